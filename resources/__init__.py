@@ -1,0 +1,1 @@
+"""Example yards, scenarios and icons that ship with the product."""

@@ -1,0 +1,1 @@
+"""Model in, model out: no Qt and no files."""

@@ -1,0 +1,1 @@
+"""Frozen values with no behaviour beyond themselves. Times are whole seconds."""

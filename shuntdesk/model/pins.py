@@ -1,0 +1,78 @@
+"""What the planner has decided. Pins name units and timetabled trains, never a plan's actions."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from shuntdesk.model.base import Value
+
+
+class Noted(Value):
+    note: str = ""
+
+
+class MatchingPin(Noted):
+    """The unit leaves, or ends standing, in that train; with `forbid`, it does not."""
+
+    kind: Literal["matching"] = "matching"
+    unit: int
+    train: int
+    forbid: bool = False
+
+
+class TrackPin(Noted):
+    """The unit stops on the track: at some time, or all the time from `start` to `end`.
+
+    Both times are given or neither. With `forbid` there are none, and no move of the unit ends on
+    the track, but for the one to its departure track.
+    """
+
+    kind: Literal["track"] = "track"
+    unit: int
+    track: int
+    start: int | None = None
+    end: int | None = None
+    forbid: bool = False
+
+
+class RoutePin(Noted):
+    """A train of exactly these units makes a move over `path`, at `start` if that is given."""
+
+    kind: Literal["route"] = "route"
+    units: tuple[int, ...]
+    path: tuple[int, ...]  # origin first, destination last, with no reversal
+    start: int | None = None
+
+
+class TimePin(Noted):
+    """A train of exactly these units begins a move at `start`."""
+
+    kind: Literal["time"] = "time"
+    units: tuple[int, ...]
+    start: int
+
+
+class ServicePin(Noted):
+    """The unit's task is done on the track, in a service that begins at `start`, if given."""
+
+    kind: Literal["service"] = "service"
+    unit: int
+    task: str
+    track: int
+    start: int | None = None
+
+
+class KeepPin(Noted):
+    """The units (none: all of them) go on doing what the starting plan has them do.
+
+    With `before`, that holds for what begins before that time. It pins all of a train, a
+    selection or the past in one entry.
+    """
+
+    kind: Literal["keep"] = "keep"
+    units: tuple[int, ...] = ()
+    before: int | None = None
+
+
+PlainPin = MatchingPin | TrackPin | RoutePin | TimePin | ServicePin
+Pin = Annotated[PlainPin | KeepPin, Field(discriminator="kind")]

@@ -1,0 +1,75 @@
+"""What every solver takes, and what it gives back."""
+
+from enum import StrEnum
+
+from pydantic import Field
+
+from shuntdesk.model.base import Value
+from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.pins import Pin
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import Yard
+
+
+class Rules(Value):
+    """Rules that HIP JSON has no field for."""
+
+    # The least gap on a part between a move and fixed traffic or another train's move.
+    headway: int = Field(default=0, ge=0)
+    part_headways: tuple[tuple[int, int], ...] = ()  # (part, seconds), in place of `headway`
+    # Coupled units have no gangway, so their driver must get off to change ends: not here.
+    no_getting_off: tuple[int, ...] = ()
+
+
+class Weights(Value):
+    """What a conflict-free plan costs. No weight ever buys a conflict."""
+
+    move: float = Field(default=1.0, ge=0)
+    reversal: float = Field(default=0.25, ge=0)
+    driving_minute: float = Field(default=0.01, ge=0)
+    skipped_task: float = Field(default=3.0, ge=0)  # an optional task left undone
+    change: float = Field(default=3.0, ge=0)  # a move that differs from the starting plan
+
+
+class Problem(Value):
+    yard: Yard
+    scenario: Scenario
+    rules: Rules = Rules()
+    weights: Weights = Weights()
+    pins: tuple[Pin, ...] = ()
+    start: Plan | None = None  # the plan to begin from and stay close to
+
+
+class Limits(Value):
+    """The search stops at the first limit that it reaches."""
+
+    seconds: float | None = Field(default=10.0, gt=0)
+    iterations: int | None = Field(default=None, ge=0)  # for each thread
+    first_feasible: bool = False
+    seed: int = 0
+    threads: int | None = Field(default=None, ge=1)  # None: all cores
+
+
+class Status(StrEnum):
+    CONFLICT_FREE = "conflict-free"  # the checker says so
+    CONFLICTS = "conflicts"  # none better was found in time
+    IMPOSSIBLE = "impossible"  # proved; the conflicts are the reasons
+
+
+class Progress(Value):
+    """The search's own count for its best plan so far; only the checker's is final."""
+
+    seconds: float
+    iterations: int
+    conflicts: int
+    moves: int
+
+
+class Result(Value):
+    status: Status
+    plan: Plan | None  # None only when impossible
+    conflicts: tuple[Conflict, ...] = ()
+    seconds: float = 0.0
+    iterations: int = 0
+    first_feasible_seconds: float | None = None  # of search alone

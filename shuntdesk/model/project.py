@@ -1,0 +1,42 @@
+"""Everything that a planner saves."""
+
+import datetime
+
+from shuntdesk.model.base import Value
+from shuntdesk.model.pins import Pin
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Rules, Weights
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import Yard
+
+
+class Placement(Value):
+    """A part's line in the schematic, from its A end to its B end; one point for a switch."""
+
+    part: int
+    points: tuple[tuple[float, float], ...]
+
+
+class Settings(Value):
+    rules: Rules = Rules()
+    weights: Weights = Weights()
+    time_limit: float = 10.0
+
+
+class Variant(Value):
+    name: str
+    plan: Plan
+    revision: int | None = None  # given when it is issued
+
+
+class Project(Value):
+    name: str = ""
+    yard: Yard = Yard()
+    drawing: tuple[Placement, ...] = ()  # empty: laid out automatically
+    scenario: Scenario = Scenario()
+    date: datetime.date | None = None  # the scenario's second 0 is this day's midnight
+    time_zone: str = ""  # an IANA name; empty: no clock changes
+    plan: Plan | None = None  # the working plan
+    variants: tuple[Variant, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    settings: Settings = Settings()

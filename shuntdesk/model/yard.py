@@ -1,0 +1,75 @@
+"""The tracks and facilities: HIP's location."""
+
+from enum import StrEnum
+from functools import cached_property
+
+from shuntdesk.model.base import Interval, Side, Value
+
+
+class PartKind(StrEnum):
+    TRACK = "RailRoad"
+    SWITCH = "Switch"
+    ENGLISH_SWITCH = "EnglishSwitch"
+    HALF_ENGLISH_SWITCH = "HalfEnglishSwitch"
+    INTERSECTION = "Intersection"
+    BUMPER = "Bumper"
+    BUILDING = "Building"
+
+
+class Part(Value):
+    id: int
+    name: str
+    kind: PartKind = PartKind.TRACK
+    a_side: tuple[int, ...] = ()
+    b_side: tuple[int, ...] = ()
+    length: float = 0.0  # metres
+    parking_allowed: bool = False
+    saw_allowed: bool = False
+    electrified: bool = True
+    platform: bool = False
+
+    @property
+    def reversal_allowed(self) -> bool:
+        return self.parking_allowed or self.saw_allowed
+
+    def neighbours(self, side: Side) -> tuple[int, ...]:
+        return self.a_side if side == "A" else self.b_side
+
+
+class Facility(Value):
+    id: int
+    name: str
+    tracks: tuple[int, ...] = ()
+    tasks: tuple[str, ...] = ()
+    capacity: int = 1  # trains at once, on one track or several
+    window: Interval | None = None  # None: always open
+
+
+class Walk(Value):
+    origin: int
+    destination: int
+    seconds: float
+
+
+class DrivingTimes(Value):
+    """A move takes `constant` + `per_track` × tracks + `per_switch` × switches."""
+
+    constant: int = 0
+    per_track: int = 60
+    per_switch: int = 30
+
+
+class Yard(Value):
+    parts: tuple[Part, ...] = ()
+    facilities: tuple[Facility, ...] = ()
+    driving: DrivingTimes = DrivingTimes()
+    walks: tuple[Walk, ...] = ()
+    task_types: tuple[str, ...] = ()
+
+    @cached_property
+    def part(self) -> dict[int, Part]:
+        return {part.id: part for part in self.parts}
+
+    @cached_property
+    def facility(self) -> dict[int, Facility]:
+        return {facility.id: facility for facility in self.facilities}
