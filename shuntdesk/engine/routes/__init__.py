@@ -1,0 +1,5 @@
+"""The yard as a graph: the ways from one track to another, and how long they take."""
+
+from shuntdesk.engine.routes.network import Leg, Network
+
+__all__ = ["Leg", "Network"]
