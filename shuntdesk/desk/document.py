@@ -1,0 +1,237 @@
+"""The open document: one immutable project, its history, and what the planner is looking at."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Flag, auto
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from shuntdesk.desk.selection import Selection
+from shuntdesk.engine.pins import clashes, expand
+from shuntdesk.engine.rules import check
+from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.pins import KeepPin, Pin
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.timeline import Verdict
+from shuntdesk.model.yard import Yard
+
+__all__ = ["Desk", "Preview", "Selection", "Topic", "judge"]
+
+
+class Topic(Flag):
+    PROJECT = auto()  # also its history, file and whether it is saved
+    PREVIEW = auto()
+    SELECTION = auto()
+    CLOCK = auto()
+    REVEAL = auto()  # scroll to the selection and the clock
+    NOTICE = auto()  # a sentence for the planner, in `Desk.notice`
+    SHOWN = PROJECT | PREVIEW  # anything that a view draws from
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A plan that is shown in place of the working plan until it is accepted or rejected."""
+
+    title: str
+    plan: Plan
+    verdict: Verdict
+
+
+def judge(project: Project, plan: Plan | None) -> Verdict:
+    """The checker's verdict on a plan under the project's rules and pins."""
+    if plan is None:
+        return Verdict()
+    yard, scenario, pins = project.yard, project.scenario, project.pins
+    if plan is project.plan:  # it cannot differ from itself
+        pins = tuple(pin for pin in pins if not isinstance(pin, KeepPin))
+    plain = expand(pins, yard, scenario, project.plan) if pins else ()
+    return check(yard, scenario, plan, project.settings.rules, plain)
+
+
+class _State:
+    """One step of the history. What follows from its project is worked out once, when asked."""
+
+    def __init__(self, project: Project, label: str = "", merge: object = None) -> None:
+        self.project, self.label, self.merge = project, label, merge
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.project, self.project.plan)
+
+    @cached_property
+    def clashes(self) -> tuple[Conflict, ...]:
+        p = self.project
+        return clashes(p.pins, p.yard, p.scenario, p.plan, p.settings.rules) if p.pins else ()
+
+
+class Desk:
+    """Views read from it, call its commands and subscribe to its topics. They keep no copy."""
+
+    def __init__(self, project: Project | None = None) -> None:
+        self._listeners: list[tuple[Topic, Callable[[], object]]] = []
+        self.notice = ""
+        self.open(project or Project())
+
+    # What there is
+
+    @property
+    def project(self) -> Project:
+        return self._done[-1].project
+
+    @property
+    def yard(self) -> Yard:
+        return self.project.yard
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.project.scenario
+
+    @property
+    def verdict(self) -> Verdict:
+        """Of the working plan; empty when there is none."""
+        return self._done[-1].verdict
+
+    @property
+    def clashes(self) -> tuple[Conflict, ...]:
+        """Pins that cannot all hold."""
+        return self._done[-1].clashes
+
+    @property
+    def shown_plan(self) -> Plan | None:
+        return self.preview.plan if self.preview else self.project.plan
+
+    @property
+    def shown_verdict(self) -> Verdict:
+        return self.preview.verdict if self.preview else self.verdict
+
+    @property
+    def modified(self) -> bool:
+        return self.project is not self._saved
+
+    # Subscriptions
+
+    def subscribe(self, topics: Topic, listener: Callable[[], object]) -> Callable[[], None]:
+        """Call `listener()` once for each change in any of the topics. Returns the way to stop."""
+        entry = (topics, listener)
+        self._listeners.append(entry)
+        return lambda: self._listeners.remove(entry)
+
+    def _tell(self, topics: Topic) -> None:
+        for wanted, listener in tuple(self._listeners):
+            if wanted & topics:
+                listener()
+
+    def say(self, notice: str) -> None:
+        """Tell the planner something, such as why an edit was refused."""
+        self.notice = notice
+        self._tell(Topic.NOTICE)
+
+    # The document
+
+    def open(self, project: Project, path: Path | None = None, *, saved: bool = True) -> None:
+        """Start on another project, with no history."""
+        self._done = [_State(project)]
+        self._undone: list[_State] = []
+        self._saved = project if saved else None
+        self.path = path
+        self.preview: Preview | None = None
+        self.selection = Selection()
+        self.clock = float(project.scenario.start)
+        self._tell(Topic.SHOWN | Topic.SELECTION | Topic.CLOCK)
+
+    def mark_saved(self, path: Path) -> None:
+        self._saved, self.path = self.project, path
+        self._tell(Topic.PROJECT)
+
+    def change(self, label: str, *, merge: object = None, **parts: Any) -> None:
+        """Replace fields of the project as one step to undo: `change("Close 52", scenario=new)`.
+
+        Successive changes with the same `merge` key, such as the steps of one drag, are one step.
+        """
+        old = self._done[-1]
+        if all(getattr(old.project, name) == value for name, value in parts.items()):
+            return
+        new = _State(old.project.replace(**parts), label, merge)
+        if parts.keys() <= {"name", "drawing", "date", "time_zone", "variants"}:
+            new.verdict = old.verdict
+        if merge is not None and merge == old.merge and not self._undone and self.modified:
+            self._done.pop()
+        self._done.append(new)
+        self._undone.clear()
+        self._changed()
+
+    def add_pins(self, *pins: Pin) -> None:
+        """Add those that are not there yet, whatever their notes."""
+        present = {pin.replace(note="") for pin in self.project.pins}
+        new = tuple(pin for pin in dict.fromkeys(pins) if pin.replace(note="") not in present)
+        self.change("Pin", pins=self.project.pins + new)
+
+    def remove_pins(self, *pins: Pin) -> None:
+        self.change("Unpin", pins=tuple(pin for pin in self.project.pins if pin not in pins))
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._done[-1].label if len(self._done) > 1 else None
+
+    @property
+    def redo_label(self) -> str | None:
+        return self._undone[-1].label if self._undone else None
+
+    def undo(self) -> None:
+        if len(self._done) > 1:
+            self._undone.append(self._done.pop())
+            self._changed()
+
+    def redo(self) -> None:
+        if self._undone:
+            self._done.append(self._undone.pop())
+            self._changed()
+
+    def _changed(self) -> None:
+        self.preview = None  # it was a proposal for another project
+        self._show(Topic.SHOWN)
+
+    def _show(self, topics: Topic) -> None:
+        selection = self.selection.surviving(self.project, self.shown_verdict)
+        if selection != self.selection:
+            self.selection = selection
+            topics |= Topic.SELECTION
+        self._tell(topics)
+
+    # Proposals
+
+    def propose(self, title: str, plan: Plan) -> None:
+        self.preview = Preview(title, plan, judge(self.project, plan))
+        self._show(Topic.PREVIEW)
+
+    def accept(self) -> None:
+        if self.preview:
+            self.change(self.preview.title, plan=self.preview.plan)
+            self.reject()  # in case it was the working plan already
+
+    def reject(self) -> None:
+        if self.preview:
+            self.preview = None
+            self._show(Topic.PREVIEW)
+
+    # Where the planner looks
+
+    def select(self, selection: Selection) -> None:
+        if selection != self.selection:
+            self.selection = selection
+            self._tell(Topic.SELECTION)
+
+    def set_clock(self, seconds: float) -> None:
+        if seconds != self.clock:
+            self.clock = float(seconds)
+            self._tell(Topic.CLOCK)
+
+    def reveal(self, selection: Selection, time: float | None = None) -> None:
+        """Select, move the clock, and have every view scroll there."""
+        self.select(selection)
+        if time is not None:
+            self.set_clock(time)
+        self._tell(Topic.REVEAL)

@@ -1,0 +1,1 @@
+"""Widgets that draw the desk and send it commands."""
