@@ -2,7 +2,7 @@
 
 import datetime
 
-from shuntdesk.model.base import Value
+from shuntdesk.model.base import Side, Value
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Rules, Weights
@@ -10,11 +10,20 @@ from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
 
+class Lead(Value):
+    """The bends in the line from one side of a part to a neighbour."""
+
+    side: Side
+    neighbour: int
+    bends: tuple[tuple[float, float], ...]
+
+
 class Placement(Value):
     """A part's line in the schematic, from its A end to its B end; one point for a switch."""
 
     part: int
     points: tuple[tuple[float, float], ...]
+    leads: tuple[Lead, ...] = ()  # a joint that neither part lists takes the plainest line
 
 
 class Settings(Value):
