@@ -1,0 +1,183 @@
+"""What happened when a plan was carried out. The replay writes it and the rules judge it."""
+
+from dataclasses import dataclass, field
+
+from shuntdesk.engine.rules.fleet import Fleet
+from shuntdesk.engine.rules.layout import Course, layout_of
+from shuntdesk.engine.rules.words import Words, sentence
+from shuntdesk.model.base import Side
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.plan import Action, Plan
+from shuntdesk.model.problem import Rules
+from shuntdesk.model.scenario import Arrival, Departure, Scenario, Task
+from shuntdesk.model.timeline import Match, Run, Stay
+from shuntdesk.model.yard import Yard
+
+
+@dataclass(slots=True, eq=False)
+class Visit:
+    """A stay, with all that the rules ask about it."""
+
+    units: tuple[int, ...]  # from the track's A side
+    track: int
+    start: int
+    facing: Side | None  # where the driver's cab points by now; None: either way
+    free: int  # the end of its latest action
+    low: float = 0.0  # its share of the track's order, which its pieces divide in a split
+    high: float = 0.0
+    end: int = 0
+    rested: int = 0  # seconds before `free` in which the driver could change ends
+    entered_by: Side | None = None
+    left_by: Side | None = None
+    move_in: int | None = None
+    move_out: int | None = None
+    arrival: Arrival | None = None  # where the timetable put it here
+    beside: tuple["Visit", ...] = ()  # on the track when it came
+    blocker: "Visit | None" = None  # in its way when it left
+    spare: int = 0  # seconds for changing ends when it left
+    parents: tuple["Visit", ...] = ()
+    children: tuple["Visit", ...] = ()
+
+    @property
+    def rank(self) -> float:
+        return (self.low + self.high) / 2
+
+    def towards(self, side: Side | None) -> tuple[int, ...]:
+        """Its units, starting with the one nearest that end of the track."""
+        return self.units[::-1] if side == "B" else self.units
+
+    @property
+    def turns_unannounced(self) -> bool:
+        """It leaves by the end that its cab does not face, so the driver has changed ends."""
+        return None not in (self.facing, self.left_by) and self.facing != self.left_by
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    """An action that keeps a train busy, and the state in which it found the train."""
+
+    index: int
+    action: Action
+    train: Visit
+    free: int
+    spare: int
+    facing: Side | None
+    first: bool  # the first since the train came
+
+
+@dataclass(slots=True, eq=False)
+class Drive:
+    step: Step
+    course: Course
+    units: tuple[int, ...]  # head first at the start
+    to: Visit
+    sound: bool  # the path can be driven
+    obstacles: tuple[Visit, ...]  # on tracks that it passes over
+    turns: tuple[
+        tuple[int, tuple[Visit, ...]], ...
+    ]  # each folded reversal's track, and who is on it
+
+
+@dataclass(slots=True, eq=False)
+class Coming:
+    index: int
+    action: Action
+    arrival: Arrival
+    train: Visit
+
+
+@dataclass(slots=True, eq=False)
+class Going:
+    index: int
+    action: Action
+    departure: Departure | None
+    train: Visit
+
+
+@dataclass(slots=True, eq=False)
+class Coupling:
+    steps: list[Step]
+    between: tuple[Visit, ...] = ()
+    whole: Visit | None = None  # None: a partner never joined in
+
+
+@dataclass(slots=True, eq=False)
+class Job:
+    step: Step
+    tasks: list[tuple[int, Task]]  # by unit
+
+
+@dataclass(eq=False)
+class History:
+    yard: Yard
+    scenario: Scenario
+    plan: Plan
+    rules: Rules
+    broken: list[Conflict] = field(default_factory=list)
+    visits: list[Visit] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    drives: list[Drive] = field(default_factory=list)  # by start
+    reversals: list[Step] = field(default_factory=list)
+    splits: list[Step] = field(default_factory=list)
+    couplings: list[Coupling] = field(default_factory=list)
+    jobs: list[Job] = field(default_factory=list)
+    comings: list[Coming] = field(default_factory=list)
+    goings: list[Going] = field(default_factory=list)
+    unplanned_arrivals: list[Arrival] = field(default_factory=list)
+    unplanned_departures: list[Departure] = field(default_factory=list)
+    remaining: list[Visit] = field(default_factory=list)  # at the end, each track from its A side
+    standing: list[tuple[Departure, Visit | None]] = field(default_factory=list)
+    undone: dict[int, list[Task]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.layout = layout_of(self.yard)
+        self.fleet = Fleet(self.scenario)
+        self.words = Words(self.yard, self.scenario)
+
+    def conflict(
+        self,
+        kind: ConflictKind,
+        time: int,
+        place: int | None,
+        message: str,
+        *trains: tuple[int, ...],
+        end: int | None = None,
+    ) -> Conflict:
+        """Views look up a conflict's place and units, so it names only those that exist."""
+        known = (tuple(unit for unit in train if unit in self.fleet.type) for train in trains)
+        return Conflict(
+            kind=kind,
+            time=time,
+            message=sentence(message),
+            place=place if place in self.yard.part else None,
+            trains=tuple(train for train in known if train),
+            end=end if end is not None and end > time else None,
+        )
+
+    def stays(self) -> tuple[Stay, ...]:
+        parts = self.yard.part
+        return tuple(
+            Stay(
+                v.units, v.track, v.start, max(v.start, v.end), v.rank,
+                v.entered_by, v.left_by, v.move_in, v.move_out,
+            )
+            for v in self.visits
+            if v.track in parts
+        )  # fmt: skip
+
+    def runs(self) -> tuple[Run, ...]:
+        return tuple(
+            Run(d.units, d.course.path, d.step.action.start, d.to.start, d.step.index)
+            for d in self.drives
+            if len(d.course.path) > 1
+        )
+
+    def matches(self) -> tuple[Match, ...]:
+        leaving = [
+            Match(going.departure.id, going.train.towards(going.train.left_by), going.action.end)
+            for going in self.goings
+            if going.departure
+        ]
+        end = self.scenario.end
+        staying = [Match(wish.id, train.units, end) for wish, train in self.standing if train]
+        return (*leaving, *staying)

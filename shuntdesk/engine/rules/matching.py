@@ -1,0 +1,58 @@
+"""Which timetabled train a plan's train is. A plan does not say, so time and place decide."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import TypeVar
+
+from shuntdesk.engine.rules.history import History, Visit
+from shuntdesk.model.plan import Action, ActionKind
+from shuntdesk.model.scenario import Arrival, Departure
+
+Standing = TypeVar("Standing", Arrival, Departure)
+
+
+def from_a_side(trains: Sequence[Standing]) -> list[Standing]:
+    return sorted(trains, key=lambda train: train.standing_index or 0)
+
+
+class DepartureBoard:
+    """The departures that no train has taken yet."""
+
+    def __init__(self, history: History) -> None:
+        self.due: defaultdict[int, list[Departure]] = defaultdict(list)  # by track
+        for departure in history.scenario.departures:
+            self.due[departure.track].append(departure)
+        exit = ActionKind.EXIT
+        self._to_come = Counter((a.track, a.end) for a in history.plan.actions if a.kind is exit)
+
+    def take(self, action: Action, track: int) -> Departure | None:
+        """The one due then; else the nearest that no punctual train is still to take."""
+        self._to_come[action.track, action.end] -= 1
+        due = self.due[track]
+        found = next((at for at, train in enumerate(due) if train.time == action.end), None)
+        if found is None:
+            open_ = (at for at, train in enumerate(due) if self._to_come[track, train.time] <= 0)
+            found = min(open_, key=lambda at: abs(due[at].time - action.end), default=None)
+        return None if found is None else due.pop(found)
+
+
+def match_standing(history: History) -> list[tuple[Departure, Visit | None]]:
+    """Each train wanted at the end takes the first that fits, from its track's A side.
+
+    Those that may stand anywhere choose last, so that they take no train that another needs.
+    """
+    free: defaultdict[int, list[Visit]] = defaultdict(list)
+    for train in history.remaining:
+        free[train.track].append(train)
+    wishes = from_a_side(history.scenario.standing_at_end)
+    wishes.sort(key=lambda w: (w.any_track, w.any_track and all(s.unit is None for s in w.slots)))
+    pairs = []
+    for wish in wishes:
+        choice = free[wish.track]
+        if wish.any_track:
+            choice = choice + [train for row in free.values() for train in row]
+        found = next((train for train in choice if history.fleet.fills(train.units, wish)), None)
+        if found:
+            free[found.track].remove(found)
+        pairs.append((wish, found))
+    return pairs

@@ -1,0 +1,273 @@
+"""Carries a plan out, action by action, and writes down what happens.
+
+It judges nothing but whether an action can be carried out at all. Where one cannot, it says so once
+and puts the units where the plan believes them to be, so that the rest is still checked.
+"""
+
+from shuntdesk.engine.rules.history import Coming, Coupling, Drive, Going, History, Job, Step, Visit
+from shuntdesk.engine.rules.layout import Course
+from shuntdesk.engine.rules.matching import DepartureBoard, from_a_side, match_standing
+from shuntdesk.engine.rules.occupation import Occupation
+from shuntdesk.engine.rules.order import playing_order
+from shuntdesk.engine.rules.words import action_noun, listed
+from shuntdesk.model.base import Side, opposite
+from shuntdesk.model.clock import clock_text
+from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.problem import Rules
+from shuntdesk.model.scenario import Arrival, Scenario
+from shuntdesk.model.yard import Yard
+
+NO_RULES = Rules()
+
+
+def replay(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_RULES) -> History:
+    return _Replay(History(yard, scenario, plan, rules)).run()
+
+
+class _Replay:
+    def __init__(self, history: History) -> None:
+        self.history, self.words, self.layout = history, history.words, history.layout
+        self.tracks = Occupation(history.visits)
+        self.board = DepartureBoard(history)
+        arrivals = history.scenario.arrivals
+        self.expected = {unit.id: train for train in arrivals for unit in train.units}
+        self.coupling: dict[frozenset[int], Coupling] = {}  # begun, by the units of the whole
+        self.astray: set[int] = set()  # units reported as not being where or what the plan says
+        self.acted: set[Visit] = set()
+
+    def run(self) -> History:
+        history, scenario = self.history, self.history.scenario
+        history.undone = {id: list(unit.tasks) for id, unit in scenario.unit.items()}
+        for standing in from_a_side(scenario.standing_at_start):
+            units = tuple(unit.id for unit in standing.units)
+            train = Visit(units, standing.track, scenario.start, None, scenario.start)
+            train.arrival = standing
+            if units:
+                self.tracks.enter(train, None)
+        perform = {
+            ActionKind.MOVE: self.move,
+            ActionKind.REVERSE: self.reverse,
+            ActionKind.SPLIT: self.split,
+            ActionKind.COMBINE: self.combine,
+            ActionKind.SERVICE: self.serve,
+            ActionKind.ARRIVE: self.arrive,
+            ActionKind.EXIT: self.exit,
+        }
+        actions = history.plan.actions
+        for index in playing_order(actions):
+            perform[actions[index].kind](index, actions[index])
+        history.unplanned_arrivals = list({id(a): a for a in self.expected.values()}.values())
+        history.unplanned_departures = [train for due in self.board.due.values() for train in due]
+        history.remaining = [train for row in self.tracks.rows.values() for train in row]
+        for train in history.remaining:
+            train.end = max(scenario.end, train.free)
+        history.standing = match_standing(history)
+        return history
+
+    def broken(self, action: Action, why: str, place: int | None = None) -> None:
+        what = f"the {action_noun(action)} of {self.words.units(action.units)}"
+        message = f"{what} at {clock_text(action.start)} cannot be carried out: {why}."
+        where = action.track if place is None else place
+        self.history.broken.append(
+            self.history.conflict(ConflictKind.BROKEN, action.start, where, message, action.units)
+        )
+
+    def lose_track_of(self, action: Action, why: str) -> None:
+        """Units that differ from the plan go on differing, which is no new fault."""
+        if self.astray.isdisjoint(action.units):
+            self.broken(action, why)
+        self.astray.update(action.units)
+
+    def find(self, action: Action) -> Visit | None:
+        return self.tracks.train(action.units) or self.improvise(action)
+
+    def improvise(self, action: Action) -> Visit | None:
+        """Makes up the train that the action names from those of its units that are to be had."""
+        if self.coupling.pop(frozenset(action.units), None) is None:
+            self.lose_track_of(action, self.why_no_train(action.units))
+        for unit in action.units:
+            if unit in self.expected:
+                self.let_in(self.expected[unit], action.start).free = action.start
+        holder, wanted = self.tracks.holder, set(action.units)
+        for train in dict.fromkeys(holder[unit] for unit in action.units if unit in holder):
+            if not wanted.issuperset(train.units):
+                pieces = [
+                    tuple(u for u in train.units if (u in wanted) == w) for w in (True, False)
+                ]
+                pieces.sort(key=lambda piece: train.units.index(piece[0]))
+                self.tracks.divide(train, pieces, action.start)
+        trains = list(dict.fromkeys(holder[unit] for unit in action.units if unit in holder))
+        if len(trains) < 2:
+            return trains[0] if trains else None
+        track = trains[0].track if action.track is None else action.track
+        whole = self.tracks.join(trains, track, action.start)
+        whole.facing = None
+        return whole
+
+    def why_no_train(self, units: tuple[int, ...]) -> str:
+        words, holder = self.words, self.tracks.holder
+        for unit in units:
+            if unit not in self.history.fleet.type:
+                return f"{words.units([unit])} is not in the scenario"
+            if unit in self.expected:
+                due = clock_text(self.expected[unit].time)
+                return f"the plan has not brought in {words.units([unit])}, which is due at {due}"
+            if unit not in holder:
+                return f"{words.units([unit])} has already left"
+        trains = dict.fromkeys(holder[unit] for unit in units)
+        found = listed(f"{words.units(t.units)} on {words.part(t.track)}" for t in trains)
+        return f"the yard then has {found}" if units else "it names no units"
+
+    def begin(self, index: int, action: Action) -> Step | None:
+        train = self.find(action)
+        if train is None:
+            return None
+        spare = train.rested + action.start - train.free
+        step = Step(index, action, train, train.free, spare, train.facing, train not in self.acted)
+        self.acted.add(train)
+        train.free, train.rested = action.end, 0
+        self.history.steps.append(step)
+        return step
+
+    def let_in(self, arrival: Arrival, time: int) -> Visit:
+        units = tuple(unit.id for unit in arrival.units)
+        for unit in units:
+            self.expected.pop(unit, None)
+        side = self.layout.side_towards(arrival.track, arrival.entry)
+        train = _driven_in(units, arrival.track, side, time)
+        train.free, train.arrival = max(time, arrival.ready), arrival
+        self.tracks.enter(train, side)
+        return train
+
+    def arrive(self, index: int, action: Action) -> None:
+        arrival = next((self.expected[u] for u in action.units if u in self.expected), None)
+        if arrival is None:
+            # Old plans let the standing trains arrive at the start.
+            if action.start != self.history.scenario.start or not self.tracks.train(action.units):
+                self.lose_track_of(action, "the timetable has no such arrival")
+            return
+        train = self.let_in(arrival, action.start)
+        self.history.comings.append(Coming(index, action, arrival, train))
+        if set(train.units) != set(action.units):
+            units = self.words.units(train.units)
+            self.lose_track_of(action, f"arrival {arrival.label} consists of {units}")
+
+    def exit(self, index: int, action: Action) -> None:
+        train = self.find(action)
+        if train is None:
+            return
+        if action.end >= self.history.scenario.end and not self.board.due[train.track]:
+            return  # old plans let the standing trains exit at the end
+        departure = self.board.take(action, train.track)
+        side = self.layout.side_towards(train.track, departure.exit) if departure else None
+        if departure is None:
+            why = f"no train is due to leave from {self.words.part(train.track)}"
+            if action.track is not None and action.track != train.track:
+                why = f"it is on {self.words.part(train.track)} then"
+                departure = self.board.take(action, action.track)
+            self.lose_track_of(action, why)
+        train.spare = train.rested + action.end - train.free
+        self.tracks.leave(train, side, action.end)
+        self.history.goings.append(Going(index, action, departure, train))
+
+    def move(self, index: int, action: Action) -> None:
+        step = self.begin(index, action)
+        if step is None:
+            return
+        train, rows = step.train, self.tracks.rows
+        origin = train.track if action.track is None else action.track
+        course = self.layout.course((origin, *action.path))
+        flaw, place = self.flaw(course, action.path[-1])
+        in_place = action.track == train.track
+        if not in_place:
+            self.lose_track_of(action, f"it is on {self.words.part(train.track)} then")
+        elif flaw and (origin not in course.missing or train.move_in is None):
+            self.broken(action, flaw, place)
+        train.spare, train.move_out = step.spare, index
+        if self.history.plan.folded_reversals:
+            train.spare += action.end - action.start - course.seconds
+        self.tracks.leave(train, course.leave if in_place else None, action.start)
+        units = train.towards(course.leave)
+        obstacles = tuple(other for track in course.passes for other in rows.get(track, ()))
+        turns = tuple((course.path[at], tuple(rows[course.path[at]])) for at in course.folds)
+        head_first = units[::-1] if len(turns) % 2 else units
+        to = _driven_in(head_first, action.path[-1], course.enter, max(action.start, action.end))
+        to.move_in = index
+        self.tracks.enter(to, course.enter)
+        self.history.drives.append(Drive(step, course, units, to, not flaw, obstacles, turns))
+
+    def flaw(self, course: Course, destination: int) -> tuple[str, int | None]:
+        """Why the path cannot be driven, and where."""
+        part = self.words.part
+        if course.missing:
+            return f"its route uses {part(course.missing[0])}", None
+        if course.gap:
+            first, *over, last = course.gap
+            via = f" over {part(over[0])}" if over else ""
+            return f"there is no way from {part(first)}{via} to {part(last)}", course.gap[1]
+        for at in course.folds:
+            track = course.path[at]
+            if track not in self.layout.turning:
+                return f"it turns back on {part(track)}, where trains may not reverse", track
+            if not self.history.plan.folded_reversals:
+                return f"it turns back on {part(track)} without stopping to reverse", track
+        if destination not in self.layout.tracks:
+            return f"it ends on {part(destination)}, which is no track", destination
+        return "", None
+
+    def reverse(self, index: int, action: Action) -> None:
+        if step := self.begin(index, action):
+            step.train.facing = step.facing and opposite(step.facing)
+            self.history.reversals.append(step)
+
+    def serve(self, index: int, action: Action) -> None:
+        if step := self.begin(index, action):
+            step.train.rested = step.spare + action.end - action.start
+            undone, tasks = self.history.undone, []
+            for unit in step.train.units:
+                tasks += [(unit, task) for task in undone[unit] if task.name == action.task]
+                undone[unit] = [task for task in undone[unit] if task.name != action.task]
+            self.history.jobs.append(Job(step, tasks))
+
+    def split(self, index: int, action: Action) -> None:
+        step = self.begin(index, action)
+        if step is None:
+            return
+        units = step.train.units
+        named = (tuple(unit for unit in units if unit in piece) for piece in action.result)
+        pieces = sorted(filter(None, named), key=lambda piece: units.index(piece[0]))
+        if len(pieces) < 2 or sorted(unit for piece in pieces for unit in piece) != sorted(units):
+            self.lose_track_of(action, "the plan does not share its units among two or more trains")
+            return
+        self.tracks.divide(step.train, pieces, action.end)
+        self.history.splits.append(step)
+
+    def combine(self, index: int, action: Action) -> None:
+        step = self.begin(index, action)
+        if step is None:
+            return
+        wanted = frozenset(action.result[0] if action.result else ())
+        if wanted not in self.coupling:
+            self.coupling[wanted] = Coupling([])
+            self.history.couplings.append(self.coupling[wanted])
+        coupling = self.coupling[wanted]
+        coupling.steps.append(step)
+        if wanted != {unit for each in coupling.steps for unit in each.train.units}:
+            return
+        del self.coupling[wanted]
+        holder = self.tracks.holder
+        trains = list(dict.fromkeys(holder[unit] for unit in sorted(wanted) if unit in holder))
+        if len({train.track for train in trains}) > 1:
+            self.lose_track_of(action, self.why_no_train(action.result[0]))
+        else:
+            coupling.between = self.tracks.between(trains)
+        end = max(each.action.end for each in coupling.steps)
+        coupling.whole = self.tracks.join(trains, step.train.track, end)
+        coupling.whole.rested = min(s.spare for s in coupling.steps) + action.end - action.start
+
+
+def _driven_in(head_first: tuple[int, ...], track: int, side: Side | None, time: int) -> Visit:
+    """The head of a train that comes in by the A side stops nearest the B side."""
+    units = head_first[::-1] if side == "A" else head_first
+    return Visit(units, track, time, side and opposite(side), time)
