@@ -1,0 +1,132 @@
+"""Bytes from and to the disk, with every failure put in words."""
+
+import codecs
+import contextlib
+import errno
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from shuntdesk.model.errors import InputError
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+WRITE_FAILURES = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "the disk is full (your quota is used up)",
+    errno.EFBIG: "the disk has no room for a file this large",
+    errno.EROFS: "the disk is read-only",
+    errno.EACCES: "the file or its folder is read-only",
+    errno.EPERM: "the file or its folder is read-only",
+    errno.ENOENT: "its folder does not exist",
+    errno.ENOTDIR: "its folder does not exist",
+    errno.EISDIR: "it is a folder",
+    errno.EEXIST: "it is a file, not a folder",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except FileNotFoundError:
+        cause = "there is no such file"
+    except IsADirectoryError:
+        cause = "this is a folder, not a file"
+    except OSError as error:
+        cause = f"cannot be read: {error.strerror}"
+    raise InputError(str(path), "", cause)
+
+
+def decode(data: bytes) -> str:
+    """Text as editors and spreadsheets save it: UTF-8, -16 or -32, or else Windows-1252."""
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
+    head = data[:200]
+    if encoding is None and head.count(0) * 4 > len(head):
+        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if data.startswith(codecs.BOM_UTF8):
+            encoding = "utf-8"
+        text = data.decode(encoding or "cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """The file holds either all of `data` or what it held before."""
+    write_together({Path(path): data})
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """No file is replaced until all are safely on the disk."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, data in contents.items():
+            with _explained(path):
+                if _is_device(path):
+                    path.write_bytes(data)
+                else:
+                    drafts[path] = _draft_beside(path)
+                    _fill(drafts[path], data, like=path)
+        for path, draft in drafts.items():
+            with _explained(path):
+                draft.replace(os.path.realpath(path))
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Fails as writing would, so that long work is not done in vain."""
+    with _explained(path):
+        if not _is_device(path):
+            draft = _draft_beside(path)
+            try:
+                _fill(draft, b"\n", like=path)
+            finally:
+                draft.unlink(missing_ok=True)
+
+
+def make_folder(path: Path) -> None:
+    with _explained(path):
+        path.mkdir(parents=True, exist_ok=True)
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        reason = WRITE_FAILURES.get(error.errno or 0, error.strerror or str(error))
+        cause = f"cannot be written: {reason}. Nothing was changed; choose another place"
+        raise InputError(str(path), "", cause) from error
+
+
+def _is_device(path: Path) -> bool:
+    """A pipe or a device is written to, never replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _draft_beside(path: Path) -> Path:
+    target = Path(os.path.realpath(path))  # a link keeps pointing at the file
+    if target.is_dir():
+        raise OSError(errno.EISDIR, "")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise OSError(errno.EACCES, "")
+    return target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
+
+
+def _fill(draft: Path, data: bytes, like: Path) -> None:
+    with draft.open("xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    with contextlib.suppress(OSError):  # a new file, or a disk without permissions
+        shutil.copymode(like, draft)

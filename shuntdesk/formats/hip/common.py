@@ -1,0 +1,38 @@
+"""What locations, scenarios and plans write alike."""
+
+import math
+
+from shuntdesk.formats.jsonfile import LONGEST_TIME, Fields
+from shuntdesk.model.base import Interval
+
+VERSION = 3
+PART = "track part"
+
+
+def keys(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+def version_of(file: Fields) -> int | None:
+    version = file.maybe_whole("schemaVersion")
+    if version is not None and version > VERSION:
+        cause = f"version {version} is newer than this ShuntDesk, which reads up to {VERSION}"
+        raise file.error(cause, "schemaVersion")
+    return version
+
+
+def task_name(task_type: Fields) -> str:
+    name = task_type.text(task_type.which("other", "predefined"))
+    if not name:
+        raise task_type.error("names no task: give `other` or `predefined`")
+    return name
+
+
+def interval(raw: Fields) -> Interval:
+    """The whole seconds inside it."""
+    start = raw.number("start", 0, least=-LONGEST_TIME)
+    end = raw.number("end", least=-LONGEST_TIME)
+    if end < start:
+        raise raw.error(f"ends at {end}, before it starts at {start}")
+    last = min(math.floor(end), LONGEST_TIME)
+    return Interval(start=min(math.ceil(start), last), end=last)

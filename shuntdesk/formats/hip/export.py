@@ -1,0 +1,237 @@
+"""Writing HIP's schemaVersion 3."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from shuntdesk.formats.files import make_folder, write_atomically, write_together
+from shuntdesk.formats.hip.common import VERSION
+from shuntdesk.formats.hip.plan import KINDS
+from shuntdesk.formats.hip.plan_export import plan_json
+from shuntdesk.formats.jsonfile import dump_json
+from shuntdesk.formats.numbering import number_in
+from shuntdesk.formats.sides import any_neighbour
+from shuntdesk.model.plan import ActionKind, Plan
+from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, Task, UnitType, Worker
+from shuntdesk.model.timeline import Match
+from shuntdesk.model.yard import Facility, Part, Yard
+
+Json = dict[str, Any]
+FILE_NAMES = ("location.json", "scenario.json", "plan.json")
+
+
+def write_plan(
+    path: Path, yard: Yard, scenario: Scenario, plan: Plan, *, conflict_free: bool | None = None
+) -> None:
+    """The plan must be explicit; `conflict_free` is the checker's word, if it was asked."""
+    write_atomically(path, dump_json(plan_json(plan, conflict_free)))
+
+
+def write_hip(
+    directory: Path,
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan | None,
+    *,
+    conflict_free: bool | None = None,
+    matches: Sequence[Match] = (),
+) -> tuple[str, ...]:
+    """Writes the three files, or none. Returns what version 3 could not hold."""
+    notices = list(numbering_notices(scenario))
+    scenario = _with_fixed_tracks(yard, scenario, plan, matches, notices)
+    location_file, scenario_file, plan_file = (Path(directory, name) for name in FILE_NAMES)
+    files = {location_file: _location(yard), scenario_file: _scenario(scenario)}
+    if plan is not None:
+        files[plan_file] = plan_json(plan, conflict_free)
+    make_folder(Path(directory))
+    write_together({path: dump_json(value) for path, value in files.items()})
+    if plan is None and plan_file.exists():
+        notices.append(f"{plan_file} was there already and is not part of this export.")
+    return tuple(notices)
+
+
+def numbering_notices(scenario: Scenario) -> Iterator[str]:
+    groups: dict[str, Iterable[Numbered]] = {
+        "units": scenario.unit.values(),
+        "incoming trains": scenario.incoming,
+        "outgoing trains": scenario.outgoing,
+        "through trains": scenario.through_trains,
+    }
+    for what, things in groups.items():
+        renamed = {thing.label: thing.id for thing in things if thing.label != str(thing.id)}
+        evident = [label for label, id in renamed.items() if number_in(label) == id]
+        unlisted = set(evident[2:])
+        pairs = [f"{label} is {id}" for label, id in renamed.items() if label not in unlisted]
+        if pairs:
+            rest = f", and {len(unlisted)} more keep the number in their name" if unlisted else ""
+            yield f"HIP version 3 has only numbers for {what}: {', '.join(pairs)}{rest}."
+
+
+def _with_fixed_tracks(
+    yard: Yard, scenario: Scenario, plan: Plan | None, matches: Sequence[Match], notices: list[str]
+) -> Scenario:
+    """Version 3 cannot let a train end on any track, so it gets the one that the plan chose."""
+    last_track = {unit.id: train.track for train in scenario.incoming for unit in train.units}
+    for action in sorted(plan.actions if plan else (), key=lambda action: action.start):
+        if action.kind is ActionKind.MOVE and action.path:
+            last_track |= dict.fromkeys(action.units, action.path[-1])
+    chosen = {match.train: last_track.get(match.units[0]) for match in matches if match.units}
+    trains = []
+    for train in scenario.standing_at_end:
+        if train.any_track:
+            track, why = chosen.get(train.id), "where the plan leaves it"
+            if track is None:
+                track, why = train.track, "the track that the scenario names"
+            notices.append(
+                f"HIP version 3 cannot let train {train.label} end on any track: "
+                f"it must now end on {yard.part[track].name}, {why}."
+            )
+            exit = train.exit if track == train.track else any_neighbour(yard, track)
+            train = train.replace(track=track, exit=exit, any_track=False, standing_index=None)
+        trains.append(train)
+    return scenario.replace(standing_at_end=tuple(trains))
+
+
+def _given(**fields: Any) -> Json:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _location(yard: Yard) -> Json:
+    return {
+        "schemaVersion": VERSION,
+        "movementConstant": yard.driving.constant,
+        "movementTrackCoefficient": yard.driving.per_track,
+        "movementSwitchCoefficient": yard.driving.per_switch,
+        "trackParts": list(map(_part, yard.parts)),
+        "facilities": list(map(_facility, yard.facilities)),
+        "taskTypes": [
+            {"predefined" if KINDS.get(name) == name else "other": name} for name in yard.task_types
+        ],
+        "distanceEntries": [
+            _given(
+                fromTrackPartId=w.origin, toTrackPartId=w.destination, distanceInSeconds=w.seconds
+            )
+            for w in yard.walks
+        ],
+    }
+
+
+def _part(part: Part) -> Json:
+    return _given(
+        id=part.id,
+        name=part.name,
+        type=part.kind,
+        aSide=part.a_side,
+        bSide=part.b_side,
+        length=part.length,
+        parkingAllowed=part.parking_allowed,
+        sawMovementAllowed=part.saw_allowed,
+        isElectrified=part.electrified,
+        stationPlatform=part.platform,
+    )
+
+
+def _facility(facility: Facility) -> Json:
+    return _given(
+        id=facility.id,
+        type=facility.name,
+        relatedTrackPartIDs=facility.tracks,
+        taskTypes=[{"other": name} for name in facility.tasks],
+        simultaneousUsageCount=facility.capacity,
+        timeWindow=dict(facility.window) if facility.window else None,
+    )
+
+
+def _scenario(scenario: Scenario) -> Json:
+    types = scenario.unit_type
+    return {
+        "schemaVersion": VERSION,
+        "startTime": scenario.start,
+        "endTime": scenario.end,
+        "trainUnitTypes": list(map(_unit_type, scenario.unit_types)),
+        "in": [_arrival(train, types) for train in scenario.arrivals],
+        "inStanding": [_arrival(train, types) for train in scenario.standing_at_start],
+        "out": [_departure(train, types) for train in scenario.departures],
+        "outStanding": [_departure(train, types) for train in scenario.standing_at_end],
+        "nonServiceTraffic": [
+            _given(id=train.id, memberIDs=train.parts, arrival=train.start, departure=train.end)
+            for train in scenario.through_trains
+        ],
+        "disabledTrackPart": [
+            _given(trackPart=closure.part, arrival=closure.start, departure=closure.end)
+            for closure in scenario.closures
+        ],
+        "workers": list(map(_worker, scenario.workers)),
+    }
+
+
+def _type_of(unit_type: UnitType) -> Json:
+    return {"typePrefix": unit_type.family, "carriages": unit_type.carriages}
+
+
+def _unit_type(unit_type: UnitType) -> Json:
+    return _type_of(unit_type) | _given(
+        length=unit_type.length,
+        combineDuration=unit_type.combine_time,
+        splitDuration=unit_type.split_time,
+        backNormTime=unit_type.reversal_time,
+        backAdditionTime=unit_type.reversal_time_per_carriage,
+        needsElectricity=unit_type.needs_electricity,
+        travelSpeed=unit_type.travel_speed,
+        startUpTime=unit_type.start_up_time,
+        needsLoco=unit_type.needs_loco,
+        isLoco=unit_type.is_loco,
+        idPrefix=unit_type.id_prefix,
+    )
+
+
+def _arrival(train: Arrival, types: dict[str, UnitType]) -> Json:
+    return _given(
+        id=train.id,
+        arrival=train.time,
+        departure=train.ready,
+        entryTrackPart=train.entry,
+        firstParkingTrackPart=train.track,
+        standingIndex=train.standing_index,
+        members=[
+            _given(id=unit.id, **_type_of(types[unit.type]), tasks=list(map(_task, unit.tasks)))
+            for unit in train.units
+        ],
+    )
+
+
+def _task(task: Task) -> Json:
+    return _given(
+        type={"other": task.name},
+        duration=task.duration,
+        requiredSkills=task.skills,
+        optional=task.optional,
+    )
+
+
+def _departure(train: Departure, types: dict[str, UnitType]) -> Json:
+    return _given(
+        id=train.id,
+        arrival=train.ready,
+        departure=train.time,
+        lastParkingTrackPart=train.track,
+        leaveTrackPart=train.exit,
+        standingIndex=train.standing_index,
+        trainUnits=[_given(id=slot.unit, **_type_of(types[slot.type])) for slot in train.slots],
+    )
+
+
+def _worker(worker: Worker) -> Json:
+    return _given(
+        id=worker.id,
+        name=worker.name or None,
+        type=worker.role or None,
+        skills=worker.skills,
+        canMoveTrains=worker.drives,
+        shifts=list(map(dict, worker.shifts)),
+        breakWindows=list(map(dict, worker.break_windows)),
+        breakDuration=worker.break_duration,
+        startLocationId=worker.start_place,
+        endLocationId=worker.end_place,
+        breakLocationId=worker.break_place,
+    )

@@ -1,0 +1,136 @@
+"""A HIP location, in any dialect, as a yard."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from shuntdesk.formats.hip.common import PART, interval, keys, task_name, version_of
+from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.sniff import open_as
+from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
+
+COEFFICIENTS = ("movementConstant", "movementTrackCoefficient", "movementSwitchCoefficient")
+FILE_KEYS = keys("schemaVersion trackParts facilities taskTypes distanceEntries") | {*COEFFICIENTS}
+PART_KEYS = keys(
+    "id type name aSide bSide length parkingAllowed sawMovementAllowed isElectrified "
+    "stationPlatform"
+)
+FACILITY_KEYS = keys(
+    "id type relatedTrackPartIDs relatedTrackParts taskTypes simultaneousUsageCount timeWindow"
+)
+WALK_KEYS = keys("fromTrackPartId toTrackPartId distanceInSeconds")
+CROSSED = (PartKind.INTERSECTION, PartKind.HALF_ENGLISH_SWITCH)
+
+
+def read_location(path: Path) -> tuple[Yard, tuple[str, ...]]:
+    file = open_as(path, "location")
+    version_of(file)
+    file.expect(FILE_KEYS)
+    parts = _parts(list(file.children("trackParts")))
+    facilities = _facilities(list(file.children("facilities")), parts)
+    yard = Yard(
+        parts=tuple(parts.values()),
+        facilities=facilities,
+        driving=_driving_times(file),
+        walks=tuple(_walks(file, parts, facilities)),
+        task_types=tuple(task_name(raw) for raw in file.children("taskTypes")),
+    )
+    return yard, file.source.notices
+
+
+def _by_id(rows: list[Fields], what: str) -> dict[int, Fields]:
+    found: dict[int, Fields] = {}
+    for raw in rows:
+        id = raw.whole("id", 0)
+        if id in found:
+            raise raw.error(f"{what} id {id} is used twice, first by {found[id].place()}", "id")
+        found[id] = raw
+    return found
+
+
+def _parts(rows: list[Fields]) -> dict[int, Part]:
+    raws = _by_id(rows, PART)
+    parts = {id: _part(id, raw, raws) for id, raw in raws.items()}
+    for part in parts.values():
+        for key, side in (("aSide", part.a_side), ("bSide", part.b_side)):
+            for other in (parts[id] for id in side):
+                if part.id not in other.a_side + other.b_side:
+                    cause = (
+                        f"{part.name} (id {part.id}) joins {other.name} (id {other.id}), "
+                        "which does not list it on either side"
+                    )
+                    raise raws[part.id].error(cause, key)
+            if part.kind in CROSSED and len(side) != 2:
+                cause = f"{part.name} is of type {part.kind} and needs two neighbours on each side"
+                raise raws[part.id].error(cause, key)
+    return parts
+
+
+def _part(id: int, raw: Fields, known: dict[int, Fields]) -> Part:
+    raw.expect(PART_KEYS)
+    try:
+        kind = PartKind(raw.text("type") or PartKind.TRACK)
+    except ValueError:
+        cause = f"unknown type {shown(raw.text('type'))}; the types are {', '.join(PartKind)}"
+        raise raw.error(cause, "type") from None
+    return Part(
+        id=id,
+        name=raw.text("name") or str(id),
+        kind=kind,
+        a_side=raw.references("aSide", known, PART),
+        b_side=raw.references("bSide", known, PART),
+        length=raw.number("length", 0),
+        parking_allowed=raw.flag("parkingAllowed"),
+        saw_allowed=raw.flag("sawMovementAllowed"),
+        electrified=raw.flag("isElectrified", True),
+        platform=raw.flag("stationPlatform"),
+    )
+
+
+def _facilities(rows: list[Fields], parts: dict[int, Part]) -> tuple[Facility, ...]:
+    facilities = []
+    for id, raw in _by_id(rows, "facility").items():
+        raw.expect(FACILITY_KEYS)
+        raw.number("simultaneousUsageCount", 1)
+        tracks = raw.which("relatedTrackPartIDs", "relatedTrackParts")
+        facility = Facility(
+            id=id,
+            name=raw.text("type") or str(id),
+            tracks=raw.references(tracks, parts, PART),
+            tasks=tuple(task_name(task) for task in raw.children("taskTypes")),
+            capacity=raw.whole("simultaneousUsageCount", 1),
+            window=interval(raw.child("timeWindow")) if raw.has("timeWindow") else None,
+        )
+        facilities.append(facility)
+    return tuple(facilities)
+
+
+def _driving_times(file: Fields) -> DrivingTimes:
+    if not any(map(file.has, COEFFICIENTS)):
+        usual = DrivingTimes()
+        file.source.notice(
+            f"gives no driving times, so Kleine Binckhorst's are used: {usual.constant} s a move, "
+            f"{usual.per_track} s a track and {usual.per_switch} s a switch."
+        )
+        return usual
+    constant, per_track, per_switch = map(file.duration, COEFFICIENTS)
+    if not (constant or per_track or per_switch):
+        file.source.notice("all its driving times are 0, so moves take no time.")
+    return DrivingTimes(constant=constant, per_track=per_track, per_switch=per_switch)
+
+
+def _walks(
+    file: Fields, parts: dict[int, Part], facilities: tuple[Facility, ...]
+) -> Iterator[Walk]:
+    # The legacy evaluator numbers parts and facilities in one series, and walks to both.
+    places = {*parts, *(facility.id for facility in facilities)}
+    for raw in file.children("distanceEntries"):
+        raw.expect(WALK_KEYS)
+        origin = raw.reference("fromTrackPartId", places, PART, default=0)
+        destination = raw.reference("toTrackPartId", places, PART, default=0)
+        seconds = raw.number("distanceInSeconds", 0)
+        if origin in parts and destination in parts:
+            yield Walk(origin=origin, destination=destination, seconds=seconds)
+        else:
+            file.source.notice(
+                "walking times to a facility are left out: staff walk to the train's track."
+            )

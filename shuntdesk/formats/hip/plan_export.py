@@ -1,0 +1,115 @@
+"""A plan as HIP's version 3, with the shunting units that the model does without."""
+
+import itertools
+from dataclasses import dataclass, field
+from typing import Any
+
+from shuntdesk import __version__
+from shuntdesk.formats.hip.common import VERSION
+from shuntdesk.model.plan import Action, ActionKind, Plan
+
+FEASIBILITY = {True: "Feasible", False: "Infeasible", None: "Unknown"}
+
+
+@dataclass(slots=True)
+class ShuntingUnit:
+    id: int
+    parents: list[int] = field(default_factory=list)
+    children: list[int] = field(default_factory=list)
+    acts: bool = False
+
+
+def plan_json(plan: Plan, conflict_free: bool | None) -> dict[str, Any]:
+    if plan.folded_reversals:
+        raise ValueError("version 3 cannot hide reversals in moves: make the plan explicit first")
+    lineage = _Lineage()
+    order = sorted(range(len(plan.actions)), key=lambda n: _moment(plan.actions[n]))
+    trains = {n: lineage.follow(n, plan.actions[n]) for n in order}
+    rows = []
+    for n, action in enumerate(plan.actions):
+        rows.append(_action_json(action, trains[n]))
+        # A file gives a train's units only in its actions, so even an idle child needs one.
+        for child, units in lineage.born.get(n, ()):
+            if not child.acts:
+                end, track = action.end, action.track
+                wait = Action(kind=ActionKind.WAIT, start=end, end=end, units=units, track=track)
+                rows.append(_action_json(wait, child))
+    return {
+        "schemaVersion": VERSION,
+        "feasibility": FEASIBILITY[conflict_free],
+        "origin": f"ShuntDesk {__version__}",
+        "actions": rows,
+    }
+
+
+def _moment(action: Action) -> tuple[int, int, int]:
+    """At one instant trains leave, then trains come, and only then does anything begin."""
+    if action.kind is ActionKind.EXIT:
+        return action.end, 0, action.end
+    comes = action.kind in (ActionKind.ARRIVE, ActionKind.STAND_IN)
+    return action.start, 1 if comes else 2, action.end
+
+
+class _Lineage:
+    """Follows the actions in time. Every split and combine makes new shunting units."""
+
+    def __init__(self) -> None:
+        self.born: dict[int, list[tuple[ShuntingUnit, tuple[int, ...]]]] = {}  # by action
+        self._ids = itertools.count()
+        self._current: dict[frozenset[int], ShuntingUnit] = {}
+        self._ended: dict[frozenset[int], ShuntingUnit] = {}
+        self._coupling: dict[frozenset[int], tuple[ShuntingUnit, set[int]]] = {}
+
+    def follow(self, index: int, action: Action) -> ShuntingUnit | None:
+        if not action.units:
+            return None
+        units = frozenset(action.units)
+        recomposes = action.kind in (ActionKind.SPLIT, ActionKind.COMBINE)
+        train = self._current.get(units) or (None if recomposes else self._ended.get(units))
+        if train is None:
+            train = self._current[units] = ShuntingUnit(next(self._ids))
+        train.acts = True
+        if recomposes:
+            self._ended[units] = self._current.pop(units)
+            for piece in action.result:
+                child = self._child(index, action, piece)
+                child.parents.append(train.id)
+                train.children.append(child.id)
+        return train
+
+    def _child(self, index: int, action: Action, piece: tuple[int, ...]) -> ShuntingUnit:
+        units, couples = frozenset(piece), action.kind is ActionKind.COMBINE
+        child, joined = self._coupling.pop(units, (None, set())) if couples else (None, set())
+        if child is None:
+            child = self._current[units] = ShuntingUnit(next(self._ids))
+            self.born.setdefault(index, []).append((child, piece))
+        joined.update(action.units)
+        if couples and joined != units:
+            self._coupling[units] = child, joined  # its other parents are still to come
+        return child
+
+
+def _action_json(action: Action, train: ShuntingUnit | None) -> dict[str, Any]:
+    kind, location, parts = action.kind, action.track, action.path
+    if kind is ActionKind.ARRIVE:
+        location, parts = action.gate, () if action.track is None else (action.track,)
+    elif kind is ActionKind.EXIT and action.gate is not None:
+        parts = (action.gate,)
+    resources = [{"kind": "trackPart", "id": part} for part in parts]
+    if action.facility is not None:
+        resources.append({"kind": "facility", "id": action.facility})
+    resources += [{"kind": "staff", "id": worker} for worker in action.staff]
+    return {
+        "startTime": action.start,
+        "endTime": action.end,
+        "taskType": {"other": action.task} if kind is ActionKind.SERVICE else {"predefined": kind},
+        "shuntingUnit": train
+        and {
+            "id": train.id,
+            "memberIDs": action.units,
+            "parentIDs": train.parents,
+            "childIDs": train.children,
+        },
+        "location": location,
+        "resources": resources,
+    }

@@ -1,0 +1,145 @@
+"""A HIP scenario, in any dialect, as the model's."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from shuntdesk.formats.hip.common import PART, VERSION, interval, keys, version_of
+from shuntdesk.formats.hip.trains import LISTS, Dialect, Trains, train_lists
+from shuntdesk.formats.jsonfile import LONGEST_TIME, Fields
+from shuntdesk.formats.numbering import number
+from shuntdesk.formats.sniff import open_as
+from shuntdesk.model.clock import clock_text
+from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, Worker
+from shuntdesk.model.yard import Yard
+
+FILE_KEYS = frozenset(LISTS) | keys(
+    "schemaVersion startTime endTime trainUnitTypes nonServiceTraffic disabledTrackPart workers"
+)
+TRAFFIC_KEYS = keys("id memberIDs members arrival departure")
+CLOSURE_KEYS = keys("trackPart arrival departure")
+WORKER_KEYS = keys(
+    "id name type skills canMoveTrains shifts breakWindows breakDuration startLocationId "
+    "endLocationId breakLocationId"
+)
+LAST_HOUR = 3600
+
+
+def read_scenario(path: Path, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
+    file = open_as(path, "scenario")
+    file.expect(FILE_KEYS)
+    lists = train_lists(file)
+    dialect = _dialect(file, lists)
+    times = [
+        raw.time(key, 0)
+        for raw in lists["in"] + lists["out"]
+        for key in ("arrival", "departure", "time")
+    ]
+    start, end = _period(file, dialect, max(times, default=0))
+    trains = Trains(file, yard, dialect)
+    incoming = trains.incoming(lists["in"], lists["inStanding"], start)
+    outgoing = trains.outgoing(lists["out"], lists["outStanding"], end)
+    arriving, leaving = len(lists["in"]), len(lists["out"])
+    for unit_type in trains.types.types.values():
+        if not unit_type.length:
+            file.source.notice(f"unit type {unit_type.name} has no length, so it takes no room.")
+    scenario = Scenario(
+        start=start,
+        end=end,
+        unit_types=tuple(trains.types.types.values()),
+        arrivals=tuple(incoming[:arriving]),
+        standing_at_start=tuple(incoming[arriving:]),
+        departures=tuple(outgoing[:leaving]),
+        standing_at_end=tuple(outgoing[leaving:]),
+        through_trains=tuple(_through_trains(file, yard)),
+        closures=tuple(_closures(file, yard, dialect, max([end, *times]))),
+        workers=tuple(_workers(file, yard)),
+    )
+    return scenario, file.source.notices
+
+
+def _dialect(file: Fields, lists: dict[str, list[Fields]]) -> Dialect:
+    version = version_of(file)
+    solver = any(isinstance(file.raw.get(key), dict) for key in LISTS)
+    trains = [raw for rows in lists.values() for raw in rows]
+    legacy = version is None and (solver or any(raw.has("parkingTrackPart") for raw in trains))
+    if version is None and trains and not legacy:
+        file.source.notice(
+            "gives no schemaVersion and is read as version 1, which lists units along the track."
+        )
+    return Dialect(legacy, solver, head_first=version == VERSION)
+
+
+def _period(file: Fields, dialect: Dialect, last_train: int) -> tuple[int, int]:
+    start = file.time("startTime", 0)
+    if not file.has("startTime"):
+        file.source.notice("gives no startTime, so it starts at 00:00.")
+    end = file.time("endTime", 0)
+    if not file.has("endTime") or (dialect.legacy and end == 0):
+        end = min(max(start, last_train) + LAST_HOUR, LONGEST_TIME)
+        file.source.notice(
+            f"gives no endTime, so it ends an hour after its last train, at {clock_text(end)}."
+        )
+    if end < start:
+        raise file.error(f"the scenario ends at {end}, before it starts at {start}", "endTime")
+    return start, end
+
+
+def _held(raw: Fields, end: int) -> tuple[int, int]:
+    start = raw.time("arrival", 0)
+    if end < start:
+        raise raw.error(f"ends at {end}, before it starts at {start}", "departure")
+    return start, min(end, LONGEST_TIME)
+
+
+def _through_trains(file: Fields, yard: Yard) -> Iterator[ThroughTrain]:
+    rows = list(file.children("nonServiceTraffic"))
+    # The legs of one train may share its id.
+    labels = [raw.text("id") or f"traffic {n}" for n, raw in enumerate(rows, start=1)]
+    distinct = list(dict.fromkeys(labels))
+    numbers = dict(zip(distinct, number(distinct), strict=True))
+    for raw, label in zip(rows, labels, strict=True):
+        raw.expect(TRAFFIC_KEYS)
+        start, end = _held(raw, raw.whole("departure"))
+        parts = raw.references(raw.which("memberIDs", "members"), yard.part, PART)
+        name = numbers[label].name if raw.has("id") else ""
+        yield ThroughTrain(id=numbers[label].id, name=name, parts=parts, start=start, end=end)
+
+
+def _closures(file: Fields, yard: Yard, dialect: Dialect, horizon: int) -> Iterator[Closure]:
+    for raw in file.children("disabledTrackPart"):
+        raw.expect(CLOSURE_KEYS)
+        part, end = raw.reference("trackPart", yard.part, PART), raw.maybe_whole("departure")
+        if end is None or (dialect.legacy and end == 0):
+            end = max(horizon, raw.time("arrival", 0))
+            file.source.notice(
+                f"the closure of {yard.part[part].name} has no end, so it lasts to the scenario's."
+            )
+        start, end = _held(raw, end)
+        yield Closure(part=part, start=start, end=end)
+
+
+def _workers(file: Fields, yard: Yard) -> Iterator[Worker]:
+    rows = list(file.children("workers"))
+    labels = [raw.text("id") or raw.place() for raw in rows]
+    for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
+        raw.expect(WORKER_KEYS)
+        if label != numbered.label:
+            raise raw.error(f"worker id {label} is used twice", "id")
+        start_place, end_place, break_place = (
+            raw.maybe_reference(f"{key}LocationId", yard.part, PART)
+            for key in ("start", "end", "break")
+        )
+        yield Worker(
+            id=numbered.id,
+            name=raw.text("name") or numbered.name,
+            role=raw.text("type"),
+            skills=raw.texts("skills"),
+            drives=raw.flag("canMoveTrains"),
+            shifts=tuple(map(interval, raw.children("shifts"))),
+            break_windows=tuple(map(interval, raw.children("breakWindows"))),
+            break_duration=math.ceil(raw.number("breakDuration", 0)),
+            start_place=start_place,
+            end_place=end_place,
+            break_place=break_place,
+        )

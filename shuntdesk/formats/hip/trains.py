@@ -1,0 +1,213 @@
+"""A scenario's arriving, departing and standing trains."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from shuntdesk.formats.hip.common import PART, keys, task_name
+from shuntdesk.formats.hip.unit_types import TypeTable
+from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.numbering import as_written, number
+from shuntdesk.formats.sides import any_neighbour, side_towards
+from shuntdesk.model.scenario import Arrival, Departure, Numbered, Slot, Task, Unit
+from shuntdesk.model.yard import PartKind, Yard
+
+TRAIN_KEYS = keys(
+    "id displayName members trainUnits arrival departure time standingIndex canDepartFromAnyTrack "
+    "entryTrackPart leaveTrackPart sideTrackPart firstParkingTrackPart lastParkingTrackPart "
+    "parkingTrackPart"
+)
+UNIT_KEYS = keys("id trainUnit type typePrefix carriages typeDisplayName tasks")
+TASK_KEYS = keys("type duration requiredSkills optional priority")
+LISTS = {
+    "in": "trains",
+    "inStanding": "trains",
+    "out": "trainRequests",
+    "outStanding": "trainRequests",
+}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    legacy: bool  # either of the two from before schemaVersion
+    solver: bool  # the legacy solver's, in which a zero may be left out
+    head_first: bool
+
+    @property
+    def zero(self) -> int | None:
+        return 0 if self.solver else None
+
+
+def train_lists(file: Fields) -> dict[str, list[Fields]]:
+    lists = {}
+    for key, inner in LISTS.items():
+        if isinstance(file.raw.get(key), dict):
+            file.child(key).expect(keys(inner))
+            lists[key] = list(file.child(key).children(inner))
+        else:
+            lists[key] = list(file.children(key))
+    return lists
+
+
+class Trains:
+    """Reads the incoming trains first: the outgoing ones may ask for their units."""
+
+    def __init__(self, file: Fields, yard: Yard, dialect: Dialect) -> None:
+        self.yard, self.dialect = yard, dialect
+        self.types = TypeTable(file, display_name_is_family=dialect.solver)
+        self._offered = {task for f in yard.facilities if f.tracks for task in f.tasks}
+        self._units: dict[str, list[Unit]] = {}
+
+    def incoming(self, arriving: list[Fields], standing: list[Fields], start: int) -> list[Arrival]:
+        rows = arriving + standing
+        units = iter(self._read_units([unit for raw in rows for unit in _members(raw)]))
+        places = [*map(_standing_index, arriving), *_standing_order(standing)]
+        trains = []
+        for n, (raw, numbered) in enumerate(zip(rows, _train_numbers(rows), strict=True)):
+            stands = n >= len(arriving)
+            track, entry = self._place(raw, "firstParkingTrackPart", "entryTrackPart", stands)
+            members = [next(units) for _ in _members(raw)]
+            time = ready = start
+            if not stands:
+                time = raw.time(raw.which("arrival", "time"), self.dialect.zero)
+                ready = max(time, raw.time("departure", 0) or time)
+                if not self.dialect.head_first and side_towards(self.yard, track, entry) == "A":
+                    members.reverse()  # it drove in from A, so its head is at the B end
+            train = Arrival(
+                **dict(numbered),
+                units=tuple(members),
+                track=track,
+                entry=entry,
+                time=time,
+                ready=ready,
+                standing_index=places[n],
+            )
+            trains.append(train)
+        return trains
+
+    def outgoing(self, leaving: list[Fields], standing: list[Fields], end: int) -> list[Departure]:
+        rows = leaving + standing
+        places = [*map(_standing_index, leaving), *_standing_order(standing)]
+        trains = []
+        for n, (raw, numbered) in enumerate(zip(rows, _train_numbers(rows), strict=True)):
+            stands = n >= len(leaving)
+            track, exit = self._place(raw, "lastParkingTrackPart", "leaveTrackPart", stands)
+            slots = [self._slot(unit) for unit in _members(raw)]
+            time = ready = end
+            if not stands:
+                time = raw.time(raw.which("departure", "time"), self.dialect.zero)
+                ready = min(time, raw.time("arrival", 0) or time)
+                if not self.dialect.head_first and side_towards(self.yard, track, exit) == "B":
+                    slots.reverse()
+            train = Departure(
+                **dict(numbered),
+                slots=tuple(slots),
+                track=track,
+                exit=exit,
+                ready=ready,
+                time=time,
+                standing_index=places[n],
+                any_track=stands and raw.flag("canDepartFromAnyTrack"),
+            )
+            trains.append(train)
+        return trains
+
+    def _place(self, raw: Fields, track_key: str, gate_key: str, stands: bool) -> tuple[int, int]:
+        raw.expect(TRAIN_KEYS)
+        parts, zero = self.yard.part, self.dialect.zero
+        track_key = raw.which(track_key, "parkingTrackPart")
+        gate_key = raw.which(gate_key, "sideTrackPart")
+        part = parts[raw.reference(track_key, parts, PART, zero)]
+        if part.kind is not PartKind.TRACK:
+            cause = (
+                f"{part.name} (id {part.id}) is of type {part.kind}, not a track. "
+                "Does the scenario belong to another location?"
+            )
+            raise raw.error(cause, track_key)
+        default = any_neighbour(self.yard, part.id) if stands else zero
+        return part.id, raw.reference(gate_key, parts, PART, default)
+
+    def _read_units(self, rows: list[Fields]) -> list[Unit]:
+        labels = [_unit_in(raw).text("id") for raw in rows]
+        units = []
+        for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
+            if not label:
+                raise raw.error("this field is missing", "id")
+            if label in self._units:
+                if not self.dialect.legacy:
+                    raise raw.error(f"unit id {label} is used twice", "id")
+                raw.source.notice(
+                    f"two units have id {label}; the one at {raw.place()} is now {numbered.label}."
+                )
+            unit_type, tasks = self.types.name_for(_unit_in(raw)), tuple(self._tasks(raw))
+            units.append(Unit(**dict(numbered), type=unit_type, tasks=tasks))
+            self._units.setdefault(label, []).append(units[-1])
+        return units
+
+    def _tasks(self, unit: Fields) -> Iterator[Task]:
+        for raw in unit.children("tasks"):
+            raw.expect(TASK_KEYS)
+            name, optional = task_name(raw.child("type")), raw.flag("optional")
+            if name not in self._offered:
+                if not optional:
+                    offers = ", ".join(sorted(self._offered)) or "nothing"
+                    cause = f"no facility offers the task {shown(name)}; the yard offers {offers}"
+                    raise raw.error(cause, "type")
+                raw.source.notice(f"no facility offers the optional task {shown(name)}.")
+            skills = raw.texts("requiredSkills")
+            yield Task(
+                name=name, duration=raw.duration("duration"), skills=skills, optional=optional
+            )
+
+    def _slot(self, raw: Fields) -> Slot:
+        if raw.has("tasks"):
+            raw.leave_unused("tasks")
+        unit_type, label = self.types.name_for(_unit_in(raw)), _unit_in(raw).text("id")
+        if not label.strip("*"):
+            return Slot(type=unit_type)
+        if label not in self._units:
+            raise raw.error(f"no unit {label} arrives or stands on the yard", "id")
+        unit = next((u for u in self._units[label] if u.type == unit_type), None)
+        if unit is None:
+            other = self._units[label][0]
+            cause = f"unit {as_written(other)} is of type {other.type}, not {unit_type}"
+            raise raw.error(cause, "id")
+        return Slot(type=unit_type, unit=unit.id)
+
+
+def _members(train: Fields) -> list[Fields]:
+    key = train.which("members", "trainUnits")
+    if not train.has(key):
+        raise train.error("this train has no units")
+    return list(train.children(key))
+
+
+def _unit_in(member: Fields) -> Fields:
+    member.expect(UNIT_KEYS)
+    return member.child("trainUnit") if member.has("trainUnit") else member
+
+
+def _train_numbers(rows: list[Fields]) -> list[Numbered]:
+    labels = [raw.text(raw.which("id", "displayName")) for raw in rows]
+    numbers = number([label or raw.place() for label, raw in zip(labels, rows, strict=True)])
+    for raw, label, numbered in zip(rows, labels, numbers, strict=True):
+        if label and label != numbered.label:
+            raw.source.notice(
+                f"two trains have id {label}; the one at {raw.place()} is now {numbered.label}."
+            )
+    return numbers
+
+
+def _standing_index(raw: Fields) -> int | None:
+    return max(0, int(_position(raw))) if raw.has("standingIndex") else None
+
+
+def _position(raw: Fields) -> float:
+    return raw.number("standingIndex", 0, least=-1e9)
+
+
+def _standing_order(rows: list[Fields]) -> list[int | None]:
+    """Older files may give fractions or negative numbers; their order is what counts."""
+    positions = sorted({_position(raw) for raw in rows})
+    if all(position >= 0 and position == int(position) for position in positions):
+        return [_standing_index(raw) for raw in rows]
+    return [positions.index(_position(raw)) if raw.has("standingIndex") else None for raw in rows]

@@ -1,0 +1,92 @@
+"""A scenario's unit types, in the three ways that dialects refer to them."""
+
+import re
+
+from shuntdesk.formats.hip.common import keys
+from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.stock import standard_type, type_key
+from shuntdesk.model.scenario import UnitType
+
+TYPE_KEYS = keys(
+    "typePrefix displayName carriages length combineDuration splitDuration backNormTime "
+    "backAdditionTime reversalDuration travelSpeed startUpTime needsLoco isLoco needsElectricity "
+    "idPrefix"
+)
+
+
+class TypeTable:
+    def __init__(self, file: Fields, display_name_is_family: bool) -> None:
+        self.types: dict[str, UnitType] = {}
+        self._display_name_is_family = display_name_is_family
+        self._aliases: dict[str, str] = {}
+        self._absent = "trainUnitTypes" not in file.raw
+        for raw in file.children("trainUnitTypes"):
+            self._add(raw)
+
+    def name_for(self, unit: Fields) -> str:
+        if unit.has("type"):
+            return self._add(unit.child("type"))
+        if unit.has("typePrefix"):
+            key, name = "typePrefix", f"{unit.text('typePrefix')}-{unit.whole('carriages')}"
+            found = name if name in self.types else None
+        elif unit.has("typeDisplayName"):
+            key, name = "typeDisplayName", unit.text("typeDisplayName")
+            found = self._aliases.get(name) or self._aliases.get(type_key(name))
+            found = found or self._standard(name, unit)
+        else:
+            raise unit.error("this unit has no type: give `typePrefix` and `carriages`")
+        if found is None:
+            listed = ", ".join(self.types) or "none"
+            raise unit.error(f"unknown unit type {shown(name)}; trainUnitTypes has {listed}", key)
+        return found
+
+    def _standard(self, name: str, unit: Fields) -> str | None:
+        unit_type = standard_type(name) if self._absent else None
+        if unit_type is None:
+            return None
+        unit.source.notice(
+            "describes no unit types, so the usual lengths and times of Netherlands Railways' "
+            "units are used."
+        )
+        return self.types.setdefault(unit_type.name, unit_type).name
+
+    def _add(self, raw: Fields) -> str:
+        unit_type = self._read(raw)
+        name = unit_type.name
+        if self.types.setdefault(name, unit_type) != unit_type:
+            raise raw.error(f"unit type {name} is described twice, and differently")
+        self._aliases[raw.text("displayName") or name] = name
+        for alias in (raw.text("displayName"), name):
+            self._aliases.setdefault(type_key(alias), name)
+        return name
+
+    def _read(self, raw: Fields) -> UnitType:
+        raw.expect(TYPE_KEYS)
+        raw.number("carriages")
+        carriages, family = raw.whole("carriages"), raw.text("typePrefix")
+        if not family:
+            family = raw.text("displayName")
+            if not self._display_name_is_family:
+                family = re.sub(rf"(?<=.)[- ]?{carriages}$", "", family)
+        if not family:
+            raise raw.error("this field is missing", "typePrefix")
+        once, per_carriage = raw.duration("backNormTime"), raw.duration("backAdditionTime")
+        if not (once or per_carriage):
+            once = raw.duration("reversalDuration")
+        elif raw.duration("reversalDuration"):
+            raw.leave_unused("reversalDuration")
+        return UnitType(
+            family=family,
+            carriages=carriages,
+            length=raw.number("length", 0),
+            combine_time=raw.duration("combineDuration"),
+            split_time=raw.duration("splitDuration"),
+            reversal_time=once,
+            reversal_time_per_carriage=per_carriage,
+            needs_electricity=raw.flag("needsElectricity"),
+            travel_speed=raw.maybe_whole("travelSpeed"),
+            start_up_time=raw.maybe_whole("startUpTime"),
+            needs_loco=raw.flag("needsLoco"),
+            is_loco=raw.flag("isLoco"),
+            id_prefix=raw.maybe_whole("idPrefix"),
+        )

@@ -1,0 +1,245 @@
+"""JSON read field by field, so that every complaint names its file and place."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Container, Iterator
+from pathlib import Path
+from typing import Any
+
+from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.model.errors import InputError
+
+LONGEST_TIME = 2**31 - 1  # seconds
+LARGEST_ID = 2**63 - 1
+
+
+def load_json(path: Path) -> Any:
+    file, text = str(path), decode(read_bytes(path))
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(file, key, "this field is given twice in one object")
+        return fields
+
+    if not text.strip():
+        raise InputError(file, "", "the file is empty")
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(file, place, _syntax_fault(text, error)) from None
+    except RecursionError:
+        raise InputError(file, "", "the JSON is nested too deeply") from None
+    except ValueError:
+        raise InputError(file, "", "the JSON holds a number with too many digits") from None
+
+
+def _syntax_fault(text: str, error: json.JSONDecodeError) -> str:
+    body, rest = text.strip(), text[error.pos :].strip()
+    if body[0] not in "{[":
+        return "this is not a JSON file"
+    if not rest or not (error.msg == "Extra data" or any(mark in rest for mark in "}]")):
+        return "the JSON is cut off: the file ends before it is complete"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON allows no comments"
+    if rest[0] in "}]" and text[: error.pos].rstrip().endswith(","):
+        return f"JSON allows no comma before {rest[0]}"
+    return f"this is not valid JSON ({error.msg.lower()} at {rest.splitlines()[0][:20]!r})"
+
+
+def dump_json(value: Any) -> bytes:
+    """One line for each entry of a list: small, quick to write, and easy to compare."""
+    line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+    def laid_out(value: Any, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and value:
+            rows = (f"{inner}{line(key)}: {laid_out(item, inner)}" for key, item in value.items())
+            return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(inner + line(item) for item in value) + f"\n{indent}]"
+        return line(value)
+
+    return (laid_out(value, "") + "\n").encode(errors="backslashreplace")
+
+
+def shown(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def as_number(value: Any) -> int | float | None:
+    """Older dialects write numbers as strings."""
+    if isinstance(value, str):
+        for kind in (int, float):
+            try:
+                value = kind(value)
+                break
+            except ValueError:
+                continue
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return value
+    return None
+
+
+class Source:
+    """One file being read, and what its reader has to tell the user."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = str(path)
+        self._name = Path(path).name
+        self._notices: dict[str, None] = {}
+        self.unused: dict[str, str] = {}  # field -> where it was first met
+
+    def notice(self, text: str) -> None:
+        self._notices[text] = None
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        texts = list(self._notices)
+        if self.unused:
+            texts.append(f"not used, and left out of exports: {', '.join(self.unused.values())}.")
+        return tuple(f"{self._name}: {text}" for text in texts)
+
+
+class Fields:
+    """A JSON object that knows where it is. A null field counts as left out."""
+
+    __slots__ = ("_index", "_key", "_parent", "raw", "source")
+
+    def __init__(
+        self,
+        raw: Any,
+        source: Source,
+        parent: "Fields | None" = None,
+        key: str = "",
+        index: int | None = None,
+    ) -> None:
+        self.source, self._parent, self._key, self._index = source, parent, key, index
+        if not isinstance(raw, dict):
+            raise self.error(f"expected an object in braces, found {shown(raw)}")
+        self.raw: dict[str, Any] = raw
+
+    def place(self, key: str = "") -> str:
+        own = self._key if self._index is None else f"{self._key}[{self._index}]"
+        return ".".join(filter(None, (self._parent.place(own) if self._parent else own, key)))
+
+    def error(self, cause: str, key: str = "") -> InputError:
+        return InputError(self.source.file, self.place(key), cause)
+
+    def has(self, key: str) -> bool:
+        return self.raw.get(key) not in (None, "", [], {})
+
+    def which(self, *keys: str) -> str:
+        """The first of a field's spellings that is filled in, or else today's, the first."""
+        return next((key for key in keys if self.has(key)), keys[0])
+
+    def expect(self, known: frozenset[str]) -> None:
+        """Tells the user of any other field that holds something."""
+        if not known.issuperset(self.raw):
+            for key in self.raw:
+                if key not in known and self.has(key):
+                    self.leave_unused(key)
+
+    def leave_unused(self, key: str) -> None:
+        if key not in self.source.unused:
+            self.source.unused[key] = self.place(key)
+
+    def child(self, key: str) -> "Fields":
+        raw = self.raw.get(key)
+        return Fields({} if raw is None else raw, self.source, self, key)
+
+    def values(self, key: str) -> list[Any]:
+        raw = self.raw.get(key)
+        if raw is not None and not isinstance(raw, list):
+            raise self.error(f"expected a list in brackets, found {shown(raw)}", key)
+        return raw or []
+
+    def children(self, key: str) -> Iterator["Fields"]:
+        for index, raw in enumerate(self.values(key)):
+            yield Fields(raw, self.source, self, key, index)
+
+    def text(self, key: str) -> str:
+        return self._text(self.raw.get(key), key) if self.has(key) else ""
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        return tuple(self._text(raw, f"{key}[{n}]") for n, raw in enumerate(self.values(key)))
+
+    def _text(self, raw: Any, key: str) -> str:
+        if type(raw) not in (str, int, float):
+            raise self.error(f"expected text, found {shown(raw)}", key)
+        if type(raw) is float and raw.is_integer():
+            raw = int(raw)
+        return str(raw).encode(errors="replace").decode()  # half a surrogate pair is no text
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        if not self.has(key):
+            return default
+        word = str(self.raw[key]).lower()
+        if word not in ("true", "false", "1", "0"):
+            raise self.error(f"expected true or false, found {shown(self.raw[key])}", key)
+        return word in ("true", "1")
+
+    def number(self, key: str, default: float | None = None, least: float = 0) -> float:
+        if not self.has(key):
+            if default is None:
+                raise self.error("this field is missing", key)
+            return default
+        number = as_number(self.raw[key])
+        if number is None or abs(number) > LARGEST_ID:
+            raise self.error(f"expected a number, found {shown(self.raw[key])}", key)
+        if number < least:
+            raise self.error(f"{number} is too small: the least is {least}", key)
+        return number
+
+    def whole(self, key: str, default: int | None = None) -> int:
+        raw = self.raw.get(key)
+        if raw is None or raw == "":
+            if default is None:
+                raise self.error("this field is missing", key)
+            return default
+        return self._whole(raw, key)
+
+    def maybe_whole(self, key: str) -> int | None:
+        return self.whole(key) if self.has(key) else None
+
+    def wholes(self, key: str) -> tuple[int, ...]:
+        return tuple(self._whole(raw, f"{key}[{n}]") for n, raw in enumerate(self.values(key)))
+
+    def _whole(self, raw: Any, key: str) -> int:
+        number = raw if type(raw) is int else as_number(raw)
+        if number is None or number != int(number) or abs(number) > LARGEST_ID:
+            raise self.error(f"expected a whole number, found {shown(raw)}", key)
+        return int(number)
+
+    def time(self, key: str, default: int | None = None) -> int:
+        seconds = self.whole(key, default)
+        if abs(seconds) > LONGEST_TIME:
+            raise self.error(f"{seconds} is too large: times are in seconds", key)
+        return seconds
+
+    def duration(self, key: str) -> int:
+        seconds = self.time(key, 0)
+        if seconds < 0:
+            raise self.error(f"a duration cannot be negative, and this is {seconds}", key)
+        return seconds
+
+    def reference(
+        self, key: str, known: Container[int], what: str, default: int | None = None
+    ) -> int:
+        return self._known(self.whole(key, default), key, known, what)
+
+    def maybe_reference(self, key: str, known: Container[int], what: str) -> int | None:
+        return self.reference(key, known, what) if self.has(key) else None
+
+    def references(self, key: str, known: Container[int], what: str) -> tuple[int, ...]:
+        ids = enumerate(self.wholes(key))
+        return tuple(self._known(id, f"{key}[{n}]", known, what) for n, id in ids)
+
+    def _known(self, id: int, key: str, known: Container[int], what: str) -> int:
+        if id not in known:
+            raise self.error(f"there is no {what} with id {id}", key)
+        return id

@@ -1,0 +1,62 @@
+"""Numbers for units and trains that a file calls `u46` or `IC 3021`."""
+
+import re
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from shuntdesk.model.scenario import Numbered
+
+REPEAT = re.compile(r" \(\d+\)$")
+
+
+def number(labels: Sequence[str], earlier: Iterable[Numbered] = ()) -> list[Numbered]:
+    """A distinct id for each label, whatever their order.
+
+    A number is its own id. Other text gets the number in it, if no other label has that too, and
+    else one made from the text. A label that comes again becomes `label (2)`. What `earlier` had
+    keeps its id, and no newcomer takes one of those: a pin must never jump to another train.
+    """
+    labels = _told_apart(labels)
+    had = {thing.label: thing.id for thing in earlier}
+    ids = {label: had[label] for label in labels if label in had}
+    taken = set(had.values())
+    for label in labels:
+        if label not in ids and re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label):
+            if int(label) not in taken:
+                ids[label] = int(label)
+            taken.add(int(label))
+    rest = sorted(label for label in labels if label not in ids)
+    claims = Counter(map(number_in, rest))
+    for label in rest:
+        id = number_in(label)
+        if id is None or id in taken or claims[id] > 1:
+            id = 900_000_000 + zlib.crc32(label.encode()) % 90_000_000
+            while id in taken:
+                id += 1
+        ids[label] = id
+        taken.add(id)
+    return [Numbered(id=ids[t], name="" if t == str(ids[t]) else t) for t in labels]
+
+
+def number_in(label: str) -> int | None:
+    runs = re.findall(r"[0-9]+", label)
+    return int(runs[0]) if len(runs) == 1 and len(runs[0]) <= 9 else None
+
+
+def as_written(thing: Numbered) -> str:
+    """The label without the mark that tells a repeat apart."""
+    return REPEAT.sub("", thing.label)
+
+
+def _told_apart(labels: Sequence[str]) -> list[str]:
+    used, counts, distinct = set(labels), Counter[str](), []
+    for label in labels:
+        counts[label] += 1
+        text = label
+        if counts[label] > 1:
+            while (text := f"{label} ({counts[label]})") in used:
+                counts[label] += 1
+            used.add(text)
+        distinct.append(text)
+    return distinct

@@ -1,0 +1,38 @@
+"""Which end of a track faces a part: files leave that to the yard's geometry."""
+
+from collections.abc import Iterator
+
+from shuntdesk.model.base import SIDES, Side, opposite
+from shuntdesk.model.yard import Part, PartKind, Yard
+
+
+def reachable(yard: Yard, track: int) -> Iterator[tuple[int, Side]]:
+    """The parts that a train reaches without reversing, nearest first, each with its side."""
+    queue = [(side, track, n) for side in SIDES for n in yard.part[track].neighbours(side)]
+    seen = set()
+    for side, before, part in queue:
+        if (before, part) not in seen and part in yard.part:
+            seen.add((before, part))
+            yield part, side
+            queue += [(side, part, n) for n in _ways_on(yard.part[part], before)]
+
+
+def side_towards(yard: Yard, track: int, goal: int) -> Side | None:
+    return next((side for part, side in reachable(yard, track) if part == goal), None)
+
+
+def any_neighbour(yard: Yard, track: int) -> int:
+    """HIP wants an entry or leave part even for a train that only stands on the track."""
+    part = yard.part[track]
+    return (*part.a_side, *part.b_side, track)[0]
+
+
+def _ways_on(part: Part, before: int) -> tuple[int, ...]:
+    side: Side = "A" if before in part.a_side else "B"
+    if before not in part.neighbours(side):
+        return ()
+    index, ahead = part.neighbours(side).index(before), part.neighbours(opposite(side))
+    crosses = part.kind is PartKind.INTERSECTION or (
+        part.kind is PartKind.HALF_ENGLISH_SWITCH and (side, index) in (("A", 1), ("B", 0))
+    )
+    return ahead[1 - index : 2 - index] if crosses else ahead

@@ -1,0 +1,72 @@
+"""What a file is, told by what it holds and not by its name."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.formats.jsonfile import Fields, Source, load_json
+from shuntdesk.model.errors import InputError
+
+Kind = Literal["location", "scenario", "plan", "project", "pins", "table"]
+
+# In this order: a project holds pins, and an old plan has a `trackParts` field.
+TELLTALES: dict[Kind, tuple[str, ...]] = {
+    "project": ("shuntdeskProject",),
+    "plan": ("actions",),
+    "location": ("trackParts",),
+    "scenario": ("in", "out", "inStanding", "outStanding", "trainUnitTypes"),
+    "pins": ("pins",),
+}
+NAMES: dict[Kind, str] = {
+    "project": "a ShuntDesk project",
+    "plan": "a plan",
+    "location": "a location",
+    "scenario": "a scenario",
+    "pins": "a pins file",
+    "table": "a table",
+}
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def kind_of(path: Path) -> Kind:
+    if is_table(path):
+        return "table"
+    kind = _kind_in(load_json(path))
+    if kind is None:
+        cause = "this JSON is no HIP location, scenario or plan, no project and no pins file"
+        raise InputError(str(path), "", cause)
+    return kind
+
+
+def is_table(path: Path) -> bool:
+    suffix, head = Path(path).suffix.lower(), decode(read_bytes(path)[:4096]).lstrip()
+    if head.startswith("{") or suffix in (".json", ".shuntdesk"):
+        return False
+    return suffix in TABLE_SUFFIXES or not head.startswith("[")
+
+
+def open_as(path: Path, wanted: Kind) -> Fields:
+    """The file's outer object, if it is of the wanted kind."""
+    try:
+        raw = load_json(path)
+    except InputError:
+        if Path(path).suffix.lower() not in TABLE_SUFFIXES or not is_table(path):
+            raise
+        found: Kind | None = "table"
+    else:
+        found = _kind_in(raw)
+    if found == wanted:
+        return Fields(raw, Source(path))
+    if found is None:
+        cause = f"this field is missing, so this is not {NAMES[wanted]}"
+        raise InputError(str(path), TELLTALES[wanted][0], cause)
+    cause = f"this is {NAMES[found]}, where {NAMES[wanted]} belongs"
+    if found != "project" and wanted in ("location", "scenario", "plan"):
+        cause += ". Are the files swapped? The order is location, scenario, plan"
+    raise InputError(str(path), "", cause)
+
+
+def _kind_in(raw: Any) -> Kind | None:
+    if not isinstance(raw, dict):
+        return None
+    return next((kind for kind, keys in TELLTALES.items() if any(k in raw for k in keys)), None)
