@@ -1,0 +1,284 @@
+"""Which strand lies above which, with few crossings.
+
+Each pair of strands that run side by side is one yes-or-no choice. A strand that passes a node
+must pass all of that node's strands on the same side, which ties choices together. If all ties
+hold, nothing crosses; each that fails costs about one crossing.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise, permutations
+
+from shuntdesk.engine.schematic.joints import name_order
+from shuntdesk.engine.schematic.parity import Parity
+from shuntdesk.engine.schematic.strands import Node, Piece, Strand
+
+EFFORT = 16_000  # ties, over all attempts
+ATTEMPTS = 24
+YES = -1
+Swap = tuple[Strand, Strand]  # the upper one dives under the lower
+Step = tuple[list[Swap], Node, int, list[Strand], list[Swap]]  # a node, its place, what leaves it
+
+
+class _Choices:
+    def __init__(self, piece: Piece) -> None:
+        self._number = {strand: n for n, strand in enumerate(piece.strands)}
+        self._parity = Parity()
+
+    def _choice(self, upper: Strand, lower: Strand) -> tuple[int, bool]:
+        one, other, count = self._number[upper], self._number[lower], len(self._number)
+        return (one * count + other, False) if one < other else (other * count + one, True)
+
+    def alike(self, one: Swap, other: Swap) -> bool:
+        (first, flip), (second, flop) = self._choice(*one), self._choice(*other)
+        return self._parity.tie(first, second, flip ^ flop)
+
+    def put_above(self, upper: Strand, lower: Strand) -> bool:
+        choice, flip = self._choice(upper, lower)
+        return self._parity.tie(choice, YES, flip)
+
+    def follow_most(self, wishes: list[Swap]) -> None:
+        """Settles choices that are tied together as most of the wishes among them would have it."""
+        found = []
+        for wish in wishes:
+            choice, flip = self._choice(*wish)
+            root, differs = self._parity.find(choice)
+            found.append((root, differs ^ flip))
+        votes = Counter(found)
+        for _, wish in sorted(zip(found, wishes, strict=True), key=lambda each: -votes[each[0]]):
+            self.put_above(*wish)
+
+    def is_above(self, upper: Strand, lower: Strand) -> bool | None:
+        choice, flip = self._choice(upper, lower)
+        (root, differs), (yes, no) = self._parity.find(choice), self._parity.find(YES)
+        return differs ^ no == flip if root == yes else None
+
+
+def stack(piece: Piece) -> list[tuple[Node, Strand | None, Strand | None]]:
+    """The nodes from left to right, each with the strands that pass just above and below it.
+
+    `piece.nodes` must be in that order already. Crossings are added to the piece as nodes, and
+    every node's sides are sorted from top to bottom.
+    """
+    passing = list(_passing(piece))
+    attempts = min(ATTEMPTS, 1 + EFFORT // (1 + 2 * len(passing)))
+    chance = random.Random(0)
+    best: tuple[int, list[Step]] | None = None
+    for _ in range(attempts):
+        steps = _sweep(piece, _choose(piece, passing))
+        swaps = [swap for before, *_, after in steps for swap in before + after]
+        cost = sum(2 + (not upper.short) + (not lower.short) for upper, lower in swaps)
+        if best is None or cost < best[0]:
+            best = (cost, steps)
+        if not cost:
+            break
+        chance.shuffle(passing)
+    assert best is not None
+    return _carry_out(piece, best[1])
+
+
+def _passing(piece: Piece) -> Iterator[tuple[Node, Strand]]:
+    running: dict[Strand, None] = {}
+    for node in piece.nodes:
+        for strand in node.sides[0]:
+            del running[strand]
+        if len(node.strands) > 1:
+            yield from ((node, strand) for strand in running)
+        running |= dict.fromkeys(node.sides[1])
+
+
+def _is_stub(strand: Strand) -> bool:
+    return len(strand.left.strands) == 1 or len(strand.right.strands) == 1
+
+
+def _choose(piece: Piece, passing: list[tuple[Node, Strand]]) -> _Choices:
+    """Makes the ties, those that matter most first."""
+    choices = _Choices(piece)
+
+    def clear(node: Node, strand: Strand) -> bool:
+        first, *others = node.strands
+        held = [choices.alike((strand, first), (strand, other)) for other in others]
+        return all(held)
+
+    # If something has to cross, let it be a crossover.
+    for node, strand in sorted(passing, key=lambda each: (not each[1].length) + each[1].short):
+        clear(node, strand)
+    # Public files list some intersections' roads so that they would not cross, so this may fail.
+    for node in piece.nodes:
+        if node.crossing:
+            (one, two), (three, four) = node.sides
+            choices.alike((one, two), (three, four))
+    forks = [(node, side) for node in piece.nodes for side in (1, 0) if len(node.sides[side]) == 2]
+    for node, side in sorted(forks, key=lambda f: not any(s.length for s in f[0].sides[f[1]])):
+        _keep_ladders_straight(choices, node, side)
+    # Dead ends and main lines look best on the outside, where they could run on for ever.
+    for strand in sorted(filter(_is_stub, piece.strands), key=lambda strand: -strand.length):
+        for end, way in ((strand.right, 1), (strand.left, -1)):
+            if len(end.strands) == 1:
+                beyond = piece.nodes[piece.nodes.index(end) :: way]
+                all(clear(node, strand) for node in beyond if len(node.strands) > 1)
+    numbered = _numbered_pairs(piece)
+    for pair, following in pairwise(numbered):
+        if pair[1] is following[0]:
+            choices.alike(pair, following)
+    choices.follow_most(numbered)
+    named = [sorted(node.sides[side], key=lambda s: _first_name(s, side)) for node, side in forks]
+    for upper, lower in sorted(named, key=lambda pair: -min(each.length for each in pair)):
+        choices.put_above(upper, lower)
+    return choices
+
+
+def _numbered_pairs(piece: Piece) -> list[Swap]:
+    """Tracks such as `P1` and `P2` that run side by side: numbers go from the top down."""
+    tracks = sorted((s for s in piece.strands if s.length), key=lambda s: name_order(s.name))
+    return [
+        (one, other)
+        for one, other in pairwise(tracks)
+        if name_order(one.name)[:-1] == name_order(other.name)[:-1]
+        and any(letter.isdigit() for letter in one.name)
+        and max(one.left.x, other.left.x) < min(one.right.x, other.right.x)
+    ]
+
+
+def _keep_ladders_straight(choices: _Choices, node: Node, side: int) -> None:
+    """A ladder runs on away from what it leaves, and its last two tracks keep the names' order."""
+    for left_behind, onward in permutations(node.sides[side]):
+        branches = onward.far_from(node).sides[side]
+        if onward.length or len(branches) != 2:
+            continue
+        near, far = sorted(
+            branches, key=lambda strand: (not strand.length, name_order(strand.name))
+        )
+        if far.length:
+            if not left_behind.length:
+                continue
+            if name_order(left_behind.name) > name_order(near.name):
+                near, far = far, near
+        if near.length:
+            choices.alike((left_behind, onward), (near, far))
+
+
+def _first_name(strand: Strand, side: int) -> list[tuple[int, int, str]]:
+    """Of the nearest track in that direction."""
+    front = [strand]
+    while front and not any(each.length for each in front):
+        nodes = dict.fromkeys(each.right if side else each.left for each in front)
+        front = [each for node in nodes for each in node.sides[side]]
+    return min((name_order(each.name) for each in front if each.length), default=[])
+
+
+def _sweep(piece: Piece, choices: _Choices) -> list[Step]:
+    """Follows the choices from left to right, crossing strands where they cannot be followed."""
+    steps: list[Step] = []
+    running: list[Strand] = []
+    for node in piece.nodes:
+        coming, going = node.sides[0], list(node.sides[1])
+        before = _gather(running, coming, going, choices)
+        if coming:
+            at = min(running.index(strand) for strand in coming)
+            del running[at : at + len(coming)]
+        else:
+            at = _best_gap(running, going, choices)
+        branches, going = going, []
+        for strand in branches:
+            going.insert(_best_gap(going, [strand], choices), strand)
+        running[at:at] = going
+        after: list[Swap] = []
+        for strand in going:
+            after += _settle(running, strand, going, choices)
+        for strand in going:
+            index = running.index(strand)
+            for other in running[:index]:
+                choices.put_above(other, strand)
+            for other in running[index + 1 :]:
+                choices.put_above(strand, other)
+        steps.append((before, node, at, going, after))
+    return steps
+
+
+def _best_gap(running: list[Strand], new: list[Strand], choices: _Choices) -> int:
+    score, best = 0, (0, 0)
+    for n, other in enumerate(running, start=1):
+        wishes = [choices.is_above(other, strand) for strand in new]
+        score += wishes.count(True) - wishes.count(False)
+        best = max(best, (score, n))
+    return best[1]
+
+
+def _gather(
+    running: list[Strand], coming: list[Strand], going: list[Strand], choices: _Choices
+) -> list[Swap]:
+    """Moves what lies between a node's strands out of the way, up or down."""
+    swaps: list[Swap] = []
+    while len(coming) > 1:
+        places = sorted(running.index(strand) for strand in coming)
+        between = [n for n in range(places[0], places[-1]) if n not in places]
+        if not between:
+            break
+        upwards = not going or choices.is_above(running[between[0]], going[0]) is not False
+        for n in range(between[0], places[0], -1) if upwards else range(between[-1], places[-1]):
+            swaps.append(_swap(running, n - upwards))
+    return swaps
+
+
+def _settle(
+    running: list[Strand], strand: Strand, siblings: list[Strand], choices: _Choices
+) -> list[Swap]:
+    """Takes a new strand across its neighbours, where it is meant to be on their other side."""
+    swaps = []
+    for way in (-1, 1):
+        n = running.index(strand)
+        while 0 <= n + way < len(running) and running[n + way] not in siblings:
+            if choices.is_above(strand, running[n + way]) is not (way < 0):
+                break
+            swaps.append(_swap(running, min(n, n + way)))
+            n += way
+    return swaps
+
+
+def _swap(running: list[Strand], n: int) -> Swap:
+    upper, lower = running[n : n + 2]
+    running[n : n + 2] = lower, upper
+    return upper, lower
+
+
+def _carry_out(piece: Piece, steps: list[Step]) -> list[tuple[Node, Strand | None, Strand | None]]:
+    order: list[tuple[Node, Strand | None, Strand | None]] = []
+    running: list[Strand] = []
+    latest = {strand: strand for strand in piece.strands}
+
+    def visit(node: Node, at: int, count: int, going: list[Strand]) -> None:
+        node.sides = (running[at : at + count], going)
+        above, below = running[:at][-1:], running[at + count :][:1]
+        order.append((node, above[0] if above else None, below[0] if below else None))
+        running[at : at + count] = going
+
+    def cross(swap: Swap, x: int, early: bool) -> None:
+        node, at = Node(crossing=True, x=x), running.index(latest[swap[0]])
+        for whole in swap:
+            head = latest[whole]
+            tail = latest[whole] = head.then = Strand(node, head.right, short=head.short)
+            head.right = node
+            stub = head if early else tail
+            if early:
+                tail.length, tail.name, head.length = head.length, head.name, 0
+            stub.short = head.short or abs(stub.right.x - stub.left.x) == 0
+            piece.strands.append(tail)
+        visit(node, at, 2, [latest[swap[1]], latest[swap[0]]])
+
+    for before, node, at, going, after in steps:
+        for swap in before:
+            cross(swap, node.x, early=False)
+        visit(node, at, len(node.sides[0]), going)
+        for swap in after:
+            cross(swap, node.x, early=True)
+    piece.nodes = [node for node, _, _ in order]
+    return order
+
+
+def neighbouring(
+    node: Node, above: Strand | None, below: Strand | None
+) -> Iterator[tuple[Strand, Strand]]:
+    """The strands that lie next to each other just beyond the node, upper first."""
+    return pairwise(strand for strand in (above, *node.sides[1], below) if strand)

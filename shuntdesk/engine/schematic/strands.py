@@ -1,0 +1,210 @@
+"""The yard as strands: unbranched lines between nodes, each running from left to right."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import networkx as nx
+
+from shuntdesk.engine.schematic.joints import End, Joint, drawn_length, joints
+from shuntdesk.engine.schematic.parity import Parity
+from shuntdesk.model.base import SIDES, opposite
+from shuntdesk.model.yard import PartKind, Yard
+
+JOINT = 8  # the gap between two tracks in a line
+
+
+@dataclass(eq=False)
+class Node:
+    """A switch, a line's end, a crossing or the far point of a turning loop."""
+
+    part: int | None = None
+    crossing: bool = False  # its lines pass through each other
+    turn: bool = False
+    sides: tuple[list["Strand"], list["Strand"]] = field(default_factory=lambda: ([], []))
+    x: int = 0
+    y: int = 0  # in levels, of which a row has several
+
+    @property
+    def strands(self) -> list["Strand"]:
+        return self.sides[0] + self.sides[1]
+
+
+@dataclass(eq=False)
+class Strand:
+    """Drawn as a diagonal, a level stretch on row `y`, and another diagonal."""
+
+    left: Node
+    right: Node
+    length: int = 0  # of the tracks on it
+    name: str = ""
+    short: bool = False  # a bare connection that nothing stretches
+    y: int = 0
+    then: "Strand | None" = None  # how it goes on beyond a crossing that is no part
+
+    def far_from(self, node: Node) -> Node:
+        return self.right if node is self.left else self.left
+
+
+@dataclass(eq=False)
+class Line:
+    """What lies between two nodes: joints, and tracks as pairs of their own two ends."""
+
+    steps: list[Joint]
+    is_track: list[bool]
+    length: int
+    strands: list[tuple[Strand, bool]] = field(default_factory=list)  # and: is it walked leftwards
+
+
+@dataclass
+class Piece:
+    """Parts that hang together."""
+
+    nodes: list[Node]
+    strands: list[Strand]
+    lines: list[Line]
+
+
+class _Port(NamedTuple):
+    """Where a line meets a node."""
+
+    node: Node
+    side: bool
+    road: int  # each of an intersection's two roads may face its own way
+
+
+def pieces_of(yard: Yard) -> list[Piece]:
+    lines = _lines(yard)
+    nodes = {
+        (part.id, ""): Node(part.id)
+        for part in yard.part.values()
+        if part.kind is not PartKind.TRACK
+    }
+
+    def port(line: Line, at: int) -> _Port:
+        end, beyond = line.steps[at][:: -1 if at else 1]
+        part = yard.part[end[0]]
+        if part.kind is PartKind.TRACK:
+            return _Port(nodes.setdefault(end, Node()), line.is_track[at], 0)
+        node, on_b = nodes[part.id, ""], end[1] == "B"
+        if part.kind is not PartKind.INTERSECTION:
+            return _Port(node, on_b, 0)
+        return _Port(node, on_b, part.neighbours(end[1]).index(beyond[0]) ^ on_b)
+
+    ends = {line: [port(line, 0), port(line, -1)] for line in lines}
+    graph: nx.Graph[Node] = nx.Graph()
+    graph.add_nodes_from(nodes.values())
+    graph.add_edges_from((first[0], last[0]) for first, last in ends.values())
+    groups = list(nx.connected_components(graph))
+    group_of = {node: n for n, group in enumerate(groups) for node in group}
+    pieces = [Piece([], [], []) for _ in groups]
+    for node in nodes.values():
+        pieces[group_of[node]].nodes.append(node)
+    for line in lines:
+        pieces[group_of[ends[line][0][0]]].lines.append(line)
+    for piece in pieces:
+        _direct(yard, piece, ends)
+    return pieces
+
+
+def _lines(yard: Yard) -> list[Line]:
+    steps = [(joint, False) for joint in joints(yard)]
+    tracks = [part.id for part in yard.part.values() if part.kind is PartKind.TRACK]
+    steps += [(((track, SIDES[0]), (track, SIDES[1])), True) for track in tracks]
+    meeting: dict[End, list[int]] = defaultdict(list)
+    for n, (step, _) in enumerate(steps):
+        for end in step:
+            meeting[end].append(n)
+    plain = {
+        end
+        for end, met in meeting.items()
+        if len(met) == 2 and yard.part[end[0]].kind is PartKind.TRACK
+    }
+    lines, used = [], set()
+    # What is left after the nodes is a ring of plain track, which may be cut anywhere.
+    for start in sorted(meeting, key=lambda end: (end in plain, end)):
+        for n in meeting[start]:
+            line, at = Line([], [], 0), start
+            while n not in used:
+                used.add(n)
+                (one, other), is_track = steps[n]
+                onward = (at[0], opposite(at[1])) if is_track else other if one == at else one
+                line.steps.append((at, onward))
+                line.is_track.append(is_track)
+                if is_track and (length := drawn_length(yard, yard.part[at[0]])):
+                    line.length += length + (JOINT if line.length else 0)
+                at = onward
+                if at in plain:
+                    n = sum(meeting[at]) - n
+            if line.steps:
+                lines.append(line)
+    return lines
+
+
+def _direct(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) -> None:
+    """Faces every node left or right. Where that cannot work, the longest line turns round."""
+    facing = Parity()
+    for line in sorted(piece.lines, key=lambda line: line.length):
+        one, other = ends[line]
+        facing.tie((one.node, one.road), (other.node, other.road), one.side == other.side)
+    rightwards = {
+        line: [side ^ facing.find((node, road))[1] for node, side, road in ends[line]]
+        for line in piece.lines
+    }
+    # Most tracks get their A side on the left.
+    votes = sum(
+        1 if (step[0][1] == "A") == rightwards[line][0] else -1
+        for line in piece.lines
+        for step, is_track in zip(line.steps, line.is_track, strict=True)
+        if is_track
+    )
+    onward: nx.MultiDiGraph[Node] = nx.MultiDiGraph()
+    for line in piece.lines:
+        out, back = rightwards[line] = [side ^ (votes < 0) for side in rightwards[line]]
+        if out != back:
+            first, last = (port.node for port in ends[line][:: 1 if out else -1])
+            onward.add_edge(first, last, key=line)
+    circular = set()
+    while not nx.is_directed_acyclic_graph(onward):
+        edge = max(nx.find_cycle(onward), key=lambda edge: edge[2].length)
+        onward.remove_edge(*edge)
+        circular.add(edge[2])
+    for line in piece.lines:
+        out, back = rightwards[line]
+        turns = [Node(turn=True) for _ in range(2 if line in circular else out == back)]
+        piece.nodes += turns
+        stops = [ends[line][0][0], *turns, ends[line][1][0]]
+        for n in range(len(stops) - 1):
+            leftwards = out == bool(n % 2)
+            left, right = stops[n : n + 2][:: -1 if leftwards else 1]
+            strand = Strand(left, right)
+            left.sides[1].append(strand)
+            right.sides[0].append(strand)
+            line.strands.append((strand, leftwards))
+            piece.strands.append(strand)
+        main = line.strands[len(turns) // 2][0]
+        main.length = line.length
+        if line.length:
+            tracks = (
+                yard.part[step[0][0]]
+                for step, is_track in zip(line.steps, line.is_track, strict=True)
+                if is_track
+            )
+            main.name = max(tracks, key=lambda track: track.length).name
+    _order_crossings(yard, piece, ends)
+
+
+def _order_crossings(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) -> None:
+    """Lists an intersection's strands so that the first on the left joins the last on the right."""
+    road = {
+        (port.node, line.strands[at][0]): port.road
+        for line in piece.lines
+        for at, port in zip((0, -1), ends[line], strict=True)
+    }
+    for node in piece.nodes:
+        is_whole = node.part is not None and all(len(side) == 2 for side in node.sides)
+        if is_whole and yard.part[node.part or 0].kind is PartKind.INTERSECTION:
+            node.crossing = True
+            for side, top in zip(node.sides, (0, 1), strict=True):
+                if road[node, side[0]] != top:
+                    side.reverse()
