@@ -53,6 +53,8 @@ def _place_line(
             points[track] = ((x, y), (x + way * length, y))[:: 1 if side == "A" else -1]
             x += way * (length + JOINT if length else 0)
     before, after = course[: at + 1], course[at + 1 :]
+    if line.is_track[-1] and line.steps[-1][1] == line.steps[0][0]:
+        before = after + before  # a ring, cut at a track's end
     bends = {0: course} if len(line.steps) == 1 else {0: before, len(line.steps) - 1: after}
     for n, corners in bends.items():
         if not line.is_track[n]:
