@@ -1,6 +1,6 @@
 """Which end of a track faces a part: files leave that to the yard's geometry."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.yard import Part, PartKind, Yard
@@ -19,6 +19,24 @@ def reachable(yard: Yard, track: int) -> Iterator[tuple[int, Side]]:
 
 def side_towards(yard: Yard, track: int, goal: int) -> Side | None:
     return next((side for part, side in reachable(yard, track) if part == goal), None)
+
+
+def way_through(yard: Yard, stops: Sequence[int]) -> tuple[int, ...] | None:
+    """The path of the fewest parts that passes `stops` in their order, without reversing."""
+    origin = yard.part[stops[0]]
+    queue: list[tuple[tuple[int, ...], int]] = [
+        ((origin.id, n), 1) for n in origin.a_side + origin.b_side
+    ]
+    seen = set()
+    for path, passed in queue:
+        before, part = path[-2:]
+        passed += part == stops[passed]
+        if passed == len(stops):
+            return path
+        if (before, part, passed) not in seen and part in yard.part:
+            seen.add((before, part, passed))
+            queue += [((*path, n), passed) for n in _ways_on(yard.part[part], before)]
+    return None
 
 
 def any_neighbour(yard: Yard, track: int) -> int:

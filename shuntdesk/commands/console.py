@@ -1,0 +1,91 @@
+"""What a command prints: results on stdout, all else on stderr."""
+
+import contextlib
+import json
+import os
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from enum import Enum
+from typing import Any, TextIO
+
+
+class Outcome(Enum):
+    """The `status` of --json, and the exit code."""
+
+    CONFLICT_FREE = "conflict-free", 0
+    VALID = "valid", 0  # the input is in order; no plan was judged
+    CONFLICTS = "conflicts", 1
+    BAD_INPUT = "bad-input", 2
+    IMPOSSIBLE = "impossible", 3
+    FAILED = "failed", 70
+    INTERRUPTED = "interrupted", 130
+
+
+class Console:
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+        self._began = time.monotonic()
+        self._notices: list[str] = []
+        self._progress_width = 0
+        self.is_terminal = sys.stderr is not None and sys.stderr.isatty()
+
+    def notify(self, notices: Iterable[str]) -> None:
+        for notice in notices:
+            self._notices.append(notice)
+            self._aside(f"Note: {notice}")
+
+    def progress(self, text: str) -> None:
+        """A terminal shows one line that changes; a log gets a line each time."""
+        if self.is_terminal:
+            _write(sys.stderr, f"\r{text:{self._progress_width}}")
+            self._progress_width = len(text)
+        else:
+            self._aside(text)
+
+    def finish(
+        self,
+        outcome: Outcome,
+        lines: Sequence[str],
+        conflicts: Sequence[dict[str, Any]] = (),
+        **figures: Any,
+    ) -> int:
+        self._clear_progress()
+        status, code = outcome.value
+        if self._as_json:
+            seconds = round(time.monotonic() - self._began, 3)
+            report = {"status": status, "seconds": seconds, "conflicts": conflicts}
+            lines = [json.dumps(report | figures | {"notices": self._notices})]
+        _write(sys.stdout, "".join(f"{line}\n" for line in lines))
+        return int(code)
+
+    def fail(self, outcome: Outcome, message: str) -> int:
+        self._aside(f"shuntdesk: {message}")
+        return self.finish(outcome, (), error=message)
+
+    def flush(self) -> None:
+        """For what argparse printed."""
+        _write(sys.stdout, "")
+
+    def _aside(self, line: str) -> None:
+        self._clear_progress()
+        _write(sys.stderr, f"{line}\n")
+
+    def _clear_progress(self) -> None:
+        if self._progress_width:
+            _write(sys.stderr, f"\r{'':{self._progress_width}}\r")
+            self._progress_width = 0
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except (OSError, ValueError):
+        # Nobody reads on, as after `| head`. The work and its exit code still count, and Python's
+        # own last flush must not complain.
+        with contextlib.suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

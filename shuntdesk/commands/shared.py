@@ -1,0 +1,90 @@
+"""What the commands have in common: their input, and their report on a plan."""
+
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from shuntdesk.commands.console import Console, Outcome
+from shuntdesk.formats import hip
+from shuntdesk.formats.names import Names
+from shuntdesk.formats.sniff import is_table
+from shuntdesk.model.clock import clock_text
+from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.yard import Yard
+
+
+def read_problem(options: Namespace, console: Console) -> Problem:
+    yard, notices = hip.read_location(options.location)
+    if is_table(options.scenario):
+        from shuntdesk.formats.timetable import read_timetable
+
+        scenario, more = read_timetable(options.scenario, yard)
+    else:
+        scenario, more = hip.read_scenario(options.scenario, yard)
+    console.notify(notices + more)
+    rules = Rules(headway=options.headway, no_getting_off=_tracks(options.no_getting_off, yard))
+    return Problem(yard=yard, scenario=scenario, rules=rules)
+
+
+def read_plan(path: Path, problem: Problem, console: Console) -> Plan:
+    plan, notices = hip.read_plan(path, problem.yard, problem.scenario)
+    console.notify(notices)
+    return plan
+
+
+def _tracks(texts: list[str], yard: Yard) -> tuple[int, ...]:
+    tracks = Names.of_tracks(yard)
+    names = [name for text in texts for name in ([text] if tracks.named(text) else text.split(","))]
+    try:
+        return tuple(dict.fromkeys(map(tracks.find, names)))
+    except ValueError as error:
+        raise InputError("", "--no-getting-off", str(error)) from None
+
+
+def spare_inputs(outputs: Iterable[Path], inputs: Sequence[Path | None]) -> None:
+    for output in outputs:
+        try:
+            clash = any(path and output.samefile(path) for path in inputs)
+        except OSError:  # not there yet, or writing it will say what is wrong
+            continue
+        if clash:
+            raise InputError(str(output), "", "this input would be overwritten: choose another -o")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def report_plan(
+    console: Console,
+    problem: Problem,
+    plan: Plan,
+    conflicts: Sequence[Conflict],
+    last_words: str = "",
+    **figures: Any,
+) -> int:
+    verdict = counted(len(conflicts), "conflict") if conflicts else "Conflict-free"
+    size = f"{counted(plan.moves, 'move')}, {counted(plan.reversals, 'reversal')}"
+    lines = [f"{clock_text(c.time):<11} {c.kind:<16} {c.message}" for c in conflicts]
+    return console.finish(
+        Outcome.CONFLICTS if conflicts else Outcome.CONFLICT_FREE,
+        [*lines, f"{verdict}: {size}. {last_words}".strip()],
+        [_conflict_json(conflict, problem) for conflict in conflicts],
+        moves=plan.moves,
+        reversals=plan.reversals,
+        **figures,
+    )
+
+
+def report_impossible(console: Console, problem: Problem, reasons: Sequence[Conflict]) -> int:
+    lines = ["No conflict-free plan exists:", *(f"  {reason.message}" for reason in reasons)]
+    return console.finish(Outcome.IMPOSSIBLE, lines, [_conflict_json(r, problem) for r in reasons])
+
+
+def _conflict_json(conflict: Conflict, problem: Problem) -> dict[str, Any]:
+    part = None if conflict.place is None else problem.yard.part.get(conflict.place)
+    return conflict.model_dump(mode="json") | {"place_name": part and part.name}

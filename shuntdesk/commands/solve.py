@@ -1,0 +1,137 @@
+"""`solve`: search, show progress, and write the best plan even after Ctrl-C."""
+
+import contextlib
+import signal
+import threading
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+
+from shuntdesk.commands.console import Console
+from shuntdesk.commands.shared import (
+    counted,
+    read_plan,
+    read_problem,
+    report_impossible,
+    report_plan,
+    spare_inputs,
+)
+from shuntdesk.engine import solve as engine
+from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.rules import check
+from shuntdesk.formats.files import check_writable
+from shuntdesk.formats.hip.export import numbering_notices, write_plan
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.pins import KeepPin
+from shuntdesk.model.problem import Limits, Problem, Progress, Result
+
+TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 60.0
+PATIENCE = 2.0  # seconds after which another Ctrl-C gives up on the plan
+
+
+def solve(options: Namespace, console: Console) -> int:
+    problem = _problem(options, console)
+    yard, scenario, output = problem.yard, problem.scenario, options.output
+    spare_inputs([output], (options.location, options.scenario, options.pins))
+    check_writable(output)
+    stop = threading.Event()
+    with _stopped_by_signals(stop):
+        result = _search(problem, limits_of(options), console, stop)
+        if result.plan is None:
+            return report_impossible(console, problem, result.conflicts)
+        plan, conflicts = make_explicit(yard, scenario, result.plan), result.conflicts
+        if not conflicts and plan != result.plan:  # the verdict is for what is written
+            conflicts = check(yard, scenario, plan, problem.rules).conflicts
+        write_plan(output, yard, scenario, plan, conflict_free=not conflicts)
+    console.notify(numbering_notices(scenario))
+    last_words = f"Wrote {output} after {result.seconds:.1f} s."
+    if conflicts:
+        last_words += " This is the best plan found; a longer search may find a conflict-free one."
+    return report_plan(
+        console,
+        problem,
+        plan,
+        conflicts,
+        last_words,
+        iterations=result.iterations,
+        first_feasible_seconds=result.first_feasible_seconds,
+    )
+
+
+def limits_of(options: Namespace) -> Limits:
+    seconds = options.time_limit
+    if seconds is None and options.iterations is None:
+        seconds = FIRST_FEASIBLE_TIME_LIMIT if options.first_feasible else TIME_LIMIT
+    return Limits(
+        seconds=seconds,
+        iterations=options.iterations,
+        first_feasible=options.first_feasible,
+        seed=options.seed,
+        threads=options.threads,
+    )
+
+
+def _problem(options: Namespace, console: Console) -> Problem:
+    problem = read_problem(options, console)
+    if options.start:
+        problem = problem.replace(start=read_plan(options.start, problem, console))
+    if options.pins:
+        from shuntdesk.formats.pins import read_pins
+
+        problem = problem.replace(pins=read_pins(options.pins, problem.yard, problem.scenario))
+    for n, pin in enumerate(problem.pins):
+        if isinstance(pin, KeepPin) and problem.start is None:
+            cause = "a keep pin keeps part of a plan: give that plan with --start"
+            raise InputError(str(options.pins), f"pins[{n}]", cause)
+    return problem
+
+
+def _search(problem: Problem, limits: Limits, console: Console, stop: threading.Event) -> Result:
+    """Runs on another thread, so that this one is always free to take a signal."""
+    outcome: list[Result | BaseException] = []
+    latest: Progress | None = None
+
+    def remember(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress
+
+    def work() -> None:
+        try:
+            outcome.append(engine.solve(problem, limits, remember, stop))
+        except BaseException as error:
+            outcome.append(error)
+
+    worker = threading.Thread(target=work, name="solve", daemon=True)
+    worker.start()
+    shown, shown_at = None, -1.0
+    while worker.is_alive():
+        worker.join(0.1)
+        if (now := latest) is not None:
+            state = f"{counted(now.conflicts, 'conflict')}, {counted(now.moves, 'move')}"
+            if console.is_terminal or (state != shown and now.seconds >= shown_at + 1):
+                console.progress(f"{now.seconds:5.1f} s  {state}, {now.iterations:,} steps")
+                shown, shown_at = state, now.seconds
+    if isinstance(outcome[0], BaseException):
+        raise outcome[0]
+    return outcome[0]
+
+
+@contextlib.contextmanager
+def _stopped_by_signals(stop: threading.Event) -> Iterator[None]:
+    asked: list[float] = []
+
+    def ask_to_stop(*_: object) -> None:
+        asked.append(time.monotonic())
+        if len(asked) == 1:
+            stop.set()
+        elif asked[-1] - asked[0] > PATIENCE:
+            raise KeyboardInterrupt
+
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    signals = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    before = {number: signal.signal(number, ask_to_stop) for number in signals}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

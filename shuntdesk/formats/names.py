@@ -1,0 +1,66 @@
+"""Tracks, units and trains as people write them: by name, in any letter case."""
+
+import difflib
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from shuntdesk.model.scenario import Numbered
+from shuntdesk.model.yard import PartKind, Yard
+
+
+def plain(text: str) -> str:
+    """Without the differences of case and spacing that nobody means."""
+    return " ".join(text.split()).casefold()
+
+
+def nearest(text: str, names: Iterable[str]) -> str:
+    """A hint to end a complaint with."""
+    by_plain = {plain(name): name for name in names}
+    close = difflib.get_close_matches(plain(text), by_plain, n=3, cutoff=0.5)
+    if close:
+        return f"; did you mean {' or '.join(by_plain[name] for name in close)}?"
+    listed = list(by_plain.values())
+    return f"; there are {', '.join(listed)}" if 0 < len(listed) <= 12 else ""
+
+
+class Names:
+    """Finds an id by its name, or by `#id` where names repeat. Raises ValueError in words."""
+
+    def __init__(self, what: str, labels: dict[int, str]) -> None:
+        self.what, self.labels = what, labels
+        self._ids: dict[str, list[int]] = defaultdict(list)
+        for id, label in labels.items():
+            self._ids[plain(label)].append(id)
+
+    @classmethod
+    def of(cls, what: str, things: Iterable[Numbered]) -> "Names":
+        return cls(what, {thing.id: thing.label for thing in things})
+
+    @classmethod
+    def of_parts(cls, yard: Yard) -> "Names":
+        return cls("track part", {part.id: part.name for part in yard.parts})
+
+    @classmethod
+    def of_tracks(cls, yard: Yard) -> "Names":
+        return cls("track", {p.id: p.name for p in yard.parts if p.kind is PartKind.TRACK})
+
+    def named(self, text: str) -> list[int]:
+        ids = self._ids.get(plain(text), [])
+        return [id for id in ids if self.labels[id] == text.strip()] or ids
+
+    def find(self, text: str) -> int:
+        ids = self.named(text)
+        if len(ids) > 1:
+            choices = " or ".join(f"#{id}" for id in ids)
+            raise ValueError(f'more than one {self.what} is called "{text}": write {choices}')
+        if ids:
+            return ids[0]
+        by_id = re.fullmatch(r"#(-?[0-9]{1,19})", text.strip())
+        if by_id and int(by_id[1]) in self.labels:
+            return int(by_id[1])
+        raise ValueError(f'there is no {self.what} "{text}"{nearest(text, self.labels.values())}')
+
+    def written(self, id: int) -> str:
+        label = self.labels.get(id, "")
+        return label if label.strip() and self.named(label) == [id] else f"#{id}"

@@ -1,0 +1,186 @@
+"""The pins file: JSON that a planner can write by hand, with names and clock times."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from shuntdesk.formats.files import write_atomically
+from shuntdesk.formats.jsonfile import Fields, dump_json, shown
+from shuntdesk.formats.names import Names, nearest, plain
+from shuntdesk.formats.sides import way_through
+from shuntdesk.formats.sniff import open_as
+from shuntdesk.model.clock import DAY, clock_text
+from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import Yard
+
+VERSION = 1
+KINDS: dict[str, type[Pin]] = {
+    "matching": MatchingPin,
+    "track": TrackPin,
+    "route": RoutePin,
+    "time": TimePin,
+    "service": ServicePin,
+    "keep": KeepPin,
+}
+TIMES = ("start", "end", "before")
+CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?\s*([+-]\d{1,5})?")
+
+
+def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
+    file = open_as(path, "pins")
+    if file.whole("version", VERSION) > VERSION:
+        raise file.error("a newer ShuntDesk wrote this pins file", "version")
+    _refuse_others(file, ["version", "pins"])
+    return tuple(map(_Spelling(yard, scenario).read, file.children("pins")))
+
+
+def write_pins(path: Path, pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> None:
+    rows = list(map(_Spelling(yard, scenario).write, pins))
+    write_atomically(path, dump_json({"version": VERSION, "pins": rows}))
+
+
+def _refuse_others(raw: Fields, known: Sequence[str]) -> None:
+    """A misspelt `forbid` would turn a pin into its opposite."""
+    for key in raw.raw:
+        if key not in known:
+            raise raw.error(f"unknown field{nearest(key, known)}", key)
+
+
+class _Spelling:
+    def __init__(self, yard: Yard, scenario: Scenario) -> None:
+        self.yard, self.scenario = yard, scenario
+        units = Names.of("unit", scenario.unit.values())
+        self.incoming = Names.of("arriving or standing train", scenario.incoming)
+        self.names = {
+            "unit": units,
+            "units": units,
+            "train": Names.of("departing train", scenario.outgoing),
+            "track": Names.of_tracks(yard),
+            "path": Names.of_parts(yard),
+        }
+
+    def write(self, pin: Pin) -> dict[str, Any]:
+        row: dict[str, Any] = {"kind": pin.kind}
+        for key, value in pin.model_dump(exclude_defaults=True, exclude={"note"}).items():
+            if isinstance(value, tuple):
+                value = [self.names[key].written(id) for id in value]
+            elif key in self.names:
+                value = self.names[key].written(value)
+            elif key in TIMES:
+                sure = not 0 <= value < DAY or self._occurrences(value) == [value]
+                value = clock_text(value) + ("" if sure else "+0")
+            row[key] = value
+        return row | ({"note": pin.note} if pin.note else {})
+
+    def read(self, raw: Fields) -> Pin:
+        kind = KINDS.get(plain(raw.text("kind")))
+        if kind is None:
+            raise raw.error(f"a pin's kind is one of {', '.join(KINDS)}", "kind")
+        fields = kind.model_fields
+        _refuse_others(raw, [*fields, *(["train"] if "units" in fields else [])])
+        values: dict[str, Any] = {}
+        if "units" in fields and raw.has("train"):
+            values["units"] = self._units_of_train(raw)
+        for key in fields:
+            if key != "kind" and raw.has(key):
+                values[key] = self._value(raw, key)
+            elif key not in values and fields[key].is_required():
+                raise raw.error(f"a {raw.text('kind')} pin needs this field", key)
+        pin = kind(**values)
+        if isinstance(pin, TrackPin):
+            _check_stay(raw, pin)
+        return self._with_own_task(raw, pin) if isinstance(pin, ServicePin) else pin
+
+    def _value(self, raw: Fields, key: str) -> Any:
+        if key == "path":
+            return self._path(raw)
+        if key == "units":
+            units = [self._id(raw, key, self.names[key], value) for value in raw.values(key)]
+            return tuple(dict.fromkeys(units))
+        if key in self.names:
+            return self._id(raw, key, self.names[key], raw.raw[key])
+        if key in TIMES:
+            return self._time(raw, key)
+        return raw.flag(key) if key == "forbid" else raw.text(key)
+
+    def _id(self, raw: Fields, key: str, names: Names, value: Any) -> int:
+        """Text is a name. A bare number may be a name or an id, but not both."""
+        if type(value) not in (str, int):
+            raise raw.error(f"expected a name or a number, found {shown(value)}", key)
+        text, named = str(value), names.named(str(value))
+        if not named and re.fullmatch(r"-?[0-9]{1,19}", text) and int(text) in names.labels:
+            return int(text)
+        if type(value) is int and value in names.labels and value not in named:
+            cause = (
+                f"{value} is the name of one {names.what} and the id of another, "
+                f'{names.labels[value]}: write "{value}" for the name or "#{value}" for the id'
+            )
+            raise raw.error(cause, key)
+        try:
+            return names.find(text)
+        except ValueError as error:
+            raise raw.error(str(error), key) from None
+
+    def _units_of_train(self, raw: Fields) -> tuple[int, ...]:
+        if raw.has("units"):
+            raise raw.error("give `units` or `train`, not both", "train")
+        id = self._id(raw, "train", self.incoming, raw.raw["train"])
+        return next(tuple(u.id for u in t.units) for t in self.scenario.incoming if t.id == id)
+
+    def _path(self, raw: Fields) -> tuple[int, ...]:
+        values = raw.values("path")
+        if len(values) < 2:
+            raise raw.error("a route needs its origin and its destination at least", "path")
+        if len(values) > 2 and all(type(value) is int for value in values):
+            stops = raw.references("path", self.yard.part, "track part")  # copied from a plan
+        else:
+            stops = tuple(self._id(raw, "path", self.names["path"], value) for value in values)
+        path = way_through(self.yard, stops)
+        if path is None:
+            listed = " – ".join(self.yard.part[stop].name for stop in stops)
+            raise raw.error(f"no train can run {listed} without reversing", "path")
+        return path
+
+    def _time(self, raw: Fields, key: str) -> int:
+        value = raw.raw[key]
+        if not isinstance(value, str):
+            return raw.time(key)
+        clock = CLOCK.fullmatch(value.strip())
+        if clock is None:
+            cause = f'{shown(value)} is no time: write "23:50", "00:10+1" or seconds without quotes'
+            raise raw.error(cause, key)
+        seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+        if clock[4] or seconds >= DAY:
+            return seconds + int(clock[4] or 0) * DAY
+        times = self._occurrences(seconds)
+        if len(times) != 1:
+            period = f"{clock_text(self.scenario.start)} to {clock_text(self.scenario.end)}"
+            fault = "comes more than once in" if times else "is outside"
+            cause = f'{value} {fault} the scenario ({period}): add the day, as in "{value}+0"'
+            raise raw.error(cause, key)
+        return times[0]
+
+    def _occurrences(self, time_of_day: int) -> list[int]:
+        first = self.scenario.start + (time_of_day - self.scenario.start) % DAY
+        return list(range(first, self.scenario.end + 1, DAY)[:2])
+
+    def _with_own_task(self, raw: Fields, pin: ServicePin) -> ServicePin:
+        unit = self.scenario.unit[pin.unit]
+        tasks = Names(f"task of unit {unit.label}", dict(enumerate({t.name for t in unit.tasks})))
+        try:
+            return pin.replace(task=tasks.labels[tasks.find(pin.task)])
+        except ValueError as error:
+            raise raw.error(str(error), "task") from None
+
+
+def _check_stay(raw: Fields, pin: TrackPin) -> None:
+    if pin.start is None and pin.end is None:
+        return
+    if pin.forbid:
+        raise raw.error("a forbidden track is forbidden all the time: leave out the times")
+    if pin.start is None or pin.end is None:
+        raise raw.error("give both `start` and `end`, or neither")
+    if pin.end < pin.start:
+        raise raw.error(f"ends before it starts, at {clock_text(pin.start)}", "end")
