@@ -124,6 +124,10 @@ class Desk:
             if wanted & topics:
                 listener()
 
+    def refresh(self) -> None:
+        """Have every view draw itself again, as after a change of theme."""
+        self._tell(Topic.SHOWN)
+
     def say(self, notice: str) -> None:
         """Tell the planner something, such as why an edit was refused."""
         self.notice = notice

@@ -1,0 +1,118 @@
+"""Files, together or one by one and in any order, into a project."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from importlib.resources import as_file, files
+from pathlib import Path
+
+from shuntdesk.engine.pins import still_applying
+from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
+from shuntdesk.formats.pins import read_pins
+from shuntdesk.formats.project import read_project
+from shuntdesk.formats.sniff import NAMES, Kind, kind_of
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.project import Project
+
+EXAMPLE_NAME = "Example night"
+
+
+def example() -> Project:
+    folder = files("shuntdesk.resources") / "example"
+    with as_file(folder / "location.json") as location, as_file(folder / "scenario.json") as trains:
+        found = read_hip(location, trains)
+    return Project(name=EXAMPLE_NAME, yard=found.yard, scenario=found.scenario)
+
+
+@dataclass
+class Opened:
+    project: Project
+    fresh: bool = False  # another document, and not a change to the open one
+    path: Path | None = None  # its project file
+    table: Path | None = None  # still to be imported, which takes a dialog
+    notices: list[str] = field(default_factory=list)
+
+
+class Opener:
+    """Remembers a scenario or a plan that came before the files it belongs to."""
+
+    def __init__(self) -> None:
+        self._waiting: dict[Kind, Path] = {}
+
+    def open(self, paths: Iterable[Path], current: Project) -> Opened:
+        """Raises InputError, and then nothing has changed."""
+        given = _by_kind(paths)
+        opened = Opened(current, table=given.get("table"))
+        if path := given.get("project"):
+            opened.project, opened.fresh, opened.path = read_project(path), True, path
+            self._waiting.clear()
+        if location := given.get("location") or _location_for(given, current):
+            yard, notices = read_location(location)
+            if "location" in given or yard != current.yard or current.name == EXAMPLE_NAME:
+                opened.project = Project(name=location.resolve().parent.name, yard=yard)
+                opened.fresh, opened.path = True, None
+                opened.notices += notices
+            if "location" not in given:
+                opened.notices.append(f"The yard is {location}.")
+        waiting, self._waiting = self._waiting, {}
+        for kind in ("scenario", "plan"):
+            if path := given.get(kind):
+                self._add(opened, kind, path, waited=False)
+            elif path := waiting.get(kind):
+                self._add(opened, kind, path, waited=True)
+        if path := given.get("pins"):
+            p = opened.project
+            pins = p.pins + read_pins(path, p.yard, p.scenario)
+            opened.project = p.replace(pins=tuple(dict.fromkeys(pins)))
+        return opened
+
+    def _add(self, opened: Opened, kind: Kind, path: Path, *, waited: bool) -> None:
+        p, need = opened.project, "location" if kind == "scenario" else "scenario"
+        ready = p.yard.parts if kind == "scenario" else p.scenario.unit
+        # The example's ids would fit many a stranger's scenario by chance.
+        if not ready or (kind == "scenario" and p.name == EXAMPLE_NAME) or self._waiting:
+            self._wait(opened, kind, path, need)
+            return
+        try:
+            if kind == "scenario":
+                scenario, notices = read_scenario(path, p.yard)
+                pins = still_applying(p.pins, p.yard, scenario)
+                opened.project = p.replace(name=path.stem, scenario=scenario, plan=None, pins=pins)
+                if len(pins) < len(p.pins):
+                    opened.notices.append(f"Only {len(pins)} of {len(p.pins)} pins still apply.")
+            else:
+                plan, notices = read_plan(path, p.yard, p.scenario)
+                opened.project = p.replace(plan=plan)
+        except InputError as error:
+            if waited:
+                opened.notices.append(f"Left out: {error}")
+            elif opened.fresh:
+                raise
+            else:
+                self._waiting[kind] = path
+                cause = f"{error.cause}. If it belongs to another {need}, open that next"
+                raise InputError(error.file, error.place, cause) from error
+        else:
+            opened.notices += notices
+
+    def _wait(self, opened: Opened, kind: Kind, path: Path, need: str) -> None:
+        self._waiting[kind] = path
+        opened.notices.append(f"{path.name} is {NAMES[kind]}. Open its {need} to see it.")
+
+
+def _by_kind(paths: Iterable[Path]) -> dict[Kind, Path]:
+    given: dict[Kind, Path] = {}
+    for path in paths:
+        kind = kind_of(path)
+        if given.setdefault(kind, path) != path:
+            cause = f"this is {NAMES[kind]}, and so is {given[kind].name}. Open one at a time"
+            raise InputError(str(path), "", cause)
+    return given
+
+
+def _location_for(given: dict[Kind, Path], current: Project) -> Path | None:
+    """A scenario belongs to the location beside or above it, unless a yard is waiting for it."""
+    bare_yard = current.yard.parts and not current.scenario.unit
+    if "scenario" not in given or "project" in given or bare_yard:
+        return None
+    nearby = (folder / "location.json" for folder in given["scenario"].resolve().parents[:2])
+    return next((path for path in nearby if path.is_file()), None)

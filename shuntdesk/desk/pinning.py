@@ -1,0 +1,165 @@
+"""The pins that a selection offers, and where a pin shows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.selection import Selection
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count, part_name, train_name
+from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.plan import Action, ActionKind
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.timeline import Run, Stay
+
+
+@dataclass(frozen=True)
+class Offer:
+    label: str
+    pins: tuple[Pin, ...]
+
+    def present(self, desk: Desk) -> tuple[Pin, ...]:
+        """The project's own copies, with their notes, if it has all of these pins."""
+        own = {pin.replace(note=""): pin for pin in desk.project.pins}
+        return tuple(own[pin] for pin in self.pins) if own.keys() >= set(self.pins) else ()
+
+    def toggle(self, desk: Desk) -> None:
+        if present := self.present(desk):
+            desk.remove_pins(*present)
+        else:
+            desk.add_pins(*self.pins)
+
+
+def offers(desk: Desk, selection: Selection) -> list[Offer]:
+    """The most likely first."""
+    found: list[Offer] = []
+    units = tuple(sorted(selection.units))
+    if selection.stay:
+        found += _for_stay(desk, selection.stay)
+    elif selection.run:
+        found += _for_run(desk, selection.run)
+    elif selection.track is not None and not units:
+        stays = [stay for stay in desk.verdict.stays if stay.track == selection.track]
+        label = f"Pin everything on track {part_name(desk.yard, selection.track)}"
+        found.append(Offer(label, tuple(pin for stay in stays for pin in _whole_stay(stay))))
+    if units and desk.project.plan:
+        who = train_name(desk.scenario, units) if len(units) <= 3 else count(len(units), "unit")
+        found.append(Offer(f"Pin all of {who}", (KeepPin(units=units),)))
+        found += _for_matching(desk, selection.units)
+    return [offer for offer in found if offer.pins]
+
+
+def _whole_stay(stay: Stay) -> tuple[Pin, ...]:
+    return tuple(
+        TrackPin(unit=unit, track=stay.track, start=stay.start, end=stay.end) for unit in stay.units
+    )
+
+
+def _for_stay(desk: Desk, stay: Stay) -> Iterator[Offer]:
+    clock, track, name = WallClock(desk.project), stay.track, part_name(desk.yard, stay.track)
+    yield Offer(f"Pin to track {name}", tuple(TrackPin(unit=u, track=track) for u in stay.units))
+    yield Offer(f"Pin to track {name}, {clock.span(stay.start, stay.end)}", _whole_stay(stay))
+    bans = tuple(TrackPin(unit=unit, track=track, forbid=True) for unit in stay.units)
+    yield Offer(f"Forbid track {name}", bans)
+    for run in desk.verdict.runs:
+        if run.action == stay.move_out:
+            pin = TimePin(units=run.units, start=run.start)
+            yield Offer(f"Pin the time it moves on, {clock.text(run.start)}", (pin,))
+    for action in desk.project.plan.actions if desk.project.plan else ():
+        if serves(action, stay):
+            places = tuple(
+                ServicePin(unit=unit, task=action.task, track=track)
+                for unit in stay.units
+                if _needs(desk.scenario, unit, action.task)
+            )
+            label = f"Pin {action.task} to track {name}"
+            yield Offer(label, places)
+            timed = tuple(pin.replace(start=action.start) for pin in places)
+            yield Offer(f"{label} at {clock.text(action.start)}", timed)
+
+
+def serves(action: Action, stay: Stay) -> bool:
+    return (
+        action.kind is ActionKind.SERVICE
+        and action.track == stay.track
+        and stay.start <= action.start < stay.end
+        and not set(action.units).isdisjoint(stay.units)
+    )
+
+
+def _needs(scenario: Scenario, unit: int, task: str) -> bool:
+    return unit in scenario.unit and any(each.name == task for each in scenario.unit[unit].tasks)
+
+
+def _for_run(desk: Desk, run: Run) -> Iterator[Offer]:
+    route = RoutePin(units=run.units, path=run.path)
+    time = WallClock(desk.project).text(run.start)
+    yield Offer("Pin the route", (route,))
+    yield Offer(f"Pin the time, {time}", (TimePin(units=run.units, start=run.start),))
+    yield Offer("Pin the route and the time", (route.replace(start=run.start),))
+
+
+def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[Offer]:
+    pins = tuple(
+        MatchingPin(unit=unit, train=match.train)
+        for match in desk.verdict.matches
+        for unit in match.units
+        if unit in units
+    )
+    trains = [t.label for t in desk.scenario.outgoing if any(pin.train == t.id for pin in pins)]
+    names = ", ".join(trains) if len(trains) <= 3 else count(len(trains), "train")
+    yield Offer(f"Pin the matching to {names}", pins)
+    yield Offer(f"Forbid the matching to {names}", tuple(p.replace(forbid=True) for p in pins))
+
+
+def units_of(pin: Pin, scenario: Scenario) -> tuple[int, ...]:
+    if isinstance(pin, MatchingPin | TrackPin | ServicePin):
+        return (pin.unit,)
+    return pin.units or tuple(scenario.unit)
+
+
+def forbids(pin: Pin) -> bool:
+    return isinstance(pin, MatchingPin | TrackPin) and pin.forbid
+
+
+class PinIndex:
+    """Answers which pin, if any, bears on a stay, a move or a unit's place in a train."""
+
+    def __init__(self, pins: Iterable[Pin], scenario: Scenario) -> None:
+        self._of: defaultdict[int, list[Pin]] = defaultdict(list)
+        for pin in pins:
+            for unit in units_of(pin, scenario):
+                self._of[unit].append(pin)
+
+    def _pins(self, units: Iterable[int]) -> Iterator[Pin]:
+        return (pin for unit in units for pin in self._of.get(unit, ()))
+
+    def on_stay(self, units: Iterable[int], track: int | None, start: int, end: int) -> Pin | None:
+        for pin in self._pins(units):
+            if isinstance(pin, TrackPin | ServicePin) and pin.track == track:
+                until = pin.end if isinstance(pin, TrackPin) else None
+                if pin.start is None or (pin.start <= end and start <= (until or pin.start)):
+                    return pin
+            elif _keeps(pin, start):
+                return pin
+        return None
+
+    def on_move(self, units: tuple[int, ...], path: tuple[int, ...], start: int) -> Pin | None:
+        for pin in self._pins(units):
+            if isinstance(pin, RoutePin | TimePin) and set(pin.units) == set(units):
+                if pin.start in (None, start) and (isinstance(pin, TimePin) or pin.path == path):
+                    return pin
+            elif _keeps(pin, start):
+                return pin
+        return None
+
+    def on_matching(self, units: Iterable[int], train: int, time: int) -> Pin | None:
+        for pin in self._pins(units):
+            if (isinstance(pin, MatchingPin) and pin.train == train) or _keeps(pin, time):
+                return pin
+        return None
+
+
+def _keeps(pin: Pin, time: int) -> bool:
+    return isinstance(pin, KeepPin) and (pin.before is None or time < pin.before)

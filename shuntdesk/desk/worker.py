@@ -1,0 +1,135 @@
+"""A warm process for long jobs, driven from a thread, so that neither a busy nor a crashing
+solver can touch the document."""
+
+import multiprocessing
+import os
+import queue
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+Report = Callable[[Any], None]
+Job = Callable[[Report, threading.Event], Any]  # picklable; takes `report` and `stop`
+
+_PATIENCE = 5.0  # seconds that a job may ignore Stop before its process is ended
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The outcome of a job that raised, or whose process died."""
+
+    cause: str
+
+
+class Worker:
+    """Runs one job at a time. `report` and `finish` are called on the driving thread."""
+
+    def __init__(self, preload: str) -> None:
+        self._preload = preload
+        self._link: tuple[BaseProcess, Connection] | None = None
+        self._thread: threading.Thread | None = None
+        self._stop = threading.Event()
+
+    @property
+    def pid(self) -> int | None:
+        return self._link[0].pid if self._link else None
+
+    def warm(self) -> tuple[BaseProcess, Connection]:
+        """Start the process, unless it is running."""
+        if self._link and not self._link[0].is_alive():
+            self.close()
+        if self._link is None:
+            context = multiprocessing.get_context("spawn")  # a fork would inherit Qt's threads
+            ours, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs, self._preload), daemon=True)
+            process.start()
+            theirs.close()
+            self._link = process, ours
+        return self._link
+
+    def start(self, job: Job, report: Report, finish: Report) -> None:
+        if self._thread:
+            self.stop()
+            self._thread.join()
+        link = self.warm()
+        self._stop.clear()
+        self._thread = threading.Thread(
+            target=lambda: finish(self._drive(*link, job, report)), name="job", daemon=True
+        )
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Ask the job to finish with what it has."""
+        self._stop.set()
+
+    def close(self) -> None:
+        """End the process at once. A running job finishes with a Failure."""
+        if self._link is None:
+            return
+        process, pipe = self._link
+        process.kill()
+        if self._thread:
+            self._thread.join()
+        process.join()
+        pipe.close()
+        self._link = self._thread = None
+
+    def _drive(self, process: BaseProcess, pipe: Connection, job: Job, report: Report) -> Any:
+        deadline = None
+        try:
+            pipe.send(job)
+            while deadline is None or time.monotonic() < deadline:
+                if deadline is None and self._stop.is_set():
+                    pipe.send(None)
+                    deadline = time.monotonic() + _PATIENCE
+                if pipe.poll(0.02):
+                    finished, value = pipe.recv()
+                    if finished:
+                        return value
+                    report(value)
+            cause = "it did not answer to Stop"
+        except (EOFError, OSError):
+            cause = "its process ended unexpectedly, perhaps for lack of memory"
+        process.kill()
+        process.join()
+        return Failure(cause)
+
+
+def _serve(pipe: Connection, preload: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the window
+    if hasattr(os, "nice"):
+        os.nice(10)  # the search takes every core, and the window must come first
+    import_module(preload)
+    jobs: queue.SimpleQueue[tuple[Job, threading.Event]] = queue.SimpleQueue()
+    sending = threading.Lock()
+
+    def listen() -> None:
+        stop = threading.Event()
+        try:
+            while True:
+                if job := pipe.recv():
+                    stop = threading.Event()
+                    jobs.put((job, stop))
+                else:
+                    stop.set()
+        finally:
+            os._exit(0)  # the window is gone, however that came about
+
+    def send(value: Any, finished: bool = False) -> None:
+        with sending:
+            pipe.send((finished, value))
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        job, stop = jobs.get()
+        try:
+            outcome = job(send, stop)
+        except Exception as error:
+            outcome = Failure(f"{type(error).__name__}: {error}")
+        send(outcome, finished=True)

@@ -1,0 +1,234 @@
+"""Where everything goes in the diagram: seconds across, and lanes down. A lane holds one train."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from shuntdesk.desk.pinning import PinIndex, forbids, serves
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import busy_span, part_name, train_name
+from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.pins import Pin, TrackPin
+from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.project import Project
+from shuntdesk.model.timeline import Run, Stay, Verdict
+from shuntdesk.model.yard import PartKind
+
+_MARGIN = 0.15  # lanes, above and below the bars of a row
+_MOST_SPARE_LANES = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    track: int
+    name: str
+    top: float
+    bottom: float
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+
+@dataclass(frozen=True, slots=True)
+class Bar:
+    stay: Stay
+    top: float
+    bottom: float
+    label: str
+    family: str
+    pin: Pin | None
+    services: tuple[Action, ...]
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    run: Run
+    origin: float
+    destination: float
+    pin: Pin | None
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    """A through train or a closure on one row."""
+
+    row: Row
+    start: int
+    end: int
+    label: str
+    closure: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """An arrival or a departure in the timetable."""
+
+    row: Row
+    time: int
+    label: str
+    arrives: bool
+    units: tuple[int, ...]
+    pin: Pin | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    conflict: Conflict
+    lane: float
+
+
+@dataclass
+class Chart:
+    project: Project
+    plan: Plan | None
+    verdict: Verdict
+    rows: dict[int, Row] = field(default_factory=dict, init=False)
+    bars: list[Bar] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        self.clock = WallClock(self.project)
+        self.start, self.end = busy_span(self.project.scenario, self.plan)
+        self._pins = PinIndex(self.project.pins, self.project.scenario)
+        self.lanes = 0.0
+        self._add_rows()
+        self.links = self._links()
+        self.holds = self._holds()
+        self.calls = self._calls()
+        self.marks = [Mark(each, self._lane_of(each)) for each in self.verdict.conflicts]
+        self.track_pins = {
+            pin.track: pin
+            for pin in sorted(self.project.pins, key=forbids)
+            if isinstance(pin, TrackPin)
+        }
+
+    def row_at(self, lane: float) -> Row | None:
+        return next((row for row in self.rows.values() if row.top <= lane < row.bottom), None)
+
+    def _tracks(self) -> list[int]:
+        """Where trains come and go first, then the sidings by name."""
+        yard, scenario = self.project.yard, self.project.scenario
+        gates = {t.track for t in scenario.arrivals} | {t.track for t in scenario.departures}
+        tracks = gates | {stay.track for stay in self.verdict.stays}
+        tracks.update(
+            part.id
+            for part in yard.parts
+            if part.kind is PartKind.TRACK
+            and part.length > 0
+            and (part.parking_allowed or part.platform)
+        )
+        for train in scenario.through_trains:  # one that passes no other row still needs one
+            if tracks.isdisjoint(train.parts):
+                passed = [yard.part[part] for part in train.parts if part in yard.part]
+                tracks.update(p.id for p in sorted(passed, key=lambda part: part.length)[-1:])
+        tracks.update(closure.part for closure in scenario.closures)
+
+        def order(track: int) -> tuple[bool, str, int]:
+            padded = re.sub(r"\d+", lambda digits: digits[0].zfill(12), part_name(yard, track))
+            return track not in gates, padded.casefold(), track
+
+        return sorted(tracks, key=order)
+
+    def _add_rows(self) -> None:
+        stays: defaultdict[int, list[Stay]] = defaultdict(list)
+        for stay in self.verdict.stays:
+            stays[stay.track].append(stay)
+        services: defaultdict[int | None, list[Action]] = defaultdict(list)
+        for action in self.plan.actions if self.plan else ():
+            if action.kind is ActionKind.SERVICE:
+                services[action.track].append(action)
+        for track in self._tracks():
+            lanes, crowd = stack(stays[track])
+            needed = max(lanes.values(), default=0) + 1
+            # First in, first out makes a staircase. Thin its bars, so that the row stays low.
+            height = min(needed, crowd + _MOST_SPARE_LANES)
+            thickness, top = height / needed, self.lanes + _MARGIN
+            for stay, lane in lanes.items():
+                done = tuple(action for action in services[track] if serves(action, stay))
+                self._add_bar(stay, top + lane * thickness, thickness, done)
+            bottom = top + height + _MARGIN
+            self.rows[track] = Row(track, part_name(self.project.yard, track), self.lanes, bottom)
+            self.lanes = bottom
+
+    def _add_bar(self, stay: Stay, top: float, height: float, done: tuple[Action, ...]) -> None:
+        scenario = self.project.scenario
+        known = [unit for unit in stay.units if unit in scenario.unit]
+        family = scenario.type_of(known[0]).family if known else ""
+        pin = self._pins.on_stay(stay.units, stay.track, stay.start, stay.end)
+        label = train_name(scenario, stay.units)
+        self.bars.append(Bar(stay, top, top + height, label, family, pin, done))
+
+    def _links(self) -> list[Link]:
+        leaves = {bar.stay.move_out: bar.middle for bar in self.bars}
+        enters = {bar.stay.move_in: bar.middle for bar in self.bars}
+        middle = {track: row.middle for track, row in self.rows.items()}
+        links = []
+        for run in self.verdict.runs:
+            origin = leaves.get(run.action, middle.get(run.path[0]))
+            destination = enters.get(run.action, middle.get(run.path[-1]))
+            if origin is not None and destination is not None:
+                pin = self._pins.on_move(run.units, run.path, run.start)
+                links.append(Link(run, origin, destination, pin))
+        return links
+
+    def _holds(self) -> list[Hold]:
+        scenario = self.project.scenario
+        holds = [
+            Hold(self.rows[part], train.start, train.end, train.label, closure=False)
+            for train in scenario.through_trains
+            for part in train.parts
+            if part in self.rows
+        ]
+        closures = scenario.closures
+        return holds + [Hold(self.rows[c.part], c.start, c.end, "Closed", True) for c in closures]
+
+    def _calls(self) -> list[Call]:
+        scenario = self.project.scenario
+        calls = [
+            Call(self.rows[t.track], t.time, t.label, True, tuple(unit.id for unit in t.units))
+            for t in scenario.arrivals
+        ]
+        matched = {match.train: match.units for match in self.verdict.matches}
+        for train in scenario.departures:
+            units = matched.get(train.id, ())
+            pin = self._pins.on_matching(units or scenario.unit, train.id, train.time)
+            calls.append(Call(self.rows[train.track], train.time, train.label, False, units, pin))
+        return sorted(calls, key=lambda call: call.time)
+
+    def _lane_of(self, conflict: Conflict) -> float:
+        """On its track; for a switch, which has no row, on the move or the stay of the culprit."""
+        if conflict.place in self.rows:
+            return self.rows[conflict.place].middle
+        units = set(conflict.trains[0]) if conflict.trains else set()
+        for link in self.links:
+            run = link.run
+            if run.start <= conflict.time <= run.end and units.intersection(run.units):
+                share = (conflict.time - run.start) / max(run.end - run.start, 1)
+                return link.origin + share * (link.destination - link.origin)
+        for bar in self.bars:
+            stay = bar.stay
+            if stay.start <= conflict.time <= stay.end and units.intersection(stay.units):
+                return bar.middle
+        return 0.5
+
+
+def stack(stays: list[Stay]) -> tuple[dict[Stay, int], int]:
+    """A lane for each stay on one track, the A side first, and the most that stand at once."""
+    nearer_a: defaultdict[int, list[int]] = defaultdict(list)
+    ranked = sorted(stays, key=lambda stay: stay.rank)
+    present: list[int] = []
+    crowd = 1
+    for n, stay in sorted(enumerate(ranked), key=lambda item: (item[1].start, item[1].end)):
+        present = [other for other in present if ranked[other].end > stay.start]
+        for other in present:
+            nearer_a[max(n, other)].append(min(n, other))
+        present.append(n)
+        crowd = max(crowd, len(present))
+    lanes: list[int] = []
+    for n in range(len(ranked)):
+        lanes.append(max((lanes[other] + 1 for other in nearer_a[n]), default=0))
+    return dict(zip(ranked, lanes, strict=True)), crowd

@@ -1,0 +1,40 @@
+"""The key to the diagram's colours and marks, in one line."""
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QPainter
+
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.views.diagram.painting import arrow, font, service_foot
+from shuntdesk.views.theme import Theme, faded, family_colours
+
+
+def paint_legend(painter: QPainter, rect: QRectF, scenario: Scenario, theme: Theme) -> None:
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setFont(font(10))
+    swatch = QRectF(rect.left(), rect.center().y() - 5, 14, 10)
+
+    def caption(text: str) -> None:
+        painter.setPen(theme.muted)
+        painter.drawText(QPointF(swatch.right() + 4, swatch.bottom() - 1), text)
+        swatch.translate(painter.fontMetrics().horizontalAdvance(text) + 32, 0)
+
+    for family, colour in family_colours(scenario).items():
+        painter.fillRect(swatch, colour)
+        caption(family)
+    for arrives, text in ((True, "Arrival"), (False, "Departure")):
+        painter.setPen(theme.text)
+        painter.setBrush(theme.text if arrives else theme.paper)
+        painter.drawPolygon(arrow(swatch.center(), arrives))
+        caption(text)
+    if any(unit.tasks for unit in scenario.unit.values()):
+        painter.fillRect(swatch, theme.through.lighter(120))
+        painter.fillRect(service_foot(swatch), theme.on_train)
+        caption("Service")
+    if scenario.through_trains:
+        painter.fillRect(swatch, faded(theme.through, 0.45))
+        caption("Through train")
+    if scenario.closures:
+        painter.fillRect(swatch, QBrush(theme.through, Qt.BrushStyle.DiagCrossPattern))
+        caption("Closed")
+    painter.restore()

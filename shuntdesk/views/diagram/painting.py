@@ -1,0 +1,291 @@
+"""Paints a chart in pixels. Shapes of one colour go to Qt in one call, which is what keeps a
+hub's whole day smooth."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from shuntdesk.desk.pinning import forbids
+from shuntdesk.desk.selection import Selection
+from shuntdesk.model.pins import Pin
+from shuntdesk.views.diagram.chart import Bar, Call, Chart, Link, Mark
+from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, faded, family_colours
+
+AXIS_HEIGHT = 22
+MARK_SIZE = 17
+_LEAST_BAR = 3.0  # pixels: a stay of no time can still be seen and clicked
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def font(pixels: int, *, bold: bool = False) -> QFont:
+    result = QFont()
+    result.setPixelSize(pixels)
+    result.setBold(bold)
+    return result
+
+
+def gutter(chart: Chart) -> float:
+    """The width that the names of the tracks need."""
+    metrics = QFontMetricsF(font(11))
+    names = (metrics.horizontalAdvance(row.name) for row in chart.rows.values())
+    return round(min(max(names, default=0), 130) + 30)
+
+
+class Frame:
+    """A stretch of time and of lanes, laid on a rectangle of pixels."""
+
+    def __init__(self, rect: QRectF, start: float, end: float, top: float, bottom: float) -> None:
+        self.rect, self.start, self.end, self.top, self.bottom = rect, start, end, top, bottom
+        self.per_second = max(rect.width(), 1) / max(end - start, 1)
+        self.per_lane = max(rect.height(), 1) / max(bottom - top, 1e-6)
+        self._x0 = rect.left() - start * self.per_second
+        self._y0 = rect.top() - top * self.per_lane
+
+    def x(self, time: float) -> float:
+        return self._x0 + time * self.per_second
+
+    def y(self, lane: float) -> float:
+        return self._y0 + lane * self.per_lane
+
+    def time(self, x: float) -> float:
+        return (x - self._x0) / self.per_second
+
+    def lane(self, y: float) -> float:
+        return (y - self._y0) / self.per_lane
+
+    def shows(self, start: float, end: float, top: float, bottom: float) -> bool:
+        return start <= self.end and end >= self.start and top <= self.bottom and bottom >= self.top
+
+    def box(self, start: float, end: float, top: float, bottom: float) -> QRectF:
+        """Cut just outside the frame, since a closure may never end."""
+        left = max(self.x(start), self.rect.left() - 4)
+        right = min(self.x(end), self.rect.right() + 4)
+        upper, lower = round(self.y(top)), round(self.y(bottom))
+        return QRectF(left, upper, max(right - left, _LEAST_BAR), max(lower - upper - 1, 1))
+
+    def bar(self, bar: Bar) -> QRectF:
+        return self.box(bar.stay.start, bar.stay.end, bar.top, bar.bottom)
+
+    def line(self, link: Link) -> QLineF:
+        run = link.run
+        return QLineF(
+            self.x(run.start), self.y(link.origin), self.x(run.end), self.y(link.destination)
+        )
+
+    def mark(self, mark: Mark) -> QPointF:
+        return QPointF(self.x(mark.conflict.time), self.y(mark.lane))
+
+    def call(self, call: Call) -> QPointF:
+        return QPointF(self.x(call.time), self.y(call.row.middle))
+
+
+def arrow(at: QPointF, arrives: bool) -> QPolygonF:
+    """An arrival points down into the yard, a departure up and out of it."""
+    tip = 4.5 if arrives else -4.5
+    return QPolygonF([at + QPointF(0, tip), at + QPointF(-4.5, -tip), at + QPointF(4.5, -tip)])
+
+
+class ChartPainter:
+    def __init__(self, painter: QPainter, chart: Chart, frame: Frame, theme: Theme) -> None:
+        self.painter, self.chart, self.frame, self.theme = painter, chart, frame, theme
+        self._pins: list[tuple[QPointF, Pin]] = []
+        self._small = QFontMetricsF(font(10))
+
+    def paint(self, selection: Selection, ghosts: Sequence[QRectF] = ()) -> None:
+        """`ghosts` outline where trains stood before a proposal."""
+        painter = self.painter
+        painter.save()
+        self._axes(selection)
+        painter.setClipRect(self.frame.rect, Qt.ClipOperation.IntersectClip)
+        painter.setFont(font(10))
+        self._holds()
+        self._bars(selection)
+        self._outline(ghosts, QPen(self.theme.text, 1, Qt.PenStyle.DashLine))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._links(selection)
+        self._calls(selection)
+        for at, pin in self._pins:
+            draw_pin(painter, at, 13, self.theme, forbid=forbids(pin))
+        self._marks(selection)
+        painter.restore()
+
+    def _fill(self, rects: Sequence[QRectF], brush: QBrush | QColor) -> None:
+        if rects:
+            self.painter.setPen(Qt.PenStyle.NoPen)
+            self.painter.setBrush(brush)
+            self.painter.drawRects(rects)
+
+    def _outline(self, rects: Sequence[QRectF], pen: QPen) -> None:
+        if rects:
+            self.painter.setPen(pen)
+            self.painter.setBrush(Qt.BrushStyle.NoBrush)
+            self.painter.drawRects(rects)
+
+    def _stroke(self, lines: Sequence[QLineF], colour: QColor, width: float = 1) -> None:
+        if lines:
+            self.painter.setPen(QPen(colour, width))
+            self.painter.drawLines(lines)
+
+    def _axes(self, selection: Selection) -> None:
+        painter, frame, theme, rect = self.painter, self.frame, self.theme, self.frame.rect
+        left = rect.left() - gutter(self.chart)
+        painter.save()
+        painter.setClipRect(QRectF(QPointF(left, rect.top()), rect.bottomRight()))
+        painter.setFont(font(11))
+        lines = [QLineF(rect.topLeft(), rect.bottomLeft()), QLineF(rect.topLeft(), rect.topRight())]
+        for n, row in enumerate(self.chart.rows.values()):
+            if not frame.shows(frame.start, frame.end, row.top, row.bottom):
+                continue
+            top, bottom = round(frame.y(row.top)), round(frame.y(row.bottom))
+            band = QRectF(left, top, rect.right() - left, bottom - top)
+            if row.track == selection.track:
+                painter.fillRect(band, faded(theme.accent, 0.13))
+            elif n % 2:
+                painter.fillRect(band, theme.band)
+            lines.append(QLineF(band.bottomLeft(), band.bottomRight()))
+            name = painter.fontMetrics().elidedText(row.name, Qt.TextElideMode.ElideRight, 132)
+            painter.setPen(theme.text)
+            painter.drawText(band.adjusted(0, -4, -rect.width() - 8, 4), _RIGHT, name)
+            if pin := self.chart.track_pins.get(row.track):
+                at = QPointF(left + 11, band.center().y())
+                draw_pin(painter, at, 11, theme, forbid=forbids(pin))
+        painter.restore()
+        for time, label in self.chart.clock.ticks(frame.start, frame.end, rect.width() / 75):
+            x, midnight = round(frame.x(time)), ":" not in label
+            lines.append(QLineF(x, rect.top() - 4, x, rect.bottom()))
+            painter.setFont(font(11, bold=midnight))
+            painter.setPen(theme.text if midnight else theme.muted)
+            half = painter.fontMetrics().horizontalAdvance(label) / 2
+            painter.drawText(QPointF(min(x - half, rect.right() - 2 * half), rect.top() - 7), label)
+        self._stroke(lines, theme.grid)
+
+    def _holds(self) -> None:
+        frame, theme = self.frame, self.theme
+        shown = [
+            (hold, frame.box(hold.start, hold.end, hold.row.top + 0.1, hold.row.bottom))
+            for hold in self.chart.holds
+            if frame.shows(hold.start, hold.end, hold.row.top, hold.row.bottom)
+        ]
+        self._fill([box for hold, box in shown if not hold.closure], faded(theme.through, 0.45))
+        closed = [box for hold, box in shown if hold.closure]
+        self._fill(closed, QBrush(theme.through, Qt.BrushStyle.DiagCrossPattern))
+        self._outline(closed, QPen(theme.through))
+        self.painter.setPen(theme.text)
+        for hold, box in shown:
+            if box.width() > 24:
+                self._label(box, hold.label)
+
+    def _label(self, box: QRectF, *texts: str) -> float:
+        """Writes the first of the texts that fits, and gives the width that it took."""
+        for text in texts if box.height() >= 8 else ():
+            width = self._small.horizontalAdvance(text) + 6
+            if width <= box.width():
+                self.painter.drawText(box.adjusted(3, -3, 0, 3), _LEFT, text)
+                return width
+        return 0
+
+    def _bars(self, selection: Selection) -> None:
+        frame, theme = self.frame, self.theme
+        shown = [
+            (bar, frame.bar(bar))
+            for bar in self.chart.bars
+            if frame.shows(bar.stay.start, bar.stay.end, bar.top, bar.bottom)
+        ]
+        groups: defaultdict[tuple[str, bool], list[QRectF]] = defaultdict(list)
+        services, selected = [], []
+        for bar, box in shown:
+            lit = not selection.units.isdisjoint(bar.stay.units)
+            groups[bar.family, lit or not selection.units].append(box)
+            selected += [box] * lit
+            services += [
+                frame.box(service.start, service.end, bar.top, bar.bottom)
+                for service in bar.services
+                if frame.shows(service.start, service.end, bar.top, bar.bottom)
+            ]
+            if bar.pin:
+                x = max(box.right() - 7, box.center().x())
+                self._pins.append((QPointF(x, box.center().y()), bar.pin))
+        colours = family_colours(self.chart.project.scenario)
+        for (family, lit), boxes in groups.items():
+            dimmed = 0.62 if theme.dark else 0.45
+            self._fill(boxes, faded(colours.get(family, theme.through), 1 if lit else dimmed))
+        self._fill(services, faded(theme.on_train, 0.16))
+        self._fill([service_foot(box) for box in services], theme.on_train)
+        self._outline([box for _, box in shown if box.width() > 8], QPen(theme.paper, 1))
+        self._outline(selected, QPen(theme.text, 1))
+        self._outline([b for bar, b in shown if bar.stay == selection.stay], QPen(theme.accent, 2))
+        self.painter.setPen(theme.on_train)
+        for bar, box in shown:
+            if box.width() > 20:
+                self._bar_labels(bar, box.adjusted(0, 0, -12 if bar.pin else 0, 0))
+
+    def _bar_labels(self, bar: Bar, box: QRectF) -> None:
+        taken = self._label(box, bar.label, bar.label.split(" + ")[0] + " +")
+        for service in bar.services:
+            place = self.frame.box(service.start, service.end, bar.top, bar.bottom)
+            place.setLeft(max(place.left(), box.left() + taken))
+            self._label(place, service.task)
+
+    def _links(self, selection: Selection) -> None:
+        frame, theme = self.frame, self.theme
+        lines: defaultdict[int, list[QLineF]] = defaultdict(list)
+        for link in self.chart.links:
+            run, upper, lower = link.run, *sorted((link.origin, link.destination))
+            if frame.shows(run.start, run.end, upper, lower):
+                line = frame.line(link)
+                lit = not selection.units.isdisjoint(run.units)
+                lines[lit and 1 + (run == selection.run)].append(line)
+                if link.pin:
+                    self._pins.append((line.center(), link.pin))
+        self._stroke(lines[0], faded(theme.text, 0.22 if selection.units else 0.5))
+        self._stroke(lines[1], theme.accent, 1.8)
+        self._stroke(lines[2], theme.accent, 3.5)
+
+    def _calls(self, selection: Selection) -> None:
+        painter, frame, theme = self.painter, self.frame, self.theme
+        free: dict[int, float] = {}  # on each row, where the last arrow begins
+        for call in reversed(self.chart.calls):
+            if not frame.shows(call.time, call.time, call.row.top, call.row.bottom):
+                continue
+            at = frame.call(call)
+            colour = theme.text if selection.units.isdisjoint(call.units) else theme.accent
+            painter.setPen(colour)
+            painter.setBrush(colour if call.arrives else theme.paper)
+            painter.drawPolygon(arrow(at, call.arrives))
+            room = free.get(call.row.track, frame.rect.right()) - at.x() - 3
+            free[call.row.track] = at.x() - 4
+            if call.pin:
+                self._pins.append((at + QPointF(10, 0), call.pin))
+            elif room > 24 and self.chart.plan is None:  # with a plan, bars are in the way
+                self._label(QRectF(at.x() + 3, at.y() - 6, room, 12), call.label)
+
+    def _marks(self, selection: Selection) -> None:
+        frame, theme = self.frame, self.theme
+        shown = [
+            mark
+            for mark in self.chart.marks
+            if frame.shows(
+                mark.conflict.time, mark.conflict.end or mark.conflict.time, mark.lane, mark.lane
+            )
+        ]
+        lasting = [
+            frame.box(mark.conflict.time, mark.conflict.end, mark.lane - 0.1, mark.lane + 0.2)
+            for mark in shown
+            if mark.conflict.end is not None
+        ]
+        self._fill(lasting, faded(theme.conflict, 0.85))
+        for mark in sorted(shown, key=lambda mark: mark.conflict == selection.conflict):
+            at = frame.mark(mark)
+            if mark.conflict == selection.conflict:
+                self.painter.setPen(QPen(theme.conflict, 2))
+                self.painter.setBrush(faded(theme.conflict, 0.18))
+                self.painter.drawEllipse(at, MARK_SIZE, MARK_SIZE)
+            draw_conflict(self.painter, mark.conflict.kind, at, MARK_SIZE, theme)
+
+
+def service_foot(box: QRectF) -> QRectF:
+    """A service is a darker stretch of its bar, underlined so that colour is not the only sign."""
+    return QRectF(box.left(), box.bottom() - 1.5, box.width(), 1.5)

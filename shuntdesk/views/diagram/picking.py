@@ -1,0 +1,92 @@
+"""What is under the mouse in a chart, and what there is to say of it."""
+
+from PySide6.QtCore import QLineF, QPointF
+
+from shuntdesk.desk.selection import Selection
+from shuntdesk.desk.wording import kind_name, part_name, train_name
+from shuntdesk.engine.pins import describe
+from shuntdesk.model.clock import duration_text
+from shuntdesk.views.diagram.chart import Bar, Call, Chart, Hold, Link, Mark, Row
+from shuntdesk.views.diagram.painting import MARK_SIZE, Frame
+
+Thing = Mark | Call | Bar | Link | Hold | Row | None
+_REACH = 4  # pixels
+
+
+def pick(chart: Chart, frame: Frame, at: QPointF) -> Thing:
+    time, lane = frame.time(at.x()), frame.lane(at.y())
+    row = chart.row_at(lane) if at.y() >= frame.rect.top() else None
+    if not frame.rect.contains(at):
+        return row
+    for mark in chart.marks:
+        if QLineF(frame.mark(mark), at).length() <= MARK_SIZE / 2:
+            return mark
+    for call in chart.calls:
+        if call.row is row and QLineF(frame.call(call), at).length() <= _REACH + 1:
+            return call
+    for bar in chart.bars:
+        if bar.top <= lane < bar.bottom:
+            box = frame.bar(bar)
+            if box.left() <= at.x() <= box.right():
+                return bar
+    reach = _REACH / frame.per_second
+    near = {
+        link: _distance(frame.line(link), at)
+        for link in chart.links
+        if link.run.start - reach <= time <= link.run.end + reach
+    }
+    if near and min(near.values()) <= _REACH:
+        return min(near, key=near.__getitem__)
+    return next((h for h in chart.holds if h.row is row and h.start <= time <= h.end), None)
+
+
+def _distance(line: QLineF, at: QPointF) -> float:
+    along = QPointF.dotProduct(at - line.p1(), line.p2() - line.p1()) / max(line.length() ** 2, 1)
+    return QLineF(line.pointAt(min(max(along, 0), 1)), at).length()
+
+
+def selection_of(thing: Thing) -> Selection:
+    match thing:
+        case Mark():
+            return Selection.of_conflict(thing.conflict)
+        case Bar():
+            return Selection.of_stay(thing.stay)
+        case Link():
+            return Selection.of_run(thing.run)
+        case Call():
+            return Selection.of_units(thing.units)
+        case Row():
+            return Selection(track=thing.track)
+    return Selection()
+
+
+def tip(chart: Chart, thing: Thing) -> str:
+    clock, yard, scenario = chart.clock, chart.project.yard, chart.project.scenario
+    lines = []
+    match thing:
+        case Mark(conflict=conflict):
+            lines = [kind_name(conflict.kind), clock.retell(conflict.message)]
+        case Bar(stay=stay):
+            types = (scenario.unit[unit].type for unit in stay.units if unit in scenario.unit)
+            lines = [
+                f"{thing.label} ({' + '.join(types)}) on track {part_name(yard, stay.track)}",
+                f"{clock.span(stay.start, stay.end)}, {duration_text(stay.end - stay.start)}",
+                *(f"{each.task}: {clock.span(each.start, each.end)}" for each in thing.services),
+            ]
+        case Link(run=run):
+            ends = f"from {part_name(yard, run.path[0])} to {part_name(yard, run.path[-1])}"
+            lines = [f"{train_name(scenario, run.units)} {ends}", clock.span(run.start, run.end)]
+        case Call():
+            verb = "arrives" if thing.arrives else "leaves"
+            lines = [f"Train {thing.label} {verb} at {clock.text(thing.time)}"]
+            lines += [train_name(scenario, thing.units)] * bool(thing.units)
+        case Hold():
+            what = thing.label if thing.closure else f"Through train {thing.label}"
+            lines = [what, clock.span(thing.start, thing.end)]
+        case Row() if thing.track in yard.part:
+            lines = [f"Track {thing.name}, {yard.part[thing.track].length:g} m"]
+            lines += [each.name for each in yard.facilities if thing.track in each.tracks]
+    if isinstance(thing, Bar | Link | Call) and thing.pin:
+        lines.append(f"Pinned: {clock.retell(describe(thing.pin, yard, scenario))}")
+        lines += [thing.pin.note] * bool(thing.pin.note)
+    return "\n".join(lines)

@@ -1,0 +1,49 @@
+"""What the Help menu shows."""
+
+import html
+from collections.abc import Iterable, Mapping
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QDialog, QMessageBox, QTextBrowser, QWidget
+
+from shuntdesk import __version__
+from shuntdesk.views.widgets import column
+
+_MOUSE = {
+    "Click": "Select a stay, a move, a conflict or a track",
+    "Ctrl-click, Shift-drag": "Select several trains",
+    "Right-click": "Pin, forbid, re-park or swap",
+    "Drag a stay up or down": "Put it on another track",
+    "Drag a stay or its end sideways": "Change its times",
+    "Drag on the time axis": "Move the clock",
+    "Drag the background": "Pan",
+    "Wheel": "Zoom in time; with Ctrl, in height; with Shift, scroll",
+    "Left, Right": "Step through the stays of the selected train",
+}
+
+
+def _table(title: str, rows: Iterable[tuple[str, str]]) -> str:
+    cells = "".join(
+        f"<tr><td width=230>{html.escape(how)}</td><td>{html.escape(what)}</td></tr>"
+        for how, what in rows
+    )
+    return f"<h3>{title}</h3><table cellpadding=2>{cells}</table>"
+
+
+def show_guide(parent: QWidget, commands: Mapping[str, QAction]) -> None:
+    keys = ((action.shortcut().toString(), name) for name, action in commands.items())
+    text = QTextBrowser()
+    text.setHtml(
+        _table("In the diagram", _MOUSE.items()) + _table("Keys", (row for row in keys if row[0]))
+    )
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Mouse and keys")
+    dialog.setLayout(column(text))
+    dialog.resize(640, 600)
+    dialog.exec()
+    dialog.deleteLater()
+
+
+def show_about(parent: QWidget) -> None:
+    text = f"ShuntDesk {__version__}\n\nConflict-free shunting plans for passenger yards."
+    QMessageBox.about(parent, "About ShuntDesk", text)

@@ -1,0 +1,1 @@
+"""The lists, tables and plots that dock beside the plan."""

@@ -1,0 +1,150 @@
+"""The menu of what can be pinned and changed about a selection, the same in every view."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
+
+from shuntdesk.desk import editing
+from shuntdesk.desk.document import Desk, Selection
+from shuntdesk.desk.pinning import Offer, offers
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import part_name, train_name
+from shuntdesk.engine import edits
+from shuntdesk.model.pins import KeepPin, MatchingPin, TrackPin
+from shuntdesk.model.timeline import Stay
+from shuntdesk.views.widgets import literal
+
+REOPTIMISE_SELECTION = "reoptimise-selection"  # the object name of the window's action
+
+
+def pop_up(parent: QWidget, desk: Desk, at: QPoint, time: float) -> None:
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    fill_menu(menu, desk, desk.selection, time)
+    root: QObject = parent
+    while above := root.parent():
+        root = above
+    if (action := root.findChild(QAction, REOPTIMISE_SELECTION)) and action.isEnabled():
+        menu.addSeparator()
+        menu.addAction(action)
+    menu.popup(at)
+
+
+def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> None:
+    """Pins that are there already are ticked, and a click takes them out again."""
+    if desk.preview:
+        menu.addAction("Accept or reject the proposal first").setEnabled(False)
+        return
+    minute = int(time // 60 * 60)
+    _add_offers(menu, desk, offers(desk, selection))
+    if desk.project.plan:
+        label = f"Pin everything before {WallClock(desk.project).text(minute)}"
+        _add_offers(menu, desk, [Offer(label, (KeepPin(before=minute),))])
+    menu.addSeparator()
+    if selection.stay:
+        _add_stay_edits(menu, desk, selection.stay, minute)
+    units = sorted(selection.units.intersection(desk.scenario.unit))
+    if len(units) <= 4:
+        for unit in units:
+            _add_unit(_submenu(menu, f"Unit {train_name(desk.scenario, [unit])}"), desk, unit)
+    if menu.isEmpty():
+        menu.addAction("Select a train to pin it").setEnabled(False)
+
+
+def _submenu(menu: QMenu, title: str, fill: Callable[[QMenu], None] | None = None) -> QMenu:
+    """With `fill` it is filled when first shown, since a hub has hundreds of entries."""
+    submenu = QMenu(literal(title), menu)
+    submenu.setStyleSheet("QMenu { menu-scrollable: 1; }")
+    menu.addMenu(submenu)
+
+    def fill_once() -> None:
+        if fill and submenu.isEmpty():
+            fill(submenu)
+            if submenu.isEmpty():
+                submenu.addAction("None").setEnabled(False)
+
+    submenu.aboutToShow.connect(fill_once)
+    return submenu
+
+
+def _add(menu: QMenu, text: str, command: Callable[[], None]) -> QAction:
+    action = menu.addAction(literal(text))
+    action.triggered.connect(lambda: command())
+    return action
+
+
+def _add_offers(menu: QMenu, desk: Desk, offered: Iterable[Offer]) -> None:
+    for offer in offered:
+        action = _add(menu, offer.label, partial(offer.toggle, desk))
+        if offer.present(desk):
+            action.setCheckable(True)
+            action.setChecked(True)
+
+
+def _add_stay_edits(menu: QMenu, desk: Desk, stay: Stay, time: int) -> None:
+    name, clock = train_name(desk.scenario, stay.units), WallClock(desk.project)
+    if not stay.start < time < stay.end:
+        time = (stay.start + stay.end) // 2
+
+    def tracks(submenu: QMenu, verb: str, edit: editing.Edit, *more: int) -> None:
+        assert desk.project.plan is not None  # there is a stay
+        fits = edits.fit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, stay)
+        for track, reason in sorted(fits.items(), key=lambda item: bool(item[1])):
+            if track != stay.track:
+                place = part_name(desk.yard, track)
+                label = f"{verb} {name} to track {place}"
+                command = partial(editing.apply, desk, label, edit, stay, track, *more)
+                _add(submenu, f"{place}   ✕ {clock.retell(reason)}" if reason else place, command)
+
+    _submenu(menu, "Move to track", lambda sub: tracks(sub, "Move", edits.move_stay))
+    _submenu(
+        menu,
+        f"Re-park at {clock.text(time)} to track",
+        lambda sub: tracks(sub, "Re-park", edits.add_reparking, time),
+    )
+    label = f"Remove a re-parking of {name}"
+    remove = partial(editing.apply, desk, label, edits.remove_reparking, stay)
+    _add(menu, "Remove this re-parking", remove).setEnabled(stay.move_in is not None)
+
+
+def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
+    scenario, clock = desk.scenario, WallClock(desk.project)
+    own = scenario.unit[unit]
+    trains = {
+        train.id: f"{train.label}, {clock.text(train.time)}"
+        for train in sorted(scenario.outgoing, key=lambda train: train.time)
+        if any(slot.type == own.type and slot.unit in (None, unit) for slot in train.slots)
+    }
+    tracks = [part for part in desk.yard.parts if part.parking_allowed and part.length]
+
+    def swaps(submenu: QMenu) -> None:
+        for match in desk.verdict.matches:
+            for other in match.units if match.train in trains and unit not in match.units else ():
+                if other in scenario.unit and scenario.unit[other].type == own.type:
+                    text = f"{scenario.unit[other].label} (in {trains[match.train]})"
+                    _add(submenu, text, partial(swap, desk, unit, other))
+
+    def matchings(submenu: QMenu, forbid: bool) -> None:
+        pins = {
+            MatchingPin(unit=unit, train=id, forbid=forbid): text for id, text in trains.items()
+        }
+        _add_offers(submenu, desk, (Offer(text, (pin,)) for pin, text in pins.items()))
+
+    def places(submenu: QMenu, forbid: bool) -> None:
+        pins = {TrackPin(unit=unit, track=part.id, forbid=forbid): part.name for part in tracks}
+        _add_offers(submenu, desk, (Offer(text, (pin,)) for pin, text in pins.items()))
+
+    if desk.project.plan:
+        _submenu(menu, "Swap with", swaps)
+    _submenu(menu, "Must leave in", partial(matchings, forbid=False))
+    _submenu(menu, "Must not leave in", partial(matchings, forbid=True))
+    _submenu(menu, "Must stop on track", partial(places, forbid=False))
+    _submenu(menu, "Must not stop on track", partial(places, forbid=True))
+
+
+def swap(desk: Desk, unit: int, other: int) -> None:
+    names = (train_name(desk.scenario, [each]) for each in (unit, other))
+    editing.apply(desk, f"Swap {' and '.join(names)}", edits.swap_units, unit, other)

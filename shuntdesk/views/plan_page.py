@@ -1,0 +1,138 @@
+"""The track plan over the diagram, with the panels docked beside them."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
+
+from shuntdesk.desk.document import Desk, Topic
+from shuntdesk.views import theme
+from shuntdesk.views.diagram.legend import paint_legend
+from shuntdesk.views.diagram.view import Diagram
+from shuntdesk.views.panels.conflicts import ConflictPanel
+from shuntdesk.views.panels.pins import PinPanel
+from shuntdesk.views.panels.progress import SearchPlot
+from shuntdesk.views.panels.proposal import ProposalPanel
+from shuntdesk.views.panels.tables import MatchingPanel, action_table
+from shuntdesk.views.playbar import PlayBar
+from shuntdesk.views.solving import Solver
+from shuntdesk.views.trackplan import TrackPlan
+from shuntdesk.views.widgets import column
+
+
+class _Legend(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.setFixedHeight(20)
+        desk.subscribe(Topic.PROJECT, self.update)
+
+    def paintEvent(self, _: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.current().paper)
+            area = QRectF(self.rect()).adjusted(10, 0, 0, 0)
+            paint_legend(painter, area, self.desk.scenario, theme.current())
+
+
+class _Dock(QDockWidget):
+    """Qt only moves the docks behind a tab out of sight. Hiding their panels saves their work."""
+
+    def __init__(self, name: str, panel: QWidget) -> None:
+        super().__init__(name)
+        self.setObjectName(name)
+        holder = QWidget()
+        holder.setLayout(column(panel))
+        self.setWidget(holder)
+        self.visibilityChanged.connect(panel.setVisible)
+
+
+class PlanPage(QMainWindow):
+    def __init__(self, desk: Desk, solver: Solver) -> None:
+        super().__init__()
+        self.desk = desk
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.track_plan, self.diagram, self.playbar = TrackPlan(desk), Diagram(desk), PlayBar(desk)
+        self.splitter = QSplitter(Qt.Orientation.Vertical)
+        self.splitter.addWidget(self.track_plan)
+        self.splitter.addWidget(self.diagram)
+        centre = QWidget()
+        centre.setLayout(column(self.splitter, _Legend(desk), self.playbar))
+        self.setCentralWidget(centre)
+
+        self.conflicts, self.pins = ConflictPanel(desk, solver), PinPanel(desk)
+        self.matching, self.action_table = MatchingPanel(desk), action_table(desk)
+        self.search_plot, self.proposal = SearchPlot(solver), ProposalPanel(desk)
+        panels = {
+            "Conflicts": self.conflicts,
+            "Pins": self.pins,
+            "Matching": self.matching,
+            "Actions": self.action_table,
+            "Search": self.search_plot,
+            "Proposal": self.proposal,
+        }
+        self.docks = {name: _Dock(name, panel) for name, panel in panels.items()}
+        for dock in self.docks.values():
+            for signal in (dock.dockLocationChanged, dock.visibilityChanged, dock.topLevelChanged):
+                signal.connect(self._trim_titles, Qt.ConnectionType.QueuedConnection)
+        self.docks["Proposal"].setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.setDockOptions(self.dockOptions() | QMainWindow.DockOption.GroupedDragging)
+        self.arrange()
+        self._clashes, self._plot_was_shown = 0, True
+        desk.subscribe(Topic.SHOWN, self._refresh)
+        solver.suggested.connect(self.proposal.offer)
+        self._refresh()
+
+    def arrange(self) -> None:
+        """Put every dock where it is at first."""
+        self.desk.reject()
+        docks = self.docks
+        for name in ("Conflicts", "Proposal", "Search", "Pins", "Matching", "Actions"):
+            docks[name].setFloating(False)
+            self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, docks[name])
+            docks[name].setVisible(name != "Proposal")
+        for name in ("Pins", "Matching", "Actions"):
+            self.tabifyDockWidget(docks["Conflicts"], docks[name])
+        docks["Conflicts"].raise_()
+        self.splitter.setSizes([3400, 6600])
+        self.resizeDocks([docks["Conflicts"]], [340], Qt.Orientation.Horizontal)
+        self._share("Search", 0.3)
+        self._trim_titles()
+
+    def _share(self, name: str, share: float) -> None:
+        """Give a dock its part of the height under the tabbed ones."""
+        height = max(self.height(), 600)
+        heights = [round(height * (1 - share)), round(height * share)]
+        pair = [self.docks["Conflicts"], self.docks[name]]
+        self.resizeDocks(pair, heights, Qt.Orientation.Vertical)
+
+    def _trim_titles(self) -> None:
+        """A tab names its dock already, and can be dragged."""
+        for dock in self.docks.values():
+            tabbed = any(not other.isHidden() for other in self.tabifiedDockWidgets(dock))
+            old = dock.titleBarWidget()
+            if tabbed != (old is not None):
+                dock.setTitleBarWidget(QWidget(dock) if tabbed else None)  # type: ignore[arg-type]
+                if old is not None:
+                    old.deleteLater()
+
+    def bring_up(self, name: str) -> None:
+        self.docks[name].show()
+        self.docks[name].raise_()
+
+    def _refresh(self) -> None:
+        desk, docks = self.desk, self.docks
+        counts = {"Conflicts": len(desk.shown_verdict.conflicts), "Pins": len(desk.project.pins)}
+        for name, number in counts.items():
+            docks[name].setWindowTitle(f"{name} {number}" if number else name)
+        if len(desk.clashes) > self._clashes:
+            self.bring_up("Pins")
+        self._clashes = len(desk.clashes)
+        if desk.preview and docks["Proposal"].isHidden():
+            self._plot_was_shown = not docks["Search"].isHidden()
+            docks["Search"].hide()  # on a small screen there is room for one of the two
+            self.bring_up("Proposal")
+            self._share("Proposal", 0.65)
+        elif not desk.preview and not docks["Proposal"].isHidden():
+            docks["Proposal"].hide()
+            docks["Search"].setVisible(self._plot_was_shown)
+            self._share("Search", 0.3)

@@ -1,0 +1,107 @@
+"""Small parts that all of the window uses. Names from files are always shown as plain text."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QInputDialog,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from shuntdesk.desk.document import Desk, Topic
+
+
+class _Refresher(QObject):
+    def __init__(self, widget: QWidget, refresh: Callable[[], None]) -> None:
+        super().__init__(widget)
+        self._widget, self._refresh, self._stale = widget, refresh, True
+        widget.installEventFilter(self)
+
+    def changed(self) -> None:
+        self._stale = not self._widget.isVisible()
+        if not self._stale:
+            self._refresh()
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show and self._stale:
+            self.changed()
+        return False
+
+
+def while_visible(widget: QWidget, desk: Desk, topics: Topic, refresh: Callable[[], None]) -> None:
+    """Refresh on every change, but put it off for as long as the widget is hidden."""
+    desk.subscribe(topics, _Refresher(widget, refresh).changed)
+
+
+def literal(text: str) -> str:
+    """For menus and buttons, where `&` would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def label(text: str = "", *, role: str = "", wrap: bool = False) -> QLabel:
+    result = QLabel()
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setText(text)
+    result.setWordWrap(wrap)
+    result.setObjectName(role)
+    return result
+
+
+def button(text: str, command: Callable[[], object], *, role: str = "") -> QPushButton:
+    result = QPushButton(text)
+    result.setObjectName(role)
+    result.clicked.connect(lambda: command())
+    return result
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
+    """None is a stretch."""
+    return _filled(QHBoxLayout(), items, margin, 6)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 0) -> QBoxLayout:
+    return _filled(QVBoxLayout(), items, margin, spacing)
+
+
+def _filled(
+    layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int
+) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def tell(parent: QWidget, headline: str, detail: str, *answers: str) -> str:
+    """A message, or with `answers` a question. The first is the default; the last is Escape."""
+    icon = QMessageBox.Icon.Question if answers else QMessageBox.Icon.Warning
+    box = QMessageBox(icon, "ShuntDesk", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    box.setText(f"{headline}\n\n{detail}")
+    answers = answers or ("OK",)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    box.exec()
+    box.deleteLater()
+    chosen = box.clickedButton()
+    return next((a for a, b in zip(answers, buttons, strict=True) if b is chosen), answers[-1])
+
+
+def ask_text(parent: QWidget, title: str, prompt: str, text: str) -> str | None:
+    answer, agreed = QInputDialog.getText(parent, title, prompt, text=text)
+    return answer.strip() if agreed else None

@@ -1,0 +1,213 @@
+"""The main window: four pages over one desk."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QFrame, QMainWindow, QProgressBar, QStackedWidget, QWidget
+
+from shuntdesk.desk import jobs
+from shuntdesk.desk.document import Desk, Topic
+from shuntdesk.desk.wording import busy_span, count, standing
+from shuntdesk.model.problem import Progress
+from shuntdesk.views import theme
+from shuntdesk.views.autosave import Autosave
+from shuntdesk.views.commands import Commands
+from shuntdesk.views.filing import Filing
+from shuntdesk.views.panels.proposal import ProposalBar
+from shuntdesk.views.plan_page import PlanPage
+from shuntdesk.views.scenario_editor import ScenarioEditor
+from shuntdesk.views.search import SearchBox
+from shuntdesk.views.solving import Solver
+from shuntdesk.views.style import style_sheet
+from shuntdesk.views.variants_page import VariantsPage
+from shuntdesk.views.widgets import button, column, label, row, tell
+from shuntdesk.views.yard_editor import YardEditor
+
+
+class NoticeBar(QFrame):
+    """Notices that must not pass unseen, such as what a file could not say."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.notices: list[str] = []
+        self._text = label(wrap=True)
+        self._all = button("Show all", lambda: tell(self, "Notices", "\n\n".join(self.notices)))
+        layout = row(self._text, self._all, button("Dismiss", self.hide), margin=6)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def show_notices(self, notices: list[str]) -> None:
+        self.notices = notices
+        self._text.setText("\n".join(notices[:2]))
+        self._all.setText(f"Show all {len(notices)}")
+        self._all.setVisible(len(notices) > 2)
+        self.setVisible(bool(notices))
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, desk: Desk, home: Path) -> None:
+        """`home` is the folder for the window's own settings and for autosave."""
+        super().__init__()
+        self.desk = desk
+        self.settings = QSettings(str(home / "window.ini"), QSettings.Format.IniFormat, self)
+        self._paint_theme()
+        self.solver = Solver(desk, self)
+        self.filing = Filing(desk, self.settings, self)
+        self.autosave = Autosave(desk, home / "autosave", self)
+        self.plan_page = PlanPage(desk, self.solver)
+        # The other pages are built when first shown, which keeps the start short.
+        self._builders: dict[str, Callable[[], QWidget]] = {
+            "Trains": lambda: ScenarioEditor(desk),
+            "Yard": lambda: YardEditor(desk),
+            "Variants": lambda: VariantsPage(desk, self.filing),
+        }
+        self._pages: dict[str, QWidget] = {"Plan": self.plan_page}
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.plan_page)
+        self.notice_bar, self.proposal_bar = NoticeBar(), ProposalBar(desk)
+        centre = QWidget()
+        layout = column(self.notice_bar, self.proposal_bar, self._stack)
+        layout.setStretch(2, 1)
+        centre.setLayout(layout)
+        self.setCentralWidget(centre)
+
+        self.search, self.standing, self._figures = SearchBox(desk), label(role="standing"), label()
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setFixedSize(140, 8)
+        self.statusBar().addPermanentWidget(self._progress)
+        self.statusBar().addPermanentWidget(self._figures)
+        self.commands = Commands(self)
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._connect()
+        self._restore()
+        self._refresh()
+        self._begin()
+
+    def _connect(self) -> None:
+        desk = self.desk
+        desk.subscribe(Topic.SHOWN, self._refresh)
+        desk.subscribe(Topic.SHOWN, self.statusBar().clearMessage)
+        desk.subscribe(Topic.NOTICE, lambda: self.statusBar().showMessage(desk.notice, 30_000))
+        self.solver.changed.connect(self._refresh)
+        self.solver.progressed.connect(self._show_progress)
+        self.solver.failed.connect(self._complain)
+        self.filing.replacing.connect(self.solver.abandon)
+        self.filing.replaced.connect(self._begin)
+        self.filing.noticed.connect(self.notice_bar.show_notices)
+        self.autosave.failed.connect(self.warn)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+
+    def _complain(self, headline: str, detail: str) -> None:
+        tell(self, headline, detail)
+
+    def warn(self, notice: str) -> None:
+        self.notice_bar.show_notices([notice])
+
+    def _restore(self) -> None:
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 960)))
+        page = self.plan_page
+        for key, restore in (
+            ("geometry", self.restoreGeometry),
+            ("docks", page.restoreState),
+            ("splitter", page.splitter.restoreState),
+        ):
+            if isinstance(state := self.settings.value(key), QByteArray):
+                restore(state)
+
+    def _begin(self) -> None:
+        """Go where the work on a newly opened document starts."""
+        desk = self.desk
+        self.notice_bar.hide()
+        self.show_page("Plan" if desk.yard.parts else "Yard")
+        self.plan_page.diagram.fit()
+        desk.set_clock(max(busy_span(desk.scenario, desk.project.plan)[0], desk.scenario.start))
+
+    def page(self, name: str) -> QWidget:
+        if name not in self._pages:
+            self._pages[name] = self._builders[name]()
+            self._stack.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def show_page(self, name: str) -> None:
+        self._stack.setCurrentWidget(self.page(name))
+        self.commands[name].setChecked(True)
+        self._stack.currentWidget().setFocus()
+
+    def set_theme(self, name: str) -> None:
+        """`Light`, `Dark` or `System`."""
+        self.settings.setValue("theme", name)
+        self._paint_theme()
+        self.commands.draw_icons()
+        self.desk.refresh()
+
+    def _follow_system(self) -> None:
+        self.set_theme(self.theme_name)
+
+    @property
+    def theme_name(self) -> str:
+        return str(self.settings.value("theme", "System"))
+
+    def _paint_theme(self) -> None:
+        system = QGuiApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
+        dark = {"Light": False, "Dark": True}.get(self.theme_name, system)
+        self.setStyleSheet("")  # or the widgets under it keep their old palette
+        theme.apply(theme.DARK if dark else theme.LIGHT)
+        self.setStyleSheet(style_sheet(theme.current()))
+
+    def _refresh(self) -> None:
+        desk, job, plan = self.desk, self.solver.job, self.desk.shown_plan
+        self.setWindowTitle(f"{self.filing.name.replace('[*]', '[*][*]')}[*] – ShuntDesk")
+        self.setWindowModified(desk.modified)
+        figures = [count(len(desk.scenario.unit), "unit")]
+        if plan:
+            figures += count(plan.moves, "move"), count(plan.reversals, "reversal")
+        self._figures.setText(" · ".join(figures))
+        self._progress.setVisible(job is not None)
+        if job:
+            self._progress.setRange(0, 0 if isinstance(job, jobs.Suggest) else 1000)
+            self._show_standing("Searching…", "")
+        else:
+            self._progress.reset()
+            mood = "bad" if desk.shown_verdict.conflicts else "good"
+            self._show_standing(standing(plan, desk.shown_verdict), mood if plan else "")
+
+    def _show_progress(self, progress: Progress) -> None:
+        # Not "conflict-free": only the checker says that.
+        self._show_standing(f"Searching… {count(progress.conflicts, 'conflict')}", "")
+        share = progress.seconds / self.desk.project.settings.time_limit
+        self._progress.setValue(round(1000 * min(share, 1)))
+
+    def _show_standing(self, text: str, mood: str) -> None:
+        self.standing.setText({"good": "✓ ", "bad": "✕ "}.get(mood, "") + text)
+        if mood != self.standing.property("mood"):
+            self.standing.setProperty("mood", mood)
+            self.standing.style().polish(self.standing)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # Later, so that a question does not hold up the program that they were dragged from.
+        QTimer.singleShot(0, self, lambda: self.filing.open(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.filing.may_close():
+            event.ignore()
+            return
+        self.plan_page.playbar.play(False)
+        self.solver.abandon()
+        self.solver.worker.close()
+        self.autosave.close()
+        self.desk.reject()
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.settings.setValue("docks", self.plan_page.saveState())
+        self.settings.setValue("splitter", self.plan_page.splitter.saveState())
+        self.settings.sync()
