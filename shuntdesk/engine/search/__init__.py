@@ -1,0 +1,1 @@
+"""The integrated local search: matching, parking, services and routing at once."""

@@ -1,0 +1,132 @@
+"""From the events of a replay to a plan."""
+
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from itertools import groupby, pairwise
+from typing import Any
+
+from shuntdesk.engine.search.flatten import Flat
+from shuntdesk.engine.search.steps import NONE
+from shuntdesk.model.plan import Action, ActionKind, Plan
+
+
+class Event(IntEnum):
+    CAME = 0  # what: the train
+    WENT = 1  # what: the train
+    DROVE = 2  # what: the leg, or NONE with the track as detail when there is no route
+    TURNED = 3  # what: the track; detail: the side that it faces afterwards
+    PARTED = 4  # what: the track; detail: the index of the unit after the cut
+    JOINED = 5  # what: the track
+    SERVED = 6  # what: the facility; detail: the task
+
+
+Record = tuple[int, int, int, int, int, list[int]]  # event, start, end, what, detail, the row
+Row = tuple[int, ...]  # units from the A side
+
+
+def decode(flat: Flat, events: Iterable[Record]) -> Plan:
+    writer = _Writer(flat)
+    # A split in three is two events.
+    for _, same in groupby(events, key=lambda record: (record[:4], record[5])):
+        records = list(same)
+        event, start, end, what, _, indices = records[0]
+        row = tuple(flat.unit_ids[unit] for unit in indices)
+        details = [record[4] for record in records]
+        writer.write(Event(event), start + flat.zero, end + flat.zero, what, details, row)
+    return writer.finish()
+
+
+class _Writer:
+    """Follows each unit, to list trains head first and to fill their idle time with waits."""
+
+    def __init__(self, flat: Flat) -> None:
+        self.flat = flat
+        self.actions: list[Action] = []
+        self.train: dict[int, Row] = {}
+        self.track: dict[int, int] = {}
+        self.faces_b: dict[int, bool] = {}
+        self.idle_from: dict[int, int] = {}
+
+    def write(
+        self, event: Event, start: int, end: int, what: int, details: list[int], row: Row
+    ) -> None:
+        flat, detail = self.flat, details[0]
+        if event is Event.CAME:
+            self._come(what, start, row)
+        elif event is Event.WENT:
+            gate = flat.outgoing[what - len(flat.incoming)].exit
+            self._add(ActionKind.EXIT, start, end, row, flat.trains[what]["side"] == 1, gate=gate)
+            for unit in row:
+                del self.train[unit]
+        elif event is Event.DROVE and what == NONE:
+            self._add(ActionKind.MOVE, start, end, row, path=(flat.track_ids[detail],))
+            self._stand(row, flat.track_ids[detail], True)
+        elif event is Event.DROVE:
+            leg = flat.leg_list[what]
+            self._add(ActionKind.MOVE, start, end, row, leg.leave == "B", path=leg.path[1:])
+            self._stand(
+                row[::-1] if leg.leave == leg.enter else row, leg.destination, leg.enter == "A"
+            )
+        elif event is Event.TURNED:
+            self._add(ActionKind.REVERSE, start, end, row, detail == 0)
+            self._stand(row, self.track[row[0]], detail == 1)
+        elif event is Event.PARTED:
+            pieces = [row[a:b] for a, b in pairwise([0, *details, len(row)])]
+            self._regroup(ActionKind.SPLIT, start, end, [row], pieces)
+        elif event is Event.JOINED:
+            parents = list(dict.fromkeys(self.train[unit] for unit in row))
+            self._regroup(ActionKind.COMBINE, start, end, parents, [row])
+        else:
+            task, facility = flat.task_names[detail], flat.facility_ids[what]
+            self._add(ActionKind.SERVICE, start, end, row, task=task, facility=facility)
+
+    def finish(self) -> Plan:
+        for row in dict.fromkeys(self.train.values()):
+            end = max(self.flat.scenario.end, self.idle_from[row[0]])
+            self._add(ActionKind.STAND_OUT, end, end, row)
+        return Plan(actions=tuple(sorted(self.actions, key=lambda action: action.start)))
+
+    def _come(self, index: int, time: int, row: Row) -> None:
+        train, standing = self.flat.incoming[index], index < self.flat.standing_count
+        self._stand(row, train.track, not standing and self.flat.trains[index]["side"] == 0)
+        self.idle_from.update(dict.fromkeys(row, time))
+        if standing:
+            self._add(ActionKind.STAND_IN, time, time, row)
+        else:
+            self._add(ActionKind.ARRIVE, time, time, row, gate=train.entry)
+
+    def _stand(self, row: Row, track: int, faces_b: bool) -> None:
+        for unit in row:
+            self.train[unit], self.track[unit], self.faces_b[unit] = row, track, faces_b
+
+    def _regroup(
+        self, kind: ActionKind, start: int, end: int, old: Sequence[Row], new: Sequence[Row]
+    ) -> None:
+        faces_b, track = self.faces_b[old[0][0]], self.track[old[0][0]]
+        result = tuple(row[::-1] if faces_b else row for row in new)
+        for row in old:
+            self._add(kind, start, end, row, result=result[::-1] if faces_b else result)
+        for row in new:
+            self._stand(row, track, faces_b)
+
+    def _add(
+        self,
+        kind: ActionKind,
+        start: int,
+        end: int,
+        row: Row,
+        faces_b: bool | None = None,
+        **more: Any,
+    ) -> None:
+        first = row[0]
+        track, idle = self.track[first], self.idle_from[first]
+        if idle < start:
+            units = row[::-1] if self.faces_b[first] else row
+            self.actions.append(
+                Action(kind=ActionKind.WAIT, start=idle, end=start, units=units, track=track)
+            )
+        units = row[::-1] if (self.faces_b[first] if faces_b is None else faces_b) else row
+        self.actions.append(
+            Action(kind=kind, start=start, end=end, units=units, track=track, **more)
+        )
+        self.idle_from.update(dict.fromkeys(row, end))

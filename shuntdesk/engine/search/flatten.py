@@ -1,0 +1,294 @@
+"""The problem in the kernel's terms: indices, millimetres, and seconds from the start."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from shuntdesk.engine.routes import Leg, Network
+from shuntdesk.engine.search.steps import NONE
+from shuntdesk.model.base import SIDES, millimetres
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, TrackPin
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.scenario import Arrival, Departure
+
+NEVER = 1_000_000_000
+# The kernel adds times and lengths in 32 bits, and holds a set of tasks in 64.
+LONGEST_TIME = 50_000_000
+LONGEST_LENGTH = 1_000_000_000
+MOST_TASKS = 62
+
+Record = dict[str, int]
+
+
+class Flat:
+    """The fields that `kernel.tables.Tables` copies, and the ids behind their indices."""
+
+    def __init__(self, problem: Problem, pins: Sequence[PlainPin]) -> None:
+        self.yard, self.scenario, self.rules = problem.yard, problem.scenario, problem.rules
+        scenario = self.scenario
+        standing = sorted(scenario.standing_at_start, key=lambda train: train.standing_index or 0)
+        self.incoming = (*standing, *scenario.arrivals)
+        self.outgoing = scenario.outgoing
+        self.standing_count = len(standing)
+        self.zero = min([scenario.start, *(train.time for train in scenario.arrivals)])
+        self.horizon = self.time(scenario.end)
+        self.unit_ids = [unit.id for train in self.incoming for unit in train.units]
+        self.unit_index = _indexed(self.unit_ids)
+        self.type_index = {name: i for i, name in enumerate(scenario.unit_type)}
+        self.task_names = sorted({task.name for u in scenario.unit.values() for task in u.tasks})
+        if len(self.task_names) > MOST_TASKS or scenario.end - self.zero > LONGEST_TIME:
+            limits = f"{MOST_TASKS} kinds of task and {LONGEST_TIME // 86_400} days"
+            raise InputError("", "the scenario", f"the search takes at most {limits}")
+
+        given = _given_paths(problem, pins)
+        timetabled = {train.track for train in (*self.incoming, *self.outgoing)}
+        pinned = {pin.track for pin in pins if isinstance(pin, TrackPin)}
+        ends = {part for path in given for part in (path[0], path[-1])}
+        self.traffic = self._traffic()
+        self.network = Network(self.yard, timetabled | pinned | ends, 3 if self.traffic else 1)
+        self.track_ids = list(dict.fromkeys([*self.network.stops, *sorted(timetabled)]))
+        self.track_index = _indexed(self.track_ids)
+
+        self.lists: list[int] = []
+        self.first_block, self.block_starts, self.block_ends = [0], list[int](), list[int]()
+        self._calendars: dict[frozenset[tuple[int, int]], int] = {}
+        self._flatten_tracks()
+        self._flatten_legs(given)
+        self._flatten_facilities()
+        self._flatten_units(pins)
+        self._flatten_trains(pins)
+
+    def time(self, seconds: int) -> int:
+        return min(max(seconds - self.zero, -LONGEST_TIME), 2 * LONGEST_TIME)
+
+    def mask(self, tasks: Iterable[str]) -> int:
+        return sum(1 << self.task_names.index(task) for task in set(tasks) & set(self.task_names))
+
+    def train_index(self, outgoing: int) -> int:
+        """The kernel's index of an outgoing train's id."""
+        return self._train_index[outgoing]
+
+    def _traffic(self) -> dict[int, list[tuple[int, int]]]:
+        held = defaultdict(list)
+        for train in self.scenario.through_trains:
+            for part in train.parts:
+                held[part].append((self.time(train.start), self.time(train.end)))
+        for closure in self.scenario.closures:
+            held[closure.part].append((self.time(closure.start), self.time(closure.end)))
+        # Parts that are held at the same times share one name, and so their legs one calendar.
+        names: dict[tuple[tuple[int, int], ...], int] = {}
+        self._held_like = {part: names.setdefault(tuple(held[part]), part) for part in held}
+        return dict(held)
+
+    def _calendar(self, gaps: Iterable[tuple[int, int]]) -> int:
+        """The blocks in which any of these parts is held, each widened by its headway."""
+        key = frozenset((self._held_like[part], gap) for part, gap in gaps if part in self.traffic)
+        if key and key not in self._calendars:
+            self._calendars[key] = len(self._calendars)
+            blocks = {(a - gap, b + gap) for part, gap in key for a, b in self.traffic[part]}
+            reach = -NEVER
+            for start, end in [*sorted(blocks), (NEVER, 2 * NEVER)]:
+                if start >= end:
+                    continue
+                if start > reach:
+                    self.block_starts.append(start)
+                    self.block_ends.append(end)
+                self.block_ends[-1] = reach = max(reach, end)
+            self.first_block.append(len(self.block_starts))
+        return self._calendars.get(key, NONE)
+
+    def _flatten_tracks(self) -> None:
+        busy = {train.track for train in (*self.scenario.arrivals, *self.scenario.departures)}
+        busy.update(part for train in self.scenario.through_trains for part in train.parts)
+        self.tracks: list[Record] = []
+        for track in self.track_ids:
+            part = self.yard.part[track]
+            tasks = (task for f in self.yard.facilities if track in f.tracks for task in f.tasks)
+            self.tracks.append(
+                {
+                    "length": min(millimetres(part.length), LONGEST_LENGTH),
+                    "parking": part.parking_allowed,
+                    "reversal": part.reversal_allowed,
+                    "no_getting_off": track in self.rules.no_getting_off,
+                    "busy": track in busy,
+                    "calendar": self._calendar([(track, 0)]),
+                    "offers": self.mask(tasks),
+                }
+            )
+
+    def _flatten_legs(self, given: list[tuple[int, ...]]) -> None:
+        found = [leg for track in self.track_ids for leg in self.network.legs_from(track)]
+        found += [leg for leg in map(self.network.leg, given) if leg]
+        usable = (leg for leg in dict.fromkeys(found) if leg.origin in self.track_index)
+        self.leg_list = sorted(usable, key=self._leaves_from)
+        self.leg_index = {leg.path: i for i, leg in enumerate(self.leg_list)}
+        self.first_leg = [0] * (2 * len(self.track_ids) + 1)
+        for leg in self.leg_list:
+            self.first_leg[self._leaves_from(leg) + 1] += 1
+        for end in range(1, len(self.first_leg)):
+            self.first_leg[end] += self.first_leg[end - 1]
+
+        own = dict(self.rules.part_headways)
+        gap = {
+            part.id: min(own.get(part.id, self.rules.headway), LONGEST_TIME)
+            for part in self.yard.parts
+        }
+        lock_index = self._locks(gap)
+        self.legs: list[Record] = []
+        for leg in self.leg_list:
+            tracks = [self.track_index[part] for part in leg.path[1:] if part in self.track_index]
+            first = len(self.lists)
+            self.lists += tracks + [lock_index[p] for p in leg.path[1:] if p in lock_index]
+            self.legs.append(
+                {
+                    "origin": self.track_index[leg.origin],
+                    "destination": self.track_index[leg.destination],
+                    "leave": SIDES.index(leg.leave),
+                    "enter": SIDES.index(leg.enter),
+                    "seconds": _lasting(leg.seconds),
+                    "electrified": leg.electrified,
+                    "calendar": self._calendar((part, gap[part]) for part in leg.path[1:]),
+                    "first": first,
+                    "last_track": first + len(tracks) - 1,
+                    "end": len(self.lists),
+                }
+            )
+
+    def _leaves_from(self, leg: Leg) -> int:
+        return 2 * self.track_index[leg.origin] + SIDES.index(leg.leave)
+
+    def _locks(self, gap: dict[int, int]) -> dict[int, int]:
+        """Every track is a lock. Another part needs none if some lock is on all its legs too."""
+        users = defaultdict[int, int](int)
+        for index, leg in enumerate(self.leg_list):
+            for part in leg.path[1:]:
+                users[part] |= 1 << index
+        locks = list(self.track_ids)
+        for part in sorted(users, key=lambda part: -users[part].bit_count()):
+            if not any(gap[k] >= gap[part] and users[part] & ~users[k] == 0 for k in locks):
+                locks.append(part)
+        self.headways = [gap[part] for part in locks]
+        return {part: i for i, part in enumerate(locks) if i >= len(self.track_ids)}
+
+    def _flatten_facilities(self) -> None:
+        usable = [f for f in self.yard.facilities if f.capacity > 0 and self.mask(f.tasks)]
+        self.facility_ids = [facility.id for facility in usable]
+        self.serves = [int(track in f.tracks) for f in usable for track in self.track_ids]
+        self.facilities: list[Record] = []
+        first = 0
+        for facility in usable:
+            window, size = facility.window, min(facility.capacity, len(self.unit_ids))
+            self.facilities.append(
+                {
+                    "tasks": self.mask(facility.tasks),
+                    "opens": self.time(window.start) if window else 0,
+                    "closes": self.time(window.end) if window else NEVER,
+                    "first": first,
+                    "size": size,
+                }
+            )
+            first += size
+
+    def _flatten_units(self, pins: Sequence[PlainPin]) -> None:
+        families = list({unit_type.family: 0 for unit_type in self.scenario.unit_types})
+        barred = {(p.unit, p.track) for p in pins if isinstance(p, TrackPin) and p.forbid}
+        picky = {unit for unit, _ in barred}
+        places = {(p.unit, p.task): p for p in pins if isinstance(p, ServicePin)}
+        self.forbidden = [int((u, t) in barred) for u in self.unit_ids for t in self.track_ids]
+        self.units: list[Record] = []
+        self.tasks: list[Record] = []
+        for unit in map(self.scenario.unit.__getitem__, self.unit_ids):
+            kind = self.scenario.unit_type[unit.type]
+            self.units.append(
+                {
+                    "length": min(millimetres(kind.length), LONGEST_LENGTH // len(self.unit_ids)),
+                    "type": self.type_index[unit.type],
+                    "family": families.index(kind.family),
+                    "split": _lasting(kind.split_time),
+                    "combine": _lasting(kind.combine_time),
+                    "reversal": min(kind.reversal_time, LONGEST_TIME),
+                    "walk": min(kind.carriages * kind.reversal_time_per_carriage, LONGEST_TIME),
+                    "electric": kind.needs_electricity,
+                    "picky": unit.id in picky,
+                    "tasks": self.mask(task.name for task in unit.tasks),
+                    "required": self.mask(task.name for task in unit.tasks if not task.optional),
+                }
+            )
+            for name in self.task_names:
+                seconds = sum(task.duration for task in unit.tasks if task.name == name)
+                pin = places.get((unit.id, name))
+                track = self.track_index.get(pin.track, len(self.track_ids)) if pin else NONE
+                start = self.time(pin.start) if pin and pin.start is not None else NONE
+                self.tasks.append({"seconds": _lasting(seconds), "track": track, "start": start})
+
+    def _flatten_trains(self, pins: Sequence[PlainPin]) -> None:
+        self.trains: list[Record] = []
+        for index, came in enumerate(self.incoming):
+            units = [self.unit_index[unit.id] for unit in came.units]
+            self._add_train(came, units, None if index < self.standing_count else came.entry)
+        self._train_index = {}
+        for index, goes in enumerate(self.outgoing):
+            self._train_index[goes.id] = len(self.trains)
+            slots = [
+                ~self.unit_index[slot.unit] if slot.unit is not None else self.type_index[slot.type]
+                for slot in goes.slots
+            ]
+            self._add_train(
+                goes, slots, goes.exit if index < len(self.scenario.departures) else None
+            )
+        self.longest_train = max([1, *(train["size"] for train in self.trains)])
+
+        # A last column says whether the unit may be left over.
+        columns = len(self.trains) + 1
+        self.may_join = [1] * (columns * len(self.unit_ids))
+        wishes = [
+            (s.unit, t.id, False) for t in self.outgoing for s in t.slots if s.unit is not None
+        ]
+        wishes += [(p.unit, p.train, p.forbid) for p in pins if isinstance(p, MatchingPin)]
+        for unit, train, forbid in wishes:
+            row = self.unit_index[unit] * columns
+            for column in range(columns):
+                if (column == self.train_index(train)) == forbid:
+                    self.may_join[row + column] = 0
+
+    def _add_train(self, train: Arrival | Departure, row: list[int], gate: int | None) -> None:
+        """`row` is head first for a train with a `gate`; the kernel lists from the A side."""
+        comes = isinstance(train, Arrival)
+        side, time, ready = 0, self.time(train.time), self.time(train.ready)
+        if gate is None:
+            time = ready = self.time(self.scenario.start if comes else self.scenario.end)
+        else:
+            side = int(self.network.side_towards(train.track, gate) == "B")
+            ready = max(ready, time) if comes else min(ready, time)
+            if (side == 0) == comes:
+                row = row[::-1]
+        anywhere = isinstance(train, Departure) and train.any_track and gate is None
+        ranked = train.standing_index is not None and not anywhere
+        self.trains.append(
+            {
+                "track": self.track_index[train.track],
+                "side": side,
+                "time": time,
+                "ready": ready,
+                "rank": min(train.standing_index or 0, NEVER) if ranked else NONE,
+                "anywhere": anywhere,
+                "first": len(self.lists),
+                "size": len(row),
+            }
+        )
+        self.lists += row
+
+
+def _indexed(ids: list[int]) -> dict[int, int]:
+    return {id: index for index, id in enumerate(ids)}
+
+
+def _lasting(seconds: int) -> int:
+    """A second at least, so that a plan's times alone give the order of a train's actions."""
+    return min(max(seconds, 1), LONGEST_TIME)
+
+
+def _given_paths(problem: Problem, pins: Sequence[PlainPin]) -> list[tuple[int, ...]]:
+    actions = problem.start.actions if problem.start else ()
+    paths = [(a.track, *a.path) for a in actions if a.path and a.track is not None]
+    return list(dict.fromkeys(paths + [pin.path for pin in pins if isinstance(pin, RoutePin)]))

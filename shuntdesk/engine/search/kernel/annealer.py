@@ -1,0 +1,182 @@
+"""Simulated annealing at one temperature, with weights that grow on the faults that stay."""
+
+from typing import Any
+
+import cython
+from cython.cimports.libc.math import log
+
+if not cython.compiled:
+    from .changes import Changes
+    from .evaluation import Evaluation
+    from .ledger import Ledger
+    from .mending import Mending
+    from .records import FAULT_KINDS, HOPELESS, Dice, Totals
+    from .replay import Replay
+    from .routebook import RouteBook
+    from .sequence import Sequence
+    from .tables import Tables
+
+
+@cython.final
+@cython.cclass
+class Annealer:
+    """One thread's search."""
+
+    tables: Tables
+    dice: Dice
+    ledger: Ledger
+    sequence: Sequence
+    evaluation: Evaluation
+    mending: Mending
+    changes: Changes
+    best: Sequence
+    best_totals: Totals
+    temperature: cython.double
+    aim: cython.int
+    growth: cython.double
+    decay: cython.double
+    period: cython.int
+    iterations = cython.declare(cython.longlong, visibility="readonly")
+    improved = cython.declare(cython.longlong, visibility="readonly")  # the iteration of the best
+    replayed = cython.declare(cython.longlong, visibility="readonly")
+
+    def __init__(self, tables: Tables, prices: dict[str, float], room: int, seed: int) -> None:
+        self.tables, self.dice = tables, Dice(seed)
+        self.ledger = Ledger(tables, prices, 4 * room)
+        self.sequence, self.best = Sequence(tables, room), Sequence(tables, room)
+        book = RouteBook(tables)
+        self.evaluation = Evaluation(self.sequence, Replay(book, self.ledger))
+        self.mending = Mending(self.sequence, self.dice)
+        self.changes = Changes(book, self.mending)
+        self.best_totals, self.period = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0), 1
+
+    def tune(self, tuning: Any) -> None:
+        """Take a `tuning.Tuning`."""
+        self.temperature, self.ledger.scale = tuning.temperature, tuning.scale
+        self.growth, self.decay, self.period = tuning.growth, tuning.decay, tuning.period
+        self.aim, self.changes.mix = tuning.aim, tuning.mix.thresholds()
+        with cython.nogil:
+            self.evaluation.refresh()
+
+    def load(self, steps: list[Any], originals: int = 0) -> None:
+        """Go on from these steps. The starting plan had `originals` of them."""
+        if len(steps) > self.sequence.room:
+            raise ValueError("more steps than there is room for")
+        self.sequence.read(steps)
+        self.evaluation.lost = originals - sum([step.original for step in steps])
+        fits = cython.declare(cython.bint)
+        with cython.nogil:
+            self.mending.mend_all()
+            fits = self.evaluation.refresh()
+        if not fits:
+            raise ValueError("the steps do not fit together")
+        self.keep_if_best()
+
+    def forget(self) -> None:
+        """Make all weights 1 again."""
+        for i in range(self.tables.unit_count * FAULT_KINDS):
+            self.ledger.weights[i] = 1
+        self.evaluation.refresh()
+
+    def disown_best(self) -> None:
+        self.best_totals = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0)
+
+    @property
+    def now(self) -> tuple[int, float, float, int]:
+        """Faults, their size, the soft cost and the moves of the present solution."""
+        totals = self.evaluation.totals
+        return (
+            totals.faults,
+            totals.harm * (totals.faults > 0),
+            self.evaluation.soft(),
+            totals.moves,
+        )
+
+    @property
+    def score(self) -> tuple[int, float, float, int]:
+        """The same of the best one."""
+        totals = self.best_totals
+        return totals.faults, totals.harm, totals.soft, totals.moves
+
+    def best_steps(self) -> list[Any]:
+        return self.best.written()
+
+    def trace(self) -> list[Any]:
+        """The events of the present solution."""
+        self.ledger.events, self.ledger.tracing = [], True
+        self.evaluation.refresh()
+        self.ledger.tracing = False
+        return self.ledger.events
+
+    def faults(self) -> list[dict[str, float]]:
+        return [self.evaluation.faults[i] for i in range(self.evaluation.fault_count)]
+
+    def run(self, count: cython.int, until_feasible: cython.bint) -> None:
+        with cython.nogil:
+            for _ in range(count):
+                if until_feasible and self.evaluation.totals.faults == 0:
+                    break
+                self.iterate()
+        self.replayed = self.evaluation.replayed
+
+    def run_checked(self, count: cython.int) -> None:
+        """Like `run`, but assert after each step that its cost is that of a fresh replay."""
+        for _ in range(count):
+            self.iterate()
+            kept, recorded = self.evaluation.totals, self.evaluation.fault_count
+            assert self.evaluation.refresh()
+            fresh = self.evaluation.totals
+            assert abs(kept.cost - fresh.cost) < 1e-6, (kept, fresh)
+            assert (kept.faults, kept.moves) == (fresh.faults, fresh.moves), (kept, fresh)
+            assert recorded == self.evaluation.fault_count
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def iterate(self) -> cython.void:
+        self.iterations += 1
+        if self.iterations % self.period == 0:
+            self.reweigh()
+        self.sequence.open_draft()
+        faults = self.evaluation.fault_count
+        if faults:
+            fault = self.evaluation.faults + self.dice.below(faults)
+            if self.sequence.size == 0:
+                self.changes.unit, self.changes.position = fault.unit, -1
+            elif self.dice.chance(self.aim):
+                self.changes.aim(fault)
+            else:
+                self.changes.aim_anywhere(fault.position - 80, fault.position + 30)
+        elif self.sequence.size:
+            self.changes.aim_anywhere(0, self.sequence.size)
+        else:
+            return
+        self.changes.propose()
+        if self.sequence.is_changed():
+            bound = self.evaluation.cost() - self.temperature * log(self.dice.fraction())
+            if self.evaluation.weigh(bound) < HOPELESS:
+                self.evaluation.accept()
+                self.keep_if_best()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def keep_if_best(self) -> cython.void:
+        totals = self.evaluation.totals
+        totals.harm, totals.soft = totals.harm * (totals.faults > 0), self.evaluation.soft()
+        gain = self.best_totals.harm - totals.harm
+        if gain > 1e-6 or (gain > -1e-6 and totals.soft < self.best_totals.soft - 1e-6):
+            self.best_totals, self.improved = totals, self.iterations
+            self.best.become(self.sequence)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def reweigh(self) -> cython.void:
+        weights = self.ledger.weights
+        for i in range(self.tables.unit_count * FAULT_KINDS):
+            weights[i] = 1 + (weights[i] - 1) * (1 - self.decay)
+        for i in range(self.evaluation.fault_count):
+            fault = self.evaluation.faults + i
+            weights[fault.unit * FAULT_KINDS + fault.kind] += self.growth
+        self.evaluation.refresh()

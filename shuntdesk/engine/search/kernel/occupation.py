@@ -1,0 +1,194 @@
+"""The yard at one point of a replay: who stands where, and what is locked until when."""
+
+import cython
+from cython.cimports.libc.string import memcpy
+
+if not cython.compiled:
+    from .records import NONE, Lock, TrackState, UnitState, allocate
+    from .tables import Tables
+
+# With more units than this, copying those on the yard one by one beats copying them all.
+FEW_UNITS = cython.declare(cython.int, 128)
+
+
+@cython.final
+@cython.cclass
+class Occupation:
+    """All in one block of memory, so that a checkpoint is a copy of it."""
+
+    memory: list[bytearray]
+    tables: Tables
+    block: cython.p_char
+    size: cython.Py_ssize_t
+    yard_size: cython.Py_ssize_t  # all but the units
+    floor: cython.p_int  # nothing begins before this time
+    tracks: cython.pointer[TrackState]
+    locks: cython.pointer[Lock]
+    places: cython.p_int  # when each place of a facility is free
+    units: cython.pointer[UnitState]
+
+    def __init__(self, tables: Tables) -> None:
+        self.memory, self.tables = [], tables
+        locks_at: cython.Py_ssize_t = 8 + tables.track_count * cython.sizeof(TrackState)
+        places_at: cython.Py_ssize_t = locks_at + tables.lock_count * cython.sizeof(Lock)
+        self.yard_size = (places_at + tables.place_count * cython.sizeof(cython.int) + 7) // 8 * 8
+        self.size = self.yard_size + tables.unit_count * cython.sizeof(UnitState)
+        self.block = cython.cast(
+            cython.pointer[cython.char],
+            allocate(self.memory, self.size, cython.sizeof(cython.char)),
+        )
+        self.floor = cython.cast(cython.p_int, self.block)
+        self.tracks = cython.cast(cython.pointer[TrackState], self.block + 8)
+        self.locks = cython.cast(cython.pointer[Lock], self.block + locks_at)
+        self.places = cython.cast(cython.p_int, self.block + places_at)
+        self.units = cython.cast(cython.pointer[UnitState], self.block + self.yard_size)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def clear(self) -> cython.void:
+        self.floor[0] = 0
+        for track in range(self.tables.track_count):
+            here = self.tracks + track
+            here.ends[0] = here.ends[1] = NONE
+            here.used = here.changed = here.vacated = 0
+        for lock in range(self.tables.lock_count):
+            self.locks[lock].until, self.locks[lock].holder = -self.tables.headways[lock], NONE
+        for place in range(self.tables.place_count):
+            self.places[place] = 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def lift(self, row: cython.p_int, size: cython.int) -> cython.void:
+        here = self.tracks + self.units[row[0]].track
+        for i in range(size):
+            beside = self.units[row[i]].beside
+            for side in range(2):
+                if beside[side] == NONE:
+                    here.ends[side] = beside[1 - side]
+                else:
+                    self.units[beside[side]].beside[1 - side] = beside[1 - side]
+            here.used -= self.tables.units[row[i]].length
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def put(
+        self, row: cython.p_int, size: cython.int, track: cython.int, side: cython.int
+    ) -> cython.void:
+        """Put a coupled train, listed from the A side, at one end of a track."""
+        here = self.tracks + track
+        for n in range(size):
+            i = n if side else size - 1 - n
+            unit, inner = self.units + row[i], here.ends[side]
+            unit.track, unit.coupled = track, i < size - 1
+            unit.beside[side], unit.beside[1 - side] = NONE, inner
+            if inner == NONE:
+                here.ends[1 - side] = row[i]
+            else:
+                self.units[inner].beside[side] = row[i]
+            here.ends[side] = row[i]
+            here.used += self.tables.units[row[i]].length
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def trains_from(self, unit: cython.int, side: cython.int) -> cython.int:
+        """How many trains stand from this unit to one end of its track."""
+        count: cython.int = 0
+        while unit != NONE:
+            count += not self.units[unit].coupled
+            unit = self.units[unit].beside[side]
+        return count
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def copy(self, source: cython.p_char, target: cython.p_char) -> cython.void:
+        if self.tables.unit_count <= FEW_UNITS:
+            memcpy(target, source, self.size)
+            return
+        memcpy(target, source, self.yard_size)
+        old = cython.cast(cython.pointer[UnitState], source + self.yard_size)
+        new = cython.cast(cython.pointer[UnitState], target + self.yard_size)
+        for track in range(self.tables.track_count):
+            unit = self.tracks[track].ends[0]
+            while unit != NONE:
+                new[unit] = old[unit]
+                unit = old[unit].beside[1]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def matches(self, saved: cython.p_char) -> cython.bint:
+        """Whether all that follows goes the same from here as from the saved copy."""
+        floor, shift = self.floor[0], saved - self.block
+        if cython.cast(cython.p_int, saved)[0] != floor:
+            return False
+        tracks = cython.cast(cython.pointer[TrackState], moved(self.tracks, shift))
+        for track in range(self.tables.track_count):
+            here, there = self.tracks + track, tracks + track
+            if (
+                here.ends[0] != there.ends[0]
+                or here.used != there.used
+                or differ(here.changed, there.changed, floor)
+                or differ(here.vacated, there.vacated, floor)
+            ):
+                return False
+        locks = cython.cast(cython.pointer[Lock], moved(self.locks, shift))
+        for lock in range(self.tables.lock_count):
+            headway, until = self.tables.headways[lock], self.locks[lock].until
+            if differ(until, locks[lock].until, floor - headway):
+                return False
+            if (
+                headway
+                and until + headway > floor
+                and self.locks[lock].holder != locks[lock].holder
+            ):
+                return False
+        places = cython.cast(cython.p_int, moved(self.places, shift))
+        for place in range(self.tables.place_count):
+            if differ(self.places[place], places[place], floor):
+                return False
+        return self.units_match(cython.cast(cython.pointer[UnitState], saved + self.yard_size))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def units_match(self, saved: cython.pointer[UnitState]) -> cython.bint:
+        floor = self.floor[0]
+        for track in range(self.tables.track_count):
+            unit = self.tracks[track].ends[0]
+            # Where it may not park, a train is charged for all the time that it has stood.
+            ready_floor = floor if self.tables.tracks[track].parking else 0
+            while unit != NONE:
+                one, other = self.units + unit, saved + unit
+                if (
+                    one.beside[1] != other.beside[1]
+                    or one.coupled != other.coupled
+                    or one.facing != other.facing
+                    or one.todo != other.todo
+                    or one.evicted != other.evicted
+                    or one.rank != other.rank
+                    or differ(one.ready, other.ready, ready_floor)
+                    or differ(one.since, other.since, floor)
+                    or differ(one.hold, other.hold, floor)
+                ):
+                    return False
+                unit = one.beside[1]
+        return True
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def moved(address: cython.p_void, shift: cython.Py_ssize_t) -> cython.p_char:
+    return cython.cast(cython.p_char, address) + shift
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def differ(one: cython.int, other: cython.int, floor: cython.int) -> cython.bint:
+    return max(one, floor) != max(other, floor)

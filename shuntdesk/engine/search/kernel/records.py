@@ -1,0 +1,230 @@
+"""The kernel's constants and records.
+
+Tracks, units, legs and trains are indices. Side A is 0 and B is 1. Times are seconds from the
+scenario's start, and lengths are millimetres. A set of tasks is a bit mask.
+"""
+
+import cython
+
+NONE = cython.declare(cython.int, -1)
+NEVER = cython.declare(cython.int, 1_000_000_000)
+HOPELESS = cython.declare(cython.double, 1e30)
+# A step may begin this long before a timetabled step that precedes it in the list. Whatever lies
+# further back is forgotten, which lets the replay of a changed list rejoin the old one.
+MEMORY = cython.declare(cython.int, 7200)
+
+# Steps; `steps.StepKind` has the same numbers.
+ARRIVE = cython.declare(cython.int, 0)
+MOVE = cython.declare(cython.int, 1)
+DEPART = cython.declare(cython.int, 2)
+SETTLE = cython.declare(cython.int, 3)
+HOLD = cython.declare(cython.int, 4)
+
+# Faults. Each unit has a weight for each kind.
+CROSSING = cython.declare(cython.int, 0)
+HELD = cython.declare(cython.int, 1)
+LATE = cython.declare(cython.int, 2)
+LENGTH = cython.declare(cython.int, 3)
+ORDER = cython.declare(cython.int, 4)
+MISSED = cython.declare(cython.int, 5)
+BARRED = cython.declare(cython.int, 6)
+PINNED = cython.declare(cython.int, 7)
+FAULT_KINDS = cython.declare(cython.int, 8)
+
+TrackData = cython.struct(
+    length=cython.int,
+    parking=cython.bint,
+    reversal=cython.bint,
+    no_getting_off=cython.bint,
+    busy=cython.bint,  # timetabled trains use it, so it is seldom worth parking on
+    calendar=cython.int,
+    offers=cython.longlong,
+)
+UnitData = cython.struct(
+    length=cython.int,
+    type=cython.int,
+    family=cython.int,
+    split=cython.int,
+    combine=cython.int,
+    reversal=cython.int,
+    walk=cython.int,
+    electric=cython.bint,
+    picky=cython.bint,  # some track is forbidden to it
+    tasks=cython.longlong,
+    required=cython.longlong,
+)
+TaskData = cython.struct(seconds=cython.int, track=cython.int, start=cython.int)  # pins, or NONE
+LegData = cython.struct(
+    origin=cython.int,
+    destination=cython.int,
+    leave=cython.int,
+    enter=cython.int,
+    seconds=cython.int,
+    electrified=cython.bint,
+    calendar=cython.int,
+    # In `Tables.lists`: the tracks passed over, the destination, then the other locks.
+    first=cython.int,
+    last_track=cython.int,
+    end=cython.int,
+)
+TrainData = cython.struct(
+    track=cython.int,
+    side=cython.int,  # by which it comes or goes
+    time=cython.int,
+    ready=cython.int,
+    rank=cython.int,
+    anywhere=cython.bint,
+    first=cython.int,  # its units, or its slots, from the A side, in `Tables.lists`
+    size=cython.int,
+)
+FacilityData = cython.struct(
+    tasks=cython.longlong,
+    opens=cython.int,
+    closes=cython.int,
+    first=cython.int,  # its places, in `Occupation.places`
+    size=cython.int,
+)
+Route = cython.struct(
+    legs=cython.int[3],
+    count=cython.int,
+    leave=cython.int,
+    enter=cython.int,
+    flips=cython.int,  # 1: the unit on the A side ends up on the B side
+    seconds=cython.int,
+    effort=cython.int,
+    room=cython.int,  # the shortest track that it reverses on
+    electrified=cython.bint,
+)
+
+# One entry of a solution; `steps.Step` says what the fields mean.
+Step = cython.struct(
+    kind=cython.int,
+    train=cython.int,
+    size=cython.int,
+    destination=cython.int,
+    origin=cython.int,
+    leg=cython.int,
+    leave=cython.int,
+    enter=cython.int,
+    want=cython.int,
+    at=cython.int,
+    pinned=cython.int,
+    original=cython.bint,
+    serve=cython.longlong,
+    bloom=cython.ulonglong,  # a bit for each unit, modulo 64
+    start=cython.int,  # as last replayed
+    done=cython.int,
+    stamp=cython.longlong,
+    units=cython.p_int,
+)
+# What a pin fixes of a step; `steps.Fixed` has the same numbers.
+FIXED_UNITS = cython.declare(cython.int, 1)
+FIXED_DESTINATION = cython.declare(cython.int, 2)
+FIXED_LEG = cython.declare(cython.int, 4)
+
+TrackState = cython.struct(
+    ends=cython.int[2],  # the outermost unit on each side
+    used=cython.int,
+    changed=cython.int,  # when a train last came or went
+    vacated=cython.int,  # the second after the last move from it began
+)
+Lock = cython.struct(until=cython.int, holder=cython.int)
+UnitState = cython.struct(
+    track=cython.int,
+    beside=cython.int[2],
+    coupled=cython.bint,  # to the unit on its B side
+    facing=cython.int,  # NONE: either way
+    since=cython.int,
+    ready=cython.int,
+    hold=cython.int,  # pinned to its track until
+    evicted=cython.int,  # fixed traffic or works need its track from
+    rank=cython.int,
+    todo=cython.longlong,
+)
+Totals = cython.struct(
+    cost=cython.double,  # faults by their weights, plus the scaled `soft`
+    harm=cython.double,  # faults without weights
+    soft=cython.double,
+    faults=cython.int,
+    moves=cython.int,
+)
+Fault = cython.struct(
+    position=cython.int, kind=cython.int, unit=cython.int, other=cython.int, cost=cython.double
+)
+Prices = cython.struct(
+    move=cython.double,
+    reversal=cython.double,
+    second=cython.double,
+    skipped=cython.double,
+    change=cython.double,
+)
+
+
+@cython.cfunc
+def allocate(
+    owner: list[bytearray], count: cython.Py_ssize_t, size: cython.size_t
+) -> cython.p_void:
+    """Zeroed memory that lives as long as `owner`."""
+    block = bytearray(count * size + 8)
+    owner.append(block)
+    return cython.cast(cython.p_char, block)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def bit(task: cython.int) -> cython.longlong:
+    one: cython.longlong = 1
+    return one << task
+
+
+@cython.final
+@cython.cclass
+class Dice:
+    """SplitMix64."""
+
+    state: cython.ulonglong
+
+    def __init__(self, seed: int) -> None:
+        self.state = (seed * 0xD1342543DE82EF95 + 1) % (1 << 64)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def bits(self) -> cython.ulonglong:
+        self.state += cython.cast(cython.ulonglong, 0x9E3779B97F4A7C15)
+        z: cython.ulonglong = self.state
+        z = (z ^ (z >> 30)) * cython.cast(cython.ulonglong, 0xBF58476D1CE4E5B9)
+        z = (z ^ (z >> 27)) * cython.cast(cython.ulonglong, 0x94D049BB133111EB)
+        return z ^ (z >> 31)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def below(self, limit: cython.int) -> cython.int:
+        return cython.cast(cython.int, ((self.bits() >> 32) * limit) >> 32)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def between(self, low: cython.int, high: cython.int) -> cython.int:
+        return low + self.below(high - low + 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def chance(self, percent: cython.int) -> cython.bint:
+        return self.below(100) < percent
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def fraction(self) -> cython.double:
+        return ((self.bits() >> 11) + 1) / 9007199254740992.0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def distance(self, most: cython.int) -> cython.int:
+        """From 1 to `most`, and mostly small."""
+        return 1 + self.below(1 + self.below(1 + self.below(most)))

@@ -1,0 +1,209 @@
+"""Playing one step after the other: all times, routes, services and faults follow from them."""
+
+import cython
+
+if not cython.compiled:
+    from .driving import Driving
+    from .ledger import CAME, WENT, Ledger
+    from .occupation import Occupation
+    from .records import (
+        ARRIVE,
+        DEPART,
+        HELD,
+        HOLD,
+        LATE,
+        MEMORY,
+        MOVE,
+        NONE,
+        ORDER,
+        PINNED,
+        SETTLE,
+        Step,
+    )
+    from .routebook import RouteBook
+    from .tables import Tables
+    from .train import Train
+
+# A step that goes nowhere costs this share of a move, so that idle ones do not pile up.
+IDLE_STEP = cython.declare(cython.double, 0.1)
+
+
+@cython.final
+@cython.cclass
+class Replay:
+    tables: Tables
+    yard: Occupation
+    ledger: Ledger
+    train: Train
+    driving: Driving
+    start: cython.int  # of the last step
+    done: cython.int
+
+    def __init__(self, book: RouteBook, ledger: Ledger) -> None:
+        self.tables, self.ledger = book.tables, ledger
+        self.yard = Occupation(self.tables)
+        self.train = Train(self.tables, self.yard, ledger)
+        self.driving = Driving(book, self.train)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def begin(self) -> cython.void:
+        self.yard.clear()
+        for index in range(self.tables.standing_count):
+            self.bring(index, 1)
+            for i in range(self.train.size):
+                self.yard.units[self.train.row[i]].facing = NONE
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def play(self, step: cython.pointer[Step]) -> cython.bint:
+        """False if the step's units do not share a track."""
+        if step.kind == HOLD:
+            self.hold(step)
+            return True
+        if step.kind == ARRIVE:
+            self.arrive(step.train)
+        if not self.train.form(step):
+            return False
+        self.driving.shown = 0
+        drives: cython.bint = step.destination != NONE and step.destination != self.train.track
+        if drives:
+            self.driving.drive(step)
+            self.start = self.driving.start
+        else:
+            self.stay(step)
+        if step.kind == DEPART:
+            self.depart(step.train)
+        else:
+            self.train.serve(step.serve, NONE if drives else step.want)
+        if step.kind == SETTLE:
+            self.settle(step.train)
+        if step.kind == ARRIVE:
+            self.start = self.tables.trains[step.train].time
+        if step.kind == ARRIVE or step.kind == DEPART:
+            self.yard.floor[0] = max(self.yard.floor[0], self.start - MEMORY)
+        self.done = self.train.ready
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def stay(self, step: cython.pointer[Step]) -> cython.void:
+        self.start = max(self.train.ready, step.want)
+        if step.kind == DEPART:
+            self.start = self.tables.trains[step.train].time
+        if step.at != NONE or step.pinned and step.destination != NONE and step.leg != NONE:
+            self.ledger.charge(PINNED, 1, self.train.row[0], NONE)
+        if step.kind == MOVE and not step.original:
+            self.ledger.spend(IDLE_STEP * self.ledger.prices.move)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def bring(self, index: cython.int, side: cython.int) -> cython.void:
+        data = self.tables.trains + index
+        self.train.size = data.size
+        for i in range(data.size):
+            unit = self.tables.lists[data.first + i]
+            self.train.row[i] = unit
+            self.yard.units[unit].todo = self.tables.units[unit].tasks
+            self.yard.units[unit].rank = NONE
+        self.train.place(data.track, side, data.time, data.time)
+        self.train.rest(data.ready)
+        self.train.note(CAME, data.time, data.time, index, 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def arrive(self, index: cython.int) -> cython.void:
+        data = self.tables.trains + index
+        here, lock = self.yard.tracks + data.track, self.yard.locks + data.track
+        free = max(here.changed, here.vacated, lock.until, self.yard.floor[0])
+        self.ledger.delay(HELD, free - data.time, self.tables.lists[data.first], lock.holder)
+        if free > data.time:
+            here.vacated, lock.until = min(here.vacated, data.time), min(lock.until, data.time)
+        self.bring(index, data.side)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def depart(self, index: cython.int) -> cython.void:
+        data = self.tables.trains + index
+        here, unit = self.yard.tracks + data.track, self.train.row[0]
+        ready = self.train.ready
+        if self.train.facing == 1 - data.side:
+            ready += self.train.reversal
+            if self.train.reversal:
+                self.driving.turn(max(ready + self.driving.shown, data.ready) - self.train.reversal)
+        if not self.tables.tracks[data.track].parking:
+            self.ledger.delay(HELD, data.ready - ready, unit, NONE)
+        free = max(here.changed, here.vacated, self.train.hold, self.yard.floor[0])
+        self.ledger.delay(LATE, max(ready - data.ready, free - data.time), unit, NONE)
+        self.ledger.delay(HELD, data.time - self.train.evicted, unit, NONE)
+        self.hand_over(index)
+        for i in range(self.train.size):
+            self.train.count_undone(self.train.row[i])
+        time = max(data.time, ready + self.driving.shown)
+        self.train.note(WENT, time, time, index, 0)
+        self.train.leave(data.side, data.time)
+        here.vacated = min(here.vacated, data.time)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def hand_over(self, index: cython.int) -> cython.void:
+        if self.train.misfits(index, False):
+            self.ledger.charge(ORDER, 1.5, self.train.row[0], self.train.row[self.train.size - 1])
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def settle(self, index: cython.int) -> cython.void:
+        """The train stays to the end; those that do must stand in the order asked."""
+        self.hand_over(index)
+        rank = self.tables.trains[index].rank
+        if rank == NONE:
+            return
+        for side in range(2):
+            other = self.train.neighbour(side)
+            while other != NONE:
+                state = self.yard.units + other
+                wrong: cython.bint = state.rank < rank if side else state.rank > rank
+                if wrong and state.rank != NONE and not state.coupled:
+                    self.ledger.charge(ORDER, 1, self.train.row[0], other)
+                other = state.beside[side]
+        for i in range(self.train.size):
+            self.yard.units[self.train.row[i]].rank = rank
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def hold(self, step: cython.pointer[Step]) -> cython.void:
+        """A pin has the unit on `origin` from `want` to `at`."""
+        unit = step.units[0]
+        state = self.yard.units + unit
+        if state.track != step.origin:
+            self.ledger.charge(PINNED, 3, unit, NONE)
+        self.ledger.delay(PINNED, state.since - max(step.want, self.yard.floor[0]), unit, NONE)
+        state.hold = max(state.hold, step.at)
+        self.start, self.done = step.want, step.at
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def finish(self) -> cython.void:
+        """The faults of the trains that are left."""
+        horizon = self.tables.horizon
+        for track in range(self.tables.track_count):
+            unit = self.yard.tracks[track].ends[0]
+            while unit != NONE:
+                state = self.yard.units + unit
+                self.train.count_undone(unit)
+                if not state.coupled:
+                    self.ledger.delay(LATE, state.ready - horizon, unit, NONE)
+                    if not self.tables.tracks[track].parking:
+                        self.ledger.delay(HELD, horizon - state.ready, unit, NONE)
+                self.ledger.delay(HELD, horizon - state.evicted, unit, NONE)
+                unit = state.beside[1]

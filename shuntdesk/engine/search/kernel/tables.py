@@ -1,0 +1,162 @@
+"""The problem as flat arrays, which all threads share and none changes."""
+
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from .records import (
+        NEVER,
+        NONE,
+        FacilityData,
+        LegData,
+        TaskData,
+        TrackData,
+        TrainData,
+        UnitData,
+        allocate,
+    )
+
+
+@cython.final
+@cython.cclass
+class Tables:
+    memory: list[bytearray]
+    track_count: cython.int
+    unit_count: cython.int
+    task_count: cython.int
+    train_count: cython.int
+    standing_count: cython.int
+    facility_count: cython.int
+    lock_count: cython.int
+    place_count: cython.int
+    longest_train: cython.int
+    horizon: cython.int
+    has_traffic: cython.bint
+    tracks: cython.pointer[TrackData]
+    units: cython.pointer[UnitData]
+    tasks: cython.pointer[TaskData]  # by unit, then task
+    legs: cython.pointer[LegData]  # by origin, then side
+    trains: cython.pointer[TrainData]  # those that stand at the start come first
+    facilities: cython.pointer[FacilityData]
+    lists: cython.p_int
+    first_leg: cython.p_int  # by 2 × track + side
+    headways: cython.p_int  # by lock; a track's lock has the track's index
+    serves: cython.p_int  # by facility, then track
+    forbidden: cython.p_int  # by unit, then track
+    may_join: cython.p_int  # by unit, then train
+    first_block: cython.p_int  # by calendar
+    block_starts: cython.p_int
+    block_ends: cython.p_int
+
+    def __init__(self, flat: Any) -> None:
+        """`flat` is a `flatten.Flat`."""
+        i: cython.int
+        self.memory = []
+        self.track_count, self.unit_count = len(flat.tracks), len(flat.units)
+        self.task_count, self.train_count = len(flat.task_names), len(flat.trains)
+        self.facility_count, self.lock_count = len(flat.facilities), len(flat.headways)
+        self.standing_count, self.longest_train = flat.standing_count, flat.longest_train
+        self.place_count = sum([facility["size"] for facility in flat.facilities])
+        self.horizon, self.has_traffic = flat.horizon, len(flat.block_starts) > 0
+        self.tracks = cython.cast(
+            cython.pointer[TrackData],
+            allocate(self.memory, len(flat.tracks), cython.sizeof(TrackData)),
+        )
+        for i in range(len(flat.tracks)):
+            self.tracks[i] = flat.tracks[i]
+        self.units = cython.cast(
+            cython.pointer[UnitData],
+            allocate(self.memory, len(flat.units), cython.sizeof(UnitData)),
+        )
+        for i in range(len(flat.units)):
+            self.units[i] = flat.units[i]
+        self.tasks = cython.cast(
+            cython.pointer[TaskData],
+            allocate(self.memory, len(flat.tasks), cython.sizeof(TaskData)),
+        )
+        for i in range(len(flat.tasks)):
+            self.tasks[i] = flat.tasks[i]
+        self.legs = cython.cast(
+            cython.pointer[LegData], allocate(self.memory, len(flat.legs), cython.sizeof(LegData))
+        )
+        for i in range(len(flat.legs)):
+            self.legs[i] = flat.legs[i]
+        self.trains = cython.cast(
+            cython.pointer[TrainData],
+            allocate(self.memory, len(flat.trains), cython.sizeof(TrainData)),
+        )
+        for i in range(len(flat.trains)):
+            self.trains[i] = flat.trains[i]
+        self.facilities = cython.cast(
+            cython.pointer[FacilityData],
+            allocate(self.memory, len(flat.facilities), cython.sizeof(FacilityData)),
+        )
+        for i in range(len(flat.facilities)):
+            self.facilities[i] = flat.facilities[i]
+        self.lists, self.first_leg = self.copy(flat.lists), self.copy(flat.first_leg)
+        self.headways, self.serves = self.copy(flat.headways), self.copy(flat.serves)
+        self.forbidden, self.may_join = self.copy(flat.forbidden), self.copy(flat.may_join)
+        self.first_block = self.copy(flat.first_block)
+        self.block_starts = self.copy(flat.block_starts)
+        self.block_ends = self.copy(flat.block_ends)
+
+    @cython.cfunc
+    def copy(self, numbers: list[int]) -> cython.p_int:
+        i: cython.Py_ssize_t
+        array = cython.cast(
+            cython.pointer[cython.int],
+            allocate(self.memory, len(numbers), cython.sizeof(cython.int)),
+        )
+        for i in range(len(numbers)):
+            array[i] = numbers[i]
+        return array
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def block_after(self, calendar: cython.int, time: cython.int) -> cython.int:
+        """The calendar's first block that ends after `time`. Its last one never ends."""
+        low, high = self.first_block[calendar], self.first_block[calendar + 1] - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if self.block_ends[middle] > time:
+                high = middle
+            else:
+                low = middle + 1
+        return low
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def next_gap(self, calendar: cython.int, time: cython.int, seconds: cython.int) -> cython.int:
+        """The first start from `time` of a free stretch that long."""
+        if calendar == NONE:
+            return time
+        block = self.block_after(calendar, time)
+        while self.block_starts[block] < min(time + seconds, NEVER):
+            time = self.block_ends[block]
+            block += 1
+        return time
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def last_gap(self, calendar: cython.int, time: cython.int, seconds: cython.int) -> cython.int:
+        """The last start up to `time` of a free stretch that long."""
+        if calendar == NONE:
+            return time
+        block = self.block_after(calendar, time)
+        while block >= self.first_block[calendar] and self.block_ends[block] > time:
+            time = min(time, self.block_starts[block] - seconds)
+            block -= 1
+        return time
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def eviction(self, track: cython.int, time: cython.int) -> cython.int:
+        """When fixed traffic or works next need the track."""
+        if self.tracks[track].calendar == NONE:
+            return NEVER
+        return self.block_starts[self.block_after(self.tracks[track].calendar, time)]

@@ -1,0 +1,339 @@
+"""The train of the step that is replayed: forming it, servicing it, and placing it."""
+
+import cython
+
+if not cython.compiled:
+    from .ledger import JOINED, PARTED, SERVED, Ledger
+    from .occupation import Occupation
+    from .records import (
+        BARRED,
+        CROSSING,
+        HELD,
+        LENGTH,
+        MISSED,
+        NEVER,
+        NONE,
+        ORDER,
+        PINNED,
+        Step,
+        allocate,
+        bit,
+    )
+    from .tables import Tables
+
+
+@cython.final
+@cython.cclass
+class Train:
+    memory: list[bytearray]
+    tables: Tables
+    yard: Occupation
+    ledger: Ledger
+    marks: cython.p_longlong  # a unit is in the train if it has the present `mark`
+    mark: cython.longlong
+    row: cython.p_int  # its units from the A side
+    spare: cython.p_int
+    size: cython.int
+    track: cython.int
+    ready: cython.int
+    hold: cython.int
+    evicted: cython.int
+    facing: cython.int
+    length: cython.int
+    reversal: cython.int  # seconds
+    electric: cython.bint
+    picky: cython.bint
+
+    def __init__(self, tables: Tables, yard: Occupation, ledger: Ledger) -> None:
+        self.memory, self.tables, self.yard, self.ledger = [], tables, yard, ledger
+        self.marks = cython.cast(
+            cython.pointer[cython.longlong],
+            allocate(self.memory, tables.unit_count, cython.sizeof(cython.longlong)),
+        )
+        self.row = cython.cast(
+            cython.pointer[cython.int],
+            allocate(self.memory, tables.longest_train, cython.sizeof(cython.int)),
+        )
+        self.spare = cython.cast(
+            cython.pointer[cython.int],
+            allocate(self.memory, tables.longest_train, cython.sizeof(cython.int)),
+        )
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def has(self, unit: cython.int) -> cython.bint:
+        return unit != NONE and self.marks[unit] == self.mark
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def form(self, step: cython.pointer[Step]) -> cython.bint:
+        """Split and combine until the step's units are one train. False: they share no track."""
+        units = self.yard.units
+        self.mark += 1
+        self.size, self.track = step.size, units[step.units[0]].track
+        for i in range(step.size):
+            self.marks[step.units[i]] = self.mark
+            if units[step.units[i]].track != self.track:
+                return False
+        found: cython.int = 0
+        pieces: cython.int = 0
+        gaps: cython.int = 0
+        stranger, before = NONE, NONE
+        unit = self.yard.tracks[self.track].ends[0] if step.size > 1 else step.units[0]
+        while found < step.size:
+            if self.marks[unit] == self.mark:
+                before = units[unit].beside[0]
+                joined: cython.bint = before != NONE and units[before].coupled
+                if (joined and not self.has(before)) or (
+                    units[unit].coupled and not self.has(units[unit].beside[1])
+                ):
+                    self.split(unit)
+                pieces += before == NONE or not units[before].coupled
+                self.row[found] = unit
+                found += 1
+            elif found:
+                gaps += self.has(units[unit].beside[0]) or not units[units[unit].beside[0]].coupled
+                stranger = unit
+            unit = units[unit].beside[1]
+        self.measure()
+        if gaps:
+            self.ledger.charge(CROSSING, gaps, self.row[0], stranger)
+            self.yard.lift(self.row, self.size)
+            self.yard.put(self.row, self.size, self.track, 0)
+        if pieces > 1:
+            self.combine()
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def measure(self) -> cython.void:
+        ready: cython.int = self.yard.floor[0] if self.tables.tracks[self.track].parking else 0
+        base: cython.int = NEVER
+        self.hold = self.length = self.reversal = 0
+        self.electric = self.picky = False
+        self.evicted, self.facing = NEVER, self.yard.units[self.row[0]].facing
+        for i in range(self.size):
+            state, data = self.yard.units + self.row[i], self.tables.units + self.row[i]
+            ready, self.hold = max(ready, state.ready), max(self.hold, state.hold)
+            self.evicted = min(self.evicted, state.evicted)
+            if state.facing != self.facing:
+                self.facing = NONE
+            self.length += data.length
+            self.reversal += data.walk
+            base = min(base, data.reversal)
+            self.electric |= data.electric
+            self.picky |= data.picky
+        self.ready = ready
+        self.reversal += base
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def split(self, unit: cython.int) -> cython.void:
+        """Part the members from the others in this unit's train."""
+        units = self.yard.units
+        while units[unit].beside[0] != NONE and units[units[unit].beside[0]].coupled:
+            unit = units[unit].beside[0]
+        start = max(units[unit].ready, self.yard.floor[0])
+        size: cython.int = 0
+        seconds: cython.int = NEVER
+        while True:
+            self.spare[size] = unit
+            size += 1
+            seconds = min(seconds, self.tables.units[unit].split)
+            if not units[unit].coupled:
+                break
+            unit = units[unit].beside[1]
+        for i in range(size):
+            units[self.spare[i]].ready = start + seconds
+            if i and self.has(self.spare[i]) != self.has(self.spare[i - 1]):
+                units[self.spare[i - 1]].coupled = False
+                self.ledger.note(PARTED, start, start + seconds, self.track, i, self.spare, size)
+        if not self.tables.tracks[self.track].parking:
+            self.ledger.charge(BARRED, 1, unit, NONE)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def combine(self) -> cython.void:
+        seconds: cython.int = 0
+        first = self.tables.units + self.row[0]
+        for i in range(self.size):
+            seconds = max(seconds, self.tables.units[self.row[i]].combine)
+            if self.tables.units[self.row[i]].family != first.family:
+                self.ledger.charge(ORDER, 1, self.row[i], self.row[0])
+            state = self.yard.units + self.row[i]
+            state.coupled, state.facing = i < self.size - 1, self.facing
+        if not self.tables.tracks[self.track].parking:
+            self.ledger.charge(BARRED, 1, self.row[0], NONE)
+        self.note(JOINED, self.ready, self.ready + seconds, self.track, 0)
+        self.rest(self.ready + seconds)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def rest(self, time: cython.int) -> cython.void:
+        self.ready = time
+        for i in range(self.size):
+            self.yard.units[self.row[i]].ready = time
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def neighbour(self, side: cython.int) -> cython.int:
+        return self.yard.units[self.row[self.size - 1 if side else 0]].beside[side]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def flip(self) -> cython.void:
+        for i in range(self.size // 2):
+            last = self.size - 1 - i
+            self.row[i], self.row[last] = self.row[last], self.row[i]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def place(
+        self, track: cython.int, side: cython.int, start: cython.int, end: cython.int
+    ) -> cython.void:
+        """It takes its place at `start`, entering by `side`, and stands still from `end`."""
+        here = self.yard.tracks + track
+        inner = here.ends[side]
+        self.yard.put(self.row, self.size, track, side)
+        self.track, self.ready, self.facing = track, end, 1 - side
+        self.evicted, here.changed = self.tables.eviction(track, start), start
+        for i in range(self.size):
+            state = self.yard.units + self.row[i]
+            state.since = state.ready = end
+            state.facing, state.evicted, state.hold = self.facing, self.evicted, 0
+        self.overfill(here.used - self.tables.tracks[track].length, inner)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def overfill(self, excess: cython.int, other: cython.int) -> cython.void:
+        if excess > 0:
+            self.ledger.charge(LENGTH, 0.6 + excess / 150_000.0, self.row[0], other)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def leave(self, side: cython.int, time: cython.int) -> cython.void:
+        blocker = self.neighbour(side)
+        if blocker != NONE:
+            self.ledger.charge(CROSSING, self.yard.trains_from(blocker, side), self.row[0], blocker)
+        self.yard.lift(self.row, self.size)
+        self.yard.tracks[self.track].changed = time
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def misfits(self, train: cython.int, flipped: cython.bint) -> cython.bint:
+        """Whether its units are in another order than the timetable asks."""
+        slots = self.tables.lists + self.tables.trains[train].first
+        for i in range(self.size):
+            unit = self.row[self.size - 1 - i if flipped else i]
+            # A slot holds a type, or else the complement of the very unit.
+            if slots[i] != self.tables.units[unit].type and slots[i] != ~unit:
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def serve(self, allowed: cython.longlong, earliest: cython.int) -> cython.void:
+        """Do the allowed tasks that this track offers, one after the other."""
+        allowed &= self.tables.tracks[self.track].offers
+        if allowed == 0:
+            return
+        todo: cython.longlong = 0
+        for i in range(self.size):
+            todo |= self.yard.units[self.row[i]].todo
+        for task in range(self.tables.task_count):
+            if (todo & allowed) >> task & 1:
+                self.do(task, earliest)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def do(self, task: cython.int, earliest: cython.int) -> cython.void:
+        seconds: cython.int = 0
+        pinned = NONE
+        for i in range(self.size):
+            if self.yard.units[self.row[i]].todo >> task & 1:
+                data = self.tables.tasks + self.row[i] * self.tables.task_count + task
+                if data.track != NONE and data.track != self.track:
+                    return
+                seconds += data.seconds
+                pinned = max(pinned, data.start)
+        earliest = max(earliest, self.ready, self.yard.floor[0], pinned)
+        start, chosen = NEVER, NONE
+        for index in range(self.tables.facility_count):
+            facility = self.tables.facilities + index
+            if (
+                facility.tasks >> task & 1
+                and self.tables.serves[index * self.tables.track_count + self.track]
+            ):
+                begin = max(earliest, facility.opens, self.yard.places[facility.first])
+                if begin < start and begin + seconds <= facility.closes:
+                    start, chosen = begin, index
+        if chosen == NONE:
+            return
+        if pinned != NONE:
+            self.ledger.delay(PINNED, start - pinned, self.row[0], NONE)
+            start = pinned
+        if not self.tables.tracks[self.track].parking:
+            self.ledger.delay(HELD, start - self.ready, self.row[0], NONE)
+        self.book(chosen, start, start + seconds)
+        for i in range(self.size):
+            state = self.yard.units + self.row[i]
+            state.todo &= ~bit(task)
+        self.note(SERVED, start, start + seconds, chosen, task)
+        self.rest(start + seconds)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def book(self, facility: cython.int, start: cython.int, end: cython.int) -> cython.void:
+        """Take the place that came free last. Places stay sorted, so equal states look equal."""
+        places = self.yard.places + self.tables.facilities[facility].first
+        size = self.tables.facilities[facility].size
+        at: cython.int = 0
+        while at + 1 < size and places[at + 1] <= start:
+            at += 1
+        while at + 1 < size and places[at + 1] < end:
+            places[at] = places[at + 1]
+            at += 1
+        places[at] = end
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def count_undone(self, unit: cython.int) -> cython.void:
+        todo = self.yard.units[unit].todo
+        for task in range(self.tables.task_count if todo else 0):
+            if todo >> task & 1:
+                data = self.tables.tasks + unit * self.tables.task_count + task
+                if data.track != NONE:
+                    self.ledger.charge(PINNED, 1, unit, NONE)
+                if self.tables.units[unit].required >> task & 1 or data.track != NONE:
+                    self.ledger.charge(MISSED, 1 + data.seconds / 3600.0, unit, ~task)
+                else:
+                    self.ledger.spend(self.ledger.prices.skipped)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def note(
+        self,
+        event: cython.int,
+        start: cython.int,
+        end: cython.int,
+        what: cython.int,
+        detail: cython.int,
+    ) -> cython.void:
+        self.ledger.note(event, start, end, what, detail, self.row, self.size)

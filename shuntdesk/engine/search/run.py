@@ -1,0 +1,132 @@
+"""Running the search on several threads until a limit is reached."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from shuntdesk.engine.search.decode import decode
+from shuntdesk.engine.search.first_steps import first_steps
+from shuntdesk.engine.search.flatten import Flat
+from shuntdesk.engine.search.incumbent import Incumbent, Score
+from shuntdesk.engine.search.kernel.core import Annealer, Tables
+from shuntdesk.engine.search.steps import Step
+from shuntdesk.engine.search.strategy import Strategy
+from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Limits, Problem, Progress
+from shuntdesk.model.timeline import Match
+
+PROGRESS_SECONDS = 0.1
+
+
+class Search:
+    """`pins` replace the problem's own, and `matches` are those of its starting plan."""
+
+    def __init__(
+        self, problem: Problem, pins: Sequence[PlainPin] = (), matches: Sequence[Match] = ()
+    ) -> None:
+        self.flat = Flat(problem, pins)
+        self.tables = Tables(self.flat)
+        self.first = first_steps(self.flat, pins, problem.start, matches)
+        self.incumbent = Incumbent()
+        self.annealers: list[Annealer] = []
+        self.first_feasible_seconds: float | None = None
+        weights = problem.weights
+        follows = any(step.original for step in self.first)
+        # The kernel's unit is one move, or whatever the planner has made dearer than that.
+        unit = max(weights.move, weights.reversal, 10 * weights.driving_minute, 1e-9)
+        unit = max(unit, weights.change / 2 * follows)
+        self.prices = {
+            "move": weights.move / unit,
+            "reversal": weights.reversal / unit,
+            "second": weights.driving_minute / 60 / unit,
+            "skipped": min(weights.skipped_task / unit, 10),
+            # Half for the move that goes and half for the one that comes.
+            "change": weights.change / 2 / unit * follows,
+        }
+
+    @property
+    def iterations(self) -> int:
+        return sum(annealer.iterations for annealer in self.annealers)
+
+    @property
+    def improves_on_start(self) -> bool:
+        """Whether the best solution beats the first one, by the search's own count."""
+        annealer = self.annealer(0)
+        annealer.load(self.first, sum(step.original for step in self.first))
+        return self.incumbent.score.beats(Score(*annealer.score))
+
+    def annealer(self, seed: int) -> Annealer:
+        room = 2 * len(self.first) + 8 * len(self.flat.unit_ids) + 32
+        return Annealer(self.tables, self.prices, room, seed)
+
+    def run(
+        self,
+        limits: Limits,
+        began: float,
+        progress: Callable[[Progress], None],
+        stop: threading.Event,
+    ) -> None:
+        """`began` is the monotonic time from which the time limit counts."""
+        threads = limits.threads or _cores()
+        self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
+        deadline = began + limits.seconds if limits.seconds else float("inf")
+        over, started = threading.Event(), time.monotonic()
+
+        def work(annealer: Annealer) -> None:
+            strategy = Strategy(annealer, self.incumbent, self.first, limits.iterations)
+            try:
+                for _ in strategy.slices():
+                    found = limits.first_feasible and self.incumbent.score.faults == 0
+                    if found or over.is_set() or stop.is_set() or time.monotonic() >= deadline:
+                        break
+                    if annealer.iterations == limits.iterations:
+                        return
+            except BaseException:
+                over.set()
+                raise
+
+        with ThreadPoolExecutor(threads, thread_name_prefix="search") as pool:
+            try:
+                jobs = [pool.submit(work, annealer) for annealer in self.annealers]
+                running, pause = True, PROGRESS_SECONDS / 16
+                while running:
+                    running = bool(wait(jobs, timeout=pause).not_done)
+                    pause = min(2 * pause, PROGRESS_SECONDS)
+                    self._report(progress, began)
+            finally:
+                over.set()
+        for job in jobs:
+            job.result()
+        if self.incumbent.faultless_since:
+            self.first_feasible_seconds = self.incumbent.faultless_since - started
+
+    def _report(self, progress: Callable[[Progress], None], began: float) -> None:
+        if self.incumbent.steps:
+            score, seconds = self.incumbent.score, time.monotonic() - began
+            progress(
+                Progress(
+                    seconds=seconds,
+                    iterations=self.iterations,
+                    conflicts=score.faults,
+                    moves=score.moves,
+                )
+            )
+
+    def plans(self) -> Iterator[Plan]:
+        """The best plan, and then the faultless ones that it replaced."""
+        for steps in reversed(self.incumbent.faultless or [self.incumbent.steps]):
+            yield self.plan_of(steps)
+
+    def plan_of(self, steps: list[Step]) -> Plan:
+        annealer = self.annealers[0] if self.annealers else self.annealer(0)
+        annealer.load(steps)
+        return decode(self.flat, annealer.trace())
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,42 @@
+"""A solution as Python sees it: an ordered list of steps, in the kernel's indices."""
+
+from enum import IntEnum, IntFlag
+from typing import NamedTuple
+
+NONE = -1
+ALL_TASKS = -1
+
+
+class StepKind(IntEnum):
+    ARRIVE = 0  # a train comes in, and makes its first move
+    MOVE = 1
+    DEPART = 2  # a train makes its last move, and leaves
+    SETTLE = 3  # a train makes its last move, and stands there to the end
+    HOLD = 4  # a pin keeps one unit on `origin` from `want` to `at`
+
+
+class Fixed(IntFlag):
+    """What pins forbid the search to change. A step with any of these is never deleted."""
+
+    UNITS = 1
+    DESTINATION = 2
+    LEG = 4
+
+
+class Step(NamedTuple):
+    """These units become one train, go somewhere, and are serviced there."""
+
+    kind: int
+    units: list[int]
+    start: int  # roughly: it orders a new list
+    train: int = NONE  # the timetabled one
+    destination: int = NONE  # NONE: it stays where it is
+    origin: int = NONE  # where it must begin
+    leg: int = NONE  # taken if it joins the two tracks; else the replay chooses a route
+    leave: int = NONE  # sides that the route should have
+    enter: int = NONE
+    want: int = NONE  # it begins no sooner; a departure begins as near to this as it can
+    at: int = NONE  # pinned to begin exactly then
+    serve: int = ALL_TASKS
+    pinned: int = 0
+    original: bool = False  # as in the starting plan

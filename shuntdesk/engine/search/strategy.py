@@ -1,0 +1,76 @@
+"""What one thread does with its annealer: find a plan, polish it, or repair the planner's."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from shuntdesk.engine.search.incumbent import Incumbent, Score
+from shuntdesk.engine.search.kernel.core import Annealer
+from shuntdesk.engine.search.steps import Step
+from shuntdesk.engine.search.tuning import FINDING, POLISHING, REPAIRING, Tuning
+
+# Iterations between two looks at the clock: a few milliseconds' worth.
+SLICE = 500
+
+Slices = Iterator[None]
+
+
+class Strategy:
+    """Its methods yield between slices. They count iterations only, so a run can be repeated."""
+
+    def __init__(
+        self, annealer: Annealer, incumbent: Incumbent, first: list[Step], limit: int | None
+    ) -> None:
+        self.annealer, self.incumbent, self.first = annealer, incumbent, first
+        self.originals = sum(step.original for step in first)
+        self.size = max(len(first), 8)
+        self.limit = limit
+
+    def slices(self) -> Slices:
+        if self.originals:
+            yield from self.repair()
+        else:
+            self.begin(self.first, FINDING)
+            yield
+            while self.incumbent.score.faults:
+                yield self.run(until_feasible=True)
+            yield from self.polish()
+
+    def begin(self, steps: list[Step], tuning: Tuning) -> None:
+        self.annealer.load(steps, self.originals)
+        self.annealer.forget()
+        self.annealer.tune(tuning)
+        self.publish()
+
+    def run(self, until_feasible: bool = False) -> None:
+        left = SLICE if self.limit is None else self.limit - self.annealer.iterations
+        self.annealer.run(min(SLICE, left), until_feasible)
+        self.publish()
+
+    def publish(self) -> None:
+        score = Score(*self.annealer.score)
+        if score.beats(self.incumbent.score):
+            self.incumbent.offer(score, [Step(*row) for row in self.annealer.best_steps()])
+
+    def polish(self) -> Slices:
+        """Rounds from the best plan, each of them cooling down."""
+        while self.incumbent.score.soft > 0:
+            self.begin(self.incumbent.steps, POLISHING)
+            for stage in range(8):
+                self.annealer.tune(
+                    replace(POLISHING, temperature=POLISHING.temperature * 0.85**stage)
+                )
+                for _ in range(self.size):
+                    yield self.run()
+
+    def repair(self) -> Slices:
+        """Many short runs from the starting plan, since a long one drifts away from it."""
+        length, idle = 4, 0
+        while idle < 12 and not (self.incumbent.score.faults == 0 == self.incumbent.score.soft):
+            before = self.incumbent.score
+            self.begin(self.first, REPAIRING)
+            for _ in range(length):
+                yield self.run()
+            if self.incumbent.score.faults:
+                length += length // 3
+            else:
+                idle = 0 if self.incumbent.score.beats(before) else idle + 1

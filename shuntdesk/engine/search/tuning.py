@@ -1,0 +1,38 @@
+"""The search's settings. Costs are in crossings."""
+
+from dataclasses import asdict, dataclass
+from itertools import accumulate
+
+
+@dataclass(frozen=True)
+class Mix:
+    """How often each change is tried, in percent. The rest re-sorts steps by their times."""
+
+    retarget: int = 22  # another track
+    shift: int = 22  # another place in the list
+    insert: int = 14  # a further move
+    delete: int = 10
+    rematch: int = 12  # two units swap their futures
+    trade: int = 7  # two trains swap tracks or turns
+    regroup: int = 4  # units join or leave a move
+    adjust: int = 8  # sides, services, time
+
+    def thresholds(self) -> dict[str, int]:
+        shares = asdict(self)
+        return dict(zip(shares, accumulate(shares.values()), strict=True))
+
+
+@dataclass(frozen=True)
+class Tuning:
+    temperature: float = 0.22
+    scale: float = 0.05  # what one move costs
+    aim: int = 70  # percent of the changes are aimed at a fault
+    period: int = 2000  # iterations between changes of the weights
+    growth: float = 0.1  # of the weight of a fault that is there
+    decay: float = 0.01
+    mix: Mix = Mix()
+
+
+FINDING = Tuning()
+POLISHING = Tuning(scale=0.3)
+REPAIRING = Tuning(scale=0.1, aim=85, period=200, growth=0.2)
