@@ -127,6 +127,7 @@ class History:
     unplanned_departures: list[Departure] = field(default_factory=list)
     remaining: list[Visit] = field(default_factory=list)  # at the end, each track from its A side
     standing: list[tuple[Departure, Visit | None]] = field(default_factory=list)
+    astray: set[int] = field(default_factory=set)  # units that are not where or what the plan says
     undone: dict[int, list[Task]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -12,14 +12,17 @@ from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, Ti
 Breach = tuple[int, int | None, str]  # when, where, and what the plan does instead
 
 
+def units_of(pin: PlainPin) -> tuple[int, ...]:
+    return pin.units if isinstance(pin, RoutePin | TimePin) else (pin.unit,)
+
+
 def pins_hold(history: History, pins: Sequence[PlainPin]) -> Iterator[Conflict]:
     facts = Whereabouts(history)
     for pin in dict.fromkeys(pins):
         if breach := facts.breach(pin):
             time, place, instead = breach
-            units = pin.units if isinstance(pin, RoutePin | TimePin) else (pin.unit,)
             message = f"the pin “{pin_text(pin, history.words)}” does not hold: {instead}."
-            yield history.conflict(ConflictKind.PIN, time, place, message, units)
+            yield history.conflict(ConflictKind.PIN, time, place, message, units_of(pin))
 
 
 class Whereabouts:

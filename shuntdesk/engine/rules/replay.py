@@ -33,7 +33,6 @@ class _Replay:
         arrivals = history.scenario.arrivals
         self.expected = {unit.id: train for train in arrivals for unit in train.units}
         self.coupling: dict[frozenset[int], Coupling] = {}  # begun, by the units of the whole
-        self.astray: set[int] = set()  # units reported as not being where or what the plan says
         self.acted: set[Visit] = set()
 
     def run(self) -> History:
@@ -75,9 +74,9 @@ class _Replay:
 
     def lose_track_of(self, action: Action, why: str) -> None:
         """Units that differ from the plan go on differing, which is no new fault."""
-        if self.astray.isdisjoint(action.units):
+        if self.history.astray.isdisjoint(action.units):
             self.broken(action, why)
-        self.astray.update(action.units)
+        self.history.astray.update(action.units)
 
     def find(self, action: Action) -> Visit | None:
         return self.tracks.train(action.units) or self.improvise(action)

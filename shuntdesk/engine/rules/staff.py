@@ -104,9 +104,9 @@ def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
             there = before.end + walk.get((before.destination, after.origin), 0)
             if there > after.start:
                 message = (
-                    f"worker {worker.label} comes {duration_text(there - after.start)} too late "
-                    f"for {_work(history, after.step)} on {history.words.part(after.origin)}, after "
-                    f"{_work(history, before.step)}."
+                    f"worker {worker.label} comes {duration_text(there - after.start)} too "
+                    f"late for {_work(history, after.step)} on "
+                    f"{history.words.part(after.origin)}, after {_work(history, before.step)}."
                 )
                 yield _about(history, after.step, message)
 

@@ -3,8 +3,17 @@
 from itertools import pairwise
 
 from shuntdesk.engine.rules.history import Drive, History
+from shuntdesk.engine.rules.replay import replay
 from shuntdesk.engine.rules.tracks import GRACE
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import Yard
+
+
+def plain_history(yard: Yard, scenario: Scenario, plan: Plan) -> History:
+    """The history of the plan, or of its unfolded form if it is an old one."""
+    history = replay(yard, scenario, plan)
+    return replay(yard, scenario, unfolded(history)) if plan.folded_reversals else history
 
 
 def unfolded(history: History) -> Plan:

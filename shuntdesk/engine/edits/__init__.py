@@ -1,0 +1,25 @@
+"""Direct edits of a plan.
+
+Each changes what it is asked to, and keeps the rest of those trains' work playable: it finds routes,
+adds and drops reversals, and lets what no longer fits begin later. Other trains stay as they are.
+Any conflict that this makes is for the checker to show.
+"""
+
+from shuntdesk.engine.edits.fitting import fit
+from shuntdesk.engine.edits.parking import add_reparking, move_stay, remove_reparking
+from shuntdesk.engine.edits.rerouting import choose_route, route_choices
+from shuntdesk.engine.edits.retiming import shift_stay
+from shuntdesk.engine.edits.swapping import swap_units
+from shuntdesk.engine.edits.trips import EditRefused
+
+__all__ = [
+    "EditRefused",
+    "add_reparking",
+    "choose_route",
+    "fit",
+    "move_stay",
+    "remove_reparking",
+    "route_choices",
+    "shift_stay",
+    "swap_units",
+]

@@ -1,0 +1,171 @@
+"""The actions of the trains that an edit may touch, open to change."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from shuntdesk.engine.edits.settling import Item, settle
+from shuntdesk.engine.edits.trips import EditRefused, Itineraries, Trip
+from shuntdesk.engine.routes import Leg
+from shuntdesk.engine.rules.history import Step, Visit
+from shuntdesk.engine.rules.order import playing_order
+from shuntdesk.model.base import Side
+from shuntdesk.model.plan import Action, ActionKind, Plan
+
+Route = Sequence[Leg]
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    time: int
+    at_end: bool = False  # the trip ends then, rather than begins
+
+
+class Draft:
+    """`items` are in an order in which they can be done; their times are only wishes."""
+
+    def __init__(self, ways: Itineraries, units: Iterable[int]) -> None:
+        self.ways, self.history = ways, ways.history
+        history, actions = ways.history, ways.history.plan.actions
+        self.units = _coupled_with(ways, set(units))
+        lost = self.units & history.astray
+        lost.update(
+            unit
+            for coupling in history.couplings
+            if coupling.whole is None
+            for unit in self.units.intersection(coupling.steps[0].train.units)
+        )
+        if lost:
+            name = history.words.units([min(lost)])
+            raise EditRefused(f"the plan for {name} is broken. Optimise to mend it, then edit.")
+        own = [i for i, action in enumerate(actions) if not self.units.isdisjoint(action.units)]
+        order = [own[at] for at in playing_order([actions[index] for index in own])]
+        self.replaced = set(order)
+        self.item = {index: Item(actions[index], actions[index].start) for index in order}
+        for going in history.goings:
+            if going.index in self.item:
+                self.item[going.index].departure = going.departure
+        for coming in history.comings:
+            if coming.index in self.item:
+                self.item[coming.index].arrival = coming.arrival
+        # The parents of a coupling begin together, so the last one stands for all.
+        partners = set()
+        for *others, last in (coupling.steps for coupling in history.couplings):
+            for step in others if last.index in self.item else ():
+                self.item[last.index].partners.append(step.action)
+                self.item[step.index] = self.item[last.index]
+                partners.add(step.index)
+        self.items = [self.item[index] for index in order if index not in partners]
+
+    def plan(self) -> Plan:
+        done = settle(self.history, self.items, self.units)
+        kept = [a for i, a in enumerate(self.history.plan.actions) if i not in self.replaced]
+        described = {ActionKind.WAIT, ActionKind.STAND_OUT}
+        used = described.intersection(action.kind for action in kept)
+        actions = [a for a in kept if a.kind not in used or done.changed.isdisjoint(a.units)]
+        actions += done.actions
+        actions += [
+            a for a in done.idling if a.kind in used and not done.changed.isdisjoint(a.units)
+        ]
+        actions.sort(
+            key=lambda action: action.end if action.kind is ActionKind.EXIT else action.start
+        )
+        return Plan(actions=tuple(actions))
+
+    def touch(self, step: Step, delay: int = 0) -> Item:
+        item = self.item[step.index]
+        item.touched = True
+        item.start += delay
+        return item
+
+    def position(self, index: int | None) -> int:
+        """That of the plan's action; with none, after all."""
+        return len(self.items) if index is None else self.items.index(self.item[index])
+
+    def next_index(self, visit: Visit, time: int) -> int | None:
+        """The first action of the stay that begins at or after the time, or else ends the stay."""
+        for step in self.ways.steps[visit]:
+            ends_it = step.action.kind not in (ActionKind.SERVICE, ActionKind.REVERSE)
+            if ends_it or (step.action.start >= time and step.action.kind is ActionKind.SERVICE):
+                return step.index
+        return self.ways.going[visit].index if visit in self.ways.going else None
+
+    def drop(self, steps: Iterable[Step]) -> None:
+        gone = {self.item[step.index] for step in steps}
+        self.items = [item for item in self.items if item not in gone]
+
+    def drop_reversals(self, visit: Visit) -> None:
+        """Settling puts one back where it is needed."""
+        self.drop(s for s in self.ways.steps[visit] if s.action.kind is ActionKind.REVERSE)
+
+    def steps_of(self, trip: Trip) -> list[Step]:
+        turns = [step for drive in trip.drives[:-1] for step in self.ways.steps[drive.to]]
+        return [trip.drives[0].step, *turns]
+
+    def seconds(self, units: tuple[int, ...], route: Route) -> int:
+        turns = sum(one.enter == other.leave for one, other in zip(route, route[1:], strict=False))
+        return sum(leg.seconds for leg in route) + turns * self.history.fleet.reversal_time(units)
+
+    def moves(
+        self, units: tuple[int, ...], route: Route, timing: Timing, staff: tuple[int, ...] = ()
+    ) -> list[Item]:
+        """Each move is wished for at the trip's start, so it follows the one before at once."""
+        start = timing.time - (self.seconds(units, route) if timing.at_end else 0)
+        items = []
+        for leg in route:
+            move = Action(
+                kind=ActionKind.MOVE, start=start, end=start + leg.seconds, units=units,
+                track=leg.origin, path=leg.path[1:], staff=staff,
+            )  # fmt: skip
+            items.append(Item(move, start, touched=True))
+        return items
+
+    def reroute(self, trip: Trip, route: Route, timing: Timing) -> list[Item]:
+        """Puts the route in the trip's place. With no legs, the train stays where it is."""
+        first, last = trip.drives[0], trip.drives[-1]
+        items = self.moves(trip.units, route, timing, first.step.action.staff)
+        at = self.position(first.step.index)
+        self.items[at:at] = items or [Item(first.step.action, 0, touched=True, dropped=True)]
+        self.drop(self.steps_of(trip))
+        if not route or (route[0].origin, route[0].leave) != (
+            trip.origin.track,
+            first.course.leave,
+        ):
+            self.drop_reversals(trip.origin)
+        if not route or (route[-1].destination, route[-1].enter) != (
+            trip.to.track,
+            last.course.enter,
+        ):
+            self.drop_reversals(trip.to)
+        return items
+
+    def timing(self, trip: Trip, route: Route, keep_end: bool) -> Timing:
+        """As the trip was timed, as far as the train can wait where it then has to."""
+        parking = self.history.layout.parking
+        if route and route[0].origin == trip.origin.track and trip.origin.track not in parking:
+            work = self.ways.work(trip.origin)
+            free = work[-1].action.end if work else self.ways.steps[trip.origin][0].free
+            return Timing(free)
+        tight = trip.to in self.ways.going or trip.to.track not in parking
+        if route and (keep_end or (tight and route[-1].destination == trip.to.track)):
+            return Timing(self.latest_end(trip.to, route[-1].enter, trip.end), at_end=True)
+        return Timing(trip.start)
+
+    def latest_end(self, visit: Visit, enter: Side, wish: int) -> int:
+        """When to be on the track, coming in by that end, so as not to hold up what follows."""
+        going = self.ways.going.get(visit)
+        if going is None or going.departure is None or self.ways.work(visit):
+            return wish
+        due = going.departure
+        deadline = min(due.ready or due.time, due.time)
+        turn = self.history.fleet.reversal_time(visit.units) if enter == visit.left_by else 0
+        deadline -= 0 if due.time - deadline >= turn else turn
+        return min(wish, deadline) if visit.track in self.history.layout.parking else deadline
+
+
+def _coupled_with(ways: Itineraries, units: set[int]) -> set[int]:
+    """With all that are ever in one train with them, or with those, and so on."""
+    trains = {visit.units for visit in ways.history.visits if len(visit.units) > 1}
+    while joined := {train for train in trains if not units.isdisjoint(train)}:
+        trains -= joined
+        units.update(*joined)
+    return units

@@ -1,0 +1,65 @@
+"""Edits of when a train stands."""
+
+from shuntdesk.engine.edits.draft import Draft
+from shuntdesk.engine.edits.trips import EditRefused, Trip, itineraries_of
+from shuntdesk.engine.rules.history import Visit
+from shuntdesk.model.plan import ActionKind, Plan
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.timeline import Stay, Verdict
+from shuntdesk.model.yard import Yard
+
+
+def shift_stay(
+    yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, stay: Stay, start: int, end: int
+) -> Plan:
+    """What begins the stay and what ends it are shifted: a trip, a split or a coupling.
+
+    An edge that the timetable fixes stays put. Nothing begins before its train is ready for it.
+    """
+    if end < start:
+        raise EditRefused("a stay cannot end before it begins.")
+    if (start, end) == (stay.start, stay.end):
+        return plan
+    ways = itineraries_of(yard, scenario, plan)
+    visit = ways.visit(stay)
+    inward, onward = ways.trip_to(visit), ways.trip_from(visit)
+    later_in = start - stay.start if inward or visit.parents else 0
+    later_out = end - stay.end if onward or visit.children else 0
+    if not later_in and not later_out:
+        name = ways.history.words.units(visit.units)
+        raise EditRefused(f"the timetable fixes that time for {name}. Change the train instead.")
+    draft = Draft(ways, visit.units)
+    if inward and later_in:
+        _shift_trip(draft, inward, later_in)
+    elif later_in:
+        draft.touch(ways.steps[visit.parents[0]][-1], later_in)
+    # Its own work comes along when the whole stay moves, and else gives way to the new end.
+    for step in ways.steps[visit]:
+        if later_in == later_out and step.action.kind in (ActionKind.SERVICE, ActionKind.REVERSE):
+            draft.touch(step, later_in)
+    if onward and later_out:
+        _shift_trip(draft, onward, later_out)
+    elif later_out:
+        last = ways.steps[visit][-1]
+        _make_way(draft, visit, draft.touch(last, later_out).start)
+    return draft.plan()
+
+
+def _shift_trip(draft: Draft, trip: Trip, delay: int) -> None:
+    for step in draft.steps_of(trip):
+        draft.touch(step, delay)
+    _make_way(draft, trip.origin, trip.start + delay)
+    if trip.to.track not in draft.history.layout.parking:
+        for step in draft.ways.steps[trip.to]:
+            if step.action.kind is ActionKind.REVERSE:
+                draft.touch(step, min(delay, 0))
+
+
+def _make_way(draft: Draft, visit: Visit, until: int) -> None:
+    """Wishes the stay's services and reversals early enough to be over by then."""
+    for step in reversed(draft.ways.steps[visit][:-1]):
+        item = draft.item[step.index]
+        until -= step.action.end - step.action.start
+        if until < item.start:
+            draft.touch(step, until - item.start)
+        until = item.start

@@ -1,0 +1,201 @@
+"""Two units change places in the matching."""
+
+from dataclasses import dataclass
+
+from shuntdesk.engine.edits.draft import Draft, Route, Timing
+from shuntdesk.engine.edits.routing import CONFLICT, Option, Router, cheapest
+from shuntdesk.engine.edits.settling import Item
+from shuntdesk.engine.edits.trips import EditRefused, Itineraries, itineraries_of
+from shuntdesk.engine.rules.history import Visit
+from shuntdesk.model.clock import clock_text
+from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.timeline import Verdict
+from shuntdesk.model.yard import Yard
+
+
+@dataclass(frozen=True, slots=True)
+class _Role:
+    """All that a unit has still to do after a stay, which the other unit takes over."""
+
+    unit: int
+    visit: Visit
+    index: int | None  # its first action; None: it only stays to the end
+    time: int
+
+
+def swap_units(
+    yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, unit: int, other: int
+) -> Plan:
+    """Each does its own work up to its last service, and then what the other would have done."""
+    ways = itineraries_of(yard, scenario, plan)
+    _refuse_unlike(ways, verdict, unit, other)
+    draft = Draft(ways, (unit, other))
+    roles = _role(draft, unit), _role(draft, other)
+    earlier, later = _divide(draft, roles)
+    swap = {unit: other, other: unit}
+    router = Router(draft, swap)
+    releases, takeovers, couplings = [], [], []
+    for own, taken in (roles, roles[::-1]):
+        releases += _release(draft, own)
+        takeovers += _take_over(draft, router, own, taken)
+        couplings += _join(draft, own.unit, taken)
+    kept = set(draft.items)
+    for item in later:
+        item.action, *item.partners = (_swapped(a, swap) for a in (item.action, *item.partners))
+        item.touched = item.touched or not swap.keys().isdisjoint(item.action.units)
+    between = [*releases, *takeovers, *couplings]
+    draft.items = [i for i in earlier if i in kept] + between + [i for i in later if i in kept]
+    return draft.plan()
+
+
+def _refuse_unlike(ways: Itineraries, verdict: Verdict, unit: int, other: int) -> None:
+    history, words = ways.history, ways.history.words
+    scenario, there = history.scenario, {u: v for v in reversed(history.visits) for u in v.units}
+    for each in (unit, other):
+        if each not in there:
+            raise EditRefused(f"{words.units([each])} is not in the plan.")
+    names = f"units {words.numbers([unit])} and {words.numbers([other])}"
+    types = scenario.unit[unit].type, scenario.unit[other].type
+    if types[0] != types[1]:
+        raise EditRefused(f"{names} are of different types, {types[0]} and {types[1]}.")
+    match = {each: m for m in verdict.matches for each in m.units}
+    if unit == other or match.get(unit) == match.get(other):
+        where = "the same train" if unit in match else "no outgoing train"
+        raise EditRefused(f"{names} go in {where}, so there is nothing to swap.")
+    for one, two in ((unit, other), (other, unit)):
+        if two in match and there[one].start >= match[two].time:
+            raise EditRefused(
+                f"{words.units([one])} comes at {clock_text(there[one].start)}, too late for "
+                f"{words.outgoing(match[two].train)} at {clock_text(match[two].time)}."
+            )
+
+
+def _role(draft: Draft, unit: int) -> _Role:
+    """It begins at the last stay after its services, by preference one where it stands alone."""
+    history, ways = draft.history, draft.ways
+    visits = [visit for visit in history.visits if unit in visit.units]
+    served = [job.step.train for job in history.jobs if unit in dict(job.tasks)]
+    visits = visits[visits.index(served[-1]) if served else 0 :]
+    stands = [visit for visit in visits if not ways.only_turns(visit)]
+    visit = max(
+        reversed(stands),
+        key=lambda v: (
+            v.track in history.layout.parking and v not in ways.going,
+            len(v.units) == 1,
+        ),
+    )
+    index = draft.next_index(visit, visit.end + 1)
+    time = history.scenario.end if index is None else history.plan.actions[index].start
+    return _Role(unit, visit, index, time)
+
+
+def _divide(draft: Draft, roles: tuple[_Role, _Role]) -> tuple[list[Item], list[Item]]:
+    """The items that come before the exchange, and those that depend on it."""
+    firsts = {draft.item[role.index] for role in roles if role.index is not None}
+    open_ = {role.unit: draft.position(role.index) for role in roles}
+    dependent: set[int] = set()
+    earlier, later = [], []
+    for at, item in enumerate(draft.items):
+        units = {unit for action in (item.action, *item.partners) for unit in action.units}
+        if item in firsts or units & dependent:
+            dependent |= units
+            later.append(item)
+            if any(unit in units and at < cut for unit, cut in open_.items()):
+                break
+        else:
+            earlier.append(item)
+    else:
+        if roles[0].visit is not roles[1].visit:
+            return earlier, later
+    one, other = (draft.history.words.numbers([role.unit]) for role in roles)
+    raise EditRefused(
+        f"units {one} and {other} depend on each other's moves until they leave. "
+        "Pin the matching that you want and optimise."
+    )
+
+
+def _pieces(role: _Role) -> list[tuple[int, ...]]:
+    units, at = role.visit.units, role.visit.units.index(role.unit)
+    return [piece for piece in (units[:at], units[at : at + 1], units[at + 1 :]) if piece]
+
+
+def _item(
+    kind: ActionKind,
+    units: tuple[int, ...],
+    track: int,
+    start: int,
+    seconds: int,
+    result: tuple[tuple[int, ...], ...],
+) -> Item:
+    action = Action(
+        kind=kind, start=start, end=start + seconds, units=units, track=track, result=result
+    )
+    return Item(action, start, touched=True)
+
+
+def _release(draft: Draft, role: _Role) -> list[Item]:
+    """Splits the unit from its train, as soon as that has nothing else to do."""
+    visit = role.visit
+    draft.drop_reversals(visit)
+    if len(visit.units) == 1:
+        return []
+    seconds, pieces = draft.history.fleet.split_time(visit.units), tuple(_pieces(role))
+    return [_item(ActionKind.SPLIT, visit.units, visit.track, visit.start, seconds, pieces)]
+
+
+def _take_over(draft: Draft, router: Router, own: _Role, taken: _Role) -> list[Item]:
+    """The trip of `own`'s unit to where the other one's role needs it."""
+    ways, units, origin = draft.ways, (own.unit,), own.visit.track
+    onward = ways.trip_from(taken.visit) if len(taken.visit.units) == 1 else None
+    if onward:
+        destination, arrive = onward.to.track, onward.end
+        draft.drop(draft.steps_of(onward))
+        draft.drop_reversals(onward.to)
+    else:
+        coupling = draft.history.fleet.combine_time(taken.visit.units)
+        destination = taken.visit.track
+        arrive = taken.time - (coupling if len(taken.visit.units) > 1 else 0)
+    to = onward.to if onward else taken.visit
+
+    def when(route: Route) -> Timing:
+        if origin not in draft.history.layout.parking or not route:
+            return Timing(own.visit.start)
+        return Timing(draft.latest_end(to, route[-1].enter, arrive), at_end=True)
+
+    options = [
+        Option(
+            o.route, o.timing, o.cost + CONFLICT * router.stuck(own.visit, o.route[0].leave, arrive)
+        )
+        if o.route
+        else o
+        for o in router.options(units, origin, destination, when)
+    ]
+    best = cheapest(options)
+    stays = Action(kind=ActionKind.WAIT, start=0, end=0, units=units, track=origin)
+    return draft.moves(units, best.route, best.timing) or [
+        Item(stays, 0, touched=True, dropped=True)
+    ]
+
+
+def _join(draft: Draft, unit: int, role: _Role) -> list[Item]:
+    """Couples the unit to what the other one has left behind."""
+    visit = role.visit
+    if len(visit.units) == 1:
+        return []
+    whole = (tuple(unit if each == role.unit else each for each in visit.units),)
+    parents = [(unit,) if piece == (role.unit,) else piece for piece in _pieces(role)]
+    seconds = max(map(draft.history.fleet.combine_time, parents))
+    start = role.time - seconds
+    *others, last = (
+        _item(ActionKind.COMBINE, p, visit.track, start, seconds, whole) for p in parents
+    )
+    last.partners = [item.action for item in others]
+    return [last]
+
+
+def _swapped(action: Action, swap: dict[int, int]) -> Action:
+    def renamed(units: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(swap.get(unit, unit) for unit in units)
+
+    return action.replace(units=renamed(action.units), result=tuple(map(renamed, action.result)))
