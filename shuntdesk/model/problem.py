@@ -20,6 +20,9 @@ class Rules(Value):
     part_headways: tuple[tuple[int, int], ...] = ()  # (part, seconds), in place of `headway`
     # Coupled units have no gangway, so their driver must get off to change ends: not here.
     no_getting_off: tuple[int, ...] = ()
+    # A move frees each part of its path once it has passed it, not all at its end: that is before
+    # its end by the driving time of the parts that follow, the destination counting as one track.
+    release_by_part: bool = False
 
 
 class Weights(Value):
@@ -49,6 +52,7 @@ class Limits(Value):
     first_feasible: bool = False
     seed: int = 0
     threads: int | None = Field(default=None, ge=1)  # None: all cores
+    routing_first: bool | None = None  # begin from a CP routing; None: where that pays
 
 
 class Status(StrEnum):
