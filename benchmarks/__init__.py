@@ -1,0 +1,1 @@
+"""Speed and quality, measured. Run each from the checkout: `python -m benchmarks.NAME`."""

@@ -1,0 +1,87 @@
+"""What the benchmarks share: the instances, the command line as users run it, and the referee."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from shuntdesk.formats.hip import read_hip
+from shuntdesk.model.problem import Problem, Rules
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    location: Path
+    scenario: Path
+
+    @property
+    def witness(self) -> Path:
+        return self.scenario.with_suffix(".witness.json")
+
+    def problem(self, headway: int = 0) -> Problem:
+        files = read_hip(self.location, self.scenario)
+        return Problem(yard=files.yard, scenario=files.scenario, rules=Rules(headway=headway))
+
+
+@dataclass(frozen=True)
+class Run:
+    exit_code: int
+    seconds: float  # from the command's start to its exit
+    megabytes: float  # at most
+    report: dict[str, Any]
+
+
+def require_shared() -> None:
+    if not SHARED.is_dir():
+        print("Skipped: the benchmark files are not in ../shared.")
+        sys.exit(0)
+
+
+def family(name: str) -> list[Instance]:
+    """`night-16` gives night-16-1 to night-16-5."""
+    paths = sorted(SHARED.glob(f"bench/*/{name}-[0-9].json"))
+    return [Instance(path.stem, path.with_name("location.json"), path) for path in paths]
+
+
+def public(dialect: str, name: str) -> Instance:
+    folder = SHARED / "hip" / "kleine-binckhorst" / dialect
+    return Instance(
+        f"{dialect} {name}", folder / "location.json", folder / f"scenarios/{name}.json"
+    )
+
+
+def shuntdesk(*arguments: object) -> Run:
+    command = [sys.executable, "-m", "shuntdesk", *map(str, arguments), "--json"]
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    seconds = time.perf_counter() - began
+    return Run(process.returncode, seconds, usage.ru_maxrss / 1024, json.loads(output or "{}"))
+
+
+def referee(location: Path, scenario: Path, plan: Path, headway: int = 0) -> tuple[int, int]:
+    """The faults and the moves that the referee counts."""
+    command = [sys.executable, SHARED / "referee.py", location, scenario, plan, str(headway)]
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    faults, _, moves, _ = done.stdout.splitlines()[-1].split()
+    return int(faults), int(moves)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Markdown, each row as soon as it is there."""
+    for row in (header, ["---"] * len(header)):
+        print(f"| {' | '.join(row)} |")
+    for cells in rows:
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
+    print()
