@@ -13,7 +13,7 @@ REPEAT = re.compile(r" \(\d+\)$")
 def number(labels: Sequence[str], earlier: Iterable[Numbered] = ()) -> list[Numbered]:
     """A distinct id for each label, whatever their order.
 
-    A number is its own id. Other text gets the number in it, if no other label has that too, and
+    A number is its own id. Other text gets the digits in it, if no other label has those too, and
     else one made from the text. A label that comes again becomes `label (2)`. What `earlier` had
     keeps its id, and no newcomer takes one of those: a pin must never jump to another train.
     """
@@ -40,8 +40,8 @@ def number(labels: Sequence[str], earlier: Iterable[Numbered] = ()) -> list[Numb
 
 
 def number_in(label: str) -> int | None:
-    runs = re.findall(r"[0-9]+", label)
-    return int(runs[0]) if len(runs) == 1 and len(runs[0]) <= 9 else None
+    digits = re.sub(r"[^0-9]", "", label)
+    return int(digits) if 0 < len(digits) <= 9 else None
 
 
 def as_written(thing: Numbered) -> str:

@@ -6,7 +6,7 @@ from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.yard import Part, PartKind, Yard
 
 
-def reachable(yard: Yard, track: int) -> Iterator[tuple[int, Side]]:
+def reachable(yard: Yard, track: int, past_parking: bool = True) -> Iterator[tuple[int, Side]]:
     """The parts that a train reaches without reversing, nearest first, each with its side."""
     queue = [(side, track, n) for side in SIDES for n in yard.part[track].neighbours(side)]
     seen = set()
@@ -14,7 +14,8 @@ def reachable(yard: Yard, track: int) -> Iterator[tuple[int, Side]]:
         if (before, part) not in seen and part in yard.part:
             seen.add((before, part))
             yield part, side
-            queue += [(side, part, n) for n in _ways_on(yard.part[part], before)]
+            if past_parking or not yard.part[part].parking_allowed:
+                queue += [(side, part, n) for n in _ways_on(yard.part[part], before)]
 
 
 def side_towards(yard: Yard, track: int, goal: int) -> Side | None:

@@ -63,7 +63,7 @@ def numbering_notices(scenario: Scenario) -> Iterator[str]:
         unlisted = set(evident[2:])
         pairs = [f"{label} is {id}" for label, id in renamed.items() if label not in unlisted]
         if pairs:
-            rest = f", and {len(unlisted)} more keep the number in their name" if unlisted else ""
+            rest = f", and {len(unlisted)} more keep the digits of their name" if unlisted else ""
             yield f"HIP version 3 has only numbers for {what}: {', '.join(pairs)}{rest}."
 
 

@@ -154,7 +154,7 @@ class _Reader:
         if kind != "staff":
             cause = f"unknown kind {shown(kind)}; the kinds are {', '.join(RESOURCES)}"
             raise raw.error(cause, "kind")
-        id = number_in(raw.text(key))
+        id = number_in(raw.text(key)) if as_number(raw.text(key)) is None else None
         if id is not None and id in self.workers:
             return kind, id
         return kind, raw.reference(key, self.workers, "worker")

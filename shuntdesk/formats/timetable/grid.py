@@ -1,0 +1,84 @@
+"""The cells of a table as text, however it was saved."""
+
+import csv
+import io
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.formats.timetable.columns import heading_score
+from shuntdesk.model.errors import InputError
+
+SEPARATORS = "\t;,|"
+END = "\ue000"  # a last line that an unclosed quote would swallow
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[list[str]]  # empty ones too, so that row numbers are the spreadsheet's
+    sheet: str = ""
+
+
+def read_grids(path: Path) -> list[Grid]:
+    """One grid for each sheet that holds something."""
+    file, data = str(path), read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        from shuntdesk.formats.timetable.workbook import read_sheets
+
+        grids = [Grid(_cleaned(rows), name) for name, rows in read_sheets(data, file)]
+    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = "this is an old or password-protected Excel file: save it as plain .xlsx or as CSV"
+        raise InputError(file, "", cause)
+    else:
+        grids = [text_grid(decode(data), file)]
+    grids = [grid for grid in grids if any(map(any, grid.rows))]
+    if not grids:
+        raise InputError(file, "", "the file is empty")
+    return grids
+
+
+def text_grid(text: str, file: str) -> Grid:
+    if "\0" in text:
+        raise InputError(file, "", "this is no table: it is neither text nor an .xlsx workbook")
+    text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\n")
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        rows = _split(text[declared.end() - 1 :], declared[1], file)
+    else:
+        rows = max((_split(text, separator, file) for separator in SEPARATORS), key=_likelihood)
+    if rows.pop() != [END]:
+        raise InputError(file, f"row {len(rows) + 1}", 'a quotation mark (") is never closed')
+    if _likelihood(rows)[0] == 0 and all(len(row) <= 1 for row in rows):
+        # A spreadsheet that expected another separator has saved each line as one quoted cell.
+        inner = "\n".join(row[0] if row else "" for row in rows)
+        if inner != text and '"' in text and len(inner) < len(text):
+            return text_grid(inner, file)
+    return Grid(_cleaned(rows))
+
+
+def _split(text: str, separator: str, file: str) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(f"{text}\n{END}"), delimiter=separator, skipinitialspace=True)
+    try:
+        return list(reader)
+    except csv.Error:
+        cause = "a cell is far too long. Is a quotation mark never closed?"
+        raise InputError(file, f"line {reader.line_num}", cause) from None
+
+
+def _likelihood(rows: list[list[str]]) -> tuple[int, int]:
+    """The right separator gives headings that we know or, without any, the most cells."""
+    top = _cleaned(rows[:100])
+    return max(map(heading_score, top), default=0), sum(map(len, top))
+
+
+def _cleaned(rows: list[list[str]]) -> list[list[str]]:
+    return [list(map(_clean, row)) for row in rows]
+
+
+def _clean(cell: str) -> str:
+    cell = re.sub("[\ufeff\u200b\u200e\u200f]", "", unicodedata.normalize("NFC", cell))
+    cell = " ".join(cell.split())
+    # The two ways in which people keep a spreadsheet from reading text as something else.
+    guarded = re.fullmatch(r'="([^"]*)"|\'([=+\-@\d].*)', cell)
+    return (guarded[1] or guarded[2] or "") if guarded else cell

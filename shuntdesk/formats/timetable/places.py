@@ -1,0 +1,123 @@
+"""The tracks that a table's rows name, or leave to be understood."""
+
+import re
+
+from shuntdesk.formats.names import Names
+from shuntdesk.formats.sides import any_neighbour, reachable, side_towards, way_through
+from shuntdesk.formats.timetable.columns import Column
+from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import PartKind, Yard
+
+
+class Places:
+    def __init__(self, yard: Yard, base: Scenario, report: Report) -> None:
+        self._yard, self._report = yard, report
+        self._tracks, self._parts = Names.of_tracks(yard), Names.of_parts(yard)
+        used = {(train.track, train.entry) for train in base.arrivals}
+        used |= {(train.track, train.exit) for train in base.departures}
+        self._usual = {pair for pair in used if set(pair) <= yard.part.keys()}
+
+    def of_train(self, row: Row) -> tuple[int, int]:
+        """Its track, and the part that it comes from or leaves towards."""
+        track = self._track(row) if row[Column.TRACK] else self._gateway()
+        return track, self._gate(row, track) if row[Column.VIA] else self._usual_gate(track)
+
+    def of_standing(self, row: Row) -> tuple[int, int]:
+        if not row[Column.TRACK]:
+            raise CellError(Column.TRACK, "this train needs the track that it stands on")
+        track = self._track(row)
+        return track, self._gate(row, track) if row[Column.VIA] else any_neighbour(
+            self._yard, track
+        )
+
+    def anywhere(self) -> tuple[int, int]:
+        """HIP wants a track even for a train that may end on any."""
+        tracks = [self._yard.part[id] for id in self._tracks.labels]
+        if not tracks:
+            raise CellError(Column.TRACK, "the yard has no tracks yet")
+        track = max(tracks, key=lambda part: (part.parking_allowed, part.length)).id
+        return track, any_neighbour(self._yard, track)
+
+    def parts(self, row: Row) -> list[int]:
+        text = row[Column.TRACK]
+        if not text:
+            raise CellError(Column.TRACK, f"this {row.event} needs its tracks")
+        names = [text] if self._parts.named(text) else re.split(r"-?>|[→+,;&]", text)
+        with in_column(Column.TRACK):
+            return [_find(self._parts, name.strip()) for name in names]
+
+    def way(self, row: Row) -> tuple[int, ...]:
+        stops = self.parts(row)
+        path = tuple(stops) if len(stops) == 1 else way_through(self._yard, stops)
+        if path is None:
+            raise CellError(Column.TRACK, "no train can run this way without reversing")
+        return path
+
+    def _name(self, part: int) -> str:
+        return self._yard.part[part].name
+
+    def _track(self, row: Row) -> int:
+        with in_column(Column.TRACK):
+            return _find(self._tracks, row[Column.TRACK])
+
+    def _gateway(self) -> int:
+        tracks = {track for track, _ in self._usual} or {
+            id
+            for id in self._tracks.labels
+            if (part := self._yard.part[id]).length and not part.parking_allowed and self._ends(id)
+        }
+        if len(tracks) != 1:
+            choice = f": {' or '.join(sorted(map(self._name, tracks)))}?" if tracks else ""
+            raise CellError(Column.TRACK, f"this train needs the track that it uses{choice}")
+        [track] = tracks
+        self._report.notice(f"trains without a track use {self._name(track)}.")
+        return track
+
+    def _ends(self, track: int) -> list[int]:
+        part = self._yard.part[track]
+        return [n for n in part.a_side + part.b_side if self._yard.part[n].kind is PartKind.BUMPER]
+
+    def _gate(self, row: Row, track: int) -> int:
+        text = row[Column.VIA]
+        if text.upper() in ("A", "B") and not self._parts.named(text):
+            beyond = [part for part, side in reachable(self._yard, track) if side == text.upper()]
+            if not beyond:
+                raise CellError(Column.VIA, f"nothing joins that end of {self._name(track)}")
+            return min(beyond, key=lambda part: self._yard.part[part].kind is not PartKind.BUMPER)
+        with in_column(Column.VIA):
+            gate = _find(self._parts, text)
+        if side_towards(self._yard, track, gate) is None:
+            cause = f"no train can run between {text} and {self._name(track)} without reversing"
+            raise CellError(Column.VIA, cause)
+        return gate
+
+    def _usual_gate(self, track: int) -> int:
+        """A bumper ends a track or stands for the main line, and the yard does not say which."""
+        gates = sorted(gate for used, gate in self._usual if used == track)
+        if not gates and not self._yard.part[track].parking_allowed:
+            gates = self._ends(track)
+        gates = gates or [
+            part
+            for part, _ in reachable(self._yard, track, past_parking=False)
+            if self._yard.part[part].kind is PartKind.BUMPER
+        ]
+        if len({side_towards(self._yard, track, gate) for gate in gates}) != 1:
+            choices = "".join(f"{self._name(gate)}, " for gate in gates[:6])
+            cause = f"by which end does it use {self._name(track)}? Write {choices}A or B under Via"
+            raise CellError(Column.VIA, cause)
+        self._report.notice(
+            f"trains on {self._name(track)} without a Via come from and leave towards "
+            f"{self._name(gates[0])}."
+        )
+        return gates[0]
+
+
+def _find(names: Names, text: str) -> int:
+    """`Track 5` is `5`, and a spreadsheet makes `5` of `05`."""
+    if not names.named(text):
+        short = re.sub(r"(?i)^(track|spoor|gleis) ?", "", text).lstrip("0").casefold()
+        alike = [id for id, name in names.labels.items() if name.lstrip("0").casefold() == short]
+        if len(alike) == 1 and short:
+            return alike[0]
+    return names.find(text)

@@ -1,0 +1,250 @@
+"""Which day each time of a table falls on, and the period that they span."""
+
+import datetime as dt
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from shuntdesk.formats.timetable.columns import Column, Event
+from shuntdesk.formats.timetable.rows import TIMED, CellError, Report, Row, in_column
+from shuntdesk.formats.timetable.spelling import LONGEST_TABLE, Clock, Stamp
+from shuntdesk.model.clock import DAY, clock_text
+from shuntdesk.model.scenario import Scenario
+
+HOUR = 3600
+TRAINS = (Event.ARRIVAL, Event.DEPARTURE)
+SPANS = (Event.THROUGH, Event.CLOSURE, Event.PERIOD)
+ADD_THE_DAY = "add the day, as in 06:10+1 or 30:10, or a Date column"
+Stamps = dict[tuple[Row, Column], Stamp]
+
+
+@dataclass
+class Schedule:
+    start: int = 0
+    end: int = 0
+    time: dict[Row, int] = field(default_factory=dict)  # without the rows that have a fault
+    # A closure's or a through train's end; for a train, the other end of its dwell.
+    other: dict[Row, int] = field(default_factory=dict)
+
+
+def schedule(rows: list[Row], sizes: Mapping[Row, int], base: Scenario, report: Report) -> Schedule:
+    """`sizes` has each train's number of units: none can leave before it has come."""
+    stamps = _without_dates(_stamps(rows, report), base, report)
+    trains = {r: stamps[r, r.time_column] for r in rows if (r, r.time_column) in stamps}
+    trains = {row: stamp for row, stamp in trains.items() if row.event in TRAINS}
+    period = _stated_period(rows, stamps, report)
+    if period:
+        found = Schedule(*period, _within(trains, *period, report))
+    elif (anchor := _anchor_in_other_half(trains, base)) is not None:
+        found = _with_own_period(_times(trains, anchor), base, report, joined=True)
+    else:
+        found = _with_own_period(_likeliest(trains, sizes, base, report), base, report)
+    for row in rows:
+        with report.about(row):
+            if row.event in (Event.THROUGH, Event.CLOSURE):
+                _place_span(row, stamps, found, report)
+            elif row in found.time:
+                _place_dwell(row, stamps, found)
+    return found
+
+
+def _stamps(rows: list[Row], report: Report) -> Stamps:
+    clock, stamps = Clock(row[column] for row in rows for column in TIMED), {}
+    for row in (row for row in rows if row.event in TRAINS + SPANS):
+        with report.about(row):
+            needed = [] if row.event is Event.CLOSURE else [row.time_column]
+            for column in needed + [Column.UNTIL] * (row.event in (Event.THROUGH, Event.PERIOD)):
+                if not row[column]:
+                    raise CellError(column, f"this {row.event} needs a time here")
+            own = {}
+            for column in filter(row.__getitem__, TIMED):
+                dated = column is row.time_column and not row.follows
+                with in_column(column):
+                    own[row, column] = clock.read(row[column], row[Column.DATE] if dated else "")
+            stamps |= own
+    return stamps
+
+
+def _without_dates(stamps: Stamps, base: Scenario, report: Report) -> Stamps:
+    """Counts days from the table's first date, or from the base's first day if that fits."""
+    dated = {cell: stamp.dates for cell, stamp in stamps.items() if stamp.dates}
+    if not dated:
+        return stamps
+    readings: list[list[dt.date]] = []
+    for order in (0, 1):
+        dates = [date for pair in dated.values() if (date := pair[order])]
+        if len(dates) == len(dated) and (max(dates) - min(dates)).days <= LONGEST_TABLE:
+            readings.append(dates)
+    if not readings:
+        report.fault(
+            f"the dates span more than {LONGEST_TABLE} days, or mix day-first and month-first: "
+            "write them as 2026-03-28"
+        )
+        return {}
+    first_day, first_zone = min(readings[0]), None
+    times = {}
+    for date, cell in sorted(zip(readings[0], dated, strict=True), key=lambda pair: pair[0]):
+        stamp = stamps[cell]
+        times[cell] = stamp.seconds + (date - first_day).days * DAY
+        if stamp.zone is not None:  # seconds run on evenly when the clocks change
+            first_zone = stamp.zone if first_zone is None else first_zone
+            times[cell] += first_zone - stamp.zone
+    if first_zone == 0:
+        report.notice("times in UTC are taken as they are written, not turned into local time.")
+    shift = max(0, -((min(times.values()) - base.start) // DAY)) * DAY
+    if max(times.values()) + shift > base.end:
+        shift = 0
+    return stamps | {cell: Stamp(time + shift, has_day=True) for cell, time in times.items()}
+
+
+def _from(stamp: Stamp, anchor: int) -> int:
+    """Its first occurrence at or after `anchor`, unless it says its day."""
+    return stamp.seconds if stamp.has_day else anchor + (stamp.seconds - anchor) % DAY
+
+
+def _stated_period(rows: list[Row], stamps: Stamps, report: Report) -> tuple[int, int] | None:
+    period = None
+    for row in (row for row in rows if row.event is Event.PERIOD and (row, Column.TIME) in stamps):
+        with report.about(row):
+            if period:
+                raise CellError(Column.EVENT, "the table has a period already")
+            start = stamps[row, Column.TIME].seconds
+            period = start, _end_after(start + 1, stamps[row, Column.UNTIL])
+    return period
+
+
+def _end_after(start: int, stamp: Stamp) -> int:
+    end = _from(stamp, start)
+    if end < start:
+        raise CellError(Column.UNTIL, f"it ends at {clock_text(end)}, before it begins")
+    return end
+
+
+def _times(trains: dict[Row, Stamp], anchor: int) -> dict[Row, int]:
+    times: dict[Row, int] = {}
+    for row, stamp in trains.items():
+        times[row] = _from(stamp, times.get(row.follows, anchor) if row.follows else anchor)
+    return times
+
+
+def _within(trains: dict[Row, Stamp], start: int, end: int, report: Report) -> dict[Row, int]:
+    times, period = {}, f"the period ({clock_text(start)} to {clock_text(end)})"
+    names_days = any(stamp.has_day for stamp in trains.values())
+    for row, time in _times(trains, start).items():
+        with report.about(row):
+            text = row[row.time_column]
+            if not start <= time <= end:
+                raise CellError(row.time_column, f"{text} is outside {period}")
+            if time + DAY < end and not (names_days or row.follows):
+                raise CellError(row.time_column, f"{text} comes twice in {period}: {ADD_THE_DAY}")
+            times[row] = time
+    return times
+
+
+def _anchor_in_other_half(trains: dict[Row, Stamp], base: Scenario) -> int | None:
+    """Departures alone follow the base's arrivals; arrivals alone come before its departures."""
+    events = {row.event for row in trains}
+    if events == {Event.DEPARTURE} and base.arrivals:
+        return base.start
+    if events == {Event.ARRIVAL} and base.departures:
+        return base.end - DAY
+    return None
+
+
+def _likeliest(
+    trains: dict[Row, Stamp], sizes: Mapping[Row, int], base: Scenario, report: Report
+) -> dict[Row, int]:
+    """Tries each time as the table's first, and takes the reading that a planner would."""
+    bare = [stamp.seconds for stamp in trains.values() if not stamp.has_day]
+    if not bare:
+        return _times(trains, 0)
+    if len(bare) == len(trains) and _laps_the_clock(trains):
+        report.fault(f"the times go round the clock more than once: {ADD_THE_DAY}")
+        return {}
+    as_before = _times(trains, base.start)
+    if base.end - base.start <= DAY and all(
+        base.start <= t <= base.end for t in as_before.values()
+    ):
+        return as_before
+    standing = sum(size for row, size in sizes.items() if row.event is Event.AT_START)
+    standing = standing or sum(len(train.units) for train in base.standing_at_start)
+    readings = [_times(trains, anchor) for anchor in sorted({0, *bare})]
+    readings = [r for r in readings if _has_stock(r, sizes, standing)] or readings
+    shortest = min(readings, key=_span)
+    in_order = min(filter(_in_row_order, readings), key=_span, default=shortest)
+    # A spreadsheet sorts 00:10 before 23:50, so the order of the rows is not the last word.
+    plausible = _span(shortest) > 18 * HOUR or 3 * (DAY - _span(in_order)) >= DAY - _span(shortest)
+    return in_order if plausible else shortest
+
+
+def _span(times: dict[Row, int]) -> int:
+    return max(times.values()) - min(times.values())
+
+
+def _has_stock(times: dict[Row, int], sizes: Mapping[Row, int], standing: int) -> bool:
+    order = sorted(times, key=lambda row: (times[row], row.event is Event.DEPARTURE))
+    changes = (sizes.get(row, 1) * (1 if row.event is Event.ARRIVAL else -1) for row in order)
+    return min(itertools.accumulate(changes, initial=standing)) >= 0
+
+
+def _in_row_order(times: dict[Row, int]) -> bool:
+    columns = ([time for row, time in times.items() if row.event is event] for event in TRAINS)
+    first = next(iter(times.values()))
+    return first == min(times.values()) and all(column == sorted(column) for column in columns)
+
+
+def _laps_the_clock(trains: dict[Row, Stamp]) -> bool:
+    for events in (TRAINS, TRAINS[:1], TRAINS[1:]):
+        times = [stamp.seconds for row, stamp in trains.items() if row.event in events]
+        steps = [(after - before) % DAY for before, after in itertools.pairwise(times)]
+        if sum(steps) >= DAY and max(steps) <= 10 * HOUR:
+            return True
+    return False
+
+
+def _with_own_period(
+    times: dict[Row, int], base: Scenario, report: Report, joined: bool = False
+) -> Schedule:
+    first, last = min(times.values(), default=base.start), max(times.values(), default=base.end)
+    if not times and base.start == base.end:
+        return Schedule(base.start, base.start + DAY)
+    if base.start <= first and last <= base.end:
+        return Schedule(base.start, base.end, times)
+    start, end = (first - HOUR // 2) // HOUR * HOUR, -((-last - HOUR // 2) // HOUR) * HOUR
+    start = max(start, 0) if first >= 0 else start
+    if joined or (first < base.end and base.start < last):
+        start = base.start if base.start <= first else start
+        end = base.end if last <= base.end else end
+    day = DAY if start < 0 else 0  # `build` moves such a scenario on by a day
+    report.notice(
+        f"the trains run from {clock_text(first + day)} to {clock_text(last + day)}, so the period "
+        f"is {clock_text(start + day)} to {clock_text(end + day)}. A period row sets another."
+    )
+    return Schedule(start, end, times)
+
+
+def _place_span(row: Row, stamps: Stamps, found: Schedule, report: Report) -> None:
+    begins, ends = stamps.get((row, Column.TIME)), stamps.get((row, Column.UNTIL))
+    if (row[Column.TIME] and not begins) or (row[Column.UNTIL] and not ends):
+        return  # its fault is reported
+    start = _from(begins, found.start) if begins else found.start
+    if begins and not begins.has_day and start > found.end:
+        start -= DAY  # works may have begun before the period
+    end = _end_after(start, ends) if ends else max(start, found.end)
+    if end <= found.start or start >= found.end:
+        report.notice(f"the {row.event} in row {row.number} is outside the period.")
+    found.time[row], found.other[row] = start, end
+
+
+def _place_dwell(row: Row, stamps: Stamps, found: Schedule) -> None:
+    """An arrival may say until when it stands, and a departure from when."""
+    time, arrives = found.time[row], row.event is Event.ARRIVAL
+    if row[Column.UNTIL] and not arrives:
+        raise CellError(Column.UNTIL, "a departure has no end: use Dwell for its time on the track")
+    for column in (Column.DEPARTURE, Column.UNTIL) if arrives else (Column.ARRIVAL,):
+        if stamp := stamps.get((row, column)):
+            other = _from(stamp, time if arrives else time - DAY + 1)
+            if not 0 <= (other - time) * (1 if arrives else -1) < DAY // 2:
+                cause = f"{row[column]} does not go with its {row.event} at {clock_text(time)}"
+                raise CellError(column, cause)
+            found.other[row] = other

@@ -1,0 +1,165 @@
+"""Times, dates, durations and lengths as people write them. Each raises ValueError in words."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from shuntdesk.model.clock import DAY
+
+CLOCK = re.compile(
+    r"(?P<date>.*?)[\s,T]*(?<![\d:.])(?P<h>\d{1,3}) ?[:hu] ?(?P<m>\d\d)"
+    r"(?::(?P<s>\d\d)(?:[.,]\d+)?)? ?(?P<half>[ap]\.? ?m\.?)? ?(?:h|uur|uhr)? ?"
+    r"(?:(?P<zone>z|utc|[+-]\d\d:?\d\d)|\(?(?:\+ ?(?P<days>\d{1,2})) ?(?:d|days?)?\)?)?",
+    re.IGNORECASE,
+)
+NUMBER = r"\d{1,9}(?:[.,]\d+)?"
+MONTHS = (
+    "jan", "feb", "mar mrt maa mär", "apr", "may mei mai", "jun", "jul", "aug", "sep", "oct okt",
+    "nov", "dec dez",
+)  # fmt: skip
+SECONDS = {"s": 1, "m": 60, "h": 3600}
+SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
+LONGEST_TABLE = 14  # days; tells 01/02 from 02/01
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """A time as the table gives it."""
+
+    seconds: int
+    has_day: bool = False  # as in 25:30 and 00:10+1
+    dates: tuple[dt.date | None, dt.date | None] | None = None  # read day first, and month first
+    zone: int | None = None  # seconds ahead of UTC
+
+
+class Clock:
+    """Reads a table's times. What a bare number means shows only from all of them together."""
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        numbers = [text.replace(",", ".") for text in texts if re.fullmatch(NUMBER, text)]
+        self._day_fractions = any(re.fullmatch(r"(\d|\d{5})\.\d{4,}", n) for n in numbers)
+        self._four_digits = all(re.fullmatch(r"\d\d[0-5]\d", n) for n in numbers) and any(
+            n.startswith("0") for n in numbers
+        )
+        self._dotted = any(re.fullmatch(r"(\d\d|[2-9])\.[0-5]\d", n) for n in numbers)
+
+    def read(self, text: str, date: str = "") -> Stamp:
+        if seconds := re.fullmatch(r"(\d{1,9}) ?(s|secs?|seconds)", text):
+            return Stamp(int(seconds[1]), has_day=True)
+        if re.fullmatch(NUMBER, text):
+            text = self._number_as_clock(text)
+        text = re.sub(r"^(\d{1,2})\.(\d\d)\.(\d\d)$", r"\1:\2:\3", text)
+        text = re.sub(
+            r"(?i)(?<![\d:.])(\d{1,2})(?:\.(\d\d))? ?(?=[ap]\.?m\.?$)", _on_the_hour, text
+        )
+        found = CLOCK.fullmatch(text)
+        if not found or int(found["m"]) > 59 or int(found["s"] or 0) > 59:
+            raise ValueError(f'"{text}" is no time: write 23:50, 00:10 or 25:30')
+        hours, days, date = int(found["h"]), found["days"], found["date"] or date
+        if found["half"]:
+            if hours > 12:
+                raise ValueError(f'"{text}" is no time: with am or pm the hours end at 12')
+            hours = hours % 12 + (12 if found["half"][0] in "pP" else 0)
+        if span := re.fullmatch(r"(\d{1,2}) days?", date):
+            days, date = span[1], ""
+        return Stamp(
+            hours * 3600 + int(found["m"]) * 60 + int(found["s"] or 0) + int(days or 0) * DAY,
+            has_day=hours >= 24 or days is not None,
+            dates=_dates(date) if date else None,
+            zone=_zone(found["zone"]),
+        )
+
+    def _number_as_clock(self, text: str) -> str:
+        number = text.replace(",", ".")
+        if self._day_fractions and (float(number) < 10 or 20_000 < float(number) < 100_000):
+            seconds, date = round(float(number) * DAY), ""
+            if seconds > 10 * DAY:
+                days, seconds = divmod(seconds, DAY)
+                date = f"{SPREADSHEET_EPOCH + dt.timedelta(days)} "
+            return f"{date}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        if self._four_digits:
+            return f"{text[:2]}:{text[2:]}"
+        if self._dotted and re.fullmatch(r"\d\d?\.\d\d", number):
+            return number.replace(".", ":")
+        raise ValueError(
+            f'"{text}" is ambiguous: hours, minutes or seconds? Write it with a colon, as in 23:50'
+        )
+
+
+def _on_the_hour(found: re.Match[str]) -> str:
+    return f"{found[1]}:{found[2] or '00'} "
+
+
+def _zone(text: str | None) -> int | None:
+    if not text or text[0] not in "+-":
+        return 0 if text else None
+    return int(f"{text[0]}1") * (int(text[1:3]) * 3600 + int(text[-2:]) * 60)
+
+
+def _dates(text: str) -> tuple[dt.date | None, dt.date | None] | None:
+    """None for the date that a spreadsheet puts before a bare time."""
+    bare = re.sub(r"[ T]0?0:00(:00)?$", "", text)
+    numbers = re.findall(r"\d+", bare)
+    words = [word[:3] for word in re.findall(r"[^\W\d]{3,}", bare.casefold())]
+    months = [n for n, names in enumerate(MONTHS, start=1) if set(words) & set(names.split())]
+    if len(numbers) == 1 and len(numbers[0]) == 8:
+        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if len(numbers) == 1 and len(numbers[0]) == 5:
+        numbers = str(SPREADSHEET_EPOCH + dt.timedelta(int(numbers[0]))).split("-")
+    readings: list[tuple[str, int | str, str]] = []
+    if months and len(numbers) == 2:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        readings = [(year, months[-1], day)] * 2
+    elif len(numbers) == 3:
+        a, b, c = numbers
+        readings = [(a, b, c)] * 2 if len(a) == 4 else [(c, b, a), (c, a, b)]
+    if readings and readings[0][0] in ("1899", "1900", "1904"):
+        return None
+    dates = [_date(*reading) for reading in readings]
+    if not any(dates):
+        raise ValueError(f'"{text}" is no date: write it as 2026-03-28')
+    return dates[0], dates[1]
+
+
+def _date(year: str, month: int | str, day: str) -> dt.date | None:
+    try:
+        return dt.date(int(year) + (2000 if len(year) <= 2 else 0), int(month), int(day))
+    except (ValueError, OverflowError):
+        return None
+
+
+def duration(text: str, short: bool = False) -> int:
+    """Minutes, unless it says otherwise. In a `short` one, 1:30 could be 90 seconds."""
+    if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text):
+        if short and not clock[3]:
+            raise ValueError(f'"{text}" is ambiguous: write it as 90 s or 2 min')
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+    amount = rf"({NUMBER}) ?(?:(s)(?:ecs?|econds?)?|(m)(?:ins?|inutes?)?|(h)(?:rs?|ours?)?|$)\.? ?"
+    if not re.fullmatch(f"(?:{amount})+", text.casefold()):
+        raise ValueError(f'"{text}" is no duration: write 15 min or 90 s')
+    parts = re.findall(amount, text.casefold())
+    seconds = round(sum(_number(n) * SECONDS["".join(unit) or "m"] for n, *unit in parts))
+    if seconds > LONGEST_TABLE * DAY:
+        raise ValueError(f'"{text}" is longer than {LONGEST_TABLE} days')
+    return seconds
+
+
+def metres(text: str) -> float:
+    found = re.fullmatch(rf"({NUMBER}) ?(m|metres?|meters?)?", text.casefold())
+    if not found or not _number(found[1]):
+        raise ValueError(f'"{text}" is no length: write metres, as in 69.4')
+    return _number(found[1])
+
+
+def _number(text: str) -> float:
+    """Nothing here runs into thousands, so a comma is a decimal comma."""
+    return float(text.replace(",", "."))
+
+
+def yes_or_no(text: str) -> bool:
+    if text.casefold() in ("yes", "y", "true", "1", "x", "ja", "j", "waar", "wahr"):
+        return True
+    if text.casefold() in ("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch"):
+        return False
+    raise ValueError(f'"{text}" is neither yes nor no')
