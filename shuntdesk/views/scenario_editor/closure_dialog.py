@@ -1,0 +1,38 @@
+"""Closes a track or a switch for works."""
+
+from PySide6.QtWidgets import QWidget
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.wording import part_name
+from shuntdesk.engine.schematic.joints import name_order
+from shuntdesk.model.scenario import Closure
+from shuntdesk.model.yard import PartKind
+from shuntdesk.views.scenario_editor.commit import commit
+from shuntdesk.views.scenario_editor.forms import EditDialog, PartBox, TimeEdit, replaced
+
+
+class ClosureDialog(EditDialog):
+    def __init__(
+        self, desk: Desk, parent: QWidget, old: Closure | None = None, part: int | None = None
+    ) -> None:
+        super().__init__(desk, parent, "Close a track")
+        self._old = old
+        now, part = int(desk.clock // 60 * 60), old.part if old else part
+        parts = sorted(
+            (p for p in desk.yard.parts if p.kind is not PartKind.BUILDING or p.id == part),
+            key=lambda p: (p.kind is not PartKind.TRACK or not p.length, name_order(p.name)),
+        )
+        self.part = PartBox()
+        self.part.offer(desk.yard, [each.id for each in parts], part, sort=False)
+        self.start = TimeEdit(desk, old.start if old else now)
+        self.end = TimeEdit(
+            desk, old.end if old else max(desk.scenario.end, now + 3600), settle=False
+        )
+        self.add_rows(("Track or switch", self.part), ("From", self.start), ("Until", self.end))
+
+    def apply(self) -> None:
+        start, scenario = self.start.seconds(), self.desk.scenario
+        new = Closure(part=self.part.part(), start=start, end=self.end.seconds(after=start))
+        closures = replaced(scenario.closures, self._old, new)
+        label = f"Close {part_name(self.desk.yard, new.part)}"
+        commit(self.desk, label, scenario=scenario.replace(closures=closures))

@@ -1,0 +1,142 @@
+"""The units of a train as rows of a form: number, type and the time of each task."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QToolButton, QWidget
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.engine.edits import EditRefused
+from shuntdesk.formats.names import Names
+from shuntdesk.formats.numbering import number
+from shuntdesk.model.scenario import Numbered, Slot, Task, Unit
+from shuntdesk.views.scenario_editor.forms import DurationEdit
+from shuntdesk.views.widgets import label
+
+
+@dataclass
+class UnitRow:
+    old: Unit | None
+    number: QLineEdit
+    type: QComboBox
+    tasks: dict[str, DurationEdit]
+    remove: QToolButton
+
+
+def numbered(text: str, old: Numbered | None, others: Sequence[Numbered], what: str) -> Numbered:
+    """What is renamed keeps its id, and so its pins and its place in the plan, unless the new name
+    is a number: files know things by number alone."""
+    if old and text == old.label:
+        return Numbered(id=old.id, name=old.name)
+    if not text:
+        raise EditRefused(f"Every {what} needs a number or a name.")
+    if any(text.casefold() == other.label.casefold() for other in others):
+        raise EditRefused(f"There is a {what} {text} already.")
+    return (
+        Numbered(id=old.id, name=text) if old and not text.isdigit() else number([text], others)[0]
+    )
+
+
+class Formation(QWidget):
+    def __init__(self, desk: Desk, members: Sequence[Unit | Slot], incoming: bool) -> None:
+        super().__init__()
+        self._desk, self._incoming = desk, incoming
+        self.rows: list[UnitRow] = []
+        offered = [task for facility in desk.yard.facilities for task in facility.tasks]
+        had = [task.name for unit in members if isinstance(unit, Unit) for task in unit.tasks]
+        self._tasks = list(dict.fromkeys(offered + had)) if incoming else []
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        for n, heading in enumerate(("Unit", "Type", *self._tasks)):
+            self._grid.addWidget(label(heading, role="muted"), 0, n)
+        for member in members or (None,):
+            self.add(member)
+
+    def add(self, member: Unit | Slot | None = None) -> None:
+        scenario = self._desk.scenario
+        unit = member if isinstance(member, Unit) else None
+        named = (
+            scenario.unit.get(member.unit)
+            if isinstance(member, Slot) and member.unit is not None
+            else unit
+        )
+        durations = {task.name: task.duration for task in reversed(unit.tasks if unit else ())}
+        tasks = {name: DurationEdit(durations.get(name), "no") for name in self._tasks}
+        new = UnitRow(
+            unit, QLineEdit(named.label if named else ""), QComboBox(), tasks, QToolButton()
+        )
+        new.number.setPlaceholderText("number" if self._incoming else "any")
+        new.type.addItems(list(scenario.unit_type))
+        if member or self.rows:
+            new.type.setCurrentText(member.type if member else self.rows[-1].type.currentText())
+        new.remove.setText("✕")
+        new.remove.setToolTip("Take this unit out")
+        new.remove.setAutoRaise(True)
+        new.remove.clicked.connect(lambda: self._remove(new))
+        line = self._grid.rowCount()
+        for n, widget in enumerate(_widgets(new)):
+            self._grid.addWidget(widget, line, n)
+        self.rows.append(new)
+
+    def _remove(self, gone: UnitRow) -> None:
+        self.rows.remove(gone)
+        for widget in _widgets(gone):
+            widget.hide()
+            widget.deleteLater()
+
+    def _checked_rows(self) -> list[UnitRow]:
+        types = self._desk.scenario.unit_type
+        if not self.rows:
+            raise EditRefused("A train needs at least one unit.")
+        if len({types[row.type.currentText()].family for row in self.rows}) > 1:
+            raise EditRefused("Only units of one family couple.")
+        return self.rows
+
+    def units(self, others: Sequence[Unit]) -> list[Unit]:
+        """`others` are the units of all other trains."""
+        units: list[Unit] = []
+        for row in self._checked_rows():
+            later = [each.old for each in self.rows[len(units) + 1 :] if each.old]
+            text = row.number.text().strip()
+            # Numbers that change places in the train are the same units in another order.
+            old = next((r.old for r in self.rows if r.old and r.old.label == text), row.old)
+            if old and any(unit.id == old.id for unit in units):
+                old = None
+            rivals = [*others, *units, *(unit for unit in later if unit.label != text)]
+            name = numbered(text, old, rivals, "unit")
+            tasks = _tasks(row)
+            units.append(Unit(id=name.id, name=name.name, type=row.type.currentText(), tasks=tasks))
+        return units
+
+    def slots(self, taken: set[int | None]) -> list[Slot]:
+        """`taken` are the units that other trains ask for by number."""
+        scenario, slots = self._desk.scenario, list[Slot]()
+        for row in self._checked_rows():
+            text, wanted, unit = row.number.text().strip(), row.type.currentText(), None
+            if text:
+                try:
+                    unit = Names.of("unit", scenario.unit.values()).find(text)
+                except ValueError as error:
+                    raise EditRefused(str(error)[0].upper() + str(error)[1:]) from None
+                if (actual := scenario.unit[unit].type) != wanted:
+                    raise EditRefused(f"Unit {text} is of type {actual}, not {wanted}.")
+                if unit in taken or any(slot.unit == unit for slot in slots):
+                    raise EditRefused(f"Unit {text} is asked for twice.")
+            slots.append(Slot(type=wanted, unit=unit))
+        return slots
+
+
+def _widgets(row: UnitRow) -> list[QWidget]:
+    return [row.number, row.type, *row.tasks.values(), row.remove]
+
+
+def _tasks(row: UnitRow) -> tuple[Task, ...]:
+    """A task keeps its place, its skills and whether it is optional."""
+    wanted = {name: edit.seconds() for name, edit in row.tasks.items()}
+    tasks, seen = [], set()
+    for task in row.old.tasks if row.old else ():
+        if (duration := wanted[task.name]) is not None:
+            tasks.append(task if task.name in seen else task.replace(duration=duration))
+        seen.add(task.name)
+    new = ((name, time) for name, time in wanted.items() if time and name not in seen)
+    return (*tasks, *(Task(name=name, duration=time) for name, time in new))

@@ -1,0 +1,80 @@
+"""A plain table whose rows stand for things, with buttons that act on the chosen ones."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QPushButton, QTreeWidget, QTreeWidgetItem
+
+from shuntdesk.views import theme
+from shuntdesk.views.widgets import button
+
+Thing = TypeVar("Thing")
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Thing]):
+    thing: Thing
+    cells: tuple[str, ...]
+    icon: QIcon | None = None
+    tip: str = ""
+    key: object = None  # by which it stays chosen when an edit changes it
+
+
+class Listing(QTreeWidget, Generic[Thing]):
+    def __init__(self, headings: Sequence[str]) -> None:
+        super().__init__()
+        self.entries: list[Entry[Thing]] = []
+        self._buttons: list[QPushButton] = []
+        self.setHeaderLabels(list(headings))
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
+        self.setFrameShape(QTreeWidget.Shape.NoFrame)
+        self.itemSelectionChanged.connect(self.enable_commands)
+
+    def items_and_entries(self) -> list[tuple[QTreeWidgetItem, Entry[Thing]]]:
+        items = (self.topLevelItem(n) for n in range(self.topLevelItemCount()))
+        return [(item, entry) for item, entry in zip(items, self.entries, strict=True) if item]
+
+    def chosen(self) -> list[Thing]:
+        return [entry.thing for item, entry in self.items_and_entries() if item.isSelected()]
+
+    def fill(self, entries: Iterable[Entry[Thing]]) -> None:
+        kept = [e.key or e.thing for item, e in self.items_and_entries() if item.isSelected()]
+        position = self.verticalScrollBar().value()
+        self.blockSignals(True)
+        self.clear()
+        self.entries = list(entries)
+        for entry in self.entries:
+            item = QTreeWidgetItem(self, list(entry.cells))
+            if entry.icon:
+                item.setIcon(0, entry.icon)
+            for n, cell in enumerate(entry.cells):
+                item.setToolTip(n, theme.plain(entry.tip or cell))
+            item.setSelected((entry.key or entry.thing) in kept)
+        self.blockSignals(False)
+        for n in range(self.columnCount() - 1):
+            self.setColumnWidth(n, min(max(self.sizeHintForColumn(n), 44) + 14, 300))
+        self.doItemsLayout()
+        self.verticalScrollBar().setValue(position)
+        self.enable_commands()
+
+    def command(
+        self, text: str, act: Callable[[Thing], object], *, default: bool = False
+    ) -> QPushButton:
+        """A button for the first chosen row. The default one is also a double click and Enter."""
+
+        def run() -> None:
+            for thing in self.chosen()[:1]:
+                act(thing)
+
+        if default:
+            self.itemActivated.connect(lambda *_: run())
+        self._buttons.append(button(text, run))
+        self.enable_commands()
+        return self._buttons[-1]
+
+    def enable_commands(self) -> None:
+        for each in self._buttons:
+            each.setEnabled(bool(self.selectedItems()))

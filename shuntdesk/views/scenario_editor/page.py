@@ -1,0 +1,214 @@
+"""The Trains page: the timetable, closures, unit types and through trains, all editable."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QTabWidget, QWidget
+
+from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count, part_name
+from shuntdesk.engine.refusals import why_impossible
+from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, UnitType
+from shuntdesk.views import theme
+from shuntdesk.views.pin_menu import fill_menu
+from shuntdesk.views.scenario_editor import changes
+from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
+from shuntdesk.views.scenario_editor.commit import attempt, commit
+from shuntdesk.views.scenario_editor.forms import replaced
+from shuntdesk.views.scenario_editor.listing import Entry, Listing
+from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
+from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
+from shuntdesk.views.scenario_editor.trains import Listed, TrainTable
+from shuntdesk.views.widgets import button, column, label, row, while_visible
+
+
+class ScenarioEditor(QWidget):
+    def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.desk = desk
+        self.table = TrainTable(desk)
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.table.customContextMenuRequested.connect(self._menu)
+        delete = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._cancel)
+        delete.setContext(Qt.ShortcutContext.WidgetShortcut)
+        self.add, menu = QPushButton("Add a train that"), QMenu(self)
+        for role, text in changes.ROLES.items():
+            menu.addAction(f"{text.lower()}…", partial(self._add, role))
+        self.add.setMenu(menu)
+        self.change = self.table.command("Change…", self._change, default=True)
+        self.delay = self.table.command("Delay…", self._delay)
+        self.cancel = self.table.command("Cancel the train", lambda _: self._cancel())
+        self.period = button("", lambda: PeriodDialog(desk, self).open())
+        self.period.setToolTip("The planning period")
+        self.objections: Listing[Selection] = Listing(("No plan can exist, because",))
+        self.objections.setFixedHeight(92)
+        self.objections.itemSelectionChanged.connect(self._show_objection)
+        self._stock = label(role="muted")
+        trains = QWidget()
+        buttons = row(self.add, self.change, self.delay, self.cancel, None, self.period, margin=5)
+        trains.setLayout(column(buttons, self.table, self.objections, row(self._stock, margin=5)))
+        split = QSplitter(Qt.Orientation.Vertical)
+        split.addWidget(trains)
+        split.addWidget(self._tabs())
+        split.setStretchFactor(0, 1)
+        split.setSizes([600, 190])
+        self.setLayout(column(split))
+        while_visible(self, desk, Topic.PROJECT, self._refresh)
+
+    def _tabs(self) -> QTabWidget:
+        desk, tabs = self.desk, QTabWidget()
+        self.closures: Listing[Closure] = Listing(("Track", "From", "Until"))
+        self.types: Listing[UnitType] = Listing(("Type", "Length", "Power", "Units"))
+        self.through: Listing[ThroughTrain] = Listing(("Train", "From", "Until", "Over"))
+        self.close_track = button(
+            "Close a track…", lambda: ClosureDialog(desk, self, part=desk.selection.track).open()
+        )
+        self.reopen = self.closures.command("Remove", self._reopen)
+        self.add_type = button("Add a type…", lambda: TypeDialog(desk, self).open())
+        self.remove_type = self.types.command("Remove", self._remove_type)
+        pages: dict[str, tuple[QWidget, ...]] = {
+            "Closures": (
+                self.closures,
+                self.close_track,
+                self.closures.command(
+                    "Change…", lambda old: ClosureDialog(desk, self, old).open(), default=True
+                ),
+                self.reopen,
+            ),
+            "Unit types": (
+                self.types,
+                self.add_type,
+                self.types.command(
+                    "Change…", lambda old: TypeDialog(desk, self, old).open(), default=True
+                ),
+                self.remove_type,
+            ),
+            "Through trains": (
+                self.through,
+                self.through.command("Delay…", self._delay_through, default=True),
+                self.through.command("Cancel the train", self._cancel_through),
+            ),
+        }
+        for title, (listing, *buttons) in pages.items():
+            page = QWidget()
+            page.setLayout(row(listing, column(*buttons, None, margin=6, spacing=6)))
+            tabs.addTab(page, title)
+        tabs.setDocumentMode(True)
+        return tabs
+
+    def _refresh(self) -> None:
+        project, yard, scenario = self.desk.project, self.desk.yard, self.desk.scenario
+        clock = WallClock(project)
+        self.period.setText(f"{clock.span(scenario.start, scenario.end)}…")
+        wanted = sum(len(train.slots) for train in scenario.outgoing)
+        self._stock.setText(
+            f"{count(len(scenario.unit), 'unit')} in {count(len(scenario.incoming), 'train')}; "
+            f"{wanted} wanted for {count(len(scenario.outgoing), 'train')}"
+        )
+        self.objections.fill(
+            Entry(Selection.of_conflict(c), (clock.retell(c.message),), theme.conflict_icon(c.kind))
+            for c in why_impossible(yard, scenario, project.settings.rules)
+        )
+        self.objections.setVisible(bool(self.objections.entries))
+        self.closures.fill(
+            Entry(each, (part_name(yard, each.part), clock.text(each.start), clock.text(each.end)))
+            for each in scenario.closures
+        )
+        types = [unit.type for unit in scenario.unit.values()]
+        power = ("own", "overhead line")
+        self.types.fill(
+            Entry(
+                t, (t.name, f"{t.length:g} m", power[t.needs_electricity], str(types.count(t.name)))
+            )
+            for t in scenario.unit_types
+        )
+        named = {part.id: part.name for part in yard.parts if part.length}
+        self.through.fill(
+            Entry(
+                each,
+                (
+                    each.label,
+                    clock.text(each.start),
+                    clock.text(each.end),
+                    ", ".join(named[part] for part in each.parts if part in named),
+                ),
+            )
+            for each in sorted(scenario.through_trains, key=lambda train: train.start)
+        )
+
+    def _edit(self, title: str, change: Callable[[Scenario], Scenario]) -> None:
+        attempt(self.desk, lambda desk: commit(desk, title, scenario=change(desk.scenario)))
+
+    def _add(self, role: changes.Role) -> None:
+        if self.desk.scenario.unit_types:
+            TrainDialog(self.desk, self, role).open()
+        else:
+            self.desk.say("A train is made of units: describe a type of unit first.")
+            first = TypeDialog(self.desk, self)
+            first.accepted.connect(lambda: self._add(role))
+            first.open()
+
+    def _change(self, chosen: Listed) -> None:
+        TrainDialog(self.desk, self, chosen.role, chosen.train).open()
+
+    def _delay(self, _: Listed) -> None:
+        running = [each for each in self.table.chosen() if not each.role.startswith("standing")]
+        if not running:
+            self.desk.say("A standing train has no time to delay.")
+            return
+
+        def delay(seconds: int) -> Scenario:
+            scenario = self.desk.scenario
+            for each in running:
+                scenario = changes.delayed(scenario, each.role, each.train, seconds)
+            return scenario
+
+        DelayDialog(self.desk, self, _names(running), delay).open()
+
+    def _cancel(self) -> None:
+        chosen = self.table.chosen()
+
+        def cancel(scenario: Scenario) -> Scenario:
+            for each in reversed(chosen):  # departures first: they may ask for units by number
+                scenario = changes.with_train(scenario, each.role, each.train)
+            return scenario
+
+        if chosen:
+            self._edit(f"Cancel {_names(chosen)}", cancel)
+
+    def _reopen(self, old: Closure) -> None:
+        title = f"Reopen {part_name(self.desk.yard, old.part)}"
+        self._edit(
+            title, lambda scenario: scenario.replace(closures=replaced(scenario.closures, old))
+        )
+
+    def _remove_type(self, old: UnitType) -> None:
+        self._edit(f"Remove type {old.name}", lambda scenario: changes.without_type(scenario, old))
+
+    def _delay_through(self, old: ThroughTrain) -> None:
+        delay = partial(changes.with_through_train, self.desk.scenario, old)
+        DelayDialog(self.desk, self, old.label, delay).open()
+
+    def _cancel_through(self, old: ThroughTrain) -> None:
+        self._edit(f"Cancel {old.label}", lambda s: changes.with_through_train(s, old, None))
+
+    def _show_objection(self) -> None:
+        for selection in self.objections.chosen():
+            self.desk.select(Selection.of_units(selection.units))
+
+    def _menu(self, at: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for each in (self.change, self.delay, self.cancel):
+            menu.addAction(each.text(), each.click).setEnabled(each.isEnabled())
+        menu.addSeparator()
+        fill_menu(menu, self.desk, self.desk.selection, self.desk.clock)
+        menu.popup(self.table.viewport().mapToGlobal(at))
+
+
+def _names(chosen: list[Listed]) -> str:
+    labels = [each.train.label for each in chosen]
+    return ", ".join(labels) if len(labels) <= 3 else count(len(labels), "train")

@@ -1,0 +1,95 @@
+"""A delay, the planning period and a unit type."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.engine.edits import EditRefused
+from shuntdesk.formats import stock
+from shuntdesk.model.scenario import Scenario, UnitType
+from shuntdesk.views.scenario_editor.changes import with_period, with_type
+from shuntdesk.views.scenario_editor.commit import commit
+from shuntdesk.views.scenario_editor.forms import DurationEdit, EditDialog, TimeEdit
+from shuntdesk.views.widgets import label
+
+_TYPE_TIMES = {
+    "combine_time": "Coupling",
+    "split_time": "Splitting",
+    "reversal_time": "Reversing, for the train",
+    "reversal_time_per_carriage": "Reversing, for each carriage",
+}
+
+
+class DelayDialog(EditDialog):
+    def __init__(
+        self, desk: Desk, parent: QWidget, name: str, delay: Callable[[int], Scenario]
+    ) -> None:
+        super().__init__(desk, parent, "Delay")
+        self._name, self._delay = name, delay
+        self.amount = DurationEdit(None, "10 min, or -5 for earlier")
+        self.add_rows(("Train", label(name)), ("Later by", self.amount))
+
+    def apply(self) -> None:
+        if (seconds := self.amount.seconds(signed=True)) is None:
+            raise EditRefused("Write how many minutes later it runs.")
+        commit(self.desk, f"Delay {self._name}", scenario=self._delay(seconds))
+
+
+class PeriodDialog(EditDialog):
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        super().__init__(desk, parent, "Planning period")
+        self.start = TimeEdit(desk, desk.scenario.start)
+        self.end = TimeEdit(desk, desk.scenario.end, settle=False)
+        self.add_rows(("From", self.start), ("Until", self.end))
+
+    def apply(self) -> None:
+        start = self.start.seconds()
+        scenario = with_period(self.desk.scenario, start, self.end.seconds(after=start))
+        commit(self.desk, "Set the period", scenario=scenario)
+
+
+class TypeDialog(EditDialog):
+    def __init__(self, desk: Desk, parent: QWidget, old: UnitType | None = None) -> None:
+        super().__init__(desk, parent, "Unit type")
+        self._old = old
+        shown = self._shown = old or UnitType(
+            family="",
+            carriages=4,
+            length=80,
+            combine_time=stock.COMBINE_TIME,
+            split_time=stock.SPLIT_TIME,
+            reversal_time=stock.REVERSAL_TIME,
+            needs_electricity=True,
+        )
+        self.family = QLineEdit(shown.family)
+        self.family.setPlaceholderText("Only units of one family couple")
+        self.carriages = QSpinBox(minimum=min(1, shown.carriages), maximum=max(99, shown.carriages))
+        self.carriages.setValue(shown.carriages)
+        self.length = QDoubleSpinBox(decimals=2, maximum=100_000, suffix=" m")
+        self.length.setValue(shown.length)
+        self._length_shown = self.length.value()
+        self.times = {field: DurationEdit(getattr(shown, field)) for field in _TYPE_TIMES}
+        self.electric = QCheckBox("Needs an electrified track")
+        self.electric.setChecked(shown.needs_electricity)
+        self.add_rows(
+            ("Family", self.family),
+            ("Carriages", self.carriages),
+            ("Length", self.length),
+            *((text, self.times[field]) for field, text in _TYPE_TIMES.items()),
+            ("", self.electric),
+        )
+
+    def apply(self) -> None:
+        length = self.length.value()
+        if not (self.family.text().strip() and length):
+            raise EditRefused("A type needs a family and a length.")
+        new = self._shown.replace(
+            family=self.family.text().strip(),
+            carriages=self.carriages.value(),
+            length=self._shown.length if length == self._length_shown else length,
+            needs_electricity=self.electric.isChecked(),
+            **{field: edit.seconds() or 0 for field, edit in self.times.items()},
+        )
+        title = f"{'Change' if self._old else 'Add'} type {new.name}"
+        commit(self.desk, title, scenario=with_type(self.desk.scenario, self._old, new))

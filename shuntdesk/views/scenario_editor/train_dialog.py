@@ -1,0 +1,123 @@
+"""Adds or changes one train: arriving, departing or standing."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.engine.edits import EditRefused
+from shuntdesk.formats.sides import any_neighbour, reachable
+from shuntdesk.model.scenario import Arrival, Departure
+from shuntdesk.model.yard import PartKind
+from shuntdesk.views.scenario_editor.changes import ROLES, Role, Train, with_period, with_train
+from shuntdesk.views.scenario_editor.commit import commit
+from shuntdesk.views.scenario_editor.formation import Formation, numbered
+from shuntdesk.views.scenario_editor.forms import DurationEdit, EditDialog, PartBox, TimeEdit
+from shuntdesk.views.widgets import button, row
+
+
+def gate_of(train: Train) -> int:
+    return train.entry if isinstance(train, Arrival) else train.exit
+
+
+class TrainDialog(EditDialog):
+    def __init__(self, desk: Desk, parent: QWidget, role: Role, old: Train | None = None) -> None:
+        super().__init__(desk, parent, f"A train that {ROLES[role].lower()}")
+        self._role, self._old = role, old
+        self._incoming = role in ("standing_at_start", "arrivals")
+        self._standing = role.startswith("standing")
+        yard, scenario = desk.yard, desk.scenario
+        # A new train is most likely to go the way of the others.
+        alike: tuple[Train, ...] = getattr(scenario, role)
+        alike += () if self._standing else scenario.arrivals + scenario.departures
+        self._model = old or next(iter(alike), None)
+        self.number = QLineEdit(old.label if old else "")
+        self.time = TimeEdit(desk, old.time if old else int(desk.clock // 60 * 60))
+        self.dwell = DurationEdit(abs(self._model.ready - self._model.time) if self._model else 0)
+        self.track, self.gate = PartBox(), PartBox()
+        tracks = [
+            part.id
+            for part in yard.parts
+            if (
+                part.parking_allowed
+                if self._standing
+                else part.length and part.kind is PartKind.TRACK
+            )
+        ]
+        usual = self._model.track if self._model else None
+        if usual is None and not self._standing:
+            usual = next((track for track in tracks if not yard.part[track].parking_allowed), None)
+        self.track.offer(yard, tracks if usual is None else [*tracks, usual], usual, sort=True)
+        self.track.currentIndexChanged.connect(self._offer_gates)
+        self._offer_gates()
+        self.place = QSpinBox(maximum=999)
+        self.place.setSpecialValueText("Any")
+        self.place.setValue(old.standing_index + 1 if old and old.standing_index is not None else 0)
+        self.anywhere = QCheckBox("Any track will do")
+        self.anywhere.setChecked(isinstance(old, Departure) and old.any_track)
+        members = () if old is None else old.units if isinstance(old, Arrival) else old.slots
+        self.formation = Formation(desk, members, self._incoming)
+        self.add_unit = button("Add a unit", self.formation.add)
+        self.add_unit.setAutoDefault(False)
+        self.add_rows(
+            ("Train", self.number),
+            ("Arrives at" if self._incoming else "Departs at", self.time),
+            ("Stays at least" if self._incoming else "Ready before, by", self.dwell),
+            ("Track", self.track),
+            ("From" if self._incoming else "Towards", self.gate),
+            ("Place from the A end", self.place),
+            ("", self.anywhere),
+            ("Units, from the A end" if self._standing else "Units, head first", self.formation),
+            ("", row(self.add_unit, None)),
+        )
+        for field in (self.time, self.dwell, self.gate):
+            self.form.setRowVisible(field, not self._standing)
+        self.form.setRowVisible(self.place, self._standing)
+        self.form.setRowVisible(self.anywhere, role == "standing_at_end")
+
+    def _offer_gates(self) -> None:
+        """The line ends that it can reach, those of other trains first."""
+        yard, track, model = self.desk.yard, self.track.currentData(), self._model
+        near = [part for part, _ in reachable(yard, track)] if track in yard.part else []
+        used = set(map(gate_of, self.desk.scenario.arrivals + self.desk.scenario.departures))
+        gates = [part for part in near if yard.part[part].kind is PartKind.BUMPER or part in used]
+        if model and model.track == track:
+            gates.append(gate_of(model))
+        gates.sort(key=lambda part: part not in used)
+        self.gate.offer(yard, gates or near, gate_of(model) if model else None, sort=False)
+
+    def _timing(self, track: int) -> tuple[int, int, int]:
+        """Its time, the other end of its dwell, and the part that it comes from or leaves for."""
+        old, scenario = self._old, self.desk.scenario
+        if self._standing:
+            time = scenario.start if self._incoming else scenario.end
+            same = old and old.track == track
+            gate = gate_of(old) if old and same else any_neighbour(self.desk.yard, track)
+            return (old.time, old.ready, gate) if old else (time, time, gate)
+        if self.gate.currentData() is None:
+            raise EditRefused("Nothing joins that track yet. Join it on the Yard page.")
+        time, dwell = self.time.seconds(), self.dwell.seconds() or 0
+        return time, time + (dwell if self._incoming else -dwell), self.gate.part()
+
+    def apply(self) -> None:
+        scenario, old, track = self.desk.scenario, self._old, self.track.part()
+        peers: tuple[Train, ...] = scenario.incoming if self._incoming else scenario.outgoing
+        others = [train for train in peers if train != old]
+        name = numbered(self.number.text().strip(), old, others, "train")
+        time, ready, gate = self._timing(track)
+        fields: dict[str, Any] = {"id": name.id, "name": name.name, "track": track}
+        fields |= {"time": time, "ready": ready}
+        fields["standing_index"] = self.place.value() - 1 if self.place.value() else None
+        new: Train
+        if self._incoming:
+            units = [unit for train in others if isinstance(train, Arrival) for unit in train.units]
+            new = Arrival(units=tuple(self.formation.units(units)), entry=gate, **fields)
+        else:
+            taken = {s.unit for t in others if isinstance(t, Departure) for s in t.slots}
+            slots = tuple(self.formation.slots(taken))
+            new = Departure(slots=slots, exit=gate, any_track=self.anywhere.isChecked(), **fields)
+        if scenario.start == scenario.end and not (self._standing or old):
+            hour = time // 3600 * 3600  # the first timetabled train sets the period
+            scenario = with_period(scenario, max(hour - 3600, 0), hour + 12 * 3600)
+        title = f"{'Change' if old else 'Add'} train {new.label}"
+        commit(self.desk, title, scenario=with_train(scenario, self._role, old, new))

@@ -1,0 +1,117 @@
+"""The table of trains: it shows pins, and follows and sets the shared selection."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from PySide6.QtCore import QItemSelectionModel
+from PySide6.QtGui import QBrush
+
+from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.pinning import forbids, units_of
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import part_name, train_name
+from shuntdesk.engine.pins import describe
+from shuntdesk.model.clock import duration_text
+from shuntdesk.model.pins import MatchingPin, Pin
+from shuntdesk.model.scenario import Arrival
+from shuntdesk.views import theme
+from shuntdesk.views.scenario_editor.changes import ROLES, Role, Train
+from shuntdesk.views.scenario_editor.listing import Entry, Listing
+from shuntdesk.views.scenario_editor.train_dialog import gate_of
+from shuntdesk.views.widgets import while_visible
+
+
+@dataclass(frozen=True)
+class Listed:
+    role: Role
+    train: Train
+    units: tuple[int, ...]  # for an outgoing train, those that the plan gives it
+
+
+class TrainTable(Listing[Listed]):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(("Train", "", "Time", "Track", "Line", "Units", "Types", "Tasks"))
+        self.desk, self._choosing = desk, False
+        self.setAccessibleName("Trains")
+        self.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
+        self.setAlternatingRowColors(True)
+        self.itemSelectionChanged.connect(self._choose)
+        while_visible(self, desk, Topic.SHOWN, lambda: self.fill(_entries(desk)))
+        while_visible(self, desk, Topic.SELECTION, self._follow)
+
+    def _choose(self) -> None:
+        chosen, self._choosing = self.chosen(), True
+        selection = Selection.of_units(unit for each in chosen for unit in each.units)
+        self.desk.reveal(selection, chosen[0].train.time if len(chosen) == 1 else None)
+        self._tint()
+        self._choosing = False
+
+    def _follow(self) -> None:
+        """Only the planner chooses the rows that the buttons act on; the rest are tinted."""
+        if self._choosing:
+            return
+        self._tint()
+        units = self.desk.selection.units
+        if units != {unit for each in self.chosen() for unit in each.units}:
+            self.blockSignals(True)
+            self.clearSelection()
+            own = [
+                item for item, e in self.items_and_entries() if units.intersection(e.thing.units)
+            ]
+            if own:
+                self.setCurrentItem(own[0], 0, QItemSelectionModel.SelectionFlag.NoUpdate)
+                self.scrollToItem(own[0])
+            self.blockSignals(False)
+            self.enable_commands()
+
+    def fill(self, entries: Iterable[Entry[Listed]]) -> None:
+        super().fill(entries)
+        self._tint()
+
+    def _tint(self) -> None:
+        tint, units = QBrush(theme.faded(theme.current().accent, 0.16)), self.desk.selection.units
+        for item, entry in self.items_and_entries():
+            brush = tint if units.intersection(entry.thing.units) else QBrush()
+            if item.background(0) != brush:
+                for n in range(self.columnCount()):
+                    item.setBackground(n, brush)
+
+
+def _entries(desk: Desk) -> Iterator[Entry[Listed]]:
+    yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
+    matched = {match.train: match.units for match in desk.shown_verdict.matches}
+    of_unit: dict[int, list[Pin]] = defaultdict(list)
+    of_train: dict[int, list[Pin]] = defaultdict(list)
+    for pin in desk.project.pins:
+        for unit in units_of(pin, scenario):
+            of_unit[unit].append(pin)
+        if isinstance(pin, MatchingPin):
+            of_train[pin.train].append(pin)
+    trains: list[tuple[Role, Train]] = [(r, t) for r in ROLES for t in getattr(scenario, r)]
+    for role, train in sorted(trains, key=lambda each: each[1].time):
+        standing, tasks, track = role.startswith("standing"), "", part_name(yard, train.track)
+        if isinstance(train, Arrival):
+            units, types = tuple(u.id for u in train.units), [u.type for u in train.units]
+            pins = list(dict.fromkeys(pin for unit in units for pin in of_unit[unit]))
+            tasks = ", ".join(
+                f"{f'{unit.label}: ' * (len(units) > 1)}{task.name} {duration_text(task.duration)}"
+                + " (optional)" * task.optional
+                for unit in train.units
+                for task in unit.tasks
+            )
+        else:
+            named = tuple(slot.unit for slot in train.slots if slot.unit is not None)
+            units, types = matched.get(train.id) or named, [slot.type for slot in train.slots]
+            pins, track = of_train[train.id], "any" if train.any_track else track
+        time, gate = (
+            ("", "") if standing else (clock.text(train.time), part_name(yard, gate_of(train)))
+        )
+        cells = train.label, ROLES[role], time, track, gate, train_name(scenario, units)
+        yield Entry(
+            Listed(role, train, units),
+            (*cells, " + ".join(types), tasks),
+            theme.pin_icon(forbid=all(map(forbids, pins))) if pins else None,
+            "\n".join(f"Pinned: {clock.retell(describe(pin, yard, scenario))}" for pin in pins[:8]),
+            key=(role, train.id),
+        )

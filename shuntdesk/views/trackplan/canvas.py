@@ -1,0 +1,221 @@
+"""A schematic that can be panned and zoomed: what the track plan and the yard editor share."""
+
+from typing import Protocol
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QToolButton, QToolTip, QWidget
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.engine.schematic.drawing import Drawing
+from shuntdesk.model.project import Placement
+from shuntdesk.model.yard import Yard
+from shuntdesk.views import theme
+from shuntdesk.views.trackplan.camera import Camera
+from shuntdesk.views.trackplan.rails import paint_yard
+
+REACH = 7  # pixels
+
+
+class Gesture(Protocol):
+    """A drag that means more than panning."""
+
+    def move(self, at: QPointF) -> None: ...
+    def drop(self, at: QPointF) -> None: ...
+    def paint(self, painter: QPainter) -> None: ...
+
+
+class Canvas(QWidget):
+    def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.desk = desk
+        self.drawing = Drawing(Yard())
+        self.camera = Camera()
+        self.gesture: Gesture | None = None
+        self.fitted = True  # until the planner pans or zooms
+        self._pressed: QPointF | None = None
+        self._panning = False
+        self._placements: tuple[Placement, ...] = ()
+        self._gates: frozenset[int] = frozenset()
+        self._rails: tuple[object, QPixmap] = (None, QPixmap())
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumSize(240, 110)
+        self._buttons = QWidget(self)
+        row = QHBoxLayout(self._buttons)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        for text, tip, command in (
+            ("−", "Zoom out (−)", lambda: self.zoom(1 / 1.4)),
+            ("+", "Zoom in (+)", lambda: self.zoom(1.4)),
+            ("Fit", "Show the whole yard (Home)", lambda: self.fit()),
+        ):
+            button = QToolButton(self._buttons)
+            button.setText(text)
+            button.setToolTip(tip)
+            button.setAutoRaise(True)
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            button.clicked.connect(command)
+            row.addWidget(button)
+
+    # For subclasses
+
+    def paint_over(self, painter: QPainter, colours: theme.Theme) -> None:
+        """Whatever changes more often than the yard."""
+
+    def click(self, at: QPointF, extend: bool) -> None:
+        """The left button went down and up in one place."""
+
+    def grab_at(self, at: QPointF) -> Gesture | None:
+        """What a drag from here does; None pans."""
+        return None
+
+    def hover(self, at: QPointF) -> None:
+        """The mouse moved with no button down."""
+
+    def tip(self, at: QPointF) -> str:
+        return ""
+
+    # Looking
+
+    def follow_desk(self) -> bool:
+        """Takes up the desk's yard and drawing, and says whether they had changed."""
+        project, scenario = self.desk.project, self.desk.scenario
+        gates = [train.entry for train in scenario.arrivals]
+        gates += [train.exit for train in scenario.departures]
+        self._gates = frozenset(gates).union(*(train.parts for train in scenario.through_trains))
+        if self.drawing.yard is project.yard and self._placements == project.drawing:
+            return False
+        # Another yard altogether: where the planner was looking means nothing on it.
+        if self.desk.undo_label is None and self.desk.redo_label is None:
+            self.fitted = True
+        self.drawing, self._placements = Drawing(project.yard, project.drawing), project.drawing
+        return True
+
+    def part_at(self, at: QPointF, reach: float = REACH) -> int | None:
+        """A switch wins over the track that ends beside it. Mere connections come last."""
+        near = [
+            (distance + 4 * (len(placed.points) > 1), part)
+            for part, placed in self.drawing.placed.items()
+            if (distance := self.camera.distance(placed.points, at)) <= reach
+        ]
+        return min(near)[1] if near else None
+
+    def fit(self) -> None:
+        self.fitted = True
+        room = QRectF(self.rect()).adjusted(22, 22, -22, -16)
+        self.camera = Camera.fitting(self.drawing.bounds, room) if self.drawing.placed else Camera()
+        self.update()
+
+    def look(self, camera: Camera) -> None:
+        self.camera, self.fitted = camera, False
+        self.update()
+
+    def zoom(self, factor: float) -> None:
+        self.look(self.camera.zoomed(factor, QRectF(self.rect()).center()))
+
+    def bring_into_view(self, point: tuple[float, float]) -> None:
+        room = QRectF(self.rect())
+        if not self.fitted and not room.adjusted(30, 12, -30, -12).contains(self.camera.at(point)):
+            self.look(self.camera.showing(point, room.center()))
+
+    def let_go(self) -> None:
+        self._pressed, self._panning, self.gesture = None, False, None
+        self.update()
+
+    # Events
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, ratio = theme.current(), self.devicePixelRatioF()
+        key = (self.drawing, self.camera, self._gates, self.size(), colours.dark, ratio)
+        if self._rails[0] != key:
+            self._rails = key, QPixmap(self.size() * ratio)
+            self._rails[1].setDevicePixelRatio(ratio)
+            self._rails[1].fill(colours.paper)
+            with QPainter(self._rails[1]) as painter:
+                paint_yard(painter, self.drawing, self.camera, colours, self._gates)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._rails[1])
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.paint_over(painter, colours)
+            if self.gesture:
+                self.gesture.paint(painter)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._buttons.adjustSize()
+        size = self._buttons.size()
+        self._buttons.move(self.width() - size.width() - 2, self.height() - size.height() - 2)
+        if self.fitted:
+            self.fit()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), theme.plain(self.tip(QPointF(event.pos()))), self)
+            return True
+        return super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turn = event.angleDelta()
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.look(self.camera.panned(QPointF(0, (turn.y() or turn.x()) / 3)))
+        elif abs(turn.x()) > abs(turn.y()):
+            self.look(self.camera.panned(QPointF(turn.x() / 2, 0)))
+        else:
+            self.look(self.camera.zoomed(1.002 ** turn.y(), event.position()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.let_go()
+        if event.button() != Qt.MouseButton.RightButton:
+            self._pressed = event.position()
+            self._panning = event.button() != Qt.MouseButton.LeftButton
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        if self._pressed is None:
+            self.hover(at)
+            return
+        if not (self.gesture or self._panning):
+            if (at - self._pressed).manhattanLength() < QApplication.startDragDistance() / 2:
+                return
+            self.gesture = self.grab_at(self._pressed)
+            self._panning = self.gesture is None
+        if self.gesture:
+            self.gesture.move(at)
+            self.update()
+        else:
+            self.look(self.camera.panned(at - self._pressed))
+            self._pressed = at
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pressed, gesture, panning = self._pressed, self.gesture, self._panning
+        self.let_go()
+        if gesture:
+            gesture.drop(event.position())
+        elif pressed is not None and not panning:
+            self.click(pressed, bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        match event.key():
+            case Qt.Key.Key_Plus | Qt.Key.Key_Equal:
+                self.zoom(1.4)
+            case Qt.Key.Key_Minus:
+                self.zoom(1 / 1.4)
+            case Qt.Key.Key_Home:
+                self.fit()
+            case Qt.Key.Key_Left | Qt.Key.Key_Right as key:
+                self.look(self.camera.panned(QPointF(60 if key == Qt.Key.Key_Left else -60, 0)))
+            case Qt.Key.Key_Up | Qt.Key.Key_Down as key:
+                self.look(self.camera.panned(QPointF(0, 40 if key == Qt.Key.Key_Up else -40)))
+            case Qt.Key.Key_Escape if self.gesture:
+                self.let_go()
+            case _:
+                event.ignore()

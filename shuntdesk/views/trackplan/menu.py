@@ -1,0 +1,61 @@
+"""The track plan's context menu."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from shuntdesk.desk.document import Desk, Selection
+from shuntdesk.desk.pinning import Offer
+from shuntdesk.desk.wording import count, part_name, train_name
+from shuntdesk.model.pins import TrackPin
+from shuntdesk.views.pin_menu import fill_menu
+from shuntdesk.views.trackplan.canvas import Canvas
+from shuntdesk.views.trackplan.rerouting import move_stay
+from shuntdesk.views.widgets import literal
+
+
+def fill(menu: QMenu, canvas: Canvas, track: int | None) -> None:
+    """For the selection; with `track`, for what the selected units might do on that part."""
+    desk = canvas.desk
+    if track is None:
+        fill_menu(menu, desk, desk.selection, desk.clock)
+        _add_moves(menu, desk)
+    elif not desk.preview:
+        if desk.selection.units and desk.yard.part[track].reversal_allowed:
+            _add_track_pins(menu, desk, track)
+        fill_menu(menu, desk, Selection(track=track), desk.clock)
+        menu.addAction("Close it for works…", partial(_close, canvas, track))
+    menu.addSeparator()
+    menu.addAction("Show the whole yard", canvas.fit)
+
+
+def _add_moves(menu: QMenu, desk: Desk) -> None:
+    if stay := desk.selection.stay:
+        menu.addSeparator()
+        for way, action in (("in", stay.move_in), ("out", stay.move_out)):
+            if run := next((run for run in desk.shown_verdict.runs if run.action == action), None):
+                show = partial(desk.reveal, Selection.of_run(run), run.start)
+                menu.addAction(f"Choose its route {way}", show)
+
+
+def _add_track_pins(menu: QMenu, desk: Desk, track: int) -> None:
+    units, name = sorted(desk.selection.units), part_name(desk.yard, track)
+    who = train_name(desk.scenario, units) if len(units) <= 3 else count(len(units), "unit")
+    if (stay := desk.selection.stay) and stay.track != track:
+        label = literal(f"Move {who} to track {name}")
+        menu.addAction(label, partial(move_stay, desk, stay, track))
+    for label, forbid in (
+        (f"Pin {who} to track {name}", False),
+        (f"Forbid {name} for {who}", True),
+    ):
+        offer = Offer(label, tuple(TrackPin(unit=u, track=track, forbid=forbid) for u in units))
+        action = menu.addAction(literal(label), partial(offer.toggle, desk))
+        action.setCheckable(True)
+        action.setChecked(bool(offer.present(desk)))
+    menu.addSeparator()
+
+
+def _close(canvas: Canvas, part: int) -> None:
+    from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog  # rarely wanted
+
+    ClosureDialog(canvas.desk, canvas, part=part).open()

@@ -1,0 +1,165 @@
+"""All that the track plan shows at one moment, for painting, picking and tooltips alike."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from PySide6.QtCore import QLineF, QPointF
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.pinning import PinIndex
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count, kind_name, part_name, train_name
+from shuntdesk.engine.pins import describe
+from shuntdesk.engine.schematic.drawing import Drawing
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.pins import Pin, ServicePin, TrackPin
+from shuntdesk.model.scenario import Closure, ThroughTrain
+from shuntdesk.model.timeline import Run, Stay
+from shuntdesk.views.theme import unit_colours
+from shuntdesk.views.trackplan.camera import Camera
+from shuntdesk.views.trackplan.rails import describe_part, train_height
+from shuntdesk.views.trackplan.traffic import Traffic, Train
+
+MARK = 18  # pixels
+_LINGER = 120  # seconds, or a conflict of one second would never be seen in play
+
+
+@dataclass(frozen=True)
+class Mark:
+    """The conflicts of one kind at one place; the one nearest the clock speaks for them."""
+
+    conflict: Conflict
+    others: int
+    at: QPointF
+    now: bool
+
+
+class Scene:
+    """Derived from the desk, and made anew whenever what the desk shows changes."""
+
+    def __init__(self, desk: Desk, drawing: Drawing) -> None:
+        self.desk, self.drawing = desk, drawing
+        self.clock = WallClock(desk.project)
+        self.colours = unit_colours(desk.scenario)
+        self._pins = PinIndex(desk.project.pins, desk.scenario)
+        self._traffic = Traffic(drawing, desk.scenario, desk.shown_plan, desk.shown_verdict)
+        self._moment: tuple[float | None, list[Train]] = (None, [])
+
+    @property
+    def trains(self) -> list[Train]:
+        if self._moment[0] != self.desk.clock:
+            self._moment = self.desk.clock, self._traffic.at(self.desk.clock)
+        return self._moment[1]
+
+    @property
+    def through_trains(self) -> list[ThroughTrain]:
+        return [t for t in self.desk.scenario.through_trains if t.start <= self.desk.clock < t.end]
+
+    @property
+    def closures(self) -> list[Closure]:
+        now, placed = self.desk.clock, self.drawing.placed
+        return [
+            c for c in self.desk.scenario.closures if c.start <= now < c.end and c.part in placed
+        ]
+
+    @cached_property
+    def track_pins(self) -> dict[int, list[TrackPin | ServicePin]]:
+        found = defaultdict(list)
+        for pin in self.desk.project.pins:
+            if isinstance(pin, TrackPin | ServicePin) and pin.track in self.drawing.placed:
+                found[pin.track].append(pin)
+        return dict(found)
+
+    def pin_on(self, spell: Stay | Run) -> Pin | None:
+        if isinstance(spell, Stay):
+            return self._pins.on_stay(spell.units, spell.track, spell.start, spell.end)
+        return self._pins.on_move(spell.units, spell.path, spell.start)
+
+    def marks(self, camera: Camera) -> list[Mark]:
+        now, chosen = self.desk.clock, self.desk.selection.conflict
+
+        def away(conflict: Conflict) -> float:
+            if conflict == chosen:
+                return -1
+            return max(conflict.time - now, now - (conflict.end or conflict.time), 0)
+
+        places: dict[tuple[float, float], dict[ConflictKind, list[Conflict]]] = {}
+        for conflict in self.desk.shown_verdict.conflicts:
+            if point := self.place_of(conflict, away(conflict) <= _LINGER):
+                places.setdefault(point, {}).setdefault(conflict.kind, []).append(conflict)
+        marks = []
+        for point, kinds in places.items():
+            for n, conflicts in enumerate(kinds.values()):
+                nearest = min(conflicts, key=away)
+                at = camera.at(point) + QPointF((n - (len(kinds) - 1) / 2) * (MARK + 2), 0)
+                at.setY(max(at.y() - train_height(camera) / 2 - 5, min(at.y(), MARK / 2)))
+                marks.append(Mark(nearest, len(conflicts) - 1, at, away(nearest) <= _LINGER))
+        return marks
+
+    def place_of(self, conflict: Conflict, now: bool = True) -> tuple[float, float] | None:
+        if conflict.place is not None and conflict.place in self.drawing.placed:
+            return self.drawing.middle(conflict.place)
+        culprit = set(conflict.trains[0]) if conflict.trains and now else set()
+        return next((t.middle for t in self.trains if culprit & set(t.spell.units)), None)
+
+    def pick(self, camera: Camera, at: QPointF) -> Mark | Train | Run | None:
+        for mark in self.marks(camera):
+            if QLineF(mark.at, at).length() <= MARK / (2 if mark.now else 3):
+                return mark
+        for train in reversed(self.trains):
+            line = (point for _, body in train.bodies for point in body)
+            if camera.distance(line, at) <= train_height(camera) / 2 + 1:
+                return train
+        for run in (train.spell for train in self.trains if isinstance(train.spell, Run)):
+            if camera.distance(self.drawing.route(run.path), at) <= 4:
+                return run
+        return None
+
+    def tip(self, thing: Mark | Train | Run | int | None) -> str:
+        lines: list[str] = []
+        match thing:
+            case Mark(conflict=conflict):
+                lines = [f"{kind_name(conflict.kind)} at {self.clock.text(conflict.time)}"]
+                lines += [self.clock.retell(conflict.message)]
+                lines += [f"{count(thing.others, 'other')} like it here"] * bool(thing.others)
+            case Train(spell=spell, work=work):
+                lines = self._spell_lines(spell)
+                if work:
+                    lines.append(
+                        f"{work.task or work.kind}: {self.clock.span(work.start, work.end)}"
+                    )
+            case Run():
+                lines = self._spell_lines(thing)
+            case int():
+                lines = self._part_lines(thing)
+        return "\n".join(lines)
+
+    def _spell_lines(self, spell: Stay | Run) -> list[str]:
+        yard, scenario = self.desk.yard, self.desk.scenario
+        types = " + ".join(scenario.unit[u].type for u in spell.units if u in scenario.unit)
+        if isinstance(spell, Stay):
+            where = f"On track {part_name(yard, spell.track)}"
+        else:
+            where = f"From {part_name(yard, spell.path[0])} to {part_name(yard, spell.path[-1])}"
+        metres = self._traffic.length(spell.units)
+        lines = [
+            f"{train_name(scenario, spell.units)} ({types}), {metres:g} m",
+            f"{where}, {self.clock.span(spell.start, spell.end)}",
+        ]
+        return lines + [self._pin_line(pin) for pin in (self.pin_on(spell),) if pin]
+
+    def _part_lines(self, part: int) -> list[str]:
+        lines, span = describe_part(self.desk.yard, self.desk.yard.part[part]), self.clock.span
+        here = (t.spell for t in self.trains if isinstance(t.spell, Stay) and t.spell.track == part)
+        if taken := sum(self._traffic.length(stay.units) for stay in here):
+            lines.append(f"{taken:g} m taken")
+        closures = (each for each in self.desk.scenario.closures if each.part == part)
+        lines += [f"Closed {span(each.start, each.end)}" for each in closures]
+        passing = (each for each in self.through_trains if part in each.parts)
+        lines += [f"Through train {each.label}, {span(each.start, each.end)}" for each in passing]
+        return lines + [self._pin_line(pin) for pin in self.track_pins.get(part, ())[:6]]
+
+    def _pin_line(self, pin: Pin) -> str:
+        text = self.clock.retell(describe(pin, self.desk.yard, self.desk.scenario))
+        return f"Pinned: {text}" + (f" ({pin.note})" if pin.note else "")

@@ -1,0 +1,147 @@
+"""The track plan widget: it shows the desk's moment and sends clicks back as commands."""
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter
+from PySide6.QtWidgets import QMenu, QWidget
+
+from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.wording import count
+from shuntdesk.engine import edits
+from shuntdesk.model.timeline import Run, Stay
+from shuntdesk.views import theme
+from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.trackplan.canvas import Canvas, Gesture
+from shuntdesk.views.trackplan.menu import fill
+from shuntdesk.views.trackplan.painting import paint_marks, paint_routes, paint_trains
+from shuntdesk.views.trackplan.rerouting import RouteChoices, StayDrag
+from shuntdesk.views.trackplan.scene import Mark, Scene
+from shuntdesk.views.trackplan.traffic import Train
+from shuntdesk.views.widgets import while_visible
+
+
+class TrackPlan(Canvas):
+    def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
+        super().__init__(desk, parent)
+        self.setAccessibleName("Track plan")
+        self.scene = Scene(desk, self.drawing)
+        self.choices: RouteChoices | None = None
+        self._lit: int | None = None
+        self._shown: tuple[object, object] = (None, None)
+        while_visible(self, desk, Topic.SHOWN | Topic.SELECTION, self._refresh)
+        desk.subscribe(Topic.CLOCK, self.update)
+        desk.subscribe(Topic.REVEAL, self._reveal)
+
+    def _refresh(self) -> None:
+        desk, run = self.desk, self.desk.selection.run
+        if self._shown[0] is not desk.project or self._shown[1] is not desk.preview:
+            self._shown = desk.project, desk.preview
+            self.let_go()
+            if self.follow_desk() and self.fitted:
+                self.fit()
+            self.scene = Scene(desk, self.drawing)
+        self.choices = RouteChoices(desk, self.drawing, run) if run else None
+        self._lit = None
+        self.update()
+
+    def _reveal(self) -> None:
+        if self.fitted or not self.isVisible():
+            return
+        chosen = self.desk.selection
+        points = [self.scene.place_of(chosen.conflict)] if chosen.conflict else []
+        points += [t.middle for t in self.scene.trains if chosen.units.intersection(t.spell.units)]
+        if chosen.track is not None and chosen.track in self.drawing.placed:
+            points.append(self.drawing.middle(chosen.track))
+        if point := next(filter(None, points), None):
+            self.bring_into_view(point)
+
+    def paint_over(self, painter: QPainter, colours: theme.Theme) -> None:
+        paint_routes(painter, self.scene, self.camera, colours)
+        if self.choices:
+            self.choices.paint_lines(painter, self.camera, self._lit)
+        paint_trains(painter, self.scene, self.camera, colours)
+        paint_marks(painter, self.scene, self.camera, colours)
+        notes = [f"Proposal: {self.desk.preview.title}"] if self.desk.preview else []
+        if self.choices and self.choices.paths:
+            self.choices.paint_badges(painter, self.camera, self._lit)
+            notes.append(f"{count(len(self.choices.paths), 'other route')}: click a number")
+        painter.setFont(font(11))
+        painter.setPen(colours.accent)
+        room = QRectF(self.rect()).adjusted(6, 0, -110, -3)
+        painter.drawText(room, Qt.AlignmentFlag.AlignBottom, " · ".join(notes))
+        if not self.drawing.placed:
+            painter.setPen(colours.muted)
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "No tracks yet")
+
+    def thing_at(self, at: QPointF) -> Mark | Train | Run | int | None:
+        return self.scene.pick(self.camera, at) or self.part_at(at)
+
+    def _choice_at(self, at: QPointF) -> int | None:
+        return self.choices.at(self.camera, at) if self.choices else None
+
+    def _selection_at(self, at: QPointF) -> Selection:
+        match self.thing_at(at):
+            case Mark(conflict=conflict):
+                return Selection.of_conflict(conflict)
+            case Train(spell=Stay() as stay) if self.desk.shown_plan is None:
+                return Selection.of_units(stay.units)
+            case Train(spell=Stay() as stay):
+                return Selection.of_stay(stay)
+            case Train(spell=Run() as run) | (Run() as run):
+                return Selection.of_run(run)
+            case int(part):
+                return Selection(track=part)
+        return Selection()
+
+    def click(self, at: QPointF, extend: bool) -> None:
+        chosen = self._selection_at(at)
+        if self.choices and (n := self._choice_at(at)) is not None:
+            self.choices.choose(n)
+        elif extend:
+            self.desk.select(Selection.of_units(self.desk.selection.units ^ chosen.units))
+        elif chosen == Selection():
+            self.desk.select(chosen)
+        else:
+            self.desk.reveal(chosen, chosen.conflict.time if chosen.conflict else None)
+
+    def grab_at(self, at: QPointF) -> Gesture | None:
+        desk, stay = self.desk, self._selection_at(at).stay
+        if stay is None or desk.preview or desk.project.plan is None:
+            return None
+        desk.select(Selection.of_stay(stay))
+        fits = edits.fit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, stay)
+        return StayDrag(self, stay, {t: self.scene.clock.retell(why) for t, why in fits.items()})
+
+    def hover(self, at: QPointF) -> None:
+        lit = self._choice_at(at)
+        if lit != self._lit:
+            self._lit = lit
+            self.update()
+        live = lit is not None or self.scene.pick(self.camera, at) is not None
+        self.setCursor(Qt.CursorShape.PointingHandCursor if live else Qt.CursorShape.ArrowCursor)
+
+    def tip(self, at: QPointF) -> str:
+        if self.choices and (n := self._choice_at(at)) is not None:
+            return f"{self.choices.describe(n)}\nClick to take it"
+        return self.scene.tip(self.thing_at(at))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        n = event.key() - Qt.Key.Key_1.value
+        if self.choices and 0 <= n < len(self.choices.paths):
+            self.choices.choose(n)
+        elif event.key() == Qt.Key.Key_Escape and not self.gesture:
+            self.desk.select(Selection())
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        track = None
+        if event.reason() == QContextMenuEvent.Reason.Mouse:
+            under = self._selection_at(QPointF(event.pos()))
+            if under.units or under.conflict:
+                self.desk.select(under)
+            else:  # the selected units stay selected: the menu is about them and this track
+                track = under.track
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        fill(menu, self, track)
+        menu.popup(event.globalPos())
