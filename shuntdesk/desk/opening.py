@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.resources import as_file, files
 from pathlib import Path
 
@@ -12,10 +13,12 @@ from shuntdesk.formats.project import read_project
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Scenario
 
 EXAMPLE_NAME = "Example night"
 
 
+@cache
 def example() -> Project:
     folder = files("shuntdesk.resources") / "example"
     with as_file(folder / "location.json") as location, as_file(folder / "scenario.json") as trains:
@@ -23,11 +26,16 @@ def example() -> Project:
     return Project(name=EXAMPLE_NAME, yard=found.yard, scenario=found.scenario)
 
 
+def _is_example(project: Project) -> bool:
+    return project.name == EXAMPLE_NAME and project.yard == example().yard
+
+
 @dataclass
 class Opened:
     project: Project
     fresh: bool = False  # another document, and not a change to the open one
     path: Path | None = None  # its project file
+    location: Path | None = None  # where its yard came from
     table: Path | None = None  # still to be imported, which takes a dialog
     notices: list[str] = field(default_factory=list)
 
@@ -47,12 +55,11 @@ class Opener:
             self._waiting.clear()
         if location := given.get("location") or _location_for(given, current):
             yard, notices = read_location(location)
-            if "location" in given or yard != current.yard or current.name == EXAMPLE_NAME:
+            if "location" in given or yard != current.yard or _is_example(current):
                 opened.project = Project(name=location.resolve().parent.name, yard=yard)
                 opened.fresh, opened.path = True, None
                 opened.notices += notices
-            if "location" not in given:
-                opened.notices.append(f"The yard is {location}.")
+            opened.location = location
         waiting, self._waiting = self._waiting, {}
         for kind in ("scenario", "plan"):
             if path := given.get(kind):
@@ -67,9 +74,9 @@ class Opener:
 
     def _add(self, opened: Opened, kind: Kind, path: Path, *, waited: bool) -> None:
         p, need = opened.project, "location" if kind == "scenario" else "scenario"
-        ready = p.yard.parts if kind == "scenario" else p.scenario.unit
+        ready = p.yard.parts if kind == "scenario" else p.scenario != Scenario()
         # The example's ids would fit many a stranger's scenario by chance.
-        if not ready or (kind == "scenario" and p.name == EXAMPLE_NAME) or self._waiting:
+        if not ready or (kind == "scenario" and _is_example(p)) or self._waiting:
             self._wait(opened, kind, path, need)
             return
         try:
@@ -87,9 +94,11 @@ class Opener:
                 opened.notices.append(f"Left out: {error}")
             elif opened.fresh:
                 raise
+            elif _is_example(p):
+                self._wait(opened, kind, path, need)
             else:
                 self._waiting[kind] = path
-                cause = f"{error.cause}. If it belongs to another {need}, open that next"
+                cause = f"{error.cause}\nIf it belongs to another {need}, open that next."
                 raise InputError(error.file, error.place, cause) from error
         else:
             opened.notices += notices

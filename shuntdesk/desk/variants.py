@@ -50,6 +50,7 @@ def title(variant: Variant) -> str:
 
 def following_day(project: Project, variant: Variant) -> Project:
     """A new project on the same yard, whose standing trains are those the variant leaves behind."""
-    scenario = next_day(project.yard, project.scenario, judge(project, variant.plan))
+    verdict = judge(project, variant.plan)
+    scenario = next_day(project.yard, project.scenario, verdict, variant.plan)
     date = project.date and project.date + datetime.timedelta(days=1)
     return project.replace(scenario=scenario, date=date, plan=None, variants=(), pins=())

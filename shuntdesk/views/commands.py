@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMenu, QSizePolicy, QWidget
+from PySide6.QtWidgets import QDockWidget, QLineEdit, QMenu, QSizePolicy, QWidget
 
 from shuntdesk.desk import opening
 from shuntdesk.desk.document import Topic
@@ -17,13 +17,11 @@ from shuntdesk.views.exporting import Exporting
 from shuntdesk.views.guide import show_about, show_guide
 from shuntdesk.views.pin_menu import REOPTIMISE_SELECTION, fill_menu
 from shuntdesk.views.settings_dialog import SettingsDialog
-from shuntdesk.views.variants_page import VariantsPage
 from shuntdesk.views.widgets import literal
 
 if TYPE_CHECKING:
     from shuntdesk.views.window import MainWindow
 
-PAGES = ("Plan", "Trains", "Yard", "Variants")
 _ICONS = {
     "Open": "open",
     "Save": "save",
@@ -47,27 +45,55 @@ class Commands(dict[str, QAction]):
         super().__init__()
         self.window, self.desk = window, window.desk
         self._conditions: list[tuple[QAction, Callable[[], object]]] = []
-        self._menu = QMenu()
+        self._menus: dict[str, QMenu] = {}
+        self._pages = QActionGroup(window)
+        for title in ("&File", "&Edit", "&Plan", "&View", "&Help"):
+            self.menu(title)
         self._file_menu()
         self._edit_menu()
         self._plan_menu()
         self._view_menu()
-        self._menu = window.menuBar().addMenu("&Help")
-        self._add("&Mouse and keys", lambda: show_guide(window, self), "F1")
-        self._add("&About ShuntDesk", lambda: show_about(window))
+        self.menu("&Help")
+        self.add("&Mouse and keys", lambda: show_guide(window, self), "F1")
+        self.add("&About ShuntDesk", lambda: show_about(window))
         self._tool_bar()
         self.draw_icons()
         self.desk.subscribe(Topic.SHOWN | Topic.SELECTION, self._enable)
         window.solver.changed.connect(self._enable)
         self._enable()
 
-    def _add(
+    def menu(self, title: str) -> QMenu:
+        """The menu that `add` fills from now on. A new one goes before View."""
+        if title not in self._menus:
+            menu, bar = QMenu(title, self.window), self.window.menuBar()
+            if "&Help" in self._menus:
+                bar.insertMenu(self._menus["&View"].menuAction(), menu)
+            else:
+                bar.addMenu(menu)
+            self._menus[title] = menu
+        self._menu = self._menus[title]
+        return self._menu
+
+    def add_page(self, name: str, keys: str) -> None:
+        menu = self.menu("&View")
+        action = self.add(name, partial(self.window.show_page, name), keys)
+        action.setCheckable(True)
+        self._pages.addAction(action)
+        menu.insertAction(self._after_pages[0], action)
+        self.tool_bar.insertAction(self._after_pages[1], action)
+        self.tool_bar.widgetForAction(action).setObjectName("page")
+
+    def add_panel(self, dock: QDockWidget) -> None:
+        self._panels.insertAction(self["Reset the layout"], dock.toggleViewAction())
+
+    def add(
         self,
         text: str,
         command: Callable[[], object],
         keys: str | Sequence[str] = (),
         when: Callable[[], object] | None = None,
     ) -> QAction:
+        """It is enabled while `when()` holds."""
         name = text.replace("&", "").rstrip("…")
         action = self[name] = QAction(text, self.window)
         action.triggered.connect(lambda: command())
@@ -78,6 +104,7 @@ class Commands(dict[str, QAction]):
         self._menu.addAction(action)
         if when:
             self._conditions.append((action, when))
+            action.setEnabled(bool(when()))
         return action
 
     def _enable(self) -> None:
@@ -87,14 +114,14 @@ class Commands(dict[str, QAction]):
             self[name].setText(literal(f"{name}: {step}") if step else name)
             self[name].setToolTip(theme.plain(f"{name}: {step}" if step else name))
 
-    def _settled(self) -> bool:
+    def settled(self) -> bool:
         """There is a working plan, and it is the one on show."""
         return self.desk.project.plan is not None and not self.desk.preview
 
     def _file_menu(self) -> None:
-        desk, filing, add = self.desk, self.window.filing, self._add
+        desk, filing, add = self.desk, self.window.filing, self.add
         export = Exporting(filing)
-        menu = self._menu = self.window.menuBar().addMenu("&File")
+        menu = self.menu("&File")
         add("&New project", lambda: filing.start(Project()), "Ctrl+N")
         add("&Open…", filing.choose_and_open, "Ctrl+O")
         self.recent = menu.addMenu("Open &recent")
@@ -107,14 +134,14 @@ class Commands(dict[str, QAction]):
         add("&Import trains from a table…", filing.choose_and_import, "Ctrl+I")
         add("Import trains from the &clipboard…", filing.paste_table, "Ctrl+Shift+V")
         self._menu = menu.addMenu("&Export")
-        add("HIP &plan…", export.plan, "Ctrl+E", self._settled)
+        add("HIP &plan…", export.plan, "Ctrl+E", self.settled)
         add("&HIP location, scenario and plan…", export.hip, when=lambda: not desk.preview)
-        add("&Diagram…", export.diagram, when=self._settled)
-        add("&Move list…", export.move_list, when=self._settled)
-        add("&Track occupation…", export.occupation, when=self._settled)
+        add("&Diagram…", export.diagram, when=self.settled)
+        add("&Move list…", export.move_list, when=self.settled)
+        add("&Track occupation…", export.occupation, when=self.settled)
         add("Pins &file…", export.pins, when=lambda: desk.project.pins)
         self._menu = menu
-        add("&Print…", export.print, "Ctrl+P", self._settled)
+        add("&Print…", export.print, "Ctrl+P", self.settled)
         menu.addSeparator()
         add("&Quit", self.window.close, "Ctrl+Q")
 
@@ -127,12 +154,12 @@ class Commands(dict[str, QAction]):
             self.recent.addAction("None").setEnabled(False)
 
     def _edit_menu(self) -> None:
-        desk, add = self.desk, self._add
-        menu = self._menu = self.window.menuBar().addMenu("&Edit")
+        desk, add = self.desk, self.add
+        menu = self.menu("&Edit")
         add("Undo", desk.undo, "Ctrl+Z", lambda: desk.undo_label)
         add("Redo", desk.redo, ("Ctrl+Y", "Ctrl+Shift+Z"), lambda: desk.redo_label)
         menu.addSeparator()
-        add("&Pin or unpin", self._pin, "Ctrl+L", lambda: self._settled() and desk.selection.units)
+        add("&Pin or unpin", self._pin, "Ctrl+L", lambda: self.settled() and desk.selection.units)
         more = menu.addMenu("&Selection")
 
         def fill() -> None:
@@ -159,9 +186,9 @@ class Commands(dict[str, QAction]):
         dialog.deleteLater()
 
     def _plan_menu(self) -> None:
-        desk, window, solver, add = self.desk, self.window, self.window.solver, self._add
+        desk, window, solver, add = self.desk, self.window, self.window.solver, self.add
         conflicts = window.plan_page.conflicts
-        menu = self._menu = window.menuBar().addMenu("&Plan")
+        menu = self.menu("&Plan")
 
         def repairable() -> bool:
             return not solver.job and desk.project.plan is not None
@@ -190,19 +217,11 @@ class Commands(dict[str, QAction]):
         add("Suggest &fixes", on_plan_page(conflicts.suggest), "F7", lambda: conflicts.can_suggest)
         add("&Accept the proposal", desk.accept, "Ctrl+Return", lambda: desk.preview)
         add("Re&ject the proposal", desk.reject, "Esc", lambda: desk.preview and not solver.job)
-        menu.addSeparator()
-        add("&Keep as a variant…", self._keep, "Ctrl+K", self._settled)
-
-    def _keep(self) -> None:
-        cast(VariantsPage, self.window.page("Variants")).keep()
 
     def _view_menu(self) -> None:
-        window, page, add = self.window, self.window.plan_page, self._add
-        menu = self._menu = window.menuBar().addMenu("&View")
-        pages = QActionGroup(window)
-        for n, name in enumerate(PAGES, start=1):
-            pages.addAction(add(name, partial(window.show_page, name), f"Ctrl+{n}"))
-        menu.addSeparator()
+        window, page, add = self.window, self.window.plan_page, self.add
+        menu = self.menu("&View")
+        self._after_pages = [menu.addSeparator()]
         play = add("Play", lambda: None, "Space", lambda: self.desk.shown_plan)
         play.setCheckable(True)
         play.toggled.connect(page.playbar.play)
@@ -216,16 +235,15 @@ class Commands(dict[str, QAction]):
         fit = add("Fit the diagram", page.diagram.fit, "Ctrl+0")
         page.playbar.add_buttons([earlier, play, later], [fit])
         menu.addSeparator()
-        self._menu = menu.addMenu("Pa&nels")
+        self._menu = self._panels = menu.addMenu("Pa&nels")
+        add("Reset the layout", page.arrange)
         for name, dock in page.docks.items():
             if name != "Proposal":
-                self._menu.addAction(dock.toggleViewAction())
-        self._menu.addSeparator()
-        add("Reset the layout", page.arrange)
+                self.add_panel(dock)
         self._menu, themes = menu.addMenu("T&heme"), QActionGroup(window)
         for name in ("System", "Light", "Dark"):
             themes.addAction(add(name, partial(window.set_theme, name)))
-        for action in pages.actions() + themes.actions():
+        for action in themes.actions():
             action.setCheckable(True)
             action.setChecked(action.text() == window.theme_name)
 
@@ -243,8 +261,7 @@ class Commands(dict[str, QAction]):
 
         add("", "Open", "Save", "Undo", "Redo")
         bar.addSeparator()
-        add("page", *PAGES)
-        bar.addSeparator()
+        self._after_pages.append(bar.addSeparator())
         add("primary", "Optimise")
         add("plain", "Re-optimise", "Stop")
         bar.addSeparator()

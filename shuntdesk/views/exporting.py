@@ -7,6 +7,7 @@ from PySide6.QtGui import QPageLayout
 from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk import variants
+from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import standing
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.formats.hip import write_hip, write_plan
@@ -82,7 +83,8 @@ class Exporting:
     def _sheet(self, what: str, writer: Callable[..., None]) -> None:
         def write(path: Path) -> None:
             desk = self.desk
-            writer(path, desk.yard, desk.scenario, desk.project.plan, desk.verdict)
+            wall = WallClock(desk.project).wall
+            writer(path, desk.yard, desk.scenario, desk.project.plan, desk.verdict, wall)
 
         self._export(what, _SHEETS, write)
 

@@ -113,6 +113,8 @@ class Filing(QObject):
                 return
             self._remember(paths)
             self.noticed.emit(opened.notices)
+            if opened.location and opened.location not in paths:
+                self.desk.say(f"The yard is {opened.location}.")
             if opened.table:
                 self.import_table(opened.table)
 
@@ -137,7 +139,7 @@ class Filing(QObject):
             return
         with self.guarded("This table cannot be read."):
             dialog = ImportDialog(self.desk.yard, self.desk.scenario, source, self.window)
-            if dialog.exec() and dialog.scenario is not None:
+            if dialog.exec():
                 self.noticed.emit([editing.import_trains(self.desk, dialog.scenario)])
             dialog.deleteLater()
 

@@ -66,13 +66,12 @@ class PlanPage(QMainWindow):
             "Pins": self.pins,
             "Matching": self.matching,
             "Actions": self.action_table,
-            "Search": self.search_plot,
+            "Progress": self.search_plot,
             "Proposal": self.proposal,
         }
-        self.docks = {name: _Dock(name, panel) for name, panel in panels.items()}
-        for dock in self.docks.values():
-            for signal in (dock.dockLocationChanged, dock.visibilityChanged, dock.topLevelChanged):
-                signal.connect(self._trim_titles, Qt.ConnectionType.QueuedConnection)
+        self.docks: dict[str, QDockWidget] = {}
+        for name, panel in panels.items():
+            self._make_dock(name, panel)
         self.docks["Proposal"].setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.setDockOptions(self.dockOptions() | QMainWindow.DockOption.GroupedDragging)
@@ -82,20 +81,32 @@ class PlanPage(QMainWindow):
         solver.suggested.connect(self.proposal.offer)
         self._refresh()
 
+    def _make_dock(self, name: str, panel: QWidget) -> None:
+        dock = self.docks[name] = _Dock(name, panel)
+        for signal in (dock.dockLocationChanged, dock.visibilityChanged, dock.topLevelChanged):
+            signal.connect(self._trim_titles, Qt.ConnectionType.QueuedConnection)
+
+    def add_panel(self, name: str, panel: QWidget) -> QDockWidget:
+        self._make_dock(name, panel)
+        self.arrange()
+        return self.docks[name]
+
     def arrange(self) -> None:
         """Put every dock where it is at first."""
         self.desk.reject()
         docks = self.docks
-        for name in ("Conflicts", "Proposal", "Search", "Pins", "Matching", "Actions"):
+        stacked = ("Conflicts", "Proposal", "Progress")
+        tabbed = [name for name in docks if name not in stacked]
+        for name in (*stacked, *tabbed):
             docks[name].setFloating(False)
             self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, docks[name])
             docks[name].setVisible(name != "Proposal")
-        for name in ("Pins", "Matching", "Actions"):
+        for name in tabbed:
             self.tabifyDockWidget(docks["Conflicts"], docks[name])
         docks["Conflicts"].raise_()
         self.splitter.setSizes([3400, 6600])
         self.resizeDocks([docks["Conflicts"]], [340], Qt.Orientation.Horizontal)
-        self._share("Search", 0.3)
+        self._share("Progress", 0.3)
         self._trim_titles()
 
     def _share(self, name: str, share: float) -> None:
@@ -128,11 +139,11 @@ class PlanPage(QMainWindow):
             self.bring_up("Pins")
         self._clashes = len(desk.clashes)
         if desk.preview and docks["Proposal"].isHidden():
-            self._plot_was_shown = not docks["Search"].isHidden()
-            docks["Search"].hide()  # on a small screen there is room for one of the two
+            self._plot_was_shown = not docks["Progress"].isHidden()
+            docks["Progress"].hide()  # on a small screen there is room for one of the two
             self.bring_up("Proposal")
             self._share("Proposal", 0.65)
         elif not desk.preview and not docks["Proposal"].isHidden():
             docks["Proposal"].hide()
-            docks["Search"].setVisible(self._plot_was_shown)
-            self._share("Search", 0.3)
+            docks["Progress"].setVisible(self._plot_was_shown)
+            self._share("Progress", 0.3)

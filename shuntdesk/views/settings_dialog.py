@@ -13,12 +13,18 @@ from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QFormLayout,
     QGroupBox,
-    QListWidget,
-    QListWidgetItem,
+    QHeaderView,
+    QSpinBox,
+    QStyledItemDelegate,
+    QTableWidget,
+    QTableWidgetItem,
     QWidget,
 )
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.model.problem import Rules
+from shuntdesk.model.project import Project
+from shuntdesk.model.yard import PartKind
 from shuntdesk.views.widgets import column, label, row
 
 _WEIGHTS = {
@@ -50,6 +56,51 @@ def _group(title: str, *rows: tuple[str, QWidget]) -> QGroupBox:
     return group
 
 
+class _Seconds(QStyledItemDelegate):
+    """Edits a part's own headway; -1 stands for the general one."""
+
+    def createEditor(self, parent: QWidget, *_: object) -> QWidget:
+        return QSpinBox(parent, minimum=-1, maximum=3600, suffix=" s", specialValueText="general")
+
+    def displayText(self, value: int, _: object) -> str:
+        return "–" if value < 0 else f"{value} s"
+
+
+class _PartRules(QTableWidget):
+    def __init__(self, project: Project) -> None:
+        rules, headways = project.settings.rules, dict(project.settings.rules.part_headways)
+        parts = [p for p in project.yard.parts if p.kind is not PartKind.BUMPER or p.id in headways]
+        self._parts = sorted(parts, key=lambda part: not (part.length and part.reversal_allowed))
+        super().__init__(len(parts), 3)
+        self.setHorizontalHeaderLabels(["Part", "No getting off", "Own headway"])
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.setItemDelegateForColumn(2, _Seconds(self))
+        self.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
+        self.setTabKeyNavigation(False)
+        self.setMinimumWidth(340)
+        self.cells = [[QTableWidgetItem(text) for text in (p.name, "", "")] for p in self._parts]
+        for n, part in enumerate(self._parts):
+            name, barred, headway = self.cells[n]
+            name.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            barred.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsUserCheckable)
+            if part.id in rules.no_getting_off:
+                barred.setCheckState(Qt.CheckState.Checked)
+            elif part.reversal_allowed:
+                barred.setCheckState(Qt.CheckState.Unchecked)
+            headway.setData(Qt.ItemDataRole.EditRole, headways.get(part.id, -1))
+            for place, item in enumerate(self.cells[n]):
+                self.setItem(n, place, item)
+
+    def read(self, rules: Rules) -> Rules:
+        lines = {part.id: cells for part, cells in zip(self._parts, self.cells, strict=True)}
+        barred = (id for id in lines if lines[id][1].checkState() is Qt.CheckState.Checked)
+        headways = {id: cells[2].data(Qt.ItemDataRole.EditRole) for id, cells in lines.items()}
+        own = tuple((id, seconds) for id, seconds in headways.items() if seconds >= 0)
+        return rules.replace(no_getting_off=tuple(barred), part_headways=own)
+
+
 class SettingsDialog(QDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         super().__init__(parent)
@@ -61,13 +112,9 @@ class SettingsDialog(QDialog):
             name: _number(getattr(settings.weights, name), 0, 1000, 3) for name in _WEIGHTS
         }
         self.headway = _number(settings.rules.headway, 0, 3600, 0, " s")
-        self.tracks = QListWidget()
-        for part in project.yard.parts:
-            barred = part.id in settings.rules.no_getting_off
-            if barred or (part.length and part.reversal_allowed):
-                item = QListWidgetItem(part.name, self.tracks)
-                item.setData(Qt.ItemDataRole.UserRole, part.id)
-                item.setCheckState(Qt.CheckState.Checked if barred else Qt.CheckState.Unchecked)
+        self.release = QCheckBox("A move frees each part once it has passed it")
+        self.release.setChecked(settings.rules.release_by_part)
+        self.parts = _PartRules(project)
         self._add_calendar()
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
@@ -89,8 +136,8 @@ class SettingsDialog(QDialog):
         rules = _group(
             "Rules",
             ("Headway", self.headway),
-            ("", label("Drivers may not get off on:")),
-            ("", self.tracks),
+            ("", self.release),
+            ("", self.parts),
         )
         self.setLayout(column(row(left, rules), buttons, margin=12, spacing=10))
 
@@ -114,16 +161,13 @@ class SettingsDialog(QDialog):
 
     def accept(self) -> None:
         old = self.desk.project.settings
-        items = (self.tracks.item(n) for n in range(self.tracks.count()))
-        barred = tuple(
-            item.data(Qt.ItemDataRole.UserRole)
-            for item in items
-            if item.checkState() is Qt.CheckState.Checked
+        rules = self.parts.read(old.rules).replace(
+            headway=round(self.headway.value()), release_by_part=self.release.isChecked()
         )
         settings = old.replace(
             time_limit=self.time_limit.value(),
             weights=old.weights.replace(**{n: box.value() for n, box in self.weights.items()}),
-            rules=old.rules.replace(headway=round(self.headway.value()), no_getting_off=barred),
+            rules=rules,
         )
         date = self.date.date().toPython() if self.dated.isChecked() else None
         self.desk.change(

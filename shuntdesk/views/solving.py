@@ -1,6 +1,8 @@
-"""Optimise, Re-optimise and Suggest, as the window sees them."""
+"""Background jobs as the window sees them, and Optimise, Re-optimise and Suggest among them."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -9,11 +11,18 @@ from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import count, summary
-from shuntdesk.desk.worker import Failure, Worker
+from shuntdesk.desk.worker import Failure, Job, Worker
 from shuntdesk.model.conflict import Conflict
-from shuntdesk.model.problem import Result
+from shuntdesk.model.problem import Progress, Result
 
-AnyJob = jobs.Optimise | jobs.Reoptimise | jobs.Suggest
+_MOST_REASONS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Running:
+    doing: str  # for the tool bar: "Searching"
+    take: Callable[[Any], None]
+    watch: Callable[[Any], None] | None
 
 
 class Solver(QObject):
@@ -28,18 +37,42 @@ class Solver(QObject):
         super().__init__(parent)
         self.desk = desk
         self.worker = Worker(preload=jobs.SOLVERS)
-        self.job: AnyJob | None = None
+        self.job: Running | None = None
+        self._began_with = desk.project
         self._reported.connect(self._report, Qt.ConnectionType.QueuedConnection)
         self._finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
+    def run(
+        self,
+        doing: str,
+        work: Job,
+        take: Callable[[Any], None],
+        watch: Callable[[Any], None] | None = None,
+    ) -> None:
+        """Run `work(report, stop)` in the worker, unless a job is running.
+
+        On the window's thread, `take` gets its outcome and `watch` whatever it reports.
+        """
+        if self.job:
+            return
+        self.desk.reject()
+        job = Running(doing, take, watch)
+        self.worker.start(
+            work, partial(self._reported.emit, job), partial(self._finished.emit, job)
+        )
+        self.job, self._began_with = job, self.desk.project
+        self.changed.emit()
+
     def optimise(self) -> None:
-        self._start(jobs.Optimise(self.desk.project))
+        take = partial(self.take_plan, "Optimise", propose=False)
+        self.run("Searching", jobs.Optimise(self.desk.project), take)
 
     def reoptimise(self, units: Collection[int] | None = None) -> None:
-        self._start(jobs.Reoptimise(self.desk.project, units))
+        take = partial(self.take_plan, "Re-optimise")
+        self.run("Repairing", jobs.Reoptimise(self.desk.project, units), take)
 
     def suggest(self, conflict: Conflict) -> None:
-        self._start(jobs.Suggest(self.desk.project, conflict))
+        self.run("Seeking fixes", jobs.Suggest(self.desk.project, conflict), self._take_fixes)
 
     def stop(self) -> None:
         self.worker.stop()
@@ -51,59 +84,57 @@ class Solver(QObject):
             self.worker.close()
             self.changed.emit()
 
-    def _start(self, job: AnyJob) -> None:
-        if self.job:
-            return
-        self.desk.reject()
-        self.worker.start(
-            job,
-            lambda progress: self._reported.emit(job, progress),
-            lambda outcome: self._finished.emit(job, outcome),
-        )
-        self.job = job
-        self.changed.emit()
+    @property
+    def outdated(self) -> bool:
+        """Whether the problem was edited after the last job began."""
+        then, now = self._began_with, self.desk.project
+        parts = ("yard", "scenario", "plan", "pins", "settings")
+        return any(getattr(then, part) is not getattr(now, part) for part in parts)
 
-    def _report(self, job: AnyJob, progress: object) -> None:
+    def _report(self, job: Running, news: object) -> None:
         if job is self.job:
-            self.progressed.emit(progress)
+            if isinstance(news, Progress):
+                self.progressed.emit(news)
+            if job.watch:
+                job.watch(news)
 
-    def _finish(self, job: AnyJob, outcome: Any) -> None:
+    def _finish(self, job: Running, outcome: object) -> None:
         if job is not self.job:
             return
         self.job = None
         self.changed.emit()
         if isinstance(outcome, Failure):
             detail = f"Cause: {outcome.cause}.\nYour project is unchanged, and you can try again."
-            self.failed.emit("The search broke off.", detail)
-        elif isinstance(outcome, Result):
-            self._take(job, outcome)
-        elif self._edited_since(job):
-            self.desk.say("The project changed while fixes were sought. Press Suggest again.")
-        elif outcome:
-            self.suggested.emit(outcome)
+            self.failed.emit(f"{job.doing} broke off.", detail)
         else:
-            self.desk.say("No single edit mends this conflict. Try Re-optimise.")
+            job.take(outcome)
 
-    def _edited_since(self, job: AnyJob) -> bool:
-        parts = ("yard", "scenario", "plan", "pins", "settings")
-        return any(getattr(job.project, part) != getattr(self.desk.project, part) for part in parts)
+    def _take_fixes(self, suggestions: object) -> None:
+        if self.outdated:
+            self.desk.say("The project changed while fixes were sought. Press Suggest again.")
+        elif suggestions:
+            self.suggested.emit(suggestions)
+        else:
+            self.desk.say("No small edit was found that mends this conflict. Try Re-optimise.")
 
-    def _take(self, job: AnyJob, result: Result) -> None:
-        desk = self.desk
+    def take_plan(self, title: str, result: Result, *, propose: bool = True) -> None:
+        """Show a solver's result: as a proposal, as the working plan, or as a refusal."""
+        desk, old = self.desk, self.desk.project.plan
         if result.plan is None:
             retell = WallClock(desk.project).retell
-            reasons = [retell(conflict.message) for conflict in result.conflicts]
-            reasons[8:] = [f"And {count(len(reasons) - 8, 'more reason')}."] * (len(reasons) > 8)
+            reasons = [retell(conflict.message) for conflict in result.conflicts[:_MOST_REASONS]]
+            if more := len(result.conflicts) - len(reasons):
+                reasons.append(f"And {count(more, 'more reason')}.")
             self.failed.emit("No conflict-free plan exists.", "\n\n".join(reasons))
-        elif self._edited_since(job):
-            desk.propose("Plan from before your last edit", result.plan)
-        elif desk.project.plan and set(result.plan.actions) == set(desk.project.plan.actions):
+        elif self.outdated:
+            desk.propose(f"{title}, from before your last edit", result.plan)
+        elif old and result.plan.actions == old.actions:
             found = "No repair was found" if result.conflicts else "Nothing needs to change"
             desk.say(f"{found}: the plan stays as it is.")
-        elif isinstance(job, jobs.Reoptimise):
-            desk.propose("Re-optimise", result.plan)
+        elif propose:
+            desk.propose(title, result.plan)
         else:
-            desk.change("Optimise", plan=result.plan)
-            outcome = f"{summary(desk.project.plan, desk.verdict)}, in {result.seconds:.1f} s."
-            advice = " Nothing better was found in that time; a longer search may find it."
+            desk.change(title, plan=result.plan)
+            outcome = f"{summary(result.plan, desk.verdict)}, in {result.seconds:.1f} s."
+            advice = " A longer search may do better: the time limit is in the project settings."
             desk.say(outcome + advice * bool(desk.verdict.conflicts))

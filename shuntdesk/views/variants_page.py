@@ -1,6 +1,7 @@
 """Named variants, and any two plans side by side."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
@@ -18,7 +19,24 @@ from shuntdesk.views.filing import Filing
 from shuntdesk.views.panels.proposal import change_cards
 from shuntdesk.views.widgets import ask_text, button, column, label, row, tell, while_visible
 
+if TYPE_CHECKING:
+    from shuntdesk.views.window import MainWindow
+
 _HINT = "No variants.\nKeep the working plan under a name, to compare it, return to it or issue it."
+
+
+def install(window: "MainWindow") -> None:
+    desk, commands = window.desk, window.commands
+    window.add_page("Variants", lambda: VariantsPage(desk, window.filing))
+    commands.menu("&Plan").addSeparator()
+    commands.add("&Keep as a variant…", lambda: _keep(window, desk), "Ctrl+K", commands.settled)
+
+
+def _keep(parent: QWidget, desk: Desk) -> None:
+    suggestion = f"Variant {len(desk.project.variants) + 1}"
+    if name := ask_text(parent, "Keep variant", "Name", suggestion):
+        variants.keep(desk, name)
+        desk.say(f"Kept the working plan as {desk.project.variants[-1].name}.")
 
 
 class _Side(QWidget):
@@ -57,7 +75,9 @@ class VariantsPage(QSplitter):
         self.list = CardList("Variants")
         self.list.chosen.connect(self._compare_with)
         self.buttons = {
-            "Keep working plan…": button("Keep working plan…", self.keep, role="primary")
+            "Keep working plan…": button(
+                "Keep working plan…", lambda: _keep(self, desk), role="primary"
+            )
         }
         commands: dict[str, Callable[[Variant], object]] = {
             "Work on it": lambda variant: desk.change(f"Use {variant.name}", plan=variant.plan),
@@ -94,12 +114,6 @@ class VariantsPage(QSplitter):
         self.setSizes([2200, 7800])
         while_visible(self, desk, Topic.PROJECT, self._refresh)
         while_visible(self, desk, Topic.SELECTION, self._follow)
-
-    def keep(self) -> None:
-        suggestion = f"Variant {len(self.desk.project.variants) + 1}"
-        if name := ask_text(self, "Keep variant", "Name", suggestion):
-            variants.keep(self.desk, name)
-            self.desk.say(f"Kept the working plan as {self.desk.project.variants[-1].name}.")
 
     @property
     def _chosen(self) -> Variant | None:

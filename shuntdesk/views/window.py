@@ -1,4 +1,4 @@
-"""The main window: four pages over one desk."""
+"""The main window: pages over one desk."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,11 +7,10 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QFrame, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
-from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, count, standing
 from shuntdesk.model.problem import Progress
-from shuntdesk.views import theme
+from shuntdesk.views import theme, variants_page
 from shuntdesk.views.autosave import Autosave
 from shuntdesk.views.commands import Commands
 from shuntdesk.views.filing import Filing
@@ -21,9 +20,11 @@ from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.search import SearchBox
 from shuntdesk.views.solving import Solver
 from shuntdesk.views.style import style_sheet
-from shuntdesk.views.variants_page import VariantsPage
 from shuntdesk.views.widgets import button, column, label, row, tell
 from shuntdesk.views.yard_editor import YardEditor
+
+# Each adds its pages, panels and commands to a window that is otherwise complete.
+FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (variants_page.install,)
 
 
 class NoticeBar(QFrame):
@@ -59,15 +60,9 @@ class MainWindow(QMainWindow):
         self.filing = Filing(desk, self.settings, self)
         self.autosave = Autosave(desk, home / "autosave", self)
         self.plan_page = PlanPage(desk, self.solver)
-        # The other pages are built when first shown, which keeps the start short.
-        self._builders: dict[str, Callable[[], QWidget]] = {
-            "Trains": lambda: ScenarioEditor(desk),
-            "Yard": lambda: YardEditor(desk),
-            "Variants": lambda: VariantsPage(desk, self.filing),
-        }
-        self._pages: dict[str, QWidget] = {"Plan": self.plan_page}
+        self._builders: dict[str, Callable[[], QWidget]] = {}
+        self._pages: dict[str, QWidget] = {}
         self._stack = QStackedWidget()
-        self._stack.addWidget(self.plan_page)
         self.notice_bar, self.proposal_bar = NoticeBar(), ProposalBar(desk)
         centre = QWidget()
         layout = column(self.notice_bar, self.proposal_bar, self._stack)
@@ -81,6 +76,11 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self._progress)
         self.statusBar().addPermanentWidget(self._figures)
         self.commands = Commands(self)
+        self.add_page("Plan", lambda: self.plan_page)
+        self.add_page("Trains", lambda: ScenarioEditor(desk))
+        self.add_page("Yard", lambda: YardEditor(desk))
+        for install in FEATURES:
+            install(self)
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._connect()
@@ -127,6 +127,15 @@ class MainWindow(QMainWindow):
         self.plan_page.diagram.fit()
         desk.set_clock(max(busy_span(desk.scenario, desk.project.plan)[0], desk.scenario.start))
 
+    def add_page(self, name: str, build: Callable[[], QWidget]) -> None:
+        """It is built when first shown, which keeps the start short."""
+        self._builders[name] = build
+        self.commands.add_page(name, f"Ctrl+{len(self._builders)}")
+
+    def add_panel(self, name: str, panel: QWidget) -> None:
+        """A dock on the Plan page, tabbed with the conflicts."""
+        self.commands.add_panel(self.plan_page.add_panel(name, panel))
+
     def page(self, name: str) -> QWidget:
         if name not in self._pages:
             self._pages[name] = self._builders[name]()
@@ -169,16 +178,17 @@ class MainWindow(QMainWindow):
         self._figures.setText(" · ".join(figures))
         self._progress.setVisible(job is not None)
         if job:
-            self._progress.setRange(0, 0 if isinstance(job, jobs.Suggest) else 1000)
-            self._show_standing("Searching…", "")
+            self._progress.setRange(0, 0)
+            self._show_standing(f"{job.doing}…", "")
         else:
-            self._progress.reset()
             mood = "bad" if desk.shown_verdict.conflicts else "good"
             self._show_standing(standing(plan, desk.shown_verdict), mood if plan else "")
 
     def _show_progress(self, progress: Progress) -> None:
         # Not "conflict-free": only the checker says that.
-        self._show_standing(f"Searching… {count(progress.conflicts, 'conflict')}", "")
+        if job := self.solver.job:
+            self._show_standing(f"{job.doing}… {count(progress.conflicts, 'conflict')}", "")
+        self._progress.setRange(0, 1000)
         share = progress.seconds / self.desk.project.settings.time_limit
         self._progress.setValue(round(1000 * min(share, 1)))
 

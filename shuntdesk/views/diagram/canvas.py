@@ -13,7 +13,7 @@ from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, Frame, gutter
 from shuntdesk.views.diagram.picking import pick, tip
 
-_LANE_PIXELS = 11.0, 26.0  # the least that holds a label, and the most that looks well
+_LANE_PIXELS = 11.0, 30.0  # the least that holds a label, and the most that looks well
 _SCROLL_STEPS = 10  # to a lane
 _BAR_WIDTH = 12
 

@@ -97,6 +97,7 @@ class Chart:
         self.lanes = 0.0
         self._add_rows()
         self.links = self._links()
+        self.joints = self._joints()
         self.holds = self._holds()
         self.calls = self._calls()
         self.marks = [Mark(each, self._lane_of(each)) for each in self.verdict.conflicts]
@@ -110,7 +111,7 @@ class Chart:
         return next((row for row in self.rows.values() if row.top <= lane < row.bottom), None)
 
     def _tracks(self) -> list[int]:
-        """Where trains come and go first, then the sidings by name."""
+        """Running lines first, then where trains come and go, then the sidings by name."""
         yard, scenario = self.project.yard, self.project.scenario
         gates = {t.track for t in scenario.arrivals} | {t.track for t in scenario.departures}
         tracks = gates | {stay.track for stay in self.verdict.stays}
@@ -121,15 +122,16 @@ class Chart:
             and part.length > 0
             and (part.parking_allowed or part.platform)
         )
+        stops = set(tracks)
         for train in scenario.through_trains:  # one that passes no other row still needs one
             if tracks.isdisjoint(train.parts):
                 passed = [yard.part[part] for part in train.parts if part in yard.part]
                 tracks.update(p.id for p in sorted(passed, key=lambda part: part.length)[-1:])
         tracks.update(closure.part for closure in scenario.closures)
 
-        def order(track: int) -> tuple[bool, str, int]:
+        def order(track: int) -> tuple[bool, bool, str, int]:
             padded = re.sub(r"\d+", lambda digits: digits[0].zfill(12), part_name(yard, track))
-            return track not in gates, padded.casefold(), track
+            return track in stops, track not in gates, padded.casefold(), track
 
         return sorted(tracks, key=order)
 
@@ -174,6 +176,16 @@ class Chart:
                 pin = self._pins.on_move(run.units, run.path, run.start)
                 links.append(Link(run, origin, destination, pin))
         return links
+
+    def _joints(self) -> list[tuple[int, float, float]]:
+        """Splits and combines, as a time and the lanes that they tie together."""
+        ending = {(unit, bar.stay.end): bar for bar in self.bars for unit in bar.stay.units}
+        return [
+            (bar.stay.start, min(bar.top, parent.top), max(bar.bottom, parent.bottom))
+            for bar in self.bars
+            for parent in {ending.get((unit, bar.stay.start)) for unit in bar.stay.units}
+            if parent and parent is not bar and parent.stay.track == bar.stay.track
+        ]
 
     def _holds(self) -> list[Hold]:
         scenario = self.project.scenario

@@ -41,6 +41,7 @@ class Frame:
         self.rect, self.start, self.end, self.top, self.bottom = rect, start, end, top, bottom
         self.per_second = max(rect.width(), 1) / max(end - start, 1)
         self.per_lane = max(rect.height(), 1) / max(bottom - top, 1e-6)
+        self.ticks = rect.width() / 75  # the most that have room for a label
         self._x0 = rect.left() - start * self.per_second
         self._y0 = rect.top() - top * self.per_lane
 
@@ -102,10 +103,15 @@ class ChartPainter:
         painter.setClipRect(self.frame.rect, Qt.ClipOperation.IntersectClip)
         painter.setFont(font(10))
         self._holds()
+        others, lit, chosen = self._links(selection)
+        # Under the bars, and fainter the more there are, so that names stay legible.
+        crowded = selection.units or len(others) > self.frame.rect.width() / 5
+        self._stroke_smoothly(others, faded(self.theme.text, 0.25 if crowded else 0.5), 1)
         self._bars(selection)
         self._outline(ghosts, QPen(self.theme.text, 1, Qt.PenStyle.DashLine))
+        self._stroke_smoothly(lit, self.theme.accent, 1.8)
+        self._stroke_smoothly(chosen, self.theme.accent, 3.5)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._links(selection)
         self._calls(selection)
         for at, pin in self._pins:
             draw_pin(painter, at, 13, self.theme, forbid=forbids(pin))
@@ -128,6 +134,11 @@ class ChartPainter:
         if lines:
             self.painter.setPen(QPen(colour, width))
             self.painter.drawLines(lines)
+
+    def _stroke_smoothly(self, lines: Sequence[QLineF], colour: QColor, width: float) -> None:
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._stroke(lines, colour, width)
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
     def _axes(self, selection: Selection) -> None:
         painter, frame, theme, rect = self.painter, self.frame, self.theme, self.frame.rect
@@ -153,7 +164,7 @@ class ChartPainter:
                 at = QPointF(left + 11, band.center().y())
                 draw_pin(painter, at, 11, theme, forbid=forbids(pin))
         painter.restore()
-        for time, label in self.chart.clock.ticks(frame.start, frame.end, rect.width() / 75):
+        for time, label in self.chart.clock.ticks(frame.start, frame.end, frame.ticks):
             x, midnight = round(frame.x(time)), ":" not in label
             lines.append(QLineF(x, rect.top() - 4, x, rect.bottom()))
             painter.setFont(font(11, bold=midnight))
@@ -171,7 +182,7 @@ class ChartPainter:
         ]
         self._fill([box for hold, box in shown if not hold.closure], faded(theme.through, 0.45))
         closed = [box for hold, box in shown if hold.closure]
-        self._fill(closed, QBrush(theme.through, Qt.BrushStyle.DiagCrossPattern))
+        self._fill(closed, QBrush(faded(theme.through, 0.55), Qt.BrushStyle.DiagCrossPattern))
         self._outline(closed, QPen(theme.through))
         self.painter.setPen(theme.text)
         for hold, box in shown:
@@ -183,7 +194,7 @@ class ChartPainter:
         for text in texts if box.height() >= 8 else ():
             width = self._small.horizontalAdvance(text) + 6
             if width <= box.width():
-                self.painter.drawText(box.adjusted(3, -3, 0, 3), _LEFT, text)
+                self.painter.drawText(box.adjusted(3, -3, 0, 4), _LEFT, text)
                 return width
         return 0
 
@@ -214,7 +225,12 @@ class ChartPainter:
             self._fill(boxes, faded(colours.get(family, theme.through), 1 if lit else dimmed))
         self._fill(services, faded(theme.on_train, 0.16))
         self._fill([service_foot(box) for box in services], theme.on_train)
-        self._outline([box for _, box in shown if box.width() > 8], QPen(theme.paper, 1))
+        joints = [
+            QLineF(frame.x(time), frame.y(top), frame.x(time), frame.y(bottom) - 2)
+            for time, top, bottom in self.chart.joints
+            if frame.shows(time, time, top, bottom)
+        ]
+        self._stroke(joints, theme.muted)
         self._outline(selected, QPen(theme.text, 1))
         self._outline([b for bar, b in shown if bar.stay == selection.stay], QPen(theme.accent, 2))
         self.painter.setPen(theme.on_train)
@@ -229,9 +245,10 @@ class ChartPainter:
             place.setLeft(max(place.left(), box.left() + taken))
             self._label(place, service.task)
 
-    def _links(self, selection: Selection) -> None:
-        frame, theme = self.frame, self.theme
-        lines: defaultdict[int, list[QLineF]] = defaultdict(list)
+    def _links(self, selection: Selection) -> list[list[QLineF]]:
+        """The moves of other units, those of the selected units, and the selected move."""
+        frame = self.frame
+        lines: list[list[QLineF]] = [[], [], []]
         for link in self.chart.links:
             run, upper, lower = link.run, *sorted((link.origin, link.destination))
             if frame.shows(run.start, run.end, upper, lower):
@@ -240,9 +257,7 @@ class ChartPainter:
                 lines[lit and 1 + (run == selection.run)].append(line)
                 if link.pin:
                     self._pins.append((line.center(), link.pin))
-        self._stroke(lines[0], faded(theme.text, 0.22 if selection.units else 0.5))
-        self._stroke(lines[1], theme.accent, 1.8)
-        self._stroke(lines[2], theme.accent, 3.5)
+        return lines
 
     def _calls(self, selection: Selection) -> None:
         painter, frame, theme = self.painter, self.frame, self.theme

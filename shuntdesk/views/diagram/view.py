@@ -64,6 +64,11 @@ class Diagram(Canvas):
             painter.setPen(QPen(colours.accent, 1))
             painter.drawLine(QLineF(x, AXIS_HEIGHT - 3, x, frame.rect.bottom()))
             flag = QRectF(x - 29, 3, 58, AXIS_HEIGHT - 6)
+            for time, _label in self.chart.clock.ticks(frame.start, frame.end, frame.ticks):
+                if abs(frame.x(time) - x) < 52:  # a label is shown whole or not at all
+                    painter.fillRect(
+                        QRectF(frame.x(time) - 36, 0, 72, flag.bottom()), colours.paper
+                    )
             painter.setBrush(colours.accent)
             painter.drawRoundedRect(flag, 3, 3)
             painter.setPen(colours.paper)

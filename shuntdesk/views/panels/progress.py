@@ -4,7 +4,6 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from shuntdesk.desk import jobs
 from shuntdesk.desk.wording import count
 from shuntdesk.model.problem import Progress
 from shuntdesk.views import theme
@@ -18,9 +17,10 @@ class SearchPlot(QWidget):
         super().__init__()
         self.solver = solver
         self.history: list[Progress] = []
+        self._job: object = None  # whose history it is
         self._caption = label("No search has run yet.", role="muted")
         self._view = pg.GraphicsLayoutWidget()
-        self._view.ci.setContentsMargins(0, 8, 10, 0)
+        self._view.ci.setContentsMargins(0, 8, 18, 0)
         self._view.ci.setSpacing(6)
         self._view.setMinimumHeight(110)
         self._plots = [self._view.addPlot(row=n, col=0, enableMenu=False) for n in range(2)]
@@ -38,18 +38,13 @@ class SearchPlot(QWidget):
         self._soon = QTimer(self, singleShot=True, interval=100)  # however often it reports
         self._soon.timeout.connect(self._draw)
         self.setLayout(column(self._view, row(self._caption, margin=5)))
-        solver.changed.connect(self._restart)
         solver.progressed.connect(self._add)
         self._colour()
         self._draw()
 
-    def _restart(self) -> None:
-        if isinstance(self.solver.job, jobs.Optimise | jobs.Reoptimise):
-            self.history = []
-            self._caption.setText("Starting…")
-            self._draw()
-
     def _add(self, progress: Progress) -> None:
+        if self._job is not self.solver.job:
+            self._job, self.history = self.solver.job, []
         self.history.append(progress)
         if not self._soon.isActive():
             self._soon.start()
@@ -64,6 +59,8 @@ class SearchPlot(QWidget):
             self._plots[n].setRange(xRange=(0, end), yRange=(-0.04 * top, 1.4 * top), padding=0)
             self._plots[n].getAxis("left").setTicks([[(0, "0"), (top, str(top))] if values else []])
             self._names[n].setPos(end, 1.5 * top)
+        seconds = sorted({0, round(end) // 2, int(end)})
+        self._plots[1].getAxis("bottom").setTicks([[(time, f"{time} s") for time in seconds]])
         if self.history:
             last = self.history[-1]
             figures = f"{count(last.conflicts, 'conflict')} · {count(last.moves, 'move')}"

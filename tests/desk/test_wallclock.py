@@ -1,0 +1,32 @@
+import datetime
+
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.model.project import Project
+
+HOUR = 3600
+
+
+def amsterdam(month, day):
+    return WallClock(Project(date=datetime.date(2026, month, day), time_zone="Europe/Amsterdam"))
+
+
+def test_two_o_clock_is_skipped_in_spring():
+    clock = amsterdam(3, 28)
+    labels = [label for _, label in clock.ticks(23 * HOUR, 27 * HOUR, 4)]
+    assert labels == ["23:00", "Sun 29 Mar", "01:00", "03:00", "04:00"]
+    assert clock.retell("From 23:50 to 02:30+1.") == "From 23:50 to 03:30+1."
+
+
+def test_two_o_clock_comes_twice_in_autumn():
+    clock = amsterdam(10, 24)
+    assert [clock.text(n * HOUR) for n in (26, 27, 28)] == ["02:00+1", "02:00+1", "03:00+1"]
+
+
+def test_wide_ticks_stay_on_round_hours_after_a_change():
+    labels = [label for _, label in amsterdam(3, 28).ticks(24 * HOUR, 47 * HOUR, 4)]
+    assert labels == ["Sun 29 Mar", "06:00", "12:00", "18:00", "Mon 30 Mar"]
+
+
+def test_an_unknown_zone_is_a_plain_clock():
+    clock = WallClock(Project(date=datetime.date(2026, 3, 28), time_zone="Nowhere/Else"))
+    assert clock.text(26 * HOUR) == "02:00+1"

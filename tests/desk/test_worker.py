@@ -1,0 +1,55 @@
+import os
+import queue
+
+import pytest
+
+from shuntdesk.desk import worker as worker_module
+from shuntdesk.desk.jobs import Optimise, Reoptimise
+from shuntdesk.desk.worker import Failure, Worker
+from shuntdesk.model.pins import KeepPin
+from tests.desk import chores
+from tests.desk.nights import small_night
+
+
+@pytest.fixture
+def worker():
+    worker = Worker(preload="json")
+    yield worker
+    worker.close()
+
+
+def run(worker, job, on_report=lambda _: None):
+    outcomes = queue.SimpleQueue()
+    worker.start(job, on_report, outcomes.put)
+    return outcomes.get(timeout=60)
+
+
+def test_the_process_stays_warm_and_stop_is_for_one_job(worker):
+    assert run(worker, chores.wait_for_stop, lambda _: worker.stop()) == "stopped"
+    first = worker.pid
+    assert run(worker, chores.tell_state) == (first, False)
+    assert first != os.getpid()
+
+
+def test_a_fault_and_a_crash_are_outcomes_and_the_next_job_runs(worker):
+    assert run(worker, chores.fail) == Failure("MemoryError: too large")
+    assert "ended unexpectedly" in run(worker, chores.crash).cause
+    assert run(worker, chores.tell_state) == (worker.pid, False)
+
+
+def test_a_job_that_ignores_stop_is_ended(worker, monkeypatch):
+    monkeypatch.setattr(worker_module, "_PATIENCE", 0.1)
+    outcome = run(worker, chores.hang, lambda _: worker.stop())
+    assert outcome == Failure("it did not answer to Stop")
+
+
+def test_re_optimising_a_selection_keeps_exactly_the_others():
+    night = small_night()
+    assert [pin.units for pin in Reoptimise(night, {2}).problem().pins] == [(1, 3)]
+    assert Reoptimise(night, {1, 2, 3}).problem().pins == ()
+
+
+def test_a_fresh_search_forgets_the_plan_but_not_what_is_kept_of_it():
+    problem = Optimise(small_night().replace(pins=(KeepPin(units=(2,)),))).problem()
+    assert problem.start is None
+    assert {pin.path[-1] for pin in problem.pins if pin.kind == "route"} == {12, 1}
