@@ -1,8 +1,8 @@
 """Direct edits of a plan.
 
-Each changes what it is asked to, and keeps the rest of those trains' work playable: it finds routes,
-adds and drops reversals, and lets what no longer fits begin later. Other trains stay as they are.
-Any conflict that this makes is for the checker to show.
+Each changes what it is asked to, and keeps the rest of those trains' work playable: it finds
+routes, adds and drops reversals, and lets what no longer fits begin later. Other trains stay as
+they are. Any conflict that this makes is for the checker to show.
 """
 
 from shuntdesk.engine.edits.fitting import fit

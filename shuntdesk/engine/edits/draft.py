@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from shuntdesk.engine.edits.settling import Item, settle
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, Trip
@@ -102,7 +103,7 @@ class Draft:
         return [trip.drives[0].step, *turns]
 
     def seconds(self, units: tuple[int, ...], route: Route) -> int:
-        turns = sum(one.enter == other.leave for one, other in zip(route, route[1:], strict=False))
+        turns = sum(one.enter == other.leave for one, other in pairwise(route))
         return sum(leg.seconds for leg in route) + turns * self.history.fleet.reversal_time(units)
 
     def moves(

@@ -1,0 +1,137 @@
+"""Small random changes to HIP files, made on the JSON so that no writer of ours is involved."""
+
+import copy
+
+SHIFTS = (1, 30, 60, 61, 120, 300, 900, 3600)
+
+
+def _actions(plan, *kinds):
+    def kind(action):
+        return action["taskType"].get("predefined") or "Service"
+
+    active = [a for a in plan["actions"] if kind(a) not in ("Wait", "StandIn", "StandOut")]
+    return [a for a in active if kind(a) in kinds] or active
+
+
+def _shift(random):
+    return random.choice(SHIFTS) * random.choice((-1, 1))
+
+
+def _used_part(random, plan):
+    move = random.choice(_actions(plan, "Move"))
+    parts = [r["id"] for r in move["resources"] if r["kind"] == "trackPart"]
+    return move, random.choice([random.choice(parts), parts[-1]])
+
+
+def shift_action(random, location, scenario, plan):
+    action, delay = random.choice(_actions(plan)), _shift(random)
+    action["startTime"] = max(0, action["startTime"] + delay)
+    action["endTime"] = max(0, action["endTime"] + delay)
+
+
+def stretch_action(random, location, scenario, plan):
+    action = random.choice(_actions(plan, "Move", "Reverse", "Service", "Split", "Combine"))
+    action["endTime"] = max(action["startTime"], action["endTime"] + _shift(random))
+
+
+def shift_trip(random, location, scenario, plan):
+    first, delay = random.choice(_actions(plan, "Move")), _shift(random)
+    time, units = first["startTime"], set(first["shuntingUnit"]["memberIDs"])
+    for action in sorted(_actions(plan, "Move", "Reverse"), key=lambda a: a["startTime"]):
+        if action["startTime"] == time and set(action["shuntingUnit"]["memberIDs"]) == units:
+            time = action["endTime"]
+            action["startTime"] = max(0, action["startTime"] + delay)
+            action["endTime"] = max(0, action["endTime"] + delay)
+
+
+def drop_action(random, location, scenario, plan):
+    plan["actions"].remove(random.choice(_actions(plan, "Reverse", "Service", "Move", "Exit")))
+
+
+def repeat_action(random, location, scenario, plan):
+    action = copy.deepcopy(random.choice(_actions(plan, "Reverse", "Service")))
+    length = action["endTime"] - action["startTime"]
+    action.update(startTime=action["endTime"], endTime=action["endTime"] + length)
+    plan["actions"].append(action)
+
+
+def bend_path(random, location, scenario, plan):
+    steps = random.choice(_actions(plan, "Move"))["resources"]
+    random.choice(steps)["id"] = random.choice(location["trackParts"])["id"]
+
+
+def restrict_track(random, location, scenario, plan):
+    _, id = _used_part(random, plan)
+    part = next(part for part in location["trackParts"] if str(part["id"]) == str(id))
+    key = random.choice(["length", "parkingAllowed", "sawMovementAllowed", "isElectrified"])
+    part[key] = round(part["length"] * random.uniform(0.4, 1)) if key == "length" else False
+
+
+def restrict_facility(random, location, scenario, plan):
+    facility, opens = random.choice(location["facilities"]), random.choice(_actions(plan))
+    if random.random() < 0.5:
+        facility["simultaneousUsageCount"] = 1
+    else:
+        facility["timeWindow"] = {"start": opens["startTime"], "end": scenario["endTime"]}
+
+
+def hold_part(random, location, scenario, plan):
+    move, part = _used_part(random, plan)
+    start = max(0, move["endTime"] + _shift(random))
+    times = {"arrival": start, "departure": start + random.choice(SHIFTS)}
+    if random.random() < 0.5:
+        key, record = "disabledTrackPart", {"trackPart": part}
+    else:
+        key, record = "nonServiceTraffic", {"id": 999_999, "memberIDs": [part]}
+    scenario[key] = [*(scenario.get(key) or []), record | times]
+
+
+def change_request(random, location, scenario, plan):
+    train = random.choice(scenario["out"] + (scenario.get("outStanding") or []))
+    train["trainUnits"].reverse()
+    if train in scenario["out"] and random.random() < 0.5:
+        train["arrival"] = max(1, train["departure"] - random.choice(SHIFTS))
+
+
+def change_arrival(random, location, scenario, plan):
+    train = random.choice(scenario["in"])
+    train["members"].reverse()
+    if random.random() < 0.5:
+        train["departure"] += random.choice(SHIFTS)
+
+
+def add_drivers(random, location, scenario, plan):
+    """Each move gets the first driver who has been free for a while."""
+    free, slack = {}, random.choice((0, 60, 3600))
+    for move in sorted(_actions(plan, "Move"), key=lambda action: action["startTime"]):
+        id = next((id for id in free if free[id] + slack <= move["startTime"]), len(free) + 1)
+        free[id] = move["endTime"]
+        move["resources"].append({"kind": "staff", "id": id})
+    start, end = scenario["startTime"], scenario["endTime"]
+    pause = random.randrange(start, end)
+    scenario["workers"] = [
+        {
+            "id": id,
+            "canMoveTrains": id > 1 or random.random() < 0.8,
+            "shifts": [{"start": 0, "end": end + 9000 - random.choice((0, 0, 0, 12_000))}],
+            "breakWindows": [{"start": pause, "end": pause + 3600}],
+            "breakDuration": random.choice((60, 900, 2400)),
+        }
+        for id in free
+    ]
+
+
+MUTATIONS = (
+    shift_action,
+    stretch_action,
+    shift_trip,
+    drop_action,
+    repeat_action,
+    bend_path,
+    restrict_track,
+    restrict_facility,
+    hold_part,
+    change_request,
+    change_arrival,
+    add_drivers,
+)
