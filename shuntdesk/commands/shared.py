@@ -26,7 +26,13 @@ def read_problem(options: Namespace, console: Console) -> Problem:
     else:
         scenario, more = hip.read_scenario(options.scenario, yard)
     console.notify(notices + more)
-    rules = Rules(headway=options.headway, no_getting_off=_tracks(options.no_getting_off, yard))
+    parts, gaps = Names.of_parts(yard), options.part_headway
+    rules = Rules(
+        headway=options.headway,
+        part_headways=tuple({_id(parts, name, "--part-headway"): s for name, s in gaps}.items()),
+        release_by_part=options.release_by_part,
+        no_getting_off=_tracks(options.no_getting_off, yard),
+    )
     return Problem(yard=yard, scenario=scenario, rules=rules)
 
 
@@ -39,10 +45,14 @@ def read_plan(path: Path, problem: Problem, console: Console) -> Plan:
 def _tracks(texts: list[str], yard: Yard) -> tuple[int, ...]:
     tracks = Names.of_tracks(yard)
     names = [name for text in texts for name in ([text] if tracks.named(text) else text.split(","))]
+    return tuple(dict.fromkeys(_id(tracks, name, "--no-getting-off") for name in names))
+
+
+def _id(names: Names, name: str, flag: str) -> int:
     try:
-        return tuple(dict.fromkeys(map(tracks.find, names)))
+        return names.find(name)
     except ValueError as error:
-        raise InputError("", "--no-getting-off", str(error)) from None
+        raise InputError("", flag, str(error)) from None
 
 
 def spare_inputs(outputs: Iterable[Path], inputs: Sequence[Path | None]) -> None:

@@ -4,9 +4,11 @@ import contextlib
 import signal
 import threading
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from pathlib import Path
 
+from shuntdesk.commands.arguments import add_output, add_problem, seconds, whole
 from shuntdesk.commands.console import Console
 from shuntdesk.commands.shared import (
     counted,
@@ -29,13 +31,27 @@ TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 60.0
 PATIENCE = 2.0  # seconds after which another Ctrl-C gives up on the plan
 
 
-def solve(options: Namespace, console: Console) -> int:
+def add_arguments(parser: ArgumentParser) -> None:
+    add_problem(parser)
+    add_output(parser, "PLAN", "the file for the plan")
+    add = parser.add_argument
+    about = "seconds to search (default 10; 60 with --first-feasible; no limit with --iterations)"
+    add("--time-limit", type=seconds, metavar="S", help=about)
+    add("--iterations", type=whole(0, 2**62), metavar="N", help="steps for each thread")
+    add("--seed", type=whole(0, 2**63 - 1), default=0, metavar="N", help="(default 0)")
+    add("--threads", type=whole(1, 1024), metavar="N", help="(default: all cores)")
+    add("--first-feasible", action="store_true", help="stop at the first conflict-free plan")
+    add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
+    add("--pins", type=Path, metavar="FILE", help="decisions that the plan must keep")
+
+
+def run(options: Namespace, console: Console) -> int:
     problem = _problem(options, console)
     yard, scenario, output = problem.yard, problem.scenario, options.output
     spare_inputs([output], (options.location, options.scenario, options.pins))
     check_writable(output)
     stop = threading.Event()
-    with _stopped_by_signals(stop):
+    with stopped_by_signals(stop):
         result = _search(problem, limits_of(options), console, stop)
         if result.plan is None:
             return report_impossible(console, problem, result.conflicts)
@@ -59,11 +75,11 @@ def solve(options: Namespace, console: Console) -> int:
 
 
 def limits_of(options: Namespace) -> Limits:
-    seconds = options.time_limit
-    if seconds is None and options.iterations is None:
-        seconds = FIRST_FEASIBLE_TIME_LIMIT if options.first_feasible else TIME_LIMIT
+    limit = options.time_limit
+    if limit is None and options.iterations is None:
+        limit = FIRST_FEASIBLE_TIME_LIMIT if options.first_feasible else TIME_LIMIT
     return Limits(
-        seconds=seconds,
+        seconds=limit,
         iterations=options.iterations,
         first_feasible=options.first_feasible,
         seed=options.seed,
@@ -117,7 +133,7 @@ def _search(problem: Problem, limits: Limits, console: Console, stop: threading.
 
 
 @contextlib.contextmanager
-def _stopped_by_signals(stop: threading.Event) -> Iterator[None]:
+def stopped_by_signals(stop: threading.Event) -> Iterator[None]:
     asked: list[float] = []
 
     def ask_to_stop(*_: object) -> None:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -11,7 +12,7 @@ from shuntdesk.model.yard import PartKind, Yard
 
 def plain(text: str) -> str:
     """Without the differences of case and spacing that nobody means."""
-    return " ".join(text.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
 
 
 def nearest(text: str, names: Iterable[str]) -> str:

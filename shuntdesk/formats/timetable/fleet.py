@@ -35,7 +35,7 @@ class Fleet:
         self._report = report
         self.types = {type_key(unit_type.name): unit_type for unit_type in base.unit_types}
         offered = sorted({task for f in yard.facilities if f.tracks for task in f.tasks})
-        self._offered = Names("task that a facility offers", dict(enumerate(offered)))
+        self._offered = Names("facility for the task", dict(enumerate(offered)))
         self._usual = {task.name: task for unit in base.unit.values() for task in unit.tasks}
         described: dict[str, int] = {}
         for row in (row for row in rows if row.event is Event.TYPE):
@@ -126,6 +126,8 @@ class Fleet:
 
     def _tasks(self, row: Row, count: int) -> list[tuple[Task, ...] | None]:
         if Column.TASKS not in row.cells:
+            if self._offered.labels and row.event is Event.ARRIVAL:
+                self._report.notice("there is no Tasks column, so new units get no services.")
             return [None] * count
         if row[Column.TASKS] and row.event in (Event.DEPARTURE, Event.AT_END):
             raise CellError(Column.TASKS, "tasks belong on the row that brings the unit in")

@@ -172,10 +172,17 @@ def _cells(
             measured = column in MEASURED or (column in TIMED and unit.startswith("s"))
             if measured and unit and re.fullmatch(r"[\d.,]+", text):
                 text += f" {unit}"
-            elif column is not Column.TIME and re.fullmatch(r"\d+\.0", text):
-                text = text[:-2]  # a number that has been through a data frame
+            elif column in (Column.TRAIN, Column.UNITS, Column.TRACK):
+                text = _as_typed(text)
             cells[column] = text
     return cells
+
+
+def _as_typed(name: str) -> str:
+    """Undoes what a number format does to 2041: `2,041`, `2041.0`. But `101,102` is a list."""
+    if re.fullmatch(r"[1-9]\d?,\d{3}|[1-9]\d{0,2}([. ']\d{3})+", name):
+        return re.sub(r"\D", "", name)
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", name)
 
 
 def _is_remark(filled: list[str], cells: dict[Column, str]) -> bool:

@@ -13,7 +13,7 @@ CLOCK = re.compile(
     r"(?:(?P<zone>z|utc|[+-]\d\d:?\d\d)|\(?(?:\+ ?(?P<days>\d{1,2})) ?(?:d|days?)?\)?)?",
     re.IGNORECASE,
 )
-NUMBER = r"\d{1,9}(?:[.,]\d+)?"
+NUMBER = r"\d{1,9}(?:[.,]\d+)?(?:[eE][+-]?0?\d)?"
 MONTHS = (
     "jan", "feb", "mar mrt maa mär", "apr", "may mei mai", "jun", "jul", "aug", "sep", "oct okt",
     "nov", "dec dez",
@@ -146,6 +146,8 @@ def duration(text: str, short: bool = False) -> int:
 
 
 def metres(text: str) -> float:
+    if not text:
+        raise ValueError("this unit type needs its length in metres")
     found = re.fullmatch(rf"({NUMBER}) ?(m|metres?|meters?)?", text.casefold())
     if not found or not _number(found[1]):
         raise ValueError(f'"{text}" is no length: write metres, as in 69.4')

@@ -1,0 +1,64 @@
+"""The arguments that commands have in common."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+
+from shuntdesk.model.clock import DAY
+
+
+def add_problem(parser: ArgumentParser) -> None:
+    """What `shared.read_problem` reads: the two files and the rules."""
+    add = parser.add_argument
+    add("location", type=Path, metavar="LOCATION", help="the yard, as HIP JSON")
+    add("scenario", type=Path, metavar="SCENARIO", help="the trains: HIP JSON, CSV or XLSX")
+    rule = parser.add_argument_group("rules").add_argument
+    about = "the least gap in seconds between a move and other traffic on a part (default 0)"
+    rule("--headway", type=whole(0, DAY), default=0, metavar="S", help=about)
+    about = "another headway for one part; repeat it for more"
+    rule(
+        "--part-headway", type=_named_gap, action="append", default=[], metavar="NAME=S", help=about
+    )
+    about = "a move frees each part once it has passed it, not all at its end"
+    rule("--release-by-part", action="store_true", help=about)
+    about = "a track where drivers may not get off; repeat it, or separate names by commas"
+    rule("--no-getting-off", action="append", default=[], metavar="TRACK", help=about)
+
+
+def add_plan(parser: ArgumentParser, *, optional: bool = False) -> None:
+    count = "?" if optional else None
+    parser.add_argument("plan", type=Path, nargs=count, metavar="PLAN", help="a plan, as HIP JSON")
+
+
+def add_output(parser: ArgumentParser, name: str, about: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar=name, help=about)
+
+
+def whole(least: int, most: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        try:
+            if least <= int(text) <= most:
+                return int(text)
+        except ValueError:
+            pass
+        bound = f"from {least} to {most}" if most < 10**6 else f"of {least} or more, below 10^18"
+        raise ArgumentTypeError(f"expected a whole number {bound}, not {text!r}")
+
+    return read
+
+
+def seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+
+
+def _named_gap(text: str) -> tuple[str, int]:
+    name, _, gap = text.rpartition("=")
+    if not name:
+        raise ArgumentTypeError(f"expected a part's name and seconds, as in W1=180, not {text!r}")
+    return name, whole(0, DAY)(gap)

@@ -1,0 +1,38 @@
+"""`convert`: any dialect or table as HIP JSON, version 3."""
+
+from argparse import ArgumentParser, Namespace
+
+from shuntdesk.commands.arguments import add_output, add_plan, add_problem
+from shuntdesk.commands.console import Console, Outcome
+from shuntdesk.commands.shared import (
+    read_plan,
+    read_problem,
+    report_plan,
+    spare_inputs,
+)
+from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.rules import check
+from shuntdesk.formats.hip.export import FILE_NAMES, write_hip
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_problem(parser)
+    add_plan(parser, optional=True)
+    add_output(parser, "DIR", f"the folder for {', '.join(FILE_NAMES)}")
+
+
+def run(options: Namespace, console: Console) -> int:
+    problem = read_problem(options, console)
+    yard, scenario, folder = problem.yard, problem.scenario, options.output
+    names = FILE_NAMES if options.plan else FILE_NAMES[:2]
+    inputs = (options.location, options.scenario, options.plan)
+    spare_inputs((folder / name for name in names), inputs)
+    written = f"Wrote {', '.join(names)} to {folder}."
+    if not options.plan:
+        console.notify(write_hip(folder, yard, scenario, None))
+        return console.finish(Outcome.VALID, [written])
+    plan = make_explicit(yard, scenario, read_plan(options.plan, problem, console))
+    verdict = check(problem.yard, problem.scenario, plan, problem.rules)
+    free, matches = not verdict.conflicts, verdict.matches
+    console.notify(write_hip(folder, yard, scenario, plan, conflict_free=free, matches=matches))
+    return report_plan(console, problem, plan, verdict.conflicts, written)
