@@ -85,7 +85,7 @@ class Network:
         if not (leave and enter and joined and known[path[-1]].kind is PartKind.TRACK):
             return None
         driving = self.yard.driving
-        seconds = driving.constant + 2 * driving.per_track + sum(map(self._passing, path[1:-1]))
+        seconds = driving.constant + 2 * driving.per_track + sum(map(self.passing_time, path[1:-1]))
         return Leg(tuple(path), leave, enter, seconds, all(map(self._wired, path[1:])))
 
     def legs_from(self, track: int) -> tuple[Leg, ...]:
@@ -112,7 +112,7 @@ class Network:
                     chains += [(*chain, leg) for chain in arriving[:limit] for leg in back]
         return tuple(sorted(found, key=_effort)[:limit])
 
-    def _passing(self, part: int) -> int:
+    def passing_time(self, part: int) -> int:
         driving, passed = self.yard.driving, self.yard.part[part]
         switches = SWITCH_COUNT.get(passed.kind, 0)
         return driving.per_track * passed.reversal_allowed + driving.per_switch * switches
@@ -140,7 +140,7 @@ class Network:
                 if part in self._is_stop:
                     paths.append((seconds, path))
                     passed |= {part}
-                seconds += self._passing(part)
+                seconds += self.passing_time(part)
                 for after in self.onward(path[-2], part):
                     if after not in path:
                         wire = wired and self._wired(after)

@@ -1,5 +1,6 @@
 """From the events of a replay to a plan."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from itertools import groupby, pairwise
@@ -18,6 +19,8 @@ class Event(IntEnum):
     PARTED = 4  # what: the track; detail: the index of the unit after the cut
     JOINED = 5  # what: the track
     SERVED = 6  # what: the facility; detail: the task
+    WORKED = 7  # what: the worker; the row is one unit of the train
+    RODE = 8  # the same
 
 
 Record = tuple[int, int, int, int, int, list[int]]  # event, start, end, what, detail, the row
@@ -46,12 +49,15 @@ class _Writer:
         self.track: dict[int, int] = {}
         self.faces_b: dict[int, bool] = {}
         self.idle_from: dict[int, int] = {}
+        self.duties = defaultdict[int, list[tuple[int, int, int]]](list)
 
     def write(
         self, event: Event, start: int, end: int, what: int, details: list[int], row: Row
     ) -> None:
         flat, detail = self.flat, details[0]
-        if event is Event.CAME:
+        if event in (Event.WORKED, Event.RODE):
+            self.duties[row[0]].append((start, end, flat.roster.ids[what]))
+        elif event is Event.CAME:
             self._come(what, start, row)
         elif event is Event.WENT:
             gate = flat.outgoing[what - len(flat.incoming)].exit
@@ -84,7 +90,16 @@ class _Writer:
         for row in dict.fromkeys(self.train.values()):
             end = max(self.flat.scenario.end, self.idle_from[row[0]])
             self._add(ActionKind.STAND_OUT, end, end, row)
-        return Plan(actions=tuple(sorted(self.actions, key=lambda action: action.start)))
+        actions = map(self._staffed, self.actions) if self.duties else self.actions
+        return Plan(actions=tuple(sorted(actions, key=lambda action: action.start)))
+
+    def _staffed(self, action: Action) -> Action:
+        """A duty is one service, or all the legs and reversals of one route. The driver is first."""
+        if action.kind not in (ActionKind.MOVE, ActionKind.REVERSE, ActionKind.SERVICE):
+            return action
+        duties = (duty for unit in action.units for duty in self.duties[unit])
+        within = (w for start, end, w in duties if start <= action.start < action.end <= end)
+        return action.replace(staff=tuple(dict.fromkeys(within)))
 
     def _come(self, index: int, time: int, row: Row) -> None:
         train, standing = self.flat.incoming[index], index < self.flat.standing_count

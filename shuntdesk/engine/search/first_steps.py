@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from random import Random
 
 from shuntdesk.engine.search.first_matching import first_matching
-from shuntdesk.engine.search.flatten import NEVER, Flat
-from shuntdesk.engine.search.steps import NONE, Fixed, Step, StepKind
+from shuntdesk.engine.search.flatten import Flat
+from shuntdesk.engine.search.steps import NEVER, NONE, Fixed, Step, StepKind
 from shuntdesk.model.pins import PlainPin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.timeline import Match
@@ -75,6 +75,8 @@ class _Draft:
             if not 0 < len(units) <= flat.longest_train:
                 continue
             step = Step(StepKind.MOVE, units, start, want=start, original=True)
+            if action.staff:
+                step = step._replace(worker=flat.roster.index(action.staff[0]))
             if action.kind is ActionKind.SERVICE and flat.mask([action.task]):
                 self.add(step._replace(serve=flat.mask([action.task])))
             elif action.path and action.path[-1] in flat.track_index and action.track is not None:

@@ -1,19 +1,19 @@
 """The problem in the kernel's terms: indices, millimetres, and seconds from the start."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from shuntdesk.engine.routes import Leg, Network
-from shuntdesk.engine.search.steps import NONE
-from shuntdesk.model.base import SIDES, millimetres
+from shuntdesk.engine.routes import Network
+from shuntdesk.engine.search.calendars import Calendars
+from shuntdesk.engine.search.leg_table import LegTable
+from shuntdesk.engine.search.roster import Roster
+from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, NONE, lasting
+from shuntdesk.model.base import millimetres
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, TrackPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
 
-NEVER = 1_000_000_000
-# The kernel adds times and lengths in 32 bits, and holds a set of tasks in 64.
-LONGEST_TIME = 50_000_000
+# The kernel adds lengths in 32 bits, and holds a set of tasks in 64.
 LONGEST_LENGTH = 1_000_000_000
 MOST_TASKS = 62
 
@@ -44,16 +44,21 @@ class Flat:
         timetabled = {train.track for train in (*self.incoming, *self.outgoing)}
         pinned = {pin.track for pin in pins if isinstance(pin, TrackPin)}
         ends = {part for path in given for part in (path[0], path[-1])}
-        self.traffic = self._traffic()
-        self.network = Network(self.yard, timetabled | pinned | ends, 3 if self.traffic else 1)
+        self.calendars = Calendars(scenario, self.time)
+        self.network = Network(
+            self.yard,
+            timetabled | pinned | ends,
+            3 if scenario.through_trains or scenario.closures else 1,
+        )
         self.track_ids = list(dict.fromkeys([*self.network.stops, *sorted(timetabled)]))
         self.track_index = _indexed(self.track_ids)
 
-        self.lists: list[int] = []
-        self.first_block, self.block_starts, self.block_ends = [0], list[int](), list[int]()
-        self._calendars: dict[frozenset[tuple[int, int]], int] = {}
+        legs = LegTable(self.network, self.track_index, self.rules, self.calendars, given)
+        self.leg_list, self.leg_index, self.legs = legs.legs, legs.index, legs.records
+        self.first_leg, self.headways, self.releases = legs.first, legs.headways, legs.releases
+        self.lists = list(legs.locks)
+        self.roster = Roster(self.yard, scenario, self.track_ids, self.lists, self.time)
         self._flatten_tracks()
-        self._flatten_legs(given)
         self._flatten_facilities()
         self._flatten_units(pins)
         self._flatten_trains(pins)
@@ -67,35 +72,6 @@ class Flat:
     def train_index(self, outgoing: int) -> int:
         """The kernel's index of an outgoing train's id."""
         return self._train_index[outgoing]
-
-    def _traffic(self) -> dict[int, list[tuple[int, int]]]:
-        held = defaultdict(list)
-        for train in self.scenario.through_trains:
-            for part in train.parts:
-                held[part].append((self.time(train.start), self.time(train.end)))
-        for closure in self.scenario.closures:
-            held[closure.part].append((self.time(closure.start), self.time(closure.end)))
-        # Parts that are held at the same times share one name, and so their legs one calendar.
-        names: dict[tuple[tuple[int, int], ...], int] = {}
-        self._held_like = {part: names.setdefault(tuple(held[part]), part) for part in held}
-        return dict(held)
-
-    def _calendar(self, gaps: Iterable[tuple[int, int]]) -> int:
-        """The blocks in which any of these parts is held, each widened by its headway."""
-        key = frozenset((self._held_like[part], gap) for part, gap in gaps if part in self.traffic)
-        if key and key not in self._calendars:
-            self._calendars[key] = len(self._calendars)
-            blocks = {(a - gap, b + gap) for part, gap in key for a, b in self.traffic[part]}
-            reach = -NEVER
-            for start, end in [*sorted(blocks), (NEVER, 2 * NEVER)]:
-                if start >= end:
-                    continue
-                if start > reach:
-                    self.block_starts.append(start)
-                    self.block_ends.append(end)
-                self.block_ends[-1] = reach = max(reach, end)
-            self.first_block.append(len(self.block_starts))
-        return self._calendars.get(key, NONE)
 
     def _flatten_tracks(self) -> None:
         busy = {train.track for train in (*self.scenario.arrivals, *self.scenario.departures)}
@@ -111,64 +87,10 @@ class Flat:
                     "reversal": part.reversal_allowed,
                     "no_getting_off": track in self.rules.no_getting_off,
                     "busy": track in busy,
-                    "calendar": self._calendar([(track, 0)]),
+                    "calendar": self.calendars.of([(track, 0, 0)]),
                     "offers": self.mask(tasks),
                 }
             )
-
-    def _flatten_legs(self, given: list[tuple[int, ...]]) -> None:
-        found = [leg for track in self.track_ids for leg in self.network.legs_from(track)]
-        found += [leg for leg in map(self.network.leg, given) if leg]
-        usable = (leg for leg in dict.fromkeys(found) if leg.origin in self.track_index)
-        self.leg_list = sorted(usable, key=self._leaves_from)
-        self.leg_index = {leg.path: i for i, leg in enumerate(self.leg_list)}
-        self.first_leg = [0] * (2 * len(self.track_ids) + 1)
-        for leg in self.leg_list:
-            self.first_leg[self._leaves_from(leg) + 1] += 1
-        for end in range(1, len(self.first_leg)):
-            self.first_leg[end] += self.first_leg[end - 1]
-
-        own = dict(self.rules.part_headways)
-        gap = {
-            part.id: min(own.get(part.id, self.rules.headway), LONGEST_TIME)
-            for part in self.yard.parts
-        }
-        lock_index = self._locks(gap)
-        self.legs: list[Record] = []
-        for leg in self.leg_list:
-            tracks = [self.track_index[part] for part in leg.path[1:] if part in self.track_index]
-            first = len(self.lists)
-            self.lists += tracks + [lock_index[p] for p in leg.path[1:] if p in lock_index]
-            self.legs.append(
-                {
-                    "origin": self.track_index[leg.origin],
-                    "destination": self.track_index[leg.destination],
-                    "leave": SIDES.index(leg.leave),
-                    "enter": SIDES.index(leg.enter),
-                    "seconds": _lasting(leg.seconds),
-                    "electrified": leg.electrified,
-                    "calendar": self._calendar((part, gap[part]) for part in leg.path[1:]),
-                    "first": first,
-                    "last_track": first + len(tracks) - 1,
-                    "end": len(self.lists),
-                }
-            )
-
-    def _leaves_from(self, leg: Leg) -> int:
-        return 2 * self.track_index[leg.origin] + SIDES.index(leg.leave)
-
-    def _locks(self, gap: dict[int, int]) -> dict[int, int]:
-        """Every track is a lock. Another part needs none if some lock is on all its legs too."""
-        users = defaultdict[int, int](int)
-        for index, leg in enumerate(self.leg_list):
-            for part in leg.path[1:]:
-                users[part] |= 1 << index
-        locks = list(self.track_ids)
-        for part in sorted(users, key=lambda part: -users[part].bit_count()):
-            if not any(gap[k] >= gap[part] and users[part] & ~users[k] == 0 for k in locks):
-                locks.append(part)
-        self.headways = [gap[part] for part in locks]
-        return {part: i for i, part in enumerate(locks) if i >= len(self.track_ids)}
 
     def _flatten_facilities(self) -> None:
         usable = [f for f in self.yard.facilities if f.capacity > 0 and self.mask(f.tasks)]
@@ -194,6 +116,7 @@ class Flat:
         barred = {(p.unit, p.track) for p in pins if isinstance(p, TrackPin) and p.forbid}
         picky = {unit for unit, _ in barred}
         places = {(p.unit, p.task): p for p in pins if isinstance(p, ServicePin)}
+        named: dict[tuple[int, str], int] = {}
         self.forbidden = [int((u, t) in barred) for u in self.unit_ids for t in self.track_ids]
         self.units: list[Record] = []
         self.tasks: list[Record] = []
@@ -204,12 +127,13 @@ class Flat:
                     "length": min(millimetres(kind.length), LONGEST_LENGTH // len(self.unit_ids)),
                     "type": self.type_index[unit.type],
                     "family": families.index(kind.family),
-                    "split": _lasting(kind.split_time),
-                    "combine": _lasting(kind.combine_time),
+                    "split": lasting(kind.split_time),
+                    "combine": lasting(kind.combine_time),
                     "reversal": min(kind.reversal_time, LONGEST_TIME),
                     "walk": min(kind.carriages * kind.reversal_time_per_carriage, LONGEST_TIME),
                     "electric": kind.needs_electricity,
                     "picky": unit.id in picky,
+                    "driver": named.get((unit.id, ""), NONE),
                     "tasks": self.mask(task.name for task in unit.tasks),
                     "required": self.mask(task.name for task in unit.tasks if not task.optional),
                 }
@@ -219,7 +143,17 @@ class Flat:
                 pin = places.get((unit.id, name))
                 track = self.track_index.get(pin.track, len(self.track_ids)) if pin else NONE
                 start = self.time(pin.start) if pin and pin.start is not None else NONE
-                self.tasks.append({"seconds": _lasting(seconds), "track": track, "start": start})
+                skills = max((t.skills for t in unit.tasks if t.name == name), key=len, default=())
+                self.tasks.append(
+                    {
+                        "seconds": lasting(seconds),
+                        "people": len(skills),
+                        "skills": self.roster.team(skills),
+                        "track": track,
+                        "start": start,
+                        "worker": named.get((unit.id, name), NONE),
+                    }
+                )
 
     def _flatten_trains(self, pins: Sequence[PlainPin]) -> None:
         self.trains: list[Record] = []
@@ -281,11 +215,6 @@ class Flat:
 
 def _indexed(ids: list[int]) -> dict[int, int]:
     return {id: index for index, id in enumerate(ids)}
-
-
-def _lasting(seconds: int) -> int:
-    """A second at least, so that a plan's times alone give the order of a train's actions."""
-    return min(max(seconds, 1), LONGEST_TIME)
 
 
 def _given_paths(problem: Problem, pins: Sequence[PlainPin]) -> list[tuple[int, ...]]:

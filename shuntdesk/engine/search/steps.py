@@ -5,6 +5,13 @@ from typing import NamedTuple
 
 NONE = -1
 ALL_TASKS = -1
+NEVER = 1_000_000_000
+LONGEST_TIME = 50_000_000  # the kernel adds times in 32 bits
+
+
+def lasting(seconds: int) -> int:
+    """A second at least, so that a plan's times alone give the order of a train's actions."""
+    return min(max(seconds, 1), LONGEST_TIME)
 
 
 class StepKind(IntEnum):
@@ -21,6 +28,7 @@ class Fixed(IntFlag):
     UNITS = 1
     DESTINATION = 2
     LEG = 4
+    WORKER = 8
 
 
 class Step(NamedTuple):
@@ -40,3 +48,4 @@ class Step(NamedTuple):
     serve: int = ALL_TASKS
     pinned: int = 0
     original: bool = False  # as in the starting plan
+    worker: int = NONE  # who drives it or, if it stays, does its service; else the replay picks

@@ -8,7 +8,10 @@ if not cython.compiled:
     from .records import (
         ARRIVE,
         DEPART,
+        DRIVING,
         FIXED_LEG,
+        FIXED_WORKER,
+        STAFF,
         HELD,
         HOLD,
         LATE,
@@ -79,7 +82,7 @@ class Changes:
     @cython.exceptval(check=False)
     def aim(self, fault: cython.pointer[Fault]) -> cython.void:
         self.trouble, self.wanted, self.unit = fault.position, 0, fault.unit
-        if fault.kind in (HELD, LATE) and self.dice.chance(35):
+        if fault.kind in (HELD, LATE, STAFF) and self.dice.chance(35):
             self.aim_at_step(
                 min(max(fault.position - self.dice.distance(12), 0), self.sequence.size - 1)
             )
@@ -462,7 +465,9 @@ class Changes:
             return
         step, roll = self.sequence.edit(self.position), self.dice.below(100)
         offers = self.tables.tracks[self.sequence.track_of(self.unit, self.position + 1)].offers
-        if offers and step.kind != DEPART and (roll < 30 or offers & self.wanted):
+        if self.tables.worker_count and not step.pinned & FIXED_WORKER and self.dice.chance(35):
+            step.worker = self.pick_driver() if step.destination != NONE else NONE
+        elif offers and step.kind != DEPART and (roll < 30 or offers & self.wanted):
             flipped = bit(self.dice.below(self.tables.task_count))
             step.serve = step.serve ^ flipped if offers & flipped else -(step.serve & offers == 0)
         elif roll < 70 and step.kind == DEPART and self.tables.tracks[step.destination].parking:
@@ -475,6 +480,15 @@ class Changes:
                 step.enter = self.dice.between(NONE, 1)
             if self.dice.chance(60):
                 step.leave = self.dice.between(NONE, 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pick_driver(self) -> cython.int:
+        first, end = self.tables.first_skilled[DRIVING], self.tables.first_skilled[DRIVING + 1]
+        if first == end or self.dice.chance(30):
+            return NONE
+        return self.tables.lists[self.dice.between(first, end - 1)]
 
     @cython.cfunc
     @cython.nogil

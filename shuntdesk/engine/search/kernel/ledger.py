@@ -14,6 +14,8 @@ TURNED = cython.declare(cython.int, 3)
 PARTED = cython.declare(cython.int, 4)
 JOINED = cython.declare(cython.int, 5)
 SERVED = cython.declare(cython.int, 6)
+WORKED = cython.declare(cython.int, 7)
+RODE = cython.declare(cython.int, 8)
 
 # A broken pin outweighs any handful of conflicts.
 PIN_WEIGHT = cython.declare(cython.double, 25)

@@ -1,10 +1,21 @@
 """The yard at one point of a replay: who stands where, and what is locked until when."""
 
 import cython
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcmp, memcpy
 
 if not cython.compiled:
-    from .records import NONE, Lock, TrackState, UnitState, allocate
+    from .records import (
+        NEVER,
+        NONE,
+        RIDES,
+        Lock,
+        Ride,
+        TrackState,
+        UnitState,
+        WorkerState,
+        allocate,
+        track_bit,
+    )
     from .tables import Tables
 
 # With more units than this, copying those on the yard one by one beats copying them all.
@@ -25,20 +36,30 @@ class Occupation:
     tracks: cython.pointer[TrackState]
     locks: cython.pointer[Lock]
     places: cython.p_int  # when each place of a facility is free
+    occupied: cython.p_ulonglong  # a bit for each of the first 64 tracks
+    workers: cython.pointer[WorkerState]
+    rides: cython.pointer[Ride]
+    ride_count: cython.int
     units: cython.pointer[UnitState]
 
     def __init__(self, tables: Tables) -> None:
         self.memory, self.tables = [], tables
-        locks_at: cython.Py_ssize_t = 8 + tables.track_count * cython.sizeof(TrackState)
+        locks_at: cython.Py_ssize_t = 16 + tables.track_count * cython.sizeof(TrackState)
         places_at: cython.Py_ssize_t = locks_at + tables.lock_count * cython.sizeof(Lock)
-        self.yard_size = (places_at + tables.place_count * cython.sizeof(cython.int) + 7) // 8 * 8
+        workers_at: cython.Py_ssize_t = places_at + tables.place_count * cython.sizeof(cython.int)
+        rides_at: cython.Py_ssize_t = workers_at + tables.worker_count * cython.sizeof(WorkerState)
+        self.ride_count = RIDES if tables.has_drivers else 0
+        self.yard_size = (rides_at + self.ride_count * cython.sizeof(Ride) + 7) // 8 * 8
         self.size = self.yard_size + tables.unit_count * cython.sizeof(UnitState)
         self.block = cython.cast(
             cython.pointer[cython.char],
             allocate(self.memory, self.size, cython.sizeof(cython.char)),
         )
         self.floor = cython.cast(cython.p_int, self.block)
-        self.tracks = cython.cast(cython.pointer[TrackState], self.block + 8)
+        self.tracks = cython.cast(cython.pointer[TrackState], self.block + 16)
+        self.occupied = cython.cast(cython.p_ulonglong, self.block + 8)
+        self.workers = cython.cast(cython.pointer[WorkerState], self.block + workers_at)
+        self.rides = cython.cast(cython.pointer[Ride], self.block + rides_at)
         self.locks = cython.cast(cython.pointer[Lock], self.block + locks_at)
         self.places = cython.cast(cython.p_int, self.block + places_at)
         self.units = cython.cast(cython.pointer[UnitState], self.block + self.yard_size)
@@ -47,7 +68,11 @@ class Occupation:
     @cython.nogil
     @cython.exceptval(check=False)
     def clear(self) -> cython.void:
-        self.floor[0] = 0
+        self.floor[0], self.occupied[0] = 0, 0
+        for worker in range(self.tables.worker_count):
+            self.workers[worker] = WorkerState(-NEVER, NONE, 0)
+        for ride in range(self.ride_count):
+            self.rides[ride] = Ride(NONE, NONE, 0, 0, NONE)
         for track in range(self.tables.track_count):
             here = self.tracks + track
             here.ends[0] = here.ends[1] = NONE
@@ -70,6 +95,8 @@ class Occupation:
                 else:
                     self.units[beside[side]].beside[1 - side] = beside[1 - side]
             here.used -= self.tables.units[row[i]].length
+        if here.ends[0] == NONE:
+            self.occupied[0] = self.occupied[0] & ~track_bit(self.units[row[0]].track)
 
     @cython.cfunc
     @cython.nogil
@@ -79,6 +106,7 @@ class Occupation:
     ) -> cython.void:
         """Put a coupled train, listed from the A side, at one end of a track."""
         here = self.tracks + track
+        self.occupied[0] = self.occupied[0] | track_bit(track)
         for n in range(size):
             i = n if side else size - 1 - n
             unit, inner = self.units + row[i], here.ends[side]
@@ -151,7 +179,23 @@ class Occupation:
         for place in range(self.tables.place_count):
             if differ(self.places[place], places[place], floor):
                 return False
-        return self.units_match(cython.cast(cython.pointer[UnitState], saved + self.yard_size))
+        units = cython.cast(cython.pointer[UnitState], saved + self.yard_size)
+        return self.units_match(units) and self.staff_matches(shift)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def staff_matches(self, shift: cython.Py_ssize_t) -> cython.bint:
+        floor = self.floor[0] - self.tables.staff_memory
+        saved = cython.cast(cython.pointer[WorkerState], moved(self.workers, shift))
+        for worker in range(self.tables.worker_count):
+            one, other = self.workers + worker, saved + worker
+            if one.window != other.window or differ(one.free, other.free, floor):
+                return False
+            if one.free > floor and one.place != other.place:
+                return False
+        rides = self.ride_count * cython.sizeof(Ride)
+        return memcmp(self.rides, moved(self.rides, shift), rides) == 0
 
     @cython.cfunc
     @cython.nogil

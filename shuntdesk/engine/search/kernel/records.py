@@ -29,7 +29,11 @@ ORDER = cython.declare(cython.int, 4)
 MISSED = cython.declare(cython.int, 5)
 BARRED = cython.declare(cython.int, 6)
 PINNED = cython.declare(cython.int, 7)
-FAULT_KINDS = cython.declare(cython.int, 8)
+STAFF = cython.declare(cython.int, 8)
+FAULT_KINDS = cython.declare(cython.int, 9)
+
+DRIVING = cython.declare(cython.int, 0)  # the skill
+RIDES = cython.declare(cython.int, 6)  # a driver may ride along on this many of the last moves
 
 TrackData = cython.struct(
     length=cython.int,
@@ -50,10 +54,28 @@ UnitData = cython.struct(
     walk=cython.int,
     electric=cython.bint,
     picky=cython.bint,  # some track is forbidden to it
+    driver=cython.int,  # pinned, or NONE
     tasks=cython.longlong,
     required=cython.longlong,
 )
-TaskData = cython.struct(seconds=cython.int, track=cython.int, start=cython.int)  # pins, or NONE
+TaskData = cython.struct(
+    seconds=cython.int,
+    people=cython.int,
+    skills=cython.int,  # where their list begins in `Tables.lists`, or NONE
+    track=cython.int,  # this and the next two: pinned, or NONE
+    start=cython.int,
+    worker=cython.int,
+)
+WorkerData = cython.struct(
+    drives=cython.bint,
+    home=cython.int,
+    goal=cython.int,
+    first_shift=cython.int,  # starts and ends, in `Tables.lists`
+    shifts=cython.int,
+    first_window=cython.int,
+    windows=cython.int,
+    rest=cython.int,
+)
 LegData = cython.struct(
     origin=cython.int,
     destination=cython.int,
@@ -94,6 +116,8 @@ Route = cython.struct(
     effort=cython.int,
     room=cython.int,  # the shortest track that it reverses on
     electrified=cython.bint,
+    meets_traffic=cython.bint,
+    passes=cython.ulonglong,  # a bit for each of the first 64 tracks
 )
 
 # One entry of a solution; `steps.Step` says what the fields mean.
@@ -108,6 +132,7 @@ Step = cython.struct(
     enter=cython.int,
     want=cython.int,
     at=cython.int,
+    worker=cython.int,
     pinned=cython.int,
     original=cython.bint,
     serve=cython.longlong,
@@ -121,6 +146,7 @@ Step = cython.struct(
 FIXED_UNITS = cython.declare(cython.int, 1)
 FIXED_DESTINATION = cython.declare(cython.int, 2)
 FIXED_LEG = cython.declare(cython.int, 4)
+FIXED_WORKER = cython.declare(cython.int, 8)
 
 TrackState = cython.struct(
     ends=cython.int[2],  # the outermost unit on each side
@@ -129,6 +155,10 @@ TrackState = cython.struct(
     vacated=cython.int,  # the second after the last move from it began
 )
 Lock = cython.struct(until=cython.int, holder=cython.int)
+WorkerState = cython.struct(free=cython.int, place=cython.int, window=cython.int)
+Ride = cython.struct(
+    origin=cython.int, destination=cython.int, start=cython.int, end=cython.int, unit=cython.int
+)
 UnitState = cython.struct(
     track=cython.int,
     beside=cython.int[2],
@@ -176,6 +206,14 @@ def allocate(
 def bit(task: cython.int) -> cython.longlong:
     one: cython.longlong = 1
     return one << task
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def track_bit(track: cython.int) -> cython.ulonglong:
+    one: cython.ulonglong = 1
+    return one << track if track < 64 else 0
 
 
 @cython.final

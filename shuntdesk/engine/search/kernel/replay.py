@@ -21,6 +21,7 @@ if not cython.compiled:
         Step,
     )
     from .routebook import RouteBook
+    from .servicing import Servicing
     from .tables import Tables
     from .train import Train
 
@@ -36,6 +37,7 @@ class Replay:
     ledger: Ledger
     train: Train
     driving: Driving
+    servicing: Servicing
     start: cython.int  # of the last step
     done: cython.int
 
@@ -43,7 +45,7 @@ class Replay:
         self.tables, self.ledger = book.tables, ledger
         self.yard = Occupation(self.tables)
         self.train = Train(self.tables, self.yard, ledger)
-        self.driving = Driving(book, self.train)
+        self.driving, self.servicing = Driving(book, self.train), Servicing(self.train)
 
     @cython.cfunc
     @cython.nogil
@@ -77,7 +79,7 @@ class Replay:
         if step.kind == DEPART:
             self.depart(step.train)
         else:
-            self.train.serve(step.serve, NONE if drives else step.want)
+            self.servicing.serve(step, not drives)
         if step.kind == SETTLE:
             self.settle(step.train)
         if step.kind == ARRIVE:
@@ -144,7 +146,7 @@ class Replay:
         self.ledger.delay(HELD, data.time - self.train.evicted, unit, NONE)
         self.hand_over(index)
         for i in range(self.train.size):
-            self.train.count_undone(self.train.row[i])
+            self.servicing.count_undone(self.train.row[i])
         time = max(data.time, ready + self.driving.shown)
         self.train.note(WENT, time, time, index, 0)
         self.train.leave(data.side, data.time)
@@ -200,7 +202,7 @@ class Replay:
             unit = self.yard.tracks[track].ends[0]
             while unit != NONE:
                 state = self.yard.units + unit
-                self.train.count_undone(unit)
+                self.servicing.count_undone(unit)
                 if not state.coupled:
                     self.ledger.delay(LATE, state.ready - horizon, unit, NONE)
                     if not self.tables.tracks[track].parking:

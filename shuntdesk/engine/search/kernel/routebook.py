@@ -4,7 +4,7 @@ import cython
 from cython.cimports.libc.stdlib import free, malloc
 
 if not cython.compiled:
-    from .records import NEVER, Route, allocate
+    from .records import NEVER, NONE, Route, allocate, track_bit
     from .tables import Tables
 
 # For each way to leave and enter, so many routes are kept.
@@ -116,6 +116,7 @@ class RouteBook:
         """Fill in all that follows from the route's legs."""
         route.leave = self.tables.legs[route.legs[0]].leave
         route.flips = route.seconds = 0
+        route.passes, route.meets_traffic = 0, False
         route.effort = REVERSAL_EFFORT * (route.count - 1)
         route.room, route.electrified = NEVER, True
         for i in range(route.count):
@@ -125,6 +126,9 @@ class RouteBook:
             route.seconds += leg.seconds
             route.effort += leg.seconds + PASSING_EFFORT * (leg.last_track - leg.first)
             route.electrified = route.electrified and leg.electrified
+            route.meets_traffic |= leg.calendar != NONE
+            for at in range(leg.first, leg.last_track):
+                route.passes |= track_bit(self.tables.lists[at])
             if i > 0:
                 route.room = min(route.room, self.tables.tracks[leg.origin].length)
                 route.effort += PASSING_EFFORT // 2 * self.tables.tracks[leg.origin].parking
@@ -136,7 +140,7 @@ class RouteBook:
         shelf = route.leave + 2 * route.enter + 4 * route.flips
         kept = self.shelves + shelf * (ROUTES_KEPT + 1)
         # Between through trains, a twin over other switches may be the only one that fits.
-        twins: cython.int = 2 if self.tables.has_traffic else 1
+        twins: cython.int = 2 if route.meets_traffic else 1
         for i in range(self.filled[shelf]):
             if kept[i].effort <= route.effort and self.covers(kept + i, route):
                 twins -= 1
@@ -160,7 +164,7 @@ class RouteBook:
     @cython.exceptval(check=False)
     def covers(self, route: cython.pointer[Route], other: cython.pointer[Route]) -> cython.bint:
         """Whether `route` is free whenever `other` is, as far as parked trains go."""
-        if other.electrified and not route.electrified:
+        if route.passes & ~other.passes or route.electrified < other.electrified:
             return False
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]

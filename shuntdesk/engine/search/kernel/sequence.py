@@ -92,6 +92,7 @@ class Sequence:
             step.leave, step.enter, step.serve = given.leave, given.enter, given.serve
             step.want, step.at, step.start = given.want, given.at, given.start
             step.pinned, step.original, step.done = given.pinned, given.original, given.start
+            step.worker = given.worker
             for i in range(step.size):
                 step.units[i] = given.units[i]
             rebloom(step)
@@ -104,7 +105,11 @@ class Sequence:
             step = self.steps[position]
             what = (step.kind, listed(step.units, step.size), step.start, step.train)
             where = (step.destination, step.origin, step.leg, step.leave, step.enter)
-            rows.append(what + where + (step.want, step.at, step.serve, step.pinned, step.original))
+            rows.append(
+                what
+                + where
+                + (step.want, step.at, step.serve, step.pinned, step.original, step.worker)
+            )
         return rows
 
     @cython.cfunc
@@ -211,6 +216,7 @@ class Sequence:
         step = self.copied(like)
         step.kind, step.destination, step.serve, step.pinned = MOVE, track, -1, 0
         step.train = step.origin = step.leg = step.leave = step.enter = step.want = step.at = NONE
+        step.worker = NONE
         return step
 
     @cython.cfunc

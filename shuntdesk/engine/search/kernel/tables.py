@@ -14,6 +14,7 @@ if not cython.compiled:
         TrackData,
         TrainData,
         UnitData,
+        WorkerData,
         allocate,
     )
 
@@ -32,7 +33,13 @@ class Tables:
     place_count: cython.int
     longest_train: cython.int
     horizon: cython.int
-    has_traffic: cython.bint
+    worker_count: cython.int
+    walk_count: cython.int
+    staff_memory: cython.int
+    has_drivers: cython.bint
+    workers: cython.pointer[WorkerData]
+    walks: cython.p_int  # by origin, then destination
+    first_skilled: cython.p_int  # by skill: where its workers begin in `lists`
     tracks: cython.pointer[TrackData]
     units: cython.pointer[UnitData]
     tasks: cython.pointer[TaskData]  # by unit, then task
@@ -40,6 +47,7 @@ class Tables:
     trains: cython.pointer[TrainData]  # those that stand at the start come first
     facilities: cython.pointer[FacilityData]
     lists: cython.p_int
+    releases: cython.p_int  # beside a leg's locks in `lists`: seconds before its end
     first_leg: cython.p_int  # by 2 × track + side
     headways: cython.p_int  # by lock; a track's lock has the track's index
     serves: cython.p_int  # by facility, then track
@@ -48,6 +56,11 @@ class Tables:
     first_block: cython.p_int  # by calendar
     block_starts: cython.p_int
     block_ends: cython.p_int
+    block_at: (
+        cython.p_int
+    )  # by calendar, then stretch of time: the first block that ends after it begins
+    stretch_bits: cython.int
+    stretches: cython.int
 
     def __init__(self, flat: Any) -> None:
         """`flat` is a `flatten.Flat`."""
@@ -58,7 +71,17 @@ class Tables:
         self.facility_count, self.lock_count = len(flat.facilities), len(flat.headways)
         self.standing_count, self.longest_train = flat.standing_count, flat.longest_train
         self.place_count = sum([facility["size"] for facility in flat.facilities])
-        self.horizon, self.has_traffic = flat.horizon, len(flat.block_starts) > 0
+        self.horizon = flat.horizon
+        roster = flat.roster
+        self.worker_count, self.walk_count = len(roster.workers), roster.place_count
+        self.staff_memory, self.has_drivers = roster.memory, roster.has_drivers
+        self.walks, self.first_skilled = self.copy(roster.walks), self.copy(roster.first_skilled)
+        self.workers = cython.cast(
+            cython.pointer[WorkerData],
+            allocate(self.memory, len(roster.workers), cython.sizeof(WorkerData)),
+        )
+        for i in range(len(roster.workers)):
+            self.workers[i] = roster.workers[i]
         self.tracks = cython.cast(
             cython.pointer[TrackData],
             allocate(self.memory, len(flat.tracks), cython.sizeof(TrackData)),
@@ -97,9 +120,28 @@ class Tables:
         self.lists, self.first_leg = self.copy(flat.lists), self.copy(flat.first_leg)
         self.headways, self.serves = self.copy(flat.headways), self.copy(flat.serves)
         self.forbidden, self.may_join = self.copy(flat.forbidden), self.copy(flat.may_join)
-        self.first_block = self.copy(flat.first_block)
-        self.block_starts = self.copy(flat.block_starts)
-        self.block_ends = self.copy(flat.block_ends)
+        self.releases = self.copy(flat.releases)
+        self.first_block = self.copy(flat.calendars.first_block)
+        self.block_starts = self.copy(flat.calendars.starts)
+        self.block_ends = self.copy(flat.calendars.ends)
+        self.index_blocks(len(flat.calendars.first_block) - 1)
+
+    @cython.cfunc
+    def index_blocks(self, calendars: cython.int) -> cython.void:
+        self.stretch_bits = 9
+        while self.horizon >> self.stretch_bits > 2048:
+            self.stretch_bits += 1
+        self.stretches = (max(self.horizon, 0) >> self.stretch_bits) + 1
+        self.block_at = cython.cast(
+            cython.pointer[cython.int],
+            allocate(self.memory, calendars * self.stretches, cython.sizeof(cython.int)),
+        )
+        for calendar in range(calendars):
+            block = self.first_block[calendar]
+            for stretch in range(self.stretches):
+                while stretch and self.block_ends[block] <= stretch << self.stretch_bits:
+                    block += 1
+                self.block_at[calendar * self.stretches + stretch] = block
 
     @cython.cfunc
     def copy(self, numbers: list[int]) -> cython.p_int:
@@ -117,14 +159,11 @@ class Tables:
     @cython.exceptval(check=False)
     def block_after(self, calendar: cython.int, time: cython.int) -> cython.int:
         """The calendar's first block that ends after `time`. Its last one never ends."""
-        low, high = self.first_block[calendar], self.first_block[calendar + 1] - 1
-        while low < high:
-            middle = (low + high) >> 1
-            if self.block_ends[middle] > time:
-                high = middle
-            else:
-                low = middle + 1
-        return low
+        stretch = min(max(time, 0) >> self.stretch_bits, self.stretches - 1)
+        block = self.block_at[calendar * self.stretches + stretch]
+        while self.block_ends[block] <= time:
+            block += 1
+        return block
 
     @cython.cfunc
     @cython.nogil

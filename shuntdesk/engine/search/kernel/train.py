@@ -1,24 +1,12 @@
-"""The train of the step that is replayed: forming it, servicing it, and placing it."""
+"""The train of the step that is replayed: splitting, combining and placing it."""
 
 import cython
 
 if not cython.compiled:
-    from .ledger import JOINED, PARTED, SERVED, Ledger
+    from .crew import Crew
+    from .ledger import JOINED, PARTED, Ledger
     from .occupation import Occupation
-    from .records import (
-        BARRED,
-        CROSSING,
-        HELD,
-        LENGTH,
-        MISSED,
-        NEVER,
-        NONE,
-        ORDER,
-        PINNED,
-        Step,
-        allocate,
-        bit,
-    )
+    from .records import BARRED, CROSSING, LENGTH, NEVER, NONE, ORDER, Step, allocate
     from .tables import Tables
 
 
@@ -29,6 +17,7 @@ class Train:
     tables: Tables
     yard: Occupation
     ledger: Ledger
+    crew: Crew
     marks: cython.p_longlong  # a unit is in the train if it has the present `mark`
     mark: cython.longlong
     row: cython.p_int  # its units from the A side
@@ -46,6 +35,7 @@ class Train:
 
     def __init__(self, tables: Tables, yard: Occupation, ledger: Ledger) -> None:
         self.memory, self.tables, self.yard, self.ledger = [], tables, yard, ledger
+        self.crew = Crew(yard, ledger)
         self.marks = cython.cast(
             cython.pointer[cython.longlong],
             allocate(self.memory, tables.unit_count, cython.sizeof(cython.longlong)),
@@ -245,85 +235,35 @@ class Train:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def serve(self, allowed: cython.longlong, earliest: cython.int) -> cython.void:
-        """Do the allowed tasks that this track offers, one after the other."""
-        allowed &= self.tables.tracks[self.track].offers
-        if allowed == 0:
-            return
-        todo: cython.longlong = 0
-        for i in range(self.size):
-            todo |= self.yard.units[self.row[i]].todo
-        for task in range(self.tables.task_count):
-            if (todo & allowed) >> task & 1:
-                self.do(task, earliest)
+    def turning(self, side: cython.int) -> cython.int:
+        """The seconds that it needs before it can leave by this side."""
+        return self.reversal if self.facing == 1 - side else 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def do(self, task: cython.int, earliest: cython.int) -> cython.void:
-        seconds: cython.int = 0
-        pinned = NONE
-        for i in range(self.size):
-            if self.yard.units[self.row[i]].todo >> task & 1:
-                data = self.tables.tasks + self.row[i] * self.tables.task_count + task
-                if data.track != NONE and data.track != self.track:
-                    return
-                seconds += data.seconds
-                pinned = max(pinned, data.start)
-        earliest = max(earliest, self.ready, self.yard.floor[0], pinned)
-        start, chosen = NEVER, NONE
-        for index in range(self.tables.facility_count):
-            facility = self.tables.facilities + index
-            if (
-                facility.tasks >> task & 1
-                and self.tables.serves[index * self.tables.track_count + self.track]
-            ):
-                begin = max(earliest, facility.opens, self.yard.places[facility.first])
-                if begin < start and begin + seconds <= facility.closes:
-                    start, chosen = begin, index
-        if chosen == NONE:
-            return
-        if pinned != NONE:
-            self.ledger.delay(PINNED, start - pinned, self.row[0], NONE)
-            start = pinned
-        if not self.tables.tracks[self.track].parking:
-            self.ledger.delay(HELD, start - self.ready, self.row[0], NONE)
-        self.book(chosen, start, start + seconds)
-        for i in range(self.size):
-            state = self.yard.units + self.row[i]
-            state.todo &= ~bit(task)
-        self.note(SERVED, start, start + seconds, chosen, task)
-        self.rest(start + seconds)
+    def may_turn(self, track: cython.int) -> cython.bint:
+        data = self.tables.tracks + track
+        return data.reversal and not (data.no_getting_off and self.size > 1)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def book(self, facility: cython.int, start: cython.int, end: cython.int) -> cython.void:
-        """Take the place that came free last. Places stay sorted, so equal states look equal."""
-        places = self.yard.places + self.tables.facilities[facility].first
-        size = self.tables.facilities[facility].size
-        at: cython.int = 0
-        while at + 1 < size and places[at + 1] <= start:
-            at += 1
-        while at + 1 < size and places[at + 1] < end:
-            places[at] = places[at + 1]
-            at += 1
-        places[at] = end
+    def is_forbidden(self, track: cython.int) -> cython.bint:
+        for i in range(self.size if self.picky else 0):
+            if self.tables.forbidden[self.row[i] * self.tables.track_count + track]:
+                return True
+        return False
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def count_undone(self, unit: cython.int) -> cython.void:
-        todo = self.yard.units[unit].todo
-        for task in range(self.tables.task_count if todo else 0):
-            if todo >> task & 1:
-                data = self.tables.tasks + unit * self.tables.task_count + task
-                if data.track != NONE:
-                    self.ledger.charge(PINNED, 1, unit, NONE)
-                if self.tables.units[unit].required >> task & 1 or data.track != NONE:
-                    self.ledger.charge(MISSED, 1 + data.seconds / 3600.0, unit, ~task)
-                else:
-                    self.ledger.spend(self.ledger.prices.skipped)
+    def driver(self, step: cython.pointer[Step]) -> cython.int:
+        """Who must drive it: a unit's pinned driver, the step's own, or NONE for anyone."""
+        for i in range(self.size):
+            if self.tables.units[self.row[i]].driver != NONE:
+                return self.tables.units[self.row[i]].driver
+        return step.worker
 
     @cython.cfunc
     @cython.nogil

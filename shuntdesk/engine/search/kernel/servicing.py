@@ -1,0 +1,119 @@
+"""Services: done as soon as the train, a place at the facility and the people are there."""
+
+import cython
+
+if not cython.compiled:
+    from .crew import Crew
+    from .ledger import SERVED, Ledger
+    from .occupation import Occupation
+    from .records import HELD, MISSED, NEVER, NONE, PINNED, Step, bit
+    from .tables import Tables
+    from .train import Train
+
+
+@cython.final
+@cython.cclass
+class Servicing:
+    tables: Tables
+    yard: Occupation
+    ledger: Ledger
+    train: Train
+    crew: Crew
+
+    def __init__(self, train: Train) -> None:
+        self.train, self.crew = train, train.crew
+        self.tables, self.yard, self.ledger = train.tables, train.yard, train.ledger
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def serve(self, step: cython.pointer[Step], in_place: cython.bint) -> cython.void:
+        """Do the tasks that the step allows and this track offers, one after the other."""
+        allowed = step.serve & self.tables.tracks[self.train.track].offers
+        if allowed == 0:
+            return
+        todo: cython.longlong = 0
+        for i in range(self.train.size):
+            todo |= self.yard.units[self.train.row[i]].todo
+        for task in range(self.tables.task_count):
+            if todo & allowed & bit(task):
+                self.do(task, step.want if in_place else NONE, step.worker if in_place else NONE)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def do(self, task: cython.int, earliest: cython.int, worker: cython.int) -> cython.void:
+        seconds: cython.int = 0
+        pinned, skills, most = NONE, NONE, 0
+        row, track = self.train.row, self.train.track
+        for i in range(self.train.size):
+            if self.yard.units[row[i]].todo & bit(task):
+                data = self.tables.tasks + row[i] * self.tables.task_count + task
+                if data.track != NONE and data.track != track:
+                    return
+                seconds += data.seconds
+                pinned = max(pinned, data.start)
+                worker = worker if data.worker == NONE else data.worker
+                if data.people > most:
+                    skills, most = data.skills, data.people
+        earliest = max(earliest, self.train.ready, self.yard.floor[0], pinned)
+        start, chosen = NEVER, NONE
+        for index in range(self.tables.facility_count):
+            facility = self.tables.facilities + index
+            here = self.tables.serves[index * self.tables.track_count + track]
+            if here and facility.tasks & bit(task):
+                begin = max(earliest, facility.opens, self.yard.places[facility.first])
+                if begin < start and begin + seconds <= facility.closes:
+                    start, chosen = begin, index
+        if chosen == NONE:
+            return
+        if skills != NONE:
+            self.crew.offer(track, track, seconds)
+            start = self.crew.gather(skills, worker, start)
+            if start == NEVER or start + seconds > self.tables.facilities[chosen].closes:
+                return
+        if pinned != NONE:
+            self.ledger.delay(PINNED, start - pinned, row[0], NONE)
+            start = pinned
+        if not self.tables.tracks[track].parking:
+            self.ledger.delay(HELD, start - self.train.ready, row[0], NONE)
+        for i in range(self.crew.team_size if skills != NONE else 0):
+            self.crew.assign(self.crew.team[i], start, 0, row[0])
+        self.book(chosen, start, start + seconds)
+        for i in range(self.train.size):
+            state = self.yard.units + row[i]
+            state.todo &= ~bit(task)
+        self.train.note(SERVED, start, start + seconds, chosen, task)
+        self.train.rest(start + seconds)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def book(self, facility: cython.int, start: cython.int, end: cython.int) -> cython.void:
+        """Take the place that came free last. Places stay sorted, so equal states look equal."""
+        places = self.yard.places + self.tables.facilities[facility].first
+        size = self.tables.facilities[facility].size
+        at: cython.int = 0
+        while at + 1 < size and places[at + 1] <= start:
+            at += 1
+        end = max(end, places[at])
+        while at + 1 < size and places[at + 1] < end:
+            places[at] = places[at + 1]
+            at += 1
+        places[at] = end
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def count_undone(self, unit: cython.int) -> cython.void:
+        todo = self.yard.units[unit].todo
+        for task in range(self.tables.task_count if todo else 0):
+            if todo & bit(task):
+                data = self.tables.tasks + unit * self.tables.task_count + task
+                pinned: cython.bint = data.track != NONE or data.worker != NONE
+                if pinned:
+                    self.ledger.charge(PINNED, 1, unit, NONE)
+                if pinned or self.tables.units[unit].required & bit(task):
+                    self.ledger.charge(MISSED, 1 + data.seconds / 3600.0, unit, ~task)
+                else:
+                    self.ledger.spend(self.ledger.prices.skipped)

@@ -1,0 +1,165 @@
+"""When a route can be driven: after earlier steps, between fixed traffic, and with a driver."""
+
+import cython
+
+if not cython.compiled:
+    from .crew import Crew
+    from .occupation import Occupation
+    from .records import ARRIVE, DEPART, DRIVING, NEVER, NONE, Route, Step
+    from .tables import Tables
+    from .train import Train
+
+
+@cython.final
+@cython.cclass
+class Timing:
+    tables: Tables
+    yard: Occupation
+    train: Train
+    crew: Crew
+    # What `find` found for the route that it was last given.
+    start: cython.int
+    earliest: cython.int  # for the train alone
+    held: cython.int  # seconds that the train stands where it may not
+    late: cython.int
+    unpinned: cython.int
+    culprit: cython.int  # the unit whose move it waited for
+
+    def __init__(self, train: Train) -> None:
+        self.train, self.tables, self.yard, self.crew = train, train.tables, train.yard, train.crew
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def find(
+        self, step: cython.pointer[Step], route: cython.pointer[Route], staffed: cython.bint
+    ) -> cython.void:
+        """What is too late is measured, and then begins on time: one delay spoils no others."""
+        ready = self.train.ready + self.train.turning(route.leave)
+        here = self.yard.tracks + self.train.track
+        self.earliest = max(ready, self.train.hold, self.yard.floor[0], here.changed)
+        if step.kind != DEPART:
+            self.earliest = max(self.earliest, step.want)
+        free = self.unlocked(route, self.earliest)
+        if staffed:
+            self.offer(route)
+            if self.crew.pick(DRIVING, self.train.driver(step), free) != NONE:
+                free = self.crew.start
+        self.held = self.late = self.unpinned = 0
+        latest: cython.int = NEVER
+        if step.kind == DEPART:
+            due = self.tables.trains + step.train
+            turns: cython.int = route.count - 1 + (route.enter == due.side)
+            latest = due.ready - route.seconds - turns * self.train.reversal
+        if step.at != NONE:
+            self.unpinned = self.next_gap(route, max(free, step.at)) - step.at
+            self.start, self.late = step.at, max(0, step.at - latest)
+        elif step.kind == DEPART:
+            self.find_departure(step, route, free, latest)
+        else:
+            self.start = self.next_gap(route, free)
+        must_go = self.train.evicted
+        if not self.tables.tracks[self.train.track].parking:
+            must_go = min(must_go, ready)
+        if self.start > must_go:
+            self.held = self.start - must_go
+            if must_go >= ready and step.at == NONE and (step.kind == ARRIVE or must_go == ready):
+                self.start = must_go
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def offer(self, route: cython.pointer[Route]) -> cython.void:
+        destination = self.tables.legs[route.legs[route.count - 1]].destination
+        seconds = route.seconds + (route.count - 1) * self.train.reversal
+        self.crew.offer(self.train.track, destination, seconds)
+        for i in range(1, route.count):
+            self.crew.vias[i - 1] = self.tables.legs[route.legs[i]].origin
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def find_departure(
+        self,
+        step: cython.pointer[Step],
+        route: cython.pointer[Route],
+        free: cython.int,
+        latest: cython.int,
+    ) -> cython.void:
+        """As late as it can, so that the departure track stays free, or else as the step wants."""
+        want = latest
+        if self.tables.tracks[step.destination].parking:
+            if not self.tables.tracks[self.train.track].parking:
+                want = free
+            elif step.want != NONE:
+                want = step.want
+            want = min(want, latest, self.train.evicted)
+        self.start = self.last_gap(route, want, free)
+        if self.start < free:
+            self.start = self.next_gap(route, free)
+        if self.start > latest:
+            self.late, self.start = self.start - latest, latest
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def unlocked(self, route: cython.pointer[Route], start: cython.int) -> cython.int:
+        """The first start from which earlier steps are out of the way."""
+        lists, locks, headways = self.tables.lists, self.yard.locks, self.tables.headways
+        offset: cython.int = 0
+        self.culprit = NONE
+        for i in range(route.count):
+            leg = self.tables.legs + route.legs[i]
+            free = start + offset
+            for at in range(leg.first, leg.last_track + 1):
+                free = max(free, self.yard.tracks[lists[at]].changed)
+            for at in range(leg.first, leg.end):
+                lock = locks + lists[at]
+                if lock.until + headways[lists[at]] > free:
+                    if self.train.has(lock.holder):
+                        free = max(free, lock.until)
+                    else:
+                        free, self.culprit = lock.until + headways[lists[at]], lock.holder
+            start = free - offset
+            offset += leg.seconds + self.train.reversal
+        return start
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def next_gap(self, route: cython.pointer[Route], start: cython.int) -> cython.int:
+        """The first start from which every leg and reversal fits between the fixed traffic."""
+        before, reversal = -NEVER, self.train.reversal
+        while route.meets_traffic and start != before:
+            offset: cython.int = 0
+            for i in range(route.count):
+                leg = self.tables.legs + route.legs[i]
+                if i > 0:
+                    calendar = self.tables.tracks[leg.origin].calendar
+                    start = self.tables.next_gap(calendar, start + offset, reversal) - offset
+                    offset += reversal
+                start = self.tables.next_gap(leg.calendar, start + offset, leg.seconds) - offset
+                before = start if i == 0 else before
+                offset += leg.seconds
+        return start
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def last_gap(
+        self, route: cython.pointer[Route], start: cython.int, least: cython.int
+    ) -> cython.int:
+        """The same, looking back; it gives up before `least`."""
+        before, reversal = NEVER, self.train.reversal
+        while route.meets_traffic and start != before and start >= least:
+            offset: cython.int = 0
+            for i in range(route.count):
+                leg = self.tables.legs + route.legs[i]
+                if i > 0:
+                    calendar = self.tables.tracks[leg.origin].calendar
+                    start = self.tables.last_gap(calendar, start + offset, reversal) - offset
+                    offset += reversal
+                start = self.tables.last_gap(leg.calendar, start + offset, leg.seconds) - offset
+                before = start if i == 0 else before
+                offset += leg.seconds
+        return start
