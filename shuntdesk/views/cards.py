@@ -12,7 +12,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QFont, QIcon, QPainter, QPaintEvent
+from PySide6.QtGui import QFont, QFontMetrics, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from shuntdesk.views import theme
@@ -50,13 +50,18 @@ class _Delegate(QStyledItemDelegate):
         super().__init__(view)
         self._view = view
 
+    def _bold(self) -> QFont:
+        font = QFont(self._view.font())
+        font.setWeight(QFont.Weight.DemiBold)
+        return font
+
     def _boxes(self, card: Card, top: int) -> tuple[QRect, QRect]:
         metrics = self._view.fontMetrics()
         left = _PAD + (_ICON + _PAD) * (card.icon is not None)
         width = self._view.viewport().width() - left - _PAD
         aside = metrics.horizontalAdvance(card.aside) + _PAD * bool(card.aside)
         head = QRect(left, top + _PAD, width - aside, 0)
-        head.setHeight(metrics.boundingRect(head, _WRAP, card.heading).height())
+        head.setHeight(QFontMetrics(self._bold()).boundingRect(head, _WRAP, card.heading).height())
         body = QRect(left, head.bottom() + 2, width, 0)
         body.setHeight(metrics.boundingRect(body, _WRAP, card.text).height() if card.text else 0)
         return head, body
@@ -74,11 +79,12 @@ class _Delegate(QStyledItemDelegate):
         painter.drawLine(rect.bottomLeft(), rect.bottomRight())
         if card.icon:
             card.icon.paint(painter, QRect(_PAD, head.top() - 1, _ICON, _ICON))
-        painter.setFont(QFont(self._view.font()))
+        painter.setFont(self._bold())
         painter.setPen(colours.text)
         painter.drawText(head, _WRAP, card.heading)
-        painter.setPen(colours.muted)
+        painter.setFont(self._view.font())
         painter.drawText(body, _WRAP, card.text)
+        painter.setPen(colours.muted)
         head.setRight(body.right())
         painter.drawText(head, Qt.AlignmentFlag.AlignRight, card.aside)
 

@@ -194,7 +194,11 @@ class Commands(dict[str, QAction]):
             return not solver.job and desk.project.plan is not None
 
         def on_plan_page(command: Callable[[], object]) -> Callable[[], object]:
-            return lambda: (window.show_page("Plan"), command())
+            def run() -> None:
+                window.show_page("Plan")
+                command()
+
+            return run
 
         add(
             "&Optimise",

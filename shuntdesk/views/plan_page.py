@@ -1,6 +1,6 @@
 """The track plan over the diagram, with the panels docked beside them."""
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
 
@@ -18,6 +18,8 @@ from shuntdesk.views.solving import Solver
 from shuntdesk.views.trackplan import TrackPlan
 from shuntdesk.views.widgets import column
 
+_DOCK_WIDTH = 350
+
 
 class _Legend(QWidget):
     def __init__(self, desk: Desk) -> None:
@@ -33,13 +35,18 @@ class _Legend(QWidget):
             paint_legend(painter, area, self.desk.scenario, theme.current())
 
 
+class _Holder(QWidget):
+    def sizeHint(self) -> QSize:
+        return QSize(_DOCK_WIDTH, 200)
+
+
 class _Dock(QDockWidget):
     """Qt only moves the docks behind a tab out of sight. Hiding their panels saves their work."""
 
     def __init__(self, name: str, panel: QWidget) -> None:
         super().__init__(name)
         self.setObjectName(name)
-        holder = QWidget()
+        holder = _Holder()
         holder.setLayout(column(panel))
         self.setWidget(holder)
         self.visibilityChanged.connect(panel.setVisible)
@@ -105,7 +112,8 @@ class PlanPage(QMainWindow):
             self.tabifyDockWidget(docks["Conflicts"], docks[name])
         docks["Conflicts"].raise_()
         self.splitter.setSizes([3400, 6600])
-        self.resizeDocks([docks["Conflicts"]], [340], Qt.Orientation.Horizontal)
+        if self.isVisible():
+            self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
         self._share("Progress", 0.3)
         self._trim_titles()
 

@@ -70,7 +70,8 @@ class PlayBar(QFrame):
 
     def add_buttons(self, before: list[QAction], after: list[QAction]) -> None:
         for n, action in enumerate(before + after):
-            tool = QToolButton(autoRaise=True, iconSize=QSize(18, 18))
+            tool = QToolButton(autoRaise=True)
+            tool.setIconSize(QSize(18, 18))
             tool.setDefaultAction(action)
             self._row.insertWidget(n if n < len(before) else -1, tool)
 

@@ -60,7 +60,9 @@ class _Seconds(QStyledItemDelegate):
     """Edits a part's own headway; -1 stands for the general one."""
 
     def createEditor(self, parent: QWidget, *_: object) -> QWidget:
-        return QSpinBox(parent, minimum=-1, maximum=3600, suffix=" s", specialValueText="general")
+        box = QSpinBox(parent, minimum=-1, maximum=3600, suffix=" s")
+        box.setSpecialValueText("general")
+        return box
 
     def displayText(self, value: int, _: object) -> str:
         return "–" if value < 0 else f"{value} s"

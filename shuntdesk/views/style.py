@@ -84,6 +84,7 @@ def style_sheet(theme: Theme) -> str:
     QTabBar {{ qproperty-drawBase: 0; }}
     QHeaderView::section {{ background: {paper}; color: {muted}; border: 0;
         border-bottom: 1px solid {line}; padding: 3px 4px; }}
+    QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
     QStatusBar {{ border-top: 1px solid {line}; }}
     QStatusBar::item {{ border: 0; }}
     """

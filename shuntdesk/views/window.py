@@ -145,7 +145,7 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str) -> None:
         self._stack.setCurrentWidget(self.page(name))
         self.commands[name].setChecked(True)
-        self._stack.currentWidget().setFocus()
+        self.page(name).setFocus()
 
     def set_theme(self, name: str) -> None:
         """`Light`, `Dark` or `System`."""

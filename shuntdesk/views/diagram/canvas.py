@@ -34,6 +34,7 @@ class Canvas(pg.GraphicsView):
         self.box.disableAutoRange()
         self.box.sigRangeChanged.connect(self.redraw)
         self.addItem(self.box)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # `_picture` knows when it is stale
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.setMinimumHeight(120)
         self._scroll.setParent(self)

@@ -96,7 +96,7 @@ class Drag:
             if track != stay.track and (row := self.chart.rows.get(track)):
                 box = frame.box(stay.start, stay.end, row.top, row.bottom)
                 colour = theme.conflict if reason else theme.good
-                painter.fillRect(box, faded(colour, 0.2))
+                painter.fillRect(box, faded(theme.paper, 0.55) if reason else faded(colour, 0.25))
                 painter.setPen(colour)
                 left = max(box.left() - 14, frame.rect.left() + 2)
                 painter.drawText(QPointF(left, box.center().y() + 4), "✕" if reason else "✓")

@@ -236,6 +236,7 @@ class ChartPainter:
         self.painter.setPen(theme.on_train)
         for bar, box in shown:
             if box.width() > 20:
+                box.setLeft(max(box.left(), frame.rect.left()))
                 self._bar_labels(bar, box.adjusted(0, 0, -12 if bar.pin else 0, 0))
 
     def _bar_labels(self, bar: Bar, box: QRectF) -> None:
@@ -287,11 +288,11 @@ class ChartPainter:
             )
         ]
         lasting = [
-            frame.box(mark.conflict.time, mark.conflict.end, mark.lane - 0.1, mark.lane + 0.2)
+            frame.box(mark.conflict.time, mark.conflict.end, mark.lane + 0.4, mark.lane + 0.4)
             for mark in shown
             if mark.conflict.end is not None
         ]
-        self._fill(lasting, faded(theme.conflict, 0.85))
+        self._fill([box.adjusted(0, -1, 0, 1) for box in lasting], theme.conflict)
         for mark in sorted(shown, key=lambda mark: mark.conflict == selection.conflict):
             at = frame.mark(mark)
             if mark.conflict == selection.conflict:
@@ -303,4 +304,4 @@ class ChartPainter:
 
 def service_foot(box: QRectF) -> QRectF:
     """A service is a darker stretch of its bar, underlined so that colour is not the only sign."""
-    return QRectF(box.left(), box.bottom() - 1.5, box.width(), 1.5)
+    return QRectF(box.left(), box.bottom() - (4 if box.height() > 15 else 1.5), box.width(), 1.5)

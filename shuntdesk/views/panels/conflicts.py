@@ -6,10 +6,20 @@ from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import kind_name, part_name
 from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.views import theme
 from shuntdesk.views.cards import Card, CardList
 from shuntdesk.views.solving import Solver
 from shuntdesk.views.widgets import button, column, row, while_visible
+
+
+def _heading(yard: Yard, conflict: Conflict) -> str:
+    kind, place = kind_name(conflict.kind), part_name(yard, conflict.place)
+    if conflict.place not in yard.part:
+        return kind
+    return (
+        f"{kind} {'on track' if yard.part[conflict.place].kind is PartKind.TRACK else 'at'} {place}"
+    )
 
 
 class ConflictPanel(QWidget):
@@ -50,7 +60,7 @@ class ConflictPanel(QWidget):
         cards = [
             Card(
                 each,
-                " · ".join(filter(None, (kind_name(each.kind), part_name(desk.yard, each.place)))),
+                _heading(desk.yard, each),
                 clock.retell(each.message),
                 clock.text(each.time),
                 icons[each.kind],

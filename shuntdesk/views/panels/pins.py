@@ -17,6 +17,10 @@ from shuntdesk.views.widgets import ask_text, button, column, row, while_visible
 _HINT = "No pins.\nRight-click a train, a move or a track to pin it. Every search keeps to pins."
 
 
+def _name(pin: Pin) -> str:
+    return f"Forbidden {pin.kind}" if forbids(pin) else f"{pin.kind.capitalize()} pin"
+
+
 class PinPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -46,7 +50,7 @@ class PinPanel(QWidget):
         for pin in desk.project.pins:
             text = retell(describe(pin.replace(note=""), desk.yard, desk.scenario))
             icon = theme.pin_icon(forbid=forbids(pin))
-            cards.append(Card(pin, text[:1].upper() + text[1:], pin.note, icon=icon))
+            cards.append(Card(pin, pin.note or _name(pin), text[:1].upper() + text[1:], icon=icon))
         self.list.show_cards(cards, _HINT)
         self._enable()
 

@@ -57,7 +57,7 @@ class SearchPlot(QWidget):
             top = max([1, *values])
             self._curves[n].setData(times, values, stepMode="right")
             self._plots[n].setRange(xRange=(0, end), yRange=(-0.04 * top, 1.4 * top), padding=0)
-            self._plots[n].getAxis("left").setTicks([[(0, "0"), (top, str(top))] if values else []])
+            self._plots[n].getAxis("left").setTicks([[(v, str(v)) for v in {0, max([0, *values])}]])
             self._names[n].setPos(end, 1.5 * top)
         seconds = sorted({0, round(end) // 2, int(end)})
         self._plots[1].getAxis("bottom").setTicks([[(time, f"{time} s") for time in seconds]])

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, standing, summary
+from shuntdesk.desk.wording import count, standing, summary, train_name
 from shuntdesk.engine.difference import Change, compare
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
@@ -21,7 +21,15 @@ if TYPE_CHECKING:
 def change_cards(project: Project, before: Plan, after: Plan) -> list[Card]:
     clock = WallClock(project)
     changes = compare(project.yard, project.scenario, before, after)
-    return [Card(each, clock.retell(each.message), aside=clock.text(each.time)) for each in changes]
+    return [
+        Card(
+            each,
+            train_name(project.scenario, each.units),
+            clock.retell(each.message),
+            clock.text(each.time),
+        )
+        for each in changes
+    ]
 
 
 class ProposalPanel(QWidget):
@@ -46,6 +54,7 @@ class ProposalPanel(QWidget):
         self.fixes.show()
         self.fixes.choose(suggestions[0])
         self._preview(suggestions[0])
+        self.fixes.setMaximumHeight(sum(map(self.fixes.sizeHintForRow, range(len(suggestions)))))
 
     def _preview(self, suggestion: "Suggestion") -> None:
         if not (self.desk.preview and self.desk.preview.plan is suggestion.plan):

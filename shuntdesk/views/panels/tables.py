@@ -72,11 +72,13 @@ class LineTable(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setShowGrid(False)
         self.setWordWrap(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         header = self.horizontalHeader()
         header.setStretchLastSection(True)
+        header.setDefaultSectionSize(40)
         header.setHighlightSections(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -98,7 +100,7 @@ class LineTable(QTableView):
         pinned = any(line.pin for line in self.lines)
         for n, heading in enumerate(self._model.headings):
             longest = max((heading, *(line.cells[n] for line in self.lines)), key=len)
-            width = min(self.fontMetrics().horizontalAdvance(longest), 95) + 12
+            width = min(self.fontMetrics().horizontalAdvance(longest), 120 if n == 3 else 76) + 10
             self.setColumnWidth(n, width + 22 * (pinned and n == 2))
 
     def _choose(self) -> None:
@@ -169,8 +171,8 @@ def action_lines(desk: Desk) -> Iterator[Line]:
 
 _ACTION_NAMES = {
     ActionKind.EXIT: "Depart",
-    ActionKind.STAND_IN: "Starts here",
-    ActionKind.STAND_OUT: "Ends here",
+    ActionKind.STAND_IN: "Stands",
+    ActionKind.STAND_OUT: "Remains",
     ActionKind.NON_SERVICE: "Passes",
 }
 

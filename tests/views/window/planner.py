@@ -56,7 +56,14 @@ def choose(*beginnings):
         found = [n for n, text in enumerate(texts) if text.startswith(beginning)]
         assert found, texts
         action = menu.actions()[found[0]]
-        QTest.mouseClick(menu, LEFT, NO_KEY, menu.actionGeometry(action).center())
+        point = menu.actionGeometry(action).center()
+        QTest.mouseMove(menu.windowHandle(), point - QPoint(20, 0))
+        QTest.mouseMove(menu.windowHandle(), point)
+        QTest.mouseClick(menu.windowHandle(), LEFT, NO_KEY, point)
+        for _ in range(200):  # a submenu opens after a pause
+            if QApplication.activePopupWidget() is not menu:
+                break
+            QTest.qWait(10)
         menu = QApplication.activePopupWidget()
     QApplication.processEvents()
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.yard import Facility
+from shuntdesk.views import theme
 from tests.builders import unit
 from tests.desk.nights import parked, small_night
 from tests.views.window.planner import RIGHT, choose, click, click_row, drag, press_button
@@ -29,6 +30,19 @@ def test_clicks_select_a_stay_several_units_or_nothing(planner):
     assert desk.selection.units == {1, 2}
     click(view, planner.bar(3).bottomLeft() + QPointF(200, 25))
     assert desk.selection.units == set()
+
+
+def test_the_picture_follows_an_edit(planner):
+    def colour_at(point):
+        return (
+            planner.window.grab().toImage().pixelColor(planner.diagram.mapTo(planner.window, point))
+        )
+
+    stay = planner.bar(1).center().toPoint()
+    blue = theme.unit_colours(planner.desk.scenario)[1]
+    assert colour_at(stay) == blue
+    planner.drag_to_track(1, 14)
+    assert colour_at(stay) != blue == colour_at(planner.bar(1).center().toPoint())
 
 
 def test_the_targets_say_whether_they_fit_and_escape_drops_nothing(planner, qtbot):
@@ -126,7 +140,7 @@ def test_clashing_pins_are_named_and_one_is_noted_and_taken_out(planner, dialogs
     press_button(planner.window, "Note…")
     click_row(pins, 2)
     press_button(planner.window, "Unpin")
-    assert [card.text for card in pins.cards] == ["<b>wet paint</b>"]
+    assert [card.heading for card in pins.cards] == ["<b>wet paint</b>"]
 
 
 def test_search_finds_a_train_by_its_number(planner):

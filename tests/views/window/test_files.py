@@ -38,6 +38,7 @@ def test_a_saved_project_comes_back_from_the_recent_files(planner, sit_down, tmp
     assert later.diagram.grab().toImage().pixelColor(1, 1) == theme.DARK.paper
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # its successor is not in Qt 6.8
 def test_a_dropped_file_opens(sit_down, qtbot, tmp_path):
     planner, path, data = sit_down(), tmp_path / "night.shuntdesk", QMimeData()
     write_project(path, small_night())

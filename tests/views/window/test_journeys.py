@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import QPointF
+from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk.opening import example
 from shuntdesk.engine.rules import check
@@ -16,7 +18,7 @@ from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.pins import TrackPin
 from shuntdesk.model.project import Settings
 from tests.desk.nights import parked, small_night
-from tests.views.window.planner import click_row, press_button
+from tests.views.window.planner import click, click_row, drag, press_button
 
 
 def test_open_optimise_click_a_conflict_and_export(sit_down, tmp_path):
@@ -137,6 +139,52 @@ def test_an_impossible_night_is_refused_with_its_reason(sit_down, dialogs):
     planner.run("Optimise")
     assert dialogs.texts[0].startswith("No conflict-free plan exists.")
     assert "110 m" in dialogs.texts[0]
+
+
+def test_draw_a_yard_import_a_table_and_solve_it(sit_down, dialogs):
+    planner = sit_down()
+    desk, editor = planner.desk, planner.window.page("Yard")
+    board = editor.board
+
+    def end(track, side):
+        return board.camera.at(board.drawing.end((track, side)))
+
+    def draw(start, across, down=0):
+        click(editor.tools["Track"])
+        drag(board, start, start + QPointF(across, down))
+        return desk.yard.parts[-1].id
+
+    def place(tool, at):
+        click(editor.tools[tool])
+        click(board, at)
+        return desk.yard.parts[-1].id
+
+    gate = draw(QPointF(150, 150), 300)
+    click(editor.form.flags["parking_allowed"], QPointF(8, 8))
+    place("Main line", end(gate, "A"))
+    switch = place("Switch", end(gate, "B"))
+    for down in (0, 70):
+        siding = draw(board.camera.at(board.drawing.middle(switch)), 400, down)
+        place("Buffer stop", end(siding, "B"))
+    assert board.faults == ()
+
+    name = desk.yard.part[gate].name
+    rows = (
+        ("Event", "Train", "Time", "Track", "Types", "Length"),
+        ("arrival", "11", "23:10", name, "A-4", "60"),
+        ("arrival", "12", "23:50", name, "B-4", "70"),
+        ("departure", "21", "05:10", name, "A-4", ""),
+        ("departure", "22", "29:30", name, "B-4", ""),
+    )
+    QApplication.clipboard().setText("\n".join("\t".join(row) for row in rows))
+    dialogs.expect("Import")
+    planner.keys("Ctrl+Shift+V")
+    assert [train.time / 60 for train in desk.scenario.departures] == [29 * 60 + 10, 29 * 60 + 30]
+
+    desk.change("Settings", settings=Settings(time_limit=0.5))
+    planner.run("Optimise")
+    assert planner.window.standing.text() == "✓ Conflict-free"
+    assert desk.project.plan.moves == 4
 
 
 DOOMED = """

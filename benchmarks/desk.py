@@ -1,0 +1,175 @@
+"""How quick the window is on a hub's whole day: `python -m benchmarks.desk`.
+
+It drives a real window of 1366 × 730 with mouse events. Without a display, put `xvfb-run -a` in
+front. Exits with 1 if a figure misses its target.
+"""
+
+import argparse
+import itertools
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from shuntdesk.desk import editing
+from shuntdesk.desk.document import Desk
+from shuntdesk.engine import edits
+from shuntdesk.views.window import MainWindow
+
+BENCH = Path(__file__).resolve().parents[2] / "shared" / "bench"
+LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class Bench:
+    def __init__(self, window, clock):
+        self.window, self.desk, self.clock = window, window.desk, clock
+        self.diagram = window.plan_page.diagram
+        self.view = self.diagram.viewport()
+
+    def timed(self, step, *arguments):
+        """Seconds until the step's result has been painted."""
+        began = self.clock()
+        step(*arguments)
+        for _ in range(2):  # a change of layout paints on the second round
+            QApplication.processEvents()
+        return self.clock() - began
+
+    def open(self, folder, name):
+        self.desk.mark_saved(Path(name))
+        files = ("location.json", f"{name}.json", f"{name}.witness.json")
+        seconds = self.timed(self.window.filing.open, [BENCH / folder / file for file in files])
+        assert self.desk.project.plan and not self.desk.verdict.conflicts
+        return seconds
+
+    def movable(self, number):
+        """Parked trains from all through the plan, each with another track that it may go to."""
+        desk = self.desk
+        stays = [s for s in desk.verdict.stays if s.move_in is not None and s.end - s.start > 3600]
+        for n, stay in enumerate(stays[:: max(len(stays) // number, 1)][:number]):
+            tracks = [t for t in self.diagram.chart.rows if t != stay.track]
+            for track in tracks[n % len(tracks) :] + tracks:
+                try:
+                    if desk.yard.part[track].parking_allowed:
+                        editing.tried(desk, edits.move_stay, stay, track)
+                        yield stay, track
+                        break
+                except edits.EditRefused:
+                    continue
+
+    def drags(self):
+        """For each drag, the seconds from letting go to the verdict, and to the new picture."""
+        for stay, track in list(self.movable(15)):
+            diagram, before = self.diagram, self.desk.project
+            bar = next(bar for bar in diagram.chart.bars if bar.stay == stay)
+            diagram.bring_into_view(stay.start, bar.middle)
+            start = diagram.frame.bar(bar).center().toPoint()
+            QTest.mousePress(self.view, LEFT, NO_KEY, start)
+            diagram.bring_into_view(stay.start, diagram.chart.rows[track].middle)
+            end = QPoint(start.x() + 10, round(diagram.frame.y(diagram.chart.rows[track].middle)))
+            QTest.mouseMove(self.view, end)
+            QApplication.processEvents()
+            began = self.clock()
+            QTest.mouseRelease(self.view, LEFT, NO_KEY, end)
+            checked = self.clock() - began
+            painted = checked + self.timed(lambda: None)
+            assert self.desk.project is not before
+            yield checked, painted
+            self.desk.undo()
+
+    def frames(self):
+        """Seconds for each frame of zooming in and out, and of panning, near the whole day."""
+        self.diagram.fit()
+        at = QPointF(500, 200)
+        for turn in ([40] * 15 + [-40] * 15) * 2:
+            how = Qt.MouseButton.NoButton, NO_KEY, Qt.ScrollPhase.NoScrollPhase, False
+            wheel = QWheelEvent(at, at, QPoint(), QPoint(0, turn), *how)
+            yield self.timed(QApplication.sendEvent, self.view, wheel)
+        QTest.mousePress(self.view, Qt.MouseButton.MiddleButton, NO_KEY, at.toPoint())
+        for n in range(1, 61):
+            yield self.timed(QTest.mouseMove, self.view, at.toPoint() + QPoint(2 * n, -2 * n))
+        QTest.mouseRelease(self.view, Qt.MouseButton.MiddleButton, NO_KEY, at.toPoint())
+
+    def beats(self, start):
+        """The gaps between the ticks of a 5 ms timer, from starting a job until it is shown."""
+        loop, beats, timer = QEventLoop(), [self.clock()], QTimer(interval=5)
+
+        def beat():
+            beats.append(self.clock())
+            if not self.window.solver.job:
+                loop.quit()
+
+        timer.timeout.connect(beat)
+        timer.start()
+        start()
+        loop.exec()
+        timer.stop()
+        QApplication.processEvents()
+        return [b - a for a, b in itertools.pairwise([*beats, self.clock()])]
+
+    def repairs(self):
+        """Seconds from Re-optimise to a conflict-free proposal; infinite if there is none."""
+        desk = self.desk
+        for stay, track in list(self.movable(11)):
+            editing.apply(desk, "Move", edits.move_stay, stay, track)
+            if desk.verdict.conflicts:
+                began = time.perf_counter()
+                self.beats(self.window.solver.reoptimise)
+                mended = desk.preview and not desk.preview.verdict.conflicts
+                yield time.perf_counter() - began if mended else float("inf")
+            desk.undo()
+
+
+def measure(bench):
+    """Each figure with its unit and its limit, if it has one."""
+    yield "hub-day-1: open", bench.open("twin-yards", "hub-day-1"), "s", 1
+    checked, painted = zip(*bench.drags(), strict=True)
+    yield "hub-day-1: drag rechecked, median", 1000 * statistics.median(checked), "ms", 50
+    yield (
+        "hub-day-1: drag rechecked and painted, median",
+        1000 * statistics.median(painted),
+        "ms",
+        0,
+    )
+    yield (
+        "hub-day-1: a frame of pan or zoom, mean",
+        1000 * statistics.mean(bench.frames()),
+        "ms",
+        33,
+    )
+    gaps = bench.beats(bench.window.solver.optimise)
+    yield "hub-day-1: longest stall while solving", 1000 * max(gaps[:-2]), "ms", 100
+    yield "hub-day-1: showing the result", 1000 * sum(gaps[-2:]), "ms", 0
+    bench.open("kleine-binckhorst", "night-20-1")
+    yield "night-20-1: repair after one edit, median", statistics.median(bench.repairs()), "s", 1
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
+    clock = time.thread_time if parser.parse_args().cpu else time.perf_counter
+    app = QApplication([])
+    app.setStyle("Fusion")
+    missed = False
+    with tempfile.TemporaryDirectory() as home:
+        window = MainWindow(Desk(), Path(home))
+        window.resize(1366, 730)
+        window.show()
+        assert QTest.qWaitForWindowExposed(window)
+        window.solver.worker.warm()
+        for name, value, unit, limit in measure(Bench(window, clock)):
+            missed |= 0 < limit < value
+            target = f"{'MISSES' if value > limit else 'within'} {limit} {unit}" if limit else ""
+            print(f"{name:48}{value:8.2f} {unit:3} {target}", flush=True)
+        window.desk.mark_saved(Path(home))
+        window.close()
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
