@@ -107,8 +107,8 @@ def _facilities(yard: Yard) -> Iterator[Fault]:
         tracks = [yard.part[track] for track in facility.tracks if track in yard.part]
         if not tracks:
             yield Fault(f"{facility.name} has no track.")
-        elif not any(track.parking_allowed for track in tracks):
-            message = f"{facility.name} has no track where a train may wait for its work."
+        elif not any(track.reversal_allowed for track in tracks):
+            message = f"{facility.name} has no track where a train may stop."
             yield Fault(message, tracks[0].id)
         if not facility.tasks:
             yield Fault(f"{facility.name} offers no task.")

@@ -97,7 +97,9 @@ def _rows(piece: Piece, order: list[tuple[Node, Strand | None, Strand | None]]) 
                 spacing.at_least(number[first], number[second], int(slants), STRONG)
     for strand in piece.strands:
         for node in (strand.left, strand.right):
-            weight = 5 if strand.length else 4
+            # Of two branches the longer runs straight on, or neither might.
+            weight = 5 + (strand.length == max(s.length for s in node.sides[node is strand.left]))
+            weight = weight if strand.length else 4
             if len(node.strands) == 1 or (node.crossing and _runs_through(node, strand)):
                 weight = 20
             spacing.level(number[strand], number[node], weight)

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QPushButton, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QHelpEvent, QIcon, QPixmap
+from PySide6.QtWidgets import QPushButton, QToolTip, QTreeWidget, QTreeWidgetItem
 
 from shuntdesk.views import theme
 from shuntdesk.views.widgets import button
@@ -30,6 +31,7 @@ class Listing(QTreeWidget, Generic[Thing]):
         self.setHeaderLabels(list(headings))
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
+        self.setIconSize(QSize(16, 16))
         self.setFrameShape(QTreeWidget.Shape.NoFrame)
         self.itemSelectionChanged.connect(self.enable_commands)
 
@@ -46,12 +48,14 @@ class Listing(QTreeWidget, Generic[Thing]):
         self.blockSignals(True)
         self.clear()
         self.entries = list(entries)
+        size = QSize(0, self.fontMetrics().height() + 7)
+        gap = QPixmap(16, 16)  # keeps the names in line where only some have an icon
+        gap.fill(Qt.GlobalColor.transparent)
+        blank = QIcon(gap) if any(entry.icon for entry in self.entries) else QIcon()
         for entry in self.entries:
             item = QTreeWidgetItem(self, list(entry.cells))
-            if entry.icon:
-                item.setIcon(0, entry.icon)
-            for n, cell in enumerate(entry.cells):
-                item.setToolTip(n, theme.plain(entry.tip or cell))
+            item.setIcon(0, entry.icon or blank)
+            item.setSizeHint(len(entry.cells) - 1, size)
             item.setSelected((entry.key or entry.thing) in kept)
         self.blockSignals(False)
         for n in range(self.columnCount() - 1):
@@ -59,6 +63,15 @@ class Listing(QTreeWidget, Generic[Thing]):
         self.doItemsLayout()
         self.verticalScrollBar().setValue(position)
         self.enable_commands()
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            if (index := self.indexAt(event.pos())).isValid():
+                entry = self.entries[index.row()]
+                tip = theme.plain(entry.tip or entry.cells[index.column()])
+                QToolTip.showText(event.globalPos(), tip, self)
+            return True
+        return super().viewportEvent(event)
 
     def command(
         self, text: str, act: Callable[[Thing], object], *, default: bool = False

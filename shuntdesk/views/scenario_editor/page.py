@@ -57,6 +57,7 @@ class ScenarioEditor(QWidget):
         split.setSizes([600, 190])
         self.setLayout(column(split))
         while_visible(self, desk, Topic.PROJECT, self._refresh)
+        while_visible(self.through, desk, Topic.PROJECT, self._list_through_trains)
 
     def _tabs(self) -> QTabWidget:
         desk, tabs = self.desk, QTabWidget()
@@ -125,6 +126,9 @@ class ScenarioEditor(QWidget):
             )
             for t in scenario.unit_types
         )
+
+    def _list_through_trains(self) -> None:
+        yard, scenario, clock = self.desk.yard, self.desk.scenario, WallClock(self.desk.project)
         named = {part.id: part.name for part in yard.parts if part.length}
         self.through.fill(
             Entry(

@@ -88,8 +88,11 @@ def _paint_unit(
 ) -> None:
     chosen = unit in scene.desk.selection.units
     colour = scene.colours.get(unit, theme.through)
-    edge = QPen(theme.accent, 2.6) if chosen else QPen(faded(theme.on_train, 0.8), 1)
+    edge = QPen(theme.text, 2.4) if chosen else QPen(faded(theme.on_train, 0.8), 1)
     box = line.boundingRect()
+    if chosen:
+        painter.setPen(QPen(faded(theme.accent, 0.45), height + 8, c=Qt.PenCapStyle.FlatCap))
+        painter.drawPolyline(line)
     if not box.height():
         painter.setPen(edge)
         painter.setBrush(colour)

@@ -1,5 +1,7 @@
 """Paints the yard itself: tracks, switches, line ends, facilities and names."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -15,7 +17,8 @@ from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.theme import Theme, faded
 from shuntdesk.views.trackplan.camera import Camera
 
-ROOMY = 17  # the pitch from which names fit between the tracks
+ROOMY = 19  # the pitch from which names fit between the tracks
+_ONE_PLACE = 4  # tracks; a facility with more is a crew that walks, and would colour the whole yard
 MAIN_LINE = "Main line"
 KINDS = {
     PartKind.TRACK: "Track",
@@ -108,7 +111,11 @@ def paint_yard(
     yard = drawing.yard
     tracks = [part for part in yard.part.values() if drawing.has_length(part.id)]
     weight = min(max(camera.pitch / 9, 2.2), 4)
-    served = {track for facility in yard.facilities for track in facility.tracks}
+    served: dict[int, list[str]] = defaultdict(list)
+    for facility in yard.facilities:
+        if len(facility.tracks) <= _ONE_PLACE:
+            for track in facility.tracks:
+                served[track].append(facility.name)
     for part in tracks:
         if part.id in served or part.platform:
             half = train_height(camera) / 2 + min(2, camera.pitch / 12)
@@ -126,7 +133,7 @@ def paint_yard(
             _paint_fitting(painter, drawing, camera, part, leads_on, theme)
     if camera.pitch >= 7:
         for part in tracks:
-            _paint_name(painter, drawing, camera, part, theme)
+            _paint_name(painter, drawing, camera, part, ", ".join(served[part.id]), theme)
 
 
 def _paint_fitting(
@@ -151,10 +158,20 @@ def _paint_fitting(
             painter.drawEllipse(at, size, size)
 
 
+def _free_before(drawing: Drawing, part: Part) -> float:
+    """Metres of bare, level line to the left of a track; a dead end has all the room it wants."""
+    start = min(drawing.placed[part.id].points)
+    for joint in drawing.joints_of(part.id):
+        line = drawing.line(joint)
+        if line[0] == start and drawing.yard.part[joint[1][0]].kind is not PartKind.BUMPER:
+            return start[0] - min(x for x, y in line if y == start[1])
+    return math.inf
+
+
 def _paint_name(
-    painter: QPainter, drawing: Drawing, camera: Camera, part: Part, theme: Theme
+    painter: QPainter, drawing: Drawing, camera: Camera, part: Part, names: str, theme: Theme
 ) -> None:
-    """Above the track's left end; on the track itself where rows are too close for that."""
+    """Above the track's left end. Where rows are too close for that: before it, or on it."""
     box = camera.line(drawing.placed[part.id].points).boundingRect()
     if not box.adjusted(0, -20, 0, 20).intersects(QRectF(painter.window())):
         return
@@ -167,10 +184,11 @@ def _paint_name(
     width = metrics.horizontalAdvance(name)
     base = box.top() - train_height(camera) / 2 - 1.5 if roomy else box.top() + size * 0.37
     if not roomy:
+        if width + 6 <= min(box.left(), _free_before(drawing, part) * camera.across):
+            left = box.left() - width - 5
         painter.fillRect(QRectF(left - 1, box.top() - 3, width + 3, 6), theme.paper)
     painter.setPen(theme.text)
     painter.drawText(QPointF(left, base), name)
-    names = ", ".join(each.name for each in drawing.yard.facilities if part.id in each.tracks)
     if roomy and names and names != name:
         painter.setFont(font(size))
         painter.setPen(theme.good)

@@ -29,7 +29,7 @@ class FacilityDialog(EditDialog):
         self.capacity.setValue(facility.capacity)
         self.tracks = QListWidget()
         for part in sorted(desk.yard.parts, key=lambda part: name_order(part.name)):
-            if part.parking_allowed or part.id in facility.tracks:
+            if part.reversal_allowed or part.id in facility.tracks:
                 item = QListWidgetItem(part_name(desk.yard, part.id), self.tracks)
                 item.setData(Qt.ItemDataRole.UserRole, part.id)
                 item.setCheckState(Qt.CheckState(2 * (part.id in facility.tracks)))

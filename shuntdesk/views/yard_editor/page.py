@@ -41,9 +41,13 @@ class YardEditor(QWidget):
         self.facilities.setFixedHeight(110)
         self.driving = {field: self._driving_box(field) for field in _DRIVING}
         drawing, checks = QWidget(), QWidget()
-        tools = row(*self.tools.values(), None, self.tidy, margin=4)
-        drawing.setLayout(column(tools, self.board, row(self._hint, margin=5)))
-        drawing.layout().setStretch(1, 1)  # type: ignore[union-attr]
+        tools = row(*self.tools.values(), None, margin=4)
+        tools.setSpacing(0)
+        foot = row(self._hint, self.tidy, margin=5)
+        foot.setStretch(0, 1)
+        stack = column(tools, self.board, foot)
+        stack.setStretch(1, 1)
+        drawing.setLayout(stack)
         checks.setLayout(column(row(self._verdict, margin=5), self.faults))
         split = QSplitter(Qt.Orientation.Vertical)
         split.addWidget(drawing)
@@ -75,7 +79,7 @@ class YardEditor(QWidget):
     def _side(self) -> QScrollArea:
         listing = self.facilities
         self.add_facility = button(
-            "Add…", lambda: FacilityDialog(self.desk, self, None, self._parking_tracks()).open()
+            "Add…", lambda: FacilityDialog(self.desk, self, None, self._chosen_tracks()).open()
         )
         change = listing.command(
             "Change…", lambda old: FacilityDialog(self.desk, self, old).open(), default=True
@@ -103,8 +107,8 @@ class YardEditor(QWidget):
         side.setFixedWidth(inner.minimumSizeHint().width() + 30)
         return side
 
-    def _parking_tracks(self) -> tuple[int, ...]:
-        return tuple(p for p in self.board.chosen if self.desk.yard.part[p].parking_allowed)
+    def _chosen_tracks(self) -> tuple[int, ...]:
+        return tuple(p for p in self.board.chosen if self.desk.yard.part[p].reversal_allowed)
 
     def use(self, tool: Tool) -> None:
         self.board.tool = tool
