@@ -2,7 +2,6 @@ import datetime
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk.document import Desk, Selection
@@ -18,6 +17,7 @@ from shuntdesk.views.scenario_editor.small_dialogs import TypeDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
 from tests.builders import GATE, MAIN, fan
 from tests.desk.nights import small_night
+from tests.views.pages import shown, write
 from tests.views.window.planner import click, click_row, press_button
 
 HOUR = 3600
@@ -26,11 +26,7 @@ HOUR = 3600
 @pytest.fixture
 def show(qtbot):
     def show(project):
-        page = ScenarioEditor(Desk(project))
-        qtbot.addWidget(page)
-        page.resize(1200, 700)
-        with qtbot.waitExposed(page):
-            page.show()
+        page = shown(qtbot, ScenarioEditor(Desk(project)))
         return page, page.desk
 
     return show
@@ -39,12 +35,6 @@ def show(qtbot):
 def dialog():
     QApplication.processEvents()
     return QApplication.activeModalWidget()
-
-
-def write(field, text):
-    field.selectAll()
-    QTest.keyClick(field, Qt.Key.Key_Delete)
-    QTest.keyClicks(field, text)
 
 
 def pick(page, label):

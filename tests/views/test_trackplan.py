@@ -18,18 +18,15 @@ from shuntdesk.views.trackplan.traffic import Traffic
 from tests.builders import GATE, arrival, fan, scenario, switch, track, unit
 from tests.desk.nights import parked, small_night
 from tests.shared import SHARED, needs_shared
+from tests.views.pages import shown
 from tests.views.window.planner import RIGHT, choose, click, drag
 
 
 @pytest.fixture
 def show(qtbot):
     def show(project, clock=5000):
-        view = TrackPlan(Desk(project))
-        qtbot.addWidget(view)
-        view.resize(900, 300)
+        view = shown(qtbot, TrackPlan(Desk(project)), 900, 300)
         view.desk.set_clock(clock)
-        with qtbot.waitExposed(view):
-            view.show()
         return view
 
     return show

@@ -15,17 +15,14 @@ from shuntdesk.views.trackplan import TrackPlan
 from shuntdesk.views.yard_editor import YardEditor
 from tests.builders import GATE, arrival, fan, scenario, unit
 from tests.desk.nights import small_night
+from tests.views.pages import shown, write
 from tests.views.window.planner import click, click_row, drag, press_button
 
 
 @pytest.fixture
 def show(qtbot):
     def show(project):
-        page = YardEditor(Desk(project))
-        qtbot.addWidget(page)
-        page.resize(1200, 700)
-        with qtbot.waitExposed(page):
-            page.show()
+        page = shown(qtbot, YardEditor(Desk(project)))
         return page, page.board, page.desk
 
     return show
@@ -33,11 +30,6 @@ def show(qtbot):
 
 def on(board, part):
     return board.camera.at(board.drawing.middle(part))
-
-
-def write(field, text):
-    field.selectAll()
-    QTest.keyClicks(field, text + "\r")
 
 
 def test_dragging_a_track_changes_only_the_drawing(show):
@@ -56,12 +48,12 @@ def test_a_longer_track_is_drawn_longer_and_a_shorter_one_is_a_conflict(show):
     drag(board, on(board, 14), on(board, 14) + QPoint(40, 0))
     gap = board.drawing.end((11, "A"))[0] - board.drawing.end((GATE, "B"))[0]
     click(board, on(board, GATE))
-    write(page.form.length, "500")
+    write(page.form.length, "500\r")
     assert Course(board.drawing.placed[GATE].points).length == 500
     assert board.drawing.end((11, "A"))[0] - board.drawing.end((GATE, "B"))[0] == gap
     QTest.keyClick(board, Qt.Key.Key_Home)
     click(board, on(board, 13))
-    write(page.form.length, "109")  # unit 3 is 110 m
+    write(page.form.length, "109\r")  # unit 3 is 110 m
     assert [conflict.kind for conflict in desk.verdict.conflicts] == [ConflictKind.TRACK_LENGTH]
 
 
@@ -84,6 +76,9 @@ def test_what_the_trains_need_cannot_be_deleted(show):
     click(board, on(board, GATE))
     press_button(page, "Delete")
     assert "train 7 uses it" in desk.notice
+    click(board, on(board, 11))
+    press_button(page, "Delete")
+    assert "unit 1 can have clean nowhere else" in desk.notice
     click_row(page.facilities, 0)
     click(page.remove_facility)
     assert "Unit 1 needs clean" in desk.notice and desk.undo_label is None
@@ -136,10 +131,10 @@ def test_a_loop_is_drawn_by_swinging_out_between_two_switches(show):
 def test_nothing_is_edited_under_a_proposal(show):
     page, _, desk = show(night := small_night())
     desk.propose("The same", night.plan)
-    write(page.driving["per_track"], "90")
+    write(page.driving["per_track"], "90\r")
     assert desk.project is night and page.driving["per_track"].value() == 60
     desk.reject()
-    write(page.driving["per_track"], "90")
+    write(page.driving["per_track"], "90\r")
     assert desk.yard.driving.per_track == 90 and desk.verdict.conflicts
 
 

@@ -8,6 +8,7 @@ class Parity:
 
     def __init__(self) -> None:
         self._parent: dict[Hashable, tuple[Hashable, bool]] = {}
+        self._size: dict[Hashable, int] = {}
 
     def find(self, choice: Hashable) -> tuple[Hashable, bool]:
         """The choice that this one follows, and whether it is its opposite."""
@@ -23,5 +24,9 @@ class Parity:
         (first, flip), (second, flop) = self.find(one), self.find(other)
         if first == second:
             return flip ^ flop == differ
+        sizes = self._size.get(first, 1), self._size.get(second, 1)
+        if sizes[0] > sizes[1]:  # the smaller group follows, which keeps the chains short
+            first, second = second, first
+        self._size[second] = sum(sizes)
         self._parent[first] = (second, flip ^ flop ^ differ)
         return True

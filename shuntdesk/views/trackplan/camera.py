@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from PySide6.QtCore import QPointF, QRectF
@@ -30,7 +31,7 @@ class Camera:
         middle = (left + right) / 2, (top + bottom) / 2
         return cls(across=across, tall=tall).showing(middle, room.center())
 
-    @property
+    @cached_property
     def down(self) -> float:
         return min(self.tall, _WIDEST_ROWS)
 

@@ -1,7 +1,7 @@
 """A yard and its drawing in the middle of an edit. Nothing changes until it is committed."""
 
 from collections.abc import Collection, Iterator
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from shuntdesk.desk.document import Desk
@@ -66,9 +66,10 @@ class Draft:
 
     def delete(self, doomed: Collection[int]) -> None:
         for part in doomed:
-            if use := next(_uses(self._project.scenario, part), None):
+            uses = chain(_uses(self._project.scenario, part), self._last_place(part, doomed))
+            if use := next(uses, None):
                 name = part_name(self._project.yard, part)
-                raise EditRefused(f"{name} cannot go: {use} it. Change that on the Trains page.")
+                raise EditRefused(f"{name} cannot go: {use}. Change that on the Trains page.")
         for part in doomed:
             del self.parts[part], self.placed[part]
         for part, left in self.parts.items():
@@ -137,6 +138,15 @@ class Draft:
         real = {name: value for name, value in changes.items() if value != getattr(project, name)}
         commit(desk, label, drawing=drawing, **real)
 
+    def _last_place(self, part: int, doomed: Collection[int]) -> Iterator[str]:
+        facilities = self._project.yard.facilities
+        lost = {task for each in facilities if part in each.tracks for task in each.tasks}
+        lost.difference_update(*(each.tasks for each in facilities if set(each.tracks) - {*doomed}))
+        for unit in self._project.scenario.unit.values():
+            for task in unit.tasks:
+                if task.name in lost:
+                    yield f"unit {unit.label} can have {task.name} nowhere else"
+
     def _set_side(self, end: End, neighbours: tuple[int, ...]) -> None:
         field = "a_side" if end[1] == "A" else "b_side"
         self.parts[end[0]] = self.parts[end[0]].replace(**{field: neighbours})
@@ -165,15 +175,15 @@ def free_id(project: Project, also: Collection[int] = ()) -> int:
 def _uses(scenario: Scenario, part: int) -> Iterator[str]:
     for arrival in scenario.incoming:
         if part in (arrival.track, arrival.entry):
-            yield f"train {arrival.label} uses"
+            yield f"train {arrival.label} uses it"
     for departure in scenario.outgoing:
         if part in (departure.track, departure.exit):
-            yield f"train {departure.label} uses"
+            yield f"train {departure.label} uses it"
     for through in scenario.through_trains:
         if part in through.parts:
-            yield f"through train {through.label} runs over"
+            yield f"through train {through.label} runs over it"
     if any(closure.part == part for closure in scenario.closures):
-        yield "a closure names"
+        yield "it has a closure"
     for worker in scenario.workers:
         if part in (worker.start_place, worker.end_place, worker.break_place):
-            yield f"the duty of {worker.label} names"
+            yield f"the duty of {worker.label} names it"

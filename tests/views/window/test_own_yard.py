@@ -1,12 +1,11 @@
 """A planner's own yard and trains, from an empty page to a plan."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.project import Project, Settings
 from tests.shared import SHARED, referee
+from tests.views.pages import write
 from tests.views.window.planner import click, drag, press_button
 
 TABLE = """Event;Train;Time;Types;Units;Tasks
@@ -17,14 +16,6 @@ departure;22;05:40;VIRM-4;;
 """
 
 
-def write(field, text, enter=True):
-    click(field)
-    field.selectAll()
-    QTest.keyClicks(field, text)
-    if enter:
-        QTest.keyClick(field, Qt.Key.Key_Return)
-
-
 def test_build_a_yard_import_a_table_and_solve_it(sit_down, dialogs, tmp_path):
     empty = Project(settings=Settings(time_limit=0.3))
     planner = sit_down(empty)
@@ -32,7 +23,7 @@ def test_build_a_yard_import_a_table_and_solve_it(sit_down, dialogs, tmp_path):
     board, at = page.board, lambda x, y: page.board.camera.at((x, y))
 
     drag(board, at(0, 0), at(200, 0))
-    write(page.form.name, "Gate")
+    write(page.form.name, "Gate\r")
     click(
         page.form.flags["parking_allowed"], page.form.flags["parking_allowed"].rect().center() / 4
     )
@@ -44,7 +35,7 @@ def test_build_a_yard_import_a_table_and_solve_it(sit_down, dialogs, tmp_path):
     press_button(page, "Track")
     drag(board, at(214, 0), at(480, 0))
     drag(board, at(214, 0), at(480, 32))
-    write(page.form.length, "180")
+    write(page.form.length, "180\r")
     press_button(page, "Buffer stop")
     tracks = {part.name: part for part in desk.yard.parts if part.length}
     for name in "12":
@@ -53,8 +44,8 @@ def test_build_a_yard_import_a_table_and_solve_it(sit_down, dialogs, tmp_path):
     assert page.faults.entries == []
 
     def describe_facility(dialog):
-        write(dialog.name, "Platform", enter=False)
-        write(dialog.tasks, "Cleaning")
+        write(dialog.name, "Platform")
+        write(dialog.tasks, "Cleaning\r")
 
     press_button(page, "Select")
     click(board, board.camera.at(board.drawing.middle(tracks["2"].id)))
