@@ -39,12 +39,12 @@ def load_json(path: Path) -> Any:
 
 def _syntax_fault(text: str, error: json.JSONDecodeError) -> str:
     body, rest = text.strip(), text[error.pos :].strip()
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON allows no comments"
     if body[0] not in "{[":
         return "this is not a JSON file"
     if not rest or not (error.msg == "Extra data" or any(mark in rest for mark in "}]")):
         return "the JSON is cut off: the file ends before it is complete"
-    if rest.startswith(("//", "/*", "#")):
-        return "JSON allows no comments"
     if rest[0] in "}]" and text[: error.pos].rstrip().endswith(","):
         return f"JSON allows no comma before {rest[0]}"
     return f"this is not valid JSON ({error.msg.lower()} at {rest.splitlines()[0][:20]!r})"

@@ -18,7 +18,7 @@ def plain(text: str) -> str:
 def nearest(text: str, names: Iterable[str]) -> str:
     """A hint to end a complaint with."""
     by_plain = {plain(name): name for name in names}
-    close = difflib.get_close_matches(plain(text), by_plain, n=3, cutoff=0.5)
+    close = difflib.get_close_matches(plain(text), by_plain, n=3, cutoff=0.6)
     if close:
         return f"; did you mean {' or '.join(by_plain[name] for name in close)}?"
     listed = list(by_plain.values())

@@ -45,7 +45,7 @@ def read_project(path: Path) -> Project:
     except ValidationError as error:
         fault = error.errors()[0]
         place = "".join(f"[{at}]" if isinstance(at, int) else f".{at}" for at in fault["loc"])
-        cause = f"the project is damaged here ({fault['msg'].lower()})"
+        cause = f"the project is damaged here ({fault['msg']})"
         if fault["type"] in ("extra_forbidden", "union_tag_invalid"):
             cause = "this ShuntDesk does not know this entry. Did a newer one save the project?"
         raise file.error(cause, place.lstrip(".")) from None

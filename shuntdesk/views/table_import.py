@@ -36,6 +36,7 @@ from shuntdesk.formats.timetable.build import build
 from shuntdesk.formats.timetable.columns import Column, Layout, guess_layout, layout_under
 from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.formats.timetable.rows import Fault, Report
+from shuntdesk.formats.timetable.schedule import Wall
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
@@ -98,12 +99,17 @@ class ImportDialog(QDialog):
     """After it is accepted, `scenario` and `notices` hold the import."""
 
     def __init__(
-        self, yard: Yard, base: Scenario, source: Path | str, parent: QWidget | None = None
+        self,
+        yard: Yard,
+        base: Scenario,
+        source: Path | str,
+        parent: QWidget | None = None,
+        wall: Wall = float,
     ) -> None:
         super().__init__(parent)
         self.scenario = base
         self.notices: tuple[str, ...] = ()
-        self._yard, self._base, self._source = yard, base, source
+        self._yard, self._base, self._source, self._wall = yard, base, source, wall
         self._found: Scenario | None = None
         self._grids: list[Grid] = []
         self._layouts: list[Layout] = []
@@ -146,13 +152,16 @@ class ImportDialog(QDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = self.buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self.go.setDefault(True)
+        # Or Enter would cancel while there are errors, and lose the choice of columns.
+        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
 
         self.sheet.activated.connect(self._show_sheet)
         self.read_sheet.clicked.connect(self._include_sheet)
         self.header_row.valueChanged.connect(self._move_header)
         self.keep.toggled.connect(self._check)
         self.reload.clicked.connect(self._load)
-        self.messages.currentItemChanged.connect(self._point_at)
+        # Queued, since showing another sheet refills the list.
+        self.messages.currentRowChanged.connect(self._point_at, Qt.ConnectionType.QueuedConnection)
         self.table.horizontalHeader().sectionResized.connect(self._place_choosers)
         self.table.horizontalScrollBar().valueChanged.connect(self._place_choosers)
         self.buttons.accepted.connect(self.accept)
@@ -273,8 +282,8 @@ class ImportDialog(QDialog):
         if self._unreadable:
             report.fault(self._unreadable)
         tables = [(self._grids[each], self._layouts[each]) for each in sorted(self._included)]
-        rows = rows_of_sheets([table for table in tables if table[0].rows], report)
-        self._found = build(rows, self._yard, self._base, report, self.keep.isChecked())
+        rows = rows_of_sheets([table for table in tables if any(map(any, table[0].rows))], report)
+        self._found = build(rows, self._yard, self._base, report, self.keep.isChecked(), self._wall)
         self.notices = tuple(map(_sentence, report.notices))
         self.preview.show(self._grids[n], self._layouts[n], report.faults)
         self.messages.clear()
@@ -284,14 +293,15 @@ class ImportDialog(QDialog):
         for notice in self.notices[:MOST_MESSAGES]:
             self._say(notice, QStyle.StandardPixmap.SP_MessageBoxInformation)
         self.messages.setVisible(self.messages.count() > 0)
-        self.summary.setText(_summary(self._found, len(report.faults)))
+        self.summary.setText(_summary(self._found, len(report.faults), self._wall))
         self.go.setEnabled(self._found is not None)
         self._place_choosers()
 
     def _say(self, text: str, icon: QStyle.StandardPixmap) -> QListWidgetItem:
         return QListWidgetItem(self.style().standardIcon(icon), text, self.messages)
 
-    def _point_at(self, item: QListWidgetItem | None) -> None:
+    def _point_at(self) -> None:
+        item = self.messages.currentItem()
         fault = item.data(Role.UserRole) if item else None
         if fault and fault.row:
             if fault.sheet != self.preview.grid.sheet:
@@ -321,7 +331,7 @@ def _sentence(text: str) -> str:
     return text[0].upper() + text[1:] if text.split()[0].isalpha() else text
 
 
-def _summary(scenario: Scenario | None, faults: int) -> str:
+def _summary(scenario: Scenario | None, faults: int, wall: Wall) -> str:
     if scenario is None:
         return (
             f"Errors: {faults}. Choose the columns above, or mend the table; nothing is imported."
@@ -332,4 +342,4 @@ def _summary(scenario: Scenario | None, faults: int) -> str:
         "units": len(scenario.unit),
     }
     listed = ", ".join(f"{what}: {count}" for what, count in counts.items())
-    return f"{listed}. From {clock_text(scenario.start)} to {clock_text(scenario.end)}."
+    return f"{listed}. From {clock_text(wall(scenario.start))} to {clock_text(wall(scenario.end))}."

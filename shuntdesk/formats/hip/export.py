@@ -1,16 +1,21 @@
 """Writing HIP's schemaVersion 3."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import json
+from collections.abc import Container, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.files import make_folder, write_atomically, write_together
 from shuntdesk.formats.hip.common import VERSION
+from shuntdesk.formats.hip.location import yard_in
 from shuntdesk.formats.hip.plan import KINDS
 from shuntdesk.formats.hip.plan_export import plan_json
-from shuntdesk.formats.jsonfile import dump_json
+from shuntdesk.formats.hip.scenario import scenario_in
+from shuntdesk.formats.jsonfile import Fields, Source, dump_json
 from shuntdesk.formats.numbering import number_in
 from shuntdesk.formats.sides import any_neighbour
+from shuntdesk.model.clock import clock_text
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, Task, UnitType, Worker
 from shuntdesk.model.timeline import Match
@@ -24,6 +29,7 @@ def write_plan(
     path: Path, yard: Yard, scenario: Scenario, plan: Plan, *, conflict_free: bool | None = None
 ) -> None:
     """The plan must be explicit; `conflict_free` is the checker's word, if it was asked."""
+    _check_plan(path, yard, scenario, plan)
     write_atomically(path, dump_json(plan_json(plan, conflict_free)))
 
 
@@ -40,14 +46,42 @@ def write_hip(
     notices = list(numbering_notices(scenario))
     scenario = _with_fixed_tracks(yard, scenario, plan, matches, notices)
     location_file, scenario_file, plan_file = (Path(directory, name) for name in FILE_NAMES)
-    files = {location_file: _location(yard), scenario_file: _scenario(scenario)}
+    files = {
+        location_file: dump_json(_location(yard)),
+        scenario_file: dump_json(_scenario(scenario)),
+    }
+    try:  # an edit may have left, say, a task without its facility
+        yard_read, _ = yard_in(Fields(json.loads(files[location_file]), Source(location_file)))
+        scenario_in(Fields(json.loads(files[scenario_file]), Source(scenario_file)), yard_read)
+    except InputError as error:
+        cause = f"{error.cause}. It would not open again, so nothing was exported"
+        raise InputError(error.file, error.place, cause) from None
     if plan is not None:
-        files[plan_file] = plan_json(plan, conflict_free)
+        _check_plan(plan_file, yard, scenario, plan)
+        files[plan_file] = dump_json(plan_json(plan, conflict_free))
     make_folder(Path(directory))
-    write_together({path: dump_json(value) for path, value in files.items()})
+    write_together(files)
     if plan is None and plan_file.exists():
         notices.append(f"{plan_file} was there already and is not part of this export.")
     return tuple(notices)
+
+
+def _check_plan(path: Path, yard: Yard, scenario: Scenario, plan: Plan) -> None:
+    workers = {worker.id for worker in scenario.workers}
+    for action in plan.actions:
+        uses: dict[str, tuple[Iterable[int | None], Container[int]]] = {
+            "unit": (action.units, scenario.unit),
+            "track part": ((action.track, action.gate, *action.path), yard.part),
+            "facility": ((action.facility,), yard.facility),
+            "worker": (action.staff, workers),
+        }
+        for what, (ids, known) in uses.items():
+            if gone := [id for id in ids if id is not None and id not in known]:
+                cause = (
+                    f"it uses {what} {gone[0]}, which has been removed. Nothing was exported: "
+                    "re-optimise the plan first"
+                )
+                raise InputError(str(path), f"{action.kind} at {clock_text(action.start)}", cause)
 
 
 def numbering_notices(scenario: Scenario) -> Iterator[str]:
@@ -78,9 +112,9 @@ def _with_fixed_tracks(
     chosen = {match.train: last_track.get(match.units[0]) for match in matches if match.units}
     trains = []
     for train in scenario.standing_at_end:
-        if train.any_track:
+        if train.any_track and train.track in yard.part:
             track, why = chosen.get(train.id), "where the plan leaves it"
-            if track is None:
+            if track is None or track not in yard.part:
                 track, why = train.track, "the track that the scenario names"
             notices.append(
                 f"HIP version 3 cannot let train {train.label} end on any track: "

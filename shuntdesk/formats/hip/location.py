@@ -22,7 +22,10 @@ CROSSED = (PartKind.INTERSECTION, PartKind.HALF_ENGLISH_SWITCH)
 
 
 def read_location(path: Path) -> tuple[Yard, tuple[str, ...]]:
-    file = open_as(path, "location")
+    return yard_in(open_as(path, "location"))
+
+
+def yard_in(file: Fields) -> tuple[Yard, tuple[str, ...]]:
     version_of(file)
     file.expect(FILE_KEYS)
     parts = _parts(list(file.children("trackParts")))

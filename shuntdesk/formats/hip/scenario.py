@@ -26,7 +26,10 @@ LAST_HOUR = 3600
 
 
 def read_scenario(path: Path, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
-    file = open_as(path, "scenario")
+    return scenario_in(open_as(path, "scenario"), yard)
+
+
+def scenario_in(file: Fields, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
     file.expect(FILE_KEYS)
     lists = train_lists(file)
     dialect = _dialect(file, lists)

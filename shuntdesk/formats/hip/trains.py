@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from shuntdesk.formats.hip.common import PART, keys, task_name
 from shuntdesk.formats.hip.unit_types import TypeTable
@@ -60,10 +61,8 @@ class Trains:
     def incoming(self, arriving: list[Fields], standing: list[Fields], start: int) -> list[Arrival]:
         rows = arriving + standing
         units = iter(self._read_units([unit for raw in rows for unit in _members(raw)]))
-        places = [*map(_standing_index, arriving), *_standing_order(standing)]
         trains = []
-        for n, (raw, numbered) in enumerate(zip(rows, _train_numbers(rows), strict=True)):
-            stands = n >= len(arriving)
+        for raw, stands, identity in _identified(arriving, standing):
             track, entry = self._place(raw, "firstParkingTrackPart", "entryTrackPart", stands)
             members = [next(units) for _ in _members(raw)]
             time = ready = start
@@ -73,23 +72,19 @@ class Trains:
                 if not self.dialect.head_first and side_towards(self.yard, track, entry) == "A":
                     members.reverse()  # it drove in from A, so its head is at the B end
             train = Arrival(
-                **dict(numbered),
+                **identity,
                 units=tuple(members),
                 track=track,
                 entry=entry,
                 time=time,
                 ready=ready,
-                standing_index=places[n],
             )
             trains.append(train)
         return trains
 
     def outgoing(self, leaving: list[Fields], standing: list[Fields], end: int) -> list[Departure]:
-        rows = leaving + standing
-        places = [*map(_standing_index, leaving), *_standing_order(standing)]
         trains = []
-        for n, (raw, numbered) in enumerate(zip(rows, _train_numbers(rows), strict=True)):
-            stands = n >= len(leaving)
+        for raw, stands, identity in _identified(leaving, standing):
             track, exit = self._place(raw, "lastParkingTrackPart", "leaveTrackPart", stands)
             slots = [self._slot(unit) for unit in _members(raw)]
             time = ready = end
@@ -99,13 +94,12 @@ class Trains:
                 if not self.dialect.head_first and side_towards(self.yard, track, exit) == "B":
                     slots.reverse()
             train = Departure(
-                **dict(numbered),
+                **identity,
                 slots=tuple(slots),
                 track=track,
                 exit=exit,
                 ready=ready,
                 time=time,
-                standing_index=places[n],
                 any_track=stands and raw.flag("canDepartFromAnyTrack"),
             )
             trains.append(train)
@@ -184,6 +178,15 @@ def _members(train: Fields) -> list[Fields]:
 def _unit_in(member: Fields) -> Fields:
     member.expect(UNIT_KEYS)
     return member.child("trainUnit") if member.has("trainUnit") else member
+
+
+def _identified(
+    running: list[Fields], standing: list[Fields]
+) -> Iterator[tuple[Fields, bool, dict[str, Any]]]:
+    """Each train, whether it stands, and its id, name and standing index."""
+    rows, places = running + standing, [*map(_standing_index, running), *_standing_order(standing)]
+    for n, numbered in enumerate(_train_numbers(rows)):
+        yield rows[n], n >= len(running), dict(numbered) | {"standing_index": places[n]}
 
 
 def _train_numbers(rows: list[Fields]) -> list[Numbered]:

@@ -9,6 +9,7 @@ from shuntdesk.formats.timetable.build import build
 from shuntdesk.formats.timetable.columns import Layout, guess_layout
 from shuntdesk.formats.timetable.grid import Grid, read_grids
 from shuntdesk.formats.timetable.rows import Report, Row, read_rows
+from shuntdesk.formats.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
@@ -17,12 +18,12 @@ MOST_FAULTS_SHOWN = 10
 
 
 def read_timetable(
-    path: Path, yard: Yard, base: Scenario | None = None
+    path: Path, yard: Yard, base: Scenario | None = None, wall: Wall = float
 ) -> tuple[Scenario, tuple[str, ...]]:
     """With a `base`, ids stay as they were, and so does all that the table has no rows for."""
     report = Report()
     rows = _recognised_rows(read_grids(path), report)
-    scenario = build(rows, yard, base, report)
+    scenario = build(rows, yard, base, report, wall=wall)
     if scenario is None:
         first, *others = report.faults
         lines = [first.cause, *(f"  {fault}" for fault in others[:MOST_FAULTS_SHOWN])]

@@ -12,7 +12,7 @@ from shuntdesk.formats.timetable.columns import Column, Event
 from shuntdesk.formats.timetable.fleet import Fleet, Member
 from shuntdesk.formats.timetable.places import Places
 from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
-from shuntdesk.formats.timetable.schedule import Schedule, schedule
+from shuntdesk.formats.timetable.schedule import Wall, schedule
 from shuntdesk.formats.timetable.spelling import duration
 from shuntdesk.model.base import Value
 from shuntdesk.model.clock import DAY, clock_text
@@ -54,14 +54,19 @@ class Train:
 
 
 def build(
-    rows: list[Row], yard: Yard, base: Scenario | None, report: Report, keep: bool = True
+    rows: list[Row],
+    yard: Yard,
+    base: Scenario | None,
+    report: Report,
+    keep: bool = True,
+    wall: Wall = float,
 ) -> Scenario | None:
     """None if the report has faults. `keep` keeps what the base has and the table does not."""
     if not rows:
         if not report.faults:
             report.fault("the table has no rows of trains")
         return None
-    builder = _Builder(rows, yard, base or Scenario(), report, keep)
+    builder = _Builder(rows, yard, base or Scenario(), report, keep, wall)
     scenario = builder.scenario()
     if report.faults:
         return None
@@ -85,7 +90,7 @@ def _own(value: Value) -> Iterator[tuple[str, Any]]:
 
 class _Builder:
     def __init__(
-        self, rows: list[Row], yard: Yard, base: Scenario, report: Report, keep: bool
+        self, rows: list[Row], yard: Yard, base: Scenario, report: Report, keep: bool, wall: Wall
     ) -> None:
         self.rows, self.base, self.report = rows, base, report
         emptied = {FIELDS[row.event]: () for row in rows if row.event in FIELDS}
@@ -96,7 +101,7 @@ class _Builder:
             with report.about(row):
                 self.members[row] = self.fleet.members(row)
         sizes = {row: len(members) for row, members in self.members.items()}
-        self.schedule: Schedule = schedule(rows, sizes, base if keep else Scenario(), report)
+        self.schedule = schedule(rows, sizes, base if keep else Scenario(), report, wall)
         self.units = {plain(unit.label): unit for unit in self.kept.unit.values()}
 
     def scenario(self) -> Scenario:

@@ -50,7 +50,10 @@ def key(text: str) -> str:
 
 
 def _spellings(others: Mapping[Word, str]) -> dict[str, Word]:
-    return {key(name): word for word, names in others.items() for name in (word, *names.split())}
+    spellings: dict[str, Word] = {}
+    for word, names in others.items():
+        spellings |= dict.fromkeys(map(key, [word, *names.split()]), word)
+    return spellings
 
 
 HEADINGS = _spellings(
@@ -116,7 +119,7 @@ def measure(text: str) -> str:
 def heading_score(row: Sequence[str]) -> int:
     """How many columns the row names; 0 if it is no row of headings."""
     named = {heading(cell) for cell in row} - {None}
-    has_times = any(re.fullmatch(r"\d+:\d\d(:\d\d)?", cell) for cell in row)
+    has_times = len(named) < 4 and any(re.fullmatch(r"\d+:\d\d(:\d\d)?", cell) for cell in row)
     enough = len(named) >= 2 and 3 * len(named) >= sum(map(bool, row))
     return len(named) if (enough or len(named) >= 3) and not has_times else 0
 

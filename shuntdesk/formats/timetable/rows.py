@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -18,7 +19,9 @@ from shuntdesk.formats.timetable.columns import (
 )
 from shuntdesk.formats.timetable.grid import Grid
 
-BLANKS = {"-", "–", "—", "n/a", "na", "#n/a", "none", "null", "nan", "\\n"}
+BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
+# An error value, or a number whose last digits an exponent may have cost.
+SPOILT = re.compile(r"#[A-Z/0]+[!?]|#N/[AB]|#{3,}|\d[.,]\d+E\+\d\d")
 LEGS = {Column.ARRIVAL: Event.ARRIVAL, Column.DEPARTURE: Event.DEPARTURE}
 MEASURED = (Column.DWELL, Column.COUPLING, Column.SPLITTING, Column.REVERSAL, Column.PER_CARRIAGE)
 TIMED = (Column.TIME, Column.UNTIL, *LEGS)
@@ -180,6 +183,8 @@ def _cells(
 
 def _as_typed(name: str) -> str:
     """Undoes what a number format does to 2041: `2,041`, `2041.0`. But `101,102` is a list."""
+    if unicodedata.normalize("NFKC", name).isdecimal():
+        return unicodedata.normalize("NFKC", name)
     if re.fullmatch(r"[1-9]\d?,\d{3}|[1-9]\d{0,2}([. ']\d{3})+", name):
         return re.sub(r"\D", "", name)
     return re.sub(r"^(\d+)[.,]00?$", r"\1", name)
@@ -198,6 +203,9 @@ def _is_remark(filled: list[str], cells: dict[Column, str]) -> bool:
 def _meanings(
     number: int, sheet: str, cells: dict[Column, str], section: Event | None, report: Report
 ) -> list[Row]:
+    for column, text in cells.items():
+        if SPOILT.fullmatch(text) and (column is not Column.LENGTH or text.startswith("#")):
+            raise CellError(column, f'a spreadsheet has turned this cell into "{text}": mend it')
     word = cells.get(Column.EVENT, "")
     if word and key(word) not in EVENTS:
         raise CellError(Column.EVENT, f'"{word}" is no kind of row{nearest(word, Event)}')

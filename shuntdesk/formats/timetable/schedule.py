@@ -2,7 +2,7 @@
 
 import datetime as dt
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from shuntdesk.formats.timetable.columns import Column, Event
@@ -15,6 +15,7 @@ HOUR = 3600
 TRAINS = (Event.ARRIVAL, Event.DEPARTURE)
 SPANS = (Event.THROUGH, Event.CLOSURE, Event.PERIOD)
 ADD_THE_DAY = "add the day, as in 06:10+1 or 30:10, or a Date column"
+Wall = Callable[[float], float]  # seconds of the scenario to seconds on the yard's clock
 Stamps = dict[tuple[Row, Column], Stamp]
 
 
@@ -27,9 +28,15 @@ class Schedule:
     other: dict[Row, int] = field(default_factory=dict)
 
 
-def schedule(rows: list[Row], sizes: Mapping[Row, int], base: Scenario, report: Report) -> Schedule:
+def schedule(
+    rows: list[Row], sizes: Mapping[Row, int], base: Scenario, report: Report, wall: Wall = float
+) -> Schedule:
     """`sizes` has each train's number of units: none can leave before it has come."""
-    stamps = _without_dates(_stamps(rows, report), base, report)
+    stamps = _stamps(rows, report)
+    if any(stamp.dates and stamp.zone is not None for stamp in stamps.values()):
+        wall = float  # the table tells of its own clock changes
+    base = base.replace(start=round(wall(base.start)), end=round(wall(base.end)))
+    stamps = _without_dates(stamps, base, report)
     trains = {r: stamps[r, r.time_column] for r in rows if (r, r.time_column) in stamps}
     trains = {row: stamp for row, stamp in trains.items() if row.event in TRAINS}
     period = _stated_period(rows, stamps, report)
@@ -45,11 +52,31 @@ def schedule(rows: list[Row], sizes: Mapping[Row, int], base: Scenario, report: 
                 _place_span(row, stamps, found, report)
             elif row in found.time:
                 _place_dwell(row, stamps, found)
-    return found
+    return _in_seconds(found, wall, report)
+
+
+def _in_seconds(found: Schedule, wall: Wall, report: Report) -> Schedule:
+    """A table has the times on the wall; a scenario's seconds run on when the clocks change."""
+
+    def seconds(reading: int) -> int:
+        near = range(reading - HOUR, reading + HOUR + 1, HOUR // 2)
+        times = [time for time in near if wall(time) == reading]
+        if len(times) != 1:
+            how = (
+                "comes twice; the first is taken"
+                if times
+                else "does not exist; an hour later is taken"
+            )
+            report.notice(f"the clocks change, so {clock_text(reading)} {how}.")
+        return times[0] if times else reading
+
+    time, other = ({row: seconds(t) for row, t in ts.items()} for ts in (found.time, found.other))
+    return Schedule(seconds(found.start), seconds(found.end), time, other)
 
 
 def _stamps(rows: list[Row], report: Report) -> Stamps:
-    clock, stamps = Clock(row[column] for row in rows for column in TIMED), {}
+    clock = Clock(row[column] for row in rows for column in TIMED)
+    stamps: Stamps = {}
     for row in (row for row in rows if row.event in TRAINS + SPANS):
         with report.about(row):
             needed = [] if row.event is Event.CLOSURE else [row.time_column]
@@ -173,7 +200,8 @@ def _likeliest(
     shortest = min(readings, key=_span)
     in_order = min(filter(_in_row_order, readings), key=_span, default=shortest)
     # A spreadsheet sorts 00:10 before 23:50, so the order of the rows is not the last word.
-    plausible = _span(shortest) > 18 * HOUR or 3 * (DAY - _span(in_order)) >= DAY - _span(shortest)
+    a_night = (18 if len(bare) == len(trains) else 12) * HOUR
+    plausible = _span(shortest) > a_night or 3 * (DAY - _span(in_order)) >= DAY - _span(shortest)
     return in_order if plausible else shortest
 
 

@@ -1,0 +1,158 @@
+import datetime
+import errno
+import os
+from pathlib import Path
+
+import pytest
+
+from shuntdesk.formats import project as project_file
+from shuntdesk.formats.files import write_atomically, write_together
+from shuntdesk.formats.project import VERSION, read_project, write_project
+from shuntdesk.formats.sniff import kind_of
+from shuntdesk.model import pins
+from shuntdesk.model.base import Interval
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.problem import Rules, Weights
+from shuntdesk.model.project import Lead, Placement, Project, Settings, Variant
+from shuntdesk.model.scenario import Closure, ThroughTrain, Worker
+from shuntdesk.model.yard import Facility, Part, PartKind, Walk
+from tests.builders import arrival, departure, fan, scenario, unit
+from tests.formats.samples import load, save
+
+# One for each file version, holding every kind of value. They are never edited or saved again.
+SAMPLES = Path(__file__).parent / "saved"
+PART_KINDS = "RailRoad Switch EnglishSwitch HalfEnglishSwitch Intersection Bumper Building"
+ACTION_KINDS = (
+    "Arrive Exit Move Reverse Split Combine Service Wait StandIn StandOut Break NonService"
+)
+
+
+def everything():
+    hour, yard = Interval(start=0, end=3600), fan(200)
+    plan = Plan(
+        actions=[
+            Action(kind=ActionKind(kind), start=n, end=n + 1, units=(7,), track=1, path=(11,))
+            for n, kind in enumerate(ACTION_KINDS.split())
+        ]
+    )
+    loose = [Part(id=60 + n, name=k, kind=PartKind(k)) for n, k in enumerate(PART_KINDS.split())]
+    return Project(
+        name="Nacht in Köln",
+        yard=yard.replace(
+            parts=(*yard.parts, *loose),
+            facilities=[Facility(id=9, name="Wash", tracks=(11,), tasks=("clean",), window=hour)],
+            walks=[Walk(origin=1, destination=11, seconds=45.5)],
+        ),
+        drawing=[
+            Placement(
+                part=1, points=[(0, 1.5)], leads=[Lead(side="B", neighbour=11, bends=[(1, 2)])]
+            )
+        ],
+        scenario=scenario(
+            [arrival(1, 100, unit(7, clean=60), name="=1+1")],
+            [departure(2, 9000, "S-4")],
+            standing_at_start=[arrival(3, 0, unit(8), track=11, standing_index=0)],
+            standing_at_end=[departure(4, 20_000, "S-4", track=11, any_track=True)],
+            through_trains=[ThroughTrain(id=5, parts=(0, 1), start=500, end=600)],
+            closures=[Closure(part=11, start=700, end=800)],
+            workers=[Worker(id=6, drives=True, shifts=[hour], break_windows=[hour])],
+        ),
+        date=datetime.date(2026, 3, 28),
+        time_zone="Europe/Amsterdam",
+        plan=plan,
+        variants=[Variant(name="Issued", plan=Plan(folded_reversals=True), revision=2)],
+        pins=[
+            pins.MatchingPin(unit=7, train=2, note="flat wheel"),
+            pins.TrackPin(unit=7, track=11, forbid=True),
+            pins.RoutePin(units=(7,), path=(1, 11), start=100),
+            pins.TimePin(units=(7,), start=100),
+            pins.ServicePin(unit=7, task="clean", track=11),
+            pins.KeepPin(before=300),
+        ],
+        settings=Settings(
+            rules=Rules(
+                headway=120, part_headways=[(1, 180)], no_getting_off=(1,), release_by_part=True
+            ),
+            weights=Weights(move=2, reversal=0.5, driving_minute=0.1, skipped_task=4, change=5),
+            time_limit=30,
+        ),
+    )
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_every_saved_version_still_opens(version):
+    assert read_project(SAMPLES / f"version-{version}.shuntdesk") == everything()
+
+
+@pytest.mark.parametrize("project", [Project(), everything()], ids=["empty", "full"])
+def test_reads_back_unchanged(tmp_path, project):
+    write_project(tmp_path / "night", project)
+    assert kind_of(tmp_path / "night") == "project"
+    assert read_project(tmp_path / "night") == project
+
+
+def test_an_older_version_goes_through_the_upgrades(monkeypatch):
+    monkeypatch.setattr(project_file, "VERSION", VERSION + 1)
+    monkeypatch.setitem(project_file.UPGRADES, VERSION, lambda saved: saved | {"name": "upgraded"})
+    assert read_project(SAMPLES / "version-1.shuntdesk").name == "upgraded"
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"shuntdeskProject": VERSION + 1}, "a newer ShuntDesk saved this"),
+        ({"weather": "rain"}, "weather: this ShuntDesk does not know"),
+        ({"variants": [{"name": "x"}]}, r"variants\[0\].plan: the project is damaged"),
+    ],
+)
+def test_refusals(tmp_path, change, message):
+    path = save(tmp_path / "night.shuntdesk", load(SAMPLES / "version-1.shuntdesk") | change)
+    with pytest.raises(InputError, match=message):
+        read_project(path)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"), [(errno.ENOSPC, "disk is full"), (errno.EROFS, "read-only")]
+)
+def test_a_failed_save_loses_nothing(tmp_path, monkeypatch, code, message):
+    def fail(_):
+        raise OSError(code, os.strerror(code))
+
+    path = tmp_path / "night.shuntdesk"
+    write_project(path, everything())
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(InputError, match=message):
+        write_project(path, Project())
+    assert read_project(path) == everything()
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_read_only_folder(tmp_path):
+    tmp_path.chmod(0o555)
+    try:
+        if os.access(tmp_path, os.W_OK):
+            pytest.skip("this user may write anywhere")
+        with pytest.raises(InputError, match="read-only"):
+            write_project(tmp_path / "night.shuntdesk", Project())
+    finally:
+        tmp_path.chmod(0o755)
+
+
+def test_files_are_written_all_or_none(tmp_path):
+    with pytest.raises(InputError, match="folder does not exist"):
+        write_together({tmp_path / "one": b"1", tmp_path / "nowhere" / "two": b"2"})
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_save_keeps_links_and_permissions(tmp_path):
+    file, link = tmp_path / "file", tmp_path / "link"
+    file.write_bytes(b"old")
+    file.chmod(0o640)
+    link.symlink_to(file)
+    write_atomically(link, b"new")
+    assert (link.is_symlink(), file.read_bytes(), file.stat().st_mode & 0o777) == (
+        True,
+        b"new",
+        0o640,
+    )
