@@ -41,7 +41,7 @@ class Event(StrEnum):
     PERIOD = "period"
 
 
-Word = TypeVar("Word", Column, Event)
+Word = TypeVar("Word", bound=StrEnum)
 
 
 def key(text: str) -> str:
