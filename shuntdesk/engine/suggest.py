@@ -1,8 +1,9 @@
 """A few ranked fixes for one conflict."""
 
+import heapq
 import threading
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
@@ -20,8 +21,8 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem
 
 MOST = 5
-EDITING_SECONDS = 0.8
-SEARCH_SECONDS = 0.45  # for each of two searches
+EDITING_SECONDS = 0.9
+SEARCH_SECONDS = 0.9  # for two searches together
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,13 +44,17 @@ def suggest(
     if problem.start is None:
         return ()
     stop = stop or threading.Event()
+    began = time.monotonic()
     judge = _Judge(problem, problem.start, conflict)
-    _try_edits(judge, stop)
+    _try_edits(judge, began + EDITING_SECONDS, stop)
+    deadline = time.monotonic() + SEARCH_SECONDS
     for idea, title, pins in _searches(judge):
-        if stop.is_set():
+        left = deadline - time.monotonic()
+        if stop.is_set() or left < SEARCH_SECONDS / 4:
             break
         searched = problem.replace(start=judge.plan, pins=problem.pins + pins)
-        if plan := solve(searched, Limits(seconds=SEARCH_SECONDS), stop=stop).plan:
+        limits = Limits(seconds=min(left, 0.6 * SEARCH_SECONDS))
+        if plan := solve(searched, limits, stop=stop).plan:
             judge.consider(idea, title, plan)
     return judge.ranked()
 
@@ -94,19 +99,20 @@ def _identity(conflict: Conflict) -> tuple[ConflictKind, frozenset[frozenset[int
     return conflict.kind, frozenset(map(frozenset, conflict.trains)), subject
 
 
-def _try_edits(judge: _Judge, stop: threading.Event) -> None:
-    """The ideas take turns, so that each gets its first tries on a large plan too."""
-    deadline = time.monotonic() + EDITING_SECONDS
-    lines = deque(Remedies(*judge.place, judge.plan, judge.verdict, judge.conflict).lines())
-    while lines and time.monotonic() < deadline and not stop.is_set():
-        line = lines.popleft()
+def _try_edits(judge: _Judge, deadline: float, stop: threading.Event) -> None:
+    """The ideas take turns, the remote ones fewer: a large plan leaves time for some dozens."""
+    lines = Remedies(*judge.place, judge.plan, judge.verdict, judge.conflict).lines()
+    turns = sorted((remoteness, n) for n, (remoteness, _) in enumerate(lines))
+    while turns and time.monotonic() < deadline and not stop.is_set():
+        turn, n = heapq.heappop(turns)
+        remoteness, line = lines[n]
         if remedy := next(line, None):
             try:
                 mended = judge.consider(remedy.idea, remedy.title, remedy.apply())
             except EditRefused:
                 mended = False
             if not mended:
-                lines.append(line)
+                heapq.heappush(turns, (turn + remoteness, n))
 
 
 def _searches(judge: _Judge) -> Iterator[tuple[str, str, tuple[KeepPin, ...]]]:

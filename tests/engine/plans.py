@@ -70,7 +70,7 @@ def two_trains(second_track=12):
 
 
 def busy_night():
-    """On track 11, 1+2 is cleaned and split, and unit 2 is coupled to unit 3; unit 4 stays on 12."""
+    """On track 11, 1+2 is cleaned and split and 2 is coupled to 3. Unit 4 stays on track 12."""
     trains = scenario(
         [
             arrival(101, 600, unit(1, clean=600), unit(2, "S-6")),

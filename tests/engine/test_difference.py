@@ -14,7 +14,8 @@ def test_the_order_of_actions_is_no_change():
 def test_another_track():
     assert messages(*two_trains(11), two_trains(12)[2]) == [
         "Unit 2 moves from track Gate to track T12 instead of track T11 at 00:20.",
-        "Unit 2 moves from track T12 instead of track T11 to track Gate at 01:27 instead of 01:27:30.",
+        "Unit 2 moves from track T12 instead of track T11 to track Gate at 01:27 "
+        "instead of 01:27:30.",
     ]
 
 

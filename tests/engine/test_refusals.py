@@ -158,7 +158,7 @@ def test_public_trains_longer_than_the_gateway(name):
 
 @needs_shared
 def test_no_benchmark_is_refused():
-    paths = [p for p in SHARED.glob("bench/*/*-[12].json")]
+    paths = list(SHARED.glob("bench/*/*-[12].json"))
     assert len(paths) > 20
     for path in paths:
         read = read_hip(path.with_name("location.json"), path)

@@ -38,10 +38,10 @@ class _Site:
             if meanwhile and other not in visits and self.units.isdisjoint(other.units):
                 self.others[other.track].append(other)
         scenario = self.history.scenario
-        holds = [(c.start, c.end, (c.part,), "closed") for c in scenario.closures]
-        holds += [
+        holds = [
             (t.start, t.end, t.parts, f"through train {t.label}") for t in scenario.through_trains
         ]
+        holds += [(c.start, c.end, (c.part,), "closed") for c in scenario.closures]
         self.taken = {
             part: f"{why} {clock_text(start)}–{clock_text(end)}"
             for start, end, parts, why in reversed(holds)

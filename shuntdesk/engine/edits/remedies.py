@@ -42,21 +42,30 @@ class Remedies:
         known = (visit for visit in self.history.visits if visit.track in yard.part)
         self.stay = dict(zip(known, verdict.stays, strict=True))
 
-    def lines(self) -> list[Iterator[Remedy]]:
-        """One line of attempts for each idea, the likeliest first in each."""
-        visits = dict.fromkeys(v for train in self.conflict.trains[:4] for v in self.around(train))
-        ideas = (self.other_times, self.other_tracks, self.other_routes, self.no_stop, self.aside)
+    def lines(self) -> list[tuple[int, Iterator[Remedy]]]:
+        """For each idea: how remote it is, and its attempts, the likeliest first."""
+        visits: dict[Visit, int] = {}
+        for train in self.conflict.trains[:4]:
+            for visit, remoteness in self.around(train):
+                visits[visit] = min(remoteness, visits.get(visit, remoteness))
+        ideas = {
+            self.other_times: 1,
+            self.other_routes: 1,
+            self.other_tracks: 2,
+            self.no_stop: 3,
+            self.aside: 5,
+        }
         units = dict.fromkeys(unit for train in self.conflict.trains[:2] for unit in train)
-        return [idea(visit) for idea in ideas for visit in visits] + [*map(self.swaps, units)]
+        lines = [(odds * far, idea(v)) for idea, odds in ideas.items() for v, far in visits.items()]
+        return lines + [(6, self.swaps(unit)) for unit in units]
 
-    def around(self, train: tuple[int, ...]) -> list[Visit]:
-        """Where its units stand at the time, or come from, and the stays before and after."""
-        found = []
+    def around(self, train: tuple[int, ...]) -> Iterator[tuple[Visit, int]]:
+        """Where its units stand at the time or come from, and the stays after and before."""
         for unit in train:
             own = [v for v in self.stay if unit in v.units and not self.ways.only_turns(v)]
             now = sum(visit.start <= self.conflict.time for visit in own) - 1
-            found += [own[at] for at in (now, now + 1, now - 1) if 0 <= at < len(own)]
-        return found
+            near = ((now, 1), (now + 1, 2), (now - 1, 2))
+            yield from ((own[at], remoteness) for at, remoteness in near if 0 <= at < len(own))
 
     def other_times(self, visit: Visit) -> Iterator[Remedy]:
         stay, conflict = self.stay[visit], self.conflict

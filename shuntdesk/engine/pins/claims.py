@@ -45,5 +45,10 @@ def task_time(case: History, pin: ServicePin) -> int:
     return sum(t.duration for t in case.scenario.unit[pin.unit].tasks if t.name == pin.task)
 
 
+def held_until(case: History, claim: Claim, part: int) -> int:
+    path = claim.pin.path if isinstance(claim.pin, RoutePin) else ()
+    return case.frees(path, claim.end, part)
+
+
 def headway(case: History, part: int) -> int:
     return dict(case.rules.part_headways).get(part, case.rules.headway)

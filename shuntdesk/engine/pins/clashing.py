@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.pins.claims import Claim, claim_of, headway, shortest_move
+from shuntdesk.engine.pins.claims import Claim, claim_of, headway, held_until, shortest_move
 from shuntdesk.engine.pins.feasibility import Feasibility
 from shuntdesk.engine.pins.keeping import with_sources
 from shuntdesk.engine.rules.history import History
@@ -161,12 +161,16 @@ def _in_the_way(case: History, one: Claim, other: Claim) -> str:
     """For claims of different units."""
     if one.track is not None and other.track is not None:
         return _share_a_facility(case, one, other) if isinstance(one.pin, ServicePin) else ""
-    apart = other.start - min(one.end, other.end)
+
+    def apart(part: int) -> int:
+        return other.start - min(held_until(case, claim, part) for claim in (one, other))
+
     for part in sorted(one.locks & other.locks):
-        if apart < headway(case, part):
+        if apart(part) < headway(case, part):
             return f"the two moves need {case.words.part(part)} at {clock_text(other.start)}"
     for move, stay in ((one, other), (other, one)):
-        if apart < 0 and isinstance(move.pin, RoutePin) and stay.track in move.pin.path[1:-1]:
+        passed = move.pin.path[1:-1] if isinstance(move.pin, RoutePin) else ()
+        if stay.track in passed and stay.track is not None and apart(stay.track) < 0:
             return f"the route runs over {case.words.part(stay.track)} while a train is on it"
     return ""
 

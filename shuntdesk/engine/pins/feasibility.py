@@ -2,7 +2,14 @@
 
 from collections import defaultdict
 
-from shuntdesk.engine.pins.claims import Claim, claim_of, headway, shortest_move, task_time
+from shuntdesk.engine.pins.claims import (
+    Claim,
+    claim_of,
+    headway,
+    held_until,
+    shortest_move,
+    task_time,
+)
 from shuntdesk.engine.pins.references import what_is_gone
 from shuntdesk.engine.refusals.trains import demands, horizon, supplies
 from shuntdesk.engine.refusals.ways import reach_of
@@ -134,8 +141,9 @@ class Feasibility:
     def traffic(self, claim: Claim) -> str:
         for part in sorted(claim.locks) if claim.track is None else (claim.track,):
             gap = headway(self.case, part) if claim.track is None else 0
+            until = held_until(self.case, claim, part)
             for start, end, how in self.taken.get(part, ()):
-                near = start < claim.end + gap and claim.start < end + gap
-                if near and max(start, claim.start) < min(end, claim.end) + gap:
+                near = start < until + gap and claim.start < end + gap
+                if near and max(start, claim.start) < min(end, until) + gap:
                     return f"{self.words.part(part)} {how} {clock_text(start)}–{clock_text(end)}"
         return ""

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
-from shuntdesk.engine.refusals.trains import Supply, demands, horizon, supplies
+from shuntdesk.engine.refusals.trains import Demand, Supply, demands, horizon, supplies
 from shuntdesk.engine.refusals.work import open_seconds
 from shuntdesk.engine.rules.history import History
 from shuntdesk.engine.rules.layout import Layout
@@ -55,7 +55,7 @@ def no_route_out(case: History) -> Iterator[Conflict]:
     for unit in reaches:
         by_type[case.scenario.unit[unit].type].append(unit)
     wanted = Counter(slot.type for train in case.scenario.outgoing for slot in train.slots)
-    groups = defaultdict(list)
+    groups = defaultdict[tuple[int, Side | None, str, int | None], list[Demand]](list)
     for demand in sorted(demands(case), key=lambda demand: demand.time):
         train = demand.train
         side = None if demand.standing else case.layout.side_towards(train.track, train.exit)

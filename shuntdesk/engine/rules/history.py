@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 from shuntdesk.engine.rules.fleet import Fleet
 from shuntdesk.engine.rules.layout import Course, layout_of
-from shuntdesk.engine.rules.words import Words, sentence
+from shuntdesk.engine.rules.words import Words, action_noun, sentence
 from shuntdesk.model.base import Side
+from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Action, Plan
 from shuntdesk.model.problem import Rules
@@ -135,6 +136,11 @@ class History:
         self.fleet = Fleet(self.scenario)
         self.words = Words(self.yard, self.scenario)
 
+    def frees(self, path: tuple[int, ...], end: int, part: int) -> int:
+        """When a move over the path that ends then gives up one of its parts."""
+        early = self.rules.release_by_part and path
+        return end - self.layout.releases(path).get(part, 0) if early else end
+
     def conflict(
         self,
         kind: ConflictKind,
@@ -154,6 +160,16 @@ class History:
             trains=tuple(train for train in known if train),
             end=end if end is not None and end > time else None,
         )
+
+    def conflict_in(self, step: Step, kind: ConflictKind, message: str) -> Conflict:
+        """For a fault of one action, where and while that is done."""
+        action, train = step.action, step.train
+        return self.conflict(kind, action.start, train.track, message, train.units, end=action.end)
+
+    def named(self, step: Step) -> str:
+        """`the move of unit 2401 at 06:10`."""
+        action, units = step.action, self.words.units(step.train.units)
+        return f"the {action_noun(action)} of {units} at {clock_text(action.start)}"
 
     def stays(self) -> tuple[Stay, ...]:
         parts = self.yard.part

@@ -44,6 +44,7 @@ class Layout:
             for before in part.a_side + part.b_side
         }
         self._courses: dict[tuple[int, ...], Course] = {}
+        self._releases: dict[tuple[int, ...], dict[int, int]] = {}
         self._towards: dict[tuple[int, int], Side | None] = {}
 
     def side_of(self, part: int, neighbour: int) -> Side | None:
@@ -96,6 +97,18 @@ class Layout:
         if path not in self._courses:
             self._courses[path] = self._survey(path)
         return self._courses[path]
+
+    def releases(self, path: tuple[int, ...]) -> dict[int, int]:
+        """For each part after the origin: the driving time that is left once it has been passed."""
+        if path not in self._releases:
+            times = self.yard.driving
+            left, found = times.per_track, {path[-1]: 0}
+            for part in path[-2:0:-1]:
+                found.setdefault(part, left)
+                left += times.per_track * (part in self.turning)
+                left += times.per_switch * self._switches.get(part, 0)
+            self._releases[path] = found
+        return self._releases[path]
 
     def _survey(self, path: tuple[int, ...]) -> Course:
         missing = tuple(part for part in path if part not in self._switches)

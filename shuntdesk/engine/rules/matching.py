@@ -22,18 +22,27 @@ class DepartureBoard:
         self.due: defaultdict[int, list[Departure]] = defaultdict(list)  # by track
         for departure in history.scenario.departures:
             self.due[departure.track].append(departure)
+        self._unit = history.scenario.unit
         exit = ActionKind.EXIT
         self._to_come = Counter((a.track, a.end) for a in history.plan.actions if a.kind is exit)
 
-    def take(self, action: Action, track: int) -> Departure | None:
-        """The one due then; else the nearest that no punctual train is still to take."""
+    def take(self, action: Action, track: int, units: tuple[int, ...]) -> Departure | None:
+        """The one due then; else the most alike that no punctual train is still to take."""
         self._to_come[action.track, action.end] -= 1
         due = self.due[track]
         found = next((at for at, train in enumerate(due) if train.time == action.end), None)
         if found is None:
             open_ = (at for at, train in enumerate(due) if self._to_come[track, train.time] <= 0)
-            found = min(open_, key=lambda at: abs(due[at].time - action.end), default=None)
+            found = min(open_, key=lambda at: self._unlike(action, units, due[at]), default=None)
         return None if found is None else due.pop(found)
+
+    def _unlike(self, action: Action, units: tuple[int, ...], train: Departure) -> tuple[int, ...]:
+        types = sorted(self._unit[unit].type for unit in units)
+        return (
+            action.gate not in (None, train.exit),
+            types != sorted(slot.type for slot in train.slots),
+            abs(train.time - action.end),
+        )
 
 
 def match_standing(history: History) -> list[tuple[Departure, Visit | None]]:

@@ -158,13 +158,13 @@ class _Replay:
             return
         if action.end >= self.history.scenario.end and not self.board.due[train.track]:
             return  # old plans let the standing trains exit at the end
-        departure = self.board.take(action, train.track)
+        departure = self.board.take(action, train.track, train.units)
         side = self.layout.side_towards(train.track, departure.exit) if departure else None
         if departure is None:
             why = f"no train is due to leave from {self.words.part(train.track)}"
             if action.track is not None and action.track != train.track:
                 why = f"it is on {self.words.part(train.track)} then"
-                departure = self.board.take(action, action.track)
+                departure = self.board.take(action, action.track, train.units)
             self.lose_track_of(action, why)
         train.spare = train.rested + action.end - train.free
         self.tracks.leave(train, side, action.end)

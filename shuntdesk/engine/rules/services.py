@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from shuntdesk.engine.rules.history import History, Step
+from shuntdesk.engine.rules.timing import too_short
 from shuntdesk.engine.rules.words import counted, listed
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -27,23 +28,14 @@ def required_tasks_are_done(history: History) -> Iterator[Conflict]:
 
 
 def _about(history: History, step: Step, what: str) -> Conflict:
-    action, train = step.action, step.train
-    message = (
-        f"the {action.task} service of {history.words.units(train.units)} on "
-        f"{history.words.part(train.track)} at {clock_text(action.start)} {what}."
-    )
-    return history.conflict(
-        ConflictKind.SERVICE, action.start, train.track, message, train.units, end=action.end
-    )
+    message = f"{history.named(step)} on {history.words.part(step.train.track)} {what}."
+    return history.conflict_in(step, ConflictKind.SERVICE, message)
 
 
 def services_take_their_time(history: History) -> Iterator[Conflict]:
     """One service does the task on each of the train's units that needs it, one after the other."""
-    for job in history.jobs:
-        needed = sum(task.duration for _, task in job.tasks)
-        if (given := job.step.action.end - job.step.action.start) < needed:
-            what = f"needs {duration_text(needed)}, but is given {duration_text(max(given, 0))}"
-            yield _about(history, job.step, what)
+    norms = [(job.step, sum(task.duration for _, task in job.tasks)) for job in history.jobs]
+    return too_short(history, norms, ConflictKind.SERVICE)
 
 
 def services_are_at_an_open_facility(history: History) -> Iterator[Conflict]:

@@ -3,25 +3,22 @@
 from collections.abc import Iterator
 
 from shuntdesk.engine.rules.history import History, Step
-from shuntdesk.engine.rules.words import action_noun, listed
+from shuntdesk.engine.rules.words import listed
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 
 
 def one_action_at_a_time(history: History) -> Iterator[Conflict]:
-    words = history.words
     for step in history.steps:
-        action, train = step.action, step.train
-        if action.start < step.free:
-            why = "must stay as it arrived" if step.first and train.arrival else "is still busy"
+        if (early := step.free - step.action.start) > 0:
+            why = (
+                "must stay as it arrived" if step.first and step.train.arrival else "is still busy"
+            )
             message = (
-                f"the {action_noun(action)} of {words.units(train.units)} at "
-                f"{clock_text(action.start)} begins {duration_text(step.free - action.start)} too "
-                f"early: it {why} until {clock_text(step.free)}."
+                f"{history.named(step)} begins {duration_text(early)} too early: it {why} until "
+                f"{clock_text(step.free)}."
             )
-            yield history.conflict(
-                ConflictKind.TIMING, action.start, train.track, message, train.units, end=step.free
-            )
+            yield history.conflict_in(step, ConflictKind.TIMING, message)
 
 
 def actions_take_their_time(history: History) -> Iterator[Conflict]:
@@ -36,17 +33,16 @@ def actions_take_their_time(history: History) -> Iterator[Conflict]:
     for coupling in history.couplings:
         parents = [(step, fleet.combine_time(step.train.units)) for step in coupling.steps]
         norms.append(max(parents, key=lambda p: p[1] - p[0].action.end + p[0].action.start))
+    return too_short(history, norms, ConflictKind.TIMING)
+
+
+def too_short(
+    history: History, norms: list[tuple[Step, int]], kind: ConflictKind
+) -> Iterator[Conflict]:
     for step, needed in norms:
-        action, train = step.action, step.train
-        if (given := action.end - action.start) < needed:
-            message = (
-                f"the {action_noun(action)} of {history.words.units(train.units)} at "
-                f"{clock_text(action.start)} needs {duration_text(needed)}, but is given "
-                f"{duration_text(max(given, 0))}."
-            )
-            yield history.conflict(
-                ConflictKind.TIMING, action.start, train.track, message, train.units, end=action.end
-            )
+        if (given := step.action.end - step.action.start) < needed:
+            times = f"needs {duration_text(needed)}, but is given {duration_text(max(given, 0))}"
+            yield history.conflict_in(step, kind, f"{history.named(step)} {times}.")
 
 
 def partners_couple_together(history: History) -> Iterator[Conflict]:

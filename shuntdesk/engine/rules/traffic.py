@@ -43,23 +43,36 @@ def _near(ones: Sequence[Hold], others: Sequence[Hold], gap: int) -> Iterator[tu
                 yield one, other
 
 
-def _apart(one: Hold, other: Hold) -> int:
-    """The seconds between them; less than none where they overlap."""
-    return max(one.start, other.start) - min(one.end, other.end)
+def _until(history: History, hold: Hold, part: int) -> int:
+    if hold.drive is None:
+        return hold.end
+    return max(hold.start, history.frees(hold.drive.course.path, hold.end, part))
+
+
+@dataclass(frozen=True, slots=True)
+class Breach:
+    """Two holds that are too close on a part. They overlap if `start` is before `end`."""
+
+    part: int
+    start: int  # when the second takes it
+    end: int  # when the first gives it up
+    headway: int = 0
 
 
 class _Headways:
     def __init__(self, history: History) -> None:
+        self.history = history
         self.usual, self.special = history.rules.headway, dict(history.rules.part_headways)
         self.longest = max([self.usual, *self.special.values()])
 
-    def breach(self, move: Hold, other: Hold) -> tuple[int, int] | None:
-        """The first part on the move's route where they are too close, and its headway."""
-        apart = _apart(move, other)
-        if move.drive and apart < self.longest:
-            for part in move.drive.course.path[1:]:
-                if part in other.parts and apart < (least := self.special.get(part, self.usual)):
-                    return part, least
+    def breach(self, move: Hold, other: Hold) -> Breach | None:
+        """On the first such part of the move's route."""
+        start = max(move.start, other.start)
+        if move.drive and start < min(move.end, other.end) + self.longest:
+            for part in filter(other.parts.__contains__, move.drive.course.path[1:]):
+                end = min(_until(self.history, hold, part) for hold in (move, other))
+                if start < end + (headway := self.special.get(part, self.usual)):
+                    return Breach(part, start, end, headway)
         return None
 
 
@@ -73,11 +86,13 @@ def _span(start: int, end: int) -> str:
     return f"{clock_text(start)}–{clock_text(end)}"
 
 
-def _too_close(history: History, one: str, other: str, apart: int, part: int, least: int) -> str:
-    place = history.words.part(part)
-    if apart < 0 or not least:
+def _too_close(history: History, one: str, other: str, breach: Breach) -> str:
+    place, apart = history.words.part(breach.part), breach.start - breach.end
+    if apart < 0:
         return f"{one} meets {other} on {place}; they overlap by {duration_text(-apart)}."
-    gaps = f"{duration_text(apart)} apart on {place}; the headway is {duration_text(least)}"
+    gaps = (
+        f"{duration_text(apart)} apart on {place}; the headway is {duration_text(breach.headway)}"
+    )
     return f"{one} and {other} are only {gaps}."
 
 
@@ -90,10 +105,10 @@ def moves_keep_apart(history: History) -> Iterator[Conflict]:
             continue
         if later.drive and earlier.drive and (breach := headways.breach(later, earlier)):
             names = _trip(history, later.drive), _trip(history, earlier.drive)
-            message = _too_close(history, *names, _apart(later, earlier), *breach)
+            message = _too_close(history, *names, breach)
             yield history.conflict(
-                ConflictKind.CROSSING, later.start, breach[0], message, later.units, earlier.units,
-                end=min(later.end, earlier.end),
+                ConflictKind.CROSSING, breach.start, breach.part, message,
+                later.units, earlier.units, end=breach.end,
             )  # fmt: skip
 
 
@@ -136,15 +151,15 @@ def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
         for c in history.comings
     ]
     for coming, move in _near(comings, _holds(history), 0):
-        if move.drive and move.start < coming.start < move.end:
-            (track,) = coming.parts
+        (track,) = coming.parts
+        if move.drive and move.start < coming.start < (end := _until(history, move, track)):
             message = (
                 f"{history.words.units(coming.units)} arrives on {history.words.part(track)} at "
                 f"{clock_text(coming.start)}, while {_trip(history, move.drive)} holds that track."
             )
             yield history.conflict(
                 ConflictKind.CROSSING, coming.start, track, message, move.units, coming.units,
-                end=move.end,
+                end=end,
             )  # fmt: skip
 
 
@@ -167,42 +182,42 @@ def _keep_off(history: History, fixed: list[Hold], kind: ConflictKind) -> Iterat
     headways, words = _Headways(history), history.words
     # Driving onto a track, standing there and splitting are one fault, as are the legs of one
     # through train. So each unit remembers until when it is known to be in the way on a part.
-    known: dict[tuple[int, int], int] = {}
+    known: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    latest_move: dict[int, Hold] = {}
 
     def is_new(ours: Hold, other: Hold) -> bool:
-        keys = [(unit, part) for unit in ours.units for part in ours.parts & other.parts]
-        repeated = any(key in known and other.start <= known[key] for key in keys)
-        known.update({key: max(other.end, known.get(key, other.end)) for key in keys})
-        return not repeated
+        new = True
+        for unit in ours.units:
+            if ours.drive and latest_move.get(unit) is not ours:
+                latest_move[unit], known[unit] = ours, {}
+            for part in ours.parts & other.parts:
+                until = known[unit].get(part, other.start - 1)
+                new = new and until < other.start
+                known[unit][part] = max(until, other.end)
+        return new
 
     moves = [
         (move, other, breach)
         for move, other in _near(_holds(history), fixed, headways.longest)
         if (breach := headways.breach(move, other))
     ]
-    stays = [(stay, other, (min(stay.parts), 0)) for stay, other in _stood_on(history, fixed)]
-    last: dict[tuple[int, ...], Hold] = {}
-    for ours, other, (part, least) in sorted(moves + stays, key=lambda c: (c[0].start, c[1].start)):
-        if ours.drive and last.get(ours.units) is not ours:
-            known = {key: end for key, end in known.items() if key[0] not in ours.units}
-            last[ours.units] = ours
+    clashes = sorted([*moves, *_stood_on(history, fixed)], key=lambda c: (c[0].start, c[1].start))
+    for ours, other, breach in clashes:
         if not is_new(ours, other):
             continue
         name = "the closure" if kind is ConflictKind.CLOSURE else f"through train {other.name}"
         name += f" ({_span(other.start, other.end)})"
         if ours.drive:
-            trip = _trip(history, ours.drive)
-            message = _too_close(history, trip, name, _apart(ours, other), part, least)
+            message = _too_close(history, _trip(history, ours.drive), name, breach)
         else:
             message = (
-                f"{words.units(ours.units)} stands on {words.part(part)} "
+                f"{words.units(ours.units)} stands on {words.part(breach.part)} "
                 f"({_span(ours.start, ours.end)}), in the way of {name}."
             )
-        time = max(ours.start, other.start)
-        yield history.conflict(kind, time, part, message, ours.units, end=min(ours.end, other.end))
+        yield history.conflict(kind, breach.start, breach.part, message, ours.units, end=breach.end)
 
 
-def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold]]:
+def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold, Breach]]:
     visits: defaultdict[int, list[Visit]] = defaultdict(list)
     for visit in history.visits:
         if visit.end > visit.start:
@@ -215,4 +230,6 @@ def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold]
     for track, others in claims.items():
         parts = frozenset([track])
         stays = [Hold(visit.start, visit.end, parts, visit.units) for visit in visits[track]]
-        yield from (pair for pair in _near(stays, others, 0) if _apart(*pair) < 0)
+        for stay, other in _near(stays, others, 0):
+            if (start := max(stay.start, other.start)) < (end := min(stay.end, other.end)):
+                yield stay, other, Breach(track, start, end)

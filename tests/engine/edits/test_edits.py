@@ -11,13 +11,10 @@ from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.scenario import Closure
 from shuntdesk.model.yard import Yard
 from tests.builders import GATE, arrival, bumper, scenario, switch, track, unit
+from tests.engine.edits.chance import judged, random_edit
 from tests.engine.plans import act, busy_night, kinds, move, plan_of, two_trains, with_part
 from tests.engine.public import OLD_VALID_PLAN, public
 from tests.shared import needs_shared, referee
-
-
-def judged(yard, trains, plan):
-    return yard, trains, plan, check(yard, trains, plan)
 
 
 def stay_of(case, units, on):
@@ -160,31 +157,6 @@ def test_fit_says_why_not():
     assert fit([4], 12, with_part(yard, 22, b_side=(12,)))[13] == "No route from track Gate"
     closed = trains.replace(closures=[Closure(part=13, start=0, end=3600)])
     assert fit([4], 12, trains=closed)[13] == "Closed 00:00–01:00"
-
-
-def random_edit(case, random):
-    yard, trains, _, verdict = case
-    stay, run = random.choice(verdict.stays), random.choice(verdict.runs)
-    to = random.choice([part.id for part in yard.parts if part.reversal_allowed])
-    start, end = (
-        time + random.choice([0, 0, -3000, -60, 60, 3000]) for time in (stay.start, stay.end)
-    )
-    one = random.choice(list(trains.unit.values()))
-    other = random.choice([each for each in trains.unit.values() if each.type == one.type])
-    edit, *arguments = random.choice(
-        [
-            (edits.move_stay, stay, to),
-            (edits.shift_stay, stay, start, end),
-            (edits.choose_route, run, random.choice(edits.route_choices(*case, run))),
-            (edits.swap_units, one.id, other.id),
-            (edits.add_reparking, stay, to, random.randint(stay.start, stay.end)),
-            (edits.remove_reparking, stay),
-        ]
-    )
-    try:
-        return judged(yard, trains, edit(*case, *arguments))
-    except edits.EditRefused:
-        return case
 
 
 def assert_playable_after_edits(case, random, count):

@@ -1,5 +1,7 @@
 """The checker goes on after what cannot be carried out, and names only what exists."""
 
+from random import Random
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,6 +15,7 @@ from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Rules
 from tests.builders import GATE
+from tests.engine.edits.chance import random_edit
 from tests.engine.plans import busy_night, comes, goes, kinds, move, plan_of, two_trains
 
 
@@ -94,6 +97,7 @@ def test_no_plan_makes_anything_raise(changes, removed, cancelled, folded):
     assert not make_explicit(yard, trains, plan).folded_reversals
     assert compare(yard, trains, plan, plan) == ()
     assert all(change.message for change in compare(yard, trains, valid, plan))
+    random_edit((yard, trains, plan, verdict), Random(len(changes) + len(pins)))
     standing = next_day(yard, trains, verdict, plan).standing_at_start
     units = [unit.id for train in standing for unit in train.units]
     assert len(units) == len(set(units))

@@ -2,8 +2,10 @@
 
 import pytest
 
+from shuntdesk.engine.pins import clashes, expand
 from shuntdesk.engine.rules import check
 from shuntdesk.model.base import Interval
+from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Closure, Task, ThroughTrain, Worker
@@ -41,8 +43,12 @@ def test_the_verdict_says_where_trains_stand_and_what_they_leave_in():
     assert verdict.conflicts == ()
     assert verdict.matches == (Match(201, (3, 2), 7200), Match(202, (1,), 9000))
     assert [(s.units, s.start, s.end) for s in verdict.stays if s.track == 11] == [
-        ((2, 1), 750, 1920), ((2,), 1920, 4180), ((1,), 1920, 8850), ((3,), 2550, 4180), ((3, 2), 4180, 7050),
-    ]  # fmt: skip
+        ((2, 1), 750, 1920),
+        ((2,), 1920, 4180),
+        ((1,), 1920, 8850),
+        ((3,), 2550, 4180),
+        ((3, 2), 4180, 7050),
+    ]
     at_3000 = [s for s in verdict.stays if s.track == 11 and s.start <= 3000 < s.end]
     assert [s.units for s in sorted(at_3000, key=lambda s: s.rank)] == [(3,), (2,), (1,)]
     assert [(run.units, run.path) for run in verdict.runs][-2] == ((3, 2), (11, 21, GATE))
@@ -73,6 +79,33 @@ def test_moves_keep_their_headway(gap, rules, faults):
     trains = scenario([arrival(101, 600, unit(1)), arrival(102, second, unit(2))])
     plan = plan_of(comes(600, 1, 11), comes(second, 2, 12))
     assert kinds(YARD, trains, plan, rules) == ["crossing"] * faults
+
+
+@pytest.mark.parametrize(("time", "faults"), [(690, 0), (689, 1)])
+def test_a_move_may_free_each_part_once_it_is_past(time, faults):
+    # 600–780 to track 12: switch 21 is free 30 + 60 s before the end, for switch 22 and the track.
+    rules, first = Rules(release_by_part=True), comes(600, 1, 12)
+    two = scenario([arrival(101, 600, unit(1)), arrival(102, time, unit(2))])
+    plan = plan_of(first, comes(time, 2, 11))
+    assert kinds(YARD, two, plan, rules) == ["crossing"] * faults
+    assert kinds(YARD, two, plan) == ["crossing"]
+    pins = expand([KeepPin()], YARD, two, plan)
+    assert len(clashes(pins, YARD, two, None, rules)) == faults
+    leg = ThroughTrain(id=5, parts=(21,), start=time + 10, end=900)
+    one = two.replace(arrivals=two.arrivals[:1], through_trains=[leg])
+    assert kinds(YARD, one, plan_of(first), rules.replace(headway=10)) == ["through-train"] * faults
+
+
+@pytest.mark.parametrize(("time", "faults"), [(150, 0), (149, 1)])
+def test_a_train_may_arrive_on_a_track_that_a_move_has_freed(time, faults):
+    yard = with_part(YARD, 0, kind="RailRoad", length=100, parking_allowed=True)
+    trains = scenario(
+        [arrival(102, time, unit(2), ready=900)],
+        standing_at_start=[arrival(101, 0, unit(1), track=11)],
+        end=900,
+    )
+    plan = plan_of(move(0, 210, 1, (11, 21, GATE, 0)), act(ActionKind.ARRIVE, time, 0, 2, GATE))
+    assert kinds(yard, trains, plan, Rules(release_by_part=True)) == ["crossing"] * faults
 
 
 def test_an_arrival_on_a_track_that_a_move_holds():
@@ -115,6 +148,15 @@ def test_a_late_train_does_not_take_the_place_of_a_punctual_one():
     yard, trains, _ = two_trains()
     plan = plan_of(comes(600, 1, 11), comes(1200, 2, 12), goes(5000, 1, 11), goes(5400, 2, 12))
     assert "Departure 201" in only(yard, trains, plan).message
+
+
+def test_late_trains_are_told_apart_by_their_units():
+    trains = scenario(
+        [arrival(101, 600, unit(1)), arrival(102, 1200, unit(2, "S-6"))],
+        [departure(201, 3600, "S-4"), departure(202, 4000, "S-6")],
+    )
+    plan = plan_of(comes(600, 1, 11), comes(1200, 2, 12), goes(4100, 1, 11), goes(4400, 2, 12))
+    assert kinds(YARD, trains, plan) == ["departure-delay"] * 2
 
 
 def test_trains_left_out_of_the_plan():
@@ -301,3 +343,23 @@ def test_staff_have_the_skills_and_the_time_to_walk():
     plan = plan_of(THERE_AND_BACK.actions, clean(800, 60, 1, 11))
     assert kinds(yard, dirty.replace(workers=[Worker(id=8)]), plan) == []
     assert kinds(yard, dirty.replace(workers=[Worker(id=8, skills=["mop"])]), plan) == ["staff"]
+
+
+def test_two_departures_in_one_second_leave_in_the_order_listed():
+    standing = [arrival(101, 0, unit(1), track=GATE), arrival(102, 0, unit(2, "S-6"), track=GATE)]
+    leaving = [departure(201, 60, "S-4"), departure(202, 60, "S-6")]
+    case = (
+        with_part(YARD, GATE, parking_allowed=True),
+        scenario([], leaving, standing_at_start=standing),
+    )
+    exits = [act(ActionKind.EXIT, 60, 0, id, GATE) for id in (1, 2)]
+    assert kinds(*case, plan_of(exits)) == []
+    assert "crossing" in kinds(*case, plan_of(exits[::-1]))
+
+
+@pytest.mark.parametrize("night", [busy_night(), two_trains(second_track=11)])
+def test_swapping_a_and_b_throughout_changes_nothing(night):
+    yard, trains, plan = night
+    mirrored = yard.replace(parts=[p.replace(a_side=p.b_side, b_side=p.a_side) for p in yard.parts])
+    assert kinds(mirrored, trains, plan) == kinds(*night)
+    assert check(mirrored, trains, plan).matches == check(*night).matches

@@ -1,0 +1,36 @@
+"""Edits picked at random."""
+
+from shuntdesk.engine import edits
+from shuntdesk.engine.rules import check
+
+
+def judged(yard, trains, plan):
+    return yard, trains, plan, check(yard, trains, plan)
+
+
+def random_edit(case, random):
+    yard, trains, _, verdict = case
+    if not verdict.runs:
+        return case
+    stay, run = random.choice(verdict.stays), random.choice(verdict.runs)
+    to = random.choice([part.id for part in yard.parts if part.reversal_allowed])
+    start, end = (
+        time + random.choice([0, 0, -3000, -60, 60, 3000]) for time in (stay.start, stay.end)
+    )
+    one = random.choice(list(trains.unit.values()))
+    other = random.choice([each for each in trains.unit.values() if each.type == one.type])
+    edits.fit(*case, stay)
+    edit, *arguments = random.choice(
+        [
+            (edits.move_stay, stay, to),
+            (edits.shift_stay, stay, start, end),
+            (edits.choose_route, run, random.choice(edits.route_choices(*case, run))),
+            (edits.swap_units, one.id, other.id),
+            (edits.add_reparking, stay, to, random.randint(stay.start, stay.end)),
+            (edits.remove_reparking, stay),
+        ]
+    )
+    try:
+        return judged(yard, trains, edit(*case, *arguments))
+    except edits.EditRefused:
+        return case
