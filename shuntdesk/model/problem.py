@@ -9,6 +9,7 @@ from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.station import Station
 from shuntdesk.model.yard import Yard
 
 
@@ -23,6 +24,7 @@ class Rules(Value):
     # A move frees each part of its path once it has passed it, not all at its end: that is before
     # its end by the driving time of the parts that follow, the destination counting as one track.
     release_by_part: bool = False
+    station: Station = Station()  # for CP routing
 
 
 class Weights(Value):

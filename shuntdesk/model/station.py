@@ -1,0 +1,37 @@
+"""How a location divides into platforms and yards, and the rules for routing between them."""
+
+from enum import StrEnum
+
+from pydantic import Field
+
+from shuntdesk.model.base import Value
+
+
+class Objective(StrEnum):
+    NONE = "none"
+    YARD_TIME = "yard-time"  # units spend as long as they can in the yards
+    BALANCE = "balance"  # each yard gets as many units as any other
+    HOURLY = "hourly"  # each yard is as full as any other, hour by hour
+    SLACK = "slack"  # units get time to spare in the yards, up to a cap
+
+
+class YardArea(Value):
+    name: str
+    tracks: tuple[int, ...]  # where trains park
+    gateways: tuple[int, ...] = ()  # a route passes one of these; none: any way will do
+    capacity: float | None = Field(default=None, ge=0)  # metres; None: its tracks' length
+    minimum_time: int = Field(default=600, ge=0)  # from coming in to going out, without tasks
+    follow_up: int = Field(default=0, ge=0)  # between trains that come in by one gateway
+    types: tuple[str, ...] = ()  # unit types that use this yard, and none that does not list them
+
+
+class Areas(Value):
+    platforms: tuple[int, ...] = ()
+    yards: tuple[YardArea, ...] = ()
+
+
+class Station(Value):
+    areas: Areas | None = None  # None: derived from the location
+    objective: Objective = Objective.BALANCE
+    slack_cap: int = Field(default=1800, ge=0)
+    empty_stock_via_platform: bool = True
