@@ -52,7 +52,7 @@ def key(text: str) -> str:
 def _spellings(others: Mapping[Word, str]) -> dict[str, Word]:
     spellings: dict[str, Word] = {}
     for word, names in others.items():
-        spellings |= dict.fromkeys(map(key, [word, *names.split()]), word)
+        spellings |= dict.fromkeys(map(key, [word.value, *names.split()]), word)
     return spellings
 
 
