@@ -109,6 +109,7 @@ class Network:
                     found += arriving
                 elif reversals < 2 and track != origin and self.yard.part[track].reversal_allowed:
                     back = [leg for leg in self.legs_from(track) if leg.leave == side]
+                    back = [leg for leg in back if not reversals or leg.destination == destination]
                     chains += [(*chain, leg) for chain in arriving[:limit] for leg in back]
         return tuple(sorted(found, key=_effort)[:limit])
 

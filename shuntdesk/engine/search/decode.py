@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from shuntdesk.engine.search.flatten import Flat
-from shuntdesk.engine.search.steps import NONE
+from shuntdesk.engine.search.steps import LEEWAY, NONE
 from shuntdesk.model.plan import Action, ActionKind, Plan
 
 
@@ -49,6 +49,7 @@ class _Writer:
         self.track: dict[int, int] = {}
         self.faces_b: dict[int, bool] = {}
         self.idle_from: dict[int, int] = {}
+        self.ready: dict[int, int] = {}  # when its passengers have got off
         self.duties = defaultdict[int, list[tuple[int, int, int]]](list)
 
     def write(
@@ -74,6 +75,9 @@ class _Writer:
                 row[::-1] if leg.leave == leg.enter else row, leg.destination, leg.enter == "A"
             )
         elif event is Event.TURNED:
+            ready = max(self.idle_from[row[0]], self.ready[row[0]])
+            if not flat.tracks[what]["parking"] and 0 < start - ready <= LEEWAY:
+                start = ready
             self._add(ActionKind.REVERSE, start, end, row, detail == 0)
             self._stand(row, self.track[row[0]], detail == 1)
         elif event is Event.PARTED:
@@ -105,6 +109,7 @@ class _Writer:
         train, standing = self.flat.incoming[index], index < self.flat.standing_count
         self._stand(row, train.track, not standing and self.flat.trains[index]["side"] == 0)
         self.idle_from.update(dict.fromkeys(row, time))
+        self.ready.update(dict.fromkeys(row, self.flat.trains[index]["ready"] + self.flat.zero))
         if standing:
             self._add(ActionKind.STAND_IN, time, time, row)
         else:

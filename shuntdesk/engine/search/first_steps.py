@@ -6,7 +6,7 @@ from random import Random
 
 from shuntdesk.engine.search.first_matching import first_matching
 from shuntdesk.engine.search.flatten import Flat
-from shuntdesk.engine.search.steps import NEVER, NONE, Fixed, Step, StepKind
+from shuntdesk.engine.search.steps import LEEWAY, NEVER, NONE, Fixed, Step, StepKind
 from shuntdesk.model.pins import PlainPin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.timeline import Match
@@ -82,7 +82,9 @@ class _Draft:
             elif action.path and action.path[-1] in flat.track_index and action.track is not None:
                 leg = flat.leg_index.get((action.track, *action.path), NONE)
                 track = flat.track_index[action.path[-1]]
-                self.add(step._replace(destination=track, leg=leg, serve=0))
+                over = action.end - action.start - flat.legs[leg]["seconds"] if leg != NONE else 0
+                stretch = over if 0 < over <= LEEWAY else 0
+                self.add(step._replace(destination=track, leg=leg, serve=0, stretch=stretch))
 
     def pin(self, pin: PlainPin) -> None:
         if isinstance(pin, RoutePin):
@@ -184,7 +186,7 @@ class _Draft:
             if moves and _is_move_of(moves[0][1], units) and self._follows_on(moves[0][1], train):
                 index, step = moves[0]
                 self.steps[index] = step._replace(
-                    kind=StepKind.ARRIVE, train=train, start=time, origin=NONE
+                    kind=StepKind.ARRIVE, train=train, start=max(step.start, time), origin=NONE
                 )
                 self._drop_holds(own, flat.trains[train]["track"], step.start)
             elif any(step.original for _, step in own):

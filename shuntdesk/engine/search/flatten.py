@@ -76,6 +76,7 @@ class Flat:
     def _flatten_tracks(self) -> None:
         busy = {train.track for train in (*self.scenario.arrivals, *self.scenario.departures)}
         busy.update(part for train in self.scenario.through_trains for part in train.parts)
+        areas = self._areas(busy)
         self.tracks: list[Record] = []
         for track in self.track_ids:
             part = self.yard.part[track]
@@ -87,10 +88,29 @@ class Flat:
                     "reversal": part.reversal_allowed,
                     "no_getting_off": track in self.rules.no_getting_off,
                     "busy": track in busy,
+                    "area": areas.get(track, NONE),
                     "calendar": self.calendars.of([(track, 0, 0)]),
                     "offers": self.mask(tasks),
                 }
             )
+
+    def _areas(self, busy: set[int]) -> dict[int, int]:
+        """Tracks share an area if legs join them that keep clear of the timetabled trains."""
+        joined: dict[int, set[int]] = {track: set() for track in self.track_ids}
+        crossed = {part for train in self.scenario.through_trains for part in train.parts}
+        crossed.update(track for track in busy if self.yard.part[track].parking_allowed)
+        for leg in self.leg_list:
+            if crossed.isdisjoint(leg.path):
+                joined[leg.origin].add(leg.destination)
+                joined[leg.destination].add(leg.origin)
+        areas: dict[int, int] = {}
+        for area, first in enumerate(self.track_ids):
+            queue = [] if first in crossed else [first]
+            for track in queue:
+                if track not in areas:
+                    areas[track] = area
+                    queue += joined[track]
+        return areas
 
     def _flatten_facilities(self) -> None:
         usable = [f for f in self.yard.facilities if f.capacity > 0 and self.mask(f.tasks)]

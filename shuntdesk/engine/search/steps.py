@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 NONE = -1
 ALL_TASKS = -1
+LEEWAY = 60  # a move or a reversal may take this much longer without counting as parking
 NEVER = 1_000_000_000
 LONGEST_TIME = 50_000_000  # the kernel adds times in 32 bits
 
@@ -49,3 +50,4 @@ class Step(NamedTuple):
     pinned: int = 0
     original: bool = False  # as in the starting plan
     worker: int = NONE  # who drives it or, if it stays, does its service; else the replay picks
+    stretch: int = 0  # seconds that `leg` takes longer than it must

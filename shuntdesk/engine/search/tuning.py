@@ -8,14 +8,15 @@ from itertools import accumulate
 class Mix:
     """How often each change is tried, in percent. The rest re-sorts steps by their times."""
 
-    retarget: int = 22  # another track
-    shift: int = 22  # another place in the list
+    retarget: int = 20  # another track
+    shift: int = 20  # another place in the list
     insert: int = 14  # a further move
     delete: int = 10
     rematch: int = 12  # two units swap their futures
     trade: int = 7  # two trains swap tracks or turns
     regroup: int = 4  # units join or leave a move
-    adjust: int = 8  # sides, services, time
+    adjust: int = 8  # sides, services, time, driver
+    relocate: int = 4  # a train's whole stay goes to another yard
 
     def thresholds(self) -> dict[str, int]:
         shares = asdict(self)

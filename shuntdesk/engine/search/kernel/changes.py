@@ -39,6 +39,7 @@ Mix = cython.struct(
     trade=cython.int,
     regroup=cython.int,
     adjust=cython.int,
+    relocate=cython.int,
 )
 
 
@@ -57,6 +58,7 @@ class Changes:
     position: cython.int  # a step of the unit; -1 before the first step of a standing one
     trouble: cython.int  # the position of the fault, or NONE
     wanted: cython.longlong  # tasks that it should get done
+    area: cython.int  # where new tracks must be, or NONE
 
     def __init__(self, book: RouteBook, mending: Mending) -> None:
         self.book, self.mending, self.matching = book, mending, Matching(mending)
@@ -111,6 +113,10 @@ class Changes:
     @cython.exceptval(check=False)
     def propose(self) -> cython.void:
         mix, roll = cython.address(self.mix), self.dice.below(100)
+        track = self.sequence.track_of(self.unit, self.position + 1)
+        if self.tables.tracks[track].area == NONE and self.position >= 0:
+            track = self.origin_of(self.position)
+        self.area = self.tables.tracks[track].area if self.dice.chance(90) else NONE
         if self.position < 0:
             if self.sequence.size and roll < 30:
                 self.matching.swap(self.unit, 0)
@@ -132,6 +138,8 @@ class Changes:
             self.regroup()
         elif roll < mix.adjust:
             self.adjust()
+        elif roll < mix.relocate:
+            self.relocate()
         else:
             self.sort()
 
@@ -155,6 +163,8 @@ class Changes:
             if track == origin or track == step.destination or data.length < length:
                 continue
             if needed and not data.offers & needed:
+                continue
+            if self.area != NONE and data.area != self.area:
                 continue
             if not needed and (data.busy or not data.parking) and not self.dice.chance(10):
                 continue
@@ -209,6 +219,42 @@ class Changes:
         if track != NONE and track != step.destination:
             self.mending.retarget(position, track, 0)
             self.vary_sides(self.sequence.edit(position))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def relocate(self) -> cython.void:
+        """All the unit's stays go to another yard, each to a track that serves it as well."""
+        position = self.free_step()
+        if position == NONE or self.sequence.draft[position].destination == NONE:
+            return
+        here = self.tables.tracks[self.sequence.draft[position].destination].area
+        self.area = self.tables.tracks[self.dice.below(self.tables.track_count)].area
+        if self.area == here or self.area == NONE:
+            self.area = here
+            self.retarget()
+            return
+        arrival = self.matching.arrival(self.unit, position + 1)
+        position = self.sequence.after(self.unit, max(arrival, 0) - 1)
+        while position < self.sequence.draft_size and not self.sequence.spoilt:
+            step = self.sequence.draft[position]
+            if is_free(step) and step.destination != NONE:
+                old = self.tables.tracks + step.destination
+                if old.area != self.area:
+                    self.wanted = old.offers & self.tables.units[self.unit].tasks
+                    track = self.pick_track(step, self.origin_of(position))
+                    if track != NONE:
+                        step = self.sequence.edit(position)
+                        step.destination, step.serve = track, -1
+                        step.leg = step.leave = step.enter = step.want = NONE
+            position = self.sequence.after(self.unit, position)
+        position = self.sequence.first_change
+        while position < self.sequence.draft_size - self.sequence.tail and not self.sequence.spoilt:
+            step = self.sequence.draft[position]
+            if step.stamp == self.sequence.stamp and carries(step, self.unit):
+                self.mending.follow_train(step, position, True, 1)
+                position = self.sequence.find(step, position)
+            position += 1
 
     @cython.cfunc
     @cython.nogil

@@ -76,18 +76,19 @@ class Driving:
             leg = self.tables.legs + route.legs[i]
             if self.train.facing == 1 - leg.leave:
                 self.turn(time + self.shown - self.train.reversal)
-            self.run(route.legs[i], time)
+            end = time + (route.seconds if as_given else leg.seconds)
+            self.run(route.legs[i], time, end)
             if i < route.count - 1:
                 here = self.yard.tracks + leg.destination
                 self.train.track, self.train.facing = leg.destination, 1 - leg.enter
                 room = self.tables.tracks[leg.destination].length - here.used
                 self.train.overfill(self.train.length - room, here.ends[leg.enter])
             else:
-                self.train.place(leg.destination, leg.enter, time, time + leg.seconds)
+                self.train.place(leg.destination, leg.enter, time, end)
             leaves: cython.bint = step.kind == DEPART and i == route.count - 1
             if self.train.is_forbidden(leg.destination) and not leaves:
                 self.ledger.charge(PINNED, 1, unit, NONE)
-            time += leg.seconds + self.train.reversal
+            time = end + self.train.reversal
 
     @cython.cfunc
     @cython.nogil
@@ -107,9 +108,9 @@ class Driving:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def run(self, index: cython.int, start: cython.int) -> cython.void:
+    def run(self, index: cython.int, start: cython.int, end: cython.int) -> cython.void:
         leg, lists = self.tables.legs + index, self.tables.lists
-        unit, end = self.train.row[0], start + leg.seconds
+        unit = self.train.row[0]
         self.train.note(DROVE, start + self.shown, end + self.shown, index, 0)
         origin = self.yard.tracks + leg.origin
         origin.changed, origin.vacated = start, start + 1

@@ -12,6 +12,8 @@ HOPELESS = cython.declare(cython.double, 1e30)
 # A step may begin this long before a timetabled step that precedes it in the list. Whatever lies
 # further back is forgotten, which lets the replay of a changed list rejoin the old one.
 MEMORY = cython.declare(cython.int, 7200)
+# Where it may not park, a train may take this much longer over a reversal.
+LEEWAY = cython.declare(cython.int, 60)
 
 # Steps; `steps.StepKind` has the same numbers.
 ARRIVE = cython.declare(cython.int, 0)
@@ -41,6 +43,7 @@ TrackData = cython.struct(
     reversal=cython.bint,
     no_getting_off=cython.bint,
     busy=cython.bint,  # timetabled trains use it, so it is seldom worth parking on
+    area=cython.int,  # shared by the tracks of one yard; NONE in the station
     calendar=cython.int,
     offers=cython.longlong,
 )
@@ -132,6 +135,7 @@ Step = cython.struct(
     enter=cython.int,
     want=cython.int,
     at=cython.int,
+    stretch=cython.int,
     worker=cython.int,
     pinned=cython.int,
     original=cython.bint,

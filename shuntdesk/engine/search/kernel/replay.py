@@ -12,6 +12,7 @@ if not cython.compiled:
         HELD,
         HOLD,
         LATE,
+        LEEWAY,
         MEMORY,
         MOVE,
         NONE,
@@ -26,7 +27,7 @@ if not cython.compiled:
     from .train import Train
 
 # A step that goes nowhere costs this share of a move, so that idle ones do not pile up.
-IDLE_STEP = cython.declare(cython.double, 0.1)
+IDLE_STEP = cython.declare(cython.double, 0.5)
 
 
 @cython.final
@@ -82,8 +83,6 @@ class Replay:
             self.servicing.serve(step, not drives)
         if step.kind == SETTLE:
             self.settle(step.train)
-        if step.kind == ARRIVE:
-            self.start = self.tables.trains[step.train].time
         if step.kind == ARRIVE or step.kind == DEPART:
             self.yard.floor[0] = max(self.yard.floor[0], self.start - MEMORY)
         self.done = self.train.ready
@@ -140,7 +139,8 @@ class Replay:
             if self.train.reversal:
                 self.driving.turn(max(ready + self.driving.shown, data.ready) - self.train.reversal)
         if not self.tables.tracks[data.track].parking:
-            self.ledger.delay(HELD, data.ready - ready, unit, NONE)
+            leeway: cython.int = LEEWAY * (ready > self.train.ready)
+            self.ledger.delay(HELD, data.ready - ready - leeway, unit, NONE)
         free = max(here.changed, here.vacated, self.train.hold, self.yard.floor[0])
         self.ledger.delay(LATE, max(ready - data.ready, free - data.time), unit, NONE)
         self.ledger.delay(HELD, data.time - self.train.evicted, unit, NONE)

@@ -39,6 +39,7 @@ class Routing:
             if leg.origin == self.train.track and leg.destination == step.destination:
                 self.given.count, self.given.legs[0] = 1, step.leg
                 self.book.describe(cython.address(self.given))
+                self.given.seconds += step.stretch
                 return cython.address(self.given)
         leaving = cython.declare(cython.int[2])
         entering = cython.declare(cython.int[2])

@@ -92,7 +92,7 @@ class Sequence:
             step.leave, step.enter, step.serve = given.leave, given.enter, given.serve
             step.want, step.at, step.start = given.want, given.at, given.start
             step.pinned, step.original, step.done = given.pinned, given.original, given.start
-            step.worker = given.worker
+            step.worker, step.stretch = given.worker, given.stretch
             for i in range(step.size):
                 step.units[i] = given.units[i]
             rebloom(step)
@@ -108,7 +108,15 @@ class Sequence:
             rows.append(
                 what
                 + where
-                + (step.want, step.at, step.serve, step.pinned, step.original, step.worker)
+                + (
+                    step.want,
+                    step.at,
+                    step.serve,
+                    step.pinned,
+                    step.original,
+                    step.worker,
+                    step.stretch,
+                )
             )
         return rows
 

@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from .crew import Crew
     from .occupation import Occupation
-    from .records import ARRIVE, DEPART, DRIVING, NEVER, NONE, Route, Step
+    from .records import ARRIVE, DEPART, DRIVING, LEEWAY, NEVER, NONE, Route, Step
     from .tables import Tables
     from .train import Train
 
@@ -60,10 +60,14 @@ class Timing:
             self.start = self.next_gap(route, free)
         must_go = self.train.evicted
         if not self.tables.tracks[self.train.track].parking:
-            must_go = min(must_go, ready)
+            must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))
         if self.start > must_go:
             self.held = self.start - must_go
-            if must_go >= ready and step.at == NONE and (step.kind == ARRIVE or must_go == ready):
+            if (
+                must_go >= ready
+                and step.at == NONE
+                and (step.kind == ARRIVE or must_go < self.train.evicted)
+            ):
                 self.start = must_go
 
     @cython.cfunc
@@ -134,11 +138,12 @@ class Timing:
             offset: cython.int = 0
             for i in range(route.count):
                 leg = self.tables.legs + route.legs[i]
+                seconds = leg.seconds if route.count > 1 else route.seconds
                 if i > 0:
                     calendar = self.tables.tracks[leg.origin].calendar
                     start = self.tables.next_gap(calendar, start + offset, reversal) - offset
                     offset += reversal
-                start = self.tables.next_gap(leg.calendar, start + offset, leg.seconds) - offset
+                start = self.tables.next_gap(leg.calendar, start + offset, seconds) - offset
                 before = start if i == 0 else before
                 offset += leg.seconds
         return start
@@ -155,11 +160,12 @@ class Timing:
             offset: cython.int = 0
             for i in range(route.count):
                 leg = self.tables.legs + route.legs[i]
+                seconds = leg.seconds if route.count > 1 else route.seconds
                 if i > 0:
                     calendar = self.tables.tracks[leg.origin].calendar
                     start = self.tables.last_gap(calendar, start + offset, reversal) - offset
                     offset += reversal
-                start = self.tables.last_gap(leg.calendar, start + offset, leg.seconds) - offset
+                start = self.tables.last_gap(leg.calendar, start + offset, seconds) - offset
                 before = start if i == 0 else before
                 offset += leg.seconds
         return start
