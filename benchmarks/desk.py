@@ -17,12 +17,11 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from benchmarks.common import SHARED, require_shared
 from shuntdesk.desk import editing
-from shuntdesk.desk.document import Desk
 from shuntdesk.engine import edits
-from shuntdesk.views.window import MainWindow
+from shuntdesk.views.app import open_window
 
-BENCH = Path(__file__).resolve().parents[2] / "shared" / "bench"
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
@@ -43,7 +42,9 @@ class Bench:
     def open(self, folder, name):
         self.desk.mark_saved(Path(name))
         files = ("location.json", f"{name}.json", f"{name}.witness.json")
-        seconds = self.timed(self.window.filing.open, [BENCH / folder / file for file in files])
+        seconds = self.timed(
+            self.window.filing.open, [SHARED / "bench" / folder / file for file in files]
+        )
         assert self.desk.project.plan and not self.desk.verdict.conflicts
         return seconds
 
@@ -153,13 +154,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
     clock = time.thread_time if parser.parse_args().cpu else time.perf_counter
-    app = QApplication([])
-    app.setStyle("Fusion")
+    require_shared()
     missed = False
     with tempfile.TemporaryDirectory() as home:
-        window = MainWindow(Desk(), Path(home))
+        window = open_window(None, Path(home))
         window.resize(1366, 730)
-        window.show()
         assert QTest.qWaitForWindowExposed(window)
         window.solver.worker.warm()
         for name, value, unit, limit in measure(Bench(window, clock)):

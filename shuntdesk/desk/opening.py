@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import as_file, files
 from pathlib import Path
 
+from shuntdesk.desk.wording import count
 from shuntdesk.engine.pins import still_applying
 from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
 from shuntdesk.formats.pins import read_pins
@@ -82,10 +83,14 @@ class Opener:
         try:
             if kind == "scenario":
                 scenario, notices = read_scenario(path, p.yard)
+                if p.scenario.unit and path.stem != p.name:
+                    # Another night: pins would fit its numbers only by chance.
+                    p = p.replace(pins=(), variants=(), date=None)
+                    opened.fresh, opened.path = True, None
                 pins = still_applying(p.pins, p.yard, scenario)
                 opened.project = p.replace(name=path.stem, scenario=scenario, plan=None, pins=pins)
                 if len(pins) < len(p.pins):
-                    opened.notices.append(f"Only {len(pins)} of {len(p.pins)} pins still apply.")
+                    opened.notices.append(f"Kept {len(pins)} of {count(len(p.pins), 'pin')}.")
             else:
                 plan, notices = read_plan(path, p.yard, p.scenario)
                 opened.project = p.replace(plan=plan)

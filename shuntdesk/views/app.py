@@ -1,15 +1,41 @@
 """Starts the window."""
 
+import gc
 import signal
 import sys
 import traceback
 from collections.abc import Sequence
-from importlib.resources import as_file
-from importlib.resources import files as resources
+from importlib import resources
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
+from shuntdesk.model.project import Project
 from shuntdesk.views.display import what_is_missing
+
+if TYPE_CHECKING:
+    from shuntdesk.views.window import MainWindow
+
+
+def open_window(project: Project | None, home: Path | None = None) -> "MainWindow":
+    """The process's one application, and its window. `home` is by default the user's own."""
+    from PySide6.QtCore import QStandardPaths
+    from PySide6.QtGui import QIcon
+    from PySide6.QtWidgets import QApplication
+
+    from shuntdesk.desk.document import Desk
+    from shuntdesk.views.window import MainWindow
+
+    app = QApplication(["shuntdesk"])
+    app.setApplicationName("ShuntDesk")
+    app.setStyle("Fusion")
+    with resources.as_file(resources.files("shuntdesk.resources") / "icon.svg") as icon:
+        app.setWindowIcon(QIcon(str(icon)))
+    own = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
+    window = MainWindow(Desk(project), home or Path(own))
+    window.show()
+    gc.freeze()  # else each full collection walks all of Qt's bindings, a stall of 80 ms
+    return window
 
 
 def run(files: Sequence[Path]) -> int:
@@ -17,33 +43,20 @@ def run(files: Sequence[Path]) -> int:
     if missing := what_is_missing(window=True):
         print(missing, file=sys.stderr)
         return 2
-    from PySide6.QtCore import QStandardPaths, QTimer
-    from PySide6.QtGui import QIcon
-    from PySide6.QtWidgets import QApplication
+    from PySide6.QtCore import QCoreApplication, QTimer
 
-    from shuntdesk.desk.document import Desk
     from shuntdesk.desk.opening import example
-    from shuntdesk.views.window import MainWindow
 
-    app = QApplication(["shuntdesk"])
-    app.setApplicationName("ShuntDesk")
-    app.setStyle("Fusion")
-    with as_file(resources("shuntdesk.resources") / "icon.svg") as icon:
-        app.setWindowIcon(QIcon(str(icon)))
-    home = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
-    window = MainWindow(Desk(None if files else example()), Path(home))
-    window.show()
+    window = open_window(None if files else example())
 
     def begin() -> None:
-        window.filing.recover(window.autosave)
+        window.solver.worker.warm()
         if files:
             window.filing.open(files)
-        window.solver.worker.warm()
+        window.filing.recover(window.autosave)
 
-    def report(
-        kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
-        traceback.print_exception(kind, error, trace)
+    def report(kind: type[BaseException], error: BaseException, at: TracebackType | None) -> None:
+        traceback.print_exception(kind, error, at)
         cause = f"{kind.__name__}: {error}"
         window.warn(f"That failed through a fault in ShuntDesk ({cause}). Save your work.")
 
@@ -53,4 +66,4 @@ def run(files: Sequence[Path]) -> int:
     pulse.timeout.connect(lambda: None)
     pulse.start()
     QTimer.singleShot(0, begin)
-    return app.exec()
+    return QCoreApplication.exec()

@@ -216,7 +216,7 @@ class Commands(dict[str, QAction]):
         add("&Stop", solver.stop, "Esc", lambda: solver.job)
         menu.addSeparator()
         for text, keys, steps in (("&Next", "F8", 1), ("&Previous", "Shift+F8", -1)):
-            step = on_plan_page(partial(conflicts.step, steps))
+            step = on_plan_page(partial(window.plan_page.step_conflict, steps))
             add(f"{text} conflict", step, keys, lambda: desk.shown_verdict.conflicts)
         add("Suggest &fixes", on_plan_page(conflicts.suggest), "F7", lambda: conflicts.can_suggest)
         add("&Accept the proposal", desk.accept, "Ctrl+Return", lambda: desk.preview)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from shuntdesk.desk import editing, opening
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.formats.project import SUFFIX, read_project, write_project
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
@@ -138,7 +139,8 @@ class Filing(QObject):
             tell(self.window, "Trains need a yard.", "Open a location or draw a yard first.")
             return
         with self.guarded("This table cannot be read."):
-            dialog = ImportDialog(self.desk.yard, self.desk.scenario, source, self.window)
+            desk, wall = self.desk, WallClock(self.desk.project).wall
+            dialog = ImportDialog(desk.yard, desk.scenario, source, self.window, wall)
             if dialog.exec():
                 self.noticed.emit([editing.import_trains(self.desk, dialog.scenario)])
             dialog.deleteLater()

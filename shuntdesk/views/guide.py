@@ -20,6 +20,12 @@ _MOUSE = {
     "Wheel": "Zoom in time; with Ctrl, in height; with Shift, scroll",
     "Left, Right": "Step through the stays of the selected train",
 }
+_TRACK_PLAN = {
+    "Wheel, +, -, Home": "Zoom, or show the whole yard",
+    "Drag a train": "Put it on another track",
+    "Click a numbered route, 1 to 9": "Choose it for the selected move",
+    "Right-click a track": "Pin or forbid it for the selected trains, or close it",
+}
 
 
 def _table(title: str, rows: Iterable[tuple[str, str]]) -> str:
@@ -34,7 +40,9 @@ def show_guide(parent: QWidget, commands: Mapping[str, QAction]) -> None:
     keys = ((action.shortcut().toString(), name) for name, action in commands.items())
     text = QTextBrowser()
     text.setHtml(
-        _table("In the diagram", _MOUSE.items()) + _table("Keys", (row for row in keys if row[0]))
+        _table("In the diagram", _MOUSE.items())
+        + _table("On the track plan", _TRACK_PLAN.items())
+        + _table("Keys", (row for row in keys if row[0]))
     )
     dialog = QDialog(parent)
     dialog.setWindowTitle("Mouse and keys")

@@ -14,8 +14,9 @@ from shuntdesk.desk.wording import summary
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.errors import InputError
 from shuntdesk.views.diagram.chart import Chart
+from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.legend import paint_legend
-from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, Frame, font, gutter
+from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, font, gutter
 from shuntdesk.views.theme import LIGHT
 
 Window = tuple[float, float, float, float]  # start, end, top lane, bottom lane
@@ -130,7 +131,7 @@ def _paint_sheet(
     painter.drawText(head, middle, title)
 
     plot = sheet.adjusted(gutter(chart), _HEAD + AXIS_HEIGHT, -_EDGE, -_FOOT)
-    plot.setHeight(min(plot.height(), (bottom - top) * 26))
+    plot.setHeight(min(plot.height(), (bottom - top) * 36))
     ChartPainter(painter, chart, Frame(plot, start, end, top, bottom), LIGHT).paint(Selection())
 
     foot = QRectF(plot.left(), plot.bottom(), plot.width(), _FOOT)

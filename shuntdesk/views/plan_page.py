@@ -1,6 +1,6 @@
 """The track plan over the diagram, with the panels docked beside them."""
 
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
 
@@ -35,18 +35,13 @@ class _Legend(QWidget):
             paint_legend(painter, area, self.desk.scenario, theme.current())
 
 
-class _Holder(QWidget):
-    def sizeHint(self) -> QSize:
-        return QSize(_DOCK_WIDTH, 200)
-
-
 class _Dock(QDockWidget):
     """Qt only moves the docks behind a tab out of sight. Hiding their panels saves their work."""
 
     def __init__(self, name: str, panel: QWidget) -> None:
         super().__init__(name)
         self.setObjectName(name)
-        holder = _Holder()
+        holder = QWidget()
         holder.setLayout(column(panel))
         self.setWidget(holder)
         self.visibilityChanged.connect(panel.setVisible)
@@ -112,8 +107,7 @@ class PlanPage(QMainWindow):
             self.tabifyDockWidget(docks["Conflicts"], docks[name])
         docks["Conflicts"].raise_()
         self.splitter.setSizes([3400, 6600])
-        if self.isVisible():
-            self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
+        self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
         self._share("Progress", 0.3)
         self._trim_titles()
 
@@ -137,6 +131,10 @@ class PlanPage(QMainWindow):
     def bring_up(self, name: str) -> None:
         self.docks[name].show()
         self.docks[name].raise_()
+
+    def step_conflict(self, steps: int) -> None:
+        self.bring_up("Conflicts")
+        self.conflicts.step(steps)
 
     def _refresh(self) -> None:
         desk, docks = self.desk, self.docks

@@ -72,6 +72,7 @@ class PlayBar(QFrame):
         for n, action in enumerate(before + after):
             tool = QToolButton(autoRaise=True)
             tool.setIconSize(QSize(18, 18))
+            tool.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             tool.setDefaultAction(action)
             self._row.insertWidget(n if n < len(before) else -1, tool)
 

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, Qt, Signal
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, summary
+from shuntdesk.desk.wording import count, standing
 from shuntdesk.desk.worker import Failure, Job, Worker
-from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.problem import Progress, Result
 
 _MOST_REASONS = 8
@@ -68,7 +68,15 @@ class Solver(QObject):
         self.run("Searching", jobs.Optimise(self.desk.project), take)
 
     def reoptimise(self, units: Collection[int] | None = None) -> None:
-        take = partial(self.take_plan, "Re-optimise")
+        def take(result: Result) -> None:
+            # These would name the pin that stands for the rest, which the planner never made.
+            pinned = {conflict.kind for conflict in result.conflicts} == {ConflictKind.PIN}
+            if units is not None and result.plan is None and pinned and not self.desk.clashes:
+                advice = "Select more trains, or re-optimise the whole plan."
+                self.failed.emit("This selection cannot be repaired on its own.", advice)
+            else:
+                self.take_plan("Re-optimise", result)
+
         self.run("Repairing", jobs.Reoptimise(self.desk.project, units), take)
 
     def suggest(self, conflict: Conflict) -> None:
@@ -125,7 +133,9 @@ class Solver(QObject):
             reasons = [retell(conflict.message) for conflict in result.conflicts[:_MOST_REASONS]]
             if more := len(result.conflicts) - len(reasons):
                 reasons.append(f"And {count(more, 'more reason')}.")
-            self.failed.emit("No conflict-free plan exists.", "\n\n".join(reasons))
+            pinned = any(conflict.kind is ConflictKind.PIN for conflict in result.conflicts)
+            headline = "The pins cannot all hold." if pinned else "No conflict-free plan exists."
+            self.failed.emit(headline, "\n\n".join(reasons))
         elif self.outdated:
             desk.propose(f"{title}, from before your last edit", result.plan)
         elif old and result.plan.actions == old.actions:
@@ -135,6 +145,7 @@ class Solver(QObject):
             desk.propose(title, result.plan)
         else:
             desk.change(title, plan=result.plan)
-            outcome = f"{summary(result.plan, desk.verdict)}, in {result.seconds:.1f} s."
+            state = standing(result.plan, desk.verdict).lower()
+            outcome = f"Searched for {result.seconds:.1f} s: {state}."
             advice = " A longer search may do better: the time limit is in the project settings."
             desk.say(outcome + advice * bool(desk.verdict.conflicts))

@@ -74,9 +74,22 @@ def faded(colour: QColor, opacity: float) -> QColor:
     return result
 
 
+def mixed(ground: QColor, colour: QColor, share: float) -> QColor:
+    """Like `faded` over `ground`, but it hides what lies between."""
+    channels = (QColor.red, QColor.green, QColor.blue)
+    red, green, blue = (round(of(ground) + (of(colour) - of(ground)) * share) for of in channels)
+    return QColor(red, green, blue)
+
+
+def families_present(scenario: Scenario) -> set[str]:
+    return {scenario.type_of(unit).family for unit in scenario.unit}
+
+
 def family_colours(scenario: Scenario) -> dict[str, QColor]:
-    """The same in both themes and on paper."""
-    families = sorted({unit_type.family for unit_type in scenario.unit_types})
+    """The same in both themes and on paper. Families with units get the first choice."""
+    known = {unit_type.family for unit_type in scenario.unit_types}
+    present = families_present(scenario)
+    families = sorted(known, key=lambda family: (family not in present, family))
     return {name: QColor(_FAMILIES[n % len(_FAMILIES)]) for n, name in enumerate(families)}
 
 

@@ -57,6 +57,7 @@ def label(text: str = "", *, role: str = "", wrap: bool = False) -> QLabel:
 def button(text: str, command: Callable[[], object], *, role: str = "") -> QPushButton:
     result = QPushButton(text)
     result.setObjectName(role)
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, the keys stay where they were
     result.clicked.connect(lambda: command())
     return result
 

@@ -3,9 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QFrame, QMainWindow, QProgressBar, QStackedWidget, QWidget
+from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QFrame,
+    QMainWindow,
+    QProgressBar,
+    QStackedWidget,
+    QWidget,
+)
 
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, count, standing
@@ -111,6 +118,8 @@ class MainWindow(QMainWindow):
     def _restore(self) -> None:
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 960)))
         page = self.plan_page
+        page.resize(self.size())  # docks get no more room than the page has when they ask
+        page.arrange()
         for key, restore in (
             ("geometry", self.restoreGeometry),
             ("docks", page.restoreState),
@@ -125,6 +134,7 @@ class MainWindow(QMainWindow):
         self.notice_bar.hide()
         self.show_page("Plan" if desk.yard.parts else "Yard")
         self.plan_page.diagram.fit()
+        self.plan_page.search_plot.clear()
         desk.set_clock(max(busy_span(desk.scenario, desk.project.plan)[0], desk.scenario.start))
 
     def add_page(self, name: str, build: Callable[[], QWidget]) -> None:
@@ -177,6 +187,7 @@ class MainWindow(QMainWindow):
             figures += count(plan.moves, "move"), count(plan.reversals, "reversal")
         self._figures.setText(" · ".join(figures))
         self._progress.setVisible(job is not None)
+        self.plan_page.diagram.show_news(f"{job.doing}…" if job else "")
         if job:
             self._progress.setRange(0, 0)
             self._show_standing(f"{job.doing}…", "")
@@ -188,6 +199,10 @@ class MainWindow(QMainWindow):
         # Not "conflict-free": only the checker says that.
         if job := self.solver.job:
             self._show_standing(f"{job.doing}… {count(progress.conflicts, 'conflict')}", "")
+        if not progress.conflicts:
+            self.plan_page.diagram.show_news(
+                "Found a plan, and cutting its moves. Stop shows it now."
+            )
         self._progress.setRange(0, 1000)
         share = progress.seconds / self.desk.project.settings.time_limit
         self._progress.setValue(round(1000 * min(share, 1)))
@@ -197,6 +212,15 @@ class MainWindow(QMainWindow):
         if mood != self.standing.property("mood"):
             self.standing.setProperty("mood", mood)
             self.standing.style().polish(self.standing)
+
+    def event(self, event: QEvent) -> bool:
+        # Space plays, but not where it presses a button or works an editor.
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            on_button = isinstance(self.focusWidget(), QAbstractButton)
+            if event.key() == Qt.Key.Key_Space and (on_button or not self.plan_page.isVisible()):
+                event.accept()
+                return True
+        return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

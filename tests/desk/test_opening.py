@@ -5,6 +5,7 @@ import pytest
 from shuntdesk.desk.opening import Opener, example
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.pins import TrackPin
 from tests.desk.nights import small_night
 
 
@@ -34,6 +35,14 @@ def test_a_scenario_finds_the_location_above_it(files, tmp_path):
     opened = Opener().open([files[1].rename(tmp_path / "scenarios" / "a.json")], example())
     assert (opened.fresh, opened.location) == (True, location)
     assert len(opened.project.scenario.unit) == 3
+
+
+def test_pins_follow_a_scenario_that_is_opened_again_but_not_another_one(files, tmp_path):
+    pinned = Opener().open(files, example()).project.replace(pins=(TrackPin(unit=1, track=11),))
+    again = Opener().open([files[1]], pinned)
+    other = Opener().open([files[1].rename(tmp_path / "tuesday.json")], pinned)
+    assert (again.fresh, again.project.pins) == (False, pinned.pins)
+    assert (other.fresh, other.project.pins, other.project.yard) == (True, (), pinned.yard)
 
 
 def test_two_of_a_kind_are_refused(files, tmp_path):

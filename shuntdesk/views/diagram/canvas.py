@@ -10,7 +10,8 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.views import theme
 from shuntdesk.views.diagram.chart import Chart
-from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, Frame, gutter
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, gutter
 from shuntdesk.views.diagram.picking import pick, tip
 
 _LANE_PIXELS = 11.0, 30.0  # the least that holds a label, and the most that looks well

@@ -15,22 +15,24 @@ from shuntdesk.model.timeline import Run, Stay, Verdict
 from shuntdesk.model.yard import PartKind
 
 _MARGIN = 0.15  # lanes, above and below the bars of a row
+_NUMBERS = 0.8  # lanes
 _MOST_SPARE_LANES = 1
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class Row:
     track: int
     name: str
     top: float
+    below_numbers: float  # where trains come and go, a strip at the top holds their numbers
     bottom: float
 
     @property
     def middle(self) -> float:
-        return (self.top + self.bottom) / 2
+        return (self.below_numbers + self.bottom) / 2
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class Bar:
     stay: Stay
     top: float
@@ -45,7 +47,7 @@ class Bar:
         return (self.top + self.bottom) / 2
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class Link:
     run: Run
     origin: float
@@ -53,18 +55,17 @@ class Link:
     pin: Pin | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class Hold:
-    """A through train or a closure on one row."""
+    """A through train or a closure."""
 
-    row: Row
     start: int
     end: int
     label: str
     closure: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class Call:
     """An arrival or a departure in the timetable."""
 
@@ -76,7 +77,7 @@ class Call:
     pin: Pin | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class Mark:
     conflict: Conflict
     lane: float
@@ -91,9 +92,15 @@ class Chart:
     bars: list[Bar] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
-        self.clock = WallClock(self.project)
+        project = self.project
+        self.clock = WallClock(project)
         self.start, self.end = busy_span(self.project.scenario, self.plan)
+        self._families = {
+            unit: project.scenario.type_of(unit).family for unit in project.scenario.unit
+        }
         self._pins = PinIndex(self.project.pins, self.project.scenario)
+        self._gates = {train.track for train in project.scenario.arrivals}
+        self._gates |= {train.track for train in project.scenario.departures}
         self.lanes = 0.0
         self._add_rows()
         self.links = self._links()
@@ -113,7 +120,7 @@ class Chart:
     def _tracks(self) -> list[int]:
         """Running lines first, then where trains come and go, then the sidings by name."""
         yard, scenario = self.project.yard, self.project.scenario
-        gates = {t.track for t in scenario.arrivals} | {t.track for t in scenario.departures}
+        gates = self._gates
         tracks = gates | {stay.track for stay in self.verdict.stays}
         tracks.update(
             part.id
@@ -148,18 +155,19 @@ class Chart:
             needed = max(lanes.values(), default=0) + 1
             # First in, first out makes a staircase. Thin its bars, so that the row stays low.
             height = min(needed, crowd + _MOST_SPARE_LANES)
-            thickness, top = height / needed, self.lanes + _MARGIN
+            floor = self.lanes + _NUMBERS * (track in self._gates)
+            thickness, top = height / needed, floor + _MARGIN
             for stay, lane in lanes.items():
                 done = tuple(action for action in services[track] if serves(action, stay))
                 self._add_bar(stay, top + lane * thickness, thickness, done)
             bottom = top + height + _MARGIN
-            self.rows[track] = Row(track, part_name(self.project.yard, track), self.lanes, bottom)
+            name = part_name(self.project.yard, track)
+            self.rows[track] = Row(track, name, self.lanes, floor, bottom)
             self.lanes = bottom
 
     def _add_bar(self, stay: Stay, top: float, height: float, done: tuple[Action, ...]) -> None:
         scenario = self.project.scenario
-        known = [unit for unit in stay.units if unit in scenario.unit]
-        family = scenario.type_of(known[0]).family if known else ""
+        family = self._families.get(stay.units[0], "") if stay.units else ""
         pin = self._pins.on_stay(stay.units, stay.track, stay.start, stay.end)
         label = train_name(scenario, stay.units)
         self.bars.append(Bar(stay, top, top + height, label, family, pin, done))
@@ -187,16 +195,16 @@ class Chart:
             if parent and parent is not bar and parent.stay.track == bar.stay.track
         ]
 
-    def _holds(self) -> list[Hold]:
-        scenario = self.project.scenario
-        holds = [
-            Hold(self.rows[part], train.start, train.end, train.label, closure=False)
-            for train in scenario.through_trains
-            for part in train.parts
-            if part in self.rows
-        ]
-        closures = scenario.closures
-        return holds + [Hold(self.rows[c.part], c.start, c.end, "Closed", True) for c in closures]
+    def _holds(self) -> dict[int, list[Hold]]:
+        """By track."""
+        holds: dict[int, list[Hold]] = {track: [] for track in self.rows}
+        for train in self.project.scenario.through_trains:
+            hold = Hold(train.start, train.end, train.label, closure=False)
+            for track in holds.keys() & train.parts:
+                holds[track].append(hold)
+        for closure in self.project.scenario.closures:
+            holds[closure.part].append(Hold(closure.start, closure.end, "Closed", closure=True))
+        return holds
 
     def _calls(self) -> list[Call]:
         scenario = self.project.scenario

@@ -10,7 +10,8 @@ from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.wording import count, standing
 from shuntdesk.engine import edits
 from shuntdesk.views.diagram.chart import Bar, Chart, Row
-from shuntdesk.views.diagram.painting import Frame, font
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.theme import Theme, faded, family_colours
 
 Grip = Literal["start", "end", "whole"]

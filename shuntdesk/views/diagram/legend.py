@@ -5,7 +5,7 @@ from PySide6.QtGui import QBrush, QPainter
 
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.views.diagram.painting import arrow, font, service_foot
-from shuntdesk.views.theme import Theme, faded, family_colours
+from shuntdesk.views.theme import Theme, faded, families_present, family_colours
 
 
 def paint_legend(painter: QPainter, rect: QRectF, scenario: Scenario, theme: Theme) -> None:
@@ -19,8 +19,9 @@ def paint_legend(painter: QPainter, rect: QRectF, scenario: Scenario, theme: The
         painter.drawText(QPointF(swatch.right() + 4, swatch.bottom() - 1), text)
         swatch.translate(painter.fontMetrics().horizontalAdvance(text) + 32, 0)
 
-    for family, colour in family_colours(scenario).items():
-        painter.fillRect(swatch, colour)
+    colours = family_colours(scenario)
+    for family in sorted(families_present(scenario)):
+        painter.fillRect(swatch, colours[family])
         caption(family)
     for arrives, text in ((True, "Arrival"), (False, "Departure")):
         painter.setPen(theme.text)

@@ -10,12 +10,12 @@ from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen, 
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.selection import Selection
 from shuntdesk.model.pins import Pin
-from shuntdesk.views.diagram.chart import Bar, Call, Chart, Link, Mark
-from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, faded, family_colours
+from shuntdesk.views.diagram.chart import Bar, Chart
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, faded, family_colours, mixed
 
 AXIS_HEIGHT = 22
 MARK_SIZE = 17
-_LEAST_BAR = 3.0  # pixels: a stay of no time can still be seen and clicked
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -32,55 +32,6 @@ def gutter(chart: Chart) -> float:
     metrics = QFontMetricsF(font(11))
     names = (metrics.horizontalAdvance(row.name) for row in chart.rows.values())
     return round(min(max(names, default=0), 130) + 30)
-
-
-class Frame:
-    """A stretch of time and of lanes, laid on a rectangle of pixels."""
-
-    def __init__(self, rect: QRectF, start: float, end: float, top: float, bottom: float) -> None:
-        self.rect, self.start, self.end, self.top, self.bottom = rect, start, end, top, bottom
-        self.per_second = max(rect.width(), 1) / max(end - start, 1)
-        self.per_lane = max(rect.height(), 1) / max(bottom - top, 1e-6)
-        self.ticks = rect.width() / 75  # the most that have room for a label
-        self._x0 = rect.left() - start * self.per_second
-        self._y0 = rect.top() - top * self.per_lane
-
-    def x(self, time: float) -> float:
-        return self._x0 + time * self.per_second
-
-    def y(self, lane: float) -> float:
-        return self._y0 + lane * self.per_lane
-
-    def time(self, x: float) -> float:
-        return (x - self._x0) / self.per_second
-
-    def lane(self, y: float) -> float:
-        return (y - self._y0) / self.per_lane
-
-    def shows(self, start: float, end: float, top: float, bottom: float) -> bool:
-        return start <= self.end and end >= self.start and top <= self.bottom and bottom >= self.top
-
-    def box(self, start: float, end: float, top: float, bottom: float) -> QRectF:
-        """Cut just outside the frame, since a closure may never end."""
-        left = max(self.x(start), self.rect.left() - 4)
-        right = min(self.x(end), self.rect.right() + 4)
-        upper, lower = round(self.y(top)), round(self.y(bottom))
-        return QRectF(left, upper, max(right - left, _LEAST_BAR), max(lower - upper - 1, 1))
-
-    def bar(self, bar: Bar) -> QRectF:
-        return self.box(bar.stay.start, bar.stay.end, bar.top, bar.bottom)
-
-    def line(self, link: Link) -> QLineF:
-        run = link.run
-        return QLineF(
-            self.x(run.start), self.y(link.origin), self.x(run.end), self.y(link.destination)
-        )
-
-    def mark(self, mark: Mark) -> QPointF:
-        return QPointF(self.x(mark.conflict.time), self.y(mark.lane))
-
-    def call(self, call: Call) -> QPointF:
-        return QPointF(self.x(call.time), self.y(call.row.middle))
 
 
 def arrow(at: QPointF, arrives: bool) -> QPolygonF:
@@ -174,20 +125,31 @@ class ChartPainter:
         self._stroke(lines, theme.grid)
 
     def _holds(self) -> None:
-        frame, theme = self.frame, self.theme
-        shown = [
-            (hold, frame.box(hold.start, hold.end, hold.row.top + 0.1, hold.row.bottom))
-            for hold in self.chart.holds
-            if frame.shows(hold.start, hold.end, hold.row.top, hold.row.bottom)
-        ]
-        self._fill([box for hold, box in shown if not hold.closure], faded(theme.through, 0.45))
-        closed = [box for hold, box in shown if hold.closure]
+        frame, theme, scale = self.frame, self.theme, self.frame.per_second
+        passing: list[QRectF] = []
+        closed: list[QRectF] = []
+        named = []
+        for row in self.chart.rows.values():
+            if not frame.shows(frame.start, frame.end, row.top, row.bottom):
+                continue
+            strip = frame.box(frame.start, frame.end, row.below_numbers + 0.1, row.bottom)
+            left, top, height = frame.x(0), strip.top(), strip.height()
+            for hold in self.chart.holds[row.track]:
+                if hold.end < frame.start or hold.start > frame.end:
+                    continue
+                width = (hold.end - hold.start) * scale
+                if width <= 24 and not hold.closure:  # a hub has thousands of these
+                    passing.append(QRectF(left + hold.start * scale, top, width + 1, height))
+                    continue
+                box = frame.box(hold.start, hold.end, row.below_numbers + 0.1, row.bottom)
+                (closed if hold.closure else passing).append(box)
+                named.append((box, hold.label))
+        self._fill(passing, mixed(theme.paper, theme.through, 0.45))
         self._fill(closed, QBrush(faded(theme.through, 0.55), Qt.BrushStyle.DiagCrossPattern))
         self._outline(closed, QPen(theme.through))
         self.painter.setPen(theme.text)
-        for hold, box in shown:
-            if box.width() > 24:
-                self._label(box, hold.label)
+        for box, name in named:
+            self._label(box, name)
 
     def _label(self, box: QRectF, *texts: str) -> float:
         """Writes the first of the texts that fits, and gives the width that it took."""
@@ -221,8 +183,8 @@ class ChartPainter:
                 self._pins.append((QPointF(x, box.center().y()), bar.pin))
         colours = family_colours(self.chart.project.scenario)
         for (family, lit), boxes in groups.items():
-            dimmed = 0.62 if theme.dark else 0.45
-            self._fill(boxes, faded(colours.get(family, theme.through), 1 if lit else dimmed))
+            share = 1 if lit else 0.7 if theme.dark else 0.5
+            self._fill(boxes, mixed(theme.paper, colours.get(family, theme.through), share))
         self._fill(services, faded(theme.on_train, 0.16))
         self._fill([service_foot(box) for box in services], theme.on_train)
         joints = [
@@ -262,8 +224,8 @@ class ChartPainter:
 
     def _calls(self, selection: Selection) -> None:
         painter, frame, theme = self.painter, self.frame, self.theme
-        free: dict[int, float] = {}  # on each row, where the last arrow begins
-        for call in reversed(self.chart.calls):
+        free: dict[int, float] = {}  # on each row, where the last number ends
+        for call in self.chart.calls:
             if not frame.shows(call.time, call.time, call.row.top, call.row.bottom):
                 continue
             at = frame.call(call)
@@ -271,12 +233,13 @@ class ChartPainter:
             painter.setPen(colour)
             painter.setBrush(colour if call.arrives else theme.paper)
             painter.drawPolygon(arrow(at, call.arrives))
-            room = free.get(call.row.track, frame.rect.right()) - at.x() - 3
-            free[call.row.track] = at.x() - 4
             if call.pin:
                 self._pins.append((at + QPointF(10, 0), call.pin))
-            elif room > 24 and self.chart.plan is None:  # with a plan, bars are in the way
-                self._label(QRectF(at.x() + 3, at.y() - 6, room, 12), call.label)
+            half = self._small.horizontalAdvance(call.label) / 2
+            if at.x() - half > free.get(call.row.track, 0) and frame.per_lane >= 10:
+                free[call.row.track] = at.x() + half + 3
+                baseline = frame.y(call.row.below_numbers + 0.1)
+                painter.drawText(QPointF(at.x() - half, baseline), call.label)
 
     def _marks(self, selection: Selection) -> None:
         frame, theme = self.frame, self.theme

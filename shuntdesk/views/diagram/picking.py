@@ -7,7 +7,8 @@ from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.pins import describe
 from shuntdesk.model.clock import duration_text
 from shuntdesk.views.diagram.chart import Bar, Call, Chart, Hold, Link, Mark, Row
-from shuntdesk.views.diagram.painting import MARK_SIZE, Frame
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.painting import MARK_SIZE
 
 Thing = Mark | Call | Bar | Link | Hold | Row | None
 _REACH = 4  # pixels
@@ -37,7 +38,8 @@ def pick(chart: Chart, frame: Frame, at: QPointF) -> Thing:
     }
     if near and min(near.values()) <= _REACH:
         return min(near, key=near.__getitem__)
-    return next((h for h in chart.holds if h.row is row and h.start <= time <= h.end), None)
+    holds = chart.holds[row.track] if row else []
+    return next((hold for hold in holds if hold.start <= time <= hold.end), None)
 
 
 def _distance(line: QLineF, at: QPointF) -> float:

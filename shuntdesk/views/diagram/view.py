@@ -22,6 +22,7 @@ class Diagram(Canvas):
         self.drag: Drag | None = None
         self._pressed: QPointF | None = None
         self._thing: Thing = None
+        self._news = ""
         self._gesture = ""  # "scrub", "band", "pan" or "drag"; empty while it may be a click
         self._pause = QTimer(self, singleShot=True, interval=120)
         self._pause.timeout.connect(self._look_ahead)
@@ -49,7 +50,7 @@ class Diagram(Canvas):
         kept = {(s.track, s.start, s.end, frozenset(s.units)) for s in self.chart.verdict.stays}
         frame, rows = self.frame, self.chart.rows
         return [
-            frame.box(s.start, s.end, row.top + 0.1, row.bottom)
+            frame.box(s.start, s.end, row.below_numbers + 0.1, row.bottom)
             for s in self.desk.verdict.stays
             if (s.track, s.start, s.end, frozenset(s.units)) not in kept
             and (row := rows.get(s.track))
@@ -85,8 +86,14 @@ class Diagram(Canvas):
             self.drag.paint(painter, frame, colours)
         painter.restore()
 
+    def show_news(self, news: str) -> None:
+        """What to say in the place of a plan while the first one is sought."""
+        if news != self._news:
+            self._news = news
+            self.viewport().update()
+
     def _paint_hint(self, painter: QPainter, colours: theme.Theme) -> None:
-        text = "No plan yet. Press Optimise (F5) to find one."
+        text = self._news or "No plan yet. Press Optimise (F5) to find one."
         if not self.desk.yard.parts:
             text = "Open a location, or draw a yard on the Yard page."
         elif not self.desk.scenario.incoming:

@@ -18,7 +18,8 @@ class SearchPlot(QWidget):
         self.solver = solver
         self.history: list[Progress] = []
         self._job: object = None  # whose history it is
-        self._caption = label("No search has run yet.", role="muted")
+        self._caption = label(role="muted")
+        self._caption.setMinimumWidth(1)  # or a growing count would push the dock wider
         self._view = pg.GraphicsLayoutWidget()
         self._view.ci.setContentsMargins(0, 8, 18, 0)
         self._view.ci.setSpacing(6)
@@ -40,6 +41,11 @@ class SearchPlot(QWidget):
         self.setLayout(column(self._view, row(self._caption, margin=5)))
         solver.progressed.connect(self._add)
         self._colour()
+        self.clear()
+
+    def clear(self) -> None:
+        self.history = []
+        self._caption.setText("No search has run yet.")
         self._draw()
 
     def _add(self, progress: Progress) -> None:

@@ -1,5 +1,6 @@
 """The matching and the actions of the plan on show."""
 
+import heapq
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -99,8 +100,9 @@ class LineTable(QTableView):
         self.verticalScrollBar().setValue(position)
         pinned = any(line.pin for line in self.lines)
         for n, heading in enumerate(self._model.headings):
-            longest = max((heading, *(line.cells[n] for line in self.lines)), key=len)
-            width = min(self.fontMetrics().horizontalAdvance(longest), 120 if n == 3 else 76) + 10
+            longest = heapq.nlargest(8, {line.cells[n] for line in self.lines}, key=len)
+            widest = max(map(self.fontMetrics().horizontalAdvance, (heading, *longest)))
+            width = min(widest, 120 if n == 3 else 76) + 10
             self.setColumnWidth(n, width + 22 * (pinned and n == 2))
 
     def _choose(self) -> None:

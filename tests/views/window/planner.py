@@ -120,7 +120,7 @@ class Planner:
     def keys(self, sequence):
         self.window.activateWindow()
         self.qtbot.waitUntil(self.window.isActiveWindow)
-        QTest.keySequence(self.window, sequence)
+        QTest.keySequence(self.window.windowHandle(), sequence)
 
     def tab(self, name):
         QApplication.processEvents()

@@ -31,7 +31,7 @@ def test_trains_that_share_a_track_are_stacked_from_its_a_side(spells):
 def test_pages_break_between_rows_and_leave_none_out():
     night = small_night()
     chart = Chart(night, night.plan, judge(night, night.plan))
-    cuts = [(top, bottom) for _, _, top, bottom in pages(chart, lanes=3)]
+    cuts = [(top, bottom) for _, _, top, bottom in pages(chart, lanes=3.5)]
     held = [[r.track for r in chart.rows.values() if a <= r.top and r.bottom <= b] for a, b in cuts]
     assert held == [[1, 11], [12, 13], [14]]
 

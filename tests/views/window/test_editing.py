@@ -163,6 +163,14 @@ def test_one_clock_is_scrubbed_and_played(planner, qtbot):
     assert desk.clock == bar.slider.maximum()
 
 
+def test_space_presses_a_focused_button_and_does_not_play(planner):
+    planner.drag_to_track(1, 14)
+    planner.desk.propose("Back", small_night().plan)
+    planner.window.proposal_bar.accept_button.setFocus()
+    planner.keys("Space")
+    assert (planner.desk.undo_label, planner.page.playbar.playing) == ("Back", False)
+
+
 def test_the_wheel_zooms_about_the_mouse_and_an_edit_keeps_the_zoom(planner):
     diagram, at = planner.diagram, planner.bar(1).center()
     time, scale = diagram.frame.time(at.x()), diagram.frame.per_second
