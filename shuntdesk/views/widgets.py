@@ -1,6 +1,7 @@
 """Small parts that all of the window uses. Names from files are always shown as plain text."""
 
 from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
@@ -18,26 +19,42 @@ from PySide6.QtWidgets import (
 from shuntdesk.desk.document import Desk, Topic
 
 
-class _Refresher(QObject):
-    def __init__(self, widget: QWidget, refresh: Callable[[], None]) -> None:
+class _Watcher(QObject):
+    def __init__(self, widget: QWidget, kind: QEvent.Type, handle: Callable[[Any], bool]) -> None:
         super().__init__(widget)
-        self._widget, self._refresh, self._stale = widget, refresh, True
+        self._kind, self._handle = kind, handle
         widget.installEventFilter(self)
 
-    def changed(self) -> None:
-        self._stale = not self._widget.isVisible()
-        if not self._stale:
-            self._refresh()
-
     def eventFilter(self, _: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show and self._stale:
-            self.changed()
-        return False
+        return event.type() == self._kind and self._handle(event)
+
+
+def on_event(widget: QWidget, kind: QEvent.Type, handle: Callable[[Any], bool]) -> None:
+    """`handle` returns whether the event is dealt with.
+
+    Use this and never override `event`: beneath such an override, PySide 6.12 on Python 3.11 can
+    turn an exception in any other handler into a crash of the process.
+    """
+    _Watcher(widget, kind, handle)
 
 
 def while_visible(widget: QWidget, desk: Desk, topics: Topic, refresh: Callable[[], None]) -> None:
     """Refresh on every change, but put it off for as long as the widget is hidden."""
-    desk.subscribe(topics, _Refresher(widget, refresh).changed)
+    stale = True
+
+    def changed() -> None:
+        nonlocal stale
+        stale = not widget.isVisible()
+        if not stale:
+            refresh()
+
+    def shown(_: QEvent) -> bool:
+        if stale:
+            changed()
+        return False
+
+    desk.subscribe(topics, changed)
+    on_event(widget, QEvent.Type.Show, shown)
 
 
 def literal(text: str) -> str:

@@ -27,7 +27,7 @@ from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.search import SearchBox
 from shuntdesk.views.solving import Solver
 from shuntdesk.views.style import style_sheet
-from shuntdesk.views.widgets import button, column, label, row, tell
+from shuntdesk.views.widgets import button, column, label, on_event, row, tell
 from shuntdesk.views.yard_editor import YardEditor
 
 # Each adds its pages, panels and commands to a window that is otherwise complete.
@@ -106,6 +106,7 @@ class MainWindow(QMainWindow):
         self.filing.replacing.connect(self.solver.abandon)
         self.filing.replaced.connect(self._begin)
         self.filing.noticed.connect(self.notice_bar.show_notices)
+        on_event(self, QEvent.Type.ShortcutOverride, self._spare_space)
         self.autosave.failed.connect(self.warn)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
@@ -213,14 +214,13 @@ class MainWindow(QMainWindow):
             self.standing.setProperty("mood", mood)
             self.standing.style().polish(self.standing)
 
-    def event(self, event: QEvent) -> bool:
-        # Space plays, but not where it presses a button or works an editor.
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            on_button = isinstance(self.focusWidget(), QAbstractButton)
-            if event.key() == Qt.Key.Key_Space and (on_button or not self.plan_page.isVisible()):
-                event.accept()
-                return True
-        return super().event(event)
+    def _spare_space(self, event: QKeyEvent) -> bool:
+        """Space plays, but not where it presses a button or works an editor."""
+        on_button = isinstance(self.focusWidget(), QAbstractButton)
+        if event.key() == Qt.Key.Key_Space and (on_button or not self.plan_page.isVisible()):
+            event.accept()
+            return True
+        return False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -13,6 +13,7 @@ from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, gutter
 from shuntdesk.views.diagram.picking import pick, tip
+from shuntdesk.views.widgets import on_event
 
 _LANE_PIXELS = 11.0, 30.0  # the least that holds a label, and the most that looks well
 _SCROLL_STEPS = 10  # to a lane
@@ -37,6 +38,7 @@ class Canvas(pg.GraphicsView):
         self.addItem(self.box)
         self.setCacheMode(self.CacheModeFlag.CacheNone)  # `_picture` knows when it is stale
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        on_event(self.viewport(), QEvent.Type.ToolTip, self._show_tip)
         self.setMinimumHeight(120)
         self._scroll.setParent(self)
         self._scroll.setSingleStep(_SCROLL_STEPS)
@@ -140,12 +142,10 @@ class Canvas(pg.GraphicsView):
             self.redraw()
         super().changeEvent(event)
 
-    def viewportEvent(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent):
-            found = pick(self.chart, self.frame, QPointF(event.pos()))
-            QToolTip.showText(event.globalPos(), theme.plain(tip(self.chart, found)), self)
-            return True
-        return bool(super().viewportEvent(event))
+    def _show_tip(self, event: QHelpEvent) -> bool:
+        found = pick(self.chart, self.frame, QPointF(event.pos()))
+        QToolTip.showText(event.globalPos(), theme.plain(tip(self.chart, found)), self)
+        return True
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._last = event.position()

@@ -3,10 +3,10 @@
 import datetime
 
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QHelpEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.plan import Action, ActionKind
@@ -169,6 +169,15 @@ def test_space_presses_a_focused_button_and_does_not_play(planner):
     planner.window.proposal_bar.accept_button.setFocus()
     planner.keys("Space")
     assert (planner.desk.undo_label, planner.page.playbar.playing) == ("Back", False)
+
+
+def test_a_tooltip_tells_of_a_stay_and_keeps_a_note_as_text(planner):
+    planner.desk.add_pins(TrackPin(unit=1, track=11, note="<b>wet</b>"))
+    at = planner.bar(1).center().toPoint()
+    QApplication.sendEvent(planner.diagram.viewport(), QHelpEvent(QEvent.Type.ToolTip, at, at))
+    assert "1 (S-4) on track T11" in QToolTip.text()
+    assert "&lt;b&gt;wet" in QToolTip.text()
+    QToolTip.hideText()
 
 
 def test_the_wheel_zooms_about_the_mouse_and_an_edit_keeps_the_zoom(planner):
