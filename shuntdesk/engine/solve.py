@@ -56,11 +56,9 @@ def solve(
         judged.append((plan, check(yard, scenario, plan, rules, pins).conflicts))
         if not judged[-1][1]:
             break
-    plan, conflicts = min(judged, key=lambda entry: _badness(entry[1]))
     if start and verdict:
-        no_better = not search.improves_on_start and len(verdict.conflicts) == len(conflicts)
-        if no_better or _badness(verdict.conflicts) < _badness(conflicts):
-            plan, conflicts = start, verdict.conflicts
+        judged.insert(0, (start, verdict.conflicts))
+    plan, conflicts = min(judged, key=lambda j: (_badness(j[1]), _price(j[0], start, problem)))
     found = None if conflicts else search.first_feasible_seconds
     result = _result(plan, conflicts, began)
     return result.replace(iterations=search.iterations, first_feasible_seconds=found)
@@ -77,6 +75,24 @@ def _all_kept(problem: Problem, start: Plan) -> bool:
 def _badness(conflicts: tuple[Conflict, ...]) -> tuple[int, int, int]:
     kinds = [conflict.kind for conflict in conflicts]
     return kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN), len(kinds)
+
+
+def _price(plan: Plan, start: Plan | None, problem: Problem) -> float:
+    weights, units = problem.weights, problem.scenario.unit.values()
+    optional = {(unit.id, task.name) for unit in units for task in unit.tasks if task.optional}
+    moves = [action for action in plan.actions if action.path]
+    before = (
+        {(a.start, a.path, frozenset(a.units)) for a in start.actions if a.path} if start else set()
+    )
+    changed = {(move.start, move.path, frozenset(move.units)) for move in moves} ^ before
+    services = {(unit, a.task) for a in plan.actions if a.task for unit in a.units}
+    return (
+        weights.move * len(moves)
+        + weights.reversal * plan.reversals
+        + weights.driving_minute * sum(move.end - move.start for move in moves) / 60
+        + weights.change * len(changed) / 2 * bool(start)
+        - weights.skipped_task * len(services & optional)
+    )
 
 
 def _result(plan: Plan, conflicts: tuple[Conflict, ...], began: float) -> Result:

@@ -52,7 +52,7 @@ class _Matcher:
         self.seat_of: dict[int, Seat] = {}
 
     def may_join(self, unit: int, train: int) -> bool:
-        return bool(self.flat.may_join[unit * (len(self.flat.trains) + 1) + train])
+        return self.flat.choices.allows(unit, train)
 
     def allowed(self, unit: int, seat: Seat) -> bool:
         wanted = self.rows[seat[0]][seat[1]]

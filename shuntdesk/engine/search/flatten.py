@@ -4,12 +4,14 @@ from collections.abc import Iterable, Sequence
 
 from shuntdesk.engine.routes import Network
 from shuntdesk.engine.search.calendars import Calendars
+from shuntdesk.engine.search.choices import Choices
 from shuntdesk.engine.search.leg_table import LegTable
 from shuntdesk.engine.search.roster import Roster
 from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, NONE, lasting
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, TrackPin
+from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
 
@@ -25,7 +27,7 @@ class Flat:
 
     def __init__(self, problem: Problem, pins: Sequence[PlainPin]) -> None:
         self.yard, self.scenario, self.rules = problem.yard, problem.scenario, problem.rules
-        scenario = self.scenario
+        self.start, scenario = problem.start or Plan(), self.scenario
         standing = sorted(scenario.standing_at_start, key=lambda train: train.standing_index or 0)
         self.incoming = (*standing, *scenario.arrivals)
         self.outgoing = scenario.outgoing
@@ -40,7 +42,7 @@ class Flat:
             limits = f"{MOST_TASKS} kinds of task and {LONGEST_TIME // 86_400} days"
             raise InputError("", "the scenario", f"the search takes at most {limits}")
 
-        given = _given_paths(problem, pins)
+        given = _given_paths(self.start, pins)
         timetabled = {train.track for train in (*self.incoming, *self.outgoing)}
         pinned = {pin.track for pin in pins if isinstance(pin, TrackPin)}
         ends = {part for path in given for part in (path[0], path[-1])}
@@ -62,6 +64,7 @@ class Flat:
         self._flatten_facilities()
         self._flatten_units(pins)
         self._flatten_trains(pins)
+        self.choices = Choices(self.unit_ids, len(self.incoming), self.outgoing, pins)
 
     def time(self, seconds: int) -> int:
         return min(max(seconds - self.zero, -LONGEST_TIME), 2 * LONGEST_TIME)
@@ -190,20 +193,9 @@ class Flat:
             self._add_train(
                 goes, slots, goes.exit if index < len(self.scenario.departures) else None
             )
-        self.longest_train = max([1, *(train["size"] for train in self.trains)])
-
-        # A last column says whether the unit may be left over.
-        columns = len(self.trains) + 1
-        self.may_join = [1] * (columns * len(self.unit_ids))
-        wishes = [
-            (s.unit, t.id, False) for t in self.outgoing for s in t.slots if s.unit is not None
-        ]
-        wishes += [(p.unit, p.train, p.forbid) for p in pins if isinstance(p, MatchingPin)]
-        for unit, train, forbid in wishes:
-            row = self.unit_index[unit] * columns
-            for column in range(columns):
-                if (column == self.train_index(train)) == forbid:
-                    self.may_join[row + column] = 0
+        planned = (len(action.units) for action in self.start.actions)
+        pinned = (len(pin.units) for pin in pins if isinstance(pin, RoutePin | TimePin))
+        self.longest_train = max([1, *(train["size"] for train in self.trains), *planned, *pinned])
 
     def _add_train(self, train: Arrival | Departure, row: list[int], gate: int | None) -> None:
         """`row` is head first for a train with a `gate`; the kernel lists from the A side."""
@@ -237,7 +229,6 @@ def _indexed(ids: list[int]) -> dict[int, int]:
     return {id: index for index, id in enumerate(ids)}
 
 
-def _given_paths(problem: Problem, pins: Sequence[PlainPin]) -> list[tuple[int, ...]]:
-    actions = problem.start.actions if problem.start else ()
-    paths = [(a.track, *a.path) for a in actions if a.path and a.track is not None]
+def _given_paths(start: Plan, pins: Sequence[PlainPin]) -> list[tuple[int, ...]]:
+    paths = [(a.track, *a.path) for a in start.actions if a.path and a.track is not None]
     return list(dict.fromkeys(paths + [pin.path for pin in pins if isinstance(pin, RoutePin)]))

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from shuntdesk.engine.search.decode import decode
 from shuntdesk.engine.search.first_steps import first_steps
 from shuntdesk.engine.search.flatten import Flat
-from shuntdesk.engine.search.incumbent import Incumbent, Score
+from shuntdesk.engine.search.incumbent import Incumbent
 from shuntdesk.engine.search.kernel.core import Annealer, Tables
 from shuntdesk.engine.search.steps import Step
 from shuntdesk.engine.search.strategy import Strategy
@@ -28,8 +28,9 @@ class Search:
         self, problem: Problem, pins: Sequence[PlainPin] = (), matches: Sequence[Match] = ()
     ) -> None:
         self.flat = Flat(problem, pins)
+        closely = problem.weights.change > 0
+        self.first = first_steps(self.flat, pins, problem.start, matches, closely)
         self.tables = Tables(self.flat)
-        self.first = first_steps(self.flat, pins, problem.start, matches)
         self.incumbent = Incumbent()
         self.annealers: list[Annealer] = []
         self.first_feasible_seconds: float | None = None
@@ -50,13 +51,6 @@ class Search:
     @property
     def iterations(self) -> int:
         return sum(annealer.iterations for annealer in self.annealers)
-
-    @property
-    def improves_on_start(self) -> bool:
-        """Whether the best solution beats the first one, by the search's own count."""
-        annealer = self.annealer(0)
-        annealer.load(self.first, sum(step.original for step in self.first))
-        return self.incumbent.score.beats(Score(*annealer.score))
 
     def annealer(self, seed: int) -> Annealer:
         room = 2 * len(self.first) + 8 * len(self.flat.unit_ids) + 32

@@ -51,3 +51,10 @@ class Step(NamedTuple):
     original: bool = False  # as in the starting plan
     worker: int = NONE  # who drives it or, if it stays, does its service; else the replay picks
     stretch: int = 0  # seconds that `leg` takes longer than it must
+
+    def is_move_of(self, units: list[int]) -> bool:
+        moves = self.kind == StepKind.MOVE and self.destination != NONE
+        return moves and sorted(self.units) == sorted(units)
+
+    def is_hold_on(self, track: int) -> bool:
+        return self.kind == StepKind.HOLD and self.origin == track

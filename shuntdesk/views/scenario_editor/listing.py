@@ -9,7 +9,7 @@ from PySide6.QtGui import QHelpEvent, QIcon, QPixmap
 from PySide6.QtWidgets import QPushButton, QToolTip, QTreeWidget, QTreeWidgetItem
 
 from shuntdesk.views import theme
-from shuntdesk.views.widgets import button
+from shuntdesk.views.widgets import button, on_event
 
 Thing = TypeVar("Thing")
 
@@ -26,6 +26,7 @@ class Entry(Generic[Thing]):
 class Listing(QTreeWidget, Generic[Thing]):
     def __init__(self, headings: Sequence[str]) -> None:
         super().__init__()
+        on_event(self.viewport(), QEvent.Type.ToolTip, self._show_tip)
         self.entries: list[Entry[Thing]] = []
         self._buttons: list[QPushButton] = []
         self.setHeaderLabels(list(headings))
@@ -64,14 +65,12 @@ class Listing(QTreeWidget, Generic[Thing]):
         self.verticalScrollBar().setValue(position)
         self.enable_commands()
 
-    def viewportEvent(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
-            if (index := self.indexAt(event.pos())).isValid():
-                entry = self.entries[index.row()]
-                tip = theme.plain(entry.tip or entry.cells[index.column()])
-                QToolTip.showText(event.globalPos(), tip, self)
-            return True
-        return super().viewportEvent(event)
+    def _show_tip(self, event: QHelpEvent) -> bool:
+        if (index := self.indexAt(event.pos())).isValid():
+            entry = self.entries[index.row()]
+            tip = theme.plain(entry.tip or entry.cells[index.column()])
+            QToolTip.showText(event.globalPos(), tip, self)
+        return True
 
     def command(
         self, text: str, act: Callable[[Thing], object], *, default: bool = False

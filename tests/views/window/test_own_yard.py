@@ -1,6 +1,5 @@
 """A planner's own yard and trains, from an empty page to a plan."""
 
-
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.project import Project, Settings

@@ -18,7 +18,6 @@ if not cython.compiled:
         PINNED,
         STAFF,
         Ride,
-        Route,
         Step,
     )
     from .routebook import RouteBook

@@ -95,7 +95,7 @@ class Replay:
         self.start = max(self.train.ready, step.want)
         if step.kind == DEPART:
             self.start = self.tables.trains[step.train].time
-        if step.at != NONE or step.pinned and step.destination != NONE and step.leg != NONE:
+        if step.at != NONE or (step.pinned and step.destination != NONE and step.leg != NONE):
             self.ledger.charge(PINNED, 1, self.train.row[0], NONE)
         if step.kind == MOVE and not step.original:
             self.ledger.spend(IDLE_STEP * self.ledger.prices.move)
@@ -188,9 +188,11 @@ class Replay:
         state = self.yard.units + unit
         if state.track != step.origin:
             self.ledger.charge(PINNED, 3, unit, NONE)
-        self.ledger.delay(PINNED, state.since - max(step.want, self.yard.floor[0]), unit, NONE)
+        if step.want != NONE:
+            self.ledger.delay(PINNED, max(state.since, self.yard.floor[0]) - step.want, unit, NONE)
         state.hold = max(state.hold, step.at)
-        self.start, self.done = step.want, step.at
+        self.start = state.ready if step.want == NONE else step.want
+        self.done = max(self.start, step.at)
 
     @cython.cfunc
     @cython.nogil

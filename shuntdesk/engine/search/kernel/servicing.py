@@ -51,6 +51,8 @@ class Servicing:
                 data = self.tables.tasks + row[i] * self.tables.task_count + task
                 if data.track != NONE and data.track != track:
                     return
+                if data.start != pinned and min(data.start, pinned) != NONE:
+                    return
                 seconds += data.seconds
                 pinned = max(pinned, data.start)
                 worker = worker if data.worker == NONE else data.worker

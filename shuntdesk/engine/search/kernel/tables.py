@@ -119,7 +119,7 @@ class Tables:
             self.facilities[i] = flat.facilities[i]
         self.lists, self.first_leg = self.copy(flat.lists), self.copy(flat.first_leg)
         self.headways, self.serves = self.copy(flat.headways), self.copy(flat.serves)
-        self.forbidden, self.may_join = self.copy(flat.forbidden), self.copy(flat.may_join)
+        self.forbidden, self.may_join = self.copy(flat.forbidden), self.copy(flat.choices.table)
         self.releases = self.copy(flat.releases)
         self.first_block = self.copy(flat.calendars.first_block)
         self.block_starts = self.copy(flat.calendars.starts)

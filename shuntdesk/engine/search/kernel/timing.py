@@ -63,12 +63,8 @@ class Timing:
             must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))
         if self.start > must_go:
             self.held = self.start - must_go
-            if (
-                must_go >= ready
-                and step.at == NONE
-                and (step.kind == ARRIVE or must_go < self.train.evicted)
-            ):
-                self.start = must_go
+            if step.at == NONE and (step.kind == ARRIVE or must_go < self.train.evicted):
+                self.start = min(self.start, max(must_go, ready))
 
     @cython.cfunc
     @cython.nogil
@@ -93,10 +89,10 @@ class Timing:
         """As late as it can, so that the departure track stays free, or else as the step wants."""
         want = latest
         if self.tables.tracks[step.destination].parking:
-            if not self.tables.tracks[self.train.track].parking:
-                want = free
-            elif step.want != NONE:
+            if step.want != NONE:
                 want = step.want
+            elif not self.tables.tracks[self.train.track].parking:
+                want = free
             want = min(want, latest, self.train.evicted)
         self.start = self.last_gap(route, want, free)
         if self.start < free:

@@ -1,0 +1,120 @@
+"""Pins on routes, times and tracks as steps that the search may not take away.
+
+Pins on matchings are in `choices`; services' places and forbidden tracks are tables in `flatten`.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from shuntdesk.engine.search.sketch import MOVE_SECONDS, Found, Sketch
+from shuntdesk.engine.search.steps import NEVER, NONE, Fixed, Step, StepKind
+from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, TimePin, TrackPin
+
+ROUTE = Fixed.UNITS | Fixed.DESTINATION | Fixed.LEG
+
+
+def add_pins(sketch: Sketch, pins: Sequence[PlainPin]) -> None:
+    """The most exact first, since the others may be about the same move."""
+    routes = [pin for pin in pins if isinstance(pin, RoutePin)]
+    for route in sorted(routes, key=lambda pin: pin.start is None):
+        _pin_route(sketch, route)
+    for pin in pins:
+        if isinstance(pin, TimePin):
+            _pin_time(sketch, pin)
+    for pin in pins:
+        if isinstance(pin, TrackPin) and not pin.forbid and pin.track in sketch.flat.track_index:
+            _pin_track(sketch, pin)
+    services = defaultdict(list)
+    for pin in pins:
+        if isinstance(pin, ServicePin) and pin.start is not None:
+            services[pin.task, pin.track, pin.start].append(pin.unit)
+    for (task, _, start), units in sorted(services.items(), key=lambda entry: entry[0][2]):
+        _time_service(
+            sketch, sketch.indices(units), sketch.flat.mask([task]), sketch.flat.time(start)
+        )
+
+
+def _time_service(sketch: Sketch, units: list[int], task: int, start: int) -> None:
+    """A step of its own, since the train may have to be split or combined before it."""
+    own = sketch.steps_of(units)
+    if any(
+        step.destination == NONE and step.want == start and step.serve == task for _, step in own
+    ):
+        return
+    came = [(i, s) for i, s in own if s.destination != NONE and s.start <= start]
+    for index, step in came:
+        sketch.steps[index] = step._replace(serve=step.serve & ~task)
+    if came and set(units) <= set(train := came[-1][1].units):
+        others = (sketch.flat.units[unit]["tasks"] for unit in train if unit not in units)
+        units = units if any(tasks & task for tasks in others) else train
+    sketch.add(Step(StepKind.MOVE, units, start, want=start, serve=task))
+
+
+def _moves_of(sketch: Sketch, units: list[int]) -> Found:
+    return [(index, step) for index, step in sketch.steps_of(units) if step.is_move_of(units)]
+
+
+def _pin_route(sketch: Sketch, pin: RoutePin) -> None:
+    flat, units = sketch.flat, sketch.indices(pin.units)
+    if pin.path not in flat.leg_index or not units:
+        return
+    leg = flat.leg_index[pin.path]
+    origin, track = flat.legs[leg]["origin"], flat.legs[leg]["destination"]
+    at = NONE if pin.start is None else flat.time(pin.start)
+    own = _moves_of(sketch, units)
+    if any(step.pinned and step.leg == leg and at in (NONE, step.at) for _, step in own):
+        return
+    alike = [(i, step) for i, step in own if step.destination == track and not step.pinned]
+    if alike:
+        index, step = min(
+            alike, key=lambda s: (at != s[1].start, s[1].leg != leg, abs(s[1].start - at))
+        )
+        sketch.drop([index])
+    else:
+        step = Step(StepKind.MOVE, units, _guess_time(sketch, units, origin, track), NONE, track)
+    start, want = (step.start, step.want) if at == NONE else (at, min(step.want, at))
+    sketch.add(step._replace(start=start, want=want, at=at, origin=origin, leg=leg, pinned=ROUTE))
+
+
+def _guess_time(sketch: Sketch, units: list[int], origin: int, track: int) -> int:
+    """For a pinned route with no time: after what leads to it, or else first or last."""
+    own = sketch.steps_of(units)
+    for _, step in own:
+        if step.destination == origin:
+            return step.start + 1
+        if step.origin == track:
+            return step.start - 1
+    if sketch.flat.tracks[track]["busy"]:
+        return NEVER
+    came = max(sketch.came_in[unit]["time"] for unit in units)
+    return came if sketch.flat.tracks[origin]["busy"] else came + 2 * MOVE_SECONDS
+
+
+def _pin_time(sketch: Sketch, pin: TimePin) -> None:
+    units, at = sketch.indices(pin.units), sketch.flat.time(pin.start)
+    own = _moves_of(sketch, units)
+    if not units or any(step.at == at for _, step in own):
+        return
+    loose = [(i, s) for i, s in own if s.at == NONE and (s.want != NONE or not s.pinned)]
+    if loose:
+        index, step = min(loose, key=lambda s: abs(s[1].start - at))
+        sketch.drop([index])
+    else:
+        step = Step(StepKind.MOVE, units, at, destination=sketch.some_track(units))
+    pinned = step.pinned | Fixed.UNITS
+    sketch.add(step._replace(start=at, want=min(step.want, at), at=at, pinned=pinned))
+
+
+def _pin_track(sketch: Sketch, pin: TrackPin) -> None:
+    flat = sketch.flat
+    unit, track = flat.unit_index[pin.unit], flat.track_index[pin.track]
+    hold = Step(StepKind.HOLD, [unit], 0, origin=track, pinned=Fixed.UNITS)
+    if pin.start is not None and pin.end is not None:
+        start = flat.time(pin.start)
+        came, end = sketch.came_in[unit], flat.time(pin.end)
+        if not (track == came["track"] and came["time"] <= start and end <= came["ready"]):
+            sketch.add(hold._replace(start=start, want=start, at=end))
+    elif track != sketch.came_in[unit]["track"]:
+        there = (step.start for _, step in sketch.steps_of([unit]) if step.destination == track)
+        last = NEVER if flat.tracks[track]["busy"] else sketch.came_in[unit]["time"]
+        sketch.add(hold._replace(start=next(there, last) + 1))

@@ -1,0 +1,93 @@
+"""The compiled search against a fresh replay, and against the checker."""
+
+import pytest
+
+from shuntdesk.engine.rules import check
+from shuntdesk.engine.search.kernel import core
+from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.steps import Step
+from shuntdesk.engine.search.tuning import FINDING, POLISHING
+from shuntdesk.formats.hip import read_hip
+from shuntdesk.model.problem import Problem, Rules
+from tests.engine.search.nights import night
+from tests.shared import SHARED, needs_shared
+
+
+def started(problem, seed, tuning=FINDING):
+    search = Search(problem)
+    annealer = search.annealer(seed)
+    annealer.load(search.first)
+    annealer.tune(tuning)
+    return search, annealer
+
+
+def bench(folder, name, headway, witness=False):
+    scenario = SHARED / "bench" / folder / f"{name}.json"
+    plan = scenario.with_suffix(".witness.json") if witness else None
+    files = read_hip(scenario.with_name("location.json"), scenario, plan)
+    return Problem(
+        yard=files.yard, scenario=files.scenario, rules=Rules(headway=headway), start=files.plan
+    )
+
+
+def test_the_kernel_is_compiled():
+    assert core.__file__.endswith((".so", ".pyd"))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_incremental_cost_is_that_of_a_fresh_replay(seed):
+    _, annealer = started(night(seed), seed)
+    annealer.run_checked(3000)
+    assert annealer.iterations == 3000
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("folder", "name", "headway"),
+    [("twin-yards", "hub-day-1", 120), ("kleine-binckhorst", "crewed-12-1", 0)],
+)
+def test_the_incremental_cost_holds_when_replays_rejoin(folder, name, headway):
+    _, annealer = started(bench(folder, name, headway), 1)
+    annealer.run(10_000, False)
+    annealer.run_checked(3000)
+    assert annealer.iterations == 13_000
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_what_the_search_finds_faultless_the_checker_does_too(seed):
+    """Many different plans, warm from a random walk, and not only the best."""
+    problem = night(seed)
+    search, annealer = started(problem, seed, FINDING if seed % 2 else POLISHING)
+    judged = 0
+    for _ in range(15):
+        annealer.run(300, False)
+        annealer.disown_best()
+        annealer.run(20_000, True)
+        annealer.run(1, False)
+        if annealer.score[0] == 0:
+            plan = search.plan_of([Step(*row) for row in annealer.best_steps()])
+            assert check(problem.yard, problem.scenario, plan, problem.rules).conflicts == ()
+            judged += 1
+    assert judged
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("folder", "name", "headway"),
+    [
+        ("kleine-binckhorst", "night-20-1", 0),
+        ("heerlen", "heerlen-day-1", 120),
+        ("twin-yards", "hub-day-1", 120),
+    ],
+)
+def test_a_starting_plan_is_replayed_move_for_move(folder, name, headway):
+    problem = bench(folder, name, headway, witness=True)
+    verdict = check(problem.yard, problem.scenario, problem.start, problem.rules)
+    search = Search(problem, matches=verdict.matches)
+    again = check(problem.yard, problem.scenario, search.plan_of(search.first), problem.rules)
+
+    def moves(runs):
+        return sorted((run.start, run.end, run.path, sorted(run.units)) for run in runs)
+
+    assert again.conflicts == ()
+    assert moves(again.runs) == moves(verdict.runs)
