@@ -17,6 +17,7 @@ COMMANDS = {
     "solve": "find a conflict-free plan",
     "check": "list a plan's conflicts; without a plan, validate the input",
     "convert": "write any dialect or table as HIP JSON, version 3",
+    "staff": "give a plan its people, or find the fewest drivers for it",
     "render": "draw a plan's diagram as PNG, SVG or PDF, with no display",
 }
 EXIT_CODES = """exit codes:

@@ -32,8 +32,9 @@ class Console:
 
     def notify(self, notices: Iterable[str]) -> None:
         for notice in notices:
-            self._notices.append(notice)
-            self._aside(f"Note: {notice}")
+            if notice not in self._notices:
+                self._notices.append(notice)
+                self._aside(f"Note: {notice}")
 
     def progress(self, text: str) -> None:
         """A terminal shows one line that changes; a log gets a line each time."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.commands.console import Console, Outcome
+from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats import hip
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sniff import is_table
@@ -25,7 +26,7 @@ def read_problem(options: Namespace, console: Console) -> Problem:
         scenario, more = read_timetable(options.scenario, yard)
     else:
         scenario, more = hip.read_scenario(options.scenario, yard)
-    console.notify(notices + more)
+    console.notify(notices + more + walking_notices(yard, scenario))
     parts, gaps = Names.of_parts(yard), options.part_headway
     rules = Rules(
         headway=options.headway,

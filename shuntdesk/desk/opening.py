@@ -8,6 +8,7 @@ from pathlib import Path
 
 from shuntdesk.desk.wording import count
 from shuntdesk.engine.pins import still_applying
+from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
 from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project
@@ -83,6 +84,7 @@ class Opener:
         try:
             if kind == "scenario":
                 scenario, notices = read_scenario(path, p.yard)
+                notices += walking_notices(p.yard, scenario)
                 if p.scenario.unit and path.stem != p.name:
                     # Another night: pins would fit its numbers only by chance.
                     p = p.replace(pins=(), variants=(), date=None)

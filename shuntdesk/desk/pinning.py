@@ -8,7 +8,16 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import count, part_name, train_name
-from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.pins import (
+    KeepPin,
+    MatchingPin,
+    Pin,
+    RoutePin,
+    ServicePin,
+    StaffPin,
+    TimePin,
+    TrackPin,
+)
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Run, Stay
@@ -114,7 +123,7 @@ def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[Offer]:
 
 
 def units_of(pin: Pin, scenario: Scenario) -> tuple[int, ...]:
-    if isinstance(pin, MatchingPin | TrackPin | ServicePin):
+    if isinstance(pin, MatchingPin | TrackPin | ServicePin | StaffPin):
         return (pin.unit,)
     return pin.units or tuple(scenario.unit)
 

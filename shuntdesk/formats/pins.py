@@ -11,7 +11,16 @@ from shuntdesk.formats.names import Names, nearest, plain
 from shuntdesk.formats.sides import way_through
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.model.clock import DAY, clock_text
-from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.pins import (
+    KeepPin,
+    MatchingPin,
+    Pin,
+    RoutePin,
+    ServicePin,
+    StaffPin,
+    TimePin,
+    TrackPin,
+)
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
@@ -22,6 +31,7 @@ KINDS: dict[str, type[Pin]] = {
     "route": RoutePin,
     "time": TimePin,
     "service": ServicePin,
+    "staff": StaffPin,
     "keep": KeepPin,
 }
 TIMES = ("start", "end", "before")
@@ -57,6 +67,7 @@ class _Spelling:
             "unit": units,
             "units": units,
             "train": Names.of("departing train", scenario.outgoing),
+            "worker": Names.of("worker", scenario.workers),
             "track": Names.of_tracks(yard),
             "path": Names.of_parts(yard),
         }
@@ -91,7 +102,11 @@ class _Spelling:
         pin = kind(**values)
         if isinstance(pin, TrackPin):
             _check_stay(raw, pin)
-        return self._with_own_task(raw, pin) if isinstance(pin, ServicePin) else pin
+        if isinstance(pin, StaffPin) and pin.task and pin.start is not None:
+            raise raw.error("a service pin fixes a task's time: leave it out here", "start")
+        if isinstance(pin, ServicePin) or (isinstance(pin, StaffPin) and pin.task):
+            return self._with_own_task(raw, pin)
+        return pin
 
     def _value(self, raw: Fields, key: str) -> Any:
         if key == "path":
@@ -166,7 +181,7 @@ class _Spelling:
         first = self.scenario.start + (time_of_day - self.scenario.start) % DAY
         return list(range(first, self.scenario.end + 1, DAY)[:2])
 
-    def _with_own_task(self, raw: Fields, pin: ServicePin) -> ServicePin:
+    def _with_own_task(self, raw: Fields, pin: ServicePin | StaffPin) -> Pin:
         unit = self.scenario.unit[pin.unit]
         tasks = Names(f"task of unit {unit.label}", dict(enumerate({t.name for t in unit.tasks})))
         try:

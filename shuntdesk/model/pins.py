@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from shuntdesk.model.base import Value
+from shuntdesk.model.plan import Action, ActionKind
 
 
 class Noted(Value):
@@ -62,6 +63,26 @@ class ServicePin(Noted):
     start: int | None = None
 
 
+class StaffPin(Noted):
+    """The worker does that service of the unit.
+
+    With no task, they drive the unit's move that begins at `start`; with no `start`, all its moves.
+    """
+
+    kind: Literal["staff"] = "staff"
+    worker: int
+    unit: int
+    task: str = ""
+    start: int | None = None
+
+    def names(self, action: Action) -> bool:
+        if self.unit not in action.units:
+            return False
+        if self.task:
+            return action.kind is ActionKind.SERVICE and action.task == self.task
+        return bool(action.path) and self.start in (None, action.start)
+
+
 class KeepPin(Noted):
     """The units (none: all of them) go on doing what the starting plan has them do.
 
@@ -74,5 +95,5 @@ class KeepPin(Noted):
     before: int | None = None
 
 
-PlainPin = MatchingPin | TrackPin | RoutePin | TimePin | ServicePin
+PlainPin = MatchingPin | TrackPin | RoutePin | TimePin | ServicePin | StaffPin
 Pin = Annotated[PlainPin | KeepPin, Field(discriminator="kind")]

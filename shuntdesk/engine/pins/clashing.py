@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from shuntdesk.engine.pins.claims import Claim, claim_of, headway, held_until, shortest_move
 from shuntdesk.engine.pins.feasibility import Feasibility
@@ -14,7 +15,15 @@ from shuntdesk.engine.rules.words import counted, listed, metres
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.pins import MatchingPin, Pin, PlainPin, RoutePin, ServicePin, TrackPin
+from shuntdesk.model.pins import (
+    MatchingPin,
+    Pin,
+    PlainPin,
+    RoutePin,
+    ServicePin,
+    StaffPin,
+    TrackPin,
+)
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Scenario
@@ -40,6 +49,7 @@ def clashes(
         together = (
             *_contradictions(facts, viable),
             *_too_many_for_a_train(facts, viable),
+            *_double_bookings(case, viable),
             *_collisions(case, claims),
             *_overfilled_tracks(case, claims),
         )
@@ -122,6 +132,17 @@ def _too_many_for_a_train(facts: Feasibility, pins: list[PlainPin]) -> Iterator[
         if len(rivals) > places:
             why = f"{demand.name} has room for {counted(places, f'{type} unit')}"
             yield list(rivals.values())[: places + 1], why
+
+
+def _double_bookings(case: History, pins: list[PlainPin]) -> Iterator[Clash]:
+    drives = [pin for pin in pins if isinstance(pin, StaffPin) and not pin.task]
+    for one, other in combinations(drives, 2):
+        apart = None if one.start is None or other.start is None else abs(one.start - other.start)
+        if one.worker != other.worker:
+            if one.unit == other.unit and not apart:
+                yield (one, other), "a move has one driver"
+        elif apart and apart < shortest_move(case):  # at one time, the units may be coupled
+            yield (one, other), f"{case.words.worker(one.worker)} cannot drive both"
 
 
 def _collisions(case: History, claims: list[Claim]) -> Iterator[Clash]:

@@ -14,10 +14,11 @@ from shuntdesk.engine.pins.references import what_is_gone
 from shuntdesk.engine.refusals.trains import demands, horizon, supplies
 from shuntdesk.engine.refusals.ways import reach_of
 from shuntdesk.engine.rules.history import History
+from shuntdesk.engine.rules.staff import can
 from shuntdesk.engine.rules.words import metres
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.clock import clock_text
-from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, TrackPin
+from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, StaffPin, TrackPin
 
 
 class Feasibility:
@@ -43,6 +44,8 @@ class Feasibility:
             return why
         if isinstance(pin, MatchingPin):
             return self.matching(pin)
+        if isinstance(pin, StaffPin):
+            return self.person(pin)
         if isinstance(pin, RoutePin):
             why = self.route(pin)
         elif isinstance(pin, ServicePin):
@@ -66,6 +69,26 @@ class Feasibility:
             return (
                 f"it is not free until {clock_text(supply.ready)}, and that train is due at {due}"
             )
+        return ""
+
+    def person(self, pin: StaffPin) -> str:
+        scenario, who = self.case.scenario, self.words.worker(pin.worker)
+        worker = next(worker for worker in scenario.workers if worker.id == pin.worker)
+        if not worker.shifts:
+            return f"{who} has no shift"
+        if pin.task:
+            tasks = (task for task in scenario.unit[pin.unit].tasks if task.name == pin.task)
+            skills = [skill for task in tasks for skill in task.skills]
+            planned = [s for s in skills if any(can(other, s) for other in scenario.workers)]
+            if planned and not any(can(worker, skill) for skill in planned):
+                return f"{who} lacks the skill {planned[0]}"
+        elif not worker.drives:
+            return f"{who} is no driver"
+        elif pin.start is not None:
+            end = pin.start + shortest_move(self.case)
+            if not any(shift.start <= pin.start and end <= shift.end for shift in worker.shifts):
+                return f"{who} is off shift then"
+            return self.time(Claim(pin, frozenset([pin.unit]), pin.start, end))
         return ""
 
     def stop(self, units: tuple[int, ...], track: int) -> str:

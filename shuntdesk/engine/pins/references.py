@@ -4,13 +4,22 @@ from collections.abc import Sequence
 
 from shuntdesk.engine.rules.pinned import units_of
 from shuntdesk.engine.rules.words import Words
-from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, PlainPin, RoutePin, ServicePin, TimePin
+from shuntdesk.model.pins import (
+    KeepPin,
+    MatchingPin,
+    Pin,
+    PlainPin,
+    RoutePin,
+    ServicePin,
+    StaffPin,
+    TimePin,
+)
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
 
 def still_applying(pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
-    """The pins whose units, trains, tasks and tracks all exist. A KeepPin keeps the units left.
+    """The pins whose units, trains, tasks, tracks and people exist. A KeepPin keeps what is left.
 
     A pin that only clashes with new times stays, so that the planner is told of it.
     """
@@ -36,9 +45,12 @@ def what_is_gone(pin: PlainPin, yard: Yard, scenario: Scenario) -> str:
         return "" if there else "that train is not in the timetable"
     if isinstance(pin, TimePin):
         return ""
-    if isinstance(pin, ServicePin) and all(
-        t.name != pin.task for t in scenario.unit[pin.unit].tasks
-    ):
-        return f"{words.units([pin.unit])} has no such task"
+    if isinstance(pin, ServicePin) or (isinstance(pin, StaffPin) and pin.task):
+        tasks = scenario.unit[pin.unit].tasks
+        if all(task.name != pin.task for task in tasks):
+            return f"{words.units([pin.unit])} has no such task"
+    if isinstance(pin, StaffPin):
+        there = any(worker.id == pin.worker for worker in scenario.workers)
+        return "" if there else f"{words.worker(pin.worker)} is not on the roster"
     parts = pin.path if isinstance(pin, RoutePin) else (pin.track,)
     return next((f"it uses {words.part(part)}" for part in parts if part not in yard.part), "")

@@ -2,7 +2,7 @@
 
 from shuntdesk.engine.rules.words import Words, listed, sentence
 from shuntdesk.model.clock import clock_text
-from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, TimePin, TrackPin
+from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, StaffPin, TimePin, TrackPin
 
 
 def pin_text(pin: Pin, words: Words) -> str:
@@ -26,6 +26,11 @@ def _text(pin: Pin, words: Words) -> str:
     unit = words.units([pin.unit])
     if isinstance(pin, MatchingPin):
         return f"{unit} {'does not go' if pin.forbid else 'goes'} in {words.outgoing(pin.train)}"
+    if isinstance(pin, StaffPin):
+        if pin.task:
+            return f"{words.worker(pin.worker)} does the {pin.task} service of {unit}"
+        when = " on all its moves" if pin.start is None else _at(pin.start)
+        return f"{words.worker(pin.worker)} drives {unit}{when}"
     track = words.part(pin.track)
     if not isinstance(pin, TrackPin):
         return f"{unit} gets its {pin.task} service on {track}{_at(pin.start)}"

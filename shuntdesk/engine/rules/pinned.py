@@ -7,7 +7,15 @@ from shuntdesk.engine.rules.history import Drive, History
 from shuntdesk.engine.rules.pin_words import pin_text
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.pins import (
+    MatchingPin,
+    PlainPin,
+    RoutePin,
+    ServicePin,
+    StaffPin,
+    TimePin,
+    TrackPin,
+)
 
 Breach = tuple[int, int | None, str]  # when, where, and what the plan does instead
 
@@ -55,6 +63,8 @@ class Whereabouts:
             return self.forbidden_track(pin) if pin.forbid else self.track(pin)
         if isinstance(pin, ServicePin):
             return self.service(pin)
+        if isinstance(pin, StaffPin):
+            return self.person(pin)
         return self.move(pin)
 
     def matching(self, pin: MatchingPin) -> Breach | None:
@@ -100,6 +110,25 @@ class Whereabouts:
         if track == pin.track and pin.start in (None, start):
             return None
         return start, track, f"it is done on {self.words.part(track)} at {clock_text(start)}"
+
+    def person(self, pin: StaffPin) -> Breach | None:
+        scenario = self.history.scenario
+        drivers = {worker.id for worker in scenario.workers if worker.drives}
+        if pin.task:
+            steps = list(filter(None, [self.services.get((pin.unit, pin.task))]))
+        else:
+            steps = [drive.step for drive in self.drives[pin.unit] if pin.names(drive.step.action)]
+        if not steps and (pin.task or pin.start is not None):
+            instead = "the task is not done" if pin.task else "no move of it begins then"
+            return scenario.start if pin.start is None else pin.start, None, instead
+        for step in steps:
+            staff, start = step.action.staff, step.action.start
+            # Of the drivers on a move, all but the first ride along.
+            crew = staff if pin.task else [id for id in staff if id in drivers][:1]
+            if pin.worker not in crew:
+                who = listed(map(self.words.worker, crew)) or "nobody"
+                return start, step.train.track, f"at {clock_text(start)} it is left to {who}"
+        return None
 
     def move(self, pin: RoutePin | TimePin) -> Breach | None:
         units = set(pin.units)

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from shuntdesk.engine.rules.history import History, Step
 from shuntdesk.engine.rules.words import action_noun, counted, listed
+from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Worker
@@ -27,13 +28,11 @@ def can(worker: Worker, skill: str) -> bool:
     return worker.drives if skill == DRIVER else skill in worker.skills
 
 
-def walking_times(history: History) -> dict[tuple[int | None, int | None], float]:
-    """A walk that is given one way takes as long back; one that is not given takes no time."""
-    walks = history.yard.walks if history.scenario.workers else ()
-    times: dict[tuple[int | None, int | None], float] = {}
-    times.update({(walk.destination, walk.origin): walk.seconds for walk in walks})
-    times.update({(walk.origin, walk.destination): walk.seconds for walk in walks})
-    return times
+def _walk(history: History, origin: int | None, destination: int | None) -> float:
+    """Someone with no place to start or end at is wherever they are needed."""
+    if origin is None or destination is None:
+        return 0
+    return walking_times(history.yard)[origin, destination]
 
 
 def _rosters(history: History) -> Iterator[tuple[Worker, list[Duty]]]:
@@ -82,15 +81,14 @@ def work_is_staffed(history: History) -> Iterator[Conflict]:
 
 
 def work_is_within_shifts(history: History) -> Iterator[Conflict]:
-    walk = walking_times(history)
     for worker, duties in _rosters(history):
         for duty in duties:
-            start = duty.start - walk.get((worker.start_place, duty.origin), 0)
-            end = duty.end + walk.get((duty.destination, worker.end_place), 0)
+            start = duty.start - _walk(history, worker.start_place, duty.origin)
+            end = duty.end + _walk(history, duty.destination, worker.end_place)
             if not any(shift.start <= start and end <= shift.end for shift in worker.shifts):
                 shifts = listed(f"{clock_text(s.start)}–{clock_text(s.end)}" for s in worker.shifts)
                 message = (
-                    f"worker {worker.label} is needed {clock_text(start)}–{clock_text(end)}, walks "
+                    f"{history.words.worker(worker.id)} is needed {clock_text(start)}–{clock_text(end)}, walks "
                     f"included, for {_work(history, duty.step)}, but "
                     f"{f'works {shifts}' if shifts else 'has no shift'}."
                 )
@@ -98,16 +96,17 @@ def work_is_within_shifts(history: History) -> Iterator[Conflict]:
 
 
 def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
-    walk = walking_times(history)
     for worker, duties in _rosters(history):
         for before, after in pairwise(duties):
-            there = before.end + walk.get((before.destination, after.origin), 0)
+            there = before.end + (walk := _walk(history, before.destination, after.origin))
             if there > after.start:
+                how = "" if history.yard.walks else ", by the layout"
+                way = f" The walk takes {duration_text(walk)}{how}." if walk else ""
                 message = (
-                    f"worker {worker.label} comes {duration_text(there - after.start)} too "
+                    f"{history.words.worker(worker.id)} comes {duration_text(there - after.start)} too "
                     f"late for {_work(history, after.step)} on "
                     f"{history.words.part(after.origin)}, after {_work(history, before.step)}."
-                )
+                ) + way
                 yield _about(history, after.step, message)
 
 
@@ -121,7 +120,7 @@ def workers_get_their_breaks(history: History) -> Iterator[Conflict]:
             longest = max(longest, window.end - free)
             if longest < worker.break_duration:
                 message = (
-                    f"worker {worker.label} needs a break of "
+                    f"{history.words.worker(worker.id)} needs a break of "
                     f"{duration_text(worker.break_duration)} in "
                     f"{clock_text(window.start)}–{clock_text(window.end)}, but is free for "
                     f"{duration_text(longest)} at most."

@@ -47,6 +47,10 @@ class Words:
     def __init__(self, yard: Yard, scenario: Scenario) -> None:
         self.yard, self.scenario = yard, scenario
 
+    def worker(self, id: int) -> str:
+        name = next((worker.name for worker in self.scenario.workers if worker.id == id), "")
+        return name if name and not name.isdigit() else f"worker {name or id}"
+
     def part(self, id: int | None) -> str:
         part = None if id is None else self.yard.part.get(id)
         if part is None:

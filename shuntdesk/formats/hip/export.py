@@ -1,4 +1,4 @@
-"""Writing HIP's schemaVersion 3."""
+"""Writing HIP's schemaVersion 3, or the dialect of its legacy solver."""
 
 import json
 from collections.abc import Container, Iterable, Iterator, Sequence
@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.files import make_folder, write_atomically, write_together
+from shuntdesk.formats.hip import legacy_export as legacy
 from shuntdesk.formats.hip.common import VERSION
 from shuntdesk.formats.hip.location import yard_in
 from shuntdesk.formats.hip.plan import KINDS
@@ -33,6 +34,16 @@ def write_plan(
     write_atomically(path, dump_json(plan_json(plan, conflict_free)))
 
 
+def write_scenario(
+    path: Path, yard: Yard, scenario: Scenario, plan: Plan, matches: Sequence[Match]
+) -> tuple[str, ...]:
+    """The scenario that goes with the plan. Returns what version 3 could not hold."""
+    notices = list(numbering_notices(scenario))
+    scenario = _with_fixed_tracks(yard, scenario, plan, matches, notices)
+    write_atomically(path, dump_json(_scenario(scenario)))
+    return tuple(notices)
+
+
 def write_hip(
     directory: Path,
     yard: Yard,
@@ -41,29 +52,47 @@ def write_hip(
     *,
     conflict_free: bool | None = None,
     matches: Sequence[Match] = (),
+    legacy_solver: bool = False,
 ) -> tuple[str, ...]:
-    """Writes the three files, or none. Returns what version 3 could not hold."""
-    notices = list(numbering_notices(scenario))
-    scenario = _with_fixed_tracks(yard, scenario, plan, matches, notices)
+    """Writes the three files, or none. Returns what the dialect could not hold."""
+    dialect = "The legacy solver's dialect" if legacy_solver else "HIP version 3"
+    named = legacy_solver and legacy.keeps_names(scenario)
+    notices = [] if named else list(numbering_notices(scenario, dialect))
+    scenario = _with_fixed_tracks(yard, scenario, plan, matches, dialect, notices)
     location_file, scenario_file, plan_file = (Path(directory, name) for name in FILE_NAMES)
     files = {
         location_file: dump_json(_location(yard)),
         scenario_file: dump_json(_scenario(scenario)),
     }
-    try:  # an edit may have left, say, a task without its facility
-        yard_read, _ = yard_in(Fields(json.loads(files[location_file]), Source(location_file)))
-        scenario_in(Fields(json.loads(files[scenario_file]), Source(scenario_file)), yard_read)
-    except InputError as error:
-        cause = f"{error.cause}. It would not open again, so nothing was exported"
-        raise InputError(error.file, error.place, cause) from None
+    _check_opens_again(files)
     if plan is not None:
         _check_plan(plan_file, yard, scenario, plan)
+    if legacy_solver:
+        for cause in legacy.unwritable(yard, scenario):
+            raise InputError(str(directory), "", f"{cause}. Nothing was exported")
+        notices += legacy.left_out(yard, scenario)
+        files[location_file] = dump_json(legacy.legacy_location(yard))
+        files[scenario_file] = dump_json(legacy.legacy_scenario(yard, scenario))
+        if plan is not None:
+            notices.append("The legacy solver reads no plans, so plan.json is in version 3.")
+            plan = plan.replace(actions=[a.replace(staff=()) for a in plan.actions if a.units])
+    if plan is not None:
         files[plan_file] = dump_json(plan_json(plan, conflict_free))
     make_folder(Path(directory))
     write_together(files)
     if plan is None and plan_file.exists():
         notices.append(f"{plan_file} was there already and is not part of this export.")
     return tuple(notices)
+
+
+def _check_opens_again(files: dict[Path, bytes]) -> None:
+    """An edit may have left, say, a task without its facility."""
+    location, scenario = (Fields(json.loads(data), Source(path)) for path, data in files.items())
+    try:
+        scenario_in(scenario, yard_in(location)[0])
+    except InputError as error:
+        cause = f"{error.cause}. It would not open again, so nothing was exported"
+        raise InputError(error.file, error.place, cause) from None
 
 
 def _check_plan(path: Path, yard: Yard, scenario: Scenario, plan: Plan) -> None:
@@ -84,7 +113,7 @@ def _check_plan(path: Path, yard: Yard, scenario: Scenario, plan: Plan) -> None:
                 raise InputError(str(path), f"{action.kind} at {clock_text(action.start)}", cause)
 
 
-def numbering_notices(scenario: Scenario) -> Iterator[str]:
+def numbering_notices(scenario: Scenario, dialect: str = "HIP version 3") -> Iterator[str]:
     groups: dict[str, Iterable[Numbered]] = {
         "units": scenario.unit.values(),
         "incoming trains": scenario.incoming,
@@ -98,11 +127,16 @@ def numbering_notices(scenario: Scenario) -> Iterator[str]:
         pairs = [f"{label} is {id}" for label, id in renamed.items() if label not in unlisted]
         if pairs:
             rest = f", and {len(unlisted)} more keep the digits of their name" if unlisted else ""
-            yield f"HIP version 3 has only numbers for {what}: {', '.join(pairs)}{rest}."
+            yield f"{dialect} has only numbers for {what}: {', '.join(pairs)}{rest}."
 
 
 def _with_fixed_tracks(
-    yard: Yard, scenario: Scenario, plan: Plan | None, matches: Sequence[Match], notices: list[str]
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan | None,
+    matches: Sequence[Match],
+    dialect: str,
+    notices: list[str],
 ) -> Scenario:
     """Version 3 cannot let a train end on any track, so it gets the one that the plan chose."""
     last_track = {unit.id: train.track for train in scenario.incoming for unit in train.units}
@@ -117,7 +151,7 @@ def _with_fixed_tracks(
             if track is None or track not in yard.part:
                 track, why = train.track, "the track that the scenario names"
             notices.append(
-                f"HIP version 3 cannot let train {train.label} end on any track: "
+                f"{dialect} cannot let train {train.label} end on any track: "
                 f"it must now end on {yard.part[track].name}, {why}."
             )
             exit = train.exit if track == train.track else any_neighbour(yard, track)

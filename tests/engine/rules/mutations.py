@@ -102,6 +102,10 @@ def change_arrival(random, location, scenario, plan):
 
 def add_drivers(random, location, scenario, plan):
     """Each move gets the first driver who has been free for a while."""
+    # With no walking times at all, the checker derives some and the referee reckons with none.
+    part = location["trackParts"][0]["id"]
+    nowhere = [{"fromTrackPartId": part, "toTrackPartId": part, "distanceInSeconds": 0}]
+    location["distanceEntries"] = location.get("distanceEntries") or nowhere
     free, slack = {}, random.choice((0, 60, 3600))
     for move in sorted(_actions(plan, "Move"), key=lambda action: action["startTime"]):
         id = next((id for id in free if free[id] + slack <= move["startTime"]), len(free) + 1)

@@ -1,0 +1,117 @@
+"""What a duty sheet says: one person's day in words, and which plan it is from."""
+
+import re
+import zlib
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count, part_name, train_name
+from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
+from shuntdesk.engine.staff.needs import driver_of
+from shuntdesk.formats.spreadsheet import NOT_IN_XML, Sheet, write_sheets
+from shuntdesk.model.clock import duration_text
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Worker
+from shuntdesk.model.timeline import Verdict
+
+HEADINGS = ("Start", "End", "What", "Train", "From", "To", "Remarks")
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    start: int
+    end: int
+    doing: Doing
+    texts: tuple[str, str, str, str, str]  # under the headings from `What` on
+
+
+@dataclass(frozen=True, slots=True)
+class DutySheet:
+    name: str
+    trade: str
+    shifts: str
+    revision: str
+    totals: str
+    lines: tuple[Line, ...]
+
+
+def revision_of(project: Project, verdict: Verdict) -> str:
+    """A plan that was not issued bears a checksum, by which two drafts can be told apart."""
+    issued = [v.revision for v in project.variants if v.revision and v.plan == project.plan]
+    checksum = zlib.crc32((project.plan or Plan()).model_dump_json().encode()) >> 8
+    text = f"Revision {max(issued)}" if issued else f"Not issued, draft {checksum:06X}"
+    return f"{text}, {count(len(verdict.conflicts), 'conflict')}" if verdict.conflicts else text
+
+
+def trade_of(worker: Worker) -> str:
+    return worker.role or ", ".join(["driver"] * worker.drives + list(worker.skills))
+
+
+def line_of(project: Project, plan: Plan | None, worker: int, stint: Stint) -> Line:
+    scenario, what, train, remarks = project.scenario, stint.doing.value, "", ""
+    if plan and stint.action is not None:
+        action = plan.actions[stint.action]
+        train = train_name(scenario, action.units)
+        what = action.task if stint.doing is Doing.WORK else what
+        others = [w for w in scenario.workers if w.id in action.staff and w.id != worker]
+        if stint.doing is Doing.RIDE:
+            remarks = "".join(
+                f"{w.label} drives" for w in others if w.id == driver_of(scenario, action)
+            )
+        elif others:
+            remarks = f"with {', '.join(other.label for other in others)}"
+        parts = project.yard.part
+        over = [
+            parts[id].name for id in action.path[:-1] if id in parts and parts[id].reversal_allowed
+        ]
+        remarks = "; ".join(filter(None, (over and f"over {', '.join(over)}", remarks)))
+    elif stint.lost:
+        remarks = f"{duration_text(stint.lost)} of it goes on walking"
+    origin, to = (part_name(project.yard, place) for place in (stint.origin, stint.destination))
+    return Line(
+        stint.start, stint.end, stint.doing, (what, train, origin, to * (to != origin), remarks)
+    )
+
+
+def duty_sheets(project: Project, verdict: Verdict) -> list[DutySheet]:
+    clock, revision, sheets = WallClock(project), revision_of(project, verdict), []
+    duties = duties_of(project.yard, project.scenario, project.plan)
+    for worker in project.scenario.workers:
+        lines = tuple(line_of(project, project.plan, worker.id, s) for s in duties[worker.id])
+        spent = {doing: sum(n.end - n.start for n in lines if n.doing is doing) for doing in Doing}
+        totals = " · ".join(f"{doing} {duration_text(s)}" for doing, s in spent.items() if s)
+        shifts = ", ".join(clock.span(shift.start, shift.end) for shift in worker.shifts)
+        sheets.append(
+            DutySheet(worker.label, trade_of(worker), shifts or "Off", revision, totals, lines)
+        )
+    return sheets
+
+
+def write_duty_workbook(path: Path, project: Project, verdict: Verdict) -> None:
+    """An overview, and a sheet for each person. Every row has the revision, so every page has."""
+    wall, duties = WallClock(project).wall, duty_sheets(project, verdict)
+    overview = [(d.name, d.trade, d.shifts, d.totals, d.revision) for d in duties]
+    sheets = [Sheet("Roster", ("Name", "Role", "Shift", "Time spent", "Plan"), overview)]
+    for duty in duties:
+        rows = [
+            (
+                duty.name,
+                *(timedelta(seconds=wall(t)) for t in (n.start, n.end)),
+                *n.texts,
+                duty.revision,
+            )
+            for n in duty.lines
+        ] or [(duty.name, "", "", "Nothing to do", "", "", "", "", duty.revision)]
+        sheets.append(Sheet(_tab(duty.name, sheets), ("Name", *HEADINGS, "Plan"), rows))
+    write_sheets(path, sheets)
+
+
+def _tab(name: str, others: list[Sheet]) -> str:
+    """A name that a spreadsheet allows for a sheet."""
+    stem = re.sub(r"[\[\]:*?/\\']", " ", NOT_IN_XML.sub(" ", name))[:25].strip() or "Worker"
+    taken = {sheet.title.casefold() for sheet in others} | {"history"}
+    titles = (stem, *(f"{stem} ({n})" for n in range(2, len(taken) + 2)))
+    return next(title for title in titles if title.casefold() not in taken)

@@ -1,0 +1,112 @@
+"""A number of drivers that no roster can do without.
+
+Model 6.4 gives the people that a busy spell needs, however the moves slide. Spells that no one
+shift can both serve need different people, so their numbers add up.
+"""
+
+import math
+from dataclasses import dataclass
+
+from ortools.sat.python import cp_model
+
+from shuntdesk.engine.staff import sat
+from shuntdesk.engine.staff.work import Deadline, Roster, Work
+
+STEP = 1800
+LENGTHS = (1800, 3600, 5400)
+SECONDS = 1.5  # for one spell
+
+
+@dataclass(slots=True)
+class Spell:
+    start: int
+    end: int  # jobs that begin before this are in it
+    first: int  # the shifts that can serve it lie between these two, in the order of time
+    last: int
+    people: int  # at most; at least, once it is `known`
+    known: bool = False
+
+
+def lower_bound(work: Work, roster: Roster, deadline: Deadline) -> int:
+    """`roster` covers all jobs. It only says which spells are worth a proof."""
+    spells = _spells(work, roster)
+    while deadline.left:
+        hopeful = [spell for spell in _heaviest(spells) if not spell.known]
+        if not hopeful:
+            break
+        spell = min(hopeful, key=lambda spell: spell.end - spell.start)
+        proved, enough = _people_needed(work, spell, deadline.share(1, SECONDS))
+        spell.people, spell.known = proved, True
+        for other in spells:
+            if spell.start <= other.start and other.end <= spell.end and not other.known:
+                other.people = min(other.people, enough)
+    proved = sum(spell.people for spell in _heaviest([s for s in spells if s.known]))
+    return max(proved, int(any(job.is_move for job in work.jobs)))
+
+
+def _spells(work: Work, roster: Roster) -> list[Spell]:
+    moves = [j for j, job in enumerate(work.jobs) if job.is_move]
+    if not moves:
+        return []
+    # Like posts are one kind of shift, since a spell that one of them can serve, all can.
+    kinds = {
+        (id(post), offset): number
+        for number, post in enumerate(work.posts)
+        for offset in post.offsets
+        if post.worker.drives
+    }
+    hours = []
+    for (_, offset), post in kinds.items():
+        if spans := [span for move in moves for span in work.spans(post, offset, move)]:
+            hours.append((min(a for a, _ in spans), max(b for _, b in spans)))
+    hours.sort()
+    drivers = [duty for duty in roster.duties if work.posts[duty.post].worker.drives]
+    times = [[roster.starts[work.jobs[job].node] for job in duty.jobs] for duty in drivers]
+    spells = []
+    begin, finish = min(a for a, _ in hours), max(b for _, b in hours)
+    for start in range(begin - begin % STEP, finish + 1, STEP):
+        for end in (start + length for length in LENGTHS):
+            serving = [n for n, (a, b) in enumerate(hours) if a < end and start <= b]
+            if people := sum(any(start <= time < end for time in duty) for duty in times):
+                spells.append(Spell(start, end, serving[0], serving[-1], people))
+    return sorted(spells, key=lambda spell: spell.last)
+
+
+def _heaviest(spells: list[Spell]) -> list[Spell]:
+    """Spells with no shift in common that need the most people: weighted interval scheduling."""
+    best: dict[int, tuple[int, int, list[Spell]]] = {-1: (0, 0, [])}  # by the last shift used
+    for spell in spells:
+        earlier = (entry for last, entry in best.items() if last < spell.first)
+        people, known, chosen = max(earlier, key=lambda entry: entry[:2])
+        entry = people + spell.people, known - (not spell.known), [*chosen, spell]
+        if spell.last not in best or entry[:2] > best[spell.last][:2]:
+            best[spell.last] = entry
+    return max(best.values(), key=lambda entry: entry[:2])[2]
+
+
+def _people_needed(work: Work, spell: Spell, deadline: Deadline) -> tuple[int, int]:
+    """At least, and at most. A move that slides out of the spell needs nobody in it."""
+    earliest, latest = work.windows.earliest, work.windows.latest
+    near = {n for n, time in enumerate(earliest) if time < spell.end and latest[n] >= spell.start}
+    drivers = [number for number, post in enumerate(work.posts) if post.worker.drives]
+    jobs = [
+        j
+        for j, job in enumerate(work.jobs)
+        if job.node in near and any(work.may_join(post, j) for post in drivers)
+    ]
+    model = cp_model.CpModel()
+    clock = sat.new_clock(model, work, sorted(near))
+    taken, _, through = sat.flow_of_people(model, work, jobs, spell.people)
+    sat.leave_time_to_walk(model, work, clock, taken)
+    outside = cp_model.Domain(spell.start, spell.end - 1).complement()
+    for job in jobs:
+        if work.jobs[job].is_move:
+            gone = model.new_bool_var("")
+            model.add_linear_expression_in_domain(
+                clock[work.jobs[job].node], outside
+            ).only_enforce_if(gone)
+            model.add(through[job] + gone >= 1)
+    model.minimize(through[sat.HOME])
+    solver, found, _ = sat.run(model, deadline)
+    proved = min(max(math.ceil(solver.best_objective_bound - 1e-6), 0), spell.people)
+    return proved, round(solver.objective_value) if found else spell.people

@@ -1,0 +1,99 @@
+"""The decomposition heuristic: a matching decides who follows whom, then the times are set."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from shuntdesk.engine.staff.listing import everyone, list_schedule, priority_list
+from shuntdesk.engine.staff.work import Deadline, Roster, Work
+
+ROUNDS = 30
+CHOICES = 40  # successors offered to each job; later ones are as good as a fresh start
+AMPLE = 900  # slack beyond this many seconds is worth no more
+LINK = 100_000  # so that the matching would rather join two jobs than leave one out
+
+Weights = dict[tuple[int, int], int]  # by (job, its successor); `~post` is a person's start
+
+
+def decompose(work: Work, deadline: Deadline, rounds: int = ROUNDS) -> Roster:
+    """The best roster of the rounds. Each lowers the weights of the links that failed in the last."""
+    weights, seen = _weights(work), set()
+    best: Roster | None = None
+    for _ in range(rounds):
+        follows = _matching(work, weights)
+        roster = list_schedule(work, follows)
+        missing = work.unstaffed(roster)
+        if best is None or len(missing) < len(work.unstaffed(best)):
+            best = roster
+        key = frozenset(follows.items())
+        if not missing or key in seen or not deadline.left:
+            break
+        seen.add(key)
+        _punish(work, weights, follows, roster, missing)
+    return best or list_schedule(work)
+
+
+def _weights(work: Work) -> Weights:
+    """The slack between two jobs (5.2), for pairs that one person can do in the list's order."""
+    order, jobs, windows = priority_list(work), work.jobs, work.windows
+    duties = everyone(work)
+    able = [
+        {
+            d.post
+            for d in duties
+            if work.posts[d.post].covers(it) and work.spans(d.post, d.offset, j)
+        }
+        for j, it in enumerate(jobs)
+    ]
+    weights = {(~post, job): 0 for job in order for post in able[job]}
+    for place, first in enumerate(order):
+        after = (
+            j for j in order[place + 1 :] if able[first] & able[j] and work.may_follow(first, j)
+        )
+        for _, second in zip(range(CHOICES), after, strict=False):
+            slack = windows.latest[jobs[second].node] - windows.earliest[jobs[first].node]
+            weights[first, second] = min(slack - work.lag(first, second), AMPLE)
+    return weights
+
+
+def _matching(work: Work, weights: Weights) -> dict[int, int]:
+    """Each job's predecessor. Trades share no arcs, so one flow solves the matching of each."""
+    from ortools.graph.python import min_cost_flow
+
+    flow = min_cost_flow.SimpleMinCostFlow()
+    jobs, people = len(work.jobs), len(work.posts)
+    sink = people + 2 * jobs
+    for first in range(-people, jobs):
+        flow.set_node_supply(people + first, 1)
+        flow.add_arc_with_capacity_and_unit_cost(people + first, sink, 1, 0)
+    for job in range(jobs):
+        flow.add_arc_with_capacity_and_unit_cost(people + jobs + job, sink, 1, 0)
+    flow.set_node_supply(sink, -people - jobs)
+    arcs = {
+        (first, second): flow.add_arc_with_capacity_and_unit_cost(
+            people + first, people + jobs + second, 1, -LINK - weight
+        )
+        for (first, second), weight in weights.items()
+    }
+    flow.solve()
+    return {second: first for (first, second), arc in arcs.items() if flow.flow(arc)}
+
+
+def _punish(
+    work: Work, weights: Weights, follows: dict[int, int], roster: Roster, missing: set[int]
+) -> None:
+    """The links on the critical path to a job that was left out lose its delay in weight."""
+    start = [roster.starts[job.node] for job in work.jobs]
+    tight = defaultdict(list)
+    for duty in roster.duties:
+        for first, second in pairwise(duty.jobs):
+            if start[first] + work.lag(first, second) >= start[second]:
+                tight[second].append(first)
+    for job in missing & follows.keys():
+        first, late = follows[job], 0
+        if first >= 0:
+            late = start[first] + work.lag(first, job) - work.windows.latest[work.jobs[job].node]
+        links = [(first, job)]
+        for earlier, _ in links:
+            links += [(i, earlier) for i in tight[earlier] if (i, earlier) not in links]
+        for link in weights.keys() & links:
+            weights[link] -= max(late, AMPLE // 3)

@@ -1,0 +1,205 @@
+"""Which method runs when, and for how long."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from shuntdesk.engine.staff.decomposition import decompose
+from shuntdesk.engine.staff.draft import Draft, fitted
+from shuntdesk.engine.staff.improve import Search
+from shuntdesk.engine.staff.listing import list_schedule
+from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.times import Windows
+from shuntdesk.engine.staff.work import Deadline, Roster, Work
+
+BRIEFLY, AT_LENGTH = 250, 1500  # steps without progress after which a search gives up
+SMALL = 30_000  # arcs: a larger exact model does not pay within a planner's patience
+LARGE = 600_000  # and a larger one than this takes gigabytes
+POLISH = 4  # steps for each job
+TOO_LARGE = "the exact model is too large for this plan, so the search has stood in for it."
+
+Report = Callable[[int, int, int | None], None]  # jobs left out, drivers, the bound
+
+
+class Planner:
+    """Holds the best roster so far, and what is proved about it."""
+
+    def __init__(self, work: Work, terms: Terms, seed: int, threads: int, report: Report) -> None:
+        self.work, self.terms, self.seed, self.threads = work, terms, seed, threads
+        self.search, self.report = Search(work, seed), report
+        self.roster = Roster(work.planned, ())
+        self.bound: int | None = None
+        self.slack: int | None = None
+        self.impossible = False  # proved: these people cannot do this plan's work in its order
+        self.notices: list[str] = []
+
+    @property
+    def complete(self) -> bool:
+        return not self.work.unstaffed(self.roster)
+
+    @property
+    def may_need_fewer(self) -> bool:
+        return self.terms.fewest and self.work.drivers(self.roster) > (self.bound or 1)
+
+    def run(self, given: Roster, deadline: Deadline) -> None:
+        terms, finding = self.terms, deadline.share(0.6 if self.terms.slack else 0.9)
+        self.roster = given
+        if terms.method == "list":
+            self.offer(list_schedule(self.work))
+        elif terms.method == "decomposition":
+            self.offer(self.first_roster(self.work, finding))
+        elif terms.method == "auto":
+            self.cover(finding)
+            self.reduce(finding)
+        else:
+            self.offer(list_schedule(self.work))
+            self.solve_exactly(finding)
+        if terms.fewest:
+            self.send_the_idle_home()
+            if self.bound is None and self.complete:
+                self.find_a_bound(finding)
+        self.roster = Draft(self.work, self.without_needless_rides(), whole_breaks=True).roster()
+        # People who had their duties already would rather keep them than walk a little less.
+        if terms.method == "auto" and (terms.fewest or not any(d.jobs for d in given.duties)):
+            steps = POLISH * len(self.work.jobs)
+            self.roster = self.search.polish(self.roster, deadline.share(0.9, 5), steps)
+        if terms.slack:
+            self.add_slack(deadline)
+        self.roster = self.without_needless_rides()
+
+    def offer(self, roster: Roster | None) -> bool:
+        figures = 2 if self.terms.fewest else 1
+        better = roster and self.work.rank(roster)[:figures] < self.work.rank(self.roster)[:figures]
+        if roster and better:
+            self.roster = roster
+        self.report(*self.work.rank(self.roster), self.bound)
+        return bool(better)
+
+    @staticmethod
+    def first_roster(work: Work, deadline: Deadline) -> Roster:
+        """The matching needs to know who there is."""
+        hiring = any(post.hire for post in work.posts)
+        return list_schedule(work) if hiring else decompose(work, deadline.share(0.3))
+
+    def cover(self, deadline: Deadline) -> None:
+        """Changes as little as will do: first other people, and only then other times."""
+        work, times = self.work, list(self.work.planned)
+        rows: list[dict[int, int]] = [{}] * len(times)
+        fixed = replace(work, windows=Windows(times, times[:], rows, rows[:]))
+        stages = [fixed, work] if self.terms.slide else [work]
+        if any(duty.jobs for duty in self.roster.duties):
+            for stage in stages:
+                self.offer(
+                    Search(stage, self.seed).complete(self.roster, deadline.share(0.2), BRIEFLY)
+                )
+        for stage in stages:
+            if not self.complete:
+                first = self.first_roster(stage, deadline.share(0.5))
+                self.offer(Search(stage, self.seed).complete(first, deadline.share(0.3), BRIEFLY))
+        if not self.complete:
+            self.offer(self.search.complete(self.roster, deadline.share(0.4), AT_LENGTH))
+        if not self.complete and self.is_small():
+            self.solve_exactly(deadline)
+        if not self.complete and not self.impossible:
+            self.offer(self.search.complete(self.roster, deadline, 10 * AT_LENGTH))
+
+    def reduce(self, deadline: Deadline) -> None:
+        """One driver fewer at a time, until the bound says that it is no use."""
+
+        def one_fewer(until: Deadline, patience: int) -> bool:
+            fewer = self.search.without_a_driver(self.roster)
+            return self.offer(self.search.complete(fewer, until, patience))
+
+        while self.may_need_fewer and deadline.left and one_fewer(deadline.share(0.3), BRIEFLY):
+            pass
+        if not (self.terms.fewest and self.complete):
+            return
+        self.find_a_bound(deadline.share(0.6))
+        tried = False
+        while self.may_need_fewer and deadline.left:
+            if not one_fewer(deadline.share(1 if tried else 0.5), AT_LENGTH) and not tried:
+                tried = True
+                self.send_the_idle_home()
+                if self.is_small():
+                    self.solve_exactly(deadline.share(0.7))
+
+    def find_a_bound(self, deadline: Deadline) -> None:
+        from shuntdesk.engine.staff.bound import lower_bound
+
+        self.bound = max(self.bound or 0, lower_bound(self.work, self.roster, deadline))
+        self.offer(None)
+
+    def is_small(self, limit: int = SMALL) -> bool:
+        from shuntdesk.engine.staff.exact import size
+
+        self.send_the_idle_home(only_hires=True)
+        return size(self.work) <= limit
+
+    def solve_exactly(self, deadline: Deadline) -> None:
+        fewest = self.terms.fewest
+        if self.complete and not fewest:
+            return
+        self.send_the_idle_home(only_hires=True)
+        if self.terms.method == "branch-and-price":
+            from shuntdesk.engine.staff.branch_price import branch_and_price
+
+            answer = branch_and_price(self.work, deadline, self.roster)
+        elif self.is_small(LARGE):
+            from shuntdesk.engine.staff.exact import solve_exactly
+
+            most = self.work.drivers(self.roster) if self.complete else len(self.work.posts)
+            answer = solve_exactly(
+                self.work, deadline, "fewest" if fewest else "any", hint=self.roster,
+                drivers=(self.bound or 0, most), seed=self.seed, threads=self.threads,
+            )  # fmt: skip
+        else:
+            self.notices.append(TOO_LARGE)
+            self.cover(deadline)
+            self.reduce(deadline)
+            return
+        self.impossible = answer.impossible
+        if fewest and (self.complete or answer.roster):
+            self.bound = max(self.bound or 0, answer.bound)
+        self.offer(answer.roster)
+
+    def add_slack(self, deadline: Deadline) -> None:
+        """On a large plan people keep their duties, and only the times are chosen."""
+        from shuntdesk.engine.staff.exact import solve_exactly
+
+        self.send_the_idle_home(only_hires=True)
+        most = self.work.drivers(self.roster) if self.terms.fewest else len(self.work.posts)
+        for keep in (True, False) if self.complete and self.is_small() else (True,):
+            answer = solve_exactly(
+                self.work, deadline, "free-slack" if self.terms.slack == "free" else "total-slack",
+                hint=self.roster, keep_duties=keep, drivers=(0, most), seed=self.seed,
+                threads=self.threads,
+            )  # fmt: skip
+            if answer.roster and (keep or answer.slack > (self.slack or 0)):
+                self.roster, self.slack = answer.roster, answer.slack
+
+    def send_the_idle_home(self, only_hires: bool = False) -> None:
+        """Shifts that nobody needs are dropped from the posts too, which keeps the models small."""
+        work, duties = self.work, []
+        posts = [post for post in work.posts if not post.hire]
+        for duty in sorted(self.roster.duties, key=lambda duty: duty.offset):
+            post = work.posts[duty.post]
+            if post.hire and duty.jobs:
+                duties.append(replace(duty, post=len(posts)))
+                posts.append(post)
+            elif not post.hire and (duty.jobs or only_hires or not post.worker.drives):
+                duties.append(duty)
+        if len(posts) < len(work.posts):
+            self.work = self.search.work = replace(work, posts=tuple(posts))
+        self.roster = Roster(self.roster.starts, tuple(duties))
+
+    def without_needless_rides(self) -> Roster:
+        work, starts, duties = self.work, self.roster.starts, list(self.roster.duties)
+        able = Counter(j for d in duties for j in d.jobs if work.posts[d.post].covers(work.jobs[j]))
+        for number, duty in enumerate(duties):
+            for job in duty.jobs:
+                drives = work.posts[duty.post].covers(work.jobs[job])
+                on_foot = replace(duty, jobs=tuple(j for j in duties[number].jobs if j != job))
+                if (not drives or able[job] > 1) and fitted(work, on_foot, starts) == on_foot:
+                    duties[number] = on_foot
+                    able[job] -= drives
+        return Roster(starts, tuple(duties))

@@ -1,0 +1,97 @@
+"""What the CP-SAT models share: start times, the flow of like people, and a solve that stops."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from shuntdesk.engine.staff.work import Deadline, Work
+
+Clock = dict[int, cp_model.IntVar]  # the start of each activity
+Arcs = dict[tuple[int, int], cp_model.IntVar]  # by (job, the same person's next)
+HOME = -1  # in place of a job: the start or the end of a duty
+
+
+def new_clock(model: cp_model.CpModel, work: Work, nodes: Iterable[int]) -> Clock:
+    """Starts that keep the plan's lags between these activities."""
+    earliest, latest = work.windows.earliest, work.windows.latest
+    clock = {node: model.new_int_var(earliest[node], latest[node], "") for node in nodes}
+    for first, start in clock.items():
+        for second, lag in work.windows.later[first].items():
+            if second in clock and latest[first] + lag > earliest[second]:
+                model.add(clock[second] >= start + lag)
+    return clock
+
+
+def pairs(work: Work, jobs: Sequence[int]) -> list[tuple[int, int]]:
+    """The arcs that a duty among these jobs may take."""
+    inner = [(i, j) for i in jobs for j in jobs if work.may_follow(i, j)]
+    return [*((HOME, job) for job in jobs), *inner, *((job, HOME) for job in jobs)]
+
+
+def leave_time_to_walk(model: cp_model.CpModel, work: Work, clock: Clock, arcs: Arcs) -> None:
+    """(6.1a)"""
+    for (i, j), taken in arcs.items():
+        if HOME not in (i, j):
+            first, second, lag = work.jobs[i].node, work.jobs[j].node, work.lag(i, j)
+            if work.windows.latest[first] + lag > work.windows.earliest[second]:
+                model.add(clock[second] >= clock[first] + lag).only_enforce_if(taken)
+
+
+def balance(model: cp_model.CpModel, arcs: Mapping[tuple[int, int], Any]) -> dict[int, Any]:
+    """As many people leave each job as come to it. Gives how many those are."""
+    coming, going = defaultdict(list), defaultdict(list)
+    for (i, j), people in arcs.items():
+        going[i].append(people)
+        coming[j].append(people)
+    through = {job: cp_model.LinearExpr.sum(coming[job]) for job in (HOME, *coming)}
+    for job, people in through.items():
+        model.add(people == cp_model.LinearExpr.sum(going[job]))
+    return through
+
+
+def flow_of_people(
+    model: cp_model.CpModel, work: Work, jobs: Sequence[int], most: int
+) -> tuple[Arcs, Arcs, dict[int, Any]]:
+    """Model 6.1, or 6.4 with passengers: whether each arc is taken, by how many, and the number
+    of people on each job."""
+    taken = {pair: model.new_bool_var("") for pair in pairs(work, jobs)}
+    people = dict(taken)
+    for pair in taken if work.riding else ():
+        people[pair] = model.new_int_var(0, most, "")
+        model.add(people[pair] >= taken[pair])
+        model.add(people[pair] <= most * taken[pair])
+    through = balance(model, people)
+    model.add(through[HOME] <= most)
+    for job in jobs:
+        if not (work.riding and work.jobs[job].is_move):
+            model.add(through[job] <= 1)
+    return taken, people, through
+
+
+def run(
+    model: cp_model.CpModel, deadline: Deadline, seed: int = 0, threads: int = 1
+) -> tuple[cp_model.CpSolver, bool, bool]:
+    """The solver, whether it has a solution, and whether it has proved that there is none."""
+    solver, done = cp_model.CpSolver(), threading.Event()
+    solver.parameters.max_time_in_seconds = min(deadline.left, 1e6)
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.num_workers = threads
+    solver.parameters.random_seed = seed % 2**31
+    solver.parameters.linearization_level = 2
+
+    def watch() -> None:
+        while not done.wait(0.05):
+            if not deadline.left:
+                solver.stop_search()
+
+    watcher = threading.Thread(target=watch, name="staff deadline", daemon=True)
+    watcher.start()
+    try:
+        status = solver.solve(model)
+    finally:
+        done.set()
+        watcher.join()
+    return solver, status in (cp_model.OPTIMAL, cp_model.FEASIBLE), status == cp_model.INFEASIBLE

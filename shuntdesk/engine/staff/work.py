@@ -1,0 +1,176 @@
+"""The staffing problem, free of trains: jobs with time windows, and posts that people can fill."""
+
+import math
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from shuntdesk.engine.staff.needs import DRIVER, has
+from shuntdesk.engine.staff.times import Windows
+from shuntdesk.model.scenario import Worker
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """One person's part in an activity. Work that takes two people is two jobs."""
+
+    node: int
+    origin: int
+    destination: int
+    seconds: int
+    skills: tuple[str, ...] = (DRIVER,)
+    is_move: bool = True
+    worker: int | None = None  # pinned to
+
+
+@dataclass(frozen=True, slots=True)
+class Post:
+    """A worker of the roster, or one to be hired, whose times may be put off by any one offset."""
+
+    worker: Worker
+    offsets: tuple[int, ...] = (0,)
+    hire: bool = False
+
+    def covers(self, job: Job) -> bool:
+        return job.worker in (None, self.worker.id) and all(has(self.worker, s) for s in job.skills)
+
+    def breaks(self, offset: int) -> list[Span]:
+        """A window that is shorter than the break is beyond any roster's help."""
+        least = self.worker.break_duration
+        windows = (w for w in self.worker.break_windows if 0 < least <= w.end - w.start)
+        return sorted((w.start + offset, w.end + offset) for w in windows)
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    """What one person does, in order. On a move that another drives too, one of them rides."""
+
+    post: int
+    offset: int = 0
+    jobs: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Roster:
+    starts: Sequence[int]  # of every activity
+    duties: tuple[Duty, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """What an exact method found, and the fewest drivers that it has proved necessary."""
+
+    roster: Roster | None
+    bound: int = 0
+    impossible: bool = False
+    slack: int = 0  # seconds in all, where that was the goal
+
+
+class Deadline:
+    def __init__(self, seconds: float = math.inf, stop: threading.Event | None = None) -> None:
+        self._end, self._stop = time.monotonic() + seconds, stop or threading.Event()
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self._stop.is_set() else max(self._end - time.monotonic(), 0.0)
+
+    def share(self, fraction: float, most: float = math.inf) -> "Deadline":
+        return Deadline(min(self.left * fraction, most), self._stop)
+
+
+@dataclass(frozen=True)
+class Work:
+    windows: Windows
+    planned: Sequence[int]  # the starts that the plan has
+    jobs: tuple[Job, ...]
+    posts: tuple[Post, ...]
+    walks: Mapping[tuple[int, int], float]
+    riding: bool = True
+    _spans: dict[tuple[int, int, int], list[Span]] = field(default_factory=dict, init=False)
+
+    def walk(self, origin: int | None, destination: int | None) -> int:
+        if origin is None or destination is None:
+            return 0
+        return max(math.ceil(self.walks.get((origin, destination), 0)), 0)
+
+    @cached_property
+    def between(self) -> list[list[int]]:
+        """The walk from one job to another."""
+        origins = [job.origin for job in self.jobs]
+        rows = {}
+        for place in {job.destination for job in self.jobs}:
+            seconds = {origin: self.walk(place, origin) for origin in set(origins)}
+            rows[place] = [seconds[origin] for origin in origins]
+        return [rows[job.destination] for job in self.jobs]
+
+    def lag(self, first: int, second: int) -> int:
+        """From the start of a job to that of the same person's next. Never 0, to bar circles."""
+        return max(self.jobs[first].seconds + self.between[first][second], 1)
+
+    def may_follow(self, first: int, second: int) -> bool:
+        one, other = self.jobs[first].node, self.jobs[second].node
+        lag, windows = self.lag(first, second), self.windows
+        ahead = windows.later[other].get(one, -lag) + lag > 0  # the plan has them the other way
+        return one != other and not ahead and windows.earliest[one] + lag <= windows.latest[other]
+
+    def may_join(self, post: int, job: int) -> bool:
+        rides = self.riding and self.jobs[job].is_move
+        return rides or self.posts[post].covers(self.jobs[job])
+
+    def spans(self, post: int, offset: int, job: int) -> list[Span]:
+        """When the job may start, to leave time for the walks from and to the shift's ends."""
+        key = post, offset, job
+        if key not in self._spans:
+            worker, it = self.posts[post].worker, self.jobs[job]
+            lead = self.walk(worker.start_place, it.origin) + offset
+            tail = self.walk(it.destination, worker.end_place) + it.seconds - offset
+            earliest, latest = self.windows.earliest[it.node], self.windows.latest[it.node]
+            spans = (
+                (max(s.start + lead, earliest), min(s.end - tail, latest)) for s in worker.shifts
+            )
+            self._spans[key] = sorted(span for span in spans if span[0] <= span[1])
+        return self._spans[key]
+
+    def unstaffed(self, roster: Roster) -> set[int]:
+        covered = {
+            job
+            for duty in roster.duties
+            for job in duty.jobs
+            if self.posts[duty.post].covers(self.jobs[job])
+        }
+        return set(range(len(self.jobs))) - covered
+
+    def drivers(self, roster: Roster) -> int:
+        return sum(bool(d.jobs) and self.posts[d.post].worker.drives for d in roster.duties)
+
+    def rank(self, roster: Roster) -> tuple[int, int]:
+        """Less is better: the jobs left out, then the drivers."""
+        return len(self.unstaffed(roster)), self.drivers(roster)
+
+    def walking(self, duty: Duty) -> int:
+        if not duty.jobs:
+            return 0
+        worker, first, last = self.posts[duty.post].worker, duty.jobs[0], duty.jobs[-1]
+        home = self.walk(worker.start_place, self.jobs[first].origin)
+        home += self.walk(self.jobs[last].destination, worker.end_place)
+        return home + sum(self.between[i][j] for i, j in pairwise(duty.jobs))
+
+    def break_gaps(self, duty: Duty, starts: Sequence[int], window: Span) -> list[tuple[int, int]]:
+        """The gaps that hold the break: each one's place in the duty, and how much of the break
+        goes on walking there."""
+        least, found = self.posts[duty.post].worker.break_duration, []
+        free, previous = -(10**12), None
+        for place, job in enumerate((*duty.jobs, None)):
+            busy = 10**12 if job is None else starts[self.jobs[job].node]
+            if min(busy, window[1]) - max(free, window[0]) >= least:
+                walk = 0 if previous is None or job is None else self.between[previous][job]
+                found.append((place, max(least + walk - (busy - free), 0)))
+            if job is None or busy > window[1]:
+                break
+            free, previous = busy + self.jobs[job].seconds, job
+        return found

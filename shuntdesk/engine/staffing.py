@@ -1,0 +1,122 @@
+"""From a plan without people to a judged plan with them."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+
+from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.pins import expand
+from shuntdesk.engine.rules import check
+from shuntdesk.engine.staff.needs import has, skills_needed
+from shuntdesk.engine.staff.planning import Planner
+from shuntdesk.engine.staff.precedence import activities_of
+from shuntdesk.engine.staff.reading import roster_in, work_of
+from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.work import Deadline
+from shuntdesk.engine.staff.writing import hired, staffed_plan
+from shuntdesk.engine.walks import walking_notices
+from shuntdesk.model.base import Value
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Limits, Problem
+from shuntdesk.model.scenario import Scenario
+
+UNWORKABLE = (
+    "these people cannot do all the work in this plan's order. Add to the roster, or plan the "
+    "trains anew with it."
+)
+TIMES_KEPT = "other times would have added to the plan's conflicts, so it keeps its own."
+
+
+class StaffProgress(Value):
+    seconds: float
+    unstaffed: int
+    drivers: int
+    bound: int | None
+
+
+class Staffing(Value):
+    scenario: Scenario  # with the shifts that were chosen
+    plan: Plan
+    conflicts: tuple[Conflict, ...]  # the checker's
+    drivers: int  # those who have something to do
+    bound: int | None = None  # with `fewest`: no roster on these terms has fewer
+    hired: int = 0
+    moved: int = 0  # activities that have another time
+    walking: int = 0  # seconds in all
+    slack: int | None = None  # seconds in all, where that was asked for
+    seconds: float = 0.0
+    notices: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> int | None:
+        return None if self.bound is None else self.drivers - self.bound
+
+
+def staff(
+    problem: Problem,
+    terms: Terms | None = None,
+    limits: Limits | None = None,
+    progress: Callable[[StaffProgress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Staffing:
+    """Staffs `problem.start`. Trains keep their tracks, routes and order, and none becomes late:
+    work that nobody can reach is left without people, and is a conflict."""
+    began, terms, limits = time.monotonic(), terms or Terms(), limits or Limits()
+    deadline = Deadline(limits.seconds or float("inf"), stop)
+    yard, scenario, rules = problem.yard, problem.scenario, problem.rules
+    given = make_explicit(yard, scenario, problem.start or Plan())
+    pins = expand(problem.pins, yard, scenario, given)
+    activities = activities_of(given)
+    before = _of_trains(check(yard, scenario, given, rules).conflicts)
+
+    def report(unstaffed: int, drivers: int, bound: int | None) -> None:
+        if progress:
+            seconds = time.monotonic() - began
+            progress(
+                StaffProgress(seconds=seconds, unstaffed=unstaffed, drivers=drivers, bound=bound)
+            )
+
+    notices: list[str] = []
+    for slide in (True, False) if terms.slide else (False,):
+        terms = terms.replace(slide=slide)
+        work = work_of(problem, given, activities, pins, terms)
+        planner = Planner(work, terms, limits.seed, limits.threads or os.cpu_count() or 1, report)
+        planner.run(roster_in(work, activities), deadline)
+        work, roster = planner.work, planner.roster
+        new = hired(work, roster, scenario, terms.shift)
+        crewed = scenario.replace(workers=(*scenario.workers, *new.values()))
+        plan = staffed_plan(given, activities, work, roster, new)
+        conflicts = check(yard, crewed, plan, rules, pins).conflicts
+        if _of_trains(conflicts) <= before:
+            break
+        notices = [TIMES_KEPT]
+    notices += [*walking_notices(yard, crewed), *_unplanned(crewed, plan), *planner.notices]
+    unworkable = planner.impossible and any(c.kind is ConflictKind.STAFF for c in conflicts)
+    return Staffing(
+        scenario=crewed,
+        plan=plan,
+        conflicts=conflicts,
+        drivers=work.drivers(roster),
+        bound=planner.bound,
+        hired=len(new),
+        moved=sum(a != b for a, b in zip(roster.starts, work.planned, strict=True)),
+        walking=sum(map(work.walking, roster.duties)),
+        slack=planner.slack,
+        seconds=time.monotonic() - began,
+        notices=(*notices, *[UNWORKABLE] * unworkable),
+    )
+
+
+def _of_trains(conflicts: tuple[Conflict, ...]) -> int:
+    return sum(c.kind not in (ConflictKind.STAFF, ConflictKind.PIN) for c in conflicts)
+
+
+def _unplanned(scenario: Scenario, plan: Plan) -> list[str]:
+    skills = {skill for needs in skills_needed(scenario, plan).values() for skill in needs}
+    return [
+        f"no worker has the skill {skill}, so work that needs it is planned without one."
+        for skill in sorted(skills)
+        if not any(has(worker, skill) for worker in scenario.workers)
+    ]

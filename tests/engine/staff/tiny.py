@@ -1,0 +1,123 @@
+"""Tiny staffing problems, and their solution by trying everything. All times are whole minutes."""
+
+import random
+from itertools import pairwise, product
+
+from shuntdesk.engine.staff.times import Windows
+from shuntdesk.engine.staff.work import Job, Post, Work
+from shuntdesk.model.base import Interval
+from shuntdesk.model.scenario import Worker
+
+MINUTE = 60
+
+
+def random_work(seed, *, riding, shifts):
+    """`shifts` is "continuous", "roster" or "hire"."""
+    chance = random.Random(seed)
+
+    def minutes(least, most):
+        return MINUTE * chance.randint(least, most)
+
+    def span(start, length):
+        return Interval(start=start, end=start + length)
+
+    count, windows = chance.randint(3, 5), Windows()
+    planned = sorted(minutes(4, 26) for _ in range(count))
+    for start in planned:
+        windows.add(start, start + chance.choice((0, 0, 1, 2)) * MINUTE)
+    first, second = sorted(chance.sample(range(count), 2))
+    windows.link(first, second, planned[second] - planned[first])
+    windows.tighten()
+    jobs = [Job(n, chance.randrange(3), chance.randrange(3), minutes(1, 3)) for n in range(count)]
+    walks = {(a, b): minutes(1, 12) for a in range(3) for b in range(3) if a != b}
+    workers = [Worker(id=n, drives=True, shifts=(span(0, 7200),)) for n in range(3)]
+    if shifts == "hire":
+        rest = {"break_windows": (span(240, 540),), "break_duration": 180}
+        worker = Worker(id=-1, drives=True, shifts=(span(0, 1080),), **rest)
+        posts = (Post(worker, (0, 420, 840), hire=True),) * 3
+        return Work(windows, planned, tuple(jobs), posts, walks, riding)
+    if shifts == "roster":
+        for n in range(3):
+            start = minutes(0, 6) * (n > 0)
+            workers[n] = workers[n].replace(
+                shifts=(span(start, minutes(20, 40)),),
+                break_windows=(span(start + minutes(4, 10), minutes(6, 12)),),
+                break_duration=minutes(0, 5),
+                start_place=chance.choice((None, None, 0)),
+                skills=("cleaner",) * (chance.random() < 0.6),
+                drives=chance.random() < 0.9,
+            )
+        if chance.random() < 0.4:
+            jobs[1] = Job(1, 2, 2, minutes(1, 4), ("cleaner",), is_move=False)
+    return Work(windows, planned, tuple(jobs), tuple(map(Post, workers)), walks, riding)
+
+
+def times_hold(work, starts):
+    windows = work.windows
+    within = all(windows.earliest[n] <= t <= windows.latest[n] for n, t in enumerate(starts))
+    return within and all(starts[i] + lag <= starts[j] for i, j, lag in windows.lags())
+
+
+def able(worker, job):
+    return worker.drives if job.is_move else set(job.skills) <= set(worker.skills)
+
+
+def duty_holds(work, worker, offset, numbers, starts):
+    """The rules, spelt out apart from the engine's own."""
+    jobs = [work.jobs[number] for number in numbers]
+    busy = sorted((starts[j.node] - offset, j.seconds, j.origin, j.destination) for j in jobs)
+    if not all(able(worker, job) or (work.riding and job.is_move) for job in jobs):
+        return False
+    for start, seconds, origin, destination in busy:
+        begin = start - work.walks.get((worker.start_place, origin), 0)
+        end = start + seconds + work.walks.get((destination, worker.end_place), 0)
+        if not any(shift.start <= begin and end <= shift.end for shift in worker.shifts):
+            return False
+    if any(a[0] + a[1] + work.walks.get((a[3], b[2]), 0) > b[0] for a, b in pairwise(busy)):
+        return False
+    least = worker.break_duration
+    return not least or all(
+        any(
+            all(start + seconds <= rest or rest + least <= start for start, seconds, *_ in busy)
+            for rest in range(window.start, window.end - least + 1, MINUTE)
+        )
+        for window in worker.break_windows
+    )
+
+
+def holds(work, roster):
+    posts = [duty.post for duty in roster.duties]
+    return (
+        len(set(posts)) == len(posts)
+        and times_hold(work, roster.starts)
+        and all(
+            duty_holds(work, work.posts[d.post].worker, d.offset, d.jobs, roster.starts)
+            for d in roster.duties
+        )
+    )
+
+
+def all_starts(work):
+    ranges = zip(work.windows.earliest, work.windows.latest, strict=True)
+    choices = product(*(range(a, b + 1, MINUTE) for a, b in ranges))
+    return [starts for starts in choices if times_hold(work, starts)]
+
+
+def brute_force(work):
+    """The fewest drivers, or None."""
+    numbers, found = range(len(work.jobs)), []
+    subsets = [frozenset(n for n in numbers if bits >> n & 1) for bits in range(2 ** len(numbers))]
+    for starts in all_starts(work):
+        fewest = {frozenset(): 0}  # by the jobs that are done
+        for post in work.posts:
+            worker, before = post.worker, dict(fewest)
+            for jobs in subsets[1:]:
+                if any(duty_holds(work, worker, at, jobs, starts) for at in post.offsets):
+                    does = {n for n in jobs if able(worker, work.jobs[n])}
+                    alone = {n for n in jobs if not (work.riding and work.jobs[n].is_move)}
+                    for done, drivers in before.items():
+                        if not done & alone:
+                            cost = drivers + worker.drives
+                            fewest[done | does] = min(cost, fewest.get(done | does, cost))
+        found += [fewest[subsets[-1]]] if subsets[-1] in fewest else []
+    return min(found, default=None)
