@@ -37,6 +37,13 @@ class Weights(Value):
     change: float = Field(default=3.0, ge=0)  # a move that differs from the starting plan
 
 
+class Uncertainty(Value):
+    """The small disturbances of any night."""
+
+    arrival: int = Field(default=300, ge=0, le=86_400)  # seconds early or late at most, evenly
+    spread: float = Field(default=0.1, ge=0, le=1)  # a duration's standard deviation, as a share
+
+
 class Problem(Value):
     yard: Yard
     scenario: Scenario
@@ -44,6 +51,8 @@ class Problem(Value):
     weights: Weights = Weights()
     pins: tuple[Pin, ...] = ()
     start: Plan | None = None  # the plan to begin from and stay close to
+    now: int | None = None  # what `start` began before this stays, and nothing new begins before it
+    robust: Uncertainty | None = None  # once conflict-free, cut the risk of delays under this
 
 
 class Limits(Value):

@@ -5,7 +5,7 @@ import datetime
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Rules, Weights
+from shuntdesk.model.problem import Rules, Uncertainty, Weights
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
@@ -30,6 +30,8 @@ class Settings(Value):
     rules: Rules = Rules()
     weights: Weights = Weights()
     time_limit: float = 10.0
+    uncertainty: Uncertainty = Uncertainty()
+    robust: bool = False  # Optimise also cuts the risk of late departures
 
 
 class Variant(Value):
@@ -46,6 +48,7 @@ class Project(Value):
     date: datetime.date | None = None  # the scenario's second 0 is this day's midnight
     time_zone: str = ""  # an IANA name; empty: no clock changes
     plan: Plan | None = None  # the working plan
+    now: int | None = None  # what the working plan began before this is history
     variants: tuple[Variant, ...] = ()
     pins: tuple[Pin, ...] = ()
     settings: Settings = Settings()

@@ -1,0 +1,1 @@
+"""Capacity studies: many drawn nights, solved on local cores or on Dask."""

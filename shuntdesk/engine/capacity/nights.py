@@ -1,0 +1,207 @@
+"""Drawing nights of any size that resemble given ones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, pairwise
+from random import Random
+from typing import TypeVar
+
+from shuntdesk.engine.replanning.slots import Bookings, Train, own_legs, shifted_leg
+from shuntdesk.model.base import millimetres
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.problem import Rules
+from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, ThroughTrain, Unit
+from shuntdesk.model.yard import Yard
+
+MINUTE = 60
+TURNAROUND = 1800  # what a unit gets for its moves, beside its tasks, before it is due out
+SHUNTING = 300  # a platform is kept free this long, to take a train off or bring it on
+MINGLING = 3600  # units that are ready within this time of each other may leave in any order
+
+Timetabled = TypeVar("Timetabled", Arrival, Departure)
+
+
+def draw_night(
+    yard: Yard, like: Sequence[Scenario], units: int, seed: int, rules: Rules | None = None
+) -> Scenario:
+    """A scenario in which that many units arrive. The same arguments give the same one.
+
+    Units with their tasks, sizes of trains, tracks and times are drawn from all of `like`. The
+    period, standing trains, through trains, closures and staff are those of the first.
+    """
+    check_pattern(like)
+    return _Drawing(yard, like, Random(f"{seed} {units}"), rules or Rules()).night(units)
+
+
+def check_pattern(like: Sequence[Scenario]) -> None:
+    arrivals = sum(bool(train.units) for each in like for train in each.arrivals)
+    departures = sum(bool(train.slots) for each in like for train in each.departures)
+    if min(arrivals, departures) < 2:
+        cause = "nights can only be drawn like one with at least two arrivals and two departures"
+        raise InputError("", "the scenario", cause)
+
+
+@dataclass(frozen=True)
+class _Group:
+    units: list[Unit]
+    pattern: Departure
+    earliest: int
+
+
+class _Drawing:
+    def __init__(self, yard: Yard, like: Sequence[Scenario], random: Random, rules: Rules) -> None:
+        self.yard, self.like, self.random, self.base = yard, like, random, like[0]
+        self.types = {kind.name: kind for each in reversed(like) for kind in each.unit_types}
+        self.arrivals = [train for each in like for train in each.arrivals if train.units]
+        self.departures = [train for each in like for train in each.departures if train.slots]
+        self.legs = {train: leg for each in like for train, leg in own_legs(each).items()}
+        ours = set(own_legs(self.base).values())
+        self.traffic = [leg for leg in self.base.through_trains if leg not in ours]
+        others = self.base.replace(arrivals=(), departures=(), through_trains=self.traffic)
+        self.bookings = Bookings.of(others, rules)
+        standing = [unit.id for train in self.base.standing_at_start for unit in train.units]
+        taken = (*self.base.standing_at_start, *self.traffic)
+        self.unit_ids = count(max([1000, *standing]) + 1)
+        self.train_ids = count(max([0, *(each.id for each in taken)]) + 1)
+
+    def night(self, units: int) -> Scenario:
+        trains = list(self.arriving(units))
+        times = self.times([each.arrivals for each in self.like], len(trains))
+        arrivals = [self.placed(train, time) for train, time in zip(trains, times, strict=True)]
+        pool = self.pool(arrivals)
+        stay = sum(len(train.slots) for train in self.base.standing_at_end)
+        leave = len(pool) - round(len(pool) * stay / max(len(self.base.unit), 1))
+        departures, too_late = self.departing(list(self.groups(pool[:leave])))
+        staying = [unit for _, unit in pool[leave:]] + too_late
+        return self.base.replace(
+            end=max([self.base.end, *(train.ready for train in arrivals)]),
+            unit_types=tuple(self.types.values()),
+            arrivals=sorted(arrivals, key=lambda train: train.time),
+            departures=sorted(departures, key=lambda train: train.time),
+            standing_at_end=[self.standing(unit) for unit in staying],
+            through_trains=self.traffic,
+        )
+
+    def fits(self, units: Sequence[Unit], track: int) -> bool:
+        kinds = [self.types[unit.type] for unit in units]
+        length = sum(millimetres(kind.length) for kind in kinds)
+        couple = len({kind.family for kind in kinds}) == 1
+        return couple and length <= millimetres(self.yard.part[track].length)
+
+    def arriving(self, units: int) -> Iterator[tuple[Arrival, tuple[Unit, ...]]]:
+        urn = [unit for train in self.arrivals for unit in train.units]
+        while units:
+            pattern, members = self.random.choice(self.arrivals), [self.random.choice(urn)]
+            while len(members) < min(len(pattern.units), units) and (
+                partners := [unit for unit in urn if self.fits([*members, unit], pattern.track)]
+            ):
+                members.append(self.random.choice(partners))
+            units -= len(members)
+            yield pattern, tuple(unit.replace(id=next(self.unit_ids), name="") for unit in members)
+
+    def times(self, timetables: Sequence[Sequence[Train]], number: int) -> list[int]:
+        """In order, spread like the given ones, and as far apart as those if there is room."""
+        rows = [sorted(train.time for train in trains) for trains in timetables]
+        seen = sorted(time for row in rows for time in row)
+        first, span = seen[0], seen[-1] - seen[0]
+        gaps = [b - a for row in rows for a, b in pairwise(row)]
+        gap = min([span // max(number - 1, 1), *gaps]) // MINUTE * MINUTE
+        drawn = []
+        for _ in range(number):
+            at = self.random.randrange(len(seen) - 1)
+            drawn.append(self.random.uniform(seen[at], seen[at + 1]) - first)
+        squeeze = (span - gap * (number - 1)) / max(span, 1)
+        return [
+            first + int(offset * squeeze) // MINUTE * MINUTE + n * gap
+            for n, offset in enumerate(sorted(drawn))
+        ]
+
+    def placed(self, train: tuple[Arrival, tuple[Unit, ...]], time: int) -> Arrival:
+        pattern, units = train
+        pattern, time = self.nearest_slot(self.arrivals, units, time, 0) or (pattern, time)
+        return self.slotted(pattern, time, self.base.start).replace(units=units)
+
+    def nearest_slot(
+        self, given: Sequence[Timetabled], units: Sequence[Unit], time: int, earliest: int
+    ) -> tuple[Timetabled, int] | None:
+        """Between through trains few slots can be worked, so the given ones are used up first."""
+        if not self.base.through_trains:
+            return None
+        for train in sorted(given, key=lambda train: abs(train.time - time)):
+            usable = earliest <= train.time <= self.base.end and self.fits(units, train.track)
+            if usable and not self.bookings.obstacle(train, self.legs.get(train)):
+                return train, train.time
+        return None
+
+    def slotted(self, pattern: Timetabled, time: int, earliest: int) -> Timetabled:
+        """A train like the pattern in the free slot nearest the time; with none, at that time."""
+        own = self.legs.get(pattern)
+        shunting = SHUNTING if self.yard.part[pattern.track].parking_allowed else 0
+
+        def at(time: int) -> tuple[Timetabled, ThroughTrain | None]:
+            later = time - pattern.time
+            ready = (pattern.ready or pattern.time) + later
+            return pattern.replace(time=time, ready=ready), own and shifted_leg(own, later)
+
+        steps = range(0, self.base.end - self.base.start, MINUTE)
+        near = (t for step in steps for t in (time + step, time - step))
+        tries = (at(t) for t in near if earliest <= t <= self.base.end)
+        shunting *= time != pattern.time
+        free = (each for each in tries if not self.bookings.obstacle(*each, shunting))
+        train, leg = next(free, None) or at(time)
+        self.bookings.book(train, leg)
+        self.bookings.hold([train.track], train.time - shunting, train.time + shunting, "")
+        if leg:
+            self.traffic.append(leg.replace(id=next(self.train_ids), name=""))
+        return train.replace(id=next(self.train_ids), name="")
+
+    def pool(self, arrivals: Sequence[Arrival]) -> list[tuple[int, Unit]]:
+        """Each unit with the time from which it can leave, in the order in which they do."""
+        came = [(self.base.start, train) for train in self.base.standing_at_start]
+        came += [(train.time, train) for train in arrivals]
+        pool = [
+            (time + TURNAROUND + sum(task.duration for task in unit.tasks), unit)
+            for time, train in came
+            for unit in train.units
+        ]
+        first = min(train.time for train in self.departures)
+        return sorted(pool, key=lambda each: max(each[0], first) + MINGLING * self.random.random())
+
+    def groups(self, pool: list[tuple[int, Unit]]) -> Iterator[_Group]:
+        while pool:
+            pattern, members = self.random.choice(self.departures), [pool.pop(0)]
+            for other in list(pool):
+                units = [unit for _, unit in (*members, other)]
+                if len(units) <= len(pattern.slots) and self.fits(units, pattern.track):
+                    members.append(other)
+                    pool.remove(other)
+            yield _Group([unit for _, unit in members], pattern, max(time for time, _ in members))
+
+    def departing(self, groups: list[_Group]) -> tuple[list[Departure], list[Unit]]:
+        """Also the units that cannot be ready within the period."""
+        trains: list[Departure] = []
+        too_late: list[Unit] = []
+        times = self.times([each.departures for each in self.like], len(groups))
+        gap = min((b - a for a, b in pairwise(times)), default=0)
+        for time in times:
+            time = max([time, *(train.time + gap for train in trains[-1:] if gap)])
+            ready = [group for group in groups if group.earliest <= time]
+            group = self.random.choice(ready) if ready else min(groups, key=lambda g: g.earliest)
+            groups.remove(group)
+            time = max(time, -(-group.earliest // MINUTE) * MINUTE)
+            if time > self.base.end:
+                too_late += group.units
+            else:
+                slots = [Slot(type=unit.type) for unit in group.units]
+                given = self.nearest_slot(self.departures, group.units, time, group.earliest)
+                train = self.slotted(*(given or (group.pattern, time)), group.earliest)
+                trains.append(train.replace(slots=slots))
+        return trains, too_late
+
+    def standing(self, unit: Unit) -> Departure:
+        track = max(self.yard.parts, key=lambda part: (part.parking_allowed, part.length))
+        end, slots = self.base.end, (Slot(type=unit.type),)
+        return Departure(
+            id=next(self.train_ids), slots=slots, track=track.id, any_track=True,
+            exit=(*track.a_side, *track.b_side, track.id)[0], ready=end, time=end,
+        )  # fmt: skip

@@ -1,0 +1,1 @@
+"""Repairing a plan that is being carried out: disruptions, history and what changed."""

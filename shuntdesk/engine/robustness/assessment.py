@@ -1,0 +1,126 @@
+"""What a planner asks about a plan's robustness."""
+
+import threading
+from dataclasses import dataclass
+
+from shuntdesk.engine.robustness.normal import Path, riskiest_paths
+from shuntdesk.engine.robustness.order import Activity, Kind, PartialOrder, Reason
+from shuntdesk.engine.robustness.simulation import SAMPLES, Simulation, simulate
+from shuntdesk.engine.robustness.slack import Slacks, earliest_starts, slacks
+from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.model.clock import duration_text
+from shuntdesk.model.problem import Uncertainty
+
+MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Link:
+    activity: Activity
+    reason: Reason | None  # what it shares with the one before
+
+
+@dataclass(frozen=True)
+class Risk:
+    departure: Activity
+    probability: float  # of leaving late
+    mean_delay: float  # when it does
+    margin: float  # seconds that its chain has to spare at norm times
+    chain: tuple[Link, ...]  # the activities that most likely make it late, itself the last
+
+
+@dataclass(frozen=True)
+class Assessment:
+    order: PartialOrder
+    slacks: Slacks
+    simulation: Simulation
+    risks: tuple[Risk, ...]  # by time
+
+    @property
+    def critical(self) -> Risk | None:
+        return max(self.risks, key=lambda risk: (risk.probability, -risk.margin), default=None)
+
+
+def assess(
+    order: PartialOrder,
+    uncertainty: Uncertainty,
+    samples: int = SAMPLES,
+    seed: int = 0,
+    stop: threading.Event | None = None,
+) -> Assessment:
+    simulation = simulate(order, uncertainty, samples, seed, stop=stop)
+
+    def risk(path: Path, probability: float, delay: float) -> Risk:
+        departure = order.activities[path.last]
+        chain = tuple(Link(order.activities[n], arc and arc.reason) for n, arc in path.links())
+        margin = departure.release - path.start.mean
+        return Risk(departure, probability, delay / (probability or 1), margin, chain)
+
+    paths = riskiest_paths(order, uncertainty)
+    risks = tuple(map(risk, paths, simulation.late, simulation.mean_delay))
+    return Assessment(order, slacks(order), simulation, risks)
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    arrival: Activity
+    seconds: int
+    absorbed: float  # the most that it can be late with every deadline kept, at norm times
+    late: tuple[tuple[Activity, float], ...]  # departures and their delays, at norm times
+    held: tuple[tuple[Activity, float], ...]  # the same of through trains and other arrivals
+    delay_probability: float  # with all else as uncertain as ever
+
+    def __str__(self) -> str:
+        given = f"If {self.arrival.name} is {duration_text(self.seconds)} late"
+        if self.late:
+            outcome = f"{given}, {counted(len(self.late), 'departure')} will be late: "
+            outcome += f"{_by(self.late)}."
+        else:
+            outcome = f"{given}, every departure can still leave on time."
+        if self.held:
+            outcome += f" It holds up {_by(self.held)}."
+        return (
+            f"{outcome} The plan absorbs {duration_text(max(self.absorbed, 0))}. "
+            f"The risk of a late departure is then {percent(self.delay_probability)}."
+        )
+
+
+def what_if(
+    order: PartialOrder,
+    uncertainty: Uncertainty,
+    arrival: int,
+    seconds: int,
+    samples: int = SAMPLES,
+    seed: int = 0,
+) -> WhatIf:
+    """With the plan's order kept. `arrival` is the id of one that is in the plan."""
+    index = next(n for n in order.arrivals if order.activities[n].train == arrival)
+    usual, starts = slacks(order), earliest_starts(order, {arrival: seconds})
+
+    def delays(*kinds: Kind) -> tuple[tuple[Activity, float], ...]:
+        hit = (n for n in order.of_kind(*kinds) if starts[n] > usual.earliest[n] and n != index)
+        return tuple((order.activities[n], starts[n] - order.activities[n].release) for n in hit)
+
+    simulation = simulate(order, uncertainty, samples, seed, {arrival: seconds})
+    return WhatIf(
+        order.activities[index],
+        seconds,
+        usual.latest[index] - order.activities[index].release,
+        delays(Kind.DEPARTURE),
+        delays(Kind.ARRIVAL, Kind.THROUGH_TRAIN),
+        simulation.delay_probability,
+    )
+
+
+def percent(probability: float) -> str:
+    """A small risk never reads as none, nor a large one as certain."""
+    if 0 < probability < 0.001:
+        return "under 0.1%"
+    if 0.999 < probability < 1:
+        return "over 99.9%"
+    return f"{probability:.1%}".replace(".0%", "%")
+
+
+def _by(delays: tuple[tuple[Activity, float], ...]) -> str:
+    named = [f"{each.name} by {duration_text(delay)}" for each, delay in delays[:MOST_NAMED]]
+    return listed(named + [f"{len(delays) - MOST_NAMED} more"] * (len(delays) > MOST_NAMED))
