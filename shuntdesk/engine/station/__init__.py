@@ -1,0 +1,22 @@
+"""CP routing of shunt trains between platforms and yards, through the timetabled traffic.
+
+`routing.route` runs it alone. OR-Tools takes long to import, so nothing here does until it must.
+"""
+
+import threading
+
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Problem
+
+
+def starting_plan(
+    problem: Problem, seconds: float, seed: int, stop: threading.Event
+) -> Plan | None:
+    """Each train's moves between its platform and a yard; None if there is nothing to offer.
+
+    A train that could not be routed is left out. The same seed gives the same plan, unless
+    `seconds` or `stop` cuts the work short.
+    """
+    from shuntdesk.engine.station.start import routed_start
+
+    return routed_start(problem, seconds, seed, stop)

@@ -1,0 +1,134 @@
+"""Platforms, yards and gateways, as the planner has set them or as the location suggests."""
+
+import re
+from collections.abc import Collection, Iterable
+
+from shuntdesk.engine.routes import Network
+from shuntdesk.model.base import millimetres
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.station import Areas, Station, YardArea
+from shuntdesk.model.yard import PartKind, Yard
+
+
+def areas_of(yard: Yard, scenario: Scenario, station: Station) -> Areas:
+    """The planner's areas, less any parts that have since been deleted; else the derived ones."""
+    if station.areas is None:
+        return derive_areas(yard, scenario)
+
+    def kept(parts: Iterable[int]) -> tuple[int, ...]:
+        return tuple(part for part in parts if part in yard.part)
+
+    yards = (
+        area.replace(tracks=kept(area.tracks), gateways=kept(area.gateways))
+        for area in station.areas.yards
+    )
+    return Areas(platforms=kept(station.areas.platforms), yards=tuple(a for a in yards if a.tracks))
+
+
+def derive_areas(yard: Yard, scenario: Scenario) -> Areas:
+    """A yard is what still hangs together once the platforms and the main lines are taken out.
+
+    Where the location marks no platform, the timetable's tracks stand in for them.
+    """
+    marked = {part.id for part in yard.parts if part.platform and part.kind is PartKind.TRACK}
+    timetabled = {train.track for train in scenario.arrivals}
+    timetabled |= {train.track for train in scenario.departures}
+    platforms = marked or (timetabled & yard.part.keys())
+    network = Network(yard)
+    station = platforms | _main_lines(network, platforms)
+    approaches = _approaches(network, platforms)
+    yards, seen = [], set[int]()
+    for part in yard.parts:
+        if part.parking_allowed and part.id not in station and part.id not in seen:
+            inside = _component(yard, part.id, station)
+            seen |= inside
+            tracks = [p.id for p in yard.parts if p.id in inside and p.parking_allowed]
+            gates = {to for before, to in approaches if to in inside and before not in inside}
+            name = _name(yard, tracks)
+            yards.append(YardArea(name=name, tracks=tuple(tracks), gateways=tuple(sorted(gates))))
+    return Areas(platforms=tuple(sorted(platforms)), yards=tuple(yards))
+
+
+def capacity(yard: Yard, area: YardArea) -> int:
+    """In millimetres."""
+    if area.capacity is not None:
+        return millimetres(area.capacity)
+    return sum(millimetres(yard.part[track].length) for track in area.tracks)
+
+
+def area_faults(yard: Yard, areas: Areas) -> list[str]:
+    """What the planner must mend before the areas can be used."""
+    faults, owner = [], dict.fromkeys(areas.platforms, "the platforms")
+    names = [area.name for area in areas.yards]
+    for area in areas.yards:
+        if not area.name.strip():
+            faults.append("A yard has no name.")
+        elif names.count(area.name) > 1:
+            faults.append(f"Two yards are called {area.name}.")
+        if not area.tracks:
+            faults.append(f"Yard {area.name} has no tracks.")
+        for track in area.tracks:
+            part = yard.part[track]
+            if track in owner:
+                faults.append(f"{part.name} is in yard {area.name} and also in {owner[track]}.")
+            elif not part.parking_allowed:
+                faults.append(f"{part.name} is in yard {area.name}, but trains may not park on it.")
+            owner[track] = f"yard {area.name}"
+    return list(dict.fromkeys(faults))
+
+
+def _steps_from(network: Network, tracks: Collection[int]) -> list[tuple[int, int]]:
+    parts = network.yard.part
+    return [
+        (track, part)
+        for track in sorted(tracks)
+        for part in parts[track].a_side + parts[track].b_side
+        if part in parts
+    ]
+
+
+def _approaches(network: Network, platforms: Collection[int]) -> set[tuple[int, int]]:
+    """Each joint, with its direction, that a train from a platform passes before it can stop."""
+    steps = _steps_from(network, platforms)
+    seen = set(steps)
+    for before, part in steps:
+        if not network.yard.part[part].reversal_allowed:
+            new = {(part, after) for after in network.onward(before, part)} - seen
+            steps += new
+            seen |= new
+    return seen
+
+
+def _main_lines(network: Network, platforms: Collection[int]) -> set[int]:
+    """The parts between a platform and a bumper, with no track between them to stop on."""
+    parts, approaches = network.yard.part, _approaches(network, platforms)
+    steps = [step for step in approaches if parts[step[1]].kind is PartKind.BUMPER]
+    seen = set(steps)
+    for part, after in steps:
+        if part not in platforms and not parts[part].reversal_allowed:
+            neighbours = parts[part].a_side + parts[part].b_side
+            earlier = {(p, part) for p in neighbours if after in network.onward(p, part)}
+            new = (earlier & approaches) - seen
+            steps += new
+            seen |= new
+    return {part for _, part in seen if not parts[part].reversal_allowed}
+
+
+def _component(yard: Yard, first: int, barred: Collection[int]) -> set[int]:
+    queue, found = [first], {first}
+    for part in queue:
+        for neighbour in yard.part[part].a_side + yard.part[part].b_side:
+            if neighbour in yard.part and neighbour not in barred and neighbour not in found:
+                found.add(neighbour)
+                queue.append(neighbour)
+    return found
+
+
+def _name(yard: Yard, tracks: list[int]) -> str:
+    """`G1–G12`: the first and the last of the tracks that are named most alike."""
+    families: dict[tuple[str, ...], list[str]] = {}
+    for track in tracks:
+        name = yard.part[track].name or str(track)
+        families.setdefault(tuple(re.split(r"\d+", name)[:1]), []).append(name)
+    names = sorted(max(families.values(), key=len), key=lambda name: (len(name), name))
+    return names[0] if len(names) == 1 else f"{names[0]}–{names[-1]}"

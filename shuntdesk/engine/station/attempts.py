@@ -1,0 +1,141 @@
+"""Match, route, and try another matching when that fails."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, fixed_holds
+from shuntdesk.engine.station.case import Case, Link, Matching, Solution
+from shuntdesk.engine.station.journeys import Journey
+from shuntdesk.engine.station.matching import Pair, match
+from shuntdesk.engine.station.model import RoutingModel
+from shuntdesk.engine.station.routes import RouteBook
+from shuntdesk.engine.station.solver import Answer, Budget
+from shuntdesk.engine.station.stock import Sketch
+from shuntdesk.engine.station.timetable import Timetable
+from shuntdesk.engine.station.turns import possible_turns
+from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.station import Objective
+
+MARGINS = (600, 0, 1500)
+FOUND = (Answer.OPTIMAL, Answer.FEASIBLE)
+
+
+def case_of(
+    problem: Problem, book: RouteBook, pins: Sequence[PlainPin], holds: Sequence[Hold] | None = None
+) -> Case:
+    """With the scenario's fixed traffic, or with `holds` in its place."""
+    timetable, locking = Timetable(problem, book, pins), Locking(problem.yard, problem.rules)
+    bookings = Bookings(locking, fixed_holds(problem.scenario) if holds is None else holds)
+    bookings.add(timetable.pinning.holds(locking))
+    turns = possible_turns(timetable, bookings)
+    return Case(timetable, bookings, timetable.coming + timetable.going, turns)
+
+
+@dataclass
+class Attempt:
+    case: Case
+    matching: Matching
+    solution: Solution
+    answer: Answer  # of the model that breaks no rule
+    model: RoutingModel | None = None  # that model, if it has a solution
+
+    @property
+    def failures(self) -> int:
+        return len(self.solution.skipped) + len(self.solution.broken)
+
+
+class Attempts:
+    """`work` bounds each search for a first routing; None lets it take all the time."""
+
+    def __init__(
+        self,
+        case: Case,
+        budget: Budget,
+        rounds: int,
+        work: float | None,
+        tell: Callable[[str], None],
+    ) -> None:
+        self.case, self.budget, self.rounds, self.work, self.tell = case, budget, rounds, work, tell
+        self.objective = case.timetable.problem.rules.station.objective
+        self.random = Random(budget.seed)
+        self.blamed = Counter[Pair]()
+        self.failed = Counter[tuple[Journey, int]]()
+        self.unmatched = Answer.UNKNOWN  # whether the trains can be routed with no regard to units
+        self.best: Attempt | None = None
+        self.count = 0
+
+    def run(self, most: int) -> None:
+        """Every other attempt begins afresh; those in between rematch what the last one left."""
+        sketch = None
+        for number in range(most):
+            if number % 2 == 0:
+                sketch = self._sketch(MARGINS[number // 2 % len(MARGINS)]) or sketch
+            if sketch is None or self.budget.spent:
+                return
+            self.tell("Matching units to trains")
+            matching = match(self.case, sketch, self.blamed, self.random)
+            if matching is None:
+                return
+            self.count += 1
+            attempt = self._route(matching, sketch)
+            if self.best is None or attempt.model or attempt.failures < self.best.failures:
+                self.best = attempt
+            if attempt.model or sketch.skipped:
+                return
+            sketch = self._learn(attempt, sketch)
+
+    def _sketch(self, margin: int) -> Solution | None:
+        self.tell("Choosing yards")
+        sketch = Sketch(margin, self.failed)
+        model = RoutingModel(self.case, self.objective, sketch)
+        answer = model.find(self.budget, work=self.work)
+        if self.unmatched is Answer.UNKNOWN:
+            self.unmatched = answer
+        if answer not in FOUND:
+            model = RoutingModel(self.case, Objective.NONE, sketch, lenient=True)
+            if model.find(self.budget, work=self.work) not in FOUND:
+                return None
+        model.improve(self.budget, max(self.rounds, 1))
+        return model.solution
+
+    def _route(self, matching: Matching, sketch: Solution) -> Attempt:
+        self.tell("Routing")
+        timetable, bookings = self.case.timetable, self.case.bookings
+        case = Case(timetable, bookings, matching.journeys, matching.turns, matching)
+        model = RoutingModel(case, self.objective)
+        answer = model.find(self.budget, sketch, self.work)
+        if answer in FOUND:
+            solution = model.solution
+            solution.skipped = sketch.skipped
+            return Attempt(case, matching, solution, answer, None if sketch.skipped else model)
+        model = RoutingModel(case, Objective.NONE, lenient=True)
+        if model.find(self.budget, sketch, 0) not in FOUND:
+            solution = Solution(sketch.trips, sketch.turns, sketch.skipped, matching.links)
+            return Attempt(case, matching, solution, answer)
+        model.improve(self.budget, 1)
+        solution = model.solution
+        solution.skipped += sketch.skipped
+        return Attempt(case, matching, solution, answer)
+
+    def _learn(self, attempt: Attempt, sketch: Solution) -> Solution:
+        solution, links = attempt.solution, attempt.matching.links
+        # With no link to blame, it was a yard's capacity: then any of them may be at fault.
+        guilty = solution.broken or self.random.sample(links, -(-len(links) // 4))
+        for link in guilty:
+            source, target = _ends(link, links)
+            if source.source and target and target.target:
+                self.blamed[source.source.id, target.target.id] += 1
+            for trip in filter(None, map(sketch.trips.get, filter(None, (source, target)))):
+                yards = (trip.route.to_yard, trip.route.from_yard)
+                self.failed.update((trip.journey, yard) for yard in yards if yard is not None)
+        trips = {journey: solution.trips.get(journey, old) for journey, old in sketch.trips.items()}
+        return Solution(trips, sketch.turns)
+
+
+def _ends(link: Link, links: Sequence[Link]) -> tuple[Journey, Journey | None]:
+    """The timetabled journeys of its units, across any transfer between yards."""
+    own = [other for other in links if other.units == link.units]
+    return own[0].before, own[-1].after

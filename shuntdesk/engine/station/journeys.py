@@ -1,0 +1,153 @@
+"""Journeys: what each timetabled train must do between its track and a yard."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from shuntdesk.engine.routes import Leg
+from shuntdesk.engine.station.bookings import FOREVER, Bookings, Span, Spans
+from shuntdesk.engine.station.consist import Consist
+from shuntdesk.engine.station.routes import LONG_PATIENCE, Route, RouteBook, reverses
+from shuntdesk.model.base import Side
+from shuntdesk.model.scenario import Arrival, Departure, Scenario
+
+
+@dataclass(frozen=True)
+class Call:
+    """A train's timetabled stay on a track, at the start or the end of a journey."""
+
+    track: int
+    start: int
+    end: int
+    facing: Side | None  # as it comes, or as it must leave; None: either way will do
+    only_by: Side | None = None  # other units stand at the other end
+    shared: Span | None = None  # the track is held for these other units, for this time
+
+
+@dataclass(eq=False)
+class Journey:
+    """From `source` to a yard, from a yard to `target`, or between two of a kind."""
+
+    consist: Consist
+    types: tuple[str, ...]
+    source: Arrival | None = None
+    target: Departure | None = None
+    begins: Call | None = None
+    ends: Call | None = None
+    units: tuple[int, ...] = ()  # from the A side as it begins; unknown for a departure
+    places: tuple[int, ...] = ()  # the target's slots, from the A side as it ends
+    routes: list[Route] = field(default_factory=list)
+    pinned: dict[Leg, int | None] = field(default_factory=dict)  # with the start, if that is too
+    period: Span | None = None  # for a journey between yards, when it may be made
+
+    @property
+    def inbound(self) -> bool:
+        """It ends in a yard."""
+        return self.ends is None
+
+    @property
+    def outbound(self) -> bool:
+        """It begins in a yard."""
+        return self.begins is None
+
+    @property
+    def time(self) -> int:
+        """Roughly when it is made."""
+        if self.begins:
+            return self.begins.end
+        return self.ends.start if self.ends else self.period[0] if self.period else 0
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """A route, and for each leg the starts that the fixed traffic leaves."""
+
+    route: Route
+    windows: list[Spans]
+    stops: list[Span]  # the least and the most time between each two legs
+
+
+@dataclass(frozen=True)
+class Trip:
+    """A journey as it is routed."""
+
+    journey: Journey
+    route: Route
+    starts: tuple[int, ...]
+
+    @property
+    def leaves(self) -> int:
+        """When it begins to move; for a train that stays in its yard, when it is due."""
+        if self.starts:
+            return self.starts[0]
+        return self.journey.ends.start if self.journey.ends else self.arrives
+
+    @property
+    def arrives(self) -> int:
+        if self.starts:
+            return self.starts[-1] + self.route.legs[-1].seconds
+        return self.journey.begins.end if self.journey.begins else self.leaves
+
+
+def turning_time(journey: Journey, call: Call | None, side: Side, leaving: bool) -> int:
+    """The reversal that a call needs when its leg uses that side of the track."""
+    return journey.consist.reversal if must_turn(call, side, leaving) else 0
+
+
+def must_turn(call: Call | None, side: Side, leaving: bool) -> bool:
+    return call is not None and call.facing is not None and (call.facing != side) == leaving
+
+
+def options(
+    journey: Journey,
+    book: RouteBook,
+    bookings: Bookings,
+    scenario: Scenario,
+    within: Span = (-FOREVER, FOREVER),
+) -> Iterator[Option]:
+    """The routes that the fixed traffic leaves room for.
+
+    `within` says when the train may first drive onto a platform, and when it must be off one.
+    """
+    parts, reversal = book.yard.part, journey.consist.reversal
+    opens, closes = scenario.start, horizon(scenario)
+    # One that can only get to its yard by way of another may have to park there for some hours.
+    roundabout = all(book.yard_of.keys() & route.stops for route in journey.routes)
+    patience = LONG_PATIENCE if journey.pinned or roundabout else book.patience
+    if journey.begins:
+        closes = min(closes, journey.begins.end + patience)
+    elif journey.ends:
+        opens = max(opens, journey.ends.start - patience)
+    else:
+        opens, closes = journey.period or (opens, closes)
+    for route in journey.routes:
+        legs = route.legs
+        if not legs:
+            yield Option(route, [], [])
+            continue
+        first, last = (opens, closes), (opens, closes - legs[-1].seconds)
+        if call := journey.begins:
+            free = call.end + turning_time(journey, call, legs[0].leave, leaving=True)
+            gap = call.shared or bookings.gap_around(call.track, call.start, free)
+            if gap is None:
+                continue
+            waits = parts[call.track].parking_allowed
+            first = (free, min(gap[1], within[1], closes if waits else free))
+        if call := journey.ends:
+            due = call.start - turning_time(journey, call, legs[-1].enter, leaving=False)
+            due -= legs[-1].seconds
+            gap = call.shared or bookings.gap_around(call.track, due, call.end)
+            if gap is None:
+                continue
+            waits = parts[call.track].parking_allowed
+            last = (max(gap[0], within[0], opens if waits else due), due)
+        stops = []
+        for before, after in zip(legs, legs[1:], strict=False):
+            least = reversal if reverses(before, after) else 0
+            stops.append((least, FOREVER if parts[after.origin].parking_allowed else least))
+        windows = bookings.windows(legs, stops, first, last)
+        if all(windows):
+            yield Option(route, windows, stops)
+
+
+def horizon(scenario: Scenario) -> int:
+    return max([scenario.end, *(train.time for train in scenario.departures)])

@@ -1,0 +1,175 @@
+"""The CP-SAT model behind a plain interface: no solver object leaves this package.
+
+Left to itself, CP-SAT needs many seconds for a first routing of a day. Told to take the trains in
+order of time, it needs a fraction of one. So that comes first, and the routing is then improved a
+few hours or one unit type at a time, which keeps the effort linear in the number of days.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ortools.sat.python import cp_model
+
+from shuntdesk.engine.station.case import Case, Solution
+from shuntdesk.engine.station.constraints import Constraints
+from shuntdesk.engine.station.journeys import Journey, Trip
+from shuntdesk.engine.station.objectives import Objectives
+from shuntdesk.engine.station.solver import Answer, Budget, Found, Style, solve
+from shuntdesk.engine.station.stock import Sketch, Stock
+from shuntdesk.engine.station.variables import Variables, Way
+from shuntdesk.model.station import Objective
+
+# In CP-SAT's deterministic time, so that a seed gives the same routing on any machine.
+WISH_WORK, DIVE_WORK, PIECE_WORK = 0.15, 0.15, 0.01
+PIECE_JOURNEYS = 20
+GOOD_ENOUGH = 1.02
+WISH_GAP = 25  # of cost, for each journey
+
+
+class RoutingModel:
+    """In a `sketch` the yards' stocks stand in for a matching."""
+
+    def __init__(
+        self,
+        case: Case,
+        objective: Objective | None = None,
+        sketch: Sketch | None = None,
+        lenient: bool = False,
+    ) -> None:
+        self.model = cp_model.CpModel()
+        self.variables = Variables(self.model, case)
+        constraints = Constraints(self.model, case, self.variables)
+        constraints.every_train_is_routed(lenient)
+        if objective is not None:
+            cost = Objectives(self.model, constraints).cost(objective)
+            if sketch:
+                cost += Stock(self.model, constraints, sketch).cost()
+            self.model.minimize(cost)
+        self._untimed = self.model.clone() if sketch else None
+        constraints.add_all()
+        self.case = case
+        self.journeys = sorted(self.variables.travel, key=lambda journey: journey.time)
+        self.best = Found(Answer.UNKNOWN)
+        self.optimal, self._bound = False, 0.0
+
+    def find(
+        self, budget: Budget, guide: Solution | None = None, work: float | None = None
+    ) -> Answer:
+        """A first routing, like the `guide` where it can be. `work` bounds the second try."""
+        wished = self._wishes(budget, guide)
+        dive = self.model.clone()
+        for journey in self.journeys:
+            travel = self.variables.travel[journey]
+            ways = sorted(travel.ways, key=lambda way: (way not in wished, way.route.effort))
+            turns = [
+                made for turn, made in self.variables.turn.items() if turn.replaces[0] is journey
+            ]
+            choices = [made for made in turns if made.index in wished]
+            choices += [way.chosen for way in ways]
+            dive.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
+            _soonest(dive, travel.times)
+        _soonest(dive, list(self.variables.broken.values()))
+        self.best = solve(dive, budget, Style.IN_ORDER, DIVE_WORK)
+        if self.best.answer is Answer.UNKNOWN and work != 0:
+            plain = self.model.clone()
+            plain.clear_objective()
+            self.best = solve(plain, budget, Style.ANY, work)
+            self.best = replace(self.best, cost=math.inf)
+        return self.best.answer
+
+    def _wishes(self, budget: Budget, guide: Solution | None) -> set[Way | int]:
+        """The guide's routes, or the best ones if no two shunt trains were in each other's way."""
+        ways = list(self.variables.ways())
+        if guide:
+            routes = {journey: trip.route for journey, trip in guide.trips.items()}
+            return {way for journey, way in ways if routes.get(journey) == way.route}
+        gap = WISH_GAP * len(self.journeys)
+        found = solve(self._untimed, budget, Style.BEST, WISH_WORK, gap) if self._untimed else None
+        if not (found and found.values):
+            return set()
+        self._bound = found.bound
+        turns = {made.index for made in self.variables.turn.values() if found.values[made.index]}
+        return {*turns, *(way for _, way in ways if found.values[way.chosen.index])}
+
+    def improve(self, budget: Budget, rounds: int | None) -> None:
+        """Without `rounds`, with ever larger pieces until it is optimal or the time is up."""
+        size, work, done = PIECE_JOURNEYS, PIECE_WORK, 0
+        while done != rounds and not self.optimal:
+            before = self.best.cost
+            for piece in self._pieces(size, done):
+                if budget.spent or (rounds and self.best.cost <= GOOD_ENOUGH * self._bound):
+                    return
+                self._improve(budget, piece, work)
+            done += 1
+            if self.best.cost >= before:
+                if rounds:
+                    return
+                size, work = size * 3 // 2, work * 2
+
+    def _pieces(self, size: int, round: int) -> Iterator[Sequence[Journey]]:
+        travel = self.variables.travel
+        driven = [j for j in self.journeys if travel[j].times or len(travel[j].ways) > 1]
+        if len(driven) <= size:
+            yield self.journeys
+            return
+        for first in range(-(size // 2) * (round % 2), len(driven), size * 3 // 4):
+            yield driven[max(first, 0) : first + size]
+        by_type = defaultdict(list)
+        for journey in driven:
+            for name in dict.fromkeys(journey.types):
+                by_type[name].append(journey)
+        for journeys in by_type.values():
+            for first in range(0, len(journeys), 2 * size):
+                yield journeys[first : first + 2 * size]
+
+    def _improve(self, budget: Budget, piece: Sequence[Journey], work: float) -> None:
+        model, values, free = self.model.clone(), self.best.values, set(piece)
+        for journey, travel in self.variables.travel.items():
+            if journey not in free:
+                _fix(model, [*travel.times, *(way.chosen for way in travel.ways)], values)
+        model.proto.solution_hint.vars.extend(range(len(values)))
+        model.proto.solution_hint.values.extend(values)
+        found = solve(model, budget, Style.BEST, work)
+        if found.values and found.cost <= self.best.cost:
+            self.best = found
+        self.optimal = found.answer is Answer.OPTIMAL and len(piece) == len(self.journeys)
+
+    def tidy(self, budget: Budget) -> None:
+        """The same routes with no needless waiting, which most objectives do not look at."""
+        model = self.model.clone()
+        _fix(model, [way.chosen for _, way in self.variables.ways()], self.best.values)
+        _fix(model, list(self.variables.broken.values()), self.best.values)
+        for journey in self.journeys:
+            _soonest(model, self.variables.travel[journey].times)
+        found = solve(model, budget, Style.IN_ORDER, DIVE_WORK)
+        if found.values and found.cost <= self.best.cost:
+            self.best = found
+
+    @property
+    def solution(self) -> Solution:
+        values = self.best.values
+        return Solution(
+            trips={
+                journey: Trip(journey, way.route, tuple(map(self.best.value, way.starts)))
+                for journey, way in self.variables.ways()
+                if values[way.chosen.index]
+            },
+            turns=[turn for turn, made in self.variables.turn.items() if values[made.index]],
+            skipped=[j for j, skip in self.variables.skipped.items() if values[skip.index]],
+            broken=[link for link, broken in self.variables.broken.items() if values[broken.index]],
+        )
+
+
+def _soonest(model: cp_model.CpModel, variables: Sequence[cp_model.IntVar]) -> None:
+    model.add_decision_strategy(variables, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
+
+
+def _fix(
+    model: cp_model.CpModel, variables: Sequence[cp_model.IntVar], values: Sequence[int]
+) -> None:
+    for variable in variables:
+        domain = model.proto.variables[variable.index].domain
+        domain.clear()
+        domain.extend([values[variable.index]] * 2)

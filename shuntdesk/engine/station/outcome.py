@@ -1,0 +1,80 @@
+"""What routing gives back, as plain values."""
+
+from enum import StrEnum
+
+from shuntdesk.model.base import Value
+from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.plan import Plan
+
+
+class RoutingStatus(StrEnum):
+    ROUTED = "routed"  # every train has its way; the work inside the yards is open
+    NO_ROUTING = "no-routing"  # the model has none, which does not prove that no plan exists
+    UNDECIDED = "undecided"  # out of time, or stopped
+    IMPOSSIBLE = "impossible"  # proved for every plan; the conflicts are the reasons
+
+
+class Shift(Value):
+    """One train's times, all moved by the same seconds."""
+
+    seconds: int
+    arrival: int | None = None
+    departure: int | None = None
+    through_trains: tuple[int, ...] = ()  # the legs of a through train, or our train's own
+    among_all_traffic: bool = False  # it was checked against all fixed traffic, not the clash's
+    message: str = ""
+
+
+class Explanation(Value):
+    """What cannot be routed together. If `minimal`, it can once any one member is left out."""
+
+    arrivals: tuple[int, ...] = ()  # ids of incoming trains
+    departures: tuple[int, ...] = ()  # ids of outgoing trains
+    through_trains: tuple[int, ...] = ()  # ids of legs
+    closures: tuple[int, ...] = ()  # indices into the scenario's
+    pins: tuple[PlainPin, ...] = ()
+    members: tuple[Conflict, ...] = ()  # each in words, with where and when to show it
+    minimal: bool = True
+    any_matching: bool = True
+    message: str = ""
+    scope: str = ""  # exactly what was shown, and what was not
+    shift: Shift | None = None
+
+
+class Crossing(Value):
+    """A routed train at the border of its yard."""
+
+    train: int  # an arrival if `inbound`, else a departure
+    inbound: bool
+    units: tuple[int, ...]  # head first, as it crosses
+    outside: int  # the part before the gateway
+    gateway: int
+    time: int  # when the move over the gateway begins if `inbound`, else when it ends
+    held: tuple[tuple[tuple[int, ...], int, int], ...]  # (parts, start, end) outside the yard
+
+
+class YardUse(Value):
+    name: str
+    units: int  # that are routed into it
+    peak: float  # metres
+    capacity: float
+
+
+class RoutingProgress(Value):
+    seconds: float
+    stage: str
+    matchings: int
+
+
+class Routing(Value):
+    status: RoutingStatus
+    plan: Plan | None = None  # without a routing, as many trains as could be routed
+    conflicts: tuple[Conflict, ...] = ()
+    explanation: Explanation | None = None
+    crossings: tuple[Crossing, ...] = ()
+    yards: tuple[YardUse, ...] = ()
+    notices: tuple[str, ...] = ()
+    matchings: int = 0  # how many were tried
+    optimal: bool = False  # for its matching and its routes
+    seconds: float = 0.0

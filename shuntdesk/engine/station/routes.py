@@ -1,0 +1,237 @@
+"""Routes between platforms and yards: generated from the graph, and pruned by dominance."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+
+from shuntdesk.engine.routes import Leg, Network
+from shuntdesk.engine.station.consist import Consist
+from shuntdesk.model.base import millimetres
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.station import Areas
+
+Chain = tuple[Leg, ...]
+MOST_STOPS = 2
+# What a stop weighs against driving time.
+STOP_SECONDS = 600
+# The longest that a journey may take, from its platform or to it, with all its waiting.
+PATIENCE, LONG_PATIENCE = 3600, 4 * 3600
+
+
+@dataclass(frozen=True)
+class Route:
+    """Legs with a stop between each two. A train that already is in its yard has none."""
+
+    legs: Chain
+    from_yard: int | None = None  # indices into the areas' yards; None: a timetabled track
+    to_yard: int | None = None
+
+    @cached_property
+    def effort(self) -> int:
+        return effort(self.legs)
+
+    @property
+    def stops(self) -> tuple[int, ...]:
+        return tuple(leg.destination for leg in self.legs[:-1])
+
+
+def effort(chain: Chain) -> int:
+    return sum(leg.seconds + STOP_SECONDS for leg in chain)
+
+
+def reverses(before: Leg, after: Leg) -> bool:
+    return before.enter == after.leave
+
+
+class Breadth(Enum):
+    """Each is tried when the one before it has no routing."""
+
+    ROOMY = auto()  # a route has the time to reach the yard's furthest track
+    TIGHT = auto()  # it need only reach the nearest
+    WIDE = auto()  # more routes: also with a needless stop, and over parking tracks
+
+
+class RouteBook:
+    def __init__(self, problem: Problem, areas: Areas, breadth: Breadth = Breadth.ROOMY) -> None:
+        self.yard, self.rules, self.areas = problem.yard, problem.rules, areas
+        self.roomy, self.wide = breadth is Breadth.ROOMY, breadth is Breadth.WIDE
+        wide = self.wide
+        scenario = problem.scenario
+        self.yard_of = {track: n for n, area in enumerate(areas.yards) for track in area.tracks}
+        calls = {train.track for train in scenario.incoming}
+        calls |= {train.track for train in scenario.outgoing}
+        calls = (calls | set(areas.platforms)) - self.yard_of.keys()
+        self.network = Network(self.yard, calls, alternatives=8 if wide else 4)
+        self.limit, self.patience = (16, LONG_PATIENCE) if wide else (4, PATIENCE)
+        rivals = {frozenset(leg.parts) for leg in scenario.through_trains}
+        rivals |= {frozenset([part]) for part in {c.part for c in scenario.closures} | calls}
+        rivals |= {frozenset(leg.path[1:]) for t in calls for leg in self.network.legs_from(t)}
+        if self.rules.release_by_part or self.rules.part_headways:
+            # Then it matters where two paths meet, and not just whether they do.
+            rivals = {frozenset([part]) for part in self.yard.part}
+        self._blocks = defaultdict[int, int](int)
+        for bit, parts in enumerate(rivals):
+            for part in parts:
+                self._blocks[part] |= 1 << bit
+        self._lengths = sorted({millimetres(self.yard.part[t].length) for t in self.network.stops})
+        self._behind: dict[tuple[int, int], bool] = {}
+        self._legs: dict[int, list[Leg]] = {}
+        self._chains: dict[tuple[int, bool, Chain], list[Chain]] = {}
+
+    def back(self, leg: Leg) -> Leg | None:
+        return self.network.leg(leg.path[::-1])
+
+    def blocked(self, leg: Leg) -> int:
+        """The other paths that cannot be used at the same time, as bits."""
+        bits = 0
+        for part in leg.path[1:]:
+            bits |= self._blocks[part]
+        return bits
+
+    def legs_from(self, track: int) -> list[Leg]:
+        if track not in self._legs:
+            kept = defaultdict[tuple[object, ...], list[Leg]](list)
+            legs = self.network.legs_from(track)
+            for leg in sorted(legs, key=lambda leg: (leg.seconds, self.blocked(leg).bit_count())):
+                if self.wide or self.yard_of.keys().isdisjoint(leg.path[1:-1]):
+                    alike = kept[leg.destination, leg.leave, leg.enter, self._gateways_on(leg)]
+                    if not any(self.dominates(other, leg) for other in alike):
+                        alike.append(leg)
+            self._legs[track] = [leg for alike in kept.values() for leg in alike]
+        return self._legs[track]
+
+    def dominates(self, one: Leg, other: Leg) -> bool:
+        """For legs with the same ends: whenever `other` can be driven, so can `one`.
+
+        To be quicker is only safe where the time that is gained can be spent in a yard.
+        """
+        may_wait = one.origin in self.yard_of or one.destination in self.yard_of
+        in_time = one.seconds <= other.seconds if may_wait else one.seconds == other.seconds
+        blocks_less = not self.blocked(one) & ~self.blocked(other)
+        return in_time and blocks_less and one.electrified >= other.electrified
+
+    def _gateways_on(self, leg: Leg) -> frozenset[int]:
+        return frozenset(leg.path) & {g for area in self.areas.yards for g in area.gateways}
+
+    def gateway(self, chain: Chain, yard: int) -> tuple[int, int] | None:
+        """The last leg that passes a gateway of the yard from outside, and the gateway."""
+        for n in reversed(range(len(chain))):
+            passed = [part for part in chain[n].path[1:] if part in self.areas.yards[yard].gateways]
+            came_in = n > 0 and self._inside(chain[n].origin, yard)
+            if passed and not came_in:
+                return n, passed[0]
+        return None
+
+    def _inside(self, track: int, yard: int) -> bool:
+        """Whether a stop lies at or behind the yard's gateways, as seen from every platform."""
+        if (track, yard) not in self._behind:
+            gateways = set(self.areas.yards[yard].gateways)
+            ways = [leg for leg in self.legs_from(track) if leg.destination in self.areas.platforms]
+            self._behind[track, yard] = bool(ways) and all(gateways & set(w.path) for w in ways)
+        return self._behind[track, yard]
+
+    def chains(self, origin: int, halts: bool = False, pinned: Chain = ()) -> list[Chain]:
+        """All ways from a track, easiest first. With `halts` they may drive on from a platform."""
+        if (origin, halts, pinned) not in self._chains:
+            found: list[Chain] = []
+            level: list[Chain] = [()]
+            for _ in range(MOST_STOPS + 1):
+                level = [
+                    (*chain, leg)
+                    for chain in self._promising(level, pinned)
+                    for leg in self._onward(origin, chain, halts, pinned)
+                ]
+                found += level
+            self._chains[origin, halts, pinned] = sorted(found, key=effort)
+        return self._chains[origin, halts, pinned]
+
+    def _promising(self, chains: list[Chain], pinned: Chain) -> Iterator[Chain]:
+        """Of the many ways to one stop, the quickest few."""
+        taken = Counter[tuple[object, ...]]()
+        for chain in sorted(chains, key=effort):
+            ends = (chain[0].leave, chain[-1].destination, chain[-1].enter) if chain else ()
+            key = (*ends, *(leg for leg in chain if leg in pinned))
+            taken[key] += 1
+            if taken[key] <= self.limit:
+                yield chain
+
+    def _onward(self, origin: int, chain: Chain, halts: bool, pinned: Chain) -> Iterator[Leg]:
+        at = chain[-1].destination if chain else origin
+        legs = [*self.legs_from(at), *(leg for leg in pinned if leg.origin == at)]
+        visited = {origin, *(leg.destination for leg in chain)}
+        for leg in dict.fromkeys(legs):
+            if leg.destination in visited:
+                continue
+            if not chain:
+                yield leg
+            elif reverses(chain[-1], leg):
+                if self.yard.part[at].reversal_allowed:
+                    yield leg
+            elif halts and len(chain) == 1 and at in self.areas.platforms:
+                yield leg
+
+    def takes(self, chain: Chain, consist: Consist, outwards: bool = False) -> bool:
+        """Whether the train fits every stop, has its wire, and may reverse where it must."""
+        parts = self.yard.part
+        if consist.electric:
+            ends = [parts[leg.origin].electrified for leg in chain if outwards]
+            if not all(ends) or not all(leg.electrified for leg in chain):
+                return False
+        if any(consist.length > millimetres(parts[leg.destination].length) for leg in chain):
+            return False
+        turns = (b.destination for b, a in zip(chain, chain[1:], strict=False) if reverses(b, a))
+        return all(self.may_reverse(track, consist) for track in turns)
+
+    def kind_of(self, consist: Consist) -> tuple[int, bool, bool]:
+        """Trains of one kind can take the same routes."""
+        barred = consist.coupled and bool(self.rules.no_getting_off)
+        return bisect_left(self._lengths, consist.length), consist.electric, barred
+
+    def may_reverse(self, track: int, consist: Consist) -> bool:
+        barred = consist.coupled and track in self.rules.no_getting_off
+        return self.yard.part[track].reversal_allowed and not barred
+
+    def into_yards(self, chains: Iterable[Chain], pinned: Collection[Leg] = ()) -> list[Route]:
+        """One route for each way to a gateway, on to one track that stands for the yard."""
+        ways = defaultdict[tuple[object, ...], dict[tuple[object, ...], Chain]](dict)
+        for chain in chains:
+            yard = self.yard_of.get(chain[-1].destination)
+            if yard is None:
+                continue
+            if any(self.yard_of.get(leg.origin) == yard for leg in chain):
+                continue
+            gate = self.gateway(chain, yard)
+            if gate is None and self.areas.yards[yard].gateways and chain[-1] not in pinned:
+                continue
+            outside = chain[-1].path
+            if gate:
+                outside = outside[: outside.index(gate[1]) if gate[0] == len(chain) - 1 else 2]
+            alike = ways[yard, gate and gate[1], chain[0].leave]
+            if self.roomy or (chain[:-1], outside) not in alike:
+                alike[chain[:-1], outside] = chain
+        return [
+            Route(chain, to_yard=self.yard_of[chain[-1].destination])
+            for alike in ways.values()
+            for chain in self.best(list(alike.values()))
+        ]
+
+    def best(self, chains: Sequence[Chain]) -> list[Chain]:
+        """The easiest few, with different stops before different paths between the same stops."""
+        fewest = min(map(len, chains), default=0)
+        seen, ranked = Counter[tuple[int, ...]](), []
+        for chain in chains:
+            if len(chain) <= fewest + self.wide:
+                stops = tuple(leg.origin for leg in chain)
+                ranked.append(((len(chain), seen[stops], effort(chain)), chain))
+                seen[stops] += 1
+        ranked.sort(key=lambda entry: entry[0])
+        return [chain for _, chain in ranked[: self.limit]]
+
+    def reverse(self, route: Route) -> Route | None:
+        legs = [self.back(leg) for leg in reversed(route.legs)]
+        if not all(legs):
+            return None
+        return Route(tuple(filter(None, legs)), route.to_yard, route.from_yard)

@@ -1,0 +1,120 @@
+"""What stands in for a matching in the first model: each yard's stock of each unit type.
+
+That model decides the turns and each train's yard, so that a matching within the yards exists.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ortools.sat.python.cp_model import CpModel, LinearExpr, LinearExprT
+
+from shuntdesk.engine.station.areas import capacity
+from shuntdesk.engine.station.consist import work
+from shuntdesk.engine.station.constraints import Constraints
+from shuntdesk.engine.station.journeys import Journey
+from shuntdesk.engine.station.routes import STOP_SECONDS
+from shuntdesk.engine.station.variables import Travel
+
+TRANSFER = 40 * STOP_SECONDS
+SHORTAGE = 10 * TRANSFER
+
+Change = tuple[int, int, LinearExprT]  # when, a turn within the second, and by how much
+
+
+@dataclass(frozen=True)
+class Sketch:
+    margin: int  # the time that each unit is to have to spare in its yard
+    failed: Mapping[tuple[Journey, int], int]  # how often a journey's yard led to no routing
+
+
+class Stock:
+    def __init__(self, model: CpModel, constraints: Constraints, sketch: Sketch) -> None:
+        self.model, self.constraints = model, constraints
+        self.margin, self.failed = sketch.margin, sketch.failed
+        self.timetable = constraints.case.timetable
+        self.scenario, self.yards = self.timetable.scenario, constraints.yards
+        self.travels = list(constraints.travel.values())
+
+    def cost(self) -> LinearExprT:
+        return (
+            self.departures_find_their_units()
+            + self.named_units_are_in_the_right_yard()
+            + self.yards_are_not_overfilled()
+            + self.failed_yards_are_avoided()
+        )
+
+    def departures_find_their_units(self) -> LinearExprT:
+        """What a yard lacks must come from another; what all lack, from a turn."""
+        changes = defaultdict[str, defaultdict[int, list[Change]]](lambda: defaultdict(list))
+        for travel in self.travels:
+            for yard, there in travel.to_yard.items():
+                for unit in map(self.scenario.unit.__getitem__, travel.journey.units):
+                    time = self._earliest(travel, yard) + work(unit)
+                    changes[unit.type][yard].append((time, 0, there))
+            for yard, there in travel.from_yard.items():
+                for name, count in Counter(travel.journey.types).items():
+                    changes[name][yard].append((self._latest(travel, yard), 1, -count * there))
+        terms = []
+        for by_yard in changes.values():
+            terms += [TRANSFER * self._deficit(events) for events in by_yard.values()]
+            everywhere = [event for events in by_yard.values() for event in events]
+            terms.append(SHORTAGE * self._deficit(everywhere))
+        return LinearExpr.sum(terms)
+
+    def _earliest(self, travel: Travel, yard: int) -> int:
+        ways = [way for way in travel.ways if way.starts and way.route.to_yard == yard]
+        if not ways:
+            return travel.journey.time
+        arrives = min(way.bounds(-1)[0] + way.route.legs[-1].seconds for way in ways)
+        return arrives + self.yards[yard].minimum_time + self.margin
+
+    def _latest(self, travel: Travel, yard: int) -> int:
+        ways = [way for way in travel.ways if way.starts and way.route.from_yard == yard]
+        if not ways:  # it stays, so it need not be turned round
+            return travel.journey.time + self.yards[yard].minimum_time + self.margin
+        return max(way.bounds(0)[1] for way in ways)
+
+    def _deficit(self, events: list[Change], most: int | None = None) -> LinearExprT:
+        """How far the running sum falls below nothing."""
+        events = sorted(events, key=lambda event: event[:2])
+        deficit = self.model.new_int_var(0, len(self.scenario.unit) if most is None else most, "")
+        for n, event in enumerate(events):
+            if event[1] and (n + 1 == len(events) or not events[n + 1][1]):
+                self.model.add(LinearExpr.sum([e[2] for e in events[: n + 1]]) + deficit >= 0)
+        return deficit
+
+    def failed_yards_are_avoided(self) -> LinearExprT:
+        terms = [
+            TRANSFER // 3 * self.failed.get((travel.journey, yard), 0) * there
+            for travel in self.travels
+            for yard, there in (travel.to_yard | travel.from_yard).items()
+        ]
+        return LinearExpr.sum(terms)
+
+    def named_units_are_in_the_right_yard(self) -> LinearExprT:
+        going = {t.journey.target.id: t for t in self.travels[::-1] if t.journey.target}
+        terms = []
+        for travel in self.travels:
+            for unit in travel.journey.units if travel.to_yard else ():
+                other = going.get(self.timetable.pinning.train_of.get(unit))
+                if other and other.from_yard:
+                    apart = self.model.new_bool_var("")
+                    for yard, there in travel.to_yard.items():
+                        self.model.add(there - other.from_yard.get(yard, 0) <= apart)
+                    terms.append(TRANSFER * apart)
+        return LinearExpr.sum(terms)
+
+    def yards_are_not_overfilled(self) -> LinearExprT:
+        """By the timetable's times and in whole metres, which errs on the safe side."""
+        terms, total = [], sum(t.journey.consist.length for t in self.travels) // 1000 + 1
+        for yard, area in enumerate(self.yards):
+            events: list[Change] = [(-1 << 40, 0, capacity(self.timetable.book.yard, area) // 1000)]
+            for travel in self.travels:
+                metres, time = -(-travel.journey.consist.length // 1000), travel.journey.time
+                if yard in travel.to_yard:
+                    events.append((time, 1, -metres * travel.to_yard[yard]))
+                if yard in travel.from_yard:
+                    events.append((time, 0, metres * travel.from_yard[yard]))
+            terms.append(TRANSFER // 10 * self._deficit(events, total + len(events)))
+        return LinearExpr.sum(terms)

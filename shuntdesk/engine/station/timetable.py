@@ -1,0 +1,205 @@
+"""The journeys that a timetable asks for, each with the routes that its train may take."""
+
+from collections.abc import Iterable, Sequence
+
+from shuntdesk.engine.station.consist import Consist, towards
+from shuntdesk.engine.station.journeys import Call, Journey, must_turn
+from shuntdesk.engine.station.pinning import Pinning
+from shuntdesk.engine.station.routes import Chain, Route, RouteBook
+from shuntdesk.model.base import SIDES, Side, opposite
+from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.scenario import Arrival, Departure
+
+
+class Timetable:
+    def __init__(self, problem: Problem, book: RouteBook, pins: Sequence[PlainPin]) -> None:
+        self.problem, self.scenario, self.book = problem, problem.scenario, book
+        self.pinning = Pinning(self.scenario, book, pins)
+        self.yards = book.areas.yards
+        self.offers = [
+            {
+                task
+                for facility in book.yard.facilities
+                if any(self._serves(track, n) for track in facility.tracks)
+                for task in facility.tasks
+            }
+            for n in range(len(self.yards))
+        ]
+        self._known: dict[tuple[object, ...], list[Route]] = {}
+        standing = len(self.scenario.standing_at_start)
+        self.coming = [
+            self._coming(train, n < standing)
+            for n, train in enumerate(self.scenario.incoming)
+            if train.units
+        ]
+        leaving = len(self.scenario.departures)
+        self.going = [
+            self._going(train, n >= leaving)
+            for n, train in enumerate(self.scenario.outgoing)
+            if train.slots
+        ]
+
+    def _serves(self, track: int, yard: int) -> bool:
+        """A washer, where no train may park, belongs to the yards that it can be reached from."""
+        if track in self.book.yard_of:
+            return self.book.yard_of[track] == yard
+        legs = self.book.network.legs_from(track) if track in self.book.yard.part else ()
+        return any(self.book.yard_of.get(leg.destination) == yard for leg in legs)
+
+    def _coming(self, train: Arrival, standing: bool) -> Journey:
+        units = tuple(unit.id for unit in train.units)
+        if standing:
+            call = Call(train.track, self.scenario.start, self.scenario.start, None)
+        else:
+            side = self.book.network.side_towards(train.track, train.entry)
+            facing = side and opposite(side)
+            call = Call(train.track, train.time, max(train.time, train.ready), facing)
+            units = towards(facing, units)
+        return self.inbound(train, units, call)
+
+    def _going(self, train: Departure, standing: bool) -> Journey:
+        places = tuple(range(len(train.slots)))
+        if standing:
+            call = Call(train.track, self.scenario.end, self.scenario.end, None)
+        else:
+            facing = self.book.network.side_towards(train.track, train.exit)
+            call = Call(train.track, min(train.ready or train.time, train.time), train.time, facing)
+            places = towards(facing, places)
+        return self.outbound(train, places, call, anywhere=standing and train.any_track)
+
+    def journey_of(self, units: Sequence[int]) -> Journey:
+        types = tuple(self.scenario.unit[unit].type for unit in units)
+        return Journey(Consist.of(self.scenario, types), types, units=tuple(units))
+
+    def inbound(self, train: Arrival, units: Sequence[int], call: Call) -> Journey:
+        journey = self.journey_of(units)
+        journey.source, journey.begins = train, call
+        if call.track in self.book.yard_of:
+            journey.routes = [Route((), to_yard=self.book.yard_of[call.track])]
+            return journey
+        if not call.shared:
+            journey.pinned = self.pinning.attach(
+                units, call, False, lambda legs: bool(self._routes(journey, call, False, legs))
+            )
+        routes = self._routes(journey, call, False, tuple(journey.pinned))
+        yards = self._best_yards(units, {r.to_yard for r in routes if r.to_yard is not None})
+        journey.routes = [route for route in routes if route.to_yard in yards]
+        return journey
+
+    def outbound(
+        self, train: Departure, places: Sequence[int], call: Call, anywhere: bool = False
+    ) -> Journey:
+        types = tuple(train.slots[place].type for place in places)
+        journey = Journey(Consist.of(self.scenario, types), types, target=train, ends=call)
+        journey.places = tuple(places)
+        if anywhere or call.track in self.book.yard_of:
+            yards = self.yards_for(types) if anywhere else [self.book.yard_of[call.track]]
+            journey.routes = [Route((), from_yard=yard) for yard in yards]
+            return journey
+        if train.id in self.pinning.last_leg and not call.shared:
+            units, leg, start = self.pinning.last_leg[train.id]
+            journey.pinned = self.pinning.attach(
+                units, call, True, lambda legs: bool(self._routes(journey, call, True, legs)),
+                first=(leg, start),
+            )  # fmt: skip
+        away = tuple(self.book.back(leg) or leg for leg in journey.pinned)
+        routes = map(self.book.reverse, self._routes(journey, call, True, away))
+        journey.routes = [route for route in routes if route]
+        return journey
+
+    def transfer(self, units: Sequence[int], origin: int, destination: int) -> Journey:
+        """From one yard to another, through the station."""
+        journey, parts = self.journey_of(units), self.book.yard.part
+        for track in sorted(self.yards[origin].tracks, key=lambda track: -parts[track].length):
+            chains = self._usable(journey, self.book.chains(track), False)
+            out = (c for c in chains if self.book.yard_of.get(c[0].destination) != origin)
+            routes = [r for r in self.book.into_yards(out) if r.to_yard == destination]
+            if routes:
+                journey.routes = [Route(route.legs, origin, destination) for route in routes]
+                break
+        return journey
+
+    def direct(self, coming: Journey, going: Journey) -> Journey:
+        """From one platform to another, for a train with no time to go to a yard."""
+        journey = self.journey_of(coming.units)
+        journey.source, journey.begins = coming.source, coming.begins
+        journey.target, journey.ends, journey.places = going.target, going.ends, going.places
+        if not (coming.begins and going.ends and going.target):
+            return journey
+        begins, ends, train = coming.begins, going.ends, going.target
+
+        def fills(chain: Chain) -> bool:
+            turned = sum(leg.leave == leg.enter for leg in chain) % 2
+            row = coming.units[::-1] if turned else coming.units
+            seats = zip(row, going.places, strict=True)
+            return all(self.pinning.may_join(unit, train, place) for unit, place in seats)
+
+        chains = (c for c in self.book.chains(begins.track) if c[-1].destination == ends.track)
+        usable = [
+            chain
+            for chain in self._usable(journey, chains, False)
+            if self._suits(journey, begins, chain[0].leave, False)
+            and self._suits(journey, ends, chain[-1].enter, True)
+            and fills(chain)
+        ]
+        journey.routes = [Route(chain) for chain in self.book.best(usable)]
+        return journey
+
+    def yards_for(self, types: Iterable[str]) -> list[int]:
+        """The yards that these unit types are tied to, or all."""
+        tied = [name for name in types if any(name in area.types for area in self.yards)]
+        return [n for n, area in enumerate(self.yards) if set(tied) <= set(area.types)]
+
+    def _best_yards(self, units: Sequence[int], reachable: set[int]) -> set[int]:
+        """The yard where a pin first has one of the units; else those that do most of the tasks."""
+        visits = [visit for unit in units for visit in self.pinning.yard_visits(unit)[:1]]
+        if visits:
+            first = min(visits, key=lambda visit: (visit.start is None, visit.start))
+            if self.book.yard_of[first.track] in reachable:
+                return {self.book.yard_of[first.track]}
+        tasks = {t.name for unit in units for t in self.scenario.unit[unit].tasks if not t.optional}
+        most = max((len(tasks & self.offers[yard]) for yard in reachable), default=0)
+        return {yard for yard in reachable if len(tasks & self.offers[yard]) == most}
+
+    def _routes(self, journey: Journey, call: Call, outwards: bool, pinned: Chain) -> list[Route]:
+        """As driven away from the platform, also for a train that will drive them `outwards`."""
+        barred = frozenset().union(*(self.pinning.barred.get(u, ()) for u in journey.units))
+        book, part = self.book, self.book.yard.part[call.track]
+        sides = tuple(side for side in SIDES if self._suits(journey, call, side, outwards))
+        key = (
+            call.track,
+            sides,
+            book.kind_of(journey.consist),
+            outwards and not part.electrified,
+            pinned,
+            barred,
+        )
+        if key not in self._known:
+            empty = call.track not in book.areas.platforms and not part.parking_allowed
+            chains = [
+                chain
+                for chain in self._usable(journey, book.chains(call.track, empty, pinned), outwards)
+                if set(pinned) <= set(chain) and chain[0].leave in sides
+            ]
+            via = [c for c in chains if c[0].destination in book.areas.platforms] if empty else []
+            routes = book.into_yards(via, pinned)
+            if not (routes and self.problem.rules.station.empty_stock_via_platform):
+                routes = list(dict.fromkeys(book.into_yards(chains, pinned) + routes))
+            self._known[key] = routes
+        allowed = self.yards_for(journey.types)
+        return [route for route in self._known[key] if route.to_yard in allowed]
+
+    def _usable(self, journey: Journey, chains: Iterable[Chain], outwards: bool) -> list[Chain]:
+        barred = set[int]().union(*(self.pinning.barred.get(unit, ()) for unit in journey.units))
+        return [
+            chain
+            for chain in chains
+            if self.book.takes(chain, journey.consist, outwards)
+            and barred.isdisjoint(leg.destination for leg in chain)
+        ]
+
+    def _suits(self, journey: Journey, call: Call, side: Side, outwards: bool) -> bool:
+        turns = must_turn(call, side, leaving=not outwards)
+        may_turn = self.book.may_reverse(call.track, journey.consist)
+        return call.only_by in (None, side) and (may_turn or not turns)
