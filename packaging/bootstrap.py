@@ -1,0 +1,110 @@
+"""Sets a checkout up, and then runs the product or its tests.
+
+    python3 packaging/bootstrap.py run [ARGUMENT...]
+    python3 packaging/bootstrap.py test [PYTEST ARGUMENT...]
+
+It needs only Python 3.11. Everything goes into `.venv`, but for a missing compiler and Qt's system
+libraries, which it installs with apt where there is apt.
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from ctypes.util import find_library
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+# What Qt loads, and the Debian package that has it.
+LIBRARIES = {
+    "EGL": "libegl1",
+    "GL": "libgl1",
+    "dbus-1": "libdbus-1-3",
+    "fontconfig": "libfontconfig1",
+    "glib-2.0": "libglib2.0-0",
+    "xcb-cursor": "libxcb-cursor0",
+    "xcb-icccm": "libxcb-icccm4",
+    "xcb-keysyms": "libxcb-keysyms1",
+    "xcb-shape": "libxcb-shape0",
+    "xkbcommon": "libxkbcommon0",
+    "xkbcommon-x11": "libxkbcommon-x11-0",
+}
+
+
+def missing_packages() -> list[str]:
+    missing = [package for name, package in LIBRARIES.items() if not find_library(name)]
+    if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+        missing.append("fonts-dejavu-core")
+    if not shutil.which("cc"):
+        missing.append("build-essential")
+    if not (Path(sysconfig.get_path("include")) / "Python.h").exists():
+        missing.append("python3-dev")
+    if subprocess.run([sys.executable, "-c", "import ensurepip"], capture_output=True).returncode:
+        missing.append("python3-venv")
+    return missing
+
+
+def install_system_packages() -> None:
+    missing = missing_packages() if sys.platform == "linux" else []
+    if not missing:
+        return
+    sudo = [] if os.geteuid() == 0 else ["sudo"]
+    if shutil.which("apt-get") and all(map(shutil.which, sudo)):
+        print(f"Installing {' '.join(missing)}", file=sys.stderr)
+        subprocess.run([*sudo, "apt-get", "update", "-qq"], stdout=sys.stderr)
+        install = [*sudo, "apt-get", "install", "-y", "-qq", *missing]
+        if subprocess.run(install, stdout=sys.stderr).returncode == 0:
+            return
+    print(f"You may need your system's equivalents of: {' '.join(missing)}", file=sys.stderr)
+
+
+def fingerprint() -> str:
+    """Changes when the dependencies or the compiled sources do."""
+    folders = {source.parent for source in (ROOT / "shuntdesk").rglob("*.pyx")}
+    sources = (path for folder in folders for path in folder.glob("*.py*") if path.suffix != ".pyd")
+    files = [ROOT / "pyproject.toml", ROOT / "setup.py", *sorted(sources)]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
+def install(for_tests: bool) -> None:
+    stamp = VENV / "installed"
+    plain, full = fingerprint(), f"{fingerprint()} dev"
+    if stamp.exists() and stamp.read_text() in ((full,) if for_tests else (plain, full)):
+        return
+    install_system_packages()
+    print(
+        "Installing into .venv and compiling the search; this takes a few minutes.", file=sys.stderr
+    )
+    if not PYTHON.exists():
+        subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[dev]" if for_tests else "."]
+    subprocess.run(pip, cwd=ROOT, stdout=sys.stderr, check=True)
+    stamp.write_text(full if for_tests else plain)
+
+
+def main() -> int:
+    job, *arguments = sys.argv[1:] or [""]
+    if job not in ("run", "test"):
+        sys.exit(__doc__)
+    if sys.version_info < (3, 11):  # noqa: UP036 - this file runs before pip can say so
+        sys.exit("ShuntDesk needs Python 3.11 or later.")
+    try:
+        install(for_tests=job == "test")
+    except subprocess.CalledProcessError:
+        sys.exit("Set-up failed; the lines above say why.")
+    command = [str(PYTHON), "-m", "shuntdesk", *arguments]
+    if job == "test":
+        os.chdir(ROOT)
+        command = [str(PYTHON), "-m", "pytest", "-n", "auto", "--dist", "loadfile", *arguments]
+    if os.name == "nt":
+        return subprocess.run(command).returncode
+    os.execv(PYTHON, command)  # so that Ctrl-C reaches the product alone
+
+
+if __name__ == "__main__":
+    sys.exit(main())
