@@ -9,35 +9,22 @@ libraries, which it installs with apt where there is apt.
 
 import hashlib
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 import sysconfig
-from ctypes.util import find_library
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
-# What Qt loads, and the Debian package that has it.
-LIBRARIES = {
-    "EGL": "libegl1",
-    "GL": "libgl1",
-    "dbus-1": "libdbus-1-3",
-    "fontconfig": "libfontconfig1",
-    "glib-2.0": "libglib2.0-0",
-    "xcb-cursor": "libxcb-cursor0",
-    "xcb-icccm": "libxcb-icccm4",
-    "xcb-keysyms": "libxcb-keysyms1",
-    "xcb-shape": "libxcb-shape0",
-    "xkbcommon": "libxkbcommon0",
-    "xkbcommon-x11": "libxkbcommon-x11-0",
-}
-
 
 def missing_packages() -> list[str]:
-    missing = [package for name, package in LIBRARIES.items() if not find_library(name)]
+    # The product's own list of Qt's libraries, read as a file since nothing is installed yet.
+    display = runpy.run_path(str(ROOT / "shuntdesk/views/display.py"))
+    missing = list(display["missing_libraries"](on_x=True).values())
     if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
         missing.append("fonts-dejavu-core")
     if not shutil.which("cc"):
@@ -87,7 +74,7 @@ def install(for_tests: bool) -> None:
     stamp.write_text(full if for_tests else plain)
 
 
-def main() -> int:
+def main() -> None:
     job, *arguments = sys.argv[1:] or [""]
     if job not in ("run", "test"):
         sys.exit(__doc__)
@@ -102,9 +89,9 @@ def main() -> int:
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", "-n", "auto", "--dist", "loadfile", *arguments]
     if os.name == "nt":
-        return subprocess.run(command).returncode
+        sys.exit(subprocess.run(command).returncode)
     os.execv(PYTHON, command)  # so that Ctrl-C reaches the product alone
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -35,11 +35,10 @@ def what_is_missing(*, window: bool) -> str:
         "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
     )
     on_x = window and platform.startswith("xcb")
-    needed = _ALWAYS | _ON_X if on_x else _ALWAYS
-    if missing := [library for library in needed if not _loads(library)]:
+    if missing := missing_libraries(on_x=on_x):
         return (
             f"Qt needs system libraries that are not installed: {', '.join(missing)}.\n"
-            f"On Debian or Ubuntu: sudo apt install {' '.join(needed[name] for name in missing)}"
+            f"On Debian or Ubuntu: sudo apt install {' '.join(missing.values())}"
         )
     if on_x and not os.environ.get("DISPLAY"):
         return (
@@ -47,6 +46,11 @@ def what_is_missing(*, window: bool) -> str:
             "The commands in `shuntdesk --help` work without one."
         )
     return ""
+
+
+def missing_libraries(*, on_x: bool) -> dict[str, str]:
+    needed = _ALWAYS | _ON_X if on_x else _ALWAYS
+    return {library: package for library, package in needed.items() if not _loads(library)}
 
 
 def _loads(library: str) -> bool:
