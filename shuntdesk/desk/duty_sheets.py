@@ -50,7 +50,7 @@ def trade_of(worker: Worker) -> str:
     return worker.role or ", ".join(["driver"] * worker.drives + list(worker.skills))
 
 
-def line_of(project: Project, plan: Plan | None, worker: int, stint: Stint) -> Line:
+def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Stint) -> Line:
     scenario, what, train, remarks = project.scenario, stint.doing.value, "", ""
     if plan and stint.action is not None:
         action = plan.actions[stint.action]

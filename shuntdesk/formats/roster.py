@@ -105,6 +105,28 @@ class Roster:
         if not rows:
             cause = "no roster is in it. It needs headings such as Name, Role, Start and End"
             raise InputError(file, "", cause)
+        return self._workers(rows)
+
+    def read_cells(self, table: Sequence[list[str]]) -> tuple[Worker, ...]:
+        """Rows under `HEADINGS`. Whoever still has the rows that they were shown in stays the same,
+        also in what the rows cannot say."""
+        self._file, same = "", {}
+        for worker in self.scenario.workers:
+            shown = self.rows(worker)
+            if [row for row in table if row[0] == shown[0][0]] == shown:
+                same[shown[0][0]] = worker
+        rows = [
+            (f"row {number}", {c: cell for c, cell in zip(HEADINGS, row, strict=True) if cell})
+            for number, row in enumerate(table, start=1)
+            if any(row) and row[0] not in same
+        ]
+        place = {plain(row[0]): number for number, row in reversed(list(enumerate(table)))}
+        workers = [*same.values(), *self._workers(rows)]
+        if twice := [w for w in workers if sum(w.id == other.id for other in workers) > 1]:
+            raise InputError("", "", f"{twice[0].label} is spelt in two ways")
+        return tuple(sorted(workers, key=lambda w: place.get(plain(w.label), len(table))))
+
+    def _workers(self, rows: Sequence[tuple[str, Cells]]) -> tuple[Worker, ...]:
         times = ("Start", "End", "Break from", "Break until")
         texts = [cells.get(column, "") for _, cells in rows for column in times]
         for _, cells in rows:

@@ -33,3 +33,4 @@ class Conflict(Value):
     place: int | None = None  # a part
     trains: tuple[tuple[int, ...], ...] = ()  # the units of each train in it, the culprit first
     end: int | None = None  # where it lasts
+    worker: int | None = None  # whose duty it is in

@@ -15,6 +15,7 @@ _MOUSE = {
     "Right-click": "Pin, forbid, re-park or swap",
     "Drag a stay up or down": "Put it on another track",
     "Drag a stay or its end sideways": "Change its times",
+    "Drag a person's task up or down": "Give it to another; with Ctrl, they come along",
     "Drag on the time axis": "Move the clock",
     "Drag the background": "Pan",
     "Wheel": "Zoom in time; with Ctrl, in height; with Shift, scroll",

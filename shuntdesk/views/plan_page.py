@@ -106,7 +106,7 @@ class PlanPage(QMainWindow):
         for name in tabbed:
             self.tabifyDockWidget(docks["Conflicts"], docks[name])
         docks["Conflicts"].raise_()
-        self.splitter.setSizes([3400, 6600])
+        self.splitter.setSizes([3400, 6600, 4000][: self.splitter.count()])
         self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
         self._share("Progress", 0.3)
         self._trim_titles()

@@ -26,12 +26,16 @@ from shuntdesk.views.plan_page import PlanPage
 from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.search import SearchBox
 from shuntdesk.views.solving import Solver
+from shuntdesk.views.staff import feature as staff
 from shuntdesk.views.style import style_sheet
 from shuntdesk.views.widgets import button, column, label, on_event, row, tell
 from shuntdesk.views.yard_editor import YardEditor
 
 # Each adds its pages, panels and commands to a window that is otherwise complete.
-FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (variants_page.install,)
+FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
+    variants_page.install,
+    staff.install,
+)
 
 
 class NoticeBar(QFrame):

@@ -92,7 +92,7 @@ def work_is_within_shifts(history: History) -> Iterator[Conflict]:
                     f"included, for {_work(history, duty.step)}, but "
                     f"{f'works {shifts}' if shifts else 'has no shift'}."
                 )
-                yield _about(history, duty.step, message)
+                yield _about(history, duty.step, message).replace(worker=worker.id)
 
 
 def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
@@ -107,7 +107,7 @@ def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
                     f"late for {_work(history, after.step)} on "
                     f"{history.words.part(after.origin)}, after {_work(history, before.step)}."
                 ) + way
-                yield _about(history, after.step, message)
+                yield _about(history, after.step, message).replace(worker=worker.id)
 
 
 def workers_get_their_breaks(history: History) -> Iterator[Conflict]:
@@ -127,4 +127,4 @@ def workers_get_their_breaks(history: History) -> Iterator[Conflict]:
                 )
                 yield history.conflict(
                     ConflictKind.STAFF, window.start, worker.break_place, message, end=window.end
-                )
+                ).replace(worker=worker.id)

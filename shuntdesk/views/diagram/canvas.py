@@ -29,6 +29,7 @@ class Canvas(pg.GraphicsView):
         self.selection = Selection()
         self._last = QPointF()  # where the mouse was
         self._picture: QPixmap | None = None
+        self._least_gutter = 0
         self._lane_pixels: float | None = None  # None: as many lanes as can be read
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False, invertY=True, defaultPadding=0)
         self._scroll = QScrollBar()
@@ -71,6 +72,12 @@ class Canvas(pg.GraphicsView):
         """Show the same stretch of time as the other."""
         other.box.sigXRangeChanged.connect(lambda _, span: self.box.setXRange(*span))
 
+    def leave_room(self, pixels: int) -> None:
+        """On the left, for the names of rows below that share this time axis."""
+        if pixels != self._least_gutter:
+            self._least_gutter = pixels
+            self._lay_out()
+
     def fit(self) -> None:
         self._lane_pixels = None
         self.box.setXRange(self.chart.start, self.chart.end)
@@ -94,7 +101,8 @@ class Canvas(pg.GraphicsView):
             self._show_lanes(lane - (frame.bottom - frame.top) / 2)
 
     def _lay_out(self) -> None:
-        left, height = gutter(self.chart), max(self.height() - AXIS_HEIGHT, 1)
+        left = max(gutter(self.chart), self._least_gutter)
+        height = max(self.height() - AXIS_HEIGHT, 1)
         self.box.setGeometry(QRectF(left, AXIS_HEIGHT, self.width() - left - _BAR_WIDTH, height))
         self._scroll.setGeometry(self.width() - _BAR_WIDTH, AXIS_HEIGHT, _BAR_WIDTH, height)
         self._show_lanes(self.frame.top)

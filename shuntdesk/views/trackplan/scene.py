@@ -18,6 +18,7 @@ from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.views.theme import unit_colours
 from shuntdesk.views.trackplan.camera import Camera
+from shuntdesk.views.trackplan.people import Crowd
 from shuntdesk.views.trackplan.rails import describe_part, train_height
 from shuntdesk.views.trackplan.traffic import Traffic, Train
 
@@ -44,6 +45,7 @@ class Scene:
         self.colours = unit_colours(desk.scenario)
         self._pins = PinIndex(desk.project.pins, desk.scenario)
         self._traffic = Traffic(drawing, desk.scenario, desk.shown_plan, desk.shown_verdict)
+        self.crowd = Crowd(desk, drawing)
         self._moment: tuple[float | None, list[Train]] = (None, [])
 
     @property

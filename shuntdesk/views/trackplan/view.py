@@ -13,6 +13,7 @@ from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.trackplan.canvas import Canvas, Gesture
 from shuntdesk.views.trackplan.menu import fill
 from shuntdesk.views.trackplan.painting import paint_marks, paint_routes, paint_trains
+from shuntdesk.views.trackplan.people import Person, paint_people
 from shuntdesk.views.trackplan.rerouting import RouteChoices, StayDrag
 from shuntdesk.views.trackplan.scene import Mark, Scene
 from shuntdesk.views.trackplan.traffic import Train
@@ -59,6 +60,7 @@ class TrackPlan(Canvas):
         if self.choices:
             self.choices.paint_lines(painter, self.camera, self._lit)
         paint_trains(painter, self.scene, self.camera, colours)
+        paint_people(painter, self.people(), colours)
         paint_marks(painter, self.scene, self.camera, colours)
         notes = [f"Proposal: {self.desk.preview.title}"] if self.desk.preview else []
         if self.choices and self.choices.paths:
@@ -71,6 +73,9 @@ class TrackPlan(Canvas):
         if not self.drawing.placed:
             painter.setPen(colours.muted)
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "No tracks yet")
+
+    def people(self) -> list[Person]:
+        return self.scene.crowd.people(self.scene.trains, self.camera)
 
     def thing_at(self, at: QPointF) -> Mark | Train | Run | int | None:
         return self.scene.pick(self.camera, at) or self.part_at(at)
@@ -122,6 +127,9 @@ class TrackPlan(Canvas):
     def tip(self, at: QPointF) -> str:
         if self.choices and (n := self._choice_at(at)) is not None:
             return f"{self.choices.describe(n)}\nClick to take it"
+        for person in self.people():
+            if (person.at - at).manhattanLength() <= 10:
+                return self.scene.crowd.tip(person)
         return self.scene.tip(self.thing_at(at))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -1,0 +1,99 @@
+"""What the rows of people show, for painting, picking and tooltips alike."""
+
+from dataclasses import dataclass
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.duty_sheets import line_of, trade_of
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count
+from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
+from shuntdesk.engine.staff.needs import short_handed
+from shuntdesk.model.clock import duration_text
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.pins import StaffPin
+from shuntdesk.model.scenario import Worker
+
+TASKS = (Doing.DRIVE, Doing.RIDE, Doing.WORK)  # these can be given to someone else
+
+
+@dataclass(frozen=True)
+class Row:
+    worker: Worker | None  # None: the work that lacks someone
+    stints: tuple[Stint, ...]
+    conflicts: tuple[Conflict, ...]
+
+    @property
+    def id(self) -> int | None:
+        return self.worker.id if self.worker else None
+
+    @property
+    def name(self) -> str:
+        return self.worker.label if self.worker else "Nobody"
+
+    @property
+    def tasks(self) -> list[Stint]:
+        return [stint for stint in self.stints if stint.doing in TASKS]
+
+
+class Board:
+    """Derived from the desk, and made anew whenever what the desk shows changes."""
+
+    def __init__(self, desk: Desk) -> None:
+        self.project, self.plan = desk.project, desk.shown_plan
+        self.clock, scenario = WallClock(desk.project), desk.scenario
+        self.actions = self.plan.actions if self.plan else ()
+        self.pins = [pin for pin in desk.project.pins if isinstance(pin, StaffPin)]
+        duties = duties_of(desk.yard, scenario, self.plan)
+        conflicts = [c for c in desk.shown_verdict.conflicts if c.kind is ConflictKind.STAFF]
+        self.rows = [
+            Row(worker, duties[worker.id], tuple(c for c in conflicts if c.worker == worker.id))
+            for worker in scenario.workers
+        ]
+        if lacking := short_handed(scenario, self.plan) if self.plan else []:
+            self.rows.insert(0, Row(None, tuple(map(self._open, lacking)), ()))
+
+    def _open(self, index: int) -> Stint:
+        action = self.actions[index]
+        doing, to = (Doing.DRIVE, action.path[-1]) if action.path else (Doing.WORK, action.track)
+        return Stint(doing, action.start, action.end, action.track, to, index)
+
+    def units(self, stint: Stint) -> tuple[int, ...]:
+        return () if stint.action is None else self.actions[stint.action].units
+
+    def is_pinned(self, row: Row, stint: Stint) -> bool:
+        index = stint.action
+        return index is not None and any(
+            pin.worker == row.id and pin.names(self.actions[index]) for pin in self.pins
+        )
+
+    def summary(self) -> str:
+        busy = [row.worker for row in self.rows if row.worker and row.tasks]
+        stints = (stint for row in self.rows for stint in row.stints)
+        walking = sum(stint.end - stint.start for stint in stints if stint.doing is Doing.WALK)
+        drivers = sum(worker.drives for worker in busy)
+        facts = [
+            count(drivers, "driver"),
+            *[count(len(busy) - drivers, "other")] * (len(busy) > drivers),
+        ]
+        derived = "" if self.project.yard.walks else " (derived from the layout)"
+        return f"{', '.join(facts)} at work · {duration_text(round(walking, -1) // 60 * 60)} of walking{derived}"
+
+    def tip(self, row: Row, thing: Stint | Conflict | None) -> str:
+        if isinstance(thing, Conflict):
+            return self.clock.retell(thing.message)
+        if thing:
+            what, train, origin, to, remarks = line_of(self.project, self.plan, row.id, thing).texts
+            where = (
+                f"From {origin} to {to}"
+                if origin and to
+                else f"On {origin or to}" * bool(origin or to)
+            )
+            when = ", ".join(filter(None, (where, self.clock.span(thing.start, thing.end))))
+            pinned = "Pinned" * self.is_pinned(row, thing)
+            return "\n".join(
+                filter(None, (f"{row.name}: {what} {train}".strip(), when, remarks, pinned))
+            )
+        if row.worker is None:
+            return "Work that lacks someone. Drag it to a person, or choose Staff the plan."
+        shifts = [self.clock.span(shift.start, shift.end) for shift in row.worker.shifts]
+        return "\n".join(filter(None, (row.name, trade_of(row.worker), *(shifts or ["Off"]))))

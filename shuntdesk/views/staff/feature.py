@@ -1,0 +1,193 @@
+"""The Staff menu, and what the rows of people offer on a right-click."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtWidgets import QMenu
+
+from shuntdesk.desk import staffing
+from shuntdesk.desk.document import Topic
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count, standing
+from shuntdesk.engine.staff.duties import Stint
+from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Result, Status
+from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.views.staff.board import Row
+from shuntdesk.views.staff.rows import StaffRows
+from shuntdesk.views.widgets import literal
+
+if TYPE_CHECKING:
+    from shuntdesk.engine.staffing import Staffing, StaffProgress
+    from shuntdesk.views.window import MainWindow
+
+
+def install(window: "MainWindow") -> None:
+    People(window)
+
+
+class People(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self.window, self.desk, self.solver = window, window.desk, window.solver
+        page = window.plan_page
+        self.rows = StaffRows(self.desk, page.diagram)
+        self.rows.menu_wanted.connect(self.pop_up)
+        page.splitter.addWidget(self.rows)
+        page.splitter.setCollapsible(page.splitter.indexOf(self.rows), False)
+        self.rows.rebuild()
+        self._proved: tuple[Plan, Scenario, str] | None = None
+        self._shown = 0  # rows
+        self.desk.subscribe(Topic.SHOWN, self._refresh)
+        self._add_commands()
+
+    def _add_commands(self) -> None:
+        desk, commands = self.desk, self.window.commands
+
+        def idle() -> bool:
+            return not self.solver.job and commands.settled()
+
+        menu = commands.menu("&Staff")
+        commands.add("&Roster…", self.edit_roster, when=lambda: desk.yard.parts)
+        commands.add("&Staff the plan", self.staff, when=lambda: idle() and desk.scenario.workers)
+        commands.add("&Fewest drivers…", self.fewest, when=idle)
+        sick = menu.addMenu("&Off sick")
+
+        def list_people() -> None:
+            sick.clear()
+            for worker in desk.scenario.workers:
+                self._add_sickness(sick.addMenu(literal(worker.label)), worker)
+            if sick.isEmpty():
+                sick.addAction("Nobody is on the roster").setEnabled(False)
+
+        sick.aboutToShow.connect(list_people)
+        menu.addSeparator()
+        commands.add(
+            "Export &duty sheets…",
+            self.export,
+            when=lambda: commands.settled() and desk.scenario.workers,
+        )
+
+    def _refresh(self) -> None:
+        desk, rows, proved = self.desk, self.rows, self._proved
+        same = proved and proved[0] is desk.shown_plan and proved[1] == desk.scenario
+        rows.note = proved[2] if proved and same else ""
+        if len(desk.scenario.workers) != self._shown:
+            self._shown = len(desk.scenario.workers)
+            splitter = self.window.plan_page.splitter
+            plan, diagram, own = splitter.sizes()
+            total = max(plan + diagram + own, 500)
+            own = min(rows.maximumHeight(), round(total * 0.32))
+            rest = (total - own) / max(plan + diagram, 1)
+            if self._shown and plan + diagram:
+                splitter.setSizes([round(plan * rest), round(diagram * rest), own])
+
+    def edit_roster(self) -> None:
+        from shuntdesk.views.staff.roster import RosterDialog
+
+        dialog = RosterDialog(self.desk.project, self.window.filing.folder, self.window)
+        if dialog.exec() and dialog.workers is not None:
+            project = staffing.with_roster(self.desk.project, dialog.workers)
+            staffing.adopt(self.desk, "Edit the roster", project)
+        dialog.deleteLater()
+
+    def staff(self) -> None:
+        self._run("Staff the plan", self.desk.project, Terms())
+
+    def fewest(self) -> None:
+        from shuntdesk.views.staff.fewest import FewestDialog
+
+        project = self.desk.project
+        dialog = FewestDialog(project, self.window)
+        if dialog.exec():
+            if dialog.new_shifts.isChecked():
+                others = (worker for worker in project.scenario.workers if not worker.drives)
+                project = staffing.with_roster(project, others)
+            self._run("Fewest drivers", project, dialog.terms())
+        dialog.deleteLater()
+
+    def _run(self, title: str, project: Project, terms: Terms) -> None:
+        def watch(now: "StaffProgress") -> None:
+            bound = f", and at least {now.bound} are needed" * bool(now.bound)
+            left = f", {count(now.unstaffed, 'task')} without anyone" * bool(now.unstaffed)
+            self.desk.say(f"{count(now.drivers, 'driver')} so far{left}{bound}.")
+
+        self.window.show_page("Plan")
+        take = partial(self._take, title, project)
+        self.solver.run("Staffing", staffing.Staff(project, terms), take, watch)
+
+    def _take(self, title: str, project: Project, found: "Staffing") -> None:
+        desk = self.desk
+        note = "" if found.gap is None else f"bound {found.bound}, gap {found.gap}"
+        self._proved = found.plan, found.scenario, note
+        if found.scenario == desk.scenario:
+            status = Status.CONFLICTS if found.conflicts else Status.CONFLICT_FREE
+            result = Result(status=status, plan=found.plan, conflicts=found.conflicts)
+            self.solver.take_plan(title, result)
+        elif self.solver.outdated:
+            desk.say("The project changed while the shifts were chosen. Ask again.")
+        else:  # a proposal cannot hold a roster
+            staffing.adopt(desk, title, project.replace(scenario=found.scenario, plan=found.plan))
+            moved = f"{count(found.moved, 'action')} at another time"
+            desk.say(
+                f"{count(found.drivers, 'shift')}, {moved}. {standing(found.plan, desk.verdict)}."
+            )
+        self._refresh()
+        self.rows.update()
+        if found.notices:
+            self.window.notice_bar.show_notices([n[:1].upper() + n[1:] for n in found.notices])
+
+    def off_sick(self, worker: Worker, since: int | None) -> None:
+        desk, title = self.desk, f"{worker.label} is off sick"
+        staffing.adopt(desk, title, staffing.without(desk.project, worker, since))
+        if desk.verdict.conflicts:
+            self.window.show_page("Plan")
+            take = partial(self.solver.take_plan, f"Stand in for {worker.label}")
+            self.solver.run("Repairing", staffing.StandIn(desk.project, since), take)
+        else:
+            desk.say(f"{title}. Nothing else needs to change.")
+
+    def export(self) -> None:
+        from shuntdesk.desk.duty_sheets import revision_of, write_duty_workbook
+        from shuntdesk.views.staff.paper import write_duty_pdf
+
+        desk, filing = self.desk, self.window.filing
+        kinds = {".pdf": "PDF, a page for each person", ".xlsx": "Excel workbook"}
+        if path := filing.ask_target("Export duty sheets", f"{filing.name} duty sheets", kinds):
+            with filing.guarded("The duty sheets could not be exported."):
+                write = write_duty_pdf if path.suffix.lower() == ".pdf" else write_duty_workbook
+                write(path, desk.project, desk.verdict)
+                desk.say(f"Exported {path}. {revision_of(desk.project, desk.verdict)}.")
+
+    def pop_up(self, row: Row, stint: Stint | None, at: QPoint) -> None:
+        desk, menu = self.desk, QMenu(self.rows)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if stint and stint.action is not None and desk.project.plan and not desk.preview:
+            trip = staffing.trip_of(desk.project.plan, stint.action, row.id)
+            for offer in staffing.pin_offers(desk, trip, row.worker) if row.worker else ():
+                action = menu.addAction(literal(offer.label), partial(offer.toggle, desk))
+                action.setCheckable(True)
+                action.setChecked(bool(offer.present(desk)))
+            others = menu.addMenu("Give to")
+            for worker in desk.scenario.workers:
+                if worker.id != row.id:
+                    give = partial(staffing.hand_over, desk, trip, row.id, worker.id)
+                    others.addAction(literal(worker.label), give)
+            if row.worker:
+                others.addAction("Nobody", partial(staffing.hand_over, desk, trip, row.id, None))
+            menu.addSeparator()
+        if row.worker:
+            self._add_sickness(menu.addMenu(literal(f"{row.name} is off sick")), row.worker)
+        menu.addActions([self.window.commands[name] for name in ("Staff the plan", "Roster")])
+        menu.popup(at)
+
+    def _add_sickness(self, menu: QMenu, worker: Worker) -> None:
+        now = int(self.desk.clock // 60 * 60)
+        menu.setEnabled(bool(worker.shifts) and not self.solver.job)
+        menu.addAction("All shifts", partial(self.off_sick, worker, None))
+        since = f"From {WallClock(self.desk.project).text(now)}, the clock's time"
+        action = menu.addAction(since, partial(self.off_sick, worker, now))
+        action.setEnabled(any(now < shift.end for shift in worker.shifts))

@@ -1,0 +1,129 @@
+"""Paints the rows of people. Each kind of stint has its own shape, not only a colour."""
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from shuntdesk.desk.selection import Selection
+from shuntdesk.desk.wording import train_name
+from shuntdesk.engine.staff.duties import Doing, Stint
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.staff.board import TASKS, Board, Row
+from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, mixed, unit_colours
+
+MARK = 14  # pixels
+_MIDDLE = Qt.AlignmentFlag.AlignVCenter
+
+
+def box_of(frame: Frame, lane: int, stint: Stint) -> QRectF:
+    return frame.box(stint.start, stint.end, lane, lane + 1).adjusted(0, 2, 0, -1)
+
+
+def paint_stint(painter: QPainter, doing: Doing, box: QRectF, colour: QColor, theme: Theme) -> None:
+    """`colour` is the train's."""
+    middle = round(box.center().y()) - 0.5
+    if doing in (Doing.WALK, Doing.TURN):
+        style = Qt.PenStyle.DotLine if doing is Doing.WALK else Qt.PenStyle.SolidLine
+        painter.setPen(
+            QPen(theme.text if doing is Doing.WALK else colour, 2, style, Qt.PenCapStyle.FlatCap)
+        )
+        painter.drawLine(QLineF(box.left(), middle, box.right(), middle))
+    elif doing is Doing.BREAK:
+        painter.setPen(QPen(theme.muted, 1))
+        painter.setBrush(QBrush(theme.muted, Qt.BrushStyle.BDiagPattern))
+        painter.drawRect(box)
+    elif doing is Doing.WORK:
+        painter.setPen(QPen(theme.good, 1))
+        painter.setBrush(mixed(theme.paper, theme.good, 0.25))
+        painter.drawRoundedRect(box, 3, 3)
+    else:
+        painter.setPen(QPen(mixed(colour, theme.on_train, 0.35 * (not theme.dark)), 1))
+        painter.setBrush(colour if doing is Doing.DRIVE else theme.paper)
+        inset = 0 if doing is Doing.DRIVE else box.height() // 4
+        painter.drawRect(box.adjusted(0, inset, 0, -inset))
+
+
+def paint_rows(
+    painter: QPainter, board: Board, frame: Frame, selection: Selection, theme: Theme
+) -> None:
+    colours, plot = unit_colours(board.project.scenario), frame.rect
+    ticks = [frame.x(time) for time, _ in board.clock.ticks(frame.start, frame.end, frame.ticks)]
+    for lane, row in enumerate(board.rows):
+        if not frame.top - 1 < lane < frame.bottom:
+            continue
+        band = QRectF(0, round(frame.y(lane)), plot.right(), frame.per_lane)
+        painter.setClipRect(band & QRectF(0, plot.top(), plot.right(), plot.height()))
+        painter.setFont(font(11, bold=row.worker is None))
+        off = row.worker is not None and not row.worker.shifts
+        painter.setPen(theme.conflict if row.worker is None else theme.muted if off else theme.text)
+        name = painter.fontMetrics().elidedText(
+            row.name, Qt.TextElideMode.ElideMiddle, round(plot.left()) - 10
+        )
+        painter.drawText(band.adjusted(6, 0, 0, 0), _MIDDLE, name)
+        painter.setClipRect(band & plot)
+        if row.worker:
+            painter.fillRect(band, mixed(theme.paper, theme.grid, 0.6))  # off shift
+            for shift in row.worker.shifts:
+                painter.fillRect(frame.box(shift.start, shift.end, lane, lane + 1), theme.paper)
+        painter.setPen(theme.grid)
+        painter.drawLines([QLineF(round(x), band.top(), round(x), band.bottom()) for x in ticks])
+        painter.drawLine(QLineF(band.bottomLeft(), band.bottomRight()).translated(0, -1))
+        _paint_row(painter, board, frame, lane, row, colours, selection, theme)
+    painter.setClipping(False)
+
+
+def _paint_row(
+    painter: QPainter,
+    board: Board,
+    frame: Frame,
+    lane: int,
+    row: Row,
+    colours: dict[int, QColor],
+    selection: Selection,
+    theme: Theme,
+) -> None:
+    seen = [s for s in row.stints if s.end >= frame.start and s.start <= frame.end]
+    painter.setFont(font(10))
+    for stint in sorted(seen, key=lambda stint: stint.doing in TASKS):
+        box, units = box_of(frame, lane, stint), board.units(stint)
+        colour = colours.get(units[0], theme.through) if units else theme.through
+        paint_stint(painter, stint.doing, box, colour, theme)
+        if stint.doing in TASKS and (row.worker is None or selection.units.intersection(units)):
+            painter.setPen(QPen(theme.text if row.worker else theme.conflict, 1.6))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(box)
+        if box.width() > 24 and stint.doing in (Doing.DRIVE, Doing.WORK):
+            name = train_name(board.project.scenario, units)
+            task = board.actions[stint.action].task if stint.action is not None else ""
+            texts = (f"{task} {name}".strip(), name)
+            room = box.width() - 4
+            fitting = (t for t in texts if painter.fontMetrics().horizontalAdvance(t) <= room)
+            painter.setPen(theme.on_train if stint.doing is Doing.DRIVE else theme.text)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, next(fitting, ""))
+    for stint in seen if board.pins else ():
+        if board.is_pinned(row, stint):
+            draw_pin(painter, box_of(frame, lane, stint).topRight() + QPointF(2, 3), 11, theme)
+    for conflict in row.conflicts:
+        at = QPointF(frame.x(conflict.time) - MARK / 2, frame.y(lane + 0.5))
+        draw_conflict(
+            painter, conflict.kind, at, MARK + 3 * (conflict == selection.conflict), theme
+        )
+
+
+def paint_heading(painter: QPainter, area: QRectF, text: str, theme: Theme) -> None:
+    """The figures, and as much of the key as there is room for."""
+    painter.fillRect(area, theme.band)
+    painter.setFont(font(11))
+    painter.setPen(theme.text)
+    painter.drawText(area.adjusted(6, 0, 0, 0), _MIDDLE, text)
+    taken, right = painter.fontMetrics().horizontalAdvance(text) + 20, area.right() - 10
+    painter.setFont(font(10))
+    for doing in (Doing.BREAK, Doing.WALK, Doing.WORK, Doing.RIDE, Doing.DRIVE):
+        left = right - painter.fontMetrics().horizontalAdvance(doing.value) - 18
+        if left < taken:
+            break
+        sample = QRectF(left, area.top() + 4, 14, area.height() - 9)
+        paint_stint(painter, doing, sample, theme.through, theme)
+        painter.setPen(theme.muted)
+        painter.drawText(QRectF(left + 18, area.top(), 200, area.height()), _MIDDLE, doing.value)
+        right = left - 12

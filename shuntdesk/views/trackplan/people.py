@@ -1,0 +1,107 @@
+"""People on the track plan: a disc with their initials, on their train or on their way."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.duty_sheets import line_of
+from shuntdesk.engine.schematic.drawing import Drawing
+from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
+from shuntdesk.model.scenario import Worker
+from shuntdesk.model.timeline import Run
+from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.theme import Theme
+from shuntdesk.views.trackplan.camera import Camera
+from shuntdesk.views.trackplan.rails import train_height
+from shuntdesk.views.trackplan.traffic import Train
+
+SIZE = 17  # pixels
+
+
+@dataclass(frozen=True)
+class Person:
+    worker: Worker
+    stint: Stint | None  # None: waiting
+    at: QPointF
+    goal: QPointF | None  # of a walk
+
+
+def initials(name: str) -> str:
+    """`Driver 12` is D12."""
+    words = name.split()
+    if len(words) < 2:
+        return name[-3:] if name.isdigit() else name[:2]
+    return words[0][0] + (words[-1][-2:] if words[-1].isdigit() else words[-1][0])
+
+
+class Crowd:
+    def __init__(self, desk: Desk, drawing: Drawing) -> None:
+        self.desk, self.drawing = desk, drawing
+
+    @cached_property
+    def duties(self) -> dict[int, tuple[Stint, ...]]:
+        return duties_of(self.desk.yard, self.desk.scenario, self.desk.shown_plan)
+
+    def people(self, trains: list[Train], camera: Camera) -> list[Person]:
+        """Those at work or on shift at the desk's clock, side by side where they share a spot."""
+        now, found = self.desk.clock, list[Person]()
+        for worker in self.desk.scenario.workers:
+            day = self.duties[worker.id]
+            stint = next((s for s in day if s.start <= now < s.end), None)
+            if not stint and not any(s.start <= now < s.end for s in worker.shifts):
+                continue
+            been = [s.destination for s in reversed(day) if s.end <= now]
+            ahead = [s.origin for s in day if s.end > now]
+            places = [stint.origin if stint else None, *been, *ahead, worker.start_place]
+            place = next((p for p in places if p in self.drawing.placed), None)
+            if place is None:
+                continue
+            at, goal = camera.at(self.drawing.middle(place)), None
+            if stint and stint.doing is Doing.WALK and stint.destination in self.drawing.placed:
+                goal = camera.at(self.drawing.middle(stint.destination or 0))
+                at += (goal - at) * ((now - stint.start) / (stint.end - stint.start))
+            elif stint and (train := self._train(trains, stint)):
+                head = train.bodies[-1][1][-1] if isinstance(train.spell, Run) else train.middle
+                at = camera.at(head)
+            at += QPointF(0, (train_height(camera) + SIZE) / 2 - 3)
+            while any(QLineF(other.at, at).length() < SIZE for other in found):
+                at += QPointF(SIZE + 1, 0)
+            found.append(Person(worker, stint, at, goal))
+        return found
+
+    def _train(self, trains: list[Train], stint: Stint) -> Train | None:
+        plan = self.desk.shown_plan
+        units = plan.actions[stint.action].units if plan and stint.action is not None else ()
+        return next((train for train in trains if set(train.spell.units) == set(units)), None)
+
+    def tip(self, person: Person) -> str:
+        desk, worker = self.desk, person.worker
+        if person.stint is None:
+            return f"{worker.label}: waiting"
+        what, train, _, to, _ = line_of(
+            desk.project, desk.shown_plan, worker.id, person.stint
+        ).texts
+        return " ".join(filter(None, (f"{worker.label}: {what}", train, to and f"to {to}")))
+
+
+def paint_people(painter: QPainter, people: list[Person], theme: Theme) -> None:
+    """Solid while they work, open while they walk or wait, and dashed on a break."""
+    for person in people:
+        doing = person.stint.doing if person.stint else None
+        if person.goal is not None:
+            painter.setPen(QPen(theme.text, 1.3, Qt.PenStyle.DotLine))
+            painter.drawLine(person.at, person.goal)
+        busy = doing not in (None, Doing.WALK, Doing.BREAK)
+        ink = theme.text if busy or doing is Doing.WALK else theme.muted
+        style = Qt.PenStyle.DashLine if doing is Doing.BREAK else Qt.PenStyle.SolidLine
+        painter.setPen(QPen(theme.paper if busy else ink, 1.2, style))
+        painter.setBrush(ink if busy else theme.paper)
+        painter.drawEllipse(person.at, SIZE / 2, SIZE / 2)
+        text = initials(person.worker.label)
+        painter.setFont(font(9 if len(text) < 3 else 7, bold=True))
+        painter.setPen(theme.paper if busy else ink)
+        box = QRectF(person.at - QPointF(SIZE, SIZE), person.at + QPointF(SIZE, SIZE))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
