@@ -1,6 +1,7 @@
-"""`convert`: any dialect or table as HIP JSON, version 3."""
+"""`convert`: any dialect or table as HIP JSON, version 3 or the legacy solver's."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from shuntdesk.commands.arguments import add_output, add_plan, add_problem
 from shuntdesk.commands.console import Console, Outcome
@@ -19,6 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_problem(parser)
     add_plan(parser, optional=True)
     add_output(parser, "DIR", f"the folder for {', '.join(FILE_NAMES)}")
+    about = "legacy-solver: for HIP from before schemaVersion (default: 3)"
+    parser.add_argument("--dialect", choices=("3", "legacy-solver"), default="3", help=about)
 
 
 def run(options: Namespace, console: Console) -> int:
@@ -28,11 +31,12 @@ def run(options: Namespace, console: Console) -> int:
     inputs = (options.location, options.scenario, options.plan)
     spare_inputs((folder / name for name in names), inputs)
     written = f"Wrote {', '.join(names)} to {folder}."
+    write = partial(write_hip, folder, yard, scenario, legacy_solver=options.dialect != "3")
     if not options.plan:
-        console.notify(write_hip(folder, yard, scenario, None))
+        console.notify(write(None))
         return console.finish(Outcome.VALID, [written])
     plan = make_explicit(yard, scenario, read_plan(options.plan, problem, console))
     verdict = check(problem.yard, problem.scenario, plan, problem.rules)
     free, matches = not verdict.conflicts, verdict.matches
-    console.notify(write_hip(folder, yard, scenario, plan, conflict_free=free, matches=matches))
+    console.notify(write(plan, conflict_free=free, matches=matches))
     return report_plan(console, problem, plan, verdict.conflicts, written)

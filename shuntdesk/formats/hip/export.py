@@ -76,6 +76,7 @@ def write_hip(
         if plan is not None:
             notices.append("The legacy solver reads no plans, so plan.json is in version 3.")
             plan = plan.replace(actions=[a.replace(staff=()) for a in plan.actions if a.units])
+            conflict_free = None  # the verdict was not on these files
     if plan is not None:
         files[plan_file] = dump_json(plan_json(plan, conflict_free))
     make_folder(Path(directory))
