@@ -18,6 +18,9 @@ COMMANDS = {
     "check": "list a plan's conflicts; without a plan, validate the input",
     "convert": "write any dialect or table as HIP JSON, version 3",
     "staff": "give a plan its people, or find the fewest drivers for it",
+    "robustness": "simulate a plan under small delays, and list the departures at risk",
+    "replan": "repair a plan that is under way for a changed scenario",
+    "capacity": "find how many units the yard takes, and what one more of something buys",
     "render": "draw a plan's diagram as PNG, SVG or PDF, with no display",
 }
 EXIT_CODES = """exit codes:

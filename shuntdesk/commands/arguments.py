@@ -1,11 +1,12 @@
 """The arguments that commands have in common."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
 from shuntdesk.model.clock import DAY
+from shuntdesk.model.problem import Uncertainty
 
 
 def add_problem(parser: ArgumentParser) -> None:
@@ -17,9 +18,8 @@ def add_problem(parser: ArgumentParser) -> None:
     about = "the least gap in seconds between a move and other traffic on a part (default 0)"
     rule("--headway", type=whole(0, DAY), default=0, metavar="S", help=about)
     about = "another headway for one part; repeat it for more"
-    rule(
-        "--part-headway", type=_named_gap, action="append", default=[], metavar="NAME=S", help=about
-    )
+    gap = named_whole("a part's name and seconds, as in W1=180", DAY)
+    rule("--part-headway", type=gap, action="append", default=[], metavar="NAME=S", help=about)
     about = "a move frees each part once it has passed it, not all at its end"
     rule("--release-by-part", action="store_true", help=about)
     about = "a track where drivers may not get off; repeat it, or separate names by commas"
@@ -57,8 +57,28 @@ def seconds(text: str) -> float:
     raise ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
 
 
-def _named_gap(text: str) -> tuple[str, int]:
-    name, _, gap = text.rpartition("=")
-    if not name:
-        raise ArgumentTypeError(f"expected a part's name and seconds, as in W1=180, not {text!r}")
-    return name, whole(0, DAY)(gap)
+def named_whole(expected: str, most: int) -> Callable[[str], tuple[str, int]]:
+    def read(text: str) -> tuple[str, int]:
+        name, _, number = text.rpartition("=")
+        if not name:
+            raise ArgumentTypeError(f"expected {expected}, not {text!r}")
+        return name, whole(0, most)(number)
+
+    return read
+
+
+def add_uncertainty(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("disturbances").add_argument
+    about = "an arrival is up to this many minutes early or late (default 5)"
+    add("--arrival-spread", type=whole(0, 1440), metavar="MINUTES", help=about)
+    about = "the standard deviation of a duration, in percent (default 10)"
+    add("--duration-spread", type=whole(0, 100), metavar="PERCENT", help=about)
+
+
+def uncertainty_of(options: Namespace) -> Uncertainty:
+    found = Uncertainty()
+    if options.arrival_spread is not None:
+        found = found.replace(arrival=60 * options.arrival_spread)
+    if options.duration_spread is not None:
+        found = found.replace(spread=options.duration_spread / 100)
+    return found

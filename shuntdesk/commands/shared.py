@@ -30,7 +30,9 @@ def read_problem(options: Namespace, console: Console) -> Problem:
     parts, gaps = Names.of_parts(yard), options.part_headway
     rules = Rules(
         headway=options.headway,
-        part_headways=tuple({_id(parts, name, "--part-headway"): s for name, s in gaps}.items()),
+        part_headways=tuple(
+            {find_id(parts, name, "--part-headway"): s for name, s in gaps}.items()
+        ),
         release_by_part=options.release_by_part,
         no_getting_off=_tracks(options.no_getting_off, yard),
     )
@@ -46,10 +48,10 @@ def read_plan(path: Path, problem: Problem, console: Console) -> Plan:
 def _tracks(texts: list[str], yard: Yard) -> tuple[int, ...]:
     tracks = Names.of_tracks(yard)
     names = [name for text in texts for name in ([text] if tracks.named(text) else text.split(","))]
-    return tuple(dict.fromkeys(_id(tracks, name, "--no-getting-off") for name in names))
+    return tuple(dict.fromkeys(find_id(tracks, name, "--no-getting-off") for name in names))
 
 
-def _id(names: Names, name: str, flag: str) -> int:
+def find_id(names: Names, name: str, flag: str) -> int:
     try:
         return names.find(name)
     except ValueError as error:
@@ -76,6 +78,7 @@ def report_plan(
     plan: Plan,
     conflicts: Sequence[Conflict],
     last_words: str = "",
+    details: Sequence[str] = (),
     **figures: Any,
 ) -> int:
     verdict = counted(len(conflicts), "conflict") if conflicts else "Conflict-free"
@@ -83,7 +86,7 @@ def report_plan(
     lines = [f"{clock_text(c.time):<11} {c.kind:<16} {c.message}" for c in conflicts]
     return console.finish(
         Outcome.CONFLICTS if conflicts else Outcome.CONFLICT_FREE,
-        [*lines, f"{verdict}: {size}. {last_words}".strip()],
+        [*lines, f"{verdict}: {size}. {last_words}".strip(), *details],
         [_conflict_json(conflict, problem) for conflict in conflicts],
         moves=plan.moves,
         reversals=plan.reversals,

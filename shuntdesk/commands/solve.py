@@ -8,7 +8,14 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from shuntdesk.commands.arguments import add_output, add_problem, seconds, whole
+from shuntdesk.commands.arguments import (
+    add_output,
+    add_problem,
+    add_uncertainty,
+    seconds,
+    uncertainty_of,
+    whole,
+)
 from shuntdesk.commands.console import Console
 from shuntdesk.commands.shared import (
     counted,
@@ -34,6 +41,16 @@ PATIENCE = 2.0  # seconds after which another Ctrl-C gives up on the plan
 def add_arguments(parser: ArgumentParser) -> None:
     add_problem(parser)
     add_output(parser, "PLAN", "the file for the plan")
+    add_search(parser)
+    add = parser.add_argument
+    add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
+    about = "once it is conflict-free, cut the risk of late departures"
+    add("--robust", action="store_true", help=about)
+    add_uncertainty(parser)
+
+
+def add_search(parser: ArgumentParser) -> None:
+    """What `with_pins` and `solved` read."""
     add = parser.add_argument
     about = "seconds to search (default 10; 60 with --first-feasible; no limit with --iterations)"
     add("--time-limit", type=seconds, metavar="S", help=about)
@@ -41,12 +58,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--seed", type=whole(0, 2**63 - 1), default=0, metavar="N", help="(default 0)")
     add("--threads", type=whole(1, 1024), metavar="N", help="(default: all cores)")
     add("--first-feasible", action="store_true", help="stop at the first conflict-free plan")
-    add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
     add("--pins", type=Path, metavar="FILE", help="decisions that the plan must keep")
 
 
-def run(options: Namespace, console: Console) -> int:
-    problem = _problem(options, console)
+def solved(problem: Problem, options: Namespace, console: Console) -> Result:
+    """Searches, and writes the plan if there is one. The result is for what is written."""
     yard, scenario, output = problem.yard, problem.scenario, options.output
     spare_inputs([output], (options.location, options.scenario, options.pins))
     check_writable(output)
@@ -54,12 +70,21 @@ def run(options: Namespace, console: Console) -> int:
     with stopped_by_signals(stop):
         result = _search(problem, limits_of(options), console, stop)
         if result.plan is None:
-            return report_impossible(console, problem, result.conflicts)
+            return result
         plan, conflicts = make_explicit(yard, scenario, result.plan), result.conflicts
-        if not conflicts and plan != result.plan:  # the verdict is for what is written
+        if not conflicts and plan != result.plan:
             conflicts = check(yard, scenario, plan, problem.rules).conflicts
         write_plan(output, yard, scenario, plan, conflict_free=not conflicts)
     console.notify(numbering_notices(scenario))
+    return result.replace(plan=plan, conflicts=conflicts)
+
+
+def run(options: Namespace, console: Console) -> int:
+    problem, output = _problem(options, console), options.output
+    result = solved(problem, options, console)
+    plan, conflicts = result.plan, result.conflicts
+    if plan is None:
+        return report_impossible(console, problem, conflicts)
     last_words = f"Wrote {output} after {result.seconds:.1f} s."
     if conflicts:
         last_words += " This is the best plan found; a longer search may find a conflict-free one."
@@ -91,6 +116,17 @@ def _problem(options: Namespace, console: Console) -> Problem:
     problem = read_problem(options, console)
     if options.start:
         problem = problem.replace(start=read_plan(options.start, problem, console))
+    if options.robust:
+        if options.first_feasible:
+            cause = "it works on after the first conflict-free plan: leave out --first-feasible"
+            raise InputError("", "--robust", cause)
+        problem = problem.replace(robust=uncertainty_of(options))
+    elif (options.arrival_spread, options.duration_spread) != (None, None):
+        raise InputError("", "", "--arrival-spread and --duration-spread need --robust")
+    return with_pins(problem, options)
+
+
+def with_pins(problem: Problem, options: Namespace) -> Problem:
     if options.pins:
         from shuntdesk.formats.pins import read_pins
 

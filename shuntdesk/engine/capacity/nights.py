@@ -6,6 +6,7 @@ from itertools import count, pairwise
 from random import Random
 from typing import TypeVar
 
+from shuntdesk.engine.replanning.disruptions import staying
 from shuntdesk.engine.replanning.slots import Bookings, Train, own_legs, shifted_leg
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.errors import InputError
@@ -41,9 +42,13 @@ def check_pattern(like: Sequence[Scenario]) -> None:
         raise InputError("", "the scenario", cause)
 
 
+def _members(train: Train) -> tuple[Unit, ...] | tuple[Slot, ...]:
+    return train.units if isinstance(train, Arrival) else train.slots
+
+
 @dataclass(frozen=True)
 class _Group:
-    units: list[Unit]
+    units: tuple[Unit, ...]
     pattern: Departure
     earliest: int
 
@@ -65,7 +70,7 @@ class _Drawing:
         self.train_ids = count(max([0, *(each.id for each in taken)]) + 1)
 
     def night(self, units: int) -> Scenario:
-        trains = list(self.arriving(units))
+        trains = self.arriving(units)
         times = self.times([each.arrivals for each in self.like], len(trains))
         arrivals = [self.placed(train, time) for train, time in zip(trains, times, strict=True)]
         pool = self.pool(arrivals)
@@ -88,16 +93,28 @@ class _Drawing:
         couple = len({kind.family for kind in kinds}) == 1
         return couple and length <= millimetres(self.yard.part[track].length)
 
-    def arriving(self, units: int) -> Iterator[tuple[Arrival, tuple[Unit, ...]]]:
+    def arriving(self, number: int) -> list[tuple[Arrival, tuple[Unit, ...]]]:
         urn = [unit for train in self.arrivals for unit in train.units]
+        drawn = self.random.choices(urn, k=number)
+        units = [unit.replace(id=next(self.unit_ids), name="") for unit in drawn]
+        trains = list(self.coupled(units, self.arrivals))
+        return self.random.sample(trains, len(trains))
+
+    def coupled(
+        self, units: list[Unit], given: Sequence[Timetabled]
+    ) -> Iterator[tuple[Timetabled, tuple[Unit, ...]]]:
+        """Each train takes after a given one with the same type at its head, as far as it can."""
         while units:
-            pattern, members = self.random.choice(self.arrivals), [self.random.choice(urn)]
-            while len(members) < min(len(pattern.units), units) and (
-                partners := [unit for unit in urn if self.fits([*members, unit], pattern.track)]
-            ):
-                members.append(self.random.choice(partners))
-            units -= len(members)
-            yield pattern, tuple(unit.replace(id=next(self.unit_ids), name="") for unit in members)
+            members = [units.pop(0)]
+            alike = [train for train in given if _members(train)[0].type == members[0].type]
+            pattern = self.random.choice(alike or given)
+            for unit in list(units):
+                if len(members) == len(_members(pattern)):
+                    break
+                if self.fits([*members, unit], pattern.track):
+                    members.append(unit)
+                    units.remove(unit)
+            yield pattern, tuple(members)
 
     def times(self, timetables: Sequence[Sequence[Train]], number: int) -> list[int]:
         """In order, spread like the given ones, and as far apart as those if there is room."""
@@ -150,7 +167,7 @@ class _Drawing:
         free = (each for each in tries if not self.bookings.obstacle(*each, shunting))
         train, leg = next(free, None) or at(time)
         self.bookings.book(train, leg)
-        self.bookings.hold([train.track], train.time - shunting, train.time + shunting, "")
+        self.bookings.hold([train.track], train.time - shunting, train.time + shunting, "shunting")
         if leg:
             self.traffic.append(leg.replace(id=next(self.train_ids), name=""))
         return train.replace(id=next(self.train_ids), name="")
@@ -168,14 +185,9 @@ class _Drawing:
         return sorted(pool, key=lambda each: max(each[0], first) + MINGLING * self.random.random())
 
     def groups(self, pool: list[tuple[int, Unit]]) -> Iterator[_Group]:
-        while pool:
-            pattern, members = self.random.choice(self.departures), [pool.pop(0)]
-            for other in list(pool):
-                units = [unit for _, unit in (*members, other)]
-                if len(units) <= len(pattern.slots) and self.fits(units, pattern.track):
-                    members.append(other)
-                    pool.remove(other)
-            yield _Group([unit for _, unit in members], pattern, max(time for time, _ in members))
+        ready = {unit.id: time for time, unit in pool}
+        for pattern, units in self.coupled([unit for _, unit in pool], self.departures):
+            yield _Group(units, pattern, max(ready[unit.id] for unit in units))
 
     def departing(self, groups: list[_Group]) -> tuple[list[Departure], list[Unit]]:
         """Also the units that cannot be ready within the period."""
@@ -199,9 +211,4 @@ class _Drawing:
         return trains, too_late
 
     def standing(self, unit: Unit) -> Departure:
-        track = max(self.yard.parts, key=lambda part: (part.parking_allowed, part.length))
-        end, slots = self.base.end, (Slot(type=unit.type),)
-        return Departure(
-            id=next(self.train_ids), slots=slots, track=track.id, any_track=True,
-            exit=(*track.a_side, *track.b_side, track.id)[0], ready=end, time=end,
-        )  # fmt: skip
+        return staying(self.yard, self.base, Slot(type=unit.type), next(self.train_ids))

@@ -90,6 +90,9 @@ class Bookings:
         claims += [(part, leg.start, leg.end) for part in leg.parts] if leg else []
         return next(((c[0], holder) for c in claims for holder in self._holders(*c)), None)
 
+    def is_free(self, parts: Iterable[int], start: int, end: int) -> bool:
+        return not any(any(self._holders(part, start, end)) for part in parts)
+
     def _holders(self, part: int, start: int, end: int) -> Iterator[str]:
         gap = self._special.get(part, self._usual)
         return (who for a, b, who in self._held[part] if a < end + gap and start < b + gap)

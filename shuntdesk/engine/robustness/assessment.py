@@ -7,17 +7,27 @@ from shuntdesk.engine.robustness.normal import Path, riskiest_paths
 from shuntdesk.engine.robustness.order import Activity, Kind, PartialOrder, Reason
 from shuntdesk.engine.robustness.simulation import SAMPLES, Simulation, simulate
 from shuntdesk.engine.robustness.slack import Slacks, earliest_starts, slacks
-from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.engine.rules.words import counted, listed, sentence
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.problem import Uncertainty
 
 MOST_NAMED = 4
+WAITS = {
+    Reason.TRAIN: "once its train is ready",
+    Reason.ROUTE: "once its route is free",
+    Reason.TRACK: "once the track is clear",
+    Reason.FACILITY: "once the facility has room",
+    Reason.WORKER: "once its staff are there",
+}
 
 
 @dataclass(frozen=True)
 class Link:
     activity: Activity
     reason: Reason | None  # what it shares with the one before
+
+    def __str__(self) -> str:
+        return sentence(self.activity.name) + (f", {WAITS[self.reason]}" if self.reason else "")
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,10 @@ class Risk:
     margin: float  # seconds that its chain has to spare at norm times
     chain: tuple[Link, ...]  # the activities that most likely make it late, itself the last
 
+    @property
+    def margin_text(self) -> str:
+        return f"{duration_text(abs(self.margin))} {'short' if self.margin < 0 else 'to spare'}"
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -35,6 +49,14 @@ class Assessment:
     slacks: Slacks
     simulation: Simulation
     risks: tuple[Risk, ...]  # by time
+
+    @property
+    def summary(self) -> str:
+        run = self.simulation
+        text = f"A departure is late in {percent(run.delay_probability)} of {run.samples:,} nights."
+        if held := run.through_train_probability:
+            text += f" A through train is held in {percent(held)}."
+        return text
 
     @property
     def critical(self) -> Risk | None:

@@ -10,6 +10,7 @@ from math import inf, prod
 from shuntdesk.engine.robustness.normal import below, on_time, riskiest_paths
 from shuntdesk.engine.robustness.order import WORK, Kind, PartialOrder
 from shuntdesk.engine.robustness.slack import deadlines, slacks
+from shuntdesk.model.clock import duration_text
 from shuntdesk.model.problem import Uncertainty
 
 
@@ -107,6 +108,11 @@ class Measure:
     meaning: str
     unit: str  # "s", "%" or ""
     of: Callable[[Measures], float]
+
+    def text(self, value: float) -> str:
+        if self.unit == "s":
+            return "−" * (value < 0) + duration_text(abs(value))
+        return f"{value:.1%}" if self.unit else f"{value:,.0f}"
 
 
 MEASURES = (

@@ -35,18 +35,25 @@ class Entry:
     id: str
 
 
-def read_plan(path: Path, yard: Yard, scenario: Scenario) -> tuple[Plan, tuple[str, ...]]:
+def read_plan(
+    path: Path, yard: Yard, scenario: Scenario, *, outdated: bool = False
+) -> tuple[Plan, tuple[str, ...]]:
+    """An `outdated` plan may name units and workers that the scenario has since lost."""
     file = open_as(path, "plan")
     file.expect(FILE_KEYS)
     version = version_of(file)
-    reader = _Reader(yard, scenario, legacy=version is None)
+    reader = _Reader(yard, scenario, legacy=version is None, outdated=outdated)
     entries = [reader.entry(raw) for raw in file.children("actions")]
+    if reader.lost and not any(u in scenario.unit for e in entries for u in e.action.units):
+        raise file.error("the scenario has none of its units. Does it belong to another one?")
     plan = Plan(actions=_with_results(entries), folded_reversals=(version or 1) < 2)
     return plan, file.source.notices
 
 
 class _Reader:
-    def __init__(self, yard: Yard, scenario: Scenario, legacy: bool) -> None:
+    def __init__(self, yard: Yard, scenario: Scenario, legacy: bool, outdated: bool) -> None:
+        self.outdated = outdated
+        self.lost: dict[str, int] = {}
         self.yard, self.scenario, self.legacy = yard, scenario, legacy
         self.workers = {worker.id for worker in scenario.workers}
         self.standing = {frozenset(u.id for u in t.units): t for t in scenario.standing_at_start}
@@ -128,11 +135,14 @@ class _Reader:
         id = as_number(label)
         if isinstance(id, int) and id in self.scenario.unit:
             return id
+        if self.outdated:
+            raw.source.notice(f"the scenario no longer has unit {shown(label)}.")
+            return self.lost.setdefault(label, id if isinstance(id, int) else -1 - len(self.lost))
         cause = f"the scenario has no unit {shown(label)}. Does the plan belong to another one?"
         raise raw.error(cause, key)
 
     def _resources(self, action: Fields) -> tuple[list[int], list[int], list[int]]:
-        found: dict[str, list[int]] = {kind: [] for kind in RESOURCES}
+        found: dict[str, list[int]] = {kind: [] for kind in (*RESOURCES, "lost")}
         parts = self.yard.part
         for n, raw in enumerate(action.values("resources")):
             if _is_plain_part(raw) and raw["id"] in parts:  # nearly all, and a plan has 100,000
@@ -157,6 +167,9 @@ class _Reader:
         id = number_in(raw.text(key)) if as_number(raw.text(key)) is None else None
         if id is not None and id in self.workers:
             return kind, id
+        if self.outdated and as_number(raw.text(key)) not in self.workers:
+            raw.source.notice(f"the scenario no longer has worker {shown(raw.text(key))}.")
+            return "lost", 0
         return kind, raw.reference(key, self.workers, "worker")
 
 

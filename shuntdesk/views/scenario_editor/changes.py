@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.replanning.disruptions import later
+from shuntdesk.engine.replanning.slots import own_legs
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, ThroughTrain, UnitType
 from shuntdesk.views.scenario_editor.forms import replaced
 
@@ -38,8 +40,10 @@ def with_train(scenario: Scenario, role: Role, old: Train | None, *new: Train) -
 
 
 def delayed(scenario: Scenario, role: Role, train: Train, seconds: int) -> Scenario:
-    later = train.replace(time=train.time + seconds, ready=train.ready + seconds)
-    return with_train(scenario, role, train, later)
+    """At a station, the fixed traffic by which it comes or goes moves with it."""
+    leg = own_legs(scenario).get(train)
+    changed = with_train(scenario, role, train, later(train, seconds))
+    return with_through_train(changed, leg, seconds) if leg else changed
 
 
 def with_through_train(scenario: Scenario, old: ThroughTrain, seconds: int | None) -> Scenario:

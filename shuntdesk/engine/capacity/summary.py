@@ -1,0 +1,107 @@
+"""What a study's trials come to."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import takewhile
+from math import sqrt
+
+from shuntdesk.engine.capacity.trials import key_of, settings
+from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.problem import Status
+from shuntdesk.model.study import Study, Trial
+
+Z = 1.959964  # for 95% confidence
+RELIABLE = 0.9  # the share of nights that a size must solve to count as within capacity
+OBSTACLES = {
+    ConflictKind.CROSSING: "trains in each other's way",
+    ConflictKind.ARRIVAL_DELAY: "arrivals held up",
+    ConflictKind.DEPARTURE_DELAY: "late departures",
+    ConflictKind.TRACK_LENGTH: "too little track",
+    ConflictKind.COMPOSITION: "wrong compositions",
+    ConflictKind.SERVICE: "services left undone",
+    ConflictKind.FACILITY: "full facilities",
+    ConflictKind.THROUGH_TRAIN: "through trains",
+    ConflictKind.PARKING: "waiting where it is not allowed",
+    ConflictKind.STAFF: "too few staff",
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    units: int
+    tried: int
+    solved: int
+    impossible: int  # proved so; the other unsolved ones were only not solved in time
+
+    @property
+    def share(self) -> float:
+        return self.solved / self.tried
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Wilson's, which stays honest at none and at all."""
+        middle = (self.solved + Z**2 / 2) / (self.tried + Z**2)
+        half = Z * sqrt(self.solved * (1 - self.share) + Z**2 / 4) / (self.tried + Z**2)
+        return max(middle - half, 0), min(middle + half, 1)
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    kind: ConflictKind
+    nights: int
+    place: str  # where most often
+
+    def __str__(self) -> str:
+        what = OBSTACLES.get(self.kind, self.kind.value.replace("-", " "))
+        return what + f", most often on {self.place}" * bool(self.place)
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    points: tuple[Point, ...]  # by size, without those that have had no night yet
+    obstacles: tuple[Obstacle, ...]  # the commonest first
+
+    @property
+    def unsolved(self) -> int:
+        return sum(point.tried - point.solved for point in self.points)
+
+    @property
+    def capacity(self) -> int | None:
+        """The largest size up to which all are solved reliably."""
+        reliable = takewhile(lambda point: point.share >= RELIABLE, self.points)
+        return max((point.units for point in reliable), default=None)
+
+    @property
+    def verdict(self) -> str:
+        if not self.points:
+            return "no nights yet"
+        if self.capacity is None:
+            return f"fewer than {self.points[0].units} units"
+        return "at least " * (self.capacity == self.points[-1].units) + f"{self.capacity} units"
+
+
+def summarise(study: Study, trials: Iterable[Trial]) -> list[Curve]:
+    """A curve for each layout. Trials of other studies are passed over."""
+    known, curves = {key_of(trial): trial for trial in trials}, []
+    for layout, setting in zip(study.layouts, settings(study), strict=True):
+        points, own = [], []
+        for units in sorted(set(study.sizes)):
+            keys = ((setting, units, night) for night in range(study.nights))
+            if nights := [known[key] for key in keys if key in known]:
+                outcomes = Counter(trial.status for trial in nights)
+                solved, impossible = outcomes[Status.CONFLICT_FREE], outcomes[Status.IMPOSSIBLE]
+                points.append(Point(units, len(nights), solved, impossible))
+                own += nights
+        curves.append(Curve(layout.name, tuple(points), _obstacles(own)))
+    return curves
+
+
+def _obstacles(trials: list[Trial]) -> tuple[Obstacle, ...]:
+    kinds = Counter(kind for t in trials for kind in dict.fromkeys(b.kind for b in t.blockers))
+    places = Counter(blocker for trial in trials for blocker in trial.blockers).most_common()
+    return tuple(
+        Obstacle(kind, nights, next(each.place for each, _ in places if each.kind is kind))
+        for kind, nights in kinds.most_common()
+    )

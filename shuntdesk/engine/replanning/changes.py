@@ -1,0 +1,60 @@
+"""What a repair changes, for each train and for each person."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+from shuntdesk.engine.difference import Change, compare
+from shuntdesk.engine.rules.words import Words, action_noun
+from shuntdesk.model.clock import clock_text
+from shuntdesk.model.plan import Action, Plan
+from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.model.yard import Yard
+
+
+@dataclass(frozen=True)
+class Difference:
+    by_train: tuple[tuple[str, tuple[Change, ...]], ...]  # by the time of their first change
+    by_worker: tuple[tuple[Worker, tuple[Change, ...]], ...]  # only those whose duties change
+    moves: int  # of the old plan, from `now` on
+    moves_kept: int  # with the same train, route and times
+
+
+def difference(yard: Yard, scenario: Scenario, before: Plan, after: Plan, now: int) -> Difference:
+    words, trains = Words(yard, scenario), defaultdict(list)
+    for change in compare(yard, scenario, before, after):
+        trains[frozenset(change.units)].append(change)
+    old, new = (Counter(map(move_key, moves_from(plan, now))) for plan in (before, after))
+    duties = ((w, tuple(_duty_changes(words, w, before, after))) for w in scenario.workers)
+    return Difference(
+        tuple((words.numbers(sorted(units)), tuple(own)) for units, own in trains.items()),
+        tuple((worker, changes) for worker, changes in duties if changes),
+        old.total(),
+        (old & new).total(),
+    )
+
+
+def moves_from(plan: Plan, now: int) -> list[Action]:
+    return [action for action in plan.actions if action.path and action.start >= now]
+
+
+def move_key(action: Action) -> Hashable:
+    return frozenset(action.units), action.track, action.path, action.start, action.end
+
+
+def _duty_changes(words: Words, worker: Worker, before: Plan, after: Plan) -> Iterator[Change]:
+    """A duty counts as changed if its team does, since a duty sheet names that."""
+
+    def duties(plan: Plan) -> dict[Hashable, Action]:
+        own = (action for action in plan.actions if worker.id in action.staff)
+        return {(move_key(a), a.kind, a.task, a.staff): a for a in own}
+
+    old, new = duties(before), duties(after)
+    found = [("No longer", old[key]) for key in old if key not in new]
+    found += [("New", new[key]) for key in new if key not in old]
+    for verb, action in sorted(found, key=lambda each: each[1].start):
+        where = f"on {words.part(action.track)}"
+        if action.path:
+            where = f"from {words.part(action.track)} to {words.part(action.path[-1])}"
+        what = f"the {action_noun(action)} of {words.units(action.units)} {where}"
+        yield Change(action.start, action.units, f"{verb}: {what} at {clock_text(action.start)}.")

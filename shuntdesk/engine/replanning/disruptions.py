@@ -1,0 +1,178 @@
+"""What goes wrong in a night, as changes to the scenario or the yard."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TypeVar
+
+from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.replanning.slots import Train, own_legs, shifted_leg
+from shuntdesk.engine.rules.words import listed
+from shuntdesk.model.base import Interval
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, ThroughTrain
+from shuntdesk.model.timeline import Match
+from shuntdesk.model.yard import Yard
+
+Thing = TypeVar("Thing")
+Balanced = tuple[Scenario, tuple[str, ...]]  # with what else had to change, in sentences
+
+
+def _swapped(things: Sequence[Thing], old: object, new: Thing | None) -> list[Thing]:
+    return [each for each in (new if thing == old else thing for thing in things) if each]
+
+
+def rescheduled(
+    scenario: Scenario, old: Train, new: Train | None, leg: ThroughTrain | None = None
+) -> Scenario:
+    """`new` runs in place of `old`, by `leg` or else by its old way; None cancels it.
+
+    The period grows if it must, and the trains that stand at its end stand until then.
+    """
+    own = own_legs(scenario).get(old)
+    leg = new and (leg or (own and shifted_leg(own, new.time - old.time)))
+    role = "arrivals" if isinstance(old, Arrival) else "departures"
+    end = max([scenario.end, *((new.time, new.ready) if new else ())])
+    return scenario.replace(
+        **{role: _swapped(getattr(scenario, role), old, new)},
+        through_trains=_swapped(scenario.through_trains, own, leg),
+        end=end,
+        standing_at_end=[
+            train.replace(time=end, ready=end) if end > scenario.end else train
+            for train in scenario.standing_at_end
+        ],
+    )
+
+
+def later(train: Train, seconds: int) -> Train:
+    return train.replace(time=train.time + seconds, ready=(train.ready or train.time) + seconds)
+
+
+def delayed(scenario: Scenario, train: Train, seconds: int) -> Scenario:
+    return rescheduled(scenario, train, later(train, seconds))
+
+
+def cancelled(
+    yard: Yard, scenario: Scenario, train: Train, matches: Sequence[Match], now: int
+) -> Balanced:
+    return balanced(yard, scenario, rescheduled(scenario, train, None), matches, now)
+
+
+def with_unit_held(
+    yard: Yard, scenario: Scenario, unit: int, matches: Sequence[Match], now: int
+) -> Balanced:
+    """The unit ends the period on the yard: in the place of a spare one, if there is any."""
+    held = scenario.unit[unit]
+    if any(unit in match.units and match.time < now for match in matches):
+        raise EditRefused(f"Unit {held.label} has already left.")
+    anyone, this = Slot(type=held.type), Slot(type=held.type, unit=unit)
+    departures = [t.replace(slots=_swapped(t.slots, this, anyone)) for t in scenario.departures]
+    standing = list(scenario.standing_at_end)
+    spare = next((n for n, train in enumerate(standing) if anyone in train.slots), None)
+    if any(this in train.slots for train in standing):
+        pass
+    elif spare is not None:
+        slots = list(standing[spare].slots)
+        slots[slots.index(anyone)] = this
+        standing[spare] = standing[spare].replace(slots=slots)
+    else:
+        standing.append(staying(yard, scenario, this, _new_id(scenario)))
+    changed = scenario.replace(departures=departures, standing_at_end=standing)
+    return balanced(yard, scenario, changed, matches, now, {unit})
+
+
+def balanced(
+    yard: Yard,
+    before: Scenario,
+    after: Scenario,
+    matches: Sequence[Match],
+    now: int,
+    lost: set[int] | None = None,
+) -> Balanced:
+    """Makes the trains that are still to leave fit the units that there are.
+
+    A missing unit is made up from those that were to stay. Failing that, the train that was to have
+    it takes a new unit of its family, or runs short. A unit too many stays on the yard.
+    """
+    same = {id for id, unit in after.unit.items() if unit.type == before.unit.get(id, unit).type}
+    lost = (lost or set()) | (before.unit.keys() - same)
+    rows = {
+        train: [slot if slot.unit in same else slot.replace(unit=None) for slot in train.slots]
+        for train in after.outgoing
+    }
+    had, surplus = _surplus(before), _surplus(after)
+    extra = [name for name in surplus for _ in range(surplus[name] - max(had[name], 0))]
+    hit = {match.train for match in matches if lost.intersection(match.units)}
+    due = [train for train in after.departures if train.time >= now]
+    due.sort(key=lambda train: (train.id not in hit, -train.time))
+    for name in surplus:
+        wanted = Slot(type=name)
+        for _ in range(min(had[name], 0) - surplus[name]):
+            train = next((t for t in (*after.standing_at_end, *due) if wanted in rows[t]), None)
+            if train is None:
+                break
+            family = after.unit_type[name].family
+            kin = [other for other in extra if after.unit_type[other].family == family][:1]
+            at = rows[train].index(wanted)
+            rows[train][at : at + 1] = [Slot(type=other) for other in kin]
+            if kin:
+                extra.remove(kin[0])
+    return _with_slots(yard, after, rows, extra)
+
+
+def _surplus(scenario: Scenario) -> Counter[str]:
+    surplus = Counter(unit.type for unit in scenario.unit.values())
+    surplus.subtract(slot.type for train in scenario.outgoing for slot in train.slots)
+    return surplus
+
+
+def _with_slots(
+    yard: Yard, scenario: Scenario, rows: dict[Departure, list[Slot]], extra: list[str]
+) -> Balanced:
+    news, standing = [], []
+    for train, slots in rows.items():
+        new, leaves = train.replace(slots=slots) if slots else None, train in scenario.departures
+        if leaves:
+            scenario = rescheduled(scenario, train, new) if new != train else scenario
+        elif new:
+            standing.append(new)
+        was, has = (" + ".join(slot.type for slot in row) for row in (train.slots, slots))
+        name = f"{'Departure' if leaves else 'Standing train'} {train.label}"
+        if has != was:
+            news.append(f"{name} gets {has} instead of {was}." if has else f"{name} is cancelled.")
+    for id, name in enumerate(extra, start=_new_id(scenario)):
+        standing.append(staying(yard, scenario, Slot(type=name), id))
+    if extra:
+        news.append(f"Left over, to stay on the yard: {listed(extra)}.")
+    return scenario.replace(standing_at_end=standing), tuple(news)
+
+
+def _new_id(scenario: Scenario) -> int:
+    return max([0, *(train.id for train in (*scenario.incoming, *scenario.outgoing))]) + 1
+
+
+def staying(yard: Yard, scenario: Scenario, slot: Slot, id: int) -> Departure:
+    """A unit that ends the period on any track."""
+    track = max(yard.parts, key=lambda part: (part.parking_allowed, part.length))
+    gate, end = (*track.a_side, *track.b_side, track.id)[0], scenario.end
+    return Departure(
+        id=id, slots=(slot,), track=track.id, exit=gate, ready=end, time=end, any_track=True
+    )
+
+
+def with_facility_out(
+    yard: Yard, scenario: Scenario, plan: Plan | None, facility: int, start: int, end: int | None
+) -> Yard:
+    """Services that are under way are finished. With no `end` it is out for good.
+
+    A facility has one window, so one that comes back does so as another of the same name.
+    """
+    old = yard.facility[facility]
+    hours = old.window or Interval(start=scenario.start, end=max(scenario.end, end or start))
+    actions = (action for action in (plan.actions if plan else ()) if action.facility == facility)
+    closes = max([start, *(action.end for action in actions if action.start < start)])
+    shut = old.replace(window=hours.replace(end=max(min(closes, hours.end), hours.start)))
+    facilities = _swapped(yard.facilities, old, shut)
+    if end is not None and max(end, closes) < hours.end:
+        window = hours.replace(start=max(end, closes, hours.start))
+        facilities.append(old.replace(id=max([*yard.facility, *yard.part]) + 1, window=window))
+    return yard.replace(facilities=facilities)

@@ -1,0 +1,117 @@
+"""Where and when a delayed train can be had: on its own track, another platform, or later."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from shuntdesk.engine.replanning.disruptions import later, rescheduled
+from shuntdesk.engine.replanning.slots import Bookings, Train, dwell, gate_of, own_legs, shifted_leg
+from shuntdesk.engine.routes import Network
+from shuntdesk.engine.rules.words import Words
+from shuntdesk.model.base import millimetres
+from shuntdesk.model.problem import Rules
+from shuntdesk.model.scenario import Arrival, Scenario, ThroughTrain, UnitType
+from shuntdesk.model.yard import Yard
+
+STEP = 60
+LATEST = 3 * 3600  # no slot is sought further off than this
+LONGEST_WAIT = 1800  # on a platform, for a gap in the traffic
+LATER_SLOTS = 2
+
+
+@dataclass(frozen=True)
+class Offer:
+    train: Train  # as it would run
+    scenario: Scenario
+
+
+class Dispatcher:
+    """Judges slots for one train by the timetable alone: the plan's moves can make way."""
+
+    def __init__(self, yard: Yard, scenario: Scenario, rules: Rules, train: Train) -> None:
+        self.yard, self.scenario, self.train = yard, scenario, train
+        self.leg = own_legs(scenario).get(train)
+        self.bookings = Bookings.of(rescheduled(scenario, train, None), rules)
+        self.timetabled = {each.track for each in (*scenario.arrivals, *scenario.departures)}
+        self.platforms = self.timetabled | {part.id for part in yard.parts if part.platform}
+        self.network, self.words = Network(yard, self.platforms), Words(yard, scenario)
+        members = train.units if isinstance(train, Arrival) else train.slots
+        self.types: list[UnitType] = [scenario.unit_type[each.type] for each in members]
+
+    def why_not(self, seconds: int, track: int | None = None) -> str:
+        """Why it cannot run that much later; empty if it can."""
+        train, leg = self._running(seconds, track)
+        if taken := self.bookings.obstacle(train, leg):
+            return f"{self.words.part(taken[0])} is taken by {taken[1]}"
+        if not self._can_be_shunted(train):
+            way = "off" if isinstance(train, Arrival) else "onto"
+            return f"the other traffic leaves it no way {way} {self.words.part(train.track)}"
+        return ""
+
+    def offers(self, seconds: int) -> list[Offer]:
+        """Each track that is free at that time, its own first; then its own track's next slots."""
+        length = sum(millimetres(each.length) for each in self.types)
+        others = [
+            track
+            for track in sorted(self.platforms - {self.train.track})
+            if self._way(track) is not None and millimetres(self.yard.part[track].length) >= length
+        ]
+        slots = [(seconds, t) for t in (self.train.track, *others) if not self.why_not(seconds, t)]
+        slots += [(time, self.train.track) for time in islice(self._later(seconds), LATER_SLOTS)]
+        running = (self._running(*slot) for slot in slots)
+        return [
+            Offer(new, rescheduled(self.scenario, self.train, new, leg)) for new, leg in running
+        ]
+
+    def _later(self, seconds: int) -> Iterator[int]:
+        """The first minute of each free stretch after the one asked for."""
+        was_free = not self.why_not(seconds)
+        for delay in range(seconds + STEP, seconds + LATEST, STEP):
+            free = not self.why_not(delay)
+            if free and not was_free:
+                yield delay
+            was_free = free
+
+    def _running(self, seconds: int, track: int | None) -> tuple[Train, ThroughTrain | None]:
+        train, leg = later(self.train, seconds), self.leg and shifted_leg(self.leg, seconds)
+        if track is None or track == train.track:
+            return train, leg
+        way = self._way(track) or ()
+        parts = way if isinstance(train, Arrival) else way[::-1]
+        return train.replace(track=track), leg and leg.replace(parts=parts)
+
+    def _way(self, track: int) -> tuple[int, ...] | None:
+        """The fewest parts from the train's line to a track, without that or any platform."""
+        gate = self.yard.part.get(gate_of(self.train))
+        queue = deque((gate.id, part) for part in gate.a_side + gate.b_side) if gate else deque()
+        paths: dict[tuple[int, int], tuple[int, ...]] = {step: step for step in queue}
+        while queue:
+            before, part = step = queue.popleft()
+            if part == track:
+                return paths[step][:-1]
+            for after in self.network.onward(before, part) if part not in self.platforms else ():
+                if (part, after) not in paths:
+                    paths[part, after] = (*paths[step], after)
+                    queue.append((part, after))
+        return None
+
+    def _can_be_shunted(self, train: Train) -> bool:
+        """Whether some first move off its track, or last one onto it, fits in the timetable."""
+        comes, (start, end) = isinstance(train, Arrival), dwell(train)
+        line = self.network.side_towards(train.track, gate_of(train))
+        reversal = sum(each.carriages * each.reversal_time_per_carriage for each in self.types)
+        reversal += min((each.reversal_time for each in self.types), default=0)
+        waits = range(0, LONGEST_WAIT * self.yard.part[train.track].parking_allowed + 1, STEP // 4)
+        for leg in self.network.legs_from(train.track):
+            if not self.platforms.isdisjoint(leg.path[1:]):
+                continue
+            for wait in waits:
+                stands = wait + reversal * (leg.leave == line)
+                first = end + stands if comes else start - stands - leg.seconds
+                held = (start, first) if comes else (first, end)
+                if not self.bookings.is_free([train.track], *held):
+                    break
+                if self.bookings.is_free(leg.path[1:], first, first + leg.seconds):
+                    return True
+        return False

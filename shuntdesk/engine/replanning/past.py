@@ -1,0 +1,78 @@
+"""What has happened by a given time, and putting a plan for the rest behind it."""
+
+from collections.abc import Iterator, Sequence
+
+from shuntdesk.engine.rules.order import PASSIVE, playing_order
+from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.scenario import Arrival, Scenario
+
+
+def divided(scenario: Scenario, plan: Plan, now: int) -> tuple[list[Action], list[Action]]:
+    """The actions that have begun, and the others.
+
+    One that was planned before `now` has not begun if it needs a train that did not come or go as
+    planned. A train that has come at another time gets its arrival, and has stood there since.
+    """
+    actions, dropped = plan.actions, set[int]()
+    standing = {frozenset(_ids(train)): train.track for train in scenario.standing_at_start}
+    coming = {(frozenset(_ids(t)), t.track, t.time): t for t in scenario.arrivals if t.time < now}
+    going = [(train.track, train.time) for train in scenario.departures]
+    astray: dict[int, int] = {}  # since when
+    for action in (each for each in actions if each.kind is ActionKind.STAND_IN):
+        if standing.get(frozenset(action.units)) != action.track:
+            astray.update(dict.fromkeys(action.units, action.start))
+    for index in playing_order(actions):
+        action = actions[index]
+        units = {unit for train in (action.units, *action.result) for unit in train}
+        fits = action.start < now and units <= scenario.unit.keys() and units.isdisjoint(astray)
+        if fits and action.kind is ActionKind.ARRIVE and action.track is not None:
+            fits = bool(coming.pop((frozenset(units), action.track, action.start), None))
+        elif fits and action.kind is ActionKind.EXIT:
+            if fits := (action.track, action.end) in going:
+                going.remove((action.track or 0, action.end))
+        if not fits:
+            dropped.add(index)
+            astray = dict.fromkeys(units, action.start) | astray
+    past = list(map(_arrival, coming.values()))
+    for index, action in enumerate(actions):
+        lost = min([now, *(astray.get(unit, now) for unit in action.units)])
+        if action.kind in PASSIVE and action.start >= lost:
+            dropped.add(index)
+        elif index not in dropped:
+            waits_on = action.kind is ActionKind.WAIT and action.end > now
+            past.append(action.replace(end=now) if waits_on else action)
+    return sorted(past, key=lambda action: action.start), [actions[n] for n in sorted(dropped)]
+
+
+def _ids(train: Arrival) -> tuple[int, ...]:
+    return tuple(unit.id for unit in train.units)
+
+
+def _arrival(train: Arrival) -> Action:
+    return Action(
+        kind=ActionKind.ARRIVE, start=train.time, end=train.time, units=_ids(train),
+        track=train.track, gate=train.entry,
+    )  # fmt: skip
+
+
+def joined(past: Sequence[Action], rest: Plan, standing: frozenset[int]) -> Plan:
+    """`rest` has all trains stand in at its start; only the `standing` units really did."""
+    actions = list(past)
+    latest = {unit: index for index, action in enumerate(past) for unit in action.units}
+    for action in _without_stand_ins(rest, standing.difference(latest)):
+        before = [latest.pop(unit) for unit in action.units if unit in latest]
+        if before and action.kind is ActionKind.WAIT:
+            last = actions[before[0]]
+            if last.kind is ActionKind.WAIT and set(last.units) == set(action.units):
+                actions[before[0]] = last.replace(end=action.end)
+                continue
+            start = max(actions[index].end for index in before)
+            if start >= action.end:
+                continue
+            action = action.replace(start=max(start, action.start))
+        actions.append(action)
+    return Plan(actions=tuple(actions))
+
+
+def _without_stand_ins(plan: Plan, but: frozenset[int]) -> Iterator[Action]:
+    return (a for a in plan.actions if a.kind is not ActionKind.STAND_IN or but & set(a.units))

@@ -1,0 +1,49 @@
+"""A capacity study: what is asked, and the outcome of each night."""
+
+from pydantic import Field
+
+from shuntdesk.model.base import Value
+from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.problem import Rules, Status
+from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.model.yard import Yard
+
+MOST_UNITS, MOST_NIGHTS = 1000, 1000
+
+
+class Layout(Value):
+    """One variant of the yard, with its staff."""
+
+    name: str
+    yard: Yard
+    workers: tuple[Worker, ...] = ()
+
+
+class Study(Value):
+    """Every layout gets the same nights, which are drawn for the first."""
+
+    like: Scenario
+    layouts: tuple[Layout, ...] = Field(min_length=1)
+    sizes: tuple[int, ...]
+    nights: int = Field(default=20, ge=1, le=MOST_NIGHTS)  # of each size
+    rules: Rules = Rules()
+    seed: int = 0
+    seconds: float | None = Field(default=10.0, gt=0)  # for each night
+    iterations: int | None = Field(default=None, ge=0)
+
+
+class Blocker(Value):
+    """A conflict that the best plan for a night still had."""
+
+    kind: ConflictKind
+    place: str = ""
+
+
+class Trial(Value):
+    setting: str  # a digest of all else that its outcome depends on
+    units: int
+    night: int
+    status: Status
+    seconds: float
+    iterations: int = 0
+    blockers: tuple[Blocker, ...] = ()
