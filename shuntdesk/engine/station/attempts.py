@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, fixed_holds
@@ -10,6 +10,7 @@ from shuntdesk.engine.station.case import Case, Link, Matching, Solution
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.matching import Pair, match
 from shuntdesk.engine.station.model import RoutingModel
+from shuntdesk.engine.station.objectives import FAILURE
 from shuntdesk.engine.station.routes import RouteBook
 from shuntdesk.engine.station.solver import Answer, Budget
 from shuntdesk.engine.station.stock import Sketch
@@ -30,7 +31,7 @@ def case_of(
     timetable, locking = Timetable(problem, book, pins), Locking(problem.yard, problem.rules)
     bookings = Bookings(locking, fixed_holds(problem.scenario) if holds is None else holds)
     bookings.add(timetable.pinning.holds(locking))
-    turns = possible_turns(timetable, bookings)
+    turns = [turn for turn in possible_turns(timetable) if turn.has_room(bookings)]
     return Case(timetable, bookings, timetable.coming + timetable.going, turns)
 
 
@@ -65,7 +66,7 @@ class Attempts:
         self.failed = Counter[tuple[Journey, int]]()
         self.unmatched = Answer.UNKNOWN  # whether the trains can be routed with no regard to units
         self.best: Attempt | None = None
-        self.count = 0
+        self.count, self.unmatchable = 0, False
 
     def run(self, most: int) -> None:
         """Every other attempt begins afresh; those in between rematch what the last one left."""
@@ -78,6 +79,7 @@ class Attempts:
             self.tell("Matching units to trains")
             matching = match(self.case, sketch, self.blamed, self.random)
             if matching is None:
+                self.unmatchable = self.best is None
                 return
             self.count += 1
             attempt = self._route(matching, sketch)
@@ -96,29 +98,37 @@ class Attempts:
             self.unmatched = answer
         if answer not in FOUND:
             model = RoutingModel(self.case, Objective.NONE, sketch, lenient=True)
-            if model.find(self.budget, work=self.work) not in FOUND:
+            if model.find(self.budget, work=0) not in FOUND:
                 return None
-        model.improve(self.budget, max(self.rounds, 1))
+        model.improve(self.budget, self.rounds)
+        if model.solution.skipped:
+            model.improve(self.budget, 3, enough=FAILURE)
+        if not model.solution.skipped:
+            self.unmatched = Answer.FEASIBLE
         return model.solution
 
     def _route(self, matching: Matching, sketch: Solution) -> Attempt:
         self.tell("Routing")
         timetable, bookings = self.case.timetable, self.case.bookings
         case = Case(timetable, bookings, matching.journeys, matching.turns, matching)
-        model = RoutingModel(case, self.objective)
-        answer = model.find(self.budget, sketch, self.work)
-        if answer in FOUND:
-            solution = model.solution
-            solution.skipped = sketch.skipped
-            return Attempt(case, matching, solution, answer, None if sketch.skipped else model)
+        model, answer = RoutingModel(case, self.objective), Answer.FEASIBLE
+        if not model.adopt(self.budget, sketch):
+            solution = self._mend(case, sketch)
+            if solution.skipped or solution.broken or not model.adopt(self.budget, solution):
+                answer = model.find(self.budget, solution, self.work)
+            if answer not in FOUND:
+                solution = replace(solution, skipped=[*solution.skipped, *sketch.skipped])
+                return Attempt(case, matching, solution, answer)
+        solution = replace(model.solution, skipped=sketch.skipped)
+        return Attempt(case, matching, solution, answer, None if sketch.skipped else model)
+
+    def _mend(self, case: Case, sketch: Solution) -> Solution:
+        """The sketch, changed so that it breaks as few of the matching's links as it can."""
         model = RoutingModel(case, Objective.NONE, lenient=True)
-        if model.find(self.budget, sketch, 0) not in FOUND:
-            solution = Solution(sketch.trips, sketch.turns, sketch.skipped, matching.links)
-            return Attempt(case, matching, solution, answer)
-        model.improve(self.budget, 1)
-        solution = model.solution
-        solution.skipped += sketch.skipped
-        return Attempt(case, matching, solution, answer)
+        if not model.adopt(self.budget, sketch):
+            return replace(sketch, broken=case.matching.links if case.matching else [])
+        model.improve(self.budget, 2, enough=FAILURE)
+        return model.solution
 
     def _learn(self, attempt: Attempt, sketch: Solution) -> Solution:
         solution, links = attempt.solution, attempt.matching.links
@@ -133,6 +143,30 @@ class Attempts:
                 self.failed.update((trip.journey, yard) for yard in yards if yard is not None)
         trips = {journey: solution.trips.get(journey, old) for journey, old in sketch.trips.items()}
         return Solution(trips, sketch.turns)
+
+
+def with_room(attempt: Attempt, solution: Solution, budget: Budget) -> Solution:
+    """The same ways with no needless waiting, and with time to reach any track where that fits.
+
+    The model's routes end on a yard's nearest track, and may follow each other too closely for
+    a train to drive on to another.
+    """
+    book, routes, wished = attempt.case.timetable.book, {}, {}
+    for journey, trip in solution.trips.items():
+        others = book.to_other_tracks(trip.route, journey.consist, not journey.inbound)
+        furthest = trip.route if journey.pinned else max(others, key=lambda route: route.effort)
+        routes[journey] = list(dict.fromkeys([furthest, trip.route]))
+        wished[journey] = replace(trip, route=furthest)
+    kept = [link for link in attempt.matching.links if link not in solution.broken]
+    journeys = [journey for journey in attempt.case.journeys if journey in solution.trips]
+    matching = replace(attempt.matching, links=kept)
+    model = RoutingModel(replace(attempt.case, journeys=journeys, matching=matching, routes=routes))
+    if model.find(budget, Solution(wished), work=0) not in FOUND:
+        model.prefer_longer_routes()
+        if not model.adopt(budget, solution):
+            return solution
+        model.improve(budget, 1)
+    return replace(solution, trips=model.solution.trips)
 
 
 def _ends(link: Link, links: Sequence[Link]) -> tuple[Journey, Journey | None]:

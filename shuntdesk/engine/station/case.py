@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 
 from shuntdesk.engine.station.bookings import Bookings
+from shuntdesk.engine.station.consist import work
 from shuntdesk.engine.station.journeys import Journey, Trip
+from shuntdesk.engine.station.routes import Route
 from shuntdesk.engine.station.timetable import Timetable
 from shuntdesk.engine.station.turns import Seat, Turn
 
@@ -17,7 +19,7 @@ class Link:
     units: tuple[int, ...]
     work: int  # seconds of tasks, splitting and combining
     turnaround: bool  # both journeys are driven, so the yard's minimum time applies
-    loose: bool = False  # pins move them between yards, which is left to the search
+    loose: bool = False  # they may change yards, which is left to the search
 
 
 @dataclass
@@ -44,6 +46,24 @@ class Case:
     journeys: list[Journey]
     turns: list[Turn]
     matching: Matching | None = None
+    routes: dict[Journey, list[Route]] = field(default_factory=dict)  # in place of their own
+
+    def links(self) -> list[Link]:
+        """Without a matching, those of the units that a pin or the timetable puts in a train."""
+        if self.matching:
+            return self.matching.links
+        train_of, units = self.timetable.pinning.train_of, self.timetable.scenario.unit
+        going = {j.target.id: j for j in self.timetable.going if j.target}
+        return [
+            Link(before, after, (unit,), work(units[unit]), _drives(before, after), loose=True)
+            for before in self.timetable.coming
+            for unit in before.units
+            if unit in train_of and (after := going.get(train_of[unit]))
+        ]
+
+
+def _drives(*journeys: Journey) -> bool:
+    return all(route.legs for journey in journeys for route in journey.routes)
 
 
 @dataclass

@@ -32,7 +32,7 @@ class Constraints:
         self.yards, self.pinning = self.book.areas.yards, case.timetable.pinning
         self.links = [
             link
-            for link in (case.matching.links if case.matching else ())
+            for link in case.links()
             if link.before in self.travel and (link.after is None or link.after in self.travel)
         ]
         self._moves: dict[tuple[Way, int, int], Use] = {}
@@ -54,6 +54,8 @@ class Constraints:
         for turn, made in variables.turn.items():
             if self.case.matching:
                 model.add(made == 1)
+            if not turn.has_room(self.case.bookings):
+                model.add(made == 0)
             for journey in turn.replaces:
                 turns[journey].append(made)
             for journey in turn.journeys:
@@ -64,11 +66,14 @@ class Constraints:
                 variables.skipped[journey] = model.new_bool_var("")
                 ways.append(variables.skipped[journey])
             model.add_exactly_one(ways)
-        if lenient:
+        if lenient and self.case.matching:
             variables.broken = {link: model.new_bool_var("") for link in self.links}
 
     def _kept(self, link: Link) -> list[LiteralT]:
-        return [~self.variables.broken[link]] if link in self.variables.broken else []
+        if link in self.variables.broken:
+            return [~self.variables.broken[link]]
+        ends = filter(None, (link.before, link.after))
+        return [] if self.case.matching else [self.travel[journey].made for journey in ends]
 
     def routes_are_locked(self) -> None:
         """A move holds each part until it releases it, and for the headway after that."""

@@ -1,6 +1,6 @@
 """Journeys: what each timetabled train must do between its track and a yard."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from shuntdesk.engine.routes import Leg
@@ -103,6 +103,7 @@ def options(
     bookings: Bookings,
     scenario: Scenario,
     within: Span = (-FOREVER, FOREVER),
+    routes: Sequence[Route] | None = None,
 ) -> Iterator[Option]:
     """The routes that the fixed traffic leaves room for.
 
@@ -119,7 +120,7 @@ def options(
         opens = max(opens, journey.ends.start - patience)
     else:
         opens, closes = journey.period or (opens, closes)
-    for route in journey.routes:
+    for route in journey.routes if routes is None else routes:
         legs = route.legs
         if not legs:
             yield Option(route, [], [])

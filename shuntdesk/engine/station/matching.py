@@ -9,8 +9,8 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from shuntdesk.engine.station.case import Case, Link, Matching, Solution
 from shuntdesk.engine.station.consist import work
-from shuntdesk.engine.station.journeys import Trip, options
-from shuntdesk.engine.station.routes import LONG_PATIENCE
+from shuntdesk.engine.station.journeys import Journey, Trip, options
+from shuntdesk.engine.station.routes import LONG_PATIENCE, Route
 from shuntdesk.engine.station.turns import Seat
 
 # What a unit should have to spare in the yard, and for each of its tasks.
@@ -32,7 +32,10 @@ class _Matcher:
         self.case, self.sketch, self.blamed, self.random = case, sketch, blamed, random
         self.timetable, self.scenario = case.timetable, case.timetable.scenario
         self.pinning, self.yards = self.timetable.pinning, self.timetable.yards
-        trips = sorted(sketch.trips.values(), key=lambda trip: trip.journey.time)
+        trips = sorted(
+            [*sketch.trips.values(), *map(_as_if_routed, sketch.skipped)],
+            key=lambda trip: trip.journey.time,
+        )
         self.coming = [trip for trip in trips if trip.journey.inbound]
         self.going = [trip for trip in trips if trip.journey.outbound]
         self.brought_by = {unit: trip for trip in self.coming for unit in trip.journey.units}
@@ -176,6 +179,12 @@ class _Matcher:
                 yield Link(
                     transfer, after, units, seconds * (not early), bool(going and going.starts)
                 )
+
+
+def _as_if_routed(journey: Journey) -> Trip:
+    """A train with no route still has its units, or needs some."""
+    ends = [(route.from_yard, route.to_yard) for route in journey.routes] or [(None, None)]
+    return Trip(journey, Route((), *ends[0]), ())
 
 
 def _offsets(row: Sequence[int], places: Sequence[int]) -> list[tuple[int, int]]:

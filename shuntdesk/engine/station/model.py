@@ -22,7 +22,7 @@ from shuntdesk.engine.station.variables import Variables, Way
 from shuntdesk.model.station import Objective
 
 # In CP-SAT's deterministic time, so that a seed gives the same routing on any machine.
-WISH_WORK, DIVE_WORK, PIECE_WORK = 0.15, 0.15, 0.01
+WISH_WORK, PIECE_WORK = 0.1, 0.01
 PIECE_JOURNEYS = 20
 GOOD_ENOUGH = 1.02
 WISH_GAP = 25  # of cost, for each journey
@@ -52,32 +52,53 @@ class RoutingModel:
         self.case = case
         self.journeys = sorted(self.variables.travel, key=lambda journey: journey.time)
         self.best = Found(Answer.UNKNOWN)
-        self.optimal, self._bound = False, 0.0
+        self.optimal, self._bound = False, -math.inf
 
     def find(
         self, budget: Budget, guide: Solution | None = None, work: float | None = None
     ) -> Answer:
         """A first routing, like the `guide` where it can be. `work` bounds the second try."""
-        wished = self._wishes(budget, guide)
-        dive = self.model.clone()
-        for journey in self.journeys:
-            travel = self.variables.travel[journey]
-            ways = sorted(travel.ways, key=lambda way: (way not in wished, way.route.effort))
-            turns = [
-                made for turn, made in self.variables.turn.items() if turn.replaces[0] is journey
-            ]
-            choices = [made for made in turns if made.index in wished]
-            choices += [way.chosen for way in ways]
-            dive.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
-            _soonest(dive, travel.times)
-        _soonest(dive, list(self.variables.broken.values()))
-        self.best = solve(dive, budget, Style.IN_ORDER, DIVE_WORK)
+        self._dive(self.model.clone(), budget, self._wishes(budget, guide))
         if self.best.answer is Answer.UNKNOWN and work != 0:
             plain = self.model.clone()
             plain.clear_objective()
-            self.best = solve(plain, budget, Style.ANY, work)
-            self.best = replace(self.best, cost=math.inf)
+            self.best = replace(solve(plain, budget, Style.ANY, work), cost=math.inf)
         return self.best.answer
+
+    def adopt(self, budget: Budget, solution: Solution) -> bool:
+        """Whether these very trips will do. Journeys that have none are fitted in."""
+        model = self.model.clone()
+        for journey in solution.trips.keys() & self.variables.travel.keys():
+            trip, ways = solution.trips[journey], self.variables.travel[journey].ways
+            way = next((way for way in ways if way.route == trip.route), None)
+            if way is None:
+                return False
+            _fix(model, {way.chosen.index: 1})
+        for journey, way in self.variables.ways():
+            if (known := solution.trips.get(journey)) and known.route == way.route:
+                for start, time in zip(way.starts, known.starts, strict=True):
+                    model.add(start == time)
+        self._dive(model, budget, set())
+        return bool(self.best.values)
+
+    def _dive(self, model: cp_model.CpModel, budget: Budget, wished: set[Way | int]) -> None:
+        """Turn by turn and train by train: the wished route or else the easiest, without delay."""
+        turns = defaultdict(list)
+        for turn, made in self.variables.turn.items():
+            if made.index in wished:
+                turns[turn.replaces[0]].append(made)
+        for journey in self.journeys:
+            travel = self.variables.travel[journey]
+            ways = sorted(travel.ways, key=lambda way: (way not in wished, way.route.effort))
+            choices = turns[journey] + [way.chosen for way in ways]
+            model.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
+            _least(model, travel.times)
+        _least(model, list(self.variables.broken.values()))
+        self.best = solve(model, budget, Style.IN_ORDER)
+
+    def prefer_longer_routes(self) -> None:
+        ways = [way for _, way in self.variables.ways()]
+        self.model.minimize(sum(-way.route.effort * way.chosen for way in ways))
 
     def _wishes(self, budget: Budget, guide: Solution | None) -> set[Way | int]:
         """The guide's routes, or the best ones if no two shunt trains were in each other's way."""
@@ -93,13 +114,15 @@ class RoutingModel:
         turns = {made.index for made in self.variables.turn.values() if found.values[made.index]}
         return {*turns, *(way for _, way in ways if found.values[way.chosen.index])}
 
-    def improve(self, budget: Budget, rounds: int | None) -> None:
+    def improve(self, budget: Budget, rounds: int | None, enough: float = -math.inf) -> None:
         """Without `rounds`, with ever larger pieces until it is optimal or the time is up."""
+        if rounds:
+            enough = max(enough, GOOD_ENOUGH * self._bound)
         size, work, done = PIECE_JOURNEYS, PIECE_WORK, 0
         while done != rounds and not self.optimal:
             before = self.best.cost
             for piece in self._pieces(size, done):
-                if budget.spent or (rounds and self.best.cost <= GOOD_ENOUGH * self._bound):
+                if budget.spent or self.best.cost <= enough:
                     return
                 self._improve(budget, piece, work)
             done += 1
@@ -128,24 +151,14 @@ class RoutingModel:
         model, values, free = self.model.clone(), self.best.values, set(piece)
         for journey, travel in self.variables.travel.items():
             if journey not in free:
-                _fix(model, [*travel.times, *(way.chosen for way in travel.ways)], values)
+                fixed = (*travel.times, *(way.chosen for way in travel.ways))
+                _fix(model, {variable.index: values[variable.index] for variable in fixed})
         model.proto.solution_hint.vars.extend(range(len(values)))
         model.proto.solution_hint.values.extend(values)
         found = solve(model, budget, Style.BEST, work)
         if found.values and found.cost <= self.best.cost:
             self.best = found
         self.optimal = found.answer is Answer.OPTIMAL and len(piece) == len(self.journeys)
-
-    def tidy(self, budget: Budget) -> None:
-        """The same routes with no needless waiting, which most objectives do not look at."""
-        model = self.model.clone()
-        _fix(model, [way.chosen for _, way in self.variables.ways()], self.best.values)
-        _fix(model, list(self.variables.broken.values()), self.best.values)
-        for journey in self.journeys:
-            _soonest(model, self.variables.travel[journey].times)
-        found = solve(model, budget, Style.IN_ORDER, DIVE_WORK)
-        if found.values and found.cost <= self.best.cost:
-            self.best = found
 
     @property
     def solution(self) -> Solution:
@@ -162,14 +175,13 @@ class RoutingModel:
         )
 
 
-def _soonest(model: cp_model.CpModel, variables: Sequence[cp_model.IntVar]) -> None:
+def _least(model: cp_model.CpModel, variables: Sequence[cp_model.IntVar]) -> None:
     model.add_decision_strategy(variables, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
 
 
-def _fix(
-    model: cp_model.CpModel, variables: Sequence[cp_model.IntVar], values: Sequence[int]
-) -> None:
-    for variable in variables:
-        domain = model.proto.variables[variable.index].domain
+def _fix(model: cp_model.CpModel, values: dict[int, int]) -> None:
+    variables = model.proto.variables
+    for index, value in values.items():
+        domain = variables[index].domain
         domain.clear()
-        domain.extend([values[variable.index]] * 2)
+        domain.extend([value, value])

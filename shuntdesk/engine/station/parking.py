@@ -5,13 +5,10 @@ This is a first guess, for the search to begin from: nothing here moves a train 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
-from shuntdesk.engine.routes import Leg
 from shuntdesk.engine.station.bookings import FOREVER, Bookings, Hold, fixed_holds
 from shuntdesk.engine.station.case import Case, Matching, Solution
-from shuntdesk.engine.station.journeys import Journey, Trip
-from shuntdesk.engine.station.routes import Chain
+from shuntdesk.engine.station.journeys import Trip
 from shuntdesk.model.base import millimetres
 
 
@@ -61,7 +58,7 @@ class Parking:
             there = Counter(self.track_of[unit] for unit in units if unit in self.track_of)
             if not trip.starts:
                 return
-            ranked = sorted(self._outwards(trip), key=lambda t: -there[t.route.legs[0].origin])
+            ranked = sorted(self._alike(trip, True), key=lambda t: -there[t.route.legs[0].origin])
             trip = self._first_free(trip, ranked)
             for unit in units:
                 if unit in self.track_of:
@@ -69,7 +66,7 @@ class Parking:
         if journey.inbound:
             if trip.starts:
                 ranked = sorted(
-                    self._inwards(trip), key=lambda other: self._drawbacks(other, units)
+                    self._alike(trip, False), key=lambda other: self._drawbacks(other, units)
                 )
                 trip = self._first_free(trip, ranked)
             assert trip.starts or journey.begins
@@ -81,31 +78,14 @@ class Parking:
             self.on[track] += units
             self.track_of |= dict.fromkeys(units, track)
 
-    def _others(self, chain: Chain, yard: int | None, journey: Journey, out: bool) -> Iterator[Leg]:
-        """In place of the last leg, to the yard's other tracks by the same gateway."""
-        book, last = self.book, chain[-1]
-        pinned = (book.back(last) if out else last) in journey.pinned
-        if yard is None or pinned:
-            yield last
+    def _alike(self, trip: Trip, outwards: bool) -> Iterator[Trip]:
+        """To or from the yard's other tracks, at the same times as seen from the platform."""
+        legs = trip.route.legs
+        if legs[0 if outwards else -1] in trip.journey.pinned:
             return
-        gate = book.gateway(chain, yard)
-        for leg in dict.fromkeys([last, *book.legs_from(last.origin)]):
-            alike = leg.leave == last.leave and book.yard_of.get(leg.destination) == yard
-            same_gate = alike and book.gateway((*chain[:-1], leg), yard) == gate
-            if same_gate and book.takes((leg,), journey.consist, out):
-                yield leg
-
-    def _inwards(self, trip: Trip) -> Iterator[Trip]:
-        route = trip.route
-        for leg in self._others(route.legs, route.to_yard, trip.journey, False):
-            yield replace(trip, route=replace(route, legs=(*route.legs[:-1], leg)))
-
-    def _outwards(self, trip: Trip) -> Iterator[Trip]:
-        route, back = trip.route, self.book.reverse(trip.route)
-        for leg in self._others(back.legs, route.from_yard, trip.journey, True) if back else ():
-            if first := self.book.back(leg):
-                starts = (trip.starts[0] + route.legs[0].seconds - first.seconds, *trip.starts[1:])
-                yield Trip(trip.journey, replace(route, legs=(first, *route.legs[1:])), starts)
+        for route in self.book.to_other_tracks(trip.route, trip.journey.consist, outwards):
+            first = trip.starts[0] + outwards * (legs[0].seconds - route.legs[0].seconds)
+            yield Trip(trip.journey, route, (first, *trip.starts[1:]))
 
     def _first_free(self, trip: Trip, others: list[Trip]) -> Trip:
         chosen = next((other for other in others if other == trip or self._may(trip, other)), trip)

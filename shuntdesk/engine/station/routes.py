@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cached_property
 
 from shuntdesk.engine.routes import Leg, Network
@@ -46,19 +45,11 @@ def reverses(before: Leg, after: Leg) -> bool:
     return before.enter == after.leave
 
 
-class Breadth(Enum):
-    """Each is tried when the one before it has no routing."""
-
-    ROOMY = auto()  # a route has the time to reach the yard's furthest track
-    TIGHT = auto()  # it need only reach the nearest
-    WIDE = auto()  # more routes: also with a needless stop, and over parking tracks
-
-
 class RouteBook:
-    def __init__(self, problem: Problem, areas: Areas, breadth: Breadth = Breadth.ROOMY) -> None:
-        self.yard, self.rules, self.areas = problem.yard, problem.rules, areas
-        self.roomy, self.wide = breadth is Breadth.ROOMY, breadth is Breadth.WIDE
-        wide = self.wide
+    """A `wide` book has more routes: also with a needless stop, and over parking tracks."""
+
+    def __init__(self, problem: Problem, areas: Areas, wide: bool = False) -> None:
+        self.yard, self.rules, self.areas, self.wide = problem.yard, problem.rules, areas, wide
         scenario = problem.scenario
         self.yard_of = {track: n for n, area in enumerate(areas.yards) for track in area.tracks}
         calls = {train.track for train in scenario.incoming}
@@ -77,6 +68,7 @@ class RouteBook:
             for part in parts:
                 self._blocks[part] |= 1 << bit
         self._lengths = sorted({millimetres(self.yard.part[t].length) for t in self.network.stops})
+        self.known: dict[tuple[object, ...], list[Route]] = {}  # for the timetable's use
         self._behind: dict[tuple[int, int], bool] = {}
         self._legs: dict[int, list[Leg]] = {}
         self._chains: dict[tuple[int, bool, Chain], list[Chain]] = {}
@@ -195,7 +187,7 @@ class RouteBook:
         return self.yard.part[track].reversal_allowed and not barred
 
     def into_yards(self, chains: Iterable[Chain], pinned: Collection[Leg] = ()) -> list[Route]:
-        """One route for each way to a gateway, on to one track that stands for the yard."""
+        """One route for each way to a gateway, on to the nearest track behind it."""
         ways = defaultdict[tuple[object, ...], dict[tuple[object, ...], Chain]](dict)
         for chain in chains:
             yard = self.yard_of.get(chain[-1].destination)
@@ -210,8 +202,7 @@ class RouteBook:
             if gate:
                 outside = outside[: outside.index(gate[1]) if gate[0] == len(chain) - 1 else 2]
             alike = ways[yard, gate and gate[1], chain[0].leave]
-            if self.roomy or (chain[:-1], outside) not in alike:
-                alike[chain[:-1], outside] = chain
+            alike.setdefault((chain[:-1], outside), chain)
         return [
             Route(chain, to_yard=self.yard_of[chain[-1].destination])
             for alike in ways.values()
@@ -235,3 +226,18 @@ class RouteBook:
         if not all(legs):
             return None
         return Route(tuple(filter(None, legs)), route.to_yard, route.from_yard)
+
+    def to_other_tracks(self, route: Route, consist: Consist, outwards: bool) -> list[Route]:
+        """The same way to, or from, each track of the yard that lies behind the same gateway."""
+        inwards = self.reverse(route) if outwards else route
+        if not (inwards and inwards.legs and inwards.to_yard is not None):
+            return [route]
+        (*before, last), yard = inwards.legs, inwards.to_yard
+        gate, found = self.gateway(inwards.legs, yard), []
+        for leg in dict.fromkeys([last, *self.legs_from(last.origin)]):
+            alike = leg.leave == last.leave and self.yard_of.get(leg.destination) == yard
+            same_gate = alike and self.gateway((*before, leg), yard) == gate
+            if same_gate and self.takes((leg,), consist, outwards):
+                other = Route((*before, leg), inwards.from_yard, yard)
+                found.append(self.reverse(other) if outwards else other)
+        return [other for other in found if other]

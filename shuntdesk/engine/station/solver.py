@@ -10,6 +10,7 @@ from enum import Enum, auto
 from ortools.sat.python import cp_model
 
 POLL_SECONDS = 0.02
+DIVE_CONFLICTS = 1000
 
 
 class Answer(Enum):
@@ -65,6 +66,7 @@ def solve(
         settings.max_size_to_create_precedence_literals_in_disjunctive = 0
         settings.use_precedences_in_disjunctive_constraint = False
         settings.cp_model_presolve = False
+        settings.max_number_of_conflicts = DIVE_CONFLICTS + len(model.proto.variables) // 2
     elif style is Style.BEST:
         settings.search_branching, settings.absolute_gap_limit = cp_model.LP_SEARCH, gap
     with ThreadPoolExecutor(1) as pool:

@@ -5,7 +5,7 @@ import time
 
 from shuntdesk.engine.pins import expand
 from shuntdesk.engine.station.areas import areas_of
-from shuntdesk.engine.station.attempts import Attempts, case_of
+from shuntdesk.engine.station.attempts import Attempts, case_of, with_room
 from shuntdesk.engine.station.plans import Planner
 from shuntdesk.engine.station.routes import RouteBook
 from shuntdesk.engine.station.solver import Budget
@@ -33,4 +33,6 @@ def routed_start(problem: Problem, seconds: float, seed: int, stop: threading.Ev
     if best.model and station.objective in (Objective.YARD_TIME, Objective.SLACK):
         best.model.improve(budget, 1)
         solution = best.model.solution
+    else:
+        solution = with_room(best, solution, budget)
     return Planner(best.case, best.matching, solution).plan()

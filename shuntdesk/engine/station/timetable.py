@@ -26,7 +26,6 @@ class Timetable:
             }
             for n in range(len(self.yards))
         ]
-        self._known: dict[tuple[object, ...], list[Route]] = {}
         standing = len(self.scenario.standing_at_start)
         self.coming = [
             self._coming(train, n < standing)
@@ -175,7 +174,7 @@ class Timetable:
             pinned,
             barred,
         )
-        if key not in self._known:
+        if key not in book.known:
             empty = call.track not in book.areas.platforms and not part.parking_allowed
             chains = [
                 chain
@@ -186,9 +185,9 @@ class Timetable:
             routes = book.into_yards(via, pinned)
             if not (routes and self.problem.rules.station.empty_stock_via_platform):
                 routes = list(dict.fromkeys(book.into_yards(chains, pinned) + routes))
-            self._known[key] = routes
+            book.known[key] = routes
         allowed = self.yards_for(journey.types)
-        return [route for route in self._known[key] if route.to_yard in allowed]
+        return [route for route in book.known[key] if route.to_yard in allowed]
 
     def _usable(self, journey: Journey, chains: Iterable[Chain], outwards: bool) -> list[Chain]:
         barred = set[int]().union(*(self.pinning.barred.get(unit, ()) for unit in journey.units))

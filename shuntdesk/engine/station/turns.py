@@ -25,8 +25,11 @@ class Turn:
     pieces: tuple[tuple[int, ...], ...] = ()  # of a split, as soon as the passengers are off
     combines: Span | None = None
 
+    def has_room(self, bookings: Bookings) -> bool:
+        return self.track is None or bookings.gap_around(self.track, *self.held) is not None
 
-def possible_turns(timetable: Timetable, bookings: Bookings) -> list[Turn]:
+
+def possible_turns(timetable: Timetable) -> list[Turn]:
     """Only trains that follow each other on a platform can share it."""
     on_track = defaultdict[int, list[tuple[int, bool, Journey]]](list)
     for journey in timetable.coming + timetable.going:
@@ -35,13 +38,12 @@ def possible_turns(timetable: Timetable, bookings: Bookings) -> list[Turn]:
         if not anywhere and not journey.pinned:
             time = call.start if journey.begins else call.end
             on_track[call.track].append((time, journey.inbound, journey))
-    turns = []
+    turns: list[Turn] = []
     for track, events in on_track.items():
         row = [journey for *_, journey in sorted(events, key=lambda event: event[:2])]
         finder = _Finder(timetable, track)
         if timetable.book.yard.part[track].parking_allowed:
-            found = (turn for n in range(len(row)) for turn in finder.turns(row[n : n + 3]))
-            turns += [turn for turn in found if bookings.gap_around(track, *turn.held)]
+            turns += [turn for n in range(len(row)) for turn in finder.turns(row[n : n + 3])]
     trains = [journey for events in on_track.values() for *_, journey in events]
     return turns + list(_direct_turns(timetable, trains))
 

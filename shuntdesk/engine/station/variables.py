@@ -76,9 +76,8 @@ class Variables:
 
     def _travel(self, journey: Journey) -> Travel:
         model, case, scenario = self.model, self.case, self.case.timetable.scenario
-        found = list(
-            options(journey, case.timetable.book, case.bookings, scenario, self._within(journey))
-        )
+        within, routes = self._within(journey), case.routes.get(journey)
+        found = list(options(journey, case.timetable.book, case.bookings, scenario, within, routes))
         made = model.new_bool_var("")
         if not any(option.windows for option in found):
             time = journey.time

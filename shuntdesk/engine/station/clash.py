@@ -1,0 +1,155 @@
+"""The smallest set of trains, fixed traffic and pins for which the model has no routing."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from enum import IntEnum
+from typing import NamedTuple
+
+from shuntdesk.engine.station.bookings import Bookings, Hold, Locking
+from shuntdesk.engine.station.case import Case, Matching
+from shuntdesk.engine.station.journeys import Journey
+from shuntdesk.engine.station.model import RoutingModel
+from shuntdesk.engine.station.routes import RouteBook
+from shuntdesk.engine.station.solver import Answer, Budget
+from shuntdesk.engine.station.timetable import Timetable
+from shuntdesk.engine.station.traffic import passages
+from shuntdesk.engine.station.turns import Turn, possible_turns
+from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.problem import Problem
+
+
+class Kind(IntEnum):
+    INCOMING = 0
+    OUTGOING = 1
+    PASSAGE = 2
+    CLOSURE = 3
+    PIN = 4
+
+
+class Member(NamedTuple):
+    kind: Kind
+    key: int  # a train's id, or else an index
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+def trains_of(journey: Journey) -> list[Member]:
+    ends = ((Kind.INCOMING, journey.source), (Kind.OUTGOING, journey.target))
+    return [Member(kind, train.id) for kind, train in ends if train]
+
+
+class Trial:
+    """Routes any part of a problem: under one `matching`, or with no regard to which unit goes
+    where."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        book: RouteBook,
+        pins: Sequence[PlainPin],
+        matching: Matching | None,
+        budget: Budget,
+    ) -> None:
+        self.problem, self.book, self.pins = problem, book, pins
+        self.matching, self.budget = matching, budget
+        self.scenario, self.passages = problem.scenario, passages(problem.scenario)
+        self.locking = Locking(problem.yard, problem.rules)
+        self._timetables: dict[tuple[int, ...], tuple[Timetable, list[Turn]]] = {}
+        self.smallest: list[Member] = self.everything()  # that is known to have no routing
+
+    def everything(self) -> list[Member]:
+        scenario = self.scenario
+        return [
+            *(Member(Kind.INCOMING, train.id) for train in scenario.incoming),
+            *(Member(Kind.OUTGOING, train.id) for train in scenario.outgoing),
+            *(Member(Kind.PASSAGE, n) for n in range(len(self.passages))),
+            *(Member(Kind.CLOSURE, n) for n in range(len(scenario.closures))),
+            *(Member(Kind.PIN, n) for n in range(len(self.pins))),
+        ]
+
+    def routable(self, members: Collection[Member]) -> bool:
+        answer = RoutingModel(self.case(set(members))).find(self.budget)
+        if answer is Answer.UNKNOWN:
+            raise OutOfTimeError
+        if answer is Answer.INFEASIBLE and len(members) < len(self.smallest):
+            self.smallest = sorted(members)
+        return answer is not Answer.INFEASIBLE
+
+    def minimal_clash(self) -> list[Member]:
+        """Trains first: a few of them make a small model for sifting all the traffic."""
+        clash = self.everything()
+        times = {Member(Kind.INCOMING, t.id): t.time for t in self.scenario.incoming}
+        times |= {Member(Kind.OUTGOING, t.id): t.time for t in self.scenario.outgoing}
+        for kinds in ({Kind.INCOMING, Kind.OUTGOING}, {Kind.PIN}, {Kind.PASSAGE, Kind.CLOSURE}):
+            kept = [member for member in clash if member.kind not in kinds]
+            sifted = sorted((m for m in clash if m.kind in kinds), key=lambda m: times.get(m, 0))
+            if self.routable(kept):
+                kept += _needed(kept, sifted, self.routable)
+            clash = kept
+        # A pin can add a route, so fewer members are not always easier. Make sure.
+        while spare := [m for m in clash if not self.routable([o for o in clash if o != m])]:
+            clash.remove(spare[0])
+        return sorted(clash)
+
+    def case(self, members: set[Member]) -> Case:
+        def keys(kind: Kind) -> list[int]:
+            return sorted(member.key for member in members if member.kind is kind)
+
+        def wanted(journey: Journey) -> bool:
+            return members.issuperset(trains_of(journey))
+
+        timetable, turns = self._timetable(tuple(keys(Kind.PIN)))
+        legs = [leg for n in keys(Kind.PASSAGE) for leg in self.passages[n].legs]
+        closures = [self.scenario.closures[n] for n in keys(Kind.CLOSURE)]
+        bookings = Bookings(self.locking, timetable.pinning.holds(self.locking))
+        bookings.add(Hold(leg.parts, leg.start, leg.end) for leg in legs)
+        bookings.add(Hold((closure.part,), closure.start, closure.end) for closure in closures)
+        journeys = timetable.coming + timetable.going
+        if self.matching is None:
+            turns = [t for t in turns if any(map(wanted, t.replaces)) and t.has_room(bookings)]
+            return Case(timetable, bookings, list(filter(wanted, journeys)), turns)
+        matching = _carried_over(self.matching, journeys)
+        dropped = {j for j in matching.journeys if not wanted(j)}
+        for link in matching.links:  # a transfer goes with the trains at either end of it
+            pair = {link.before, link.after or link.before}
+            if not all(map(wanted, pair)):
+                dropped |= {journey for journey in pair if not trains_of(journey)}
+        turns = [turn for turn in matching.turns if any(map(wanted, turn.replaces))]
+        journeys = [journey for journey in matching.journeys if journey not in dropped]
+        return Case(timetable, bookings, journeys, turns, matching)
+
+    def _timetable(self, pins: tuple[int, ...]) -> tuple[Timetable, list[Turn]]:
+        if pins not in self._timetables:
+            timetable = Timetable(self.problem, self.book, [self.pins[n] for n in pins])
+            self._timetables = {pins: (timetable, possible_turns(timetable))}
+        return self._timetables[pins]
+
+
+def _carried_over(matching: Matching, journeys: Sequence[Journey]) -> Matching:
+    """The same matching for journeys that were made anew, with other pins or times."""
+    by_train = {tuple(trains_of(journey)): journey for journey in journeys}
+    new = {old: by_train.get(tuple(trains_of(old)), old) for old in matching.journeys}
+    links = [
+        replace(
+            link,
+            before=new.get(link.before, link.before),
+            after=link.after and new.get(link.after, link.after),
+        )
+        for link in matching.links
+    ]
+    return replace(matching, journeys=list(new.values()), links=links)
+
+
+def _needed(
+    given: list[Member], candidates: list[Member], routable: Callable[[list[Member]], bool]
+) -> list[Member]:
+    """Junker's QuickXplain. `given` can be routed, and with all the candidates it cannot."""
+    if len(candidates) <= 1:
+        return candidates
+    first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+    of_second = _needed(given + first, second, routable) if routable(given + first) else []
+    if of_second and not routable(given + of_second):
+        return of_second
+    return _needed(given + of_second, first, routable) + of_second

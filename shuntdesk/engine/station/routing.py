@@ -1,0 +1,185 @@
+"""From a problem to a judged routing, or to the reason that there is none."""
+
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.pins import clashes, expand
+from shuntdesk.engine.refusals import why_impossible
+from shuntdesk.engine.rules import check
+from shuntdesk.engine.station.areas import areas_of, capacity
+from shuntdesk.engine.station.attempts import Attempt, Attempts, case_of, with_room
+from shuntdesk.engine.station.case import Solution
+from shuntdesk.engine.station.clash import Trial
+from shuntdesk.engine.station.explanation import explain
+from shuntdesk.engine.station.load import yard_load
+from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus, YardUse
+from shuntdesk.engine.station.plans import Planner
+from shuntdesk.engine.station.routes import RouteBook
+from shuntdesk.engine.station.solver import Answer, Budget
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.station import Objective
+from shuntdesk.model.timeline import Verdict
+
+MATCHINGS = 6  # for each set of routes
+SECOND_TRY_WORK = 0.2
+SHARE_FOR_ROUTING = 0.7  # of the time; the rest is kept for saying why there is none
+NO_MATCHING = (
+    "No matching was found: with the units that the timetable names and the pinned and forbidden "
+    "matchings, some train has none left that it may take."
+)
+YARD_WORK = {ConflictKind.SERVICE, ConflictKind.FACILITY, ConflictKind.STANDING}
+YARD_WORK |= {ConflictKind.BROKEN, ConflictKind.COMPOSITION, ConflictKind.STAFF, ConflictKind.PIN}
+
+
+def route(
+    problem: Problem,
+    seconds: float = 60,
+    seed: int = 0,
+    thorough: bool = False,
+    progress: Callable[[RoutingProgress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Routing:
+    """A good routing as soon as there is one; if `thorough`, the best that the time allows.
+
+    `progress` is called on this thread. Setting `stop` ends the work with what it has.
+    """
+    run = _Run(problem, seconds, seed, thorough, progress or (lambda _: None), stop)
+    routing = run.outcome()
+    return routing.replace(seconds=time.monotonic() - run.began, matchings=run.matchings)
+
+
+class _Run:
+    def __init__(
+        self,
+        problem: Problem,
+        seconds: float,
+        seed: int,
+        thorough: bool,
+        progress: Callable[[RoutingProgress], None],
+        stop: threading.Event | None,
+    ) -> None:
+        self.problem, self.thorough, self.progress = problem, thorough, progress
+        self.began, self.seconds, self.stage = time.monotonic(), seconds, ""
+        self.budget = Budget(self.began + seconds, stop or threading.Event(), seed, self.tick)
+        self.areas = areas_of(problem.yard, problem.scenario, problem.rules.station)
+        self.pins: Sequence[PlainPin] = ()
+        self.tried: list[Attempts] = []
+        self._told = self.began
+
+    @property
+    def matchings(self) -> int:
+        return sum(attempts.count for attempts in self.tried)
+
+    def tell(self, stage: str) -> None:
+        self.stage, self._told = stage, time.monotonic()
+        seconds = self._told - self.began
+        self.progress(RoutingProgress(seconds=seconds, stage=stage, matchings=self.matchings))
+
+    def tick(self) -> None:
+        if time.monotonic() - self._told > 0.2:
+            self.tell(self.stage)
+
+    def outcome(self) -> Routing:
+        problem, yard, scenario = self.problem, self.problem.yard, self.problem.scenario
+        start = problem.start and make_explicit(yard, scenario, problem.start)
+        reasons = why_impossible(yard, scenario, problem.rules)
+        if reasons := reasons or clashes(problem.pins, yard, scenario, start, problem.rules):
+            return Routing(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
+        self.pins = expand(problem.pins, yard, scenario, start)
+        budget = replace(self.budget, deadline=self.began + SHARE_FOR_ROUTING * self.seconds)
+        for wide in (False, True):
+            self.tell("Finding more routes" if wide else "Finding routes")
+            case = case_of(problem, RouteBook(problem, self.areas, wide), self.pins)
+            work = None if wide else SECOND_TRY_WORK
+            attempts = Attempts(case, budget, 1 + 2 * self.thorough, work, self.tell)
+            self.tried.append(attempts)
+            attempts.run(MATCHINGS)
+            if attempts.best and attempts.best.model:
+                return self.routed(attempts.best)
+            if budget.spent:
+                break
+        return self.not_routed()
+
+    def routed(self, attempt: Attempt) -> Routing:
+        model, objective = attempt.model, self.problem.rules.station.objective
+        assert model
+        timed = objective in (Objective.YARD_TIME, Objective.SLACK)
+        if timed or (self.thorough and objective is not Objective.NONE):
+            self.tell("Improving the routing")
+            model.improve(self.budget, None if self.thorough else 1)
+        solution = model.solution
+        if not timed:
+            self.tell("Choosing tracks")
+            solution = with_room(attempt, solution, self.budget)
+        routing = self.written(attempt, solution, RoutingStatus.ROUTED)
+        status = RoutingStatus.UNDECIDED if routing.conflicts else RoutingStatus.ROUTED
+        return routing.replace(status=status, optimal=model.optimal)
+
+    def not_routed(self) -> Routing:
+        bests = [attempts.best for attempts in self.tried if attempts.best]
+        routing = Routing(status=RoutingStatus.UNDECIDED)
+        if best := min(bests, key=lambda attempt: attempt.failures, default=None):
+            routing = self.written(best, best.solution, RoutingStatus.UNDECIDED)
+        for attempts in reversed(self.tried):
+            best, unmatched = attempts.best, attempts.unmatched is Answer.INFEASIBLE
+            if unmatched or (best and best.answer is Answer.INFEASIBLE):
+                self.tell("Finding out why there is no routing")
+                matching = best.matching if best and not unmatched else None
+                book = attempts.case.timetable.book
+                why = explain(Trial(self.problem, book, self.pins, matching, self.budget))
+                first = why.members[0]
+                trains = tuple(train for member in why.members for train in member.trains)
+                clash = first.replace(message=why.message, trains=trains)
+                status = RoutingStatus.NO_ROUTING
+                return routing.replace(status=status, explanation=why, conflicts=(clash,))
+            if attempts.unmatchable:
+                start, kind = self.problem.scenario.start, ConflictKind.COMPOSITION
+                reason = Conflict(kind=kind, time=start, message=NO_MATCHING)
+                return routing.replace(status=RoutingStatus.NO_ROUTING, conflicts=(reason,))
+        return routing
+
+    def written(self, attempt: Attempt, solution: Solution, status: RoutingStatus) -> Routing:
+        yard, scenario = self.problem.yard, self.problem.scenario
+        planner = Planner(attempt.case, attempt.matching, solution)
+        plan = make_explicit(yard, scenario, planner.plan())
+        verdict = check(yard, scenario, plan, self.problem.rules, self.pins)
+        return Routing(
+            status=status,
+            plan=plan,
+            conflicts=self.outside_the_yards(verdict),
+            crossings=tuple(planner.crossings()),
+            yards=tuple(self.uses(planner, verdict)),
+            notices=tuple(_notices(attempt, verdict)),
+        )
+
+    def outside_the_yards(self, verdict: Verdict) -> tuple[Conflict, ...]:
+        """The checker's word on what routing answers for."""
+        inside = {track for area in self.areas.yards for track in area.tracks}
+        return tuple(
+            conflict
+            for conflict in verdict.conflicts
+            if conflict.kind not in YARD_WORK and conflict.place not in inside
+        )
+
+    def uses(self, planner: Planner, verdict: Verdict) -> Iterator[YardUse]:
+        yard, scenario, units = self.problem.yard, self.problem.scenario, Counter[int | None]()
+        for trip in planner.trips.values():
+            if trip.starts and trip.journey.begins:
+                units[trip.route.to_yard] += len(trip.journey.units)
+        for n, area in enumerate(self.areas.yards):
+            peak = max((metres for _, metres in yard_load(scenario, area, verdict)), default=0)
+            room = capacity(yard, area) / 1000
+            yield YardUse(name=area.name, units=units[n], peak=peak, capacity=room)
+
+
+def _notices(attempt: Attempt, verdict: Verdict) -> Iterator[str]:
+    if pins := sum(conflict.kind is ConflictKind.PIN for conflict in verdict.conflicts):
+        yield f"Pins that are about work inside the yards, and are left to the search: {pins}."
+    if loose := sum(len(link.units) for link in attempt.matching.links if link.loose):
+        yield f"Units that must change yards, which is left to the search: {loose}."

@@ -1,0 +1,139 @@
+"""The smallest change of one train's times that frees a clash."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from shuntdesk.engine.station.clash import Kind, Member, OutOfTimeError, Trial
+from shuntdesk.engine.station.outcome import Shift
+from shuntdesk.model.clock import duration_text
+from shuntdesk.model.scenario import Scenario
+
+STEP, MOST = 60, 3600  # timetables are in whole minutes
+AROUND = 2 * 3600
+MOST_WIDER_TRIALS = 20
+
+
+def shifted(scenario: Scenario, shift: Shift) -> Scenario:
+    by = shift.seconds
+    return scenario.replace(
+        arrivals=tuple(
+            t.replace(time=t.time + by, ready=t.ready + by) if t.id == shift.arrival else t
+            for t in scenario.arrivals
+        ),
+        departures=tuple(
+            t.replace(time=t.time + by, ready=t.ready and t.ready + by)
+            if t.id == shift.departure
+            else t
+            for t in scenario.departures
+        ),
+        through_trains=tuple(
+            t.replace(start=t.start + by, end=t.end + by) if t.id in shift.through_trains else t
+            for t in scenario.through_trains
+        ),
+    )
+
+
+def smallest_shift(trial: Trial, clash: Sequence[Member]) -> Shift | None:
+    """The smallest that also suits the traffic around; failing that, that frees the clash alone."""
+    fallback, wider = None, 0
+    movable = list(dict.fromkeys(_movable(trial, clash)))
+    try:
+        for seconds in (sign * step for step in range(STEP, MOST + 1, STEP) for sign in (1, -1)):
+            for shift in (shift.replace(seconds=seconds) for shift in movable):
+                scenario = shifted(trial.scenario, shift)
+                if not _within_the_period(scenario, shift):
+                    continue
+                moved = _trial_of(trial, scenario)
+                if not moved.routable(clash):
+                    continue
+                fallback = fallback or shift
+                if _runs_into_others(trial.scenario, scenario, shift):
+                    continue
+                if moved.routable(_around(moved, clash)):
+                    return _worded(shift.replace(among_all_traffic=True))
+                if (wider := wider + 1) == MOST_WIDER_TRIALS:
+                    return _worded(fallback)
+    except OutOfTimeError:
+        pass
+    return fallback and _worded(fallback)
+
+
+def _movable(trial: Trial, clash: Sequence[Member]) -> Iterator[Shift]:
+    """With its name for a message. Our own trains take their approach or their way out along."""
+    scenario, trains = trial.scenario, {m for m in clash if m.kind <= Kind.OUTGOING}
+    for passage in (trial.passages[m.key] for m in clash if m.kind is Kind.PASSAGE):
+        if passage.arrival:
+            trains.add(Member(Kind.INCOMING, passage.arrival.id))
+        elif passage.departure:
+            trains.add(Member(Kind.OUTGOING, passage.departure.id))
+        else:
+            legs = tuple(leg.id for leg in passage.legs)
+            yield Shift(seconds=0, through_trains=legs, message=passage.name)
+    for arrival in scenario.arrivals:
+        if Member(Kind.INCOMING, arrival.id) in trains:
+            legs = tuple(p.legs[0].id for p in trial.passages if p.arrival is arrival)
+            name = f"arrival {arrival.label}"
+            yield Shift(seconds=0, arrival=arrival.id, through_trains=legs, message=name)
+    for departure in scenario.departures:
+        if Member(Kind.OUTGOING, departure.id) in trains:
+            legs = tuple(p.legs[0].id for p in trial.passages if p.departure is departure)
+            name = f"departure {departure.label}"
+            yield Shift(seconds=0, departure=departure.id, through_trains=legs, message=name)
+
+
+def _trial_of(trial: Trial, scenario: Scenario) -> Trial:
+    problem = trial.problem.replace(scenario=scenario)
+    moved = Trial(problem, trial.book, trial.pins, trial.matching, trial.budget)
+    # Members name passages by index, so those stay as they were grouped and ordered.
+    legs = {leg.id: leg for leg in scenario.through_trains}
+    moved.passages = [
+        replace(p, legs=tuple(legs[leg.id] for leg in p.legs)) for p in trial.passages
+    ]
+    return moved
+
+
+def _within_the_period(scenario: Scenario, shift: Shift) -> bool:
+    times = [t for a in scenario.arrivals if a.id == shift.arrival for t in (a.time, a.ready)]
+    times += [d.time for d in scenario.departures if d.id == shift.departure]
+    return all(scenario.start <= time <= scenario.end for time in times)
+
+
+def _runs_into_others(before: Scenario, after: Scenario, shift: Shift) -> bool:
+    def meetings(scenario: Scenario) -> set[tuple[int, int]]:
+        moved = [leg for leg in scenario.through_trains if leg.id in shift.through_trains]
+        others = [
+            (set(leg.parts), leg.start, leg.end)
+            for leg in scenario.through_trains
+            if leg.id not in shift.through_trains
+        ]
+        others += [({c.part}, c.start, c.end) for c in scenario.closures]
+        return {
+            (leg.id, n)
+            for leg in moved
+            for n, (parts, start, end) in enumerate(others)
+            if start < leg.end and leg.start < end and not parts.isdisjoint(leg.parts)
+        }
+
+    return not meetings(after) <= meetings(before)
+
+
+def _around(trial: Trial, clash: Sequence[Member]) -> list[Member]:
+    """All fixed traffic and pins, and the trains near in time to those of the clash."""
+    times = {Member(Kind.INCOMING, t.id): t.time for t in trial.scenario.incoming}
+    times |= {Member(Kind.OUTGOING, t.id): t.time for t in trial.scenario.outgoing}
+    own = [times[member] for member in clash if member in times]
+    return [
+        member
+        for member in trial.everything()
+        if member not in times or any(abs(times[member] - time) <= AROUND for time in own)
+    ]
+
+
+def _worded(shift: Shift) -> Shift:
+    when = f"{duration_text(abs(shift.seconds))} {'later' if shift.seconds > 0 else 'earlier'}"
+    rest = (
+        "and the other trains around that time can then be routed too"
+        if shift.among_all_traffic
+        else "though other traffic around that time is then still in the way"
+    )
+    return shift.replace(message=f"Running {shift.message} {when} frees this clash, {rest}.")

@@ -1,0 +1,48 @@
+"""Fixed traffic as trains. The scenario only has its legs."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from shuntdesk.model.scenario import Arrival, Departure, Scenario, ThroughTrain
+
+
+@dataclass(frozen=True)
+class Passage:
+    """Legs that follow on from each other; or the approach or the exit of one of our trains."""
+
+    legs: tuple[ThroughTrain, ...]
+    arrival: Arrival | None = None
+    departure: Departure | None = None
+
+    @property
+    def name(self) -> str:
+        if self.arrival:
+            return f"the approach of arrival {self.arrival.label}"
+        if self.departure:
+            return f"the way out of departure {self.departure.label}"
+        return f"through train {self.legs[0].label}"
+
+
+def passages(scenario: Scenario) -> list[Passage]:
+    arrivals, departures = defaultdict(list), defaultdict(list)
+    for arrival in scenario.arrivals:
+        arrivals[arrival.time].append(arrival)
+    for departure in scenario.departures:
+        departures[departure.time].append(departure)
+    own, runs = [], []
+    ending = defaultdict[int, list[list[ThroughTrain]]](list)
+    for leg in sorted(scenario.through_trains, key=lambda leg: (leg.start, leg.end)):
+        comes = next((t for t in arrivals[leg.end] if t.entry in leg.parts), None)
+        goes = next((t for t in departures[leg.start] if t.exit in leg.parts), None)
+        before = (run for run in ending[leg.start] if not set(run[-1].parts).isdisjoint(leg.parts))
+        if run := next(before, None):
+            ending[leg.start].remove(run)
+            run.append(leg)
+            ending[leg.end].append(run)
+        elif comes or goes:
+            own.append(Passage((leg,), comes, None if comes else goes))
+        else:
+            runs.append([leg])
+            ending[leg.end].append(runs[-1])
+    found = own + [Passage(tuple(run)) for run in runs]
+    return sorted(found, key=lambda passage: passage.legs[0].start)
