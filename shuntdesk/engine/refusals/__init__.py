@@ -4,7 +4,7 @@ Each holds for every plan that the rules allow, however odd: surplus units may s
 leave from its arrival track, and one that keeps busy may be on a track without parking.
 """
 
-from shuntdesk.engine.refusals import counts, room, ways, work
+from shuntdesk.engine.refusals import counts, gateways, room, ways, windows, work, workload
 from shuntdesk.engine.rules.history import History
 from shuntdesk.engine.rules.replay import NO_RULES
 from shuntdesk.engine.rules.timetable import timetable_suits_the_yard
@@ -28,6 +28,13 @@ PROOFS = (
     ways.no_route_in,
     ways.no_facility_in_reach,
 )
+# These reckon with driving times. Where one of the above holds, they would only repeat it.
+FINER_PROOFS = (
+    gateways.arrivals_outrun_the_gateway,
+    gateways.departures_outrun_the_gateway,
+    windows.units_are_not_ready,
+    workload.facilities_run_out_of_time,
+)
 
 
 def why_impossible(yard: Yard, scenario: Scenario, rules: Rules = NO_RULES) -> tuple[Conflict, ...]:
@@ -35,5 +42,6 @@ def why_impossible(yard: Yard, scenario: Scenario, rules: Rules = NO_RULES) -> t
     case = History(yard, scenario, Plan(), rules)
     # The proofs take it for granted that the timetable's tracks and types exist.
     reasons = list(timetable_suits_the_yard(case))
-    reasons = reasons or [reason for proof in PROOFS for reason in proof(case)]
+    for proofs in (PROOFS, FINER_PROOFS):
+        reasons = reasons or [reason for proof in proofs for reason in proof(case)]
     return tuple(sorted(reasons, key=lambda reason: reason.time))

@@ -30,6 +30,11 @@ class Demand:
     def anywhere(self) -> bool:
         return self.standing and self.train.any_track
 
+    @property
+    def due(self) -> int:
+        """It is on its track, and busy no more, by then."""
+        return self.time if self.standing else min(self.train.ready or self.time, self.time)
+
     def comes_after(self, supply: Supply) -> bool:
         """Within one second, trains leave before others come."""
         in_time = supply.standing or self.standing or supply.time < self.time

@@ -1,0 +1,27 @@
+"""From "this has no solution" to the few trains that are to blame."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from ortools.sat.python import cp_model
+
+from shuntdesk.engine.station.solver import Answer, Budget, Style, solve
+
+T = TypeVar("T")
+
+
+def has_no_solution(model: cp_model.CpModel, budget: Budget) -> bool:
+    return solve(model, budget, Style.ANY).answer is Answer.INFEASIBLE
+
+
+def shortest_run(items: Sequence[T], impossible: Callable[[Sequence[T]], bool]) -> Sequence[T]:
+    """Cuts both ends off an impossible run. What is left has itself been proved impossible."""
+    for from_front in (False, True):
+        cut = len(items) // 2
+        while cut:
+            rest = items[cut:] if from_front else items[:-cut]
+            if rest and impossible(rest):
+                items = rest
+            else:
+                cut //= 2
+    return items

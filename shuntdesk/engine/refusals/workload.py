@@ -1,0 +1,109 @@
+"""Facility time: a period in which more work must be done than the facilities can do."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from shuntdesk.engine.refusals.journeys import earliest_start, onward, places_for, work_of
+from shuntdesk.engine.refusals.trains import demands, supplies
+from shuntdesk.engine.refusals.work import open_seconds
+from shuntdesk.engine.rules.history import History
+from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.model.clock import clock_text, duration_text
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.yard import Facility
+
+NEVER = 2**60
+
+
+@dataclass(frozen=True)
+class Workshop:
+    """Facilities, and the tasks that no others offer."""
+
+    facilities: tuple[Facility, ...]
+    tasks: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return listed(dict.fromkeys(facility.name for facility in self.facilities))
+
+    def offers(self, start: int, end: int) -> int:
+        return sum(f.capacity * max(0, open_seconds(f, start, end)) for f in self.facilities)
+
+
+@dataclass
+class Pool:
+    """Units that may take each other's place, and as many times at which one must be done."""
+
+    units: list[tuple[int, int]]  # the work, and the earliest that it can begin
+    deadlines: list[int]
+
+
+def workshops(case: History) -> list[Workshop]:
+    names = sorted({name for unit in case.scenario.unit.values() for name in work_of(unit)})
+    able = {name: dict.fromkeys(f for f, _ in places_for(case, name)) for name in names}
+    groups = {frozenset(facilities): facilities for facilities in able.values() if facilities}
+    return [
+        Workshop(tuple(group), tuple(name for name in names if able[name].keys() <= group.keys()))
+        for group in groups.values()
+    ]
+
+
+def _pools(case: History, shop: Workshop) -> list[Pool]:
+    places = [place for task in shop.tasks for place in places_for(case, task)]
+    tracks = {track for _, track in places}
+    named = {slot.unit for train in case.scenario.outgoing for slot in train.slots}
+    pools = defaultdict[int | str, Pool](lambda: Pool([], []))
+    for supply in supplies(case):
+        release = int(min(NEVER, *(earliest_start(case, supply, *place) for place in places)))
+        for unit in supply.train.units:
+            work = sum(seconds for name, seconds in work_of(unit).items() if name in shop.tasks)
+            pools[unit.id if unit.id in named else unit.type].units.append((work, release))
+    for demand in demands(case):
+        drive = min(onward(case, track, demand) for track in tracks)
+        deadline = int(max(demand.due - drive, -NEVER))
+        for slot in demand.train.slots:
+            pools[slot.type if slot.unit is None else slot.unit].deadlines.append(deadline)
+    for pool in pools.values():
+        pool.deadlines += [case.scenario.end] * (len(pool.units) - len(pool.deadlines))
+        pool.deadlines.sort()
+        pool.units.sort()
+    return list(pools.values())
+
+
+def _due_after(pools: Sequence[Pool], start: int) -> list[tuple[int, int]]:
+    """Deadlines for work that cannot begin before `start`.
+
+    The first deadlines go to units that came earlier, and the next to those with the least work.
+    """
+    due: list[tuple[int, int]] = []
+    for pool in pools:
+        late = [work for work, release in pool.units if release >= start]
+        due += zip(pool.deadlines[len(pool.units) - len(late) :], late, strict=False)
+    return sorted(entry for entry in due if entry[1])
+
+
+def facilities_run_out_of_time(case: History) -> Iterator[Conflict]:
+    for shop in workshops(case):
+        pools, worst = _pools(case, shop), (0, 0, 0, 0, 0)
+        for start in {release for pool in pools for work, release in pool.units if work}:
+            due = _due_after(pools, start)
+            offered = 0
+            totals = accumulate(work for _, work in due)
+            for count, ((end, _), needed) in enumerate(zip(due, totals, strict=True), start=1):
+                if needed > offered:  # what is on offer only grows
+                    offered = shop.offers(start, end)
+                    worst = max(worst, (needed - offered, start, end, needed, count))
+        excess, start, end, needed, count = worst
+        # Without any time at all, it is the unit that is late.
+        if excess > 0 and start < end:
+            at_once = counted(sum(facility.capacity for facility in shop.facilities), "train")
+            message = (
+                f"{shop.name} is the bottleneck: between {clock_text(start)} and "
+                f"{clock_text(end)}, {counted(count, 'unit')} need at least "
+                f"{duration_text(needed)} of {listed(shop.tasks)}. Taking {at_once} at a time, it "
+                f"can do {duration_text(needed - excess)}."
+            )
+            place = shop.facilities[0].tracks[0]
+            yield case.conflict(ConflictKind.FACILITY, start, place, message, end=end)
