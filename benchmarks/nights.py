@@ -46,17 +46,22 @@ TYPES = {
     )
     for family, carriages, length, _, _ in STOCK
 }
-FAMILY = re.compile(r"(night|parking)-([1-9][0-9]?)")
+FAMILY = re.compile(r"(?:night|parking)-([1-9][0-9]?)")
 MOST_UNITS = 40  # the morning has room for 30 trains
+
+
+def can_draw(family: str) -> bool:
+    named = FAMILY.fullmatch(family)
+    return named is not None and int(named[1]) <= MOST_UNITS
 
 
 def draw(family: str, seed: int) -> Scenario:
     """The same family and seed give the same night. It need not have a conflict-free plan."""
-    named = FAMILY.fullmatch(family)
-    if not named or int(named[2]) > MOST_UNITS:
+    if not can_draw(family):
         raise ValueError(f"cannot draw {family}: only night-N and parking-N, up to {MOST_UNITS}")
     chance = random.Random(f"{family} {seed}")
-    units = [_unit(chance, 2401 + n, named[1] == "night") for n in range(int(named[2]))]
+    kind, count = family.split("-")
+    units = [_unit(chance, 2401 + n, kind == "night") for n in range(int(count))]
     coming, going = _trains(chance, units), _trains(chance, units)
     while len(going) * GAP_MINUTES > len(DEPARTURES) * 60:
         going = _trains(chance, units)

@@ -1,0 +1,284 @@
+"""ShuntDesk against its targets, and side by side with HIP: `python -m benchmarks.compare`.
+
+It runs the command line as users do, one run at a time, and the referee judges every plan. It
+prints Markdown tables, and exits with 1 if a target is missed or the referee rejects a plan.
+"""
+
+import argparse
+import math
+import os
+import platform
+import re
+import shutil
+import statistics
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks import nights
+from benchmarks.common import Instance, family, print_table, public, require_shared
+from benchmarks.hip import HipRun, can_read, run_hip
+from benchmarks.plot import plot
+from benchmarks.trials import Trial, step_microseconds, trial
+
+
+@dataclass(frozen=True)
+class Target:
+    seconds: float  # from the command's start to its exit
+    share: float = 1.0
+    proofs_count: bool = False
+
+    def met_by(self, trials: Sequence[Trial]) -> bool:
+        good = [t for t in trials if t.solved or (t.proved and self.proofs_count)]
+        in_time = sum(t.seconds <= self.seconds for t in good)
+        return in_time >= self.share * len(trials) and max(t.megabytes for t in trials) < MEGABYTES
+
+    def __str__(self) -> str:
+        return f"{self.share:.0%}{' solved or proved' * self.proofs_count} in {self.seconds:g} s"
+
+
+MEGABYTES = 500
+TARGETS = {
+    "night-8": Target(5),
+    "night-12": Target(5),
+    "night-16": Target(5),
+    "night-20": Target(1.5),
+    "night-24": Target(3),
+    "night-28": Target(15),
+    "night-32": Target(60, 0.8, proofs_count=True),
+    "parking-28": Target(5),
+    "parking-32": Target(1.5),
+    "parking-36": Target(30, 0.8, proofs_count=True),
+}
+UNTARGETED_SECONDS = 60
+PUBLIC = {
+    ("v2", "6t-example3"): 5,
+    ("v2", "7t-example1"): 5,
+    ("v2", "length-s02"): 5,
+    ("v3", "length-s04"): 5,
+    ("v1", "8t-example2"): 5,
+    ("v1", "30t-test"): 60,
+    ("legacy-solver-2024", "18-arrivals"): 60,
+}
+POLISH = {10: 2.5, 20: 2.0}  # seconds on night-16: moves a unit
+STEP_RATIO = 1.5
+HIP_FAMILIES, HIP_RATIO = ("night-16", "night-20"), 300
+LONGEST_POLISH_BESIDE_HIP = 10
+PARTS = ("families", "public", "polish", "steps", "hip")
+
+
+class Comparison:
+    def __init__(self, options: argparse.Namespace, folder: Path) -> None:
+        self.options, self.folder = options, folder
+        self.missed = False
+        self.series = defaultdict(lambda: defaultdict(list))
+
+    def instances(self, name: str) -> list[Instance]:
+        seeds = self.options.fresh
+        return (nights.fresh(name, seeds, self.folder) if seeds else family(name))[
+            : self.options.first
+        ]
+
+    def trial(self, instance: Instance, seconds: float, *flags: object, threads: int = 0) -> Trial:
+        if threads := threads or self.options.threads:
+            flags += ("--threads", threads)
+        done = trial(
+            instance, self.folder, "--time-limit", seconds, "--seed", self.options.seed, *flags
+        )
+        print(f"{instance.name}: {done.verdict}, {done.seconds:.2f} s", file=sys.stderr)
+        self.missed |= done.wrong
+        return done
+
+    def judged(self, met: bool) -> str:
+        self.missed |= not met
+        return "met" if met else "MISSED"
+
+    def families(self) -> None:
+        header = ("Family", "Solved", "Proved impossible", "Median s", "Slowest s", "MB")
+        print_table(
+            (*header, "Moves a unit", "Target", ""),
+            map(self._family, self.options.families or TARGETS),
+        )
+
+    def _family(self, name: str) -> Sequence[object]:
+        target = TARGETS.get(name)
+        limit = self.options.time_limit or (target.seconds if target else UNTARGETED_SECONDS)
+        trials = [self.trial(each, limit, "--first-feasible") for each in self.instances(name)]
+        for done in trials:
+            self._record(f"ShuntDesk, {_kind(name)}", name, done.units, done.search_seconds)
+        solved, seconds = [t for t in trials if t.solved], [t.seconds for t in trials]
+        wrong = "".join(f" ({t.name}: {t.verdict})" for t in trials if t.wrong)
+        return (
+            name,
+            f"{len(solved)} of {len(trials)}{wrong}",
+            sum(t.proved for t in trials),
+            f"{statistics.median(seconds):.2f}",
+            f"{max(seconds):.2f}",
+            f"{max(t.megabytes for t in trials):.0f}",
+            _shown(_moves_a_unit(solved), ".2f"),
+            target or "",
+            self.judged(target.met_by(trials)) if target else "",
+        )
+
+    def public(self) -> None:
+        def rows() -> Iterator[Sequence[object]]:
+            for (dialect, name), seconds in PUBLIC.items():
+                limit = self.options.time_limit or seconds
+                done = self.trial(public(dialect, name), limit, "--first-feasible")
+                met = self.judged(Target(seconds, proofs_count=True).met_by([done]))
+                figures = (f"{done.seconds:.2f}", f"{done.megabytes:.0f}", _shown(done.moves))
+                yield done.name, done.verdict, *figures, f"solved or proved in {seconds} s", met
+
+        print_table(("Public scenario", "Result", "Seconds", "MB", "Moves", "Target", ""), rows())
+
+    def polish(self) -> None:
+        def rows() -> Iterator[Sequence[object]]:
+            for seconds, most in POLISH.items():
+                trials = [self.trial(each, seconds) for each in self.instances("night-16")]
+                solved = [done for done in trials if done.solved]
+                moves = _moves_a_unit(solved)
+                met = self.judged(len(solved) == len(trials) and moves <= most)
+                yield (
+                    f"{seconds} s",
+                    f"{len(solved)} of {len(trials)}",
+                    _shown(moves, ".2f"),
+                    most,
+                    met,
+                )
+
+        print_table(("night-16, polished for", "Solved", "Moves a unit", "Target", ""), rows())
+
+    def steps(self) -> None:
+        day, weekend = (
+            statistics.median(map(step_microseconds, family(name)[: self.options.first]))
+            for name in ("hub-day", "hub-weekend")
+        )
+        met = self.judged(weekend <= STEP_RATIO * day)
+        row = (f"{day:.1f} µs", f"{weekend:.1f} µs", f"{weekend / day:.2f}", STEP_RATIO, met)
+        print_table(("A step on hub-day", "On hub-weekend", "Ratio", "Target", ""), [row])
+
+    def hip(self) -> None:
+        """Each gets one thread. For the moves, we then get as long as HIP took, or less."""
+        cap, pairs = self.options.hip_limit, []
+
+        def rows() -> Iterator[Sequence[object]]:
+            for name in self.options.families or HIP_FAMILIES:
+                for instance in filter(can_read, self.instances(name)):
+                    theirs = run_hip(
+                        self.options.hip, instance, cap, self.folder / "hip" / instance.name
+                    )
+                    ours = polished = self.trial(instance, cap, "--first-feasible", threads=1)
+                    if theirs.search_seconds and ours.solved:
+                        seconds = min(theirs.search_seconds, LONGEST_POLISH_BESIDE_HIP)
+                        polished = self.trial(instance, seconds, threads=1)
+                    pairs.append((theirs, ours, polished))
+                    for who, run in (("HIP", theirs), ("ShuntDesk on one thread", ours)):
+                        self._record(f"{who}, {_kind(name)}", name, ours.units, run.search_seconds)
+                    yield (
+                        instance.name,
+                        _shown(theirs.search_seconds, ".1f", theirs.verdict),
+                        _shown(ours.search_seconds, ".3f", ours.verdict),
+                        _shown(theirs.routes),
+                        _shown(theirs.moves),
+                        _shown(ours.moves),
+                        _shown(polished.moves if polished is not ours else None),
+                    )
+
+        moves = ("HIP's routes", "HIP's moves", "Our first moves", "Our moves in HIP's time")
+        print_table(("Instance", "HIP's search s", "Our search s", *moves), rows())
+        print_table(("Beside HIP", "Measured", "Target", ""), self._against(pairs))
+
+    def _against(self, pairs: list[tuple[HipRun, Trial, Trial]]) -> Iterator[Sequence[object]]:
+        theirs = [pair for pair in pairs if pair[0].search_seconds is not None]
+        yield "HIP solves", f"{len(theirs)} of {len(pairs)}", "", ""
+        if not theirs:
+            return
+        also = sum(ours.solved for _, ours, _ in theirs)
+        yield "Of those, we solve", also, "all", self.judged(also == len(theirs))
+        ratio = statistics.median(
+            run.search_seconds / (ours.search_seconds or math.inf) for run, ours, _ in theirs
+        )
+        sooner = f"{ratio:.0f} times sooner"
+        yield "Median on those", sooner, HIP_RATIO, self.judged(ratio >= HIP_RATIO)
+        fewer = sum(ours.solved and ours.moves < (run.moves or 0) for run, _, ours in theirs)
+        yield "With fewer moves", fewer, "all", self.judged(fewer == len(theirs))
+
+    def _record(self, line: str, name: str, units: int, seconds: float | None) -> None:
+        if _kind(name) in ("night", "parking"):
+            self.series[line][units].append(seconds)
+
+
+def _kind(name: str) -> str:
+    return re.sub(r"-\d+$", "", name)
+
+
+def _moves_a_unit(trials: Iterable[Trial]) -> float | None:
+    shares = [done.moves / done.units for done in trials]
+    return statistics.mean(shares) if shares else None
+
+
+def _shown(value: float | None, form: str = "", otherwise: str = "–") -> str:
+    return otherwise if value is None else format(value, form)
+
+
+def read_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    about = "such as night-20 (default: all with a target; beside HIP, night-16 and night-20)"
+    add("families", nargs="*", metavar="FAMILY", help=about)
+    about = "the tables to make (default: all; with FAMILY, only families and hip)"
+    add("--only", nargs="+", choices=PARTS, help=about)
+    about = "draw fresh nights with these seeds, in place of the bench's files"
+    add("--fresh", type=nights.seed_range, metavar="FIRST:END", help=about)
+    add("--first", type=int, metavar="N", help="only the first N instances of each family")
+    add("--time-limit", type=float, metavar="S", help="(default: each target's time)")
+    add("--threads", type=int, metavar="N", help="(default: all cores; beside HIP, always 1)")
+    add("--seed", type=int, default=0, metavar="N", help="the search's")
+    add("--hip", type=Path, metavar="PATH", help="HIP's executable, or its .dll for dotnet")
+    add("--hip-limit", type=int, default=300, metavar="S", help="for each run (default 300)")
+    add(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        default="build/compare.svg",
+        help="(default build/compare.svg)",
+    )
+    options = parser.parse_args()
+    require_shared()
+    if options.first is not None and options.first < 1:
+        parser.error("--first needs 1 or more")
+    for name in options.families:
+        if not (nights.can_draw(name) if options.fresh else family(name)):
+            parser.error(f"there is no family {name}{' to draw' * bool(options.fresh)}")
+    if options.hip:
+        options.hip = options.hip.resolve()
+        runner = "dotnet" if options.hip.suffix == ".dll" else options.hip
+        if not (options.hip.is_file() and shutil.which(runner)):
+            parser.error(f"cannot run {options.hip}: give an executable, or a .dll with dotnet")
+    elif "hip" in (options.only or ()):
+        parser.error("--only hip needs --hip PATH")
+    return options
+
+
+def main() -> int:
+    options = read_options()
+    parts = options.only or (("families", "hip") if options.families else PARTS)
+    nights_used = "fresh nights" if options.fresh else "the bench's files"
+    print(f"{platform.machine()}, {os.cpu_count()} cores, {nights_used}.\n")
+    with tempfile.TemporaryDirectory() as folder:
+        comparison = Comparison(options, Path(folder))
+        for part in parts:
+            if part != "hip" or options.hip:
+                getattr(comparison, part)()
+    if comparison.series:
+        options.plot.parent.mkdir(parents=True, exist_ok=True)
+        options.plot.write_text(plot(comparison.series), encoding="utf-8")
+        print(f"The plot is in {options.plot}.")
+    return int(comparison.missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

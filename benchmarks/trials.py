@@ -1,0 +1,65 @@
+"""One run of `shuntdesk solve`, with the referee's word on its plan."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.common import Instance, referee, shuntdesk
+from shuntdesk.engine.solve import solve
+from shuntdesk.formats.hip import write_hip
+from shuntdesk.model.problem import Limits, Progress
+
+SOLVED, PROVED, UNSOLVED = "solved", "proved impossible", "unsolved"
+STEP_SECONDS = 4
+
+
+@dataclass(frozen=True)
+class Trial:
+    name: str
+    units: int
+    verdict: str
+    seconds: float  # from the command's start to its exit
+    megabytes: float
+    search_seconds: float | None = None  # until the first conflict-free plan
+    moves: int | None = None
+
+    @property
+    def solved(self) -> bool:
+        return self.verdict == SOLVED
+
+    @property
+    def proved(self) -> bool:
+        return self.verdict == PROVED
+
+    @property
+    def wrong(self) -> bool:
+        return self.verdict not in (SOLVED, PROVED, UNSOLVED)
+
+
+def trial(instance: Instance, folder: Path, *flags: object) -> Trial:
+    problem, plan = instance.problem(), folder / "plan.json"
+    run = shuntdesk("solve", instance.location, instance.scenario, "-o", plan, *flags)
+    verdict = {0: SOLVED, 1: UNSOLVED, 3: PROVED}.get(run.exit_code, f"exit {run.exit_code}")
+    search_seconds = moves = None
+    if verdict == SOLVED:
+        files = instance.location, instance.scenario
+        if b'"schemaVersion"' not in instance.scenario.read_bytes():  # too old for the referee
+            write_hip(folder, problem.yard, problem.scenario, None)
+            files = folder / "location.json", folder / "scenario.json"
+        faults, counted = referee(*files, plan)
+        if faults:
+            verdict = f"the referee finds {faults} faults"
+        else:
+            search_seconds, moves = run.report["first_feasible_seconds"], counted
+    elif verdict == PROVED and instance.witness.exists():
+        verdict = "called impossible, but it has a witness"
+    units = len(problem.scenario.unit)
+    return Trial(instance.name, units, verdict, run.seconds, run.megabytes, search_seconds, moves)
+
+
+def step_microseconds(instance: Instance) -> float:
+    """On one thread, between the search's first report and its last, so without its start-up."""
+    reports: list[Progress] = []
+    limits = Limits(seconds=STEP_SECONDS, threads=1, routing_first=False)
+    solve(instance.problem(), limits, reports.append)
+    first, last = reports[0], reports[-1]
+    return 1e6 * (last.seconds - first.seconds) / max(last.iterations - first.iterations, 1)
