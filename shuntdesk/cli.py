@@ -17,6 +17,7 @@ COMMANDS = {
     "solve": "find a conflict-free plan",
     "check": "list a plan's conflicts; without a plan, validate the input",
     "convert": "write any dialect or table as HIP JSON, version 3",
+    "route": "route a station's trains to and from its yards, with CP alone",
     "staff": "give a plan its people, or find the fewest drivers for it",
     "robustness": "simulate a plan under small delays, and list the departures at risk",
     "replan": "repair a plan that is under way for a changed scenario",

@@ -24,6 +24,8 @@ def add_problem(parser: ArgumentParser) -> None:
     rule("--release-by-part", action="store_true", help=about)
     about = "a track where drivers may not get off; repeat it, or separate names by commas"
     rule("--no-getting-off", action="append", default=[], metavar="TRACK", help=about)
+    about = "a station's platforms, yards and routing rules (default: derived from the location)"
+    rule("--station", type=Path, metavar="FILE", help=about)
 
 
 def add_plan(parser: ArgumentParser, *, optional: bool = False) -> None:

@@ -15,7 +15,10 @@ class Outcome(Enum):
 
     CONFLICT_FREE = "conflict-free", 0
     VALID = "valid", 0  # the input is in order; no plan was judged
+    ROUTED = "routed", 0  # the work inside the yards is open
     CONFLICTS = "conflicts", 1
+    NO_ROUTING = "no-routing", 1  # within the routing model, so it is no proof
+    UNDECIDED = "undecided", 1
     BAD_INPUT = "bad-input", 2
     IMPOSSIBLE = "impossible", 3
     FAILED = "failed", 70

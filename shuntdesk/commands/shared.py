@@ -15,6 +15,8 @@ from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.station import Station
 from shuntdesk.model.yard import Yard
 
 
@@ -36,7 +38,20 @@ def read_problem(options: Namespace, console: Console) -> Problem:
         release_by_part=options.release_by_part,
         no_getting_off=_tracks(options.no_getting_off, yard),
     )
+    if options.station:
+        rules = rules.replace(station=_station(options.station, yard, scenario, console))
     return Problem(yard=yard, scenario=scenario, rules=rules)
+
+
+def _station(path: Path, yard: Yard, scenario: Scenario, console: Console) -> Station:
+    from shuntdesk.engine.station.areas import area_faults
+    from shuntdesk.formats.station import read_station
+
+    station, notices = read_station(path, yard, scenario)
+    console.notify(notices)
+    if station.areas and (faults := area_faults(yard, station.areas)):
+        raise InputError(str(path), "yards", " ".join(faults).removesuffix("."))
+    return station
 
 
 def read_plan(path: Path, problem: Problem, console: Console) -> Plan:
@@ -87,7 +102,7 @@ def report_plan(
     return console.finish(
         Outcome.CONFLICTS if conflicts else Outcome.CONFLICT_FREE,
         [*lines, f"{verdict}: {size}. {last_words}".strip(), *details],
-        [_conflict_json(conflict, problem) for conflict in conflicts],
+        [conflict_json(conflict, problem) for conflict in conflicts],
         moves=plan.moves,
         reversals=plan.reversals,
         **figures,
@@ -96,9 +111,9 @@ def report_plan(
 
 def report_impossible(console: Console, problem: Problem, reasons: Sequence[Conflict]) -> int:
     lines = ["No conflict-free plan exists:", *(f"  {reason.message}" for reason in reasons)]
-    return console.finish(Outcome.IMPOSSIBLE, lines, [_conflict_json(r, problem) for r in reasons])
+    return console.finish(Outcome.IMPOSSIBLE, lines, [conflict_json(r, problem) for r in reasons])
 
 
-def _conflict_json(conflict: Conflict, problem: Problem) -> dict[str, Any]:
+def conflict_json(conflict: Conflict, problem: Problem) -> dict[str, Any]:
     part = None if conflict.place is None else problem.yard.part.get(conflict.place)
     return conflict.model_dump(mode="json") | {"place_name": part and part.name}

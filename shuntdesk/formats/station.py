@@ -1,0 +1,96 @@
+"""The station file: platforms, yards, gateways and routing rules, by name."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from shuntdesk.formats.files import write_atomically
+from shuntdesk.formats.jsonfile import Fields, Source, dump_json, load_json
+from shuntdesk.formats.names import Names, nearest
+from shuntdesk.model.clock import DAY
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.station import Areas, Objective, Station, YardArea
+from shuntdesk.model.yard import Yard
+
+VERSION = 1
+FIELDS = ("version", "platforms", "yards", "objective", "slack_cap", "empty_stock_via_platform")
+
+
+def read_station(path: Path, yard: Yard, scenario: Scenario) -> tuple[Station, tuple[str, ...]]:
+    """Without `platforms` and `yards`, the areas are derived from the location."""
+    file = Fields(load_json(path), Source(path))
+    if file.whole("version", VERSION) > VERSION:
+        raise file.error("a newer ShuntDesk wrote this station file", "version")
+    _refuse_others(file, FIELDS)
+    usual, objective = Station(), file.text("objective").strip().lower()
+    if objective and objective not in list(Objective):
+        raise file.error(
+            f'unknown objective "{objective}"{nearest(objective, Objective)}', "objective"
+        )
+    areas = None
+    if file.has("platforms") or file.has("yards"):
+        yards = tuple(_yard(raw, yard, scenario) for raw in file.children("yards"))
+        areas = Areas(platforms=_ids(file, "platforms", Names.of_tracks(yard)), yards=yards)
+    station = Station(
+        areas=areas,
+        objective=Objective(objective or usual.objective),
+        slack_cap=_seconds(file, "slack_cap", usual.slack_cap),
+        empty_stock_via_platform=file.flag("empty_stock_via_platform", True),
+    )
+    return station, file.source.notices
+
+
+def write_station(path: Path, station: Station, areas: Areas, yard: Yard) -> None:
+    tracks, parts = Names.of_tracks(yard), Names.of_parts(yard)
+    yards = [
+        area.model_dump(mode="json")
+        | {
+            "tracks": [tracks.written(track) for track in area.tracks],
+            "gateways": [parts.written(part) for part in area.gateways],
+        }
+        for area in areas.yards
+    ]
+    own = {"platforms": [tracks.written(track) for track in areas.platforms], "yards": yards}
+    rules = station.model_dump(mode="json", exclude={"areas"})
+    write_atomically(path, dump_json({"version": VERSION} | own | rules))
+
+
+def _yard(raw: Fields, yard: Yard, scenario: Scenario) -> YardArea:
+    _refuse_others(raw, list(YardArea.model_fields))
+    for name in raw.texts("types"):
+        if name not in scenario.unit_type:  # one station file serves many scenarios
+            hint = nearest(name, scenario.unit_type)
+            raw.source.notice(f'this scenario has no unit type "{name}"{hint}')
+    area = YardArea(
+        name=raw.text("name"),
+        tracks=_ids(raw, "tracks", Names.of_tracks(yard)),
+        gateways=_ids(raw, "gateways", Names.of_parts(yard)),
+        capacity=raw.number("capacity") if raw.has("capacity") else None,
+        types=raw.texts("types"),
+    )
+    return area.replace(
+        minimum_time=_seconds(raw, "minimum_time", area.minimum_time),
+        follow_up=_seconds(raw, "follow_up", area.follow_up),
+    )
+
+
+def _ids(raw: Fields, key: str, names: Names) -> tuple[int, ...]:
+    ids = []
+    for n, text in enumerate(raw.texts(key)):
+        try:
+            ids.append(names.find(text))
+        except ValueError as error:
+            raise raw.error(str(error), f"{key}[{n}]") from None
+    return tuple(dict.fromkeys(ids))
+
+
+def _seconds(raw: Fields, key: str, default: int) -> int:
+    seconds = raw.duration(key) if raw.has(key) else default
+    if seconds > DAY:
+        raise raw.error(f"{seconds} is more than a day: times are in seconds", key)
+    return seconds
+
+
+def _refuse_others(raw: Fields, known: Sequence[str]) -> None:
+    for key in raw.raw:
+        if key not in known:
+            raise raw.error(f"unknown field{nearest(key, known)}", key)
