@@ -10,7 +10,7 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import count, part_name, train_name
 from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
 from shuntdesk.engine.staff.needs import driver_of
-from shuntdesk.formats.spreadsheet import NOT_IN_XML, Sheet, write_sheets
+from shuntdesk.formats.spreadsheet import NOT_IN_XML, Cell, Sheet, write_sheets
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
@@ -67,7 +67,7 @@ def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Stin
         over = [
             parts[id].name for id in action.path[:-1] if id in parts and parts[id].reversal_allowed
         ]
-        remarks = "; ".join(filter(None, (over and f"over {', '.join(over)}", remarks)))
+        remarks = "; ".join(filter(None, (f"over {', '.join(over)}" * bool(over), remarks)))
     elif stint.lost:
         remarks = f"{duration_text(stint.lost)} of it goes on walking"
     origin, to = (part_name(project.yard, place) for place in (stint.origin, stint.destination))
@@ -96,7 +96,7 @@ def write_duty_workbook(path: Path, project: Project, verdict: Verdict) -> None:
     overview = [(d.name, d.trade, d.shifts, d.totals, d.revision) for d in duties]
     sheets = [Sheet("Roster", ("Name", "Role", "Shift", "Time spent", "Plan"), overview)]
     for duty in duties:
-        rows = [
+        rows: list[tuple[Cell, ...]] = [
             (
                 duty.name,
                 *(timedelta(seconds=wall(t)) for t in (n.start, n.end)),

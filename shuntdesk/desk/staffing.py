@@ -71,6 +71,12 @@ def handed_over(project: Project, indices: Sequence[int], old: int | None, new: 
                 raise EditRefused(f"{people[new].label} {lack}.")
             staff.insert(len(staff) if rides and new != driver else 0, new)
         actions[index] = action.replace(staff=tuple(staff))
+        for number, turn in enumerate(actions if action.path else ()):
+            beside = turn.end == action.start or turn.start == action.end
+            own = turn.kind is ActionKind.REVERSE and set(turn.units) == set(action.units)
+            if beside and own and old in turn.staff:
+                crew = dict.fromkeys(new if id == old else id for id in turn.staff)
+                actions[number] = turn.replace(staff=tuple(id for id in crew if id is not None))
     return plan.replace(actions=tuple(actions))
 
 

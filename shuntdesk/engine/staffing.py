@@ -69,7 +69,11 @@ def staff(
     given = make_explicit(yard, scenario, problem.start or Plan())
     pins = expand(problem.pins, yard, scenario, given)
     activities = activities_of(given)
-    before = _of_trains(check(yard, scenario, given, rules).conflicts)
+    faults = check(yard, scenario, given, rules, pins).conflicts
+    before = _of_trains(faults)
+    in_order = (
+        before == len(faults) and terms.method == "auto" and not (terms.fewest or terms.slack)
+    )
 
     def report(unstaffed: int, drivers: int, bound: int | None) -> None:
         if progress:
@@ -82,12 +86,14 @@ def staff(
     for slide in (True, False) if terms.slide else (False,):
         terms = terms.replace(slide=slide)
         work = work_of(problem, given, activities, pins, terms)
-        planner = Planner(work, terms, limits.seed, limits.threads or os.cpu_count() or 1, report)
-        planner.run(roster_in(work, activities), deadline)
+        threads = limits.threads or os.cpu_count() or 1
+        planner = Planner(work, roster_in(work, activities), terms, limits.seed, threads, report)
+        if not in_order:
+            planner.run(deadline)
         work, roster = planner.work, planner.roster
         new = hired(work, roster, scenario, terms.shift)
         crewed = scenario.replace(workers=(*scenario.workers, *new.values()))
-        plan = staffed_plan(given, activities, work, roster, new)
+        plan = given if in_order else staffed_plan(given, activities, work, roster, new)
         conflicts = check(yard, crewed, plan, rules, pins).conflicts
         if _of_trains(conflicts) <= before:
             break

@@ -124,7 +124,9 @@ class Roster:
         workers = [*same.values(), *self._workers(rows)]
         if twice := [w for w in workers if sum(w.id == other.id for other in workers) > 1]:
             raise InputError("", "", f"{twice[0].label} is spelt in two ways")
-        return tuple(sorted(workers, key=lambda w: place.get(plain(w.label), len(table))))
+        return tuple(
+            sorted(workers, key=lambda w: place.get(f"#{w.id}", place.get(plain(w.label), 0)))
+        )
 
     def _workers(self, rows: Sequence[tuple[str, Cells]]) -> tuple[Worker, ...]:
         times = ("Start", "End", "Break from", "Break until")
@@ -146,6 +148,11 @@ class Roster:
             same = workers.setdefault(str(id) if known else plain(name), worker)
             if same is not worker:
                 workers[str(id) if known else plain(name)] = self._joined(same, worker)
+        for worker in workers.values():
+            if not worker.drives and not set(worker.skills).intersection(self.skills.values()):
+                self.notices.append(
+                    f"{worker.label} neither drives nor has a skill that a task needs."
+                )
         return tuple(workers.values())
 
     def _table(self, grid: Grid, name_sheet: bool) -> Iterator[tuple[str, Cells]]:
@@ -199,9 +206,6 @@ class Roster:
         with self._in("Drives"):
             drives = any(plain(word) in DRIVERS for word in (role, *listed))
             drives = yes_or_no(cells["Drives"]) if "Drives" in cells else drives
-        if not drives and not set(skills).intersection(self.skills.values()):
-            notice = f"{old.label} neither drives nor has a skill that a task asks for."
-            self.notices += [notice] * (notice not in self.notices)
         start, end = (self._part(cells, column) for column in ("Starts at", "Ends at"))
         shift = self._shift(cells)
         least, windows = self._breaks(cells, shift) if shift else (0, [])

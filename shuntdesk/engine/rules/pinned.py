@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.rules.history import Drive, History
 from shuntdesk.engine.rules.pin_words import pin_text
+from shuntdesk.engine.rules.words import listed
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import (

@@ -88,8 +88,8 @@ def work_is_within_shifts(history: History) -> Iterator[Conflict]:
             if not any(shift.start <= start and end <= shift.end for shift in worker.shifts):
                 shifts = listed(f"{clock_text(s.start)}–{clock_text(s.end)}" for s in worker.shifts)
                 message = (
-                    f"{history.words.worker(worker.id)} is needed {clock_text(start)}–{clock_text(end)}, walks "
-                    f"included, for {_work(history, duty.step)}, but "
+                    f"{history.words.worker(worker.id)} is needed {clock_text(start)}–"
+                    f"{clock_text(end)}, walks included, for {_work(history, duty.step)}, but "
                     f"{f'works {shifts}' if shifts else 'has no shift'}."
                 )
                 yield _about(history, duty.step, message).replace(worker=worker.id)
@@ -103,8 +103,8 @@ def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
                 how = "" if history.yard.walks else ", by the layout"
                 way = f" The walk takes {duration_text(walk)}{how}." if walk else ""
                 message = (
-                    f"{history.words.worker(worker.id)} comes {duration_text(there - after.start)} too "
-                    f"late for {_work(history, after.step)} on "
+                    f"{history.words.worker(worker.id)} comes {duration_text(there - after.start)} "
+                    f"too late for {_work(history, after.step)} on "
                     f"{history.words.part(after.origin)}, after {_work(history, before.step)}."
                 ) + way
                 yield _about(history, after.step, message).replace(worker=worker.id)

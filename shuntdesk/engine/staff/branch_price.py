@@ -1,7 +1,7 @@
 """Branch-and-price (paper 004, §6.4.1): a master picks duties, and pricing brings it new ones.
 
 The paper keeps the lags between duties as rows of the master. Here a duty has its earliest times,
-and a lag that two duties break is mended by splitting a time window, so that the master stays small.
+and a lag that two duties break is mended by splitting a time window, which keeps the master small.
 """
 
 import math

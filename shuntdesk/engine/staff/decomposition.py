@@ -15,7 +15,7 @@ Weights = dict[tuple[int, int], int]  # by (job, its successor); `~post` is a pe
 
 
 def decompose(work: Work, deadline: Deadline, rounds: int = ROUNDS) -> Roster:
-    """The best roster of the rounds. Each lowers the weights of the links that failed in the last."""
+    """The best roster of the rounds. After each, the links that failed weigh less."""
     weights, seen = _weights(work), set()
     best: Roster | None = None
     for _ in range(rounds):

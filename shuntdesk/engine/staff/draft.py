@@ -109,7 +109,8 @@ class Draft:
             moves = [m for m in rides if time <= earliest[work.jobs[m].node] < due and m != job]
             return quickest_way(work, track, time, goal, moves, earliest)
 
-        start, chain = span[0], (job,)
+        start = span[0]
+        chain: tuple[int, ...] = (job,)
         if place:
             previous = work.jobs[duty.jobs[place - 1]]
             free = earliest[previous.node] + previous.seconds

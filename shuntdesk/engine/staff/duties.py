@@ -149,7 +149,7 @@ def _spent(gap: _Gap) -> Iterator[Stint]:
         yield from walk(gap.start if gap.early else gap.end - gap.walk, gap.walk)
         return
     start, end = gap.rest
-    if not gap.early and end + gap.walk <= gap.end or start - gap.start < gap.walk <= gap.end - end:
+    if end + gap.walk <= gap.end and (not gap.early or start < gap.start + gap.walk):
         yield Stint(Doing.BREAK, start, end, gap.origin, gap.origin)
         yield from walk(end if gap.early else gap.end - gap.walk, gap.walk)
         return

@@ -1,7 +1,7 @@
 """The exact models of paper 004, chapter 6, on CP-SAT, with skills and breaks added.
 
 People who are alike and there throughout are a flow (6.1; 6.4 with passengers). Shifts share one
-set of arcs (6.5, 6.5′). Passengers on shifts are beyond the paper: each person gets their own arcs.
+set of arcs (6.5, 6.5'). Passengers on shifts are beyond the paper: each person gets their own arcs.
 """
 
 import math
@@ -162,7 +162,7 @@ class _Model:
             self.cp.add(self.used[post] == bool(on))
 
     def shifts_share_arcs(self) -> None:
-        """(6.5d) to (6.5j). A job's shift is a number, so each arc needs one row, not one a shift."""
+        """(6.5d) to (6.5j). A job's shift is a number, which takes one row for each arc."""
         self._assign_freely()
         cp = self.cp
         posts = [{post for post, on in enumerate(self.on) if job in on} for job in self.jobs]
@@ -225,7 +225,7 @@ class _Model:
                         cp.add(time >= rest + least).only_enforce_if(literal, ~before)
 
     def strengthen(self) -> None:
-        """6.5′: rows that cut off no roster, but that lift the bound of the linear relaxation."""
+        """6.5': rows that cut off no roster, but that lift the bound of the linear relaxation."""
         work, cp = self.work, self.cp
         if not self.on:
             return
@@ -299,7 +299,7 @@ class _Model:
             jobs = [job for job, literal in on.items() if solver.value(literal)]
             jobs.sort(key=lambda job: starts[work.jobs[job].node])
             duties.append(Duty(post, solver.value(self.offsets[post]), tuple(jobs)))
-        onward = defaultdict(list)
+        onward: defaultdict[int, list[int]] = defaultdict(list)
         for (i, j), people in self.flow.items():
             onward[i] += [j] * solver.value(people)
         while onward[HOME]:

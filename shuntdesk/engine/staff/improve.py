@@ -136,7 +136,7 @@ class Search:
     def _change_a_shift(
         self, duties: list[Duty], starts: Sequence[int], aim: int | None
     ) -> set[int]:
-        """Moves a duty to another time, or to a driver who has none. Gives the jobs that it lost."""
+        """Moves a duty to another time, or to a driver who has none. Gives the jobs it lost."""
         work, chance = self.work, self.chance
         number = chance.randrange(len(duties))
         old = duties[number]

@@ -24,10 +24,12 @@ Report = Callable[[int, int, int | None], None]  # jobs left out, drivers, the b
 class Planner:
     """Holds the best roster so far, and what is proved about it."""
 
-    def __init__(self, work: Work, terms: Terms, seed: int, threads: int, report: Report) -> None:
+    def __init__(
+        self, work: Work, given: Roster, terms: Terms, seed: int, threads: int, report: Report
+    ) -> None:
         self.work, self.terms, self.seed, self.threads = work, terms, seed, threads
         self.search, self.report = Search(work, seed), report
-        self.roster = Roster(work.planned, ())
+        self.roster = given
         self.bound: int | None = None
         self.slack: int | None = None
         self.impossible = False  # proved: these people cannot do this plan's work in its order
@@ -41,9 +43,9 @@ class Planner:
     def may_need_fewer(self) -> bool:
         return self.terms.fewest and self.work.drivers(self.roster) > (self.bound or 1)
 
-    def run(self, given: Roster, deadline: Deadline) -> None:
+    def run(self, deadline: Deadline) -> None:
         terms, finding = self.terms, deadline.share(0.6 if self.terms.slack else 0.9)
-        self.roster = given
+        given = self.roster
         if terms.method == "list":
             self.offer(list_schedule(self.work))
         elif terms.method == "decomposition":

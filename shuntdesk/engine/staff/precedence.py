@@ -218,7 +218,7 @@ class _Order:
                         self.ends_by(move, time)
 
     def fixed_traffic_keeps_its_place(self) -> None:
-        holds: defaultdict[int | None, list[tuple[int, int]]] = defaultdict(list)
+        holds: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         for leg in self.scenario.through_trains:
             for part in leg.parts:
                 holds[part].append((leg.start, leg.end))
@@ -228,7 +228,9 @@ class _Order:
         ends = {part: sorted(end for _, end in row) for part, row in holds.items()}
         for node, activity in enumerate(self.activities):
             action = activity.action
-            for part in (action.track, *action.path) if action.path else ():
+            if not action.path or action.track is None:
+                continue
+            for part in (action.track, *action.path):
                 if part not in holds:
                     continue
                 if part == action.track:  # it stands here until it starts

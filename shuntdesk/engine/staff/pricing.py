@@ -38,8 +38,8 @@ def best_column(
     jobs, breaks = work.jobs, work.posts[post].breaks(offset)
     least, rested = work.posts[post].worker.break_duration, (1 << len(breaks)) - 1
     spans = {}
-    for j, job in enumerate(jobs):
-        soonest, last = windows.earliest[job.node], windows.latest[job.node]
+    for j, it in enumerate(jobs):
+        soonest, last = windows.earliest[it.node], windows.latest[it.node]
         cut = [(max(a, soonest), min(b, last)) for a, b in work.spans(post, offset, j)]
         if work.may_join(post, j) and (cut := [(a, b) for a, b in cut if a <= b]):
             spans[j] = cut
@@ -85,7 +85,7 @@ def best_column(
                     if gain > queued.get((onward, start), gain - 1):
                         queued[onward, start] = gain
                         heapq.heappush(heap, (start, -gain, len(labels) - 1, onward))
-    path = []
+    path: list[tuple[Stop, int]] = []
     while last_label > 0:
         stop, time, last_label = labels[last_label]
         path.insert(0, (stop, time))

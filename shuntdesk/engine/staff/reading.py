@@ -56,12 +56,11 @@ def roster_in(work: Work, activities: Sequence[Activity]) -> Roster:
     """What the plan has people do already, as far as they can."""
     posts = {post.worker.id: number for number, post in enumerate(work.posts)}
     at, given = defaultdict(list), defaultdict(list)
-    for number, job in enumerate(work.jobs):
-        at[job.node].append(number)
+    for number, it in enumerate(work.jobs):
+        at[it.node].append(number)
     for node, jobs in at.items():
-        for post in (
-            posts[id] for id in dict.fromkeys(activities[node].action.staff) if id in posts
-        ):
+        crew = dict.fromkeys(activities[node].action.staff)
+        for post in (posts[id] for id in crew if id in posts):
             job = next((job for job in jobs if work.may_join(post, job)), None)
             if job is not None:
                 given[post].append(job)

@@ -24,7 +24,7 @@ def hired(work: Work, roster: Roster, scenario: Scenario, shift: ShiftTerms) -> 
 
 
 def _centred(work: Work, duty: Duty, starts: Sequence[int], shift: ShiftTerms) -> int:
-    """Of the shifts that hold the duty, that with the best break and then the work in its middle."""
+    """Of the shifts that hold the duty, that with the best break, then the most central."""
     times = [starts[work.jobs[job].node] for job in duty.jobs]
     choices = []
     for offset in work.posts[duty.post].offsets:

@@ -39,7 +39,7 @@ def write_scenario(
 ) -> tuple[str, ...]:
     """The scenario that goes with the plan. Returns what version 3 could not hold."""
     notices = list(numbering_notices(scenario))
-    scenario = _with_fixed_tracks(yard, scenario, plan, matches, notices)
+    scenario = _with_fixed_tracks(yard, scenario, plan, matches, "HIP version 3", notices)
     write_atomically(path, dump_json(_scenario(scenario)))
     return tuple(notices)
 

@@ -71,12 +71,10 @@ class Board:
         stints = (stint for row in self.rows for stint in row.stints)
         walking = sum(stint.end - stint.start for stint in stints if stint.doing is Doing.WALK)
         drivers = sum(worker.drives for worker in busy)
-        facts = [
-            count(drivers, "driver"),
-            *[count(len(busy) - drivers, "other")] * (len(busy) > drivers),
-        ]
+        others = f" and {count(len(busy) - drivers, 'other')}" * (len(busy) > drivers)
         derived = "" if self.project.yard.walks else " (derived from the layout)"
-        return f"{', '.join(facts)} at work · {duration_text(round(walking, -1) // 60 * 60)} of walking{derived}"
+        walks = f"{duration_text(round(walking / 60) * 60)} of walking{derived}"
+        return f"{count(drivers, 'driver')}{others} at work · {walks}"
 
     def tip(self, row: Row, thing: Stint | Conflict | None) -> str:
         if isinstance(thing, Conflict):

@@ -70,7 +70,7 @@ def _text(
 
 
 def _heading(painter: QPainter, project: Project, sheet: DutySheet) -> None:
-    about = ", ".join(filter(None, (project.name, project.date and project.date.isoformat())))
+    about = ", ".join(filter(None, (project.name, str(project.date or ""))))
     _text(painter, QRectF(0, 0, 440, 40), sheet.name, 26, True)
     _text(painter, QRectF(450, 0, _WIDTH - 450, 40), sheet.revision, 16, True, _RIGHT)
     facts = " · ".join(filter(None, (sheet.trade, sheet.shifts)))

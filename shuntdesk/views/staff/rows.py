@@ -30,6 +30,7 @@ from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.diagram.view import Diagram
 from shuntdesk.views.staff.board import TASKS, Board
 from shuntdesk.views.staff.painting import MARK, box_of, paint_heading, paint_rows
+from shuntdesk.views.widgets import on_event
 
 HEAD, LANE = 20, 17  # pixels
 _BAR_WIDTH, _WIDEST_NAME = 12, 130
@@ -59,11 +60,13 @@ class StaffRows(QWidget):
         self._last = QPointF()
         self._panning = False
         self._drag: _Drag | None = None
-        self._scroll = QScrollBar(self, singleStep=LANE)
+        self._scroll = QScrollBar(self)
+        self._scroll.setSingleStep(LANE)
         self._scroll.valueChanged.connect(self.redraw)
         self.setAccessibleName("People")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
+        on_event(self, QEvent.Type.ToolTip, self._show_tip)
         diagram.box.sigXRangeChanged.connect(self.redraw)
         diagram.box.sigResized.connect(self.redraw)
         desk.subscribe(Topic.SHOWN, self.rebuild)
@@ -159,15 +162,16 @@ class StaffRows(QWidget):
         task = min((stint for stint in row.tasks if away(stint) <= 3), key=away, default=None)
         return next(marks, None) or task or next((s for s in row.stints if not away(s)), None)
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.y() > HEAD:
+    def _show_tip(self, event: QHelpEvent) -> bool:
+        if event.y() > HEAD:
             row, at = self.board.rows[self.lane_at(event.y())], QPointF(event.pos())
             tip = self.board.tip(row, self.thing_at(at))
             QToolTip.showText(event.globalPos(), theme.plain(tip), self)
-            return True
+        return True
+
+    def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self.redraw()
-        return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._drag, self._panning = None, event.button() == Qt.MouseButton.MiddleButton
@@ -177,33 +181,37 @@ class StaffRows(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, pressed, plan = event.position(), self._pressed, self.desk.project.plan
         if pressed is None:
-            thing = self.thing_at(at)
-            movable = isinstance(thing, Stint) and thing.doing in TASKS and not self.desk.preview
+            movable = self._movable(self.thing_at(at))
             self.setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
             return
         if not (self._drag or self._panning):
             if (at - pressed).manhattanLength() < QApplication.startDragDistance() / 2:
                 return
             thing, lane = self.thing_at(pressed), self.lane_at(pressed.y())
-            is_task = isinstance(thing, Stint) and thing.doing in TASKS and not self.desk.preview
-            if is_task and isinstance(thing, Stint) and thing.action is not None and plan:
-                trip = staffing.trip_of(plan, thing.action, self.board.rows[lane].id)
-                self._drag = _Drag(lane, thing, trip, lane)
+            if plan and (task := self._movable(thing)) and task.action is not None:
+                trip = staffing.trip_of(plan, task.action, self.board.rows[lane].id)
+                self._drag = _Drag(lane, task, trip, lane)
             self._panning = self._drag is None
         if self._drag:
-            joins = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
-            self._aim(self._drag, self.lane_at(at.y()), joins)
+            self._aim(self._drag, event)
         else:
             self.diagram.pan(QPointF(at.x() - self._last.x(), 0))
             self._scroll.setValue(self._scroll.value() - round(at.y() - self._last.y()))
         self._last = at
 
+    def _movable(self, thing: Stint | Conflict | None) -> Stint | None:
+        if isinstance(thing, Stint) and thing.doing in TASKS and not self.desk.preview:
+            return thing
+        return None
+
     def _people(self, drag: _Drag) -> tuple[int | None, int | None]:
         rows = self.board.rows
         return None if drag.joins else rows[drag.lane].id, rows[drag.target].id
 
-    def _aim(self, drag: _Drag, lane: int, joins: bool) -> None:
+    def _aim(self, drag: _Drag, event: QMouseEvent) -> None:
         """Asks the checker what a drop on this row would do."""
+        lane = self.lane_at(event.position().y())
+        joins = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if (lane, joins) == (drag.target, drag.joins):
             return
         drag.target, drag.joins, drag.outlook, drag.fits = lane, joins, "", True
@@ -227,6 +235,8 @@ class StaffRows(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pressed, drag, self._pressed, self._drag = self._pressed, self._drag, None, None
+        if drag:
+            self._aim(drag, event)
         if drag and drag.target != drag.lane:
             staffing.hand_over(self.desk, drag.trip, *self._people(drag))
         elif pressed is not None and not self._panning and pressed.y() > HEAD:

@@ -22,6 +22,7 @@ from shuntdesk.model.yard import Yard
 from shuntdesk.views import theme
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.rails import paint_yard
+from shuntdesk.views.widgets import on_event
 
 REACH = 7  # pixels
 
@@ -48,6 +49,7 @@ class Canvas(QWidget):
         self._gates: frozenset[int] = frozenset()
         self._rails: tuple[object, QPixmap] = (None, QPixmap())
         self.setMouseTracking(True)
+        on_event(self, QEvent.Type.ToolTip, self._show_tip)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(240, 110)
         self._buttons = QWidget(self)
@@ -157,11 +159,9 @@ class Canvas(QWidget):
         if self.fitted:
             self.fit()
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
-            QToolTip.showText(event.globalPos(), theme.plain(self.tip(QPointF(event.pos()))), self)
-            return True
-        return super().event(event)
+    def _show_tip(self, event: QHelpEvent) -> bool:
+        QToolTip.showText(event.globalPos(), theme.plain(self.tip(QPointF(event.pos()))), self)
+        return True
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta()

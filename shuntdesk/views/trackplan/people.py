@@ -11,11 +11,10 @@ from shuntdesk.desk.duty_sheets import line_of
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
 from shuntdesk.model.scenario import Worker
-from shuntdesk.model.timeline import Run
+from shuntdesk.model.timeline import Stay
 from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.theme import Theme
 from shuntdesk.views.trackplan.camera import Camera
-from shuntdesk.views.trackplan.rails import train_height
 from shuntdesk.views.trackplan.traffic import Train
 
 SIZE = 17  # pixels
@@ -63,19 +62,24 @@ class Crowd:
             if stint and stint.doing is Doing.WALK and stint.destination in self.drawing.placed:
                 goal = camera.at(self.drawing.middle(stint.destination or 0))
                 at += (goal - at) * ((now - stint.start) / (stint.end - stint.start))
-            elif stint and (train := self._train(trains, stint)):
-                head = train.bodies[-1][1][-1] if isinstance(train.spell, Run) else train.middle
-                at = camera.at(head)
-            at += QPointF(0, (train_height(camera) + SIZE) / 2 - 3)
+            elif train := self._train(trains, stint, place):
+                at = camera.at(train.bodies[-1][1][-1])  # at its end, so as to hide no number
+                outwards = 1 if at.x() >= camera.at(train.middle).x() else -1
+                at += QPointF(outwards * SIZE / 2, 0)
             while any(QLineF(other.at, at).length() < SIZE for other in found):
                 at += QPointF(SIZE + 1, 0)
             found.append(Person(worker, stint, at, goal))
         return found
 
-    def _train(self, trains: list[Train], stint: Stint) -> Train | None:
+    def _train(self, trains: list[Train], stint: Stint | None, place: int) -> Train | None:
+        """The one that they work on; else any that stands where they are."""
         plan = self.desk.shown_plan
-        units = plan.actions[stint.action].units if plan and stint.action is not None else ()
-        return next((train for train in trains if set(train.spell.units) == set(units)), None)
+        units = (
+            plan.actions[stint.action].units if plan and stint and stint.action is not None else ()
+        )
+        own = [train for train in trains if set(train.spell.units) == set(units)]
+        beside = [t for t in trains if isinstance(t.spell, Stay) and t.spell.track == place]
+        return next(iter(own + beside), None)
 
     def tip(self, person: Person) -> str:
         desk, worker = self.desk, person.worker

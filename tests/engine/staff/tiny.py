@@ -30,6 +30,13 @@ def random_work(seed, *, riding, shifts):
     windows.tighten()
     jobs = [Job(n, chance.randrange(3), chance.randrange(3), minutes(1, 3)) for n in range(count)]
     walks = {(a, b): minutes(1, 12) for a in range(3) for b in range(3) if a != b}
+    if seed % 4 == 0:  # two are busy here and then over there, and only a train is quick enough
+        planned = [240 * (shifts != "hire") + start for start in (0, 0, 180, 360, 360)]
+        windows = Windows()
+        for start in planned:
+            windows.add(start, start + minutes(0, 1))
+        ways = ((0, 0), (0, 0), (0, 1), (1, 1), (1, 2))
+        jobs = [Job(n, *way, 2 * MINUTE) for n, way in enumerate(ways)]
     workers = [Worker(id=n, drives=True, shifts=(span(0, 7200),)) for n in range(3)]
     if shifts == "hire":
         rest = {"break_windows": (span(240, 540),), "break_duration": 180}

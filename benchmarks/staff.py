@@ -1,0 +1,130 @@
+"""People in the plan: nights with a roster, the fewest shifts, and the methods side by side.
+
+    python -m benchmarks.staff [staffed-14] [staffed-18] [crewed-12] [fewest] [methods]
+
+With no names it runs all five.
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
+from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.staff.branch_price import branch_and_price
+from shuntdesk.engine.staff.exact import solve_exactly
+from shuntdesk.engine.staff.listing import list_schedule
+from shuntdesk.engine.staff.planning import Planner
+from shuntdesk.engine.staff.precedence import activities_of
+from shuntdesk.engine.staff.reading import work_of
+from shuntdesk.engine.staff.terms import ShiftTerms, Terms
+from shuntdesk.engine.staff.work import Answer, Deadline, Work
+from shuntdesk.engine.staff.writing import hired, staffed_plan
+from shuntdesk.formats.hip import read_hip, write_hip
+
+NIGHTS = {"staffed-14": (10, 5), "staffed-18": (60, 4), "crewed-12": (30, 4)}  # seconds, nights
+PARTS = (*NIGHTS, "fewest", "methods")
+IMPOSSIBLE = 3  # the exit code
+CONTINUOUS = ShiftTerms(seconds=7 * 86_400, break_seconds=0)
+
+
+def nights(name: str, folder: Path) -> Iterator[tuple[object, ...]]:
+    (limit, wanted), count = NIGHTS[name], 0
+    for night in family(name):
+        plan = folder / f"{night.name}.json"
+        files = night.location, night.scenario
+        run = shuntdesk("solve", *files, "-o", plan, "--first-feasible", "--time-limit", limit)
+        faults, moves = referee(*files, plan) if plan.exists() else ("–", "–")
+        count += (faults == 0 or run.exit_code == IMPOSSIBLE) and run.seconds <= limit
+        yield night.name, run.report.get("status"), f"{run.seconds:.1f}", moves, faults
+    yield f"**{name}**", f"{count} solved; the target is {wanted}", f"limit {limit}", "", ""
+
+
+def fewest(folder: Path) -> Iterator[tuple[object, ...]]:
+    day, plan = family("hub-day")[0], folder / "fewest.json"
+    for options, headway in (([], 0), (["--headway", 120], 120), (["--keep-times"], 120)):
+        files = day.location, day.scenario, day.witness
+        run = shuntdesk("staff", *files, "-o", plan, "--fewest", *options)
+        faults, _ = referee(day.location, run.report["scenario"], plan, headway)
+        figures = (run.report[key] for key in ("drivers", "bound", "gap", "moved"))
+        yield " ".join(map(str, options)) or "none", *figures, f"{run.seconds:.1f}", faults
+
+
+def by_search(work: Work, deadline: Deadline) -> Answer:
+    planner = Planner(work, list_schedule(work), Terms(fewest=True), 0, 2, lambda *_: None)
+    planner.reduce(deadline)
+    return Answer(planner.roster, planner.bound or 0)
+
+
+def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[object, ...]]:
+    """All on the paper's terms, with no passengers, and from the roster of list scheduling."""
+    files, problem = (
+        read_hip(instance.location, instance.scenario, instance.witness),
+        instance.problem(),
+    )
+    assert files.plan
+    plan = make_explicit(files.yard, files.scenario, files.plan)
+    activities = activities_of(plan)
+    for name, shift, riding, run in (
+        ("list scheduling", ShiftTerms(), False, lambda work, _: Answer(list_schedule(work))),
+        ("search and bound (`auto`)", ShiftTerms(), False, by_search),
+        ("model 6.5", ShiftTerms(), False, lambda *task: exactly(*task, strengthened=False)),
+        ("model 6.5'", ShiftTerms(), False, exactly),
+        (
+            "branch-and-price",
+            ShiftTerms(),
+            False,
+            lambda w, d: branch_and_price(w, d, list_schedule(w)),
+        ),
+        ("model 6.1: no shifts", CONTINUOUS, False, exactly),
+        ("model 6.4: no shifts, passengers", CONTINUOUS, True, exactly),
+    ):
+        work = work_of(
+            problem, plan, activities, (), Terms(fewest=True, riding=riding, shift=shift)
+        )
+        first = list_schedule(work)
+        work = replace(work, posts=work.posts[: work.drivers(first)])
+        began = time.perf_counter()
+        answer = run(work, Deadline(seconds))
+        took, roster = time.perf_counter() - began, answer.roster or first
+        new = hired(work, roster, files.scenario, shift)
+        scenario = files.scenario.replace(workers=tuple(new.values()))
+        write_hip(folder, files.yard, scenario, staffed_plan(plan, activities, work, roster, new))
+        faults, moves = referee(instance.location, folder / "scenario.json", folder / "plan.json")
+        yield instance.name, moves, name, len(new), answer.bound or "–", f"{took:.1f}", faults
+
+
+def exactly(work: Work, deadline: Deadline, strengthened: bool = True) -> Answer:
+    hint = list_schedule(work)
+    return solve_exactly(work, deadline, hint=hint, strengthened=strengthened, threads=2)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--seconds", type=float, default=8, help="for each of the methods")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    require_shared()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for part in options.parts or PARTS:
+            if part in NIGHTS:
+                print_table(("Night", "Status", "Seconds", "Moves", "Faults"), nights(part, folder))
+            elif part == "fewest":
+                figures = "Shifts", "Bound", "Gap", "Actions moved", "Seconds", "Faults"
+                print_table(("`hub-day-1`, options", *figures), fewest(folder))
+            else:
+                plans = family("night-20")[0], family("hub-day")[0]
+                rows = (row for plan in plans for row in methods(plan, options.seconds, folder))
+                print_table(
+                    ("Plan", "Moves", "Method", "Drivers", "Bound", "Seconds", "Faults"), rows
+                )
+
+
+if __name__ == "__main__":
+    main()

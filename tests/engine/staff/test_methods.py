@@ -1,0 +1,136 @@
+"""The exact methods against brute force, and the heuristics against both."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import pytest
+
+from shuntdesk.engine.staff.bound import lower_bound
+from shuntdesk.engine.staff.branch_price import branch_and_price
+from shuntdesk.engine.staff.decomposition import decompose
+from shuntdesk.engine.staff.exact import solve_exactly
+from shuntdesk.engine.staff.improve import Search
+from shuntdesk.engine.staff.listing import list_schedule
+from shuntdesk.engine.staff.riding import quickest_way
+from shuntdesk.engine.staff.times import Windows
+from shuntdesk.engine.staff.work import Deadline, Job, Post, Work
+from shuntdesk.model.base import Interval
+from shuntdesk.model.scenario import Worker
+from tests.engine.staff.tiny import brute_force, holds, random_work
+
+EVERY_KIND = pytest.mark.parametrize(
+    ("riding", "shifts"),
+    [(riding, shifts) for riding in (False, True) for shifts in ("continuous", "roster", "hire")],
+)
+ALL_DAY = Worker(id=1, drives=True, shifts=(Interval(start=0, end=9000),))
+
+
+@cache
+def cases(riding, shifts):
+    works = [random_work(seed, riding=riding, shifts=shifts) for seed in range(25)]
+    return [(work, brute_force(work)) for work in works]
+
+
+@EVERY_KIND
+def test_the_exact_models_branch_and_price_and_brute_force_agree(riding, shifts):
+    for work, fewest in cases(riding, shifts):
+        for answer in (
+            solve_exactly(work, Deadline()),
+            solve_exactly(work, Deadline(), strengthened=False),
+            branch_and_price(work, Deadline()),
+        ):
+            assert answer.impossible == (fewest is None)
+            if fewest is not None:
+                assert holds(work, answer.roster)
+                assert (*work.rank(answer.roster), answer.bound) == (0, fewest, fewest)
+
+
+@EVERY_KIND
+def test_heuristics_keep_the_rules_and_never_beat_the_optimum_nor_the_bound_exceed_it(
+    riding, shifts
+):
+    complete = 0
+    for work, fewest in cases(riding, shifts):
+        search, first = Search(work), list_schedule(work)
+        rosters = [first, decompose(work, Deadline()), search.polish(first, Deadline(), 10)]
+        if work.drivers(first):
+            rosters.append(search.complete(search.without_a_driver(first), Deadline(), 20))
+        for roster in rosters:
+            assert holds(work, roster)
+            assert work.unstaffed(roster) or work.drivers(roster) >= fewest
+        if not work.unstaffed(first):
+            complete += 1
+            assert 1 <= lower_bound(work, first, Deadline()) <= fewest
+    assert complete >= 10
+
+
+@pytest.mark.parametrize("shifts", ["continuous", "roster", "hire"])
+def test_the_cases_include_some_that_riding_decides(shifts):
+    pairs = zip(cases(False, shifts), cases(True, shifts), strict=True)
+    assert any(on_foot != riding for (_, on_foot), (_, riding) in pairs)
+
+
+def work_of(spans, jobs, walks, people=1):
+    windows = Windows()
+    for span in spans:
+        windows.add(*span)
+    posts = tuple(Post(ALL_DAY.replace(id=n)) for n in range(people))
+    return Work(windows, [start for start, _ in spans], tuple(jobs), posts, walks)
+
+
+def test_the_quickest_way_changes_trains_but_misses_one_that_leaves_too_soon():
+    jobs = [Job(0, 1, 2, 100), Job(1, 3, 4, 100)]
+    walks = {(a, b): 1000 for a in range(5) for b in range(5) if a != b} | {(0, 1): 50, (2, 3): 20}
+    work = work_of([(50, 50), (170, 170)], jobs, walks)
+    assert quickest_way(work, 0, 0, 4, [0, 1], work.planned) == (270, (0, 1))
+    assert quickest_way(work, 0, 1, 4, [0, 1], work.planned) == (1001, ())
+
+
+def test_the_matching_sees_further_than_the_list():
+    # Both drivers can take job 2, and the first is nearer. But only the first can reach job 3.
+    jobs = [Job(0, 0, 1, 100), Job(1, 0, 2, 100), Job(2, 3, 3, 100), Job(3, 4, 4, 100)]
+    walks = {(1, 3): 10, (2, 3): 50, (1, 4): 50, (2, 4): 900, (3, 4): 900}
+    work = work_of([(0, 0), (0, 0), (200, 200), (210, 210)], jobs, walks, people=2)
+    work = replace(work, riding=False)
+    assert work.unstaffed(list_schedule(work)) == {3}
+    assert {duty.jobs for duty in decompose(work, Deadline()).duties} == {(0, 3), (1, 2)}
+
+
+@pytest.mark.parametrize(
+    ("goal", "people", "seconds"),
+    [
+        # Alone, with 300 s from start to start: the first may begin in 0–400 and the second in
+        # 300–700. Free slack is shared between them, and total slack counts for each.
+        ("free-slack", 1, 400),
+        ("total-slack", 1, 400 + 400),
+        ("free-slack", 2, 500 + 600),
+        ("total-slack", 2, 500 + 600),
+    ],
+)
+def test_the_slack_models(goal, people, seconds):
+    jobs = [Job(0, 0, 1, 100), Job(1, 0, 1, 100)]
+    work = replace(work_of([(0, 500), (100, 700)], jobs, {(1, 0): 200}, 2), riding=False)
+    answer = solve_exactly(work, Deadline(), goal, drivers=(0, people))
+    assert answer.slack == seconds
+    assert holds(work, answer.roster)
+    kept = solve_exactly(work, Deadline(), goal, hint=answer.roster, keep_duties=True)
+    assert kept.slack == seconds
+
+
+def test_out_of_time_is_not_impossible():
+    work = next(work for work, fewest in cases(False, "roster") if fewest)
+    for answer in (solve_exactly(work, Deadline(0)), branch_and_price(work, Deadline(0))):
+        assert (answer.roster, answer.impossible, answer.bound) == (None, False, 0)
+
+
+def test_any_time_in_a_window_leaves_times_for_the_rest():
+    windows = Windows()
+    nodes = [windows.add(0, 1000) for _ in range(3)]
+    for first, second in pairwise(nodes):
+        windows.link(first, second, 100)
+    windows.link(2, 1, -100)  # the last two move as one
+    assert windows.tighten()
+    assert (windows.earliest, windows.latest) == ([0, 100, 200], [800, 900, 1000])
+    assert windows.nearest([500, 0, 0]) == [500, 600, 700]
+    assert not windows.narrow(0, 801, 900)
