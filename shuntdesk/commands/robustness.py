@@ -50,9 +50,7 @@ def run(options: Namespace, console: Console) -> int:
         answers.append(what_if(order, uncertainty, id, 60 * minutes, options.samples, options.seed))
     conflicts = check(yard, scenario, plan, rules).conflicts
     if conflicts:
-        console.notify(
-            ["the plan has conflicts, and the figures pass over those. Mend them first."]
-        )
+        console.notify(["the figures pass over the plan's conflicts: mend those first."])
     found = assess(order, uncertainty, options.samples, options.seed)
     measures = measure(order, uncertainty)
     lines = [*_risk_lines(found), "", *_measure_lines(measures), *map(str, answers)]

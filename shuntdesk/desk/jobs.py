@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.pins import expand
 from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
 from shuntdesk.model.project import Project
+from shuntdesk.model.study import Study, Trial
 
 if TYPE_CHECKING:
     from shuntdesk.engine.suggest import Suggestion
@@ -22,21 +24,26 @@ _LEAST_POLISH = 0.4  # seconds
 
 def _problem(project: Project, pins: tuple[Pin, ...], start: Plan | None) -> Problem:
     rules, weights = project.settings.rules, project.settings.weights
-    yard, scenario = project.yard, project.scenario
+    yard, scenario, now = project.yard, project.scenario, project.now if start else None
     return Problem(
-        yard=yard, scenario=scenario, rules=rules, weights=weights, pins=pins, start=start
+        yard=yard, scenario=scenario, rules=rules, weights=weights, pins=pins, start=start, now=now
     )
 
 
 @dataclass(frozen=True)
 class Optimise:
-    """A plan from nothing. The working plan only says what its KeepPins keep."""
+    """A plan from nothing. The working plan only says what its KeepPins keep, and what is history."""
 
     project: Project
 
     def problem(self) -> Problem:
         p = self.project
-        return _problem(p, expand(p.pins, p.yard, p.scenario, p.plan), None)
+        pins = expand(p.pins, p.yard, p.scenario, p.plan)
+        problem = _problem(p, pins, None if p.now is None else p.plan)
+        return problem.replace(
+            weights=problem.weights.replace(change=0) if problem.start else problem.weights,
+            robust=p.settings.uncertainty if p.settings.robust else None,
+        )
 
     def __call__(self, report: Report, stop: threading.Event) -> Result:
         from shuntdesk.engine.solve import solve
@@ -77,6 +84,34 @@ class Reoptimise:
         finally:
             for timer in timers:
                 timer.cancel()
+
+
+class Strengthen(Optimise):
+    """The working plan with less risk of late departures, changed where that is worth it."""
+
+    def problem(self) -> Problem:
+        p = self.project
+        return _problem(p, p.pins, p.plan).replace(robust=p.settings.uncertainty)
+
+
+@dataclass(frozen=True)
+class StudyCapacity:
+    """It reports each night, and notices. Its outcome is a refusal, or else empty."""
+
+    study: Study
+    done: tuple[Trial, ...]
+    scheduler: str | None
+
+    def __call__(self, report: Report, stop: threading.Event) -> str:
+        from shuntdesk.engine.capacity.running import run_study
+
+        study, scheduler = self.study, self.scheduler
+        try:
+            for trial in run_study(study, self.done, stop, scheduler=scheduler, notify=report):
+                report(trial)
+        except InputError as error:
+            return f"{error}."
+        return ""
 
 
 @dataclass(frozen=True)

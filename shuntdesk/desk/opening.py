@@ -90,7 +90,9 @@ class Opener:
                     p = p.replace(pins=(), variants=(), date=None)
                     opened.fresh, opened.path = True, None
                 pins = still_applying(p.pins, p.yard, scenario)
-                opened.project = p.replace(name=path.stem, scenario=scenario, plan=None, pins=pins)
+                opened.project = p.replace(
+                    name=path.stem, scenario=scenario, plan=None, pins=pins, now=None
+                )
                 if len(pins) < len(p.pins):
                     opened.notices.append(f"Kept {len(pins)} of {count(len(p.pins), 'pin')}.")
             else:

@@ -53,4 +53,4 @@ def following_day(project: Project, variant: Variant) -> Project:
     verdict = judge(project, variant.plan)
     scenario = next_day(project.yard, project.scenario, verdict, variant.plan)
     date = project.date and project.date + datetime.timedelta(days=1)
-    return project.replace(scenario=scenario, date=date, plan=None, variants=(), pins=())
+    return project.replace(scenario=scenario, date=date, plan=None, now=None, variants=(), pins=())

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.model.problem import Rules
+from shuntdesk.model.problem import Rules, Uncertainty
 from shuntdesk.model.project import Project
 from shuntdesk.model.yard import PartKind
 from shuntdesk.views.widgets import column, label, row
@@ -110,6 +110,10 @@ class SettingsDialog(QDialog):
         self.setWindowTitle("Project settings")
         project, settings = desk.project, desk.project.settings
         self.time_limit = _number(settings.time_limit, 0.1, 86_400, 1, " s")
+        self.robust = QCheckBox("Optimise also cuts the risk of late departures")
+        self.robust.setChecked(settings.robust)
+        self.arrival_spread = _number(settings.uncertainty.arrival / 60, 0, 1440, 1, " min")
+        self.duration_spread = _number(100 * settings.uncertainty.spread, 0, 100, 0, " %")
         self.weights = {
             name: _number(getattr(settings.weights, name), 0, 1000, 3) for name in _WEIGHTS
         }
@@ -124,7 +128,13 @@ class SettingsDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         left = column(
-            _group("Search", ("Time limit", self.time_limit)),
+            _group(
+                "Search",
+                ("Time limit", self.time_limit),
+                ("", self.robust),
+                ("Arrivals are off by up to", self.arrival_spread),
+                ("Durations spread by", self.duration_spread),
+            ),
             _group(
                 "What a plan costs",
                 *((text, self.weights[name]) for name, text in _WEIGHTS.items()),
@@ -170,6 +180,11 @@ class SettingsDialog(QDialog):
             time_limit=self.time_limit.value(),
             weights=old.weights.replace(**{n: box.value() for n, box in self.weights.items()}),
             rules=rules,
+            robust=self.robust.isChecked(),
+            uncertainty=Uncertainty(
+                arrival=round(60 * self.arrival_spread.value()),
+                spread=self.duration_spread.value() / 100,
+            ),
         )
         date = self.date.date().toPython() if self.dated.isChecked() else None
         self.desk.change(

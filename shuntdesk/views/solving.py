@@ -96,7 +96,7 @@ class Solver(QObject):
     def outdated(self) -> bool:
         """Whether the problem was edited after the last job began."""
         then, now = self._began_with, self.desk.project
-        parts = ("yard", "scenario", "plan", "pins", "settings")
+        parts = ("yard", "scenario", "plan", "pins", "settings", "now")
         return any(getattr(then, part) is not getattr(now, part) for part in parts)
 
     def _report(self, job: Running, news: object) -> None:

@@ -17,12 +17,14 @@ from PySide6.QtWidgets import (
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, count, standing
 from shuntdesk.model.problem import Progress
-from shuntdesk.views import theme, variants_page
+from shuntdesk.views import capacity, theme, variants_page
 from shuntdesk.views.autosave import Autosave
 from shuntdesk.views.commands import Commands
 from shuntdesk.views.filing import Filing
 from shuntdesk.views.panels.proposal import ProposalBar
 from shuntdesk.views.plan_page import PlanPage
+from shuntdesk.views.replanning import panel as replanning
+from shuntdesk.views.robustness import panel as robustness
 from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.search import SearchBox
 from shuntdesk.views.solving import Solver
@@ -35,6 +37,9 @@ from shuntdesk.views.yard_editor import YardEditor
 FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
     variants_page.install,
     staff.install,
+    robustness.install,
+    replanning.install,
+    capacity.install,
 )
 
 

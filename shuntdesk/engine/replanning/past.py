@@ -1,5 +1,6 @@
 """What has happened by a given time, and putting a plan for the rest behind it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.rules.order import PASSIVE, playing_order
@@ -16,7 +17,7 @@ def divided(scenario: Scenario, plan: Plan, now: int) -> tuple[list[Action], lis
     actions, dropped = plan.actions, set[int]()
     standing = {frozenset(_ids(train)): train.track for train in scenario.standing_at_start}
     coming = {(frozenset(_ids(t)), t.track, t.time): t for t in scenario.arrivals if t.time < now}
-    going = [(train.track, train.time) for train in scenario.departures]
+    going = Counter[tuple[int | None, int]]((t.track, t.time) for t in scenario.departures)
     astray: dict[int, int] = {}  # since when
     for action in (each for each in actions if each.kind is ActionKind.STAND_IN):
         if standing.get(frozenset(action.units)) != action.track:
@@ -28,8 +29,8 @@ def divided(scenario: Scenario, plan: Plan, now: int) -> tuple[list[Action], lis
         if fits and action.kind is ActionKind.ARRIVE and action.track is not None:
             fits = bool(coming.pop((frozenset(units), action.track, action.start), None))
         elif fits and action.kind is ActionKind.EXIT:
-            if fits := (action.track, action.end) in going:
-                going.remove((action.track or 0, action.end))
+            going[action.track, action.end] -= 1
+            fits = going[action.track, action.end] >= 0
         if not fits:
             dropped.add(index)
             astray = dict.fromkeys(units, action.start) | astray

@@ -1,5 +1,7 @@
 """A chart that can be panned and zoomed. It knows nothing of editing."""
 
+from collections.abc import Callable
+
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPixmap, QResizeEvent, QWheelEvent
@@ -27,6 +29,7 @@ class Canvas(pg.GraphicsView):
     def __init__(self, parent: QWidget | None = None) -> None:
         self.chart = Chart(Project(), None, Verdict())
         self.selection = Selection()
+        self.overlays: list[Callable[[QPainter, Chart, Frame], None]] = []
         self._last = QPointF()  # where the mouse was
         self._picture: QPixmap | None = None
         self._least_gutter = 0
@@ -139,6 +142,10 @@ class Canvas(pg.GraphicsView):
                 ChartPainter(own, self.chart, self.frame, colours).paint(
                     self.selection, self.ghosts()
                 )
+                own.setClipRect(self.frame.rect)
+                own.setRenderHint(QPainter.RenderHint.Antialiasing)
+                for paint in self.overlays:
+                    paint(own, self.chart, self.frame)
         painter.drawPixmap(0, 0, self._picture)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:

@@ -159,9 +159,14 @@ class ScenarioEditor(QWidget):
         TrainDialog(self.desk, self, chosen.role, chosen.train).open()
 
     def _delay(self, _: Listed) -> None:
+        from shuntdesk.views.replanning.dialogs import LateDialog  # it builds on this package
+
         running = [each for each in self.table.chosen() if not each.role.startswith("standing")]
         if not running:
             self.desk.say("A standing train has no time to delay.")
+            return
+        if len(running) == 1 and self.desk.scenario.through_trains:  # its slot may be taken
+            LateDialog(self.desk, self, running[0].train).open()
             return
 
         def delay(seconds: int) -> Scenario:

@@ -1,0 +1,124 @@
+"""The Capacity page. Its outcomes are kept beside the window's settings, so a study resumes."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QProgressBar, QSplitter, QWidget
+
+from shuntdesk.desk import jobs
+from shuntdesk.desk.document import Topic
+from shuntdesk.desk.wording import count
+from shuntdesk.engine.capacity.summary import Curve, summarise
+from shuntdesk.engine.capacity.trials import progress_of
+from shuntdesk.formats.files import make_folder
+from shuntdesk.formats.trials import read_trials, write_trials
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.study import Study, Trial
+from shuntdesk.views.capacity.form import StudyForm
+from shuntdesk.views.capacity.plot import CapacityPlot, key
+from shuntdesk.views.cards import Card, CardList
+from shuntdesk.views.widgets import button, column, label, row, while_visible
+
+if TYPE_CHECKING:
+    from shuntdesk.views.window import MainWindow
+
+_MOST_KEPT = 20_000  # trials; the oldest go
+_MOST_OBSTACLES = 3
+
+
+class CapacityPage(QSplitter):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self.desk, self.solver, self._warn = window.desk, window.solver, window.warn
+        self._file = Path(window.settings.fileName()).with_name("capacity.json")
+        self.trials: list[Trial] = []
+        self._running: Study | None = None
+        self.form, self.plot = StudyForm(self.desk, window.filing), CapacityPlot()
+        self.results, self.state = CardList("What each variant takes"), label(role="muted")
+        self.start = button("Start", self._start, role="primary")
+        self.stop = button("Stop", self.solver.stop)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedHeight(8)
+        left, right = QWidget(), QSplitter(Qt.Orientation.Vertical)
+        controls = row(self.start, self.stop, None, self.state)
+        left.setLayout(column(self.form, controls, self.progress, margin=10, spacing=8))
+        right.addWidget(self.plot)
+        right.addWidget(self.results)
+        right.setSizes([6500, 3500])
+        self.addWidget(left)
+        self.addWidget(right)
+        self.setSizes([2500, 7500])
+        self._soon = QTimer(self, singleShot=True, interval=700)  # however fast nights come in
+        self._soon.timeout.connect(self._keep_and_draw)
+        try:
+            self.trials = read_trials(self._file) if self._file.exists() else []
+        except InputError as error:
+            self._warn(f"Earlier studies cannot be resumed: {error}.")
+        self.form.changed.connect(self._draw)
+        self.solver.changed.connect(self._follow_job)
+        while_visible(self, self.desk, Topic.PROJECT, self.form.refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._draw()
+
+    def _start(self) -> None:
+        study, address = self.form.study(), self.form.scheduler.text().strip()
+        work = jobs.StudyCapacity(study, tuple(self.trials), address or None)
+        self._running = study
+        self.solver.run("Studying", work, self._finish, self._hear)
+
+    def _hear(self, news: Trial | str) -> None:
+        if isinstance(news, str):
+            self.desk.say(news[:1].upper() + news[1:])
+        else:
+            self.trials.append(news)
+            if not self._soon.isActive():
+                self._soon.start()
+
+    def _finish(self, refusal: str) -> None:
+        if refusal:
+            self.solver.failed.emit("The study could not be run.", refusal)
+
+    def _follow_job(self) -> None:
+        if self._running and not self.solver.job:
+            self._running = None
+            self._soon.stop()
+            self._keep_and_draw()
+        else:
+            self._draw()
+
+    def _keep_and_draw(self) -> None:
+        try:
+            make_folder(self._file.parent)
+            write_trials(self._file, self.trials[-_MOST_KEPT:])
+        except InputError as error:
+            self._warn(f"The study will not be there after a restart: {error}.")
+        self._draw()
+
+    def _draw(self) -> None:
+        if not self.isVisible():
+            return
+        study = self._running or self.form.study()
+        curves, (done, total) = summarise(study, self.trials), progress_of(study, self.trials)
+        self.plot.show_curves(curves, study.sizes)
+        self.results.show_cards([_card(n, curve) for n, curve in enumerate(curves)])
+        self.progress.setRange(0, total)
+        self.progress.setValue(done)
+        self.state.setText(f"{done} of {count(total, 'night')}")
+        self.start.setText("Resume" if 0 < done < total else "Start")
+        self.start.setEnabled(done < total and not self.solver.job)
+        self.stop.setEnabled(self._running is not None)
+        self.form.setEnabled(self._running is None)
+
+
+def _card(index: int, curve: Curve) -> Card:
+    lines = [
+        f"In {each.nights} of {count(curve.unsolved, 'unsolved night')}: {each}."
+        for each in curve.obstacles[:_MOST_OBSTACLES]
+    ]
+    if proved := sum(point.impossible for point in curve.points):
+        lines.append(f"Proved impossible: {count(proved, 'night')}.")
+    return Card(index, f"{curve.name}: {curve.verdict}", "\n".join(lines), icon=key(index))

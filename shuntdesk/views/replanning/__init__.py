@@ -1,0 +1,1 @@
+"""Replanning in mid-night: now, disruptions, and what the repair changes."""

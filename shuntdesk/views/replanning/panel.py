@@ -1,0 +1,194 @@
+"""The Replan panel: set now, report a disruption, repair, and see whom that concerns."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+from PySide6.QtWidgets import QComboBox, QDialog, QMenu, QPushButton, QTabWidget, QWidget
+
+from shuntdesk.desk import variants
+from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count
+from shuntdesk.engine.difference import Change
+from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.replanning.changes import Difference, difference
+from shuntdesk.model.project import Variant
+from shuntdesk.views import theme
+from shuntdesk.views.cards import Card, CardList
+from shuntdesk.views.diagram.chart import Chart
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.replanning import dialogs
+from shuntdesk.views.scenario_editor.forms import EditDialog, TimeEdit
+from shuntdesk.views.widgets import button, column, label, row, while_visible
+
+if TYPE_CHECKING:
+    from shuntdesk.views.window import MainWindow
+
+_DISRUPTIONS: dict[str, Callable[[Desk, QWidget], QDialog]] = {
+    "A train is &late…": dialogs.LateDialog,
+    "A train has &other units…": dialogs.CompositionDialog,
+    "A train is &cancelled…": dialogs.CancelDialog,
+    "A &track fails…": dialogs.TrackDialog,
+    "A &facility fails…": dialogs.FacilityDialog,
+    "A &unit may not leave…": dialogs.HoldDialog,
+}
+_HINT = "Set now: what has begun by then stays.\nThen report what went wrong, and repair."
+
+
+def install(window: "MainWindow") -> None:
+    desk, commands, panel = window.desk, window.commands, ReplanPanel(window)
+    window.add_panel("Replan", panel)
+    window.plan_page.diagram.overlays.append(_paint_history)
+
+    def ask(dialog: Callable[[Desk, QWidget], QDialog]) -> None:
+        window.show_page("Plan")
+        window.plan_page.bring_up("Replan")
+        dialog(desk, window).open()
+
+    def under_way() -> bool:
+        return commands.settled() and desk.project.now is not None
+
+    menu = commands.menu("&Replan")
+    commands.add("Set &now…", partial(ask, NowDialog), "Ctrl+T", commands.settled)
+    commands.add("Cl&ear now", lambda: desk.change("Clear now", now=None), when=under_way)
+    menu.addSeparator()
+    for text, dialog in _DISRUPTIONS.items():
+        panel.reports.addAction(commands.add(text, partial(ask, dialog), when=under_way))
+    menu.addSeparator()
+    commands.add("Reprint the changed duty &sheets…", panel.reprint, when=under_way)
+
+
+def _paint_history(painter: QPainter, chart: Chart, frame: Frame) -> None:
+    now, colours, rect = chart.project.now, theme.current(), frame.rect
+    if now is None or chart.plan is None or now < frame.start:
+        return
+    x = min(frame.x(now), rect.right() + 60)
+    past = QRectF(rect.topLeft(), QPointF(x, rect.bottom()))
+    painter.fillRect(past, theme.faded(colours.window, 0.5))
+    painter.setPen(QPen(colours.text, 1.5, Qt.PenStyle.DashLine))
+    painter.drawLine(QLineF(x, rect.top(), x, rect.bottom()))
+    painter.setFont(font(10, bold=True))
+    tag = QRectF(x - 32, rect.bottom() - 16, 32, 15)
+    painter.fillRect(tag, colours.text)
+    painter.setPen(colours.paper)
+    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, "Now")
+
+
+class NowDialog(EditDialog):
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        super().__init__(desk, parent, "Set now")
+        self.time = TimeEdit(desk, max(int(desk.clock // 60 * 60), dialogs.now_of(desk)))
+        self.time.selectAll()
+        note = "What the plan has begun by then is history. No search changes that."
+        self.add_rows(("Now", self.time), ("", label(note, role="muted", wrap=True)))
+
+    def apply(self) -> None:
+        desk, now, clock = self.desk, self.time.seconds(), WallClock(self.desk.project)
+        project, scenario = desk.project, desk.scenario
+        if not scenario.start <= now <= scenario.end:
+            period = clock.span(scenario.start, scenario.end)
+            raise EditRefused(f"That is outside the planning period, {period}.")
+        kept = project.variants
+        if project.plan and all(variant.plan != project.plan for variant in kept):
+            name = variants.free_name(project, f"As planned at {clock.text(now)}")
+            kept += (Variant(name=name, plan=project.plan),)
+        desk.change("Set now", now=now, variants=kept)
+        desk.set_clock(now)
+
+
+class ReplanPanel(QWidget):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self.desk, self.solver, self.filing = window.desk, window.solver, window.filing
+        self._commands, self._now = window.commands, self.desk.project.now
+        self.now = button("", lambda: window.commands["Set now"].trigger())
+        self.report, self.reports = QPushButton("Report"), QMenu(self)
+        self.report.setMenu(self.reports)
+        self.repair = button("Repair", self.solver.reoptimise, role="primary")
+        self.baseline, self.figures = QComboBox(), label(wrap=True)
+        self.baseline.setMinimumWidth(100)
+        self.by_train, self.by_worker = CardList("By train"), CardList("By driver")
+        self.tabs = QTabWidget(documentMode=True)
+        for cards in (self.by_train, self.by_worker):
+            self.tabs.addTab(cards, cards.accessibleName())
+            cards.chosen.connect(self._reveal)
+        self.sheets = button("Reprint…", self.reprint)
+        self.sheets.setToolTip("Only the duty sheets that have changed")
+        against = row(label("Against"), self.baseline, self.sheets)
+        against.setStretch(1, 1)
+        steps = row(self.now, self.report, self.repair)
+        self.setLayout(column(column(steps, against, self.figures, margin=7, spacing=5), self.tabs))
+        self.baseline.activated.connect(lambda: self._compare())
+        self.solver.changed.connect(self._enable)
+        while_visible(self, self.desk, Topic.SHOWN, self._refresh)
+
+    def _enable(self) -> None:
+        settled, now = self._commands.settled() and not self.solver.job, self.desk.project.now
+        self.now.setEnabled(settled)
+        self.report.setEnabled(settled and now is not None)
+        self.repair.setEnabled(settled and now is not None)
+
+    def _refresh(self) -> None:
+        project, name = self.desk.project, self.baseline.currentData()
+        now, names = project.now, [variant.name for variant in project.variants]
+        self.now.setText("Set now…" if now is None else f"Now {WallClock(project).text(now)}")
+        if now != self._now or name not in names:
+            same = [variant.name for variant in project.variants if variant.plan == project.plan]
+            self._now, name = now, next(reversed(same or names), None)
+        self.baseline.clear()
+        for variant in project.variants:
+            self.baseline.addItem(variants.title(variant), variant.name)
+        self.baseline.setCurrentIndex(self.baseline.findData(name))
+        self._enable()
+        self._compare()
+
+    def _difference(self) -> Difference | None:
+        project, after, name = self.desk.project, self.desk.shown_plan, self.baseline.currentData()
+        before = next((v.plan for v in project.variants if v.name == name), project.plan)
+        if project.now is None or before is None or after is None:
+            return None
+        return difference(project.yard, project.scenario, before, after, project.now)
+
+    def _compare(self) -> None:
+        found, clock = self._difference(), WallClock(self.desk.project)
+
+        def show(
+            cards: CardList, groups: Sequence[tuple[str, Sequence[Change]]], none: str
+        ) -> None:
+            cards.show_cards(
+                [
+                    Card(own[0], name, "\n".join(clock.retell(each.message) for each in own))
+                    for name, own in groups
+                ],
+                none if found else _HINT,
+            )
+
+        people = [(worker.label, own) for worker, own in found.by_worker] if found else []
+        show(self.by_train, found.by_train if found else (), "No train is affected.")
+        show(self.by_worker, people, "Nobody's duties change.")
+        self.sheets.setEnabled(bool(people) and not self.desk.preview)
+        self.figures.setVisible(bool(found))
+        if found:
+            ahead = count(found.moves, "move")
+            self.figures.setText(f"Of {ahead} ahead, {found.moves_kept} stay as they were.")
+
+    def _reveal(self, change: Change) -> None:
+        self.desk.reveal(Selection.of_units(change.units), change.time)
+
+    def reprint(self) -> None:
+        from shuntdesk.views.staff.paper import write_duty_pdf
+
+        self._refresh()
+        desk, filing, found = self.desk, self.filing, self._difference()
+        people = [worker for worker, _ in found.by_worker] if found else []
+        name, kinds = f"{filing.name} changed duty sheets", {".pdf": "PDF"}
+        if not people:
+            desk.say("No duty sheet has changed.")
+        elif path := filing.ask_target("Reprint the changed duty sheets", name, kinds):
+            with filing.guarded("The duty sheets could not be written."):
+                write_duty_pdf(path, desk.project, desk.verdict, {worker.id for worker in people})
+                desk.say(f"Wrote {path}, for {', '.join(worker.label for worker in people)}.")

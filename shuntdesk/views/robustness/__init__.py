@@ -1,0 +1,1 @@
+"""The risk of late departures, in a panel and on the diagram."""

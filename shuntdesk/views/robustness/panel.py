@@ -1,0 +1,186 @@
+"""The Risk panel: departures at risk, their chains, a late train, and the measures."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QHideEvent, QPainter, QShowEvent
+from PySide6.QtWidgets import QComboBox, QSpinBox, QTabWidget, QWidget
+
+from shuntdesk.desk import jobs
+from shuntdesk.desk.document import Selection, Topic
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import train_name
+from shuntdesk.engine.robustness.assessment import Link, Risk, percent, what_if
+from shuntdesk.engine.robustness.measures import MEASURES, measure
+from shuntdesk.engine.robustness.order import Activity
+from shuntdesk.engine.rules.words import sentence
+from shuntdesk.model.clock import duration_text
+from shuntdesk.views.cards import Card, CardList
+from shuntdesk.views.diagram.chart import Chart
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.robustness.overlay import RiskPainter
+from shuntdesk.views.robustness.watch import Watch
+from shuntdesk.views.widgets import button, column, label, row
+
+if TYPE_CHECKING:
+    from shuntdesk.views.window import MainWindow
+
+_WHAT_IF_SAMPLES = 2000  # few enough to answer as the planner types
+
+
+def install(window: "MainWindow") -> None:
+    panel, commands = RiskPanel(window), window.commands
+    window.add_panel("Risk", panel)
+    window.plan_page.diagram.overlays.append(panel.paint)
+
+    def show() -> None:
+        window.show_page("Plan")
+        window.plan_page.bring_up("Risk")
+
+    commands.menu("&Plan").addSeparator()
+    commands.add("Show the r&isk of delays", show, when=lambda: window.desk.shown_plan)
+    commands.add("Make the plan more ro&bust", panel.strengthen, when=panel.can_strengthen)
+
+
+class RiskPanel(QWidget):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self.desk, self.solver, self.diagram = window.desk, window.solver, window.plan_page.diagram
+        self.watch, self._train = Watch(self.desk, self), None
+        self.summary, self._assumed = label(role="heading", wrap=True), label(role="muted")
+        self._assumed.setMinimumWidth(1)
+        self.departures, self.chain = CardList("Departures"), CardList("Critical chain")
+        self.measures = CardList("Measures")
+        self.arrival, self.answer = QComboBox(), label(wrap=True)
+        self.arrival.setMinimumWidth(100)
+        self.minutes = QSpinBox(minimum=1, maximum=1440, value=10, suffix=" min late")
+        self.minutes.setKeyboardTracking(False)
+        self._question = QWidget()
+        asked = row(self.arrival, self.minutes)
+        self._question.setLayout(column(asked, self.answer, None, margin=7, spacing=7))
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.departures, "Departures")
+        self.tabs.addTab(self.chain, "Chain")
+        self.tabs.addTab(self._question, "What if")
+        self.tabs.addTab(self.measures, "Measures")
+        self.more = button("Make more robust", self.strengthen)
+        head = column(self.summary, row(self._assumed, None, self.more), margin=7, spacing=4)
+        self.setLayout(column(head, self.tabs))
+
+        self.departures.chosen.connect(self._choose)
+        self.chain.chosen.connect(lambda link: self._reveal(link.activity))
+        self.tabs.currentChanged.connect(lambda: self._fill_tab())
+        self.arrival.activated.connect(lambda: self._answer())
+        self.minutes.valueChanged.connect(lambda: self._answer())
+        self.watch.changed.connect(self._refresh)
+        self.solver.changed.connect(lambda: self.more.setEnabled(self.can_strengthen()))
+        self.desk.subscribe(Topic.SHOWN, lambda: self.isVisible() and self.watch.refresh())
+        self.desk.subscribe(Topic.SELECTION, self._follow)
+
+    def showEvent(self, _: QShowEvent) -> None:
+        self.watch.refresh()
+
+    def hideEvent(self, _: QHideEvent) -> None:
+        self.watch.pause()
+        self.diagram.redraw()
+
+    def can_strengthen(self) -> bool:
+        return not self.solver.job and bool(
+            self.desk.project.plan and self.desk.scenario.departures
+        )
+
+    def strengthen(self) -> None:
+        work = jobs.Strengthen(self.desk.project)
+        self.solver.run("Strengthening", work, lambda r: self.solver.take_plan("More robust", r))
+
+    @property
+    def chosen(self) -> Risk | None:
+        found = self.watch.found
+        own = (risk for risk in found.risks if risk.departure.train == self._train) if found else ()
+        return next(iter(own), found.critical if found else None)
+
+    def paint(self, painter: QPainter, chart: Chart, frame: Frame) -> None:
+        if self.isVisible() and self.watch.current and (found := self.watch.found):
+            marks = RiskPainter(painter, chart, frame)
+            marks.slack(found, self.desk.selection.units)
+            marks.chain([link.activity for link in self.chosen.chain] if self.chosen else [])
+            marks.risks(found)
+
+    def _refresh(self) -> None:
+        desk, found, clock = self.desk, self.watch.found, WallClock(self.desk.project)
+        summary = found.summary if found else "Simulating…" if desk.shown_plan else "No plan yet."
+        if found and desk.shown_verdict.conflicts:
+            summary += " That passes over the plan's conflicts: mend those first."
+        self.summary.setText(summary)
+        assumed = desk.project.settings.uncertainty
+        self._assumed.setText(f"±{duration_text(assumed.arrival)}, {assumed.spread:.0%} spread")
+        self._assumed.setToolTip("Of arrivals and durations. Set them in the project settings.")
+        self.more.setEnabled(self.can_strengthen())
+        risks = sorted(found.risks if found else (), key=lambda r: (-r.probability, r.margin))
+        self.departures.show_cards(
+            [
+                Card(r, _heading(r.departure, clock), _outlook(r), percent(r.probability))
+                for r in risks
+            ],
+            "No train departs." * bool(found),
+        )
+        if found:
+            asked = self.arrival.currentData()
+            self.arrival.clear()
+            for each in (found.order.activities[n] for n in found.order.arrivals):
+                units = train_name(desk.scenario, each.units)
+                self.arrival.addItem(f"{_heading(each, clock)} ({units})", each.train)
+            self.arrival.setCurrentIndex(max(self.arrival.findData(asked), 0))
+        self.measures.show_cards([])
+        self._fill_tab()
+        self._show_chain()
+
+    def _show_chain(self) -> None:
+        clock, risk = WallClock(self.desk.project), self.chosen
+        self.departures.choose(risk)
+        self.chain.show_cards([_link_card(link, clock) for link in risk.chain] if risk else [])
+        self.diagram.redraw()
+
+    def _choose(self, risk: Risk) -> None:
+        self._train = risk.departure.train
+        self._show_chain()
+        self._reveal(risk.departure)
+
+    def _reveal(self, activity: Activity) -> None:
+        self.desk.reveal(Selection.of_units(activity.units), activity.start)
+
+    def _follow(self) -> None:
+        """The question is about the selected train."""
+        chosen, arrivals = self.desk.selection.units, self.desk.scenario.arrivals
+        train = next((t for t in arrivals if any(unit.id in chosen for unit in t.units)), None)
+        if train and self.isVisible() and (at := self.arrival.findData(train.id)) >= 0:
+            self.arrival.setCurrentIndex(at)
+            self._answer()
+
+    def _fill_tab(self) -> None:
+        self._answer()
+        found = self.watch.found
+        if found and self.tabs.currentWidget() is self.measures and not self.measures.cards:
+            values = measure(found.order, self.desk.project.settings.uncertainty)
+            self.measures.show_cards(
+                [Card(m, f"{m.name}  {m.meaning}", aside=m.text(values[m.name])) for m in MEASURES]
+            )
+
+    def _answer(self) -> None:
+        found, arrival, text = self.watch.found, self.arrival.currentData(), ""
+        if found and arrival is not None and self.tabs.currentWidget() is self._question:
+            assumed, seconds = self.desk.project.settings.uncertainty, 60 * self.minutes.value()
+            text = str(what_if(found.order, assumed, arrival, seconds, _WHAT_IF_SAMPLES))
+        self.answer.setText(text)
+
+
+def _heading(activity: Activity, clock: WallClock) -> str:
+    return f"{clock.text(activity.start)}  {sentence(activity.name)}"
+
+
+def _outlook(risk: Risk) -> str:
+    late = f"If late, by {duration_text(risk.mean_delay)} on average. " * bool(risk.probability)
+    return f"{late}Its chain: {risk.margin_text}."
+
+
+def _link_card(link: Link, clock: WallClock) -> Card:
+    return Card(link, clock.text(link.activity.start), f"{link}.")
