@@ -1,0 +1,69 @@
+"""A schedule unit by unit, and in figures."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from shuntdesk.model.circulation import EmptyRun, Schedule, Shunt
+from shuntdesk.model.network import Network, Trip
+
+Move = Trip | Shunt | EmptyRun
+
+
+def span(move: Move) -> tuple[int, int]:
+    return (move.departure, move.arrival) if isinstance(move, Trip) else (move.start, move.end)
+
+
+def diagrams(network: Network, schedule: Schedule) -> dict[str, list[Move]]:
+    """Each unit's moves in their order."""
+    moves: dict[str, list[Move]] = {unit.name: [] for unit in schedule.units}
+    runs: list[tuple[Move, tuple[str, ...]]] = [(s, s.units) for s in schedule.shunts]
+    runs += [(run, run.units) for run in schedule.empty_runs]
+    runs += [(trip, schedule.units_of.get(trip.name, ())) for trip in network.trips]
+    for move, units in sorted(runs, key=lambda run: span(run[0])):
+        for unit in units:
+            moves.setdefault(unit, []).append(move)
+    return moves
+
+
+@dataclass(frozen=True)
+class Figures:
+    units: int
+    km: int  # summed over the units, empty runs too
+    couplings: int
+    uncouplings: int
+    shunts: int
+    empty_runs: int
+
+
+def figures(network: Network, schedule: Schedule) -> Figures:
+    km, links = 0.0, set()
+    for moves in diagrams(network, schedule).values():
+        km += sum(move.km for move in moves if not isinstance(move, Shunt))
+        links.update(pairwise(["", *(move.name for move in moves if isinstance(move, Trip)), ""]))
+    # A trip formed of the units of n trips has n - 1 couplings.
+    joined = Counter(later for _, later in links if later)
+    divided = Counter(earlier for earlier, _ in links if earlier)
+    return Figures(
+        len(schedule.units),
+        round(km),
+        joined.total() - len(joined),
+        divided.total() - len(divided),
+        len(schedule.shunts),
+        len(schedule.empty_runs),
+    )
+
+
+def summary(network: Network, schedule: Schedule, bound: int | None, blockages: int) -> list[str]:
+    found = figures(network, schedule)
+    types = ", ".join(
+        f"{n} {name}" for name, n in sorted(Counter(schedule.type_of.values()).items())
+    )
+    verdict = f"Not workable: blockages {blockages}" if blockages else "Workable"
+    least = "" if bound is None else f" (lower bound {bound})"
+    return [
+        f"{verdict}. Trips {len(network.trips):,}, units {found.units}{least}.",
+        f"Unit-km {found.km:,}, couplings {found.couplings}, uncouplings {found.uncouplings}, "
+        f"shunts {found.shunts}, empty runs {found.empty_runs}.",
+        f"Fleet in use: {types or 'none'}.",
+    ]

@@ -1,0 +1,292 @@
+"""The integer multi-commodity flow, with a commodity for each unit type, and its cuts."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from shuntdesk.engine.circulation.graph import Arc, Graph, Run, Types, Way, formations
+from shuntdesk.engine.circulation.programme import Budget, Outcome, Programme, Terms
+from shuntdesk.model.network import MOST_COUPLED, Stock, Trip
+
+# In unit-kilometres. Each arc in use beyond a trip's first is a coupling or an uncoupling.
+COUPLING, SHUNT, IDLE_HOUR, CHANGE = 6.0, 2.0, 1.0, 0.3
+GAP = 0.005  # how far distance and couplings may be from the least
+
+Counts = dict[str, Any]  # a variable for each type
+
+
+@dataclass(frozen=True)
+class Flows:
+    arcs: dict[Arc, Types]
+    runs: dict[Run, Types]
+    trips: dict[str, Types]
+    units: int
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Not all of this again: the arcs with at least these units, the trips with exactly these.
+    An arc without types stands for any use of it."""
+
+    arcs: tuple[tuple[Arc, Types], ...]
+    trips: tuple[tuple[str, Types], ...] = ()
+
+
+class FlowModel:
+    """A `relaxed` one holds only rules that every workable schedule keeps, so it can prove."""
+
+    def __init__(self, graph: Graph, *, relaxed: bool = False) -> None:
+        self.graph, self.network = graph, graph.network
+        self._lp = Programme()
+        self._trips = {trip.name: self._formation(trip) for trip in self.network.trips}
+        self._arcs = {arc: self._counts(self._types_on(arc)) for arc in graph.arcs}
+        types = [stock.name for stock in self.network.fleet if stock.available]
+        self._runs = {run: self._counts(types) for run in graph.runs}
+        self._starts = {
+            station: {name: self._lp.whole(self.network.stock[name].available) for name in types}
+            for station in self.network.station
+        }
+        self._used = {arc: self._lp.whole(1) for arc in graph.arcs}
+        self._all_starts = [(1.0, n) for start in self._starts.values() for n in start.values()]
+        self._most_units = self._lp.require(self._all_starts)
+        self._conserve_units()
+        self._mark_used_arcs()
+        self._keep_stock()
+        self._limit_fleet()
+        self._keep_pins()
+        self._limit_sidings(all_day=not relaxed)
+        self._limit_platforms()
+
+    # Solving
+
+    def bound(self, budget: Budget) -> Outcome:
+        """On the number of units, with fractions of units allowed."""
+        self._most_units.SetUb(math.inf)
+        self._lp.aim(self._all_starts)
+        return self._lp.relax(budget)
+
+    def rounded(self, units: int, budget: Budget) -> Flows | None:
+        """Formations for about so many units and little distance, rounded from the relaxation."""
+        counts = (*self._trips.values(), *self._runs.values(), *self._starts.values())
+        variables = [n for each in counts for n in each.values()]
+        self._most_units.SetUb(units)
+        self._lp.aim(self._distance())
+        with self._lp.fixing([], variables):
+            if not self._lp.dive(variables, self._most_units, budget.share(0.8)):
+                return None
+            known = self._flows()  # its arcs may still be fractions
+        return self.fewest_couplings(known, budget.share(0.4))
+
+    def fewest_units(self, budget: Budget) -> tuple[Outcome, Flows | None]:
+        self._most_units.SetUb(math.inf)
+        return self._solve(self._all_starts, budget, 0.0, [])
+
+    def least_distance(
+        self, known: Flows, budget: Budget, trips: Collection[str] | None = None
+    ) -> Flows | None:
+        """With no more units than `known`, and its formations on all but `trips`."""
+        cost = self._distance()
+        kept = [] if trips is None else [t for t in self._trips if t not in trips]
+        self._most_units.SetUb(known.units)
+        return self._solve(cost, budget, GAP, [(self._trips[t], known.trips[t]) for t in kept])[1]
+
+    def fewest_couplings(
+        self, known: Flows, budget: Budget, stations: Collection[str] | None = None
+    ) -> Flows | None:
+        """The same formations, connected afresh at `stations`."""
+        fixed = [(counts, known.trips[trip]) for trip, counts in self._trips.items()]
+        fixed += [(counts, known.runs.get(run, ())) for run, counts in self._runs.items()]
+        cost = []
+        for arc, used in self._used.items():
+            if stations is not None and arc.station not in stations:
+                fixed.append((self._arcs[arc], known.arcs.get(arc, ())))
+                continue
+            ends = bool(arc.arrival) + bool(arc.departure)
+            change = CHANGE * (arc not in known.arcs)
+            cost.append((COUPLING * ends + self._shunting(arc) + change, used))
+        self._most_units.SetUb(known.units)
+        return self._solve(cost, budget, GAP / 5, fixed)[1]
+
+    def _distance(self) -> Terms:
+        cost = [(self.network.trip[t].km, n) for t, ns in self._trips.items() for n in ns.values()]
+        cost += [(r.km + 2 * SHUNT, n) for r, ns in self._runs.items() for n in ns.values()]
+        cost += [(self._shunting(a), n) for a, ns in self._arcs.items() for n in ns.values()]
+        return cost
+
+    def _shunting(self, arc: Arc) -> float:
+        if not (arc.arrival and arc.departure):
+            return 1.1 * SHUNT
+        trip = self.network.trip
+        hours = (trip[arc.departure].departure - trip[arc.arrival].arrival) / 60
+        return SHUNT * arc.way + IDLE_HOUR * min(hours, 2) ** 2 / 2  # squared: first in, first out
+
+    def _solve(
+        self, cost: Terms, budget: Budget, gap: float, fixed: list[tuple[Counts, Types]]
+    ) -> tuple[Outcome, Flows | None]:
+        values = [(n, types.count(name)) for counts, types in fixed for name, n in counts.items()]
+        with self._lp.fixing(values):
+            self._lp.aim(cost)
+            outcome = self._lp.minimise(budget, gap)
+            return outcome, self._flows() if outcome.found else None
+
+    def _flows(self) -> Flows:
+        def read(counts: Counts) -> Types:
+            return tuple(t for t in sorted(counts) for _ in range(self._lp.value(counts[t])))
+
+        return Flows(
+            {arc: types for arc, counts in self._arcs.items() if (types := read(counts))},
+            {run: types for run, counts in self._runs.items() if (types := read(counts))},
+            {trip: read(counts) for trip, counts in self._trips.items()},
+            sum(self._lp.value(n) for _, n in self._all_starts),
+        )
+
+    # Cuts
+
+    def add(self, cut: Cut) -> None:
+        """Each flag is forced to 1 while its part of the blockage is there."""
+        flags = [self._used[arc] for arc, types in cut.arcs if not types]
+        parts = [(self._arcs[arc], types) for arc, types in cut.arcs]
+        for counts, types in parts + [(self._trips[trip], types) for trip, types in cut.trips]:
+            for name, least in Counter(types).items():
+                flags.append(self._lp.whole(1))
+                excess = MOST_COUPLED - least + 1
+                self._lp.require([(1, counts[name]), (-excess, flags[-1])], most=least - 1)
+        for trip, types in cut.trips:
+            flags.append(self._lp.whole(1))
+            size = _each(self._trips[trip])
+            self._lp.require([*size, (len(types), flags[-1])], least=len(types) + 1)
+        self._lp.require([(1, flag) for flag in flags], most=len(flags) - 1)
+
+    # Rules
+
+    def _counts(self, types: Iterable[str]) -> Counts:
+        return {name: self._lp.whole(MOST_COUPLED) for name in types}
+
+    def _types_on(self, arc: Arc) -> list[str]:
+        ends = [self._trips[trip] for trip in (arc.arrival, arc.departure) if trip]
+        return [name for name in ends[0] if name in ends[-1]]
+
+    def _metres(self, counts: Counts, sign: int = 1) -> Terms:
+        return [(sign * self.network.stock[name].length, n) for name, n in counts.items()]
+
+    def _formation(self, trip: Trip) -> Counts:
+        choices = formations(self.network, trip)
+        stocks = list({unit.name: unit for units in choices for unit in units}.values())
+        counts = self._counts(stock.name for stock in stocks)
+        self._lp.require(_each(counts), least=1, most=MOST_COUPLED)
+        self._lp.require([(s.seats, counts[s.name]) for s in stocks], least=trip.passengers)
+        self._lp.require(self._metres(counts), most=self.network.first_platform(trip).length)
+        for weights, least in _rounded_seats(stocks, choices, trip.passengers):
+            self._lp.require(list(zip(weights, counts.values(), strict=True)), least=least)
+        if len(families := sorted({stock.family for stock in stocks})) > 1:
+            chosen = {family: self._lp.whole(1) for family in families}
+            self._lp.require(_each(chosen), most=1)
+            for family, flag in chosen.items():
+                members = [(1.0, counts[s.name]) for s in stocks if s.family == family]
+                self._lp.require([*members, (-MOST_COUPLED, flag)], most=0)
+        return counts
+
+    def _conserve_units(self) -> None:
+        ends = defaultdict(list)
+        for arc, counts in self._arcs.items():
+            for name, n in counts.items():
+                ends[arc.arrival, "after", name].append((1.0, n))
+                ends[arc.departure, "before", name].append((1.0, n))
+        for trip, counts in self._trips.items():
+            for name, n in counts.items():
+                for side in ("before", "after"):
+                    self._lp.require([*ends[trip, side, name], (-1, n)], least=0, most=0)
+
+    def _mark_used_arcs(self) -> None:
+        for arc, counts in self._arcs.items():
+            self._lp.require([*_each(counts), (-MOST_COUPLED, self._used[arc])], most=0)
+
+    def _keep_stock(self) -> None:
+        """No trip draws a unit from the sidings that is not there yet."""
+        changes: dict[str, list[tuple[int, int, Counts]]] = defaultdict(list)
+        for arc, counts in self._arcs.items():
+            if not arc.departure:
+                time = self.graph.in_stock(self.network.trip[arc.arrival])
+                changes[arc.station].append((time, 1, counts))
+            elif not arc.arrival:
+                time = self.graph.from_stock(self.network.trip[arc.departure])
+                changes[arc.station].append((time, -1, counts))
+        for run, counts in self._runs.items():
+            changes[run.origin].append((run.start, -1, counts))
+            changes[run.destination].append((run.end, 1, counts))
+        for station, start in self._starts.items():
+            ordered = sorted(changes[station], key=lambda change: (change[0], -change[1]))
+            for name, first in start.items():
+                steps = [(sign, [(sign, ns[name])]) for _, sign, ns in ordered if name in ns]
+                last = self._lp.level([(1, first)], steps, least=0)
+                if self.graph.work.rules.balance:
+                    self._lp.require([(1, last), (-1, first)], least=0, most=0)
+
+    def _limit_fleet(self) -> None:
+        for stock in self.network.fleet:
+            starts = [
+                (1.0, start[stock.name]) for start in self._starts.values() if stock.available
+            ]
+            self._lp.require(starts, most=stock.available)
+
+    def _keep_pins(self) -> None:
+        for pin in self.graph.work.pins:
+            if not pin.forbid:
+                pair = (pin.arrival, pin.departure)
+                arcs = [a for a in self._arcs if (a.arrival, a.departure) == pair]
+                self._lp.require([t for arc in arcs for t in _each(self._arcs[arc])], least=1)
+
+    def _limit_sidings(self, *, all_day: bool) -> None:
+        """By day, a unit has room booked from its earliest coming to its latest going."""
+        changes: dict[str, list[tuple[int, int, Counts]]] = defaultdict(list)
+        for arc, counts in self._arcs.items():
+            margin = self.graph.dwell + self.network.station[arc.station].siding_minutes
+            if arc.way is Way.SIDINGS and arc.arrival:
+                time = self.network.trip[arc.arrival].arrival + margin
+                changes[arc.station].append((time, 1, counts))
+            if arc.way is Way.SIDINGS and arc.departure:
+                time = self.network.trip[arc.departure].departure - margin
+                changes[arc.station].append((time, -1, counts))
+        for run, counts in self._runs.items():
+            changes[run.origin].append((run.start, -1, counts))
+            changes[run.destination].append((run.end, 1, counts))
+        for station in self.network.stations:
+            start = self._metres(self._starts[station.name])
+            ordered = sorted(changes[station.name], key=lambda change: (change[0], -change[1]))
+            steps = [(sign if all_day else 0, self._metres(ns, sign)) for _, sign, ns in ordered]
+            self._lp.require(start, most=station.siding_length)
+            self._lp.level(start, steps, most=station.siding_length)
+
+    def _limit_platforms(self) -> None:
+        """A train must fit beside the units that stay on its platform."""
+        trip_of, stays = self.network.trip, defaultdict(list)
+        for arc in self._arcs:
+            if arc.way is Way.STAY:
+                stays[arc.station, trip_of[arc.arrival].destination_platform].append(arc)
+        for trip in self.network.trips:
+            platform = self.network.last_platform(trip)
+            metres = self._metres(self._trips[trip.name])
+            for arc in stays[platform.station, platform.name]:
+                if trip_of[arc.arrival].arrival < trip.arrival < trip_of[arc.departure].departure:
+                    metres += self._metres(self._arcs[arc])
+            self._lp.require(metres, most=platform.length)
+
+
+def _each(counts: Counts) -> Terms:
+    return [(1, n) for n in counts.values()]
+
+
+def _rounded_seats(
+    stocks: list[Stock], choices: list[tuple[Stock, ...]], passengers: int
+) -> list[tuple[tuple[int, ...], int]]:
+    """Seats counted in coarse steps. Without these, fractions of units would seat everyone."""
+    rows = set()
+    for step in {passengers - 1, (passengers - 1) // 2, *(stock.seats for stock in stocks)}:
+        if step > 0:
+            weight = {stock.name: -(-stock.seats // step) for stock in stocks}
+            least = min(sum(weight[unit.name] for unit in units) for units in choices)
+            if least > 1:
+                rows.add((tuple(min(w, least) for w in weight.values()), least))
+    return sorted(rows)

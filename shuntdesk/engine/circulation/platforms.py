@@ -1,0 +1,273 @@
+"""Coupling orders and shunting times for given arcs, as a CP-SAT model.
+
+A platform is a queue that is open at one or both ends. When and by which end a unit comes fixes
+its place from A to B, and so does when and by which end it goes. Units that stand there together
+must get the same order from both.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from itertools import combinations, permutations
+from typing import Any
+
+from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way
+from shuntdesk.engine.circulation.programme import Budget
+from shuntdesk.model.base import Side, millimetres
+from shuntdesk.model.network import MOST_COUPLED, Platform
+
+LONGEST_WAIT = 8 * 1440  # minutes; longer than any timetable
+_FAR = MOST_COUPLED * 4 * LONGEST_WAIT
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A unit passes a platform's end: when, by which, and how far behind its train's head."""
+
+    time: Any
+    by_b: Any
+    rank: Any
+
+    @property
+    def end(self) -> Side:
+        return "B" if self.by_b else "A"
+
+
+@dataclass(frozen=True)
+class Strand:
+    """One unit's way along an arc. Its passages are variables in the model, numbers after it."""
+
+    arc: Arc
+    type: str
+    arrives: Passage | None
+    shunts_off: Passage | None
+    shunts_on: Passage | None
+    departs: Passage | None
+
+
+@dataclass(frozen=True)
+class Window:
+    """An arc's units are on this platform at most from `start` to `end`."""
+
+    platform: Platform
+    start: int
+    end: int
+
+
+def windows(graph: Graph, arc: Arc) -> list[Window]:
+    """On the arrival's platform, then on the departure's; only one if the units stay."""
+    network, wait = graph.network, graph.dwell + min(graph.patience, LONGEST_WAIT)
+    trip, onward = network.trip.get(arc.arrival), network.trip.get(arc.departure)
+    if trip and onward:
+        if arc.way is Way.STAY:
+            return [Window(network.last_platform(trip), trip.arrival, onward.departure)]
+        wait = onward.departure - trip.arrival - graph.dwell - shunting_minutes(graph, arc)
+    found = [Window(network.last_platform(trip), trip.arrival, trip.arrival + wait)] if trip else []
+    if onward:
+        platform = network.first_platform(onward)
+        found.append(Window(platform, onward.departure - wait, onward.departure))
+    return found
+
+
+def shunting_minutes(graph: Graph, arc: Arc) -> int:
+    station = graph.network.station[arc.station]
+    return station.replatform_minutes if arc.way is Way.REPLATFORM else 2 * station.siding_minutes
+
+
+@dataclass(frozen=True)
+class _Visit:
+    strand: Strand
+    window: Window
+    comes: Passage
+    goes: Passage
+    place_in: Any
+    place_out: Any
+
+
+class PlatformModel:
+    """`orders` are the trips of mixed types whose order is carried from origin to destination.
+    Leaving out arcs, orders or a rule only ever makes the model easier."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        arcs: Mapping[Arc, Types],
+        orders: Mapping[str, Types],
+        *,
+        lengths: bool = True,
+        straight: Collection[str] = (),  # trips to take as if they never reversed
+    ) -> None:
+        from ortools.sat.python import cp_model
+
+        self._api, self._cp = cp_model, cp_model.CpModel()
+        self._graph, self._network = graph, graph.network
+        self._strands: list[Strand] = []
+        self._visits: dict[Platform, list[_Visit]] = defaultdict(list)
+        self._waits: list[Any] = []
+        for arc, types in arcs.items():
+            self._add_arc(arc, types)
+        for platform, visits in self._visits.items():
+            for one, other in combinations(visits, 2):
+                if one.window.start <= other.window.end and other.window.start <= one.window.end:
+                    self._keep_order(one, other)
+                    self._one_move_a_minute(one, other)
+            if lengths:
+                self._limit_length(platform, visits)
+        for trip, types in orders.items():
+            turns = self._network.trip[trip].reversals % 2 == 1 and trip not in straight
+            self._carry_order(trip, types, turns)
+
+    def workable(self, budget: Budget) -> bool:
+        return self._run(budget, polish=False) is not None
+
+    def solve(self, budget: Budget) -> list[Strand] | None:
+        """With the platforms cleared as soon, and filled as late, as may be."""
+        self._cp.minimize(sum(self._waits))
+        if (solver := self._run(budget, polish=True)) is None:
+            return None
+
+        def read(p: Passage | None) -> Passage | None:
+            return p and Passage(*(int(solver.value(v)) for v in (p.time, p.by_b, p.rank)))
+
+        return [
+            Strand(s.arc, s.type, *map(read, (s.arrives, s.shunts_off, s.shunts_on, s.departs)))
+            for s in self._strands
+        ]
+
+    def _run(self, budget: Budget, *, polish: bool) -> Any:
+        solver = self._api.CpSolver()
+        settings = solver.parameters
+        settings.num_workers, settings.catch_sigint_signal = 1, False
+        settings.cp_model_probing_level = settings.symmetry_level = 0
+        settings.max_presolve_iterations = 1
+        for effort in (0.1, 1e6) if polish else (1e6,):
+            if not budget.seconds:
+                break
+            settings.max_time_in_seconds, settings.max_deterministic_time = budget.seconds, effort
+            settings.stop_after_first_solution = effort > 1
+            with budget.watching(solver.stop_search):
+                status = solver.solve(self._cp)
+            if status == self._api.INFEASIBLE:
+                return None
+            if status in (self._api.OPTIMAL, self._api.FEASIBLE):
+                return solver
+        raise OutOfTimeError
+
+    def _number(self, least: int, most: int) -> Any:
+        return self._cp.new_int_var(least, most, "")
+
+    def _rank(self) -> Any:
+        return self._number(0, MOST_COUPLED - 1)
+
+    def _end(self, platform: Platform) -> Any:
+        return (
+            self._cp.new_bool_var("") if platform.open_ends == "AB" else platform.open_ends == "B"
+        )
+
+    def _add_arc(self, arc: Arc, types: Types) -> None:
+        """The units of one arc shunt together."""
+        trip, onward = self._network.trip.get(arc.arrival), self._network.trip.get(arc.departure)
+        spans, dwell = windows(self._graph, arc), self._graph.dwell
+        first, last = spans[0], spans[-1]
+        off = on = None
+        if trip and arc.way is not Way.STAY:
+            off = self._number(first.start + dwell, first.end), self._end(first.platform)
+            self._waits.append(2 * off[0] + off[1])
+        if onward and arc.way is not Way.STAY:
+            on = self._number(last.start, last.end - dwell), self._end(last.platform)
+            self._waits.append(on[1] - on[0])
+        if off and on:
+            ready = off[0] + shunting_minutes(self._graph, arc)
+            self._cp.add(on[0] == ready if arc.way is Way.REPLATFORM else on[0] >= ready)
+            if arc.way is Way.REPLATFORM:
+                self._cp.add(off[1] == on[1])  # through one throat
+        for name in types:
+            strand = Strand(
+                arc,
+                name,
+                Passage(trip.arrival, trip.enters_by == "B", self._rank()) if trip else None,
+                Passage(*off, self._rank()) if off else None,
+                Passage(*on, self._rank()) if on else None,
+                Passage(onward.departure, onward.leaves_by == "B", self._rank())
+                if onward
+                else None,
+            )
+            self._strands.append(strand)
+            if arc.way is Way.REPLATFORM and strand.shunts_off and strand.shunts_on:
+                self._cp.add(strand.shunts_off.rank + strand.shunts_on.rank == MOST_COUPLED - 1)
+            chain = (strand.arrives, strand.shunts_off, strand.shunts_on, strand.departs)
+            passages = [passage for passage in chain if passage]
+            for span, comes, goes in zip(spans, passages[::2], passages[1::2], strict=True):
+                # The last to come stands nearest its end, and so does the first to go.
+                place_in = self._place(comes, _FAR + MOST_COUPLED * comes.time + comes.rank)
+                place_out = self._place(goes, _FAR - MOST_COUPLED * goes.time - goes.rank)
+                visit = _Visit(strand, span, comes, goes, place_in, place_out)
+                self._visits[span.platform].append(visit)
+
+    def _place(self, passage: Passage, outwards: Any) -> Any:
+        """A number that grows from A to B."""
+        if isinstance(passage.by_b, bool):
+            return outwards if passage.by_b else -outwards
+        place = self._number(-2 * _FAR, 2 * _FAR)
+        self._cp.add(place == outwards).only_enforce_if(passage.by_b)
+        self._cp.add(place == -outwards).only_enforce_if(~passage.by_b)
+        return place
+
+    def _keep_order(self, one: _Visit, other: _Visit) -> None:
+        cases = []
+        for u, v in ((one, other), (other, one)):
+            gone, nearer_a = self._cp.new_bool_var(""), self._cp.new_bool_var("")
+            self._cp.add(u.goes.time <= v.comes.time).only_enforce_if(gone)
+            self._cp.add(u.place_in < v.place_in).only_enforce_if(nearer_a)
+            self._cp.add(u.place_out < v.place_out).only_enforce_if(nearer_a)
+            cases += gone, nearer_a
+        self._cp.add_bool_or(cases)
+
+    def _one_move_a_minute(self, one: _Visit, other: _Visit) -> None:
+        """But units of one trip may go to the sidings, or come from them, as one move."""
+        a, b = one.strand, other.strand
+        if a.arc == b.arc:
+            return
+        sidings = a.arc.way is b.arc.way is Way.SIDINGS
+        for p in (one.comes, one.goes):
+            for q in (other.comes, other.goes):
+                if isinstance(p.time, int) and isinstance(q.time, int):
+                    continue
+                off = p is a.shunts_off and q is b.shunts_off and a.arc.arrival == b.arc.arrival
+                on = p is a.shunts_on and q is b.shunts_on and a.arc.departure == b.arc.departure
+                apart = self._cp.add(p.time != q.time)
+                if sidings and (off or on):
+                    together = self._cp.new_bool_var("")
+                    apart.only_enforce_if(~together)
+                    self._cp.add(p.by_b == q.by_b).only_enforce_if(together)
+
+    def _limit_length(self, platform: Platform, visits: list[_Visit]) -> None:
+        lengths = [millimetres(self._network.stock[v.strand.type].length) for v in visits]
+        if sum(lengths) > millimetres(platform.length):
+            stays = [
+                self._cp.new_interval_var(v.comes.time, self._number(1, _FAR), v.goes.time, "")
+                for v in visits
+            ]
+            self._cp.add_cumulative(stays, lengths, millimetres(platform.length))
+
+    def _carry_order(self, trip: str, types: Types, turns: bool) -> None:
+        """Only types are carried: units of one type can stand in for each other."""
+        leaving = [(s.type, s.departs) for s in self._strands if s.arc.departure == trip]
+        coming = [(s.type, s.arrives) for s in self._strands if s.arc.arrival == trip]
+        choices = []
+        for order in sorted(set(permutations(types))):
+            choices.append(self._cp.new_bool_var(""))
+            for units, seen in ((leaving, order), (coming, order[::-1] if turns else order)):
+                for name, passage in units:
+                    assert passage
+                    ranks = self._api.Domain.from_values(
+                        [n for n, t in enumerate(seen) if t == name]
+                    )
+                    self._cp.add_linear_expression_in_domain(passage.rank, ranks).only_enforce_if(
+                        choices[-1]
+                    )
+        self._cp.add_exactly_one(choices)

@@ -1,0 +1,201 @@
+"""A mixed-integer programme on OR-Tools, which can be changed and solved again.
+
+CLP holds it and solves its relaxation from the last basis; SCIP gets a copy for each whole solve.
+"""
+
+import contextlib
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Terms = list[tuple[float, Any]]  # coefficients and variables
+
+
+@dataclass(frozen=True)
+class Budget:
+    deadline: float  # on the monotonic clock
+    stop: threading.Event
+
+    @property
+    def seconds(self) -> float:
+        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    def share(self, part: float) -> "Budget":
+        return Budget(time.monotonic() + self.seconds * part, self.stop)
+
+    @contextlib.contextmanager
+    def watching(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Keeps interrupting once stopped: a solver forgets a call made before it starts."""
+        done = threading.Event()
+
+        def watch() -> None:
+            while not done.wait(0.05):
+                if self.stop.is_set():
+                    interrupt()
+
+        watcher = threading.Thread(target=watch, name="stop watch", daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    found: bool = False
+    infeasible: bool = False  # neither: out of time
+    bound: float = 0.0
+
+
+class Programme:
+    def __init__(self) -> None:
+        from ortools.linear_solver import pywraplp
+
+        self._api = pywraplp
+        self._solver = pywraplp.Solver.CreateSolver("CLP")
+        self._values: Sequence[float] = ()
+
+    def whole(self, most: int) -> Any:
+        return self._solver.IntVar(0, most, "")
+
+    def require(self, terms: Terms, least: float = -math.inf, most: float = math.inf) -> Any:
+        row = self._solver.Constraint(least, most)
+        for coefficient, variable in terms:
+            row.SetCoefficient(variable, row.GetCoefficient(variable) + coefficient)
+        return row
+
+    def level(
+        self,
+        start: Terms,
+        steps: Sequence[tuple[int, Terms]],
+        least: float = -math.inf,
+        most: float = math.inf,
+    ) -> Any:
+        """A running total, held within its limit wherever the steps' sign turns towards safety,
+        and at the end. Gives its last value."""
+        danger = -1 if most == math.inf else 1
+        pending = list(start)
+        for n, (sign, terms) in enumerate([*steps, (0, [])]):
+            pending += terms
+            if n == len(steps) or (
+                sign == danger and n + 1 < len(steps) and steps[n + 1][0] != sign
+            ):
+                total = self._solver.NumVar(least, most, "")
+                self.require([*pending, (-1, total)], least=0, most=0)
+                pending = [(1, total)]
+        return total
+
+    @contextlib.contextmanager
+    def fixing(self, values: Sequence[tuple[Any, int]], free: Sequence[Any] = ()) -> Iterator[None]:
+        """Afterwards these variables, and those in `free`, have their own bounds back."""
+        before = [(v, v.lb(), v.ub()) for v in (*(variable for variable, _ in values), *free)]
+        for variable, value in values:
+            variable.SetBounds(value, value)
+        try:
+            yield
+        finally:
+            for variable, least, most in before:
+                variable.SetBounds(least, most)
+
+    def aim(self, cost: Terms) -> None:
+        objective = self._solver.Objective()
+        objective.Clear()
+        for coefficient, variable in cost:
+            objective.SetCoefficient(variable, coefficient)
+        objective.SetMinimization()
+
+    def relax(self, budget: Budget, *, warm: bool = False) -> Outcome:
+        """Solves it with fractions allowed."""
+        if not budget.seconds:
+            return Outcome()
+        settings = self._api.MPSolverParameters()
+        if warm:
+            settings.SetIntegerParam(settings.PRESOLVE, settings.PRESOLVE_OFF)
+            settings.SetIntegerParam(settings.LP_ALGORITHM, settings.DUAL)
+        self._solver.SetTimeLimit(_milliseconds(budget))
+        status = self._solver.Solve(settings)
+        if status != self._solver.OPTIMAL:
+            return Outcome(infeasible=status == self._solver.INFEASIBLE)
+        self._read(self._solver)
+        return Outcome(found=True, bound=self._solver.Objective().Value())
+
+    def dive(self, variables: Sequence[Any], limit: Any, budget: Budget) -> bool:
+        """Rounds the variables a few at a time, by their bounds, until all are whole.
+        Where neither way of rounding one will do, the row `limit` gives way by one."""
+        if not self.relax(budget).found:
+            return False
+        indices, share = [variable.index() for variable in variables], 0.1
+        while True:
+            values = [self._values[index] for index in indices]
+            split = [(v, x) for v, x in zip(variables, values, strict=True) if _is_split(x)]
+            if not split:
+                return True
+            split.sort(key=lambda entry: -(entry[1] % 1))
+            batch = [entry for entry in split[: int(share * len(split))] if entry[1] % 1 > 0.51]
+            batch = batch or split[:1]
+            before = [variable.lb() for variable, _ in batch]
+            for variable, value in batch:
+                variable.SetLb(math.ceil(value))
+            if self.relax(budget, warm=True).found:
+                share = min(0.1, 2 * share + 0.005)
+                continue
+            for (variable, _), least in zip(batch, before, strict=True):
+                variable.SetLb(least)
+            share /= 4
+            if len(batch) == 1:
+                batch[0][0].SetUb(math.floor(batch[0][1]))
+                if not self.relax(budget, warm=True).found:
+                    limit.SetUb(limit.ub() + 1)
+                    if not self.relax(budget, warm=True).found:
+                        return False
+
+    def minimise(self, budget: Budget, gap: float) -> Outcome:
+        from ortools.linear_solver.linear_solver_pb2 import MPModelProto
+
+        if not budget.seconds:
+            return Outcome()
+        copy, solver = MPModelProto(), self._api.Solver.CreateSolver("SCIP")
+        self._solver.ExportModelToProto(copy)
+        if fault := solver.LoadModelFromProto(copy):
+            raise RuntimeError(fault)
+        settings = self._api.MPSolverParameters()
+        settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, gap)
+        solver.SetSolverSpecificParametersAsString(_SCIP)
+        solver.SetTimeLimit(_milliseconds(budget))
+        with budget.watching(solver.InterruptSolve):
+            status = solver.Solve(settings)
+        if status not in (solver.OPTIMAL, solver.FEASIBLE):
+            return Outcome(infeasible=status == solver.INFEASIBLE)
+        self._read(solver)
+        return Outcome(found=True, bound=solver.Objective().BestBound())
+
+    def value(self, variable: Any) -> int:
+        return round(self._values[variable.index()])
+
+    def _read(self, solver: Any) -> None:
+        from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse
+
+        response = MPSolutionResponse()
+        solver.FillSolutionResponseProto(response)
+        self._values = list(response.variable_value)
+
+
+def _is_split(value: float) -> bool:
+    return abs(value - round(value)) > 1e-5
+
+
+def _milliseconds(budget: Budget) -> int:
+    return max(1, int(min(budget.seconds, 1e6) * 1000))
+
+
+# The relaxation is nearly whole, so long presolving and cutting cost more than they save.
+_SCIP = """misc/catchctrlc = FALSE
+propagating/probing/maxprerounds = 0
+presolving/maxrestarts = 0
+separating/maxroundsroot = 3
+"""

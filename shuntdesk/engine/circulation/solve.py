@@ -1,0 +1,185 @@
+"""The loop: solve the flow, work it at the stations, and cut off what cannot be worked."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from shuntdesk.engine.circulation.assemble import assemble
+from shuntdesk.engine.circulation.explain import refusals, shortage
+from shuntdesk.engine.circulation.flow import FlowModel, Flows
+from shuntdesk.engine.circulation.graph import NEVER, Graph
+from shuntdesk.engine.circulation.programme import Budget, Outcome
+from shuntdesk.engine.circulation.replay import replay
+from shuntdesk.engine.circulation.sizing import downsized, narrower_fleets
+from shuntdesk.engine.circulation.stations import Obstacle, Stations
+from shuntdesk.model.circulation import (
+    Blockage,
+    Circulation,
+    Cuts,
+    Schedule,
+    UnitResult,
+    UnitStatus,
+)
+
+PATIENCE = 10  # minutes; see Graph
+NEARBY = 90  # minutes around a blockage in which formations may change first
+SMALL = 400  # trips times types, up to which branch and bound is quick on the whole model
+MOST_ARCS = 20_000  # a complete graph with more is only tried if nothing else is workable
+
+
+@dataclass
+class _Attempt:
+    schedule: Schedule | None = None
+    blockages: tuple[Blockage, ...] = ()
+    obstacles: list[Obstacle] = field(default_factory=list)
+
+    @property
+    def units(self) -> float:
+        """Infinite unless it is workable."""
+        return len(self.schedule.units) if self.schedule and not self.blockages else math.inf
+
+
+def schedule_units(
+    work: Circulation,
+    cuts: Cuts = Cuts.BOTH,
+    progress: Callable[[str], None] | None = None,
+    stop: threading.Event | None = None,
+) -> UnitResult:
+    """The best diagrams found within `work.time_limit`, with the replay's verdict on them."""
+    began = time.monotonic()
+    budget = Budget(began + work.time_limit, stop or threading.Event())
+    result = _Loop(work, cuts, budget, progress or (lambda _: None)).run()
+    return result.replace(seconds=time.monotonic() - began)
+
+
+class _Loop:
+    def __init__(
+        self, work: Circulation, cuts: Cuts, budget: Budget, say: Callable[[str], None]
+    ) -> None:
+        self._work, self._cuts, self._budget, self._say = work, cuts, budget, say
+        self._bound: int | None = None
+        self._rounds = 0
+        self._small = len(work.network.trips) * len(work.network.fleet) <= SMALL
+
+    def run(self) -> UnitResult:
+        work = self._work
+        if not work.network.trips:
+            return UnitResult(status=UnitStatus.WORKABLE, schedule=Schedule(), bound=0)
+        lean = Graph(work, PATIENCE)
+        if reasons := tuple(refusals(lean)):
+            return UnitResult(status=UnitStatus.IMPOSSIBLE, reasons=reasons)
+        self._say("Bounding the number of units")
+        if self._relax(self._loosest(), [], self._budget.share(0.3)).infeasible:
+            return UnitResult(status=UnitStatus.IMPOSSIBLE, reasons=(shortage(lean, False),))
+        best = self._attempt(*self._narrowest(lean))
+        if best.units == self._bound or work.rules.empty_runs or not self._budget.seconds:
+            return self._result(best)
+        complete = Graph(work, NEVER)
+        if best.units < math.inf and len(complete.arcs) > MOST_ARCS:
+            return self._result(best)
+        self._say("Trying every connection")
+        wider = self._attempt(complete, FlowModel(complete))
+        if wider.units < best.units or (best.units == math.inf and wider.schedule):
+            best = wider
+        if best.units != self._bound and self._relax(complete, wider.obstacles).infeasible:
+            found = [obstacle.blockage for obstacle in wider.obstacles]
+            reasons = (shortage(complete, bool(found)), *found)
+            return self._result(best).replace(status=UnitStatus.IMPOSSIBLE, reasons=reasons)
+        return self._result(best)
+
+    def _loosest(self) -> Graph:
+        """Every unit reaches the stock at once. A ban would also bar its trip's empty runs."""
+        work = self._work
+        pins = tuple(pin for pin in work.pins if not (pin.forbid and work.rules.empty_runs))
+        return Graph(work.replace(pins=pins), 0)
+
+    def _relax(
+        self, graph: Graph, obstacles: list[Obstacle], budget: Budget | None = None
+    ) -> Outcome:
+        """Raises the bound, with only such rules and cuts as bar no workable schedule."""
+        if not self._budget.seconds:
+            return Outcome()
+        model = FlowModel(graph, relaxed=True)
+        for obstacle in obstacles:
+            model.add(obstacle.cut(Cuts.BOTH))
+        budget = budget or self._budget
+        outcome = model.bound(budget)
+        if outcome.found and (graph.complete or self._small):
+            self._bound = max(self._bound or 0, _whole(outcome))
+            outcome, _ = model.fewest_units(budget)
+        if outcome.found:
+            self._bound = max(self._bound or 0, _whole(outcome))
+        return outcome
+
+    def _result(self, attempt: _Attempt) -> UnitResult:
+        return UnitResult(
+            status=UnitStatus.WORKABLE if attempt.units < math.inf else UnitStatus.BLOCKED,
+            schedule=attempt.schedule,
+            blockages=attempt.blockages,
+            resolved=tuple(obstacle.blockage for obstacle in attempt.obstacles),
+            bound=self._bound,
+            rounds=self._rounds,
+        )
+
+    def _narrowest(self, lean: Graph) -> tuple[Graph, FlowModel]:
+        """The model with the fewest types that can still reach the bound."""
+        for network in () if self._small else narrower_fleets(lean.network):
+            graph = Graph(self._work.replace(network=network), PATIENCE)
+            model = FlowModel(graph)
+            if (outcome := model.bound(self._budget)).found:
+                if _whole(outcome) <= (self._bound or 0):
+                    return graph, model
+        return lean, FlowModel(lean)
+
+    def _attempt(self, graph: Graph, model: FlowModel) -> _Attempt:
+        attempt, stations = _Attempt(), Stations(graph)
+        flows = self._afresh(model)
+        while flows:
+            self._rounds += 1
+            self._say(f"Round {self._rounds}: working {flows.units} units at the platforms")
+            strands, obstacles = stations.work(flows, self._budget)
+            attempt.schedule = assemble(graph, flows, strands)
+            attempt.obstacles += obstacles
+            for obstacle in obstacles:
+                model.add(obstacle.cut(self._cuts))
+            flows = self._mended(model, flows, obstacles) if obstacles else None
+        if attempt.schedule:
+            if not self._work.rules.balance:  # which counts each type apart
+                attempt.schedule = downsized(self._work, attempt.schedule)
+            attempt.blockages = replay(self._work, attempt.schedule).blockages
+        return attempt
+
+    def _afresh(self, model: FlowModel) -> Flows | None:
+        self._say("Seeking the fewest units")
+        if not (relaxed := model.bound(self._budget)).found:
+            return None
+        if not self._small and (rounded := model.rounded(_whole(relaxed), self._budget.share(0.8))):
+            return rounded
+        _, flows = model.fewest_units(self._budget.share(0.6))
+        if flows is None:
+            return None
+        self._say(f"{flows.units} units: cutting distance and couplings")
+        flows = model.least_distance(flows, self._budget.share(0.35)) or flows
+        return model.fewest_couplings(flows, self._budget.share(0.2)) or flows
+
+    def _mended(self, model: FlowModel, flows: Flows, obstacles: list[Obstacle]) -> Flows | None:
+        """Changes as little as will do: connections, then formations nearby, then everything."""
+        budget, trips = self._budget, self._work.network.trips
+        places = {arc.station for obstacle in obstacles for arc, _ in obstacle.arcs}
+        if mended := model.fewest_couplings(flows, budget.share(0.3), places):
+            return mended
+        times = [obstacle.blockage.time for obstacle in obstacles]
+        nearby = {
+            trip.name
+            for trip in trips
+            if any(trip.departure - NEARBY <= time <= trip.arrival + NEARBY for time in times)
+        }
+        if mended := model.least_distance(flows, budget.share(0.3), nearby):
+            return model.fewest_couplings(mended, budget.share(0.2)) or mended
+        return self._afresh(model)
+
+
+def _whole(outcome: Outcome) -> int:
+    return math.ceil(max(0.0, outcome.bound) - 1e-4)

@@ -1,0 +1,175 @@
+"""Works a flow's arcs at the stations, and narrows what cannot be worked down to its cause."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from shuntdesk.engine.circulation.explain import explain
+from shuntdesk.engine.circulation.flow import Cut, Flows
+from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way
+from shuntdesk.engine.circulation.platforms import (
+    OutOfTimeError,
+    Passage,
+    PlatformModel,
+    Strand,
+    shunting_minutes,
+    windows,
+)
+from shuntdesk.engine.circulation.programme import Budget
+from shuntdesk.model.circulation import Blockage, BlockageKind, Cuts
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Arcs that cannot all be worked, though any fewer of them can."""
+
+    arcs: tuple[tuple[Arc, Types], ...]
+    orders: tuple[tuple[str, Types], ...]
+    blockage: Blockage
+
+    @property
+    def by_arcs_alone(self) -> bool:
+        return not self.orders and self.blockage.kind is not BlockageKind.ACCUMULATION
+
+    def cut(self, cuts: Cuts) -> Cut:
+        if cuts is Cuts.ARC or (cuts is Cuts.BOTH and self.by_arcs_alone):
+            return Cut(tuple((arc, ()) for arc, _ in self.arcs))
+        return Cut(self.arcs, self.orders)
+
+
+class Stations:
+    """Remembers each group of arcs that it has worked, as most are the same in the next round."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._worked: dict[object, list[Strand] | None] = {}
+
+    def work(self, flows: Flows, budget: Budget) -> tuple[list[Strand], list[Obstacle]]:
+        """A strand for each unit on each arc. Where that fails or time runs out they are mere
+        guesses, for the replay to judge."""
+        strands, obstacles = [], []
+        for group in self._groups(flows):
+            arcs = {arc: flows.arcs[arc] for arc in group}
+            orders = _orders(group, flows)
+            key = (tuple(arcs.items()), tuple(orders.items()))
+            try:
+                if len(group) == 1 and not orders and group[0].way is not Way.REPLATFORM:
+                    self._worked[key] = list(self._guess(arcs))  # nothing is in its way
+                elif key not in self._worked:
+                    self._worked[key] = PlatformModel(self._graph, arcs, orders).solve(budget)
+                if self._worked[key] is None:
+                    obstacles += self._obstacles(group, flows, budget)
+            except OutOfTimeError:
+                pass
+            strands += self._worked.get(key) or self._guess(arcs)
+        return strands, obstacles
+
+    def _groups(self, flows: Flows) -> list[list[Arc]]:
+        """Arcs hang together if they may meet on a platform, or share a trip of mixed types."""
+        leader = {arc: arc for arc in flows.arcs}
+
+        def find(arc: Arc) -> Arc:
+            while leader[arc] is not arc:
+                leader[arc] = leader[leader[arc]]
+                arc = leader[arc]
+            return arc
+
+        spans, mixed = defaultdict(list), defaultdict(list)
+        for arc in flows.arcs:
+            for window in windows(self._graph, arc):
+                spans[window.platform].append((window.start, window.end, arc))
+            for trip in _orders([arc], flows):
+                mixed[trip].append(arc)
+        pairs = [pair for arcs in mixed.values() for pair in pairwise(arcs)]
+        for visits in spans.values():
+            visits.sort()
+            until = visits[0][1]
+            for (_, _, earlier), (start, end, arc) in pairwise(visits):
+                if start <= until:
+                    pairs.append((earlier, arc))
+                until = max(until, end)
+        for one, other in pairs:
+            leader[find(one)] = find(other)
+        groups = defaultdict(list)
+        for arc in sorted(flows.arcs, key=lambda arc: (windows(self._graph, arc)[0].start, arc)):
+            groups[find(arc)].append(arc)
+        return list(groups.values())
+
+    def _obstacles(self, group: list[Arc], flows: Flows, budget: Budget) -> Iterator[Obstacle]:
+        """Faults of one station first, then of lengths, then of orders across the network."""
+        left = list(group)
+        for lengths, carried in ((False, False), (True, False), (True, True)):
+
+            def fails(arcs: Sequence[Arc], lengths: bool = lengths, carry: bool = carried) -> bool:
+                orders = _orders(arcs, flows) if carry else {}
+                units = {arc: flows.arcs[arc] for arc in arcs}
+                model = PlatformModel(self._graph, units, orders, lengths=lengths)
+                return not model.workable(budget)
+
+            while fails(left):
+                core = _least_failing([], left, fails)
+                yield self._obstacle(core, flows, budget, lengths, carried)
+                left = [arc for arc in left if arc not in core]
+
+    def _obstacle(
+        self, core: list[Arc], flows: Flows, budget: Budget, lengths: bool, carried: bool
+    ) -> Obstacle:
+        arcs = {arc: flows.arcs[arc] for arc in core}
+        orders = _orders(core, flows) if carried else {}
+        for trip in list(orders):
+            fewer = {other: types for other, types in orders.items() if other != trip}
+            if not PlatformModel(self._graph, arcs, fewer).workable(budget):
+                orders = fewer
+        trips = [trip for arc in core for trip in (f"{arc.arrival}>", f">{arc.departure}")]
+        shared = any(trips.count(trip) > 1 for trip in trips if trip != ">")
+        if orders:
+            straight = PlatformModel(self._graph, arcs, orders, straight=orders).workable(budget)
+            kind = BlockageKind.REVERSAL if straight else BlockageKind.PROPAGATION
+        elif lengths:
+            kind = BlockageKind.ACCUMULATION
+        else:
+            kind = BlockageKind.COUPLING if shared else BlockageKind.CROSSING
+        blockage = explain(self._graph, kind, arcs, orders)
+        return Obstacle(tuple(arcs.items()), tuple(orders.items()), blockage)
+
+    def _guess(self, arcs: dict[Arc, Types]) -> Iterator[Strand]:
+        """Off the platform at once and on to it at the last moment, by the trip's own end."""
+        network, dwell = self._graph.network, self._graph.dwell
+        for arc, types in arcs.items():
+            trip, onward = network.trip.get(arc.arrival), network.trip.get(arc.departure)
+            for n, name in enumerate(types):
+                arrives = off = on = departs = None
+                if trip:
+                    arrives = Passage(trip.arrival, trip.enters_by == "B", n)
+                    off = Passage(trip.arrival + dwell, arrives.by_b, -n)
+                if onward:
+                    same_end = not trip or trip.enters_by == onward.leaves_by
+                    rank = -n if same_end else n
+                    departs = Passage(onward.departure, onward.leaves_by == "B", rank)
+                    on = Passage(onward.departure - dwell, departs.by_b, -rank)
+                if off and on and arc.way is Way.REPLATFORM:
+                    on = Passage(off.time + shunting_minutes(self._graph, arc), on.by_b, n)
+                if arc.way is Way.STAY:
+                    off = on = None
+                yield Strand(arc, name, arrives, off, on, departs)
+
+
+def _orders(arcs: Sequence[Arc], flows: Flows) -> dict[str, Types]:
+    trips = (trip for arc in arcs for trip in (arc.arrival, arc.departure) if trip)
+    return {trip: flows.trips[trip] for trip in trips if len(set(flows.trips[trip])) > 1}
+
+
+def _least_failing(
+    given: list[Arc], arcs: list[Arc], fails: Callable[[Sequence[Arc]], bool]
+) -> list[Arc]:
+    """A minimal part of `arcs` that fails with `given`, which alone does not; found by halving."""
+    if len(arcs) == 1:
+        return arcs
+    first, second = arcs[: len(arcs) // 2], arcs[len(arcs) // 2 :]
+    if fails(given + first):
+        return _least_failing(given, first, fails)
+    later = _least_failing(given + first, second, fails)
+    if fails(given + later):
+        return later
+    return _least_failing(given + later, first, fails) + later

@@ -1,0 +1,137 @@
+"""A GTFS feed's files, from a folder or a zip, and the services that run on a date."""
+
+import csv
+import datetime as dt
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import TypeVar
+
+from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.model.errors import InputError
+
+MOST_BYTES = 500_000_000  # of one file, unpacked
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Record:
+    file: str
+    line: int
+    cells: dict[str, str]
+
+    def __getitem__(self, column: str) -> str:
+        return self.cells.get(column, "").strip()
+
+    def error(self, column: str, cause: str) -> InputError:
+        return InputError(self.file, f"line {self.line}, column {column}", cause)
+
+    def read(self, column: str, parse: Callable[[str], T], wanted: str) -> T:
+        try:
+            return parse(self[column])
+        except ValueError:
+            raise self.error(column, f'"{self[column]}" is not {wanted}') from None
+
+    def date(self, column: str) -> dt.date:
+        return self.read(column, dt.date.fromisoformat, "a date such as 20260328")
+
+    def whole(self, column: str) -> int:
+        return self.read(column, int, "a whole number")
+
+    def seconds(self, column: str) -> int:
+        return self.read(column, _seconds, "a time such as 25:10:00")
+
+    def choice(self, column: str, *choices: str) -> str:
+        return choices[self.read(column, choices.index, " or ".join(choices))]
+
+
+def _seconds(text: str) -> int:
+    if not (found := re.fullmatch(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", text)):
+        raise ValueError
+    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+
+
+class Feed:
+    def __init__(self, source: Path) -> None:
+        self.source = source
+        self._members: dict[str, zipfile.ZipInfo] | None = None
+        if not source.is_dir():
+            try:
+                self._zip = zipfile.ZipFile(io.BytesIO(read_bytes(source)))
+            except (zipfile.BadZipFile, NotImplementedError, ValueError):
+                raise InputError(str(source), "", "this is no zip file, or it is damaged") from None
+            # People often zip the folder itself: the shallowest file of a name is the one.
+            entries = sorted(self._zip.infolist(), key=lambda entry: -entry.filename.count("/"))
+            self._members = {PurePosixPath(e.filename).name.lower(): e for e in entries}
+
+    def has(self, name: str) -> bool:
+        return (self.source / name).is_file() if self._members is None else name in self._members
+
+    def _bytes(self, name: str) -> bytes:
+        path = self.source / name
+        if not self.has(name):
+            raise InputError(str(self.source), "", f"this GTFS feed has no {name}")
+        size = path.stat().st_size if self._members is None else self._members[name].file_size
+        if size > MOST_BYTES:
+            raise InputError(
+                str(path), "", "it is over 500 MB: cut the feed down to its rail routes"
+            )
+        try:
+            return (
+                read_bytes(path) if self._members is None else self._zip.read(self._members[name])
+            )
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
+            raise InputError(str(path), "", "it is damaged, or needs a password") from None
+
+    def records(self, name: str, *columns: str) -> Iterator[Record]:
+        """`columns` must be there."""
+        file, text = str(self.source / name), decode(self._bytes(name))
+        separator = max(",;\t", key=text[:200].lstrip().split("\n")[0].count)
+        lines = io.StringIO(text, newline=None)
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        rows = (row for row in reader if "".join(row).strip())
+        try:
+            header = [cell.strip().lower() for cell in next(rows, [])]
+            for column in columns:
+                if header and column not in header:
+                    raise InputError(file, "line 1", f"the column {column} is missing")
+            for row in rows:
+                record = Record(file, reader.line_num, dict(zip(header, row, strict=False)))
+                if any(row[len(header) :]) or any("\n" in cell for cell in row):
+                    cause = "its cells do not match the headings. Is a quotation mark missing?"
+                    raise InputError(file, f"line {record.line}", cause)
+                yield record
+        except csv.Error as error:
+            raise InputError(file, f"line {reader.line_num}", f"this is not CSV: {error}") from None
+
+
+class Calendar:
+    def __init__(self, feed: Feed) -> None:
+        self._weeks: list[tuple[str, dt.date, dt.date, list[bool]]] = []
+        self._exceptions: dict[dt.date, dict[str, bool]] = {}
+        if feed.has("calendar.txt") or not feed.has("calendar_dates.txt"):
+            for r in feed.records(
+                "calendar.txt", "service_id", "start_date", "end_date", *WEEKDAYS
+            ):
+                days = [r.choice(day, "0", "1") == "1" for day in WEEKDAYS]
+                self._weeks.append(
+                    (r["service_id"], r.date("start_date"), r.date("end_date"), days)
+                )
+        if feed.has("calendar_dates.txt"):
+            for r in feed.records("calendar_dates.txt", "service_id", "date", "exception_type"):
+                added = r.choice("exception_type", "1", "2") == "1"
+                self._exceptions.setdefault(r.date("date"), {})[r["service_id"]] = added
+        self.dates = sorted({*self._exceptions, *(d for week in self._weeks for d in week[1:3])})
+
+    def services(self, date: dt.date) -> set[str]:
+        runs = {
+            service: True
+            for service, first, last, days in self._weeks
+            if first <= date <= last and days[date.weekday()]
+        }
+        return {s for s, running in (runs | self._exceptions.get(date, {})).items() if running}

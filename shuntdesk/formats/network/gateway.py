@@ -1,0 +1,25 @@
+"""Where a station's trains enter and leave its yard."""
+
+from shuntdesk.formats.timetable.columns import Column, Event
+from shuntdesk.formats.timetable.places import Places
+from shuntdesk.formats.timetable.rows import Report, Row
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import PartKind, Yard
+
+
+def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> tuple[int, int]:
+    """The track and the part beyond it. Unnamed, they are those that the trains of `base` use,
+    or else the yard's own gateway."""
+    if not track and not base.arrivals:
+        gateways = [
+            part.name
+            for part in yard.parts
+            if part.kind is PartKind.TRACK and part.platform and not part.parking_allowed
+        ]
+        track = gateways[0] if len(gateways) == 1 else ""
+    row = Row(0, "", Event.ARRIVAL, {Column.TRACK: track, Column.VIA: via})
+    try:
+        return Places(yard, base, Report()).of_train(row)
+    except ValueError as error:
+        raise InputError("", "the gateway", str(error)) from None

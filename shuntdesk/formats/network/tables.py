@@ -1,0 +1,159 @@
+"""The four tables: a folder of CSV or XLSX files, or one workbook with a sheet for each."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from shuntdesk.formats.network.columns import DAY, TABLES, TIMES, Table, fault_of, read_cell
+from shuntdesk.formats.timetable.columns import key
+from shuntdesk.formats.timetable.grid import Grid, read_grids
+from shuntdesk.formats.timetable.spelling import Clock
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.network import Network
+
+MOST_ROWS = {"trips": 20_000, "fleet": 40, "platforms": 20_000, "stations": 5_000}
+SUFFIXES = (".csv", ".xlsx", ".tsv")
+QUIET_HOURS = 12 * 60
+
+
+@dataclass
+class _Read:
+    table: Table
+    file: str
+    sheet: str
+    rows: dict[int, dict[str, Any]]  # by their number in the file
+
+    def error(self, number: int, field: str, cause: str) -> InputError:
+        place = f"row {number}, column {self.table.headings[field]}"
+        return InputError(self.file, f"sheet {self.sheet}, {place}" if self.sheet else place, cause)
+
+
+def table_files(folder: Path) -> dict[str, list[Path]]:
+    try:
+        files = sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
+    except OSError as error:
+        raise InputError(str(folder), "", f"cannot be read: {error.strerror}") from None
+    return {t.name: [path for path in files if key(path.stem) == key(t.name)] for t in TABLES}
+
+
+def read_tables(source: Path) -> tuple[Network, tuple[str, ...]]:
+    notices: list[str] = []
+    reads = {
+        table.field: _read(table, file, grids, notices) for table, file, grids in _find(source)
+    }
+    _match_names(reads)
+    _pass_midnight(reads["trips"], notices)
+    parts = {field: tuple(_rows(read)) for field, read in reads.items()}
+    try:
+        return Network.model_validate(parts), tuple(notices)
+    except ValidationError as error:
+        fault = fault_of(error)
+        read = reads[fault.table]
+        raise read.error(list(read.rows)[fault.index], fault.field, str(fault)) from None
+
+
+def _find(source: Path) -> Iterator[tuple[Table, str, list[Grid]]]:
+    names = ", ".join(table.name for table in TABLES)
+    if source.is_dir():
+        files = table_files(source)
+        for table in TABLES:
+            if not (found := files[table.name]):
+                cause = f"{table.name}.csv or .xlsx is missing. A network needs {names}, or GTFS"
+                raise InputError(str(source), "", cause)
+            if len(found) > 1:
+                cause = f"there are both {found[0].name} and {found[1].name}: keep one"
+                raise InputError(str(source), "", cause)
+            yield table, str(found[0]), read_grids(found[0])
+        return
+    grids = read_grids(source)
+    for table in TABLES:
+        if not (sheets := [grid for grid in grids if key(grid.sheet) == key(table.name)]):
+            cause = f"it has no sheet {table.name}. Give a folder or a workbook with {names}"
+            raise InputError(str(source), "", cause)
+        yield table, str(source), sheets
+
+
+def _fields(table: Table, row: list[str]) -> list[str | None]:
+    """`Length (m)` is `length_m`, and `Replatform (min)` is `replatform_minutes`."""
+    known = {key(field): field for field in table.headings}
+    for field, heading in table.headings.items():
+        known[key(heading)] = known[key(re.sub("_(m|minutes)$", "", heading))] = field
+    return [known.get(key(cell)) for cell in row]
+
+
+def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _Read:
+    tops = [(grid, n) for grid in grids for n in range(min(100, len(grid.rows)))]
+    grid, top = max(tops, key=lambda at: len(set(_fields(table, at[0].rows[at[1]])) - {None}))
+    header = grid.rows[top]
+    fields, read = _fields(table, header), _Read(table, file, grid.sheet, {})
+    for field, heading in table.headings.items():
+        if fields.count(field) > 1 or (field not in fields and table.required(field)):
+            cause = f"the column {heading} is {'there twice' if field in fields else 'missing'}"
+            raise InputError(file, f"row {top + 1}", cause)
+    if unread := [cell for cell, field in zip(header, fields, strict=True) if cell and not field]:
+        notices.append(f"{file}: these columns are not read: {', '.join(unread)}.")
+    if absent := [heading for field, heading in table.headings.items() if field not in fields]:
+        notices.append(f"{file}: taken as 0 or as any, for want of a column: {', '.join(absent)}.")
+    texts = {}
+    for number, row in enumerate(grid.rows[top + 1 :], start=top + 2):
+        filled = [cell for cell in row if cell]
+        if len(filled) == 1 and (" " in filled[0] or filled[0].startswith("#")):
+            notices.append(f'{file}: row {number} is taken as a remark: "{filled[0]}".')
+        elif any(row[len(header) :]):
+            cause = "it has more cells than there are headings. Is a comma not in quotes?"
+            raise InputError(file, f"row {number}", cause)
+        elif filled and row != header:
+            texts[number] = dict(zip(fields, row, strict=False))
+    if len(texts) > MOST_ROWS[table.field]:
+        raise InputError(file, "", f"it has over {MOST_ROWS[table.field]:,} rows")
+    clock = Clock(cells.get(field, "") for cells in texts.values() for field in TIMES)
+    for number, cells in texts.items():
+        values = read.rows[number] = {}
+        for field in table.headings:
+            try:
+                values[field] = read_cell(table, field, cells.get(field, ""), clock)
+            except ValueError as error:
+                raise read.error(number, field, str(error)) from None
+    return read
+
+
+def _rows(read: _Read) -> Iterator[Any]:
+    for number, values in read.rows.items():
+        try:
+            yield read.table.row(**values)
+        except ValidationError as error:
+            fault = fault_of(error)
+            raise read.error(number, fault.field, str(fault)) from None
+
+
+def _match_names(reads: dict[str, _Read]) -> None:
+    """`CENTRAL` is `Central`, and a spreadsheet makes `1` of `01`."""
+
+    def loose(name: str) -> str:
+        return re.sub(r"^0+(?=\d)|(?<=\d)[.,]0+$", "", name).casefold()
+
+    def match(table: str, fields: tuple[str, ...], home: str, column: str) -> None:
+        names = {row[column] for row in reads[home].rows.values()}
+        alike: dict[str, list[str]] = {}
+        for name in names:
+            alike.setdefault(loose(name), []).append(name)
+        for row in reads[table].rows.values():
+            for field in fields:
+                if row[field] not in names and len(found := alike.get(loose(row[field]), [])) == 1:
+                    row[field] = found[0]
+
+    match("platforms", ("station",), "stations", "name")
+    match("trips", ("origin", "destination"), "stations", "name")
+    match("trips", ("origin_platform", "destination_platform"), "platforms", "name")
+    match("trips", ("family",), "fleet", "family")
+
+
+def _pass_midnight(read: _Read, notices: list[str]) -> None:
+    for row in read.rows.values():
+        if row["departure"] - row["arrival"] > QUIET_HOURS:
+            row["arrival"] += DAY
+            notices.append(f"{read.file}: {row['name']} is taken to arrive after midnight.")

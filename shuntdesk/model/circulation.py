@@ -1,0 +1,141 @@
+"""Unit diagrams: what is asked of them, the schedule itself, and what keeps it from working."""
+
+from enum import StrEnum
+from functools import cached_property
+
+from pydantic import Field
+
+from shuntdesk.model.base import Side, Value
+from shuntdesk.model.network import Network
+
+
+class UnitRules(Value):
+    turnaround: int = Field(default=5, ge=1, le=1440)  # between two trips, besides any shunting
+    dwell: int = Field(default=2, ge=1, le=1440)  # at the platform, between a trip and a shunt
+    empty_runs: bool = False
+    balance: bool = False  # each station ends the day with the types that it began with
+
+
+class ConnectionPin(Value):
+    """At least one unit of `arrival` runs `departure` next; if `forbid`, none does."""
+
+    arrival: str
+    departure: str
+    forbid: bool = False
+
+
+class FleetUnit(Value):
+    name: str
+    type: str
+
+
+class Formation(Value):
+    trip: str
+    units: tuple[str, ...]  # head first, on departure
+
+
+class Berth(Value):
+    """A platform, and the end of it that a move uses."""
+
+    platform: str
+    end: Side
+
+
+class Shunt(Value):
+    """A move within a station. Between two platforms it reverses once, in the throat."""
+
+    station: str
+    units: tuple[str, ...]  # head first, as it sets off
+    origin: Berth | None  # None: the sidings
+    destination: Berth | None
+    start: int
+    end: int
+
+
+class EmptyRun(Value):
+    """From one station's sidings to another's."""
+
+    units: tuple[str, ...]
+    origin: str
+    destination: str
+    start: int
+    end: int
+    km: float
+
+
+class Schedule(Value):
+    """Units begin and end the day in sidings."""
+
+    units: tuple[FleetUnit, ...] = ()
+    formations: tuple[Formation, ...] = ()
+    shunts: tuple[Shunt, ...] = ()
+    empty_runs: tuple[EmptyRun, ...] = ()
+
+    @cached_property
+    def type_of(self) -> dict[str, str]:
+        return {unit.name: unit.type for unit in self.units}
+
+    @cached_property
+    def units_of(self) -> dict[str, tuple[str, ...]]:
+        return {formation.trip: formation.units for formation in self.formations}
+
+
+class BlockageKind(StrEnum):
+    CROSSING = "crossing"  # the unit that must leave first is blocked in
+    ACCUMULATION = "accumulation"  # more units than the platform holds
+    COUPLING = "coupling"  # a train cannot be joined or divided so
+    REVERSAL = "reversal"  # a change of direction on the way spoils the order
+    PROPAGATION = "propagation"  # one station forms an order that another cannot use
+    SIDINGS = "sidings"
+    TIMING = "timing"
+    FORMATION = "formation"  # seats, families, or too many units
+    FLEET = "fleet"
+    PIN = "pin"
+    BROKEN = "broken"  # the schedule does not fit the network
+
+
+class Blockage(Value):
+    kind: BlockageKind
+    message: str
+    time: int = 0
+    station: str = ""
+    platform: str = ""
+    trips: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()  # those that cannot move as they should
+
+
+class Circulation(Value):
+    """A planner's work on unit diagrams, and what the optimiser takes."""
+
+    name: str = ""
+    network: Network = Network()
+    rules: UnitRules = UnitRules()
+    pins: tuple[ConnectionPin, ...] = ()
+    schedule: Schedule | None = None
+    bound: int | None = None  # no schedule has fewer units; None once that is out of date
+    time_limit: float = Field(default=50.0, gt=0)
+
+
+class Cuts(StrEnum):
+    """How a blockage goes back to the flow."""
+
+    BOTH = "both"  # by arcs where they alone cause it, else by arcs and their flows
+    ARC = "arc"  # always by arcs, which can also bar workable schedules
+    FLOW = "flow"
+
+
+class UnitStatus(StrEnum):
+    WORKABLE = "workable"  # the replay says so
+    BLOCKED = "blocked"  # nothing workable was found in time
+    IMPOSSIBLE = "impossible"  # proved
+
+
+class UnitResult(Value):
+    status: UnitStatus
+    schedule: Schedule | None = None  # if not workable, the last one tried
+    blockages: tuple[Blockage, ...] = ()  # the replay's, of `schedule`
+    reasons: tuple[Blockage, ...] = ()  # why there is no workable schedule
+    resolved: tuple[Blockage, ...] = ()  # what went back as cuts
+    bound: int | None = None
+    rounds: int = 0
+    seconds: float = 0.0
