@@ -31,6 +31,11 @@ def write_sheets(path: Path, sheets: Sequence[Sheet]) -> None:
     write_atomically(path, _csv(sheets[0]) if suffix == ".csv" else _xlsx(sheets))
 
 
+def csv_for_scripts(sheet: Sheet) -> bytes:
+    """Without the byte-order mark, which a script would take for part of the first heading."""
+    return _csv(sheet).decode("utf-8-sig").encode()
+
+
 def _text(cell: Cell) -> str:
     if isinstance(cell, timedelta):
         return f"{cell.seconds // 3600:02}:{cell.seconds // 60 % 60:02}:{cell.seconds % 60:02}"
