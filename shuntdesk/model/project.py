@@ -3,6 +3,7 @@
 import datetime
 
 from shuntdesk.model.base import Side, Value
+from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Rules, Uncertainty, Weights
@@ -52,3 +53,4 @@ class Project(Value):
     variants: tuple[Variant, ...] = ()
     pins: tuple[Pin, ...] = ()
     settings: Settings = Settings()
+    circulation: Circulation | None = None  # unit diagrams for the network around the yard
