@@ -1,0 +1,5 @@
+"""Matching, routing estimates, parking and routing, one after the other (Lentink et al., 2003).
+
+A departure is an arrival with time running backwards, so most code here takes a `sign`: +1 from
+an incoming train to the parking track, -1 from an outgoing train back to it.
+"""

@@ -1,0 +1,189 @@
+"""Track assignment as set partitioning, (9)–(13) in the paper, by column generation."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from shuntdesk.engine.fourstep.budget import Budget, minimise
+from shuntdesk.engine.fourstep.pricing import Option, Siding, price
+
+WIDTHS = (12, 100, 3000)  # of the pricing: wider only when the narrower finds nothing
+COLUMNS_A_ROUND = 4  # for each track
+MOST_LISTED = 300  # columns for each track, when those that could close the gap are listed
+
+
+class Column(NamedTuple):
+    siding: int
+    options: tuple[Option, ...]
+    cost: int
+
+
+class Assignment(NamedTuple):
+    chosen: list[Column]
+    cost: int
+    bound: float
+    converged: bool
+    columns: int
+
+
+def assign(sidings: Sequence[Siding], penalties: Sequence[int], budget: Budget) -> Assignment:
+    """`penalties` has the cost of leaving each block unparked."""
+    master = _Master(sidings, penalties)
+    best = master.greedy()
+    converged = master.generate(budget.share(0.6), WIDTHS)
+    bound, duals = master.bound, master.duals
+    if master.total(best) > bound + 0.5:
+        best = min(best, master.dive(budget.share(0.6)), key=master.total)
+    if master.total(best) >= bound + 1 and not budget.spent:
+        if converged:
+            master.list_within(master.total(best) - bound, duals, budget.share(0.3))
+        best = min(best, master.best_of_all(best, budget), key=master.total)
+    cost = master.total(best)
+    return Assignment(best, cost, min(bound, cost), converged, len(master.columns))
+
+
+class _Master:
+    def __init__(self, sidings: Sequence[Siding], penalties: Sequence[int]) -> None:
+        from ortools.linear_solver import pywraplp
+
+        self.sidings, self.penalties = sidings, penalties
+        self.lp = lp = pywraplp.Solver.CreateSolver("GLOP")
+        lp.SetSolverSpecificParametersAsString("use_preprocessing: false")  # keeps the basis
+        self.block_rows = [lp.Constraint(1, 1) for _ in penalties]
+        self.track_rows = [lp.Constraint(-lp.infinity(), 1) for _ in sidings]
+        for row, penalty in zip(self.block_rows, penalties, strict=True):
+            self._variable([row], penalty)
+        self.columns: dict[Column, Any] = {}
+        self.fixed: list[Column] = []
+        self.duals: tuple[list[float], list[float]] = ([], [])
+        self.values: dict[Column, float] = {}
+        # Each block at its cheapest, with every bonus, is a first bound and a good first price.
+        self.centre = [float(penalty) for penalty in penalties]
+        for siding in sidings:
+            for o in siding.options:
+                least = o.cost - siding.kept * len(o.joints) / 2
+                self.centre[o.block] = min(self.centre[o.block], least)
+        self.bound = sum(self.centre)
+
+    def _variable(self, rows: Sequence[Any], cost: int) -> Any:
+        variable = self.lp.NumVar(0, self.lp.infinity(), "")
+        self.lp.Objective().SetCoefficient(variable, cost)
+        for row in rows:
+            row.SetCoefficient(variable, 1)
+        return variable
+
+    def add(self, siding: int, options: tuple[Option, ...]) -> Column:
+        column = Column(siding, options, self.sidings[siding].cost(options))
+        if column not in self.columns:
+            rows = [self.track_rows[siding], *(self.block_rows[o.block] for o in options)]
+            self.columns[column] = self._variable(rows, column.cost)
+        return column
+
+    def total(self, chosen: Sequence[Column]) -> int:
+        saved = sum(self.penalties[o.block] for column in chosen for o in column.options)
+        return sum(column.cost for column in chosen) + sum(self.penalties) - saved
+
+    def _without(self, prices: Sequence[float], columns: Sequence[Column]) -> list[float]:
+        taken = {option.block for column in columns for option in column.options}
+        return [-math.inf if block in taken else p for block, p in enumerate(prices)]
+
+    def greedy(self) -> list[Column]:
+        """Fills the tracks that are still open one by one, the cheapest first."""
+        chosen = list(self.fixed)
+
+        def usual_cost(n: int) -> float:
+            extra = [o.cost - self.centre[o.block] for o in self.sidings[n].options]
+            return sum(extra) / max(len(extra), 1)
+
+        for n in sorted(self._open(), key=usual_cost):
+            prices = self._without(self.penalties, chosen)
+            for _, options in price(self.sidings[n], prices, 0, WIDTHS[0]).columns[:1]:
+                chosen.append(self.add(n, options))
+        return chosen
+
+    def _open(self) -> list[int]:
+        closed = {column.siding for column in self.fixed}
+        return [n for n in range(len(self.sidings)) if n not in closed]
+
+    def _solve(self) -> float | None:
+        if self.lp.Solve() != self.lp.OPTIMAL:
+            return None
+        blocks, tracks = self.block_rows, self.track_rows
+        self.duals = [row.dual_value() for row in blocks], [row.dual_value() for row in tracks]
+        return float(self.lp.Objective().Value())
+
+    def generate(self, budget: Budget, widths: Sequence[int], rounds: float = math.inf) -> bool:
+        """Whether it ended on a proof that no column can improve the LP."""
+        level, pull = 0, 0.8
+        while (value := self._solve()) is not None and not budget.spent and rounds > 0:
+            if not self.fixed and value - self.bound < 1e-6 * max(value, 1):
+                return True
+            rounds -= 1
+            # Prices between the LP's and the best so far swing far less than the LP's own.
+            blocks, tracks = self.duals
+            prices = [pull * c + (1 - pull) * d for c, d in zip(self.centre, blocks, strict=True)]
+            prices = self._without(prices, self.fixed)
+            known, bound, complete = len(self.columns), sum(prices), True
+            for n in self._open():
+                floor = 0 if pull else max(-tracks[n], 0)
+                priced = price(self.sidings[n], prices, floor, widths[level])
+                bound -= priced.ceiling
+                complete &= priced.complete
+                for _, options in priced.columns[:COLUMNS_A_ROUND]:
+                    earned = sum(blocks[option.block] for option in options) + tracks[n]
+                    if self.sidings[n].cost(options) < earned - 1e-6:
+                        self.add(n, options)
+                if budget.spent:
+                    return False
+            if bound > self.bound:
+                self.bound, self.centre = bound, prices
+            if len(self.columns) > known:
+                continue
+            if pull:
+                pull = max(pull - 0.4, 0)
+            elif complete or level + 1 == len(widths):
+                return complete
+            else:
+                level += 1
+        return False
+
+    def dive(self, budget: Budget) -> list[Column]:
+        """Fixes the column that the LP wants most, prices again, and so on."""
+        while self._solve() is not None:
+            values = {c: x.solution_value() for c, x in self.columns.items() if c not in self.fixed}
+            used = sorted((c for c in values if values[c] > 1e-6), key=lambda c: -values[c])
+            if not used:
+                break
+            for column in [c for c in used if values[c] > 0.99] or used[:1]:
+                self.fixed.append(column)
+                self.columns[column].SetLb(1)
+            self.centre = self.duals[0]
+            self.generate(budget, WIDTHS[:1], rounds=8)
+        return self.greedy()
+
+    def list_within(
+        self, gap: float, duals: tuple[list[float], list[float]], budget: Budget
+    ) -> None:
+        """A better answer uses only columns whose reduced cost is less than the gap."""
+        for n, siding in enumerate(self.sidings):
+            if not budget.spent:
+                priced = price(siding, duals[0], -duals[1][n] - gap, MOST_LISTED, every=True)
+                for _, options in priced.columns[:MOST_LISTED]:
+                    self.add(n, options)
+
+    def best_of_all(self, hint: Sequence[Column], budget: Budget) -> list[Column]:
+        from ortools.sat.python import cp_model
+
+        model = cp_model.CpModel()
+        used = {column: model.new_bool_var("") for column in self.columns}
+        rivals: dict[tuple[bool, int], list[Any]] = {}
+        for column, variable in used.items():
+            model.add_hint(variable, column in hint)
+            for key in [(True, column.siding), *((False, o.block) for o in column.options)]:
+                rivals.setdefault(key, []).append(variable)
+        for variables in rivals.values():
+            model.add_at_most_one(variables)
+        costs = [c.cost - sum(self.penalties[o.block] for o in c.options) for c in used]
+        model.minimize(cp_model.LinearExpr.weighted_sum(list(used.values()), costs))
+        solver = minimise(model, budget, needed=False)
+        return [c for c, variable in used.items() if solver.value(variable)] if solver else [*hint]

@@ -1,0 +1,127 @@
+"""The board as routing fills it: each train's work can be entered, and taken out again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from shuntdesk.engine.fourstep.blocks import IN, OUT, End
+from shuntdesk.engine.fourstep.board import Board, Event, Stand, rank
+from shuntdesk.engine.fourstep.options import Choices
+from shuntdesk.engine.fourstep.steps import Parking, Route
+from shuntdesk.model.base import Side
+
+Piece = tuple[int, ...]  # blocks that move as one, in the order of their train
+
+
+@dataclass(frozen=True, slots=True)
+class Regrouping:
+    """A split that begins at `time`, or a coupling that ends then."""
+
+    pieces: tuple[Piece, ...]
+    time: int
+    facing: Side | None = None  # the pieces turn this way before they couple
+
+
+@dataclass(eq=False)
+class Work:
+    """All between one timetabled train and the berths of its blocks, in the order of the search."""
+
+    end: End
+    hub: int  # where it is divided or coupled
+    doings: list[Route | Regrouping] = field(default_factory=list)
+    events: list[tuple[Stand, int, Event, Event]] = field(default_factory=list)  # old, new
+    stopovers: list[Stand] = field(default_factory=list)
+    at_rest: dict[int, int] = field(default_factory=dict)  # by block: idle from then, or until
+    crowding: float = 0.0
+
+    @property
+    def routes(self) -> list[Route]:
+        return [doing for doing in self.doings if isinstance(doing, Route)]
+
+    @property
+    def missing(self) -> int:
+        return sum(not route.found for route in self.routes)
+
+
+class Ledger:
+    def __init__(self, choices: Choices, parking: Parking) -> None:
+        self.setting, self.blocks, self.berths = choices.setting, choices.blocks, parking.berths
+        gateways = [track for track in self.setting.room if track not in self.setting.parking]
+        self.board = Board(self.setting.traffic, self.setting.room, gateways)
+        self.parked: list[Stand] = []
+        self.at_train: dict[tuple[int, int], Stand] = {}  # by sign and block
+        self.at_rest: dict[tuple[int, int], int] = {}
+        for n, (block, berth) in enumerate(zip(self.blocks, self.berths, strict=True)):
+            length = self.setting.consist(block.units).length
+            events = {sign: choices.event(n, berth, sign) for sign in (IN, OUT)}
+            parked = Stand(berth.track, length, events, dict(events), n in parking.unparked)
+            self.parked.append(parked)
+            self.board.stands[berth.track].append(parked)
+            for sign in (IN, OUT):
+                end, way = block.end(sign), berth.way(sign)
+                self.at_train[sign, n] = parked
+                if end and way and way.side:
+                    # Until it is routed, the train keeps its track for as long as it must.
+                    clear = Event(end.ready + sign * way.clear, None, firm=False)
+                    due = choices.timetabled(n, end)
+                    self.at_train[sign, n] = Stand(end.track, length, {sign: due, -sign: clear})
+                    self.board.stands[end.track].append(self.at_train[sign, n])
+
+    def units(self, piece: Piece) -> tuple[int, ...]:
+        return tuple(unit for n in piece for unit in self.blocks[n].units)
+
+    def passages(
+        self, piece: Piece, sign: int, way: int, side: Side, time: int, *, turned: bool
+    ) -> list[Event]:
+        """Blocks of a train of that sign come onto a track (`way` +1), or leave it."""
+        places = (self.blocks[n].at(sign) for n in piece)
+        return [Event(time, rank(way, side, time, -at if turned else at)) for at in places]
+
+    def would_fit(self, stands: Sequence[Stand], way: int, events: Sequence[Event]) -> bool:
+        before = [dict(stand.events) for stand in stands]
+        for stand, event in zip(stands, events, strict=True):
+            _set(stand, way, event)
+        fits = self.board.fits(stands)
+        for stand, old in zip(stands, before, strict=True):
+            stand.events = old
+        return fits
+
+    def record(
+        self, work: Work, stands: Sequence[Stand], way: int, events: Sequence[Event]
+    ) -> None:
+        for stand, event in zip(stands, events, strict=True):
+            old = dict(stand.events)
+            _set(stand, way, event)
+            changed = [w for w in old if stand.events[w] != old[w]]
+            work.events += [(stand, w, old[w], stand.events[w]) for w in changed]
+
+    def add(self, work: Work, route: Route, stopovers: Sequence[Stand]) -> None:
+        work.doings.append(route)
+        work.stopovers += stopovers
+        self.board.routes.append(route)
+        for stand in stopovers:
+            self.board.stands[stand.track].append(stand)
+
+    def enter(self, work: Work) -> None:
+        for stand, way, _, new in work.events:
+            stand.events[way] = new
+        for stand in work.stopovers:
+            self.board.stands[stand.track].append(stand)
+        self.board.routes += work.routes
+        self.at_rest.update({(work.end.sign, n): time for n, time in work.at_rest.items()})
+
+    def release(self, work: Work) -> None:
+        for stand, way, old, _ in reversed(work.events):
+            stand.events[way] = old
+        for stand in work.stopovers:
+            self.board.stands[stand.track].remove(stand)
+        gone = set(map(id, work.routes))
+        self.board.routes = [route for route in self.board.routes if id(route) not in gone]
+        for n in work.at_rest:
+            self.at_rest.pop((work.end.sign, n), None)
+
+
+def _set(stand: Stand, way: int, event: Event) -> None:
+    """A stopover lasts a second until the route that ends it is known."""
+    stand.events[way] = event
+    if stand.forecast is None and not stand.events[-way].firm:
+        stand.events[-way] = Event(event.time + way, None, firm=False)

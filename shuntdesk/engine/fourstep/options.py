@@ -1,0 +1,192 @@
+"""The ways in which each block could be parked, under the planner's rules and pins."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
+
+from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End
+from shuntdesk.engine.fourstep.board import Event, rank
+from shuntdesk.engine.fourstep.pricing import Option
+from shuntdesk.engine.fourstep.setting import Setting
+from shuntdesk.engine.fourstep.steps import Berth, Estimate, Estimates
+from shuntdesk.model.base import SIDES, Side
+from shuntdesk.model.pins import RoutePin, TrackPin
+
+PINNED_BERTH = 10  # leaving a block with a pinned track unparked costs this many times as much
+
+
+class Choices:
+    def __init__(self, setting: Setting, blocks: Sequence[Block], estimates: Estimates) -> None:
+        self.setting, self.blocks, self.routes = setting, blocks, estimates.routes
+        self.trains = defaultdict[tuple[int, int], list[int]](list)  # blocks, from the A side
+        rows = defaultdict[tuple[int, int], list[int]](list)  # those that stand on one track
+        for sign in (IN, OUT):
+            ends = [(end, n) for n, block in enumerate(blocks) if (end := block.end(sign))]
+            for end, n in sorted(ends, key=lambda e: (e[0].place, blocks[e[1]].at(sign))):
+                self.trains[sign, end.train].append(n)
+                if end.standing:
+                    rows[sign, end.track].append(n)
+        self.open_side = {key: self._open_side(key[1]) for key in rows}
+        self.depth: dict[tuple[int, int], int] = {}  # standing trains in front come first
+        self.behind: dict[tuple[int, int], int] = {}  # the standing block behind a block
+        for (sign, track), row in rows.items():
+            row = row if self.open_side[sign, track] == "A" else row[::-1]
+            self.behind.update({(sign, near): far for near, far in pairwise(row)})
+            trains = list(dict.fromkeys(blocks[n].end(sign) for n in row))
+            self.depth.update({(sign, n): trains.index(blocks[n].end(sign)) for n in row})
+        # Trains that change tracks go one at a time, also those of different tracks.
+        turns = {key: (depth, self._first(*key)) for key, depth in self.depth.items()}
+        order = sorted(set(turns.values()))
+        self.depth = {key: order.index(turn) for key, turn in turns.items()}
+        self.lanes = self._lanes()
+
+    def _first(self, sign: int, n: int) -> int:
+        """The first block of this one's train."""
+        end = self.blocks[n].end(sign)
+        return self.trains[sign, end.train][0] if end else n
+
+    def _open_side(self, track: int) -> Side:
+        """The side by which standing trains are best fetched or brought."""
+        costs = dict.fromkeys(SIDES, float("inf"))
+        for ways in self.routes.values():
+            for way in ways:
+                if way.track == track and way.side:
+                    costs[way.side] = min(costs[way.side], way.cost)
+        return min(SIDES, key=costs.__getitem__)
+
+    def _lanes(self) -> set[int]:
+        """Tracks that must be run over to reach the trains that stand at the start or the end."""
+        needed = defaultdict[int, Counter[tuple[int, ...]]](Counter)
+        for (n, sign), ways in self.routes.items():
+            end = self.blocks[n].end(-sign)
+            there = [way for way in ways if end and end.standing and way.track == end.track]
+            if there and (over := min(there, key=lambda way: way.cost).over):
+                needed[there[0].track][over] += 1
+        return {track for overs in needed.values() for track in overs.most_common(1)[0][0]}
+
+    def timetabled(self, n: int, end: End) -> Event:
+        """How the block comes onto its incoming train's track, or leaves its outgoing train's."""
+        order = end.place if end.standing else end.time
+        time = end.time - end.sign * end.standing
+        return Event(time, rank(end.sign, end.side, order, self.blocks[n].at(end.sign)))
+
+    def event(self, n: int, berth: Berth, sign: int) -> Event:
+        """When the block comes to its berth or leaves it, and in what order with others."""
+        block, way = self.blocks[n], berth.way(sign)
+        end = block.end(sign)
+        if way is None or end is None:
+            return Event(self.setting.scenario.end + 1, rank(sign, None, -1))
+        if way.side is None:
+            return self.timetabled(n, end)
+        offset = -block.at(sign) if way.turned else block.at(sign)
+        time = end.time + sign * self.depth.get((sign, n), 0)
+        # Trains that are due in one second must not interleave.
+        offset += 2 * len(self.setting.scenario.unit) * self._first(sign, n)
+        return Event(time, rank(sign, way.side, time, offset), firm=False)
+
+    def berths(self, n: int) -> Iterator[Berth]:
+        """All that its routes allow, whatever the planner wants."""
+        block = self.blocks[n]
+        ways_out: Sequence[Estimate | None] = self.routes.get((n, OUT), (None,))
+        for way_in, way_out in product(self.routes[n, IN], ways_out):
+            if way_out is None or way_out.track == way_in.track:
+                turned = way_in.turned != bool(way_out and way_out.turned)
+                if block.turned in (None, turned):
+                    yield Berth(way_in, way_out)
+
+    def pinned_tracks(self, n: int) -> set[int]:
+        block = self.blocks[n]
+        ends = {end.track for sign in (IN, OUT) if (end := block.end(sign))}
+        pins = [pin for pin in self.setting.track_pins(block.units) if not pin.forbid]
+        # It stops on the tracks of its own trains anyway, and on a few more to reverse.
+        stays = {p.track: (p.end or 0) - (p.start or 0) for p in sorted(pins, key=_length)}
+        longest = max(stays.values(), default=0)
+        tracks = {t for t, stay in stays.items() if stay == longest and (stay or t not in ends)}
+        if not tracks:
+            routes = [p for p in self.setting.move_pins(block.units) if isinstance(p, RoutePin)]
+            tracks = {track for p in routes for track in (*p.path[:1], *p.path[-1:])} - ends
+        return tracks.intersection(self.setting.parking)
+
+    def ruled_tracks(self, n: int) -> set[int]:
+        setting, block = self.setting, self.blocks[n]
+        types = {setting.scenario.unit[unit].type for unit in block.units}
+        tracks = set(setting.parking)
+        for rule in setting.controls.track_rules:
+            named = rule.type in types or not set(rule.units).isdisjoint(block.units)
+            if named or not (rule.type or rule.units):
+                tracks = tracks - set(rule.tracks) if rule.forbid else tracks & set(rule.tracks)
+        return tracks
+
+    def wanted_tracks(self, n: int) -> set[int]:
+        """A pin goes before a rule."""
+        block = self.blocks[n]
+        own = {end.track for sign in (IN, OUT) if (end := block.end(sign)) and end.standing}
+        forbidden = self.setting.forbidden(block.units) - own
+        return (self.pinned_tracks(n) or self.ruled_tracks(n)) - forbidden
+
+    def penalty(self, n: int) -> int:
+        """For leaving the block unparked."""
+        return self.setting.controls.unparked * (PINNED_BERTH if self.pinned_tracks(n) else 1)
+
+    def options(self, n: int) -> Iterator[tuple[Option, Berth]]:
+        setting, block, tracks = self.setting, self.blocks[n], self.wanted_tracks(n)
+        types = {setting.scenario.unit[unit].type for unit in block.units}
+        for berth in self.berths(n):
+            came, went = self.event(n, berth, IN), self.event(n, berth, OUT)
+            if berth.track not in tracks or not self._possible(n, berth):
+                continue
+            assert came.rank and went.rank
+            needs, joints = [], []
+            for sign in (IN, OUT):
+                if (end := block.end(sign)) and (way := berth.way(sign)):
+                    if way.side is None and (sign, n) in self.behind:
+                        needs.append(self.behind[sign, n])
+                    size = len(end.types)
+                    joints += [
+                        (sign, end.train, at, way.side, way.turned)
+                        for at in (block.at(sign), block.at(sign) + len(block.units))
+                        if 0 < at < size
+                    ]
+            cost = self._cost(n, berth) + len(joints) * (setting.controls.broken_train // 2)
+            option = Option(
+                n, came.time, went.time, came.rank, went.rank, setting.consist(block.units).length,
+                cost, min(types) if len(types) == 1 else None, frozenset(needs), frozenset(joints),
+            )  # fmt: skip
+            yield option, berth
+
+    def _possible(self, n: int, berth: Berth) -> bool:
+        setting, block = self.setting, self.blocks[n]
+        target = block.end(OUT)
+        until, ready = (target.time, target.ready) if target else (setting.scenario.end,) * 2
+        busy = berth.way_in.seconds + (berth.way_out.seconds if berth.way_out else 0)
+        enters = berth.way_in.side or block.source.side
+        leaves = berth.way_out and target and (berth.way_out.side or target.side)
+        if enters and enters == leaves:
+            if berth.track not in setting.consist(block.units).turning:
+                return False
+            busy += setting.consist(block.units).reversal_time
+        barred = setting.traffic.bars_standing(berth.track, block.source.time, until)
+        return not barred and block.source.ready + busy <= ready
+
+    def _cost(self, n: int, berth: Berth) -> int:
+        setting, block, track = self.setting, self.blocks[n], berth.track
+        source, target = block.source, block.end(OUT)
+        until = target.time if target else setting.scenario.end
+        others = (e for e in (*setting.sources, *setting.targets) if e.track == track)
+        hindered = any(
+            source.time <= end.time <= until and end not in (source, target) and not end.standing
+            for end in others
+        )
+        hindered |= track in self.lanes
+        # Standing trains that change tracks do so in one rush, which nothing here models.
+        for sign in (IN, OUT):
+            end = block.end(sign)
+            in_rush = end is None or (end.standing and end.track != track)
+            hindered |= in_rush and (sign, track) in self.open_side
+        cost = berth.way_in.cost + (berth.way_out.cost if berth.way_out else 0)
+        cost += sum(points for t, points in setting.controls.track_penalties if t == track)
+        return round(cost) + hindered * setting.controls.in_the_way
+
+
+def _length(pin: TrackPin) -> int:
+    return (pin.end or 0) - (pin.start or 0)

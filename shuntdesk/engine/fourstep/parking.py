@@ -1,0 +1,84 @@
+"""Step 3: a track for each block, and the sides by which it comes and goes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from shuntdesk.engine.fourstep.blocks import OUT
+from shuntdesk.engine.fourstep.board import cross
+from shuntdesk.engine.fourstep.budget import Budget
+from shuntdesk.engine.fourstep.columns import assign
+from shuntdesk.engine.fourstep.options import Choices
+from shuntdesk.engine.fourstep.pricing import Option, Siding
+from shuntdesk.engine.fourstep.steps import Berth, Estimate, Parking
+
+
+def park(choices: Choices, budget: Budget) -> Parking:
+    setting, controls, blocks = choices.setting, choices.setting.controls, choices.blocks
+    berth_of = {o: berth for n in range(len(blocks)) for o, berth in choices.options(n)}
+    on_track = defaultdict[int, list[Option]](list)
+    for option, berth in berth_of.items():
+        on_track[berth.track].append(option)
+    kept = controls.broken_train // 2 * 2  # each of the two blocks has paid half
+    sidings = [
+        Siding(track, setting.room[track], options, controls.mixed_track, kept)
+        for track, options in on_track.items()
+    ]
+    found = assign(sidings, [choices.penalty(n) for n in range(len(blocks))], budget)
+    rows = defaultdict[int, list[Option]](list)
+    rows.update({sidings[column.siding].track: [*column.options] for column in found.chosen})
+    berths = {option.block: berth_of[option] for row in rows.values() for option in row}
+    types = [{option.type for option in row} for row in rows.values()]
+    mixed = sum(len(held) > 1 or None in held for held in types)
+    unparked = tuple(n for n in range(len(blocks)) if n not in berths)
+
+    def harm(option: Option) -> tuple[int, int]:
+        track = berth_of[option].track
+        return _clashes(option, rows[track], setting.room[track]), option.cost
+
+    for n in unparked:
+        if own := [option for option in berth_of if option.block == n]:
+            option = min(own, key=harm)
+            berths[n] = berth_of[option]
+            rows[berths[n].track].append(option)
+        else:
+            berths[n] = _last_resort(choices, n)
+    trains = [row for (sign, _), row in choices.trains.items() if sign == OUT]
+    return Parking(
+        berths=tuple(berths[n] for n in range(len(blocks))),
+        unparked=unparked,
+        cost=found.cost,
+        bound=found.bound,
+        columns=found.columns,
+        converged=found.converged,
+        mixed_tracks=mixed,
+        broken_departures=sum(
+            any(not together(berths[a], berths[b], OUT) for a, b in pairwise(row)) for row in trains
+        ),
+    )
+
+
+def together(one: Berth, other: Berth, sign: int) -> bool:
+    """Whether two neighbours in a train come in, or go out, as one."""
+    a, b = one.way(sign), other.way(sign)
+    return bool(a and b and (a.track, a.side, a.turned) == (b.track, b.side, b.turned))
+
+
+def _clashes(option: Option, row: Sequence[Option], room: int) -> int:
+    met = [other for other in row if other.since < option.until and option.since < other.until]
+    crossings = sum(cross(option.came, option.went, other.came, other.went) for other in met)
+    moments = {option.since, *(max(other.since, option.since) for other in met)}
+    loads = (sum(o.length for o in met if o.since <= moment < o.until) for moment in moments)
+    return crossings + sum(load + option.length > room for load in loads)
+
+
+def _last_resort(choices: Choices, n: int) -> Berth:
+    """For a block with no time to park, or no track: the quickest berth, or where it came in."""
+    tracks, block = choices.wanted_tracks(n), choices.blocks[n]
+    berths = [berth for berth in choices.berths(n) if berth.track in tracks]
+    if berths:
+        return min(berths, key=lambda b: b.way_in.seconds + (b.way_out.seconds if b.way_out else 0))
+    track, target = block.source.track, block.end(OUT)
+    side = None if target is None or target.track == track else block.source.side or "A"
+    way_out = target and Estimate(track, side, bool(side and block.turned), 0, 0, 0)
+    return Berth(Estimate(track, None, False, 0, 0, 0), way_out)

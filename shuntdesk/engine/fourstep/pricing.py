@@ -1,0 +1,197 @@
+"""The best set of blocks for one track, by a dynamic programme over the blocks as they come in."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import NamedTuple
+
+from shuntdesk.engine.fourstep.board import Rank, cross
+
+_CELL = 2000  # millimetres; the bound on the rest rounds lengths down to this
+_EPSILON = 1e-6
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Option:
+    """One block on one track, with the sides by which it comes and goes."""
+
+    block: int
+    since: int
+    until: int
+    came: Rank
+    went: Rank
+    length: int
+    cost: int
+    type: str | None = ""  # None: it has several
+    needs: frozenset[int] = frozenset()  # blocks that must be on the track when it comes
+    joints: frozenset[Hashable] = frozenset()  # one that two options share stays coupled
+
+
+@dataclass(frozen=True)
+class Siding:
+    track: int
+    room: int
+    options: Sequence[Option]
+    mixed: int = 0  # the cost of holding more than one type
+    kept: int = 0  # the bonus for a joint that stays coupled
+
+    def cost(self, options: Sequence[Option]) -> int:
+        types = {option.type for option in options}
+        joints = [joint for option in options for joint in option.joints]
+        cost = sum(option.cost for option in options) - self.kept * (len(joints) - len({*joints}))
+        return cost + self.mixed * (len(types) > 1 or None in types)
+
+
+class Priced(NamedTuple):
+    columns: list[tuple[float, tuple[Option, ...]]]  # with their gain, the best first
+    ceiling: float  # no assignment gains more
+    complete: bool  # no label was dropped for want of width
+
+
+# gain, the options present, their length, the one type so far, all options taken
+_Label = tuple[float, tuple[Option, ...], int, str | None, tuple[Option, ...]]
+
+
+def price(
+    siding: Siding, duals: Sequence[float], floor: float, width: int, *, every: bool = False
+) -> Priced:
+    """Assignments that gain more than `floor`: the duals of their blocks less their cost.
+
+    At most `width` labels go on from each block. With `every`, none gives way to a better one.
+    """
+    gains = {option: duals[option.block] - option.cost for option in siding.options}
+    needed = {block for option in siding.options for block in option.needs}
+    useful = [
+        option
+        for option, gain in gains.items()
+        if gain > -math.inf
+        and (every or option.block in needed or gain + siding.kept * len(option.joints) > _EPSILON)
+    ]
+    stages = _stages(useful)
+    last_entry = max((option.since for option in useful), default=0)
+    rest = _bounds(siding, stages, gains, last_entry)
+    labels: list[_Label] = [(0.0, (), 0, "", ())]
+    dropped = -math.inf
+    for n, stage in enumerate(stages):
+        labels += [
+            new for option in stage for new in _extend(siding, labels, option, gains[option])
+        ]
+        if n + 1 == len(stages):
+            break
+        later = [option for following in stages[n + 1 :] for option in following]
+        labels = _after_departures(labels, min(option.since for option in later))
+        if not every:
+            labels = _undominated(labels, later, last_entry)
+        table, hopes = rest[n + 1], []
+        for label in labels:
+            lasting = sum(o.length for o in label[1] if o.until > last_entry)
+            hope = label[0] + table[(siding.room - lasting) // _CELL]
+            if hope > floor + _EPSILON:
+                hopes.append((hope, label))
+        if len(hopes) > width:
+            hopes.sort(key=itemgetter(0), reverse=True)
+            dropped = max(dropped, hopes[width][0])
+        labels = [label for _, label in hopes[:width]]
+    columns = [(label[0], label[4]) for label in labels if label[4] and label[0] > floor + _EPSILON]
+    columns.sort(key=itemgetter(0), reverse=True)
+    best = columns[0][0] if columns else floor
+    return Priced(columns, max(best, dropped), dropped <= (floor if every else best))
+
+
+def _stages(options: Sequence[Option]) -> list[list[Option]]:
+    """Each block's options, by time, and after any block of the same moment that it needs."""
+    by_block: dict[int, list[Option]] = {}
+    for option in options:
+        by_block.setdefault(option.block, []).append(option)
+    waiting = sorted(by_block.values(), key=lambda stage: stage[0].since)
+    stages = []
+    while waiting:
+        now = [stage for stage in waiting if stage[0].since == waiting[0][0].since]
+        blocks = {stage[0].block for stage in now}
+        free = (stage for stage in now if all(o.needs.isdisjoint(blocks) for o in stage))
+        stages.append(next(free, now[0]))
+        waiting.remove(stages[-1])
+    return stages
+
+
+def _bounds(
+    siding: Siding, stages: Sequence[Sequence[Option]], gains: dict[Option, float], last_entry: int
+) -> list[list[float]]:
+    """For each stage and each length left, the most that the rest can gain if nothing crossed.
+
+    Blocks that are all still there when the last comes in share the track: a knapsack.
+    """
+    import numpy as np
+
+    table = np.zeros(siding.room // _CELL + 1)
+    tables = []
+    earlier = [{j for o in stage for j in o.joints} for stage in stages]
+    for n, stage in reversed(list(enumerate(stages))):
+        before = set().union(*earlier[:n]) if earlier[n] else set()
+        gain = max(gains[o] + siding.kept * len(o.joints & before) for o in stage)
+        cells = stage[0].length // _CELL if min(o.until for o in stage) > last_entry else 0
+        if gain > 0 and cells < len(table):
+            table[cells:] = np.maximum(table[cells:], table[: len(table) - cells] + gain)
+        tables.append(table.tolist())
+    return tables[::-1]
+
+
+def _extend(siding: Siding, labels: list[_Label], option: Option, gain: float) -> list[_Label]:
+    extended = []
+    most, came, went = siding.room - option.length, option.came, option.went
+    for value, present, length, type, taken in labels:
+        if length > most:
+            continue
+        for other in present:
+            if cross(came, went, other.came, other.went):
+                break
+        else:
+            if option.needs and not option.needs <= {other.block for other in present}:
+                continue
+            value += gain
+            if option.joints:
+                value += siding.kept * sum(len(option.joints & o.joints) for o in present)
+            if siding.mixed and type is not None:
+                type = option.type if not taken or type == option.type else None
+                value -= siding.mixed * (type is None)
+            row = (*present, option)
+            extended.append((value, row, length + option.length, type, (*taken, option)))
+    return extended
+
+
+def _after_departures(labels: list[_Label], time: int) -> list[_Label]:
+    left = []
+    for label in labels:
+        if any(option.until <= time for option in label[1]):
+            present = tuple(option for option in label[1] if option.until > time)
+            label = (label[0], present, sum(o.length for o in present), label[3], label[4])
+        left.append(label)
+    return left
+
+
+def _undominated(labels: list[_Label], later: Sequence[Option], last_entry: int) -> list[_Label]:
+    """Of labels that look alike to all later blocks, those that no shorter one beats.
+
+    Of the blocks that outstay every entry, a newcomer meets only the outermost on its side.
+    """
+    sides = {option.came[0] for option in later}
+    soonest = min(option.since for option in later)
+    blocks = {block for option in later for block in option.needs}
+    joints = {joint for option in later for joint in option.joints}
+    classes: dict[Hashable, int] = {}  # the least length so far
+    kept = []
+    for label in sorted(labels, key=lambda label: (-label[0], label[2])):
+        named, plain = [], []
+        for o in label[1]:
+            matters = o.until <= last_entry or o.since >= soonest or o.block in blocks
+            if matters or not joints.isdisjoint(o.joints):
+                named.append(o)
+            else:
+                plain.append(o.went)
+        outer = (0 in sides and min(plain), 2 in sides and max(plain)) if plain else None
+        key = (tuple(named), outer, label[3], not label[4])
+        if label[2] < classes.get(key, math.inf):
+            classes[key] = label[2]
+            kept.append(label)
+    return kept

@@ -1,0 +1,65 @@
+"""What all four steps work from."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from shuntdesk.engine.fourstep.blocks import ends_of
+from shuntdesk.engine.fourstep.board import Traffic
+from shuntdesk.engine.fourstep.ways import Consist, Ways
+from shuntdesk.engine.routes import Network
+from shuntdesk.model.base import millimetres
+from shuntdesk.model.fourstep import Controls
+from shuntdesk.model.pins import PlainPin, RoutePin, TimePin, TrackPin
+from shuntdesk.model.problem import Problem
+
+
+class Setting:
+    def __init__(self, problem: Problem, controls: Controls, pins: Sequence[PlainPin] = ()) -> None:
+        self.yard, self.scenario, self.rules = problem.yard, problem.scenario, problem.rules
+        self.controls, self.pins = controls, pins
+        trains = (*self.scenario.incoming, *self.scenario.outgoing)
+        network = Network(self.yard, [train.track for train in trains])
+        self.sources, self.targets = ends_of(self.scenario, network)
+        legs = (network.leg(pin.path) for pin in pins if isinstance(pin, RoutePin))
+        self.ways = Ways(network, controls, filter(None, legs))
+        self.room = {track: millimetres(self.yard.part[track].length) for track in network.stops}
+        self.parking = tuple(t for t in network.stops if self.yard.part[t].parking_allowed)
+        self.traffic = Traffic(self.scenario, self.rules, controls.margin)
+        self._track_pins = defaultdict[int, list[TrackPin]](list)
+        self._move_pins = defaultdict[frozenset[int], list[RoutePin | TimePin]](list)
+        for pin in pins:
+            if isinstance(pin, TrackPin):
+                self._track_pins[pin.unit].append(pin)
+            elif isinstance(pin, RoutePin | TimePin):
+                self._move_pins[frozenset(pin.units)].append(pin)
+        self._consists: dict[tuple[int, ...], Consist] = {}
+
+    def track_pins(self, units: Sequence[int]) -> list[TrackPin]:
+        return [pin for unit in units for pin in self._track_pins.get(unit, ())]
+
+    def move_pins(self, units: Sequence[int]) -> list[RoutePin | TimePin]:
+        return self._move_pins.get(frozenset(units), [])
+
+    def forbidden(self, units: Sequence[int]) -> set[int]:
+        return {pin.track for pin in self.track_pins(units) if pin.forbid}
+
+    def consist(self, units: tuple[int, ...]) -> Consist:
+        if units not in self._consists:
+            types = [self.scenario.type_of(unit) for unit in units]
+            length = sum(millimetres(type.length) for type in types)
+            seconds = max(type.reversal_time for type in types) + self.controls.longer_reversal
+            seconds += sum(type.carriages * type.reversal_time_per_carriage for type in types)
+            barred = self.rules.no_getting_off if len(units) > 1 else ()
+            turning = frozenset(
+                track
+                for track, room in self.room.items()
+                if room >= length and self.yard.part[track].reversal_allowed and track not in barred
+            )
+            electric = any(type.needs_electricity for type in types)
+            self._consists[units] = Consist(length, electric, seconds, turning)
+        return self._consists[units]
+
+    def handling(self, units: Sequence[int], sign: int) -> int:
+        """The time to split a train on its way in, or to couple one on its way out."""
+        types = map(self.scenario.type_of, units)
+        return max(type.split_time if sign > 0 else type.combine_time for type in types)

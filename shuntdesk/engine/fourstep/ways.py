@@ -1,0 +1,106 @@
+"""The empty yard: the moves from each track, and the least that the rest of a route can cost."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from shuntdesk.engine.fourstep.blocks import IN, OUT
+from shuntdesk.engine.routes import Leg, Network
+from shuntdesk.model.base import SIDES, Side
+from shuntdesk.model.fourstep import Controls
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Hop:
+    """A leg in the direction of the search, which for a departure is against the leg's own."""
+
+    leg: Leg
+    leave: Side
+    to: int
+    enter: Side
+    turns: bool  # the end of the train that was towards A is now towards B
+    cost: int
+    locks: frozenset[int]
+    over: tuple[int, ...]  # the stops on the way
+
+
+@dataclass(frozen=True, slots=True)
+class Consist:
+    """What routing needs to know of some coupled units."""
+
+    length: int  # millimetres
+    electric: bool
+    reversal_time: int
+    turning: frozenset[int]  # the tracks where it may reverse
+
+
+class Ways:
+    def __init__(self, network: Network, controls: Controls, pinned: Iterable[Leg] = ()) -> None:
+        self.controls, parts, stops = controls, network.yard.part, frozenset(network.stops)
+        self.hops = defaultdict[tuple[int, int, Side], list[Hop]](list)  # sign, track, side
+        legs = [leg for track in network.stops for leg in network.legs_from(track)]
+        for leg in dict.fromkeys([*legs, *pinned]):
+            over = tuple(part for part in leg.path[1:-1] if part in stops)
+            cost = leg.seconds + controls.passing * sum(parts[t].parking_allowed for t in over)
+            both = (leg.leave == leg.enter, cost, frozenset(leg.path[1:]), over)
+            ahead = Hop(leg, leg.leave, leg.destination, leg.enter, *both)
+            back = Hop(leg, leg.enter, leg.origin, leg.leave, *both)
+            self.hops[IN, leg.origin, leg.leave].append(ahead)
+            self.hops[OUT, leg.destination, leg.enter].append(back)
+        turning = any(hop.turns for hops in self.hops.values() for hop in hops)
+        self.orientations = (False, True) if turning else (False,)
+        self._guides: dict[tuple[object, ...], Guide] = {}
+
+    def guide(
+        self, sign: int, consist: Consist, goal: int, side: Side | None, turned: bool | None
+    ) -> "Guide":
+        key = (sign, consist.electric, consist.turning, goal, side, turned)
+        if key not in self._guides:
+            self._guides[key] = Guide(self, sign, consist, goal, side, turned)
+        return self._guides[key]
+
+
+class Guide:
+    """The paper's h: the cheapest way to one goal when nothing else is on the yard."""
+
+    def __init__(
+        self,
+        ways: Ways,
+        sign: int,
+        consist: Consist,
+        goal: int,
+        side: Side | None,
+        turned: bool | None,
+    ) -> None:
+        self.ways, self.sign, self.consist = ways, sign, consist
+        self.goal, self.side, self.turned = goal, side, turned
+        self._onward: dict[tuple[int, Side, bool, int], list[tuple[float, Hop, bool]]] = {}
+
+    def onward(
+        self, track: int, side: Side, turned: bool, reversals: int
+    ) -> list[tuple[float, Hop, bool]]:
+        """The hops that can lead to the goal: least cost from here, hop, and whether it ends."""
+        key = (track, side, turned, reversals)
+        if key not in self._onward:
+            found: list[tuple[float, Hop, bool]] = []
+            for hop in self.ways.hops.get((self.sign, track, side), ()):
+                if self.consist.electric and not hop.leg.electrified:
+                    continue
+                now = turned != hop.turns
+                if hop.to == self.goal and self.side in (None, hop.enter):  # noqa: SIM102
+                    if self.turned in (None, now):
+                        found.append((hop.cost, hop, True))
+                if reversals and hop.to in self.consist.turning:
+                    rest = self.rest(hop.to, hop.enter, now, reversals - 1)
+                    if rest < math.inf:
+                        found.append((hop.cost + self.ways.controls.reversal + rest, hop, False))
+            self._onward[key] = sorted(found, key=lambda entry: entry[0])
+        return self._onward[key]
+
+    def rest(self, track: int, side: Side, turned: bool, reversals: int) -> float:
+        onward = self.onward(track, side, turned, reversals)
+        return onward[0][0] if onward else math.inf
+
+    def least(self, track: int) -> float:
+        return min(self.rest(track, s, False, self.ways.controls.most_reversals) for s in SIDES)
