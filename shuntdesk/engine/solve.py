@@ -2,23 +2,38 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.pins import clashes, expand
+from shuntdesk.engine.proofs import why_unsolvable
+from shuntdesk.engine.ranking import Judged, best_of
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.search.first_steps import NoMatchingError
 from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.station import starting_plan
+from shuntdesk.engine.station.ties import tie_pins
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.pins import KeepPin
+from shuntdesk.model.pins import KeepPin, PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 
 NO_MATCHING = (
-    "The units cannot be shared out: with the units that the timetable names and the pinned and "
-    "forbidden matchings, some train has none left that it may take. Unpin a matching."
+    "The units cannot be shared out: with the pins and the units that the timetable names, some "
+    "train has none left that it may take. Unpin a matching, or a late move."
 )
+# Between through trains, a CP routing pays if a trial this long leaves more faults than this.
+TRIAL_ITERATIONS, TRIAL_FAULTS = 25_000, 25
+ROUTING_SHARE = 0.5  # of the time limit, at most
+# With no conflict-free plan by this share of the time, or these seconds, a proof is tried once.
+PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 30.0, 5.0
+SHORTEST_FOR_PROOF = 2.0
+
+
+class _ProvedError(Exception):
+    def __init__(self, reasons: Sequence[Conflict]) -> None:
+        self.reasons = reasons
 
 
 def solve(
@@ -32,74 +47,103 @@ def solve(
     `progress` is called on this thread. Setting `stop` ends the search with its best plan so far.
     """
     began = time.monotonic()
-    yard, scenario, rules = problem.yard, problem.scenario, problem.rules
-    start = problem.start and make_explicit(yard, scenario, problem.start)
-    reasons = why_impossible(yard, scenario, rules) or clashes(
-        problem.pins, yard, scenario, start, rules
-    )
-    if reasons:
-        return _impossible(reasons, began)
-    pins = expand(problem.pins, yard, scenario, start)
-    verdict = start and check(yard, scenario, start, rules, pins)
-    if start and verdict and _all_kept(problem, start):
-        return _result(start, verdict.conflicts, began)
-
     try:
-        search = Search(problem.replace(start=start), pins, verdict.matches if verdict else ())
+        result = _Solving(problem, limits or Limits(), began, progress, stop).result()
+    except _ProvedError as proved:
+        result = _impossible(proved.reasons)
     except NoMatchingError:
-        reason = Conflict(kind=ConflictKind.COMPOSITION, time=scenario.start, message=NO_MATCHING)
-        return _impossible((reason,), began)
-    search.run(limits or Limits(), began, progress or (lambda _: None), stop or threading.Event())
-
-    judged = []
-    for plan in search.plans():
-        judged.append((plan, check(yard, scenario, plan, rules, pins).conflicts))
-        if not judged[-1][1]:
-            break
-    if start and verdict:
-        judged.insert(0, (start, verdict.conflicts))
-    plan, conflicts = min(judged, key=lambda j: (_badness(j[1]), _price(j[0], start, problem)))
-    found = None if conflicts else search.first_feasible_seconds
-    result = _result(plan, conflicts, began)
-    return result.replace(iterations=search.iterations, first_feasible_seconds=found)
+        kind, when = ConflictKind.COMPOSITION, problem.scenario.start
+        result = _impossible([Conflict(kind=kind, time=when, message=NO_MATCHING)])
+    return result.replace(seconds=time.monotonic() - began)
 
 
-def _all_kept(problem: Problem, start: Plan) -> bool:
-    """Whether the plan has every unit, and a pin keeps each of them as it is there."""
-    units = problem.scenario.unit.keys()
-    whole = [pin for pin in problem.pins if isinstance(pin, KeepPin) and pin.before is None]
-    kept = {unit for pin in whole for unit in pin.units or units}
-    return units <= kept and units <= {unit for action in start.actions for unit in action.units}
+class _Solving:
+    def __init__(
+        self,
+        problem: Problem,
+        limits: Limits,
+        began: float,
+        progress: Callable[[Progress], None] | None,
+        stop: threading.Event | None,
+    ) -> None:
+        start = problem.start and make_explicit(problem.yard, problem.scenario, problem.start)
+        self.problem, self.limits, self.began = problem.replace(start=start), limits, began
+        self.progress, self.stop = progress or (lambda _: None), stop or threading.Event()
+        self.pins: Sequence[PlainPin] = ()
+        self.searches: list[Search] = []
+        self.proof_due = limits.seconds is not None and limits.seconds >= SHORTEST_FOR_PROOF
+
+    def result(self) -> Result:
+        problem, start = self.problem, self.problem.start
+        yard, scenario, rules = problem.yard, problem.scenario, problem.rules
+        reasons = why_impossible(yard, scenario, rules)
+        if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules):
+            return _impossible(reasons)
+        self.pins = (*expand(problem.pins, yard, scenario, start), *tie_pins(problem))
+        judged = [self.judge(start)] if start else []
+        if not self.all_kept():
+            self.search()
+        for search in self.searches:
+            for plan in search.plans():
+                judged.append(self.judge(plan))
+                if not judged[-1].conflicts:
+                    break
+        plan, conflicts = best_of(judged, problem)
+        found = self.searches[-1].first_feasible_seconds if self.searches else None
+        return Result(
+            status=Status.CONFLICTS if conflicts else Status.CONFLICT_FREE,
+            plan=plan,
+            conflicts=conflicts,
+            iterations=sum(search.iterations for search in self.searches),
+            first_feasible_seconds=None if conflicts else found,
+        )
+
+    def judge(self, plan: Plan) -> Judged:
+        problem = self.problem
+        verdict = check(problem.yard, problem.scenario, plan, problem.rules, self.pins)
+        return Judged(plan, verdict.conflicts)
+
+    def all_kept(self) -> bool:
+        """Whether the starting plan has every unit, and a pin keeps each of them as it is there."""
+        units, start = self.problem.scenario.unit.keys(), self.problem.start
+        whole = [p for p in self.problem.pins if isinstance(p, KeepPin) and p.before is None]
+        kept = {unit for pin in whole for unit in pin.units or units}
+        planned = {unit for action in start.actions for unit in action.units} if start else set()
+        return start is not None and units <= kept & planned
+
+    def search(self) -> None:
+        problem, limits = self.problem, self.limits
+        routing = limits.routing_first and not problem.start
+        if limits.routing_first is None and problem.scenario.through_trains and not problem.start:
+            iterations = min(TRIAL_ITERATIONS, limits.iterations or TRIAL_ITERATIONS)
+            trial = self.run(problem, limits.replace(iterations=iterations, first_feasible=True))
+            routing = trial.incumbent.score.faults > TRIAL_FAULTS and limits.iterations != 0
+            if self.stop.is_set() or (limits.first_feasible and trial.incumbent.score.faults == 0):
+                return
+        if routing:
+            seconds = ROUTING_SHARE * (limits.seconds or float("inf"))
+            if routed := starting_plan(problem, seconds, limits.seed, self.stop):
+                problem = problem.replace(start=routed, weights=problem.weights.replace(change=0))
+        if not (self.searches and self.stop.is_set()):
+            self.run(problem, limits)
+
+    def run(self, problem: Problem, limits: Limits) -> Search:
+        start = problem.start
+        matches = check(problem.yard, problem.scenario, start).matches if start else ()
+        search = Search(problem, self.pins, matches)
+        self.searches.append(search)
+        search.run(limits, self.began, self.watch, self.stop)
+        return search
+
+    def watch(self, progress: Progress) -> None:
+        self.progress(progress)
+        limit = self.limits.seconds or 0
+        late = progress.seconds >= min(PROOF_SHARE * limit, PROOF_AFTER)
+        if self.proof_due and late and progress.conflicts and not self.stop.is_set():
+            self.proof_due, seconds = False, min(limit - progress.seconds, PROOF_SECONDS)
+            if seconds > 0 and (reasons := why_unsolvable(self.problem, seconds, self.stop)):
+                raise _ProvedError(reasons)
 
 
-def _badness(conflicts: tuple[Conflict, ...]) -> tuple[int, int, int]:
-    kinds = [conflict.kind for conflict in conflicts]
-    return kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN), len(kinds)
-
-
-def _price(plan: Plan, start: Plan | None, problem: Problem) -> float:
-    weights, units = problem.weights, problem.scenario.unit.values()
-    optional = {(unit.id, task.name) for unit in units for task in unit.tasks if task.optional}
-    moves = [action for action in plan.actions if action.path]
-    before = (
-        {(a.start, a.path, frozenset(a.units)) for a in start.actions if a.path} if start else set()
-    )
-    changed = {(move.start, move.path, frozenset(move.units)) for move in moves} ^ before
-    services = {(unit, a.task) for a in plan.actions if a.task for unit in a.units}
-    return (
-        weights.move * len(moves)
-        + weights.reversal * plan.reversals
-        + weights.driving_minute * sum(move.end - move.start for move in moves) / 60
-        + weights.change * len(changed) / 2 * bool(start)
-        - weights.skipped_task * len(services & optional)
-    )
-
-
-def _result(plan: Plan, conflicts: tuple[Conflict, ...], began: float) -> Result:
-    status = Status.CONFLICTS if conflicts else Status.CONFLICT_FREE
-    return Result(status=status, plan=plan, conflicts=conflicts, seconds=time.monotonic() - began)
-
-
-def _impossible(reasons: tuple[Conflict, ...], began: float) -> Result:
-    seconds = time.monotonic() - began
-    return Result(status=Status.IMPOSSIBLE, plan=None, conflicts=reasons, seconds=seconds)
+def _impossible(reasons: Sequence[Conflict]) -> Result:
+    return Result(status=Status.IMPOSSIBLE, plan=None, conflicts=tuple(reasons))

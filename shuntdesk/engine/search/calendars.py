@@ -30,7 +30,9 @@ class Calendars:
 
     def of(self, uses: Iterable[Use]) -> int:
         """The calendar's index, or NONE if these parts are never held."""
-        key = frozenset((self._name[part], *rest) for part, *rest in uses if part in self._name)
+        key = frozenset(
+            (self._name[part], gap, early) for part, gap, early in uses if part in self._name
+        )
         if key and key not in self._index:
             self._index[key] = len(self._index)
             self._add(key)

@@ -6,6 +6,7 @@ from shuntdesk.engine.search.flatten import Flat
 
 # What a unit is reckoned to need between coming and going, apart from its tasks.
 SHUNTING_SECONDS = 1500
+TASK_SECONDS = 600  # and for getting to each of them
 
 Seat = tuple[int, int]  # a train and a place in it
 
@@ -30,6 +31,7 @@ def first_matching(flat: Flat, known: Mapping[int, Sequence[int]]) -> dict[int, 
     matching: dict[int, list[int]] = {train: [] for train in matcher.outgoing}
     for seat in matcher.seats:
         matching[seat[0]].append(matcher.unit_at[seat])
+    matcher.rule_out_the_late()
     return matching
 
 
@@ -42,12 +44,13 @@ class _Matcher:
         self.outgoing = [index for index in indices if index >= len(flat.incoming)]
         self.seats = [(t, place) for t in self.outgoing for place in range(len(self.rows[t]))]
         self.comes = {unit: trains[t]["ready"] for t in self.incoming for unit in self.rows[t]}
-        self.serviced = {}
+        self.serviced, self.earliest = {}, {}
         count = len(flat.task_names)
         for unit, data in enumerate(flat.units):
             tasks = (task for task in range(count) if data["required"] >> task & 1)
-            work = sum(flat.tasks[unit * count + task]["seconds"] + 600 for task in tasks)
-            self.serviced[unit] = self.comes[unit] + SHUNTING_SECONDS + work
+            work = [flat.tasks[unit * count + task]["seconds"] for task in tasks]
+            self.earliest[unit] = self.comes[unit] + sum(work)
+            self.serviced[unit] = self.earliest[unit] + SHUNTING_SECONDS + TASK_SECONDS * len(work)
         self.unit_at: dict[Seat, int] = {}
         self.seat_of: dict[int, Seat] = {}
 
@@ -59,7 +62,7 @@ class _Matcher:
         return wanted in (~unit, self.flat.units[unit]["type"]) and self.may_join(unit, seat[0])
 
     def in_time(self, unit: int, seat: Seat) -> bool:
-        return self.comes[unit] <= self.flat.trains[seat[0]]["time"] and self.allowed(unit, seat)
+        return self.earliest[unit] <= self.flat.trains[seat[0]]["time"] and self.allowed(unit, seat)
 
     def in_good_time(self, unit: int, seat: Seat) -> bool:
         due = self.flat.trains[seat[0]]["ready"]
@@ -114,13 +117,21 @@ class _Matcher:
                     return
 
     def _move_up(self, unit: int | None, goes_to: Mapping[int, Seat]) -> None:
-        while unit in goes_to:
+        while unit is not None and unit in goes_to:
             seat = goes_to[unit]
             ousted = self.unit_at.get(seat)
             self.seat(unit, seat)
             if ousted is not None:
                 del self.seat_of[ousted]
             unit = ousted
+
+    def rule_out_the_late(self) -> None:
+        """Spare the search the matchings that cannot be on time, unless it has to have some."""
+        if all(self.in_time(unit, seat) for seat, unit in self.unit_at.items()):
+            for unit, earliest in self.earliest.items():
+                for train in self.outgoing:
+                    if earliest > self.flat.trains[train]["time"]:
+                        self.flat.choices.forbid(unit, train)
 
     def seat_the_pinned(self) -> bool:
         """A unit that is pinned to a train takes the seat of one that may be left over."""

@@ -1,6 +1,6 @@
 """The list that the search begins from: the starting plan, the pins, and a guess at the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from shuntdesk.engine.search.first_matching import first_matching
 from shuntdesk.engine.search.flatten import Flat
@@ -32,6 +32,7 @@ def first_steps(
     """
     sketch = Sketch(flat)
     known = {flat.train_index(match.train): sketch.indices(match.units) for match in matches}
+    known = known | _standing_as_planned(sketch, start or Plan(), known)
     for train, unit in flat.choices.hints:
         known[train] = [unit, *known.get(train, ())]
     matching = first_matching(flat, known)
@@ -47,11 +48,28 @@ def first_steps(
     return sketch.ordered()
 
 
+def _standing_as_planned(
+    sketch: Sketch, plan: Plan, known: Mapping[int, list[int]]
+) -> dict[int, list[int]]:
+    """A plan that leaves its yard work open still says which units are to stand where."""
+    scenario, found = sketch.flat.scenario, dict[int, list[int]]()
+    for action in plan.actions:
+        if action.kind is ActionKind.STAND_OUT and set(action.units) <= scenario.unit.keys():
+            types = sorted(scenario.unit[unit].type for unit in action.units)
+            for train in scenario.standing_at_end:
+                index = sketch.flat.train_index(train.id)
+                alike = train.track == action.track and sorted(s.type for s in train.slots) == types
+                if alike and index not in found and index not in known:
+                    found[index] = sketch.indices(action.units)
+                    break
+    return found
+
+
 def _follow(sketch: Sketch, action: Action) -> None:
     flat, start = sketch.flat, sketch.flat.time(action.start)
     step = Step(StepKind.MOVE, sketch.indices(action.units), start, want=start, original=True)
     if action.staff:
-        step = step._replace(worker=flat.roster.index(action.staff[0]))
+        step = step._replace(worker=flat.roster.on_duty(action.staff[0], action.start))
     if action.kind is ActionKind.SERVICE and flat.mask([action.task]):
         sketch.add(step._replace(serve=flat.mask([action.task])))
     elif action.path and action.path[-1] in flat.track_index and action.track is not None:
@@ -70,11 +88,14 @@ def _follow_loosely(sketch: Sketch, action: Action) -> None:
     for index, last in sketch.steps_of(units)[-1:]:
         legs, end = sketch.driven[index]
         if last.is_move_of(units) and legs < 3 and start - end <= sketch.reversal(units) + LEEWAY:
-            sketch.steps[index] = last._replace(destination=track)
+            sketch.steps[index] = last._replace(
+                destination=track, want=last.start if flat.tracks[track]["busy"] else NONE
+            )
             sketch.driven[index] = legs + 1, flat.time(action.end)
             return
     sketch.driven[len(sketch.steps)] = 1, flat.time(action.end)
-    sketch.add(Step(StepKind.MOVE, units, start, destination=track))
+    want = start if flat.tracks[track]["busy"] else NONE
+    sketch.add(Step(StepKind.MOVE, units, start, destination=track, want=want))
 
 
 def _add_arrival(sketch: Sketch, train: int) -> None:

@@ -10,7 +10,7 @@ from shuntdesk.engine.search.roster import Roster
 from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, NONE, lasting
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
@@ -43,7 +43,7 @@ class Flat:
             raise InputError("", "the scenario", f"the search takes at most {limits}")
 
         given = _given_paths(self.start, pins)
-        timetabled = {train.track for train in (*self.incoming, *self.outgoing)}
+        timetabled = {t.track for t in self.incoming} | {t.track for t in self.outgoing}
         pinned = {pin.track for pin in pins if isinstance(pin, TrackPin)}
         ends = {part for path in given for part in (path[0], path[-1])}
         self.calendars = Calendars(scenario, self.time)
@@ -77,7 +77,8 @@ class Flat:
         return self._train_index[outgoing]
 
     def _flatten_tracks(self) -> None:
-        busy = {train.track for train in (*self.scenario.arrivals, *self.scenario.departures)}
+        busy = {train.track for train in self.scenario.arrivals}
+        busy.update(train.track for train in self.scenario.departures)
         busy.update(part for train in self.scenario.through_trains for part in train.parts)
         areas = self._areas(busy)
         self.tracks: list[Record] = []
@@ -139,7 +140,8 @@ class Flat:
         barred = {(p.unit, p.track) for p in pins if isinstance(p, TrackPin) and p.forbid}
         picky = {unit for unit, _ in barred}
         places = {(p.unit, p.task): p for p in pins if isinstance(p, ServicePin)}
-        named: dict[tuple[int, str], int] = {}
+        people = (p for p in pins if isinstance(p, StaffPin) and (p.task or p.start is None))
+        named = {(pin.unit, pin.task): self.roster.index(pin.worker) for pin in people}
         self.forbidden = [int((u, t) in barred) for u in self.unit_ids for t in self.track_ids]
         self.units: list[Record] = []
         self.tasks: list[Record] = []

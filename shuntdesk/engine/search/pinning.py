@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from shuntdesk.engine.search.sketch import MOVE_SECONDS, Found, Sketch
 from shuntdesk.engine.search.steps import NEVER, NONE, Fixed, Step, StepKind
-from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
 
 ROUTE = Fixed.UNITS | Fixed.DESTINATION | Fixed.LEG
 
@@ -21,6 +21,9 @@ def add_pins(sketch: Sketch, pins: Sequence[PlainPin]) -> None:
     for pin in pins:
         if isinstance(pin, TimePin):
             _pin_time(sketch, pin)
+    for pin in pins:
+        if isinstance(pin, StaffPin) and not pin.task and pin.start is not None:
+            _pin_driver(sketch, pin, sketch.flat.time(pin.start))
     for pin in pins:
         if isinstance(pin, TrackPin) and not pin.forbid and pin.track in sketch.flat.track_index:
             _pin_track(sketch, pin)
@@ -103,6 +106,15 @@ def _pin_time(sketch: Sketch, pin: TimePin) -> None:
         step = Step(StepKind.MOVE, units, at, destination=sketch.some_track(units))
     pinned = step.pinned | Fixed.UNITS
     sketch.add(step._replace(start=at, want=min(step.want, at), at=at, pinned=pinned))
+
+
+def _pin_driver(sketch: Sketch, pin: StaffPin, at: int) -> None:
+    units = sketch.indices([pin.unit])
+    moves = [(i, s) for i, s in sketch.steps_of(units) if s.destination != NONE and s.start == at]
+    sketch.drop(index for index, _ in moves[:1])
+    step = moves[0][1] if moves else Step(StepKind.MOVE, units, at, NONE, sketch.some_track(units))
+    worker, pinned = sketch.flat.roster.index(pin.worker), step.pinned | Fixed.UNITS | Fixed.WORKER
+    sketch.add(step._replace(at=at, worker=worker, pinned=pinned))
 
 
 def _pin_track(sketch: Sketch, pin: TrackPin) -> None:

@@ -27,6 +27,7 @@ class Roster:
         time: Callable[[int], int],
     ) -> None:
         people, self.lists = scenario.workers, lists
+        self._people = people
         self.ids = [worker.id for worker in people]
         self.skills = sorted({skill for worker in people for skill in worker.skills})
         self.first_skilled = [len(lists)]
@@ -71,6 +72,12 @@ class Roster:
 
     def index(self, worker: int) -> int:
         return self.ids.index(worker) if worker in self.ids else NONE
+
+    def on_duty(self, worker: int, time: int) -> int:
+        """The worker's index if a shift covers that time, or else NONE."""
+        index = self.index(worker)
+        shifts = self._people[index].shifts if index != NONE else ()
+        return index if any(shift.start <= time < shift.end for shift in shifts) else NONE
 
     def team(self, skills: Sequence[str]) -> int:
         """Where the list of these skills begins; NONE if nobody is needed."""

@@ -10,6 +10,8 @@ from shuntdesk.engine.search.tuning import FINDING, POLISHING, REPAIRING, Tuning
 
 # Iterations between two looks at the clock: a few milliseconds' worth.
 SLICE = 500
+# Iterations for each step without a better solution, before the first restart.
+PATIENCE = 20_000
 
 Slices = Iterator[None]
 
@@ -29,10 +31,7 @@ class Strategy:
         if self.originals:
             yield from self.repair()
         else:
-            self.begin(self.first, FINDING)
-            yield
-            while self.incumbent.score.faults:
-                yield self.run(until_feasible=True)
+            yield from self.find()
             yield from self.polish()
 
     def begin(self, steps: list[Step], tuning: Tuning) -> None:
@@ -51,6 +50,18 @@ class Strategy:
         if score.beats(self.incumbent.score):
             self.incumbent.offer(score, [Step(*row) for row in self.annealer.best_steps()])
 
+    def find(self) -> Slices:
+        """Until some thread has a faultless solution. A run that gets nowhere is given up."""
+        patience = PATIENCE * self.size
+        while self.incumbent.score.faults:
+            self.annealer.disown_best()
+            self.begin(self.first, FINDING)
+            yield
+            while self.incumbent.score.faults and self.annealer.idle < patience:
+                self.run(until_feasible=True)
+                yield
+            patience += patience // 2
+
     def polish(self) -> Slices:
         """Rounds from the best plan, each of them cooling down."""
         while self.incumbent.score.soft > 0:
@@ -60,7 +71,8 @@ class Strategy:
                     replace(POLISHING, temperature=POLISHING.temperature * 0.85**stage)
                 )
                 for _ in range(self.size):
-                    yield self.run()
+                    self.run()
+                    yield
 
     def repair(self) -> Slices:
         """Many short runs from the starting plan, since a long one drifts away from it."""
@@ -69,7 +81,8 @@ class Strategy:
             before = self.incumbent.score
             self.begin(self.first, REPAIRING)
             for _ in range(length):
-                yield self.run()
+                self.run()
+                yield
             if self.incumbent.score.faults:
                 length += length // 3
             else:

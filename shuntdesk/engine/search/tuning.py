@@ -25,15 +25,16 @@ class Mix:
 
 @dataclass(frozen=True)
 class Tuning:
-    temperature: float = 0.22
+    temperature: float = 0.15
     scale: float = 0.05  # what one move costs
-    aim: int = 70  # percent of the changes are aimed at a fault
-    period: int = 2000  # iterations between changes of the weights
+    aim: int = 85  # percent of the changes are aimed at a fault
+    roam: int = 5  # percent of the changes may take a train to another yard
+    period: int = 200  # iterations for each fault between changes of the weights
     growth: float = 0.1  # of the weight of a fault that is there
     decay: float = 0.01
     mix: Mix = Mix()
 
 
 FINDING = Tuning()
-POLISHING = Tuning(scale=0.3)
-REPAIRING = Tuning(scale=0.1, aim=85, period=200, growth=0.2)
+POLISHING = Tuning(temperature=0.22, scale=0.6, aim=70, period=800)
+REPAIRING = Tuning(scale=0.1, aim=85, period=80, growth=0.2)

@@ -10,7 +10,7 @@ if not cython.compiled:
     from .evaluation import Evaluation
     from .ledger import Ledger
     from .mending import Mending
-    from .records import FAULT_KINDS, HOPELESS, Dice, Totals
+    from .records import HOPELESS, Dice, Totals
     from .replay import Replay
     from .routebook import RouteBook
     from .sequence import Sequence
@@ -35,9 +35,10 @@ class Annealer:
     aim: cython.int
     growth: cython.double
     decay: cython.double
-    period: cython.int
+    period: cython.longlong
+    tries: cython.longlong  # since the weights last changed
     iterations = cython.declare(cython.longlong, visibility="readonly")
-    improved = cython.declare(cython.longlong, visibility="readonly")  # the iteration of the best
+    idle = cython.declare(cython.longlong, visibility="readonly")  # iterations since the best
     replayed = cython.declare(cython.longlong, visibility="readonly")
 
     def __init__(self, tables: Tables, prices: dict[str, float], room: int, seed: int) -> None:
@@ -54,6 +55,7 @@ class Annealer:
         """Take a `tuning.Tuning`."""
         self.temperature, self.ledger.scale = tuning.temperature, tuning.scale
         self.growth, self.decay, self.period = tuning.growth, tuning.decay, tuning.period
+        self.changes.roam = self.changes.matching.roam = tuning.roam
         self.aim, self.changes.mix = tuning.aim, tuning.mix.thresholds()
         with cython.nogil:
             self.evaluation.refresh()
@@ -74,7 +76,7 @@ class Annealer:
 
     def forget(self) -> None:
         """Make all weights 1 again."""
-        for i in range(self.tables.unit_count * FAULT_KINDS):
+        for i in range(self.ledger.weight_count):
             self.ledger.weights[i] = 1
         self.evaluation.refresh()
 
@@ -99,7 +101,7 @@ class Annealer:
         return totals.faults, totals.harm, totals.soft, totals.moves
 
     def best_steps(self) -> list[Any]:
-        return self.best.written()
+        return list(self.best.written())
 
     def trace(self) -> list[Any]:
         """The events of the present solution."""
@@ -135,7 +137,10 @@ class Annealer:
     @cython.exceptval(check=False)
     def iterate(self) -> cython.void:
         self.iterations += 1
-        if self.iterations % self.period == 0:
+        self.idle += 1
+        self.tries += 1
+        if self.tries >= self.period * max(self.evaluation.fault_count, 2):
+            self.tries = 0
             self.reweigh()
         self.sequence.open_draft()
         faults = self.evaluation.fault_count
@@ -166,7 +171,7 @@ class Annealer:
         totals.harm, totals.soft = totals.harm * (totals.faults > 0), self.evaluation.soft()
         gain = self.best_totals.harm - totals.harm
         if gain > 1e-6 or (gain > -1e-6 and totals.soft < self.best_totals.soft - 1e-6):
-            self.best_totals, self.improved = totals, self.iterations
+            self.best_totals, self.idle = totals, 0
             self.best.become(self.sequence)
 
     @cython.cfunc
@@ -174,9 +179,9 @@ class Annealer:
     @cython.exceptval(check=False)
     def reweigh(self) -> cython.void:
         weights = self.ledger.weights
-        for i in range(self.tables.unit_count * FAULT_KINDS):
+        for i in range(self.ledger.weight_count):
             weights[i] = 1 + (weights[i] - 1) * (1 - self.decay)
         for i in range(self.evaluation.fault_count):
             fault = self.evaluation.faults + i
-            weights[fault.unit * FAULT_KINDS + fault.kind] += self.growth
+            weights[fault.weight] += self.growth
         self.evaluation.refresh()

@@ -30,7 +30,7 @@ if not cython.compiled:
     from .tables import Tables
 
 # How often each change is tried, in percent; `tuning.Mix` says what they are.
-Mix = cython.struct(
+Shares = cython.struct(
     retarget=cython.int,
     shift=cython.int,
     insert=cython.int,
@@ -52,7 +52,8 @@ class Changes:
     mending: Mending
     matching: Matching
     dice: Dice
-    mix: Mix
+    mix: Shares
+    roam: cython.int
     # What the change is about.
     unit: cython.int
     position: cython.int  # a step of the unit; -1 before the first step of a standing one
@@ -116,7 +117,7 @@ class Changes:
         track = self.sequence.track_of(self.unit, self.position + 1)
         if self.tables.tracks[track].area == NONE and self.position >= 0:
             track = self.origin_of(self.position)
-        self.area = self.tables.tracks[track].area if self.dice.chance(90) else NONE
+        self.area = self.tables.tracks[track].area if not self.dice.chance(self.roam) else NONE
         if self.position < 0:
             if self.sequence.size and roll < 30:
                 self.matching.swap(self.unit, 0)
@@ -230,7 +231,7 @@ class Changes:
             return
         here = self.tables.tracks[self.sequence.draft[position].destination].area
         self.area = self.tables.tracks[self.dice.below(self.tables.track_count)].area
-        if self.area == here or self.area == NONE:
+        if self.area == here or self.area == NONE or not self.dice.chance(10 * self.roam):
             self.area = here
             self.retarget()
             return

@@ -93,12 +93,12 @@ class Crew:
     @cython.nogil
     @cython.exceptval(check=False)
     def gather(self, skills: cython.int, named: cython.int, time: cython.int) -> cython.int:
-        """A team for a list of skills, which ends with NONE. Gives its first start, or NEVER."""
+        """The named worker, and a team for a list of skills. Gives its first start, or NEVER."""
         before = NONE
-        while time != before:
+        while time != before and time != NEVER:
             before, self.team_size = time, 0
             at = skills
-            while self.tables.lists[at] != NONE:
+            while at != NONE and self.tables.lists[at] != NONE:
                 skill, worker = self.tables.lists[at], NONE
                 if named != NONE and self.has_skill(named, skill) and not self.in_team(named):
                     worker = self.pick(skill, named, time)
@@ -111,6 +111,9 @@ class Crew:
                     self.team_size = 0
                     return NEVER
                 at += 1
+            if named != NONE and not self.in_team(named):
+                self.team[self.team_size], time = named, self.earliest(named, time)
+                self.team_size += 1
         return time
 
     @cython.cfunc

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from .records import FAULT_KINDS, PINNED, Fault, Prices, Totals, allocate
+    from .records import FAULT_KINDS, MISSED, NONE, PINNED, Fault, Prices, Totals, allocate
     from .tables import Tables
 
 # Events; `decode.Event` has the same numbers.
@@ -28,7 +28,10 @@ class Ledger:
     totals: Totals
     prices: Prices
     scale: cython.double  # of the prices, against the faults
-    weights: cython.p_double  # by unit, then kind
+    weights: cython.p_double  # by unit or outgoing train, then kind
+    weight_count: cython.int
+    # A departure's faults weigh on the train, or the search would dodge them by rematching.
+    train_row: cython.int
     position: cython.int  # of the step that is replayed
     faults: cython.pointer[Fault]
     fault_count: cython.int
@@ -42,11 +45,12 @@ class Ledger:
         self.faults = cython.cast(
             cython.pointer[Fault], allocate(self.memory, fault_room, cython.sizeof(Fault))
         )
+        self.weight_count = (tables.unit_count + tables.train_count) * FAULT_KINDS
         self.weights = cython.cast(
             cython.pointer[cython.double],
-            allocate(self.memory, tables.unit_count * FAULT_KINDS, cython.sizeof(cython.double)),
+            allocate(self.memory, self.weight_count, cython.sizeof(cython.double)),
         )
-        for i in range(tables.unit_count * FAULT_KINDS):
+        for i in range(self.weight_count):
             self.weights[i] = 1
 
     @cython.cfunc
@@ -58,12 +62,15 @@ class Ledger:
         """A fault of `unit`'s train; `size` is 1 for one crossing."""
         if kind == PINNED:
             size *= PIN_WEIGHT
-        cost = size * self.weights[unit * FAULT_KINDS + kind]
+        weight = (
+            unit if self.train_row == NONE or kind == MISSED else self.train_row
+        ) * FAULT_KINDS + kind
+        cost = size * self.weights[weight]
         self.totals.cost += cost
         self.totals.harm += size
         self.totals.faults += 1
         if self.fault_count < self.fault_room:
-            self.faults[self.fault_count] = Fault(self.position, kind, unit, other, cost)
+            self.faults[self.fault_count] = Fault(self.position, kind, unit, other, weight, cost)
             self.fault_count += 1
 
     @cython.cfunc

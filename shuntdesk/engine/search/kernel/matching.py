@@ -21,6 +21,7 @@ class Matching:
     dice: Dice
     swapped: cython.p_int
     swapped_count: cython.int
+    roam: cython.int
 
     def __init__(self, mending: Mending) -> None:
         self.memory, self.mending = [], mending
@@ -56,6 +57,8 @@ class Matching:
         cut = last if roll < 40 else self.dice.between(first + 1, last)
         if roll >= 80 and first < focus < last:
             cut = focus + self.dice.below(2)
+        if self.area(unit, cut) != self.area(other, cut) and not self.dice.chance(3 * self.roam):
+            return
         self.swapped_count = 0
         self.exchange(unit, other, cut)
         if self.dice.chance(70):
@@ -63,6 +66,12 @@ class Matching:
         leads = self.dice.chance(50)
         for i in range(self.swapped_count):
             self.mending.follow(self.swapped[i], cut - 1, leads, 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def area(self, unit: cython.int, position: cython.int) -> cython.int:
+        return self.tables.tracks[self.sequence.track_of(unit, position)].area
 
     @cython.cfunc
     @cython.nogil

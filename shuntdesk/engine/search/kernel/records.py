@@ -183,7 +183,12 @@ Totals = cython.struct(
     moves=cython.int,
 )
 Fault = cython.struct(
-    position=cython.int, kind=cython.int, unit=cython.int, other=cython.int, cost=cython.double
+    position=cython.int,
+    kind=cython.int,
+    unit=cython.int,
+    other=cython.int,
+    weight=cython.int,
+    cost=cython.double,
 )
 Prices = cython.struct(
     move=cython.double,

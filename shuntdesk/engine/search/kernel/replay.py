@@ -53,6 +53,7 @@ class Replay:
     @cython.exceptval(check=False)
     def begin(self) -> cython.void:
         self.yard.clear()
+        self.ledger.train_row = NONE
         for index in range(self.tables.standing_count):
             self.bring(index, 1)
             for i in range(self.train.size):
@@ -63,6 +64,8 @@ class Replay:
     @cython.exceptval(check=False)
     def play(self, step: cython.pointer[Step]) -> cython.bint:
         """False if the step's units do not share a track."""
+        last: cython.bint = step.kind in (DEPART, SETTLE)
+        self.ledger.train_row = self.tables.unit_count + step.train if last else NONE
         if step.kind == HOLD:
             self.hold(step)
             return True
@@ -199,7 +202,7 @@ class Replay:
     @cython.exceptval(check=False)
     def finish(self) -> cython.void:
         """The faults of the trains that are left."""
-        horizon = self.tables.horizon
+        horizon, self.ledger.train_row = self.tables.horizon, NONE
         for track in range(self.tables.track_count):
             unit = self.yard.tracks[track].ends[0]
             while unit != NONE:

@@ -135,7 +135,7 @@ class Sequence:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def become(self, other: Sequence) -> cython.void:
+    def become(self, other: "Sequence") -> cython.void:
         self.reset(other.size)
         for i in range(other.size):
             copy_step(other.steps[i], self.steps[i])

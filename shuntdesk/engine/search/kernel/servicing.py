@@ -69,7 +69,8 @@ class Servicing:
                     start, chosen = begin, index
         if chosen == NONE:
             return
-        if skills != NONE:
+        self.crew.team_size = 0
+        if skills != NONE or worker != NONE:
             self.crew.offer(track, track, seconds)
             start = self.crew.gather(skills, worker, start)
             if start == NEVER or start + seconds > self.tables.facilities[chosen].closes:
@@ -79,7 +80,7 @@ class Servicing:
             start = pinned
         if not self.tables.tracks[track].parking:
             self.ledger.delay(HELD, start - self.train.ready, row[0], NONE)
-        for i in range(self.crew.team_size if skills != NONE else 0):
+        for i in range(self.crew.team_size):
             self.crew.assign(self.crew.team[i], start, 0, row[0])
         self.book(chosen, start, start + seconds)
         for i in range(self.train.size):

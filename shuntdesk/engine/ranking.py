@@ -1,0 +1,45 @@
+"""Which of several judged plans a planner would rather have."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Problem
+
+
+class Judged(NamedTuple):
+    plan: Plan
+    conflicts: tuple[Conflict, ...]
+
+
+def best_of(plans: Sequence[Judged], problem: Problem) -> Judged:
+    """Pins first, then what cannot be carried out, then all conflicts, and only then the weights."""
+
+    def demerit(judged: Judged) -> tuple[int, int, int, float]:
+        kinds = [conflict.kind for conflict in judged.conflicts]
+        grave = kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN)
+        return *grave, len(kinds), price(judged.plan, problem)
+
+    return min(plans, key=demerit)
+
+
+def price(plan: Plan, problem: Problem) -> float:
+    """The plan's cost by the problem's weights."""
+    weights, units = problem.weights, problem.scenario.unit.values()
+    optional = {(unit.id, task.name) for unit in units for task in unit.tasks if task.optional}
+    done = {(unit, action.task) for action in plan.actions if action.task for unit in action.units}
+    driving = sum(action.end - action.start for action in plan.actions if action.path)
+    # A changed move is one that goes and one that comes.
+    changed = len(_moves(plan) ^ _moves(problem.start)) / 2 if problem.start else 0
+    return (
+        weights.move * plan.moves
+        + weights.reversal * plan.reversals
+        + weights.driving_minute * driving / 60
+        + weights.skipped_task * len(optional - done)
+        + weights.change * changed
+    )
+
+
+def _moves(plan: Plan) -> set[tuple[int, tuple[int, ...], frozenset[int]]]:
+    return {(a.start, a.path, frozenset(a.units)) for a in plan.actions if a.path}
