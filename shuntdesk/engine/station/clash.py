@@ -127,6 +127,25 @@ class Trial:
         return self._timetables[pins]
 
 
+def without_transfers(matching: Matching) -> Matching:
+    """The same pairs, kept in one yard wherever both trains have a route to the same."""
+    links, journeys = list(matching.links), list(matching.journeys)
+    for transfer in [journey for journey in journeys if not trains_of(journey)]:
+        first = next(link for link in links if link.after is transfer)
+        second = next(link for link in links if link.before is transfer)
+        into = {route.to_yard for route in first.before.routes}
+        if second.after and any(route.from_yard in into for route in second.after.routes):
+            links.remove(second)
+            links[links.index(first)] = replace(
+                first,
+                after=second.after,
+                work=first.work + second.work,
+                turnaround=first.turnaround and second.turnaround,
+            )
+            journeys.remove(transfer)
+    return replace(matching, links=links, journeys=journeys)
+
+
 def _carried_over(matching: Matching, journeys: Sequence[Journey]) -> Matching:
     """The same matching for journeys that were made anew, with other pins or times."""
     by_train = {tuple(trains_of(journey)): journey for journey in journeys}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.pins import describe
-from shuntdesk.engine.station.clash import Kind, Member, OutOfTimeError, Trial, trains_of
+from shuntdesk.engine.station.clash import Kind, Member, OutOfTimeError, Trial, trains_of, without_transfers
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.outcome import Explanation
 from shuntdesk.engine.station.routes import MOST_STOPS
@@ -18,6 +18,10 @@ MOST_NAMED = 8
 def explain(trial: Trial) -> Explanation:
     """For a problem that the trial's model is known to have no routing for."""
     try:
+        if tried := trial.matching:  # a detour to another yard would only cloud the matter
+            trial.matching = without_transfers(tried)
+            if trial.matching != tried and trial.routable(trial.everything()):
+                trial.matching = tried
         clash, minimal = trial.minimal_clash(), True
     except OutOfTimeError:
         clash, minimal = trial.smallest, False
