@@ -73,14 +73,17 @@ def find_id(names: Names, name: str, flag: str) -> int:
         raise InputError("", flag, str(error)) from None
 
 
-def spare_inputs(outputs: Iterable[Path], inputs: Sequence[Path | None]) -> None:
+def spare_inputs(
+    outputs: Iterable[Path], inputs: Sequence[Path | None], choice: str = "-o"
+) -> None:
     for output in outputs:
         try:
             clash = any(path and output.samefile(path) for path in inputs)
         except OSError:  # not there yet, or writing it will say what is wrong
             continue
         if clash:
-            raise InputError(str(output), "", "this input would be overwritten: choose another -o")
+            cause = f"this input would be overwritten: choose another {choice}"
+            raise InputError(str(output), "", cause)
 
 
 def counted(count: int, thing: str) -> str:
@@ -109,9 +112,16 @@ def report_plan(
     )
 
 
-def report_impossible(console: Console, problem: Problem, reasons: Sequence[Conflict]) -> int:
+def report_impossible(
+    console: Console,
+    problem: Problem,
+    reasons: Sequence[Conflict],
+    last_words: str = "",
+    **figures: Any,
+) -> int:
     lines = ["No conflict-free plan exists:", *(f"  {reason.message}" for reason in reasons)]
-    return console.finish(Outcome.IMPOSSIBLE, lines, [conflict_json(r, problem) for r in reasons])
+    listed = [conflict_json(reason, problem) for reason in reasons]
+    return console.finish(Outcome.IMPOSSIBLE, lines + last_words.splitlines(), listed, **figures)
 
 
 def conflict_json(conflict: Conflict, problem: Problem) -> dict[str, Any]:

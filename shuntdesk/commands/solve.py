@@ -7,6 +7,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from shuntdesk.commands.arguments import (
     add_output,
@@ -46,6 +47,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
     about = "once it is conflict-free, cut the risk of late departures"
     add("--robust", action="store_true", help=about)
+    about = "with no conflict-free plan, seek what to skip or delay and write that plan here"
+    add("--concede", type=Path, metavar="DIR", help=about)
     add_uncertainty(parser)
 
 
@@ -61,12 +64,14 @@ def add_search(parser: ArgumentParser) -> None:
     add("--pins", type=Path, metavar="FILE", help="decisions that the plan must keep")
 
 
-def solved(problem: Problem, options: Namespace, console: Console) -> Result:
+def solved(
+    problem: Problem, options: Namespace, console: Console, stop: threading.Event | None = None
+) -> Result:
     """Searches, and writes the plan if there is one. The result is for what is written."""
     yard, scenario, output = problem.yard, problem.scenario, options.output
     spare_inputs([output], (options.location, options.scenario, options.pins))
     check_writable(output)
-    stop = threading.Event()
+    stop = stop or threading.Event()
     with stopped_by_signals(stop):
         result = _search(problem, limits_of(options), console, stop)
         if result.plan is None:
@@ -81,13 +86,18 @@ def solved(problem: Problem, options: Namespace, console: Console) -> Result:
 
 def run(options: Namespace, console: Console) -> int:
     problem, output = _problem(options, console), options.output
-    result = solved(problem, options, console)
+    if options.concede:
+        result, advice, figures = _solved_or_conceded(problem, options, console)
+    else:
+        result, figures = solved(problem, options, console), {}
+        advice = "--concede DIR seeks the fewest services to skip or trains to delay."
     plan, conflicts = result.plan, result.conflicts
     if plan is None:
-        return report_impossible(console, problem, conflicts)
+        return report_impossible(console, problem, conflicts, advice, **figures)
     last_words = f"Wrote {output} after {result.seconds:.1f} s."
     if conflicts:
         last_words += " This is the best plan found; a longer search may find a conflict-free one."
+        last_words += f"\n{advice}"
     return report_plan(
         console,
         problem,
@@ -96,7 +106,33 @@ def run(options: Namespace, console: Console) -> int:
         last_words,
         iterations=result.iterations,
         first_feasible_seconds=result.first_feasible_seconds,
+        **figures,
     )
+
+
+def _solved_or_conceded(
+    problem: Problem, options: Namespace, console: Console
+) -> tuple[Result, str, dict[str, Any]]:
+    """The result for the scenario as it is, and the offer in words and for --json."""
+    from shuntdesk.commands.concession import check_folder, least_harmful, offered
+
+    check_folder(options)
+    began, stop = time.monotonic(), threading.Event()
+    result = solved(problem, options, console, stop)
+    if not result.conflicts:
+        return result, "", {"concessions": []}
+    with stopped_by_signals(stop):
+        offer = least_harmful(problem, result, limits_of(options), console, stop)
+        if offer is None or offer.relief:
+            advice, concessions = offered(offer, problem, options.concede, console)
+            return result, advice, {"concessions": concessions}
+        # In the end it had to give up nothing.
+        yard, scenario = problem.yard, problem.scenario
+        plan = make_explicit(yard, scenario, offer.plan)
+        conflicts = check(yard, scenario, plan, problem.rules).conflicts
+        write_plan(options.output, yard, scenario, plan, conflict_free=not conflicts)
+    result = result.replace(plan=plan, conflicts=conflicts, seconds=time.monotonic() - began)
+    return result, "", {"concessions": []}
 
 
 def limits_of(options: Namespace) -> Limits:

@@ -135,6 +135,8 @@ class Solver(QObject):
                 reasons.append(f"And {count(more, 'more reason')}.")
             pinned = any(conflict.kind is ConflictKind.PIN for conflict in result.conflicts)
             headline = "The pins cannot all hold." if pinned else "No conflict-free plan exists."
+            if not pinned:
+                reasons.append("Least harmful plan, in the Plan menu, seeks what to skip or delay.")
             self.failed.emit(headline, "\n\n".join(reasons))
         elif self.outdated:
             desk.propose(f"{title}, from before your last edit", result.plan)
@@ -147,5 +149,5 @@ class Solver(QObject):
             desk.change(title, plan=result.plan)
             state = standing(result.plan, desk.verdict).lower()
             outcome = f"Searched for {result.seconds:.1f} s: {state}."
-            advice = " A longer search may do better: the time limit is in the project settings."
+            advice = " Try a longer time limit (project settings), or Least harmful plan."
             desk.say(outcome + advice * bool(desk.verdict.conflicts))

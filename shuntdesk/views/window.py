@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, count, standing
 from shuntdesk.model.problem import Progress
-from shuntdesk.views import capacity, theme, variants_page
+from shuntdesk.views import capacity, concessions, theme, variants_page
 from shuntdesk.views.autosave import Autosave
 from shuntdesk.views.commands import Commands
 from shuntdesk.views.filing import Filing
@@ -35,6 +35,7 @@ from shuntdesk.views.yard_editor import YardEditor
 
 # Each adds its pages, panels and commands to a window that is otherwise complete.
 FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
+    concessions.install,
     variants_page.install,
     staff.install,
     robustness.install,

@@ -96,12 +96,12 @@ def facilities_run_out_of_time(case: History) -> Iterator[Conflict]:
                     offered = shop.offers(start, end)
                     worst = max(worst, (needed - offered, start, end, needed, count))
         excess, start, end, needed, count = worst
-        # Without any time at all, it is the unit that is late.
-        if excess > 0 and start < end:
+        # With one unit, or without any time at all, it is the unit that is late.
+        if excess > 0 and start < end and count > 1:
             at_once = counted(sum(facility.capacity for facility in shop.facilities), "train")
             message = (
                 f"{shop.name} is the bottleneck: between {clock_text(start)} and "
-                f"{clock_text(end)}, {counted(count, 'unit')} need at least "
+                f"{clock_text(end)}, {count} units need at least "
                 f"{duration_text(needed)} of {listed(shop.tasks)}. Taking {at_once} at a time, it "
                 f"can do {duration_text(needed - excess)}."
             )

@@ -1,0 +1,265 @@
+"""The least harmful plan, for a night that has no conflict-free one or where none is found.
+
+It first gives up plenty, in several ways, until the search finds a plan. Then it takes back all
+that it can, each time from the last plan.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.pins import expand
+from shuntdesk.engine.relief import (
+    MINUTE,
+    Item,
+    Relief,
+    all_services,
+    in_free_slots,
+    in_words,
+    relieved,
+    timetabled,
+)
+from shuntdesk.engine.replanning.slots import dwell
+from shuntdesk.engine.solve import solve
+from shuntdesk.model.clock import DAY
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Limits, Problem, Result, Status
+from shuntdesk.model.scenario import Scenario
+
+BOTHER = 30 * MINUTE  # what any concession weighs, on top of its own length
+TRIES = 25  # a search that fails takes this share of the time
+PATIENCE = 3  # failed searches before another way is tried
+POLISH = 0.06  # the share of the time that is kept for cutting moves
+FIRST_DELAY, FIRST_GAP = 2 * MINUTE, 3 * MINUTE
+AIMED_AT = {
+    ConflictKind.ARRIVAL_DELAY: ("arrival",),
+    ConflictKind.DEPARTURE_DELAY: ("departure",),
+    ConflictKind.CLOSURE: ("arrival", "departure"),
+    ConflictKind.THROUGH_TRAIN: ("arrival", "departure"),
+}
+
+
+@dataclass(frozen=True)
+class Concession:
+    """The checker finds `plan` conflict-free for `scenario`. With no relief, that is unchanged."""
+
+    relief: Relief
+    sentences: tuple[str, ...]
+    scenario: Scenario
+    plan: Plan
+
+    @property
+    def harm(self) -> int:
+        return _harm(self.relief)
+
+
+def _harm(relief: Relief) -> int:
+    return sum(BOTHER + seconds for seconds in relief.values())
+
+
+def concede(
+    problem: Problem,
+    result: Result,
+    seconds: float,
+    stop: threading.Event,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Concession | None:
+    """`result` is the search's for `problem`. Stop gives the least harmful so far; None: none."""
+    if result.plan is not None and not result.conflicts:
+        return Concession({}, (), problem.scenario, result.plan)
+    limits = Limits(seconds=seconds / TRIES, first_feasible=True, seed=seed, threads=threads)
+    return _Bargain(problem, limits, stop).strike(result, seconds)
+
+
+class _Bargain:
+    def __init__(self, problem: Problem, limits: Limits, stop: threading.Event) -> None:
+        yard, scenario = problem.yard, problem.scenario
+        start = problem.start and make_explicit(yard, scenario, problem.start)
+        # A KeepPin speaks of the planner's plan, not of those that the tries begin from.
+        self.problem = problem.replace(
+            pins=expand(problem.pins, yard, scenario, start), robust=None
+        )
+        self.scenario, self.trains = scenario, timetabled(scenario)
+        self.limits, self.stop, self.deadline = limits, stop, math.inf
+        self.failures = 0  # of searches; a proof costs no time
+
+    @property
+    def left(self) -> float:
+        return 0 if self.stop.is_set() else max(self.deadline - time.monotonic(), 0)
+
+    def strike(self, result: Result, seconds: float) -> Concession | None:
+        end = time.monotonic() + seconds
+        self.deadline = last = end - POLISH * seconds
+        services = all_services(self.scenario)
+        found = [
+            self.without(services, result.plan) if services else None,
+            self.delayed_by_conflicts(result),
+        ]
+        found.append(self.spread_out({}, PATIENCE if services or any(found) else TRIES))
+        if services and not any(found):
+            found.append(self.spread_out(services, TRIES))
+        offers = sorted(filter(None, found), key=lambda offer: offer.harm)
+        # Each gets a little time, and then the most promising gets the rest.
+        for n, offer in enumerate(offers if len(offers) > 1 else ()):
+            self.deadline = min(time.monotonic() + seconds / 10, last)
+            offers[n] = self.trimmed(offer)
+        if not offers:
+            return None
+        self.deadline = last
+        best = self.trimmed(min(offers, key=lambda offer: offer.harm))
+        self.deadline = min(end, time.monotonic() + POLISH * seconds)
+        return self.attempt(best.relief, best.plan, self.left)[0] or best
+
+    def attempt(
+        self, relief: Relief, start: Plan | None, polish: float = 0, move: float | None = None
+    ) -> tuple[Concession | None, Result | None]:
+        """One search, until its first conflict-free plan or, with `polish`, for that long."""
+        if not (left := self.left):
+            return None, None
+        problem, limits = self.problem, self.limits
+        relief = in_free_slots(self.scenario, problem.rules, relief)
+        weights = problem.weights
+        if problem.start is None:
+            weights = weights.replace(change=0)
+        if move is not None:
+            weights = weights.replace(move=move, reversal=0, driving_minute=0, change=0)
+        scenario = relieved(self.scenario, relief)
+        problem = problem.replace(scenario=scenario, start=start or problem.start, weights=weights)
+        self.limits = limits.replace(seed=limits.seed + 1)
+        seconds = min(left, polish or limits.seconds or left)
+        result = solve(
+            problem, limits.replace(seconds=seconds, first_feasible=not polish), None, self.stop
+        )
+        if result.plan is None or result.status is not Status.CONFLICT_FREE:
+            self.failures += result.plan is not None
+            return None, result
+        # What the plan does anyway need not be given up.
+        done = {Item("service", u, a.task) for a in result.plan.actions if a.task for u in a.units}
+        relief = {item: amount for item, amount in relief.items() if item not in done}
+        sentences = tuple(in_words(self.scenario, relief))
+        return Concession(relief, sentences, relieved(self.scenario, relief), result.plan), result
+
+    # Giving up plenty
+
+    def without(self, services: Relief, start: Plan | None) -> Concession | None:
+        """The search itself chooses which services to keep, if moves cost next to nothing."""
+        offer, _ = self.attempt(services, start)
+        if offer is None or not offer.relief:
+            return offer
+        cheap = self.problem.weights.skipped_task / 10
+        better, _ = self.attempt(services, offer.plan, self.limits.seconds or 0, cheap)
+        return better if better and better.harm < offer.harm else offer
+
+    def delayed_by_conflicts(self, first: Result) -> Concession | None:
+        """Gives each train that is late, or whose track is taken, more time, again and again."""
+        relief: dict[Item, int] = {}
+        result: Result | None = first
+        give_up = self.failures + PATIENCE
+        while result and self.failures < give_up:
+            wanted = {item: c for c in result.conflicts if (item := self.blamed(c, relief))}
+            for item, conflict in wanted.items():
+                late = (conflict.end or conflict.time) - conflict.time
+                more = late or max(FIRST_DELAY, relief.get(item, 0) // 2)
+                relief[item] = relief.get(item, 0) + _whole_minutes(more)
+            if not wanted or max(relief.values()) > DAY:
+                break
+            offer, result = self.attempt(relief, result.plan)
+            if offer:
+                return offer
+        return None
+
+    def blamed(self, conflict: Conflict, relief: Relief) -> Item | None:
+        """The last train that the timetable has on the conflict's track at its time."""
+        for item, train in reversed(self.trains.items()):
+            first, last = dwell(train)
+            there = first <= conflict.time - relief.get(item, 0) <= last
+            if (
+                there
+                and train.track == conflict.place
+                and item.kind in AIMED_AT.get(conflict.kind, ())
+            ):
+                return item
+        return None
+
+    def spread_out(self, services: Relief, patience: int) -> Concession | None:
+        """Ever more time between the trains on one track, and before the departures."""
+        gap, wait, tried = FIRST_GAP, 0, dict[Item, int]()
+        give_up = self.failures + patience
+        while wait < DAY and self.failures < give_up:
+            if (delays := self.spaced(gap, wait)) != tried:
+                if offer := self.attempt({**services, **delays}, None)[0]:
+                    return offer
+                tried = delays
+            gap, wait = gap + 2 * MINUTE, 2 * wait + 10 * MINUTE
+        return None
+
+    def spaced(self, gap: int, wait: int) -> dict[Item, int]:
+        delays = {item: wait * (item.kind == "departure") for item in self.trains}
+        free: dict[int, int] = {}
+        for item in sorted(self.trains, key=lambda item: self.trains[item].time + delays[item]):
+            train = self.trains[item]
+            first, last = dwell(train)
+            delays[item] = max(delays[item], _whole_minutes(free.get(train.track, first) - first))
+            free[train.track] = last + delays[item] + gap
+        return {item: delay for item, delay in delays.items() if delay}
+
+    # Taking it back
+
+    def trimmed(self, offer: Concession) -> Concession:
+        """Until two rounds have gained nothing; after the first, searches get twice as long."""
+        usual, fruitless = self.limits.seconds or 0, 0
+        while self.left and offer.relief and fruitless < 2:
+            before, failures = offer.harm, self.failures
+            offer = self.shortened(offer, [item for item in self.trains if item in offer.relief])
+            offer = self.thinned(offer)
+            for item in self.trains:
+                offer = self.shortened(offer, [item] * (item in offer.relief))
+            if offer.harm == before:
+                fruitless += 1 if self.failures > failures else 2
+                self.limits = self.limits.replace(seconds=2 * usual)
+        self.limits = self.limits.replace(seconds=usual)
+        return offer
+
+    def better(self, offer: Concession, changes: Relief) -> Concession | None:
+        """A change to 0 seconds takes the concession back."""
+        wanted = {**offer.relief, **changes}
+        relief = {item: seconds for item, seconds in wanted.items() if changes.get(item, 1)}
+        found, _ = self.attempt(relief, offer.plan)
+        return found if found and found.harm < offer.harm else None
+
+    def thinned(self, offer: Concession) -> Concession:
+        """Takes concessions back, the shortest first: more at once while that works."""
+        queue, size = sorted(offer.relief, key=lambda item: (offer.relief[item], item)), 1
+        while (queue := [item for item in queue if item in offer.relief]) and self.left:
+            batch = queue[:size]
+            if found := self.better(offer, dict.fromkeys(batch, 0)):
+                offer, size = found, 2 * len(batch)
+            elif len(batch) > 1:
+                size = len(batch) // 2
+            else:
+                queue.pop(0)
+        return offer
+
+    def shortened(self, offer: Concession, delays: Sequence[Item]) -> Concession:
+        """Bisects on the longest of these delays, and scales the others with it."""
+        first = {item: offer.relief[item] for item in delays}
+        longest = max(first.values(), default=0) // MINUTE
+        low, high = 0, longest
+        while high - low > (1 if len(delays) == 1 else max(1, high // 4)) and self.left:
+            middle = (low + high) // 2
+            scaled = {i: _whole_minutes(old * middle // longest) for i, old in first.items()}
+            if found := self.better(offer, scaled):
+                offer, high = found, middle
+            else:
+                low = middle
+        return offer
+
+
+def _whole_minutes(seconds: int) -> int:
+    return -(-seconds // MINUTE) * MINUTE

@@ -1,0 +1,136 @@
+"""What a planner may give up to get a plan: a service, or a train's time."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from shuntdesk.engine.replanning.disruptions import later
+from shuntdesk.engine.replanning.slots import Bookings, Train, dwell, own_legs, shifted_leg
+from shuntdesk.model.clock import clock_text, duration_text
+from shuntdesk.model.problem import Rules
+from shuntdesk.model.scenario import Arrival, Scenario
+
+MINUTE = 60
+TIME_TO_PARK = 30 * MINUTE  # what a delayed arrival keeps before the end, if it had that
+LONGEST_WAIT_FOR_A_SLOT = 6 * 3600
+
+
+@dataclass(frozen=True, order=True)
+class Item:
+    kind: Literal["arrival", "departure", "service"]
+    id: int  # the train's, or the unit's
+    task: str = ""
+
+
+Relief = Mapping[Item, int]  # the seconds of each delay, and of each service that is skipped
+
+
+def item_of(train: Train) -> Item:
+    return Item("arrival" if isinstance(train, Arrival) else "departure", train.id)
+
+
+def timetabled(scenario: Scenario) -> dict[Item, Train]:
+    """By time."""
+    trains: list[Train] = [*scenario.departures, *scenario.arrivals]
+    return {item_of(train): train for train in sorted(trains, key=lambda train: train.time)}
+
+
+def all_services(scenario: Scenario) -> dict[Item, int]:
+    services: dict[Item, int] = {}
+    for unit in scenario.unit.values():
+        for task in unit.tasks:
+            if not task.optional:
+                item = Item("service", unit.id, task.name)
+                services[item] = services.get(item, 0) + task.duration
+    return services
+
+
+def in_free_slots(scenario: Scenario, rules: Rules, relief: Relief) -> Relief:
+    """Lengthens each delay until the train's way in or out meets no other fixed traffic."""
+    legs, trains = own_legs(scenario), timetabled(scenario)
+    moved = {item: train for item, train in trains.items() if item in relief and train in legs}
+    if not moved:
+        return relief
+    their_legs = {legs[train] for train in moved.values()}
+    others = scenario.replace(
+        arrivals=[train for train in scenario.arrivals if item_of(train) not in moved],
+        departures=[train for train in scenario.departures if item_of(train) not in moved],
+        through_trains=[leg for leg in scenario.through_trains if leg not in their_legs],
+    )
+    bookings, slotted = Bookings.of(others, rules), dict(relief)
+    for item, train in moved.items():
+        for delay in range(relief[item], relief[item] + LONGEST_WAIT_FOR_A_SLOT, MINUTE):
+            slot = later(train, delay), shifted_leg(legs[train], delay)
+            if not bookings.obstacle(*slot):
+                break
+        bookings.book(*slot)
+        slotted[item] = delay
+    return slotted
+
+
+def relieved(scenario: Scenario, relief: Relief) -> Scenario:
+    """A skipped service becomes optional, so that it stays on the unit's list."""
+    delays = {t: relief[item] for item, t in timetabled(scenario).items() if item in relief}
+    shifts = {leg: delays[train] for train, leg in own_legs(scenario).items() if train in delays}
+    end = scenario.end
+    for train, delay in delays.items():
+        last = dwell(train)[1]
+        margin = min(TIME_TO_PARK, max(scenario.end - last, 0)) * isinstance(train, Arrival)
+        end = max(end, last + delay + margin)
+
+    def incoming(train: Arrival) -> Arrival:
+        units = [
+            unit.replace(
+                tasks=[
+                    task.replace(optional=True)
+                    if Item("service", unit.id, task.name) in relief
+                    else task
+                    for task in unit.tasks
+                ]
+            )
+            for unit in train.units
+        ]
+        delay = delays.get(train, 0)
+        return train.replace(
+            units=units,
+            time=train.time + delay,
+            ready=dwell(train)[1] + delay if delay else train.ready,
+        )
+
+    changed = scenario.replace(
+        arrivals=map(incoming, scenario.arrivals),
+        standing_at_start=map(incoming, scenario.standing_at_start),
+        departures=[later(t, delays[t]) if t in delays else t for t in scenario.departures],
+        through_trains=[
+            shifted_leg(leg, shifts[leg]) if leg in shifts else leg
+            for leg in scenario.through_trains
+        ],
+    )
+    return changed if end == scenario.end else _prolonged(changed, end)
+
+
+def _prolonged(scenario: Scenario, end: int) -> Scenario:
+    """Works that lasted to the end may well last longer."""
+    return scenario.replace(
+        end=end,
+        standing_at_end=[train.replace(time=end, ready=end) for train in scenario.standing_at_end],
+        closures=[
+            closure.replace(end=end) if closure.start < scenario.end == closure.end else closure
+            for closure in scenario.closures
+        ],
+    )
+
+
+def in_words(scenario: Scenario, relief: Relief) -> Iterator[str]:
+    """Delays by time, then services."""
+    for item, train in timetabled(scenario).items():
+        if delay := relief.get(item):
+            yield (
+                f"Delay {item.kind} {train.label} by {duration_text(delay)}, from "
+                f"{clock_text(train.time)} to {clock_text(train.time + delay)}."
+            )
+    for item in sorted(item for item in relief if item.kind == "service"):
+        unit = scenario.unit[item.id]
+        yield f"Skip {item.task} on unit {unit.label} ({duration_text(relief[item])})."
+    if (end := relieved(scenario, relief).end) > scenario.end:
+        yield f"The plan then ends at {clock_text(end)}, not {clock_text(scenario.end)}."
