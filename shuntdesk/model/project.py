@@ -4,6 +4,7 @@ import datetime
 
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.circulation import Circulation
+from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Rules, Uncertainty, Weights
@@ -33,6 +34,7 @@ class Settings(Value):
     time_limit: float = 10.0
     uncertainty: Uncertainty = Uncertainty()
     robust: bool = False  # Optimise also cuts the risk of late departures
+    four_step: Controls = Controls()
 
 
 class Variant(Value):

@@ -21,6 +21,7 @@ from shuntdesk.views import capacity, concessions, theme, variants_page
 from shuntdesk.views.autosave import Autosave
 from shuntdesk.views.commands import Commands
 from shuntdesk.views.filing import Filing
+from shuntdesk.views.fourstep import feature as fourstep
 from shuntdesk.views.panels.proposal import ProposalBar
 from shuntdesk.views.plan_page import PlanPage
 from shuntdesk.views.replanning import panel as replanning
@@ -40,6 +41,7 @@ FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
     staff.install,
     robustness.install,
     replanning.install,
+    fourstep.install,
     capacity.install,
 )
 

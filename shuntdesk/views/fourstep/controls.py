@@ -1,0 +1,146 @@
+"""The planner's controls: weights, routing parameters, and which type may park where."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QGroupBox,
+    QSpinBox,
+    QTableWidget,
+    QTableWidgetItem,
+    QTabWidget,
+    QWidget,
+)
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.wording import part_name
+from shuntdesk.model.fourstep import Controls, TrackRule
+from shuntdesk.model.project import Project
+from shuntdesk.views.widgets import column, label, row
+
+_POINTS, _SECONDS = " points", " s"
+_GROUPS = {
+    "Matching": {
+        "block": ("A block", _POINTS),
+        "short_turn": ("Too little time to park", _POINTS),
+        "first_in_first_out": ("First in, first out", _POINTS),
+    },
+    "Parking": {
+        "unparked": ("A block left unparked", _POINTS),
+        "mixed_track": ("More than one type on a track", _POINTS),
+        "broken_train": ("A train that parks in pieces", _POINTS),
+        "in_the_way": ("A block on a track that others need", _POINTS),
+    },
+    "What a route costs": {
+        "reversal": ("A reversal", _POINTS),
+        "passing": ("Running over a parking track", _POINTS),
+        "deviation": ("A minute off the preferred time", _POINTS),
+        "simultaneous": ("Two routes at once", _POINTS),
+    },
+    "Times": {
+        "after_arrival": ("Preferred start after arrival", _SECONDS),
+        "before_departure": ("Preferred end before departure", _SECONDS),
+        "window": ("Shift a route by at most", _SECONDS),
+        "time_step": ("In steps of", _SECONDS),
+        "walk": ("Driver's walk to a route", _SECONDS),
+        "margin": ("Added to the headway", _SECONDS),
+        "longer_reversal": ("Added to a reversal", _SECONDS),
+    },
+    "Limits of the route search": {
+        "most_reversals": ("Reversals in a route", ""),
+        "most_cost": ("Cost of a route", _POINTS),
+        "most_iterations": ("Iterations for a route", ""),
+        "two_opt_rounds": ("Rounds of 2-opt", ""),
+    },
+}
+
+
+def _box(name: str, unit: str) -> QSpinBox:
+    field = Controls.model_json_schema()["properties"][name]
+    return QSpinBox(minimum=field["minimum"], maximum=field["maximum"], suffix=unit)
+
+
+class TrackTable(QTableWidget):
+    """A row for each parking track: its penalty, and a tick for each type that may park there."""
+
+    def __init__(self, project: Project) -> None:
+        self.tracks = [part.id for part in project.yard.parts if part.parking_allowed]
+        self.types = [type.name for type in project.scenario.unit_types]
+        super().__init__(len(self.tracks), 1 + len(self.types))
+        self.setHorizontalHeaderLabels(["Penalty for a block", *self.types])
+        self.setVerticalHeaderLabels([part_name(project.yard, track) for track in self.tracks])
+        self.setTabKeyNavigation(False)
+        self.setColumnWidth(0, 150)
+        self.penalties = {track: _box("unparked", _POINTS) for track in self.tracks}
+        self.ticks = {(t, type): QTableWidgetItem() for t in self.tracks for type in self.types}
+        for n, track in enumerate(self.tracks):
+            self.setCellWidget(n, 0, self.penalties[track])
+            for place, type in enumerate(self.types, start=1):
+                tick = self.ticks[track, type]
+                tick.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsUserCheckable)
+                self.setItem(n, place, tick)
+
+    def _shows(self, rule: TrackRule) -> bool:
+        return not rule.units and rule.type in ("", *self.types)
+
+    def show_controls(self, controls: Controls) -> None:
+        for track, box in self.penalties.items():
+            box.setValue(sum(points for t, points in controls.track_penalties if t == track))
+        for (track, type), tick in self.ticks.items():
+            rules = [r for r in controls.track_rules if self._shows(r) and r.type in ("", type)]
+            allowed = all((track in rule.tracks) != rule.forbid for rule in rules)
+            tick.setCheckState(Qt.CheckState.Checked if allowed else Qt.CheckState.Unchecked)
+
+    def read(self, controls: Controls) -> Controls:
+        """Rules that the table cannot show stay as they are."""
+        rules = [rule for rule in controls.track_rules if not self._shows(rule)]
+        for type in self.types:
+            states = {track: self.ticks[track, type].checkState() for track in self.tracks}
+            if barred := tuple(t for t in states if states[t] is Qt.CheckState.Unchecked):
+                rules.append(TrackRule(tracks=barred, type=type, forbid=True))
+        penalties = [(track, box.value()) for track, box in self.penalties.items() if box.value()]
+        return controls.replace(track_rules=tuple(rules), track_penalties=tuple(penalties))
+
+
+class ControlsDialog(QDialog):
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.desk, self.boxes = desk, dict[str, QSpinBox]()
+        self.setWindowTitle("Controls of the four steps")
+        groups = []
+        for title, fields in _GROUPS.items():
+            groups.append(QGroupBox(title))
+            form = QFormLayout(groups[-1])
+            for name, (text, unit) in fields.items():
+                self.boxes[name] = _box(name, unit)
+                form.addRow(text, self.boxes[name])
+        self.tracks, self.tabs = TrackTable(desk.project), QTabWidget()
+        weights, tracks = QWidget(), QWidget()
+        note = label("One point is a second of driving.", role="muted")
+        left, right = column(*groups[:3], spacing=8), column(*groups[3:], note, None, spacing=8)
+        weights.setLayout(row(left, right, margin=8))
+        hint = label("A type parks only on the tracks that are ticked for it.", role="muted")
+        tracks.setLayout(column(self.tracks, hint, margin=8, spacing=6))
+        self.tabs.addTab(weights, "Weights and routing")
+        self.tabs.addTab(tracks, "Tracks")
+        kinds = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel | kinds.RestoreDefaults)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        buttons.button(kinds.RestoreDefaults).clicked.connect(lambda: self._show(Controls()))
+        self.setLayout(column(self.tabs, buttons, margin=12, spacing=10))
+        self._show(desk.project.settings.four_step)
+
+    def _show(self, controls: Controls) -> None:
+        self._controls = controls
+        self.tracks.show_controls(controls)
+        for name, box in self.boxes.items():
+            box.setValue(getattr(controls, name))
+
+    def accept(self) -> None:
+        values = {name: box.value() for name, box in self.boxes.items()}
+        controls = self.tracks.read(self._controls).replace(**values)
+        settings = self.desk.project.settings.replace(four_step=controls)
+        self.desk.change("Four-step controls", settings=settings)
+        super().accept()
