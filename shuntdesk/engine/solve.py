@@ -115,8 +115,15 @@ class _Solving:
         problem, limits = self.problem, self.limits
         routing = limits.routing_first and not problem.start
         if limits.routing_first is None and problem.scenario.through_trains and not problem.start:
-            iterations = min(TRIAL_ITERATIONS, limits.iterations or TRIAL_ITERATIONS)
+            iterations = (
+                TRIAL_ITERATIONS
+                if limits.iterations is None
+                else min(TRIAL_ITERATIONS, limits.iterations)
+            )
             trial = self.run(problem, limits.replace(iterations=iterations, first_feasible=True))
+            if limits.iterations is not None:
+                spent = max(annealer.iterations for annealer in trial.annealers)
+                limits = limits.replace(iterations=max(limits.iterations - spent, 0))
             routing = trial.incumbent.score.faults > TRIAL_FAULTS and limits.iterations != 0
             if self.stop.is_set() or (limits.first_feasible and trial.incumbent.score.faults == 0):
                 return

@@ -98,7 +98,7 @@ class _Writer:
         return Plan(actions=tuple(sorted(actions, key=lambda action: action.start)))
 
     def _staffed(self, action: Action) -> Action:
-        """A duty is one service, or all the legs and reversals of one route. The driver is first."""
+        """A duty is one service, or the legs and reversals of one route. The driver is first."""
         if action.kind not in (ActionKind.MOVE, ActionKind.REVERSE, ActionKind.SERVICE):
             return action
         duties = (duty for unit in action.units for duty in self.duties[unit])

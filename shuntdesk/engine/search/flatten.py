@@ -139,7 +139,8 @@ class Flat:
         families = list({unit_type.family: 0 for unit_type in self.scenario.unit_types})
         barred = {(p.unit, p.track) for p in pins if isinstance(p, TrackPin) and p.forbid}
         picky = {unit for unit, _ in barred}
-        places = {(p.unit, p.task): p for p in pins if isinstance(p, ServicePin)}
+        services = (pin for pin in pins if isinstance(pin, ServicePin))
+        places = {(p.unit, p.task): p for p in sorted(services, key=lambda p: p.start is not None)}
         people = (p for p in pins if isinstance(p, StaffPin) and (p.task or p.start is None))
         named = {(pin.unit, pin.task): self.roster.index(pin.worker) for pin in people}
         self.forbidden = [int((u, t) in barred) for u in self.unit_ids for t in self.track_ids]

@@ -81,7 +81,11 @@ def _pin_route(sketch: Sketch, pin: RoutePin) -> None:
 
 def _guess_time(sketch: Sketch, units: list[int], origin: int, track: int) -> int:
     """For a pinned route with no time: after what leads to it, or else first or last."""
-    own = sketch.steps_of(units)
+    own, came = sketch.steps_of(units), sketch.came_in[units[0]]
+    soon = (step for _, step in own if step.start <= came["ready"] + MOVE_SECONDS)
+    whole = came["track"] == origin and came["size"] == len(units)
+    if whole and not any(step.origin == origin for step in soon):
+        return came["time"]
     for _, step in own:
         if step.destination == origin:
             return step.start + 1
@@ -89,8 +93,7 @@ def _guess_time(sketch: Sketch, units: list[int], origin: int, track: int) -> in
             return step.start - 1
     if sketch.flat.tracks[track]["busy"]:
         return NEVER
-    came = max(sketch.came_in[unit]["time"] for unit in units)
-    return came if sketch.flat.tracks[origin]["busy"] else came + 2 * MOVE_SECONDS
+    return max(sketch.came_in[unit]["time"] for unit in units) + 2 * MOVE_SECONDS
 
 
 def _pin_time(sketch: Sketch, pin: TimePin) -> None:

@@ -51,7 +51,7 @@ class Sketch:
         return sorted(((i, step) for i, step in found if step), key=lambda s: (s[1].start, s[0]))
 
     def some_track(self, units: Sequence[int]) -> int:
-        """A quiet parking track that takes the train, and has the most room left by these guesses."""
+        """A quiet parking track that takes the train, with the most room left by these guesses."""
         tracks, length = self.flat.tracks, sum(self.flat.units[unit]["length"] for unit in units)
 
         def merit(index: int) -> tuple[bool, int, bool, int]:

@@ -13,11 +13,11 @@ from tests.engine.search.nights import night
 from tests.shared import SHARED, needs_shared
 
 
-def started(problem, seed, tuning=FINDING):
+def started(problem, seed):
     search = Search(problem)
     annealer = search.annealer(seed)
     annealer.load(search.first)
-    annealer.tune(tuning)
+    annealer.tune(FINDING)
     return search, annealer
 
 
@@ -57,10 +57,12 @@ def test_the_incremental_cost_holds_when_replays_rejoin(folder, name, headway):
 def test_what_the_search_finds_faultless_the_checker_does_too(seed):
     """Many different plans, warm from a random walk, and not only the best."""
     problem = night(seed)
-    search, annealer = started(problem, seed, FINDING if seed % 2 else POLISHING)
+    search, annealer = started(problem, seed)
     judged = 0
     for _ in range(15):
+        annealer.tune(POLISHING if seed % 2 else FINDING)
         annealer.run(300, False)
+        annealer.tune(FINDING)
         annealer.disown_best()
         annealer.run(20_000, True)
         annealer.run(1, False)

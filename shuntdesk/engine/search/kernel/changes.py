@@ -22,25 +22,13 @@ if not cython.compiled:
         STAFF,
         Dice,
         Fault,
+        Shares,
         Step,
         bit,
     )
     from .routebook import RouteBook
     from .sequence import Sequence, carries, overlap, rebloom
     from .tables import Tables
-
-# How often each change is tried, in percent; `tuning.Mix` says what they are.
-Shares = cython.struct(
-    retarget=cython.int,
-    shift=cython.int,
-    insert=cython.int,
-    delete=cython.int,
-    rematch=cython.int,
-    trade=cython.int,
-    regroup=cython.int,
-    adjust=cython.int,
-    relocate=cython.int,
-)
 
 
 @cython.final

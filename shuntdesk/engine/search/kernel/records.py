@@ -190,6 +190,18 @@ Fault = cython.struct(
     weight=cython.int,
     cost=cython.double,
 )
+# Thresholds for a roll below 100; `tuning.Mix` says what the changes are.
+Shares = cython.struct(
+    retarget=cython.int,
+    shift=cython.int,
+    insert=cython.int,
+    delete=cython.int,
+    rematch=cython.int,
+    trade=cython.int,
+    regroup=cython.int,
+    adjust=cython.int,
+    relocate=cython.int,
+)
 Prices = cython.struct(
     move=cython.double,
     reversal=cython.double,
