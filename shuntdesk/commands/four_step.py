@@ -3,9 +3,9 @@
 import threading
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any
 
 from shuntdesk.commands.console import Console
+from shuntdesk.commands.shared import report_impossible, report_plan, spare_inputs
 from shuntdesk.engine.fourstep.planner import TIME_LIMIT, finish, plan_in_four_steps
 from shuntdesk.engine.fourstep.steps import FourSteps, Step
 from shuntdesk.engine.fourstep.summary import SEARCHED_FOR_PINS, figures, summary
@@ -24,6 +24,9 @@ class FourStepMethod:
         self.steps: FourSteps | None = None
         if options.start and not any(isinstance(pin, KeepPin) for pin in problem.pins):
             raise InputError("", "--start", "the four steps use a plan only for its keep pins")
+        if options.concede:
+            raise InputError("", "--concede", "this needs --method search")
+        spare_inputs([options.output], (options.controls,))
         for_search = {
             "--robust": options.robust,
             "--first-feasible": options.first_feasible,
@@ -51,18 +54,17 @@ class FourStepMethod:
         finished = finish(problem, first.plan, limits, progress, stop)
         return finished.replace(seconds=first.seconds + finished.seconds)
 
-    def last_words(self, result: Result) -> str:
-        assert self.steps
+    def report(self, problem: Problem, result: Result) -> int:
+        if result.plan is None or self.steps is None:
+            return report_impossible(self.console, problem, result.conflicts)
         if self.steps.searched_for_pins:
             self.console.notify([SEARCHED_FOR_PINS])
-        lines = [f"{step.value}. {summary(self.steps, step)}" for step in Step]
+        lines = [f"Wrote {self.options.output} after {result.seconds:.1f} s."]
+        lines += [f"{step.value}. {summary(self.steps, step)}" for step in Step]
         if result.conflicts and not self.options.finish:
             lines.append("--finish hands what is left open to the local search.")
-        return "".join(f"\n{line}" for line in lines)
-
-    def figures(self) -> dict[str, Any]:
-        assert self.steps
-        return {"steps": figures(self.steps)}
+        words, steps = "\n".join(lines), figures(self.steps)
+        return report_plan(self.console, problem, result.plan, result.conflicts, words, steps=steps)
 
 
 def _controls(problem: Problem, options: Namespace) -> Controls:

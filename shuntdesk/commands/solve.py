@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,8 @@ from shuntdesk.model.problem import Limits, Problem, Progress, Result
 TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 60.0
 PATIENCE = 2.0  # seconds after which another Ctrl-C gives up on the plan
 
+Method = Callable[[Problem, Limits, Callable[[Progress], None], threading.Event], Result]
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_problem(parser)
@@ -50,6 +52,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = "with no conflict-free plan, seek what to skip or delay and write that plan here"
     add("--concede", type=Path, metavar="DIR", help=about)
     add_uncertainty(parser)
+    about = "four-step: matching, estimates, parking and routing, with bounds, in at most 25 s"
+    add("--method", choices=("search", "four-step"), default="search", help=about)
+    add("--finish", action="store_true", help="hand the four-step plan to the local search")
+    add("--controls", type=Path, metavar="PROJECT", help="use this project's four-step controls")
 
 
 def add_search(parser: ArgumentParser) -> None:
@@ -65,7 +71,11 @@ def add_search(parser: ArgumentParser) -> None:
 
 
 def solved(
-    problem: Problem, options: Namespace, console: Console, stop: threading.Event | None = None
+    problem: Problem,
+    options: Namespace,
+    console: Console,
+    stop: threading.Event | None = None,
+    method: Method | None = None,
 ) -> Result:
     """Searches, and writes the plan if there is one. The result is for what is written."""
     yard, scenario, output = problem.yard, problem.scenario, options.output
@@ -73,7 +83,7 @@ def solved(
     check_writable(output)
     stop = stop or threading.Event()
     with stopped_by_signals(stop):
-        result = _search(problem, limits_of(options), console, stop)
+        result = _search(method or engine.solve, problem, limits_of(options), console, stop)
         if result.plan is None:
             return result
         plan, conflicts = make_explicit(yard, scenario, result.plan), result.conflicts
@@ -86,6 +96,13 @@ def solved(
 
 def run(options: Namespace, console: Console) -> int:
     problem, output = _problem(options, console), options.output
+    if options.method == "four-step":
+        from shuntdesk.commands import four_step
+
+        method = four_step.FourStepMethod(problem, options, console)
+        return method.report(problem, solved(problem, options, console, method=method))
+    if options.finish or options.controls:
+        raise InputError("", "", "--finish and --controls need --method four-step")
     if options.concede:
         result, advice, figures = _solved_or_conceded(problem, options, console)
     else:
@@ -174,7 +191,9 @@ def with_pins(problem: Problem, options: Namespace) -> Problem:
     return problem
 
 
-def _search(problem: Problem, limits: Limits, console: Console, stop: threading.Event) -> Result:
+def _search(
+    method: Method, problem: Problem, limits: Limits, console: Console, stop: threading.Event
+) -> Result:
     """Runs on another thread, so that this one is always free to take a signal."""
     outcome: list[Result | BaseException] = []
     latest: Progress | None = None
@@ -185,7 +204,7 @@ def _search(problem: Problem, limits: Limits, console: Console, stop: threading.
 
     def work() -> None:
         try:
-            outcome.append(engine.solve(problem, limits, remember, stop))
+            outcome.append(method(problem, limits, remember, stop))
         except BaseException as error:
             outcome.append(error)
 

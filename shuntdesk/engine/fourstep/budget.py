@@ -25,8 +25,11 @@ class Budget:
         return Budget(now + (self.until - now) * part, self.stop)
 
 
-def minimise(model: "CpModel", budget: Budget, *, needed: bool) -> "CpSolver | None":
-    """None if there is no solution. One that is `needed` is waited for beyond the budget."""
+def minimise(model: "CpModel", budget: Budget, effort: float | None = None) -> "CpSolver | None":
+    """None if no solution was found within that `effort`, in CP-SAT's repeatable seconds.
+
+    With no effort given, a first solution is waited for beyond the budget, and None is a proof.
+    """
     from ortools.sat.python import cp_model
 
     solver, found, done = cp_model.CpSolver(), threading.Event(), threading.Event()
@@ -37,6 +40,8 @@ def minimise(model: "CpModel", budget: Budget, *, needed: bool) -> "CpSolver | N
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.symmetry_level = 0
     solver.parameters.catch_sigint_signal = False
+    if effort is not None:
+        solver.parameters.max_deterministic_time = effort
 
     class Watch(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
@@ -44,7 +49,7 @@ def minimise(model: "CpModel", budget: Budget, *, needed: bool) -> "CpSolver | N
 
     def interrupt() -> None:
         while not done.wait(0.05):
-            if budget.spent and (found.is_set() or not needed):
+            if budget.spent and (found.is_set() or effort is not None):
                 solver.stop_search()
 
     watcher = threading.Thread(target=interrupt, daemon=True)

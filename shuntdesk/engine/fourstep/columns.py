@@ -10,6 +10,7 @@ from shuntdesk.engine.fourstep.pricing import Option, Siding, price
 WIDTHS = (12, 100, 3000)  # of the pricing: wider only when the narrower finds nothing
 COLUMNS_A_ROUND = 4  # for each track
 MOST_LISTED = 300  # columns for each track, when those that could close the gap are listed
+EFFORT = 1.5  # for the last MIP, which seldom improves on the dive after that
 
 
 class Column(NamedTuple):
@@ -185,5 +186,5 @@ class _Master:
             model.add_at_most_one(variables)
         costs = [c.cost - sum(self.penalties[o.block] for o in c.options) for c in used]
         model.minimize(cp_model.LinearExpr.weighted_sum(list(used.values()), costs))
-        solver = minimise(model, budget, needed=False)
+        solver = minimise(model, budget, EFFORT)
         return [c for c, variable in used.items() if solver.value(variable)] if solver else [*hint]

@@ -41,7 +41,7 @@ def match(setting: Setting, budget: Budget) -> Matching | None:
     for variables in covering.values():
         model.add_exactly_one(variables)
     model.minimize(cp_model.LinearExpr.weighted_sum(list(chosen.values()), list(priced.values())))
-    solver = minimise(model, budget, needed=True)
+    solver = minimise(model, budget)
     if solver is None:
         return None
     blocks = [block for block, variable in chosen.items() if solver.value(variable)]
@@ -70,7 +70,7 @@ class Candidates:
             for first, last in parts(source):
                 units = tuple(unit for unit in source.units[first:last] if unit is not None)
                 for block in self._blocks(source, first, units):
-                    if self._pins_allow(block):
+                    if self.allows(block):
                         yield block, self.cost(block)
 
     def _blocks(self, source: End, first: int, units: tuple[int, ...]) -> Iterator[Block]:
@@ -86,7 +86,7 @@ class Candidates:
         for (target, at), ways in ways_round.items():
             yield Block(units, source, first, target, at, ways[0] if len(ways) == 1 else None)
 
-    def _pins_allow(self, block: Block) -> bool:
+    def allows(self, block: Block) -> bool:
         train = block.target.train if block.target else None
         pins = (pin for unit in block.units for pin in self.pins.get(unit, ()))
         return all((pin.train == train) != pin.forbid for pin in pins)

@@ -8,7 +8,7 @@ from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End
 from shuntdesk.engine.fourstep.board import Event, rank
 from shuntdesk.engine.fourstep.pricing import Option
 from shuntdesk.engine.fourstep.setting import Setting
-from shuntdesk.engine.fourstep.steps import Berth, Estimate, Estimates
+from shuntdesk.engine.fourstep.steps import Berth, Estimate, Estimates, Parking
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.pins import RoutePin, TrackPin
 
@@ -46,13 +46,14 @@ class Choices:
         return self.trains[sign, end.train][0] if end else n
 
     def _open_side(self, track: int) -> Side:
-        """The side by which standing trains are best fetched or brought."""
-        costs = dict.fromkeys(SIDES, float("inf"))
-        for ways in self.routes.values():
-            for way in ways:
-                if way.track == track and way.side:
-                    costs[way.side] = min(costs[way.side], way.cost)
-        return min(SIDES, key=costs.__getitem__)
+        """The side by which standing trains are best fetched or brought: the timetable's side."""
+        ways = (
+            (end.standing, way.cost, way.side)
+            for (n, sign), ways in self.routes.items()
+            for way in ways
+            if way.track == track and way.side and (end := self.blocks[n].end(sign))
+        )
+        return min(ways, default=(True, 0, SIDES[0]))[2]
 
     def _lanes(self) -> set[int]:
         """Tracks that must be run over to reach the trains that stand at the start or the end."""
@@ -123,6 +124,11 @@ class Choices:
         own = {end.track for sign in (IN, OUT) if (end := block.end(sign)) and end.standing}
         forbidden = self.setting.forbidden(block.units) - own
         return (self.pinned_tracks(n) or self.ruled_tracks(n)) - forbidden
+
+    def allow(self, parking: Parking) -> bool:
+        """Whether an earlier parking still agrees with the pins and the rules."""
+        wanted = map(self.wanted_tracks, range(len(self.blocks)))
+        return all(b.track in tracks for b, tracks in zip(parking.berths, wanted, strict=True))
 
     def penalty(self, n: int) -> int:
         """For leaving the block unparked."""

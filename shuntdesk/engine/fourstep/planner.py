@@ -11,7 +11,7 @@ from shuntdesk.engine import solve as search
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.estimates import estimate
-from shuntdesk.engine.fourstep.matching import match
+from shuntdesk.engine.fourstep.matching import Candidates, match
 from shuntdesk.engine.fourstep.options import Choices
 from shuntdesk.engine.fourstep.parking import park
 from shuntdesk.engine.fourstep.routing import route
@@ -44,10 +44,13 @@ def plan_in_four_steps(
 ) -> FourSteps:
     """The steps before `first` are taken from an earlier run on the same yard and scenario.
 
+    One that a pin or a track rule now goes against is run again all the same.
     `progress` hears of each step as it begins. When time is up or `stop` is set, each step that
     is left gives its first answer, so there is always a plan. `problem.start` only says what
     keep pins keep.
     """
+    if problem.now is not None:
+        raise ValueError("the four steps plan a whole period; they cannot keep its history")
     began, limits = time.monotonic(), limits or Limits(seconds=TIME_LIMIT)
     budget = Budget(began + (limits.seconds or math.inf), stop or threading.Event())
     yard, scenario, rules = problem.yard, problem.scenario, problem.rules
@@ -65,7 +68,7 @@ def plan_in_four_steps(
     watch = _Stopwatch(progress, first if earlier else Step.MATCHING)
 
     matching = earlier.matching if earlier and watch.keeps(Step.MATCHING) else None
-    if matching is None:
+    if matching is None or not all(map(Candidates(setting).allows, matching.blocks)):
         watch.begin(Step.MATCHING)
         matching = match(setting, budget.share(0.25))
         if matching is None:
@@ -79,7 +82,7 @@ def plan_in_four_steps(
         estimates = watch.end(estimate(setting, matching.blocks, budget.share(0.3)))
     choices = Choices(setting, matching.blocks, estimates)
     parking = earlier.parking if earlier and watch.keeps(Step.PARKING) else None
-    if parking is None:
+    if parking is None or not choices.allow(parking):
         watch.begin(Step.PARKING)
         parking = watch.end(park(choices, budget.share(0.7)))
     watch.begin(Step.ROUTING)
@@ -92,7 +95,7 @@ def plan_in_four_steps(
     broke_a_pin = any(conflict.kind is ConflictKind.PIN for conflict in conflicts)
     if broke_a_pin:  # on a service, say, or a second parking: the steps plan neither
         brief = limits.replace(seconds=_PIN_SECONDS, first_feasible=True)
-        outcome = finish(problem, plan, brief, None, stop)
+        outcome = finish(problem.replace(robust=None), plan, brief, None, stop)
         outcome = outcome.replace(seconds=time.monotonic() - began)
     return FourSteps(outcome, matching, estimates, parking, routing, broke_a_pin)
 
@@ -104,7 +107,7 @@ def finish(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
-    """The local search goes on from a four-step plan, and is free to change all that is unpinned."""
+    """The local search goes on from a four-step plan, free to change all that is unpinned."""
     yard, scenario = problem.yard, problem.scenario
     start = problem.start and make_explicit(yard, scenario, problem.start)
     pins, weights = expand(problem.pins, yard, scenario, start), problem.weights.replace(change=0)
@@ -120,7 +123,7 @@ class _Stopwatch:
         return step < self.first
 
     def begin(self, step: Step) -> None:
-        self.began = time.monotonic()
+        self.began, self.first = time.monotonic(), min(self.first, step)
         if self.progress:
             self.progress(step)
 
