@@ -1,0 +1,172 @@
+"""Unit diagrams as a Gantt chart, on screen or on paper."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+
+from shuntdesk.engine.circulation.diagrams import Move, diagrams, span, summary
+from shuntdesk.engine.circulation.replay import Replay, replay
+from shuntdesk.model.circulation import Circulation, Schedule, Shunt
+from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.network import Trip, hhmm
+from shuntdesk.views import theme
+from shuntdesk.views.diagram.painting import font
+
+ROW, AXIS = 30, 22  # pixels
+KEY = "Boxes under a trip: its formation, head at the left, this unit filled. Grey: a shunt."
+_LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
+_HUES = (203, 40, 160, 325, 58, 228, 95, 275, 180)
+
+
+class UnitChart:
+    """What follows from the planner's work, worked out once."""
+
+    def __init__(self, work: Circulation) -> None:
+        self.work, self.network = work, work.network
+        self.schedule = work.schedule or Schedule()
+        self.played = replay(work, work.schedule) if work.schedule else Replay()
+        self.moves = diagrams(self.network, self.schedule)
+        self.units = list(self.moves)
+        times = [time for moves in self.moves.values() for move in moves for time in span(move)]
+        self.start, self.end = min(times, default=360) - 10, max(times, default=1320) + 10
+        self.colours = {
+            stock.name: QColor.fromHsl(_HUES[n % len(_HUES)], 165, 172)
+            for n, stock in enumerate(self.network.fleet)
+        }
+        metrics = QFontMetricsF(font(11))
+        self.gutter = min(180.0, 16 + max(map(metrics.horizontalAdvance, self.units), default=40))
+
+    def colour(self, unit: str) -> QColor:
+        return self.colours.get(self.schedule.type_of.get(unit, ""), QColor("#b9b2a4"))
+
+    def summary(self) -> list[str]:
+        return summary(self.network, self.schedule, self.work.bound, len(self.played.blockages))
+
+    def trips_of(self, unit: str) -> list[Trip]:
+        return [move for move in self.moves.get(unit, ()) if isinstance(move, Trip)]
+
+    def describe(self, move: Move) -> str:
+        when = "–".join(map(hhmm, span(move)))
+        if isinstance(move, Trip):
+            way = f"{move.origin} {move.origin_platform} → {move.destination} "
+            units = " + ".join(self.schedule.units_of.get(move.name, ()))
+            return f"{move.name}, {when}\n{way}{move.destination_platform}\n{units}".strip()
+        if isinstance(move, Shunt):
+            ends = (move.origin, move.destination)
+            way = " → ".join(f"platform {b.platform}" if b else "sidings" for b in ends)
+            return f"Shunt, {when}\n{move.station}: {way}\n{' + '.join(move.units)}"
+        return f"Empty run, {when}\n{move.origin} → {move.destination}\n{' + '.join(move.units)}"
+
+
+@dataclass(frozen=True)
+class Sight:
+    """The part of the chart that fills an area."""
+
+    area: QRectF
+    gutter: float
+    start: float  # minutes, at the gutter
+    scale: float  # pixels a minute
+    top: float  # pixels scrolled
+
+    def x(self, minutes: float) -> float:
+        return self.area.left() + self.gutter + (minutes - self.start) * self.scale
+
+    def y(self, row: int) -> float:
+        return self.area.top() + AXIS + row * ROW - self.top
+
+    def bar(self, row: int, move: Move) -> QRectF:
+        start, end = span(move)
+        return QRectF(self.x(start), self.y(row) + 3, (end - start) * self.scale, ROW - 6)
+
+
+def paint_chart(
+    painter: QPainter, chart: UnitChart, sight: Sight, look: theme.Theme, chosen: str = ""
+) -> None:
+    area = sight.area
+    rows = range(int(sight.top // ROW), int((sight.top + area.height() - AXIS - 1) // ROW) + 1)
+    rows = rows[: max(0, len(chart.units) - rows.start)]
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.fillRect(area, look.paper)
+    painter.setFont(font(11))
+    painter.setClipRect(area.adjusted(0, AXIS, 0, 0))
+    painter.setPen(look.text)
+    for row in rows:
+        band = QRectF(area.left(), sight.y(row), area.width(), ROW)
+        painter.fillRect(band, look.band if row % 2 else look.paper)
+        write(
+            painter, QRectF(band.left() + 8, band.top(), sight.gutter - 10, ROW), chart.units[row]
+        )
+    painter.setClipRect(area.adjusted(sight.gutter, 0, 0, 0))
+    step = next((step for step in (15, 30, 60, 120, 240) if step * sight.scale > 48), 720)
+    for minutes in range(chart.start // step * step, chart.end + step, step):
+        x = sight.x(minutes)
+        painter.setPen(look.grid)
+        painter.drawLine(QLineF(x, area.top() + 4, x, area.bottom()))
+        painter.setPen(look.muted)
+        painter.drawText(QPointF(x + 3, area.top() + 15), hhmm(minutes))
+    painter.setClipRect(area.adjusted(sight.gutter, AXIS, 0, 0))
+    for row in rows:
+        _paint_unit(painter, chart, sight, look, row, chosen)
+    painter.restore()
+
+
+def write(painter: QPainter, box: QRectF, text: str, align: Qt.AlignmentFlag = _LEFT) -> None:
+    metrics = QFontMetricsF(painter.font())
+    painter.drawText(box, align, metrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width()))
+
+
+def _paint_unit(
+    painter: QPainter, chart: UnitChart, sight: Sight, look: theme.Theme, row: int, chosen: str
+) -> None:
+    unit, middle = chart.units[row], sight.y(row) + ROW / 2
+    painter.setFont(font(10))
+    metrics = QFontMetricsF(painter.font())
+    for move, following in pairwise(chart.moves[unit]):
+        left, right = sight.x(span(move)[1]), sight.x(span(following)[0])
+        at_platform = isinstance(move, Trip) or (isinstance(move, Shunt) and move.destination)
+        style = Qt.PenStyle.SolidLine if at_platform else Qt.PenStyle.DotLine
+        painter.setPen(QPen(look.muted, 1, style))
+        painter.drawLine(QLineF(left, middle + 4, right, middle + 4))
+        place = move.station if isinstance(move, Shunt) else move.destination
+        if metrics.horizontalAdvance(place) + 6 < right - left:
+            painter.drawText(QPointF(left + 3, middle), place)
+    for move in chart.moves[unit]:
+        bar = sight.bar(row, move)
+        if isinstance(move, Shunt):
+            painter.fillRect(bar.adjusted(0, 12, 0, -4), look.through)
+        elif isinstance(move, Trip):
+            painter.setPen(QPen(look.accent, 2.5) if move.name == chosen else Qt.PenStyle.NoPen)
+            painter.setBrush(chart.colour(unit))
+            painter.drawRoundedRect(bar, 3, 3)
+            painter.setPen(look.on_train)
+            if metrics.horizontalAdvance(move.name) + 3 <= bar.width():
+                painter.drawText(bar.topLeft() + QPointF(2, 11), move.name)
+            _paint_formation(painter, bar, chart.schedule.units_of[move.name], unit, look)
+        else:
+            painter.setPen(QPen(look.muted, 1, Qt.PenStyle.DashLine))
+            painter.setBrush(look.paper)
+            painter.drawRoundedRect(bar, 3, 3)
+            write(painter, bar.adjusted(3, 0, 0, 0), "empty")
+    for trip in chart.trips_of(unit):
+        for pin in chart.work.pins:
+            if pin.arrival == trip.name:
+                at = QPointF(sight.x(trip.arrival), middle - 6)
+                theme.draw_pin(painter, at, 14, look, forbid=pin.forbid)
+    for blockage in chart.played.blockages:
+        if unit in blockage.units:
+            at = QPointF(sight.x(blockage.time), middle)
+            theme.draw_conflict(painter, ConflictKind.CROSSING, at, 16, look)
+
+
+def _paint_formation(
+    painter: QPainter, bar: QRectF, units: Sequence[str], own: str, look: theme.Theme
+) -> None:
+    width = min(9.0, (bar.width() - 4) / len(units))
+    painter.setPen(QPen(look.on_train, 0.8))
+    for n, unit in enumerate(units if width >= 3 else ()):
+        painter.setBrush(look.on_train if unit == own else theme.LIGHT.paper)
+        painter.drawRect(QRectF(bar.left() + 2.5 + n * width, bar.bottom() - 8, width - 2, 5))

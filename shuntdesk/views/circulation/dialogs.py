@@ -1,0 +1,98 @@
+"""The page's three questions: the rules, a feed's date, and what to hand over."""
+
+import datetime as dt
+
+from PySide6.QtCore import QDate
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDateEdit,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QSpinBox,
+    QWidget,
+)
+
+from shuntdesk.model.circulation import Circulation, UnitRules
+from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.views.widgets import label
+
+
+def _ask(parent: QWidget, title: str, note: str, rows: dict[str, QWidget]) -> bool:
+    """The fields outlive the dialog until the event loop next runs."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    form = QFormLayout(dialog)
+    form.addRow(label(note, role="muted", wrap=True))
+    for text, field in rows.items():
+        form.addRow(text, field)
+    standard = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    form.addRow(buttons)
+    agreed = bool(dialog.exec())
+    dialog.deleteLater()
+    return agreed
+
+
+def _spin(value: float, most: int, suffix: str) -> QSpinBox:
+    box = QSpinBox(minimum=1, maximum=most, suffix=suffix)
+    box.setValue(round(value))
+    return box
+
+
+def ask_rules(parent: QWidget, work: Circulation) -> tuple[UnitRules, int] | None:
+    """With the time limit."""
+    turnaround, dwell = (_spin(n, 1440, " min") for n in (work.rules.turnaround, work.rules.dwell))
+    limit, empty, balance = _spin(work.time_limit, 86_400, " s"), QCheckBox(), QCheckBox()
+    empty.setChecked(work.rules.empty_runs)
+    balance.setChecked(work.rules.balance)
+    rows: dict[str, QWidget] = {
+        "&Turnaround": turnaround,
+        "&Dwell between a trip and a shunt": dwell,
+        "Allow &empty runs": empty,
+        "&Balance the stock overnight": balance,
+        "Time &limit": limit,
+    }
+    if not _ask(parent, "Rules for units", "Shunting times come on top of the turnaround.", rows):
+        return None
+    rules = UnitRules(
+        turnaround=turnaround.value(),
+        dwell=dwell.value(),
+        empty_runs=empty.isChecked(),
+        balance=balance.isChecked(),
+    )
+    return rules, limit.value()
+
+
+def ask_date(parent: QWidget, first: dt.date, last: dt.date) -> dt.date | None:
+    field = QDateEdit(calendarPopup=True)
+    field.setDisplayFormat("yyyy-MM-dd dddd")
+    field.setDateRange(*(QDate(day.year, day.month, day.day) for day in (first, last)))
+    today = QDate.currentDate()
+    field.setDate(today if today <= field.maximumDate() else field.minimumDate())
+    if not _ask(parent, "Service date", f"The feed covers {first} to {last}.", {"&Date": field}):
+        return None
+    return dt.date(field.date().year(), field.date().month(), field.date().day())
+
+
+def ask_hand_over(parent: QWidget, stations: list[str], yard: Yard) -> tuple[str, str, str] | None:
+    """The station, the gateway and its end; empty for the usual ones."""
+    station, track, end = QComboBox(), QComboBox(), QComboBox()
+    station.addItems(stations)
+    tracks = [part.name for part in yard.parts if part.kind is PartKind.TRACK and part.length]
+    for box, names in ((track, tracks), (end, ["A", "B"])):
+        box.addItem("As this yard's trains do", "")
+        for name in names:
+            box.addItem(name, name)
+    note = "The station's night replaces the trains, plan and pins of the open yard. Undo restores them."
+    rows: dict[str, QWidget] = {
+        "&Station": station,
+        "Come and go on &track": track,
+        "By its &end": end,
+    }
+    if not _ask(parent, "Hand over to the yard", note, rows):
+        return None
+    return station.currentText(), track.currentData(), end.currentData()

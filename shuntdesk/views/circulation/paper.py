@@ -1,0 +1,44 @@
+"""The unit diagrams as a PDF, in pages."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
+from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
+
+from shuntdesk.formats.files import write_atomically
+from shuntdesk.views.circulation.chart import AXIS, KEY, ROW, Sight, UnitChart, paint_chart, write
+from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.theme import LIGHT
+
+_WIDTH, _HEAD, _ROWS = 1500, 46, 31  # pixels, pixels, and units on a page
+
+
+def write_pdf(path: Path, chart: UnitChart) -> None:
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    writer, title = QPdfWriter(buffer), f"Unit diagrams: {chart.work.name}"
+    writer.setTitle(title)
+    writer.setCreator("ShuntDesk")
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A3))
+    writer.setPageOrientation(QPageLayout.Orientation.Landscape)
+    writer.setPageMargins(QMarginsF(8, 8, 8, 8), QPageLayout.Unit.Millimeter)
+    writer.setResolution(300)
+    firsts = range(0, max(1, len(chart.units)), _ROWS)
+    scale = (_WIDTH - chart.gutter) / (chart.end - chart.start)
+    area, standing = QRectF(0, _HEAD, _WIDTH, AXIS + _ROWS * ROW), " ".join(chart.summary())
+    with QPainter(writer) as painter:
+        painter.scale(writer.width() / _WIDTH, writer.width() / _WIDTH)
+        for page, first in enumerate(firsts, start=1):
+            if first:
+                writer.newPage()
+            paint_chart(
+                painter, chart, Sight(area, chart.gutter, chart.start, scale, first * ROW), LIGHT
+            )
+            painter.setPen(LIGHT.text)
+            painter.setFont(font(16, bold=True))
+            write(painter, QRectF(0, 0, _WIDTH, 24), title)
+            painter.setFont(font(11))
+            write(painter, QRectF(0, 24, _WIDTH, 18), standing)
+            foot = f"Page {page} of {len(firsts)}. {KEY}"
+            write(painter, QRectF(0, area.bottom() + 6, _WIDTH, 18), foot)
+    write_atomically(path, bytes(buffer.data().data()))
