@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, count, standing
 from shuntdesk.model.problem import Progress
-from shuntdesk.views import capacity, concessions, theme, variants_page
+from shuntdesk.views import capacity, circulation, concessions, theme, variants_page
 from shuntdesk.views.autosave import Autosave
 from shuntdesk.views.commands import Commands
 from shuntdesk.views.filing import Filing
@@ -43,6 +43,7 @@ FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
     replanning.install,
     fourstep.install,
     capacity.install,
+    circulation.install,
 )
 
 
