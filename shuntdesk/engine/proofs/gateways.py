@@ -25,16 +25,13 @@ TICKS, LEAVES, COMES, MOVES = 3, 0, 1, 2
 
 def gateway_cannot_be_scheduled(case: History, budget: Budget) -> Conflict | None:
     for gateway in gateways(case):
-        trains = sorted([*gateway.coming, *gateway.going], key=_time)
+        trains: list[Train] = [*gateway.coming, *gateway.going]
+        trains.sort(key=lambda train: train.time)
         impossible = partial(_impossible, case, gateway, budget)
         for first in range(0, max(len(trains) - RUN // 2, 1), RUN // 2):
             if len(gateway.doors) == 1 and impossible(run := trains[first : first + RUN]):
                 return _jam(case, gateway, shortest_run(run, impossible))
     return None
-
-
-def _time(train: Train) -> int:
-    return train.time
 
 
 def _impossible(case: History, gateway: Gateway, budget: Budget, run: Sequence[Train]) -> bool:

@@ -8,6 +8,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import TypeVar
 
 from shuntdesk.engine.refusals.journeys import driving_seconds, passing_seconds
 from shuntdesk.engine.refusals.trains import Demand, Supply, demands, supplies
@@ -17,6 +18,7 @@ from shuntdesk.model.base import millimetres
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 
+Train = TypeVar("Train", Supply, Demand)
 LONGEST_RUN = 40  # trains in a row; more would cost time and prove little more
 
 
@@ -62,17 +64,22 @@ def gateways(case: History) -> Iterator[Gateway]:
             )
 
 
-def _runs(trains: Sequence[Supply | Demand], room: int) -> Iterator[tuple[int, int, int]]:
-    """Each run of trains, as its first, its last and the most of them that fit together."""
-    for first in range(len(trains)):
+def _runs(trains: Sequence[Train], room: int) -> Iterator[tuple[Sequence[Train], int]]:
+    """Each run of trains and the most of them that fit together; by its end, the shortest first."""
+    for last in range(len(trains)):
         lengths: list[int] = []
-        for last in range(first, min(first + LONGEST_RUN, len(trains))):
-            insort(lengths, trains[last].length)
-            yield first, last, sum(total <= room for total in accumulate(lengths))
+        for first in range(last, max(last - LONGEST_RUN, -1), -1):
+            insort(lengths, trains[first].length)
+            yield trains[first : last + 1], sum(total <= room for total in accumulate(lengths))
 
 
-def _holds(gateway: Gateway, fit: int) -> str:
-    return f"its {metres(gateway.room)} hold {fit} of them"
+def _too_many(case: History, gateway: Gateway, run: Sequence[Supply | Demand], fit: int) -> str:
+    verb = "arrive" if isinstance(run[0], Supply) else "leave"
+    return (
+        f"{case.words.part(gateway.track)} is the bottleneck: {len(run)} trains {verb} there from "
+        f"{clock_text(run[0].time)} to {clock_text(run[-1].time)} ({run[0].name} to "
+        f"{run[-1].name}), and its {metres(gateway.room)} hold {fit} of them."
+    )
 
 
 def _only(count: int) -> str:
@@ -83,46 +90,35 @@ def arrivals_outrun_the_gateway(case: History) -> Iterator[Conflict]:
     for gateway in gateways(case):
         pace = gateway.door_held + min(headway(case, door) for door in gateway.doors)
         trains = [supply for supply in gateway.coming if not supply.standing]
-        exits, jams = [demand.time for demand in gateway.going], []
-        for first, last, fit in _runs(trains, gateway.room) if pace else ():
-            start, end = trains[first].time, trains[last].time
+        exits = [demand.time for demand in gateway.going]
+        for run, fit in _runs(trains, gateway.room) if pace else ():
+            start, end = run[0].time, run[-1].time
             # A train comes before anything begins in that second, so the moves begin before it.
             gone = len(gateway.doors) * -((start - end) // pace)
             gone += bisect_right(exits, end) - bisect_right(exits, start)
-            if last - first + 1 > fit + gone:
-                jams.append((last, -first, fit, gone))
-        if jams:
-            last, first, fit, gone = min(jams)
-            run = trains[-first : last + 1]
-            message = (
-                f"{case.words.part(gateway.track)} is the bottleneck: {len(run)} trains arrive "
-                f"there from {clock_text(run[0].time)} to {clock_text(run[-1].time)} "
-                f"({run[0].name} to {run[-1].name}), and {_holds(gateway, fit)}. A move away "
-                f"takes {listed(map(case.words.part, gateway.doors), 'or')} for at least "
-                f"{duration_text(pace)}, so {_only(gone)} can have left by then."
-            )
-            kind, units = ConflictKind.ARRIVAL_DELAY, (supply.units for supply in run[::-1])
-            yield case.conflict(kind, run[-1].time, gateway.track, message, *units)
+            if len(run) > fit + gone:
+                message = (
+                    f"{_too_many(case, gateway, run, fit)} A move away takes "
+                    f"{listed(map(case.words.part, gateway.doors), 'or')} for at least "
+                    f"{duration_text(pace)}, so {_only(gone)} can have left by then."
+                )
+                units = (supply.units for supply in run[::-1])
+                yield case.conflict(ConflictKind.ARRIVAL_DELAY, end, gateway.track, message, *units)
+                break
 
 
 def departures_outrun_the_gateway(case: History) -> Iterator[Conflict]:
     for gateway in gateways(case):
-        gap, trains = headway(case, gateway.track), gateway.going
-        entries, jams = [supply.time for supply in gateway.coming], []
-        for first, last, fit in _runs(trains, gateway.room) if gateway.move else ():
-            start, end = trains[first].time, trains[last].time
+        gap, entries = headway(case, gateway.track), [supply.time for supply in gateway.coming]
+        for run, fit in _runs(gateway.going, gateway.room) if gateway.move else ():
+            start, end = run[0].time, run[-1].time
             brought = (end - start + gap) // (gateway.move + gap)
             brought += bisect_right(entries, end) - bisect_left(entries, start)
-            if last - first + 1 > fit + brought:
-                jams.append((last, -first, fit, brought))
-        if jams:
-            last, first, fit, brought = min(jams)
-            run = trains[-first : last + 1]
-            message = (
-                f"{case.words.part(gateway.track)} is the bottleneck: {len(run)} trains leave "
-                f"there from {clock_text(run[0].time)} to {clock_text(run[-1].time)} "
-                f"({run[0].name} to {run[-1].name}), and {_holds(gateway, fit)}. A move onto it "
-                f"takes at least {duration_text(gateway.move + gap)}, so "
-                f"{_only(brought)} can be brought in between."
-            )
-            yield case.conflict(ConflictKind.DEPARTURE_DELAY, run[-1].time, gateway.track, message)
+            if len(run) > fit + brought:
+                message = (
+                    f"{_too_many(case, gateway, run, fit)} A move onto it takes at least "
+                    f"{duration_text(gateway.move + gap)}, so {_only(brought)} can be brought in "
+                    "between."
+                )
+                yield case.conflict(ConflictKind.DEPARTURE_DELAY, end, gateway.track, message)
+                break

@@ -1,0 +1,50 @@
+from itertools import pairwise
+
+import pytest
+
+from benchmarks.compare import Target
+from benchmarks.hip import first_plan
+from benchmarks.nights import TYPES, draw
+from benchmarks.trials import PROVED, SOLVED, UNSOLVED, Trial
+
+
+def cost(crossings, routes):
+    return f"Cost = 0.0 : 0.7 | cr={crossings}, dd=0, da=0, tlv=0, sm={routes}, rd=6.50, cd=0, um=0"
+
+
+def test_hips_search_time_leaves_out_its_start_up():
+    # Its first search ends at 12 and took 2 s, so it began at 10.
+    lines = [(1, "0"), (11, cost(2, 40)), (12, "Finished after 2.00 seconds"), (15, cost(0, 37))]
+    assert first_plan([*lines, (16, cost(0, 36))]) == (5, 36)
+    assert first_plan(lines[:-1]) is None
+
+
+@pytest.mark.parametrize(
+    ("last", "proofs_count", "met"),
+    [
+        ((SOLVED, 3, 50), False, True),
+        ((SOLVED, 3.1, 50), False, False),
+        ((SOLVED, 1, 500), False, False),
+        ((PROVED, 1, 50), False, False),
+        ((PROVED, 1, 50), True, True),
+        (("the referee finds 1 faults", 1, 50), True, False),
+    ],
+)
+def test_four_of_five_meet_a_target(last, proofs_count, met):
+    runs = [(SOLVED, 1, 50)] * 3 + [(UNSOLVED, 3.4, 50), last]
+    assert Target(3, 0.8, proofs_count).met_by([Trial("", 8, *run) for run in runs]) == met
+
+
+@pytest.mark.parametrize("family", ["night-1", "night-28", "parking-40"])
+def test_fresh_nights_keep_to_the_pattern(family):
+    for seed in range(20):
+        night = draw(family, seed)
+        assert night == draw(family, seed) != draw(family, seed + 1)
+        types = sorted(unit.type for unit in night.unit.values())
+        assert len(types) == int(family.split("-")[1])
+        assert types == sorted(slot.type for train in night.departures for slot in train.slots)
+        times = [train.time for train in (*night.arrivals, *night.departures)]
+        assert all(later - earlier >= 480 for earlier, later in pairwise(times))
+        assert night.start <= times[0] <= times[-1] <= night.end
+        assert all(sum(TYPES[u.type].length for u in t.units) <= 255 for t in night.arrivals)
+        assert all(bool(unit.tasks) == ("night" in family) for unit in night.unit.values())
