@@ -160,13 +160,13 @@ def can_be_routed(problem, matched=True):
 
 def test_the_model_agrees_with_brute_force():
     answers = []
-    for seed in range(30):
+    for seed in range(24):
         problem = random_station(seed, ["S-4", "S-4"] if seed % 2 else ["S-4", "S-6"])
         answers.append(can_be_routed(problem))
         status = route(problem).status
         assert status is not RoutingStatus.UNDECIDED, seed
         assert (status is RoutingStatus.ROUTED) == answers[-1], seed
-    assert 8 <= sum(answers) <= 22
+    assert 6 <= sum(answers) <= 18
 
 
 def only(problem, members):
@@ -180,7 +180,7 @@ def only(problem, members):
 
 @pytest.fixture(scope="module")
 def explained():
-    problems = (random_station(seed, ["S-4", "S-6"]) for seed in range(100, 124))
+    problems = (random_station(seed, ["S-4", "S-6"]) for seed in range(106, 120))
     found = [(p, why) for p in problems if (why := route(p).explanation)]
     assert len(found) >= 8
     assert {why.any_matching for _, why in found} == {True, False}

@@ -87,6 +87,11 @@ def test_a_closure_sends_the_train_to_the_other_yard():
     assert [move[2] for move in moves(plan)] == [NECK, FAR, NECK, P1]
 
 
+def test_a_closure_inside_the_yard_leaves_the_other_way_in():
+    plan = routed(one_train(closures=(Closure(part=31, start=0, end=9000),)))
+    assert [32 in a.path for a in plan.actions if a.kind is ActionKind.MOVE] == [True, True]
+
+
 def test_a_reversal_track_must_be_long_enough():
     closed = (Closure(part=28, start=0, end=19_000),)
     assert route(one_train(closures=closed, yard=junction(neck=99))).status != RoutingStatus.ROUTED

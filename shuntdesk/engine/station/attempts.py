@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 
-from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, fixed_holds
+from shuntdesk.engine.station.bookings import Bookings, Locking, fixed_holds
 from shuntdesk.engine.station.case import Case, Link, Matching, Solution
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.matching import Pair, match
@@ -24,15 +24,13 @@ MARGINS = (600, 0, 1500)
 FOUND = (Answer.OPTIMAL, Answer.FEASIBLE)
 
 
-def case_of(
-    problem: Problem, book: RouteBook, pins: Sequence[PlainPin], holds: Sequence[Hold] | None = None
-) -> Case:
-    """With the scenario's fixed traffic, or with `holds` in its place."""
+def case_of(problem: Problem, book: RouteBook, pins: Sequence[PlainPin]) -> Case:
     timetable, locking = Timetable(problem, book, pins), Locking(problem.yard, problem.rules)
-    bookings = Bookings(locking, fixed_holds(problem.scenario) if holds is None else holds)
+    bookings = Bookings(locking, fixed_holds(problem.scenario))
+    journeys = timetable.coming + timetable.going  # these take up their pins, and leave the rest
     bookings.add(timetable.pinning.holds(locking))
     turns = [turn for turn in possible_turns(timetable) if turn.has_room(bookings)]
-    return Case(timetable, bookings, timetable.coming + timetable.going, turns)
+    return Case(timetable, bookings, journeys, turns)
 
 
 @dataclass

@@ -3,7 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.pins import describe
-from shuntdesk.engine.station.clash import Kind, Member, OutOfTimeError, Trial, trains_of, without_transfers
+from shuntdesk.engine.station.clash import (
+    Kind,
+    Member,
+    OutOfTimeError,
+    Trial,
+    trains_of,
+    without_transfers,
+)
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.outcome import Explanation
 from shuntdesk.engine.station.routes import MOST_STOPS
@@ -81,7 +88,9 @@ def _causes(trial: Trial, clash: Sequence[Member]) -> str:
             )
             units = " + ".join(label[unit].label for unit in link.units)
             if trains_of(link.after) and (need := link.work + least * link.turnaround):
-                causes.append(f"{units} must be in a yard for {duration_text(need)} in between")
+                causes.append(
+                    f"unit{'s' * (len(link.units) > 1)} {units} must be in a yard for {duration_text(need)} in between"
+                )
     return f" {_capital(_listed(causes))}." if causes else ""
 
 

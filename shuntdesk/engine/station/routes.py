@@ -63,6 +63,9 @@ class RouteBook:
         if self.rules.release_by_part or self.rules.part_headways:
             # Then it matters where two paths meet, and not just whether they do.
             rivals = {frozenset([part]) for part in self.yard.part}
+        self._barred = frozenset(closure.part for closure in scenario.closures).union(
+            *(leg.parts for leg in scenario.through_trains)
+        )
         self._blocks = defaultdict[int, int](int)
         for bit, parts in enumerate(rivals):
             for part in parts:
@@ -202,7 +205,8 @@ class RouteBook:
             if gate:
                 outside = outside[: outside.index(gate[1]) if gate[0] == len(chain) - 1 else 2]
             alike = ways[yard, gate and gate[1], chain[0].leave]
-            alike.setdefault((chain[:-1], outside), chain)
+            # Ways inside the yard only differ where fixed traffic or a closure can bar them.
+            alike.setdefault((chain[:-1], outside, self._barred & set(chain[-1].path)), chain)
         return [
             Route(chain, to_yard=self.yard_of[chain[-1].destination])
             for alike in ways.values()

@@ -1,6 +1,7 @@
 """The journeys that a timetable asks for, each with the routes that its train may take."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from shuntdesk.engine.station.consist import Consist, towards
 from shuntdesk.engine.station.journeys import Call, Journey, must_turn
@@ -26,18 +27,16 @@ class Timetable:
             }
             for n in range(len(self.yards))
         ]
-        standing = len(self.scenario.standing_at_start)
-        self.coming = [
-            self._coming(train, n < standing)
-            for n, train in enumerate(self.scenario.incoming)
-            if train.units
-        ]
-        leaving = len(self.scenario.departures)
-        self.going = [
-            self._going(train, n >= leaving)
-            for n, train in enumerate(self.scenario.outgoing)
-            if train.slots
-        ]
+
+    @cached_property
+    def coming(self) -> list[Journey]:
+        standing, trains = len(self.scenario.standing_at_start), self.scenario.incoming
+        return [self.arrival(train, n < standing) for n, train in enumerate(trains) if train.units]
+
+    @cached_property
+    def going(self) -> list[Journey]:
+        leaving, trains = len(self.scenario.departures), self.scenario.outgoing
+        return [self.departure(t, n >= leaving) for n, t in enumerate(trains) if t.slots]
 
     def _serves(self, track: int, yard: int) -> bool:
         """A washer, where no train may park, belongs to the yards that it can be reached from."""
@@ -46,7 +45,7 @@ class Timetable:
         legs = self.book.network.legs_from(track) if track in self.book.yard.part else ()
         return any(self.book.yard_of.get(leg.destination) == yard for leg in legs)
 
-    def _coming(self, train: Arrival, standing: bool) -> Journey:
+    def arrival(self, train: Arrival, standing: bool = False) -> Journey:
         units = tuple(unit.id for unit in train.units)
         if standing:
             call = Call(train.track, self.scenario.start, self.scenario.start, None)
@@ -57,7 +56,7 @@ class Timetable:
             units = towards(facing, units)
         return self.inbound(train, units, call)
 
-    def _going(self, train: Departure, standing: bool) -> Journey:
+    def departure(self, train: Departure, standing: bool = False) -> Journey:
         places = tuple(range(len(train.slots)))
         if standing:
             call = Call(train.track, self.scenario.end, self.scenario.end, None)

@@ -1,0 +1,123 @@
+"""A train's routes and free windows, with the rest of a plan left as it is. No solver is needed."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from shuntdesk.engine.station.areas import areas_of
+from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, Span, fixed_holds, merged
+from shuntdesk.engine.station.journeys import Journey, options
+from shuntdesk.engine.station.routes import LONG_PATIENCE, Route, RouteBook
+from shuntdesk.engine.station.timetable import Timetable
+from shuntdesk.model.base import millimetres
+from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.scenario import Arrival, Departure
+from shuntdesk.model.timeline import Verdict
+
+
+@dataclass(frozen=True)
+class Alternative:
+    train: Arrival | Departure
+    units: tuple[int, ...]
+    yard: str
+    paths: tuple[tuple[int, ...], ...]
+    seconds: int  # of driving
+    windows: tuple[Span, ...]  # when the move off, or onto, the platform may begin
+    in_use: bool
+
+    @property
+    def pins(self) -> tuple[PlainPin, ...]:
+        """A departure's route is pinned for the units that it has now, so they are pinned to it."""
+        leaves = isinstance(self.train, Departure)
+        note = f"Route of {'departure' if leaves else 'arrival'} {self.train.label}"
+        pins: list[PlainPin] = [RoutePin(units=self.units, path=p, note=note) for p in self.paths]
+        if leaves:
+            pins += [MatchingPin(unit=u, train=self.train.id, note=note) for u in self.units]
+        return tuple(pins)
+
+
+class Outlook:
+    """Worth keeping for as long as the yard, the scenario and the rules stay the same."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.scenario = problem.scenario
+        areas = areas_of(problem.yard, problem.scenario, problem.rules.station)
+        self.book = RouteBook(problem, areas)
+        self.timetable = Timetable(problem, self.book, ())
+        self.locking = Locking(problem.yard, problem.rules)
+
+    def alternatives(self, units: Collection[int], verdict: Verdict) -> list[Alternative]:
+        """For the arrivals and the departures that any of these units are in."""
+        found: list[Alternative] = []
+        for arrival in self.scenario.arrivals:
+            own = tuple(unit.id for unit in arrival.units)
+            if not set(own).isdisjoint(units) and arrival.track in self.book.yard.part:
+                found += self._of(self.timetable.arrival(arrival), arrival, own, verdict)
+        matched = {match.train: match.units for match in verdict.matches}
+        for departure in self.scenario.departures:
+            own = matched.get(departure.id, ())
+            if not set(own).isdisjoint(units) and departure.track in self.book.yard.part:
+                found += self._of(self.timetable.departure(departure), departure, own, verdict)
+        return found
+
+    def _of(
+        self, journey: Journey, train: Arrival | Departure, units: tuple[int, ...], verdict: Verdict
+    ) -> Iterator[Alternative]:
+        bookings = Bookings(self.locking, self._holds(journey.time, units, verdict))
+        driven = {run.path for run in verdict.runs if set(run.units) == set(units)}
+        load = Counter[int]()
+        for stay in verdict.stays:
+            if stay.start <= journey.time < stay.end and set(stay.units).isdisjoint(units):
+                load[stay.track] += sum(
+                    millimetres(self.scenario.type_of(u).length) for u in stay.units
+                )
+        there = {stay.track for stay in verdict.stays if not set(stay.units).isdisjoint(units)}
+
+        def merit(route: Route) -> tuple[bool, bool, int]:
+            leg = route.legs[-1 if journey.inbound else 0]
+            track = leg.destination if journey.inbound else leg.origin
+            room = millimetres(self.book.yard.part[track].length) - load[track]
+            return leg.path in driven, track in there, room
+
+        ways = (route for route in journey.routes if route.legs)
+        ends = (self.book.to_other_tracks(r, journey.consist, not journey.inbound) for r in ways)
+        for route in dict.fromkeys(max(routes, key=merit) for routes in ends):
+            free = options(journey, self.book, bookings, self.scenario, routes=[route])
+            at_platform = 0 if journey.inbound else -1
+            yard = route.to_yard if journey.inbound else route.from_yard
+            yield Alternative(
+                train=train,
+                units=units,
+                yard="" if yard is None else self.book.areas.yards[yard].name,
+                paths=tuple(leg.path for leg in route.legs),
+                seconds=sum(leg.seconds for leg in route.legs),
+                windows=tuple(merged(span for way in free for span in way.windows[at_platform])),
+                in_use=all(leg.path in driven for leg in route.legs),
+            )
+
+    def _holds(self, time: int, units: tuple[int, ...], verdict: Verdict) -> Iterator[Hold]:
+        """Fixed traffic and the other trains, as far as they come near that time."""
+        own, reach = set(units), LONG_PATIENCE + 3600
+
+        def near(start: int, end: int) -> bool:
+            return start <= time + reach and time - reach <= end
+
+        yield from (hold for hold in fixed_holds(self.scenario) if near(hold.start, hold.end))
+        for run in verdict.runs:
+            if near(run.start, run.end) and own.isdisjoint(run.units):
+                leg = (
+                    self.book.network.leg(run.path) if self.locking.rules.release_by_part else None
+                )
+                whole = [Hold(run.path[1:], run.start, run.end)]
+                yield from self.locking.holds(leg, run.start) if leg else whole
+        for stay in verdict.stays:
+            outside = stay.track not in self.book.yard_of
+            if outside and near(stay.start, stay.end) and own.isdisjoint(stay.units):
+                yield Hold((stay.track,), stay.start, stay.end, standing=True)
+        if not verdict.stays:  # with no plan yet, the timetable still says who is at a platform
+            for train in self.scenario.arrivals:
+                if own.isdisjoint(unit.id for unit in train.units):
+                    yield Hold((train.track,), train.time, train.ready, standing=True)
+            for due in self.scenario.departures:
+                yield Hold((due.track,), due.ready or due.time, due.time, standing=True)
