@@ -92,10 +92,13 @@ def run(options: Namespace, console: Console) -> int:
     project = Project(yard=yard, scenario=scenario, plan=plan, variants=issued)
     for path in options.sheets:
         if path.suffix.lower() == ".pdf":
-            from shuntdesk.views.staff.paper import write_duty_pdf as write
+            from shuntdesk.views.staff.paper import write_duty_pdf
+
+            write_duty_pdf(path, project, verdict)
         else:
-            from shuntdesk.desk.duty_sheets import write_duty_workbook as write
-        write(path, project, verdict)
+            from shuntdesk.desk.duty_sheets import write_duty_workbook
+
+            write_duty_workbook(path, project, verdict)
     written = ", ".join(map(str, filter(None, (output, beside, *options.sheets))))
     return report_plan(
         console,

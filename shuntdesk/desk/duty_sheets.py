@@ -30,6 +30,7 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class DutySheet:
+    worker: int
     name: str
     trade: str
     shifts: str
@@ -85,7 +86,9 @@ def duty_sheets(project: Project, verdict: Verdict) -> list[DutySheet]:
         totals = " · ".join(f"{doing} {duration_text(s)}" for doing, s in spent.items() if s)
         shifts = ", ".join(clock.span(shift.start, shift.end) for shift in worker.shifts)
         sheets.append(
-            DutySheet(worker.label, trade_of(worker), shifts or "Off", revision, totals, lines)
+            DutySheet(
+                worker.id, worker.label, trade_of(worker), shifts or "Off", revision, totals, lines
+            )
         )
     return sheets
 

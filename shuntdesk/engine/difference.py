@@ -34,7 +34,7 @@ LIKENESSES: tuple[Callable[[Drive], Hashable], ...] = (
 def compare(yard: Yard, scenario: Scenario, before: Plan, after: Plan) -> tuple[Change, ...]:
     """By time. Waits and reversals follow from the rest, so they are not listed."""
     old, new = (plain_history(yard, scenario, plan) for plan in (before, after))
-    kinds = (_timetable, _moves, _services, _recompositions)
+    kinds = (_timetable, _moves, _services, _crews, _recompositions)
     changes = [change for kind in kinds for change in kind(old, new)]
     return tuple(sorted(changes, key=lambda change: change.time))
 
@@ -124,6 +124,18 @@ def _services(old: History, new: History) -> Iterator[Change]:
         return found
 
     return _work_changes(new.words, work(old), work(new))
+
+
+def _crews(old: History, new: History) -> Iterator[Change]:
+    words = new.words
+    had = {(frozenset(j.step.train.units), j.step.action.task): j.step.action for j in old.jobs}
+    for step in (job.step for job in new.jobs):
+        units, action = step.train.units, step.action
+        was = had.get((frozenset(units), action.task), action)
+        if set(was.staff) != set(action.staff):
+            now, then = (listed(map(words.worker, a.staff)) or "nobody" for a in (action, was))
+            text = f"the {action_noun(action)} of {words.units(units)} goes to {now}"
+            yield _change(action.start, units, f"{text} instead of {then}")
 
 
 def _recompositions(old: History, new: History) -> Iterator[Change]:

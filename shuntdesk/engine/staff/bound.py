@@ -45,20 +45,14 @@ def lower_bound(work: Work, roster: Roster, deadline: Deadline) -> int:
 
 
 def _spells(work: Work, roster: Roster) -> list[Spell]:
-    moves = [j for j, job in enumerate(work.jobs) if job.is_move]
+    moves = {j for j, job in enumerate(work.jobs) if job.is_move}
     if not moves:
         return []
-    # Like posts are one kind of shift, since a spell that one of them can serve, all can.
-    kinds = {
-        (id(post), offset): number
-        for number, post in enumerate(work.posts)
-        for offset in post.offsets
-        if post.worker.drives
-    }
     hours = []
-    for (_, offset), post in kinds.items():
-        if spans := [span for move in moves for span in work.spans(post, offset, move)]:
-            hours.append((min(a for a, _ in spans), max(b for _, b in spans)))
+    for post in {kind for kind in work.kinds if work.posts[kind].worker.drives}:
+        for shift in (work.on_shift(post, offset) for offset in work.posts[post].offsets):
+            if spans := [span for move in moves & shift.keys() for span in shift[move]]:
+                hours.append((min(a for a, _ in spans), max(b for _, b in spans)))
     hours.sort()
     drivers = [duty for duty in roster.duties if work.posts[duty.post].worker.drives]
     times = [[roster.starts[work.jobs[job].node] for job in duty.jobs] for duty in drivers]

@@ -1,6 +1,6 @@
-"""Branch-and-price (paper 004, §6.4.1): a master picks duties, and pricing brings it new ones.
+"""Branch-and-price (Van den Broek, §6.4.1): a master picks duties, and pricing brings it new ones.
 
-The paper keeps the lags between duties as rows of the master. Here a duty has its earliest times,
+The thesis keeps the lags between duties as rows of the master. Here a duty has its earliest times,
 and a lag that two duties break is mended by splitting a time window, which keeps the master small.
 """
 
@@ -58,10 +58,9 @@ class _Tree:
     def __init__(self, work: Work, deadline: Deadline) -> None:
         self.work, self.deadline = work, deadline
         self.pool: dict[Column, None] = {}
-        like = defaultdict(list)
-        for number, post in enumerate(work.posts):
-            like[id(post)].append(number)
-        self.copies = {posts[0]: posts for posts in like.values()}  # like posts are priced once
+        self.copies: defaultdict[int, list[int]] = defaultdict(list)  # like posts are priced once
+        for post, kind in enumerate(work.kinds):
+            self.copies[kind].append(post)
         self.shifts = [
             (post, offset) for post in self.copies for offset in work.posts[post].offsets
         ]

@@ -78,9 +78,12 @@ class Draft:
         it = jobs[job]
         for number, duty in enumerate(self.duties):
             spans = work.spans(duty.post, duty.offset, job)
-            if not spans or not work.posts[duty.post].covers(it):
+            if not spans or job not in work.able[duty.post]:
                 continue
-            soonest, last = max(earliest[it.node], spans[0][0]), min(latest[it.node], spans[-1][1])
+            soonest, last = (
+                max(earliest[it.node], spans[0][0]),
+                min(latest[it.node], max(b for _, b in spans)),
+            )
             previous, free = None, soonest
             for place, after in enumerate((*duty.jobs, None)):
                 if free > last:

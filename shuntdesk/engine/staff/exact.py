@@ -1,7 +1,7 @@
-"""The exact models of paper 004, chapter 6, on CP-SAT, with skills and breaks added.
+"""The exact models of Van den Broek's thesis, chapter 6, on CP-SAT, with skills and breaks added.
 
 People who are alike and there throughout are a flow (6.1; 6.4 with passengers). Shifts share one
-set of arcs (6.5, 6.5'). Passengers on shifts are beyond the paper: each person gets their own arcs.
+set of arcs (6.5, 6.5'). Passengers on shifts are not in it: each person gets their own arcs.
 """
 
 import math

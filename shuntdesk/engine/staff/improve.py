@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 from shuntdesk.engine.staff.draft import Draft, fitted
 from shuntdesk.engine.staff.work import Deadline, Duty, Roster, Span, Work
@@ -12,6 +13,7 @@ REACH = (300, 2100)  # seconds to either side of its centre that a ruin clears
 MARGIN = 1200  # activities this near to a ruin may slide
 NOISE = 240  # seconds of walking by which the choice of a person is blurred
 SHIFT_CHANGES = 0.3  # the share of steps that first move a shift
+FARTHEST = 8  # starts by which it may move at once
 # What a finished roster costs, in seconds of walking.
 RIDE, MOVED, BREAK_LOST = 120, 300, 5
 
@@ -107,10 +109,14 @@ class Search:
         ruined = Roster(starts, tuple(duties))
         loose = _merged([(a - MARGIN, b + MARGIN) for a, b in ruins])
         free = {node for a, b in loose for node, time in enumerate(starts) if a <= time <= b}
-        draft = Draft(work, ruined, free, chance, whole_breaks=gently and chance.random() < 0.7)
-        waiting = [job for job in work.unstaffed(ruined) if work.jobs[job].node in free]
-        moves = [j for j, job in enumerate(work.jobs) if job.node in free and job.is_move]
-        self._recreate(draft, waiting, moves if work.riding else [], aim)
+        jobs = {number for number, job in enumerate(work.jobs) if job.node in free}
+        # Duties far from the ruin cannot change, and on a long plan they are most.
+        about = [not work.on_shift(d.post, d.offset).keys().isdisjoint(jobs) for d in duties]
+        whole = gently and chance.random() < 0.7
+        draft = Draft(work, Roster(starts, tuple(compress(duties, about))), free, chance, whole)
+        moves = [job for job in sorted(jobs) if work.riding and work.jobs[job].is_move]
+        self._recreate(draft, sorted(jobs & work.unstaffed(ruined)), moves, aim)
+        draft.duties += [duty for duty, near in zip(duties, about, strict=True) if not near]
         return draft
 
     def _recreate(
@@ -123,8 +129,7 @@ class Search:
         if aim in order and chance.random() < 0.5:
             order[aim] -= 10**7
         for job in sorted(waiting, key=lambda job: (work.jobs[job].worker is None, order[job])):
-            post, it = work.posts, work.jobs[job]
-            if any(job in d.jobs and post[d.post].covers(it) for d in draft.duties):
+            if any(job in d.jobs and job in work.able[d.post] for d in draft.duties):
                 continue  # someone meant to ride it, and drives it instead
             openings = sorted(
                 draft.openings(job), key=lambda o: o.walk + o.start + NOISE * chance.random()
@@ -161,7 +166,8 @@ class Search:
             at = offsets.index(duty.offset)
             if aim is not None and work.spans(duty.post, duty.offset, aim):
                 continue
-            for place, offset in enumerate(offsets):
+            for place in range(max(at - FARTHEST, 0), min(at + FARTHEST + 1, len(offsets))):
+                offset = offsets[place]
                 if place != at and (aim is None or work.spans(duty.post, offset, aim)):
                     ways.append((abs(place - at) ** -3, number, offset))
         if not ways:

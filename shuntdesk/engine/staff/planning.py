@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from shuntdesk.engine.staff.decomposition import decompose
@@ -12,7 +13,7 @@ from shuntdesk.engine.staff.terms import Terms
 from shuntdesk.engine.staff.times import Windows
 from shuntdesk.engine.staff.work import Deadline, Roster, Work
 
-BRIEFLY, AT_LENGTH = 250, 1500  # steps without progress after which a search gives up
+BRIEFLY, AT_LENGTH = 150, 800  # steps without progress after which a search gives up
 SMALL = 30_000  # arcs: a larger exact model does not pay within a planner's patience
 LARGE = 600_000  # and a larger one than this takes gigabytes
 POLISH = 4  # steps for each job
@@ -55,6 +56,8 @@ class Planner:
             self.reduce(finding)
         else:
             self.offer(list_schedule(self.work))
+            if terms.fewest and self.complete:  # on a large plan these prove nothing in time
+                self.find_a_bound(finding.share(0.3))
             self.solve_exactly(finding)
         if terms.fewest:
             self.send_the_idle_home()
@@ -62,7 +65,8 @@ class Planner:
                 self.find_a_bound(finding)
         self.roster = Draft(self.work, self.without_needless_rides(), whole_breaks=True).roster()
         # People who had their duties already would rather keep them than walk a little less.
-        if terms.method == "auto" and (terms.fewest or not any(d.jobs for d in given.duties)):
+        anew = terms.fewest or not any(duty.jobs for duty in given.duties)
+        if anew and terms.method not in ("list", "decomposition"):
             steps = POLISH * len(self.work.jobs)
             self.roster = self.search.polish(self.roster, deadline.share(0.9, 5), steps)
         if terms.slack:
@@ -116,7 +120,15 @@ class Planner:
             pass
         if not (self.terms.fewest and self.complete):
             return
-        self.find_a_bound(deadline.share(0.6))
+        from shuntdesk.engine.staff.bound import lower_bound
+
+        # CP-SAT lets go of the interpreter, so the search can go on while the bound is proved.
+        with ThreadPoolExecutor(1) as pool:
+            proof = pool.submit(lower_bound, self.work, self.roster, deadline)
+            while self.may_need_fewer and deadline.left and not proof.done():
+                one_fewer(deadline, BRIEFLY)
+        self.bound = max(self.bound or 0, proof.result())
+        self.offer(None)
         tried = False
         while self.may_need_fewer and deadline.left:
             if not one_fewer(deadline.share(1 if tried else 0.5), AT_LENGTH) and not tried:

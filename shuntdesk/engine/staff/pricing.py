@@ -74,7 +74,9 @@ def best_column(
                 best, last_label = total, len(labels) - 1
         for other, cut in spans.items() if ways else ():
             there = time if job == HOME else time + work.lag(job, other)
-            if there > cut[-1][1] or (job != HOME and jobs[job].node == jobs[other].node):
+            if there > windows.latest[jobs[other].node] or (
+                job != HOME and jobs[job].node == jobs[other].node
+            ):
                 continue
             for bits, over in ways:
                 ready = int(max(there, over))

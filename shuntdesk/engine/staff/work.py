@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -91,7 +92,7 @@ class Work:
     posts: tuple[Post, ...]
     walks: Mapping[tuple[int, int], float]
     riding: bool = True
-    _spans: dict[tuple[int, int, int], list[Span]] = field(default_factory=dict, init=False)
+    _spans: dict[tuple[int, int], dict[int, list[Span]]] = field(default_factory=dict, init=False)
 
     def walk(self, origin: int | None, destination: int | None) -> int:
         if origin is None or destination is None:
@@ -118,32 +119,46 @@ class Work:
         ahead = windows.later[other].get(one, -lag) + lag > 0  # the plan has them the other way
         return one != other and not ahead and windows.earliest[one] + lag <= windows.latest[other]
 
-    def may_join(self, post: int, job: int) -> bool:
-        rides = self.riding and self.jobs[job].is_move
-        return rides or self.posts[post].covers(self.jobs[job])
+    @cached_property
+    def kinds(self) -> list[int]:
+        """For each post, the first that is just like it."""
+        first: dict[int, int] = {}
+        return [first.setdefault(id(post), number) for number, post in enumerate(self.posts)]
 
-    def spans(self, post: int, offset: int, job: int) -> list[Span]:
-        """When the job may start, to leave time for the walks from and to the shift's ends."""
-        key = post, offset, job
+    @cached_property
+    def able(self) -> list[frozenset[int]]:
+        """For each post, the jobs that its person can do and not merely ride along on."""
+        jobs = {
+            kind: frozenset(j for j, job in enumerate(self.jobs) if self.posts[kind].covers(job))
+            for kind in set(self.kinds)
+        }
+        return [jobs[kind] for kind in self.kinds]
+
+    def may_join(self, post: int, job: int) -> bool:
+        return (self.riding and self.jobs[job].is_move) or job in self.able[post]
+
+    def spans(self, post: int, offset: int, job: int) -> Sequence[Span]:
+        return self.on_shift(post, offset).get(job, ())
+
+    def on_shift(self, post: int, offset: int) -> dict[int, list[Span]]:
+        """When each job may start, to leave time for the walks from and to the shift's ends."""
+        key = self.kinds[post], offset
         if key not in self._spans:
-            worker, it = self.posts[post].worker, self.jobs[job]
-            lead = self.walk(worker.start_place, it.origin) + offset
-            tail = self.walk(it.destination, worker.end_place) + it.seconds - offset
-            earliest, latest = self.windows.earliest[it.node], self.windows.latest[it.node]
-            spans = (
-                (max(s.start + lead, earliest), min(s.end - tail, latest)) for s in worker.shifts
-            )
-            self._spans[key] = sorted(span for span in spans if span[0] <= span[1])
+            worker, windows, found = self.posts[post].worker, self.windows, defaultdict(list)
+            for begin, end in sorted((s.start + offset, s.end + offset) for s in worker.shifts):
+                for number, job in enumerate(self.jobs):
+                    earliest, latest = windows.earliest[job.node], windows.latest[job.node]
+                    if begin <= latest and earliest <= end:
+                        home = job.seconds + self.walk(job.destination, worker.end_place)
+                        earliest = max(earliest, begin + self.walk(worker.start_place, job.origin))
+                        if earliest <= (latest := min(latest, end - home)):
+                            found[number].append((earliest, latest))
+            self._spans[key] = dict(found)
         return self._spans[key]
 
     def unstaffed(self, roster: Roster) -> set[int]:
-        covered = {
-            job
-            for duty in roster.duties
-            for job in duty.jobs
-            if self.posts[duty.post].covers(self.jobs[job])
-        }
-        return set(range(len(self.jobs))) - covered
+        covered = (self.able[duty.post].intersection(duty.jobs) for duty in roster.duties)
+        return set(range(len(self.jobs))).difference(*covered)
 
     def drivers(self, roster: Roster) -> int:
         return sum(bool(d.jobs) and self.posts[d.post].worker.drives for d in roster.duties)

@@ -158,8 +158,10 @@ class People(QObject):
         kinds = {".pdf": "PDF, a page for each person", ".xlsx": "Excel workbook"}
         if path := filing.ask_target("Export duty sheets", f"{filing.name} duty sheets", kinds):
             with filing.guarded("The duty sheets could not be exported."):
-                write = write_duty_pdf if path.suffix.lower() == ".pdf" else write_duty_workbook
-                write(path, desk.project, desk.verdict)
+                if path.suffix.lower() == ".pdf":
+                    write_duty_pdf(path, desk.project, desk.verdict)
+                else:
+                    write_duty_workbook(path, desk.project, desk.verdict)
                 desk.say(f"Exported {path}. {revision_of(desk.project, desk.verdict)}.")
 
     def pop_up(self, row: Row, stint: Stint | None, at: QPoint) -> None:

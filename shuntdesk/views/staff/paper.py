@@ -1,5 +1,6 @@
 """Duty sheets as PDF: a page for each person."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QLineF, QMarginsF, QRectF, Qt
@@ -21,7 +22,10 @@ _COLUMNS = (0, 86, 172, 290, 436, 516, 596, _WIDTH)
 _RIGHT = Qt.AlignmentFlag.AlignRight
 
 
-def write_duty_pdf(path: Path, project: Project, verdict: Verdict) -> None:
+def write_duty_pdf(
+    path: Path, project: Project, verdict: Verdict, only: Collection[int] | None = None
+) -> None:
+    """`only` names the workers whose sheets are wanted; None: all."""
     if QApplication.instance() is None:
         QApplication(["shuntdesk", "-platform", "offscreen"])  # fonts need one
     buffer = QBuffer()
@@ -37,6 +41,7 @@ def write_duty_pdf(path: Path, project: Project, verdict: Verdict) -> None:
     pages = [
         (sheet, sheet.lines[first : first + most], first + most < len(sheet.lines))
         for sheet in duty_sheets(project, verdict)
+        if only is None or sheet.worker in only
         for first in range(0, max(len(sheet.lines), 1), most)
     ]
     with QPainter(writer) as painter:

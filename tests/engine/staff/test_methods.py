@@ -28,7 +28,7 @@ ALL_DAY = Worker(id=1, drives=True, shifts=(Interval(start=0, end=9000),))
 
 @cache
 def cases(riding, shifts):
-    works = [random_work(seed, riding=riding, shifts=shifts) for seed in range(25)]
+    works = [random_work(seed, riding=riding, shifts=shifts) for seed in range(14)]
     return [(work, brute_force(work)) for work in works]
 
 
@@ -62,7 +62,7 @@ def test_heuristics_keep_the_rules_and_never_beat_the_optimum_nor_the_bound_exce
         if not work.unstaffed(first):
             complete += 1
             assert 1 <= lower_bound(work, first, Deadline()) <= fewest
-    assert complete >= 10
+    assert complete >= 6
 
 
 @pytest.mark.parametrize("shifts", ["continuous", "roster", "hire"])

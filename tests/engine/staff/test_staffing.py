@@ -5,6 +5,7 @@ import threading
 
 import pytest
 
+from shuntdesk.engine.difference import compare
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.pins import clashes, describe, still_applying
 from shuntdesk.engine.rules import check
@@ -195,6 +196,14 @@ def test_people_keep_their_work_when_one_task_is_given_out_again():
     assert not found.conflicts
     assert sum(a != b for a, b in zip(crews(plan), crews(found.plan), strict=True)) == 1
     assert staff(problem.replace(start=found.plan)).plan == found.plan
+
+
+def test_a_service_that_changes_hands_is_listed_as_a_change():
+    problem = sidings(ANN, BOB, pins=(StaffPin(worker=2, unit=1, task="clean"),))
+    changes = compare(problem.yard, problem.scenario, problem.start, staff(problem).plan)
+    assert "The clean service of unit 1 goes to Bob instead of nobody." in [
+        c.message for c in changes
+    ]
 
 
 def test_stop_gives_a_judged_plan():
