@@ -30,6 +30,7 @@ from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.search import SearchBox
 from shuntdesk.views.solving import Solver
 from shuntdesk.views.staff import feature as staff
+from shuntdesk.views.station import feature as station
 from shuntdesk.views.style import style_sheet
 from shuntdesk.views.widgets import button, column, label, on_event, row, tell
 from shuntdesk.views.yard_editor import YardEditor
@@ -38,6 +39,7 @@ from shuntdesk.views.yard_editor import YardEditor
 FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
     concessions.install,
     variants_page.install,
+    station.install,
     staff.install,
     robustness.install,
     replanning.install,

@@ -7,7 +7,7 @@ import pytest
 
 from shuntdesk.engine.station.outcome import RoutingStatus
 from shuntdesk.engine.station.routing import route
-from shuntdesk.engine.station.shifts import shifted
+from shuntdesk.engine.station.traffic import shifted
 from tests.station.stations import (
     EAST,
     FAR,

@@ -5,32 +5,13 @@ from dataclasses import replace
 
 from shuntdesk.engine.station.clash import Kind, Member, OutOfTimeError, Trial
 from shuntdesk.engine.station.outcome import Shift
+from shuntdesk.engine.station.traffic import shifted
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.scenario import Scenario
 
 STEP, MOST = 60, 3600  # timetables are in whole minutes
 AROUND = 2 * 3600
 MOST_WIDER_TRIALS = 20
-
-
-def shifted(scenario: Scenario, shift: Shift) -> Scenario:
-    by = shift.seconds
-    return scenario.replace(
-        arrivals=tuple(
-            t.replace(time=t.time + by, ready=t.ready + by) if t.id == shift.arrival else t
-            for t in scenario.arrivals
-        ),
-        departures=tuple(
-            t.replace(time=t.time + by, ready=t.ready and t.ready + by)
-            if t.id == shift.departure
-            else t
-            for t in scenario.departures
-        ),
-        through_trains=tuple(
-            t.replace(start=t.start + by, end=t.end + by) if t.id in shift.through_trains else t
-            for t in scenario.through_trains
-        ),
-    )
 
 
 def smallest_shift(trial: Trial, clash: Sequence[Member]) -> Shift | None:

@@ -1,8 +1,9 @@
-"""Fixed traffic as trains. The scenario only has its legs."""
+"""Fixed traffic as trains, where the scenario only has its legs, and shifting a train."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 
+from shuntdesk.engine.station.outcome import Shift
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, ThroughTrain
 
 
@@ -46,3 +47,23 @@ def passages(scenario: Scenario) -> list[Passage]:
             ending[leg.end].append(runs[-1])
     found = own + [Passage(tuple(run)) for run in runs]
     return sorted(found, key=lambda passage: passage.legs[0].start)
+
+
+def shifted(scenario: Scenario, shift: Shift) -> Scenario:
+    by = shift.seconds
+    return scenario.replace(
+        arrivals=tuple(
+            t.replace(time=t.time + by, ready=t.ready + by) if t.id == shift.arrival else t
+            for t in scenario.arrivals
+        ),
+        departures=tuple(
+            t.replace(time=t.time + by, ready=t.ready and t.ready + by)
+            if t.id == shift.departure
+            else t
+            for t in scenario.departures
+        ),
+        through_trains=tuple(
+            t.replace(start=t.start + by, end=t.end + by) if t.id in shift.through_trains else t
+            for t in scenario.through_trains
+        ),
+    )

@@ -58,7 +58,7 @@ class Canvas(pg.GraphicsView):
             minXRange=120,
         )
         showed_all = start <= old.start + 1 and end >= old.end - 1
-        if showed_all or not old.rows or end < chart.start or start > chart.end:
+        if showed_all or not old.lanes or end < chart.start or start > chart.end:
             self.box.setXRange(chart.start, chart.end)
         self._lay_out()
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from shuntdesk.desk.pinning import PinIndex, forbids, serves
@@ -13,10 +14,12 @@ from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Run, Stay, Verdict
 from shuntdesk.model.yard import PartKind
+from shuntdesk.views.diagram.groups import Group, Heading
 
 _MARGIN = 0.15  # lanes, above and below the bars of a row
 _NUMBERS = 0.8  # lanes
 _MOST_SPARE_LANES = 1
+_HEADING, _HEADING_WITH_LOAD = 1.4, 2.6  # lanes
 
 
 @dataclass(slots=True, eq=False)
@@ -88,6 +91,9 @@ class Chart:
     project: Project
     plan: Plan | None
     verdict: Verdict
+    groups: Sequence[Group] = ()
+    folded: Collection[str] = ()  # names of groups
+    headings: list[Heading] = field(default_factory=list, init=False)
     rows: dict[int, Row] = field(default_factory=dict, init=False)
     bars: list[Bar] = field(default_factory=list, init=False)
 
@@ -102,6 +108,7 @@ class Chart:
         self._gates = {train.track for train in project.scenario.arrivals}
         self._gates |= {train.track for train in project.scenario.departures}
         self.lanes = 0.0
+        self._hidden: dict[int, Heading] = {}  # by track
         self._add_rows()
         self.links = self._links()
         self.joints = self._joints()
@@ -116,6 +123,30 @@ class Chart:
 
     def row_at(self, lane: float) -> Row | None:
         return next((row for row in self.rows.values() if row.top <= lane < row.bottom), None)
+
+    def heading_at(self, lane: float) -> Heading | None:
+        return next((each for each in self.headings if each.top <= lane < each.bottom), None)
+
+    def lanes_of(self, track: int | None) -> tuple[float, float] | None:
+        """The top and the bottom of a track's row, or of the heading that it is folded into."""
+        if track is not None and (row := self.rows.get(track)):
+            return row.below_numbers, row.bottom
+        heading = None if track is None else self._hidden.get(track)
+        return (heading.top, heading.bottom) if heading else None
+
+    def _under_headings(self) -> Iterator[int]:
+        """The tracks that get a row. Each group's heading is added when its turn comes."""
+        tracks = self._tracks()
+        grouped = {track for group in self.groups for track in group.tracks}
+        yield from (track for track in tracks if track not in grouped)
+        for group in self.groups:
+            own = [t for t in tracks if t in group.tracks and not self.lanes_of(t)]
+            if own:
+                top, folded = self.lanes, group.name in self.folded
+                self.lanes += _HEADING_WITH_LOAD if group.load else _HEADING
+                self.headings.append(Heading(group, folded, top, self.lanes))
+                self._hidden |= dict.fromkeys(own if folded else (), self.headings[-1])
+                yield from () if folded else own
 
     def _tracks(self) -> list[int]:
         """Running lines first, then where trains come and go, then the sidings by name."""
@@ -150,7 +181,7 @@ class Chart:
         for action in self.plan.actions if self.plan else ():
             if action.kind is ActionKind.SERVICE:
                 services[action.track].append(action)
-        for track in self._tracks():
+        for track in self._under_headings():
             lanes, crowd = stack(stays[track])
             needed = max(lanes.values(), default=0) + 1
             # First in, first out makes a staircase. Thin its bars, so that the row stays low.
@@ -176,11 +207,13 @@ class Chart:
         leaves = {bar.stay.move_out: bar.middle for bar in self.bars}
         enters = {bar.stay.move_in: bar.middle for bar in self.bars}
         middle = {track: row.middle for track, row in self.rows.items()}
+        middle |= {track: heading.middle for track, heading in self._hidden.items()}
         links = []
         for run in self.verdict.runs:
             origin = leaves.get(run.action, middle.get(run.path[0]))
             destination = enters.get(run.action, middle.get(run.path[-1]))
-            if origin is not None and destination is not None:
+            within = run.path[0] in self._hidden and origin == destination
+            if origin is not None and destination is not None and not within:
                 pin = self._pins.on_move(run.units, run.path, run.start)
                 links.append(Link(run, origin, destination, pin))
         return links
@@ -203,7 +236,8 @@ class Chart:
             for track in holds.keys() & train.parts:
                 holds[track].append(hold)
         for closure in self.project.scenario.closures:
-            holds[closure.part].append(Hold(closure.start, closure.end, "Closed", closure=True))
+            if closure.part in holds:
+                holds[closure.part].append(Hold(closure.start, closure.end, "Closed", closure=True))
         return holds
 
     def _calls(self) -> list[Call]:
@@ -211,9 +245,10 @@ class Chart:
         calls = [
             Call(self.rows[t.track], t.time, t.label, True, tuple(unit.id for unit in t.units))
             for t in scenario.arrivals
+            if t.track in self.rows
         ]
         matched = {match.train: match.units for match in self.verdict.matches}
-        for train in scenario.departures:
+        for train in (train for train in scenario.departures if train.track in self.rows):
             units = matched.get(train.id, ())
             pin = self._pins.on_matching(units or scenario.unit, train.id, train.time)
             calls.append(Call(self.rows[train.track], train.time, train.label, False, units, pin))
@@ -221,8 +256,8 @@ class Chart:
 
     def _lane_of(self, conflict: Conflict) -> float:
         """On its track; for a switch, which has no row, on the move or the stay of the culprit."""
-        if conflict.place in self.rows:
-            return self.rows[conflict.place].middle
+        if lanes := self.lanes_of(conflict.place):
+            return sum(lanes) / 2
         units = set(conflict.trains[0]) if conflict.trains else set()
         for link in self.links:
             run = link.run

@@ -12,6 +12,7 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.model.pins import Pin
 from shuntdesk.views.diagram.chart import Bar, Chart
 from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.groups import Group
 from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, faded, family_colours, mixed
 
 AXIS_HEIGHT = 22
@@ -51,6 +52,7 @@ class ChartPainter:
         painter = self.painter
         painter.save()
         self._axes(selection)
+        self._headings()
         painter.setClipRect(self.frame.rect, Qt.ClipOperation.IntersectClip)
         painter.setFont(font(10))
         self._holds()
@@ -123,6 +125,46 @@ class ChartPainter:
             half = painter.fontMetrics().horizontalAdvance(label) / 2
             painter.drawText(QPointF(min(x - half, rect.right() - 2 * half), rect.top() - 7), label)
         self._stroke(lines, theme.grid)
+
+    def _headings(self) -> None:
+        painter, frame, theme, rect = self.painter, self.frame, self.theme, self.frame.rect
+        left = rect.left() - gutter(self.chart)
+        painter.save()
+        painter.setClipRect(QRectF(QPointF(left, rect.top()), rect.bottomRight()))
+        for heading in self.chart.headings:
+            if not frame.shows(frame.start, frame.end, heading.top, heading.bottom):
+                continue
+            box = frame.box(frame.start, frame.end, heading.top, heading.bottom)
+            band = QRectF(QPointF(left, box.top()), box.bottomRight())
+            painter.fillRect(band, mixed(theme.paper, theme.grid, 0.55))
+            self._load(heading.group, box.adjusted(0, 2, 0, 0))
+            at, turn = QPointF(left + 10, band.center().y()), heading.folded
+            corners = ((-2, -4), (-2, 4), (3, 0)) if turn else ((-4, -2), (4, -2), (0, 3))
+            painter.setPen(theme.text)
+            painter.setBrush(theme.text)
+            painter.drawPolygon(QPolygonF([at + QPointF(*corner) for corner in corners]))
+            painter.setFont(font(11, bold=True))
+            painter.drawText(band.adjusted(20, -3, 0, 3), _LEFT, heading.group.name)
+            after = 30 + painter.fontMetrics().horizontalAdvance(heading.group.name)
+            painter.setFont(font(11))
+            painter.drawText(band.adjusted(after, -3, 0, 3), _LEFT, heading.group.summary)
+        painter.restore()
+
+    def _load(self, group: Group, box: QRectF) -> None:
+        """The box is as high as the capacity. What does not fit has the colour of a conflict."""
+        frame, theme = self.frame, self.theme
+        ends = [time for time, _ in group.load[1:]] + [self.chart.project.scenario.end]
+        steps: tuple[list[QRectF], list[QRectF]] = ([], [])
+        for (start, metres), end in zip(group.load, ends, strict=False):
+            if metres and start <= frame.end and end >= frame.start:
+                left, right = (
+                    round(frame.x(min(max(t, frame.start), frame.end))) for t in (start, end)
+                )
+                height = round(box.height() * min(metres / max(group.capacity, 1), 1))
+                step = QRectF(left, box.bottom() - height, right - left, height)
+                steps[metres > group.capacity].append(step)
+        self._fill(steps[0], mixed(theme.paper, theme.accent, 0.35))
+        self._fill(steps[1], mixed(theme.paper, theme.conflict, 0.6))
 
     def _holds(self) -> None:
         frame, theme, scale = self.frame, self.theme, self.frame.per_second

@@ -8,17 +8,19 @@ from shuntdesk.engine.pins import describe
 from shuntdesk.model.clock import duration_text
 from shuntdesk.views.diagram.chart import Bar, Call, Chart, Hold, Link, Mark, Row
 from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.groups import Heading
 from shuntdesk.views.diagram.painting import MARK_SIZE
 
-Thing = Mark | Call | Bar | Link | Hold | Row | None
+Thing = Mark | Call | Bar | Link | Hold | Row | Heading | None
 _REACH = 4  # pixels
 
 
 def pick(chart: Chart, frame: Frame, at: QPointF) -> Thing:
     time, lane = frame.time(at.x()), frame.lane(at.y())
     row = chart.row_at(lane) if at.y() >= frame.rect.top() else None
+    heading = chart.heading_at(lane) if at.y() >= frame.rect.top() else None
     if not frame.rect.contains(at):
-        return row
+        return row or heading
     for mark in chart.marks:
         if QLineF(frame.mark(mark), at).length() <= MARK_SIZE / 2:
             return mark
@@ -30,6 +32,8 @@ def pick(chart: Chart, frame: Frame, at: QPointF) -> Thing:
             box = frame.bar(bar)
             if box.left() <= at.x() <= box.right():
                 return bar
+    if heading:
+        return heading
     reach = _REACH / frame.per_second
     near = {
         link: _distance(frame.line(link), at)
@@ -85,6 +89,9 @@ def tip(chart: Chart, thing: Thing) -> str:
         case Hold():
             what = thing.label if thing.closure else f"Through train {thing.label}"
             lines = [what, clock.span(thing.start, thing.end)]
+        case Heading(group=group):
+            lines = [", ".join(filter(None, (group.name, group.summary)))]
+            lines += [f"Click to {'unfold' if thing.folded else 'fold'} its tracks"]
         case Row() if thing.track in yard.part:
             lines = [f"Track {thing.name}, {yard.part[thing.track].length:g} m"]
             lines += [each.name for each in yard.facilities if thing.track in each.tracks]

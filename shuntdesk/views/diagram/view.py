@@ -1,5 +1,7 @@
 """The desk's own diagram: selecting, scrubbing and dragging with the mouse."""
 
+from collections.abc import Callable, Sequence
+
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QApplication, QWidget
@@ -9,6 +11,7 @@ from shuntdesk.views import theme
 from shuntdesk.views.diagram.canvas import Canvas
 from shuntdesk.views.diagram.chart import Bar, Chart, Mark
 from shuntdesk.views.diagram.dragging import Drag, grip_at
+from shuntdesk.views.diagram.groups import Group, Heading
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT, font
 from shuntdesk.views.diagram.picking import Thing, pick, selection_of
 from shuntdesk.views.pin_menu import pop_up
@@ -19,6 +22,8 @@ class Diagram(Canvas):
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.desk = desk
+        self.grouping: Callable[[], Sequence[Group]] = tuple
+        self.folded: set[str] = set()  # names of groups
         self.drag: Drag | None = None
         self._pressed: QPointF | None = None
         self._thing: Thing = None
@@ -34,14 +39,27 @@ class Diagram(Canvas):
 
     def _rebuild(self) -> None:
         self._let_go()
-        self.set_chart(Chart(self.desk.project, self.desk.shown_plan, self.desk.shown_verdict))
+        desk, groups = self.desk, self.grouping()
+        self.set_chart(
+            Chart(desk.project, desk.shown_plan, desk.shown_verdict, groups, self.folded)
+        )
+
+    def fold_all(self) -> None:
+        """Or, if they all are, unfold them."""
+        names = {heading.group.name for heading in self.chart.headings}
+        self.fold(set() if names <= self.folded else names)
+
+    def fold(self, names: set[str]) -> None:
+        if names != self.folded:
+            self.folded = names
+            self._rebuild()
 
     def _reveal(self) -> None:
         chart, chosen, now = self.chart, self.desk.selection, self.desk.clock
         lanes = [mark.lane for mark in chart.marks if mark.conflict == chosen.conflict]
         own = [bar for bar in chart.bars if not chosen.units.isdisjoint(bar.stay.units)]
         lanes += [bar.middle for bar in own if bar.stay.start <= now <= bar.stay.end]
-        lanes += [row.middle for row in chart.rows.values() if row.track == chosen.track]
+        lanes += [sum(row) / 2 for row in [chart.lanes_of(chosen.track)] if row]
         self.bring_into_view(now, lanes[0] if lanes else None)
 
     def ghosts(self) -> list[QRectF]:
@@ -184,7 +202,9 @@ class Diagram(Canvas):
 
     def _click(self, extend: bool, at: QPointF) -> None:
         thing, chosen = self._thing, selection_of(self._thing)
-        if extend:
+        if isinstance(thing, Heading):
+            self.fold(self.folded ^ {thing.group.name})
+        elif extend:
             self.desk.select(Selection.of_units(self.desk.selection.units ^ chosen.units))
         elif isinstance(thing, Mark):
             self.desk.reveal(chosen, thing.conflict.time)
@@ -230,6 +250,6 @@ class Diagram(Canvas):
             thing, time = pick(self.chart, self.frame, at), self.frame.time(at.x())
             chosen, present = selection_of(thing), self.desk.selection
             several = chosen.units < present.units and not (present.stay or present.conflict)
-            if thing is not None and not (several and chosen.units):
+            if not isinstance(thing, Heading | None) and not (several and chosen.units):
                 self.desk.select(chosen)
         pop_up(self, self.desk, event.globalPos(), time)

@@ -1,0 +1,1 @@
+"""Stations in the window: their areas, CP routing, free windows and yard load."""

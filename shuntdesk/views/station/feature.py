@@ -1,0 +1,250 @@
+"""Ties a station's commands, panel and overlays into the window."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QFileDialog
+
+from shuntdesk.desk.document import Selection, Topic
+from shuntdesk.desk.routing import Finish, Route, bare_problem, is_station
+from shuntdesk.engine.station.areas import areas_of, capacity
+from shuntdesk.engine.station.load import yard_load
+from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus
+from shuntdesk.engine.station.outlook import Alternative, Outlook
+from shuntdesk.engine.station.reduced import reduced_problem
+from shuntdesk.engine.station.traffic import shifted
+from shuntdesk.formats.hip import write_hip
+from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.pins import RoutePin
+from shuntdesk.model.project import Project
+from shuntdesk.model.station import Areas
+from shuntdesk.views.diagram.chart import Chart
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.groups import Group
+from shuntdesk.views.station.areas_dialog import AreasDialog
+from shuntdesk.views.station.overlays import paint_clash, paint_windows
+from shuntdesk.views.station.panel import StationPanel
+
+if TYPE_CHECKING:
+    from shuntdesk.views.window import MainWindow
+
+_MOST_UNITS = 6  # a larger selection is no one train
+_CLASH_MARGIN = 1200  # seconds shown on either side
+
+
+def install(window: "MainWindow") -> None:
+    Station(window)
+
+
+def _basis(project: Project) -> tuple[object, ...]:
+    return project.yard, project.scenario, project.settings.rules
+
+
+def _same(these: tuple[object, ...], those: tuple[object, ...]) -> bool:
+    return len(these) == len(those) and all(a is b for a, b in zip(these, those, strict=False))
+
+
+class Station(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self.window, self.desk, self.solver = window, window.desk, window.solver
+        self.diagram, self.panel = window.plan_page.diagram, StationPanel(window.desk)
+        self.alternatives: list[Alternative] = []
+        self._routed: tuple[Project, Routing] | None = None
+        self._known: tuple[object, ...] = ()  # what `_areas` and `_outlook` are for
+        self._areas = Areas()
+        self._outlook: Outlook | None = None
+        # A moment later, so that a click or a drag is never held up by the search for routes.
+        self._soon = QTimer(self, singleShot=True, interval=60)
+        self._soon.timeout.connect(self._look_out)
+        window.add_panel("Station", self.panel)
+        self.diagram.grouping = self._groups
+        self.diagram.overlays.append(self._paint)
+        self._add_commands()
+        self._connect()
+        self._begin()
+
+    def _add_commands(self) -> None:
+        desk, commands = self.desk, self.window.commands
+        commands.menu("S&tation")
+        commands.add("&Platforms and yards…", self.edit_areas, when=lambda: desk.yard.parts)
+        commands.add("&Route the trains", self.route, when=self._may_route)
+        commands.add("Plan the &yards", self.finish, when=self._may_finish)
+        commands.add("&Export the yards for HIP…", self.export, when=lambda: self.routed)
+        commands.add("&Fold or unfold all groups", self.diagram.fold_all, when=self._is_station)
+
+    def _connect(self) -> None:
+        panel = self.panel
+        panel.route_button.clicked.connect(self.route)
+        panel.finish_button.clicked.connect(self.finish)
+        panel.shift_button.clicked.connect(self.shift)
+        panel.pin_button.clicked.connect(self.pin)
+        panel.list.chosen.connect(self._reveal)
+        self.desk.subscribe(Topic.SHOWN | Topic.SELECTION, self._soon.start)
+        self.solver.changed.connect(self._enable)
+        self.window.filing.replaced.connect(self._begin)
+
+    def _begin(self) -> None:
+        self._routed = None
+        self.diagram.fold(set())
+        self.window.plan_page.docks["Station"].setVisible(self._is_station())
+        self._look_out()
+
+    def _is_station(self) -> bool:
+        return is_station(self.desk.project)
+
+    def _may_route(self) -> bool:
+        return not self.solver.job and bool(self.desk.scenario.incoming)
+
+    def _may_finish(self) -> bool:
+        return not self.solver.job and self.routed is not None
+
+    @property
+    def routing(self) -> Routing | None:
+        """The last one, for as long as it is about this problem."""
+        if self._routed is None:
+            return None
+        (then, routing), now = self._routed, self.desk.project
+        return routing if _same(_basis(then), _basis(now)) and then.pins == now.pins else None
+
+    @property
+    def routed(self) -> Routing | None:
+        routing = self.routing
+        return routing if routing and routing.status is RoutingStatus.ROUTED else None
+
+    def _areas_now(self) -> Areas:
+        project = self.desk.project
+        if not _same(self._known, _basis(project)):
+            self._known, self._outlook = _basis(project), None
+            self._areas = areas_of(project.yard, project.scenario, project.settings.rules.station)
+        return self._areas
+
+    def _groups(self) -> list[Group]:
+        if not self._is_station():
+            return []
+        desk, areas = self.desk, self._areas_now()
+        return [Group("Platforms", frozenset(areas.platforms))] + [
+            Group(
+                f"Yard {area.name}",
+                frozenset(area.tracks),
+                yard_load(desk.scenario, area, desk.shown_verdict) if desk.shown_plan else (),
+                capacity(desk.yard, area) / 1000,
+            )
+            for area in areas.yards
+        ]
+
+    def _look_out(self) -> None:
+        desk, before, self.alternatives = self.desk, self.alternatives, []
+        if self._is_station() and 0 < len(desk.selection.units) <= _MOST_UNITS:
+            self._areas_now()
+            self._outlook = self._outlook or Outlook(bare_problem(desk.project))
+            self.alternatives = self._outlook.alternatives(desk.selection.units, desk.shown_verdict)
+        self.panel.show_all(self.routing, self.alternatives)
+        self._enable()
+        if before != self.alternatives:
+            self.diagram.redraw()
+
+    def _enable(self) -> None:
+        panel, why = self.panel, self.routing and self.routing.explanation
+        panel.route_button.setEnabled(self._may_route())
+        panel.finish_button.setVisible(self._may_finish())
+        panel.shift_button.setVisible(bool(why and why.shift) and not self.solver.job)
+        panel.pin_button.setVisible(bool(self.alternatives))
+        panel.pin_button.setEnabled(panel.chosen is not None)
+        panel.state.setVisible(bool(self.solver.job and panel.state.text()))
+
+    def _paint(self, painter: QPainter, chart: Chart, frame: Frame) -> None:
+        chosen = self.panel.chosen
+        paint_windows(painter, chart, frame, [chosen] if chosen else self.alternatives)
+        if why := self.routing and self.routing.explanation:
+            paint_clash(painter, chart, frame, why)
+
+    def _reveal(self, value: object) -> None:
+        if isinstance(value, Conflict):
+            units = frozenset(unit for train in value.trains for unit in train)
+            self.desk.reveal(Selection(units=units, track=value.place), value.time)
+        elif isinstance(value, Alternative):
+            lanes = self.diagram.chart.lanes_of(value.train.track)
+            self.diagram.bring_into_view(value.train.time, lanes[0] if lanes else None)
+        self._enable()
+        self.diagram.redraw()
+
+    def edit_areas(self) -> None:
+        dialog, settings = AreasDialog(self.desk.project, self.window), self.desk.project.settings
+        if dialog.exec():
+            rules = settings.rules.replace(station=dialog.station)
+            self.desk.change("Platforms and yards", settings=settings.replace(rules=rules))
+        dialog.deleteLater()
+
+    def route(self) -> None:
+        project = self.desk.project
+        self.window.show_page("Plan")
+        self.window.plan_page.bring_up("Station")
+        self.solver.run("Routing", Route(project), lambda r: self._take(project, r), self._watch)
+
+    def _watch(self, progress: RoutingProgress) -> None:
+        tried = f" · matching {progress.matchings}" if progress.matchings > 1 else ""
+        self.panel.state.setText(f"{progress.seconds:.1f} s · {progress.stage}{tried}")
+        self.window.statusBar().showMessage(self.panel.state.text(), 2000)
+        self._enable()
+
+    def _take(self, project: Project, routing: Routing) -> None:
+        self._routed = (project, routing)
+        self.panel.state.clear()
+        if self.routing is None:
+            self.desk.say("The project changed while the trains were routed. Route them again.")
+        elif self.routed and routing.plan:
+            self.desk.propose("Routing", routing.plan)
+        elif why := routing.explanation:
+            first = min(member.time for member in why.members)
+            last = max(member.end or member.time for member in why.members)
+            self.diagram.fold(set())
+            self.diagram.box.setXRange(first - _CLASH_MARGIN, last + _CLASH_MARGIN)
+            self.desk.reveal(Selection(track=why.members[0].place), why.members[0].time)
+        self._look_out()
+        self.diagram.redraw()
+        self.window.plan_page.bring_up("Station")
+
+    def finish(self) -> None:
+        if (routing := self.routed) and routing.plan:
+            job, title = Finish(self.desk.project, routing.plan), "Plan the yards"
+            self.solver.run(
+                "Searching", job, lambda result: self.solver.take_plan(title, result, propose=False)
+            )
+
+    def shift(self) -> None:
+        why = self.routing and self.routing.explanation
+        if why and why.shift:
+            self.desk.change("Shift a train", scenario=shifted(self.desk.scenario, why.shift))
+            self.route()
+
+    def pin(self) -> None:
+        """In the place of any route that this train has pinned to or from its platform."""
+        if (way := self.panel.chosen) is None:
+            return
+        note, end = way.pins[0].note, 0 if way.paths[0][0] == way.train.track else -1
+
+        def replaced(pin: object) -> bool:
+            own = isinstance(pin, RoutePin) and set(pin.units) == set(way.units)
+            at_platform = own and isinstance(pin, RoutePin) and pin.path[end] == way.train.track
+            return at_platform or getattr(pin, "note", "") == note
+
+        kept = tuple(pin for pin in self.desk.project.pins if not replaced(pin))
+        self.desk.change("Pin a route", pins=kept + way.pins)
+        if not way.in_use:
+            self.desk.say("The route is pinned. Re-optimise, or route again, to have it taken.")
+
+    def export(self) -> None:
+        desk, filing, routing = self.desk, self.window.filing, self.routed
+        name = routing and QFileDialog.getExistingDirectory(
+            self.window, "Export to", str(filing.folder)
+        )
+        if not routing or not name:
+            return
+        if filing.may_replace(Path(name, "location.json"), Path(name, "scenario.json")):
+            with filing.guarded("The yards could not be exported."):
+                yard, scenario = reduced_problem(desk.yard, desk.scenario, routing)
+                filing.noticed.emit(list(write_hip(Path(name), yard, scenario, None)))
+                desk.say(f"Exported the yards, with the routes as fixed traffic, to {name}.")

@@ -1,0 +1,104 @@
+"""The Station panel: how routing went, and the routes that the selected train could take."""
+
+from collections.abc import Iterator, Sequence
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count, part_name
+from shuntdesk.engine.station.outcome import Routing, RoutingStatus
+from shuntdesk.engine.station.outlook import Alternative
+from shuntdesk.model.clock import duration_text
+from shuntdesk.model.scenario import Arrival
+from shuntdesk.views import theme
+from shuntdesk.views.cards import Card, CardList
+from shuntdesk.views.widgets import column, label, row
+
+_HINT = (
+    "Select a train to see its routes and free windows.\n"
+    "Route finds every train a way between its platform and a yard."
+)
+_MOST_WINDOWS = 3
+
+
+class StationPanel(QWidget):
+    """It only shows. `Station` gives its buttons their work."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.list = CardList("Station")
+        self.state = label(role="muted", wrap=True)
+        self.route_button, self.finish_button = QPushButton("Route"), QPushButton("Plan the yards")
+        self.shift_button, self.pin_button = QPushButton("Shift it"), QPushButton("Pin route")
+        buttons = (self.route_button, self.finish_button, self.shift_button, self.pin_button)
+        self.setLayout(column(self.list, row(self.state, margin=5), row(None, *buttons, margin=5)))
+
+    @property
+    def chosen(self) -> Alternative | None:
+        return next((value for value in self.list.values if isinstance(value, Alternative)), None)
+
+    def show_all(self, routing: Routing | None, alternatives: Sequence[Alternative]) -> None:
+        chosen, clock = self.list.values, WallClock(self.desk.project)
+        ways = [self._way(way, clock) for way in alternatives]
+        outcome = list(self._outcome(routing, clock)) if routing else []
+        explains = routing and routing.explanation
+        self.list.show_cards(outcome + ways if explains else ways + outcome, _HINT)
+        self.list.choose(next(iter(chosen), None))
+
+    def _way(self, way: Alternative, clock: WallClock) -> Card:
+        yard, comes = self.desk.yard, isinstance(way.train, Arrival)
+        stops = [way.paths[0][0], *(path[-1] for path in way.paths)]
+        switches = ", ".join(
+            part_name(yard, part) for part in way.paths[0 if comes else -1][1:-1][:7]
+        )
+        windows = [
+            clock.text(first) if first == last else clock.span(first, last)
+            for first, last in way.windows
+        ]
+        more = len(windows) - _MOST_WINDOWS
+        shown = windows[:_MOST_WINDOWS] if comes else windows[-_MOST_WINDOWS:]
+        free = f"Free to start {', '.join(shown)}" + f" and {more} more" * (more > 0)
+        pinned = set(way.pins) <= set(self.desk.project.pins)
+        return Card(
+            way,
+            f"{'In' if comes else 'Out'} {way.train.label}: "
+            + " → ".join(part_name(yard, stop) for stop in stops),
+            f"{free if windows else 'No free window as the other trains run now'}.\n"
+            f"{duration_text(way.seconds)}" + f", by {switches}" * bool(switches),
+            aside="in use" * way.in_use,
+            icon=theme.pin_icon() if pinned else None,
+        )
+
+    def _outcome(self, routing: Routing, clock: WallClock) -> Iterator[Card]:
+        why = routing.explanation
+        if routing.plan and routing.status is RoutingStatus.ROUTED:
+            lines = [
+                f"{count(routing.plan.moves, 'move')}. The work inside the yards is still open."
+            ]
+            lines += [
+                f"{use.name}: {count(use.units, 'unit')}, at most {use.peak:,.0f} of "
+                f"{use.capacity:,.0f} m"
+                for use in routing.yards
+            ]
+            yield Card("routed", "Every train is routed", "\n".join([*lines, *routing.notices]))
+        elif why:
+            yield Card("clash", "No routing", clock.retell(why.message))
+            if why.shift:
+                yield Card(why.shift, "Smallest shift", clock.retell(why.shift.message))
+            for number, member in enumerate(why.members, start=1):
+                text = clock.retell(member.message)
+                yield Card(member, f"{number}", text, icon=theme.conflict_icon(member.kind))
+            yield Card("scope", "What this shows", why.scope)
+        else:
+            headings = {
+                RoutingStatus.IMPOSSIBLE: "No conflict-free plan exists",
+                RoutingStatus.NO_ROUTING: "No routing",
+            }
+            heading = headings.get(routing.status, "No routing was found in time")
+            undecided = routing.status is RoutingStatus.UNDECIDED
+            yield Card("outcome", heading, "That does not mean that there is none." * undecided)
+            for conflict in routing.conflicts:
+                text, icon = clock.retell(conflict.message), theme.conflict_icon(conflict.kind)
+                yield Card(conflict, clock.text(conflict.time), text, icon=icon)
