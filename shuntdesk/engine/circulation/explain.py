@@ -52,7 +52,7 @@ def refusals(graph: Graph) -> Iterator[Blockage]:
             room = min(network.first_platform(trip).length, network.last_platform(trip).length)
             message = (
                 f"{trip.name} needs {trip.passengers} seats: no {MOST_COUPLED} or fewer units of "
-                f"{trip.family or 'one family'} in the fleet have them within {room:g} m of platform."
+                f"{trip.family or 'one family'} in the fleet have them within {room:g} m."
             )
             kind = BlockageKind.FORMATION
             yield Blockage(kind=kind, message=message, time=trip.departure, trips=(trip.name,))

@@ -119,14 +119,14 @@ class Graph:
         station = self.network.station[trip.destination]
         here, there = self.network.last_platform(trip), self.network.first_platform(onward)
         needed = pair in self._required or self.in_stock(trip) > self.from_stock(onward)
+        throat = set(here.open_ends) & set(there.open_ends)
         if here is there:
             calls = self._calls[here.station, here.name]
             alone = bisect_right(calls, trip.arrival) == bisect_left(calls, onward.departure)
             if needed or (alone and gap <= LONGEST_IDLE):
                 yield Way.STAY
-        elif needed and gap >= self.standing + station.replatform_minutes:
-            if set(here.open_ends) & set(there.open_ends):
-                yield Way.REPLATFORM
+        elif needed and throat and gap >= self.standing + station.replatform_minutes:
+            yield Way.REPLATFORM
         if needed and station.siding_length and gap >= self.standing + 2 * station.siding_minutes:
             yield Way.SIDINGS
 

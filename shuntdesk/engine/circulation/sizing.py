@@ -1,4 +1,4 @@
-"""Types that are alike slow the flow down. So it runs on the roomiest, and shorter ones come last."""
+"""Types that are alike slow the flow down, so it uses the roomiest and shorter ones come last."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator

@@ -74,8 +74,12 @@ class _Loop:
         if self._relax(self._loosest(), [], self._budget.share(0.3)).infeasible:
             return UnitResult(status=UnitStatus.IMPOSSIBLE, reasons=(shortage(lean, False),))
         best = self._attempt(*self._narrowest(lean))
-        if best.units == self._bound or work.rules.empty_runs or not self._budget.seconds:
+        if best.units == self._bound or not self._budget.seconds:
             return self._result(best)
+        if work.rules.empty_runs:  # they start from the stock, which a complete graph lacks
+            self._say("Trying earlier empty runs")
+            prompt = self._attempt(*self._narrowest(Graph(work, 0)))
+            return self._result(prompt if prompt.units < best.units else best)
         complete = Graph(work, NEVER)
         if best.units < math.inf and len(complete.arcs) > MOST_ARCS:
             return self._result(best)
@@ -84,7 +88,7 @@ class _Loop:
         if wider.units < best.units or (best.units == math.inf and wider.schedule):
             best = wider
         if best.units != self._bound and self._relax(complete, wider.obstacles).infeasible:
-            found = [obstacle.blockage for obstacle in wider.obstacles]
+            found = dict.fromkeys(obstacle.blockage for obstacle in wider.obstacles)
             reasons = (shortage(complete, bool(found)), *found)
             return self._result(best).replace(status=UnitStatus.IMPOSSIBLE, reasons=reasons)
         return self._result(best)
@@ -123,15 +127,22 @@ class _Loop:
             rounds=self._rounds,
         )
 
-    def _narrowest(self, lean: Graph) -> tuple[Graph, FlowModel]:
-        """The model with the fewest types that can still reach the bound."""
-        for network in () if self._small else narrower_fleets(lean.network):
-            graph = Graph(self._work.replace(network=network), PATIENCE)
-            model = FlowModel(graph)
-            if (outcome := model.bound(self._budget)).found:
-                if _whole(outcome) <= (self._bound or 0):
-                    return graph, model
-        return lean, FlowModel(lean)
+    def _narrowest(self, graph: Graph) -> tuple[Graph, FlowModel]:
+        """The model with the fewest types that needs no more units than the whole fleet."""
+        whole, target = None, self._bound or 0
+        for network in () if self._small else narrower_fleets(graph.network):
+            if not self._budget.seconds:
+                break
+            narrow = Graph(self._work.replace(network=network), graph.patience)
+            model = FlowModel(narrow)
+            if not (outcome := model.bound(self._budget)).found:
+                continue
+            if _whole(outcome) > target and whole is None:
+                whole = FlowModel(graph)
+                target = max(target, _whole(whole.bound(self._budget.share(0.3))))
+            if _whole(outcome) <= target:
+                return narrow, model
+        return graph, whole or FlowModel(graph)
 
     def _attempt(self, graph: Graph, model: FlowModel) -> _Attempt:
         attempt, stations = _Attempt(), Stations(graph)

@@ -48,7 +48,8 @@ class Stations:
     def work(self, flows: Flows, budget: Budget) -> tuple[list[Strand], list[Obstacle]]:
         """A strand for each unit on each arc. Where that fails or time runs out they are mere
         guesses, for the replay to judge."""
-        strands, obstacles = [], []
+        strands: list[Strand] = []
+        obstacles: list[Obstacle] = []
         for group in self._groups(flows):
             arcs = {arc: flows.arcs[arc] for arc in group}
             orders = _orders(group, flows)

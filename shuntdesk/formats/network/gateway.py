@@ -1,8 +1,10 @@
 """Where a station's trains enter and leave its yard."""
 
+from shuntdesk.formats.sides import reachable
 from shuntdesk.formats.timetable.columns import Column, Event
 from shuntdesk.formats.timetable.places import Places
 from shuntdesk.formats.timetable.rows import Report, Row
+from shuntdesk.model.base import opposite
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind, Yard
@@ -18,8 +20,17 @@ def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> 
             if part.kind is PartKind.TRACK and part.platform and not part.parking_allowed
         ]
         track = gateways[0] if len(gateways) == 1 else ""
+    if not via and not base.arrivals:
+        via = _outer_end(yard, track)
     row = Row(0, "", Event.ARRIVAL, {Column.TRACK: track, Column.VIA: via})
     try:
         return Places(yard, base, Report()).of_train(row)
     except ValueError as error:
         raise InputError("", "the gateway", str(error)) from None
+
+
+def _outer_end(yard: Yard, track: str) -> str:
+    """The end that faces away from the parking tracks, if only one does."""
+    named = [part.id for part in yard.parts if part.name == track]
+    inner = {s for id in named for n, s in reachable(yard, id) if yard.part[n].parking_allowed}
+    return opposite(inner.pop()) if len(inner) == 1 else ""

@@ -87,7 +87,7 @@ def ask_hand_over(parent: QWidget, stations: list[str], yard: Yard) -> tuple[str
         box.addItem("As this yard's trains do", "")
         for name in names:
             box.addItem(name, name)
-    note = "The station's night replaces the trains, plan and pins of the open yard. Undo restores them."
+    note = "The station's night replaces this yard's trains, plan and pins. Undo restores them."
     rows: dict[str, QWidget] = {
         "&Station": station,
         "Come and go on &track": track,

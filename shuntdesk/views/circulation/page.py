@@ -113,9 +113,9 @@ class UnitsPage(QWidget):
             return
         with self.filing.guarded("This network cannot be opened."):
             source, date = whole_source(Path(name)), None
-            if is_gtfs(source) and (dates := Calendar(Feed(source)).dates):
-                if not (date := dialogs.ask_date(self, dates[0], dates[-1])):
-                    return
+            dates = Calendar(Feed(source)).dates if is_gtfs(source) else []
+            if dates and not (date := dialogs.ask_date(self, dates[0], dates[-1])):
+                return
             network, notices = read_network(source, date)
             self._begin(Circulation(name=f"{source.stem} {date or ''}".strip(), network=network))
             self.filing.noticed.emit(list(notices))

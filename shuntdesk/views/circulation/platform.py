@@ -57,7 +57,7 @@ class PlatformView(QWidget):
             write(painter, edge, f"{sum(lengths):g} of {platform.length:g} m", _CENTRE)
             painter.setPen(QPen(look.muted, 1.5))
             painter.drawLine(QLineF(4, 40, self.width() - 4, 40))
-            for end, x in (("A", 4), ("B", self.width() - 4)):
+            for end, x in (("A", 4.0), ("B", self.width() - 4.0)):
                 painter.setPen(QPen(look.muted, 4))
                 write(painter, QRectF(x - 14 * (end == "B"), 58, 14, 14), end, _CENTRE)
                 if end not in platform.open_ends:

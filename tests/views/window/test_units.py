@@ -1,0 +1,113 @@
+from importlib import resources
+
+import openpyxl
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QSpinBox
+
+from shuntdesk.desk import opening
+from shuntdesk.formats.project import read_project, write_project
+from shuntdesk.model.project import Project
+from tests.circulation.networks import X, table_1
+from tests.views.window.planner import click, click_row, press_button
+
+
+def units_page(planner):
+    planner.window.show_page("Units")
+    return planner.window.page("Units")
+
+
+def click_trip(page, name):
+    chart = page.gantt.chart
+    page.gantt.choose(name)  # scrolls to it
+    page.gantt.choose("")
+    row = chart.units.index(chart.schedule.units_of[name][0])
+    click(page.gantt.viewport(), page.gantt.sight.bar(row, chart.network.trip[name]).center())
+
+
+@pytest.fixture
+def example_yard():
+    folder = resources.files("shuntdesk.resources") / "example"
+    return (
+        opening.Opener()
+        .open([folder / "location.json", folder / "scenario.json"], Project())
+        .project
+    )
+
+
+def test_from_a_network_to_a_night_in_the_yard(sit_down, example_yard, dialogs, tmp_path):
+    planner = sit_down(example_yard)
+    page, desk = units_page(planner), planner.desk
+    planner.will_open(resources.files("shuntdesk.resources") / "network" / "trips.csv")
+    press_button(page, "Open network…")
+    press_button(page, "Find diagrams")
+    planner.wait()
+    assert page.standing.text().startswith("✓ Workable · 9 units (bound 9)")
+
+    click_trip(page, "X06")
+    assert page.inspector.first.scene.moving == desk.project.circulation.schedule.units_of["X06"]
+    press_button(page, "Forbid")  # the connection in use is offered first
+    assert page.standing.text().startswith("✕ 1 blockage")
+    press_button(page, "Re-optimise diagrams")
+    planner.wait()
+    assert page.standing.text().startswith("✓")
+    write_project(tmp_path / "p.shuntdesk", desk.project)
+    assert (
+        read_project(tmp_path / "p.shuntdesk").circulation.model_dump()
+        == desk.project.circulation.model_dump()
+    )
+
+    for name in ("units.xlsx", "units.pdf"):
+        planner.will_write(tmp_path / name)
+        press_button(page, "Export…")
+    assert openpyxl.load_workbook(tmp_path / "units.xlsx")["diagrams"].max_row > 60
+    assert (tmp_path / "units.pdf").read_bytes().startswith(b"%PDF")
+
+    dialogs.expect("OK")
+    press_button(page, "Hand over…")
+    assert {unit_type.family for unit_type in desk.scenario.unit_types} <= {"Heron", "Otter"}
+    assert all("-0" in unit.name for train in desk.scenario.arrivals for unit in train.units)
+    for _ in range(5):
+        desk.undo()
+    assert desk.project == example_yard
+
+
+def test_a_blockage_is_shown_on_its_platform(sit_down, dialogs):
+    work = table_1(pins=["T1>T3", "T2>T4"], fleet=(X.replace(available=2),))
+    planner = sit_down(Project(circulation=work))
+    page = units_page(planner)
+    dialogs.expect("OK")
+    press_button(page, "Find diagrams")
+    planner.wait()
+    assert "T1 → T3, T2 → T4 cannot all be worked" in dialogs.texts[0]
+    click_row(page.inspector.blockages, 0)
+    scene = page.inspector.first.scene
+    assert (scene.trip, scene.berth.end, scene.standing[0]) == ("T3", "B", scene.moving[0])
+    QTest.keyClick(page.gantt, Qt.Key.Key_Left)
+    assert page.gantt.trip == "T1"
+
+
+def test_tables_and_rules_are_edited_and_undone(sit_down, dialogs):
+    planner = sit_down(Project(circulation=table_1()))
+    page, desk = units_page(planner), planner.desk
+    page.tabs.setCurrentIndex(2)
+    view = page.tabs.currentWidget().view
+    seats = view.model().index(0, 2)
+    assert view.model().setData(seats, "120")
+    assert not view.model().setData(seats, "many")
+    assert desk.notice == 'Not changed: "many" is no number of 0 or more.'
+    click_row(view, 0)
+    press_button(page, "Copy row")
+    assert [stock.seats for stock in desk.project.circulation.network.fleet] == [120, 120, 150]
+
+    def longer_turnaround(dialog):
+        QTest.keyClick(dialog.findChildren(QSpinBox)[0], Qt.Key.Key_Up)
+        press_button(dialog, "OK")
+
+    dialogs.expect(longer_turnaround)
+    press_button(page, "Rules…")
+    assert desk.project.circulation.rules.turnaround == 6
+    for _ in range(3):
+        desk.undo()
+    assert seats.data() == "100"
