@@ -14,7 +14,7 @@ from shuntdesk.desk.wording import standing, train_name
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
-from shuntdesk.engine.staff.needs import DRIVER, driver_of, has, skills_needed
+from shuntdesk.engine.staff.needs import DRIVER, driver_of, has, pins_for, skills_needed
 from shuntdesk.engine.staff.terms import Terms
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import Interval
@@ -22,7 +22,7 @@ from shuntdesk.model.pins import KeepPin, Pin, StaffPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
-from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.model.scenario import Worker
 
 if TYPE_CHECKING:
     from shuntdesk.engine.staffing import Staffing
@@ -92,17 +92,6 @@ def hand_over(desk: Desk, indices: Sequence[int], old: int | None, new: int | No
     name = next((worker.label for worker in desk.scenario.workers if worker.id == new), "nobody")
     desk.change(f"Give a task to {name}", plan=plan)
     desk.say(f"Given to {name}: {standing(plan, desk.verdict).lower()}.")
-
-
-def pins_for(scenario: Scenario, action: Action, worker: int) -> tuple[StaffPin, ...]:
-    """What holds the worker to this action. A rider cannot be pinned."""
-    if action.path and driver_of(scenario, action) == worker:
-        return (StaffPin(worker=worker, unit=min(action.units), start=action.start),)
-    return tuple(
-        StaffPin(worker=worker, unit=unit, task=action.task)
-        for unit in sorted(scenario.unit.keys() & action.units)
-        if any(task.name == action.task for task in scenario.unit[unit].tasks)
-    )
 
 
 def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[Offer]:
@@ -205,7 +194,12 @@ class StandIn:
 
     def __call__(self, report: Report, stop: threading.Event) -> Result:
         project = self.project.replace(pins=self.project.pins + self._past())
-        handed = Staff(project, Terms(), _HANDING_OVER)(lambda _: None, stop)
+        later = (
+            project
+            if self.since is None
+            else project.replace(now=max(self.since, project.now or 0))
+        )
+        handed = Staff(later, Terms(), _HANDING_OVER)(lambda _: None, stop)
         if not handed.conflicts:  # a start that the search will hardly better
             project = project.replace(plan=handed.plan)
         return Reoptimise(project)(report, stop)

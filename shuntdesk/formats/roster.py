@@ -200,11 +200,12 @@ class Roster:
         )
         role = cells.get("Role", "")
         listed = [skill.strip() for skill in re.split("[,;|]", cells.get("Skills", ""))]
-        if not any(listed) and plain(role) in self.skills:
-            listed = [role]
+        trade = role.rstrip(".")
+        if not any(listed) and plain(trade) in self.skills:
+            listed = [trade]
         skills = [self.skills.get(plain(s), s) for s in listed if s and plain(s) not in DRIVERS]
         with self._in("Drives"):
-            drives = any(plain(word) in DRIVERS for word in (role, *listed))
+            drives = any(plain(word) in DRIVERS for word in (trade, *listed))
             drives = yes_or_no(cells["Drives"]) if "Drives" in cells else drives
         start, end = (self._part(cells, column) for column in ("Starts at", "Ends at"))
         shift = self._shift(cells)
@@ -244,6 +245,8 @@ class Roster:
     def _part(self, cells: Cells, column: str) -> int | None:
         with self._in(column):
             text = cells.get(column, "anywhere")
+            if not self.parts.named(text):  # a spreadsheet takes track 61 for a number
+                text = re.sub(r"(?<=\d)[.,]0+$", "", text)
             return None if plain(text) == "anywhere" else self.parts.find(text)
 
     def _shift(self, cells: Cells) -> Interval | None:

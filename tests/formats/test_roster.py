@@ -63,6 +63,7 @@ def read(tmp_path):
         TABLE.replace("Start,End", "Shift").replace("30,01", "30-01").replace("30,08", "30 – 08"),
         TABLE.replace("00:30", "24:30").replace("08:30", "08:30+1").replace("17:30", "5:30 PM"),
         TABLE.replace(":", "."),
+        TABLE.replace("T11", "t11.0"),
         TABLE.replace(":", ""),
         TABLE.replace("Break", "Break (h)").replace("45", "0.75").replace("01:30", ""),
     ],

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario, Worker
 
@@ -43,3 +44,14 @@ def driver_of(scenario: Scenario, move: Action) -> int | None:
     """The first of its staff who can drive. The others ride along."""
     drivers = {worker.id for worker in scenario.workers if worker.drives}
     return next((id for id in move.staff if id in drivers), None)
+
+
+def pins_for(scenario: Scenario, action: Action, worker: int) -> tuple[StaffPin, ...]:
+    """What holds the worker to this action. A rider cannot be pinned."""
+    if action.path and driver_of(scenario, action) == worker:
+        return (StaffPin(worker=worker, unit=min(action.units), start=action.start),)
+    return tuple(
+        StaffPin(worker=worker, unit=unit, task=action.task)
+        for unit in sorted(scenario.unit.keys() & action.units)
+        if any(task.name == action.task for task in scenario.unit[unit].tasks)
+    )

@@ -71,6 +71,8 @@ def sliding_windows(
     order.fixed_traffic_keeps_its_place()
     order.facilities_keep_their_queues()
     order.pinned_times_stay(pins)
+    if problem.now is not None:
+        order.the_past_stays(problem.now)
     order.windows.tighten()
     return order.windows
 
@@ -258,6 +260,13 @@ class _Order:
                 taken.remove(previous)
                 self.after(previous, node)
             taken.append(node)
+
+    def the_past_stays(self, now: int) -> None:
+        for node, activity in enumerate(self.activities):
+            if activity.start < now:
+                self.freeze(node)
+            else:
+                self.starts_from(node, now)
 
     def pinned_times_stay(self, pins: Sequence[PlainPin]) -> None:
         nodes = defaultdict(list)

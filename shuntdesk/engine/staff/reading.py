@@ -7,7 +7,7 @@ from itertools import product
 
 from shuntdesk.engine.staff.draft import fitted
 from shuntdesk.engine.staff.listing import everyone
-from shuntdesk.engine.staff.needs import has, skills_needed
+from shuntdesk.engine.staff.needs import has, pins_for, skills_needed
 from shuntdesk.engine.staff.precedence import Activity, fixed_windows, sliding_windows
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
 from shuntdesk.engine.staff.work import Job, Post, Roster, Work
@@ -32,6 +32,11 @@ def work_of(
     hire = terms.shift.driver(NOBODY, "", 0)
     needs = skills_needed(problem.scenario, plan)
     staff_pins = [pin for pin in pins if isinstance(pin, StaffPin)]
+    if problem.now is not None:
+        begun = (action for action in plan.actions if action.start < problem.now)
+        staff_pins += [
+            p for a in begun for id in a.staff for p in pins_for(problem.scenario, a, id)
+        ]
     jobs = tuple(
         job
         for node, activity in enumerate(activities)

@@ -206,6 +206,17 @@ def test_a_service_that_changes_hands_is_listed_as_a_change():
     ]
 
 
+def test_what_began_before_now_keeps_its_time_and_its_people():
+    found = staff(sidings(ANN.replace(skills=("mop",)), skills=("mop",), now=1001))
+    assert (found.moved, bool(found.conflicts)) == (0, True)
+    problem = night(ANN, BOB, now=1500)
+    crew = iter([(2,), *[(1,)] * 5])
+    plan = Plan(
+        actions=[a.replace(staff=next(crew)) if a.path else a for a in problem.start.actions]
+    )
+    assert crews(staff(problem.replace(start=plan), Terms(fewest=True)).plan) == [(2,)] * 6
+
+
 def test_stop_gives_a_judged_plan():
     stop = threading.Event()
     stop.set()
