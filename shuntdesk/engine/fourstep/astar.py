@@ -12,7 +12,7 @@ from functools import cache
 from itertools import count
 from typing import NamedTuple
 
-from shuntdesk.engine.fourstep.board import Board, Stand
+from shuntdesk.engine.fourstep.board import Board, Stand, View
 from shuntdesk.engine.fourstep.setting import Setting
 from shuntdesk.engine.fourstep.steps import Drive
 from shuntdesk.engine.fourstep.ways import Consist, Hop
@@ -89,7 +89,9 @@ class _Search:
             sign, errand.consist, errand.goal, errand.side, errand.turned
         )
         self.limit = sign * errand.limit
-        self.view = board.view(*sorted((errand.ready, errand.limit)), own)
+        self.view = View(
+            board, min(errand.ready, errand.limit), max(errand.ready, errand.limit), own
+        )
         self.may_leave = cache(may_leave) if may_leave else None
         self.may_stop = cache(may_stop) if may_stop else None
         walk = self.controls.walk

@@ -123,9 +123,6 @@ class Board:
         self.stands = defaultdict[int, list[Stand]](list)
         self.routes: list[Route] = []
 
-    def view(self, start: float, end: float, own: Collection[Stand] = ()) -> "View":
-        return View(self, start, end, own)
-
     def fits(self, stands: Sequence[Stand]) -> bool:
         """Whether blocks that are on one track can be there at the times that they now have."""
         track = stands[0].track

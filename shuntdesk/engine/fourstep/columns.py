@@ -32,12 +32,12 @@ def assign(sidings: Sequence[Siding], penalties: Sequence[int], budget: Budget) 
     master = _Master(sidings, penalties)
     best = master.greedy()
     converged = master.generate(budget.share(0.6), WIDTHS)
-    bound, duals = master.bound, master.duals
+    bound, prices = master.bound, master.centre
     if master.total(best) > bound + 0.5:
         best = min(best, master.dive(budget.share(0.6)), key=master.total)
     if master.total(best) >= bound + 1 and not budget.spent:
         if converged:
-            master.list_within(master.total(best) - bound, duals, budget.share(0.3))
+            master.list_within(master.total(best) - bound, prices, budget.share(0.3))
         best = min(best, master.best_of_all(best, budget), key=master.total)
     cost = master.total(best)
     return Assignment(best, cost, min(bound, cost), converged, len(master.columns))
@@ -136,7 +136,7 @@ class _Master:
                         self.add(n, options)
                 if budget.spent:
                     return False
-            if bound > self.bound:
+            if bound > self.bound and not self.fixed:
                 self.bound, self.centre = bound, prices
             if len(self.columns) > known:
                 continue
@@ -162,13 +162,13 @@ class _Master:
             self.generate(budget, WIDTHS[:1], rounds=8)
         return self.greedy()
 
-    def list_within(
-        self, gap: float, duals: tuple[list[float], list[float]], budget: Budget
-    ) -> None:
-        """A better answer uses only columns whose reduced cost is less than the gap."""
+    def list_within(self, gap: float, prices: Sequence[float], budget: Budget) -> None:
+        """At the bound's prices, a better answer has only columns within the gap of the best."""
         for n, siding in enumerate(self.sidings):
             if not budget.spent:
-                priced = price(siding, duals[0], -duals[1][n] - gap, MOST_LISTED, every=True)
+                best = price(siding, prices, 0, WIDTHS[1]).columns[:1]
+                floor = (best[0][0] if best else 0) - gap
+                priced = price(siding, prices, floor, MOST_LISTED, every=True)
                 for _, options in priced.columns[:MOST_LISTED]:
                     self.add(n, options)
 

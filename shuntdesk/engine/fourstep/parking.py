@@ -80,5 +80,5 @@ def _last_resort(choices: Choices, n: int) -> Berth:
         return min(berths, key=lambda b: b.way_in.seconds + (b.way_out.seconds if b.way_out else 0))
     track, target = block.source.track, block.end(OUT)
     side = None if target is None or target.track == track else block.source.side or "A"
-    way_out = target and Estimate(track, side, bool(side and block.turned), 0, 0, 0)
+    way_out = Estimate(track, side, bool(side and block.turned), 0, 0, 0) if target else None
     return Berth(Estimate(track, None, False, 0, 0, 0), way_out)

@@ -25,7 +25,7 @@ class Option:
     cost: int
     type: str | None = ""  # None: it has several
     needs: frozenset[int] = frozenset()  # blocks that must be on the track when it comes
-    joints: frozenset[Hashable] = frozenset()  # one that two options share stays coupled
+    joints: frozenset[Hashable] = frozenset()  # with its neighbours in its trains; shared: kept
 
 
 @dataclass(frozen=True)

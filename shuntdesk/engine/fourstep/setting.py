@@ -17,8 +17,8 @@ class Setting:
     def __init__(self, problem: Problem, controls: Controls, pins: Sequence[PlainPin] = ()) -> None:
         self.yard, self.scenario, self.rules = problem.yard, problem.scenario, problem.rules
         self.controls, self.pins = controls, pins
-        trains = (*self.scenario.incoming, *self.scenario.outgoing)
-        network = Network(self.yard, [train.track for train in trains])
+        tracks = [train.track for train in self.scenario.incoming]
+        network = Network(self.yard, tracks + [train.track for train in self.scenario.outgoing])
         self.sources, self.targets = ends_of(self.scenario, network)
         legs = (network.leg(pin.path) for pin in pins if isinstance(pin, RoutePin))
         self.ways = Ways(network, controls, filter(None, legs))

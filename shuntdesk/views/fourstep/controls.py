@@ -71,6 +71,8 @@ class TrackTable(QTableWidget):
         self.setHorizontalHeaderLabels(["Penalty for a block", *self.types])
         self.setVerticalHeaderLabels([part_name(project.yard, track) for track in self.tracks])
         self.setTabKeyNavigation(False)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.resizeColumnsToContents()
         self.setColumnWidth(0, 150)
         self.penalties = {track: _box("unparked", _POINTS) for track in self.tracks}
         self.ticks = {(t, type): QTableWidgetItem() for t in self.tracks for type in self.types}
