@@ -59,6 +59,7 @@ class Attempts:
     ) -> None:
         self.case, self.budget, self.rounds, self.work, self.tell = case, budget, rounds, work, tell
         self.objective = case.timetable.problem.rules.station.objective
+        self.book = case.timetable.book
         self.random = Random(budget.seed)
         self.blamed = Counter[Pair]()
         self.failed = Counter[tuple[Journey, int]]()

@@ -13,7 +13,7 @@ from shuntdesk.engine.station.clash import (
 )
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.outcome import Explanation
-from shuntdesk.engine.station.routes import MOST_STOPS
+from shuntdesk.engine.station.routes import MOST_STOPS, RouteBook
 from shuntdesk.engine.station.shifts import smallest_shift
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -22,16 +22,20 @@ from shuntdesk.model.pins import RoutePin, TimePin
 MOST_NAMED = 8
 
 
-def explain(trial: Trial) -> Explanation:
-    """For a problem that the trial's model is known to have no routing for."""
+def find_clash(trial: Trial) -> tuple[list[Member], bool]:
+    """For a problem that the trial's model has no routing for: a clash, and if it is minimal."""
     try:
         if tried := trial.matching:  # a detour to another yard would only cloud the matter
             trial.matching = without_transfers(tried)
             if trial.matching != tried and trial.routable(trial.everything()):
                 trial.matching = tried
-        clash, minimal = trial.minimal_clash(), True
+        return trial.minimal_clash(), True
     except OutOfTimeError:
-        clash, minimal = trial.smallest, False
+        return trial.smallest, False
+
+
+def explain(trial: Trial, clash: list[Member], minimal: bool, book: RouteBook) -> Explanation:
+    """`book` has the routes that the clash is known to hold for."""
 
     def keys(kind: Kind) -> list[int]:
         return [member.key for member in clash if member.kind is kind]
@@ -47,7 +51,7 @@ def explain(trial: Trial) -> Explanation:
         minimal=minimal,
         any_matching=trial.matching is None,
         message=_sentence(trial, clash, [member.message for member in members], minimal),
-        scope=_scope(trial),
+        scope=_scope(trial, book),
         shift=smallest_shift(trial, clash) if minimal else None,
     )
 
@@ -102,8 +106,7 @@ def _no_route(journey: Journey) -> str:
     )
 
 
-def _scope(trial: Trial) -> str:
-    book = trial.book
+def _scope(trial: Trial, book: RouteBook) -> str:
     matching = (
         "for the best of the matchings tried, not for every matching"
         if trial.matching
@@ -149,7 +152,7 @@ def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
             start, end = passage.legs[0].start, passage.legs[-1].end
             parts = [part for leg in passage.legs for part in leg.parts if part in yard.part]
             stops = [p for p in parts if p in trial.book.areas.platforms] or parts
-            place = max(stops, key=lambda part: yard.part[part].length, default=None)
+            place = max(reversed(stops), key=lambda part: yard.part[part].length, default=None)
             own = passage.arrival or passage.departure
             yield Conflict(
                 kind=ConflictKind.THROUGH_TRAIN, time=start, end=end,

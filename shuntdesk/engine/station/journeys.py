@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from shuntdesk.engine.routes import Leg
 from shuntdesk.engine.station.bookings import FOREVER, Bookings, Span, Spans
@@ -142,7 +143,7 @@ def options(
             waits = parts[call.track].parking_allowed
             last = (max(gap[0], within[0], opens if waits else due), due)
         stops = []
-        for before, after in zip(legs, legs[1:], strict=False):
+        for before, after in pairwise(legs):
             least = reversal if reverses(before, after) else 0
             stops.append((least, FOREVER if parts[after.origin].parking_allowed else least))
         windows = bookings.windows(legs, stops, first, last)

@@ -59,7 +59,9 @@ class Outlook:
             own = matched.get(departure.id, ())
             if not set(own).isdisjoint(units) and departure.track in self.book.yard.part:
                 found += self._of(self.timetable.departure(departure), departure, own, verdict)
-        return found
+        # Trains stay in their order; for each, the route in use and the free ones come first.
+        trains = list(dict.fromkeys(way.train for way in found))
+        return sorted(found, key=lambda w: (trains.index(w.train), not w.in_use, not w.windows))
 
     def _of(
         self, journey: Journey, train: Arrival | Departure, units: tuple[int, ...], verdict: Verdict

@@ -1,6 +1,7 @@
 """A solution as an ordinary plan, with nothing yet for the work inside the yards."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from shuntdesk.engine.station.case import Case, Matching, Solution
 from shuntdesk.engine.station.consist import towards
@@ -78,7 +79,7 @@ class Planner:
         """The units, head first, on each leg."""
         journey, legs = trip.journey, trip.route.legs
         flips = [0]
-        for before, after in zip(legs, legs[1:], strict=False):
+        for before, after in pairwise(legs):
             flips.append(flips[-1] + reverses(before, after))
         row = self.matching.units_of(journey)
         if journey.units:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from shuntdesk.engine.routes import Leg, Network
 from shuntdesk.engine.station.consist import Consist
@@ -177,7 +178,7 @@ class RouteBook:
                 return False
         if any(consist.length > millimetres(parts[leg.destination].length) for leg in chain):
             return False
-        turns = (b.destination for b, a in zip(chain, chain[1:], strict=False) if reverses(b, a))
+        turns = (b.destination for b, a in pairwise(chain) if reverses(b, a))
         return all(self.may_reverse(track, consist) for track in turns)
 
     def kind_of(self, consist: Consist) -> tuple[int, bool, bool]:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from shuntdesk.engine.explicit import make_explicit
@@ -13,10 +14,16 @@ from shuntdesk.engine.rules import check
 from shuntdesk.engine.station.areas import areas_of, capacity
 from shuntdesk.engine.station.attempts import Attempt, Attempts, case_of, with_room
 from shuntdesk.engine.station.case import Solution
-from shuntdesk.engine.station.clash import Trial
-from shuntdesk.engine.station.explanation import explain
+from shuntdesk.engine.station.clash import OutOfTimeError, Trial
+from shuntdesk.engine.station.explanation import explain, find_clash
 from shuntdesk.engine.station.load import yard_load
-from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus, YardUse
+from shuntdesk.engine.station.outcome import (
+    Explanation,
+    Routing,
+    RoutingProgress,
+    RoutingStatus,
+    YardUse,
+)
 from shuntdesk.engine.station.plans import Planner
 from shuntdesk.engine.station.routes import RouteBook
 from shuntdesk.engine.station.solver import Answer, Budget
@@ -92,19 +99,43 @@ class _Run:
         if reasons := reasons or clashes(problem.pins, yard, scenario, start, problem.rules):
             return Routing(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
+        narrow, wide = self.attempt(RouteBook(problem, self.areas), SECOND_TRY_WORK), None
+        if narrow.best and narrow.best.model:
+            return self.routed(narrow.best)
+        book = RouteBook(problem, self.areas, wide=True)
+        # A model with all the routes is slow, so first see whether they would help the clash.
+        if narrow.unmatched is Answer.INFEASIBLE and (why := self.why_not(narrow, book)):
+            return self.not_routed(why)
+        if not self.budget.spent:
+            wide = self.attempt(book, None)
+            if wide.best and wide.best.model:
+                return self.routed(wide.best)
+        return self.not_routed((wide and self.why_not(wide)) or self.why_not(narrow))
+
+    def attempt(self, book: RouteBook, work: float | None) -> Attempts:
+        self.tell("Finding more routes" if book.wide else "Finding routes")
         budget = replace(self.budget, deadline=self.began + SHARE_FOR_ROUTING * self.seconds)
-        for wide in (False, True):
-            self.tell("Finding more routes" if wide else "Finding routes")
-            case = case_of(problem, RouteBook(problem, self.areas, wide), self.pins)
-            work = None if wide else SECOND_TRY_WORK
-            attempts = Attempts(case, budget, 1 + 2 * self.thorough, work, self.tell)
-            self.tried.append(attempts)
-            attempts.run(MATCHINGS)
-            if attempts.best and attempts.best.model:
-                return self.routed(attempts.best)
-            if budget.spent:
-                break
-        return self.not_routed()
+        case = case_of(self.problem, book, self.pins)
+        self.tried.append(Attempts(case, budget, 1 + 2 * self.thorough, work, self.tell))
+        self.tried[-1].run(MATCHINGS)
+        return self.tried[-1]
+
+    def why_not(self, attempts: Attempts, wider: RouteBook | None = None) -> Explanation | None:
+        """None if nothing was shown, or if the `wider` routes would free the clash."""
+        best, unmatched = attempts.best, attempts.unmatched is Answer.INFEASIBLE
+        if not (unmatched or (best and best.answer is Answer.INFEASIBLE)):
+            return None
+        self.tell("Finding out why there is no routing")
+        matching, book = best.matching if best and not unmatched else None, attempts.book
+        trial = Trial(self.problem, book, self.pins, matching, self.budget)
+        clash, minimal = find_clash(trial)
+        if wider:
+            with suppress(OutOfTimeError):
+                if Trial(self.problem, wider, self.pins, matching, self.budget).routable(clash):
+                    return None
+                book = wider
+        self.tell("Finding the smallest shift")
+        return explain(trial, clash, minimal, book)
 
     def routed(self, attempt: Attempt) -> Routing:
         model, objective = attempt.model, self.problem.rules.station.objective
@@ -121,28 +152,21 @@ class _Run:
         status = RoutingStatus.UNDECIDED if routing.conflicts else RoutingStatus.ROUTED
         return routing.replace(status=status, optimal=model.optimal)
 
-    def not_routed(self) -> Routing:
+    def not_routed(self, why: Explanation | None) -> Routing:
         bests = [attempts.best for attempts in self.tried if attempts.best]
         routing = Routing(status=RoutingStatus.UNDECIDED)
         if best := min(bests, key=lambda attempt: attempt.failures, default=None):
             routing = self.written(best, best.solution, RoutingStatus.UNDECIDED)
-        for attempts in reversed(self.tried):
-            best, unmatched = attempts.best, attempts.unmatched is Answer.INFEASIBLE
-            if unmatched or (best and best.answer is Answer.INFEASIBLE):
-                self.tell("Finding out why there is no routing")
-                matching = best.matching if best and not unmatched else None
-                book = attempts.case.timetable.book
-                why = explain(Trial(self.problem, book, self.pins, matching, self.budget))
-                first = why.members[0]
-                trains = tuple(train for member in why.members for train in member.trains)
-                clash = first.replace(message=why.message, trains=trains)
-                status = RoutingStatus.NO_ROUTING
-                return routing.replace(status=status, explanation=why, conflicts=(clash,))
-            if attempts.unmatchable:
-                start, kind = self.problem.scenario.start, ConflictKind.COMPOSITION
-                reason = Conflict(kind=kind, time=start, message=NO_MATCHING)
-                return routing.replace(status=RoutingStatus.NO_ROUTING, conflicts=(reason,))
-        return routing
+        if why:
+            trains = tuple(train for member in why.members for train in member.trains)
+            reason = why.members[0].replace(message=why.message, trains=trains)
+        elif all(attempts.unmatchable for attempts in self.tried):
+            start, kind = self.problem.scenario.start, ConflictKind.COMPOSITION
+            reason = Conflict(kind=kind, time=start, message=NO_MATCHING)
+        else:
+            return routing
+        status = RoutingStatus.NO_ROUTING
+        return routing.replace(status=status, explanation=why, conflicts=(reason,))
 
     def written(self, attempt: Attempt, solution: Solution, status: RoutingStatus) -> Routing:
         yard, scenario = self.problem.yard, self.problem.scenario

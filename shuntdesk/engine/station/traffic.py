@@ -21,7 +21,8 @@ class Passage:
             return f"the approach of arrival {self.arrival.label}"
         if self.departure:
             return f"the way out of departure {self.departure.label}"
-        return f"through train {self.legs[0].label}"
+        # The diagram shows a train that stops by its leg at the platform.
+        return f"through train {min(self.legs, key=lambda leg: len(leg.parts) > 1).label}"
 
 
 def passages(scenario: Scenario) -> list[Passage]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr, LinearExprT
 
@@ -108,7 +109,7 @@ class Variables:
             order = list(range(len(legs)))[:: -1 if backwards else 1]
             starts: list[LinearExprT] = [arrives - legs[-1].seconds if backwards else leaves]
             _keep_in(model, starts[0], option.windows[order[0]], chosen)
-            for known, n in zip(order, order[1:], strict=False):
+            for known, n in pairwise(order):
                 stop = min(known, n)
                 least, most = (legs[stop].seconds + seconds for seconds in option.stops[stop])
                 sign = -1 if backwards else 1

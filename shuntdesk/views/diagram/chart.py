@@ -168,8 +168,7 @@ class Chart:
         tracks.update(closure.part for closure in scenario.closures)
 
         def order(track: int) -> tuple[bool, bool, str, int]:
-            padded = re.sub(r"\d+", lambda digits: digits[0].zfill(12), part_name(yard, track))
-            return track in stops, track not in gates, padded.casefold(), track
+            return track in stops, track not in gates, by_name(part_name(yard, track)), track
 
         return sorted(tracks, key=order)
 
@@ -269,6 +268,11 @@ class Chart:
             if stay.start <= conflict.time <= stay.end and units.intersection(stay.units):
                 return bar.middle
         return 0.5
+
+
+def by_name(name: str) -> str:
+    """A key that puts track 9 before track 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name).casefold()
 
 
 def stack(stays: list[Stay]) -> tuple[dict[Stay, int], int]:

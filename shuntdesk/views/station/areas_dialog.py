@@ -20,6 +20,7 @@ from shuntdesk.engine.station.areas import area_faults, areas_of, derive_areas
 from shuntdesk.model.project import Project
 from shuntdesk.model.station import Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind
+from shuntdesk.views.diagram.chart import by_name
 from shuntdesk.views.widgets import button, column, label, row
 
 OBJECTIVES = {
@@ -77,7 +78,7 @@ class AreasDialog(QDialog):
         self.derived = derive_areas(project.yard, project.scenario)
         self.yards: list[YardArea] = []
         self._filling = False
-        parts = sorted(project.yard.parts, key=lambda part: (len(part.name), part.name))
+        parts = sorted(project.yard.parts, key=lambda part: by_name(part.name))
         tracks = [part for part in parts if part.kind is PartKind.TRACK]
         self.platforms = Ticks("Platforms", ((p.id, p.name) for p in tracks))
         self.tracks = Ticks("Tracks", ((p.id, p.name) for p in tracks if p.parking_allowed))

@@ -23,13 +23,17 @@ def _box(chart: Chart, frame: Frame, track: int | None, start: int, end: int) ->
 def paint_windows(
     painter: QPainter, chart: Chart, frame: Frame, alternatives: Iterable[Alternative]
 ) -> None:
-    """Hatched and underlined on the platform, so that colour is not the only sign."""
+    """Hatched and framed on the platform, so that colour is not the only sign."""
     good = theme.current().good
     spans = {(way.train.track, *window) for way in alternatives for window in way.windows}
     for track, start, end in sorted(spans):
         if box := _box(chart, frame, track, start, end):
+            box.setWidth(max(box.width(), 5))
+            painter.fillRect(box, theme.faded(theme.current().paper, 0.5))
             painter.fillRect(box, QBrush(theme.faded(good, 0.7), Qt.BrushStyle.BDiagPattern))
-            painter.fillRect(QRectF(box.left(), box.bottom() - 2, box.width(), 3), good)
+            painter.setPen(QPen(good, 2))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(box)
 
 
 def paint_clash(painter: QPainter, chart: Chart, frame: Frame, why: Explanation) -> None:
