@@ -125,8 +125,9 @@ class Planner:
         # CP-SAT lets go of the interpreter, so the search can go on while the bound is proved.
         with ThreadPoolExecutor(1) as pool:
             proof = pool.submit(lower_bound, self.work, self.roster, deadline)
-            while self.may_need_fewer and deadline.left and not proof.done():
-                one_fewer(deadline, BRIEFLY)
+            meanwhile = deadline.share(0.5)  # after which a slow proof has the machine to itself
+            while self.may_need_fewer and meanwhile.left and not proof.done():
+                one_fewer(meanwhile, BRIEFLY)
         self.bound = max(self.bound or 0, proof.result())
         self.offer(None)
         tried = False
