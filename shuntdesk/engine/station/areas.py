@@ -130,5 +130,6 @@ def _name(yard: Yard, tracks: list[int]) -> str:
     for track in tracks:
         name = yard.part[track].name or str(track)
         families.setdefault(tuple(re.split(r"\d+", name)[:1]), []).append(name)
-    names = sorted(max(families.values(), key=len), key=lambda name: (len(name), name))
+    most = max(families.values(), key=len)
+    names = sorted(most, key=lambda name: (len(name), name))
     return names[0] if len(names) == 1 else f"{names[0]}–{names[-1]}"

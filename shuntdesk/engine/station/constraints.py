@@ -6,16 +6,16 @@ tied to have already shaped the routes and their windows. Coupled units make one
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT, LiteralT
+from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LiteralT
 
 from shuntdesk.engine.station.areas import capacity
 from shuntdesk.engine.station.bookings import Span
 from shuntdesk.engine.station.case import Case, Link
 from shuntdesk.engine.station.journeys import Journey, horizon
 from shuntdesk.engine.station.pinning import NEAR_SECONDS
-from shuntdesk.engine.station.variables import Variables, Way
+from shuntdesk.engine.station.variables import Expression, Variables, Way
 
 
 class Use(NamedTuple):
@@ -178,7 +178,7 @@ class Constraints:
                 break
         return self._between(way.starts[n], way.starts[n + 1], way.chosen, (earliest, last))
 
-    def _between(self, start: LinearExprT, end: LinearExprT, made: IntVar, within: Span) -> Use:
+    def _between(self, start: Expression, end: Expression, made: IntVar, within: Span) -> Use:
         size = self.variables.seconds(within[1] - within[0])
         return Use(self.model.new_optional_interval_var(start, size, end, made, ""), within)
 
@@ -216,7 +216,7 @@ class Constraints:
                     same = into.get(yard, 0) == out_of.get(yard, 0)
                     self.model.add(same).only_enforce_if(self._kept(link))
 
-    def spare_time(self, link: Link) -> LinearExprT:
+    def spare_time(self, link: Link) -> Expression:
         """In the yard, beyond what the units need there."""
         before = self.travel[link.before]
         leaves = self.travel[link.after].leaves if link.after else self._horizon
@@ -282,7 +282,7 @@ class Constraints:
                     for kept in self._stays_kept(journey, unit):
                         self.model.add(kept).only_enforce_if(travel.made)
 
-    def _stays_kept(self, journey: Journey, unit: int) -> Iterator[LinearExprT]:
+    def _stays_kept(self, journey: Journey, unit: int) -> Iterator[Any]:
         travel, begins, ends = self.travel[journey], journey.begins, journey.ends
         for track, start, end in self.pinning.visits.get(unit, ()):
             if start is None or end is None:

@@ -78,7 +78,7 @@ def _sentence(trial: Trial, clash: Sequence[Member], names: list[str], minimal: 
 
 
 def _causes(trial: Trial, clash: Sequence[Member]) -> str:
-    """What the list of members does not say: a train with no route at all, or a tight turnaround."""
+    """What the list of members does not say: a train with no route, or a tight turnaround."""
     case, label = trial.case(set(clash)), trial.scenario.unit
     for journey in case.journeys:
         if not journey.routes and not journey.pinned:
@@ -91,9 +91,10 @@ def _causes(trial: Trial, clash: Sequence[Member]) -> str:
                 (case.timetable.yards[n].minimum_time for n in ends if n is not None), default=0
             )
             units = " + ".join(label[unit].label for unit in link.units)
+            noun = "train" if len(link.units) > 1 else "unit"
             if trains_of(link.after) and (need := link.work + least * link.turnaround):
                 causes.append(
-                    f"unit{'s' * (len(link.units) > 1)} {units} must be in a yard for {duration_text(need)} in between"
+                    f"{noun} {units} must be in a yard for {duration_text(need)} in between"
                 )
     return f" {_capital(_listed(causes))}." if causes else ""
 
@@ -114,9 +115,9 @@ def _scope(trial: Trial, book: RouteBook) -> str:
     )
     return (
         f"This was shown {matching}, within the routing model: trains go whole between platform "
-        f"and yard, by at most {book.limit} routes to each gateway with at most {MOST_STOPS} stops, "
-        f"within {duration_text(book.patience)}, and a platform takes one train at a time. It does "
-        "not prove that no plan exists."
+        f"and yard, by at most {book.limit} routes to each gateway with at most {MOST_STOPS} "
+        f"stops, within {duration_text(book.patience)}, and a platform takes one train at a time. "
+        "It does not prove that no plan exists."
     )
 
 
@@ -145,7 +146,8 @@ def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
             what = "departure" if go in scenario.departures else "standing train"
             yield Conflict(
                 kind=ConflictKind.DEPARTURE_DELAY, time=go.ready or go.time, end=go.time,
-                place=go.track, message=f"{what} {go.label} ({name(go.track)}, {clock_text(go.time)})",
+                place=go.track,
+                message=f"{what} {go.label} ({name(go.track)}, {clock_text(go.time)})",
             )  # fmt: skip
         elif kind is Kind.PASSAGE:
             passage = trial.passages[key]

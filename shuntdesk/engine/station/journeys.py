@@ -11,6 +11,9 @@ from shuntdesk.engine.station.routes import LONG_PATIENCE, Route, RouteBook, rev
 from shuntdesk.model.base import Side
 from shuntdesk.model.scenario import Arrival, Departure, Scenario
 
+# By this much a move or a reversal may overrun where trains may not park.
+GRACE = 60
+
 
 @dataclass(frozen=True)
 class Call:
@@ -121,6 +124,8 @@ def options(
         opens = max(opens, journey.ends.start - patience)
     else:
         opens, closes = journey.period or (opens, closes)
+    # Times pinned from a plan that rounds them up have the train drive and reverse slowly.
+    slow = GRACE * any(start is not None for start in journey.pinned.values())
     for route in journey.routes if routes is None else routes:
         legs = route.legs
         if not legs:
@@ -133,7 +138,10 @@ def options(
             if gap is None:
                 continue
             waits = parts[call.track].parking_allowed
-            first = (free, min(gap[1], within[1], closes if waits else free))
+            first = (
+                free,
+                min(gap[1], within[1], closes if waits else free + slow * (free > call.end)),
+            )
         if call := journey.ends:
             due = call.start - turning_time(journey, call, legs[-1].enter, leaving=False)
             due -= legs[-1].seconds
@@ -141,11 +149,13 @@ def options(
             if gap is None:
                 continue
             waits = parts[call.track].parking_allowed
-            last = (max(gap[0], within[0], opens if waits else due), due)
+            last = (max(gap[0], within[0], opens if waits else due - slow), due)
         stops = []
         for before, after in pairwise(legs):
             least = reversal if reverses(before, after) else 0
-            stops.append((least, FOREVER if parts[after.origin].parking_allowed else least))
+            stops.append(
+                (least, FOREVER if parts[after.origin].parking_allowed else least + 2 * slow)
+            )
         windows = bookings.windows(legs, stops, first, last)
         if all(windows):
             yield Option(route, windows, stops)

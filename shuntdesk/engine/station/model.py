@@ -61,7 +61,7 @@ class RoutingModel:
         self._dive(self.model.clone(), budget, self._wishes(budget, guide))
         if self.best.answer is Answer.UNKNOWN and work != 0:
             plain = self.model.clone()
-            plain.clear_objective()
+            plain.proto.clear_objective()
             self.best = replace(solve(plain, budget, Style.ANY, work), cost=math.inf)
         return self.best.answer
 

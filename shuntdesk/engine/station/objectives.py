@@ -1,13 +1,15 @@
 """What a routing is chosen for. Costs are in seconds of driving."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
-from ortools.sat.python.cp_model import CpModel, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from shuntdesk.engine.station.areas import capacity
 from shuntdesk.engine.station.constraints import Constraints
 from shuntdesk.engine.station.journeys import horizon
 from shuntdesk.engine.station.routes import STOP_SECONDS
+from shuntdesk.engine.station.variables import Expression
 from shuntdesk.model.station import Objective
 
 HOUR = 3600
@@ -27,7 +29,7 @@ class Objectives:
         self.travel, self.yards = constraints.travel, constraints.yards
         self.timetable = constraints.case.timetable
 
-    def cost(self, objective: Objective) -> LinearExprT:
+    def cost(self, objective: Objective) -> Expression:
         first = {
             Objective.NONE: lambda: 0,
             Objective.YARD_TIME: self.time_outside_the_yards,
@@ -37,19 +39,19 @@ class Objectives:
         }
         return first[objective]() + self.effort() + self.failures()
 
-    def failures(self) -> LinearExprT:
+    def failures(self) -> Expression:
         variables = self.constraints.variables
         failures = [*variables.skipped.values(), *variables.broken.values()]
         return FAILURE * LinearExpr.sum([*failures, *variables.skipped.values()])
 
-    def effort(self) -> LinearExprT:
+    def effort(self) -> Expression:
         variables = self.constraints.variables
         moves = [way.route.effort * way.chosen for _, way in variables.ways()]
         # A train that stays takes a platform from others, though it saves two moves.
         stays = [(t.held[1] - t.held[0]) // 4 * made for t, made in variables.turn.items()]
         return LinearExpr.sum(moves + stays)
 
-    def time_outside_the_yards(self) -> LinearExprT:
+    def time_outside_the_yards(self) -> Expression:
         """The less of it, the longer units are in the yards, however they are matched."""
         terms = []
         for journey, travel in self.travel.items():
@@ -61,7 +63,7 @@ class Objectives:
                 terms.append(len(journey.types) * (travel.arrives - travel.leaves))
         return SECOND_IN_THE_YARD * LinearExpr.sum(terms)
 
-    def imbalance(self) -> LinearExprT:
+    def imbalance(self) -> Expression:
         """Between the yards to which most and fewest arriving units go."""
         units = defaultdict(list)
         for journey, way in self.constraints.variables.ways():
@@ -70,7 +72,7 @@ class Objectives:
         counts = [LinearExpr.sum(terms) for terms in units.values()]
         return UNIT_OF_IMBALANCE * self._spread(counts, len(self.timetable.scenario.unit))
 
-    def hourly_imbalance(self) -> LinearExprT:
+    def hourly_imbalance(self) -> Expression:
         """Between the fullest and the emptiest yard, on each hour, by the timetable's times."""
         scenario, yard = self.timetable.scenario, self.timetable.book.yard
         rooms = {n: room for n, area in enumerate(self.yards) if (room := capacity(yard, area))}
@@ -84,7 +86,7 @@ class Objectives:
                 permille = round(1000 * journey.consist.length / rooms[n])
                 changes[n, -(-journey.time // HOUR)].append(sign * permille * ends[n])
                 most += permille
-        loads: dict[int, LinearExprT] = dict.fromkeys(rooms, 0)
+        loads: dict[int, Expression] = dict.fromkeys(rooms, 0)
         spreads = []
         for hour in range(scenario.start // HOUR, -(-horizon(scenario) // HOUR)):
             for n, before in loads.items():
@@ -93,7 +95,7 @@ class Objectives:
             spreads.append(self._spread(list(loads.values()), 2 * most))
         return PERMILLE_HOUR * LinearExpr.sum(spreads)
 
-    def missing_slack(self) -> LinearExprT:
+    def missing_slack(self) -> Expression:
         """Time to spare in the yard counts up to the cap, so that every unit gets some."""
         cap, terms = self.timetable.problem.rules.station.slack_cap, []
         for link in self.constraints.links:
@@ -103,7 +105,7 @@ class Objectives:
                 terms.append(len(link.units) * missing)
         return SECOND_IN_THE_YARD * LinearExpr.sum(terms)
 
-    def _spread(self, values: list[LinearExprT], most: int) -> LinearExprT:
+    def _spread(self, values: Sequence[Expression], most: int) -> Expression:
         if len(values) < 2:
             return 0
         spread = self.model.new_int_var(0, most, "")

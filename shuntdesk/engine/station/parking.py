@@ -21,8 +21,9 @@ class Parking:
         self.on = defaultdict[int, list[int]](list)
         self.next = defaultdict[int, list[Trip]](list)  # by unit, the trips that take it out
         for link in matching.links:
-            for unit in link.units if link.after in self.trips else ():
-                self.next[unit].append(self.trips[link.after])
+            if link.after and link.after in self.trips:
+                for unit in link.units:
+                    self.next[unit].append(self.trips[link.after])
         self.stops = {track for trip in self.trips.values() for track in trip.route.stops}
         self.tasks_at = defaultdict[int, set[str]](set)
         self.scarce = set[int]()

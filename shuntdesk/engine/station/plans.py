@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from shuntdesk.engine.station.case import Case, Matching, Solution
 from shuntdesk.engine.station.consist import towards
-from shuntdesk.engine.station.journeys import Journey, Trip, must_turn
+from shuntdesk.engine.station.journeys import GRACE, Trip, must_turn
 from shuntdesk.engine.station.outcome import Crossing
 from shuntdesk.engine.station.parking import Parking, standing
 from shuntdesk.engine.station.routes import reverses
@@ -92,19 +92,31 @@ class Planner:
         journey, legs = trip.journey, trip.route.legs
         if not legs:
             return
-        heads = self.heads(trip)
+        heads, parts, reversal = (
+            self.heads(trip),
+            self.timetable.book.yard.part,
+            journey.consist.reversal,
+        )
+        turns = [must_turn(journey.begins, legs[0].leave, leaving=True)]
+        turns += [reverses(before, after) for before, after in pairwise(legs)]
+        turns.append(must_turn(journey.ends, legs[-1].enter, leaving=False))
+        goes_on = [*trip.starts[1:], journey.ends.start if journey.ends else trip.arrives]
+        if turns[0] and journey.begins:
+            waits = parts[legs[0].origin].parking_allowed
+            start = trip.starts[0] - reversal if waits else journey.begins.end
+            yield _reversal(start, trip.starts[0], heads[0][::-1], legs[0].origin)
         for n, (leg, start) in enumerate(zip(legs, trip.starts, strict=True)):
-            turns = reverses(legs[n - 1], leg) if n else must_turn(journey.begins, leg.leave, True)
-            if turns:
-                yield _reversal(
-                    journey, start - journey.consist.reversal, heads[n][::-1], leg.origin
-                )
+            end, waits = start + leg.seconds, parts[leg.destination].parking_allowed
+            if not waits:  # so any time to spare goes into the reversal, and then into the move
+                end = max(end, goes_on[n] - (reversal + GRACE) * turns[n + 1])
             yield Action(
-                kind=ActionKind.MOVE, start=start, end=start + leg.seconds, units=heads[n],
-                track=leg.origin, path=leg.path[1:],
+                kind=ActionKind.MOVE, start=start, end=end, units=heads[n], track=leg.origin,
+                path=leg.path[1:],
             )  # fmt: skip
-        if must_turn(journey.ends, legs[-1].enter, leaving=False):
-            yield _reversal(journey, trip.arrives, heads[-1], legs[-1].destination)
+            if turns[n + 1]:
+                yield _reversal(
+                    end, end + reversal if waits else goes_on[n], heads[n], leg.destination
+                )
 
     def crossings(self) -> Iterator[Crossing]:
         """For the arrivals and departures that drive whole between a platform and a yard."""
@@ -145,6 +157,5 @@ def _at(
     return Action(kind=kind, start=time, end=time, units=units, track=track, gate=gate)
 
 
-def _reversal(journey: Journey, start: int, units: tuple[int, ...], track: int) -> Action:
-    end = start + journey.consist.reversal
+def _reversal(start: int, end: int, units: tuple[int, ...], track: int) -> Action:
     return Action(kind=ActionKind.REVERSE, start=start, end=end, units=units, track=track)

@@ -7,19 +7,19 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ortools.sat.python.cp_model import CpModel, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from shuntdesk.engine.station.areas import capacity
 from shuntdesk.engine.station.consist import work
 from shuntdesk.engine.station.constraints import Constraints
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.routes import STOP_SECONDS
-from shuntdesk.engine.station.variables import Travel
+from shuntdesk.engine.station.variables import Expression, Travel
 
 TRANSFER = 40 * STOP_SECONDS
 SHORTAGE = 10 * TRANSFER
 
-Change = tuple[int, int, LinearExprT]  # when, a turn within the second, and by how much
+Change = tuple[int, int, Expression]  # when, a turn within the second, and by how much
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Stock:
         self.scenario, self.yards = self.timetable.scenario, constraints.yards
         self.travels = list(constraints.travel.values())
 
-    def cost(self) -> LinearExprT:
+    def cost(self) -> Expression:
         return (
             self.departures_find_their_units()
             + self.named_units_are_in_the_right_yard()
@@ -44,7 +44,7 @@ class Stock:
             + self.failed_yards_are_avoided()
         )
 
-    def departures_find_their_units(self) -> LinearExprT:
+    def departures_find_their_units(self) -> Expression:
         """What a yard lacks must come from another; what all lack, from a turn."""
         changes = defaultdict[str, defaultdict[int, list[Change]]](lambda: defaultdict(list))
         for travel in self.travels:
@@ -75,7 +75,7 @@ class Stock:
             return travel.journey.time + self.yards[yard].minimum_time + self.margin
         return max(way.bounds(0)[1] for way in ways)
 
-    def _deficit(self, events: list[Change], most: int | None = None) -> LinearExprT:
+    def _deficit(self, events: list[Change], most: int | None = None) -> Expression:
         """How far the running sum falls below nothing."""
         events = sorted(events, key=lambda event: event[:2])
         deficit = self.model.new_int_var(0, len(self.scenario.unit) if most is None else most, "")
@@ -84,7 +84,7 @@ class Stock:
                 self.model.add(LinearExpr.sum([e[2] for e in events[: n + 1]]) + deficit >= 0)
         return deficit
 
-    def failed_yards_are_avoided(self) -> LinearExprT:
+    def failed_yards_are_avoided(self) -> Expression:
         terms = [
             TRANSFER // 3 * self.failed.get((travel.journey, yard), 0) * there
             for travel in self.travels
@@ -92,12 +92,13 @@ class Stock:
         ]
         return LinearExpr.sum(terms)
 
-    def named_units_are_in_the_right_yard(self) -> LinearExprT:
+    def named_units_are_in_the_right_yard(self) -> Expression:
         going = {t.journey.target.id: t for t in self.travels[::-1] if t.journey.target}
         terms = []
         for travel in self.travels:
             for unit in travel.journey.units if travel.to_yard else ():
-                other = going.get(self.timetable.pinning.train_of.get(unit))
+                train = self.timetable.pinning.train_of.get(unit)
+                other = None if train is None else going.get(train)
                 if other and other.from_yard:
                     apart = self.model.new_bool_var("")
                     for yard, there in travel.to_yard.items():
@@ -105,7 +106,7 @@ class Stock:
                     terms.append(TRANSFER * apart)
         return LinearExpr.sum(terms)
 
-    def yards_are_not_overfilled(self) -> LinearExprT:
+    def yards_are_not_overfilled(self) -> Expression:
         """By the timetable's times and in whole metres, which errs on the safe side."""
         terms, total = [], sum(t.journey.consist.length for t in self.travels) // 1000 + 1
         for yard, area in enumerate(self.yards):

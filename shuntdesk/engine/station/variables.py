@@ -5,25 +5,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
 from shuntdesk.engine.station.bookings import FOREVER, Span, Spans, merged
 from shuntdesk.engine.station.case import Case, Link
 from shuntdesk.engine.station.journeys import Journey, Option, horizon, options
 from shuntdesk.engine.station.routes import Route
 
+Expression = LinearExpr | int
+
 
 @dataclass(eq=False)
 class Way:
     option: Option
     chosen: IntVar
-    starts: list[LinearExprT]  # each of one variable at most, as intervals need them
+    starts: list[Expression]  # each of one variable at most, as intervals need them
 
     @property
     def route(self) -> Route:
         return self.option.route
 
-    def end(self, leg: int) -> LinearExprT:
+    def end(self, leg: int) -> Expression:
         return self.starts[leg] + self.route.legs[leg].seconds
 
     def bounds(self, leg: int) -> Span:
@@ -38,8 +40,8 @@ class Travel:
     journey: Journey
     made: IntVar
     ways: list[Way]
-    leaves: LinearExprT
-    arrives: LinearExprT
+    leaves: Expression
+    arrives: Expression
     leaves_within: Span
     arrives_within: Span
     times: list[IntVar] = field(default_factory=list)  # in the order to decide them in
@@ -107,7 +109,7 @@ class Variables:
         for option in found:
             chosen, legs = model.new_bool_var(""), option.route.legs
             order = list(range(len(legs)))[:: -1 if backwards else 1]
-            starts: list[LinearExprT] = [arrives - legs[-1].seconds if backwards else leaves]
+            starts: list[Expression] = [arrives - legs[-1].seconds if backwards else leaves]
             _keep_in(model, starts[0], option.windows[order[0]], chosen)
             for known, n in pairwise(order):
                 stop = min(known, n)
@@ -150,5 +152,5 @@ def _domain(spans: Spans) -> Domain:
     return Domain.from_flat_intervals([bound for span in spans for bound in span])
 
 
-def _keep_in(model: CpModel, time: LinearExprT, spans: Spans, chosen: IntVar) -> None:
+def _keep_in(model: CpModel, time: Expression, spans: Spans, chosen: IntVar) -> None:
     model.add_linear_expression_in_domain(time, _domain(spans)).only_enforce_if(chosen)
