@@ -1,4 +1,4 @@
-"""What pyproject.toml cannot say: the compiled parts, and `resources/` inside the package."""
+"""What pyproject.toml cannot say: the compiled parts, and what ships inside the package."""
 
 import sys
 from pathlib import Path
@@ -21,8 +21,16 @@ sampling = Extension(
 )
 
 setup(
-    packages=[*find_packages(include=["shuntdesk*"]), "shuntdesk.resources"],
-    package_dir={"shuntdesk": "shuntdesk", "shuntdesk.resources": "resources"},
-    package_data={"shuntdesk": ["py.typed"], "shuntdesk.resources": ["**/*"]},
+    packages=[*find_packages(include=["shuntdesk*"]), "shuntdesk.resources", "shuntdesk.manual"],
+    package_dir={
+        "shuntdesk": "shuntdesk",
+        "shuntdesk.resources": "resources",
+        "shuntdesk.manual": "docs",
+    },
+    package_data={
+        "shuntdesk": ["py.typed"],
+        "shuntdesk.resources": ["**/*"],
+        "shuntdesk.manual": ["*.md", "*.png", "*.svg"],
+    },
     ext_modules=cythonize([kernel, sampling], build_dir="build/cython"),
 )
