@@ -4,7 +4,8 @@ import pytest
 
 from shuntdesk.engine.circulation.overnight import overnight_scenario
 from shuntdesk.engine.circulation.replay import replay
-from shuntdesk.engine.circulation.solve import schedule_units
+from shuntdesk.engine.circulation.solve import SMALL, schedule_units
+from shuntdesk.formats.network.source import example_network
 from shuntdesk.model.circulation import BlockageKind as Kind
 from shuntdesk.model.circulation import Circulation, UnitRules, UnitStatus
 from shuntdesk.model.yard import Part, Yard
@@ -135,3 +136,15 @@ def test_a_night_keeps_its_compositions_and_makes_up_the_balance():
     assert [night.unit_type[t.units[0].type].length for t in night.standing_at_start] == [50]
     other, _ = overnight_scenario(job.network, schedule, "Q", yard, 7, 8)
     assert [train.any_track for train in other.standing_at_end] == [True]
+
+
+def test_a_large_network_is_rounded_from_its_relaxation():
+    # Enough types make it large. With only the roomiest, of which there are two, it cannot be run.
+    network = example_network()
+    spares = [network.fleet[0].replace(name=f"S{n}", seats=100 + n) for n in range(4)]
+    fleet = [s.replace(available=2) if s.name == "Heron 4" else s for s in network.fleet]
+    job = Circulation(network=network.replace(fleet=[*fleet, *spares]), time_limit=120)
+    assert len(network.trips) * len(job.network.fleet) > SMALL
+    result = schedule_units(job)
+    assert result.status is UnitStatus.WORKABLE
+    assert len(result.schedule.units) == result.bound

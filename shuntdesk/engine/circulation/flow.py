@@ -43,7 +43,14 @@ class FlowModel:
         self._trips = {trip.name: self._formation(trip) for trip in self.network.trips}
         self._arcs = {arc: self._counts(self._types_on(arc)) for arc in graph.arcs}
         types = [stock.name for stock in self.network.fleet if stock.available]
-        self._runs = {run: self._counts(types) for run in graph.runs}
+        served = defaultdict(set)
+        for trip in self.network.trips:
+            for station in (trip.origin, trip.destination):
+                served[station].update(self._trips[trip.name])
+        self._runs = {
+            run: self._counts(sorted(served[run.origin] & served[run.destination]))
+            for run in graph.runs
+        }
         self._starts = {
             station: {name: self._lp.whole(self.network.stock[name].available) for name in types}
             for station in self.network.station
@@ -67,17 +74,17 @@ class FlowModel:
         self._lp.aim(self._all_starts)
         return self._lp.relax(budget)
 
-    def rounded(self, units: int, budget: Budget) -> Flows | None:
+    def rounded(self, units: int, budget: Budget, *, hasty: bool) -> Flows | None:
         """Formations for about so many units and little distance, rounded from the relaxation."""
         counts = (*self._trips.values(), *self._runs.values(), *self._starts.values())
         variables = [n for each in counts for n in each.values()]
         self._most_units.SetUb(units)
         self._lp.aim(self._distance())
         with self._lp.fixing([], variables):
-            if not self._lp.dive(variables, self._most_units, budget.share(0.8)):
+            if not self._lp.dive(variables, self._most_units, budget.share(0.8), hasty):
                 return None
             known = self._flows()  # its arcs may still be fractions
-        return self.fewest_couplings(known, budget.share(0.4))
+        return self.fewest_couplings(known, budget.share(0.6))
 
     def fewest_units(self, budget: Budget) -> tuple[Outcome, Flows | None]:
         self._most_units.SetUb(math.inf)

@@ -145,7 +145,16 @@ class Graph:
                 (other, int(minutes_to[other]), nx.path_weight(lines, paths[other], "km"))
                 for other in (near | set(lines[station])) - {station}
             ]
-        for trip in self.network.trips:
+        needs = defaultdict(list)
+        for trip in sorted(self.network.trips, key=self.from_stock):
+            needs[trip.origin].append(self.from_stock(trip))
+        # Of the runs that are in time for the same trips, the last can take all their units.
+        last = {}
+        for trip in sorted(self.network.trips, key=self.in_stock):
             if (start := self.in_stock(trip)) != NEVER:
                 for other, minutes, km in reach[trip.destination]:
-                    yield Run(trip.destination, other, start, start + minutes, km)
+                    missed = bisect_left(needs[other], start + minutes)
+                    if missed < len(needs[other]) or self.work.rules.balance:
+                        run = Run(trip.destination, other, start, start + minutes, km)
+                        last[trip.destination, other, missed] = run
+        yield from last.values()

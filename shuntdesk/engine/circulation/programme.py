@@ -124,9 +124,10 @@ class Programme:
         self._read(self._solver)
         return Outcome(found=True, bound=self._solver.Objective().Value())
 
-    def dive(self, variables: Sequence[Any], limit: Any, budget: Budget) -> bool:
+    def dive(self, variables: Sequence[Any], limit: Any, budget: Budget, hasty: bool) -> bool:
         """Rounds the variables a few at a time, by their bounds, until all are whole.
-        Where neither way of rounding one will do, the row `limit` gives way by one."""
+        Where neither way of rounding one will do, the row `limit` gives way by one.
+        A `hasty` dive keeps whatever is whole: much quicker among equal choices, but it can jam."""
         if not self.relax(budget).found:
             return False
         indices, share = [variable.index() for variable in variables], 0.1
@@ -135,6 +136,9 @@ class Programme:
             split = [(v, x) for v, x in zip(variables, values, strict=True) if _is_split(x)]
             if not split:
                 return True
+            for variable, value in zip(variables, values, strict=True):
+                if hasty and value > 0.5 and not _is_split(value):
+                    variable.SetLb(round(value))
             split.sort(key=lambda entry: -(entry[1] % 1))
             batch = [entry for entry in split[: int(share * len(split))] if entry[1] % 1 > 0.51]
             batch = batch or split[:1]
@@ -165,7 +169,7 @@ class Programme:
             raise RuntimeError(fault)
         settings = self._api.MPSolverParameters()
         settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, gap)
-        solver.SetSolverSpecificParametersAsString(_SCIP)
+        solver.SetSolverSpecificParametersAsString(_SCIP + _GOOD_ENOUGH * (gap > 0))
         solver.SetTimeLimit(_milliseconds(budget))
         with budget.watching(solver.InterruptSolve):
             status = solver.Solve(settings)
@@ -199,3 +203,4 @@ propagating/probing/maxprerounds = 0
 presolving/maxrestarts = 0
 separating/maxroundsroot = 3
 """
+_GOOD_ENOUGH = "limits/stallnodes = 30\n"

@@ -128,21 +128,21 @@ class _Loop:
         )
 
     def _narrowest(self, graph: Graph) -> tuple[Graph, FlowModel]:
-        """The model with the fewest types that needs no more units than the whole fleet."""
-        whole, target = None, self._bound or 0
+        """Takes in more types for as long as they save units."""
+        best, least = None, math.inf
         for network in () if self._small else narrower_fleets(graph.network):
             if not self._budget.seconds:
                 break
             narrow = Graph(self._work.replace(network=network), graph.patience)
             model = FlowModel(narrow)
-            if not (outcome := model.bound(self._budget)).found:
-                continue
-            if _whole(outcome) > target and whole is None:
-                whole = FlowModel(graph)
-                target = max(target, _whole(whole.bound(self._budget.share(0.3))))
-            if _whole(outcome) <= target:
-                return narrow, model
-        return graph, whole or FlowModel(graph)
+            outcome = model.bound(self._budget.share(0.2))
+            if best and (not outcome.found or _whole(outcome) >= least):
+                return best
+            if outcome.found:
+                best, least = (narrow, model), _whole(outcome)
+                if least <= (self._bound or 0):
+                    return best
+        return graph, FlowModel(graph)
 
     def _attempt(self, graph: Graph, model: FlowModel) -> _Attempt:
         attempt, stations = _Attempt(), Stations(graph)
@@ -166,8 +166,15 @@ class _Loop:
         self._say("Seeking the fewest units")
         if not (relaxed := model.bound(self._budget)).found:
             return None
-        if not self._small and (rounded := model.rounded(_whole(relaxed), self._budget.share(0.8))):
-            return rounded
+        least, found = _whole(relaxed), []
+        for hasty in () if self._small else (True, False):
+            share = self._budget.share(0.3 if found else 0.9)
+            if rounded := model.rounded(least, share, hasty=hasty):
+                found.append(rounded)
+                if rounded.units == least:
+                    break
+        if found:
+            return min(found, key=lambda flows: flows.units)
         _, flows = model.fewest_units(self._budget.share(0.6))
         if flows is None:
             return None
