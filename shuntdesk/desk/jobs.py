@@ -32,7 +32,7 @@ def _problem(project: Project, pins: tuple[Pin, ...], start: Plan | None) -> Pro
 
 @dataclass(frozen=True)
 class Optimise:
-    """A plan from nothing. The working plan only says what its KeepPins keep, and what is history."""
+    """A plan from nothing. The working plan only says what is kept, and what is history."""
 
     project: Project
 
@@ -70,11 +70,12 @@ class Reoptimise:
         from shuntdesk.engine.solve import solve
 
         # The planner is waiting: once the repair is found, spend as long again on making it small.
+        # A plan that is under way gets the search's own, longer look.
         timers: list[threading.Timer] = []
 
         def watch(progress: Progress) -> None:
             report(progress)
-            if not progress.conflicts and not timers:
+            if not progress.conflicts and not timers and self.project.now is None:
                 timers.append(threading.Timer(max(_LEAST_POLISH, progress.seconds), stop.set))
                 timers[0].start()
 

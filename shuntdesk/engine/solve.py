@@ -9,6 +9,7 @@ from shuntdesk.engine.pins import clashes, expand
 from shuntdesk.engine.proofs import why_unsolvable
 from shuntdesk.engine.ranking import Judged, best_of
 from shuntdesk.engine.refusals import why_impossible
+from shuntdesk.engine.replanning.remainder import Remainder
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.search.first_steps import NoMatchingError
 from shuntdesk.engine.search.run import Search
@@ -22,6 +23,10 @@ from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 NO_MATCHING = (
     "The units cannot be shared out: with the pins and the units that the timetable names, some "
     "train has none left that it may take. Unpin a matching, or a late move."
+)
+NO_MATCHING_NOW = (
+    "The units that have not left cannot be shared out among the trains that are still to leave. "
+    "Shorten or cancel a departure, or unpin a matching."
 )
 # Between through trains, a CP routing pays if a trial this long leaves more faults than this.
 TRIAL_ITERATIONS, TRIAL_FAULTS = 25_000, 25
@@ -52,8 +57,9 @@ def solve(
     except _ProvedError as proved:
         result = _impossible(proved.reasons)
     except NoMatchingError:
+        why = NO_MATCHING if problem.now is None else NO_MATCHING_NOW
         kind, when = ConflictKind.COMPOSITION, problem.scenario.start
-        result = _impossible([Conflict(kind=kind, time=when, message=NO_MATCHING)])
+        result = _impossible([Conflict(kind=kind, time=when, message=why)])
     return result.replace(seconds=time.monotonic() - began)
 
 
@@ -66,11 +72,16 @@ class _Solving:
         progress: Callable[[Progress], None] | None,
         stop: threading.Event | None,
     ) -> None:
+        if problem.now is not None and problem.now <= problem.scenario.start:
+            problem = problem.replace(now=None)
+        elif problem.now is not None:
+            problem = problem.replace(start=problem.start or Plan())
         start = problem.start and make_explicit(problem.yard, problem.scenario, problem.start)
         self.problem, self.limits, self.began = problem.replace(start=start), limits, began
         self.progress, self.stop = progress or (lambda _: None), stop or threading.Event()
         self.pins: Sequence[PlainPin] = ()
         self.searches: list[Search] = []
+        self.remainder: Remainder | None = None
         self.proof_due = limits.seconds is not None and limits.seconds >= SHORTEST_FOR_PROOF
 
     def result(self) -> Result:
@@ -85,10 +96,12 @@ class _Solving:
             self.search()
         for search in self.searches:
             for plan in search.plans():
-                judged.append(self.judge(plan))
+                judged.append(
+                    self.judge(self.remainder.completed(plan) if self.remainder else plan)
+                )
                 if not judged[-1].conflicts:
                     break
-        plan, conflicts = best_of(judged, problem)
+        plan, conflicts = best_of(_safest(judged, problem), problem)
         found = self.searches[-1].first_feasible_seconds if self.searches else None
         return Result(
             status=Status.CONFLICTS if conflicts else Status.CONFLICT_FREE,
@@ -137,7 +150,11 @@ class _Solving:
     def run(self, problem: Problem, limits: Limits) -> Search:
         start = problem.start
         matches = check(problem.yard, problem.scenario, start).matches if start else ()
-        search = Search(problem, self.pins, matches)
+        if problem.now is None:
+            search = Search(problem, self.pins, matches)
+        else:
+            rest = self.remainder = Remainder(problem, problem.now, self.pins, matches)
+            search = Search(rest.problem, rest.pins, rest.matches, rest.situation)
         self.searches.append(search)
         search.run(limits, self.began, self.watch, self.stop)
         return search
@@ -150,6 +167,19 @@ class _Solving:
             self.proof_due, seconds = False, min(limit - progress.seconds, PROOF_SECONDS)
             if seconds > 0 and (reasons := why_unsolvable(self.problem, seconds, self.stop)):
                 raise _ProvedError(reasons)
+
+
+def _safest(judged: list[Judged], problem: Problem) -> list[Judged]:
+    """The search only predicts the risk, so a simulation decides between its plan and others."""
+    sound = [each for each in judged if not each.conflicts]
+    if problem.robust is None or len(sound) < 2:
+        return judged
+    from shuntdesk.engine.robustness.derive import partial_order
+    from shuntdesk.engine.robustness.simulation import simulate
+
+    orders = (partial_order(problem.yard, problem.scenario, e.plan, problem.rules) for e in sound)
+    risks = [simulate(order, problem.robust).delay_probability for order in orders]
+    return [each for each, risk in zip(sound, risks, strict=True) if risk == min(risks)]
 
 
 def _impossible(reasons: Sequence[Conflict]) -> Result:

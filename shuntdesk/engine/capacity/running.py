@@ -55,7 +55,7 @@ def check_study(study: Study) -> None:
 @contextmanager
 def _cores(study: Study, threads: int | None) -> Iterator[Submit]:
     """Threads will do, since the search does not hold the interpreter's lock."""
-    from shuntdesk.engine.search.run import _cores as cores
+    from shuntdesk.engine.search.run import cores
 
     pool, over = ThreadPoolExecutor(threads or cores(), "night"), threading.Event()
     try:

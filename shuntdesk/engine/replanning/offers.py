@@ -38,6 +38,21 @@ class Dispatcher:
         self.network, self.words = Network(yard, self.platforms), Words(yard, scenario)
         members = train.units if isinstance(train, Arrival) else train.slots
         self.types: list[UnitType] = [scenario.unit_type[each.type] for each in members]
+        for other in (*scenario.arrivals, *scenario.departures):
+            if other != train:
+                self._book_forced_move(other)
+
+    def _book_forced_move(self, train: Train) -> None:
+        """Where it may not park, a train moves at once, over the parts that all its ways share."""
+        part = self.yard.part.get(train.track)
+        if part and not part.parking_allowed and (legs := self.network.legs_from(train.track)):
+            shared = set.intersection(*(set(leg.path[1:]) for leg in legs))
+            seconds, (start, end) = min(leg.seconds for leg in legs), dwell(train)
+            if isinstance(train, Arrival):
+                self.bookings.hold(shared, end, end + seconds, f"arrival {train.label}")
+            else:
+                held = {train.track, *shared}
+                self.bookings.hold(held, start - seconds, start, f"departure {train.label}")
 
     def why_not(self, seconds: int, track: int | None = None) -> str:
         """Why it cannot run that much later; empty if it can."""

@@ -1,7 +1,7 @@
 """What has happened by a given time, and putting a plan for the rest behind it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from shuntdesk.engine.rules.order import PASSIVE, playing_order
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -37,11 +37,11 @@ def divided(scenario: Scenario, plan: Plan, now: int) -> tuple[list[Action], lis
     past = list(map(_arrival, coming.values()))
     for index, action in enumerate(actions):
         lost = min([now, *(astray.get(unit, now) for unit in action.units)])
-        if action.kind in PASSIVE and action.start >= lost:
+        waits_on = action.kind is ActionKind.WAIT and action.end >= lost
+        if waits_on or (action.kind in PASSIVE and action.start >= lost):
             dropped.add(index)
         elif index not in dropped:
-            waits_on = action.kind is ActionKind.WAIT and action.end > now
-            past.append(action.replace(end=now) if waits_on else action)
+            past.append(action)
     return sorted(past, key=lambda action: action.start), [actions[n] for n in sorted(dropped)]
 
 
@@ -56,24 +56,17 @@ def _arrival(train: Arrival) -> Action:
     )  # fmt: skip
 
 
-def joined(past: Sequence[Action], rest: Plan, standing: frozenset[int]) -> Plan:
-    """`rest` has all trains stand in at its start; only the `standing` units really did."""
+def joined(past: Sequence[Action], rest: Sequence[Action], start: int) -> Plan:
+    """With waits in all the gaps. `start` is the period's."""
     actions = list(past)
-    latest = {unit: index for index, action in enumerate(past) for unit in action.units}
-    for action in _without_stand_ins(rest, standing.difference(latest)):
-        before = [latest.pop(unit) for unit in action.units if unit in latest]
-        if before and action.kind is ActionKind.WAIT:
-            last = actions[before[0]]
-            if last.kind is ActionKind.WAIT and set(last.units) == set(action.units):
-                actions[before[0]] = last.replace(end=action.end)
-                continue
-            start = max(actions[index].end for index in before)
-            if start >= action.end:
-                continue
-            action = action.replace(start=max(start, action.start))
+    idle = {unit: action.end for action in past for unit in action.units}
+    for action in rest:
+        since = max(idle.get(unit, start) for unit in action.units)
+        if since < action.start and action.kind is not ActionKind.ARRIVE:
+            kind, units, track = ActionKind.WAIT, action.units, action.track
+            actions.append(
+                Action(kind=kind, start=since, end=action.start, units=units, track=track)
+            )
+        idle.update(dict.fromkeys(action.units, action.end))
         actions.append(action)
-    return Plan(actions=tuple(actions))
-
-
-def _without_stand_ins(plan: Plan, but: frozenset[int]) -> Iterator[Action]:
-    return (a for a in plan.actions if a.kind is not ActionKind.STAND_IN or but & set(a.units))
+    return Plan(actions=tuple(sorted(actions, key=lambda action: action.start)))

@@ -3,11 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.replanning.past import divided, joined
+from shuntdesk.engine.replanning.restoring import restored
+from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.pinned import Whereabouts, units_of
 from shuntdesk.engine.rules.replay import replay
 from shuntdesk.model.pins import MatchingPin, PlainPin, ServicePin, StaffPin, TrackPin
-from shuntdesk.model.plan import Action, Plan
+from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Worker
 from shuntdesk.model.situation import Situation
@@ -23,7 +26,9 @@ class Remainder:
         whole, self.now = problem.scenario, now
         self.past, rest = divided(whole, problem.start or Plan(), now)
         self._history = replay(problem.yard, whole, Plan(actions=tuple(self.past)), problem.rules)
-        self.situation = Situation()
+        self.situation, rules = Situation(), problem.rules
+        # What ended before this no longer matters.
+        self._over = now - max([rules.headway, *dict(rules.part_headways).values()])
         scenario = self._scenario(whole)
         self._note_what_is_under_way()
         start = problem.start and Plan(actions=tuple(rest))
@@ -33,11 +38,18 @@ class Remainder:
         self.matches = tuple(match for match in matches if match.train in trains)
 
     def completed(self, rest: Plan) -> Plan:
-        standing = self._history.scenario.standing_at_start
-        return joined(self.past, rest, frozenset(u.id for train in standing for u in train.units))
+        """A plan for the remainder, with history before it."""
+        yard, scenario, rules = self._history.yard, self._history.scenario, self._history.rules
+        old = self.problem.start.actions if self.problem.start else ()
+        work = [a for a in rest.actions if a.kind not in (ActionKind.WAIT, ActionKind.STAND_IN)]
+        ways = restored(work, [action for action in old if action.start >= self.now]), work
+        plan, bare = (joined(self.past, way, scenario.start) for way in ways)
+        faults = len(check(yard, scenario, plan, rules).conflicts) if plan != bare else 0
+        worse = faults and faults > len(check(yard, scenario, bare, rules).conflicts)
+        return make_explicit(yard, scenario, bare if worse else plan)
 
     def _scenario(self, whole: Scenario) -> Scenario:
-        history, now, rules = self._history, self.now, self._history.rules
+        history, now, over = self._history, self.now, self._over
         arrivals = [train for train in whole.arrivals if train.time >= now]
         first_id = max([0, *(train.id for train in whole.incoming)]) + 1
         standing = []
@@ -58,7 +70,6 @@ class Remainder:
             return train.replace(slots=slots, ready=ready, time=max(train.time, now))
 
         gone = {going.departure.id for going in history.goings if going.departure}
-        over = now - max([rules.headway, *dict(rules.part_headways).values()])
         return whole.replace(
             start=now,
             end=max(whole.end, now),
@@ -92,7 +103,7 @@ class Remainder:
     def _note_what_is_under_way(self) -> None:
         history, situation = self._history, self.situation
         here = {unit for visit in history.remaining for unit in visit.units}
-        for drive in history.drives:
+        for drive in (each for each in history.drives if each.step.action.end > self._over):
             path, unit = drive.course.path, min(drive.units, key=lambda id: id not in here)
             for part in drive.course.locks:
                 lock = history.frees(path, drive.step.action.end, part), unit

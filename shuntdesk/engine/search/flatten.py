@@ -8,12 +8,14 @@ from shuntdesk.engine.search.choices import Choices
 from shuntdesk.engine.search.leg_table import LegTable
 from shuntdesk.engine.search.roster import Roster
 from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, NONE, lasting
+from shuntdesk.engine.search.takeover import under_way
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
+from shuntdesk.model.situation import Situation
 
 # The kernel adds lengths in 32 bits, and holds a set of tasks in 64.
 LONGEST_LENGTH = 1_000_000_000
@@ -25,7 +27,10 @@ Record = dict[str, int]
 class Flat:
     """The fields that `kernel.tables.Tables` copies, and the ids behind their indices."""
 
-    def __init__(self, problem: Problem, pins: Sequence[PlainPin]) -> None:
+    def __init__(
+        self, problem: Problem, pins: Sequence[PlainPin], situation: Situation | None = None
+    ) -> None:
+        self.situation = situation = situation or Situation()
         self.yard, self.scenario, self.rules = problem.yard, problem.scenario, problem.rules
         self.start, scenario = problem.start or Plan(), self.scenario
         standing = sorted(scenario.standing_at_start, key=lambda train: train.standing_index or 0)
@@ -55,7 +60,9 @@ class Flat:
         self.track_ids = list(dict.fromkeys([*self.network.stops, *sorted(timetabled)]))
         self.track_index = _indexed(self.track_ids)
 
-        legs = LegTable(self.network, self.track_index, self.rules, self.calendars, given)
+        legs = LegTable(
+            self.network, self.track_index, self.rules, self.calendars, given, situation.locks
+        )
         self.leg_list, self.leg_index, self.legs = legs.legs, legs.index, legs.records
         self.first_leg, self.headways, self.releases = legs.first, legs.headways, legs.releases
         self.lists = list(legs.locks)
@@ -65,6 +72,7 @@ class Flat:
         self._flatten_units(pins)
         self._flatten_trains(pins)
         self.choices = Choices(self.unit_ids, len(self.incoming), self.outgoing, pins)
+        self.facts = under_way(self, situation, legs.lock_index)
 
     def time(self, seconds: int) -> int:
         return min(max(seconds - self.zero, -LONGEST_TIME), 2 * LONGEST_TIME)
@@ -206,6 +214,8 @@ class Flat:
         side, time, ready = 0, self.time(train.time), self.time(train.ready)
         if gate is None:
             time = ready = self.time(self.scenario.start if comes else self.scenario.end)
+            if comes and train.id in self.situation.trains:
+                ready = self.time(self.situation.trains[train.id][0])
         else:
             side = int(self.network.side_towards(train.track, gate) == "B")
             ready = max(ready, time) if comes else min(ready, time)

@@ -1,7 +1,7 @@
 """The legs in the kernel's terms, with the locks that each takes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from itertools import accumulate
 
 from shuntdesk.engine.routes import Leg, Network
@@ -12,7 +12,10 @@ from shuntdesk.model.problem import Rules
 
 
 class LegTable:
-    """`given` adds the paths that pins or a plan name, however poor they are."""
+    """`given` adds the paths that pins or a plan name, however poor they are.
+
+    Parts that are `held` at the start have locks of their own.
+    """
 
     def __init__(
         self,
@@ -21,6 +24,7 @@ class LegTable:
         rules: Rules,
         calendars: Calendars,
         given: Iterable[tuple[int, ...]],
+        held: Container[int] = (),
     ) -> None:
         self.network, self.tracks, self.rules = network, tracks, rules
         found = [leg for track in tracks for leg in network.legs_from(track)]
@@ -32,7 +36,8 @@ class LegTable:
 
         own = dict(rules.part_headways)
         gap = {part: min(own.get(part, rules.headway), LONGEST_TIME) for part in network.yard.part}
-        lock_index = {part: index for index, part in enumerate(self._lock_parts(gap))}
+        lock_index = {part: index for index, part in enumerate(self._lock_parts(gap, held))}
+        self.lock_index = lock_index
         self.headways = [gap[part] for part in lock_index]
         self.locks: list[int] = []
         self.releases: list[int] = []
@@ -72,7 +77,7 @@ class LegTable:
                 seconds += self.network.passing_time(part)
         return early
 
-    def _lock_parts(self, gap: Mapping[int, int]) -> list[int]:
+    def _lock_parts(self, gap: Mapping[int, int], held: Container[int]) -> list[int]:
         """Every track is a lock. Another part needs none if some lock is on all its legs too."""
         users = defaultdict[int, int](int)
         for index, leg in enumerate(self.legs):
@@ -81,6 +86,6 @@ class LegTable:
         locks = list(self.tracks)
         for part in sorted(users.keys() - self.tracks, key=lambda p: (-users[p].bit_count(), p)):
             covers = (gap[lock] >= gap[part] and not users[part] & ~users[lock] for lock in locks)
-            if self.rules.release_by_part or not any(covers):
+            if self.rules.release_by_part or part in held or not any(covers):
                 locks.append(part)
         return locks

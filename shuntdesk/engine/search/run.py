@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from shuntdesk.engine.search import hedging
 from shuntdesk.engine.search.decode import decode
 from shuntdesk.engine.search.first_steps import first_steps
 from shuntdesk.engine.search.flatten import Flat
@@ -13,9 +14,11 @@ from shuntdesk.engine.search.incumbent import Incumbent
 from shuntdesk.engine.search.kernel.core import Annealer, Tables
 from shuntdesk.engine.search.steps import Step
 from shuntdesk.engine.search.strategy import Strategy
+from shuntdesk.engine.search.tightening import Tightening
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress
+from shuntdesk.model.situation import Situation
 from shuntdesk.model.timeline import Match
 
 PROGRESS_SECONDS = 0.1
@@ -25,9 +28,14 @@ class Search:
     """`pins` replace the problem's own, and `matches` are those of its starting plan."""
 
     def __init__(
-        self, problem: Problem, pins: Sequence[PlainPin] = (), matches: Sequence[Match] = ()
+        self,
+        problem: Problem,
+        pins: Sequence[PlainPin] = (),
+        matches: Sequence[Match] = (),
+        situation: Situation | None = None,
     ) -> None:
-        self.flat = Flat(problem, pins)
+        self.flat = Flat(problem, pins, situation)
+        self.robust, self.under_way = problem.robust, situation is not None
         closely = problem.weights.change > 0
         self.first = first_steps(self.flat, pins, problem.start, matches, closely)
         self.tables = Tables(self.flat)
@@ -35,6 +43,8 @@ class Search:
         self.annealers: list[Annealer] = []
         self.first_feasible_seconds: float | None = None
         weights = problem.weights
+        if problem.robust:
+            weights = weights.replace(change=weights.change * hedging.LOYALTY)
         follows = any(step.original for step in self.first)
         # The kernel's unit is one move, or whatever the planner has made dearer than that.
         unit = max(weights.move, weights.reversal, 10 * weights.driving_minute, 1e-9)
@@ -64,13 +74,37 @@ class Search:
         stop: threading.Event,
     ) -> None:
         """`began` is the monotonic time from which the time limit counts."""
-        threads = limits.threads or _cores()
+        threads = limits.threads or cores()
         self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
+        robust, started = None if limits.first_feasible else self.robust, time.monotonic()
+        finding = limits.replace(first_feasible=True) if robust else limits
+        self._follow(Strategy, self.first, finding, began, progress, stop)
+        if self.incumbent.faultless_since:
+            self.first_feasible_seconds = self.incumbent.faultless_since - started
+            if robust:
+                found, self.incumbent = self.incumbent.steps, Incumbent()
+                spread = robust.spread * hedging.CAUTION
+                for annealer in self.annealers:
+                    annealer.price_risk(robust.arrival, spread, hedging.WORTH, hedging.FLOOR)
+                self._follow(hedging.Hedging, found, limits, began, progress, stop)
+            elif self.under_way and self.prices["change"] and not limits.first_feasible:
+                self._follow(Tightening, self.first, limits, began, progress, stop)
+
+    def _follow(
+        self,
+        kind: type[Strategy],
+        first: list[Step],
+        limits: Limits,
+        began: float,
+        progress: Callable[[Progress], None],
+        stop: threading.Event,
+    ) -> None:
         deadline = began + limits.seconds if limits.seconds else float("inf")
-        over, started = threading.Event(), time.monotonic()
+        over, threads = threading.Event(), len(self.annealers)
 
         def work(annealer: Annealer) -> None:
-            strategy = Strategy(annealer, self.incumbent, self.first, limits.iterations)
+            strategy = kind(annealer, self.incumbent, first, limits.iterations)
+            strategy.originals = sum(step.original for step in self.first)
             try:
                 for _ in strategy.slices():
                     found = limits.first_feasible and self.incumbent.score.faults == 0
@@ -94,8 +128,6 @@ class Search:
                 over.set()
         for job in jobs:
             job.result()
-        if self.incumbent.faultless_since:
-            self.first_feasible_seconds = self.incumbent.faultless_since - started
 
     def _report(self, progress: Callable[[Progress], None], began: float) -> None:
         if self.incumbent.steps:
@@ -120,7 +152,7 @@ class Search:
         return decode(self.flat, annealer.trace())
 
 
-def _cores() -> int:
+def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -8,6 +8,8 @@ from cython.cimports.libc.math import log
 if not cython.compiled:
     from .changes import Changes
     from .evaluation import Evaluation
+    from .forecast import Forecast
+    from .hedge import Hedge
     from .ledger import Ledger
     from .mending import Mending
     from .records import HOPELESS, Dice, Totals
@@ -29,6 +31,9 @@ class Annealer:
     evaluation: Evaluation
     mending: Mending
     changes: Changes
+    book: RouteBook
+    hedge: Hedge  # None, unless the risk of delays has a price
+    risk: cython.double  # that price, of the present solution
     best: Sequence
     best_totals: Totals
     temperature: cython.double
@@ -45,7 +50,7 @@ class Annealer:
         self.tables, self.dice = tables, Dice(seed)
         self.ledger = Ledger(tables, prices, 4 * room)
         self.sequence, self.best = Sequence(tables, room), Sequence(tables, room)
-        book = RouteBook(tables)
+        book = self.book = RouteBook(tables)
         self.evaluation = Evaluation(self.sequence, Replay(book, self.ledger))
         self.mending = Mending(self.sequence, self.dice)
         self.changes = Changes(book, self.mending)
@@ -60,6 +65,12 @@ class Annealer:
         with cython.nogil:
             self.evaluation.refresh()
 
+    def price_risk(self, arrival: float, spread: float, worth: float, floor: float) -> None:
+        """From the next `load` on. `hedging` says what the numbers mean."""
+        forecast = Forecast(self.tables, self.sequence.room, arrival, spread)
+        self.hedge = Hedge(self.book, self.ledger, forecast, worth, floor)
+        self.disown_best()
+
     def load(self, steps: list[Any], originals: int = 0) -> None:
         """Go on from these steps. The starting plan had `originals` of them."""
         if len(steps) > self.sequence.room:
@@ -72,6 +83,9 @@ class Annealer:
             fits = self.evaluation.refresh()
         if not fits:
             raise ValueError("the steps do not fit together")
+        if self.hedge is not None:
+            self.sequence.open_draft()
+            self.risk = self.hedge.price(self.sequence)
         self.keep_if_best()
 
     def forget(self) -> None:
@@ -159,9 +173,21 @@ class Annealer:
         self.changes.propose()
         if self.sequence.is_changed():
             bound = self.evaluation.cost() - self.temperature * log(self.dice.fraction())
-            if self.evaluation.weigh(bound) < HOPELESS:
+            bound += self.risk * self.ledger.scale
+            cost = self.evaluation.weigh(bound)
+            if cost < HOPELESS and (self.hedge is None or self.takes_risk(bound - cost)):
                 self.evaluation.accept()
                 self.keep_if_best()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def takes_risk(self, allowance: cython.double) -> cython.bint:
+        risk = self.hedge.price(self.sequence)
+        if risk * self.ledger.scale > allowance:
+            return False
+        self.risk = risk
+        return True
 
     @cython.cfunc
     @cython.nogil
@@ -169,6 +195,7 @@ class Annealer:
     def keep_if_best(self) -> cython.void:
         totals = self.evaluation.totals
         totals.harm, totals.soft = totals.harm * (totals.faults > 0), self.evaluation.soft()
+        totals.soft += self.risk
         gain = self.best_totals.harm - totals.harm
         if gain > 1e-6 or (gain > -1e-6 and totals.soft < self.best_totals.soft - 1e-6):
             self.best_totals, self.idle = totals, 0

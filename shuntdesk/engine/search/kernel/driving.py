@@ -65,7 +65,8 @@ class Driving:
         if step.pinned & FIXED_LEG and not as_given:
             self.ledger.charge(PINNED, 1, unit, NONE)
         if not (step.original and as_given and time == step.want):
-            self.ledger.spend(self.ledger.prices.change * route.count)
+            # An old move that is only put off is still one that goes, as well as one that comes.
+            self.ledger.spend(self.ledger.prices.change * (route.count + step.original))
         if step.at == NONE:
             self.shown = max(0, self.train.ready + self.train.turning(route.leave) - time)
         if self.tables.has_drivers:

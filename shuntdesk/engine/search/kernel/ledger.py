@@ -3,6 +3,7 @@
 import cython
 
 if not cython.compiled:
+    from .forecast import Forecast
     from .records import FAULT_KINDS, MISSED, NONE, PINNED, Fault, Prices, Totals, allocate
     from .tables import Tables
 
@@ -37,6 +38,7 @@ class Ledger:
     fault_count: cython.int
     fault_room: cython.int
     tracing: cython.bint
+    forecast: Forecast  # if there is one, it gets the events
     events: list[tuple[int, int, int, int, int, list[int]]]
 
     def __init__(self, tables: Tables, prices: dict[str, float], fault_room: int) -> None:
@@ -104,7 +106,9 @@ class Ledger:
         row: cython.p_int,
         size: cython.int,
     ) -> cython.void:
-        if self.tracing:
+        if self.tracing and self.forecast is not None:
+            self.forecast.hear(event, start, end, what, row, size)
+        elif self.tracing:
             with cython.gil:
                 self.events.append((event, start, end, what, detail, listed(row, size)))
 

@@ -24,6 +24,7 @@ if not cython.compiled:
     from .routebook import RouteBook
     from .servicing import Servicing
     from .tables import Tables
+    from .takeover import take_over
     from .train import Train
 
 # A step that goes nowhere costs this share of a move, so that idle ones do not pile up.
@@ -58,6 +59,7 @@ class Replay:
             self.bring(index, 1)
             for i in range(self.train.size):
                 self.yard.units[self.train.row[i]].facing = NONE
+        take_over(self.yard)
 
     @cython.cfunc
     @cython.nogil

@@ -61,6 +61,8 @@ class Tables:
     )  # by calendar, then stretch of time: the first block that ends after it begins
     stretch_bits: cython.int
     stretches: cython.int
+    facts: cython.p_int  # what is under way at the start, in fours
+    fact_count: cython.int
 
     def __init__(self, flat: Any) -> None:
         """`flat` is a `flatten.Flat`."""
@@ -121,6 +123,7 @@ class Tables:
         self.headways, self.serves = self.copy(flat.headways), self.copy(flat.serves)
         self.forbidden, self.may_join = self.copy(flat.forbidden), self.copy(flat.choices.table)
         self.releases = self.copy(flat.releases)
+        self.facts, self.fact_count = self.copy(flat.facts), len(flat.facts) // 4
         self.first_block = self.copy(flat.calendars.first_block)
         self.block_starts = self.copy(flat.calendars.starts)
         self.block_ends = self.copy(flat.calendars.ends)

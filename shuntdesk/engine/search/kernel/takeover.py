@@ -1,0 +1,27 @@
+"""Beginning a replay in mid-course, with moves, services and duties under way."""
+
+import cython
+
+if not cython.compiled:
+    from .occupation import Occupation
+
+# `takeover.Fact` has the same numbers.
+FACING = cython.declare(cython.int, 0)
+LOCKED = cython.declare(cython.int, 1)
+SERVING = cython.declare(cython.int, 2)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def take_over(yard: Occupation) -> cython.void:
+    for i in range(yard.tables.fact_count):
+        fact = yard.tables.facts + 4 * i
+        if fact[0] == FACING:
+            yard.units[fact[1]].facing = fact[2]
+        elif fact[0] == LOCKED:
+            yard.locks[fact[1]].until, yard.locks[fact[1]].holder = fact[2], fact[3]
+        elif fact[0] == SERVING:
+            yard.places[fact[1]] = fact[2]
+        else:
+            yard.workers[fact[1]].free, yard.workers[fact[1]].place = fact[2], fact[3]
