@@ -19,6 +19,8 @@ from shuntdesk.engine.fourstep.ways import Consist, Hop
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.pins import RoutePin, TimePin
 
+_IN_A_HURRY = 40  # iterations
+
 Consent = Callable[[Side, int, bool], bool]  # the side, the start of the move, turned round
 
 
@@ -38,6 +40,7 @@ class Errand:
     exits: tuple[Side, ...] = SIDES
     preferred: int = 0  # seconds after `ready`
     pins: tuple[RoutePin | TimePin, ...] = ()
+    hurried: bool = False  # time is up: give up early
 
 
 class Found(NamedTuple):
@@ -97,29 +100,32 @@ class _Search:
         walk = self.controls.walk
         busy = [sorted((sign * (r.start - walk), sign * (r.end + walk))) for r in board.routes]
         self.begun, self.over = sorted(b[0] for b in busy), sorted(b[1] for b in busy)
-        self.heap: list[tuple[float, float, int, _Label, bool]] = []
+        # f, h, a tie-break, the label, and how many of its moves were tried (None: at the goal)
+        self.heap: list[tuple[float, float, int, _Label, int | None]] = []
         self.ties = count()
 
     def run(self) -> Found | None:
-        controls, heap, seen = self.controls, self.heap, set()
+        controls, heap, seen = self.controls, self.heap, set[tuple[object, ...]]()
         starts = heapq.merge(*map(self._starts, self.errand.exits), key=lambda start: start[0])
-        start = next(starts, None)
-        for _ in range(controls.most_iterations):
-            while True:
-                # Start times join the list only once they could be the best in it.
-                while start and (not heap or start[0] <= heap[0][0]):
-                    self._push(start[1])
-                    start = next(starts, None)
-                if not heap or heap[0][0] > controls.most_cost:
+        start, most = next(starts, None), controls.most_iterations
+        most = min(most, _IN_A_HURRY) if self.errand.hurried else most
+        while True:
+            # Start times join the list only once they could be the best in it.
+            while start and (not heap or start[0] <= heap[0][0]):
+                self._push(start[1])
+                start = next(starts, None)
+            if not heap or heap[0][0] > controls.most_cost:
+                return None
+            *_, label, tried = heapq.heappop(heap)
+            if tried is None:
+                return self._found(label)
+            if not tried:
+                if (state := (*label[:6], label.first)) in seen:
+                    continue
+                if len(seen) == most:
                     return None
-                *_, label, arrived = heapq.heappop(heap)
-                if arrived:
-                    return self._found(label)
-                if (state := (*label[:6], label.first)) not in seen:
-                    break
-            seen.add(state)
-            self._expand(label)
-        return None
+                seen.add(state)
+            self._expand(label, tried)
 
     def _starts(self, side: Side) -> Iterator[tuple[float, _Label]]:
         """One label for each possible start time, with a bound on its cost, the least first."""
@@ -158,22 +164,27 @@ class _Search:
         return self.controls.simultaneous * met
 
     def _push(self, label: _Label, arrived: bool = False) -> None:
-        rest = 0 if arrived else self.guide.rest(*label[:4])
-        heapq.heappush(self.heap, (label.cost + rest, rest, next(self.ties), label, arrived))
+        rest, tried = (0, None) if arrived else (self.guide.rest(*label[:4]), 0)
+        heapq.heappush(self.heap, (label.cost + rest, rest, next(self.ties), label, tried))
 
-    def _expand(self, label: _Label) -> None:
-        may_wait = label.track in self.setting.parking
-        for _, hop, last in self.guide.onward(*label[:4]):
+    def _expand(self, label: _Label, tried: int) -> None:
+        """Tries its next best moves. The label goes back on the list for the dearer ones."""
+        may_wait, onward = label.track in self.setting.parking, self.guide.onward(*label[:4])
+        if may_wait and not (label.first or tried):
+            step = self.controls.time_step
+            if waited := self._wait(label, (label.time // step + 1) * step):
+                self._push(waited)
+        for n in range(tried, len(onward)):
+            rest, hop, last = onward[n]
+            if rest > onward[tried][0]:
+                heapq.heappush(self.heap, (label.cost + rest, rest, next(self.ties), label, n))
+                return
             self._drive(label, hop, last)
             for pin in label.unmet if may_wait else ():
                 if pin.start is not None:
                     time = pin.start if self.sign > 0 else -pin.start - hop.leg.seconds
                     if time > label.time and (waited := self._wait(label, time)):
                         self._drive(waited, hop, last)
-        if may_wait and not label.first:
-            step = self.controls.time_step
-            if waited := self._wait(label, (label.time // step + 1) * step):
-                self._push(waited)
 
     def _wait(self, label: _Label, until: int) -> _Label | None:
         if until > self.limit or not (label.first or self._free(label.track, label.time, until)):

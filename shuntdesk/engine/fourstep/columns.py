@@ -31,10 +31,10 @@ def assign(sidings: Sequence[Siding], penalties: Sequence[int], budget: Budget) 
     """`penalties` has the cost of leaving each block unparked."""
     master = _Master(sidings, penalties)
     best = master.greedy()
-    converged = master.generate(budget.share(0.6), WIDTHS)
+    converged = master.generate(budget.share(0.75), WIDTHS)
     bound, prices = master.bound, master.centre
     if master.total(best) > bound + 0.5:
-        best = min(best, master.dive(budget.share(0.6)), key=master.total)
+        best = min(best, master.dive(budget.share(0.9)), key=master.total)
     if master.total(best) >= bound + 1 and not budget.spent:
         if converged:
             master.list_within(master.total(best) - bound, prices, budget.share(0.3))

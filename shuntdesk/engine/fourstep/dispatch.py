@@ -12,6 +12,7 @@ from itertools import pairwise
 from shuntdesk.engine.fourstep.astar import Errand, Found, find_route
 from shuntdesk.engine.fourstep.blocks import IN, OUT, End
 from shuntdesk.engine.fourstep.board import Board, Event, Stand, rank
+from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.estimates import preferred_delay
 from shuntdesk.engine.fourstep.ledger import Ledger, Piece, Regrouping, Work
 from shuntdesk.engine.fourstep.options import Choices
@@ -47,16 +48,21 @@ class _Trip:
 
 
 class Dispatcher:
-    def __init__(self, choices: Choices, ledger: Ledger) -> None:
+    def __init__(self, choices: Choices, ledger: Ledger, budget: Budget) -> None:
         self.choices, self.ledger, self.setting = choices, ledger, choices.setting
+        self.budget = budget
         self.fixed = Board(self.setting.traffic, self.setting.room)
         self.empty = Board(None, self.setting.room)
-        self._bounds: dict[Errand, Found | None] = {}
+        self._bounds: dict[Errand, float] = {}
 
-    def dispatch(self, end: End, most_hubs: int = MOST_HUBS, hub: int | None = None) -> Work:
+    def dispatch(self, end: End, hub: int | None = None) -> Work:
         """Routes the train on the board as it is, and enters the work there."""
         pieces, tried = self._pieces(end), []
-        for track in self._hubs(end, pieces)[:most_hubs] if hub is None else [hub]:
+        for track in (
+            self._hubs(end, pieces)[: 1 if self.budget.spent else MOST_HUBS]
+            if hub is None
+            else [hub]
+        ):
             work = self._via(end, pieces, track)
             if not work.missing:
                 return work
@@ -205,7 +211,7 @@ class Dispatcher:
         errand = Errand(
             sign, consist, spot.track, spot.behind, spot.ready, goal, limit,
             way.side if way else None, way.turned != spot.turned if way else None,
-            exits, spot.preferred, tuple(self._pins(sign, piece)),
+            exits, spot.preferred, tuple(self._pins(sign, piece)), self.budget.spent,
         )  # fmt: skip
         unknown = Event(spot.ready, None, firm=False)
         to = {
@@ -230,7 +236,7 @@ class Dispatcher:
 
     def _force(self, errand: Errand, own: Sequence[Stand]) -> Found:
         """Gives up one demand after another. The checker then says what is wrong with the route."""
-        late = replace(errand, limit=errand.ready + errand.sign * DAY)
+        late = replace(errand, limit=errand.ready + errand.sign * DAY, hurried=False)
         loose = replace(late, side=None, turned=None, exits=SIDES, pins=())
         for attempt, board in (
             (errand, self.ledger.board),
@@ -244,6 +250,15 @@ class Dispatcher:
         leg = Leg(path, "A", "B", 2 * self.setting.yard.driving.per_track, True)
         done = errand.ready + errand.sign * leg.seconds
         return Found((Drive(leg, min(errand.ready, done)),), (), 0, 0, False, done)
+
+    def _bound(self, errand: Errand) -> float:
+        """Its cost among fixed traffic alone, or if that search gives up, on an empty yard."""
+        if errand not in self._bounds:
+            found = find_route(self.setting, errand, self.fixed)
+            goal = (errand.goal, errand.side, errand.turned)
+            guide = self.setting.ways.guide(errand.sign, errand.consist, *goal)
+            self._bounds[errand] = found.cost if found else guide.least(errand.origin)
+        return self._bounds[errand]
 
     def _go(self, work: Work, spot: _Spot, trip: _Trip) -> _Spot:
         ledger, sign, piece, found = self.ledger, work.end.sign, trip.piece, trip.found
@@ -259,10 +274,7 @@ class Dispatcher:
         drives = found.drives[::sign]
         for there, back in pairwise(drives):
             stopovers.append(_reversing(there, back, length))
-        if trip.errand not in self._bounds:
-            self._bounds[trip.errand] = find_route(self.setting, trip.errand, self.fixed)
-        least = self._bounds[trip.errand]
-        bound = min(found.cost, least.cost) if least else found.cost
+        bound = min(found.cost, self._bound(trip.errand))
         route = Route(piece, units, sign, drives, found.cost, bound, trip.free)
         ledger.add(work, route, stopovers)
         work.crowding += found.crowding

@@ -84,7 +84,7 @@ def plan_in_four_steps(
     parking = earlier.parking if earlier and watch.keeps(Step.PARKING) else None
     if parking is None or not choices.allow(parking):
         watch.begin(Step.PARKING)
-        parking = watch.end(park(choices, budget.share(0.7)))
+        parking = watch.end(park(choices, budget.share(0.8)))
     watch.begin(Step.ROUTING)
     routing, works = route(choices, parking, budget)
     routing = watch.end(routing)

@@ -72,22 +72,25 @@ def price(
     last_entry = max((option.since for option in useful), default=0)
     rest = _bounds(siding, stages, gains, last_entry)
     labels: list[_Label] = [(0.0, (), 0, "", ())]
-    dropped = -math.inf
+    dropped, passing = -math.inf, list[int]()  # when blocks leave that do so before the last entry
     for n, stage in enumerate(stages):
-        labels += [
-            new for option in stage for new in _extend(siding, labels, option, gains[option])
-        ]
+        labels += [new for o in stage for new in _extend(siding, labels, o, gains[o])]
         if n + 1 == len(stages):
             break
         later = [option for following in stages[n + 1 :] for option in following]
-        labels = _after_departures(labels, min(option.since for option in later))
+        passing += [option.until for option in stage if option.until <= last_entry]
+        if passing and min(passing) <= later[0].since:
+            labels = _after_departures(labels, later[0].since)
+            passing = [time for time in passing if time > later[0].since]
         if not every:
-            labels = _undominated(labels, later, last_entry)
+            labels = _undominated(labels, stages[: n + 1], later, last_entry)
         table, hopes = rest[n + 1], []
         for label in labels:
-            lasting = sum(o.length for o in label[1] if o.until > last_entry)
-            hope = label[0] + table[(siding.room - lasting) // _CELL]
-            if hope > floor + _EPSILON:
+            room = siding.room - label[2]
+            for option in label[1] if passing else ():
+                if option.until <= last_entry:
+                    room += option.length
+            if (hope := label[0] + table[room // _CELL]) > floor + _EPSILON:
                 hopes.append((hope, label))
         if len(hopes) > width:
             hopes.sort(key=itemgetter(0), reverse=True)
@@ -170,27 +173,35 @@ def _after_departures(labels: list[_Label], time: int) -> list[_Label]:
     return left
 
 
-def _undominated(labels: list[_Label], later: Sequence[Option], last_entry: int) -> list[_Label]:
+def _undominated(
+    labels: list[_Label], done: Sequence[Sequence[Option]], later: Sequence[Option], last_entry: int
+) -> list[_Label]:
     """Of labels that look alike to all later blocks, those that no shorter one beats.
 
     Of the blocks that outstay every entry, a newcomer meets only the outermost on its side.
     """
-    sides = {option.came[0] for option in later}
-    soonest = min(option.since for option in later)
-    blocks = {block for option in later for block in option.needs}
-    joints = {joint for option in later for joint in option.joints}
+    sides, soonest = {option.came[0] for option in later}, later[0].since
+    blocks = {block for option in later if option.needs for block in option.needs}
+    joints = {joint for option in later if option.joints for joint in option.joints}
+    outer_only = {
+        o
+        for stage in done
+        for o in stage
+        if o.since < soonest and last_entry < o.until and o.block not in blocks
+        if joints.isdisjoint(o.joints)
+    }
+    from_a, from_b = 0 in sides, 2 in sides
     classes: dict[Hashable, int] = {}  # the least length so far
     kept = []
-    for label in sorted(labels, key=lambda label: (-label[0], label[2])):
+    for label in sorted(labels, key=itemgetter(0), reverse=True):
         named, plain = [], []
-        for o in label[1]:
-            matters = o.until <= last_entry or o.since >= soonest or o.block in blocks
-            if matters or not joints.isdisjoint(o.joints):
-                named.append(o)
+        for option in label[1]:
+            if option in outer_only:
+                plain.append(option.went)
             else:
-                plain.append(o.went)
-        outer = (0 in sides and min(plain), 2 in sides and max(plain)) if plain else None
-        key = (tuple(named), outer, label[3], not label[4])
+                named.append(option)
+        outer = (from_a and min(plain), from_b and max(plain)) if plain else None
+        key = (outer, label[3], not label[4], *named)
         if label[2] < classes.get(key, math.inf):
             classes[key] = label[2]
             kept.append(label)

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from shuntdesk.engine.fourstep.blocks import IN, End
 from shuntdesk.engine.fourstep.budget import Budget
-from shuntdesk.engine.fourstep.dispatch import MOST_HUBS, Dispatcher
+from shuntdesk.engine.fourstep.dispatch import Dispatcher
 from shuntdesk.engine.fourstep.ledger import Ledger, Work
 from shuntdesk.engine.fourstep.options import Choices
 from shuntdesk.engine.fourstep.steps import Bounded, Parking, Route, Routing
@@ -14,7 +14,7 @@ from shuntdesk.engine.fourstep.steps import Bounded, Parking, Route, Routing
 def route(choices: Choices, parking: Parking, budget: Budget) -> tuple[Routing, list[Work]]:
     setting = choices.setting
     ledger = Ledger(choices, parking)
-    dispatcher = Dispatcher(choices, ledger)
+    dispatcher = Dispatcher(choices, ledger, budget)
 
     def turn(end: End) -> tuple[bool, bool, int, int]:
         """Pinned trains first. Arrivals can wait, and so go by time; departures can be early."""
@@ -25,9 +25,7 @@ def route(choices: Choices, parking: Parking, budget: Budget) -> tuple[Routing, 
         return not pinned, end.sign != IN, end.sign * end.time, depth
 
     ends = [e for e in (*setting.sources, *setting.targets) if (e.sign, e.train) in choices.trains]
-    works = [
-        dispatcher.dispatch(end, 1 if budget.spent else MOST_HUBS) for end in sorted(ends, key=turn)
-    ]
+    works = [dispatcher.dispatch(end) for end in sorted(ends, key=turn)]
     first_missing, first_gap = sum(work.missing for work in works), _totals(works).gap
     for _ in range(setting.controls.two_opt_rounds):
         if not _two_opt(dispatcher, works, budget):
