@@ -43,11 +43,13 @@ def run(files: Sequence[Path]) -> int:
     if missing := what_is_missing(window=True):
         print(missing, file=sys.stderr)
         return 2
+    gc.disable()  # starting makes many objects and little garbage
     from PySide6.QtCore import QCoreApplication, QTimer
 
     from shuntdesk.desk.opening import example
 
     window = open_window(None if files else example())
+    gc.enable()
 
     def begin() -> None:
         window.solver.worker.warm()

@@ -33,7 +33,6 @@ from shuntdesk.views.staff import feature as staff
 from shuntdesk.views.station import feature as station
 from shuntdesk.views.style import style_sheet
 from shuntdesk.views.widgets import button, column, label, on_event, row, tell
-from shuntdesk.views.yard_editor import YardEditor
 
 # Each adds its pages, panels and commands to a window that is otherwise complete.
 FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
@@ -47,6 +46,12 @@ FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
     capacity.install,
     circulation.install,
 )
+
+
+def _yard_editor(desk: Desk) -> QWidget:
+    from shuntdesk.views.yard_editor import YardEditor  # it imports networkx, which is slow
+
+    return YardEditor(desk)
 
 
 class NoticeBar(QFrame):
@@ -100,7 +105,7 @@ class MainWindow(QMainWindow):
         self.commands = Commands(self)
         self.add_page("Plan", lambda: self.plan_page)
         self.add_page("Trains", lambda: ScenarioEditor(desk))
-        self.add_page("Yard", lambda: YardEditor(desk))
+        self.add_page("Yard", lambda: _yard_editor(desk))
         for install in FEATURES:
             install(self)
         self.setAcceptDrops(True)

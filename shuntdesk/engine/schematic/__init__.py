@@ -18,6 +18,6 @@ def lay_out(yard: Yard) -> tuple[Placement, ...]:
 
 @lru_cache(maxsize=8)  # several views ask for the same yard
 def _lay_out(parts: tuple[Part, ...]) -> tuple[Placement, ...]:
-    from shuntdesk.engine.schematic.placing import place  # networkx is slow to import
+    from shuntdesk.engine.schematic.placing import place  # a saved drawing needs none of it
 
     return place(Yard(parts=parts))

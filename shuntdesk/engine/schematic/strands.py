@@ -1,10 +1,10 @@
 """The yard as strands: unbranched lines between nodes, each running from left to right."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
-
-import networkx as nx
 
 from shuntdesk.engine.schematic.joints import End, Joint, drawn_length, joints
 from shuntdesk.engine.schematic.parity import Parity
@@ -92,11 +92,13 @@ def pieces_of(yard: Yard) -> list[Piece]:
         return _Port(node, on_b, part.neighbours(end[1]).index(beyond[0]) ^ on_b)
 
     ends = {line: [port(line, 0), port(line, -1)] for line in lines}
-    graph: nx.Graph[Node] = nx.Graph()
-    graph.add_nodes_from(nodes.values())
-    graph.add_edges_from((first[0], last[0]) for first, last in ends.values())
-    groups = list(nx.connected_components(graph))
-    group_of = {node: n for n, group in enumerate(groups) for node in group}
+    joined = Parity()
+    for first, last in ends.values():
+        joined.tie(first.node, last.node, differ=False)
+    groups: dict[object, int] = {}
+    group_of = {
+        node: groups.setdefault(joined.find(node)[0], len(groups)) for node in nodes.values()
+    }
     pieces = [Piece([], [], []) for _ in groups]
     for node in nodes.values():
         pieces[group_of[node]].nodes.append(node)
@@ -158,17 +160,13 @@ def _direct(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) -> None:
         for step, is_track in zip(line.steps, line.is_track, strict=True)
         if is_track
     )
-    onward: nx.MultiDiGraph[Node] = nx.MultiDiGraph()
+    onward: list[tuple[Node, Node, Line]] = []
     for line in piece.lines:
         out, back = rightwards[line] = [side ^ (votes < 0) for side in rightwards[line]]
         if out != back:
             first, last = (port.node for port in ends[line][:: 1 if out else -1])
-            onward.add_edge(first, last, key=line)
-    circular = set()
-    while not nx.is_directed_acyclic_graph(onward):
-        edge = max(nx.find_cycle(onward), key=lambda edge: edge[2].length)
-        onward.remove_edge(*edge)
-        circular.add(edge[2])
+            onward.append((first, last, line))
+    circular = _closing_circles(onward)
     for line in piece.lines:
         out, back = rightwards[line]
         turns = [Node(turn=True) for _ in range(2 if line in circular else out == back)]
@@ -208,3 +206,24 @@ def _order_crossings(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) ->
             for side, top in zip(node.sides, (0, 1), strict=True):
                 if road[node, side[0]] != top:
                     side.reverse()
+
+
+def _closing_circles(onward: list[tuple[Node, Node, Line]]) -> set[Line]:
+    """The longest line of each circle."""
+    order: TopologicalSorter[Node] = TopologicalSorter()
+    for first, last, _ in onward:
+        order.add(last, first)
+    with suppress(CycleError):
+        order.prepare()
+        return set()
+    import networkx as nx  # a fifth of the window's start, and few yards have a circle
+
+    graph: nx.MultiDiGraph[Node] = nx.MultiDiGraph()
+    for first, last, line in onward:
+        graph.add_edge(first, last, key=line)
+    closing = set()
+    while not nx.is_directed_acyclic_graph(graph):
+        edge = max(nx.find_cycle(graph), key=lambda edge: edge[2].length)
+        graph.remove_edge(*edge)
+        closing.add(edge[2])
+    return closing
