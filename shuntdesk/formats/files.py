@@ -7,7 +7,9 @@ import os
 import shutil
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
+from shuntdesk.formats.limits import LARGEST_FILE, MEGABYTE
 from shuntdesk.model.errors import InputError
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -31,9 +33,28 @@ WRITE_FAILURES = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
+    with _opened(path) as file:
+        # A pipe does not tell its size.
+        size = os.fstat(file.fileno()).st_size
+        data = b"" if size > most else file.read((size or most) + 1)
+    if max(size, len(data)) > most:
+        cause = f"it is over {most // MEGABYTE} MB, the most for this kind of file"
+        raise InputError(str(path), "", cause)
+    return data
+
+
+def read_head(path: Path) -> bytes:
+    with _opened(path) as file:
+        return file.read(4096)
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            yield file
+        return
     except FileNotFoundError:
         cause = "there is no such file"
     except IsADirectoryError:

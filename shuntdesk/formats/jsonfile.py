@@ -8,14 +8,28 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.formats.limits import (
+    DEEPEST_JSON,
+    LARGEST_ID,
+    LARGEST_JSON,
+    LONGEST_DURATION,
+    LONGEST_TEXT,
+    LONGEST_TIME,
+    MEGABYTE,
+    MOST_VALUES,
+    too_many,
+)
+from shuntdesk.model.clock import DAY
 from shuntdesk.model.errors import InputError
 
-LONGEST_TIME = 2**31 - 1  # seconds
-LARGEST_ID = 2**63 - 1
+TOO_DEEP = f"the JSON is nested too deeply: the most is {DEEPEST_JSON} levels"
 
 
 def load_json(path: Path) -> Any:
-    file, text = str(path), decode(read_bytes(path))
+    file, data = str(path), read_bytes(path, LARGEST_JSON)
+    if cause := too_large(data):
+        raise InputError(file, "", cause)
+    text = decode(data)
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields = dict(pairs)
@@ -27,14 +41,38 @@ def load_json(path: Path) -> Any:
     if not text.strip():
         raise InputError(file, "", "the file is empty")
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        value = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(file, place, _syntax_fault(text, error)) from None
     except RecursionError:
-        raise InputError(file, "", "the JSON is nested too deeply") from None
+        raise InputError(file, "", TOO_DEEP) from None
     except ValueError:
         raise InputError(file, "", "the JSON holds a number with too many digits") from None
+    if _is_too_deep(value):
+        raise InputError(file, "", TOO_DEEP)
+    return value
+
+
+def too_large(data: bytes) -> str:
+    """Why this JSON would take too much memory, if it would. It is not parsed for that."""
+    if len(data) > LARGEST_JSON:
+        return f"it is over {LARGEST_JSON // MEGABYTE} MB"
+    if len(data) > MOST_VALUES and sum(map(data.count, b",[{")) > MOST_VALUES:
+        return f"it holds over {MOST_VALUES:,} values, the most for a JSON file"
+    return ""
+
+
+def _is_too_deep(value: Any) -> bool:
+    level = [value] if type(value) in (dict, list) else []
+    for _ in range(DEEPEST_JSON):
+        level = [
+            item
+            for outer in level
+            for item in (outer.values() if type(outer) is dict else outer)
+            if type(item) is dict or type(item) is list
+        ]
+    return bool(level)
 
 
 def _syntax_fault(text: str, error: json.JSONDecodeError) -> str:
@@ -67,7 +105,7 @@ def dump_json(value: Any) -> bytes:
 
 
 def shown(value: Any) -> str:
-    text = json.dumps(value, ensure_ascii=False)
+    text = json.dumps(value, ensure_ascii=False)[:41].encode(errors="replace").decode()
     return text if len(text) <= 40 else text[:39] + "…"
 
 
@@ -156,6 +194,8 @@ class Fields:
         raw = self.raw.get(key)
         if raw is not None and not isinstance(raw, list):
             raise self.error(f"expected a list in brackets, found {shown(raw)}", key)
+        if raw and (cause := too_many(key, len(raw))):
+            raise self.error(cause, key)
         return raw or []
 
     def children(self, key: str) -> Iterator["Fields"]:
@@ -173,6 +213,8 @@ class Fields:
             raise self.error(f"expected text, found {shown(raw)}", key)
         if type(raw) is float and raw.is_integer():
             raw = int(raw)
+        if type(raw) is str and len(raw) > LONGEST_TEXT:
+            raise self.error(f"this text is over {LONGEST_TEXT:,} characters long", key)
         return str(raw).encode(errors="replace").decode()  # half a surrogate pair is no text
 
     def flag(self, key: str, default: bool = False) -> bool:
@@ -183,7 +225,9 @@ class Fields:
             raise self.error(f"expected true or false, found {shown(self.raw[key])}", key)
         return word in ("true", "1")
 
-    def number(self, key: str, default: float | None = None, least: float = 0) -> float:
+    def number(
+        self, key: str, default: float | None = None, least: float = 0, most: float = LARGEST_ID
+    ) -> float:
         if not self.has(key):
             if default is None:
                 raise self.error("this field is missing", key)
@@ -193,6 +237,8 @@ class Fields:
             raise self.error(f"expected a number, found {shown(self.raw[key])}", key)
         if number < least:
             raise self.error(f"{number} is too small: the least is {least}", key)
+        if number > most:
+            raise self.error(f"{number} is too large: the most is {most:,}", key)
         return number
 
     def whole(self, key: str, default: int | None = None) -> int:
@@ -225,6 +271,9 @@ class Fields:
         seconds = self.time(key, 0)
         if seconds < 0:
             raise self.error(f"a duration cannot be negative, and this is {seconds}", key)
+        if seconds > LONGEST_DURATION:
+            cause = f"{seconds} is over {LONGEST_DURATION // DAY} days: durations are in seconds"
+            raise self.error(cause, key)
         return seconds
 
     def reference(

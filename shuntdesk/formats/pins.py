@@ -7,6 +7,7 @@ from typing import Any
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.formats.jsonfile import Fields, dump_json, shown
+from shuntdesk.formats.limits import LONGEST_TIME
 from shuntdesk.formats.names import Names, nearest, plain
 from shuntdesk.formats.sides import way_through
 from shuntdesk.formats.sniff import open_as
@@ -168,7 +169,10 @@ class _Spelling:
             raise raw.error(cause, key)
         seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
         if clock[4] or seconds >= DAY:
-            return seconds + int(clock[4] or 0) * DAY
+            seconds += int(clock[4] or 0) * DAY
+            if abs(seconds) > LONGEST_TIME:
+                raise raw.error(f"{value} is too many days from the scenario", key)
+            return seconds
         times = self._occurrences(seconds)
         if len(times) != 1:
             period = f"{clock_text(self.scenario.start)} to {clock_text(self.scenario.end)}"

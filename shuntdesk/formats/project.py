@@ -12,8 +12,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from shuntdesk.formats.files import write_atomically
-from shuntdesk.formats.jsonfile import Fields, dump_json
+from shuntdesk.formats.jsonfile import dump_json, too_large
+from shuntdesk.formats.project_faults import Fault, model_faults, value_fault
 from shuntdesk.formats.sniff import open_as
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
 
 SUFFIX = ".shuntdesk"
@@ -25,7 +27,13 @@ VERSION = len(UPGRADES) + 1
 
 
 def write_project(path: Path, project: Project) -> None:
-    write_atomically(path, dump_json({VERSION_KEY: VERSION} | project.model_dump(mode="json")))
+    """A good file is never replaced by one that would not open again."""
+    saved = project.model_dump(mode="json")
+    data = dump_json({VERSION_KEY: VERSION} | saved)
+    place, cause = _fault(project, saved) or ("", too_large(data))
+    if cause:
+        raise InputError(str(path), place, f"it would not open again: {cause}")
+    write_atomically(path, data)
 
 
 def read_project(path: Path) -> Project:
@@ -40,6 +48,8 @@ def read_project(path: Path) -> Project:
     saved = {key: value for key, value in file.raw.items() if key != VERSION_KEY}
     for step in range(version, VERSION):
         saved = UPGRADES[step](saved)
+    if damage := value_fault(saved):  # first, so that a huge list is refused before it is built
+        raise file.error(f"the project is damaged here ({damage[1]})", damage[0].lstrip("."))
     try:
         project = Project.model_validate(saved)
     except ValidationError as error:
@@ -49,16 +59,12 @@ def read_project(path: Path) -> Project:
         if fault["type"] in ("extra_forbidden", "union_tag_invalid"):
             cause = "this ShuntDesk does not know this entry. Did a newer one save the project?"
         raise file.error(cause, place.lstrip(".")) from None
-    _check_unit_types(file, project)
+    if damage := _fault(project, project.model_dump(mode="json")):  # "5" has now become 5
+        raise file.error(f"the project is damaged here ({damage[1]})", damage[0])
     return project
 
 
-def _check_unit_types(file: Fields, project: Project) -> None:
-    """Other loose ends, such as a plan over a removed track, are conflicts for the checker."""
-    scenario = project.scenario
-    used = [unit.type for unit in scenario.unit.values()]
-    used += [slot.type for train in scenario.outgoing for slot in train.slots]
-    for name in used:
-        if name not in scenario.unit_type:
-            cause = f"the project is damaged here (unit type {name} is used but not described)"
-            raise file.error(cause, "scenario.unit_types")
+def _fault(project: Project, saved: dict[str, Any]) -> Fault | None:
+    if fault := value_fault(saved):
+        return fault[0].lstrip("."), fault[1]
+    return next(model_faults(project), None)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.formats.files import decode, read_head
 from shuntdesk.formats.jsonfile import Fields, Source, load_json
 from shuntdesk.model.errors import InputError
 
@@ -39,7 +39,7 @@ def kind_of(path: Path) -> Kind:
 
 
 def is_table(path: Path) -> bool:
-    suffix, head = Path(path).suffix.lower(), decode(read_bytes(path)[:4096]).lstrip()
+    suffix, head = Path(path).suffix.lower(), decode(read_head(path)).lstrip()
     if head.startswith("{") or suffix in (".json", ".shuntdesk"):
         return False
     return suffix in TABLE_SUFFIXES or not head.startswith("[")

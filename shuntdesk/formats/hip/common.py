@@ -2,7 +2,8 @@
 
 import math
 
-from shuntdesk.formats.jsonfile import LONGEST_TIME, Fields
+from shuntdesk.formats.jsonfile import Fields
+from shuntdesk.formats.limits import LONGEST_TIME
 from shuntdesk.model.base import Interval
 
 VERSION = 3

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, interval, keys, task_name, version_of
 from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.limits import LONGEST_DURATION, LONGEST_LENGTH
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
 
@@ -81,7 +82,7 @@ def _part(id: int, raw: Fields, known: dict[int, Fields]) -> Part:
         kind=kind,
         a_side=raw.references("aSide", known, PART),
         b_side=raw.references("bSide", known, PART),
-        length=raw.number("length", 0),
+        length=raw.number("length", 0, most=LONGEST_LENGTH),
         parking_allowed=raw.flag("parkingAllowed"),
         saw_allowed=raw.flag("sawMovementAllowed"),
         electrified=raw.flag("isElectrified", True),
@@ -130,7 +131,7 @@ def _walks(
         raw.expect(WALK_KEYS)
         origin = raw.reference("fromTrackPartId", places, PART, default=0)
         destination = raw.reference("toTrackPartId", places, PART, default=0)
-        seconds = raw.number("distanceInSeconds", 0)
+        seconds = raw.number("distanceInSeconds", 0, most=LONGEST_DURATION)
         if origin in parts and destination in parts:
             yield Walk(origin=origin, destination=destination, seconds=seconds)
         else:

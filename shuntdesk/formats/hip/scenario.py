@@ -6,7 +6,8 @@ from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, VERSION, interval, keys, version_of
 from shuntdesk.formats.hip.trains import LISTS, Dialect, Trains, train_lists
-from shuntdesk.formats.jsonfile import LONGEST_TIME, Fields
+from shuntdesk.formats.jsonfile import Fields
+from shuntdesk.formats.limits import LONGEST_DURATION, LONGEST_TIME, too_long
 from shuntdesk.formats.numbering import number
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.model.clock import clock_text
@@ -58,6 +59,8 @@ def scenario_in(file: Fields, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
         closures=tuple(_closures(file, yard, dialect, max([end, *times]))),
         workers=tuple(_workers(file, yard)),
     )
+    if cause := too_long(scenario):
+        raise file.error(f"{cause}. Look at startTime and endTime; all times are in seconds")
     return scenario, file.source.notices
 
 
@@ -141,7 +144,7 @@ def _workers(file: Fields, yard: Yard) -> Iterator[Worker]:
             drives=raw.flag("canMoveTrains"),
             shifts=tuple(map(interval, raw.children("shifts"))),
             break_windows=tuple(map(interval, raw.children("breakWindows"))),
-            break_duration=math.ceil(raw.number("breakDuration", 0)),
+            break_duration=math.ceil(raw.number("breakDuration", 0, most=LONGEST_DURATION)),
             start_place=start_place,
             end_place=end_place,
             break_place=break_place,

@@ -7,6 +7,7 @@ from typing import Any
 from shuntdesk.formats.hip.common import PART, keys, task_name
 from shuntdesk.formats.hip.unit_types import TypeTable
 from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.limits import MOST_COUPLED
 from shuntdesk.formats.numbering import as_written, number
 from shuntdesk.formats.sides import any_neighbour, side_towards
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Slot, Task, Unit
@@ -172,6 +173,8 @@ def _members(train: Fields) -> list[Fields]:
     key = train.which("members", "trainUnits")
     if not train.has(key):
         raise train.error("this train has no units")
+    if len(train.values(key)) > MOST_COUPLED:
+        raise train.error(f"a train has at most {MOST_COUPLED} units", key)
     return list(train.children(key))
 
 
@@ -213,4 +216,5 @@ def _standing_order(rows: list[Fields]) -> list[int | None]:
     positions = sorted({_position(raw) for raw in rows})
     if all(position >= 0 and position == int(position) for position in positions):
         return [_standing_index(raw) for raw in rows]
-    return [positions.index(_position(raw)) if raw.has("standingIndex") else None for raw in rows]
+    rank = {position: n for n, position in enumerate(positions)}
+    return [rank[_position(raw)] if raw.has("standingIndex") else None for raw in rows]

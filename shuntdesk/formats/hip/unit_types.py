@@ -4,6 +4,7 @@ import re
 
 from shuntdesk.formats.hip.common import keys
 from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.limits import LONGEST_LENGTH, MOST_CARRIAGES
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.model.scenario import UnitType
 
@@ -62,7 +63,7 @@ class TypeTable:
 
     def _read(self, raw: Fields) -> UnitType:
         raw.expect(TYPE_KEYS)
-        raw.number("carriages")
+        raw.number("carriages", most=MOST_CARRIAGES)
         carriages, family = raw.whole("carriages"), raw.text("typePrefix")
         if not family:
             family = raw.text("displayName")
@@ -78,7 +79,7 @@ class TypeTable:
         return UnitType(
             family=family,
             carriages=carriages,
-            length=raw.number("length", 0),
+            length=raw.number("length", 0, most=LONGEST_LENGTH),
             combine_time=raw.duration("combineDuration"),
             split_time=raw.duration("splitDuration"),
             reversal_time=once,

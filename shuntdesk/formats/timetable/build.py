@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from shuntdesk.formats.limits import MOST_COUPLED, too_long, too_many
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.numbering import number
 from shuntdesk.formats.timetable.columns import Column, Event
@@ -66,8 +67,14 @@ def build(
         if not report.faults:
             report.fault("the table has no rows of trains")
         return None
+    for event, count in Counter(row.event for row in rows).items():
+        if cause := too_many(FIELDS.get(event, "unit_types"), count):
+            report.fault(f"the table has too many {event} rows: {cause}")
+            return None
     builder = _Builder(rows, yard, base or Scenario(), report, keep, wall)
     scenario = builder.scenario()
+    if cause := too_long(scenario):
+        report.fault(cause)
     if report.faults:
         return None
     evening_before = scenario.start < min(0, builder.base.start)
@@ -136,6 +143,8 @@ class _Builder:
                     first = trains.setdefault((row.event, label, train.time), train)
                     if first is not train:
                         self._join(first, train)
+                    if len(first.members) > MOST_COUPLED:
+                        raise CellError(Column.TYPES, f"a train has at most {MOST_COUPLED} units")
         return sorted(trains.values(), key=lambda t: (t.row.event is not events[0], t.time))
 
     def _train(self, row: Row) -> Train | None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.formats.limits import LARGEST_TABLE, LONGEST_TEXT, MEGABYTE, MOST_CELLS, MOST_ROWS
 from shuntdesk.formats.timetable.columns import heading_score
 from shuntdesk.model.errors import InputError
 
@@ -23,11 +24,11 @@ class Grid:
 
 def read_grids(path: Path) -> list[Grid]:
     """One grid for each sheet that holds something."""
-    file, data = str(path), read_bytes(path)
+    file, data = str(path), read_bytes(path, LARGEST_TABLE)
     if data.startswith(b"PK\x03\x04"):
         from shuntdesk.formats.timetable.workbook import read_sheets
 
-        grids = [Grid(_cleaned(rows), name) for name, rows in read_sheets(data, file)]
+        grids = [_grid(rows, file, name) for name, rows in read_sheets(data, file)]
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = "this is an old or password-protected Excel file: save it as plain .xlsx or as CSV"
         raise InputError(file, "", cause)
@@ -43,6 +44,10 @@ def text_grid(text: str, file: str) -> Grid:
     if "\0" in text:
         raise InputError(file, "", "this is no table: it is neither text nor an .xlsx workbook")
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\n")
+    if len(text) > LARGEST_TABLE:
+        raise InputError(file, "", f"it is over {LARGEST_TABLE // MEGABYTE} MB")
+    if text.count("\n") > MOST_ROWS or max(map(text.count, SEPARATORS)) > MOST_CELLS:
+        raise InputError(file, "", f"it has over {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         rows = _split(text[declared.end() - 1 :], declared[1], file)
     else:
@@ -54,7 +59,15 @@ def text_grid(text: str, file: str) -> Grid:
         inner = "\n".join(row[0] if row else "" for row in rows)
         if inner != text and '"' in text and len(inner) < len(text):
             return text_grid(inner, file)
-    return Grid(_cleaned(rows))
+    return _grid(rows, file)
+
+
+def _grid(rows: list[list[str]], file: str, sheet: str = "") -> Grid:
+    for number, row in enumerate(rows, start=1):
+        if max(map(len, row), default=0) > LONGEST_TEXT:
+            place = f"sheet {sheet}, " * bool(sheet) + f"row {number}"
+            raise InputError(file, place, f"a cell is over {LONGEST_TEXT:,} characters long")
+    return Grid(_cleaned(rows), sheet)
 
 
 def _split(text: str, separator: str, file: str) -> list[list[str]]:
@@ -68,8 +81,8 @@ def _split(text: str, separator: str, file: str) -> list[list[str]]:
 
 def _likelihood(rows: list[list[str]]) -> tuple[int, int]:
     """The right separator gives headings that we know or, without any, the most cells."""
-    top = _cleaned(rows[:100])
-    return max(map(heading_score, top), default=0), sum(map(len, top))
+    top = _cleaned([[cell[:200] for cell in row[:200]] for row in rows[:100]])
+    return max(map(heading_score, top), default=0), sum(map(len, rows[:100]))
 
 
 def _cleaned(rows: list[list[str]]) -> list[list[str]]:

@@ -12,6 +12,7 @@ from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.scenario import Scenario
 
 HOUR = 3600
+MOST_GUESSED = 2000  # trains whose days are worked out, which takes their number squared
 TRAINS = (Event.ARRIVAL, Event.DEPARTURE)
 SPANS = (Event.THROUGH, Event.CLOSURE, Event.PERIOD)
 ADD_THE_DAY = "add the day, as in 06:10+1 or 30:10, or a Date column"
@@ -193,6 +194,9 @@ def _likeliest(
         base.start <= t <= base.end for t in as_before.values()
     ):
         return as_before
+    if len(trains) > MOST_GUESSED:
+        report.fault(f"a table of over {MOST_GUESSED:,} trains needs its days: {ADD_THE_DAY}")
+        return {}
     standing = sum(size for row, size in sizes.items() if row.event is Event.AT_START)
     standing = standing or sum(len(train.units) for train in base.standing_at_start)
     readings = [_times(trains, anchor) for anchor in sorted({0, *bare})]

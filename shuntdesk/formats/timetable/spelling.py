@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from shuntdesk.formats.limits import LONGEST_DURATION, LONGEST_LENGTH
 from shuntdesk.model.clock import DAY
 
 CLOCK = re.compile(
@@ -134,14 +135,17 @@ def duration(text: str, short: bool = False) -> int:
     if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text):
         if short and not clock[3]:
             raise ValueError(f'"{text}" is ambiguous: write it as 90 s or 2 min')
-        return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+        return _lasting(text, int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0))
     amount = rf"({NUMBER}) ?(?:(s)(?:ecs?|econds?)?|(m)(?:ins?|inutes?)?|(h)(?:rs?|ours?)?|$)\.? ?"
     if not re.fullmatch(f"(?:{amount})+", text.casefold()):
         raise ValueError(f'"{text}" is no duration: write 15 min or 90 s')
     parts = re.findall(amount, text.casefold())
-    seconds = round(sum(_number(n) * SECONDS["".join(unit) or "m"] for n, *unit in parts))
-    if seconds > LONGEST_TABLE * DAY:
-        raise ValueError(f'"{text}" is longer than {LONGEST_TABLE} days')
+    return _lasting(text, round(sum(_number(n) * SECONDS["".join(u) or "m"] for n, *u in parts)))
+
+
+def _lasting(text: str, seconds: int) -> int:
+    if seconds > LONGEST_DURATION:
+        raise ValueError(f'"{text}" is longer than {LONGEST_DURATION // DAY} days')
     return seconds
 
 
@@ -149,7 +153,7 @@ def metres(text: str) -> float:
     if not text:
         raise ValueError("this unit type needs its length in metres")
     found = re.fullmatch(rf"({NUMBER}) ?(m|metres?|meters?)?", text.casefold())
-    if not found or not _number(found[1]):
+    if not found or not 0 < _number(found[1]) <= LONGEST_LENGTH:
         raise ValueError(f'"{text}" is no length: write metres, as in 69.4')
     return _number(found[1])
 

@@ -5,19 +5,23 @@ import io
 import warnings
 import zipfile
 from typing import Any
+from xml.parsers import expat
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
+from shuntdesk.formats.limits import LARGEST_TABLE, MEGABYTE, MOST_CELLS, MOST_ROWS
 from shuntdesk.model.errors import InputError
 
-MOST_BYTES, MOST_CELLS = 200_000_000, 5_000_000
+TOO_WIDE = (
+    f"it spans over {MOST_ROWS:,} rows or {MOST_CELLS:,} cells: copy the table to a new workbook"
+)
 
 
 def read_sheets(data: bytes, file: str) -> list[tuple[str, list[list[str]]]]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
-                raise InputError(file, "", "unpacked, this workbook is over 200 MB")
+            _measure(archive, file)
             warnings.simplefilter("ignore")  # about styles and extensions
             values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
             formulas = openpyxl.load_workbook(io.BytesIO(data))
@@ -26,19 +30,58 @@ def read_sheets(data: bytes, file: str) -> list[tuple[str, list[list[str]]]]:
     except Exception:  # openpyxl passes on whatever its parsers raise
         cause = "this is not an .xlsx workbook, or it is damaged: save it again as .xlsx or CSV"
         raise InputError(file, "", cause) from None
-    return [
-        (sheet.title, _rows(sheet, formulas[sheet.title], values.epoch, file))
-        for sheet in values.worksheets
-        if sheet.sheet_state == "visible"
-    ]
+    sheets, cells = [], 0
+    for sheet in (sheet for sheet in values.worksheets if sheet.sheet_state == "visible"):
+        height, width = _extent(formulas[sheet.title])
+        if height > MOST_ROWS or (cells := cells + height * width) > MOST_CELLS:
+            raise InputError(file, f"sheet {sheet.title}", TOO_WIDE)
+        rows = _rows(sheet, formulas[sheet.title], height, width, values.epoch)
+        sheets.append((sheet.title, rows))
+    return sheets
 
 
-def _rows(sheet: Any, formulas: Any, epoch: dt.datetime, file: str) -> list[list[str]]:
-    if sheet.max_row * sheet.max_column > MOST_CELLS:
-        cause = "it spans over five million cells: copy the table to a new sheet"
-        raise InputError(file, f"sheet {sheet.title}", cause)
+def _measure(archive: zipfile.ZipFile, file: str) -> None:
+    """openpyxl makes an object of each cell that a merge or a link covers, so count those first."""
+    if sum(entry.file_size for entry in archive.infolist()) > LARGEST_TABLE:
+        raise InputError(
+            file, "", f"unpacked, this workbook is over {LARGEST_TABLE // MEGABYTE} MB"
+        )
+    cells = 0
+
+    def count(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal cells
+        tag = tag.rpartition(":")[2]
+        cells += tag in ("c", "row")
+        if tag in ("mergeCell", "hyperlink"):
+            left, top, right, bottom = range_boundaries(attributes["ref"])
+            cells += ((right or 2**14) - (left or 1) + 1) * ((bottom or 2**20) - (top or 1) + 1)
+        if cells > MOST_CELLS:
+            raise InputError(file, "", TOO_WIDE)
+
+    for entry in archive.infolist():
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise zipfile.BadZipFile  # no spreadsheet writes these, and they unpack without bound
+        with archive.open(entry) as part:
+            if entry.filename.lower().endswith(".xml") and entry.file_size:
+                parser = expat.ParserCreate()
+                parser.StartElementHandler = count
+                parser.ParseFile(part)
+            while part.read(MEGABYTE):  # to its checksum, which fails if the size was not true
+                pass
+
+
+def _extent(sheet: Any) -> tuple[int, int]:
+    """As far as cells hold something: a stray format may lie a million rows down."""
+    filled = [place for place, cell in sheet._cells.items() if cell.value is not None]
+    return max((r for r, _ in filled), default=1), max((c for _, c in filled), default=1)
+
+
+def _rows(
+    sheet: Any, formulas: Any, height: int, width: int, epoch: dt.datetime
+) -> list[list[str]]:
     rows = []
-    for cells, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+    both = (each.iter_rows(max_row=height, max_col=width) for each in (sheet, formulas))
+    for cells, written in zip(*both, strict=True):
         # A formula that no spreadsheet has worked out yet is not an empty cell.
         rows.append(
             [
@@ -48,7 +91,7 @@ def _rows(sheet: Any, formulas: Any, epoch: dt.datetime, file: str) -> list[list
         )
     for merged in sheet.merged_cells.ranges:  # a cell merged downwards holds for each of its rows
         column = merged.min_col - 1
-        for row in rows[merged.min_row : merged.max_row]:
+        for row in rows[merged.min_row : merged.max_row] if column < width else ():
             row[column] = rows[merged.min_row - 1][column]
     return rows
 
