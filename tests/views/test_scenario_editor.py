@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QInputDialog
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.opening import example
@@ -14,6 +14,8 @@ from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.scenario_editor.changes import ROLES
 from shuntdesk.views.scenario_editor.forms import TimeEdit
 from shuntdesk.views.scenario_editor.small_dialogs import TypeDialog
+from shuntdesk.views.scenario_editor.task_terms import TaskEdit
+from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
 from tests.builders import GATE, MAIN, fan
 from tests.desk.nights import small_night
@@ -91,7 +93,7 @@ def test_changing_units_and_tasks(show):
     form = dialog()
     click(form.add_unit)
     first, second = form.formation.rows
-    write(first.tasks["clean"], "12")
+    write(first.tasks["clean"].duration, "12")
     write(second.number, "2\r")
     assert "unit 2 already" in form.complaint.text()
     write(second.number, "=1+1\r")
@@ -178,3 +180,39 @@ def test_times_on_the_night_that_the_clocks_go_forward(qapp):
     field.setText("02:30")
     with pytest.raises(EditRefused, match="clocks go forward"):
         field.seconds()
+
+
+def test_a_through_train_is_added_by_its_tracks_and_changed_without_losing_parts(show):
+    page, desk = show(example())
+    known = desk.scenario.through_trains
+    page.add.menu().actions()[-1].trigger()
+    form = dialog()
+    for field, text in ((form.number, "Freight"), (form.start, "23:58"), (form.end, "00:03")):
+        write(field, text)
+    write(form.way, "1 > 2\r")
+    assert "without reversing" in form.complaint.text()
+    write(form.way, "Main west > Main east\r")
+    new = desk.scenario.through_trains[-1]
+    assert (new.label, new.start, new.end) == ("Freight", 24 * HOUR - 120, 24 * HOUR + 180)
+    assert [desk.yard.part[part].name for part in new.parts] == ["Main west", "W8", "Main east"]
+    ThroughDialog(desk, page, known[0]).open()
+    write(dialog().end, "23:00\r")
+    assert desk.scenario.through_trains == (known[0].replace(end=23 * HOUR), *known[1:], new)
+
+
+def test_a_task_becomes_optional_and_gets_a_skill_that_new_ones_take_over(show, monkeypatch):
+    page, desk = show(example())
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: ("R&D", True))
+    pick(page, "2453")
+    click(page.change)
+    washing = dialog().formation.rows[0].tasks["Washing"]
+    washing.optional.trigger()
+    washing.menu.actions()[-1].trigger()
+    assert washing.terms.text() == "optional, 1 skill"
+    dialog().accept()
+    task = Task(name="Washing", duration=900, skills=("R&D",), optional=True)
+    assert desk.scenario.unit[3104].tasks == (task,)
+    only = desk.scenario.replace(arrivals=[t for t in desk.scenario.arrivals if t.id == 2453])
+    fresh = TaskEdit(only, "Washing", None)
+    write(fresh.duration, "15")
+    assert fresh.task() == task.replace(optional=False)

@@ -10,7 +10,7 @@ from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.numbering import number
 from shuntdesk.model.scenario import Numbered, Slot, Task, Unit
-from shuntdesk.views.scenario_editor.forms import DurationEdit
+from shuntdesk.views.scenario_editor.task_terms import TaskEdit
 from shuntdesk.views.widgets import label
 
 
@@ -19,7 +19,7 @@ class UnitRow:
     old: Unit | None
     number: QLineEdit
     type: QComboBox
-    tasks: dict[str, DurationEdit]
+    tasks: dict[str, TaskEdit]
     remove: QToolButton
 
 
@@ -60,8 +60,8 @@ class Formation(QWidget):
             if isinstance(member, Slot) and member.unit is not None
             else unit
         )
-        durations = {task.name: task.duration for task in reversed(unit.tasks if unit else ())}
-        tasks = {name: DurationEdit(durations.get(name), "no") for name in self._tasks}
+        had = {task.name: task for task in reversed(unit.tasks if unit else ())}
+        tasks = {name: TaskEdit(scenario, name, had.get(name)) for name in self._tasks}
         new = UnitRow(
             unit, QLineEdit(named.label if named else ""), QComboBox(), tasks, QToolButton()
         )
@@ -131,12 +131,12 @@ def _widgets(row: UnitRow) -> list[QWidget]:
 
 
 def _tasks(row: UnitRow) -> tuple[Task, ...]:
-    """A task keeps its place, its skills and whether it is optional."""
-    wanted = {name: edit.seconds() for name, edit in row.tasks.items()}
+    """A task keeps its place. Of two with one name, the form shows the first."""
+    wanted = {name: edit.task() for name, edit in row.tasks.items()}
     tasks, seen = [], set()
     for task in row.old.tasks if row.old else ():
-        if (duration := wanted[task.name]) is not None:
-            tasks.append(task if task.name in seen else task.replace(duration=duration))
+        if edited := wanted[task.name]:
+            tasks.append(task if task.name in seen else edited)
         seen.add(task.name)
-    new = ((name, time) for name, time in wanted.items() if time and name not in seen)
-    return (*tasks, *(Task(name=name, duration=time) for name, time in new))
+    new = (task for task in wanted.values() if task and task.duration and task.name not in seen)
+    return (*tasks, *new)

@@ -20,6 +20,7 @@ from shuntdesk.views.scenario_editor.commit import attempt, commit
 from shuntdesk.views.scenario_editor.forms import replaced
 from shuntdesk.views.scenario_editor.listing import Entry, Listing
 from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
+from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
 from shuntdesk.views.scenario_editor.trains import Listed, TrainTable
 from shuntdesk.views.widgets import button, column, label, row, while_visible
@@ -37,6 +38,7 @@ class ScenarioEditor(QWidget):
         self.add, menu = QPushButton("Add a train that"), QMenu(self)
         for role, text in changes.ROLES.items():
             menu.addAction(f"{text.lower()}…", partial(self._add, role))
+        menu.addAction("runs through…", lambda: ThroughDialog(desk, self).open())
         self.add.setMenu(menu)
         self.change = self.table.command("Change…", self._change, default=True)
         self.delay = self.table.command("Delay…", self._delay)
@@ -89,7 +91,11 @@ class ScenarioEditor(QWidget):
             ),
             "Through trains": (
                 self.through,
-                self.through.command("Delay…", self._delay_through, default=True),
+                button("Add a train…", lambda: ThroughDialog(desk, self).open()),
+                self.through.command(
+                    "Change…", lambda old: ThroughDialog(desk, self, old).open(), default=True
+                ),
+                self.through.command("Delay…", self._delay_through),
                 self.through.command("Cancel the train", self._cancel_through),
             ),
         }

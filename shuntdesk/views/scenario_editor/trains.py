@@ -31,7 +31,7 @@ class Listed:
 
 class TrainTable(Listing[Listed]):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(("Train", "", "Time", "Track", "Line", "Units", "Types", "Tasks"))
+        super().__init__(("Train", "", "Time", "Track", "Via", "Units", "Types", "Tasks"))
         self.desk, self._choosing = desk, False
         self.setAccessibleName("Trains")
         self.setSelectionMode(Listing.SelectionMode.ExtendedSelection)

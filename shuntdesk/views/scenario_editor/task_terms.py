@@ -1,0 +1,68 @@
+"""Whether a task may be skipped, and the skills that it takes: a menu beside its duration."""
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from shuntdesk.desk.wording import count
+from shuntdesk.model.scenario import Scenario, Task
+from shuntdesk.views.scenario_editor.forms import DurationEdit
+from shuntdesk.views.widgets import ask_text, literal, row
+
+
+class TaskEdit(QWidget):
+    def __init__(self, scenario: Scenario, name: str, old: Task | None) -> None:
+        super().__init__()
+        self._name = name
+        tasks = [task for unit in scenario.unit.values() for task in unit.tasks]
+        # A new task takes the skills that the same task of other units takes.
+        like = old or next((task for task in tasks if task.name == name), None)
+        self._skills = list(like.skills if like else ())
+        self.duration = DurationEdit(old.duration if old else None, "no")
+        self.duration.setAccessibleName(name)
+        self.terms, self.menu = QToolButton(), QMenu(self)
+        self.terms.setMenu(self.menu)
+        self.terms.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.terms.setAutoRaise(True)
+        self.terms.setToolTip("Whether it may be skipped, and the skills that it takes")
+        self.optional = self.menu.addAction("Optional")
+        self.optional.setCheckable(True)
+        self.optional.setChecked(bool(old and old.optional))
+        self.optional.toggled.connect(self._show_terms)
+        self.menu.addSeparator()
+        self._other = self.menu.addAction("Needs another skill…", self._ask)
+        self._offered: dict[str, QAction] = {}
+        for skill in sorted({s for each in (*tasks, *scenario.workers) for s in each.skills}):
+            self._offer(skill)
+        layout = row(self.duration, self.terms)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        self._show_terms()
+
+    def _offer(self, skill: str) -> None:
+        action = self.menu.addAction(literal(f"Needs {skill}"))
+        action.setCheckable(True)
+        action.setChecked(skill in self._skills)
+        action.toggled.connect(lambda needed: self._need(skill, needed))
+        self.menu.insertAction(self._other, action)
+        self._offered[skill] = action
+
+    def _need(self, skill: str, needed: bool) -> None:
+        self._skills = [each for each in self._skills if each != skill] + [skill] * needed
+        self._show_terms()
+
+    def _ask(self) -> None:
+        if skill := ask_text(self, "Skill", "The skill, as the roster spells it", ""):
+            if skill not in self._offered:
+                self._offer(skill)
+            self._offered[skill].setChecked(True)
+
+    def _show_terms(self) -> None:
+        terms = ["optional"] * self.optional.isChecked()
+        terms += [count(len(self._skills), "skill")] * bool(self._skills)
+        self.terms.setText(", ".join(terms) or "…")
+
+    def task(self) -> Task | None:
+        if (seconds := self.duration.seconds()) is None:
+            return None
+        skills, optional = tuple(self._skills), self.optional.isChecked()
+        return Task(name=self._name, duration=seconds, skills=skills, optional=optional)
