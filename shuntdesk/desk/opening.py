@@ -14,6 +14,7 @@ from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 
@@ -40,6 +41,7 @@ class Opened:
     location: Path | None = None  # where its yard came from
     table: Path | None = None  # still to be imported, which takes a dialog
     notices: list[str] = field(default_factory=list)
+    spare_pins: tuple[Pin, ...] = ()  # of the last project, which would fit this one too
 
 
 class Opener:
@@ -86,7 +88,11 @@ class Opener:
                 scenario, notices = read_scenario(path, p.yard)
                 notices += walking_notices(p.yard, scenario)
                 if p.scenario.unit and path.stem != p.name:
-                    # Another night: pins would fit its numbers only by chance.
+                    # Another night, whose numbers pins fit only by chance, or a new issue of
+                    # this one: only the planner knows.
+                    opened.spare_pins = still_applying(p.pins, p.yard, scenario)
+                    if p.pins and not opened.spare_pins:
+                        opened.notices.append(f"No pin of {p.name} applies to these trains.")
                     p = p.replace(pins=(), variants=(), date=None)
                     opened.fresh, opened.path = True, None
                 pins = still_applying(p.pins, p.yard, scenario)

@@ -11,8 +11,10 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 from shuntdesk.desk import editing, opening
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import count
 from shuntdesk.formats.project import SUFFIX, read_project, write_project
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
 from shuntdesk.views.autosave import Autosave
 from shuntdesk.views.widgets import tell
@@ -107,7 +109,8 @@ class Filing(QObject):
 
     def open(self, paths: Sequence[Path]) -> None:
         with self.guarded("This cannot be opened."):
-            opened = self._opener.open(paths, self.desk.project)
+            before = self.desk.project
+            opened = self._opener.open(paths, before)
             if not opened.fresh:
                 self.desk.change(f"Open {paths[0].name}", **dict(opened.project))
             elif not self.start(opened.project, opened.path):
@@ -116,8 +119,18 @@ class Filing(QObject):
             self.noticed.emit(opened.notices)
             if opened.location and opened.location not in paths:
                 self.desk.say(f"The yard is {opened.location}.")
+            if opened.spare_pins:
+                self._offer_pins(before, opened.spare_pins)
             if opened.table:
                 self.import_table(opened.table)
+
+    def _offer_pins(self, before: Project, pins: tuple[Pin, ...]) -> None:
+        detail = (
+            f"{len(pins)} of its {count(len(before.pins), 'pin')} would apply to {self.name}. "
+            "Keep them if this is the same night; on another, they fit only by chance."
+        )
+        if tell(self.window, f"Keep the pins of {before.name}?", detail, "Keep", "Leave") == "Keep":
+            self.desk.add_pins(*pins)
 
     def choose_and_import(self) -> None:
         kinds = f"Tables ({_TABLES});;All files (*)"
