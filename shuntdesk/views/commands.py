@@ -15,6 +15,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.views import style, theme
 from shuntdesk.views.exporting import Exporting
 from shuntdesk.views.guide import show_about, show_guide
+from shuntdesk.views.manual import show_manual
 from shuntdesk.views.pin_menu import REOPTIMISE_SELECTION, fill_menu
 from shuntdesk.views.settings_dialog import SettingsDialog
 from shuntdesk.views.widgets import literal
@@ -35,6 +36,13 @@ _HINTS = {
     "Optimise": "Find a plan from nothing, keeping only to the pins",
     "Re-optimise": "Repair the plan, changing as little as possible",
     "Stop": "Stop, and take the best plan so far",
+    "Plan": "The yard and the diagram of the working plan",
+    "Trains": "The timetable, closures, unit types and through trains",
+    "Yard": "Draw and change the tracks",
+    "Variants": "Keep, compare and issue plans",
+    "Steps": "Plan in four steps, and correct each before the next",
+    "Capacity": "Find how many units the yard takes",
+    "Units": "Assign units to a network's trips",
 }
 
 
@@ -54,7 +62,9 @@ class Commands(dict[str, QAction]):
         self._plan_menu()
         self._view_menu()
         self.menu("&Help")
-        self.add("&Mouse and keys", lambda: show_guide(window, self), "F1")
+        self.add("&Manual", lambda: show_manual(window), "F1")
+        self.add("&Tutorial", lambda: show_manual(window, "tutorial.md"))
+        self.add("Mouse and &keys", lambda: show_guide(window, self), "Shift+F1")
         self.add("&About ShuntDesk", lambda: show_about(window))
         self._tool_bar()
         self.draw_icons()
@@ -185,20 +195,21 @@ class Commands(dict[str, QAction]):
         dialog.exec()
         dialog.deleteLater()
 
+    def _on_plan_page(self, command: Callable[[], object]) -> Callable[[], object]:
+        def run() -> None:
+            if not self.window.plan_page.isVisible():
+                self.window.show_page("Plan")
+            command()
+
+        return run
+
     def _plan_menu(self) -> None:
         desk, window, solver, add = self.desk, self.window, self.window.solver, self.add
-        conflicts = window.plan_page.conflicts
+        conflicts, on_plan_page = window.plan_page.conflicts, self._on_plan_page
         menu = self.menu("&Plan")
 
         def repairable() -> bool:
             return not solver.job and desk.project.plan is not None
-
-        def on_plan_page(command: Callable[[], object]) -> Callable[[], object]:
-            def run() -> None:
-                window.show_page("Plan")
-                command()
-
-            return run
 
         add(
             "&Optimise",
@@ -240,6 +251,9 @@ class Commands(dict[str, QAction]):
         page.playbar.add_buttons([earlier, play, later], [fit])
         menu.addSeparator()
         self._menu = self._panels = menu.addMenu("Pa&nels")
+        for text, keys, steps in (("&Next", "Ctrl+Tab", 1), ("&Previous", "Ctrl+Shift+Tab", -1)):
+            add(f"{text} panel", self._on_plan_page(partial(page.step_panel, steps)), keys)
+        self._panels.addSeparator()
         add("Reset the layout", page.arrange)
         for name, dock in page.docks.items():
             if name != "Proposal":

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabBar, QTabWidget, QWidget
 
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.views import theme
@@ -19,6 +19,7 @@ from shuntdesk.views.trackplan import TrackPlan
 from shuntdesk.views.widgets import column
 
 _DOCK_WIDTH = 350
+_UPPER = ("Conflicts", "Pins", "Matching", "Actions")  # all other panels are tabs below these
 
 
 class _Legend(QWidget):
@@ -44,6 +45,7 @@ class _Dock(QDockWidget):
         holder = QWidget()
         holder.setLayout(column(panel))
         self.setWidget(holder)
+        self.panel = panel
         self.visibilityChanged.connect(panel.setVisible)
 
 
@@ -71,14 +73,15 @@ class PlanPage(QMainWindow):
             "Progress": self.search_plot,
             "Proposal": self.proposal,
         }
-        self.docks: dict[str, QDockWidget] = {}
+        self.docks: dict[str, _Dock] = {}
         for name, panel in panels.items():
             self._make_dock(name, panel)
         self.docks["Proposal"].setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.setDockOptions(self.dockOptions() | QMainWindow.DockOption.GroupedDragging)
         self.arrange()
-        self._clashes, self._plot_was_shown = 0, True
+        self._clashes, self._before_proposal = 0, "Progress"
+        self.tabifiedDockWidgetActivated.connect(lambda dock: self._make_room(dock.objectName()))
         desk.subscribe(Topic.SHOWN, self._refresh)
         solver.suggested.connect(self.proposal.offer)
         self._refresh()
@@ -97,29 +100,32 @@ class PlanPage(QMainWindow):
         """Put every dock where it is at first."""
         self.desk.reject()
         docks = self.docks
-        stacked = ("Conflicts", "Proposal", "Progress")
-        tabbed = [name for name in docks if name not in stacked]
-        for name in (*stacked, *tabbed):
-            docks[name].setFloating(False)
-            self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, docks[name])
-            docks[name].setVisible(name != "Proposal")
-        for name in tabbed:
-            self.tabifyDockWidget(docks["Conflicts"], docks[name])
+        for name, dock in docks.items():
+            dock.setFloating(False)
+            self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+            dock.setVisible(name != "Proposal")
+        for name, dock in docks.items():
+            if (first := docks["Conflicts" if name in _UPPER else "Progress"]) is not dock:
+                self.tabifyDockWidget(first, dock)
         docks["Conflicts"].raise_()
         self.splitter.setSizes([3400, 6600, 4000][: self.splitter.count()])
         self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
-        self._share("Progress", 0.3)
+        self.bring_up("Progress")
         self._trim_titles()
 
-    def _share(self, name: str, share: float) -> None:
-        """Give a dock its part of the height under the tabbed ones."""
-        height = max(self.height(), 600)
-        heights = [round(height * (1 - share)), round(height * share)]
-        pair = [self.docks["Conflicts"], self.docks[name]]
-        self.resizeDocks(pair, heights, Qt.Orientation.Vertical)
+    def _make_room(self, name: str) -> None:
+        """The plot needs little height, and the lists that share its place need much."""
+        lower, upper = self.docks[name], self.docks["Conflicts"]
+        if name not in _UPPER and upper not in self.tabifiedDockWidgets(lower):
+            height, share = max(self.height(), 600), 0.3 if name == "Progress" else 0.68
+            heights = [round(height * (1 - share)), round(height * share)]
+            self.resizeDocks([upper, lower], heights, Qt.Orientation.Vertical)
 
     def _trim_titles(self) -> None:
         """A tab names its dock already, and can be dragged."""
+        for bar in self.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            bar.setElideMode(Qt.TextElideMode.ElideNone)  # too many scroll, and stay readable
+            bar.setUsesScrollButtons(True)
         for dock in self.docks.values():
             tabbed = any(not other.isHidden() for other in self.tabifiedDockWidgets(dock))
             old = dock.titleBarWidget()
@@ -131,6 +137,27 @@ class PlanPage(QMainWindow):
     def bring_up(self, name: str) -> None:
         self.docks[name].show()
         self.docks[name].raise_()
+        self._make_room(name)
+
+    def step_panel(self, steps: int) -> None:
+        """Take the keyboard from the diagram through the panels, and back to it."""
+        names = ["", *(name for name, dock in self.docks.items() if not dock.isHidden())]
+        focus = self.focusWidget()
+        here = next((n for n in names[1:] if focus and self.docks[n].isAncestorOf(focus)), "")
+        if not (name := names[(names.index(here) + steps) % len(names)]):
+            self.diagram.setFocus()
+            return
+        self.bring_up(name)
+        panel = self.docks[name].panel
+        panel.show()  # Qt says only later that the dock is in front
+        takers = (
+            each
+            for each in (panel, *panel.findChildren(QWidget))
+            if each.isVisible()
+            and each.isEnabled()
+            and each.focusPolicy() & Qt.FocusPolicy.TabFocus
+        )
+        next(takers, panel).setFocus()
 
     def step_conflict(self, steps: int) -> None:
         self.bring_up("Conflicts")
@@ -145,11 +172,10 @@ class PlanPage(QMainWindow):
             self.bring_up("Pins")
         self._clashes = len(desk.clashes)
         if desk.preview and docks["Proposal"].isHidden():
-            self._plot_was_shown = not docks["Progress"].isHidden()
-            docks["Progress"].hide()  # on a small screen there is room for one of the two
+            front = (n for n, dock in docks.items() if n not in _UPPER and dock.panel.isVisible())
+            self._before_proposal = next(front, "Progress")
             self.bring_up("Proposal")
-            self._share("Proposal", 0.65)
         elif not desk.preview and not docks["Proposal"].isHidden():
             docks["Proposal"].hide()
-            docks["Progress"].setVisible(self._plot_was_shown)
-            self._share("Progress", 0.3)
+            if not docks[self._before_proposal].isHidden():
+                self.bring_up(self._before_proposal)
