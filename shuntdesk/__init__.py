@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from shuntdesk.engine.explicit import make_explicit
     from shuntdesk.engine.rules import check
     from shuntdesk.engine.solve import solve
     from shuntdesk.formats.hip import read_hip, write_plan
@@ -25,6 +26,7 @@ __all__ = [
     "Status",
     "Weights",
     "check",
+    "make_explicit",
     "read_hip",
     "read_pins",
     "solve",
@@ -34,6 +36,7 @@ __all__ = [
 _HOMES = {
     "InputError": "model.errors",
     "check": "engine.rules",
+    "make_explicit": "engine.explicit",
     "read_hip": "formats.hip",
     "read_pins": "formats.pins",
     "solve": "engine.solve",
