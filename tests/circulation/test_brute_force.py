@@ -3,8 +3,6 @@
 import random
 from itertools import permutations, product
 
-import pytest
-
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.solve import schedule_units
 from shuntdesk.model.circulation import Berth, FleetUnit, Formation, Schedule, Shunt, UnitStatus

@@ -60,6 +60,12 @@ def test_tables_as_a_european_spreadsheet_saves_them(tables):
     assert read_network(tables / "trips.csv") == (example_network(), ())
 
 
+def test_names_match_in_any_case(tables):
+    edit(tables / "unit-types.csv", "Heron 4,Heron", "Heron 4,HERON")
+    edit(tables / "trips.csv", "Fernley,1", "FERNLEY,01")
+    assert read_network(tables)[0] == example_network()
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "words"),
     [

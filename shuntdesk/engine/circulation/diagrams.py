@@ -37,7 +37,8 @@ class Figures:
 
 
 def figures(network: Network, schedule: Schedule) -> Figures:
-    km, links = 0.0, set()
+    km = 0.0
+    links: set[tuple[str, str]] = set()
     for moves in diagrams(network, schedule).values():
         km += sum(move.km for move in moves if not isinstance(move, Shunt))
         links.update(pairwise(["", *(move.name for move in moves if isinstance(move, Trip)), ""]))

@@ -88,7 +88,7 @@ def shortage(graph: Graph, by_stations: bool) -> Blockage:
     network, work = graph.network, graph.work
     for family in sorted({stock.family for stock in network.fleet} | {""}):
         fleet = sum(s.available for s in network.fleet if family in ("", s.family))
-        changes = []
+        changes: list[tuple[int, int]] = []
         for trip in network.trips:
             if family in ("", trip.family):
                 least = min(map(len, formations(network, trip)))

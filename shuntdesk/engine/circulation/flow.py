@@ -11,7 +11,7 @@ from shuntdesk.engine.circulation.programme import Budget, Outcome, Programme, T
 from shuntdesk.model.network import MOST_COUPLED, Stock, Trip
 
 # In unit-kilometres. Each arc in use beyond a trip's first is a coupling or an uncoupling.
-COUPLING, SHUNT, IDLE_HOUR, CHANGE = 6.0, 2.0, 1.0, 0.3
+UNIT, COUPLING, SHUNT, IDLE_HOUR, CHANGE = 1000.0, 6.0, 2.0, 1.0, 0.3
 GAP = 0.005  # how far distance and couplings may be from the least
 
 Counts = dict[str, Any]  # a variable for each type
@@ -43,7 +43,7 @@ class FlowModel:
         self._trips = {trip.name: self._formation(trip) for trip in self.network.trips}
         self._arcs = {arc: self._counts(self._types_on(arc)) for arc in graph.arcs}
         types = [stock.name for stock in self.network.fleet if stock.available]
-        served = defaultdict(set)
+        served: dict[str, set[str]] = defaultdict(set)
         for trip in self.network.trips:
             for station in (trip.origin, trip.destination):
                 served[station].update(self._trips[trip.name])
@@ -100,9 +100,9 @@ class FlowModel:
         return self._solve(cost, budget, GAP, [(self._trips[t], known.trips[t]) for t in kept])[1]
 
     def fewest_couplings(
-        self, known: Flows, budget: Budget, stations: Collection[str] | None = None
+        self, known: Flows, budget: Budget, stations: Collection[str] | None = None, spare: int = 0
     ) -> Flows | None:
-        """The same formations, connected afresh at `stations`."""
+        """The same formations, connected afresh at `stations`, with up to `spare` units more."""
         fixed = [(counts, known.trips[trip]) for trip, counts in self._trips.items()]
         fixed += [(counts, known.runs.get(run, ())) for run, counts in self._runs.items()]
         cost = []
@@ -113,7 +113,8 @@ class FlowModel:
             ends = bool(arc.arrival) + bool(arc.departure)
             change = CHANGE * (arc not in known.arcs)
             cost.append((COUPLING * ends + self._shunting(arc) + change, used))
-        self._most_units.SetUb(known.units)
+        cost += [(UNIT, n) for _, n in self._all_starts if spare]
+        self._most_units.SetUb(known.units + spare)
         return self._solve(cost, budget, GAP / 5, fixed)[1]
 
     def _distance(self) -> Terms:
@@ -226,7 +227,7 @@ class FlowModel:
         for station, start in self._starts.items():
             ordered = sorted(changes[station], key=lambda change: (change[0], -change[1]))
             for name, first in start.items():
-                steps = [(sign, [(sign, ns[name])]) for _, sign, ns in ordered if name in ns]
+                steps = [(sign, [(float(sign), ns[name])]) for _, sign, ns in ordered if name in ns]
                 last = self._lp.level([(1, first)], steps, least=0)
                 if self.graph.work.rules.balance:
                     self._lp.require([(1, last), (-1, first)], least=0, most=0)

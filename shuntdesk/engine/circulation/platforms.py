@@ -218,7 +218,7 @@ class PlatformModel:
         return place
 
     def _keep_order(self, one: _Visit, other: _Visit) -> None:
-        cases = []
+        cases: list[Any] = []
         for u, v in ((one, other), (other, one)):
             gone, nearer_a = self._cp.new_bool_var(""), self._cp.new_bool_var("")
             self._cp.add(u.goes.time <= v.comes.time).only_enforce_if(gone)

@@ -179,7 +179,7 @@ class Programme:
         return Outcome(found=True, bound=solver.Objective().BestBound())
 
     def value(self, variable: Any) -> int:
-        return round(self._values[variable.index()])
+        return round(self._values[int(variable.index())])
 
     def _read(self, solver: Any) -> None:
         from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse

@@ -26,7 +26,8 @@ from shuntdesk.model.circulation import (
 PATIENCE = 10  # minutes; see Graph
 NEARBY = 90  # minutes around a blockage in which formations may change first
 SMALL = 400  # trips times types, up to which branch and bound is quick on the whole model
-MOST_ARCS = 20_000  # a complete graph with more is only tried if nothing else is workable
+# The size of a complete graph, in arcs times types, that is tried to save units, and at all.
+WORTH_TRYING, LARGEST = 20_000, 300_000
 
 
 @dataclass
@@ -81,7 +82,8 @@ class _Loop:
             prompt = self._attempt(*self._narrowest(Graph(work, 0)))
             return self._result(prompt if prompt.units < best.units else best)
         complete = Graph(work, NEVER)
-        if best.units < math.inf and len(complete.arcs) > MOST_ARCS:
+        size = len(complete.arcs) * len(work.network.fleet)
+        if size > (WORTH_TRYING if best.units < math.inf else LARGEST):
             return self._result(best)
         self._say("Trying every connection")
         wider = self._attempt(complete, FlowModel(complete))
@@ -166,7 +168,8 @@ class _Loop:
         self._say("Seeking the fewest units")
         if not (relaxed := model.bound(self._budget)).found:
             return None
-        least, found = _whole(relaxed), []
+        least = _whole(relaxed)
+        found: list[Flows] = []
         for hasty in () if self._small else (True, False):
             share = self._budget.share(0.3 if found else 0.9)
             if rounded := model.rounded(least, share, hasty=hasty):
@@ -183,11 +186,16 @@ class _Loop:
         return model.fewest_couplings(flows, self._budget.share(0.2)) or flows
 
     def _mended(self, model: FlowModel, flows: Flows, obstacles: list[Obstacle]) -> Flows | None:
-        """Changes as little as will do: connections, then formations nearby, then everything."""
+        """Changes as little as will do: connections, formations nearby, the number of units."""
         budget, trips = self._budget, self._work.network.trips
         places = {arc.station for obstacle in obstacles for arc, _ in obstacle.arcs}
         if mended := model.fewest_couplings(flows, budget.share(0.3), places):
             return mended
+        spare = None
+        if not self._small:  # starting afresh is slow there, and may meet as many new blockages
+            spare = model.fewest_couplings(flows, budget.share(0.3), None, 2 * len(obstacles))
+            if spare and spare.units == flows.units:
+                return spare
         times = [obstacle.blockage.time for obstacle in obstacles]
         nearby = {
             trip.name
@@ -196,7 +204,7 @@ class _Loop:
         }
         if mended := model.least_distance(flows, budget.share(0.3), nearby):
             return model.fewest_couplings(mended, budget.share(0.2)) or mended
-        return self._afresh(model)
+        return spare or self._afresh(model)
 
 
 def _whole(outcome: Outcome) -> int:

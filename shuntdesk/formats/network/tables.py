@@ -146,6 +146,9 @@ def _match_names(reads: dict[str, _Read]) -> None:
                 if row[field] not in names and len(found := alike.get(loose(row[field]), [])) == 1:
                     row[field] = found[0]
 
+    families: dict[str, str] = {}
+    for row in reads["fleet"].rows.values():
+        row["family"] = families.setdefault(row["family"].casefold(), row["family"])
     match("platforms", ("station",), "stations", "name")
     match("trips", ("origin", "destination"), "stations", "name")
     match("trips", ("origin_platform", "destination_platform"), "platforms", "name")

@@ -68,7 +68,8 @@ def ask_rules(parent: QWidget, work: Circulation) -> tuple[UnitRules, int] | Non
 
 
 def ask_date(parent: QWidget, first: dt.date, last: dt.date) -> dt.date | None:
-    field = QDateEdit(calendarPopup=True)
+    field = QDateEdit()
+    field.setCalendarPopup(True)
     field.setDisplayFormat("yyyy-MM-dd dddd")
     field.setDateRange(*(QDate(day.year, day.month, day.day) for day in (first, last)))
     today = QDate.currentDate()

@@ -2,14 +2,15 @@ from importlib import resources
 
 import openpyxl
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QDate, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QSpinBox
+from PySide6.QtWidgets import QDateEdit, QSpinBox
 
 from shuntdesk.desk import opening
 from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.model.project import Project
 from tests.circulation.networks import X, table_1
+from tests.circulation.test_files import FEED
 from tests.views.window.planner import click, click_row, press_button
 
 
@@ -111,3 +112,18 @@ def test_tables_and_rules_are_edited_and_undone(sit_down, dialogs):
     for _ in range(3):
         desk.undo()
     assert seats.data() == "100"
+
+
+def test_a_feed_asks_for_its_date(sit_down, dialogs, tmp_path):
+    for name, text in FEED.items():
+        (tmp_path / f"{name}.txt").write_text(text)
+    planner = sit_down(Project())
+    planner.will_open(tmp_path / "stops.txt")
+
+    def fair_day(dialog):
+        dialog.findChild(QDateEdit).setDate(QDate(2026, 3, 3))
+        press_button(dialog, "OK")
+
+    dialogs.expect(fair_day)
+    press_button(units_page(planner), "Open network…")
+    assert list(planner.desk.project.circulation.network.trip) == ["extra"]
