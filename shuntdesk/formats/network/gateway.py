@@ -17,7 +17,9 @@ def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> 
         gateways = [
             part.name
             for part in yard.parts
-            if part.kind is PartKind.TRACK and part.platform and not part.parking_allowed
+            if part.kind is PartKind.TRACK
+            and not part.parking_allowed
+            and (part.platform or part.name.casefold() == "gateway")
         ]
         track = gateways[0] if len(gateways) == 1 else ""
     if not via and not base.arrivals:
@@ -26,7 +28,12 @@ def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> 
     try:
         return Places(yard, base, Report()).of_train(row)
     except ValueError as error:
-        raise InputError("", "the gateway", str(error)) from None
+        cause = (
+            str(error)
+            if track
+            else "the yard does not say where trains come and go: name the track"
+        )
+        raise InputError("", "the gateway", cause) from None
 
 
 def _outer_end(yard: Yard, track: str) -> str:
