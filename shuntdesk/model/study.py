@@ -36,7 +36,7 @@ class Blocker(Value):
     """A conflict that the best plan for a night still had."""
 
     kind: ConflictKind
-    place: str = ""
+    place: str = ""  # `on 52`, or the name of a service
 
 
 class Trial(Value):

@@ -105,8 +105,9 @@ class _Drawing:
     ) -> Iterator[tuple[Timetabled, tuple[Unit, ...]]]:
         """Each train takes after a given one with the same type at its head, as far as it can."""
         while units:
-            members = [units.pop(0)]
-            alike = [train for train in given if _members(train)[0].type == members[0].type]
+            head = units.pop(0)
+            members = [head]
+            alike = [train for train in given if _members(train)[0].type == head.type]
             pattern = self.random.choice(alike or given)
             for unit in list(units):
                 if len(members) == len(_members(pattern)):

@@ -44,7 +44,7 @@ def run_study(
 def check_study(study: Study) -> None:
     check_pattern([study.like])
     like = study.like
-    used = {train.track for train in (*like.incoming, *like.departures)}
+    used = {train.track for train in like.incoming} | {train.track for train in like.departures}
     used |= {train.entry for train in like.arrivals} | {train.exit for train in like.departures}
     for layout in study.layouts:
         if missing := used - layout.yard.part.keys():

@@ -54,7 +54,7 @@ class Obstacle:
 
     def __str__(self) -> str:
         what = OBSTACLES.get(self.kind, self.kind.value.replace("-", " "))
-        return what + f", most often on {self.place}" * bool(self.place)
+        return what + f", most often {self.place}" * bool(self.place)
 
 
 @dataclass(frozen=True)

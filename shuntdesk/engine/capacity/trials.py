@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from shuntdesk import __version__
 from shuntdesk.engine.capacity.nights import draw_night
+from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.study import Blocker, Study, Trial
 
@@ -71,8 +72,7 @@ def try_night(study: Study, night: Night, stop: threading.Event | None = None) -
     result = solve(problem, limits, stop=stop)
     if result.status is Status.CONFLICTS and stop and stop.is_set():
         return None
-    names = {None: "", **{part.id: part.name for part in problem.yard.parts}}
-    blockers = (Blocker(kind=each.kind, place=names[each.place]) for each in result.conflicts)
+    blockers = (_blocker(problem, conflict) for conflict in result.conflicts)
     return Trial(
         setting=setting,
         units=units,
@@ -82,3 +82,13 @@ def try_night(study: Study, night: Night, stop: threading.Event | None = None) -
         iterations=result.iterations,
         blockers=tuple(dict.fromkeys(blockers)),
     )
+
+
+def _blocker(problem: Problem, conflict: Conflict) -> Blocker:
+    """A service is missed where its train leaves, so its name says more than that track."""
+    if conflict.kind is ConflictKind.SERVICE:
+        units = (problem.scenario.unit[id] for train in conflict.trains for id in train)
+        named = (t.name for unit in units for t in unit.tasks if f" {t.name} " in conflict.message)
+        return Blocker(kind=conflict.kind, place=next(named, ""))
+    place = "" if conflict.place is None else f"on {problem.yard.part[conflict.place].name}"
+    return Blocker(kind=conflict.kind, place=place)

@@ -14,7 +14,7 @@ from shuntdesk.model.yard import Yard
 
 @dataclass(frozen=True)
 class Difference:
-    by_train: tuple[tuple[str, tuple[Change, ...]], ...]  # by the time of their first change
+    by_train: tuple[tuple[str, tuple[Change, ...]], ...]
     by_worker: tuple[tuple[Worker, tuple[Change, ...]], ...]  # only those whose duties change
     moves: int  # of the old plan, from `now` on
     moves_kept: int  # with the same train, route and times
@@ -24,6 +24,10 @@ def difference(yard: Yard, scenario: Scenario, before: Plan, after: Plan, now: i
     words, trains = Words(yard, scenario), defaultdict(list)
     for change in compare(yard, scenario, before, after):
         trains[frozenset(change.units)].append(change)
+    for action in moves_from(before, now):  # `compare` knows only the scenario's units
+        if scenario.unit.keys().isdisjoint(action.units):
+            text = f"Dropped, as the train does not run: {_described(words, action)}."
+            trains[frozenset(action.units)].append(Change(action.start, action.units, text))
     old, new = (Counter(map(move_key, moves_from(plan, now))) for plan in (before, after))
     duties = ((w, tuple(_duty_changes(words, w, before, after))) for w in scenario.workers)
     return Difference(
@@ -53,8 +57,12 @@ def _duty_changes(words: Words, worker: Worker, before: Plan, after: Plan) -> It
     found = [("No longer", old[key]) for key in old if key not in new]
     found += [("New", new[key]) for key in new if key not in old]
     for verb, action in sorted(found, key=lambda each: each[1].start):
-        where = f"on {words.part(action.track)}"
-        if action.path:
-            where = f"from {words.part(action.track)} to {words.part(action.path[-1])}"
-        what = f"the {action_noun(action)} of {words.units(action.units)} {where}"
-        yield Change(action.start, action.units, f"{verb}: {what} at {clock_text(action.start)}.")
+        yield Change(action.start, action.units, f"{verb}: {_described(words, action)}.")
+
+
+def _described(words: Words, action: Action) -> str:
+    where = f"on {words.part(action.track)}"
+    if action.path:
+        where = f"from {words.part(action.track)} to {words.part(action.path[-1])}"
+    what = f"the {action_noun(action)} of {words.units(action.units)}"
+    return f"{what} {where} at {clock_text(action.start)}"

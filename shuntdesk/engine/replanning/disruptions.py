@@ -29,7 +29,7 @@ def rescheduled(
     The period grows if it must, and the trains that stand at its end stand until then.
     """
     own = own_legs(scenario).get(old)
-    leg = new and (leg or (own and shifted_leg(own, new.time - old.time)))
+    leg = (leg or shifted_leg(own, new.time - old.time)) if new and own else None
     role = "arrivals" if isinstance(old, Arrival) else "departures"
     end = max([scenario.end, *((new.time, new.ready) if new else ())])
     return scenario.replace(

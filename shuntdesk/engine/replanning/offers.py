@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from itertools import islice
 
 from shuntdesk.engine.replanning.disruptions import later, rescheduled
-from shuntdesk.engine.replanning.slots import Bookings, Train, dwell, gate_of, own_legs, shifted_leg
+from shuntdesk.engine.replanning.slots import (
+    Bookings,
+    Train,
+    dwell,
+    gate_of,
+    own_legs,
+    shifted_leg,
+    timetabled,
+)
 from shuntdesk.engine.routes import Network
 from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.base import millimetres
@@ -17,7 +25,7 @@ from shuntdesk.model.yard import Yard
 STEP = 60
 LATEST = 3 * 3600  # no slot is sought further off than this
 LONGEST_WAIT = 1800  # on a platform, for a gap in the traffic
-LATER_SLOTS = 2
+LATER_SLOTS, SOON = 3, 3600  # but for the first, they are no further off than this
 
 
 @dataclass(frozen=True)
@@ -33,12 +41,12 @@ class Dispatcher:
         self.yard, self.scenario, self.train = yard, scenario, train
         self.leg = own_legs(scenario).get(train)
         self.bookings = Bookings.of(rescheduled(scenario, train, None), rules)
-        self.timetabled = {each.track for each in (*scenario.arrivals, *scenario.departures)}
-        self.platforms = self.timetabled | {part.id for part in yard.parts if part.platform}
+        used = {each.track for each in timetabled(scenario)}
+        self.platforms = used | {part.id for part in yard.parts if part.platform}
         self.network, self.words = Network(yard, self.platforms), Words(yard, scenario)
         members = train.units if isinstance(train, Arrival) else train.slots
         self.types: list[UnitType] = [scenario.unit_type[each.type] for each in members]
-        for other in (*scenario.arrivals, *scenario.departures):
+        for other in timetabled(scenario):
             if other != train:
                 self._book_forced_move(other)
 
@@ -73,7 +81,9 @@ class Dispatcher:
             if self._way(track) is not None and millimetres(self.yard.part[track].length) >= length
         ]
         slots = [(seconds, t) for t in (self.train.track, *others) if not self.why_not(seconds, t)]
-        slots += [(time, self.train.track) for time in islice(self._later(seconds), LATER_SLOTS)]
+        for time in islice(self._later(seconds), LATER_SLOTS):
+            if time <= seconds + SOON or all(track != self.train.track for _, track in slots):
+                slots.append((time, self.train.track))
         running = (self._running(*slot) for slot in slots)
         return [
             Offer(new, rescheduled(self.scenario, self.train, new, leg)) for new, leg in running

@@ -9,6 +9,10 @@ from shuntdesk.model.scenario import Arrival, Departure, Scenario, ThroughTrain
 Train = Arrival | Departure
 
 
+def timetabled(scenario: Scenario) -> tuple[Train, ...]:
+    return (*scenario.arrivals, *scenario.departures)
+
+
 def own_legs(scenario: Scenario) -> dict[Train, ThroughTrain]:
     """The fixed-traffic record that is an arrival's approach, or a departure's exit.
 
@@ -19,12 +23,12 @@ def own_legs(scenario: Scenario) -> dict[Train, ThroughTrain]:
     for leg in scenario.through_trains:
         ending[leg.end].append(leg)
         beginning[leg.start].append(leg)
-    timetabled = {train.track for train in (*scenario.arrivals, *scenario.departures)}
+    tracks = {train.track for train in timetabled(scenario)}
     found: dict[Train, ThroughTrain] = {}
-    for train in (*scenario.arrivals, *scenario.departures) if ending else ():
+    for train in timetabled(scenario) if ending else ():
         legs = (ending if isinstance(train, Arrival) else beginning)[train.time]
         for leg in legs:
-            if gate_of(train) in leg.parts and timetabled.isdisjoint(leg.parts):
+            if gate_of(train) in leg.parts and tracks.isdisjoint(leg.parts):
                 found[train] = leg
                 legs.remove(leg)
                 break
@@ -60,7 +64,7 @@ class Bookings:
             bookings.hold(leg.parts, leg.start, leg.end, f"through train {leg.label}")
         for closure in scenario.closures:
             bookings.hold([closure.part], closure.start, closure.end, "a closure")
-        for train in (*scenario.arrivals, *scenario.departures):
+        for train in timetabled(scenario):
             bookings.book(train, None)
         return bookings
 

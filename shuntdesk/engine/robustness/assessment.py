@@ -74,7 +74,8 @@ def assess(
 
     def risk(path: Path, probability: float, delay: float) -> Risk:
         departure = order.activities[path.last]
-        chain = tuple(Link(order.activities[n], arc and arc.reason) for n, arc in path.links())
+        links = ((order.activities[n], arc.reason if arc else None) for n, arc in path.links())
+        chain = tuple(Link(*link) for link in links)
         margin = departure.release - path.start.mean
         return Risk(departure, probability, delay / (probability or 1), margin, chain)
 

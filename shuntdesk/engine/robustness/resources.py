@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from math import inf
 
+from shuntdesk.engine.replanning.slots import timetabled
 from shuntdesk.engine.robustness.order import Activity, Arc, Kind, Reason
 from shuntdesk.engine.rules.history import History, Step, Visit
 from shuntdesk.engine.walks import walking_times
@@ -55,7 +56,7 @@ class Tracks:
 
     def __init__(self, history: History) -> None:
         self._history, scenario = history, history.scenario
-        self._single = {train.track for train in (*scenario.arrivals, *scenario.departures)}
+        self._single = {train.track for train in timetabled(scenario)}
         self._single |= history.layout.tracks - history.layout.parking
         self._last: dict[tuple[int, Side], int] = {}
         self._left = defaultdict[int, list[tuple[int, Visit]]](list)

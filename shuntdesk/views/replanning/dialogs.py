@@ -10,7 +10,7 @@ from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.replanning import disruptions
 from shuntdesk.engine.replanning.offers import Dispatcher, Offer
-from shuntdesk.engine.replanning.slots import Train
+from shuntdesk.engine.replanning.slots import Train, timetabled
 from shuntdesk.engine.rules.words import sentence
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.scenario import Arrival
@@ -61,7 +61,7 @@ class _TrainDialog(EditDialog):
 
 class LateDialog(_TrainDialog):
     def __init__(self, desk: Desk, parent: QWidget, train: Train | None = None) -> None:
-        trains = (train,) if train else (*desk.scenario.arrivals, *desk.scenario.departures)
+        trains = (train,) if train else timetabled(desk.scenario)
         super().__init__(desk, parent, "A train is late", trains)
         self.amount = DurationEdit(None, "10 min, or -5 for earlier")
         self.verdict, self.slots = label(wrap=True), QListWidget()
@@ -109,7 +109,7 @@ class LateDialog(_TrainDialog):
 
 class CancelDialog(_TrainDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
-        trains = (*desk.scenario.arrivals, *desk.scenario.departures)
+        trains = timetabled(desk.scenario)
         super().__init__(desk, parent, "A train is cancelled", trains)
 
     def apply(self) -> None:

@@ -52,6 +52,12 @@ def install(window: "MainWindow") -> None:
     def under_way() -> bool:
         return commands.settled() and desk.project.now is not None
 
+    def show_repair() -> None:
+        if desk.preview and desk.project.now is not None and panel.asked:
+            window.plan_page.bring_up("Replan")
+        panel.asked = False
+
+    desk.subscribe(Topic.PREVIEW, show_repair)
     menu = commands.menu("&Replan")
     commands.add("Set &now…", partial(ask, NowDialog), "Ctrl+T", commands.settled)
     commands.add("Cl&ear now", lambda: desk.change("Clear now", now=None), when=under_way)
@@ -105,10 +111,11 @@ class ReplanPanel(QWidget):
         super().__init__()
         self.desk, self.solver, self.filing = window.desk, window.solver, window.filing
         self._commands, self._now = window.commands, self.desk.project.now
+        self.asked = False  # for a repair, whose proposal is then shown here
         self.now = button("", lambda: window.commands["Set now"].trigger())
         self.report, self.reports = QPushButton("Report"), QMenu(self)
         self.report.setMenu(self.reports)
-        self.repair = button("Repair", self.solver.reoptimise, role="primary")
+        self.repair = button("Repair", self._repair, role="primary")
         self.baseline, self.figures = QComboBox(), label(wrap=True)
         self.baseline.setMinimumWidth(100)
         self.by_train, self.by_worker = CardList("By train"), CardList("By driver")
@@ -125,6 +132,10 @@ class ReplanPanel(QWidget):
         self.baseline.activated.connect(lambda: self._compare())
         self.solver.changed.connect(self._enable)
         while_visible(self, self.desk, Topic.SHOWN, self._refresh)
+
+    def _repair(self) -> None:
+        self.solver.reoptimise()
+        self.asked = True
 
     def _enable(self) -> None:
         settled, now = self._commands.settled() and not self.solver.job, self.desk.project.now

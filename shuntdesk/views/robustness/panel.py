@@ -45,7 +45,8 @@ class RiskPanel(QWidget):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__()
         self.desk, self.solver, self.diagram = window.desk, window.solver, window.plan_page.diagram
-        self.watch, self._train = Watch(self.desk, self), None
+        self.watch = Watch(self.desk, self)
+        self._train: int | None = None
         self.summary, self._assumed = label(role="heading", wrap=True), label(role="muted")
         self._assumed.setMinimumWidth(1)
         self.departures, self.chain = CardList("Departures"), CardList("Critical chain")
@@ -73,7 +74,7 @@ class RiskPanel(QWidget):
         self.minutes.valueChanged.connect(lambda: self._answer())
         self.watch.changed.connect(self._refresh)
         self.solver.changed.connect(lambda: self.more.setEnabled(self.can_strengthen()))
-        self.desk.subscribe(Topic.SHOWN, lambda: self.isVisible() and self.watch.refresh())
+        self.desk.subscribe(Topic.SHOWN, lambda: self.watch.refresh() if self.isVisible() else None)
         self.desk.subscribe(Topic.SELECTION, self._follow)
 
     def showEvent(self, _: QShowEvent) -> None:
@@ -178,8 +179,8 @@ def _heading(activity: Activity, clock: WallClock) -> str:
 
 
 def _outlook(risk: Risk) -> str:
-    late = f"If late, by {duration_text(risk.mean_delay)} on average. " * bool(risk.probability)
-    return f"{late}Its chain: {risk.margin_text}."
+    late = f"If late, by {duration_text(risk.mean_delay)} · " * bool(risk.probability)
+    return late + risk.margin_text
 
 
 def _link_card(link: Link, clock: WallClock) -> Card:

@@ -31,7 +31,7 @@ class Forecast:
     moments: cython.pointer[Moment]
     count: cython.int
     room: cython.int
-    start: Moment  # of the event in hand
+    start: cython.pointer[Moment]  # of the event in hand
     use_count: cython.int
     units: cython.pointer[Use]
     locks: cython.pointer[Use]
@@ -46,6 +46,7 @@ class Forecast:
         self.moments = cython.cast(
             cython.pointer[Moment], allocate(self.memory, self.room + 4, cython.sizeof(Moment))
         )
+        self.start = self.moments
         self.use_count = tables.unit_count + tables.lock_count + 2 * tables.track_count
         self.use_count += tables.place_count + tables.worker_count
         self.units = cython.cast(
@@ -61,7 +62,7 @@ class Forecast:
     @cython.exceptval(check=False)
     def begin(self) -> cython.void:
         memset(self.units, 0, self.use_count * cython.sizeof(Use))
-        self.late, self.count, self.start = 0, 2, Moment(0, 0, 0)
+        self.late, self.count, self.start[0] = 0, 2, Moment(0, 0, 0)
 
     @cython.cfunc
     @cython.nogil
@@ -103,7 +104,7 @@ class Forecast:
             worker = self.workers + i
             if worker.planned >= end and self.units[worker.unit].moment == self.count + 1:
                 worker.moment, worker.track = self.count + 1, track
-        self.count, self.start = min(self.count + 2, self.room), Moment(0, 0, 0)
+        self.count, self.start[0] = min(self.count + 2, self.room), Moment(0, 0, 0)
 
     @cython.cfunc
     @cython.nogil
