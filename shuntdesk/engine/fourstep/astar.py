@@ -134,7 +134,7 @@ class _Search:
         ready, turning = self.sign * errand.ready, side == errand.behind
         if rest == math.inf or (turning and origin not in errand.consist.turning):
             return
-        earliest = ready + turning * errand.consist.reversal_time
+        earliest = ready + turning * self.setting.reversal_time(errand.consist, origin)
         ideal = max(earliest, ready + errand.preferred)
         latest = min(ideal + controls.window, self.limit)
         if origin not in self.setting.parking:
@@ -197,7 +197,7 @@ class _Search:
 
     def _drive(self, label: _Label, hop: Hop, last: bool) -> None:
         there = label.time + hop.leg.seconds
-        free = there if last else there + self.errand.consist.reversal_time
+        free = there if last else there + self.setting.reversal_time(self.errand.consist, hop.to)
         start, end = self._real(label.time, there)
         if free > self.limit or not self.view.may_drive(hop, start, end):
             return

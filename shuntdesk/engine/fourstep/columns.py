@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from random import Random
 from typing import Any, NamedTuple
 
 from shuntdesk.engine.fourstep.budget import Budget, minimise
@@ -10,6 +11,7 @@ from shuntdesk.engine.fourstep.pricing import Option, Siding, price
 WIDTHS = (12, 100, 3000)  # of the pricing: wider only when the narrower finds nothing
 COLUMNS_A_ROUND = 4  # for each track
 MOST_LISTED = 300  # columns for each track, when those that could close the gap are listed
+MOST_DIVES, CLOSE_ENOUGH = 12, 0.015  # a gap
 EFFORT = 1.5  # for the last MIP, which seldom improves on the dive after that
 
 
@@ -33,12 +35,18 @@ def assign(sidings: Sequence[Siding], penalties: Sequence[int], budget: Budget) 
     best = master.greedy()
     converged = master.generate(budget.share(0.75), WIDTHS)
     bound, prices = master.bound, master.centre
-    if master.total(best) > bound + 0.5:
-        best = min(best, master.dive(budget.share(0.9)), key=master.total)
+    random, diving = Random(0), budget.share(0.9)
+    for n in range(MOST_DIVES):
+        if master.total(best) <= bound * (1 + CLOSE_ENOUGH * bool(n)) or (n and diving.spent):
+            break
+        # After the first, each dive does part of the best answer over again.
+        kept = random.sample(best, len(best) * (n % 3) // 4)
+        best = min(master.dive(kept, random, diving), best, key=master.total)
     if master.total(best) >= bound + 1 and not budget.spent:
-        if converged:
-            master.list_within(master.total(best) - bound, prices, budget.share(0.3))
-        best = min(best, master.best_of_all(best, budget), key=master.total)
+        gap = master.total(best) - bound
+        all_listed = converged and master.list_within(gap, prices, budget.share(0.3))
+        if all_listed or gap > CLOSE_ENOUGH * bound:
+            best = min(best, master.best_of_all(best, budget), key=master.total)
     cost = master.total(best)
     return Assignment(best, cost, min(bound, cost), converged, len(master.columns))
 
@@ -148,29 +156,45 @@ class _Master:
                 level += 1
         return False
 
-    def dive(self, budget: Budget) -> list[Column]:
-        """Fixes the column that the LP wants most, prices again, and so on."""
+    def dive(self, kept: Sequence[Column], random: Random, budget: Budget) -> list[Column]:
+        """Fixes a column that the LP wants much, prices again, and so on."""
+        self._fix(kept)
         while self._solve() is not None:
-            values = {c: x.solution_value() for c, x in self.columns.items() if c not in self.fixed}
-            used = sorted((c for c in values if values[c] > 1e-6), key=lambda c: -values[c])
+            self.centre = self.duals[0]
+            if self.fixed:
+                self.generate(budget, WIDTHS[:1], rounds=8)
+            values = {c: x.solution_value() for c, x in self.columns.items()}
+            used = [c for c, value in values.items() if value > 1e-6 and c not in self.fixed]
             if not used:
                 break
-            for column in [c for c in used if values[c] > 0.99] or used[:1]:
-                self.fixed.append(column)
-                self.columns[column].SetLb(1)
-            self.centre = self.duals[0]
-            self.generate(budget, WIDTHS[:1], rounds=8)
-        return self.greedy()
+            wanted = max(used, key=lambda column: values[column] * random.uniform(0.7, 1))
+            self._fix([c for c in used if values[c] > 0.99] or [wanted])
+        chosen = self.greedy()
+        while self.fixed:
+            self.columns[self.fixed.pop()].SetLb(0)
+        return chosen
 
-    def list_within(self, gap: float, prices: Sequence[float], budget: Budget) -> None:
-        """At the bound's prices, a better answer has only columns within the gap of the best."""
+    def _fix(self, columns: Sequence[Column]) -> None:
+        self.fixed += columns
+        for column in columns:
+            self.columns[column].SetLb(1)
+
+    def list_within(self, gap: float, prices: Sequence[float], budget: Budget) -> bool:
+        """At the bound's prices, a better answer has only columns within the gap of the best.
+
+        True if those are now all there, which makes the MIP over the columns exact.
+        """
+        complete = True
         for n, siding in enumerate(self.sidings):
-            if not budget.spent:
-                best = price(siding, prices, 0, WIDTHS[1]).columns[:1]
-                floor = (best[0][0] if best else 0) - gap
-                priced = price(siding, prices, floor, MOST_LISTED, every=True)
-                for _, options in priced.columns[:MOST_LISTED]:
-                    self.add(n, options)
+            if budget.spent:
+                return False
+            best = price(siding, prices, 0, WIDTHS[1]).columns[:1]
+            floor = (best[0][0] if best else 0) - gap
+            priced = price(siding, prices, floor, MOST_LISTED, every=True)
+            complete &= priced.complete and len(priced.columns) <= MOST_LISTED
+            for _, options in priced.columns[:MOST_LISTED]:
+                self.add(n, options)
+        return complete
 
     def best_of_all(self, hint: Sequence[Column], budget: Budget) -> list[Column]:
         from ortools.sat.python import cp_model

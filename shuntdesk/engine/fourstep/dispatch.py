@@ -99,6 +99,9 @@ class Dispatcher:
         consist = setting.consist(units)
         allowed = set.intersection(*map(self.choices.ruled_tracks, blocks)).union(own)
         allowed -= setting.forbidden(units)
+        if sign == OUT:  # each piece may have to change ends there
+            for piece in pieces:
+                allowed &= setting.consist(self.ledger.units(piece)).turning
 
         def least(origin: int, goal: int) -> float:
             guide = setting.ways.guide(sign, consist, goal, None, None)
@@ -148,15 +151,14 @@ class Dispatcher:
         ready = spot.ready + sign * self._pause(whole, sign, moved)
         if len(whole) > 1:
             parts = [part for p in pieces for part in ([(n,) for n in p] if p == host else [p])]
-            time = ready - sign * self.setting.handling(self.ledger.units(whole), sign)
-            work.doings.append(Regrouping(tuple(parts), time, None if moved else work.end.side))
+            work.doings.append(Regrouping(tuple(parts), spot.ready, spot.behind))
         for n in host:
             turn = self._turn_time(n) if sign == OUT and (len(whole) == 1 or not moved) else 0
             work.at_rest[n] = self.ledger.at_rest[sign, n] = ready - turn
         return replace(spot, ready=ready, behind=None if moved and sign == OUT else spot.behind)
 
     def _pause(self, piece: Piece, sign: int, moved: bool) -> int:
-        """To split it; or to couple it and, away from its departure track, then change ends."""
+        """To split it; or to couple it and, away from its departure track, first change ends."""
         if len(piece) == 1:
             return 0
         units = self.ledger.units(piece)

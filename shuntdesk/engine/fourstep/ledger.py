@@ -18,7 +18,7 @@ class Regrouping:
 
     pieces: tuple[Piece, ...]
     time: int
-    facing: Side | None = None  # the pieces turn this way before they couple
+    facing: Side | None  # the pieces turn this way before they couple
 
 
 @dataclass(eq=False)

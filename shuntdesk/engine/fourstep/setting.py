@@ -59,6 +59,10 @@ class Setting:
             self._consists[units] = Consist(length, electric, seconds, turning)
         return self._consists[units]
 
+    def reversal_time(self, consist: Consist, track: int) -> int:
+        """Where a train may not park, a longer reversal than the norm would count as parking."""
+        return consist.reversal_time - self.controls.longer_reversal * (track not in self.parking)
+
     def handling(self, units: Sequence[int], sign: int) -> int:
         """The time to split a train on its way in, or to couple one on its way out."""
         types = map(self.scenario.type_of, units)

@@ -62,7 +62,7 @@ class _Writer:
 
     def _face(self, train: _Train, side: Side | None, by: int) -> None:
         if side and train.facing and side != train.facing:
-            seconds = self.setting.consist(train.units).reversal_time
+            seconds = self.setting.reversal_time(self.setting.consist(train.units), train.track)
             start = by - seconds if train.track in self.setting.parking else train.free
             self.add(ActionKind.REVERSE, train, start, seconds)
             train.facing = side

@@ -45,7 +45,8 @@ def random_run(name, seed):
     random, (yard, place, sidings, through) = Random(seed), PLACES[name]
     night = random_night(random, random.randint(2, 5), place, sidings * (seed % 2), through)
     problem = Problem(yard=yard, scenario=night, rules=Rules(headway=random.choice((0, 60))))
-    return problem, plan_in_four_steps(problem, controls=Controls(window=1800))
+    controls = Controls(window=1800, longer_reversal=random.choice((0, 120)))
+    return problem, plan_in_four_steps(problem, controls=controls)
 
 
 @pytest.mark.parametrize("name", PLACES)
@@ -66,6 +67,15 @@ def test_a_wye_turns_a_train_that_would_leave_in_mirrored_order():
     steps = steps_for(wye(), night)
     assert (len(steps.matching.blocks), steps.result.plan.moves) == (1, 3)
     assert steps.result.conflicts == ()
+
+
+def test_units_change_ends_before_they_couple_where_a_driver_may_not_get_off():
+    night = NIGHT.replace(
+        arrivals=NIGHT.arrivals[:2], departures=(departure(200, 9000, "S-4", "S-4"),)
+    )
+    problem = Problem(yard=fan(250), scenario=night, rules=Rules(no_getting_off=(11,)))
+    result = plan_in_four_steps(problem).result
+    assert (result.plan.reversals, result.conflicts) == (2, ())
 
 
 def test_a_block_with_a_short_turn_stays_on_its_platform():
