@@ -20,6 +20,8 @@ from shuntdesk.model.situation import Situation
 # The kernel adds lengths in 32 bits, and holds a set of tasks in 64.
 LONGEST_LENGTH = 1_000_000_000
 MOST_TASKS = 62
+# The search may couple this many units for a move, even if no timetabled train is that long.
+LONGEST_SHUNT = 4
 
 Record = dict[str, int]
 
@@ -206,7 +208,9 @@ class Flat:
             )
         planned = (len(action.units) for action in self.start.actions)
         pinned = (len(pin.units) for pin in pins if isinstance(pin, RoutePin | TimePin))
-        self.longest_train = max([1, *(train["size"] for train in self.trains), *planned, *pinned])
+        self.longest_train = max(
+            [LONGEST_SHUNT, *(train["size"] for train in self.trains), *planned, *pinned]
+        )
 
     def _add_train(self, train: Arrival | Departure, row: list[int], gate: int | None) -> None:
         """`row` is head first for a train with a `gate`; the kernel lists from the A side."""

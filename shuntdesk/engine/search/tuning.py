@@ -12,11 +12,12 @@ class Mix:
     shift: int = 20  # another place in the list
     insert: int = 14  # a further move
     delete: int = 10
-    rematch: int = 12  # two units swap their futures
+    rematch: int = 11  # two units swap their futures
     trade: int = 7  # two trains swap tracks or turns
     regroup: int = 4  # units join or leave a move
+    merge: int = 3  # two trains make a move as one
     adjust: int = 8  # sides, services, time, driver
-    relocate: int = 4  # a train's whole stay goes to another yard
+    relocate: int = 2  # a train's whole stay goes to another yard
 
     def thresholds(self) -> dict[str, int]:
         shares = asdict(self)

@@ -64,7 +64,7 @@ def test_what_the_search_finds_faultless_the_checker_does_too(seed):
         annealer.run(300, False)
         annealer.tune(FINDING)
         annealer.disown_best()
-        annealer.run(20_000, True)
+        annealer.run(50_000, True)
         annealer.run(1, False)
         if annealer.score[0] == 0:
             plan = search.plan_of([Step(*row) for row in annealer.best_steps()])

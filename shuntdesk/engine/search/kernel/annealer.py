@@ -6,6 +6,7 @@ import cython
 from cython.cimports.libc.math import log
 
 if not cython.compiled:
+    from .aim import Aim
     from .changes import Changes
     from .evaluation import Evaluation
     from .forecast import Forecast
@@ -53,14 +54,14 @@ class Annealer:
         book = self.book = RouteBook(tables)
         self.evaluation = Evaluation(self.sequence, Replay(book, self.ledger))
         self.mending = Mending(self.sequence, self.dice)
-        self.changes = Changes(book, self.mending)
+        self.changes = Changes(Aim(book, self.sequence, self.dice), self.mending)
         self.best_totals, self.period = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0), 1
 
     def tune(self, tuning: Any) -> None:
         """Take a `tuning.Tuning`."""
         self.temperature, self.ledger.scale = tuning.temperature, tuning.scale
         self.growth, self.decay, self.period = tuning.growth, tuning.decay, tuning.period
-        self.changes.roam = self.changes.matching.roam = tuning.roam
+        self.changes.aim.roam = self.changes.matching.roam = tuning.roam
         self.aim, self.changes.mix = tuning.aim, tuning.mix.thresholds()
         with cython.nogil:
             self.evaluation.refresh()
@@ -161,13 +162,13 @@ class Annealer:
         if faults:
             fault = self.evaluation.faults + self.dice.below(faults)
             if self.sequence.size == 0:
-                self.changes.unit, self.changes.position = fault.unit, -1
+                self.changes.aim.unit, self.changes.aim.position = fault.unit, -1
             elif self.dice.chance(self.aim):
-                self.changes.aim(fault)
+                self.changes.aim.at_fault(fault)
             else:
-                self.changes.aim_anywhere(fault.position - 80, fault.position + 30)
+                self.changes.aim.anywhere(fault.position - 80, fault.position + 30)
         elif self.sequence.size:
-            self.changes.aim_anywhere(0, self.sequence.size)
+            self.changes.aim.anywhere(0, self.sequence.size)
         else:
             return
         self.changes.propose()

@@ -4,7 +4,7 @@ import cython
 
 if not cython.compiled:
     from .mending import Mending
-    from .records import ARRIVE, DEPART, FIXED_UNITS, NONE, SETTLE, Dice, allocate
+    from .records import DEPART, FIXED_UNITS, NONE, SETTLE, Dice, allocate
     from .sequence import Sequence, carries, rebloom
     from .tables import Tables
 
@@ -49,7 +49,7 @@ class Matching:
         if other == NONE:
             return
         other_end = self.last_step(other, near - 1)
-        first = max(self.arrival(unit, end), self.arrival(other, other_end))
+        first = max(self.sequence.arrival(unit, end), self.sequence.arrival(other, other_end))
         last = min(end, other_end)
         if first >= last or end == other_end:
             return
@@ -102,15 +102,6 @@ class Matching:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def arrival(self, unit: cython.int, position: cython.int) -> cython.int:
-        position = self.sequence.before(unit, position)
-        while position >= 0 and self.sequence.draft[position].kind != ARRIVE:
-            position = self.sequence.before(unit, position)
-        return position
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def swap_partners(self, unit: cython.int, other: cython.int, cut: cython.int) -> cython.void:
         """The units that go on with the two swap as well, so that trains stay whole."""
         here, there = self.sequence.after(unit, cut - 1), self.sequence.after(other, cut - 1)
@@ -138,7 +129,7 @@ class Matching:
         end = self.last_step(unit, cut - 1)
         return (
             self.swapped_count < 2 * self.tables.longest_train
-            and self.arrival(unit, end) < cut <= end
+            and self.sequence.arrival(unit, end) < cut <= end
         )
 
     @cython.cfunc

@@ -33,6 +33,20 @@ class Mending:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def swap_tracks(self, one: cython.int, two: cython.int) -> cython.void:
+        """Of two steps, the earlier first."""
+        track, other = self.sequence.draft[one].destination, self.sequence.draft[two].destination
+        second = self.sequence.edit(two)
+        second.destination, second.serve = track, -1
+        second.leg = second.leave = second.enter = NONE
+        self.retarget(one, other, 1)
+        two = self.sequence.find(second, two)
+        if not self.sequence.spoilt:
+            self.follow_train(second, two, True, 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def follow_train(
         self,
         step: cython.pointer[Step],

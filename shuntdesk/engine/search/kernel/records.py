@@ -199,6 +199,7 @@ Shares = cython.struct(
     rematch=cython.int,
     trade=cython.int,
     regroup=cython.int,
+    merge=cython.int,
     adjust=cython.int,
     relocate=cython.int,
 )

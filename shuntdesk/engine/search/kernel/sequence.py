@@ -300,6 +300,15 @@ class Sequence:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def arrival(self, unit: cython.int, position: cython.int) -> cython.int:
+        position = self.before(unit, position)
+        while position >= 0 and self.draft[position].kind != ARRIVE:
+            position = self.before(unit, position)
+        return position
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def parked_by(self, unit: cython.int, position: cython.int) -> cython.int:
         """The step that took the unit to where it is at `position`."""
         position = self.before(unit, position)

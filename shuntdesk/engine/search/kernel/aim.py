@@ -1,0 +1,158 @@
+"""What the next change is about: a unit, one of its steps, and where it might go."""
+
+import cython
+
+if not cython.compiled:
+    from .mending import is_free
+    from .records import (
+        ARRIVE,
+        HELD,
+        LATE,
+        MISSED,
+        NEVER,
+        NONE,
+        SETTLE,
+        STAFF,
+        Dice,
+        Fault,
+        Step,
+        bit,
+    )
+    from .routebook import RouteBook
+    from .sequence import Sequence
+    from .tables import Tables
+
+
+@cython.final
+@cython.cclass
+class Aim:
+    tables: Tables
+    book: RouteBook
+    sequence: Sequence
+    dice: Dice
+    roam: cython.int
+    unit: cython.int
+    position: cython.int  # a step of the unit; -1 before the first step of a standing one
+    trouble: cython.int  # the position of the fault, or NONE
+    wanted: cython.longlong  # tasks that it should get done
+    area: cython.int  # where new tracks must be, or NONE
+
+    def __init__(self, book: RouteBook, sequence: Sequence, dice: Dice) -> None:
+        self.tables, self.book, self.sequence, self.dice = book.tables, book, sequence, dice
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def anywhere(self, low: cython.int, high: cython.int) -> cython.void:
+        self.trouble, self.wanted = NONE, 0
+        last = self.sequence.size - 1
+        self.at_step(self.dice.between(min(max(low, 0), last), max(min(high, last), 0)))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def at_step(self, position: cython.int) -> cython.void:
+        step = self.sequence.draft[position]
+        self.position, self.unit = position, step.units[self.dice.below(step.size)]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def at_fault(self, fault: cython.pointer[Fault]) -> cython.void:
+        self.trouble, self.wanted, self.unit = fault.position, 0, fault.unit
+        if fault.kind in (HELD, LATE, STAFF) and self.dice.chance(35):
+            self.at_step(
+                min(max(fault.position - self.dice.distance(12), 0), self.sequence.size - 1)
+            )
+            return
+        if fault.kind == MISSED:
+            self.wanted = bit(~fault.other)
+        elif fault.other >= 0 and self.dice.chance(45):
+            self.unit = fault.other
+        self.position = self.sequence.before(self.unit, min(fault.position + 1, self.sequence.size))
+        if (
+            self.dice.chance(20)
+            and self.sequence.after(self.unit, self.position) < self.sequence.size
+        ):
+            self.position = self.sequence.after(self.unit, self.position)
+        else:
+            back: cython.int = 65 if fault.kind == MISSED else 40
+            while self.position >= 0 and self.dice.chance(back):
+                if self.sequence.draft[self.position].kind == ARRIVE:
+                    break
+                self.position = self.sequence.before(self.unit, self.position)
+        if self.position >= 0 and fault.kind != MISSED:
+            self.at_step(self.position)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pick_track(self, step: cython.pointer[Step], origin: cython.int) -> cython.int:
+        """Somewhere for the train to go: nearer tracks are likelier, and those that service it."""
+        length: cython.int = 0
+        tasks: cython.longlong = 0
+        for i in range(step.size):
+            length += self.tables.units[step.units[i]].length
+            tasks |= self.tables.units[step.units[i]].tasks
+        needed = self.wanted if self.dice.chance(80) else 0
+        if needed == 0 and self.dice.chance(15):
+            needed = tasks & bit(self.dice.below(self.tables.task_count + 1))
+        best, best_effort, rivals = NONE, NEVER, 1 + self.dice.below(3)
+        for _ in range(3 * self.tables.track_count):
+            track = self.dice.below(self.tables.track_count)
+            data = self.tables.tracks + track
+            if track == origin or track == step.destination or data.length < length:
+                continue
+            if needed and not data.offers & needed:
+                continue
+            if self.area != NONE and data.area != self.area:
+                continue
+            if not needed and (data.busy or not data.parking) and not self.dice.chance(10):
+                continue
+            effort = self.book.effort(origin, track)
+            if effort < best_effort:
+                best, best_effort, rivals = track, effort, rivals - 1
+            elif effort < NEVER:
+                rivals -= 1
+            if rivals == 0:
+                break
+        return best
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pick_third(self, step: cython.pointer[Step], origin: cython.int) -> cython.int:
+        self.wanted = 0
+        return self.pick_track(step, origin)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def origin_of(self, position: cython.int) -> cython.int:
+        step = self.sequence.draft[position]
+        if step.kind == ARRIVE:
+            return self.tables.trains[step.train].track
+        return self.sequence.track_of(step.units[0], position)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def free_step(self) -> cython.int:
+        """The step that is aimed at or, if its destination is given, the one that led to it."""
+        position = self.position
+        step = self.sequence.draft[position]
+        if step.kind == SETTLE and self.tables.trains[step.train].anywhere:
+            return position
+        if step.kind != ARRIVE and (step.destination == NONE or not is_free(step)):
+            position = self.sequence.parked_by(self.unit, position)
+        return position if position >= 0 and is_free(self.sequence.draft[position]) else NONE
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def choose_area(self) -> cython.void:
+        """New tracks are mostly in the yard where the train is."""
+        track = self.sequence.track_of(self.unit, self.position + 1)
+        if self.tables.tracks[track].area == NONE and self.position >= 0:
+            track = self.origin_of(self.position)
+        self.area = NONE if self.dice.chance(self.roam) else self.tables.tracks[track].area

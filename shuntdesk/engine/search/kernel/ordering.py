@@ -1,0 +1,115 @@
+"""Changes to the order of the steps."""
+
+import cython
+
+if not cython.compiled:
+    from .aim import Aim
+    from .mending import Mending, is_free
+    from .records import (
+        ARRIVE,
+        DEPART,
+        MOVE,
+        NONE,
+        Dice,
+    )
+    from .sequence import Sequence, overlap
+    from .tables import Tables
+
+
+@cython.final
+@cython.cclass
+class Ordering:
+    tables: Tables
+    sequence: Sequence
+    mending: Mending
+    dice: Dice
+    aim: Aim
+
+    def __init__(self, aim: Aim, mending: Mending) -> None:
+        self.aim, self.mending = aim, mending
+        self.tables, self.sequence, self.dice = mending.tables, mending.sequence, mending.dice
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def shift(self) -> cython.void:
+        position = self.aim.position
+        step = self.sequence.draft[position]
+        low = self.sequence.train_before(step, position)
+        high = self.sequence.train_after(step, position)
+        if step.kind == MOVE and self.dice.chance(35):
+            target: cython.int = self.mending.slot(low, high)
+            target -= target > position
+        elif self.aim.trouble != NONE and step.kind != ARRIVE and self.dice.chance(25):
+            target = self.aim.trouble
+        else:
+            distance = self.dice.distance(8 if step.kind in (ARRIVE, DEPART) else 24)
+            target = position + (distance if self.dice.chance(50) else -distance)
+        target = min(max(target, 0), self.sequence.size - 1)
+        if target == position:
+            return
+        if step.want != NONE and step.kind == MOVE and target < position and self.dice.chance(70):
+            self.sequence.edit(position).want = NONE
+        self.push(position, target, 2)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def push(self, position: cython.int, target: cython.int, spare: cython.int) -> cython.int:
+        """Shift a step, and up to `spare` moves of its train ahead of it. Gives where it got to."""
+        step = self.sequence.draft[position]
+        way = 1 if target > position else -1
+        stop = self.sequence.train_before(step, position)
+        if way > 0:
+            stop = self.sequence.train_after(step, position)
+        if (target - stop) * way >= 0:
+            if spare and self.sequence.draft[stop].kind == MOVE and self.dice.chance(60):
+                self.push(stop, target, spare - 1)
+                return self.push(position, target, 0)
+            target = stop - way
+        if target != position:
+            self.sequence.shift(position, target)
+        return target
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def trade(self) -> cython.void:
+        """Two trains swap their tracks, their places in the list, or both."""
+        one = self.aim.free_step()
+        distance = self.dice.distance(40)
+        two = one + (distance if self.dice.chance(50) else -distance)
+        if one == NONE or not 0 <= two < self.sequence.size:
+            return
+        one, two = min(one, two), max(one, two)
+        first, second = self.sequence.draft[one], self.sequence.draft[two]
+        if (
+            not (is_free(first) and is_free(second))
+            or min(first.destination, second.destination) < 0
+        ):
+            return
+        tracks: cython.bint = first.destination != second.destination and self.dice.chance(75)
+        if not tracks or self.dice.chance(25):
+            if first.kind != MOVE or second.kind != MOVE or overlap(first, second):
+                return
+            if self.push(two, one, 2) > one or self.sequence.draft[one + 1] != first:
+                return
+            two = self.push(one + 1, two, 2)
+        if tracks:
+            self.mending.swap_tracks(one, two)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def sort(self) -> cython.void:
+        """Put the steps around here in the order of their times."""
+        reach = 2 + self.dice.distance(30)
+        first, draft = max(self.aim.position - reach, 0), self.sequence.draft
+        for position in range(first + 1, min(self.aim.position + reach, self.sequence.size)):
+            step, target = draft[position], position
+            while target > first and draft[target - 1].start > step.start:
+                if overlap(draft[target - 1], step):
+                    break
+                target -= 1
+            if target != position:
+                self.sequence.shift(position, target)

@@ -1,0 +1,204 @@
+"""Changes to where trains stop: another track, another yard, a further move or one fewer."""
+
+import cython
+
+if not cython.compiled:
+    from .aim import Aim
+    from .mending import Mending, is_free
+    from .records import (
+        ARRIVE,
+        DEPART,
+        FIXED_LEG,
+        MOVE,
+        NONE,
+        SETTLE,
+        Dice,
+        Step,
+    )
+    from .sequence import Sequence, carries, rebloom
+    from .tables import Tables
+
+
+@cython.final
+@cython.cclass
+class Parking:
+    tables: Tables
+    sequence: Sequence
+    mending: Mending
+    dice: Dice
+    aim: Aim
+
+    def __init__(self, aim: Aim, mending: Mending) -> None:
+        self.aim, self.mending = aim, mending
+        self.tables, self.sequence, self.dice = mending.tables, mending.sequence, mending.dice
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def retarget(self) -> cython.void:
+        position = self.aim.free_step()
+        if position == NONE:
+            return
+        step, origin = self.sequence.draft[position], self.aim.origin_of(position)
+        track = self.aim.pick_track(step, origin)
+        if self.dice.chance(8):
+            # Straight to where it goes next, or not away at all.
+            following = self.sequence.after(self.aim.unit, position)
+            track = origin
+            if following < self.sequence.size and self.dice.chance(70):
+                track = self.sequence.draft[following].destination
+            if track != NONE and not self.tables.tracks[track].parking:
+                return
+        if track != NONE and track != step.destination:
+            self.mending.retarget(position, track, 0)
+            self.vary_sides(self.sequence.edit(position))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def relocate(self) -> cython.void:
+        """All the unit's stays go to another yard, each to a track that serves it as well."""
+        position = self.aim.free_step()
+        if position == NONE or self.sequence.draft[position].destination == NONE:
+            return
+        here = self.tables.tracks[self.sequence.draft[position].destination].area
+        self.aim.area = self.tables.tracks[self.dice.below(self.tables.track_count)].area
+        if (
+            self.aim.area == here
+            or self.aim.area == NONE
+            or not self.dice.chance(10 * self.aim.roam)
+        ):
+            self.aim.area = here
+            self.retarget()
+            return
+        arrival = self.sequence.arrival(self.aim.unit, position + 1)
+        position = self.sequence.after(self.aim.unit, max(arrival, 0) - 1)
+        while position < self.sequence.draft_size and not self.sequence.spoilt:
+            step = self.sequence.draft[position]
+            if is_free(step) and step.destination != NONE:
+                old = self.tables.tracks + step.destination
+                if old.area != self.aim.area:
+                    self.aim.wanted = old.offers & self.tables.units[self.aim.unit].tasks
+                    track = self.aim.pick_track(step, self.aim.origin_of(position))
+                    if track != NONE:
+                        step = self.sequence.edit(position)
+                        step.destination, step.serve = track, -1
+                        step.leg = step.leave = step.enter = step.want = NONE
+            position = self.sequence.after(self.aim.unit, position)
+        position = self.sequence.first_change
+        while position < self.sequence.draft_size - self.sequence.tail and not self.sequence.spoilt:
+            step = self.sequence.draft[position]
+            if step.stamp == self.sequence.stamp and carries(step, self.aim.unit):
+                self.mending.follow_train(step, position, True, 1)
+                position = self.sequence.find(step, position)
+            position += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def vary_sides(self, step: cython.pointer[Step]) -> cython.void:
+        if not step.pinned & FIXED_LEG and self.dice.chance(15):
+            step.enter = self.dice.below(2)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def insert(self) -> cython.void:
+        previous = self.aim.position
+        if previous >= 0 and self.sequence.draft[previous].kind in (DEPART, SETTLE):
+            previous = self.sequence.before(self.aim.unit, previous)
+        move = self.new_move(previous)
+        following = self.sequence.train_after(move, previous)
+        origin = self.sequence.track_of(self.aim.unit, previous + 1)
+        track = self.aim.pick_track(move, origin)
+        position = self.mending.slot(previous, following)
+        if (
+            previous < self.aim.trouble <= following
+            and self.aim.wanted == 0
+            and self.dice.chance(50)
+        ):
+            position = max(previous + 1, self.aim.trouble + 1 - self.dice.distance(8))
+        roll = self.dice.below(100)
+        if roll < 4:
+            track = NONE  # it is split off, or serviced, where it stands
+        elif track == NONE:
+            return
+        if roll >= 70 and previous >= 0 and is_free(self.sequence.draft[previous]):
+            # The new stop comes first, and then the old one.
+            if self.sequence.draft[previous].size != move.size:
+                return
+            step = self.sequence.edit(previous)
+            step.destination, step.serve, step.leg, step.leave, step.enter = (
+                track,
+                -1,
+                NONE,
+                NONE,
+                NONE,
+            )
+            move.destination = origin
+            self.mending.place(position, move)
+            self.mending.follow_train(step, previous, True, 1)
+            return
+        move.destination = track
+        self.vary_sides(move)
+        self.mending.place(position, move)
+        if roll >= 55 and track != NONE:
+            # There and back, or on to a third track.
+            onward = self.sequence.new_move(move, origin)
+            if self.dice.chance(50):
+                onward.destination = self.aim.pick_third(move, track)
+            position = self.mending.slot(position, following + 1)
+            self.mending.place(position, onward)
+            move = onward
+        if not self.sequence.spoilt:
+            self.mending.follow_train(move, position, self.dice.chance(75), 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def new_move(self, previous: cython.int) -> cython.pointer[Step]:
+        """A move of the unit after that step: with its train, those that stay with it, or alone."""
+        move = self.sequence.new_move(self.sequence.scrap, NONE)
+        if previous >= 0:
+            size, units = self.sequence.draft[previous].size, self.sequence.draft[previous].units
+        else:
+            train = self.tables.trains + self.sequence.brought_by[self.aim.unit]
+            size, units = train.size, self.tables.lists + train.first
+        following, roll = self.sequence.after(self.aim.unit, previous), self.dice.below(100)
+        move.size = 0
+        for i in range(size):
+            along: cython.bint = roll < 45 or units[i] == self.aim.unit
+            if not along and roll < 88 and following < self.sequence.size:
+                along = carries(self.sequence.draft[following], units[i])
+            if along:
+                move.units[move.size] = units[i]
+                move.size += 1
+        rebloom(move)
+        return move
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def delete(self) -> cython.void:
+        position = self.aim.position
+        if self.sequence.draft[position].kind == ARRIVE:
+            position = self.sequence.after(self.aim.unit, position)
+        elif self.sequence.draft[position].kind != MOVE:
+            position = self.sequence.before(self.aim.unit, position)
+        if not 0 <= position < self.sequence.size:
+            return
+        step = self.sequence.draft[position]
+        if step.kind != MOVE or step.pinned:
+            return
+        previous = self.sequence.parked_by(self.aim.unit, position)
+        if step.destination != NONE and previous >= 0 and self.dice.chance(50):
+            if not is_free(self.sequence.draft[previous]):
+                return
+            self.sequence.remove(position)
+            self.mending.retarget(previous, step.destination, 0)
+            position = previous + 1
+        else:
+            self.sequence.remove(position)
+        leads = self.dice.chance(70)
+        for i in range(step.size):
+            self.mending.follow(step.units[i], position - 1, leads, 0)
