@@ -106,7 +106,9 @@ def _add_arrival(sketch: Sketch, train: int) -> None:
     index, first = next(((i, s) for i, s in own if s.kind != StepKind.HOLD), (NONE, arrive))
     holds = [i for i, s in own if s.is_hold_on(data["track"]) and s.start <= first.start]
     parks = sketch.flat.tracks[data["track"]]["parking"]
-    later = first.start > data["ready"] + NEAR_SECONDS and (parks or first.at != NONE)
+    # A move that only a pinned time has called for may as well be a later one.
+    near = NEAR_SECONDS if first.at == NONE or first.leg != NONE else sketch.reversal(units) + LEEWAY
+    later = first.start > data["ready"] + near and (parks or first.at != NONE)
     leaves = first.is_move_of(units) and first.origin in (NONE, data["track"]) and not later
     if leaves and (first.at != NONE or not holds):
         start = max(first.start, data["time"])
@@ -168,7 +170,9 @@ def _join_departure(sketch: Sketch, train: int, units: list[int]) -> bool:
         return False
     index, last = moves[-1]
     later = [(i, step) for i, step in own if step.start > last.start]
-    only_timed = last.at != NONE and last.leg == NONE and data["ready"] - last.at < NEAR_SECONDS
+    if last.at != NONE and not last.original and data["ready"] - last.at > NEAR_SECONDS:
+        return False
+    only_timed = last.at != NONE and last.leg == NONE and not last.original
     held = last.at != NONE and all(step.is_hold_on(data["track"]) for _, step in later)
     if not (last.destination == data["track"] or only_timed) or (later and not held):
         return False

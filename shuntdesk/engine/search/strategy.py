@@ -54,8 +54,8 @@ class Strategy:
         """Until some thread has a faultless solution. A run that gets nowhere is given up."""
         patience = PATIENCE * self.size
         while self.incumbent.score.faults:
-            self.annealer.disown_best()
             self.begin(self.first, FINDING)
+            self.annealer.disown_best()
             yield
             while self.incumbent.score.faults and self.annealer.idle < patience:
                 self.run(until_feasible=True)

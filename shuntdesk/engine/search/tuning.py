@@ -8,15 +8,15 @@ from itertools import accumulate
 class Mix:
     """How often each change is tried, in percent. The rest re-sorts steps by their times."""
 
-    retarget: int = 20  # another track
-    shift: int = 20  # another place in the list
-    insert: int = 14  # a further move
-    delete: int = 10
-    rematch: int = 11  # two units swap their futures
-    trade: int = 7  # two trains swap tracks or turns
-    regroup: int = 4  # units join or leave a move
-    merge: int = 3  # two trains make a move as one
-    adjust: int = 8  # sides, services, time, driver
+    retarget: int = 12  # another track
+    shift: int = 23  # another place in the list
+    insert: int = 19  # a further move
+    delete: int = 11
+    rematch: int = 12  # two units swap their futures
+    trade: int = 5  # two trains swap tracks or turns
+    regroup: int = 7  # units join or leave a move
+    merge: int = 2  # two trains make a move as one
+    adjust: int = 6  # sides, services, time, driver
     relocate: int = 2  # a train's whole stay goes to another yard
 
     def thresholds(self) -> dict[str, int]:

@@ -65,12 +65,11 @@ def test_what_the_search_finds_faultless_the_checker_does_too(seed):
         annealer.tune(FINDING)
         annealer.disown_best()
         annealer.run(50_000, True)
-        annealer.run(1, False)
         if annealer.score[0] == 0:
             plan = search.plan_of([Step(*row) for row in annealer.best_steps()])
             assert check(problem.yard, problem.scenario, plan, problem.rules).conflicts == ()
             judged += 1
-    assert judged
+    assert judged > 10
 
 
 @needs_shared

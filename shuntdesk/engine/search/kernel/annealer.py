@@ -96,7 +96,9 @@ class Annealer:
         self.evaluation.refresh()
 
     def disown_best(self) -> None:
+        """The present solution counts as the best."""
         self.best_totals = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0)
+        self.keep_if_best()
 
     @property
     def now(self) -> tuple[int, float, float, int]:
