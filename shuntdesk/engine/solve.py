@@ -81,6 +81,7 @@ class _Solving:
         self.progress, self.stop = progress or (lambda _: None), stop or threading.Event()
         self.pins: Sequence[PlainPin] = ()
         self.searches: list[Search] = []
+        self.best: Progress | None = None
         self.remainder: Remainder | None = None
         self.proof_due = limits.seconds is not None and limits.seconds >= SHORTEST_FOR_PROOF
 
@@ -160,6 +161,9 @@ class _Solving:
         return search
 
     def watch(self, progress: Progress) -> None:
+        if self.best and self.best.conflicts < progress.conflicts:  # the trial's plan still leads
+            progress = progress.replace(conflicts=self.best.conflicts, moves=self.best.moves)
+        self.best = progress
         self.progress(progress)
         limit = self.limits.seconds or 0
         late = progress.seconds >= min(PROOF_SHARE * limit, PROOF_AFTER)

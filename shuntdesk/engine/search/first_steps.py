@@ -107,7 +107,9 @@ def _add_arrival(sketch: Sketch, train: int) -> None:
     holds = [i for i, s in own if s.is_hold_on(data["track"]) and s.start <= first.start]
     parks = sketch.flat.tracks[data["track"]]["parking"]
     # A move that only a pinned time has called for may as well be a later one.
-    near = NEAR_SECONDS if first.at == NONE or first.leg != NONE else sketch.reversal(units) + LEEWAY
+    near = (
+        NEAR_SECONDS if first.at == NONE or first.leg != NONE else sketch.reversal(units) + LEEWAY
+    )
     later = first.start > data["ready"] + near and (parks or first.at != NONE)
     leaves = first.is_move_of(units) and first.origin in (NONE, data["track"]) and not later
     if leaves and (first.at != NONE or not holds):

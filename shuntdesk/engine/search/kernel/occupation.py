@@ -75,7 +75,7 @@ class Occupation:
             self.rides[ride] = Ride(NONE, NONE, 0, 0, NONE)
         for track in range(self.tables.track_count):
             here = self.tracks + track
-            here.ends[0] = here.ends[1] = NONE
+            here.ends[0] = here.ends[1] = here.left = NONE
             here.used = here.changed = here.vacated = 0
         for lock in range(self.tables.lock_count):
             self.locks[lock].until, self.locks[lock].holder = -self.tables.headways[lock], NONE
@@ -160,6 +160,7 @@ class Occupation:
             if (
                 here.ends[0] != there.ends[0]
                 or here.used != there.used
+                or here.left != there.left
                 or differ(here.changed, there.changed, floor)
                 or differ(here.vacated, there.vacated, floor)
             ):
@@ -212,6 +213,7 @@ class Occupation:
                     one.beside[1] != other.beside[1]
                     or one.coupled != other.coupled
                     or one.facing != other.facing
+                    or one.shunted != other.shunted
                     or one.todo != other.todo
                     or one.evicted != other.evicted
                     or one.rank != other.rank

@@ -156,6 +156,7 @@ TrackState = cython.struct(
     ends=cython.int[2],  # the outermost unit on each side
     used=cython.int,
     changed=cython.int,  # when a train last came or went
+    left=cython.int,  # the train that last departed from it
     vacated=cython.int,  # the second after the last move from it began
 )
 Lock = cython.struct(until=cython.int, holder=cython.int)
@@ -168,6 +169,7 @@ UnitState = cython.struct(
     beside=cython.int[2],
     coupled=cython.bint,  # to the unit on its B side
     facing=cython.int,  # NONE: either way
+    shunted=cython.bint,
     since=cython.int,
     ready=cython.int,
     hold=cython.int,  # pinned to its track until

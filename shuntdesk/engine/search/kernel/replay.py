@@ -118,6 +118,8 @@ class Replay:
             self.yard.units[unit].rank = NONE
         self.train.place(data.track, side, data.time, data.time)
         self.train.rest(data.ready)
+        for i in range(data.size):
+            self.yard.units[self.train.row[i]].shunted = False
         self.train.note(CAME, data.time, data.time, index, 0)
 
     @cython.cfunc
@@ -139,7 +141,7 @@ class Replay:
         data = self.tables.trains + index
         here, unit = self.yard.tracks + data.track, self.train.row[0]
         ready = self.train.ready
-        if self.train.facing == 1 - data.side:
+        if self.train.facing == 1 - data.side and not self.turns_in_dwell(index):
             ready += self.train.reversal
             if self.train.reversal:
                 self.driving.turn(max(ready + self.driving.shown, data.ready) - self.train.reversal)
@@ -149,6 +151,10 @@ class Replay:
         free = max(here.changed, here.vacated, self.train.hold, self.yard.floor[0])
         self.ledger.delay(LATE, max(ready - data.ready, free - data.time), unit, NONE)
         self.ledger.delay(HELD, data.time - self.train.evicted, unit, NONE)
+        if here.left > index and self.tables.trains[here.left].time == data.time:
+            # A plan does not name its trains: those of one second leave in the timetable's order.
+            self.ledger.charge(ORDER, 1, unit, NONE)
+        here.left = index
         self.hand_over(index)
         for i in range(self.train.size):
             self.servicing.count_undone(self.train.row[i])
@@ -156,6 +162,16 @@ class Replay:
         self.train.note(WENT, time, time, index, 0)
         self.train.leave(data.side, data.time)
         here.vacated = min(here.vacated, data.time)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def turns_in_dwell(self, index: cython.int) -> cython.bint:
+        """On a turn too short for a Reverse, the driver changes ends while passengers board."""
+        data = self.tables.trains + index
+        turned = self.train.ready + self.train.reversal
+        unmoved: cython.bint = not self.yard.units[self.train.row[0]].shunted
+        return unmoved and data.ready < turned <= data.time and self.train.may_turn(data.track)
 
     @cython.cfunc
     @cython.nogil

@@ -199,6 +199,7 @@ class Train:
         for i in range(self.size):
             state = self.yard.units + self.row[i]
             state.since = state.ready = end
+            state.shunted = True
             state.facing, state.evicted, state.hold = self.facing, self.evicted, 0
         self.overfill(here.used - self.tables.tracks[track].length, inner)
 
