@@ -10,11 +10,13 @@ from shuntdesk.engine.solve import solve
 from shuntdesk.engine.station import starting_plan
 from shuntdesk.engine.station.areas import derive_areas
 from shuntdesk.engine.station.outcome import RoutingStatus
+from shuntdesk.engine.station.outlook import Outlook
 from shuntdesk.engine.station.routes import RouteBook
 from shuntdesk.engine.station.routing import route
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.problem import Limits, Problem, Rules, Status
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.timeline import Verdict
 from tests.builders import arrival, fan, scenario, unit
 from tests.shared import SHARED, needs_shared
 from tests.station.stations import (
@@ -140,3 +142,10 @@ def test_a_bad_station_file_is_refused(run, tmp_path, yard, words):
     code, report = run(two_way(), "--station", path)
     assert code == 2
     assert words in report["error"]
+
+
+def test_the_outlook_survives_a_deleted_platform():
+    problem = two_way()
+    parts = tuple(part for part in problem.yard.parts if part.id != P1)
+    outlook = Outlook(problem.replace(yard=problem.yard.replace(parts=parts)))
+    assert outlook.alternatives([1], Verdict()) == []

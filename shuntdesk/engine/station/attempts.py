@@ -99,9 +99,9 @@ class Attempts:
             model = RoutingModel(self.case, Objective.NONE, sketch, lenient=True)
             if model.find(self.budget, work=0) not in FOUND:
                 return None
-        model.improve(self.budget, self.rounds)
+        model.improve(self.budget.half(), self.rounds)
         if model.solution.skipped:
-            model.improve(self.budget, 3, enough=FAILURE)
+            model.improve(self.budget.half(), 3, enough=FAILURE)
         if not model.solution.skipped:
             self.unmatched = Answer.FEASIBLE
         return model.solution
@@ -126,7 +126,7 @@ class Attempts:
         model = RoutingModel(case, Objective.NONE, lenient=True)
         if not model.adopt(self.budget, sketch):
             return replace(sketch, broken=case.matching.links if case.matching else [])
-        model.improve(self.budget, 2, enough=FAILURE)
+        model.improve(self.budget.half(), 2, enough=FAILURE)
         return model.solution
 
     def _learn(self, attempt: Attempt, sketch: Solution) -> Solution:

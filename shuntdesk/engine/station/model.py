@@ -2,7 +2,7 @@
 
 Left to itself, CP-SAT needs many seconds for a first routing of a day. Told to take the trains in
 order of time, it needs a fraction of one. So that comes first, and the routing is then improved a
-few hours or one unit type at a time, which keeps the effort linear in the number of days.
+few hours or one unit type at a time, so that the search is no harder for several days than for one.
 """
 
 import math
@@ -22,7 +22,7 @@ from shuntdesk.engine.station.variables import Variables, Way
 from shuntdesk.model.station import Objective
 
 # In CP-SAT's deterministic time, so that a seed gives the same routing on any machine.
-WISH_WORK, PIECE_WORK = 0.1, 0.01
+WISH_WORK, PIECE_WORK = 0.0004, 0.01  # for each journey, and for each piece
 PIECE_JOURNEYS = 20
 GOOD_ENOUGH = 1.02
 WISH_GAP = 25  # of cost, for each journey
@@ -106,8 +106,10 @@ class RoutingModel:
         if guide:
             routes = {journey: trip.route for journey, trip in guide.trips.items()}
             return {way for journey, way in ways if routes.get(journey) == way.route}
-        gap = WISH_GAP * len(self.journeys)
-        found = solve(self._untimed, budget, Style.BEST, WISH_WORK, gap) if self._untimed else None
+        work, gap = WISH_WORK * max(len(self.journeys), 50), WISH_GAP * len(self.journeys)
+        found = (
+            solve(self._untimed, budget.half(), Style.BEST, work, gap) if self._untimed else None
+        )
         if not (found and found.values):
             return set()
         self._bound = found.bound
@@ -140,7 +142,7 @@ class RoutingModel:
         for first in range(-(size // 2) * (round % 2), len(driven), size * 3 // 4):
             yield driven[max(first, 0) : first + size]
         by_type = defaultdict(list)
-        for journey in driven:
+        for journey in driven if self._untimed else ():  # only a stock ties one type's trains
             for name in dict.fromkeys(journey.types):
                 by_type[name].append(journey)
         for journeys in by_type.values():

@@ -111,7 +111,7 @@ class Parking:
                 return False
             if visit.end is not None and other.leaves < visit.end <= trip.leaves:
                 return False
-        for link in self.matching.links:
+        for link in self.matching.links if later > 0 or sooner > 0 else ():
             if (
                 journey in (link.before, link.after)
                 and {link.before, link.after} <= self.trips.keys()

@@ -55,7 +55,7 @@ class RouteBook:
         self.yard_of = {track: n for n, area in enumerate(areas.yards) for track in area.tracks}
         calls = {train.track for train in scenario.incoming}
         calls |= {train.track for train in scenario.outgoing}
-        calls = (calls | set(areas.platforms)) - self.yard_of.keys()
+        calls = (calls | set(areas.platforms)) & (self.yard.part.keys() - self.yard_of.keys())
         self.network = Network(self.yard, calls, alternatives=8 if wide else 4)
         self.limit, self.patience = (16, LONG_PATIENCE) if wide else (4, PATIENCE)
         rivals = {frozenset(leg.parts) for leg in scenario.through_trains}

@@ -106,7 +106,7 @@ class _Run:
         # A model with all the routes is slow, so first see whether they would help the clash.
         if narrow.unmatched is Answer.INFEASIBLE and (why := self.why_not(narrow, book)):
             return self.not_routed(why)
-        if not self.budget.spent:
+        if not narrow.budget.spent:
             wide = self.attempt(book, None)
             if wide.best and wide.best.model:
                 return self.routed(wide.best)

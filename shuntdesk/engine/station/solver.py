@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from ortools.sat.python import cp_model
@@ -36,6 +36,10 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.stop.is_set() or time.monotonic() >= self.deadline
+
+    def half(self) -> "Budget":
+        """Of the time that is left, for work that later stages can do without."""
+        return replace(self, deadline=(time.monotonic() + self.deadline) / 2)
 
 
 @dataclass(frozen=True)

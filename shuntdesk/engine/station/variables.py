@@ -119,7 +119,8 @@ class Variables:
                     starts.append(starts[-1] + sign * least)
                 else:
                     starts.append(self._time(option.windows[n], backwards, times))
-                    model.add(sign * (starts[-1] - starts[-2]) >= least).only_enforce_if(chosen)
+                    apart = sign * (starts[-1] - starts[-2])
+                    model.add_linear_constraint(apart, least, most).only_enforce_if(chosen)
             way = Way(option, chosen, starts[::-1] if backwards else starts)
             far_end = leaves == way.starts[0] if backwards else arrives == way.end(-1)
             model.add(far_end).only_enforce_if(chosen)

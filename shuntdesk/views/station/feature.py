@@ -96,7 +96,8 @@ class Station(QObject):
         return is_station(self.desk.project)
 
     def _may_route(self) -> bool:
-        return not self.solver.job and bool(self.desk.scenario.incoming)
+        under_way = self.desk.project.now is not None  # routing knows no history
+        return not (self.solver.job or under_way) and bool(self.desk.scenario.incoming)
 
     def _may_finish(self) -> bool:
         return not self.solver.job and self.routed is not None
