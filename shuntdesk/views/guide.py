@@ -4,7 +4,7 @@ import html
 from collections.abc import Iterable, Mapping
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDialog, QMessageBox, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QMenu, QMessageBox, QTextBrowser, QWidget
 
 from shuntdesk import __version__
 from shuntdesk.views.widgets import column
@@ -20,6 +20,8 @@ _MOUSE = {
     "Drag the background": "Pan",
     "Wheel": "Zoom in time; with Ctrl, in height; with Shift, scroll",
     "Left, Right": "Step through the stays of the selected train",
+    "Menu key": "What a right-click gives, for the selection",
+    "Esc": "Select nothing",
 }
 _TRACK_PLAN = {
     "Wheel, +, -, Home": "Zoom, or show the whole yard",
@@ -37,8 +39,16 @@ def _table(title: str, rows: Iterable[tuple[str, str]]) -> str:
     return f"<h3>{title}</h3><table cellpadding=2>{cells}</table>"
 
 
+def _menu_of(action: QAction) -> str:
+    menus = (each for each in action.associatedObjects() if isinstance(each, QMenu))
+    return next((menu.title().replace("&", "") for menu in menus), "")
+
+
 def show_guide(parent: QWidget, commands: Mapping[str, QAction]) -> None:
-    keys = ((action.shortcut().toString(), name) for name, action in commands.items())
+    keys = (
+        (action.shortcut().toString(), f"{_menu_of(action)} › {name}")
+        for name, action in commands.items()
+    )
     text = QTextBrowser()
     text.setHtml(
         _table("In the diagram", _MOUSE.items())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
-    QImageReader,
+    QImage,
     QKeySequence,
     QShortcut,
     QTextBlock,
@@ -58,7 +58,17 @@ def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
         block = block.next()
 
 
-def _dress(document: QTextDocument) -> None:
+def _fit_picture(document: QTextDocument, name: str, sharpness: float) -> None:
+    """Left to Qt, shrinking makes the words in it unreadable."""
+    image = QImage(str(folder() / name))
+    if image.width() > _PICTURE_WIDTH:
+        smoothly = Qt.TransformationMode.SmoothTransformation
+        image = image.scaledToWidth(round(_PICTURE_WIDTH * sharpness), smoothly)
+        image.setDevicePixelRatio(sharpness)
+    document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(name), image)
+
+
+def _dress(document: QTextDocument, sharpness: float) -> None:
     """Qt's Markdown has no anchors, fixed colours, cramped tables and pictures at full size."""
     colours = theme.current()
     for block in _blocks(document):
@@ -72,11 +82,9 @@ def _dress(document: QTextDocument) -> None:
         for span in block.textFormats():
             look, change = span.format, QTextCharFormat()
             if look.isImageFormat():
-                picture = look.toImageFormat()
-                if QImageReader(str(folder() / picture.name())).size().width() > _PICTURE_WIDTH:
-                    picture.setWidth(_PICTURE_WIDTH)
-                change = picture
-            elif look.isAnchor():
+                _fit_picture(document, look.toImageFormat().name(), sharpness)
+                continue
+            if look.isAnchor():
                 change.setForeground(colours.accent)
             elif shape.headingLevel() and span.start == 0:
                 change.setAnchor(True)
@@ -136,7 +144,8 @@ class Manual(QWidget):
         self.page, document = page, self.text.document()
         self.text.setMarkdown(_text(page))
         document.setDocumentMargin(16)
-        _dress(document)
+        _dress(document, self.devicePixelRatioF())
+        document.markContentsDirty(0, document.characterCount())
         document.size()  # lays it all out, or there is nothing to scroll to yet
         self.text.moveCursor(QTextCursor.MoveOperation.Start)
         self.text.verticalScrollBar().setValue(position)

@@ -1,5 +1,6 @@
 """The main window: pages over one desk."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -113,7 +114,7 @@ class MainWindow(QMainWindow):
         self._connect()
         self._restore()
         self._refresh()
-        self._begin()
+        self.filing.replaced.emit()  # the first document begins like any later one
 
     def _connect(self) -> None:
         desk = self.desk
@@ -156,7 +157,10 @@ class MainWindow(QMainWindow):
         self.show_page("Plan" if desk.yard.parts else "Yard")
         self.plan_page.diagram.fit()
         self.plan_page.search_plot.clear()
-        desk.set_clock(max(busy_span(desk.scenario, desk.project.plan)[0], desk.scenario.start))
+        if not self.plan_page.docks["Progress"].isHidden():
+            self.plan_page.bring_up("Progress")
+        first = busy_span(desk.scenario, desk.project.plan)[0]
+        desk.set_clock(max(math.ceil(first / 60) * 60, desk.scenario.start))
 
     def add_page(self, name: str, build: Callable[[], QWidget]) -> None:
         """It is built when first shown, which keeps the start short."""

@@ -19,6 +19,7 @@ class TaskEdit(QWidget):
         self._skills = list(like.skills if like else ())
         self.duration = DurationEdit(old.duration if old else None, "no")
         self.duration.setAccessibleName(name)
+        self.duration.setFixedWidth(84)
         self.terms, self.menu = QToolButton(), QMenu(self)
         self.terms.setMenu(self.menu)
         self.terms.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -33,7 +34,7 @@ class TaskEdit(QWidget):
         self._offered: dict[str, QAction] = {}
         for skill in sorted({s for each in (*tasks, *scenario.workers) for s in each.skills}):
             self._offer(skill)
-        layout = row(self.duration, self.terms)
+        layout = row(self.duration, self.terms, None)
         layout.setSpacing(0)
         self.setLayout(layout)
         self._show_terms()

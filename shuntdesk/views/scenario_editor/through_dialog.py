@@ -25,11 +25,12 @@ class ThroughDialog(EditDialog):
         self.start = TimeEdit(desk, old.start if old else now)
         self.end = TimeEdit(desk, old.end if old else now + 180, settle=False)
         parts = old.parts if old else ()
-        tracks = [part for part in parts if part in yard.part and yard.part[part].length]
-        self._way_shown = " > ".join(part_name(yard, part) for part in tracks or parts)
+        ends = parts[:1] + parts[-1:]
+        stops = [p for p in parts if p in ends or (p in yard.part and yard.part[p].length)]
+        self._way_shown = " > ".join(part_name(yard, part) for part in stops)
         self.way = QLineEdit(self._way_shown)
         self.way.setPlaceholderText("West > Platform 1 > East")
-        self.way.setMinimumWidth(320)
+        self.way.setMinimumWidth(420)
         self._holds = label(role="muted", wrap=True)
         self.way.textChanged.connect(self._show_parts)
         self.add_rows(

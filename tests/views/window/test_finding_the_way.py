@@ -1,5 +1,6 @@
 """Panels, keys and help, on a small screen."""
 
+import datetime
 import re
 from collections import Counter
 
@@ -61,6 +62,20 @@ def test_pins_are_offered_to_a_scenario_of_another_name(sit_down, dialogs, tmp_p
         planner.window.filing.open([tmp_path / "scenario.json"])
         assert planner.desk.project.pins == kept
         assert "Keep the pins of Monday?" in dialogs.texts[-1]
+
+
+def test_a_pasted_table_is_read_on_the_wall_clock(sit_down, dialogs):
+    night = example().replace(date=datetime.date(2026, 10, 24), time_zone="Europe/Amsterdam")
+    planner = sit_down(night)
+    QApplication.clipboard().setText("Event,Train,Time,Types\ndeparture,702,05:30,Heron-4\n")
+    dialogs.expect("Import")
+    planner.window.filing.paste_table()
+    assert planner.desk.scenario.departures[0].time == 30.5 * 3600  # that night is an hour longer
+
+
+def test_a_plain_yard_opens_without_the_station_s_panel_and_on_a_whole_minute(sit_down):
+    planner = sit_down(example())
+    assert planner.page.docks["Station"].isHidden() and planner.desk.clock % 60 == 0
 
 
 def test_help_opens_the_manual_whose_links_search_and_back_work(planner):
