@@ -70,7 +70,7 @@ class Annealer:
         """From the next `load` on. `hedging` says what the numbers mean."""
         forecast = Forecast(self.tables, self.sequence.room, arrival, spread)
         self.hedge = Hedge(self.book, self.ledger, forecast, worth, floor)
-        self.disown_best()
+        self.best_totals = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0)
 
     def load(self, steps: list[Any], originals: int = 0) -> None:
         """Go on from these steps. The starting plan had `originals` of them."""
