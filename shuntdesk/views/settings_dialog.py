@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDateEdit,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QGroupBox,
@@ -25,7 +24,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.model.problem import Rules, Uncertainty
 from shuntdesk.model.project import Project
 from shuntdesk.model.yard import PartKind
-from shuntdesk.views.widgets import column, label, row
+from shuntdesk.views.widgets import column, label, ok_cancel, row
 
 _WEIGHTS = {
     "move": "A move",
@@ -122,11 +121,7 @@ class SettingsDialog(QDialog):
         self.release.setChecked(settings.rules.release_by_part)
         self.parts = _PartRules(project)
         self._add_calendar()
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_cancel(self)
         left = column(
             _group(
                 "Search",

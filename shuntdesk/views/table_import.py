@@ -149,7 +149,8 @@ class ImportDialog(QDialog):
         self.summary.setWordWrap(True)
         self.reload = QPushButton("&Read the file again")
         self.reload.setAutoDefault(False)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = QDialogButtonBox(self)
+        self.buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
         self.go = self.buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self.go.setDefault(True)
         # Or Enter would cancel while there are errors, and lose the choice of columns.

@@ -6,6 +6,8 @@ from typing import Any
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QDialog,
+    QDialogButtonBox,
     QHBoxLayout,
     QInputDialog,
     QLabel,
@@ -77,6 +79,15 @@ def button(text: str, command: Callable[[], object], *, role: str = "") -> QPush
     result.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, the keys stay where they were
     result.clicked.connect(lambda: command())
     return result
+
+
+def ok_cancel(dialog: QDialog) -> QDialogButtonBox:
+    """Made inside the dialog, or the buttons miss the window's style and get Qt's own icons."""
+    buttons = QDialogButtonBox(dialog)
+    buttons.setStandardButtons(buttons.StandardButton.Ok | buttons.StandardButton.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:

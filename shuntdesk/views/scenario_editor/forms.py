@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QLayout,
     QLineEdit,
@@ -24,7 +23,7 @@ from shuntdesk.formats.timetable import spelling
 from shuntdesk.model.clock import DAY, duration_text
 from shuntdesk.model.yard import Yard
 from shuntdesk.views import theme
-from shuntdesk.views.widgets import column, label
+from shuntdesk.views.widgets import column, label, ok_cancel
 
 Thing = TypeVar("Thing")
 
@@ -50,10 +49,7 @@ class EditDialog(QDialog):
         self.complaint = label(wrap=True)
         self.complaint.setStyleSheet(f"color: {theme.current().conflict.name()}")
         self.complaint.hide()
-        kinds = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_cancel(self)
         self.setLayout(column(self.form, self.complaint, buttons, margin=12, spacing=10))
 
     def add_rows(self, *rows: tuple[str, QWidget | QLayout]) -> None:

@@ -4,7 +4,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QSpinBox,
@@ -13,6 +12,7 @@ from PySide6.QtWidgets import (
 
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
 from shuntdesk.model.project import Project
+from shuntdesk.views.widgets import ok_cancel
 
 
 class FewestDialog(QDialog):
@@ -36,10 +36,7 @@ class FewestDialog(QDialog):
         self.slack.addItem("As planned, where they can be", None)
         self.slack.addItem("With the most free slack", "free")
         self.slack.addItem("With the most total slack", "total")
-        answers = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(answers.Ok | answers.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_cancel(self)
         form = QFormLayout(self)
         form.addRow(self.new_shifts)
         form.addRow("&Shift", self.hours)

@@ -24,7 +24,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
 from shuntdesk.views import theme
-from shuntdesk.views.widgets import button, column, label, row
+from shuntdesk.views.widgets import button, column, label, ok_cancel, row
 
 _HINT = (
     "A row for each shift; the same name on several rows is one person. Write a shift as "
@@ -49,10 +49,7 @@ class RosterDialog(QDialog):
         self.table.verticalHeader().setDefaultSectionSize(24)
         self.table.setTabKeyNavigation(False)
         self.message = label(wrap=True)
-        answers = QDialogButtonBox.StandardButton
-        self.answers = QDialogButtonBox(answers.Ok | answers.Cancel)
-        self.answers.accepted.connect(self.accept)
-        self.answers.rejected.connect(self.reject)
+        self.answers = ok_cancel(self)
         tools = [
             button("&Add a person", self.add_person),
             button("&Remove", self.remove_rows),
