@@ -148,3 +148,10 @@ def test_a_large_network_is_rounded_from_its_relaxation():
     result = schedule_units(job)
     assert result.status is UnitStatus.WORKABLE
     assert len(result.schedule.units) == result.bound
+
+
+@pytest.mark.parametrize(("leaves", "needed"), [("08:13", 1), ("08:12", 2)])
+def test_an_empty_run_that_fits_exactly(leaves, needed):
+    # From 07:30: 5 min to turn round, 4 to the sidings, 30 back to P, and 4 to its platform.
+    lines = "T1 P/1/A 07:00 Q/1/A 07:30", f"T2 P/1/A {leaves} Q/1/A 09:00"
+    assert units(work(*lines, empty_runs=True)) == needed

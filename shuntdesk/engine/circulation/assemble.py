@@ -93,7 +93,7 @@ class _Assembly:
             families[self._graph.network.stock[unit.type].family].append(unit.name)
             self._stock[run.destination].append(_Stabled(run.end, unit, run))
         return [
-            EmptyRun(units=tuple(names[n : n + MOST_COUPLED]), **vars(run))
+            EmptyRun(units=tuple(names[n : n + MOST_COUPLED]), **vars(self._graph.on_the_line(run)))
             for names in families.values()
             for n in range(0, len(names), MOST_COUPLED)
         ]

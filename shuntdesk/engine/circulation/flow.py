@@ -257,7 +257,8 @@ class FlowModel:
             if arc.way is Way.SIDINGS and arc.departure:
                 time = self.network.trip[arc.departure].departure - margin
                 changes[arc.station].append((time, -1, counts))
-        for run, counts in self._runs.items():
+        for booked, counts in self._runs.items():
+            run = self.graph.on_the_line(booked)
             changes[run.origin].append((run.start, -1, counts))
             changes[run.destination].append((run.end, 1, counts))
         for station in self.network.stations:

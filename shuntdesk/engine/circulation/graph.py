@@ -7,7 +7,7 @@ pair of trips: their units join the stock in the sidings, from which any later t
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from itertools import combinations_with_replacement
 
@@ -98,6 +98,10 @@ class Graph:
 
     def from_stock(self, trip: Trip) -> int:
         return trip.departure - self.patience - self.network.station[trip.origin].siding_minutes
+
+    def on_the_line(self, run: Run) -> Run:
+        """The stock's times count the next trip's dwell as spent already. It is still to come."""
+        return replace(run, start=run.start - self.dwell, end=run.end - self.dwell)
 
     def _arcs(self) -> Iterator[Arc]:
         leaving = defaultdict(list)
