@@ -24,8 +24,7 @@ PROVED = {
     "facility open for two days",
     "hour lost in spring",
 }
-# These have a plan that the solver does not find.
-SEARCH_MISSES = {"same second from one platform", "dwell on a gateway"}
+# These have a plan that the four steps do not find.
 FOUR_STEP_MISSES = {"same second from one platform", "dwell on a gateway"}
 # Routing keeps a unit in its yard for ten minutes, has one train on a platform at a time, and turns
 # none where parking is not allowed.
@@ -65,7 +64,7 @@ def test_the_referee_agrees(name, tmp_path):
     assert bool(faults) == bool(case.faults), faults
 
 
-@pytest.mark.parametrize("name", [name for name in POSSIBLE if name not in SEARCH_MISSES])
+@pytest.mark.parametrize("name", POSSIBLE)
 def test_the_search_finds_a_plan(case):
     result = solve(case.problem, FIRST)
     assert result.status is Status.CONFLICT_FREE, result.conflicts
