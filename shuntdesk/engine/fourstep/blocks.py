@@ -22,7 +22,7 @@ class End:
     ready: int  # the yard may move it from, or must have it there by
     types: tuple[str, ...]
     units: tuple[int | None, ...]
-    place: int = 0  # among the standing trains, from the A side
+    place: int = 0  # among the standing trains, from the A side; or in the timetable
     anywhere: bool = False
 
     @property
@@ -60,29 +60,29 @@ class Block:
 
 
 def ends_of(scenario: Scenario, network: Network) -> tuple[list[End], list[End]]:
-    def incoming(train: Arrival, place: int | None) -> End:
-        gate = train.entry if place is None else None
+    def incoming(train: Arrival, place: int, *, standing: bool) -> End:
+        gate = None if standing else train.entry
         side = None if gate is None else network.side_towards(train.track, gate)
         row = train.units[::-1] if side == "A" else train.units
-        time = train.time if place is None else scenario.start
-        ready = max(time, train.ready) if place is None else time
+        time = scenario.start if standing else train.time
+        ready = time if standing else max(time, train.ready)
         types, units = tuple(u.type for u in row), tuple(u.id for u in row)
-        return End(IN, train.id, train.track, gate, side, time, ready, types, units, place or 0)
+        return End(IN, train.id, train.track, gate, side, time, ready, types, units, place)
 
-    def outgoing(train: Departure, place: int | None) -> End:
-        gate = train.exit if place is None else None
+    def outgoing(train: Departure, place: int, *, standing: bool) -> End:
+        gate = None if standing else train.exit
         side = None if gate is None else network.side_towards(train.track, gate)
         row = train.slots[::-1] if side == "B" else train.slots
-        time = train.time if place is None else scenario.end
-        ready = min(time, train.ready or time) if place is None else time
+        time = scenario.end if standing else train.time
+        ready = time if standing else min(time, train.ready or time)
         types, units = tuple(s.type for s in row), tuple(s.unit for s in row)
         where = (train.track, gate, side)
-        return End(OUT, train.id, *where, time, ready, types, units, place or 0, train.any_track)
+        return End(OUT, train.id, *where, time, ready, types, units, place, train.any_track)
 
     first = sorted(scenario.standing_at_start, key=lambda train: train.standing_index or 0)
     last = sorted(scenario.standing_at_end, key=lambda train: train.standing_index or 0)
-    sources = [incoming(train, n) for n, train in enumerate(first)]
-    sources += [incoming(train, None) for train in scenario.arrivals]
-    targets = [outgoing(train, None) for train in scenario.departures]
-    targets += [outgoing(train, n) for n, train in enumerate(last)]
+    sources = [incoming(train, n, standing=True) for n, train in enumerate(first)]
+    sources += [incoming(train, n, standing=False) for n, train in enumerate(scenario.arrivals)]
+    targets = [outgoing(train, n, standing=False) for n, train in enumerate(scenario.departures)]
+    targets += [outgoing(train, n, standing=True) for n, train in enumerate(last)]
     return [end for end in sources if end.types], [end for end in targets if end.types]

@@ -163,6 +163,8 @@ class _Master:
             self.centre = self.duals[0]
             if self.fixed:
                 self.generate(budget, WIDTHS[:1], rounds=8)
+                if self._solve() is None:  # pricing may have been cut short after it added columns
+                    break
             values = {c: x.solution_value() for c, x in self.columns.items()}
             used = [c for c, value in values.items() if value > 1e-6 and c not in self.fixed]
             if not used:

@@ -69,7 +69,11 @@ class Choices:
         """How the block comes onto its incoming train's track, or leaves its outgoing train's."""
         order = end.place if end.standing else end.time
         time = end.time - end.sign * end.standing
-        return Event(time, rank(end.sign, end.side, order, self.blocks[n].at(end.sign)))
+        offset = self.blocks[n].at(end.sign)
+        if end.side:  # trains that are due in one second come and go in the order listed
+            towards_b = end.sign if end.side == "B" else -end.sign
+            offset += towards_b * end.place * len(self.setting.scenario.unit)
+        return Event(time, rank(end.sign, end.side, order, offset))
 
     def event(self, n: int, berth: Berth, sign: int) -> Event:
         """When the block comes to its berth or leaves it, and in what order with others."""
@@ -172,6 +176,9 @@ class Choices:
                 return False
             busy += setting.consist(block.units).reversal_time
         barred = setting.traffic.bars_standing(berth.track, block.source.time, until)
+        if target and not (berth.way_in.side or (berth.way_out and berth.way_out.side)):
+            # It never moves, so its driver may change ends while the passengers board.
+            ready = until if block.source.ready <= ready else ready
         return not barred and block.source.ready + busy <= ready
 
     def _cost(self, n: int, berth: Berth) -> int:

@@ -76,7 +76,10 @@ class _Writer:
 
     def go(self, end: End, unit: int) -> None:
         train = self.holder[unit]
-        self._face(train, end.side, end.ready)
+        seconds = self.setting.reversal_time(self.setting.consist(train.units), train.track)
+        # A reversal that fits only while the passengers board is left implied, as HIP does.
+        if not end.ready < train.free + seconds <= end.time:
+            self._face(train, end.side, end.ready)
         self.add(ActionKind.EXIT, train, end.time, gate=end.gate)
         for gone in train.units:
             del self.holder[gone]

@@ -145,6 +145,22 @@ def test_column_generation_reaches_the_optimum_from_a_bound_below_it(seed):
     assert hurried.bound <= optimum <= hurried.cost
 
 
+@pytest.mark.parametrize("patience", range(0, 60, 3))
+def test_column_generation_may_be_stopped_at_any_moment(patience, capfd):
+    class Stop:
+        asked = 0
+
+        def is_set(self):
+            self.asked += 1
+            return self.asked > patience
+
+    sidings, _ = random_sidings(Random(7), 8, 3)
+    optimum = assign(sidings, [500] * 8, Budget()).cost
+    found = assign(sidings, [500] * 8, Budget(stop=Stop()))
+    assert found.bound <= optimum <= found.cost
+    assert capfd.readouterr().err == ""  # GLOP complains if a stale solution is read
+
+
 def time_expanded(problem, controls, errand):
     """Tries every move and every wait of 30 s, with time running forwards."""
     network, parts, gap = Network(problem.yard), problem.yard.part, problem.rules.headway

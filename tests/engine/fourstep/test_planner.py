@@ -86,6 +86,24 @@ def test_a_block_with_a_short_turn_stays_on_its_platform():
     assert (result.plan.moves, result.conflicts) == (0, ())
 
 
+def test_a_driver_changes_ends_while_the_passengers_board():
+    night = scenario(
+        [arrival(100, 600, unit(1), track=PLATFORM, ready=900)],
+        [departure(200, 1200, "S-4", track=PLATFORM, ready=900)],
+    )
+    steps = steps_for(station(), night)
+    assert (steps.parking.unparked, steps.result.conflicts) == ((), ())
+
+
+@pytest.mark.parametrize("types", [("S-4", "V-4"), ("V-4", "S-4")])
+def test_of_two_departures_in_one_second_the_first_listed_is_nearest_the_exit(types):
+    night = scenario(
+        [arrival(n, 2000 * n, unit(n, t), track=PLATFORM) for n, t in ((1, "S-4"), (2, "V-4"))],
+        [departure(200 + n, 9000, type, track=PLATFORM) for n, type in enumerate(types)],
+    )
+    assert steps_for(station(), night).result.conflicts == ()
+
+
 def test_a_block_that_fits_nowhere_is_reported_and_shows_as_a_conflict():
     night = NIGHT.replace(arrivals=NIGHT.arrivals[::2], departures=NIGHT.departures[::2])
     steps = steps_for(fan(250), night)  # first in, first out on one dead end
