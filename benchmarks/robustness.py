@@ -135,11 +135,13 @@ def repair(old: Path, now: int, problem: Problem, folder: Path) -> tuple[float, 
 
 
 def replan(options: argparse.Namespace, folder: Path) -> None:
-    def row(name: str, nights: int, delays: int, limit: int) -> tuple[object, ...]:
+    def row(name: str, nights: int, delays: int, *limit: object) -> tuple[object, ...]:
         found = []
         for instance in family(name)[:nights]:
             files, old = (instance.location, instance.scenario), folder / "old.json"
-            if shuntdesk("solve", *files, "-o", old, "--time-limit", limit).exit_code:
+            if instance.witness.exists():
+                old = instance.witness
+            elif shuntdesk("solve", *files, "-o", old, *limit).exit_code:
                 print(f"No conflict-free plan to repair for {instance.name}.")
                 continue
             for now, problem in late_arrivals(instance.problem(), delays):
@@ -154,7 +156,10 @@ def replan(options: argparse.Namespace, folder: Path) -> None:
         )  # fmt: skip
 
     header = ("Family", "Delays", "Referee-clean", "History kept", "Seconds, median (most)")
-    cases = (("night-16", 5, options.delays, 1), ("hub-day", 2, 2 * options.delays, 10))
+    cases = (
+        ("night-16", 5, options.delays, "--time-limit", 1),
+        ("hub-day", 2, 2 * options.delays, "--first-feasible"),
+    )
     print_table((*header, "Other moves kept, median", "Least"), (row(*case) for case in cases))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import erfc, exp, inf, pi, sqrt
 from typing import NamedTuple
 
-from shuntdesk.engine.robustness.order import WORK, Activity, Arc, PartialOrder
+from shuntdesk.engine.robustness.order import WORK, Activity, Arc, Kind, PartialOrder
 from shuntdesk.model.problem import Uncertainty
 
 PATHS_KEPT = 8
@@ -52,7 +52,7 @@ def _span(order: PartialOrder, arc: Arc, uncertainty: Uncertainty) -> Normal:
 
 
 def on_time(order: PartialOrder, uncertainty: Uncertainty) -> list[float]:
-    """For each departure, the probability that all it waits for is done in time."""
+    """For each departure, the probability that it is on time if those before it were."""
     starts: list[Normal] = []
     ready: list[Normal] = []
     for activity in order.activities:
@@ -60,7 +60,8 @@ def on_time(order: PartialOrder, uncertainty: Uncertainty) -> list[float]:
         for arc in activity.arcs:
             start = later(start, starts[arc.before].plus(_span(order, arc, uncertainty)))
         ready.append(start)
-        starts.append(later(start, _release(activity, uncertainty)))
+        release = _release(activity, uncertainty)
+        starts.append(release if activity.kind is Kind.DEPARTURE else later(start, release))
     return [below(ready[n].margin(order.activities[n].release)) for n in order.departures]
 
 
