@@ -20,6 +20,7 @@ _MOUSE = {
     "Drag the background": "Pan",
     "Wheel": "Zoom in time; with Ctrl, in height; with Shift, scroll",
     "Left, Right": "Step through the stays of the selected train",
+    "Up, Down": "Step through the trains that stand at the clock's time",
     "Menu key": "What a right-click gives, for the selection",
     "Esc": "Select nothing",
 }

@@ -127,7 +127,7 @@ class MainWindow(QMainWindow):
         self.filing.replacing.connect(self.solver.abandon)
         self.filing.replaced.connect(self._begin)
         self.filing.noticed.connect(self.notice_bar.show_notices)
-        on_event(self, QEvent.Type.ShortcutOverride, self._spare_space)
+        on_event(self, QEvent.Type.ShortcutOverride, self._spare_keys)
         self.autosave.failed.connect(self.warn)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
@@ -238,10 +238,12 @@ class MainWindow(QMainWindow):
             self.standing.setProperty("mood", mood)
             self.standing.style().polish(self.standing)
 
-    def _spare_space(self, event: QKeyEvent) -> bool:
-        """Space plays, but not where it presses a button or works an editor."""
+    def _spare_keys(self, event: QKeyEvent) -> bool:
+        """Space and Ctrl+Tab are the Plan page's, and Space not even there on a button."""
         on_button = isinstance(self.focusWidget(), QAbstractButton)
-        if event.key() == Qt.Key.Key_Space and (on_button or not self.plan_page.isVisible()):
+        own = event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
+        elsewhere = own and not self.plan_page.isVisible()
+        if elsewhere or (on_button and event.key() == Qt.Key.Key_Space):
             event.accept()
             return True
         return False

@@ -231,6 +231,8 @@ class Diagram(Canvas):
             self._let_go()
         elif steps:
             self._step(steps)
+        elif event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self._climb(1 if event.key() == Qt.Key.Key_Down else -1)
         else:
             event.ignore()
 
@@ -243,6 +245,15 @@ class Diagram(Canvas):
             at = stays.index(chosen.stay) + steps if chosen.stay in stays else 0
             stay = stays[min(max(at, 0), len(stays) - 1)]
             self.desk.reveal(Selection.of_stay(stay), stay.start)
+
+    def _climb(self, steps: int) -> None:
+        """Select the train above or below, of those that stand at the clock's time."""
+        now, chosen = self.desk.clock, self.desk.selection.stay
+        bars = (bar for bar in self.chart.bars if bar.stay.start <= now < bar.stay.end)
+        stays = [bar.stay for bar in sorted(bars, key=lambda bar: bar.top)]
+        if stays:
+            at = stays.index(chosen) + steps if chosen in stays else min(steps, 0)
+            self.desk.reveal(Selection.of_stay(stays[at % len(stays)]), now)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         at, time = QPointF(event.pos()), self.desk.clock

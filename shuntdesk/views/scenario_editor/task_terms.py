@@ -32,7 +32,8 @@ class TaskEdit(QWidget):
         self.menu.addSeparator()
         self._other = self.menu.addAction("Needs another skill…", self._ask)
         self._offered: dict[str, QAction] = {}
-        for skill in sorted({s for each in (*tasks, *scenario.workers) for s in each.skills}):
+        known = [task.skills for task in tasks] + [worker.skills for worker in scenario.workers]
+        for skill in sorted(set[str]().union(*known)):
             self._offer(skill)
         layout = row(self.duration, self.terms, None)
         layout.setSpacing(0)

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections import Counter
 
+import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QTabBar
@@ -33,6 +34,31 @@ def test_the_keyboard_goes_round_the_panels(planner):
         assert dock.panel.isVisible() and dock.isAncestorOf(QApplication.focusWidget())
     planner.keys("Ctrl+Tab")
     assert planner.diagram.hasFocus()
+
+
+def test_the_arrow_keys_reach_every_standing_train(planner):
+    desk, reached = planner.desk, []
+    desk.set_clock(6000)
+    standing = [stay for stay in desk.verdict.stays if stay.start <= 6000 < stay.end]
+    planner.diagram.setFocus()
+    for key in ["Down"] * len(standing) + ["Up"]:
+        planner.keys(key)
+        reached.append(desk.selection.stay)
+    assert len(standing) == 3 and set(reached) == set(standing)
+    assert reached[-1] == reached[1] and desk.clock == 6000
+
+
+@pytest.mark.parametrize("number", range(1, 8))
+def test_tab_goes_round_each_page_without_getting_stuck(planner, number):
+    planner.keys(f"Ctrl+{number}")
+    planner.window.search.setFocus()
+    for _ in range(60):
+        planner.keys("Tab")
+        if planner.window.search.hasFocus():
+            break
+    assert planner.window.search.hasFocus(), QApplication.focusWidget()
+    planner.keys("Ctrl+Tab")
+    assert planner.page.isVisible() == (number == 1)
 
 
 def test_a_proposal_gives_its_place_back(planner):
