@@ -41,15 +41,19 @@ def write_diagram(path: Path, chart: Chart, title: str) -> None:
     write_atomically(path, bytes(buffer.data().data()))
 
 
-def _pdf(buffer: QBuffer, chart: Chart, title: str) -> None:
+def landscape_pdf(buffer: QBuffer, title: str, size: QPageSize.PageSizeId) -> QPdfWriter:
     writer = QPdfWriter(buffer)
     writer.setTitle(title)
     writer.setCreator("ShuntDesk")
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageSize(QPageSize(size))
     writer.setPageOrientation(QPageLayout.Orientation.Landscape)
     writer.setPageMargins(QMarginsF(8, 8, 8, 8), QPageLayout.Unit.Millimeter)
     writer.setResolution(300)
-    print_diagram(writer, chart, title)
+    return writer
+
+
+def _pdf(buffer: QBuffer, chart: Chart, title: str) -> None:
+    print_diagram(landscape_pdf(buffer, title, QPageSize.PageSizeId.A4), chart, title)
 
 
 def _svg(buffer: QBuffer, chart: Chart, title: str) -> None:

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDateEdit,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QSpinBox,
     QWidget,
@@ -16,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from shuntdesk.model.circulation import Circulation, UnitRules
 from shuntdesk.model.yard import PartKind, Yard
-from shuntdesk.views.widgets import label
+from shuntdesk.views.widgets import label, ok_cancel
 
 
 def _ask(parent: QWidget, title: str, note: str, rows: dict[str, QWidget]) -> bool:
@@ -27,10 +26,7 @@ def _ask(parent: QWidget, title: str, note: str, rows: dict[str, QWidget]) -> bo
     form.addRow(label(note, role="muted", wrap=True))
     for text, field in rows.items():
         form.addRow(text, field)
-    standard = QDialogButtonBox.StandardButton
-    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
+    buttons = ok_cancel(dialog)
     form.addRow(buttons)
     agreed = bool(dialog.exec())
     dialog.deleteLater()

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
-from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
+from PySide6.QtCore import QBuffer, QIODevice, QRectF
+from PySide6.QtGui import QPageSize, QPainter
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.views.circulation.chart import AXIS, KEY, ROW, Sight, UnitChart, paint_chart, write
 from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.paper import landscape_pdf
 from shuntdesk.views.theme import LIGHT
 
 _WIDTH, _HEAD, _ROWS = 1500, 46, 31  # pixels, pixels, and units on a page
@@ -16,13 +17,8 @@ _WIDTH, _HEAD, _ROWS = 1500, 46, 31  # pixels, pixels, and units on a page
 def write_pdf(path: Path, chart: UnitChart) -> None:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    writer, title = QPdfWriter(buffer), f"Unit diagrams: {chart.work.name}"
-    writer.setTitle(title)
-    writer.setCreator("ShuntDesk")
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A3))
-    writer.setPageOrientation(QPageLayout.Orientation.Landscape)
-    writer.setPageMargins(QMarginsF(8, 8, 8, 8), QPageLayout.Unit.Millimeter)
-    writer.setResolution(300)
+    title = f"Unit diagrams: {chart.work.name}"
+    writer = landscape_pdf(buffer, title, QPageSize.PageSizeId.A3)
     firsts = range(0, max(1, len(chart.units)), _ROWS)
     scale = (_WIDTH - chart.gutter) / (chart.end - chart.start)
     area, standing = QRectF(0, _HEAD, _WIDTH, AXIS + _ROWS * ROW), " ".join(chart.summary())

@@ -21,7 +21,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.station import Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind
 from shuntdesk.views.diagram.chart import by_name
-from shuntdesk.views.widgets import button, column, label, row
+from shuntdesk.views.widgets import button, column, label, ok_cancel, row
 
 OBJECTIVES = {
     Objective.BALANCE: "As many units to each yard",
@@ -101,9 +101,8 @@ class AreasDialog(QDialog):
         )
         self.derive_button = button("Derive from the location", lambda: self._fill(self.derived))
         self.faults = label(role="heading", wrap=True)
-        standard = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        self.ok = self.buttons.button(standard.Ok)
+        self.buttons = ok_cancel(self)
+        self.ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
         for each in (self.add_button, self.remove_button, self.derive_button):
             each.setAutoDefault(False)
         self._lay_out()
@@ -134,8 +133,6 @@ class AreasDialog(QDialog):
         self.resize(800, 560)
 
     def _connect(self) -> None:
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         self.list.currentRowChanged.connect(self._show_yard)
         for ticks in (self.platforms, self.tracks, self.gateways, self.types):
             ticks.itemChanged.connect(self._read)
