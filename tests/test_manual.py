@@ -72,6 +72,15 @@ def test_every_command_and_public_name_is_described():
     assert [name for name in shuntdesk.__all__ if not re.search(rf"`{name}[`(]", python)] == []
 
 
+def test_the_tutorial_can_be_followed(tmp_path):
+    script = [sys.executable, DOCS / "screenshot.py", tmp_path]
+    done = subprocess.run(script, capture_output=True, text=True, timeout=300)
+    assert not done.returncode, done.stderr
+    assert {picture.name for picture in tmp_path.iterdir()} >= {
+        link for link in links(DOCS / "tutorial.md") if link.endswith(".png")
+    }
+
+
 def test_the_python_example_runs_without_qt(tmp_path):
     code = re.search(r"```python\n(.*?)```", (DOCS / "python.md").read_text("utf-8"), re.S)[1]
     code += "import sys; assert 'PySide6' not in sys.modules"
