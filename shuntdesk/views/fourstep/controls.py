@@ -17,7 +17,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import part_name
 from shuntdesk.model.fourstep import Controls, TrackRule
 from shuntdesk.model.project import Project
-from shuntdesk.views.widgets import column, label, row
+from shuntdesk.views.widgets import column, label, ok_cancel, row
 
 _POINTS, _SECONDS = " points", " s"
 _GROUPS = {
@@ -126,11 +126,9 @@ class ControlsDialog(QDialog):
         tracks.setLayout(column(self.tracks, hint, margin=8, spacing=6))
         self.tabs.addTab(weights, "Weights and routing")
         self.tabs.addTab(tracks, "Tracks")
-        kinds = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel | kinds.RestoreDefaults)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        buttons.button(kinds.RestoreDefaults).clicked.connect(lambda: self._show(Controls()))
+        buttons = ok_cancel(self)
+        restore = buttons.addButton(QDialogButtonBox.StandardButton.RestoreDefaults)
+        restore.clicked.connect(lambda: self._show(Controls()))
         self.setLayout(column(self.tabs, buttons, margin=12, spacing=10))
         self._show(desk.project.settings.four_step)
 
