@@ -36,7 +36,9 @@ def build(source: str) -> None:
     url = source if "://" in source else Path(source).resolve().as_uri()
     # pip would keep an earlier install of the same version.
     python("pip", "uninstall", "--quiet", "--quiet", "--yes", "shuntdesk")
-    python("pip", "install", "--quiet", "--no-compile", f"shuntdesk[package] @ {url}")
+    # In two steps, since older pips refuse `shuntdesk[package] @ git+file:///…`.
+    for requirement in (url, "shuntdesk[package]"):
+        python("pip", "install", "--quiet", "--no-compile", requirement)
     places = "--distpath", PRODUCT.parent, "--workpath", WORK / "work"
     spec = ROOT / "packaging" / "shuntdesk.spec"
     python("PyInstaller", "--noconfirm", "--clean", "--log-level", "WARN", *places, spec)
