@@ -14,7 +14,7 @@ from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.pins import Pin
+from shuntdesk.model.pins import KeepPin, Pin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 
@@ -72,8 +72,14 @@ class Opener:
                 self._add(opened, kind, path, waited=True)
         if path := given.get("pins"):
             p = opened.project
-            pins = p.pins + read_pins(path, p.yard, p.scenario)
-            opened.project = p.replace(pins=tuple(dict.fromkeys(pins)))
+            pins = read_pins(path, p.yard, p.scenario)
+            if p.plan is None and any(isinstance(pin, KeepPin) for pin in pins):
+                pins = tuple(pin for pin in pins if not isinstance(pin, KeepPin))
+                opened.notices.append(
+                    f"{path.name}: its keep pins are left out, since there is no plan to keep. "
+                    "Open the plan, and then the pins again."
+                )
+            opened.project = p.replace(pins=tuple(dict.fromkeys(p.pins + pins)))
         return opened
 
     def _add(self, opened: Opened, kind: Kind, path: Path, *, waited: bool) -> None:

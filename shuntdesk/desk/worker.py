@@ -27,6 +27,10 @@ class Failure:
     cause: str
 
 
+_NO_MEMORY = Failure("it ran out of memory")
+_CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, 0xC0000005)  # the last is Windows'
+
+
 class Worker:
     """Runs one job at a time. `report` and `finish` are called on the driving thread."""
 
@@ -90,12 +94,21 @@ class Worker:
                     deadline = time.monotonic() + _PATIENCE
                 if pipe.poll(0.02):
                     finished, value = pipe.recv()
+                    if finished and isinstance(value, Failure) and value == _NO_MEMORY:
+                        cause = value.cause  # what that process still holds goes back too
+                        break
                     if finished:
                         return value
                     report(value)
-            cause = "it did not answer to Stop"
+            else:
+                cause = "it did not answer to Stop"
         except (EOFError, OSError):
+            process.join(0.5)
             cause = "its process ended unexpectedly, perhaps for lack of memory"
+            if process.exitcode in _CRASHES:
+                cause = "its process crashed, through a fault in ShuntDesk"
+        except Exception as error:  # the window waits for an outcome, whatever happens
+            cause = f"{type(error).__name__}: {error}"
         process.kill()
         process.join()
         return Failure(cause)
@@ -130,6 +143,8 @@ def _serve(pipe: Connection, preload: str) -> None:
         job, stop = jobs.get()
         try:
             outcome = job(send, stop)
+        except MemoryError:
+            outcome = _NO_MEMORY
         except Exception as error:
             outcome = Failure(f"{type(error).__name__}: {error}")
         send(outcome, finished=True)

@@ -14,7 +14,16 @@ def tell_state(report, stop):
 
 
 def fail(report, stop):
-    raise MemoryError("too large")
+    raise ValueError("too large")
+
+
+def exhaust_memory(report, stop):
+    import resource
+
+    with open("/proc/self/statm") as status:  # noqa: PTH123
+        cap = int(status.read().split()[0]) * resource.getpagesize() + 100_000_000
+    resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+    return [bytes(1_000_000) for _ in range(1000)]
 
 
 def crash(report, stop):

@@ -32,9 +32,13 @@ def test_the_process_stays_warm_and_stop_is_for_one_job(worker):
 
 
 def test_a_fault_and_a_crash_are_outcomes_and_the_next_job_runs(worker):
-    assert run(worker, chores.fail) == Failure("MemoryError: too large")
+    assert run(worker, chores.fail) == Failure("ValueError: too large")
     assert "ended unexpectedly" in run(worker, chores.crash).cause
     assert run(worker, chores.tell_state) == (worker.pid, False)
+
+
+def test_a_job_that_cannot_be_sent_is_an_outcome_too(worker):
+    assert "pickle" in run(worker, lambda report, stop: None).cause
 
 
 def test_a_job_that_ignores_stop_is_ended(worker, monkeypatch):
