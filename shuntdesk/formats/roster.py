@@ -10,6 +10,7 @@ from pathlib import Path
 from shuntdesk.formats.names import Names, plain
 from shuntdesk.formats.timetable.columns import key
 from shuntdesk.formats.timetable.grid import Grid, read_grids
+from shuntdesk.formats.timetable.rows import TOTALS
 from shuntdesk.formats.timetable.spelling import Clock, duration, yes_or_no
 from shuntdesk.model.base import Interval
 from shuntdesk.model.clock import DAY, clock_text, duration_text
@@ -37,7 +38,7 @@ SPELLINGS = (
 COLUMNS = {key(word): words.split(",")[0] for words in SPELLINGS for word in words.split(",")}
 HEADINGS = tuple(words.split(",")[0] for words in SPELLINGS[:9])
 DRIVERS = {"driver", "train driver", "machinist", "rangeermachinist", "lokführer"}
-NOTHING = {"off", "none", "no", "-", "–", "sick", "ziek", "vrij"}
+NOTHING = {"off", "none", "no", "-", "–", "n/a", "sick", "ziek", "vrij"}
 SHIFT, BREAK, BREAK_MARGIN = 8 * 3600, 1800, 2 * 3600
 RANGE = re.compile(
     r"(.*\d.*?) ?(?:[–—]|(?<=\s)-(?=\s)|\bto\b|\btot\b|-(?=\d{1,2}[:.]\d\d\b)) ?(.+)"
@@ -176,6 +177,9 @@ class Roster:
                 if any(row[len(columns) :]):
                     raise InputError(self._file, place, "it has more cells than there are headings")
                 cells = {c: cell for c, cell in zip(columns, row, strict=False) if c and cell}
+                if plain(cells.get("Name", "")) in TOTALS:
+                    self.notices.append(f"{place} is taken for a total.")
+                    continue
                 unit = (
                     re.search(r"[(\[](\w+)[)\]]", headings[columns.index("Break")])
                     if "Break" in cells

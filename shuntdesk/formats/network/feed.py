@@ -12,9 +12,12 @@ from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from shuntdesk.formats.files import decode, read_bytes
+from shuntdesk.formats.limits import LARGEST_FILE, MEGABYTE
 from shuntdesk.model.errors import InputError
 
-MOST_BYTES = 500_000_000  # of one file, unpacked
+MOST_LINES, MOST_STOP_TIMES = 2_000_000, 20_000_000
+LONGEST_LINE = 100_000
+CUT_IT = "cut the feed down to its rail routes"
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 T = TypeVar("T")
 
@@ -26,7 +29,9 @@ class Record:
     cells: dict[str, str]
 
     def __getitem__(self, column: str) -> str:
-        return self.cells.get(column, "").strip()
+        """Tidied, since a data frame saves 7 as 7.0 and an editor may leave odd spaces."""
+        text = " ".join(self.cells.get(column, "").replace("\0", "").split())
+        return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
 
     def error(self, column: str, cause: str) -> InputError:
         return InputError(self.file, f"line {self.line}, column {column}", cause)
@@ -56,6 +61,14 @@ def _seconds(text: str) -> int:
     return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
 
 
+def _lines(text: str, file: str) -> Iterator[str]:
+    """One at a time: a StringIO would take four more bytes for each character."""
+    for number, line in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|\Z)", text), start=1):
+        if line.end() - line.start() > LONGEST_LINE:
+            raise InputError(file, f"line {number}", f"it is over {LONGEST_LINE:,} characters long")
+        yield line[1] + "\n"
+
+
 class Feed:
     def __init__(self, source: Path) -> None:
         self.source = source
@@ -77,24 +90,29 @@ class Feed:
         if not self.has(name):
             raise InputError(str(self.source), "", f"this GTFS feed has no {name}")
         size = path.stat().st_size if self._members is None else self._members[name].file_size
-        if size > MOST_BYTES:
-            raise InputError(
-                str(path), "", "it is over 500 MB: cut the feed down to its rail routes"
-            )
+        if size > LARGEST_FILE:
+            raise InputError(str(path), "", f"it is over {LARGEST_FILE // MEGABYTE} MB: {CUT_IT}")
+        if self._members is None:
+            return read_bytes(path)
+        if self._members[name].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(str(path), "", "it is packed in an unusual way: unpack the feed first")
         try:
-            return (
-                read_bytes(path) if self._members is None else self._zip.read(self._members[name])
-            )
+            with self._zip.open(self._members[name]) as member:
+                return member.read(size + 1)  # a bare read unpacks all, whatever size was stated
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
             raise InputError(str(path), "", "it is damaged, or needs a password") from None
 
     def records(self, name: str, *columns: str) -> Iterator[Record]:
         """`columns` must be there."""
         file, text = str(self.source / name), decode(self._bytes(name))
+        most = MOST_STOP_TIMES if name == "stop_times.txt" else MOST_LINES
+        if max(map(text.count, "\r\n")) > most:
+            raise InputError(file, "", f"it has over {most:,} lines: {CUT_IT}")
         separator = max(",;\t", key=text[:200].lstrip().split("\n")[0].count)
-        lines = io.StringIO(text, newline=None)
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(_lines(text, file), delimiter=separator, skipinitialspace=True)
         rows = (row for row in reader if "".join(row).strip())
+        if text[:4].lower() == "sep=":
+            next(rows)
         try:
             header = [cell.strip().lower() for cell in next(rows, [])]
             for column in columns:

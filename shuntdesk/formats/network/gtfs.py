@@ -70,7 +70,8 @@ def read_gtfs(source: Path, date: dt.date | None = None) -> tuple[Network, tuple
         raise InputError(str(source), "", f"no rail trip runs on {date}. The feed covers {span}")
     if others := len(today) - len(trains):
         notices.append(f"Trips that are not on rail routes are left out: {others}.")
-    journeys = sorted(_repeated(feed, _journeys(feed, trains)), key=lambda j: (j.departure, j.name))
+    patterns = _journeys(feed, trains, {trip["trip_id"] for trip in trips}, notices)
+    journeys = sorted(_repeated(feed, patterns), key=lambda j: (j.departure, j.name))
     try:
         return _network(journeys, notices), tuple(notices)
     except ValidationError as error:
@@ -98,23 +99,30 @@ def _stops(feed: Feed) -> dict[str, _Stop]:
 
 
 def _radians(text: str) -> float:
-    if not abs(degrees := float(text.replace(",", "."))) <= 180:
+    if not abs(degrees := float(text.replace(",", ".").replace("−", "-"))) <= 180:
         raise ValueError
     return math.radians(degrees)
 
 
-def _journeys(feed: Feed, trips: list[Record]) -> Iterator[_Journey]:
+def _journeys(
+    feed: Feed, trips: list[Record], listed: set[str], notices: list[str]
+) -> Iterator[_Journey]:
     stops = _stops(feed)
     calls: dict[str, list[Record]] = {}
     for trip in trips:
         if trip["trip_id"] in calls:
             raise trip.error("trip_id", f"{trip['trip_id']} is listed twice")
         calls[trip["trip_id"]] = []
+    strays = 0
     for record in feed.records("stop_times.txt", "trip_id", "stop_id", "stop_sequence"):
         if record["trip_id"] in calls:
             if record["stop_id"] not in stops:
                 raise record.error("stop_id", f"stops.txt has no stop {record['stop_id']}")
             calls[record["trip_id"]].append(record)
+        elif record["trip_id"] not in listed:
+            strays += 1
+    if strays:  # a mistyped id takes a stop, perhaps the first, from its trip
+        notices.append(f"Stop times of trips that trips.txt does not list are left out: {strays}.")
     numbers = Counter(trip["trip_short_name"] for trip in trips)
     for trip in trips:
         id, number = trip["trip_id"], trip["trip_short_name"]

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from shuntdesk.formats.network.columns import DAY, TABLES, TIMES, Table, fault_of, read_cell
 from shuntdesk.formats.timetable.columns import key
 from shuntdesk.formats.timetable.grid import Grid, read_grids
+from shuntdesk.formats.timetable.rows import TOTALS
 from shuntdesk.formats.timetable.spelling import Clock
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network
@@ -101,7 +102,8 @@ def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _Re
     texts = {}
     for number, row in enumerate(grid.rows[top + 1 :], start=top + 2):
         filled = [cell for cell in row if cell]
-        if len(filled) == 1 and (" " in filled[0] or filled[0].startswith("#")):
+        remark = len(filled) == 1 and (" " in filled[0] or filled[0].startswith("#"))
+        if remark or (filled and key(filled[0]) in TOTALS):
             notices.append(f'{file}: row {number} is taken as a remark: "{filled[0]}".')
         elif any(row[len(header) :]):
             cause = "it has more cells than there are headings. Is a comma not in quotes?"

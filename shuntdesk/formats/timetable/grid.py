@@ -14,6 +14,8 @@ from shuntdesk.model.errors import InputError
 
 SEPARATORS = "\t;,|"
 END = "\ue000"  # a last line that an unclosed quote would swallow
+# Digits, letters and signs as an East Asian keyboard types them.
+NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def _cleaned(rows: list[list[str]]) -> list[list[str]]:
 
 def _clean(cell: str) -> str:
     cell = re.sub("[\ufeff\u200b\u200e\u200f]", "", unicodedata.normalize("NFC", cell))
-    cell = " ".join(cell.split())
+    cell = " ".join((cell if cell.isascii() else cell.translate(NARROW)).split())
     # The two ways in which people keep a spreadsheet from reading text as something else.
     guarded = re.fullmatch(r'="([^"]*)"|\'([=+\-@\d].*)', cell)
     return (guarded[1] or guarded[2] or "") if guarded else cell

@@ -20,6 +20,7 @@ from shuntdesk.formats.timetable.columns import (
 from shuntdesk.formats.timetable.grid import Grid
 
 BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
+TOTALS = {"total", "totals", "totaal", "sum"}
 # An error value, or a number whose last digits an exponent may have cost.
 SPOILT = re.compile(r"#[A-Z/0]+[!?]|#N/[AB]|#{3,}|\d[.,]\d+E\+\d\d")
 LEGS = {Column.ARRIVAL: Event.ARRIVAL, Column.DEPARTURE: Event.DEPARTURE}
@@ -194,7 +195,7 @@ def _is_remark(filled: list[str], cells: dict[Column, str]) -> bool:
     """A comment, a total or a footer; never a row that could be a train."""
     if key(cells.get(Column.EVENT, "")) in EVENTS:
         return False
-    if filled[0].startswith(("# ", "//")) or key(filled[0]) in ("total", "totals", "totaal", "sum"):
+    if filled[0].startswith(("# ", "//")) or key(filled[0]) in TOTALS:
         return True
     unsplit = len(re.findall(r"[,;|]", filled[0])) > 2
     return len(filled) == 1 and (filled[0].startswith("#") or not unsplit)
