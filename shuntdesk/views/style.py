@@ -84,6 +84,10 @@ def style_sheet(theme: Theme) -> str:
     QTabBar {{ qproperty-drawBase: 0; }}
     QHeaderView::section {{ background: {paper}; color: {muted}; border: 0;
         border-bottom: 1px solid {line}; padding: 3px 4px; }}
+    QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{ width: 12px;
+        height: 12px; border: 1px solid {muted}; border-radius: 2px; background: {paper}; }}
+    QCheckBox::indicator:unchecked:focus {{ border-color: {accent}; }}
+    QCheckBox::indicator:unchecked:disabled {{ border-color: {line}; }}
     QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
     QStatusBar {{ border-top: 1px solid {line}; }}
     QStatusBar::item {{ border: 0; }}
