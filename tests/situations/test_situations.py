@@ -24,8 +24,6 @@ PROVED = {
     "facility open for two days",
     "hour lost in spring",
 }
-# These have a plan that the four steps do not find.
-FOUR_STEP_MISSES = {"same second from one platform", "dwell on a gateway"}
 # Routing keeps a unit in its yard for ten minutes, has one train on a platform at a time, and turns
 # none where parking is not allowed.
 BEYOND_ROUTING = {
@@ -71,7 +69,7 @@ def test_the_search_finds_a_plan(case):
     assert kinds(case, result.plan) == set()
 
 
-@pytest.mark.parametrize("name", [name for name in POSSIBLE if name not in FOUR_STEP_MISSES])
+@pytest.mark.parametrize("name", POSSIBLE)
 def test_the_four_steps_leave_only_the_services(case):
     plan = plan_in_four_steps(case.problem).result.plan
     dirty = any(unit.tasks for unit in case.trains.unit.values())

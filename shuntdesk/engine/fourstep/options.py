@@ -70,10 +70,14 @@ class Choices:
         order = end.place if end.standing else end.time
         time = end.time - end.sign * end.standing
         offset = self.blocks[n].at(end.sign)
-        if end.side:  # trains that are due in one second come and go in the order listed
-            towards_b = end.sign if end.side == "B" else -end.sign
-            offset += towards_b * end.place * len(self.setting.scenario.unit)
+        if end.side:
+            offset += self._turn(end, end.side)
         return Event(time, rank(end.sign, end.side, order, offset))
+
+    def _turn(self, end: End, side: Side) -> int:
+        """Trains that are due in one second come and go in the order listed, by either side."""
+        towards_b = end.sign if side == "B" else -end.sign
+        return towards_b * end.place * 2 * len(self.setting.scenario.unit)
 
     def event(self, n: int, berth: Berth, sign: int) -> Event:
         """When the block comes to its berth or leaves it, and in what order with others."""
@@ -86,7 +90,10 @@ class Choices:
         offset = -block.at(sign) if way.turned else block.at(sign)
         time = end.time + sign * self.depth.get((sign, n), 0)
         # Trains that are due in one second must not interleave.
-        offset += 2 * len(self.setting.scenario.unit) * self._first(sign, n)
+        if end.standing:
+            offset += 2 * len(self.setting.scenario.unit) * self._first(sign, n)
+        else:
+            offset += self._turn(end, way.side)
         return Event(time, rank(sign, way.side, time, offset), firm=False)
 
     def berths(self, n: int) -> Iterator[Berth]:
