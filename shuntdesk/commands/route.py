@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_problem(parser)
     add_output(parser, "PLAN", "the file for the routed moves")
     add = parser.add_argument
-    add("--objective", choices=[each.value for each in Objective], help="(default balance)")
+    add("--objective", choices=[each.value for each in Objective], help="(default hourly)")
     about = "go on improving for this long (default: stop at the first good routing, within 60)"
     add("--time-limit", type=seconds, metavar="S", help=about)
     add("--seed", type=whole(0, 2**63 - 1), default=0, metavar="N", help="(default 0)")

@@ -16,6 +16,7 @@ from shuntdesk.engine.search.run import Search
 from shuntdesk.engine.station import starting_plan
 from shuntdesk.engine.station.ties import tie_pins
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
@@ -76,6 +77,8 @@ class _Solving:
             problem = problem.replace(now=None)
         elif problem.now is not None:
             problem = problem.replace(start=problem.start or Plan())
+        if problem.start is None and any(isinstance(pin, KeepPin) for pin in problem.pins):
+            raise InputError("", "pins", "a keep pin keeps part of a plan: give that plan as start")
         start = problem.start and make_explicit(problem.yard, problem.scenario, problem.start)
         self.problem, self.limits, self.began = problem.replace(start=start), limits, began
         self.progress, self.stop = progress or (lambda _: None), stop or threading.Event()

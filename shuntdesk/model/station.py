@@ -32,6 +32,6 @@ class Areas(Value):
 
 class Station(Value):
     areas: Areas | None = None  # None: derived from the location
-    objective: Objective = Objective.BALANCE
+    objective: Objective = Objective.HOURLY  # the search finishes soonest from it
     slack_cap: int = Field(default=1800, ge=0)
     empty_stock_via_platform: bool = True

@@ -89,8 +89,9 @@ class Flat:
     def _flatten_tracks(self) -> None:
         busy = {train.track for train in self.scenario.arrivals}
         busy.update(train.track for train in self.scenario.departures)
-        busy.update(part for train in self.scenario.through_trains for part in train.parts)
-        areas = self._areas(busy)
+        through = {part for train in self.scenario.through_trains for part in train.parts}
+        areas = self._areas(through | {t for t in busy if self.yard.part[t].parking_allowed})
+        busy |= through
         self.tracks: list[Record] = []
         for track in self.track_ids:
             part = self.yard.part[track]
@@ -108,11 +109,9 @@ class Flat:
                 }
             )
 
-    def _areas(self, busy: set[int]) -> dict[int, int]:
-        """Tracks share an area if legs join them that keep clear of the timetabled trains."""
+    def _areas(self, crossed: set[int]) -> dict[int, int]:
+        """Tracks share an area if legs join them that keep clear of the `crossed` parts."""
         joined: dict[int, set[int]] = {track: set() for track in self.track_ids}
-        crossed = {part for train in self.scenario.through_trains for part in train.parts}
-        crossed.update(track for track in busy if self.yard.part[track].parking_allowed)
         for leg in self.leg_list:
             if crossed.isdisjoint(leg.path):
                 joined[leg.origin].add(leg.destination)

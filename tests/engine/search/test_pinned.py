@@ -9,6 +9,7 @@ from shuntdesk.engine.pins import expand
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Status, Weights
@@ -81,6 +82,11 @@ def test_with_everything_pinned_there_is_no_search():
     problem, plan = solved(1)
     result = solve(problem.replace(start=plan, pins=(KeepPin(),)), Limits(seconds=600))
     assert (result.plan, result.iterations) == (plan, 0)
+
+
+def test_a_keep_pin_with_no_plan_to_keep_is_refused():
+    with pytest.raises(InputError, match="keep pin"):
+        solve(night(1).replace(pins=(KeepPin(),)))
 
 
 def two_trains():

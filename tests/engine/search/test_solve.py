@@ -172,6 +172,11 @@ def test_a_train_stays_off_a_track_that_closes():
     assert stops(planned(fan(100, 100, 100), trains))[0] != 11
 
 
+def test_a_through_train_may_name_a_part_that_an_edit_has_removed():
+    trains = one_train(through_trains=(ThroughTrain(id=5, parts=(999,), start=0, end=9),))
+    assert planned(fan(200), trains).moves == 2
+
+
 def test_coupled_units_do_not_reverse_where_the_driver_may_not_get_off():
     plan = planned(fan(200, 200), one_train(unit(1), unit(2)), rules=Rules(no_getting_off=(11,)))
     assert stops(plan) == [12, 1]
