@@ -116,9 +116,9 @@ class Worker:
 
 def _serve(pipe: Connection, preload: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the window
+    import_module(preload)  # before giving way, or on a busy machine this takes a minute
     if hasattr(os, "nice"):
         os.nice(10)  # the search takes every core, and the window must come first
-    import_module(preload)
     jobs: queue.SimpleQueue[tuple[Job, threading.Event]] = queue.SimpleQueue()
     sending = threading.Lock()
 
