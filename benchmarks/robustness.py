@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
+from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.replanning.changes import move_key
 from shuntdesk.engine.replanning.disruptions import delayed
 from shuntdesk.engine.replanning.offers import Dispatcher
@@ -24,7 +25,7 @@ from shuntdesk.engine.rules.order import PASSIVE
 from shuntdesk.engine.search.run import cores
 from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip, write_hip
-from shuntdesk.model.plan import Plan
+from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Limits, Problem, Uncertainty
 
 # Spearman's coefficient against the share of late nights, at Kleine Binckhorst (thesis, table 4.1).
@@ -121,12 +122,13 @@ def repair(old: Path, now: int, problem: Problem, folder: Path) -> tuple[float, 
     files = changed.location, changed.scenario
     run = shuntdesk("replan", *files, old, "--now", now, "-o", new)
     before, after = plan_in(changed, old), plan_in(changed, new)
+    before = make_explicit(problem.yard, problem.scenario, before)  # as the command writes it
     past, past_after = (
         Counter(a for a in plan.actions if a.start < now and a.kind not in PASSIVE)
         for plan in (before, after)
     )
     due = {(frozenset(u.id for u in t.units), t.time) for t in problem.scenario.arrivals}
-    came = {(frozenset(a.units), a.start) for a in before.actions}
+    came = {(frozenset(a.units), a.start) for a in before.actions if a.kind is ActionKind.ARRIVE}
     ((late, _),) = due - came
     others = [a for a in before.actions if a.path and a.start >= now and late.isdisjoint(a.units)]
     kept = set(map(move_key, after.actions))

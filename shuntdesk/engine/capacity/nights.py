@@ -106,7 +106,7 @@ class _Drawing:
         """Each train takes after a given one with the same type at its head, as far as it can."""
         while units:
             head = units.pop(0)
-            members = [head]
+            members: list[Unit] = [head]
             alike = [train for train in given if _members(train)[0].type == head.type]
             pattern = self.random.choice(alike or given)
             for unit in list(units):
