@@ -77,7 +77,8 @@ class Search:
         threads = limits.threads or cores()
         self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
         robust, started = None if limits.first_feasible else self.robust, time.monotonic()
-        finding = limits.replace(first_feasible=True) if robust else limits
+        tighten = self.under_way and self.prices["change"] and not limits.first_feasible
+        finding = limits.replace(first_feasible=True) if robust or tighten else limits
         self._follow(Strategy, self.first, finding, began, progress, stop)
         if self.incumbent.faultless_since:
             self.first_feasible_seconds = self.incumbent.faultless_since - started
@@ -87,7 +88,7 @@ class Search:
                 for annealer in self.annealers:
                     annealer.price_risk(robust.arrival, spread, hedging.WORTH, hedging.FLOOR)
                 self._follow(hedging.Hedging, found, limits, began, progress, stop)
-            elif self.under_way and self.prices["change"] and not limits.first_feasible:
+            elif tighten:
                 self._follow(Tightening, self.first, limits, began, progress, stop)
 
     def _follow(

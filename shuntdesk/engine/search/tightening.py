@@ -7,16 +7,18 @@ from shuntdesk.engine.search.tuning import Tuning
 
 TIGHTENING = Tuning(temperature=0.2, scale=0.35, aim=85, period=80, growth=0.2)
 STAGES, SLICES = 4, 3  # of a round
-IDLE_ROUNDS, MOST_ROUNDS = 16, 40
+# Rounds without a gain: fewer for a long plan, whose iterations are slower and whose share of
+# disturbed moves is small anyway.
+MOST_IDLE, LEAST_IDLE, IDLE_STEPS = 20, 4, 1200
 
 
 class Tightening(Strategy):
     def slices(self) -> Slices:
         """Most rounds begin from the old plan, since no change brings back a move that has gone."""
-        idle = 0
-        for round in range(MOST_ROUNDS):
+        idle, patience = 0, min(max(IDLE_STEPS // self.size, LEAST_IDLE), MOST_IDLE)
+        for round in range(2 * patience):
             before = self.incumbent.score
-            if idle == IDLE_ROUNDS:
+            if idle == patience:
                 return
             self.begin(self.incumbent.steps if round % 4 == 3 else self.first, TIGHTENING)
             for stage in range(STAGES):
