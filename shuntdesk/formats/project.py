@@ -59,7 +59,7 @@ def read_project(path: Path) -> Project:
         if fault["type"] in ("extra_forbidden", "union_tag_invalid"):
             cause = "this ShuntDesk does not know this entry. Did a newer one save the project?"
         raise file.error(cause, place.lstrip(".")) from None
-    if damage := _fault(project, project.model_dump(mode="json")):  # "5" has now become 5
+    if damage := next(model_faults(project), None):
         raise file.error(f"the project is damaged here ({damage[1]})", damage[0])
     return project
 

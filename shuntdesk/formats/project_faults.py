@@ -38,9 +38,9 @@ def value_fault(value: Any, name: str = "") -> Fault | None:
         for at, item in value.items() if kind is dict else enumerate(value):
             if item is not None and (fault := value_fault(item, at if kind is dict else name)):
                 return (f".{at}" if kind is dict else f"[{at}]") + fault[0], fault[1]
-    elif kind is int or kind is float:
+    elif kind is int or kind is float or name in _RANGES:  # the model would take "1e99" too
         least, most = _RANGES.get(name, _ANY)
-        if not least <= value <= most:
+        if kind is str or not least <= value <= most:
             return "", f"it must be from {least:,} to {most:,}"
     return None
 

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from shuntdesk.desk.opening import example as example_project
+from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.formats.network.source import read_network
 from shuntdesk.formats.pins import read_pins
@@ -17,7 +18,10 @@ from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.formats.roster import read_roster
 from shuntdesk.formats.timetable import read_timetable
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.problem import Limits, Problem, Status
+from shuntdesk.model.scenario import ThroughTrain
 from tests.builders import fan
+from tests.desk.nights import small_night
 from tests.formats.samples import LOCATION, SCENARIO, at, example, load, save
 from tests.fuzz.campaign import FEED
 
@@ -201,3 +205,10 @@ def test_a_stop_time_of_no_trip_is_not_dropped_in_silence(tmp_path):
 def test_a_small_zip_of_a_huge_feed(tmp_path, mark, words):
     with pytest.raises(InputError, match=words):
         feed(tmp_path, trips=FEED["trips.txt"] + mark * 3_000_000)
+
+
+def test_a_through_train_over_a_part_that_is_gone_does_not_stop_the_search():
+    night = small_night()
+    gone = ThroughTrain(id=5, parts=(999,), start=0, end=9)
+    problem = Problem(yard=night.yard, scenario=night.scenario.replace(through_trains=(gone,)))
+    assert solve(problem, Limits(first_feasible=True, threads=1)).status is Status.CONFLICT_FREE

@@ -14,6 +14,7 @@ class Places:
     def __init__(self, yard: Yard, base: Scenario, report: Report) -> None:
         self._yard, self._report = yard, report
         self._tracks, self._parts = Names.of_tracks(yard), Names.of_parts(yard)
+        self._ways: dict[str, tuple[int, ...]] = {}
         used = {(train.track, train.entry) for train in base.arrivals}
         used |= {(train.track, train.exit) for train in base.departures}
         self._usual = {pair for pair in used if set(pair) <= yard.part.keys()}
@@ -48,10 +49,13 @@ class Places:
             return [_find(self._parts, name.strip()) for name in names]
 
     def way(self, row: Row) -> tuple[int, ...]:
+        if known := self._ways.get(row[Column.TRACK]):  # a hub has hundreds of trains on each
+            return known
         stops = self.parts(row)
         path = tuple(stops) if len(stops) == 1 else way_through(self._yard, stops)
         if path is None:
             raise CellError(Column.TRACK, "no train can run this way without reversing")
+        self._ways[row[Column.TRACK]] = path
         return path
 
     def _name(self, part: int) -> str:
