@@ -17,6 +17,7 @@ from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.legend import paint_legend
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, font, gutter
+from shuntdesk.views.diagram.stretches import cut
 from shuntdesk.views.theme import LIGHT
 
 Window = tuple[float, float, float, float]  # start, end, top lane, bottom lane
@@ -85,13 +86,16 @@ def _picture_size(chart: Chart) -> QSize:
 def _paint_whole(painter: QPainter, size: QSize, chart: Chart, title: str) -> None:
     sheet = QRectF(0, 0, size.width(), size.height())
     painter.fillRect(sheet, LIGHT.paper)
-    _paint_sheet(painter, sheet, chart, (chart.start, chart.end, 0, max(chart.lanes, 1)), title, "")
+    window = chart.start, chart.end, 0, max(chart.lanes, 1)
+    _paint_sheet(painter, sheet, chart, window, title, summary(chart.plan, chart.verdict), "")
 
 
 def print_diagram(device: QPagedPaintDevice, chart: Chart, title: str) -> None:
     scale = device.width() / _PAGE_WIDTH
     sheet = QRectF(0, 0, _PAGE_WIDTH, device.height() / scale)
     windows = list(pages(chart, (sheet.height() - _HEAD - AXIS_HEIGHT - _FOOT) / _LANE))
+    parts = cut(chart, sorted({window[:2] for window in windows}))
+    state = summary(chart.plan, chart.verdict)
     with QPainter(device) as painter:
         if not painter.isActive():
             raise InputError("", "", "The printer does not answer")
@@ -99,7 +103,8 @@ def print_diagram(device: QPagedPaintDevice, chart: Chart, title: str) -> None:
         for n, window in enumerate(windows, start=1):
             if n > 1:
                 device.newPage()
-            _paint_sheet(painter, sheet, chart, window, title, f"Page {n} of {len(windows)}")
+            page = f"Page {n} of {len(windows)}"
+            _paint_sheet(painter, sheet, parts[window[:2]], window, title, state, page)
 
 
 def pages(chart: Chart, lanes: float) -> Iterator[Window]:
@@ -117,7 +122,13 @@ def pages(chart: Chart, lanes: float) -> Iterator[Window]:
 
 
 def _paint_sheet(
-    painter: QPainter, sheet: QRectF, chart: Chart, window: Window, title: str, page: str
+    painter: QPainter,
+    sheet: QRectF,
+    chart: Chart,
+    window: Window,
+    title: str,
+    state: str,
+    page: str,
 ) -> None:
     start, end, top, bottom = window
     middle = Qt.AlignmentFlag.AlignVCenter
@@ -125,7 +136,7 @@ def _paint_sheet(
     period = chart.clock.span(start // 60 * 60, end // 60 * 60)
     if date := chart.project.date:
         period = f"{date.isoformat()}, {period}"
-    facts = f"{period} · {summary(chart.plan, chart.verdict)}"
+    facts = f"{period} · {state}"
     painter.setPen(LIGHT.text)
     painter.setFont(font(12))
     painter.drawText(head, middle | Qt.AlignmentFlag.AlignRight, facts)
