@@ -1,7 +1,7 @@
 """How much a file may hold: far more than any real one, and little enough to refuse at once."""
 
 from shuntdesk.model.clock import DAY, clock_text
-from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.scenario import Arrival, Departure, Scenario
 
 MEGABYTE = 1_000_000
 LARGEST_FILE = 500 * MEGABYTE
@@ -44,7 +44,7 @@ def too_many(name: str, count: int) -> str:
 
 def too_long(scenario: Scenario) -> str:
     """Why its period and its trains span too much time, if they do."""
-    trains = (*scenario.arrivals, *scenario.departures)
+    trains: tuple[Arrival | Departure, ...] = (*scenario.arrivals, *scenario.departures)
     times = [scenario.start, scenario.end, *(t for x in trains for t in (x.time, x.ready))]
     if max(times) - min(times) <= LONGEST_PERIOD:
         return ""

@@ -4,11 +4,13 @@ Loose ends that editing leaves, such as a plan over a removed track, are for the
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from shuntdesk.formats import limits
 from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Numbered
+from shuntdesk.model.yard import Facility, Part
 
 Fault = tuple[str, str]  # the place and the cause
 
@@ -36,7 +38,7 @@ def value_fault(value: Any, name: str = "") -> Fault | None:
         if kind is list and (cause := limits.too_many(name, len(value))):
             return "", cause
         for at, item in value.items() if kind is dict else enumerate(value):
-            if item is not None and (fault := value_fault(item, at if kind is dict else name)):
+            if item is not None and (fault := value_fault(item, str(at) if kind is dict else name)):
                 return (f".{at}" if kind is dict else f"[{at}]") + fault[0], fault[1]
     elif kind is int or kind is float or name in _RANGES:  # the model would take "1e99" too
         least, most = _RANGES.get(name, _ANY)
@@ -48,7 +50,7 @@ def value_fault(value: Any, name: str = "") -> Fault | None:
 def model_faults(project: Project) -> Iterator[Fault]:
     scenario, yard = project.scenario, project.yard
     units = [unit for train in scenario.incoming for unit in train.units]
-    numbered = {
+    numbered: dict[str, Sequence[Part | Facility | Numbered]] = {
         "yard.parts": yard.parts,
         "yard.facilities": yard.facilities,
         "scenario.arrivals": scenario.incoming,
