@@ -112,7 +112,8 @@ class Search:
                     if found or over.is_set() or stop.is_set() or time.monotonic() >= deadline:
                         break
                     if annealer.iterations == limits.iterations:
-                        return
+                        break
+                strategy.publish()
             except BaseException:
                 over.set()
                 raise

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, cycle
+from math import ceil
 
 from shuntdesk.engine.search.incumbent import Incumbent, Score
 from shuntdesk.engine.search.kernel.core import Annealer
@@ -10,8 +12,12 @@ from shuntdesk.engine.search.tuning import FINDING, POLISHING, REPAIRING, Tuning
 
 # Iterations between two looks at the clock: a few milliseconds' worth.
 SLICE = 500
+STEPS_A_SLICE = 50
 # Iterations for each step without a better solution, before the first restart.
 PATIENCE = 20_000
+# Rounds of polishing: how hot they begin, and their slices a stage for each step.
+OPENING_ROUNDS = ((0.5, 0.1), (0.8, 0.3))
+LATER_ROUNDS = ((1.3, 1.0), (1.9, 1.5))
 
 Slices = Iterator[None]
 
@@ -26,6 +32,7 @@ class Strategy:
         self.originals = sum(step.original for step in first)
         self.size = max(len(first), 8)
         self.limit = limit
+        self.unpublished = 0
 
     def slices(self) -> Slices:
         if self.originals:
@@ -43,9 +50,14 @@ class Strategy:
     def run(self, until_feasible: bool = False) -> None:
         left = SLICE if self.limit is None else self.limit - self.annealer.iterations
         self.annealer.run(min(SLICE, left), until_feasible)
-        self.publish()
+        # Handing a solution over costs as much as it is long, so long ones go less often.
+        self.unpublished += STEPS_A_SLICE
+        first_faultless = self.annealer.score[0] == 0 < self.incumbent.score.faults
+        if self.unpublished >= self.size or first_faultless:
+            self.publish()
 
     def publish(self) -> None:
+        self.unpublished = 0
         score = Score(*self.annealer.score)
         if score.beats(self.incumbent.score):
             self.incumbent.offer(score, [Step(*row) for row in self.annealer.best_steps()])
@@ -63,16 +75,18 @@ class Strategy:
             patience += patience // 2
 
     def polish(self) -> Slices:
-        """Rounds from the best plan, each of them cooling down."""
-        while self.incumbent.score.soft > 0:
+        """Rounds from the best plan, each of them cooling down. The first ones are the quickest."""
+        for heat, length in chain(OPENING_ROUNDS, cycle(LATER_ROUNDS)):
+            if self.incumbent.score.soft == 0:
+                return
             self.begin(self.incumbent.steps, POLISHING)
             for stage in range(8):
-                self.annealer.tune(
-                    replace(POLISHING, temperature=POLISHING.temperature * 0.85**stage)
-                )
-                for _ in range(self.size):
+                temperature = heat * POLISHING.temperature * 0.85**stage
+                self.annealer.tune(replace(POLISHING, temperature=temperature))
+                for _ in range(ceil(length * self.size)):
                     self.run()
                     yield
+            self.publish()
 
     def repair(self) -> Slices:
         """Many short runs from the starting plan, since a long one drifts away from it."""
@@ -83,6 +97,7 @@ class Strategy:
             for _ in range(length):
                 self.run()
                 yield
+            self.publish()
             if self.incumbent.score.faults:
                 length += length // 3
             else:

@@ -27,4 +27,5 @@ class Tightening(Strategy):
                 for _ in range(SLICES):
                     yield
                     self.run()
+            self.publish()
             idle = 0 if self.incumbent.score.beats(before) else idle + 1

@@ -37,5 +37,5 @@ class Tuning:
 
 
 FINDING = Tuning()
-POLISHING = Tuning(temperature=0.22, scale=0.6, aim=70, period=800)
+POLISHING = Tuning(temperature=0.22, scale=0.6, aim=95)
 REPAIRING = Tuning(scale=0.1, aim=85, period=80, growth=0.2)
