@@ -54,8 +54,9 @@ class Monkey:
             with contextlib.suppress(RuntimeError):  # it may delete itself
                 menu.close()
         elif isinstance(dialog := QApplication.activeModalWidget(), QMessageBox):
-            assert "Error" not in dialog.text() + dialog.informativeText(), "a job has raised"
+            said = dialog.text() + dialog.informativeText()
             self.whim.choice(dialog.buttons()).click()
+            assert "Error" not in said and "crashed" not in said, said
         elif isinstance(dialog, QDialog):
             box, first = dialog.findChild(QDialogButtonBox), dialog not in self.answering
             self.answering.add(dialog)
