@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -12,7 +14,7 @@ import pytest
 from shuntdesk.desk.opening import example as example_project
 from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip
-from shuntdesk.formats.network.source import read_network
+from shuntdesk.formats.network.source import example_network, read_network
 from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.formats.roster import read_roster
@@ -22,7 +24,7 @@ from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.scenario import ThroughTrain
 from tests.builders import fan
 from tests.desk.nights import small_night
-from tests.formats.samples import LOCATION, SCENARIO, at, example, load, save
+from tests.formats.samples import EXAMPLE, LOCATION, SCENARIO, at, example, load, save
 from tests.fuzz.campaign import FEED
 
 HEADINGS = "Event,Train,Time,Types"
@@ -177,6 +179,12 @@ def test_a_roster_with_a_total_and_no_break(tmp_path):
     [ann], notices = read_roster(tmp_path / "a.csv", example().yard, example().scenario)
     assert (ann.name, ann.break_duration) == ("Ann", 0)
     assert notices == ("row 3 is taken for a total.",)
+
+
+def test_platforms_saved_by_a_data_frame_with_a_total(tmp_path):
+    path = shutil.copytree(EXAMPLE.parent / "network", tmp_path / "n") / "platforms.csv"
+    path.write_text(re.sub(r",(\d+)\b", r",\1.0", path.read_text()) + "Total,,,1500\n")
+    assert read_network(path)[0] == example_network()
 
 
 def feed(path, **changes):

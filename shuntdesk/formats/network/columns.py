@@ -54,6 +54,8 @@ def read_cell(table: Table, field: str, text: str, clock: Clock | None = None) -
         return -(-duration(text, short=True) // 60)
     if field in ("leaves_by", "enters_by", "open_ends"):
         return "".join(sorted(re.sub(r"[\s,/+&]", "", text.upper())))
+    if field.endswith("platform") or (table.row is Platform and field == "name"):
+        return re.sub(r"^(\d+)[.,]0$", r"\1", text)  # as a data frame saves platform 1
     readers: dict[object, Callable[[str], object]] = {int: _whole, float: _number}
     return readers.get(table.row.model_fields[field].annotation, str)(text)
 
