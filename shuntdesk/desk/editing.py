@@ -8,6 +8,7 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import count, standing
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
+from shuntdesk.engine.replanning.rewriting import rewrites_history
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Scenario
 
@@ -20,7 +21,13 @@ def tried(desk: Desk, edit: Edit, *arguments: Any) -> Plan:
         raise EditRefused("Accept or reject the proposal first.")
     if desk.project.plan is None:
         raise EditRefused("There is no plan to edit yet.")
-    return edit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, *arguments)
+    plan = edit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, *arguments)
+    if rewrites_history(desk.yard, desk.scenario, desk.project.plan, plan, desk.project.now):
+        raise EditRefused(
+            "That would change what began before now. To correct history, first choose Clear now "
+            "in the Replan menu."
+        )
+    return plan
 
 
 def apply(desk: Desk, label: str, edit: Edit, *arguments: Any) -> None:

@@ -11,6 +11,7 @@ from shuntdesk.engine.difference import Change, compare
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.edits.remedies import Remedies
 from shuntdesk.engine.pins import expand
+from shuntdesk.engine.replanning.rewriting import rewrites_history
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.unfolding import plain_history
 from shuntdesk.engine.rules.words import Words, counted, listed, sentence
@@ -38,8 +39,8 @@ def suggest(
 ) -> tuple[Suggestion, ...]:
     """Plans without this conflict of `problem.start`: fewest conflicts, then fewest changes first.
 
-    None breaks a pin that held or has more conflicts than before. One that only trades this
-    conflict for another is offered when nothing better was found.
+    None breaks a pin that held, changes what began before `now` or has more conflicts than before.
+    One that only trades this conflict for another is offered when nothing better was found.
     """
     if problem.start is None:
         return ()
@@ -76,6 +77,8 @@ class _Judge:
         new = after - self.before
         hard = any(kind in (ConflictKind.PIN, ConflictKind.BROKEN) for kind, *_ in new)
         if after[own] >= max(self.before[own], 1) or hard or after.total() > self.before.total():
+            return False
+        if rewrites_history(*self.place, self.plan, plan, self.problem.now):
             return False
         if idea not in self.best or len(conflicts) < len(self.best[idea][2]):
             self.best[idea] = sentence(title), plan, conflicts
