@@ -9,7 +9,7 @@ from typing import Any
 
 from shuntdesk.commands.arguments import add_problem, seconds, whole
 from shuntdesk.commands.console import Console, Outcome
-from shuntdesk.commands.shared import counted, find_id, read_problem
+from shuntdesk.commands.shared import find_id, read_problem
 from shuntdesk.commands.solve import TIME_LIMIT, stopped_by_signals
 from shuntdesk.engine.capacity import layouts
 from shuntdesk.engine.capacity.running import run_study
@@ -20,6 +20,7 @@ from shuntdesk.formats.hip import read_location
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.trials import read_trials, write_trials
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.study import MOST_NIGHTS, MOST_UNITS, Layout, Study
 

@@ -4,15 +4,10 @@ from argparse import ArgumentParser, Namespace
 
 from shuntdesk.commands.arguments import add_plan, add_problem
 from shuntdesk.commands.console import Console, Outcome
-from shuntdesk.commands.shared import (
-    counted,
-    read_plan,
-    read_problem,
-    report_impossible,
-    report_plan,
-)
+from shuntdesk.commands.shared import read_plan, read_problem, report_impossible, report_plan
 from shuntdesk.engine.rules import check
 from shuntdesk.model.clock import clock_text
+from shuntdesk.model.grammar import counted
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from shuntdesk.commands.arguments import add_output, add_plan, add_problem
 from shuntdesk.commands.console import Console
-from shuntdesk.commands.shared import counted, read_problem, report_impossible, report_plan
+from shuntdesk.commands.shared import read_problem, report_impossible, report_plan
 from shuntdesk.commands.solve import add_search, solved, with_pins
 from shuntdesk.engine.difference import Change
 from shuntdesk.engine.explicit import make_explicit
@@ -15,6 +15,7 @@ from shuntdesk.formats.hip.plan import read_plan
 from shuntdesk.formats.timetable.spelling import Clock
 from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Scenario
 
 

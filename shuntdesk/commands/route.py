@@ -9,7 +9,6 @@ from shuntdesk.commands.arguments import add_output, add_problem, seconds, whole
 from shuntdesk.commands.console import Console, Outcome
 from shuntdesk.commands.shared import (
     conflict_json,
-    counted,
     read_plan,
     read_problem,
     report_impossible,
@@ -23,6 +22,7 @@ from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip import write_hip, write_plan
 from shuntdesk.formats.hip.export import numbering_notices
 from shuntdesk.formats.station import write_station
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
 

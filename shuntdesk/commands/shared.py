@@ -13,6 +13,7 @@ from shuntdesk.formats.sniff import is_table
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Scenario
@@ -84,10 +85,6 @@ def spare_inputs(
         if clash:
             cause = f"this input would be overwritten: choose another {choice}"
             raise InputError(str(output), "", cause)
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def report_plan(

@@ -19,7 +19,6 @@ from shuntdesk.commands.arguments import (
 )
 from shuntdesk.commands.console import Console
 from shuntdesk.commands.shared import (
-    counted,
     read_plan,
     read_problem,
     report_impossible,
@@ -32,6 +31,7 @@ from shuntdesk.engine.rules import check
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip.export import numbering_notices, write_plan
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
 

@@ -8,7 +8,6 @@ from typing import get_args
 from shuntdesk.commands.arguments import add_output, add_plan, add_problem, seconds, whole
 from shuntdesk.commands.console import Console
 from shuntdesk.commands.shared import (
-    counted,
     read_plan,
     read_problem,
     report_impossible,
@@ -25,6 +24,7 @@ from shuntdesk.formats.hip.export import write_plan, write_scenario
 from shuntdesk.formats.names import Names
 from shuntdesk.model.clock import DAY, duration_text
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.project import Project, Variant
 

@@ -5,10 +5,11 @@ from typing import Any
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, standing
+from shuntdesk.desk.wording import standing
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
 from shuntdesk.engine.replanning.rewriting import rewrites_history
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Scenario
 
@@ -48,6 +49,6 @@ def import_trains(desk: Desk, scenario: Scenario) -> str:
     # A plan for wholly other units would be nothing but conflicts.
     plan = desk.project.plan if scenario.unit.keys() & desk.scenario.unit.keys() else None
     desk.change("Import trains", scenario=scenario, pins=pins, plan=plan)
-    trains = count(len(scenario.incoming), "incoming train")
+    trains = counted(len(scenario.incoming), "incoming train")
     outcome = f"Imported {trains} and {len(scenario.outgoing)} outgoing."
-    return f"{outcome} Kept {len(pins)} of {count(len(before), 'pin')}." if before else outcome
+    return f"{outcome} Kept {len(pins)} of {counted(len(before), 'pin')}." if before else outcome

@@ -6,7 +6,6 @@ from functools import cache
 from importlib.resources import as_file, files
 from pathlib import Path
 
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.pins import still_applying
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
@@ -14,6 +13,7 @@ from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import KeepPin, Pin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
@@ -106,7 +106,7 @@ class Opener:
                     name=path.stem, scenario=scenario, plan=None, pins=pins, now=None
                 )
                 if len(pins) < len(p.pins):
-                    opened.notices.append(f"Kept {len(pins)} of {count(len(p.pins), 'pin')}.")
+                    opened.notices.append(f"Kept {len(pins)} of {counted(len(p.pins), 'pin')}.")
             else:
                 plan, notices = read_plan(path, p.yard, p.scenario)
                 opened.project = p.replace(plan=plan)

@@ -3,14 +3,11 @@
 from collections.abc import Iterable
 
 from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
-
-
-def count(number: int, thing: str) -> str:
-    return f"{number} {thing}{'' if number == 1 else 's'}"
 
 
 def train_name(scenario: Scenario, units: Iterable[int]) -> str:
@@ -32,13 +29,13 @@ def kind_name(kind: ConflictKind) -> str:
 def standing(plan: Plan | None, verdict: Verdict) -> str:
     if plan is None:
         return "No plan yet"
-    return count(len(verdict.conflicts), "conflict") if verdict.conflicts else "Conflict-free"
+    return counted(len(verdict.conflicts), "conflict") if verdict.conflicts else "Conflict-free"
 
 
 def summary(plan: Plan | None, verdict: Verdict) -> str:
     if plan is None:
         return standing(plan, verdict)
-    figures = count(plan.moves, "move"), count(plan.reversals, "reversal")
+    figures = counted(plan.moves, "move"), counted(plan.reversals, "reversal")
     return " · ".join((standing(plan, verdict), *figures))
 
 

@@ -14,9 +14,10 @@ from shuntdesk.engine.pins import expand
 from shuntdesk.engine.replanning.rewriting import rewrites_history
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.unfolding import plain_history
-from shuntdesk.engine.rules.words import Words, counted, listed, sentence
+from shuntdesk.engine.rules.words import Words, listed, sentence
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from shuntdesk.desk.conceding import Concede
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Result
 from shuntdesk.model.project import Project
 from shuntdesk.views.widgets import button, column, label, row
@@ -48,7 +48,9 @@ def _take(window: "MainWindow", outcome: "tuple[Result, Concession | None]") -> 
         dialog = OfferDialog(desk.project, result, offer, window)
         if dialog.exec():
             desk.change(TITLE, scenario=offer.scenario, plan=offer.plan)
-            desk.say(f"Accepted {count(len(offer.relief), 'concession')}. Undo takes it all back.")
+            desk.say(
+                f"Accepted {counted(len(offer.relief), 'concession')}. Undo takes it all back."
+            )
         dialog.deleteLater()
 
 
@@ -75,7 +77,7 @@ class OfferDialog(QDialog):
             button("Reject", self.reject),
         )
         accept.setDefault(True)
-        moves = count(offer.plan.moves, "move")
+        moves = counted(offer.plan.moves, "move")
         layout = column(
             label(why, wrap=True),
             label(f"There is a conflict-free plan of {moves} if you:", role="heading"),

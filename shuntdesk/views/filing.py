@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 from shuntdesk.desk import editing, opening
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count
 from shuntdesk.formats.project import SUFFIX, read_project, write_project
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
 from shuntdesk.views.autosave import Autosave
@@ -126,7 +126,7 @@ class Filing(QObject):
 
     def _offer_pins(self, before: Project, pins: tuple[Pin, ...]) -> None:
         detail = (
-            f"{len(pins)} of its {count(len(before.pins), 'pin')} would apply to {self.name}. "
+            f"{len(pins)} of its {counted(len(before.pins), 'pin')} would apply to {self.name}. "
             "Keep them if this is the same night; on another, they fit only by chance."
         )
         if tell(self.window, f"Keep the pins of {before.name}?", detail, "Keep", "Leave") == "Keep":

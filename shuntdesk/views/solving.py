@@ -10,9 +10,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, standing
+from shuntdesk.desk.wording import standing
 from shuntdesk.desk.worker import Failure, Job, Worker
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Progress, Result
 
 _MOST_REASONS = 8
@@ -132,7 +133,7 @@ class Solver(QObject):
             retell = WallClock(desk.project).retell
             reasons = [retell(conflict.message) for conflict in result.conflicts[:_MOST_REASONS]]
             if more := len(result.conflicts) - len(reasons):
-                reasons.append(f"And {count(more, 'more reason')}.")
+                reasons.append(f"And {counted(more, 'more reason')}.")
             pinned = any(conflict.kind is ConflictKind.PIN for conflict in result.conflicts)
             headline = "The pins cannot all hold." if pinned else "No conflict-free plan exists."
             if not pinned:

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
 
 from shuntdesk.desk import variants
 from shuntdesk.desk.document import Desk, Selection, Topic, judge
-from shuntdesk.desk.wording import count, summary
+from shuntdesk.desk.wording import summary
 from shuntdesk.engine.difference import Change
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Variant
 from shuntdesk.views.cards import Card, CardList
@@ -129,7 +130,7 @@ class VariantsPage(QSplitter):
 
     def _agreed(self, variant: Variant, verb: str) -> bool:
         conflicts = judge(self.desk.project, variant.plan).conflicts
-        headline = f"{variant.name} has {count(len(conflicts), 'conflict')}."
+        headline = f"{variant.name} has {counted(len(conflicts), 'conflict')}."
         return not conflicts or tell(self, headline, f"{verb} anyway?", "Yes", "Cancel") == "Yes"
 
     def _issue(self, variant: Variant) -> None:
@@ -141,7 +142,7 @@ class VariantsPage(QSplitter):
             return
         project = variants.following_day(self.desk.project, variant)
         if self.filing.start(project, saved=False):
-            trains = count(len(project.scenario.standing_at_start), "train")
+            trains = counted(len(project.scenario.standing_at_start), "train")
             self.filing.noticed.emit([f"A new day starts with {trains} on the yard."])
 
     def _refresh(self) -> None:
@@ -183,7 +184,7 @@ class VariantsPage(QSplitter):
         before, after = self.left.plan, self.right.plan
         cards = change_cards(self.desk.project, before, after) if before and after else []
         self.differences.show_cards(cards, "The two plans are the same." * bool(before and after))
-        self._heading.setText(f"{count(len(cards), 'difference')}, from left to right")
+        self._heading.setText(f"{counted(len(cards), 'difference')}, from left to right")
 
     def _reveal(self, change: Change) -> None:
         self.desk.select(Selection.of_units(change.units))

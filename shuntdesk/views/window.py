@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.desk.wording import busy_span, count, standing
+from shuntdesk.desk.wording import busy_span, standing
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Progress
 from shuntdesk.views import capacity, circulation, concessions, theme, variants_page
 from shuntdesk.views.autosave import Autosave
@@ -207,9 +208,9 @@ class MainWindow(QMainWindow):
         desk, job, plan = self.desk, self.solver.job, self.desk.shown_plan
         self.setWindowTitle(f"{self.filing.name.replace('[*]', '[*][*]')}[*] – ShuntDesk")
         self.setWindowModified(desk.modified)
-        figures = [count(len(desk.scenario.unit), "unit")]
+        figures = [counted(len(desk.scenario.unit), "unit")]
         if plan:
-            figures += count(plan.moves, "move"), count(plan.reversals, "reversal")
+            figures += counted(plan.moves, "move"), counted(plan.reversals, "reversal")
         self._figures.setText(" · ".join(figures))
         self._progress.setVisible(job is not None)
         self.plan_page.diagram.show_news(f"{job.doing}…" if job else "")
@@ -223,7 +224,7 @@ class MainWindow(QMainWindow):
     def _show_progress(self, progress: Progress) -> None:
         # Not "conflict-free": only the checker says that.
         if job := self.solver.job:
-            self._show_standing(f"{job.doing}… {count(progress.conflicts, 'conflict')}", "")
+            self._show_standing(f"{job.doing}… {counted(progress.conflicts, 'conflict')}", "")
         if not progress.conflicts:
             self.plan_page.diagram.show_news(
                 "Found a plan, and cutting its moves. Stop shows it now."

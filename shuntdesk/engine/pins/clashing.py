@@ -11,10 +11,11 @@ from shuntdesk.engine.rules.history import History
 from shuntdesk.engine.rules.pin_words import pin_text
 from shuntdesk.engine.rules.pinned import units_of
 from shuntdesk.engine.rules.replay import NO_RULES
-from shuntdesk.engine.rules.words import counted, listed, metres
+from shuntdesk.engine.rules.words import listed, metres
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import (
     MatchingPin,
     Pin,

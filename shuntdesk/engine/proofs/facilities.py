@@ -13,10 +13,11 @@ from shuntdesk.engine.refusals.trains import Supply, horizon, supplies
 from shuntdesk.engine.refusals.windows import Opening, openings
 from shuntdesk.engine.refusals.workload import workshops
 from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.engine.rules.words import listed
 from shuntdesk.engine.station.solver import Budget
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Unit
 
 Job = tuple[Supply, Unit, str]  # a unit, and the name of its task

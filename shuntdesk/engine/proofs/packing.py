@@ -9,11 +9,12 @@ from shuntdesk.engine.proofs.narrowing import has_no_solution
 from shuntdesk.engine.refusals.trains import demands, supplies
 from shuntdesk.engine.refusals.ways import reach_of
 from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import counted, listed, metres
+from shuntdesk.engine.rules.words import listed, metres
 from shuntdesk.engine.station.solver import Budget
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 
 Lot = tuple[int, int, Sequence[int]]  # the length of a type, how many there are, and their tracks
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from shuntdesk.engine.refusals.trains import Demand, Supply, demands, supplies
 from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.engine.rules.words import listed
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 
 
 def _about(case: History, demand: Demand, message: str, *units: int) -> Conflict:

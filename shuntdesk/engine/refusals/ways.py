@@ -8,10 +8,11 @@ from shuntdesk.engine.refusals.trains import Demand, Supply, demands, horizon, s
 from shuntdesk.engine.refusals.work import open_seconds
 from shuntdesk.engine.rules.history import History
 from shuntdesk.engine.rules.layout import Layout
-from shuntdesk.engine.rules.words import counted, listed, metres
+from shuntdesk.engine.rules.words import listed, metres
 from shuntdesk.model.base import SIDES, Side, millimetres, opposite
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Task
 
 Reach = dict[int, set[Side]]  # track: the ends that a train can leave it by

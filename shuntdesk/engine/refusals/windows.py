@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from shuntdesk.engine.refusals.journeys import earliest_ready
 from shuntdesk.engine.refusals.trains import Demand, demands, supplies
 from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.engine.rules.words import listed
 from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Slot
 
 MOST_NAMED = 3

@@ -9,9 +9,10 @@ from shuntdesk.engine.refusals.journeys import earliest_start, onward, places_fo
 from shuntdesk.engine.refusals.trains import demands, supplies
 from shuntdesk.engine.refusals.work import open_seconds
 from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.engine.rules.words import listed
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Facility
 
 NEVER = 2**60

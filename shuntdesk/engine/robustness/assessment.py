@@ -7,8 +7,9 @@ from shuntdesk.engine.robustness.normal import Path, riskiest_paths
 from shuntdesk.engine.robustness.order import Activity, Kind, PartialOrder, Reason
 from shuntdesk.engine.robustness.simulation import SAMPLES, Simulation, simulate
 from shuntdesk.engine.robustness.slack import Slacks, earliest_starts, slacks
-from shuntdesk.engine.rules.words import counted, listed, sentence
+from shuntdesk.engine.rules.words import listed, sentence
 from shuntdesk.model.clock import duration_text
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Uncertainty
 
 MOST_NAMED = 4

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from shuntdesk.engine.rules.history import History, Step
 from shuntdesk.engine.rules.timing import too_short
-from shuntdesk.engine.rules.words import counted, listed
+from shuntdesk.engine.rules.words import listed
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 
 
 def required_tasks_are_done(history: History) -> Iterator[Conflict]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from shuntdesk.engine.rules.history import History, Step
-from shuntdesk.engine.rules.words import action_noun, counted, listed
+from shuntdesk.engine.rules.words import action_noun, listed
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Worker
 
 DRIVER = "driver"

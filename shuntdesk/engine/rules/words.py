@@ -29,10 +29,6 @@ def listed(names: Iterable[str], last_word: str = "and") -> str:
     return f"{', '.join(others)} {last_word} {last}" if others else last
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" + ("" if count == 1 else "s")
-
-
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 

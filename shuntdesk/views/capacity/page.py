@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QProgressBar, QSplitter, QWidget
 
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Topic
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.capacity.summary import Curve, summarise
 from shuntdesk.engine.capacity.trials import progress_of
 from shuntdesk.formats.files import make_folder
 from shuntdesk.formats.trials import read_trials, write_trials
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.study import Study, Trial
 from shuntdesk.views.capacity.form import StudyForm
 from shuntdesk.views.capacity.plot import CapacityPlot, key
@@ -107,7 +107,7 @@ class CapacityPage(QSplitter):
         self.results.show_cards([_card(n, curve) for n, curve in enumerate(curves)])
         self.progress.setRange(0, total)
         self.progress.setValue(done)
-        self.state.setText(f"{done} of {count(total, 'night')}")
+        self.state.setText(f"{done} of {counted(total, 'night')}")
         self.start.setText("Resume" if 0 < done < total else "Start")
         self.start.setEnabled(done < total and not self.solver.job)
         self.stop.setEnabled(self._running is not None)
@@ -116,9 +116,9 @@ class CapacityPage(QSplitter):
 
 def _card(index: int, curve: Curve) -> Card:
     lines = [
-        f"In {each.nights} of {count(curve.unsolved, 'unsolved night')}: {each}."
+        f"In {each.nights} of {counted(curve.unsolved, 'unsolved night')}: {each}."
         for each in curve.obstacles[:_MOST_OBSTACLES]
     ]
     if proved := sum(point.impossible for point in curve.points):
-        lines.append(f"Proved impossible: {count(proved, 'night')}.")
+        lines.append(f"Proved impossible: {counted(proved, 'night')}.")
     return Card(index, f"{curve.name}: {curve.verdict}", "\n".join(lines), icon=key(index))

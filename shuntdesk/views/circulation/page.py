@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QFileDialog, QSplitter, QTabWidget, QWidget
 
 from shuntdesk.desk.circulation import ScheduleUnits, revise, same_problem, work_on
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.circulation.diagrams import figures
 from shuntdesk.engine.circulation.overnight import overnight_scenario
 from shuntdesk.formats.network.columns import TABLES
@@ -18,6 +17,7 @@ from shuntdesk.formats.network.gateway import find_gateway
 from shuntdesk.formats.network.source import example_network, is_gtfs, read_network, whole_source
 from shuntdesk.formats.spreadsheet import write_sheets
 from shuntdesk.model.circulation import Circulation, UnitResult, UnitStatus
+from shuntdesk.model.grammar import counted
 from shuntdesk.views.circulation import dialogs
 from shuntdesk.views.circulation.chart import KEY, UnitChart
 from shuntdesk.views.circulation.gantt import Gantt
@@ -79,7 +79,7 @@ class UnitsPage(QWidget):
         work, chart = work_on(self.desk), self.gantt.chart
         if work is not chart.work:
             chart = UnitChart(work)
-        trips = f"{work.name}: {count(len(work.network.trips), 'trip')}"
+        trips = f"{work.name}: {counted(len(work.network.trips), 'trip')}"
         hint = f"{trips}.\nPress Find diagrams." if work.network.trips else _NO_NETWORK
         self.gantt.show_chart(chart, hint)
         self.inspector.refresh()
@@ -97,11 +97,11 @@ class UnitsPage(QWidget):
         if work.schedule:
             found = figures(work.network, work.schedule)
             parts = [
-                f"✕ {count(len(blockages), 'blockage')}" if blockages else "✓ Workable",
-                count(found.units, "unit") + f" (bound {work.bound})" * (work.bound is not None),
+                f"✕ {counted(len(blockages), 'blockage')}" if blockages else "✓ Workable",
+                counted(found.units, "unit") + f" (bound {work.bound})" * (work.bound is not None),
                 f"{found.km:,} km",
-                count(found.couplings, "coupling"),
-                count(found.shunts, "shunt"),
+                counted(found.couplings, "coupling"),
+                counted(found.shunts, "shunt"),
             ]
         self.standing.setText(" · ".join(parts))
 
@@ -151,13 +151,13 @@ class UnitsPage(QWidget):
         elif result.status is UnitStatus.IMPOSSIBLE:
             reasons = [reason.message for reason in result.reasons[:_MOST_REASONS]]
             if more := len(result.reasons) - len(reasons):
-                reasons.append(f"And {count(more, 'more reason')}.")
+                reasons.append(f"And {counted(more, 'more reason')}.")
             tell(self, "No workable diagrams exist.", "\n\n".join(reasons))
         elif result.status is UnitStatus.BLOCKED:
             self.desk.say(f"Nothing workable was found in {seconds}. The time limit is in Rules.")
         else:
             self.desk.say(
-                f"Took {seconds}, and resolved {count(len(result.resolved), 'blockage')}."
+                f"Took {seconds}, and resolved {counted(len(result.resolved), 'blockage')}."
             )
 
     def _write(self) -> None:

@@ -7,8 +7,9 @@ from PySide6.QtGui import QPainter, QPen
 
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, judge
-from shuntdesk.desk.wording import count, standing
+from shuntdesk.desk.wording import standing
 from shuntdesk.engine import edits
+from shuntdesk.model.grammar import counted
 from shuntdesk.views.diagram.chart import Bar, Chart, Row
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.painting import font
@@ -82,7 +83,7 @@ class Drag:
         more = len(verdict.conflicts) - len(self.desk.verdict.conflicts)
         self.outlook = (
             more <= 0,
-            count(more, "new conflict") if more > 0 else standing(plan, verdict),
+            counted(more, "new conflict") if more > 0 else standing(plan, verdict),
         )
 
     def drop(self) -> None:

@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from shuntdesk.desk.wording import count
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Progress
 from shuntdesk.views import theme
 from shuntdesk.views.diagram.painting import font
@@ -69,7 +69,7 @@ class SearchPlot(QWidget):
         self._plots[1].getAxis("bottom").setTicks([[(time, f"{time} s") for time in seconds]])
         if self.history:
             last = self.history[-1]
-            figures = f"{count(last.conflicts, 'conflict')} · {count(last.moves, 'move')}"
+            figures = f"{counted(last.conflicts, 'conflict')} · {counted(last.moves, 'move')}"
             self._caption.setText(f"{last.seconds:.1f} s · {figures} · {last.iterations:,} steps")
 
     def _colour(self) -> None:

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, standing, summary, train_name
+from shuntdesk.desk.wording import standing, summary, train_name
 from shuntdesk.engine.difference import Change, compare
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.views.cards import Card, CardList
@@ -74,13 +75,13 @@ class ProposalPanel(QWidget):
         project, preview = self.desk.project, self.desk.preview
         cards = change_cards(project, project.plan or Plan(), preview.plan) if preview else []
         self.changes.show_cards(cards, "No train is affected.")
-        self._heading.setText(count(len(cards), "change"))
+        self._heading.setText(counted(len(cards), "change"))
 
 
 def _outlook(suggestion: "Suggestion") -> str:
     left = len(suggestion.conflicts)
-    outcome = f"Leaves {count(left, 'conflict')}" if left else "Conflict-free"
-    return f"{outcome} · {count(len(suggestion.changes), 'change')}"
+    outcome = f"Leaves {counted(left, 'conflict')}" if left else "Conflict-free"
+    return f"{outcome} · {counted(len(suggestion.changes), 'change')}"
 
 
 class ProposalBar(QFrame):

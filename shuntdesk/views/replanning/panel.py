@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QComboBox, QDialog, QMenu, QPushButton, QTabWidget
 from shuntdesk.desk import variants
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.difference import Change
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.replanning.changes import Difference, difference
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.project import Variant
 from shuntdesk.views import theme
 from shuntdesk.views.cards import Card, CardList
@@ -184,7 +184,7 @@ class ReplanPanel(QWidget):
         self.sheets.setEnabled(bool(people) and not self.desk.preview)
         self.figures.setVisible(bool(found))
         if found:
-            ahead = count(found.moves, "move")
+            ahead = counted(found.moves, "move")
             self.figures.setText(f"Of {ahead} ahead, {found.moves_kept} stay as they were.")
 
     def _reveal(self, change: Change) -> None:

@@ -5,9 +5,10 @@ from typing import Any
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, standing
+from shuntdesk.desk.wording import standing
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import describe, still_applying
+from shuntdesk.model.grammar import counted
 
 
 def commit(desk: Desk, label: str, **parts: Any) -> None:
@@ -27,7 +28,7 @@ def commit(desk: Desk, label: str, **parts: Any) -> None:
     if dropped := [pin for pin in before.pins if pin not in pins]:
         first = WallClock(before).retell(describe(dropped[0], before.yard, before.scenario))
         among = ", among them" if len(dropped) > 1 else ""
-        news += f" Took out {count(len(dropped), 'pin')} that cannot apply now{among}: {first}"
+        news += f" Took out {counted(len(dropped), 'pin')} that cannot apply now{among}: {first}"
     desk.say(news)
 
 

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QTabWidget, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, part_name
+from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.refusals import why_impossible
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, UnitType
 from shuntdesk.views import theme
 from shuntdesk.views.pin_menu import fill_menu
@@ -112,8 +113,8 @@ class ScenarioEditor(QWidget):
         self.period.setText(f"{clock.span(scenario.start, scenario.end)}…")
         wanted = sum(len(train.slots) for train in scenario.outgoing)
         self._stock.setText(
-            f"{count(len(scenario.unit), 'unit')} in {count(len(scenario.incoming), 'train')}; "
-            f"{wanted} wanted for {count(len(scenario.outgoing), 'train')}"
+            f"{counted(len(scenario.unit), 'unit')} in {counted(len(scenario.incoming), 'train')}; "
+            f"{wanted} wanted for {counted(len(scenario.outgoing), 'train')}"
         )
         self.objections.fill(
             Entry(Selection.of_conflict(c), (clock.retell(c.message),), theme.conflict_icon(c.kind))
@@ -226,4 +227,4 @@ class ScenarioEditor(QWidget):
 
 def _names(chosen: list[Listed]) -> str:
     labels = [each.train.label for each in chosen]
-    return ", ".join(labels) if len(labels) <= 3 else count(len(labels), "train")
+    return ", ".join(labels) if len(labels) <= 3 else counted(len(labels), "train")

@@ -3,7 +3,7 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from shuntdesk.desk.wording import count
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Scenario, Task
 from shuntdesk.views.scenario_editor.forms import DurationEdit
 from shuntdesk.views.widgets import ask_text, literal, row
@@ -60,7 +60,7 @@ class TaskEdit(QWidget):
 
     def _show_terms(self) -> None:
         terms = ["optional"] * self.optional.isChecked()
-        terms += [count(len(self._skills), "skill")] * bool(self._skills)
+        terms += [counted(len(self._skills), "skill")] * bool(self._skills)
         self.terms.setText(", ".join(terms) or "…")
 
     def task(self) -> Task | None:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.duty_sheets import line_of, trade_of
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
 from shuntdesk.engine.staff.needs import short_handed
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.scenario import Worker
 
@@ -71,10 +71,10 @@ class Board:
         stints = (stint for row in self.rows for stint in row.stints)
         walking = sum(stint.end - stint.start for stint in stints if stint.doing is Doing.WALK)
         drivers = sum(worker.drives for worker in busy)
-        others = f" and {count(len(busy) - drivers, 'other')}" * (len(busy) > drivers)
+        others = f" and {counted(len(busy) - drivers, 'other')}" * (len(busy) > drivers)
         derived = "" if self.project.yard.walks else " (derived from the layout)"
         walks = f"{duration_text(round(walking / 60) * 60)} of walking{derived}"
-        return f"{count(drivers, 'driver')}{others} at work · {walks}"
+        return f"{counted(drivers, 'driver')}{others} at work · {walks}"
 
     def tip(self, row: Row, thing: Stint | Conflict | None) -> str:
         if isinstance(thing, Conflict):

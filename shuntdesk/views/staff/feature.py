@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QMenu
 from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, standing
+from shuntdesk.desk.wording import standing
 from shuntdesk.engine.staff.duties import Stint
 from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Result, Status
 from shuntdesk.model.project import Project
@@ -112,8 +113,8 @@ class People(QObject):
     def _run(self, title: str, project: Project, terms: Terms) -> None:
         def watch(now: "StaffProgress") -> None:
             bound = f", and at least {now.bound} are needed" * bool(now.bound)
-            left = f", {count(now.unstaffed, 'task')} without anyone" * bool(now.unstaffed)
-            self.desk.say(f"{count(now.drivers, 'driver')} so far{left}{bound}.")
+            left = f", {counted(now.unstaffed, 'task')} without anyone" * bool(now.unstaffed)
+            self.desk.say(f"{counted(now.drivers, 'driver')} so far{left}{bound}.")
 
         self.window.show_page("Plan")
         take = partial(self._take, title, project)
@@ -131,9 +132,9 @@ class People(QObject):
             desk.say("The project changed while the shifts were chosen. Ask again.")
         else:  # a proposal cannot hold a roster
             staffing.adopt(desk, title, project.replace(scenario=found.scenario, plan=found.plan))
-            moved = f"{count(found.moved, 'action')} at another time"
+            moved = f"{counted(found.moved, 'action')} at another time"
             desk.say(
-                f"{count(found.drivers, 'shift')}, {moved}. {standing(found.plan, desk.verdict)}."
+                f"{counted(found.drivers, 'shift')}, {moved}. {standing(found.plan, desk.verdict)}."
             )
         self._refresh()
         self.rows.update()

@@ -15,12 +15,12 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.staff.terms import ShiftTerms
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.roster import HEADINGS, Roster
 from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
 from shuntdesk.views import theme
@@ -97,7 +97,7 @@ class RosterDialog(QDialog):
         else:
             staffed = scenario.replace(workers=self.workers)
             notes = [*roster.notices, *walking_notices(self.project.yard, staffed)]
-            self._say(f"{count(len(self.workers), 'worker')}.", *notes[:4])
+            self._say(f"{counted(len(self.workers), 'worker')}.", *notes[:4])
         self.answers.button(QDialogButtonBox.StandardButton.Ok).setEnabled(self.workers is not None)
 
     def _say(self, *sentences: str, bad: bool = False) -> None:
@@ -142,4 +142,4 @@ class RosterDialog(QDialog):
             self._say(str(error), bad=True)
         else:
             self._show(workers)
-            self._say(f"Read {count(len(workers), 'worker')}.", *roster.notices[:4])
+            self._say(f"Read {counted(len(workers), 'worker')}.", *roster.notices[:4])

@@ -20,10 +20,10 @@ from PySide6.QtWidgets import QApplication, QScrollBar, QToolTip, QWidget
 
 from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Desk, Selection, Topic, judge
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.staff.duties import Stint
 from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.grammar import counted
 from shuntdesk.views import theme
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.painting import font
@@ -225,7 +225,7 @@ class StaffRows(QWidget):
                 )
                 new = [conflict.message for conflict in after if conflict not in before]
                 drag.fits, name = not new, self.board.rows[lane].name
-                more = f" And {count(len(new) - 1, 'more conflict')}." * (len(new) > 1)
+                more = f" And {counted(len(new) - 1, 'more conflict')}." * (len(new) > 1)
                 drag.outlook = (
                     self.board.clock.retell(new[0]) + more if new else f"{name} has time."
                 )

@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, part_name
+from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.station.outcome import Routing, RoutingStatus
 from shuntdesk.engine.station.outlook import Alternative
 from shuntdesk.model.clock import duration_text
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.views import theme
 from shuntdesk.views.cards import Card, CardList
@@ -75,10 +76,10 @@ class StationPanel(QWidget):
         why = routing.explanation
         if routing.plan and routing.status is RoutingStatus.ROUTED:
             lines = [
-                f"{count(routing.plan.moves, 'move')}. The work inside the yards is still open."
+                f"{counted(routing.plan.moves, 'move')}. The work inside the yards is still open."
             ]
             lines += [
-                f"{use.name}: {count(use.units, 'unit')}, at most {use.peak:,.0f} of "
+                f"{use.name}: {counted(use.units, 'unit')}, at most {use.peak:,.0f} of "
                 f"{use.capacity:,.0f} m"
                 for use in routing.yards
             ]

@@ -9,10 +9,11 @@ from PySide6.QtCore import QLineF, QPointF
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.pinning import PinIndex
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import count, kind_name, part_name, train_name
+from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.pins import describe
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import Pin, ServicePin, TrackPin
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
@@ -124,7 +125,7 @@ class Scene:
             case Mark(conflict=conflict):
                 lines = [f"{kind_name(conflict.kind)} at {self.clock.text(conflict.time)}"]
                 lines += [self.clock.retell(conflict.message)]
-                lines += [f"{count(thing.others, 'other')} like it here"] * bool(thing.others)
+                lines += [f"{counted(thing.others, 'other')} like it here"] * bool(thing.others)
             case Train(spell=spell, work=work):
                 lines = self._spell_lines(spell)
                 if work:

@@ -5,8 +5,8 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
-from shuntdesk.desk.wording import count
 from shuntdesk.engine import edits
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.views import theme
 from shuntdesk.views.diagram.painting import font
@@ -65,7 +65,7 @@ class TrackPlan(Canvas):
         notes = [f"Proposal: {self.desk.preview.title}"] if self.desk.preview else []
         if self.choices and self.choices.paths:
             self.choices.paint_badges(painter, self.camera, self._lit)
-            notes.append(f"{count(len(self.choices.paths), 'other route')}: click a number")
+            notes.append(f"{counted(len(self.choices.paths), 'other route')}: click a number")
         painter.setFont(font(11))
         painter.setPen(colours.accent)
         room = QRectF(self.rect()).adjusted(6, 0, -110, -3)

@@ -8,13 +8,14 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk.document import Desk, Selection
-from shuntdesk.desk.wording import count, part_name
+from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.schematic.drawing import Course
 from shuntdesk.engine.schematic.joints import Joint
 from shuntdesk.engine.yard_faults import Fault, has_room
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import PartKind
 from shuntdesk.views import theme
 from shuntdesk.views.diagram.painting import font
@@ -109,7 +110,7 @@ class Board(Canvas):
             self.edit("Delete a line", lambda draft: draft.sever(joint))
         elif chosen:
             one = part_name(self.desk.yard, chosen[0])
-            what = one if len(chosen) == 1 else count(len(chosen), "part")
+            what = one if len(chosen) == 1 else counted(len(chosen), "part")
             self.edit(f"Delete {what}", lambda draft: draft.delete(chosen))
 
     def _anchors(self) -> list[Anchor]:

@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QScrollArea, QSpinBox, QSplitter, QToolButton, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
-from shuntdesk.desk.wording import count, part_name
+from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.yard_faults import Fault, yard_faults
 from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Facility
 from shuntdesk.views import theme
 from shuntdesk.views.scenario_editor.commit import attempt, commit
@@ -130,7 +131,7 @@ class YardEditor(QWidget):
         mark = theme.conflict_icon(ConflictKind.BROKEN)
         self.faults.fill(Entry(fault, (fault.message,), mark) for fault in faults)
         whole = "✓ The yard is complete" if yard.parts else "No tracks yet"
-        self._verdict.setText(f"{count(len(faults), 'thing')} to look at" if faults else whole)
+        self._verdict.setText(f"{counted(len(faults), 'thing')} to look at" if faults else whole)
         self.facilities.fill(
             Entry(each, (each.name, ", ".join(part_name(yard, track) for track in each.tracks)))
             for each in yard.facilities

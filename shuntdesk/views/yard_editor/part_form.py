@@ -5,8 +5,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
-from shuntdesk.desk.wording import count
 from shuntdesk.engine.edits import EditRefused
+from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Part, PartKind
 from shuntdesk.views.trackplan.rails import KINDS
 from shuntdesk.views.widgets import button, label
@@ -59,7 +59,7 @@ class PartForm(QWidget):
         tracks = [part for part in parts if part.kind is PartKind.TRACK]
         one = parts[0] if len(parts) == 1 else None
         nothing = "A line between two parts" if board.joint else "Nothing selected"
-        several = count(len(parts), "part") if parts else nothing
+        several = counted(len(parts), "part") if parts else nothing
         self._heading.setText(KINDS[one.kind] if one else several)
         form.setRowVisible(self.name, one is not None)
         form.setRowVisible(self.kind, one is not None and one.kind in _POINTS)
