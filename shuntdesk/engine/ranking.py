@@ -14,7 +14,7 @@ class Judged(NamedTuple):
 
 
 def best_of(plans: Sequence[Judged], problem: Problem) -> Judged:
-    """Pins first, then what cannot be carried out, then all conflicts, and only then the weights."""
+    """By broken pins, then what cannot be carried out, then all conflicts, and then by price."""
 
     def demerit(judged: Judged) -> tuple[int, int, int, float]:
         kinds = [conflict.kind for conflict in judged.conflicts]
