@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 from benchmarks.common import print_table
 
@@ -45,7 +46,7 @@ cli.main([])
 """
 
 
-def painted(environment: dict[str, str]) -> tuple[float, float | None]:
+def painted(environment: dict[str, str]) -> tuple[float, float]:
     began = time.perf_counter()
     command = [sys.executable, "-c", PAINTED]
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as process:
@@ -55,7 +56,7 @@ def painted(environment: dict[str, str]) -> tuple[float, float | None]:
         return time.perf_counter() - began, float(cpu)
 
 
-def mapped(program: str, environment: dict[str, str]) -> tuple[float, float | None]:
+def mapped(program: str, environment: dict[str, str]) -> tuple[float, float]:
     """A build takes no probe, so ask the X server."""
     began = time.perf_counter()
     with subprocess.Popen([program], env=environment) as process:
@@ -63,27 +64,26 @@ def mapped(program: str, environment: dict[str, str]) -> tuple[float, float | No
         while subprocess.run([*search, "--name", "ShuntDesk"], capture_output=True).returncode:
             if process.poll() is not None:
                 sys.exit("The window did not open.")
-            time.sleep(0.02)
+            time.sleep(0.05)
         seconds = time.perf_counter() - began
+        ticks = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
         process.terminate()
-    return seconds, None
+    return seconds, sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
-def row(
-    name: str, start: Callable[[dict[str, str]], tuple[float, float | None]], runs: int
-) -> list[str]:
+def row(name: str, start: Callable[[dict[str, str]], tuple[float, float]], runs: int) -> list[str]:
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"XDG_DATA_HOME": home}
         # An install has its bytecode. In a checkout, the first run writes it.
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         first, *others = [start(environment) for _ in range(1 + runs)]
     median = statistics.median(seconds for seconds, _ in others)
-    cpu = [cpu for _, cpu in others if cpu is not None]
+    cpu = [cpu for _, cpu in others]
     figures = first[0], median, max(seconds for seconds, _ in others)
     return [
         name,
         *(f"{seconds:.2f}" for seconds in figures),
-        f"{statistics.median(cpu):.2f}" if cpu else "",
+        f"{statistics.median(cpu):.2f}",
         "met" if median <= TARGET else "missed",
     ]
 
