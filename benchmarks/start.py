@@ -2,7 +2,8 @@
 
 python -m benchmarks.start [--runs 7] [--build dist/shuntdesk/shuntdesk]
 
-It needs a display, so on a server run it under `xvfb-run`. Timing a build also needs `xdotool`.
+It needs a display, so on a server run it under `xvfb-run -s -noreset`: an X server that resets
+whenever its last client leaves adds to the time. Timing a build also needs `xdotool`.
 """
 
 import argparse

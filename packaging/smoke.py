@@ -81,6 +81,7 @@ def try_commands(program: Path, folder: Path, environment: dict[str, str]) -> No
 @contextmanager
 def own_display() -> Iterator[str]:
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
+    command.append("-noreset")  # or it restarts after each xdotool, just as the window connects
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
