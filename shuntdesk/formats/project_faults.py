@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from shuntdesk.formats import limits
+from shuntdesk.model.base import SIDES
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Numbered
 from shuntdesk.model.yard import Facility, Part
@@ -40,6 +41,8 @@ def value_fault(value: Any, name: str = "") -> Fault | None:
         for at, item in value.items() if kind is dict else enumerate(value):
             if item is not None and (fault := value_fault(item, str(at) if kind is dict else name)):
                 return (f".{at}" if kind is dict else f"[{at}]") + fault[0], fault[1]
+    elif value in SIDES:  # the `end` of a platform
+        return None
     elif kind is int or kind is float or name in _RANGES:  # the model would take "1e99" too
         least, most = _RANGES.get(name, _ANY)
         if kind is str or not least <= value <= most:

@@ -15,17 +15,15 @@ ROUTE = Fixed.UNITS | Fixed.DESTINATION | Fixed.LEG
 
 def add_pins(sketch: Sketch, pins: Sequence[PlainPin]) -> None:
     """The most exact first, since the others may be about the same move."""
-    routes = [pin for pin in pins if isinstance(pin, RoutePin)]
-    for route in sorted(routes, key=lambda pin: pin.start is None):
-        _pin_route(sketch, route)
-    for pin in pins:
-        if isinstance(pin, TimePin):
+    time, tracks = sketch.flat.time, sketch.flat.track_index
+    for pin in sorted(pins, key=_vagueness):
+        if isinstance(pin, RoutePin):
+            _pin_route(sketch, pin)
+        elif isinstance(pin, TimePin):
             _pin_time(sketch, pin)
-    for pin in pins:
-        if isinstance(pin, StaffPin) and not pin.task and pin.start is not None:
-            _pin_driver(sketch, pin, sketch.flat.time(pin.start))
-    for pin in pins:
-        if isinstance(pin, TrackPin) and not pin.forbid and pin.track in sketch.flat.track_index:
+        elif isinstance(pin, StaffPin) and not pin.task and pin.start is not None:
+            _pin_driver(sketch, pin, time(pin.start))
+        elif isinstance(pin, TrackPin) and not pin.forbid and pin.track in tracks:
             _pin_track(sketch, pin)
     services = defaultdict(list)
     for pin in pins:
@@ -35,6 +33,14 @@ def add_pins(sketch: Sketch, pins: Sequence[PlainPin]) -> None:
         _time_service(
             sketch, sketch.indices(units), sketch.flat.mask([task]), sketch.flat.time(start)
         )
+
+
+def _vagueness(pin: PlainPin) -> int:
+    if isinstance(pin, RoutePin):
+        return 2 if pin.start is None else 0
+    if isinstance(pin, TrackPin):
+        return 5 if pin.start is None else 1
+    return 3 if isinstance(pin, TimePin) else 4
 
 
 def _time_service(sketch: Sketch, units: list[int], task: int, start: int) -> None:
