@@ -9,15 +9,18 @@ from shuntdesk.formats import project as project_file
 from shuntdesk.formats.files import write_atomically, write_together
 from shuntdesk.formats.project import VERSION, read_project, write_project
 from shuntdesk.formats.sniff import kind_of
-from shuntdesk.model import pins
+from shuntdesk.model import circulation, pins
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.fourstep import Controls, TrackRule
 from shuntdesk.model.plan import Action, ActionKind, Plan
-from shuntdesk.model.problem import Rules, Weights
+from shuntdesk.model.problem import Rules, Uncertainty, Weights
 from shuntdesk.model.project import Lead, Placement, Project, Settings, Variant
 from shuntdesk.model.scenario import Closure, ThroughTrain, Worker
+from shuntdesk.model.station import Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import Facility, Part, PartKind, Walk
 from tests.builders import arrival, departure, fan, scenario, unit
+from tests.circulation.networks import table_1
 from tests.formats.samples import load, save
 
 # One for each file version, holding every kind of value. They are never edited or saved again.
@@ -26,6 +29,28 @@ PART_KINDS = "RailRoad Switch EnglishSwitch HalfEnglishSwitch Intersection Bumpe
 ACTION_KINDS = (
     "Arrive Exit Move Reverse Split Combine Service Wait StandIn StandOut Break NonService"
 )
+
+
+def unit_diagrams():
+    one, berth = ("X1",), circulation.Berth(platform="1", end="A")
+    return table_1().replace(
+        pins=[circulation.ConnectionPin(arrival="T1", departure="T4")],
+        bound=2,
+        schedule=circulation.Schedule(
+            units=[circulation.FleetUnit(name="X1", type="X")],
+            formations=[circulation.Formation(trip="T1", units=one)],
+            shunts=[
+                circulation.Shunt(
+                    station="A", units=one, origin=None, destination=berth, start=410, end=415
+                )
+            ],
+            empty_runs=[
+                circulation.EmptyRun(
+                    units=one, origin="D", destination="A", start=800, end=860, km=40.5
+                )
+            ],
+        ),
+    )
 
 
 def everything():
@@ -37,6 +62,7 @@ def everything():
         ]
     )
     loose = [Part(id=60 + n, name=k, kind=PartKind(k)) for n, k in enumerate(PART_KINDS.split())]
+    sidings = YardArea(name="East", tracks=(11,), gateways=(1,), capacity=150, types=("S-4",))
     return Project(
         name="Nacht in Köln",
         yard=yard.replace(
@@ -61,6 +87,8 @@ def everything():
         date=datetime.date(2026, 3, 28),
         time_zone="Europe/Amsterdam",
         plan=plan,
+        now=250,
+        circulation=unit_diagrams(),
         variants=[Variant(name="Issued", plan=Plan(folded_reversals=True), revision=2)],
         pins=[
             pins.MatchingPin(unit=7, train=2, note="flat wheel"),
@@ -69,13 +97,25 @@ def everything():
             pins.TimePin(units=(7,), start=100),
             pins.ServicePin(unit=7, task="clean", track=11),
             pins.KeepPin(before=300),
+            pins.StaffPin(worker=6, unit=7, start=100),
         ],
         settings=Settings(
             rules=Rules(
-                headway=120, part_headways=[(1, 180)], no_getting_off=(1,), release_by_part=True
+                headway=120,
+                part_headways=[(1, 180)],
+                no_getting_off=(1,),
+                release_by_part=True,
+                station=Station(
+                    areas=Areas(platforms=(1,), yards=[sidings]), objective=Objective.SLACK
+                ),
             ),
             weights=Weights(move=2, reversal=0.5, driving_minute=0.1, skipped_task=4, change=5),
             time_limit=30,
+            uncertainty=Uncertainty(arrival=120, spread=0.2),
+            robust=True,
+            four_step=Controls(
+                track_penalties=[(11, 50)], track_rules=[TrackRule(tracks=(11,), type="S-4")]
+            ),
         ),
     )
 
