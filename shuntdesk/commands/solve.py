@@ -35,7 +35,7 @@ from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
 
-TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 60.0
+TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 300.0
 PATIENCE = 2.0  # seconds after which another Ctrl-C gives up on the plan
 
 Method = Callable[[Problem, Limits, Callable[[Progress], None], threading.Event], Result]
@@ -61,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def add_search(parser: ArgumentParser) -> None:
     """What `with_pins` and `solved` read."""
     add = parser.add_argument
-    about = "seconds to search (default 10; 60 with --first-feasible; no limit with --iterations)"
+    about = "seconds to search (default 10; 300 with --first-feasible; no limit with --iterations)"
     add("--time-limit", type=seconds, metavar="S", help=about)
     add("--iterations", type=whole(0, 2**62), metavar="N", help="steps for each thread")
     add("--seed", type=whole(0, 2**63 - 1), default=0, metavar="N", help="(default 0)")

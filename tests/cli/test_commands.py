@@ -147,7 +147,7 @@ def asked(monkeypatch):
     ("flags", "seconds"),
     [
         ("", 10),
-        ("--first-feasible", 60),
+        ("--first-feasible", 300),
         ("--iterations 5", None),
         ("--iterations 5 --first-feasible", None),
         ("--iterations 5 --time-limit 0.5", 0.5),
