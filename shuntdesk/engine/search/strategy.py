@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain, cycle
 from math import ceil
 
-from shuntdesk.engine.search.incumbent import TOLERANCE, Incumbent, Score
+from shuntdesk.engine.search.incumbent import Incumbent, Score
 from shuntdesk.engine.search.kernel.core import Annealer
 from shuntdesk.engine.search.steps import Step
 from shuntdesk.engine.search.tuning import FINDING, POLISHING, REPAIRING, Tuning
@@ -15,9 +15,6 @@ SLICE = 500
 STEPS_A_SLICE = 50
 # Iterations for each step without a better solution, before the first restart.
 PATIENCE = 20_000
-# A list this long has faults that lie far apart, so what one thread mends serves the others too.
-# On a short one the threads do better to differ.
-LONG, CATCH_UP = 120, 20_000
 # Rounds of polishing: how hot they begin, and their slices a stage for each step.
 OPENING_ROUNDS = ((0.5, 0.1), (0.8, 0.3))
 LATER_ROUNDS = ((1.3, 1.0), (1.9, 1.5))
@@ -75,14 +72,7 @@ class Strategy:
             while self.incumbent.score.faults and self.annealer.idle < patience:
                 self.run(until_feasible=True)
                 yield
-                if self.size >= LONG and self.annealer.iterations % CATCH_UP == 0:
-                    self.catch_up()
             patience += patience // 2
-
-    def catch_up(self) -> None:
-        """Go on from another thread's solution if that is better, with the weights learnt here."""
-        if self.incumbent.score.harm < Score(*self.annealer.score).harm - TOLERANCE:
-            self.annealer.load(self.incumbent.steps)
 
     def polish(self) -> Slices:
         """Rounds from the best plan, each of them cooling down. The first ones are the quickest."""
