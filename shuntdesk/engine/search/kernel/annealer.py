@@ -45,7 +45,6 @@ class Annealer:
     tries: cython.longlong  # since the weights last changed
     iterations = cython.declare(cython.longlong, visibility="readonly")
     idle = cython.declare(cython.longlong, visibility="readonly")  # iterations since the best
-    replayed = cython.declare(cython.longlong, visibility="readonly")
 
     def __init__(self, tables: Tables, prices: dict[str, float], room: int, seed: int) -> None:
         self.tables, self.dice = tables, Dice(seed)
@@ -101,19 +100,8 @@ class Annealer:
         self.keep_if_best()
 
     @property
-    def now(self) -> tuple[int, float, float, int]:
-        """Faults, their size, the soft cost and the moves of the present solution."""
-        totals = self.evaluation.totals
-        return (
-            totals.faults,
-            totals.harm * (totals.faults > 0),
-            self.evaluation.soft(),
-            totals.moves,
-        )
-
-    @property
     def score(self) -> tuple[int, float, float, int]:
-        """The same of the best one."""
+        """Faults, their size, the soft cost and the moves of the best solution."""
         totals = self.best_totals
         return totals.faults, totals.harm, totals.soft, totals.moves
 
@@ -127,16 +115,12 @@ class Annealer:
         self.ledger.tracing = False
         return self.ledger.events
 
-    def faults(self) -> list[dict[str, float]]:
-        return [self.evaluation.faults[i] for i in range(self.evaluation.fault_count)]
-
     def run(self, count: cython.int, until_feasible: cython.bint) -> None:
         with cython.nogil:
             for _ in range(count):
                 if until_feasible and self.evaluation.totals.faults == 0:
                     break
                 self.iterate()
-        self.replayed = self.evaluation.replayed
 
     def run_checked(self, count: cython.int) -> None:
         """Like `run`, but assert after each step that its cost is that of a fresh replay."""

@@ -29,7 +29,6 @@ class Evaluation:
     yard: Occupation
     ledger: Ledger
     spacing: cython.int
-    replayed: cython.longlong  # steps, in all
     # Of the solution.
     totals: Totals
     lost: cython.int  # steps of the starting plan that it no longer has
@@ -164,7 +163,6 @@ class Evaluation:
             if position - saved >= self.spacing:
                 saved = self.save(position)
             self.ledger.position = position
-            self.replayed += 1
             if not self.replay.play(draft[position]) or self.ledger.totals.cost > limit:
                 return HOPELESS
             self.times[2 * position] = self.replay.start
