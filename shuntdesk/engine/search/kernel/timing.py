@@ -94,7 +94,7 @@ class Timing:
             elif not self.tables.tracks[self.train.track].parking:
                 want = free
             want = min(want, latest, self.train.evicted)
-        self.start = self.last_gap(route, want, free)
+        self.start = self.fit(route, want, free, False)
         if self.start < free:
             self.start = self.next_gap(route, free)
         if self.start > latest:
@@ -128,30 +128,19 @@ class Timing:
     @cython.nogil
     @cython.exceptval(check=False)
     def next_gap(self, route: cython.pointer[Route], start: cython.int) -> cython.int:
-        """The first start from which every leg and reversal fits between the fixed traffic."""
-        before, reversal = -NEVER, self.train.reversal
-        while route.meets_traffic and start != before:
-            offset: cython.int = 0
-            for i in range(route.count):
-                leg = self.tables.legs + route.legs[i]
-                seconds = leg.seconds if route.count > 1 else route.seconds
-                if i > 0:
-                    calendar = self.tables.tracks[leg.origin].calendar
-                    start = self.tables.next_gap(calendar, start + offset, reversal) - offset
-                    offset += reversal
-                start = self.tables.next_gap(leg.calendar, start + offset, seconds) - offset
-                before = start if i == 0 else before
-                offset += leg.seconds
-        return start
+        return self.fit(route, start, -NEVER, True)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def last_gap(
-        self, route: cython.pointer[Route], start: cython.int, least: cython.int
+    def fit(
+        self, route: cython.pointer[Route], start: cython.int, least: cython.int, ahead: cython.bint
     ) -> cython.int:
-        """The same, looking back; it gives up before `least`."""
-        before, reversal = NEVER, self.train.reversal
+        """The nearest start at which every leg and reversal fits between the fixed traffic.
+
+        It looks ahead or back, and gives up before `least`.
+        """
+        before, reversal = -NEVER, self.train.reversal
         while route.meets_traffic and start != before and start >= least:
             offset: cython.int = 0
             for i in range(route.count):
@@ -159,9 +148,19 @@ class Timing:
                 seconds = leg.seconds if route.count > 1 else route.seconds
                 if i > 0:
                     calendar = self.tables.tracks[leg.origin].calendar
-                    start = self.tables.last_gap(calendar, start + offset, reversal) - offset
+                    start = self.gap(calendar, start + offset, reversal, ahead) - offset
                     offset += reversal
-                start = self.tables.last_gap(leg.calendar, start + offset, seconds) - offset
+                start = self.gap(leg.calendar, start + offset, seconds, ahead) - offset
                 before = start if i == 0 else before
                 offset += leg.seconds
         return start
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def gap(
+        self, calendar: cython.int, time: cython.int, seconds: cython.int, ahead: cython.bint
+    ) -> cython.int:
+        if ahead:
+            return self.tables.next_gap(calendar, time, seconds)
+        return self.tables.last_gap(calendar, time, seconds)
