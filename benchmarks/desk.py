@@ -96,7 +96,16 @@ class Bench:
             yield self.timed(QTest.mouseMove, self.view, at.toPoint() + QPoint(2 * n, -2 * n))
         QTest.mouseRelease(self.view, Qt.MouseButton.MiddleButton, NO_KEY, at.toPoint())
 
-    def beats(self, start):
+    def clicks(self):
+        """A planner who looks at one train after the other."""
+        for bar in itertools.cycle(self.diagram.chart.bars[::7]):
+            self.diagram.bring_into_view(bar.stay.start, bar.middle)
+            QTest.mouseClick(
+                self.view, LEFT, NO_KEY, self.diagram.frame.bar(bar).center().toPoint()
+            )
+            yield
+
+    def beats(self, start, meanwhile=None):
         """The gaps between the ticks of a 5 ms timer, from starting a job until it is shown."""
         loop, beats, timer = QEventLoop(), [self.clock()], QTimer(interval=5)
 
@@ -104,6 +113,8 @@ class Bench:
             beats.append(self.clock())
             if not self.window.solver.job:
                 loop.quit()
+            elif meanwhile and len(beats) % 60 == 0:
+                next(meanwhile)
 
         timer.timeout.connect(beat)
         timer.start()
@@ -143,9 +154,8 @@ def measure(bench):
         "ms",
         33,
     )
-    gaps = bench.beats(bench.window.solver.optimise)
-    yield "hub-day-1: longest stall while solving", 1000 * max(gaps[:-2]), "ms", 100
-    yield "hub-day-1: showing the result", 1000 * sum(gaps[-2:]), "ms", 0
+    gaps = bench.beats(bench.window.solver.optimise, bench.clicks())
+    yield "hub-day-1: longest stall while solving", 1000 * max(gaps), "ms", 100
     bench.open("kleine-binckhorst", "night-20-1")
     yield "night-20-1: repair after one edit, median", statistics.median(bench.repairs()), "s", 1
 

@@ -148,4 +148,4 @@ def test_the_outlook_survives_a_deleted_platform():
     problem = two_way()
     parts = tuple(part for part in problem.yard.parts if part.id != P1)
     outlook = Outlook(problem.replace(yard=problem.yard.replace(parts=parts)))
-    assert outlook.alternatives([1], Verdict()) == []
+    assert list(outlook.alternatives([1], Verdict())) == []

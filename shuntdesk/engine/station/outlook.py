@@ -1,7 +1,7 @@
 """A train's routes and free windows, with the rest of a plan left as it is. No solver is needed."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from shuntdesk.engine.station.areas import areas_of
@@ -37,6 +37,12 @@ class Alternative:
         return tuple(pins)
 
 
+def ranked(found: Sequence[Alternative]) -> list[Alternative]:
+    """Trains stay in their order; for each, the route in use and the free ones come first."""
+    trains = list(dict.fromkeys(way.train for way in found))
+    return sorted(found, key=lambda w: (trains.index(w.train), not w.in_use, not w.windows))
+
+
 class Outlook:
     """Worth keeping for as long as the yard, the scenario and the rules stay the same."""
 
@@ -47,21 +53,17 @@ class Outlook:
         self.timetable = Timetable(problem, self.book, ())
         self.locking = Locking(problem.yard, problem.rules)
 
-    def alternatives(self, units: Collection[int], verdict: Verdict) -> list[Alternative]:
-        """For the arrivals and the departures that any of these units are in."""
-        found: list[Alternative] = []
+    def alternatives(self, units: Collection[int], verdict: Verdict) -> Iterator[Alternative]:
+        """For the arrivals and the departures that any of these units are in, one at a time."""
         for arrival in self.scenario.arrivals:
             own = tuple(unit.id for unit in arrival.units)
             if not set(own).isdisjoint(units) and arrival.track in self.book.yard.part:
-                found += self._of(self.timetable.arrival(arrival), arrival, own, verdict)
+                yield from self._of(self.timetable.arrival(arrival), arrival, own, verdict)
         matched = {match.train: match.units for match in verdict.matches}
         for departure in self.scenario.departures:
             own = matched.get(departure.id, ())
             if not set(own).isdisjoint(units) and departure.track in self.book.yard.part:
-                found += self._of(self.timetable.departure(departure), departure, own, verdict)
-        # Trains stay in their order; for each, the route in use and the free ones come first.
-        trains = list(dict.fromkeys(way.train for way in found))
-        return sorted(found, key=lambda w: (trains.index(w.train), not w.in_use, not w.windows))
+                yield from self._of(self.timetable.departure(departure), departure, own, verdict)
 
     def _of(
         self, journey: Journey, train: Arrival | Departure, units: tuple[int, ...], verdict: Verdict

@@ -1,9 +1,10 @@
 """Ties a station's commands, panel and overlays into the window."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QFileDialog
 
@@ -12,7 +13,7 @@ from shuntdesk.desk.routing import Finish, Route, bare_problem, is_station
 from shuntdesk.engine.station.areas import areas_of, capacity
 from shuntdesk.engine.station.load import yard_load
 from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus
-from shuntdesk.engine.station.outlook import Alternative, Outlook
+from shuntdesk.engine.station.outlook import Alternative, Outlook, ranked
 from shuntdesk.engine.station.reduced import reduced_problem
 from shuntdesk.engine.station.traffic import shifted
 from shuntdesk.formats.hip import write_hip
@@ -23,6 +24,7 @@ from shuntdesk.model.station import Areas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import Group
+from shuntdesk.views.piecemeal import Piecemeal
 from shuntdesk.views.station.areas_dialog import AreasDialog
 from shuntdesk.views.station.overlays import paint_clash, paint_windows
 from shuntdesk.views.station.panel import StationPanel
@@ -56,9 +58,7 @@ class Station(QObject):
         self._known: tuple[object, ...] = ()  # what `_areas` and `_outlook` are for
         self._areas = Areas()
         self._outlook: Outlook | None = None
-        # A moment later, so that a click or a drag is never held up by the search for routes.
-        self._soon = QTimer(self, singleShot=True, interval=60)
-        self._soon.timeout.connect(self._look_out)
+        self._looking = Piecemeal(self)
         window.add_panel("Station", self.panel)
         self.diagram.grouping = self._groups
         self.diagram.overlays.append(self._paint)
@@ -82,15 +82,15 @@ class Station(QObject):
         panel.shift_button.clicked.connect(self.shift)
         panel.pin_button.clicked.connect(self.pin)
         panel.list.chosen.connect(self._reveal)
-        self.desk.subscribe(Topic.SHOWN | Topic.SELECTION, self._soon.start)
+        self.desk.subscribe(Topic.SHOWN | Topic.SELECTION, self._look_out)
         self.solver.changed.connect(self._enable)
         self.window.filing.replaced.connect(self._begin)
 
     def _begin(self) -> None:
         self._routed = None
+        self._show([])
         self.diagram.fold(set())
         self.window.plan_page.docks["Station"].setVisible(self._is_station())
-        self._look_out()
 
     def _is_station(self) -> bool:
         return is_station(self.desk.project)
@@ -137,11 +137,22 @@ class Station(QObject):
         ]
 
     def _look_out(self) -> None:
-        desk, before, self.alternatives = self.desk, self.alternatives, []
+        # A moment later, so that a click or a drag is never held up by the search for routes.
+        self._looking.start(self._find_alternatives(), delay=60)
+
+    def _find_alternatives(self) -> Iterator[None]:
+        desk, found = self.desk, []
         if self._is_station() and 0 < len(desk.selection.units) <= _MOST_UNITS:
             self._areas_now()
             self._outlook = self._outlook or Outlook(bare_problem(desk.project))
-            self.alternatives = self._outlook.alternatives(desk.selection.units, desk.shown_verdict)
+            yield
+            for way in self._outlook.alternatives(desk.selection.units, desk.shown_verdict):
+                found.append(way)
+                yield
+        self._show(ranked(found))
+
+    def _show(self, alternatives: list[Alternative]) -> None:
+        before, self.alternatives = self.alternatives, alternatives
         self.panel.show_all(self.routing, self.alternatives)
         self._enable()
         if before != self.alternatives:
@@ -204,7 +215,7 @@ class Station(QObject):
             self.diagram.fold(set())
             self.diagram.box.setXRange(first - _CLASH_MARGIN, last + _CLASH_MARGIN)
             self.desk.reveal(Selection(track=why.members[0].place), why.members[0].time)
-        self._look_out()
+        self._show(self.alternatives)
         self.diagram.redraw()
         self.window.plan_page.bring_up("Station")
 
