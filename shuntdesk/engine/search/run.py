@@ -15,6 +15,7 @@ from shuntdesk.engine.search.kernel.core import Annealer, Tables
 from shuntdesk.engine.search.steps import Step
 from shuntdesk.engine.search.strategy import Strategy
 from shuntdesk.engine.search.tightening import Tightening
+from shuntdesk.engine.search.tuning import FINDING, FINDING_AT_A_STATION
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress
@@ -38,6 +39,7 @@ class Search:
         self.robust, self.under_way = problem.robust, situation is not None
         closely = problem.weights.change > 0
         self.first = first_steps(self.flat, pins, problem.start, matches, closely)
+        self.finding = FINDING_AT_A_STATION if problem.scenario.through_trains else FINDING
         self.tables = Tables(self.flat)
         self.incumbent = Incumbent()
         self.annealers: list[Annealer] = []
@@ -104,7 +106,7 @@ class Search:
         over, threads = threading.Event(), len(self.annealers)
 
         def work(annealer: Annealer) -> None:
-            strategy = kind(annealer, self.incumbent, first, limits.iterations)
+            strategy = kind(annealer, self.incumbent, first, limits.iterations, self.finding)
             strategy.originals = sum(step.original for step in self.first)
             try:
                 for _ in strategy.slices():

@@ -8,16 +8,16 @@ from math import ceil
 from shuntdesk.engine.search.incumbent import Incumbent, Score
 from shuntdesk.engine.search.kernel.core import Annealer
 from shuntdesk.engine.search.steps import Step
-from shuntdesk.engine.search.tuning import FINDING, POLISHING, REPAIRING, Tuning
+from shuntdesk.engine.search.tuning import POLISHING, REPAIRING, Tuning
 
 # Iterations between two looks at the clock: a few milliseconds' worth.
 SLICE = 500
 STEPS_A_SLICE = 50
-# Iterations for each step without a better solution, before the first restart.
-PATIENCE = 20_000
+# Iterations for each step without a better solution, before the first restart; and for all steps.
+PATIENCE, MOST_PATIENCE = 20_000, 1_000_000
 # Rounds of polishing: how hot they begin, and their slices a stage for each step.
-OPENING_ROUNDS = ((0.5, 0.1), (0.8, 0.3))
-LATER_ROUNDS = ((1.3, 1.0), (1.9, 1.5))
+OPENING_ROUNDS = ((0.4, 0.1), (0.7, 0.3))
+LATER_ROUNDS = ((1.0, 1.5), (1.2, 3.0))
 
 Slices = Iterator[None]
 
@@ -26,12 +26,17 @@ class Strategy:
     """Its methods yield between slices. They count iterations only, so a run can be repeated."""
 
     def __init__(
-        self, annealer: Annealer, incumbent: Incumbent, first: list[Step], limit: int | None
+        self,
+        annealer: Annealer,
+        incumbent: Incumbent,
+        first: list[Step],
+        limit: int | None,
+        finding: Tuning,
     ) -> None:
         self.annealer, self.incumbent, self.first = annealer, incumbent, first
         self.originals = sum(step.original for step in first)
         self.size = max(len(first), 8)
-        self.limit = limit
+        self.limit, self.finding = limit, finding
         self.unpublished = 0
 
     def slices(self) -> Slices:
@@ -63,16 +68,22 @@ class Strategy:
             self.incumbent.offer(score, [Step(*row) for row in self.annealer.best_steps()])
 
     def find(self) -> Slices:
-        """Until some thread has a faultless solution. A run that gets nowhere is given up."""
-        patience = PATIENCE * self.size
+        """Until some thread has a faultless solution.
+
+        A run that gets nowhere is given up: for the best solution of all threads, and the next
+        time for a fresh start.
+        """
+        patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), True
         while self.incumbent.score.faults:
-            self.begin(self.first, FINDING)
+            self.begin(self.first if afresh else self.incumbent.steps, self.finding)
             self.annealer.disown_best()
             yield
             while self.incumbent.score.faults and self.annealer.idle < patience:
                 self.run(until_feasible=True)
                 yield
-            patience += patience // 2
+            self.publish()
+            afresh = not afresh
+            patience += patience // 2 * afresh
 
     def polish(self) -> Slices:
         """Rounds from the best plan, each of them cooling down. The first ones are the quickest."""
@@ -81,7 +92,7 @@ class Strategy:
                 return
             self.begin(self.incumbent.steps, POLISHING)
             for stage in range(8):
-                temperature = heat * POLISHING.temperature * 0.85**stage
+                temperature = heat * POLISHING.temperature * 0.87**stage
                 self.annealer.tune(replace(POLISHING, temperature=temperature))
                 for _ in range(ceil(length * self.size)):
                     self.run()

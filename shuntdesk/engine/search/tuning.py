@@ -1,7 +1,8 @@
 """The search's settings. Costs are in crossings."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import accumulate
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -24,18 +25,56 @@ class Mix:
         return dict(zip(shares, accumulate(shares.values()), strict=True))
 
 
+class Severity(NamedTuple):
+    """What a fault of size 1 costs before its weight has grown."""
+
+    crossing: float = 0.85
+    held: float = 1.0  # a train stands where it may not
+    late: float = 1.8
+    length: float = 1.25
+    order: float = 1.0
+    missed: float = 1.33
+    barred: float = 1.0
+    pinned: float = 1.0
+    staff: float = 1.0
+
+
 @dataclass(frozen=True)
 class Tuning:
     temperature: float = 0.15
     scale: float = 0.05  # what one move costs
+    haste: float = 0.0  # moves that a second of driving costs, on top of the planner's price
+    idling: float = 0.5  # moves that a step which goes nowhere costs, or they would pile up
     aim: int = 85  # percent of the changes are aimed at a fault
-    roam: int = 5  # percent of the changes may take a train to another yard
-    period: int = 200  # iterations for each fault between changes of the weights
+    remedy: int = 8  # percent are the obvious answer to one
+    roam: int = 5  # percent may take a train to another yard
+    period: int = 200  # iterations between changes of the weights, times faults ** 0.75
     growth: float = 0.1  # of the weight of a fault that is there
     decay: float = 0.01
+    severity: Severity = Severity()  # noqa: RUF009 - a tuple cannot change
     mix: Mix = Mix()
 
 
-FINDING = Tuning()
-POLISHING = Tuning(temperature=0.22, scale=0.6, aim=95)
+# A full yard runs out of time on its ladder, and needs many more moves than a first guess has.
+FINDING = Tuning(
+    temperature=0.11,
+    scale=0.09,
+    haste=0.0014,
+    idling=1.2,
+    aim=81,
+    growth=0.18,
+    decay=0.008,
+    mix=Mix(retarget=11, shift=19, insert=34, delete=7, rematch=6, trade=4, regroup=11, adjust=3),
+)
+# Between through trains a free window is hard to find again, so the yards give way first.
+FINDING_AT_A_STATION = replace(FINDING, scale=0.07, severity=Severity(held=2.5, late=2.5))
+POLISHING = Tuning(
+    temperature=0.42,
+    scale=0.83,
+    idling=0.3,
+    aim=91,
+    growth=0.16,
+    decay=0.006,
+    mix=Mix(retarget=13, shift=28, delete=9, rematch=8, trade=4, merge=4, adjust=4),
+)
 REPAIRING = Tuning(scale=0.1, aim=85, period=80, growth=0.2)

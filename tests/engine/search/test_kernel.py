@@ -1,5 +1,7 @@
 """The compiled search against a fresh replay, and against the checker."""
 
+from dataclasses import replace
+
 import pytest
 
 from shuntdesk.engine.rules import check
@@ -39,6 +41,14 @@ def test_the_incremental_cost_is_that_of_a_fresh_replay(seed):
     _, annealer = started(night(seed), seed)
     annealer.run_checked(3000)
     assert annealer.iterations == 3000
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_remedies_in_a_hot_search_leave_steps_that_fit_together(seed):
+    _, annealer = started(night(seed), seed)
+    annealer.tune(replace(POLISHING, temperature=3, remedy=60))
+    annealer.run_checked(10_000)
+    assert annealer.iterations == 10_000
 
 
 @needs_shared

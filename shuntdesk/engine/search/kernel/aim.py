@@ -8,6 +8,7 @@ if not cython.compiled:
         ARRIVE,
         HELD,
         LATE,
+        LENGTH,
         MISSED,
         NEVER,
         NONE,
@@ -60,29 +61,45 @@ class Aim:
     @cython.exceptval(check=False)
     def at_fault(self, fault: cython.pointer[Fault]) -> cython.void:
         self.trouble, self.wanted, self.unit = fault.position, 0, fault.unit
-        if fault.kind in (HELD, LATE, STAFF) and self.dice.chance(35):
+        if fault.kind in (HELD, LATE, STAFF) and self.dice.chance(45):
             self.at_step(
-                min(max(fault.position - self.dice.distance(12), 0), self.sequence.size - 1)
+                min(max(fault.position - self.dice.distance(14), 0), self.sequence.size - 1)
             )
+            return
+        if fault.kind == LENGTH and self.dice.chance(25) and self.at_occupant(fault):
             return
         if fault.kind == MISSED:
             self.wanted = bit(~fault.other)
-        elif fault.other >= 0 and self.dice.chance(45):
+        elif fault.other >= 0 and self.dice.chance(70):
             self.unit = fault.other
         self.position = self.sequence.before(self.unit, min(fault.position + 1, self.sequence.size))
         if (
-            self.dice.chance(20)
+            self.dice.chance(12)
             and self.sequence.after(self.unit, self.position) < self.sequence.size
         ):
             self.position = self.sequence.after(self.unit, self.position)
         else:
-            back: cython.int = 65 if fault.kind == MISSED else 40
+            back: cython.int = 70 if fault.kind == MISSED else 35
             while self.position >= 0 and self.dice.chance(back):
                 if self.sequence.draft[self.position].kind == ARRIVE:
                     break
                 self.position = self.sequence.before(self.unit, self.position)
         if self.position >= 0 and fault.kind != MISSED:
             self.at_step(self.position)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def at_occupant(self, fault: cython.pointer[Fault]) -> cython.bint:
+        """At the step that brought one of the trains on an overfull track."""
+        for position in range(fault.position - 1, max(fault.position - 150, -1), -1):
+            step = self.sequence.draft[position]
+            if step.destination != fault.track or self.dice.chance(50):
+                continue
+            if self.sequence.after(step.units[0], position) > fault.position:
+                self.at_step(position)
+                return True
+        return False
 
     @cython.cfunc
     @cython.nogil
@@ -94,10 +111,10 @@ class Aim:
         for i in range(step.size):
             length += self.tables.units[step.units[i]].length
             tasks |= self.tables.units[step.units[i]].tasks
-        needed = self.wanted if self.dice.chance(80) else 0
-        if needed == 0 and self.dice.chance(15):
+        needed = self.wanted if self.dice.chance(85) else 0
+        if needed == 0 and self.dice.chance(20):
             needed = tasks & bit(self.dice.below(self.tables.task_count + 1))
-        best, best_effort, rivals = NONE, NEVER, 1 + self.dice.below(3)
+        best, best_effort, rivals = NONE, NEVER, 1 + self.dice.below(2)
         for _ in range(3 * self.tables.track_count):
             track = self.dice.below(self.tables.track_count)
             data = self.tables.tracks + track
@@ -107,7 +124,7 @@ class Aim:
                 continue
             if self.area != NONE and data.area != self.area:
                 continue
-            if not needed and (data.busy or not data.parking) and not self.dice.chance(10):
+            if not needed and (data.busy or not data.parking) and not self.dice.chance(14):
                 continue
             effort = self.book.effort(origin, track)
             if effort < best_effort:
@@ -151,8 +168,14 @@ class Aim:
     @cython.nogil
     @cython.exceptval(check=False)
     def choose_area(self) -> cython.void:
-        """New tracks are mostly in the yard where the train is."""
+        """New tracks are mostly in the yard where the train is, if that does the wanted tasks."""
         track = self.sequence.track_of(self.unit, self.position + 1)
         if self.tables.tracks[track].area == NONE and self.position >= 0:
             track = self.origin_of(self.position)
         self.area = NONE if self.dice.chance(self.roam) else self.tables.tracks[track].area
+        offers: cython.longlong = 0
+        for other in range(self.tables.track_count if self.wanted else 0):
+            if self.tables.tracks[other].area == self.area:
+                offers |= self.tables.tracks[other].offers
+        if self.wanted & ~offers:
+            self.area = NONE

@@ -3,7 +3,7 @@
 from typing import Any
 
 import cython
-from cython.cimports.libc.math import log
+from cython.cimports.libc.math import log, pow
 
 if not cython.compiled:
     from .aim import Aim
@@ -13,7 +13,8 @@ if not cython.compiled:
     from .hedge import Hedge
     from .ledger import Ledger
     from .mending import Mending
-    from .records import HOPELESS, Dice, Totals
+    from .records import FAULT_KINDS, HELD, HOPELESS, LATE, MISSED, NONE, Dice, Totals
+    from .remedies import Remedies
     from .replay import Replay
     from .routebook import RouteBook
     from .sequence import Sequence
@@ -32,6 +33,7 @@ class Annealer:
     evaluation: Evaluation
     mending: Mending
     changes: Changes
+    remedies: Remedies
     book: RouteBook
     hedge: Hedge  # None, unless the risk of delays has a price
     risk: cython.double  # that price, of the present solution
@@ -39,6 +41,7 @@ class Annealer:
     best_totals: Totals
     temperature: cython.double
     aim: cython.int
+    remedy: cython.int
     growth: cython.double
     decay: cython.double
     period: cython.longlong
@@ -54,14 +57,18 @@ class Annealer:
         self.evaluation = Evaluation(self.sequence, Replay(book, self.ledger))
         self.mending = Mending(self.sequence, self.dice)
         self.changes = Changes(Aim(book, self.sequence, self.dice), self.mending)
-        self.best_totals, self.period = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0), 1
+        self.remedies = Remedies(self.changes)
+        self.best_totals, self.period = Totals(HOPELESS, 0, HOPELESS, HOPELESS, 1, 0), 1
 
     def tune(self, tuning: Any) -> None:
         """Take a `tuning.Tuning`."""
         self.temperature, self.ledger.scale = tuning.temperature, tuning.scale
         self.growth, self.decay, self.period = tuning.growth, tuning.decay, tuning.period
         self.changes.aim.roam = self.changes.matching.roam = tuning.roam
-        self.aim, self.changes.mix = tuning.aim, tuning.mix.thresholds()
+        self.aim, self.remedy, self.changes.mix = tuning.aim, tuning.remedy, tuning.mix.thresholds()
+        self.ledger.haste, self.ledger.idling = tuning.haste, tuning.idling
+        for kind in range(FAULT_KINDS):
+            self.ledger.severity[kind] = tuning.severity[kind]
         with cython.nogil:
             self.evaluation.refresh()
 
@@ -69,7 +76,7 @@ class Annealer:
         """From the next `load` on. `hedging` says what the numbers mean."""
         forecast = Forecast(self.tables, self.sequence.room, arrival, spread)
         self.hedge = Hedge(self.book, self.ledger, forecast, worth, floor)
-        self.best_totals = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0)
+        self.best_totals = Totals(HOPELESS, 0, HOPELESS, HOPELESS, 1, 0)
 
     def load(self, steps: list[Any], originals: int = 0) -> None:
         """Go on from these steps. The starting plan had `originals` of them."""
@@ -96,7 +103,7 @@ class Annealer:
 
     def disown_best(self) -> None:
         """The present solution counts as the best."""
-        self.best_totals = Totals(HOPELESS, HOPELESS, HOPELESS, 1, 0)
+        self.best_totals = Totals(HOPELESS, 0, HOPELESS, HOPELESS, 1, 0)
         self.keep_if_best()
 
     @property
@@ -140,24 +147,12 @@ class Annealer:
         self.iterations += 1
         self.idle += 1
         self.tries += 1
-        if self.tries >= self.period * max(self.evaluation.fault_count, 2):
+        faults = max(self.evaluation.fault_count, 2)
+        if self.tries % 16 == 0 and self.tries >= self.period * pow(faults, 0.75):
             self.tries = 0
             self.reweigh()
         self.sequence.open_draft()
-        faults = self.evaluation.fault_count
-        if faults:
-            fault = self.evaluation.faults + self.dice.below(faults)
-            if self.sequence.size == 0:
-                self.changes.aim.unit, self.changes.aim.position = fault.unit, -1
-            elif self.dice.chance(self.aim):
-                self.changes.aim.at_fault(fault)
-            else:
-                self.changes.aim.anywhere(fault.position - 80, fault.position + 30)
-        elif self.sequence.size:
-            self.changes.aim.anywhere(0, self.sequence.size)
-        else:
-            return
-        self.changes.propose()
+        self.propose()
         if self.sequence.is_changed():
             bound = self.evaluation.cost() - self.temperature * log(self.dice.fraction())
             bound += self.risk * self.ledger.scale
@@ -165,6 +160,38 @@ class Annealer:
             if cost < HOPELESS and (self.hedge is None or self.takes_risk(bound - cost)):
                 self.evaluation.accept()
                 self.keep_if_best()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def propose(self) -> cython.void:
+        self.evaluation.outlook.target = NONE
+        if self.evaluation.fault_count:
+            self.evaluation.outlook.target = self.pick_fault()
+            fault = self.evaluation.faults + self.evaluation.outlook.target
+            if self.sequence.size == 0:
+                self.changes.aim.unit, self.changes.aim.position = fault.unit, -1
+            elif self.dice.chance(self.remedy) and self.remedies.propose(fault):
+                return
+            elif self.dice.chance(self.aim):
+                self.changes.aim.at_fault(fault)
+            else:
+                self.evaluation.outlook.target = NONE
+                self.changes.aim.anywhere(fault.position - 80, fault.position + 35)
+        elif self.sequence.size:
+            self.changes.aim.anywhere(0, self.sequence.size)
+        else:
+            return
+        self.changes.propose()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pick_fault(self) -> cython.int:
+        """Dear ones a little more often."""
+        faults, count = self.evaluation.faults, self.evaluation.fault_count
+        one, rival = self.dice.below(count), self.dice.below(count)
+        return rival if faults[rival].cost > faults[one].cost and self.dice.chance(30) else one
 
     @cython.cfunc
     @cython.nogil
@@ -197,5 +224,9 @@ class Annealer:
             weights[i] = 1 + (weights[i] - 1) * (1 - self.decay)
         for i in range(self.evaluation.fault_count):
             fault = self.evaluation.faults + i
-            weights[fault.weight] += self.growth
+            # These take more than one change to mend, so their weights must outgrow the others.
+            pace = 1.75 if fault.kind == MISSED else 1.35 if fault.kind in (HELD, LATE) else 1.0
+            weights[fault.weights[0]] += pace * self.growth
+            if fault.track != NONE:
+                weights[fault.weights[1]] += self.growth
         self.evaluation.refresh()

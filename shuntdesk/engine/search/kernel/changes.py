@@ -25,7 +25,7 @@ if not cython.compiled:
     from .tables import Tables
 
 # A unit with this many moves between its first and its last begins to lose them.
-USUAL_MOVES = cython.declare(cython.int, 4)
+USUAL_MOVES = cython.declare(cython.const[cython.int], 4)
 
 
 @cython.final

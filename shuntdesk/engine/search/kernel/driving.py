@@ -57,7 +57,7 @@ class Driving:
             return
         unit = self.train.row[0]
         self.timing.find(step, route, self.tables.has_drivers)
-        self.start = time = self.timing.start
+        self.ledger.time = self.start = time = self.timing.start
         self.ledger.delay(HELD, self.timing.held, unit, self.timing.culprit)
         self.ledger.delay(LATE, self.timing.late, unit, self.timing.culprit)
         self.ledger.delay(PINNED, self.timing.unpinned, unit, self.timing.culprit)
@@ -117,7 +117,8 @@ class Driving:
         for at in range(leg.first, leg.last_track):
             blocker = self.yard.tracks[lists[at]].ends[0]
             if blocker != NONE:
-                self.ledger.charge(CROSSING, self.yard.trains_from(blocker, 1), unit, blocker)
+                trains = self.yard.trains_from(blocker, 1)
+                self.ledger.charge_on(lists[at], CROSSING, trains, unit, blocker)
         for at in range(leg.first, leg.end):
             lock = self.yard.locks + lists[at]
             # A train needs no headway behind itself; the unit that shows this stays the holder.
@@ -131,6 +132,7 @@ class Driving:
             self.train.flip()
         self.ledger.totals.moves += 1
         self.ledger.spend(self.ledger.prices.move + self.ledger.prices.second * leg.seconds)
+        self.ledger.discourage(self.ledger.haste * leg.seconds)
 
     @cython.cfunc
     @cython.nogil

@@ -6,14 +6,10 @@ from cython.cimports.libc.string import memcpy, memmove
 if not cython.compiled:
     from .ledger import Ledger
     from .occupation import Occupation
+    from .outlook import Outlook
     from .records import HOPELESS, NONE, Fault, Totals, allocate
     from .replay import Replay
     from .sequence import Sequence
-
-# A change is taken to mend no other train's fault that lies more steps than this behind it, and
-# to save no more moves than this there. So a hopeless replay ends early, however long the day.
-NEAR = cython.declare(cython.int, 48)
-MOVES_SAVED = cython.declare(cython.double, 2)
 
 Checkpoint = cython.struct(position=cython.int, totals=Totals, state=cython.p_char)
 
@@ -28,6 +24,7 @@ class Evaluation:
     replay: Replay
     yard: Occupation
     ledger: Ledger
+    outlook: Outlook
     spacing: cython.int
     # Of the solution.
     totals: Totals
@@ -42,10 +39,6 @@ class Evaluation:
     rejoined: cython.int  # the checkpoint that it ended on, or NONE
     ended: cython.int
     drift: Totals  # at the checkpoint that it rejoined
-    hope: cython.double
-    hoped: cython.int  # the first fault that `hope` counts
-    near: cython.int
-    touched: cython.ulonglong
     passed: cython.pointer[Checkpoint]
     passed_count: cython.int
     times: cython.p_int  # when each of its steps began and was done
@@ -56,6 +49,7 @@ class Evaluation:
     def __init__(self, sequence: Sequence, replay: Replay) -> None:
         self.memory, self.sequence, self.replay = [], sequence, replay
         self.yard, self.ledger = replay.yard, replay.ledger
+        self.outlook = Outlook(sequence, self.yard, self.ledger)
         self.spacing = 4 + min(replay.tables.unit_count // 24, 4)
         self.checkpoint_room = 2 * sequence.room // self.spacing + 4
         self.checkpoints = cython.cast(
@@ -105,7 +99,7 @@ class Evaluation:
         """Replay the whole solution. False if some step's units do not share a track."""
         for i in range(self.checkpoint_count):
             self.release(self.checkpoints[i].state)
-        self.ledger.totals = Totals(0, 0, 0, 0, 0)
+        self.ledger.totals = Totals(0, 0, 0, 0, 0, 0)
         self.ledger.position, self.ledger.fault_count = NONE, 0
         self.replay.begin()
         self.fault_count = self.ledger.fault_count
@@ -141,18 +135,22 @@ class Evaluation:
         self.ledger.totals, self.ledger.fault_count = checkpoint.totals, 0
         self.passed_count, self.rejoined = 0, NONE
         saved, ahead = checkpoint.position, self.resumed
-        slack, limit = bound - extra - self.totals.cost, bound - extra
-        self.open_hope(saved, unchanged - grown)
+        slack, most = bound - extra - self.totals.cost, bound - extra
+        self.outlook.open(self.faults, self.fault_count, saved, unchanged - grown)
+        if slack + self.outlook.hope < 0:
+            return HOPELESS
+        limit = most  # for all but missed services, which the outlook has counted
         for position in range(checkpoint.position, size):
             # The old checkpoint that is level with this position, or else the next one.
             level = position - (grown if position >= unchanged else min(grown, 0))
             if ahead < self.checkpoint_count and self.checkpoints[ahead].position < level:
                 while ahead < self.checkpoint_count and self.checkpoints[ahead].position < level:
                     ahead += 1
-                limit = bound - extra
+                limit = most
                 if ahead < self.checkpoint_count:
                     old = self.checkpoints + ahead
-                    limit = min(limit, old.totals.cost + slack + self.hope_after(old.position))
+                    limit = old.totals.cost - old.totals.missed + slack
+                    limit += self.outlook.after(old.position)
             if position >= unchanged and ahead < self.checkpoint_count:
                 old = self.checkpoints + ahead
                 if old.position == level and ahead > self.resumed:
@@ -163,7 +161,10 @@ class Evaluation:
             if position - saved >= self.spacing:
                 saved = self.save(position)
             self.ledger.position = position
-            if not self.replay.play(draft[position]) or self.ledger.totals.cost > limit:
+            if not self.replay.play(draft[position]):
+                return HOPELESS
+            cost = self.ledger.totals.cost
+            if cost > most or cost - self.ledger.totals.missed > limit:
                 return HOPELESS
             self.times[2 * position] = self.replay.start
             self.times[2 * position + 1] = self.replay.done
@@ -171,37 +172,6 @@ class Evaluation:
         self.replay.finish()
         cost = self.ledger.totals.cost + extra
         return cost if cost <= bound else HOPELESS
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def open_hope(self, first: cython.int, end: cython.int) -> cython.void:
-        """Sum what the draft may yet save: the faults near its changes, and those of its units."""
-        self.near, self.touched = end + NEAR, 0
-        for i in range(self.sequence.fresh_count):
-            self.touched |= self.sequence.fresh[i].bloom
-        self.hope = MOVES_SAVED * (self.ledger.prices.move + self.ledger.prices.change)
-        self.hope *= self.ledger.scale
-        self.hoped = self.fault_count
-        while self.hoped > 0 and self.faults[self.hoped - 1].position >= first:
-            self.hoped -= 1
-            self.hope += self.may_save(self.faults + self.hoped)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def hope_after(self, position: cython.int) -> cython.double:
-        while self.hoped < self.fault_count and self.faults[self.hoped].position < position:
-            self.hope -= self.may_save(self.faults + self.hoped)
-            self.hoped += 1
-        return self.hope
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def may_save(self, fault: cython.pointer[Fault]) -> cython.double:
-        related = (self.touched >> (fault.unit & 63) | self.touched >> (fault.other & 63)) & 1
-        return fault.cost if related or fault.position < self.near else 0
 
     @cython.cfunc
     @cython.nogil
@@ -307,6 +277,7 @@ def add_totals(
     totals: cython.pointer[Totals], more: cython.pointer[Totals], sign: cython.int
 ) -> cython.void:
     totals.cost += sign * more.cost
+    totals.missed += sign * more.missed
     totals.harm += sign * more.harm
     totals.soft += sign * more.soft
     totals.faults += sign * more.faults

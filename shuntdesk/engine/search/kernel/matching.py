@@ -54,14 +54,31 @@ class Matching:
         if first >= last or end == other_end:
             return
         roll = self.dice.below(100)
-        cut = last if roll < 40 else self.dice.between(first + 1, last)
+        cut = last if roll < 55 else self.dice.between(first + 1, last)
         if roll >= 80 and first < focus < last:
             cut = focus + self.dice.below(2)
         if self.area(unit, cut) != self.area(other, cut) and not self.dice.chance(3 * self.roam):
             return
+        self.swap_at(unit, other, cut)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def relieve(self, unit: cython.int, other: cython.int, cut: cython.int) -> cython.bint:
+        """Swap these two, if both are on the yard at `cut`."""
+        self.swapped_count = 0
+        possible: cython.bint = self.is_open(unit, cut) and self.is_open(other, cut)
+        if possible:
+            self.swap_at(unit, other, cut)
+        return possible
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def swap_at(self, unit: cython.int, other: cython.int, cut: cython.int) -> cython.void:
         self.swapped_count = 0
         self.exchange(unit, other, cut)
-        if self.dice.chance(70):
+        if self.dice.chance(75):
             self.swap_partners(unit, other, cut)
         leads = self.dice.chance(50)
         for i in range(self.swapped_count):

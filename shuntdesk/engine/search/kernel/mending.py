@@ -8,7 +8,7 @@ if not cython.compiled:
     from .tables import Tables
 
 # A change may send other trains elsewhere, and they others, this many times over.
-DEEPEST = cython.declare(cython.int, 3)
+DEEPEST = cython.declare(cython.const[cython.int], 3)
 
 
 @cython.final

@@ -19,7 +19,7 @@ if not cython.compiled:
     from .tables import Tables
 
 # With more units than this, copying those on the yard one by one beats copying them all.
-FEW_UNITS = cython.declare(cython.int, 128)
+FEW_UNITS = cython.declare(cython.const[cython.int], 128)
 
 
 @cython.final

@@ -43,7 +43,7 @@ class Ordering:
         elif self.aim.trouble != NONE and step.kind != ARRIVE and self.dice.chance(25):
             target = self.aim.trouble
         else:
-            distance = self.dice.distance(8 if step.kind in (ARRIVE, DEPART) else 24)
+            distance = self.dice.distance(12 if step.kind in (ARRIVE, DEPART) else 20)
             target = position + (distance if self.dice.chance(50) else -distance)
         target = min(max(target, 0), self.sequence.size - 1)
         if target == position:

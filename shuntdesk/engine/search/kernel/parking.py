@@ -97,7 +97,7 @@ class Parking:
     @cython.nogil
     @cython.exceptval(check=False)
     def vary_sides(self, step: cython.pointer[Step]) -> cython.void:
-        if not step.pinned & FIXED_LEG and self.dice.chance(15):
+        if not step.pinned & FIXED_LEG and self.dice.chance(22):
             step.enter = self.dice.below(2)
 
     @cython.cfunc
@@ -115,7 +115,7 @@ class Parking:
         if (
             previous < self.aim.trouble <= following
             and self.aim.wanted == 0
-            and self.dice.chance(50)
+            and self.dice.chance(60)
         ):
             position = max(previous + 1, self.aim.trouble + 1 - self.dice.distance(8))
         roll = self.dice.below(100)
@@ -123,7 +123,7 @@ class Parking:
             track = NONE  # it is split off, or serviced, where it stands
         elif track == NONE:
             return
-        if roll >= 70 and previous >= 0 and is_free(self.sequence.draft[previous]):
+        if roll >= 52 and previous >= 0 and is_free(self.sequence.draft[previous]):
             # The new stop comes first, and then the old one.
             if self.sequence.draft[previous].size != move.size:
                 return
@@ -142,7 +142,7 @@ class Parking:
         move.destination = track
         self.vary_sides(move)
         self.mending.place(position, move)
-        if roll >= 55 and track != NONE:
+        if roll >= 42 and track != NONE:
             # There and back, or on to a third track.
             onward = self.sequence.new_move(move, origin)
             if self.dice.chance(50):
@@ -167,7 +167,7 @@ class Parking:
         following, roll = self.sequence.after(self.aim.unit, previous), self.dice.below(100)
         move.size = 0
         for i in range(size):
-            along: cython.bint = roll < 45 or units[i] == self.aim.unit
+            along: cython.bint = roll < 65 or units[i] == self.aim.unit
             if not along and roll < 88 and following < self.sequence.size:
                 along = carries(self.sequence.draft[following], units[i])
             if along:

@@ -6,36 +6,38 @@ scenario's start, and lengths are millimetres. A set of tasks is a bit mask.
 
 import cython
 
-NONE = cython.declare(cython.int, -1)
-NEVER = cython.declare(cython.int, 1_000_000_000)
-HOPELESS = cython.declare(cython.double, 1e30)
+NONE = cython.declare(cython.const[cython.int], -1)
+NEVER = cython.declare(cython.const[cython.int], 1_000_000_000)
+HOPELESS = cython.declare(cython.const[cython.double], 1e30)
 # A step may begin this long before a timetabled step that precedes it in the list. Whatever lies
 # further back is forgotten, which lets the replay of a changed list rejoin the old one.
-MEMORY = cython.declare(cython.int, 7200)
+MEMORY = cython.declare(cython.const[cython.int], 7200)
 # Where it may not park, a train may take this much longer over a reversal.
-LEEWAY = cython.declare(cython.int, 60)
+LEEWAY = cython.declare(cython.const[cython.int], 60)
 
 # Steps; `steps.StepKind` has the same numbers.
-ARRIVE = cython.declare(cython.int, 0)
-MOVE = cython.declare(cython.int, 1)
-DEPART = cython.declare(cython.int, 2)
-SETTLE = cython.declare(cython.int, 3)
-HOLD = cython.declare(cython.int, 4)
+ARRIVE = cython.declare(cython.const[cython.int], 0)
+MOVE = cython.declare(cython.const[cython.int], 1)
+DEPART = cython.declare(cython.const[cython.int], 2)
+SETTLE = cython.declare(cython.const[cython.int], 3)
+HOLD = cython.declare(cython.const[cython.int], 4)
 
-# Faults. Each unit has a weight for each kind.
-CROSSING = cython.declare(cython.int, 0)
-HELD = cython.declare(cython.int, 1)
-LATE = cython.declare(cython.int, 2)
-LENGTH = cython.declare(cython.int, 3)
-ORDER = cython.declare(cython.int, 4)
-MISSED = cython.declare(cython.int, 5)
-BARRED = cython.declare(cython.int, 6)
-PINNED = cython.declare(cython.int, 7)
-STAFF = cython.declare(cython.int, 8)
-FAULT_KINDS = cython.declare(cython.int, 9)
+# Faults; `tuning.Severity` has the same order.
+CROSSING = cython.declare(cython.const[cython.int], 0)
+HELD = cython.declare(cython.const[cython.int], 1)
+LATE = cython.declare(cython.const[cython.int], 2)
+LENGTH = cython.declare(cython.const[cython.int], 3)
+ORDER = cython.declare(cython.const[cython.int], 4)
+MISSED = cython.declare(cython.const[cython.int], 5)
+BARRED = cython.declare(cython.const[cython.int], 6)
+PINNED = cython.declare(cython.const[cython.int], 7)
+STAFF = cython.declare(cython.const[cython.int], 8)
+FAULT_KINDS = cython.declare(cython.const[cython.int], 9)
 
-DRIVING = cython.declare(cython.int, 0)  # the skill
-RIDES = cython.declare(cython.int, 6)  # a driver may ride along on this many of the last moves
+DRIVING = cython.declare(cython.const[cython.int], 0)  # the skill
+RIDES = cython.declare(
+    cython.const[cython.int], 6
+)  # a driver may ride along on this many of the last moves
 
 TrackData = cython.struct(
     length=cython.int,
@@ -147,10 +149,10 @@ Step = cython.struct(
     units=cython.p_int,
 )
 # What a pin fixes of a step; `steps.Fixed` has the same numbers.
-FIXED_UNITS = cython.declare(cython.int, 1)
-FIXED_DESTINATION = cython.declare(cython.int, 2)
-FIXED_LEG = cython.declare(cython.int, 4)
-FIXED_WORKER = cython.declare(cython.int, 8)
+FIXED_UNITS = cython.declare(cython.const[cython.int], 1)
+FIXED_DESTINATION = cython.declare(cython.const[cython.int], 2)
+FIXED_LEG = cython.declare(cython.const[cython.int], 4)
+FIXED_WORKER = cython.declare(cython.const[cython.int], 8)
 
 TrackState = cython.struct(
     ends=cython.int[2],  # the outermost unit on each side
@@ -179,6 +181,7 @@ UnitState = cython.struct(
 )
 Totals = cython.struct(
     cost=cython.double,  # faults by their weights, plus the scaled `soft`
+    missed=cython.double,  # the part of that for missed services
     harm=cython.double,  # faults without weights
     soft=cython.double,
     faults=cython.int,
@@ -189,7 +192,8 @@ Fault = cython.struct(
     kind=cython.int,
     unit=cython.int,
     other=cython.int,
-    weight=cython.int,
+    track=cython.int,  # of a crossing or an overfull track
+    weights=cython.int[2],  # where they are: the train's, and the place's or that one again
     cost=cython.double,
 )
 # Thresholds for a roll below 100; `tuning.Mix` says what the changes are.

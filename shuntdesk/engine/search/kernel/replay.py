@@ -27,9 +27,6 @@ if not cython.compiled:
     from .takeover import take_over
     from .train import Train
 
-# A step that goes nowhere costs this share of a move, so that idle ones do not pile up.
-IDLE_STEP = cython.declare(cython.double, 0.5)
-
 
 @cython.final
 @cython.cclass
@@ -103,14 +100,14 @@ class Replay:
         if step.at != NONE or (step.pinned and step.destination != NONE and step.leg != NONE):
             self.ledger.charge(PINNED, 1, self.train.row[0], NONE)
         if step.kind == MOVE and not step.original:
-            self.ledger.spend(IDLE_STEP * self.ledger.prices.move)
+            self.ledger.discourage(self.ledger.idling)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def bring(self, index: cython.int, side: cython.int) -> cython.void:
         data = self.tables.trains + index
-        self.train.size = data.size
+        self.train.size, self.ledger.time = data.size, data.time
         for i in range(data.size):
             unit = self.tables.lists[data.first + i]
             self.train.row[i] = unit
@@ -140,7 +137,7 @@ class Replay:
     def depart(self, index: cython.int) -> cython.void:
         data = self.tables.trains + index
         here, unit = self.yard.tracks + data.track, self.train.row[0]
-        ready = self.train.ready
+        ready, self.ledger.time = self.train.ready, data.time
         if self.train.facing == 1 - data.side and not self.turns_in_dwell(index):
             ready += self.train.reversal
             if self.train.reversal:

@@ -8,10 +8,10 @@ if not cython.compiled:
     from .tables import Tables
 
 # For each way to leave and enter, so many routes are kept.
-ROUTES_KEPT = cython.declare(cython.int, 10)
+ROUTES_KEPT = cython.declare(cython.const[cython.int], 10)
 # A route's effort is its seconds, and these for what is likely to be in its way.
-REVERSAL_EFFORT = cython.declare(cython.int, 300)
-PASSING_EFFORT = cython.declare(cython.int, 150)
+REVERSAL_EFFORT = cython.declare(cython.const[cython.int], 300)
+PASSING_EFFORT = cython.declare(cython.const[cython.int], 150)
 
 
 @cython.final

@@ -11,9 +11,9 @@ if not cython.compiled:
     from .train import Train
 
 # In choosing a route, a fault counts as this many seconds.
-DETOUR = cython.declare(cython.int, 5000)
+DETOUR = cython.declare(cython.const[cython.int], 5000)
 # Between through trains, so many routes are timed before the best is taken.
-ROUTES_TIMED = cython.declare(cython.int, 5)
+ROUTES_TIMED = cython.declare(cython.const[cython.int], 5)
 
 
 @cython.final

@@ -12,7 +12,7 @@ if not cython.compiled:
 
 StepPointer = cython.typedef(cython.pointer[Step])
 # No change makes more new steps than this.
-MOST_FRESH = cython.declare(cython.int, 64)
+MOST_FRESH = cython.declare(cython.const[cython.int], 64)
 
 
 @cython.final
@@ -38,6 +38,9 @@ class Sequence:
     stamp: cython.longlong  # the draft's own steps have it
     scrap: cython.pointer[Step]  # takes the edits to a spoilt draft
     brought_by: cython.p_int  # by unit: the train in which it stands at the start
+    involved: cython.p_int  # the units whose steps the draft has edited, added or removed
+    involved_count: cython.int
+    involved_in: cython.p_longlong  # by unit: the stamp of the last such draft
 
     def __init__(self, tables: Tables, room: cython.int) -> None:
         self.memory, self.tables, self.room = [], tables, room
@@ -75,6 +78,14 @@ class Sequence:
         self.brought_by = cython.cast(
             cython.pointer[cython.int],
             allocate(self.memory, tables.unit_count, cython.sizeof(cython.int)),
+        )
+        self.involved = cython.cast(
+            cython.pointer[cython.int],
+            allocate(self.memory, tables.unit_count, cython.sizeof(cython.int)),
+        )
+        self.involved_in = cython.cast(
+            cython.pointer[cython.longlong],
+            allocate(self.memory, tables.unit_count, cython.sizeof(cython.longlong)),
         )
         for index in range(tables.standing_count):
             train = tables.trains + index
@@ -150,6 +161,31 @@ class Sequence:
         self.draft_size, self.fresh_count, self.spoilt = self.size, 0, False
         self.first_change = self.tail = self.size
         self.stamp += 2
+        self.involved_count = 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def involve(self, step: cython.pointer[Step]) -> cython.void:
+        for i in range(step.size):
+            if not self.involves(step.units[i]):
+                self.involved_in[step.units[i]] = self.stamp
+                self.involved[self.involved_count] = step.units[i]
+                self.involved_count += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def involves(self, unit: cython.int) -> cython.bint:
+        return unit >= 0 and self.involved_in[unit] == self.stamp
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def list_involved(self) -> cython.void:
+        """New steps get their units after they are made, so they are added last."""
+        for i in range(self.fresh_count):
+            self.involve(self.fresh[i])
 
     @cython.cfunc
     @cython.nogil
@@ -161,9 +197,16 @@ class Sequence:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def is_touched(self) -> cython.bint:
+        return self.spoilt or self.first_change < self.size or self.draft_size > self.size
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def is_changed(self) -> cython.bint:
+        """Asked once, when the draft is finished."""
         self.tail = min(self.tail, min(self.size, self.draft_size) - self.first_change)
-        return not self.spoilt and (self.first_change < self.size or self.draft_size > self.size)
+        return not self.spoilt and self.is_touched()
 
     @cython.cfunc
     @cython.nogil
@@ -210,6 +253,7 @@ class Sequence:
     def edit(self, position: cython.int) -> cython.pointer[Step]:
         step = self.draft[position]
         if step.stamp != self.stamp:
+            self.involve(step)
             step = self.copied(step)
             if not self.spoilt:
                 self.draft[position] = step
@@ -242,6 +286,7 @@ class Sequence:
     @cython.nogil
     @cython.exceptval(check=False)
     def remove(self, position: cython.int) -> cython.void:
+        self.involve(self.draft[position])
         self.draft_size -= 1
         later = (self.draft_size - position) * cython.sizeof(StepPointer)
         memmove(self.draft + position, self.draft + position + 1, later)

@@ -117,6 +117,6 @@ class Servicing:
                 if pinned:
                     self.ledger.charge(PINNED, 1, unit, NONE)
                 if pinned or self.tables.units[unit].required & bit(task):
-                    self.ledger.charge(MISSED, 1 + data.seconds / 3600.0, unit, ~task)
+                    self.ledger.charge(MISSED, self.ledger.size_of_missing(unit, task), unit, ~task)
                 else:
                     self.ledger.spend(self.ledger.prices.skipped)

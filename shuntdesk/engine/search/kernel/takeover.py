@@ -6,9 +6,9 @@ if not cython.compiled:
     from .occupation import Occupation
 
 # `takeover.Fact` has the same numbers.
-FACING = cython.declare(cython.int, 0)
-LOCKED = cython.declare(cython.int, 1)
-SERVING = cython.declare(cython.int, 2)
+FACING = cython.declare(cython.const[cython.int], 0)
+LOCKED = cython.declare(cython.const[cython.int], 1)
+SERVING = cython.declare(cython.const[cython.int], 2)
 
 
 @cython.cfunc

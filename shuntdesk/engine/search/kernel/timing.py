@@ -5,9 +5,11 @@ import cython
 if not cython.compiled:
     from .crew import Crew
     from .occupation import Occupation
-    from .records import ARRIVE, DEPART, DRIVING, LEEWAY, NEVER, NONE, Route, Step
+    from .records import ARRIVE, DEPART, DRIVING, LEEWAY, MEMORY, NEVER, NONE, Route, Step
     from .tables import Tables
     from .train import Train
+
+GAP_WAIT = cython.declare(cython.const[cython.int], 8)
 
 
 @cython.final
@@ -62,9 +64,22 @@ class Timing:
         if not self.tables.tracks[self.train.track].parking:
             must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))
         if self.start > must_go:
-            self.held = self.start - must_go
+            self.held = self.overrun(route, free, must_go)
             if step.at == NONE and (step.kind == ARRIVE or must_go < self.train.evicted):
                 self.start = min(self.start, max(must_go, ready))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def overrun(
+        self, route: cython.pointer[Route], free: cython.int, limit: cython.int
+    ) -> cython.int:
+        """By day a long route may find no gap for hours, though it misses one by seconds.
+
+        So that wait counts only up to some times the route's length, and a shorter route is better.
+        """
+        waiting = min(route.seconds, MEMORY) * GAP_WAIT
+        return min(self.start - limit, max(free - limit, 0) + waiting)
 
     @cython.cfunc
     @cython.nogil
@@ -98,7 +113,7 @@ class Timing:
         if self.start < free:
             self.start = self.next_gap(route, free)
         if self.start > latest:
-            self.late, self.start = self.start - latest, latest
+            self.late, self.start = self.overrun(route, free, latest), latest
 
     @cython.cfunc
     @cython.nogil

@@ -88,8 +88,9 @@ class Train:
                 stranger = unit
             unit = units[unit].beside[1]
         self.measure()
+        self.ledger.time = self.ready
         if gaps:
-            self.ledger.charge(CROSSING, gaps, self.row[0], stranger)
+            self.ledger.charge_on(self.track, CROSSING, gaps, self.row[0], stranger)
             self.yard.lift(self.row, self.size)
             self.yard.put(self.row, self.size, self.track, 0)
         if pieces > 1:
@@ -208,7 +209,7 @@ class Train:
     @cython.exceptval(check=False)
     def overfill(self, excess: cython.int, other: cython.int) -> cython.void:
         if excess > 0:
-            self.ledger.charge(LENGTH, 0.6 + excess / 150_000.0, self.row[0], other)
+            self.ledger.charge_on(self.track, LENGTH, 0.6 + excess / 160_000.0, self.row[0], other)
 
     @cython.cfunc
     @cython.nogil
@@ -216,7 +217,8 @@ class Train:
     def leave(self, side: cython.int, time: cython.int) -> cython.void:
         blocker = self.neighbour(side)
         if blocker != NONE:
-            self.ledger.charge(CROSSING, self.yard.trains_from(blocker, side), self.row[0], blocker)
+            trains = self.yard.trains_from(blocker, side)
+            self.ledger.charge_on(self.track, CROSSING, trains, self.row[0], blocker)
         self.yard.lift(self.row, self.size)
         self.yard.tracks[self.track].changed = time
 
