@@ -64,6 +64,7 @@ FINDING = Tuning(
     aim=81,
     growth=0.18,
     decay=0.008,
+    severity=Severity(held=0.6, late=1.5),
     mix=Mix(retarget=11, shift=19, insert=34, delete=7, rematch=6, trade=4, regroup=11, adjust=3),
 )
 # Between through trains a free window is hard to find again, so the yards give way first.

@@ -3,6 +3,7 @@
 import cython
 
 if not cython.compiled:
+    from .evaluation import Evaluation
     from .mending import is_free
     from .records import (
         ARRIVE,
@@ -23,12 +24,16 @@ if not cython.compiled:
     from .sequence import Sequence
     from .tables import Tables
 
+# A stop that needs a track: where the train comes from and goes on to, and at which positions.
+Stay = cython.struct(origin=cython.int, onward=cython.int, first=cython.int, last=cython.int)
+
 
 @cython.final
 @cython.cclass
 class Aim:
     tables: Tables
     book: RouteBook
+    evaluation: Evaluation
     sequence: Sequence
     dice: Dice
     roam: cython.int
@@ -38,8 +43,9 @@ class Aim:
     wanted: cython.longlong  # tasks that it should get done
     area: cython.int  # where new tracks must be, or NONE
 
-    def __init__(self, book: RouteBook, sequence: Sequence, dice: Dice) -> None:
-        self.tables, self.book, self.sequence, self.dice = book.tables, book, sequence, dice
+    def __init__(self, book: RouteBook, evaluation: Evaluation, dice: Dice) -> None:
+        self.tables, self.book, self.dice = book.tables, book, dice
+        self.evaluation, self.sequence = evaluation, evaluation.sequence
 
     @cython.cfunc
     @cython.nogil
@@ -104,8 +110,10 @@ class Aim:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def pick_track(self, step: cython.pointer[Step], origin: cython.int) -> cython.int:
-        """Somewhere for the train to go: nearer tracks are likelier, and those that service it."""
+    def pick_track(self, step: cython.pointer[Step], stay: Stay) -> cython.int:
+        """Likelier are tracks that service the train, have room for it, and are on its way."""
+        origin, onward = stay.origin, stay.onward if self.dice.chance(50) else NONE
+        choosy: cython.int = 8 * self.dice.chance(60)  # so many full tracks are passed over
         length: cython.int = 0
         tasks: cython.longlong = 0
         for i in range(step.size):
@@ -126,7 +134,13 @@ class Aim:
                 continue
             if not needed and (data.busy or not data.parking) and not self.dice.chance(14):
                 continue
+            room = data.length - length
+            if choosy and self.evaluation.fullest(track, stay.first, stay.last) > room:
+                choosy -= 1
+                continue
             effort = self.book.effort(origin, track)
+            if onward != NONE and effort < NEVER:
+                effort += min(self.book.effort(track, onward), 3600)
             if effort < best_effort:
                 best, best_effort, rivals = track, effort, rivals - 1
             elif effort < NEVER:
@@ -138,9 +152,10 @@ class Aim:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def pick_third(self, step: cython.pointer[Step], origin: cython.int) -> cython.int:
-        self.wanted = 0
-        return self.pick_track(step, origin)
+    def stay(self, origin: cython.int, first: cython.int, last: cython.int) -> Stay:
+        """From the step at `first` until that at `last`, if there is one."""
+        goes_on: cython.bint = last < self.sequence.draft_size
+        return Stay(origin, self.sequence.draft[last].destination if goes_on else NONE, first, last)
 
     @cython.cfunc
     @cython.nogil

@@ -56,7 +56,7 @@ class Annealer:
         book = self.book = RouteBook(tables)
         self.evaluation = Evaluation(self.sequence, Replay(book, self.ledger))
         self.mending = Mending(self.sequence, self.dice)
-        self.changes = Changes(Aim(book, self.sequence, self.dice), self.mending)
+        self.changes = Changes(Aim(book, self.evaluation, self.dice), self.mending)
         self.remedies = Remedies(self.changes)
         self.best_totals, self.period = Totals(HOPELESS, 0, HOPELESS, HOPELESS, 1, 0), 1
 

@@ -176,6 +176,18 @@ class Evaluation:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def fullest(self, track: cython.int, first: cython.int, last: cython.int) -> cython.int:
+        """Roughly the most that stands on the track early in this stretch of the solution."""
+        index = min(self.checkpoint_before(first) + 1, self.checkpoint_count - 1)
+        most = self.yard.used_in(self.checkpoints[index].state, track)
+        for later in range(index + 1, min(index + 4, self.checkpoint_count)):
+            if self.checkpoints[later].position <= last:
+                most = max(most, self.yard.used_in(self.checkpoints[later].state, track))
+        return most
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def checkpoint_before(self, position: cython.int) -> cython.int:
         low, high = 0, self.checkpoint_count - 1
         while low < high:

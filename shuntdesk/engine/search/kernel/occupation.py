@@ -133,6 +133,13 @@ class Occupation:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def used_in(self, saved: cython.p_char, track: cython.int) -> cython.int:
+        tracks = cython.cast(cython.pointer[TrackState], moved(self.tracks, saved - self.block))
+        return tracks[track].used
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def copy(self, source: cython.p_char, target: cython.p_char) -> cython.void:
         if self.tables.unit_count <= FEW_UNITS:
             memcpy(target, source, self.size)

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from .aim import Aim
+    from .aim import Aim, Stay
     from .mending import Mending, is_free
     from .records import (
         ARRIVE,
@@ -40,10 +40,10 @@ class Parking:
         if position == NONE:
             return
         step, origin = self.sequence.draft[position], self.aim.origin_of(position)
-        track = self.aim.pick_track(step, origin)
+        following = self.sequence.after(self.aim.unit, position)
+        track = self.aim.pick_track(step, self.aim.stay(origin, position, following))
         if self.dice.chance(8):
             # Straight to where it goes next, or not away at all.
-            following = self.sequence.after(self.aim.unit, position)
             track = origin
             if following < self.sequence.size and self.dice.chance(70):
                 track = self.sequence.draft[following].destination
@@ -79,7 +79,9 @@ class Parking:
                 old = self.tables.tracks + step.destination
                 if old.area != self.aim.area:
                     self.aim.wanted = old.offers & self.tables.units[self.aim.unit].tasks
-                    track = self.aim.pick_track(step, self.aim.origin_of(position))
+                    until = self.sequence.after(self.aim.unit, position)
+                    stay = Stay(self.aim.origin_of(position), NONE, position, until)
+                    track = self.aim.pick_track(step, stay)
                     if track != NONE:
                         step = self.sequence.edit(position)
                         step.destination, step.serve = track, -1
@@ -110,7 +112,6 @@ class Parking:
         move = self.new_move(previous)
         following = self.sequence.train_after(move, previous)
         origin = self.sequence.track_of(self.aim.unit, previous + 1)
-        track = self.aim.pick_track(move, origin)
         position = self.mending.slot(previous, following)
         if (
             previous < self.aim.trouble <= following
@@ -119,22 +120,25 @@ class Parking:
         ):
             position = max(previous + 1, self.aim.trouble + 1 - self.dice.distance(8))
         roll = self.dice.below(100)
+        comes_first: cython.bint = (
+            roll >= 52 and previous >= 0 and is_free(self.sequence.draft[previous])
+        )
+        if comes_first:
+            stay = Stay(origin, self.aim.origin_of(previous), previous, position)
+        else:
+            stay = self.aim.stay(origin, position, following)
+        track = self.aim.pick_track(move, stay)
         if roll < 4:
             track = NONE  # it is split off, or serviced, where it stands
         elif track == NONE:
             return
-        if roll >= 52 and previous >= 0 and is_free(self.sequence.draft[previous]):
+        if comes_first:
             # The new stop comes first, and then the old one.
             if self.sequence.draft[previous].size != move.size:
                 return
             step = self.sequence.edit(previous)
-            step.destination, step.serve, step.leg, step.leave, step.enter = (
-                track,
-                -1,
-                NONE,
-                NONE,
-                NONE,
-            )
+            step.destination, step.serve = track, -1
+            step.leg = step.leave = step.enter = NONE
             move.destination = origin
             self.mending.place(position, move)
             self.mending.follow_train(step, previous, True, 1)
@@ -146,7 +150,10 @@ class Parking:
             # There and back, or on to a third track.
             onward = self.sequence.new_move(move, origin)
             if self.dice.chance(50):
-                onward.destination = self.aim.pick_third(move, track)
+                self.aim.wanted = 0
+                onward.destination = self.aim.pick_track(
+                    move, Stay(track, NONE, position, following)
+                )
             position = self.mending.slot(position, following + 1)
             self.mending.place(position, onward)
             move = onward
