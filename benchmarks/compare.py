@@ -22,7 +22,7 @@ from benchmarks import nights
 from benchmarks.common import Instance, family, print_table, public, require_shared
 from benchmarks.hip import HipRun, can_read, run_hip
 from benchmarks.plot import plot
-from benchmarks.trials import Trial, step_microseconds, trial
+from benchmarks.trials import UNSOLVED, Trial, step_microseconds, trial
 
 
 @dataclass(frozen=True)
@@ -189,26 +189,44 @@ class Comparison:
 
         moves = ("HIP's routes", "HIP's moves", "Our first moves", "Our moves in HIP's time")
         print_table(("Instance", "HIP's search s", "Our search s", *moves), rows())
-        print_table(("Beside HIP", "Measured", "Target", ""), self._against(pairs))
+        print_table(("Beside HIP", "Measured", "Target", ""), self._against(pairs, cap))
 
-    def _against(self, pairs: list[tuple[HipRun, Trial, Trial]]) -> Iterator[Sequence[object]]:
+    def _against(
+        self, pairs: list[tuple[HipRun, Trial, Trial]], cap: float
+    ) -> Iterator[Sequence[object]]:
+        families = defaultdict(list)
+        for run, ours, _ in pairs:
+            families[_kind(ours.name)].append((run, ours))
+        for name, runs in families.items():
+            if ratios := times_sooner(runs, cap):
+                ratio, cut = statistics.median(ratios), any(r.verdict == UNSOLVED for r, _ in runs)
+                sooner = f"{'at least ' * cut}{ratio:.0f} times sooner"
+                yield f"Median on {name}", sooner, HIP_RATIO, self.judged(ratio >= HIP_RATIO)
         theirs = [pair for pair in pairs if pair[0].search_seconds is not None]
         yield "HIP solves", f"{len(theirs)} of {len(pairs)}", "", ""
         if not theirs:
             return
         also = sum(ours.solved for _, ours, _ in theirs)
         yield "Of those, we solve", also, "all", self.judged(also == len(theirs))
-        ratio = statistics.median(
-            run.search_seconds / (ours.search_seconds or math.inf) for run, ours, _ in theirs
-        )
-        sooner = f"{ratio:.0f} times sooner"
-        yield "Median on those", sooner, HIP_RATIO, self.judged(ratio >= HIP_RATIO)
         fewer = sum(ours.solved and ours.moves < (run.moves or 0) for run, _, ours in theirs)
         yield "With fewer moves", fewer, "all", self.judged(fewer == len(theirs))
 
     def _record(self, line: str, name: str, units: int, seconds: float | None) -> None:
         if _kind(name) in ("night", "parking"):
             self.series[line][units].append(seconds)
+
+
+def times_sooner(runs: Iterable[tuple[HipRun, Trial]], cap: float) -> list[float]:
+    """A run of HIP that was cut off counts as its limit, which it would have exceeded.
+
+    One that crashed says nothing about speed.
+    """
+    return [
+        (cap if run.search_seconds is None else run.search_seconds)
+        / (ours.search_seconds or math.inf)
+        for run, ours in runs
+        if run.search_seconds is not None or run.verdict == UNSOLVED
+    ]
 
 
 def _kind(name: str) -> str:

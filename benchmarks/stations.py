@@ -4,6 +4,7 @@ python -m benchmarks.stations [routing] [targets] [starts] [--family NAME] [--se
 """
 
 import argparse
+import itertools
 import statistics
 import tempfile
 from collections.abc import Iterator
@@ -46,17 +47,17 @@ def routing(families: list[str], plan: Path) -> Iterator[list[object]]:
             ]
 
 
-def targets(families: list[str], plan: Path) -> Iterator[list[object]]:
+def targets(families: list[str], seeds: int, plan: Path) -> Iterator[list[object]]:
     for name in families:
-        for instance in family(name):
+        for instance, seed in itertools.product(family(name), range(seeds)):
             files, target = (instance.location, instance.scenario), TARGETS[name]
             flags = "--first-feasible", "--headway", HEADWAY, "--time-limit", target
             plan.unlink(missing_ok=True)
-            run = shuntdesk("solve", *files, "-o", plan, *flags)
+            run = shuntdesk("solve", *files, "-o", plan, "--seed", seed, *flags)
             faults, moves = referee(*files, plan, HEADWAY) if plan.exists() else ("no plan", "")
             met = faults == 0 and run.seconds <= target and run.megabytes < MEGABYTES
             figures = f"{run.seconds:.1f}", round(run.megabytes), f"{target} s, {verdict(met)}"
-            yield [instance.name, faults, moves, *figures]
+            yield [instance.name, seed, faults, moves, *figures]
 
 
 def one_start(
@@ -94,7 +95,7 @@ def main() -> None:
     about = "repeat it for more (default: all, and hub-day for starts)"
     add("--family", action="append", choices=list(TARGETS), help=about)
     add("--instances", type=int, default=1, help="of each family, for starts (default 1)")
-    add("--seeds", type=int, default=1, help="for starts (default 1)")
+    add("--seeds", type=int, default=1, help="for targets and starts (default 1)")
     add("--limit", type=float, default=15, help="seconds for each run of starts (default 15)")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
@@ -115,8 +116,8 @@ def main() -> None:
             ]
             print_table(header, routing(families, plan))
         if "targets" in parts:
-            header = ["Scenario", "Faults", "Moves", "Seconds", "MB", "Target"]
-            print_table(header, targets(families, plan))
+            header = ["Scenario", "Seed", "Faults", "Moves", "Seconds", "MB", "Target"]
+            print_table(header, targets(families, options.seeds, plan))
         if "starts" in parts:
             header = [
                 "Family",

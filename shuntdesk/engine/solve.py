@@ -1,8 +1,10 @@
 """From a problem to a judged plan."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
+from itertools import cycle
 
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.pins import clashes, expand
@@ -20,6 +22,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
+from shuntdesk.model.station import Objective
 
 NO_MATCHING = (
     "The units cannot be shared out: with the pins and the units that the timetable names, some "
@@ -31,7 +34,8 @@ NO_MATCHING_NOW = (
 )
 # Between through trains, a CP routing pays if a trial this long leaves more faults than this.
 TRIAL_ITERATIONS, TRIAL_FAULTS = 25_000, 25
-ROUTING_SHARE = 0.5  # of the time limit, at most
+ROUTING_SHARE = 0.5  # of the time that is left, at most
+ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is tried
 # With no conflict-free plan by this share of the time, or these seconds, a proof is tried once.
 PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 30.0, 5.0
 SHORTEST_FOR_PROOF = 2.0
@@ -106,7 +110,7 @@ class _Solving:
                 if not judged[-1].conflicts:
                     break
         plan, conflicts = best_of(_safest(judged, problem), problem)
-        found = self.searches[-1].first_feasible_seconds if self.searches else None
+        found = next(filter(None, (s.first_feasible_seconds for s in self.searches)), None)
         return Result(
             status=Status.CONFLICTS if conflicts else Status.CONFLICT_FREE,
             plan=plan,
@@ -129,29 +133,50 @@ class _Solving:
         return start is not None and units <= kept & planned
 
     def search(self) -> None:
-        problem, limits = self.problem, self.limits
-        routing = limits.routing_first and not problem.start
-        if limits.routing_first is None and problem.scenario.through_trains and not problem.start:
-            iterations = (
-                TRIAL_ITERATIONS
-                if limits.iterations is None
-                else min(TRIAL_ITERATIONS, limits.iterations)
-            )
-            trial = self.run(problem, limits.replace(iterations=iterations, first_feasible=True))
-            if limits.iterations is not None:
-                spent = max(annealer.iterations for annealer in trial.annealers)
-                limits = limits.replace(iterations=max(limits.iterations - spent, 0))
-            routing = trial.incumbent.score.faults > TRIAL_FAULTS and limits.iterations != 0
-            if self.stop.is_set() or (limits.first_feasible and trial.incumbent.score.faults == 0):
-                return
-        if routing:
-            seconds = ROUTING_SHARE * (limits.seconds or float("inf"))
-            if routed := starting_plan(problem, seconds, limits.seed, self.stop):
-                problem = problem.replace(start=routed, weights=problem.weights.replace(change=0))
-        if not (self.searches and self.stop.is_set()):
-            self.run(problem, limits)
+        problem, routing = self.problem, self.limits.routing_first
+        if routing is None and problem.scenario.through_trains and not problem.start:
+            trial = self.prepare(problem)
+            self.run(trial, TRIAL_ITERATIONS)
+            if trial.incumbent.score.faults > TRIAL_FAULTS:
+                self.try_routings()
+        elif routing and not problem.start:
+            self.routed(problem.rules.station.objective)
+        if not self.searches:
+            self.prepare(problem)
+        # A routing that has had no search yet goes before the trial.
+        best = min(self.searches, key=lambda s: s.incumbent.score[1:] if s.annealers else ())
+        done = self.limits.first_feasible and best.incumbent.score.faults == 0
+        if not (best.annealers and (done or self.is_over())):
+            self.run(best)
 
-    def run(self, problem: Problem, limits: Limits) -> Search:
+    def try_routings(self) -> None:
+        """A routing can leave the yards a task that is too hard, so a search gets several."""
+        wanted, patience = self.problem.rules.station.objective, ROUTING_PATIENCE
+        for objective in cycle(dict.fromkeys((wanted, Objective.YARD_TIME, Objective.HOURLY))):
+            began = time.monotonic()
+            if self.is_over() or not (search := self.routed(objective)):
+                return
+            seconds = time.monotonic() - began
+            self.run(search, patience * len(search.first))
+            if search.incumbent.score.faults == 0 or self.seconds_left() < 3 * seconds:
+                return
+            patience += patience // 3
+
+    def routed(self, objective: Objective) -> Search | None:
+        problem, seconds = self.problem, ROUTING_SHARE * self.seconds_left()
+        rules = problem.rules.replace(station=problem.rules.station.replace(objective=objective))
+        plan = starting_plan(problem.replace(rules=rules), seconds, self.limits.seed, self.stop)
+        if plan is None or (self.searches and self.stop.is_set()):
+            return None
+        return self.prepare(problem.replace(start=plan, weights=problem.weights.replace(change=0)))
+
+    def seconds_left(self) -> float:
+        return (self.limits.seconds or math.inf) - (time.monotonic() - self.began)
+
+    def is_over(self) -> bool:
+        return self.stop.is_set() or self.limits.iterations == 0 or self.seconds_left() <= 0
+
+    def prepare(self, problem: Problem) -> Search:
         start = problem.start
         matches = check(problem.yard, problem.scenario, start).matches if start else ()
         if problem.now is None:
@@ -160,11 +185,21 @@ class _Solving:
             rest = self.remainder = Remainder(problem, problem.now, self.pins, matches)
             search = Search(rest.problem, rest.pins, rest.matches, rest.situation)
         self.searches.append(search)
-        search.run(limits, self.began, self.watch, self.stop)
         return search
 
+    def run(self, search: Search, most: int | None = None) -> None:
+        """With `most`, only until a first plan or for so many iterations. `limits` is the rest."""
+        limits, left = self.limits, self.limits.iterations
+        if most is not None:
+            most = most if left is None else min(most, left)
+            limits = limits.replace(iterations=most, first_feasible=True)
+        search.run(limits, self.began, self.watch, self.stop)
+        if left is not None:
+            left = max(left - max(annealer.iterations for annealer in search.annealers), 0)
+        self.limits = self.limits.replace(iterations=left, seed=limits.seed + 1)
+
     def watch(self, progress: Progress) -> None:
-        if self.best and self.best.conflicts < progress.conflicts:  # the trial's plan still leads
+        if self.best and self.best.conflicts < progress.conflicts:  # an earlier search leads
             progress = progress.replace(conflicts=self.best.conflicts, moves=self.best.moves)
         self.best = progress
         self.progress(progress)

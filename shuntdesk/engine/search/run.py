@@ -43,6 +43,7 @@ class Search:
         self.tables = Tables(self.flat)
         self.incumbent = Incumbent()
         self.annealers: list[Annealer] = []
+        self._earlier = 0  # iterations of the runs before this one
         self.first_feasible_seconds: float | None = None
         weights = problem.weights
         if problem.robust:
@@ -62,7 +63,7 @@ class Search:
 
     @property
     def iterations(self) -> int:
-        return sum(annealer.iterations for annealer in self.annealers)
+        return self._earlier + sum(annealer.iterations for annealer in self.annealers)
 
     def annealer(self, seed: int) -> Annealer:
         room = 2 * len(self.first) + 8 * len(self.flat.unit_ids) + 32
@@ -75,15 +76,19 @@ class Search:
         progress: Callable[[Progress], None],
         stop: threading.Event,
     ) -> None:
-        """`began` is the monotonic time from which the time limit counts."""
-        threads = limits.threads or cores()
+        """`began` is the monotonic time from which the time limit counts.
+
+        A further run goes on from the best solution so far.
+        """
+        threads, self._earlier = limits.threads or cores(), self.iterations
         self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
         robust, started = None if limits.first_feasible else self.robust, time.monotonic()
         tighten = self.under_way and self.prices["change"] and not limits.first_feasible
         finding = limits.replace(first_feasible=True) if robust or tighten else limits
         self._follow(Strategy, self.first, finding, began, progress, stop)
         if self.incumbent.faultless_since:
-            self.first_feasible_seconds = self.incumbent.faultless_since - started
+            if self.first_feasible_seconds is None:
+                self.first_feasible_seconds = self.incumbent.faultless_since - started
             if robust:
                 found, self.incumbent = self.incumbent.steps, Incumbent()
                 spread = robust.spread * hedging.CAUTION

@@ -73,7 +73,7 @@ class Strategy:
         A run that gets nowhere is given up: for the best solution of all threads, and the next
         time for a fresh start.
         """
-        patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), True
+        patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), not self.incumbent.steps
         while self.incumbent.score.faults:
             self.begin(self.first if afresh else self.incumbent.steps, self.finding)
             self.annealer.disown_best()

@@ -17,15 +17,13 @@ if not cython.compiled:
         STAFF,
         Dice,
         Fault,
+        Stay,
         Step,
         bit,
     )
     from .routebook import RouteBook
     from .sequence import Sequence
     from .tables import Tables
-
-# A stop that needs a track: where the train comes from and goes on to, and at which positions.
-Stay = cython.struct(origin=cython.int, onward=cython.int, first=cython.int, last=cython.int)
 
 
 @cython.final

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from .aim import Aim, Stay
+    from .aim import Aim
     from .mending import Mending, is_free
     from .records import (
         ARRIVE,
@@ -13,6 +13,7 @@ if not cython.compiled:
         NONE,
         SETTLE,
         Dice,
+        Stay,
         Step,
     )
     from .sequence import Sequence, carries, rebloom

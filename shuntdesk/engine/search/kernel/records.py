@@ -196,6 +196,8 @@ Fault = cython.struct(
     weights=cython.int[2],  # where they are: the train's, and the place's or that one again
     cost=cython.double,
 )
+# A stop that needs a track: where the train comes from and goes on to, and at which positions.
+Stay = cython.struct(origin=cython.int, onward=cython.int, first=cython.int, last=cython.int)
 # Thresholds for a roll below 100; `tuning.Mix` says what the changes are.
 Shares = cython.struct(
     retarget=cython.int,
