@@ -2,8 +2,8 @@ from itertools import pairwise
 
 import pytest
 
-from benchmarks.compare import Target
-from benchmarks.hip import first_plan
+from benchmarks.compare import Target, times_sooner
+from benchmarks.hip import HipRun, first_plan
 from benchmarks.nights import TYPES, draw
 from benchmarks.trials import PROVED, SOLVED, UNSOLVED, Trial
 
@@ -17,6 +17,13 @@ def test_hips_search_time_leaves_out_its_start_up():
     lines = [(1, "0"), (11, cost(2, 40)), (12, "Finished after 2.00 seconds"), (15, cost(0, 37))]
     assert first_plan([*lines, (16, cost(0, 36))]) == (5, 36)
     assert first_plan(lines[:-1]) is None
+
+
+def test_a_run_of_hip_that_was_cut_off_counts_as_its_limit():
+    ours, lost = Trial("a", 16, SOLVED, 1, 50, 0.5), Trial("b", 16, UNSOLVED, 1, 50)
+    solved = HipRun(SOLVED, 20)
+    runs = [(solved, ours), (HipRun(UNSOLVED), ours), (HipRun("crashed"), ours), (solved, lost)]
+    assert times_sooner(runs, 100) == [40, 200, 0]
 
 
 @pytest.mark.parametrize(

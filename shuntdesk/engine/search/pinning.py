@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from shuntdesk.engine.search.sketch import MOVE_SECONDS, Found, Sketch
-from shuntdesk.engine.search.steps import NEVER, NONE, Fixed, Step, StepKind
+from shuntdesk.engine.search.steps import LEEWAY, NEVER, NONE, Fixed, Step, StepKind
 from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
 
 ROUTE = Fixed.UNITS | Fixed.DESTINATION | Fixed.LEG
@@ -35,12 +35,13 @@ def add_pins(sketch: Sketch, pins: Sequence[PlainPin]) -> None:
         )
 
 
-def _vagueness(pin: PlainPin) -> int:
+def _vagueness(pin: PlainPin) -> tuple[int, int]:
+    """Of two times, the earlier has the first claim on a move."""
     if isinstance(pin, RoutePin):
-        return 2 if pin.start is None else 0
+        return 2 if pin.start is None else 0, 0
     if isinstance(pin, TrackPin):
-        return 5 if pin.start is None else 1
-    return 3 if isinstance(pin, TimePin) else 4
+        return 5 if pin.start is None else 1, 0
+    return (3, pin.start) if isinstance(pin, TimePin) else (4, 0)
 
 
 def _time_service(sketch: Sketch, units: list[int], task: int, start: int) -> None:
@@ -107,7 +108,11 @@ def _pin_time(sketch: Sketch, pin: TimePin) -> None:
     own = _moves_of(sketch, units)
     if not units or any(step.at == at for _, step in own):
         return
-    loose = [(i, s) for i, s in own if s.at == NONE and (s.want != NONE or not s.pinned)]
+    loose = [
+        (i, s)
+        for i, s in own
+        if s.at == NONE and (s.want != NONE or not s.pinned or _is_due_at(sketch, s, at))
+    ]
     if loose:
         index, step = min(loose, key=lambda s: abs(s[1].start - at))
         sketch.drop([index])
@@ -115,6 +120,26 @@ def _pin_time(sketch: Sketch, pin: TimePin) -> None:
         step = Step(StepKind.MOVE, units, at, destination=sketch.some_track(units))
     pinned = step.pinned | Fixed.UNITS
     sketch.add(step._replace(start=at, want=min(step.want, at), at=at, pinned=pinned))
+
+
+def _is_due_at(sketch: Sketch, route: Step, at: int) -> bool:
+    """Whether a pinned route with no time is likely the move that is pinned to this time.
+
+    It is if that leaves little time for another: after the route, or between it and a departure.
+    """
+    flat = sketch.flat
+    if route.leg == NONE:
+        return False
+    if route.start < NEVER:
+        origin = flat.tracks[route.origin]
+        may_wait = origin["parking"] and not origin["busy"]
+        return bool(may_wait) and 0 <= at - route.start <= 2 * MOVE_SECONDS
+    there = at + flat.legs[route.leg]["seconds"]
+    spare = sketch.reversal(route.units) + LEEWAY
+    leaving = flat.trains[len(flat.incoming) :]
+    return any(
+        t["track"] == route.destination and 0 <= t["ready"] - there <= spare for t in leaving
+    )
 
 
 def _pin_driver(sketch: Sketch, pin: StaffPin, at: int) -> None:

@@ -44,7 +44,7 @@ class Tuning:
     temperature: float = 0.15
     scale: float = 0.05  # what one move costs
     haste: float = 0.0  # moves that a second of driving costs, on top of the planner's price
-    idling: float = 0.5  # moves that a step which goes nowhere costs, or they would pile up
+    idling: float = 0.2  # the same for a step that goes nowhere, or they would pile up
     aim: int = 85  # percent of the changes are aimed at a fault
     remedy: int = 8  # percent are the obvious answer to one
     roam: int = 5  # percent may take a train to another yard
@@ -60,7 +60,7 @@ FINDING = Tuning(
     temperature=0.11,
     scale=0.09,
     haste=0.0014,
-    idling=1.2,
+    idling=0.9,
     aim=81,
     growth=0.18,
     decay=0.008,
@@ -72,7 +72,7 @@ FINDING_AT_A_STATION = replace(FINDING, scale=0.07, severity=Severity(held=2.5, 
 POLISHING = Tuning(
     temperature=0.42,
     scale=0.83,
-    idling=0.3,
+    idling=0,
     aim=91,
     growth=0.16,
     decay=0.006,

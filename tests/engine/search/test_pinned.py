@@ -137,3 +137,15 @@ def test_forbidding_every_unit_to_a_train_is_refused():
     pins = tuple(MatchingPin(unit=number, train=3, forbid=True) for number in (1, 2))
     result = solve(Problem(yard=fan(120, 120), scenario=trains, pins=pins), QUICK)
     assert (result.status, result.plan) == (Status.IMPOSSIBLE, None)
+
+
+def test_a_route_and_a_time_that_only_one_move_can_meet_are_that_move():
+    # The driver needs until 600 to get to track 11, too late for a further move before 840.
+    pins = (
+        RoutePin(units=(4, 3), path=(11, 24, 25, 15)),
+        TimePin(units=(3, 4), start=1140),
+        TimePin(units=(3, 4), start=840),
+    )
+    result = solve(night(14).replace(pins=pins), FIRST)
+    assert result.conflicts == ()
+    assert (840, 11, (24, 25, 15), frozenset({3, 4})) in moves(result.plan)

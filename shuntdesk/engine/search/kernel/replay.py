@@ -27,6 +27,9 @@ if not cython.compiled:
     from .takeover import take_over
     from .train import Train
 
+# A step that goes nowhere costs this share of a move, so that no train is split for nothing.
+IDLE_STEP = cython.declare(cython.const[cython.double], 0.3)
+
 
 @cython.final
 @cython.cclass
@@ -100,6 +103,7 @@ class Replay:
         if step.at != NONE or (step.pinned and step.destination != NONE and step.leg != NONE):
             self.ledger.charge(PINNED, 1, self.train.row[0], NONE)
         if step.kind == MOVE and not step.original:
+            self.ledger.spend(IDLE_STEP * self.ledger.prices.move)
             self.ledger.discourage(self.ledger.idling)
 
     @cython.cfunc
