@@ -121,11 +121,12 @@ def repair(old: Path, now: int, problem: Problem, folder: Path) -> tuple[float, 
     changed, new = Instance("", folder / "location.json", folder / "scenario.json"), folder / "new"
     files = changed.location, changed.scenario
     run = shuntdesk("replan", *files, old, "--now", now, "-o", new)
-    before, after = plan_in(changed, old), plan_in(changed, new)
-    before = make_explicit(problem.yard, problem.scenario, before)  # as the command writes it
-    past, past_after = (
+    given, after = plan_in(changed, old), plan_in(changed, new)
+    # History may stay as it was given, or get the reversals that it left out.
+    before = make_explicit(problem.yard, problem.scenario, given)
+    *pasts, past_after = (
         Counter(a for a in plan.actions if a.start < now and a.kind not in PASSIVE)
-        for plan in (before, after)
+        for plan in (given, before, after)
     )
     due = {(frozenset(u.id for u in t.units), t.time) for t in problem.scenario.arrivals}
     came = {(frozenset(a.units), a.start) for a in before.actions if a.kind is ActionKind.ARRIVE}
@@ -133,7 +134,7 @@ def repair(old: Path, now: int, problem: Problem, folder: Path) -> tuple[float, 
     others = [a for a in before.actions if a.path and a.start >= now and late.isdisjoint(a.units)]
     kept = set(map(move_key, after.actions))
     share = statistics.mean(move_key(a) in kept for a in others) if others else 1
-    return run.seconds, referee(*files, new)[0] == 0, past == past_after, share
+    return run.seconds, referee(*files, new)[0] == 0, past_after in pasts, share
 
 
 def replan(options: argparse.Namespace, folder: Path) -> None:

@@ -9,7 +9,7 @@ from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.problem import Limits, Progress
 
 SOLVED, PROVED, UNSOLVED = "solved", "proved impossible", "unsolved"
-STEP_SECONDS = 4
+STEPS_A_UNIT = 1000
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,14 @@ def trial(instance: Instance, folder: Path, *flags: object) -> Trial:
 
 
 def step_microseconds(instance: Instance) -> float:
-    """On one thread, between the search's first report and its last, so without its start-up."""
+    """On one thread, between the search's first report and its last, so without its start-up.
+
+    Steps get cheaper as conflicts go, so each instance gets as many for each of its units.
+    """
     reports: list[Progress] = []
-    limits = Limits(seconds=STEP_SECONDS, threads=1, routing_first=False)
-    solve(instance.problem(), limits, reports.append)
+    problem = instance.problem()
+    steps = STEPS_A_UNIT * len(problem.scenario.unit)
+    limits = Limits(seconds=None, iterations=steps, first_feasible=True, threads=1)
+    solve(problem, limits.replace(routing_first=False), reports.append)
     first, last = reports[0], reports[-1]
     return 1e6 * (last.seconds - first.seconds) / max(last.iterations - first.iterations, 1)
