@@ -143,8 +143,7 @@ class _Solving:
             self.routed(problem.rules.station.objective)
         if not self.searches:
             self.prepare(problem)
-        # A routing that has had no search yet goes before the trial.
-        best = min(self.searches, key=lambda s: s.incumbent.score[1:] if s.annealers else ())
+        best = min(self.searches, key=lambda s: s.incumbent.score[1:])  # harm, then price
         done = self.limits.first_feasible and best.incumbent.score.faults == 0
         if not (best.annealers and (done or self.is_over())):
             self.run(best)

@@ -35,9 +35,8 @@ STAFF = cython.declare(cython.const[cython.int], 8)
 FAULT_KINDS = cython.declare(cython.const[cython.int], 9)
 
 DRIVING = cython.declare(cython.const[cython.int], 0)  # the skill
-RIDES = cython.declare(
-    cython.const[cython.int], 6
-)  # a driver may ride along on this many of the last moves
+# A driver may ride along on this many of the last moves.
+RIDES = cython.declare(cython.const[cython.int], 6)
 
 TrackData = cython.struct(
     length=cython.int,

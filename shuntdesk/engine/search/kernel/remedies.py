@@ -53,7 +53,7 @@ class Remedies:
         if draft[position].kind == ARRIVE and self.dice.chance(50) and self.jump_queue(position):
             return
         if fault.other != NONE:
-            self.reverse(self.sequence.before(fault.other, position), position)
+            self.overtake(self.sequence.before(fault.other, position), position)
         if not self.sequence.is_touched():
             previous = self.sequence.train_before(draft[position], position)
             if previous >= 0 and draft[previous].kind == MOVE:
@@ -88,11 +88,11 @@ class Remedies:
             return
         leaves = self.sequence.after(blocker, position)
         if leaves - position < WITHIN_REACH and self.dice.chance(70):
-            self.reverse(position, leaves)
+            self.overtake(position, leaves)
         if not self.sequence.is_touched():
             came = self.sequence.parked_by(blocker, position)
             if position - came < WITHIN_REACH and self.dice.chance(50):
-                self.reverse(came, position)
+                self.overtake(came, position)
         if not self.sequence.is_touched():
             self.divert(blocker if self.dice.chance(70) else unit, position)
 
@@ -107,7 +107,7 @@ class Remedies:
             step = self.sequence.draft[later]
             leaves: cython.bint = step.kind in (MOVE, DEPART) and step.destination != NONE
             if leaves and self.sequence.track_of(step.units[0], position) == fault.track:
-                self.reverse(position, later)
+                self.overtake(position, later)
                 if self.sequence.is_touched():
                     return
         if self.dice.chance(60):
@@ -118,7 +118,7 @@ class Remedies:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def reverse(self, first: cython.int, second: cython.int) -> cython.void:
+    def overtake(self, first: cython.int, second: cython.int) -> cython.void:
         """Make the second step come before the first, by shifting one that has no timetable."""
         if first < 0 or second >= self.sequence.size:
             return
