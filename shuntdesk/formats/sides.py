@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.model.base import SIDES, Side, opposite
-from shuntdesk.model.yard import Part, PartKind, Yard
+from shuntdesk.model.base import SIDES, Side
+from shuntdesk.model.yard import Yard
 
 
 def reachable(yard: Yard, track: int, past_parking: bool = True) -> Iterator[tuple[int, Side]]:
@@ -15,7 +15,7 @@ def reachable(yard: Yard, track: int, past_parking: bool = True) -> Iterator[tup
             seen.add((before, part))
             yield part, side
             if past_parking or not yard.part[part].parking_allowed:
-                queue += [(side, part, n) for n in _ways_on(yard.part[part], before)]
+                queue += [(side, part, n) for n in yard.part[part].onward(before)]
 
 
 def side_towards(yard: Yard, track: int, goal: int) -> Side | None:
@@ -36,7 +36,7 @@ def way_through(yard: Yard, stops: Sequence[int]) -> tuple[int, ...] | None:
             return path
         if (before, part, passed) not in seen and part in yard.part:
             seen.add((before, part, passed))
-            queue += [((*path, n), passed) for n in _ways_on(yard.part[part], before)]
+            queue += [((*path, n), passed) for n in yard.part[part].onward(before)]
     return None
 
 
@@ -44,14 +44,3 @@ def any_neighbour(yard: Yard, track: int) -> int:
     """HIP wants an entry or leave part even for a train that only stands on the track."""
     part = yard.part[track]
     return (*part.a_side, *part.b_side, track)[0]
-
-
-def _ways_on(part: Part, before: int) -> tuple[int, ...]:
-    side: Side = "A" if before in part.a_side else "B"
-    if before not in part.neighbours(side):
-        return ()
-    index, ahead = part.neighbours(side).index(before), part.neighbours(opposite(side))
-    crosses = part.kind is PartKind.INTERSECTION or (
-        part.kind is PartKind.HALF_ENGLISH_SWITCH and (side, index) in (("A", 1), ("B", 0))
-    )
-    return ahead[1 - index : 2 - index] if crosses else ahead

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from functools import cached_property
 
-from shuntdesk.model.base import Interval, Side, Value
+from shuntdesk.model.base import Interval, Side, Value, opposite
 
 
 class PartKind(StrEnum):
@@ -14,6 +14,13 @@ class PartKind(StrEnum):
     INTERSECTION = "Intersection"
     BUMPER = "Bumper"
     BUILDING = "Building"
+
+
+# Where not every way over a part exists, those that do: (index on its A side, index on its B side).
+_WAYS = {
+    PartKind.INTERSECTION: {(0, 1), (1, 0)},
+    PartKind.HALF_ENGLISH_SWITCH: {(0, 0), (0, 1), (1, 1)},
+}
 
 
 class Part(Value):
@@ -34,6 +41,28 @@ class Part(Value):
 
     def neighbours(self, side: Side) -> tuple[int, ...]:
         return self.a_side if side == "A" else self.b_side
+
+    def side_of(self, neighbour: int) -> Side | None:
+        """The side that lists the neighbour; A if both do."""
+        return "A" if neighbour in self.a_side else "B" if neighbour in self.b_side else None
+
+    def onward(self, before: int, side: Side | None = None) -> tuple[int, ...]:
+        """The neighbours that a train from `before` can drive on to, without reversing.
+
+        `side` is the one that it enters by, which matters only where both sides join `before`.
+        """
+        side = side or self.side_of(before)
+        if side is None or before not in self.neighbours(side):
+            return ()
+        ahead = self.neighbours(opposite(side))
+        if self.kind not in _WAYS:
+            return ahead
+        entry, ways = self.neighbours(side).index(before), _WAYS[self.kind]
+        return tuple(
+            part
+            for exit, part in enumerate(ahead)
+            if ((entry, exit) if side == "A" else (exit, entry)) in ways
+        )
 
 
 class Facility(Value):
