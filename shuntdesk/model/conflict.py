@@ -3,6 +3,8 @@
 from enum import StrEnum
 
 from shuntdesk.model.base import Value
+from shuntdesk.model.pins import Pin
+from shuntdesk.text import Text
 
 
 class ConflictKind(StrEnum):
@@ -29,8 +31,9 @@ class ConflictKind(StrEnum):
 class Conflict(Value):
     kind: ConflictKind
     time: int
-    message: str
+    message: Text
     place: int | None = None  # a part
     trains: tuple[tuple[int, ...], ...] = ()  # the units of each train in it, the culprit first
     end: int | None = None  # where it lasts
     worker: int | None = None  # whose duty it is in
+    pin: Pin | None = None  # the pin that it is about

@@ -1,5 +1,7 @@
 """The one error that bad input raises."""
 
+from shuntdesk.text import joined
+
 
 class InputError(Exception):
     """Names the file, the place in it and the cause, in words for the user."""
@@ -9,4 +11,4 @@ class InputError(Exception):
         self.file, self.place, self.cause = file, place, cause
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+        return joined((self.file, self.place, self.cause), ": ")

@@ -1,0 +1,37 @@
+"""Messages for the user, which keep their template and arguments until they are shown."""
+
+from shuntdesk.text.field import Text
+from shuntdesk.text.messages import (
+    Message,
+    joined,
+    listed,
+    message,
+    plural,
+    render,
+    sentence,
+)
+from shuntdesk.text.quantities import (
+    DAY,
+    clock_text,
+    date_text,
+    duration_text,
+    metres_text,
+    number_text,
+)
+
+__all__ = [
+    "DAY",
+    "Message",
+    "Text",
+    "clock_text",
+    "date_text",
+    "duration_text",
+    "joined",
+    "listed",
+    "message",
+    "metres_text",
+    "number_text",
+    "plural",
+    "render",
+    "sentence",
+]
