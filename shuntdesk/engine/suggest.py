@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.difference import Change, compare
 from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.edits.remedies import Remedies
+from shuntdesk.engine.edits.candidates import CandidateEdits
 from shuntdesk.engine.pins import expand
 from shuntdesk.engine.replanning.rewriting import rewrites_history
 from shuntdesk.engine.rules import check
@@ -47,21 +47,21 @@ def suggest(
         return ()
     stop = stop or threading.Event()
     began = time.monotonic()
-    judge = _Judge(problem, problem.start, conflict)
-    _try_edits(judge, began + EDITING_SECONDS, stop)
+    shortlist = _Shortlist(problem, problem.start, conflict)
+    _try_edits(shortlist, began + EDITING_SECONDS, stop)
     deadline = time.monotonic() + SEARCH_SECONDS
-    for idea, title, pins in _searches(judge):
+    for idea, title, pins in _searches(shortlist):
         left = deadline - time.monotonic()
         if stop.is_set() or left < SEARCH_SECONDS / 4:
             break
-        searched = problem.replace(start=judge.plan, pins=problem.pins + pins)
+        searched = problem.replace(start=shortlist.plan, pins=problem.pins + pins)
         limits = Limits(seconds=min(left, 0.6 * SEARCH_SECONDS))
         if plan := solve(searched, limits, stop=stop).plan:
-            judge.consider(idea, title, plan)
-    return judge.ranked()
+            shortlist.consider(idea, title, plan)
+    return shortlist.ranked()
 
 
-class _Judge:
+class _Shortlist:
     def __init__(self, problem: Problem, start: Plan, conflict: Conflict) -> None:
         self.problem, self.conflict = problem, conflict
         self.place = problem.yard, problem.scenario
@@ -103,29 +103,31 @@ def _identity(conflict: Conflict) -> tuple[ConflictKind, frozenset[frozenset[int
     return conflict.kind, frozenset(map(frozenset, conflict.trains)), subject
 
 
-def _try_edits(judge: _Judge, deadline: float, stop: threading.Event) -> None:
+def _try_edits(shortlist: _Shortlist, deadline: float, stop: threading.Event) -> None:
     """The ideas take turns, the remote ones fewer: a large plan leaves time for some dozens."""
-    lines = Remedies(*judge.place, judge.plan, judge.verdict, judge.conflict).lines()
+    lines = CandidateEdits(
+        *shortlist.place, shortlist.plan, shortlist.verdict, shortlist.conflict
+    ).lines()
     turns = sorted((remoteness, n) for n, (remoteness, _) in enumerate(lines))
     while turns and time.monotonic() < deadline and not stop.is_set():
         turn, n = heapq.heappop(turns)
         remoteness, line = lines[n]
-        if remedy := next(line, None):
+        if candidate := next(line, None):
             try:
-                mended = judge.consider(remedy.idea, remedy.title, remedy.apply())
+                mended = shortlist.consider(candidate.idea, candidate.title, candidate.apply())
             except EditRefused:
                 mended = False
             if not mended:
                 heapq.heappush(turns, (turn + remoteness, n))
 
 
-def _searches(judge: _Judge) -> Iterator[tuple[str, str, tuple[KeepPin, ...]]]:
+def _searches(shortlist: _Shortlist) -> Iterator[tuple[str, str, tuple[KeepPin, ...]]]:
     """First with only the trains in the conflict free, then with all."""
-    free = {unit for train in judge.conflict.trains for unit in train}
-    free.update(*(s.units for s in judge.verdict.stays if not free.isdisjoint(s.units)))
-    planned = {unit for stay in judge.verdict.stays for unit in stay.units}
+    free = {unit for train in shortlist.conflict.trains for unit in train}
+    free.update(*(s.units for s in shortlist.verdict.stays if not free.isdisjoint(s.units)))
+    planned = {unit for stay in shortlist.verdict.stays for unit in stay.units}
     if free and (kept := tuple(sorted(planned - free))):
-        words = Words(*judge.place)
+        words = Words(*shortlist.place)
         names = listed(words.numbers([unit]) for unit in sorted(free))
         who = (
             counted(len(free), "unit") if len(free) > 4 else f"unit{'s' * (len(free) > 1)} {names}"

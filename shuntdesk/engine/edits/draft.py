@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from shuntdesk.engine.edits.settling import Item, settle
-from shuntdesk.engine.edits.trips import EditRefused, Itineraries, Trip
+from shuntdesk.engine.edits.scheduling import DraftAction, schedule
+from shuntdesk.engine.edits.trips import EditRefused, Itineraries, ShuntingTrip
 from shuntdesk.engine.routes import Leg
 from shuntdesk.engine.rules.history import Step, Visit
 from shuntdesk.engine.rules.order import playing_order
@@ -16,18 +16,18 @@ Route = Sequence[Leg]
 
 
 @dataclass(frozen=True, slots=True)
-class Timing:
+class TripTiming:
     time: int
     at_end: bool = False  # the trip ends then, rather than begins
 
 
-class Draft:
+class PlanDraft:
     """`items` are in an order in which they can be done; their times are only wishes."""
 
-    def __init__(self, ways: Itineraries, units: Iterable[int]) -> None:
-        self.ways, self.history = ways, ways.history
-        history, actions = ways.history, ways.history.plan.actions
-        self.units = _coupled_with(ways, set(units))
+    def __init__(self, itineraries: Itineraries, units: Iterable[int]) -> None:
+        self.itineraries, self.history = itineraries, itineraries.history
+        history, actions = itineraries.history, itineraries.history.plan.actions
+        self.units = _coupled_with(itineraries, set(units))
         lost = self.units & history.astray
         lost.update(
             unit
@@ -41,7 +41,7 @@ class Draft:
         own = [i for i, action in enumerate(actions) if not self.units.isdisjoint(action.units)]
         order = [own[at] for at in playing_order([actions[index] for index in own])]
         self.replaced = set(order)
-        self.item = {index: Item(actions[index], actions[index].start) for index in order}
+        self.item = {index: DraftAction(actions[index], actions[index].start) for index in order}
         for going in history.goings:
             if going.index in self.item:
                 self.item[going.index].departure = going.departure
@@ -58,7 +58,7 @@ class Draft:
         self.items = [self.item[index] for index in order if index not in partners]
 
     def plan(self) -> Plan:
-        done = settle(self.history, self.items, self.units)
+        done = schedule(self.history, self.items, self.units)
         kept = [a for i, a in enumerate(self.history.plan.actions) if i not in self.replaced]
         described = {ActionKind.WAIT, ActionKind.STAND_OUT}
         used = described.intersection(action.kind for action in kept)
@@ -72,7 +72,7 @@ class Draft:
         )
         return Plan(actions=tuple(actions))
 
-    def touch(self, step: Step, delay: int = 0) -> Item:
+    def touch(self, step: Step, delay: int = 0) -> DraftAction:
         item = self.item[step.index]
         item.touched = True
         item.start += delay
@@ -84,11 +84,11 @@ class Draft:
 
     def next_index(self, visit: Visit, time: int) -> int | None:
         """The first action of the stay that begins at or after the time, or else ends the stay."""
-        for step in self.ways.steps[visit]:
+        for step in self.itineraries.steps[visit]:
             ends_it = step.action.kind not in (ActionKind.SERVICE, ActionKind.REVERSE)
             if ends_it or (step.action.start >= time and step.action.kind is ActionKind.SERVICE):
                 return step.index
-        return self.ways.going[visit].index if visit in self.ways.going else None
+        return self.itineraries.going[visit].index if visit in self.itineraries.going else None
 
     def drop(self, steps: Iterable[Step]) -> None:
         gone = {self.item[step.index] for step in steps}
@@ -96,10 +96,10 @@ class Draft:
 
     def drop_reversals(self, visit: Visit) -> None:
         """Settling puts one back where it is needed."""
-        self.drop(s for s in self.ways.steps[visit] if s.action.kind is ActionKind.REVERSE)
+        self.drop(s for s in self.itineraries.steps[visit] if s.action.kind is ActionKind.REVERSE)
 
-    def steps_of(self, trip: Trip) -> list[Step]:
-        turns = [step for drive in trip.drives[:-1] for step in self.ways.steps[drive.to]]
+    def steps_of(self, trip: ShuntingTrip) -> list[Step]:
+        turns = [step for drive in trip.drives[:-1] for step in self.itineraries.steps[drive.to]]
         return [trip.drives[0].step, *turns]
 
     def seconds(self, units: tuple[int, ...], route: Route) -> int:
@@ -107,8 +107,8 @@ class Draft:
         return sum(leg.seconds for leg in route) + turns * self.history.fleet.reversal_time(units)
 
     def moves(
-        self, units: tuple[int, ...], route: Route, timing: Timing, staff: tuple[int, ...] = ()
-    ) -> list[Item]:
+        self, units: tuple[int, ...], route: Route, timing: TripTiming, staff: tuple[int, ...] = ()
+    ) -> list[DraftAction]:
         """Each move is wished for at the trip's start, so it follows the one before at once."""
         start = timing.time - (self.seconds(units, route) if timing.at_end else 0)
         items = []
@@ -117,15 +117,15 @@ class Draft:
                 kind=ActionKind.MOVE, start=start, end=start + leg.seconds, units=units,
                 track=leg.origin, path=leg.path[1:], staff=staff,
             )  # fmt: skip
-            items.append(Item(move, start, touched=True))
+            items.append(DraftAction(move, start, touched=True))
         return items
 
-    def reroute(self, trip: Trip, route: Route, timing: Timing) -> list[Item]:
+    def reroute(self, trip: ShuntingTrip, route: Route, timing: TripTiming) -> list[DraftAction]:
         """Puts the route in the trip's place. With no legs, the train stays where it is."""
         first, last = trip.drives[0], trip.drives[-1]
         items = self.moves(trip.units, route, timing, first.step.action.staff)
         at = self.position(first.step.index)
-        self.items[at:at] = items or [Item(first.step.action, 0, touched=True, dropped=True)]
+        self.items[at:at] = items or [DraftAction(first.step.action, 0, touched=True, dropped=True)]
         self.drop(self.steps_of(trip))
         if not route or (route[0].origin, route[0].leave) != (
             trip.origin.track,
@@ -139,22 +139,22 @@ class Draft:
             self.drop_reversals(trip.to)
         return items
 
-    def timing(self, trip: Trip, route: Route, keep_end: bool) -> Timing:
+    def timing(self, trip: ShuntingTrip, route: Route, keep_end: bool) -> TripTiming:
         """As the trip was timed, as far as the train can wait where it then has to."""
         parking = self.history.layout.parking
         if route and route[0].origin == trip.origin.track and trip.origin.track not in parking:
-            work = self.ways.work(trip.origin)
-            free = work[-1].action.end if work else self.ways.steps[trip.origin][0].free
-            return Timing(free)
-        tight = trip.to in self.ways.going or trip.to.track not in parking
+            work = self.itineraries.work(trip.origin)
+            free = work[-1].action.end if work else self.itineraries.steps[trip.origin][0].free
+            return TripTiming(free)
+        tight = trip.to in self.itineraries.going or trip.to.track not in parking
         if route and (keep_end or (tight and route[-1].destination == trip.to.track)):
-            return Timing(self.latest_end(trip.to, route[-1].enter, trip.end), at_end=True)
-        return Timing(trip.start)
+            return TripTiming(self.latest_end(trip.to, route[-1].enter, trip.end), at_end=True)
+        return TripTiming(trip.start)
 
     def latest_end(self, visit: Visit, enter: Side, wish: int) -> int:
         """When to be on the track, coming in by that end, so as not to hold up what follows."""
-        going = self.ways.going.get(visit)
-        if going is None or going.departure is None or self.ways.work(visit):
+        going = self.itineraries.going.get(visit)
+        if going is None or going.departure is None or self.itineraries.work(visit):
             return wish
         due = going.departure
         deadline = min(due.ready or due.time, due.time)
@@ -163,9 +163,9 @@ class Draft:
         return min(wish, deadline) if visit.track in self.history.layout.parking else deadline
 
 
-def _coupled_with(ways: Itineraries, units: set[int]) -> set[int]:
+def _coupled_with(itineraries: Itineraries, units: set[int]) -> set[int]:
     """With all that are ever in one train with them, or with those, and so on."""
-    trains = {visit.units for visit in ways.history.visits if len(visit.units) > 1}
+    trains = {visit.units for visit in itineraries.history.visits if len(visit.units) > 1}
     while joined := {train for train in trains if not units.isdisjoint(train)}:
         trains -= joined
         units.update(*joined)

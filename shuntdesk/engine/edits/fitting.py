@@ -20,16 +20,21 @@ def fit(yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, stay: Stay
 
     It judges the track, not the timing of the trips there and back: that is the checker's to do.
     """
-    ways, network = itineraries_of(yard, scenario, plan), atlas_of(yard, scenario).network
-    site = _Site(ways, network, ways.linked(ways.visit(stay)))
-    fixed = ways.fixed_by_timetable(site.visits)
+    itineraries, network = itineraries_of(yard, scenario, plan), atlas_of(yard, scenario).network
+    site = _LinkedStays(itineraries, network, itineraries.linked(itineraries.visit(stay)))
+    fixed = itineraries.fixed_by_timetable(site.visits)
     reasons = {track: fixed or site.objection(track) for track in network.stops}
     return {track: sentence(why) for track, why in reasons.items()} | {stay.track: ""}
 
 
-class _Site:
-    def __init__(self, ways: Itineraries, network: Network, visits: list[Visit]) -> None:
-        self.ways, self.history, self.network, self.visits = ways, ways.history, network, visits
+class _LinkedStays:
+    def __init__(self, itineraries: Itineraries, network: Network, visits: list[Visit]) -> None:
+        self.itineraries, self.history, self.network, self.visits = (
+            itineraries,
+            itineraries.history,
+            network,
+            visits,
+        )
         self.start, self.end = visits[0].start, max(visit.end for visit in visits)
         self.units = {unit for visit in visits for unit in visit.units}
         self.others = defaultdict(list)
@@ -49,19 +54,25 @@ class _Site:
             for part in parts
         }
         self.origins = {
-            t.origin.track for t in map(ways.trip_to, visits) if t and t.origin not in visits
+            t.origin.track for t in map(itineraries.trip_to, visits) if t and t.origin not in visits
         }
-        self.goals = {t.to.track for t in map(ways.trip_from, visits) if t and t.to not in visits}
+        self.goals = {
+            t.to.track for t in map(itineraries.trip_from, visits) if t and t.to not in visits
+        }
         self._reached: dict[int, set[int]] = {}
 
     def objection(self, track: int) -> str:
-        part, ways = self.history.yard.part[track], self.ways
-        turns = len(self.visits) == 1 and ways.only_turns(self.visits[0]) and part.reversal_allowed
+        part, itineraries = self.history.yard.part[track], self.itineraries
+        turns = (
+            len(self.visits) == 1
+            and itineraries.only_turns(self.visits[0])
+            and part.reversal_allowed
+        )
         if not part.parking_allowed and not turns:
             return "no parking"
         if not part.electrified and self.history.fleet.electric(self.units):
             return "no overhead line"
-        for step in ways.services(self.visits):
+        for step in itineraries.services(self.visits):
             facilities, task = self.history.yard.facilities, step.action.task
             if not any(task in f.tasks and track in f.tracks for f in facilities):
                 return f"no {task} here"

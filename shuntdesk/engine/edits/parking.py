@@ -2,16 +2,16 @@
 
 from itertools import product
 
-from shuntdesk.engine.edits.draft import Draft, Timing
+from shuntdesk.engine.edits.draft import PlanDraft, TripTiming
 from shuntdesk.engine.edits.routing import (
     CONFLICT,
-    Option,
-    Router,
+    RouteOption,
+    TripRouter,
     cheapest,
     mirrors,
     order_matters,
 )
-from shuntdesk.engine.edits.trips import EditRefused, Itineraries, Trip, itineraries_of
+from shuntdesk.engine.edits.trips import EditRefused, Itineraries, ShuntingTrip, itineraries_of
 from shuntdesk.engine.rules.history import Visit
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.clock import clock_text
@@ -30,16 +30,16 @@ def move_stay(
     """
     if track == stay.track:
         return plan
-    ways = itineraries_of(yard, scenario, plan)
-    site = ways.linked(ways.visit(stay))
-    if why := ways.fixed_by_timetable(site):
+    itineraries = itineraries_of(yard, scenario, plan)
+    site = itineraries.linked(itineraries.visit(stay))
+    if why := itineraries.fixed_by_timetable(site):
         raise EditRefused(f"{why}. Add a re-parking to take it elsewhere in between.")
-    _need_a_stop(ways, track)
+    _need_a_stop(itineraries, track)
     units = {unit for visit in site for unit in visit.units}
-    draft = Draft(ways, units)
-    router = Router(draft, units)
+    draft = PlanDraft(itineraries, units)
+    router = TripRouter(draft, units)
     trips = dict.fromkeys(
-        filter(None, (way(v) for v in site for way in (ways.trip_to, ways.trip_from)))
+        filter(None, (way(v) for v in site for way in (itineraries.trip_to, itineraries.trip_from)))
     )
     options = {
         trip: router.trip_options(
@@ -54,14 +54,17 @@ def move_stay(
         draft.reroute(trip, option.route, option.timing)
     for visit in site:
         draft.drop_reversals(visit)
-        for step in ways.work(visit):
+        for step in itineraries.work(visit):
             draft.touch(step)
     return draft.plan()
 
 
 def _best_arrangement(
-    router: Router, site: list[Visit], track: int, options: dict[Trip, list[Option]]
-) -> dict[Trip, Option]:
+    router: TripRouter,
+    site: list[Visit],
+    track: int,
+    options: dict[ShuntingTrip, list[RouteOption]],
+) -> dict[ShuntingTrip, RouteOption]:
     """The trains stand on the new track as they did on the old one, or all mirrored."""
     ordered = {trip: len(site) > 1 or order_matters(router.history, trip.to) for trip in options}
     start, end = site[0].start, max(visit.end for visit in site)
@@ -71,21 +74,23 @@ def _best_arrangement(
         for trip, choices in options.items():
             costed = []
             for option in choices:
-                faults = 0
+                conflicts = 0
                 if option.route:
                     inward = trip.to in site
                     side = option.route[-1].enter if inward else option.route[0].leave
                     if len(site) > 1:
-                        faults += side != _seen(
+                        conflicts += side != _seen(
                             trip.to.entered_by if inward else trip.origin.left_by, mirrored
                         )
                     if inward and trip.to is site[0]:
-                        faults += 10 * (side != enter)
+                        conflicts += 10 * (side != enter)
                     if not inward or trip.to.move_out is None:
-                        faults += router.in_the_way(
+                        conflicts += router.in_the_way(
                             track, start, end, enter, None if inward else side
                         )
-                costed.append(Option(option.route, option.timing, option.cost + CONFLICT * faults))
+                costed.append(
+                    RouteOption(option.route, option.timing, option.cost + CONFLICT * conflicts)
+                )
             keep = ordered[trip] and len(trip.units) > 1
             chosen[trip] = cheapest(costed, trip.mirrors != mirrored if keep else None)
         arrangements.append(chosen)
@@ -96,9 +101,9 @@ def _seen(side: Side | None, mirrored: bool) -> Side | None:
     return opposite(side) if side and mirrored else side
 
 
-def _need_a_stop(ways: Itineraries, track: int) -> None:
-    if track not in ways.history.layout.tracks:
-        raise EditRefused(f"no train can stop on {ways.history.words.part(track)}.")
+def _need_a_stop(itineraries: Itineraries, track: int) -> None:
+    if track not in itineraries.history.layout.tracks:
+        raise EditRefused(f"no train can stop on {itineraries.history.words.part(track)}.")
 
 
 def add_reparking(
@@ -108,38 +113,38 @@ def add_reparking(
 
     It goes on from there, or comes back first if it still has business on its old track.
     """
-    ways = itineraries_of(yard, scenario, plan)
-    visit, words = ways.visit(stay), ways.history.words
-    _need_a_stop(ways, track)
+    itineraries = itineraries_of(yard, scenario, plan)
+    visit, words = itineraries.visit(stay), itineraries.history.words
+    _need_a_stop(itineraries, track)
     if track == visit.track:
         raise EditRefused(f"{words.units(visit.units)} is on {words.part(track)} already.")
     if not stay.start <= time <= stay.end:
         span = f"{clock_text(stay.start)} to {clock_text(stay.end)}"
         raise EditRefused(f"choose a time within the stay, from {span}.")
-    draft = Draft(ways, visit.units)
-    router, units = Router(draft, visit.units), visit.units
+    draft = PlanDraft(itineraries, visit.units)
+    router, units = TripRouter(draft, visit.units), visit.units
     index = draft.next_index(visit, time)
-    onward = ways.trip_from(visit) if index == visit.move_out else None
-    away = router.options(units, visit.track, track, lambda route: Timing(time))
-    back, mirrored, until = [Option((), Timing(time), 0)], False, visit.end
+    onward = itineraries.trip_from(visit) if index == visit.move_out else None
+    away = router.options(units, visit.track, track, lambda route: TripTiming(time))
+    back, mirrored, until = [RouteOption((), TripTiming(time), 0)], False, visit.end
     if onward:
         back = router.trip_options(onward, track, onward.to.track, keep_end=True)
         mirrored = onward.mirrors
     elif index is not None:
-        until = ways.history.plan.actions[index].start
+        until = itineraries.history.plan.actions[index].start
         back = router.options(
             units, track, visit.track,
-            lambda route: Timing(draft.latest_end(visit, route[-1].enter, until), at_end=True),
+            lambda route: TripTiming(draft.latest_end(visit, route[-1].enter, until), at_end=True),
         )  # fmt: skip
-    ordered = order_matters(ways.history, visit)
+    ordered = order_matters(itineraries.history, visit)
 
-    def cost(pair: tuple[Option, Option]) -> int:
+    def cost(pair: tuple[RouteOption, RouteOption]) -> int:
         first, second = (option.route for option in pair)
         leave = second[0].leave if second else None
-        faults = router.in_the_way(track, time, until, first[-1].enter, leave)
-        faults += router.stuck(visit, first[0].leave, time)
-        faults += ordered and (mirrors(first) != mirrors(second)) != mirrored
-        return pair[0].cost + pair[1].cost + CONFLICT * faults
+        conflicts = router.in_the_way(track, time, until, first[-1].enter, leave)
+        conflicts += router.stuck(visit, first[0].leave, time)
+        conflicts += ordered and (mirrors(first) != mirrors(second)) != mirrored
+        return pair[0].cost + pair[1].cost + CONFLICT * conflicts
 
     there, on = min(product(away, back), key=cost)
     items = draft.moves(units, there.route, there.timing)
@@ -157,29 +162,31 @@ def remove_reparking(
     yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, stay: Stay
 ) -> Plan:
     """The train leaves this stay out: it waits where it was before, if it may, and goes on."""
-    ways = itineraries_of(yard, scenario, plan)
-    visit, words = ways.visit(stay), ways.history.words
+    itineraries = itineraries_of(yard, scenario, plan)
+    visit, words = itineraries.visit(stay), itineraries.history.words
     name, place = words.units(visit.units), words.part(visit.track)
-    if why := ways.fixed_by_timetable([visit]):
+    if why := itineraries.fixed_by_timetable([visit]):
         raise EditRefused(f"{why}, so that stay cannot be left out.")
-    inward, onward = ways.trip_to(visit), ways.trip_from(visit)
-    if inward is None or ways.work(visit):
-        business = "is served" if ways.services([visit]) else "is split or coupled"
+    inward, onward = itineraries.trip_to(visit), itineraries.trip_from(visit)
+    if inward is None or itineraries.work(visit):
+        business = "is served" if itineraries.services([visit]) else "is split or coupled"
         raise EditRefused(f"{name} {business} on {place}. Move that stay to another track instead.")
-    draft = Draft(ways, visit.units)
+    draft = PlanDraft(itineraries, visit.units)
     if onward is None:
-        draft.reroute(inward, (), Timing(inward.start))
+        draft.reroute(inward, (), TripTiming(inward.start))
         draft.drop_reversals(visit)
         return draft.plan()
-    whole = Trip(inward.drives + onward.drives)
-    options = Router(draft, visit.units).trip_options(
+    whole = ShuntingTrip(inward.drives + onward.drives)
+    options = TripRouter(draft, visit.units).trip_options(
         whole, whole.origin.track, whole.to.track, keep_end=True
     )
     options = [
         o for o in options if all(leg.destination != visit.track for leg in o.route[:-1])
-    ] or ([] if ways.only_turns(visit) else options)
+    ] or ([] if itineraries.only_turns(visit) else options)
     if not options:
         raise EditRefused(f"{name} has no route that does not reverse on {place}.")
-    best = cheapest(options, whole.mirrors if order_matters(ways.history, whole.to) else None)
+    best = cheapest(
+        options, whole.mirrors if order_matters(itineraries.history, whole.to) else None
+    )
     draft.reroute(whole, best.route, best.timing)
     return draft.plan()

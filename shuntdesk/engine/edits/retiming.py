@@ -1,7 +1,7 @@
 """Edits of when a train stands."""
 
-from shuntdesk.engine.edits.draft import Draft
-from shuntdesk.engine.edits.trips import EditRefused, Trip, itineraries_of
+from shuntdesk.engine.edits.draft import PlanDraft
+from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip, itineraries_of
 from shuntdesk.engine.rules.history import Visit
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
@@ -20,44 +20,44 @@ def shift_stay(
         raise EditRefused("a stay cannot end before it begins.")
     if (start, end) == (stay.start, stay.end):
         return plan
-    ways = itineraries_of(yard, scenario, plan)
-    visit = ways.visit(stay)
-    inward, onward = ways.trip_to(visit), ways.trip_from(visit)
+    itineraries = itineraries_of(yard, scenario, plan)
+    visit = itineraries.visit(stay)
+    inward, onward = itineraries.trip_to(visit), itineraries.trip_from(visit)
     later_in = start - stay.start if inward or visit.parents else 0
     later_out = end - stay.end if onward or visit.children else 0
     if not later_in and not later_out:
-        name = ways.history.words.units(visit.units)
+        name = itineraries.history.words.units(visit.units)
         raise EditRefused(f"the timetable fixes that time for {name}. Change the train instead.")
-    draft = Draft(ways, visit.units)
+    draft = PlanDraft(itineraries, visit.units)
     if inward and later_in:
         _shift_trip(draft, inward, later_in)
     elif later_in:
-        draft.touch(ways.steps[visit.parents[0]][-1], later_in)
+        draft.touch(itineraries.steps[visit.parents[0]][-1], later_in)
     # Its own work comes along when the whole stay moves, and else gives way to the new end.
-    for step in ways.steps[visit]:
+    for step in itineraries.steps[visit]:
         if later_in == later_out and step.action.kind in (ActionKind.SERVICE, ActionKind.REVERSE):
             draft.touch(step, later_in)
     if onward and later_out:
         _shift_trip(draft, onward, later_out)
     elif later_out:
-        last = ways.steps[visit][-1]
+        last = itineraries.steps[visit][-1]
         _make_way(draft, visit, draft.touch(last, later_out).start)
     return draft.plan()
 
 
-def _shift_trip(draft: Draft, trip: Trip, delay: int) -> None:
+def _shift_trip(draft: PlanDraft, trip: ShuntingTrip, delay: int) -> None:
     for step in draft.steps_of(trip):
         draft.touch(step, delay)
     _make_way(draft, trip.origin, trip.start + delay)
     if trip.to.track not in draft.history.layout.parking:
-        for step in draft.ways.steps[trip.to]:
+        for step in draft.itineraries.steps[trip.to]:
             if step.action.kind is ActionKind.REVERSE:
                 draft.touch(step, min(delay, 0))
 
 
-def _make_way(draft: Draft, visit: Visit, until: int) -> None:
+def _make_way(draft: PlanDraft, visit: Visit, until: int) -> None:
     """Wishes the stay's services and reversals early enough to be over by then."""
-    for step in reversed(draft.ways.steps[visit][:-1]):
+    for step in reversed(draft.itineraries.steps[visit][:-1]):
         item = draft.item[step.index]
         until -= step.action.end - step.action.start
         if until < item.start:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from shuntdesk.engine.edits.draft import Draft, Route, Timing
-from shuntdesk.engine.edits.trips import EditRefused, Trip
+from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
+from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip
 from shuntdesk.engine.routes import Leg, Network
 from shuntdesk.engine.rules.history import History, Visit
 from shuntdesk.model.base import Side, millimetres
@@ -54,16 +54,16 @@ def mirrors(route: Route) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class Option:
+class RouteOption:
     route: Route
-    timing: Timing
+    timing: TripTiming
     cost: int
 
 
-class Router:
+class TripRouter:
     """Judges routes by where the other trains are now. `moving` are the units being edited."""
 
-    def __init__(self, draft: Draft, moving: Iterable[int]) -> None:
+    def __init__(self, draft: PlanDraft, moving: Iterable[int]) -> None:
         self.draft, self.history = draft, draft.history
         self.atlas = atlas_of(self.history.yard, self.history.scenario)
         moved = set(moving)
@@ -83,8 +83,12 @@ class Router:
         self.traffic += [(c.start, c.end, frozenset([c.part]), CONFLICT) for c in scenario.closures]
 
     def options(
-        self, units: tuple[int, ...], origin: int, destination: int, when: Callable[[Route], Timing]
-    ) -> list[Option]:
+        self,
+        units: tuple[int, ...],
+        origin: int,
+        destination: int,
+        when: Callable[[Route], TripTiming],
+    ) -> list[RouteOption]:
         routes = self.atlas.routes(origin, destination)
         if not routes:
             part = self.history.words.part
@@ -108,26 +112,26 @@ class Router:
                     ):
                         cost += weight
                 time += leg.seconds + self.history.fleet.reversal_time(units)
-            found.append(Option(route, timing, cost))
+            found.append(RouteOption(route, timing, cost))
         return found
 
     def trip_options(
-        self, trip: Trip, origin: int, destination: int, keep_end: bool
-    ) -> list[Option]:
+        self, trip: ShuntingTrip, origin: int, destination: int, keep_end: bool
+    ) -> list[RouteOption]:
         """With what it costs to get out of the trip's old origin, and of its old destination."""
         options = self.options(
             trip.units, origin, destination, lambda route: self.draft.timing(trip, route, keep_end)
         )
         found = []
         for option in options:
-            route, faults = option.route, 0
+            route, conflicts = option.route, 0
             if route and origin == trip.origin.track:
-                faults += self.stuck(trip.origin, route[0].leave, trip.start)
+                conflicts += self.stuck(trip.origin, route[0].leave, trip.start)
             if route and destination == trip.to.track and route[-1].enter != trip.to.entered_by:
                 # Those who come and go there count on it standing at the end where it stood.
-                faults += bool(self.present(destination, trip.to.start, trip.to.end))
-                faults += len(self.draft.ways.linked(trip.to)) > 1
-            found.append(Option(route, option.timing, option.cost + CONFLICT * faults))
+                conflicts += bool(self.present(destination, trip.to.start, trip.to.end))
+                conflicts += len(self.draft.itineraries.linked(trip.to)) > 1
+            found.append(RouteOption(route, option.timing, option.cost + CONFLICT * conflicts))
         return found
 
     def present(self, track: int, start: int, end: int) -> list[Visit]:
@@ -155,17 +159,17 @@ class Router:
 
     def _leg_cost(self, units: tuple[int, ...], leg: Leg, time: int, turns: bool) -> int:
         history, fleet, end = self.history, self.history.fleet, time + leg.seconds
-        faults = sum(
+        conflicts = sum(
             bool(self.present(track, time, time))
             for track in leg.path[1:-1]
             if track in self.standing
         )
-        faults += not leg.electrified and fleet.electric(units)
+        conflicts += not leg.electrified and fleet.electric(units)
         if turns:
             there = self.present(leg.destination, time, end + fleet.reversal_time(units))
             length = fleet.length(units) + sum(fleet.length(other.units) for other in there)
-            faults += length > millimetres(history.yard.part[leg.destination].length)
-        return leg.seconds + REVERSAL + CONFLICT * faults
+            conflicts += length > millimetres(history.yard.part[leg.destination].length)
+        return leg.seconds + REVERSAL + CONFLICT * conflicts
 
 
 def order_matters(history: History, visit: Visit) -> bool:
@@ -182,10 +186,12 @@ def order_matters(history: History, visit: Visit) -> bool:
     return types != types[::-1] or regrouped or named
 
 
-def cheapest(options: list[Option], mirrored: bool | None = None) -> Option:
+def cheapest(options: list[RouteOption], mirrored: bool | None = None) -> RouteOption:
     """With `mirrored`, a route that leaves the units the other way round counts as a conflict."""
     costed = (
-        Option(o.route, o.timing, o.cost + CONFLICT * (mirrored not in (None, mirrors(o.route))))
+        RouteOption(
+            o.route, o.timing, o.cost + CONFLICT * (mirrored not in (None, mirrors(o.route)))
+        )
         for o in options
     )
     return min(costed, key=lambda option: option.cost)

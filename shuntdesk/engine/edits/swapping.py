@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from shuntdesk.engine.edits.draft import Draft, Route, Timing
-from shuntdesk.engine.edits.routing import CONFLICT, Option, Router, cheapest
-from shuntdesk.engine.edits.settling import Item
+from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
+from shuntdesk.engine.edits.routing import CONFLICT, RouteOption, TripRouter, cheapest
+from shuntdesk.engine.edits.scheduling import DraftAction
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, itineraries_of
 from shuntdesk.engine.rules.history import Visit
 from shuntdesk.model.clock import clock_text
@@ -15,7 +15,7 @@ from shuntdesk.model.yard import Yard
 
 
 @dataclass(frozen=True, slots=True)
-class _Role:
+class _RemainingWork:
     """All that a unit has still to do after a stay, which the other unit takes over."""
 
     unit: int
@@ -28,13 +28,13 @@ def swap_units(
     yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, unit: int, other: int
 ) -> Plan:
     """Each does its own work up to its last service, and then what the other would have done."""
-    ways = itineraries_of(yard, scenario, plan)
-    _refuse_unlike(ways, verdict, unit, other)
-    draft = Draft(ways, (unit, other))
+    itineraries = itineraries_of(yard, scenario, plan)
+    _refuse_unlike(itineraries, verdict, unit, other)
+    draft = PlanDraft(itineraries, (unit, other))
     roles = _role(draft, unit), _role(draft, other)
     earlier, later = _divide(draft, roles)
     swap = {unit: other, other: unit}
-    router = Router(draft, swap)
+    router = TripRouter(draft, swap)
     releases, takeovers, couplings = [], [], []
     for own, taken in (roles, roles[::-1]):
         releases += _release(draft, own)
@@ -49,8 +49,8 @@ def swap_units(
     return draft.plan()
 
 
-def _refuse_unlike(ways: Itineraries, verdict: Verdict, unit: int, other: int) -> None:
-    history, words = ways.history, ways.history.words
+def _refuse_unlike(itineraries: Itineraries, verdict: Verdict, unit: int, other: int) -> None:
+    history, words = itineraries.history, itineraries.history.words
     scenario, there = history.scenario, {u: v for v in reversed(history.visits) for u in v.units}
     for each in (unit, other):
         if each not in there:
@@ -71,26 +71,28 @@ def _refuse_unlike(ways: Itineraries, verdict: Verdict, unit: int, other: int) -
             )
 
 
-def _role(draft: Draft, unit: int) -> _Role:
+def _role(draft: PlanDraft, unit: int) -> _RemainingWork:
     """It begins at the last stay after its services, by preference one where it stands alone."""
-    history, ways = draft.history, draft.ways
+    history, itineraries = draft.history, draft.itineraries
     visits = [visit for visit in history.visits if unit in visit.units]
     served = [job.step.train for job in history.jobs if unit in dict(job.tasks)]
     visits = visits[visits.index(served[-1]) if served else 0 :]
-    stands = [visit for visit in visits if not ways.only_turns(visit)]
+    stands = [visit for visit in visits if not itineraries.only_turns(visit)]
     visit = max(
         reversed(stands),
         key=lambda v: (
-            v.track in history.layout.parking and v not in ways.going,
+            v.track in history.layout.parking and v not in itineraries.going,
             len(v.units) == 1,
         ),
     )
     index = draft.next_index(visit, visit.end + 1)
     time = history.scenario.end if index is None else history.plan.actions[index].start
-    return _Role(unit, visit, index, time)
+    return _RemainingWork(unit, visit, index, time)
 
 
-def _divide(draft: Draft, roles: tuple[_Role, _Role]) -> tuple[list[Item], list[Item]]:
+def _divide(
+    draft: PlanDraft, roles: tuple[_RemainingWork, _RemainingWork]
+) -> tuple[list[DraftAction], list[DraftAction]]:
     """The items that come before the exchange, and those that depend on it."""
     firsts = {draft.item[role.index] for role in roles if role.index is not None}
     open_ = {role.unit: draft.position(role.index) for role in roles}
@@ -115,7 +117,7 @@ def _divide(draft: Draft, roles: tuple[_Role, _Role]) -> tuple[list[Item], list[
     )
 
 
-def _pieces(role: _Role) -> list[tuple[int, ...]]:
+def _pieces(role: _RemainingWork) -> list[tuple[int, ...]]:
     units, at = role.visit.units, role.visit.units.index(role.unit)
     return [piece for piece in (units[:at], units[at : at + 1], units[at + 1 :]) if piece]
 
@@ -127,14 +129,14 @@ def _item(
     start: int,
     seconds: int,
     result: tuple[tuple[int, ...], ...],
-) -> Item:
+) -> DraftAction:
     action = Action(
         kind=kind, start=start, end=start + seconds, units=units, track=track, result=result
     )
-    return Item(action, start, touched=True)
+    return DraftAction(action, start, touched=True)
 
 
-def _release(draft: Draft, role: _Role) -> list[Item]:
+def _release(draft: PlanDraft, role: _RemainingWork) -> list[DraftAction]:
     """Splits the unit from its train, as soon as that has nothing else to do."""
     visit = role.visit
     draft.drop_reversals(visit)
@@ -144,10 +146,12 @@ def _release(draft: Draft, role: _Role) -> list[Item]:
     return [_item(ActionKind.SPLIT, visit.units, visit.track, visit.start, seconds, pieces)]
 
 
-def _take_over(draft: Draft, router: Router, own: _Role, taken: _Role) -> list[Item]:
+def _take_over(
+    draft: PlanDraft, router: TripRouter, own: _RemainingWork, taken: _RemainingWork
+) -> list[DraftAction]:
     """The trip of `own`'s unit to where the other one's role needs it."""
-    ways, units, origin = draft.ways, (own.unit,), own.visit.track
-    onward = ways.trip_from(taken.visit) if len(taken.visit.units) == 1 else None
+    itineraries, units, origin = draft.itineraries, (own.unit,), own.visit.track
+    onward = itineraries.trip_from(taken.visit) if len(taken.visit.units) == 1 else None
     if onward:
         destination, arrive = onward.to.track, onward.end
         draft.drop(draft.steps_of(onward))
@@ -158,13 +162,13 @@ def _take_over(draft: Draft, router: Router, own: _Role, taken: _Role) -> list[I
         arrive = taken.time - (coupling if len(taken.visit.units) > 1 else 0)
     to = onward.to if onward else taken.visit
 
-    def when(route: Route) -> Timing:
+    def when(route: Route) -> TripTiming:
         if origin not in draft.history.layout.parking or not route:
-            return Timing(own.visit.start)
-        return Timing(draft.latest_end(to, route[-1].enter, arrive), at_end=True)
+            return TripTiming(own.visit.start)
+        return TripTiming(draft.latest_end(to, route[-1].enter, arrive), at_end=True)
 
     options = [
-        Option(
+        RouteOption(
             o.route, o.timing, o.cost + CONFLICT * router.stuck(own.visit, o.route[0].leave, arrive)
         )
         if o.route
@@ -174,11 +178,11 @@ def _take_over(draft: Draft, router: Router, own: _Role, taken: _Role) -> list[I
     best = cheapest(options)
     stays = Action(kind=ActionKind.WAIT, start=0, end=0, units=units, track=origin)
     return draft.moves(units, best.route, best.timing) or [
-        Item(stays, 0, touched=True, dropped=True)
+        DraftAction(stays, 0, touched=True, dropped=True)
     ]
 
 
-def _join(draft: Draft, unit: int, role: _Role) -> list[Item]:
+def _join(draft: PlanDraft, unit: int, role: _RemainingWork) -> list[DraftAction]:
     """Couples the unit to what the other one has left behind."""
     visit = role.visit
     if len(visit.units) == 1:

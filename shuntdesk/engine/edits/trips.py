@@ -22,7 +22,7 @@ class EditRefused(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Trip:
+class ShuntingTrip:
     """One train's moves, with nothing but reversals between them."""
 
     drives: tuple[Drive, ...]
@@ -98,19 +98,19 @@ class Itineraries:
         brief = visit.end - visit.start <= turn + GRACE
         return brief or visit.track not in self.history.layout.parking
 
-    def trip_to(self, visit: Visit) -> Trip | None:
+    def trip_to(self, visit: Visit) -> ShuntingTrip | None:
         drives: list[Drive] = []
         while visit.move_in is not None and (not drives or self.only_turns(visit)):
             drives.insert(0, self.drive[visit.move_in])
             visit = drives[0].step.train
-        return Trip(tuple(drives)) if drives else None
+        return ShuntingTrip(tuple(drives)) if drives else None
 
-    def trip_from(self, visit: Visit) -> Trip | None:
+    def trip_from(self, visit: Visit) -> ShuntingTrip | None:
         drives: list[Drive] = []
         while visit.move_out is not None and (not drives or self.only_turns(visit)):
             drives.append(self.drive[visit.move_out])
             visit = drives[-1].to
-        return Trip(tuple(drives)) if drives else None
+        return ShuntingTrip(tuple(drives)) if drives else None
 
     def linked(self, visit: Visit) -> list[Visit]:
         """It and all stays that splits and couplings on its track tie to it, by time."""

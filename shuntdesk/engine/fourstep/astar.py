@@ -12,24 +12,24 @@ from functools import cache
 from itertools import count
 from typing import NamedTuple
 
-from shuntdesk.engine.fourstep.board import Board, Stand, View
-from shuntdesk.engine.fourstep.setting import Setting
-from shuntdesk.engine.fourstep.steps import Drive
-from shuntdesk.engine.fourstep.ways import Consist, Hop
+from shuntdesk.engine.fourstep.graph import Hop, RoutingProfile
+from shuntdesk.engine.fourstep.occupancy import BlockStay, Occupancy, OccupancyWindow
+from shuntdesk.engine.fourstep.problem import FourStepProblem
+from shuntdesk.engine.fourstep.steps import TimedLeg
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.pins import RoutePin, TimePin
 
-_IN_A_HURRY = 40  # iterations
+_ITERATIONS_OUT_OF_TIME = 40  # iterations
 
-Consent = Callable[[Side, int, bool], bool]  # the side, the start of the move, turned round
+EndTrackCheck = Callable[[Side, int, bool], bool]  # the side, the start of the move, turned round
 
 
 @dataclass(frozen=True, slots=True)
-class Errand:
+class RouteRequest:
     """A route request, from the train's end of it."""
 
     sign: int
-    consist: Consist
+    profile: RoutingProfile
     origin: int
     behind: Side | None  # to leave by this side it must reverse first
     ready: int
@@ -40,11 +40,11 @@ class Errand:
     exits: tuple[Side, ...] = SIDES
     preferred: int = 0  # seconds after `ready`
     pins: tuple[RoutePin | TimePin, ...] = ()
-    hurried: bool = False  # time is up: give up early
+    out_of_time: bool = False  # time is up: give up early
 
 
-class Found(NamedTuple):
-    drives: tuple[Drive, ...]  # in the order of the search
+class FoundRoute(NamedTuple):
+    drives: tuple[TimedLeg, ...]  # in the order of the search
     hops: tuple[Hop, ...]
     cost: float
     crowding: float  # the penalty on simultaneous routes, which is not in `cost`
@@ -65,50 +65,50 @@ class _Label(NamedTuple):
 
 
 def find_route(
-    setting: Setting,
-    errand: Errand,
-    board: Board,
-    own: Collection[Stand] = (),
-    may_leave: Consent | None = None,
-    may_stop: Consent | None = None,
-) -> Found | None:
+    problem: FourStepProblem,
+    request: RouteRequest,
+    occupancy: Occupancy,
+    own: Collection[BlockStay] = (),
+    may_leave: EndTrackCheck | None = None,
+    may_stop: EndTrackCheck | None = None,
+) -> FoundRoute | None:
     """`may_leave` and `may_stop` answer for the trains on the origin and on the goal."""
-    return _Search(setting, errand, board, own, may_leave, may_stop).run()
+    return _AStar(problem, request, occupancy, own, may_leave, may_stop).run()
 
 
-class _Search:
+class _AStar:
     def __init__(
         self,
-        setting: Setting,
-        errand: Errand,
-        board: Board,
-        own: Collection[Stand],
-        may_leave: Consent | None,
-        may_stop: Consent | None,
+        problem: FourStepProblem,
+        request: RouteRequest,
+        occupancy: Occupancy,
+        own: Collection[BlockStay],
+        may_leave: EndTrackCheck | None,
+        may_stop: EndTrackCheck | None,
     ) -> None:
-        self.setting, self.controls, self.errand = setting, setting.controls, errand
-        self.sign = sign = errand.sign
-        self.guide = setting.ways.guide(
-            sign, errand.consist, errand.goal, errand.side, errand.turned
+        self.problem, self.controls, self.request = problem, problem.controls, request
+        self.sign = sign = request.sign
+        self.cost_to_go = problem.graph.cost_to_go(
+            sign, request.profile, request.goal, request.side, request.turned
         )
-        self.limit = sign * errand.limit
-        self.view = View(
-            board, min(errand.ready, errand.limit), max(errand.ready, errand.limit), own
+        self.limit = sign * request.limit
+        self.window = OccupancyWindow(
+            occupancy, min(request.ready, request.limit), max(request.ready, request.limit), own
         )
         self.may_leave = cache(may_leave) if may_leave else None
         self.may_stop = cache(may_stop) if may_stop else None
         walk = self.controls.walk
-        busy = [sorted((sign * (r.start - walk), sign * (r.end + walk))) for r in board.routes]
+        busy = [sorted((sign * (r.start - walk), sign * (r.end + walk))) for r in occupancy.routes]
         self.begun, self.over = sorted(b[0] for b in busy), sorted(b[1] for b in busy)
         # f, h, a tie-break, the label, and how many of its moves were tried (None: at the goal)
         self.heap: list[tuple[float, float, int, _Label, int | None]] = []
         self.ties = count()
 
-    def run(self) -> Found | None:
+    def run(self) -> FoundRoute | None:
         controls, heap, seen = self.controls, self.heap, set[tuple[object, ...]]()
-        starts = heapq.merge(*map(self._starts, self.errand.exits), key=lambda start: start[0])
+        starts = heapq.merge(*map(self._starts, self.request.exits), key=lambda start: start[0])
         start, most = next(starts, None), controls.most_iterations
-        most = min(most, _IN_A_HURRY) if self.errand.hurried else most
+        most = min(most, _ITERATIONS_OUT_OF_TIME) if self.request.out_of_time else most
         while True:
             # Start times join the list only once they could be the best in it.
             while start and (not heap or start[0] <= heap[0][0]):
@@ -129,31 +129,31 @@ class _Search:
 
     def _starts(self, side: Side) -> Iterator[tuple[float, _Label]]:
         """One label for each possible start time, with a bound on its cost, the least first."""
-        errand, controls, origin = self.errand, self.controls, self.errand.origin
-        rest = self.guide.rest(origin, side, False, controls.most_reversals)
-        ready, turning = self.sign * errand.ready, side == errand.behind
-        if rest == math.inf or (turning and origin not in errand.consist.turning):
+        request, controls, origin = self.request, self.controls, self.request.origin
+        rest = self.cost_to_go.rest(origin, side, False, controls.most_reversals)
+        ready, turning = self.sign * request.ready, side == request.behind
+        if rest == math.inf or (turning and origin not in request.profile.turning):
             return
-        earliest = ready + turning * self.setting.reversal_time(errand.consist, origin)
-        ideal = max(earliest, ready + errand.preferred)
+        earliest = ready + turning * self.problem.reversal_time(request.profile, origin)
+        ideal = max(earliest, ready + request.preferred)
         latest = min(ideal + controls.window, self.limit)
-        if origin not in self.setting.parking:
+        if origin not in self.problem.parking:
             ideal = latest = earliest
         early = range(ideal - controls.time_step, earliest - 1, -controls.time_step)
         late = range(ideal, latest + 1, controls.time_step)
         for time in heapq.merge(late, early, key=lambda time: abs(time - ideal)):
-            if self.setting.traffic is self.view.traffic and self._stays_too_long(ready, time):
+            if self.problem.traffic is self.window.traffic and self._stays_too_long(ready, time):
                 if time >= ideal and not early:
                     return
                 continue
             cost = turning * controls.reversal + controls.deviation * abs(time - ideal) / 60
             crowd = bisect_left(self.begun, time) - bisect_right(self.over, time)
             total = cost + controls.simultaneous * crowd
-            state = (origin, side, False, controls.most_reversals, errand.pins, time)
+            state = (origin, side, False, controls.most_reversals, request.pins, time)
             yield cost + rest, _Label(*state, total, True, ())
 
     def _stays_too_long(self, ready: int, time: int) -> bool:
-        return self.setting.traffic.bars_standing(self.errand.origin, *self._real(ready, time))
+        return self.problem.traffic.bars_standing(self.request.origin, *self._real(ready, time))
 
     def _real(self, start: int, end: int) -> tuple[int, int]:
         return (start, end) if self.sign > 0 else (-end, -start)
@@ -164,12 +164,12 @@ class _Search:
         return self.controls.simultaneous * met
 
     def _push(self, label: _Label, arrived: bool = False) -> None:
-        rest, tried = (0, None) if arrived else (self.guide.rest(*label[:4]), 0)
+        rest, tried = (0, None) if arrived else (self.cost_to_go.rest(*label[:4]), 0)
         heapq.heappush(self.heap, (label.cost + rest, rest, next(self.ties), label, tried))
 
     def _expand(self, label: _Label, tried: int) -> None:
         """Tries its next best moves. The label goes back on the list for the dearer ones."""
-        may_wait, onward = label.track in self.setting.parking, self.guide.onward(*label[:4])
+        may_wait, onward = label.track in self.problem.parking, self.cost_to_go.onward(*label[:4])
         if may_wait and not (label.first or tried):
             step = self.controls.time_step
             if waited := self._wait(label, (label.time // step + 1) * step):
@@ -193,13 +193,13 @@ class _Search:
         return label._replace(time=until, cost=cost + self._crowding(label.time, until))
 
     def _free(self, track: int, start: int, end: int) -> bool:
-        return self.view.may_pause(track, *self._real(start, end), self.errand.consist.length)
+        return self.window.may_pause(track, *self._real(start, end), self.request.profile.length)
 
     def _drive(self, label: _Label, hop: Hop, last: bool) -> None:
         there = label.time + hop.leg.seconds
-        free = there if last else there + self.setting.reversal_time(self.errand.consist, hop.to)
+        free = there if last else there + self.problem.reversal_time(self.request.profile, hop.to)
         start, end = self._real(label.time, there)
-        if free > self.limit or not self.view.may_drive(hop, start, end):
+        if free > self.limit or not self.window.may_drive(hop, start, end):
             return
         unmet = label.unmet and tuple(p for p in label.unmet if not _meets(p, hop, start))
         turned = label.turned != hop.turns
@@ -219,13 +219,13 @@ class _Search:
         state = (hop.to, hop.enter, turned, label.reversals - 1, unmet, free)
         self._push(_Label(*state, cost, False, (*label.trail, (hop, start))), last)
 
-    def _found(self, label: _Label) -> Found:
-        drives = tuple(Drive(hop.leg, start) for hop, start in label.trail)
+    def _found(self, label: _Label) -> FoundRoute:
+        drives = tuple(TimedLeg(hop.leg, start) for hop, start in label.trail)
         began = drives[0].start if self.sign > 0 else -drives[0].end
         crowd = bisect_left(self.begun, label.time) - bisect_right(self.over, began)
         crowding = self.controls.simultaneous * crowd
         hops, done = tuple(hop for hop, _ in label.trail), self.sign * label.time
-        return Found(drives, hops, label.cost - crowding, crowding, label.turned, done)
+        return FoundRoute(drives, hops, label.cost - crowding, crowding, label.turned, done)
 
 
 def _meets(pin: RoutePin | TimePin, hop: Hop, start: int) -> bool:

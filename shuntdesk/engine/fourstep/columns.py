@@ -6,7 +6,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from shuntdesk.engine.fourstep.budget import Budget, minimise
-from shuntdesk.engine.fourstep.pricing import Option, Siding, price
+from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding, price
 
 WIDTHS = (12, 100, 3000)  # of the pricing: wider only when the narrower finds nothing
 COLUMNS_A_ROUND = 4  # for each track
@@ -15,14 +15,14 @@ MOST_DIVES, CLOSE_ENOUGH = 12, 0.015  # a gap
 EFFORT = 1.5  # for the last MIP, which seldom improves on the dive after that
 
 
-class Column(NamedTuple):
+class TrackColumn(NamedTuple):
     siding: int
-    options: tuple[Option, ...]
+    options: tuple[ParkingOption, ...]
     cost: int
 
 
 class Assignment(NamedTuple):
-    chosen: list[Column]
+    chosen: list[TrackColumn]
     cost: int
     bound: float
     converged: bool
@@ -62,10 +62,10 @@ class _Master:
         self.track_rows = [lp.Constraint(-lp.infinity(), 1) for _ in sidings]
         for row, penalty in zip(self.block_rows, penalties, strict=True):
             self._variable([row], penalty)
-        self.columns: dict[Column, Any] = {}
-        self.fixed: list[Column] = []
+        self.columns: dict[TrackColumn, Any] = {}
+        self.fixed: list[TrackColumn] = []
         self.duals: tuple[list[float], list[float]] = ([], [])
-        self.values: dict[Column, float] = {}
+        self.values: dict[TrackColumn, float] = {}
         # Each block at its cheapest, with every bonus, is a first bound and a good first price.
         self.centre = [float(penalty) for penalty in penalties]
         for siding in sidings:
@@ -81,22 +81,22 @@ class _Master:
             row.SetCoefficient(variable, 1)
         return variable
 
-    def add(self, siding: int, options: tuple[Option, ...]) -> Column:
-        column = Column(siding, options, self.sidings[siding].cost(options))
+    def add(self, siding: int, options: tuple[ParkingOption, ...]) -> TrackColumn:
+        column = TrackColumn(siding, options, self.sidings[siding].cost(options))
         if column not in self.columns:
             rows = [self.track_rows[siding], *(self.block_rows[o.block] for o in options)]
             self.columns[column] = self._variable(rows, column.cost)
         return column
 
-    def total(self, chosen: Sequence[Column]) -> int:
+    def total(self, chosen: Sequence[TrackColumn]) -> int:
         saved = sum(self.penalties[o.block] for column in chosen for o in column.options)
         return sum(column.cost for column in chosen) + sum(self.penalties) - saved
 
-    def _without(self, prices: Sequence[float], columns: Sequence[Column]) -> list[float]:
+    def _without(self, prices: Sequence[float], columns: Sequence[TrackColumn]) -> list[float]:
         taken = {option.block for column in columns for option in column.options}
         return [-math.inf if block in taken else p for block, p in enumerate(prices)]
 
-    def greedy(self) -> list[Column]:
+    def greedy(self) -> list[TrackColumn]:
         """Fills the tracks that are still open one by one, the cheapest first."""
         chosen = list(self.fixed)
 
@@ -156,7 +156,9 @@ class _Master:
                 level += 1
         return False
 
-    def dive(self, kept: Sequence[Column], random: Random, budget: Budget) -> list[Column]:
+    def dive(
+        self, kept: Sequence[TrackColumn], random: Random, budget: Budget
+    ) -> list[TrackColumn]:
         """Fixes a column that the LP wants much, prices again, and so on."""
         self._fix(kept)
         while self._solve() is not None:
@@ -176,7 +178,7 @@ class _Master:
             self.columns[self.fixed.pop()].SetLb(0)
         return chosen
 
-    def _fix(self, columns: Sequence[Column]) -> None:
+    def _fix(self, columns: Sequence[TrackColumn]) -> None:
         self.fixed += columns
         for column in columns:
             self.columns[column].SetLb(1)
@@ -198,7 +200,7 @@ class _Master:
                 self.add(n, options)
         return complete
 
-    def best_of_all(self, hint: Sequence[Column], budget: Budget) -> list[Column]:
+    def best_of_all(self, hint: Sequence[TrackColumn], budget: Budget) -> list[TrackColumn]:
         from ortools.sat.python import cp_model
 
         model = cp_model.CpModel()

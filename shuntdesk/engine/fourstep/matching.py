@@ -8,8 +8,8 @@ from typing import Any
 
 from shuntdesk.engine.fourstep.blocks import IN, Block, End
 from shuntdesk.engine.fourstep.budget import Budget, minimise
-from shuntdesk.engine.fourstep.setting import Setting
-from shuntdesk.engine.fourstep.steps import Matching
+from shuntdesk.engine.fourstep.problem import FourStepProblem
+from shuntdesk.engine.fourstep.steps import MatchingResult
 from shuntdesk.model.pins import MatchingPin
 
 NO_WAY = 100  # a block with no route to its train costs as much as this many others
@@ -20,17 +20,17 @@ def parts(train: End) -> list[tuple[int, int]]:
     return list(combinations(range(len(train.types) + 1), 2))
 
 
-def match(setting: Setting, budget: Budget) -> Matching | None:
+def match(problem: FourStepProblem, budget: Budget) -> MatchingResult | None:
     """None is a proof that some outgoing train cannot be given its units."""
     from ortools.sat.python import cp_model
 
-    model, priced = cp_model.CpModel(), dict(Candidates(setting))
+    model, priced = cp_model.CpModel(), dict(CandidateBlocks(problem))
     chosen = {block: model.new_bool_var("") for block in priced}
     # A part is used when one of its blocks is, so (6) and (7) substitute u and v away. What is
     # left of the flow constraints (2)–(5) is that one part covers each place in each train.
     covering: dict[tuple[End, int], list[Any]] = {
         (end, place): []
-        for end in (*setting.sources, *setting.targets)
+        for end in (*problem.sources, *problem.targets)
         for place in range(len(end.types))
     }
     for block, variable in chosen.items():
@@ -47,26 +47,28 @@ def match(setting: Setting, budget: Budget) -> Matching | None:
     blocks = [block for block, variable in chosen.items() if solver.value(variable)]
     blocks.sort(key=lambda b: (b.source.time, b.source.train, b.source_at))
     cost = sum(priced[block] for block in blocks)
-    return Matching(blocks=tuple(blocks), cost=cost, bound=min(cost, solver.best_objective_bound))
+    return MatchingResult(
+        blocks=tuple(blocks), cost=cost, bound=min(cost, solver.best_objective_bound)
+    )
 
 
-class Candidates:
+class CandidateBlocks:
     """Every block that the trains and the pins allow, with its cost Q + w."""
 
-    def __init__(self, setting: Setting) -> None:
-        self.setting = setting
+    def __init__(self, problem: FourStepProblem) -> None:
+        self.problem = problem
         self.pins = defaultdict[int, list[MatchingPin]](list)
-        for pin in setting.pins:
+        for pin in problem.pins:
             if isinstance(pin, MatchingPin):
                 self.pins[pin.unit].append(pin)
         self.wanted = defaultdict[tuple[str, ...], list[tuple[End, int]]](list)
-        for target in setting.targets:
+        for target in problem.targets:
             for first, last in parts(target):
                 self.wanted[target.types[first:last]].append((target, first))
         self._turns: dict[tuple[object, ...], float] = {}
 
     def __iter__(self) -> Iterator[tuple[Block, int]]:
-        for source in self.setting.sources:
+        for source in self.problem.sources:
             for first, last in parts(source):
                 units = tuple(unit for unit in source.units[first:last] if unit is not None)
                 for block in self._blocks(source, first, units):
@@ -76,9 +78,9 @@ class Candidates:
     def _blocks(self, source: End, first: int, units: tuple[int, ...]) -> Iterator[Block]:
         yield Block(units, source, first, None)
         ways_round = defaultdict[tuple[End, int], list[bool]](list)
-        for turned in self.setting.ways.orientations:
+        for turned in self.problem.graph.orientations:
             row = units[::-1] if turned else units
-            types = tuple(self.setting.scenario.unit[unit].type for unit in row)
+            types = tuple(self.problem.scenario.unit[unit].type for unit in row)
             for target, at in self.wanted.get(types, ()):
                 named = zip(target.units[at:], row, strict=False)
                 if source.time <= target.time and all(want in (None, u) for want, u in named):
@@ -92,7 +94,7 @@ class Candidates:
         return all((pin.train == train) != pin.forbid for pin in pins)
 
     def cost(self, block: Block) -> int:
-        controls, scenario = self.setting.controls, self.setting.scenario
+        controls, scenario = self.problem.controls, self.problem.scenario
         stay = (block.target.ready if block.target else scenario.end) - block.source.ready
         # Squares add up to most when the stays nest, which is how dead ends want them.
         share = min(max(stay, 0) / max(scenario.end - scenario.start, 1), 1)
@@ -106,21 +108,21 @@ class Candidates:
 
     def _turn_time(self, block: Block) -> float:
         """A generous guess at the time to get from one train to the other by way of the yard."""
-        setting, source, target = self.setting, block.source, block.end(-IN)
+        problem, source, target = self.problem, block.source, block.end(-IN)
         if target is None:
             return 0
-        consist = setting.consist(block.units)
-        key = (consist, source.track, target.track, block.turned)
+        profile = problem.profile(block.units)
+        key = (profile, source.track, target.track, block.turned)
         if key not in self._turns:
-            guide = setting.ways.guide(IN, consist, target.track, None, block.turned)
-            self._turns[key] = guide.least(source.track)
+            cost_to_go = problem.graph.cost_to_go(IN, profile, target.track, None, block.turned)
+            self._turns[key] = cost_to_go.least(source.track)
         seconds = self._turns[key]
         if source.track == target.track and not block.turned:
-            if source.track in setting.parking and (source.standing or target.standing):
+            if source.track in problem.parking and (source.standing or target.standing):
                 return 0
             seconds = seconds if seconds < math.inf else 0
-        seconds += 3 * consist.reversal_time
+        seconds += 3 * profile.reversal_time
         for sign, end in ((IN, source), (-IN, target)):
             if len(end.types) > len(block.units):  # it may need a route of its own in between
-                seconds += setting.handling(block.units, sign) + 3 * consist.reversal_time
+                seconds += problem.handling(block.units, sign) + 3 * profile.reversal_time
         return seconds

@@ -5,19 +5,21 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
 from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End
-from shuntdesk.engine.fourstep.board import Event, rank
-from shuntdesk.engine.fourstep.pricing import Option
-from shuntdesk.engine.fourstep.setting import Setting
-from shuntdesk.engine.fourstep.steps import Berth, Estimate, Estimates, Parking
+from shuntdesk.engine.fourstep.occupancy import Passage, rank
+from shuntdesk.engine.fourstep.pricing import ParkingOption
+from shuntdesk.engine.fourstep.problem import FourStepProblem
+from shuntdesk.engine.fourstep.steps import BlockBerth, Estimate, Estimates, ParkingResult
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.pins import RoutePin, TrackPin
 
 PINNED_BERTH = 10  # leaving a block with a pinned track unparked costs this many times as much
 
 
-class Choices:
-    def __init__(self, setting: Setting, blocks: Sequence[Block], estimates: Estimates) -> None:
-        self.setting, self.blocks, self.routes = setting, blocks, estimates.routes
+class ParkingChoices:
+    def __init__(
+        self, problem: FourStepProblem, blocks: Sequence[Block], estimates: Estimates
+    ) -> None:
+        self.problem, self.blocks, self.routes = problem, blocks, estimates.routes
         self.trains = defaultdict[tuple[int, int], list[int]](list)  # blocks, from the A side
         rows = defaultdict[tuple[int, int], list[int]](list)  # those that stand on one track
         for sign in (IN, OUT):
@@ -65,38 +67,38 @@ class Choices:
                 needed[there[0].track][over] += 1
         return {track for overs in needed.values() for track in overs.most_common(1)[0][0]}
 
-    def timetabled(self, n: int, end: End) -> Event:
+    def timetabled(self, n: int, end: End) -> Passage:
         """How the block comes onto its incoming train's track, or leaves its outgoing train's."""
         order = end.place if end.standing else end.time
         time = end.time - end.sign * end.standing
         offset = self.blocks[n].at(end.sign)
         if end.side:
             offset += self._turn(end, end.side)
-        return Event(time, rank(end.sign, end.side, order, offset))
+        return Passage(time, rank(end.sign, end.side, order, offset))
 
     def _turn(self, end: End, side: Side) -> int:
         """Trains that are due in one second come and go in the order listed, by either side."""
         towards_b = end.sign if side == "B" else -end.sign
-        return towards_b * end.place * 2 * len(self.setting.scenario.unit)
+        return towards_b * end.place * 2 * len(self.problem.scenario.unit)
 
-    def event(self, n: int, berth: Berth, sign: int) -> Event:
+    def event(self, n: int, berth: BlockBerth, sign: int) -> Passage:
         """When the block comes to its berth or leaves it, and in what order with others."""
         block, way = self.blocks[n], berth.way(sign)
         end = block.end(sign)
         if way is None or end is None:
-            return Event(self.setting.scenario.end + 1, rank(sign, None, -1))
+            return Passage(self.problem.scenario.end + 1, rank(sign, None, -1))
         if way.side is None:
             return self.timetabled(n, end)
         offset = -block.at(sign) if way.turned else block.at(sign)
         time = end.time + sign * self.depth.get((sign, n), 0)
         # Trains that are due in one second must not interleave.
         if end.standing:
-            offset += 2 * len(self.setting.scenario.unit) * self._first(sign, n)
+            offset += 2 * len(self.problem.scenario.unit) * self._first(sign, n)
         else:
             offset += self._turn(end, way.side)
-        return Event(time, rank(sign, way.side, time, offset), firm=False)
+        return Passage(time, rank(sign, way.side, time, offset), firm=False)
 
-    def berths(self, n: int) -> Iterator[Berth]:
+    def berths(self, n: int) -> Iterator[BlockBerth]:
         """All that its routes allow, whatever the planner wants."""
         block = self.blocks[n]
         ways_out: Sequence[Estimate | None] = self.routes.get((n, OUT), (None,))
@@ -104,26 +106,26 @@ class Choices:
             if way_out is None or way_out.track == way_in.track:
                 turned = way_in.turned != bool(way_out and way_out.turned)
                 if block.turned in (None, turned):
-                    yield Berth(way_in, way_out)
+                    yield BlockBerth(way_in, way_out)
 
     def pinned_tracks(self, n: int) -> set[int]:
         block = self.blocks[n]
         ends = {end.track for sign in (IN, OUT) if (end := block.end(sign))}
-        pins = [pin for pin in self.setting.track_pins(block.units) if not pin.forbid]
+        pins = [pin for pin in self.problem.track_pins(block.units) if not pin.forbid]
         # It stops on the tracks of its own trains anyway, and on a few more to reverse.
         stays = {p.track: (p.end or 0) - (p.start or 0) for p in sorted(pins, key=_length)}
         longest = max(stays.values(), default=0)
         tracks = {t for t, stay in stays.items() if stay == longest and (stay or t not in ends)}
         if not tracks:
-            routes = [p for p in self.setting.move_pins(block.units) if isinstance(p, RoutePin)]
+            routes = [p for p in self.problem.move_pins(block.units) if isinstance(p, RoutePin)]
             tracks = {track for p in routes for track in (*p.path[:1], *p.path[-1:])} - ends
-        return tracks.intersection(self.setting.parking)
+        return tracks.intersection(self.problem.parking)
 
     def ruled_tracks(self, n: int) -> set[int]:
-        setting, block = self.setting, self.blocks[n]
-        types = {setting.scenario.unit[unit].type for unit in block.units}
-        tracks = set(setting.parking)
-        for rule in setting.controls.track_rules:
+        problem, block = self.problem, self.blocks[n]
+        types = {problem.scenario.unit[unit].type for unit in block.units}
+        tracks = set(problem.parking)
+        for rule in problem.controls.track_rules:
             named = rule.type in types or not set(rule.units).isdisjoint(block.units)
             if named or not (rule.type or rule.units):
                 tracks = tracks - set(rule.tracks) if rule.forbid else tracks & set(rule.tracks)
@@ -133,21 +135,21 @@ class Choices:
         """A pin goes before a rule."""
         block = self.blocks[n]
         own = {end.track for sign in (IN, OUT) if (end := block.end(sign)) and end.standing}
-        forbidden = self.setting.forbidden(block.units) - own
+        forbidden = self.problem.forbidden(block.units) - own
         return (self.pinned_tracks(n) or self.ruled_tracks(n)) - forbidden
 
-    def allow(self, parking: Parking) -> bool:
+    def allow(self, parking: ParkingResult) -> bool:
         """Whether an earlier parking still agrees with the pins and the rules."""
         wanted = map(self.wanted_tracks, range(len(self.blocks)))
         return all(b.track in tracks for b, tracks in zip(parking.berths, wanted, strict=True))
 
     def penalty(self, n: int) -> int:
         """For leaving the block unparked."""
-        return self.setting.controls.unparked * (PINNED_BERTH if self.pinned_tracks(n) else 1)
+        return self.problem.controls.unparked * (PINNED_BERTH if self.pinned_tracks(n) else 1)
 
-    def options(self, n: int) -> Iterator[tuple[Option, Berth]]:
-        setting, block, tracks = self.setting, self.blocks[n], self.wanted_tracks(n)
-        types = {setting.scenario.unit[unit].type for unit in block.units}
+    def options(self, n: int) -> Iterator[tuple[ParkingOption, BlockBerth]]:
+        problem, block, tracks = self.problem, self.blocks[n], self.wanted_tracks(n)
+        types = {problem.scenario.unit[unit].type for unit in block.units}
         for berth in self.berths(n):
             came, went = self.event(n, berth, IN), self.event(n, berth, OUT)
             if berth.track not in tracks or not self._possible(n, berth):
@@ -164,35 +166,35 @@ class Choices:
                         for at in (block.at(sign), block.at(sign) + len(block.units))
                         if 0 < at < size
                     ]
-            cost = self._cost(n, berth) + len(joints) * (setting.controls.broken_train // 2)
-            option = Option(
-                n, came.time, went.time, came.rank, went.rank, setting.consist(block.units).length,
+            cost = self._cost(n, berth) + len(joints) * (problem.controls.broken_train // 2)
+            option = ParkingOption(
+                n, came.time, went.time, came.rank, went.rank, problem.profile(block.units).length,
                 cost, min(types) if len(types) == 1 else None, frozenset(needs), frozenset(joints),
             )  # fmt: skip
             yield option, berth
 
-    def _possible(self, n: int, berth: Berth) -> bool:
-        setting, block = self.setting, self.blocks[n]
+    def _possible(self, n: int, berth: BlockBerth) -> bool:
+        problem, block = self.problem, self.blocks[n]
         target = block.end(OUT)
-        until, ready = (target.time, target.ready) if target else (setting.scenario.end,) * 2
+        until, ready = (target.time, target.ready) if target else (problem.scenario.end,) * 2
         busy = berth.way_in.seconds + (berth.way_out.seconds if berth.way_out else 0)
         enters = berth.way_in.side or block.source.side
         leaves = berth.way_out and target and (berth.way_out.side or target.side)
         if enters and enters == leaves:
-            if berth.track not in setting.consist(block.units).turning:
+            if berth.track not in problem.profile(block.units).turning:
                 return False
-            busy += setting.consist(block.units).reversal_time
-        barred = setting.traffic.bars_standing(berth.track, block.source.time, until)
+            busy += problem.profile(block.units).reversal_time
+        barred = problem.traffic.bars_standing(berth.track, block.source.time, until)
         if target and not (berth.way_in.side or (berth.way_out and berth.way_out.side)):
             # It never moves, so its driver may change ends while the passengers board.
             ready = until if block.source.ready <= ready else ready
         return not barred and block.source.ready + busy <= ready
 
-    def _cost(self, n: int, berth: Berth) -> int:
-        setting, block, track = self.setting, self.blocks[n], berth.track
+    def _cost(self, n: int, berth: BlockBerth) -> int:
+        problem, block, track = self.problem, self.blocks[n], berth.track
         source, target = block.source, block.end(OUT)
-        until = target.time if target else setting.scenario.end
-        others = (e for e in (*setting.sources, *setting.targets) if e.track == track)
+        until = target.time if target else problem.scenario.end
+        others = (e for e in (*problem.sources, *problem.targets) if e.track == track)
         hindered = any(
             source.time <= end.time <= until and end not in (source, target) and not end.standing
             for end in others
@@ -204,8 +206,8 @@ class Choices:
             in_rush = end is None or (end.standing and end.track != track)
             hindered |= in_rush and (sign, track) in self.open_side
         cost = berth.way_in.cost + (berth.way_out.cost if berth.way_out else 0)
-        cost += sum(points for t, points in setting.controls.track_penalties if t == track)
-        return round(cost) + hindered * setting.controls.in_the_way
+        cost += sum(points for t, points in problem.controls.track_penalties if t == track)
+        return round(cost) + hindered * problem.controls.in_the_way
 
 
 def _length(pin: TrackPin) -> int:

@@ -5,36 +5,36 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from shuntdesk.engine.fourstep.blocks import OUT
-from shuntdesk.engine.fourstep.board import cross
 from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.columns import assign
-from shuntdesk.engine.fourstep.options import Choices
-from shuntdesk.engine.fourstep.pricing import Option, Siding
-from shuntdesk.engine.fourstep.steps import Berth, Estimate, Parking
+from shuntdesk.engine.fourstep.occupancy import cross
+from shuntdesk.engine.fourstep.options import ParkingChoices
+from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding
+from shuntdesk.engine.fourstep.steps import BlockBerth, Estimate, ParkingResult
 
 
-def park(choices: Choices, budget: Budget) -> Parking:
-    setting, controls, blocks = choices.setting, choices.setting.controls, choices.blocks
+def park(choices: ParkingChoices, budget: Budget) -> ParkingResult:
+    problem, controls, blocks = choices.problem, choices.problem.controls, choices.blocks
     berth_of = {o: berth for n in range(len(blocks)) for o, berth in choices.options(n)}
-    on_track = defaultdict[int, list[Option]](list)
+    on_track = defaultdict[int, list[ParkingOption]](list)
     for option, berth in berth_of.items():
         on_track[berth.track].append(option)
     kept = controls.broken_train // 2 * 2  # each of the two blocks has paid half
     sidings = [
-        Siding(track, setting.room[track], options, controls.mixed_track, kept)
+        Siding(track, problem.room[track], options, controls.mixed_track, kept)
         for track, options in on_track.items()
     ]
     found = assign(sidings, [choices.penalty(n) for n in range(len(blocks))], budget)
-    rows = defaultdict[int, list[Option]](list)
+    rows = defaultdict[int, list[ParkingOption]](list)
     rows.update({sidings[column.siding].track: [*column.options] for column in found.chosen})
     berths = {option.block: berth_of[option] for row in rows.values() for option in row}
     types = [{option.type for option in row} for row in rows.values()]
     mixed = sum(len(held) > 1 or None in held for held in types)
     unparked = tuple(n for n in range(len(blocks)) if n not in berths)
 
-    def harm(option: Option) -> tuple[int, int]:
+    def harm(option: ParkingOption) -> tuple[int, int]:
         track = berth_of[option].track
-        return _clashes(option, rows[track], setting.room[track]), option.cost
+        return _conflicts(option, rows[track], problem.room[track]), option.cost
 
     for n in unparked:
         if own := [option for option in berth_of if option.block == n]:
@@ -42,9 +42,9 @@ def park(choices: Choices, budget: Budget) -> Parking:
             berths[n] = berth_of[option]
             rows[berths[n].track].append(option)
         else:
-            berths[n] = _last_resort(choices, n)
+            berths[n] = _fallback_berth(choices, n)
     trains = [row for (sign, _), row in choices.trains.items() if sign == OUT]
-    return Parking(
+    return ParkingResult(
         berths=tuple(berths[n] for n in range(len(blocks))),
         unparked=unparked,
         cost=found.cost,
@@ -58,13 +58,13 @@ def park(choices: Choices, budget: Budget) -> Parking:
     )
 
 
-def together(one: Berth, other: Berth, sign: int) -> bool:
+def together(one: BlockBerth, other: BlockBerth, sign: int) -> bool:
     """Whether two neighbours in a train come in, or go out, as one."""
     a, b = one.way(sign), other.way(sign)
     return bool(a and b and (a.track, a.side, a.turned) == (b.track, b.side, b.turned))
 
 
-def _clashes(option: Option, row: Sequence[Option], room: int) -> int:
+def _conflicts(option: ParkingOption, row: Sequence[ParkingOption], room: int) -> int:
     met = [other for other in row if other.since < option.until and option.since < other.until]
     crossings = sum(cross(option.came, option.went, other.came, other.went) for other in met)
     moments = {option.since, *(max(other.since, option.since) for other in met)}
@@ -72,7 +72,7 @@ def _clashes(option: Option, row: Sequence[Option], room: int) -> int:
     return crossings + sum(load + option.length > room for load in loads)
 
 
-def _last_resort(choices: Choices, n: int) -> Berth:
+def _fallback_berth(choices: ParkingChoices, n: int) -> BlockBerth:
     """For a block with no time to park, or no track: the quickest berth, or where it came in."""
     tracks, block = choices.wanted_tracks(n), choices.blocks[n]
     berths = [berth for berth in choices.berths(n) if berth.track in tracks]
@@ -81,4 +81,4 @@ def _last_resort(choices: Choices, n: int) -> Berth:
     track, target = block.source.track, block.end(OUT)
     side = None if target is None or target.track == track else block.source.side or "A"
     way_out = Estimate(track, side, bool(side and block.turned), 0, 0, 0) if target else None
-    return Berth(Estimate(track, None, False, 0, 0, 0), way_out)
+    return BlockBerth(Estimate(track, None, False, 0, 0, 0), way_out)

@@ -11,12 +11,19 @@ from shuntdesk.engine import solve as search
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.estimates import estimate
-from shuntdesk.engine.fourstep.matching import Candidates, match
-from shuntdesk.engine.fourstep.options import Choices
+from shuntdesk.engine.fourstep.matching import CandidateBlocks, match
+from shuntdesk.engine.fourstep.options import ParkingChoices
 from shuntdesk.engine.fourstep.parking import park
+from shuntdesk.engine.fourstep.problem import FourStepProblem
 from shuntdesk.engine.fourstep.routing import route
-from shuntdesk.engine.fourstep.setting import Setting
-from shuntdesk.engine.fourstep.steps import Estimates, FourSteps, Matching, Parking, Routing, Step
+from shuntdesk.engine.fourstep.steps import (
+    Estimates,
+    FourSteps,
+    MatchingResult,
+    ParkingResult,
+    RoutingResult,
+    Step,
+)
 from shuntdesk.engine.fourstep.writing import write_plan
 from shuntdesk.engine.pins import clashes, expand
 from shuntdesk.engine.refusals import why_impossible
@@ -26,7 +33,7 @@ from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 
-Outcome = TypeVar("Outcome", Matching, Estimates, Parking, Routing)
+Outcome = TypeVar("Outcome", MatchingResult, Estimates, ParkingResult, RoutingResult)
 
 TIME_LIMIT = 25.0  # seconds, where the planner gives none
 _PIN_SECONDS = 5.0  # for the local search, when the steps have broken a pin
@@ -64,32 +71,32 @@ def plan_in_four_steps(
     if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules):
         return FourSteps(result(Status.IMPOSSIBLE, None, reasons))
     pins = expand(problem.pins, yard, scenario, start)
-    setting = Setting(problem, controls or Controls(), pins)
-    watch = _Stopwatch(progress, first if earlier else Step.MATCHING)
+    compiled = FourStepProblem(problem, controls or Controls(), pins)
+    timer = _StepTimer(progress, first if earlier else Step.MATCHING)
 
-    matching = earlier.matching if earlier and watch.keeps(Step.MATCHING) else None
-    if matching is None or not all(map(Candidates(setting).allows, matching.blocks)):
-        watch.begin(Step.MATCHING)
-        matching = match(setting, budget.share(0.25))
+    matching = earlier.matching if earlier and timer.keeps(Step.MATCHING) else None
+    if matching is None or not all(map(CandidateBlocks(compiled).allows, matching.blocks)):
+        timer.begin(Step.MATCHING)
+        matching = match(compiled, budget.share(0.25))
         if matching is None:
             kind, message = ConflictKind.COMPOSITION, search.NO_MATCHING
             reason = Conflict(kind=kind, time=scenario.start, message=message)
             return FourSteps(result(Status.IMPOSSIBLE, None, (reason,)))
-        matching = watch.end(matching)
-    estimates = earlier.estimates if earlier and watch.keeps(Step.ESTIMATES) else None
+        matching = timer.end(matching)
+    estimates = earlier.estimates if earlier and timer.keeps(Step.ESTIMATES) else None
     if estimates is None:
-        watch.begin(Step.ESTIMATES)
-        estimates = watch.end(estimate(setting, matching.blocks, budget.share(0.3)))
-    choices = Choices(setting, matching.blocks, estimates)
-    parking = earlier.parking if earlier and watch.keeps(Step.PARKING) else None
+        timer.begin(Step.ESTIMATES)
+        estimates = timer.end(estimate(compiled, matching.blocks, budget.share(0.3)))
+    choices = ParkingChoices(compiled, matching.blocks, estimates)
+    parking = earlier.parking if earlier and timer.keeps(Step.PARKING) else None
     if parking is None or not choices.allow(parking):
-        watch.begin(Step.PARKING)
-        parking = watch.end(park(choices, budget.share(0.8)))
-    watch.begin(Step.ROUTING)
+        timer.begin(Step.PARKING)
+        parking = timer.end(park(choices, budget.share(0.8)))
+    timer.begin(Step.ROUTING)
     routing, works = route(choices, parking, budget)
-    routing = watch.end(routing)
+    routing = timer.end(routing)
 
-    plan = make_explicit(yard, scenario, write_plan(setting, matching.blocks, works))
+    plan = make_explicit(yard, scenario, write_plan(compiled, matching.blocks, works))
     conflicts = check(yard, scenario, plan, rules, pins).conflicts
     outcome = result(Status.CONFLICTS if conflicts else Status.CONFLICT_FREE, plan, conflicts)
     broke_a_pin = any(conflict.kind is ConflictKind.PIN for conflict in conflicts)
@@ -115,7 +122,7 @@ def finish(
     return search.solve(handed, limits, progress, stop)
 
 
-class _Stopwatch:
+class _StepTimer:
     def __init__(self, progress: Callable[[Step], None] | None, first: Step) -> None:
         self.progress, self.first, self.began = progress, first, 0.0
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import NamedTuple
 
-from shuntdesk.engine.fourstep.board import Rank, cross
+from shuntdesk.engine.fourstep.occupancy import Rank, cross
 
 _CELL = 2000  # millimetres; the bound on the rest rounds lengths down to this
 _EPSILON = 1e-6
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Option:
+class ParkingOption:
     """One block on one track, with the sides by which it comes and goes."""
 
     block: int
@@ -32,11 +32,11 @@ class Option:
 class Siding:
     track: int
     room: int
-    options: Sequence[Option]
+    options: Sequence[ParkingOption]
     mixed: int = 0  # the cost of holding more than one type
     kept: int = 0  # the bonus for a joint that stays coupled
 
-    def cost(self, options: Sequence[Option]) -> int:
+    def cost(self, options: Sequence[ParkingOption]) -> int:
         types = {option.type for option in options}
         joints = [joint for option in options for joint in option.joints]
         cost = sum(option.cost for option in options) - self.kept * (len(joints) - len({*joints}))
@@ -44,13 +44,13 @@ class Siding:
 
 
 class Priced(NamedTuple):
-    columns: list[tuple[float, tuple[Option, ...]]]  # with their gain, the best first
+    columns: list[tuple[float, tuple[ParkingOption, ...]]]  # with their gain, the best first
     ceiling: float  # no assignment gains more
     complete: bool  # no label was dropped for want of width
 
 
 # gain, the options present, their length, the one type so far, all options taken
-_Label = tuple[float, tuple[Option, ...], int, str | None, tuple[Option, ...]]
+_Label = tuple[float, tuple[ParkingOption, ...], int, str | None, tuple[ParkingOption, ...]]
 
 
 def price(
@@ -84,27 +84,27 @@ def price(
             passing = [time for time in passing if time > later[0].since]
         if not every:
             labels = _undominated(labels, stages[: n + 1], later, last_entry)
-        table, hopes = rest[n + 1], []
+        table, ceilings = rest[n + 1], []
         for label in labels:
             room = siding.room - label[2]
             for option in label[1] if passing else ():
                 if option.until <= last_entry:
                     room += option.length
-            if (hope := label[0] + table[room // _CELL]) > floor + _EPSILON:
-                hopes.append((hope, label))
-        if len(hopes) > width:
-            hopes.sort(key=itemgetter(0), reverse=True)
-            dropped = max(dropped, hopes[width][0])
-        labels = [label for _, label in hopes[:width]]
+            if (ceiling := label[0] + table[room // _CELL]) > floor + _EPSILON:
+                ceilings.append((ceiling, label))
+        if len(ceilings) > width:
+            ceilings.sort(key=itemgetter(0), reverse=True)
+            dropped = max(dropped, ceilings[width][0])
+        labels = [label for _, label in ceilings[:width]]
     columns = [(label[0], label[4]) for label in labels if label[4] and label[0] > floor + _EPSILON]
     columns.sort(key=itemgetter(0), reverse=True)
     best = columns[0][0] if columns else floor
     return Priced(columns, max(best, dropped), dropped <= (floor if every else best))
 
 
-def _stages(options: Sequence[Option]) -> list[list[Option]]:
+def _stages(options: Sequence[ParkingOption]) -> list[list[ParkingOption]]:
     """Each block's options, by time, and after any block of the same moment that it needs."""
-    by_block: dict[int, list[Option]] = {}
+    by_block: dict[int, list[ParkingOption]] = {}
     for option in options:
         by_block.setdefault(option.block, []).append(option)
     waiting = sorted(by_block.values(), key=lambda stage: stage[0].since)
@@ -119,7 +119,10 @@ def _stages(options: Sequence[Option]) -> list[list[Option]]:
 
 
 def _bounds(
-    siding: Siding, stages: Sequence[Sequence[Option]], gains: dict[Option, float], last_entry: int
+    siding: Siding,
+    stages: Sequence[Sequence[ParkingOption]],
+    gains: dict[ParkingOption, float],
+    last_entry: int,
 ) -> list[list[float]]:
     """For each stage and each length left, the most that the rest can gain if nothing crossed.
 
@@ -140,7 +143,9 @@ def _bounds(
     return tables[::-1]
 
 
-def _extend(siding: Siding, labels: list[_Label], option: Option, gain: float) -> list[_Label]:
+def _extend(
+    siding: Siding, labels: list[_Label], option: ParkingOption, gain: float
+) -> list[_Label]:
     extended = []
     most, came, went = siding.room - option.length, option.came, option.went
     for value, present, length, type, taken in labels:
@@ -174,7 +179,10 @@ def _after_departures(labels: list[_Label], time: int) -> list[_Label]:
 
 
 def _undominated(
-    labels: list[_Label], done: Sequence[Sequence[Option]], later: Sequence[Option], last_entry: int
+    labels: list[_Label],
+    done: Sequence[Sequence[ParkingOption]],
+    later: Sequence[ParkingOption],
+    last_entry: int,
 ) -> list[_Label]:
     """Of labels that look alike to all later blocks, those that no shorter one beats.
 

@@ -5,34 +5,36 @@ from itertools import combinations
 
 from shuntdesk.engine.fourstep.blocks import IN, End
 from shuntdesk.engine.fourstep.budget import Budget
-from shuntdesk.engine.fourstep.dispatch import Dispatcher
-from shuntdesk.engine.fourstep.ledger import Ledger, Work
-from shuntdesk.engine.fourstep.options import Choices
-from shuntdesk.engine.fourstep.steps import Bounded, Parking, Route, Routing
+from shuntdesk.engine.fourstep.options import ParkingChoices
+from shuntdesk.engine.fourstep.routing_state import RoutingState, TrainWork
+from shuntdesk.engine.fourstep.steps import BoundedResult, ParkingResult, Route, RoutingResult
+from shuntdesk.engine.fourstep.train_router import TrainRouter
 
 
-def route(choices: Choices, parking: Parking, budget: Budget) -> tuple[Routing, list[Work]]:
-    setting = choices.setting
-    ledger = Ledger(choices, parking)
-    dispatcher = Dispatcher(choices, ledger, budget)
+def route(
+    choices: ParkingChoices, parking: ParkingResult, budget: Budget
+) -> tuple[RoutingResult, list[TrainWork]]:
+    problem = choices.problem
+    state = RoutingState(choices, parking)
+    router = TrainRouter(choices, state, budget)
 
     def turn(end: End) -> tuple[bool, bool, int, int]:
         """Pinned trains first. Arrivals can wait, and so go by time; departures can be early."""
         blocks = choices.trains[end.sign, end.train]
         pieces = [tuple(blocks), *((n,) for n in blocks)]
-        pinned = any(setting.move_pins(ledger.units(piece)) for piece in pieces)
+        pinned = any(problem.move_pins(state.units(piece)) for piece in pieces)
         depth = choices.depth.get((end.sign, blocks[0]), 0)
         return not pinned, end.sign != IN, end.sign * end.time, depth
 
-    ends = [e for e in (*setting.sources, *setting.targets) if (e.sign, e.train) in choices.trains]
-    works = [dispatcher.dispatch(end) for end in sorted(ends, key=turn)]
+    ends = [e for e in (*problem.sources, *problem.targets) if (e.sign, e.train) in choices.trains]
+    works = [router.route_train(end) for end in sorted(ends, key=turn)]
     first_missing, first_gap = sum(work.missing for work in works), _totals(works).gap
-    for _ in range(setting.controls.two_opt_rounds):
-        if not _two_opt(dispatcher, works, budget):
+    for _ in range(problem.controls.two_opt_rounds):
+        if not _two_opt(router, works, budget):
             break
     routes = sorted((r for work in works for r in work.routes), key=lambda r: (r.start, r.units))
-    totals, walk = _totals(works), setting.controls.walk
-    routing = Routing(
+    totals, walk = _totals(works), problem.controls.walk
+    routing = RoutingResult(
         cost=totals.cost,
         bound=totals.bound,
         routes=tuple(routes),
@@ -43,58 +45,58 @@ def route(choices: Choices, parking: Parking, budget: Budget) -> tuple[Routing, 
     return routing, works
 
 
-def _totals(works: Sequence[Work]) -> Bounded:
+def _totals(works: Sequence[TrainWork]) -> BoundedResult:
     found = [route for work in works for route in work.routes if route.found]
-    return Bounded(cost=sum(r.cost for r in found), bound=sum(r.bound for r in found))
+    return BoundedResult(cost=sum(r.cost for r in found), bound=sum(r.bound for r in found))
 
 
 def _at_once(one: Route, other: Route, walk: int) -> bool:
     return one.start - walk < other.end and other.start - walk < one.end
 
 
-def _two_opt(dispatcher: Dispatcher, works: list[Work], budget: Budget) -> bool:
+def _two_opt(router: TrainRouter, works: list[TrainWork], budget: Budget) -> bool:
     """One round. Of each two trains that could be in each other's way, the second goes first."""
-    ledger, controls, improved = dispatcher.ledger, dispatcher.setting.controls, False
+    state, controls, improved = router.state, router.problem.controls, False
 
-    def cost(*pair: Work) -> tuple[int, float]:
+    def cost(*pair: TrainWork) -> tuple[int, float]:
         own = [route for work in pair for route in work.routes]
         ids = set(map(id, own))
-        rest = [route for route in ledger.board.routes if id(route) not in ids]
+        rest = [route for route in state.occupancy.routes if id(route) not in ids]
         rivals = [*combinations(own, 2), *((a, b) for a in own for b in rest)]
         crowd = sum(_at_once(a, b, controls.walk) for a, b in rivals)
         points = sum(route.cost for route in own) + controls.simultaneous * crowd
         return sum(work.missing for work in pair), round(points, 3)
 
-    def span(work: Work) -> tuple[int, int]:
+    def span(work: TrainWork) -> tuple[int, int]:
         times = [work.end.ready, *(t for route in work.routes for t in (route.start, route.end))]
-        return min(times) - controls.walk, max(times) + ledger.setting.traffic.longest_headway
+        return min(times) - controls.walk, max(times) + state.problem.traffic.longest_headway
 
     pairs = list(combinations(range(len(works)), 2))
     pairs.sort(key=lambda pair: not (works[pair[0]].missing or works[pair[1]].missing))
     for i, j in pairs:
         old = works[i], works[j]
         (start, end), (other_start, other_end) = map(span, old)
-        if max(start, other_start) > min(end, other_end) or all(map(_at_its_best, old)):
+        if max(start, other_start) > min(end, other_end) or all(map(_meets_its_bound, old)):
             continue
         if budget.spent:
             return False
         before = cost(*old)
         for work in old:
-            ledger.release(work)
+            state.release(work)
         second, first = (
-            dispatcher.dispatch(work.end, hub=None if work.missing else work.hub)
+            router.route_train(work.end, hub=None if work.missing else work.hub)
             for work in reversed(old)
         )
         if cost(first, second) < before:
             works[i], works[j], improved = first, second, True
         else:
-            ledger.release(first)
-            ledger.release(second)
+            state.release(first)
+            state.release(second)
             for work in old:
-                ledger.enter(work)
+                state.enter(work)
     return improved
 
 
-def _at_its_best(work: Work) -> bool:
+def _meets_its_bound(work: TrainWork) -> bool:
     routes = work.routes
     return not work.crowding and all(r.found and r.cost <= r.bound + 1e-6 for r in routes)

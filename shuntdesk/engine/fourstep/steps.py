@@ -17,7 +17,7 @@ class Step(IntEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bounded:
+class BoundedResult:
     cost: float
     bound: float  # no answer to this step costs less
     seconds: float = 0.0
@@ -29,7 +29,7 @@ class Bounded:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Matching(Bounded):
+class MatchingResult(BoundedResult):
     blocks: tuple[Block, ...]
 
 
@@ -53,7 +53,7 @@ class Estimates:
 
 
 @dataclass(frozen=True, slots=True)
-class Berth:
+class BlockBerth:
     way_in: Estimate
     way_out: Estimate | None  # None: it stays until the end
 
@@ -66,8 +66,8 @@ class Berth:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parking(Bounded):
-    berths: tuple[Berth, ...]  # for each block
+class ParkingResult(BoundedResult):
+    berths: tuple[BlockBerth, ...]  # for each block
     unparked: tuple[int, ...]  # blocks that fit nowhere: their berth is only the least bad one
     columns: int
     converged: bool  # the bound is the LP's optimum; if not, a Lagrangian bound below it
@@ -76,7 +76,7 @@ class Parking(Bounded):
 
 
 @dataclass(frozen=True, slots=True)
-class Drive:
+class TimedLeg:
     leg: Leg
     start: int
 
@@ -90,7 +90,7 @@ class Route:
     blocks: tuple[int, ...]
     units: tuple[int, ...]
     sign: int
-    drives: tuple[Drive, ...]  # by time, with a reversal between each two
+    drives: tuple[TimedLeg, ...]  # by time, with a reversal between each two
     cost: float  # without the penalty on simultaneous routes
     bound: float  # the same route request among fixed traffic alone
     found: bool  # if not, it is drawn regardless of other trains
@@ -105,7 +105,7 @@ class Route:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Routing(Bounded):
+class RoutingResult(BoundedResult):
     """Cost and bound are those of the routes that were found."""
 
     routes: tuple[Route, ...]
@@ -123,8 +123,8 @@ class FourSteps:
     """The steps are None when the problem is impossible."""
 
     result: Result
-    matching: Matching | None = None
+    matching: MatchingResult | None = None
     estimates: Estimates | None = None
-    parking: Parking | None = None
-    routing: Routing | None = None
+    parking: ParkingResult | None = None
+    routing: RoutingResult | None = None
     searched_for_pins: bool = False  # the steps broke a pin, so the local search changed the plan

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from shuntdesk.engine.fourstep.steps import Bounded, FourSteps, Step
+from shuntdesk.engine.fourstep.steps import BoundedResult, FourSteps, Step
 
 SEARCHED_FOR_PINS = (
     "The four steps could not keep every pin, so the local search has changed their plan."
 )
 
 
-def _bounded(step: Bounded, name: str) -> str:
+def _bounded(step: BoundedResult, name: str) -> str:
     return f"cost {step.cost:,.0f}, {name} {step.bound:,.0f}, gap {step.gap:.1%}"
 
 
@@ -44,7 +44,7 @@ def figures(steps: FourSteps) -> dict[str, dict[str, Any]]:
     if not (matching and estimates and parking and routing):
         return {}
 
-    def bounded(step: Bounded, **more: Any) -> dict[str, Any]:
+    def bounded(step: BoundedResult, **more: Any) -> dict[str, Any]:
         names = ("cost", "bound", "gap", "seconds")
         return {name: round(getattr(step, name), 4) for name in names} | more
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End
-from shuntdesk.engine.fourstep.ledger import Regrouping, Work
-from shuntdesk.engine.fourstep.setting import Setting
+from shuntdesk.engine.fourstep.problem import FourStepProblem
+from shuntdesk.engine.fourstep.routing_state import Regrouping, TrainWork
 from shuntdesk.engine.fourstep.steps import Route
 from shuntdesk.model.base import Side, opposite
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -21,28 +21,30 @@ class _Train:
     free: int  # not before its passengers are off
 
 
-def write_plan(setting: Setting, blocks: Sequence[Block], works: Sequence[Work]) -> Plan:
+def write_plan(
+    problem: FourStepProblem, blocks: Sequence[Block], works: Sequence[TrainWork]
+) -> Plan:
     """What cannot be done on time is done late, so that each unit's day stays in order."""
-    writer = _Writer(setting, blocks)
+    writer = _PlanWriter(problem, blocks)
     for work in works:
         if work.end.sign == IN:
             writer.come(work.end)
-            for doing in work.doings:
-                writer.drive(doing) if isinstance(doing, Route) else writer.split(doing)
+            for activity in work.activities:
+                writer.drive(activity) if isinstance(activity, Route) else writer.split(activity)
     for work in works:
         if work.end.sign == OUT:
-            for doing in reversed(work.doings):
-                writer.drive(doing) if isinstance(doing, Route) else writer.couple(doing)
+            for activity in reversed(work.activities):
+                writer.drive(activity) if isinstance(activity, Route) else writer.couple(activity)
             if not work.end.standing:
                 writer.go(work.end, blocks[min(work.at_rest)].units[0])
     for train in dict.fromkeys(writer.holder.values()):
-        writer.add(ActionKind.STAND_OUT, train, setting.scenario.end)
+        writer.add(ActionKind.STAND_OUT, train, problem.scenario.end)
     return Plan(actions=tuple(sorted(writer.actions, key=lambda action: action.start)))
 
 
-class _Writer:
-    def __init__(self, setting: Setting, blocks: Sequence[Block]) -> None:
-        self.setting, self.blocks = setting, blocks
+class _PlanWriter:
+    def __init__(self, problem: FourStepProblem, blocks: Sequence[Block]) -> None:
+        self.problem, self.blocks = problem, blocks
         self.actions: list[Action] = []
         self.holder: dict[int, _Train] = {}  # by unit
 
@@ -62,8 +64,8 @@ class _Writer:
 
     def _face(self, train: _Train, side: Side | None, by: int) -> None:
         if side and train.facing and side != train.facing:
-            seconds = self.setting.reversal_time(self.setting.consist(train.units), train.track)
-            start = by - seconds if train.track in self.setting.parking else train.free
+            seconds = self.problem.reversal_time(self.problem.profile(train.units), train.track)
+            start = by - seconds if train.track in self.problem.parking else train.free
             self.add(ActionKind.REVERSE, train, start, seconds)
             train.facing = side
 
@@ -76,7 +78,7 @@ class _Writer:
 
     def go(self, end: End, unit: int) -> None:
         train = self.holder[unit]
-        seconds = self.setting.reversal_time(self.setting.consist(train.units), train.track)
+        seconds = self.problem.reversal_time(self.problem.profile(train.units), train.track)
         # A reversal that fits only while the passengers board is left implied, as HIP does.
         if not end.ready < train.free + seconds <= end.time:
             self._face(train, end.side, end.ready)
@@ -99,7 +101,7 @@ class _Writer:
     def split(self, regrouping: Regrouping) -> None:
         pieces = self._pieces(regrouping)
         train = self.holder[pieces[0][0]]
-        seconds = self.setting.handling(train.units, IN)
+        seconds = self.problem.handling(train.units, IN)
         self.add(ActionKind.SPLIT, train, regrouping.time, seconds, result=pieces)
         for piece in pieces:
             self._form(piece, train.track, train.facing, train.free)
@@ -107,7 +109,7 @@ class _Writer:
     def couple(self, regrouping: Regrouping) -> None:
         pieces = self._pieces(regrouping)
         trains, units = [self.holder[piece[0]] for piece in pieces], sum(pieces, ())
-        seconds = self.setting.handling(units, OUT)
+        seconds = self.problem.handling(units, OUT)
         for train in trains:
             self._face(train, regrouping.facing, regrouping.time - seconds)
         start = max(regrouping.time - seconds, *(train.free for train in trains))

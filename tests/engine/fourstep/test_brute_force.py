@@ -7,14 +7,14 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.fourstep.astar import Errand, find_route
+from shuntdesk.engine.fourstep.astar import RouteRequest, find_route
 from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.fourstep.board import Board, rank
 from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.columns import assign
-from shuntdesk.engine.fourstep.matching import Candidates, match
-from shuntdesk.engine.fourstep.pricing import Option, Siding, price
-from shuntdesk.engine.fourstep.setting import Setting
+from shuntdesk.engine.fourstep.matching import CandidateBlocks, match
+from shuntdesk.engine.fourstep.occupancy import Occupancy, rank
+from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding, price
+from shuntdesk.engine.fourstep.problem import FourStepProblem
 from shuntdesk.engine.routes import Network
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.problem import Problem, Rules
@@ -23,16 +23,16 @@ from tests.builders import arrival, fan, scenario, unit
 from tests.engine.fourstep.cases import random_night, station
 
 
-def matchings(setting):
+def matchings(compiled):
     """Every way to give each slot a unit, with the units that stay neighbours as blocks."""
-    slots = [(end, at) for end in setting.targets for at in range(len(end.types))]
-    units = setting.scenario.unit
+    slots = [(end, at) for end in compiled.targets for at in range(len(end.types))]
+    units = compiled.scenario.unit
     for given in permutations(units, len(slots)):
         place = dict(zip(given, slots, strict=True))
         if any(units[u].type != end.types[at] for u, (end, at) in place.items()):
             continue
         blocks = []
-        for source in setting.sources:
+        for source in compiled.sources:
             for n, id in enumerate(source.units):
                 target, at = place.get(id, (None, 0))
                 last = blocks[-1] if n else None
@@ -52,10 +52,10 @@ def matchings(setting):
 @pytest.mark.parametrize("seed", range(25))
 def test_the_matching_is_the_cheapest(seed):
     trains = random_night(Random(seed), 6)
-    setting = Setting(Problem(yard=fan(400, 400), scenario=trains), Controls(short_turn=0))
-    cost = Candidates(setting).cost
-    best = min(sum(map(cost, blocks)) for blocks in matchings(setting))
-    found = match(setting, Budget())
+    compiled = FourStepProblem(Problem(yard=fan(400, 400), scenario=trains), Controls(short_turn=0))
+    cost = CandidateBlocks(compiled).cost
+    best = min(sum(map(cost, blocks)) for blocks in matchings(compiled))
+    found = match(compiled, Budget())
     assert found.cost == found.bound == best
     assert sorted(u for block in found.blocks for u in block.units) == sorted(trains.unit)
 
@@ -80,7 +80,7 @@ def random_sidings(random, blocks, tracks):
                 joints = frozenset([leave] * meets)  # as if blocks 2 and 3 left in one train
                 came, went = rank(1, enter, since), rank(-1, leave, until)
                 cost = random.randrange(30, 200)
-                option = Option(
+                option = ParkingOption(
                     n, since, until, came, went, lengths[n], cost, types[n], joints=joints
                 )
                 sides[option] = enter, leave
@@ -161,12 +161,12 @@ def test_column_generation_may_be_stopped_at_any_moment(patience, capfd):
     assert capfd.readouterr().err == ""  # GLOP complains if a stale solution is read
 
 
-def time_expanded(problem, controls, errand):
+def time_expanded(problem, controls, request):
     """Tries every move and every wait of 30 s, with time running forwards."""
     network, parts, gap = Network(problem.yard), problem.yard.part, problem.rules.headway
-    turn, inbound = errand.consist.reversal_time, errand.sign > 0
-    first, last = (errand.origin, errand.goal)[:: errand.sign]
-    opens, closes = sorted((errand.ready, errand.limit))
+    turn, inbound = request.profile.reversal_time, request.sign > 0
+    first, last = (request.origin, request.goal)[:: request.sign]
+    opens, closes = sorted((request.ready, request.limit))
 
     def held(places, start, end, gap=0):
         trains = (t for t in problem.scenario.through_trains if set(places) & set(t.parts))
@@ -174,12 +174,12 @@ def time_expanded(problem, controls, errand):
 
     def at_train(side, seconds, start, end):
         """The cost of standing on the timetabled track for that long."""
-        idle = seconds - turn * (side == errand.behind)
-        if idle < 0 or (idle and not parts[errand.origin].parking_allowed):
+        idle = seconds - turn * (side == request.behind)
+        if idle < 0 or (idle and not parts[request.origin].parking_allowed):
             return math.inf
-        if held([errand.origin], start, end):
+        if held([request.origin], start, end):
             return math.inf
-        return controls.reversal * (side == errand.behind) + controls.deviation * idle / 60
+        return controls.reversal * (side == request.behind) + controls.deviation * idle / 60
 
     @cache
     def drive(track, side, time, reversals):
@@ -220,9 +220,9 @@ def test_a_star_agrees_with_a_time_expanded_search(seed):
     trains = scenario(through_trains=passing, standing_at_start=(arrival(9, 0, unit(1), track=11),))
     problem = Problem(yard=yard, scenario=trains, rules=Rules(headway=random.choice((0, 60))))
     controls = Controls(time_step=30, most_reversals=2, passing=100, deviation=40)
-    setting, sign = Setting(problem, controls), random.choice((1, -1))
+    compiled, sign = FourStepProblem(problem, controls), random.choice((1, -1))
     (origin, goal), (ready, limit) = random.sample((1, 3, 11, 12), 2), (0, 1800)[::sign]
     behind = random.choice(("A", "B", None))
-    errand = Errand(sign, setting.consist((1,)), origin, behind, ready, goal, limit)
-    found = find_route(setting, errand, Board(setting.traffic, setting.room))
-    assert (found.cost if found else math.inf) == time_expanded(problem, controls, errand)
+    request = RouteRequest(sign, compiled.profile((1,)), origin, behind, ready, goal, limit)
+    found = find_route(compiled, request, Occupancy(compiled.traffic, compiled.room))
+    assert (found.cost if found else math.inf) == time_expanded(problem, controls, request)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from shuntdesk.engine.fourstep.astar import Errand, find_route
-from shuntdesk.engine.fourstep.board import Board
+from shuntdesk.engine.fourstep.astar import RouteRequest, find_route
 from shuntdesk.engine.fourstep.matching import parts
-from shuntdesk.engine.fourstep.setting import Setting
+from shuntdesk.engine.fourstep.occupancy import Occupancy
+from shuntdesk.engine.fourstep.problem import FourStepProblem
 from shuntdesk.engine.fourstep.steps import Route
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.problem import Problem
@@ -56,20 +56,20 @@ def ladder(**controls):
     )
     ends = tuple(departure(200 + n, 0, track=n) for n in (11, 21))
     problem = Problem(yard=yard, scenario=ONE_UNIT.replace(standing_at_end=ends))
-    setting = Setting(problem, Controls(**controls))
-    return setting, Board(setting.traffic, setting.room)
+    compiled = FourStepProblem(problem, Controls(**controls))
+    return compiled, Occupancy(compiled.traffic, compiled.room)
 
 
-def errand(setting, origin, goal):
-    return Errand(1, setting.consist((1,)), origin, None, 0, goal, 9000)
+def request(compiled, origin, goal):
+    return RouteRequest(1, compiled.profile((1,)), origin, None, 0, goal, 9000)
 
 
 def test_figure_6_from_3a_to_2a_a_train_reverses_on_2b_or_3b():
-    setting, board = ladder()
-    there = errand(setting, 31, 21)
-    assert stops(find_route(setting, there, board).drives) == [31, 32, 21]
-    without_3b = replace(there, consist=replace(there.consist, turning=frozenset({12, 22})))
-    assert stops(find_route(setting, without_3b, board).drives) == [31, 22, 21]
+    compiled, occupancy = ladder()
+    there = request(compiled, 31, 21)
+    assert stops(find_route(compiled, there, occupancy).drives) == [31, 32, 21]
+    without_3b = replace(there, profile=replace(there.profile, turning=frozenset({12, 22})))
+    assert stops(find_route(compiled, without_3b, occupancy).drives) == [31, 22, 21]
 
 
 @pytest.mark.parametrize(
@@ -77,18 +77,18 @@ def test_figure_6_from_3a_to_2a_a_train_reverses_on_2b_or_3b():
 )
 def test_figure_10_each_stop_criterion_ends_the_search(limit):
     # The route costs 180 + 240 + 210.
-    setting, board = ladder(**limit)
-    assert find_route(setting, errand(setting, 31, 21), board) is None
+    compiled, occupancy = ladder(**limit)
+    assert find_route(compiled, request(compiled, 31, 21), occupancy) is None
 
 
 def test_figures_7_and_8_routes_that_share_only_a_switch_conflict():
-    setting, board = ladder()
-    first = find_route(setting, errand(setting, 11, 22), board)
-    crossing = errand(setting, 21, 12)
-    assert find_route(setting, crossing, board).drives[0].start == 0
-    board.routes.append(Route((0,), (2,), 1, first.drives, first.cost, first.cost, True))
-    assert find_route(setting, replace(crossing, limit=400), board) is None
-    later = find_route(setting, replace(crossing, ready=first.done), board)
+    compiled, occupancy = ladder()
+    first = find_route(compiled, request(compiled, 11, 22), occupancy)
+    crossing = request(compiled, 21, 12)
+    assert find_route(compiled, crossing, occupancy).drives[0].start == 0
+    occupancy.routes.append(Route((0,), (2,), 1, first.drives, first.cost, first.cost, True))
+    assert find_route(compiled, replace(crossing, limit=400), occupancy) is None
+    later = find_route(compiled, replace(crossing, ready=first.done), occupancy)
     assert stops(later.drives) == [21, 12]
 
 

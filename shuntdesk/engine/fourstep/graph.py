@@ -26,7 +26,7 @@ class Hop:
 
 
 @dataclass(frozen=True, slots=True)
-class Consist:
+class RoutingProfile:
     """What routing needs to know of some coupled units."""
 
     length: int  # millimetres
@@ -35,7 +35,7 @@ class Consist:
     turning: frozenset[int]  # the tracks where it may reverse
 
 
-class Ways:
+class HopGraph:
     def __init__(self, network: Network, controls: Controls, pinned: Iterable[Leg] = ()) -> None:
         self.controls, parts, stops = controls, network.yard.part, frozenset(network.stops)
         self.hops = defaultdict[tuple[int, int, Side], list[Hop]](list)  # sign, track, side
@@ -50,30 +50,30 @@ class Ways:
             self.hops[OUT, leg.destination, leg.enter].append(back)
         turning = any(hop.turns for hops in self.hops.values() for hop in hops)
         self.orientations = (False, True) if turning else (False,)
-        self._guides: dict[tuple[object, ...], Guide] = {}
+        self._costs_to_go: dict[tuple[object, ...], CostToGo] = {}
 
-    def guide(
-        self, sign: int, consist: Consist, goal: int, side: Side | None, turned: bool | None
-    ) -> "Guide":
-        key = (sign, consist.electric, consist.turning, goal, side, turned)
-        if key not in self._guides:
-            self._guides[key] = Guide(self, sign, consist, goal, side, turned)
-        return self._guides[key]
+    def cost_to_go(
+        self, sign: int, profile: RoutingProfile, goal: int, side: Side | None, turned: bool | None
+    ) -> "CostToGo":
+        key = (sign, profile.electric, profile.turning, goal, side, turned)
+        if key not in self._costs_to_go:
+            self._costs_to_go[key] = CostToGo(self, sign, profile, goal, side, turned)
+        return self._costs_to_go[key]
 
 
-class Guide:
+class CostToGo:
     """The paper's h: the cheapest way to one goal when nothing else is on the yard."""
 
     def __init__(
         self,
-        ways: Ways,
+        graph: HopGraph,
         sign: int,
-        consist: Consist,
+        profile: RoutingProfile,
         goal: int,
         side: Side | None,
         turned: bool | None,
     ) -> None:
-        self.ways, self.sign, self.consist = ways, sign, consist
+        self.graph, self.sign, self.profile = graph, sign, profile
         self.goal, self.side, self.turned = goal, side, turned
         self._onward: dict[tuple[int, Side, bool, int], list[tuple[float, Hop, bool]]] = {}
 
@@ -84,17 +84,17 @@ class Guide:
         key = (track, side, turned, reversals)
         if key not in self._onward:
             found: list[tuple[float, Hop, bool]] = []
-            for hop in self.ways.hops.get((self.sign, track, side), ()):
-                if self.consist.electric and not hop.leg.electrified:
+            for hop in self.graph.hops.get((self.sign, track, side), ()):
+                if self.profile.electric and not hop.leg.electrified:
                     continue
                 now = turned != hop.turns
                 if hop.to == self.goal and self.side in (None, hop.enter):  # noqa: SIM102
                     if self.turned in (None, now):
                         found.append((hop.cost, hop, True))
-                if reversals and hop.to in self.consist.turning:
+                if reversals and hop.to in self.profile.turning:
                     rest = self.rest(hop.to, hop.enter, now, reversals - 1)
                     if rest < math.inf:
-                        found.append((hop.cost + self.ways.controls.reversal + rest, hop, False))
+                        found.append((hop.cost + self.graph.controls.reversal + rest, hop, False))
             self._onward[key] = sorted(found, key=lambda entry: entry[0])
         return self._onward[key]
 
@@ -103,4 +103,4 @@ class Guide:
         return onward[0][0] if onward else math.inf
 
     def least(self, track: int) -> float:
-        return min(self.rest(track, s, False, self.ways.controls.most_reversals) for s in SIDES)
+        return min(self.rest(track, s, False, self.graph.controls.most_reversals) for s in SIDES)

@@ -13,7 +13,7 @@ from shuntdesk.model.scenario import Arrival, Departure
 
 
 @dataclass(slots=True, eq=False)
-class Item:
+class DraftAction:
     action: Action
     start: int  # the earliest that is wished for
     touched: bool = False
@@ -24,7 +24,7 @@ class Item:
 
 
 @dataclass(slots=True)
-class Settled:
+class Scheduled:
     actions: list[Action] = field(default_factory=list)
     idling: list[Action] = field(default_factory=list)  # the Waits and StandOuts that go with them
     changed: set[int] = field(default_factory=set)
@@ -40,16 +40,16 @@ class _Train:
     begun: int | None = None  # its latest action's start
 
 
-def settle(history: History, items: list[Item], units: set[int]) -> Settled:
-    pass_ = _Pass(history, units)
+def schedule(history: History, items: list[DraftAction], units: set[int]) -> Scheduled:
+    scheduler = _Scheduler(history, units)
     for item in items:
-        pass_.do(item)
-    return pass_.finish()
+        scheduler.do(item)
+    return scheduler.finish()
 
 
-class _Pass:
+class _Scheduler:
     def __init__(self, history: History, units: set[int]) -> None:
-        self.history, self.done = history, Settled()
+        self.history, self.done = history, Scheduled()
         self.trains: dict[frozenset[int], _Train] = {}
         for standing in history.scenario.standing_at_start:
             members = tuple(unit.id for unit in standing.units)
@@ -59,7 +59,7 @@ class _Pass:
     def put(self, train: _Train) -> None:
         self.trains[frozenset(train.units)] = train
 
-    def do(self, item: Item) -> None:
+    def do(self, item: DraftAction) -> None:
         action, changed = item.action, self.done.changed
         units = [unit for each in (action, *item.partners) for unit in each.units]
         if item.touched:
@@ -76,7 +76,7 @@ class _Pass:
         else:
             self.act(item, live)
 
-    def arrive(self, item: Item) -> None:
+    def arrive(self, item: DraftAction) -> None:
         action, due = item.action, item.arrival
         self.done.actions.append(action)
         if due:
@@ -117,7 +117,7 @@ class _Pass:
         self.record(train, _plain(ActionKind.REVERSE, train, start, start + needed), start, False)
         return max(wish, train.free)
 
-    def act(self, item: Item, live: bool) -> None:
+    def act(self, item: DraftAction, live: bool) -> None:
         action = item.action
         train, start = self.trains[frozenset(action.units)], item.start
         if action.kind is ActionKind.MOVE:
@@ -144,7 +144,7 @@ class _Pass:
         able = [f.id for f in facilities if service.task in f.tasks and track in f.tracks]
         return service.facility if service.facility in able else next(iter(able), None)
 
-    def combine(self, item: Item, live: bool) -> None:
+    def combine(self, item: DraftAction, live: bool) -> None:
         actions = [*item.partners, item.action]
         parents = [self.trains.pop(frozenset(action.units)) for action in actions]
         start = max(item.start, *(parent.free for parent in parents))
@@ -157,7 +157,7 @@ class _Pass:
             self.done.changed.update(units)
         self.put(_Train(units, last.track, facing, last.free, rested, last.begun))
 
-    def exit(self, item: Item, live: bool) -> None:
+    def exit(self, item: DraftAction, live: bool) -> None:
         action, due = item.action, item.departure
         if due is None:  # an old plan's way to say that the train stays
             if not live:
@@ -174,7 +174,7 @@ class _Pass:
         self.wait(train, action.start)
         self.done.actions.append(action)
 
-    def finish(self) -> Settled:
+    def finish(self) -> Scheduled:
         for train in self.trains.values():
             end = max(self.history.scenario.end, train.free)
             self.wait(train, end)

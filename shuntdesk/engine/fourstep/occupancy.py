@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from shuntdesk.engine.fourstep.graph import Hop
 from shuntdesk.engine.fourstep.steps import Route
-from shuntdesk.engine.fourstep.ways import Hop
 from shuntdesk.model.base import Side
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Scenario
@@ -49,7 +49,7 @@ class Spans:
         return at < len(self.ends) and self.starts[at] < end
 
 
-class Traffic:
+class FixedTraffic:
     """Through trains and closures, and the moments when a train arrives."""
 
     def __init__(self, scenario: Scenario, rules: Rules, margin: int = 0) -> None:
@@ -82,27 +82,27 @@ class Traffic:
         return self._on_path[locks].meet(start, end)
 
 
-class Event(NamedTuple):
+class Passage(NamedTuple):
     time: int
     rank: Rank | None  # None: not known yet
     firm: bool = True  # if not, it is a forecast until its route is planned
 
 
 @dataclass(slots=True, eq=False)
-class Stand:
+class BlockStay:
     """A block on a track. Both pairs are indexed by sign: [1] is coming in, [-1] going out."""
 
     track: int
     length: int
-    events: dict[int, Event]
-    forecast: Mapping[int, Event] | None = None  # what the parking step reckoned with
-    misfit: bool = False  # it fits nowhere, so others do not try to suit it
+    events: dict[int, Passage]
+    forecast: Mapping[int, Passage] | None = None  # what the parking step reckoned with
+    unparked: bool = False  # it fits nowhere, so others do not try to suit it
 
     def meets(self, start: float, end: float) -> bool:
         """One second counts: a train that arrives in it is there before one moves off."""
         return self.events[1].time <= end and start <= self.events[-1].time
 
-    def crosses(self, other: "Stand") -> bool:
+    def crosses(self, other: "BlockStay") -> bool:
         ranks = []
         for sign in (1, -1):
             mine, theirs = self.events[sign], other.events[sign]
@@ -115,22 +115,22 @@ class Stand:
         return cross(ranks[0], ranks[2], ranks[1], ranks[3])
 
 
-class Board:
+class Occupancy:
     def __init__(
-        self, traffic: Traffic | None, room: Mapping[int, int], gateways: Collection[int] = ()
+        self, traffic: FixedTraffic | None, room: Mapping[int, int], gateways: Collection[int] = ()
     ) -> None:
         self.traffic, self.room, self.gateways = traffic, room, gateways
-        self.stands = defaultdict[int, list[Stand]](list)
+        self.stands = defaultdict[int, list[BlockStay]](list)
         self.routes: list[Route] = []
 
-    def fits(self, stands: Sequence[Stand]) -> bool:
+    def fits(self, stands: Sequence[BlockStay]) -> bool:
         """Whether blocks that are on one track can be there at the times that they now have."""
         track = stands[0].track
         start = min(stand.events[1].time for stand in stands)
         end = max(stand.events[-1].time for stand in stands)
         if self.traffic and self.traffic.bars_standing(track, start, end):
             return False
-        near = [o for o in self.stands[track] if o.meets(start, end) and not o.misfit]
+        near = [o for o in self.stands[track] if o.meets(start, end) and not o.unparked]
         near += [stand for stand in stands if stand not in near]
         for stand in stands:
             since, until = stand.events[1].time, stand.events[-1].time
@@ -148,15 +148,17 @@ class Board:
         )
 
 
-class View:
+class OccupancyWindow:
     """The board during one search, without the mover's own stands."""
 
-    def __init__(self, board: Board, start: float, end: float, own: Collection[Stand]) -> None:
-        self.board, self.traffic = board, board.traffic
-        self.gap = gap = board.traffic.longest_headway if board.traffic else 0
+    def __init__(
+        self, occupancy: Occupancy, start: float, end: float, own: Collection[BlockStay]
+    ) -> None:
+        self.occupancy, self.traffic = occupancy, occupancy.traffic
+        self.gap = gap = occupancy.traffic.longest_headway if occupancy.traffic else 0
         self.drives = [
             (drive.start, drive.end, frozenset(drive.leg.path[1:]))
-            for route in board.routes
+            for route in occupancy.routes
             if route.start < end + gap and start - gap < route.end
             for drive in route.drives
         ]
@@ -166,13 +168,13 @@ class View:
                 for s in stands
                 if s.meets(start, end) and s not in own
             ]
-            for track, stands in board.stands.items()
+            for track, stands in occupancy.stands.items()
         }
         # A train on a gateway cannot wait, so the way is kept free until it has been routed.
-        self.promised = [
+        self.kept_clear = [
             (track, s.events[1].time - gap, s.events[-1].time + gap)
-            for track in board.gateways
-            for s in board.stands.get(track, ())
+            for track in occupancy.gateways
+            for s in occupancy.stands.get(track, ())
             if s.meets(start, end) and s not in own and not (s.events[1].firm and s.events[-1].firm)
         ]
 
@@ -184,7 +186,7 @@ class View:
             for since, until, _ in self.stands.get(track, ()):
                 if since < end and start < until:
                     return False
-        for track, since, until in self.promised:
+        for track, since, until in self.kept_clear:
             if since < end and start < until and track in hop.leg.path:
                 return False
         for since, until, locks in self.drives:
@@ -204,6 +206,6 @@ class View:
                 if start <= since or until <= end:
                     return False
                 length += other
-        if length > self.board.room.get(track, math.inf):
+        if length > self.occupancy.room.get(track, math.inf):
             return False
         return not any(s < end and start < e and track in locks for s, e, locks in self.drives)

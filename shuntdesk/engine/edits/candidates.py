@@ -24,25 +24,25 @@ HEAD_STARTS = (900, 1800)  # how long before the conflict a train in the way is 
 
 
 @dataclass(frozen=True, slots=True)
-class Remedy:
+class CandidateEdit:
     title: str
     idea: Hashable  # remedies of one idea differ only in their track or their minutes
     apply: Callable[[], Plan]  # may raise EditRefused
 
 
-class Remedies:
+class CandidateEdits:
     """For a plan with no hidden reversals, and its verdict."""
 
     def __init__(
         self, yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, conflict: Conflict
     ) -> None:
         self.case, self.conflict = (yard, scenario, plan, verdict), conflict
-        self.ways = itineraries_of(yard, scenario, plan)
-        self.history, self.words = self.ways.history, self.ways.history.words
+        self.itineraries = itineraries_of(yard, scenario, plan)
+        self.history, self.words = self.itineraries.history, self.itineraries.history.words
         known = (visit for visit in self.history.visits if visit.track in yard.part)
         self.stay = dict(zip(known, verdict.stays, strict=True))
 
-    def lines(self) -> list[tuple[int, Iterator[Remedy]]]:
+    def lines(self) -> list[tuple[int, Iterator[CandidateEdit]]]:
         """For each idea: how remote it is, and its attempts, the likeliest first."""
         visits: dict[Visit, int] = {}
         for train in self.conflict.trains[:4]:
@@ -62,12 +62,12 @@ class Remedies:
     def around(self, train: tuple[int, ...]) -> Iterator[tuple[Visit, int]]:
         """Where its units stand at the time or come from, and the stays after and before."""
         for unit in train:
-            own = [v for v in self.stay if unit in v.units and not self.ways.only_turns(v)]
+            own = [v for v in self.stay if unit in v.units and not self.itineraries.only_turns(v)]
             now = sum(visit.start <= self.conflict.time for visit in own) - 1
             near = ((now, 1), (now + 1, 2), (now - 1, 2))
             yield from ((own[at], remoteness) for at, remoteness in near if 0 <= at < len(own))
 
-    def other_times(self, visit: Visit) -> Iterator[Remedy]:
+    def other_times(self, visit: Visit) -> Iterator[CandidateEdit]:
         stay, conflict = self.stay[visit], self.conflict
         if visit.move_out is None and not visit.children:
             return
@@ -81,7 +81,7 @@ class Remedies:
                         f"{self.words.part(visit.track)} {duration_text(seconds)} {word}"
                     )
                     edit = partial(shift_stay, *self.case, stay, stay.start, end)
-                    yield Remedy(title, ("time", frozenset(visit.units)), edit)
+                    yield CandidateEdit(title, ("time", frozenset(visit.units)), edit)
 
     def free_tracks(self, visit: Visit, tracks: list[int]) -> list[int]:
         """The emptiest first."""
@@ -91,7 +91,7 @@ class Remedies:
                 crowd[other.track] += 1
         return sorted(crowd.keys() - {visit.track}, key=lambda track: (crowd[track], track))
 
-    def other_tracks(self, visit: Visit) -> Iterator[Remedy]:
+    def other_tracks(self, visit: Visit) -> Iterator[CandidateEdit]:
         stay, words = self.stay[visit], self.words
         fitting = [track for track, why in fit(*self.case, stay).items() if not why]
         for track in self.free_tracks(visit, fitting):
@@ -99,28 +99,30 @@ class Remedies:
                 f"put {words.units(visit.units)} on {words.part(track)} instead of "
                 f"{words.part(visit.track)}"
             )
-            yield Remedy(title, ("track", visit), partial(move_stay, *self.case, stay, track))
+            yield CandidateEdit(
+                title, ("track", visit), partial(move_stay, *self.case, stay, track)
+            )
 
-    def other_routes(self, visit: Visit) -> Iterator[Remedy]:
-        trip = self.ways.trip_from(visit)
+    def other_routes(self, visit: Visit) -> Iterator[CandidateEdit]:
+        trip = self.itineraries.trip_from(visit)
         moves = {drive.step.index for drive in trip.drives} if trip else set()
         for run in (run for run in self.case[3].runs if run.action in moves):
             for path in route_choices(*self.case, run):
                 if path != run.path:
                     route = route_text(path, self.words)
                     title = f"send {self.words.units(run.units)} by another route,{route}"
-                    yield Remedy(
+                    yield CandidateEdit(
                         title, ("route", run), partial(choose_route, *self.case, run, path)
                     )
 
-    def no_stop(self, visit: Visit) -> Iterator[Remedy]:
+    def no_stop(self, visit: Visit) -> Iterator[CandidateEdit]:
         words = self.words
         title = f"leave out the stop of {words.units(visit.units)} on {words.part(visit.track)}"
-        yield Remedy(
+        yield CandidateEdit(
             title, ("no stop", visit), partial(remove_reparking, *self.case, self.stay[visit])
         )
 
-    def aside(self, visit: Visit) -> Iterator[Remedy]:
+    def aside(self, visit: Visit) -> Iterator[CandidateEdit]:
         stay, words, parking = self.stay[visit], self.words, self.history.layout.parking
         if not stay.start <= self.conflict.time <= stay.end or stay.start == stay.end:
             return
@@ -132,9 +134,9 @@ class Remedies:
                     f"{clock_text(time)}"
                 )
                 edit = partial(add_reparking, *self.case, stay, track, time)
-                yield Remedy(title, ("aside", visit), edit)
+                yield CandidateEdit(title, ("aside", visit), edit)
 
-    def swaps(self, unit: int) -> Iterator[Remedy]:
+    def swaps(self, unit: int) -> Iterator[CandidateEdit]:
         """First with the units in the conflict, then with those that leave at about its time."""
         units, words = self.history.scenario.unit, self.words
         leaves = {each: match.time for match in self.case[3].matches for each in match.units}
@@ -152,4 +154,4 @@ class Remedies:
             title = (
                 f"swap units {words.numbers([unit])} and {words.numbers([other])} in the matching"
             )
-            yield Remedy(title, "swap", partial(swap_units, *self.case, unit, other))
+            yield CandidateEdit(title, "swap", partial(swap_units, *self.case, unit, other))
