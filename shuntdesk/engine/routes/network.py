@@ -3,8 +3,8 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
+from shuntdesk.engine.operations import Leg
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.yard import Part, PartKind, Yard
 
@@ -13,23 +13,6 @@ SWITCH_COUNT = {PartKind.SWITCH: 1, PartKind.ENGLISH_SWITCH: 2, PartKind.HALF_EN
 MOST_WAYS = 16
 # What `routes` reckons for a reversal, so that it prefers a detour to one.
 REVERSAL_SECONDS = 240
-
-
-@dataclass(frozen=True, slots=True)
-class Leg:
-    path: tuple[int, ...]  # origin first
-    leave: Side
-    enter: Side
-    seconds: int
-    electrified: bool
-
-    @property
-    def origin(self) -> int:
-        return self.path[0]
-
-    @property
-    def destination(self) -> int:
-        return self.path[-1]
 
 
 class Network:

@@ -1,0 +1,119 @@
+"""When through trains and closures hold each part, whatever the plan."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from shuntdesk.engine.operations.driving import Driving, Lock
+from shuntdesk.engine.operations.graph import TrackGraph
+from shuntdesk.engine.operations.separations import Headways
+from shuntdesk.model.base import Side, opposite
+from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain
+
+# Open intervals in order of time, none within another. Something that lasts from `a` to `b` meets
+# (start, end) if `a < end and start < b`, and so also if it takes no time.
+Blocks = tuple[tuple[int, int], ...]
+
+
+class Reservation(NamedTuple):
+    """A through train's or a closure's hold on one part."""
+
+    start: int
+    end: int
+    side: Side | None  # by which a through train enters; None: it has no direction
+    holder: ThroughTrain | Closure
+
+
+class Reservations:
+    """Parts that are held at the same times share one `Blocks`, so `id` can tell them apart."""
+
+    def __init__(
+        self, graph: TrackGraph, driving: Driving, headways: Headways, scenario: Scenario
+    ) -> None:
+        self._driving, self._headways = driving, headways
+        self._on = defaultdict[int, list[Reservation]](list)
+        for train in scenario.through_trains:
+            for part, side in zip(train.parts, _entry_sides(graph, train.parts), strict=True):
+                self._on[part].append(Reservation(train.start, train.end, side, train))
+        for closure in scenario.closures:
+            self._on[closure.part].append(Reservation(closure.start, closure.end, None, closure))
+        self._shared: dict[Blocks, Blocks] = {}
+        self._standing: dict[int, Blocks] = {}
+        self._moving: dict[tuple[int, Side | None], Blocks] = {}
+
+    def on(self, part: int) -> Sequence[Reservation]:
+        return self._on.get(part, ())
+
+    def against_standing(self, track: int) -> Blocks:
+        """When no train may stand on the track."""
+        if track not in self._standing:
+            self._standing[track] = self._merge((each.start, each.end) for each in self.on(track))
+        return self._standing[track]
+
+    def against_lock(self, part: int, side: Side | None) -> Blocks:
+        """When no move that enters by that side may hold the part, the headways included."""
+        if (part, side) not in self._moving:
+            gaps = ((each, self.headway(part, side, each)) for each in self.on(part))
+            self._moving[part, side] = self._merge((r.start - gap, r.end + gap) for r, gap in gaps)
+        return self._moving[part, side]
+
+    def headway(self, part: int, side: Side | None, reservation: Reservation) -> int:
+        """What a move that enters the part by that side keeps from the reservation."""
+        through = isinstance(reservation.holder, ThroughTrain)
+        return self._headways.between(part, side, reservation.side or side, through=through)
+
+    def against_move(self, path: tuple[int, ...]) -> list[tuple[Blocks, int]]:
+        """All that a move must keep clear of, each with how long before its end it is rid of it."""
+        locks: Iterable[Lock] = self._driving.locks(path)
+        found = ((self.against_lock(lock.part, lock.side), lock.early) for lock in locks)
+        earliest: dict[int, tuple[Blocks, int]] = {}
+        for blocks, early in found:
+            if blocks and (id(blocks) not in earliest or early < earliest[id(blocks)][1]):
+                earliest[id(blocks)] = blocks, early
+        return list(earliest.values())
+
+    def may_stand(self, track: int, start: int, end: int) -> bool:
+        return _met(self.against_standing(track), start, end) is None
+
+    def may_move(self, path: tuple[int, ...], start: int, end: int) -> bool:
+        return all(
+            _met(blocks, start, max(start, end - early)) is None
+            for blocks, early in self.against_move(path)
+        )
+
+    def earliest_move(self, path: tuple[int, ...], start: int, seconds: int) -> int:
+        """The first time from `start` at which a move of that length finds its path free."""
+        against, waited = self.against_move(path), True
+        while waited:
+            waited = False
+            for blocks, early in against:
+                while block := _met(blocks, start, start + max(seconds - early, 0)):
+                    start, waited = block[1], True
+        return start
+
+    def _merge(self, spans: Iterable[tuple[int, int]]) -> Blocks:
+        merged: list[tuple[int, int]] = []
+        for start, end in sorted(spans):
+            if merged and start < merged[-1][1]:
+                merged[-1] = merged[-1][0], max(end, merged[-1][1])
+            elif start < end:
+                merged.append((start, end))
+        blocks = tuple(merged)
+        return self._shared.setdefault(blocks, blocks)
+
+
+def _met(blocks: Blocks, start: int, end: int) -> tuple[int, int] | None:
+    at = bisect_right(blocks, start, key=lambda block: block[1])
+    return blocks[at] if at < len(blocks) and blocks[at][0] < end else None
+
+
+def _entry_sides(graph: TrackGraph, parts: Sequence[int]) -> list[Side | None]:
+    """A through train lists its parts in the order driven."""
+    sides = []
+    for at, part in enumerate(parts):
+        side = graph.side_of(part, parts[at - 1]) if at else None
+        if side is None and at + 1 < len(parts) and (out := graph.side_of(part, parts[at + 1])):
+            side = opposite(out)
+        sides.append(side)
+    return sides
