@@ -37,7 +37,7 @@ def caltrain(folder: Path) -> None:
     location, scenario, plan = (folder / f"yard/{n}.json" for n in ("location", "scenario", "plan"))
     solved = shuntdesk("solve", location, scenario, "-o", plan, "--time-limit", 3)
     row = station, solved.report["status"], *referee(location, scenario, plan)
-    print_table(("Night on the example yard", "Checker", "Referee's faults", "Moves"), [row])
+    print_table(("Night on the example yard", "Checker", "Referee's conflicts", "Moves"), [row])
 
 
 def main() -> None:

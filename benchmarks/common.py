@@ -71,11 +71,11 @@ def shuntdesk(*arguments: object) -> Run:
 
 
 def referee(location: Path, scenario: Path, plan: Path, headway: int = 0) -> tuple[int, int]:
-    """The faults and the moves that the referee counts."""
+    """The conflicts and the moves that the referee counts."""
     command = [sys.executable, SHARED / "referee.py", location, scenario, plan, str(headway)]
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
-    faults, _, moves, _ = done.stdout.splitlines()[-1].split()
-    return int(faults), int(moves)
+    conflicts, _, moves, _ = done.stdout.splitlines()[-1].split()
+    return int(conflicts), int(moves)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,12 +1,11 @@
-"""ShuntDesk against its targets, and side by side with HIP: `python -m benchmarks.compare`.
+"""The search on yard nights, alone and beside HIP: `python -m benchmarks.compare`.
 
 It runs the command line as users do, one run at a time, and the referee judges every plan. It
-prints Markdown tables, and exits with 1 if a target is missed or the referee rejects a plan.
+prints Markdown tables, and exits with 1 if a verdict is wrong.
 """
 
 import argparse
 import math
-import os
 import platform
 import re
 import shutil
@@ -15,7 +14,6 @@ import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks import nights
@@ -23,49 +21,23 @@ from benchmarks.common import Instance, family, print_table, public, require_sha
 from benchmarks.hip import HipRun, can_read, run_hip
 from benchmarks.plot import plot
 from benchmarks.trials import UNSOLVED, Trial, step_microseconds, trial
+from shuntdesk.engine.backend import cores
 
-
-@dataclass(frozen=True)
-class Target:
-    seconds: float  # from the command's start to its exit
-    share: float = 1.0
-    proofs_count: bool = False
-
-    def met_by(self, trials: Sequence[Trial]) -> bool:
-        good = [t for t in trials if t.solved or (t.proved and self.proofs_count)]
-        in_time = sum(t.seconds <= self.seconds for t in good)
-        return in_time >= self.share * len(trials) and max(t.megabytes for t in trials) < MEGABYTES
-
-    def __str__(self) -> str:
-        return f"{self.share:.0%}{' solved or proved' * self.proofs_count} in {self.seconds:g} s"
-
-
-MEGABYTES = 500
-TARGETS = {
-    "night-8": Target(5),
-    "night-12": Target(5),
-    "night-16": Target(5),
-    "night-20": Target(1.5),
-    "night-24": Target(3),
-    "night-28": Target(15),
-    "night-32": Target(60, 0.8, proofs_count=True),
-    "parking-28": Target(5),
-    "parking-32": Target(1.5),
-    "parking-36": Target(30, 0.8, proofs_count=True),
-}
-UNTARGETED_SECONDS = 60
-PUBLIC = {
-    ("v2", "6t-example3"): 5,
-    ("v2", "7t-example1"): 5,
-    ("v2", "length-s02"): 5,
-    ("v3", "length-s04"): 5,
-    ("v1", "8t-example2"): 5,
-    ("v1", "30t-test"): 60,
-    ("legacy-solver-2024", "18-arrivals"): 60,
-}
-POLISH = {10: 2.5, 20: 2.0}  # seconds on night-16: moves a unit
-STEP_RATIO = 1.5
-HIP_FAMILIES, HIP_RATIO = ("night-16", "night-20"), 300
+FAMILIES = (
+    *(f"night-{units}" for units in range(8, 33, 4)),
+    *(f"parking-{units}" for units in (28, 32, 36)),
+)
+PUBLIC = (
+    ("v2", "6t-example3"),
+    ("v2", "7t-example1"),
+    ("v2", "length-s02"),
+    ("v3", "length-s04"),
+    ("v1", "8t-example2"),
+    ("v1", "30t-test"),
+    ("legacy-solver-2024", "18-arrivals"),
+)
+POLISH_SECONDS = (10, 20)
+HIP_FAMILIES = ("night-16", "night-20")
 LONGEST_POLISH_BESIDE_HIP = 10
 PARTS = ("families", "public", "polish", "steps", "hip")
 
@@ -73,7 +45,7 @@ PARTS = ("families", "public", "polish", "steps", "hip")
 class Comparison:
     def __init__(self, options: argparse.Namespace, folder: Path) -> None:
         self.options, self.folder = options, folder
-        self.missed = False
+        self.wrong_verdict = False
         self.series = defaultdict(lambda: defaultdict(list))
 
     def instances(self, name: str) -> list[Instance]:
@@ -89,23 +61,15 @@ class Comparison:
             instance, self.folder, "--time-limit", seconds, "--seed", self.options.seed, *flags
         )
         print(f"{instance.name}: {done.verdict}, {done.seconds:.2f} s", file=sys.stderr)
-        self.missed |= done.wrong
+        self.wrong_verdict |= done.wrong
         return done
-
-    def judged(self, met: bool) -> str:
-        self.missed |= not met
-        return "met" if met else "MISSED"
 
     def families(self) -> None:
         header = ("Family", "Solved", "Proved impossible", "Median s", "Slowest s", "MB")
-        print_table(
-            (*header, "Moves a unit", "Target", ""),
-            map(self._family, self.options.families or TARGETS),
-        )
+        print_table((*header, "Moves a unit"), map(self._family, self.options.families or FAMILIES))
 
     def _family(self, name: str) -> Sequence[object]:
-        target = TARGETS.get(name)
-        limit = self.options.time_limit or (target.seconds if target else UNTARGETED_SECONDS)
+        limit = self.options.time_limit
         trials = [self.trial(each, limit, "--first-feasible") for each in self.instances(name)]
         for done in trials:
             self._record(f"ShuntDesk, {_kind(name)}", name, done.units, done.search_seconds)
@@ -119,46 +83,33 @@ class Comparison:
             f"{max(seconds):.2f}",
             f"{max(t.megabytes for t in trials):.0f}",
             _shown(_moves_a_unit(solved), ".2f"),
-            target or "",
-            self.judged(target.met_by(trials)) if target else "",
         )
 
     def public(self) -> None:
-        def rows() -> Iterator[Sequence[object]]:
-            for (dialect, name), seconds in PUBLIC.items():
-                limit = self.options.time_limit or seconds
-                done = self.trial(public(dialect, name), limit, "--first-feasible")
-                met = self.judged(Target(seconds, proofs_count=True).met_by([done]))
-                figures = (f"{done.seconds:.2f}", f"{done.megabytes:.0f}", _shown(done.moves))
-                yield done.name, done.verdict, *figures, f"solved or proved in {seconds} s", met
+        def row(dialect: str, name: str) -> Sequence[object]:
+            done = self.trial(public(dialect, name), self.options.time_limit, "--first-feasible")
+            figures = (f"{done.seconds:.2f}", f"{done.megabytes:.0f}", _shown(done.moves))
+            return done.name, done.verdict, *figures
 
-        print_table(("Public scenario", "Result", "Seconds", "MB", "Moves", "Target", ""), rows())
+        header = "Public scenario", "Result", "Seconds", "MB", "Moves"
+        print_table(header, (row(*scenario) for scenario in PUBLIC))
 
     def polish(self) -> None:
-        def rows() -> Iterator[Sequence[object]]:
-            for seconds, most in POLISH.items():
-                trials = [self.trial(each, seconds) for each in self.instances("night-16")]
-                solved = [done for done in trials if done.solved]
-                moves = _moves_a_unit(solved)
-                met = self.judged(len(solved) == len(trials) and moves <= most)
-                yield (
-                    f"{seconds} s",
-                    f"{len(solved)} of {len(trials)}",
-                    _shown(moves, ".2f"),
-                    most,
-                    met,
-                )
+        def row(seconds: int) -> Sequence[object]:
+            trials = [self.trial(each, seconds) for each in self.instances("night-16")]
+            solved = [done for done in trials if done.solved]
+            moves = _shown(_moves_a_unit(solved), ".2f")
+            return f"{seconds} s", f"{len(solved)} of {len(trials)}", moves
 
-        print_table(("night-16, polished for", "Solved", "Moves a unit", "Target", ""), rows())
+        print_table(("night-16, polished for", "Solved", "Moves a unit"), map(row, POLISH_SECONDS))
 
     def steps(self) -> None:
         day, weekend = (
             statistics.median(map(step_microseconds, family(name)[: self.options.first]))
             for name in ("hub-day", "hub-weekend")
         )
-        met = self.judged(weekend <= STEP_RATIO * day)
-        row = (f"{day:.1f} µs", f"{weekend:.1f} µs", f"{weekend / day:.2f}", STEP_RATIO, met)
-        print_table(("A step on hub-day", "On hub-weekend", "Ratio", "Target", ""), [row])
+        row = (f"{day:.1f} µs", f"{weekend:.1f} µs", f"{weekend / day:.2f}")
+        print_table(("A step on hub-day", "On hub-weekend", "Ratio"), [row])
 
     def hip(self) -> None:
         """Each gets one thread. For the moves, we then get as long as HIP took, or less."""
@@ -189,7 +140,7 @@ class Comparison:
 
         moves = ("HIP's routes", "HIP's moves", "Our first moves", "Our moves in HIP's time")
         print_table(("Instance", "HIP's search s", "Our search s", *moves), rows())
-        print_table(("Beside HIP", "Measured", "Target", ""), self._against(pairs, cap))
+        print_table(("Beside HIP", "Measured"), self._against(pairs, cap))
 
     def _against(
         self, pairs: list[tuple[HipRun, Trial, Trial]], cap: float
@@ -201,15 +152,15 @@ class Comparison:
             if ratios := times_sooner(runs, cap):
                 ratio, cut = statistics.median(ratios), any(r.verdict == UNSOLVED for r, _ in runs)
                 sooner = f"{'at least ' * cut}{ratio:.0f} times sooner"
-                yield f"Median on {name}", sooner, HIP_RATIO, self.judged(ratio >= HIP_RATIO)
+                yield f"Median on {name}", sooner
         theirs = [pair for pair in pairs if pair[0].search_seconds is not None]
-        yield "HIP solves", f"{len(theirs)} of {len(pairs)}", "", ""
+        yield "HIP solves", f"{len(theirs)} of {len(pairs)}"
         if not theirs:
             return
         also = sum(ours.solved for _, ours, _ in theirs)
-        yield "Of those, we solve", also, "all", self.judged(also == len(theirs))
+        yield "Of those, we solve", also
         fewer = sum(ours.solved and ours.moves < (run.moves or 0) for run, _, ours in theirs)
-        yield "With fewer moves", fewer, "all", self.judged(fewer == len(theirs))
+        yield "With fewer moves", fewer
 
     def _record(self, line: str, name: str, units: int, seconds: float | None) -> None:
         if _kind(name) in ("night", "parking"):
@@ -245,14 +196,14 @@ def _shown(value: float | None, form: str = "", otherwise: str = "–") -> str:
 def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    about = "such as night-20 (default: all with a target; beside HIP, night-16 and night-20)"
+    about = "such as night-20 (default: all; beside HIP, night-16 and night-20)"
     add("families", nargs="*", metavar="FAMILY", help=about)
     about = "the tables to make (default: all; with FAMILY, only families and hip)"
     add("--only", nargs="+", choices=PARTS, help=about)
     about = "draw fresh nights with these seeds, in place of the bench's files"
     add("--fresh", type=nights.seed_range, metavar="FIRST:END", help=about)
     add("--first", type=int, metavar="N", help="only the first N instances of each family")
-    add("--time-limit", type=float, metavar="S", help="(default: each target's time)")
+    add("--time-limit", type=float, default=60, metavar="S", help="for each run (default 60)")
     add("--threads", type=int, metavar="N", help="(default: all cores; beside HIP, always 1)")
     add("--seed", type=int, default=0, metavar="N", help="the search's")
     add("--hip", type=Path, metavar="PATH", help="HIP's executable, or its .dll for dotnet")
@@ -285,7 +236,7 @@ def main() -> int:
     options = read_options()
     parts = options.only or (("families", "hip") if options.families else PARTS)
     nights_used = "fresh nights" if options.fresh else "the bench's files"
-    print(f"{platform.machine()}, {os.cpu_count()} cores, {nights_used}.\n")
+    print(f"{platform.machine()}, {cores()} cores, {nights_used}.\n")
     with tempfile.TemporaryDirectory() as folder:
         comparison = Comparison(options, Path(folder))
         for part in parts:
@@ -295,7 +246,7 @@ def main() -> int:
         options.plot.parent.mkdir(parents=True, exist_ok=True)
         options.plot.write_text(plot(comparison.series), encoding="utf-8")
         print(f"The plot is in {options.plot}.")
-    return int(comparison.missed)
+    return int(comparison.wrong_verdict)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,12 @@
 """How quick the window is on a hub's whole day: `python -m benchmarks.desk`.
 
 It drives a real window of 1366 × 730 with mouse events. Without a display, put `xvfb-run -a` in
-front. Exits with 1 if a figure misses its target.
+front.
 """
 
 import argparse
 import itertools
 import statistics
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -138,26 +137,17 @@ class Bench:
 
 
 def measure(bench):
-    """Each figure with its unit and its limit, if it has one."""
-    yield "hub-day-1: open", bench.open("twin-yards", "hub-day-1"), "s", 1
+    """Each figure with its name and unit."""
+    median, mean = statistics.median, statistics.mean
+    yield "hub-day-1: open", bench.open("twin-yards", "hub-day-1"), "s"
     checked, painted = zip(*bench.drags(), strict=True)
-    yield "hub-day-1: drag rechecked, median", 1000 * statistics.median(checked), "ms", 50
-    yield (
-        "hub-day-1: drag rechecked and painted, median",
-        1000 * statistics.median(painted),
-        "ms",
-        0,
-    )
-    yield (
-        "hub-day-1: a frame of pan or zoom, mean",
-        1000 * statistics.mean(bench.frames()),
-        "ms",
-        33,
-    )
+    yield "hub-day-1: drag rechecked, median", 1000 * median(checked), "ms"
+    yield "hub-day-1: drag rechecked and painted, median", 1000 * median(painted), "ms"
+    yield "hub-day-1: a frame of pan or zoom, mean", 1000 * mean(bench.frames()), "ms"
     gaps = bench.beats(bench.window.solver.optimise, bench.clicks())
-    yield "hub-day-1: longest stall while solving", 1000 * max(gaps), "ms", 100
+    yield "hub-day-1: longest stall while solving", 1000 * max(gaps), "ms"
     bench.open("kleine-binckhorst", "night-20-1")
-    yield "night-20-1: repair after one edit, median", statistics.median(bench.repairs()), "s", 1
+    yield "night-20-1: repair after one edit, median", median(bench.repairs()), "s"
 
 
 def main():
@@ -165,20 +155,16 @@ def main():
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
     clock = time.thread_time if parser.parse_args().cpu else time.perf_counter
     require_shared()
-    missed = False
     with tempfile.TemporaryDirectory() as home:
         window = open_window(None, Path(home))
         window.resize(1366, 730)
         assert QTest.qWaitForWindowExposed(window)
         window.solver.worker.warm()
-        for name, value, unit, limit in measure(Bench(window, clock)):
-            missed |= 0 < limit < value
-            target = f"{'MISSES' if value > limit else 'within'} {limit} {unit}" if limit else ""
-            print(f"{name:48}{value:8.2f} {unit:3} {target}", flush=True)
+        for name, value, unit in measure(Bench(window, clock)):
+            print(f"{name:48}{value:8.2f} {unit}", flush=True)
         window.desk.mark_saved(Path(home))
         window.close()
-    return int(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

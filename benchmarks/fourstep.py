@@ -55,8 +55,8 @@ class Case:
             folder = Path(name)
             write_hip(folder, self.problem.yard, self.problem.scenario, result.plan)
             scenario = folder / "scenario.json" if self.without_services else self.instance.scenario
-            faults, moves = referee(self.instance.location, scenario, folder / "plan.json")
-        return f"{faults} / {moves} / {before + result.seconds:.1f}"
+            conflicts, moves = referee(self.instance.location, scenario, folder / "plan.json")
+        return f"{conflicts} / {moves} / {before + result.seconds:.1f}"
 
 
 def step_rows(cases: list[Case]) -> Iterator[list[object]]:
@@ -106,7 +106,7 @@ def main() -> None:
         header += ["Routes not found, 2-opt", "Routing gap, 2-opt", "Steps (s)", "All (s)"]
         print_table(header, step_rows(cases))
     if options.only != "steps":
-        print("Referee's faults / moves / seconds. A search stops at its first clean plan.\n")
+        print("Referee's conflicts / moves / seconds. A search stops at its first clean plan.\n")
         header = ["Scenario", "Four steps", "Of those, services", "Local search", "Together"]
         print_table(header, method_rows(cases, Limits(seconds=options.search, first_feasible=True)))
 

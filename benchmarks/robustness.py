@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
+from shuntdesk.engine.backend import cores
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.replanning.changes import move_key
 from shuntdesk.engine.replanning.disruptions import delayed
@@ -22,7 +23,6 @@ from shuntdesk.engine.robustness.derive import partial_order
 from shuntdesk.engine.robustness.measures import MEASURES, measure
 from shuntdesk.engine.robustness.simulation import simulate
 from shuntdesk.engine.rules.order import PASSIVE
-from shuntdesk.engine.search.run import cores
 from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.plan import ActionKind, Plan
@@ -74,13 +74,15 @@ def robust(options: argparse.Namespace, folder: Path) -> None:
                 # The search draws no samples, and `solve` only those of seed 0.
                 run = shuntdesk("robustness", *files, plan, "--samples", 20_000, "--seed", 77)
                 found[-1].append(run.report["delay_probability"])
-                faults, moves = referee(*files, plan)
-                row += [f"{found[-1][-1]:.4f}", moves, faults]
+                conflicts, moves = referee(*files, plan)
+                row += [f"{found[-1][-1]:.4f}", moves, conflicts]
             yield row
-        plain, hedged = map(statistics.mean, zip(*found, strict=True))
-        yield ["mean", f"{plain:.4f}", "", "", f"{hedged:.4f}", "", ""]
+        plain, robust_mean = map(statistics.mean, zip(*found, strict=True))
+        yield ["mean", f"{plain:.4f}", "", "", f"{robust_mean:.4f}", "", ""]
 
-    print_table(("Night", "Late", "Moves", "Faults", "With `--robust`", "Moves", "Faults"), rows())
+    print_table(
+        ("Night", "Late", "Moves", "Conflicts", "With `--robust`", "Moves", "Conflicts"), rows()
+    )
 
 
 def speed(_: argparse.Namespace, __: Path) -> None:

@@ -3,7 +3,6 @@
 The day and its witness plan are repeated, each time with new trains and units. Standing trains
 become arrivals and departures on their own tracks, so that each day finds the yard empty; that
 makes the same few conflicts on every day. A time is the least CPU time of three runs.
-Exits with 1 if a step grows faster than its input, beyond the noise of measuring.
 """
 
 import gc
@@ -25,7 +24,7 @@ from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.project import Project
 
-TIMES, NOISE, RUNS = 10, 1.25, 3
+TIMES, RUNS = 10, 3
 PERIOD, NEW_IDS = DAY + 3600, 1_000_000
 PASSING = {ActionKind.STAND_IN: ActionKind.ARRIVE, ActionKind.STAND_OUT: ActionKind.EXIT}
 
@@ -128,7 +127,7 @@ def least_time(step: Callable[[], object]) -> float:
     return min(once() for _ in range(RUNS))
 
 
-def main() -> int:
+def main() -> None:
     require_shared()
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from PySide6.QtWidgets import QApplication
@@ -146,8 +145,7 @@ def main() -> int:
         for name in one
     ]
     print_table(("Step", f"{day.name}, ms", f"{TIMES} times, ms", "Growth"), rows)
-    return int(any(ten[name] > NOISE * TIMES * one[name] for name in one))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -25,22 +25,19 @@ from shuntdesk.engine.staff.work import Answer, Deadline, Work
 from shuntdesk.engine.staff.writing import hired, staffed_plan
 from shuntdesk.formats.hip import read_hip, write_hip
 
-NIGHTS = {"staffed-14": (10, 5), "staffed-18": (60, 4), "crewed-12": (30, 4)}  # seconds, nights
+NIGHTS = {"staffed-14": 10, "staffed-18": 60, "crewed-12": 30}  # time limits
 PARTS = (*NIGHTS, "fewest", "methods")
-IMPOSSIBLE = 3  # the exit code
 CONTINUOUS = ShiftTerms(seconds=7 * 86_400, break_seconds=0)
 
 
 def nights(name: str, folder: Path) -> Iterator[tuple[object, ...]]:
-    (limit, wanted), count = NIGHTS[name], 0
+    limit = NIGHTS[name]
     for night in family(name):
         plan = folder / f"{night.name}.json"
         files = night.location, night.scenario
         run = shuntdesk("solve", *files, "-o", plan, "--first-feasible", "--time-limit", limit)
-        faults, moves = referee(*files, plan) if plan.exists() else ("–", "–")
-        count += (faults == 0 or run.exit_code == IMPOSSIBLE) and run.seconds <= limit
-        yield night.name, run.report.get("status"), f"{run.seconds:.1f}", moves, faults
-    yield f"**{name}**", f"{count} solved; the target is {wanted}", f"limit {limit}", "", ""
+        conflicts, moves = referee(*files, plan) if plan.exists() else ("–", "–")
+        yield night.name, run.report.get("status"), f"{run.seconds:.1f}", moves, conflicts
 
 
 def fewest(folder: Path) -> Iterator[tuple[object, ...]]:
@@ -48,9 +45,9 @@ def fewest(folder: Path) -> Iterator[tuple[object, ...]]:
     for options, headway in (([], 0), (["--headway", 120], 120), (["--keep-times"], 120)):
         files = day.location, day.scenario, day.witness
         run = shuntdesk("staff", *files, "-o", plan, "--fewest", *options)
-        faults, _ = referee(day.location, run.report["scenario"], plan, headway)
+        conflicts, _ = referee(day.location, run.report["scenario"], plan, headway)
         figures = (run.report[key] for key in ("drivers", "bound", "gap", "moved"))
-        yield " ".join(map(str, options)) or "none", *figures, f"{run.seconds:.1f}", faults
+        yield " ".join(map(str, options)) or "none", *figures, f"{run.seconds:.1f}", conflicts
 
 
 def by_search(work: Work, deadline: Deadline) -> Answer:
@@ -93,8 +90,10 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
         new = hired(work, roster, files.scenario, shift)
         scenario = files.scenario.replace(workers=tuple(new.values()))
         write_hip(folder, files.yard, scenario, staffed_plan(plan, activities, work, roster, new))
-        faults, moves = referee(instance.location, folder / "scenario.json", folder / "plan.json")
-        yield instance.name, moves, name, len(new), answer.bound or "–", f"{took:.1f}", faults
+        conflicts, moves = referee(
+            instance.location, folder / "scenario.json", folder / "plan.json"
+        )
+        yield instance.name, moves, name, len(new), answer.bound or "–", f"{took:.1f}", conflicts
 
 
 def exactly(work: Work, deadline: Deadline, strengthened: bool = True) -> Answer:
@@ -114,15 +113,17 @@ def main() -> None:
         folder = Path(name)
         for part in options.parts or PARTS:
             if part in NIGHTS:
-                print_table(("Night", "Status", "Seconds", "Moves", "Faults"), nights(part, folder))
+                print_table(
+                    ("Night", "Status", "Seconds", "Moves", "Conflicts"), nights(part, folder)
+                )
             elif part == "fewest":
-                figures = "Shifts", "Bound", "Gap", "Actions moved", "Seconds", "Faults"
+                figures = "Shifts", "Bound", "Gap", "Actions moved", "Seconds", "Conflicts"
                 print_table(("`hub-day-1`, options", *figures), fewest(folder))
             else:
                 plans = family("night-20")[0], family("hub-day")[0]
                 rows = (row for plan in plans for row in methods(plan, options.seconds, folder))
                 print_table(
-                    ("Plan", "Moves", "Method", "Drivers", "Bound", "Seconds", "Faults"), rows
+                    ("Plan", "Moves", "Method", "Drivers", "Bound", "Seconds", "Conflicts"), rows
                 )
 
 

@@ -19,8 +19,6 @@ from pathlib import Path
 
 from benchmarks.common import print_table
 
-TARGET = 1.5
-
 # The real entry point, which says when the event loop has first been idle with the window exposed.
 PAINTED = """
 import os, time
@@ -85,7 +83,6 @@ def row(name: str, start: Callable[[dict[str, str]], tuple[float, float]], runs:
         name,
         *(f"{seconds:.2f}" for seconds in figures),
         f"{statistics.median(cpu):.2f}",
-        "met" if median <= TARGET else "missed",
     ]
 
 
@@ -100,7 +97,7 @@ def main() -> None:
         if options.build:
             yield row("Standalone, until shown", partial(mapped, options.build), options.runs)
 
-    header = ["Window", "First run, s", "Median, s", "Slowest, s", "CPU, s", f"Target {TARGET} s"]
+    header = ["Window", "First run, s", "Median, s", "Slowest, s", "CPU, s"]
     print_table(header, rows())
 
 

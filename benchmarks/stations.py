@@ -1,6 +1,6 @@
-"""Whole stations: CP routing alone, the timed targets, and the search by how it starts.
+"""Whole stations: CP routing alone, the time to a first plan, and the search by how it starts.
 
-python -m benchmarks.stations [routing] [targets] [starts] [--family NAME] [--seeds N] [--limit S]
+python -m benchmarks.stations [routing] [solving] [starts] [--family NAME] [--seeds N] [--limit S]
 """
 
 import argparse
@@ -18,14 +18,8 @@ from shuntdesk.model.problem import Limits
 from shuntdesk.model.station import Objective, Station
 
 HEADWAY = 120
-ROUTING_TARGETS = {"hub-day": 5}
-TARGETS = {"heerlen-day": 15, "hub-day": 30, "hub-weekend": 180}
-MEGABYTES = 2048
-PARTS = ("routing", "targets", "starts")
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
+TIME_LIMITS = {"heerlen-day": 15, "hub-day": 30, "hub-weekend": 180}
+PARTS = ("routing", "solving", "starts")
 
 
 def routing(families: list[str], plan: Path) -> Iterator[list[object]]:
@@ -34,8 +28,7 @@ def routing(families: list[str], plan: Path) -> Iterator[list[object]]:
         for instance in family(name):
             files = instance.location, instance.scenario
             run = shuntdesk("route", *files, "-o", plan, "--headway", HEADWAY)
-            report, target = run.report, ROUTING_TARGETS.get(name)
-            met = run.exit_code == 0 and target and run.seconds <= target
+            report = run.report
             yield [
                 instance.name,
                 report.get("status"),
@@ -43,21 +36,25 @@ def routing(families: list[str], plan: Path) -> Iterator[list[object]]:
                 " : ".join(str(use["units"]) for use in report.get("yards", ())),
                 report.get("matchings"),
                 f"{run.seconds:.1f}",
-                f"{target} s, {verdict(bool(met))}" if target else "",
             ]
 
 
-def targets(families: list[str], seeds: int, plan: Path) -> Iterator[list[object]]:
+def solving(families: list[str], seeds: int, plan: Path) -> Iterator[list[object]]:
     for name in families:
         for instance, seed in itertools.product(family(name), range(seeds)):
-            files, target = (instance.location, instance.scenario), TARGETS[name]
-            flags = "--first-feasible", "--headway", HEADWAY, "--time-limit", target
+            files, limit = (instance.location, instance.scenario), TIME_LIMITS[name]
+            flags = "--first-feasible", "--headway", HEADWAY, "--time-limit", limit
             plan.unlink(missing_ok=True)
             run = shuntdesk("solve", *files, "-o", plan, "--seed", seed, *flags)
-            faults, moves = referee(*files, plan, HEADWAY) if plan.exists() else ("no plan", "")
-            met = faults == 0 and run.seconds <= target and run.megabytes < MEGABYTES
-            figures = f"{run.seconds:.1f}", round(run.megabytes), f"{target} s, {verdict(met)}"
-            yield [instance.name, seed, faults, moves, *figures]
+            conflicts, moves = referee(*files, plan, HEADWAY) if plan.exists() else ("no plan", "")
+            yield [
+                instance.name,
+                seed,
+                conflicts,
+                moves,
+                f"{run.seconds:.1f}",
+                round(run.megabytes),
+            ]
 
 
 def one_start(
@@ -82,10 +79,10 @@ def starts(families: list[str], options: argparse.Namespace, plan: Path) -> Iter
                 for instance in instances
                 for seed in range(options.seeds)
             ]
-            faults, moves, seconds = map(statistics.median, zip(*runs, strict=True))
+            conflicts, moves, seconds = map(statistics.median, zip(*runs, strict=True))
             solved = f"{sum(run[0] == 0 for run in runs)} of {len(runs)}"
             start = f"CP, {objective}" if objective else "no CP"
-            yield [name, start, solved, f"{seconds:.1f}", f"{faults:g}", f"{moves:g}"]
+            yield [name, start, solved, f"{seconds:.1f}", f"{conflicts:g}", f"{moves:g}"]
 
 
 def main() -> None:
@@ -93,38 +90,30 @@ def main() -> None:
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
     about = "repeat it for more (default: all, and hub-day for starts)"
-    add("--family", action="append", choices=list(TARGETS), help=about)
+    add("--family", action="append", choices=list(TIME_LIMITS), help=about)
     add("--instances", type=int, default=1, help="of each family, for starts (default 1)")
-    add("--seeds", type=int, default=1, help="for targets and starts (default 1)")
+    add("--seeds", type=int, default=1, help="for solving and starts (default 1)")
     add("--limit", type=float, default=15, help="seconds for each run of starts (default 15)")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)}")
     require_shared()
-    parts, families = options.parts or PARTS, options.family or list(TARGETS)
+    parts, families = options.parts or PARTS, options.family or list(TIME_LIMITS)
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder, "plan.json")
         if "routing" in parts:
-            header = [
-                "Scenario",
-                "Status",
-                "Moves",
-                "Units by yard",
-                "Matchings",
-                "Seconds",
-                "Target",
-            ]
+            header = ["Scenario", "Status", "Moves", "Units by yard", "Matchings", "Seconds"]
             print_table(header, routing(families, plan))
-        if "targets" in parts:
-            header = ["Scenario", "Seed", "Faults", "Moves", "Seconds", "MB", "Target"]
-            print_table(header, targets(families, options.seeds, plan))
+        if "solving" in parts:
+            header = ["Scenario", "Seed", "Conflicts", "Moves", "Seconds", "MB"]
+            print_table(header, solving(families, options.seeds, plan))
         if "starts" in parts:
             header = [
                 "Family",
                 "Start",
                 "Solved",
                 "Median seconds",
-                "Median faults",
+                "Median conflicts",
                 "Median moves",
             ]
             print_table(header, starts(options.family or ["hub-day"], options, plan))

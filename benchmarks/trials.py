@@ -45,9 +45,9 @@ def trial(instance: Instance, folder: Path, *flags: object) -> Trial:
         if b'"schemaVersion"' not in instance.scenario.read_bytes():  # too old for the referee
             write_hip(folder, problem.yard, problem.scenario, None)
             files = folder / "location.json", folder / "scenario.json"
-        faults, counted = referee(*files, plan)
-        if faults:
-            verdict = f"the referee finds {faults} faults"
+        conflicts, counted = referee(*files, plan)
+        if conflicts:
+            verdict = f"the referee finds {conflicts} conflicts"
         else:
             search_seconds, moves = run.report["first_feasible_seconds"], counted
     elif verdict == PROVED and instance.witness.exists():

@@ -2,10 +2,10 @@ from itertools import pairwise
 
 import pytest
 
-from benchmarks.compare import Target, times_sooner
+from benchmarks.compare import times_sooner
 from benchmarks.hip import HipRun, first_plan
 from benchmarks.nights import TYPES, draw
-from benchmarks.trials import PROVED, SOLVED, UNSOLVED, Trial
+from benchmarks.trials import SOLVED, UNSOLVED, Trial
 
 
 def cost(crossings, routes):
@@ -24,22 +24,6 @@ def test_a_run_of_hip_that_was_cut_off_counts_as_its_limit():
     solved = HipRun(SOLVED, 20)
     runs = [(solved, ours), (HipRun(UNSOLVED), ours), (HipRun("crashed"), ours), (solved, lost)]
     assert times_sooner(runs, 100) == [40, 200, 0]
-
-
-@pytest.mark.parametrize(
-    ("last", "proofs_count", "met"),
-    [
-        ((SOLVED, 3, 50), False, True),
-        ((SOLVED, 3.1, 50), False, False),
-        ((SOLVED, 1, 500), False, False),
-        ((PROVED, 1, 50), False, False),
-        ((PROVED, 1, 50), True, True),
-        (("the referee finds 1 faults", 1, 50), True, False),
-    ],
-)
-def test_four_of_five_meet_a_target(last, proofs_count, met):
-    runs = [(SOLVED, 1, 50)] * 3 + [(UNSOLVED, 3.4, 50), last]
-    assert Target(3, 0.8, proofs_count).met_by([Trial("", 8, *run) for run in runs]) == met
 
 
 @pytest.mark.parametrize("family", ["night-1", "night-28", "parking-40"])
