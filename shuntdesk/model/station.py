@@ -6,6 +6,8 @@ from pydantic import Field
 
 from shuntdesk.model.base import Value
 
+USUAL_MINIMUM_TIME = 600
+
 
 class Objective(StrEnum):
     NONE = "none"
@@ -20,9 +22,18 @@ class YardArea(Value):
     tracks: tuple[int, ...]  # where trains park
     gateways: tuple[int, ...] = ()  # a route passes one of these; none: any way will do
     capacity: float | None = Field(default=None, ge=0)  # metres; None: its tracks' length
-    minimum_time: int = Field(default=600, ge=0)  # from coming in to going out, without tasks
+    # Seconds from coming in to going out, without tasks.
+    minimum_time: int = Field(default=USUAL_MINIMUM_TIME, ge=0)
     follow_up: int = Field(default=0, ge=0)  # between trains that come in by one gateway
     types: tuple[str, ...] = ()  # unit types that use this yard, and none that does not list them
+
+    @property
+    def required_time(self) -> int:
+        """The minimum time that binds every plan.
+
+        Files hold the default whether or not anyone chose it, so that only guides the routing.
+        """
+        return 0 if self.minimum_time == USUAL_MINIMUM_TIME else self.minimum_time
 
 
 class Areas(Value):

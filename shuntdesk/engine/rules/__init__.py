@@ -2,15 +2,26 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from shuntdesk.engine.rules import composition, services, staff, timetable, timing, tracks, traffic
+from shuntdesk.engine.rules import (
+    composition,
+    services,
+    staff,
+    station,
+    timetable,
+    timing,
+    tracks,
+    traffic,
+)
 from shuntdesk.engine.rules.history import History
+from shuntdesk.engine.rules.keeping import expand
+from shuntdesk.engine.rules.now import the_past_stays
 from shuntdesk.engine.rules.pinned import pins_hold
 from shuntdesk.engine.rules.replay import NO_RULES, replay
 from shuntdesk.engine.rules.unfolding import unfolded
 from shuntdesk.model.conflict import Conflict
-from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Rules
+from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
@@ -49,7 +60,31 @@ RULES: tuple[Callable[[History], Iterator[Conflict]], ...] = (
     staff.work_is_within_shifts,
     staff.workers_get_there_in_time,
     staff.workers_get_their_breaks,
+    station.tied_types_keep_to_their_yards,
+    station.trains_follow_each_other_through_a_gateway,
+    station.units_stay_long_enough_in_the_yard,
 )
+
+
+def check_plan(problem: Problem, plan: Plan) -> Verdict:
+    """Every rule and pin of the problem that the plan breaks, and where its trains are.
+
+    Keep pins and `problem.now` refer to `problem.start`. No plan makes it raise.
+    """
+    yard, scenario = problem.yard, problem.scenario
+    history = replay(yard, scenario, plan, problem.rules)
+    conflicts = history.broken + [conflict for rule in RULES for conflict in rule(history)]
+    is_start = plan == problem.start  # which cannot differ from itself
+    pins = expand(problem.pins, yard, scenario, None if is_start else problem.start)
+    now = None if is_start else problem.now
+    if pins or now is not None:
+        # These speak of single moves, several of which an old plan folds into one.
+        plain = replay(yard, scenario, unfolded(history)) if plan.folded_reversals else history
+        conflicts += pins_hold(plain, pins)
+        if now is not None:
+            conflicts += the_past_stays(plain, problem.start or Plan(), now)
+    conflicts.sort(key=lambda conflict: conflict.time)
+    return Verdict(tuple(conflicts), history.stays(), history.runs(), history.matches())
 
 
 def check(
@@ -57,14 +92,7 @@ def check(
     scenario: Scenario,
     plan: Plan,
     rules: Rules = NO_RULES,
-    pins: Sequence[PlainPin] = (),
+    pins: Sequence[Pin] = (),
 ) -> Verdict:
-    """Every rule that the plan breaks, and where its trains are. No plan makes it raise."""
-    history = replay(yard, scenario, plan, rules)
-    conflicts = history.broken + [conflict for rule in RULES for conflict in rule(history)]
-    if pins:
-        # Pins speak of single moves, several of which an old plan folds into one.
-        plain = replay(yard, scenario, unfolded(history)) if plan.folded_reversals else history
-        conflicts += pins_hold(plain, pins)
-    conflicts.sort(key=lambda conflict: conflict.time)
-    return Verdict(tuple(conflicts), history.stays(), history.runs(), history.matches())
+    """`check_plan` for a problem without a starting plan, so a keep pin has nothing to keep."""
+    return check_plan(Problem(yard=yard, scenario=scenario, rules=rules, pins=tuple(pins)), plan)

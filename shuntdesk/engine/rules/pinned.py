@@ -31,7 +31,8 @@ def pins_hold(history: History, pins: Sequence[PlainPin]) -> Iterator[Conflict]:
         if breach := facts.breach(pin):
             time, place, instead = breach
             message = f"the pin “{pin_text(pin, history.words)}” does not hold: {instead}."
-            yield history.conflict(ConflictKind.PIN, time, place, message, units_of(pin))
+            conflict = history.conflict(ConflictKind.PIN, time, place, message, units_of(pin))
+            yield conflict.replace(pin=pin)
 
 
 class Whereabouts:

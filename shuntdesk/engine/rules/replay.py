@@ -4,6 +4,8 @@ It judges nothing but whether an action can be carried out at all. Where one can
 and puts the units where the plan believes them to be, so that the rest is still checked.
 """
 
+from collections.abc import Callable, Mapping
+
 from shuntdesk.engine.rules.history import Coming, Coupling, Drive, Going, History, Job, Step, Visit
 from shuntdesk.engine.rules.layout import Course
 from shuntdesk.engine.rules.matching import DepartureBoard, from_a_side, match_standing
@@ -18,25 +20,33 @@ from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Scenario
 from shuntdesk.model.yard import Yard
 
-NO_RULES = Rules()
+NO_RULES, NO_PLAN = Rules(), Plan()
 
 
 def replay(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_RULES) -> History:
-    return _Replay(History(yard, scenario, plan, rules)).run()
+    """The history of a whole plan."""
+    player = Replay(yard, scenario, plan, rules)
+    for index in playing_order(plan.actions):
+        player.perform(index, plan.actions[index])
+    return player.finish()
 
 
-class _Replay:
-    def __init__(self, history: History) -> None:
-        self.history, self.words, self.layout = history, history.words, history.layout
+class Replay:
+    """A replay, one action at a time. It begins with the standing trains in place.
+
+    Whoever makes up the actions as they go leaves `plan` empty.
+    """
+
+    def __init__(
+        self, yard: Yard, scenario: Scenario, plan: Plan = NO_PLAN, rules: Rules = NO_RULES
+    ) -> None:
+        self.history = history = History(yard, scenario, plan, rules)
+        self.words, self.layout = history.words, history.layout
         self.tracks = Occupation(history.visits)
         self.board = DepartureBoard(history)
-        arrivals = history.scenario.arrivals
-        self.expected = {unit.id: train for train in arrivals for unit in train.units}
+        self.expected = {unit.id: train for train in scenario.arrivals for unit in train.units}
         self.coupling: dict[frozenset[int], Coupling] = {}  # begun, by the units of the whole
         self.acted: set[Visit] = set()
-
-    def run(self) -> History:
-        history, scenario = self.history, self.history.scenario
         history.undone = {id: list(unit.tasks) for id, unit in scenario.unit.items()}
         for standing in from_a_side(scenario.standing_at_start):
             units = tuple(unit.id for unit in standing.units)
@@ -44,18 +54,20 @@ class _Replay:
             train.arrival = standing
             if units:
                 self.tracks.enter(train, None)
-        perform = {
-            ActionKind.MOVE: self.move,
-            ActionKind.REVERSE: self.reverse,
-            ActionKind.SPLIT: self.split,
-            ActionKind.COMBINE: self.combine,
-            ActionKind.SERVICE: self.serve,
-            ActionKind.ARRIVE: self.arrive,
-            ActionKind.EXIT: self.exit,
-        }
-        actions = history.plan.actions
-        for index in playing_order(actions):
-            perform[actions[index].kind](index, actions[index])
+
+    @property
+    def holder(self) -> Mapping[int, Visit]:
+        """The train that each unit on the yard is in now."""
+        return self.tracks.holder
+
+    def perform(self, index: int, action: Action) -> None:
+        """Carries out the next action. Waits and the like, and moves without a path, do nothing."""
+        if action.kind in _HANDLERS and (action.path or action.kind is not ActionKind.MOVE):
+            _HANDLERS[action.kind](self, index, action)
+
+    def finish(self) -> History:
+        """Closes the history: what was left out, and what stands where at the end."""
+        history, scenario = self.history, self.history.scenario
         history.unplanned_arrivals = list({id(a): a for a in self.expected.values()}.values())
         history.unplanned_departures = [train for due in self.board.due.values() for train in due]
         history.remaining = [train for row in self.tracks.rows.values() for train in row]
@@ -264,6 +276,17 @@ class _Replay:
         end = max(each.action.end for each in coupling.steps)
         coupling.whole = self.tracks.join(trains, step.train.track, end)
         coupling.whole.rested = min(s.spare for s in coupling.steps) + action.end - action.start
+
+
+_HANDLERS: dict[ActionKind, Callable[[Replay, int, Action], None]] = {
+    ActionKind.MOVE: Replay.move,
+    ActionKind.REVERSE: Replay.reverse,
+    ActionKind.SPLIT: Replay.split,
+    ActionKind.COMBINE: Replay.combine,
+    ActionKind.SERVICE: Replay.serve,
+    ActionKind.ARRIVE: Replay.arrive,
+    ActionKind.EXIT: Replay.exit,
+}
 
 
 def _driven_in(head_first: tuple[int, ...], track: int, side: Side | None, time: int) -> Visit:
