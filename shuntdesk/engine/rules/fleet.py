@@ -1,4 +1,4 @@
-"""Lengths and norm times of coupled units."""
+"""Lengths and norm times of coupled units. The slowest unit sets a train's times."""
 
 from collections.abc import Iterable, Sequence
 
@@ -24,14 +24,14 @@ class Fleet:
         if units not in self._reversal:
             types = [self.type[unit] for unit in units]
             walk = sum(type.carriages * type.reversal_time_per_carriage for type in types)
-            self._reversal[units] = walk + min(type.reversal_time for type in types)
+            self._reversal[units] = walk + max(type.reversal_time for type in types)
         return self._reversal[units]
 
     def split_time(self, units: Iterable[int]) -> int:
-        return min(self.type[unit].split_time for unit in units)
+        return max(self.type[unit].split_time for unit in units)
 
     def combine_time(self, units: Iterable[int]) -> int:
-        return min(self.type[unit].combine_time for unit in units)
+        return max(self.type[unit].combine_time for unit in units)
 
     def electric(self, units: Iterable[int]) -> bool:
         return any(self.type[unit].needs_electricity for unit in units)
