@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from shuntdesk.model.base import SIDES, Side, opposite
-from shuntdesk.model.yard import Part, PartKind, Yard
+from shuntdesk.model.base import SIDES, Side
+from shuntdesk.model.yard import PartKind, Yard
 
 
 class TrackGraph:
@@ -22,15 +22,13 @@ class TrackGraph:
     def side_of(self, part: int, neighbour: int) -> Side | None:
         """The side of `part` that is joined to `neighbour`."""
         found = self.yard.part.get(part)
-        if found is None:
-            return None
-        return "A" if neighbour in found.a_side else "B" if neighbour in found.b_side else None
+        return found.side_of(neighbour) if found else None
 
     def onward(self, before: int, part: int) -> tuple[int, ...]:
         """The parts that a train from `before` reaches by driving on over `part`."""
         if (before, part) not in self._onward:
-            known, side = self.yard.part, self.side_of(part, before)
-            ahead = _across(known[part], side, before) if side else ()
+            known = self.yard.part
+            ahead = known[part].onward(before) if part in known else ()
             self._onward[before, part] = tuple(p for p in ahead if p in known)
         return self._onward[before, part]
 
@@ -63,12 +61,3 @@ class TrackGraph:
     def is_wired(self, part: int) -> bool:
         """Only a track can lack the overhead line."""
         return part not in self.tracks or self.yard.part[part].electrified
-
-
-def _across(part: Part, side: Side, before: int) -> tuple[int, ...]:
-    place, ahead = part.neighbours(side).index(before), part.neighbours(opposite(side))
-    if part.kind is PartKind.INTERSECTION:
-        return ahead[::-1][place : place + 1]
-    if part.kind is PartKind.HALF_ENGLISH_SWITCH and (side, place) in (("A", 1), ("B", 0)):
-        return ahead[place : place + 1]
-    return ahead
