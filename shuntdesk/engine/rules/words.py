@@ -1,79 +1,106 @@
-"""What a planner calls trains, tracks and lengths. Whatever has been removed still gets a name."""
+"""What a planner calls trains, tracks and actions. Whatever has been removed still gets a name."""
 
 from collections.abc import Iterable
 
 from shuntdesk.model.plan import Action, ActionKind
-from shuntdesk.model.scenario import Departure, Scenario
+from shuntdesk.model.scenario import Departure, Scenario, Slot
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import Message, joined, listed, message, sentence
+from shuntdesk.text import metres_text as metres
 
-PART_NOUNS = {
-    PartKind.TRACK: "track",
-    PartKind.INTERSECTION: "crossing",
-    PartKind.BUMPER: "line end",
-    PartKind.BUILDING: "building",
-}
-ACTION_NOUNS = {
-    ActionKind.ARRIVE: "arrival",
-    ActionKind.EXIT: "departure",
-    ActionKind.REVERSE: "reversal",
-    ActionKind.COMBINE: "coupling",
-}
+__all__ = ["Words", "action_noun", "listed", "metres", "sentence"]
 
 
-def metres(millimetres: int) -> str:
-    return f"{millimetres / 1000:.3f}".rstrip("0").rstrip(".") + " m"
+def action_noun(action: Action) -> Message:
+    """`move`, or `cleaning service`."""
+    match action.kind:
+        case ActionKind.SERVICE:
+            return message("{task} service", task=action.task)
+        case ActionKind.ARRIVE:
+            return message("arrival")
+        case ActionKind.EXIT:
+            return message("departure")
+        case ActionKind.MOVE:
+            return message("move")
+        case ActionKind.REVERSE:
+            return message("reversal")
+        case ActionKind.SPLIT:
+            return message("split")
+        case ActionKind.COMBINE:
+            return message("coupling")
+    return message("{kind}", kind=action.kind.lower())
 
 
-def listed(names: Iterable[str], last_word: str = "and") -> str:
-    *others, last = list(names) or [""]
-    return f"{', '.join(others)} {last_word} {last}" if others else last
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def action_noun(action: Action) -> str:
-    if action.kind is ActionKind.SERVICE:
-        return f"{action.task} service"
-    return ACTION_NOUNS.get(action.kind, action.kind.lower())
+def _part_name(kind: PartKind, name: str) -> Message:
+    match kind:
+        case PartKind.TRACK:
+            return message("track {name}", name=name)
+        case PartKind.INTERSECTION:
+            return message("crossing {name}", name=name)
+        case PartKind.BUMPER:
+            return message("line end {name}", name=name)
+        case PartKind.BUILDING:
+            return message("building {name}", name=name)
+    return message("switch {name}", name=name)
 
 
 class Words:
+    """Names for the things in one yard and scenario, to be used as arguments of messages."""
+
     def __init__(self, yard: Yard, scenario: Scenario) -> None:
         self.yard, self.scenario = yard, scenario
 
-    def worker(self, id: int) -> str:
+    def worker(self, id: int) -> Message:
         name = next((worker.name for worker in self.scenario.workers if worker.id == id), "")
-        return name if name and not name.isdigit() else f"worker {name or id}"
+        if name and not name.isdigit():
+            return message("{name}", name=name)
+        return message("worker {name}", name=name or str(id))
 
-    def part(self, id: int | None) -> str:
-        part = None if id is None else self.yard.part.get(id)
-        if part is None:
-            return "an unknown track" if id is None else f"a removed track (id {id})"
-        noun, name = PART_NOUNS.get(part.kind, "switch"), part.name or str(id)
-        return name if name.lower().startswith(noun) else f"{noun} {name}"
+    def part(self, id: int | None) -> Message:
+        """`track 63`. A name such as `Track 63` gets no second noun."""
+        if id is None:
+            return message("an unknown track")
+        if (part := self.yard.part.get(id)) is None:
+            return message("a removed track (id {id})", id=id)
+        name = part.name or str(id)
+        if name.lower().startswith(_part_name(part.kind, "").strip()):
+            return message("{name}", name=name)
+        return _part_name(part.kind, name)
 
     def numbers(self, units: Iterable[int]) -> str:
+        """`2401+2402`, which is the same in any language."""
         known = self.scenario.unit
         return "+".join(known[unit].label if unit in known else str(unit) for unit in units)
 
-    def units(self, units: Iterable[int]) -> str:
+    def units(self, units: Iterable[int]) -> Message:
         """`unit 2401`, or `train 2401+2402`."""
         members = tuple(units)
-        return f"{'unit' if len(members) == 1 else 'train'} {self.numbers(members)}"
+        if len(members) == 1:
+            return message("unit {number}", number=self.numbers(members))
+        return message("train {numbers}", numbers=self.numbers(members))
 
-    def outgoing(self, id: int) -> str:
+    def action(self, action: Action, units: Iterable[int] | None = None) -> Message:
+        """`the move of unit 2401 at 06:10`. `units` puts the action's own in another order."""
+        train = self.units(action.units if units is None else units)
+        return message(
+            "the {action} of {train} at {start:clock}",
+            action=action_noun(action), train=train, start=action.start,
+        )  # fmt: skip
+
+    def outgoing(self, id: int) -> Message:
         for train in self.scenario.departures:
             if train.id == id:
-                return f"departure {train.label}"
+                return message("departure {name}", name=train.label)
         for train in self.scenario.standing_at_end:
             if train.id == id:
-                return f"standing train {train.label}"
-        return f"a cancelled train (id {id})"
+                return message("standing train {name}", name=train.label)
+        return message("a cancelled train (id {id})", id=id)
 
-    def slots(self, train: Departure) -> str:
-        return " + ".join(
-            slot.type if slot.unit is None else f"{slot.type} ({self.units([slot.unit])})"
-            for slot in train.slots
-        )
+    def slots(self, train: Departure) -> Message:
+        """What the train asks for: `VIRM-4 + VIRM-6 (unit 2401)`."""
+        return joined(map(self._slot, train.slots), " + ")
+
+    def _slot(self, slot: Slot) -> str:
+        if slot.unit is None:
+            return slot.type
+        return message("{type} ({unit})", type=slot.type, unit=self.units([slot.unit]))
