@@ -9,7 +9,7 @@ import pytest
 
 import shuntdesk
 from shuntdesk.cli import COMMANDS
-from shuntdesk.views.manual import INDEX, anchor, contents
+from shuntdesk.views.shell.manual import INDEX, anchor, contents
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"

@@ -12,7 +12,7 @@ from shuntdesk.commands.shared import (
 from shuntdesk.engine.rules import check
 from shuntdesk.formats.files import check_writable
 from shuntdesk.model.errors import InputError
-from shuntdesk.views.render import render
+from shuntdesk.views.printing.render import render
 
 PICTURES = (".png", ".svg", ".pdf")
 

@@ -92,7 +92,7 @@ def run(options: Namespace, console: Console) -> int:
     project = Project(yard=yard, scenario=scenario, plan=plan, variants=issued)
     for path in options.sheets:
         if path.suffix.lower() == ".pdf":
-            from shuntdesk.views.staff.paper import write_duty_pdf
+            from shuntdesk.views.printing.duty_sheets import write_duty_pdf
 
             write_duty_pdf(path, project, verdict)
         else:

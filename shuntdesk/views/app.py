@@ -14,7 +14,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.views.display import what_is_missing
 
 if TYPE_CHECKING:
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
 
 def open_window(project: Project | None, home: Path | None = None) -> "MainWindow":
@@ -24,7 +24,7 @@ def open_window(project: Project | None, home: Path | None = None) -> "MainWindo
     from PySide6.QtWidgets import QApplication
 
     from shuntdesk.desk.document import Desk
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
     app = QApplication(["shuntdesk"])
     app.setApplicationName("ShuntDesk")

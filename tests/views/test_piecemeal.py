@@ -1,6 +1,6 @@
 from PySide6.QtCore import QObject, QTimer
 
-from shuntdesk.views.piecemeal import Piecemeal
+from shuntdesk.views.widgets.piecemeal import Piecemeal
 
 
 def counting(name, log):

@@ -6,17 +6,17 @@ from PySide6.QtWidgets import QApplication, QInputDialog
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.opening import example
+from shuntdesk.desk.scenario_edits import ROLES
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.model.pins import MatchingPin, TrackPin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Closure, Scenario, Slot, Task
 from shuntdesk.views.scenario_editor import ScenarioEditor
-from shuntdesk.views.scenario_editor.changes import ROLES
-from shuntdesk.views.scenario_editor.forms import TimeEdit
 from shuntdesk.views.scenario_editor.small_dialogs import TypeDialog
 from shuntdesk.views.scenario_editor.task_terms import TaskEdit
 from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
+from shuntdesk.views.widgets.forms import TimeEdit
 from tests.builders import GATE, MAIN, fan
 from tests.desk.nights import small_night
 from tests.views.pages import shown, write

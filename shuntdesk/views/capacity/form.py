@@ -23,7 +23,7 @@ from shuntdesk.formats.hip import read_location
 from shuntdesk.model.study import MOST_NIGHTS, MOST_UNITS, Layout, Study
 from shuntdesk.model.yard import Yard
 from shuntdesk.views.capacity.plot import MOST_CURVES
-from shuntdesk.views.filing import Filing
+from shuntdesk.views.shell.filing import Filing
 from shuntdesk.views.widgets import button, column, label, row
 
 Change = Callable[[Layout], Layout]

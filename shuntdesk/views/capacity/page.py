@@ -18,11 +18,11 @@ from shuntdesk.model.grammar import counted
 from shuntdesk.model.study import Study, Trial
 from shuntdesk.views.capacity.form import StudyForm
 from shuntdesk.views.capacity.plot import CapacityPlot, key
-from shuntdesk.views.cards import Card, CardList
 from shuntdesk.views.widgets import button, column, label, row, while_visible
+from shuntdesk.views.widgets.cards import Card, CardList
 
 if TYPE_CHECKING:
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
 _MOST_KEPT = 20_000  # trials; the oldest go
 _MOST_OBSTACLES = 3

@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 
 from shuntdesk.engine.capacity.summary import RELIABLE, Curve
-from shuntdesk.views import theme
-from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.widgets import theme
+from shuntdesk.views.widgets.theme import font
 
 # Okabe and Ito's hues, each with a shape of its own.
 _STYLES = (

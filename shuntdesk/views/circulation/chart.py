@@ -12,8 +12,8 @@ from shuntdesk.engine.circulation.replay import Replay, replay
 from shuntdesk.model.circulation import Circulation, Schedule, Shunt
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.network import Trip, hhmm
-from shuntdesk.views import theme
-from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.widgets import theme
+from shuntdesk.views.widgets.theme import font
 
 ROW, AXIS = 30, 22  # pixels
 KEY = "Boxes under a trip: its formation, head at the left, this unit filled. Grey: a shunt."

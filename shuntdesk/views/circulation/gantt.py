@@ -15,9 +15,8 @@ from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
 from shuntdesk.engine.circulation.diagrams import Move
 from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.network import Trip
-from shuntdesk.views import theme
 from shuntdesk.views.circulation.chart import AXIS, ROW, Sight, UnitChart, paint_chart
-from shuntdesk.views.widgets import on_event
+from shuntdesk.views.widgets import on_event, theme
 
 _STEPS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (0, -1),

@@ -8,10 +8,9 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.model.circulation import ConnectionPin
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.network import Trip, hhmm
-from shuntdesk.views import theme
 from shuntdesk.views.circulation.gantt import Gantt
 from shuntdesk.views.circulation.platform import PlatformView
-from shuntdesk.views.widgets import button, column, label, row
+from shuntdesk.views.widgets import button, column, label, row, theme
 
 _MOST_LISTED = 500
 

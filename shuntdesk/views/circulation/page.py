@@ -24,8 +24,8 @@ from shuntdesk.views.circulation.gantt import Gantt
 from shuntdesk.views.circulation.inspector import Inspector
 from shuntdesk.views.circulation.paper import write_pdf
 from shuntdesk.views.circulation.tables import TablePage
-from shuntdesk.views.filing import Filing
-from shuntdesk.views.solving import Solver
+from shuntdesk.views.shell.filing import Filing
+from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.widgets import button, column, label, row, tell, while_visible
 
 _SOURCES = "Network tables and GTFS feeds (*.csv *.xlsx *.zip *.txt);;All files (*)"

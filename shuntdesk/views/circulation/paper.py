@@ -7,9 +7,8 @@ from PySide6.QtGui import QPageSize, QPainter
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.views.circulation.chart import AXIS, KEY, ROW, Sight, UnitChart, paint_chart, write
-from shuntdesk.views.diagram.painting import font
-from shuntdesk.views.paper import landscape_pdf
-from shuntdesk.views.theme import LIGHT
+from shuntdesk.views.printing.diagram import landscape_pdf
+from shuntdesk.views.widgets.theme import LIGHT, font
 
 _WIDTH, _HEAD, _ROWS = 1500, 46, 31  # pixels, pixels, and units on a page
 

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.engine.circulation.replay import Scene
 from shuntdesk.model.network import hhmm
-from shuntdesk.views import theme
 from shuntdesk.views.circulation.chart import UnitChart, write
-from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.widgets import theme
+from shuntdesk.views.widgets.theme import font
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _MARGIN = 24

@@ -10,12 +10,11 @@ from PySide6.QtWidgets import QScrollBar, QToolTip, QWidget
 from shuntdesk.desk.selection import Selection
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.views import theme
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, gutter
 from shuntdesk.views.diagram.picking import pick, tip
-from shuntdesk.views.widgets import on_event
+from shuntdesk.views.widgets import on_event, theme
 
 _LANE_PIXELS = 11.0, 30.0  # the least that holds a label, and the most that looks well
 _SCROLL_STEPS = 10  # to a lane

@@ -12,8 +12,7 @@ from shuntdesk.engine import edits
 from shuntdesk.model.grammar import counted
 from shuntdesk.views.diagram.chart import Bar, Chart, Row
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.painting import font
-from shuntdesk.views.theme import Theme, faded, family_colours
+from shuntdesk.views.widgets.theme import Theme, faded, family_colours, font
 
 Grip = Literal["start", "end", "whole"]
 _EDGE = 5  # pixels

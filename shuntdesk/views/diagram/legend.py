@@ -4,8 +4,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter
 
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.views.diagram.painting import arrow, font, service_foot
-from shuntdesk.views.theme import Theme, faded, families_present, family_colours
+from shuntdesk.views.diagram.painting import arrow, service_foot
+from shuntdesk.views.widgets.theme import Theme, faded, families_present, family_colours, font
 
 
 def paint_legend(painter: QPainter, rect: QRectF, scenario: Scenario, theme: Theme) -> None:

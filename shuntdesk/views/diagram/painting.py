@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.selection import Selection
@@ -13,19 +13,20 @@ from shuntdesk.model.pins import Pin
 from shuntdesk.views.diagram.chart import Bar, Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import Group
-from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, faded, family_colours, mixed
+from shuntdesk.views.widgets.theme import (
+    Theme,
+    draw_conflict,
+    draw_pin,
+    faded,
+    family_colours,
+    font,
+    mixed,
+)
 
 AXIS_HEIGHT = 22
 MARK_SIZE = 17
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-
-
-def font(pixels: int, *, bold: bool = False) -> QFont:
-    result = QFont()
-    result.setPixelSize(pixels)
-    result.setBold(bold)
-    return result
 
 
 def gutter(chart: Chart) -> float:

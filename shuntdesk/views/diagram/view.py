@@ -7,15 +7,15 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QApplication, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
-from shuntdesk.views import theme
 from shuntdesk.views.diagram.canvas import Canvas
 from shuntdesk.views.diagram.chart import Bar, Chart, Mark
 from shuntdesk.views.diagram.dragging import Drag, grip_at
 from shuntdesk.views.diagram.groups import Group, Heading
-from shuntdesk.views.diagram.painting import AXIS_HEIGHT, font
+from shuntdesk.views.diagram.painting import AXIS_HEIGHT
 from shuntdesk.views.diagram.picking import Thing, pick, selection_of
-from shuntdesk.views.pin_menu import pop_up
-from shuntdesk.views.widgets import while_visible
+from shuntdesk.views.widgets import theme, while_visible
+from shuntdesk.views.widgets.pin_menu import pop_up
+from shuntdesk.views.widgets.theme import font
 
 
 class Diagram(Canvas):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 if TYPE_CHECKING:
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:

@@ -17,7 +17,7 @@ from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.fourstep.changes import offer_changes
 from shuntdesk.views.fourstep.controls import ControlsDialog
 from shuntdesk.views.fourstep.sheets import Contents, Sheet
-from shuntdesk.views.solving import Solver
+from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 
 _NOT_RUN = (

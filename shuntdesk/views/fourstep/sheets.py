@@ -14,7 +14,7 @@ from shuntdesk.engine.fourstep.steps import Estimate, FourSteps, Route, Step
 from shuntdesk.engine.pins import describe
 from shuntdesk.model.pins import MatchingPin, Pin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.project import Project
-from shuntdesk.views import theme
+from shuntdesk.views.widgets import theme
 
 
 @dataclass(frozen=True)

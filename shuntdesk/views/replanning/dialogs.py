@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QComboBox, QListWidget, QWidget
 
+from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
@@ -15,10 +16,9 @@ from shuntdesk.engine.rules.words import sentence
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
-from shuntdesk.views.scenario_editor.commit import commit
-from shuntdesk.views.scenario_editor.forms import DurationEdit, EditDialog, TimeEdit
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
 from shuntdesk.views.widgets import label
+from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, TimeEdit
 
 _CLEARING = 1800  # what trains get to leave a track that must close
 

@@ -16,17 +16,16 @@ from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.replanning.changes import Difference, difference
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.project import Variant
-from shuntdesk.views import theme
-from shuntdesk.views.cards import Card, CardList
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.replanning import dialogs
-from shuntdesk.views.scenario_editor.forms import EditDialog, TimeEdit
-from shuntdesk.views.widgets import button, column, label, row, while_visible
+from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
+from shuntdesk.views.widgets.cards import Card, CardList
+from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
+from shuntdesk.views.widgets.theme import font
 
 if TYPE_CHECKING:
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
 _DISRUPTIONS: dict[str, Callable[[Desk, QWidget], QDialog]] = {
     "A train is &late…": dialogs.LateDialog,
@@ -191,7 +190,7 @@ class ReplanPanel(QWidget):
         self.desk.reveal(Selection.of_units(change.units), change.time)
 
     def reprint(self) -> None:
-        from shuntdesk.views.staff.paper import write_duty_pdf
+        from shuntdesk.views.printing.duty_sheets import write_duty_pdf
 
         self._refresh()
         desk, filing, found = self.desk, self.filing, self._difference()

@@ -7,10 +7,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from shuntdesk.engine.robustness.order import WORK, Activity, Kind
-from shuntdesk.views import theme
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.widgets import theme
+from shuntdesk.views.widgets.theme import font
 
 if TYPE_CHECKING:
     from shuntdesk.engine.robustness.assessment import Assessment

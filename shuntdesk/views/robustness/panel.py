@@ -14,15 +14,15 @@ from shuntdesk.engine.robustness.measures import MEASURES, measure
 from shuntdesk.engine.robustness.order import Activity
 from shuntdesk.engine.rules.words import sentence
 from shuntdesk.model.clock import duration_text
-from shuntdesk.views.cards import Card, CardList
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.robustness.overlay import RiskPainter
 from shuntdesk.views.robustness.watch import Watch
 from shuntdesk.views.widgets import button, column, label, row
+from shuntdesk.views.widgets.cards import Card, CardList
 
 if TYPE_CHECKING:
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
 _WHAT_IF_SAMPLES = 2000  # few enough to answer as the planner types
 

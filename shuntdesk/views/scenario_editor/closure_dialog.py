@@ -2,13 +2,14 @@
 
 from PySide6.QtWidgets import QWidget
 
+from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.scenario_edits import replaced
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.scenario import Closure
 from shuntdesk.model.yard import PartKind
-from shuntdesk.views.scenario_editor.commit import commit
-from shuntdesk.views.scenario_editor.forms import EditDialog, PartBox, TimeEdit, replaced
+from shuntdesk.views.widgets.forms import EditDialog, PartBox, TimeEdit
 
 
 class ClosureDialog(EditDialog):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QToolButton, QWidget
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.scenario_edits import numbered
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.names import Names
-from shuntdesk.formats.numbering import number
-from shuntdesk.model.scenario import Numbered, Slot, Task, Unit
+from shuntdesk.model.scenario import Slot, Task, Unit
 from shuntdesk.views.scenario_editor.task_terms import TaskEdit
 from shuntdesk.views.widgets import label
 
@@ -21,20 +21,6 @@ class UnitRow:
     type: QComboBox
     tasks: dict[str, TaskEdit]
     remove: QToolButton
-
-
-def numbered(text: str, old: Numbered | None, others: Sequence[Numbered], what: str) -> Numbered:
-    """What is renamed keeps its id, and so its pins and its place in the plan, unless the new name
-    is a number: files know things by number alone."""
-    if old and text == old.label:
-        return Numbered(id=old.id, name=old.name)
-    if not text:
-        raise EditRefused(f"Every {what} needs a number or a name.")
-    if any(text.casefold() == other.label.casefold() for other in others):
-        raise EditRefused(f"There is a {what} {text} already.")
-    return (
-        Numbered(id=old.id, name=text) if old and not text.isdigit() else number([text], others)[0]
-    )
 
 
 class Formation(QWidget):

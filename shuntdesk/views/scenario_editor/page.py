@@ -7,24 +7,23 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QTabWidget, QWidget
 
+from shuntdesk.desk import scenario_edits
+from shuntdesk.desk.commit import attempt, commit
 from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.scenario_edits import replaced
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, UnitType
-from shuntdesk.views import theme
-from shuntdesk.views.pin_menu import fill_menu
-from shuntdesk.views.scenario_editor import changes
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
-from shuntdesk.views.scenario_editor.commit import attempt, commit
-from shuntdesk.views.scenario_editor.forms import replaced
-from shuntdesk.views.scenario_editor.listing import Entry, Listing
 from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
 from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
 from shuntdesk.views.scenario_editor.trains import Listed, TrainTable
-from shuntdesk.views.widgets import button, column, label, row, while_visible
+from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
+from shuntdesk.views.widgets.listing import Entry, Listing
+from shuntdesk.views.widgets.pin_menu import fill_menu
 
 
 class ScenarioEditor(QWidget):
@@ -37,7 +36,7 @@ class ScenarioEditor(QWidget):
         delete = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._cancel)
         delete.setContext(Qt.ShortcutContext.WidgetShortcut)
         self.add, menu = QPushButton("Add a train that"), QMenu(self)
-        for role, text in changes.ROLES.items():
+        for role, text in scenario_edits.ROLES.items():
             menu.addAction(f"{text.lower()}…", partial(self._add, role))
         menu.addAction("runs through…", lambda: ThroughDialog(desk, self).open())
         self.add.setMenu(menu)
@@ -153,7 +152,7 @@ class ScenarioEditor(QWidget):
     def _edit(self, title: str, change: Callable[[Scenario], Scenario]) -> None:
         attempt(self.desk, lambda desk: commit(desk, title, scenario=change(desk.scenario)))
 
-    def _add(self, role: changes.Role) -> None:
+    def _add(self, role: scenario_edits.Role) -> None:
         if self.desk.scenario.unit_types:
             TrainDialog(self.desk, self, role).open()
         else:
@@ -179,7 +178,7 @@ class ScenarioEditor(QWidget):
         def delay(seconds: int) -> Scenario:
             scenario = self.desk.scenario
             for each in running:
-                scenario = changes.delayed(scenario, each.role, each.train, seconds)
+                scenario = scenario_edits.delayed(scenario, each.role, each.train, seconds)
             return scenario
 
         DelayDialog(self.desk, self, _names(running), delay).open()
@@ -189,7 +188,7 @@ class ScenarioEditor(QWidget):
 
         def cancel(scenario: Scenario) -> Scenario:
             for each in reversed(chosen):  # departures first: they may ask for units by number
-                scenario = changes.with_train(scenario, each.role, each.train)
+                scenario = scenario_edits.with_train(scenario, each.role, each.train)
             return scenario
 
         if chosen:
@@ -202,14 +201,16 @@ class ScenarioEditor(QWidget):
         )
 
     def _remove_type(self, old: UnitType) -> None:
-        self._edit(f"Remove type {old.name}", lambda scenario: changes.without_type(scenario, old))
+        self._edit(
+            f"Remove type {old.name}", lambda scenario: scenario_edits.without_type(scenario, old)
+        )
 
     def _delay_through(self, old: ThroughTrain) -> None:
-        delay = partial(changes.with_through_train, self.desk.scenario, old)
+        delay = partial(scenario_edits.with_through_train, self.desk.scenario, old)
         DelayDialog(self.desk, self, old.label, delay).open()
 
     def _cancel_through(self, old: ThroughTrain) -> None:
-        self._edit(f"Cancel {old.label}", lambda s: changes.with_through_train(s, old, None))
+        self._edit(f"Cancel {old.label}", lambda s: scenario_edits.with_through_train(s, old, None))
 
     def _show_objection(self) -> None:
         for selection in self.objections.chosen():

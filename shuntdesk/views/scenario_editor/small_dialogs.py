@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
 
+from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.scenario_edits import with_period, with_type
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats import stock
 from shuntdesk.model.scenario import Scenario, UnitType
-from shuntdesk.views.scenario_editor.changes import with_period, with_type
-from shuntdesk.views.scenario_editor.commit import commit
-from shuntdesk.views.scenario_editor.forms import DurationEdit, EditDialog, TimeEdit
 from shuntdesk.views.widgets import label
+from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, TimeEdit
 
 _TYPE_TIMES = {
     "combine_time": "Coupling",

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Scenario, Task
-from shuntdesk.views.scenario_editor.forms import DurationEdit
 from shuntdesk.views.widgets import ask_text, literal, row
+from shuntdesk.views.widgets.forms import DurationEdit
 
 
 class TaskEdit(QWidget):

@@ -4,16 +4,16 @@ import re
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.scenario_edits import numbered, replaced
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sides import way_through
 from shuntdesk.model.scenario import ThroughTrain
-from shuntdesk.views.scenario_editor.commit import commit
-from shuntdesk.views.scenario_editor.formation import numbered
-from shuntdesk.views.scenario_editor.forms import EditDialog, TimeEdit, replaced
 from shuntdesk.views.widgets import label
+from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 
 
 class ThroughDialog(EditDialog):

@@ -4,20 +4,24 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
+from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.scenario_edits import (
+    ROLES,
+    Role,
+    Train,
+    gate_of,
+    numbered,
+    with_period,
+    with_train,
+)
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.sides import any_neighbour, reachable
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.yard import PartKind
-from shuntdesk.views.scenario_editor.changes import ROLES, Role, Train, with_period, with_train
-from shuntdesk.views.scenario_editor.commit import commit
-from shuntdesk.views.scenario_editor.formation import Formation, numbered
-from shuntdesk.views.scenario_editor.forms import DurationEdit, EditDialog, PartBox, TimeEdit
+from shuntdesk.views.scenario_editor.formation import Formation
 from shuntdesk.views.widgets import button, row
-
-
-def gate_of(train: Train) -> int:
-    return train.entry if isinstance(train, Arrival) else train.exit
+from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, PartBox, TimeEdit
 
 
 class TrainDialog(EditDialog):

@@ -9,17 +9,15 @@ from PySide6.QtGui import QBrush
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids, units_of
+from shuntdesk.desk.scenario_edits import ROLES, Role, Train, gate_of
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.pins import describe
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.pins import MatchingPin, Pin
 from shuntdesk.model.scenario import Arrival
-from shuntdesk.views import theme
-from shuntdesk.views.scenario_editor.changes import ROLES, Role, Train
-from shuntdesk.views.scenario_editor.listing import Entry, Listing
-from shuntdesk.views.scenario_editor.train_dialog import gate_of
-from shuntdesk.views.widgets import while_visible
+from shuntdesk.views.widgets import theme, while_visible
+from shuntdesk.views.widgets.listing import Entry, Listing
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from shuntdesk.views.widgets import literal
 
 if TYPE_CHECKING:
     from shuntdesk.engine.staffing import Staffing, StaffProgress
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
@@ -153,7 +153,7 @@ class People(QObject):
 
     def export(self) -> None:
         from shuntdesk.desk.duty_sheets import revision_of, write_duty_workbook
-        from shuntdesk.views.staff.paper import write_duty_pdf
+        from shuntdesk.views.printing.duty_sheets import write_duty_pdf
 
         desk, filing = self.desk, self.window.filing
         kinds = {".pdf": "PDF, a page for each person", ".xlsx": "Excel workbook"}

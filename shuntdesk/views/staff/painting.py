@@ -7,9 +7,8 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.staff.duties import Doing, Stint
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.staff.board import TASKS, Board, Row
-from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, mixed, unit_colours
+from shuntdesk.views.widgets.theme import Theme, draw_conflict, draw_pin, font, mixed, unit_colours
 
 MARK = 14  # pixels
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter

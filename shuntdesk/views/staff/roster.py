@@ -23,8 +23,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
-from shuntdesk.views import theme
-from shuntdesk.views.widgets import button, column, label, ok_cancel, row
+from shuntdesk.views.widgets import button, column, label, ok_cancel, row, theme
 
 _HINT = (
     "A row for each shift; the same name on several rows is one person. Write a shift as "

@@ -24,13 +24,12 @@ from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.staff.duties import Stint
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.grammar import counted
-from shuntdesk.views import theme
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.diagram.view import Diagram
 from shuntdesk.views.staff.board import TASKS, Board
 from shuntdesk.views.staff.painting import MARK, box_of, paint_heading, paint_rows
-from shuntdesk.views.widgets import on_event
+from shuntdesk.views.widgets import on_event, theme
+from shuntdesk.views.widgets.theme import font
 
 HEAD, LANE = 20, 17  # pixels
 _BAR_WIDTH, _WIDEST_NAME = 12, 130

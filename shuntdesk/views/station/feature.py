@@ -24,13 +24,13 @@ from shuntdesk.model.station import Areas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import Group
-from shuntdesk.views.piecemeal import Piecemeal
 from shuntdesk.views.station.areas_dialog import AreasDialog
 from shuntdesk.views.station.overlays import paint_clash, paint_windows
 from shuntdesk.views.station.panel import StationPanel
+from shuntdesk.views.widgets.piecemeal import Piecemeal
 
 if TYPE_CHECKING:
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.shell.window import MainWindow
 
 _MOST_UNITS = 6  # a larger selection is no one train
 _CLASH_MARGIN = 1200  # seconds shown on either side

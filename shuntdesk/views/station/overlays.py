@@ -7,10 +7,10 @@ from PySide6.QtGui import QBrush, QPainter, QPen
 
 from shuntdesk.engine.station.outcome import Explanation
 from shuntdesk.engine.station.outlook import Alternative
-from shuntdesk.views import theme
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.painting import font
+from shuntdesk.views.widgets import theme
+from shuntdesk.views.widgets.theme import font
 
 
 def _box(chart: Chart, frame: Frame, track: int | None, start: int, end: int) -> QRectF | None:

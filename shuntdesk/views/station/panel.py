@@ -12,9 +12,8 @@ from shuntdesk.engine.station.outlook import Alternative
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Arrival
-from shuntdesk.views import theme
-from shuntdesk.views.cards import Card, CardList
-from shuntdesk.views.widgets import column, label, row
+from shuntdesk.views.widgets import column, label, row, theme
+from shuntdesk.views.widgets.cards import Card, CardList
 
 _HINT = (
     "Select a train to see its routes and free windows.\n"

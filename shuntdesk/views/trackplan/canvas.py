@@ -19,10 +19,9 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.model.project import Placement
 from shuntdesk.model.yard import Yard
-from shuntdesk.views import theme
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.rails import paint_yard
-from shuntdesk.views.widgets import on_event
+from shuntdesk.views.widgets import on_event, theme
 
 REACH = 7  # pixels
 

@@ -9,10 +9,10 @@ from shuntdesk.desk.pinning import Offer
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import TrackPin
-from shuntdesk.views.pin_menu import fill_menu
 from shuntdesk.views.trackplan.canvas import Canvas
 from shuntdesk.views.trackplan.rerouting import move_stay
 from shuntdesk.views.widgets import literal
+from shuntdesk.views.widgets.pin_menu import fill_menu
 
 
 def fill(menu: QMenu, canvas: Canvas, track: int | None) -> None:

@@ -8,12 +8,11 @@ from PySide6.QtGui import QBrush, QFontMetricsF, QPainter, QPainterPath, QPen, Q
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wording import train_name
 from shuntdesk.model.timeline import Run
-from shuntdesk.views.diagram.painting import font
-from shuntdesk.views.theme import Theme, draw_conflict, draw_pin, faded
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.rails import ROOMY, light_part, stroke, tag, text_size, train_height
 from shuntdesk.views.trackplan.scene import MARK, Scene
 from shuntdesk.views.trackplan.traffic import Train
+from shuntdesk.views.widgets.theme import Theme, draw_conflict, draw_pin, faded, font
 
 
 def paint_routes(painter: QPainter, scene: Scene, camera: Camera, theme: Theme) -> None:

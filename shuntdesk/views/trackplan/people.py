@@ -12,10 +12,9 @@ from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Stay
-from shuntdesk.views.diagram.painting import font
-from shuntdesk.views.theme import Theme
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.traffic import Train
+from shuntdesk.views.widgets.theme import Theme, font
 
 SIZE = 17  # pixels
 

@@ -13,9 +13,8 @@ from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import Point
 from shuntdesk.model.base import Side
 from shuntdesk.model.yard import Part, PartKind, Yard
-from shuntdesk.views.diagram.painting import font
-from shuntdesk.views.theme import Theme, faded
 from shuntdesk.views.trackplan.camera import Camera
+from shuntdesk.views.widgets.theme import Theme, faded, font
 
 ROOMY = 19  # the pitch from which names fit between the tracks
 _ONE_PLACE = 4  # tracks; a facility with more is a crew that walks, and would colour the whole yard

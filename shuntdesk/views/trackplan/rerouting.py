@@ -9,10 +9,10 @@ from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine import edits
 from shuntdesk.engine.schematic.drawing import Course, Drawing
 from shuntdesk.model.timeline import Run, Stay
-from shuntdesk.views import theme
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.canvas import Canvas
 from shuntdesk.views.trackplan.rails import light_part, stroke, tag
+from shuntdesk.views.widgets import theme
 
 _MOST = 9  # one for each digit key
 

@@ -17,11 +17,11 @@ from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import Pin, ServicePin, TrackPin
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
-from shuntdesk.views.theme import unit_colours
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.people import Crowd
 from shuntdesk.views.trackplan.rails import describe_part, train_height
 from shuntdesk.views.trackplan.traffic import Traffic, Train
+from shuntdesk.views.widgets.theme import unit_colours
 
 MARK = 18  # pixels
 _LINGER = 120  # seconds, or a conflict of one second would never be seen in play

@@ -8,8 +8,6 @@ from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.engine import edits
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.timeline import Run, Stay
-from shuntdesk.views import theme
-from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.trackplan.canvas import Canvas, Gesture
 from shuntdesk.views.trackplan.menu import fill
 from shuntdesk.views.trackplan.painting import paint_marks, paint_routes, paint_trains
@@ -17,7 +15,8 @@ from shuntdesk.views.trackplan.people import Person, paint_people
 from shuntdesk.views.trackplan.rerouting import RouteChoices, StayDrag
 from shuntdesk.views.trackplan.scene import Mark, Scene
 from shuntdesk.views.trackplan.traffic import Train
-from shuntdesk.views.widgets import while_visible
+from shuntdesk.views.widgets import theme, while_visible
+from shuntdesk.views.widgets.theme import font
 
 
 class TrackPlan(Canvas):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.wording import part_name
+from shuntdesk.desk.yard_draft import Draft
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.schematic.drawing import Course
 from shuntdesk.engine.schematic.joints import Joint
@@ -17,11 +18,10 @@ from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import PartKind
-from shuntdesk.views import theme
-from shuntdesk.views.diagram.painting import font
 from shuntdesk.views.trackplan.canvas import Canvas, Gesture
 from shuntdesk.views.trackplan.rails import MAIN_LINE, describe_part, light_part, stroke
-from shuntdesk.views.yard_editor.draft import Draft
+from shuntdesk.views.widgets import theme
+from shuntdesk.views.widgets.theme import font
 from shuntdesk.views.yard_editor.gestures import (
     CLEAR,
     Anchor,

@@ -5,13 +5,12 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import part_name
+from shuntdesk.desk.yard_draft import free_id, set_facilities
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.base import Interval
 from shuntdesk.model.yard import Facility
-from shuntdesk.views.scenario_editor.commit import commit
-from shuntdesk.views.scenario_editor.forms import EditDialog, TimeEdit, replaced
-from shuntdesk.views.yard_editor.draft import free_id
+from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 
 
 class FacilityDialog(EditDialog):
@@ -67,17 +66,3 @@ class FacilityDialog(EditDialog):
             name=name, tasks=tasks, tracks=tracks, capacity=self.capacity.value(), window=window
         )
         set_facilities(self.desk, f"{'Change' if self._old else 'Add'} {name}", self._old, new)
-
-
-def set_facilities(desk: Desk, label: str, old: Facility | None, *new: Facility) -> None:
-    """Refuses to take away the last place for a task that some unit needs."""
-    facilities = replaced(desk.yard.facilities, old, *new)
-    lost = set(old.tasks if old else ()).difference(*(each.tasks for each in facilities))
-    for unit in desk.scenario.unit.values():
-        for task in unit.tasks:
-            if task.name in lost:
-                raise EditRefused(
-                    f"Unit {unit.label} needs {task.name}, which no other facility offers. "
-                    "Change its tasks on the Trains page first."
-                )
-    commit(desk, label, yard=desk.yard.replace(facilities=facilities))

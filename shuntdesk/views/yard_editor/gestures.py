@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
+from shuntdesk.desk.yard_draft import Draft
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import ROW, SHORTEST, SLANT, End, Point
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.yard import PartKind
-from shuntdesk.views import theme
 from shuntdesk.views.trackplan.rails import stroke, tag
-from shuntdesk.views.yard_editor.draft import Draft
+from shuntdesk.views.widgets import theme
 
 if TYPE_CHECKING:
     from shuntdesk.views.yard_editor.board import Board

@@ -5,18 +5,18 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QScrollArea, QSpinBox, QSplitter, QToolButton, QWidget
 
+from shuntdesk.desk.commit import attempt, commit
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wording import part_name
+from shuntdesk.desk.yard_draft import set_facilities
 from shuntdesk.engine.yard_faults import Fault, yard_faults
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Facility
-from shuntdesk.views import theme
-from shuntdesk.views.scenario_editor.commit import attempt, commit
-from shuntdesk.views.scenario_editor.listing import Entry, Listing
-from shuntdesk.views.widgets import button, column, label, row, while_visible
+from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
+from shuntdesk.views.widgets.listing import Entry, Listing
 from shuntdesk.views.yard_editor.board import SELECT, TOOLS, TRACK, Board, Tool
-from shuntdesk.views.yard_editor.facility_dialog import FacilityDialog, set_facilities
+from shuntdesk.views.yard_editor.facility_dialog import FacilityDialog
 from shuntdesk.views.yard_editor.part_form import PartForm
 
 _DRIVING = {"constant": "Each move", "per_track": "Each track", "per_switch": "Each switch"}

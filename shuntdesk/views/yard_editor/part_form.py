@@ -5,13 +5,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
+from shuntdesk.desk.yard_draft import Draft
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Part, PartKind
 from shuntdesk.views.trackplan.rails import KINDS
 from shuntdesk.views.widgets import button, label
 from shuntdesk.views.yard_editor.board import Board
-from shuntdesk.views.yard_editor.draft import Draft
 
 _FLAGS = {
     "parking_allowed": "Trains may park",

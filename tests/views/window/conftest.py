@@ -3,7 +3,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.views.window import MainWindow
+from shuntdesk.views.shell.window import MainWindow
 from tests.desk.nights import small_night
 from tests.views.window.planner import Dialogs, Planner
 

@@ -9,9 +9,9 @@ from shuntdesk.desk.document import judge
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Stay
-from shuntdesk.views import theme
 from shuntdesk.views.diagram.chart import Chart, stack
-from shuntdesk.views.paper import pages, write_diagram
+from shuntdesk.views.printing.diagram import pages, write_diagram
+from shuntdesk.views.widgets import theme
 from tests.desk.nights import small_night
 
 spells = st.tuples(st.integers(0, 30), st.integers(1, 15), st.integers(-50, 50))

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.yard import Facility
-from shuntdesk.views import theme
+from shuntdesk.views.widgets import theme
 from tests.builders import unit
 from tests.desk.nights import parked, small_night
 from tests.views.window.planner import RIGHT, choose, click, click_row, drag, press_button

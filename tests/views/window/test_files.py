@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QApplication
 
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.formats.project import write_project
-from shuntdesk.views import display, theme
+from shuntdesk.views import display
+from shuntdesk.views.widgets import theme
 from tests.desk.nights import small_night
 
 
@@ -107,7 +108,7 @@ import pathlib, sys
 from shuntdesk.desk.opening import example
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.views.render import render
+from shuntdesk.views.printing.render import render
 night = example()
 render(pathlib.Path(sys.argv[1]), night.yard, night.scenario, Plan(), Verdict())
 """

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QTabBar
 from shuntdesk.desk.opening import example
 from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.pins import TrackPin
-from shuntdesk.views.manual import Manual
+from shuntdesk.views.shell.manual import Manual
 from tests.views.pages import write
 from tests.views.window.planner import click
 

@@ -192,7 +192,7 @@ import pathlib, sys
 from PySide6.QtWidgets import QApplication
 from shuntdesk.desk.document import Desk
 from shuntdesk.model.pins import TrackPin
-from shuntdesk.views.window import MainWindow
+from shuntdesk.views.shell.window import MainWindow
 from tests.desk.nights import small_night
 
 app, home = QApplication([]), pathlib.Path(sys.argv[1])

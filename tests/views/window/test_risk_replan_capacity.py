@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QApplication
 
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
+from shuntdesk.views.printing import duty_sheets as paper
 from shuntdesk.views.replanning.panel import ReplanPanel
 from shuntdesk.views.robustness.panel import RiskPanel
-from shuntdesk.views.scenario_editor.forms import EditDialog
-from shuntdesk.views.staff import paper
+from shuntdesk.views.widgets.forms import EditDialog
 from tests.desk.nights import small_night
 from tests.views.window.planner import click, click_row, press_button
 

@@ -8,7 +8,7 @@ from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.painting import ChartPainter
 from shuntdesk.views.diagram.stretches import cut
-from shuntdesk.views.theme import LIGHT
+from shuntdesk.views.widgets.theme import LIGHT
 from tests.desk.nights import small_night
 
 

@@ -1,0 +1,124 @@
+"""Edits of a scenario. Each gives a new one, or raises EditRefused."""
+
+from collections.abc import Sequence
+from typing import Literal, TypeVar
+
+from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.replanning.disruptions import later
+from shuntdesk.engine.replanning.slots import own_legs
+from shuntdesk.formats.numbering import number
+from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, ThroughTrain, UnitType
+
+Role = Literal["standing_at_start", "arrivals", "departures", "standing_at_end"]
+ROLES: dict[Role, str] = {
+    "standing_at_start": "Stands at the start",
+    "arrivals": "Arrives",
+    "departures": "Departs",
+    "standing_at_end": "Stands at the end",
+}
+Train = Arrival | Departure
+Thing = TypeVar("Thing")
+
+
+def replaced(things: Sequence[Thing], old: Thing | None, *new: Thing) -> tuple[Thing, ...]:
+    """With `new` in the place of `old`; at the end if there is no `old`."""
+    if old is not None and old not in things:
+        raise EditRefused("It has changed since this dialog was opened. Cancel, and open it again.")
+    at = len(things) if old is None else things.index(old)
+    return (*things[:at], *new, *things[at + 1 :])
+
+
+def numbered(text: str, old: Numbered | None, others: Sequence[Numbered], what: str) -> Numbered:
+    """What is renamed keeps its id, and so its pins and its place in the plan, unless the new name
+    is a number: files know things by number alone."""
+    if old and text == old.label:
+        return Numbered(id=old.id, name=old.name)
+    if not text:
+        raise EditRefused(f"Every {what} needs a number or a name.")
+    if any(text.casefold() == other.label.casefold() for other in others):
+        raise EditRefused(f"There is a {what} {text} already.")
+    return (
+        Numbered(id=old.id, name=text) if old and not text.isdigit() else number([text], others)[0]
+    )
+
+
+def gate_of(train: Train) -> int:
+    return train.entry if isinstance(train, Arrival) else train.exit
+
+
+def with_train(scenario: Scenario, role: Role, old: Train | None, *new: Train) -> Scenario:
+    """Adds, replaces or cancels. The period grows if the train would be outside it."""
+    changed = scenario.replace(**{role: replaced(getattr(scenario, role), old, *new)})
+    gone = scenario.unit.keys() - changed.unit.keys()
+    retyped = {
+        id for id, unit in changed.unit.items() if unit.type != scenario.unit.get(id, unit).type
+    }
+    for train in changed.outgoing:
+        for slot in train.slots:
+            if slot.unit in gone | retyped and slot.unit is not None:
+                raise EditRefused(
+                    f"Train {train.label} asks for unit {scenario.unit[slot.unit].label} by "
+                    "number. Change that train first."
+                )
+    times = [time for train in new for time in (train.time, train.ready)]
+    if min(times, default=0) < min(0, scenario.start):
+        raise EditRefused("That is before the first day's midnight.")
+    return with_period(changed, min((scenario.start, *times)), max((scenario.end, *times)))
+
+
+def delayed(scenario: Scenario, role: Role, train: Train, seconds: int) -> Scenario:
+    """At a station, the fixed traffic by which it comes or goes moves with it."""
+    leg = own_legs(scenario).get(train)
+    changed = with_train(scenario, role, train, later(train, seconds))
+    return with_through_train(changed, leg, seconds) if leg else changed
+
+
+def with_through_train(scenario: Scenario, old: ThroughTrain, seconds: int | None) -> Scenario:
+    """Later by that much; None cancels it."""
+    new = [] if seconds is None else [old.replace(start=old.start + seconds, end=old.end + seconds)]
+    return scenario.replace(through_trains=replaced(scenario.through_trains, old, *new))
+
+
+def with_period(scenario: Scenario, start: int, end: int) -> Scenario:
+    """Standing trains stand at the period's ends, wherever those are."""
+    if (start, end) == (scenario.start, scenario.end):
+        return scenario
+    trains: Sequence[Train] = (*scenario.arrivals, *scenario.departures)
+    for train in trains:
+        if scenario.start <= train.time <= scenario.end and not start <= train.time <= end:
+            raise EditRefused(f"Train {train.label} would be outside that period.")
+    return scenario.replace(
+        start=start,
+        end=end,
+        standing_at_start=[t.replace(time=start, ready=start) for t in scenario.standing_at_start],
+        standing_at_end=[t.replace(time=end, ready=end) for t in scenario.standing_at_end],
+    )
+
+
+def with_type(scenario: Scenario, old: UnitType | None, new: UnitType) -> Scenario:
+    """A type that gets another name takes its units along."""
+    if new.name in scenario.unit_type and not (old and old.name == new.name):
+        raise EditRefused(f"There is a type {new.name} already.")
+    renamed = {old.name: new.name} if old else {}
+    changes: dict[str, object] = {"unit_types": replaced(scenario.unit_types, old, new)}
+    for role in ROLES:
+        field = "units" if role in ("standing_at_start", "arrivals") else "slots"
+        changes[role] = [
+            train.replace(
+                **{
+                    field: [
+                        u.replace(type=renamed.get(u.type, u.type)) for u in getattr(train, field)
+                    ]
+                }
+            )
+            for train in getattr(scenario, role)
+        ]
+    return scenario.replace(**changes)
+
+
+def without_type(scenario: Scenario, old: UnitType) -> Scenario:
+    users = [t.label for t in scenario.incoming if any(u.type == old.name for u in t.units)]
+    users += [t.label for t in scenario.outgoing if any(s.type == old.name for s in t.slots)]
+    if users:
+        raise EditRefused(f"{old.name} cannot go: train {users[0]} has a unit of that type.")
+    return scenario.replace(unit_types=replaced(scenario.unit_types, old))

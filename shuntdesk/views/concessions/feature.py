@@ -1,0 +1,93 @@
+"""The least harmful plan: what to skip or delay, to accept or reject as a whole."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
+
+from shuntdesk.desk.conceding import Concede
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.model.grammar import counted
+from shuntdesk.model.problem import Result
+from shuntdesk.model.project import Project
+from shuntdesk.views.widgets import button, column, label, row
+
+if TYPE_CHECKING:
+    from shuntdesk.engine.concessions import Concession
+    from shuntdesk.views.shell.window import MainWindow
+
+TITLE = "Least harmful plan"
+
+
+def install(window: "MainWindow") -> None:
+    desk, solver = window.desk, window.solver
+
+    def wanted() -> bool:
+        settled = desk.project.plan is not None and not desk.verdict.conflicts
+        return bool(desk.yard.parts and desk.scenario.unit) and not (solver.job or settled)
+
+    def seek() -> None:
+        window.show_page("Plan")
+        solver.run("Seeking what to give up", Concede(desk.project), partial(_take, window))
+
+    window.commands.menu("&Plan").addSeparator()
+    window.commands.add("Least &harmful plan…", seek, "Shift+F5", wanted)
+
+
+def _take(window: "MainWindow", outcome: "tuple[Result, Concession | None]") -> None:
+    desk, solver, (result, offer) = window.desk, window.solver, outcome
+    if solver.outdated:
+        desk.say(f"The project changed meanwhile. Choose {TITLE} again.")
+    elif offer is None:
+        detail = "A longer search may do better: the time limit is in the project settings."
+        headline = "No plan was found by skipping services or delaying trains."
+        solver.failed.emit(headline, _reasons(desk.project, result) or detail)
+    elif not offer.relief:
+        desk.propose("A plan that gives up nothing", offer.plan)
+    else:
+        dialog = OfferDialog(desk.project, result, offer, window)
+        if dialog.exec():
+            desk.change(TITLE, scenario=offer.scenario, plan=offer.plan)
+            desk.say(
+                f"Accepted {counted(len(offer.relief), 'concession')}. Undo takes it all back."
+            )
+        dialog.deleteLater()
+
+
+def _reasons(project: Project, result: Result) -> str:
+    """The first proof, if there is one."""
+    proved = result.plan is None and result.conflicts
+    return WallClock(project).retell(result.conflicts[0].message) if proved else ""
+
+
+class OfferDialog(QDialog):
+    def __init__(
+        self, project: Project, result: Result, offer: "Concession", parent: QWidget
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(TITLE)
+        why = "No conflict-free plan was found in time, though one may exist."
+        if reasons := _reasons(project, result):
+            why = f"No conflict-free plan exists. {reasons}"
+        self.concessions = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.concessions.setAccessibleName("Concessions")
+        self.concessions.setPlainText("\n".join(map(WallClock(project).retell, offer.sentences)))
+        accept, reject = (
+            button("Accept", self.accept, role="primary"),
+            button("Reject", self.reject),
+        )
+        accept.setDefault(True)
+        moves = counted(offer.plan.moves, "move")
+        layout = column(
+            label(why, wrap=True),
+            label(f"There is a conflict-free plan of {moves} if you:", role="heading"),
+            self.concessions,
+            label(
+                "Accepting changes the trains too. A skipped service becomes optional.", wrap=True
+            ),
+            row(None, accept, reject),
+            margin=12,
+            spacing=8,
+        )
+        self.setLayout(layout)
+        self.resize(560, 360)

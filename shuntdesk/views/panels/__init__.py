@@ -1,1 +1,0 @@
-"""The lists, tables and plots that dock beside the plan."""

@@ -1,0 +1,108 @@
+"""What a proposal would change, and the other fixes on offer."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QFrame, QWidget
+
+from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import standing, summary, train_name
+from shuntdesk.engine.difference import Change, compare
+from shuntdesk.model.grammar import counted
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.project import Project
+from shuntdesk.views.widgets import button, column, label, row, while_visible
+from shuntdesk.views.widgets.cards import Card, CardList
+
+if TYPE_CHECKING:
+    from shuntdesk.engine.suggest import Suggestion
+
+
+def change_cards(project: Project, before: Plan, after: Plan) -> list[Card]:
+    clock = WallClock(project)
+    changes = compare(project.yard, project.scenario, before, after)
+    return [
+        Card(
+            each,
+            train_name(project.scenario, each.units),
+            clock.retell(each.message),
+            clock.text(each.time),
+        )
+        for each in changes
+    ]
+
+
+class ProposalPanel(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.fixes = CardList("Suggested fixes")
+        self.fixes.chosen.connect(self._preview)
+        self.fixes.hide()
+        self.changes = CardList("Changes")
+        self.changes.chosen.connect(self._reveal)
+        self._heading = label(role="heading")
+        self.setLayout(column(self.fixes, row(self._heading, margin=6), self.changes))
+        desk.subscribe(Topic.SHOWN, self._drop_fixes)
+        while_visible(self, desk, Topic.SHOWN, self._refresh)
+
+    def offer(self, suggestions: "Sequence[Suggestion]") -> None:
+        retell = WallClock(self.desk.project).retell
+        self.fixes.show_cards(
+            [Card(each, retell(each.title), _outlook(each)) for each in suggestions]
+        )
+        self.fixes.show()
+        self.fixes.choose(suggestions[0])
+        self._preview(suggestions[0])
+        self.fixes.setMaximumHeight(sum(map(self.fixes.sizeHintForRow, range(len(suggestions)))))
+
+    def _preview(self, suggestion: "Suggestion") -> None:
+        if not (self.desk.preview and self.desk.preview.plan is suggestion.plan):
+            self.desk.propose(
+                WallClock(self.desk.project).retell(suggestion.title), suggestion.plan
+            )
+
+    def _reveal(self, change: Change) -> None:
+        self.desk.reveal(Selection.of_units(change.units), change.time)
+
+    def _drop_fixes(self) -> None:
+        if not self.desk.preview:
+            self.fixes.show_cards([])
+            self.fixes.hide()
+
+    def _refresh(self) -> None:
+        project, preview = self.desk.project, self.desk.preview
+        cards = change_cards(project, project.plan or Plan(), preview.plan) if preview else []
+        self.changes.show_cards(cards, "No train is affected.")
+        self._heading.setText(counted(len(cards), "change"))
+
+
+def _outlook(suggestion: "Suggestion") -> str:
+    left = len(suggestion.conflicts)
+    outcome = f"Leaves {counted(left, 'conflict')}" if left else "Conflict-free"
+    return f"{outcome} · {counted(len(suggestion.changes), 'change')}"
+
+
+class ProposalBar(QFrame):
+    """Says that the views show a proposal, until it is accepted or rejected."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.setObjectName("banner")
+        self._text = label(wrap=True)
+        self.accept_button = button("Accept", desk.accept, role="primary")
+        self.reject_button = button("Reject", desk.reject)
+        layout = row(self._text, self.accept_button, self.reject_button, margin=6)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+        desk.subscribe(Topic.SHOWN, self._refresh)
+
+    def _refresh(self) -> None:
+        if preview := self.desk.preview:
+            was = standing(self.desk.project.plan, self.desk.verdict).lower()
+            now = summary(preview.plan, preview.verdict)
+            self._text.setText(f"Proposal: {preview.title.rstrip('.')}. {now} (was {was}).")
+        self.setVisible(preview is not None)

@@ -1,0 +1,1 @@
+"""Diagrams and duty sheets as pages and pictures."""

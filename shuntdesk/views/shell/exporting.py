@@ -1,0 +1,113 @@
+"""The working plan as HIP files, on paper and in spreadsheets."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtGui import QPageLayout
+from PySide6.QtWidgets import QFileDialog
+
+from shuntdesk.desk import variants
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import standing
+from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.formats.hip import write_hip, write_plan
+from shuntdesk.formats.hip.export import FILE_NAMES
+from shuntdesk.formats.pins import write_pins
+from shuntdesk.model.plan import Plan
+from shuntdesk.views.diagram.chart import Chart
+from shuntdesk.views.printing.diagram import print_diagram, write_diagram
+from shuntdesk.views.shell.filing import Filing
+
+_PICTURES = {".pdf": "PDF, in pages", ".svg": "SVG drawing", ".png": "PNG image"}
+_SHEETS = {".xlsx": "Excel workbook", ".csv": "CSV"}
+
+
+class Exporting:
+    def __init__(self, filing: Filing) -> None:
+        self.filing, self.desk = filing, filing.desk
+
+    def _export(self, what: str, kinds: dict[str, str], write: Callable[[Path], object]) -> None:
+        if path := self.filing.ask_target(f"Export {what}", f"{self.filing.name} {what}", kinds):
+            with self.filing.guarded(f"The {what} could not be exported."):
+                write(path)
+                self._done(path)
+
+    def _done(self, path: Path) -> None:
+        state = standing(self.desk.project.plan, self.desk.verdict)
+        self.desk.say(f"Exported {path}. {state}.")
+
+    def _explicit(self) -> Plan:
+        desk = self.desk
+        return make_explicit(desk.yard, desk.scenario, desk.project.plan or Plan())
+
+    def plan(self) -> None:
+        def write(path: Path) -> None:
+            desk, free = self.desk, not self.desk.verdict.conflicts
+            write_plan(path, desk.yard, desk.scenario, self._explicit(), conflict_free=free)
+
+        self._export("plan", {".json": "HIP plan"}, write)
+
+    def hip(self) -> None:
+        desk, filing = self.desk, self.filing
+        name = QFileDialog.getExistingDirectory(filing.window, "Export to", str(filing.folder))
+        if not name or not filing.may_replace(*(Path(name, each) for each in FILE_NAMES)):
+            return
+        with filing.guarded("The HIP files could not be exported."):
+            notices = write_hip(
+                Path(name),
+                desk.yard,
+                desk.scenario,
+                desk.project.plan and self._explicit(),
+                conflict_free=not desk.verdict.conflicts,
+                matches=desk.verdict.matches,
+            )
+            filing.noticed.emit(list(notices))
+            self._done(Path(name))
+
+    def pins(self) -> None:
+        def write(path: Path) -> None:
+            write_pins(path, self.desk.project.pins, self.desk.yard, self.desk.scenario)
+
+        self._export("pins", {".json": "Pins file"}, write)
+
+    def move_list(self) -> None:
+        from shuntdesk.formats.sheets import write_move_list
+
+        self._sheet("move list", write_move_list)
+
+    def occupation(self) -> None:
+        from shuntdesk.formats.sheets import write_occupation
+
+        self._sheet("track occupation", write_occupation)
+
+    def _sheet(self, what: str, writer: Callable[..., None]) -> None:
+        def write(path: Path) -> None:
+            desk = self.desk
+            wall = WallClock(desk.project).wall
+            writer(path, desk.yard, desk.scenario, desk.project.plan, desk.verdict, wall)
+
+        self._export(what, _SHEETS, write)
+
+    def _titled_chart(self) -> tuple[Chart, str]:
+        """A sheet bears a revision number only if it shows exactly the plan that was issued."""
+        project = self.desk.project
+        same = [variant for variant in project.variants if variant.plan == project.plan]
+        variant = max(same, key=lambda variant: variant.revision or 0, default=None)
+        title = f"{self.filing.name}: {variants.title(variant) if variant else 'working plan'}"
+        return Chart(project, project.plan, self.desk.verdict), title
+
+    def diagram(self) -> None:
+        self._export("diagram", _PICTURES, lambda path: write_diagram(path, *self._titled_chart()))
+
+    def print(self) -> None:
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+
+        printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+        printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+        printer.setDocName(self.filing.name)
+        dialog = QPrintDialog(printer, self.filing.window)
+        dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
+        if dialog.exec():
+            with self.filing.guarded("The diagram could not be printed."):
+                print_diagram(printer, *self._titled_chart())
+        dialog.deleteLater()

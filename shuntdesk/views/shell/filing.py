@@ -1,0 +1,202 @@
+"""Opening, importing, saving and recovering. A failure is a message, and loses nothing."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+
+from shuntdesk.desk import editing, opening
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.formats.project import SUFFIX, read_project, write_project
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.grammar import counted
+from shuntdesk.model.pins import Pin
+from shuntdesk.model.project import Project
+from shuntdesk.views.shell.autosave import Autosave
+from shuntdesk.views.widgets import tell
+
+_TABLES = "*.csv *.tsv *.txt *.xlsx"
+_OPENABLE = f"Projects, HIP files and tables (*{SUFFIX} *.json {_TABLES});;All files (*)"
+_MOST_RECENT = 8
+
+
+class Filing(QObject):
+    replacing = Signal()  # another document is about to take this one's place
+    replaced = Signal()
+    noticed = Signal(list)  # sentences that should stay on show
+
+    def __init__(self, desk: Desk, settings: QSettings, window: QWidget) -> None:
+        super().__init__(window)
+        self.desk, self.settings, self.window = desk, settings, window
+        self._opener = opening.Opener()
+
+    @property
+    def name(self) -> str:
+        desk = self.desk
+        return desk.path.stem if desk.path else desk.project.name or "Untitled"
+
+    @contextmanager
+    def guarded(self, headline: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            tell(self.window, headline, str(error))
+
+    # Choosing files
+
+    @property
+    def folder(self) -> Path:
+        return Path(str(self.settings.value("folder", str(Path.home()))))
+
+    def ask_target(self, title: str, name: str, kinds: dict[str, str]) -> Path | None:
+        """`kinds` gives each suffix its description; the first is the default."""
+        filters = {f"{text} (*{suffix})": suffix for suffix, text in kinds.items()}
+        name = "".join("-" if letter in '/\\:*?"<>|' else letter for letter in name)
+        start = str(self.folder / name)
+        answer, chosen = QFileDialog.getSaveFileName(self.window, title, start, ";;".join(filters))
+        if not answer:
+            return None
+        path = Path(answer)
+        if path.suffix.lower() not in kinds:
+            path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
+            if not self.may_replace(path):  # the dialog asked about another name
+                return None
+        self.settings.setValue("folder", str(path.parent))
+        return path
+
+    def may_replace(self, *paths: Path) -> bool:
+        there = "\n".join(str(path) for path in paths if path.exists())
+        question = "Replace what is there already?"
+        return not there or tell(self.window, question, there, "Replace", "Cancel") == "Replace"
+
+    def recent(self) -> list[list[Path]]:
+        """Each entry is the files that were opened together."""
+        entries = (self.settings.value(f"recent/{n}", "") for n in range(_MOST_RECENT))
+        return [[Path(line) for line in str(entry).split("\n")] for entry in entries if entry]
+
+    def _remember(self, paths: Sequence[Path]) -> None:
+        entry = [path.resolve() for path in paths]
+        entries = [entry, *(other for other in self.recent() if set(other) != set(entry))]
+        for n, each in enumerate(entries[:_MOST_RECENT]):
+            self.settings.setValue(f"recent/{n}", "\n".join(map(str, each)))
+        self.settings.setValue("folder", str(entry[0].parent))
+
+    # Opening
+
+    def may_close(self) -> bool:
+        if not self.desk.modified:
+            return True
+        headline, detail = f"Save the changes to {self.name}?", "Otherwise they are lost."
+        answer = tell(self.window, headline, detail, "Save", "Discard", "Cancel")
+        return answer == "Discard" or (answer == "Save" and self.save())
+
+    def start(self, project: Project, path: Path | None = None, *, saved: bool = True) -> bool:
+        if not self.may_close():
+            return False
+        self.replacing.emit()
+        self.desk.open(project, path, saved=saved)
+        self.replaced.emit()
+        return True
+
+    def choose_and_open(self) -> None:
+        names, _ = QFileDialog.getOpenFileNames(self.window, "Open", str(self.folder), _OPENABLE)
+        if names:
+            self.open([Path(name) for name in names])
+
+    def open(self, paths: Sequence[Path]) -> None:
+        with self.guarded("This cannot be opened."):
+            before = self.desk.project
+            opened = self._opener.open(paths, before)
+            if not opened.fresh:
+                self.desk.change(f"Open {paths[0].name}", **dict(opened.project))
+            elif not self.start(opened.project, opened.path):
+                return
+            self._remember(paths)
+            self.noticed.emit(opened.notices)
+            if opened.location and opened.location not in paths:
+                self.desk.say(f"The yard is {opened.location}.")
+            if opened.spare_pins:
+                self._offer_pins(before, opened.spare_pins)
+            if opened.table:
+                self.import_table(opened.table)
+
+    def _offer_pins(self, before: Project, pins: tuple[Pin, ...]) -> None:
+        detail = (
+            f"{len(pins)} of its {counted(len(before.pins), 'pin')} would apply to {self.name}. "
+            "Keep them if this is the same night; on another, they fit only by chance."
+        )
+        if tell(self.window, f"Keep the pins of {before.name}?", detail, "Keep", "Leave") == "Keep":
+            self.desk.add_pins(*pins)
+
+    def choose_and_import(self) -> None:
+        kinds = f"Tables ({_TABLES});;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self.window, "Import trains", str(self.folder), kinds)
+        if name:
+            self.settings.setValue("folder", str(Path(name).parent))
+            self.import_table(Path(name))
+
+    def paste_table(self) -> None:
+        if text := QApplication.clipboard().text():
+            self.import_table(text)
+        else:
+            self.desk.say("The clipboard is empty. Copy the table, with its headings, first.")
+
+    def import_table(self, source: Path | str) -> None:
+        from shuntdesk.views.table_import.dialog import ImportDialog
+
+        if not self.desk.yard.parts:
+            tell(self.window, "Trains need a yard.", "Open a location or draw a yard first.")
+            return
+        with self.guarded("This table cannot be read."):
+            desk, wall = self.desk, WallClock(self.desk.project).wall
+            dialog = ImportDialog(desk.yard, desk.scenario, source, self.window, wall)
+            if dialog.exec():
+                self.noticed.emit([editing.import_trains(self.desk, dialog.scenario)])
+            dialog.deleteLater()
+
+    def recover(self, autosave: Autosave) -> bool:
+        """Offer the work of a window that was killed."""
+        while copy := autosave.orphan():
+            try:
+                project, origin = read_project(copy.path), copy.origin()
+            except InputError as error:
+                kept = copy.path.rename(copy.path.with_suffix(".unreadable"))
+                copy.discard()
+                self.noticed.emit([f"Unsaved work in {kept} cannot be read: {error.cause}"])
+                continue
+            when = datetime.datetime.fromtimestamp(copy.path.stat().st_mtime)
+            name = origin.stem if origin else project.name or "Untitled"
+            detail = f"There is unsaved work on {name} from {when:%Y-%m-%d %H:%M}."
+            answers = "Recover", "Discard", "Later"
+            answer = tell(self.window, "ShuntDesk was not closed properly.", detail, *answers)
+            if answer == "Discard":
+                copy.discard()
+            elif answer == "Recover" and self.start(project, origin, saved=False):
+                autosave.adopt(copy)
+                return True
+            else:
+                copy.lock.unlock()
+                break
+        return False
+
+    # Saving
+
+    def save(self) -> bool:
+        return self._save_to(self.desk.path) if self.desk.path else self.save_as()
+
+    def save_as(self) -> bool:
+        path = self.ask_target("Save project", self.name, {SUFFIX: "ShuntDesk project"})
+        return path is not None and self._save_to(path)
+
+    def _save_to(self, path: Path) -> bool:
+        with self.guarded("The project was not saved. It is still open."):
+            write_project(path, self.desk.project)
+            self.desk.mark_saved(path)
+            self._remember([path])
+            self.desk.say(f"Saved {path}.")
+            return True
+        return False

@@ -1,0 +1,276 @@
+"""The main window: pages over one desk."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QFrame,
+    QMainWindow,
+    QProgressBar,
+    QStackedWidget,
+    QWidget,
+)
+
+from shuntdesk.desk.document import Desk, Topic
+from shuntdesk.desk.wording import busy_span, standing
+from shuntdesk.model.grammar import counted
+from shuntdesk.model.problem import Progress
+from shuntdesk.views import capacity, circulation
+from shuntdesk.views.concessions import feature as concessions
+from shuntdesk.views.fourstep import feature as fourstep
+from shuntdesk.views.plan.page import PlanPage
+from shuntdesk.views.plan.proposal import ProposalBar
+from shuntdesk.views.replanning import panel as replanning
+from shuntdesk.views.robustness import panel as robustness
+from shuntdesk.views.scenario_editor import ScenarioEditor
+from shuntdesk.views.shell.autosave import Autosave
+from shuntdesk.views.shell.commands import Commands
+from shuntdesk.views.shell.filing import Filing
+from shuntdesk.views.shell.search import SearchBox
+from shuntdesk.views.shell.solving import Solver
+from shuntdesk.views.shell.style import style_sheet
+from shuntdesk.views.staff import feature as staff
+from shuntdesk.views.station import feature as station
+from shuntdesk.views.variants import page as variants
+from shuntdesk.views.widgets import button, column, label, on_event, row, tell, theme
+
+# Each adds its pages, panels and commands to a window that is otherwise complete.
+FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
+    concessions.install,
+    variants.install,
+    station.install,
+    staff.install,
+    robustness.install,
+    replanning.install,
+    fourstep.install,
+    capacity.install,
+    circulation.install,
+)
+
+
+def _yard_editor(desk: Desk) -> QWidget:
+    from shuntdesk.views.yard_editor import YardEditor  # it imports networkx, which is slow
+
+    return YardEditor(desk)
+
+
+class NoticeBar(QFrame):
+    """Notices that must not pass unseen, such as what a file could not say."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.notices: list[str] = []
+        self._text = label(wrap=True)
+        self._all = button("Show all", lambda: tell(self, "Notices", "\n\n".join(self.notices)))
+        layout = row(self._text, self._all, button("Dismiss", self.hide), margin=6)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def show_notices(self, notices: list[str]) -> None:
+        self.notices = notices
+        self._text.setText("\n".join(notices[:2]))
+        self._all.setText(f"Show all {len(notices)}")
+        self._all.setVisible(len(notices) > 2)
+        self.setVisible(bool(notices))
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, desk: Desk, home: Path) -> None:
+        """`home` is the folder for the window's own settings and for autosave."""
+        super().__init__()
+        self.desk = desk
+        self.settings = QSettings(str(home / "window.ini"), QSettings.Format.IniFormat, self)
+        self._paint_theme()
+        self.solver = Solver(desk, self)
+        self.filing = Filing(desk, self.settings, self)
+        self.autosave = Autosave(desk, home / "autosave", self)
+        self.plan_page = PlanPage(desk, self.solver)
+        self._builders: dict[str, Callable[[], QWidget]] = {}
+        self._pages: dict[str, QWidget] = {}
+        self._stack = QStackedWidget()
+        self.notice_bar, self.proposal_bar = NoticeBar(), ProposalBar(desk)
+        centre = QWidget()
+        layout = column(self.notice_bar, self.proposal_bar, self._stack)
+        layout.setStretch(2, 1)
+        centre.setLayout(layout)
+        self.setCentralWidget(centre)
+
+        self.search, self.standing, self._figures = SearchBox(desk), label(role="standing"), label()
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setFixedSize(140, 8)
+        self.statusBar().addPermanentWidget(self._progress)
+        self.statusBar().addPermanentWidget(self._figures)
+        self.commands = Commands(self)
+        self.add_page("Plan", lambda: self.plan_page)
+        self.add_page("Trains", lambda: ScenarioEditor(desk))
+        self.add_page("Yard", lambda: _yard_editor(desk))
+        for install in FEATURES:
+            install(self)
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._connect()
+        self._restore()
+        self._refresh()
+        self.filing.replaced.emit()  # the first document begins like any later one
+
+    def _connect(self) -> None:
+        desk = self.desk
+        desk.subscribe(Topic.SHOWN, self._refresh)
+        desk.subscribe(Topic.SHOWN, self.statusBar().clearMessage)
+        desk.subscribe(Topic.NOTICE, lambda: self.statusBar().showMessage(desk.notice, 30_000))
+        self.solver.changed.connect(self._refresh)
+        self.solver.progressed.connect(self._show_progress)
+        self.solver.failed.connect(self._complain)
+        self.filing.replacing.connect(self.solver.abandon)
+        self.filing.replaced.connect(self._begin)
+        self.filing.noticed.connect(self.notice_bar.show_notices)
+        on_event(self, QEvent.Type.ShortcutOverride, self._spare_keys)
+        self.autosave.failed.connect(self.warn)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+
+    def _complain(self, headline: str, detail: str) -> None:
+        tell(self, headline, detail)
+
+    def warn(self, notice: str) -> None:
+        self.notice_bar.show_notices([notice])
+
+    def _restore(self) -> None:
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 960)))
+        page = self.plan_page
+        page.resize(self.size())  # docks get no more room than the page has when they ask
+        page.arrange()
+        for key, restore in (
+            ("geometry", self.restoreGeometry),
+            ("docks", page.restoreState),
+            ("splitter", page.splitter.restoreState),
+        ):
+            if isinstance(state := self.settings.value(key), QByteArray):
+                restore(state)
+
+    def _begin(self) -> None:
+        """Go where the work on a newly opened document starts."""
+        desk = self.desk
+        self.notice_bar.hide()
+        self.show_page("Plan" if desk.yard.parts else "Yard")
+        self.plan_page.diagram.fit()
+        self.plan_page.search_plot.clear()
+        if not self.plan_page.docks["Progress"].isHidden():
+            self.plan_page.bring_up("Progress")
+        first = busy_span(desk.scenario, desk.project.plan)[0]
+        desk.set_clock(max(math.ceil(first / 60) * 60, desk.scenario.start))
+
+    def add_page(self, name: str, build: Callable[[], QWidget]) -> None:
+        """It is built when first shown, which keeps the start short."""
+        self._builders[name] = build
+        self.commands.add_page(name, f"Ctrl+{len(self._builders)}")
+
+    def add_panel(self, name: str, panel: QWidget) -> None:
+        """A dock on the Plan page, tabbed with the conflicts."""
+        self.commands.add_panel(self.plan_page.add_panel(name, panel))
+
+    def page(self, name: str) -> QWidget:
+        if name not in self._pages:
+            self._pages[name] = self._builders[name]()
+            self._stack.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def show_page(self, name: str) -> None:
+        self._stack.setCurrentWidget(self.page(name))
+        self.commands[name].setChecked(True)
+        self.page(name).setFocus()
+
+    def set_theme(self, name: str) -> None:
+        """`Light`, `Dark` or `System`."""
+        self.settings.setValue("theme", name)
+        self._paint_theme()
+        self.commands.draw_icons()
+        self.desk.refresh()
+
+    def _follow_system(self) -> None:
+        self.set_theme(self.theme_name)
+
+    @property
+    def theme_name(self) -> str:
+        return str(self.settings.value("theme", "System"))
+
+    def _paint_theme(self) -> None:
+        system = QGuiApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark
+        dark = {"Light": False, "Dark": True}.get(self.theme_name, system)
+        self.setStyleSheet("")  # or the widgets under it keep their old palette
+        theme.apply(theme.DARK if dark else theme.LIGHT)
+        self.setStyleSheet(style_sheet(theme.current()))
+
+    def _refresh(self) -> None:
+        desk, job, plan = self.desk, self.solver.job, self.desk.shown_plan
+        self.setWindowTitle(f"{self.filing.name.replace('[*]', '[*][*]')}[*] – ShuntDesk")
+        self.setWindowModified(desk.modified)
+        figures = [counted(len(desk.scenario.unit), "unit")]
+        if plan:
+            figures += counted(plan.moves, "move"), counted(plan.reversals, "reversal")
+        self._figures.setText(" · ".join(figures))
+        self._progress.setVisible(job is not None)
+        self.plan_page.diagram.show_news(f"{job.doing}…" if job else "")
+        if job:
+            self._progress.setRange(0, 0)
+            self._show_standing(f"{job.doing}…", "")
+        else:
+            mood = "bad" if desk.shown_verdict.conflicts else "good"
+            self._show_standing(standing(plan, desk.shown_verdict), mood if plan else "")
+
+    def _show_progress(self, progress: Progress) -> None:
+        # Not "conflict-free": only the checker says that.
+        if job := self.solver.job:
+            self._show_standing(f"{job.doing}… {counted(progress.conflicts, 'conflict')}", "")
+        if not progress.conflicts:
+            self.plan_page.diagram.show_news(
+                "Found a plan, and cutting its moves. Stop shows it now."
+            )
+        self._progress.setRange(0, 1000)
+        share = progress.seconds / self.desk.project.settings.time_limit
+        self._progress.setValue(round(1000 * min(share, 1)))
+
+    def _show_standing(self, text: str, mood: str) -> None:
+        self.standing.setText({"good": "✓ ", "bad": "✕ "}.get(mood, "") + text)
+        if mood != self.standing.property("mood"):
+            self.standing.setProperty("mood", mood)
+            self.standing.style().polish(self.standing)
+
+    def _spare_keys(self, event: QKeyEvent) -> bool:
+        """Space and Ctrl+Tab are the Plan page's, and Space not even there on a button."""
+        on_button = isinstance(self.focusWidget(), QAbstractButton)
+        own = event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
+        elsewhere = own and not self.plan_page.isVisible()
+        if elsewhere or (on_button and event.key() == Qt.Key.Key_Space):
+            event.accept()
+            return True
+        return False
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # Later, so that a question does not hold up the program that they were dragged from.
+        QTimer.singleShot(0, self, lambda: self.filing.open(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.filing.may_close():
+            event.ignore()
+            return
+        self.plan_page.playbar.play(False)
+        self.solver.abandon()
+        self.solver.worker.close()
+        self.autosave.close()
+        self.desk.reject()
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.settings.setValue("docks", self.plan_page.saveState())
+        self.settings.setValue("splitter", self.plan_page.splitter.saveState())
+        self.settings.sync()

@@ -1,0 +1,1 @@
+"""Importing trains from a table."""

@@ -1,0 +1,1 @@
+"""The Variants page: keep, compare and issue plans."""

@@ -1,0 +1,195 @@
+"""Named variants, and any two plans side by side."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
+
+from shuntdesk.desk import variants
+from shuntdesk.desk.document import Desk, Selection, Topic, judge
+from shuntdesk.desk.wording import summary
+from shuntdesk.engine.difference import Change
+from shuntdesk.model.grammar import counted
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.project import Variant
+from shuntdesk.views.diagram.canvas import Canvas
+from shuntdesk.views.diagram.chart import Chart
+from shuntdesk.views.plan.proposal import change_cards
+from shuntdesk.views.shell.filing import Filing
+from shuntdesk.views.widgets import ask_text, button, column, label, row, tell, while_visible
+from shuntdesk.views.widgets.cards import Card, CardList
+
+if TYPE_CHECKING:
+    from shuntdesk.views.shell.window import MainWindow
+
+_HINT = "No variants.\nKeep the working plan under a name, to compare it, return to it or issue it."
+
+
+def install(window: "MainWindow") -> None:
+    desk, commands = window.desk, window.commands
+    window.add_page("Variants", lambda: VariantsPage(desk, window.filing))
+    commands.menu("&Plan").addSeparator()
+    commands.add("&Keep as a variant…", lambda: _keep(window, desk), "Ctrl+K", commands.settled)
+
+
+def _keep(parent: QWidget, desk: Desk) -> None:
+    suggestion = f"Variant {len(desk.project.variants) + 1}"
+    if name := ask_text(parent, "Keep variant", "Name", suggestion):
+        variants.keep(desk, name)
+        desk.say(f"Kept the working plan as {desk.project.variants[-1].name}.")
+
+
+class _Side(QWidget):
+    chosen = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.choice, self.figures, self.canvas = QComboBox(), label(role="heading"), Canvas()
+        self.choice.activated.connect(self.chosen)
+        self.setLayout(column(row(self.choice, None, self.figures, margin=6), self.canvas))
+
+    @property
+    def plan(self) -> Plan | None:
+        project, n = self.desk.project, self.choice.currentIndex()
+        return project.variants[n - 1].plan if n > 0 else project.plan
+
+    def list_variants(self) -> None:
+        name = self.choice.currentData()
+        self.choice.clear()
+        self.choice.addItem("Working plan")
+        for variant in self.desk.project.variants:
+            self.choice.addItem(variants.title(variant), variant.name)
+        self.choice.setCurrentIndex(max(self.choice.findData(name), 0) if name else 0)
+
+    def draw(self) -> None:
+        verdict = judge(self.desk.project, self.plan)
+        self.figures.setText(summary(self.plan, verdict))
+        self.canvas.set_chart(Chart(self.desk.project, self.plan, verdict))
+
+
+class VariantsPage(QSplitter):
+    def __init__(self, desk: Desk, filing: Filing) -> None:
+        super().__init__()
+        self.desk, self.filing = desk, filing
+        self.list = CardList("Variants")
+        self.list.chosen.connect(self._compare_with)
+        self.buttons = {
+            "Keep working plan…": button(
+                "Keep working plan…", lambda: _keep(self, desk), role="primary"
+            )
+        }
+        commands: dict[str, Callable[[Variant], object]] = {
+            "Work on it": lambda variant: desk.change(f"Use {variant.name}", plan=variant.plan),
+            "Rename…": self._rename,
+            "Issue": self._issue,
+            "Delete": lambda variant: variants.delete(desk, variant),
+            "Start next day": self._start_next_day,
+        }
+        self.buttons |= {text: button(text, self._on_chosen(do)) for text, do in commands.items()}
+        grid = QGridLayout()
+        grid.setContentsMargins(6, 6, 6, 6)
+        grid.setSpacing(6)
+        for n, each in enumerate(self.buttons.values()):
+            grid.addWidget(each, n // 2, n % 2)
+        shelf = QWidget()
+        shelf.setLayout(column(self.list, grid))
+
+        self.left, self.right = _Side(desk), _Side(desk)
+        self.differences, self._heading = CardList("Differences"), label(role="heading")
+        self.differences.chosen.connect(self._reveal)
+        pair, below = QSplitter(), QWidget()
+        for side, other in ((self.left, self.right), (self.right, self.left)):
+            pair.addWidget(side)
+            side.chosen.connect(self._draw)
+            side.canvas.follow(other.canvas)
+        below.setLayout(column(row(self._heading, margin=6), self.differences))
+        comparison = QSplitter(Qt.Orientation.Vertical)
+        comparison.addWidget(pair)
+        comparison.addWidget(below)
+        comparison.setSizes([7200, 2800])
+        pair.setSizes([5000, 5000])
+        self.addWidget(shelf)
+        self.addWidget(comparison)
+        self.setSizes([2200, 7800])
+        while_visible(self, desk, Topic.PROJECT, self._refresh)
+        while_visible(self, desk, Topic.SELECTION, self._follow)
+
+    @property
+    def _chosen(self) -> Variant | None:
+        names = self.list.values
+        return next((each for each in self.desk.project.variants if each.name in names), None)
+
+    def _on_chosen(self, command: Callable[[Variant], object]) -> Callable[[], object]:
+        return lambda: self._chosen and command(self._chosen)
+
+    def _rename(self, variant: Variant) -> None:
+        if name := ask_text(self, "Rename variant", "Name", variant.name):
+            variants.rename(self.desk, variant, name)
+
+    def _agreed(self, variant: Variant, verb: str) -> bool:
+        conflicts = judge(self.desk.project, variant.plan).conflicts
+        headline = f"{variant.name} has {counted(len(conflicts), 'conflict')}."
+        return not conflicts or tell(self, headline, f"{verb} anyway?", "Yes", "Cancel") == "Yes"
+
+    def _issue(self, variant: Variant) -> None:
+        if self._agreed(variant, "Issue it"):
+            variants.issue(self.desk, variant)
+
+    def _start_next_day(self, variant: Variant) -> None:
+        if not self._agreed(variant, "Start from it"):
+            return
+        project = variants.following_day(self.desk.project, variant)
+        if self.filing.start(project, saved=False):
+            trains = counted(len(project.scenario.standing_at_start), "train")
+            self.filing.noticed.emit([f"A new day starts with {trains} on the yard."])
+
+    def _refresh(self) -> None:
+        project, chosen = self.desk.project, self.list.values
+        cards = [
+            Card(
+                variant.name,
+                variant.name,
+                summary(variant.plan, judge(project, variant.plan)),
+                f"Revision {variant.revision}" if variant.revision else "",
+            )
+            for variant in project.variants
+        ]
+        grown = len(cards) > len(self.list.cards)
+        self.list.show_cards(cards, _HINT)
+        for side in (self.left, self.right):
+            side.list_variants()
+        names = [card.value for card in cards]
+        if names:
+            self.list.choose(
+                chosen[0] if chosen and chosen[0] in names and not grown else names[-1]
+            )
+        self._compare_with()
+
+    def _compare_with(self) -> None:
+        variant = self._chosen
+        if variant:
+            self.right.choice.setCurrentIndex(self.right.choice.findData(variant.name))
+        for each in self.buttons.values():
+            each.setEnabled(variant is not None)
+        self.buttons["Keep working plan…"].setEnabled(self.desk.project.plan is not None)
+        for text in ("Issue", "Delete", "Rename…"):
+            self.buttons[text].setEnabled(variant is not None and variant.revision is None)
+        self._draw()
+
+    def _draw(self) -> None:
+        self.left.draw()
+        self.right.draw()
+        before, after = self.left.plan, self.right.plan
+        cards = change_cards(self.desk.project, before, after) if before and after else []
+        self.differences.show_cards(cards, "The two plans are the same." * bool(before and after))
+        self._heading.setText(f"{counted(len(cards), 'difference')}, from left to right")
+
+    def _reveal(self, change: Change) -> None:
+        self.desk.select(Selection.of_units(change.units))
+        self.left.canvas.bring_into_view(change.time)
+
+    def _follow(self) -> None:
+        for side in (self.left, self.right):
+            side.canvas.highlight(self.desk.selection)
