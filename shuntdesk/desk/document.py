@@ -107,6 +107,10 @@ class Desk:
     def shown_verdict(self) -> Verdict:
         return self.preview.verdict if self.preview else self.verdict
 
+    def has_working_plan(self) -> bool:
+        """Whether there is a working plan, and no proposal is shown in its place."""
+        return self.project.plan is not None and not self.preview
+
     @property
     def modified(self) -> bool:
         return self.project is not self._saved

@@ -1,7 +1,6 @@
 """The Capacity page. Its outcomes are kept beside the window's settings, so a study resumes."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
@@ -18,24 +17,22 @@ from shuntdesk.model.grammar import counted
 from shuntdesk.model.study import Study, Trial
 from shuntdesk.views.capacity.form import StudyForm
 from shuntdesk.views.capacity.plot import CapacityPlot, key
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
-
-if TYPE_CHECKING:
-    from shuntdesk.views.shell.window import MainWindow
 
 _MOST_KEPT = 20_000  # trials; the oldest go
 _MOST_OBSTACLES = 3
 
 
 class CapacityPage(QSplitter):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self.desk, self.solver, self._warn = window.desk, window.solver, window.warn
-        self._file = Path(window.settings.fileName()).with_name("capacity.json")
+        self.desk, self.solver, self._shell = shell.desk, shell.solver, shell
+        self._file = Path(shell.settings.fileName()).with_name("capacity.json")
         self.trials: list[Trial] = []
         self._running: Study | None = None
-        self.form, self.plot = StudyForm(self.desk, window.filing), CapacityPlot()
+        self.form, self.plot = StudyForm(self.desk, shell.filing), CapacityPlot()
         self.results, self.state = CardList("What each variant takes"), label(role="muted")
         self.start = button("Start", self._start, role="primary")
         self.stop = button("Stop", self.solver.stop)
@@ -55,7 +52,7 @@ class CapacityPage(QSplitter):
         try:
             self.trials = read_trials(self._file) if self._file.exists() else []
         except InputError as error:
-            self._warn(f"Earlier studies cannot be resumed: {error}.")
+            self._shell.show_notices([f"Earlier studies cannot be resumed: {error}."])
         self.form.changed.connect(self._draw)
         self.solver.changed.connect(self._follow_job)
         while_visible(self, self.desk, Topic.PROJECT, self.form.refresh)
@@ -95,7 +92,7 @@ class CapacityPage(QSplitter):
             make_folder(self._file.parent)
             write_trials(self._file, self.trials[-_MOST_KEPT:])
         except InputError as error:
-            self._warn(f"The study will not be there after a restart: {error}.")
+            self._shell.show_notices([f"The study will not be there after a restart: {error}."])
         self._draw()
 
     def _draw(self) -> None:

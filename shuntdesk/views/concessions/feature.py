@@ -10,32 +10,32 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Result
 from shuntdesk.model.project import Project
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row
 
 if TYPE_CHECKING:
     from shuntdesk.engine.concessions import Concession
-    from shuntdesk.views.shell.window import MainWindow
 
 TITLE = "Least harmful plan"
 
 
-def install(window: "MainWindow") -> None:
-    desk, solver = window.desk, window.solver
+def install(shell: Shell) -> None:
+    desk, solver = shell.desk, shell.solver
 
     def wanted() -> bool:
         settled = desk.project.plan is not None and not desk.verdict.conflicts
         return bool(desk.yard.parts and desk.scenario.unit) and not (solver.job or settled)
 
     def seek() -> None:
-        window.show_page("Plan")
-        solver.run("Seeking what to give up", Concede(desk.project), partial(_take, window))
+        shell.show_page("Plan")
+        solver.run("Seeking what to give up", Concede(desk.project), partial(_take, shell))
 
-    window.commands.menu("&Plan").addSeparator()
-    window.commands.add("Least &harmful plan…", seek, "Shift+F5", wanted)
+    shell.commands.menu("&Plan").addSeparator()
+    shell.commands.add("Least &harmful plan…", seek, "Shift+F5", wanted)
 
 
-def _take(window: "MainWindow", outcome: "tuple[Result, Concession | None]") -> None:
-    desk, solver, (result, offer) = window.desk, window.solver, outcome
+def _take(shell: Shell, outcome: "tuple[Result, Concession | None]") -> None:
+    desk, solver, (result, offer) = shell.desk, shell.solver, outcome
     if solver.outdated:
         desk.say(f"The project changed meanwhile. Choose {TITLE} again.")
     elif offer is None:
@@ -45,7 +45,7 @@ def _take(window: "MainWindow", outcome: "tuple[Result, Concession | None]") -> 
     elif not offer.relief:
         desk.propose("A plan that gives up nothing", offer.plan)
     else:
-        dialog = OfferDialog(desk.project, result, offer, window)
+        dialog = OfferDialog(desk.project, result, offer, shell.widget)
         if dialog.exec():
             desk.change(TITLE, scenario=offer.scenario, plan=offer.plan)
             desk.say(

@@ -1,17 +1,14 @@
 """Adds the page to the window."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QWidget
 
-if TYPE_CHECKING:
-    from shuntdesk.views.shell.window import MainWindow
+from shuntdesk.views.shell.context import Shell
 
 
-def install(window: "MainWindow") -> None:
+def install(shell: Shell) -> None:
     def build() -> QWidget:
         from shuntdesk.views.fourstep.page import FourStepPage
 
-        return FourStepPage(window.desk, window.solver)
+        return FourStepPage(shell.desk, shell.solver)
 
-    window.add_page("Steps", build)
+    shell.add_page("Steps", build)

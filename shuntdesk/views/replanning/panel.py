@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
@@ -19,13 +18,11 @@ from shuntdesk.model.project import Variant
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.replanning import dialogs
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 from shuntdesk.views.widgets.theme import font
-
-if TYPE_CHECKING:
-    from shuntdesk.views.shell.window import MainWindow
 
 _DISRUPTIONS: dict[str, Callable[[Desk, QWidget], QDialog]] = {
     "A train is &late…": dialogs.LateDialog,
@@ -38,27 +35,27 @@ _DISRUPTIONS: dict[str, Callable[[Desk, QWidget], QDialog]] = {
 _HINT = "Set now: what has begun by then stays.\nThen report what went wrong, and repair."
 
 
-def install(window: "MainWindow") -> None:
-    desk, commands, panel = window.desk, window.commands, ReplanPanel(window)
-    window.add_panel("Replan", panel)
-    window.plan_page.diagram.overlays.append(_paint_history)
+def install(shell: Shell) -> None:
+    desk, commands, panel = shell.desk, shell.commands, ReplanPanel(shell)
+    shell.add_panel("Replan", panel)
+    shell.plan_page.diagram.overlays.append(_paint_history)
 
     def ask(dialog: Callable[[Desk, QWidget], QDialog]) -> None:
-        window.show_page("Plan")
-        window.plan_page.bring_up("Replan")
-        dialog(desk, window).open()
+        shell.show_page("Plan")
+        shell.plan_page.bring_up("Replan")
+        dialog(desk, shell.widget).open()
 
     def under_way() -> bool:
-        return commands.settled() and desk.project.now is not None
+        return desk.has_working_plan() and desk.project.now is not None
 
     def show_repair() -> None:
         if desk.preview and desk.project.now is not None and panel.asked:
-            window.plan_page.bring_up("Replan")
+            shell.plan_page.bring_up("Replan")
         panel.asked = False
 
     desk.subscribe(Topic.PREVIEW, show_repair)
     menu = commands.menu("&Replan")
-    commands.add("Set &now…", partial(ask, NowDialog), "Ctrl+T", commands.settled)
+    commands.add("Set &now…", partial(ask, NowDialog), "Ctrl+T", desk.has_working_plan)
     commands.add("Cl&ear now", lambda: desk.change("Clear now", now=None), when=under_way)
     menu.addSeparator()
     for text, dialog in _DISRUPTIONS.items():
@@ -106,12 +103,12 @@ class NowDialog(EditDialog):
 
 
 class ReplanPanel(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self.desk, self.solver, self.filing = window.desk, window.solver, window.filing
-        self._commands, self._now = window.commands, self.desk.project.now
+        self.desk, self.solver, self.filing = shell.desk, shell.solver, shell.filing
+        self._now = self.desk.project.now
         self.asked = False  # for a repair, whose proposal is then shown here
-        self.now = button("", lambda: window.commands["Set now"].trigger())
+        self.now = button("", lambda: shell.commands["Set now"].trigger())
         self.report, self.reports = QPushButton("Report"), QMenu(self)
         self.report.setMenu(self.reports)
         self.repair = button("Repair", self._repair, role="primary")
@@ -137,7 +134,7 @@ class ReplanPanel(QWidget):
         self.asked = True
 
     def _enable(self) -> None:
-        settled, now = self._commands.settled() and not self.solver.job, self.desk.project.now
+        settled, now = self.desk.has_working_plan() and not self.solver.job, self.desk.project.now
         self.now.setEnabled(settled)
         self.report.setEnabled(settled and now is not None)
         self.repair.setEnabled(settled and now is not None)

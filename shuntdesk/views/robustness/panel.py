@@ -1,7 +1,5 @@
 """The Risk panel: departures at risk, their chains, a late train, and the measures."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtGui import QHideEvent, QPainter, QShowEvent
 from PySide6.QtWidgets import QComboBox, QSpinBox, QTabWidget, QWidget
 
@@ -18,33 +16,31 @@ from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.robustness.overlay import RiskPainter
 from shuntdesk.views.robustness.watch import Watch
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row
 from shuntdesk.views.widgets.cards import Card, CardList
-
-if TYPE_CHECKING:
-    from shuntdesk.views.shell.window import MainWindow
 
 _WHAT_IF_SAMPLES = 2000  # few enough to answer as the planner types
 
 
-def install(window: "MainWindow") -> None:
-    panel, commands = RiskPanel(window), window.commands
-    window.add_panel("Risk", panel)
-    window.plan_page.diagram.overlays.append(panel.paint)
+def install(shell: Shell) -> None:
+    panel, commands = RiskPanel(shell), shell.commands
+    shell.add_panel("Risk", panel)
+    shell.plan_page.diagram.overlays.append(panel.paint)
 
     def show() -> None:
-        window.show_page("Plan")
-        window.plan_page.bring_up("Risk")
+        shell.show_page("Plan")
+        shell.plan_page.bring_up("Risk")
 
     commands.menu("&Plan").addSeparator()
-    commands.add("Show the r&isk of delays", show, when=lambda: window.desk.shown_plan)
+    commands.add("Show the r&isk of delays", show, when=lambda: shell.desk.shown_plan)
     commands.add("Make the plan more ro&bust", panel.strengthen, when=panel.can_strengthen)
 
 
 class RiskPanel(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self.desk, self.solver, self.diagram = window.desk, window.solver, window.plan_page.diagram
+        self.desk, self.solver, self.diagram = shell.desk, shell.solver, shell.plan_page.diagram
         self.watch = Watch(self.desk, self)
         self._train: int | None = None
         self.summary, self._assumed = label(role="heading", wrap=True), label(role="muted")

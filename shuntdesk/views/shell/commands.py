@@ -124,10 +124,6 @@ class Commands(dict[str, QAction]):
             self[name].setText(literal(f"{name}: {step}") if step else name)
             self[name].setToolTip(theme.plain(f"{name}: {step}" if step else name))
 
-    def settled(self) -> bool:
-        """There is a working plan, and it is the one on show."""
-        return self.desk.project.plan is not None and not self.desk.preview
-
     def _file_menu(self) -> None:
         desk, filing, add = self.desk, self.window.filing, self.add
         export = Exporting(filing)
@@ -144,14 +140,14 @@ class Commands(dict[str, QAction]):
         add("&Import trains from a table…", filing.choose_and_import, "Ctrl+I")
         add("Import trains from the &clipboard…", filing.paste_table, "Ctrl+Shift+V")
         self._menu = menu.addMenu("&Export")
-        add("HIP &plan…", export.plan, "Ctrl+E", self.settled)
+        add("HIP &plan…", export.plan, "Ctrl+E", desk.has_working_plan)
         add("&HIP location, scenario and plan…", export.hip, when=lambda: not desk.preview)
-        add("&Diagram…", export.diagram, when=self.settled)
-        add("&Move list…", export.move_list, when=self.settled)
-        add("&Track occupation…", export.occupation, when=self.settled)
+        add("&Diagram…", export.diagram, when=desk.has_working_plan)
+        add("&Move list…", export.move_list, when=desk.has_working_plan)
+        add("&Track occupation…", export.occupation, when=desk.has_working_plan)
         add("Pins &file…", export.pins, when=lambda: desk.project.pins)
         self._menu = menu
-        add("&Print…", export.print, "Ctrl+P", self.settled)
+        add("&Print…", export.print, "Ctrl+P", desk.has_working_plan)
         menu.addSeparator()
         add("&Quit", self.window.close, "Ctrl+Q")
 
@@ -169,7 +165,12 @@ class Commands(dict[str, QAction]):
         add("Undo", desk.undo, "Ctrl+Z", lambda: desk.undo_label)
         add("Redo", desk.redo, ("Ctrl+Y", "Ctrl+Shift+Z"), lambda: desk.redo_label)
         menu.addSeparator()
-        add("&Pin or unpin", self._pin, "Ctrl+L", lambda: self.settled() and desk.selection.units)
+        add(
+            "&Pin or unpin",
+            self._pin,
+            "Ctrl+L",
+            lambda: desk.has_working_plan() and desk.selection.units,
+        )
         more = menu.addMenu("&Selection")
 
         def fill() -> None:

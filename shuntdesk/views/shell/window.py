@@ -1,14 +1,13 @@
 """The main window: pages over one desk."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QFrame,
     QMainWindow,
     QProgressBar,
     QStackedWidget,
@@ -19,7 +18,8 @@ from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, standing
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Progress
-from shuntdesk.views import capacity, circulation
+from shuntdesk.views.capacity import feature as capacity
+from shuntdesk.views.circulation import feature as circulation
 from shuntdesk.views.concessions import feature as concessions
 from shuntdesk.views.fourstep import feature as fourstep
 from shuntdesk.views.plan.page import PlanPage
@@ -29,17 +29,19 @@ from shuntdesk.views.robustness import panel as robustness
 from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.shell.autosave import Autosave
 from shuntdesk.views.shell.commands import Commands
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.shell.filing import Filing
+from shuntdesk.views.shell.notice_bar import NoticeBar
 from shuntdesk.views.shell.search import SearchBox
 from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.shell.style import style_sheet
 from shuntdesk.views.staff import feature as staff
 from shuntdesk.views.station import feature as station
 from shuntdesk.views.variants import page as variants
-from shuntdesk.views.widgets import button, column, label, on_event, row, tell, theme
+from shuntdesk.views.widgets import column, label, on_event, tell, theme
 
 # Each adds its pages, panels and commands to a window that is otherwise complete.
-FEATURES: "tuple[Callable[[MainWindow], None], ...]" = (
+FEATURES: tuple[Callable[[Shell], None], ...] = (
     concessions.install,
     variants.install,
     station.install,
@@ -58,29 +60,9 @@ def _yard_editor(desk: Desk) -> QWidget:
     return YardEditor(desk)
 
 
-class NoticeBar(QFrame):
-    """Notices that must not pass unseen, such as what a file could not say."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setObjectName("banner")
-        self.notices: list[str] = []
-        self._text = label(wrap=True)
-        self._all = button("Show all", lambda: tell(self, "Notices", "\n\n".join(self.notices)))
-        layout = row(self._text, self._all, button("Dismiss", self.hide), margin=6)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
-        self.hide()
-
-    def show_notices(self, notices: list[str]) -> None:
-        self.notices = notices
-        self._text.setText("\n".join(notices[:2]))
-        self._all.setText(f"Show all {len(notices)}")
-        self._all.setVisible(len(notices) > 2)
-        self.setVisible(bool(notices))
-
-
 class MainWindow(QMainWindow):
+    """Puts the features together, and is the `Shell` that they see."""
+
     def __init__(self, desk: Desk, home: Path) -> None:
         """`home` is the folder for the window's own settings and for autosave."""
         super().__init__()
@@ -123,13 +105,13 @@ class MainWindow(QMainWindow):
         desk = self.desk
         desk.subscribe(Topic.SHOWN, self._refresh)
         desk.subscribe(Topic.SHOWN, self.statusBar().clearMessage)
-        desk.subscribe(Topic.NOTICE, lambda: self.statusBar().showMessage(desk.notice, 30_000))
+        desk.subscribe(Topic.NOTICE, lambda: self.show_status(desk.notice, 30_000))
         self.solver.changed.connect(self._refresh)
         self.solver.progressed.connect(self._show_progress)
         self.solver.failed.connect(self._complain)
         self.filing.replacing.connect(self.solver.abandon)
         self.filing.replaced.connect(self._begin)
-        self.filing.noticed.connect(self.notice_bar.show_notices)
+        self.filing.noticed.connect(self.show_notices)
         on_event(self, QEvent.Type.ShortcutOverride, self._spare_keys)
         self.autosave.failed.connect(self.warn)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
@@ -138,7 +120,17 @@ class MainWindow(QMainWindow):
         tell(self, headline, detail)
 
     def warn(self, notice: str) -> None:
-        self.notice_bar.show_notices([notice])
+        self.show_notices([notice])
+
+    def show_notices(self, notices: Sequence[str]) -> None:
+        self.notice_bar.show_notices(notices)
+
+    def show_status(self, text: str, milliseconds: int) -> None:
+        self.statusBar().showMessage(text, milliseconds)
+
+    @property
+    def widget(self) -> QWidget:
+        return self
 
     def _restore(self) -> None:
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 960)))

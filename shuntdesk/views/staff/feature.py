@@ -17,24 +17,24 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Result, Status
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.staff.board import Row
 from shuntdesk.views.staff.rows import StaffRows
 from shuntdesk.views.widgets import literal
 
 if TYPE_CHECKING:
     from shuntdesk.engine.staffing import Staffing, StaffProgress
-    from shuntdesk.views.shell.window import MainWindow
 
 
-def install(window: "MainWindow") -> None:
-    People(window)
+def install(shell: Shell) -> None:
+    People(shell)
 
 
 class People(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self.window, self.desk, self.solver = window, window.desk, window.solver
-        page = window.plan_page
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell.widget)
+        self.shell, self.desk, self.solver = shell, shell.desk, shell.solver
+        page = shell.plan_page
         self.rows = StaffRows(self.desk, page.diagram)
         self.rows.menu_wanted.connect(self.pop_up)
         page.splitter.addWidget(self.rows)
@@ -46,10 +46,10 @@ class People(QObject):
         self._add_commands()
 
     def _add_commands(self) -> None:
-        desk, commands = self.desk, self.window.commands
+        desk, commands = self.desk, self.shell.commands
 
         def idle() -> bool:
-            return not self.solver.job and commands.settled()
+            return not self.solver.job and desk.has_working_plan()
 
         menu = commands.menu("&Staff")
         commands.add("&Roster…", self.edit_roster, when=lambda: desk.yard.parts)
@@ -69,7 +69,7 @@ class People(QObject):
         commands.add(
             "Export &duty sheets…",
             self.export,
-            when=lambda: commands.settled() and desk.scenario.workers,
+            when=lambda: desk.has_working_plan() and desk.scenario.workers,
         )
 
     def _refresh(self) -> None:
@@ -78,7 +78,7 @@ class People(QObject):
         rows.note = proved[2] if proved and same else ""
         if len(desk.scenario.workers) != self._shown:
             self._shown = len(desk.scenario.workers)
-            splitter = self.window.plan_page.splitter
+            splitter = self.shell.plan_page.splitter
             plan, diagram, own = splitter.sizes()
             total = max(plan + diagram + own, 500)
             own = min(rows.maximumHeight(), round(total * 0.32))
@@ -89,7 +89,7 @@ class People(QObject):
     def edit_roster(self) -> None:
         from shuntdesk.views.staff.roster import RosterDialog
 
-        dialog = RosterDialog(self.desk.project, self.window.filing.folder, self.window)
+        dialog = RosterDialog(self.desk.project, self.shell.filing.folder, self.shell.widget)
         if dialog.exec() and dialog.workers is not None:
             project = staffing.with_roster(self.desk.project, dialog.workers)
             staffing.adopt(self.desk, "Edit the roster", project)
@@ -102,7 +102,7 @@ class People(QObject):
         from shuntdesk.views.staff.fewest import FewestDialog
 
         project = self.desk.project
-        dialog = FewestDialog(project, self.window)
+        dialog = FewestDialog(project, self.shell.widget)
         if dialog.exec():
             if dialog.new_shifts.isChecked():
                 others = (worker for worker in project.scenario.workers if not worker.drives)
@@ -116,7 +116,7 @@ class People(QObject):
             left = f", {counted(now.unstaffed, 'task')} without anyone" * bool(now.unstaffed)
             self.desk.say(f"{counted(now.drivers, 'driver')} so far{left}{bound}.")
 
-        self.window.show_page("Plan")
+        self.shell.show_page("Plan")
         take = partial(self._take, title, project)
         self.solver.run("Staffing", staffing.Staff(project, terms), take, watch)
 
@@ -139,13 +139,13 @@ class People(QObject):
         self._refresh()
         self.rows.update()
         if found.notices:
-            self.window.notice_bar.show_notices([n[:1].upper() + n[1:] for n in found.notices])
+            self.shell.show_notices([n[:1].upper() + n[1:] for n in found.notices])
 
     def off_sick(self, worker: Worker, since: int | None) -> None:
         desk, title = self.desk, f"{worker.label} is off sick"
         staffing.adopt(desk, title, staffing.without(desk.project, worker, since))
         if desk.verdict.conflicts:
-            self.window.show_page("Plan")
+            self.shell.show_page("Plan")
             take = partial(self.solver.take_plan, f"Stand in for {worker.label}")
             self.solver.run("Repairing", staffing.StandIn(desk.project, since), take)
         else:
@@ -155,7 +155,7 @@ class People(QObject):
         from shuntdesk.desk.duty_sheets import revision_of, write_duty_workbook
         from shuntdesk.views.printing.duty_sheets import write_duty_pdf
 
-        desk, filing = self.desk, self.window.filing
+        desk, filing = self.desk, self.shell.filing
         kinds = {".pdf": "PDF, a page for each person", ".xlsx": "Excel workbook"}
         if path := filing.ask_target("Export duty sheets", f"{filing.name} duty sheets", kinds):
             with filing.guarded("The duty sheets could not be exported."):
@@ -184,7 +184,7 @@ class People(QObject):
             menu.addSeparator()
         if row.worker:
             self._add_sickness(menu.addMenu(literal(f"{row.name} is off sick")), row.worker)
-        menu.addActions([self.window.commands[name] for name in ("Staff the plan", "Roster")])
+        menu.addActions([self.shell.commands[name] for name in ("Staff the plan", "Roster")])
         menu.popup(at)
 
     def _add_sickness(self, menu: QMenu, worker: Worker) -> None:

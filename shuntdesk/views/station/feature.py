@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QPainter
@@ -24,20 +23,18 @@ from shuntdesk.model.station import Areas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import Group
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.station.areas_dialog import AreasDialog
 from shuntdesk.views.station.overlays import paint_clash, paint_windows
 from shuntdesk.views.station.panel import StationPanel
 from shuntdesk.views.widgets.piecemeal import Piecemeal
 
-if TYPE_CHECKING:
-    from shuntdesk.views.shell.window import MainWindow
-
 _MOST_UNITS = 6  # a larger selection is no one train
 _CLASH_MARGIN = 1200  # seconds shown on either side
 
 
-def install(window: "MainWindow") -> None:
-    Station(window)
+def install(shell: Shell) -> None:
+    Station(shell)
 
 
 def _basis(project: Project) -> tuple[object, ...]:
@@ -49,17 +46,17 @@ def _same(these: tuple[object, ...], those: tuple[object, ...]) -> bool:
 
 
 class Station(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self.window, self.desk, self.solver = window, window.desk, window.solver
-        self.diagram, self.panel = window.plan_page.diagram, StationPanel(window.desk)
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell.widget)
+        self.shell, self.desk, self.solver = shell, shell.desk, shell.solver
+        self.diagram, self.panel = shell.plan_page.diagram, StationPanel(shell.desk)
         self.alternatives: list[Alternative] = []
         self._routed: tuple[Project, Routing] | None = None
         self._known: tuple[object, ...] = ()  # what `_areas` and `_outlook` are for
         self._areas = Areas()
         self._outlook: Outlook | None = None
         self._looking = Piecemeal(self)
-        window.add_panel("Station", self.panel)
+        shell.add_panel("Station", self.panel)
         self.diagram.grouping = self._groups
         self.diagram.overlays.append(self._paint)
         self._add_commands()
@@ -67,7 +64,7 @@ class Station(QObject):
         self._begin()
 
     def _add_commands(self) -> None:
-        desk, commands = self.desk, self.window.commands
+        desk, commands = self.desk, self.shell.commands
         commands.menu("S&tation")
         commands.add("&Platforms and yards…", self.edit_areas, when=lambda: desk.yard.parts)
         commands.add("&Route the trains", self.route, when=self._may_route)
@@ -84,13 +81,13 @@ class Station(QObject):
         panel.list.chosen.connect(self._reveal)
         self.desk.subscribe(Topic.SHOWN | Topic.SELECTION, self._look_out)
         self.solver.changed.connect(self._enable)
-        self.window.filing.replaced.connect(self._begin)
+        self.shell.filing.replaced.connect(self._begin)
 
     def _begin(self) -> None:
         self._routed = None
         self._show([])
         self.diagram.fold(set())
-        self.window.plan_page.docks["Station"].setVisible(self._is_station())
+        self.shell.plan_page.docks["Station"].setVisible(self._is_station())
 
     def _is_station(self) -> bool:
         return is_station(self.desk.project)
@@ -184,7 +181,10 @@ class Station(QObject):
         self.diagram.redraw()
 
     def edit_areas(self) -> None:
-        dialog, settings = AreasDialog(self.desk.project, self.window), self.desk.project.settings
+        dialog, settings = (
+            AreasDialog(self.desk.project, self.shell.widget),
+            self.desk.project.settings,
+        )
         if dialog.exec():
             rules = settings.rules.replace(station=dialog.station)
             self.desk.change("Platforms and yards", settings=settings.replace(rules=rules))
@@ -192,14 +192,14 @@ class Station(QObject):
 
     def route(self) -> None:
         project = self.desk.project
-        self.window.show_page("Plan")
-        self.window.plan_page.bring_up("Station")
+        self.shell.show_page("Plan")
+        self.shell.plan_page.bring_up("Station")
         self.solver.run("Routing", Route(project), lambda r: self._take(project, r), self._watch)
 
     def _watch(self, progress: RoutingProgress) -> None:
         tried = f" · matching {progress.matchings}" if progress.matchings > 1 else ""
         self.panel.state.setText(f"{progress.seconds:.1f} s · {progress.stage}{tried}")
-        self.window.statusBar().showMessage(self.panel.state.text(), 2000)
+        self.shell.show_status(self.panel.state.text(), 2000)
         self._enable()
 
     def _take(self, project: Project, routing: Routing) -> None:
@@ -217,7 +217,7 @@ class Station(QObject):
             self.desk.reveal(Selection(track=why.members[0].place), why.members[0].time)
         self._show(self.alternatives)
         self.diagram.redraw()
-        self.window.plan_page.bring_up("Station")
+        self.shell.plan_page.bring_up("Station")
 
     def finish(self) -> None:
         if (routing := self.routed) and routing.plan:
@@ -249,9 +249,9 @@ class Station(QObject):
             self.desk.say("The route is pinned. Re-optimise, or route again, to have it taken.")
 
     def export(self) -> None:
-        desk, filing, routing = self.desk, self.window.filing, self.routed
+        desk, filing, routing = self.desk, self.shell.filing, self.routed
         name = routing and QFileDialog.getExistingDirectory(
-            self.window, "Export to", str(filing.folder)
+            self.shell.widget, "Export to", str(filing.folder)
         )
         if not routing or not name:
             return

@@ -1,7 +1,6 @@
 """Named variants, and any two plans side by side."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
@@ -16,21 +15,21 @@ from shuntdesk.model.project import Variant
 from shuntdesk.views.diagram.canvas import Canvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.plan.proposal import change_cards
+from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.shell.filing import Filing
 from shuntdesk.views.widgets import ask_text, button, column, label, row, tell, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
-if TYPE_CHECKING:
-    from shuntdesk.views.shell.window import MainWindow
-
 _HINT = "No variants.\nKeep the working plan under a name, to compare it, return to it or issue it."
 
 
-def install(window: "MainWindow") -> None:
-    desk, commands = window.desk, window.commands
-    window.add_page("Variants", lambda: VariantsPage(desk, window.filing))
+def install(shell: Shell) -> None:
+    desk, commands = shell.desk, shell.commands
+    shell.add_page("Variants", lambda: VariantsPage(desk, shell.filing))
     commands.menu("&Plan").addSeparator()
-    commands.add("&Keep as a variant…", lambda: _keep(window, desk), "Ctrl+K", commands.settled)
+    commands.add(
+        "&Keep as a variant…", lambda: _keep(shell.widget, desk), "Ctrl+K", desk.has_working_plan
+    )
 
 
 def _keep(parent: QWidget, desk: Desk) -> None:

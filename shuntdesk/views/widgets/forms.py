@@ -14,12 +14,12 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.typed_times import read_duration, read_time
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
-from shuntdesk.formats.timetable import spelling
-from shuntdesk.model.clock import DAY, duration_text
+from shuntdesk.model.clock import duration_text
 from shuntdesk.model.yard import Yard
 from shuntdesk.views.widgets import column, label, ok_cancel, theme
 
@@ -62,7 +62,7 @@ class TimeEdit(QLineEdit):
 
     def __init__(self, desk: Desk, seconds: int, *, settle: bool = True) -> None:
         super().__init__()
-        self._scenario, self._clock, self._seconds = desk.scenario, WallClock(desk.project), seconds
+        self._project, self._clock, self._seconds = desk.project, WallClock(desk.project), seconds
         self.setText(self._clock.text(seconds))
         self.setPlaceholderText("23:50, 00:10 or 25:30")
         if settle:
@@ -74,35 +74,12 @@ class TimeEdit(QLineEdit):
             self.setText(self._clock.text(self._seconds))
 
     def seconds(self, after: int | None = None) -> int:
-        """A time without a day is its first in the period, or after `after`; else the nearest."""
         text = self.text().strip()
         untouched = text == self._clock.text(self._seconds)  # it may be a night's second 02:30
-        time = self._seconds if untouched else self._read(text, after)
+        time = self._seconds if untouched else read_time(self._project, text, after)
         if after is not None and time <= after:
             raise EditRefused(f"The end, {text}, must be after {self._clock.text(after)}.")
         return time
-
-    def _read(self, text: str, after: int | None) -> int:
-        try:
-            # In a field for a time of day, 2350 and 23.50 can mean only one thing.
-            stamp = spelling.Clock(["0000"] if text.isdigit() else ["23.50"]).read(text)
-        except ValueError as error:
-            raise EditRefused(f"{error}.") from None
-        if stamp.dates:
-            raise EditRefused("Leave the date out, and write 06:10+1 for the next day.")
-        wall = stamp.seconds
-        if not stamp.has_day:
-            start, end = (
-                round(self._clock.wall(t)) for t in (self._scenario.start, self._scenario.end)
-            )
-            first = start if after is None else round(self._clock.wall(after)) + 1
-            wall = first + (wall - first) % DAY
-            if after is None and wall >= DAY and wall - end > start - (wall - DAY):
-                wall -= DAY
-        for time in (wall, wall - 3600, wall + 3600, wall - 1800, wall + 1800):
-            if self._clock.wall(time) == wall:
-                return time
-        raise EditRefused(f"There is no {text} that night: the clocks go forward.")
 
 
 class DurationEdit(QLineEdit):
@@ -113,14 +90,7 @@ class DurationEdit(QLineEdit):
         self.setPlaceholderText(placeholder)
 
     def seconds(self, *, signed: bool = False) -> int | None:
-        text = self.text().strip()
-        sign = -1 if signed and text.startswith(("-", "−")) else 1
-        try:
-            return (
-                sign * spelling.duration(text.lstrip("+-− ") if signed else text) if text else None
-            )
-        except ValueError as error:
-            raise EditRefused(f"{error}.") from None
+        return read_duration(self.text().strip(), signed=signed)
 
 
 class PartBox(QComboBox):

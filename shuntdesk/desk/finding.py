@@ -1,0 +1,46 @@
+"""Finds a train or a unit by its number."""
+
+from shuntdesk.desk.document import Desk, Selection
+from shuntdesk.desk.wallclock import WallClock
+
+Hit = tuple[str, Selection, int]  # the bare number, what to select, and when
+
+
+def index(desk: Desk) -> dict[str, Hit]:
+    """All that can be found, by the line that the list shows for it."""
+    scenario, text = desk.scenario, WallClock(desk.project).text
+    hits: dict[str, Hit] = {}
+
+    def add(name: str, what: str, selection: Selection, time: int) -> None:
+        hits.setdefault(f"{name}  ({what})", (name, selection, time))
+
+    for arrival in scenario.incoming:
+        for unit in arrival.units:
+            add(unit.label, f"unit, {unit.type}", Selection.of_units([unit.id]), arrival.time)
+        units = Selection.of_units(unit.id for unit in arrival.units)
+        add(arrival.label, f"in at {text(arrival.time)}", units, arrival.time)
+    matched = {match.train: match.units for match in desk.shown_verdict.matches}
+    for train in scenario.outgoing:
+        selection = Selection(units=frozenset(matched.get(train.id, ())), track=train.track)
+        add(train.label, f"out at {text(train.time)}", selection, train.time)
+    for leg in scenario.through_trains:
+        place = Selection(track=leg.parts[-1] if leg.parts else None)
+        add(leg.label, f"through at {text(leg.start)}", place, leg.start)
+    return hits
+
+
+def find(desk: Desk, text: str) -> None:
+    """Reveals an exact match, or else a number that holds the text. Called again: the next."""
+    wanted, hits = text.strip().casefold(), index(desk)
+    if not wanted:
+        return
+    found = [hits[text]] if text in hits else []
+    found = found or [hit for hit in hits.values() if hit[0].casefold() == wanted]
+    found = found or [hit for hit in hits.values() if wanted in hit[0].casefold()]
+    if not found:
+        desk.say(f"No train or unit has the number {text.strip()}.")
+        return
+    places = list(dict.fromkeys(hit[1:] for hit in found))
+    now = (desk.selection, desk.clock)
+    at = next((n + 1 for n, place in enumerate(places) if place == now), 0)
+    desk.reveal(*places[at % len(places)])

@@ -1,0 +1,39 @@
+"""Reads the times and durations that a planner types into a form. Raises EditRefused."""
+
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.engine.edits import EditRefused
+from shuntdesk.formats.timetable import spelling
+from shuntdesk.model.project import Project
+from shuntdesk.text import DAY
+
+
+def read_time(project: Project, text: str, after: int | None = None) -> int:
+    """A time without a day is its first in the period, or after `after`; else the nearest."""
+    clock, scenario = WallClock(project), project.scenario
+    try:
+        # In a field for a time of day, 2350 and 23.50 can mean only one thing.
+        stamp = spelling.Clock(["0000"] if text.isdigit() else ["23.50"]).read(text)
+    except ValueError as error:
+        raise EditRefused(f"{error}.") from None
+    if stamp.dates:
+        raise EditRefused("Leave the date out, and write 06:10+1 for the next day.")
+    wall = stamp.seconds
+    if not stamp.has_day:
+        start, end = (round(clock.wall(t)) for t in (scenario.start, scenario.end))
+        first = start if after is None else round(clock.wall(after)) + 1
+        wall = first + (wall - first) % DAY
+        if after is None and wall >= DAY and wall - end > start - (wall - DAY):
+            wall -= DAY
+    for time in (wall, wall - 3600, wall + 3600, wall - 1800, wall + 1800):
+        if clock.wall(time) == wall:
+            return time
+    raise EditRefused(f"There is no {text} that night: the clocks go forward.")
+
+
+def read_duration(text: str, *, signed: bool = False) -> int | None:
+    """A bare number is minutes. Empty is None."""
+    sign = -1 if signed and text.startswith(("-", "−")) else 1
+    try:
+        return sign * spelling.duration(text.lstrip("+-− ") if signed else text) if text else None
+    except ValueError as error:
+        raise EditRefused(f"{error}.") from None

@@ -1,0 +1,14 @@
+"""Adds the Capacity page to the window."""
+
+from PySide6.QtWidgets import QWidget
+
+from shuntdesk.views.shell.context import Shell
+
+
+def install(shell: Shell) -> None:
+    def build() -> QWidget:
+        from shuntdesk.views.capacity.page import CapacityPage
+
+        return CapacityPage(shell)
+
+    shell.add_page("Capacity", build)
