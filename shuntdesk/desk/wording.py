@@ -23,6 +23,8 @@ def part_name(yard: Yard, part: int | None) -> str:
 
 
 def kind_name(kind: ConflictKind) -> str:
+    if kind is ConflictKind.STATION:
+        return "Station rule"
     return kind.value.replace("-", " ").capitalize()
 
 

@@ -26,6 +26,7 @@ class ConflictKind(StrEnum):
     STANDING = "standing"  # the yard at the end is not as asked
     BROKEN = "broken"  # a path or an action that cannot be carried out
     PIN = "pin"
+    STATION = "station"  # a tie to a yard, a follow-up time or the least time in a yard
 
 
 class Conflict(Value):

@@ -143,7 +143,12 @@ def _mark(kind: ConflictKind) -> tuple[QPainterPath, tuple[tuple[float, ...], ..
         case ConflictKind.TRACK_LENGTH | ConflictKind.FACILITY:  # a gauge on a square
             ends = ((-0.52, -0.35, -0.52, 0.35), (0.52, -0.35, 0.52, 0.35))
             return _regular(4, 1.27, 0.5), ((-0.5, 0, 0.5, 0), *ends)
-        case ConflictKind.CLOSURE | ConflictKind.PARKING | ConflictKind.ELECTRIFICATION:
+        case (
+            ConflictKind.CLOSURE
+            | ConflictKind.PARKING
+            | ConflictKind.ELECTRIFICATION
+            | ConflictKind.STATION
+        ):
             return _regular(8, 1.05, 0.5), ((-0.5, 0, 0.5, 0),)  # no entry
         case _:
             badge = _polygon((0, -1.05), (1.1, 0.9), (-1.1, 0.9))
