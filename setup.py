@@ -1,24 +1,32 @@
 """What pyproject.toml cannot say: the compiled parts, and what ships inside the package."""
 
+import os
+import runpy
 import sys
-from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
-KERNEL = Path("shuntdesk/engine/search/kernel")
-OPTIMISED = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0"]
-kernel = Extension(
-    "shuntdesk.engine.search.kernel.core",
-    [(KERNEL / "core.pyx").as_posix()],
-    depends=[path.as_posix() for path in KERNEL.glob("*.py")],
-    extra_compile_args=OPTIMISED,
-)
-sampling = Extension(
-    "shuntdesk.engine.robustness.sampling",
-    ["shuntdesk/engine/robustness/sampling.py"],
-    extra_compile_args=OPTIMISED,
-)
+if "SHUNTDESK_SANITIZE" in os.environ:  # see packaging/sanitize.py
+    link_flags = ["-fsanitize=address"]
+    compile_flags = [*link_flags, "-O1", "-g1", "-fno-omit-frame-pointer"]
+else:
+    link_flags = []
+    compile_flags = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0"]
+
+compiled = runpy.run_path("packaging/compiled.py")
+extensions = []
+for name, paths in compiled["compiled_modules"]().items():
+    source, *included = (path.relative_to(compiled["ROOT"]).as_posix() for path in paths)
+    extensions.append(
+        Extension(
+            name,
+            [source],
+            depends=included,
+            extra_compile_args=compile_flags,
+            extra_link_args=link_flags,
+        )
+    )
 
 setup(
     packages=[*find_packages(include=["shuntdesk*"]), "shuntdesk.resources", "shuntdesk.manual"],
@@ -32,5 +40,5 @@ setup(
         "shuntdesk.resources": ["**/*"],
         "shuntdesk.manual": ["*.md", "*.png", "*.svg"],
     },
-    ext_modules=cythonize([kernel, sampling], build_dir="build/cython"),
+    ext_modules=cythonize(extensions, build_dir="build/cython"),
 )

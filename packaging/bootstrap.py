@@ -16,14 +16,16 @@ import sys
 import sysconfig
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from compiled import ROOT, compiled_modules
+
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
 def missing_packages() -> list[str]:
     # The product's own list of Qt's libraries, read as a file since nothing is installed yet.
-    display = runpy.run_path(str(ROOT / "shuntdesk/views/display.py"))
+    [source] = (ROOT / "shuntdesk/views").rglob("display.py")
+    display = runpy.run_path(str(source))
     missing = list(display["missing_libraries"](on_x=True).values())
     if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
         missing.append("fonts-dejavu-core")
@@ -52,10 +54,11 @@ def install_system_packages() -> None:
 
 def fingerprint() -> str:
     """Changes when the dependencies or the compiled sources do."""
-    folders = {source.parent for source in (ROOT / "shuntdesk").rglob("*.pyx")}
-    sources = (path for folder in folders for path in folder.glob("*.py*") if path.suffix != ".pyd")
-    files = [ROOT / "pyproject.toml", ROOT / "setup.py", *sorted(sources)]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+    sources = (path for paths in compiled_modules().values() for path in paths)
+    files = [ROOT / "pyproject.toml", ROOT / "setup.py", *sources]
+    # The paths count too, since a module that has moved must be built in its new place.
+    contents = (path.relative_to(ROOT).as_posix().encode() + path.read_bytes() for path in files)
+    return hashlib.sha256(b"".join(contents)).hexdigest()
 
 
 def install(for_tests: bool) -> None:

@@ -1,0 +1,70 @@
+"""Runs the tests of the compiled modules under AddressSanitizer. It needs Linux and GCC.
+
+    .venv/bin/python packaging/sanitize.py [PYTEST ARGUMENT...]
+
+The instrumented build goes into `build/sanitized`, so the ordinary one stays as it is.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from compiled import ROOT, compiled_modules
+
+BUILD = ROOT / "build/sanitized"
+LIBRARY = BUILD / "lib"
+TESTS = ("search", "robustness")  # folders anywhere under `tests`
+
+
+def build() -> None:
+    shutil.rmtree(BUILD, ignore_errors=True)
+    command = [sys.executable, "setup.py", "--quiet", "build", "--parallel", "2"]
+    command += ["--build-lib", str(LIBRARY), "--build-temp", str(BUILD / "objects")]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stdout + done.stderr)
+
+
+def sanitizer_environment() -> dict[str, str]:
+    # Python links neither, and the sanitizer must see C++'s exceptions from the start.
+    libraries = [
+        subprocess.check_output(["cc", f"-print-file-name={name}"], text=True).strip()
+        for name in ("libasan.so", "libstdc++.so.6")
+    ]
+    return {
+        "LD_PRELOAD": " ".join(libraries),
+        "ASAN_OPTIONS": "detect_leaks=0",  # Python does not free everything at exit
+        "PYTHONMALLOC": "malloc",  # Python's own pools would hide where a buffer ends
+        "PYTHONPATH": str(LIBRARY),
+    }
+
+
+def run_tests(arguments: list[str]) -> int:
+    import pytest
+
+    for name in compiled_modules():
+        if b"__asan_init" not in Path(import_module(name).__file__ or "").read_bytes():
+            sys.exit(f"{name} was loaded without AddressSanitizer.")
+    folders = []
+    for name in TESTS:
+        found = [str(path) for path in (ROOT / "tests").rglob(name) if path.is_dir()]
+        folders += found or sys.exit(f"There is no folder of tests called {name}.")
+    os.chdir(ROOT)
+    # Capturing by file descriptor would swallow the sanitizer's report.
+    return pytest.main(["--capture=sys", *folders, *arguments])
+
+
+def main() -> None:
+    if "SHUNTDESK_SANITIZE" in os.environ:
+        sys.exit(run_tests(sys.argv[1:]))
+    os.environ["SHUNTDESK_SANITIZE"] = "1"  # `setup.py` reads it too
+    build()
+    # The sanitizer has to be loaded before Python is.
+    os.execve(sys.executable, [sys.executable, *sys.argv], os.environ | sanitizer_environment())
+
+
+if __name__ == "__main__":
+    main()
