@@ -47,11 +47,14 @@ def _place_line(
     x, y = course[at]
     # Tracks keep their true length, in the middle of a stretch that may be longer.
     x += way * ((width - line.length) // 2)
+    gap = 0  # only between two tracks with a length, as `line.length` counts it
     for ((track, side), _), is_track in zip(line.steps, line.is_track, strict=True):
         if is_track:
             length = drawn_length(yard, yard.part[track])
+            if length:
+                x, gap = x + way * gap, JOINT
             points[track] = ((x, y), (x + way * length, y))[:: 1 if side == "A" else -1]
-            x += way * (length + JOINT if length else 0)
+            x += way * length
     before, after = course[: at + 1], course[at + 1 :]
     if line.is_track[-1] and line.steps[-1][1] == line.steps[0][0]:
         before = after + before  # a ring, cut at a track's end
