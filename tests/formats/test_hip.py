@@ -254,6 +254,23 @@ def test_broken_json(tmp_path, text, cause):
         read_hip(tmp_path / "yard.json")
 
 
+@pytest.mark.parametrize(("given", "ids"), [({}, [8, 9]), ({"id": 8}, [0, 8]), ({"id": 0}, [8, 0])])
+def test_old_facilities_have_no_ids_and_are_named_after_their_task(files, given, ids):
+    facilities = [
+        {"type": "clean", "relatedTrackParts": [11]},
+        {"type": "wash", "relatedTrackParts": [12]} | given,
+    ]
+    raw = load(files["location"]) | {"facilities": facilities}
+    raw["trackParts"].append({"id": 99, "type": "Building"})
+    read = read_hip(save(files["location"], raw), files["scenario"])
+    assert [(f.id, f.tracks, f.tasks) for f in read.yard.facilities] == [
+        (ids[0], (11,), ("clean",)),
+        (ids[1], (12,), ("wash",)),
+    ]
+    # One facility without an id, and none with id 0, is a legacy file's id 0.
+    assert ("facilities without an id are numbered" in "".join(read.notices)) == (ids[0] != 0)
+
+
 def test_swapped_files(files):
     with pytest.raises(InputError, match=r"scenario\.json: this is a scenario, where a location"):
         read_hip(files["scenario"], files["location"])

@@ -6,8 +6,9 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Closure, Slot, Task, ThroughTrain, Worker
 from shuntdesk.model.yard import DrivingTimes, Part, PartKind
 from tests.builders import TYPES, arrival, departure, fan, scenario, unit
+from tests.formats.public import SCENARIOS
 from tests.formats.samples import load
-from tests.shared import SHARED, needs_shared
+from tests.shared import needs_shared
 
 YARD = fan(300, 300, cleaning=(11,))
 BARE = tuple(type.replace(needs_electricity=False) for type in TYPES[:2])
@@ -106,7 +107,7 @@ def test_what_the_solver_could_not_parse_is_refused(tmp_path, yard, night, cause
 @needs_shared
 def test_the_public_files_read_back_the_same_with_no_new_field(tmp_path):
     known, written = set(), set()
-    for path in sorted(SHARED.glob("hip/*/legacy-solver*/scenarios/*.json")):
+    for path in (path for path in SCENARIOS if path.parts[-3].startswith("legacy-solver")):
         location = path.parents[1] / "location.json"
         first = read_hip(location, path)
         again, _ = exported(tmp_path, first.yard, first.scenario)

@@ -9,6 +9,7 @@ from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.formats.hip import read_hip, read_location, read_scenario, write_hip
 from shuntdesk.formats.sniff import kind_of
 from shuntdesk.model.plan import ActionKind
+from tests.formats.public import BENCHMARKS, SCENARIOS, WITNESSED
 from tests.formats.samples import load
 from tests.shared import SHARED, needs_shared, referee
 
@@ -17,13 +18,12 @@ KB = SHARED / "hip" / "kleine-binckhorst"
 
 
 def problems():
-    for location in sorted(SHARED.glob("hip/**/location.json")):
-        for scenario in sorted(location.parent.glob("scenarios/*.json")) or [None]:
-            plan = scenario and location.parent / "plans" / scenario.name
-            yield location, scenario, plan if plan and plan.exists() else None
-    for plan in sorted(SHARED.glob("bench/*/*.witness.json")):
-        if "weekend" not in plan.name:
-            yield plan.with_name("location.json"), plan.with_name(plan.name[:-12] + "json"), plan
+    yield SHARED / "hip/heerlen/location.json", None, None
+    for scenario in SCENARIOS:
+        plan = scenario.parents[1] / "plans" / scenario.name
+        yield scenario.parents[1] / "location.json", scenario, plan if plan.exists() else None
+    for scenario in WITNESSED:
+        yield scenario.with_name("location.json"), scenario, scenario.with_suffix(".witness.json")
 
 
 def name(files):
@@ -86,9 +86,9 @@ def test_export_reads_back_unchanged(files, tmp_path):
 
 def test_every_benchmark_opens():
     counts = []
-    for location in SHARED.glob("bench/*/location.json"):
+    for location, names in BENCHMARKS.items():
         yard, _ = read_location(location)
-        for path in location.parent.glob("*[0-9].json"):
+        for path in map(location.with_name, names):
             scenario, notices = read_scenario(path, yard)
             assert not notices
             counts.append(len(scenario.unit))

@@ -1,6 +1,7 @@
 """A HIP location, in any dialect, as a yard."""
 
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, interval, keys, task_name, version_of
@@ -90,17 +91,35 @@ def _part(id: int, raw: Fields, known: dict[int, Fields]) -> Part:
     )
 
 
+def _facility_ids(rows: list[Fields], parts: dict[int, Part]) -> dict[int, Fields]:
+    """Legacy files leave an id of 0 out, and the oldest give facilities no ids at all."""
+    if sum(not raw.whole("id", 0) for raw in rows) < 2:
+        return _by_id(rows, "facility")
+    given = _by_id([raw for raw in rows if raw.has("id")], "facility")
+    if len(given) == len(rows):
+        return given
+    rows[0].source.notice("facilities without an id are numbered in the order of the file.")
+    # The legacy evaluator numbers parts and facilities in one series.
+    free = (id for id in count(len(parts)) if id not in parts and id not in given)
+    return {raw.whole("id") if raw.has("id") else next(free): raw for raw in rows}
+
+
 def _facilities(rows: list[Fields], parts: dict[int, Part]) -> tuple[Facility, ...]:
     facilities = []
-    for id, raw in _by_id(rows, "facility").items():
+    named_after_task = not any("taskTypes" in raw.raw for raw in rows)
+    for id, raw in _facility_ids(rows, parts).items():
         raw.expect(FACILITY_KEYS)
         raw.number("simultaneousUsageCount", 1)
         tracks = raw.which("relatedTrackPartIDs", "relatedTrackParts")
+        tasks = tuple(task_name(task) for task in raw.children("taskTypes"))
+        if named_after_task and raw.has("type"):
+            raw.source.notice("no facility lists its tasks, so each does the task of its name.")
+            tasks = (raw.text("type"),)
         facility = Facility(
             id=id,
             name=raw.text("type") or str(id),
             tracks=raw.references(tracks, parts, PART),
-            tasks=tuple(task_name(task) for task in raw.children("taskTypes")),
+            tasks=tasks,
             capacity=raw.whole("simultaneousUsageCount", 1),
             window=interval(raw.child("timeWindow")) if raw.has("timeWindow") else None,
         )
