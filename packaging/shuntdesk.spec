@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path, PurePath
 
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+
 import shuntdesk
 
 HERE, WORK = Path(SPECPATH), Path(workpath)
@@ -33,6 +35,7 @@ UNUSED_FILES = [
     "*virtualkeyboard*",
     *(f"*Qt6{part}*" for part in ("Egl", "Network", "Pdf", "Qml", "Quick", "VirtualKeyboard")),
 ]
+LOCALES = ("root", "en", "en_001", "en_GB")
 # The desktop's own libraries must match its fonts and drivers, so they stay out. These few are
 # often missing there, or have another version in their name.
 SYSTEM_LIBRARIES = [
@@ -64,8 +67,14 @@ def our_data():
                 yield str(path), str(path.parent.relative_to(PACKAGE.parent))
 
 
+def is_used(path):
+    if path.parent.name == "locale-data":  # Babel has 30 MB of them
+        return path.stem in LOCALES
+    return not any(map(path.match, UNUSED_FILES))
+
+
 def used(entries):
-    return [each for each in entries if not any(map(PurePath(each[0]).match, UNUSED_FILES))]
+    return [each for each in entries if is_used(PurePath(each[0]))]
 
 
 found = Analysis(
@@ -73,8 +82,9 @@ found = Analysis(
     hiddenimports=[
         *(name for name in our_modules() if not name.startswith("shuntdesk.manual.")),
         "ortools.util.python.sorted_interval_list",  # imported from C++
+        *collect_submodules("chardet"),  # its compiled modules import each other
     ],
-    datas=list(our_data()),
+    datas=[*our_data(), *collect_data_files("chardet")],
     excludes=UNUSED_MODULES,
 )
 if LINUX:

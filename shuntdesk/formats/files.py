@@ -1,6 +1,5 @@
 """Bytes from and to the disk, with every failure put in words."""
 
-import codecs
 import contextlib
 import errno
 import os
@@ -11,13 +10,13 @@ from typing import BinaryIO
 
 from shuntdesk.formats.limits import LARGEST_FILE, MEGABYTE
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+# What editors and spreadsheets in Western Europe save. Among all encodings, one é is not enough
+# to tell which a table is in.
+ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "cp1252"),
+    *("utf-16", "utf-16-le", "utf-16-be", "utf-32"),
 )
 WRITE_FAILURES = {
     errno.ENOSPC: "the disk is full",
@@ -64,19 +63,15 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
     raise InputError(str(path), "", cause)
 
 
-def decode(data: bytes) -> str:
-    """Text as editors and spreadsheets save it: UTF-8, -16 or -32, or else Windows-1252."""
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
-    head = data[:200]
-    if encoding is None and head.count(0) * 4 > len(head):
-        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if data.startswith(codecs.BOM_UTF8):
-            encoding = "utf-8"
-        text = data.decode(encoding or "cp1252", errors="replace")
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
+def decode(data: bytes, file: str) -> str:
+    """A file's text, in whichever of `ENCODINGS` it was saved."""
+    import chardet
+
+    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=ENCODINGS)
+    if found["encoding"] is None:
+        cause = message("this is not text: it looks like {kind}", kind=found["mime_type"])
+        raise InputError(file, "", cause)
+    return data.decode(found["encoding"], errors="replace")
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -29,7 +29,7 @@ def load_json(path: Path) -> Any:
     file, data = str(path), read_bytes(path, LARGEST_JSON)
     if cause := too_large(data):
         raise InputError(file, "", cause)
-    text = decode(data)
+    text = decode(data, file)
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields = dict(pairs)

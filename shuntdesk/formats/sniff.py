@@ -39,10 +39,14 @@ def kind_of(path: Path) -> Kind:
 
 
 def is_table(path: Path) -> bool:
-    suffix, head = Path(path).suffix.lower(), decode(read_head(path)).lstrip()
-    if head.startswith("{") or suffix in (".json", ".shuntdesk"):
+    suffix, head = Path(path).suffix.lower(), read_head(path)
+    if suffix in (".json", ".shuntdesk"):
         return False
-    return suffix in TABLE_SUFFIXES or not head.startswith("[")
+    try:
+        text = decode(head, str(path)).lstrip()
+    except InputError:
+        return True  # a workbook, or something that the table reader can best explain
+    return not text.startswith("{") and (suffix in TABLE_SUFFIXES or not text.startswith("["))
 
 
 def open_as(path: Path, wanted: Kind) -> Fields:

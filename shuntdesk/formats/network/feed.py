@@ -104,7 +104,8 @@ class Feed:
 
     def records(self, name: str, *columns: str) -> Iterator[Record]:
         """`columns` must be there."""
-        file, text = str(self.source / name), decode(self._bytes(name))
+        file = str(self.source / name)
+        text = decode(self._bytes(name), file)
         most = MOST_STOP_TIMES if name == "stop_times.txt" else MOST_LINES
         if max(map(text.count, "\r\n")) > most:
             raise InputError(file, "", f"it has over {most:,} lines: {CUT_IT}")

@@ -35,7 +35,7 @@ def read_grids(path: Path) -> list[Grid]:
         cause = "this is an old or password-protected Excel file: save it as plain .xlsx or as CSV"
         raise InputError(file, "", cause)
     else:
-        grids = [text_grid(decode(data), file)]
+        grids = [text_grid(decode(data, file), file)]
     grids = [grid for grid in grids if any(map(any, grid.rows))]
     if not grids:
         raise InputError(file, "", "the file is empty")
@@ -92,7 +92,7 @@ def _cleaned(rows: list[list[str]]) -> list[list[str]]:
 
 
 def _clean(cell: str) -> str:
-    cell = re.sub("[\ufeff\u200b\u200e\u200f]", "", unicodedata.normalize("NFC", cell))
+    cell = re.sub("[\x1a\ufeff\u200b\u200e\u200f]", "", unicodedata.normalize("NFC", cell))
     cell = " ".join((cell if cell.isascii() else cell.translate(NARROW)).split())
     # The two ways in which people keep a spreadsheet from reading text as something else.
     guarded = re.fullmatch(r'="([^"]*)"|\'([=+\-@\d].*)', cell)
