@@ -9,13 +9,15 @@ from itertools import product
 
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Part, PartKind, Yard
+from shuntdesk.text import Message, message
 
 PACE = 1.25  # metres a second, on a path beside the track
 SWITCH_METRES = 25.0  # files give switches no length
 STEP = 30  # derived times are rounded up to this many seconds
-DERIVED = (
+DERIVED = message(
     "the location has no walking times, so they are derived from the layout: along the tracks, "
-    f"from the middle of one to the middle of the other, at {PACE * 3.6:g} km/h."
+    "from the middle of one to the middle of the other, at {pace:g} km/h.",
+    pace=PACE * 3.6,
 )
 
 Pair = tuple[int, int]
@@ -23,15 +25,15 @@ Pair = tuple[int, int]
 
 def walking_times(yard: Yard) -> Mapping[Pair, float]:
     """Seconds for (from, to). Any pair may be looked up: one that is not known takes no time."""
-    return _times(_Same(yard))
+    return _times(_YardIdentity(yard))
 
 
-def walking_notices(yard: Yard, scenario: Scenario) -> tuple[str, ...]:
+def walking_notices(yard: Yard, scenario: Scenario) -> tuple[Message, ...]:
     """What to tell a planner whose people walk by derived times."""
     return (DERIVED,) if scenario.workers and not yard.walks else ()
 
 
-class _Same:
+class _YardIdentity:
     """A cache key by identity, since hashing a yard takes longer than most look-ups."""
 
     def __init__(self, yard: Yard) -> None:
@@ -41,15 +43,15 @@ class _Same:
         return id(self.yard)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.yard is self.yard
+        return isinstance(other, _YardIdentity) and other.yard is self.yard
 
 
 @lru_cache(maxsize=8)
-def _times(key: _Same) -> Mapping[Pair, float]:
-    return _Given(key.yard) if key.yard.walks else _Derived(key.yard)
+def _times(key: _YardIdentity) -> Mapping[Pair, float]:
+    return _ListedWalks(key.yard) if key.yard.walks else _DerivedWalks(key.yard)
 
 
-class _Given(Mapping[Pair, float]):
+class _ListedWalks(Mapping[Pair, float]):
     """A walk that is given one way takes as long back."""
 
     def __init__(self, yard: Yard) -> None:
@@ -71,7 +73,7 @@ class _Given(Mapping[Pair, float]):
         return len(self._seconds)
 
 
-class _Derived(Mapping[Pair, float]):
+class _DerivedWalks(Mapping[Pair, float]):
     """Shortest ways along the parts, found for each origin when it is first asked for."""
 
     def __init__(self, yard: Yard) -> None:

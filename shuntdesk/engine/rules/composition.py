@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import listed
-from shuntdesk.model.clock import clock_text
+from shuntdesk.engine.rules.history import Coupling, History
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.text import Message, listed, message
 
 
 def departures_have_their_units(history: History) -> Iterator[Conflict]:
@@ -18,14 +17,26 @@ def departures_have_their_units(history: History) -> Iterator[Conflict]:
         mirrored = fleet.fills(units[::-1], due)
         if mirrored and train.left_by is None:
             continue  # which way it leaves is not known, and that has been reported
-        types = " + ".join(history.scenario.unit[unit].type for unit in units)
-        message = (
-            f"departure {due.label} at {clock_text(due.time)} needs {words.slots(due)}, "
-            f"head first, but gets {types} ({words.numbers(units)})"
-        ) + (": the mirrored order." if mirrored else ".")
-        yield history.conflict(
-            ConflictKind.COMPOSITION, going.action.end, due.track, message, units
-        )
+        facts = {
+            "name": due.label,
+            "time": due.time,
+            "slots": words.slots(due),
+            "types": " + ".join(history.scenario.unit[unit].type for unit in units),
+            "numbers": words.numbers(units),
+        }
+        if mirrored:
+            text = message(
+                "Departure {name} at {time:clock} needs {slots}, head first, "
+                "but gets {types} ({numbers}): the mirrored order.",
+                **facts,
+            )
+        else:
+            text = message(
+                "Departure {name} at {time:clock} needs {slots}, head first, "
+                "but gets {types} ({numbers}).",
+                **facts,
+            )
+        yield history.conflict(ConflictKind.COMPOSITION, going.action.end, due.track, text, units)
 
 
 def splits_keep_the_order(history: History) -> Iterator[Conflict]:
@@ -33,38 +44,48 @@ def splits_keep_the_order(history: History) -> Iterator[Conflict]:
     for step in history.splits:
         train, time = step.train, step.action.start
         if tuple(unit for piece in train.children for unit in piece.units) != train.units:
-            pieces = listed(words.numbers(piece.units) for piece in train.children)
-            message = (
-                f"{words.units(train.units)} stands in that order on {words.part(train.track)}, "
-                f"so the split at {clock_text(time)} cannot part it into {pieces}."
+            text = message(
+                "{train:capital} stands in that order on {track}, "
+                "so the split at {time:clock} cannot part it into {pieces}.",
+                train=words.units(train.units),
+                track=words.part(train.track),
+                time=time,
+                pieces=listed(words.numbers(piece.units) for piece in train.children),
             )
-            yield history.conflict(
-                ConflictKind.COMPOSITION, time, train.track, message, train.units
-            )
+            yield history.conflict(ConflictKind.COMPOSITION, time, train.track, text, train.units)
 
 
 def partners_can_couple(history: History) -> Iterator[Conflict]:
     words = history.words
     for coupling in history.couplings:
         first, trains = coupling.steps[0], [step.train.units for step in coupling.steps]
-        time, track, whole = first.action.start, first.train.track, coupling.whole
-        faults = []
-        if whole is None:
-            wanted = {unit for train in first.action.result for unit in train}
-            absent = sorted(wanted.difference(*trains))
-            partner = words.units(absent) if absent else "no other train"
-            why = f"{partner} does not take part" if absent else f"{partner} takes part"
-            faults.append((ConflictKind.COMPOSITION, why))
-        else:
-            families = sorted({history.fleet.type[unit].family for unit in whole.units})
-            if len(families) > 1:
-                faults.append((ConflictKind.COMPOSITION, f"{listed(families)} do not go together"))
+        time, track = first.action.start, first.train.track
         others = [other.units for other in coupling.between]
-        if others:
-            faults.append((ConflictKind.CROSSING, f"{words.units(others[0])} stands between them"))
-        for kind, why in faults:
-            message = (
-                f"{listed(map(words.units, trains))} cannot couple on {words.part(track)} at "
-                f"{clock_text(time)}: {why}."
+        for kind, reason in _why_no_coupling(history, coupling):
+            text = message(
+                "{trains:capital} cannot couple on {track} at {time:clock}: {reason}.",
+                trains=listed(map(words.units, trains)),
+                track=words.part(track),
+                time=time,
+                reason=reason,
             )
-            yield history.conflict(kind, time, track, message, *trains, *others)
+            yield history.conflict(kind, time, track, text, *trains, *others)
+
+
+def _why_no_coupling(
+    history: History, coupling: Coupling
+) -> Iterator[tuple[ConflictKind, Message]]:
+    words, kind = history.words, ConflictKind.COMPOSITION
+    if coupling.whole is None:
+        wanted = {unit for train in coupling.steps[0].action.result for unit in train}
+        if absent := sorted(wanted.difference(*(step.train.units for step in coupling.steps))):
+            yield kind, message("{train} does not take part", train=words.units(absent))
+        else:
+            yield kind, message("no other train takes part")
+    else:
+        families = sorted({history.fleet.type[unit].family for unit in coupling.whole.units})
+        if len(families) > 1:
+            yield kind, message("{families} do not go together", families=listed(families))
+    if coupling.between:
+        train = words.units(coupling.between[0].units)
+        yield ConflictKind.CROSSING, message("{train} stands between them", train=train)

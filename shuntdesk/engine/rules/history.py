@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 from shuntdesk.engine.rules.fleet import Fleet
 from shuntdesk.engine.rules.layout import Course, layout_of
-from shuntdesk.engine.rules.words import Words, action_noun, sentence
+from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.base import Side
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Action, Plan
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Task
 from shuntdesk.model.timeline import Match, Run, Stay
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import Message, sentence
 
 
 @dataclass(slots=True, eq=False)
@@ -146,7 +146,7 @@ class History:
         kind: ConflictKind,
         time: int,
         place: int | None,
-        message: str,
+        text: str,
         *trains: tuple[int, ...],
         end: int | None = None,
     ) -> Conflict:
@@ -155,21 +155,20 @@ class History:
         return Conflict(
             kind=kind,
             time=time,
-            message=sentence(message),
+            message=sentence(text) if text[:1].islower() else text,
             place=place if place in self.yard.part else None,
             trains=tuple(train for train in known if train),
             end=end if end is not None and end > time else None,
         )
 
-    def conflict_in(self, step: Step, kind: ConflictKind, message: str) -> Conflict:
-        """For a fault of one action, where and while that is done."""
+    def conflict_in(self, step: Step, kind: ConflictKind, text: Message) -> Conflict:
+        """A conflict of one action, where and while that is done."""
         action, train = step.action, step.train
-        return self.conflict(kind, action.start, train.track, message, train.units, end=action.end)
+        return self.conflict(kind, action.start, train.track, text, train.units, end=action.end)
 
-    def named(self, step: Step) -> str:
+    def named(self, step: Step) -> Message:
         """`the move of unit 2401 at 06:10`."""
-        action, units = step.action, self.words.units(step.train.units)
-        return f"the {action_noun(action)} of {units} at {clock_text(action.start)}"
+        return self.words.action(step.action, step.train.units)
 
     def stays(self) -> tuple[Stay, ...]:
         parts = self.yard.part

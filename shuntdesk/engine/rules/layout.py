@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.yard import PartKind, Yard
 
+GRACE = 60  # seconds that a move or reversal may overrun before it counts as parking
 SWITCH_COUNT = {PartKind.SWITCH: 1, PartKind.ENGLISH_SWITCH: 2, PartKind.HALF_ENGLISH_SWITCH: 2}
 # The ways over a part, as (index on its A side, index on its B side), where not all exist.
 WAYS = {
@@ -43,7 +44,7 @@ class Layout:
             for part in yard.parts
             for before in part.a_side + part.b_side
         }
-        self._courses: dict[tuple[int, ...], Course] = {}
+        self._courses: dict[tuple[tuple[int, ...], bool], Course] = {}
         self._releases: dict[tuple[int, ...], dict[int, int]] = {}
         self._towards: dict[tuple[int, int], Side | None] = {}
 
@@ -92,11 +93,15 @@ class Layout:
                     queue.append((side, part, after))
         return None
 
-    def course(self, path: tuple[int, ...]) -> Course:
-        """`path` has at least two parts, the origin first."""
-        if path not in self._courses:
-            self._courses[path] = self._survey(path)
-        return self._courses[path]
+    def course(self, path: tuple[int, ...], folded: bool = False) -> Course:
+        """`path` has at least two parts, the origin first.
+
+        Going back to the part before is a reversal, or a run round a loop of one track. Where it
+        can be either, it is a reversal only in a `folded` move.
+        """
+        if (path, folded) not in self._courses:
+            self._courses[path, folded] = self._survey(path, folded)
+        return self._courses[path, folded]
 
     def releases(self, path: tuple[int, ...]) -> dict[int, int]:
         """For each part after the origin: the driving time that is left once it has been passed."""
@@ -110,7 +115,7 @@ class Layout:
             self._releases[path] = found
         return self._releases[path]
 
-    def _survey(self, path: tuple[int, ...]) -> Course:
+    def _survey(self, path: tuple[int, ...], folded: bool) -> Course:
         missing = tuple(part for part in path if part not in self._switches)
         known = tuple(part for part in path if part in self._switches)
         leave, enter = self.side_of(path[0], path[1]), self.side_of(path[-1], path[-2])
@@ -119,7 +124,8 @@ class Layout:
         for at in range(1, len(path) - 1):
             before, part, after = path[at - 1 : at + 2]
             stops += part in self.turning
-            if after in self._onward.get((before, part), ()):
+            turns_back = folded and after == before and part in self.turning
+            if after in self._onward.get((before, part), ()) and not turns_back:
                 if part in self.tracks:
                     passes.append(part)
             elif after == before:
@@ -134,7 +140,7 @@ class Layout:
             enter=enter,
             seconds=times.constant + times.per_track * stops + times.per_switch * switches,
             locks=frozenset(path[1:]).difference(missing),
-            passes=tuple(passes),
+            passes=tuple(dict.fromkeys(passes)),
             folds=() if missing else tuple(folds),
             unwired=tuple(dict.fromkeys(part for part in path[1:] if part in self._unwired)),
             missing=missing,

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from shuntdesk.engine.rules.history import History
 from shuntdesk.engine.rules.past import divided
 from shuntdesk.engine.rules.unfolding import plain_history
-from shuntdesk.engine.rules.words import action_noun
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import message
 
 # Waits and reversals stretch and slide with what follows them, which is still open.
 FIXED = (ActionKind.MOVE, ActionKind.SPLIT, ActionKind.COMBINE, ActionKind.SERVICE, ActionKind.EXIT)
@@ -27,11 +26,16 @@ def the_past_stays(history: History, start: Plan, now: int) -> Iterator[Conflict
     reported: set[int] = set()
     for action in sorted([*(done - planned), *(planned - done)], key=lambda action: action.start):
         if reported.isdisjoint(action.units):
-            what = f"the {action_noun(action)} of {history.words.units(action.units)}"
-            why = "has begun, but the plan changes or drops it"
+            named = history.words.action(action)
             if planned[action] > done[action]:
-                why = "is new, but that time is past"
-            text = f"{what} at {clock_text(action.start)} {why}. It is now {clock_text(now)}."
+                text = message(
+                    "{action:capital} is new, but it is already {now:clock}.", action=named, now=now
+                )
+            else:
+                text = message(
+                    "{action:capital} has begun by {now:clock}, but the plan changes or drops it.",
+                    action=named, now=now,
+                )  # fmt: skip
             yield history.conflict(ConflictKind.PIN, action.start, action.track, text, action.units)
         reported.update(action.units)
 

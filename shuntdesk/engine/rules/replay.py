@@ -11,14 +11,13 @@ from shuntdesk.engine.rules.layout import Course
 from shuntdesk.engine.rules.matching import DepartureBoard, from_a_side, match_standing
 from shuntdesk.engine.rules.occupation import Occupation
 from shuntdesk.engine.rules.order import playing_order
-from shuntdesk.engine.rules.words import action_noun, listed
 from shuntdesk.model.base import Side, opposite
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import Message, listed, message
 
 NO_RULES, NO_PLAN = Rules(), Plan()
 
@@ -76,18 +75,20 @@ class Replay:
         history.standing = match_standing(history)
         return history
 
-    def broken(self, action: Action, why: str, place: int | None = None) -> None:
-        what = f"the {action_noun(action)} of {self.words.units(action.units)}"
-        message = f"{what} at {clock_text(action.start)} cannot be carried out: {why}."
+    def broken(self, action: Action, reason: Message, place: int | None = None) -> None:
+        text = message(
+            "{action:capital} cannot be carried out: {reason}.",
+            action=self.words.action(action), reason=reason,
+        )  # fmt: skip
         where = action.track if place is None else place
         self.history.broken.append(
-            self.history.conflict(ConflictKind.BROKEN, action.start, where, message, action.units)
+            self.history.conflict(ConflictKind.BROKEN, action.start, where, text, action.units)
         )
 
-    def lose_track_of(self, action: Action, why: str) -> None:
-        """Units that differ from the plan go on differing, which is no new fault."""
+    def lose_track_of(self, action: Action, reason: Message) -> None:
+        """Units that differ from the plan go on differing, which is no new conflict."""
         if self.history.astray.isdisjoint(action.units):
-            self.broken(action, why)
+            self.broken(action, reason)
         self.history.astray.update(action.units)
 
     def find(self, action: Action) -> Visit | None:
@@ -116,19 +117,26 @@ class Replay:
         whole.facing = None
         return whole
 
-    def why_no_train(self, units: tuple[int, ...]) -> str:
+    def why_no_train(self, units: tuple[int, ...]) -> Message:
         words, holder = self.words, self.tracks.holder
         for unit in units:
             if unit not in self.history.fleet.type:
-                return f"{words.units([unit])} is not in the scenario"
+                return message("{unit} is not in the scenario", unit=words.units([unit]))
             if unit in self.expected:
-                due = clock_text(self.expected[unit].time)
-                return f"the plan has not brought in {words.units([unit])}, which is due at {due}"
+                return message(
+                    "the plan has not brought in {unit}, which is due at {due:clock}",
+                    unit=words.units([unit]), due=self.expected[unit].time,
+                )  # fmt: skip
             if unit not in holder:
-                return f"{words.units([unit])} has already left"
+                return message("{unit} has already left", unit=words.units([unit]))
+        if not units:
+            return message("it names no units")
         trains = dict.fromkeys(holder[unit] for unit in units)
-        found = listed(f"{words.units(t.units)} on {words.part(t.track)}" for t in trains)
-        return f"the yard then has {found}" if units else "it names no units"
+        found = listed(words.placed(train.units, train.track) for train in trains)
+        return message("the yard then has {trains}", trains=found)
+
+    def elsewhere(self, train: Visit) -> Message:
+        return message("it is on {track} then", track=self.words.part(train.track))
 
     def begin(self, index: int, action: Action) -> Step | None:
         train = self.find(action)
@@ -156,13 +164,14 @@ class Replay:
         if arrival is None:
             # Old plans let the standing trains arrive at the start.
             if action.start != self.history.scenario.start or not self.tracks.train(action.units):
-                self.lose_track_of(action, "the timetable has no such arrival")
+                self.lose_track_of(action, message("the timetable has no such arrival"))
             return
         train = self.let_in(arrival, action.start)
         self.history.comings.append(Coming(index, action, arrival, train))
         if set(train.units) != set(action.units):
             units = self.words.units(train.units)
-            self.lose_track_of(action, f"arrival {arrival.label} consists of {units}")
+            why = message("arrival {name} consists of {train}", name=arrival.label, train=units)
+            self.lose_track_of(action, why)
 
     def exit(self, index: int, action: Action) -> None:
         train = self.find(action)
@@ -173,9 +182,9 @@ class Replay:
         departure = self.board.take(action, train.track, train.units)
         side = self.layout.side_towards(train.track, departure.exit) if departure else None
         if departure is None:
-            why = f"no train is due to leave from {self.words.part(train.track)}"
+            why = message("no train is due to leave from {at}", at=self.words.part(train.track))
             if action.track is not None and action.track != train.track:
-                why = f"it is on {self.words.part(train.track)} then"
+                why = self.elsewhere(train)
                 departure = self.board.take(action, action.track, train.units)
             self.lose_track_of(action, why)
         train.spare = train.rested + action.end - train.free
@@ -188,13 +197,13 @@ class Replay:
             return
         train, rows = step.train, self.tracks.rows
         origin = train.track if action.track is None else action.track
-        course = self.layout.course((origin, *action.path))
-        flaw, place = self.flaw(course, action.path[-1])
+        course = self.layout.course((origin, *action.path), self.history.plan.folded_reversals)
+        why, place = self.why_undrivable(course, action.path[-1])
         in_place = action.track == train.track
         if not in_place:
-            self.lose_track_of(action, f"it is on {self.words.part(train.track)} then")
-        elif flaw and (origin not in course.missing or train.move_in is None):
-            self.broken(action, flaw, place)
+            self.lose_track_of(action, self.elsewhere(train))
+        elif why and (origin not in course.missing or train.move_in is None):
+            self.broken(action, why, place)
         train.spare, train.move_out = step.spare, index
         if self.history.plan.folded_reversals:
             train.spare += action.end - action.start - course.seconds
@@ -206,26 +215,31 @@ class Replay:
         to = _driven_in(head_first, action.path[-1], course.enter, max(action.start, action.end))
         to.move_in = index
         self.tracks.enter(to, course.enter)
-        self.history.drives.append(Drive(step, course, units, to, not flaw, obstacles, turns))
+        self.history.drives.append(Drive(step, course, units, to, not why, obstacles, turns))
 
-    def flaw(self, course: Course, destination: int) -> tuple[str, int | None]:
-        """Why the path cannot be driven, and where."""
+    def why_undrivable(self, course: Course, destination: int) -> tuple[Message | None, int | None]:
+        """Why the path cannot be driven, if it cannot, and where."""
         part = self.words.part
         if course.missing:
-            return f"its route uses {part(course.missing[0])}", None
+            return message("its route uses {part}", part=part(course.missing[0])), None
         if course.gap:
-            first, *over, last = course.gap
-            via = f" over {part(over[0])}" if over else ""
-            return f"there is no way from {part(first)}{via} to {part(last)}", course.gap[1]
-        for at in course.folds:
-            track = course.path[at]
-            if track not in self.layout.turning:
-                return f"it turns back on {part(track)}, where trains may not reverse", track
+            first, *over, last = map(part, course.gap)
+            if over:
+                why = message(
+                    "there is no way from {a} over {b} to {c}", a=first, b=over[0], c=last
+                )
+            else:
+                why = message("there is no way from {a} to {b}", a=first, b=last)
+            return why, course.gap[1]
+        for at in (course.path[fold] for fold in course.folds):
+            if at not in self.layout.turning:
+                why = message("it turns back on {at}, where trains may not reverse", at=part(at))
+                return why, at
             if not self.history.plan.folded_reversals:
-                return f"it turns back on {part(track)} without stopping to reverse", track
+                return message("it turns back on {at} without stopping to reverse", at=part(at)), at
         if destination not in self.layout.tracks:
-            return f"it ends on {part(destination)}, which is no track", destination
-        return "", None
+            return message("it ends on {at}, which is no track", at=part(destination)), destination
+        return None, None
 
     def reverse(self, index: int, action: Action) -> None:
         if step := self.begin(index, action):
@@ -249,7 +263,8 @@ class Replay:
         named = (tuple(unit for unit in units if unit in piece) for piece in action.result)
         pieces = sorted(filter(None, named), key=lambda piece: units.index(piece[0]))
         if len(pieces) < 2 or sorted(unit for piece in pieces for unit in piece) != sorted(units):
-            self.lose_track_of(action, "the plan does not share its units among two or more trains")
+            why = message("the plan does not share its units among two or more trains")
+            self.lose_track_of(action, why)
             return
         self.tracks.divide(step.train, pieces, action.end)
         self.history.splits.append(step)

@@ -5,32 +5,35 @@ from collections.abc import Iterator
 
 from shuntdesk.engine.rules.history import History, Step
 from shuntdesk.engine.rules.timing import too_short
-from shuntdesk.engine.rules.words import listed
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
+from shuntdesk.model.scenario import Task
+from shuntdesk.text import Message, listed, message, plural
 
 
 def required_tasks_are_done(history: History) -> Iterator[Conflict]:
-    words = history.words
-    ends = [(going.train, going.action.end, "leaves") for going in history.goings]
-    ends += [(train, history.scenario.end, "ends the plan") for train in history.remaining]
-    for train, time, verb in ends:
+    ends = [(going.train, going.action.end, True) for going in history.goings]
+    ends += [(train, history.scenario.end, False) for train in history.remaining]
+    for train, time, leaves in ends:
         for unit in train.units:
             for task in history.undone[unit]:
                 if not task.optional:
-                    message = (
-                        f"{words.units([unit])} {verb} at {clock_text(time)} without its "
-                        f"{task.name} service of {duration_text(task.duration)}."
-                    )
-                    yield history.conflict(
-                        ConflictKind.SERVICE, time, train.track, message, (unit,)
-                    )
+                    text = _undone(history.words.units([unit]), task, time, leaves)
+                    yield history.conflict(ConflictKind.SERVICE, time, train.track, text, (unit,))
 
 
-def _about(history: History, step: Step, what: str) -> Conflict:
-    message = f"{history.named(step)} on {history.words.part(step.train.track)} {what}."
-    return history.conflict_in(step, ConflictKind.SERVICE, message)
+def _undone(unit: Message, task: Task, time: int, leaves: bool) -> Message:
+    facts = {"unit": unit, "time": time, "task": task.name, "needed": task.duration}
+    if leaves:
+        return message(
+            "{unit:capital} leaves at {time:clock} "
+            "without its {task} service of {needed:duration}.",
+            **facts,
+        )
+    return message(
+        "{unit:capital} ends the plan at {time:clock} "
+        "without its {task} service of {needed:duration}.",
+        **facts,
+    )
 
 
 def services_take_their_time(history: History) -> Iterator[Conflict]:
@@ -40,23 +43,36 @@ def services_take_their_time(history: History) -> Iterator[Conflict]:
 
 
 def services_are_at_an_open_facility(history: History) -> Iterator[Conflict]:
-    yard = history.yard
-    for job in history.jobs:
-        action, track = job.step.action, job.step.train.track
-        facility = None if action.facility is None else yard.facility.get(action.facility)
+    for step in (job.step for job in history.jobs):
+        action, track = step.action, step.train.track
+        facility = None if action.facility is None else history.yard.facility.get(action.facility)
         if facility is None or action.task not in facility.tasks or track not in facility.tracks:
-            tracks = {t: None for f in yard.facilities if action.task in f.tasks for t in f.tracks}
-            if track in tracks:
-                what = "does not name the facility that does it there"
-            elif tracks:
-                what = f"can only be done on {listed(map(history.words.part, tracks), 'or')}"
-            else:
-                what = "is offered by no facility"
-            yield _about(history, job.step, what)
+            yield history.conflict_in(step, ConflictKind.SERVICE, _no_facility(history, step))
         elif (hours := facility.window) and (action.start < hours.start or action.end > hours.end):
-            span = f"{clock_text(hours.start)}–{clock_text(hours.end)}"
-            what = f"lasts until {clock_text(action.end)}, but {facility.name} is open only {span}"
-            yield _about(history, job.step, what)
+            text = message(
+                "{service:capital} on {track} lasts until {end:clock}, "
+                "but {facility} is open only {hours:span}.",
+                service=history.named(step),
+                track=history.words.part(track),
+                end=action.end,
+                facility=facility.name,
+                hours=(hours.start, hours.end),
+            )
+            yield history.conflict_in(step, ConflictKind.SERVICE, text)
+
+
+def _no_facility(history: History, step: Step) -> Message:
+    facts = {"service": history.named(step), "track": history.words.part(step.train.track)}
+    able = (facility for facility in history.yard.facilities if step.action.task in facility.tasks)
+    tracks = dict.fromkeys(track for facility in able for track in facility.tracks)
+    if step.train.track in tracks:
+        return message(
+            "{service:capital} on {track} does not name the facility that does it there.", **facts
+        )
+    if tracks:
+        facts["tracks"] = listed(map(history.words.part, tracks), "or")
+        return message("{service:capital} on {track} can only be done on {tracks}.", **facts)
+    return message("{service:capital} on {track} is offered by no facility.", **facts)
 
 
 def facilities_have_room(history: History) -> Iterator[Conflict]:
@@ -69,16 +85,29 @@ def facilities_have_room(history: History) -> Iterator[Conflict]:
             continue
         others = [other for other in busy[facility.id] if other.action.end > action.start]
         busy[facility.id] = [*others, step]
-        if len(others) >= facility.capacity:
-            end = min(each.action.end for each in (step, *others))
-            trains = [other.train.units for other in others]
-            message = (
-                f"{facility.name} takes {counted(facility.capacity, 'train')} at a time, but "
-                f"{words.units(step.train.units)} begins there at {clock_text(action.start)}"
-            )
-            if trains:
-                message += f" beside {listed(map(words.units, trains))}, until {clock_text(end)}"
-            yield history.conflict(
-                ConflictKind.FACILITY, action.start, step.train.track, message + ".",
-                step.train.units, *trains, end=end,
+        if len(others) < facility.capacity:
+            continue
+        end = min(each.action.end for each in (step, *others))
+        trains = [other.train.units for other in others]
+        facts = {
+            "facility": facility.name,
+            "capacity": plural("{n} train", "{n} trains", facility.capacity),
+            "train": words.units(step.train.units),
+            "start": action.start,
+        }
+        if trains:
+            text = message(
+                "{facility:capital} takes {capacity} at a time, but {train} begins there at "
+                "{start:clock} beside {others}, until {end:clock}.",
+                **facts, others=listed(map(words.units, trains)), end=end,
             )  # fmt: skip
+        else:
+            text = message(
+                "{facility:capital} takes {capacity} at a time, "
+                "but {train} begins there at {start:clock}.",
+                **facts,
+            )
+        yield history.conflict(
+            ConflictKind.FACILITY, action.start, step.train.track, text, step.train.units, *trains,
+            end=end,
+        )  # fmt: skip

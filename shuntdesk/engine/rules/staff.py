@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from shuntdesk.engine.rules.history import History, Step
-from shuntdesk.engine.rules.words import action_noun, listed
+from shuntdesk.engine.rules.words import action_noun
 from shuntdesk.engine.walks import walking_times
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Worker
+from shuntdesk.text import Message, joined, listed, message, plural
 
 DRIVER = "driver"
 
@@ -50,17 +49,18 @@ def _rosters(history: History) -> Iterator[tuple[Worker, list[Duty]]]:
         yield worker, sorted(duties[worker.id], key=lambda duty: (duty.start, duty.end))
 
 
-def _work(history: History, step: Step) -> str:
-    units, action = history.words.units(step.train.units), step.action
-    span = f"{clock_text(action.start)}–{clock_text(action.end)}"
-    return f"the {action_noun(action)} of {units} ({span})"
-
-
-def _about(history: History, step: Step, message: str) -> Conflict:
-    action, train = step.action, step.train
-    return history.conflict(
-        ConflictKind.STAFF, action.start, train.track, message, train.units, end=action.end
+def _work(history: History, step: Step) -> Message:
+    action = step.action
+    return message(
+        "the {action} of {train} ({times:span})",
+        action=action_noun(action),
+        train=history.words.units(step.train.units),
+        times=(action.start, action.end),
     )
+
+
+def _conflict_of(history: History, worker: Worker, step: Step, text: Message) -> Conflict:
+    return history.conflict_in(step, ConflictKind.STAFF, text).replace(worker=worker.id)
 
 
 def work_is_staffed(history: History) -> Iterator[Conflict]:
@@ -75,10 +75,22 @@ def work_is_staffed(history: History) -> Iterator[Conflict]:
         for skill, wanted in Counter(skills).items():
             able = {worker.id for worker in workers if can(worker, skill)}
             if able and (given := len(able.intersection(step.action.staff))) < wanted:
-                who = counted(wanted, DRIVER if skill == DRIVER else "worker")
-                who += "" if skill == DRIVER else f" with the skill {skill}"
-                message = f"{_work(history, step)} needs {who}, but has {given or 'none'}."
-                yield _about(history, step, message)
+                text = message(
+                    "{work:capital} needs {people}, but has {given}.",
+                    work=_work(history, step),
+                    people=_people(wanted, skill),
+                    given=given or message("none"),
+                )
+                yield history.conflict_in(step, ConflictKind.STAFF, text)
+
+
+def _people(count: int, skill: str) -> Message:
+    if skill == DRIVER:
+        return plural("{n} driver", "{n} drivers", count)
+    return plural(
+        "{n} worker with the skill {skill}", "{n} workers with the skill {skill}", count,
+        skill=skill,
+    )  # fmt: skip
 
 
 def work_is_within_shifts(history: History) -> Iterator[Conflict]:
@@ -86,29 +98,49 @@ def work_is_within_shifts(history: History) -> Iterator[Conflict]:
         for duty in duties:
             start = duty.start - _walk(history, worker.start_place, duty.origin)
             end = duty.end + _walk(history, duty.destination, worker.end_place)
-            if not any(shift.start <= start and end <= shift.end for shift in worker.shifts):
-                shifts = listed(f"{clock_text(s.start)}–{clock_text(s.end)}" for s in worker.shifts)
-                message = (
-                    f"{history.words.worker(worker.id)} is needed {clock_text(start)}–"
-                    f"{clock_text(end)}, walks included, for {_work(history, duty.step)}, but "
-                    f"{f'works {shifts}' if shifts else 'has no shift'}."
+            if any(shift.start <= start and end <= shift.end for shift in worker.shifts):
+                continue
+            facts = {
+                "worker": history.words.worker(worker.id),
+                "times": (start, end),
+                "work": _work(history, duty.step),
+            }
+            if shifts := [message("{shift:span}", shift=(s.start, s.end)) for s in worker.shifts]:
+                text = message(
+                    "{worker:capital} is needed {times:span}, walks included, for {work}, "
+                    "but works {shifts}.",
+                    **facts, shifts=listed(shifts),
+                )  # fmt: skip
+            else:
+                text = message(
+                    "{worker:capital} is needed {times:span}, walks included, for {work}, "
+                    "but has no shift.",
+                    **facts,
                 )
-                yield _about(history, duty.step, message).replace(worker=worker.id)
+            yield _conflict_of(history, worker, duty.step, text)
 
 
 def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
     for worker, duties in _rosters(history):
         for before, after in pairwise(duties):
             there = before.end + (walk := _walk(history, before.destination, after.origin))
-            if there > after.start:
-                how = "" if history.yard.walks else ", by the layout"
-                way = f" The walk takes {duration_text(walk)}{how}." if walk else ""
-                message = (
-                    f"{history.words.worker(worker.id)} comes {duration_text(there - after.start)} "
-                    f"too late for {_work(history, after.step)} on "
-                    f"{history.words.part(after.origin)}, after {_work(history, before.step)}."
-                ) + way
-                yield _about(history, after.step, message).replace(worker=worker.id)
+            if there <= after.start:
+                continue
+            text = message(
+                "{worker:capital} comes {late:duration} too late for {work} on {track}, "
+                "after {earlier}.",
+                worker=history.words.worker(worker.id),
+                late=there - after.start,
+                work=_work(history, after.step),
+                track=history.words.part(after.origin),
+                earlier=_work(history, before.step),
+            )
+            if walk and history.yard.walks:
+                text = joined([text, message("The walk takes {walk:duration}.", walk=walk)])
+            elif walk:
+                how = message("The walk takes {walk:duration}, by the layout.", walk=walk)
+                text = joined([text, how])
+            yield _conflict_of(history, worker, after.step, text)
 
 
 def workers_get_their_breaks(history: History) -> Iterator[Conflict]:
@@ -120,12 +152,14 @@ def workers_get_their_breaks(history: History) -> Iterator[Conflict]:
                 free = max(free, duty.end)
             longest = max(longest, window.end - free)
             if longest < worker.break_duration:
-                message = (
-                    f"{history.words.worker(worker.id)} needs a break of "
-                    f"{duration_text(worker.break_duration)} in "
-                    f"{clock_text(window.start)}–{clock_text(window.end)}, but is free for "
-                    f"{duration_text(longest)} at most."
+                text = message(
+                    "{worker:capital} needs a break of {needed:duration} in {window:span}, "
+                    "but is free for {free:duration} at most.",
+                    worker=history.words.worker(worker.id),
+                    needed=worker.break_duration,
+                    window=(window.start, window.end),
+                    free=longest,
                 )
                 yield history.conflict(
-                    ConflictKind.STAFF, window.start, worker.break_place, message, end=window.end
+                    ConflictKind.STAFF, window.start, worker.break_place, text, end=window.end
                 ).replace(worker=worker.id)

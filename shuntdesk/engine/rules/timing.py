@@ -3,22 +3,27 @@
 from collections.abc import Iterator
 
 from shuntdesk.engine.rules.history import History, Step
-from shuntdesk.engine.rules.words import listed
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.text import listed, message
 
 
 def one_action_at_a_time(history: History) -> Iterator[Conflict]:
     for step in history.steps:
         if (early := step.free - step.action.start) > 0:
-            why = (
-                "must stay as it arrived" if step.first and step.train.arrival else "is still busy"
-            )
-            message = (
-                f"{history.named(step)} begins {duration_text(early)} too early: it {why} until "
-                f"{clock_text(step.free)}."
-            )
-            yield history.conflict_in(step, ConflictKind.TIMING, message)
+            facts = {"action": history.named(step), "early": early, "free": step.free}
+            if step.first and step.train.arrival:
+                text = message(
+                    "{action:capital} begins {early:duration} too early: "
+                    "it must stay as it arrived until {free:clock}.",
+                    **facts,
+                )
+            else:
+                text = message(
+                    "{action:capital} begins {early:duration} too early: "
+                    "it is still busy until {free:clock}.",
+                    **facts,
+                )
+            yield history.conflict_in(step, ConflictKind.TIMING, text)
 
 
 def actions_take_their_time(history: History) -> Iterator[Conflict]:
@@ -39,36 +44,45 @@ def actions_take_their_time(history: History) -> Iterator[Conflict]:
 def too_short(
     history: History, norms: list[tuple[Step, int]], kind: ConflictKind
 ) -> Iterator[Conflict]:
+    """A conflict for each action that is given less than its seconds."""
     for step, needed in norms:
         if (given := step.action.end - step.action.start) < needed:
-            times = f"needs {duration_text(needed)}, but is given {duration_text(max(given, 0))}"
-            yield history.conflict_in(step, kind, f"{history.named(step)} {times}.")
+            text = message(
+                "{action:capital} needs {needed:duration}, but is given {given:duration}.",
+                action=history.named(step), needed=needed, given=max(given, 0),
+            )  # fmt: skip
+            yield history.conflict_in(step, kind, text)
 
 
 def partners_couple_together(history: History) -> Iterator[Conflict]:
     for coupling in history.couplings:
         steps = coupling.steps
-        if len({(step.action.start, step.action.end) for step in steps}) > 1:
-            times = listed(
-                f"{history.words.units(s.train.units)} at "
-                f"{clock_text(s.action.start)}–{clock_text(s.action.end)}"
-                for s in steps
+        times = [(step.action.start, step.action.end) for step in steps]
+        if len(set(times)) > 1:
+            trains = [step.train.units for step in steps]
+            text = message(
+                "Partners must couple at the same time, but the plan has {couplings}.",
+                couplings=listed(
+                    message("{train} at {times:span}", train=history.words.units(units), times=span)
+                    for units, span in zip(trains, times, strict=True)
+                ),
             )
-            yield history.conflict(
-                ConflictKind.TIMING, steps[-1].action.start, steps[-1].train.track,
-                f"partners must couple at the same time, but the plan has {times}.",
-                *(step.train.units for step in steps),
-            )  # fmt: skip
+            time, track = steps[-1].action.start, steps[-1].train.track
+            yield history.conflict(ConflictKind.TIMING, time, track, text, *trains)
 
 
 def work_ends_in_time(history: History) -> Iterator[Conflict]:
     end = history.scenario.end
     for train in history.remaining:
         if train.free > end:
-            message = (
-                f"{history.words.units(train.units)} is busy until {clock_text(train.free)}, "
-                f"{duration_text(train.free - end)} past the end of the plan at {clock_text(end)}."
+            text = message(
+                "{train:capital} is busy until {free:clock}, "
+                "{late:duration} past the end of the plan at {end:clock}.",
+                train=history.words.units(train.units),
+                free=train.free,
+                late=train.free - end,
+                end=end,
             )
             yield history.conflict(
-                ConflictKind.TIMING, end, train.track, message, train.units, end=train.free
+                ConflictKind.TIMING, end, train.track, text, train.units, end=train.free
             )

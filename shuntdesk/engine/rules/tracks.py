@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.rules.history import History, Visit
-from shuntdesk.engine.rules.words import action_noun, listed, metres
+from shuntdesk.engine.rules.layout import GRACE
+from shuntdesk.engine.rules.words import action_noun
 from shuntdesk.model.base import millimetres
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-
-GRACE = 60  # seconds that a move or reversal may overrun before it counts as parking
+from shuntdesk.text import listed, message
 
 
 def trains_fit_their_tracks(history: History) -> Iterator[Conflict]:
@@ -37,17 +36,29 @@ def _overfull(
     history: History, track: int, time: int, train: Visit, others: Sequence[Visit], total: int
 ) -> Conflict:
     words, room = history.words, millimetres(history.yard.part[track].length)
-    message = (
-        f"{words.units(train.units)} does not fit on {words.part(track)} at {clock_text(time)}: "
-    )
+    facts = {
+        "train": words.units(train.units),
+        "track": words.part(track),
+        "time": time,
+        "needed": total,
+        "room": room,
+        "excess": total - room,
+    }
     if others:
-        message += f"with {listed(words.units(other.units) for other in others)} it needs "
+        text = message(
+            "{train:capital} does not fit on {track} at {time:clock}: "
+            "with {others} it needs {needed:metres} of {room:metres}, {excess:metres} too much.",
+            **facts, others=listed(words.units(other.units) for other in others),
+        )  # fmt: skip
     else:
-        message += "it needs "
-    message += f"{metres(total)} of {metres(room)}, {metres(total - room)} too much."
+        text = message(
+            "{train:capital} does not fit on {track} at {time:clock}: "
+            "it needs {needed:metres} of {room:metres}, {excess:metres} too much.",
+            **facts,
+        )
     trains = [train.units, *(other.units for other in others)]
     end = min(each.end for each in (train, *others)) if track == train.track else None
-    return history.conflict(ConflictKind.TRACK_LENGTH, time, track, message, *trains, end=end)
+    return history.conflict(ConflictKind.TRACK_LENGTH, time, track, text, *trains, end=end)
 
 
 def electric_trains_stay_under_the_wire(history: History) -> Iterator[Conflict]:
@@ -55,12 +66,15 @@ def electric_trains_stay_under_the_wire(history: History) -> Iterator[Conflict]:
     for drive in history.drives:
         if drive.course.unwired and history.fleet.electric(drive.units):
             action, tracks = drive.step.action, drive.course.unwired
-            message = (
-                f"{words.units(drive.units)} needs an overhead line, but its move at "
-                f"{clock_text(action.start)} uses {listed(map(words.part, tracks))} without one."
+            text = message(
+                "{train:capital} needs an overhead line, "
+                "but its move at {start:clock} uses {tracks} without one.",
+                train=words.units(drive.units),
+                start=action.start,
+                tracks=listed(map(words.part, tracks)),
             )
             yield history.conflict(
-                ConflictKind.ELECTRIFICATION, action.start, tracks[0], message, drive.units,
+                ConflictKind.ELECTRIFICATION, action.start, tracks[0], text, drive.units,
                 end=action.end,
             )  # fmt: skip
 
@@ -81,12 +95,16 @@ def trains_wait_only_where_allowed(history: History) -> Iterator[Conflict]:
     waits += [(train, train.free, history.scenario.end) for train in history.remaining]
     for train, start, end in waits:
         if end > start and train.track in barred:
-            message = (
-                f"{words.units(train.units)} waits {duration_text(end - start)} on "
-                f"{words.part(train.track)} from {clock_text(start)}; parking is not allowed there."
+            text = message(
+                "{train:capital} waits {wait:duration} on {track} from {start:clock}; "
+                "parking is not allowed there.",
+                train=words.units(train.units),
+                wait=end - start,
+                track=words.part(train.track),
+                start=start,
             )
             yield history.conflict(
-                ConflictKind.PARKING, start, train.track, message, train.units, end=end
+                ConflictKind.PARKING, start, train.track, text, train.units, end=end
             )
 
 
@@ -103,13 +121,13 @@ def trains_do_not_linger(history: History) -> Iterator[Conflict]:
     for step, track, needed in timed:
         action, units = step.action, step.train.units
         if track in barred and (extra := action.end - action.start - needed) > GRACE:
-            message = (
-                f"the {action_noun(action)} of {words.units(units)} at {clock_text(action.start)} "
-                f"takes {duration_text(extra)} longer than it needs, which counts as parking on "
-                f"{words.part(track)}; that is not allowed there."
-            )
+            text = message(
+                "{action:capital} takes {extra:duration} longer than it needs, "
+                "which counts as parking on {track}; that is not allowed there.",
+                action=history.named(step), extra=extra, track=words.part(track),
+            )  # fmt: skip
             yield history.conflict(
-                ConflictKind.PARKING, action.start, track, message, units, end=action.end
+                ConflictKind.PARKING, action.start, track, text, units, end=action.end
             )
 
 
@@ -118,13 +136,16 @@ def trains_recompose_only_where_they_may_park(history: History) -> Iterator[Conf
     for steps in [[step] for step in history.splits] + [c.steps for c in history.couplings]:
         if step := next((step for step in steps if step.train.track in barred), None):
             action, track, trains = step.action, step.train.track, [s.train.units for s in steps]
-            message = (
-                f"the {action_noun(action)} of {listed(map(words.units, trains))} at "
-                f"{clock_text(action.start)} is on {words.part(track)}, "
-                "where parking is not allowed."
+            text = message(
+                "The {action} of {trains} at {start:clock} is on {track}, "
+                "where parking is not allowed.",
+                action=action_noun(action),
+                trains=listed(map(words.units, trains)),
+                start=action.start,
+                track=words.part(track),
             )
             yield history.conflict(
-                ConflictKind.PARKING, action.start, track, message, *trains, end=action.end
+                ConflictKind.PARKING, action.start, track, text, *trains, end=action.end
             )
 
 
@@ -133,12 +154,13 @@ def trains_reverse_only_where_allowed(history: History) -> Iterator[Conflict]:
     for step in history.reversals:
         track, units, action = step.train.track, step.train.units, step.action
         if track not in history.layout.turning and track in history.yard.part:
-            message = (
-                f"{words.units(units)} reverses on {words.part(track)} at "
-                f"{clock_text(action.start)}; reversing is not allowed there."
-            )
+            text = message(
+                "{train:capital} reverses on {track} at {start:clock}; "
+                "reversing is not allowed there.",
+                train=words.units(units), track=words.part(track), start=action.start,
+            )  # fmt: skip
             yield history.conflict(
-                ConflictKind.REVERSAL, action.start, track, message, units, end=action.end
+                ConflictKind.REVERSAL, action.start, track, text, units, end=action.end
             )
 
 
@@ -146,21 +168,30 @@ def drivers_have_time_to_change_ends(history: History) -> Iterator[Conflict]:
     """A reversal may be left out of the plan where the train stands for as long as one takes."""
     words = history.words
     for train in history.visits:
-        if train.facing == train.left_by or not train.turns_unannounced:
+        if not train.turns_unannounced:
             continue
         needed = history.fleet.reversal_time(train.units)
-        if train.track not in history.layout.turning:
-            why = "reversing is not allowed there"
-        elif train.spare < needed:
-            had = duration_text(max(train.spare, 0))
-            why = f"changing ends takes {duration_text(needed)} and the driver has {had}"
-        else:
+        may_turn = train.track in history.layout.turning
+        if may_turn and train.spare >= needed:
             continue
-        message = (
-            f"{words.units(train.units)} must reverse to leave {words.part(train.track)} at "
-            f"{clock_text(train.end)}, but {why}."
-        )
-        yield history.conflict(ConflictKind.REVERSAL, train.end, train.track, message, train.units)
+        facts = {
+            "train": words.units(train.units),
+            "track": words.part(train.track),
+            "time": train.end,
+        }
+        if may_turn:
+            text = message(
+                "{train:capital} must reverse to leave {track} at {time:clock}, "
+                "but changing ends takes {needed:duration} and the driver has {given:duration}.",
+                **facts, needed=needed, given=max(train.spare, 0),
+            )  # fmt: skip
+        else:
+            text = message(
+                "{train:capital} must reverse to leave {track} at {time:clock}, "
+                "but reversing is not allowed there.",
+                **facts,
+            )
+        yield history.conflict(ConflictKind.REVERSAL, train.end, train.track, text, train.units)
 
 
 def drivers_get_off_only_where_allowed(history: History) -> Iterator[Conflict]:
@@ -172,8 +203,9 @@ def drivers_get_off_only_where_allowed(history: History) -> Iterator[Conflict]:
     turns += [(track, d.step.action.start, d.units) for d in history.drives for track, _ in d.turns]
     for track, time, units in turns:
         if track in barred and len(units) > 1:
-            message = (
-                f"{words.units(units)} reverses on {words.part(track)} at {clock_text(time)}. Its "
-                "driver must get off to reach the other cab, which is not allowed there."
-            )
-            yield history.conflict(ConflictKind.GETTING_OFF, time, track, message, units)
+            text = message(
+                "{train:capital} reverses on {track} at {time:clock}. "
+                "Its driver must get off to reach the other cab, which is not allowed there.",
+                train=words.units(units), track=words.part(track), time=time,
+            )  # fmt: skip
+            yield history.conflict(ConflictKind.GETTING_OFF, time, track, text, units)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from shuntdesk.engine.rules.history import Drive, History, Visit
-from shuntdesk.engine.rules.words import listed
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.text import Message, listed, message
 
 
 @dataclass(slots=True, eq=False)
@@ -50,7 +49,7 @@ def _until(history: History, hold: Hold, part: int) -> int:
 
 
 @dataclass(frozen=True, slots=True)
-class Breach:
+class Meeting:
     """Two holds that are too close on a part. They overlap if `start` is before `end`."""
 
     part: int
@@ -59,56 +58,72 @@ class Breach:
     headway: int = 0
 
 
-class _Headways:
+def _meet(ours: tuple[int, int], other: tuple[int, int], headway: int = 0) -> bool:
+    """Ours may take no time and still meet the other, unless that begins or ends just then.
+
+    The other holds nothing if it takes no time and has no headway.
+    """
+    return max(ours[0], other[0]) < other[1] + headway and other[0] < ours[1] + headway
+
+
+class _HeadwayRule:
     def __init__(self, history: History) -> None:
         self.history = history
         self.usual, self.special = history.rules.headway, dict(history.rules.part_headways)
         self.longest = max([self.usual, *self.special.values()])
 
-    def breach(self, move: Hold, other: Hold) -> Breach | None:
-        """On the first such part of the move's route."""
-        start = max(move.start, other.start)
-        if move.drive and start < min(move.end, other.end) + self.longest:
+    def meeting(self, move: Hold, other: Hold) -> Meeting | None:
+        """On the first part of the move's route where the two are too close."""
+        if move.drive and _meet((move.start, move.end), (other.start, other.end), self.longest):
             for part in filter(other.parts.__contains__, move.drive.course.path[1:]):
-                end = min(_until(self.history, hold, part) for hold in (move, other))
-                if start < end + (headway := self.special.get(part, self.usual)):
-                    return Breach(part, start, end, headway)
+                ends = [_until(self.history, hold, part) for hold in (move, other)]
+                headway = self.special.get(part, self.usual)
+                if _meet((move.start, ends[0]), (other.start, ends[1]), headway):
+                    return Meeting(part, max(move.start, other.start), min(ends), headway)
         return None
 
 
-def _trip(history: History, drive: Drive) -> str:
+def _trip(history: History, drive: Drive) -> Message:
     words, action = history.words, drive.step.action
-    ends = f"{words.part(drive.step.train.track)} to {words.part(drive.to.track)}"
-    return f"{words.units(drive.units)} ({ends}, {_span(action.start, action.end)})"
-
-
-def _span(start: int, end: int) -> str:
-    return f"{clock_text(start)}–{clock_text(end)}"
-
-
-def _too_close(history: History, one: str, other: str, breach: Breach) -> str:
-    place, apart = history.words.part(breach.part), breach.start - breach.end
-    if apart < 0:
-        return f"{one} meets {other} on {place}; they overlap by {duration_text(-apart)}."
-    gaps = (
-        f"{duration_text(apart)} apart on {place}; the headway is {duration_text(breach.headway)}"
+    return message(
+        "{train} ({origin} to {destination}, {times:span})",
+        train=words.units(drive.units),
+        origin=words.part(drive.step.train.track),
+        destination=words.part(drive.to.track),
+        times=(action.start, action.end),
     )
-    return f"{one} and {other} are only {gaps}."
+
+
+def _too_close(history: History, one: Message, other: Message, meeting: Meeting) -> Message:
+    facts = {"one": one, "other": other, "part": history.words.part(meeting.part)}
+    apart = meeting.start - meeting.end
+    if apart < 0:
+        return message(
+            "{one:capital} meets {other} on {part}; they overlap by {overlap:duration}.",
+            **facts, overlap=-apart,
+        )  # fmt: skip
+    if not meeting.headway:
+        return message("{one:capital} meets {other} on {part}.", **facts)
+    return message(
+        "{one:capital} and {other} are only {apart:duration} apart on {part}; "
+        "the headway is {headway:duration}.",
+        **facts, apart=apart, headway=meeting.headway,
+    )  # fmt: skip
 
 
 def moves_keep_apart(history: History) -> Iterator[Conflict]:
-    headways, holds = _Headways(history), _holds(history)
+    headways, holds = _HeadwayRule(history), _holds(history)
     turn = {hold: n for n, hold in enumerate(holds)}
     for later, earlier in _near(holds, holds, headways.longest):
-        # A train's own moves need no headway, and if they overlap that is a fault of timing.
+        # A train's own moves need no headway, and if they overlap that is a timing conflict.
         if turn[later] < turn[earlier] or not set(later.units).isdisjoint(earlier.units):
             continue
-        if later.drive and earlier.drive and (breach := headways.breach(later, earlier)):
+        if later.drive and earlier.drive and (meeting := headways.meeting(later, earlier)):
             names = _trip(history, later.drive), _trip(history, earlier.drive)
-            message = _too_close(history, *names, breach)
+            text = _too_close(history, *names, meeting)
             yield history.conflict(
-                ConflictKind.CROSSING, breach.start, breach.part, message,
-                later.units, earlier.units, end=breach.end,
+                ConflictKind.CROSSING, meeting.start, meeting.part, text,
+                later.units, earlier.units, end=meeting.end,
             )  # fmt: skip
 
 
@@ -121,12 +136,14 @@ def routes_are_clear(history: History) -> Iterator[Conflict]:
             if other.move_in is None or min(other.start, action.end) <= action.start:
                 tracks[other.track].append(other.units)
         for track, trains in tracks.items():
-            message = (
-                f"{_trip(history, drive)} runs over {words.part(track)}, "
-                f"which is occupied by {listed(map(words.units, trains))}."
+            text = message(
+                "{move:capital} runs over {track}, which is occupied by {trains}.",
+                move=_trip(history, drive),
+                track=words.part(track),
+                trains=listed(map(words.units, trains)),
             )
             yield history.conflict(
-                ConflictKind.CROSSING, action.start, track, message, drive.units, *trains,
+                ConflictKind.CROSSING, action.start, track, text, drive.units, *trains,
                 end=action.end,
             )  # fmt: skip
 
@@ -135,13 +152,17 @@ def way_out_is_clear(history: History) -> Iterator[Conflict]:
     words = history.words
     for train in history.visits:
         if other := train.blocker:
-            message = (
-                f"{words.units(train.units)} cannot leave {words.part(train.track)} by its "
-                f"{train.left_by} end at {clock_text(train.end)}: "
-                f"{words.units(other.units)} stands in the way."
+            text = message(
+                "{train:capital} cannot leave {track} by its {side} end at {time:clock}: "
+                "{other} stands in the way.",
+                train=words.units(train.units),
+                track=words.part(train.track),
+                side=train.left_by,
+                time=train.end,
+                other=words.units(other.units),
             )
             yield history.conflict(
-                ConflictKind.CROSSING, train.end, train.track, message, train.units, other.units
+                ConflictKind.CROSSING, train.end, train.track, text, train.units, other.units
             )
 
 
@@ -153,12 +174,16 @@ def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
     for coming, move in _near(comings, _holds(history), 0):
         (track,) = coming.parts
         if move.drive and move.start < coming.start < (end := _until(history, move, track)):
-            message = (
-                f"{history.words.units(coming.units)} arrives on {history.words.part(track)} at "
-                f"{clock_text(coming.start)}, while {_trip(history, move.drive)} holds that track."
+            text = message(
+                "{train:capital} arrives on {track} at {time:clock}, "
+                "while {move} holds that track.",
+                train=history.words.units(coming.units),
+                track=history.words.part(track),
+                time=coming.start,
+                move=_trip(history, move.drive),
             )
             yield history.conflict(
-                ConflictKind.CROSSING, coming.start, track, message, move.units, coming.units,
+                ConflictKind.CROSSING, coming.start, track, text, move.units, coming.units,
                 end=end,
             )  # fmt: skip
 
@@ -179,9 +204,9 @@ def closed_parts_are_unused(history: History) -> Iterator[Conflict]:
 def _keep_off(history: History, fixed: list[Hold], kind: ConflictKind) -> Iterator[Conflict]:
     if not fixed:
         return
-    headways, words = _Headways(history), history.words
-    # Driving onto a track, standing there and splitting are one fault, as are the legs of one
-    # through train. So each unit remembers until when it is known to be in the way on a part.
+    headways = _HeadwayRule(history)
+    # Driving onto a track, standing there and splitting are one conflict, as are the legs of
+    # one through train. So each unit remembers until when it is known to be in the way on a part.
     known: defaultdict[int, dict[int, int]] = defaultdict(dict)
     latest_move: dict[int, Hold] = {}
 
@@ -197,30 +222,43 @@ def _keep_off(history: History, fixed: list[Hold], kind: ConflictKind) -> Iterat
         return new
 
     moves = [
-        (move, other, breach)
+        (move, other, meeting)
         for move, other in _near(_holds(history), fixed, headways.longest)
-        if (breach := headways.breach(move, other))
+        if (meeting := headways.meeting(move, other))
     ]
-    clashes = sorted([*moves, *_stood_on(history, fixed)], key=lambda c: (c[0].start, c[1].start))
-    for ours, other, breach in clashes:
+    meetings = sorted([*moves, *_stood_on(history, fixed)], key=lambda c: (c[0].start, c[1].start))
+    for ours, other, meeting in meetings:
         if not is_new(ours, other):
             continue
-        name = "the closure" if kind is ConflictKind.CLOSURE else f"through train {other.name}"
-        name += f" ({_span(other.start, other.end)})"
-        if ours.drive:
-            message = _too_close(history, _trip(history, ours.drive), name, breach)
+        times = other.start, other.end
+        if kind is ConflictKind.CLOSURE:
+            name = message("the closure ({times:span})", times=times)
         else:
-            message = (
-                f"{words.units(ours.units)} stands on {words.part(breach.part)} "
-                f"({_span(ours.start, ours.end)}), in the way of {name}."
-            )
-        yield history.conflict(kind, breach.start, breach.part, message, ours.units, end=breach.end)
+            name = message("through train {name} ({times:span})", name=other.name, times=times)
+        if ours.drive:
+            text = _too_close(history, _trip(history, ours.drive), name, meeting)
+        else:
+            text = _in_the_way(history, ours, name, meeting.part)
+        yield history.conflict(kind, meeting.start, meeting.part, text, ours.units, end=meeting.end)
 
 
-def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold, Breach]]:
+def _in_the_way(history: History, stay: Hold, other: Message, track: int) -> Message:
+    facts = {"train": history.words.units(stay.units), "track": history.words.part(track)}
+    if stay.start == stay.end:
+        return message(
+            "{train:capital} is on {track} at {time:clock}, in the way of {other}.",
+            **facts, time=stay.start, other=other,
+        )  # fmt: skip
+    return message(
+        "{train:capital} stands on {track} ({times:span}), in the way of {other}.",
+        **facts, times=(stay.start, stay.end), other=other,
+    )  # fmt: skip
+
+
+def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold, Meeting]]:
     visits: defaultdict[int, list[Visit]] = defaultdict(list)
     for visit in history.visits:
-        if visit.end > visit.start:
+        if visit.end >= visit.start:
             visits[visit.track].append(visit)
     used = frozenset(visits)
     claims = defaultdict(list)
@@ -231,5 +269,6 @@ def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold,
         parts = frozenset([track])
         stays = [Hold(visit.start, visit.end, parts, visit.units) for visit in visits[track]]
         for stay, other in _near(stays, others, 0):
-            if (start := max(stay.start, other.start)) < (end := min(stay.end, other.end)):
-                yield stay, other, Breach(track, start, end)
+            if _meet((stay.start, stay.end), (other.start, other.end)):
+                start, end = max(stay.start, other.start), min(stay.end, other.end)
+                yield stay, other, Meeting(track, start, end)

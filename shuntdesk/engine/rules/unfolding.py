@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from shuntdesk.engine.rules.history import Drive, History
+from shuntdesk.engine.rules.layout import GRACE
 from shuntdesk.engine.rules.replay import replay
-from shuntdesk.engine.rules.tracks import GRACE
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
@@ -43,7 +43,7 @@ def _unfold(history: History, drive: Drive) -> list[Action]:
         del pieces[0], seconds[0]
     slack = move.end - start - sum(seconds)
     if slack < 0:
-        # Too little time stays a fault, of the first pieces.
+        # Too little time stays a conflict, of the first pieces.
         for at, needed in enumerate(seconds):
             seconds[at] = max(0, needed + slack)
             slack += needed - seconds[at]

@@ -79,6 +79,10 @@ class Words:
             return message("unit {number}", number=self.numbers(members))
         return message("train {numbers}", numbers=self.numbers(members))
 
+    def placed(self, units: Iterable[int], track: int) -> Message:
+        """`unit 2401 on track 63`."""
+        return message("{train} on {track}", train=self.units(units), track=self.part(track))
+
     def action(self, action: Action, units: Iterable[int] | None = None) -> Message:
         """`the move of unit 2401 at 06:10`. `units` puts the action's own in another order."""
         train = self.units(action.units if units is None else units)

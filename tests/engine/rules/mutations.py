@@ -68,6 +68,8 @@ def restrict_track(random, location, scenario, plan):
 
 
 def restrict_facility(random, location, scenario, plan):
+    if not location.get("facilities"):
+        return
     facility, opens = random.choice(location["facilities"]), random.choice(_actions(plan))
     if random.random() < 0.5:
         facility["simultaneousUsageCount"] = 1
@@ -84,6 +86,34 @@ def hold_part(random, location, scenario, plan):
     else:
         key, record = "nonServiceTraffic", {"id": 999_999, "memberIDs": [part]}
     scenario[key] = [*(scenario.get(key) or []), record | times]
+
+
+def hold_timetabled_track(random, location, scenario, plan):
+    """To the second round an arrival or a departure, which often stands for no time."""
+    action = random.choice(_actions(plan, "Arrive", "Exit"))
+    start = max(0, action["startTime"] - random.choice((0, 1, 60)))
+    end = max(start + 1, action["startTime"] + random.choice((0, 1, 60)))
+    train = min(
+        scenario["in"] + scenario["out"],
+        key=lambda t: min(abs(t[key] - action["startTime"]) for key in ("arrival", "departure")),
+    )
+    part = train.get("firstParkingTrackPart", train.get("lastParkingTrackPart"))
+    closure = {"trackPart": part, "arrival": start, "departure": end}
+    scenario["disabledTrackPart"] = [*(scenario.get("disabledTrackPart") or []), closure]
+
+
+def change_type_time(random, location, scenario, plan):
+    """One type gets slower or quicker than those that it couples with."""
+    key = random.choice(["backNormTime", "splitDuration", "combineDuration"])
+    unit_type = random.choice(scenario["trainUnitTypes"])
+    unit_type[key] = max(0, (unit_type.get(key) or 0) + _shift(random))
+
+
+def swap_legs(random, location, scenario, plan):
+    """A slip or a crossing then has other ways over it."""
+    forks = [p for p in location["trackParts"] if len(p.get("aSide", [])) > 1]
+    crossings = [part for part in forks if len(part.get("bSide", [])) > 1]
+    random.choice(crossings or forks or location["trackParts"]).get("aSide", []).reverse()
 
 
 def change_request(random, location, scenario, plan):
@@ -135,6 +165,9 @@ MUTATIONS = (
     restrict_track,
     restrict_facility,
     hold_part,
+    hold_timetabled_track,
+    change_type_time,
+    swap_legs,
     change_request,
     change_arrival,
     add_drivers,

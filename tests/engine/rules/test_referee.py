@@ -12,6 +12,7 @@ from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.problem import Rules
 from tests.engine.public import HIP_PLANS, OLD_VALID_PLAN, WITNESSES, files
 from tests.engine.rules.mutations import MUTATIONS
+from tests.odd_yards import FEATURES, odd_night
 from tests.shared import needs_shared, referee
 
 pytestmark = needs_shared
@@ -84,9 +85,25 @@ def test_witness_plans(name, headway):
 )
 def test_mutations(name, mutation, round, tmp_path):
     random = Random(f"{name} {mutation.__name__} {round}")
-    documents = [json.loads(path.read_text()) for path in files(name)]
-    mutation(random, *documents)
-    paths = [tmp_path / f"{kind}.json" for kind in ("location", "scenario", "plan")]
+    paths = mutated(files(name), [mutation], random, tmp_path)
+    assert_agreement(paths, random.choice([0, 120]) if "heerlen" in name else 0)
+
+
+@pytest.mark.parametrize("round", range(3 * ROUNDS))
+@pytest.mark.parametrize("feature", FEATURES)
+def test_mutations_on_odd_yards(feature, round, tmp_path):
+    random = Random(f"{feature} {round}")
+    headway, slack = random.choice([0, 0, 60]), random.choice([0, 600])
+    night = odd_night(round, features=[feature], headway=headway, slack=slack)
+    mutations = random.sample(MUTATIONS, random.choice([1, 1, 2]))
+    assert_agreement(mutated(night.write(tmp_path), mutations, random, tmp_path), headway)
+
+
+def mutated(sources, mutations, random, folder):
+    documents = [json.loads(path.read_text()) for path in sources]
+    for mutation in mutations:
+        mutation(random, *documents)
+    paths = [folder / f"mutated-{kind}.json" for kind in ("location", "scenario", "plan")]
     for path, document in zip(paths, documents, strict=True):
         path.write_text(json.dumps(document))
-    assert_agreement(paths, random.choice([0, 120]) if "heerlen" in name else 0)
+    return paths
