@@ -1,16 +1,14 @@
 """The cases of Lei et al. (2018), sections 3.2 and 4.4."""
 
-import threading
-import time
 from itertools import pairwise
 
 import pytest
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.circulation.assemble import assemble
 from shuntdesk.engine.circulation.diagrams import diagrams
 from shuntdesk.engine.circulation.flow import Flows
 from shuntdesk.engine.circulation.graph import NEVER, Arc, Graph, Way
-from shuntdesk.engine.circulation.programme import Budget
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.solve import schedule_units
 from shuntdesk.engine.circulation.stations import Stations
@@ -40,9 +38,7 @@ def worked(job, *days):
         for name in names:
             trips[name] = tuple(sorted((*trips.get(name, ()), stock)))
     graph, flows = Graph(job, NEVER), Flows(arcs, {}, trips, len(days))
-    strands, obstacles = Stations(graph).work(
-        flows, Budget(time.monotonic() + 60, threading.Event())
-    )
+    strands, obstacles = Stations(graph).work(flows, TimeBudget())
     schedule = assemble(graph, flows, strands)
     assert bool(obstacles) == bool(replay(job, schedule).blockages)
     return schedule, obstacles

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 K = TypeVar("K")
 
+# For models that are solved many times over, where a thorough presolve costs more than it saves.
+LITTLE_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
+
 
 class SatStatus(Enum):
     OPTIMAL = auto()

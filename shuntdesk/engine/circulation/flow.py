@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.circulation.graph import Arc, Graph, Run, Types, Way, formations
-from shuntdesk.engine.circulation.programme import Budget, Outcome, Programme, Terms
+from shuntdesk.engine.circulation.programme import Outcome, Programme, Terms
 from shuntdesk.model.network import MOST_COUPLED, Stock, Trip
 
 # In unit-kilometres. Each arc in use beyond a trip's first is a coupling or an uncoupling.
@@ -37,9 +38,9 @@ class Cut:
 class FlowModel:
     """A `relaxed` one holds only rules that every workable schedule keeps, so it can prove."""
 
-    def __init__(self, graph: Graph, *, relaxed: bool = False) -> None:
+    def __init__(self, graph: Graph, budget: TimeBudget, *, relaxed: bool = False) -> None:
         self.graph, self.network = graph, graph.network
-        self._lp = Programme()
+        self._lp = Programme(budget)
         self._trips = {trip.name: self._formation(trip) for trip in self.network.trips}
         self._arcs = {arc: self._counts(self._types_on(arc)) for arc in graph.arcs}
         types = [stock.name for stock in self.network.fleet if stock.available]
@@ -68,13 +69,13 @@ class FlowModel:
 
     # Solving
 
-    def bound(self, budget: Budget) -> Outcome:
+    def bound(self, budget: TimeBudget) -> Outcome:
         """On the number of units, with fractions of units allowed."""
         self._most_units.SetUb(math.inf)
         self._lp.aim(self._all_starts)
         return self._lp.relax(budget)
 
-    def rounded(self, units: int, budget: Budget, *, hasty: bool) -> Flows | None:
+    def rounded(self, units: int, budget: TimeBudget, *, hasty: bool) -> Flows | None:
         """Formations for about so many units and little distance, rounded from the relaxation."""
         counts = (*self._trips.values(), *self._runs.values(), *self._starts.values())
         variables = [n for each in counts for n in each.values()]
@@ -86,12 +87,12 @@ class FlowModel:
             known = self._flows()  # its arcs may still be fractions
         return self.fewest_couplings(known, budget.share(0.6))
 
-    def fewest_units(self, budget: Budget) -> tuple[Outcome, Flows | None]:
+    def fewest_units(self, budget: TimeBudget) -> tuple[Outcome, Flows | None]:
         self._most_units.SetUb(math.inf)
         return self._solve(self._all_starts, budget, 0.0, [])
 
     def least_distance(
-        self, known: Flows, budget: Budget, trips: Collection[str] | None = None
+        self, known: Flows, budget: TimeBudget, trips: Collection[str] | None = None
     ) -> Flows | None:
         """With no more units than `known`, and its formations on all but `trips`."""
         cost = self._distance()
@@ -100,7 +101,11 @@ class FlowModel:
         return self._solve(cost, budget, GAP, [(self._trips[t], known.trips[t]) for t in kept])[1]
 
     def fewest_couplings(
-        self, known: Flows, budget: Budget, stations: Collection[str] | None = None, spare: int = 0
+        self,
+        known: Flows,
+        budget: TimeBudget,
+        stations: Collection[str] | None = None,
+        spare: int = 0,
     ) -> Flows | None:
         """The same formations, connected afresh at `stations`, with up to `spare` units more."""
         fixed = [(counts, known.trips[trip]) for trip, counts in self._trips.items()]
@@ -131,7 +136,7 @@ class FlowModel:
         return SHUNT * arc.way + IDLE_HOUR * min(hours, 2) ** 2 / 2  # squared: first in, first out
 
     def _solve(
-        self, cost: Terms, budget: Budget, gap: float, fixed: list[tuple[Counts, Types]]
+        self, cost: Terms, budget: TimeBudget, gap: float, fixed: list[tuple[Counts, Types]]
     ) -> tuple[Outcome, Flows | None]:
         values = [(n, types.count(name)) for counts, types in fixed for name, n in counts.items()]
         with self._lp.fixing(values):

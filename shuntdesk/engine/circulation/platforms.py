@@ -11,17 +11,15 @@ from dataclasses import dataclass
 from itertools import combinations, permutations
 from typing import Any
 
+from shuntdesk.engine.backend import OutOfTimeError, SatResult, TimeBudget, solve_sat
+from shuntdesk.engine.backend.sat import LITTLE_PRESOLVE
 from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way
-from shuntdesk.engine.circulation.programme import Budget
 from shuntdesk.model.base import Side, millimetres
 from shuntdesk.model.network import MOST_COUPLED, Platform
 
 LONGEST_WAIT = 8 * 1440  # minutes; longer than any timetable
 _FAR = MOST_COUPLED * 4 * LONGEST_WAIT
-
-
-class OutOfTimeError(Exception):
-    pass
+POLISH_EFFORT = 0.1
 
 
 @dataclass(frozen=True)
@@ -90,13 +88,15 @@ class _Visit:
 
 class PlatformModel:
     """`orders` are the trips of mixed types whose order is carried from origin to destination.
-    Leaving out arcs, orders or a rule only ever makes the model easier."""
+    Leaving out arcs, orders or a rule only ever makes the model easier. Building and solving
+    raise `OutOfTimeError` once the budget is spent."""
 
     def __init__(
         self,
         graph: Graph,
         arcs: Mapping[Arc, Types],
         orders: Mapping[str, Types],
+        budget: TimeBudget,
         *,
         lengths: bool = True,
         straight: Collection[str] = (),  # trips to take as if they never reversed
@@ -104,30 +104,30 @@ class PlatformModel:
         from ortools.sat.python import cp_model
 
         self._api, self._cp = cp_model, cp_model.CpModel()
-        self._graph, self._network = graph, graph.network
+        self._graph, self._network, self._budget = graph, graph.network, budget
         self._strands: list[Strand] = []
         self._visits: dict[Platform, list[_Visit]] = defaultdict(list)
         self._waits: list[Any] = []
-        for arc, types in arcs.items():
+        for arc, types in budget.checked(arcs.items()):
             self._add_arc(arc, types)
         for platform, visits in self._visits.items():
-            for one, other in combinations(visits, 2):
+            for one, other in budget.checked(combinations(visits, 2)):
                 if one.window.start <= other.window.end and other.window.start <= one.window.end:
                     self._keep_order(one, other)
                     self._one_move_a_minute(one, other)
             if lengths:
                 self._limit_length(platform, visits)
-        for trip, types in orders.items():
+        for trip, types in budget.checked(orders.items()):
             turns = self._network.trip[trip].reversals % 2 == 1 and trip not in straight
             self._carry_order(trip, types, turns)
 
-    def workable(self, budget: Budget) -> bool:
-        return self._run(budget, polish=False) is not None
+    def workable(self) -> bool:
+        return self._run(polish=False) is not None
 
-    def solve(self, budget: Budget) -> list[Strand] | None:
+    def solve(self) -> list[Strand] | None:
         """With the platforms cleared as soon, and filled as late, as may be."""
         self._cp.minimize(sum(self._waits))
-        if (solver := self._run(budget, polish=True)) is None:
+        if (solver := self._run(polish=True)) is None:
             return None
 
         def read(p: Passage | None) -> Passage | None:
@@ -138,23 +138,18 @@ class PlatformModel:
             for s in self._strands
         ]
 
-    def _run(self, budget: Budget, *, polish: bool) -> Any:
-        solver = self._api.CpSolver()
-        settings = solver.parameters
-        settings.num_workers, settings.catch_sigint_signal = 1, False
-        settings.cp_model_probing_level = settings.symmetry_level = 0
-        settings.max_presolve_iterations = 1
-        for effort in (0.1, 1e6) if polish else (1e6,):
-            if not budget.seconds:
-                break
-            settings.max_time_in_seconds, settings.max_deterministic_time = budget.seconds, effort
-            settings.stop_after_first_solution = effort > 1
-            with budget.watching(solver.stop_search):
-                status = solver.solve(self._cp)
-            if status == self._api.INFEASIBLE:
-                return None
-            if status in (self._api.OPTIMAL, self._api.FEASIBLE):
-                return solver
+    def _run(self, *, polish: bool) -> SatResult | None:
+        """None is a proof. To `polish` is to optimise briefly before any solution will do."""
+        for effort in (POLISH_EFFORT, None) if polish else (None,):
+            result = solve_sat(
+                self._cp,
+                self._budget,
+                effort=effort,
+                first_solution=effort is None,
+                parameters=LITTLE_PRESOLVE,
+            )
+            if result.found or result.infeasible:
+                return result if result.found else None
         raise OutOfTimeError
 
     def _number(self, least: int, most: int) -> Any:

@@ -1,48 +1,18 @@
 """A mixed-integer programme on OR-Tools, which can be changed and solved again.
 
-CLP holds it and solves its relaxation from the last basis; SCIP gets a copy for each whole solve.
+GLOP holds it and solves its relaxation from the last basis; SCIP gets a copy for each whole solve.
+CLP would not do: it cannot be interrupted, and it swallows Ctrl-C.
 """
 
 import contextlib
 import math
-import threading
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from shuntdesk.engine.backend import TimeBudget
+
 Terms = list[tuple[float, Any]]  # coefficients and variables
-
-
-@dataclass(frozen=True)
-class Budget:
-    deadline: float  # on the monotonic clock
-    stop: threading.Event
-
-    @property
-    def seconds(self) -> float:
-        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.monotonic())
-
-    def share(self, part: float) -> "Budget":
-        return Budget(time.monotonic() + self.seconds * part, self.stop)
-
-    @contextlib.contextmanager
-    def watching(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """Keeps interrupting once stopped: a solver forgets a call made before it starts."""
-        done = threading.Event()
-
-        def watch() -> None:
-            while not done.wait(0.05):
-                if self.stop.is_set():
-                    interrupt()
-
-        watcher = threading.Thread(target=watch, name="stop watch", daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            done.set()
-            watcher.join()
 
 
 @dataclass(frozen=True)
@@ -53,17 +23,21 @@ class Outcome:
 
 
 class Programme:
-    def __init__(self) -> None:
+    """Adding to it checks the `budget`. A solve has its own, and never raises."""
+
+    def __init__(self, budget: TimeBudget) -> None:
         from ortools.linear_solver import pywraplp
 
-        self._api = pywraplp
-        self._solver = pywraplp.Solver.CreateSolver("CLP")
+        self._api, self._budget = pywraplp, budget
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._values: Sequence[float] = ()
 
     def whole(self, most: int) -> Any:
+        self._budget.check()
         return self._solver.IntVar(0, most, "")
 
     def require(self, terms: Terms, least: float = -math.inf, most: float = math.inf) -> Any:
+        self._budget.check()
         row = self._solver.Constraint(least, most)
         for coefficient, variable in terms:
             row.SetCoefficient(variable, row.GetCoefficient(variable) + coefficient)
@@ -109,22 +83,21 @@ class Programme:
             objective.SetCoefficient(variable, coefficient)
         objective.SetMinimization()
 
-    def relax(self, budget: Budget, *, warm: bool = False) -> Outcome:
+    def relax(self, budget: TimeBudget, *, warm: bool = False) -> Outcome:
         """Solves it with fractions allowed."""
-        if not budget.seconds:
+        if budget.spent:
             return Outcome()
         settings = self._api.MPSolverParameters()
         if warm:
             settings.SetIntegerParam(settings.PRESOLVE, settings.PRESOLVE_OFF)
             settings.SetIntegerParam(settings.LP_ALGORITHM, settings.DUAL)
-        self._solver.SetTimeLimit(_milliseconds(budget))
-        status = self._solver.Solve(settings)
+        status = budget.run(lambda: self._solver.Solve(settings), self._solver.InterruptSolve)
         if status != self._solver.OPTIMAL:
             return Outcome(infeasible=status == self._solver.INFEASIBLE)
         self._read(self._solver)
         return Outcome(found=True, bound=self._solver.Objective().Value())
 
-    def dive(self, variables: Sequence[Any], limit: Any, budget: Budget, hasty: bool) -> bool:
+    def dive(self, variables: Sequence[Any], limit: Any, budget: TimeBudget, hasty: bool) -> bool:
         """Rounds the variables a few at a time, by their bounds, until all are whole.
         Where neither way of rounding one will do, the row `limit` gives way by one.
         A `hasty` dive keeps whatever is whole: much quicker among equal choices, but it can jam."""
@@ -158,10 +131,10 @@ class Programme:
                     if not self.relax(budget, warm=True).found:
                         return False
 
-    def minimise(self, budget: Budget, gap: float) -> Outcome:
+    def minimise(self, budget: TimeBudget, gap: float) -> Outcome:
         from ortools.linear_solver.linear_solver_pb2 import MPModelProto
 
-        if not budget.seconds:
+        if budget.spent:
             return Outcome()
         copy, solver = MPModelProto(), self._api.Solver.CreateSolver("SCIP")
         self._solver.ExportModelToProto(copy)
@@ -170,9 +143,9 @@ class Programme:
         settings = self._api.MPSolverParameters()
         settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, gap)
         solver.SetSolverSpecificParametersAsString(_SCIP + _GOOD_ENOUGH * (gap > 0))
-        solver.SetTimeLimit(_milliseconds(budget))
-        with budget.watching(solver.InterruptSolve):
-            status = solver.Solve(settings)
+        # SCIP sees an interruption only between its LPs, but its own limit within them.
+        solver.SetTimeLimit(max(1, int(min(budget.left, 1e6) * 1000)))
+        status = budget.run(lambda: solver.Solve(settings), solver.InterruptSolve)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
             return Outcome(infeasible=status == solver.INFEASIBLE)
         self._read(solver)
@@ -191,10 +164,6 @@ class Programme:
 
 def _is_split(value: float) -> bool:
     return abs(value - round(value)) > 1e-5
-
-
-def _milliseconds(budget: Budget) -> int:
-    return max(1, int(min(budget.seconds, 1e6) * 1000))
 
 
 # The relaxation is nearly whole, so long presolving and cutting cost more than they save.

@@ -2,15 +2,16 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.circulation.assemble import assemble
 from shuntdesk.engine.circulation.explain import refusals, shortage
 from shuntdesk.engine.circulation.flow import FlowModel, Flows
 from shuntdesk.engine.circulation.graph import NEVER, Graph
-from shuntdesk.engine.circulation.programme import Budget, Outcome
+from shuntdesk.engine.circulation.programme import Outcome
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.sizing import downsized, narrower_fleets
 from shuntdesk.engine.circulation.stations import Obstacle, Stations
@@ -49,65 +50,73 @@ def schedule_units(
     stop: threading.Event | None = None,
 ) -> UnitResult:
     """The best diagrams found within `work.time_limit`, with the replay's verdict on them."""
-    began = time.monotonic()
-    budget = Budget(began + work.time_limit, stop or threading.Event())
+    budget = TimeBudget(work.time_limit, stop)
     result = _Loop(work, cuts, budget, progress or (lambda _: None)).run()
-    return result.replace(seconds=time.monotonic() - began)
+    return result.replace(seconds=budget.elapsed)
 
 
 class _Loop:
     def __init__(
-        self, work: Circulation, cuts: Cuts, budget: Budget, say: Callable[[str], None]
+        self, work: Circulation, cuts: Cuts, budget: TimeBudget, say: Callable[[str], None]
     ) -> None:
         self._work, self._cuts, self._budget, self._say = work, cuts, budget, say
         self._bound: int | None = None
         self._rounds = 0
+        self._best = _Attempt()
         self._small = len(work.network.trips) * len(work.network.fleet) <= SMALL
 
     def run(self) -> UnitResult:
-        work = self._work
-        if not work.network.trips:
+        if not self._work.network.trips:
             return UnitResult(status=UnitStatus.WORKABLE, schedule=Schedule(), bound=0)
-        lean = Graph(work, PATIENCE)
+        with suppress(OutOfTimeError):
+            if reasons := self._search():
+                return self._result(self._best).replace(
+                    status=UnitStatus.IMPOSSIBLE, reasons=reasons
+                )
+        return self._result(self._best)
+
+    def _search(self) -> tuple[Blockage, ...]:
+        """Improves `_best`. Gives the reasons if it proves that nothing is workable."""
+        work, budget = self._work, self._budget
+        # The proofs that need no search are given however short the limit is.
+        lean = Graph(work, PATIENCE, budget.extended(1))
         if reasons := tuple(refusals(lean)):
-            return UnitResult(status=UnitStatus.IMPOSSIBLE, reasons=reasons)
+            return reasons
         self._say("Bounding the number of units")
-        if self._relax(self._loosest(), [], self._budget.share(0.3)).infeasible:
-            return UnitResult(status=UnitStatus.IMPOSSIBLE, reasons=(shortage(lean, False),))
-        best = self._attempt(*self._narrowest(lean))
-        if best.units == self._bound or not self._budget.seconds:
-            return self._result(best)
+        if self._relax(self._loosest(), [], budget.share(0.3)).infeasible:
+            return (shortage(lean, False),)
+        best = self._best = self._attempt(*self._narrowest(lean))
+        if best.units == self._bound or budget.spent:
+            return ()
         if work.rules.empty_runs:  # they start from the stock, which a complete graph lacks
             self._say("Trying earlier empty runs")
-            prompt = self._attempt(*self._narrowest(Graph(work, 0)))
-            return self._result(prompt if prompt.units < best.units else best)
-        complete = Graph(work, NEVER)
+            prompt = self._attempt(*self._narrowest(Graph(work, 0, budget)))
+            self._best = prompt if prompt.units < best.units else best
+            return ()
+        complete = Graph(work, NEVER, budget)
         size = len(complete.arcs) * len(work.network.fleet)
         if size > (WORTH_TRYING if best.units < math.inf else LARGEST):
-            return self._result(best)
+            return ()
         self._say("Trying every connection")
-        wider = self._attempt(complete, FlowModel(complete))
+        wider = self._attempt(complete, FlowModel(complete, budget))
         if wider.units < best.units or (best.units == math.inf and wider.schedule):
-            best = wider
-        if best.units != self._bound and self._relax(complete, wider.obstacles).infeasible:
+            self._best = wider
+        if self._best.units != self._bound and self._relax(complete, wider.obstacles).infeasible:
             found = dict.fromkeys(obstacle.blockage for obstacle in wider.obstacles)
-            reasons = (shortage(complete, bool(found)), *found)
-            return self._result(best).replace(status=UnitStatus.IMPOSSIBLE, reasons=reasons)
-        return self._result(best)
+            return (shortage(complete, bool(found)), *found)
+        return ()
 
     def _loosest(self) -> Graph:
         """Every unit reaches the stock at once. A ban would also bar its trip's empty runs."""
         work = self._work
         pins = tuple(pin for pin in work.pins if not (pin.forbid and work.rules.empty_runs))
-        return Graph(work.replace(pins=pins), 0)
+        return Graph(work.replace(pins=pins), 0, self._budget)
 
     def _relax(
-        self, graph: Graph, obstacles: list[Obstacle], budget: Budget | None = None
+        self, graph: Graph, obstacles: list[Obstacle], budget: TimeBudget | None = None
     ) -> Outcome:
         """Raises the bound, with only such rules and cuts as bar no workable schedule."""
-        if not self._budget.seconds:
-            return Outcome()
-        model = FlowModel(graph, relaxed=True)
+        model = FlowModel(graph, self._budget, relaxed=True)
         for obstacle in obstacles:
             model.add(obstacle.cut(Cuts.BOTH))
         budget = budget or self._budget
@@ -133,10 +142,8 @@ class _Loop:
         """Takes in more types for as long as they save units."""
         best, least = None, math.inf
         for network in () if self._small else narrower_fleets(graph.network):
-            if not self._budget.seconds:
-                break
-            narrow = Graph(self._work.replace(network=network), graph.patience)
-            model = FlowModel(narrow)
+            narrow = Graph(self._work.replace(network=network), graph.patience, self._budget)
+            model = FlowModel(narrow, self._budget)
             outcome = model.bound(self._budget.share(0.2))
             if best and (not outcome.found or _whole(outcome) >= least):
                 return best
@@ -144,7 +151,7 @@ class _Loop:
                 best, least = (narrow, model), _whole(outcome)
                 if least <= (self._bound or 0):
                     return best
-        return graph, FlowModel(graph)
+        return graph, FlowModel(graph, self._budget)
 
     def _attempt(self, graph: Graph, model: FlowModel) -> _Attempt:
         attempt, stations = _Attempt(), Stations(graph)
@@ -155,9 +162,14 @@ class _Loop:
             strands, obstacles = stations.work(flows, self._budget)
             attempt.schedule = assemble(graph, flows, strands)
             attempt.obstacles += obstacles
-            for obstacle in obstacles:
-                model.add(obstacle.cut(self._cuts))
-            flows = self._mended(model, flows, obstacles) if obstacles else None
+            if not obstacles:
+                break
+            try:
+                for obstacle in obstacles:
+                    model.add(obstacle.cut(self._cuts))
+            except OutOfTimeError:
+                break
+            flows = self._mended(model, flows, obstacles)
         if attempt.schedule:
             if not self._work.rules.balance:  # which counts each type apart
                 attempt.schedule = downsized(self._work, attempt.schedule)

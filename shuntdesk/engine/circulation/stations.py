@@ -5,18 +5,17 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.circulation.explain import explain
 from shuntdesk.engine.circulation.flow import Cut, Flows
 from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way
 from shuntdesk.engine.circulation.platforms import (
-    OutOfTimeError,
     Passage,
     PlatformModel,
     Strand,
     shunting_minutes,
     windows,
 )
-from shuntdesk.engine.circulation.programme import Budget
 from shuntdesk.model.circulation import Blockage, BlockageKind, Cuts
 
 
@@ -45,7 +44,7 @@ class Stations:
         self._graph = graph
         self._worked: dict[object, list[Strand] | None] = {}
 
-    def work(self, flows: Flows, budget: Budget) -> tuple[list[Strand], list[Obstacle]]:
+    def work(self, flows: Flows, budget: TimeBudget) -> tuple[list[Strand], list[Obstacle]]:
         """A strand for each unit on each arc. Where that fails or time runs out they are mere
         guesses, for the replay to judge."""
         strands: list[Strand] = []
@@ -58,7 +57,7 @@ class Stations:
                 if len(group) == 1 and not orders and group[0].way is not Way.REPLATFORM:
                     self._worked[key] = list(self._guess(arcs))  # nothing is in its way
                 elif key not in self._worked:
-                    self._worked[key] = PlatformModel(self._graph, arcs, orders).solve(budget)
+                    self._worked[key] = PlatformModel(self._graph, arcs, orders, budget).solve()
                 if self._worked[key] is None:
                     obstacles += self._obstacles(group, flows, budget)
             except OutOfTimeError:
@@ -97,7 +96,7 @@ class Stations:
             groups[find(arc)].append(arc)
         return list(groups.values())
 
-    def _obstacles(self, group: list[Arc], flows: Flows, budget: Budget) -> Iterator[Obstacle]:
+    def _obstacles(self, group: list[Arc], flows: Flows, budget: TimeBudget) -> Iterator[Obstacle]:
         """Faults of one station first, then of lengths, then of orders across the network."""
         left = list(group)
         for lengths, carried in ((False, False), (True, False), (True, True)):
@@ -105,8 +104,8 @@ class Stations:
             def fails(arcs: Sequence[Arc], lengths: bool = lengths, carry: bool = carried) -> bool:
                 orders = _orders(arcs, flows) if carry else {}
                 units = {arc: flows.arcs[arc] for arc in arcs}
-                model = PlatformModel(self._graph, units, orders, lengths=lengths)
-                return not model.workable(budget)
+                model = PlatformModel(self._graph, units, orders, budget, lengths=lengths)
+                return not model.workable()
 
             while fails(left):
                 core = _least_failing([], left, fails)
@@ -114,18 +113,18 @@ class Stations:
                 left = [arc for arc in left if arc not in core]
 
     def _obstacle(
-        self, core: list[Arc], flows: Flows, budget: Budget, lengths: bool, carried: bool
+        self, core: list[Arc], flows: Flows, budget: TimeBudget, lengths: bool, carried: bool
     ) -> Obstacle:
         arcs = {arc: flows.arcs[arc] for arc in core}
         orders = _orders(core, flows) if carried else {}
         for trip in list(orders):
             fewer = {other: types for other, types in orders.items() if other != trip}
-            if not PlatformModel(self._graph, arcs, fewer).workable(budget):
+            if not PlatformModel(self._graph, arcs, fewer, budget).workable():
                 orders = fewer
         trips = [trip for arc in core for trip in (f"{arc.arrival}>", f">{arc.departure}")]
         shared = any(trips.count(trip) > 1 for trip in trips if trip != ">")
         if orders:
-            straight = PlatformModel(self._graph, arcs, orders, straight=orders).workable(budget)
+            straight = PlatformModel(self._graph, arcs, orders, budget, straight=orders).workable()
             kind = BlockageKind.REVERSAL if straight else BlockageKind.PROPAGATION
         elif lengths:
             kind = BlockageKind.ACCUMULATION

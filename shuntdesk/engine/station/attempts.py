@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from random import Random
 
+from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.station.bookings import Bookings, Locking, fixed_holds
 from shuntdesk.engine.station.case import Case, Link, Matching, Solution
 from shuntdesk.engine.station.journeys import Journey
@@ -12,7 +14,6 @@ from shuntdesk.engine.station.matching import Pair, match
 from shuntdesk.engine.station.model import RoutingModel
 from shuntdesk.engine.station.objectives import FAILURE
 from shuntdesk.engine.station.routes import RouteBook
-from shuntdesk.engine.station.solver import Answer, Budget
 from shuntdesk.engine.station.stock import Sketch
 from shuntdesk.engine.station.timetable import Timetable
 from shuntdesk.engine.station.turns import possible_turns
@@ -21,16 +22,20 @@ from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
 
 MARGINS = (600, 0, 1500)
-FOUND = (Answer.OPTIMAL, Answer.FEASIBLE)
 
 
-def case_of(problem: Problem, book: RouteBook, pins: Sequence[PlainPin]) -> Case:
-    timetable, locking = Timetable(problem, book, pins), Locking(problem.yard, problem.rules)
+def case_of(
+    problem: Problem, book: RouteBook, pins: Sequence[PlainPin], budget: TimeBudget, seed: int
+) -> Case:
+    timetable, locking = (
+        Timetable(problem, book, pins, budget),
+        Locking(problem.yard, problem.rules),
+    )
     bookings = Bookings(locking, fixed_holds(problem.scenario))
     journeys = timetable.coming + timetable.going  # these take up their pins, and leave the rest
     bookings.add(timetable.pinning.holds(locking))
     turns = [turn for turn in possible_turns(timetable) if turn.has_room(bookings)]
-    return Case(timetable, bookings, journeys, turns)
+    return Case(timetable, bookings, journeys, turns, seed=seed)
 
 
 @dataclass
@@ -38,7 +43,7 @@ class Attempt:
     case: Case
     matching: Matching
     solution: Solution
-    answer: Answer  # of the model that breaks no rule
+    answer: SatStatus  # of the model that breaks no rule
     model: RoutingModel | None = None  # that model, if it has a solution
 
     @property
@@ -52,7 +57,7 @@ class Attempts:
     def __init__(
         self,
         case: Case,
-        budget: Budget,
+        budget: TimeBudget,
         rounds: int,
         work: float | None,
         tell: Callable[[str], None],
@@ -60,14 +65,21 @@ class Attempts:
         self.case, self.budget, self.rounds, self.work, self.tell = case, budget, rounds, work, tell
         self.objective = case.timetable.problem.rules.station.objective
         self.book = case.timetable.book
-        self.random = Random(budget.seed)
+        self.random = Random(case.seed)
         self.blamed = Counter[Pair]()
         self.failed = Counter[tuple[Journey, int]]()
-        self.unmatched = Answer.UNKNOWN  # whether the trains can be routed with no regard to units
+        self.unmatched = (
+            SatStatus.UNKNOWN
+        )  # whether the trains can be routed with no regard to units
         self.best: Attempt | None = None
         self.count, self.unmatchable = 0, False
 
     def run(self, most: int) -> None:
+        """Tries up to `most` matchings. Out of time, `best` is what it has by then."""
+        with suppress(OutOfTimeError):
+            self._run(most)
+
+    def _run(self, most: int) -> None:
         """Every other attempt begins afresh; those in between rematch what the last one left."""
         sketch = None
         for number in range(most):
@@ -76,7 +88,7 @@ class Attempts:
             if sketch is None or self.budget.spent:
                 return
             self.tell("Matching units to trains")
-            matching = match(self.case, sketch, self.blamed, self.random)
+            matching = match(self.case, sketch, self.blamed, self.random, self.budget)
             if matching is None:
                 self.unmatchable = self.best is None
                 return
@@ -91,31 +103,40 @@ class Attempts:
     def _sketch(self, margin: int) -> Solution | None:
         self.tell("Choosing yards")
         sketch = Sketch(margin, self.failed)
-        model = RoutingModel(self.case, self.objective, sketch)
-        answer = model.find(self.budget, work=self.work)
-        if self.unmatched is Answer.UNKNOWN:
-            self.unmatched = answer
-        if answer not in FOUND:
-            model = RoutingModel(self.case, Objective.NONE, sketch, lenient=True)
-            if model.find(self.budget, work=0) not in FOUND:
+        model = RoutingModel(self.case, self.budget, self.objective, sketch)
+        first = model.find(self.budget, work=self.work)
+        if self.unmatched is SatStatus.UNKNOWN:
+            self.unmatched = first.status
+        if not first.found:
+            model = RoutingModel(self.case, self.budget, Objective.NONE, sketch, lenient=True)
+            if not model.find(self.budget, work=0).found:
                 return None
-        model.improve(self.budget.half(), self.rounds)
+        model.improve(self.budget.share(0.5), self.rounds)
         if model.solution.skipped:
-            model.improve(self.budget.half(), 3, enough=FAILURE)
+            model.improve(self.budget.share(0.5), 3, enough=FAILURE)
         if not model.solution.skipped:
-            self.unmatched = Answer.FEASIBLE
+            self.unmatched = SatStatus.FEASIBLE
         return model.solution
 
     def _route(self, matching: Matching, sketch: Solution) -> Attempt:
         self.tell("Routing")
-        timetable, bookings = self.case.timetable, self.case.bookings
-        case = Case(timetable, bookings, matching.journeys, matching.turns, matching)
-        model, answer = RoutingModel(case, self.objective), Answer.FEASIBLE
+        case = replace(
+            self.case, journeys=matching.journeys, turns=matching.turns, matching=matching
+        )
+        try:
+            return self._route_case(case, matching, sketch)
+        except OutOfTimeError:
+            return Attempt(
+                case, matching, replace(sketch, broken=matching.links), SatStatus.UNKNOWN
+            )
+
+    def _route_case(self, case: Case, matching: Matching, sketch: Solution) -> Attempt:
+        model, answer = RoutingModel(case, self.budget, self.objective), SatStatus.FEASIBLE
         if not model.adopt(self.budget, sketch):
             solution = self._mend(case, sketch)
             if solution.skipped or solution.broken or not model.adopt(self.budget, solution):
-                answer = model.find(self.budget, solution, self.work)
-            if answer not in FOUND:
+                answer = model.find(self.budget, solution, self.work).status
+            if not model.best.found:
                 solution = replace(solution, skipped=[*solution.skipped, *sketch.skipped])
                 return Attempt(case, matching, solution, answer)
         solution = replace(model.solution, skipped=sketch.skipped)
@@ -123,10 +144,10 @@ class Attempts:
 
     def _mend(self, case: Case, sketch: Solution) -> Solution:
         """The sketch, changed so that it breaks as few of the matching's links as it can."""
-        model = RoutingModel(case, Objective.NONE, lenient=True)
+        model = RoutingModel(case, self.budget, Objective.NONE, lenient=True)
         if not model.adopt(self.budget, sketch):
             return replace(sketch, broken=case.matching.links if case.matching else [])
-        model.improve(self.budget.half(), 2, enough=FAILURE)
+        model.improve(self.budget.share(0.5), 2, enough=FAILURE)
         return model.solution
 
     def _learn(self, attempt: Attempt, sketch: Solution) -> Solution:
@@ -144,14 +165,21 @@ class Attempts:
         return Solution(trips, sketch.turns)
 
 
-def with_room(attempt: Attempt, solution: Solution, budget: Budget) -> Solution:
+def with_room(attempt: Attempt, solution: Solution, budget: TimeBudget) -> Solution:
     """The same ways with no needless waiting, and with time to reach any track where that fits.
 
     The model's routes end on a yard's nearest track, and may follow each other too closely for
-    a train to drive on to another.
+    a train to drive on to another. Out of time, the solution stays as it is.
     """
+    try:
+        return _with_room(attempt, solution, budget)
+    except OutOfTimeError:
+        return solution
+
+
+def _with_room(attempt: Attempt, solution: Solution, budget: TimeBudget) -> Solution:
     book, routes, wished = attempt.case.timetable.book, {}, {}
-    for journey, trip in solution.trips.items():
+    for journey, trip in budget.checked(solution.trips.items()):
         others = book.to_other_tracks(trip.route, journey.consist, not journey.inbound)
         furthest = trip.route if journey.pinned else max(others, key=lambda route: route.effort)
         routes[journey] = list(dict.fromkeys([furthest, trip.route]))
@@ -159,8 +187,10 @@ def with_room(attempt: Attempt, solution: Solution, budget: Budget) -> Solution:
     kept = [link for link in attempt.matching.links if link not in solution.broken]
     journeys = [journey for journey in attempt.case.journeys if journey in solution.trips]
     matching = replace(attempt.matching, links=kept)
-    model = RoutingModel(replace(attempt.case, journeys=journeys, matching=matching, routes=routes))
-    if model.find(budget, Solution(wished), work=0) not in FOUND:
+    model = RoutingModel(
+        replace(attempt.case, journeys=journeys, matching=matching, routes=routes), budget
+    )
+    if not model.find(budget, Solution(wished), work=0).found:
         model.prefer_longer_routes()
         if not model.adopt(budget, solution):
             return solution

@@ -47,6 +47,7 @@ class Case:
     turns: list[Turn]
     matching: Matching | None = None
     routes: dict[Journey, list[Route]] = field(default_factory=dict)  # in place of their own
+    seed: int = 0
 
     def links(self) -> list[Link]:
         """Without a matching, those of the units that a pin or the timetable puts in a train."""

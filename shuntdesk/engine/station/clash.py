@@ -5,12 +5,12 @@ from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
+from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.station.bookings import Bookings, Hold, Locking
 from shuntdesk.engine.station.case import Case, Matching
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.model import RoutingModel
 from shuntdesk.engine.station.routes import RouteBook
-from shuntdesk.engine.station.solver import Answer, Budget
 from shuntdesk.engine.station.timetable import Timetable
 from shuntdesk.engine.station.traffic import passages
 from shuntdesk.engine.station.turns import Turn, possible_turns
@@ -31,10 +31,6 @@ class Member(NamedTuple):
     key: int  # a train's id, or else an index
 
 
-class OutOfTimeError(Exception):
-    pass
-
-
 def trains_of(journey: Journey) -> list[Member]:
     ends = ((Kind.INCOMING, journey.source), (Kind.OUTGOING, journey.target))
     return [Member(kind, train.id) for kind, train in ends if train]
@@ -50,10 +46,11 @@ class Trial:
         book: RouteBook,
         pins: Sequence[PlainPin],
         matching: Matching | None,
-        budget: Budget,
+        budget: TimeBudget,
+        seed: int,
     ) -> None:
         self.problem, self.book, self.pins = problem, book, pins
-        self.matching, self.budget = matching, budget
+        self.matching, self.budget, self.seed = matching, budget, seed
         self.scenario, self.passages = problem.scenario, passages(problem.scenario)
         self.locking = Locking(problem.yard, problem.rules)
         self._timetables: dict[tuple[int, ...], tuple[Timetable, list[Turn]]] = {}
@@ -70,12 +67,12 @@ class Trial:
         ]
 
     def routable(self, members: Collection[Member]) -> bool:
-        answer = RoutingModel(self.case(set(members))).find(self.budget)
-        if answer is Answer.UNKNOWN:
+        answer = RoutingModel(self.case(set(members)), self.budget).find(self.budget).status
+        if answer is SatStatus.UNKNOWN:
             raise OutOfTimeError
-        if answer is Answer.INFEASIBLE and len(members) < len(self.smallest):
+        if answer is SatStatus.INFEASIBLE and len(members) < len(self.smallest):
             self.smallest = sorted(members)
-        return answer is not Answer.INFEASIBLE
+        return answer is not SatStatus.INFEASIBLE
 
     def minimal_clash(self) -> list[Member]:
         """Trains first: a few of them make a small model for sifting all the traffic."""
@@ -109,7 +106,7 @@ class Trial:
         journeys = timetable.coming + timetable.going
         if self.matching is None:
             turns = [t for t in turns if any(map(wanted, t.replaces)) and t.has_room(bookings)]
-            return Case(timetable, bookings, list(filter(wanted, journeys)), turns)
+            return Case(timetable, bookings, list(filter(wanted, journeys)), turns, seed=self.seed)
         matching = _carried_over(self.matching, journeys)
         dropped = {j for j in matching.journeys if not wanted(j)}
         for link in matching.links:  # a transfer goes with the trains at either end of it
@@ -118,11 +115,13 @@ class Trial:
                 dropped |= {journey for journey in pair if not trains_of(journey)}
         turns = [turn for turn in matching.turns if any(map(wanted, turn.replaces))]
         journeys = [journey for journey in matching.journeys if journey not in dropped]
-        return Case(timetable, bookings, journeys, turns, matching)
+        return Case(timetable, bookings, journeys, turns, matching, seed=self.seed)
 
     def _timetable(self, pins: tuple[int, ...]) -> tuple[Timetable, list[Turn]]:
         if pins not in self._timetables:
-            timetable = Timetable(self.problem, self.book, [self.pins[n] for n in pins])
+            timetable = Timetable(
+                self.problem, self.book, [self.pins[n] for n in pins], self.budget
+            )
             self._timetables = {pins: (timetable, possible_turns(timetable))}
         return self._timetables[pins]
 

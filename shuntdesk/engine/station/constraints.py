@@ -28,6 +28,7 @@ class Use(NamedTuple):
 class Constraints:
     def __init__(self, model: CpModel, case: Case, variables: Variables) -> None:
         self.model, self.case, self.variables = model, case, variables
+        self.checked = variables.budget.checked
         self.travel, self.book = variables.travel, case.timetable.book
         self.yards, self.pinning = self.book.areas.yards, case.timetable.pinning
         self.links = [
@@ -78,13 +79,13 @@ class Constraints:
     def routes_are_locked(self) -> None:
         """A move holds each part until it releases it, and for the headway after that."""
         locking, uses = self.case.bookings.locking, defaultdict(list)
-        for _, way in self.variables.ways():
+        for _, way in self.checked(self.variables.ways()):
             for n, leg in enumerate(way.route.legs):
                 for part, seconds in locking.locks(leg):
                     uses[part].append(self._lock(way, n, part, seconds + locking.headway(part)))
         # Parts that the same moves lock for the same time are one resource.
         kept: list[set[int]] = []
-        for group in sorted(uses.values(), key=len, reverse=True):
+        for group in self.checked(sorted(uses.values(), key=len, reverse=True)):
             indices = {use.interval.index for use in group}
             if not any(indices <= other for other in kept):
                 kept.append(indices)
@@ -127,19 +128,19 @@ class Constraints:
         for track, use in self._stays():
             uses[track].append(use)
         locking = self.case.bookings.locking
-        for _, way in self.variables.ways():
+        for _, way in self.checked(self.variables.ways()):
             for n, leg in enumerate(way.route.legs):
                 for part, seconds in locking.locks(leg)[:-1]:
                     if part in uses:
                         uses[part].append(self._move(way, n, seconds))
-        for group in uses.values():
+        for group in self.checked(uses.values()):
             self._no_overlap(group)
 
     def _stays(self) -> Iterator[tuple[int, Use]]:
         for turn, made in self.variables.turn.items():
             if turn.track is not None:
                 yield turn.track, self._between(*turn.held, made, turn.held)
-        for journey, travel in self.travel.items():
+        for journey, travel in self.checked(self.travel.items()):
             ways = [way for way in travel.ways if way.starts]
             if ways and (call := journey.begins) and not call.shared:
                 within = (call.start, travel.leaves_within[1])
@@ -198,18 +199,18 @@ class Constraints:
 
     def trains_follow_each_other_through_a_gateway(self) -> None:
         uses = defaultdict(list)
-        for _, way in self.variables.ways():
+        for _, way in self.checked(self.variables.ways()):
             yard, legs = way.route.to_yard, way.route.legs
             if yard is not None and self.yards[yard].follow_up:
                 n, gateway = self.book.gateway(legs, yard) or (len(legs) - 1, None)
                 if legs:
                     seconds = legs[n].seconds + self.yards[yard].follow_up
                     uses[yard, gateway].append(self._move(way, n, seconds))
-        for group in uses.values():
+        for group in self.checked(uses.values()):
             self._no_overlap(group)
 
     def units_leave_the_yard_that_they_entered(self) -> None:
-        for link in self.links:
+        for link in self.checked(self.links):
             if link.after and not link.loose:
                 into, out_of = self.travel[link.before].to_yard, self.travel[link.after].from_yard
                 for yard in sorted(into.keys() | out_of.keys()):
@@ -228,13 +229,13 @@ class Constraints:
         return horizon(self.case.timetable.scenario)
 
     def units_stay_long_enough_in_the_yard(self) -> None:
-        for link in self.links:
+        for link in self.checked(self.links):
             if link.after:
                 self.model.add(self.spare_time(link) >= 0).only_enforce_if(self._kept(link))
 
     def yards_are_not_overfilled(self) -> None:
         lengths = [self.case.timetable.journey_of(link.units).consist.length for link in self.links]
-        for yard, area in enumerate(self.yards):
+        for yard, area in self.checked(enumerate(self.yards)):
             stays, metres = [], []
             for link, length in zip(self.links, lengths, strict=True):
                 before = self.travel[link.before]
@@ -257,7 +258,7 @@ class Constraints:
     def pinned_moves_begin_on_time(self) -> None:
         """A pinned time is that of one of the journey's legs, or of a move inside the yard."""
         model = self.model
-        for journey, way in self.variables.ways():
+        for journey, way in self.checked(self.variables.ways()):
             for leg, start in zip(way.route.legs, way.starts, strict=True):
                 if (time := journey.pinned.get(leg)) is not None:
                     model.add(start == time).only_enforce_if(way.chosen)
@@ -272,7 +273,7 @@ class Constraints:
                 model.add_bool_or(meant).only_enforce_if(way.chosen)
 
     def pinned_stays_are_kept(self) -> None:
-        for journey, travel in self.travel.items():
+        for journey, travel in self.checked(self.travel.items()):
             for unit in self._units(journey):
                 barred = self.pinning.barred.get(unit, set())
                 for way in travel.ways:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from shuntdesk.engine.backend import OutOfTimeError
 from shuntdesk.engine.pins import describe
 from shuntdesk.engine.station.clash import (
     Kind,
     Member,
-    OutOfTimeError,
     Trial,
     trains_of,
     without_transfers,
@@ -79,7 +79,10 @@ def _sentence(trial: Trial, clash: Sequence[Member], names: list[str], minimal: 
 
 def _causes(trial: Trial, clash: Sequence[Member]) -> str:
     """What the list of members does not say: a train with no route, or a tight turnaround."""
-    case, label = trial.case(set(clash)), trial.scenario.unit
+    try:
+        case, label = trial.case(set(clash)), trial.scenario.unit
+    except OutOfTimeError:
+        return ""
     for journey in case.journeys:
         if not journey.routes and not journey.pinned:
             return f" {_no_route(journey)}"

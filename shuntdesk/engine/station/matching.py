@@ -7,6 +7,7 @@ from random import Random
 
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.case import Case, Link, Matching, Solution
 from shuntdesk.engine.station.consist import work
 from shuntdesk.engine.station.journeys import Journey, Trip, options
@@ -22,14 +23,24 @@ APART, RETIMED, BLAMED, TRANSFERRED, LATE = 100, 2_000, 10_000, 30_000, 1_000_00
 Pair = tuple[int, int]  # an incoming and an outgoing train
 
 
-def match(case: Case, sketch: Solution, blamed: Counter[Pair], random: Random) -> Matching | None:
+def match(
+    case: Case, sketch: Solution, blamed: Counter[Pair], random: Random, budget: TimeBudget
+) -> Matching | None:
     """None if types and pins allow no matching. Pairs that were `blamed` before are avoided."""
-    return _Matcher(case, sketch, blamed, random).matching()
+    return _Matcher(case, sketch, blamed, random, budget).matching()
 
 
 class _Matcher:
-    def __init__(self, case: Case, sketch: Solution, blamed: Counter[Pair], random: Random) -> None:
+    def __init__(
+        self,
+        case: Case,
+        sketch: Solution,
+        blamed: Counter[Pair],
+        random: Random,
+        budget: TimeBudget,
+    ) -> None:
         self.case, self.sketch, self.blamed, self.random = case, sketch, blamed, random
+        self.checked = budget.checked
         self.timetable, self.scenario = case.timetable, case.timetable.scenario
         self.pinning, self.yards = self.timetable.pinning, self.timetable.yards
         trips = sorted(
@@ -39,7 +50,9 @@ class _Matcher:
         self.coming = [trip for trip in trips if trip.journey.inbound]
         self.going = [trip for trip in trips if trip.journey.outbound]
         self.brought_by = {unit: trip for trip in self.coming for unit in trip.journey.units}
-        self.best_time = {trip.journey: self._best_time(trip) for trip in self.coming + self.going}
+        self.best_time = {
+            trip.journey: self._best_time(trip) for trip in self.checked(self.coming + self.going)
+        }
         self.pinned_yards = {
             unit: [self.timetable.book.yard_of[v.track] for v in self.pinning.yard_visits(unit)]
             for unit in self.brought_by
@@ -92,7 +105,7 @@ class _Matcher:
         wishes: dict[Seat, int] = {}
         taken: set[int] = set()
         for whole in (True, False):
-            for going in self.going:
+            for going in self.checked(self.going):
                 while block := self._block(going, wishes, taken, whole):
                     wishes |= block
                     taken.update(block.values())
@@ -136,7 +149,7 @@ class _Matcher:
             flow.set_node_supply(node, 1)
             named = unit in self.pinning.train_of
             flow.add_arc_with_capacity_and_unit_cost(node, spare, 1, 100 * LATE * named)
-        for n, (going, place) in enumerate(seats):
+        for n, (going, place) in self.checked(enumerate(seats)):
             train = going.journey.target
             assert train
             flow.set_node_supply(len(units) + n, -1)
@@ -152,7 +165,7 @@ class _Matcher:
 
     def _links(self, matching: Matching) -> Iterator[Link]:
         taken_by = {u: trip for trip in self.going for u in matching.units_of(trip.journey)}
-        for coming in self.coming:
+        for coming in self.checked(self.coming):
             for going, run in groupby(coming.journey.units, key=taken_by.get):
                 units, before = tuple(run), coming.journey
                 after = going.journey if going else None

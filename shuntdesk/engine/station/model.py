@@ -12,11 +12,12 @@ from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
+from shuntdesk.engine.backend import SatResult, SatStatus, TimeBudget, solve_sat
+from shuntdesk.engine.backend.sat import LITTLE_PRESOLVE
 from shuntdesk.engine.station.case import Case, Solution
 from shuntdesk.engine.station.constraints import Constraints
 from shuntdesk.engine.station.journeys import Journey, Trip
 from shuntdesk.engine.station.objectives import Objectives
-from shuntdesk.engine.station.solver import Answer, Budget, Found, Style, solve
 from shuntdesk.engine.station.stock import Sketch, Stock
 from shuntdesk.engine.station.variables import Variables, Way
 from shuntdesk.model.station import Objective
@@ -26,20 +27,32 @@ WISH_WORK, PIECE_WORK = 0.0004, 0.01  # for each journey, and for each piece
 PIECE_JOURNEYS = 20
 GOOD_ENOUGH = 1.02
 WISH_GAP = 25  # of cost, for each journey
+DIVE_CONFLICTS = 1000
+IN_ORDER = LITTLE_PRESOLVE | {  # follows the model's own decision strategy
+    "search_branching": cp_model.FIXED_SEARCH,
+    "linearization_level": 0,
+    "max_size_to_create_precedence_literals_in_disjunctive": 0,
+    "use_precedences_in_disjunctive_constraint": False,
+    "cp_model_presolve": False,
+}
 
 
 class RoutingModel:
-    """In a `sketch` the yards' stocks stand in for a matching."""
+    """In a `sketch` the yards' stocks stand in for a matching.
+
+    Building it raises `OutOfTimeError` once the `budget` is spent. Solving it never does.
+    """
 
     def __init__(
         self,
         case: Case,
+        budget: TimeBudget,
         objective: Objective | None = None,
         sketch: Sketch | None = None,
         lenient: bool = False,
     ) -> None:
         self.model = cp_model.CpModel()
-        self.variables = Variables(self.model, case)
+        self.variables = Variables(self.model, case, budget)
         constraints = Constraints(self.model, case, self.variables)
         constraints.every_train_is_routed(lenient)
         if objective is not None:
@@ -51,21 +64,29 @@ class RoutingModel:
         constraints.add_all()
         self.case = case
         self.journeys = sorted(self.variables.travel, key=lambda journey: journey.time)
-        self.best = Found(Answer.UNKNOWN)
+        self.best = SatResult()
         self.optimal, self._bound = False, -math.inf
 
     def find(
-        self, budget: Budget, guide: Solution | None = None, work: float | None = None
-    ) -> Answer:
+        self, budget: TimeBudget, guide: Solution | None = None, work: float | None = None
+    ) -> SatResult:
         """A first routing, like the `guide` where it can be. `work` bounds the second try."""
         self._dive(self.model.clone(), budget, self._wishes(budget, guide))
-        if self.best.answer is Answer.UNKNOWN and work != 0:
+        if self.best.status is SatStatus.UNKNOWN and work != 0 and not budget.spent:
             plain = self.model.clone()
             plain.proto.clear_objective()
-            self.best = replace(solve(plain, budget, Style.ANY, work), cost=math.inf)
-        return self.best.answer
+            found = solve_sat(
+                plain,
+                budget,
+                seed=self.case.seed,
+                effort=work,
+                first_solution=True,
+                parameters=LITTLE_PRESOLVE,
+            )
+            self.best = replace(found, objective=math.inf)
+        return self.best
 
-    def adopt(self, budget: Budget, solution: Solution) -> bool:
+    def adopt(self, budget: TimeBudget, solution: Solution) -> bool:
         """Whether these very trips will do. Journeys that have none are fitted in."""
         model = self.model.clone()
         for journey in solution.trips.keys() & self.variables.travel.keys():
@@ -79,9 +100,9 @@ class RoutingModel:
                 for start, time in zip(way.starts, known.starts, strict=True):
                     model.add(start == time)
         self._dive(model, budget, set())
-        return bool(self.best.values)
+        return self.best.found
 
-    def _dive(self, model: cp_model.CpModel, budget: Budget, wished: set[Way | int]) -> None:
+    def _dive(self, model: cp_model.CpModel, budget: TimeBudget, wished: set[Way | int]) -> None:
         """Turn by turn and train by train: the wished route or else the easiest, without delay."""
         turns = defaultdict(list)
         for turn, made in self.variables.turn.items():
@@ -94,13 +115,25 @@ class RoutingModel:
             model.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
             _least(model, travel.times)
         _least(model, list(self.variables.broken.values()))
-        self.best = solve(model, budget, Style.IN_ORDER)
+        conflicts = DIVE_CONFLICTS + len(model.proto.variables) // 2
+        parameters = IN_ORDER | {"max_number_of_conflicts": conflicts}
+        self.best = solve_sat(
+            model, budget, seed=self.case.seed, first_solution=True, parameters=parameters
+        )
+
+    def _optimise(
+        self, model: cp_model.CpModel, budget: TimeBudget, work: float, gap: float = 0
+    ) -> SatResult:
+        search = {"search_branching": cp_model.LP_SEARCH, "absolute_gap_limit": gap}
+        return solve_sat(
+            model, budget, seed=self.case.seed, effort=work, parameters=LITTLE_PRESOLVE | search
+        )
 
     def prefer_longer_routes(self) -> None:
         ways = [way for _, way in self.variables.ways()]
         self.model.minimize(sum(-way.route.effort * way.chosen for way in ways))
 
-    def _wishes(self, budget: Budget, guide: Solution | None) -> set[Way | int]:
+    def _wishes(self, budget: TimeBudget, guide: Solution | None) -> set[Way | int]:
         """The guide's routes, or the best ones if no two shunt trains were in each other's way."""
         ways = list(self.variables.ways())
         if guide:
@@ -108,27 +141,28 @@ class RoutingModel:
             return {way for journey, way in ways if routes.get(journey) == way.route}
         work, gap = WISH_WORK * max(len(self.journeys), 50), WISH_GAP * len(self.journeys)
         found = (
-            solve(self._untimed, budget.half(), Style.BEST, work, gap) if self._untimed else None
+            self._optimise(self._untimed, budget.share(0.5), work, gap) if self._untimed else None
         )
-        if not (found and found.values):
+        if not (found and found.found):
             return set()
-        self._bound = found.bound
-        turns = {made.index for made in self.variables.turn.values() if found.values[made.index]}
-        return {*turns, *(way for _, way in ways if found.values[way.chosen.index])}
+        values = found.values
+        self._bound = -math.inf if found.bound is None else found.bound
+        turns = {made.index for made in self.variables.turn.values() if values[made.index]}
+        return {*turns, *(way for _, way in ways if values[way.chosen.index])}
 
-    def improve(self, budget: Budget, rounds: int | None, enough: float = -math.inf) -> None:
+    def improve(self, budget: TimeBudget, rounds: int | None, enough: float = -math.inf) -> None:
         """Without `rounds`, with ever larger pieces until it is optimal or the time is up."""
         if rounds:
             enough = max(enough, GOOD_ENOUGH * self._bound)
         size, work, done = PIECE_JOURNEYS, PIECE_WORK, 0
         while done != rounds and not self.optimal:
-            before = self.best.cost
+            before = self.best.objective
             for piece in self._pieces(size, done):
-                if budget.spent or self.best.cost <= enough:
+                if budget.spent or self.best.objective <= enough:
                     return
                 self._improve(budget, piece, work)
             done += 1
-            if self.best.cost >= before:
+            if self.best.objective >= before:
                 if rounds:
                     return
                 size, work = size * 3 // 2, work * 2
@@ -149,7 +183,7 @@ class RoutingModel:
             for first in range(0, len(journeys), 2 * size):
                 yield journeys[first : first + 2 * size]
 
-    def _improve(self, budget: Budget, piece: Sequence[Journey], work: float) -> None:
+    def _improve(self, budget: TimeBudget, piece: Sequence[Journey], work: float) -> None:
         model, values, free = self.model.clone(), self.best.values, set(piece)
         for journey, travel in self.variables.travel.items():
             if journey not in free:
@@ -157,10 +191,10 @@ class RoutingModel:
                 _fix(model, {variable.index: values[variable.index] for variable in fixed})
         model.proto.solution_hint.vars.extend(range(len(values)))
         model.proto.solution_hint.values.extend(values)
-        found = solve(model, budget, Style.BEST, work)
-        if found.values and found.cost <= self.best.cost:
+        found = self._optimise(model, budget, work)
+        if found.found and found.objective <= self.best.objective:
             self.best = found
-        self.optimal = found.answer is Answer.OPTIMAL and len(piece) == len(self.journeys)
+        self.optimal = found.optimal and len(piece) == len(self.journeys)
 
     @property
     def solution(self) -> Solution:

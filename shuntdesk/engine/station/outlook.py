@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.areas import areas_of
 from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, Span, fixed_holds, merged
 from shuntdesk.engine.station.journeys import Journey, options
@@ -50,7 +51,7 @@ class Outlook:
         self.scenario = problem.scenario
         areas = areas_of(problem.yard, problem.scenario, problem.rules.station)
         self.book = RouteBook(problem, areas)
-        self.timetable = Timetable(problem, self.book, ())
+        self.timetable = Timetable(problem, self.book, (), TimeBudget())
         self.locking = Locking(problem.yard, problem.rules)
 
     def alternatives(self, units: Collection[int], verdict: Verdict) -> Iterator[Alternative]:

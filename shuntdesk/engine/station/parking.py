@@ -6,6 +6,7 @@ This is a first guess, for the search to begin from: nothing here moves a train 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.bookings import FOREVER, Bookings, Hold, fixed_holds
 from shuntdesk.engine.station.case import Case, Matching, Solution
 from shuntdesk.engine.station.journeys import Trip
@@ -13,7 +14,12 @@ from shuntdesk.model.base import millimetres
 
 
 class Parking:
-    def __init__(self, case: Case, matching: Matching, solution: Solution) -> None:
+    """Once the `budget` is spent, the remaining trains keep the model's own tracks."""
+
+    def __init__(
+        self, case: Case, matching: Matching, solution: Solution, budget: TimeBudget
+    ) -> None:
+        self.budget = budget
         self.timetable, self.matching = case.timetable, matching
         self.book, self.scenario = case.timetable.book, case.timetable.scenario
         self.trips = dict(solution.trips)
@@ -82,7 +88,7 @@ class Parking:
     def _alike(self, trip: Trip, outwards: bool) -> Iterator[Trip]:
         """To or from the yard's other tracks, at the same times as seen from the platform."""
         legs = trip.route.legs
-        if legs[0 if outwards else -1] in trip.journey.pinned:
+        if legs[0 if outwards else -1] in trip.journey.pinned or self.budget.spent:
             return
         for route in self.book.to_other_tracks(trip.route, trip.journey.consist, outwards):
             first = trip.starts[0] + outwards * (legs[0].seconds - route.legs[0].seconds)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.case import Case, Matching, Solution
 from shuntdesk.engine.station.consist import towards
 from shuntdesk.engine.station.journeys import GRACE, Trip, must_turn
@@ -13,12 +14,17 @@ from shuntdesk.engine.station.turns import Turn
 from shuntdesk.model.base import opposite
 from shuntdesk.model.plan import Action, ActionKind, Plan
 
+# Seconds past the limit, since a search for the best routing leaves none for choosing tracks.
+PARKING_OVERTIME = 0.7
+
 
 class Planner:
-    def __init__(self, case: Case, matching: Matching, solution: Solution) -> None:
+    def __init__(
+        self, case: Case, matching: Matching, solution: Solution, budget: TimeBudget
+    ) -> None:
         self.timetable, self.scenario = case.timetable, case.timetable.scenario
         self.matching, self.turns = matching, solution.turns
-        self.parking = Parking(case, matching, solution)
+        self.parking = Parking(case, matching, solution, budget.extended(PARKING_OVERTIME))
         self.trips = self.parking.trips
         self.seats = dict(matching.seats)
         for trip in self.trips.values():

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.routes import Leg, Network
 from shuntdesk.engine.station.consist import Consist
 from shuntdesk.model.base import millimetres
@@ -129,7 +130,9 @@ class RouteBook:
             self._behind[track, yard] = bool(ways) and all(gateways & set(w.path) for w in ways)
         return self._behind[track, yard]
 
-    def chains(self, origin: int, halts: bool = False, pinned: Chain = ()) -> list[Chain]:
+    def chains(
+        self, origin: int, budget: TimeBudget, halts: bool = False, pinned: Chain = ()
+    ) -> list[Chain]:
         """All ways from a track, easiest first. With `halts` they may drive on from a platform."""
         if (origin, halts, pinned) not in self._chains:
             found: list[Chain] = []
@@ -137,7 +140,7 @@ class RouteBook:
             for _ in range(MOST_STOPS + 1):
                 level = [
                     (*chain, leg)
-                    for chain in self._promising(level, pinned)
+                    for chain in budget.checked(self._promising(level, pinned))
                     for leg in self._onward(origin, chain, halts, pinned)
                 ]
                 found += level

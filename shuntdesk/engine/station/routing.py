@@ -1,12 +1,11 @@
 """From a problem to a judged routing, or to the reason that there is none."""
 
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
+from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.pins import clashes, expand
 from shuntdesk.engine.refusals import why_impossible
@@ -14,7 +13,7 @@ from shuntdesk.engine.rules import check
 from shuntdesk.engine.station.areas import areas_of, capacity
 from shuntdesk.engine.station.attempts import Attempt, Attempts, case_of, with_room
 from shuntdesk.engine.station.case import Solution
-from shuntdesk.engine.station.clash import OutOfTimeError, Trial
+from shuntdesk.engine.station.clash import Trial
 from shuntdesk.engine.station.explanation import explain, find_clash
 from shuntdesk.engine.station.load import yard_load
 from shuntdesk.engine.station.outcome import (
@@ -26,7 +25,6 @@ from shuntdesk.engine.station.outcome import (
 )
 from shuntdesk.engine.station.plans import Planner
 from shuntdesk.engine.station.routes import RouteBook
-from shuntdesk.engine.station.solver import Answer, Budget
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
@@ -57,8 +55,11 @@ def route(
     `progress` is called on this thread. Setting `stop` ends the work with what it has.
     """
     run = _Run(problem, seconds, seed, thorough, progress or (lambda _: None), stop)
-    routing = run.outcome()
-    return routing.replace(seconds=time.monotonic() - run.began, matchings=run.matchings)
+    try:
+        routing = run.outcome()
+    except OutOfTimeError:
+        routing = run.not_routed(None)
+    return routing.replace(seconds=run.budget.elapsed, matchings=run.matchings)
 
 
 class _Run:
@@ -72,24 +73,24 @@ class _Run:
         stop: threading.Event | None,
     ) -> None:
         self.problem, self.thorough, self.progress = problem, thorough, progress
-        self.began, self.seconds, self.stage = time.monotonic(), seconds, ""
-        self.budget = Budget(self.began + seconds, stop or threading.Event(), seed, self.tick)
+        self.seed, self.stage = seed, ""
+        self.budget = TimeBudget(seconds, stop, heartbeat=self.tick)
+        self.routing_budget = self.budget.share(SHARE_FOR_ROUTING)
         self.areas = areas_of(problem.yard, problem.scenario, problem.rules.station)
         self.pins: Sequence[PlainPin] = ()
         self.tried: list[Attempts] = []
-        self._told = self.began
+        self._told = 0.0
 
     @property
     def matchings(self) -> int:
         return sum(attempts.count for attempts in self.tried)
 
     def tell(self, stage: str) -> None:
-        self.stage, self._told = stage, time.monotonic()
-        seconds = self._told - self.began
-        self.progress(RoutingProgress(seconds=seconds, stage=stage, matchings=self.matchings))
+        self.stage, self._told = stage, self.budget.elapsed
+        self.progress(RoutingProgress(seconds=self._told, stage=stage, matchings=self.matchings))
 
     def tick(self) -> None:
-        if time.monotonic() - self._told > 0.2:
+        if self.budget.elapsed - self._told > 0.2:
             self.tell(self.stage)
 
     def outcome(self) -> Routing:
@@ -104,34 +105,37 @@ class _Run:
             return self.routed(narrow.best)
         book = RouteBook(problem, self.areas, wide=True)
         # A model with all the routes is slow, so first see whether they would help the clash.
-        if narrow.unmatched is Answer.INFEASIBLE and (why := self.why_not(narrow, book)):
+        if narrow.unmatched is SatStatus.INFEASIBLE and (why := self.why_not(narrow, book)):
             return self.not_routed(why)
         if not narrow.budget.spent:
-            wide = self.attempt(book, None)
-            if wide.best and wide.best.model:
+            with suppress(OutOfTimeError):
+                wide = self.attempt(book, None)
+            if wide and wide.best and wide.best.model:
                 return self.routed(wide.best)
         return self.not_routed((wide and self.why_not(wide)) or self.why_not(narrow))
 
     def attempt(self, book: RouteBook, work: float | None) -> Attempts:
         self.tell("Finding more routes" if book.wide else "Finding routes")
-        budget = replace(self.budget, deadline=self.began + SHARE_FOR_ROUTING * self.seconds)
-        case = case_of(self.problem, book, self.pins)
+        budget = self.routing_budget
+        case = case_of(self.problem, book, self.pins, self.budget, self.seed)
         self.tried.append(Attempts(case, budget, 1 + 2 * self.thorough, work, self.tell))
         self.tried[-1].run(MATCHINGS)
         return self.tried[-1]
 
     def why_not(self, attempts: Attempts, wider: RouteBook | None = None) -> Explanation | None:
         """None if nothing was shown, or if the `wider` routes would free the clash."""
-        best, unmatched = attempts.best, attempts.unmatched is Answer.INFEASIBLE
-        if not (unmatched or (best and best.answer is Answer.INFEASIBLE)):
+        best, unmatched = attempts.best, attempts.unmatched is SatStatus.INFEASIBLE
+        if not (unmatched or (best and best.answer is SatStatus.INFEASIBLE)):
             return None
         self.tell("Finding out why there is no routing")
         matching, book = best.matching if best and not unmatched else None, attempts.book
-        trial = Trial(self.problem, book, self.pins, matching, self.budget)
+        trial = Trial(self.problem, book, self.pins, matching, self.budget, self.seed)
         clash, minimal = find_clash(trial)
         if wider:
             with suppress(OutOfTimeError):
-                if Trial(self.problem, wider, self.pins, matching, self.budget).routable(clash):
+                if Trial(self.problem, wider, self.pins, matching, self.budget, self.seed).routable(
+                    clash
+                ):
                     return None
                 book = wider
         self.tell("Finding the smallest shift")
@@ -160,7 +164,7 @@ class _Run:
         if why:
             trains = tuple(train for member in why.members for train in member.trains)
             reason = why.members[0].replace(message=why.message, trains=trains)
-        elif all(attempts.unmatchable for attempts in self.tried):
+        elif self.tried and all(attempts.unmatchable for attempts in self.tried):
             start, kind = self.problem.scenario.start, ConflictKind.COMPOSITION
             reason = Conflict(kind=kind, time=start, message=NO_MATCHING)
         else:
@@ -170,7 +174,7 @@ class _Run:
 
     def written(self, attempt: Attempt, solution: Solution, status: RoutingStatus) -> Routing:
         yard, scenario = self.problem.yard, self.problem.scenario
-        planner = Planner(attempt.case, attempt.matching, solution)
+        planner = Planner(attempt.case, attempt.matching, solution, self.budget)
         plan = make_explicit(yard, scenario, planner.plan())
         verdict = check(yard, scenario, plan, self.problem.rules, self.pins)
         return Routing(

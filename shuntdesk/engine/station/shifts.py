@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from shuntdesk.engine.station.clash import Kind, Member, OutOfTimeError, Trial
+from shuntdesk.engine.backend import OutOfTimeError
+from shuntdesk.engine.station.clash import Kind, Member, Trial
 from shuntdesk.engine.station.outcome import Shift
 from shuntdesk.engine.station.traffic import shifted
 from shuntdesk.model.clock import duration_text
@@ -21,6 +22,7 @@ def smallest_shift(trial: Trial, clash: Sequence[Member]) -> Shift | None:
     try:
         for seconds in (sign * step for step in range(STEP, MOST + 1, STEP) for sign in (1, -1)):
             for shift in (shift.replace(seconds=seconds) for shift in movable):
+                trial.budget.check()
                 scenario = shifted(trial.scenario, shift)
                 if not _within_the_period(scenario, shift):
                     continue
@@ -64,7 +66,7 @@ def _movable(trial: Trial, clash: Sequence[Member]) -> Iterator[Shift]:
 
 def _trial_of(trial: Trial, scenario: Scenario) -> Trial:
     problem = trial.problem.replace(scenario=scenario)
-    moved = Trial(problem, trial.book, trial.pins, trial.matching, trial.budget)
+    moved = Trial(problem, trial.book, trial.pins, trial.matching, trial.budget, trial.seed)
     # Members name passages by index, so those stay as they were grouped and ordered.
     legs = {leg.id: leg for leg in scenario.through_trains}
     moved.passages = [

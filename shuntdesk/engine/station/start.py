@@ -1,14 +1,13 @@
 """A routing for the local search to begin from."""
 
 import threading
-import time
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.pins import expand
 from shuntdesk.engine.station.areas import areas_of
 from shuntdesk.engine.station.attempts import Attempts, case_of, with_room
 from shuntdesk.engine.station.plans import Planner
 from shuntdesk.engine.station.routes import RouteBook
-from shuntdesk.engine.station.solver import Budget
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
@@ -18,13 +17,16 @@ MATCHINGS = 2
 
 
 def routed_start(problem: Problem, seconds: float, seed: int, stop: threading.Event) -> Plan | None:
-    budget = Budget(time.monotonic() + seconds, stop, seed)
+    budget = TimeBudget(seconds, stop)
     yard, scenario, station = problem.yard, problem.scenario, problem.rules.station
     areas = areas_of(yard, scenario, station)
     if not areas.yards:
         return None
     pins = expand(problem.pins, yard, scenario, problem.start)
-    case = case_of(problem, RouteBook(problem, areas), pins)
+    try:
+        case = case_of(problem, RouteBook(problem, areas), pins, budget, seed)
+    except OutOfTimeError:
+        return None
     attempts = Attempts(case, budget, rounds=1, work=0, tell=lambda _: None)
     attempts.run(MATCHINGS)
     if (best := attempts.best) is None:
@@ -35,4 +37,4 @@ def routed_start(problem: Problem, seconds: float, seed: int, stop: threading.Ev
         solution = best.model.solution
     else:
         solution = with_room(best, solution, budget)
-    return Planner(best.case, best.matching, solution).plan()
+    return Planner(best.case, best.matching, solution, budget).plan()

@@ -79,7 +79,7 @@ class Stock:
         """How far the running sum falls below nothing."""
         events = sorted(events, key=lambda event: event[:2])
         deficit = self.model.new_int_var(0, len(self.scenario.unit) if most is None else most, "")
-        for n, event in enumerate(events):
+        for n, event in self.constraints.checked(enumerate(events)):
             if event[1] and (n + 1 == len(events) or not events[n + 1][1]):
                 self.model.add(LinearExpr.sum([e[2] for e in events[: n + 1]]) + deficit >= 0)
         return deficit

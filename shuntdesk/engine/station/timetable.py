@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.consist import Consist, towards
 from shuntdesk.engine.station.journeys import Call, Journey, must_turn
 from shuntdesk.engine.station.pinning import Pinning
@@ -14,7 +15,10 @@ from shuntdesk.model.scenario import Arrival, Departure
 
 
 class Timetable:
-    def __init__(self, problem: Problem, book: RouteBook, pins: Sequence[PlainPin]) -> None:
+    def __init__(
+        self, problem: Problem, book: RouteBook, pins: Sequence[PlainPin], budget: TimeBudget
+    ) -> None:
+        self.budget = budget  # for finding routes
         self.problem, self.scenario, self.book = problem, problem.scenario, book
         self.pinning = Pinning(self.scenario, book, pins)
         self.yards = book.areas.yards
@@ -110,7 +114,7 @@ class Timetable:
         """From one yard to another, through the station."""
         journey, parts = self.journey_of(units), self.book.yard.part
         for track in sorted(self.yards[origin].tracks, key=lambda track: -parts[track].length):
-            chains = self._usable(journey, self.book.chains(track), False)
+            chains = self._usable(journey, self.book.chains(track, self.budget), False)
             out = (c for c in chains if self.book.yard_of.get(c[0].destination) != origin)
             routes = [r for r in self.book.into_yards(out) if r.to_yard == destination]
             if routes:
@@ -133,7 +137,11 @@ class Timetable:
             seats = zip(row, going.places, strict=True)
             return all(self.pinning.may_join(unit, train, place) for unit, place in seats)
 
-        chains = (c for c in self.book.chains(begins.track) if c[-1].destination == ends.track)
+        chains = (
+            c
+            for c in self.book.chains(begins.track, self.budget)
+            if c[-1].destination == ends.track
+        )
         usable = [
             chain
             for chain in self._usable(journey, chains, False)
@@ -173,11 +181,13 @@ class Timetable:
             pinned,
             barred,
         )
+        self.budget.check()
         if key not in book.known:
             empty = call.track not in book.areas.platforms and not part.parking_allowed
+            every = book.chains(call.track, self.budget, empty, pinned)
             chains = [
                 chain
-                for chain in self._usable(journey, book.chains(call.track, empty, pinned), outwards)
+                for chain in self._usable(journey, every, outwards)
                 if set(pinned) <= set(chain) and chain[0].leave in sides
             ]
             via = [c for c in chains if c[0].destination in book.areas.platforms] if empty else []
@@ -192,7 +202,7 @@ class Timetable:
         barred = set[int]().union(*(self.pinning.barred.get(unit, ()) for unit in journey.units))
         return [
             chain
-            for chain in chains
+            for chain in self.budget.checked(chains)
             if self.book.takes(chain, journey.consist, outwards)
             and barred.isdisjoint(leg.destination for leg in chain)
         ]

@@ -67,6 +67,7 @@ def _direct_turns(timetable: Timetable, trains: Sequence[Journey]) -> Iterator[T
         for going in trains:
             soon = going.ends and 0 < going.time - coming.time <= DIRECT_SECONDS
             if soon and sorted(going.types) == sorted(coming.types):
+                timetable.budget.check()
                 journey = timetable.direct(coming, going)
                 if journey.routes:
                     yield Turn((coming, going), {}, journeys=[journey])

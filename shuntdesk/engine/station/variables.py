@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.bookings import FOREVER, Span, Spans, merged
 from shuntdesk.engine.station.case import Case, Link
 from shuntdesk.engine.station.journeys import Journey, Option, horizon, options
@@ -50,8 +51,8 @@ class Travel:
 
 
 class Variables:
-    def __init__(self, model: CpModel, case: Case) -> None:
-        self.model, self.case = model, case
+    def __init__(self, model: CpModel, case: Case, budget: TimeBudget) -> None:
+        self.model, self.case, self.budget = model, case, budget
         self.turn = {turn: model.new_bool_var("") for turn in case.turns}
         self.skipped: dict[Journey, IntVar] = {}
         self.broken: dict[Link, IntVar] = {}
@@ -61,7 +62,9 @@ class Variables:
                 if any(route.legs for route in journey.routes) and not call.shared:
                     self._calls[call.track].append((call.start, call.end))
         extra = [journey for turn in case.turns for journey in turn.journeys]
-        self.travel = {j: self._travel(j) for j in dict.fromkeys(case.journeys + extra)}
+        self.travel = {
+            j: self._travel(j) for j in budget.checked(dict.fromkeys(case.journeys + extra))
+        }
 
     def ways(self) -> Iterator[tuple[Journey, Way]]:
         return ((j, way) for j, travel in self.travel.items() for way in travel.ways)
@@ -80,7 +83,8 @@ class Variables:
     def _travel(self, journey: Journey) -> Travel:
         model, case, scenario = self.model, self.case, self.case.timetable.scenario
         within, routes = self._within(journey), case.routes.get(journey)
-        found = list(options(journey, case.timetable.book, case.bookings, scenario, within, routes))
+        free = options(journey, case.timetable.book, case.bookings, scenario, within, routes)
+        found = list(self.budget.checked(free))
         made = model.new_bool_var("")
         if not any(option.windows for option in found):
             time = journey.time
