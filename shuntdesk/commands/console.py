@@ -1,13 +1,17 @@
-"""What a command prints: results on stdout, all else on stderr."""
+"""A command's terminal: results on stdout, all else on stderr, and Ctrl-C as Stop."""
 
 import contextlib
 import json
 import os
+import signal
 import sys
+import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from typing import Any, TextIO
+
+SECOND_SIGNAL_SECONDS = 2.0
 
 
 class Outcome(Enum):
@@ -79,6 +83,31 @@ class Console:
         if self._progress_width:
             _write(sys.stderr, f"\r{'':{self._progress_width}}\r")
             self._progress_width = 0
+
+
+@contextlib.contextmanager
+def stopped_by_signals(stop: threading.Event) -> Iterator[None]:
+    """Within it, Ctrl-C or SIGTERM sets `stop`, so that the command ends with what it has.
+
+    Another signal gives up on that result, unless it follows so soon that it is a bouncing key.
+    """
+    asked: list[float] = []
+
+    def ask_to_stop(*_: object) -> None:
+        asked.append(time.monotonic())
+        if len(asked) == 1:
+            stop.set()
+        elif asked[-1] - asked[0] > SECOND_SIGNAL_SECONDS:
+            raise KeyboardInterrupt
+
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    signals = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    before = {number: signal.signal(number, ask_to_stop) for number in signals}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _write(stream: TextIO | None, text: str) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from shuntdesk.commands.arguments import add_output, add_problem, seconds, whole
-from shuntdesk.commands.console import Console, Outcome
+from shuntdesk.commands.console import Console, Outcome, stopped_by_signals
 from shuntdesk.commands.shared import (
     conflict_json,
     read_plan,
@@ -14,7 +14,7 @@ from shuntdesk.commands.shared import (
     report_impossible,
     spare_inputs,
 )
-from shuntdesk.commands.solve import stopped_by_signals, with_pins
+from shuntdesk.commands.solve import with_pins
 from shuntdesk.engine.station.areas import areas_of
 from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus
 from shuntdesk.engine.station.reduced import reduced_problem

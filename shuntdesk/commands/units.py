@@ -3,15 +3,13 @@
 import datetime as dt
 import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from shuntdesk.commands.arguments import add_output, seconds, whole
-from shuntdesk.commands.console import Console, Outcome
+from shuntdesk.commands.console import Console, Outcome, stopped_by_signals
 from shuntdesk.commands.shared import spare_inputs
-from shuntdesk.commands.solve import stopped_by_signals
 from shuntdesk.engine.circulation.diagrams import figures, summary
 from shuntdesk.engine.circulation.overnight import overnight_scenario
 from shuntdesk.engine.circulation.solve import schedule_units
@@ -25,7 +23,6 @@ from shuntdesk.model.circulation import (
     Circulation,
     ConnectionPin,
     Cuts,
-    UnitResult,
     UnitRules,
     UnitStatus,
 )
@@ -81,7 +78,8 @@ def run(options: Namespace, console: Console) -> int:
     check_writable(folder / "diagrams.csv")
     if is_gtfs(whole_source(options.source)):
         _write_tables(work, folder / "tables", console)
-    result = _search(work, Cuts(options.cuts), console)
+    with stopped_by_signals(stop := threading.Event()):
+        result = schedule_units(work, Cuts(options.cuts), console.progress, stop)
     report: dict[str, Any] = {"units": None, "bound": result.bound}
     report |= {"rounds": result.rounds, "cuts": len(result.resolved)}
     faults = result.reasons or result.blockages
@@ -146,13 +144,3 @@ def _write_tables(work: Circulation, folder: Path, console: Console) -> None:
     sheets = network_sheets(work.network)
     write_together({folder / f"{sheet.title}.csv": csv_for_scripts(sheet) for sheet in sheets})
     console.notify([f"The feed is in {folder} as tables. Edit them, and give that as SOURCE."])
-
-
-def _search(work: Circulation, cuts: Cuts, console: Console) -> UnitResult:
-    """Runs on another thread, so that this one is always free to take a signal."""
-    stop = threading.Event()
-    with stopped_by_signals(stop), ThreadPoolExecutor(1) as pool:
-        job = pool.submit(schedule_units, work, cuts, console.progress, stop)
-        while not job.done():
-            wait([job], 0.1)
-        return job.result()
