@@ -8,26 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.files import decode, read_bytes
-from shuntdesk.formats.limits import (
-    DEEPEST_JSON,
-    LARGEST_ID,
-    LARGEST_JSON,
-    LONGEST_DURATION,
-    LONGEST_TEXT,
-    LONGEST_TIME,
-    MEGABYTE,
-    MOST_VALUES,
-    too_many,
-)
+from shuntdesk.formats.limits import DEEPEST_JSON, LARGEST_JSON, LONGEST_TEXT, MEGABYTE, MOST_VALUES
+from shuntdesk.formats.validation import too_large, too_many, too_small
 from shuntdesk.model.clock import DAY
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.ranges import LARGEST_INTEGER, LONGEST_DURATION, LONGEST_TIME, MOST_PARTS
 
 TOO_DEEP = f"the JSON is nested too deeply: the most is {DEEPEST_JSON} levels"
 
 
 def load_json(path: Path) -> Any:
     file, data = str(path), read_bytes(path, LARGEST_JSON)
-    if cause := too_large(data):
+    if cause := json_too_large(data):
         raise InputError(file, "", cause)
     text = decode(data, file)
 
@@ -54,7 +46,7 @@ def load_json(path: Path) -> Any:
     return value
 
 
-def too_large(data: bytes) -> str:
+def json_too_large(data: bytes) -> str:
     """Why this JSON would take too much memory, if it would. It is not parsed for that."""
     if len(data) > LARGEST_JSON:
         return f"it is over {LARGEST_JSON // MEGABYTE} MB"
@@ -190,16 +182,16 @@ class Fields:
         raw = self.raw.get(key)
         return Fields({} if raw is None else raw, self.source, self, key)
 
-    def values(self, key: str) -> list[Any]:
+    def values(self, key: str, most: int = MOST_VALUES) -> list[Any]:
         raw = self.raw.get(key)
         if raw is not None and not isinstance(raw, list):
             raise self.error(f"expected a list in brackets, found {shown(raw)}", key)
-        if raw and (cause := too_many(key, len(raw))):
-            raise self.error(cause, key)
+        if raw and len(raw) > most:
+            raise self.error(too_many(len(raw), most), key)
         return raw or []
 
-    def children(self, key: str) -> Iterator["Fields"]:
-        for index, raw in enumerate(self.values(key)):
+    def children(self, key: str, most: int = MOST_VALUES) -> Iterator["Fields"]:
+        for index, raw in enumerate(self.values(key, most)):
             yield Fields(raw, self.source, self, key, index)
 
     def text(self, key: str) -> str:
@@ -226,19 +218,23 @@ class Fields:
         return word in ("true", "1")
 
     def number(
-        self, key: str, default: float | None = None, least: float = 0, most: float = LARGEST_ID
+        self,
+        key: str,
+        default: float | None = None,
+        least: float = 0,
+        most: float = LARGEST_INTEGER,
     ) -> float:
         if not self.has(key):
             if default is None:
                 raise self.error("this field is missing", key)
             return default
         number = as_number(self.raw[key])
-        if number is None or abs(number) > LARGEST_ID:
+        if number is None or abs(number) > LARGEST_INTEGER:
             raise self.error(f"expected a number, found {shown(self.raw[key])}", key)
         if number < least:
-            raise self.error(f"{number} is too small: the least is {least}", key)
+            raise self.error(too_small(number, least), key)
         if number > most:
-            raise self.error(f"{number} is too large: the most is {most:,}", key)
+            raise self.error(too_large(number, most), key)
         return number
 
     def whole(self, key: str, default: int | None = None) -> int:
@@ -252,12 +248,13 @@ class Fields:
     def maybe_whole(self, key: str) -> int | None:
         return self.whole(key) if self.has(key) else None
 
-    def wholes(self, key: str) -> tuple[int, ...]:
-        return tuple(self._whole(raw, f"{key}[{n}]") for n, raw in enumerate(self.values(key)))
+    def wholes(self, key: str, most: int) -> tuple[int, ...]:
+        values = enumerate(self.values(key, most))
+        return tuple(self._whole(raw, f"{key}[{n}]") for n, raw in values)
 
     def _whole(self, raw: Any, key: str) -> int:
         number = raw if type(raw) is int else as_number(raw)
-        if number is None or number != int(number) or abs(number) > LARGEST_ID:
+        if number is None or number != int(number) or abs(number) > LARGEST_INTEGER:
             raise self.error(f"expected a whole number, found {shown(raw)}", key)
         return int(number)
 
@@ -284,8 +281,10 @@ class Fields:
     def maybe_reference(self, key: str, known: Container[int], what: str) -> int | None:
         return self.reference(key, known, what) if self.has(key) else None
 
-    def references(self, key: str, known: Container[int], what: str) -> tuple[int, ...]:
-        ids = enumerate(self.wholes(key))
+    def references(
+        self, key: str, known: Container[int], what: str, most: int = MOST_PARTS
+    ) -> tuple[int, ...]:
+        ids = enumerate(self.wholes(key, most))
         return tuple(self._known(id, f"{key}[{n}]", known, what) for n, id in ids)
 
     def _known(self, id: int, key: str, known: Container[int], what: str) -> int:

@@ -7,10 +7,10 @@ from typing import Any
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.formats.jsonfile import Fields, dump_json, shown
-from shuntdesk.formats.limits import LONGEST_TIME
 from shuntdesk.formats.names import Names, nearest, plain
 from shuntdesk.formats.sides import way_through
 from shuntdesk.formats.sniff import open_as
+from shuntdesk.formats.validation import within_ranges
 from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.pins import (
     KeepPin,
@@ -22,6 +22,7 @@ from shuntdesk.model.pins import (
     TimePin,
     TrackPin,
 )
+from shuntdesk.model.ranges import LONGEST_TIME, MOST_PARTS, MOST_PINS
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
@@ -44,7 +45,8 @@ def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
     if file.whole("version", VERSION) > VERSION:
         raise file.error("a newer ShuntDesk wrote this pins file", "version")
     _refuse_others(file, ["version", "pins"])
-    return tuple(map(_Spelling(yard, scenario).read, file.children("pins")))
+    with within_ranges(str(path)):
+        return tuple(map(_Spelling(yard, scenario).read, file.children("pins", MOST_PINS)))
 
 
 def write_pins(path: Path, pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> None:
@@ -146,7 +148,7 @@ class _Spelling:
         return next(tuple(u.id for u in t.units) for t in self.scenario.incoming if t.id == id)
 
     def _path(self, raw: Fields) -> tuple[int, ...]:
-        values = raw.values("path")
+        values = raw.values("path", MOST_PARTS)
         if len(values) < 2:
             raise raw.error("a route needs its origin and its destination at least", "path")
         if len(values) > 2 and all(type(value) is int for value in values):

@@ -12,9 +12,11 @@ from shuntdesk.formats.timetable.columns import key
 from shuntdesk.formats.timetable.grid import Grid, read_grids
 from shuntdesk.formats.timetable.rows import TOTALS
 from shuntdesk.formats.timetable.spelling import Clock, duration, yes_or_no
+from shuntdesk.formats.validation import too_many, within_ranges
 from shuntdesk.model.base import Interval
 from shuntdesk.model.clock import DAY, clock_text, duration_text
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.ranges import MOST_WORKERS
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 
@@ -106,7 +108,11 @@ class Roster:
         if not rows:
             cause = "no roster is in it. It needs headings such as Name, Role, Start and End"
             raise InputError(file, "", cause)
-        return self._workers(rows)
+        with within_ranges(file):
+            workers = self._workers(rows)
+        if len(workers) > MOST_WORKERS:
+            raise InputError(file, "Name", too_many(len(workers), MOST_WORKERS))
+        return workers
 
     def read_cells(self, table: Sequence[list[str]]) -> tuple[Worker, ...]:
         """Rows under `HEADINGS`. Whoever still has the rows that they were shown in stays the same,

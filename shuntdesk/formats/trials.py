@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.formats.jsonfile import dump_json, load_json
+from shuntdesk.formats.validation import explain
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.study import Trial
 
@@ -29,6 +30,6 @@ def read_trials(path: Path) -> list[Trial]:
         try:
             trials.append(Trial.model_validate(row))
         except ValidationError as error:
-            cause = f"the study is damaged here ({error.errors()[0]['msg']})"
+            cause = f"the study is damaged here ({explain(error)[1]})"
             raise InputError(str(path), f"trials[{n}]", cause) from None
     return trials

@@ -4,6 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from shuntdesk.model.ranges import Time
+
 Side = Literal["A", "B"]
 SIDES: tuple[Side, Side] = ("A", "B")
 
@@ -28,5 +30,5 @@ class Value(BaseModel):
 
 
 class Interval(Value):
-    start: int
-    end: int
+    start: Time
+    end: Time

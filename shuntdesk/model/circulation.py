@@ -7,6 +7,7 @@ from pydantic import Field
 
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.network import Network
+from shuntdesk.model.ranges import LARGEST_INTEGER, LONGEST_DURATION, MOST_PINS, Integer, Time
 
 
 class UnitRules(Value):
@@ -48,8 +49,8 @@ class Shunt(Value):
     units: tuple[str, ...]  # head first, as it sets off
     origin: Berth | None  # None: the sidings
     destination: Berth | None
-    start: int
-    end: int
+    start: Time
+    end: Time
 
 
 class EmptyRun(Value):
@@ -58,9 +59,9 @@ class EmptyRun(Value):
     units: tuple[str, ...]
     origin: str
     destination: str
-    start: int
-    end: int
-    km: float
+    start: Time
+    end: Time
+    km: float = Field(ge=-LARGEST_INTEGER, le=LARGEST_INTEGER)
 
 
 class Schedule(Value):
@@ -110,10 +111,10 @@ class Circulation(Value):
     name: str = ""
     network: Network = Network()
     rules: UnitRules = UnitRules()
-    pins: tuple[ConnectionPin, ...] = ()
+    pins: tuple[ConnectionPin, ...] = Field(default=(), max_length=MOST_PINS)
     schedule: Schedule | None = None
-    bound: int | None = None  # no schedule has fewer units; None once that is out of date
-    time_limit: float = Field(default=50.0, gt=0)
+    bound: Integer | None = None  # no schedule has fewer units; None once that is out of date
+    time_limit: float = Field(default=50.0, gt=0, le=LONGEST_DURATION)
 
 
 class Cuts(StrEnum):

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from shuntdesk.model.base import Value
+from shuntdesk.model.ranges import Id
 
 Points = Annotated[int, Field(ge=0, le=1_000_000)]
 Seconds = Annotated[int, Field(ge=0, le=86_400)]
@@ -16,9 +17,9 @@ class TrackRule(Value):
     With `forbid` they park anywhere else. With neither type nor units it holds for all blocks.
     """
 
-    tracks: tuple[int, ...]
+    tracks: tuple[Id, ...]
     type: str = ""
-    units: tuple[int, ...] = ()
+    units: tuple[Id, ...] = ()
     forbid: bool = False
 
 
@@ -32,7 +33,7 @@ class Controls(Value):
     mixed_track: Points = 0  # a track that holds more than one type
     broken_train: Points = 900  # neighbours in a train that do not park side by side
     in_the_way: Points = 3000  # a block on a track that timetabled trains need
-    track_penalties: tuple[tuple[int, Points], ...] = ()  # (track, for each block on it)
+    track_penalties: tuple[tuple[Id, Points], ...] = ()  # (track, for each block on it)
     track_rules: tuple[TrackRule, ...] = ()
     # Routing, and its estimates
     reversal: Points = 240

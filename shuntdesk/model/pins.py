@@ -6,6 +6,7 @@ from pydantic import Field
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.plan import Action, ActionKind
+from shuntdesk.model.ranges import Id, PartPath, Time
 
 
 class Noted(Value):
@@ -16,8 +17,8 @@ class MatchingPin(Noted):
     """The unit leaves, or ends standing, in that train; with `forbid`, it does not."""
 
     kind: Literal["matching"] = "matching"
-    unit: int
-    train: int
+    unit: Id
+    train: Id
     forbid: bool = False
 
 
@@ -29,10 +30,10 @@ class TrackPin(Noted):
     """
 
     kind: Literal["track"] = "track"
-    unit: int
-    track: int
-    start: int | None = None
-    end: int | None = None
+    unit: Id
+    track: Id
+    start: Time | None = None
+    end: Time | None = None
     forbid: bool = False
 
 
@@ -40,27 +41,27 @@ class RoutePin(Noted):
     """A train of exactly these units makes a move over `path`, at `start` if that is given."""
 
     kind: Literal["route"] = "route"
-    units: tuple[int, ...]
-    path: tuple[int, ...]  # origin first, destination last, with no reversal
-    start: int | None = None
+    units: tuple[Id, ...]
+    path: PartPath  # origin first, destination last, with no reversal
+    start: Time | None = None
 
 
 class TimePin(Noted):
     """A train of exactly these units begins a move at `start`."""
 
     kind: Literal["time"] = "time"
-    units: tuple[int, ...]
-    start: int
+    units: tuple[Id, ...]
+    start: Time
 
 
 class ServicePin(Noted):
     """The unit's task is done on the track, in a service that begins at `start`, if given."""
 
     kind: Literal["service"] = "service"
-    unit: int
+    unit: Id
     task: str
-    track: int
-    start: int | None = None
+    track: Id
+    start: Time | None = None
 
 
 class StaffPin(Noted):
@@ -70,10 +71,10 @@ class StaffPin(Noted):
     """
 
     kind: Literal["staff"] = "staff"
-    worker: int
-    unit: int
+    worker: Id
+    unit: Id
     task: str = ""
-    start: int | None = None
+    start: Time | None = None
 
     def names(self, action: Action) -> bool:
         if self.unit not in action.units:
@@ -91,8 +92,8 @@ class KeepPin(Noted):
     """
 
     kind: Literal["keep"] = "keep"
-    units: tuple[int, ...] = ()
-    before: int | None = None
+    units: tuple[Id, ...] = ()
+    before: Time | None = None
 
 
 PlainPin = MatchingPin | TrackPin | RoutePin | TimePin | ServicePin | StaffPin

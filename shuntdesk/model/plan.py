@@ -1,8 +1,15 @@
 """What every train does and when: HIP's plan."""
 
 from enum import StrEnum
+from typing import Annotated
+
+from pydantic import Field
 
 from shuntdesk.model.base import Value
+from shuntdesk.model.ranges import LONGEST_TIME, MOST_ACTIONS, Id, PartPath
+
+# Wider than a file's times, since actions are derived from those by adding durations.
+ActionTime = Annotated[int, Field(ge=-2 * LONGEST_TIME, le=2 * LONGEST_TIME)]
 
 
 class ActionKind(StrEnum):
@@ -28,20 +35,20 @@ class Action(Value):
     """
 
     kind: ActionKind
-    start: int
-    end: int
-    units: tuple[int, ...]  # head first
-    track: int | None  # where the train is when the action begins; for Arrive, where it stops
-    path: tuple[int, ...] = ()  # Move: the parts after `track`, the destination last
-    gate: int | None = None  # Arrive: the part it comes from; Exit: the part it leaves towards
-    result: tuple[tuple[int, ...], ...] = ()  # Split: the pieces; Combine: the one whole train
+    start: ActionTime
+    end: ActionTime
+    units: tuple[Id, ...]  # head first
+    track: Id | None  # where the train is when the action begins; for Arrive, where it stops
+    path: PartPath = ()  # Move: the parts after `track`, the destination last
+    gate: Id | None = None  # Arrive: the part it comes from; Exit: the part it leaves towards
+    result: tuple[tuple[Id, ...], ...] = ()  # Split: the pieces; Combine: the one whole train
     task: str = ""  # Service: its name
-    facility: int | None = None
-    staff: tuple[int, ...] = ()
+    facility: Id | None = None
+    staff: tuple[Id, ...] = ()
 
 
 class Plan(Value):
-    actions: tuple[Action, ...] = ()
+    actions: tuple[Action, ...] = Field(default=(), max_length=MOST_ACTIONS)
     folded_reversals: bool = False  # before HIP's version 2, a Move may hide reversals
 
     @property

@@ -1,6 +1,9 @@
 """Everything that a planner saves."""
 
 import datetime
+from typing import Annotated
+
+from pydantic import Field
 
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.circulation import Circulation
@@ -8,30 +11,44 @@ from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Rules, Uncertainty, Weights
+from shuntdesk.model.ranges import (
+    LONGEST_LENGTH,
+    MOST_PARTS,
+    MOST_PINS,
+    MOST_VARIANTS,
+    Id,
+    Integer,
+    Time,
+    TimeLimit,
+)
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+
+# Room for all of the largest yard's tracks in one line.
+_FARTHEST = 2 * MOST_PARTS * LONGEST_LENGTH
+Coordinate = Annotated[float, Field(ge=-_FARTHEST, le=_FARTHEST)]
 
 
 class Lead(Value):
     """The bends in the line from one side of a part to a neighbour."""
 
     side: Side
-    neighbour: int
-    bends: tuple[tuple[float, float], ...]
+    neighbour: Id
+    bends: tuple[tuple[Coordinate, Coordinate], ...]
 
 
 class Placement(Value):
     """A part's line in the schematic, from its A end to its B end; one point for a switch."""
 
-    part: int
-    points: tuple[tuple[float, float], ...]
+    part: Id
+    points: tuple[tuple[Coordinate, Coordinate], ...]
     leads: tuple[Lead, ...] = ()  # a joint that neither part lists takes the plainest line
 
 
 class Settings(Value):
     rules: Rules = Rules()
     weights: Weights = Weights()
-    time_limit: float = 10.0
+    time_limit: TimeLimit = 10.0
     uncertainty: Uncertainty = Uncertainty()
     robust: bool = False  # Optimise also cuts the risk of late departures
     four_step: Controls = Controls()
@@ -40,7 +57,7 @@ class Settings(Value):
 class Variant(Value):
     name: str
     plan: Plan
-    revision: int | None = None  # given when it is issued
+    revision: Integer | None = None  # given when it is issued
 
 
 class Project(Value):
@@ -51,8 +68,8 @@ class Project(Value):
     date: datetime.date | None = None  # the scenario's second 0 is this day's midnight
     time_zone: str = ""  # an IANA name; empty: no clock changes
     plan: Plan | None = None  # the working plan
-    now: int | None = None  # what the working plan began before this is history
-    variants: tuple[Variant, ...] = ()
-    pins: tuple[Pin, ...] = ()
+    now: Time | None = None  # what the working plan began before this is history
+    variants: tuple[Variant, ...] = Field(default=(), max_length=MOST_VARIANTS)
+    pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
     settings: Settings = Settings()
     circulation: Circulation | None = None  # unit diagrams for the network around the yard

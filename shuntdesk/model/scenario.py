@@ -6,24 +6,44 @@ A side of their track.
 
 from functools import cached_property
 
+from pydantic import Field
+
 from shuntdesk.model.base import Interval, Value
+from shuntdesk.model.ranges import (
+    MOST_CARRIAGES,
+    MOST_CLOSURES,
+    MOST_COUPLED,
+    MOST_SHIFTS,
+    MOST_TASKS,
+    MOST_THROUGH_LEGS,
+    MOST_TRAINS,
+    MOST_UNIT_TYPES,
+    MOST_WORKERS,
+    Count,
+    Duration,
+    Id,
+    Integer,
+    Length,
+    PartPath,
+    Time,
+)
 
 
 class UnitType(Value):
     family: str  # only units of one family couple
-    carriages: int
-    length: float = 0.0  # metres
-    combine_time: int = 0
-    split_time: int = 0
-    reversal_time: int = 0  # once for the train
-    reversal_time_per_carriage: int = 0
+    carriages: int = Field(ge=0, le=MOST_CARRIAGES)
+    length: Length = 0.0  # metres
+    combine_time: Duration = 0
+    split_time: Duration = 0
+    reversal_time: Duration = 0  # once for the train
+    reversal_time_per_carriage: Duration = 0
     needs_electricity: bool = False
     # HIP's own fields: no rule reads them, and export keeps them.
-    travel_speed: int | None = None
-    start_up_time: int | None = None
+    travel_speed: Integer | None = None
+    start_up_time: Integer | None = None
     needs_loco: bool = False
     is_loco: bool = False
-    id_prefix: int | None = None
+    id_prefix: Integer | None = None
 
     @property
     def name(self) -> str:
@@ -32,7 +52,7 @@ class UnitType(Value):
 
 class Task(Value):
     name: str
-    duration: int
+    duration: Duration
     skills: tuple[str, ...] = ()
     optional: bool = False
 
@@ -40,7 +60,7 @@ class Task(Value):
 class Numbered(Value):
     """HIP's version 3 has only numbers; `name` keeps what an older file or a table called it."""
 
-    id: int
+    id: Id
     name: str = ""
 
     @property
@@ -50,78 +70,78 @@ class Numbered(Value):
 
 class Unit(Numbered):
     type: str  # a UnitType's name
-    tasks: tuple[Task, ...] = ()
+    tasks: tuple[Task, ...] = Field(default=(), max_length=MOST_TASKS)
 
 
 class Arrival(Numbered):
     """A train that comes in, or that stands on the yard at the start."""
 
-    units: tuple[Unit, ...]
-    track: int
-    entry: int  # the part that it comes from
-    time: int  # on `track` from
-    ready: int  # stays there at least until
-    standing_index: int | None = None  # the order on one track, from its A side
+    units: tuple[Unit, ...] = Field(max_length=MOST_COUPLED)
+    track: Id
+    entry: Id  # the part that it comes from
+    time: Time  # on `track` from
+    ready: Time  # stays there at least until
+    standing_index: Count | None = None  # the order on one track, from its A side
 
 
 class Slot(Value):
     """A place in a departing train."""
 
     type: str
-    unit: int | None = None  # None: any unit of the type
+    unit: Id | None = None  # None: any unit of the type
 
 
 class Departure(Numbered):
     """A train that must leave, or that must stand on the yard at the end."""
 
-    slots: tuple[Slot, ...]
-    track: int
-    exit: int  # the part that it leaves towards
-    ready: int  # on `track` by
-    time: int  # leaves at
-    standing_index: int | None = None
+    slots: tuple[Slot, ...] = Field(max_length=MOST_COUPLED)
+    track: Id
+    exit: Id  # the part that it leaves towards
+    ready: Time  # on `track` by
+    time: Time  # leaves at
+    standing_index: Count | None = None
     any_track: bool = False  # a standing train that may end on any track
 
 
 class ThroughTrain(Numbered):
     """One leg of fixed traffic: it holds all its parts from start to end."""
 
-    parts: tuple[int, ...]
-    start: int
-    end: int
+    parts: PartPath
+    start: Time
+    end: Time
 
 
 class Closure(Value):
-    part: int
-    start: int
-    end: int
+    part: Id
+    start: Time
+    end: Time
 
 
 class Worker(Numbered):
     role: str = ""
     skills: tuple[str, ...] = ()
     drives: bool = False
-    shifts: tuple[Interval, ...] = ()
-    break_windows: tuple[Interval, ...] = ()
-    break_duration: int = 0
-    start_place: int | None = None
-    end_place: int | None = None
-    break_place: int | None = None
+    shifts: tuple[Interval, ...] = Field(default=(), max_length=MOST_SHIFTS)
+    break_windows: tuple[Interval, ...] = Field(default=(), max_length=MOST_SHIFTS)
+    break_duration: Duration = 0
+    start_place: Id | None = None
+    end_place: Id | None = None
+    break_place: Id | None = None
 
 
 class Scenario(Value):
     """Ids are unique among the units, among `incoming` and among `outgoing`."""
 
-    start: int = 0
-    end: int = 0
-    unit_types: tuple[UnitType, ...] = ()
-    arrivals: tuple[Arrival, ...] = ()
-    departures: tuple[Departure, ...] = ()
-    standing_at_start: tuple[Arrival, ...] = ()
-    standing_at_end: tuple[Departure, ...] = ()
-    through_trains: tuple[ThroughTrain, ...] = ()
-    closures: tuple[Closure, ...] = ()
-    workers: tuple[Worker, ...] = ()
+    start: Time = 0
+    end: Time = 0
+    unit_types: tuple[UnitType, ...] = Field(default=(), max_length=MOST_UNIT_TYPES)
+    arrivals: tuple[Arrival, ...] = Field(default=(), max_length=MOST_TRAINS)
+    departures: tuple[Departure, ...] = Field(default=(), max_length=MOST_TRAINS)
+    standing_at_start: tuple[Arrival, ...] = Field(default=(), max_length=MOST_TRAINS)
+    standing_at_end: tuple[Departure, ...] = Field(default=(), max_length=MOST_TRAINS)
+    through_trains: tuple[ThroughTrain, ...] = Field(default=(), max_length=MOST_THROUGH_LEGS)
+    closures: tuple[Closure, ...] = Field(default=(), max_length=MOST_CLOSURES)
+    workers: tuple[Worker, ...] = Field(default=(), max_length=MOST_WORKERS)
 
     @property
     def incoming(self) -> tuple[Arrival, ...]:

@@ -3,7 +3,19 @@
 from enum import StrEnum
 from functools import cached_property
 
+from pydantic import Field
+
 from shuntdesk.model.base import Interval, Side, Value, opposite
+from shuntdesk.model.ranges import (
+    LONGEST_DURATION,
+    MOST_FACILITIES,
+    MOST_NEIGHBOURS,
+    MOST_PARTS,
+    Count,
+    Duration,
+    Id,
+    Length,
+)
 
 
 class PartKind(StrEnum):
@@ -24,12 +36,12 @@ _WAYS = {
 
 
 class Part(Value):
-    id: int
+    id: Id
     name: str
     kind: PartKind = PartKind.TRACK
-    a_side: tuple[int, ...] = ()
-    b_side: tuple[int, ...] = ()
-    length: float = 0.0  # metres
+    a_side: tuple[Id, ...] = Field(default=(), max_length=MOST_NEIGHBOURS)
+    b_side: tuple[Id, ...] = Field(default=(), max_length=MOST_NEIGHBOURS)
+    length: Length = 0.0  # metres
     parking_allowed: bool = False
     saw_allowed: bool = False
     electrified: bool = True
@@ -66,31 +78,31 @@ class Part(Value):
 
 
 class Facility(Value):
-    id: int
+    id: Id
     name: str
-    tracks: tuple[int, ...] = ()
+    tracks: tuple[Id, ...] = ()
     tasks: tuple[str, ...] = ()
-    capacity: int = 1  # trains at once, on one track or several
+    capacity: Count = 1  # trains at once, on one track or several
     window: Interval | None = None  # None: always open
 
 
 class Walk(Value):
-    origin: int
-    destination: int
-    seconds: float
+    origin: Id
+    destination: Id
+    seconds: float = Field(ge=0, le=LONGEST_DURATION)
 
 
 class DrivingTimes(Value):
     """A move takes `constant` + `per_track` × tracks + `per_switch` × switches."""
 
-    constant: int = 0
-    per_track: int = 60
-    per_switch: int = 30
+    constant: Duration = 0
+    per_track: Duration = 60
+    per_switch: Duration = 30
 
 
 class Yard(Value):
-    parts: tuple[Part, ...] = ()
-    facilities: tuple[Facility, ...] = ()
+    parts: tuple[Part, ...] = Field(default=(), max_length=MOST_PARTS)
+    facilities: tuple[Facility, ...] = Field(default=(), max_length=MOST_FACILITIES)
     driving: DrivingTimes = DrivingTimes()
     walks: tuple[Walk, ...] = ()
     task_types: tuple[str, ...] = ()

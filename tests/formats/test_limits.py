@@ -19,9 +19,12 @@ from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.formats.roster import read_roster
 from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.problem import Limits, Problem, Status
-from shuntdesk.model.scenario import ThroughTrain
+from shuntdesk.model.problem import Limits, Problem, Rules, Status, Weights
+from shuntdesk.model.project import Settings
+from shuntdesk.model.scenario import ThroughTrain, Worker
+from shuntdesk.model.yard import DrivingTimes
 from tests.builders import fan
 from tests.desk.nights import small_night
 from tests.formats.samples import EXAMPLE, LOCATION, SCENARIO, at, example, load, save
@@ -119,13 +122,16 @@ def test_absurd_values_in_hip_files(tmp_path, file, place, value, words):
 @pytest.mark.parametrize(
     ("place", "value", "words"),
     [
-        ("yard.parts.0.length", -1, r"yard.parts\[0\].length.* from 0 to 100,000"),
-        ("yard.parts.0.length", "1e308", "from 0 to 100,000"),
+        ("yard.parts.0.length", -1, r"yard.parts\[0\].length.*-1 is too small: the least is 0"),
+        ("yard.parts.0.length", "1e308", "the most is 100,000"),
         ("yard.parts.1.id", 1, "id 1 is used twice"),
         ("scenario.arrivals.0.time", 2**40, r"arrivals\[0\].time"),
         ("scenario.arrivals.0.units", [], "has 0 units"),
         ("scenario.end", 0, "ends before it starts"),
         ("settings.time_limit", 0, "time_limit"),
+        ("scenario.unit_types.0.carriages", 1001, "the most is 1,000"),
+        ("yard.parts.0.a_side", [1] * 101, "it has 101 entries, and the most is 100"),
+        ("pins", [{"kind": "time", "units": [2**64], "start": 0}], r"pins\[0\].*too large"),
     ],
 )
 def test_absurd_values_in_a_project(tmp_path, place, value, words):
@@ -139,6 +145,33 @@ def test_a_project_that_would_not_open_again_does_not_replace_one_that_does(tmp_
     with pytest.raises(InputError, match="would not open again"):
         write_project(path, good.replace(scenario=good.scenario.replace(end=10**9)))
     assert read_project(path) == good
+
+
+def test_the_edges_of_every_range_can_be_saved(tmp_path):
+    project, longest = example_project(), 14 * 86_400
+    parts = [part.replace(length=100_000) for part in project.yard.parts]
+    always = Interval(start=1 - 2**31, end=2**31 - 1)
+    worker = Worker(id=2**63 - 1, shifts=[always] * 5000, break_duration=longest)
+    project = project.replace(
+        yard=project.yard.replace(parts=parts, driving=DrivingTimes(per_track=longest)),
+        scenario=project.scenario.replace(workers=[worker]),
+        settings=Settings(rules=Rules(headway=longest), weights=Weights(move=1e6), time_limit=1e-3),
+    )
+    write_project(tmp_path / "a", project)
+    assert read_project(tmp_path / "a") == project
+
+
+def test_a_value_that_was_never_validated_is_not_saved(tmp_path):
+    with pytest.raises(InputError, match=r"now: it would not open again: .* too large"):
+        write_project(tmp_path / "a", example_project().model_copy(update={"now": 2**40}))
+
+
+def test_a_table_with_more_than_the_model_holds(tmp_path):
+    rows = [f"unit type,,,Kite{'s' * n}-4,70" for n in range(1001)]
+    path = tmp_path / "a.csv"
+    path.write_text("\n".join([f"{HEADINGS},Length", "arrival,1,23:00,Kite-4,", *rows]))
+    with pytest.raises(InputError, match=r"a\.csv: unit_types: it has 1,001 entries"):
+        read_timetable(path, fan(200))
 
 
 def test_a_pin_beyond_the_last_second(tmp_path):

@@ -4,8 +4,8 @@ import pytest
 
 from shuntdesk.engine import solve as engine
 from shuntdesk.formats.hip import read_hip
-from shuntdesk.formats.limits import LONGEST_DURATION, LONGEST_LENGTH, MOST_CARRIAGES
 from shuntdesk.model.problem import Limits, Problem, Status
+from shuntdesk.model.ranges import LONGEST_DURATION, LONGEST_LENGTH, MOST_CARRIAGES
 from tests.formats.samples import LOCATION, SCENARIO, load, save
 
 DRIVING = "movementConstant movementTrackCoefficient movementSwitchCoefficient"

@@ -3,8 +3,8 @@
 import math
 
 from shuntdesk.formats.jsonfile import Fields
-from shuntdesk.formats.limits import LONGEST_TIME
 from shuntdesk.model.base import Interval
+from shuntdesk.model.ranges import LONGEST_TIME
 
 VERSION = 3
 PART = "track part"

@@ -6,8 +6,14 @@ from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, interval, keys, task_name, version_of
 from shuntdesk.formats.jsonfile import Fields, shown
-from shuntdesk.formats.limits import LONGEST_DURATION, LONGEST_LENGTH
 from shuntdesk.formats.sniff import open_as
+from shuntdesk.model.ranges import (
+    LONGEST_DURATION,
+    LONGEST_LENGTH,
+    MOST_FACILITIES,
+    MOST_NEIGHBOURS,
+    MOST_PARTS,
+)
 from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
 
 COEFFICIENTS = ("movementConstant", "movementTrackCoefficient", "movementSwitchCoefficient")
@@ -30,8 +36,8 @@ def read_location(path: Path) -> tuple[Yard, tuple[str, ...]]:
 def yard_in(file: Fields) -> tuple[Yard, tuple[str, ...]]:
     version_of(file)
     file.expect(FILE_KEYS)
-    parts = _parts(list(file.children("trackParts")))
-    facilities = _facilities(list(file.children("facilities")), parts)
+    parts = _parts(list(file.children("trackParts", MOST_PARTS)))
+    facilities = _facilities(list(file.children("facilities", MOST_FACILITIES)), parts)
     yard = Yard(
         parts=tuple(parts.values()),
         facilities=facilities,
@@ -81,8 +87,8 @@ def _part(id: int, raw: Fields, known: dict[int, Fields]) -> Part:
         id=id,
         name=raw.text("name") or str(id),
         kind=kind,
-        a_side=raw.references("aSide", known, PART),
-        b_side=raw.references("bSide", known, PART),
+        a_side=raw.references("aSide", known, PART, MOST_NEIGHBOURS),
+        b_side=raw.references("bSide", known, PART, MOST_NEIGHBOURS),
         length=raw.number("length", 0, most=LONGEST_LENGTH),
         parking_allowed=raw.flag("parkingAllowed"),
         saw_allowed=raw.flag("sawMovementAllowed"),

@@ -10,7 +10,9 @@ from shuntdesk.formats.jsonfile import Fields, as_number, shown
 from shuntdesk.formats.numbering import as_written, number_in
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.stock import type_key
+from shuntdesk.formats.validation import within_ranges
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.ranges import MOST_ACTIONS, MOST_PARTS, MOST_TRAINS
 from shuntdesk.model.scenario import Scenario, Unit
 from shuntdesk.model.yard import Yard
 
@@ -43,7 +45,8 @@ def read_plan(
     file.expect(FILE_KEYS)
     version = version_of(file)
     reader = _Reader(yard, scenario, legacy=version is None, outdated=outdated)
-    entries = [reader.entry(raw) for raw in file.children("actions")]
+    with within_ranges(str(path)):
+        entries = [reader.entry(raw) for raw in file.children("actions", MOST_ACTIONS)]
     if reader.lost and not any(u in scenario.unit for e in entries for u in e.action.units):
         raise file.error("the scenario has none of its units. Does it belong to another one?")
     plan = Plan(actions=_with_results(entries), folded_reversals=(version or 1) < 2)
@@ -116,9 +119,9 @@ class _Reader:
 
     def _units(self, train: Fields) -> tuple[int, ...]:
         if train.has("members"):
-            members = train.children("members")
+            members = train.children("members", MOST_TRAINS)
             return tuple(self._unit(m.text("id"), m, "id", m.child("type")) for m in members)
-        ids = train.values("memberIDs")
+        ids = train.values("memberIDs", MOST_TRAINS)
         if all(type(id) is int and id in self.scenario.unit for id in ids):
             return tuple(ids)
         labels = enumerate(train.texts("memberIDs"))
@@ -144,7 +147,7 @@ class _Reader:
     def _resources(self, action: Fields) -> tuple[list[int], list[int], list[int]]:
         found: dict[str, list[int]] = {kind: [] for kind in (*RESOURCES, "lost")}
         parts = self.yard.part
-        for n, raw in enumerate(action.values("resources")):
+        for n, raw in enumerate(action.values("resources", MOST_PARTS)):
             if _is_plain_part(raw) and raw["id"] in parts:  # nearly all, and a plan has 100,000
                 found["trackPart"].append(raw["id"])
             else:

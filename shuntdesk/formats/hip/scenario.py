@@ -7,10 +7,18 @@ from pathlib import Path
 from shuntdesk.formats.hip.common import PART, VERSION, interval, keys, version_of
 from shuntdesk.formats.hip.trains import LISTS, Dialect, Trains, train_lists
 from shuntdesk.formats.jsonfile import Fields
-from shuntdesk.formats.limits import LONGEST_DURATION, LONGEST_TIME, too_long
 from shuntdesk.formats.numbering import number
 from shuntdesk.formats.sniff import open_as
+from shuntdesk.formats.validation import period_too_long, within_ranges
 from shuntdesk.model.clock import clock_text
+from shuntdesk.model.ranges import (
+    LONGEST_DURATION,
+    LONGEST_TIME,
+    MOST_CLOSURES,
+    MOST_SHIFTS,
+    MOST_THROUGH_LEGS,
+    MOST_WORKERS,
+)
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, Worker
 from shuntdesk.model.yard import Yard
 
@@ -31,6 +39,11 @@ def read_scenario(path: Path, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
 
 
 def scenario_in(file: Fields, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
+    with within_ranges(file.source.file):
+        return _scenario(file, yard), file.source.notices
+
+
+def _scenario(file: Fields, yard: Yard) -> Scenario:
     file.expect(FILE_KEYS)
     lists = train_lists(file)
     dialect = _dialect(file, lists)
@@ -59,9 +72,9 @@ def scenario_in(file: Fields, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
         closures=tuple(_closures(file, yard, dialect, max([end, *times]))),
         workers=tuple(_workers(file, yard)),
     )
-    if cause := too_long(scenario):
+    if cause := period_too_long(scenario):
         raise file.error(f"{cause}. Look at startTime and endTime; all times are in seconds")
-    return scenario, file.source.notices
+    return scenario
 
 
 def _dialect(file: Fields, lists: dict[str, list[Fields]]) -> Dialect:
@@ -99,7 +112,7 @@ def _held(raw: Fields, end: int) -> tuple[int, int]:
 
 
 def _through_trains(file: Fields, yard: Yard) -> Iterator[ThroughTrain]:
-    rows = list(file.children("nonServiceTraffic"))
+    rows = list(file.children("nonServiceTraffic", MOST_THROUGH_LEGS))
     # The legs of one train may share its id.
     labels = [raw.text("id") or f"traffic {n}" for n, raw in enumerate(rows, start=1)]
     distinct = list(dict.fromkeys(labels))
@@ -113,7 +126,7 @@ def _through_trains(file: Fields, yard: Yard) -> Iterator[ThroughTrain]:
 
 
 def _closures(file: Fields, yard: Yard, dialect: Dialect, horizon: int) -> Iterator[Closure]:
-    for raw in file.children("disabledTrackPart"):
+    for raw in file.children("disabledTrackPart", MOST_CLOSURES):
         raw.expect(CLOSURE_KEYS)
         part, end = raw.reference("trackPart", yard.part, PART), raw.maybe_whole("departure")
         if end is None or (dialect.legacy and end == 0):
@@ -126,7 +139,7 @@ def _closures(file: Fields, yard: Yard, dialect: Dialect, horizon: int) -> Itera
 
 
 def _workers(file: Fields, yard: Yard) -> Iterator[Worker]:
-    rows = list(file.children("workers"))
+    rows = list(file.children("workers", MOST_WORKERS))
     labels = [raw.text("id") or raw.place() for raw in rows]
     for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
         raw.expect(WORKER_KEYS)
@@ -142,8 +155,8 @@ def _workers(file: Fields, yard: Yard) -> Iterator[Worker]:
             role=raw.text("type"),
             skills=raw.texts("skills"),
             drives=raw.flag("canMoveTrains"),
-            shifts=tuple(map(interval, raw.children("shifts"))),
-            break_windows=tuple(map(interval, raw.children("breakWindows"))),
+            shifts=tuple(map(interval, raw.children("shifts", MOST_SHIFTS))),
+            break_windows=tuple(map(interval, raw.children("breakWindows", MOST_SHIFTS))),
             break_duration=math.ceil(raw.number("breakDuration", 0, most=LONGEST_DURATION)),
             start_place=start_place,
             end_place=end_place,

@@ -7,9 +7,9 @@ from typing import Any
 from shuntdesk.formats.hip.common import PART, keys, task_name
 from shuntdesk.formats.hip.unit_types import TypeTable
 from shuntdesk.formats.jsonfile import Fields, shown
-from shuntdesk.formats.limits import MOST_COUPLED
 from shuntdesk.formats.numbering import as_written, number
 from shuntdesk.formats.sides import any_neighbour, side_towards
+from shuntdesk.model.ranges import MOST_COUPLED, MOST_TASKS, MOST_TRAINS
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Slot, Task, Unit
 from shuntdesk.model.yard import PartKind, Yard
 
@@ -44,9 +44,9 @@ def train_lists(file: Fields) -> dict[str, list[Fields]]:
     for key, inner in LISTS.items():
         if isinstance(file.raw.get(key), dict):
             file.child(key).expect(keys(inner))
-            lists[key] = list(file.child(key).children(inner))
+            lists[key] = list(file.child(key).children(inner, MOST_TRAINS))
         else:
-            lists[key] = list(file.children(key))
+            lists[key] = list(file.children(key, MOST_TRAINS))
     return lists
 
 
@@ -139,7 +139,7 @@ class Trains:
         return units
 
     def _tasks(self, unit: Fields) -> Iterator[Task]:
-        for raw in unit.children("tasks"):
+        for raw in unit.children("tasks", MOST_TASKS):
             raw.expect(TASK_KEYS)
             name, optional = task_name(raw.child("type")), raw.flag("optional")
             if name not in self._offered:

@@ -4,8 +4,8 @@ import re
 
 from shuntdesk.formats.hip.common import keys
 from shuntdesk.formats.jsonfile import Fields, shown
-from shuntdesk.formats.limits import LONGEST_LENGTH, MOST_CARRIAGES
 from shuntdesk.formats.stock import standard_type, type_key
+from shuntdesk.model.ranges import LONGEST_LENGTH, MOST_CARRIAGES, MOST_UNIT_TYPES
 from shuntdesk.model.scenario import UnitType
 
 TYPE_KEYS = keys(
@@ -21,7 +21,7 @@ class TypeTable:
         self._display_name_is_family = display_name_is_family
         self._aliases: dict[str, str] = {}
         self._absent = "trainUnitTypes" not in file.raw
-        for raw in file.children("trainUnitTypes"):
+        for raw in file.children("trainUnitTypes", MOST_UNIT_TYPES):
             self._add(raw)
 
     def name_for(self, unit: Fields) -> str:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from shuntdesk.formats.limits import MOST_COUPLED, too_long, too_many
+from pydantic import ValidationError
+
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.numbering import number
 from shuntdesk.formats.timetable.columns import Column, Event
@@ -15,8 +16,10 @@ from shuntdesk.formats.timetable.places import Places
 from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
 from shuntdesk.formats.timetable.schedule import Wall, schedule
 from shuntdesk.formats.timetable.spelling import duration
+from shuntdesk.formats.validation import explain, period_too_long
 from shuntdesk.model.base import Value
 from shuntdesk.model.clock import DAY, clock_text
+from shuntdesk.model.ranges import MOST_COUPLED
 from shuntdesk.model.scenario import (
     Arrival,
     Closure,
@@ -28,6 +31,7 @@ from shuntdesk.model.scenario import (
     Unit,
 )
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import joined
 
 INCOMING, OUTGOING = (Event.ARRIVAL, Event.AT_START), (Event.DEPARTURE, Event.AT_END)
 FIELDS = {
@@ -67,18 +71,18 @@ def build(
         if not report.faults:
             report.fault("the table has no rows of trains")
         return None
-    for event, count in Counter(row.event for row in rows).items():
-        if cause := too_many(FIELDS.get(event, "unit_types"), count):
-            report.fault(f"the table has too many {event} rows: {cause}")
+    try:
+        builder = _Builder(rows, yard, base or Scenario(), report, keep, wall)
+        scenario = builder.scenario()
+        if cause := period_too_long(scenario):
+            report.fault(cause)
+        if report.faults:
             return None
-    builder = _Builder(rows, yard, base or Scenario(), report, keep, wall)
-    scenario = builder.scenario()
-    if cause := too_long(scenario):
-        report.fault(cause)
-    if report.faults:
+        evening_before = scenario.start < min(0, builder.base.start)
+        return _a_day_later(scenario) if evening_before else scenario
+    except ValidationError as error:
+        report.fault(joined(explain(error), ": "))
         return None
-    evening_before = scenario.start < min(0, builder.base.start)
-    return _a_day_later(scenario) if evening_before else scenario
 
 
 def _a_day_later(value: Any) -> Any:

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from pydantic import ValidationError
+
 from shuntdesk.formats.names import nearest
 from shuntdesk.formats.timetable.columns import (
     EVENTS,
@@ -18,6 +20,8 @@ from shuntdesk.formats.timetable.columns import (
     measure,
 )
 from shuntdesk.formats.timetable.grid import Grid
+from shuntdesk.formats.validation import explain
+from shuntdesk.text import joined
 
 BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
 TOTALS = {"total", "totals", "totaal", "sum"}
@@ -102,6 +106,8 @@ class Report:
             yield
         except CellError as error:
             self.fault(str(error), row.number, error.column, row.sheet)
+        except ValidationError as error:
+            self.fault(joined(explain(error), ": "), row.number, sheet=row.sheet)
 
 
 def read_rows(grid: Grid, layout: Layout, report: Report) -> list[Row]:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from shuntdesk.formats.limits import LONGEST_DURATION, LONGEST_LENGTH
 from shuntdesk.model.clock import DAY
+from shuntdesk.model.ranges import LONGEST_DURATION, LONGEST_LENGTH
 
 CLOCK = re.compile(
     r"(?P<date>.*?)[\s,T]*(?<![\d:.])(?P<h>\d{1,3}) ?[:hu] ?(?P<m>\d\d)"

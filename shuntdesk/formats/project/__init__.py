@@ -12,11 +12,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from shuntdesk.formats.files import write_atomically
-from shuntdesk.formats.jsonfile import dump_json, too_large
-from shuntdesk.formats.project_faults import Fault, model_faults, value_fault
+from shuntdesk.formats.jsonfile import dump_json, json_too_large
+from shuntdesk.formats.project.consistency import inconsistencies
 from shuntdesk.formats.sniff import open_as
+from shuntdesk.formats.validation import explain
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
+from shuntdesk.text import message
 
 SUFFIX = ".shuntdesk"
 VERSION_KEY = "shuntdeskProject"
@@ -30,9 +32,14 @@ def write_project(path: Path, project: Project) -> None:
     """A good file is never replaced by one that would not open again."""
     saved = project.model_dump(mode="json")
     data = dump_json({VERSION_KEY: VERSION} | saved)
-    place, cause = _fault(project, saved) or ("", too_large(data))
+    try:
+        Project.model_validate(saved)  # `model_copy` and its like do not check what they are given
+    except ValidationError as error:
+        place, cause = explain(error)
+    else:
+        place, cause = next(inconsistencies(project), ("", json_too_large(data)))
     if cause:
-        raise InputError(str(path), place, f"it would not open again: {cause}")
+        raise InputError(str(path), place, message("it would not open again: {why}", why=cause))
     write_atomically(path, data)
 
 
@@ -48,23 +55,17 @@ def read_project(path: Path) -> Project:
     saved = {key: value for key, value in file.raw.items() if key != VERSION_KEY}
     for step in range(version, VERSION):
         saved = UPGRADES[step](saved)
-    if damage := value_fault(saved):  # first, so that a huge list is refused before it is built
-        raise file.error(f"the project is damaged here ({damage[1]})", damage[0].lstrip("."))
     try:
         project = Project.model_validate(saved)
     except ValidationError as error:
-        fault = error.errors()[0]
-        place = "".join(f"[{at}]" if isinstance(at, int) else f".{at}" for at in fault["loc"])
-        cause = f"the project is damaged here ({fault['msg']})"
-        if fault["type"] in ("extra_forbidden", "union_tag_invalid"):
-            cause = "this ShuntDesk does not know this entry. Did a newer one save the project?"
-        raise file.error(cause, place.lstrip(".")) from None
-    if damage := next(model_faults(project), None):
-        raise file.error(f"the project is damaged here ({damage[1]})", damage[0])
+        place, cause = explain(error)
+        if error.errors()[0]["type"] in ("extra_forbidden", "union_tag_invalid"):
+            cause = message(
+                "this ShuntDesk does not know this entry. Did a newer one save the project?"
+            )
+            raise file.error(cause, place) from None
+    else:
+        place, cause = next(inconsistencies(project), ("", ""))
+    if cause:
+        raise file.error(message("the project is damaged here ({why})", why=cause), place)
     return project
-
-
-def _fault(project: Project, saved: dict[str, Any]) -> Fault | None:
-    if fault := value_fault(saved):
-        return fault[0].lstrip("."), fault[1]
-    return next(model_faults(project), None)
