@@ -87,8 +87,8 @@ def table_of(project: Project) -> str:
 def steps(project: Project, folder: Path) -> Iterator[tuple[str, Callable[[], object]]]:
     from shuntdesk.desk.document import Desk
     from shuntdesk.views.diagram.chart import Chart
-    from shuntdesk.views.paper import write_diagram
-    from shuntdesk.views.window import MainWindow
+    from shuntdesk.views.printing.diagram import write_diagram
+    from shuntdesk.views.shell.window import MainWindow
 
     yard, scenario, plan = project.yard, project.scenario, project.plan
     assert plan

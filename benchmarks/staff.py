@@ -14,15 +14,17 @@ from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
 from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.operations import operations_of
+from shuntdesk.engine.staff.activities import activities_of
 from shuntdesk.engine.staff.branch_price import branch_and_price
 from shuntdesk.engine.staff.exact import solve_exactly
 from shuntdesk.engine.staff.listing import list_schedule
 from shuntdesk.engine.staff.planning import Planner
-from shuntdesk.engine.staff.precedence import activities_of
 from shuntdesk.engine.staff.reading import work_of
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
 from shuntdesk.engine.staff.work import Answer, Deadline, Work
 from shuntdesk.engine.staff.writing import hired, staffed_plan
+from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.formats.hip import read_hip, write_hip
 
 NIGHTS = {"staffed-14": 10, "staffed-18": 60, "crewed-12": 30}  # time limits
@@ -65,6 +67,7 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
     assert files.plan
     plan = make_explicit(files.yard, files.scenario, files.plan)
     activities = activities_of(plan)
+    order = derive_order(operations_of(problem), plan, with_staff=False)
     for name, shift, riding, run in (
         ("list scheduling", ShiftTerms(), False, lambda work, _: Answer(list_schedule(work))),
         ("search and bound (`auto`)", ShiftTerms(), False, by_search),
@@ -80,7 +83,7 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
         ("model 6.4: no shifts, passengers", CONTINUOUS, True, exactly),
     ):
         work = work_of(
-            problem, plan, activities, (), Terms(fewest=True, riding=riding, shift=shift)
+            problem, plan, activities, (), Terms(fewest=True, riding=riding, shift=shift), order
         )
         first = list_schedule(work)
         work = replace(work, posts=work.posts[: work.drivers(first)])

@@ -6,15 +6,17 @@ import time
 from collections.abc import Callable
 
 from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.pins import expand
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.staff.activities import activities_of
 from shuntdesk.engine.staff.needs import has, skills_needed
 from shuntdesk.engine.staff.planning import Planner
-from shuntdesk.engine.staff.precedence import activities_of
 from shuntdesk.engine.staff.reading import roster_in, work_of
 from shuntdesk.engine.staff.terms import Terms
 from shuntdesk.engine.staff.work import Deadline
 from shuntdesk.engine.staff.writing import hired, staffed_plan
+from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -65,15 +67,14 @@ def staff(
     work that nobody can reach is left without people, and is a conflict."""
     began, terms, limits = time.monotonic(), terms or Terms(), limits or Limits()
     deadline = Deadline(limits.seconds or float("inf"), stop)
-    yard, scenario, rules = problem.yard, problem.scenario, problem.rules
+    yard, scenario = problem.yard, problem.scenario
     given = make_explicit(yard, scenario, problem.start or Plan())
+    problem = problem.replace(start=given)
     pins = expand(problem.pins, yard, scenario, given)
     activities = activities_of(given)
-    faults = check(yard, scenario, given, rules, pins).conflicts
-    before = _of_trains(faults)
-    in_order = (
-        before == len(faults) and terms.method == "auto" and not (terms.fewest or terms.slack)
-    )
+    found = check_plan(problem, given).conflicts
+    before = _of_trains(found)
+    in_order = before == len(found) and terms.method == "auto" and not (terms.fewest or terms.slack)
 
     def report(unstaffed: int, drivers: int, bound: int | None) -> None:
         if progress:
@@ -85,7 +86,8 @@ def staff(
     notices: list[str] = []
     for slide in (True, False) if terms.slide else (False,):
         terms = terms.replace(slide=slide)
-        work = work_of(problem, given, activities, pins, terms)
+        order = derive_order(operations_of(problem), given, with_staff=False) if slide else None
+        work = work_of(problem, given, activities, pins, terms, order)
         threads = limits.threads or os.cpu_count() or 1
         planner = Planner(work, roster_in(work, activities), terms, limits.seed, threads, report)
         if not in_order:
@@ -94,7 +96,7 @@ def staff(
         new = hired(work, roster, scenario, terms.shift)
         crewed = scenario.replace(workers=(*scenario.workers, *new.values()))
         plan = given if in_order else staffed_plan(given, activities, work, roster, new)
-        conflicts = check(yard, crewed, plan, rules, pins).conflicts
+        conflicts = check_plan(problem.replace(scenario=crewed), plan).conflicts
         if _of_trains(conflicts) <= before:
             break
         notices = [TIMES_KEPT]

@@ -4,28 +4,30 @@ import threading
 from dataclasses import dataclass
 
 from shuntdesk.engine.robustness.normal import Path, riskiest_paths
-from shuntdesk.engine.robustness.order import Activity, Kind, PartialOrder, Reason
 from shuntdesk.engine.robustness.simulation import SAMPLES, Simulation, simulate
 from shuntdesk.engine.robustness.slack import Slacks, earliest_starts, slacks
 from shuntdesk.engine.rules.words import listed, sentence
+from shuntdesk.engine.timeline.order import Activity, ActivityKind, PartialOrder, WaitReason
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Uncertainty
 
 MOST_NAMED = 4
 WAITS = {
-    Reason.TRAIN: "once its train is ready",
-    Reason.ROUTE: "once its route is free",
-    Reason.TRACK: "once the track is clear",
-    Reason.FACILITY: "once the facility has room",
-    Reason.WORKER: "once its staff are there",
+    WaitReason.TRAIN: "once its train is ready",
+    WaitReason.ROUTE: "once its route is free",
+    WaitReason.TRACK: "once the track is clear",
+    WaitReason.FACILITY: "once the facility has room",
+    WaitReason.WORKER: "once its staff are there",
+    WaitReason.FOLLOW_UP: "once the follow-up time has passed",
+    WaitReason.YARD_TIME: "once its time in the yard is over",
 }
 
 
 @dataclass(frozen=True)
 class Link:
     activity: Activity
-    reason: Reason | None  # what it shares with the one before
+    reason: WaitReason | None  # what it shares with the one before
 
     def __str__(self) -> str:
         return sentence(self.activity.name) + (f", {WAITS[self.reason]}" if self.reason else "")
@@ -121,7 +123,7 @@ def what_if(
     index = next(n for n in order.arrivals if order.activities[n].train == arrival)
     usual, starts = slacks(order), earliest_starts(order, {arrival: seconds})
 
-    def delays(*kinds: Kind) -> tuple[tuple[Activity, float], ...]:
+    def delays(*kinds: ActivityKind) -> tuple[tuple[Activity, float], ...]:
         hit = (n for n in order.of_kind(*kinds) if starts[n] > usual.earliest[n] and n != index)
         return tuple((order.activities[n], starts[n] - order.activities[n].release) for n in hit)
 
@@ -130,8 +132,8 @@ def what_if(
         order.activities[index],
         seconds,
         usual.latest[index] - order.activities[index].release,
-        delays(Kind.DEPARTURE),
-        delays(Kind.ARRIVAL, Kind.THROUGH_TRAIN),
+        delays(ActivityKind.DEPARTURE),
+        delays(ActivityKind.ARRIVAL, ActivityKind.THROUGH_TRAIN),
         simulation.delay_probability,
     )
 

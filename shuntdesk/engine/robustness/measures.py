@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from math import inf, prod
 
 from shuntdesk.engine.robustness.normal import below, on_time, riskiest_paths
-from shuntdesk.engine.robustness.order import WORK, Kind, PartialOrder
 from shuntdesk.engine.robustness.slack import deadlines, slacks
+from shuntdesk.engine.timeline.order import WORK, ActivityKind, PartialOrder
 from shuntdesk.model.clock import duration_text
 from shuntdesk.model.problem import Uncertainty
 
@@ -17,7 +17,7 @@ from shuntdesk.model.problem import Uncertainty
 class Measures:
     def __init__(self, order: PartialOrder, uncertainty: Uncertainty) -> None:
         self.order, self.uncertainty, self.slacks = order, uncertainty, slacks(order)
-        self.counted = order.of_kind(Kind.ARRIVAL, *WORK)
+        self.counted = order.of_kind(ActivityKind.ARRIVAL, *WORK)
 
     def total_slack(self) -> float:
         return sum(map(self.slacks.total, self.counted))

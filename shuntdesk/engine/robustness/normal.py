@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import erfc, exp, inf, pi, sqrt
 from typing import NamedTuple
 
-from shuntdesk.engine.robustness.order import WORK, Activity, Arc, Kind, PartialOrder
+from shuntdesk.engine.timeline.order import WORK, Activity, ActivityKind, PartialOrder, Precedence
 from shuntdesk.model.problem import Uncertainty
 
 PATHS_KEPT = 8
@@ -45,7 +45,7 @@ def _release(activity: Activity, uncertainty: Uncertainty) -> Normal:
     return Normal(activity.release, (activity.comes_with is not None) * uncertainty.arrival**2 / 3)
 
 
-def _span(order: PartialOrder, arc: Arc, uncertainty: Uncertainty) -> Normal:
+def _span(order: PartialOrder, arc: Precedence, uncertainty: Uncertainty) -> Normal:
     before = order.activities[arc.before]
     spread = uncertainty.spread * before.seconds * arc.share * (before.kind in WORK)
     return Normal(order.span(arc), spread**2)
@@ -61,7 +61,7 @@ def on_time(order: PartialOrder, uncertainty: Uncertainty) -> list[float]:
             start = later(start, starts[arc.before].plus(_span(order, arc, uncertainty)))
         ready.append(start)
         release = _release(activity, uncertainty)
-        starts.append(release if activity.kind is Kind.DEPARTURE else later(start, release))
+        starts.append(release if activity.kind is ActivityKind.DEPARTURE else later(start, release))
     return [below(ready[n].margin(order.activities[n].release)) for n in order.departures]
 
 
@@ -71,10 +71,10 @@ class Path:
 
     start: Normal  # of the last
     last: int
-    arc: Arc | None = None
+    arc: Precedence | None = None
     before: "Path | None" = None
 
-    def links(self) -> list[tuple[int, Arc | None]]:
+    def links(self) -> list[tuple[int, Precedence | None]]:
         """Each activity, the first first, with the arc that leads to it."""
         path: Path | None = self
         found = []

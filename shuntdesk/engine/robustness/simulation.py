@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import log, sqrt
 
-from shuntdesk.engine.robustness.order import WORK, Kind, PartialOrder
 from shuntdesk.engine.robustness.sampling import DEPARTURE, NOTHING, THROUGH_TRAIN, Sampler
+from shuntdesk.engine.timeline.order import WORK, ActivityKind, PartialOrder
 from shuntdesk.model.problem import Uncertainty
 
 SAMPLES = 10_000
@@ -34,7 +34,7 @@ def simulate(
     ids = {activity.comes_with for activity in order.activities} - {None, *late}
     column = {id: n for n, id in enumerate(sorted(id for id in ids if id is not None))}
     sigma = sqrt(log(1 + uncertainty.spread**2))
-    watched = {Kind.DEPARTURE: DEPARTURE, Kind.THROUGH_TRAIN: THROUGH_TRAIN}
+    watched = {ActivityKind.DEPARTURE: DEPARTURE, ActivityKind.THROUGH_TRAIN: THROUGH_TRAIN}
     rows = []
     arcs: list[tuple[int, float, float]] = []
     for each in order.activities:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 
-from shuntdesk.engine.robustness.order import WORK, Kind, PartialOrder
+from shuntdesk.engine.timeline.order import WORK, ActivityKind, PartialOrder
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,9 @@ def deadlines(order: PartialOrder) -> list[float]:
     """The latest start that each activity has by itself."""
     return [
         activity.release
-        if activity.kind is Kind.DEPARTURE
+        if activity.kind is ActivityKind.DEPARTURE
         else max(order.horizon, activity.end) - activity.seconds
-        if activity.kind in WORK or activity.kind is Kind.ARRIVAL
+        if activity.kind in WORK or activity.kind is ActivityKind.ARRIVAL
         else inf
         for activity in order.activities
     ]

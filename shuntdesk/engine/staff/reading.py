@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
+from shuntdesk.engine.staff.activities import PlanActivity
 from shuntdesk.engine.staff.draft import fitted
 from shuntdesk.engine.staff.listing import everyone
 from shuntdesk.engine.staff.needs import has, pins_for, skills_needed
-from shuntdesk.engine.staff.precedence import Activity, fixed_windows, sliding_windows
+from shuntdesk.engine.staff.sliding import fixed_windows, sliding_windows
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
 from shuntdesk.engine.staff.work import Job, Post, Roster, Work
+from shuntdesk.engine.timeline.order import PartialOrder
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.pins import PlainPin, StaffPin
 from shuntdesk.model.plan import Plan
@@ -23,10 +25,12 @@ NOBODY = -1  # the id of a driver who has yet to be hired
 def work_of(
     problem: Problem,
     plan: Plan,
-    activities: Sequence[Activity],
+    activities: Sequence[PlanActivity],
     pins: Sequence[PlainPin],
     terms: Terms,
+    order: PartialOrder | None,
 ) -> Work:
+    """Activities may slide within the plan's `order`. With none, they keep their times."""
     workers = list(problem.scenario.workers)
     hiring = terms.fewest and not any(worker.drives for worker in workers)
     hire = terms.shift.driver(NOBODY, "", 0)
@@ -44,7 +48,9 @@ def work_of(
         for job in _jobs(node, activity, skills, workers + [hire] * hiring, staff_pins)
     )
     work = Work(
-        sliding_windows(problem, activities, pins) if terms.slide else fixed_windows(activities),
+        sliding_windows(order, activities, pins, problem.now)
+        if order
+        else fixed_windows(activities),
         [activity.start for activity in activities],
         jobs,
         tuple(Post(worker) for worker in workers),
@@ -57,7 +63,7 @@ def work_of(
     return work
 
 
-def roster_in(work: Work, activities: Sequence[Activity]) -> Roster:
+def roster_in(work: Work, activities: Sequence[PlanActivity]) -> Roster:
     """What the plan has people do already, as far as they can."""
     posts = {post.worker.id: number for number, post in enumerate(work.posts)}
     at, given = defaultdict(list), defaultdict(list)
@@ -77,7 +83,7 @@ def roster_in(work: Work, activities: Sequence[Activity]) -> Roster:
 
 def _jobs(
     node: int,
-    activity: Activity,
+    activity: PlanActivity,
     skills: Sequence[str],
     workers: Sequence[Worker],
     pins: Sequence[StaffPin],

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.staff.precedence import Activity
+from shuntdesk.engine.staff.activities import PlanActivity
 from shuntdesk.engine.staff.terms import ShiftTerms
 from shuntdesk.engine.staff.work import Duty, Roster, Work
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -39,7 +39,11 @@ def _centred(work: Work, duty: Duty, starts: Sequence[int], shift: ShiftTerms) -
 
 
 def staffed_plan(
-    plan: Plan, activities: Sequence[Activity], work: Work, roster: Roster, new: dict[int, Worker]
+    plan: Plan,
+    activities: Sequence[PlanActivity],
+    work: Work,
+    roster: Roster,
+    new: dict[int, Worker],
 ) -> Plan:
     crews = defaultdict(list)
     for duty in roster.duties:
@@ -62,7 +66,7 @@ def staffed_plan(
 
 
 def _with_waits_refitted(
-    plan: Plan, actions: list[Action], activities: Sequence[Activity]
+    plan: Plan, actions: list[Action], activities: Sequence[PlanActivity]
 ) -> Iterator[Action]:
     """A Wait goes on filling the time between the two actions that it lay between."""
     chains = defaultdict(list)
@@ -70,7 +74,7 @@ def _with_waits_refitted(
         for unit in activity.units:
             chains[unit].append(activity)
 
-    def moved(activity: Activity) -> int:
+    def moved(activity: PlanActivity) -> int:
         return actions[activity.indices[0]].start - plan.actions[activity.indices[0]].start
 
     filled = set()

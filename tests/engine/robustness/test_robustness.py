@@ -10,12 +10,12 @@ from shuntdesk.engine.robustness.assessment import assess, percent, what_if
 from shuntdesk.engine.robustness.derive import partial_order
 from shuntdesk.engine.robustness.measures import measure
 from shuntdesk.engine.robustness.normal import Normal, later
-from shuntdesk.engine.robustness.order import WORK, Kind, Reason
 from shuntdesk.engine.robustness.simulation import simulate
 from shuntdesk.engine.robustness.slack import earliest_starts, slacks
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.order import PASSIVE
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.timeline.order import WORK, ActivityKind, WaitReason
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Rules, Uncertainty
@@ -90,7 +90,7 @@ def test_a_waiting_train_blocks_the_gateway():
     first, second = assess(order_of(trains, plan), USUAL).risks
     assert first.probability == 0
     assert second.margin == 10  # its 180 s begin when the first has left
-    assert [link.reason for link in second.chain] == [None, Reason.TRACK, Reason.TRAIN]
+    assert [link.reason for link in second.chain] == [None, WaitReason.TRACK, WaitReason.TRAIN]
     assert second.probability == pytest.approx(0.277, abs=0.02)
 
 
@@ -108,8 +108,8 @@ def test_activities_take_what_they_need_and_share_a_facility_and_a_driver():
     )
     order = order_of(trains, plan)
     starts = earliest_starts(order)
-    assert [starts[n] for n in order.of_kind(Kind.SERVICE)] == [750, 1750]
-    assert Reason.WORKER in {arc.reason for arc in order.activities[-2].arcs}
+    assert [starts[n] for n in order.of_kind(ActivityKind.SERVICE)] == [750, 1750]
+    assert WaitReason.WORKER in {arc.reason for arc in order.activities[-2].arcs}
 
 
 def test_what_if_a_train_is_late():

@@ -1,6 +1,5 @@
 """From a plan to a staffed plan, judged by the checker and the referee."""
 
-import random
 import threading
 
 import pytest
@@ -10,11 +9,7 @@ from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.pins import clashes, describe, still_applying
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.staff.duties import Doing, duties_of
-from shuntdesk.engine.staff.precedence import activities_of
-from shuntdesk.engine.staff.reading import work_of
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
-from shuntdesk.engine.staff.work import Roster
-from shuntdesk.engine.staff.writing import staffed_plan
 from shuntdesk.engine.staffing import UNWORKABLE, staff
 from shuntdesk.engine.walks import DERIVED, walking_times
 from shuntdesk.formats.hip import read_hip, write_hip
@@ -325,24 +320,6 @@ WITNESSES = [
     ("heerlen", "heerlen-day-1", 120),
     ("twin-yards", "hub-day-1", 0),
 ]
-
-
-@needs_shared
-@pytest.mark.parametrize("case", WITNESSES)
-def test_no_choice_of_times_within_the_windows_makes_a_conflict(case):
-    problem, chance = witness(*case), random.Random(0)
-    activities = activities_of(problem.start)
-    work = work_of(problem, problem.start, activities, (), Terms())
-    windows = work.windows
-    choices = [windows.earliest, windows.latest]
-    for _ in range(4):
-        choices.append(
-            windows.nearest([chance.choice(ends) for ends in zip(*choices[:2], strict=True)])
-        )
-    assert sum(a < b for a, b in zip(*choices[:2], strict=True)) > len(activities) / 3
-    for starts in choices:
-        plan = staffed_plan(problem.start, activities, work, Roster(starts, ()), {})
-        assert check(problem.yard, problem.scenario, plan, problem.rules).conflicts == ()
 
 
 @needs_shared

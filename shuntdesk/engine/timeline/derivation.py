@@ -1,0 +1,289 @@
+"""Derives a plan's partial order from its replay, with the times that `operations` gives."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from math import inf
+
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.operations import Operations, Reservation
+from shuntdesk.engine.replanning.slots import dwell, own_legs
+from shuntdesk.engine.rules.history import Coming, Coupling, Drive, Going, History, Job, Step, Visit
+from shuntdesk.engine.rules.order import playing_order
+from shuntdesk.engine.rules.replay import replay
+from shuntdesk.engine.rules.words import action_noun
+from shuntdesk.engine.timeline import time_limits
+from shuntdesk.engine.timeline.builder import OrderBuilder
+from shuntdesk.engine.timeline.order import (
+    Activity,
+    ActivityKind,
+    PartialOrder,
+    Precedence,
+    WaitReason,
+)
+from shuntdesk.engine.timeline.resources import (
+    FacilityQueues,
+    PartHolder,
+    PartQueues,
+    TrackQueues,
+    WorkerQueues,
+)
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.scenario import Arrival, Departure
+from shuntdesk.text import message
+
+BATCH = 200  # actions between two looks at the budget, so that a small plan is always finished
+
+
+def derive_order(
+    operations: Operations,
+    plan: Plan,
+    *,
+    with_staff: bool = True,
+    budget: TimeBudget | None = None,
+) -> PartialOrder:
+    """The order of an explicit plan. An action that cannot be carried out gets no activity.
+
+    `with_staff`, people keep their duties, shifts and breaks. Raises `OutOfTimeError`.
+    """
+    history = replay(operations.yard, operations.scenario, plan, operations.rules)
+    order = OrderBuilder()
+    _Derivation(operations, history, order, with_staff).run(budget or TimeBudget())
+    for add_limits in time_limits.RULES:
+        add_limits(order, history, operations)
+    return order.build(operations.scenario.start, operations.scenario.end)
+
+
+@dataclass(frozen=True, slots=True)
+class _FixedTraffic:
+    activity: Activity
+    reservations: list[tuple[int, Reservation]]  # by part
+    owner: Arrival | Departure | None = None
+
+
+class _Derivation:
+    """Goes through the replay, and queues each activity for its train and its resources."""
+
+    def __init__(
+        self, operations: Operations, history: History, order: OrderBuilder, with_staff: bool
+    ) -> None:
+        self.operations, self.history, self.order = operations, history, order
+        self.scenario, self.words = operations.scenario, history.words
+        self.consist = operations.fleet.consist
+        self.parts, self.tracks = PartQueues(operations), TrackQueues(operations)
+        self.facilities, self.workers = (
+            FacilityQueues(),
+            WorkerQueues(operations, order, with_staff),
+        )
+        self.latest: dict[int, Precedence] = {}  # by unit
+        self.at_rest: dict[int, Precedence] = {}  # since when its driver can change ends
+        self.linked: dict[Arrival | Departure, int] = {}  # an approach, or a departure
+
+    def run(self, budget: TimeBudget) -> None:
+        history, actions = self.history, self.history.plan.actions
+        events: dict[int, Coming | Going | Drive | Job | Coupling | Step] = {}
+        events |= {each.index: each for each in history.comings}
+        events |= {each.index: each for each in history.goings}
+        events |= {step.index: step for step in (*history.reversals, *history.splits)}
+        events |= {each.step.index: each for each in history.drives}
+        events |= {each.step.index: each for each in history.jobs}
+        events |= {each.steps[-1].index: each for each in history.couplings}
+        fixed = sorted(self.fixed_traffic(), key=lambda each: each.activity.start, reverse=True)
+        for count, index in enumerate(playing_order(actions), start=1):
+            if count % BATCH == 0:
+                budget.check()
+            while fixed and fixed[-1].activity.start < actions[index].start:
+                self.reserve(fixed.pop())
+            match events.get(index):
+                case Coming() as coming:
+                    self.arrive(coming)
+                case Going() as going:
+                    self.depart(going)
+                case Drive() as drive:
+                    self.move(drive)
+                case Job() as job:
+                    self.serve(job)
+                case Coupling() as coupling:
+                    self.couple(coupling)
+                case Step() as step:
+                    self.reverse_or_split(step)
+        for each in reversed(fixed):
+            self.reserve(each)
+
+    def fixed_traffic(self) -> list[_FixedTraffic]:
+        scenario, found = self.scenario, []
+        parts = {part for leg in scenario.through_trains for part in leg.parts}
+        held = defaultdict(list)
+        for part in sorted(parts.union(closure.part for closure in scenario.closures)):
+            for reservation in self.operations.reservations.on(part):
+                held[id(reservation.holder)].append((part, reservation))
+        owners = {id(leg): train for train, leg in own_legs(scenario).items()}
+        for leg in scenario.through_trains:
+            kind, comes_with = ActivityKind.OWN_LEG, None
+            if (owner := owners.get(id(leg))) is None:
+                kind = ActivityKind.THROUGH_TRAIN
+                name = message("through train {train}", train=leg.label)
+            elif isinstance(owner, Arrival):
+                name, comes_with = message("approach of {train}", train=owner.label), owner.id
+            else:
+                name = message("exit of {train}", train=owner.label)
+            activity = Activity(
+                kind, name, leg.start, leg.end, leg.end - leg.start, release=leg.start,
+                comes_with=comes_with,
+            )  # fmt: skip
+            found.append(_FixedTraffic(activity, held.pop(id(leg), []), owner))
+        for closure in scenario.closures:
+            name = message("closure of {part}", part=self.words.part(closure.part))
+            start, end = closure.start, closure.end
+            activity = Activity(ActivityKind.CLOSURE, name, start, end, end - start, release=start)
+            found.append(_FixedTraffic(activity, held.pop(id(closure), [])))
+        return found
+
+    def reserve(self, fixed: _FixedTraffic) -> None:
+        index, arcs = self.order.next_index, []
+        for part, reservation in fixed.reservations:
+            holder = PartHolder(index, reservation.start, reservation=reservation)
+            arcs += self.parts.take(part, holder) + self.tracks.run_over(part, None)
+        if isinstance(fixed.owner, Arrival):
+            self.linked[fixed.owner] = index
+        elif fixed.owner in self.linked:
+            arcs.append(Precedence(self.linked[fixed.owner], WaitReason.TRAIN))
+        self.order.add(fixed.activity, arcs)
+
+    def arrive(self, coming: Coming) -> None:
+        due, train, index = coming.arrival, coming.train, self.order.next_index
+        arcs = self.parts.wait_for(train.track, train.start) + self.tracks.enter(train, index)
+        if due in self.linked:
+            arcs.append(Precedence(self.linked[due], WaitReason.TRAIN))
+        activity = Activity(
+            ActivityKind.ARRIVAL, message("arrival {train}", train=due.label),
+            train.start, train.start, 0, units=train.units, track=train.track, release=due.time,
+            train=due.id, comes_with=due.id, actions=(coming.index,),
+        )  # fmt: skip
+        self.order.add(activity, arcs)
+        self.done(train.units, Precedence(index, WaitReason.TRAIN, lag=dwell(due)[1] - due.time))
+
+    def depart(self, going: Going) -> None:
+        due, train, time = going.departure, going.train, going.action.end
+        if due is None:
+            return
+        turn, boarding = self.changing_ends(train), due.time - dwell(due)[0]
+        ready = [replace(arc, lag=arc.lag + boarding) for arc in self.after(train.units)]
+        arcs = ready + turn + self.tracks.leave(train, self.order.next_index)
+        activity = Activity(
+            ActivityKind.DEPARTURE, message("departure {train}", train=due.label), time, time, 0,
+            units=train.units, track=train.track, release=due.time, train=due.id,
+            actions=(going.index,),
+        )  # fmt: skip
+        self.linked[due] = self.order.add(activity, arcs)
+        self.limit_waiting(self.linked[due], train, ready)
+
+    def move(self, drive: Drive) -> None:
+        step, driving, path = drive.step, self.operations.driving, drive.course.path
+        seconds = driving.seconds(path, self.consist(drive.units)) if path else 0
+        arcs = self.changing_ends(step.train)
+        on_duty, release = self.workers.wait_for(step)
+        index, units = self.order.next_index, frozenset(drive.units)
+        for lock in driving.locks(path) if path else ():
+            # A share of 0 would mean the move's start, even if the plan allots it more time.
+            share = 1 - min(lock.early, seconds - 1) / seconds if lock.early and seconds else 1.0
+            holder = PartHolder(index, step.action.start, lock.side, units, share)
+            arcs += self.parts.take(lock.part, holder)
+        arcs += self.tracks.leave(step.train, index) + self.tracks.enter(drive.to, index)
+        for track in drive.course.passes:
+            arcs += self.tracks.run_over(track, index)
+        name = message(
+            "move of {train} from {origin} to {destination}",
+            train=self.words.units(drive.to.units),
+            origin=self.words.part(step.train.track),
+            destination=self.words.part(drive.to.track),
+        )
+        self.work(ActivityKind.MOVE, [step], seconds, arcs + on_duty, release, drive.to, name)
+
+    def serve(self, job: Job) -> None:
+        step, seconds = job.step, sum(task.duration for _, task in job.tasks)
+        arcs, release = self.workers.wait_for(step)
+        facilities, id = self.operations.yard.facility, step.action.facility
+        if facility := None if id is None else facilities.get(id):
+            arcs += self.facilities.take(facility, step, self.order.next_index)
+        index = self.work(ActivityKind.SERVICE, [step], seconds, arcs, release)
+        if facility and facility.window:
+            self.order.within(index, facility.window.start, facility.window.end)
+
+    def reverse_or_split(self, step: Step) -> None:
+        consist = self.consist(step.train.units)
+        if step.action.result:
+            self.work(ActivityKind.SPLIT, [step], consist.split_time, [])
+        else:
+            seconds = consist.reversal_time
+            self.work(ActivityKind.REVERSAL, [step], seconds, *self.workers.wait_for(step))
+
+    def couple(self, coupling: Coupling) -> None:
+        seconds = self.consist(u for step in coupling.steps for u in step.train.units).combine_time
+        self.work(ActivityKind.COUPLING, coupling.steps, seconds, [], result=coupling.whole)
+
+    def work(
+        self,
+        kind: ActivityKind,
+        steps: list[Step],
+        seconds: int,
+        arcs: list[Precedence],
+        release: float = -inf,
+        result: Visit | None = None,
+        name: str = "",
+    ) -> int:
+        """`result` is the train as the work leaves it, if that is another stay."""
+        step = steps[-1]
+        action, train = step.action, result or step.train
+        name = name or message(
+            "{action} of {train} on {track}",
+            action=action_noun(action),
+            train=self.words.units(train.units),
+            track=self.words.part(train.track),
+        )
+        ready = self.after(train.units)
+        activity = Activity(
+            kind, name, action.start, action.end, seconds, units=train.units, track=train.track,
+            release=release if ready else max(release, self.scenario.start),
+            deadline=self.scenario.end, actions=tuple(each.index for each in steps),
+        )  # fmt: skip
+        index = self.order.add(activity, ready + arcs)
+        self.limit_waiting(index, step.train, ready)
+        if kind not in (ActivityKind.SPLIT, ActivityKind.COUPLING):
+            self.workers.assign(step, index, train.track)
+        at_rest = kind in (ActivityKind.SERVICE, ActivityKind.COUPLING)
+        self.done(train.units, Precedence(index, WaitReason.TRAIN), at_rest)
+        return index
+
+    def limit_waiting(self, index: int, train: Visit, ready: list[Precedence]) -> None:
+        """Where a train may not wait, or not for long, its next activity must follow in time."""
+        longest = self.operations.permissions.longest_wait(train.track)
+        if longest is None:
+            return
+        for arc in dict.fromkeys(ready):
+            self.order.at_most(arc.before, index, round(arc.lag) + longest)
+        if not ready:
+            activity = self.order.activities[index]
+            allotted = activity.end - activity.start
+            self.order.within(index, end=self.scenario.start + longest + allotted)
+
+    def after(self, units: tuple[int, ...]) -> list[Precedence]:
+        return [self.latest[unit] for unit in units if unit in self.latest]
+
+    def done(self, units: tuple[int, ...], arc: Precedence, at_rest: bool = False) -> None:
+        """`at_rest`: the driver can change ends meanwhile."""
+        self.latest.update(dict.fromkeys(units, arc))
+        if not at_rest:
+            self.at_rest.update(dict.fromkeys(units, arc))
+
+    def changing_ends(self, train: Visit) -> list[Precedence]:
+        """A reversal that the plan hides in a service or a coupling runs alongside that."""
+        if not train.turns_unannounced:
+            return []
+        seconds = self.consist(train.units).reversal_time
+        arcs = [self.at_rest[unit] for unit in train.units if unit in self.at_rest]
+        name = message("change of ends of {train}", train=self.words.units(train.units))
+        activity = Activity(
+            ActivityKind.REVERSAL, name, train.end - seconds, train.end, seconds,
+            units=train.units, track=train.track, release=-inf if arcs else self.scenario.start,
+        )  # fmt: skip
+        return [Precedence(self.order.add(activity, arcs), WaitReason.TRAIN)]
