@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.staff.activities import activities_of
@@ -22,7 +23,7 @@ from shuntdesk.engine.staff.listing import list_schedule
 from shuntdesk.engine.staff.planning import Planner
 from shuntdesk.engine.staff.reading import work_of
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
-from shuntdesk.engine.staff.work import Answer, Deadline, Work
+from shuntdesk.engine.staff.work import Answer, Work
 from shuntdesk.engine.staff.writing import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.formats.hip import read_hip, write_hip
@@ -52,9 +53,9 @@ def fewest(folder: Path) -> Iterator[tuple[object, ...]]:
         yield " ".join(map(str, options)) or "none", *figures, f"{run.seconds:.1f}", conflicts
 
 
-def by_search(work: Work, deadline: Deadline) -> Answer:
+def by_search(work: Work, budget: TimeBudget) -> Answer:
     planner = Planner(work, list_schedule(work), Terms(fewest=True), 0, 2, lambda *_: None)
-    planner.reduce(deadline)
+    planner.reduce(budget)
     return Answer(planner.roster, planner.bound or 0)
 
 
@@ -88,7 +89,7 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
         first = list_schedule(work)
         work = replace(work, posts=work.posts[: work.drivers(first)])
         began = time.perf_counter()
-        answer = run(work, Deadline(seconds))
+        answer = run(work, TimeBudget(seconds))
         took, roster = time.perf_counter() - began, answer.roster or first
         new = hired(work, roster, files.scenario, shift)
         scenario = files.scenario.replace(workers=tuple(new.values()))
@@ -99,9 +100,9 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
         yield instance.name, moves, name, len(new), answer.bound or "–", f"{took:.1f}", conflicts
 
 
-def exactly(work: Work, deadline: Deadline, strengthened: bool = True) -> Answer:
+def exactly(work: Work, budget: TimeBudget, strengthened: bool = True) -> Answer:
     hint = list_schedule(work)
-    return solve_exactly(work, deadline, hint=hint, strengthened=strengthened, threads=2)
+    return solve_exactly(work, budget, hint=hint, strengthened=strengthened, threads=2)
 
 
 def main() -> None:

@@ -1,10 +1,9 @@
 """From a plan without people to a judged plan with them."""
 
-import os
 import threading
-import time
 from collections.abc import Callable
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget, cores
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.pins import expand
@@ -14,9 +13,9 @@ from shuntdesk.engine.staff.needs import has, skills_needed
 from shuntdesk.engine.staff.planning import Planner
 from shuntdesk.engine.staff.reading import roster_in, work_of
 from shuntdesk.engine.staff.terms import Terms
-from shuntdesk.engine.staff.work import Deadline
 from shuntdesk.engine.staff.writing import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
+from shuntdesk.engine.timeline.order import PartialOrder
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -65,8 +64,8 @@ def staff(
 ) -> Staffing:
     """Staffs `problem.start`. Trains keep their tracks, routes and order, and none becomes late:
     work that nobody can reach is left without people, and is a conflict."""
-    began, terms, limits = time.monotonic(), terms or Terms(), limits or Limits()
-    deadline = Deadline(limits.seconds or float("inf"), stop)
+    terms, limits = terms or Terms(), limits or Limits()
+    budget = TimeBudget(limits.seconds, stop)
     yard, scenario = problem.yard, problem.scenario
     given = make_explicit(yard, scenario, problem.start or Plan())
     problem = problem.replace(start=given)
@@ -78,20 +77,20 @@ def staff(
 
     def report(unstaffed: int, drivers: int, bound: int | None) -> None:
         if progress:
-            seconds = time.monotonic() - began
+            seconds = budget.elapsed
             progress(
                 StaffProgress(seconds=seconds, unstaffed=unstaffed, drivers=drivers, bound=bound)
             )
 
     notices: list[str] = []
     for slide in (True, False) if terms.slide else (False,):
-        terms = terms.replace(slide=slide)
-        order = derive_order(operations_of(problem), given, with_staff=False) if slide else None
+        order = _order(problem, given, budget) if slide and not in_order else None
+        terms = terms.replace(slide=order is not None)
         work = work_of(problem, given, activities, pins, terms, order)
-        threads = limits.threads or os.cpu_count() or 1
+        threads = limits.threads or cores()
         planner = Planner(work, roster_in(work, activities), terms, limits.seed, threads, report)
         if not in_order:
-            planner.run(deadline)
+            planner.run(budget)
         work, roster = planner.work, planner.roster
         new = hired(work, roster, scenario, terms.shift)
         crewed = scenario.replace(workers=(*scenario.workers, *new.values()))
@@ -112,9 +111,17 @@ def staff(
         moved=sum(a != b for a, b in zip(roster.starts, work.planned, strict=True)),
         walking=sum(map(work.walking, roster.duties)),
         slack=planner.slack,
-        seconds=time.monotonic() - began,
+        seconds=budget.elapsed,
         notices=(*notices, *[UNWORKABLE] * unworkable),
     )
+
+
+def _order(problem: Problem, plan: Plan, budget: TimeBudget) -> PartialOrder | None:
+    """None if time runs out, and nothing slides then."""
+    try:
+        return derive_order(operations_of(problem), plan, with_staff=False, budget=budget)
+    except OutOfTimeError:
+        return None
 
 
 def _of_trains(conflicts: tuple[Conflict, ...]) -> int:

@@ -4,13 +4,13 @@ Model 6.4 gives the people that a busy spell needs, however the moves slide. Spe
 shift can both serve need different people, so their numbers add up.
 """
 
-import math
 from dataclasses import dataclass
 
 from ortools.sat.python import cp_model
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.staff import sat
-from shuntdesk.engine.staff.work import Deadline, Roster, Work
+from shuntdesk.engine.staff.work import Roster, Work
 
 STEP = 1800
 LENGTHS = (1800, 3600, 5400)
@@ -27,15 +27,15 @@ class Spell:
     known: bool = False
 
 
-def lower_bound(work: Work, roster: Roster, deadline: Deadline) -> int:
+def lower_bound(work: Work, roster: Roster, budget: TimeBudget) -> int:
     """`roster` covers all jobs. It only says which spells are worth a proof."""
-    spells = _spells(work, roster)
-    while deadline.left:
+    spells = [] if budget.spent else _spells(work, roster)
+    while not budget.spent:
         hopeful = [spell for spell in _heaviest(spells) if not spell.known]
         if not hopeful:
             break
         spell = min(hopeful, key=lambda spell: spell.end - spell.start)
-        proved, enough = _people_needed(work, spell, deadline.share(1, SECONDS))
+        proved, enough = _people_needed(work, spell, budget.share(1, SECONDS))
         spell.people, spell.known = proved, True
         for other in spells:
             if spell.start <= other.start and other.end <= spell.end and not other.known:
@@ -78,7 +78,7 @@ def _heaviest(spells: list[Spell]) -> list[Spell]:
     return max(best.values(), key=lambda entry: entry[:2])[2]
 
 
-def _people_needed(work: Work, spell: Spell, deadline: Deadline) -> tuple[int, int]:
+def _people_needed(work: Work, spell: Spell, budget: TimeBudget) -> tuple[int, int]:
     """At least, and at most. A move that slides out of the spell needs nobody in it."""
     earliest, latest = work.windows.earliest, work.windows.latest
     near = {n for n, time in enumerate(earliest) if time < spell.end and latest[n] >= spell.start}
@@ -90,8 +90,11 @@ def _people_needed(work: Work, spell: Spell, deadline: Deadline) -> tuple[int, i
     ]
     model = cp_model.CpModel()
     clock = sat.new_clock(model, work, sorted(near))
-    taken, _, through = sat.flow_of_people(model, work, jobs, spell.people)
-    sat.leave_time_to_walk(model, work, clock, taken)
+    try:
+        taken, _, through = sat.flow_of_people(model, work, jobs, spell.people, budget)
+        sat.leave_time_to_walk(model, work, clock, taken, budget)
+    except OutOfTimeError:
+        return 0, spell.people
     outside = cp_model.Domain(spell.start, spell.end - 1).complement()
     for job in jobs:
         if work.jobs[job].is_move:
@@ -101,6 +104,6 @@ def _people_needed(work: Work, spell: Spell, deadline: Deadline) -> tuple[int, i
             ).only_enforce_if(gone)
             model.add(through[job] + gone >= 1)
     model.minimize(through[sat.HOME])
-    solver, found, _ = sat.run(model, deadline)
-    proved = min(max(math.ceil(solver.best_objective_bound - 1e-6), 0), spell.people)
-    return proved, round(solver.objective_value) if found else spell.people
+    result = sat.solve(model, budget)
+    proved = min(sat.proved_bound(result), spell.people)
+    return proved, round(result.objective) if result.found else spell.people

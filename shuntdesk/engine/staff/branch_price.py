@@ -11,9 +11,10 @@ from itertools import pairwise
 
 from ortools.linear_solver import pywraplp
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.staff.pricing import END, START, Column, Link, Shift, Stop, best_column
 from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Answer, Deadline, Duty, Roster, Work
+from shuntdesk.engine.staff.work import Answer, Duty, Roster, Work
 
 TINY = 1e-6
 Count = tuple[Shift, Link | None]  # how many take the shift; or take that link on it
@@ -27,11 +28,11 @@ class Node:
     bound: int
 
 
-def branch_and_price(work: Work, deadline: Deadline, hint: Roster | None = None) -> Answer:
-    tree = _Tree(work, deadline)
+def branch_and_price(work: Work, budget: TimeBudget, hint: Roster | None = None) -> Answer:
+    tree = _Tree(work, budget)
     best = hint if hint and not work.unstaffed(hint) else None
     open_nodes = [Node(work.windows, {}, 0)]
-    while open_nodes and deadline.left:
+    while open_nodes and not budget.spent:
         node = open_nodes.pop()
         enough = work.drivers(best) if best else len(work.posts) + 1
         if node.bound >= enough:
@@ -55,8 +56,8 @@ def _links(column: Column) -> list[Count]:
 
 
 class _Tree:
-    def __init__(self, work: Work, deadline: Deadline) -> None:
-        self.work, self.deadline = work, deadline
+    def __init__(self, work: Work, budget: TimeBudget) -> None:
+        self.work, self.budget = work, budget
         self.pool: dict[Column, None] = {}
         self.copies: defaultdict[int, list[int]] = defaultdict(list)  # like posts are priced once
         for post, kind in enumerate(work.kinds):
@@ -101,7 +102,7 @@ class _Tree:
             if all(node.windows.earliest[n] <= t <= node.windows.latest[n] for n, t in times):
                 offer(column)
         bound = node.bound
-        while lp.Solve() == lp.OPTIMAL:
+        while self.budget.run(lp.Solve, lp.InterruptSolve) == lp.OPTIMAL:
             value, mix = objective.Value(), {c: s.solution_value() for c, s in shares.items()}
             short = any(share.solution_value() > TINY for share in missing)
             prizes = [row.dual_value() for row in cover]
@@ -131,7 +132,7 @@ class _Tree:
         """The columns of negative reduced cost (6.7), and the most that they can all save."""
         work, columns, most = self.work, [], dict.fromkeys(self.copies, 0.0)
         for shift in self.shifts:
-            if not self.deadline.left:
+            if self.budget.spent:
                 return None
             post = shift[0]
             own = [
@@ -139,7 +140,10 @@ class _Tree:
                 for prize, job in zip(prizes, work.jobs, strict=True)
             ]
             links = {link: toll for (on, link), toll in tolls.items() if link and on == shift}
-            worth, column = best_column(work, node.windows, shift, own, links)
+            try:
+                worth, column = best_column(work, node.windows, shift, own, links, self.budget)
+            except OutOfTimeError:
+                return None
             gain = worth + fees[post] + tolls.get((shift, None), 0.0) - self.cost(post)
             if column and gain > TINY:
                 columns.append(column)

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from itertools import pairwise
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.listing import everyone, list_schedule, priority_list
-from shuntdesk.engine.staff.work import Deadline, Roster, Work
+from shuntdesk.engine.staff.work import Roster, Work
 
 ROUNDS = 30
 CHOICES = 40  # successors offered to each job; later ones are as good as a fresh start
@@ -14,18 +15,21 @@ LINK = 100_000  # so that the matching would rather join two jobs than leave one
 Weights = dict[tuple[int, int], int]  # by (job, its successor); `~post` is a person's start
 
 
-def decompose(work: Work, deadline: Deadline, rounds: int = ROUNDS) -> Roster:
-    """The best roster of the rounds. After each, the links that failed weigh less."""
+def decompose(work: Work, budget: TimeBudget, first_round: TimeBudget | None = None) -> Roster:
+    """The best roster of the rounds. After each, the links that failed weigh less.
+
+    `first_round` may be longer than `budget`, so that there is a whole roster.
+    """
     weights, seen = _weights(work), set()
     best: Roster | None = None
-    for _ in range(rounds):
+    for _ in range(ROUNDS):
         follows = _matching(work, weights)
-        roster = list_schedule(work, follows)
+        roster = list_schedule(work, follows, budget if best else first_round)
         missing = work.unstaffed(roster)
         if best is None or len(missing) < len(work.unstaffed(best)):
             best = roster
         key = frozenset(follows.items())
-        if not missing or key in seen or not deadline.left:
+        if not missing or key in seen or budget.spent:
             break
         seen.add(key)
         _punish(work, weights, follows, roster, missing)

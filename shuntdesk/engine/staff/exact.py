@@ -4,23 +4,23 @@ People who are alike and there throughout are a flow (6.1; 6.4 with passengers).
 set of arcs (6.5, 6.5'). Passengers on shifts are not in it: each person gets their own arcs.
 """
 
-import math
 from collections import defaultdict
 from itertools import pairwise
 from typing import Any, Literal
 
 from ortools.sat.python import cp_model
 
+from shuntdesk.engine.backend import OutOfTimeError, SatResult, TimeBudget
 from shuntdesk.engine.staff import sat
 from shuntdesk.engine.staff.sat import HOME, Arcs
-from shuntdesk.engine.staff.work import Answer, Deadline, Duty, Roster, Work
+from shuntdesk.engine.staff.work import Answer, Duty, Roster, Work
 
 Goal = Literal["any", "fewest", "free-slack", "total-slack"]
 
 
 def solve_exactly(
     work: Work,
-    deadline: Deadline,
+    budget: TimeBudget,
     goal: Goal = "fewest",
     *,
     hint: Roster | None = None,
@@ -31,37 +31,37 @@ def solve_exactly(
     threads: int = 1,
 ) -> Answer:
     """`drivers` are the least and the most. With `keep_duties` only the hint's times may change."""
-    model = _Model(work, clocks=2 if goal == "total-slack" else 1)
-    if hint and keep_duties:
-        model.people_keep_their_duties(hint)
-    elif _interchangeable(work):
-        model.people_are_a_flow()
-    elif work.riding:
-        model.each_person_has_arcs()
-    else:
-        model.shifts_share_arcs()
-    if not deadline.left:
+    try:
+        model = _Model(work, budget, clocks=2 if goal == "total-slack" else 1)
+        if hint and keep_duties:
+            model.people_keep_their_duties(hint)
+        elif _interchangeable(work):
+            model.people_are_a_flow()
+        elif work.riding:
+            model.each_person_has_arcs()
+        else:
+            model.shifts_share_arcs()
+        model.there_is_time_to_walk()
+        model.work_is_within_shifts()
+        model.people_get_their_breaks()
+        if strengthened and not keep_duties:
+            model.strengthen()
+        if drivers:
+            model.cp.add_linear_constraint(model.drivers, *drivers)
+        if goal == "fewest":
+            model.cp.minimize(model.drivers)
+        elif goal == "free-slack":
+            model.maximise_free_slack()
+        elif goal == "total-slack":
+            model.maximise_total_slack()
+        if hint:
+            model.begin_from(hint)
+    except OutOfTimeError:
         return Answer(None)
-    model.there_is_time_to_walk()
-    model.work_is_within_shifts()
-    model.people_get_their_breaks()
-    if strengthened and not keep_duties:
-        model.strengthen()
-    if drivers:
-        model.cp.add_linear_constraint(model.drivers, *drivers)
-    if goal == "fewest":
-        model.cp.minimize(model.drivers)
-    elif goal == "free-slack":
-        model.maximise_free_slack()
-    elif goal == "total-slack":
-        model.maximise_total_slack()
-    if hint:
-        model.begin_from(hint)
-    solver, found, impossible = sat.run(model.cp, deadline, seed, threads)
-    proved = solver.best_objective_bound if goal == "fewest" and not impossible else 0
-    bound = max(math.ceil(proved - 1e-6), 0)
-    slack = round(solver.objective_value) if found and goal.endswith("slack") else 0
-    return Answer(model.roster(solver) if found else None, bound, impossible, slack)
+    result = sat.solve(model.cp, budget, seed, threads)
+    bound = sat.proved_bound(result) if goal == "fewest" else 0
+    slack = round(result.objective) if result.found and goal.endswith("slack") else 0
+    return Answer(model.roster(result) if result.found else None, bound, result.infeasible, slack)
 
 
 def size(work: Work) -> int:
@@ -86,8 +86,10 @@ def _interchangeable(work: Work) -> bool:
 
 
 class _Model:
-    def __init__(self, work: Work, clocks: int) -> None:
-        self.work, self.cp = work, cp_model.CpModel()
+    """Each method that adds rows raises `OutOfTimeError` once the budget is spent."""
+
+    def __init__(self, work: Work, budget: TimeBudget, clocks: int) -> None:
+        self.work, self.budget, self.cp = work, budget, cp_model.CpModel()
         self.jobs = range(len(work.jobs))
         self.clocks = [
             sat.new_clock(self.cp, work, range(len(work.planned))) for _ in range(clocks)
@@ -101,7 +103,7 @@ class _Model:
 
     def people_are_a_flow(self) -> None:
         taken, self.flow, through = sat.flow_of_people(
-            self.cp, self.work, self.jobs, len(self.work.posts)
+            self.cp, self.work, self.jobs, len(self.work.posts), self.budget
         )
         self.taken, self.drivers = [taken], through[HOME]
         for job in self.jobs:
@@ -109,7 +111,7 @@ class _Model:
 
     def _assign(self, candidates: list[list[int]], needed: set[int]) -> None:
         work, cp = self.work, self.cp
-        for post, jobs in zip(work.posts, candidates, strict=True):
+        for post, jobs in self.budget.checked(zip(work.posts, candidates, strict=True)):
             self.on.append({job: cp.new_bool_var("") for job in jobs})
             self.used.append(cp.new_bool_var(""))
             self.offsets.append(
@@ -139,25 +141,25 @@ class _Model:
                 for j in self.jobs
                 if work.may_join(n, j) and any(work.spans(n, o, j) for o in post.offsets)
             ]
-            for n, post in enumerate(work.posts)
+            for n, post in self.budget.checked(enumerate(work.posts))
         ]
         self._assign(candidates, set(self.jobs))
 
     def _own_arcs(self, post: int, pairs: list[tuple[int, int]]) -> None:
-        arcs = {pair: self.cp.new_bool_var("") for pair in pairs}
-        for job, people in sat.balance(self.cp, arcs).items():
+        arcs = {pair: self.cp.new_bool_var("") for pair in self.budget.checked(pairs)}
+        for job, people in sat.balance(self.cp, arcs, self.budget).items():
             self.cp.add(people == (self.used[post] if job == HOME else self.on[post][job]))
         self.taken.append(arcs)
 
     def each_person_has_arcs(self) -> None:
         self._assign_freely()
-        for post, on in enumerate(self.on):
-            self._own_arcs(post, sat.pairs(self.work, list(on)))
+        for post, on in self.budget.checked(enumerate(self.on)):
+            self._own_arcs(post, sat.pairs(self.work, list(on), self.budget))
 
     def people_keep_their_duties(self, roster: Roster) -> None:
         duties = {duty.post: duty.jobs for duty in roster.duties}
         self._assign([list(duties.get(post, ())) for post in range(len(self.work.posts))], set())
-        for post, on in enumerate(self.on):
+        for post, on in self.budget.checked(enumerate(self.on)):
             self._own_arcs(post, list(pairwise((HOME, *on, HOME))) if on else [])
             self.cp.add(self.used[post] == bool(on))
 
@@ -169,15 +171,15 @@ class _Model:
         shift = [cp.new_int_var(0, len(self.on), "") for _ in self.jobs]
         arcs = {
             (i, j): cp.new_bool_var("")
-            for i, j in sat.pairs(self.work, self.jobs)
+            for i, j in self.budget.checked(sat.pairs(self.work, self.jobs, self.budget))
             if HOME not in (i, j) and posts[i] & posts[j]
         }
         coming, going = defaultdict(list), defaultdict(list)
-        for (i, j), taken in arcs.items():
+        for (i, j), taken in self.budget.checked(arcs.items()):
             going[i].append(taken)
             coming[j].append(taken)
             cp.add(shift[i] == shift[j]).only_enforce_if(taken)
-        for post, on in enumerate(self.on):
+        for post, on in self.budget.checked(enumerate(self.on)):
             for ends in (coming, going):
                 literals = {job: cp.new_bool_var("") for job in on}
                 cp.add_exactly_one([*literals.values(), ~self.used[post]])
@@ -186,7 +188,7 @@ class _Model:
                     ends[job].append(literal)
             for job, literal in on.items():
                 cp.add(shift[job] == post).only_enforce_if(literal)
-        for job in self.jobs:
+        for job in self.budget.checked(self.jobs):
             cp.add_exactly_one(coming[job])
             cp.add_exactly_one(going[job])
         self.taken = [arcs]
@@ -194,12 +196,12 @@ class _Model:
     def there_is_time_to_walk(self) -> None:
         for clock in self.clocks:
             for arcs in self.taken:
-                sat.leave_time_to_walk(self.cp, self.work, clock, arcs)
+                sat.leave_time_to_walk(self.cp, self.work, clock, arcs, self.budget)
 
     def work_is_within_shifts(self) -> None:
         """(6.5b) and (6.5c), for every job and not only the first and the last."""
         work, cp = self.work, self.cp
-        for post, on in enumerate(self.on):
+        for post, on in self.budget.checked(enumerate(self.on)):
             worker, offset = work.posts[post].worker, self.offsets[post]
             for job, literal in on.items():
                 it = work.jobs[job]
@@ -213,7 +215,7 @@ class _Model:
 
     def people_get_their_breaks(self) -> None:
         work, cp = self.work, self.cp
-        for post, on in enumerate(self.on):
+        for post, on in self.budget.checked(enumerate(self.on)):
             least = work.posts[post].worker.break_duration
             for start, end in work.posts[post].breaks(0):
                 rests = [cp.new_int_var(start, end - least, "") for _ in self.clocks]
@@ -229,10 +231,10 @@ class _Model:
         work, cp = self.work, self.cp
         if not self.on:
             return
-        for rivals in _rivals(work):
+        for rivals in self.budget.checked(_rivals(work, self.budget)):
             for on, used in zip(self.on, self.used, strict=True):
                 cp.add_at_most_one([~used, *(on[job] for job in rivals if job in on)])
-        for post, on in enumerate(self.on):
+        for post, on in self.budget.checked(enumerate(self.on)):
             if len(offsets := work.posts[post].offsets) > 1:
                 chosen = {offset: cp.new_bool_var("") for offset in offsets}
                 cp.add_exactly_one(chosen.values())
@@ -256,7 +258,7 @@ class _Model:
                 if lag > 0 or other > node:
                     cp.add(clock[other] >= clock[node] + slack[node] + lag)
         for arcs in self.taken:
-            for (i, j), taken in arcs.items():
+            for (i, j), taken in self.budget.checked(arcs.items()):
                 if HOME in (i, j):
                     continue
                 first, second, lag = work.jobs[i].node, work.jobs[j].node, work.lag(i, j)
@@ -279,7 +281,7 @@ class _Model:
         for clock in self.clocks:
             for node, start in clock.items():
                 cp.add_hint(start, roster.starts[node])
-        for post, on in enumerate(self.on):
+        for post, on in self.budget.checked(enumerate(self.on)):
             jobs = set(duties[post].jobs) if post in duties else set()
             for job, literal in on.items():
                 cp.add_hint(literal, job in jobs)
@@ -288,20 +290,20 @@ class _Model:
         for post, arcs in enumerate(self.taken):
             own = [d for d in roster.duties if len(self.taken) == 1 or d.post == post]
             links = {pair for duty in own for pair in pairwise((HOME, *duty.jobs, HOME))}
-            for pair, taken in arcs.items():
+            for pair, taken in self.budget.checked(arcs.items()):
                 cp.add_hint(taken, pair in links)
 
-    def roster(self, solver: cp_model.CpSolver) -> Roster:
+    def roster(self, result: SatResult) -> Roster:
         work = self.work
-        starts = [solver.value(start) for start in self.clocks[0].values()]
+        starts = [result.value(start) for start in self.clocks[0].values()]
         duties = []
         for post, on in enumerate(self.on):
-            jobs = [job for job, literal in on.items() if solver.value(literal)]
+            jobs = [job for job, literal in on.items() if result.value(literal)]
             jobs.sort(key=lambda job: starts[work.jobs[job].node])
-            duties.append(Duty(post, solver.value(self.offsets[post]), tuple(jobs)))
+            duties.append(Duty(post, result.value(self.offsets[post]), tuple(jobs)))
         onward: defaultdict[int, list[int]] = defaultdict(list)
         for (i, j), people in self.flow.items():
-            onward[i] += [j] * solver.value(people)
+            onward[i] += [j] * result.value(people)
         while onward[HOME]:
             path = [onward[HOME].pop()]
             while path[-1] != HOME:
@@ -310,14 +312,14 @@ class _Model:
         return Roster(starts, tuple(duties))
 
 
-def _rivals(work: Work) -> set[frozenset[int]]:
+def _rivals(work: Work, budget: TimeBudget) -> set[frozenset[int]]:
     """Sets of jobs of which no person can do two, whatever they do in between."""
     jobs = range(len(work.jobs))
-    reach = [sum(1 << j for j in jobs if work.may_follow(i, j)) for i in jobs]
-    for via in jobs:
+    reach = [sum(1 << j for j in jobs if work.may_follow(i, j)) for i in budget.checked(jobs)]
+    for via in budget.checked(jobs):
         reach = [bits | reach[via] if bits >> via & 1 else bits for bits in reach]
     found = set()
-    for job in jobs:
+    for job in budget.checked(jobs):
         rivals = [job]
         for other in jobs[job + 1 :]:
             if not any((reach[i] >> other | reach[other] >> i) & 1 for i in rivals):

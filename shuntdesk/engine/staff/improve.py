@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.draft import Draft, fitted
-from shuntdesk.engine.staff.work import Deadline, Duty, Roster, Span, Work
+from shuntdesk.engine.staff.work import Duty, Roster, Span, Work
 
 REACH = (300, 2100)  # seconds to either side of its centre that a ruin clears
 MARGIN = 1200  # activities this near to a ruin may slide
@@ -23,13 +24,13 @@ class Search:
         self.work, self.chance = work, random.Random(seed)
         self.absences: Counter[int] = Counter()  # the more often a job is left out, the dearer
 
-    def complete(self, roster: Roster, deadline: Deadline, patience: int) -> Roster:
+    def complete(self, roster: Roster, budget: TimeBudget, patience: int) -> Roster:
         """The roster with the fewest jobs left out, opening no more duties than this one has."""
         missing = self.work.unstaffed(roster)
         hopeless = {job for job in missing if not self._anyone_can(job)}
         missing -= hopeless
         best, fewest, idle = roster, len(missing), 0
-        while missing and idle < patience and deadline.left:
+        while missing and idle < patience and not budget.spent:
             job = self.chance.choice(sorted(missing))
             draft = self._step(roster, job if self.chance.random() < 0.6 else None)
             windows = draft.windows
@@ -57,12 +58,12 @@ class Search:
         self.absences.clear()
         return Roster(roster.starts, tuple(duties))
 
-    def polish(self, roster: Roster, deadline: Deadline, steps: int) -> Roster:
+    def polish(self, roster: Roster, budget: TimeBudget, steps: int) -> Roster:
         """Less walking, whole breaks and the plan's own times, with the same people."""
         roster = Draft(self.work, roster, whole_breaks=True).roster()
         cost = self._cost(roster)
         for _ in range(steps):
-            if not deadline.left:
+            if budget.spent:
                 break
             trial = self._step(roster, None, gently=True).roster()
             trial_cost = self._cost(trial)

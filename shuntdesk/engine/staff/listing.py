@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.draft import Draft, Opening
 from shuntdesk.engine.staff.work import Duty, Roster, Work
 
 NO_WISHES: Mapping[int, int] = MappingProxyType({})
+BATCH = 50  # jobs between two looks at the budget, so that a small plan is always staffed
 
 
 def priority_list(work: Work) -> list[int]:
@@ -19,16 +21,22 @@ def everyone(work: Work) -> tuple[Duty, ...]:
     return tuple(Duty(number) for number, post in enumerate(work.posts) if not post.hire)
 
 
-def list_schedule(work: Work, follows: Mapping[int, int] = NO_WISHES) -> Roster:
+def list_schedule(
+    work: Work, follows: Mapping[int, int] = NO_WISHES, budget: TimeBudget | None = None
+) -> Roster:
     """A job goes, where it can, to the person of the job that it `follows`; to the person of post
-    `p` for `~p`. A job that nobody can reach in time is left out, so no train is ever late."""
+    `p` for `~p`. A job that nobody can reach in time is left out, so no train is ever late.
+    So are those that remain when the budget is spent."""
     draft = Draft(work, Roster(work.planned, everyone(work)))
     hires = [number for number, post in enumerate(work.posts) if post.hire]
     person = {~duty.post: number for number, duty in enumerate(draft.duties)}
     moves: list[int] = []
     order = priority_list(work)
     # Pinned jobs go first, lest their people are taken.
-    for job in sorted(order, key=lambda job: work.jobs[job].worker is None):
+    order.sort(key=lambda job: work.jobs[job].worker is None)
+    for count, job in enumerate(order, start=1):
+        if budget and count % BATCH == 0 and budget.spent:
+            break
         wish = person.get(follows[job]) if job in follows else None
         taken = _place(draft, job, wish, moves)
         if taken is None and hires:

@@ -5,17 +5,19 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.decomposition import decompose
 from shuntdesk.engine.staff.draft import Draft, fitted
 from shuntdesk.engine.staff.improve import Search
 from shuntdesk.engine.staff.listing import list_schedule
 from shuntdesk.engine.staff.terms import Terms
 from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Deadline, Roster, Work
+from shuntdesk.engine.staff.work import Roster, Work
 
 BRIEFLY, AT_LENGTH = 150, 800  # steps without progress after which a search gives up
 SMALL = 30_000  # arcs: a larger exact model does not pay within a planner's patience
 LARGE = 600_000  # and a larger one than this takes gigabytes
+OVERTIME = 1.0  # seconds past the limit for finishing a first roster
 POLISH = 4  # steps for each job
 TOO_LARGE = "the exact model is too large for this plan, so the search has stood in for it."
 
@@ -31,6 +33,7 @@ class Planner:
         self.work, self.terms, self.seed, self.threads = work, terms, seed, threads
         self.search, self.report = Search(work, seed), report
         self.roster = given
+        self.overtime = TimeBudget()
         self.bound: int | None = None
         self.slack: int | None = None
         self.impossible = False  # proved: these people cannot do this plan's work in its order
@@ -44,18 +47,18 @@ class Planner:
     def may_need_fewer(self) -> bool:
         return self.terms.fewest and self.work.drivers(self.roster) > (self.bound or 1)
 
-    def run(self, deadline: Deadline) -> None:
-        terms, finding = self.terms, deadline.share(0.6 if self.terms.slack else 0.9)
-        given = self.roster
+    def run(self, budget: TimeBudget) -> None:
+        terms, finding = self.terms, budget.share(0.6 if self.terms.slack else 0.9)
+        given, self.overtime = self.roster, budget.extended(OVERTIME)
         if terms.method == "list":
-            self.offer(list_schedule(self.work))
+            self.offer(list_schedule(self.work, budget=self.overtime))
         elif terms.method == "decomposition":
             self.offer(self.first_roster(self.work, finding))
         elif terms.method == "auto":
             self.cover(finding)
             self.reduce(finding)
         else:
-            self.offer(list_schedule(self.work))
+            self.offer(list_schedule(self.work, budget=self.overtime))
             if terms.fewest and self.complete:  # on a large plan these prove nothing in time
                 self.find_a_bound(finding.share(0.3))
             self.solve_exactly(finding)
@@ -68,9 +71,9 @@ class Planner:
         anew = terms.fewest or not any(duty.jobs for duty in given.duties)
         if anew and terms.method not in ("list", "decomposition"):
             steps = POLISH * len(self.work.jobs)
-            self.roster = self.search.polish(self.roster, deadline.share(0.9, 5), steps)
+            self.roster = self.search.polish(self.roster, budget.share(0.9, 5), steps)
         if terms.slack:
-            self.add_slack(deadline)
+            self.add_slack(budget)
         self.roster = self.without_needless_rides()
 
     def offer(self, roster: Roster | None) -> bool:
@@ -81,13 +84,13 @@ class Planner:
         self.report(*self.work.rank(self.roster), self.bound)
         return bool(better)
 
-    @staticmethod
-    def first_roster(work: Work, deadline: Deadline) -> Roster:
+    def first_roster(self, work: Work, budget: TimeBudget) -> Roster:
         """The matching needs to know who there is."""
-        hiring = any(post.hire for post in work.posts)
-        return list_schedule(work) if hiring else decompose(work, deadline.share(0.3))
+        if any(post.hire for post in work.posts):
+            return list_schedule(work, budget=self.overtime)
+        return decompose(work, budget.share(0.3), self.overtime)
 
-    def cover(self, deadline: Deadline) -> None:
+    def cover(self, budget: TimeBudget) -> None:
         """Changes as little as will do: first other people, and only then other times."""
         work, times = self.work, list(self.work.planned)
         rows: list[dict[int, int]] = [{}] * len(times)
@@ -96,52 +99,52 @@ class Planner:
         if any(duty.jobs for duty in self.roster.duties):
             for stage in stages:
                 self.offer(
-                    Search(stage, self.seed).complete(self.roster, deadline.share(0.2), BRIEFLY)
+                    Search(stage, self.seed).complete(self.roster, budget.share(0.2), BRIEFLY)
                 )
         for stage in stages:
-            if not self.complete:
-                first = self.first_roster(stage, deadline.share(0.5))
-                self.offer(Search(stage, self.seed).complete(first, deadline.share(0.3), BRIEFLY))
+            if not self.complete and (stage is stages[0] or not self.overtime.spent):
+                first = self.first_roster(stage, budget.share(0.5))
+                self.offer(Search(stage, self.seed).complete(first, budget.share(0.3), BRIEFLY))
         if not self.complete:
-            self.offer(self.search.complete(self.roster, deadline.share(0.4), AT_LENGTH))
-        if not self.complete and self.is_small():
-            self.solve_exactly(deadline)
+            self.offer(self.search.complete(self.roster, budget.share(0.4), AT_LENGTH))
+        if not self.complete and not budget.spent and self.is_small():
+            self.solve_exactly(budget)
         if not self.complete and not self.impossible:
-            self.offer(self.search.complete(self.roster, deadline, 10 * AT_LENGTH))
+            self.offer(self.search.complete(self.roster, budget, 10 * AT_LENGTH))
 
-    def reduce(self, deadline: Deadline) -> None:
+    def reduce(self, budget: TimeBudget) -> None:
         """One driver fewer at a time, until the bound says that it is no use."""
 
-        def one_fewer(until: Deadline, patience: int) -> bool:
+        def one_fewer(until: TimeBudget, patience: int) -> bool:
             fewer = self.search.without_a_driver(self.roster)
             return self.offer(self.search.complete(fewer, until, patience))
 
-        while self.may_need_fewer and deadline.left and one_fewer(deadline.share(0.3), BRIEFLY):
+        while self.may_need_fewer and not budget.spent and one_fewer(budget.share(0.3), BRIEFLY):
             pass
-        if not (self.terms.fewest and self.complete):
+        if budget.spent or not (self.terms.fewest and self.complete):
             return
         from shuntdesk.engine.staff.bound import lower_bound
 
         # CP-SAT lets go of the interpreter, so the search can go on while the bound is proved.
         with ThreadPoolExecutor(1) as pool:
-            proof = pool.submit(lower_bound, self.work, self.roster, deadline)
-            meanwhile = deadline.share(0.5)  # after which a slow proof has the machine to itself
-            while self.may_need_fewer and meanwhile.left and not proof.done():
+            proof = pool.submit(lower_bound, self.work, self.roster, budget)
+            meanwhile = budget.share(0.5)  # after which a slow proof has the machine to itself
+            while self.may_need_fewer and not meanwhile.spent and not proof.done():
                 one_fewer(meanwhile, BRIEFLY)
         self.bound = max(self.bound or 0, proof.result())
         self.offer(None)
         tried = False
-        while self.may_need_fewer and deadline.left:
-            if not one_fewer(deadline.share(1 if tried else 0.5), AT_LENGTH) and not tried:
+        while self.may_need_fewer and not budget.spent:
+            if not one_fewer(budget.share(1 if tried else 0.5), AT_LENGTH) and not tried:
                 tried = True
                 self.send_the_idle_home()
                 if self.is_small():
-                    self.solve_exactly(deadline.share(0.7))
+                    self.solve_exactly(budget.share(0.7))
 
-    def find_a_bound(self, deadline: Deadline) -> None:
+    def find_a_bound(self, budget: TimeBudget) -> None:
         from shuntdesk.engine.staff.bound import lower_bound
 
-        self.bound = max(self.bound or 0, lower_bound(self.work, self.roster, deadline))
+        self.bound = max(self.bound or 0, lower_bound(self.work, self.roster, budget))
         self.offer(None)
 
     def is_small(self, limit: int = SMALL) -> bool:
@@ -150,34 +153,34 @@ class Planner:
         self.send_the_idle_home(only_hires=True)
         return size(self.work) <= limit
 
-    def solve_exactly(self, deadline: Deadline) -> None:
+    def solve_exactly(self, budget: TimeBudget) -> None:
         fewest = self.terms.fewest
-        if self.complete and not fewest:
+        if budget.spent or (self.complete and not fewest):
             return
         self.send_the_idle_home(only_hires=True)
         if self.terms.method == "branch-and-price":
             from shuntdesk.engine.staff.branch_price import branch_and_price
 
-            answer = branch_and_price(self.work, deadline, self.roster)
+            answer = branch_and_price(self.work, budget, self.roster)
         elif self.is_small(LARGE):
             from shuntdesk.engine.staff.exact import solve_exactly
 
             most = self.work.drivers(self.roster) if self.complete else len(self.work.posts)
             answer = solve_exactly(
-                self.work, deadline, "fewest" if fewest else "any", hint=self.roster,
+                self.work, budget, "fewest" if fewest else "any", hint=self.roster,
                 drivers=(self.bound or 0, most), seed=self.seed, threads=self.threads,
             )  # fmt: skip
         else:
             self.notices.append(TOO_LARGE)
-            self.cover(deadline)
-            self.reduce(deadline)
+            self.cover(budget)
+            self.reduce(budget)
             return
         self.impossible = answer.impossible
         if fewest and (self.complete or answer.roster):
             self.bound = max(self.bound or 0, answer.bound)
         self.offer(answer.roster)
 
-    def add_slack(self, deadline: Deadline) -> None:
+    def add_slack(self, budget: TimeBudget) -> None:
         """On a large plan people keep their duties, and only the times are chosen."""
         from shuntdesk.engine.staff.exact import solve_exactly
 
@@ -185,7 +188,7 @@ class Planner:
         most = self.work.drivers(self.roster) if self.terms.fewest else len(self.work.posts)
         for keep in (True, False) if self.complete and self.is_small() else (True,):
             answer = solve_exactly(
-                self.work, deadline, "free-slack" if self.terms.slack == "free" else "total-slack",
+                self.work, budget, "free-slack" if self.terms.slack == "free" else "total-slack",
                 hint=self.roster, keep_duties=keep, drivers=(0, most), seed=self.seed,
                 threads=self.threads,
             )  # fmt: skip

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.times import Windows
 from shuntdesk.engine.staff.work import Work
 
@@ -28,11 +29,12 @@ def best_column(
     shift: Shift,
     prizes: Sequence[float],
     tolls: Mapping[Link, float],
+    budget: TimeBudget,
 ) -> tuple[float, Column | None]:
     """Labels in the order of time, so the time-expanded graph is built only where it is reached.
 
     A job with a wide window may come twice. That only relaxes the master, until branching on the
-    job's time rules it out.
+    job's time rules it out. Raises `OutOfTimeError`.
     """
     post, offset = shift
     jobs, breaks = work.jobs, work.posts[post].breaks(offset)
@@ -65,6 +67,7 @@ def best_column(
         (job, taken), value = stop, -cost
         if stop in worth and value <= worth[stop] + 1e-9:
             continue
+        budget.check()
         ways = rests(taken, time if job == HOME else time + jobs[job].seconds)
         worth[stop] = value
         labels.append((stop, time, parent))

@@ -1,13 +1,14 @@
-"""What the CP-SAT models share: start times, the flow of like people, and a solve that stops."""
+"""What the CP-SAT models share: start times, the flow of like people, and the solver's settings."""
 
-import threading
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from shuntdesk.engine.staff.work import Deadline, Work
+from shuntdesk.engine.backend import SatResult, TimeBudget, solve_sat
+from shuntdesk.engine.staff.work import Work
 
 Clock = dict[int, cp_model.IntVar]  # the start of each activity
 Arcs = dict[tuple[int, int], cp_model.IntVar]  # by (job, the same person's next)
@@ -25,45 +26,49 @@ def new_clock(model: cp_model.CpModel, work: Work, nodes: Iterable[int]) -> Cloc
     return clock
 
 
-def pairs(work: Work, jobs: Sequence[int]) -> list[tuple[int, int]]:
+def pairs(work: Work, jobs: Sequence[int], budget: TimeBudget) -> list[tuple[int, int]]:
     """The arcs that a duty among these jobs may take."""
-    inner = [(i, j) for i in jobs for j in jobs if work.may_follow(i, j)]
+    inner = [(i, j) for i in budget.checked(jobs) for j in jobs if work.may_follow(i, j)]
     return [*((HOME, job) for job in jobs), *inner, *((job, HOME) for job in jobs)]
 
 
-def leave_time_to_walk(model: cp_model.CpModel, work: Work, clock: Clock, arcs: Arcs) -> None:
+def leave_time_to_walk(
+    model: cp_model.CpModel, work: Work, clock: Clock, arcs: Arcs, budget: TimeBudget
+) -> None:
     """(6.1a)"""
-    for (i, j), taken in arcs.items():
+    for (i, j), taken in budget.checked(arcs.items()):
         if HOME not in (i, j):
             first, second, lag = work.jobs[i].node, work.jobs[j].node, work.lag(i, j)
             if work.windows.latest[first] + lag > work.windows.earliest[second]:
                 model.add(clock[second] >= clock[first] + lag).only_enforce_if(taken)
 
 
-def balance(model: cp_model.CpModel, arcs: Mapping[tuple[int, int], Any]) -> dict[int, Any]:
+def balance(
+    model: cp_model.CpModel, arcs: Mapping[tuple[int, int], Any], budget: TimeBudget
+) -> dict[int, Any]:
     """As many people leave each job as come to it. Gives how many those are."""
     coming, going = defaultdict(list), defaultdict(list)
-    for (i, j), people in arcs.items():
+    for (i, j), people in budget.checked(arcs.items()):
         going[i].append(people)
         coming[j].append(people)
     through = {job: cp_model.LinearExpr.sum(coming[job]) for job in (HOME, *coming)}
-    for job, people in through.items():
+    for job, people in budget.checked(through.items()):
         model.add(people == cp_model.LinearExpr.sum(going[job]))
     return through
 
 
 def flow_of_people(
-    model: cp_model.CpModel, work: Work, jobs: Sequence[int], most: int
+    model: cp_model.CpModel, work: Work, jobs: Sequence[int], most: int, budget: TimeBudget
 ) -> tuple[Arcs, Arcs, dict[int, Any]]:
     """Model 6.1, or 6.4 with passengers: whether each arc is taken, by how many, and the number
     of people on each job."""
-    taken = {pair: model.new_bool_var("") for pair in pairs(work, jobs)}
+    taken = {pair: model.new_bool_var("") for pair in budget.checked(pairs(work, jobs, budget))}
     people = dict(taken)
-    for pair in taken if work.riding else ():
+    for pair in budget.checked(taken) if work.riding else ():
         people[pair] = model.new_int_var(0, most, "")
         model.add(people[pair] >= taken[pair])
         model.add(people[pair] <= most * taken[pair])
-    through = balance(model, people)
+    through = balance(model, people, budget)
     model.add(through[HOME] <= most)
     for job in jobs:
         if not (work.riding and work.jobs[job].is_move):
@@ -71,27 +76,14 @@ def flow_of_people(
     return taken, people, through
 
 
-def run(
-    model: cp_model.CpModel, deadline: Deadline, seed: int = 0, threads: int = 1
-) -> tuple[cp_model.CpSolver, bool, bool]:
-    """The solver, whether it has a solution, and whether it has proved that there is none."""
-    solver, done = cp_model.CpSolver(), threading.Event()
-    solver.parameters.max_time_in_seconds = min(deadline.left, 1e6)
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.num_workers = threads
-    solver.parameters.random_seed = seed % 2**31
-    solver.parameters.linearization_level = 2
+def solve(
+    model: cp_model.CpModel, budget: TimeBudget, seed: int = 0, threads: int = 1
+) -> SatResult:
+    """With the full linear relaxation, from which the flow models get their bound."""
+    parameters = {"linearization_level": 2}
+    return solve_sat(model, budget, seed=seed, threads=threads, parameters=parameters)
 
-    def watch() -> None:
-        while not done.wait(0.05):
-            if not deadline.left:
-                solver.stop_search()
 
-    watcher = threading.Thread(target=watch, name="staff deadline", daemon=True)
-    watcher.start()
-    try:
-        status = solver.solve(model)
-    finally:
-        done.set()
-        watcher.join()
-    return solver, status in (cp_model.OPTIMAL, cp_model.FEASIBLE), status == cp_model.INFEASIBLE
+def proved_bound(result: SatResult) -> int:
+    """On a number of people."""
+    return max(math.ceil((result.bound or 0) - 1e-6), 0)

@@ -1,8 +1,6 @@
 """The staffing problem, free of trains: jobs with time windows, and posts that people can fill."""
 
 import math
-import threading
-import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -70,18 +68,6 @@ class Answer:
     bound: int = 0
     impossible: bool = False
     slack: int = 0  # seconds in all, where that was the goal
-
-
-class Deadline:
-    def __init__(self, seconds: float = math.inf, stop: threading.Event | None = None) -> None:
-        self._end, self._stop = time.monotonic() + seconds, stop or threading.Event()
-
-    @property
-    def left(self) -> float:
-        return 0.0 if self._stop.is_set() else max(self._end - time.monotonic(), 0.0)
-
-    def share(self, fraction: float, most: float = math.inf) -> "Deadline":
-        return Deadline(min(self.left * fraction, most), self._stop)
 
 
 @dataclass(frozen=True)

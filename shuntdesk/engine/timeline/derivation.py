@@ -31,7 +31,7 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.text import message
 
-BATCH = 200  # actions between two looks at the budget, so that a small plan is always finished
+SMALL = 200  # actions: the order of such a plan takes too little time to be worth giving up
 
 
 def derive_order(
@@ -45,9 +45,12 @@ def derive_order(
 
     `with_staff`, people keep their duties, shifts and breaks. Raises `OutOfTimeError`.
     """
+    if budget is None or len(plan.actions) <= SMALL:
+        budget = TimeBudget()
+    budget.check()
     history = replay(operations.yard, operations.scenario, plan, operations.rules)
     order = OrderBuilder()
-    _Derivation(operations, history, order, with_staff).run(budget or TimeBudget())
+    _Derivation(operations, history, order, with_staff).run(budget)
     for add_limits in time_limits.RULES:
         add_limits(order, history, operations)
     return order.build(operations.scenario.start, operations.scenario.end)
@@ -87,10 +90,9 @@ class _Derivation:
         events |= {each.step.index: each for each in history.drives}
         events |= {each.step.index: each for each in history.jobs}
         events |= {each.steps[-1].index: each for each in history.couplings}
-        fixed = sorted(self.fixed_traffic(), key=lambda each: each.activity.start, reverse=True)
-        for count, index in enumerate(playing_order(actions), start=1):
-            if count % BATCH == 0:
-                budget.check()
+        fixed = self.fixed_traffic(budget)
+        fixed.sort(key=lambda each: each.activity.start, reverse=True)
+        for index in budget.checked(playing_order(actions)):
             while fixed and fixed[-1].activity.start < actions[index].start:
                 self.reserve(fixed.pop())
             match events.get(index):
@@ -109,7 +111,7 @@ class _Derivation:
         for each in reversed(fixed):
             self.reserve(each)
 
-    def fixed_traffic(self) -> list[_FixedTraffic]:
+    def fixed_traffic(self, budget: TimeBudget) -> list[_FixedTraffic]:
         scenario, found = self.scenario, []
         parts = {part for leg in scenario.through_trains for part in leg.parts}
         held = defaultdict(list)
@@ -117,7 +119,7 @@ class _Derivation:
             for reservation in self.operations.reservations.on(part):
                 held[id(reservation.holder)].append((part, reservation))
         owners = {id(leg): train for train, leg in own_legs(scenario).items()}
-        for leg in scenario.through_trains:
+        for leg in budget.checked(scenario.through_trains):
             kind, comes_with = ActivityKind.OWN_LEG, None
             if (owner := owners.get(id(leg))) is None:
                 kind = ActivityKind.THROUGH_TRAIN

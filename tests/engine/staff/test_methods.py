@@ -6,17 +6,19 @@ from itertools import pairwise
 
 import pytest
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.bound import lower_bound
 from shuntdesk.engine.staff.branch_price import branch_and_price
 from shuntdesk.engine.staff.decomposition import decompose
 from shuntdesk.engine.staff.exact import solve_exactly
 from shuntdesk.engine.staff.improve import Search
-from shuntdesk.engine.staff.listing import list_schedule
+from shuntdesk.engine.staff.listing import BATCH, list_schedule
 from shuntdesk.engine.staff.riding import quickest_way
 from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Deadline, Job, Post, Work
+from shuntdesk.engine.staff.work import Job, Post, Work
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
+from tests.clocks import StopAfter
 from tests.engine.staff.tiny import brute_force, holds, random_work
 
 EVERY_KIND = pytest.mark.parametrize(
@@ -36,9 +38,9 @@ def cases(riding, shifts):
 def test_the_exact_models_branch_and_price_and_brute_force_agree(riding, shifts):
     for work, fewest in cases(riding, shifts):
         for answer in (
-            solve_exactly(work, Deadline()),
-            solve_exactly(work, Deadline(), strengthened=False),
-            branch_and_price(work, Deadline()),
+            solve_exactly(work, TimeBudget()),
+            solve_exactly(work, TimeBudget(), strengthened=False),
+            branch_and_price(work, TimeBudget()),
         ):
             assert answer.impossible == (fewest is None)
             if fewest is not None:
@@ -53,15 +55,15 @@ def test_heuristics_keep_the_rules_and_never_beat_the_optimum_nor_the_bound_exce
     complete = 0
     for work, fewest in cases(riding, shifts):
         search, first = Search(work), list_schedule(work)
-        rosters = [first, decompose(work, Deadline()), search.polish(first, Deadline(), 10)]
+        rosters = [first, decompose(work, TimeBudget()), search.polish(first, TimeBudget(), 10)]
         if work.drivers(first):
-            rosters.append(search.complete(search.without_a_driver(first), Deadline(), 20))
+            rosters.append(search.complete(search.without_a_driver(first), TimeBudget(), 20))
         for roster in rosters:
             assert holds(work, roster)
             assert work.unstaffed(roster) or work.drivers(roster) >= fewest
         if not work.unstaffed(first):
             complete += 1
-            assert 1 <= lower_bound(work, first, Deadline()) <= fewest
+            assert 1 <= lower_bound(work, first, TimeBudget()) <= fewest
     assert complete >= 6
 
 
@@ -94,7 +96,7 @@ def test_the_matching_sees_further_than_the_list():
     work = work_of([(0, 0), (0, 0), (200, 200), (210, 210)], jobs, walks, people=2)
     work = replace(work, riding=False)
     assert work.unstaffed(list_schedule(work)) == {3}
-    assert {duty.jobs for duty in decompose(work, Deadline()).duties} == {(0, 3), (1, 2)}
+    assert {duty.jobs for duty in decompose(work, TimeBudget()).duties} == {(0, 3), (1, 2)}
 
 
 @pytest.mark.parametrize(
@@ -111,17 +113,37 @@ def test_the_matching_sees_further_than_the_list():
 def test_the_slack_models(goal, people, seconds):
     jobs = [Job(0, 0, 1, 100), Job(1, 0, 1, 100)]
     work = replace(work_of([(0, 500), (100, 700)], jobs, {(1, 0): 200}, 2), riding=False)
-    answer = solve_exactly(work, Deadline(), goal, drivers=(0, people))
+    answer = solve_exactly(work, TimeBudget(), goal, drivers=(0, people))
     assert answer.slack == seconds
     assert holds(work, answer.roster)
-    kept = solve_exactly(work, Deadline(), goal, hint=answer.roster, keep_duties=True)
+    kept = solve_exactly(work, TimeBudget(), goal, hint=answer.roster, keep_duties=True)
     assert kept.slack == seconds
 
 
 def test_out_of_time_is_not_impossible():
     work = next(work for work, fewest in cases(False, "roster") if fewest)
-    for answer in (solve_exactly(work, Deadline(0)), branch_and_price(work, Deadline(0))):
+    for answer in (solve_exactly(work, TimeBudget(0)), branch_and_price(work, TimeBudget(0))):
         assert (answer.roster, answer.impossible, answer.bound) == (None, False, 0)
+
+
+@pytest.mark.parametrize("method", [solve_exactly, branch_and_price])
+@EVERY_KIND
+def test_a_stop_while_the_model_is_built_proves_nothing(method, riding, shifts):
+    work = next(work for work, fewest in cases(riding, shifts) if fewest)
+    stop = StopAfter(2)
+    answer = method(work, TimeBudget(stop=stop))
+    assert (answer.roster, answer.impossible, answer.bound) == (None, False, 0)
+    assert stop.looks <= 6
+
+
+def test_a_stopped_list_leaves_the_remaining_jobs_out():
+    starts = range(0, 8000, 40)
+    jobs = [Job(n, 0, 0, 10) for n in range(len(starts))]
+    work = work_of([(start, start) for start in starts], jobs, {})
+    assert work.unstaffed(list_schedule(work)) == set()
+    roster = list_schedule(work, budget=TimeBudget(stop=StopAfter(1)))
+    assert holds(work, roster)
+    assert work.unstaffed(roster) == set(range(2 * BATCH - 1, len(jobs)))
 
 
 def test_any_time_in_a_window_leaves_times_for_the_rest():

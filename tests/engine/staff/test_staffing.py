@@ -323,6 +323,16 @@ WITNESSES = [
 
 
 @needs_shared
+def test_stop_before_a_large_plans_order_is_derived_keeps_its_times():
+    stop = threading.Event()
+    stop.set()
+    found = staff(witness(*WITNESSES[2]), Terms(fewest=True), stop=stop)
+    assert (found.moved, found.bound) == (0, None)
+    assert {conflict.kind for conflict in found.conflicts} == {"staff"}
+    assert UNWORKABLE not in found.notices
+
+
+@needs_shared
 @pytest.mark.parametrize("case", WITNESSES[:2])
 def test_the_referee_accepts_the_shifts_and_the_plan(case, tmp_path):
     problem = witness(*case)
