@@ -6,8 +6,8 @@ from collections.abc import Callable
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget, cores
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.operations import operations_of
-from shuntdesk.engine.pins import expand
 from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.staff.activities import activities_of
 from shuntdesk.engine.staff.needs import has, skills_needed
 from shuntdesk.engine.staff.planning import Planner

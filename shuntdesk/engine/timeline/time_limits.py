@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from shuntdesk.engine.operations import Operations
 from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.station import _entry as gateway_entry, _yard_stays as yard_stays
+from shuntdesk.engine.rules.yard_stays import gateway_entry, yard_stays
 from shuntdesk.engine.timeline.builder import OrderBuilder
 from shuntdesk.engine.timeline.order import ActivityKind, Precedence, WaitReason
 from shuntdesk.model.station import YardArea
