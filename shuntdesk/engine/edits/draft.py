@@ -6,11 +6,12 @@ from itertools import pairwise
 
 from shuntdesk.engine.edits.scheduling import DraftAction, schedule
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, ShuntingTrip
-from shuntdesk.engine.routes import Leg
+from shuntdesk.engine.operations import Leg
 from shuntdesk.engine.rules.history import Step, Visit
 from shuntdesk.engine.rules.order import playing_order
 from shuntdesk.model.base import Side
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.text import message
 
 Route = Sequence[Leg]
 
@@ -22,7 +23,10 @@ class TripTiming:
 
 
 class PlanDraft:
-    """`items` are in an order in which they can be done; their times are only wishes."""
+    """The actions of these units, and of all that couple with them, while an edit changes them.
+
+    `items` are in an order in which they can be done. `plan` gives them their final times.
+    """
 
     def __init__(self, itineraries: Itineraries, units: Iterable[int]) -> None:
         self.itineraries, self.history = itineraries, itineraries.history
@@ -36,8 +40,12 @@ class PlanDraft:
             for unit in self.units.intersection(coupling.steps[0].train.units)
         )
         if lost:
-            name = history.words.units([min(lost)])
-            raise EditRefused(f"the plan for {name} is broken. Optimise to mend it, then edit.")
+            raise EditRefused(
+                message(
+                    "The plan for {unit} is broken. Optimise to mend it, then edit.",
+                    unit=history.words.units([min(lost)]),
+                )
+            )
         own = [i for i, action in enumerate(actions) if not self.units.isdisjoint(action.units)]
         order = [own[at] for at in playing_order([actions[index] for index in own])]
         self.replaced = set(order)
@@ -45,9 +53,6 @@ class PlanDraft:
         for going in history.goings:
             if going.index in self.item:
                 self.item[going.index].departure = going.departure
-        for coming in history.comings:
-            if coming.index in self.item:
-                self.item[coming.index].arrival = coming.arrival
         # The parents of a coupling begin together, so the last one stands for all.
         partners = set()
         for *others, last in (coupling.steps for coupling in history.couplings):
@@ -58,7 +63,9 @@ class PlanDraft:
         self.items = [self.item[index] for index in order if index not in partners]
 
     def plan(self) -> Plan:
-        done = schedule(self.history, self.items, self.units)
+        """The whole plan, with the draft's actions in place of those trains' old ones."""
+        done = schedule(self.itineraries.operations, self.items, self.units)
+        self._refuse_new_barred_reversals(done.cannot_turn)
         kept = [a for i, a in enumerate(self.history.plan.actions) if i not in self.replaced]
         described = {ActionKind.WAIT, ActionKind.STAND_OUT}
         used = described.intersection(action.kind for action in kept)
@@ -72,6 +79,14 @@ class PlanDraft:
         )
         return Plan(actions=tuple(actions))
 
+    def _refuse_new_barred_reversals(self, trains: list[Visit]) -> None:
+        """One that the plan had already does not stand in the way of other edits."""
+        had = {(u, v.track) for v in self.history.visits if v.turns_unannounced for u in v.units}
+        had |= {(u, s.train.track) for s in self.history.reversals for u in s.train.units}
+        for train in trains:
+            if had.isdisjoint((unit, train.track) for unit in train.units):
+                raise self.itineraries.barred_reversal(train)
+
     def touch(self, step: Step, delay: int = 0) -> DraftAction:
         item = self.item[step.index]
         item.touched = True
@@ -79,7 +94,7 @@ class PlanDraft:
         return item
 
     def position(self, index: int | None) -> int:
-        """That of the plan's action; with none, after all."""
+        """The place in `items` of the plan's action with that index; with None, their end."""
         return len(self.items) if index is None else self.items.index(self.item[index])
 
     def next_index(self, visit: Visit, time: int) -> int | None:
@@ -95,16 +110,22 @@ class PlanDraft:
         self.items = [item for item in self.items if item not in gone]
 
     def drop_reversals(self, visit: Visit) -> None:
-        """Settling puts one back where it is needed."""
+        """Scheduling puts one back where it is needed."""
         self.drop(s for s in self.itineraries.steps[visit] if s.action.kind is ActionKind.REVERSE)
 
     def steps_of(self, trip: ShuntingTrip) -> list[Step]:
         turns = [step for drive in trip.drives[:-1] for step in self.itineraries.steps[drive.to]]
         return [trip.drives[0].step, *turns]
 
+    def driving_time(self, units: tuple[int, ...], leg: Leg) -> int:
+        consist = self.itineraries.consist(units)
+        return self.itineraries.operations.driving.seconds(leg.path, consist)
+
     def seconds(self, units: tuple[int, ...], route: Route) -> int:
+        """The time of the whole route, with its reversals."""
         turns = sum(one.enter == other.leave for one, other in pairwise(route))
-        return sum(leg.seconds for leg in route) + turns * self.history.fleet.reversal_time(units)
+        driving = sum(self.driving_time(units, leg) for leg in route)
+        return driving + turns * self.itineraries.consist(units).reversal_time
 
     def moves(
         self, units: tuple[int, ...], route: Route, timing: TripTiming, staff: tuple[int, ...] = ()
@@ -113,8 +134,9 @@ class PlanDraft:
         start = timing.time - (self.seconds(units, route) if timing.at_end else 0)
         items = []
         for leg in route:
+            end = start + self.driving_time(units, leg)
             move = Action(
-                kind=ActionKind.MOVE, start=start, end=start + leg.seconds, units=units,
+                kind=ActionKind.MOVE, start=start, end=end, units=units,
                 track=leg.origin, path=leg.path[1:], staff=staff,
             )  # fmt: skip
             items.append(DraftAction(move, start, touched=True))
@@ -141,12 +163,12 @@ class PlanDraft:
 
     def timing(self, trip: ShuntingTrip, route: Route, keep_end: bool) -> TripTiming:
         """As the trip was timed, as far as the train can wait where it then has to."""
-        parking = self.history.layout.parking
-        if route and route[0].origin == trip.origin.track and trip.origin.track not in parking:
+        may_wait = self.itineraries.may_wait
+        if route and route[0].origin == trip.origin.track and not may_wait(trip.origin.track):
             work = self.itineraries.work(trip.origin)
             free = work[-1].action.end if work else self.itineraries.steps[trip.origin][0].free
             return TripTiming(free)
-        tight = trip.to in self.itineraries.going or trip.to.track not in parking
+        tight = trip.to in self.itineraries.going or not may_wait(trip.to.track)
         if route and (keep_end or (tight and route[-1].destination == trip.to.track)):
             return TripTiming(self.latest_end(trip.to, route[-1].enter, trip.end), at_end=True)
         return TripTiming(trip.start)
@@ -158,13 +180,13 @@ class PlanDraft:
             return wish
         due = going.departure
         deadline = min(due.ready or due.time, due.time)
-        turn = self.history.fleet.reversal_time(visit.units) if enter == visit.left_by else 0
+        turn = self.itineraries.consist(visit.units).reversal_time if enter == visit.left_by else 0
         deadline -= 0 if due.time - deadline >= turn else turn
-        return min(wish, deadline) if visit.track in self.history.layout.parking else deadline
+        return min(wish, deadline) if self.itineraries.may_wait(visit.track) else deadline
 
 
 def _coupled_with(itineraries: Itineraries, units: set[int]) -> set[int]:
-    """With all that are ever in one train with them, or with those, and so on."""
+    """The units, and all that are tied to them by a chain of shared trains."""
     trains = {visit.units for visit in itineraries.history.visits if len(visit.units) > 1}
     while joined := {train for train in trains if not units.isdisjoint(train)}:
         trains -= joined

@@ -1,5 +1,6 @@
 """Edits of where a train stands."""
 
+from collections.abc import Sequence
 from itertools import product
 
 from shuntdesk.engine.edits.draft import PlanDraft, TripTiming
@@ -14,45 +15,46 @@ from shuntdesk.engine.edits.routing import (
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, ShuntingTrip, itineraries_of
 from shuntdesk.engine.rules.history import Visit
 from shuntdesk.model.base import SIDES, Side, opposite
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.timeline import Stay, Verdict
-from shuntdesk.model.yard import Yard
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.timeline import Stay
+from shuntdesk.text import joined, message
 
 
-def move_stay(
-    yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, stay: Stay, track: int
-) -> Plan:
+def move_stay(problem: Problem, plan: Plan, stay: Stay, track: int) -> Plan:
     """The stay, with all that splits and couplings tie to it, is on another track.
 
     The trips there begin when they did, and the trips onward end when they did.
     """
     if track == stay.track:
         return plan
-    itineraries = itineraries_of(yard, scenario, plan)
-    site = itineraries.linked(itineraries.visit(stay))
-    if why := itineraries.fixed_by_timetable(site):
-        raise EditRefused(f"{why}. Add a re-parking to take it elsewhere in between.")
-    _need_a_stop(itineraries, track)
-    units = {unit for visit in site for unit in visit.units}
+    itineraries = itineraries_of(problem, plan)
+    stays = itineraries.linked(itineraries.visit(stay))
+    if why := itineraries.fixed_by_timetable(stays):
+        raise EditRefused(
+            message("{why}. Add a re-parking to take it elsewhere in between.", why=why)
+        )
+    units = {unit for visit in stays for unit in visit.units}
+    _need_a_stop(itineraries, track, sorted(units))
     draft = PlanDraft(itineraries, units)
     router = TripRouter(draft, units)
     trips = dict.fromkeys(
-        filter(None, (way(v) for v in site for way in (itineraries.trip_to, itineraries.trip_from)))
+        filter(
+            None, (way(v) for v in stays for way in (itineraries.trip_to, itineraries.trip_from))
+        )
     )
     options = {
         trip: router.trip_options(
             trip,
-            track if trip.origin in site else trip.origin.track,
-            track if trip.to in site else trip.to.track,
-            keep_end=trip.origin in site,
+            track if trip.origin in stays else trip.origin.track,
+            track if trip.to in stays else trip.to.track,
+            keep_end=trip.origin in stays,
         )
         for trip in trips
     }
-    for trip, option in _best_arrangement(router, site, track, options).items():
+    for trip, option in _best_arrangement(router, stays, track, options).items():
         draft.reroute(trip, option.route, option.timing)
-    for visit in site:
+    for visit in stays:
         draft.drop_reversals(visit)
         for step in itineraries.work(visit):
             draft.touch(step)
@@ -61,13 +63,13 @@ def move_stay(
 
 def _best_arrangement(
     router: TripRouter,
-    site: list[Visit],
+    stays: list[Visit],
     track: int,
     options: dict[ShuntingTrip, list[RouteOption]],
 ) -> dict[ShuntingTrip, RouteOption]:
     """The trains stand on the new track as they did on the old one, or all mirrored."""
-    ordered = {trip: len(site) > 1 or order_matters(router.history, trip.to) for trip in options}
-    start, end = site[0].start, max(visit.end for visit in site)
+    ordered = {trip: len(stays) > 1 or order_matters(router.history, trip.to) for trip in options}
+    start, end = stays[0].start, max(visit.end for visit in stays)
     arrangements = []
     for mirrored, enter in product((False, True), SIDES):
         chosen = {}
@@ -76,18 +78,22 @@ def _best_arrangement(
             for option in choices:
                 conflicts = 0
                 if option.route:
-                    inward = trip.to in site
+                    inward = trip.to in stays
                     side = option.route[-1].enter if inward else option.route[0].leave
-                    if len(site) > 1:
+                    if len(stays) > 1:
                         conflicts += side != _seen(
                             trip.to.entered_by if inward else trip.origin.left_by, mirrored
                         )
-                    if inward and trip.to is site[0]:
+                    elif not inward:
+                        conflicts += router.cannot_turn(trip.units, track, enter, side)
+                    if inward and trip.to is stays[0]:
                         conflicts += 10 * (side != enter)
                     if not inward or trip.to.move_out is None:
                         conflicts += router.in_the_way(
                             track, start, end, enter, None if inward else side
                         )
+                elif trip.origin in stays and trip.to in stays:
+                    conflicts += 1  # it went round to stand elsewhere in the row
                 costed.append(
                     RouteOption(option.route, option.timing, option.cost + CONFLICT * conflicts)
                 )
@@ -101,26 +107,36 @@ def _seen(side: Side | None, mirrored: bool) -> Side | None:
     return opposite(side) if side and mirrored else side
 
 
-def _need_a_stop(itineraries: Itineraries, track: int) -> None:
-    if track not in itineraries.history.layout.tracks:
-        raise EditRefused(f"no train can stop on {itineraries.history.words.part(track)}.")
+def _need_a_stop(itineraries: Itineraries, track: int, units: Sequence[int]) -> None:
+    """Refuses what the rules bar. A pin is the planner's own, and shows as a conflict."""
+    operations, words = itineraries.operations, itineraries.history.words
+    if track not in operations.graph.tracks:
+        raise EditRefused(message("No train can stop on {part}.", part=words.part(track)))
+    for unit in units:
+        if not operations.permissions.may_stop(track, itineraries.consist([unit])):
+            names = {"unit": words.units([unit]), "track": words.part(track)}
+            raise EditRefused(message("The rules keep {unit} off {track}.", **names))
 
 
-def add_reparking(
-    yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, stay: Stay, track: int, time: int
-) -> Plan:
+def add_reparking(problem: Problem, plan: Plan, stay: Stay, track: int, time: int) -> Plan:
     """At that time, or once it is free, the train moves to the other track.
 
     It goes on from there, or comes back first if it still has business on its old track.
     """
-    itineraries = itineraries_of(yard, scenario, plan)
+    itineraries = itineraries_of(problem, plan)
     visit, words = itineraries.visit(stay), itineraries.history.words
-    _need_a_stop(itineraries, track)
+    _need_a_stop(itineraries, track, visit.units)
     if track == visit.track:
-        raise EditRefused(f"{words.units(visit.units)} is on {words.part(track)} already.")
+        names = {"train": words.units(visit.units), "track": words.part(track)}
+        raise EditRefused(message("{train:capital} is on {track} already.", **names))
     if not stay.start <= time <= stay.end:
-        span = f"{clock_text(stay.start)} to {clock_text(stay.end)}"
-        raise EditRefused(f"choose a time within the stay, from {span}.")
+        raise EditRefused(
+            message(
+                "Choose a time within the stay, from {start:clock} to {end:clock}.",
+                start=stay.start,
+                end=stay.end,
+            )
+        )
     draft = PlanDraft(itineraries, visit.units)
     router, units = TripRouter(draft, visit.units), visit.units
     index = draft.next_index(visit, time)
@@ -146,7 +162,15 @@ def add_reparking(
         conflicts += ordered and (mirrors(first) != mirrors(second)) != mirrored
         return pair[0].cost + pair[1].cost + CONFLICT * conflicts
 
-    there, on = min(product(away, back), key=cost)
+    goal = onward.to if onward else visit if index is not None else None
+    pairs = [
+        (there, on)
+        for there, on in product(away, back)
+        if router.may_make_turns(visit, (*there.route, *on.route), goal)
+    ]
+    if not pairs:
+        raise itineraries.barred_reversal(visit)
+    there, on = min(pairs, key=cost)
     items = draft.moves(units, there.route, there.timing)
     if not onward:
         items += draft.moves(units, on.route, on.timing)
@@ -158,33 +182,37 @@ def add_reparking(
     return draft.plan()
 
 
-def remove_reparking(
-    yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, stay: Stay
-) -> Plan:
+def remove_reparking(problem: Problem, plan: Plan, stay: Stay) -> Plan:
     """The train leaves this stay out: it waits where it was before, if it may, and goes on."""
-    itineraries = itineraries_of(yard, scenario, plan)
+    itineraries = itineraries_of(problem, plan)
     visit, words = itineraries.visit(stay), itineraries.history.words
-    name, place = words.units(visit.units), words.part(visit.track)
+    names = {"train": words.units(visit.units), "track": words.part(visit.track)}
     if why := itineraries.fixed_by_timetable([visit]):
-        raise EditRefused(f"{why}, so that stay cannot be left out.")
+        raise EditRefused(message("{why}, so that stay cannot be left out.", why=why))
     inward, onward = itineraries.trip_to(visit), itineraries.trip_from(visit)
     if inward is None or itineraries.work(visit):
-        business = "is served" if itineraries.services([visit]) else "is split or coupled"
-        raise EditRefused(f"{name} {business} on {place}. Move that stay to another track instead.")
+        why = message("{train:capital} is split or coupled on {track}.", **names)
+        if itineraries.services([visit]):
+            why = message("{train:capital} is served on {track}.", **names)
+        raise EditRefused(joined([why, message("Move that stay to another track instead.")]))
     draft = PlanDraft(itineraries, visit.units)
     if onward is None:
         draft.reroute(inward, (), TripTiming(inward.start))
         draft.drop_reversals(visit)
         return draft.plan()
     whole = ShuntingTrip(inward.drives + onward.drives)
-    options = TripRouter(draft, visit.units).trip_options(
-        whole, whole.origin.track, whole.to.track, keep_end=True
-    )
+    router = TripRouter(draft, visit.units)
+    options = router.trip_options(whole, whole.origin.track, whole.to.track, keep_end=True)
+    options = [o for o in options if router.may_make_turns(whole.origin, o.route, whole.to)]
+    if not options:
+        raise itineraries.barred_reversal(visit)
     options = [
         o for o in options if all(leg.destination != visit.track for leg in o.route[:-1])
     ] or ([] if itineraries.only_turns(visit) else options)
     if not options:
-        raise EditRefused(f"{name} has no route that does not reverse on {place}.")
+        raise EditRefused(
+            message("{train:capital} has no route that does not reverse on {track}.", **names)
+        )
     best = cheapest(
         options, whole.mirrors if order_matters(itineraries.history, whole.to) else None
     )

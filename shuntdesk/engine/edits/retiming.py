@@ -4,30 +4,32 @@ from shuntdesk.engine.edits.draft import PlanDraft
 from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip, itineraries_of
 from shuntdesk.engine.rules.history import Visit
 from shuntdesk.model.plan import ActionKind, Plan
-from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.timeline import Stay, Verdict
-from shuntdesk.model.yard import Yard
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.timeline import Stay
+from shuntdesk.text import message
 
 
-def shift_stay(
-    yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, stay: Stay, start: int, end: int
-) -> Plan:
+def shift_stay(problem: Problem, plan: Plan, stay: Stay, start: int, end: int) -> Plan:
     """What begins the stay and what ends it are shifted: a trip, a split or a coupling.
 
     An edge that the timetable fixes stays put. Nothing begins before its train is ready for it.
     """
     if end < start:
-        raise EditRefused("a stay cannot end before it begins.")
+        raise EditRefused(message("A stay cannot end before it begins."))
     if (start, end) == (stay.start, stay.end):
         return plan
-    itineraries = itineraries_of(yard, scenario, plan)
+    itineraries = itineraries_of(problem, plan)
     visit = itineraries.visit(stay)
     inward, onward = itineraries.trip_to(visit), itineraries.trip_from(visit)
     later_in = start - stay.start if inward or visit.parents else 0
     later_out = end - stay.end if onward or visit.children else 0
     if not later_in and not later_out:
-        name = itineraries.history.words.units(visit.units)
-        raise EditRefused(f"the timetable fixes that time for {name}. Change the train instead.")
+        train = itineraries.history.words.units(visit.units)
+        raise EditRefused(
+            message(
+                "The timetable fixes that time for {train}. Change the train instead.", train=train
+            )
+        )
     draft = PlanDraft(itineraries, visit.units)
     if inward and later_in:
         _shift_trip(draft, inward, later_in)
@@ -49,14 +51,14 @@ def _shift_trip(draft: PlanDraft, trip: ShuntingTrip, delay: int) -> None:
     for step in draft.steps_of(trip):
         draft.touch(step, delay)
     _make_way(draft, trip.origin, trip.start + delay)
-    if trip.to.track not in draft.history.layout.parking:
+    if not draft.itineraries.may_wait(trip.to.track):
         for step in draft.itineraries.steps[trip.to]:
             if step.action.kind is ActionKind.REVERSE:
                 draft.touch(step, min(delay, 0))
 
 
 def _make_way(draft: PlanDraft, visit: Visit, until: int) -> None:
-    """Wishes the stay's services and reversals early enough to be over by then."""
+    """Brings the stay's services and reversals forward, so that they are over by then."""
     for step in reversed(draft.itineraries.steps[visit][:-1]):
         item = draft.item[step.index]
         until -= step.action.end - step.action.start

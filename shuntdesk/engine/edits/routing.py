@@ -1,55 +1,24 @@
 """Picks the route for an edited trip: the one that looks like making the fewest conflicts."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
+from shuntdesk.engine.edits.traffic import Meeting, OtherTraffic
 from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip
-from shuntdesk.engine.routes import Leg, Network
+from shuntdesk.engine.operations import Leg
 from shuntdesk.engine.rules.history import History, Visit
-from shuntdesk.model.base import Side, millimetres
-from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.yard import Yard
+from shuntdesk.model.base import Side
+from shuntdesk.text import message
 
 CHOICES = 10
 # In seconds of driving. Time mends a meeting of two moves, but not a train that stands in the way.
 MEETING, CONFLICT, REVERSAL = 2_000, 10_000, 120
 
 
-class Atlas:
-    """A yard's network, with the routes that have been asked for so far."""
-
-    def __init__(self, yard: Yard, timetabled: frozenset[int]) -> None:
-        self.timetabled, self.network = timetabled, Network(yard, timetabled)
-        self._routes: dict[tuple[int, int], tuple[Route, ...]] = {}
-
-    def routes(self, origin: int, destination: int) -> tuple[Route, ...]:
-        if origin == destination:
-            return ((),)
-        if (origin, destination) not in self._routes:
-            known = origin in self.network.yard.part
-            found = self.network.routes(origin, destination, CHOICES) if known else ()
-            self._routes[origin, destination] = found
-        return self._routes[origin, destination]
-
-
-_latest = Atlas(Yard(), frozenset())
-
-
-def atlas_of(yard: Yard, scenario: Scenario) -> Atlas:
-    """The last one is kept: finding a yard's legs takes longer than a drag may."""
-    global _latest
-    atlas = _latest
-    timetabled = frozenset(
-        [t.track for t in scenario.incoming] + [t.track for t in scenario.outgoing]
-    )
-    if atlas.network.yard is not yard or atlas.timetabled != timetabled:
-        atlas = _latest = Atlas(yard, timetabled)
-    return atlas
-
-
 def mirrors(route: Route) -> bool:
+    """Whether it leaves the units the other way round, seen from the A side."""
     return sum(leg.leave == leg.enter for leg in route) % 2 == 1
 
 
@@ -65,22 +34,13 @@ class TripRouter:
 
     def __init__(self, draft: PlanDraft, moving: Iterable[int]) -> None:
         self.draft, self.history = draft, draft.history
-        self.atlas = atlas_of(self.history.yard, self.history.scenario)
+        self.itineraries, self.operations = draft.itineraries, draft.itineraries.operations
         moved = set(moving)
         self.standing: defaultdict[int, list[Visit]] = defaultdict(list)
         for visit in self.history.visits:
             if moved.isdisjoint(visit.units):
                 self.standing[visit.track].append(visit)
-        self.traffic = [
-            (drive.step.action.start, drive.to.start, drive.course.locks, MEETING)
-            for drive in self.history.drives
-            if moved.isdisjoint(drive.units)
-        ]
-        scenario = self.history.scenario
-        self.traffic += [
-            (t.start, t.end, frozenset(t.parts), MEETING) for t in scenario.through_trains
-        ]
-        self.traffic += [(c.start, c.end, frozenset([c.part]), CONFLICT) for c in scenario.closures]
+        self.drives = [drive for drive in self.history.drives if moved.isdisjoint(drive.units)]
 
     def options(
         self,
@@ -89,31 +49,68 @@ class TripRouter:
         destination: int,
         when: Callable[[Route], TripTiming],
     ) -> list[RouteOption]:
-        routes = self.atlas.routes(origin, destination)
+        """To its own track a train may also go by no route at all."""
+        finder = self.operations.route_finder()
+        consist = self.operations.fleet.of_types(self.itineraries.consist(units).types)
+        routes: tuple[Route, ...] = finder.routes(origin, destination, CHOICES, consist)
+        if origin == destination:
+            routes = ((), *routes)
+        # With no route that the rules allow, the checker shows what is wrong with another.
+        routes = routes or finder.routes(origin, destination, CHOICES)
         if not routes:
             part = self.history.words.part
-            raise EditRefused(f"there is no route from {part(origin)} to {part(destination)}.")
-        timings = [when(route) for route in routes]
-        longest = max(self.draft.seconds(units, route) for route in routes)
-        first = min(timing.time for timing in timings) - longest
-        last = max(timing.time for timing in timings) + longest
-        traffic = [hold for hold in self.traffic if hold[0] < last and first < hold[1]]
+            ends = {"origin": part(origin), "destination": part(destination)}
+            raise EditRefused(message("There is no route from {origin} to {destination}.", **ends))
+        return self.priced(units, [(route, when(route)) for route in routes])
+
+    def priced(
+        self, units: tuple[int, ...], wishes: list[tuple[Route, TripTiming]]
+    ) -> list[RouteOption]:
+        """Each route with its cost, at the time wished for or as near as the headway allows."""
+        reach = max(self.draft.seconds(units, route) for route, _ in wishes)
+        reach += self.operations.headways.longest
+        times = [timing.time for _, timing in wishes]
+        traffic = OtherTraffic(self.operations, self.drives, min(times) - reach, max(times) + reach)
         found = []
-        for route, timing in zip(routes, timings, strict=True):
-            time = timing.time - (self.draft.seconds(units, route) if timing.at_end else 0)
-            cost = 0
-            for leg in route:
-                cost += self._leg_cost(units, leg, time, turns=leg is not route[-1])
-                for start, end, parts, weight in traffic:
-                    if (
-                        start < time + leg.seconds
-                        and time < end
-                        and not parts.isdisjoint(leg.path[1:])
-                    ):
-                        cost += weight
-                time += leg.seconds + self.history.fleet.reversal_time(units)
+        for route, wish in wishes:
+            timing, cost = self._keeping_headway(traffic, units, route, wish), 0
+            for at, (leg, start, end) in enumerate(self._timed(units, route, timing), start=1):
+                met = {m.other: m.is_closure for m in traffic.meetings(leg.path, start, end)}
+                cost += sum(CONFLICT if is_closure else MEETING for is_closure in met.values())
+                conflicts = self._leg_conflicts(units, leg, start, end, turns=at < len(route))
+                cost += end - start + REVERSAL + CONFLICT * conflicts
             found.append(RouteOption(route, timing, cost))
         return found
+
+    def _timed(
+        self, units: tuple[int, ...], route: Route, timing: TripTiming
+    ) -> Iterator[tuple[Leg, int, int]]:
+        start = timing.time - (self.draft.seconds(units, route) if timing.at_end else 0)
+        for leg in route:
+            end = start + self.draft.driving_time(units, leg)
+            yield leg, start, end
+            start = end + self.itineraries.consist(units).reversal_time
+
+    def _keeping_headway(
+        self, traffic: OtherTraffic, units: tuple[int, ...], route: Route, wish: TripTiming
+    ) -> TripTiming:
+        """Up to a headway later, or earlier if its end is set, where the train may wait so long."""
+
+        def meetings(timing: TripTiming) -> list[Meeting]:
+            legs = self._timed(units, route, timing)
+            return [m for leg, start, end in legs for m in traffic.meetings(leg.path, start, end)]
+
+        if not route or not self.itineraries.may_wait(
+            route[-1].destination if wish.at_end else route[0].origin
+        ):
+            return wish
+        timing = wish
+        while met := meetings(timing):
+            shift = -max(m.earlier for m in met) if wish.at_end else max(m.later for m in met)
+            timing = TripTiming(timing.time + shift, wish.at_end)
+            if abs(timing.time - wish.time) > self.operations.headways.longest:
+                return wish
+        return timing
 
     def trip_options(
         self, trip: ShuntingTrip, origin: int, destination: int, keep_end: bool
@@ -127,19 +124,38 @@ class TripRouter:
             route, conflicts = option.route, 0
             if route and origin == trip.origin.track:
                 conflicts += self.stuck(trip.origin, route[0].leave, trip.start)
+            if destination == trip.to.track and (route or origin == trip.origin.track):
+                enter = route[-1].enter if route else trip.origin.entered_by
+                conflicts += self.cannot_turn(trip.units, destination, enter, trip.to.left_by)
             if route and destination == trip.to.track and route[-1].enter != trip.to.entered_by:
                 # Those who come and go there count on it standing at the end where it stood.
                 conflicts += bool(self.present(destination, trip.to.start, trip.to.end))
-                conflicts += len(self.draft.itineraries.linked(trip.to)) > 1
+                conflicts += len(self.itineraries.linked(trip.to)) > 1
             found.append(RouteOption(route, option.timing, option.cost + CONFLICT * conflicts))
         return found
 
     def present(self, track: int, start: int, end: int) -> list[Visit]:
         return [v for v in self.standing.get(track, ()) if v.start <= end and start < v.end]
 
+    def cannot_turn(
+        self, units: tuple[int, ...], track: int, enter: Side | None, leave: Side | None
+    ) -> bool:
+        """Whether these sides ask for a reversal that the train may not make there."""
+        if enter is None or enter != leave:
+            return False
+        return not self.itineraries.permissions.may_turn(track, self.itineraries.consist(units))
+
+    def may_make_turns(self, origin: Visit, legs: Route, goal: Visit | None) -> bool:
+        """Whether it may make each reversal from its stay over these legs, and on from `goal`."""
+        tracks = [origin.track, *(leg.destination for leg in legs)]
+        entries = [origin.entered_by, *(leg.enter for leg in legs)]
+        exits = [*(leg.leave for leg in legs), goal.left_by if goal else None]
+        stops = zip(tracks, entries, exits, strict=True)
+        return not any(self.cannot_turn(origin.units, *stop) for stop in stops)
+
     def stuck(self, visit: Visit, side: Side, time: int) -> bool:
-        """It cannot leave its own track by that end."""
-        if side == visit.entered_by and visit.track not in self.history.layout.turning:
+        """Whether it cannot leave its own track by that end."""
+        if self.cannot_turn(visit.units, visit.track, visit.entered_by, side):
             return True
         others = self.present(visit.track, time, time)
         return any((other.rank < visit.rank) == (side == "A") for other in others)
@@ -157,19 +173,21 @@ class TripRouter:
                 count += leave == ("A" if nearer_a else "B")
         return count
 
-    def _leg_cost(self, units: tuple[int, ...], leg: Leg, time: int, turns: bool) -> int:
-        history, fleet, end = self.history, self.history.fleet, time + leg.seconds
-        conflicts = sum(
-            bool(self.present(track, time, time))
-            for track in leg.path[1:-1]
-            if track in self.standing
-        )
-        conflicts += not leg.electrified and fleet.electric(units)
+    def _leg_conflicts(
+        self, units: tuple[int, ...], leg: Leg, start: int, end: int, turns: bool
+    ) -> int:
+        """With the rules and with standing trains. If it `turns`, a reversal follows the leg."""
+        consist, permissions = self.itineraries.consist(units), self.itineraries.permissions
+        conflicts = sum(bool(self.present(track, start, start)) for track in set(leg.path[1:-1]))
+        conflicts += not permissions.may_drive(leg, consist)
         if turns:
-            there = self.present(leg.destination, time, end + fleet.reversal_time(units))
-            length = fleet.length(units) + sum(fleet.length(other.units) for other in there)
-            conflicts += length > millimetres(history.yard.part[leg.destination].length)
-        return leg.seconds + REVERSAL + CONFLICT * conflicts
+            track, gone = leg.destination, end + consist.reversal_time
+            there = (self.itineraries.consist(v.units) for v in self.present(track, start, gone))
+            lengths = [consist.length, *(other.length for other in there)]
+            conflicts += not self.operations.room.fits(track, lengths)
+            conflicts += not permissions.may_stop(track, consist)
+            conflicts += not permissions.may_turn(track, consist)
+        return conflicts
 
 
 def order_matters(history: History, visit: Visit) -> bool:

@@ -1,15 +1,18 @@
-"""Turns a draft's wishes into actions that each train can do, one after the other.
+"""Gives a draft's actions the times at which their trains can do them.
 
 A train keeps its actions as they are up to the first one that the edit touched. From there on it
-gets the reversals that it needs, and whatever it is not ready for begins later.
+gets the reversals that it needs, and whatever it is not ready for begins later. The replay says
+where each train is, which way it faces and when it is free.
 """
 
 from dataclasses import dataclass, field
 
-from shuntdesk.engine.rules.history import History
-from shuntdesk.model.base import Side, opposite
+from shuntdesk.engine.operations import Operations
+from shuntdesk.engine.rules.history import Visit
+from shuntdesk.engine.rules.replay import Replay
+from shuntdesk.model.base import Side
 from shuntdesk.model.plan import Action, ActionKind
-from shuntdesk.model.scenario import Arrival, Departure
+from shuntdesk.model.scenario import Departure
 
 
 @dataclass(slots=True, eq=False)
@@ -19,7 +22,6 @@ class DraftAction:
     touched: bool = False
     dropped: bool = False  # it only marks the train as changed
     partners: list[Action] = field(default_factory=list)  # a coupling's other parents
-    arrival: Arrival | None = None
     departure: Departure | None = None
 
 
@@ -27,86 +29,90 @@ class DraftAction:
 class Scheduled:
     actions: list[Action] = field(default_factory=list)
     idling: list[Action] = field(default_factory=list)  # the Waits and StandOuts that go with them
-    changed: set[int] = field(default_factory=set)
+    changed: set[int] = field(default_factory=set)  # units
+    cannot_turn: list[Visit] = field(default_factory=list)  # they have to, where no train may
 
 
-@dataclass(slots=True)
-class _Train:
-    units: tuple[int, ...]
-    track: int
-    facing: Side | None
-    free: int
-    rested: int = 0  # seconds before `free` that count towards changing ends
-    begun: int | None = None  # its latest action's start
-
-
-def schedule(history: History, items: list[DraftAction], units: set[int]) -> Scheduled:
-    scheduler = _Scheduler(history, units)
+def schedule(operations: Operations, items: list[DraftAction], units: set[int]) -> Scheduled:
+    """`items` are all the actions of these units."""
+    scheduler = _Scheduler(operations)
     for item in items:
-        scheduler.do(item)
-    return scheduler.finish()
+        scheduler.add(item)
+    scheduler.stand_until_the_end(units)
+    return scheduler.done
 
 
 class _Scheduler:
-    def __init__(self, history: History, units: set[int]) -> None:
-        self.history, self.done = history, Scheduled()
-        self.trains: dict[frozenset[int], _Train] = {}
-        for standing in history.scenario.standing_at_start:
-            members = tuple(unit.id for unit in standing.units)
-            if units.intersection(members):
-                self.put(_Train(members, standing.track, None, history.scenario.start))
+    def __init__(self, operations: Operations) -> None:
+        self.operations, self.done = operations, Scheduled()
+        self.replay = Replay(operations.yard, operations.scenario)
+        self.last_start: dict[int, int] = {}  # of each unit's latest action
 
-    def put(self, train: _Train) -> None:
-        self.trains[frozenset(train.units)] = train
-
-    def do(self, item: DraftAction) -> None:
-        action, changed = item.action, self.done.changed
-        units = [unit for each in (action, *item.partners) for unit in each.units]
-        if item.touched:
+    def add(self, item: DraftAction) -> None:
+        actions, changed = [*item.partners, item.action], self.done.changed
+        units = [unit for action in actions for unit in action.units]
+        may_change = item.touched or not changed.isdisjoint(units)
+        if may_change:
             changed.update(units)
-        live = not changed.isdisjoint(units)
         if item.dropped:
             return
-        if action.kind is ActionKind.ARRIVE:
-            self.arrive(item)
-        elif action.kind is ActionKind.EXIT:
-            self.exit(item, live)
-        elif action.kind is ActionKind.COMBINE:
-            self.combine(item, live)
+        if item.action.kind is ActionKind.ARRIVE:
+            self.perform(item.action)
+            train = self.train(item.action)
+            self.wait(train, item.action.start, train.free)
+        elif item.action.kind is ActionKind.EXIT:
+            self.leave(item, may_change)
         else:
-            self.act(item, live)
+            for action in self.retimed(item, actions) if may_change else actions:
+                self.begin(action)
 
-    def arrive(self, item: DraftAction) -> None:
-        action, due = item.action, item.arrival
+    def train(self, action: Action) -> Visit:
+        return self.replay.holder[action.units[0]]
+
+    def perform(self, action: Action) -> None:
+        self.replay.perform(len(self.done.actions), action)
         self.done.actions.append(action)
-        if due:
-            side = self.history.layout.side_towards(due.track, due.entry)
-            free = max(action.start, due.ready)
-            self.wait(_Train(action.units, due.track, None, action.start), free)
-            self.put(_Train(action.units, due.track, side and opposite(side), free))
 
-    def wait(self, train: _Train, until: int) -> None:
-        if until > train.free:
-            self.done.idling.append(_plain(ActionKind.WAIT, train, train.free, until))
+    def wait(self, train: Visit, start: int, end: int) -> None:
+        if start < end:
+            self.done.idling.append(_on_its_track(ActionKind.WAIT, train, start, end))
 
-    def record(self, train: _Train, action: Action, start: int, live: bool) -> int:
-        """Books the action, and gives the seconds that the train had rested before it."""
-        if live and (start, train.track) != (action.start, action.track):
-            end = start + action.end - action.start
-            action = action.replace(start=start, end=end, track=train.track)
-        self.wait(train, action.start)
-        self.done.actions.append(action)
-        rested = train.rested + action.start - train.free
-        train.free, train.rested, train.begun = action.end, 0, action.start
-        return rested
+    def begin(self, action: Action) -> None:
+        train = self.train(action)
+        self.wait(train, train.free, action.start)
+        self.last_start.update(dict.fromkeys(action.units, action.start))
+        self.perform(action)
 
-    def turn(self, train: _Train, side: Side | None, wish: int, ready: int, explicit: bool) -> int:
+    def retimed(self, item: DraftAction, actions: list[Action]) -> list[Action]:
+        """The item's actions where their trains now are, as soon as all are ready for them."""
+        start = max(item.start, *(self.train(action).free for action in actions))
+        if item.action.kind is ActionKind.MOVE:
+            train = self.train(item.action)
+            side = self.operations.graph.side_of(train.track, item.action.path[0])
+            start = self.turn(train, side, item.start, item.start, explicit=item.touched)
+        return [self.placed(action, start) for action in actions]
+
+    def placed(self, action: Action, start: int) -> Action:
+        track = self.train(action).track
+        if action.kind is ActionKind.SERVICE and track != action.track:
+            facilities = self.operations.yard.facilities
+            able = [f.id for f in facilities if action.task in f.tasks and track in f.tracks]
+            if action.facility not in able:
+                action = action.replace(facility=next(iter(able), None))
+        if (start, track) == (action.start, action.track):
+            return action
+        return action.replace(start=start, end=start + action.end - action.start, track=track)
+
+    def turn(self, train: Visit, side: Side | None, wish: int, ready: int, explicit: bool) -> int:
         """Makes it face the side. Gives when it can leave; it should be idle from `ready` on."""
         leaves = max(wish, train.free)
         if side is None or train.facing in (None, side):
             return leaves
-        needed = self.history.fleet.reversal_time(train.units)
-        if not needed or train.track not in self.history.layout.turning:
+        needed = self.operations.fleet.consist(train.units).reversal_time
+        if not self.operations.permissions.may_turn(train.track):
+            self.done.cannot_turn.append(train)
+            return leaves
+        if not needed:
             return leaves
         rested = train.rested + leaves - train.free >= needed
         if rested and (not explicit or ready - train.free < needed):
@@ -114,73 +120,33 @@ class _Scheduler:
         if train.rested and ready - train.free < needed:
             return train.free + needed - train.rested
         start = max(train.free, ready - needed)
-        self.record(train, _plain(ActionKind.REVERSE, train, start, start + needed), start, False)
+        self.begin(_on_its_track(ActionKind.REVERSE, train, start, start + needed))
         return max(wish, train.free)
 
-    def act(self, item: DraftAction, live: bool) -> None:
-        action = item.action
-        train, start = self.trains[frozenset(action.units)], item.start
-        if action.kind is ActionKind.MOVE:
-            course = self.history.layout.course((train.track, *action.path))
-            start = self.turn(train, course.leave, start, start, item.touched) if live else start
-            self.record(train, action, start, live)
-            train.track, train.facing = action.path[-1], course.enter and opposite(course.enter)
-            return
-        if action.kind is ActionKind.SERVICE and live and train.track != action.track:
-            action = action.replace(facility=self.facility(action, train.track))
-        rested = self.record(train, action, max(start, train.free), live)
-        if action.kind is ActionKind.SERVICE:
-            train.rested = rested + action.end - action.start
-        elif action.kind is ActionKind.REVERSE:
-            train.facing = train.facing and opposite(train.facing)
-        else:
-            del self.trains[frozenset(action.units)]
-            for named in action.result:
-                if piece := tuple(unit for unit in named if unit in train.units):
-                    self.put(_Train(piece, train.track, train.facing, train.free, 0, train.begun))
-
-    def facility(self, service: Action, track: int) -> int | None:
-        facilities = self.history.yard.facilities
-        able = [f.id for f in facilities if service.task in f.tasks and track in f.tracks]
-        return service.facility if service.facility in able else next(iter(able), None)
-
-    def combine(self, item: DraftAction, live: bool) -> None:
-        actions = [*item.partners, item.action]
-        parents = [self.trains.pop(frozenset(action.units)) for action in actions]
-        start = max(item.start, *(parent.free for parent in parents))
-        rested = min(self.record(p, a, start, live) for p, a in zip(parents, actions, strict=True))
-        last, facings = parents[-1], {parent.facing for parent in parents}
-        facing = last.facing if len(facings) == 1 else None
-        rested += item.action.end - item.action.start
-        units = item.action.result[0]
-        if live:
-            self.done.changed.update(units)
-        self.put(_Train(units, last.track, facing, last.free, rested, last.begun))
-
-    def exit(self, item: DraftAction, live: bool) -> None:
+    def leave(self, item: DraftAction, may_change: bool) -> None:
         action, due = item.action, item.departure
         if due is None:  # an old plan's way to say that the train stays
-            if not live:
+            if not may_change:
                 self.done.actions.append(action)
             return
-        train = self.trains.pop(frozenset(action.units))
-        if live:
-            side = self.history.layout.side_towards(due.track, due.exit)
+        train = self.train(action)
+        if may_change:
+            side = self.operations.graph.side_towards(due.track, due.exit)
             ready = min(due.ready or due.time, due.time)
             time = self.turn(train, side, due.time, ready, explicit=True)
             # A train leaves before anything else begins in that second.
-            time = time if train.begun is None else max(time, train.begun + 1)
+            time = max(time, self.last_start.get(action.units[0], time - 1) + 1)
             action = action if time == action.end else action.replace(start=time, end=time)
-        self.wait(train, action.start)
-        self.done.actions.append(action)
+        self.wait(train, train.free, action.start)
+        self.perform(action)
 
-    def finish(self) -> Scheduled:
-        for train in self.trains.values():
-            end = max(self.history.scenario.end, train.free)
-            self.wait(train, end)
-            self.done.idling.append(_plain(ActionKind.STAND_OUT, train, end, end))
-        return self.done
+    def stand_until_the_end(self, units: set[int]) -> None:
+        holder = self.replay.holder
+        for train in dict.fromkeys(train for unit, train in holder.items() if unit in units):
+            end = max(self.operations.scenario.end, train.free)
+            self.wait(train, train.free, end)
+            self.done.idling.append(_on_its_track(ActionKind.STAND_OUT, train, end, end))
 
 
-def _plain(kind: ActionKind, train: _Train, start: int, end: int) -> Action:
+def _on_its_track(kind: ActionKind, train: Visit, start: int, end: int) -> Action:
     return Action(kind=kind, start=start, end=end, units=train.units, track=train.track)

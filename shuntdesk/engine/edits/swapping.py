@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 
 from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
-from shuntdesk.engine.edits.routing import CONFLICT, RouteOption, TripRouter, cheapest
+from shuntdesk.engine.edits.routing import CONFLICT, RouteOption, TripRouter
 from shuntdesk.engine.edits.scheduling import DraftAction
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, itineraries_of
 from shuntdesk.engine.rules.history import Visit
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.plan import Action, ActionKind, Plan
-from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.timeline import Verdict
-from shuntdesk.model.yard import Yard
+from shuntdesk.model.problem import Problem
+from shuntdesk.text import listed, message
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,12 +22,10 @@ class _RemainingWork:
     time: int
 
 
-def swap_units(
-    yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, unit: int, other: int
-) -> Plan:
+def swap_units(problem: Problem, plan: Plan, unit: int, other: int) -> Plan:
     """Each does its own work up to its last service, and then what the other would have done."""
-    itineraries = itineraries_of(yard, scenario, plan)
-    _refuse_unlike(itineraries, verdict, unit, other)
+    itineraries = itineraries_of(problem, plan)
+    _refuse_unlike(itineraries, unit, other)
     draft = PlanDraft(itineraries, (unit, other))
     roles = _role(draft, unit), _role(draft, other)
     earlier, later = _divide(draft, roles)
@@ -49,25 +45,45 @@ def swap_units(
     return draft.plan()
 
 
-def _refuse_unlike(itineraries: Itineraries, verdict: Verdict, unit: int, other: int) -> None:
+def _refuse_unlike(itineraries: Itineraries, unit: int, other: int) -> None:
     history, words = itineraries.history, itineraries.history.words
     scenario, there = history.scenario, {u: v for v in reversed(history.visits) for u in v.units}
     for each in (unit, other):
         if each not in there:
-            raise EditRefused(f"{words.units([each])} is not in the plan.")
-    names = f"units {words.numbers([unit])} and {words.numbers([other])}"
+            unknown = words.units([each])
+            raise EditRefused(message("{unit:capital} is not in the plan.", unit=unknown))
+    pair = {"one": words.numbers([unit]), "other": words.numbers([other])}
     types = scenario.unit[unit].type, scenario.unit[other].type
     if types[0] != types[1]:
-        raise EditRefused(f"{names} are of different types, {types[0]} and {types[1]}.")
-    match = {each: m for m in verdict.matches for each in m.units}
+        raise EditRefused(
+            message(
+                "Units {one} and {other} are of different types, {types}.",
+                **pair,
+                types=listed(types),
+            )
+        )
+    match = {each: m for m in history.matches() for each in m.units}
     if unit == other or match.get(unit) == match.get(other):
-        where = "the same train" if unit in match else "no outgoing train"
-        raise EditRefused(f"{names} go in {where}, so there is nothing to swap.")
+        raise EditRefused(
+            message(
+                "Units {one} and {other} go in the same train, so there is nothing to swap.", **pair
+            )
+            if unit in match
+            else message(
+                "Units {one} and {other} go in no outgoing train, so there is nothing to swap.",
+                **pair,
+            )
+        )
     for one, two in ((unit, other), (other, unit)):
         if two in match and there[one].start >= match[two].time:
             raise EditRefused(
-                f"{words.units([one])} comes at {clock_text(there[one].start)}, too late for "
-                f"{words.outgoing(match[two].train)} at {clock_text(match[two].time)}."
+                message(
+                    "{unit:capital} comes at {comes:clock}, too late for {train} at {due:clock}.",
+                    unit=words.units([one]),
+                    comes=there[one].start,
+                    train=words.outgoing(match[two].train),
+                    due=match[two].time,
+                )
             )
 
 
@@ -81,7 +97,7 @@ def _role(draft: PlanDraft, unit: int) -> _RemainingWork:
     visit = max(
         reversed(stands),
         key=lambda v: (
-            v.track in history.layout.parking and v not in itineraries.going,
+            itineraries.may_wait(v.track) and v not in itineraries.going,
             len(v.units) == 1,
         ),
     )
@@ -112,8 +128,12 @@ def _divide(
             return earlier, later
     one, other = (draft.history.words.numbers([role.unit]) for role in roles)
     raise EditRefused(
-        f"units {one} and {other} depend on each other's moves until they leave. "
-        "Pin the matching that you want and optimise."
+        message(
+            "Units {one} and {other} depend on each other's moves until they leave. "
+            "Pin the matching that you want and optimise.",
+            one=one,
+            other=other,
+        )
     )
 
 
@@ -142,7 +162,7 @@ def _release(draft: PlanDraft, role: _RemainingWork) -> list[DraftAction]:
     draft.drop_reversals(visit)
     if len(visit.units) == 1:
         return []
-    seconds, pieces = draft.history.fleet.split_time(visit.units), tuple(_pieces(role))
+    seconds, pieces = draft.itineraries.consist(visit.units).split_time, tuple(_pieces(role))
     return [_item(ActionKind.SPLIT, visit.units, visit.track, visit.start, seconds, pieces)]
 
 
@@ -157,25 +177,24 @@ def _take_over(
         draft.drop(draft.steps_of(onward))
         draft.drop_reversals(onward.to)
     else:
-        coupling = draft.history.fleet.combine_time(taken.visit.units)
+        coupling = itineraries.consist(taken.visit.units).combine_time
         destination = taken.visit.track
         arrive = taken.time - (coupling if len(taken.visit.units) > 1 else 0)
     to = onward.to if onward else taken.visit
 
     def when(route: Route) -> TripTiming:
-        if origin not in draft.history.layout.parking or not route:
+        if not itineraries.may_wait(origin) or not route:
             return TripTiming(own.visit.start)
         return TripTiming(draft.latest_end(to, route[-1].enter, arrive), at_end=True)
 
-    options = [
-        RouteOption(
-            o.route, o.timing, o.cost + CONFLICT * router.stuck(own.visit, o.route[0].leave, arrive)
-        )
-        if o.route
-        else o
-        for o in router.options(units, origin, destination, when)
-    ]
-    best = cheapest(options)
+    def cost(option: RouteOption) -> int:
+        route = option.route
+        enter = route[-1].enter if route else own.visit.entered_by
+        conflicts = int(router.cannot_turn(units, destination, enter, to.left_by))
+        conflicts += bool(route) and router.stuck(own.visit, route[0].leave, arrive)
+        return option.cost + CONFLICT * conflicts
+
+    best = min(router.options(units, origin, destination, when), key=cost)
     stays = Action(kind=ActionKind.WAIT, start=0, end=0, units=units, track=origin)
     return draft.moves(units, best.route, best.timing) or [
         DraftAction(stays, 0, touched=True, dropped=True)
@@ -189,7 +208,7 @@ def _join(draft: PlanDraft, unit: int, role: _RemainingWork) -> list[DraftAction
         return []
     whole = (tuple(unit if each == role.unit else each for each in visit.units),)
     parents = [(unit,) if piece == (role.unit,) else piece for piece in _pieces(role)]
-    seconds = max(map(draft.history.fleet.combine_time, parents))
+    seconds = draft.itineraries.consist(whole[0]).combine_time
     start = role.time - seconds
     *others, last = (
         _item(ActionKind.COMBINE, p, visit.track, start, seconds, whole) for p in parents

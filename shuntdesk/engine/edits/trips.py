@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from shuntdesk.engine.rules.history import Drive, History, Step, Visit
+from shuntdesk.engine.operations import Consist, operations_of
+from shuntdesk.engine.rules.history import Drive, Step, Visit
 from shuntdesk.engine.rules.tracks import GRACE
 from shuntdesk.engine.rules.unfolding import plain_history
-from shuntdesk.engine.rules.words import sentence
 from shuntdesk.model.plan import ActionKind, Plan
-from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.problem import Problem
 from shuntdesk.model.timeline import Run, Stay
-from shuntdesk.model.yard import Yard
+from shuntdesk.text import message, sentence
 
 
 class EditRefused(Exception):
-    """Its text says why, in a sentence for the planner."""
+    """An edit that cannot be made. Its `str` is a message that tells the planner why."""
 
     def __init__(self, why: str) -> None:
         super().__init__(sentence(why))
@@ -54,19 +54,30 @@ class ShuntingTrip:
 
 
 class Itineraries:
-    def __init__(self, history: History) -> None:
-        self.history = history
+    """A replayed plan, looked up by stay and trip, with the rules that an edit of it respects."""
+
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.plan, self.pins, self.operations = plan, problem.pins, operations_of(problem)
+        self.permissions = self.operations.permissions.with_pins(problem.pins)
+        self.history = history = plain_history(problem.yard, problem.scenario, plan)
         self.drive = {drive.step.index: drive for drive in history.drives}
         self.going = {going.train: going for going in history.goings}
         self.steps: defaultdict[Visit, list[Step]] = defaultdict(list)
         for step in history.steps:
             self.steps[step.train].append(step)
 
+    def consist(self, units: Iterable[int]) -> Consist:
+        return self.operations.fleet.consist(units)
+
+    def may_wait(self, track: int) -> bool:
+        """Whether a train may stand idle there for as long as an edit needs."""
+        return self.permissions.longest_wait(track) is None
+
     def visit(self, stay: Stay) -> Visit:
         """The times may differ a little, where an old plan has been unfolded."""
         alike = [v for v in self.history.visits if (v.track, v.units) == (stay.track, stay.units)]
         if not alike:
-            raise EditRefused("that stay is no longer in the plan.")
+            raise EditRefused(message("That stay is no longer in the plan."))
         return min(alike, key=lambda v: (abs(v.start - stay.start), abs(v.end - stay.end)))
 
     def drives(self, run: Run) -> tuple[Drive, ...]:
@@ -75,7 +86,7 @@ class Itineraries:
         same = [d for d in own if (d.step.action.start, d.course.path) == (run.start, run.path)]
         found = same or [d for d in own if run.start < d.to.start <= run.end]
         if not found:
-            raise EditRefused("that move is no longer in the plan.")
+            raise EditRefused(message("That move is no longer in the plan."))
         return tuple(found)
 
     def work(self, visit: Visit) -> list[Step]:
@@ -88,15 +99,12 @@ class Itineraries:
         return [step for visit in visits for step in self.steps[visit] if step.action.kind is kind]
 
     def only_turns(self, visit: Visit) -> bool:
+        """Whether the stay is only a stop within a trip."""
         if visit.move_in is None or visit.move_out is None or self.work(visit):
             return False
-        turn = (
-            self.history.fleet.reversal_time(visit.units)
-            if visit.entered_by == visit.left_by
-            else 0
-        )
+        turn = self.consist(visit.units).reversal_time if visit.entered_by == visit.left_by else 0
         brief = visit.end - visit.start <= turn + GRACE
-        return brief or visit.track not in self.history.layout.parking
+        return brief or not self.may_wait(visit.track)
 
     def trip_to(self, visit: Visit) -> ShuntingTrip | None:
         drives: list[Drive] = []
@@ -119,30 +127,35 @@ class Itineraries:
             found += [other for other in each.parents + each.children if other not in found]
         return sorted(found, key=lambda each: each.start)
 
+    def barred_reversal(self, visit: Visit) -> EditRefused:
+        train = self.history.words.units(visit.units)
+        why = message("{train:capital} would have to reverse where it may not.", train=train)
+        return EditRefused(why)
+
     def fixed_by_timetable(self, visits: Iterable[Visit]) -> str:
         """Why these stays can be on no other track, if that is so."""
         words = self.history.words
         for visit in visits:
-            if visit.arrival or visit in self.going:
-                does = "leave from" if visit in self.going else "begin on"
-                return (
-                    f"the timetable has {words.units(visit.units)} {does} {words.part(visit.track)}"
-                )
+            names = {"train": words.units(visit.units), "track": words.part(visit.track)}
+            if visit in self.going:
+                return message("The timetable has {train} leave from {track}", **names)
+            if visit.arrival:
+                return message("The timetable has {train} begin on {track}", **names)
         return ""
 
 
 _latest: Itineraries | None = None
 
 
-def itineraries_of(yard: Yard, scenario: Scenario, plan: Plan) -> Itineraries:
+def itineraries_of(problem: Problem, plan: Plan) -> Itineraries:
     """The last ones are kept, since a drag tries many edits of one plan."""
     global _latest
     found = _latest
     if (
         found is None
-        or found.history.plan is not plan
-        or found.history.yard is not yard
-        or found.history.scenario is not scenario
+        or found.plan is not plan
+        or found.operations is not operations_of(problem)
+        or found.pins != problem.pins
     ):
-        found = _latest = Itineraries(plain_history(yard, scenario, plan))
+        found = _latest = Itineraries(problem, plan)
     return found

@@ -2,10 +2,16 @@
 
 from shuntdesk.engine import edits
 from shuntdesk.engine.rules import check
+from shuntdesk.model.problem import Problem
 
 
 def judged(yard, trains, plan):
     return yard, trains, plan, check(yard, trains, plan)
+
+
+def edited(case):
+    """The first two arguments of an edit."""
+    return Problem(yard=case[0], scenario=case[1]), case[2]
 
 
 def random_edit(case, random):
@@ -19,18 +25,18 @@ def random_edit(case, random):
     )
     one = random.choice(list(trains.unit.values()))
     other = random.choice([each for each in trains.unit.values() if each.type == one.type])
-    edits.fit(*case, stay)
+    edits.fit(*edited(case), stay)
     edit, *arguments = random.choice(
         [
             (edits.move_stay, stay, to),
             (edits.shift_stay, stay, start, end),
-            (edits.choose_route, run, random.choice(edits.route_choices(*case, run))),
+            (edits.choose_route, run, random.choice(edits.route_choices(*edited(case), run))),
             (edits.swap_units, one.id, other.id),
             (edits.add_reparking, stay, to, random.randint(stay.start, stay.end)),
             (edits.remove_reparking, stay),
         ]
     )
     try:
-        return judged(yard, trains, edit(*case, *arguments))
+        return judged(yard, trains, edit(*edited(case), *arguments))
     except edits.EditRefused:
         return case

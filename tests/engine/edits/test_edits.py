@@ -11,7 +11,7 @@ from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.scenario import Closure
 from shuntdesk.model.yard import Yard
 from tests.builders import GATE, arrival, bumper, scenario, switch, track, unit
-from tests.engine.edits.chance import judged, random_edit
+from tests.engine.edits.chance import edited, judged, random_edit
 from tests.engine.plans import act, busy_night, kinds, move, plan_of, two_trains, with_part
 from tests.engine.public import OLD_VALID_PLAN, public
 from tests.shared import needs_shared, referee
@@ -28,7 +28,7 @@ def stops(case, plan, id):
 
 def test_moving_a_stay_keeps_the_arrival_and_the_departure():
     case = judged(*two_trains(second_track=11))
-    plan = edits.move_stay(*case, stay_of(case, [2], 11), 13)
+    plan = edits.move_stay(*edited(case), stay_of(case, [2], 11), 13)
     assert kinds(*case[:2], plan) == []
     assert stops(case, plan, 2) == [(13, 1200 + 180, 5400 - 180)]
     assert [a for a in plan.actions if a.units == (1,)] == [
@@ -38,7 +38,7 @@ def test_moving_a_stay_keeps_the_arrival_and_the_departure():
 
 def test_a_stay_takes_its_splits_couplings_and_services_along():
     case = judged(*busy_night())
-    plan = edits.move_stay(*case, stay_of(case, [3], 11), 13)
+    plan = edits.move_stay(*edited(case), stay_of(case, [3], 11), 13)
     assert kinds(*case[:2], plan) == []
     assert {a.track for a in plan.actions if a.kind in ("Split", "Combine", "Service")} == {13}
 
@@ -52,15 +52,15 @@ def test_a_service_moved_off_its_facility_is_a_conflict_until_it_is_moved_back()
         trains,
         plan,
     )
-    away = judged(*case[:2], edits.move_stay(*case, stay_of(case, [3], 11), 13))
+    away = judged(*case[:2], edits.move_stay(*edited(case), stay_of(case, [3], 11), 13))
     assert [c.kind for c in away[3].conflicts] == ["service"]
-    assert kinds(*case[:2], edits.move_stay(*away, stay_of(away, [3], 13), 11)) == []
+    assert kinds(*case[:2], edits.move_stay(*edited(away), stay_of(away, [3], 13), 11)) == []
 
 
 def test_waits_follow_an_edit():
     yard, trains, plan = two_trains()
     case = judged(yard, trains, plan_of(plan.actions, act(ActionKind.WAIT, 750, 2700, 1, 11)))
-    plan = edits.move_stay(*case, stay_of(case, [1], 11), 13)
+    plan = edits.move_stay(*edited(case), stay_of(case, [1], 11), 13)
     assert [(str(a.kind), a.start, a.end) for a in plan.actions if a.track == 13] == [
         ("Wait", 780, 3300), ("Reverse", 3300, 3420), ("Move", 3420, 3600),
     ]  # fmt: skip
@@ -68,36 +68,38 @@ def test_waits_follow_an_edit():
 
 def test_leaving_later_delays_the_departure_and_leaving_on_time_again_mends_it():
     case = judged(*two_trains())
-    late = judged(*case[:2], edits.shift_stay(*case, stay_of(case, [1], 11), 750, 3750))
+    late = judged(*case[:2], edits.shift_stay(*edited(case), stay_of(case, [1], 11), 750, 3750))
     assert [(c.kind, c.end) for c in late[3].conflicts] == [("departure-delay", 3900)]
-    assert kinds(*case[:2], edits.shift_stay(*late, stay_of(late, [1], 11), 750, 3450)) == []
+    assert (
+        kinds(*case[:2], edits.shift_stay(*edited(late), stay_of(late, [1], 11), 750, 3450)) == []
+    )
 
 
 def test_an_earlier_split_pulls_the_service_forward_as_far_as_it_can():
     case = judged(*busy_night())
-    plan = edits.shift_stay(*case, stay_of(case, [1, 2], 11), 750, 1000)
+    plan = edits.shift_stay(*edited(case), stay_of(case, [1, 2], 11), 750, 1000)
     assert [a.start for a in plan.actions if a.kind in ("Service", "Split")] == [750, 1350]
     assert kinds(*case[:2], plan) == []
 
 
 def test_a_reparking_is_added_and_removed():
     case = judged(*two_trains(second_track=11))
-    plan = edits.add_reparking(*case, stay_of(case, [2], 11), 12, 2000)
+    plan = edits.add_reparking(*edited(case), stay_of(case, [2], 11), 12, 2000)
     # 150 to the gateway, 120 to reverse, 180 on
     assert stops(case, plan, 2) == [(11, 1350, 2000), (12, 2450, 5220)]
     assert kinds(*case[:2], plan) == []
     moved = judged(*case[:2], plan)
-    assert stops(case, edits.remove_reparking(*moved, stay_of(moved, [2], 12)), 2) == [
+    assert stops(case, edits.remove_reparking(*edited(moved), stay_of(moved, [2], 12)), 2) == [
         (11, 1350, 5250)
     ]
-    assert stops(case, edits.remove_reparking(*moved, stay_of(moved, [2], 11)), 2) == [
+    assert stops(case, edits.remove_reparking(*edited(moved), stay_of(moved, [2], 11)), 2) == [
         (12, 1380, 5220)
     ]
 
 
 def test_a_reparked_train_comes_back_for_its_coupling():
     case = judged(*busy_night())
-    plan = edits.add_reparking(*case, stay_of(case, [3], 11), 13, 2550)
+    plan = edits.add_reparking(*edited(case), stay_of(case, [3], 11), 13, 2550)
     assert [stop[0] for stop in stops(case, plan, 3)] == [11, 13, 11, 11]
 
 
@@ -106,7 +108,7 @@ def test_a_reparked_train_comes_back_for_its_coupling():
     [(two_trains(11), (1, 2), [(2,), (1,)]), (busy_night(), (3, 4), [(4, 2), (1,)])],
 )
 def test_swapping_two_units(night, pair, after):
-    verdict = check(*night[:2], edits.swap_units(*judged(*night), *pair))
+    verdict = check(*night[:2], edits.swap_units(*edited(night), *pair))
     assert [match.units for match in verdict.matches] == after
     assert not {c.kind for c in verdict.conflicts} - {"crossing", "track-length"}
 
@@ -123,10 +125,10 @@ def test_choosing_the_other_side_of_a_loop():
     case = judged(Yard(parts=parts), trains, plan_of(move(60, 240, 1, (1, 2, 3, 5, 6))))
     (run,) = case[3].runs
     assert [c.kind for c in case[3].conflicts] == ["crossing"]
-    assert edits.route_choices(*case, run) == ((1, 2, 3, 5, 6), (1, 2, 4, 5, 6))
-    assert kinds(*case[:2], edits.choose_route(*case, run, (1, 2, 4, 5, 6))) == []
+    assert edits.route_choices(*edited(case), run) == ((1, 2, 3, 5, 6), (1, 2, 4, 5, 6))
+    assert kinds(*case[:2], edits.choose_route(*edited(case), run, (1, 2, 4, 5, 6))) == []
     with pytest.raises(edits.EditRefused, match="no route from track T1 to track T6"):
-        edits.choose_route(*case, run, (1, 2, 4))
+        edits.choose_route(*edited(case), run, (1, 2, 4))
 
 
 def test_refusals_say_why():
@@ -140,7 +142,7 @@ def test_refusals_say_why():
         (edits.swap_units, (1, 2), "different types, S-4 and S-6"),
     ]:
         with pytest.raises(edits.EditRefused, match=words):
-            edit(*case, *arguments)
+            edit(*edited(case), *arguments)
 
 
 def test_fit_says_why_not():
@@ -148,7 +150,7 @@ def test_fit_says_why_not():
 
     def fit(units, on, yard=yard, trains=trains):
         case = judged(yard, trains, plan)
-        return edits.fit(*case, stay_of(case, units, on))
+        return edits.fit(*edited(case), stay_of(case, units, on))
 
     assert fit([3], 11) == {GATE: "No parking", 11: "", 12: "No clean here", 13: ""}
     assert fit([4], 12)[11] == "Full at 00:53: 10 m too much"

@@ -1,0 +1,60 @@
+"""What a new move would meet: other trains' moves, through trains and closures."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from typing import NamedTuple
+
+from shuntdesk.engine.operations import Lock, Operations, Reservation
+from shuntdesk.engine.rules.history import Drive
+from shuntdesk.model.scenario import Closure
+
+
+class Meeting(NamedTuple):
+    """Something that a move overlaps on a part, or passes within the headway."""
+
+    other: Hashable
+    is_closure: bool
+    later: int  # the seconds by which the move must be put off to keep clear of it
+    earlier: int  # or be brought forward
+
+
+class OtherTraffic:
+    """All that holds a part within a headway of the time from `start` to `end`."""
+
+    def __init__(
+        self, operations: Operations, drives: Iterable[Drive], start: int, end: int
+    ) -> None:
+        self._operations, longest = operations, operations.headways.longest
+        self._start, self._end = start - longest, end + longest
+        self._moves = defaultdict[int, list[tuple[Drive, Lock]]](list)
+        for drive in drives:
+            if self._is_near(drive.step.action.start, drive.to.start) and drive.course.path:
+                for lock in operations.driving.locks(drive.course.path):
+                    self._moves[lock.part].append((drive, lock))
+        self._reserved: dict[int, list[Reservation]] = {}
+
+    def meetings(self, path: tuple[int, ...], start: int, end: int) -> Iterator[Meeting]:
+        """One for each part and each other holder of it."""
+        for lock in self._operations.driving.locks(path):
+            until = max(start, end - lock.early)
+            for other, first, last, gap in self._holds(lock):
+                later, earlier = last + gap - start, until + gap - first
+                if later > 0 and earlier > 0:
+                    is_closure = isinstance(other, Closure)
+                    yield Meeting(other, is_closure, later, earlier)
+
+    def _holds(self, lock: Lock) -> Iterator[tuple[Hashable, int, int, int]]:
+        """The holder, from when to when, and the headway to keep from it."""
+        part, side, reservations = lock.part, lock.side, self._operations.reservations
+        for drive, theirs in self._moves.get(part, ()):
+            start = drive.step.action.start
+            gap = self._operations.headways.between(part, side, theirs.side)
+            yield drive, start, max(start, drive.to.start - theirs.early), gap
+        if part not in self._reserved:
+            on_part = reservations.on(part)
+            self._reserved[part] = [r for r in on_part if self._is_near(r.start, r.end)]
+        for each in self._reserved[part]:
+            yield each.holder, each.start, each.end, reservations.headway(part, side, each)
+
+    def _is_near(self, start: int, end: int) -> bool:
+        return start < self._end and self._start < end
