@@ -44,8 +44,10 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,
         )
 
-    def error(self, message: str) -> NoReturn:
-        raise InputError("", "", f"{message}. See `{self.prog} --help`")
+    def error(self, cause: str) -> NoReturn:
+        raise InputError(
+            "", "", message("{cause}. See `{prog} --help`", cause=cause, prog=self.prog)
+        )
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.problem import Uncertainty
+from shuntdesk.text import DAY
 
 
 def add_problem(parser: ArgumentParser) -> None:

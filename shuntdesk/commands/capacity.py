@@ -20,9 +20,9 @@ from shuntdesk.formats.hip import read_location
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.trials import read_trials, write_trials
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.study import MOST_NIGHTS, MOST_UNITS, Layout, Study
+from shuntdesk.text import message, plural
 
 MOST_OBSTACLES = 4
 
@@ -80,7 +80,17 @@ def run(options: Namespace, console: Console) -> int:
         check_writable(path)
     (done, total), stop, shown = progress_of(study, trials), threading.Event(), 0.0
     if trials:
-        console.notify([f"{path} holds {done} of this study's {counted(total, 'night')}."])
+        console.notify(
+            [
+                plural(
+                    "{path} holds {done} of this study's {n} night.",
+                    "{path} holds {done} of this study's {n} nights.",
+                    total,
+                    path=path,
+                    done=done,
+                )
+            ]
+        )
     with stopped_by_signals(stop):
         try:
             for trial in run_study(
@@ -91,7 +101,9 @@ def run(options: Namespace, console: Console) -> int:
                 done += 1
                 if time.monotonic() > shown + 1:
                     shown = time.monotonic()
-                    console.progress(f"{done} of {counted(total, 'night')}")
+                    console.progress(
+                        plural("{done} of {n} night", "{done} of {n} nights", total, done=done)
+                    )
                     if path:
                         write_trials(path, trials)
         finally:
@@ -100,8 +112,20 @@ def run(options: Namespace, console: Console) -> int:
     curves = summarise(study, trials)
     lines = [line for curve in curves for line in _lines(curve)]
     if done < total:
-        advice = "Run it again to resume." if path else "With -o FILE a study can be resumed."
-        lines.append(f"Stopped after {done} of {counted(total, 'night')}. {advice}")
+        advice = (
+            message("Run it again to resume.")
+            if path
+            else message("With -o FILE a study can be resumed.")
+        )
+        lines.append(
+            plural(
+                "Stopped after {done} of {n} night. {advice}",
+                "Stopped after {done} of {n} nights. {advice}",
+                total,
+                done=done,
+                advice=advice,
+            )
+        )
     outcome = Outcome.INTERRUPTED if done < total else Outcome.VALID
     return console.finish(outcome, lines, nights=done, variants=list(map(_json, curves)))
 
@@ -117,7 +141,7 @@ def _layouts(options: Namespace, problem: Problem, console: Console) -> Iterator
     trades = dict(enumerate(layouts.trades(workers)))
     for name in options.extra_worker:
         if not workers:
-            cause = "the scenario has no workers, so staff is no limit in it"
+            cause = message("the scenario has no workers, so staff is no limit in it")
             raise InputError(str(options.scenario), "--extra-worker", cause)
         trade = find_id(Names("role", trades), name, "--extra-worker")
         yield layouts.with_worker(base, trades[trade])
@@ -134,7 +158,13 @@ def _lines(curve: Curve) -> Iterator[str]:
         solved, interval = f"{point.solved}/{point.tried}", "{:.0%}–{:.0%}".format(*point.interval)
         yield f"{point.units:7}{solved:>10}{point.share:7.0%}{interval:>14}{point.impossible:19}"
     for obstacle in curve.obstacles[:MOST_OBSTACLES]:
-        yield f"  In {obstacle.nights} of {counted(curve.unsolved, 'unsolved night')}: {obstacle}."
+        yield plural(
+            "  In {nights} of {n} unsolved night: {obstacle}.",
+            "  In {nights} of {n} unsolved nights: {obstacle}.",
+            curve.unsolved,
+            nights=obstacle.nights,
+            obstacle=obstacle,
+        )
     yield ""
 
 

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from shuntdesk.commands.arguments import add_plan, add_problem
 from shuntdesk.commands.console import Console, Outcome
 from shuntdesk.commands.shared import read_plan, read_problem, report_impossible, report_plan
-from shuntdesk.engine.rules import check
-from shuntdesk.model.clock import clock_text
-from shuntdesk.model.grammar import counted
+from shuntdesk.desk import counts
+from shuntdesk.engine.rules import check_plan
+from shuntdesk.text import message, plural
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,20 +19,18 @@ def run(options: Namespace, console: Console) -> int:
     problem = read_problem(options, console)
     if options.plan:
         plan = read_plan(options.plan, problem, console)
-        return report_plan(
-            console,
-            problem,
-            plan,
-            check(problem.yard, problem.scenario, plan, problem.rules).conflicts,
-        )
+        return report_plan(console, problem, plan, check_plan(problem, plan).conflicts)
     from shuntdesk.engine.refusals import why_impossible
 
     scenario = problem.scenario
     if reasons := why_impossible(problem.yard, scenario, problem.rules):
         return report_impossible(console, problem, reasons)
-    summary = (
-        f"The input is valid: {counted(len(scenario.arrivals), 'arrival')}, "
-        f"{counted(len(scenario.departures), 'departure')}, {counted(len(scenario.unit), 'unit')}, "
-        f"from {clock_text(scenario.start)} to {clock_text(scenario.end)}."
+    summary = message(
+        "The input is valid: {arrivals}, {departures}, {units}, from {start:clock} to {end:clock}.",
+        arrivals=plural("{n} arrival", "{n} arrivals", len(scenario.arrivals)),
+        departures=plural("{n} departure", "{n} departures", len(scenario.departures)),
+        units=counts.units(len(scenario.unit)),
+        start=scenario.start,
+        end=scenario.end,
     )
     return console.finish(Outcome.VALID, [summary])

@@ -9,10 +9,11 @@ from shuntdesk.commands.console import Console
 from shuntdesk.commands.shared import spare_inputs
 from shuntdesk.engine.concessions import Concession, concede
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.formats.hip.export import FILE_NAMES, write_hip
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem, Result
+from shuntdesk.text import message
 
 SECONDS = 10.0  # where the search had no time limit
 
@@ -22,9 +23,11 @@ def check_folder(options: Namespace) -> None:
     folder: Path = options.concede
     files = [folder / name for name in FILE_NAMES]
     if folder.exists() and not folder.is_dir():
-        raise InputError(str(folder), "", "this is a file, but --concede needs a folder")
+        raise InputError(str(folder), "", message("this is a file, but --concede needs a folder"))
     if options.output.resolve() in [file.resolve() for file in files]:
-        raise InputError(str(options.output), "", "--concede writes this too: choose another -o")
+        raise InputError(
+            str(options.output), "", message("--concede writes this too: choose another -o")
+        )
     spare_inputs(files, (options.location, options.scenario, options.pins, options.start), "folder")
 
 
@@ -46,7 +49,7 @@ def offered(
         return "No plan was found by skipping services or delaying trains either.", None
     yard, scenario = problem.yard, offer.scenario
     plan = make_explicit(yard, scenario, offer.plan)
-    verdict = check(yard, scenario, plan, problem.rules)
+    verdict = check_plan(problem.replace(scenario=scenario), plan)
     free, matches = not verdict.conflicts, verdict.matches
     console.notify(write_hip(folder, yard, scenario, plan, conflict_free=free, matches=matches))
     lines = [

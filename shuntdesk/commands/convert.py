@@ -12,7 +12,7 @@ from shuntdesk.commands.shared import (
     spare_inputs,
 )
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.formats.hip.export import FILE_NAMES, write_hip
 
 
@@ -36,7 +36,7 @@ def run(options: Namespace, console: Console) -> int:
         console.notify(write(None))
         return console.finish(Outcome.VALID, [written])
     plan = make_explicit(yard, scenario, read_plan(options.plan, problem, console))
-    verdict = check(problem.yard, problem.scenario, plan, problem.rules)
+    verdict = check_plan(problem, plan)
     free, matches = not verdict.conflicts, verdict.matches
     console.notify(write(plan, conflict_free=free, matches=matches))
     return report_plan(console, problem, plan, verdict.conflicts, written)

@@ -13,6 +13,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
+from shuntdesk.text import message
 
 
 class FourStepMethod:
@@ -23,9 +24,11 @@ class FourStepMethod:
         self.controls = _controls(problem, options)
         self.steps: FourSteps | None = None
         if options.start and not any(isinstance(pin, KeepPin) for pin in problem.pins):
-            raise InputError("", "--start", "the four steps use a plan only for its keep pins")
+            raise InputError(
+                "", "--start", message("the four steps use a plan only for its keep pins")
+            )
         if options.concede:
-            raise InputError("", "--concede", "this needs --method search")
+            raise InputError("", "--concede", message("this needs --method search"))
         spare_inputs([options.output], (options.controls,))
         for_search = {
             "--robust": options.robust,
@@ -34,7 +37,7 @@ class FourStepMethod:
         }
         for flag, given in for_search.items():
             if given and not options.finish:
-                raise InputError("", flag, "this is for the local search: add --finish")
+                raise InputError("", flag, message("this is for the local search: add --finish"))
 
     def __call__(
         self,
@@ -78,6 +81,11 @@ def _controls(problem: Problem, options: Namespace) -> Controls:
     tracks += [track for rule in controls.track_rules for track in rule.tracks]
     for track in tracks:
         if track in theirs and (track not in ours or ours[track].name != theirs[track].name):
-            cause = f"track {theirs[track].name} is not part {track} of {options.location}"
+            cause = message(
+                "track {name} is not part {track} of {location}",
+                name=theirs[track].name,
+                track=track,
+                location=options.location,
+            )
             raise InputError(str(options.controls), "settings.four_step", cause)
     return controls

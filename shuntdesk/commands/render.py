@@ -9,9 +9,10 @@ from shuntdesk.commands.shared import (
     read_problem,
     report_plan,
 )
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.formats.files import check_writable
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
 from shuntdesk.views.printing.render import render
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -26,10 +27,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace, console: Console) -> int:
     picture = options.output
     if picture.suffix.lower() not in PICTURES:
-        raise InputError(str(picture), "", f"the name must end in one of {', '.join(PICTURES)}")
+        raise InputError(
+            str(picture),
+            "",
+            message("the name must end in one of {names}", names=", ".join(PICTURES)),
+        )
     problem = read_problem(options, console)
     plan = read_plan(options.plan, problem, console)
     check_writable(picture)
-    verdict = check(problem.yard, problem.scenario, plan, problem.rules)
+    verdict = check_plan(problem, plan)
     render(picture, problem.yard, problem.scenario, plan, verdict)
     return report_plan(console, problem, plan, verdict.conflicts, f"Wrote {picture}.")

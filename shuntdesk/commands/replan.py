@@ -13,10 +13,9 @@ from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.replanning.changes import difference
 from shuntdesk.formats.hip.plan import read_plan
 from shuntdesk.formats.timetable.spelling import Clock
-from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import DAY, message, plural
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,8 +42,15 @@ def run(options: Namespace, console: Console) -> int:
     lines = []
     if any(conflict.time < now for conflict in result.conflicts):
         lines.append("A conflict that began before --now is history, which no repair changes.")
-    still = f"{counted(found.moves, 'move')} from {clock_text(now)} on"
-    lines.append(f"Of the {still}, {found.moves_kept} stay as they were.")
+    lines.append(
+        plural(
+            "Of the {n} move from {now:clock} on, {moves_kept} stay as they were.",
+            "Of the {n} moves from {now:clock} on, {moves_kept} stay as they were.",
+            found.moves,
+            now=now,
+            moves_kept=found.moves_kept,
+        )
+    )
     for heading, groups in (("By train", found.by_train), ("By worker", people)):
         lines += ["", f"{heading}:"] * bool(groups)
         for name, changes in groups:
@@ -78,8 +84,13 @@ def _now(text: str, scenario: Scenario) -> int:
     except ValueError as error:
         raise InputError("", "--now", str(error)) from None
     if not scenario.start <= now <= scenario.end:
-        period = f"{clock_text(scenario.start)} to {clock_text(scenario.end)}"
-        raise InputError("", "--now", f"{clock_text(now)} is outside the scenario, {period}")
+        cause = message(
+            "{now:clock} is outside the scenario, {start:clock} to {end:clock}",
+            now=now,
+            start=scenario.start,
+            end=scenario.end,
+        )
+        raise InputError("", "--now", cause)
     return now
 
 

@@ -17,10 +17,10 @@ from shuntdesk.engine.robustness.assessment import Assessment, Risk, assess, per
 from shuntdesk.engine.robustness.derive import partial_order
 from shuntdesk.engine.robustness.measures import MEASURES, measure
 from shuntdesk.engine.robustness.simulation import SAMPLES
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.formats.names import Names
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import clock_text, duration_text, message
 
 MOST_LISTED = 10
 
@@ -46,11 +46,11 @@ def run(options: Namespace, console: Console) -> int:
     for name, minutes in options.late:
         id = find_id(Names.of("arrival", scenario.arrivals), name, "--late")
         if all(order.activities[n].train != id for n in order.arrivals):
-            raise InputError("", "--late", f"arrival {name} is not in the plan")
+            raise InputError("", "--late", message("arrival {name} is not in the plan", name=name))
         answers.append(what_if(order, uncertainty, id, 60 * minutes, options.samples, options.seed))
-    conflicts = check(yard, scenario, plan, rules).conflicts
+    conflicts = check_plan(problem, plan).conflicts
     if conflicts:
-        console.notify(["the figures pass over the plan's conflicts: mend those first."])
+        console.notify([message("the figures pass over the plan's conflicts: mend those first.")])
     found = assess(order, uncertainty, options.samples, options.seed)
     measures = measure(order, uncertainty)
     lines = [*_risk_lines(found), "", *_measure_lines(measures), *map(str, answers)]

@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.commands.console import Console, Outcome
+from shuntdesk.desk import counts
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats import hip
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sniff import is_table
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Station
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import clock_text, joined, message
 
 
 def read_problem(options: Namespace, console: Console) -> Problem:
@@ -51,7 +51,7 @@ def _station(path: Path, yard: Yard, scenario: Scenario, console: Console) -> St
     station, notices = read_station(path, yard, scenario)
     console.notify(notices)
     if station.areas and (faults := area_faults(yard, station.areas)):
-        raise InputError(str(path), "yards", " ".join(faults).removesuffix("."))
+        raise InputError(str(path), "yards", joined(faults))
     return station
 
 
@@ -83,7 +83,9 @@ def spare_inputs(
         except OSError:  # not there yet, or writing it will say what is wrong
             continue
         if clash:
-            cause = f"this input would be overwritten: choose another {choice}"
+            cause = message(
+                "this input would be overwritten: choose another {choice}", choice=choice
+            )
             raise InputError(str(output), "", cause)
 
 
@@ -96,8 +98,8 @@ def report_plan(
     details: Sequence[str] = (),
     **figures: Any,
 ) -> int:
-    verdict = counted(len(conflicts), "conflict") if conflicts else "Conflict-free"
-    size = f"{counted(plan.moves, 'move')}, {counted(plan.reversals, 'reversal')}"
+    verdict = counts.conflicts(len(conflicts)) if conflicts else "Conflict-free"
+    size = joined([counts.moves(plan.moves), counts.reversals(plan.reversals)], ", ")
     lines = [f"{clock_text(c.time):<11} {c.kind:<16} {c.message}" for c in conflicts]
     return console.finish(
         Outcome.CONFLICTS if conflicts else Outcome.CONFLICT_FREE,

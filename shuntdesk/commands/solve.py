@@ -25,15 +25,17 @@ from shuntdesk.commands.shared import (
     report_plan,
     spare_inputs,
 )
+from shuntdesk.desk import counts
 from shuntdesk.engine import solve as engine
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip.export import numbering_notices, write_plan
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
+from shuntdesk.text import joined, message, number_text
 
 TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 300.0
 PATIENCE = 2.0  # seconds after which another Ctrl-C gives up on the plan
@@ -87,8 +89,8 @@ def solved(
         if result.plan is None:
             return result
         plan, conflicts = make_explicit(yard, scenario, result.plan), result.conflicts
-        if not conflicts and plan != result.plan:
-            conflicts = check(yard, scenario, plan, problem.rules).conflicts
+        if plan != result.plan:
+            conflicts = check_plan(problem, plan).conflicts
         write_plan(output, yard, scenario, plan, conflict_free=not conflicts)
     console.notify(numbering_notices(scenario))
     return result.replace(plan=plan, conflicts=conflicts)
@@ -102,12 +104,12 @@ def run(options: Namespace, console: Console) -> int:
         method = four_step.FourStepMethod(problem, options, console)
         return method.report(problem, solved(problem, options, console, method=method))
     if options.finish or options.controls:
-        raise InputError("", "", "--finish and --controls need --method four-step")
+        raise InputError("", "", message("--finish and --controls need --method four-step"))
     if options.concede:
         result, advice, figures = _solved_or_conceded(problem, options, console)
     else:
         result, figures = solved(problem, options, console), {}
-        advice = "--concede DIR seeks the fewest services to skip or trains to delay."
+        advice = message("--concede DIR seeks the fewest services to skip or trains to delay.")
     plan, conflicts = result.plan, result.conflicts
     if plan is None:
         return report_impossible(console, problem, conflicts, advice, **figures)
@@ -134,7 +136,8 @@ def _solved_or_conceded(
     from shuntdesk.commands.concession import check_folder, least_harmful, offered
 
     check_folder(options)
-    began, stop = time.monotonic(), threading.Event()
+    budget = TimeBudget()
+    stop = budget.stop
     result = solved(problem, options, console, stop)
     if not result.conflicts:
         return result, "", {"concessions": []}
@@ -146,9 +149,9 @@ def _solved_or_conceded(
         # In the end it had to give up nothing.
         yard, scenario = problem.yard, problem.scenario
         plan = make_explicit(yard, scenario, offer.plan)
-        conflicts = check(yard, scenario, plan, problem.rules).conflicts
+        conflicts = check_plan(problem, plan).conflicts
         write_plan(options.output, yard, scenario, plan, conflict_free=not conflicts)
-    result = result.replace(plan=plan, conflicts=conflicts, seconds=time.monotonic() - began)
+    result = result.replace(plan=plan, conflicts=conflicts, seconds=budget.elapsed)
     return result, "", {"concessions": []}
 
 
@@ -171,11 +174,13 @@ def _problem(options: Namespace, console: Console) -> Problem:
         problem = problem.replace(start=read_plan(options.start, problem, console))
     if options.robust:
         if options.first_feasible:
-            cause = "it works on after the first conflict-free plan: leave out --first-feasible"
+            cause = message(
+                "it works on after the first conflict-free plan: leave out --first-feasible"
+            )
             raise InputError("", "--robust", cause)
         problem = problem.replace(robust=uncertainty_of(options))
     elif (options.arrival_spread, options.duration_spread) != (None, None):
-        raise InputError("", "", "--arrival-spread and --duration-spread need --robust")
+        raise InputError("", "", message("--arrival-spread and --duration-spread need --robust"))
     return with_pins(problem, options)
 
 
@@ -186,7 +191,7 @@ def with_pins(problem: Problem, options: Namespace) -> Problem:
         problem = problem.replace(pins=read_pins(options.pins, problem.yard, problem.scenario))
     for n, pin in enumerate(problem.pins):
         if isinstance(pin, KeepPin) and problem.start is None:
-            cause = "a keep pin keeps part of a plan: give that plan with --start"
+            cause = message("a keep pin keeps part of a plan: give that plan with --start")
             raise InputError(str(options.pins), f"pins[{n}]", cause)
     return problem
 
@@ -214,9 +219,11 @@ def _search(
     while worker.is_alive():
         worker.join(0.1)
         if (now := latest) is not None:
-            state = f"{counted(now.conflicts, 'conflict')}, {counted(now.moves, 'move')}"
+            state = joined([counts.conflicts(now.conflicts), counts.moves(now.moves)], ", ")
             if console.is_terminal or (state != shown and now.seconds >= shown_at + 1):
-                console.progress(f"{now.seconds:5.1f} s  {state}, {now.iterations:,} steps")
+                console.progress(
+                    f"{now.seconds:5.1f} s  {state}, {number_text(now.iterations)} steps"
+                )
                 shown, shown_at = state, now.seconds
     if isinstance(outcome[0], BaseException):
         raise outcome[0]

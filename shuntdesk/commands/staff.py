@@ -15,21 +15,23 @@ from shuntdesk.commands.shared import (
     spare_inputs,
 )
 from shuntdesk.commands.solve import stopped_by_signals
+from shuntdesk.desk import counts
 from shuntdesk.engine.pins import clashes
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.staff.terms import Method, ShiftTerms, Slack, Terms
 from shuntdesk.engine.staffing import Staffing, StaffProgress, staff
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip.export import write_plan, write_scenario
 from shuntdesk.formats.names import Names
-from shuntdesk.model.clock import DAY, duration_text
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.project import Project, Variant
+from shuntdesk.text import DAY, joined, message, plural
 
 TIME_LIMIT = 25.0
-NOBODY = "it has no workers. Give a roster with --roster, or let --fewest choose the shifts"
+NOBODY = message(
+    "it has no workers. Give a roster with --roster, or let --fewest choose the shifts"
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -73,8 +75,14 @@ def run(options: Namespace, console: Console) -> int:
     stop, shown = threading.Event(), [""]
 
     def show(now: StaffProgress) -> None:
-        state = counted(now.drivers, "driver") + f", at least {now.bound}" * bool(now.bound)
-        state += f", {counted(now.unstaffed, 'task')} without anyone" * bool(now.unstaffed)
+        parts = [counts.drivers(now.drivers)]
+        if now.bound:
+            parts.append(message("at least {bound}", bound=now.bound))
+        if now.unstaffed:
+            parts.append(
+                plural("{n} task without anyone", "{n} tasks without anyone", now.unstaffed)
+            )
+        state = joined(parts, ", ")
         if state != shown[-1]:
             shown.append(state)
             console.progress(f"{now.seconds:5.1f} s  {state}")
@@ -83,7 +91,7 @@ def run(options: Namespace, console: Console) -> int:
         limits = Limits(seconds=options.time_limit, seed=options.seed)
         result = staff(problem, terms, limits, show, stop)
         scenario, plan = result.scenario, result.plan
-        verdict = check(yard, scenario, plan, rules)
+        verdict = check_plan(problem.replace(scenario=scenario), plan)
         write_plan(output, yard, scenario, plan, conflict_free=not verdict.conflicts)
         if beside:
             console.notify(write_scenario(beside, yard, scenario, plan, verdict.matches))
@@ -104,7 +112,7 @@ def run(options: Namespace, console: Console) -> int:
         console,
         problem,
         plan,
-        result.conflicts,
+        verdict.conflicts,
         f"{_outcome(result)} Wrote {written}.",
         drivers=result.drivers,
         bound=result.bound,
@@ -117,11 +125,20 @@ def run(options: Namespace, console: Console) -> int:
 
 
 def _outcome(result: Staffing) -> str:
-    text = counted(result.drivers, "driver")
+    drivers = counts.drivers(result.drivers)
     if result.gap is not None:
-        text += f" (bound {result.bound}, gap {result.gap})"
-    text += f", {duration_text(result.walking)} of walking"
-    return f"{text}, {counted(result.moved, 'action')} at another time."
+        drivers = message(
+            "{drivers} (bound {bound}, gap {gap})",
+            drivers=drivers,
+            bound=result.bound,
+            gap=result.gap,
+        )
+    return message(
+        "{drivers}, {walking:duration} of walking, {actions} at another time.",
+        drivers=drivers,
+        walking=result.walking,
+        actions=counts.actions(result.moved),
+    )
 
 
 def _problem(options: Namespace, console: Console) -> Problem:
@@ -146,7 +163,7 @@ def _problem(options: Namespace, console: Console) -> Problem:
 def _terms(options: Namespace, problem: Problem) -> Terms:
     length, rest = round(options.shift_hours * 3600), options.break_minutes * 60
     if not max(rest, 3599) < length <= 14 * DAY:
-        cause = "a shift lasts from one hour to two weeks, and longer than its break"
+        cause = message("a shift lasts from one hour to two weeks, and longer than its break")
         raise InputError("", "--shift-hours", cause)
     try:
         base = Names.of_parts(problem.yard).find(options.base) if options.base else None
@@ -169,10 +186,12 @@ def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
     for path in outputs:
         check_writable(path)
         if sum(path.resolve() == other.resolve() for other in outputs) > 1:
-            raise InputError(str(path), "", "two outputs would have this name")
+            raise InputError(str(path), "", message("two outputs would have this name"))
     for path in options.sheets:
         if path.suffix.lower() not in (".pdf", ".xlsx"):
-            raise InputError(str(path), "", "the name of duty sheets must end in .pdf or .xlsx")
+            raise InputError(
+                str(path), "", message("the name of duty sheets must end in .pdf or .xlsx")
+            )
         if path.suffix.lower() == ".pdf":
             from shuntdesk.views.display import what_is_missing
 

@@ -10,6 +10,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.worker import Report
 from shuntdesk.formats.network.columns import Table, fault_of, read_cell
 from shuntdesk.model.circulation import Circulation, ConnectionPin, UnitResult
+from shuntdesk.text import message
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,11 @@ def _set_rows(desk: Desk, label: str, table: Table, rows: list[Any]) -> bool:
     pins = tuple(p for p in work.pins if {p.arrival, p.departure} <= network.trip.keys())
     revise(desk, label, network=network, pins=pins)
     if pins != work.pins:
-        desk.say("The pins on trips that are gone were removed too.")
+        desk.say(message("The pins on trips that are gone were removed too."))
     return True
 
 
 def _refuse(desk: Desk, error: ValueError) -> bool:
-    desk.say(f"Not changed: {fault_of(error) if isinstance(error, ValidationError) else error}.")
+    cause = fault_of(error) if isinstance(error, ValidationError) else str(error)
+    desk.say(message("Not changed: {cause}.", cause=cause))
     return False

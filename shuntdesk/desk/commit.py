@@ -4,17 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import standing
+from shuntdesk.desk.wording import edit_outcome
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import describe, still_applying
-from shuntdesk.model.grammar import counted
+from shuntdesk.text import joined, message, plural
 
 
 def commit(desk: Desk, label: str, **parts: Any) -> None:
     """One step to undo, which also takes out the pins that it leaves without a meaning."""
     if desk.preview:
-        raise EditRefused("Accept or reject the proposal first.")
+        raise EditRefused(message("Accept or reject the proposal first."))
     before = desk.project
     yard, scenario = parts.get("yard", before.yard), parts.get("scenario", before.scenario)
     if (yard, scenario) == (before.yard, before.scenario):
@@ -22,14 +21,17 @@ def commit(desk: Desk, label: str, **parts: Any) -> None:
         return
     pins = still_applying(before.pins, yard, scenario)
     desk.change(label, pins=pins, **parts)
-    news = (
-        f"{label}: {standing(before.plan, desk.verdict).lower()}." if before.plan else f"{label}."
-    )
+    news = [edit_outcome(label, before.plan, desk.verdict)]
     if dropped := [pin for pin in before.pins if pin not in pins]:
-        first = WallClock(before).retell(describe(dropped[0], before.yard, before.scenario))
-        among = ", among them" if len(dropped) > 1 else ""
-        news += f" Took out {counted(len(dropped), 'pin')} that cannot apply now{among}: {first}"
-    desk.say(news)
+        news.append(
+            plural(
+                "Took out {n} pin that cannot apply now: {first}",
+                "Took out {n} pins that cannot apply now, among them: {first}",
+                len(dropped),
+                first=describe(dropped[0], before.yard, before.scenario),
+            )
+        )
+    desk.say(joined(news))
 
 
 def attempt(desk: Desk, edit: Callable[..., None], *arguments: Any, **parts: Any) -> bool:

@@ -8,17 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.desk.selection import Selection
-from shuntdesk.engine.pins import clashes, expand
-from shuntdesk.engine.rules import check
+from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.model.conflict import Conflict
-from shuntdesk.model.pins import KeepPin, Pin
+from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Problem
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
 
-__all__ = ["Desk", "Preview", "Selection", "Topic", "judge"]
+__all__ = ["Desk", "Preview", "Selection", "Topic", "judge", "judge_variant", "problem_of"]
 
 
 class Topic(Flag):
@@ -40,15 +42,27 @@ class Preview:
     verdict: Verdict
 
 
+def problem_of(project: Project) -> Problem:
+    """The project as the engine takes it, with the working plan as the start."""
+    return Problem(
+        yard=project.yard,
+        scenario=project.scenario,
+        rules=project.settings.rules,
+        weights=project.settings.weights,
+        pins=project.pins,
+        start=project.plan,
+        now=project.now if project.plan else None,
+    )
+
+
 def judge(project: Project, plan: Plan | None) -> Verdict:
-    """The checker's verdict on a plan under the project's rules and pins."""
-    if plan is None:
-        return Verdict()
-    yard, scenario, pins = project.yard, project.scenario, project.pins
-    if plan is project.plan:  # it cannot differ from itself
-        pins = tuple(pin for pin in pins if not isinstance(pin, KeepPin))
-    plain = expand(pins, yard, scenario, project.plan) if pins else ()
-    return check(yard, scenario, plan, project.settings.rules, plain)
+    """The checker's verdict on the working plan, or on a plan that would take its place."""
+    return Verdict() if plan is None else check_plan(problem_of(project), plan)
+
+
+def judge_variant(project: Project, plan: Plan | None) -> Verdict:
+    """A variant may be from before a disruption, so it need not share the working plan's past."""
+    return Verdict() if plan is None else check_plan(problem_of(project).replace(now=None), plan)
 
 
 class _State:
@@ -132,9 +146,13 @@ class Desk:
         """Have every view draw itself again, as after a change of theme."""
         self._tell(Topic.SHOWN)
 
+    def render(self, text: str) -> str:
+        """A message as the planner reads it, with its times on the project's clock."""
+        return WallClock(self.project).render(text)
+
     def say(self, notice: str) -> None:
         """Tell the planner something, such as why an edit was refused."""
-        self.notice = notice
+        self.notice = self.render(notice)
         self._tell(Topic.NOTICE)
 
     # The document

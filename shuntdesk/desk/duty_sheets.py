@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
 from shuntdesk.engine.staff.needs import driver_of
 from shuntdesk.formats.spreadsheet import NOT_IN_XML, Cell, Sheet, write_sheets
-from shuntdesk.model.clock import duration_text
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Verdict
+from shuntdesk.text import duration_text, joined
 
 HEADINGS = ("Start", "End", "What", "Train", "From", "To", "Remarks")
 
@@ -45,7 +45,8 @@ def revision_of(project: Project, verdict: Verdict) -> str:
     issued = [v.revision for v in project.variants if v.revision and v.plan == project.plan]
     checksum = zlib.crc32((project.plan or Plan()).model_dump_json().encode()) >> 8
     text = f"Revision {max(issued)}" if issued else f"Not issued, draft {checksum:06X}"
-    return f"{text}, {counted(len(verdict.conflicts), 'conflict')}" if verdict.conflicts else text
+    conflicts = len(verdict.conflicts)
+    return joined([text, counts.conflicts(conflicts)], ", ") if conflicts else text
 
 
 def trade_of(worker: Worker) -> str:

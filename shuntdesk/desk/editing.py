@@ -4,14 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import standing
+from shuntdesk.desk.wording import edit_outcome, pins_kept
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
 from shuntdesk.engine.replanning.rewriting import rewrites_history
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import joined, message, plural
 
 Edit = Callable[..., Plan]  # one of engine.edits
 
@@ -19,14 +18,16 @@ Edit = Callable[..., Plan]  # one of engine.edits
 def tried(desk: Desk, edit: Edit, *arguments: Any) -> Plan:
     """The plan that the edit would give. Raises EditRefused."""
     if desk.preview:
-        raise EditRefused("Accept or reject the proposal first.")
+        raise EditRefused(message("Accept or reject the proposal first."))
     if desk.project.plan is None:
-        raise EditRefused("There is no plan to edit yet.")
+        raise EditRefused(message("There is no plan to edit yet."))
     plan = edit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, *arguments)
     if rewrites_history(desk.yard, desk.scenario, desk.project.plan, plan, desk.project.now):
         raise EditRefused(
-            "That would change what began before now. To correct history, first choose Clear now "
-            "in the Replan menu."
+            message(
+                "That would change what began before now. To correct history, first choose "
+                "Clear now in the Replan menu."
+            )
         )
     return plan
 
@@ -36,10 +37,10 @@ def apply(desk: Desk, label: str, edit: Edit, *arguments: Any) -> None:
     try:
         plan = tried(desk, edit, *arguments)
     except EditRefused as refusal:
-        desk.say(WallClock(desk.project).retell(str(refusal)))
+        desk.say(str(refusal))
     else:
         desk.change(label, plan=plan)
-        desk.say(f"{label}: {standing(desk.project.plan, desk.verdict).lower()}.")
+        desk.say(edit_outcome(label, desk.project.plan, desk.verdict))
 
 
 def import_trains(desk: Desk, scenario: Scenario) -> str:
@@ -49,6 +50,10 @@ def import_trains(desk: Desk, scenario: Scenario) -> str:
     # A plan for wholly other units would be nothing but conflicts.
     plan = desk.project.plan if scenario.unit.keys() & desk.scenario.unit.keys() else None
     desk.change("Import trains", scenario=scenario, pins=pins, plan=plan)
-    trains = counted(len(scenario.incoming), "incoming train")
-    outcome = f"Imported {trains} and {len(scenario.outgoing)} outgoing."
-    return f"{outcome} Kept {len(pins)} of {counted(len(before), 'pin')}." if before else outcome
+    outcome = plural(
+        "Imported {n} incoming train and {outgoing} outgoing.",
+        "Imported {n} incoming trains and {outgoing} outgoing.",
+        len(scenario.incoming),
+        outgoing=len(scenario.outgoing),
+    )
+    return joined([outcome, pins_kept(len(pins), len(before))]) if before else outcome

@@ -2,6 +2,7 @@
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.text import message
 
 Hit = tuple[str, Selection, int]  # the bare number, what to select, and when
 
@@ -38,7 +39,7 @@ def find(desk: Desk, text: str) -> None:
     found = found or [hit for hit in hits.values() if hit[0].casefold() == wanted]
     found = found or [hit for hit in hits.values() if wanted in hit[0].casefold()]
     if not found:
-        desk.say(f"No train or unit has the number {text.strip()}.")
+        desk.say(message("No train or unit has the number {number}.", number=text.strip()))
         return
     places = list(dict.fromkeys(hit[1:] for hit in found))
     now = (desk.selection, desk.clock)

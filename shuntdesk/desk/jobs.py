@@ -5,29 +5,22 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from shuntdesk.desk.document import problem_of
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.pins import expand
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.pins import KeepPin, Pin
-from shuntdesk.model.plan import Plan
+from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
 from shuntdesk.model.project import Project
 from shuntdesk.model.study import Study, Trial
+from shuntdesk.text import message
 
 if TYPE_CHECKING:
     from shuntdesk.engine.suggest import Suggestion
 
 SOLVERS = "shuntdesk.engine.solve"
 _LEAST_POLISH = 0.4  # seconds
-
-
-def _problem(project: Project, pins: tuple[Pin, ...], start: Plan | None) -> Problem:
-    rules, weights = project.settings.rules, project.settings.weights
-    yard, scenario, now = project.yard, project.scenario, project.now if start else None
-    return Problem(
-        yard=yard, scenario=scenario, rules=rules, weights=weights, pins=pins, start=start, now=now
-    )
 
 
 @dataclass(frozen=True)
@@ -39,7 +32,7 @@ class Optimise:
     def problem(self) -> Problem:
         p = self.project
         pins = expand(p.pins, p.yard, p.scenario, p.plan)
-        problem = _problem(p, pins, None if p.now is None else p.plan)
+        problem = problem_of(p).replace(pins=pins, start=None if p.now is None else p.plan)
         return problem.replace(
             weights=problem.weights.replace(change=0) if problem.start else problem.weights,
             robust=p.settings.uncertainty if p.settings.robust else None,
@@ -64,7 +57,7 @@ class Reoptimise:
             others = tuple(unit for unit in self.project.scenario.unit if unit not in self.units)
             if others:  # a KeepPin without units would keep them all
                 pins += (KeepPin(units=others, note="outside the selection"),)
-        return _problem(self.project, pins, self.project.plan)
+        return problem_of(self.project).replace(pins=pins)
 
     def __call__(self, report: Report, stop: threading.Event) -> Result:
         from shuntdesk.engine.solve import solve
@@ -91,8 +84,7 @@ class Strengthen(Optimise):
     """The working plan with less risk of late departures, changed where that is worth it."""
 
     def problem(self) -> Problem:
-        p = self.project
-        return _problem(p, p.pins, p.plan).replace(robust=p.settings.uncertainty)
+        return problem_of(self.project).replace(robust=self.project.settings.uncertainty)
 
 
 @dataclass(frozen=True)
@@ -111,7 +103,7 @@ class StudyCapacity:
             for trial in run_study(study, self.done, stop, scheduler=scheduler, notify=report):
                 report(trial)
         except InputError as error:
-            return f"{error}."
+            return message("{error}.", error=str(error))
         return ""
 
 

@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import as_file, files
 from pathlib import Path
 
+from shuntdesk.desk.wording import pins_kept
 from shuntdesk.engine.pins import still_applying
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
@@ -13,10 +14,10 @@ from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import KeepPin, Pin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import joined, message
 
 EXAMPLE_NAME = "Example night"
 
@@ -76,18 +77,21 @@ class Opener:
             if p.plan is None and any(isinstance(pin, KeepPin) for pin in pins):
                 pins = tuple(pin for pin in pins if not isinstance(pin, KeepPin))
                 opened.notices.append(
-                    f"{path.name}: its keep pins are left out, since there is no plan to keep. "
-                    "Open the plan, and then the pins again."
+                    message(
+                        "{file}: its keep pins are left out, since there is no plan to keep. Open "
+                        "the plan, and then the pins again.",
+                        file=path.name,
+                    )
                 )
             opened.project = p.replace(pins=tuple(dict.fromkeys(p.pins + pins)))
         return opened
 
     def _add(self, opened: Opened, kind: Kind, path: Path, *, waited: bool) -> None:
-        p, need = opened.project, "location" if kind == "scenario" else "scenario"
+        p = opened.project
         ready = p.yard.parts if kind == "scenario" else p.scenario != Scenario()
         # The example's ids would fit many a stranger's scenario by chance.
         if not ready or (kind == "scenario" and _is_example(p)) or self._waiting:
-            self._wait(opened, kind, path, need)
+            self._wait(opened, kind, path)
             return
         try:
             if kind == "scenario":
@@ -98,7 +102,9 @@ class Opener:
                     # this one: only the planner knows.
                     opened.spare_pins = still_applying(p.pins, p.yard, scenario)
                     if p.pins and not opened.spare_pins:
-                        opened.notices.append(f"No pin of {p.name} applies to these trains.")
+                        opened.notices.append(
+                            message("No pin of {name} applies to these trains.", name=p.name)
+                        )
                     p = p.replace(pins=(), variants=(), date=None)
                     opened.fresh, opened.path = True, None
                 pins = still_applying(p.pins, p.yard, scenario)
@@ -106,27 +112,40 @@ class Opener:
                     name=path.stem, scenario=scenario, plan=None, pins=pins, now=None
                 )
                 if len(pins) < len(p.pins):
-                    opened.notices.append(f"Kept {len(pins)} of {counted(len(p.pins), 'pin')}.")
+                    opened.notices.append(pins_kept(len(pins), len(p.pins)))
             else:
                 plan, notices = read_plan(path, p.yard, p.scenario)
                 opened.project = p.replace(plan=plan)
         except InputError as error:
             if waited:
-                opened.notices.append(f"Left out: {error}")
+                opened.notices.append(message("Left out: {error}", error=str(error)))
             elif opened.fresh:
                 raise
             elif _is_example(p):
-                self._wait(opened, kind, path, need)
+                self._wait(opened, kind, path)
             else:
                 self._waiting[kind] = path
-                cause = f"{error.cause}\nIf it belongs to another {need}, open that next."
+                advice = (
+                    message("If it belongs to another location, open that next.")
+                    if kind == "scenario"
+                    else message("If it belongs to another scenario, open that next.")
+                )
+                cause = joined([error.cause, advice], "\n")
                 raise InputError(error.file, error.place, cause) from error
         else:
             opened.notices += notices
 
-    def _wait(self, opened: Opened, kind: Kind, path: Path, need: str) -> None:
+    def _wait(self, opened: Opened, kind: Kind, path: Path) -> None:
         self._waiting[kind] = path
-        opened.notices.append(f"{path.name} is {NAMES[kind]}. Open its {need} to see it.")
+        opened.notices.append(
+            message(
+                "{file} is {kind}. Open its location to see it.", file=path.name, kind=NAMES[kind]
+            )
+            if kind == "scenario"
+            else message(
+                "{file} is {kind}. Open its scenario to see it.", file=path.name, kind=NAMES[kind]
+            )
+        )
 
 
 def _by_kind(paths: Iterable[Path]) -> dict[Kind, Path]:
@@ -134,7 +153,11 @@ def _by_kind(paths: Iterable[Path]) -> dict[Kind, Path]:
     for path in paths:
         kind = kind_of(path)
         if given.setdefault(kind, path) != path:
-            cause = f"this is {NAMES[kind]}, and so is {given[kind].name}. Open one at a time"
+            cause = message(
+                "this is {kind}, and so is {other}. Open one at a time",
+                kind=NAMES[kind],
+                other=given[kind].name,
+            )
             raise InputError(str(path), "", cause)
     return given
 

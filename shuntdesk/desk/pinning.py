@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.model.grammar import counted
+from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.model.pins import (
     KeepPin,
     MatchingPin,
@@ -54,7 +54,7 @@ def offers(desk: Desk, selection: Selection) -> list[Offer]:
         label = f"Pin everything on track {part_name(desk.yard, selection.track)}"
         found.append(Offer(label, tuple(pin for stay in stays for pin in _whole_stay(stay))))
     if units and desk.project.plan:
-        who = train_name(desk.scenario, units) if len(units) <= 3 else counted(len(units), "unit")
+        who = units_name(desk.scenario, units)
         found.append(Offer(f"Pin all of {who}", (KeepPin(units=units),)))
         found += _for_matching(desk, selection.units)
     return [offer for offer in found if offer.pins]
@@ -118,7 +118,7 @@ def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[Offer]:
         if unit in units
     )
     trains = [t.label for t in desk.scenario.outgoing if any(pin.train == t.id for pin in pins)]
-    names = ", ".join(trains) if len(trains) <= 3 else counted(len(trains), "train")
+    names = ", ".join(trains) if len(trains) <= 3 else counts.trains(len(trains))
     yield Offer(f"Pin the matching to {names}", pins)
     yield Offer(f"Forbid the matching to {names}", tuple(p.replace(forbid=True) for p in pins))
 

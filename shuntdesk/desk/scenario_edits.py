@@ -8,6 +8,7 @@ from shuntdesk.engine.replanning.disruptions import later
 from shuntdesk.engine.replanning.slots import own_legs
 from shuntdesk.formats.numbering import number
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, ThroughTrain, UnitType
+from shuntdesk.text import message
 
 Role = Literal["standing_at_start", "arrivals", "departures", "standing_at_end"]
 ROLES: dict[Role, str] = {
@@ -23,7 +24,9 @@ Thing = TypeVar("Thing")
 def replaced(things: Sequence[Thing], old: Thing | None, *new: Thing) -> tuple[Thing, ...]:
     """With `new` in the place of `old`; at the end if there is no `old`."""
     if old is not None and old not in things:
-        raise EditRefused("It has changed since this dialog was opened. Cancel, and open it again.")
+        raise EditRefused(
+            message("It has changed since this dialog was opened. Cancel, and open it again.")
+        )
     at = len(things) if old is None else things.index(old)
     return (*things[:at], *new, *things[at + 1 :])
 
@@ -34,9 +37,9 @@ def numbered(text: str, old: Numbered | None, others: Sequence[Numbered], what: 
     if old and text == old.label:
         return Numbered(id=old.id, name=old.name)
     if not text:
-        raise EditRefused(f"Every {what} needs a number or a name.")
+        raise EditRefused(message("Every {what} needs a number or a name.", what=what))
     if any(text.casefold() == other.label.casefold() for other in others):
-        raise EditRefused(f"There is a {what} {text} already.")
+        raise EditRefused(message("There is a {what} {text} already.", what=what, text=text))
     return (
         Numbered(id=old.id, name=text) if old and not text.isdigit() else number([text], others)[0]
     )
@@ -57,12 +60,15 @@ def with_train(scenario: Scenario, role: Role, old: Train | None, *new: Train) -
         for slot in train.slots:
             if slot.unit in gone | retyped and slot.unit is not None:
                 raise EditRefused(
-                    f"Train {train.label} asks for unit {scenario.unit[slot.unit].label} by "
-                    "number. Change that train first."
+                    message(
+                        "Train {train} asks for unit {unit} by number. Change that train first.",
+                        train=train.label,
+                        unit=scenario.unit[slot.unit].label,
+                    )
                 )
     times = [time for train in new for time in (train.time, train.ready)]
     if min(times, default=0) < min(0, scenario.start):
-        raise EditRefused("That is before the first day's midnight.")
+        raise EditRefused(message("That is before the first day's midnight."))
     return with_period(changed, min((scenario.start, *times)), max((scenario.end, *times)))
 
 
@@ -86,7 +92,9 @@ def with_period(scenario: Scenario, start: int, end: int) -> Scenario:
     trains: Sequence[Train] = (*scenario.arrivals, *scenario.departures)
     for train in trains:
         if scenario.start <= train.time <= scenario.end and not start <= train.time <= end:
-            raise EditRefused(f"Train {train.label} would be outside that period.")
+            raise EditRefused(
+                message("Train {train} would be outside that period.", train=train.label)
+            )
     return scenario.replace(
         start=start,
         end=end,
@@ -98,7 +106,7 @@ def with_period(scenario: Scenario, start: int, end: int) -> Scenario:
 def with_type(scenario: Scenario, old: UnitType | None, new: UnitType) -> Scenario:
     """A type that gets another name takes its units along."""
     if new.name in scenario.unit_type and not (old and old.name == new.name):
-        raise EditRefused(f"There is a type {new.name} already.")
+        raise EditRefused(message("There is a type {name} already.", name=new.name))
     renamed = {old.name: new.name} if old else {}
     changes: dict[str, object] = {"unit_types": replaced(scenario.unit_types, old, new)}
     for role in ROLES:
@@ -120,5 +128,11 @@ def without_type(scenario: Scenario, old: UnitType) -> Scenario:
     users = [t.label for t in scenario.incoming if any(u.type == old.name for u in t.units)]
     users += [t.label for t in scenario.outgoing if any(s.type == old.name for s in t.slots)]
     if users:
-        raise EditRefused(f"{old.name} cannot go: train {users[0]} has a unit of that type.")
+        raise EditRefused(
+            message(
+                "{name} cannot go: train {train} has a unit of that type.",
+                name=old.name,
+                train=users[0],
+            )
+        )
     return scenario.replace(unit_types=replaced(scenario.unit_types, old))

@@ -10,7 +10,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.jobs import Reoptimise
 from shuntdesk.desk.pinning import Offer
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import standing, train_name
+from shuntdesk.desk.wording import edit_outcome, train_name
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
@@ -23,6 +23,7 @@ from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
+from shuntdesk.text import message
 
 if TYPE_CHECKING:
     from shuntdesk.engine.staffing import Staffing
@@ -60,15 +61,21 @@ def handed_over(project: Project, indices: Sequence[int], old: int | None, new: 
         action = actions[index]
         pinned = (p for p in project.pins if isinstance(p, StaffPin) and p.names(action))
         if old is not None and any(pin.worker == old for pin in pinned):
-            raise EditRefused(f"{people[old].label} is pinned to this. Unpin it first.")
+            raise EditRefused(
+                message("{name} is pinned to this. Unpin it first.", name=people[old].label)
+            )
         staff = [id for id in action.staff if id not in (old, new)]
         if new is not None:
             driver = driver_of(scenario, action)
             rides = bool(action.path) and driver not in (None, old)
             skills = [s for s in needs.get(index, ()) if any(has(w, s) for w in people.values())]
             if skills and not rides and not any(has(people[new], skill) for skill in skills):
-                lack = "is no driver" if skills[0] == DRIVER else f"lacks the skill {skills[0]}"
-                raise EditRefused(f"{people[new].label} {lack}.")
+                name, skill = people[new].label, skills[0]
+                if skill == DRIVER:
+                    raise EditRefused(message("{name} is no driver.", name=name))
+                raise EditRefused(
+                    message("{name} lacks the skill {skill}.", name=name, skill=skill)
+                )
             staff.insert(len(staff) if rides and new != driver else 0, new)
         actions[index] = action.replace(staff=tuple(staff))
         for number, turn in enumerate(actions if action.path else ()):
@@ -84,14 +91,14 @@ def hand_over(desk: Desk, indices: Sequence[int], old: int | None, new: int | No
     """As one step to undo; or it says why not."""
     try:
         if desk.preview:
-            raise EditRefused("Accept or reject the proposal first.")
+            raise EditRefused(message("Accept or reject the proposal first."))
         plan = handed_over(desk.project, indices, old, new)
     except EditRefused as refusal:
         desk.say(str(refusal))
         return
     name = next((worker.label for worker in desk.scenario.workers if worker.id == new), "nobody")
     desk.change(f"Give a task to {name}", plan=plan)
-    desk.say(f"Given to {name}: {standing(plan, desk.verdict).lower()}.")
+    desk.say(edit_outcome(message("Given to {name}", name=name), plan, desk.verdict))
 
 
 def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[Offer]:

@@ -4,7 +4,7 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.timetable import spelling
 from shuntdesk.model.project import Project
-from shuntdesk.text import DAY
+from shuntdesk.text import DAY, message
 
 
 def read_time(project: Project, text: str, after: int | None = None) -> int:
@@ -14,9 +14,9 @@ def read_time(project: Project, text: str, after: int | None = None) -> int:
         # In a field for a time of day, 2350 and 23.50 can mean only one thing.
         stamp = spelling.Clock(["0000"] if text.isdigit() else ["23.50"]).read(text)
     except ValueError as error:
-        raise EditRefused(f"{error}.") from None
+        raise EditRefused(message("{error}.", error=str(error))) from None
     if stamp.dates:
-        raise EditRefused("Leave the date out, and write 06:10+1 for the next day.")
+        raise EditRefused(message("Leave the date out, and write 06:10+1 for the next day."))
     wall = stamp.seconds
     if not stamp.has_day:
         start, end = (round(clock.wall(t)) for t in (scenario.start, scenario.end))
@@ -27,7 +27,7 @@ def read_time(project: Project, text: str, after: int | None = None) -> int:
     for time in (wall, wall - 3600, wall + 3600, wall - 1800, wall + 1800):
         if clock.wall(time) == wall:
             return time
-    raise EditRefused(f"There is no {text} that night: the clocks go forward.")
+    raise EditRefused(message("There is no {text} that night: the clocks go forward.", text=text))
 
 
 def read_duration(text: str, *, signed: bool = False) -> int | None:
@@ -36,4 +36,4 @@ def read_duration(text: str, *, signed: bool = False) -> int | None:
     try:
         return sign * spelling.duration(text.lstrip("+-− ") if signed else text) if text else None
     except ValueError as error:
-        raise EditRefused(f"{error}.") from None
+        raise EditRefused(message("{error}.", error=str(error))) from None

@@ -2,7 +2,7 @@
 
 import datetime
 
-from shuntdesk.desk.document import Desk, judge
+from shuntdesk.desk.document import Desk, judge_variant
 from shuntdesk.engine.handover import next_day
 from shuntdesk.model.project import Project, Variant
 
@@ -50,7 +50,7 @@ def title(variant: Variant) -> str:
 
 def following_day(project: Project, variant: Variant) -> Project:
     """A new project on the same yard, whose standing trains are those the variant leaves behind."""
-    verdict = judge(project, variant.plan)
+    verdict = judge_variant(project, variant.plan)
     scenario = next_day(project.yard, project.scenario, verdict, variant.plan)
     date = project.date and project.date + datetime.timedelta(days=1)
     return project.replace(scenario=scenario, date=date, plan=None, now=None, variants=(), pins=())

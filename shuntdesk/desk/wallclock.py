@@ -2,14 +2,12 @@
 
 import datetime as dt
 import math
-import re
 from contextlib import suppress
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.project import Project
+from shuntdesk.text import DAY, clock_text, date_text, render
 
-_TIME = re.compile(r"(?<![\w:])(\d\d):(\d\d)(?::(\d\d))?([+-]\d+)?(?![\w:])")
 _STEPS = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
 
 
@@ -46,8 +44,11 @@ class WallClock:
         if self._project.date:
             with suppress(OverflowError):
                 date = self._project.date + dt.timedelta(days=days)
-                return f"{date:%a} {date.day} {date:%b}"
+                return date_text(date, "EEE d MMM")
         return f"day {days + 1}"
+
+    def is_midnight(self, seconds: float) -> bool:
+        return self.wall(seconds) % DAY == 0
 
     def ticks(self, start: float, end: float, most: float) -> list[tuple[float, str]]:
         """At most about `most` round times with their labels; midnight is labelled with its day."""
@@ -55,23 +56,13 @@ class WallClock:
         step = next((step for step in _STEPS if step >= least), DAY * math.ceil(least / DAY))
         # Hour by hour where the clock may jump, since round times are then not evenly spaced.
         stride = 3600 if self._midnight and 3600 < step <= DAY else step
-        ticks = []
+        ticks: list[tuple[float, str]] = []
         for time in range(math.ceil(start / stride) * stride, math.floor(end) + 1, stride):
             wall = self.wall(time)
             if stride == step or wall % step < stride:
                 ticks.append((time, clock_text(wall % DAY) if wall % DAY else self.day(time)))
-        return list(ticks)
+        return ticks
 
-    def retell(self, sentence: str) -> str:
-        """The engine counts hours from midnight; after a clock change its times are an hour out."""
-        if self._midnight is None:
-            return sentence
-        scenario = self._project.scenario
-        names = {train.name for train in (*scenario.incoming, *scenario.outgoing)}
-
-        def retold(found: re.Match[str]) -> str:
-            hours, minutes, seconds, days = (int(group or 0) for group in found.groups())
-            time = days * DAY + hours * 3600 + minutes * 60 + seconds
-            return found[0] if found[0] in names or self.wall(time) == time else self.text(time)
-
-        return _TIME.sub(retold, sentence)
+    def render(self, text: str) -> str:
+        """A message with its times on this clock. The engine counts from the first midnight."""
+        return render(text, self.text) if self._midnight else text

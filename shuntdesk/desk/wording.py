@@ -1,13 +1,14 @@
 """The few phrases and figures that several views share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from shuntdesk.desk import counts
 from shuntdesk.model.conflict import ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import joined, message, plural
 
 
 def train_name(scenario: Scenario, units: Iterable[int]) -> str:
@@ -30,15 +31,47 @@ def kind_name(kind: ConflictKind) -> str:
 
 def standing(plan: Plan | None, verdict: Verdict) -> str:
     if plan is None:
-        return "No plan yet"
-    return counted(len(verdict.conflicts), "conflict") if verdict.conflicts else "Conflict-free"
+        return message("No plan yet")
+    return (
+        counts.conflicts(len(verdict.conflicts)) if verdict.conflicts else message("Conflict-free")
+    )
+
+
+def edit_outcome(done: str, plan: Plan | None, verdict: Verdict) -> str:
+    """What was done, and the conflicts that the plan has after it."""
+    if plan is None:
+        return message("{done}.", done=done)
+    if not verdict.conflicts:
+        return message("{done}: conflict-free.", done=done)
+    return plural(
+        "{done}: {n} conflict.", "{done}: {n} conflicts.", len(verdict.conflicts), done=done
+    )
+
+
+def pins_kept(kept: int, total: int) -> str:
+    return plural("Kept {kept} of {n} pin.", "Kept {kept} of {n} pins.", total, kept=kept)
+
+
+def first_reasons(reasons: Sequence[str], most: int) -> list[str]:
+    """At most so many, and a count of the rest."""
+    shown, more = list(reasons[:most]), len(reasons) - most
+    return (
+        [*shown, plural("And {n} more reason.", "And {n} more reasons.", more)]
+        if more > 0
+        else shown
+    )
+
+
+def units_name(scenario: Scenario, units: Sequence[int]) -> str:
+    """Their numbers, or their count if they are many."""
+    return train_name(scenario, units) if len(units) <= 3 else counts.units(len(units))
 
 
 def summary(plan: Plan | None, verdict: Verdict) -> str:
     if plan is None:
         return standing(plan, verdict)
-    figures = counted(plan.moves, "move"), counted(plan.reversals, "reversal")
-    return " · ".join((standing(plan, verdict), *figures))
+    figures = counts.moves(plan.moves), counts.reversals(plan.reversals)
+    return joined((standing(plan, verdict), *figures), " · ")
 
 
 def busy_span(scenario: Scenario, plan: Plan | None) -> tuple[int, int]:

@@ -6,13 +6,15 @@ import os
 import queue
 import signal
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
+
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.text import message
 
 Report = Callable[[Any], None]
 Job = Callable[[Report, threading.Event], Any]  # picklable; takes `report` and `stop`
@@ -27,7 +29,7 @@ class Failure:
     cause: str
 
 
-_NO_MEMORY = Failure("it ran out of memory")
+_NO_MEMORY = Failure(message("it ran out of memory"))
 _CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, 0xC0000005)  # the last is Windows'
 
 
@@ -85,13 +87,14 @@ class Worker:
         self._link = self._thread = None
 
     def _drive(self, process: BaseProcess, pipe: Connection, job: Job, report: Report) -> Any:
-        deadline = None
+        grace: TimeBudget | None = None
+        cause: str
         try:
             pipe.send(job)
-            while deadline is None or time.monotonic() < deadline:
-                if deadline is None and self._stop.is_set():
+            while grace is None or not grace.spent:
+                if grace is None and self._stop.is_set():
                     pipe.send(None)
-                    deadline = time.monotonic() + _PATIENCE
+                    grace = TimeBudget(_PATIENCE)
                 if pipe.poll(0.02):
                     finished, value = pipe.recv()
                     if finished and isinstance(value, Failure) and value == _NO_MEMORY:
@@ -101,12 +104,12 @@ class Worker:
                         return value
                     report(value)
             else:
-                cause = "it did not answer to Stop"
+                cause = message("it did not answer to Stop")
         except (EOFError, OSError):
             process.join(0.5)
-            cause = "its process ended unexpectedly, perhaps for lack of memory"
+            cause = message("its process ended unexpectedly, perhaps for lack of memory")
             if process.exitcode in _CRASHES:
-                cause = "its process crashed, through a fault in ShuntDesk"
+                cause = message("its process crashed, through a fault in ShuntDesk")
         except Exception as error:  # the window waits for an outcome, whatever happens
             cause = f"{type(error).__name__}: {error}"
         process.kill()

@@ -16,6 +16,7 @@ from shuntdesk.model.base import SIDES
 from shuntdesk.model.project import Placement, Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Facility, Part, PartKind, Yard
+from shuntdesk.text import message
 
 
 class Draft:
@@ -35,15 +36,19 @@ class Draft:
 
     def join(self, one: End, other: End) -> None:
         if one[0] == other[0]:
-            raise EditRefused("A part cannot be joined to itself.")
+            raise EditRefused(message("A part cannot be joined to itself."))
         if other[0] in self.parts[one[0]].neighbours(one[1]) and not any(
             self.parts[part].kind is PartKind.TRACK for part, _ in (one, other)
         ):
-            raise EditRefused("Those two are joined already. Draw a track for a second line.")
+            raise EditRefused(
+                message("Those two are joined already. Draw a track for a second line.")
+            )
         for end, beyond in ((one, other), (other, one)):
             part = self.parts[end[0]]
             if not has_room(part, end[1]):
-                raise EditRefused(f"{part.name} has no room for another line on that side.")
+                raise EditRefused(
+                    message("{part} has no room for another line on that side.", part=part.name)
+                )
             roads = [*part.neighbours(end[1]), beyond[0]]
             # A crossing joins its first road on one side to its last on the other.
             roads.sort(key=lambda road: self.placed[road].points[0][1])
@@ -70,7 +75,13 @@ class Draft:
             uses = chain(_uses(self._project.scenario, part), self._last_place(part, doomed))
             if use := next(uses, None):
                 name = part_name(self._project.yard, part)
-                raise EditRefused(f"{name} cannot go: {use}. Change that on the Trains page.")
+                raise EditRefused(
+                    message(
+                        "{name} cannot go: {use}. Change that on the Trains page.",
+                        name=name,
+                        use=use,
+                    )
+                )
         for part in doomed:
             del self.parts[part], self.placed[part]
         for part, left in self.parts.items():
@@ -146,7 +157,9 @@ class Draft:
         for unit in self._project.scenario.unit.values():
             for task in unit.tasks:
                 if task.name in lost:
-                    yield f"unit {unit.label} can have {task.name} nowhere else"
+                    yield message(
+                        "unit {unit} can have {task} nowhere else", unit=unit.label, task=task.name
+                    )
 
     def _set_side(self, end: End, neighbours: tuple[int, ...]) -> None:
         field = "a_side" if end[1] == "A" else "b_side"
@@ -172,8 +185,12 @@ def set_facilities(desk: Desk, label: str, old: Facility | None, *new: Facility)
         for task in unit.tasks:
             if task.name in lost:
                 raise EditRefused(
-                    f"Unit {unit.label} needs {task.name}, which no other facility offers. "
-                    "Change its tasks on the Trains page first."
+                    message(
+                        "Unit {unit} needs {task}, which no other facility offers. Change its "
+                        "tasks on the Trains page first.",
+                        unit=unit.label,
+                        task=task.name,
+                    )
                 )
     commit(desk, label, yard=desk.yard.replace(facilities=facilities))
 
@@ -190,15 +207,15 @@ def free_id(project: Project, also: Collection[int] = ()) -> int:
 def _uses(scenario: Scenario, part: int) -> Iterator[str]:
     for arrival in scenario.incoming:
         if part in (arrival.track, arrival.entry):
-            yield f"train {arrival.label} uses it"
+            yield message("train {train} uses it", train=arrival.label)
     for departure in scenario.outgoing:
         if part in (departure.track, departure.exit):
-            yield f"train {departure.label} uses it"
+            yield message("train {train} uses it", train=departure.label)
     for through in scenario.through_trains:
         if part in through.parts:
-            yield f"through train {through.label} runs over it"
+            yield message("through train {train} runs over it", train=through.label)
     if any(closure.part == part for closure in scenario.closures):
-        yield "it has a closure"
+        yield message("it has a closure")
     for worker in scenario.workers:
         if part in (worker.start_place, worker.end_place, worker.break_place):
-            yield f"the duty of {worker.label} names it"
+            yield message("the duty of {worker} names it", worker=worker.label)

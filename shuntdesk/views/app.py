@@ -11,6 +11,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from shuntdesk.model.project import Project
+from shuntdesk.text import message
 from shuntdesk.views.display import what_is_missing
 
 if TYPE_CHECKING:
@@ -60,7 +61,11 @@ def run(files: Sequence[Path]) -> int:
     def report(kind: type[BaseException], error: BaseException, at: TracebackType | None) -> None:
         traceback.print_exception(kind, error, at)
         cause = f"{kind.__name__}: {error}"
-        window.warn(f"That failed through a fault in ShuntDesk ({cause}). Save your work.")
+        window.warn(
+            message(
+                "That failed through a fault in ShuntDesk ({cause}). Save your work.", cause=cause
+            )
+        )
 
     sys.excepthook = report
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))

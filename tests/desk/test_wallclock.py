@@ -2,6 +2,7 @@ import datetime
 
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.model.project import Project
+from shuntdesk.text import message
 
 HOUR = 3600
 
@@ -14,7 +15,10 @@ def test_two_o_clock_is_skipped_in_spring():
     clock = amsterdam(3, 28)
     labels = [label for _, label in clock.ticks(23 * HOUR, 27 * HOUR, 4)]
     assert labels == ["23:00", "Sun 29 Mar", "01:00", "03:00", "04:00"]
-    assert clock.retell("From 23:50 to 02:30+1.") == "From 23:50 to 03:30+1."
+    assert (
+        clock.render(message("Train {name}, {times:span}.", name="02:30+1", times=(85_800, 95_400)))
+        == "Train 02:30+1, 23:50–03:30+1."
+    )
 
 
 def test_two_o_clock_comes_twice_in_autumn():

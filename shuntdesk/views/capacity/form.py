@@ -22,6 +22,7 @@ from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.formats.hip import read_location
 from shuntdesk.model.study import MOST_NIGHTS, MOST_UNITS, Layout, Study
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 from shuntdesk.views.capacity.plot import MOST_CURVES
 from shuntdesk.views.shell.filing import Filing
 from shuntdesk.views.widgets import button, column, label, row
@@ -36,8 +37,8 @@ class StudyForm(QWidget):
         super().__init__()
         self.desk, self.filing = desk, filing
         self.first, self.last, self.step = (QSpinBox(minimum=1, maximum=MOST_UNITS) for _ in "123")
-        self.nights = QSpinBox(minimum=1, maximum=MOST_NIGHTS, value=20)
-        self.seconds = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=3600, value=5, suffix=" s")
+        self.nights = QSpinBox(minimum=1, maximum=MOST_NIGHTS, most=20)
+        self.seconds = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=3600, most=5, suffix=" s")
         self.scheduler = QLineEdit(placeholderText="None: this computer's cores")
         self.variants, self._units = QListWidget(), -1
         self.variants.setAccessibleName("Variants of the yard")
@@ -68,7 +69,12 @@ class StudyForm(QWidget):
     def _tick(self, item: QListWidgetItem) -> None:
         if len(self._ticked()) >= MOST_CURVES:
             item.setCheckState(Qt.CheckState.Unchecked)
-            self.desk.say(f"The plot has room for {MOST_CURVES - 1} variants: untick one first.")
+            self.desk.say(
+                message(
+                    "The plot has room for {most} variants: untick one first.",
+                    most=MOST_CURVES - 1,
+                )
+            )
         self.changed.emit()
 
     def _on_offer(self) -> Iterator[tuple[str, Change]]:
@@ -110,7 +116,7 @@ class StudyForm(QWidget):
         folder = str(self.filing.folder)
         names, _ = QFileDialog.getOpenFileNames(self, "Variants of the yard", folder, "*.json")
         for path in map(Path, names):
-            with self.filing.guarded("The location could not be read."):
+            with self.filing.guarded(message("The location could not be read.")):
                 name = f"{path.parent.name}/{path.name}"
                 self._files[name], notices = read_location(path)
                 self.filing.noticed.emit(list(notices))

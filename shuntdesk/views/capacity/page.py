@@ -13,8 +13,8 @@ from shuntdesk.engine.capacity.trials import progress_of
 from shuntdesk.formats.files import make_folder
 from shuntdesk.formats.trials import read_trials, write_trials
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.study import Study, Trial
+from shuntdesk.text import message, plural, sentence
 from shuntdesk.views.capacity.form import StudyForm
 from shuntdesk.views.capacity.plot import CapacityPlot, key
 from shuntdesk.views.shell.context import Shell
@@ -52,7 +52,9 @@ class CapacityPage(QSplitter):
         try:
             self.trials = read_trials(self._file) if self._file.exists() else []
         except InputError as error:
-            self._shell.show_notices([f"Earlier studies cannot be resumed: {error}."])
+            self._shell.show_notices(
+                [message("Earlier studies cannot be resumed: {error}.", error=str(error))]
+            )
         self.form.changed.connect(self._draw)
         self.solver.changed.connect(self._follow_job)
         while_visible(self, self.desk, Topic.PROJECT, self.form.refresh)
@@ -69,7 +71,7 @@ class CapacityPage(QSplitter):
 
     def _hear(self, news: Trial | str) -> None:
         if isinstance(news, str):
-            self.desk.say(news[:1].upper() + news[1:])
+            self.desk.say(sentence(news))
         else:
             self.trials.append(news)
             if not self._soon.isActive():
@@ -77,7 +79,7 @@ class CapacityPage(QSplitter):
 
     def _finish(self, refusal: str) -> None:
         if refusal:
-            self.solver.failed.emit("The study could not be run.", refusal)
+            self.solver.failed.emit(message("The study could not be run."), refusal)
 
     def _follow_job(self) -> None:
         if self._running and not self.solver.job:
@@ -92,7 +94,9 @@ class CapacityPage(QSplitter):
             make_folder(self._file.parent)
             write_trials(self._file, self.trials[-_MOST_KEPT:])
         except InputError as error:
-            self._shell.show_notices([f"The study will not be there after a restart: {error}."])
+            self._shell.show_notices(
+                [message("The study will not be there after a restart: {error}.", error=str(error))]
+            )
         self._draw()
 
     def _draw(self) -> None:
@@ -104,7 +108,7 @@ class CapacityPage(QSplitter):
         self.results.show_cards([_card(n, curve) for n, curve in enumerate(curves)])
         self.progress.setRange(0, total)
         self.progress.setValue(done)
-        self.state.setText(f"{done} of {counted(total, 'night')}")
+        self.state.setText(plural("{done} of {n} night", "{done} of {n} nights", total, done=done))
         self.start.setText("Resume" if 0 < done < total else "Start")
         self.start.setEnabled(done < total and not self.solver.job)
         self.stop.setEnabled(self._running is not None)
@@ -113,9 +117,17 @@ class CapacityPage(QSplitter):
 
 def _card(index: int, curve: Curve) -> Card:
     lines = [
-        f"In {each.nights} of {counted(curve.unsolved, 'unsolved night')}: {each}."
+        plural(
+            "In {nights} of {n} unsolved night: {obstacle}.",
+            "In {nights} of {n} unsolved nights: {obstacle}.",
+            curve.unsolved,
+            nights=each.nights,
+            obstacle=each,
+        )
         for each in curve.obstacles[:_MOST_OBSTACLES]
     ]
     if proved := sum(point.impossible for point in curve.points):
-        lines.append(f"Proved impossible: {counted(proved, 'night')}.")
+        lines.append(
+            plural("Proved impossible: {n} night.", "Proved impossible: {n} nights.", proved)
+        )
     return Card(index, f"{curve.name}: {curve.verdict}", "\n".join(lines), icon=key(index))

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 
 from shuntdesk.model.circulation import Circulation, UnitRules
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import message
 from shuntdesk.views.widgets import label, ok_cancel
 
 
@@ -70,7 +71,8 @@ def ask_date(parent: QWidget, first: dt.date, last: dt.date) -> dt.date | None:
     field.setDateRange(*(QDate(day.year, day.month, day.day) for day in (first, last)))
     today = QDate.currentDate()
     field.setDate(today if today <= field.maximumDate() else field.minimumDate())
-    if not _ask(parent, "Service date", f"The feed covers {first} to {last}.", {"&Date": field}):
+    note = message("The feed covers {first:date} to {last:date}.", first=first, last=last)
+    if not _ask(parent, "Service date", note, {"&Date": field}):
         return None
     return dt.date(field.date().year(), field.date().month(), field.date().day())
 

@@ -6,8 +6,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QSplitter, QTabWidget, QWidget
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.circulation import ScheduleUnits, revise, same_problem, work_on
 from shuntdesk.desk.document import Desk, Topic
+from shuntdesk.desk.wording import first_reasons
 from shuntdesk.engine.circulation.diagrams import figures
 from shuntdesk.engine.circulation.overnight import overnight_scenario
 from shuntdesk.formats.network.columns import TABLES
@@ -17,7 +19,7 @@ from shuntdesk.formats.network.gateway import find_gateway
 from shuntdesk.formats.network.source import example_network, is_gtfs, read_network, whole_source
 from shuntdesk.formats.spreadsheet import write_sheets
 from shuntdesk.model.circulation import Circulation, UnitResult, UnitStatus
-from shuntdesk.model.grammar import counted
+from shuntdesk.text import joined, message, plural
 from shuntdesk.views.circulation import dialogs
 from shuntdesk.views.circulation.chart import KEY, UnitChart
 from shuntdesk.views.circulation.gantt import Gantt
@@ -79,7 +81,9 @@ class UnitsPage(QWidget):
         work, chart = work_on(self.desk), self.gantt.chart
         if work is not chart.work:
             chart = UnitChart(work)
-        trips = f"{work.name}: {counted(len(work.network.trips), 'trip')}"
+        trips = plural(
+            "{work}: {n} trip", "{work}: {n} trips", len(work.network.trips), work=work.name
+        )
         hint = f"{trips}.\nPress Find diagrams." if work.network.trips else _NO_NETWORK
         self.gantt.show_chart(chart, hint)
         self.inspector.refresh()
@@ -97,11 +101,13 @@ class UnitsPage(QWidget):
         if work.schedule:
             found = figures(work.network, work.schedule)
             parts = [
-                f"✕ {counted(len(blockages), 'blockage')}" if blockages else "✓ Workable",
-                counted(found.units, "unit") + f" (bound {work.bound})" * (work.bound is not None),
+                plural("✕ {n} blockage", "✕ {n} blockages", len(blockages))
+                if blockages
+                else "✓ Workable",
+                counts.units(found.units) + f" (bound {work.bound})" * (work.bound is not None),
                 f"{found.km:,} km",
-                counted(found.couplings, "coupling"),
-                counted(found.shunts, "shunt"),
+                plural("{n} coupling", "{n} couplings", found.couplings),
+                plural("{n} shunt", "{n} shunts", found.shunts),
             ]
         self.standing.setText(" · ".join(parts))
 
@@ -111,7 +117,7 @@ class UnitsPage(QWidget):
         )
         if not name:
             return
-        with self.filing.guarded("This network cannot be opened."):
+        with self.filing.guarded(message("This network cannot be opened.")):
             source, date = whole_source(Path(name)), None
             dates = Calendar(Feed(source)).dates if is_gtfs(source) else []
             if dates and not (date := dialogs.ask_date(self, dates[0], dates[-1])):
@@ -139,7 +145,7 @@ class UnitsPage(QWidget):
     def _take(self, asked: Circulation, result: UnitResult) -> None:
         work, seconds = work_on(self.desk), f"{result.seconds:.1f} s"
         if work.network.trip.keys() != asked.network.trip.keys():
-            self.desk.say("The trips changed during the search. Find the diagrams again.")
+            self.desk.say(message("The trips changed during the search. Find the diagrams again."))
             return
         keep = work.schedule and not UnitChart(work).played.blockages
         if result.schedule and (result.status is UnitStatus.WORKABLE or not keep):
@@ -147,37 +153,53 @@ class UnitsPage(QWidget):
             revise(self.desk, "Find unit diagrams", schedule=result.schedule, bound=bound)
             self.inspector.lists.setCurrentIndex(0)
         if not same_problem(work, asked):
-            self.desk.say("That search began before your last edit. Re-optimise to take it in.")
+            self.desk.say(
+                message("That search began before your last edit. Re-optimise to take it in.")
+            )
         elif result.status is UnitStatus.IMPOSSIBLE:
-            reasons = [reason.message for reason in result.reasons[:_MOST_REASONS]]
-            if more := len(result.reasons) - len(reasons):
-                reasons.append(f"And {counted(more, 'more reason')}.")
-            tell(self, "No workable diagrams exist.", "\n\n".join(reasons))
+            reasons = first_reasons([each.message for each in result.reasons], _MOST_REASONS)
+            tell(self, message("No workable diagrams exist."), joined(reasons, "\n\n"))
         elif result.status is UnitStatus.BLOCKED:
-            self.desk.say(f"Nothing workable was found in {seconds}. The time limit is in Rules.")
+            self.desk.say(
+                message(
+                    "Nothing workable was found in {seconds}. The time limit is in Rules.",
+                    seconds=seconds,
+                )
+            )
         else:
             self.desk.say(
-                f"Took {seconds}, and resolved {counted(len(result.resolved), 'blockage')}."
+                plural(
+                    "Took {seconds}, and resolved {n} blockage.",
+                    "Took {seconds}, and resolved {n} blockages.",
+                    len(result.resolved),
+                    seconds=seconds,
+                )
             )
 
     def _write(self) -> None:
         chart = self.gantt.chart
         if path := self.filing.ask_target("Export diagrams", f"{chart.work.name} units", _EXPORTS):
-            with self.filing.guarded("The diagrams could not be exported."):
+            with self.filing.guarded(message("The diagrams could not be exported.")):
                 if path.suffix.lower() == ".pdf":
                     write_pdf(path, chart)
                 else:
                     lines = [*chart.summary(), *(each.message for each in chart.played.blockages)]
                     write_sheets(path, workbook_sheets(chart.network, chart.schedule, lines))
-                self.desk.say(f"Exported {path}. {chart.summary()[0]}")
+                self.desk.say(
+                    message("Exported {path}. {summary}", path=path, summary=chart.summary()[0])
+                )
 
     def _to_yard(self) -> None:
         desk, chart = self.desk, self.gantt.chart
         if not desk.yard.parts:
-            tell(self, "Trains need a yard.", "Open a location or draw a yard first.")
+            tell(
+                self,
+                message("Trains need a yard."),
+                message("Open a location or draw a yard first."),
+            )
         elif answer := dialogs.ask_hand_over(self, list(chart.network.station), desk.yard):
             station, track, end = answer
-            with self.filing.guarded("The night cannot be handed over."):
+            with self.filing.guarded(message("The night cannot be handed over.")):
                 gateway = find_gateway(desk.yard, desk.scenario, track, end)
                 scenario, notices = overnight_scenario(
                     chart.network, chart.schedule, station, desk.yard, *gateway

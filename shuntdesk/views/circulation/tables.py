@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QTableView, QWidget
 from shuntdesk.desk import circulation
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.formats.network.columns import Table, cell_of
+from shuntdesk.text import message
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 
 Index = QModelIndex | QPersistentModelIndex
@@ -78,7 +79,7 @@ class TablePage(QWidget):
 
     def _chosen(self) -> set[int]:
         if not (rows := {index.row() for index in self.view.selectionModel().selectedIndexes()}):
-            self.desk.say("Select a row first.")
+            self.desk.say(message("Select a row first."))
         return rows
 
     def _copy(self) -> None:

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.conceding import Concede
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Result
 from shuntdesk.model.project import Project
+from shuntdesk.text import joined, message, plural
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row
 
@@ -37,10 +38,12 @@ def install(shell: Shell) -> None:
 def _take(shell: Shell, outcome: "tuple[Result, Concession | None]") -> None:
     desk, solver, (result, offer) = shell.desk, shell.solver, outcome
     if solver.outdated:
-        desk.say(f"The project changed meanwhile. Choose {TITLE} again.")
+        desk.say(message("The project changed meanwhile. Choose {title} again.", title=TITLE))
     elif offer is None:
-        detail = "A longer search may do better: the time limit is in the project settings."
-        headline = "No plan was found by skipping services or delaying trains."
+        detail = message(
+            "A longer search may do better: the time limit is in the project settings."
+        )
+        headline = message("No plan was found by skipping services or delaying trains.")
         solver.failed.emit(headline, _reasons(desk.project, result) or detail)
     elif not offer.relief:
         desk.propose("A plan that gives up nothing", offer.plan)
@@ -49,7 +52,11 @@ def _take(shell: Shell, outcome: "tuple[Result, Concession | None]") -> None:
         if dialog.exec():
             desk.change(TITLE, scenario=offer.scenario, plan=offer.plan)
             desk.say(
-                f"Accepted {counted(len(offer.relief), 'concession')}. Undo takes it all back."
+                plural(
+                    "Accepted {n} concession. Undo takes it all back.",
+                    "Accepted {n} concessions. Undo takes it all back.",
+                    len(offer.relief),
+                )
             )
         dialog.deleteLater()
 
@@ -57,7 +64,7 @@ def _take(shell: Shell, outcome: "tuple[Result, Concession | None]") -> None:
 def _reasons(project: Project, result: Result) -> str:
     """The first proof, if there is one."""
     proved = result.plan is None and result.conflicts
-    return WallClock(project).retell(result.conflicts[0].message) if proved else ""
+    return WallClock(project).render(result.conflicts[0].message) if proved else ""
 
 
 class OfferDialog(QDialog):
@@ -66,18 +73,18 @@ class OfferDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(TITLE)
-        why = "No conflict-free plan was found in time, though one may exist."
+        why = message("No conflict-free plan was found in time, though one may exist.")
         if reasons := _reasons(project, result):
-            why = f"No conflict-free plan exists. {reasons}"
+            why = message("No conflict-free plan exists. {reasons}", reasons=reasons)
         self.concessions = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.concessions.setAccessibleName("Concessions")
-        self.concessions.setPlainText("\n".join(map(WallClock(project).retell, offer.sentences)))
+        self.concessions.setPlainText(WallClock(project).render(joined(offer.sentences, "\n")))
         accept, reject = (
             button("Accept", self.accept, role="primary"),
             button("Reject", self.reject),
         )
         accept.setDefault(True)
-        moves = counted(offer.plan.moves, "move")
+        moves = counts.moves(offer.plan.moves)
         layout = column(
             label(why, wrap=True),
             label(f"There is a conflict-free plan of {moves} if you:", role="heading"),

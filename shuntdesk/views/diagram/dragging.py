@@ -9,7 +9,7 @@ from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.wording import standing
 from shuntdesk.engine import edits
-from shuntdesk.model.grammar import counted
+from shuntdesk.text import plural
 from shuntdesk.views.diagram.chart import Bar, Chart, Row
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.widgets.theme import Theme, faded, family_colours, font
@@ -38,6 +38,7 @@ class Drag:
         self.row: Row = chart.rows[bar.stay.track]
         self.start, self.end = bar.stay.start, bar.stay.end
         self.outlook: tuple[bool, str] | None = None  # whether the target is good, and why
+        self._refused = False
         self.fits: dict[int, str] = {}
         if self.grip == "whole" and chart.plan is not None:
             self.fits = edits.fit(desk.yard, desk.scenario, chart.plan, desk.verdict, bar.stay)
@@ -59,7 +60,7 @@ class Drag:
             self.start += shift * (stay.move_in is not None)
             self.end += shift * (stay.move_out is not None)
         if before != (self.row, self.start, self.end):
-            self.outlook = None
+            self.outlook, self._refused = None, False
 
     def _edit(self) -> tuple[str, editing.Edit, tuple[Any, ...]] | None:
         stay, name = self.stay, self.bar.label
@@ -76,13 +77,15 @@ class Drag:
         try:
             plan = editing.tried(self.desk, edit[1], *edit[2])
         except edits.EditRefused as refusal:
-            self.outlook = False, self.chart.clock.retell(str(refusal))
+            self.outlook, self._refused = (False, self.desk.render(str(refusal))), True
             return
         verdict = judge(self.desk.project, plan)
         more = len(verdict.conflicts) - len(self.desk.verdict.conflicts)
         self.outlook = (
             more <= 0,
-            counted(more, "new conflict") if more > 0 else standing(plan, verdict),
+            plural("{n} new conflict", "{n} new conflicts", more)
+            if more > 0
+            else standing(plan, verdict),
         )
 
     def drop(self) -> None:
@@ -109,9 +112,9 @@ class Drag:
         text = f"Track {self.row.name}, {clock.span(self.start, self.end)}"
         if self.outlook:
             text += f"\n{'✓' if self.outlook[0] else '✕'} {self.outlook[1]}"
-        reason = clock.retell(self.fits.get(self.row.track, "")) * (self.row.track != stay.track)
-        if reason and reason not in text:
-            text += f"\n{reason}"
+        reason = self.fits.get(self.row.track)
+        if reason and self.row.track != stay.track and not self._refused:
+            text += f"\n{clock.render(reason)}"
         _caption(painter, frame.rect, box, text, theme)
 
 

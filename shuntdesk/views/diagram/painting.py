@@ -119,7 +119,7 @@ class ChartPainter:
                 draw_pin(painter, at, 11, theme, forbid=forbids(pin))
         painter.restore()
         for time, label in self.chart.clock.ticks(frame.start, frame.end, frame.ticks):
-            x, midnight = round(frame.x(time)), ":" not in label
+            x, midnight = round(frame.x(time)), self.chart.clock.is_midnight(time)
             lines.append(QLineF(x, rect.top() - 4, x, rect.bottom()))
             painter.setFont(font(11, bold=midnight))
             painter.setPen(theme.text if midnight else theme.muted)

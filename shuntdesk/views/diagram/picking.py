@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QPointF
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.pins import describe
-from shuntdesk.model.clock import duration_text
+from shuntdesk.text import duration_text
 from shuntdesk.views.diagram.chart import Bar, Call, Chart, Hold, Link, Mark, Row
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import Heading
@@ -71,7 +71,7 @@ def tip(chart: Chart, thing: Thing) -> str:
     lines = []
     match thing:
         case Mark(conflict=conflict):
-            lines = [kind_name(conflict.kind), clock.retell(conflict.message)]
+            lines = [kind_name(conflict.kind), clock.render(conflict.message)]
         case Bar(stay=stay):
             types = (scenario.unit[unit].type for unit in stay.units if unit in scenario.unit)
             lines = [
@@ -96,6 +96,6 @@ def tip(chart: Chart, thing: Thing) -> str:
             lines = [f"Track {thing.name}, {yard.part[thing.track].length:g} m"]
             lines += [each.name for each in yard.facilities if thing.track in each.tracks]
     if isinstance(thing, Bar | Link | Call) and thing.pin:
-        lines.append(f"Pinned: {clock.retell(describe(thing.pin, yard, scenario))}")
+        lines.append(f"Pinned: {clock.render(describe(thing.pin, yard, scenario))}")
         lines += [thing.pin.note] * bool(thing.pin.note)
     return "\n".join(lines)

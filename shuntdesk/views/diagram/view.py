@@ -7,6 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QApplication, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.text import DAY, clock_text
 from shuntdesk.views.diagram.canvas import Canvas
 from shuntdesk.views.diagram.chart import Bar, Chart, Mark
 from shuntdesk.views.diagram.dragging import Drag, grip_at
@@ -92,7 +93,7 @@ class Diagram(Canvas):
             painter.drawRoundedRect(flag, 3, 3)
             painter.setPen(colours.paper)
             painter.setFont(font(11, bold=True))
-            text = self.chart.clock.text(now // 60 * 60)[:5]
+            text = clock_text(self.chart.clock.wall(now // 60 * 60) % DAY)
             painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, text)
         if self.chart.plan is None:
             self._paint_hint(painter, colours)

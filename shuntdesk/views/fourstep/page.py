@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QMenu, QSplitter, QTabWidget, QWidget
 from shuntdesk.desk import fourstep
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids
-from shuntdesk.desk.wording import standing
+from shuntdesk.desk.wording import edit_outcome
 from shuntdesk.engine.fourstep.steps import FourSteps, Step
 from shuntdesk.engine.fourstep.summary import SEARCHED_FOR_PINS, summary
 from shuntdesk.model.project import Project
+from shuntdesk.text import message
 from shuntdesk.views.diagram.canvas import Canvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.fourstep.changes import offer_changes
@@ -86,8 +87,8 @@ class FourStepPage(QSplitter):
                 self.solver.take_plan(title, result)
             else:
                 self.desk.change(title, plan=result.plan)
-                state = standing(result.plan, self.desk.verdict).lower()
-                self.desk.say(f"Planned in {result.seconds:.1f} s: {state}.")
+                done = message("Planned in {seconds:.1f} s", seconds=result.seconds)
+                self.desk.say(edit_outcome(done, result.plan, self.desk.verdict))
             if result.plan:
                 self._last = project, steps
             self._refresh()

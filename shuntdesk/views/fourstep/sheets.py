@@ -71,7 +71,7 @@ class Contents:
             return f"{'not ' * pin.forbid}on {self.track(pin.track)}"
         if isinstance(pin, RoutePin | TimePin) and pin.start is not None:
             return f"moves at {self.clock.text(pin.start)}"
-        return describe(pin, self.project.yard, self.project.scenario)
+        return self.clock.render(describe(pin, self.project.yard, self.project.scenario))
 
     def _types(self, block: Block) -> str:
         return " + ".join(self.project.scenario.unit[unit].type for unit in block.units)

@@ -60,7 +60,7 @@ class ConflictPanel(QWidget):
             Card(
                 each,
                 _heading(desk.yard, each),
-                clock.retell(each.message),
+                clock.render(each.message),
                 clock.text(each.time),
                 icons[each.kind],
             )

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids, units_of
-from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.pins import describe
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
+from shuntdesk.text import sentence
 from shuntdesk.views.widgets import ask_text, button, column, row, theme, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
@@ -41,15 +41,20 @@ class PinPanel(QWidget):
         return [pin for pin in self.desk.project.pins if pin in values] if values else []
 
     def _refresh(self) -> None:
-        desk, retell = self.desk, WallClock(self.desk.project).retell
+        desk = self.desk
         cards = [
-            Card(clash, "Pins clash", retell(clash.message), icon=theme.conflict_icon(clash.kind))
+            Card(
+                clash,
+                "Pins clash",
+                desk.render(clash.message),
+                icon=theme.conflict_icon(clash.kind),
+            )
             for clash in desk.clashes
         ]
         for pin in desk.project.pins:
-            text = retell(describe(pin.replace(note=""), desk.yard, desk.scenario))
+            text = desk.render(sentence(describe(pin.replace(note=""), desk.yard, desk.scenario)))
             icon = theme.pin_icon(forbid=forbids(pin))
-            cards.append(Card(pin, pin.note or _name(pin), text[:1].upper() + text[1:], icon=icon))
+            cards.append(Card(pin, pin.note or _name(pin), text, icon=icon))
         self.list.show_cards(cards, _HINT)
         self._enable()
 

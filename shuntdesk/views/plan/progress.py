@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from shuntdesk.model.grammar import counted
+from shuntdesk.desk import counts
 from shuntdesk.model.problem import Progress
 from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.widgets import column, label, row, theme
@@ -68,7 +68,7 @@ class SearchPlot(QWidget):
         self._plots[1].getAxis("bottom").setTicks([[(time, f"{time} s") for time in seconds]])
         if self.history:
             last = self.history[-1]
-            figures = f"{counted(last.conflicts, 'conflict')} · {counted(last.moves, 'move')}"
+            figures = f"{counts.conflicts(last.conflicts)} · {counts.moves(last.moves)}"
             self._caption.setText(f"{last.seconds:.1f} s · {figures} · {last.iterations:,} steps")
 
     def _colour(self) -> None:

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFrame, QWidget
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import standing, summary, train_name
 from shuntdesk.engine.difference import Change, compare
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
+from shuntdesk.text import joined, plural
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
@@ -26,7 +27,7 @@ def change_cards(project: Project, before: Plan, after: Plan) -> list[Card]:
         Card(
             each,
             train_name(project.scenario, each.units),
-            clock.retell(each.message),
+            clock.render(each.message),
             clock.text(each.time),
         )
         for each in changes
@@ -48,9 +49,8 @@ class ProposalPanel(QWidget):
         while_visible(self, desk, Topic.SHOWN, self._refresh)
 
     def offer(self, suggestions: "Sequence[Suggestion]") -> None:
-        retell = WallClock(self.desk.project).retell
         self.fixes.show_cards(
-            [Card(each, retell(each.title), _outlook(each)) for each in suggestions]
+            [Card(each, self.desk.render(each.title), _outlook(each)) for each in suggestions]
         )
         self.fixes.show()
         self.fixes.choose(suggestions[0])
@@ -59,9 +59,7 @@ class ProposalPanel(QWidget):
 
     def _preview(self, suggestion: "Suggestion") -> None:
         if not (self.desk.preview and self.desk.preview.plan is suggestion.plan):
-            self.desk.propose(
-                WallClock(self.desk.project).retell(suggestion.title), suggestion.plan
-            )
+            self.desk.propose(self.desk.render(suggestion.title), suggestion.plan)
 
     def _reveal(self, change: Change) -> None:
         self.desk.reveal(Selection.of_units(change.units), change.time)
@@ -75,13 +73,15 @@ class ProposalPanel(QWidget):
         project, preview = self.desk.project, self.desk.preview
         cards = change_cards(project, project.plan or Plan(), preview.plan) if preview else []
         self.changes.show_cards(cards, "No train is affected.")
-        self._heading.setText(counted(len(cards), "change"))
+        self._heading.setText(counts.changes(len(cards)))
 
 
 def _outlook(suggestion: "Suggestion") -> str:
     left = len(suggestion.conflicts)
-    outcome = f"Leaves {counted(left, 'conflict')}" if left else "Conflict-free"
-    return f"{outcome} · {counted(len(suggestion.changes), 'change')}"
+    outcome = (
+        plural("Leaves {n} conflict", "Leaves {n} conflicts", left) if left else "Conflict-free"
+    )
+    return joined([outcome, counts.changes(len(suggestion.changes))], " · ")
 
 
 class ProposalBar(QFrame):

@@ -13,6 +13,7 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import summary
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import date_text, message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.legend import paint_legend
@@ -35,7 +36,7 @@ def write_diagram(path: Path, chart: Chart, title: str) -> None:
     """The suffix chooses between PDF, SVG and PNG."""
     painters = {".pdf": _pdf, ".svg": _svg, ".png": _png}
     if path.suffix.lower() not in painters:
-        raise InputError(str(path), "", "the name must end in .pdf, .svg or .png")
+        raise InputError(str(path), "", message("the name must end in .pdf, .svg or .png"))
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     painters[path.suffix.lower()](buffer, chart, title)
@@ -98,7 +99,7 @@ def print_diagram(device: QPagedPaintDevice, chart: Chart, title: str) -> None:
     state = summary(chart.plan, chart.verdict)
     with QPainter(device) as painter:
         if not painter.isActive():
-            raise InputError("", "", "The printer does not answer")
+            raise InputError("", "", message("The printer does not answer"))
         painter.scale(scale, scale)
         for n, window in enumerate(windows, start=1):
             if n > 1:
@@ -135,7 +136,7 @@ def _paint_sheet(
     head = QRectF(_EDGE, 0, sheet.width() - 2 * _EDGE, _HEAD)
     period = chart.clock.span(start // 60 * 60, end // 60 * 60)
     if date := chart.project.date:
-        period = f"{date.isoformat()}, {period}"
+        period = f"{date_text(date)}, {period}"
     facts = f"{period} · {state}"
     painter.setPen(LIGHT.text)
     painter.setFont(font(12))

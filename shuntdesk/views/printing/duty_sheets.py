@@ -13,6 +13,7 @@ from shuntdesk.engine.staff.duties import Doing
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
+from shuntdesk.text import date_text, sentence
 from shuntdesk.views.widgets.theme import LIGHT, font
 
 _WIDTH, _HEAD, _FOOT = 760, 96, 30  # pixels
@@ -74,11 +75,11 @@ def _text(
 
 
 def _heading(painter: QPainter, project: Project, sheet: DutySheet) -> None:
-    about = ", ".join(filter(None, (project.name, str(project.date or ""))))
+    about = ", ".join(filter(None, (project.name, project.date and date_text(project.date))))
     _text(painter, QRectF(0, 0, 440, 40), sheet.name, 26, True)
     _text(painter, QRectF(450, 0, _WIDTH - 450, 40), sheet.revision, 16, True, _RIGHT)
     facts = " · ".join(filter(None, (sheet.trade, sheet.shifts)))
-    _text(painter, QRectF(0, 42, 500, 26), facts[:1].upper() + facts[1:], 15)
+    _text(painter, QRectF(0, 42, 500, 26), sentence(facts), 15)
     _text(painter, QRectF(510, 42, _WIDTH - 510, 26), about, 12, side=_RIGHT)
 
 

@@ -12,9 +12,8 @@ from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.replanning import disruptions
 from shuntdesk.engine.replanning.offers import Dispatcher, Offer
 from shuntdesk.engine.replanning.slots import Train, timetabled
-from shuntdesk.engine.rules.words import sentence
-from shuntdesk.model.clock import duration_text
 from shuntdesk.model.scenario import Arrival
+from shuntdesk.text import duration_text, joined, message
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
 from shuntdesk.views.widgets import label
@@ -30,7 +29,7 @@ def now_of(desk: Desk) -> int:
 def _commit(desk: Desk, title: str, outcome: disruptions.Balanced) -> None:
     scenario, news = outcome
     commit(desk, title, scenario=scenario)
-    desk.say(" ".join((desk.notice, *news)))
+    desk.say(joined((desk.notice, *news)))
 
 
 class _TrainDialog(EditDialog):
@@ -55,7 +54,7 @@ class _TrainDialog(EditDialog):
     @property
     def train(self) -> Train:
         if not self._trains:
-            raise EditRefused("The timetable has no such train.")
+            raise EditRefused(message("The timetable has no such train."))
         return self._trains[self.choice.currentIndex()]
 
 
@@ -85,7 +84,8 @@ class LateDialog(_TrainDialog):
         desk, clock = self.desk, WallClock(self.desk.project)
         dispatcher = Dispatcher(desk.yard, desk.scenario, desk.project.settings.rules, train)
         why, self._offers = dispatcher.why_not(seconds), dispatcher.offers(seconds)
-        self.verdict.setText(f"✕ {sentence(why)} then." if why else "✓ Its slot is free then.")
+        taken = desk.render(message("✕ {reason:capital} then.", reason=why or ""))
+        self.verdict.setText(taken if why else "✓ Its slot is free then.")
         for new in (offer.train for offer in self._offers):
             text = f"{clock.text(new.time)} on {part_name(desk.yard, new.track)}"
             if more := new.time - train.time - seconds:
@@ -100,10 +100,10 @@ class LateDialog(_TrainDialog):
     def apply(self) -> None:
         train = self.train
         if self.amount.seconds(signed=True) is None:
-            raise EditRefused("Write how many minutes later it runs.")
+            raise EditRefused(message("Write how many minutes later it runs."))
         offer = self._offers[self.slots.currentRow()]
         if min(offer.train.time, offer.train.ready) < self.desk.scenario.start:
-            raise EditRefused("That is before the planning period begins.")
+            raise EditRefused(message("That is before the planning period begins."))
         commit(self.desk, f"Delay {train.label}", scenario=offer.scenario)
 
 
@@ -178,7 +178,7 @@ class FacilityDialog(EditDialog):
     def apply(self) -> None:
         desk, facility = self.desk, self.choice.currentData()
         if facility is None:
-            raise EditRefused("The yard has no facility that is still open.")
+            raise EditRefused(message("The yard has no facility that is still open."))
         start, lasts = self.start.seconds(), self.lasts.seconds()
         end = None if lasts is None else start + lasts
         yard = disruptions.with_facility_out(

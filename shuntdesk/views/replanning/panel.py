@@ -7,14 +7,14 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 from PySide6.QtWidgets import QComboBox, QDialog, QMenu, QPushButton, QTabWidget, QWidget
 
-from shuntdesk.desk import variants
+from shuntdesk.desk import counts, variants
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.difference import Change
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.replanning.changes import Difference, difference
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.project import Variant
+from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.replanning import dialogs
@@ -93,7 +93,9 @@ class NowDialog(EditDialog):
         project, scenario = desk.project, desk.scenario
         if not scenario.start <= now <= scenario.end:
             period = clock.span(scenario.start, scenario.end)
-            raise EditRefused(f"That is outside the planning period, {period}.")
+            raise EditRefused(
+                message("That is outside the planning period, {period}.", period=period)
+            )
         kept = project.variants
         if project.plan and all(variant.plan != project.plan for variant in kept):
             name = variants.free_name(project, f"As planned at {clock.text(now)}")
@@ -168,7 +170,7 @@ class ReplanPanel(QWidget):
         ) -> None:
             cards.show_cards(
                 [
-                    Card(own[0], name, "\n".join(clock.retell(each.message) for each in own))
+                    Card(own[0], name, "\n".join(clock.render(each.message) for each in own))
                     for name, own in groups
                 ],
                 none if found else _HINT,
@@ -180,7 +182,7 @@ class ReplanPanel(QWidget):
         self.sheets.setEnabled(bool(people) and not self.desk.preview)
         self.figures.setVisible(bool(found))
         if found:
-            ahead = counted(found.moves, "move")
+            ahead = counts.moves(found.moves)
             self.figures.setText(f"Of {ahead} ahead, {found.moves_kept} stay as they were.")
 
     def _reveal(self, change: Change) -> None:
@@ -194,8 +196,14 @@ class ReplanPanel(QWidget):
         people = [worker for worker, _ in found.by_worker] if found else []
         name, kinds = f"{filing.name} changed duty sheets", {".pdf": "PDF"}
         if not people:
-            desk.say("No duty sheet has changed.")
+            desk.say(message("No duty sheet has changed."))
         elif path := filing.ask_target("Reprint the changed duty sheets", name, kinds):
-            with filing.guarded("The duty sheets could not be written."):
+            with filing.guarded(message("The duty sheets could not be written.")):
                 write_duty_pdf(path, desk.project, desk.verdict, {worker.id for worker in people})
-                desk.say(f"Wrote {path}, for {', '.join(worker.label for worker in people)}.")
+                desk.say(
+                    message(
+                        "Wrote {path}, for {names}.",
+                        path=path,
+                        names=", ".join(worker.label for worker in people),
+                    )
+                )

@@ -10,8 +10,7 @@ from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.robustness.assessment import Link, Risk, percent, what_if
 from shuntdesk.engine.robustness.measures import MEASURES, measure
 from shuntdesk.engine.robustness.order import Activity
-from shuntdesk.engine.rules.words import sentence
-from shuntdesk.model.clock import duration_text
+from shuntdesk.text import duration_text, joined, message, sentence
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.robustness.overlay import RiskPainter
@@ -106,8 +105,9 @@ class RiskPanel(QWidget):
         desk, found, clock = self.desk, self.watch.found, WallClock(self.desk.project)
         summary = found.summary if found else "Simulating…" if desk.shown_plan else "No plan yet."
         if found and desk.shown_verdict.conflicts:
-            summary += " That passes over the plan's conflicts: mend those first."
-        self.summary.setText(summary)
+            caveat = message("That passes over the plan's conflicts: mend those first.")
+            summary = joined([summary, caveat])
+        self.summary.setText(clock.render(summary))
         assumed = desk.project.settings.uncertainty
         self._assumed.setText(f"±{duration_text(assumed.arrival)}, {assumed.spread:.0%} spread")
         self._assumed.setToolTip("Of arrivals and durations. Set them in the project settings.")
@@ -167,11 +167,11 @@ class RiskPanel(QWidget):
         if found and arrival is not None and self.tabs.currentWidget() is self._question:
             assumed, seconds = self.desk.project.settings.uncertainty, 60 * self.minutes.value()
             text = str(what_if(found.order, assumed, arrival, seconds, _WHAT_IF_SAMPLES))
-        self.answer.setText(text)
+        self.answer.setText(self.desk.render(text))
 
 
 def _heading(activity: Activity, clock: WallClock) -> str:
-    return f"{clock.text(activity.start)}  {sentence(activity.name)}"
+    return f"{clock.text(activity.start)}  {clock.render(sentence(activity.name))}"
 
 
 def _outlook(risk: Risk) -> str:
@@ -180,4 +180,6 @@ def _outlook(risk: Risk) -> str:
 
 
 def _link_card(link: Link, clock: WallClock) -> Card:
-    return Card(link, clock.text(link.activity.start), f"{link}.")
+    return Card(
+        link, clock.text(link.activity.start), clock.render(message("{link}.", link=str(link)))
+    )

@@ -10,6 +10,7 @@ from shuntdesk.desk.scenario_edits import numbered
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.names import Names
 from shuntdesk.model.scenario import Slot, Task, Unit
+from shuntdesk.text import message, sentence
 from shuntdesk.views.scenario_editor.task_terms import TaskEdit
 from shuntdesk.views.widgets import label
 
@@ -73,9 +74,9 @@ class Formation(QWidget):
     def _checked_rows(self) -> list[UnitRow]:
         types = self._desk.scenario.unit_type
         if not self.rows:
-            raise EditRefused("A train needs at least one unit.")
+            raise EditRefused(message("A train needs at least one unit."))
         if len({types[row.type.currentText()].family for row in self.rows}) > 1:
-            raise EditRefused("Only units of one family couple.")
+            raise EditRefused(message("Only units of one family couple."))
         return self.rows
 
     def units(self, others: Sequence[Unit]) -> list[Unit]:
@@ -103,11 +104,18 @@ class Formation(QWidget):
                 try:
                     unit = Names.of("unit", scenario.unit.values()).find(text)
                 except ValueError as error:
-                    raise EditRefused(str(error)[0].upper() + str(error)[1:]) from None
+                    raise EditRefused(sentence(str(error))) from None
                 if (actual := scenario.unit[unit].type) != wanted:
-                    raise EditRefused(f"Unit {text} is of type {actual}, not {wanted}.")
+                    raise EditRefused(
+                        message(
+                            "Unit {text} is of type {actual}, not {wanted}.",
+                            text=text,
+                            actual=actual,
+                            wanted=wanted,
+                        )
+                    )
                 if unit in taken or any(slot.unit == unit for slot in slots):
-                    raise EditRefused(f"Unit {text} is asked for twice.")
+                    raise EditRefused(message("Unit {text} is asked for twice.", text=text))
             slots.append(Slot(type=wanted, unit=unit))
         return slots
 

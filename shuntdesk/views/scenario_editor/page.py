@@ -7,15 +7,15 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QPushButton, QSplitter, QTabWidget, QWidget
 
-from shuntdesk.desk import scenario_edits
+from shuntdesk.desk import counts, scenario_edits
 from shuntdesk.desk.commit import attempt, commit
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.scenario_edits import replaced
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.refusals import why_impossible
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, UnitType
+from shuntdesk.text import message
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
 from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
 from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
@@ -112,11 +112,16 @@ class ScenarioEditor(QWidget):
         self.period.setText(f"{clock.span(scenario.start, scenario.end)}…")
         wanted = sum(len(train.slots) for train in scenario.outgoing)
         self._stock.setText(
-            f"{counted(len(scenario.unit), 'unit')} in {counted(len(scenario.incoming), 'train')}; "
-            f"{wanted} wanted for {counted(len(scenario.outgoing), 'train')}"
+            message(
+                "{units} in {trains}; {wanted} wanted for {outgoing}",
+                units=counts.units(len(scenario.unit)),
+                trains=counts.trains(len(scenario.incoming)),
+                wanted=wanted,
+                outgoing=counts.trains(len(scenario.outgoing)),
+            )
         )
         self.objections.fill(
-            Entry(Selection.of_conflict(c), (clock.retell(c.message),), theme.conflict_icon(c.kind))
+            Entry(Selection.of_conflict(c), (clock.render(c.message),), theme.conflict_icon(c.kind))
             for c in why_impossible(yard, scenario, project.settings.rules)
         )
         self.objections.setVisible(bool(self.objections.entries))
@@ -156,7 +161,7 @@ class ScenarioEditor(QWidget):
         if self.desk.scenario.unit_types:
             TrainDialog(self.desk, self, role).open()
         else:
-            self.desk.say("A train is made of units: describe a type of unit first.")
+            self.desk.say(message("A train is made of units: describe a type of unit first."))
             first = TypeDialog(self.desk, self)
             first.accepted.connect(lambda: self._add(role))
             first.open()
@@ -169,7 +174,7 @@ class ScenarioEditor(QWidget):
 
         running = [each for each in self.table.chosen() if not each.role.startswith("standing")]
         if not running:
-            self.desk.say("A standing train has no time to delay.")
+            self.desk.say(message("A standing train has no time to delay."))
             return
         if len(running) == 1 and self.desk.scenario.through_trains:  # its slot may be taken
             LateDialog(self.desk, self, running[0].train).open()
@@ -228,4 +233,4 @@ class ScenarioEditor(QWidget):
 
 def _names(chosen: list[Listed]) -> str:
     labels = [each.train.label for each in chosen]
-    return ", ".join(labels) if len(labels) <= 3 else counted(len(labels), "train")
+    return ", ".join(labels) if len(labels) <= 3 else counts.trains(len(labels))

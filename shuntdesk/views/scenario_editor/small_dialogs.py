@@ -10,6 +10,7 @@ from shuntdesk.desk.scenario_edits import with_period, with_type
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats import stock
 from shuntdesk.model.scenario import Scenario, UnitType
+from shuntdesk.text import message
 from shuntdesk.views.widgets import label
 from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, TimeEdit
 
@@ -32,7 +33,7 @@ class DelayDialog(EditDialog):
 
     def apply(self) -> None:
         if (seconds := self.amount.seconds(signed=True)) is None:
-            raise EditRefused("Write how many minutes later it runs.")
+            raise EditRefused(message("Write how many minutes later it runs."))
         commit(self.desk, f"Delay {self._name}", scenario=self._delay(seconds))
 
 
@@ -83,7 +84,7 @@ class TypeDialog(EditDialog):
     def apply(self) -> None:
         length = self.length.value()
         if not (self.family.text().strip() and length):
-            raise EditRefused("A type needs a family and a length.")
+            raise EditRefused(message("A type needs a family and a length."))
         new = self._shown.replace(
             family=self.family.text().strip(),
             carriages=self.carriages.value(),

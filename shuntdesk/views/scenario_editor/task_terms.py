@@ -3,8 +3,8 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Scenario, Task
+from shuntdesk.text import plural
 from shuntdesk.views.widgets import ask_text, literal, row
 from shuntdesk.views.widgets.forms import DurationEdit
 
@@ -60,7 +60,7 @@ class TaskEdit(QWidget):
 
     def _show_terms(self) -> None:
         terms = ["optional"] * self.optional.isChecked()
-        terms += [counted(len(self._skills), "skill")] * bool(self._skills)
+        terms += [plural("{n} skill", "{n} skills", len(self._skills))] * bool(self._skills)
         self.terms.setText(", ".join(terms) or "…")
 
     def task(self) -> Task | None:

@@ -12,6 +12,7 @@ from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sides import way_through
 from shuntdesk.model.scenario import ThroughTrain
+from shuntdesk.text import message, sentence
 from shuntdesk.views.widgets import label
 from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 
@@ -47,16 +48,16 @@ class ThroughDialog(EditDialog):
         if self._old and text == self._way_shown:
             return self._old.parts  # a file may list parts that are no path
         if not text:
-            raise EditRefused("Name its tracks in order, with > between them.")
+            raise EditRefused(message("Name its tracks in order, with > between them."))
         names = Names.of_parts(yard)
         try:
             words = [text] if names.named(text) else re.split(r"-?>|[→,]", text)
             stops = [names.find(word.strip()) for word in words]
         except ValueError as error:
-            raise EditRefused(str(error)[0].upper() + str(error)[1:]) from None
+            raise EditRefused(sentence(str(error))) from None
         path = tuple(stops) if len(stops) == 1 else way_through(yard, stops)
         if path is None:
-            raise EditRefused("No train can run this way without reversing.")
+            raise EditRefused(message("No train can run this way without reversing."))
         return path
 
     def _show_parts(self) -> None:

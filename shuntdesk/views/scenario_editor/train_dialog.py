@@ -19,6 +19,7 @@ from shuntdesk.engine.edits import EditRefused
 from shuntdesk.formats.sides import any_neighbour, reachable
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.yard import PartKind
+from shuntdesk.text import message
 from shuntdesk.views.scenario_editor.formation import Formation
 from shuntdesk.views.widgets import button, row
 from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, PartBox, TimeEdit
@@ -99,7 +100,7 @@ class TrainDialog(EditDialog):
             gate = gate_of(old) if old and same else any_neighbour(self.desk.yard, track)
             return (old.time, old.ready, gate) if old else (time, time, gate)
         if self.gate.currentData() is None:
-            raise EditRefused("Nothing joins that track yet. Join it on the Yard page.")
+            raise EditRefused(message("Nothing joins that track yet. Join it on the Yard page."))
         time, dwell = self.time.seconds(), self.dwell.seconds() or 0
         return time, time + (dwell if self._incoming else -dwell), self.gate.part()
 

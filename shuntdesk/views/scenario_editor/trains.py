@@ -13,9 +13,9 @@ from shuntdesk.desk.scenario_edits import ROLES, Role, Train, gate_of
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.pins import describe
-from shuntdesk.model.clock import duration_text
 from shuntdesk.model.pins import MatchingPin, Pin
 from shuntdesk.model.scenario import Arrival
+from shuntdesk.text import duration_text
 from shuntdesk.views.widgets import theme, while_visible
 from shuntdesk.views.widgets.listing import Entry, Listing
 
@@ -110,6 +110,6 @@ def _entries(desk: Desk) -> Iterator[Entry[Listed]]:
             Listed(role, train, units),
             (*cells, " + ".join(types), tasks),
             theme.pin_icon(forbid=all(map(forbids, pins))) if pins else None,
-            "\n".join(f"Pinned: {clock.retell(describe(pin, yard, scenario))}" for pin in pins[:8]),
+            "\n".join(f"Pinned: {clock.render(describe(pin, yard, scenario))}" for pin in pins[:8]),
             key=(role, train.id),
         )

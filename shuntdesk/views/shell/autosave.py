@@ -13,6 +13,7 @@ from shuntdesk.formats.files import make_folder, write_atomically
 from shuntdesk.formats.project import SUFFIX, write_project
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
+from shuntdesk.text import message
 
 _DELAY = 1500  # milliseconds after the first unsaved change
 
@@ -99,5 +100,10 @@ class Autosave(QObject):
             self._complained = False
         except InputError as error:
             if not self._complained:
-                self.failed.emit(f"Autosave is not working, so save your work yourself. {error}")
+                self.failed.emit(
+                    message(
+                        "Autosave is not working, so save your work yourself. {error}",
+                        error=str(error),
+                    )
+                )
             self._complained = True

@@ -7,6 +7,7 @@ from PySide6.QtGui import QPageLayout
 from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk import variants
+from shuntdesk.desk.document import judge
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import standing
 from shuntdesk.engine.explicit import make_explicit
@@ -14,6 +15,8 @@ from shuntdesk.formats.hip import write_hip, write_plan
 from shuntdesk.formats.hip.export import FILE_NAMES
 from shuntdesk.formats.pins import write_pins
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.timeline import Verdict
+from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.printing.diagram import print_diagram, write_diagram
 from shuntdesk.views.shell.filing import Filing
@@ -28,22 +31,24 @@ class Exporting:
 
     def _export(self, what: str, kinds: dict[str, str], write: Callable[[Path], object]) -> None:
         if path := self.filing.ask_target(f"Export {what}", f"{self.filing.name} {what}", kinds):
-            with self.filing.guarded(f"The {what} could not be exported."):
+            with self.filing.guarded(message("The {what} could not be exported.", what=what)):
                 write(path)
                 self._done(path)
 
     def _done(self, path: Path) -> None:
         state = standing(self.desk.project.plan, self.desk.verdict)
-        self.desk.say(f"Exported {path}. {state}.")
+        self.desk.say(message("Exported {path}. {state}.", path=path, state=state))
 
-    def _explicit(self) -> Plan:
+    def _explicit(self) -> tuple[Plan, Verdict]:
+        """The working plan as it is written, with the verdict that `check` gives that file."""
         desk = self.desk
-        return make_explicit(desk.yard, desk.scenario, desk.project.plan or Plan())
+        plan = make_explicit(desk.yard, desk.scenario, desk.project.plan or Plan())
+        return plan, judge(desk.project.replace(plan=plan), plan)
 
     def plan(self) -> None:
         def write(path: Path) -> None:
-            desk, free = self.desk, not self.desk.verdict.conflicts
-            write_plan(path, desk.yard, desk.scenario, self._explicit(), conflict_free=free)
+            desk, (plan, verdict) = self.desk, self._explicit()
+            write_plan(path, desk.yard, desk.scenario, plan, conflict_free=not verdict.conflicts)
 
         self._export("plan", {".json": "HIP plan"}, write)
 
@@ -52,14 +57,15 @@ class Exporting:
         name = QFileDialog.getExistingDirectory(filing.window, "Export to", str(filing.folder))
         if not name or not filing.may_replace(*(Path(name, each) for each in FILE_NAMES)):
             return
-        with filing.guarded("The HIP files could not be exported."):
+        with filing.guarded(message("The HIP files could not be exported.")):
+            plan, verdict = self._explicit() if desk.project.plan else (None, Verdict())
             notices = write_hip(
                 Path(name),
                 desk.yard,
                 desk.scenario,
-                desk.project.plan and self._explicit(),
-                conflict_free=not desk.verdict.conflicts,
-                matches=desk.verdict.matches,
+                plan,
+                conflict_free=not verdict.conflicts,
+                matches=verdict.matches,
             )
             filing.noticed.emit(list(notices))
             self._done(Path(name))
@@ -108,6 +114,6 @@ class Exporting:
         dialog = QPrintDialog(printer, self.filing.window)
         dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
         if dialog.exec():
-            with self.filing.guarded("The diagram could not be printed."):
+            with self.filing.guarded(message("The diagram could not be printed.")):
                 print_diagram(printer, *self._titled_chart())
         dialog.deleteLater()

@@ -13,9 +13,9 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.formats.project import SUFFIX, read_project, write_project
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
+from shuntdesk.text import message, plural
 from shuntdesk.views.shell.autosave import Autosave
 from shuntdesk.views.widgets import tell
 
@@ -70,7 +70,7 @@ class Filing(QObject):
 
     def may_replace(self, *paths: Path) -> bool:
         there = "\n".join(str(path) for path in paths if path.exists())
-        question = "Replace what is there already?"
+        question = message("Replace what is there already?")
         return not there or tell(self.window, question, there, "Replace", "Cancel") == "Replace"
 
     def recent(self) -> list[list[Path]]:
@@ -90,7 +90,10 @@ class Filing(QObject):
     def may_close(self) -> bool:
         if not self.desk.modified:
             return True
-        headline, detail = f"Save the changes to {self.name}?", "Otherwise they are lost."
+        headline, detail = (
+            message("Save the changes to {name}?", name=self.name),
+            message("Otherwise they are lost."),
+        )
         answer = tell(self.window, headline, detail, "Save", "Discard", "Cancel")
         return answer == "Discard" or (answer == "Save" and self.save())
 
@@ -108,7 +111,7 @@ class Filing(QObject):
             self.open([Path(name) for name in names])
 
     def open(self, paths: Sequence[Path]) -> None:
-        with self.guarded("This cannot be opened."):
+        with self.guarded(message("This cannot be opened.")):
             before = self.desk.project
             opened = self._opener.open(paths, before)
             if not opened.fresh:
@@ -118,18 +121,24 @@ class Filing(QObject):
             self._remember(paths)
             self.noticed.emit(opened.notices)
             if opened.location and opened.location not in paths:
-                self.desk.say(f"The yard is {opened.location}.")
+                self.desk.say(message("The yard is {location}.", location=opened.location))
             if opened.spare_pins:
                 self._offer_pins(before, opened.spare_pins)
             if opened.table:
                 self.import_table(opened.table)
 
     def _offer_pins(self, before: Project, pins: tuple[Pin, ...]) -> None:
-        detail = (
-            f"{len(pins)} of its {counted(len(before.pins), 'pin')} would apply to {self.name}. "
-            "Keep them if this is the same night; on another, they fit only by chance."
+        detail = plural(
+            "{fitting} of its {n} pin would apply to {name}. Keep them if this is the "
+            "same night; on another, they fit only by chance.",
+            "{fitting} of its {n} pins would apply to {name}. Keep them if this is the "
+            "same night; on another, they fit only by chance.",
+            len(before.pins),
+            fitting=len(pins),
+            name=self.name,
         )
-        if tell(self.window, f"Keep the pins of {before.name}?", detail, "Keep", "Leave") == "Keep":
+        question = message("Keep the pins of {name}?", name=before.name)
+        if tell(self.window, question, detail, "Keep", "Leave") == "Keep":
             self.desk.add_pins(*pins)
 
     def choose_and_import(self) -> None:
@@ -143,15 +152,21 @@ class Filing(QObject):
         if text := QApplication.clipboard().text():
             self.import_table(text)
         else:
-            self.desk.say("The clipboard is empty. Copy the table, with its headings, first.")
+            self.desk.say(
+                message("The clipboard is empty. Copy the table, with its headings, first.")
+            )
 
     def import_table(self, source: Path | str) -> None:
         from shuntdesk.views.table_import.dialog import ImportDialog
 
         if not self.desk.yard.parts:
-            tell(self.window, "Trains need a yard.", "Open a location or draw a yard first.")
+            tell(
+                self.window,
+                message("Trains need a yard."),
+                message("Open a location or draw a yard first."),
+            )
             return
-        with self.guarded("This table cannot be read."):
+        with self.guarded(message("This table cannot be read.")):
             desk, wall = self.desk, WallClock(self.desk.project).wall
             dialog = ImportDialog(desk.yard, desk.scenario, source, self.window, wall)
             if dialog.exec():
@@ -166,13 +181,27 @@ class Filing(QObject):
             except InputError as error:
                 kept = copy.path.rename(copy.path.with_suffix(".unreadable"))
                 copy.discard()
-                self.noticed.emit([f"Unsaved work in {kept} cannot be read: {error.cause}"])
+                self.noticed.emit(
+                    [
+                        message(
+                            "Unsaved work in {kept} cannot be read: {cause}",
+                            kept=kept,
+                            cause=error.cause,
+                        )
+                    ]
+                )
                 continue
             when = datetime.datetime.fromtimestamp(copy.path.stat().st_mtime)
             name = origin.stem if origin else project.name or "Untitled"
-            detail = f"There is unsaved work on {name} from {when:%Y-%m-%d %H:%M}."
+            detail = message(
+                "There is unsaved work on {name} from {when:date}, {when:%H:%M}.",
+                name=name,
+                when=when,
+            )
             answers = "Recover", "Discard", "Later"
-            answer = tell(self.window, "ShuntDesk was not closed properly.", detail, *answers)
+            answer = tell(
+                self.window, message("ShuntDesk was not closed properly."), detail, *answers
+            )
             if answer == "Discard":
                 copy.discard()
             elif answer == "Recover" and self.start(project, origin, saved=False):
@@ -193,10 +222,10 @@ class Filing(QObject):
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:
-        with self.guarded("The project was not saved. It is still open."):
+        with self.guarded(message("The project was not saved. It is still open.")):
             write_project(path, self.desk.project)
             self.desk.mark_saved(path)
             self._remember([path])
-            self.desk.say(f"Saved {path}.")
+            self.desk.say(message("Saved {path}.", path=path))
             return True
         return False

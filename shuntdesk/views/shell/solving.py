@@ -9,12 +9,11 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import standing
+from shuntdesk.desk.wording import edit_outcome, first_reasons
 from shuntdesk.desk.worker import Failure, Job, Worker
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Progress, Result
+from shuntdesk.text import joined, message
 
 _MOST_REASONS = 8
 
@@ -73,8 +72,8 @@ class Solver(QObject):
             # These would name the pin that stands for the rest, which the planner never made.
             pinned = {conflict.kind for conflict in result.conflicts} == {ConflictKind.PIN}
             if units is not None and result.plan is None and pinned and not self.desk.clashes:
-                advice = "Select more trains, or re-optimise the whole plan."
-                self.failed.emit("This selection cannot be repaired on its own.", advice)
+                advice = message("Select more trains, or re-optimise the whole plan.")
+                self.failed.emit(message("This selection cannot be repaired on its own."), advice)
             else:
                 self.take_plan("Re-optimise", result)
 
@@ -113,42 +112,55 @@ class Solver(QObject):
         self.job = None
         self.changed.emit()
         if isinstance(outcome, Failure):
-            detail = f"Cause: {outcome.cause}.\nYour project is unchanged, and you can try again."
-            self.failed.emit(f"{job.doing} broke off.", detail)
+            detail = message(
+                "Cause: {cause}.\nYour project is unchanged, and you can try again.",
+                cause=outcome.cause,
+            )
+            self.failed.emit(message("{doing} broke off.", doing=job.doing), detail)
         else:
             job.take(outcome)
 
     def _take_fixes(self, suggestions: object) -> None:
         if self.outdated:
-            self.desk.say("The project changed while fixes were sought. Press Suggest again.")
+            self.desk.say(
+                message("The project changed while fixes were sought. Press Suggest again.")
+            )
         elif suggestions:
             self.suggested.emit(suggestions)
         else:
-            self.desk.say("No small edit was found that mends this conflict. Try Re-optimise.")
+            self.desk.say(
+                message("No small edit was found that mends this conflict. Try Re-optimise.")
+            )
 
     def take_plan(self, title: str, result: Result, *, propose: bool = True) -> None:
         """Show a solver's result: as a proposal, as the working plan, or as a refusal."""
         desk, old = self.desk, self.desk.project.plan
         if result.plan is None:
-            retell = WallClock(desk.project).retell
-            reasons = [retell(conflict.message) for conflict in result.conflicts[:_MOST_REASONS]]
-            if more := len(result.conflicts) - len(reasons):
-                reasons.append(f"And {counted(more, 'more reason')}.")
+            reasons = first_reasons([each.message for each in result.conflicts], _MOST_REASONS)
             pinned = any(conflict.kind is ConflictKind.PIN for conflict in result.conflicts)
-            headline = "The pins cannot all hold." if pinned else "No conflict-free plan exists."
+            headline = (
+                message("The pins cannot all hold.")
+                if pinned
+                else message("No conflict-free plan exists.")
+            )
             if not pinned:
-                reasons.append("Least harmful plan, in the Plan menu, seeks what to skip or delay.")
-            self.failed.emit(headline, "\n\n".join(reasons))
+                reasons.append(
+                    message("Least harmful plan, in the Plan menu, seeks what to skip or delay.")
+                )
+            self.failed.emit(headline, desk.render(joined(reasons, "\n\n")))
         elif self.outdated:
             desk.propose(f"{title}, from before your last edit", result.plan)
         elif old and result.plan.actions == old.actions:
-            found = "No repair was found" if result.conflicts else "Nothing needs to change"
-            desk.say(f"{found}: the plan stays as it is.")
+            desk.say(
+                message("No repair was found: the plan stays as it is.")
+                if result.conflicts
+                else message("Nothing needs to change: the plan stays as it is.")
+            )
         elif propose:
             desk.propose(title, result.plan)
         else:
             desk.change(title, plan=result.plan)
-            state = standing(result.plan, desk.verdict).lower()
-            outcome = f"Searched for {result.seconds:.1f} s: {state}."
-            advice = " Try a longer time limit (project settings), or Least harmful plan."
-            desk.say(outcome + advice * bool(desk.verdict.conflicts))
+            done = message("Searched for {seconds:.1f} s", seconds=result.seconds)
+            outcome = edit_outcome(done, result.plan, desk.verdict)
+            advice = message("Try a longer time limit (project settings), or Least harmful plan.")
+            desk.say(joined([outcome, advice]) if desk.verdict.conflicts else outcome)

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, standing
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Progress
 from shuntdesk.views.capacity import feature as capacity
 from shuntdesk.views.circulation import feature as circulation
@@ -202,9 +202,9 @@ class MainWindow(QMainWindow):
         desk, job, plan = self.desk, self.solver.job, self.desk.shown_plan
         self.setWindowTitle(f"{self.filing.name.replace('[*]', '[*][*]')}[*] – ShuntDesk")
         self.setWindowModified(desk.modified)
-        figures = [counted(len(desk.scenario.unit), "unit")]
+        figures = [counts.units(len(desk.scenario.unit))]
         if plan:
-            figures += counted(plan.moves, "move"), counted(plan.reversals, "reversal")
+            figures += counts.moves(plan.moves), counts.reversals(plan.reversals)
         self._figures.setText(" · ".join(figures))
         self._progress.setVisible(job is not None)
         self.plan_page.diagram.show_news(f"{job.doing}…" if job else "")
@@ -218,7 +218,7 @@ class MainWindow(QMainWindow):
     def _show_progress(self, progress: Progress) -> None:
         # Not "conflict-free": only the checker says that.
         if job := self.solver.job:
-            self._show_standing(f"{job.doing}… {counted(progress.conflicts, 'conflict')}", "")
+            self._show_standing(f"{job.doing}… {counts.conflicts(progress.conflicts)}", "")
         if not progress.conflicts:
             self.plan_page.diagram.show_news(
                 "Found a plan, and cutting its moves. Stop shows it now."

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.duty_sheets import line_of, trade_of
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
 from shuntdesk.engine.staff.needs import short_handed
-from shuntdesk.model.clock import duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.scenario import Worker
+from shuntdesk.text import listed, message, plural
 
 TASKS = (Doing.DRIVE, Doing.RIDE, Doing.WORK)  # these can be given to someone else
 
@@ -71,14 +71,20 @@ class Board:
         stints = (stint for row in self.rows for stint in row.stints)
         walking = sum(stint.end - stint.start for stint in stints if stint.doing is Doing.WALK)
         drivers = sum(worker.drives for worker in busy)
-        others = f" and {counted(len(busy) - drivers, 'other')}" * (len(busy) > drivers)
-        derived = "" if self.project.yard.walks else " (derived from the layout)"
-        walks = f"{duration_text(round(walking / 60) * 60)} of walking{derived}"
-        return f"{counted(drivers, 'driver')}{others} at work · {walks}"
+        people = [counts.drivers(drivers)]
+        if others := len(busy) - drivers:
+            people.append(plural("{n} other", "{n} others", others))
+        walking = round(walking / 60) * 60
+        walks = (
+            message("{time:duration} of walking", time=walking)
+            if self.project.yard.walks
+            else message("{time:duration} of walking (derived from the layout)", time=walking)
+        )
+        return message("{people} at work · {walks}", people=listed(people), walks=walks)
 
     def tip(self, row: Row, thing: Stint | Conflict | None) -> str:
         if isinstance(thing, Conflict):
-            return self.clock.retell(thing.message)
+            return self.clock.render(thing.message)
         if thing:
             what, train, origin, to, remarks = line_of(self.project, self.plan, row.id, thing).texts
             where = (

@@ -12,11 +12,11 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import standing
 from shuntdesk.engine.staff.duties import Stint
 from shuntdesk.engine.staff.terms import Terms
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Result, Status
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.text import joined, message, plural, sentence
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.staff.board import Row
 from shuntdesk.views.staff.rows import StaffRows
@@ -112,9 +112,14 @@ class People(QObject):
 
     def _run(self, title: str, project: Project, terms: Terms) -> None:
         def watch(now: "StaffProgress") -> None:
-            bound = f", and at least {now.bound} are needed" * bool(now.bound)
-            left = f", {counted(now.unstaffed, 'task')} without anyone" * bool(now.unstaffed)
-            self.desk.say(f"{counted(now.drivers, 'driver')} so far{left}{bound}.")
+            news = [plural("{n} driver so far.", "{n} drivers so far.", now.drivers)]
+            if now.unstaffed:
+                news.append(plural("{n} task has nobody.", "{n} tasks have nobody.", now.unstaffed))
+            if now.bound:
+                news.append(
+                    plural("At least {n} is needed.", "At least {n} are needed.", now.bound)
+                )
+            self.desk.say(joined(news))
 
         self.shell.show_page("Plan")
         take = partial(self._take, title, project)
@@ -129,17 +134,23 @@ class People(QObject):
             result = Result(status=status, plan=found.plan, conflicts=found.conflicts)
             self.solver.take_plan(title, result)
         elif self.solver.outdated:
-            desk.say("The project changed while the shifts were chosen. Ask again.")
+            desk.say(message("The project changed while the shifts were chosen. Ask again."))
         else:  # a proposal cannot hold a roster
             staffing.adopt(desk, title, project.replace(scenario=found.scenario, plan=found.plan))
-            moved = f"{counted(found.moved, 'action')} at another time"
+            moved = plural("{n} action at another time", "{n} actions at another time", found.moved)
             desk.say(
-                f"{counted(found.drivers, 'shift')}, {moved}. {standing(found.plan, desk.verdict)}."
+                plural(
+                    "{n} shift, {moved}. {status}.",
+                    "{n} shifts, {moved}. {status}.",
+                    found.drivers,
+                    moved=moved,
+                    status=standing(found.plan, desk.verdict),
+                )
             )
         self._refresh()
         self.rows.update()
         if found.notices:
-            self.shell.show_notices([n[:1].upper() + n[1:] for n in found.notices])
+            self.shell.show_notices([desk.render(sentence(each)) for each in found.notices])
 
     def off_sick(self, worker: Worker, since: int | None) -> None:
         desk, title = self.desk, f"{worker.label} is off sick"
@@ -149,7 +160,7 @@ class People(QObject):
             take = partial(self.solver.take_plan, f"Stand in for {worker.label}")
             self.solver.run("Repairing", staffing.StandIn(desk.project, since), take)
         else:
-            desk.say(f"{title}. Nothing else needs to change.")
+            desk.say(message("{title}. Nothing else needs to change.", title=title))
 
     def export(self) -> None:
         from shuntdesk.desk.duty_sheets import revision_of, write_duty_workbook
@@ -158,12 +169,18 @@ class People(QObject):
         desk, filing = self.desk, self.shell.filing
         kinds = {".pdf": "PDF, a page for each person", ".xlsx": "Excel workbook"}
         if path := filing.ask_target("Export duty sheets", f"{filing.name} duty sheets", kinds):
-            with filing.guarded("The duty sheets could not be exported."):
+            with filing.guarded(message("The duty sheets could not be exported.")):
                 if path.suffix.lower() == ".pdf":
                     write_duty_pdf(path, desk.project, desk.verdict)
                 else:
                     write_duty_workbook(path, desk.project, desk.verdict)
-                desk.say(f"Exported {path}. {revision_of(desk.project, desk.verdict)}.")
+                desk.say(
+                    message(
+                        "Exported {path}. {revision}.",
+                        path=path,
+                        revision=revision_of(desk.project, desk.verdict),
+                    )
+                )
 
     def pop_up(self, row: Row, stint: Stint | None, at: QPoint) -> None:
         desk, menu = self.desk, QMenu(self.rows)

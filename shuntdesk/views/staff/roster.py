@@ -20,9 +20,9 @@ from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.roster import HEADINGS, Roster
 from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
+from shuntdesk.text import joined, plural, sentence
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row, theme
 
 _HINT = (
@@ -96,11 +96,11 @@ class RosterDialog(QDialog):
         else:
             staffed = scenario.replace(workers=self.workers)
             notes = [*roster.notices, *walking_notices(self.project.yard, staffed)]
-            self._say(f"{counted(len(self.workers), 'worker')}.", *notes[:4])
+            self._say(plural("{n} worker.", "{n} workers.", len(self.workers)), *notes[:4])
         self.answers.button(QDialogButtonBox.StandardButton.Ok).setEnabled(self.workers is not None)
 
     def _say(self, *sentences: str, bad: bool = False) -> None:
-        self.message.setText(" ".join(text[:1].upper() + text[1:] for text in sentences))
+        self.message.setText(joined(map(sentence, sentences)))
         colour = theme.current().conflict if bad else theme.current().muted
         self.message.setStyleSheet(f"color: {colour.name()}")
 
@@ -141,4 +141,6 @@ class RosterDialog(QDialog):
             self._say(str(error), bad=True)
         else:
             self._show(workers)
-            self._say(f"Read {counted(len(workers), 'worker')}.", *roster.notices[:4])
+            self._say(
+                plural("Read {n} worker.", "Read {n} workers.", len(workers)), *roster.notices[:4]
+            )

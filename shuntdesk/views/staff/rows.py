@@ -23,7 +23,7 @@ from shuntdesk.desk.document import Desk, Selection, Topic, judge
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.staff.duties import Stint
 from shuntdesk.model.conflict import Conflict
-from shuntdesk.model.grammar import counted
+from shuntdesk.text import joined, message, plural
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.view import Diagram
 from shuntdesk.views.staff.board import TASKS, Board
@@ -224,9 +224,12 @@ class StaffRows(QWidget):
                 )
                 new = [conflict.message for conflict in after if conflict not in before]
                 drag.fits, name = not new, self.board.rows[lane].name
-                more = f" And {counted(len(new) - 1, 'more conflict')}." * (len(new) > 1)
-                drag.outlook = (
-                    self.board.clock.retell(new[0]) + more if new else f"{name} has time."
+                if len(new) > 1:
+                    new[1:] = [
+                        plural("And {n} more conflict.", "And {n} more conflicts.", len(new) - 1)
+                    ]
+                drag.outlook = self.desk.render(
+                    joined(new) or message("{name} has time.", name=name)
                 )
         except EditRefused as refusal:
             drag.outlook, drag.fits = str(refusal), False

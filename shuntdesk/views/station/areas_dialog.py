@@ -18,8 +18,9 @@ from PySide6.QtWidgets import (
 
 from shuntdesk.engine.station.areas import area_faults, areas_of, derive_areas
 from shuntdesk.model.project import Project
-from shuntdesk.model.station import Areas, Objective, Station, YardArea
+from shuntdesk.model.station import USUAL_MINIMUM_TIME, Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind
+from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import by_name
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row
 
@@ -89,6 +90,12 @@ class AreasDialog(QDialog):
         self.list.setAccessibleName("Yards")
         self.capacity = _spin(" m", 1_000_000, 50, "The length of its tracks")
         self.minimum, self.follow_up = _spin(" s", 86_400, 60), _spin(" s", 86_400, 30)
+        self.minimum.setToolTip(
+            message(
+                "The usual {seconds} s only guides the routing. Any other time binds every plan.",
+                seconds=USUAL_MINIMUM_TIME,
+            )
+        )
         self.objective, self.slack = QComboBox(), _spin(" s", 86_400, 300)
         self.objective.addItems(list(OBJECTIVES.values()))
         self.objective.setCurrentIndex(list(OBJECTIVES).index(self.station.objective))

@@ -20,6 +20,7 @@ from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import RoutePin
 from shuntdesk.model.project import Project
 from shuntdesk.model.station import Areas
+from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import Group
@@ -206,7 +207,9 @@ class Station(QObject):
         self._routed = (project, routing)
         self.panel.state.clear()
         if self.routing is None:
-            self.desk.say("The project changed while the trains were routed. Route them again.")
+            self.desk.say(
+                message("The project changed while the trains were routed. Route them again.")
+            )
         elif self.routed and routing.plan:
             self.desk.propose("Routing", routing.plan)
         elif why := routing.explanation:
@@ -246,7 +249,9 @@ class Station(QObject):
         kept = tuple(pin for pin in self.desk.project.pins if not replaced(pin))
         self.desk.change("Pin a route", pins=kept + way.pins)
         if not way.in_use:
-            self.desk.say("The route is pinned. Re-optimise, or route again, to have it taken.")
+            self.desk.say(
+                message("The route is pinned. Re-optimise, or route again, to have it taken.")
+            )
 
     def export(self) -> None:
         desk, filing, routing = self.desk, self.shell.filing, self.routed
@@ -256,7 +261,12 @@ class Station(QObject):
         if not routing or not name:
             return
         if filing.may_replace(Path(name, "location.json"), Path(name, "scenario.json")):
-            with filing.guarded("The yards could not be exported."):
+            with filing.guarded(message("The yards could not be exported.")):
                 yard, scenario = reduced_problem(desk.yard, desk.scenario, routing)
                 filing.noticed.emit(list(write_hip(Path(name), yard, scenario, None)))
-                desk.say(f"Exported the yards, with the routes as fixed traffic, to {name}.")
+                desk.say(
+                    message(
+                        "Exported the yards, with the routes as fixed traffic, to {name}.",
+                        name=name,
+                    )
+                )

@@ -9,9 +9,8 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.station.outcome import Routing, RoutingStatus
 from shuntdesk.engine.station.outlook import Alternative
-from shuntdesk.model.clock import duration_text
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Arrival
+from shuntdesk.text import duration_text, joined, plural
 from shuntdesk.views.widgets import column, label, row, theme
 from shuntdesk.views.widgets.cards import Card, CardList
 
@@ -75,20 +74,34 @@ class StationPanel(QWidget):
         why = routing.explanation
         if routing.plan and routing.status is RoutingStatus.ROUTED:
             lines = [
-                f"{counted(routing.plan.moves, 'move')}. The work inside the yards is still open."
+                plural(
+                    "{n} move. The work inside the yards is still open.",
+                    "{n} moves. The work inside the yards is still open.",
+                    routing.plan.moves,
+                )
             ]
             lines += [
-                f"{use.name}: {counted(use.units, 'unit')}, at most {use.peak:,.0f} of "
-                f"{use.capacity:,.0f} m"
+                plural(
+                    "{yard}: {n} unit, at most {peak:,.0f} of {capacity:,.0f} m",
+                    "{yard}: {n} units, at most {peak:,.0f} of {capacity:,.0f} m",
+                    use.units,
+                    yard=use.name,
+                    peak=use.peak,
+                    capacity=use.capacity,
+                )
                 for use in routing.yards
             ]
-            yield Card("routed", "Every train is routed", "\n".join([*lines, *routing.notices]))
+            yield Card(
+                "routed",
+                "Every train is routed",
+                clock.render(joined([*lines, *routing.notices], "\n")),
+            )
         elif why:
-            yield Card("clash", "No routing", clock.retell(why.message))
+            yield Card("clash", "No routing", clock.render(why.message))
             if why.shift:
-                yield Card(why.shift, "Smallest shift", clock.retell(why.shift.message))
+                yield Card(why.shift, "Smallest shift", clock.render(why.shift.message))
             for number, member in enumerate(why.members, start=1):
-                text = clock.retell(member.message)
+                text = clock.render(member.message)
                 yield Card(member, f"{number}", text, icon=theme.conflict_icon(member.kind))
             yield Card("scope", "What this shows", why.scope)
         else:
@@ -100,5 +113,5 @@ class StationPanel(QWidget):
             undecided = routing.status is RoutingStatus.UNDECIDED
             yield Card("outcome", heading, "That does not mean that there is none." * undecided)
             for conflict in routing.conflicts:
-                text, icon = clock.retell(conflict.message), theme.conflict_icon(conflict.kind)
+                text, icon = clock.render(conflict.message), theme.conflict_icon(conflict.kind)
                 yield Card(conflict, clock.text(conflict.time), text, icon=icon)

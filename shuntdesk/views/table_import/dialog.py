@@ -37,10 +37,10 @@ from shuntdesk.formats.timetable.columns import Column, Layout, guess_layout, la
 from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.formats.timetable.rows import Fault, Report
 from shuntdesk.formats.timetable.schedule import Wall
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import clock_text, sentence
 from shuntdesk.views.widgets import theme
 
 Index = QModelIndex | QPersistentModelIndex
@@ -329,7 +329,7 @@ def _bold() -> QFont:
 
 def _sentence(text: str) -> str:
     """With a capital, unless it begins with a name that the planner spelt."""
-    return text[0].upper() + text[1:] if text.split()[0].isalpha() else text
+    return sentence(text) if text.split()[0].isalpha() else text
 
 
 def _summary(scenario: Scenario | None, faults: int, wall: Wall) -> str:

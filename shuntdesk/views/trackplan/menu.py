@@ -6,8 +6,7 @@ from PySide6.QtWidgets import QMenu
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.pinning import Offer
-from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.model.grammar import counted
+from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.model.pins import TrackPin
 from shuntdesk.views.trackplan.canvas import Canvas
 from shuntdesk.views.trackplan.rerouting import move_stay
@@ -41,7 +40,7 @@ def _add_moves(menu: QMenu, desk: Desk) -> None:
 
 def _add_track_pins(menu: QMenu, desk: Desk, track: int) -> None:
     units, name = sorted(desk.selection.units), part_name(desk.yard, track)
-    who = train_name(desk.scenario, units) if len(units) <= 3 else counted(len(units), "unit")
+    who = units_name(desk.scenario, units)
     if (stay := desk.selection.stay) and stay.track != track:
         label = literal(f"Move {who} to track {name}")
         menu.addAction(label, partial(move_stay, desk, stay, track))

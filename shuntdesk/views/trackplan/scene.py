@@ -13,10 +13,10 @@ from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.pins import describe
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.pins import Pin, ServicePin, TrackPin
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
+from shuntdesk.text import plural
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.people import Crowd
 from shuntdesk.views.trackplan.rails import describe_part, train_height
@@ -124,8 +124,10 @@ class Scene:
         match thing:
             case Mark(conflict=conflict):
                 lines = [f"{kind_name(conflict.kind)} at {self.clock.text(conflict.time)}"]
-                lines += [self.clock.retell(conflict.message)]
-                lines += [f"{counted(thing.others, 'other')} like it here"] * bool(thing.others)
+                lines += [self.clock.render(conflict.message)]
+                lines += [
+                    plural("{n} other like it here", "{n} others like it here", thing.others)
+                ] * bool(thing.others)
             case Train(spell=spell, work=work):
                 lines = self._spell_lines(spell)
                 if work:
@@ -164,5 +166,5 @@ class Scene:
         return lines + [self._pin_line(pin) for pin in self.track_pins.get(part, ())[:6]]
 
     def _pin_line(self, pin: Pin) -> str:
-        text = self.clock.retell(describe(pin, self.desk.yard, self.desk.scenario))
+        text = self.clock.render(describe(pin, self.desk.yard, self.desk.scenario))
         return f"Pinned: {text}" + (f" ({pin.note})" if pin.note else "")

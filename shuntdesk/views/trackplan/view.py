@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.engine import edits
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.timeline import Run, Stay
+from shuntdesk.text import plural
 from shuntdesk.views.trackplan.canvas import Canvas, Gesture
 from shuntdesk.views.trackplan.menu import fill
 from shuntdesk.views.trackplan.painting import paint_marks, paint_routes, paint_trains
@@ -64,7 +64,13 @@ class TrackPlan(Canvas):
         notes = [f"Proposal: {self.desk.preview.title}"] if self.desk.preview else []
         if self.choices and self.choices.paths:
             self.choices.paint_badges(painter, self.camera, self._lit)
-            notes.append(f"{counted(len(self.choices.paths), 'other route')}: click a number")
+            notes.append(
+                plural(
+                    "{n} other route: click a number",
+                    "{n} other routes: click a number",
+                    len(self.choices.paths),
+                )
+            )
         painter.setFont(font(11))
         painter.setPen(colours.accent)
         room = QRectF(self.rect()).adjusted(6, 0, -110, -3)
@@ -113,7 +119,7 @@ class TrackPlan(Canvas):
             return None
         desk.select(Selection.of_stay(stay))
         fits = edits.fit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, stay)
-        return StayDrag(self, stay, {t: self.scene.clock.retell(why) for t, why in fits.items()})
+        return StayDrag(self, stay, {t: self.scene.clock.render(why) for t, why in fits.items()})
 
     def hover(self, at: QPointF) -> None:
         lit = self._choice_at(at)

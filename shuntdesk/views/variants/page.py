@@ -5,13 +5,13 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
 
-from shuntdesk.desk import variants
-from shuntdesk.desk.document import Desk, Selection, Topic, judge
+from shuntdesk.desk import counts, variants
+from shuntdesk.desk.document import Desk, Selection, Topic, judge_variant
 from shuntdesk.desk.wording import summary
 from shuntdesk.engine.difference import Change
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Variant
+from shuntdesk.text import message, plural
 from shuntdesk.views.diagram.canvas import Canvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.plan.proposal import change_cards
@@ -36,7 +36,7 @@ def _keep(parent: QWidget, desk: Desk) -> None:
     suggestion = f"Variant {len(desk.project.variants) + 1}"
     if name := ask_text(parent, "Keep variant", "Name", suggestion):
         variants.keep(desk, name)
-        desk.say(f"Kept the working plan as {desk.project.variants[-1].name}.")
+        desk.say(message("Kept the working plan as {name}.", name=desk.project.variants[-1].name))
 
 
 class _Side(QWidget):
@@ -63,7 +63,7 @@ class _Side(QWidget):
         self.choice.setCurrentIndex(max(self.choice.findData(name), 0) if name else 0)
 
     def draw(self) -> None:
-        verdict = judge(self.desk.project, self.plan)
+        verdict = judge_variant(self.desk.project, self.plan)
         self.figures.setText(summary(self.plan, verdict))
         self.canvas.set_chart(Chart(self.desk.project, self.plan, verdict))
 
@@ -127,22 +127,29 @@ class VariantsPage(QSplitter):
         if name := ask_text(self, "Rename variant", "Name", variant.name):
             variants.rename(self.desk, variant, name)
 
-    def _agreed(self, variant: Variant, verb: str) -> bool:
-        conflicts = judge(self.desk.project, variant.plan).conflicts
-        headline = f"{variant.name} has {counted(len(conflicts), 'conflict')}."
-        return not conflicts or tell(self, headline, f"{verb} anyway?", "Yes", "Cancel") == "Yes"
+    def _agreed(self, variant: Variant, question: str) -> bool:
+        conflicts = judge_variant(self.desk.project, variant.plan).conflicts
+        headline = plural(
+            "{variant} has {n} conflict.",
+            "{variant} has {n} conflicts.",
+            len(conflicts),
+            variant=variant.name,
+        )
+        return not conflicts or tell(self, headline, question, "Yes", "Cancel") == "Yes"
 
     def _issue(self, variant: Variant) -> None:
-        if self._agreed(variant, "Issue it"):
+        if self._agreed(variant, message("Issue it anyway?")):
             variants.issue(self.desk, variant)
 
     def _start_next_day(self, variant: Variant) -> None:
-        if not self._agreed(variant, "Start from it"):
+        if not self._agreed(variant, message("Start from it anyway?")):
             return
         project = variants.following_day(self.desk.project, variant)
         if self.filing.start(project, saved=False):
-            trains = counted(len(project.scenario.standing_at_start), "train")
-            self.filing.noticed.emit([f"A new day starts with {trains} on the yard."])
+            trains = counts.trains(len(project.scenario.standing_at_start))
+            self.filing.noticed.emit(
+                [message("A new day starts with {trains} on the yard.", trains=trains)]
+            )
 
     def _refresh(self) -> None:
         project, chosen = self.desk.project, self.list.values
@@ -150,7 +157,7 @@ class VariantsPage(QSplitter):
             Card(
                 variant.name,
                 variant.name,
-                summary(variant.plan, judge(project, variant.plan)),
+                summary(variant.plan, judge_variant(project, variant.plan)),
                 f"Revision {variant.revision}" if variant.revision else "",
             )
             for variant in project.variants
@@ -183,7 +190,13 @@ class VariantsPage(QSplitter):
         before, after = self.left.plan, self.right.plan
         cards = change_cards(self.desk.project, before, after) if before and after else []
         self.differences.show_cards(cards, "The two plans are the same." * bool(before and after))
-        self._heading.setText(f"{counted(len(cards), 'difference')}, from left to right")
+        self._heading.setText(
+            plural(
+                "{n} difference, from left to right",
+                "{n} differences, from left to right",
+                len(cards),
+            )
+        )
 
     def _reveal(self, change: Change) -> None:
         self.desk.select(Selection.of_units(change.units))

@@ -19,8 +19,8 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
-from shuntdesk.model.clock import duration_text
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import duration_text, message
 from shuntdesk.views.widgets import column, label, ok_cancel, theme
 
 
@@ -51,7 +51,7 @@ class EditDialog(QDialog):
         try:
             self.apply()
         except EditRefused as refusal:
-            self.complaint.setText(f"✕ {refusal}")
+            self.complaint.setText(f"✕ {self.desk.render(str(refusal))}")
             self.complaint.show()
         else:
             super().accept()
@@ -78,7 +78,13 @@ class TimeEdit(QLineEdit):
         untouched = text == self._clock.text(self._seconds)  # it may be a night's second 02:30
         time = self._seconds if untouched else read_time(self._project, text, after)
         if after is not None and time <= after:
-            raise EditRefused(f"The end, {text}, must be after {self._clock.text(after)}.")
+            raise EditRefused(
+                message(
+                    "The end, {text}, must be after {time}.",
+                    text=text,
+                    time=self._clock.text(after),
+                )
+            )
         return time
 
 
@@ -103,5 +109,7 @@ class PartBox(QComboBox):
 
     def part(self) -> int:
         if self.currentData() is None:
-            raise EditRefused("The yard has no track for it yet. Draw one on the Yard page.")
+            raise EditRefused(
+                message("The yard has no track for it yet. Draw one on the Yard page.")
+            )
         return int(self.currentData())

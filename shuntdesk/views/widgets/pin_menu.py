@@ -97,7 +97,7 @@ def _add_stay_edits(menu: QMenu, desk: Desk, stay: Stay, time: int) -> None:
                 place = part_name(desk.yard, track)
                 label = f"{verb} {name} to track {place}"
                 command = partial(editing.apply, desk, label, edit, stay, track, *more)
-                _add(submenu, f"{place}   ✕ {clock.retell(reason)}" if reason else place, command)
+                _add(submenu, f"{place}   ✕ {clock.render(reason)}" if reason else place, command)
 
     _submenu(menu, "Move to track", lambda sub: tracks(sub, "Move", edits.move_stay))
     _submenu(

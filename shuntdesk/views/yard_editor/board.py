@@ -7,6 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QMenu, QWidget
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import Draft
@@ -16,8 +17,8 @@ from shuntdesk.engine.schematic.joints import Joint
 from shuntdesk.engine.yard_faults import Fault, has_room
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import PartKind
+from shuntdesk.text import message
 from shuntdesk.views.trackplan.canvas import Canvas, Gesture
 from shuntdesk.views.trackplan.rails import MAIN_LINE, describe_part, light_part, stroke
 from shuntdesk.views.widgets import theme
@@ -110,7 +111,7 @@ class Board(Canvas):
             self.edit("Delete a line", lambda draft: draft.sever(joint))
         elif chosen:
             one = part_name(self.desk.yard, chosen[0])
-            what = one if len(chosen) == 1 else counted(len(chosen), "part")
+            what = one if len(chosen) == 1 else counts.parts(len(chosen))
             self.edit(f"Delete {what}", lambda draft: draft.delete(chosen))
 
     def _anchors(self) -> list[Anchor]:
@@ -157,7 +158,7 @@ class Board(Canvas):
             draft.join(anchor.end, (part, "A" if way > 0 else "B"))
             return part
         if (under := self.part_at(at, 4)) is not None:
-            raise EditRefused(f"{part_name(drawing.yard, under)} is in the way.")
+            raise EditRefused(message("{part} is in the way.", part=part_name(drawing.yard, under)))
         part = draft.add(kind, self.tool.stem, point)
         if kind is not PartKind.BUMPER and (joint := self._joint_at(at)):
             leftwards = drawing.end(joint[0]) > drawing.end(joint[1])

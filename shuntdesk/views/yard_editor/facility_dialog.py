@@ -10,6 +10,7 @@ from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.base import Interval
 from shuntdesk.model.yard import Facility
+from shuntdesk.text import message
 from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 
 
@@ -57,7 +58,7 @@ class FacilityDialog(EditDialog):
         ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
         tracks = [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
         if not (name and tasks and tracks):
-            raise EditRefused("A facility needs a name, a task and at least one track.")
+            raise EditRefused(message("A facility needs a name, a task and at least one track."))
         window = None
         if not self.always.isChecked():
             start = self.opens.seconds()

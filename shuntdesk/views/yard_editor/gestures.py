@@ -11,6 +11,7 @@ from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import ROW, SHORTEST, SLANT, End, Point
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.yard import PartKind
+from shuntdesk.text import message
 from shuntdesk.views.trackplan.rails import stroke, tag
 from shuntdesk.views.widgets import theme
 
@@ -74,7 +75,7 @@ class NewTrack:
     def drop(self, at: QPointF) -> None:
         self.move(at)
         if (line := self._line()) is None:
-            self._board.desk.say("Drag further along the row to draw a track.")
+            self._board.desk.say(message("Drag further along the row to draw a track."))
             return
         start, stop, length = line
         way = 1 if stop > start else -1
@@ -110,7 +111,9 @@ class NewJoint:
     def drop(self, at: QPointF) -> None:
         one, other, drawing = self._anchor, self._board.anchor_at(at), self._board.drawing
         if other is None:
-            self._board.desk.say("Let go on a track's open end or on a switch to join them.")
+            self._board.desk.say(
+                message("Let go on a track's open end or on a switch to join them.")
+            )
             return
         way = other.point[0] - one.point[0] or 1
         ends = one.facing(drawing, way), other.facing(drawing, -way)

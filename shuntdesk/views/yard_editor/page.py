@@ -11,8 +11,8 @@ from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import set_facilities
 from shuntdesk.engine.yard_faults import Fault, yard_faults
 from shuntdesk.model.conflict import ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Facility
+from shuntdesk.text import plural
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 from shuntdesk.views.widgets.listing import Entry, Listing
 from shuntdesk.views.yard_editor.board import SELECT, TOOLS, TRACK, Board, Tool
@@ -131,7 +131,11 @@ class YardEditor(QWidget):
         mark = theme.conflict_icon(ConflictKind.BROKEN)
         self.faults.fill(Entry(fault, (fault.message,), mark) for fault in faults)
         whole = "✓ The yard is complete" if yard.parts else "No tracks yet"
-        self._verdict.setText(f"{counted(len(faults), 'thing')} to look at" if faults else whole)
+        self._verdict.setText(
+            plural("{n} thing to look at", "{n} things to look at", len(faults))
+            if faults
+            else whole
+        )
         self.facilities.fill(
             Entry(each, (each.name, ", ".join(part_name(yard, track) for track in each.tracks)))
             for each in yard.facilities

@@ -5,9 +5,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
+from shuntdesk.desk import counts
 from shuntdesk.desk.yard_draft import Draft
 from shuntdesk.engine.edits import EditRefused
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Part, PartKind
 from shuntdesk.views.trackplan.rails import KINDS
 from shuntdesk.views.widgets import button, label
@@ -59,7 +59,7 @@ class PartForm(QWidget):
         tracks = [part for part in parts if part.kind is PartKind.TRACK]
         one = parts[0] if len(parts) == 1 else None
         nothing = "A line between two parts" if board.joint else "Nothing selected"
-        several = counted(len(parts), "part") if parts else nothing
+        several = counts.parts(len(parts)) if parts else nothing
         self._heading.setText(KINDS[one.kind] if one else several)
         form.setRowVisible(self.name, one is not None)
         form.setRowVisible(self.kind, one is not None and one.kind in _POINTS)
