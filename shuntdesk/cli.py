@@ -11,6 +11,7 @@ from typing import NoReturn
 from shuntdesk import __version__
 from shuntdesk.commands.console import Console, Outcome
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
 
 # Each is a module of `shuntdesk.commands` with `add_arguments(parser)` and `run(options, console)`.
 COMMANDS = {

@@ -9,6 +9,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, units_name
+from shuntdesk.engine.operations import operations_for
 from shuntdesk.model.pins import (
     KeepPin,
     MatchingPin,
@@ -20,8 +21,10 @@ from shuntdesk.model.pins import (
     TrackPin,
 )
 from shuntdesk.model.plan import Action, ActionKind
+from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Run, Stay
+from shuntdesk.model.yard import Part
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,23 @@ def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[Offer]:
     names = ", ".join(trains) if len(trains) <= 3 else counts.trains(len(trains))
     yield Offer(f"Pin the matching to {names}", pins)
     yield Offer(f"Forbid the matching to {names}", tuple(p.replace(forbid=True) for p in pins))
+
+
+def parking_tracks(project: Project, unit: int) -> list[Part]:
+    """The tracks on which the rules let this unit park."""
+    operations = operations_for(project.yard, project.scenario, project.settings.rules)
+    consist = operations.fleet.consist([unit])
+    return [
+        part
+        for part in project.yard.parts
+        if operations.permissions.may_park(part.id, consist) and operations.room.usable(part.id)
+    ]
+
+
+def is_stopping_track(project: Project, track: int) -> bool:
+    """Whether any train may park or reverse there."""
+    operations = operations_for(project.yard, project.scenario, project.settings.rules)
+    return operations.permissions.may_turn(track)
 
 
 def units_of(pin: Pin, scenario: Scenario) -> tuple[int, ...]:

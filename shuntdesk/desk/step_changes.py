@@ -9,7 +9,7 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.fourstep.blocks import Block
 from shuntdesk.engine.fourstep.steps import Route, Step
-from shuntdesk.model.base import millimetres
+from shuntdesk.engine.operations import operations_for
 from shuntdesk.model.pins import Pin, TimePin, TrackPin
 from shuntdesk.model.project import Project
 
@@ -68,10 +68,12 @@ def _departures(project: Project, block: Block, pins: list[Pin]) -> Iterator[Pin
 def _tracks(
     project: Project, block: Block, pins: list[Pin], *, forbid: bool
 ) -> Iterator[PinChange]:
-    length = sum(millimetres(project.scenario.type_of(unit).length) for unit in block.units)
+    operations = operations_for(project.yard, project.scenario, project.settings.rules)
+    consist = operations.fleet.consist(block.units)
     own = [pin for pin in pins if isinstance(pin, TrackPin)]
     for part in sorted(project.yard.parts, key=lambda part: part.name):
-        if part.parking_allowed and millimetres(part.length) >= length:
+        allowed = operations.permissions.may_park(part.id, consist)
+        if allowed and operations.room.fits(part.id, [consist.length]):
             old = [pin for pin in own if pin.track == part.id or not (forbid or pin.forbid)]
             new = track_pins(block.units, part.id, forbid=forbid)
             yield PinChange(part_name(project.yard, part.id), old, new)

@@ -3,10 +3,11 @@
 import pytest
 
 from shuntdesk.desk import editing
-from shuntdesk.desk.document import Desk
+from shuntdesk.desk.document import Desk, judge, judge_variant
 from shuntdesk.engine import edits
 from shuntdesk.engine import suggest as suggesting
 from shuntdesk.engine.rules import check
+from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem
 from tests.desk.nights import parked, small_night
@@ -44,3 +45,11 @@ def test_suggestions_keep_the_moves_that_have_begun(monkeypatch):
 
     assert False in kept(None)
     assert kept(now) == {True}
+
+
+def test_a_proposal_must_share_the_past_and_a_variant_need_not():
+    desk = Desk(small_night())
+    other = editing.tried(desk, edits.move_stay, parked(desk.verdict, 2), 14)
+    desk.change("Set now", now=5000)
+    assert [each.kind for each in judge(desk.project, other).conflicts] == [ConflictKind.PIN]
+    assert judge_variant(desk.project, other).conflicts == ()

@@ -37,8 +37,8 @@ class StudyForm(QWidget):
         super().__init__()
         self.desk, self.filing = desk, filing
         self.first, self.last, self.step = (QSpinBox(minimum=1, maximum=MOST_UNITS) for _ in "123")
-        self.nights = QSpinBox(minimum=1, maximum=MOST_NIGHTS, most=20)
-        self.seconds = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=3600, most=5, suffix=" s")
+        self.nights = QSpinBox(minimum=1, maximum=MOST_NIGHTS, value=20)
+        self.seconds = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=3600, value=5, suffix=" s")
         self.scheduler = QLineEdit(placeholderText="None: this computer's cores")
         self.variants, self._units = QListWidget(), -1
         self.variants.setAccessibleName("Variants of the yard")

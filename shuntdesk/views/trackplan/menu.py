@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from shuntdesk.desk.document import Desk, Selection
-from shuntdesk.desk.pinning import Offer
+from shuntdesk.desk.pinning import Offer, is_stopping_track
 from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.model.pins import TrackPin
 from shuntdesk.views.trackplan.canvas import Canvas
@@ -21,7 +21,7 @@ def fill(menu: QMenu, canvas: Canvas, track: int | None) -> None:
         fill_menu(menu, desk, desk.selection, desk.clock)
         _add_moves(menu, desk)
     elif not desk.preview:
-        if desk.selection.units and desk.yard.part[track].reversal_allowed:
+        if desk.selection.units and is_stopping_track(desk.project, track):
             _add_track_pins(menu, desk, track)
         fill_menu(menu, desk, Selection(track=track), desk.clock)
         menu.addAction("Close it for works…", partial(_close, canvas, track))

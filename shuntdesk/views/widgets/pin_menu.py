@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, Selection
-from shuntdesk.desk.pinning import Offer, offers
+from shuntdesk.desk.pinning import Offer, offers, parking_tracks
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine import edits
@@ -118,7 +118,6 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
         for train in sorted(scenario.outgoing, key=lambda train: train.time)
         if any(slot.type == own.type and slot.unit in (None, unit) for slot in train.slots)
     }
-    tracks = [part for part in desk.yard.parts if part.parking_allowed and part.length]
 
     def swaps(submenu: QMenu) -> None:
         for match in desk.verdict.matches:
@@ -134,6 +133,7 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
         _add_offers(submenu, desk, (Offer(text, (pin,)) for pin, text in pins.items()))
 
     def places(submenu: QMenu, forbid: bool) -> None:
+        tracks = parking_tracks(desk.project, unit)
         pins = {TrackPin(unit=unit, track=part.id, forbid=forbid): part.name for part in tracks}
         _add_offers(submenu, desk, (Offer(text, (pin,)) for pin, text in pins.items()))
 
