@@ -4,6 +4,7 @@
 
 Unit types and tasks follow Van den Broek's thesis, section 2.4 (tables 2.6 to 2.8). The hours and
 the gaps between trains follow the bench's files. `parking-N` is a night without services.
+Only these odds are its own: trains are formed and timed as in a capacity study.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from benchmarks.common import SHARED, Instance, require_shared
+from shuntdesk.engine.capacity.drawing import form_train, spaced_times
 from shuntdesk.formats.hip import read_location, write_hip
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, Task, Unit, UnitType
 
@@ -101,23 +103,21 @@ def _unit(chance: random.Random, id: int, serviced: bool) -> Unit:
 def _trains(chance: random.Random, units: Sequence[Unit]) -> list[tuple[Unit, ...]]:
     left, trains = chance.sample(units, len(units)), []
     while left:
-        train, (size,) = [left.pop()], chance.choices((1, 2, 3), SIZES)
-        for unit in left[:]:
-            types = [TYPES[each.type] for each in (*train, unit)]
-            fits = len(types) <= size and sum(type.length for type in types) <= LONGEST_TRAIN
-            if fits and types[0].family == types[-1].family:
-                train.append(unit)
-                left.remove(unit)
-        trains.append(tuple(train))
+        head, (size,) = left.pop(), chance.choices((1, 2, 3), SIZES)
+        trains.append(form_train(head, left, size, _can_couple))
     return chance.sample(trains, len(trains))
 
 
+def _can_couple(units: Sequence[Unit]) -> bool:
+    types = [TYPES[unit.type] for unit in units]
+    one_family = len({each.family for each in types}) == 1
+    return one_family and sum(each.length for each in types) <= LONGEST_TRAIN
+
+
 def _times(chance: random.Random, count: int, hours: dict[int, int]) -> list[int]:
-    """Whole minutes, drawn in a period without the gaps, which then go in between."""
-    free = 60 * len(hours) - GAP_MINUTES * (count - 1)
     drawn = chance.choices(range(len(hours)), list(hours.values()), k=count)
-    minutes = sorted(int((hour + chance.random()) / len(hours) * free) for hour in drawn)
-    return [min(hours) * HOUR + 60 * (at + GAP_MINUTES * n) for n, at in enumerate(minutes)]
+    offsets = [(hour + chance.random()) * HOUR for hour in drawn]
+    return spaced_times(min(hours) * HOUR, len(hours) * HOUR, 60 * GAP_MINUTES, offsets)
 
 
 def fresh(family: str, seeds: Iterable[int], folder: Path) -> list[Instance]:

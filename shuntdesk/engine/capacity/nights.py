@@ -2,43 +2,55 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count, pairwise
 from random import Random
 from typing import TypeVar
 
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.capacity.drawing import MINUTE, form_train, spaced_times
+from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.replanning.disruptions import staying
 from shuntdesk.engine.replanning.slots import Bookings, Train, own_legs, shifted_leg
-from shuntdesk.model.base import millimetres
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, ThroughTrain, Unit
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 
-MINUTE = 60
 TURNAROUND = 1800  # what a unit gets for its moves, beside its tasks, before it is due out
 SHUNTING = 300  # a platform is kept free this long, to take a train off or bring it on
-MINGLING = 3600  # units that are ready within this time of each other may leave in any order
+MIXING_TIME = 3600  # units that are ready within this time of each other may leave in any order
 
 Timetabled = TypeVar("Timetabled", Arrival, Departure)
 
 
 def draw_night(
-    yard: Yard, like: Sequence[Scenario], units: int, seed: int, rules: Rules | None = None
+    yard: Yard,
+    like: Sequence[Scenario],
+    units: int,
+    seed: int,
+    rules: Rules | None = None,
+    budget: TimeBudget | None = None,
 ) -> Scenario:
     """A scenario in which that many units arrive. The same arguments give the same one.
 
     Units with their tasks, sizes of trains, tracks and times are drawn from all of `like`. The
     period, standing trains, through trains, closures and staff are those of the first.
+    Raises `OutOfTimeError` once the budget is spent.
     """
     check_pattern(like)
-    return _Drawing(yard, like, Random(f"{seed} {units}"), rules or Rules()).night(units)
+    random = Random(f"{seed} {units}")
+    return _NightSampler(yard, like, random, rules or Rules(), budget or TimeBudget()).night(units)
 
 
 def check_pattern(like: Sequence[Scenario]) -> None:
     arrivals = sum(bool(train.units) for each in like for train in each.arrivals)
     departures = sum(bool(train.slots) for each in like for train in each.departures)
     if min(arrivals, departures) < 2:
-        cause = "nights can only be drawn like one with at least two arrivals and two departures"
+        cause = message(
+            "nights can only be drawn like one with at least two arrivals and two departures"
+        )
         raise InputError("", "the scenario", cause)
 
 
@@ -47,16 +59,23 @@ def _members(train: Train) -> tuple[Unit, ...] | tuple[Slot, ...]:
 
 
 @dataclass(frozen=True)
-class _Group:
+class _DepartingUnits:
     units: tuple[Unit, ...]
     pattern: Departure
     earliest: int
 
 
-class _Drawing:
-    def __init__(self, yard: Yard, like: Sequence[Scenario], random: Random, rules: Rules) -> None:
+class _NightSampler:
+    """One night in the making. Trains book their slots one after the other."""
+
+    def __init__(
+        self, yard: Yard, like: Sequence[Scenario], random: Random, rules: Rules, budget: TimeBudget
+    ) -> None:
         self.yard, self.like, self.random, self.base = yard, like, random, like[0]
         self.types = {kind.name: kind for each in reversed(like) for kind in each.unit_types}
+        self.budget = budget
+        with_all_types = self.base.replace(unit_types=tuple(self.types.values()))
+        self.operations = operations_for(yard, with_all_types, rules)
         self.arrivals = [train for each in like for train in each.arrivals if train.units]
         self.departures = [train for each in like for train in each.departures if train.slots]
         self.legs = {train: leg for each in like for train, leg in own_legs(each).items()}
@@ -88,10 +107,9 @@ class _Drawing:
         )
 
     def fits(self, units: Sequence[Unit], track: int) -> bool:
-        kinds = [self.types[unit.type] for unit in units]
-        length = sum(millimetres(kind.length) for kind in kinds)
-        couple = len({kind.family for kind in kinds}) == 1
-        return couple and length <= millimetres(self.yard.part[track].length)
+        consist = self.operations.fleet.of_types(unit.type for unit in units)
+        one_family = len({self.types[name].family for name in consist.types}) == 1
+        return one_family and self.operations.room.fits(track, [consist.length])
 
     def arriving(self, number: int) -> list[tuple[Arrival, tuple[Unit, ...]]]:
         urn = [unit for train in self.arrivals for unit in train.units]
@@ -106,16 +124,10 @@ class _Drawing:
         """Each train takes after a given one with the same type at its head, as far as it can."""
         while units:
             head = units.pop(0)
-            members: list[Unit] = [head]
             alike = [train for train in given if _members(train)[0].type == head.type]
             pattern = self.random.choice(alike or given)
-            for unit in list(units):
-                if len(members) == len(_members(pattern)):
-                    break
-                if self.fits([*members, unit], pattern.track):
-                    members.append(unit)
-                    units.remove(unit)
-            yield pattern, tuple(members)
+            fits = partial(self.fits, track=pattern.track)
+            yield pattern, form_train(head, units, len(_members(pattern)), fits)
 
     def times(self, timetables: Sequence[Sequence[Train]], number: int) -> list[int]:
         """In order, spread like the given ones, and as far apart as those if there is room."""
@@ -128,11 +140,7 @@ class _Drawing:
         for _ in range(number):
             at = self.random.randrange(len(seen) - 1)
             drawn.append(self.random.uniform(seen[at], seen[at + 1]) - first)
-        squeeze = (span - gap * (number - 1)) / max(span, 1)
-        return [
-            first + int(offset * squeeze) // MINUTE * MINUTE + n * gap
-            for n, offset in enumerate(sorted(drawn))
-        ]
+        return spaced_times(first, span, gap, drawn)
 
     def placed(self, train: tuple[Arrival, tuple[Unit, ...]], time: int) -> Arrival:
         pattern, units = train
@@ -154,7 +162,7 @@ class _Drawing:
     def slotted(self, pattern: Timetabled, time: int, earliest: int) -> Timetabled:
         """A train like the pattern in the free slot nearest the time; with none, at that time."""
         own = self.legs.get(pattern)
-        shunting = SHUNTING if self.yard.part[pattern.track].parking_allowed else 0
+        shunting = SHUNTING if self.operations.permissions.may_park(pattern.track) else 0
 
         def at(time: int) -> tuple[Timetabled, ThroughTrain | None]:
             later = time - pattern.time
@@ -163,7 +171,7 @@ class _Drawing:
 
         steps = range(0, self.base.end - self.base.start, MINUTE)
         near = (t for step in steps for t in (time + step, time - step))
-        tries = (at(t) for t in near if earliest <= t <= self.base.end)
+        tries = (at(t) for t in self.budget.checked(near) if earliest <= t <= self.base.end)
         shunting *= time != pattern.time
         free = (each for each in tries if not self.bookings.obstacle(*each, shunting))
         train, leg = next(free, None) or at(time)
@@ -183,14 +191,16 @@ class _Drawing:
             for unit in train.units
         ]
         first = min(train.time for train in self.departures)
-        return sorted(pool, key=lambda each: max(each[0], first) + MINGLING * self.random.random())
+        return sorted(
+            pool, key=lambda each: max(each[0], first) + MIXING_TIME * self.random.random()
+        )
 
-    def groups(self, pool: list[tuple[int, Unit]]) -> Iterator[_Group]:
+    def groups(self, pool: list[tuple[int, Unit]]) -> Iterator[_DepartingUnits]:
         ready = {unit.id: time for time, unit in pool}
         for pattern, units in self.coupled([unit for _, unit in pool], self.departures):
-            yield _Group(units, pattern, max(ready[unit.id] for unit in units))
+            yield _DepartingUnits(units, pattern, max(ready[unit.id] for unit in units))
 
-    def departing(self, groups: list[_Group]) -> tuple[list[Departure], list[Unit]]:
+    def departing(self, groups: list[_DepartingUnits]) -> tuple[list[Departure], list[Unit]]:
         """Also the units that cannot be ready within the period."""
         trains: list[Departure] = []
         too_late: list[Unit] = []
