@@ -22,12 +22,13 @@ from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import Text, message
 
-UNWORKABLE = (
+UNWORKABLE = message(
     "these people cannot do all the work in this plan's order. Add to the roster, or plan the "
     "trains anew with it."
 )
-TIMES_KEPT = "other times would have added to the plan's conflicts, so it keeps its own."
+TIMES_KEPT = message("other times would have added to the plan's conflicts, so it keeps its own.")
 
 
 class StaffProgress(Value):
@@ -48,7 +49,7 @@ class Staffing(Value):
     walking: int = 0  # seconds in all
     slack: int | None = None  # seconds in all, where that was asked for
     seconds: float = 0.0
-    notices: tuple[str, ...] = ()
+    notices: tuple[Text, ...] = ()
 
     @property
     def gap(self) -> int | None:
@@ -131,7 +132,10 @@ def _of_trains(conflicts: tuple[Conflict, ...]) -> int:
 def _unplanned(scenario: Scenario, plan: Plan) -> list[str]:
     skills = {skill for needs in skills_needed(scenario, plan).values() for skill in needs}
     return [
-        f"no worker has the skill {skill}, so work that needs it is planned without one."
+        message(
+            "no worker has the skill {skill}, so work that needs it is planned without one.",
+            skill=skill,
+        )
         for skill in sorted(skills)
         if not any(has(worker, skill) for worker in scenario.workers)
     ]

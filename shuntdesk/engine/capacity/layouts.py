@@ -1,4 +1,4 @@
-"""The yard with one more of something."""
+"""Variants of a yard for a study: one more track, facility place or worker."""
 
 from itertools import count
 
@@ -6,8 +6,9 @@ from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.study import Layout
 from shuntdesk.model.yard import Part, PartKind, Walk
+from shuntdesk.text import message
 
-AS_IT_IS = "As it is"
+AS_IT_IS = message("As it is")
 FIELD: dict[Side, str] = {"A": "a_side", "B": "b_side"}
 DRIVER = "driver"
 
@@ -43,7 +44,7 @@ def with_track_like(layout: Layout, track: int) -> Layout:
     grown = yard.replace(
         parts=(*parts.values(), twin), facilities=facilities, walks=(*yard.walks, *walks)
     )
-    return layout.replace(name=f"One more track like {old.name}", yard=grown)
+    return layout.replace(name=message("One more track like {track}", track=old.name), yard=grown)
 
 
 def _rejoined(part: Part, old: int, new: int) -> Part:
@@ -55,7 +56,7 @@ def with_place_at(layout: Layout, facility: int) -> Layout:
     """The facility takes one more train at a time."""
     yard = layout.yard
     facilities = [f.replace(capacity=f.capacity + (f.id == facility)) for f in yard.facilities]
-    name = f"One more place at {yard.facility[facility].name}"
+    name = message("One more place at {facility}", facility=yard.facility[facility].name)
     return layout.replace(name=name, yard=yard.replace(facilities=facilities))
 
 
@@ -73,5 +74,7 @@ def with_worker(layout: Layout, trade: str) -> Layout:
     shifts = {worker.shifts: worker for worker in trades(layout.workers)[trade]}
     ids = count(max(worker.id for worker in layout.workers) + 1)
     extra = [worker.replace(id=next(ids), name="") for worker in shifts.values()]
-    name = f"One more {trade}" + " on each shift" * (len(extra) > 1)
+    name = message("One more {trade}", trade=trade)
+    if len(extra) > 1:
+        name = message("One more {trade} on each shift", trade=trade)
     return layout.replace(name=name, workers=(*layout.workers, *extra))

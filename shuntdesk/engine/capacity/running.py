@@ -6,16 +6,18 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
 
+from shuntdesk.engine.backend import cores
 from shuntdesk.engine.capacity.nights import check_pattern
-from shuntdesk.engine.capacity.trials import Night, key_of, nights_of, try_night
+from shuntdesk.engine.capacity.trials import StudyNight, key_of, nights_of, try_night
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.study import Study, Trial
+from shuntdesk.text import message
 
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.1
 QUEUED = 1000  # nights handed over at a time: enough for any cluster, and quick to cancel
 
-Submit = Callable[[Night], "Future[Trial | None]"]
+Submit = Callable[[StudyNight], "Future[Trial | None]"]
 
 
 def run_study(
@@ -48,15 +50,15 @@ def check_study(study: Study) -> None:
     used |= {train.entry for train in like.arrivals} | {train.exit for train in like.departures}
     for layout in study.layouts:
         if missing := used - layout.yard.part.keys():
-            cause = f"it lacks the part with id {min(missing)}, which the scenario's trains use"
+            cause = message(
+                "it lacks the part with id {id}, which the scenario's trains use", id=min(missing)
+            )
             raise InputError(layout.name, "", cause)
 
 
 @contextmanager
 def _cores(study: Study, threads: int | None) -> Iterator[Submit]:
     """Threads will do, since the search does not hold the interpreter's lock."""
-    from shuntdesk.engine.search.run import cores
-
     pool, over = ThreadPoolExecutor(threads or cores(), "night"), threading.Event()
     try:
         yield lambda night: pool.submit(try_night, study, night, over)
@@ -70,15 +72,16 @@ def _cluster(study: Study, address: str, notify: Callable[[str], object]) -> Ite
     try:
         from distributed import Client
     except ImportError:
-        cause = 'this needs Dask. Install it with: pip install "shuntdesk[dask]"'
+        cause = message('this needs Dask. Install it with: pip install "shuntdesk[dask]"')
         raise InputError("", "the scheduler", cause) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
-        raise InputError("", address, f"no Dask scheduler answers there ({error})") from None
+        cause = message("no Dask scheduler answers there ({error})", error=str(error))
+        raise InputError("", address, cause) from None
     with client:
         if not client.nthreads():
-            notify("the scheduler has no workers yet; the study waits for them.")
+            notify(message("the scheduler has no workers yet; the study waits for them."))
         # A task and not scattered data, so that the scheduler can make it again for a new worker.
         shared = client.submit(_itself, study, pure=False)
         executor = client.get_executor(pure=False, retries=2)
@@ -87,7 +90,9 @@ def _cluster(study: Study, address: str, notify: Callable[[str], object]) -> Ite
         except InputError:
             raise
         except Exception as error:
-            cause = f"the cluster failed ({type(error).__name__}: {error})"
+            cause = message(
+                "the cluster failed ({kind}: {error})", kind=type(error).__name__, error=str(error)
+            )
             raise InputError("", address, cause) from None
 
 

@@ -1,4 +1,4 @@
-"""What a study's trials come to."""
+"""A study's outcome: for each layout, the share of nights solved by size, and what went wrong."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,20 +10,21 @@ from shuntdesk.engine.capacity.trials import key_of, settings
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.problem import Status
 from shuntdesk.model.study import Study, Trial
+from shuntdesk.text import message, plural
 
 Z = 1.959964  # for 95% confidence
 RELIABLE = 0.9  # the share of nights that a size must solve to count as within capacity
 OBSTACLES = {
-    ConflictKind.CROSSING: "trains in each other's way",
-    ConflictKind.ARRIVAL_DELAY: "arrivals held up",
-    ConflictKind.DEPARTURE_DELAY: "late departures",
-    ConflictKind.TRACK_LENGTH: "too little track",
-    ConflictKind.COMPOSITION: "wrong compositions",
-    ConflictKind.SERVICE: "services left undone",
-    ConflictKind.FACILITY: "full facilities",
-    ConflictKind.THROUGH_TRAIN: "through trains",
-    ConflictKind.PARKING: "waiting where it is not allowed",
-    ConflictKind.STAFF: "too few staff",
+    ConflictKind.CROSSING: message("trains in each other's way"),
+    ConflictKind.ARRIVAL_DELAY: message("arrivals held up"),
+    ConflictKind.DEPARTURE_DELAY: message("late departures"),
+    ConflictKind.TRACK_LENGTH: message("too little track"),
+    ConflictKind.COMPOSITION: message("wrong compositions"),
+    ConflictKind.SERVICE: message("services left undone"),
+    ConflictKind.FACILITY: message("full facilities"),
+    ConflictKind.THROUGH_TRAIN: message("through trains"),
+    ConflictKind.PARKING: message("waiting where it is not allowed"),
+    ConflictKind.STAFF: message("too few staff"),
 }
 
 
@@ -40,7 +41,7 @@ class Point:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Wilson's, which stays honest at none and at all."""
+        """Wilson's score interval, which also holds where no night or every night is solved."""
         middle = (self.solved + Z**2 / 2) / (self.tried + Z**2)
         half = Z * sqrt(self.solved * (1 - self.share) + Z**2 / 4) / (self.tried + Z**2)
         return max(middle - half, 0), min(middle + half, 1)
@@ -54,7 +55,9 @@ class Obstacle:
 
     def __str__(self) -> str:
         what = OBSTACLES.get(self.kind, self.kind.value.replace("-", " "))
-        return what + f", most often {self.place}" * bool(self.place)
+        if not self.place:
+            return what
+        return message("{what}, most often {place}", what=what, place=self.place)
 
 
 @dataclass(frozen=True)
@@ -76,10 +79,12 @@ class Curve:
     @property
     def verdict(self) -> str:
         if not self.points:
-            return "no nights yet"
+            return message("no nights yet")
         if self.capacity is None:
-            return f"fewer than {self.points[0].units} units"
-        return "at least " * (self.capacity == self.points[-1].units) + f"{self.capacity} units"
+            return plural("fewer than {n} unit", "fewer than {n} units", self.points[0].units)
+        if self.capacity == self.points[-1].units:
+            return plural("at least {n} unit", "at least {n} units", self.capacity)
+        return plural("{n} unit", "{n} units", self.capacity)
 
 
 def summarise(study: Study, trials: Iterable[Trial]) -> list[Curve]:

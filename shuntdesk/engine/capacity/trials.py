@@ -6,16 +6,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shuntdesk import __version__
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.capacity.nights import draw_night
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.study import Blocker, Study, Trial
+from shuntdesk.text import Message, message
 
 Key = tuple[str, int, int]  # the setting, the units and the night
 
 
 @dataclass(frozen=True)
-class Night:
+class StudyNight:
     layout: int
     key: Key
 
@@ -32,11 +34,11 @@ def settings(study: Study) -> list[str]:
     return [hashlib.sha256(text.encode()).hexdigest()[:16] for text in joined]
 
 
-def nights_of(study: Study) -> list[Night]:
+def nights_of(study: Study) -> list[StudyNight]:
     """Night by night, so that a study that is stopped early has something on every size."""
     digests = {setting: layout for layout, setting in enumerate(settings(study))}
     return [
-        Night(layout, (setting, units, night))
+        StudyNight(layout, (setting, units, night))
         for night in range(study.nights)
         for units in dict.fromkeys(study.sizes)
         for setting, layout in digests.items()
@@ -49,19 +51,23 @@ def progress_of(study: Study, trials: Iterable[Trial]) -> tuple[int, int]:
     return len(wanted.intersection(map(key_of, trials))), len(wanted)
 
 
-def problem_of(study: Study, night: Night) -> Problem:
+def problem_of(study: Study, night: StudyNight, budget: TimeBudget | None = None) -> Problem:
     (_, units, number), layout = night.key, study.layouts[night.layout]
     seed = study.seed * 1_000_003 + number
-    scenario = draw_night(study.layouts[0].yard, [study.like], units, seed, study.rules)
+    scenario = draw_night(study.layouts[0].yard, [study.like], units, seed, study.rules, budget)
     scenario = scenario.replace(workers=layout.workers)
     return Problem(yard=layout.yard, scenario=scenario, rules=study.rules)
 
 
-def try_night(study: Study, night: Night, stop: threading.Event | None = None) -> Trial | None:
+def try_night(study: Study, night: StudyNight, stop: threading.Event | None = None) -> Trial | None:
     """None if it was stopped before its limit, since that says nothing about the night."""
     from shuntdesk.engine.solve import solve
 
-    problem, (setting, units, number) = problem_of(study, night), night.key
+    try:
+        problem = problem_of(study, night, TimeBudget(stop=stop))
+    except OutOfTimeError:
+        return None
+    setting, units, number = night.key
     limits = Limits(
         seconds=study.seconds,
         iterations=study.iterations,
@@ -87,8 +93,9 @@ def try_night(study: Study, night: Night, stop: threading.Event | None = None) -
 def _blocker(problem: Problem, conflict: Conflict) -> Blocker:
     """A service is missed where its train leaves, so its name says more than that track."""
     if conflict.kind is ConflictKind.SERVICE:
-        units = (problem.scenario.unit[id] for train in conflict.trains for id in train)
-        named = (t.name for unit in units for t in unit.tasks if f" {t.name} " in conflict.message)
-        return Blocker(kind=conflict.kind, place=next(named, ""))
-    place = "" if conflict.place is None else f"on {problem.yard.part[conflict.place].name}"
+        facts = conflict.message.arguments if isinstance(conflict.message, Message) else {}
+        return Blocker(kind=conflict.kind, place=facts.get("task", ""))
+    if conflict.place is None:
+        return Blocker(kind=conflict.kind)
+    place = message("on {part}", part=problem.yard.part[conflict.place].name)
     return Blocker(kind=conflict.kind, place=place)

@@ -6,21 +6,19 @@ from dataclasses import dataclass
 from shuntdesk.engine.robustness.normal import Path, riskiest_paths
 from shuntdesk.engine.robustness.simulation import SAMPLES, Simulation, simulate
 from shuntdesk.engine.robustness.slack import Slacks, earliest_starts, slacks
-from shuntdesk.engine.rules.words import listed, sentence
 from shuntdesk.engine.timeline.order import Activity, ActivityKind, PartialOrder, WaitReason
-from shuntdesk.model.clock import duration_text
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Uncertainty
+from shuntdesk.text import joined, listed, message, plural, sentence
 
 MOST_NAMED = 4
 WAITS = {
-    WaitReason.TRAIN: "once its train is ready",
-    WaitReason.ROUTE: "once its route is free",
-    WaitReason.TRACK: "once the track is clear",
-    WaitReason.FACILITY: "once the facility has room",
-    WaitReason.WORKER: "once its staff are there",
-    WaitReason.FOLLOW_UP: "once the follow-up time has passed",
-    WaitReason.YARD_TIME: "once its time in the yard is over",
+    WaitReason.TRAIN: message("once its train is ready"),
+    WaitReason.ROUTE: message("once its route is free"),
+    WaitReason.TRACK: message("once the track is clear"),
+    WaitReason.FACILITY: message("once the facility has room"),
+    WaitReason.WORKER: message("once its staff are there"),
+    WaitReason.FOLLOW_UP: message("once the follow-up time has passed"),
+    WaitReason.YARD_TIME: message("once its time in the yard is over"),
 }
 
 
@@ -30,7 +28,10 @@ class Link:
     reason: WaitReason | None  # what it shares with the one before
 
     def __str__(self) -> str:
-        return sentence(self.activity.name) + (f", {WAITS[self.reason]}" if self.reason else "")
+        if self.reason is None:
+            return sentence(self.activity.name)
+        wait = WAITS[self.reason]
+        return message("{activity:capital}, {wait}", activity=self.activity.name, wait=wait)
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class Risk:
 
     @property
     def margin_text(self) -> str:
-        return f"{duration_text(abs(self.margin))} {'short' if self.margin < 0 else 'to spare'}"
+        if self.margin < 0:
+            return message("{time:duration} short", time=-self.margin)
+        return message("{time:duration} to spare", time=self.margin)
 
 
 @dataclass(frozen=True)
@@ -56,10 +59,16 @@ class Assessment:
     @property
     def summary(self) -> str:
         run = self.simulation
-        text = f"A departure is late in {percent(run.delay_probability)} of {run.samples:,} nights."
-        if held := run.through_train_probability:
-            text += f" A through train is held in {percent(held)}."
-        return text
+        late = plural(
+            "A departure is late in {share} of {n} night.",
+            "A departure is late in {share} of {n} nights.",
+            run.samples,
+            share=percent(run.delay_probability),
+        )
+        if not run.through_train_probability:
+            return late
+        share = percent(run.through_train_probability)
+        return joined([late, message("A through train is held in {share}.", share=share)])
 
     @property
     def critical(self) -> Risk | None:
@@ -97,18 +106,27 @@ class WhatIf:
     delay_probability: float  # with all else as uncertain as ever
 
     def __str__(self) -> str:
-        given = f"If {self.arrival.name} is {duration_text(self.seconds)} late"
+        given = {"arrival": self.arrival.name, "delay": self.seconds}
         if self.late:
-            outcome = f"{given}, {counted(len(self.late), 'departure')} will be late: "
-            outcome += f"{_by(self.late)}."
+            outcome = plural(
+                "If {arrival} is {delay:duration} late, {n} departure will be late: {trains}.",
+                "If {arrival} is {delay:duration} late, {n} departures will be late: {trains}.",
+                len(self.late),
+                trains=_by(self.late),
+                **given,
+            )
         else:
-            outcome = f"{given}, every departure can still leave on time."
-        if self.held:
-            outcome += f" It holds up {_by(self.held)}."
-        return (
-            f"{outcome} The plan absorbs {duration_text(max(self.absorbed, 0))}. "
-            f"The risk of a late departure is then {percent(self.delay_probability)}."
+            outcome = message(
+                "If {arrival} is {delay:duration} late, every departure can still leave on time.",
+                **given,
+            )
+        held = message("It holds up {trains}.", trains=_by(self.held)) if self.held else ""
+        margin = message(
+            "The plan absorbs {time:duration}. The risk of a late departure is then {risk}.",
+            time=max(self.absorbed, 0),
+            risk=percent(self.delay_probability),
         )
+        return joined([outcome, held, margin])
 
 
 def what_if(
@@ -141,12 +159,17 @@ def what_if(
 def percent(probability: float) -> str:
     """A small risk never reads as none, nor a large one as certain."""
     if 0 < probability < 0.001:
-        return "under 0.1%"
+        return message("under 0.1%")
     if 0.999 < probability < 1:
-        return "over 99.9%"
-    return f"{probability:.1%}".replace(".0%", "%")
+        return message("over 99.9%")
+    return message("{share:g}%", share=round(100 * probability, 1))
 
 
 def _by(delays: tuple[tuple[Activity, float], ...]) -> str:
-    named = [f"{each.name} by {duration_text(delay)}" for each, delay in delays[:MOST_NAMED]]
-    return listed(named + [f"{len(delays) - MOST_NAMED} more"] * (len(delays) > MOST_NAMED))
+    named = [
+        message("{train} by {delay:duration}", train=each.name, delay=delay)
+        for each, delay in delays[:MOST_NAMED]
+    ]
+    if len(delays) > MOST_NAMED:
+        named.append(message("{n} more", n=len(delays) - MOST_NAMED))
+    return listed(named)

@@ -10,8 +10,8 @@ from math import inf, prod
 from shuntdesk.engine.robustness.normal import below, on_time, riskiest_paths
 from shuntdesk.engine.robustness.slack import deadlines, slacks
 from shuntdesk.engine.timeline.order import WORK, ActivityKind, PartialOrder
-from shuntdesk.model.clock import duration_text
 from shuntdesk.model.problem import Uncertainty
+from shuntdesk.text import message
 
 
 class Measures:
@@ -110,21 +110,25 @@ class Measure:
     of: Callable[[Measures], float]
 
     def text(self, value: float) -> str:
+        if self.unit == "s" and value < 0:
+            return message("−{time:duration}", time=-value)
         if self.unit == "s":
-            return "−" * (value < 0) + duration_text(abs(value))
-        return f"{value:.1%}" if self.unit else f"{value:,.0f}"
+            return message("{time:duration}", time=value)
+        if self.unit == "%":
+            return message("{share:.1%}", share=value)
+        return message("{count:number}", count=round(value))
 
 
 MEASURES = (
-    Measure("RM1", "sum of total slacks", "s", Measures.total_slack),
-    Measure("RM2", "sum of free slacks", "s", Measures.free_slack),
-    Measure("RM3", "least total slack", "s", Measures.least_slack),
-    Measure("RM4", "sufficient free slacks", "", Measures.sufficient_slacks),
-    Measure("RM5", "sum of independent intervals", "s", Measures.interval_sum),
-    Measure("RM6", "least independent interval", "s", Measures.least_interval),
-    Measure("RM7", "least path slack per activity", "s", Measures.least_path_slack),
-    Measure("RM8", "riskiest path is on time", "%", Measures.riskiest_path),
-    Measure("RM9", "all departures are on time", "%", Measures.all_on_time),
+    Measure("RM1", message("sum of total slacks"), "s", Measures.total_slack),
+    Measure("RM2", message("sum of free slacks"), "s", Measures.free_slack),
+    Measure("RM3", message("least total slack"), "s", Measures.least_slack),
+    Measure("RM4", message("sufficient free slacks"), "", Measures.sufficient_slacks),
+    Measure("RM5", message("sum of independent intervals"), "s", Measures.interval_sum),
+    Measure("RM6", message("least independent interval"), "s", Measures.least_interval),
+    Measure("RM7", message("least path slack per activity"), "s", Measures.least_path_slack),
+    Measure("RM8", message("riskiest path is on time"), "%", Measures.riskiest_path),
+    Measure("RM9", message("all departures are on time"), "%", Measures.all_on_time),
 )
 
 

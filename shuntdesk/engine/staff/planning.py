@@ -13,13 +13,16 @@ from shuntdesk.engine.staff.listing import list_schedule
 from shuntdesk.engine.staff.terms import Terms
 from shuntdesk.engine.staff.times import Windows
 from shuntdesk.engine.staff.work import Roster, Work
+from shuntdesk.text import message
 
 BRIEFLY, AT_LENGTH = 150, 800  # steps without progress after which a search gives up
 SMALL = 30_000  # arcs: a larger exact model does not pay within a planner's patience
 LARGE = 600_000  # and a larger one than this takes gigabytes
 OVERTIME = 1.0  # seconds past the limit for finishing a first roster
 POLISH = 4  # steps for each job
-TOO_LARGE = "the exact model is too large for this plan, so the search has stood in for it."
+TOO_LARGE = message(
+    "the exact model is too large for this plan, so the search has stood in for it."
+)
 
 Report = Callable[[int, int, int | None], None]  # jobs left out, drivers, the bound
 

@@ -8,20 +8,24 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shuntdesk.engine.capacity import layouts
+from shuntdesk.engine.capacity import layouts, trials
 from shuntdesk.engine.capacity.nights import draw_night
 from shuntdesk.engine.capacity.running import run_study
 from shuntdesk.engine.capacity.summary import Point, summarise
-from shuntdesk.engine.capacity.trials import progress_of
+from shuntdesk.engine.capacity.trials import nights_of, progress_of, settings, try_night
 from shuntdesk.engine.replanning.slots import own_legs
 from shuntdesk.engine.routes import Network
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.yard_faults import yard_faults
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.scenario import Worker
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.scenario import Task, Worker
 from shuntdesk.model.study import Layout, Study
 from tests.builders import arrival, departure, fan, scenario, unit
+from tests.clocks import StopAfter
+from tests.engine.plans import comes, goes, plan_of
 from tests.formats.samples import LOCATION, SCENARIO
 from tests.shared import SHARED, needs_shared
 
@@ -38,8 +42,8 @@ STUDY = Study(
 EXAMPLE = read_hip(LOCATION, SCENARIO)
 
 
-def outcomes(trials):
-    return {trial.replace(seconds=0) for trial in trials}
+def outcomes(done):
+    return {trial.replace(seconds=0) for trial in done}
 
 
 @given(st.integers(1, 40), st.integers(0, 1000))
@@ -117,6 +121,31 @@ def test_one_more_track_takes_two_more_units(local):
     assert str(plain.obstacles[0]).startswith("too little track")
 
 
+def test_a_study_of_the_first_release_resumes(monkeypatch):
+    # Its file holds these digests, so a new field of a study must not change them at its default.
+    monkeypatch.setattr(trials, "__version__", "0.1.0")
+    assert settings(STUDY) == ["2a0846b69e4ef4ce", "8f5ea48158a2955c"]
+
+
+def test_a_service_left_undone_is_counted_by_its_name():
+    # The first task's name is a word of every such message.
+    tasks = Task(name="service", duration=60), Task(name="clean", duration=900)
+    like = LIKE.replace(
+        arrivals=[t.replace(units=[t.units[0].replace(tasks=tasks)]) for t in LIKE.arrivals]
+    )
+    yard = fan(150, 150, cleaning=(11,))
+    problem = Problem(yard=yard, scenario=like)
+    plan = plan_of(comes(1200, 1, 12), goes(13_200, 1, 12))
+    conflicts = [c for c in check_plan(problem, plan).conflicts if c.kind == "service"]
+    assert [trials._blocker(problem, each).place for each in conflicts] == ["service", "clean"]
+
+
+def test_a_night_that_is_stopped_while_it_is_drawn_counts_for_nothing():
+    stop = StopAfter(1)
+    assert try_night(STUDY, nights_of(STUDY)[0], stop) is None
+    assert stop.looks == 2
+
+
 def test_a_stopped_study_resumes_to_the_same_outcomes(local):
     stop, first = threading.Event(), []
     for trial in run_study(STUDY.replace(nights=2), (), stop, threads=1):
@@ -142,12 +171,12 @@ def test_a_dask_cluster_gives_the_same_outcomes_and_survives_a_killed_worker():
         ) as cluster,
         distributed.Client(cluster) as client,
     ):  # fmt: skip
-        pids, trials = client.run(os.getpid), []
+        pids, done = client.run(os.getpid), []
         for trial in run_study(study, scheduler=cluster.scheduler_address):
-            if not trials:
+            if not done:
                 busy = next(worker for worker, tasks in client.processing().items() if tasks)
                 os.kill(pids[busy], getattr(signal, "SIGKILL", signal.SIGTERM))
-            trials.append(trial)
+            done.append(trial)
         assert busy not in client.nthreads()
-    assert len(trials) == 8
-    assert outcomes(trials) == outcomes(run_study(study))
+    assert len(done) == 8
+    assert outcomes(done) == outcomes(run_study(study))
