@@ -60,6 +60,27 @@ def bend_path(random, location, scenario, plan):
     random.choice(steps)["id"] = random.choice(location["trackParts"])["id"]
 
 
+def reroute(random, location, scenario, plan):
+    """Another walk to the same track, which may run round a loop or over a slip's missing way."""
+    sides = {p["id"]: (p.get("aSide", []), p.get("bSide", [])) for p in location["trackParts"]}
+    for _ in range(300):
+        move = random.choice(_actions(plan, "Move"))
+        old = [r["id"] for r in move["resources"] if r["kind"] == "trackPart"]
+        path = [move["location"], *random.choice([s for s in sides[move["location"]] if s])[:1]]
+        while old and len(path) < 30 and (path[-1] != old[-1] or random.random() < 0.3):
+            a_side, b_side = sides[path[-1]]
+            if not (ahead := b_side if path[-2] in a_side else a_side):
+                break
+            path.append(random.choice(ahead))
+        if old and path[-1] == old[-1] and path[1:] != old:
+            move["resources"] = [{"kind": "trackPart", "id": part} for part in path[1:]]
+            if random.random() < 0.7:  # so that the longer way is not simply too slow
+                location |= {"movementTrackCoefficient": 1, "movementSwitchCoefficient": 1}
+                for part in location["trackParts"]:
+                    part["parkingAllowed"] = part.get("type", "RailRoad") == "RailRoad"
+            return
+
+
 def restrict_track(random, location, scenario, plan):
     _, id = _used_part(random, plan)
     part = next(part for part in location["trackParts"] if str(part["id"]) == str(id))
@@ -162,6 +183,7 @@ MUTATIONS = (
     drop_action,
     repeat_action,
     bend_path,
+    reroute,
     restrict_track,
     restrict_facility,
     hold_part,

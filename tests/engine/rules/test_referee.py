@@ -56,8 +56,10 @@ def assert_agreement(paths, headway=0):
     if any(c.kind == "broken" for c in ours):
         assert rules & {"departure", "composition", "overlap"}, (ours, theirs)
         return
-    # The referee pairs a late train with the nearest departure, even one that wants other units.
-    explained = {"composition"} if any(" leaves track " in c.message for c in ours) else set()
+    # The referee pairs a late train with the nearest departure, even one that wants other units,
+    # and has it wait for that one.
+    off_time = any("leaves {track}" in conflict.message.template for conflict in ours)
+    explained = {"composition", "parking"} if off_time and "composition" in rules else set()
     for conflict in ours:
         names = NAMES[conflict.kind] | ({"duration"} if "is given" in conflict.message else set())
         explained |= names
