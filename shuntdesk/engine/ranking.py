@@ -9,6 +9,8 @@ from shuntdesk.model.problem import Problem
 
 
 class Judged(NamedTuple):
+    """A plan with the checker's conflicts."""
+
     plan: Plan
     conflicts: tuple[Conflict, ...]
 
@@ -16,12 +18,12 @@ class Judged(NamedTuple):
 def best_of(plans: Sequence[Judged], problem: Problem) -> Judged:
     """By broken pins, then what cannot be carried out, then all conflicts, and then by price."""
 
-    def demerit(judged: Judged) -> tuple[int, int, int, float]:
+    def rank(judged: Judged) -> tuple[int, int, int, float]:
         kinds = [conflict.kind for conflict in judged.conflicts]
         grave = kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN)
         return *grave, len(kinds), price(judged.plan, problem)
 
-    return min(plans, key=demerit)
+    return min(plans, key=rank)
 
 
 def price(plan: Plan, problem: Problem) -> float:

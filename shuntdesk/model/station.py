@@ -10,6 +10,8 @@ USUAL_MINIMUM_TIME = 600
 
 
 class Objective(StrEnum):
+    """What the routing between platforms and yards aims for."""
+
     NONE = "none"
     YARD_TIME = "yard-time"  # units spend as long as they can in the yards
     BALANCE = "balance"  # each yard gets as many units as any other
@@ -18,6 +20,8 @@ class Objective(StrEnum):
 
 
 class YardArea(Value):
+    """One yard of a station: its tracks, its ways in and its rules."""
+
     name: str
     tracks: tuple[int, ...]  # where trains park
     gateways: tuple[int, ...] = ()  # a route passes one of these; none: any way will do
@@ -37,11 +41,15 @@ class YardArea(Value):
 
 
 class Areas(Value):
+    """A station's platform tracks and yards."""
+
     platforms: tuple[int, ...] = ()
     yards: tuple[YardArea, ...] = ()
 
 
 class Station(Value):
+    """A station's areas and the settings of its routing."""
+
     areas: Areas | None = None  # None: derived from the location
     objective: Objective = Objective.HOURLY  # the search finishes soonest from it
     slack_cap: int = Field(default=1800, ge=0)

@@ -46,6 +46,8 @@ class Match:
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
+    """The checker's conflicts for a plan, and where the plan's trains are."""
+
     conflicts: tuple[Conflict, ...] = ()  # by time
     stays: tuple[Stay, ...] = ()
     runs: tuple[Run, ...] = ()

@@ -9,6 +9,8 @@ UNKNOWN = UnitType(family="unknown", carriages=0)
 
 
 class Fleet:
+    """The checker's own arithmetic, kept apart from the solvers' to find their mistakes."""
+
     def __init__(self, scenario: Scenario) -> None:
         types = scenario.unit_type
         self.type = {id: types.get(unit.type, UNKNOWN) for id, unit in scenario.unit.items()}

@@ -17,7 +17,7 @@ from shuntdesk.text import Message, sentence
 
 @dataclass(slots=True, eq=False)
 class Visit:
-    """A stay, with all that the rules ask about it."""
+    """One coupled train on one track, until it leaves, is split or is coupled."""
 
     units: tuple[int, ...]  # from the track's A side
     track: int
@@ -41,6 +41,7 @@ class Visit:
 
     @property
     def rank(self) -> float:
+        """Trains that share a track stand in this order, from its A side."""
         return (self.low + self.high) / 2
 
     def towards(self, side: Side | None) -> tuple[int, ...]:
@@ -60,27 +61,29 @@ class Step:
     index: int
     action: Action
     train: Visit
-    free: int
-    spare: int
+    free: int  # when the action before it ended
+    spare: int  # seconds in which the driver could change ends before it
     facing: Side | None
     first: bool  # the first since the train came
 
 
 @dataclass(slots=True, eq=False)
 class Drive:
+    """A move, with the visit that it ends in and the trains that were in its way."""
+
     step: Step
     course: Course
     units: tuple[int, ...]  # head first at the start
     to: Visit
     sound: bool  # the path can be driven
     obstacles: tuple[Visit, ...]  # on tracks that it passes over
-    turns: tuple[
-        tuple[int, tuple[Visit, ...]], ...
-    ]  # each folded reversal's track, and who is on it
+    turns: tuple[tuple[int, tuple[Visit, ...]], ...]  # folded reversals: the track, who is on it
 
 
 @dataclass(slots=True, eq=False)
 class Coming:
+    """An Arrive action, with the timetabled arrival that it stands for."""
+
     index: int
     action: Action
     arrival: Arrival
@@ -89,6 +92,8 @@ class Coming:
 
 @dataclass(slots=True, eq=False)
 class Going:
+    """An Exit action, with the timetabled departure that it stands for, if any is due."""
+
     index: int
     action: Action
     departure: Departure | None
@@ -97,6 +102,8 @@ class Going:
 
 @dataclass(slots=True, eq=False)
 class Coupling:
+    """The Combine actions that make one train."""
+
     steps: list[Step]
     between: tuple[Visit, ...] = ()
     whole: Visit | None = None  # None: a partner never joined in
@@ -104,17 +111,21 @@ class Coupling:
 
 @dataclass(slots=True, eq=False)
 class Job:
+    """A Service action, with the tasks that it does."""
+
     step: Step
     tasks: list[tuple[int, Task]]  # by unit
 
 
 @dataclass(eq=False)
 class History:
+    """A plan as it was carried out: every stay and action, and how the period ends."""
+
     yard: Yard
     scenario: Scenario
     plan: Plan
     rules: Rules
-    broken: list[Conflict] = field(default_factory=list)
+    broken: list[Conflict] = field(default_factory=list)  # actions that could not be carried out
     visits: list[Visit] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     drives: list[Drive] = field(default_factory=list)  # by start
@@ -129,7 +140,7 @@ class History:
     remaining: list[Visit] = field(default_factory=list)  # at the end, each track from its A side
     standing: list[tuple[Departure, Visit | None]] = field(default_factory=list)
     astray: set[int] = field(default_factory=set)  # units that are not where or what the plan says
-    undone: dict[int, list[Task]] = field(default_factory=dict)
+    undone: dict[int, list[Task]] = field(default_factory=dict)  # by unit
 
     def __post_init__(self) -> None:
         self.layout = layout_of(self.yard)
@@ -150,7 +161,7 @@ class History:
         *trains: tuple[int, ...],
         end: int | None = None,
     ) -> Conflict:
-        """Views look up a conflict's place and units, so it names only those that exist."""
+        """A conflict that names only the place and units that exist, since views look them up."""
         known = (tuple(unit for unit in train if unit in self.fleet.type) for train in trains)
         return Conflict(
             kind=kind,
@@ -195,5 +206,5 @@ class History:
             if going.departure
         ]
         end = self.scenario.end
-        staying = [Match(wish.id, train.units, end) for wish, train in self.standing if train]
+        staying = [Match(due.id, train.units, end) for due, train in self.standing if train]
         return (*leaving, *staying)

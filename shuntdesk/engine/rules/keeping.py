@@ -13,7 +13,7 @@ from shuntdesk.model.yard import Yard
 def expand(
     pins: Sequence[Pin], yard: Yard, scenario: Scenario, plan: Plan | None
 ) -> tuple[PlainPin, ...]:
-    """Without a plan there is nothing to keep."""
+    """The pins, with each keep pin replaced by what it keeps of `plan`: nothing, without one."""
     return tuple(with_sources(pins, yard, scenario, plan))
 
 
@@ -33,7 +33,7 @@ def with_sources(
 
 
 def _kept(facts: Whereabouts, unit: int, before: int | None) -> Iterator[PlainPin]:
-    """Its moves and the stays between them leave no second for another move."""
+    """The unit's matching, moves, stays and services. The stays leave no time for another move."""
 
     def begun(time: int) -> bool:
         return before is None or time < before

@@ -1,4 +1,7 @@
-"""The checker's own reading of the track graph, apart from the one that the solvers route on."""
+"""The checker's own reading of the track graph, apart from the one that the solvers route on.
+
+It repeats what `operations` works out, on purpose: a mistake there must not pass the check too.
+"""
 
 from collections import deque
 from dataclasses import dataclass
@@ -20,18 +23,20 @@ class Course:
     """What follows from a move's path alone."""
 
     path: tuple[int, ...]  # origin first, without parts that the yard lacks
-    leave: Side | None
-    enter: Side | None
+    leave: Side | None  # the origin's end
+    enter: Side | None  # the destination's end
     seconds: int  # of driving, without reversals
-    locks: frozenset[int]
+    locks: frozenset[int]  # the parts that the move holds
     passes: tuple[int, ...]  # the tracks that it runs over from end to end
     folds: tuple[int, ...]  # indices into `path` where it turns back
-    unwired: tuple[int, ...]
-    missing: tuple[int, ...]
+    unwired: tuple[int, ...]  # tracks without overhead line
+    missing: tuple[int, ...]  # parts that the yard lacks
     gap: tuple[int, ...]  # the first parts that cannot be driven over in a row
 
 
 class Layout:
+    """The ways through a yard and their driving times, worked out once for each path."""
+
     def __init__(self, yard: Yard) -> None:
         self.yard = yard
         self.parking = {part.id for part in yard.parts if part.parking_allowed}
@@ -74,10 +79,10 @@ class Layout:
     def side_towards(self, track: int, goal: int) -> Side | None:
         """The end of the track with the fewest parts between it and the goal."""
         if (track, goal) not in self._towards:
-            self._towards[track, goal] = self._look_for(track, goal)
+            self._towards[track, goal] = self._nearest_side(track, goal)
         return self._towards[track, goal]
 
-    def _look_for(self, track: int, goal: int) -> Side | None:
+    def _nearest_side(self, track: int, goal: int) -> Side | None:
         if track not in self.yard.part:
             return None
         start = self.yard.part[track]
@@ -100,7 +105,7 @@ class Layout:
         can be either, it is a reversal only in a `folded` move.
         """
         if (path, folded) not in self._courses:
-            self._courses[path, folded] = self._survey(path, folded)
+            self._courses[path, folded] = self._trace(path, folded)
         return self._courses[path, folded]
 
     def releases(self, path: tuple[int, ...]) -> dict[int, int]:
@@ -115,7 +120,7 @@ class Layout:
             self._releases[path] = found
         return self._releases[path]
 
-    def _survey(self, path: tuple[int, ...], folded: bool) -> Course:
+    def _trace(self, path: tuple[int, ...], folded: bool) -> Course:
         missing = tuple(part for part in path if part not in self._switches)
         known = tuple(part for part in path if part in self._switches)
         leave, enter = self.side_of(path[0], path[1]), self.side_of(path[-1], path[-2])

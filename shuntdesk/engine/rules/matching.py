@@ -1,4 +1,4 @@
-"""Which timetabled train a plan's train is. A plan does not say, so time and place decide."""
+"""Matches a plan's trains to the timetable's, by time and place, since a plan does not say."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -53,15 +53,15 @@ def match_standing(history: History) -> list[tuple[Departure, Visit | None]]:
     free: defaultdict[int, list[Visit]] = defaultdict(list)
     for train in history.remaining:
         free[train.track].append(train)
-    wishes = from_a_side(history.scenario.standing_at_end)
-    wishes.sort(key=lambda w: (w.any_track, w.any_track and all(s.unit is None for s in w.slots)))
+    requests = from_a_side(history.scenario.standing_at_end)
+    requests.sort(key=lambda w: (w.any_track, w.any_track and all(s.unit is None for s in w.slots)))
     pairs = []
-    for wish in wishes:
-        choice = free[wish.track]
-        if wish.any_track:
+    for request in requests:
+        choice = free[request.track]
+        if request.any_track:
             choice = choice + [train for row in free.values() for train in row]
-        found = next((train for train in choice if history.fleet.fills(train.units, wish)), None)
+        found = next((train for train in choice if history.fleet.fills(train.units, request)), None)
         if found:
             free[found.track].remove(found)
-        pairs.append((wish, found))
+        pairs.append((request, found))
     return pairs

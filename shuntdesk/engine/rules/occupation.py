@@ -7,7 +7,9 @@ from shuntdesk.engine.rules.history import Visit
 from shuntdesk.model.base import Side
 
 
-class Occupation:
+class TrackRows:
+    """The trains on each track, kept up to date as they enter, leave, split and couple."""
+
     def __init__(self, visits: list[Visit]) -> None:
         self.rows: defaultdict[int, list[Visit]] = defaultdict(list)  # from the A side
         self.holder: dict[int, Visit] = {}  # by unit

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from shuntdesk.engine.rules.history import Coming, Coupling, Drive, Going, History, Job, Step, Visit
 from shuntdesk.engine.rules.layout import Course
 from shuntdesk.engine.rules.matching import DepartureBoard, from_a_side, match_standing
-from shuntdesk.engine.rules.occupation import Occupation
+from shuntdesk.engine.rules.occupation import TrackRows
 from shuntdesk.engine.rules.order import playing_order
 from shuntdesk.model.base import Side, opposite
 from shuntdesk.model.conflict import ConflictKind
@@ -41,7 +41,7 @@ class Replay:
     ) -> None:
         self.history = history = History(yard, scenario, plan, rules)
         self.words, self.layout = history.words, history.layout
-        self.tracks = Occupation(history.visits)
+        self.tracks = TrackRows(history.visits)
         self.board = DepartureBoard(history)
         self.expected = {unit.id: train for train in scenario.arrivals for unit in train.units}
         self.coupling: dict[frozenset[int], Coupling] = {}  # begun, by the units of the whole
@@ -85,19 +85,19 @@ class Replay:
             self.history.conflict(ConflictKind.BROKEN, action.start, where, text, action.units)
         )
 
-    def lose_track_of(self, action: Action, reason: Message) -> None:
-        """Units that differ from the plan go on differing, which is no new conflict."""
+    def report_mismatch(self, action: Action, reason: Message) -> None:
+        """Reports units that are not where or what the plan says, the first time only."""
         if self.history.astray.isdisjoint(action.units):
             self.broken(action, reason)
         self.history.astray.update(action.units)
 
     def find(self, action: Action) -> Visit | None:
-        return self.tracks.train(action.units) or self.improvise(action)
+        return self.tracks.train(action.units) or self.assemble(action)
 
-    def improvise(self, action: Action) -> Visit | None:
-        """Makes up the train that the action names from those of its units that are to be had."""
+    def assemble(self, action: Action) -> Visit | None:
+        """Forms the train that the action names from those of its units that are available."""
         if self.coupling.pop(frozenset(action.units), None) is None:
-            self.lose_track_of(action, self.why_no_train(action.units))
+            self.report_mismatch(action, self.why_no_train(action.units))
         for unit in action.units:
             if unit in self.expected:
                 self.let_in(self.expected[unit], action.start).free = action.start
@@ -164,14 +164,14 @@ class Replay:
         if arrival is None:
             # Old plans let the standing trains arrive at the start.
             if action.start != self.history.scenario.start or not self.tracks.train(action.units):
-                self.lose_track_of(action, message("the timetable has no such arrival"))
+                self.report_mismatch(action, message("the timetable has no such arrival"))
             return
         train = self.let_in(arrival, action.start)
         self.history.comings.append(Coming(index, action, arrival, train))
         if set(train.units) != set(action.units):
             units = self.words.units(train.units)
             why = message("arrival {name} consists of {train}", name=arrival.label, train=units)
-            self.lose_track_of(action, why)
+            self.report_mismatch(action, why)
 
     def exit(self, index: int, action: Action) -> None:
         train = self.find(action)
@@ -186,7 +186,7 @@ class Replay:
             if action.track is not None and action.track != train.track:
                 why = self.elsewhere(train)
                 departure = self.board.take(action, action.track, train.units)
-            self.lose_track_of(action, why)
+            self.report_mismatch(action, why)
         train.spare = train.rested + action.end - train.free
         self.tracks.leave(train, side, action.end)
         self.history.goings.append(Going(index, action, departure, train))
@@ -201,7 +201,7 @@ class Replay:
         why, place = self.why_undrivable(course, action.path[-1])
         in_place = action.track == train.track
         if not in_place:
-            self.lose_track_of(action, self.elsewhere(train))
+            self.report_mismatch(action, self.elsewhere(train))
         elif why and (origin not in course.missing or train.move_in is None):
             self.broken(action, why, place)
         train.spare, train.move_out = step.spare, index
@@ -264,7 +264,7 @@ class Replay:
         pieces = sorted(filter(None, named), key=lambda piece: units.index(piece[0]))
         if len(pieces) < 2 or sorted(unit for piece in pieces for unit in piece) != sorted(units):
             why = message("the plan does not share its units among two or more trains")
-            self.lose_track_of(action, why)
+            self.report_mismatch(action, why)
             return
         self.tracks.divide(step.train, pieces, action.end)
         self.history.splits.append(step)
@@ -285,7 +285,7 @@ class Replay:
         holder = self.tracks.holder
         trains = list(dict.fromkeys(holder[unit] for unit in sorted(wanted) if unit in holder))
         if len({train.track for train in trains}) > 1:
-            self.lose_track_of(action, self.why_no_train(action.result[0]))
+            self.report_mismatch(action, self.why_no_train(action.result[0]))
         else:
             coupling.between = self.tracks.between(trains)
         end = max(each.action.end for each in coupling.steps)

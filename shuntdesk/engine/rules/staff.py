@@ -16,7 +16,9 @@ DRIVER = "driver"
 
 
 @dataclass(frozen=True, slots=True)
-class Duty:
+class AssignedWork:
+    """A move, reversal or service that the plan gives a worker."""
+
     start: int
     end: int
     origin: int
@@ -35,7 +37,7 @@ def _walk(history: History, origin: int | None, destination: int | None) -> floa
     return walking_times(history.yard)[origin, destination]
 
 
-def _rosters(history: History) -> Iterator[tuple[Worker, list[Duty]]]:
+def _rosters(history: History) -> Iterator[tuple[Worker, list[AssignedWork]]]:
     if not history.scenario.workers:
         return
     work = [(drive.step, drive.to.track) for drive in history.drives]
@@ -44,7 +46,9 @@ def _rosters(history: History) -> Iterator[tuple[Worker, list[Duty]]]:
     duties = defaultdict(list)
     for step, to in work:
         for id in step.action.staff:
-            duties[id].append(Duty(step.action.start, step.action.end, step.train.track, to, step))
+            duties[id].append(
+                AssignedWork(step.action.start, step.action.end, step.train.track, to, step)
+            )
     for worker in history.scenario.workers:
         yield worker, sorted(duties[worker.id], key=lambda duty: (duty.start, duty.end))
 

@@ -130,11 +130,11 @@ def departures_are_on_time(history: History) -> Iterator[Conflict]:
 def yard_ends_as_asked(history: History) -> Iterator[Conflict]:
     words, end, kind = history.words, history.scenario.end, ConflictKind.STANDING
     ordered: defaultdict[int, list[Visit]] = defaultdict(list)
-    for wish, train in history.standing:
+    for request, train in history.standing:
         if train is None:
-            yield _missing_at_the_end(history, wish)
-        elif wish.standing_index is not None and not wish.any_track:
-            ordered[wish.track].append(train)
+            yield _missing_at_the_end(history, request)
+        elif request.standing_index is not None and not request.any_track:
+            ordered[request.track].append(train)
     for track, wanted in ordered.items():
         real = sorted(wanted, key=lambda train: train.low)
         if real != wanted:
@@ -147,14 +147,14 @@ def yard_ends_as_asked(history: History) -> Iterator[Conflict]:
             yield history.conflict(kind, end, track, text, *(train.units for train in real))
 
 
-def _missing_at_the_end(history: History, wish: Departure) -> Conflict:
+def _missing_at_the_end(history: History, request: Departure) -> Conflict:
     words, end = history.words, history.scenario.end
     taken = {train for _, train in history.standing}
     spare = [train for train in history.remaining if train not in taken]
-    near = [train for train in spare if history.fleet.fills(train.units, wish)][:1]
-    near = near or [train for train in spare if train.track == wish.track]
-    place = message("the yard") if wish.any_track else words.part(wish.track)
-    facts = {"name": wish.label, "slots": words.slots(wish), "place": place, "end": end}
+    near = [train for train in spare if history.fleet.fills(train.units, request)][:1]
+    near = near or [train for train in spare if train.track == request.track]
+    place = message("the yard") if request.any_track else words.part(request.track)
+    facts = {"name": request.label, "slots": words.slots(request), "place": place, "end": end}
     if near:
         text = message(
             "Standing train {name} ({slots}) is missing from {place} at the end, {end:clock}; "
@@ -167,4 +167,4 @@ def _missing_at_the_end(history: History, wish: Departure) -> Conflict:
             **facts,
         )
     trains = (train.units for train in near)
-    return history.conflict(ConflictKind.STANDING, end, wish.track, text, *trains)
+    return history.conflict(ConflictKind.STANDING, end, request.track, text, *trains)

@@ -11,8 +11,8 @@ from shuntdesk.text import Message, listed, message
 
 
 @dataclass(slots=True, eq=False)
-class Hold:
-    """A claim on some parts for some time."""
+class PartClaim:
+    """Parts that a move, a standing train, a through train or a closure holds for some time."""
 
     start: int
     end: int
@@ -22,17 +22,19 @@ class Hold:
     name: str = ""
 
 
-def _holds(history: History) -> list[Hold]:
+def _move_claims(history: History) -> list[PartClaim]:
     return [
-        Hold(d.step.action.start, d.step.action.end, d.course.locks, d.units, d)
+        PartClaim(d.step.action.start, d.step.action.end, d.course.locks, d.units, d)
         for d in history.drives
     ]
 
 
-def _near(ones: Sequence[Hold], others: Sequence[Hold], gap: int) -> Iterator[tuple[Hold, Hold]]:
+def _near(
+    ones: Sequence[PartClaim], others: Sequence[PartClaim], gap: int
+) -> Iterator[tuple[PartClaim, PartClaim]]:
     """Pairs that share a part and may be less than `gap` apart, in one sweep through time."""
     waiting = sorted(others, key=attrgetter("start"), reverse=True)
-    current: list[Hold] = []
+    current: list[PartClaim] = []
     for one in sorted(ones, key=attrgetter("start")):
         while waiting and waiting[-1].start < one.end + gap:
             current.append(waiting.pop())
@@ -42,7 +44,7 @@ def _near(ones: Sequence[Hold], others: Sequence[Hold], gap: int) -> Iterator[tu
                 yield one, other
 
 
-def _until(history: History, hold: Hold, part: int) -> int:
+def _until(history: History, hold: PartClaim, part: int) -> int:
     if hold.drive is None:
         return hold.end
     return max(hold.start, history.frees(hold.drive.course.path, hold.end, part))
@@ -50,7 +52,7 @@ def _until(history: History, hold: Hold, part: int) -> int:
 
 @dataclass(frozen=True, slots=True)
 class Meeting:
-    """Two holds that are too close on a part. They overlap if `start` is before `end`."""
+    """Two claims that are too close on a part. They overlap if `start` is before `end`."""
 
     part: int
     start: int  # when the second takes it
@@ -72,7 +74,7 @@ class _HeadwayRule:
         self.usual, self.special = history.rules.headway, dict(history.rules.part_headways)
         self.longest = max([self.usual, *self.special.values()])
 
-    def meeting(self, move: Hold, other: Hold) -> Meeting | None:
+    def meeting(self, move: PartClaim, other: PartClaim) -> Meeting | None:
         """On the first part of the move's route where the two are too close."""
         if move.drive and _meet((move.start, move.end), (other.start, other.end), self.longest):
             for part in filter(other.parts.__contains__, move.drive.course.path[1:]):
@@ -112,7 +114,7 @@ def _too_close(history: History, one: Message, other: Message, meeting: Meeting)
 
 
 def moves_keep_apart(history: History) -> Iterator[Conflict]:
-    headways, holds = _HeadwayRule(history), _holds(history)
+    headways, holds = _HeadwayRule(history), _move_claims(history)
     turn = {hold: n for n, hold in enumerate(holds)}
     for later, earlier in _near(holds, holds, headways.longest):
         # A train's own moves need no headway, and if they overlap that is a timing conflict.
@@ -168,10 +170,10 @@ def way_out_is_clear(history: History) -> Iterator[Conflict]:
 
 def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
     comings = [
-        Hold(c.action.start, c.action.start + 1, frozenset([c.train.track]), c.train.units)
+        PartClaim(c.action.start, c.action.start + 1, frozenset([c.train.track]), c.train.units)
         for c in history.comings
     ]
-    for coming, move in _near(comings, _holds(history), 0):
+    for coming, move in _near(comings, _move_claims(history), 0):
         (track,) = coming.parts
         if move.drive and move.start < coming.start < (end := _until(history, move, track)):
             text = message(
@@ -190,27 +192,29 @@ def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
 
 def through_trains_run_freely(history: History) -> Iterator[Conflict]:
     fixed = [
-        Hold(leg.start, leg.end, frozenset(leg.parts), name=leg.label)
+        PartClaim(leg.start, leg.end, frozenset(leg.parts), name=leg.label)
         for leg in history.scenario.through_trains
     ]
-    return _keep_off(history, fixed, ConflictKind.THROUGH_TRAIN)
+    return _against_fixed(history, fixed, ConflictKind.THROUGH_TRAIN)
 
 
 def closed_parts_are_unused(history: History) -> Iterator[Conflict]:
-    fixed = [Hold(c.start, c.end, frozenset([c.part])) for c in history.scenario.closures]
-    return _keep_off(history, fixed, ConflictKind.CLOSURE)
+    fixed = [PartClaim(c.start, c.end, frozenset([c.part])) for c in history.scenario.closures]
+    return _against_fixed(history, fixed, ConflictKind.CLOSURE)
 
 
-def _keep_off(history: History, fixed: list[Hold], kind: ConflictKind) -> Iterator[Conflict]:
+def _against_fixed(
+    history: History, fixed: list[PartClaim], kind: ConflictKind
+) -> Iterator[Conflict]:
     if not fixed:
         return
     headways = _HeadwayRule(history)
     # Driving onto a track, standing there and splitting are one conflict, as are the legs of
     # one through train. So each unit remembers until when it is known to be in the way on a part.
     known: defaultdict[int, dict[int, int]] = defaultdict(dict)
-    latest_move: dict[int, Hold] = {}
+    latest_move: dict[int, PartClaim] = {}
 
-    def is_new(ours: Hold, other: Hold) -> bool:
+    def is_new(ours: PartClaim, other: PartClaim) -> bool:
         new = True
         for unit in ours.units:
             if ours.drive and latest_move.get(unit) is not ours:
@@ -223,7 +227,7 @@ def _keep_off(history: History, fixed: list[Hold], kind: ConflictKind) -> Iterat
 
     moves = [
         (move, other, meeting)
-        for move, other in _near(_holds(history), fixed, headways.longest)
+        for move, other in _near(_move_claims(history), fixed, headways.longest)
         if (meeting := headways.meeting(move, other))
     ]
     meetings = sorted([*moves, *_stood_on(history, fixed)], key=lambda c: (c[0].start, c[1].start))
@@ -242,7 +246,7 @@ def _keep_off(history: History, fixed: list[Hold], kind: ConflictKind) -> Iterat
         yield history.conflict(kind, meeting.start, meeting.part, text, ours.units, end=meeting.end)
 
 
-def _in_the_way(history: History, stay: Hold, other: Message, track: int) -> Message:
+def _in_the_way(history: History, stay: PartClaim, other: Message, track: int) -> Message:
     facts = {"train": history.words.units(stay.units), "track": history.words.part(track)}
     if stay.start == stay.end:
         return message(
@@ -255,7 +259,9 @@ def _in_the_way(history: History, stay: Hold, other: Message, track: int) -> Mes
     )  # fmt: skip
 
 
-def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold, Meeting]]:
+def _stood_on(
+    history: History, fixed: list[PartClaim]
+) -> Iterator[tuple[PartClaim, PartClaim, Meeting]]:
     visits: defaultdict[int, list[Visit]] = defaultdict(list)
     for visit in history.visits:
         if visit.end >= visit.start:
@@ -267,7 +273,7 @@ def _stood_on(history: History, fixed: list[Hold]) -> Iterator[tuple[Hold, Hold,
             claims[track].append(hold)
     for track, others in claims.items():
         parts = frozenset([track])
-        stays = [Hold(visit.start, visit.end, parts, visit.units) for visit in visits[track]]
+        stays = [PartClaim(visit.start, visit.end, parts, visit.units) for visit in visits[track]]
         for stay, other in _near(stays, others, 0):
             if _meet((stay.start, stay.end), (other.start, other.end)):
                 start, end = max(stay.start, other.start), min(stay.end, other.end)

@@ -1,9 +1,10 @@
-"""Each rule on a tiny yard: the fault is found once, and the case just inside the rule passes."""
+"""Each rule on a tiny yard: its conflict is found once, and the case just inside it passes."""
 
 import pytest
 
-from shuntdesk.engine.pins import clashes, expand
+from shuntdesk.engine.pins import clashes
 from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.plan import ActionKind
@@ -64,7 +65,7 @@ def test_a_train_that_is_walled_in():
 
 
 @pytest.mark.parametrize(
-    ("gap", "rules", "faults"),
+    ("gap", "rules", "found"),
     [
         (0, Rules(), 0),
         (-1, Rules(), 1),
@@ -74,30 +75,30 @@ def test_a_train_that_is_walled_in():
         (0, Rules(headway=120, part_headways=((21, 0),)), 0),
     ],
 )
-def test_moves_keep_their_headway(gap, rules, faults):
+def test_moves_keep_their_headway(gap, rules, found):
     second = 750 + gap  # the first move holds switch 21 from 600 to 750
     trains = scenario([arrival(101, 600, unit(1)), arrival(102, second, unit(2))])
     plan = plan_of(comes(600, 1, 11), comes(second, 2, 12))
-    assert kinds(YARD, trains, plan, rules) == ["crossing"] * faults
+    assert kinds(YARD, trains, plan, rules) == ["crossing"] * found
 
 
-@pytest.mark.parametrize(("time", "faults"), [(690, 0), (689, 1)])
-def test_a_move_may_free_each_part_once_it_is_past(time, faults):
+@pytest.mark.parametrize(("time", "found"), [(690, 0), (689, 1)])
+def test_a_move_may_free_each_part_once_it_is_past(time, found):
     # 600–780 to track 12: switch 21 is free 30 + 60 s before the end, for switch 22 and the track.
     rules, first = Rules(release_by_part=True), comes(600, 1, 12)
     two = scenario([arrival(101, 600, unit(1)), arrival(102, time, unit(2))])
     plan = plan_of(first, comes(time, 2, 11))
-    assert kinds(YARD, two, plan, rules) == ["crossing"] * faults
+    assert kinds(YARD, two, plan, rules) == ["crossing"] * found
     assert kinds(YARD, two, plan) == ["crossing"]
     pins = expand([KeepPin()], YARD, two, plan)
-    assert len(clashes(pins, YARD, two, None, rules)) == faults
+    assert len(clashes(pins, YARD, two, None, rules)) == found
     leg = ThroughTrain(id=5, parts=(21,), start=time + 10, end=900)
     one = two.replace(arrivals=two.arrivals[:1], through_trains=[leg])
-    assert kinds(YARD, one, plan_of(first), rules.replace(headway=10)) == ["through-train"] * faults
+    assert kinds(YARD, one, plan_of(first), rules.replace(headway=10)) == ["through-train"] * found
 
 
-@pytest.mark.parametrize(("time", "faults"), [(150, 0), (149, 1)])
-def test_a_train_may_arrive_on_a_track_that_a_move_has_freed(time, faults):
+@pytest.mark.parametrize(("time", "found"), [(150, 0), (149, 1)])
+def test_a_train_may_arrive_on_a_track_that_a_move_has_freed(time, found):
     yard = with_part(YARD, 0, kind="RailRoad", length=100, parking_allowed=True)
     trains = scenario(
         [arrival(102, time, unit(2), ready=900)],
@@ -105,7 +106,7 @@ def test_a_train_may_arrive_on_a_track_that_a_move_has_freed(time, faults):
         end=900,
     )
     plan = plan_of(move(0, 210, 1, (11, 21, GATE, 0)), act(ActionKind.ARRIVE, time, 0, 2, GATE))
-    assert kinds(yard, trains, plan, Rules(release_by_part=True)) == ["crossing"] * faults
+    assert kinds(yard, trains, plan, Rules(release_by_part=True)) == ["crossing"] * found
 
 
 def test_an_arrival_on_a_track_that_a_move_holds():
@@ -121,11 +122,11 @@ def test_an_arrival_on_a_track_that_a_move_holds():
     )
 
 
-@pytest.mark.parametrize(("length", "faults"), [(140, 0), (139.999, 1)])
-def test_trains_may_fill_a_track_exactly(length, faults):
+@pytest.mark.parametrize(("length", "found"), [(140, 0), (139.999, 1)])
+def test_trains_may_fill_a_track_exactly(length, found):
     trains = scenario([arrival(101, 600, unit(1)), arrival(102, 1200, unit(2))])
     plan = plan_of(comes(600, 1, 11), comes(1200, 2, 11))
-    assert kinds(fan(length, 200, 200), trains, plan) == ["track-length"] * faults
+    assert kinds(fan(length, 200, 200), trains, plan) == ["track-length"] * found
 
 
 def test_an_overfull_track_at_the_start_is_one_fault():
@@ -211,11 +212,11 @@ def test_services(service, words):
     assert [(c.kind, words in c.message) for c in found] == ([("service", True)] if words else [])
 
 
-@pytest.mark.parametrize(("second", "faults"), [(1600, 0), (1599, 1)])
-def test_a_facility_takes_one_train_on_all_its_tracks(second, faults):
+@pytest.mark.parametrize(("second", "found"), [(1600, 0), (1599, 1)])
+def test_a_facility_takes_one_train_on_all_its_tracks(second, found):
     _, trains, plan = two_trains()
     plan = plan_of(plan.actions, clean(1000, 600, 1, 11), clean(second, 600, 2, 12))
-    assert kinds(YARD, trains, plan) == ["facility"] * faults
+    assert kinds(YARD, trains, plan) == ["facility"] * found
 
 
 def test_driving_onto_a_closed_track_and_standing_there_is_one_fault():
@@ -250,20 +251,19 @@ def test_waiting_on_the_gateway():
     ]
 
 
-@pytest.mark.parametrize(("extra", "faults"), [(60, 0), (61, 1)])
-def test_a_slow_move_is_parking(extra, faults):
+@pytest.mark.parametrize(("extra", "found"), [(60, 0), (61, 1)])
+def test_a_slow_move_is_parking(extra, found):
     drive, leave = goes(3600, 1, 11)
     plan = plan_of(comes(600, 1, 11), drive.replace(start=drive.start - extra), leave)
-    assert kinds(YARD, ONE, plan) == ["parking"] * faults
+    assert kinds(YARD, ONE, plan) == ["parking"] * found
 
 
-@pytest.mark.parametrize(("leaves", "faults"), [(1020, 0), (1019, 1)])
-def test_standing_as_long_as_a_reversal_takes_stands_for_one(leaves, faults):
+@pytest.mark.parametrize(("leaves", "found"), [(1020, 0), (1019, 1)])
+def test_standing_as_long_as_a_reversal_takes_stands_for_one(leaves, found):
     # 600 + 150 in + 120 to change ends + 150 out = 1020
     trains = ONE.replace(departures=[departure(201, leaves, "S-4")])
     assert (
-        kinds(YARD, trains, plan_of(comes(600, 1, 11), goes(leaves, 1, 11)))
-        == ["reversal"] * faults
+        kinds(YARD, trains, plan_of(comes(600, 1, 11), goes(leaves, 1, 11))) == ["reversal"] * found
     )
 
 
