@@ -1,34 +1,34 @@
 """From a problem to a judged plan."""
 
-import math
 import threading
-import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import cycle
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.pins import clashes, expand
 from shuntdesk.engine.proofs import why_unsolvable
 from shuntdesk.engine.ranking import Judged, best_of
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.replanning.remainder import Remainder
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check, check_plan
 from shuntdesk.engine.search.first_steps import NoMatchingError
 from shuntdesk.engine.search.run import Search
 from shuntdesk.engine.station import starting_plan
-from shuntdesk.engine.station.ties import tie_pins
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 from shuntdesk.model.station import Objective
+from shuntdesk.text import message
 
-NO_MATCHING = (
+NO_MATCHING = message(
     "The units cannot be shared out: with the pins and the units that the timetable names, some "
     "train has none left that it may take. Unpin a matching, or a late move."
 )
-NO_MATCHING_NOW = (
+NO_MATCHING_NOW = message(
     "The units that have not left cannot be shared out among the trains that are still to leave. "
     "Shorten or cancel a departure, or unpin a matching."
 )
@@ -39,6 +39,8 @@ ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is t
 # With no conflict-free plan by this share of the time, or these seconds, a proof is tried once.
 PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 30.0, 5.0
 SHORTEST_FOR_PROOF = 2.0
+# The first tables may take this long past the limit, since without them there is no plan at all.
+GRACE_SECONDS = 1.0
 
 
 class _ProvedError(Exception):
@@ -56,16 +58,17 @@ def solve(
 
     `progress` is called on this thread. Setting `stop` ends the search with its best plan so far.
     """
-    began = time.monotonic()
+    limits = limits or Limits()
+    budget = TimeBudget(limits.seconds, stop)
     try:
-        result = _Solving(problem, limits or Limits(), began, progress, stop).result()
+        result = _Solving(problem, limits, budget, progress).result()
     except _ProvedError as proved:
         result = _impossible(proved.reasons)
     except NoMatchingError:
         why = NO_MATCHING if problem.now is None else NO_MATCHING_NOW
         kind, when = ConflictKind.COMPOSITION, problem.scenario.start
         result = _impossible([Conflict(kind=kind, time=when, message=why)])
-    return result.replace(seconds=time.monotonic() - began)
+    return result.replace(seconds=budget.elapsed)
 
 
 class _Solving:
@@ -73,19 +76,19 @@ class _Solving:
         self,
         problem: Problem,
         limits: Limits,
-        began: float,
+        budget: TimeBudget,
         progress: Callable[[Progress], None] | None,
-        stop: threading.Event | None,
     ) -> None:
         if problem.now is not None and problem.now <= problem.scenario.start:
             problem = problem.replace(now=None)
         elif problem.now is not None:
             problem = problem.replace(start=problem.start or Plan())
         if problem.start is None and any(isinstance(pin, KeepPin) for pin in problem.pins):
-            raise InputError("", "pins", "a keep pin keeps part of a plan: give that plan as start")
+            cause = message("a keep pin keeps part of a plan: give that plan as start")
+            raise InputError("", "pins", cause)
         start = problem.start and make_explicit(problem.yard, problem.scenario, problem.start)
-        self.problem, self.limits, self.began = problem.replace(start=start), limits, began
-        self.progress, self.stop = progress or (lambda _: None), stop or threading.Event()
+        self.problem, self.limits, self.budget = problem.replace(start=start), limits, budget
+        self.progress = progress or (lambda _: None)
         self.pins: Sequence[PlainPin] = ()
         self.searches: list[Search] = []
         self.best: Progress | None = None
@@ -98,18 +101,22 @@ class _Solving:
         reasons = why_impossible(yard, scenario, rules)
         if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules):
             return _impossible(reasons)
-        self.pins = (*expand(problem.pins, yard, scenario, start), *tie_pins(problem))
+        self.pins = expand(problem.pins, yard, scenario, start)
         judged = [self.judge(start)] if start else []
         if not self.all_kept():
-            self.search()
-        for search in self.searches:
+            with suppress(OutOfTimeError):
+                self.search()
+        searched = [search for search in self.searches if search.annealers]
+        if searched and self.budget.spent:  # judging a long plan takes a good part of a second
+            searched = [min(searched, key=_rank)]
+        for search in searched:
             for plan in search.plans():
                 judged.append(
                     self.judge(self.remainder.completed(plan) if self.remainder else plan)
                 )
                 if not judged[-1].conflicts:
                     break
-        plan, conflicts = best_of(_safest(judged, problem), problem)
+        plan, conflicts = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
         found = next(filter(None, (s.first_feasible_seconds for s in self.searches)), None)
         return Result(
             status=Status.CONFLICTS if conflicts else Status.CONFLICT_FREE,
@@ -120,9 +127,7 @@ class _Solving:
         )
 
     def judge(self, plan: Plan) -> Judged:
-        problem = self.problem
-        verdict = check(problem.yard, problem.scenario, plan, problem.rules, self.pins)
-        return Judged(plan, verdict.conflicts)
+        return Judged(plan, check_plan(self.problem, plan).conflicts)
 
     def all_kept(self) -> bool:
         """Whether the starting plan has every unit, and a pin keeps each of them as it is there."""
@@ -143,7 +148,7 @@ class _Solving:
             self.routed(problem.rules.station.objective)
         if not self.searches:
             self.prepare(problem)
-        best = min(self.searches, key=lambda s: s.incumbent.score[1:])  # harm, then price
+        best = min(self.searches, key=_rank)
         done = self.limits.first_feasible and best.incumbent.score.faults == 0
         if not (best.annealers and (done or self.is_over())):
             self.run(best)
@@ -152,37 +157,38 @@ class _Solving:
         """A routing can leave the yards a task that is too hard, so a search gets several."""
         wanted, patience = self.problem.rules.station.objective, ROUTING_PATIENCE
         for objective in cycle(dict.fromkeys((wanted, Objective.YARD_TIME, Objective.HOURLY))):
-            began = time.monotonic()
+            began = self.budget.elapsed
             if self.is_over() or not (search := self.routed(objective)):
                 return
-            seconds = time.monotonic() - began
+            seconds = self.budget.elapsed - began
             self.run(search, patience * len(search.first))
-            if search.incumbent.score.faults == 0 or self.seconds_left() < 3 * seconds:
+            if search.incumbent.score.faults == 0 or self.budget.left < 3 * seconds:
                 return
             patience += patience // 3
 
     def routed(self, objective: Objective) -> Search | None:
-        problem, seconds = self.problem, ROUTING_SHARE * self.seconds_left()
+        problem, seconds = self.problem, ROUTING_SHARE * self.budget.left
         rules = problem.rules.replace(station=problem.rules.station.replace(objective=objective))
-        plan = starting_plan(problem.replace(rules=rules), seconds, self.limits.seed, self.stop)
-        if plan is None or (self.searches and self.stop.is_set()):
+        plan = starting_plan(
+            problem.replace(rules=rules), seconds, self.limits.seed, self.budget.stop
+        )
+        if plan is None or (self.searches and self.budget.spent):
             return None
         return self.prepare(problem.replace(start=plan, weights=problem.weights.replace(change=0)))
 
-    def seconds_left(self) -> float:
-        return (self.limits.seconds or math.inf) - (time.monotonic() - self.began)
-
     def is_over(self) -> bool:
-        return self.stop.is_set() or self.limits.iterations == 0 or self.seconds_left() <= 0
+        return self.budget.spent or self.limits.iterations == 0
 
     def prepare(self, problem: Problem) -> Search:
         start = problem.start
         matches = check(problem.yard, problem.scenario, start).matches if start else ()
+        earlier = self.searches[-1] if self.searches else None
+        budget = self.budget if earlier else self.budget.extended(GRACE_SECONDS)
         if problem.now is None:
-            search = Search(problem, self.pins, matches)
+            search = Search(problem, self.pins, matches, None, budget, earlier)
         else:
             rest = self.remainder = Remainder(problem, problem.now, self.pins, matches)
-            search = Search(rest.problem, rest.pins, rest.matches, rest.situation)
+            search = Search(rest.problem, rest.pins, rest.matches, rest.situation, budget)
         self.searches.append(search)
         return search
 
@@ -192,7 +198,7 @@ class _Solving:
         if most is not None:
             most = most if left is None else min(most, left)
             limits = limits.replace(iterations=most, first_feasible=True)
-        search.run(limits, self.began, self.watch, self.stop)
+        search.anneal(limits, self.budget, self.watch)
         if left is not None:
             left = max(left - max(annealer.iterations for annealer in search.annealers), 0)
         self.limits = self.limits.replace(iterations=left, seed=limits.seed + 1)
@@ -204,10 +210,14 @@ class _Solving:
         self.progress(progress)
         limit = self.limits.seconds or 0
         late = progress.seconds >= min(PROOF_SHARE * limit, PROOF_AFTER)
-        if self.proof_due and late and progress.conflicts and not self.stop.is_set():
+        if self.proof_due and late and progress.conflicts and not self.budget.stopped:
             self.proof_due, seconds = False, min(limit - progress.seconds, PROOF_SECONDS)
-            if seconds > 0 and (reasons := why_unsolvable(self.problem, seconds, self.stop)):
+            if seconds > 0 and (reasons := why_unsolvable(self.problem, seconds, self.budget.stop)):
                 raise _ProvedError(reasons)
+
+
+def _rank(search: Search) -> tuple[float, float]:
+    return search.incumbent.score.harm, search.incumbent.score.soft
 
 
 def _safest(judged: list[Judged], problem: Problem) -> list[Judged]:

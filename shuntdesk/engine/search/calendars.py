@@ -1,54 +1,45 @@
-"""When through trains and works hold the parts of a leg or a track, merged into sorted blocks."""
+"""When through trains and closures hold a leg or a track, as the kernel's sorted blocks."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
+from shuntdesk.engine.operations.reservations import Blocks, Reservations
 from shuntdesk.engine.search.steps import NEVER, NONE
-from shuntdesk.model.scenario import Scenario
-
-Use = tuple[int, int, int]  # a part, its headway, and how long before the end it is released
 
 
 class Calendars:
-    def __init__(self, scenario: Scenario, time: Callable[[int], int]) -> None:
-        self._held = defaultdict(list)
-        for train in scenario.through_trains:
-            span = time(train.start), time(train.end)
-            for part in train.parts:
-                self._held[part].append(span)
-        for closure in scenario.closures:
-            self._held[closure.part].append((time(closure.start), time(closure.end)))
-        # Parts that are held at the same times go by one name, so that their legs share a calendar.
-        names: dict[tuple[tuple[int, int], ...], int] = {}
-        self._name = {
-            part: names.setdefault(tuple(held), part) for part, held in self._held.items()
-        }
-        self._index: dict[frozenset[Use], int] = {}
+    """Legs and tracks that are held at the same times share a calendar. NONE is an empty one."""
+
+    def __init__(self, reservations: Reservations, time: Callable[[int], int]) -> None:
+        self._reservations, self._time = reservations, time
+        self._index: dict[frozenset[tuple[int, int]], int] = {}
         self.first_block = [0]
         self.starts: list[int] = []
         self.ends: list[int] = []
 
-    def of(self, uses: Iterable[Use]) -> int:
-        """The calendar's index, or NONE if these parts are never held."""
-        key = frozenset(
-            (self._name[part], gap, early) for part, gap, early in uses if part in self._name
-        )
+    def of_track(self, track: int) -> int:
+        blocks = self._reservations.against_standing(track)
+        return self._of([(blocks, 0)] if blocks else [])
+
+    def of_move(self, path: tuple[int, ...]) -> int:
+        return self._of(self._reservations.against_move(path))
+
+    def _of(self, against: Sequence[tuple[Blocks, int]]) -> int:
+        key = frozenset((id(blocks), early) for blocks, early in against)
         if key and key not in self._index:
             self._index[key] = len(self._index)
-            self._add(key)
+            self._add(against)
         return self._index.get(key, NONE)
 
-    def _add(self, uses: Iterable[Use]) -> None:
-        blocks = {
-            (min(start - gap + early, end + gap - 1), end + gap)
-            for part, gap, early in uses
-            for start, end in self._held[part]
-            if start - gap < end + gap
-        }
-        reach = -NEVER
-        for start, end in [*sorted(blocks), (NEVER, 2 * NEVER)]:
-            if start > reach:
-                self.starts.append(start)
-                self.ends.append(end)
-            self.ends[-1] = reach = max(reach, end)
+    def _add(self, against: Sequence[tuple[Blocks, int]]) -> None:
+        """A part that is freed `early` may be taken by another that much before the move ends."""
+        spans = {(min(a + early, b - 1), b) for blocks, early in against for a, b in blocks}
+        merged: list[list[int]] = []
+        for start, end in sorted(spans):
+            if merged and start <= merged[-1][1]:
+                merged[-1][1] = max(merged[-1][1], end)
+            else:
+                merged.append([start, end])
+        # The last block never ends, which stops the kernel's scans.
+        self.starts += [*(self._time(start) for start, _ in merged), NEVER]
+        self.ends += [*(self._time(end) for _, end in merged), 2 * NEVER]
         self.first_block.append(len(self.starts))

@@ -7,20 +7,21 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from shuntdesk.engine.search.flatten import Flat
+from shuntdesk.engine.search.kernel import core
 from shuntdesk.engine.search.steps import LEEWAY, NONE
 from shuntdesk.model.plan import Action, ActionKind, Plan
 
 
 class Event(IntEnum):
-    CAME = 0  # what: the train
-    WENT = 1  # what: the train
-    DROVE = 2  # what: the leg, or NONE with the track as detail when there is no route
-    TURNED = 3  # what: the track; detail: the side that it faces afterwards
-    PARTED = 4  # what: the track; detail: the index of the unit after the cut
-    JOINED = 5  # what: the track
-    SERVED = 6  # what: the facility; detail: the task
-    WORKED = 7  # what: the worker; the row is one unit of the train
-    RODE = 8  # the same
+    CAME = core.CAME  # what: the train
+    WENT = core.WENT  # what: the train
+    DROVE = core.DROVE  # what: the leg; with no route NONE, and the track as detail
+    TURNED = core.TURNED  # what: the track; detail: the side that it faces afterwards
+    PARTED = core.PARTED  # what: the track; detail: the index of the unit after the cut
+    JOINED = core.JOINED  # what: the track
+    SERVED = core.SERVED  # what: the facility; detail: the task
+    WORKED = core.WORKED  # what: the worker; the row is one unit of the train
+    RODE = core.RODE  # the same
 
 
 Record = tuple[int, int, int, int, int, list[int]]  # event, start, end, what, detail, the row

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.search.flatten import Flat
 
 # What a unit is reckoned to need between coming and going, apart from its tasks.
@@ -11,7 +12,9 @@ TASK_SECONDS = 600  # and for getting to each of them
 Seat = tuple[int, int]  # a train and a place in it
 
 
-def first_matching(flat: Flat, known: Mapping[int, Sequence[int]]) -> dict[int, list[int]] | None:
+def first_matching(
+    flat: Flat, known: Mapping[int, Sequence[int]], budget: TimeBudget
+) -> dict[int, list[int]] | None:
     """The units of each outgoing train; None if pins and types allow no matching at all.
 
     `known` gives units that trains should keep.
@@ -20,10 +23,10 @@ def first_matching(flat: Flat, known: Mapping[int, Sequence[int]]) -> dict[int, 
     for train, units in known.items():
         for unit in units:
             matcher.offer(unit, train)
-    for train in matcher.outgoing:
+    for train in budget.checked(matcher.outgoing):
         matcher.fill_with_blocks(train)
     for fits in (matcher.in_good_time, matcher.in_time, matcher.allowed):
-        for seat in matcher.seats:
+        for seat in budget.checked(matcher.seats):
             if seat not in matcher.unit_at:
                 matcher.reseat(seat, fits)
     if len(matcher.unit_at) < len(matcher.seats) or not matcher.seat_the_pinned():

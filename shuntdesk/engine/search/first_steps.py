@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.search.first_matching import first_matching
 from shuntdesk.engine.search.flatten import Flat
 from shuntdesk.engine.search.pinning import add_pins
@@ -25,6 +26,7 @@ def first_steps(
     start: Plan | None,
     matches: Sequence[Match],
     closely: bool,
+    budget: TimeBudget,
 ) -> list[Step]:
     """The kernel inserts the moves that bring a step's units together.
 
@@ -35,7 +37,7 @@ def first_steps(
     known = known | _standing_as_planned(sketch, start or Plan(), known)
     for train, unit in flat.choices.hints:
         known[train] = [unit, *known.get(train, ())]
-    matching = first_matching(flat, known)
+    matching = first_matching(flat, known, budget)
     if matching is None:
         raise NoMatchingError
     for action in sorted(start.actions if start else (), key=lambda a: (a.start, a.end)):
@@ -87,7 +89,8 @@ def _follow_loosely(sketch: Sketch, action: Action) -> None:
     start, track = flat.time(action.start), flat.track_index[action.path[-1]]
     for index, last in sketch.steps_of(units)[-1:]:
         legs, end = sketch.driven[index]
-        if last.is_move_of(units) and legs < 3 and start - end <= sketch.reversal(units) + LEEWAY:
+        reverses = start - end <= sketch.reversal(units) + LEEWAY
+        if last.is_move_of(units) and legs < flat.most_legs and reverses:
             sketch.steps[index] = last._replace(
                 destination=track, want=last.start if flat.tracks[track]["busy"] else NONE
             )
@@ -112,7 +115,9 @@ def _add_arrival(sketch: Sketch, train: int) -> None:
     )
     later = first.start > data["ready"] + near and (parks or first.at != NONE)
     leaves = first.is_move_of(units) and first.origin in (NONE, data["track"]) and not later
-    if leaves and (first.at != NONE or not holds):
+    if leaves and parks and first.pinned_unit != NONE and len(units) > 1:
+        sketch.add(arrive)  # the train may have to be split before the pinned driver's move
+    elif leaves and (first.at != NONE or not holds):
         start = max(first.start, data["time"])
         sketch.steps[index] = first._replace(
             kind=arrive.kind, train=train, start=start, origin=NONE

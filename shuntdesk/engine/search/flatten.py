@@ -1,25 +1,31 @@
 """The problem in the kernel's terms: indices, millimetres, and seconds from the start."""
 
 from collections.abc import Iterable, Sequence
+from math import ceil
 
-from shuntdesk.engine.routes import Network
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.operations import operations_of
+from shuntdesk.engine.operations.station_yards import StationYards
 from shuntdesk.engine.search.calendars import Calendars
 from shuntdesk.engine.search.choices import Choices
+from shuntdesk.engine.search.kernel.core import PLATFORM
 from shuntdesk.engine.search.leg_table import LegTable
 from shuntdesk.engine.search.roster import Roster
 from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, NONE, lasting
 from shuntdesk.engine.search.takeover import under_way
-from shuntdesk.model.base import millimetres
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.situation import Situation
+from shuntdesk.text import message
 
 # The kernel adds lengths in 32 bits, and holds a set of tasks in 64.
 LONGEST_LENGTH = 1_000_000_000
 MOST_TASKS = 62
+# Its tables by track, unit and train are indexed in 32 bits.
+MOST_TRACKS, MOST_UNITS = 10_000, 20_000
 # The search may couple this many units for a move, even if no timetabled train is that long.
 LONGEST_SHUNT = 4
 
@@ -27,13 +33,22 @@ Record = dict[str, int]
 
 
 class Flat:
-    """The fields that `kernel.tables.Tables` copies, and the ids behind their indices."""
+    """The fields that `kernel.tables.Tables` copies, and the ids behind their indices.
+
+    It takes over the route tables of an `earlier` one for the same railway, if they have its legs.
+    """
 
     def __init__(
-        self, problem: Problem, pins: Sequence[PlainPin], situation: Situation | None = None
+        self,
+        problem: Problem,
+        pins: Sequence[PlainPin],
+        situation: Situation | None,
+        budget: TimeBudget,
+        earlier: "Flat | None" = None,
     ) -> None:
+        self.operations = operations_of(problem)
         self.situation = situation = situation or Situation()
-        self.yard, self.scenario, self.rules = problem.yard, problem.scenario, problem.rules
+        self.yard, self.scenario = problem.yard, problem.scenario
         self.start, scenario = problem.start or Plan(), self.scenario
         standing = sorted(scenario.standing_at_start, key=lambda train: train.standing_index or 0)
         self.incoming = (*standing, *scenario.arrivals)
@@ -45,36 +60,76 @@ class Flat:
         self.unit_index = _indexed(self.unit_ids)
         self.type_index = {name: i for i, name in enumerate(scenario.unit_type)}
         self.task_names = sorted({task.name for u in scenario.unit.values() for task in u.tasks})
-        if len(self.task_names) > MOST_TASKS or scenario.end - self.zero > LONGEST_TIME:
-            limits = f"{MOST_TASKS} kinds of task and {LONGEST_TIME // 86_400} days"
-            raise InputError("", "the scenario", f"the search takes at most {limits}")
+        self._refuse_past_the_caps()
+        # Lengths are in millimetres, unless all units together would then be too long.
+        total = self.operations.fleet.consist(self.unit_ids).length
+        self._grain = total // LONGEST_LENGTH + 1
 
-        given = _given_paths(self.start, pins)
-        timetabled = {t.track for t in self.incoming} | {t.track for t in self.outgoing}
-        pinned = {pin.track for pin in pins if isinstance(pin, TrackPin)}
-        ends = {part for path in given for part in (path[0], path[-1])}
-        self.calendars = Calendars(scenario, self.time)
-        self.network = Network(
-            self.yard,
-            timetabled | pinned | ends,
-            3 if scenario.through_trains or scenario.closures else 1,
-        )
-        self.track_ids = list(dict.fromkeys([*self.network.stops, *sorted(timetabled)]))
-        self.track_index = _indexed(self.track_ids)
-
-        legs = LegTable(
-            self.network, self.track_index, self.rules, self.calendars, given, situation.locks
-        )
+        legs = self.leg_table = self._leg_table(pins, earlier, budget)
+        self.most_legs = legs.most_legs
         self.leg_list, self.leg_index, self.legs = legs.legs, legs.index, legs.records
         self.first_leg, self.headways, self.releases = legs.first, legs.headways, legs.releases
         self.lists = list(legs.locks)
         self.roster = Roster(self.yard, scenario, self.track_ids, self.lists, self.time)
+        budget.check()
         self._flatten_tracks()
         self._flatten_facilities()
         self._flatten_units(pins)
         self._flatten_trains(pins)
         self.choices = Choices(self.unit_ids, len(self.incoming), self.outgoing, pins)
         self.facts = under_way(self, situation, legs.lock_index)
+
+    def _refuse_past_the_caps(self) -> None:
+        days = ceil((self.scenario.end - self.zero) / 86_400)
+        tracks = len(self.operations.graph.tracks)
+        if (count := len(self.task_names)) > MOST_TASKS:
+            cause = message(
+                "the search takes at most {most} kinds of task, not {count}",
+                most=MOST_TASKS,
+                count=count,
+            )
+        elif self.scenario.end - self.zero > LONGEST_TIME:
+            cause = message(
+                "the search takes at most {most} days, not {count}",
+                most=LONGEST_TIME // 86_400,
+                count=days,
+            )
+        elif (count := len(self.unit_ids)) > MOST_UNITS:
+            cause = message(
+                "the search takes at most {most} units, not {count}", most=MOST_UNITS, count=count
+            )
+        elif tracks > MOST_TRACKS:
+            cause = message(
+                "the search takes at most {most} tracks, not {count}",
+                most=MOST_TRACKS,
+                count=tracks,
+            )
+            raise InputError("", message("the location"), cause)
+        else:
+            return
+        raise InputError("", message("the scenario"), cause)
+
+    def _leg_table(
+        self, pins: Sequence[PlainPin], earlier: "Flat | None", budget: TimeBudget
+    ) -> LegTable:
+        operations, paths = self.operations, _given_paths(self.start, pins)
+        pinned = {pin.track for pin in pins if isinstance(pin, TrackPin)}
+        ends = {part for path in paths for part in (path[0], path[-1])}
+        has_traffic = self.scenario.through_trains or self.scenario.closures
+        finder = operations.route_finder(pinned | ends, 3 if has_traffic else 1)
+        self.track_ids = list(dict.fromkeys([*finder.stops, *sorted(operations.timetabled)]))
+        self.track_index = _indexed(self.track_ids)
+        legs = map(operations.driving.leg, paths)
+        given = [leg for leg in legs if leg and leg.origin in self.track_index]
+        if earlier and earlier.operations is operations:
+            self.calendars: Calendars = earlier.calendars
+            table: LegTable = earlier.leg_table
+            if table.finder is finder and all(leg.path in table.index for leg in given):
+                return table
+        else:
+            self.calendars = Calendars(operations.reservations, self.time)
+        held = self.situation.locks
+        return LegTable(operations, finder, self.track_index, self.calendars, given, held, budget)
 
     def time(self, seconds: int) -> int:
         return min(max(seconds - self.zero, -LONGEST_TIME), 2 * LONGEST_TIME)
@@ -90,21 +145,26 @@ class Flat:
         busy = {train.track for train in self.scenario.arrivals}
         busy.update(train.track for train in self.scenario.departures)
         through = {part for train in self.scenario.through_trains for part in train.parts}
-        areas = self._areas(through | {t for t in busy if self.yard.part[t].parking_allowed})
+        permissions, yards = self.operations.permissions, StationYards(self.operations.rules)
+        pair = self.operations.fleet.of_types([*self.type_index][:1] * 2)
+        areas = self._areas(through | set(filter(permissions.may_park, busy)))
         busy |= through
         self.tracks: list[Record] = []
         for track in self.track_ids:
-            part = self.yard.part[track]
+            room = self.operations.room.usable(track) // self._grain
+            zone = PLATFORM if track in yards.platforms else yards.yard_of.get(track, NONE)
             tasks = (task for f in self.yard.facilities if track in f.tracks for task in f.tasks)
             self.tracks.append(
                 {
-                    "length": min(millimetres(part.length), LONGEST_LENGTH),
-                    "parking": part.parking_allowed,
-                    "reversal": part.reversal_allowed,
-                    "no_getting_off": track in self.rules.no_getting_off,
+                    "length": min(room, LONGEST_LENGTH + MOST_UNITS),
+                    "parking": permissions.may_park(track),
+                    "reversal": permissions.may_turn(track),
+                    "no_getting_off": not permissions.may_turn(track, pair),
+                    "zone": zone,
+                    "minimum_time": min(yards.minimum_time(track), LONGEST_TIME),
                     "busy": track in busy,
                     "area": areas.get(track, NONE),
-                    "calendar": self.calendars.of([(track, 0, 0)]),
+                    "calendar": self.calendars.of_track(track),
                     "offers": self.mask(tasks),
                 }
             )
@@ -146,28 +206,29 @@ class Flat:
 
     def _flatten_units(self, pins: Sequence[PlainPin]) -> None:
         families = list({unit_type.family: 0 for unit_type in self.scenario.unit_types})
-        barred = {(p.unit, p.track) for p in pins if isinstance(p, TrackPin) and p.forbid}
-        picky = {unit for unit, _ in barred}
+        permissions = self.operations.permissions.with_pins(pins)
         services = (pin for pin in pins if isinstance(pin, ServicePin))
         places = {(p.unit, p.task): p for p in sorted(services, key=lambda p: p.start is not None)}
         people = (p for p in pins if isinstance(p, StaffPin) and (p.task or p.start is None))
         named = {(pin.unit, pin.task): self.roster.index(pin.worker) for pin in people}
-        self.forbidden = [int((u, t) in barred) for u in self.unit_ids for t in self.track_ids]
+        self.forbidden: list[int] = []
         self.units: list[Record] = []
         self.tasks: list[Record] = []
         for unit in map(self.scenario.unit.__getitem__, self.unit_ids):
-            kind = self.scenario.unit_type[unit.type]
+            consist = self.operations.fleet.consist([unit.id])
+            banned = [not permissions.may_stop(track, consist) for track in self.track_ids]
+            self.forbidden += banned
             self.units.append(
                 {
-                    "length": min(millimetres(kind.length), LONGEST_LENGTH // len(self.unit_ids)),
+                    "length": -(-consist.length // self._grain),
                     "type": self.type_index[unit.type],
-                    "family": families.index(kind.family),
-                    "split": lasting(kind.split_time),
-                    "combine": lasting(kind.combine_time),
-                    "reversal": min(kind.reversal_time, LONGEST_TIME),
-                    "walk": min(kind.carriages * kind.reversal_time_per_carriage, LONGEST_TIME),
-                    "electric": kind.needs_electricity,
-                    "picky": unit.id in picky,
+                    "family": families.index(self.scenario.unit_type[unit.type].family),
+                    "split": lasting(consist.split_time),
+                    "combine": lasting(consist.combine_time),
+                    "reversal": min(consist.cab_time, LONGEST_TIME),
+                    "walk": min(consist.walk_time, LONGEST_TIME),
+                    "electric": consist.electric,
+                    "picky": any(banned),
                     "driver": named.get((unit.id, ""), NONE),
                     "tasks": self.mask(task.name for task in unit.tasks),
                     "required": self.mask(task.name for task in unit.tasks if not task.optional),
@@ -220,7 +281,7 @@ class Flat:
             if comes and train.id in self.situation.trains:
                 ready = self.time(self.situation.trains[train.id][0])
         else:
-            side = int(self.network.side_towards(train.track, gate) == "B")
+            side = int(self.operations.graph.side_towards(train.track, gate) == "B")
             ready = max(ready, time) if comes else min(ready, time)
             if (side == 0) == comes:
                 row = row[::-1]

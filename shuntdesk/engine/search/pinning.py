@@ -143,12 +143,26 @@ def _is_due_at(sketch: Sketch, route: Step, at: int) -> bool:
 
 
 def _pin_driver(sketch: Sketch, pin: StaffPin, at: int) -> None:
-    units = sketch.indices([pin.unit])
-    moves = [(i, s) for i, s in sketch.steps_of(units) if s.destination != NONE and s.start == at]
-    sketch.drop(index for index, _ in moves[:1])
-    step = moves[0][1] if moves else Step(StepKind.MOVE, units, at, NONE, sketch.some_track(units))
-    worker, pinned = sketch.flat.roster.index(pin.worker), step.pinned | Fixed.UNITS | Fixed.WORKER
-    sketch.add(step._replace(at=at, worker=worker, pinned=pinned))
+    """The pin names one unit of the move. The others are at first those that it came with."""
+    if pin.unit not in sketch.flat.unit_index:
+        return
+    unit, worker = sketch.flat.unit_index[pin.unit], sketch.flat.roster.index(pin.worker)
+    moves = [(i, s) for i, s in sketch.steps_of([unit]) if s.destination != NONE and s.start == at]
+    # One worker drives one train at a time, so two such pins are about the same move.
+    same = [(i, s) for i, s in enumerate(sketch.steps) if s and (s.at, s.worker) == (at, worker)]
+    if moves or same:
+        index, step = (moves or same)[0]
+        sketch.drop([index])
+    else:
+        came = sketch.came_in[unit]
+        units = sketch.flat.lists[came["first"] : came["first"] + came["size"]]
+        step = Step(StepKind.MOVE, units, at, destination=sketch.some_track(units))
+    pinned = step.pinned | Fixed.WORKER
+    if step.pinned_unit not in (NONE, unit):
+        pinned |= Fixed.UNITS
+    units = list(dict.fromkeys([*step.units, unit]))
+    sketch.flat.longest_train = max(sketch.flat.longest_train, len(units))
+    sketch.add(step._replace(units=units, at=at, worker=worker, pinned=pinned, pinned_unit=unit))
 
 
 def _pin_track(sketch: Sketch, pin: TrackPin) -> None:

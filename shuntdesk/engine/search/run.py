@@ -1,11 +1,11 @@
 """Running the search on several threads until a limit is reached."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from shuntdesk.engine.backend import TimeBudget, cores
 from shuntdesk.engine.search import hedging
 from shuntdesk.engine.search.decode import decode
 from shuntdesk.engine.search.first_steps import first_steps
@@ -26,7 +26,11 @@ PROGRESS_SECONDS = 0.1
 
 
 class Search:
-    """`pins` replace the problem's own, and `matches` are those of its starting plan."""
+    """`pins` replace the problem's own, and `matches` are those of its starting plan.
+
+    Building it raises `OutOfTimeError` once the `budget` is spent. An `earlier` search of the same
+    problem lends its route tables.
+    """
 
     def __init__(
         self,
@@ -34,11 +38,14 @@ class Search:
         pins: Sequence[PlainPin] = (),
         matches: Sequence[Match] = (),
         situation: Situation | None = None,
+        budget: TimeBudget | None = None,
+        earlier: "Search | None" = None,
     ) -> None:
-        self.flat = Flat(problem, pins, situation)
+        budget = budget or TimeBudget()
+        self.flat: Flat = Flat(problem, pins, situation, budget, earlier.flat if earlier else None)
         self.robust, self.under_way = problem.robust, situation is not None
         closely = problem.weights.change > 0
-        self.first = first_steps(self.flat, pins, problem.start, matches, closely)
+        self.first = first_steps(self.flat, pins, problem.start, matches, closely, budget)
         self.finding = FINDING_AT_A_STATION if problem.scenario.through_trains else FINDING
         self.tables = Tables(self.flat)
         self.incumbent = Incumbent()
@@ -76,16 +83,21 @@ class Search:
         progress: Callable[[Progress], None],
         stop: threading.Event,
     ) -> None:
-        """`began` is the monotonic time from which the time limit counts.
+        self.anneal(limits, TimeBudget(limits.seconds, stop), progress)
 
-        A further run goes on from the best solution so far.
-        """
+    def anneal(
+        self,
+        limits: Limits,
+        budget: TimeBudget,
+        progress: Callable[[Progress], None] = lambda _: None,
+    ) -> None:
+        """The budget takes the place of `limits.seconds`. A further call goes on from the best."""
         threads, self._earlier = limits.threads or cores(), self.iterations
         self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
         robust, started = None if limits.first_feasible else self.robust, time.monotonic()
         tighten = self.under_way and self.prices["change"] and not limits.first_feasible
         finding = limits.replace(first_feasible=True) if robust or tighten else limits
-        self._follow(Strategy, self.first, finding, began, progress, stop)
+        self._follow(Strategy, self.first, finding, budget, progress)
         if self.incumbent.faultless_since:
             if self.first_feasible_seconds is None:
                 self.first_feasible_seconds = self.incumbent.faultless_since - started
@@ -94,20 +106,18 @@ class Search:
                 spread = robust.spread * hedging.CAUTION
                 for annealer in self.annealers:
                     annealer.price_risk(robust.arrival, spread, hedging.WORTH, hedging.FLOOR)
-                self._follow(hedging.Hedging, found, limits, began, progress, stop)
+                self._follow(hedging.Hedging, found, limits, budget, progress)
             elif tighten:
-                self._follow(Tightening, self.first, limits, began, progress, stop)
+                self._follow(Tightening, self.first, limits, budget, progress)
 
     def _follow(
         self,
         kind: type[Strategy],
         first: list[Step],
         limits: Limits,
-        began: float,
+        budget: TimeBudget,
         progress: Callable[[Progress], None],
-        stop: threading.Event,
     ) -> None:
-        deadline = began + limits.seconds if limits.seconds else float("inf")
         over, threads = threading.Event(), len(self.annealers)
 
         def work(annealer: Annealer) -> None:
@@ -116,7 +126,7 @@ class Search:
             try:
                 for _ in strategy.slices():
                     found = limits.first_feasible and self.incumbent.score.faults == 0
-                    if found or over.is_set() or stop.is_set() or time.monotonic() >= deadline:
+                    if found or over.is_set() or budget.spent:
                         break
                     if annealer.iterations == limits.iterations:
                         break
@@ -132,15 +142,15 @@ class Search:
                 while running:
                     running = bool(wait(jobs, timeout=pause).not_done)
                     pause = min(2 * pause, PROGRESS_SECONDS)
-                    self._report(progress, began)
+                    self._report(progress, budget.elapsed)
             finally:
                 over.set()
         for job in jobs:
             job.result()
 
-    def _report(self, progress: Callable[[Progress], None], began: float) -> None:
+    def _report(self, progress: Callable[[Progress], None], seconds: float) -> None:
         if self.incumbent.steps:
-            score, seconds = self.incumbent.score, time.monotonic() - began
+            score = self.incumbent.score
             progress(
                 Progress(
                     seconds=seconds,
@@ -159,9 +169,3 @@ class Search:
         annealer = self.annealers[0] if self.annealers else self.annealer(0)
         annealer.load(steps)
         return decode(self.flat, annealer.trace())
-
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

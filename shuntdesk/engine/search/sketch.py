@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from shuntdesk.engine.search.flatten import Flat
-from shuntdesk.engine.search.steps import NEVER, Step, StepKind
+from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, Step, StepKind
 
 # A guess at a move with a reversal.
 MOVE_SECONDS = 600
@@ -33,8 +33,8 @@ class Sketch:
         return self.flat.lists[first : first + self.flat.trains[train]["size"]]
 
     def reversal(self, units: Sequence[int]) -> int:
-        data = [self.flat.units[unit] for unit in units]
-        return min(unit["reversal"] for unit in data) + sum(unit["walk"] for unit in data)
+        consist = self.flat.operations.fleet.consist(self.flat.unit_ids[unit] for unit in units)
+        return min(consist.reversal_time, LONGEST_TIME)
 
     def add(self, step: Step) -> None:
         for unit in step.units:

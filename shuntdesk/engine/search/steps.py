@@ -3,10 +3,10 @@
 from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
-NONE = -1
+from shuntdesk.engine.search.kernel import core
+
+NONE, NEVER, LEEWAY = core.NONE, core.NEVER, core.LEEWAY
 ALL_TASKS = -1
-LEEWAY = 60  # a move or a reversal may take this much longer without counting as parking
-NEVER = 1_000_000_000
 LONGEST_TIME = 50_000_000  # the kernel adds times in 32 bits
 
 
@@ -16,20 +16,20 @@ def lasting(seconds: int) -> int:
 
 
 class StepKind(IntEnum):
-    ARRIVE = 0  # a train comes in, and makes its first move
-    MOVE = 1
-    DEPART = 2  # a train makes its last move, and leaves
-    SETTLE = 3  # a train makes its last move, and stands there to the end
-    HOLD = 4  # a pin keeps one unit on `origin` from `want` to `at`
+    ARRIVE = core.ARRIVE  # a train comes in, and makes its first move
+    MOVE = core.MOVE
+    DEPART = core.DEPART  # a train makes its last move, and leaves
+    SETTLE = core.SETTLE  # a train makes its last move, and stands there to the end
+    HOLD = core.HOLD  # a pin keeps one unit on `origin` from `want` to `at`
 
 
 class Fixed(IntFlag):
     """What pins forbid the search to change. A step with any of these is never deleted."""
 
-    UNITS = 1
-    DESTINATION = 2
-    LEG = 4
-    WORKER = 8
+    UNITS = core.FIXED_UNITS
+    DESTINATION = core.FIXED_DESTINATION
+    LEG = core.FIXED_LEG
+    WORKER = core.FIXED_WORKER
 
 
 class Step(NamedTuple):
@@ -51,6 +51,10 @@ class Step(NamedTuple):
     original: bool = False  # as in the starting plan
     worker: int = NONE  # who drives it or, if it stays, does its service; else the replay picks
     stretch: int = 0  # seconds that `leg` takes longer than it must
+    # 1: the route should swap the train's A and B ends, 0: it should not. With either, a train that
+    # is on its destination already drives off and comes back.
+    flips: int = NONE
+    pinned_unit: int = NONE  # it stays in the step, while the others may change
 
     def is_move_of(self, units: list[int]) -> bool:
         moves = self.kind == StepKind.MOVE and self.destination != NONE

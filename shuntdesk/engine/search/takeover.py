@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
+from shuntdesk.engine.search.kernel import core
 from shuntdesk.engine.search.steps import NONE
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.situation import Situation
@@ -14,10 +15,10 @@ if TYPE_CHECKING:
 
 
 class Fact(IntEnum):
-    FACING = 0  # of a unit: the side
-    LOCKED = 1  # of a lock: until when, and its holder
-    SERVING = 2  # of a place at a facility: until when
-    WORKING = 3  # of a worker: until when, and where that ends
+    FACING = core.FACING  # of a unit: the side
+    LOCKED = core.LOCKED  # of a lock: until when, and its holder
+    SERVING = core.SERVING  # of a place at a facility: until when
+    WORKING = core.WORKING  # of a worker: until when, and where that ends
 
 
 def under_way(flat: "Flat", situation: Situation, locks: Mapping[int, int]) -> list[int]:

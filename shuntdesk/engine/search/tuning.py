@@ -2,7 +2,9 @@
 
 from dataclasses import asdict, dataclass, replace
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from shuntdesk.engine.search.kernel import core
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,10 @@ class Mix:
     adjust: int = 6  # sides, services, time, driver
     relocate: int = 2  # a train's whole stay goes to another yard
 
-    def thresholds(self) -> dict[str, int]:
-        shares = asdict(self)
-        return dict(zip(shares, accumulate(shares.values()), strict=True))
+    def thresholds(self) -> list[int]:
+        """The running totals, in the kernel's order of the changes."""
+        shares = _by_kernel_number(asdict(self))
+        return list(accumulate(shares[change] for change in range(core.SORT)))
 
 
 class Severity(NamedTuple):
@@ -37,6 +40,13 @@ class Severity(NamedTuple):
     barred: float = 1.0
     pinned: float = 1.0
     staff: float = 1.0
+
+    def by_kind(self) -> dict[int, float]:
+        return _by_kernel_number(self._asdict())
+
+
+def _by_kernel_number(fields: dict[str, Any]) -> dict[int, Any]:
+    return {getattr(core, name.upper()): value for name, value in fields.items()}
 
 
 @dataclass(frozen=True)

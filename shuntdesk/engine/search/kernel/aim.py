@@ -3,24 +3,10 @@
 import cython
 
 if not cython.compiled:
+    from .core import ARRIVE, HELD, LATE, LENGTH, MISSED, NEVER, NONE, SETTLE, STAFF
     from .evaluation import Evaluation
     from .mending import is_free
-    from .records import (
-        ARRIVE,
-        HELD,
-        LATE,
-        LENGTH,
-        MISSED,
-        NEVER,
-        NONE,
-        SETTLE,
-        STAFF,
-        Dice,
-        Fault,
-        Stay,
-        Step,
-        bit,
-    )
+    from .records import Dice, Fault, Stay, Step, bit
     from .routebook import RouteBook
     from .sequence import Sequence
     from .tables import Tables

@@ -8,16 +8,17 @@ from cython.cimports.libc.math import log, pow
 if not cython.compiled:
     from .aim import Aim
     from .changes import Changes
+    from .core import FAULT_KINDS, HELD, LATE, MISSED, NONE, SORT
     from .evaluation import Evaluation
     from .forecast import Forecast
     from .hedge import Hedge
     from .ledger import Ledger
     from .mending import Mending
-    from .records import FAULT_KINDS, HELD, HOPELESS, LATE, MISSED, NONE, Dice, Totals
+    from .records import HOPELESS, Dice, Totals
     from .remedies import Remedies
     from .replay import Replay
     from .routebook import RouteBook
-    from .sequence import Sequence
+    from .sequence import Sequence, carries
     from .tables import Tables
 
 
@@ -65,10 +66,14 @@ class Annealer:
         self.temperature, self.ledger.scale = tuning.temperature, tuning.scale
         self.growth, self.decay, self.period = tuning.growth, tuning.decay, tuning.period
         self.changes.aim.roam = self.changes.matching.roam = tuning.roam
-        self.aim, self.remedy, self.changes.mix = tuning.aim, tuning.remedy, tuning.mix.thresholds()
+        self.aim, self.remedy = tuning.aim, tuning.remedy
+        thresholds = tuning.mix.thresholds()
+        for change in range(SORT):
+            self.changes.mix[change] = thresholds[change]
         self.ledger.haste, self.ledger.idling = tuning.haste, tuning.idling
+        severity = tuning.severity.by_kind()
         for kind in range(FAULT_KINDS):
-            self.ledger.severity[kind] = tuning.severity[kind]
+            self.ledger.severity[kind] = severity[kind]
         with cython.nogil:
             self.evaluation.refresh()
 
@@ -113,7 +118,42 @@ class Annealer:
         return totals.faults, totals.harm, totals.soft, totals.moves
 
     def best_steps(self) -> list[Any]:
-        return list(self.best.written())
+        return self.best.written(self.best.steps, self.best.size)
+
+    def present_faults(self) -> list[tuple[int, int, int]]:
+        """The kind, the step and the unit of each fault of the present solution."""
+        found = self.evaluation.faults
+        return [
+            (found[i].kind, found[i].position, found[i].unit)
+            for i in range(self.evaluation.fault_count)
+        ]
+
+    def draft_change(self, change: int, position: int, unit: int) -> list[Any] | None:
+        """The steps after one change to the unit's step, for tests; None if it made none."""
+        if not (
+            0 <= position < self.sequence.size and carries(self.sequence.steps[position], unit)
+        ):
+            raise ValueError("the unit has no step there")
+        self.sequence.open_draft()
+        aim = self.changes.aim
+        aim.position, aim.unit, aim.trouble, aim.wanted = position, unit, NONE, 0
+        aim.choose_area()
+        self.changes.make(change)
+        return self.drafted()
+
+    def draft_remedy(self, fault: int) -> list[Any] | None:
+        """The same for a remedy to one of the `present_faults`."""
+        index: cython.int = fault
+        if not 0 <= index < self.evaluation.fault_count:
+            raise ValueError("there is no such fault")
+        self.sequence.open_draft()
+        self.remedies.propose(self.evaluation.faults + index)
+        return self.drafted()
+
+    def drafted(self) -> list[Any] | None:
+        if not self.sequence.is_changed():
+            return None
+        return self.sequence.written(self.sequence.draft, self.sequence.draft_size)
 
     def trace(self) -> list[Any]:
         """The events of the present solution."""

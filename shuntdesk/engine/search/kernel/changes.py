@@ -4,23 +4,31 @@ import cython
 
 if not cython.compiled:
     from .aim import Aim
+    from .core import (
+        ADJUST,
+        DELETE,
+        DEPART,
+        FIXED_LEG,
+        FIXED_WORKER,
+        HOLD,
+        INSERT,
+        MERGE,
+        MOVE,
+        NONE,
+        REGROUP,
+        RELOCATE,
+        REMATCH,
+        RETARGET,
+        SHIFT,
+        SORT,
+        TRADE,
+    )
     from .coupling import Coupling
     from .matching import Matching
     from .mending import Mending
     from .ordering import Ordering
     from .parking import Parking
-    from .records import (
-        DEPART,
-        DRIVING,
-        FIXED_LEG,
-        FIXED_WORKER,
-        HOLD,
-        MOVE,
-        NONE,
-        Dice,
-        Shares,
-        bit,
-    )
+    from .records import DRIVING, Dice, bit
     from .sequence import Sequence
     from .tables import Tables
 
@@ -39,7 +47,7 @@ class Changes:
     ordering: Ordering
     coupling: Coupling
     matching: Matching
-    mix: Shares
+    mix: cython.int[SORT]  # by change: it is made for a roll below this, of 100
 
     def __init__(self, aim: Aim, mending: Mending) -> None:
         self.aim, self.tables, self.sequence, self.dice = aim, aim.tables, aim.sequence, aim.dice
@@ -50,32 +58,42 @@ class Changes:
     @cython.nogil
     @cython.exceptval(check=False)
     def propose(self) -> cython.void:
-        mix, roll = cython.address(self.mix), self.dice.below(100)
+        roll = self.dice.below(100)
         self.aim.choose_area()
         if self.aim.position < 0:
             if self.sequence.size and roll < 30:
                 self.matching.swap(self.aim.unit, 0)
             else:
                 self.parking.insert()
-        elif roll < mix.retarget:
+            return
+        change: cython.int = RETARGET
+        while change < SORT and roll >= self.mix[change]:
+            change += 1
+        self.make(DELETE if change == INSERT and self.is_restless() else change)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def make(self, change: cython.int) -> cython.void:
+        if change == RETARGET:
             self.parking.retarget()
-        elif roll < mix.shift:
+        elif change == SHIFT:
             self.ordering.shift()
-        elif roll < mix.insert and not self.is_restless():
+        elif change == INSERT:
             self.parking.insert()
-        elif roll < mix.delete:
+        elif change == DELETE:
             self.parking.delete()
-        elif roll < mix.rematch:
+        elif change == REMATCH:
             self.matching.swap(self.aim.unit, self.aim.position)
-        elif roll < mix.trade:
+        elif change == TRADE:
             self.ordering.trade()
-        elif roll < mix.regroup:
+        elif change == REGROUP:
             self.coupling.regroup()
-        elif roll < mix.merge:
+        elif change == MERGE:
             self.coupling.merge()
-        elif roll < mix.adjust:
+        elif change == ADJUST:
             self.adjust()
-        elif roll < mix.relocate:
+        elif change == RELOCATE:
             self.parking.relocate()
         else:
             self.ordering.sort()
@@ -121,6 +139,8 @@ class Changes:
                 step.enter = self.dice.between(NONE, 1)
             if self.dice.chance(60):
                 step.leave = self.dice.between(NONE, 1)
+            if self.tables.long_routes and self.dice.chance(50):
+                step.flips = self.dice.between(NONE, 1)
 
     @cython.cfunc
     @cython.nogil

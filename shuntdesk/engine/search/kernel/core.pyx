@@ -1,6 +1,76 @@
 # cython: language_level=3, infer_types=True, cdivision=True
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 
+# The numbers that Python shares with the kernel. This is their one source: it imports them.
+cpdef enum:
+    NONE = -1
+    NEVER = 1_000_000_000
+    LEEWAY = 60  # a move or a reversal may take this much longer without counting as parking
+    USUAL_LEGS = 3  # of a route, in a yard that needs no longer ones
+    RIDES = 6  # a driver may ride along on this many of the last moves
+    PLATFORM = -2  # a track's zone; a yard's is its index
+
+# Kinds of step; `steps.StepKind` says what they mean.
+cpdef enum:
+    ARRIVE
+    MOVE
+    DEPART
+    SETTLE
+    HOLD
+
+# What pins fix of a step.
+cpdef enum:
+    FIXED_UNITS = 1
+    FIXED_DESTINATION = 2
+    FIXED_LEG = 4
+    FIXED_WORKER = 8
+
+# Kinds of fault, named as the fields of `tuning.Severity`.
+cpdef enum:
+    CROSSING
+    HELD
+    LATE
+    LENGTH
+    ORDER
+    MISSED
+    BARRED
+    PINNED
+    STAFF
+    FAULT_KINDS
+
+# Changes, named as the fields of `tuning.Mix`.
+cpdef enum:
+    RETARGET
+    SHIFT
+    INSERT
+    DELETE
+    REMATCH
+    TRADE
+    REGROUP
+    MERGE
+    ADJUST
+    RELOCATE
+    SORT
+
+# Events of a replay; `decode.Event` says what they carry.
+cpdef enum:
+    CAME
+    WENT
+    DROVE
+    TURNED
+    PARTED
+    JOINED
+    SERVED
+    WORKED
+    RODE
+
+# What is under way at the start; `takeover.Fact` says what they carry.
+cpdef enum:
+    FACING
+    LOCKED
+    SERVING
+    WORKING
+
 include "records.py"
 include "tables.py"
 include "routebook.py"

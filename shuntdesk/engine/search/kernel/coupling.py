@@ -4,12 +4,9 @@ import cython
 
 if not cython.compiled:
     from .aim import Aim
+    from .core import FIXED_WORKER, MOVE, NONE
     from .mending import Mending
-    from .records import (
-        MOVE,
-        NONE,
-        Dice,
-    )
+    from .records import Dice
     from .sequence import Sequence, overlap, rebloom
     from .tables import Tables
 
@@ -34,9 +31,9 @@ class Coupling:
         """A train leaves some of its units behind, or takes along those that it meets later."""
         position = self.aim.position
         step = self.sequence.draft[position]
-        if step.kind != MOVE or step.pinned or step.destination == NONE:
+        if step.kind != MOVE or step.pinned & ~FIXED_WORKER or step.destination == NONE:
             return
-        if step.size > 1 and self.dice.chance(50):
+        if step.size > 1 and self.aim.unit != step.pinned_unit and self.dice.chance(50):
             step = self.sequence.edit(position)
             alone = self.sequence.new_move(step, step.destination)
             alone.size, alone.units[0] = 1, self.aim.unit

@@ -3,28 +3,31 @@
 import cython
 
 if not cython.compiled:
-    from .ledger import RODE, WORKED, Ledger
+    from .core import NEVER, NONE, RIDES, RODE, WORKED
+    from .ledger import Ledger
     from .occupation import Occupation
-    from .records import NEVER, NONE, RIDES, Ride, allocate
+    from .records import Buffer, Ride, Route, allocate
     from .tables import Tables
 
 
 @cython.final
 @cython.cclass
 class Crew:
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     yard: Occupation
     ledger: Ledger
     # The duty that is on offer.
     origin: cython.int
     destination: cython.int
-    vias: cython.int[2]
+    route: cython.pointer[Route]  # of a move, or NULL
     seconds: cython.int
     # What `earliest` found for the worker that it was last asked about.
     window: cython.int  # the first break window still to be used
     last_ride: cython.int
-    boarded_from: cython.int[6]  # for each ride: the one before it; NONE on foot; NEVER not at all
+    boarded_from: cython.int[
+        RIDES
+    ]  # for each ride: the one before it; NONE on foot; NEVER not at all
     # What `pick` found.
     start: cython.int
     team: cython.p_int
@@ -44,8 +47,7 @@ class Crew:
         self, origin: cython.int, destination: cython.int, seconds: cython.int
     ) -> cython.void:
         self.origin, self.destination, self.seconds = origin, destination, seconds
-        self.vias[0] = self.vias[1] = NONE
-        self.team_size = 0
+        self.route, self.team_size = cython.NULL, 0
 
     @cython.cfunc
     @cython.nogil
@@ -174,9 +176,12 @@ class Crew:
     def in_shift(self, worker: cython.int, start: cython.int) -> cython.int:
         data = self.tables.workers + worker
         lead, trail = self.walk(data.home, self.origin), self.walk(self.destination, data.goal)
-        for i in range(2):
-            lead = max(lead, self.walk(data.home, self.vias[i]))
-            trail = max(trail, self.walk(self.vias[i], data.goal))
+        for i in range(1, self.route.count if self.route != cython.NULL else 0):
+            via = self.tables.legs[self.route.legs[i]].origin
+            lead, trail = (
+                max(lead, self.walk(data.home, via)),
+                max(trail, self.walk(via, data.goal)),
+            )
         return self.fit_shift(worker, start, lead, self.seconds + trail)
 
     @cython.cfunc

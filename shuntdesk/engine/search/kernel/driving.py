@@ -3,23 +3,23 @@
 import cython
 
 if not cython.compiled:
-    from .crew import Crew
-    from .ledger import DROVE, TURNED, Ledger
-    from .occupation import Occupation
-    from .records import (
+    from .core import (
         BARRED,
         CROSSING,
         DEPART,
-        DRIVING,
+        DROVE,
         FIXED_LEG,
         HELD,
         LATE,
         NONE,
         PINNED,
         STAFF,
-        Ride,
-        Step,
+        TURNED,
     )
+    from .crew import Crew
+    from .ledger import Ledger
+    from .occupation import Occupation
+    from .records import DRIVING, LegData, Lock, Ride, Step
     from .routebook import RouteBook
     from .routing import Routing
     from .tables import Tables
@@ -78,6 +78,7 @@ class Driving:
                 self.turn(time + self.shown - self.train.reversal)
             end = time + (route.seconds if as_given else leg.seconds)
             self.run(route.legs[i], time, end)
+            self.pass_into_zone(leg, end, i == route.count - 1)
             if i < route.count - 1:
                 here = self.yard.tracks + leg.destination
                 self.train.track, self.train.facing = leg.destination, 1 - leg.enter
@@ -89,6 +90,24 @@ class Driving:
             if self.train.is_forbidden(leg.destination) and not leaves:
                 self.ledger.charge(PINNED, 1, unit, NONE)
             time = end + self.train.reversal
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pass_into_zone(
+        self, leg: cython.pointer[LegData], end: cython.int, last: cython.bint
+    ) -> cython.void:
+        """The station's rules: the follow-up time at a gateway, and the time in a yard."""
+        if leg.gateway != NONE and leg.gateway_zone != self.train.zone:
+            self.yard.locks[leg.gateway] = Lock(end, self.train.row[0])
+        zone = self.tables.tracks[leg.destination].zone
+        if self.tables.has_minimum_times:
+            if zone != self.train.zone and (zone != NONE or last):
+                self.train.count_yard_time(leg.destination, end, last)
+            elif last and zone >= 0:
+                self.train.begin_yard_time(leg.destination, end)
+        if zone != NONE:
+            self.train.zone = zone
 
     @cython.cfunc
     @cython.nogil

@@ -4,10 +4,11 @@ import cython
 from cython.cimports.libc.string import memcpy, memmove
 
 if not cython.compiled:
+    from .core import NONE
     from .ledger import Ledger
     from .occupation import Occupation
     from .outlook import Outlook
-    from .records import HOPELESS, NONE, Fault, Totals, allocate
+    from .records import HOPELESS, Buffer, Fault, Totals, allocate
     from .replay import Replay
     from .sequence import Sequence
 
@@ -19,7 +20,7 @@ Checkpoint = cython.struct(position=cython.int, totals=Totals, state=cython.p_ch
 class Evaluation:
     """A replay ends when it is over its bound, or when it rejoins that of the solution."""
 
-    memory: list[bytearray]
+    memory: list[Buffer]
     sequence: Sequence
     replay: Replay
     yard: Occupation

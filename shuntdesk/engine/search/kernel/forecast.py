@@ -9,8 +9,8 @@ from cython.cimports.libc.math import erfc, exp, sqrt
 from cython.cimports.libc.string import memset
 
 if not cython.compiled:
-    from .ledger import CAME, DROVE, RODE, SERVED, WENT, WORKED
-    from .records import NONE, allocate
+    from .core import CAME, DROVE, NONE, RODE, SERVED, WENT, WORKED
+    from .records import Buffer, allocate
     from .tables import Tables
 
 Moment = cython.struct(mean=cython.double, variance=cython.double, seen=cython.int)
@@ -23,7 +23,7 @@ Use = cython.struct(moment=cython.int, planned=cython.int, track=cython.int, uni
 class Forecast:
     """An event's start and end are two moments in a row. Moment 0 stands for none."""
 
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     arrival_variance: cython.double
     spread: cython.double
@@ -42,7 +42,9 @@ class Forecast:
     def __init__(self, tables: Tables, steps: int, arrival: float, spread: float) -> None:
         self.memory, self.tables = [], tables
         self.arrival_variance, self.spread = arrival * arrival / 3, spread
-        self.room = 4 * tables.train_count + 2 * steps * (10 + tables.task_count)
+        self.room = 4 * tables.train_count + 2 * steps * (
+            4 + 2 * tables.most_legs + tables.task_count
+        )
         self.moments = cython.cast(
             cython.pointer[Moment], allocate(self.memory, self.room + 4, cython.sizeof(Moment))
         )

@@ -3,20 +3,10 @@
 import cython
 
 if not cython.compiled:
+    from .core import FAULT_KINDS, LENGTH, MISSED, NONE, PINNED
     from .forecast import Forecast
-    from .records import FAULT_KINDS, LENGTH, MISSED, NONE, PINNED, Fault, Prices, Totals, allocate
+    from .records import Buffer, Fault, Prices, Totals, allocate
     from .tables import Tables
-
-# Events; `decode.Event` has the same numbers.
-CAME = cython.declare(cython.const[cython.int], 0)
-WENT = cython.declare(cython.const[cython.int], 1)
-DROVE = cython.declare(cython.const[cython.int], 2)
-TURNED = cython.declare(cython.const[cython.int], 3)
-PARTED = cython.declare(cython.const[cython.int], 4)
-JOINED = cython.declare(cython.const[cython.int], 5)
-SERVED = cython.declare(cython.const[cython.int], 6)
-WORKED = cython.declare(cython.const[cython.int], 7)
-RODE = cython.declare(cython.const[cython.int], 8)
 
 # A broken pin outweighs any handful of conflicts.
 PIN_WEIGHT = cython.declare(cython.const[cython.double], 25)
@@ -28,14 +18,14 @@ SPELLS = cython.declare(cython.const[cython.int], 128)
 @cython.final
 @cython.cclass
 class Ledger:
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     totals: Totals
     prices: Prices
     scale: cython.double  # of the prices, against the faults
     haste: cython.double  # this and the next guide the search, and are no part of a plan's price
     idling: cython.double
-    severity: cython.double[9]  # by kind
+    severity: cython.double[FAULT_KINDS]  # by kind
     # By unit or outgoing train, then kind. From `places` on: by spell, track, then two kinds.
     weights: cython.p_double
     places: cython.int

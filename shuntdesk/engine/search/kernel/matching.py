@@ -3,8 +3,9 @@
 import cython
 
 if not cython.compiled:
+    from .core import DEPART, FIXED_UNITS, NONE, SETTLE
     from .mending import Mending
-    from .records import DEPART, FIXED_UNITS, NONE, SETTLE, Dice, allocate
+    from .records import Buffer, Dice, allocate
     from .sequence import Sequence, carries, rebloom
     from .tables import Tables
 
@@ -14,7 +15,7 @@ if not cython.compiled:
 class Matching:
     """Two units of one type swap all their steps from some position on."""
 
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     sequence: Sequence
     mending: Mending
@@ -163,6 +164,7 @@ class Matching:
                 unit_train = step.train if has_other else unit_train
             if has_unit != has_other:
                 self.sequence.spoilt |= step.pinned & FIXED_UNITS
+                self.sequence.spoilt |= step.pinned_unit in (unit, other)
                 step = self.sequence.edit(position)
                 for i in range(step.size):
                     if step.units[i] == unit or step.units[i] == other:

@@ -3,8 +3,9 @@
 import cython
 
 if not cython.compiled:
-    from .records import ARRIVE, FIXED_DESTINATION, HOLD, MOVE, NONE, Dice, Step
-    from .sequence import Sequence, overlap, rebloom
+    from .core import ARRIVE, FIXED_DESTINATION, HOLD, MOVE, NONE
+    from .records import Dice, Step
+    from .sequence import Sequence, overlap, rebloom, send_to
     from .tables import Tables
 
 # A change may send other trains elsewhere, and they others, this many times over.
@@ -26,8 +27,7 @@ class Mending:
     @cython.exceptval(check=False)
     def retarget(self, position: cython.int, track: cython.int, depth: cython.int) -> cython.void:
         step = self.sequence.edit(position)
-        step.destination, step.serve = track, -1
-        step.leg = step.leave = step.enter = NONE
+        send_to(step, track)
         self.follow_train(step, position, True, depth)
 
     @cython.cfunc
@@ -37,8 +37,7 @@ class Mending:
         """Of two steps, the earlier first."""
         track, other = self.sequence.draft[one].destination, self.sequence.draft[two].destination
         second = self.sequence.edit(two)
-        second.destination, second.serve = track, -1
-        second.leg = second.leave = second.enter = NONE
+        send_to(second, track)
         self.retarget(one, other, 1)
         two = self.sequence.find(second, two)
         if not self.sequence.spoilt:

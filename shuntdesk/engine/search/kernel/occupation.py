@@ -4,18 +4,8 @@ import cython
 from cython.cimports.libc.string import memcmp, memcpy
 
 if not cython.compiled:
-    from .records import (
-        NEVER,
-        NONE,
-        RIDES,
-        Lock,
-        Ride,
-        TrackState,
-        UnitState,
-        WorkerState,
-        allocate,
-        track_bit,
-    )
+    from .core import NEVER, NONE, RIDES
+    from .records import Buffer, Lock, Ride, TrackState, UnitState, WorkerState, allocate, track_bit
     from .tables import Tables
 
 # With more units than this, copying those on the yard one by one beats copying them all.
@@ -27,7 +17,7 @@ FEW_UNITS = cython.declare(cython.const[cython.int], 128)
 class Occupation:
     """All in one block of memory, so that a checkpoint is a copy of it."""
 
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     block: cython.p_char
     size: cython.Py_ssize_t
@@ -224,6 +214,7 @@ class Occupation:
                     or one.todo != other.todo
                     or one.evicted != other.evicted
                     or one.rank != other.rank
+                    or one.released != other.released
                     or differ(one.ready, other.ready, ready_floor)
                     or differ(one.since, other.since, floor)
                     or differ(one.hold, other.hold, floor)

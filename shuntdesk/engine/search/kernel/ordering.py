@@ -4,14 +4,9 @@ import cython
 
 if not cython.compiled:
     from .aim import Aim
+    from .core import ARRIVE, DEPART, MOVE, NONE
     from .mending import Mending, is_free
-    from .records import (
-        ARRIVE,
-        DEPART,
-        MOVE,
-        NONE,
-        Dice,
-    )
+    from .records import Dice
     from .sequence import Sequence, overlap
     from .tables import Tables
 

@@ -3,9 +3,10 @@
 import cython
 
 if not cython.compiled:
+    from .core import ARRIVE, DEPART, MISSED, NONE
     from .ledger import Ledger
     from .occupation import Occupation
-    from .records import ARRIVE, DEPART, MISSED, NONE, Fault, bit
+    from .records import Fault, bit
     from .sequence import Sequence, carries
     from .tables import Tables
 

@@ -4,20 +4,14 @@ import cython
 
 if not cython.compiled:
     from .aim import Aim
+    from .core import ARRIVE, DEPART, FIXED_LEG, MOVE, NONE, SETTLE
     from .mending import Mending, is_free
-    from .records import (
-        ARRIVE,
-        DEPART,
-        FIXED_LEG,
-        MOVE,
-        NONE,
-        SETTLE,
-        Dice,
-        Stay,
-        Step,
-    )
-    from .sequence import Sequence, carries, rebloom
+    from .records import Dice, Stay, Step
+    from .sequence import Sequence, carries, rebloom, send_to
     from .tables import Tables
+
+# A train that leaves again within so many seconds may do without parking.
+SHORT_TURN = cython.declare(cython.const[cython.int], 900)
 
 
 @cython.final
@@ -48,11 +42,28 @@ class Parking:
             track = origin
             if following < self.sequence.size and self.dice.chance(70):
                 track = self.sequence.draft[following].destination
-            if track != NONE and not self.tables.tracks[track].parking:
+            may_wait: cython.bint = track == NONE or self.tables.tracks[track].parking
+            if not (may_wait or self.turns_straight_back(position, following, track)):
                 return
         if track != NONE and track != step.destination:
             self.mending.retarget(position, track, 0)
             self.vary_sides(self.sequence.edit(position))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def turns_straight_back(
+        self, position: cython.int, following: cython.int, track: cython.int
+    ) -> cython.bint:
+        """Whether the steps are an arrival on the track and a departure from it soon after."""
+        if following >= self.sequence.size:
+            return False
+        comes, goes = self.sequence.draft[position], self.sequence.draft[following]
+        if comes.kind != ARRIVE or goes.kind != DEPART or goes.destination != track:
+            return False
+        came, due = self.tables.trains + comes.train, self.tables.trains + goes.train
+        soon: cython.bint = due.ready - came.ready <= SHORT_TURN
+        return came.track == track and (soon or self.tables.long_routes)
 
     @cython.cfunc
     @cython.nogil
@@ -85,8 +96,8 @@ class Parking:
                     track = self.aim.pick_track(step, stay)
                     if track != NONE:
                         step = self.sequence.edit(position)
-                        step.destination, step.serve = track, -1
-                        step.leg = step.leave = step.enter = step.want = NONE
+                        send_to(step, track)
+                        step.want = NONE
             position = self.sequence.after(self.aim.unit, position)
         position = self.sequence.first_change
         while position < self.sequence.draft_size - self.sequence.tail and not self.sequence.spoilt:
@@ -138,8 +149,7 @@ class Parking:
             if self.sequence.draft[previous].size != move.size:
                 return
             step = self.sequence.edit(previous)
-            step.destination, step.serve = track, -1
-            step.leg = step.leave = step.enter = NONE
+            send_to(step, track)
             move.destination = origin
             self.mending.place(position, move)
             self.mending.follow_train(step, previous, True, 1)

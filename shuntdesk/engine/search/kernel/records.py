@@ -5,38 +5,16 @@ scenario's start, and lengths are millimetres. A set of tasks is a bit mask.
 """
 
 import cython
+from cython.cimports.libc.stdlib import calloc, free
 
-NONE = cython.declare(cython.const[cython.int], -1)
-NEVER = cython.declare(cython.const[cython.int], 1_000_000_000)
 HOPELESS = cython.declare(cython.const[cython.double], 1e30)
 # A step may begin this long before a timetabled step that precedes it in the list. Whatever lies
 # further back is forgotten, which lets the replay of a changed list rejoin the old one.
 MEMORY = cython.declare(cython.const[cython.int], 7200)
-# Where it may not park, a train may take this much longer over a reversal.
-LEEWAY = cython.declare(cython.const[cython.int], 60)
-
-# Steps; `steps.StepKind` has the same numbers.
-ARRIVE = cython.declare(cython.const[cython.int], 0)
-MOVE = cython.declare(cython.const[cython.int], 1)
-DEPART = cython.declare(cython.const[cython.int], 2)
-SETTLE = cython.declare(cython.const[cython.int], 3)
-HOLD = cython.declare(cython.const[cython.int], 4)
-
-# Faults; `tuning.Severity` has the same order.
-CROSSING = cython.declare(cython.const[cython.int], 0)
-HELD = cython.declare(cython.const[cython.int], 1)
-LATE = cython.declare(cython.const[cython.int], 2)
-LENGTH = cython.declare(cython.const[cython.int], 3)
-ORDER = cython.declare(cython.const[cython.int], 4)
-MISSED = cython.declare(cython.const[cython.int], 5)
-BARRED = cython.declare(cython.const[cython.int], 6)
-PINNED = cython.declare(cython.const[cython.int], 7)
-STAFF = cython.declare(cython.const[cython.int], 8)
-FAULT_KINDS = cython.declare(cython.const[cython.int], 9)
+# A unit has had its minimum time in a yard, or needs none.
+EXEMPT = cython.declare(cython.const[cython.int], -1)
 
 DRIVING = cython.declare(cython.const[cython.int], 0)  # the skill
-# A driver may ride along on this many of the last moves.
-RIDES = cython.declare(cython.const[cython.int], 6)
 
 TrackData = cython.struct(
     length=cython.int,
@@ -46,6 +24,8 @@ TrackData = cython.struct(
     busy=cython.bint,  # timetabled trains use it, so it is seldom worth parking on
     area=cython.int,  # shared by the tracks of one yard; NONE in the station
     calendar=cython.int,
+    zone=cython.int,  # by the planner's station rules: a yard's index, PLATFORM or NONE
+    minimum_time=cython.int,  # of a stay in that yard
     offers=cython.longlong,
 )
 UnitData = cython.struct(
@@ -92,6 +72,8 @@ LegData = cython.struct(
     first=cython.int,
     last_track=cython.int,
     end=cython.int,
+    gateway=cython.int,  # the lock that keeps the follow-up time of a yard, or NONE
+    gateway_zone=cython.int,  # that yard
 )
 TrainData = cython.struct(
     track=cython.int,
@@ -111,7 +93,7 @@ FacilityData = cython.struct(
     size=cython.int,
 )
 Route = cython.struct(
-    legs=cython.int[3],
+    legs=cython.p_int,
     count=cython.int,
     leave=cython.int,
     enter=cython.int,
@@ -121,6 +103,7 @@ Route = cython.struct(
     room=cython.int,  # the shortest track that it reverses on
     electrified=cython.bint,
     meets_traffic=cython.bint,
+    extended=cython.bint,  # the search for long routes has gone on from it
     passes=cython.ulonglong,  # a bit for each of the first 64 tracks
 )
 
@@ -134,11 +117,13 @@ Step = cython.struct(
     leg=cython.int,
     leave=cython.int,
     enter=cython.int,
+    flips=cython.int,
     want=cython.int,
     at=cython.int,
     stretch=cython.int,
     worker=cython.int,
     pinned=cython.int,
+    pinned_unit=cython.int,
     original=cython.bint,
     serve=cython.longlong,
     bloom=cython.ulonglong,  # a bit for each unit, modulo 64
@@ -147,11 +132,6 @@ Step = cython.struct(
     stamp=cython.longlong,
     units=cython.p_int,
 )
-# What a pin fixes of a step; `steps.Fixed` has the same numbers.
-FIXED_UNITS = cython.declare(cython.const[cython.int], 1)
-FIXED_DESTINATION = cython.declare(cython.const[cython.int], 2)
-FIXED_LEG = cython.declare(cython.const[cython.int], 4)
-FIXED_WORKER = cython.declare(cython.const[cython.int], 8)
 
 TrackState = cython.struct(
     ends=cython.int[2],  # the outermost unit on each side
@@ -176,6 +156,8 @@ UnitState = cython.struct(
     hold=cython.int,  # pinned to its track until
     evicted=cython.int,  # fixed traffic or works need its track from
     rank=cython.int,
+    # When its minimum time in a yard ends. 0: it has been in none; NEVER: only to reverse.
+    released=cython.int,
     todo=cython.longlong,
 )
 Totals = cython.struct(
@@ -197,19 +179,6 @@ Fault = cython.struct(
 )
 # A stop that needs a track: where the train comes from and goes on to, and at which positions.
 Stay = cython.struct(origin=cython.int, onward=cython.int, first=cython.int, last=cython.int)
-# Thresholds for a roll below 100; `tuning.Mix` says what the changes are.
-Shares = cython.struct(
-    retarget=cython.int,
-    shift=cython.int,
-    insert=cython.int,
-    delete=cython.int,
-    rematch=cython.int,
-    trade=cython.int,
-    regroup=cython.int,
-    merge=cython.int,
-    adjust=cython.int,
-    relocate=cython.int,
-)
 Prices = cython.struct(
     move=cython.double,
     reversal=cython.double,
@@ -219,14 +188,26 @@ Prices = cython.struct(
 )
 
 
+@cython.final
+@cython.cclass
+class Buffer:
+    """Owns one allocation."""
+
+    data: cython.p_void
+
+    def __dealloc__(self) -> None:
+        free(self.data)
+
+
 @cython.cfunc
-def allocate(
-    owner: list[bytearray], count: cython.Py_ssize_t, size: cython.size_t
-) -> cython.p_void:
-    """Zeroed memory that lives as long as `owner`."""
-    block = bytearray(count * size + 8)
-    owner.append(block)
-    return cython.cast(cython.p_char, block)
+def allocate(owner: list[Buffer], count: cython.Py_ssize_t, size: cython.size_t) -> cython.p_void:
+    """Zeroed memory that lives as long as `owner`. It has no byte to spare, so overruns show."""
+    buffer: Buffer = Buffer()
+    buffer.data = calloc(count, size)
+    if count and buffer.data == cython.NULL:
+        raise MemoryError
+    owner.append(buffer)
+    return buffer.data
 
 
 @cython.cfunc

@@ -5,7 +5,8 @@ import cython
 if not cython.compiled:
     from .aim import Aim
     from .changes import Changes
-    from .records import ARRIVE, CROSSING, DEPART, HELD, LATE, LENGTH, MOVE, NONE, Dice, Fault
+    from .core import ARRIVE, CROSSING, DEPART, HELD, LATE, LENGTH, MOVE, NONE
+    from .records import Dice, Fault
     from .sequence import Sequence, overlap
     from .tables import Tables
 

@@ -3,24 +3,27 @@
 import cython
 
 if not cython.compiled:
-    from .driving import Driving
-    from .ledger import CAME, WENT, Ledger
-    from .occupation import Occupation
-    from .records import (
+    from .core import (
         ARRIVE,
+        BARRED,
+        CAME,
         DEPART,
         HELD,
         HOLD,
         LATE,
         LEEWAY,
-        MEMORY,
         MOVE,
+        NEVER,
         NONE,
         ORDER,
         PINNED,
         SETTLE,
-        Step,
+        WENT,
     )
+    from .driving import Driving
+    from .ledger import Ledger
+    from .occupation import Occupation
+    from .records import EXEMPT, MEMORY, Step
     from .routebook import RouteBook
     from .servicing import Servicing
     from .tables import Tables
@@ -76,7 +79,9 @@ class Replay:
         if not self.train.form(step):
             return False
         self.driving.shown = 0
-        drives: cython.bint = step.destination != NONE and step.destination != self.train.track
+        drives: cython.bint = step.destination != NONE and (
+            step.destination != self.train.track or self.driving.routing.goes_round(step)
+        )
         if drives:
             self.driving.drive(step)
             self.start = self.driving.start
@@ -117,6 +122,7 @@ class Replay:
             self.train.row[i] = unit
             self.yard.units[unit].todo = self.tables.units[unit].tasks
             self.yard.units[unit].rank = NONE
+            self.yard.units[unit].released = EXEMPT if index < self.tables.standing_count else 0
         self.train.place(data.track, side, data.time, data.time)
         self.train.rest(data.ready)
         for i in range(data.size):
@@ -158,6 +164,11 @@ class Replay:
         here.left = index
         self.hand_over(index)
         for i in range(self.train.size):
+            released = self.yard.units[self.train.row[i]].released
+            if released == NEVER:
+                self.ledger.charge(BARRED, 1, self.train.row[i], NONE)
+            elif released > 0:
+                self.ledger.delay(LATE, released - data.time, self.train.row[i], NONE)
             self.servicing.count_undone(self.train.row[i])
         time = max(data.time, ready + self.driving.shown)
         self.train.note(WENT, time, time, index, 0)

@@ -1,10 +1,12 @@
-"""Routes of up to three legs between two tracks, worked out when a pair is first asked for."""
+"""The routes between two tracks, worked out when a pair is first asked for."""
 
 import cython
 from cython.cimports.libc.stdlib import free, malloc
+from cython.cimports.libc.string import memcpy
 
 if not cython.compiled:
-    from .records import NEVER, NONE, Route, allocate, track_bit
+    from .core import NEVER, NONE, USUAL_LEGS
+    from .records import Buffer, Route, allocate, track_bit
     from .tables import Tables
 
 # For each way to leave and enter, so many routes are kept.
@@ -17,13 +19,17 @@ PASSING_EFFORT = cython.declare(cython.const[cython.int], 150)
 @cython.final
 @cython.cclass
 class RouteBook:
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     pairs: cython.int
     routes: cython.pointer[cython.pointer[Route]]  # by origin, then destination; by effort
-    counts: cython.p_int
-    shelves: cython.pointer[Route]  # one for each way to leave, enter and flip
-    filled: cython.int[8]
+    counts: cython.p_int  # NONE until the pair is asked for
+    # Candidates: a shelf for each way to leave, enter and flip; with long routes, for each track.
+    # Every place on a shelf owns room for the legs of a route.
+    shelves: cython.pointer[Route]
+    filled: cython.p_int
+    shelf_count: cython.int
+    trial: Route
 
     def __init__(self, tables: Tables) -> None:
         self.memory, self.tables = [], tables
@@ -35,10 +41,23 @@ class RouteBook:
         self.counts = cython.cast(
             cython.pointer[cython.int], allocate(self.memory, pairs, cython.sizeof(cython.int))
         )
-        self.shelves = cython.cast(
-            cython.pointer[Route],
-            allocate(self.memory, 8 * (ROUTES_KEPT + 1), cython.sizeof(Route)),
+        for pair in range(pairs):
+            self.counts[pair] = NONE
+        self.shelf_count = 8 * (tables.track_count if tables.long_routes else 1)
+        places: cython.Py_ssize_t = self.shelf_count * (ROUTES_KEPT + 1)
+        self.filled = cython.cast(
+            cython.p_int, allocate(self.memory, self.shelf_count, cython.sizeof(cython.int))
         )
+        self.shelves = cython.cast(
+            cython.pointer[Route], allocate(self.memory, places, cython.sizeof(Route))
+        )
+        legs = cython.cast(
+            cython.p_int,
+            allocate(self.memory, (places + 1) * tables.most_legs, cython.sizeof(cython.int)),
+        )
+        for place in range(places):
+            self.shelves[place].legs = legs + place * tables.most_legs
+        self.trial.legs = legs + places * tables.most_legs
         self.pairs = pairs
 
     def __del__(self) -> None:
@@ -51,8 +70,13 @@ class RouteBook:
     def open(self, origin: cython.int, destination: cython.int) -> cython.int:
         """The pair's index in `routes` and `counts`."""
         pair = origin * self.tables.track_count + destination
-        if self.routes[pair] == cython.NULL:
-            self.write(pair, origin, destination)
+        if self.counts[pair] == NONE:
+            for shelf in range(self.shelf_count):
+                self.filled[shelf] = 0
+            if self.tables.long_routes:
+                self.find_long_routes(origin)
+            else:
+                self.find_short_routes(origin, destination)
         return pair
 
     @cython.cfunc
@@ -67,26 +91,78 @@ class RouteBook:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def write(self, pair: cython.int, origin: cython.int, destination: cython.int) -> cython.void:
-        route = cython.declare(Route)
-        for shelf in range(8):
-            self.filled[shelf] = 0
-        for legs in range(1, 4):  # short routes first: they rule out most of the long ones
-            route.count = legs
+    def find_short_routes(self, origin: cython.int, destination: cython.int) -> cython.void:
+        """Try every chain of legs, the shortest first: they rule out most of the others."""
+        for legs in range(1, USUAL_LEGS + 1):
+            self.trial.count = legs
             for side in range(2):
-                self.extend(cython.address(route), 0, 2 * origin + side, destination)
+                self.extend(cython.address(self.trial), 0, 2 * origin + side, destination)
+        self.store(origin * self.tables.track_count + destination, 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def find_long_routes(self, origin: cython.int) -> cython.void:
+        """To all tracks at once, the origin too: each round adds a leg to the routes kept."""
+        self.trial.count = 1
+        for side in range(2):
+            self.add_last_leg(2 * origin + side)
+        for legs in range(1, self.tables.most_legs):
+            for shelf in range(self.shelf_count):
+                if self.tables.tracks[shelf // 8].reversal:
+                    self.extend_shelf(shelf, legs)
+        for track in range(self.tables.track_count):
+            self.store(origin * self.tables.track_count + track, 8 * track)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def extend_shelf(self, shelf: cython.int, legs: cython.int) -> cython.void:
+        """Go on from each of its routes that has so many legs."""
+        kept = self.shelves + shelf * (ROUTES_KEPT + 1)
+        at: cython.int = 0
+        while at < self.filled[shelf]:
+            if kept[at].extended or kept[at].count != legs:
+                at += 1
+                continue
+            kept[at].extended, self.trial.count = True, legs + 1
+            memcpy(self.trial.legs, kept[at].legs, legs * cython.sizeof(cython.int))
+            self.add_last_leg(2 * (shelf // 8) + kept[at].enter)
+            at = 0  # a leg round a loop may have changed this very shelf
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def add_last_leg(self, end: cython.int) -> cython.void:
+        route = cython.address(self.trial)
+        for index in range(self.tables.first_leg[end], self.tables.first_leg[end + 1]):
+            route.legs[route.count - 1] = index
+            self.describe(route)
+            self.consider(route, 8 * self.tables.legs[index].destination)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def store(self, pair: cython.int, first_shelf: cython.int) -> cython.void:
+        """Copy eight shelves into one allocation: the routes by effort, and then their legs."""
         total: cython.int = 0
-        for shelf in range(8):
-            total += self.filled[shelf]
-        book = cython.cast(cython.pointer[Route], malloc((total + 1) * cython.sizeof(Route)))
-        if book == cython.NULL:
-            return
-        total = 0
-        for shelf in range(8):
+        leg_count: cython.int = 0
+        for shelf in range(first_shelf, first_shelf + 8):
             for i in range(self.filled[shelf]):
-                file_by_effort(book, total, self.shelves + shelf * (ROUTES_KEPT + 1) + i)
                 total += 1
-        self.routes[pair], self.counts[pair] = book, total
+                leg_count += self.shelves[shelf * (ROUTES_KEPT + 1) + i].count
+        size = total * cython.sizeof(Route) + leg_count * cython.sizeof(cython.int)
+        routes = cython.cast(cython.pointer[Route], malloc(size))
+        self.routes[pair], self.counts[pair] = routes, 0
+        if routes == cython.NULL:
+            return
+        legs = cython.cast(cython.p_int, routes + total)
+        for shelf in range(first_shelf, first_shelf + 8):
+            for i in range(self.filled[shelf]):
+                route = self.shelves + shelf * (ROUTES_KEPT + 1) + i
+                file_by_effort(routes, self.counts[pair], route, legs)
+                self.counts[pair] += 1
+                legs += route.count
 
     @cython.cfunc
     @cython.nogil
@@ -101,7 +177,7 @@ class RouteBook:
             if depth == route.count - 1:
                 if leg.destination == goal:
                     self.describe(route)
-                    self.consider(route)
+                    self.consider(route, 0)
             elif (
                 leg.destination != goal
                 and leg.destination != self.tables.legs[route.legs[0]].origin
@@ -136,8 +212,8 @@ class RouteBook:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def consider(self, route: cython.pointer[Route]) -> cython.void:
-        shelf = route.leave + 2 * route.enter + 4 * route.flips
+    def consider(self, route: cython.pointer[Route], first_shelf: cython.int) -> cython.void:
+        shelf = first_shelf + route.leave + 2 * route.enter + 4 * route.flips
         kept = self.shelves + shelf * (ROUTES_KEPT + 1)
         # Between through trains, a twin over other switches may be the only one that fits.
         twins: cython.int = 2 if route.meets_traffic else 1
@@ -146,7 +222,7 @@ class RouteBook:
                 twins -= 1
                 if twins == 0:
                     return
-        file_by_effort(kept, self.filled[shelf], route)
+        file_by_effort(kept, self.filled[shelf], route, kept[self.filled[shelf]].legs)
         if self.filled[shelf] < ROUTES_KEPT:
             self.filled[shelf] += 1
             return
@@ -155,8 +231,10 @@ class RouteBook:
             for i in range(ROUTES_KEPT + 1):
                 wired: cython.bint = kept[i].electrified >= kept[worst].electrified
                 if i != worst and wired and kept[i].room >= kept[worst].room:
+                    spare = kept[worst].legs
                     for later in range(worst, ROUTES_KEPT):
                         kept[later] = kept[later + 1]
+                    kept[ROUTES_KEPT].legs = spare
                     return
 
     @cython.cfunc
@@ -200,9 +278,15 @@ class RouteBook:
 @cython.nogil
 @cython.exceptval(check=False)
 def file_by_effort(
-    routes: cython.pointer[Route], count: cython.int, route: cython.pointer[Route]
+    routes: cython.pointer[Route],
+    count: cython.int,
+    route: cython.pointer[Route],
+    legs: cython.p_int,
 ) -> cython.void:
+    """Insert a copy of the route, which keeps its legs in `legs`."""
     while count > 0 and routes[count - 1].effort > route.effort:
         routes[count] = routes[count - 1]
         count -= 1
     routes[count] = route[0]
+    routes[count].legs = legs
+    memcpy(legs, route.legs, route.count * cython.sizeof(cython.int))

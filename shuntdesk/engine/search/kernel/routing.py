@@ -3,8 +3,9 @@
 import cython
 
 if not cython.compiled:
+    from .core import DEPART, NEVER, NONE, SETTLE
     from .occupation import Occupation
-    from .records import DEPART, NEVER, NONE, SETTLE, Route, Step
+    from .records import Route, Step, track_bit
     from .routebook import RouteBook
     from .tables import Tables
     from .timing import Timing
@@ -25,10 +26,32 @@ class Routing:
     train: Train
     timing: Timing
     given: Route  # the one leg that a pin or the starting plan names
+    given_leg: cython.int
+    own: cython.int  # the train's track if routes may come back to it, or NONE
 
     def __init__(self, book: RouteBook, timing: Timing) -> None:
         self.book, self.timing = book, timing
         self.tables, self.yard, self.train = timing.tables, timing.yard, timing.train
+        self.given.count, self.given.legs = 1, cython.address(self.given_leg)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def goes_round(self, step: cython.pointer[Step]) -> cython.bint:
+        """Whether a train that is on its destination drives off and comes back, as round a loop."""
+        track = self.train.track
+        if step.leg != NONE:
+            leg = self.tables.legs + step.leg
+            if leg.origin == track and leg.destination == track:
+                return True
+        if not self.tables.long_routes:
+            return False
+        wanted: cython.bint = step.flips != NONE
+        if step.kind in (DEPART, SETTLE) and self.train.misfits(step.train, False):
+            wanted |= not self.train.misfits(step.train, True)
+        if step.kind == DEPART and self.train.facing == 1 - self.tables.trains[step.train].side:
+            wanted |= not self.train.may_turn(track)
+        return wanted and self.book.counts[self.book.open(track, track)] > 0
 
     @cython.cfunc
     @cython.nogil
@@ -37,7 +60,7 @@ class Routing:
         if step.leg != NONE:
             leg = self.tables.legs + step.leg
             if leg.origin == self.train.track and leg.destination == step.destination:
-                self.given.count, self.given.legs[0] = 1, step.leg
+                self.given_leg = step.leg
                 self.book.describe(cython.address(self.given))
                 self.given.seconds += step.stretch
                 return cython.address(self.given)
@@ -45,14 +68,18 @@ class Routing:
         entering = cython.declare(cython.int[2])
         flipping = cython.declare(cython.int[2])
         ends: cython.bint = step.kind in (DEPART, SETTLE)
+        self.own = self.train.track if self.tables.long_routes else NONE
         for side in range(2):
             leaving[side] = self.leaving(step, side)
             entering[side] = self.entering(step, side)
             flipping[side] = DETOUR * (ends and self.train.misfits(step.train, side))
+            flipping[side] += 4 * DETOUR * (step.flips == 1 - side)
         least = min(leaving[0], leaving[1]) + min(entering[0], entering[1])
         least += min(flipping[0], flipping[1])
         pair = self.book.open(self.train.track, step.destination)
         routes, occupied = self.book.routes[pair], self.yard.occupied[0]
+        if self.own != NONE:
+            occupied &= ~track_bit(self.own)
         best: cython.pointer[Route] = cython.NULL
         best_score: cython.int = NEVER
         bound: cython.int = NEVER
@@ -96,7 +123,7 @@ class Routing:
             if side == self.tables.trains[step.train].side:
                 score += self.turning(step.destination)
             else:
-                score += DETOUR * (self.yard.tracks[step.destination].ends[0] != NONE)
+                score += DETOUR * (self.others_on(step.destination) > 0)
         return score
 
     @cython.cfunc
@@ -116,16 +143,32 @@ class Routing:
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]
             if i > 0:
-                room = self.tables.tracks[leg.origin].length - self.yard.tracks[leg.origin].used
+                room: cython.int = self.tables.tracks[leg.origin].length
+                room -= self.yard.tracks[leg.origin].used
+                room += self.train.length * (leg.origin == self.own)
                 score += DETOUR * (self.train.length > room or not self.train.may_turn(leg.origin))
                 score += 8 * DETOUR * self.train.is_forbidden(leg.origin)
+                if self.tables.has_minimum_times and self.train.zone < 0:
+                    score += DETOUR * self.cuts_stay_short(route, leg.origin)
             for at in range(leg.last_track if clear else leg.first, leg.last_track):
-                score += DETOUR * self.yard.trains_from(
-                    self.yard.tracks[self.tables.lists[at]].ends[0], 1
-                )
+                score += DETOUR * self.others_on(self.tables.lists[at])
             if score >= enough:
                 break
         return score
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def others_on(self, track: cython.int) -> cython.int:
+        return self.yard.trains_from(self.yard.tracks[track].ends[0], 1) - (track == self.own)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def cuts_stay_short(self, route: cython.pointer[Route], via: cython.int) -> cython.bint:
+        """Whether reversing there is the route's only stop in a yard with a minimum time."""
+        destination = self.tables.legs[route.legs[route.count - 1]].destination
+        return self.tables.tracks[via].minimum_time > 0 and self.tables.tracks[destination].zone < 0
 
     @cython.cfunc
     @cython.nogil

@@ -6,12 +6,13 @@ import cython
 from cython.cimports.libc.string import memcpy, memmove
 
 if not cython.compiled:
+    from .core import ARRIVE, MOVE, NONE
     from .ledger import listed
-    from .records import ARRIVE, MOVE, NONE, Step, allocate
+    from .records import Buffer, Step, allocate
     from .tables import Tables
 
 StepPointer = cython.typedef(cython.pointer[Step])
-# No change makes more new steps than this.
+# No change makes more new steps than this, unless the longest train needs more to be gathered.
 MOST_FRESH = cython.declare(cython.const[cython.int], 64)
 
 
@@ -20,9 +21,10 @@ MOST_FRESH = cython.declare(cython.const[cython.int], 64)
 class Sequence:
     """The solution and the draft share their steps: a step is copied before it is changed."""
 
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     room: cython.int
+    most_fresh: cython.int
     steps: cython.pointer[StepPointer]
     size: cython.int
     draft: cython.pointer[StepPointer]
@@ -44,7 +46,8 @@ class Sequence:
 
     def __init__(self, tables: Tables, room: cython.int) -> None:
         self.memory, self.tables, self.room = [], tables, room
-        count = room + MOST_FRESH + 1
+        self.most_fresh = max(MOST_FRESH, 2 * tables.longest_train)
+        count: cython.Py_ssize_t = room + self.most_fresh + 1
         self.steps, self.draft = (
             cython.cast(
                 cython.pointer[StepPointer],
@@ -104,31 +107,24 @@ class Sequence:
             step.want, step.at, step.start = given.want, given.at, given.start
             step.pinned, step.original, step.done = given.pinned, given.original, given.start
             step.worker, step.stretch = given.worker, given.stretch
+            step.flips, step.pinned_unit = given.flips, given.pinned_unit
+            if not 0 < step.size <= self.tables.longest_train:
+                self.reset(0)
+                raise ValueError("a step has no units, or more than the longest train")
             for i in range(step.size):
                 step.units[i] = given.units[i]
             rebloom(step)
 
     @cython.cfunc
-    def written(self) -> list[Any]:
-        """The fields of each `steps.Step`."""
+    def written(self, steps: cython.pointer[StepPointer], size: cython.int) -> list[Any]:
+        """The fields of each `steps.Step`, of the solution or the draft."""
         rows = []
-        for position in range(self.size):
-            step = self.steps[position]
+        for position in range(size):
+            step = steps[position]
             what = (step.kind, listed(step.units, step.size), step.start, step.train)
             where = (step.destination, step.origin, step.leg, step.leave, step.enter)
-            rows.append(
-                what
-                + where
-                + (
-                    step.want,
-                    step.at,
-                    step.serve,
-                    step.pinned,
-                    step.original,
-                    step.worker,
-                    step.stretch,
-                )
-            )
+            how = (step.want, step.at, step.serve, step.pinned, step.original, step.worker)
+            rows.append(what + where + how + (step.stretch, step.flips, step.pinned_unit))
         return rows
 
     @cython.cfunc
@@ -136,12 +132,12 @@ class Sequence:
     @cython.exceptval(check=False)
     def reset(self, size: cython.int) -> cython.void:
         self.size, self.fresh_count = size, 0
-        self.unused_count = self.room + MOST_FRESH - size
+        self.unused_count = self.room + self.most_fresh - size
         for i in range(size):
             self.steps[i] = self.pool + i
             self.pool[i].stamp = 0
         for i in range(self.unused_count):
-            self.unused[i] = self.pool + self.room + MOST_FRESH - 1 - i
+            self.unused[i] = self.pool + self.room + self.most_fresh - 1 - i
 
     @cython.cfunc
     @cython.nogil
@@ -235,7 +231,7 @@ class Sequence:
     @cython.exceptval(check=False)
     def copied(self, step: cython.pointer[Step]) -> cython.pointer[Step]:
         new = self.scrap
-        if self.fresh_count < MOST_FRESH and self.draft_size < self.room:
+        if self.fresh_count < self.most_fresh and self.draft_size < self.room:
             self.unused_count -= 1
             new = self.unused[self.unused_count]
             self.fresh[self.fresh_count] = new
@@ -268,7 +264,7 @@ class Sequence:
         step = self.copied(like)
         step.kind, step.destination, step.serve, step.pinned = MOVE, track, -1, 0
         step.train = step.origin = step.leg = step.leave = step.enter = step.want = step.at = NONE
-        step.worker = NONE
+        step.worker = step.flips = step.pinned_unit = NONE
         return step
 
     @cython.cfunc
@@ -395,6 +391,15 @@ def copy_step(source: cython.pointer[Step], target: cython.pointer[Step]) -> cyt
     target.units, target.stamp = units, stamp
     for i in range(source.size):
         units[i] = source.units[i]
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def send_to(step: cython.pointer[Step], track: cython.int) -> cython.void:
+    """Another destination, by any route and with any service."""
+    step.destination, step.serve = track, -1
+    step.leg = step.leave = step.enter = step.flips = NONE
 
 
 @cython.cfunc

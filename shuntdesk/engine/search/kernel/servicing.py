@@ -3,10 +3,11 @@
 import cython
 
 if not cython.compiled:
+    from .core import HELD, MISSED, NEVER, NONE, PINNED, SERVED
     from .crew import Crew
-    from .ledger import SERVED, Ledger
+    from .ledger import Ledger
     from .occupation import Occupation
-    from .records import HELD, MISSED, NEVER, NONE, PINNED, Step, bit
+    from .records import Step, bit
     from .tables import Tables
     from .train import Train
 
@@ -85,6 +86,8 @@ class Servicing:
         self.book(chosen, start, start + seconds)
         for i in range(self.train.size):
             state = self.yard.units + row[i]
+            if 0 < state.released < NEVER and state.todo & bit(task):
+                state.released += self.tables.tasks[row[i] * self.tables.task_count + task].seconds
             state.todo &= ~bit(task)
         self.train.note(SERVED, start, start + seconds, chosen, task)
         self.train.rest(start + seconds)

@@ -5,9 +5,9 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from .core import NEVER, NONE, USUAL_LEGS
     from .records import (
-        NEVER,
-        NONE,
+        Buffer,
         FacilityData,
         LegData,
         TaskData,
@@ -22,7 +22,7 @@ if not cython.compiled:
 @cython.final
 @cython.cclass
 class Tables:
-    memory: list[bytearray]
+    memory: list[Buffer]
     track_count: cython.int
     unit_count: cython.int
     task_count: cython.int
@@ -32,6 +32,9 @@ class Tables:
     lock_count: cython.int
     place_count: cython.int
     longest_train: cython.int
+    most_legs: cython.int  # of a route
+    long_routes: cython.bint  # whether that is more than usual
+    has_minimum_times: cython.bint
     horizon: cython.int
     worker_count: cython.int
     walk_count: cython.int
@@ -74,6 +77,8 @@ class Tables:
         self.standing_count, self.longest_train = flat.standing_count, flat.longest_train
         self.place_count = sum([facility["size"] for facility in flat.facilities])
         self.horizon = flat.horizon
+        self.most_legs, self.long_routes = flat.most_legs, flat.most_legs > USUAL_LEGS
+        self.has_minimum_times = max([0] + [track["minimum_time"] for track in flat.tracks]) > 0
         roster = flat.roster
         self.worker_count, self.walk_count = len(roster.workers), roster.place_count
         self.staff_memory, self.has_drivers = roster.memory, roster.has_drivers
@@ -162,6 +167,7 @@ class Tables:
     @cython.exceptval(check=False)
     def block_after(self, calendar: cython.int, time: cython.int) -> cython.int:
         """The calendar's first block that ends after `time`. Its last one never ends."""
+        time = min(time, NEVER)
         stretch = min(max(time, 0) >> self.stretch_bits, self.stretches - 1)
         block = self.block_at[calendar * self.stretches + stretch]
         while self.block_ends[block] <= time:

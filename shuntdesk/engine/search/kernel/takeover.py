@@ -3,12 +3,8 @@
 import cython
 
 if not cython.compiled:
+    from .core import FACING, LOCKED, SERVING
     from .occupation import Occupation
-
-# `takeover.Fact` has the same numbers.
-FACING = cython.declare(cython.const[cython.int], 0)
-LOCKED = cython.declare(cython.const[cython.int], 1)
-SERVING = cython.declare(cython.const[cython.int], 2)
 
 
 @cython.cfunc

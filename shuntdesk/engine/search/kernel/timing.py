@@ -3,9 +3,10 @@
 import cython
 
 if not cython.compiled:
+    from .core import ARRIVE, DEPART, LEEWAY, NEVER, NONE
     from .crew import Crew
     from .occupation import Occupation
-    from .records import ARRIVE, DEPART, DRIVING, LEEWAY, MEMORY, NEVER, NONE, Route, Step
+    from .records import DRIVING, MEMORY, Route, Step
     from .tables import Tables
     from .train import Train
 
@@ -42,6 +43,8 @@ class Timing:
         self.earliest = max(ready, self.train.hold, self.yard.floor[0], here.changed)
         if step.kind != DEPART:
             self.earliest = max(self.earliest, step.want)
+        if self.tables.has_minimum_times and self.leaves_zone(route):
+            self.earliest = max(self.earliest, self.train.released())
         free = self.unlocked(route, self.earliest)
         if staffed:
             self.offer(route)
@@ -71,6 +74,17 @@ class Timing:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def leaves_zone(self, route: cython.pointer[Route]) -> cython.bint:
+        """Reversing on a track of no zone, such as a neck, does not leave it."""
+        for i in range(route.count):
+            zone = self.tables.tracks[self.tables.legs[route.legs[i]].destination].zone
+            if zone != self.train.zone and (zone != NONE or i == route.count - 1):
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def overrun(
         self, route: cython.pointer[Route], free: cython.int, limit: cython.int
     ) -> cython.int:
@@ -88,8 +102,7 @@ class Timing:
         destination = self.tables.legs[route.legs[route.count - 1]].destination
         seconds = route.seconds + (route.count - 1) * self.train.reversal
         self.crew.offer(self.train.track, destination, seconds)
-        for i in range(1, route.count):
-            self.crew.vias[i - 1] = self.tables.legs[route.legs[i]].origin
+        self.crew.route = route
 
     @cython.cfunc
     @cython.nogil
@@ -122,7 +135,7 @@ class Timing:
         """The first start from which earlier steps are out of the way."""
         lists, locks, headways = self.tables.lists, self.yard.locks, self.tables.headways
         offset: cython.int = 0
-        self.culprit = NONE
+        self.culprit, zone = NONE, self.train.zone
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]
             free = start + offset
@@ -135,6 +148,12 @@ class Timing:
                         free = max(free, lock.until)
                     else:
                         free, self.culprit = lock.until + headways[lists[at]], lock.holder
+            if leg.gateway != NONE and leg.gateway_zone != zone:
+                lock = locks + leg.gateway
+                if lock.until + headways[leg.gateway] > free and not self.train.has(lock.holder):
+                    free, self.culprit = lock.until + headways[leg.gateway], lock.holder
+            if self.tables.tracks[leg.destination].zone != NONE:
+                zone = self.tables.tracks[leg.destination].zone
             start = free - offset
             offset += leg.seconds + self.train.reversal
         return start

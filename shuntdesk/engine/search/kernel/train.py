@@ -3,17 +3,18 @@
 import cython
 
 if not cython.compiled:
+    from .core import BARRED, CROSSING, JOINED, LENGTH, NEVER, NONE, ORDER, PARTED
     from .crew import Crew
-    from .ledger import JOINED, PARTED, Ledger
+    from .ledger import Ledger
     from .occupation import Occupation
-    from .records import BARRED, CROSSING, LENGTH, NEVER, NONE, ORDER, Step, allocate
+    from .records import EXEMPT, Buffer, Step, allocate
     from .tables import Tables
 
 
 @cython.final
 @cython.cclass
 class Train:
-    memory: list[bytearray]
+    memory: list[Buffer]
     tables: Tables
     yard: Occupation
     ledger: Ledger
@@ -28,6 +29,7 @@ class Train:
     hold: cython.int
     evicted: cython.int
     facing: cython.int
+    zone: cython.int  # the yard or platform where it last stopped in this step, or NONE
     length: cython.int
     reversal: cython.int  # seconds
     electric: cython.bint
@@ -102,7 +104,7 @@ class Train:
     @cython.exceptval(check=False)
     def measure(self) -> cython.void:
         ready: cython.int = self.yard.floor[0] if self.tables.tracks[self.track].parking else 0
-        base: cython.int = NEVER
+        base: cython.int = 0
         self.hold = self.length = self.reversal = 0
         self.electric = self.picky = False
         self.evicted, self.facing = NEVER, self.yard.units[self.row[0]].facing
@@ -114,10 +116,10 @@ class Train:
                 self.facing = NONE
             self.length += data.length
             self.reversal += data.walk
-            base = min(base, data.reversal)
+            base = max(base, data.reversal)
             self.electric |= data.electric
             self.picky |= data.picky
-        self.ready = ready
+        self.ready, self.zone = ready, self.tables.tracks[self.track].zone
         self.reversal += base
 
     @cython.cfunc
@@ -130,11 +132,11 @@ class Train:
             unit = units[unit].beside[0]
         start = max(units[unit].ready, self.yard.floor[0])
         size: cython.int = 0
-        seconds: cython.int = NEVER
+        seconds: cython.int = 0
         while True:
             self.spare[size] = unit
             size += 1
-            seconds = min(seconds, self.tables.units[unit].split)
+            seconds = max(seconds, self.tables.units[unit].split)
             if not units[unit].coupled:
                 break
             unit = units[unit].beside[1]
@@ -234,6 +236,44 @@ class Train:
             if slots[i] != self.tables.units[unit].type and slots[i] != ~unit:
                 return True
         return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def released(self) -> cython.int:
+        """When all its units have had their minimum time in the yard where it stands."""
+        time: cython.int = 0
+        for i in range(self.size if self.zone >= 0 else 0):
+            if self.yard.units[self.row[i]].released != NEVER:
+                time = max(time, self.yard.units[self.row[i]].released)
+        return time
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def count_yard_time(
+        self, track: cython.int, time: cython.int, stays: cython.bint
+    ) -> cython.void:
+        """It has come to a track outside its zone. One stay that is long enough will do."""
+        data = self.tables.tracks + track
+        for i in range(self.size):
+            state = self.yard.units + self.row[i]
+            if state.released == EXEMPT or (data.zone < 0 and state.released in (0, NEVER)):
+                continue
+            if 0 < state.released < NEVER or data.minimum_time == 0:
+                state.released = EXEMPT  # if it left too soon, that has been charged
+            else:
+                state.released = max(time + data.minimum_time, 1) if stays else NEVER
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def begin_yard_time(self, track: cython.int, time: cython.int) -> cython.void:
+        """It stays in the yard where it has so far only reversed."""
+        for i in range(self.size):
+            state = self.yard.units + self.row[i]
+            if state.released == NEVER:
+                state.released = max(time + self.tables.tracks[track].minimum_time, 1)
 
     @cython.cfunc
     @cython.nogil
