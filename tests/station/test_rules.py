@@ -7,7 +7,6 @@ import pytest
 from shuntdesk.engine.station import starting_plan
 from shuntdesk.engine.station.outcome import RoutingStatus
 from shuntdesk.engine.station.routing import route
-from shuntdesk.engine.station.ties import tie_pins
 from shuntdesk.model.pins import MatchingPin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.scenario import Closure, Slot
@@ -98,10 +97,9 @@ def test_a_reversal_track_must_be_long_enough():
     assert routed(one_train(closures=closed, yard=junction(neck=100)))
 
 
-def test_a_type_is_tied_to_its_yard_for_the_search_too():
+def test_a_type_is_tied_to_its_yard():
     problem = one_train(settings={"areas": areas(far={"types": ("S-4",)})})
     assert (240, NECK, FAR) in moves(routed(problem))
-    assert [(pin.unit, pin.track, pin.forbid) for pin in tie_pins(problem)] == [(1, NEAR, True)]
 
 
 def two_trains(cleaning=(NEAR, FAR), pins=(), **settings):

@@ -5,8 +5,15 @@
 
 import threading
 
+from shuntdesk.engine.operations import Primitive
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
+
+# Outside the yards' tracks. The order of a unit's tasks, the room on a yard's track and the
+# calendars of facilities and people are left to the search, which finishes a routing.
+OBEYS = frozenset(
+    {Primitive.PERMISSION, Primitive.DURATION, Primitive.SEPARATION, Primitive.CALENDAR}
+)
 
 
 def starting_plan(

@@ -1,9 +1,12 @@
-"""Platforms, yards and gateways, as the planner has set them or as the location suggests."""
+"""Platforms, yards and gateways, as the planner has set them or as the location suggests.
+
+This reads the location's own flags and not the permissions, since those depend on the areas.
+"""
 
 import re
 from collections.abc import Collection, Iterable
 
-from shuntdesk.engine.routes import Network
+from shuntdesk.engine.operations import TrackGraph, TrackRoom
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Areas, Station, YardArea
@@ -34,9 +37,9 @@ def derive_areas(yard: Yard, scenario: Scenario) -> Areas:
     timetabled = {train.track for train in scenario.arrivals}
     timetabled |= {train.track for train in scenario.departures}
     platforms = marked or (timetabled & yard.part.keys())
-    network = Network(yard)
-    station = platforms | _main_lines(network, platforms)
-    approaches = _approaches(network, platforms)
+    graph = TrackGraph(yard)
+    station = platforms | _main_lines(graph, platforms)
+    approaches = _approaches(graph, platforms)
     yards, seen = [], set[int]()
     for part in yard.parts:
         if part.parking_allowed and part.id not in station and part.id not in seen:
@@ -53,7 +56,7 @@ def capacity(yard: Yard, area: YardArea) -> int:
     """In millimetres."""
     if area.capacity is not None:
         return millimetres(area.capacity)
-    return sum(millimetres(yard.part[track].length) for track in area.tracks)
+    return sum(map(TrackRoom(yard).usable, area.tracks))
 
 
 def area_faults(yard: Yard, areas: Areas) -> list[str]:
@@ -77,8 +80,8 @@ def area_faults(yard: Yard, areas: Areas) -> list[str]:
     return list(dict.fromkeys(faults))
 
 
-def _steps_from(network: Network, tracks: Collection[int]) -> list[tuple[int, int]]:
-    parts = network.yard.part
+def _steps_from(graph: TrackGraph, tracks: Collection[int]) -> list[tuple[int, int]]:
+    parts = graph.yard.part
     return [
         (track, part)
         for track in sorted(tracks)
@@ -87,27 +90,27 @@ def _steps_from(network: Network, tracks: Collection[int]) -> list[tuple[int, in
     ]
 
 
-def _approaches(network: Network, platforms: Collection[int]) -> set[tuple[int, int]]:
+def _approaches(graph: TrackGraph, platforms: Collection[int]) -> set[tuple[int, int]]:
     """Each joint, with its direction, that a train from a platform passes before it can stop."""
-    steps = _steps_from(network, platforms)
+    steps = _steps_from(graph, platforms)
     seen = set(steps)
     for before, part in steps:
-        if not network.yard.part[part].reversal_allowed:
-            new = {(part, after) for after in network.onward(before, part)} - seen
+        if not graph.yard.part[part].reversal_allowed:
+            new = {(part, after) for after in graph.onward(before, part)} - seen
             steps += new
             seen |= new
     return seen
 
 
-def _main_lines(network: Network, platforms: Collection[int]) -> set[int]:
+def _main_lines(graph: TrackGraph, platforms: Collection[int]) -> set[int]:
     """The parts between a platform and a bumper, with no track between them to stop on."""
-    parts, approaches = network.yard.part, _approaches(network, platforms)
+    parts, approaches = graph.yard.part, _approaches(graph, platforms)
     steps = [step for step in approaches if parts[step[1]].kind is PartKind.BUMPER]
     seen = set(steps)
     for part, after in steps:
         if part not in platforms and not parts[part].reversal_allowed:
             neighbours = parts[part].a_side + parts[part].b_side
-            earlier = {(p, part) for p in neighbours if after in network.onward(p, part)}
+            earlier = {(p, part) for p in neighbours if after in graph.onward(p, part)}
             new = (earlier & approaches) - seen
             steps += new
             seen |= new

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
-from shuntdesk.engine.station.bookings import Bookings, Locking, fixed_holds
+from shuntdesk.engine.station.bookings import Bookings, Locking
 from shuntdesk.engine.station.case import Case, Link, Matching, Solution
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.matching import Pair, match
@@ -27,11 +27,8 @@ MARGINS = (600, 0, 1500)
 def case_of(
     problem: Problem, book: RouteBook, pins: Sequence[PlainPin], budget: TimeBudget, seed: int
 ) -> Case:
-    timetable, locking = (
-        Timetable(problem, book, pins, budget),
-        Locking(problem.yard, problem.rules),
-    )
-    bookings = Bookings(locking, fixed_holds(problem.scenario))
+    timetable, locking = Timetable(problem, book, pins, budget), Locking(book.operations)
+    bookings = Bookings(locking)
     journeys = timetable.coming + timetable.going  # these take up their pins, and leave the rest
     bookings.add(timetable.pinning.holds(locking))
     turns = [turn for turn in possible_turns(timetable) if turn.has_room(bookings)]
@@ -178,9 +175,9 @@ def with_room(attempt: Attempt, solution: Solution, budget: TimeBudget) -> Solut
 
 
 def _with_room(attempt: Attempt, solution: Solution, budget: TimeBudget) -> Solution:
-    book, routes, wished = attempt.case.timetable.book, {}, {}
+    timetable, routes, wished = attempt.case.timetable, {}, {}
     for journey, trip in budget.checked(solution.trips.items()):
-        others = book.to_other_tracks(trip.route, journey.consist, not journey.inbound)
+        others = timetable.to_other_tracks(journey, trip.route, not journey.inbound)
         furthest = trip.route if journey.pinned else max(others, key=lambda route: route.effort)
         routes[journey] = list(dict.fromkeys([furthest, trip.route]))
         wished[journey] = replace(trip, route=furthest)

@@ -5,11 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from shuntdesk.engine.routes import Leg
-from shuntdesk.engine.routes.network import SWITCH_COUNT
-from shuntdesk.model.problem import Rules
-from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.yard import Yard
+from shuntdesk.engine.operations import Leg, Operations, Reservations
 
 FOREVER = 2**40
 Span = tuple[int, int]  # both ends included
@@ -17,18 +13,13 @@ Spans = list[Span]  # in order, and apart
 
 
 class Hold(NamedTuple):
-    """A claim on parts. Moves keep a headway from it, unless it is a train that stands."""
+    """A shunt train's claim on parts. Moves keep a headway from it, unless it is `standing`."""
 
     parts: tuple[int, ...]
     start: int
     end: int
     standing: bool = False
     owner: Hashable = None
-
-
-def fixed_holds(scenario: Scenario) -> list[Hold]:
-    holds = [Hold(leg.parts, leg.start, leg.end) for leg in scenario.through_trains]
-    return holds + [Hold((c.part,), c.start, c.end) for c in scenario.closures]
 
 
 def merged(spans: Iterable[Span]) -> Spans:
@@ -53,38 +44,56 @@ def common(ones: Spans, others: Spans) -> Spans:
     return [span for low, high in ones for span in clipped(others, low, high)]
 
 
+def _outside(barred: Iterable[Span]) -> Spans:
+    spans = merged(barred)
+    edges = zip([(0, -FOREVER), *spans], [*spans, (FOREVER, 0)], strict=True)
+    return merged((before[1] + 1, after[0] - 1) for before, after in edges)
+
+
 class Locking:
-    """How long a move keeps each part, and how long after that others must stay away."""
+    """How long a move keeps each part, and when through trains and closures let it begin.
 
-    def __init__(self, yard: Yard, rules: Rules) -> None:
-        self.yard, self.rules = yard, rules
-        self._headways = dict(rules.part_headways)
+    `reservations` replace the scenario's, to try a part of its fixed traffic.
+    """
+
+    def __init__(self, operations: Operations, reservations: Reservations | None = None) -> None:
+        self._driving, self.reservations = (
+            operations.driving,
+            reservations or operations.reservations,
+        )
+        # The model has one resource for each part, whichever way the trains pass it.
+        self.headway = operations.headways.most
         self._locks: dict[Leg, tuple[tuple[int, int], ...]] = {}
-
-    def headway(self, part: int) -> int:
-        return self._headways.get(part, self.rules.headway)
+        self._starts: dict[Leg, Spans] = {}
 
     def locks(self, leg: Leg) -> tuple[tuple[int, int], ...]:
         """Each part, with the seconds from the move's start to its release."""
         if leg not in self._locks:
-            driving, locks, seconds = self.yard.driving, [], leg.seconds
-            for id in reversed(leg.path[1:]):
-                locks.append((id, seconds))
-                if self.rules.release_by_part:
-                    part = self.yard.part[id]
-                    seconds -= driving.per_switch * SWITCH_COUNT.get(part.kind, 0)
-                    seconds -= driving.per_track * (part.reversal_allowed or id == leg.destination)
-            self._locks[leg] = tuple(reversed(locks))
+            locks = self._driving.locks(leg.path)
+            self._locks[leg] = tuple((lock.part, leg.seconds - lock.early) for lock in locks)
         return self._locks[leg]
 
     def holds(self, leg: Leg, start: int, owner: Hashable = None) -> Iterator[Hold]:
         for part, seconds in self.locks(leg):
             yield Hold((part,), start, start + seconds, owner=owner)
 
+    def starts(self, leg: Leg) -> Spans:
+        if leg not in self._starts:
+            self._starts[leg] = _outside(
+                {
+                    (start - (leg.seconds - early) + 1, end - 1)
+                    for blocks, early in self.reservations.against_move(leg.path)
+                    for start, end in blocks
+                }
+            )
+        return self._starts[leg]
+
 
 class Bookings:
+    """The fixed traffic, together with the holds of shunt trains whose times are settled."""
+
     def __init__(self, locking: Locking, holds: Iterable[Hold] = ()) -> None:
-        self.locking = locking
+        self.locking, self._fixed = locking, locking.reservations
         self._on: defaultdict[int, list[Hold]] = defaultdict(list)
         self._starts: dict[Leg, Spans] = {}
         self._gaps: dict[int, Spans] = {}
@@ -94,7 +103,8 @@ class Bookings:
         self._starts.clear()
         self._gaps.clear()
         for hold in holds:
-            if hold.start < hold.end:
+            # A train that stands for no time is still in the way of a move.
+            if hold.start < hold.end or (hold.standing and hold.start == hold.end):
                 for part in hold.parts:
                     self._on[part].append(hold)
 
@@ -106,19 +116,19 @@ class Bookings:
     def starts(self, leg: Leg) -> Spans:
         """When the leg may begin."""
         if leg not in self._starts:
-            barred = merged({span for span, _ in self._barred(leg)})
-            edges = zip([(0, -FOREVER), *barred], [*barred, (FOREVER, 0)], strict=True)
-            self._starts[leg] = merged((before[1] + 1, after[0] - 1) for before, after in edges)
+            free, barred = self.locking.starts(leg), {span for span, _ in self._barred(leg)}
+            self._starts[leg] = common(_outside(barred), free) if barred else free
         return self._starts[leg]
 
     def is_free(self, leg: Leg, start: int, owner: Hashable) -> bool:
-        return not any(
+        return self._fixed.may_move(leg.path, start, start + leg.seconds) and not any(
             low <= start <= high and hold.owner != owner for (low, high), hold in self._barred(leg)
         )
 
     def is_clear(self, track: int, start: int, end: int, owner: Hashable) -> bool:
         others = (hold for hold in self._on[track] if hold.owner != owner)
-        return not any(hold.start < end and start < hold.end for hold in others)
+        met = any(hold.start < end and start < hold.end for hold in others)
+        return not met and self._fixed.may_stand(track, start, end)
 
     def _barred(self, leg: Leg) -> Iterator[tuple[Span, Hold]]:
         for part, seconds in self.locking.locks(leg):
@@ -131,10 +141,11 @@ class Bookings:
         """The stretches of time in which a train may stand on the track."""
         if track not in self._gaps:
             gaps, free = [], -FOREVER
-            for hold in sorted(self._on[track], key=lambda hold: hold.start):
-                if hold.start >= free:
-                    gaps.append((free, hold.start))
-                free = max(free, hold.end)
+            held = [(hold.start, hold.end) for hold in self._on[track]]
+            for start, end in sorted([*held, *self._fixed.against_standing(track)]):
+                if start >= free:
+                    gaps.append((free, start))
+                free = max(free, end)
             self._gaps[track] = [*gaps, (free, FOREVER)]
         return self._gaps[track]
 

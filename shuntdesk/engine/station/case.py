@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 
 from shuntdesk.engine.station.bookings import Bookings
-from shuntdesk.engine.station.consist import work
-from shuntdesk.engine.station.journeys import Journey, Trip
+from shuntdesk.engine.station.journeys import Journey, Trip, task_seconds
 from shuntdesk.engine.station.routes import Route
 from shuntdesk.engine.station.timetable import Timetable
 from shuntdesk.engine.station.turns import Seat, Turn
@@ -56,7 +55,14 @@ class Case:
         train_of, units = self.timetable.pinning.train_of, self.timetable.scenario.unit
         going = {j.target.id: j for j in self.timetable.going if j.target}
         return [
-            Link(before, after, (unit,), work(units[unit]), _drives(before, after), loose=True)
+            Link(
+                before,
+                after,
+                (unit,),
+                task_seconds(units[unit]),
+                _drives(before, after),
+                loose=True,
+            )
             for before in self.timetable.coming
             for unit in before.units
             if unit in train_of and (after := going.get(train_of[unit]))

@@ -6,7 +6,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
-from shuntdesk.engine.station.bookings import Bookings, Hold, Locking
+from shuntdesk.engine.operations import Reservations
+from shuntdesk.engine.station.bookings import Bookings, Locking
 from shuntdesk.engine.station.case import Case, Matching
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.model import RoutingModel
@@ -16,6 +17,7 @@ from shuntdesk.engine.station.traffic import passages
 from shuntdesk.engine.station.turns import Turn, possible_turns
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.scenario import Scenario
 
 
 class Kind(IntEnum):
@@ -52,7 +54,6 @@ class Trial:
         self.problem, self.book, self.pins = problem, book, pins
         self.matching, self.budget, self.seed = matching, budget, seed
         self.scenario, self.passages = problem.scenario, passages(problem.scenario)
-        self.locking = Locking(problem.yard, problem.rules)
         self._timetables: dict[tuple[int, ...], tuple[Timetable, list[Turn]]] = {}
         self.smallest: list[Member] = self.everything()  # that is known to have no routing
 
@@ -100,9 +101,10 @@ class Trial:
         timetable, turns = self._timetable(tuple(keys(Kind.PIN)))
         legs = [leg for n in keys(Kind.PASSAGE) for leg in self.passages[n].legs]
         closures = [self.scenario.closures[n] for n in keys(Kind.CLOSURE)]
-        bookings = Bookings(self.locking, timetable.pinning.holds(self.locking))
-        bookings.add(Hold(leg.parts, leg.start, leg.end) for leg in legs)
-        bookings.add(Hold((closure.part,), closure.start, closure.end) for closure in closures)
+        fixed = Scenario(through_trains=tuple(legs), closures=tuple(closures))
+        ops = self.book.operations
+        locking = Locking(ops, Reservations(ops.graph, ops.driving, ops.headways, fixed))
+        bookings = Bookings(locking, timetable.pinning.holds(locking))
         journeys = timetable.coming + timetable.going
         if self.matching is None:
             turns = [t for t in turns if any(map(wanted, t.replaces)) and t.has_room(bookings)]

@@ -130,8 +130,8 @@ class Constraints:
         locking = self.case.bookings.locking
         for _, way in self.checked(self.variables.ways()):
             for n, leg in enumerate(way.route.legs):
-                for part, seconds in locking.locks(leg)[:-1]:
-                    if part in uses:
+                for part, seconds in locking.locks(leg):
+                    if part in uses and part != leg.destination:
                         uses[part].append(self._move(way, n, seconds))
         for group in self.checked(uses.values()):
             self._no_overlap(group)
@@ -273,11 +273,12 @@ class Constraints:
                 model.add_bool_or(meant).only_enforce_if(way.chosen)
 
     def pinned_stays_are_kept(self) -> None:
+        may_stop = self.case.timetable.permissions.may_stop
         for journey, travel in self.checked(self.travel.items()):
             for unit in self._units(journey):
-                barred = self.pinning.barred.get(unit, set())
+                alone = self.book.operations.fleet.consist([unit])
                 for way in travel.ways:
-                    if not barred.isdisjoint(way.route.stops):
+                    if not all(may_stop(track, alone) for track in way.route.stops):
                         self.model.add(way.chosen == 0)
                 if any(way.starts for way in travel.ways):
                     for kept in self._stays_kept(journey, unit):

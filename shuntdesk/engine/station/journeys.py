@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import TypeVar
 
-from shuntdesk.engine.routes import Leg
+from shuntdesk.engine.operations import Consist, Leg
 from shuntdesk.engine.station.bookings import FOREVER, Bookings, Span, Spans
-from shuntdesk.engine.station.consist import Consist
 from shuntdesk.engine.station.routes import LONG_PATIENCE, Route, RouteBook, reverses
 from shuntdesk.model.base import Side
-from shuntdesk.model.scenario import Arrival, Departure, Scenario
+from shuntdesk.model.scenario import Arrival, Departure, Scenario, Unit
+
+T = TypeVar("T")
 
 # By this much a move or a reversal may overrun where trains may not park.
 GRACE = 60
@@ -94,7 +96,7 @@ class Trip:
 
 def turning_time(journey: Journey, call: Call | None, side: Side, leaving: bool) -> int:
     """The reversal that a call needs when its leg uses that side of the track."""
-    return journey.consist.reversal if must_turn(call, side, leaving) else 0
+    return journey.consist.reversal_time if must_turn(call, side, leaving) else 0
 
 
 def must_turn(call: Call | None, side: Side, leaving: bool) -> bool:
@@ -113,7 +115,7 @@ def options(
 
     `within` says when the train may first drive onto a platform, and when it must be off one.
     """
-    parts, reversal = book.yard.part, journey.consist.reversal
+    longest_wait, reversal = book.operations.permissions.longest_wait, journey.consist.reversal_time
     opens, closes = scenario.start, horizon(scenario)
     # One that can only get to its yard by way of another may have to park there for some hours.
     roundabout = all(book.yard_of.keys() & route.stops for route in journey.routes)
@@ -137,28 +139,35 @@ def options(
             gap = call.shared or bookings.gap_around(call.track, call.start, free)
             if gap is None:
                 continue
-            waits = parts[call.track].parking_allowed
-            first = (
-                free,
-                min(gap[1], within[1], closes if waits else free + slow * (free > call.end)),
-            )
+            wait = longest_wait(call.track)
+            latest = closes if wait is None else free + wait + slow * (free > call.end)
+            first = (free, min(gap[1], within[1], latest))
         if call := journey.ends:
             due = call.start - turning_time(journey, call, legs[-1].enter, leaving=False)
             due -= legs[-1].seconds
             gap = call.shared or bookings.gap_around(call.track, due, call.end)
             if gap is None:
                 continue
-            waits = parts[call.track].parking_allowed
-            last = (max(gap[0], within[0], opens if waits else due - slow), due)
+            wait = longest_wait(call.track)
+            last = (max(gap[0], within[0], opens if wait is None else due - wait - slow), due)
         stops = []
         for before, after in pairwise(legs):
             least = reversal if reverses(before, after) else 0
-            stops.append(
-                (least, FOREVER if parts[after.origin].parking_allowed else least + 2 * slow)
-            )
+            wait = longest_wait(after.origin)
+            stops.append((least, FOREVER if wait is None else least + wait + 2 * slow))
         windows = bookings.windows(legs, stops, first, last)
         if all(windows):
             yield Option(route, windows, stops)
+
+
+def towards(side: Side | None, row: Sequence[T]) -> tuple[T, ...]:
+    """A row from the A side, head first for a train that faces `side`; and the other way round."""
+    return tuple(row[::-1] if side == "B" else row)
+
+
+def task_seconds(unit: Unit) -> int:
+    """Of its required tasks."""
+    return sum(task.duration for task in unit.tasks if not task.optional)
 
 
 def horizon(scenario: Scenario) -> int:

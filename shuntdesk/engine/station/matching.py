@@ -9,8 +9,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.case import Case, Link, Matching, Solution
-from shuntdesk.engine.station.consist import work
-from shuntdesk.engine.station.journeys import Journey, Trip, options
+from shuntdesk.engine.station.journeys import Journey, Trip, options, task_seconds
 from shuntdesk.engine.station.routes import LONG_PATIENCE, Route
 from shuntdesk.engine.station.turns import Seat
 
@@ -85,14 +84,14 @@ class _Matcher:
         coming, data = self.brought_by[unit], self.scenario.unit[unit]
         yard = self.pinned_yards[unit][-1] if self.pinned_yards[unit] else coming.route.to_yard
         moves = yard != going.route.from_yard
-        needed = work(data) + moves * TRANSFER_SECONDS
+        needed = task_seconds(data) + moves * TRANSFER_SECONDS
         if coming.starts and going.starts and yard is not None:
             needed += self.yards[yard].minimum_time
         at_best = self.best_time[going.journey] - self.best_time[coming.journey] - needed
         spare = going.leaves - coming.arrives - needed
         if coming.journey.types != going.journey.types or len(coming.journey.types) > 1:
-            spare -= coming.journey.consist.split + going.journey.consist.combine
-        comfort = COMFORT_SECONDS * (1 + len(data.tasks)) + work(data)
+            spare -= coming.journey.consist.split_time + going.journey.consist.combine_time
+        comfort = COMFORT_SECONDS * (1 + len(data.tasks)) + task_seconds(data)
         cost = moves * TRANSFERRED + max(0, comfort - spare) // 10 + (spare < 0) * RETIMED
         if at_best < 0:
             cost += LATE - at_best
@@ -169,9 +168,11 @@ class _Matcher:
             for going, run in groupby(coming.journey.units, key=taken_by.get):
                 units, before = tuple(run), coming.journey
                 after = going.journey if going else None
-                seconds = max(work(self.scenario.unit[unit]) for unit in units)
-                seconds += before.consist.split * (len(units) < len(before.units))
-                seconds += after.consist.combine * (len(units) < len(after.types)) if after else 0
+                seconds = max(task_seconds(self.scenario.unit[unit]) for unit in units)
+                seconds += before.consist.split_time * (len(units) < len(before.units))
+                seconds += (
+                    after.consist.combine_time * (len(units) < len(after.types)) if after else 0
+                )
                 origin, goal = coming.route.to_yard, going.route.from_yard if going else None
                 pinned = {yard for unit in units for yard in self.pinned_yards[unit]}
                 turnaround = bool(coming.starts and going and going.starts)

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.areas import areas_of
-from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, Span, fixed_holds, merged
+from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, Span, merged
 from shuntdesk.engine.station.journeys import Journey, options
 from shuntdesk.engine.station.routes import LONG_PATIENCE, Route, RouteBook
 from shuntdesk.engine.station.timetable import Timetable
-from shuntdesk.model.base import millimetres
 from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
@@ -52,7 +51,7 @@ class Outlook:
         areas = areas_of(problem.yard, problem.scenario, problem.rules.station)
         self.book = RouteBook(problem, areas)
         self.timetable = Timetable(problem, self.book, (), TimeBudget())
-        self.locking = Locking(problem.yard, problem.rules)
+        self.locking = Locking(self.book.operations)
 
     def alternatives(self, units: Collection[int], verdict: Verdict) -> Iterator[Alternative]:
         """For the arrivals and the departures that any of these units are in, one at a time."""
@@ -71,22 +70,20 @@ class Outlook:
     ) -> Iterator[Alternative]:
         bookings = Bookings(self.locking, self._holds(journey.time, units, verdict))
         driven = {run.path for run in verdict.runs if set(run.units) == set(units)}
-        load = Counter[int]()
+        operations, load = self.book.operations, Counter[int]()
         for stay in verdict.stays:
             if stay.start <= journey.time < stay.end and set(stay.units).isdisjoint(units):
-                load[stay.track] += sum(
-                    millimetres(self.scenario.type_of(u).length) for u in stay.units
-                )
+                load[stay.track] += operations.fleet.consist(stay.units).length
         there = {stay.track for stay in verdict.stays if not set(stay.units).isdisjoint(units)}
 
         def merit(route: Route) -> tuple[bool, bool, int]:
             leg = route.legs[-1 if journey.inbound else 0]
             track = leg.destination if journey.inbound else leg.origin
-            room = millimetres(self.book.yard.part[track].length) - load[track]
+            room = operations.room.usable(track) - load[track]
             return leg.path in driven, track in there, room
 
         ways = (route for route in journey.routes if route.legs)
-        ends = (self.book.to_other_tracks(r, journey.consist, not journey.inbound) for r in ways)
+        ends = (self.timetable.to_other_tracks(journey, r, not journey.inbound) for r in ways)
         for route in dict.fromkeys(max(routes, key=merit) for routes in ends):
             free = options(journey, self.book, bookings, self.scenario, routes=[route])
             at_platform = 0 if journey.inbound else -1
@@ -102,20 +99,16 @@ class Outlook:
             )
 
     def _holds(self, time: int, units: tuple[int, ...], verdict: Verdict) -> Iterator[Hold]:
-        """Fixed traffic and the other trains, as far as they come near that time."""
+        """The other shunt trains, as far as they come near that time."""
         own, reach = set(units), LONG_PATIENCE + 3600
 
         def near(start: int, end: int) -> bool:
             return start <= time + reach and time - reach <= end
 
-        yield from (hold for hold in fixed_holds(self.scenario) if near(hold.start, hold.end))
         for run in verdict.runs:
             if near(run.start, run.end) and own.isdisjoint(run.units):
-                leg = (
-                    self.book.network.leg(run.path) if self.locking.rules.release_by_part else None
-                )
-                whole = [Hold(run.path[1:], run.start, run.end)]
-                yield from self.locking.holds(leg, run.start) if leg else whole
+                for lock in self.book.operations.driving.locks(run.path):
+                    yield Hold((lock.part,), run.start, run.end - lock.early)
         for stay in verdict.stays:
             outside = stay.track not in self.book.yard_of
             if outside and near(stay.start, stay.end) and own.isdisjoint(stay.units):

@@ -7,10 +7,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.station.bookings import FOREVER, Bookings, Hold, fixed_holds
+from shuntdesk.engine.station.bookings import FOREVER, Bookings, Hold
 from shuntdesk.engine.station.case import Case, Matching, Solution
 from shuntdesk.engine.station.journeys import Trip
-from shuntdesk.model.base import millimetres
 
 
 class Parking:
@@ -39,8 +38,7 @@ class Parking:
             if len(facility.tracks) <= 2 * facility.capacity:
                 self.scarce.update(facility.tracks)
         locking = case.bookings.locking
-        self.bookings = Bookings(locking, fixed_holds(self.scenario))
-        self.bookings.add(self.timetable.pinning.holds(locking))
+        self.bookings = Bookings(locking, self.timetable.pinning.holds(locking))
         self.bookings.add(
             Hold((t.track,), *t.held, True) for t in solution.turns if t.track is not None
         )
@@ -90,7 +88,7 @@ class Parking:
         legs = trip.route.legs
         if legs[0 if outwards else -1] in trip.journey.pinned or self.budget.spent:
             return
-        for route in self.book.to_other_tracks(trip.route, trip.journey.consist, outwards):
+        for route in self.timetable.to_other_tracks(trip.journey, trip.route, outwards):
             first = trip.starts[0] + outwards * (legs[0].seconds - route.legs[0].seconds)
             yield Trip(trip.journey, route, (first, *trip.starts[1:]))
 
@@ -132,7 +130,7 @@ class Parking:
         if other.arrives > max(trip.arrives, self.scenario.end):
             return False
         for track, start, end in standing(other):
-            if start < end and not self.bookings.is_clear(track, start, end, journey):
+            if not self.bookings.is_clear(track, start, end, journey):
                 return False
         legs = zip(other.route.legs, other.starts, strict=True)
         return all(self.bookings.is_free(leg, start, journey) for leg, start in legs)
@@ -143,16 +141,16 @@ class Parking:
     def _drawbacks(self, trip: Trip, units: tuple[int, ...]) -> tuple[int, ...]:
         track, pinning = trip.route.legs[-1].destination, self.timetable.pinning
         there = self.on[track]
-        used = sum(millimetres(self.scenario.type_of(unit).length) for unit in (*there, *units))
+        operations = self.book.operations
+        lengths = [operations.fleet.consist(train).length for train in (there, units) if train]
         tasks = {t.name for unit in units for t in self.scenario.unit[unit].tasks if not t.optional}
         ends = [t.journey.ends for unit in units for t in self.next[unit] if not t.starts]
         leaves = max(self._leaves(unit, trip.arrives) for unit in units)
         first_out = min((self._leaves(unit, trip.arrives) for unit in there), default=FOREVER + 1)
         serves = bool(tasks & self.tasks_at[track])
         return (
-            any(track in pinning.barred.get(unit, ()) for unit in units),
             not any(v.track == track for unit in units for v in pinning.yard_visits(unit)[:1]),
-            used > millimetres(self.book.yard.part[track].length),
+            not operations.room.fits(track, lengths),
             track in self.stops,
             not serves if tasks else track in self.scarce,
             first_out < leaves,

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from shuntdesk.engine.routes import Leg
+from shuntdesk.engine.operations import Leg
 from shuntdesk.engine.station.bookings import Hold, Locking
 from shuntdesk.engine.station.journeys import Call
 from shuntdesk.engine.station.routes import Chain, RouteBook
@@ -32,7 +32,6 @@ class Pinning:
         self.scenario, self.book = scenario, book
         self.train_of: dict[int, int] = {}  # the outgoing train that a unit must be in
         self.not_in: set[tuple[int, int]] = set()
-        self.barred = defaultdict[int, set[int]](set)  # by unit, tracks
         self.times = defaultdict[frozenset[int], list[int]](list)
         self.visits = defaultdict[int, list[Visit]](list)
         self.loose = defaultdict[frozenset[int], list[tuple[Leg, int | None]]](list)
@@ -53,9 +52,7 @@ class Pinning:
             else:
                 self.train_of[pin.unit] = pin.train
         elif isinstance(pin, TrackPin):
-            if pin.forbid:
-                self.barred[pin.unit].add(pin.track)
-            else:
+            if not pin.forbid:  # a forbidden track is among the permissions
                 self.visits[pin.unit].append(Visit(pin.track, pin.start, pin.end))
         elif isinstance(pin, ServicePin):
             tasks = self.scenario.unit[pin.unit].tasks
@@ -65,7 +62,8 @@ class Pinning:
         elif isinstance(pin, TimePin):
             self.times[frozenset(pin.units)].append(pin.start)
             self.moved.update(pin.units)
-        elif isinstance(pin, RoutePin) and (leg := self.book.network.leg(pin.path)):
+        elif isinstance(pin, RoutePin) and (leg := self.book.operations.driving.leg(pin.path)):
+            leg = self.book.timed(leg, self.book.operations.fleet.consist(pin.units))
             self.loose[frozenset(pin.units)].append((leg, pin.start))
             self.moved.update(pin.units)
 

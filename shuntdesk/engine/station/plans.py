@@ -5,8 +5,7 @@ from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.case import Case, Matching, Solution
-from shuntdesk.engine.station.consist import towards
-from shuntdesk.engine.station.journeys import GRACE, Trip, must_turn
+from shuntdesk.engine.station.journeys import GRACE, Trip, must_turn, towards
 from shuntdesk.engine.station.outcome import Crossing
 from shuntdesk.engine.station.parking import Parking, standing
 from shuntdesk.engine.station.routes import reverses
@@ -70,7 +69,7 @@ class Planner:
         if turn.pieces and first.begins:
             start = first.begins.end
             yield Action(
-                kind=ActionKind.SPLIT, start=start, end=start + first.consist.split,
+                kind=ActionKind.SPLIT, start=start, end=start + first.consist.split_time,
                 units=first.units, track=turn.track, result=turn.pieces,
             )  # fmt: skip
         if turn.combines:
@@ -98,21 +97,18 @@ class Planner:
         journey, legs = trip.journey, trip.route.legs
         if not legs:
             return
-        heads, parts, reversal = (
-            self.heads(trip),
-            self.timetable.book.yard.part,
-            journey.consist.reversal,
-        )
+        heads, reversal = self.heads(trip), journey.consist.reversal_time
+        longest_wait = self.timetable.permissions.longest_wait
         turns = [must_turn(journey.begins, legs[0].leave, leaving=True)]
         turns += [reverses(before, after) for before, after in pairwise(legs)]
         turns.append(must_turn(journey.ends, legs[-1].enter, leaving=False))
         goes_on = [*trip.starts[1:], journey.ends.start if journey.ends else trip.arrives]
         if turns[0] and journey.begins:
-            waits = parts[legs[0].origin].parking_allowed
+            waits = longest_wait(legs[0].origin) != 0
             start = trip.starts[0] - reversal if waits else journey.begins.end
             yield _reversal(start, trip.starts[0], heads[0][::-1], legs[0].origin)
         for n, (leg, start) in enumerate(zip(legs, trip.starts, strict=True)):
-            end, waits = start + leg.seconds, parts[leg.destination].parking_allowed
+            end, waits = start + leg.seconds, longest_wait(leg.destination) != 0
             if not waits:  # so any time to spare goes into the reversal, and then into the move
                 end = max(end, goes_on[n] - (reversal + GRACE) * turns[n + 1])
             yield Action(
@@ -138,7 +134,7 @@ class Planner:
                 continue
             n, gateway = book.gateway(inwards.legs, inwards.to_yard) or (-1, None)
             path = inwards.legs[n].path
-            at = path.index(gateway) if gateway is not None else 1
+            at = path.index(gateway, 1) if gateway is not None else 1
             n = n % len(route.legs) if journey.inbound else (-1 - n) % len(route.legs)
             outside = range(n) if journey.inbound else range(n + 1, len(route.legs))
             start, end = trip.starts[n], trip.starts[n] + route.legs[n].seconds

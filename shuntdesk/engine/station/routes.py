@@ -1,16 +1,13 @@
 """Routes between platforms and yards: generated from the graph, and pruned by dominance."""
 
-from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.routes import Leg, Network
-from shuntdesk.engine.station.consist import Consist
-from shuntdesk.model.base import millimetres
+from shuntdesk.engine.operations import Consist, Leg, Permissions, operations_of
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Areas
 
@@ -50,19 +47,25 @@ def reverses(before: Leg, after: Leg) -> bool:
 class RouteBook:
     """A `wide` book has more routes: also with a needless stop, and over parking tracks."""
 
-    def __init__(self, problem: Problem, areas: Areas, wide: bool = False) -> None:
-        self.yard, self.rules, self.areas, self.wide = problem.yard, problem.rules, areas, wide
-        scenario = problem.scenario
+    def __init__(
+        self, problem: Problem, areas: Areas, wide: bool = False, budget: TimeBudget | None = None
+    ) -> None:
+        checked = (budget or TimeBudget()).checked
+        self.yard, self.areas, self.wide = problem.yard, areas, wide
+        scenario, self.operations = problem.scenario, operations_of(problem)
         self.yard_of = {track: n for n, area in enumerate(areas.yards) for track in area.tracks}
-        calls = {train.track for train in scenario.incoming}
-        calls |= {train.track for train in scenario.outgoing}
-        calls = (calls | set(areas.platforms)) & (self.yard.part.keys() - self.yard_of.keys())
-        self.network = Network(self.yard, calls, alternatives=8 if wide else 4)
+        calls = self.operations.timetabled.union(areas.platforms) & (
+            self.yard.part.keys() - self.yard_of.keys()
+        )
+        self.finder = self.operations.route_finder(calls, alternatives=8 if wide else 4)
         self.limit, self.patience = (16, LONG_PATIENCE) if wide else (4, PATIENCE)
         rivals = {frozenset(leg.parts) for leg in scenario.through_trains}
         rivals |= {frozenset([part]) for part in {c.part for c in scenario.closures} | calls}
-        rivals |= {frozenset(leg.path[1:]) for t in calls for leg in self.network.legs_from(t)}
-        if self.rules.release_by_part or self.rules.part_headways:
+        rivals |= {
+            frozenset(leg.path[1:]) for t in checked(calls) for leg in self.finder.legs_from(t)
+        }
+        headways = set(map(self.operations.headways.most, self.yard.part))
+        if self.operations.driving.releases_by_part or len(headways) > 1:
             # Then it matters where two paths meet, and not just whether they do.
             rivals = {frozenset([part]) for part in self.yard.part}
         self._barred = frozenset(closure.part for closure in scenario.closures).union(
@@ -72,14 +75,34 @@ class RouteBook:
         for bit, parts in enumerate(rivals):
             for part in parts:
                 self._blocks[part] |= 1 << bit
-        self._lengths = sorted({millimetres(self.yard.part[t].length) for t in self.network.stops})
+        self._back: dict[tuple[int, ...], Leg | None] = {}
+        self._access: dict[tuple[object, ...], TrainAccess] = {}
         self.known: dict[tuple[object, ...], list[Route]] = {}  # for the timetable's use
         self._behind: dict[tuple[int, int], bool] = {}
         self._legs: dict[int, list[Leg]] = {}
         self._chains: dict[tuple[int, bool, Chain], list[Chain]] = {}
+        for stop in checked(self.finder.stops):  # now, while there is a budget to check
+            self.legs_from(stop)
 
     def back(self, leg: Leg) -> Leg | None:
-        return self.network.leg(leg.path[::-1])
+        if leg.path not in self._back:
+            self._back[leg.path] = self.operations.driving.leg(leg.path[::-1])
+        return self._back[leg.path]
+
+    def timed(self, leg: Leg, consist: Consist) -> Leg:
+        """The leg with this train's driving time. The book's own legs have the quickest's."""
+        seconds = self.operations.driving.seconds(leg.path, consist)
+        return leg if seconds == leg.seconds else replace(leg, seconds=seconds)
+
+    def timed_route(self, route: Route, consist: Consist) -> Route:
+        legs = tuple(self.timed(leg, consist) for leg in route.legs)
+        return route if legs == route.legs else replace(route, legs=legs)
+
+    def access(self, consist: Consist, permissions: Permissions) -> "TrainAccess":
+        key = consist.types, *(ban for ban in permissions.bans if ban.covers(consist))
+        if key not in self._access:
+            self._access[key] = TrainAccess(self, consist, permissions)
+        return self._access[key]
 
     def blocked(self, leg: Leg) -> int:
         """The other paths that cannot be used at the same time, as bits."""
@@ -91,7 +114,7 @@ class RouteBook:
     def legs_from(self, track: int) -> list[Leg]:
         if track not in self._legs:
             kept = defaultdict[tuple[object, ...], list[Leg]](list)
-            legs = self.network.legs_from(track)
+            legs = self.finder.legs_from(track)
             for leg in sorted(legs, key=lambda leg: (leg.seconds, self.blocked(leg).bit_count())):
                 if self.wide or self.yard_of.keys().isdisjoint(leg.path[1:-1]):
                     alike = kept[leg.destination, leg.leave, leg.enter, self._gateways_on(leg)]
@@ -167,31 +190,10 @@ class RouteBook:
             if not chain:
                 yield leg
             elif reverses(chain[-1], leg):
-                if self.yard.part[at].reversal_allowed:
+                if self.operations.permissions.may_turn(at):
                     yield leg
             elif halts and len(chain) == 1 and at in self.areas.platforms:
                 yield leg
-
-    def takes(self, chain: Chain, consist: Consist, outwards: bool = False) -> bool:
-        """Whether the train fits every stop, has its wire, and may reverse where it must."""
-        parts = self.yard.part
-        if consist.electric:
-            ends = [parts[leg.origin].electrified for leg in chain if outwards]
-            if not all(ends) or not all(leg.electrified for leg in chain):
-                return False
-        if any(consist.length > millimetres(parts[leg.destination].length) for leg in chain):
-            return False
-        turns = (b.destination for b, a in pairwise(chain) if reverses(b, a))
-        return all(self.may_reverse(track, consist) for track in turns)
-
-    def kind_of(self, consist: Consist) -> tuple[int, bool, bool]:
-        """Trains of one kind can take the same routes."""
-        barred = consist.coupled and bool(self.rules.no_getting_off)
-        return bisect_left(self._lengths, consist.length), consist.electric, barred
-
-    def may_reverse(self, track: int, consist: Consist) -> bool:
-        barred = consist.coupled and track in self.rules.no_getting_off
-        return self.yard.part[track].reversal_allowed and not barred
 
     def into_yards(self, chains: Iterable[Chain], pinned: Collection[Leg] = ()) -> list[Route]:
         """One route for each way to a gateway, on to the nearest track behind it."""
@@ -235,7 +237,7 @@ class RouteBook:
             return None
         return Route(tuple(filter(None, legs)), route.to_yard, route.from_yard)
 
-    def to_other_tracks(self, route: Route, consist: Consist, outwards: bool) -> list[Route]:
+    def to_other_tracks(self, route: Route, access: "TrainAccess", outwards: bool) -> list[Route]:
         """The same way to, or from, each track of the yard that lies behind the same gateway."""
         inwards = self.reverse(route) if outwards else route
         if not (inwards and inwards.legs and inwards.to_yard is not None):
@@ -245,7 +247,62 @@ class RouteBook:
         for leg in dict.fromkeys([last, *self.legs_from(last.origin)]):
             alike = leg.leave == last.leave and self.yard_of.get(leg.destination) == yard
             same_gate = alike and self.gateway((*before, leg), yard) == gate
-            if same_gate and self.takes((leg,), consist, outwards):
+            if same_gate and access.takes((leg,), outwards):
                 other = Route((*before, leg), inwards.from_yard, yard)
                 found.append(self.reverse(other) if outwards else other)
         return [other for other in found if other]
+
+
+class TrainAccess:
+    """Where trains of one composition may drive, stop and turn."""
+
+    def __init__(self, book: RouteBook, consist: Consist, permissions: Permissions) -> None:
+        self._book, self._consist, self._permissions = book, consist, permissions
+        tracks, room = book.operations.graph.tracks, book.operations.room
+        fitting = [
+            track
+            for track in tracks
+            if room.fits(track, [consist.length]) and permissions.may_pass(track, consist)
+        ]
+        self._stops = frozenset(t for t in fitting if permissions.may_stop(t, consist))
+        self._last_stops = frozenset(
+            t for t in fitting if permissions.may_stop(t, consist, last_move=True)
+        )
+        self._turns = frozenset(track for track in tracks if permissions.may_turn(track, consist))
+
+    def takes(self, chain: Chain, outwards: bool = False, last_move: bool = False) -> bool:
+        """Whether the train may drive these legs, or with `outwards` drive them the other way.
+
+        With `last_move`, they end on the track that the timetable wants it on.
+        """
+        if chain[-1].destination not in (self._last_stops if last_move else self._stops):
+            return False
+        for before, after in pairwise(chain):
+            if after.origin not in self._stops:
+                return False
+            if reverses(before, after) and after.origin not in self._turns:
+                return False
+        return all(self._drives(leg, outwards) for leg in chain)
+
+    def _drives(self, leg: Leg, outwards: bool) -> bool:
+        driven = self._book.back(leg) if outwards else leg
+        return driven is not None and self._permissions.may_drive(driven, self._consist)
+
+    @cached_property
+    def _closed(self) -> tuple[frozenset[tuple[int, ...]], ...]:
+        """The book's legs that it may not drive, and those that it may not drive the other way."""
+        legs = [leg for stop in self._book.finder.stops for leg in self._book.legs_from(stop)]
+        return tuple(
+            frozenset(leg.path for leg in legs if not self._drives(leg, outwards))
+            for outwards in (False, True)
+        )
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return self._closed[0] == self._closed[1]
+
+    @cached_property
+    def signature(self) -> tuple[frozenset[object], ...]:
+        """Trains with the same one can take the same routes, which are then sought once."""
+        stops = self._book.finder.stops
+        return self._stops.intersection(stops), self._turns.intersection(stops), *self._closed

@@ -9,7 +9,7 @@ from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.pins import clashes, expand
 from shuntdesk.engine.refusals import why_impossible
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.station.areas import areas_of, capacity
 from shuntdesk.engine.station.attempts import Attempt, Attempts, case_of, with_room
 from shuntdesk.engine.station.case import Solution
@@ -72,7 +72,9 @@ class _Run:
         progress: Callable[[RoutingProgress], None],
         stop: threading.Event | None,
     ) -> None:
-        self.problem, self.thorough, self.progress = problem, thorough, progress
+        start = problem.start and make_explicit(problem.yard, problem.scenario, problem.start)
+        self.problem = problem.replace(start=start, now=None)  # it routes a whole period
+        self.thorough, self.progress = thorough, progress
         self.seed, self.stage = seed, ""
         self.budget = TimeBudget(seconds, stop, heartbeat=self.tick)
         self.routing_budget = self.budget.share(SHARE_FOR_ROUTING)
@@ -95,15 +97,22 @@ class _Run:
 
     def outcome(self) -> Routing:
         problem, yard, scenario = self.problem, self.problem.yard, self.problem.scenario
-        start = problem.start and make_explicit(yard, scenario, problem.start)
-        reasons = why_impossible(yard, scenario, problem.rules)
+        if self.budget.stopped:
+            return self.not_routed(None)
+        start, reasons = problem.start, why_impossible(yard, scenario, problem.rules)
         if reasons := reasons or clashes(problem.pins, yard, scenario, start, problem.rules):
             return Routing(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
-        narrow, wide = self.attempt(RouteBook(problem, self.areas), SECOND_TRY_WORK), None
+        narrow, wide = (
+            self.attempt(RouteBook(problem, self.areas, budget=self.budget), SECOND_TRY_WORK),
+            None,
+        )
         if narrow.best and narrow.best.model:
             return self.routed(narrow.best)
-        book = RouteBook(problem, self.areas, wide=True)
+        try:
+            book = RouteBook(problem, self.areas, wide=True, budget=self.budget)
+        except OutOfTimeError:
+            return self.not_routed(self.why_not(narrow))
         # A model with all the routes is slow, so first see whether they would help the clash.
         if narrow.unmatched is SatStatus.INFEASIBLE and (why := self.why_not(narrow, book)):
             return self.not_routed(why)
@@ -176,7 +185,7 @@ class _Run:
         yard, scenario = self.problem.yard, self.problem.scenario
         planner = Planner(attempt.case, attempt.matching, solution, self.budget)
         plan = make_explicit(yard, scenario, planner.plan())
-        verdict = check(yard, scenario, plan, self.problem.rules, self.pins)
+        verdict = check_plan(self.problem, plan)
         return Routing(
             status=status,
             plan=plan,
@@ -192,7 +201,8 @@ class _Run:
         return tuple(
             conflict
             for conflict in verdict.conflicts
-            if conflict.kind not in YARD_WORK and conflict.place not in inside
+            if conflict.kind is ConflictKind.STATION
+            or (conflict.kind not in YARD_WORK and conflict.place not in inside)
         )
 
     def uses(self, planner: Planner, verdict: Verdict) -> Iterator[YardUse]:

@@ -24,7 +24,7 @@ def routed_start(problem: Problem, seconds: float, seed: int, stop: threading.Ev
         return None
     pins = expand(problem.pins, yard, scenario, problem.start)
     try:
-        case = case_of(problem, RouteBook(problem, areas), pins, budget, seed)
+        case = case_of(problem, RouteBook(problem, areas, budget=budget), pins, budget, seed)
     except OutOfTimeError:
         return None
     attempts = Attempts(case, budget, rounds=1, work=0, tell=lambda _: None)

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from shuntdesk.engine.station.areas import capacity
-from shuntdesk.engine.station.consist import work
 from shuntdesk.engine.station.constraints import Constraints
-from shuntdesk.engine.station.journeys import Journey
+from shuntdesk.engine.station.journeys import Journey, task_seconds
 from shuntdesk.engine.station.routes import STOP_SECONDS
 from shuntdesk.engine.station.variables import Expression, Travel
 
@@ -50,7 +49,7 @@ class Stock:
         for travel in self.travels:
             for yard, there in travel.to_yard.items():
                 for unit in map(self.scenario.unit.__getitem__, travel.journey.units):
-                    time = self._earliest(travel, yard) + work(unit)
+                    time = self._earliest(travel, yard) + task_seconds(unit)
                     changes[unit.type][yard].append((time, 0, there))
             for yard, there in travel.from_yard.items():
                 for name, count in Counter(travel.journey.types).items():

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.station.consist import Consist, towards
-from shuntdesk.engine.station.journeys import Call, Journey, must_turn
+from shuntdesk.engine.operations import Consist
+from shuntdesk.engine.station.journeys import Call, Journey, must_turn, towards
 from shuntdesk.engine.station.pinning import Pinning
-from shuntdesk.engine.station.routes import Chain, Route, RouteBook
+from shuntdesk.engine.station.routes import Chain, Route, RouteBook, TrainAccess
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
@@ -21,7 +21,8 @@ class Timetable:
         self.budget = budget  # for finding routes
         self.problem, self.scenario, self.book = problem, problem.scenario, book
         self.pinning = Pinning(self.scenario, book, pins)
-        self.yards = book.areas.yards
+        self.yards, self.fleet = book.areas.yards, book.operations.fleet
+        self.permissions = book.operations.permissions.with_pins(pins)
         self.offers = [
             {
                 task
@@ -46,7 +47,7 @@ class Timetable:
         """A washer, where no train may park, belongs to the yards that it can be reached from."""
         if track in self.book.yard_of:
             return self.book.yard_of[track] == yard
-        legs = self.book.network.legs_from(track) if track in self.book.yard.part else ()
+        legs = self.book.finder.legs_from(track) if track in self.book.yard.part else ()
         return any(self.book.yard_of.get(leg.destination) == yard for leg in legs)
 
     def arrival(self, train: Arrival, standing: bool = False) -> Journey:
@@ -54,7 +55,7 @@ class Timetable:
         if standing:
             call = Call(train.track, self.scenario.start, self.scenario.start, None)
         else:
-            side = self.book.network.side_towards(train.track, train.entry)
+            side = self.book.operations.graph.side_towards(train.track, train.entry)
             facing = side and opposite(side)
             call = Call(train.track, train.time, max(train.time, train.ready), facing)
             units = towards(facing, units)
@@ -65,14 +66,25 @@ class Timetable:
         if standing:
             call = Call(train.track, self.scenario.end, self.scenario.end, None)
         else:
-            facing = self.book.network.side_towards(train.track, train.exit)
+            facing = self.book.operations.graph.side_towards(train.track, train.exit)
             call = Call(train.track, min(train.ready or train.time, train.time), train.time, facing)
             places = towards(facing, places)
         return self.outbound(train, places, call, anywhere=standing and train.any_track)
 
     def journey_of(self, units: Sequence[int]) -> Journey:
-        types = tuple(self.scenario.unit[unit].type for unit in units)
-        return Journey(Consist.of(self.scenario, types), types, units=tuple(units))
+        consist = self.fleet.consist(units)
+        return Journey(consist, consist.types, units=tuple(units))
+
+    def access(self, journey: Journey) -> TrainAccess:
+        return self.book.access(journey.consist, self.permissions)
+
+    def to_other_tracks(self, journey: Journey, route: Route, outwards: bool) -> list[Route]:
+        """The same way to, or from, each track behind the same gateway that takes the train."""
+        others = self.book.to_other_tracks(route, self.access(journey), outwards)
+        return list(dict.fromkeys(self._timed(journey, others)))
+
+    def _timed(self, journey: Journey, routes: Iterable[Route | None]) -> list[Route]:
+        return [self.book.timed_route(route, journey.consist) for route in routes if route]
 
     def inbound(self, train: Arrival, units: Sequence[int], call: Call) -> Journey:
         journey = self.journey_of(units)
@@ -86,17 +98,17 @@ class Timetable:
             )
         routes = self._routes(journey, call, False, tuple(journey.pinned))
         yards = self._best_yards(units, {r.to_yard for r in routes if r.to_yard is not None})
-        journey.routes = [route for route in routes if route.to_yard in yards]
+        journey.routes = self._timed(journey, (route for route in routes if route.to_yard in yards))
         return journey
 
     def outbound(
         self, train: Departure, places: Sequence[int], call: Call, anywhere: bool = False
     ) -> Journey:
         types = tuple(train.slots[place].type for place in places)
-        journey = Journey(Consist.of(self.scenario, types), types, target=train, ends=call)
+        journey = Journey(self.fleet.of_types(types), types, target=train, ends=call)
         journey.places = tuple(places)
         if anywhere or call.track in self.book.yard_of:
-            yards = self.yards_for(types) if anywhere else [self.book.yard_of[call.track]]
+            yards = self.yards_for(journey.consist) if anywhere else [self.book.yard_of[call.track]]
             journey.routes = [Route((), from_yard=yard) for yard in yards]
             return journey
         if train.id in self.pinning.last_leg and not call.shared:
@@ -107,18 +119,20 @@ class Timetable:
             )  # fmt: skip
         away = tuple(self.book.back(leg) or leg for leg in journey.pinned)
         routes = map(self.book.reverse, self._routes(journey, call, True, away))
-        journey.routes = [route for route in routes if route]
+        journey.routes = self._timed(journey, routes)
         return journey
 
     def transfer(self, units: Sequence[int], origin: int, destination: int) -> Journey:
         """From one yard to another, through the station."""
-        journey, parts = self.journey_of(units), self.book.yard.part
-        for track in sorted(self.yards[origin].tracks, key=lambda track: -parts[track].length):
-            chains = self._usable(journey, self.book.chains(track, self.budget), False)
+        journey, room = self.journey_of(units), self.book.operations.room
+        for track in sorted(self.yards[origin].tracks, key=lambda track: -room.usable(track)):
+            chains = self._usable(journey, self.book.chains(track, self.budget), last_move=True)
             out = (c for c in chains if self.book.yard_of.get(c[0].destination) != origin)
             routes = [r for r in self.book.into_yards(out) if r.to_yard == destination]
             if routes:
-                journey.routes = [Route(route.legs, origin, destination) for route in routes]
+                journey.routes = self._timed(
+                    journey, (Route(r.legs, origin, destination) for r in routes)
+                )
                 break
         return journey
 
@@ -144,18 +158,22 @@ class Timetable:
         )
         usable = [
             chain
-            for chain in self._usable(journey, chains, False)
+            for chain in self._usable(journey, chains, last_move=True)
             if self._suits(journey, begins, chain[0].leave, False)
             and self._suits(journey, ends, chain[-1].enter, True)
             and fills(chain)
         ]
-        journey.routes = [Route(chain) for chain in self.book.best(usable)]
+        journey.routes = self._timed(journey, map(Route, self.book.best(usable)))
         return journey
 
-    def yards_for(self, types: Iterable[str]) -> list[int]:
-        """The yards that these unit types are tied to, or all."""
-        tied = [name for name in types if any(name in area.types for area in self.yards)]
-        return [n for n, area in enumerate(self.yards) if set(tied) <= set(area.types)]
+    def yards_for(self, consist: Consist) -> list[int]:
+        """The yards in which the train may stop."""
+        may_stop = self.permissions.may_stop
+        return [
+            n
+            for n, area in enumerate(self.yards)
+            if any(may_stop(track, consist) for track in area.tracks)
+        ]
 
     def _best_yards(self, units: Sequence[int], reachable: set[int]) -> set[int]:
         """The yard where a pin first has one of the units; else those that do most of the tasks."""
@@ -170,20 +188,22 @@ class Timetable:
 
     def _routes(self, journey: Journey, call: Call, outwards: bool, pinned: Chain) -> list[Route]:
         """As driven away from the platform, also for a train that will drive them `outwards`."""
-        barred = frozenset().union(*(self.pinning.barred.get(u, ()) for u in journey.units))
-        book, part = self.book, self.book.yard.part[call.track]
+        book = self.book
         sides = tuple(side for side in SIDES if self._suits(journey, call, side, outwards))
-        key = (
+        access = self.access(journey)
+        key: tuple[object, ...] = (
             call.track,
             sides,
-            book.kind_of(journey.consist),
-            outwards and not part.electrified,
+            outwards and not access.is_symmetric,
             pinned,
-            barred,
+            access.signature,
         )
+        key += tuple(access.takes((leg,), outwards) for leg in pinned)  # they may stop anywhere
         self.budget.check()
         if key not in book.known:
-            empty = call.track not in book.areas.platforms and not part.parking_allowed
+            empty = call.track not in book.areas.platforms and not self.permissions.may_park(
+                call.track
+            )
             every = book.chains(call.track, self.budget, empty, pinned)
             chains = [
                 chain
@@ -195,19 +215,19 @@ class Timetable:
             if not (routes and self.problem.rules.station.empty_stock_via_platform):
                 routes = list(dict.fromkeys(book.into_yards(chains, pinned) + routes))
             book.known[key] = routes
-        allowed = self.yards_for(journey.types)
-        return [route for route in book.known[key] if route.to_yard in allowed]
+        return book.known[key]
 
-    def _usable(self, journey: Journey, chains: Iterable[Chain], outwards: bool) -> list[Chain]:
-        barred = set[int]().union(*(self.pinning.barred.get(unit, ()) for unit in journey.units))
-        return [
-            chain
-            for chain in self.budget.checked(chains)
-            if self.book.takes(chain, journey.consist, outwards)
-            and barred.isdisjoint(leg.destination for leg in chain)
-        ]
+    def _usable(
+        self,
+        journey: Journey,
+        chains: Iterable[Chain],
+        outwards: bool = False,
+        last_move: bool = False,
+    ) -> list[Chain]:
+        takes = self.access(journey).takes
+        return [chain for chain in self.budget.checked(chains) if takes(chain, outwards, last_move)]
 
     def _suits(self, journey: Journey, call: Call, side: Side, outwards: bool) -> bool:
         turns = must_turn(call, side, leaving=not outwards)
-        may_turn = self.book.may_reverse(call.track, journey.consist)
+        may_turn = self.permissions.may_turn(call.track, journey.consist)
         return call.only_by in (None, side) and (may_turn or not turns)

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from shuntdesk.engine.station.bookings import Bookings, Span
-from shuntdesk.engine.station.consist import work
-from shuntdesk.engine.station.journeys import Call, Journey
+from shuntdesk.engine.station.journeys import Call, Journey, task_seconds
 from shuntdesk.engine.station.timetable import Timetable
 from shuntdesk.model.base import SIDES, Side, opposite
 
@@ -42,8 +41,9 @@ def possible_turns(timetable: Timetable) -> list[Turn]:
     for track, events in on_track.items():
         row = [journey for *_, journey in sorted(events, key=lambda event: event[:2])]
         finder = _Finder(timetable, track)
-        if timetable.book.yard.part[track].parking_allowed:
-            turns += [turn for n in range(len(row)) for turn in finder.turns(row[n : n + 3])]
+        if timetable.permissions.may_park(track):
+            found = (turn for n in range(len(row)) for turn in finder.turns(row[n : n + 3]))
+            turns += filter(finder.is_permitted, found)
     trains = [journey for events in on_track.values() for *_, journey in events]
     return turns + list(_direct_turns(timetable, trains))
 
@@ -57,7 +57,7 @@ def _call(journey: Journey) -> Call:
 def _needs_no_yard(timetable: Timetable, unit: int) -> bool:
     pinning = timetable.pinning
     pinned = unit in pinning.moved or pinning.yard_visits(unit)
-    return not pinned and not work(timetable.scenario.unit[unit])
+    return not pinned and not task_seconds(timetable.scenario.unit[unit])
 
 
 def _direct_turns(timetable: Timetable, trains: Sequence[Journey]) -> Iterator[Turn]:
@@ -88,6 +88,13 @@ class _Finder:
         if shape == [True, True, False]:
             yield from self.combines_two(*trains)
 
+    def is_permitted(self, turn: Turn) -> bool:
+        permissions = self.timetable.permissions
+        if (turn.pieces or turn.combines) and not permissions.may_recompose(self.track):
+            return False
+        wait = permissions.longest_wait(self.track)
+        return wait is None or turn.held[1] - turn.held[0] <= wait
+
     def seats(self, units: Sequence[int], going: Journey, places: Sequence[int]) -> dict[Seat, int]:
         """Empty if the units will not do."""
         train, pinning = going.target, self.timetable.pinning
@@ -104,8 +111,8 @@ class _Finder:
         """The time that the departure needs to face the right way; None if it may not turn."""
         if facing is None or _call(going).facing in (None, facing):
             return 0
-        allowed = self.timetable.book.may_reverse(self.track, going.consist)
-        return going.consist.reversal if allowed else None
+        allowed = self.timetable.permissions.may_turn(self.track, going.consist)
+        return going.consist.reversal_time if allowed else None
 
     def in_time(self, free: int, facing: Side | None, going: Journey) -> bool:
         reversal = self.reversal(facing, going)
@@ -121,7 +128,7 @@ class _Finder:
 
     def leaves_some_behind(self, coming: Journey, going: Journey) -> Iterator[Turn]:
         came, spare = _call(coming), len(coming.units) - len(going.places)
-        free = came.end + coming.consist.split
+        free = came.end + coming.consist.split_time
         if spare <= 0 or not coming.source or not self.in_time(free, came.facing, going):
             return
         for side in SIDES:
@@ -142,12 +149,12 @@ class _Finder:
             reversal = self.reversal(came.facing if came.facing == opposite(side) else None, going)
             if not seats or not going.target or reversal is None:
                 continue
-            begins = due.start - reversal - going.consist.combine
+            begins = due.start - reversal - going.consist.combine_time
             if begins >= came.end:
                 turn = self.turn((coming, going), seats)
                 call = Call(self.track, begins, due.end, None, side, (came.end, begins))
                 turn.journeys = [self.timetable.outbound(going.target, rest, call)]
-                turn.combines = (begins, begins + going.consist.combine)
+                turn.combines = (begins, begins + going.consist.combine_time)
                 yield turn
 
     def splits_in_two(self, coming: Journey, first: Journey, second: Journey) -> Iterator[Turn]:
@@ -156,7 +163,7 @@ class _Finder:
             return
         pieces = _parted(coming.units, side, len(first.places))
         seats = [self.seats(u, j, j.places) for u, j in zip(pieces, (first, second), strict=True)]
-        free = came.end + coming.consist.split
+        free = came.end + coming.consist.split_time
         if all(seats) and all(self.in_time(free, came.facing, j) for j in (first, second)):
             turn = self.turn((coming, first, second), seats[0] | seats[1])
             turn.pieces = pieces
@@ -167,7 +174,7 @@ class _Finder:
         units = second.units + first.units if other.facing == "B" else first.units + second.units
         seats = self.seats(units, going, going.places)
         begins = max(one.end, other.end)
-        free, facing = begins + going.consist.combine, one.facing
+        free, facing = begins + going.consist.combine_time, one.facing
         if seats and self.in_time(free, facing if facing == other.facing else None, going):
             turn = self.turn((first, second, going), seats)
             turn.combines = (begins, free)
