@@ -8,43 +8,168 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from shuntdesk.api.files import RosterTable, TrainTable, read_roster, read_table, write_hip
+    from shuntdesk.api.jobs import (
+        DelayRisk,
+        DepartureRisk,
+        ReplanResult,
+        StaffedPlan,
+        replan,
+        simulate,
+        staff,
+    )
     from shuntdesk.engine.explicit import make_explicit
-    from shuntdesk.engine.rules import check
+    from shuntdesk.engine.rules import check, check_plan
     from shuntdesk.engine.solve import solve
-    from shuntdesk.formats.hip import read_hip, write_plan
-    from shuntdesk.formats.pins import read_pins
+    from shuntdesk.formats.hip import HipFiles, read_hip, write_plan
+    from shuntdesk.formats.pins import read_pins, write_pins
+    from shuntdesk.formats.project import read_project, write_project
+    from shuntdesk.model.base import Interval
+    from shuntdesk.model.conflict import Conflict, ConflictKind
     from shuntdesk.model.errors import InputError
-    from shuntdesk.model.problem import Limits, Problem, Result, Rules, Status, Weights
+    from shuntdesk.model.pins import (
+        KeepPin,
+        MatchingPin,
+        Pin,
+        RoutePin,
+        ServicePin,
+        StaffPin,
+        TimePin,
+        TrackPin,
+    )
+    from shuntdesk.model.plan import Action, ActionKind, Plan
+    from shuntdesk.model.problem import (
+        Limits,
+        Problem,
+        Progress,
+        Result,
+        Rules,
+        Status,
+        Uncertainty,
+        Weights,
+    )
+    from shuntdesk.model.project import Project, Settings, Variant
+    from shuntdesk.model.scenario import (
+        Arrival,
+        Closure,
+        Departure,
+        Scenario,
+        Slot,
+        Task,
+        ThroughTrain,
+        Unit,
+        UnitType,
+        Worker,
+    )
+    from shuntdesk.model.station import Areas, Objective, Station, YardArea
+    from shuntdesk.model.timeline import Verdict
+    from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
 
 __version__ = "0.1.0"
 __all__ = [
+    "Action",
+    "ActionKind",
+    "Areas",
+    "Arrival",
+    "Closure",
+    "Conflict",
+    "ConflictKind",
+    "DelayRisk",
+    "Departure",
+    "DepartureRisk",
+    "DrivingTimes",
+    "Facility",
+    "HipFiles",
     "InputError",
+    "Interval",
+    "KeepPin",
     "Limits",
+    "MatchingPin",
+    "Objective",
+    "Part",
+    "PartKind",
+    "Pin",
+    "Plan",
     "Problem",
+    "Progress",
+    "Project",
+    "ReplanResult",
     "Result",
+    "RosterTable",
+    "RoutePin",
     "Rules",
+    "Scenario",
+    "ServicePin",
+    "Settings",
+    "Slot",
+    "StaffPin",
+    "StaffedPlan",
+    "Station",
     "Status",
+    "Task",
+    "ThroughTrain",
+    "TimePin",
+    "TrackPin",
+    "TrainTable",
+    "Uncertainty",
+    "Unit",
+    "UnitType",
+    "Variant",
+    "Verdict",
+    "Walk",
     "Weights",
+    "Worker",
+    "Yard",
+    "YardArea",
     "check",
+    "check_plan",
     "make_explicit",
     "read_hip",
     "read_pins",
+    "read_project",
+    "read_roster",
+    "read_table",
+    "replan",
+    "simulate",
     "solve",
+    "staff",
+    "write_hip",
+    "write_pins",
     "write_plan",
+    "write_project",
 ]
 
-_HOMES = {
-    "InputError": "model.errors",
-    "check": "engine.rules",
-    "make_explicit": "engine.explicit",
-    "read_hip": "formats.hip",
-    "read_pins": "formats.pins",
-    "solve": "engine.solve",
-    "write_plan": "formats.hip",
-} | dict.fromkeys(("Limits", "Problem", "Result", "Rules", "Status", "Weights"), "model.problem")
+_MODULES = {
+    "shuntdesk.api.files": "RosterTable TrainTable read_roster read_table write_hip",
+    "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
+    "shuntdesk.engine.explicit": "make_explicit",
+    "shuntdesk.engine.rules": "check check_plan",
+    "shuntdesk.engine.solve": "solve",
+    "shuntdesk.formats.hip": "HipFiles read_hip write_plan",
+    "shuntdesk.formats.pins": "read_pins write_pins",
+    "shuntdesk.formats.project": "read_project write_project",
+    "shuntdesk.model.base": "Interval",
+    "shuntdesk.model.conflict": "Conflict ConflictKind",
+    "shuntdesk.model.errors": "InputError",
+    "shuntdesk.model.pins": "KeepPin MatchingPin Pin RoutePin ServicePin StaffPin TimePin TrackPin",
+    "shuntdesk.model.plan": "Action ActionKind Plan",
+    "shuntdesk.model.problem": "Limits Problem Progress Result Rules Status Uncertainty Weights",
+    "shuntdesk.model.project": "Project Settings Variant",
+    "shuntdesk.model.scenario": (
+        "Arrival Closure Departure Scenario Slot Task ThroughTrain Unit UnitType Worker"
+    ),
+    "shuntdesk.model.station": "Areas Objective Station YardArea",
+    "shuntdesk.model.timeline": "Verdict",
+    "shuntdesk.model.yard": "DrivingTimes Facility Part PartKind Walk Yard",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'shuntdesk' has no attribute {name!r}")
-    return getattr(import_module(f"shuntdesk.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -8,6 +8,7 @@ from pydantic import Field
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.network import Network
 from shuntdesk.model.ranges import LARGEST_INTEGER, LONGEST_DURATION, MOST_PINS, Integer, Time
+from shuntdesk.text import Text
 
 
 class UnitRules(Value):
@@ -97,7 +98,7 @@ class BlockageKind(StrEnum):
 
 class Blockage(Value):
     kind: BlockageKind
-    message: str
+    message: Text
     time: int = 0
     station: str = ""
     platform: str = ""

@@ -10,7 +10,7 @@ from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Rules, Uncertainty, Weights
+from shuntdesk.model.problem import Problem, Rules, Uncertainty, Weights
 from shuntdesk.model.ranges import (
     LONGEST_LENGTH,
     MOST_PARTS,
@@ -73,3 +73,18 @@ class Project(Value):
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
     settings: Settings = Settings()
     circulation: Circulation | None = None  # unit diagrams for the network around the yard
+
+    @property
+    def problem(self) -> Problem:
+        """What the project asks of a solver, with the working plan to start from."""
+        settings = self.settings
+        return Problem(
+            yard=self.yard,
+            scenario=self.scenario,
+            rules=settings.rules,
+            weights=settings.weights,
+            pins=self.pins,
+            start=self.plan,
+            now=self.now,
+            robust=settings.uncertainty if settings.robust else None,
+        )
