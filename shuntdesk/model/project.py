@@ -85,6 +85,6 @@ class Project(Value):
             weights=settings.weights,
             pins=self.pins,
             start=self.plan,
-            now=self.now,
+            now=self.now if self.plan else None,
             robust=settings.uncertainty if settings.robust else None,
         )
