@@ -5,6 +5,7 @@ from enum import StrEnum
 from pydantic import Field
 
 from shuntdesk.model.base import Value
+from shuntdesk.model.ranges import LARGEST_INTEGER, Duration, Id
 
 USUAL_MINIMUM_TIME = 600
 
@@ -23,12 +24,13 @@ class YardArea(Value):
     """One yard of a station: its tracks, its ways in and its rules."""
 
     name: str
-    tracks: tuple[int, ...]  # where trains park
-    gateways: tuple[int, ...] = ()  # a route passes one of these; none: any way will do
-    capacity: float | None = Field(default=None, ge=0)  # metres; None: its tracks' length
+    tracks: tuple[Id, ...]  # where trains park
+    gateways: tuple[Id, ...] = ()  # a route passes one of these; none: any way will do
+    # Metres; None: the length of its tracks.
+    capacity: float | None = Field(default=None, ge=0, le=LARGEST_INTEGER)
     # Seconds from coming in to going out, without tasks.
-    minimum_time: int = Field(default=USUAL_MINIMUM_TIME, ge=0)
-    follow_up: int = Field(default=0, ge=0)  # between trains that come in by one gateway
+    minimum_time: Duration = USUAL_MINIMUM_TIME
+    follow_up: Duration = 0  # between trains that come in by one gateway
     types: tuple[str, ...] = ()  # unit types that use this yard, and none that does not list them
 
     @property
@@ -43,7 +45,7 @@ class YardArea(Value):
 class Areas(Value):
     """A station's platform tracks and yards."""
 
-    platforms: tuple[int, ...] = ()
+    platforms: tuple[Id, ...] = ()
     yards: tuple[YardArea, ...] = ()
 
 
@@ -52,5 +54,5 @@ class Station(Value):
 
     areas: Areas | None = None  # None: derived from the location
     objective: Objective = Objective.HOURLY  # the search finishes soonest from it
-    slack_cap: int = Field(default=1800, ge=0)
+    slack_cap: Duration = 1800
     empty_stock_via_platform: bool = True
