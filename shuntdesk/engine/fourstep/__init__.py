@@ -3,3 +3,10 @@
 A departure is an arrival with time running backwards, so most code here takes a `sign`: +1 from
 an incoming train to the parking track, -1 from an outgoing train back to it.
 """
+
+from shuntdesk.engine.operations import Primitive
+
+# The steps plan no tasks, so what is said of their order and times is left to the local search.
+OBEYS = frozenset(
+    {Primitive.PERMISSION, Primitive.DURATION, Primitive.SEPARATION, Primitive.CALENDAR}
+)

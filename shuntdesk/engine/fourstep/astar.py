@@ -1,6 +1,6 @@
 """Occupied Network A*: the cheapest route over parts that are free only at times (Figure 10).
 
-Times in here are multiplied by the errand's sign, so that a departure too is searched forwards.
+Times in here are multiplied by the request's sign, so that a departure too is searched forwards.
 """
 
 import heapq
@@ -72,7 +72,11 @@ def find_route(
     may_leave: EndTrackCheck | None = None,
     may_stop: EndTrackCheck | None = None,
 ) -> FoundRoute | None:
-    """`may_leave` and `may_stop` answer for the trains on the origin and on the goal."""
+    """The cheapest route, or None. `own` are the stays that it need not avoid.
+
+    `may_leave` and `may_stop` answer for the trains on the origin and on the goal.
+    """
+    problem.cutoff.check()
     return _AStar(problem, request, occupancy, own, may_leave, may_stop).run()
 
 

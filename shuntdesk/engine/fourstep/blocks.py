@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from shuntdesk.engine.routes import Network
+from shuntdesk.engine.operations import TrackGraph
 from shuntdesk.model.base import Side
 from shuntdesk.model.scenario import Arrival, Departure, Scenario
 
@@ -59,10 +59,12 @@ class Block:
         return adjoins and end is not None and end == other.end(sign)
 
 
-def ends_of(scenario: Scenario, network: Network) -> tuple[list[End], list[End]]:
+def ends_of(scenario: Scenario, graph: TrackGraph) -> tuple[list[End], list[End]]:
+    """The incoming and the outgoing trains."""
+
     def incoming(train: Arrival, place: int, *, standing: bool) -> End:
         gate = None if standing else train.entry
-        side = None if gate is None else network.side_towards(train.track, gate)
+        side = None if gate is None else graph.side_towards(train.track, gate)
         row = train.units[::-1] if side == "A" else train.units
         time = scenario.start if standing else train.time
         ready = time if standing else max(time, train.ready)
@@ -71,7 +73,7 @@ def ends_of(scenario: Scenario, network: Network) -> tuple[list[End], list[End]]
 
     def outgoing(train: Departure, place: int, *, standing: bool) -> End:
         gate = None if standing else train.exit
-        side = None if gate is None else network.side_towards(train.track, gate)
+        side = None if gate is None else graph.side_towards(train.track, gate)
         row = train.slots[::-1] if side == "B" else train.slots
         time = scenario.end if standing else train.time
         ready = time if standing else min(time, train.ready or time)

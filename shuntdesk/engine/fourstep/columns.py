@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from random import Random
 from typing import Any, NamedTuple
 
-from shuntdesk.engine.fourstep.budget import Budget, minimise
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget, solve_sat
 from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding, price
+from shuntdesk.engine.fourstep.problem import SAT_PARAMETERS, SAT_SEED
 
 WIDTHS = (12, 100, 3000)  # of the pricing: wider only when the narrower finds nothing
 COLUMNS_A_ROUND = 4  # for each track
@@ -29,19 +31,32 @@ class Assignment(NamedTuple):
     columns: int
 
 
-def assign(sidings: Sequence[Siding], penalties: Sequence[int], budget: Budget) -> Assignment:
-    """`penalties` has the cost of leaving each block unparked."""
+def assign(
+    sidings: Sequence[Siding],
+    penalties: Sequence[int],
+    budget: TimeBudget,
+    cutoff: TimeBudget | None = None,
+) -> Assignment:
+    """`penalties` has the cost of leaving each block unparked.
+
+    A first answer is sought beyond the budget. If `cutoff` ends that, it raises `OutOfTimeError`.
+    """
     master = _Master(sidings, penalties)
-    best = master.greedy()
+    best = master.greedy(cutoff or TimeBudget())
     converged = master.generate(budget.share(0.75), WIDTHS)
     bound, prices = master.bound, master.centre
     random, diving = Random(0), budget.share(0.9)
     for n in range(MOST_DIVES):
-        if master.total(best) <= bound * (1 + CLOSE_ENOUGH * bool(n)) or (n and diving.spent):
+        if (
+            master.total(best) <= bound * (1 + CLOSE_ENOUGH * bool(n))
+            or budget.spent
+            or (n and diving.spent)
+        ):
             break
         # After the first, each dive does part of the best answer over again.
         kept = random.sample(best, len(best) * (n % 3) // 4)
-        best = min(master.dive(kept, random, diving), best, key=master.total)
+        with suppress(OutOfTimeError):
+            best = min(master.dive(kept, random, diving, budget), best, key=master.total)
     if master.total(best) >= bound + 1 and not budget.spent:
         gap = master.total(best) - bound
         all_listed = converged and master.list_within(gap, prices, budget.share(0.3))
@@ -52,6 +67,8 @@ def assign(sidings: Sequence[Siding], penalties: Sequence[int], budget: Budget) 
 
 
 class _Master:
+    """The restricted master LP, and the columns so far."""
+
     def __init__(self, sidings: Sequence[Siding], penalties: Sequence[int]) -> None:
         from ortools.linear_solver import pywraplp
 
@@ -96,7 +113,7 @@ class _Master:
         taken = {option.block for column in columns for option in column.options}
         return [-math.inf if block in taken else p for block, p in enumerate(prices)]
 
-    def greedy(self) -> list[TrackColumn]:
+    def greedy(self, cutoff: TimeBudget) -> list[TrackColumn]:
         """Fills the tracks that are still open one by one, the cheapest first."""
         chosen = list(self.fixed)
 
@@ -104,7 +121,7 @@ class _Master:
             extra = [o.cost - self.centre[o.block] for o in self.sidings[n].options]
             return sum(extra) / max(len(extra), 1)
 
-        for n in sorted(self._open(), key=usual_cost):
+        for n in cutoff.checked(sorted(self._open(), key=usual_cost)):
             prices = self._without(self.penalties, chosen)
             for _, options in price(self.sidings[n], prices, 0, WIDTHS[0]).columns[:1]:
                 chosen.append(self.add(n, options))
@@ -121,10 +138,10 @@ class _Master:
         self.duals = [row.dual_value() for row in blocks], [row.dual_value() for row in tracks]
         return float(self.lp.Objective().Value())
 
-    def generate(self, budget: Budget, widths: Sequence[int], rounds: float = math.inf) -> bool:
+    def generate(self, budget: TimeBudget, widths: Sequence[int], rounds: float = math.inf) -> bool:
         """Whether it ended on a proof that no column can improve the LP."""
         level, pull = 0, 0.8
-        while (value := self._solve()) is not None and not budget.spent and rounds > 0:
+        while not budget.spent and (value := self._solve()) is not None and rounds > 0:
             if not self.fixed and value - self.bound < 1e-6 * max(value, 1):
                 return True
             rounds -= 1
@@ -157,14 +174,14 @@ class _Master:
         return False
 
     def dive(
-        self, kept: Sequence[TrackColumn], random: Random, budget: Budget
+        self, kept: Sequence[TrackColumn], random: Random, pricing: TimeBudget, budget: TimeBudget
     ) -> list[TrackColumn]:
         """Fixes a column that the LP wants much, prices again, and so on."""
         self._fix(kept)
-        while self._solve() is not None:
+        while not budget.spent and self._solve() is not None:
             self.centre = self.duals[0]
             if self.fixed:
-                self.generate(budget, WIDTHS[:1], rounds=8)
+                self.generate(pricing, WIDTHS[:1], rounds=8)
                 if self._solve() is None:  # pricing may have been cut short after it added columns
                     break
             values = {c: x.solution_value() for c, x in self.columns.items()}
@@ -173,7 +190,7 @@ class _Master:
                 break
             wanted = max(used, key=lambda column: values[column] * random.uniform(0.7, 1))
             self._fix([c for c in used if values[c] > 0.99] or [wanted])
-        chosen = self.greedy()
+        chosen = self.greedy(budget)
         while self.fixed:
             self.columns[self.fixed.pop()].SetLb(0)
         return chosen
@@ -183,7 +200,7 @@ class _Master:
         for column in columns:
             self.columns[column].SetLb(1)
 
-    def list_within(self, gap: float, prices: Sequence[float], budget: Budget) -> bool:
+    def list_within(self, gap: float, prices: Sequence[float], budget: TimeBudget) -> bool:
         """At the bound's prices, a better answer has only columns within the gap of the best.
 
         True if those are now all there, which makes the MIP over the columns exact.
@@ -200,7 +217,7 @@ class _Master:
                 self.add(n, options)
         return complete
 
-    def best_of_all(self, hint: Sequence[TrackColumn], budget: Budget) -> list[TrackColumn]:
+    def best_of_all(self, hint: Sequence[TrackColumn], budget: TimeBudget) -> list[TrackColumn]:
         from ortools.sat.python import cp_model
 
         model = cp_model.CpModel()
@@ -214,5 +231,5 @@ class _Master:
             model.add_at_most_one(variables)
         costs = [c.cost - sum(self.penalties[o.block] for o in c.options) for c in used]
         model.minimize(cp_model.LinearExpr.weighted_sum(list(used.values()), costs))
-        solver = minimise(model, budget, EFFORT)
-        return [c for c, variable in used.items() if solver.value(variable)] if solver else [*hint]
+        result = solve_sat(model, budget, effort=EFFORT, seed=SAT_SEED, parameters=SAT_PARAMETERS)
+        return [c for c, x in used.items() if result.is_true(x)] if result.found else [*hint]

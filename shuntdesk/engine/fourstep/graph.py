@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shuntdesk.engine.fourstep.blocks import IN, OUT
-from shuntdesk.engine.routes import Leg, Network
+from shuntdesk.engine.operations import Consist, Leg, Operations
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.fourstep import Controls
 
@@ -30,19 +30,22 @@ class RoutingProfile:
     """What routing needs to know of some coupled units."""
 
     length: int  # millimetres
-    electric: bool
     reversal_time: int
+    barred: frozenset[Hop]  # those that it may not drive
     turning: frozenset[int]  # the tracks where it may reverse
+    stopovers: frozenset[int]  # those of them that it may drive to for that
 
 
 class HopGraph:
-    def __init__(self, network: Network, controls: Controls, pinned: Iterable[Leg] = ()) -> None:
-        self.controls, parts, stops = controls, network.yard.part, frozenset(network.stops)
+    """The legs of the yard in both directions of the search, each with its cost."""
+
+    def __init__(self, operations: Operations, legs: Iterable[Leg], controls: Controls) -> None:
+        self.controls, self._permissions = controls, operations.permissions
+        stops = frozenset(operations.route_finder().stops)
         self.hops = defaultdict[tuple[int, int, Side], list[Hop]](list)  # sign, track, side
-        legs = [leg for track in network.stops for leg in network.legs_from(track)]
-        for leg in dict.fromkeys([*legs, *pinned]):
+        for leg in legs:
             over = tuple(part for part in leg.path[1:-1] if part in stops)
-            cost = leg.seconds + controls.passing * sum(parts[t].parking_allowed for t in over)
+            cost = leg.seconds + controls.passing * sum(map(self._permissions.may_park, over))
             both = (leg.leave == leg.enter, cost, frozenset(leg.path[1:]), over)
             ahead = Hop(leg, leg.leave, leg.destination, leg.enter, *both)
             back = Hop(leg, leg.enter, leg.origin, leg.leave, *both)
@@ -51,11 +54,21 @@ class HopGraph:
         turning = any(hop.turns for hops in self.hops.values() for hop in hops)
         self.orientations = (False, True) if turning else (False,)
         self._costs_to_go: dict[tuple[object, ...], CostToGo] = {}
+        self._barred: dict[frozenset[str], frozenset[Hop]] = {}
+        self._shared: dict[frozenset[Hop], frozenset[Hop]] = {}
+
+    def barred_to(self, consist: Consist) -> frozenset[Hop]:
+        """Equal sets are one object, which makes them quick to compare as keys."""
+        if (types := frozenset(consist.types)) not in self._barred:
+            hops = (hop for hops in self.hops.values() for hop in hops)
+            barred = frozenset(h for h in hops if not self._permissions.may_drive(h.leg, consist))
+            self._barred[types] = self._shared.setdefault(barred, barred)
+        return self._barred[types]
 
     def cost_to_go(
         self, sign: int, profile: RoutingProfile, goal: int, side: Side | None, turned: bool | None
     ) -> "CostToGo":
-        key = (sign, profile.electric, profile.turning, goal, side, turned)
+        key = (sign, profile.barred, profile.stopovers, goal, side, turned)
         if key not in self._costs_to_go:
             self._costs_to_go[key] = CostToGo(self, sign, profile, goal, side, turned)
         return self._costs_to_go[key]
@@ -85,13 +98,13 @@ class CostToGo:
         if key not in self._onward:
             found: list[tuple[float, Hop, bool]] = []
             for hop in self.graph.hops.get((self.sign, track, side), ()):
-                if self.profile.electric and not hop.leg.electrified:
+                if hop in self.profile.barred:
                     continue
                 now = turned != hop.turns
                 if hop.to == self.goal and self.side in (None, hop.enter):  # noqa: SIM102
                     if self.turned in (None, now):
                         found.append((hop.cost, hop, True))
-                if reversals and hop.to in self.profile.turning:
+                if reversals and hop.to in self.profile.stopovers:
                     rest = self.rest(hop.to, hop.enter, now, reversals - 1)
                     if rest < math.inf:
                         found.append((hop.cost + self.graph.controls.reversal + rest, hop, False))

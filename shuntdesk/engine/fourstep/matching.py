@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget, solve_sat
 from shuntdesk.engine.fourstep.blocks import IN, Block, End
-from shuntdesk.engine.fourstep.budget import Budget, minimise
-from shuntdesk.engine.fourstep.problem import FourStepProblem
+from shuntdesk.engine.fourstep.problem import SAT_PARAMETERS, SAT_SEED, FourStepProblem
 from shuntdesk.engine.fourstep.steps import MatchingResult
 from shuntdesk.model.pins import MatchingPin
 
@@ -20,12 +20,12 @@ def parts(train: End) -> list[tuple[int, int]]:
     return list(combinations(range(len(train.types) + 1), 2))
 
 
-def match(problem: FourStepProblem, budget: Budget) -> MatchingResult | None:
+def match(problem: FourStepProblem, budget: TimeBudget) -> MatchingResult | None:
     """None is a proof that some outgoing train cannot be given its units."""
     from ortools.sat.python import cp_model
 
     model, priced = cp_model.CpModel(), dict(CandidateBlocks(problem))
-    chosen = {block: model.new_bool_var("") for block in priced}
+    chosen = {block: model.new_bool_var("") for block in problem.cutoff.checked(priced)}
     # A part is used when one of its blocks is, so (6) and (7) substitute u and v away. What is
     # left of the flow constraints (2)–(5) is that one part covers each place in each train.
     covering: dict[tuple[End, int], list[Any]] = {
@@ -33,23 +33,26 @@ def match(problem: FourStepProblem, budget: Budget) -> MatchingResult | None:
         for end in (*problem.sources, *problem.targets)
         for place in range(len(end.types))
     }
-    for block, variable in chosen.items():
+    for block, variable in problem.cutoff.checked(chosen.items()):
         for n in range(len(block.units)):
             covering[block.source, block.source_at + n].append(variable)
             if block.target:
                 covering[block.target, block.target_at + n].append(variable)
-    for variables in covering.values():
+    for variables in problem.cutoff.checked(covering.values()):
         model.add_exactly_one(variables)
     model.minimize(cp_model.LinearExpr.weighted_sum(list(chosen.values()), list(priced.values())))
-    solver = minimise(model, budget)
-    if solver is None:
+    limit = TimeBudget(budget.left, problem.cutoff.stop)
+    result = solve_sat(
+        model, limit, wait_for_solution=True, seed=SAT_SEED, parameters=SAT_PARAMETERS
+    )
+    if result.infeasible:
         return None
-    blocks = [block for block, variable in chosen.items() if solver.value(variable)]
+    if not result.found:
+        raise OutOfTimeError
+    blocks = [block for block, variable in chosen.items() if result.is_true(variable)]
     blocks.sort(key=lambda b: (b.source.time, b.source.train, b.source_at))
     cost = sum(priced[block] for block in blocks)
-    return MatchingResult(
-        blocks=tuple(blocks), cost=cost, bound=min(cost, solver.best_objective_bound)
-    )
+    return MatchingResult(blocks=tuple(blocks), cost=cost, bound=min(cost, result.bound or 0))
 
 
 class CandidateBlocks:
@@ -68,7 +71,7 @@ class CandidateBlocks:
         self._turns: dict[tuple[object, ...], float] = {}
 
     def __iter__(self) -> Iterator[tuple[Block, int]]:
-        for source in self.problem.sources:
+        for source in self.problem.cutoff.checked(self.problem.sources):
             for first, last in parts(source):
                 units = tuple(unit for unit in source.units[first:last] if unit is not None)
                 for block in self._blocks(source, first, units):

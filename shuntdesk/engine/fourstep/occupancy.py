@@ -1,19 +1,18 @@
 """Who holds which part when: fixed traffic, standing blocks and the routes planned so far."""
 
-import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from shuntdesk.engine.fourstep.graph import Hop
 from shuntdesk.engine.fourstep.steps import Route
+from shuntdesk.engine.operations import Operations, TrackRoom
 from shuntdesk.model.base import Side
-from shuntdesk.model.problem import Rules
-from shuntdesk.model.scenario import Scenario
 
 Rank = tuple[int, int, int]
+_Spans = tuple[list[int], list[int]]  # the starts and the ends of open intervals, both in order
 
 
 def rank(sign: int, side: Side | None, time: int, offset: int = 0) -> Rank:
@@ -31,58 +30,53 @@ def cross(came: Rank, went: Rank, other_came: Rank, other_went: Rank) -> bool:
     return (came < other_came and went > other_went) or (came > other_came and went < other_went)
 
 
-class Spans:
-    """A union of open intervals."""
-
-    def __init__(self, spans: Iterable[tuple[int, int]]) -> None:
-        self.starts: list[int] = []
-        self.ends: list[int] = []
-        for start, end in sorted(spans):
-            if self.ends and start < self.ends[-1]:
-                self.ends[-1] = max(self.ends[-1], end)
-            else:
-                self.starts.append(start)
-                self.ends.append(end)
-
-    def meet(self, start: float, end: float) -> bool:
-        at = bisect_right(self.ends, start)
-        return at < len(self.ends) and self.starts[at] < end
-
-
 class FixedTraffic:
-    """Through trains and closures, and the moments when a train arrives."""
+    """Through trains and closures, and the moments when a train arrives.
 
-    def __init__(self, scenario: Scenario, rules: Rules, margin: int = 0) -> None:
-        self._usual = rules.headway + margin
-        self._special = {part: seconds + margin for part, seconds in rules.part_headways}
-        self.longest_headway = max([self._usual, *self._special.values()])
-        self._held = defaultdict[int, list[tuple[int, int]]](list)
-        for train in scenario.through_trains:
-            for part in train.parts:
-                self._held[part].append((train.start, train.end))
-        for closure in scenario.closures:
-            self._held[closure.part].append((closure.start, closure.end))
-        self._arrivals = scenario.arrivals
-        self._on_track = {part: Spans(spans) for part, spans in self._held.items()}
-        self._on_path: dict[frozenset[int], Spans] = {}
+    `margin` is added to every headway. A move holds its whole path until it ends.
+    """
 
-    def headway(self, part: int) -> int:
-        return self._special.get(part, self._usual)
+    def __init__(self, operations: Operations, margin: int = 0) -> None:
+        self._operations, self._margin = operations, margin
+        self.longest_headway = operations.headways.longest + margin
+        self._arrivals = defaultdict[int, list[int]](list)
+        for train in sorted(operations.scenario.arrivals, key=lambda train: train.time):
+            self._arrivals[train.track].append(train.time)
+        self._spans: dict[int, _Spans] = {}  # by the `id` of the reservations' blocks
+        self._against: dict[Hop, list[_Spans]] = {}
+
+    def headway(self, path: tuple[int, ...], other: tuple[int, ...]) -> int:
+        """What two moves that share a part keep from each other."""
+        locks, between = self._operations.driving.locks, self._operations.headways.between
+        sides = {lock.part: lock.side for lock in locks(other)}
+        shared = (lock for lock in locks(path) if lock.part in sides)
+        return self._margin + max(between(part, side, sides[part]) for part, side, _ in shared)
 
     def bars_standing(self, track: int, start: int, end: int) -> bool:
-        return start < end and track in self._on_track and self._on_track[track].meet(start, end)
+        return not self._operations.reservations.may_stand(track, start, end)
 
-    def bars_driving(self, locks: frozenset[int], start: int, end: int) -> bool:
-        if locks not in self._on_path:
-            spans = [(train.time, train.time) for train in self._arrivals if train.track in locks]
-            for part in locks & self._held.keys():
-                gap = self.headway(part)
-                spans += [(first - gap, last + gap) for first, last in self._held[part]]
-            self._on_path[locks] = Spans(spans)
-        return self._on_path[locks].meet(start, end)
+    def bars_driving(self, hop: Hop, start: int, end: int) -> bool:
+        if hop not in self._against:
+            reserved = self._operations.reservations.against_move(hop.leg.path)
+            arrivals = (self._arrivals[track] for track in hop.locks & self._arrivals.keys())
+            self._against[hop] = [self._widened(blocks) for blocks, _ in reserved]
+            self._against[hop] += [(times, times) for times in arrivals]
+        for starts, ends in self._against[hop]:
+            at = bisect_right(ends, start)
+            if at < len(ends) and starts[at] < end:
+                return True
+        return False
+
+    def _widened(self, blocks: Sequence[tuple[int, int]]) -> _Spans:
+        if id(blocks) not in self._spans:
+            starts = [start - self._margin for start, _ in blocks]
+            self._spans[id(blocks)] = starts, [end + self._margin for _, end in blocks]
+        return self._spans[id(blocks)]
 
 
 class Passage(NamedTuple):
+    """A block comes onto a track, or leaves it."""
+
     time: int
     rank: Rank | None  # None: not known yet
     firm: bool = True  # if not, it is a forecast until its route is planned
@@ -116,8 +110,10 @@ class BlockStay:
 
 
 class Occupancy:
+    """The blocks on each track and the routes so far. With no `traffic`, an empty station."""
+
     def __init__(
-        self, traffic: FixedTraffic | None, room: Mapping[int, int], gateways: Collection[int] = ()
+        self, traffic: FixedTraffic | None, room: TrackRoom, gateways: Collection[int] = ()
     ) -> None:
         self.traffic, self.room, self.gateways = traffic, room, gateways
         self.stands = defaultdict[int, list[BlockStay]](list)
@@ -138,18 +134,21 @@ class Occupancy:
                 return False
         for moment in {max(o.events[1].time, start) for o in near}:
             there = [o for o in near if o.meets(moment, moment)]
-            if any(o in stands for o in there) and sum(o.length for o in there) > self.room[track]:
+            lengths = [o.length for o in there]
+            if any(o in stands for o in there) and not self.room.fits(track, lengths):
                 return False
         return not any(
             drive.start < end and start < drive.end and track in drive.leg.path[1:-1]
             for route in self.routes
             if route.found
             for drive in route.drives
+            # Round a loop, the move that brings them may pass over its own destination.
+            if (drive.start, drive.leg.destination) != (start, track)
         )
 
 
 class OccupancyWindow:
-    """The board during one search, without the mover's own stands."""
+    """The occupancy during one search, without the mover's own stands."""
 
     def __init__(
         self, occupancy: Occupancy, start: float, end: float, own: Collection[BlockStay]
@@ -157,7 +156,7 @@ class OccupancyWindow:
         self.occupancy, self.traffic = occupancy, occupancy.traffic
         self.gap = gap = occupancy.traffic.longest_headway if occupancy.traffic else 0
         self.drives = [
-            (drive.start, drive.end, frozenset(drive.leg.path[1:]))
+            (drive.start, drive.end, frozenset(drive.leg.path[1:]), drive.leg.path)
             for route in occupancy.routes
             if route.start < end + gap and start - gap < route.end
             for drive in route.drives
@@ -180,7 +179,7 @@ class OccupancyWindow:
 
     def may_drive(self, hop: Hop, start: int, end: int) -> bool:
         traffic = self.traffic
-        if traffic and traffic.bars_driving(hop.locks, start, end):
+        if traffic and traffic.bars_driving(hop, start, end):
             return False
         for track in hop.over:
             for since, until, _ in self.stands.get(track, ()):
@@ -189,23 +188,24 @@ class OccupancyWindow:
         for track, since, until in self.kept_clear:
             if since < end and start < until and track in hop.leg.path:
                 return False
-        for since, until, locks in self.drives:
+        for since, until, locks, path in self.drives:
             apart = max(since - end, start - until)
-            if apart < self.gap and not locks.isdisjoint(hop.locks):
-                shared = locks & hop.locks
-                if apart < (max(map(traffic.headway, shared)) if traffic else 0):
-                    return False
+            if apart >= self.gap or locks.isdisjoint(hop.locks):
+                continue
+            if apart < 0 or (traffic and apart < traffic.headway(hop.leg.path, path)):
+                return False
         return True
 
     def may_pause(self, track: int, start: int, end: int, length: int) -> bool:
-        """For a train that leaves the way it came: there is room, and nothing else stirs there."""
+        """For a train that leaves the way it came: there is room, and no other comes or goes."""
         if self.traffic and self.traffic.bars_standing(track, start, end):
             return False
+        lengths = [length]
         for since, until, other in self.stands.get(track, ()):
             if since <= end and start <= until:
                 if start <= since or until <= end:
                     return False
-                length += other
-        if length > self.occupancy.room.get(track, math.inf):
+                lengths.append(other)
+        if not self.occupancy.room.fits(track, lengths):
             return False
-        return not any(s < end and start < e and track in locks for s, e, locks in self.drives)
+        return not any(s < end and start < e and track in locks for s, e, locks, _ in self.drives)

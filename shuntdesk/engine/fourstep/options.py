@@ -16,6 +16,8 @@ PINNED_BERTH = 10  # leaving a block with a pinned track unparked costs this man
 
 
 class ParkingChoices:
+    """The berths open to each block, with their cost and their order on the track."""
+
     def __init__(
         self, problem: FourStepProblem, blocks: Sequence[Block], estimates: Estimates
     ) -> None:
@@ -41,6 +43,10 @@ class ParkingChoices:
         order = sorted(set(turns.values()))
         self.depth = {key: order.index(turn) for key, turn in turns.items()}
         self.lanes = self._lanes()
+        self.timetabled_on = defaultdict[int, list[End]](list)
+        for train in (*problem.sources, *problem.targets):
+            if not train.standing:
+                self.timetabled_on[train.track].append(train)
 
     def _first(self, sign: int, n: int) -> int:
         """The first block of this one's train."""
@@ -122,14 +128,7 @@ class ParkingChoices:
         return tracks.intersection(self.problem.parking)
 
     def ruled_tracks(self, n: int) -> set[int]:
-        problem, block = self.problem, self.blocks[n]
-        types = {problem.scenario.unit[unit].type for unit in block.units}
-        tracks = set(problem.parking)
-        for rule in problem.controls.track_rules:
-            named = rule.type in types or not set(rule.units).isdisjoint(block.units)
-            if named or not (rule.type or rule.units):
-                tracks = tracks - set(rule.tracks) if rule.forbid else tracks & set(rule.tracks)
-        return tracks
+        return self.problem.ruled_tracks(self.blocks[n].units)
 
     def wanted_tracks(self, n: int) -> set[int]:
         """A pin goes before a rule."""
@@ -167,8 +166,9 @@ class ParkingChoices:
                         if 0 < at < size
                     ]
             cost = self._cost(n, berth) + len(joints) * (problem.controls.broken_train // 2)
+            length = problem.profile(block.units).length + problem.room.gap(berth.track)
             option = ParkingOption(
-                n, came.time, went.time, came.rank, went.rank, problem.profile(block.units).length,
+                n, came.time, went.time, came.rank, went.rank, length,
                 cost, min(types) if len(types) == 1 else None, frozenset(needs), frozenset(joints),
             )  # fmt: skip
             yield option, berth
@@ -194,10 +194,9 @@ class ParkingChoices:
         problem, block, track = self.problem, self.blocks[n], berth.track
         source, target = block.source, block.end(OUT)
         until = target.time if target else problem.scenario.end
-        others = (e for e in (*problem.sources, *problem.targets) if e.track == track)
         hindered = any(
-            source.time <= end.time <= until and end not in (source, target) and not end.standing
-            for end in others
+            source.time <= end.time <= until and end not in (source, target)
+            for end in self.timetabled_on.get(track, ())
         )
         hindered |= track in self.lanes
         # Standing trains that change tracks do so in one rush, which nothing here models.

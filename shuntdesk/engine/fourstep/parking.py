@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep.blocks import OUT
-from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.columns import assign
 from shuntdesk.engine.fourstep.occupancy import cross
 from shuntdesk.engine.fourstep.options import ParkingChoices
@@ -13,18 +13,22 @@ from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding
 from shuntdesk.engine.fourstep.steps import BlockBerth, Estimate, ParkingResult
 
 
-def park(choices: ParkingChoices, budget: Budget) -> ParkingResult:
+def park(choices: ParkingChoices, budget: TimeBudget) -> ParkingResult:
     problem, controls, blocks = choices.problem, choices.problem.controls, choices.blocks
-    berth_of = {o: berth for n in range(len(blocks)) for o, berth in choices.options(n)}
+    numbers = problem.cutoff.checked(range(len(blocks)))
+    berth_of = {option: berth for n in numbers for option, berth in choices.options(n)}
+    # Each option's length includes the gap to the next train, which the last does not need.
+    room = {track: problem.room.usable(track) + problem.room.gap(track) for track in problem.stops}
     on_track = defaultdict[int, list[ParkingOption]](list)
     for option, berth in berth_of.items():
         on_track[berth.track].append(option)
     kept = controls.broken_train // 2 * 2  # each of the two blocks has paid half
     sidings = [
-        Siding(track, problem.room[track], options, controls.mixed_track, kept)
+        Siding(track, room[track], options, controls.mixed_track, kept)
         for track, options in on_track.items()
     ]
-    found = assign(sidings, [choices.penalty(n) for n in range(len(blocks))], budget)
+    penalties = [choices.penalty(n) for n in range(len(blocks))]
+    found = assign(sidings, penalties, budget, problem.cutoff)
     rows = defaultdict[int, list[ParkingOption]](list)
     rows.update({sidings[column.siding].track: [*column.options] for column in found.chosen})
     berths = {option.block: berth_of[option] for row in rows.values() for option in row}
@@ -34,9 +38,9 @@ def park(choices: ParkingChoices, budget: Budget) -> ParkingResult:
 
     def harm(option: ParkingOption) -> tuple[int, int]:
         track = berth_of[option].track
-        return _conflicts(option, rows[track], problem.room[track]), option.cost
+        return _conflicts(option, rows[track], room[track]), option.cost
 
-    for n in unparked:
+    for n in problem.cutoff.checked(unparked):
         if own := [option for option in berth_of if option.block == n]:
             option = min(own, key=harm)
             berths[n] = berth_of[option]

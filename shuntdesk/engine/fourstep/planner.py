@@ -1,21 +1,22 @@
 """From a problem to a judged plan in four steps, and on to the local search."""
 
 import dataclasses
-import math
 import threading
-import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 from shuntdesk.engine import solve as search
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.fourstep.budget import Budget
+from shuntdesk.engine.fourstep.cutoff import Cutoff
 from shuntdesk.engine.fourstep.estimates import estimate
 from shuntdesk.engine.fourstep.matching import CandidateBlocks, match
 from shuntdesk.engine.fourstep.options import ParkingChoices
 from shuntdesk.engine.fourstep.parking import park
 from shuntdesk.engine.fourstep.problem import FourStepProblem
 from shuntdesk.engine.fourstep.routing import route
+from shuntdesk.engine.fourstep.routing_state import TrainWork
 from shuntdesk.engine.fourstep.steps import (
     Estimates,
     FourSteps,
@@ -25,9 +26,11 @@ from shuntdesk.engine.fourstep.steps import (
     Step,
 )
 from shuntdesk.engine.fourstep.writing import write_plan
-from shuntdesk.engine.pins import clashes, expand
+from shuntdesk.engine.operations import operations_of
+from shuntdesk.engine.pins import clashes
 from shuntdesk.engine.refusals import why_impossible
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.plan import Plan
@@ -36,7 +39,8 @@ from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 Outcome = TypeVar("Outcome", MatchingResult, Estimates, ParkingResult, RoutingResult)
 
 TIME_LIMIT = 25.0  # seconds, where the planner gives none
-_PIN_SECONDS = 5.0  # for the local search, when the steps have broken a pin
+# For the local search, when the steps have broken a pin: at most so much of the time limit.
+_PIN_SECONDS, _PIN_SHARE, _LEAST_SECONDS = 5.0, 0.2, 0.1
 
 
 def plan_in_four_steps(
@@ -53,58 +57,46 @@ def plan_in_four_steps(
 
     One that a pin or a track rule now goes against is run again all the same.
     `progress` hears of each step as it begins. When time is up or `stop` is set, each step that
-    is left gives its first answer, so there is always a plan. `problem.start` only says what
-    keep pins keep.
+    is left gives its first answer. Where even that takes too long, the plan has the routes so far.
+    `problem.start` only says what keep pins keep.
     """
     if problem.now is not None:
         raise ValueError("the four steps plan a whole period; they cannot keep its history")
-    began, limits = time.monotonic(), limits or Limits(seconds=TIME_LIMIT)
-    budget = Budget(began + (limits.seconds or math.inf), stop or threading.Event())
+    limits, controls = limits or Limits(seconds=TIME_LIMIT), controls or Controls()
+    budget = TimeBudget(limits.seconds, stop)
     yard, scenario, rules = problem.yard, problem.scenario, problem.rules
     start = problem.start and make_explicit(yard, scenario, problem.start)
+    problem = problem.replace(start=start)
 
     def result(status: Status, plan: Plan | None, conflicts: tuple[Conflict, ...]) -> Result:
-        seconds = time.monotonic() - began
-        return Result(status=status, plan=plan, conflicts=conflicts, seconds=seconds)
+        return Result(status=status, plan=plan, conflicts=conflicts, seconds=budget.elapsed)
 
     reasons = why_impossible(yard, scenario, rules)
     if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules):
         return FourSteps(result(Status.IMPOSSIBLE, None, reasons))
     pins = expand(problem.pins, yard, scenario, start)
-    compiled = FourStepProblem(problem, controls or Controls(), pins)
-    timer = _StepTimer(progress, first if earlier else Step.MATCHING)
-
-    matching = earlier.matching if earlier and timer.keeps(Step.MATCHING) else None
-    if matching is None or not all(map(CandidateBlocks(compiled).allows, matching.blocks)):
-        timer.begin(Step.MATCHING)
-        matching = match(compiled, budget.share(0.25))
-        if matching is None:
+    kept_for_pins = min(_PIN_SECONDS, _PIN_SHARE * budget.left) if pins else 0
+    run = _StepRunner(budget.within(budget.left - kept_for_pins), progress, earlier, first)
+    with suppress(OutOfTimeError):
+        cutoff = TimeBudget(stop=Cutoff(budget))
+        if not run.all_steps(FourStepProblem(problem, controls, pins, cutoff)):
             kind, message = ConflictKind.COMPOSITION, search.NO_MATCHING
             reason = Conflict(kind=kind, time=scenario.start, message=message)
             return FourSteps(result(Status.IMPOSSIBLE, None, (reason,)))
-        matching = timer.end(matching)
-    estimates = earlier.estimates if earlier and timer.keeps(Step.ESTIMATES) else None
-    if estimates is None:
-        timer.begin(Step.ESTIMATES)
-        estimates = timer.end(estimate(compiled, matching.blocks, budget.share(0.3)))
-    choices = ParkingChoices(compiled, matching.blocks, estimates)
-    parking = earlier.parking if earlier and timer.keeps(Step.PARKING) else None
-    if parking is None or not choices.allow(parking):
-        timer.begin(Step.PARKING)
-        parking = timer.end(park(choices, budget.share(0.8)))
-    timer.begin(Step.ROUTING)
-    routing, works = route(choices, parking, budget)
-    routing = timer.end(routing)
 
-    plan = make_explicit(yard, scenario, write_plan(compiled, matching.blocks, works))
-    conflicts = check(yard, scenario, plan, rules, pins).conflicts
+    blocks = run.matching.blocks if run.matching else ()
+    plan = write_plan(operations_of(problem), blocks, run.works, controls.longer_reversal)
+    plan = make_explicit(yard, scenario, plan)
+    conflicts = check_plan(problem, plan).conflicts
     outcome = result(Status.CONFLICTS if conflicts else Status.CONFLICT_FREE, plan, conflicts)
-    broke_a_pin = any(conflict.kind is ConflictKind.PIN for conflict in conflicts)
-    if broke_a_pin:  # on a service, say, or a second parking: the steps plan neither
-        brief = limits.replace(seconds=_PIN_SECONDS, first_feasible=True)
+    # On a service, say, or a second parking: the steps plan neither.
+    mends_pins = not budget.spent and any(each.kind is ConflictKind.PIN for each in conflicts)
+    if mends_pins:
+        seconds = max(min(_PIN_SECONDS, budget.left), _LEAST_SECONDS)
+        brief = limits.replace(seconds=seconds, first_feasible=True)
         outcome = finish(problem.replace(robust=None), plan, brief, None, stop)
-        outcome = outcome.replace(seconds=time.monotonic() - began)
-    return FourSteps(outcome, matching, estimates, parking, routing, broke_a_pin)
+        outcome = outcome.replace(seconds=budget.elapsed)
+    return FourSteps(outcome, run.matching, run.estimates, run.parking, run.routing, mends_pins)
 
 
 def finish(
@@ -122,17 +114,52 @@ def finish(
     return search.solve(handed, limits, progress, stop)
 
 
-class _StepTimer:
-    def __init__(self, progress: Callable[[Step], None] | None, first: Step) -> None:
-        self.progress, self.first, self.began = progress, first, 0.0
+class _StepRunner:
+    """Runs the steps or takes them from an earlier run, and has their results so far."""
 
-    def keeps(self, step: Step) -> bool:
-        return step < self.first
+    def __init__(
+        self,
+        budget: TimeBudget,
+        progress: Callable[[Step], None] | None,
+        earlier: FourSteps | None,
+        first: Step,
+    ) -> None:
+        self.budget, self.progress, self.began = budget, progress, 0.0
+        self.matching = earlier.matching if earlier and first > Step.MATCHING else None
+        self.estimates = earlier.estimates if earlier and first > Step.ESTIMATES else None
+        self.parking = earlier.parking if earlier and first > Step.PARKING else None
+        self.routing: RoutingResult | None = None
+        self.works: list[TrainWork] = []
 
-    def begin(self, step: Step) -> None:
-        self.began, self.first = time.monotonic(), min(self.first, step)
+    def all_steps(self, problem: FourStepProblem) -> bool:
+        """False if it is proved that there is no matching."""
+        budget, allowed = self.budget, CandidateBlocks(problem).allows
+        if self.matching is None or not all(map(allowed, self.matching.blocks)):
+            self.matching = self.estimates = None
+            self.parking = None
+            self._begin(Step.MATCHING)
+            if (matching := match(problem, budget.share(0.25))) is None:
+                return False
+            self.matching = self._timed(matching)
+        blocks = self.matching.blocks
+        if self.estimates is None:
+            self.parking = None
+            self._begin(Step.ESTIMATES)
+            self.estimates = self._timed(estimate(problem, blocks, budget.share(0.3)))
+        choices = ParkingChoices(problem, blocks, self.estimates)
+        if self.parking is None or not choices.allow(self.parking):
+            self.parking = None
+            self._begin(Step.PARKING)
+            self.parking = self._timed(park(choices, budget.share(0.8)))
+        self._begin(Step.ROUTING)
+        routing, self.works = route(choices, self.parking, budget)
+        self.routing = routing and self._timed(routing)
+        return True
+
+    def _begin(self, step: Step) -> None:
+        self.began = self.budget.elapsed
         if self.progress:
             self.progress(step)
 
-    def end(self, outcome: Outcome) -> Outcome:
-        return dataclasses.replace(outcome, seconds=time.monotonic() - self.began)
+    def _timed(self, outcome: Outcome) -> Outcome:
+        return dataclasses.replace(outcome, seconds=self.budget.elapsed - self.began)

@@ -1,10 +1,11 @@
 """Step 4: the trains are routed one by one, and 2-opt improves on their order (Figure 11)."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import combinations
 
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.fourstep.blocks import IN, End
-from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.options import ParkingChoices
 from shuntdesk.engine.fourstep.routing_state import RoutingState, TrainWork
 from shuntdesk.engine.fourstep.steps import BoundedResult, ParkingResult, Route, RoutingResult
@@ -12,8 +13,9 @@ from shuntdesk.engine.fourstep.train_router import TrainRouter
 
 
 def route(
-    choices: ParkingChoices, parking: ParkingResult, budget: Budget
-) -> tuple[RoutingResult, list[TrainWork]]:
+    choices: ParkingChoices, parking: ParkingResult, budget: TimeBudget
+) -> tuple[RoutingResult | None, list[TrainWork]]:
+    """With no result, the cutoff came first, and only some trains have their work."""
     problem = choices.problem
     state = RoutingState(choices, parking)
     router = TrainRouter(choices, state, budget)
@@ -27,11 +29,17 @@ def route(
         return not pinned, end.sign != IN, end.sign * end.time, depth
 
     ends = [e for e in (*problem.sources, *problem.targets) if (e.sign, e.train) in choices.trains]
-    works = [router.route_train(end) for end in sorted(ends, key=turn)]
+    works = []
+    try:
+        for end in sorted(ends, key=turn):
+            works.append(router.route_train(end))
+    except OutOfTimeError:
+        return None, works
     first_missing, first_gap = sum(work.missing for work in works), _totals(works).gap
-    for _ in range(problem.controls.two_opt_rounds):
-        if not _two_opt(router, works, budget):
-            break
+    with suppress(OutOfTimeError):
+        for _ in range(problem.controls.two_opt_rounds):
+            if budget.spent or not _two_opt(router, works, budget):
+                break
     routes = sorted((r for work in works for r in work.routes), key=lambda r: (r.start, r.units))
     totals, walk = _totals(works), problem.controls.walk
     routing = RoutingResult(
@@ -54,7 +62,7 @@ def _at_once(one: Route, other: Route, walk: int) -> bool:
     return one.start - walk < other.end and other.start - walk < one.end
 
 
-def _two_opt(router: TrainRouter, works: list[TrainWork], budget: Budget) -> bool:
+def _two_opt(router: TrainRouter, works: list[TrainWork], budget: TimeBudget) -> bool:
     """One round. Of each two trains that could be in each other's way, the second goes first."""
     state, controls, improved = router.state, router.problem.controls, False
 
@@ -74,12 +82,12 @@ def _two_opt(router: TrainRouter, works: list[TrainWork], budget: Budget) -> boo
     pairs = list(combinations(range(len(works)), 2))
     pairs.sort(key=lambda pair: not (works[pair[0]].missing or works[pair[1]].missing))
     for i, j in pairs:
+        if budget.spent:
+            return False
         old = works[i], works[j]
         (start, end), (other_start, other_end) = map(span, old)
         if max(start, other_start) > min(end, other_end) or all(map(_meets_its_bound, old)):
             continue
-        if budget.spent:
-            return False
         before = cost(*old)
         for work in old:
             state.release(work)

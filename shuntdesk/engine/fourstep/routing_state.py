@@ -1,4 +1,4 @@
-"""The board as routing fills it: each train's work can be entered, and taken out again."""
+"""The occupancy as routing fills it: each train's work can be entered, and taken out again."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -43,9 +43,11 @@ class TrainWork:
 
 
 class RoutingState:
+    """Where each block stands, as parking foresaw it and as the routes so far have fixed it."""
+
     def __init__(self, choices: ParkingChoices, parking: ParkingResult) -> None:
         self.problem, self.blocks, self.berths = choices.problem, choices.blocks, parking.berths
-        gateways = [track for track in self.problem.room if track not in self.problem.parking]
+        gateways = [track for track in self.problem.stops if track not in self.problem.parking]
         self.occupancy = Occupancy(self.problem.traffic, self.problem.room, gateways)
         self.parked: list[BlockStay] = []
         self.at_train: dict[tuple[int, int], BlockStay] = {}  # by sign and block

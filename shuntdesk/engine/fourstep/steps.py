@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.routes import Leg
+from shuntdesk.engine.operations import Leg
 from shuntdesk.model.base import Side
 from shuntdesk.model.problem import Result
 
@@ -120,7 +120,10 @@ class RoutingResult(BoundedResult):
 
 @dataclass(frozen=True)
 class FourSteps:
-    """The steps are None when the problem is impossible."""
+    """The plan, and what each step gave.
+
+    A step is None when the problem is impossible, or when time ran out before its first answer.
+    """
 
     result: Result
     matching: MatchingResult | None = None

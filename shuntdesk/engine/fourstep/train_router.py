@@ -9,19 +9,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep.astar import FoundRoute, RouteRequest, find_route
 from shuntdesk.engine.fourstep.blocks import IN, OUT, End
-from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.estimates import preferred_delay
 from shuntdesk.engine.fourstep.occupancy import BlockStay, Occupancy, Passage, rank
 from shuntdesk.engine.fourstep.options import ParkingChoices
 from shuntdesk.engine.fourstep.parking import together
 from shuntdesk.engine.fourstep.routing_state import Piece, Regrouping, RoutingState, TrainWork
 from shuntdesk.engine.fourstep.steps import Estimate, Route, TimedLeg
-from shuntdesk.engine.routes import Leg
+from shuntdesk.engine.operations import Leg
 from shuntdesk.model.base import SIDES, Side
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.pins import RoutePin, TimePin
+from shuntdesk.text import DAY
 
 MOST_HUBS = 6  # tracks that are tried for dividing one train
 
@@ -44,11 +44,13 @@ class _RoutedPiece:
     request: RouteRequest
     to: dict[int, BlockStay]
     found: FoundRoute
-    free: bool  # of conflicts, as far as the board knows
+    free: bool  # of conflicts, as far as the occupancy tells
 
 
 class TrainRouter:
-    def __init__(self, choices: ParkingChoices, state: RoutingState, budget: Budget) -> None:
+    """Routes one train at a time. Once `budget` is spent, each search gives up sooner."""
+
+    def __init__(self, choices: ParkingChoices, state: RoutingState, budget: TimeBudget) -> None:
         self.choices, self.state, self.problem = choices, state, choices.problem
         self.budget = budget
         self.fixed = Occupancy(self.problem.traffic, self.problem.room)
@@ -56,7 +58,7 @@ class TrainRouter:
         self._bounds: dict[RouteRequest, float] = {}
 
     def route_train(self, end: End, hub: int | None = None) -> TrainWork:
-        """Routes the train on the board as it is, and enters the work there."""
+        """Routes the train among all that is planned so far, and enters its work there."""
         pieces, tried = self._pieces(end), []
         for track in (
             self._hubs(end, pieces)[: 1 if self.budget.spent else MOST_HUBS]
@@ -109,13 +111,13 @@ class TrainRouter:
 
         def cost(hub: int) -> float:
             stands = self.state.occupancy.stands[hub]
-            taken = sum(s.length for s in stands if s.meets(end.ready, end.ready))
-            full = hub not in (*own, end.track) and taken + profile.length > problem.room[hub]
+            lengths = [profile.length, *(s.length for s in stands if s.meets(end.ready, end.ready))]
+            full = hub not in (*own, end.track) and not problem.room.fits(hub, lengths)
             onward = sum(least(hub, track) for track in own)
             return least(end.track, hub) + onward + full * problem.controls.most_cost
 
         hubs = [t for t in problem.parking if t == end.track or t in allowed]
-        hubs = [t for t in hubs if problem.room[t] >= profile.length and cost(t) < math.inf]
+        hubs = [t for t in hubs if problem.room.fits(t, [profile.length]) and cost(t) < math.inf]
         return sorted(hubs, key=cost) or [end.track]
 
     def _via(self, end: End, pieces: list[Piece], hub: int) -> TrainWork:
@@ -213,7 +215,6 @@ class TrainRouter:
         """`host` has the blocks that stay on the goal. The others only stop over."""
         problem, state, units = self.problem, self.state, self.state.units(piece)
         profile = problem.profile(units)
-        profile = replace(profile, turning=profile.turning - problem.forbidden(units))
         way = self._way(host, sign) if host else None
         limit = sign * min(sign * self._limit(n, sign, goal) for n in piece)
         limit -= sign * self._pause(piece, sign, True)
@@ -259,7 +260,7 @@ class TrainRouter:
             if found := find_route(self.problem, attempt, occupancy, own):
                 return found
         path = (request.origin, request.goal)[:: request.sign]
-        leg = Leg(path, "A", "B", 2 * self.problem.yard.driving.per_track, True)
+        leg = Leg(path, "A", "B", self.problem.operations.driving.shortest_move, True)
         done = request.ready + request.sign * leg.seconds
         return FoundRoute((TimedLeg(leg, min(request.ready, done)),), (), 0, 0, False, done)
 

@@ -7,19 +7,20 @@ from random import Random
 
 import pytest
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep.astar import RouteRequest, find_route
 from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.fourstep.budget import Budget
 from shuntdesk.engine.fourstep.columns import assign
 from shuntdesk.engine.fourstep.matching import CandidateBlocks, match
 from shuntdesk.engine.fourstep.occupancy import Occupancy, rank
 from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding, price
 from shuntdesk.engine.fourstep.problem import FourStepProblem
-from shuntdesk.engine.routes import Network
+from shuntdesk.engine.operations import operations_of
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import ThroughTrain
 from tests.builders import arrival, fan, scenario, unit
+from tests.clocks import StopAfter
 from tests.engine.fourstep.cases import random_night, station
 
 
@@ -55,7 +56,7 @@ def test_the_matching_is_the_cheapest(seed):
     compiled = FourStepProblem(Problem(yard=fan(400, 400), scenario=trains), Controls(short_turn=0))
     cost = CandidateBlocks(compiled).cost
     best = min(sum(map(cost, blocks)) for blocks in matchings(compiled))
-    found = match(compiled, Budget())
+    found = match(compiled, TimeBudget())
     assert found.cost == found.bound == best
     assert sorted(u for block in found.blocks for u in block.units) == sorted(trains.unit)
 
@@ -136,41 +137,38 @@ def test_column_generation_reaches_the_optimum_from_a_bound_below_it(seed):
                 both, cost = before[0] | blocks, before[1] + siding.cost(pick)
                 least[both] = min(least.get(both, math.inf), cost)
     optimum = min(cost + 500 * (5 - len(blocks)) for blocks, cost in least.items())
-    found = assign(sidings, [500] * 5, Budget())
+    found = assign(sidings, [500] * 5, TimeBudget())
     assert found.converged
     assert found.bound <= found.cost == optimum
     for column in found.chosen:
         assert drives_well(column.options, sidings[column.siding].room, sides)
-    hurried = assign(sidings, [500] * 5, Budget(until=0))
+    hurried = assign(sidings, [500] * 5, TimeBudget(0))
     assert hurried.bound <= optimum <= hurried.cost
 
 
 @pytest.mark.parametrize("patience", range(0, 60, 3))
 def test_column_generation_may_be_stopped_at_any_moment(patience, capfd):
-    class Stop:
-        asked = 0
-
-        def is_set(self):
-            self.asked += 1
-            return self.asked > patience
-
     sidings, _ = random_sidings(Random(7), 8, 3)
-    optimum = assign(sidings, [500] * 8, Budget()).cost
-    found = assign(sidings, [500] * 8, Budget(stop=Stop()))
+    optimum = assign(sidings, [500] * 8, TimeBudget()).cost
+    found = assign(sidings, [500] * 8, TimeBudget(stop=StopAfter(patience)))
     assert found.bound <= optimum <= found.cost
     assert capfd.readouterr().err == ""  # GLOP complains if a stale solution is read
 
 
 def time_expanded(problem, controls, request):
     """Tries every move and every wait of 30 s, with time running forwards."""
-    network, parts, gap = Network(problem.yard), problem.yard.part, problem.rules.headway
+    network, parts, gap = (
+        operations_of(problem).route_finder(),
+        problem.yard.part,
+        problem.rules.headway,
+    )
     turn, inbound = request.profile.reversal_time, request.sign > 0
     first, last = (request.origin, request.goal)[:: request.sign]
     opens, closes = sorted((request.ready, request.limit))
 
     def held(places, start, end, gap=0):
         trains = (t for t in problem.scenario.through_trains if set(places) & set(t.parts))
-        return start < end and any(t.start - gap < end and start < t.end + gap for t in trains)
+        return any(t.start - gap < end and start < t.end + gap for t in trains)
 
     def at_train(side, seconds, start, end):
         """The cost of standing on the timetabled track for that long."""

@@ -68,7 +68,7 @@ def test_figure_6_from_3a_to_2a_a_train_reverses_on_2b_or_3b():
     compiled, occupancy = ladder()
     there = request(compiled, 31, 21)
     assert stops(find_route(compiled, there, occupancy).drives) == [31, 32, 21]
-    without_3b = replace(there, profile=replace(there.profile, turning=frozenset({12, 22})))
+    without_3b = replace(there, profile=replace(there.profile, stopovers=frozenset({12, 22})))
     assert stops(find_route(compiled, without_3b, occupancy).drives) == [31, 22, 21]
 
 
