@@ -3,19 +3,23 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from shuntdesk.engine.rules.history import Drive, History
+from shuntdesk.engine.rules.history import Drive, History, Step
 from shuntdesk.engine.rules.pin_words import route_text
 from shuntdesk.engine.rules.unfolding import plain_history
-from shuntdesk.engine.rules.words import Words, action_noun, listed, sentence
-from shuntdesk.model.clock import clock_text
+from shuntdesk.engine.rules.words import Words, action_noun
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.timeline import Match
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import listed, message
 
 
 @dataclass(frozen=True, slots=True)
 class Change:
+    """One difference between two plans."""
+
     time: int
     units: tuple[int, ...]
     message: str
@@ -39,32 +43,41 @@ def compare(yard: Yard, scenario: Scenario, before: Plan, after: Plan) -> tuple[
     return tuple(sorted(changes, key=lambda change: change.time))
 
 
-def _change(time: int, units: tuple[int, ...], text: str) -> Change:
-    return Change(time, units, sentence(text) + ".")
-
-
 def _timetable(old: History, new: History) -> Iterator[Change]:
-    words = new.words
     came = {coming.arrival.id: coming.action.start for coming in old.comings}
     for coming in new.comings:
-        time, was = coming.action.start, came.get(coming.arrival.id)
-        if time != was:
-            instead = "" if was is None else f" instead of {clock_text(was)}"
-            text = f"arrival {coming.arrival.label} comes in at {clock_text(time)}{instead}"
-            yield _change(time, coming.train.units, text)
-    had, has = ({match.train: match for match in history.matches()} for history in (old, new))
-    for train in had | has:
-        before, after = had.get(train), has.get(train)
-        if before == after:
-            continue
-        name = words.outgoing(train)
-        if before and after and before.units == after.units:
-            text = f"{name} leaves at {clock_text(after.time)} instead of {clock_text(before.time)}"
+        name, time, was = coming.arrival.label, coming.action.start, came.get(coming.arrival.id)
+        if was is None:
+            text = message("Arrival {name} comes in at {time:clock}.", name=name, time=time)
+        elif time != was:
+            text = message(
+                "Arrival {name} comes in at {time:clock} instead of {was:clock}.",
+                name=name, time=time, was=was,
+            )  # fmt: skip
         else:
-            text = f"{name} gets {words.numbers(after.units) if after else 'no train'}"
-            text += f" instead of {words.numbers(before.units)}" if before else ""
-        if match := after or before:
-            yield _change(match.time, match.units, text)
+            continue
+        yield Change(time, coming.train.units, text)
+    had, has = ({match.train: match for match in history.matches()} for history in (old, new))
+    for train, match in (had | has).items():
+        if had.get(train) != has.get(train):
+            text = _rematched(new.words, train, had.get(train), has.get(train))
+            yield Change(match.time, match.units, text)
+
+
+def _rematched(words: Words, id: int, before: Match | None, after: Match | None) -> str:
+    train = words.outgoing(id)
+    units = words.numbers(after.units) if after else message("no train")
+    if before is None:
+        return message("{train:capital} gets {units}.", train=train, units=units)
+    if after and before.units == after.units:
+        return message(
+            "{train:capital} leaves at {time:clock} instead of {was:clock}.",
+            train=train, time=after.time, was=before.time,
+        )  # fmt: skip
+    was = words.numbers(before.units)
+    return message(
+        "{train:capital} gets {units} instead of {was}.", train=train, units=units, was=was
+    )
 
 
 def _moves(old: History, new: History) -> Iterator[Change]:
@@ -80,50 +93,79 @@ def _moves(old: History, new: History) -> Iterator[Change]:
                 was = min(alike, key=lambda other: abs(other.step.action.start - start))
                 alike.remove(was)
                 if text := _altered(words, was, drive):
-                    yield _change(start, drive.units, text)
+                    yield Change(start, drive.units, text)
             else:
                 unpaired.append(drive)
         dropped, added = [drive for rest in waiting.values() for drive in rest], unpaired
-    for verb, drives in (("no longer moves", dropped), ("now also moves", added)):
-        for drive in drives:
-            start, route = drive.step.action.start, route_text(drive.course.path, words)
-            text = f"{words.units(drive.units)} {verb}{route} at {clock_text(start)}"
-            yield _change(start, drive.units, text)
+    for drive in (*dropped, *added):
+        start, route = drive.step.action.start, route_text(drive.course.path, words)
+        names = {"train": words.units(drive.units), "route": route, "start": start}
+        if drive in dropped:
+            text = message("{train:capital} no longer moves{route} at {start:clock}.", **names)
+        else:
+            text = message("{train:capital} now also moves{route} at {start:clock}.", **names)
+        yield Change(start, drive.units, text)
+
+
+def _instead(new: str, old: str) -> str:
+    return message("{new} instead of {old}", new=new, old=old)
+
+
+def _clock(time: int) -> str:
+    return message("{time:clock}", time=time)
 
 
 def _altered(words: Words, old: Drive, new: Drive) -> str:
+    """What has become of a move; nothing if it is the same."""
     was, now = old.step.action, new.step.action
-    origin, destination = words.part(new.step.train.track), words.part(new.to.track)
+    origin: str = words.part(new.step.train.track)
+    goal: str = words.part(new.to.track)
     if old.step.train.track != new.step.train.track:
-        origin += f" instead of {words.part(old.step.train.track)}"
+        origin = _instead(origin, words.part(old.step.train.track))
     elif old.to.track != new.to.track:
-        destination += f" instead of {words.part(old.to.track)}"
+        goal = _instead(goal, words.part(old.to.track))
     elif was.path != now.path:
-        destination += " by another route"
+        goal = message("{track} by another route", track=goal)
     elif (was.start, was.staff) == (now.start, now.staff):
         return ""
-    time = clock_text(now.start)
+    time = _clock(now.start)
     if was.start != now.start:
-        time += f" instead of {clock_text(was.start)}"
-    crew = " with another driver" if was.staff != now.staff else ""
-    return f"{words.units(new.units)} moves from {origin} to {destination} at {time}{crew}"
+        time = _instead(time, _clock(was.start))
+    names = {"train": words.units(new.units), "origin": origin, "goal": goal, "time": time}
+    if was.staff != now.staff:
+        return message(
+            "{train:capital} moves from {origin} to {goal} at {time} with another driver.", **names
+        )
+    return message("{train:capital} moves from {origin} to {goal} at {time}.", **names)
 
 
-Work = dict[Hashable, list[tuple[tuple[int, ...], int, int, str]]]  # units, track, start, name
+class _Operation(NamedTuple):
+    """A service, a split or a coupling."""
+
+    units: tuple[int, ...]
+    track: int
+    start: int
+    name: str
+
+
+_ByIdentity = defaultdict[Hashable, list[_Operation]]
+
+
+def _service_name(words: Words, step: Step) -> str:
+    train = words.units(step.train.units)
+    return message("the {service} of {train}", service=action_noun(step.action), train=train)
 
 
 def _services(old: History, new: History) -> Iterator[Change]:
-    def work(history: History) -> Work:
-        found: Work = defaultdict(list)
+    def operations(history: History) -> _ByIdentity:
+        found: _ByIdentity = defaultdict(list)
         for step in (job.step for job in history.jobs):
-            units, action = step.train.units, step.action
-            name = f"the {action_noun(action)} of {history.words.units(units)}"
-            found[frozenset(units), action.task].append(
-                (units, step.train.track, action.start, name)
-            )
+            train, name = step.train, _service_name(history.words, step)
+            key = frozenset(train.units), step.action.task
+            found[key].append(_Operation(train.units, train.track, step.action.start, name))
         return found
 
-    return _work_changes(new.words, work(old), work(new))
+    return _operation_changes(new.words, operations(old), operations(new))
 
 
 def _crews(old: History, new: History) -> Iterator[Change]:
@@ -133,45 +175,61 @@ def _crews(old: History, new: History) -> Iterator[Change]:
         units, action = step.train.units, step.action
         was = had.get((frozenset(units), action.task), action)
         if set(was.staff) != set(action.staff):
-            now, then = (listed(map(words.worker, a.staff)) or "nobody" for a in (action, was))
-            text = f"the {action_noun(action)} of {words.units(units)} goes to {now}"
-            yield _change(action.start, units, f"{text} instead of {then}")
+            now, then = (
+                listed(map(words.worker, a.staff)) or message("nobody") for a in (action, was)
+            )
+            text = message(
+                "{service:capital} goes to {now} instead of {then}.",
+                service=_service_name(words, step), now=now, then=then,
+            )  # fmt: skip
+            yield Change(action.start, units, text)
 
 
 def _recompositions(old: History, new: History) -> Iterator[Change]:
-    def work(history: History) -> Work:
-        found: Work = defaultdict(list)
+    def operations(history: History) -> _ByIdentity:
+        found: _ByIdentity = defaultdict(list)
         words = history.words
         for step in history.splits:
             train, pieces = step.train, [piece.units for piece in step.train.children]
-            name = (
-                f"the split of {words.units(train.units)} into {listed(map(words.numbers, pieces))}"
+            name = message(
+                "the split of {train} into {pieces}",
+                train=words.units(train.units),
+                pieces=listed(map(words.numbers, pieces)),
             )
             key = ("split", frozenset(map(frozenset, pieces)))
-            found[key].append((train.units, train.track, step.action.start, name))
+            found[key].append(_Operation(train.units, train.track, step.action.start, name))
         for steps in (coupling.steps for coupling in history.couplings):
-            parents = [step.train.units for step in steps]
-            name = f"the coupling of {listed(map(words.numbers, parents))}"
+            parents, first = [step.train.units for step in steps], steps[0]
+            name = message("the coupling of {trains}", trains=listed(map(words.numbers, parents)))
             key = ("coupling", frozenset(map(frozenset, parents)))
-            found[key].append((sum(parents, ()), steps[0].train.track, steps[0].action.start, name))
+            found[key].append(
+                _Operation(sum(parents, ()), first.train.track, first.action.start, name)
+            )
         return found
 
-    return _work_changes(new.words, work(old), work(new))
+    return _operation_changes(new.words, operations(old), operations(new))
 
 
-def _work_changes(words: Words, old: Work, new: Work) -> Iterator[Change]:
-    def where(track: int, start: int) -> str:
-        return f"on {words.part(track)} at {clock_text(start)}"
+def _operation_changes(words: Words, old: _ByIdentity, new: _ByIdentity) -> Iterator[Change]:
+    def where(each: _Operation) -> str:
+        return message(
+            "on {track} at {start:clock}", track=words.part(each.track), start=each.start
+        )
+
+    def without(ones: list[_Operation], others: list[_Operation]) -> list[_Operation]:
+        same = {(other.track, other.start) for other in others}
+        return [one for one in ones if (one.track, one.start) not in same]
 
     for key in old | new:
-        dropped = [w for w in old[key] if all(w[1:3] != other[1:3] for other in new[key])]
-        added = [w for w in new[key] if all(w[1:3] != other[1:3] for other in old[key])]
-        for units, track, start, name in added:
-            text = f"{name} {where(track, start)} is new"
+        dropped = without(old[key], new[key])
+        for each in without(new[key], old[key]):
+            names = {"name": each.name, "where": where(each)}
+            text = message("{name:capital} {where} is new.", **names)
             if dropped:
-                _, old_track, old_start, _ = dropped.pop(0)
-                was = clock_text(old_start) if old_track == track else where(old_track, old_start)
-                text = f"{name} is {where(track, start)} instead of {was}"
-            yield _change(start, units, text)
-        for units, track, start, name in dropped:
-            yield _change(start, units, f"{name} {where(track, start)} is dropped")
+                before = dropped.pop(0)
+                was = _clock(before.start) if before.track == each.track else where(before)
+                text = message("{name:capital} is {where} instead of {was}.", **names, was=was)
+            yield Change(each.start, each.units, text)
+        for each in dropped:
+            text = message("{name:capital} {where} is dropped.", name=each.name, where=where(each))
+            yield Change(each.start, each.units, text)

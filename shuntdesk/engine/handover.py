@@ -3,11 +3,11 @@
 from collections import Counter
 
 from shuntdesk.engine.rules.replay import replay
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Arrival, Closure, Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import DAY
 
 
 def next_day(

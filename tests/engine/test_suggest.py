@@ -4,8 +4,8 @@ import pytest
 
 from shuntdesk.engine import suggest as module
 from shuntdesk.engine.difference import compare
-from shuntdesk.engine.pins import expand
 from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.suggest import suggest
 from shuntdesk.model.pins import KeepPin, TrackPin
 from shuntdesk.model.problem import Problem, Rules

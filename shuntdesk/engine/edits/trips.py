@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.operations import Consist, operations_of
 from shuntdesk.engine.rules.history import Drive, Step, Visit
-from shuntdesk.engine.rules.tracks import GRACE
+from shuntdesk.engine.rules.layout import GRACE
 from shuntdesk.engine.rules.unfolding import plain_history
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem

@@ -1,19 +1,21 @@
 """What a repair changes, for each train and for each person."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from shuntdesk.engine.difference import Change, compare
 from shuntdesk.engine.rules.words import Words, action_noun
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.plan import Action, Plan
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 
 
 @dataclass(frozen=True)
 class Difference:
+    """What a repair changes, and how many of the moves ahead it leaves alone."""
+
     by_train: tuple[tuple[str, tuple[Change, ...]], ...]
     by_worker: tuple[tuple[Worker, tuple[Change, ...]], ...]  # only those whose duties change
     moves: int  # of the old plan, from `now` on
@@ -26,7 +28,9 @@ def difference(yard: Yard, scenario: Scenario, before: Plan, after: Plan, now: i
         trains[frozenset(change.units)].append(change)
     for action in moves_from(before, now):  # `compare` knows only the scenario's units
         if scenario.unit.keys().isdisjoint(action.units):
-            text = f"Dropped, as the train does not run: {_described(words, action)}."
+            text = message(
+                "Dropped, as the train does not run: {move}.", move=_described(words, action)
+            )
             trains[frozenset(action.units)].append(Change(action.start, action.units, text))
     old, new = (Counter(map(move_key, moves_from(plan, now))) for plan in (before, after))
     duties = ((w, tuple(_duty_changes(words, w, before, after))) for w in scenario.workers)
@@ -46,7 +50,7 @@ def move_key(action: Action) -> Hashable:
     return frozenset(action.units), action.track, action.path, action.start, action.end
 
 
-def _duty_changes(words: Words, worker: Worker, before: Plan, after: Plan) -> Iterator[Change]:
+def _duty_changes(words: Words, worker: Worker, before: Plan, after: Plan) -> list[Change]:
     """A duty counts as changed if its team does, since a duty sheet names that."""
 
     def duties(plan: Plan) -> dict[Hashable, Action]:
@@ -54,15 +58,29 @@ def _duty_changes(words: Words, worker: Worker, before: Plan, after: Plan) -> It
         return {(move_key(a), a.kind, a.task, a.staff): a for a in own}
 
     old, new = duties(before), duties(after)
-    found = [("No longer", old[key]) for key in old if key not in new]
-    found += [("New", new[key]) for key in new if key not in old]
-    for verb, action in sorted(found, key=lambda each: each[1].start):
-        yield Change(action.start, action.units, f"{verb}: {_described(words, action)}.")
+    changes = []
+    for key, action in (old | new).items():
+        if key not in new:
+            text = message("No longer: {duty}.", duty=_described(words, action))
+        elif key not in old:
+            text = message("New: {duty}.", duty=_described(words, action))
+        else:
+            continue
+        changes.append(Change(action.start, action.units, text))
+    return sorted(changes, key=lambda change: change.time)
 
 
 def _described(words: Words, action: Action) -> str:
-    where = f"on {words.part(action.track)}"
+    names = {
+        "action": action_noun(action),
+        "train": words.units(action.units),
+        "track": words.part(action.track),
+        "start": action.start,
+    }
     if action.path:
-        where = f"from {words.part(action.track)} to {words.part(action.path[-1])}"
-    what = f"the {action_noun(action)} of {words.units(action.units)}"
-    return f"{what} {where} at {clock_text(action.start)}"
+        return message(
+            "the {action} of {train} from {track} to {destination} at {start:clock}",
+            **names,
+            destination=words.part(action.path[-1]),
+        )
+    return message("the {action} of {train} on {track} at {start:clock}", **names)

@@ -5,24 +5,28 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.replanning.slots import Train, own_legs, shifted_leg
-from shuntdesk.engine.rules.words import listed
+from shuntdesk.engine.operations.timetable import TimetabledTrain, own_legs, shifted_leg
+from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, ThroughTrain
 from shuntdesk.model.timeline import Match
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import listed, message
 
 Thing = TypeVar("Thing")
 Balanced = tuple[Scenario, tuple[str, ...]]  # with what else had to change, in sentences
 
 
-def _swapped(things: Sequence[Thing], old: object, new: Thing | None) -> list[Thing]:
+def _replaced(things: Sequence[Thing], old: object, new: Thing | None) -> list[Thing]:
     return [each for each in (new if thing == old else thing for thing in things) if each]
 
 
 def rescheduled(
-    scenario: Scenario, old: Train, new: Train | None, leg: ThroughTrain | None = None
+    scenario: Scenario,
+    old: TimetabledTrain,
+    new: TimetabledTrain | None,
+    leg: ThroughTrain | None = None,
 ) -> Scenario:
     """`new` runs in place of `old`, by `leg` or else by its old way; None cancels it.
 
@@ -33,8 +37,8 @@ def rescheduled(
     role = "arrivals" if isinstance(old, Arrival) else "departures"
     end = max([scenario.end, *((new.time, new.ready) if new else ())])
     return scenario.replace(
-        **{role: _swapped(getattr(scenario, role), old, new)},
-        through_trains=_swapped(scenario.through_trains, own, leg),
+        **{role: _replaced(getattr(scenario, role), old, new)},
+        through_trains=_replaced(scenario.through_trains, own, leg),
         end=end,
         standing_at_end=[
             train.replace(time=end, ready=end) if end > scenario.end else train
@@ -43,16 +47,17 @@ def rescheduled(
     )
 
 
-def later(train: Train, seconds: int) -> Train:
+def later(train: TimetabledTrain, seconds: int) -> TimetabledTrain:
+    """The same train with its times shifted."""
     return train.replace(time=train.time + seconds, ready=(train.ready or train.time) + seconds)
 
 
-def delayed(scenario: Scenario, train: Train, seconds: int) -> Scenario:
+def delayed(scenario: Scenario, train: TimetabledTrain, seconds: int) -> Scenario:
     return rescheduled(scenario, train, later(train, seconds))
 
 
 def cancelled(
-    yard: Yard, scenario: Scenario, train: Train, matches: Sequence[Match], now: int
+    yard: Yard, scenario: Scenario, train: TimetabledTrain, matches: Sequence[Match], now: int
 ) -> Balanced:
     return balanced(yard, scenario, rescheduled(scenario, train, None), matches, now)
 
@@ -63,9 +68,9 @@ def with_unit_held(
     """The unit ends the period on the yard: in the place of a spare one, if there is any."""
     held = scenario.unit[unit]
     if any(unit in match.units and match.time < now for match in matches):
-        raise EditRefused(f"Unit {held.label} has already left.")
+        raise EditRefused(message("Unit {unit} has already left.", unit=held.label))
     anyone, this = Slot(type=held.type), Slot(type=held.type, unit=unit)
-    departures = [t.replace(slots=_swapped(t.slots, this, anyone)) for t in scenario.departures]
+    departures = [t.replace(slots=_replaced(t.slots, this, anyone)) for t in scenario.departures]
     standing = list(scenario.standing_at_end)
     spare = next((n for n, train in enumerate(standing) if anyone in train.slots), None)
     if any(this in train.slots for train in standing):
@@ -111,11 +116,11 @@ def balanced(
             if train is None:
                 break
             family = after.unit_type[name].family
-            kin = [other for other in extra if after.unit_type[other].family == family][:1]
+            same_family = [other for other in extra if after.unit_type[other].family == family][:1]
             at = rows[train].index(wanted)
-            rows[train][at : at + 1] = [Slot(type=other) for other in kin]
-            if kin:
-                extra.remove(kin[0])
+            rows[train][at : at + 1] = [Slot(type=other) for other in same_family]
+            if same_family:
+                extra.remove(same_family[0])
     return _with_slots(yard, after, rows, extra)
 
 
@@ -128,7 +133,7 @@ def _surplus(scenario: Scenario) -> Counter[str]:
 def _with_slots(
     yard: Yard, scenario: Scenario, rows: dict[Departure, list[Slot]], extra: list[str]
 ) -> Balanced:
-    news, standing = [], []
+    notices, standing, words = [], [], Words(yard, scenario)
     for train, slots in rows.items():
         new, leaves = train.replace(slots=slots) if slots else None, train in scenario.departures
         if leaves:
@@ -136,14 +141,20 @@ def _with_slots(
         elif new:
             standing.append(new)
         was, has = (" + ".join(slot.type for slot in row) for row in (train.slots, slots))
-        name = f"{'Departure' if leaves else 'Standing train'} {train.label}"
-        if has != was:
-            news.append(f"{name} gets {has} instead of {was}." if has else f"{name} is cancelled.")
+        name = words.outgoing(train.id)
+        if has and has != was:
+            notices.append(
+                message(
+                    "{train:capital} gets {new} instead of {old}.", train=name, new=has, old=was
+                )
+            )
+        elif has != was:
+            notices.append(message("{train:capital} is cancelled.", train=name))
     for id, name in enumerate(extra, start=_new_id(scenario)):
         standing.append(staying(yard, scenario, Slot(type=name), id))
     if extra:
-        news.append(f"Left over, to stay on the yard: {listed(extra)}.")
-    return scenario.replace(standing_at_end=standing), tuple(news)
+        notices.append(message("Left over, to stay on the yard: {types}.", types=listed(extra)))
+    return scenario.replace(standing_at_end=standing), tuple(notices)
 
 
 def _new_id(scenario: Scenario) -> int:
@@ -152,6 +163,7 @@ def _new_id(scenario: Scenario) -> int:
 
 def staying(yard: Yard, scenario: Scenario, slot: Slot, id: int) -> Departure:
     """A unit that ends the period on any track."""
+    # HIP wants a track even so, and any will do.
     track = max(yard.parts, key=lambda part: (part.parking_allowed, part.length))
     gate, end = (*track.a_side, *track.b_side, track.id)[0], scenario.end
     return Departure(
@@ -171,7 +183,7 @@ def with_facility_out(
     actions = (action for action in (plan.actions if plan else ()) if action.facility == facility)
     closes = max([start, *(action.end for action in actions if action.start < start)])
     shut = old.replace(window=hours.replace(end=max(min(closes, hours.end), hours.start)))
-    facilities = _swapped(yard.facilities, old, shut)
+    facilities = _replaced(yard.facilities, old, shut)
     if end is not None and max(end, closes) < hours.end:
         window = hours.replace(start=max(end, closes, hours.start))
         facilities.append(old.replace(id=max([*yard.facility, *yard.part]) + 1, window=window))

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from shuntdesk.engine.replanning.disruptions import later, rescheduled
-from shuntdesk.engine.replanning.slots import (
-    Bookings,
-    Train,
+from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.operations.timetable import (
+    TimetabledTrain,
     dwell,
     gate_of,
     own_legs,
     shifted_leg,
     timetabled,
 )
-from shuntdesk.engine.routes import Network
+from shuntdesk.engine.replanning.disruptions import later, rescheduled
+from shuntdesk.engine.replanning.slots import Bookings
 from shuntdesk.engine.rules.words import Words
-from shuntdesk.model.base import millimetres
 from shuntdesk.model.problem import Rules
-from shuntdesk.model.scenario import Arrival, Scenario, ThroughTrain, UnitType
+from shuntdesk.model.scenario import Arrival, Scenario, ThroughTrain
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 
 STEP = 60
 LATEST = 3 * 3600  # no slot is sought further off than this
@@ -30,55 +30,68 @@ LATER_SLOTS, SOON = 3, 3600  # but for the first, they are no further off than t
 
 @dataclass(frozen=True)
 class Offer:
-    train: Train  # as it would run
+    """A slot for the train, and the scenario in which it takes that slot."""
+
+    train: TimetabledTrain  # as it would run
     scenario: Scenario
 
 
 class Dispatcher:
     """Judges slots for one train by the timetable alone: the plan's moves can make way."""
 
-    def __init__(self, yard: Yard, scenario: Scenario, rules: Rules, train: Train) -> None:
+    def __init__(
+        self, yard: Yard, scenario: Scenario, rules: Rules, train: TimetabledTrain
+    ) -> None:
         self.yard, self.scenario, self.train = yard, scenario, train
         self.leg = own_legs(scenario).get(train)
-        self.bookings = Bookings.of(rescheduled(scenario, train, None), rules)
+        self.operations = operations_for(yard, rescheduled(scenario, train, None), rules)
+        self.permissions, self.bookings = self.operations.permissions, Bookings(self.operations)
         used = {each.track for each in timetabled(scenario)}
         self.platforms = used | {part.id for part in yard.parts if part.platform}
-        self.network, self.words = Network(yard, self.platforms), Words(yard, scenario)
+        self.finder, self.words = (
+            self.operations.route_finder(self.platforms),
+            Words(yard, scenario),
+        )
         members = train.units if isinstance(train, Arrival) else train.slots
-        self.types: list[UnitType] = [scenario.unit_type[each.type] for each in members]
+        self.consist = self.operations.fleet.of_types(each.type for each in members)
         for other in timetabled(scenario):
             if other != train:
                 self._book_forced_move(other)
 
-    def _book_forced_move(self, train: Train) -> None:
+    def _book_forced_move(self, train: TimetabledTrain) -> None:
         """Where it may not park, a train moves at once, over the parts that all its ways share."""
-        part = self.yard.part.get(train.track)
-        if part and not part.parking_allowed and (legs := self.network.legs_from(train.track)):
+        must_move = self.permissions.longest_wait(train.track) == 0
+        if must_move and (legs := self.finder.legs_from(train.track)):
             shared = set.intersection(*(set(leg.path[1:]) for leg in legs))
             seconds, (start, end) = min(leg.seconds for leg in legs), dwell(train)
             if isinstance(train, Arrival):
-                self.bookings.hold(shared, end, end + seconds, f"arrival {train.label}")
+                self.bookings.hold(shared, end, end + seconds, train)
             else:
                 held = {train.track, *shared}
-                self.bookings.hold(held, start - seconds, start, f"departure {train.label}")
+                self.bookings.hold(held, start - seconds, start, train)
 
     def why_not(self, seconds: int, track: int | None = None) -> str:
         """Why it cannot run that much later; empty if it can."""
         train, leg = self._running(seconds, track)
         if taken := self.bookings.obstacle(train, leg):
-            return f"{self.words.part(taken[0])} is taken by {taken[1]}"
-        if not self._can_be_shunted(train):
-            way = "off" if isinstance(train, Arrival) else "onto"
-            return f"the other traffic leaves it no way {way} {self.words.part(train.track)}"
-        return ""
+            return message(
+                "{part} is taken by {holder}", part=self.words.part(taken[0]), holder=taken[1]
+            )
+        if self._can_be_shunted(train):
+            return ""
+        place = self.words.part(train.track)
+        if isinstance(train, Arrival):
+            return message("the other traffic leaves it no way off {track}", track=place)
+        return message("the other traffic leaves it no way onto {track}", track=place)
 
     def offers(self, seconds: int) -> list[Offer]:
         """Each track that is free at that time, its own first; then its own track's next slots."""
-        length = sum(millimetres(each.length) for each in self.types)
         others = [
             track
             for track in sorted(self.platforms - {self.train.track})
-            if self._way(track) is not None and millimetres(self.yard.part[track].length) >= length
+            if self._way(track) is not None
+            and self.operations.room.fits(track, [self.consist.length])
+            and self.permissions.may_pass(track, self.consist)
         ]
         slots = [(seconds, t) for t in (self.train.track, *others) if not self.why_not(seconds, t)]
         for time in islice(self._later(seconds), LATER_SLOTS):
@@ -98,7 +111,9 @@ class Dispatcher:
                 yield delay
             was_free = free
 
-    def _running(self, seconds: int, track: int | None) -> tuple[Train, ThroughTrain | None]:
+    def _running(
+        self, seconds: int, track: int | None
+    ) -> tuple[TimetabledTrain, ThroughTrain | None]:
         train, leg = later(self.train, seconds), self.leg and shifted_leg(self.leg, seconds)
         if track is None or track == train.track:
             return train, leg
@@ -108,35 +123,40 @@ class Dispatcher:
 
     def _way(self, track: int) -> tuple[int, ...] | None:
         """The fewest parts from the train's line to a track, without that or any platform."""
-        gate = self.yard.part.get(gate_of(self.train))
+        graph, gate = self.operations.graph, self.yard.part.get(gate_of(self.train))
         queue = deque((gate.id, part) for part in gate.a_side + gate.b_side) if gate else deque()
         paths: dict[tuple[int, int], tuple[int, ...]] = {step: step for step in queue}
         while queue:
             before, part = step = queue.popleft()
             if part == track:
                 return paths[step][:-1]
-            for after in self.network.onward(before, part) if part not in self.platforms else ():
+            for after in graph.onward(before, part) if part not in self.platforms else ():
                 if (part, after) not in paths:
                     paths[part, after] = (*paths[step], after)
                     queue.append((part, after))
         return None
 
-    def _can_be_shunted(self, train: Train) -> bool:
+    def _can_be_shunted(self, train: TimetabledTrain) -> bool:
         """Whether some first move off its track, or last one onto it, fits in the timetable."""
         comes, (start, end) = isinstance(train, Arrival), dwell(train)
-        line = self.network.side_towards(train.track, gate_of(train))
-        reversal = sum(each.carriages * each.reversal_time_per_carriage for each in self.types)
-        reversal += min((each.reversal_time for each in self.types), default=0)
-        waits = range(0, LONGEST_WAIT * self.yard.part[train.track].parking_allowed + 1, STEP // 4)
-        for leg in self.network.legs_from(train.track):
-            if not self.platforms.isdisjoint(leg.path[1:]):
+        line = self.operations.graph.side_towards(train.track, gate_of(train))
+        longest = self.permissions.longest_wait(train.track)
+        waits = range(0, (LONGEST_WAIT if longest is None else longest) + 1, STEP // 4)
+        for leg in self.finder.legs_from(train.track):
+            turns = leg.leave == line
+            if (
+                not self.platforms.isdisjoint(leg.path[1:])
+                or not self.permissions.may_drive(leg, self.consist)
+                or (turns and not self.permissions.may_turn(train.track, self.consist))
+            ):
                 continue
+            seconds = self.operations.driving.seconds(leg.path, self.consist)
             for wait in waits:
-                stands = wait + reversal * (leg.leave == line)
-                first = end + stands if comes else start - stands - leg.seconds
+                stands = wait + self.consist.reversal_time * turns
+                first = end + stands if comes else start - stands - seconds
                 held = (start, first) if comes else (first, end)
                 if not self.bookings.is_free([train.track], *held):
                     break
-                if self.bookings.is_free(leg.path[1:], first, first + leg.seconds):
+                if self.bookings.is_free(leg.path[1:], first, first + seconds):
                     return True
         return False

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.replanning.past import divided, joined
+from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.replanning.restoring import restored
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.rules.past import divided
 from shuntdesk.engine.rules.pinned import Whereabouts, units_of
 from shuntdesk.engine.rules.replay import replay
 from shuntdesk.model.pins import MatchingPin, PlainPin, ServicePin, StaffPin, TrackPin
@@ -18,7 +19,10 @@ from shuntdesk.model.timeline import Match
 
 
 class Remainder:
-    """`problem.start` is explicit. `pins` and `matches` are those of the whole period."""
+    """The rest of the period as a problem of its own, for the search.
+
+    `problem.start` is explicit. `pins` and `matches` are those of the whole period.
+    """
 
     def __init__(
         self, problem: Problem, now: int, pins: Sequence[PlainPin], matches: Sequence[Match]
@@ -26,9 +30,9 @@ class Remainder:
         whole, self.now = problem.scenario, now
         self.past, rest = divided(whole, problem.start or Plan(), now)
         self._history = replay(problem.yard, whole, Plan(actions=tuple(self.past)), problem.rules)
-        self.situation, rules = Situation(), problem.rules
+        self.situation, self._operations = Situation(), operations_of(problem)
         # What ended before this no longer matters.
-        self._over = now - max([rules.headway, *dict(rules.part_headways).values()])
+        self._over = now - self._operations.headways.longest
         scenario = self._scenario(whole)
         self._note_what_is_under_way()
         start = problem.start and Plan(actions=tuple(rest))
@@ -43,9 +47,10 @@ class Remainder:
         old = self.problem.start.actions if self.problem.start else ()
         work = [a for a in rest.actions if a.kind not in (ActionKind.WAIT, ActionKind.STAND_IN)]
         ways = restored(work, [action for action in old if action.start >= self.now]), work
-        plan, bare = (joined(self.past, way, scenario.start) for way in ways)
-        faults = len(check(yard, scenario, plan, rules).conflicts) if plan != bare else 0
-        worse = faults and faults > len(check(yard, scenario, bare, rules).conflicts)
+        plan, bare = (_one_after_the_other(self.past, way, scenario.start) for way in ways)
+        whole = Problem(yard=yard, scenario=scenario, rules=rules)
+        conflicts = len(check_plan(whole, plan).conflicts) if plan != bare else 0
+        worse = conflicts and conflicts > len(check_plan(whole, bare).conflicts)
         return make_explicit(yard, scenario, bare if worse else plan)
 
     def _scenario(self, whole: Scenario) -> Scenario:
@@ -105,8 +110,8 @@ class Remainder:
         here = {unit for visit in history.remaining for unit in visit.units}
         for drive in (each for each in history.drives if each.step.action.end > self._over):
             path, unit = drive.course.path, min(drive.units, key=lambda id: id not in here)
-            for part in drive.course.locks:
-                lock = history.frees(path, drive.step.action.end, part), unit
+            for part, _, early in self._operations.driving.locks(path) if path else ():
+                lock = drive.step.action.end - early, unit
                 situation.locks[part] = max(lock, situation.locks.get(part, lock))
         for action in (job.step.action for job in history.jobs):
             if action.facility is not None and action.end > self.now:
@@ -127,6 +132,22 @@ class Remainder:
                 still = pin.start >= now
             else:
                 lasting = isinstance(pin, StaffPin) or (isinstance(pin, TrackPin) and pin.forbid)
-                still = lasting or facts.breach(pin) is not None
+                still = lasting or facts.deviation(pin) is not None
             if still:
                 yield pin
+
+
+def _one_after_the_other(past: Sequence[Action], rest: Sequence[Action], start: int) -> Plan:
+    """One plan of both, with waits in all the gaps. `start` is the period's."""
+    actions = list(past)
+    idle = {unit: action.end for action in past for unit in action.units}
+    for action in rest:
+        since = max(idle.get(unit, start) for unit in action.units)
+        if since < action.start and action.kind is not ActionKind.ARRIVE:
+            kind, units, track = ActionKind.WAIT, action.units, action.track
+            actions.append(
+                Action(kind=kind, start=since, end=action.start, units=units, track=track)
+            )
+        idle.update(dict.fromkeys(action.units, action.end))
+        actions.append(action)
+    return Plan(actions=tuple(sorted(actions, key=lambda action: action.start)))

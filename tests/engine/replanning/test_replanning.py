@@ -5,11 +5,11 @@ import pytest
 
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.operations.timetable import own_legs
 from shuntdesk.engine.replanning import disruptions
 from shuntdesk.engine.replanning.changes import difference
 from shuntdesk.engine.replanning.offers import Dispatcher
 from shuntdesk.engine.replanning.remainder import Remainder
-from shuntdesk.engine.replanning.slots import own_legs
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.order import PASSIVE
 from shuntdesk.engine.search.run import Search
