@@ -1,7 +1,7 @@
 """Derives a plan's partial order from its replay, with the times that `operations` gives."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 
 from shuntdesk.engine.backend import TimeBudget
@@ -169,7 +169,7 @@ class _Derivation:
         if due is None:
             return
         turn, boarding = self.changing_ends(train), due.time - dwell(due)[0]
-        ready = [replace(arc, lag=arc.lag + boarding) for arc in self.after(train.units)]
+        ready = [arc._replace(lag=arc.lag + boarding) for arc in self.after(train.units)]
         arcs = ready + turn + self.tracks.leave(train, self.order.next_index)
         activity = Activity(
             ActivityKind.DEPARTURE, message("departure {train}", train=due.label), time, time, 0,

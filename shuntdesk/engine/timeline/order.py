@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
 
 class ActivityKind(StrEnum):
@@ -41,8 +42,7 @@ class WaitReason(StrEnum):
     YARD_TIME = "yard time"
 
 
-@dataclass(frozen=True, slots=True)
-class Precedence:
+class Precedence(NamedTuple):
     """An activity begins `lag` seconds or more after `share` of the one `before` it is done."""
 
     before: int

@@ -1,8 +1,8 @@
 """What an activity must wait for, on each kind of resource that activities share."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 from shuntdesk.engine.operations import Operations, Reservation
 from shuntdesk.engine.rules.history import Step, Visit
@@ -14,11 +14,10 @@ from shuntdesk.model.yard import Facility
 from shuntdesk.text import message
 
 
-@dataclass(frozen=True, slots=True)
-class PartHolder:
+class PartHolder(NamedTuple):
     """A move's hold on one part, or that of a through train or a closure."""
 
-    index: int
+    activity: int
     start: int
     side: Side | None = None  # by which a move enters
     units: frozenset[int] = frozenset()
@@ -38,7 +37,7 @@ class PartQueues:
         for old in self._holders[part]:
             gap = self._gap(part, old, new)
             if gap >= 0:
-                arcs.append(Precedence(old.index, WaitReason.ROUTE, old.share, gap))
+                arcs.append(Precedence(old.activity, WaitReason.ROUTE, old.share, gap))
             # Units that have been coupled on may be split off, and then need a headway from `old`.
             if gap < 0 or (new.units & old.units and new.units - old.units):
                 holders.append(old)
@@ -57,7 +56,7 @@ class PartQueues:
     def wait_for(self, track: int, time: int) -> list[Precedence]:
         """For an arrival, which is held on the line until its track is given up."""
         before = (old for old in self._holders[track] if old.start < time)
-        return [Precedence(old.index, WaitReason.ROUTE, old.share) for old in before]
+        return [Precedence(old.activity, WaitReason.ROUTE, old.share) for old in before]
 
 
 class TrackQueues:
@@ -74,6 +73,7 @@ class TrackQueues:
         self._single |= {
             t for t in operations.graph.tracks if not operations.permissions.may_park(t)
         }
+        self._used: set[int] = set()  # most parts of a through train's way are not
         self._last: dict[tuple[int, Side], int] = {}
         self._left = defaultdict[int, list[tuple[int, Visit]]](list)
 
@@ -95,6 +95,9 @@ class TrackQueues:
         return self._pass(track, None, index)
 
     def _pass(self, track: int, side: Side | None, index: int | None) -> list[Precedence]:
+        if index is None and track not in self._used:
+            return []
+        self._used.add(track)
         ends = [(track, end) for end in SIDES if side in (None, end) or track in self._single]
         before = [self._last[end] for end in ends if end in self._last]
         if index is not None:

@@ -170,7 +170,7 @@ def test_any_night_that_keeps_the_order_has_no_collision(solved):
             for a in order.activities
         ]
         # Shares of a duration are for simulating; the checker frees a part by norm times.
-        slow = [replace(a, arcs=[replace(x, share=x.share and 1) for x in a.arcs]) for a in slow]
+        slow = [replace(a, arcs=[x._replace(share=x.share and 1) for x in a.arcs]) for a in slow]
         late = {train.id: random.choice((0, 700, 5000)) for train in problem.scenario.arrivals}
         starts = earliest_starts(replace(order, activities=slow), late)
         times = {
