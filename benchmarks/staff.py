@@ -19,12 +19,12 @@ from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.staff.activities import activities_of
 from shuntdesk.engine.staff.branch_price import branch_and_price
 from shuntdesk.engine.staff.exact import solve_exactly
-from shuntdesk.engine.staff.listing import list_schedule
-from shuntdesk.engine.staff.planning import Planner
-from shuntdesk.engine.staff.reading import work_of
+from shuntdesk.engine.staff.from_plan import staff_problem
+from shuntdesk.engine.staff.list_scheduling import list_schedule
+from shuntdesk.engine.staff.planning import StaffPlanner
+from shuntdesk.engine.staff.problem import ExactResult, StaffProblem
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
-from shuntdesk.engine.staff.work import Answer, Work
-from shuntdesk.engine.staff.writing import hired, staffed_plan
+from shuntdesk.engine.staff.to_plan import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.formats.hip import read_hip, write_hip
 
@@ -53,10 +53,10 @@ def fewest(folder: Path) -> Iterator[tuple[object, ...]]:
         yield " ".join(map(str, options)) or "none", *figures, f"{run.seconds:.1f}", conflicts
 
 
-def by_search(work: Work, budget: TimeBudget) -> Answer:
-    planner = Planner(work, list_schedule(work), Terms(fewest=True), 0, 2, lambda *_: None)
+def by_search(work: StaffProblem, budget: TimeBudget) -> ExactResult:
+    planner = StaffPlanner(work, list_schedule(work), Terms(fewest=True), 0, 2, lambda *_: None)
     planner.reduce(budget)
-    return Answer(planner.roster, planner.bound or 0)
+    return ExactResult(planner.roster, planner.bound or 0)
 
 
 def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[object, ...]]:
@@ -70,7 +70,7 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
     activities = activities_of(plan)
     order = derive_order(operations_of(problem), plan, with_staff=False)
     for name, shift, riding, run in (
-        ("list scheduling", ShiftTerms(), False, lambda work, _: Answer(list_schedule(work))),
+        ("list scheduling", ShiftTerms(), False, lambda work, _: ExactResult(list_schedule(work))),
         ("search and bound (`auto`)", ShiftTerms(), False, by_search),
         ("model 6.5", ShiftTerms(), False, lambda *task: exactly(*task, strengthened=False)),
         ("model 6.5'", ShiftTerms(), False, exactly),
@@ -83,7 +83,7 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
         ("model 6.1: no shifts", CONTINUOUS, False, exactly),
         ("model 6.4: no shifts, passengers", CONTINUOUS, True, exactly),
     ):
-        work = work_of(
+        work = staff_problem(
             problem, plan, activities, (), Terms(fewest=True, riding=riding, shift=shift), order
         )
         first = list_schedule(work)
@@ -100,7 +100,7 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
         yield instance.name, moves, name, len(new), answer.bound or "–", f"{took:.1f}", conflicts
 
 
-def exactly(work: Work, budget: TimeBudget, strengthened: bool = True) -> Answer:
+def exactly(work: StaffProblem, budget: TimeBudget, strengthened: bool = True) -> ExactResult:
     hint = list_schedule(work)
     return solve_exactly(work, budget, hint=hint, strengthened=strengthened, threads=2)
 

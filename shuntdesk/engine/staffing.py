@@ -1,4 +1,4 @@
-"""From a plan without people to a judged plan with them."""
+"""Staffs a plan: derives its partial order, runs the staff solver, and has the result checked."""
 
 import threading
 from collections.abc import Callable
@@ -9,11 +9,11 @@ from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.staff.activities import activities_of
+from shuntdesk.engine.staff.from_plan import schedule_in, staff_problem
 from shuntdesk.engine.staff.needs import has, skills_needed
-from shuntdesk.engine.staff.planning import Planner
-from shuntdesk.engine.staff.reading import roster_in, work_of
+from shuntdesk.engine.staff.planning import StaffPlanner
 from shuntdesk.engine.staff.terms import Terms
-from shuntdesk.engine.staff.writing import hired, staffed_plan
+from shuntdesk.engine.staff.to_plan import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.engine.timeline.order import PartialOrder
 from shuntdesk.engine.walks import walking_notices
@@ -39,6 +39,8 @@ class StaffProgress(Value):
 
 
 class Staffing(Value):
+    """A staffed plan with its verdict and figures."""
+
     scenario: Scenario  # with the shifts that were chosen
     plan: Plan
     conflicts: tuple[Conflict, ...]  # the checker's
@@ -87,9 +89,11 @@ def staff(
     for slide in (True, False) if terms.slide else (False,):
         order = _order(problem, given, budget) if slide and not in_order else None
         terms = terms.replace(slide=order is not None)
-        work = work_of(problem, given, activities, pins, terms, order)
+        work = staff_problem(problem, given, activities, pins, terms, order)
         threads = limits.threads or cores()
-        planner = Planner(work, roster_in(work, activities), terms, limits.seed, threads, report)
+        planner = StaffPlanner(
+            work, schedule_in(work, activities), terms, limits.seed, threads, report
+        )
         if not in_order:
             planner.run(budget)
         work, roster = planner.work, planner.roster
@@ -126,6 +130,7 @@ def _order(problem: Problem, plan: Plan, budget: TimeBudget) -> PartialOrder | N
 
 
 def _of_trains(conflicts: tuple[Conflict, ...]) -> int:
+    """How many of them no choice of people can mend."""
     return sum(c.kind not in (ConflictKind.STAFF, ConflictKind.PIN) for c in conflicts)
 
 

@@ -29,7 +29,9 @@ OBSTACLES = {
 
 
 @dataclass(frozen=True)
-class Point:
+class SizeOutcome:
+    """How many nights of one size were solved."""
+
     units: int
     tried: int
     solved: int
@@ -48,7 +50,9 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Obstacle:
+class CommonConflict:
+    """A kind of conflict that unsolved nights were left with."""
+
     kind: ConflictKind
     nights: int
     place: str  # where most often
@@ -62,9 +66,11 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class Curve:
+    """The outcome for one layout."""
+
     name: str
-    points: tuple[Point, ...]  # by size, without those that have had no night yet
-    obstacles: tuple[Obstacle, ...]  # the commonest first
+    points: tuple[SizeOutcome, ...]  # by size, without those that have had no night yet
+    obstacles: tuple[CommonConflict, ...]  # the commonest first
 
     @property
     def unsolved(self) -> int:
@@ -97,16 +103,16 @@ def summarise(study: Study, trials: Iterable[Trial]) -> list[Curve]:
             if nights := [known[key] for key in keys if key in known]:
                 outcomes = Counter(trial.status for trial in nights)
                 solved, impossible = outcomes[Status.CONFLICT_FREE], outcomes[Status.IMPOSSIBLE]
-                points.append(Point(units, len(nights), solved, impossible))
+                points.append(SizeOutcome(units, len(nights), solved, impossible))
                 own += nights
         curves.append(Curve(layout.name, tuple(points), _obstacles(own)))
     return curves
 
 
-def _obstacles(trials: list[Trial]) -> tuple[Obstacle, ...]:
+def _obstacles(trials: list[Trial]) -> tuple[CommonConflict, ...]:
     kinds = Counter(kind for t in trials for kind in dict.fromkeys(b.kind for b in t.blockers))
     places = Counter(blocker for trial in trials for blocker in trial.blockers).most_common()
     return tuple(
-        Obstacle(kind, nights, next(each.place for each, _ in places if each.kind is kind))
+        CommonConflict(kind, nights, next(each.place for each, _ in places if each.kind is kind))
         for kind, nights in kinds.most_common()
     )

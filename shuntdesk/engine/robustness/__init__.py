@@ -1,1 +1,1 @@
-"""How a plan stands up to small delays: its partial order, measures and simulation."""
+"""How a plan stands up to small delays: slacks, measures and a Monte Carlo simulation."""

@@ -1,9 +1,9 @@
-"""What a planner asks about a plan's robustness."""
+"""The risk of each departure, its critical chain, and what follows from one late arrival."""
 
 import threading
 from dataclasses import dataclass
 
-from shuntdesk.engine.robustness.normal import Path, riskiest_paths
+from shuntdesk.engine.robustness.normal import ActivityPath, riskiest_paths
 from shuntdesk.engine.robustness.simulation import SAMPLES, Simulation, simulate
 from shuntdesk.engine.robustness.slack import Slacks, earliest_starts, slacks
 from shuntdesk.engine.timeline.order import Activity, ActivityKind, PartialOrder, WaitReason
@@ -24,6 +24,8 @@ WAITS = {
 
 @dataclass(frozen=True)
 class Link:
+    """An activity on a critical chain."""
+
     activity: Activity
     reason: WaitReason | None  # what it shares with the one before
 
@@ -36,6 +38,8 @@ class Link:
 
 @dataclass(frozen=True)
 class Risk:
+    """How likely one departure is to be late, and why."""
+
     departure: Activity
     probability: float  # of leaving late
     mean_delay: float  # when it does
@@ -51,6 +55,8 @@ class Risk:
 
 @dataclass(frozen=True)
 class Assessment:
+    """A plan's slacks, its simulated nights and the risk of each departure."""
+
     order: PartialOrder
     slacks: Slacks
     simulation: Simulation
@@ -84,7 +90,7 @@ def assess(
 ) -> Assessment:
     simulation = simulate(order, uncertainty, samples, seed, stop=stop)
 
-    def risk(path: Path, probability: float, delay: float) -> Risk:
+    def risk(path: ActivityPath, probability: float, delay: float) -> Risk:
         departure = order.activities[path.last]
         links = ((order.activities[n], arc.reason if arc else None) for n, arc in path.links())
         chain = tuple(Link(*link) for link in links)
@@ -98,6 +104,8 @@ def assess(
 
 @dataclass(frozen=True)
 class WhatIf:
+    """What follows if one arrival is `seconds` late."""
+
     arrival: Activity
     seconds: int
     absorbed: float  # the most that it can be late with every deadline kept, at norm times

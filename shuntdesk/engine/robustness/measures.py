@@ -15,6 +15,8 @@ from shuntdesk.text import message
 
 
 class Measures:
+    """Computes each measure for one partial order."""
+
     def __init__(self, order: PartialOrder, uncertainty: Uncertainty) -> None:
         self.order, self.uncertainty, self.slacks = order, uncertainty, slacks(order)
         self.counted = order.of_kind(ActivityKind.ARRIVAL, *WORK)
@@ -104,6 +106,8 @@ class Measures:
 
 @dataclass(frozen=True)
 class Measure:
+    """A measure's name in the thesis, and how it is computed and shown."""
+
     name: str
     meaning: str
     unit: str  # "s", "%" or ""

@@ -66,17 +66,17 @@ def on_time(order: PartialOrder, uncertainty: Uncertainty) -> list[float]:
 
 
 @dataclass(frozen=True, slots=True)
-class Path:
+class ActivityPath:
     """Activities that wait for each other, from one that waits only for its release."""
 
     start: Normal  # of the last
     last: int
     arc: Precedence | None = None
-    before: "Path | None" = None
+    before: "ActivityPath | None" = None
 
     def links(self) -> list[tuple[int, Precedence | None]]:
         """Each activity, the first first, with the arc that leads to it."""
-        path: Path | None = self
+        path: ActivityPath | None = self
         found = []
         while path:
             found.append((path.last, path.arc))
@@ -84,28 +84,28 @@ class Path:
         return found[::-1]
 
 
-def riskiest_paths(order: PartialOrder, uncertainty: Uncertainty) -> list[Path]:
+def riskiest_paths(order: PartialOrder, uncertainty: Uncertainty) -> list[ActivityPath]:
     """For each departure, the path that is least likely to be done in time."""
-    kept: list[list[Path]] = []
+    kept: list[list[ActivityPath]] = []
     riskiest = []
     departures = set(order.departures)
     for index, activity in enumerate(order.activities):
         paths = [
-            Path(path.start.plus(_span(order, arc, uncertainty)), index, arc, path)
+            ActivityPath(path.start.plus(_span(order, arc, uncertainty)), index, arc, path)
             for arc in activity.arcs
             for path in kept[arc.before]
         ]
-        own = Path(_release(activity, uncertainty), index)
+        own = ActivityPath(_release(activity, uncertainty), index)
         if index in departures:
             ranks = [(path.start.margin(activity.release), -path.start.mean) for path in paths]
             riskiest.append(paths[ranks.index(min(ranks))] if paths else own)
-        kept.append(_most_threatening([*paths, own] if activity.release > -inf else paths))
+        kept.append(_undominated([*paths, own] if activity.release > -inf else paths))
     return riskiest
 
 
-def _most_threatening(paths: list[Path]) -> list[Path]:
+def _undominated(paths: list[ActivityPath]) -> list[ActivityPath]:
     """One that is both sooner and surer than another never decides."""
-    front: list[Path] = []
+    front: list[ActivityPath] = []
     for path in sorted(paths, key=lambda path: path.start, reverse=True):
         if not front or path.start.variance > front[-1].start.variance:
             front.append(path)

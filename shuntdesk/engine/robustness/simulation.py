@@ -1,4 +1,4 @@
-"""Many nights of one plan: activities keep their order and begin as early as they can."""
+"""The Monte Carlo simulation: activities keep their order and begin as early as they can."""
 
 import threading
 from collections.abc import Mapping
@@ -15,6 +15,8 @@ BATCH = 1000  # between two looks at Stop
 
 @dataclass(frozen=True)
 class Simulation:
+    """The delays that were counted over `samples` nights."""
+
     samples: int
     delay_probability: float  # that some departure is late
     through_train_probability: float  # that some through train is held

@@ -1,6 +1,6 @@
-"""A number of drivers that no roster can do without.
+"""A lower bound on the number of drivers.
 
-Model 6.4 gives the people that a busy spell needs, however the moves slide. Spells that no one
+Model 6.4 gives the people that a busy period needs, however the moves slide. Periods that no one
 shift can both serve need different people, so their numbers add up.
 """
 
@@ -10,15 +10,15 @@ from ortools.sat.python import cp_model
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.staff import sat
-from shuntdesk.engine.staff.work import Roster, Work
+from shuntdesk.engine.staff.problem import StaffProblem, StaffSchedule
 
 STEP = 1800
 LENGTHS = (1800, 3600, 5400)
-SECONDS = 1.5  # for one spell
+SECONDS = 1.5  # for one period
 
 
 @dataclass(slots=True)
-class Spell:
+class BusyPeriod:
     start: int
     end: int  # jobs that begin before this are in it
     first: int  # the shifts that can serve it lie between these two, in the order of time
@@ -27,24 +27,24 @@ class Spell:
     known: bool = False
 
 
-def lower_bound(work: Work, roster: Roster, budget: TimeBudget) -> int:
-    """`roster` covers all jobs. It only says which spells are worth a proof."""
-    spells = [] if budget.spent else _spells(work, roster)
+def lower_bound(work: StaffProblem, roster: StaffSchedule, budget: TimeBudget) -> int:
+    """`roster` covers all jobs. It only says which periods are worth a proof."""
+    periods = [] if budget.spent else _busy_periods(work, roster)
     while not budget.spent:
-        hopeful = [spell for spell in _heaviest(spells) if not spell.known]
-        if not hopeful:
+        unproved = [period for period in _best_disjoint(periods) if not period.known]
+        if not unproved:
             break
-        spell = min(hopeful, key=lambda spell: spell.end - spell.start)
-        proved, enough = _people_needed(work, spell, budget.share(1, SECONDS))
-        spell.people, spell.known = proved, True
-        for other in spells:
-            if spell.start <= other.start and other.end <= spell.end and not other.known:
+        period = min(unproved, key=lambda period: period.end - period.start)
+        proved, enough = _people_needed(work, period, budget.share(1, SECONDS))
+        period.people, period.known = proved, True
+        for other in periods:
+            if period.start <= other.start and other.end <= period.end and not other.known:
                 other.people = min(other.people, enough)
-    proved = sum(spell.people for spell in _heaviest([s for s in spells if s.known]))
+    proved = sum(period.people for period in _best_disjoint([s for s in periods if s.known]))
     return max(proved, int(any(job.is_move for job in work.jobs)))
 
 
-def _spells(work: Work, roster: Roster) -> list[Spell]:
+def _busy_periods(work: StaffProblem, roster: StaffSchedule) -> list[BusyPeriod]:
     moves = {j for j, job in enumerate(work.jobs) if job.is_move}
     if not moves:
         return []
@@ -56,32 +56,32 @@ def _spells(work: Work, roster: Roster) -> list[Spell]:
     hours.sort()
     drivers = [duty for duty in roster.duties if work.posts[duty.post].worker.drives]
     times = [[roster.starts[work.jobs[job].node] for job in duty.jobs] for duty in drivers]
-    spells = []
+    periods = []
     begin, finish = min(a for a, _ in hours), max(b for _, b in hours)
     for start in range(begin - begin % STEP, finish + 1, STEP):
         for end in (start + length for length in LENGTHS):
             serving = [n for n, (a, b) in enumerate(hours) if a < end and start <= b]
             if people := sum(any(start <= time < end for time in duty) for duty in times):
-                spells.append(Spell(start, end, serving[0], serving[-1], people))
-    return sorted(spells, key=lambda spell: spell.last)
+                periods.append(BusyPeriod(start, end, serving[0], serving[-1], people))
+    return sorted(periods, key=lambda period: period.last)
 
 
-def _heaviest(spells: list[Spell]) -> list[Spell]:
-    """Spells with no shift in common that need the most people: weighted interval scheduling."""
-    best: dict[int, tuple[int, int, list[Spell]]] = {-1: (0, 0, [])}  # by the last shift used
-    for spell in spells:
-        earlier = (entry for last, entry in best.items() if last < spell.first)
+def _best_disjoint(periods: list[BusyPeriod]) -> list[BusyPeriod]:
+    """Periods with no shift in common that need the most people: weighted interval scheduling."""
+    best: dict[int, tuple[int, int, list[BusyPeriod]]] = {-1: (0, 0, [])}  # by the last shift used
+    for period in periods:
+        earlier = (entry for last, entry in best.items() if last < period.first)
         people, known, chosen = max(earlier, key=lambda entry: entry[:2])
-        entry = people + spell.people, known - (not spell.known), [*chosen, spell]
-        if spell.last not in best or entry[:2] > best[spell.last][:2]:
-            best[spell.last] = entry
+        entry = people + period.people, known - (not period.known), [*chosen, period]
+        if period.last not in best or entry[:2] > best[period.last][:2]:
+            best[period.last] = entry
     return max(best.values(), key=lambda entry: entry[:2])[2]
 
 
-def _people_needed(work: Work, spell: Spell, budget: TimeBudget) -> tuple[int, int]:
-    """At least, and at most. A move that slides out of the spell needs nobody in it."""
+def _people_needed(work: StaffProblem, period: BusyPeriod, budget: TimeBudget) -> tuple[int, int]:
+    """At least, and at most. A move that slides out of the period needs nobody in it."""
     earliest, latest = work.windows.earliest, work.windows.latest
-    near = {n for n, time in enumerate(earliest) if time < spell.end and latest[n] >= spell.start}
+    near = {n for n, time in enumerate(earliest) if time < period.end and latest[n] >= period.start}
     drivers = [number for number, post in enumerate(work.posts) if post.worker.drives]
     jobs = [
         j
@@ -89,21 +89,21 @@ def _people_needed(work: Work, spell: Spell, budget: TimeBudget) -> tuple[int, i
         if job.node in near and any(work.may_join(post, j) for post in drivers)
     ]
     model = cp_model.CpModel()
-    clock = sat.new_clock(model, work, sorted(near))
+    times = sat.new_start_times(model, work, sorted(near))
     try:
-        taken, _, through = sat.flow_of_people(model, work, jobs, spell.people, budget)
-        sat.leave_time_to_walk(model, work, clock, taken, budget)
+        taken, _, through = sat.flow_of_people(model, work, jobs, period.people, budget)
+        sat.leave_time_to_walk(model, work, times, taken, budget)
     except OutOfTimeError:
-        return 0, spell.people
-    outside = cp_model.Domain(spell.start, spell.end - 1).complement()
+        return 0, period.people
+    outside = cp_model.Domain(period.start, period.end - 1).complement()
     for job in jobs:
         if work.jobs[job].is_move:
             gone = model.new_bool_var("")
             model.add_linear_expression_in_domain(
-                clock[work.jobs[job].node], outside
+                times[work.jobs[job].node], outside
             ).only_enforce_if(gone)
             model.add(through[job] + gone >= 1)
     model.minimize(through[sat.HOME])
     result = sat.solve(model, budget)
-    proved = min(sat.proved_bound(result), spell.people)
-    return proved, round(result.objective) if result.found else spell.people
+    proved = min(sat.proved_bound(result), period.people)
+    return proved, round(result.objective) if result.found else period.people

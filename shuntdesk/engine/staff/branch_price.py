@@ -12,53 +12,57 @@ from itertools import pairwise
 from ortools.linear_solver import pywraplp
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.staff.pricing import END, START, Column, Link, Shift, Stop, best_column
-from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Answer, Duty, Roster, Work
+from shuntdesk.engine.staff.pricing import END, START, DutyColumn, Link, Shift, Stop, best_column
+from shuntdesk.engine.staff.problem import Duty, ExactResult, StaffProblem, StaffSchedule
+from shuntdesk.engine.staff.windows import TimeWindows
 
 TINY = 1e-6
 Count = tuple[Shift, Link | None]  # how many take the shift; or take that link on it
-Mix = dict[Column, float]
+Mix = dict[DutyColumn, float]
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
-    windows: Windows
+class BranchNode:
+    """A subproblem: narrower time windows, limits on shifts and links, and its lower bound."""
+
+    windows: TimeWindows
     limits: dict[Count, tuple[float, float]]
     bound: int
 
 
-def branch_and_price(work: Work, budget: TimeBudget, hint: Roster | None = None) -> Answer:
-    tree = _Tree(work, budget)
+def branch_and_price(
+    work: StaffProblem, budget: TimeBudget, hint: StaffSchedule | None = None
+) -> ExactResult:
+    tree = _BranchAndPrice(work, budget)
     best = hint if hint and not work.unstaffed(hint) else None
-    open_nodes = [Node(work.windows, {}, 0)]
+    open_nodes = [BranchNode(work.windows, {}, 0)]
     while open_nodes and not budget.spent:
         node = open_nodes.pop()
         enough = work.drivers(best) if best else len(work.posts) + 1
         if node.bound >= enough:
             continue
         bound, mix = tree.relax(node, enough)
-        node = Node(node.windows, node.limits, bound)
+        node = BranchNode(node.windows, node.limits, bound)
         if mix is None:
             open_nodes.append(node)  # out of time
         elif bound < enough:
             found = tree.branch(node, mix)
-            if isinstance(found, Roster):
+            if isinstance(found, StaffSchedule):
                 best = found
             else:
                 open_nodes += found
     bounds = [node.bound for node in open_nodes] + ([work.drivers(best)] if best else [])
-    return Answer(best, min(bounds, default=0), impossible=not bounds)
+    return ExactResult(best, min(bounds, default=0), impossible=not bounds)
 
 
-def _links(column: Column) -> list[Count]:
+def _links(column: DutyColumn) -> list[Count]:
     return [(column.shift, link) for link in (None, *pairwise((START, *column.stops, END)))]
 
 
-class _Tree:
-    def __init__(self, work: Work, budget: TimeBudget) -> None:
+class _BranchAndPrice:
+    def __init__(self, work: StaffProblem, budget: TimeBudget) -> None:
         self.work, self.budget = work, budget
-        self.pool: dict[Column, None] = {}
+        self.pool: dict[DutyColumn, None] = {}
         self.copies: defaultdict[int, list[int]] = defaultdict(list)  # like posts are priced once
         for post, kind in enumerate(work.kinds):
             self.copies[kind].append(post)
@@ -69,7 +73,7 @@ class _Tree:
     def cost(self, post: int) -> int:
         return int(self.work.posts[post].worker.drives)
 
-    def relax(self, node: Node, enough: int) -> tuple[int, Mix | None]:
+    def relax(self, node: BranchNode, enough: int) -> tuple[int, Mix | None]:
         """The node's bound, and its linear optimum unless time ran out first."""
         work, penalty = self.work, 100.0 * (len(self.work.posts) + 1)
         lp = pywraplp.Solver.CreateSolver("GLOP")
@@ -78,14 +82,14 @@ class _Tree:
         cover = [lp.Constraint(1, infinity if work.riding and j.is_move else 1) for j in work.jobs]
         people = {post: lp.Constraint(0, len(copies)) for post, copies in self.copies.items()}
         rows = {count: lp.Constraint(*limits) for count, limits in node.limits.items()}
-        missing = []  # dear stand-ins keep the master feasible, so that it always has prices
+        missing = []  # artificial variables keep the master feasible, so that it has duals
         for row in (*cover, *rows.values()):
             missing.append(lp.NumVar(0, infinity, ""))
             row.SetCoefficient(missing[-1], 1)
             objective.SetCoefficient(missing[-1], penalty)
         shares = {}
 
-        def offer(column: Column) -> None:
+        def offer(column: DutyColumn) -> None:
             post, share = column.shift[0], lp.NumVar(0, infinity, "")
             shares[column] = share
             objective.SetCoefficient(share, self.cost(post))
@@ -105,10 +109,10 @@ class _Tree:
         while self.budget.run(lp.Solve, lp.InterruptSolve) == lp.OPTIMAL:
             value, mix = objective.Value(), {c: s.solution_value() for c, s in shares.items()}
             short = any(share.solution_value() > TINY for share in missing)
-            prizes = [row.dual_value() for row in cover]
-            fees = {post: row.dual_value() for post, row in people.items()}
+            cover_duals = [row.dual_value() for row in cover]
+            post_duals = {post: row.dual_value() for post, row in people.items()}
             priced = self.price(
-                node, prizes, fees, {c: row.dual_value() for c, row in rows.items()}
+                node, cover_duals, post_duals, {c: row.dual_value() for c, row in rows.items()}
             )
             if priced is None:
                 break
@@ -127,8 +131,12 @@ class _Tree:
         return bound, None
 
     def price(
-        self, node: Node, prizes: list[float], fees: dict[int, float], tolls: dict[Count, float]
-    ) -> tuple[list[Column], float] | None:
+        self,
+        node: BranchNode,
+        cover_duals: list[float],
+        post_duals: dict[int, float],
+        link_duals: dict[Count, float],
+    ) -> tuple[list[DutyColumn], float] | None:
         """The columns of negative reduced cost (6.7), and the most that they can all save."""
         work, columns, most = self.work, [], dict.fromkeys(self.copies, 0.0)
         for shift in self.shifts:
@@ -136,21 +144,21 @@ class _Tree:
                 return None
             post = shift[0]
             own = [
-                prize * work.posts[post].covers(job)
-                for prize, job in zip(prizes, work.jobs, strict=True)
+                dual * work.posts[post].covers(job)
+                for dual, job in zip(cover_duals, work.jobs, strict=True)
             ]
-            links = {link: toll for (on, link), toll in tolls.items() if link and on == shift}
+            links = {link: dual for (on, link), dual in link_duals.items() if link and on == shift}
             try:
                 worth, column = best_column(work, node.windows, shift, own, links, self.budget)
             except OutOfTimeError:
                 return None
-            gain = worth + fees[post] + tolls.get((shift, None), 0.0) - self.cost(post)
+            gain = worth + post_duals[post] + link_duals.get((shift, None), 0.0) - self.cost(post)
             if column and gain > TINY:
                 columns.append(column)
                 most[post] = max(most[post], gain)
         return columns, sum(gain * len(self.copies[post]) for post, gain in most.items())
 
-    def branch(self, node: Node, mix: Mix) -> list[Node] | Roster:
+    def branch(self, node: BranchNode, mix: Mix) -> list[BranchNode] | StaffSchedule:
         counts: defaultdict[Count, float] = defaultdict(float)
         for column, share in mix.items():
             for count in _links(column):
@@ -159,15 +167,17 @@ class _Tree:
         shifts = [count for count in broken if count[1] is None]
         windows = None if shifts else self.split_a_window(node.windows, mix)
         if isinstance(windows, list):
-            return [Node(each, node.limits, node.bound) for each in windows]
+            return [BranchNode(each, node.limits, node.bound) for each in windows]
         if windows and not broken:
-            return Roster(windows.nearest(self.work.planned), self.duties(counts))
+            return StaffSchedule(windows.nearest(self.work.planned), self.duties(counts))
         count = max(shifts or broken, key=lambda count: counts[count] % 1)
         least, most = node.limits.get(count, (0, math.inf))
         halves = (least, math.floor(counts[count])), (math.ceil(counts[count]), most)
-        return [Node(node.windows, node.limits | {count: half}, node.bound) for half in halves]
+        return [
+            BranchNode(node.windows, node.limits | {count: half}, node.bound) for half in halves
+        ]
 
-    def split_a_window(self, windows: Windows, mix: Mix) -> list[Windows] | Windows:
+    def split_a_window(self, windows: TimeWindows, mix: Mix) -> list[TimeWindows] | TimeWindows:
         """Two halves that both rule this mix out; or, if its times agree, those times."""
         times = {
             (time, self.work.jobs[job].node)

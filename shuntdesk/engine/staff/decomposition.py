@@ -4,24 +4,26 @@ from collections import defaultdict
 from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.staff.listing import everyone, list_schedule, priority_list
-from shuntdesk.engine.staff.work import Roster, Work
+from shuntdesk.engine.staff.list_scheduling import empty_duties, list_schedule, priority_list
+from shuntdesk.engine.staff.problem import StaffProblem, StaffSchedule
 
 ROUNDS = 30
 CHOICES = 40  # successors offered to each job; later ones are as good as a fresh start
-AMPLE = 900  # slack beyond this many seconds is worth no more
+SLACK_CAP = 900  # slack beyond this many seconds is worth no more
 LINK = 100_000  # so that the matching would rather join two jobs than leave one out
 
 Weights = dict[tuple[int, int], int]  # by (job, its successor); `~post` is a person's start
 
 
-def decompose(work: Work, budget: TimeBudget, first_round: TimeBudget | None = None) -> Roster:
+def decompose(
+    work: StaffProblem, budget: TimeBudget, first_round: TimeBudget | None = None
+) -> StaffSchedule:
     """The best roster of the rounds. After each, the links that failed weigh less.
 
     `first_round` may be longer than `budget`, so that there is a whole roster.
     """
     weights, seen = _weights(work), set()
-    best: Roster | None = None
+    best: StaffSchedule | None = None
     for _ in range(ROUNDS):
         follows = _matching(work, weights)
         roster = list_schedule(work, follows, budget if best else first_round)
@@ -32,14 +34,14 @@ def decompose(work: Work, budget: TimeBudget, first_round: TimeBudget | None = N
         if not missing or key in seen or budget.spent:
             break
         seen.add(key)
-        _punish(work, weights, follows, roster, missing)
+        _penalise(work, weights, follows, roster, missing)
     return best or list_schedule(work)
 
 
-def _weights(work: Work) -> Weights:
+def _weights(work: StaffProblem) -> Weights:
     """The slack between two jobs (5.2), for pairs that one person can do in the list's order."""
     order, jobs, windows = priority_list(work), work.jobs, work.windows
-    duties = everyone(work)
+    duties = empty_duties(work)
     able = [
         {
             d.post
@@ -55,11 +57,11 @@ def _weights(work: Work) -> Weights:
         )
         for _, second in zip(range(CHOICES), after, strict=False):
             slack = windows.latest[jobs[second].node] - windows.earliest[jobs[first].node]
-            weights[first, second] = min(slack - work.lag(first, second), AMPLE)
+            weights[first, second] = min(slack - work.lag(first, second), SLACK_CAP)
     return weights
 
 
-def _matching(work: Work, weights: Weights) -> dict[int, int]:
+def _matching(work: StaffProblem, weights: Weights) -> dict[int, int]:
     """Each job's predecessor. Trades share no arcs, so one flow solves the matching of each."""
     from ortools.graph.python import min_cost_flow
 
@@ -82,8 +84,12 @@ def _matching(work: Work, weights: Weights) -> dict[int, int]:
     return {second: first for (first, second), arc in arcs.items() if flow.flow(arc)}
 
 
-def _punish(
-    work: Work, weights: Weights, follows: dict[int, int], roster: Roster, missing: set[int]
+def _penalise(
+    work: StaffProblem,
+    weights: Weights,
+    follows: dict[int, int],
+    roster: StaffSchedule,
+    missing: set[int],
 ) -> None:
     """The links on the critical path to a job that was left out lose its delay in weight."""
     start = [roster.starts[job.node] for job in work.jobs]
@@ -100,4 +106,4 @@ def _punish(
         for earlier, _ in links:
             links += [(i, earlier) for i in tight[earlier] if (i, earlier) not in links]
         for link in weights.keys() & links:
-            weights[link] -= max(late, AMPLE // 3)
+            weights[link] -= max(late, SLACK_CAP // 3)

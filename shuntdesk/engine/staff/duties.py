@@ -70,7 +70,7 @@ def duties_of(yard: Yard, scenario: Scenario, plan: Plan | None) -> dict[int, tu
 
 
 @dataclass(slots=True)
-class _Gap:
+class _IdleTime:
     start: int
     end: int
     origin: int | None
@@ -89,15 +89,15 @@ def _day(
         _keep_a_break(gaps, window, least)
     yield from work
     for gap in gaps:
-        yield from _spent(gap)
+        yield from _filled(gap)
 
 
 def _gaps(
     worker: Worker, work: Sequence[Stint], walks: Mapping[tuple[int, int], float]
-) -> Iterator[_Gap]:
-    def gap(start: int, end: int, a: int | None, b: int | None, early: bool = True) -> _Gap:
+) -> Iterator[_IdleTime]:
+    def gap(start: int, end: int, a: int | None, b: int | None, early: bool = True) -> _IdleTime:
         seconds = 0 if a is None or b is None else math.ceil(walks.get((a, b), 0))
-        return _Gap(start, end, a, b, seconds, early)
+        return _IdleTime(start, end, a, b, seconds, early)
 
     def shift_of(stint: Stint) -> Interval | None:
         return min(
@@ -121,18 +121,18 @@ def _gaps(
         yield gap(last.end, end, last.destination, worker.end_place)
 
 
-def _keep_a_break(gaps: Sequence[_Gap], window: Interval, least: int) -> None:
+def _keep_a_break(gaps: Sequence[_IdleTime], window: Interval, least: int) -> None:
     """Where the least of it goes on walking, and then nearest to the middle of its window."""
     middle, choices = (window.start + window.end - least) // 120 * 60, []
     for number, gap in enumerate(gaps):
         soonest, last = max(gap.start, window.start), min(gap.end, window.end) - least
         if soonest <= last and gap.rest is None:
-            wish = (
+            preferred = (
                 max(middle, gap.start + gap.walk)
                 if gap.early
                 else min(middle, gap.end - gap.walk - least)
             )
-            start = min(max(wish, soonest), last)
+            start = min(max(preferred, soonest), last)
             lost = max(least + gap.walk - (gap.end - gap.start), 0)
             choices.append((lost, abs(start - middle), start, number))
     if choices:
@@ -140,7 +140,7 @@ def _keep_a_break(gaps: Sequence[_Gap], window: Interval, least: int) -> None:
         gaps[number].rest = start, start + least
 
 
-def _spent(gap: _Gap) -> Iterator[Stint]:
+def _filled(gap: _IdleTime) -> Iterator[Stint]:
     def walk(start: int, seconds: int) -> Iterator[Stint]:
         if seconds > 0:
             yield Stint(Doing.WALK, start, start + seconds, gap.origin, gap.destination)

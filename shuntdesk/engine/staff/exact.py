@@ -12,27 +12,27 @@ from ortools.sat.python import cp_model
 
 from shuntdesk.engine.backend import OutOfTimeError, SatResult, TimeBudget
 from shuntdesk.engine.staff import sat
+from shuntdesk.engine.staff.problem import Duty, ExactResult, StaffProblem, StaffSchedule
 from shuntdesk.engine.staff.sat import HOME, Arcs
-from shuntdesk.engine.staff.work import Answer, Duty, Roster, Work
 
 Goal = Literal["any", "fewest", "free-slack", "total-slack"]
 
 
 def solve_exactly(
-    work: Work,
+    work: StaffProblem,
     budget: TimeBudget,
     goal: Goal = "fewest",
     *,
-    hint: Roster | None = None,
+    hint: StaffSchedule | None = None,
     keep_duties: bool = False,
     drivers: tuple[int, int] | None = None,
     strengthened: bool = True,
     seed: int = 0,
     threads: int = 1,
-) -> Answer:
+) -> ExactResult:
     """`drivers` are the least and the most. With `keep_duties` only the hint's times may change."""
     try:
-        model = _Model(work, budget, clocks=2 if goal == "total-slack" else 1)
+        model = _StaffModel(work, budget, timings=2 if goal == "total-slack" else 1)
         if hint and keep_duties:
             model.people_keep_their_duties(hint)
         elif _interchangeable(work):
@@ -57,21 +57,23 @@ def solve_exactly(
         if hint:
             model.begin_from(hint)
     except OutOfTimeError:
-        return Answer(None)
+        return ExactResult(None)
     result = sat.solve(model.cp, budget, seed, threads)
     bound = sat.proved_bound(result) if goal == "fewest" else 0
     slack = round(result.objective) if result.found and goal.endswith("slack") else 0
-    return Answer(model.roster(result) if result.found else None, bound, result.infeasible, slack)
+    return ExactResult(
+        model.roster(result) if result.found else None, bound, result.infeasible, slack
+    )
 
 
-def size(work: Work) -> int:
+def size(work: StaffProblem) -> int:
     """About how many arcs the model has."""
     return len(work.jobs) ** 2 * (
         len(work.posts) if work.riding and not _interchangeable(work) else 1
     )
 
 
-def _interchangeable(work: Work) -> bool:
+def _interchangeable(work: StaffProblem) -> bool:
     windows = work.windows
     return all(
         post.worker.drives
@@ -85,14 +87,14 @@ def _interchangeable(work: Work) -> bool:
     )
 
 
-class _Model:
+class _StaffModel:
     """Each method that adds rows raises `OutOfTimeError` once the budget is spent."""
 
-    def __init__(self, work: Work, budget: TimeBudget, clocks: int) -> None:
+    def __init__(self, work: StaffProblem, budget: TimeBudget, timings: int) -> None:
         self.work, self.budget, self.cp = work, budget, cp_model.CpModel()
         self.jobs = range(len(work.jobs))
-        self.clocks = [
-            sat.new_clock(self.cp, work, range(len(work.planned))) for _ in range(clocks)
+        self.timings = [
+            sat.new_start_times(self.cp, work, range(len(work.planned))) for _ in range(timings)
         ]
         self.taken: list[Arcs] = []  # x
         self.flow: Arcs = {}  # y
@@ -156,7 +158,7 @@ class _Model:
         for post, on in self.budget.checked(enumerate(self.on)):
             self._own_arcs(post, sat.pairs(self.work, list(on), self.budget))
 
-    def people_keep_their_duties(self, roster: Roster) -> None:
+    def people_keep_their_duties(self, roster: StaffSchedule) -> None:
         duties = {duty.post: duty.jobs for duty in roster.duties}
         self._assign([list(duties.get(post, ())) for post in range(len(self.work.posts))], set())
         for post, on in self.budget.checked(enumerate(self.on)):
@@ -194,9 +196,9 @@ class _Model:
         self.taken = [arcs]
 
     def there_is_time_to_walk(self) -> None:
-        for clock in self.clocks:
+        for times in self.timings:
             for arcs in self.taken:
-                sat.leave_time_to_walk(self.cp, self.work, clock, arcs, self.budget)
+                sat.leave_time_to_walk(self.cp, self.work, times, arcs, self.budget)
 
     def work_is_within_shifts(self) -> None:
         """(6.5b) and (6.5c), for every job and not only the first and the last."""
@@ -209,8 +211,8 @@ class _Model:
                 tail = it.seconds + work.walk(it.destination, worker.end_place)
                 spans = [[s.start + lead, s.end - tail] for s in worker.shifts]
                 starts = cp_model.Domain.from_intervals([s for s in spans if s[0] <= s[1]])
-                for clock in self.clocks:
-                    within = cp.add_linear_expression_in_domain(clock[it.node] - offset, starts)
+                for times in self.timings:
+                    within = cp.add_linear_expression_in_domain(times[it.node] - offset, starts)
                     within.only_enforce_if(literal)
 
     def people_get_their_breaks(self) -> None:
@@ -218,11 +220,11 @@ class _Model:
         for post, on in self.budget.checked(enumerate(self.on)):
             least = work.posts[post].worker.break_duration
             for start, end in work.posts[post].breaks(0):
-                rests = [cp.new_int_var(start, end - least, "") for _ in self.clocks]
+                rests = [cp.new_int_var(start, end - least, "") for _ in self.timings]
                 for job, literal in on.items():
                     it, before = work.jobs[job], cp.new_bool_var("")
-                    for clock, rest in zip(self.clocks, rests, strict=True):
-                        time = clock[it.node] - self.offsets[post]
+                    for times, rest in zip(self.timings, rests, strict=True):
+                        time = times[it.node] - self.offsets[post]
                         cp.add(time + it.seconds <= rest).only_enforce_if(literal, before)
                         cp.add(time >= rest + least).only_enforce_if(literal, ~before)
 
@@ -231,9 +233,9 @@ class _Model:
         work, cp = self.work, self.cp
         if not self.on:
             return
-        for rivals in self.budget.checked(_rivals(work, self.budget)):
+        for clique in self.budget.checked(_incompatible_jobs(work, self.budget)):
             for on, used in zip(self.on, self.used, strict=True):
-                cp.add_at_most_one([~used, *(on[job] for job in rivals if job in on)])
+                cp.add_at_most_one([~used, *(on[job] for job in clique if job in on)])
         for post, on in self.budget.checked(enumerate(self.on)):
             if len(offsets := work.posts[post].offsets) > 1:
                 chosen = {offset: cp.new_bool_var("") for offset in offsets}
@@ -249,37 +251,37 @@ class _Model:
 
     def maximise_free_slack(self) -> None:
         """(6.2): the time by which each job may overrun and hold up nothing."""
-        work, cp, (clock,) = self.work, self.cp, self.clocks
+        work, cp, (times,) = self.work, self.cp, self.timings
         windows, slack = work.windows, {}
         for node in sorted({job.node for job in work.jobs}):
             slack[node] = cp.new_int_var(0, windows.latest[node] - windows.earliest[node], "")
-            cp.add(clock[node] + slack[node] <= windows.latest[node])
+            cp.add(times[node] + slack[node] <= windows.latest[node])
             for other, lag in windows.later[node].items():
                 if lag > 0 or other > node:
-                    cp.add(clock[other] >= clock[node] + slack[node] + lag)
+                    cp.add(times[other] >= times[node] + slack[node] + lag)
         for arcs in self.taken:
             for (i, j), taken in self.budget.checked(arcs.items()):
                 if HOME in (i, j):
                     continue
                 first, second, lag = work.jobs[i].node, work.jobs[j].node, work.lag(i, j)
                 if windows.latest[first] + lag > windows.earliest[second]:
-                    cp.add(clock[second] >= clock[first] + slack[first] + lag).only_enforce_if(
+                    cp.add(times[second] >= times[first] + slack[first] + lag).only_enforce_if(
                         taken
                     )
         cp.maximize(sum(slack.values()))
 
     def maximise_total_slack(self) -> None:
         """(6.3): the time by which each job may be put off and make no train late."""
-        soonest, latest = self.clocks
+        soonest, latest = self.timings
         for node in soonest:
             self.cp.add(soonest[node] <= latest[node])
         nodes = {job.node for job in self.work.jobs}
         self.cp.maximize(sum(latest[node] - soonest[node] for node in sorted(nodes)))
 
-    def begin_from(self, roster: Roster) -> None:
+    def begin_from(self, roster: StaffSchedule) -> None:
         cp, duties = self.cp, {duty.post: duty for duty in roster.duties}
-        for clock in self.clocks:
-            for node, start in clock.items():
+        for times in self.timings:
+            for node, start in times.items():
                 cp.add_hint(start, roster.starts[node])
         for post, on in self.budget.checked(enumerate(self.on)):
             jobs = set(duties[post].jobs) if post in duties else set()
@@ -293,9 +295,9 @@ class _Model:
             for pair, taken in self.budget.checked(arcs.items()):
                 cp.add_hint(taken, pair in links)
 
-    def roster(self, result: SatResult) -> Roster:
+    def roster(self, result: SatResult) -> StaffSchedule:
         work = self.work
-        starts = [result.value(start) for start in self.clocks[0].values()]
+        starts = [result.value(start) for start in self.timings[0].values()]
         duties = []
         for post, on in enumerate(self.on):
             jobs = [job for job, literal in on.items() if result.value(literal)]
@@ -309,10 +311,10 @@ class _Model:
             while path[-1] != HOME:
                 path.append(onward[path[-1]].pop())
             duties.append(Duty(len(duties), work.posts[len(duties)].offsets[0], tuple(path[:-1])))
-        return Roster(starts, tuple(duties))
+        return StaffSchedule(starts, tuple(duties))
 
 
-def _rivals(work: Work, budget: TimeBudget) -> set[frozenset[int]]:
+def _incompatible_jobs(work: StaffProblem, budget: TimeBudget) -> set[frozenset[int]]:
     """Sets of jobs of which no person can do two, whatever they do in between."""
     jobs = range(len(work.jobs))
     reach = [sum(1 << j for j in jobs if work.may_follow(i, j)) for i in budget.checked(jobs)]
@@ -320,9 +322,9 @@ def _rivals(work: Work, budget: TimeBudget) -> set[frozenset[int]]:
         reach = [bits | reach[via] if bits >> via & 1 else bits for bits in reach]
     found = set()
     for job in budget.checked(jobs):
-        rivals = [job]
+        clique = [job]
         for other in jobs[job + 1 :]:
-            if not any((reach[i] >> other | reach[other] >> i) & 1 for i in rivals):
-                rivals.append(other)
-        found.add(frozenset(rivals))
+            if not any((reach[i] >> other | reach[other] >> i) & 1 for i in clique):
+                clique.append(other)
+        found.add(frozenset(clique))
     return found

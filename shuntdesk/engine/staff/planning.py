@@ -1,4 +1,4 @@
-"""Which method runs when, and for how long."""
+"""Runs the staffing methods in turn, and shares the time budget between them."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -7,15 +7,15 @@ from dataclasses import replace
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.decomposition import decompose
-from shuntdesk.engine.staff.draft import Draft, fitted
-from shuntdesk.engine.staff.improve import Search
-from shuntdesk.engine.staff.listing import list_schedule
+from shuntdesk.engine.staff.insertion import ScheduleBuilder, feasible_part
+from shuntdesk.engine.staff.list_scheduling import list_schedule
+from shuntdesk.engine.staff.problem import StaffProblem, StaffSchedule
+from shuntdesk.engine.staff.ruin_recreate import RuinAndRecreate
 from shuntdesk.engine.staff.terms import Terms
-from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Roster, Work
+from shuntdesk.engine.staff.windows import TimeWindows
 from shuntdesk.text import message
 
-BRIEFLY, AT_LENGTH = 150, 800  # steps without progress after which a search gives up
+SHORT_PATIENCE, LONG_PATIENCE = 150, 800  # steps without progress after which a search gives up
 SMALL = 30_000  # arcs: a larger exact model does not pay within a planner's patience
 LARGE = 600_000  # and a larger one than this takes gigabytes
 OVERTIME = 1.0  # seconds past the limit for finishing a first roster
@@ -27,14 +27,20 @@ TOO_LARGE = message(
 Report = Callable[[int, int, int | None], None]  # jobs left out, drivers, the bound
 
 
-class Planner:
-    """Holds the best roster so far, and what is proved about it."""
+class StaffPlanner:
+    """Holds the best schedule so far, and what is proved about it."""
 
     def __init__(
-        self, work: Work, given: Roster, terms: Terms, seed: int, threads: int, report: Report
+        self,
+        work: StaffProblem,
+        given: StaffSchedule,
+        terms: Terms,
+        seed: int,
+        threads: int,
+        report: Report,
     ) -> None:
         self.work, self.terms, self.seed, self.threads = work, terms, seed, threads
-        self.search, self.report = Search(work, seed), report
+        self.search, self.report = RuinAndRecreate(work, seed), report
         self.roster = given
         self.overtime = TimeBudget()
         self.bound: int | None = None
@@ -66,10 +72,12 @@ class Planner:
                 self.find_a_bound(finding.share(0.3))
             self.solve_exactly(finding)
         if terms.fewest:
-            self.send_the_idle_home()
+            self.drop_idle_workers()
             if self.bound is None and self.complete:
                 self.find_a_bound(finding)
-        self.roster = Draft(self.work, self.without_needless_rides(), whole_breaks=True).roster()
+        self.roster = ScheduleBuilder(
+            self.work, self.without_needless_rides(), whole_breaks=True
+        ).roster()
         # People who had their duties already would rather keep them than walk a little less.
         anew = terms.fewest or not any(duty.jobs for duty in given.duties)
         if anew and terms.method not in ("list", "decomposition"):
@@ -79,7 +87,8 @@ class Planner:
             self.add_slack(budget)
         self.roster = self.without_needless_rides()
 
-    def offer(self, roster: Roster | None) -> bool:
+    def offer(self, roster: StaffSchedule | None) -> bool:
+        """Keeps the schedule if it is the best so far, and says whether it was."""
         figures = 2 if self.terms.fewest else 1
         better = roster and self.work.rank(roster)[:figures] < self.work.rank(self.roster)[:figures]
         if roster and better:
@@ -87,60 +96,70 @@ class Planner:
         self.report(*self.work.rank(self.roster), self.bound)
         return bool(better)
 
-    def first_roster(self, work: Work, budget: TimeBudget) -> Roster:
+    def first_roster(self, work: StaffProblem, budget: TimeBudget) -> StaffSchedule:
         """The matching needs to know who there is."""
         if any(post.hire for post in work.posts):
             return list_schedule(work, budget=self.overtime)
         return decompose(work, budget.share(0.3), self.overtime)
 
     def cover(self, budget: TimeBudget) -> None:
-        """Changes as little as will do: first other people, and only then other times."""
+        """Staffs every job with few changes: first with other people, then at other times."""
         work, times = self.work, list(self.work.planned)
         rows: list[dict[int, int]] = [{}] * len(times)
-        fixed = replace(work, windows=Windows(times, times[:], rows, rows[:]))
+        fixed = replace(work, windows=TimeWindows(times, times[:], rows, rows[:]))
         stages = [fixed, work] if self.terms.slide else [work]
         if any(duty.jobs for duty in self.roster.duties):
             for stage in stages:
                 self.offer(
-                    Search(stage, self.seed).complete(self.roster, budget.share(0.2), BRIEFLY)
+                    RuinAndRecreate(stage, self.seed).complete(
+                        self.roster, budget.share(0.2), SHORT_PATIENCE
+                    )
                 )
         for stage in stages:
             if not self.complete and (stage is stages[0] or not self.overtime.spent):
                 first = self.first_roster(stage, budget.share(0.5))
-                self.offer(Search(stage, self.seed).complete(first, budget.share(0.3), BRIEFLY))
+                self.offer(
+                    RuinAndRecreate(stage, self.seed).complete(
+                        first, budget.share(0.3), SHORT_PATIENCE
+                    )
+                )
         if not self.complete:
-            self.offer(self.search.complete(self.roster, budget.share(0.4), AT_LENGTH))
+            self.offer(self.search.complete(self.roster, budget.share(0.4), LONG_PATIENCE))
         if not self.complete and not budget.spent and self.is_small():
             self.solve_exactly(budget)
         if not self.complete and not self.impossible:
-            self.offer(self.search.complete(self.roster, budget, 10 * AT_LENGTH))
+            self.offer(self.search.complete(self.roster, budget, 10 * LONG_PATIENCE))
 
     def reduce(self, budget: TimeBudget) -> None:
-        """One driver fewer at a time, until the bound says that it is no use."""
+        """Drops one driver at a time, until the lower bound is reached."""
 
         def one_fewer(until: TimeBudget, patience: int) -> bool:
             fewer = self.search.without_a_driver(self.roster)
             return self.offer(self.search.complete(fewer, until, patience))
 
-        while self.may_need_fewer and not budget.spent and one_fewer(budget.share(0.3), BRIEFLY):
+        while (
+            self.may_need_fewer
+            and not budget.spent
+            and one_fewer(budget.share(0.3), SHORT_PATIENCE)
+        ):
             pass
         if budget.spent or not (self.terms.fewest and self.complete):
             return
         from shuntdesk.engine.staff.bound import lower_bound
 
-        # CP-SAT lets go of the interpreter, so the search can go on while the bound is proved.
+        # CP-SAT releases the GIL, so the search can go on while the bound is proved.
         with ThreadPoolExecutor(1) as pool:
             proof = pool.submit(lower_bound, self.work, self.roster, budget)
             meanwhile = budget.share(0.5)  # after which a slow proof has the machine to itself
             while self.may_need_fewer and not meanwhile.spent and not proof.done():
-                one_fewer(meanwhile, BRIEFLY)
+                one_fewer(meanwhile, SHORT_PATIENCE)
         self.bound = max(self.bound or 0, proof.result())
         self.offer(None)
         tried = False
         while self.may_need_fewer and not budget.spent:
-            if not one_fewer(budget.share(1 if tried else 0.5), AT_LENGTH) and not tried:
+            if not one_fewer(budget.share(1 if tried else 0.5), LONG_PATIENCE) and not tried:
                 tried = True
-                self.send_the_idle_home()
+                self.drop_idle_workers()
                 if self.is_small():
                     self.solve_exactly(budget.share(0.7))
 
@@ -153,14 +172,14 @@ class Planner:
     def is_small(self, limit: int = SMALL) -> bool:
         from shuntdesk.engine.staff.exact import size
 
-        self.send_the_idle_home(only_hires=True)
+        self.drop_idle_workers(only_hires=True)
         return size(self.work) <= limit
 
     def solve_exactly(self, budget: TimeBudget) -> None:
         fewest = self.terms.fewest
         if budget.spent or (self.complete and not fewest):
             return
-        self.send_the_idle_home(only_hires=True)
+        self.drop_idle_workers(only_hires=True)
         if self.terms.method == "branch-and-price":
             from shuntdesk.engine.staff.branch_price import branch_and_price
 
@@ -187,7 +206,7 @@ class Planner:
         """On a large plan people keep their duties, and only the times are chosen."""
         from shuntdesk.engine.staff.exact import solve_exactly
 
-        self.send_the_idle_home(only_hires=True)
+        self.drop_idle_workers(only_hires=True)
         most = self.work.drivers(self.roster) if self.terms.fewest else len(self.work.posts)
         for keep in (True, False) if self.complete and self.is_small() else (True,):
             answer = solve_exactly(
@@ -198,7 +217,7 @@ class Planner:
             if answer.roster and (keep or answer.slack > (self.slack or 0)):
                 self.roster, self.slack = answer.roster, answer.slack
 
-    def send_the_idle_home(self, only_hires: bool = False) -> None:
+    def drop_idle_workers(self, only_hires: bool = False) -> None:
         """Shifts that nobody needs are dropped from the posts too, which keeps the models small."""
         work, duties = self.work, []
         posts = [post for post in work.posts if not post.hire]
@@ -211,16 +230,18 @@ class Planner:
                 duties.append(duty)
         if len(posts) < len(work.posts):
             self.work = self.search.work = replace(work, posts=tuple(posts))
-        self.roster = Roster(self.roster.starts, tuple(duties))
+        self.roster = StaffSchedule(self.roster.starts, tuple(duties))
 
-    def without_needless_rides(self) -> Roster:
+    def without_needless_rides(self) -> StaffSchedule:
         work, starts, duties = self.work, self.roster.starts, list(self.roster.duties)
         able = Counter(j for d in duties for j in d.jobs if work.posts[d.post].covers(work.jobs[j]))
         for number, duty in enumerate(duties):
             for job in duty.jobs:
                 drives = work.posts[duty.post].covers(work.jobs[job])
                 on_foot = replace(duty, jobs=tuple(j for j in duties[number].jobs if j != job))
-                if (not drives or able[job] > 1) and fitted(work, on_foot, starts) == on_foot:
+                if (not drives or able[job] > 1) and feasible_part(
+                    work, on_foot, starts
+                ) == on_foot:
                     duties[number] = on_foot
                     able[job] -= drives
-        return Roster(starts, tuple(duties))
+        return StaffSchedule(starts, tuple(duties))

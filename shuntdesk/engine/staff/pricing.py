@@ -1,12 +1,12 @@
-"""The pricing problem of branch-and-price: the duty that is worth most at the master's prices."""
+"""The pricing problem of branch-and-price: the duty with the least reduced cost."""
 
 import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Work
+from shuntdesk.engine.staff.problem import StaffProblem
+from shuntdesk.engine.staff.windows import TimeWindows
 
 HOME = -1
 Shift = tuple[int, int]  # a post, and its offset
@@ -17,20 +17,20 @@ END: Stop = (HOME, -1)
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class DutyColumn:
     shift: Shift
     stops: tuple[Stop, ...]
     starts: tuple[int, ...]  # as early as this duty alone allows
 
 
 def best_column(
-    work: Work,
-    windows: Windows,
+    work: StaffProblem,
+    windows: TimeWindows,
     shift: Shift,
-    prizes: Sequence[float],
-    tolls: Mapping[Link, float],
+    cover_duals: Sequence[float],
+    link_duals: Mapping[Link, float],
     budget: TimeBudget,
-) -> tuple[float, Column | None]:
+) -> tuple[float, DutyColumn | None]:
     """Labels in the order of time, so the time-expanded graph is built only where it is reached.
 
     A job with a wide window may come twice. That only relaxes the master, until branching on the
@@ -72,7 +72,7 @@ def best_column(
         worth[stop] = value
         labels.append((stop, time, parent))
         if job != HOME and any(bits == rested for bits, _ in ways):
-            total = value + tolls.get((stop, END), 0.0)
+            total = value + link_duals.get((stop, END), 0.0)
             if total > best:
                 best, last_label = total, len(labels) - 1
         for other, cut in spans.items() if ways else ():
@@ -86,7 +86,11 @@ def best_column(
                 start = next((max(a, ready) for a, b in cut if ready <= b), None)
                 if start is not None:
                     onward = other, bits
-                    gain = value + prizes[other] + (tolls.get((stop, onward), 0.0) if tolls else 0)
+                    gain = (
+                        value
+                        + cover_duals[other]
+                        + (link_duals.get((stop, onward), 0.0) if link_duals else 0)
+                    )
                     if gain > queued.get((onward, start), gain - 1):
                         queued[onward, start] = gain
                         heapq.heappush(heap, (start, -gain, len(labels) - 1, onward))
@@ -96,4 +100,4 @@ def best_column(
         path.insert(0, (stop, time))
     if not path:
         return best, None
-    return best, Column(shift, tuple(s for s, _ in path), tuple(time for _, time in path))
+    return best, DutyColumn(shift, tuple(s for s, _ in path), tuple(time for _, time in path))

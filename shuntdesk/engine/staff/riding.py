@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 
-from shuntdesk.engine.staff.work import Work
+from shuntdesk.engine.staff.problem import StaffProblem
 
 
 def quickest_way(
-    work: Work, place: int, time: int, goal: int, moves: Iterable[int], starts: Sequence[int]
+    work: StaffProblem,
+    place: int,
+    time: int,
+    goal: int,
+    moves: Iterable[int],
+    starts: Sequence[int],
 ) -> tuple[int, tuple[int, ...]]:
     """When they can be at `goal`, and the `moves`, given by start, that they ride to get there.
 

@@ -8,39 +8,41 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from shuntdesk.engine.backend import SatResult, TimeBudget, solve_sat
-from shuntdesk.engine.staff.work import Work
+from shuntdesk.engine.staff.problem import StaffProblem
 
-Clock = dict[int, cp_model.IntVar]  # the start of each activity
+StartTimes = dict[int, cp_model.IntVar]  # the start of each activity
 Arcs = dict[tuple[int, int], cp_model.IntVar]  # by (job, the same person's next)
 HOME = -1  # in place of a job: the start or the end of a duty
 
 
-def new_clock(model: cp_model.CpModel, work: Work, nodes: Iterable[int]) -> Clock:
+def new_start_times(
+    model: cp_model.CpModel, work: StaffProblem, nodes: Iterable[int]
+) -> StartTimes:
     """Starts that keep the plan's lags between these activities."""
     earliest, latest = work.windows.earliest, work.windows.latest
-    clock = {node: model.new_int_var(earliest[node], latest[node], "") for node in nodes}
-    for first, start in clock.items():
+    times = {node: model.new_int_var(earliest[node], latest[node], "") for node in nodes}
+    for first, start in times.items():
         for second, lag in work.windows.later[first].items():
-            if second in clock and latest[first] + lag > earliest[second]:
-                model.add(clock[second] >= start + lag)
-    return clock
+            if second in times and latest[first] + lag > earliest[second]:
+                model.add(times[second] >= start + lag)
+    return times
 
 
-def pairs(work: Work, jobs: Sequence[int], budget: TimeBudget) -> list[tuple[int, int]]:
+def pairs(work: StaffProblem, jobs: Sequence[int], budget: TimeBudget) -> list[tuple[int, int]]:
     """The arcs that a duty among these jobs may take."""
     inner = [(i, j) for i in budget.checked(jobs) for j in jobs if work.may_follow(i, j)]
     return [*((HOME, job) for job in jobs), *inner, *((job, HOME) for job in jobs)]
 
 
 def leave_time_to_walk(
-    model: cp_model.CpModel, work: Work, clock: Clock, arcs: Arcs, budget: TimeBudget
+    model: cp_model.CpModel, work: StaffProblem, times: StartTimes, arcs: Arcs, budget: TimeBudget
 ) -> None:
     """(6.1a)"""
     for (i, j), taken in budget.checked(arcs.items()):
         if HOME not in (i, j):
             first, second, lag = work.jobs[i].node, work.jobs[j].node, work.lag(i, j)
             if work.windows.latest[first] + lag > work.windows.earliest[second]:
-                model.add(clock[second] >= clock[first] + lag).only_enforce_if(taken)
+                model.add(times[second] >= times[first] + lag).only_enforce_if(taken)
 
 
 def balance(
@@ -58,7 +60,7 @@ def balance(
 
 
 def flow_of_people(
-    model: cp_model.CpModel, work: Work, jobs: Sequence[int], most: int, budget: TimeBudget
+    model: cp_model.CpModel, work: StaffProblem, jobs: Sequence[int], most: int, budget: TimeBudget
 ) -> tuple[Arcs, Arcs, dict[int, Any]]:
     """Model 6.1, or 6.4 with passengers: whether each arc is taken, by how many, and the number
     of people on each job."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from math import inf
 
 from shuntdesk.engine.staff.activities import TIMETABLED, PlanActivity
-from shuntdesk.engine.staff.times import Windows
+from shuntdesk.engine.staff.windows import TimeWindows
 from shuntdesk.engine.timeline.order import WORK, ActivityKind, PartialOrder, WaitReason
 from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, TimePin, TrackPin
 
@@ -16,8 +16,8 @@ from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, TimePin, Track
 TIE_BREAK = 1
 
 
-def fixed_windows(activities: Sequence[PlanActivity]) -> Windows:
-    windows = Windows()
+def fixed_windows(activities: Sequence[PlanActivity]) -> TimeWindows:
+    windows = TimeWindows()
     for activity in activities:
         windows.add(activity.start, activity.start)
     return windows
@@ -28,7 +28,7 @@ def sliding_windows(
     activities: Sequence[PlanActivity],
     pins: Sequence[PlainPin] = (),
     now: int | None = None,
-) -> Windows:
+) -> TimeWindows:
     """`order` is that of the same plan, without its staff."""
     sliding = _Sliding(order, activities)
     sliding.keep_least_lags()
@@ -44,7 +44,7 @@ class _Sliding:
     """A node is an index into the plan's activities, which leave out all fixed traffic."""
 
     def __init__(self, order: PartialOrder, activities: Sequence[PlanActivity]) -> None:
-        self.order, self.activities, self.windows = order, activities, Windows()
+        self.order, self.activities, self.windows = order, activities, TimeWindows()
         by_actions = {frozenset(each.indices): node for node, each in enumerate(activities)}
         self.node = {
             index: by_actions[actions]

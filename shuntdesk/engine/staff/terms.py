@@ -1,4 +1,4 @@
-"""What the planner asks of the staffing."""
+"""The options of staffing."""
 
 from typing import Literal
 
@@ -12,7 +12,7 @@ Slack = Literal["free", "total"]
 
 
 class ShiftTerms(Value):
-    """A shift that has yet to be chosen."""
+    """The pattern of the shifts that are chosen where the roster has no drivers."""
 
     seconds: int = Field(default=8 * 3600, gt=0)
     break_seconds: int = Field(default=1800, ge=0)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from shuntdesk.engine.capacity import layouts, trials
 from shuntdesk.engine.capacity.nights import draw_night
 from shuntdesk.engine.capacity.running import run_study
-from shuntdesk.engine.capacity.summary import Point, summarise
+from shuntdesk.engine.capacity.summary import SizeOutcome, summarise
 from shuntdesk.engine.capacity.trials import nights_of, progress_of, settings, try_night
 from shuntdesk.engine.replanning.slots import own_legs
 from shuntdesk.engine.routes import Network
@@ -104,8 +104,8 @@ def test_one_more_driver_comes_on_each_shift():
 
 
 def test_wilsons_interval():
-    assert Point(1, 10, 8, 0).interval == pytest.approx((0.4902, 0.9433), abs=1e-4)
-    assert Point(1, 20, 20, 0).interval == pytest.approx((0.8389, 1), abs=1e-4)
+    assert SizeOutcome(1, 10, 8, 0).interval == pytest.approx((0.4902, 0.9433), abs=1e-4)
+    assert SizeOutcome(1, 20, 20, 0).interval == pytest.approx((0.8389, 1), abs=1e-4)
 
 
 @pytest.fixture(scope="module")

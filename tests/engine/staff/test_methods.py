@@ -5,20 +5,20 @@ from functools import cache
 from itertools import pairwise
 
 import pytest
+from tests.timings import StopAfter
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.bound import lower_bound
 from shuntdesk.engine.staff.branch_price import branch_and_price
 from shuntdesk.engine.staff.decomposition import decompose
 from shuntdesk.engine.staff.exact import solve_exactly
-from shuntdesk.engine.staff.improve import Search
-from shuntdesk.engine.staff.listing import BATCH, list_schedule
+from shuntdesk.engine.staff.list_scheduling import BATCH, list_schedule
+from shuntdesk.engine.staff.problem import Post, StaffJob, StaffProblem
 from shuntdesk.engine.staff.riding import quickest_way
-from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Job, Post, Work
+from shuntdesk.engine.staff.ruin_recreate import RuinAndRecreate
+from shuntdesk.engine.staff.windows import TimeWindows
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
-from tests.clocks import StopAfter
 from tests.engine.staff.tiny import brute_force, holds, random_work
 
 EVERY_KIND = pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_heuristics_keep_the_rules_and_never_beat_the_optimum_nor_the_bound_exce
 ):
     complete = 0
     for work, fewest in cases(riding, shifts):
-        search, first = Search(work), list_schedule(work)
+        search, first = RuinAndRecreate(work), list_schedule(work)
         rosters = [first, decompose(work, TimeBudget()), search.polish(first, TimeBudget(), 10)]
         if work.drivers(first):
             rosters.append(search.complete(search.without_a_driver(first), TimeBudget(), 20))
@@ -73,27 +73,32 @@ def test_the_cases_include_some_that_riding_decides(shifts):
     assert any(on_foot != riding for (_, on_foot), (_, riding) in pairs)
 
 
-def work_of(spans, jobs, walks, people=1):
-    windows = Windows()
+def staff_problem(spans, jobs, walks, people=1):
+    windows = TimeWindows()
     for span in spans:
         windows.add(*span)
     posts = tuple(Post(ALL_DAY.replace(id=n)) for n in range(people))
-    return Work(windows, [start for start, _ in spans], tuple(jobs), posts, walks)
+    return StaffProblem(windows, [start for start, _ in spans], tuple(jobs), posts, walks)
 
 
 def test_the_quickest_way_changes_trains_but_misses_one_that_leaves_too_soon():
-    jobs = [Job(0, 1, 2, 100), Job(1, 3, 4, 100)]
+    jobs = [StaffJob(0, 1, 2, 100), StaffJob(1, 3, 4, 100)]
     walks = {(a, b): 1000 for a in range(5) for b in range(5) if a != b} | {(0, 1): 50, (2, 3): 20}
-    work = work_of([(50, 50), (170, 170)], jobs, walks)
+    work = staff_problem([(50, 50), (170, 170)], jobs, walks)
     assert quickest_way(work, 0, 0, 4, [0, 1], work.planned) == (270, (0, 1))
     assert quickest_way(work, 0, 1, 4, [0, 1], work.planned) == (1001, ())
 
 
 def test_the_matching_sees_further_than_the_list():
     # Both drivers can take job 2, and the first is nearer. But only the first can reach job 3.
-    jobs = [Job(0, 0, 1, 100), Job(1, 0, 2, 100), Job(2, 3, 3, 100), Job(3, 4, 4, 100)]
+    jobs = [
+        StaffJob(0, 0, 1, 100),
+        StaffJob(1, 0, 2, 100),
+        StaffJob(2, 3, 3, 100),
+        StaffJob(3, 4, 4, 100),
+    ]
     walks = {(1, 3): 10, (2, 3): 50, (1, 4): 50, (2, 4): 900, (3, 4): 900}
-    work = work_of([(0, 0), (0, 0), (200, 200), (210, 210)], jobs, walks, people=2)
+    work = staff_problem([(0, 0), (0, 0), (200, 200), (210, 210)], jobs, walks, people=2)
     work = replace(work, riding=False)
     assert work.unstaffed(list_schedule(work)) == {3}
     assert {duty.jobs for duty in decompose(work, TimeBudget()).duties} == {(0, 3), (1, 2)}
@@ -111,8 +116,8 @@ def test_the_matching_sees_further_than_the_list():
     ],
 )
 def test_the_slack_models(goal, people, seconds):
-    jobs = [Job(0, 0, 1, 100), Job(1, 0, 1, 100)]
-    work = replace(work_of([(0, 500), (100, 700)], jobs, {(1, 0): 200}, 2), riding=False)
+    jobs = [StaffJob(0, 0, 1, 100), StaffJob(1, 0, 1, 100)]
+    work = replace(staff_problem([(0, 500), (100, 700)], jobs, {(1, 0): 200}, 2), riding=False)
     answer = solve_exactly(work, TimeBudget(), goal, drivers=(0, people))
     assert answer.slack == seconds
     assert holds(work, answer.roster)
@@ -138,8 +143,8 @@ def test_a_stop_while_the_model_is_built_proves_nothing(method, riding, shifts):
 
 def test_a_stopped_list_leaves_the_remaining_jobs_out():
     starts = range(0, 8000, 40)
-    jobs = [Job(n, 0, 0, 10) for n in range(len(starts))]
-    work = work_of([(start, start) for start in starts], jobs, {})
+    jobs = [StaffJob(n, 0, 0, 10) for n in range(len(starts))]
+    work = staff_problem([(start, start) for start in starts], jobs, {})
     assert work.unstaffed(list_schedule(work)) == set()
     roster = list_schedule(work, budget=TimeBudget(stop=StopAfter(1)))
     assert holds(work, roster)
@@ -147,7 +152,7 @@ def test_a_stopped_list_leaves_the_remaining_jobs_out():
 
 
 def test_any_time_in_a_window_leaves_times_for_the_rest():
-    windows = Windows()
+    windows = TimeWindows()
     nodes = [windows.add(0, 1000) for _ in range(3)]
     for first, second in pairwise(nodes):
         windows.link(first, second, 100)

@@ -9,10 +9,10 @@ from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.solve import solve
 from shuntdesk.engine.staff.activities import activities_of
-from shuntdesk.engine.staff.reading import work_of
+from shuntdesk.engine.staff.from_plan import staff_problem
+from shuntdesk.engine.staff.problem import StaffSchedule
 from shuntdesk.engine.staff.terms import Terms
-from shuntdesk.engine.staff.work import Roster
-from shuntdesk.engine.staff.writing import staffed_plan
+from shuntdesk.engine.staff.to_plan import staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import Action, ActionKind
@@ -31,17 +31,17 @@ def work_for(problem):
     plan = problem.start
     assert check_plan(problem, plan).conflicts == ()
     order = derive_order(operations_of(problem), plan, with_staff=False)
-    return work_of(problem, plan, activities_of(plan), (), Terms(), order)
+    return staff_problem(problem, plan, activities_of(plan), (), Terms(), order)
 
 
 def slide_at_random(problem, tries):
     """Checks the extreme times and random corners. Gives the share of activities that can slide."""
-    work, chance, activities = work_for(problem), random.Random(0), activities_of(problem.start)
+    work, rng, activities = work_for(problem), random.Random(0), activities_of(problem.start)
     windows = work.windows
     ends = list(zip(windows.earliest, windows.latest, strict=True))
-    corners = (windows.nearest([chance.choice(each) for each in ends]) for _ in range(tries))
+    corners = (windows.nearest([rng.choice(each) for each in ends]) for _ in range(tries))
     for starts in (windows.earliest, windows.latest, *corners):
-        plan = staffed_plan(problem.start, activities, work, Roster(starts, ()), {})
+        plan = staffed_plan(problem.start, activities, work, StaffSchedule(starts, ()), {})
         assert check_plan(problem, plan).conflicts == ()
     return sum(first < last for first, last in ends) / len(ends)
 
@@ -135,6 +135,6 @@ def test_units_keep_their_times_where_an_action_cannot_be_carried_out():
     split = Action(kind=ActionKind.SPLIT, start=2000, end=2120, units=(1,), track=11)
     plan = problem.start.replace(actions=(*problem.start.actions, split))
     order, activities = derive_order(operations_of(problem), plan), activities_of(plan)
-    windows = work_of(problem, plan, activities, (), Terms(), order).windows
+    windows = staff_problem(problem, plan, activities, (), Terms(), order).windows
     sliding = {a.units for n, a in enumerate(activities) if windows.earliest[n] < windows.latest[n]}
     assert sliding == {(2,)}

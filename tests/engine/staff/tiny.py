@@ -3,8 +3,8 @@
 import random
 from itertools import pairwise, product
 
-from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Job, Post, Work
+from shuntdesk.engine.staff.problem import Post, StaffJob, StaffProblem
+from shuntdesk.engine.staff.windows import TimeWindows
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
 
@@ -13,36 +13,36 @@ MINUTE = 60
 
 def random_work(seed, *, riding, shifts):
     """`shifts` is "continuous", "roster" or "hire"."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
 
     def minutes(least, most):
-        return MINUTE * chance.randint(least, most)
+        return MINUTE * rng.randint(least, most)
 
     def span(start, length):
         return Interval(start=start, end=start + length)
 
-    count, windows = chance.randint(3, 5), Windows()
+    count, windows = rng.randint(3, 5), TimeWindows()
     planned = sorted(minutes(4, 26) for _ in range(count))
     for start in planned:
-        windows.add(start, start + chance.choice((0, 0, 1, 2)) * MINUTE)
-    first, second = sorted(chance.sample(range(count), 2))
+        windows.add(start, start + rng.choice((0, 0, 1, 2)) * MINUTE)
+    first, second = sorted(rng.sample(range(count), 2))
     windows.link(first, second, planned[second] - planned[first])
     windows.tighten()
-    jobs = [Job(n, chance.randrange(3), chance.randrange(3), minutes(1, 3)) for n in range(count)]
+    jobs = [StaffJob(n, rng.randrange(3), rng.randrange(3), minutes(1, 3)) for n in range(count)]
     walks = {(a, b): minutes(1, 12) for a in range(3) for b in range(3) if a != b}
     if seed % 4 == 0:  # two are busy here and then over there, and only a train is quick enough
         planned = [240 * (shifts != "hire") + start for start in (0, 0, 180, 360, 360)]
-        windows = Windows()
+        windows = TimeWindows()
         for start in planned:
             windows.add(start, start + minutes(0, 1))
         ways = ((0, 0), (0, 0), (0, 1), (1, 1), (1, 2))
-        jobs = [Job(n, *way, 2 * MINUTE) for n, way in enumerate(ways)]
+        jobs = [StaffJob(n, *way, 2 * MINUTE) for n, way in enumerate(ways)]
     workers = [Worker(id=n, drives=True, shifts=(span(0, 7200),)) for n in range(3)]
     if shifts == "hire":
         rest = {"break_windows": (span(240, 540),), "break_duration": 180}
         worker = Worker(id=-1, drives=True, shifts=(span(0, 1080),), **rest)
         posts = (Post(worker, (0, 420, 840), hire=True),) * 3
-        return Work(windows, planned, tuple(jobs), posts, walks, riding)
+        return StaffProblem(windows, planned, tuple(jobs), posts, walks, riding)
     if shifts == "roster":
         for n in range(3):
             start = minutes(0, 6) * (n > 0)
@@ -50,13 +50,13 @@ def random_work(seed, *, riding, shifts):
                 shifts=(span(start, minutes(20, 40)),),
                 break_windows=(span(start + minutes(4, 10), minutes(6, 12)),),
                 break_duration=minutes(0, 5),
-                start_place=chance.choice((None, None, 0)),
-                skills=("cleaner",) * (chance.random() < 0.6),
-                drives=chance.random() < 0.9,
+                start_place=rng.choice((None, None, 0)),
+                skills=("cleaner",) * (rng.random() < 0.6),
+                drives=rng.random() < 0.9,
             )
-        if chance.random() < 0.4:
-            jobs[1] = Job(1, 2, 2, minutes(1, 4), ("cleaner",), is_move=False)
-    return Work(windows, planned, tuple(jobs), tuple(map(Post, workers)), walks, riding)
+        if rng.random() < 0.4:
+            jobs[1] = StaffJob(1, 2, 2, minutes(1, 4), ("cleaner",), is_move=False)
+    return StaffProblem(windows, planned, tuple(jobs), tuple(map(Post, workers)), walks, riding)
 
 
 def times_hold(work, starts):

@@ -1,18 +1,20 @@
-"""From a roster back to a plan, and to the shifts that it needs."""
+"""Turns a staff schedule back into a plan, and into the shifts that it needs."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.staff.activities import PlanActivity
+from shuntdesk.engine.staff.problem import Duty, StaffProblem, StaffSchedule
 from shuntdesk.engine.staff.terms import ShiftTerms
-from shuntdesk.engine.staff.work import Duty, Roster, Work
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario, Worker
 
 FIRST_ID = 901
 
 
-def hired(work: Work, roster: Roster, scenario: Scenario, shift: ShiftTerms) -> dict[int, Worker]:
+def hired(
+    work: StaffProblem, roster: StaffSchedule, scenario: Scenario, shift: ShiftTerms
+) -> dict[int, Worker]:
     """By post: a new driver for each shift that the roster has opened, the earliest first."""
     duties = [duty for duty in roster.duties if duty.jobs and work.posts[duty.post].hire]
     starts = sorted((_centred(work, duty, roster.starts, shift), duty.post) for duty in duties)
@@ -23,7 +25,7 @@ def hired(work: Work, roster: Roster, scenario: Scenario, shift: ShiftTerms) -> 
     }
 
 
-def _centred(work: Work, duty: Duty, starts: Sequence[int], shift: ShiftTerms) -> int:
+def _centred(work: StaffProblem, duty: Duty, starts: Sequence[int], shift: ShiftTerms) -> int:
     """Of the shifts that hold the duty, that with the best break, then the most central."""
     times = [starts[work.jobs[job].node] for job in duty.jobs]
     choices = []
@@ -33,16 +35,16 @@ def _centred(work: Work, duty: Duty, starts: Sequence[int], shift: ShiftTerms) -
             gaps = [work.break_gaps(duty, starts, w) for w in work.posts[duty.post].breaks(offset)]
             if all(gaps):
                 lost = sum(min(seconds for _, seconds in each) for each in gaps)
-                askew = abs(times[0] + times[-1] - 2 * offset - shift.seconds)
-                choices.append((lost, askew, offset))
+                off_centre = abs(times[0] + times[-1] - 2 * offset - shift.seconds)
+                choices.append((lost, off_centre, offset))
     return min(choices)[-1]
 
 
 def staffed_plan(
     plan: Plan,
     activities: Sequence[PlanActivity],
-    work: Work,
-    roster: Roster,
+    work: StaffProblem,
+    roster: StaffSchedule,
     new: dict[int, Worker],
 ) -> Plan:
     crews = defaultdict(list)

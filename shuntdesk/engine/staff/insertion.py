@@ -1,4 +1,4 @@
-"""A roster in the making. Jobs go into duties one by one, and times stay open while they can."""
+"""Builds a schedule by inserting jobs into duties, and fixes no time sooner than it must."""
 
 import random
 from collections.abc import Collection, Iterator, Sequence
@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import pairwise, product
 from typing import NamedTuple
 
+from shuntdesk.engine.staff.problem import Duty, Span, StaffProblem, StaffSchedule
 from shuntdesk.engine.staff.riding import quickest_way
-from shuntdesk.engine.staff.times import Windows
-from shuntdesk.engine.staff.work import Duty, Roster, Span, Work
+from shuntdesk.engine.staff.windows import TimeWindows
 
 
-class Opening(NamedTuple):
+class Insertion(NamedTuple):
     """A place where a job may fit, as far as its two neighbours can tell."""
 
     duty: int
@@ -21,15 +21,15 @@ class Opening(NamedTuple):
     walk: int  # seconds more
 
 
-class Draft:
+class ScheduleBuilder:
     """The duties must fit the roster's times. Only the `free` activities may then change theirs."""
 
     def __init__(
         self,
-        work: Work,
-        roster: Roster,
+        work: StaffProblem,
+        roster: StaffSchedule,
         free: Collection[int] | None = None,
-        chance: random.Random | None = None,
+        rng: random.Random | None = None,
         whole_breaks: bool = False,
     ) -> None:
         self.work, self.duties, self.whole_breaks = work, list(roster.duties), whole_breaks
@@ -48,7 +48,7 @@ class Draft:
             self.rests.append([])
             for window in work.posts[duty.post].breaks(duty.offset):
                 gaps = work.break_gaps(duty, starts, window)
-                place, lost = chance.choice(gaps) if chance else min(gaps, key=lambda gap: gap[1])
+                place, lost = rng.choice(gaps) if rng else min(gaps, key=lambda gap: gap[1])
                 self.rests[-1].append((window, place))
                 self._rest(windows, duty, window, place, whole_breaks and not lost)
             for place, job in enumerate(duty.jobs):
@@ -60,18 +60,20 @@ class Draft:
                     previous = duty.jobs[place - 1]
                     if node in free or work.jobs[previous].node in free:
                         windows.link(work.jobs[previous].node, node, work.lag(previous, job))
-        rim = {other for node in free for other in (*windows.later[node], *windows.sooner[node])}
-        windows.tighten(sorted(rim.union(free)))
+        neighbours = {
+            other for node in free for other in (*windows.later[node], *windows.sooner[node])
+        }
+        windows.tighten(sorted(neighbours.union(free)))
 
-    def roster(self, starts: Sequence[int] | None = None) -> Roster:
-        return Roster(starts or self.windows.nearest(self.work.planned), tuple(self.duties))
+    def roster(self, starts: Sequence[int] | None = None) -> StaffSchedule:
+        return StaffSchedule(starts or self.windows.nearest(self.work.planned), tuple(self.duties))
 
     def open(self, post: int, offset: int) -> int:
         self.duties.append(Duty(post, offset))
         self.rests.append([(window, 0) for window in self.work.posts[post].breaks(offset)])
         return len(self.duties) - 1
 
-    def openings(self, job: int, rides: Sequence[int] = ()) -> Iterator[Opening]:
+    def insertions(self, job: int, rides: Sequence[int] = ()) -> Iterator[Insertion]:
         """Those on foot; or, given moves to ride, those that only riding makes possible."""
         work, jobs, between = self.work, self.work.jobs, self.work.between
         earliest, latest = self.windows.earliest, self.windows.latest
@@ -96,7 +98,7 @@ class Draft:
                     on_foot = start <= last and start + it.seconds + back <= due
                     if on_foot and not rides:
                         saved = 0 if previous is None or after is None else between[previous][after]
-                        yield Opening(number, place, (job,), start, there + back - saved)
+                        yield Insertion(number, place, (job,), start, there + back - saved)
                     elif rides and not on_foot:
                         yield from self._by_train(number, place, job, (soonest, last), rides)
                 if after is not None:
@@ -104,7 +106,7 @@ class Draft:
 
     def _by_train(
         self, number: int, place: int, job: int, span: Span, rides: Sequence[int]
-    ) -> Iterator[Opening]:
+    ) -> Iterator[Insertion]:
         work, duty, it = self.work, self.duties[number], self.work.jobs[job]
         earliest, latest = self.windows.earliest, self.windows.latest
 
@@ -129,11 +131,11 @@ class Draft:
                 if arrival > due:
                     return
                 chain += back
-        yield Opening(number, place, chain, start, 0)
+        yield Insertion(number, place, chain, start, 0)
 
-    def take(self, opening: Opening) -> bool:
+    def take(self, insertion: Insertion) -> bool:
         """Puts the jobs in, unless the times of the whole plan do not allow it after all."""
-        work, (number, place, chain, *_) = self.work, opening
+        work, (number, place, chain, *_) = self.work, insertion
         old = self.duties[number]
         duty = replace(old, jobs=old.jobs[:place] + chain + old.jobs[place:])
         around = duty.jobs[max(place - 1, 0) : place + len(chain) + 1]
@@ -162,7 +164,9 @@ class Draft:
                 return True
         return False
 
-    def _rest(self, windows: Windows, duty: Duty, window: Span, place: int, whole: bool) -> None:
+    def _rest(
+        self, windows: TimeWindows, duty: Duty, window: Span, place: int, whole: bool
+    ) -> None:
         """With `whole`, the gap has room for the walk as well as for the break."""
         work, least = self.work, self.work.posts[duty.post].worker.break_duration
         if place < len(duty.jobs):
@@ -176,7 +180,7 @@ class Draft:
                 windows.link(before.node, after.node, before.seconds + least + walk)
 
 
-def fitted(work: Work, duty: Duty, starts: Sequence[int]) -> Duty:
+def feasible_part(work: StaffProblem, duty: Duty, starts: Sequence[int]) -> Duty:
     """The duty without those of its jobs that the person cannot do at these times."""
     kept: list[int] = []
     for job in duty.jobs:
@@ -188,11 +192,11 @@ def fitted(work: Work, duty: Duty, starts: Sequence[int]) -> Duty:
     duty = replace(duty, jobs=tuple(kept))
     for window in work.posts[duty.post].breaks(duty.offset):
         if not work.break_gaps(duty, starts, window):
-            return fitted(work, _with_break(work, duty, starts, window), starts)
+            return feasible_part(work, _with_break(work, duty, starts, window), starts)
     return duty
 
 
-def _with_break(work: Work, duty: Duty, starts: Sequence[int], window: Span) -> Duty:
+def _with_break(work: StaffProblem, duty: Duty, starts: Sequence[int], window: Span) -> Duty:
     least = work.posts[duty.post].worker.break_duration
     busy = {j: (starts[work.jobs[j].node], work.jobs[j].seconds) for j in duty.jobs}
     ends = [start + seconds for start, seconds in busy.values()]

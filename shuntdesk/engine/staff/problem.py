@@ -1,4 +1,4 @@
-"""The staffing problem, free of trains: jobs with time windows, and posts that people can fill."""
+"""The staffing problem and its solutions, with the trains reduced to time windows."""
 
 import math
 from collections import defaultdict
@@ -8,14 +8,14 @@ from functools import cached_property
 from itertools import pairwise
 
 from shuntdesk.engine.staff.needs import DRIVER, has
-from shuntdesk.engine.staff.times import Windows
+from shuntdesk.engine.staff.windows import TimeWindows
 from shuntdesk.model.scenario import Worker
 
 Span = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
-class Job:
+class StaffJob:
     """One person's part in an activity. Work that takes two people is two jobs."""
 
     node: int
@@ -35,11 +35,11 @@ class Post:
     offsets: tuple[int, ...] = (0,)
     hire: bool = False
 
-    def covers(self, job: Job) -> bool:
+    def covers(self, job: StaffJob) -> bool:
         return job.worker in (None, self.worker.id) and all(has(self.worker, s) for s in job.skills)
 
     def breaks(self, offset: int) -> list[Span]:
-        """A window that is shorter than the break is beyond any roster's help."""
+        """Its break windows, but for those too short for the break, which no schedule can keep."""
         least = self.worker.break_duration
         windows = (w for w in self.worker.break_windows if 0 < least <= w.end - w.start)
         return sorted((w.start + offset, w.end + offset) for w in windows)
@@ -55,26 +55,30 @@ class Duty:
 
 
 @dataclass(frozen=True, slots=True)
-class Roster:
+class StaffSchedule:
+    """A solution: when each activity starts, and who does which jobs."""
+
     starts: Sequence[int]  # of every activity
     duties: tuple[Duty, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
+class ExactResult:
     """What an exact method found, and the fewest drivers that it has proved necessary."""
 
-    roster: Roster | None
+    roster: StaffSchedule | None
     bound: int = 0
     impossible: bool = False
     slack: int = 0  # seconds in all, where that was the goal
 
 
 @dataclass(frozen=True)
-class Work:
-    windows: Windows
+class StaffProblem:
+    """Jobs with time windows, the posts that can do them, and the walks in between."""
+
+    windows: TimeWindows
     planned: Sequence[int]  # the starts that the plan has
-    jobs: tuple[Job, ...]
+    jobs: tuple[StaffJob, ...]
     posts: tuple[Post, ...]
     walks: Mapping[tuple[int, int], float]
     riding: bool = True
@@ -96,7 +100,7 @@ class Work:
         return [rows[job.destination] for job in self.jobs]
 
     def lag(self, first: int, second: int) -> int:
-        """From the start of a job to that of the same person's next. Never 0, to bar circles."""
+        """From the start of a job to that of the same person's next. Never 0, to bar cycles."""
         return max(self.jobs[first].seconds + self.between[first][second], 1)
 
     def may_follow(self, first: int, second: int) -> bool:
@@ -142,14 +146,14 @@ class Work:
             self._spans[key] = dict(found)
         return self._spans[key]
 
-    def unstaffed(self, roster: Roster) -> set[int]:
+    def unstaffed(self, roster: StaffSchedule) -> set[int]:
         covered = (self.able[duty.post].intersection(duty.jobs) for duty in roster.duties)
         return set(range(len(self.jobs))).difference(*covered)
 
-    def drivers(self, roster: Roster) -> int:
+    def drivers(self, roster: StaffSchedule) -> int:
         return sum(bool(d.jobs) and self.posts[d.post].worker.drives for d in roster.duties)
 
-    def rank(self, roster: Roster) -> tuple[int, int]:
+    def rank(self, roster: StaffSchedule) -> tuple[int, int]:
         """Less is better: the jobs left out, then the drivers."""
         return len(self.unstaffed(roster)), self.drivers(roster)
 

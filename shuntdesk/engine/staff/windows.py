@@ -9,7 +9,7 @@ Lag = tuple[int, int, int]  # the second starts at least so many seconds after t
 
 
 @dataclass(slots=True)
-class Windows:
+class TimeWindows:
     """When each activity may start. Once tightened, any one may be fixed anywhere in its window."""
 
     earliest: list[int] = field(default_factory=list)
@@ -33,8 +33,8 @@ class Windows:
     def lags(self) -> list[Lag]:
         return [(i, j, lag) for i, row in enumerate(self.later) for j, lag in row.items()]
 
-    def copy(self) -> "Windows":
-        return Windows(self.earliest[:], self.latest[:], self.later[:], self.sooner[:])
+    def copy(self) -> "TimeWindows":
+        return TimeWindows(self.earliest[:], self.latest[:], self.later[:], self.sooner[:])
 
     def limit(self, node: int, earliest: float = -inf, latest: float = inf) -> None:
         """Takes effect on the others at the next `tighten`."""

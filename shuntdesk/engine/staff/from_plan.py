@@ -1,4 +1,4 @@
-"""From a plan and its scenario to the work that is to be given out."""
+"""Turns a plan and its scenario into a staffing problem and a first schedule."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import product
 
 from shuntdesk.engine.staff.activities import PlanActivity
-from shuntdesk.engine.staff.draft import fitted
-from shuntdesk.engine.staff.listing import everyone
+from shuntdesk.engine.staff.insertion import feasible_part
+from shuntdesk.engine.staff.list_scheduling import empty_duties
 from shuntdesk.engine.staff.needs import has, pins_for, skills_needed
+from shuntdesk.engine.staff.problem import Post, StaffJob, StaffProblem, StaffSchedule
 from shuntdesk.engine.staff.sliding import fixed_windows, sliding_windows
 from shuntdesk.engine.staff.terms import ShiftTerms, Terms
-from shuntdesk.engine.staff.work import Job, Post, Roster, Work
 from shuntdesk.engine.timeline.order import PartialOrder
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.pins import PlainPin, StaffPin
@@ -22,14 +22,14 @@ from shuntdesk.model.scenario import Worker
 NOBODY = -1  # the id of a driver who has yet to be hired
 
 
-def work_of(
+def staff_problem(
     problem: Problem,
     plan: Plan,
     activities: Sequence[PlanActivity],
     pins: Sequence[PlainPin],
     terms: Terms,
     order: PartialOrder | None,
-) -> Work:
+) -> StaffProblem:
     """Activities may slide within the plan's `order`. With none, they keep their times."""
     workers = list(problem.scenario.workers)
     hiring = terms.fewest and not any(worker.drives for worker in workers)
@@ -47,7 +47,7 @@ def work_of(
         if (skills := needs.get(activity.indices[0])) is not None
         for job in _jobs(node, activity, skills, workers + [hire] * hiring, staff_pins)
     )
-    work = Work(
+    work = StaffProblem(
         sliding_windows(order, activities, pins, problem.now)
         if order
         else fixed_windows(activities),
@@ -63,7 +63,7 @@ def work_of(
     return work
 
 
-def roster_in(work: Work, activities: Sequence[PlanActivity]) -> Roster:
+def schedule_in(work: StaffProblem, activities: Sequence[PlanActivity]) -> StaffSchedule:
     """What the plan has people do already, as far as they can."""
     posts = {post.worker.id: number for number, post in enumerate(work.posts)}
     at, given = defaultdict(list), defaultdict(list)
@@ -77,8 +77,10 @@ def roster_in(work: Work, activities: Sequence[PlanActivity]) -> Roster:
                 given[post].append(job)
                 if not (work.riding and work.jobs[job].is_move):
                     jobs.remove(job)
-    duties = (replace(duty, jobs=tuple(given[duty.post])) for duty in everyone(work))
-    return Roster(work.planned, tuple(fitted(work, duty, work.planned) for duty in duties))
+    duties = (replace(duty, jobs=tuple(given[duty.post])) for duty in empty_duties(work))
+    return StaffSchedule(
+        work.planned, tuple(feasible_part(work, duty, work.planned) for duty in duties)
+    )
 
 
 def _jobs(
@@ -87,14 +89,14 @@ def _jobs(
     skills: Sequence[str],
     workers: Sequence[Worker],
     pins: Sequence[StaffPin],
-) -> Iterator[Job]:
+) -> Iterator[StaffJob]:
     action = activity.action
     if action.track is None:
         return
     pinned = {pin.worker for pin in pins if pin.names(action)}
     people = [worker for worker in workers if worker.id in pinned]
     destination = action.path[-1] if action.path else action.track
-    job = Job(node, action.track, destination, activity.seconds, (), bool(action.path))
+    job = StaffJob(node, action.track, destination, activity.seconds, (), bool(action.path))
     for share in _shares([s for s in skills if any(has(w, s) for w in workers)], workers):
         able = next((w for w in people if all(has(w, skill) for skill in share)), None)
         if able:
@@ -113,7 +115,7 @@ def _shares(skills: Sequence[str], workers: Sequence[Worker]) -> list[tuple[str,
     return [tuple(s for s in counts if counts[s] > n) for n in range(max(counts.values()))]
 
 
-def _offsets(work: Work, shift: ShiftTerms) -> tuple[int, ...]:
+def _offsets(work: StaffProblem, shift: ShiftTerms) -> tuple[int, ...]:
     """Every start from which a shift overlaps the work."""
     windows, step = work.windows, shift.step
     first = min(windows.earliest[j.node] - work.walk(shift.place, j.origin) for j in work.jobs)
