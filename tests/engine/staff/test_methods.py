@@ -5,7 +5,6 @@ from functools import cache
 from itertools import pairwise
 
 import pytest
-from tests.timings import StopAfter
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.staff.bound import lower_bound
@@ -19,6 +18,7 @@ from shuntdesk.engine.staff.ruin_recreate import RuinAndRecreate
 from shuntdesk.engine.staff.windows import TimeWindows
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
+from tests.clocks import StopAfter
 from tests.engine.staff.tiny import brute_force, holds, random_work
 
 EVERY_KIND = pytest.mark.parametrize(
