@@ -19,16 +19,14 @@ ENCODINGS = (
     *("utf-16", "utf-16-le", "utf-16-be", "utf-32"),
 )
 WRITE_FAILURES = {
-    errno.ENOSPC: "the disk is full",
-    errno.EDQUOT: "the disk is full (your quota is used up)",
-    errno.EFBIG: "the disk has no room for a file this large",
-    errno.EROFS: "the disk is read-only",
-    errno.EACCES: "the file or its folder is read-only",
-    errno.EPERM: "the file or its folder is read-only",
-    errno.ENOENT: "its folder does not exist",
-    errno.ENOTDIR: "its folder does not exist",
-    errno.EISDIR: "it is a folder",
-    errno.EEXIST: "it is a file, not a folder",
+    errno.ENOSPC: message("the disk is full"),
+    errno.EDQUOT: message("the disk is full (your quota is used up)"),
+    errno.EFBIG: message("the disk has no room for a file this large"),
+    errno.EROFS: message("the disk is read-only"),
+    **dict.fromkeys((errno.EACCES, errno.EPERM), message("the file or its folder is read-only")),
+    **dict.fromkeys((errno.ENOENT, errno.ENOTDIR), message("its folder does not exist")),
+    errno.EISDIR: message("it is a folder"),
+    errno.EEXIST: message("it is a file, not a folder"),
 }
 
 
@@ -38,7 +36,9 @@ def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
         size = os.fstat(file.fileno()).st_size
         data = b"" if size > most else file.read((size or most) + 1)
     if max(size, len(data)) > most:
-        cause = f"it is over {most // MEGABYTE} MB, the most for this kind of file"
+        cause = message(
+            "it is over {most} MB, the most for this kind of file", most=most // MEGABYTE
+        )
         raise InputError(str(path), "", cause)
     return data
 
@@ -55,11 +55,11 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
             yield file
         return
     except FileNotFoundError:
-        cause = "there is no such file"
+        cause = message("there is no such file")
     except IsADirectoryError:
-        cause = "this is a folder, not a file"
+        cause = message("this is a folder, not a file")
     except OSError as error:
-        cause = f"cannot be read: {error.strerror}"
+        cause = message("cannot be read: {reason}", reason=error.strerror)
     raise InputError(str(path), "", cause)
 
 
@@ -121,7 +121,9 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         reason = WRITE_FAILURES.get(error.errno or 0, error.strerror or str(error))
-        cause = f"cannot be written: {reason}. Nothing was changed; choose another place"
+        cause = message(
+            "cannot be written: {reason}. Nothing was changed; choose another place", reason=reason
+        )
         raise InputError(str(path), "", cause) from error
 
 

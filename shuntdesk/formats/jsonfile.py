@@ -3,18 +3,19 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.files import decode, read_bytes
 from shuntdesk.formats.limits import DEEPEST_JSON, LARGEST_JSON, LONGEST_TEXT, MEGABYTE, MOST_VALUES
+from shuntdesk.formats.names import with_hint
 from shuntdesk.formats.validation import too_large, too_many, too_small
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.ranges import LARGEST_INTEGER, LONGEST_DURATION, LONGEST_TIME, MOST_PARTS
+from shuntdesk.text import DAY, joined, message
 
-TOO_DEEP = f"the JSON is nested too deeply: the most is {DEEPEST_JSON} levels"
+TOO_DEEP = message("the JSON is nested too deeply: the most is {most} levels", most=DEEPEST_JSON)
 
 
 def load_json(path: Path) -> Any:
@@ -27,20 +28,22 @@ def load_json(path: Path) -> Any:
         fields = dict(pairs)
         if len(fields) < len(pairs):
             [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-            raise InputError(file, key, "this field is given twice in one object")
+            raise InputError(file, key, message("this field is given twice in one object"))
         return fields
 
     if not text.strip():
-        raise InputError(file, "", "the file is empty")
+        raise InputError(file, "", message("the file is empty"))
     try:
         value = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(file, place, _syntax_fault(text, error)) from None
+        place = message("line {line}, column {column}", line=error.lineno, column=error.colno)
+        raise InputError(file, place, _syntax_error(text, error)) from None
     except RecursionError:
         raise InputError(file, "", TOO_DEEP) from None
     except ValueError:
-        raise InputError(file, "", "the JSON holds a number with too many digits") from None
+        raise InputError(
+            file, "", message("the JSON holds a number with too many digits")
+        ) from None
     if _is_too_deep(value):
         raise InputError(file, "", TOO_DEEP)
     return value
@@ -49,9 +52,11 @@ def load_json(path: Path) -> Any:
 def json_too_large(data: bytes) -> str:
     """Why this JSON would take too much memory, if it would. It is not parsed for that."""
     if len(data) > LARGEST_JSON:
-        return f"it is over {LARGEST_JSON // MEGABYTE} MB"
+        return message("it is over {most} MB", most=LARGEST_JSON // MEGABYTE)
     if len(data) > MOST_VALUES and sum(map(data.count, b",[{")) > MOST_VALUES:
-        return f"it holds over {MOST_VALUES:,} values, the most for a JSON file"
+        return message(
+            "it holds over {most:number} values, the most for a JSON file", most=MOST_VALUES
+        )
     return ""
 
 
@@ -67,17 +72,18 @@ def _is_too_deep(value: Any) -> bool:
     return bool(level)
 
 
-def _syntax_fault(text: str, error: json.JSONDecodeError) -> str:
+def _syntax_error(text: str, error: json.JSONDecodeError) -> str:
     body, rest = text.strip(), text[error.pos :].strip()
     if rest.startswith(("//", "/*", "#")):
-        return "JSON allows no comments"
+        return message("JSON allows no comments")
     if body[0] not in "{[":
-        return "this is not a JSON file"
+        return message("this is not a JSON file")
     if not rest or not (error.msg == "Extra data" or any(mark in rest for mark in "}]")):
-        return "the JSON is cut off: the file ends before it is complete"
+        return message("the JSON is cut off: the file ends before it is complete")
     if rest[0] in "}]" and text[: error.pos].rstrip().endswith(","):
-        return f"JSON allows no comma before {rest[0]}"
-    return f"this is not valid JSON ({error.msg.lower()} at {rest.splitlines()[0][:20]!r})"
+        return message("JSON allows no comma before {mark}", mark=rest[0])
+    why, near = error.msg.lower(), repr(rest.splitlines()[0][:20])
+    return message("this is not valid JSON ({why} at {near})", why=why, near=near)
 
 
 def dump_json(value: Any) -> bytes:
@@ -131,8 +137,13 @@ class Source:
     def notices(self) -> tuple[str, ...]:
         texts = list(self._notices)
         if self.unused:
-            texts.append(f"not used, and left out of exports: {', '.join(self.unused.values())}.")
-        return tuple(f"{self._name}: {text}" for text in texts)
+            texts.append(
+                message(
+                    "not used, and left out of exports: {names}.",
+                    names=joined(self.unused.values(), ", "),
+                )
+            )
+        return tuple(joined((self._name, text), ": ") for text in texts)
 
 
 class Fields:
@@ -150,7 +161,9 @@ class Fields:
     ) -> None:
         self.source, self._parent, self._key, self._index = source, parent, key, index
         if not isinstance(raw, dict):
-            raise self.error(f"expected an object in braces, found {shown(raw)}")
+            raise self.error(
+                message("expected an object in braces, found {value}", value=shown(raw))
+            )
         self.raw: dict[str, Any] = raw
 
     def place(self, key: str = "") -> str:
@@ -174,6 +187,12 @@ class Fields:
                 if key not in known and self.has(key):
                     self.leave_unused(key)
 
+    def allow_only(self, known: Sequence[str]) -> None:
+        """For files written by hand, where a misspelt `forbid` would reverse a pin."""
+        for key in self.raw:
+            if key not in known:
+                raise self.error(with_hint(message("unknown field"), key, known), key)
+
     def leave_unused(self, key: str) -> None:
         if key not in self.source.unused:
             self.source.unused[key] = self.place(key)
@@ -185,7 +204,9 @@ class Fields:
     def values(self, key: str, most: int = MOST_VALUES) -> list[Any]:
         raw = self.raw.get(key)
         if raw is not None and not isinstance(raw, list):
-            raise self.error(f"expected a list in brackets, found {shown(raw)}", key)
+            raise self.error(
+                message("expected a list in brackets, found {value}", value=shown(raw)), key
+            )
         if raw and len(raw) > most:
             raise self.error(too_many(len(raw), most), key)
         return raw or []
@@ -202,11 +223,13 @@ class Fields:
 
     def _text(self, raw: Any, key: str) -> str:
         if type(raw) not in (str, int, float):
-            raise self.error(f"expected text, found {shown(raw)}", key)
+            raise self.error(message("expected text, found {value}", value=shown(raw)), key)
         if type(raw) is float and raw.is_integer():
             raw = int(raw)
         if type(raw) is str and len(raw) > LONGEST_TEXT:
-            raise self.error(f"this text is over {LONGEST_TEXT:,} characters long", key)
+            raise self.error(
+                message("this text is over {most:number} characters long", most=LONGEST_TEXT), key
+            )
         return str(raw).encode(errors="replace").decode()  # half a surrogate pair is no text
 
     def flag(self, key: str, default: bool = False) -> bool:
@@ -214,7 +237,9 @@ class Fields:
             return default
         word = str(self.raw[key]).lower()
         if word not in ("true", "false", "1", "0"):
-            raise self.error(f"expected true or false, found {shown(self.raw[key])}", key)
+            raise self.error(
+                message("expected true or false, found {value}", value=shown(self.raw[key])), key
+            )
         return word in ("true", "1")
 
     def number(
@@ -226,11 +251,13 @@ class Fields:
     ) -> float:
         if not self.has(key):
             if default is None:
-                raise self.error("this field is missing", key)
+                raise self.error(message("this field is missing"), key)
             return default
         number = as_number(self.raw[key])
         if number is None or abs(number) > LARGEST_INTEGER:
-            raise self.error(f"expected a number, found {shown(self.raw[key])}", key)
+            raise self.error(
+                message("expected a number, found {value}", value=shown(self.raw[key])), key
+            )
         if number < least:
             raise self.error(too_small(number, least), key)
         if number > most:
@@ -241,7 +268,7 @@ class Fields:
         raw = self.raw.get(key)
         if raw is None or raw == "":
             if default is None:
-                raise self.error("this field is missing", key)
+                raise self.error(message("this field is missing"), key)
             return default
         return self._whole(raw, key)
 
@@ -255,21 +282,32 @@ class Fields:
     def _whole(self, raw: Any, key: str) -> int:
         number = raw if type(raw) is int else as_number(raw)
         if number is None or number != int(number) or abs(number) > LARGEST_INTEGER:
-            raise self.error(f"expected a whole number, found {shown(raw)}", key)
+            raise self.error(
+                message("expected a whole number, found {value}", value=shown(raw)), key
+            )
         return int(number)
 
     def time(self, key: str, default: int | None = None) -> int:
         seconds = self.whole(key, default)
         if abs(seconds) > LONGEST_TIME:
-            raise self.error(f"{seconds} is too large: times are in seconds", key)
+            raise self.error(
+                message("{seconds} is too large: times are in seconds", seconds=seconds), key
+            )
         return seconds
 
     def duration(self, key: str) -> int:
         seconds = self.time(key, 0)
         if seconds < 0:
-            raise self.error(f"a duration cannot be negative, and this is {seconds}", key)
+            raise self.error(
+                message("a duration cannot be negative, and this is {seconds}", seconds=seconds),
+                key,
+            )
         if seconds > LONGEST_DURATION:
-            cause = f"{seconds} is over {LONGEST_DURATION // DAY} days: durations are in seconds"
+            cause = message(
+                "{seconds} is over {most} days: durations are in seconds",
+                seconds=seconds,
+                most=LONGEST_DURATION // DAY,
+            )
             raise self.error(cause, key)
         return seconds
 
@@ -289,5 +327,5 @@ class Fields:
 
     def _known(self, id: int, key: str, known: Container[int], what: str) -> int:
         if id not in known:
-            raise self.error(f"there is no {what} with id {id}", key)
+            raise self.error(message("there is no {what} with id {id}", what=what, id=id), key)
         return id

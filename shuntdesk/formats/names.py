@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from shuntdesk.model.scenario import Numbered
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import joined, listed, message
 
 
 def plain(text: str) -> str:
@@ -15,14 +16,16 @@ def plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
 
 
-def nearest(text: str, names: Iterable[str]) -> str:
-    """A hint to end a complaint with."""
+def with_hint(complaint: str, text: str, names: Iterable[str]) -> str:
+    """A complaint about an unknown name, followed by the names that may have been meant."""
     by_plain = {plain(name): name for name in names}
-    close = difflib.get_close_matches(plain(text), by_plain, n=3, cutoff=0.6)
-    if close:
-        return f"; did you mean {' or '.join(by_plain[name] for name in close)}?"
-    listed = list(by_plain.values())
-    return f"; there are {', '.join(listed)}" if 0 < len(listed) <= 12 else ""
+    if close := difflib.get_close_matches(plain(text), by_plain, n=3, cutoff=0.6):
+        choices = listed((by_plain[name] for name in close), "or")
+        return message("{complaint}; did you mean {choices}?", complaint=complaint, choices=choices)
+    if 0 < len(by_plain) <= 12:
+        choices = joined(by_plain.values(), ", ")
+        return message("{complaint}; there are {choices}", complaint=complaint, choices=choices)
+    return complaint
 
 
 class Names:
@@ -53,14 +56,22 @@ class Names:
     def find(self, text: str) -> int:
         ids = self.named(text)
         if len(ids) > 1:
-            choices = " or ".join(f"#{id}" for id in ids)
-            raise ValueError(f'more than one {self.what} is called "{text}": write {choices}')
+            choices = listed((f"#{id}" for id in ids), "or")
+            raise ValueError(
+                message(
+                    'more than one {what} is called "{text}": write {choices}',
+                    what=self.what,
+                    text=text,
+                    choices=choices,
+                )
+            )
         if ids:
             return ids[0]
         by_id = re.fullmatch(r"#(-?[0-9]{1,19})", text.strip())
         if by_id and int(by_id[1]) in self.labels:
             return int(by_id[1])
-        raise ValueError(f'there is no {self.what} "{text}"{nearest(text, self.labels.values())}')
+        cause = message('there is no {what} "{text}"', what=self.what, text=text)
+        raise ValueError(with_hint(cause, text, self.labels.values()))
 
     def written(self, id: int) -> str:
         label = self.labels.get(id, "")

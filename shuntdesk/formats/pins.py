@@ -7,11 +7,10 @@ from typing import Any
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.formats.jsonfile import Fields, dump_json, shown
-from shuntdesk.formats.names import Names, nearest, plain
+from shuntdesk.formats.names import Names, plain
 from shuntdesk.formats.sides import way_through
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.validation import within_ranges
-from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.pins import (
     KeepPin,
     MatchingPin,
@@ -25,6 +24,7 @@ from shuntdesk.model.pins import (
 from shuntdesk.model.ranges import LONGEST_TIME, MOST_PARTS, MOST_PINS
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import DAY, clock_text, joined, message
 
 VERSION = 1
 KINDS: dict[str, type[Pin]] = {
@@ -43,8 +43,8 @@ CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?\s*([+-]\d{1,5})?")
 def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
     file = open_as(path, "pins")
     if file.whole("version", VERSION) > VERSION:
-        raise file.error("a newer ShuntDesk wrote this pins file", "version")
-    _refuse_others(file, ["version", "pins"])
+        raise file.error(message("a newer ShuntDesk wrote this pins file"), "version")
+    file.allow_only(["version", "pins"])
     with within_ranges(str(path)):
         return tuple(map(_Spelling(yard, scenario).read, file.children("pins", MOST_PINS)))
 
@@ -52,13 +52,6 @@ def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
 def write_pins(path: Path, pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> None:
     rows = list(map(_Spelling(yard, scenario).write, pins))
     write_atomically(path, dump_json({"version": VERSION, "pins": rows}))
-
-
-def _refuse_others(raw: Fields, known: Sequence[str]) -> None:
-    """A misspelt `forbid` would turn a pin into its opposite."""
-    for key in raw.raw:
-        if key not in known:
-            raise raw.error(f"unknown field{nearest(key, known)}", key)
 
 
 class _Spelling:
@@ -91,9 +84,11 @@ class _Spelling:
     def read(self, raw: Fields) -> Pin:
         kind = KINDS.get(plain(raw.text("kind")))
         if kind is None:
-            raise raw.error(f"a pin's kind is one of {', '.join(KINDS)}", "kind")
+            raise raw.error(
+                message("a pin's kind is one of {names}", names=joined(KINDS, ", ")), "kind"
+            )
         fields = kind.model_fields
-        _refuse_others(raw, [*fields, *(["train"] if "units" in fields else [])])
+        raw.allow_only([*fields, *(["train"] if "units" in fields else [])])
         values: dict[str, Any] = {}
         if "units" in fields and raw.has("train"):
             values["units"] = self._units_of_train(raw)
@@ -101,12 +96,16 @@ class _Spelling:
             if key != "kind" and raw.has(key):
                 values[key] = self._value(raw, key)
             elif key not in values and fields[key].is_required():
-                raise raw.error(f"a {raw.text('kind')} pin needs this field", key)
+                raise raw.error(
+                    message("a {kind} pin needs this field", kind=raw.text("kind")), key
+                )
         pin = kind(**values)
         if isinstance(pin, TrackPin):
             _check_stay(raw, pin)
         if isinstance(pin, StaffPin) and pin.task and pin.start is not None:
-            raise raw.error("a service pin fixes a task's time: leave it out here", "start")
+            raise raw.error(
+                message("a service pin fixes a task's time: leave it out here"), "start"
+            )
         if isinstance(pin, ServicePin) or (isinstance(pin, StaffPin) and pin.task):
             return self._with_own_task(raw, pin)
         return pin
@@ -126,14 +125,19 @@ class _Spelling:
     def _id(self, raw: Fields, key: str, names: Names, value: Any) -> int:
         """Text is a name. A bare number may be a name or an id, but not both."""
         if type(value) not in (str, int):
-            raise raw.error(f"expected a name or a number, found {shown(value)}", key)
+            raise raw.error(
+                message("expected a name or a number, found {value}", value=shown(value)), key
+            )
         text, named = str(value), names.named(str(value))
         if not named and re.fullmatch(r"-?[0-9]{1,19}", text) and int(text) in names.labels:
             return int(text)
         if type(value) is int and value in names.labels and value not in named:
-            cause = (
-                f"{value} is the name of one {names.what} and the id of another, "
-                f'{names.labels[value]}: write "{value}" for the name or "#{value}" for the id'
+            cause = message(
+                "{value} is the name of one {what} and the id of another, {name}: write "
+                '"{value}" for the name or "#{value}" for the id',
+                value=value,
+                what=names.what,
+                name=names.labels[value],
             )
             raise raw.error(cause, key)
         try:
@@ -143,22 +147,24 @@ class _Spelling:
 
     def _units_of_train(self, raw: Fields) -> tuple[int, ...]:
         if raw.has("units"):
-            raise raw.error("give `units` or `train`, not both", "train")
+            raise raw.error(message("give `units` or `train`, not both"), "train")
         id = self._id(raw, "train", self.incoming, raw.raw["train"])
         return next(tuple(u.id for u in t.units) for t in self.scenario.incoming if t.id == id)
 
     def _path(self, raw: Fields) -> tuple[int, ...]:
         values = raw.values("path", MOST_PARTS)
         if len(values) < 2:
-            raise raw.error("a route needs its origin and its destination at least", "path")
+            raise raw.error(
+                message("a route needs its origin and its destination at least"), "path"
+            )
         if len(values) > 2 and all(type(value) is int for value in values):
             stops = raw.references("path", self.yard.part, "track part")  # copied from a plan
         else:
             stops = tuple(self._id(raw, "path", self.names["path"], value) for value in values)
         path = way_through(self.yard, stops)
         if path is None:
-            listed = " – ".join(self.yard.part[stop].name for stop in stops)
-            raise raw.error(f"no train can run {listed} without reversing", "path")
+            way = " – ".join(self.yard.part[stop].name for stop in stops)
+            raise raw.error(message("no train can run {way} without reversing", way=way), "path")
         return path
 
     def _time(self, raw: Fields, key: str) -> int:
@@ -167,19 +173,35 @@ class _Spelling:
             return raw.time(key)
         clock = CLOCK.fullmatch(value.strip())
         if clock is None:
-            cause = f'{shown(value)} is no time: write "23:50", "00:10+1" or seconds without quotes'
+            cause = message(
+                '{value} is no time: write "23:50", "00:10+1" or seconds without quotes',
+                value=shown(value),
+            )
             raise raw.error(cause, key)
         seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
         if clock[4] or seconds >= DAY:
             seconds += int(clock[4] or 0) * DAY
             if abs(seconds) > LONGEST_TIME:
-                raise raw.error(f"{value} is too many days from the scenario", key)
+                raise raw.error(
+                    message("{value} is too many days from the scenario", value=value), key
+                )
             return seconds
         times = self._occurrences(seconds)
         if len(times) != 1:
-            period = f"{clock_text(self.scenario.start)} to {clock_text(self.scenario.end)}"
-            fault = "comes more than once in" if times else "is outside"
-            cause = f'{value} {fault} the scenario ({period}): add the day, as in "{value}+0"'
+            period = message(
+                "{start:clock} to {end:clock}", start=self.scenario.start, end=self.scenario.end
+            )
+            if times:
+                cause = message(
+                    "{value} comes more than once in the scenario ({period})",
+                    value=value,
+                    period=period,
+                )
+            else:
+                cause = message(
+                    "{value} is outside the scenario ({period})", value=value, period=period
+                )
+            cause = message('{cause}: add the day, as in "{value}+0"', cause=cause, value=value)
             raise raw.error(cause, key)
         return times[0]
 
@@ -189,7 +211,10 @@ class _Spelling:
 
     def _with_own_task(self, raw: Fields, pin: ServicePin | StaffPin) -> Pin:
         unit = self.scenario.unit[pin.unit]
-        tasks = Names(f"task of unit {unit.label}", dict(enumerate({t.name for t in unit.tasks})))
+        tasks = Names(
+            message("task of unit {unit}", unit=unit.label),
+            dict(enumerate({t.name for t in unit.tasks})),
+        )
         try:
             return pin.replace(task=tasks.labels[tasks.find(pin.task)])
         except ValueError as error:
@@ -200,8 +225,8 @@ def _check_stay(raw: Fields, pin: TrackPin) -> None:
     if pin.start is None and pin.end is None:
         return
     if pin.forbid:
-        raise raw.error("a forbidden track is forbidden all the time: leave out the times")
+        raise raw.error(message("a forbidden track is forbidden all the time: leave out the times"))
     if pin.start is None or pin.end is None:
-        raise raw.error("give both `start` and `end`, or neither")
+        raise raw.error(message("give both `start` and `end`, or neither"))
     if pin.end < pin.start:
-        raise raw.error(f"ends before it starts, at {clock_text(pin.start)}", "end")
+        raise raw.error(message("ends before it starts, at {start:clock}", start=pin.start), "end")

@@ -9,16 +9,16 @@ from pathlib import Path
 
 from shuntdesk.formats.names import Names, plain
 from shuntdesk.formats.timetable.columns import key
-from shuntdesk.formats.timetable.grid import Grid, read_grids
+from shuntdesk.formats.timetable.grid import Grid, read_grids, row_place
 from shuntdesk.formats.timetable.rows import TOTALS
 from shuntdesk.formats.timetable.spelling import Clock, duration, yes_or_no
 from shuntdesk.formats.validation import too_many, within_ranges
 from shuntdesk.model.base import Interval
-from shuntdesk.model.clock import DAY, clock_text, duration_text
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.ranges import MOST_WORKERS
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import DAY, clock_text, duration_text, joined, listed, message, plural
 
 # The first spelling is ours.
 SPELLINGS = (
@@ -106,7 +106,9 @@ class Roster:
         self._file = file
         rows = [row for grid in grids for row in self._table(grid, len(grids) > 1)]
         if not rows:
-            cause = "no roster is in it. It needs headings such as Name, Role, Start and End"
+            cause = message(
+                "no roster is in it. It needs headings such as Name, Role, Start and End"
+            )
             raise InputError(file, "", cause)
         with within_ranges(file):
             workers = self._workers(rows)
@@ -123,14 +125,17 @@ class Roster:
             if [row for row in table if row[0] == shown[0][0]] == shown:
                 same[shown[0][0]] = worker
         rows = [
-            (f"row {number}", {c: cell for c, cell in zip(HEADINGS, row, strict=True) if cell})
+            (
+                message("row {number}", number=number),
+                {c: cell for c, cell in zip(HEADINGS, row, strict=True) if cell},
+            )
             for number, row in enumerate(table, start=1)
             if any(row) and row[0] not in same
         ]
         place = {plain(row[0]): number for number, row in reversed(list(enumerate(table)))}
         workers = [*same.values(), *self._workers(rows)]
         if twice := [w for w in workers if sum(w.id == other.id for other in workers) > 1]:
-            raise InputError("", "", f"{twice[0].label} is spelt in two ways")
+            raise InputError("", "", message("{name} is spelt in two ways", name=twice[0].label))
         return tuple(
             sorted(workers, key=lambda w: place.get(f"#{w.id}", place.get(plain(w.label), 0)))
         )
@@ -148,7 +153,7 @@ class Roster:
             name = cells.get("Name", "")
             with self._in("Name"):
                 if not name:
-                    raise ValueError("this shift has no name")
+                    raise ValueError(message("this shift has no name"))
                 known = self.people.named(name) or name.startswith("#")
                 id = self.people.find(name) if known else next_id + len(workers)
             worker = self._worker(cells, id)
@@ -158,33 +163,45 @@ class Roster:
         for worker in workers.values():
             if not worker.drives and not set(worker.skills).intersection(self.skills.values()):
                 self.notices.append(
-                    f"{worker.label} neither drives nor has a skill that a task needs."
+                    message(
+                        "{worker} neither drives nor has a skill that a task needs.",
+                        worker=worker.label,
+                    )
                 )
         return tuple(workers.values())
 
     def _table(self, grid: Grid, name_sheet: bool) -> Iterator[tuple[str, Cells]]:
-        sheet = f"sheet {grid.sheet}, " if name_sheet else ""
+        sheet = grid.sheet if name_sheet else ""
         headings: list[str] = []
         columns: list[str | None] = []
         for number, row in enumerate(grid.rows, start=1):
             named = [COLUMNS.get(key(cell)) for cell in row]
             if "Name" in named and {"Shift", "Start"}.intersection(named):
                 if twice := [column for column in named if column and named.count(column) > 1]:
-                    cause = f"two columns both mean {twice[0]}"
-                    raise InputError(self._file, f"{sheet}row {number}", cause)
+                    cause = message("two columns both mean {name}", name=twice[0])
+                    raise InputError(self._file, row_place(number, sheet), cause)
                 unread = [
                     cell for cell, column in zip(row, named, strict=True) if cell and not column
                 ]
                 if unread and not columns:
-                    self.notices.append(f"the roster's column {', '.join(unread)} is not read.")
+                    self.notices.append(
+                        plural(
+                            "the roster's column {names} is not read.",
+                            "the roster's columns {names} are not read.",
+                            len(unread),
+                            names=listed(unread),
+                        )
+                    )
                 headings, columns = row, named
             elif columns and any(row):
-                place = f"{sheet}row {number}"
+                place = row_place(number, sheet)
                 if any(row[len(columns) :]):
-                    raise InputError(self._file, place, "it has more cells than there are headings")
+                    raise InputError(
+                        self._file, place, message("it has more cells than there are headings")
+                    )
                 cells = {c: cell for c, cell in zip(columns, row, strict=False) if c and cell}
                 if plain(cells.get("Name", "")) in TOTALS:
-                    self.notices.append(f"{place} is taken for a total.")
+                    self.notices.append(message("{place} is taken for a total.", place=place))
                     continue
                 unit = (
                     re.search(r"[(\[](\w+)[)\]]", headings[columns.index("Break")])
@@ -195,27 +212,31 @@ class Roster:
                     cells["Break"] += f" {unit[1]}"
                 yield place, cells
         if name_sheet and not columns:
-            self.notices.append(f"sheet {grid.sheet} has no headings of a roster and is not read.")
+            self.notices.append(
+                message(
+                    "sheet {sheet} has no headings of a roster and is not read.", sheet=grid.sheet
+                )
+            )
 
     @contextmanager
     def _in(self, column: str) -> Iterator[None]:
         try:
             yield
         except ValueError as error:
-            raise InputError(self._file, f"{self._place}, {column}", str(error)) from None
+            raise InputError(self._file, joined((self._place, column), ", "), str(error)) from None
 
     def _worker(self, cells: Cells, id: int) -> Worker:
         old = next(
             (w for w in self.scenario.workers if w.id == id), Worker(id=id, name=cells["Name"])
         )
         role = cells.get("Role", "")
-        listed = [skill.strip() for skill in re.split("[,;|]", cells.get("Skills", ""))]
+        given = [skill.strip() for skill in re.split("[,;|]", cells.get("Skills", ""))]
         trade = role.rstrip(".")
-        if not any(listed) and plain(trade) in self.skills:
-            listed = [trade]
-        skills = [self.skills.get(plain(s), s) for s in listed if s and plain(s) not in DRIVERS]
+        if not any(given) and plain(trade) in self.skills:
+            given = [trade]
+        skills = [self.skills.get(plain(s), s) for s in given if s and plain(s) not in DRIVERS]
         with self._in("Drives"):
-            drives = any(plain(word) in DRIVERS for word in (trade, *listed))
+            drives = any(plain(word) in DRIVERS for word in (trade, *given))
             drives = yes_or_no(cells["Drives"]) if "Drives" in cells else drives
         start, end = (self._part(cells, column) for column in ("Starts at", "Ends at"))
         shift = self._shift(cells)
@@ -238,11 +259,17 @@ class Roster:
             blank = Worker.model_fields[field].default
             given = {getattr(one, field), getattr(other, field)} - {blank}
             if len(given) > 1:
-                cause = f"{one.label} has another {field.replace('_', ' ')} on an earlier row"
+                cause = message(
+                    "{worker} has another {what} on an earlier row",
+                    worker=one.label,
+                    what=field.replace("_", " "),
+                )
                 raise InputError(self._file, self._place, cause)
             values[field] = given.pop() if given else blank
         if any(a.start < b.end and b.start < a.end for a in one.shifts for b in other.shifts):
-            cause = f"{one.label} has two shifts at once. Two people need two names"
+            cause = message(
+                "{worker} has two shifts at once. Two people need two names", worker=one.label
+            )
             raise InputError(self._file, self._place, cause)
         return one.replace(
             skills=tuple(dict.fromkeys(one.skills + other.skills)),
@@ -267,7 +294,9 @@ class Roster:
             return None
         with self._in(column):
             if not text:
-                raise ValueError('the shift has no start. Write it as 22:00 – 06:00, or "off"')
+                raise ValueError(
+                    message('the shift has no start. Write it as 22:00 – 06:00, or "off"')
+                )
             first, last = _halves(text) if column == "Shift" else (text, cells.get("End", ""))
             stamp = self._clock.read(first, cells.get("Date", ""))
         with self._in("End" if column == "Start" else column):
@@ -282,7 +311,9 @@ class Roster:
         if start >= self.wall(self.scenario.end) or start + seconds <= self.wall(
             self.scenario.start
         ):
-            self.notices.append(f"the shift on {self._place} lies outside the scenario's time.")
+            self.notices.append(
+                message("the shift on {place} lies outside the scenario's time.", place=self._place)
+            )
         return Interval(start=start, end=start + seconds)
 
     def _day(
@@ -294,8 +325,10 @@ class Roster:
             return 0
         days = self._days_of(start, seconds)
         if len(days) > 1:
-            ways = " or ".join(f"{clock_text(start)}+{day}" for day in days[:3])
-            raise ValueError(f"this shift comes more than once in the scenario: write {ways}")
+            ways = listed((f"{clock_text(start)}+{day}" for day in days[:3]), "or")
+            raise ValueError(
+                message("this shift comes more than once in the scenario: write {ways}", ways=ways)
+            )
         return days[0]
 
     def _days_of(self, start: int, seconds: int) -> list[int]:
@@ -317,19 +350,22 @@ class Roster:
             usual = BREAK if ranges or length >= BREAK + 2 * BREAK_MARGIN else 0
             least = 0 if plain(text) in NOTHING else duration(text) if text else usual
             if least >= length:
-                raise ValueError("the break is no shorter than the shift")
+                raise ValueError(message("the break is no shorter than the shift"))
         if not least:
             return 0, []
         margin, windows = min(BREAK_MARGIN, (length - least) // 2), []
         with self._in("Break window"):
             for first, last in ranges:
                 if not (first and last):
-                    raise ValueError("give both ends of the window, as in 01:00 – 03:00")
+                    raise ValueError(message("give both ends of the window, as in 01:00 – 03:00"))
                 start = shift.start + (self._clock.read(first.strip()).seconds - shift.start) % DAY
                 end = start + (self._clock.read(last.strip()).seconds - start) % DAY
                 if start >= shift.end or end - start < least:
                     raise ValueError(
-                        f"a break of {duration_text(least)} within the shift does not fit in it"
+                        message(
+                            "a break of {least:duration} within the shift does not fit in it",
+                            least=least,
+                        )
                     )
                 windows.append(Interval(start=start, end=end))
         return least, windows or [Interval(start=shift.start + margin, end=shift.end - margin)]

@@ -6,11 +6,11 @@ from datetime import timedelta
 from pathlib import Path
 
 from shuntdesk.formats.spreadsheet import Cell, Sheet, write_sheets
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Stay, Verdict
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import DAY
 
 Wall = Callable[[float], float]  # seconds of the scenario to seconds on the yard's clock
 ACTION_NAMES = {ActionKind.EXIT: "Depart", ActionKind.COMBINE: "Couple"}

@@ -6,11 +6,12 @@ from typing import Any, Literal
 from shuntdesk.formats.files import decode, read_head
 from shuntdesk.formats.jsonfile import Fields, Source, load_json
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
 
 Kind = Literal["location", "scenario", "plan", "project", "pins", "table"]
 
 # In this order: a project holds pins, and an old plan has a `trackParts` field.
-TELLTALES: dict[Kind, tuple[str, ...]] = {
+DISTINCTIVE_FIELDS: dict[Kind, tuple[str, ...]] = {
     "project": ("shuntdeskProject",),
     "plan": ("actions",),
     "location": ("trackParts",),
@@ -18,12 +19,12 @@ TELLTALES: dict[Kind, tuple[str, ...]] = {
     "pins": ("pins",),
 }
 NAMES: dict[Kind, str] = {
-    "project": "a ShuntDesk project",
-    "plan": "a plan",
-    "location": "a location",
-    "scenario": "a scenario",
-    "pins": "a pins file",
-    "table": "a table",
+    "project": message("a ShuntDesk project"),
+    "plan": message("a plan"),
+    "location": message("a location"),
+    "scenario": message("a scenario"),
+    "pins": message("a pins file"),
+    "table": message("a table"),
 }
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -33,7 +34,9 @@ def kind_of(path: Path) -> Kind:
         return "table"
     kind = _kind_in(load_json(path))
     if kind is None:
-        cause = "this JSON is no HIP location, scenario or plan, no project and no pins file"
+        cause = message(
+            "this JSON is no HIP location, scenario or plan, no project and no pins file"
+        )
         raise InputError(str(path), "", cause)
     return kind
 
@@ -62,15 +65,21 @@ def open_as(path: Path, wanted: Kind) -> Fields:
     if found == wanted:
         return Fields(raw, Source(path))
     if found is None:
-        cause = f"this field is missing, so this is not {NAMES[wanted]}"
-        raise InputError(str(path), TELLTALES[wanted][0], cause)
-    cause = f"this is {NAMES[found]}, where {NAMES[wanted]} belongs"
+        cause = message("this field is missing, so this is not {kind}", kind=NAMES[wanted])
+        raise InputError(str(path), DISTINCTIVE_FIELDS[wanted][0], cause)
+    cause = message(
+        "this is {found}, where {wanted} belongs", found=NAMES[found], wanted=NAMES[wanted]
+    )
     if found != "project" and wanted in ("location", "scenario", "plan"):
-        cause += ". Are the files swapped? The order is location, scenario, plan"
+        cause = message(
+            "{cause}. Are the files swapped? The order is location, scenario, plan", cause=cause
+        )
     raise InputError(str(path), "", cause)
 
 
 def _kind_in(raw: Any) -> Kind | None:
     if not isinstance(raw, dict):
         return None
-    return next((kind for kind, keys in TELLTALES.items() if any(k in raw for k in keys)), None)
+    return next(
+        (kind for kind, keys in DISTINCTIVE_FIELDS.items() if any(k in raw for k in keys)), None
+    )

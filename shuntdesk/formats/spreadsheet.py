@@ -10,6 +10,7 @@ from pathlib import Path
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
 
 Cell = str | int | float | timedelta  # a timedelta is a time, from the first midnight
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -27,7 +28,7 @@ def write_sheets(path: Path, sheets: Sequence[Sheet]) -> None:
     """A CSV file holds the first sheet only."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".xlsx"):
-        raise InputError(str(path), "", "the name must end in .xlsx or .csv")
+        raise InputError(str(path), "", message("the name must end in .xlsx or .csv"))
     write_atomically(path, _csv(sheets[0]) if suffix == ".csv" else _xlsx(sheets))
 
 

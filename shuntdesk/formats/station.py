@@ -1,15 +1,14 @@
 """The station file: platforms, yards, gateways and routing rules, by name."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.formats.jsonfile import Fields, Source, dump_json, load_json
-from shuntdesk.formats.names import Names, nearest
-from shuntdesk.model.clock import DAY
+from shuntdesk.formats.names import Names, with_hint
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import DAY, message
 
 VERSION = 1
 FIELDS = ("version", "platforms", "yards", "objective", "slack_cap", "empty_stock_via_platform")
@@ -19,13 +18,12 @@ def read_station(path: Path, yard: Yard, scenario: Scenario) -> tuple[Station, t
     """Without `platforms` and `yards`, the areas are derived from the location."""
     file = Fields(load_json(path), Source(path))
     if file.whole("version", VERSION) > VERSION:
-        raise file.error("a newer ShuntDesk wrote this station file", "version")
-    _refuse_others(file, FIELDS)
+        raise file.error(message("a newer ShuntDesk wrote this station file"), "version")
+    file.allow_only(FIELDS)
     usual, objective = Station(), file.text("objective").strip().lower()
     if objective and objective not in list(Objective):
-        raise file.error(
-            f'unknown objective "{objective}"{nearest(objective, Objective)}', "objective"
-        )
+        cause = message('unknown objective "{objective}"', objective=objective)
+        raise file.error(with_hint(cause, objective, Objective), "objective")
     areas = None
     if file.has("platforms") or file.has("yards"):
         yards = tuple(_yard(raw, yard, scenario) for raw in file.children("yards"))
@@ -55,11 +53,11 @@ def write_station(path: Path, station: Station, areas: Areas, yard: Yard) -> Non
 
 
 def _yard(raw: Fields, yard: Yard, scenario: Scenario) -> YardArea:
-    _refuse_others(raw, list(YardArea.model_fields))
+    raw.allow_only(list(YardArea.model_fields))
     for name in raw.texts("types"):
         if name not in scenario.unit_type:  # one station file serves many scenarios
-            hint = nearest(name, scenario.unit_type)
-            raw.source.notice(f'this scenario has no unit type "{name}"{hint}')
+            unknown = message('this scenario has no unit type "{name}"', name=name)
+            raw.source.notice(with_hint(unknown, name, scenario.unit_type))
     area = YardArea(
         name=raw.text("name"),
         tracks=_ids(raw, "tracks", Names.of_tracks(yard)),
@@ -86,11 +84,7 @@ def _ids(raw: Fields, key: str, names: Names) -> tuple[int, ...]:
 def _seconds(raw: Fields, key: str, default: int) -> int:
     seconds = raw.duration(key) if raw.has(key) else default
     if seconds > DAY:
-        raise raw.error(f"{seconds} is more than a day: times are in seconds", key)
+        raise raw.error(
+            message("{seconds} is more than a day: times are in seconds", seconds=seconds), key
+        )
     return seconds
-
-
-def _refuse_others(raw: Fields, known: Sequence[str]) -> None:
-    for key in raw.raw:
-        if key not in known:
-            raise raw.error(f"unknown field{nearest(key, known)}", key)

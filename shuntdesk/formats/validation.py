@@ -23,6 +23,16 @@ def explain(error: ValidationError) -> tuple[str, str]:
             cause = too_large(value, bounds["le"])
         case "too_long":
             cause = too_many(len(first["input"]), bounds["max_length"])
+        case "greater_than":
+            cause = message(
+                "{value} is too small: it must be above {least:number}",
+                value=value,
+                least=bounds["gt"],
+            )
+        case "literal_error":
+            cause = message(
+                '"{value}": it must be {choices}', value=value, choices=bounds["expected"]
+            )
         case _:
             cause = first["msg"]
     return place.lstrip("."), cause

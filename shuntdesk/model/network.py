@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from shuntdesk.model.base import Side, Value
+from shuntdesk.text import message
 
 MOST_COUPLED = 3
 Name = Annotated[str, Field(min_length=1)]
@@ -104,11 +105,13 @@ class Network(Value):
             seen = set()
             for n, row in enumerate(getattr(self, table)):
                 if (key := (getattr(row, "station", ""), row.name)) in seen:
-                    raise NetworkFaultError(table, n, "name", f"{row.name} is listed twice")
+                    raise NetworkFaultError(
+                        table, n, "name", message("{row} is listed twice", row=row.name)
+                    )
                 seen.add(key)
         for n, platform in enumerate(self.platforms):
             if platform.station not in self.station:
-                cause = f"{platform.station} is not among the stations"
+                cause = message("{station} is not among the stations", station=platform.station)
                 raise NetworkFaultError("platforms", n, "station", cause)
         for n, trip in enumerate(self.trips):
             if fault := self._fault_of(trip):
@@ -119,13 +122,25 @@ class Network(Value):
         for place, way in (("origin", "leaves_by"), ("destination", "enters_by")):
             station, name = getattr(trip, place), getattr(trip, f"{place}_platform")
             if station not in self.station:
-                return place, f"{station} is not among the stations"
+                return place, message("{station} is not among the stations", station=station)
             if (station, name) not in self.platform:
-                return f"{place}_platform", f"{station} has no platform {name}"
+                return f"{place}_platform", message(
+                    "{station} has no platform {name}", station=station, name=name
+                )
             if (end := getattr(trip, way)) not in self.platform[station, name].open_ends:
-                return way, f"{trip.name} uses end {end} of {station} {name}, which is closed"
+                return way, message(
+                    "{trip} uses end {end} of {station} {name}, which is closed",
+                    trip=trip.name,
+                    end=end,
+                    station=station,
+                    name=name,
+                )
         if trip.arrival <= trip.departure:
-            return "arrival", f"{trip.name} must arrive after it leaves at {hhmm(trip.departure)}"
+            return "arrival", message(
+                "{trip} must arrive after it leaves at {time}",
+                trip=trip.name,
+                time=hhmm(trip.departure),
+            )
         if trip.family and all(stock.family != trip.family for stock in self.fleet):
-            return "family", f"no unit type is of the family {trip.family}"
+            return "family", message("no unit type is of the family {family}", family=trip.family)
         return None

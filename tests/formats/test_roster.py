@@ -92,7 +92,7 @@ def test_known_people_keep_their_ids_and_a_name_may_have_two_shifts(read):
 
 def test_on_a_plan_of_several_days_a_shift_must_say_which(read):
     weekend = NIGHT.replace(end=80 * HOUR)
-    with pytest.raises(InputError, match=r"more than once.*22:00\+0 or 22:00\+1"):
+    with pytest.raises(InputError, match=r"more than once.*22:00\+0, 22:00\+1 or 22:00\+2"):
         read("Name,Start\nAnn,22:00\n", weekend)
     assert read("Name,Start\nAnn,22:00+1\n", weekend)[0][0].shifts == hours(46, 54)
     dated = read("Name,Date,Start\nAnn,2026-03-29,22:00\n", weekend, date=dt.date(2026, 3, 28))

@@ -5,6 +5,7 @@ import math
 from shuntdesk.formats.jsonfile import Fields
 from shuntdesk.model.base import Interval
 from shuntdesk.model.ranges import LONGEST_TIME
+from shuntdesk.text import message
 
 VERSION = 3
 PART = "track part"
@@ -17,7 +18,11 @@ def keys(names: str) -> frozenset[str]:
 def version_of(file: Fields) -> int | None:
     version = file.maybe_whole("schemaVersion")
     if version is not None and version > VERSION:
-        cause = f"version {version} is newer than this ShuntDesk, which reads up to {VERSION}"
+        cause = message(
+            "version {version} is newer than this ShuntDesk, which reads up to {newest}",
+            version=version,
+            newest=VERSION,
+        )
         raise file.error(cause, "schemaVersion")
     return version
 
@@ -25,7 +30,7 @@ def version_of(file: Fields) -> int | None:
 def task_name(task_type: Fields) -> str:
     name = task_type.text(task_type.which("other", "predefined"))
     if not name:
-        raise task_type.error("names no task: give `other` or `predefined`")
+        raise task_type.error(message("names no task: give `other` or `predefined`"))
     return name
 
 
@@ -34,6 +39,6 @@ def interval(raw: Fields) -> Interval:
     start = raw.number("start", 0, least=-LONGEST_TIME)
     end = raw.number("end", least=-LONGEST_TIME)
     if end < start:
-        raise raw.error(f"ends at {end}, before it starts at {start}")
+        raise raw.error(message("ends at {end}, before it starts at {start}", end=end, start=start))
     last = min(math.floor(end), LONGEST_TIME)
     return Interval(start=min(math.ceil(start), last), end=last)

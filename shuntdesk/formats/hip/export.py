@@ -15,14 +15,15 @@ from shuntdesk.formats.hip.scenario import scenario_in
 from shuntdesk.formats.jsonfile import Fields, Source, dump_json
 from shuntdesk.formats.numbering import number_in
 from shuntdesk.formats.sides import any_neighbour
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, Task, UnitType, Worker
 from shuntdesk.model.timeline import Match
 from shuntdesk.model.yard import Facility, Part, Yard
+from shuntdesk.text import joined, message, plural
 
 Json = dict[str, Any]
+VERSION_3 = message("HIP version 3")
 FILE_NAMES = ("location.json", "scenario.json", "plan.json")
 
 
@@ -39,7 +40,7 @@ def write_scenario(
 ) -> tuple[str, ...]:
     """The scenario that goes with the plan. Returns what version 3 could not hold."""
     notices = list(numbering_notices(scenario))
-    scenario = _with_fixed_tracks(yard, scenario, plan, matches, "HIP version 3", notices)
+    scenario = _with_fixed_tracks(yard, scenario, plan, matches, VERSION_3, notices)
     write_atomically(path, dump_json(_scenario(scenario)))
     return tuple(notices)
 
@@ -55,7 +56,7 @@ def write_hip(
     legacy_solver: bool = False,
 ) -> tuple[str, ...]:
     """Writes the three files, or none. Returns what the dialect could not hold."""
-    dialect = "The legacy solver's dialect" if legacy_solver else "HIP version 3"
+    dialect = message("The legacy solver's dialect") if legacy_solver else VERSION_3
     named = legacy_solver and legacy.keeps_names(scenario)
     notices = [] if named else list(numbering_notices(scenario, dialect))
     scenario = _with_fixed_tracks(yard, scenario, plan, matches, dialect, notices)
@@ -69,12 +70,16 @@ def write_hip(
         _check_plan(plan_file, yard, scenario, plan)
     if legacy_solver:
         for cause in legacy.unwritable(yard, scenario):
-            raise InputError(str(directory), "", f"{cause}. Nothing was exported")
+            raise InputError(
+                str(directory), "", message("{cause}. Nothing was exported", cause=cause)
+            )
         notices += legacy.left_out(yard, scenario)
         files[location_file] = dump_json(legacy.legacy_location(yard))
         files[scenario_file] = dump_json(legacy.legacy_scenario(yard, scenario))
         if plan is not None:
-            notices.append("The legacy solver reads no plans, so plan.json is in version 3.")
+            notices.append(
+                message("The legacy solver reads no plans, so plan.json is in version 3.")
+            )
             plan = plan.replace(actions=[a.replace(staff=()) for a in plan.actions if a.units])
             conflict_free = None  # the verdict was not on these files
     if plan is not None:
@@ -82,7 +87,11 @@ def write_hip(
     make_folder(Path(directory))
     write_together(files)
     if plan is None and plan_file.exists():
-        notices.append(f"{plan_file} was there already and is not part of this export.")
+        notices.append(
+            message(
+                "{plan_file} was there already and is not part of this export.", plan_file=plan_file
+            )
+        )
     return tuple(notices)
 
 
@@ -92,7 +101,9 @@ def _check_opens_again(files: dict[Path, bytes]) -> None:
     try:
         scenario_in(scenario, yard_in(location)[0])
     except InputError as error:
-        cause = f"{error.cause}. It would not open again, so nothing was exported"
+        cause = message(
+            "{cause}. It would not open again, so nothing was exported", cause=error.cause
+        )
         raise InputError(error.file, error.place, cause) from None
 
 
@@ -107,28 +118,50 @@ def _check_plan(path: Path, yard: Yard, scenario: Scenario, plan: Plan) -> None:
         }
         for what, (ids, known) in uses.items():
             if gone := [id for id in ids if id is not None and id not in known]:
-                cause = (
-                    f"it uses {what} {gone[0]}, which has been removed. Nothing was exported: "
-                    "re-optimise the plan first"
+                cause = message(
+                    "it uses {what} {id}, which has been removed. Nothing was exported: "
+                    "re-optimise the plan first",
+                    what=what,
+                    id=gone[0],
                 )
-                raise InputError(str(path), f"{action.kind} at {clock_text(action.start)}", cause)
+                raise InputError(
+                    str(path),
+                    message("{kind} at {start:clock}", kind=action.kind, start=action.start),
+                    cause,
+                )
 
 
-def numbering_notices(scenario: Scenario, dialect: str = "HIP version 3") -> Iterator[str]:
+def numbering_notices(scenario: Scenario, dialect: str = VERSION_3) -> Iterator[str]:
     groups: dict[str, Iterable[Numbered]] = {
-        "units": scenario.unit.values(),
-        "incoming trains": scenario.incoming,
-        "outgoing trains": scenario.outgoing,
-        "through trains": scenario.through_trains,
+        message("units"): scenario.unit.values(),
+        message("incoming trains"): scenario.incoming,
+        message("outgoing trains"): scenario.outgoing,
+        message("through trains"): scenario.through_trains,
     }
     for what, things in groups.items():
         renamed = {thing.label: thing.id for thing in things if thing.label != str(thing.id)}
         evident = [label for label, id in renamed.items() if number_in(label) == id]
         unlisted = set(evident[2:])
-        pairs = [f"{label} is {id}" for label, id in renamed.items() if label not in unlisted]
+        pairs = [
+            message("{label} is {id}", label=label, id=id)
+            for label, id in renamed.items()
+            if label not in unlisted
+        ]
+        if unlisted:
+            pairs.append(
+                plural(
+                    "and {n} more keeps the digits of its name",
+                    "and {n} more keep the digits of their name",
+                    len(unlisted),
+                )
+            )
         if pairs:
-            rest = f", and {len(unlisted)} more keep the digits of their name" if unlisted else ""
-            yield f"{dialect} has only numbers for {what}: {', '.join(pairs)}{rest}."
+            yield message(
+                "{dialect} has only numbers for {what}: {names}.",
+                dialect=dialect,
+                what=what,
+                names=joined(pairs, ", "),
+            )
 
 
 def _with_fixed_tracks(
@@ -148,12 +181,18 @@ def _with_fixed_tracks(
     trains = []
     for train in scenario.standing_at_end:
         if train.any_track and train.track in yard.part:
-            track, why = chosen.get(train.id), "where the plan leaves it"
+            track, why = chosen.get(train.id), message("where the plan leaves it")
             if track is None or track not in yard.part:
-                track, why = train.track, "the track that the scenario names"
+                track, why = train.track, message("the track that the scenario names")
             notices.append(
-                f"{dialect} cannot let train {train.label} end on any track: "
-                f"it must now end on {yard.part[track].name}, {why}."
+                message(
+                    "{dialect} cannot let train {train} end on any track: it must now end on "
+                    "{part}, {why}.",
+                    dialect=dialect,
+                    train=train.label,
+                    part=yard.part[track].name,
+                    why=why,
+                )
             )
             exit = train.exit if track == train.track else any_neighbour(yard, track)
             train = train.replace(track=track, exit=exit, any_track=False, standing_index=None)

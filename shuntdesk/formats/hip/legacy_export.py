@@ -11,6 +11,7 @@ from shuntdesk.formats.numbering import number
 from shuntdesk.formats.sides import any_neighbour, side_towards
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, UnitType
 from shuntdesk.model.yard import DrivingTimes, PartKind, Yard
+from shuntdesk.text import joined, message
 
 Json = dict[str, Any]
 PREDEFINED = ("Move", "Split", "Combine", "Wait", "Arrive", "Exit")
@@ -34,13 +35,13 @@ def unwritable(yard: Yard, scenario: Scenario) -> Iterator[str]:
     """Why there can be no such files at all."""
     for part in yard.parts:
         if part.kind is PartKind.BUILDING:
-            yield f"{part.name} is a building, which this dialect does not know"
+            yield message("{part} is a building, which this dialect does not know", part=part.name)
     if min([0, *yard.part, *yard.facility]) < 0:
-        yield "a track part or facility has an id below 0, which this dialect cannot hold"
+        yield message("a track part or facility has an id below 0, which this dialect cannot hold")
     times = [train.time for train in scenario.arrivals]
     times += [train.ready for train in scenario.departures]
     if min([scenario.start, *times]) < 0:
-        yield "the scenario has times before second 0, which this dialect cannot hold"
+        yield message("the scenario has times before second 0, which this dialect cannot hold")
 
 
 def left_out(yard: Yard, scenario: Scenario) -> Iterator[str]:
@@ -50,35 +51,47 @@ def left_out(yard: Yard, scenario: Scenario) -> Iterator[str]:
     types = [type for type in scenario.unit_types if type.name in used]
     tracks = [part for part in yard.parts if part.kind is PartKind.TRACK]
     binding = {
-        "through trains": scenario.through_trains,
-        "closures": scenario.closures,
-        "staff": scenario.workers,
-        "optional tasks": any(task.optional for task in tasks),
-        "facilities' opening hours": any(facility.window for facility in yard.facilities),
-        "tracks' lack of an overhead line": not all(track.electrified for track in tracks),
-        "driving times (it takes 60 s a track and 30 s a switch)": yard.driving != DrivingTimes(),
+        message("through trains"): scenario.through_trains,
+        message("closures"): scenario.closures,
+        message("staff"): scenario.workers,
+        message("optional tasks"): any(task.optional for task in tasks),
+        message("facilities' opening hours"): any(facility.window for facility in yard.facilities),
+        message("tracks' lack of an overhead line"): not all(track.electrified for track in tracks),
+        message("driving times (it takes 60 s a track and 30 s a switch)"): yard.driving
+        != DrivingTimes(),
     }
     if lost := [what for what, there in binding.items() if there]:
         yield (
-            f"The legacy solver's dialect has no place for the {', '.join(lost)}. They are left "
-            "out, so a plan made from these files may not suit the real yard."
+            message(
+                "The legacy solver's dialect has no place for the {names}. They are left out, "
+                "so a plan made from these files may not suit the real yard.",
+                names=joined(lost, ", "),
+            )
         )
     descriptive = {
-        "walking times": yard.walks,
-        "tasks' skills": any(task.skills for task in tasks),
-        "platform marks": any(part.platform for part in yard.parts),
-        "unused unit types": len(types) < len(scenario.unit_types),
-        "unit types' traction and speed": any(type != _bare(type) for type in types),
+        message("walking times"): yard.walks,
+        message("tasks' skills"): any(task.skills for task in tasks),
+        message("platform marks"): any(part.platform for part in yard.parts),
+        message("unused unit types"): len(types) < len(scenario.unit_types),
+        message("unit types' traction and speed"): any(type != _bare(type) for type in types),
     }
     if lost := [what for what, there in descriptive.items() if there]:
-        yield f"Also not in the legacy solver's dialect: {', '.join(lost)}."
+        yield message("Also not in the legacy solver's dialect: {names}.", names=joined(lost, ", "))
     ends = [(train.label, train.track, train.entry) for train in scenario.arrivals]
     ends += [(train.label, train.track, train.exit) for train in scenario.departures]
     if astray := [label for label, track, gate in ends if not _is_line_end(yard, track, gate)]:
-        more = f" and {len(astray) - 1} more" if len(astray) > 1 else ""
+        first, others = astray[0], len(astray) - 1
+        trains = (
+            message("train {first} and {others} more", first=first, others=others)
+            if others
+            else message("train {first}", first=first)
+        )
         yield (
-            "The legacy solver lets trains come and go only on a track beside the bumper that "
-            f"stands for the main line. It will misplace or drop train {astray[0]}{more}."
+            message(
+                "The legacy solver lets trains come and go only on a track beside the bumper "
+                "that stands for the main line. It will misplace or drop {trains}.",
+                trains=trains,
+            )
         )
 
 

@@ -15,6 +15,7 @@ from shuntdesk.model.ranges import (
     MOST_PARTS,
 )
 from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
+from shuntdesk.text import joined, message
 
 COEFFICIENTS = ("movementConstant", "movementTrackCoefficient", "movementSwitchCoefficient")
 FILE_KEYS = keys("schemaVersion trackParts facilities taskTypes distanceEntries") | {*COEFFICIENTS}
@@ -53,7 +54,15 @@ def _by_id(rows: list[Fields], what: str) -> dict[int, Fields]:
     for raw in rows:
         id = raw.whole("id", 0)
         if id in found:
-            raise raw.error(f"{what} id {id} is used twice, first by {found[id].place()}", "id")
+            raise raw.error(
+                message(
+                    "{what} id {id} is used twice, first by {place}",
+                    what=what,
+                    id=id,
+                    place=found[id].place(),
+                ),
+                "id",
+            )
         found[id] = raw
     return found
 
@@ -65,13 +74,21 @@ def _parts(rows: list[Fields]) -> dict[int, Part]:
         for key, side in (("aSide", part.a_side), ("bSide", part.b_side)):
             for other in (parts[id] for id in side):
                 if part.id not in other.a_side + other.b_side:
-                    cause = (
-                        f"{part.name} (id {part.id}) joins {other.name} (id {other.id}), "
-                        "which does not list it on either side"
+                    cause = message(
+                        "{part} (id {id}) joins {other} (id {other_id}), "
+                        "which does not list it on either side",
+                        part=part.name,
+                        id=part.id,
+                        other=other.name,
+                        other_id=other.id,
                     )
                     raise raws[part.id].error(cause, key)
             if part.kind in CROSSED and len(side) != 2:
-                cause = f"{part.name} is of type {part.kind} and needs two neighbours on each side"
+                cause = message(
+                    "{part} is of type {kind} and needs two neighbours on each side",
+                    part=part.name,
+                    kind=part.kind,
+                )
                 raise raws[part.id].error(cause, key)
     return parts
 
@@ -81,7 +98,11 @@ def _part(id: int, raw: Fields, known: dict[int, Fields]) -> Part:
     try:
         kind = PartKind(raw.text("type") or PartKind.TRACK)
     except ValueError:
-        cause = f"unknown type {shown(raw.text('type'))}; the types are {', '.join(PartKind)}"
+        cause = message(
+            "unknown type {value}; the types are {names}",
+            value=shown(raw.text("type")),
+            names=joined(PartKind, ", "),
+        )
         raise raw.error(cause, "type") from None
     return Part(
         id=id,
@@ -104,7 +125,9 @@ def _facility_ids(rows: list[Fields], parts: dict[int, Part]) -> dict[int, Field
     given = _by_id([raw for raw in rows if raw.has("id")], "facility")
     if len(given) == len(rows):
         return given
-    rows[0].source.notice("facilities without an id are numbered in the order of the file.")
+    rows[0].source.notice(
+        message("facilities without an id are numbered in the order of the file.")
+    )
     # The legacy evaluator numbers parts and facilities in one series.
     free = (id for id in count(len(parts)) if id not in parts and id not in given)
     return {raw.whole("id") if raw.has("id") else next(free): raw for raw in rows}
@@ -119,7 +142,9 @@ def _facilities(rows: list[Fields], parts: dict[int, Part]) -> tuple[Facility, .
         tracks = raw.which("relatedTrackPartIDs", "relatedTrackParts")
         tasks = tuple(task_name(task) for task in raw.children("taskTypes"))
         if named_after_task and raw.has("type"):
-            raw.source.notice("no facility lists its tasks, so each does the task of its name.")
+            raw.source.notice(
+                message("no facility lists its tasks, so each does the task of its name.")
+            )
             tasks = (raw.text("type"),)
         facility = Facility(
             id=id,
@@ -137,13 +162,18 @@ def _driving_times(file: Fields) -> DrivingTimes:
     if not any(map(file.has, COEFFICIENTS)):
         usual = DrivingTimes()
         file.source.notice(
-            f"gives no driving times, so Kleine Binckhorst's are used: {usual.constant} s a move, "
-            f"{usual.per_track} s a track and {usual.per_switch} s a switch."
+            message(
+                "gives no driving times, so Kleine Binckhorst's are used: {constant} s a "
+                "move, {per_track} s a track and {per_switch} s a switch.",
+                constant=usual.constant,
+                per_track=usual.per_track,
+                per_switch=usual.per_switch,
+            )
         )
         return usual
     constant, per_track, per_switch = map(file.duration, COEFFICIENTS)
     if not (constant or per_track or per_switch):
-        file.source.notice("all its driving times are 0, so moves take no time.")
+        file.source.notice(message("all its driving times are 0, so moves take no time."))
     return DrivingTimes(constant=constant, per_track=per_track, per_switch=per_switch)
 
 
@@ -161,5 +191,7 @@ def _walks(
             yield Walk(origin=origin, destination=destination, seconds=seconds)
         else:
             file.source.notice(
-                "walking times to a facility are left out: staff walk to the train's track."
+                message(
+                    "walking times to a facility are left out: staff walk to the train's track."
+                )
             )

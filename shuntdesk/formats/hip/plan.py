@@ -15,6 +15,7 @@ from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.ranges import MOST_ACTIONS, MOST_PARTS, MOST_TRAINS
 from shuntdesk.model.scenario import Scenario, Unit
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import joined, message
 
 FILE_KEYS = keys("schemaVersion actions feasibility origin cost costDetails trackParts")
 ACTION_KEYS = keys("startTime endTime taskType shuntingUnit location resources")
@@ -48,7 +49,9 @@ def read_plan(
     with within_ranges(str(path)):
         entries = [reader.entry(raw) for raw in file.children("actions", MOST_ACTIONS)]
     if reader.lost and not any(u in scenario.unit for e in entries for u in e.action.units):
-        raise file.error("the scenario has none of its units. Does it belong to another one?")
+        raise file.error(
+            message("the scenario has none of its units. Does it belong to another one?")
+        )
     plan = Plan(actions=_with_results(entries), folded_reversals=(version or 1) < 2)
     return plan, file.source.notices
 
@@ -72,7 +75,7 @@ class _Reader:
         train.expect(TRAIN_KEYS)
         units = self._units(train)
         if not units and kind not in TRAINLESS:
-            raise train.error(f"this {task or kind} has no units", "memberIDs")
+            raise train.error(message("this {kind} has no units", kind=task or kind), "memberIDs")
         start, end = raw.time("startTime", 0), raw.time("endTime", 0)
         track = raw.maybe_reference("location", self.yard.part, PART)
         if track is None and self.legacy and units and 0 in self.yard.part:
@@ -139,9 +142,14 @@ class _Reader:
         if isinstance(id, int) and id in self.scenario.unit:
             return id
         if self.outdated:
-            raw.source.notice(f"the scenario no longer has unit {shown(label)}.")
+            raw.source.notice(
+                message("the scenario no longer has unit {value}.", value=shown(label))
+            )
             return self.lost.setdefault(label, id if isinstance(id, int) else -1 - len(self.lost))
-        cause = f"the scenario has no unit {shown(label)}. Does the plan belong to another one?"
+        cause = message(
+            "the scenario has no unit {value}. Does the plan belong to another one?",
+            value=shown(label),
+        )
         raise raw.error(cause, key)
 
     def _resources(self, action: Fields) -> tuple[list[int], list[int], list[int]]:
@@ -165,13 +173,19 @@ class _Reader:
         if kind == "facility":
             return kind, raw.reference(key, self.yard.facility, "facility")
         if kind != "staff":
-            cause = f"unknown kind {shown(kind)}; the kinds are {', '.join(RESOURCES)}"
+            cause = message(
+                "unknown kind {value}; the kinds are {names}",
+                value=shown(kind),
+                names=joined(RESOURCES, ", "),
+            )
             raise raw.error(cause, "kind")
         id = number_in(raw.text(key)) if as_number(raw.text(key)) is None else None
         if id is not None and id in self.workers:
             return kind, id
         if self.outdated and as_number(raw.text(key)) not in self.workers:
-            raw.source.notice(f"the scenario no longer has worker {shown(raw.text(key))}.")
+            raw.source.notice(
+                message("the scenario no longer has worker {value}.", value=shown(raw.text(key)))
+            )
             return "lost", 0
         return kind, raw.reference(key, self.workers, "worker")
 
@@ -185,7 +199,7 @@ def _kind(task_type: Fields) -> tuple[ActionKind, str]:
     if not name:
         return ActionKind.SERVICE, task_name(task_type)
     if name not in KINDS:
-        raise task_type.error(f"unknown action {shown(name)}", "predefined")
+        raise task_type.error(message("unknown action {value}", value=shown(name)), "predefined")
     return KINDS[name], ""
 
 
@@ -203,7 +217,7 @@ def _with_results(entries: list[Entry]) -> tuple[Action, ...]:
         result = []
         for n, child in enumerate(entry.train.texts("childIDs")):
             if child not in members:
-                cause = f"no action has a shunting unit with id {child}"
+                cause = message("no action has a shunting unit with id {child}", child=child)
                 raise entry.train.error(cause, f"childIDs[{n}]")
             life = [other.action for other in lives[child]]
             if len(life) == 1 and _is_introduction(life[0], action):

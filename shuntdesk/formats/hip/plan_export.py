@@ -7,6 +7,7 @@ from typing import Any
 from shuntdesk import __version__
 from shuntdesk.formats.hip.common import VERSION
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.text import message
 
 FEASIBILITY = {True: "Feasible", False: "Infeasible", None: "Unknown"}
 
@@ -21,7 +22,9 @@ class ShuntingUnit:
 
 def plan_json(plan: Plan, conflict_free: bool | None) -> dict[str, Any]:
     if plan.folded_reversals:
-        raise ValueError("version 3 cannot hide reversals in moves: make the plan explicit first")
+        raise ValueError(
+            message("version 3 cannot hide reversals in moves: make the plan explicit first")
+        )
     lineage = _Lineage()
     order = sorted(range(len(plan.actions)), key=lambda n: _moment(plan.actions[n]))
     trains = {n: lineage.follow(n, plan.actions[n]) for n in order}

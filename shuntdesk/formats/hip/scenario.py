@@ -10,7 +10,6 @@ from shuntdesk.formats.jsonfile import Fields
 from shuntdesk.formats.numbering import number
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.validation import period_too_long, within_ranges
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.ranges import (
     LONGEST_DURATION,
     LONGEST_TIME,
@@ -21,6 +20,7 @@ from shuntdesk.model.ranges import (
 )
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, Worker
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 
 FILE_KEYS = frozenset(LISTS) | keys(
     "schemaVersion startTime endTime trainUnitTypes nonServiceTraffic disabledTrackPart workers"
@@ -59,7 +59,9 @@ def _scenario(file: Fields, yard: Yard) -> Scenario:
     arriving, leaving = len(lists["in"]), len(lists["out"])
     for unit_type in trains.types.types.values():
         if not unit_type.length:
-            file.source.notice(f"unit type {unit_type.name} has no length, so it takes no room.")
+            file.source.notice(
+                message("unit type {type} has no length, so it takes no room.", type=unit_type.name)
+            )
     scenario = Scenario(
         start=start,
         end=end,
@@ -73,7 +75,9 @@ def _scenario(file: Fields, yard: Yard) -> Scenario:
         workers=tuple(_workers(file, yard)),
     )
     if cause := period_too_long(scenario):
-        raise file.error(f"{cause}. Look at startTime and endTime; all times are in seconds")
+        raise file.error(
+            message("{cause}. Look at startTime and endTime; all times are in seconds", cause=cause)
+        )
     return scenario
 
 
@@ -84,7 +88,10 @@ def _dialect(file: Fields, lists: dict[str, list[Fields]]) -> Dialect:
     legacy = version is None and (solver or any(raw.has("parkingTrackPart") for raw in trains))
     if version is None and trains and not legacy:
         file.source.notice(
-            "gives no schemaVersion and is read as version 1, which lists units along the track."
+            message(
+                "gives no schemaVersion and is read as version 1, which lists units along the "
+                "track."
+            )
         )
     return Dialect(legacy, solver, head_first=version == VERSION)
 
@@ -92,22 +99,32 @@ def _dialect(file: Fields, lists: dict[str, list[Fields]]) -> Dialect:
 def _period(file: Fields, dialect: Dialect, last_train: int) -> tuple[int, int]:
     start = file.time("startTime", 0)
     if not file.has("startTime"):
-        file.source.notice("gives no startTime, so it starts at 00:00.")
+        file.source.notice(message("gives no startTime, so it starts at 00:00."))
     end = file.time("endTime", 0)
     if not file.has("endTime") or (dialect.legacy and end == 0):
         end = min(max(start, last_train) + LAST_HOUR, LONGEST_TIME)
         file.source.notice(
-            f"gives no endTime, so it ends an hour after its last train, at {clock_text(end)}."
+            message(
+                "gives no endTime, so it ends an hour after its last train, at {end:clock}.",
+                end=end,
+            )
         )
     if end < start:
-        raise file.error(f"the scenario ends at {end}, before it starts at {start}", "endTime")
+        raise file.error(
+            message(
+                "the scenario ends at {end}, before it starts at {start}", end=end, start=start
+            ),
+            "endTime",
+        )
     return start, end
 
 
 def _held(raw: Fields, end: int) -> tuple[int, int]:
     start = raw.time("arrival", 0)
     if end < start:
-        raise raw.error(f"ends at {end}, before it starts at {start}", "departure")
+        raise raw.error(
+            message("ends at {end}, before it starts at {start}", end=end, start=start), "departure"
+        )
     return start, min(end, LONGEST_TIME)
 
 
@@ -132,7 +149,10 @@ def _closures(file: Fields, yard: Yard, dialect: Dialect, horizon: int) -> Itera
         if end is None or (dialect.legacy and end == 0):
             end = max(horizon, raw.time("arrival", 0))
             file.source.notice(
-                f"the closure of {yard.part[part].name} has no end, so it lasts to the scenario's."
+                message(
+                    "the closure of {part} has no end, so it lasts to the scenario's.",
+                    part=yard.part[part].name,
+                )
             )
         start, end = _held(raw, end)
         yield Closure(part=part, start=start, end=end)
@@ -144,7 +164,7 @@ def _workers(file: Fields, yard: Yard) -> Iterator[Worker]:
     for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
         raw.expect(WORKER_KEYS)
         if label != numbered.label:
-            raise raw.error(f"worker id {label} is used twice", "id")
+            raise raw.error(message("worker id {label} is used twice", label=label), "id")
         start_place, end_place, break_place = (
             raw.maybe_reference(f"{key}LocationId", yard.part, PART)
             for key in ("start", "end", "break")

@@ -12,6 +12,7 @@ from shuntdesk.formats.sides import any_neighbour, side_towards
 from shuntdesk.model.ranges import MOST_COUPLED, MOST_TASKS, MOST_TRAINS
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Slot, Task, Unit
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import joined, message
 
 TRAIN_KEYS = keys(
     "id displayName members trainUnits arrival departure time standingIndex canDepartFromAnyTrack "
@@ -113,9 +114,12 @@ class Trains:
         gate_key = raw.which(gate_key, "sideTrackPart")
         part = parts[raw.reference(track_key, parts, PART, zero)]
         if part.kind is not PartKind.TRACK:
-            cause = (
-                f"{part.name} (id {part.id}) is of type {part.kind}, not a track. "
-                "Does the scenario belong to another location?"
+            cause = message(
+                "{part} (id {id}) is of type {kind}, not a track. Does the scenario "
+                "belong to another location?",
+                part=part.name,
+                id=part.id,
+                kind=part.kind,
             )
             raise raw.error(cause, track_key)
         default = any_neighbour(self.yard, part.id) if stands else zero
@@ -126,12 +130,17 @@ class Trains:
         units = []
         for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
             if not label:
-                raise raw.error("this field is missing", "id")
+                raise raw.error(message("this field is missing"), "id")
             if label in self._units:
                 if not self.dialect.legacy:
-                    raise raw.error(f"unit id {label} is used twice", "id")
+                    raise raw.error(message("unit id {label} is used twice", label=label), "id")
                 raw.source.notice(
-                    f"two units have id {label}; the one at {raw.place()} is now {numbered.label}."
+                    message(
+                        "two units have id {label}; the one at {place} is now {new}.",
+                        label=label,
+                        place=raw.place(),
+                        new=numbered.label,
+                    )
                 )
             unit_type, tasks = self.types.name_for(_unit_in(raw)), tuple(self._tasks(raw))
             units.append(Unit(**dict(numbered), type=unit_type, tasks=tasks))
@@ -144,10 +153,16 @@ class Trains:
             name, optional = task_name(raw.child("type")), raw.flag("optional")
             if name not in self._offered:
                 if not optional:
-                    offers = ", ".join(sorted(self._offered)) or "nothing"
-                    cause = f"no facility offers the task {shown(name)}; the yard offers {offers}"
+                    offers = joined(sorted(self._offered), ", ") or message("nothing")
+                    cause = message(
+                        "no facility offers the task {value}; the yard offers {offers}",
+                        value=shown(name),
+                        offers=offers,
+                    )
                     raise raw.error(cause, "type")
-                raw.source.notice(f"no facility offers the optional task {shown(name)}.")
+                raw.source.notice(
+                    message("no facility offers the optional task {value}.", value=shown(name))
+                )
             skills = raw.texts("requiredSkills")
             yield Task(
                 name=name, duration=raw.duration("duration"), skills=skills, optional=optional
@@ -160,11 +175,18 @@ class Trains:
         if not label.strip("*"):
             return Slot(type=unit_type)
         if label not in self._units:
-            raise raw.error(f"no unit {label} arrives or stands on the yard", "id")
+            raise raw.error(
+                message("no unit {label} arrives or stands on the yard", label=label), "id"
+            )
         unit = next((u for u in self._units[label] if u.type == unit_type), None)
         if unit is None:
             other = self._units[label][0]
-            cause = f"unit {as_written(other)} is of type {other.type}, not {unit_type}"
+            cause = message(
+                "unit {unit} is of type {type}, not {unit_type}",
+                unit=as_written(other),
+                type=other.type,
+                unit_type=unit_type,
+            )
             raise raw.error(cause, "id")
         return Slot(type=unit_type, unit=unit.id)
 
@@ -172,9 +194,9 @@ class Trains:
 def _members(train: Fields) -> list[Fields]:
     key = train.which("members", "trainUnits")
     if not train.has(key):
-        raise train.error("this train has no units")
+        raise train.error(message("this train has no units"))
     if len(train.values(key)) > MOST_COUPLED:
-        raise train.error(f"a train has at most {MOST_COUPLED} units", key)
+        raise train.error(message("a train has at most {most} units", most=MOST_COUPLED), key)
     return list(train.children(key))
 
 
@@ -198,7 +220,12 @@ def _train_numbers(rows: list[Fields]) -> list[Numbered]:
     for raw, label, numbered in zip(rows, labels, numbers, strict=True):
         if label and label != numbered.label:
             raw.source.notice(
-                f"two trains have id {label}; the one at {raw.place()} is now {numbered.label}."
+                message(
+                    "two trains have id {label}; the one at {place} is now {new}.",
+                    label=label,
+                    place=raw.place(),
+                    new=numbered.label,
+                )
             )
     return numbers
 

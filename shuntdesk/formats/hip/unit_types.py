@@ -7,6 +7,7 @@ from shuntdesk.formats.jsonfile import Fields, shown
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.model.ranges import LONGEST_LENGTH, MOST_CARRIAGES, MOST_UNIT_TYPES
 from shuntdesk.model.scenario import UnitType
+from shuntdesk.text import joined, message
 
 TYPE_KEYS = keys(
     "typePrefix displayName carriages length combineDuration splitDuration backNormTime "
@@ -35,10 +36,17 @@ class TypeTable:
             found = self._aliases.get(name) or self._aliases.get(type_key(name))
             found = found or self._standard(name, unit)
         else:
-            raise unit.error("this unit has no type: give `typePrefix` and `carriages`")
+            raise unit.error(message("this unit has no type: give `typePrefix` and `carriages`"))
         if found is None:
-            listed = ", ".join(self.types) or "none"
-            raise unit.error(f"unknown unit type {shown(name)}; trainUnitTypes has {listed}", key)
+            known = joined(self.types, ", ") or message("none")
+            raise unit.error(
+                message(
+                    "unknown unit type {value}; trainUnitTypes has {known}",
+                    value=shown(name),
+                    known=known,
+                ),
+                key,
+            )
         return found
 
     def _standard(self, name: str, unit: Fields) -> str | None:
@@ -46,8 +54,10 @@ class TypeTable:
         if unit_type is None:
             return None
         unit.source.notice(
-            "describes no unit types, so the usual lengths and times of Netherlands Railways' "
-            "units are used."
+            message(
+                "describes no unit types, so the usual lengths and times of Netherlands "
+                "Railways' units are used."
+            )
         )
         return self.types.setdefault(unit_type.name, unit_type).name
 
@@ -55,7 +65,9 @@ class TypeTable:
         unit_type = self._read(raw)
         name = unit_type.name
         if self.types.setdefault(name, unit_type) != unit_type:
-            raise raw.error(f"unit type {name} is described twice, and differently")
+            raise raw.error(
+                message("unit type {name} is described twice, and differently", name=name)
+            )
         self._aliases[raw.text("displayName") or name] = name
         for alias in (raw.text("displayName"), name):
             self._aliases.setdefault(type_key(alias), name)
@@ -70,7 +82,7 @@ class TypeTable:
             if not self._display_name_is_family:
                 family = re.sub(rf"(?<=.)[- ]?{carriages}$", "", family)
         if not family:
-            raise raw.error("this field is missing", "typePrefix")
+            raise raw.error(message("this field is missing"), "typePrefix")
         once, per_carriage = raw.duration("backNormTime"), raw.duration("backAdditionTime")
         if not (once or per_carriage):
             once = raw.duration("reversalDuration")

@@ -8,8 +8,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from shuntdesk.formats.timetable.spelling import Clock, duration
+from shuntdesk.formats.validation import explain
 from shuntdesk.model.base import Value
 from shuntdesk.model.network import NetworkFaultError, Platform, Stock, Terminal, Trip, hhmm
+from shuntdesk.text import message
 
 TIMES = ("departure", "arrival")
 DAY = 1440
@@ -46,7 +48,7 @@ def cell_of(row: Value, field: str) -> str | int | float:
 def read_cell(table: Table, field: str, text: str, clock: Clock | None = None) -> Any:
     if not text:
         if table.required(field):
-            raise ValueError("this cell must not be empty")
+            raise ValueError(message("this cell must not be empty"))
         return table.row.model_fields[field].default
     if field in TIMES:
         return _time(text, clock or Clock([text]), up=field == "arrival")
@@ -65,15 +67,16 @@ def fault_of(error: ValidationError) -> NetworkFaultError:
     fault = error.errors()[0]
     if isinstance(cause := fault.get("ctx", {}).get("error"), NetworkFaultError):
         return cause
-    wanted = fault["msg"].replace("Input should", "it must")
-    return NetworkFaultError("", 0, str(fault["loc"][-1]), f'"{fault["input"]}": {wanted}')
+    return NetworkFaultError("", 0, str(fault["loc"][-1]), explain(error)[1])
 
 
 def _time(text: str, clock: Clock, *, up: bool) -> int:
     """Seconds are rounded so that a trip never gets shorter."""
     stamp = clock.read(text)
     if stamp.dates or stamp.zone is not None:
-        raise ValueError(f'"{text}": write the time alone, and 25:10 for one after midnight')
+        raise ValueError(
+            message('"{text}": write the time alone, and 25:10 for one after midnight', text=text)
+        )
     return (stamp.seconds + 59 * up) // 60
 
 
@@ -83,10 +86,17 @@ def _number(text: str) -> float:
         if not grouped[2] and bare.count(grouped[1]) == 1:
             plain = bare.replace(grouped[1], "")
             short = f"{float(bare.replace(',', '.')):.2f}"
-            raise ValueError(f'"{text}" is ambiguous: write {plain} or {short}')
+            raise ValueError(
+                message(
+                    '"{text}" is ambiguous: write {plain} or {short}',
+                    text=text,
+                    plain=plain,
+                    short=short,
+                )
+            )
         bare = bare.replace(grouped[1], "")
     if not re.fullmatch(r"\+?(\d{1,12}([.,]\d*)?|[.,]\d+)([eE][+-]?\d\d?)?", bare):
-        raise ValueError(f'"{text}" is no number of 0 or more')
+        raise ValueError(message('"{text}" is no number of 0 or more', text=text))
     return float(bare.replace(",", "."))
 
 
@@ -94,5 +104,5 @@ def _whole(text: str) -> int:
     if re.fullmatch(r"[1-9]\d{0,2}[.,](?!000)\d{3}", text):  # no count has a fraction
         return int(re.sub("[.,]", "", text))
     if (number := _number(text)) != int(number):
-        raise ValueError(f'"{text}" is no whole number')
+        raise ValueError(message('"{text}" is no whole number', text=text))
     return int(number)

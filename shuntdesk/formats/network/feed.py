@@ -14,10 +14,13 @@ from typing import TypeVar
 from shuntdesk.formats.files import decode, read_bytes
 from shuntdesk.formats.limits import LARGEST_FILE, MEGABYTE
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import listed, message
 
 MOST_LINES, MOST_STOP_TIMES = 2_000_000, 20_000_000
 LONGEST_LINE = 100_000
-CUT_IT = "cut the feed down to its rail routes"
+ADVICE = message("cut the feed down to its rail routes")
+A_DATE, A_TIME = message("a date such as 20260328"), message("a time such as 25:10:00")
+A_WHOLE_NUMBER = message("a whole number")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 T = TypeVar("T")
 
@@ -34,25 +37,34 @@ class Record:
         return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
 
     def error(self, column: str, cause: str) -> InputError:
-        return InputError(self.file, f"line {self.line}, column {column}", cause)
+        return InputError(
+            self.file, message("line {line}, column {column}", line=self.line, column=column), cause
+        )
 
     def read(self, column: str, parse: Callable[[str], T], wanted: str) -> T:
         try:
             return parse(self[column])
         except ValueError:
-            raise self.error(column, f'"{self[column]}" is not {wanted}') from None
+            raise self.error(
+                column, message('"{text}" is not {wanted}', text=self[column], wanted=wanted)
+            ) from None
 
     def date(self, column: str) -> dt.date:
-        return self.read(column, dt.date.fromisoformat, "a date such as 20260328")
+        return self.read(column, dt.date.fromisoformat, A_DATE)
 
     def whole(self, column: str) -> int:
-        return self.read(column, int, "a whole number")
+        return self.read(column, int, A_WHOLE_NUMBER)
 
     def seconds(self, column: str) -> int:
-        return self.read(column, _seconds, "a time such as 25:10:00")
+        return self.read(column, _seconds, A_TIME)
 
     def choice(self, column: str, *choices: str) -> str:
-        return choices[self.read(column, choices.index, " or ".join(choices))]
+        if self[column] not in choices:
+            wanted = listed(choices, "or")
+            raise self.error(
+                column, message('"{text}" is not {wanted}', text=self[column], wanted=wanted)
+            )
+        return self[column]
 
 
 def _seconds(text: str) -> int:
@@ -65,7 +77,11 @@ def _lines(text: str, file: str) -> Iterator[str]:
     """One at a time: a StringIO would take four more bytes for each character."""
     for number, line in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|\Z)", text), start=1):
         if line.end() - line.start() > LONGEST_LINE:
-            raise InputError(file, f"line {number}", f"it is over {LONGEST_LINE:,} characters long")
+            raise InputError(
+                file,
+                message("line {number}", number=number),
+                message("it is over {most:number} characters long", most=LONGEST_LINE),
+            )
         yield line[1] + "\n"
 
 
@@ -77,7 +93,9 @@ class Feed:
             try:
                 self._zip = zipfile.ZipFile(io.BytesIO(read_bytes(source)))
             except (zipfile.BadZipFile, NotImplementedError, ValueError):
-                raise InputError(str(source), "", "this is no zip file, or it is damaged") from None
+                raise InputError(
+                    str(source), "", message("this is no zip file, or it is damaged")
+                ) from None
             # People often zip the folder itself: the shallowest file of a name is the one.
             entries = sorted(self._zip.infolist(), key=lambda entry: -entry.filename.count("/"))
             self._members = {PurePosixPath(e.filename).name.lower(): e for e in entries}
@@ -88,19 +106,29 @@ class Feed:
     def _bytes(self, name: str) -> bytes:
         path = self.source / name
         if not self.has(name):
-            raise InputError(str(self.source), "", f"this GTFS feed has no {name}")
+            raise InputError(
+                str(self.source), "", message("this GTFS feed has no {name}", name=name)
+            )
         size = path.stat().st_size if self._members is None else self._members[name].file_size
         if size > LARGEST_FILE:
-            raise InputError(str(path), "", f"it is over {LARGEST_FILE // MEGABYTE} MB: {CUT_IT}")
+            raise InputError(
+                str(path),
+                "",
+                message(
+                    "it is over {most} MB: {advice}", most=LARGEST_FILE // MEGABYTE, advice=ADVICE
+                ),
+            )
         if self._members is None:
             return read_bytes(path)
         if self._members[name].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(str(path), "", "it is packed in an unusual way: unpack the feed first")
+            raise InputError(
+                str(path), "", message("it is packed in an unusual way: unpack the feed first")
+            )
         try:
             with self._zip.open(self._members[name]) as member:
                 return member.read(size + 1)  # a bare read unpacks all, whatever size was stated
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
-            raise InputError(str(path), "", "it is damaged, or needs a password") from None
+            raise InputError(str(path), "", message("it is damaged, or needs a password")) from None
 
     def records(self, name: str, *columns: str) -> Iterator[Record]:
         """`columns` must be there."""
@@ -108,7 +136,11 @@ class Feed:
         text = decode(self._bytes(name), file)
         most = MOST_STOP_TIMES if name == "stop_times.txt" else MOST_LINES
         if max(map(text.count, "\r\n")) > most:
-            raise InputError(file, "", f"it has over {most:,} lines: {CUT_IT}")
+            raise InputError(
+                file,
+                "",
+                message("it has over {most:number} lines: {advice}", most=most, advice=ADVICE),
+            )
         separator = max(",;\t", key=text[:200].lstrip().split("\n")[0].count)
         reader = csv.reader(_lines(text, file), delimiter=separator, skipinitialspace=True)
         rows = (row for row in reader if "".join(row).strip())
@@ -118,15 +150,23 @@ class Feed:
             header = [cell.strip().lower() for cell in next(rows, [])]
             for column in columns:
                 if header and column not in header:
-                    raise InputError(file, "line 1", f"the column {column} is missing")
+                    raise InputError(
+                        file, "line 1", message("the column {column} is missing", column=column)
+                    )
             for row in rows:
                 record = Record(file, reader.line_num, dict(zip(header, row, strict=False)))
                 if any(row[len(header) :]) or any("\n" in cell for cell in row):
-                    cause = "its cells do not match the headings. Is a quotation mark missing?"
-                    raise InputError(file, f"line {record.line}", cause)
+                    cause = message(
+                        "its cells do not match the headings. Is a quotation mark missing?"
+                    )
+                    raise InputError(file, message("line {line}", line=record.line), cause)
                 yield record
         except csv.Error as error:
-            raise InputError(file, f"line {reader.line_num}", f"this is not CSV: {error}") from None
+            raise InputError(
+                file,
+                message("line {line}", line=reader.line_num),
+                message("this is not CSV: {error}", error=error),
+            ) from None
 
 
 class Calendar:

@@ -8,6 +8,7 @@ from shuntdesk.model.base import opposite
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import message
 
 
 def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> tuple[int, int]:
@@ -31,9 +32,9 @@ def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> 
         cause = (
             str(error)
             if track
-            else "the yard does not say where trains come and go: name the track"
+            else message("the yard does not say where trains come and go: name the track")
         )
-        raise InputError("", "the gateway", cause) from None
+        raise InputError("", message("the gateway"), cause) from None
 
 
 def _outer_end(yard: Yard, track: str) -> str:

@@ -17,16 +17,23 @@ from shuntdesk.formats.network.tables import MOST_ROWS
 from shuntdesk.model.base import Side
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network, Platform, Stock, Terminal, Trip
+from shuntdesk.text import joined, message
 
 RAIL = {1, 2, *range(100, 118), *range(400, 405)}  # with metros and the extended route types
 SEATS, UNIT_LENGTH, PLATFORM_LENGTH, SIDING_LENGTH = 300, 100, 300, 3000
 REPLATFORM_MINUTES, SIDING_MINUTES = 8, 6
 EARTH_KM = 6371
-DEFAULTS = (
-    f"GTFS has no fleet, demand or sidings, so these are assumed: one type of {SEATS} seats and "
-    f"{UNIT_LENGTH} m, one unit a trip, no reversals on the way, platforms of {PLATFORM_LENGTH} m, "
-    f"{SIDING_LENGTH} m of sidings {SIDING_MINUTES} min away, and {REPLATFORM_MINUTES} min to "
-    "change platform. Edit the tables to change them."
+DEFAULTS = message(
+    "GTFS has no fleet, demand or sidings, so these are assumed: one type of {seats} "
+    "seats and {unit_length} m, one unit a trip, no reversals on the way, platforms of "
+    "{platform_length} m, {siding_length} m of sidings {siding_minutes} min away, and "
+    "{replatform_minutes} min to change platform. Edit the tables to change them.",
+    seats=SEATS,
+    unit_length=UNIT_LENGTH,
+    platform_length=PLATFORM_LENGTH,
+    siding_length=SIDING_LENGTH,
+    siding_minutes=SIDING_MINUTES,
+    replatform_minutes=REPLATFORM_MINUTES,
 )
 
 
@@ -53,23 +60,35 @@ def read_gtfs(source: Path, date: dt.date | None = None) -> tuple[Network, tuple
     trips = list(feed.records("trips.txt", "route_id", "service_id", "trip_id"))
     for trip in trips:
         if trip["route_id"] not in rail:
-            raise trip.error("route_id", f"routes.txt has no route {trip['route_id']}")
+            raise trip.error(
+                "route_id", message("routes.txt has no route {route_id}", route_id=trip["route_id"])
+            )
     calendar = Calendar(feed)
     per_service = Counter(trip["service_id"] for trip in trips if rail[trip["route_id"]])
     if not per_service or not calendar.dates:
-        raise InputError(str(source), "", "this feed has no rail trips on any date")
+        raise InputError(str(source), "", message("this feed has no rail trips on any date"))
     if date is None:
         first = min(calendar.dates[0], dt.date.max - dt.timedelta(28))
         days = (first + dt.timedelta(n) for n in range(28))
         date = max(days, key=lambda day: sum(per_service[s] for s in calendar.services(day)))
-        notices.append(f"No date was given: this is {date}, the busiest of the first four weeks.")
+        notices.append(
+            message(
+                "No date was given: this is {date}, the busiest of the first four weeks.", date=date
+            )
+        )
     services = calendar.services(date)
     today = [trip for trip in trips if trip["service_id"] in services]
     if not (trains := [trip for trip in today if rail[trip["route_id"]]]):
-        span = f"{calendar.dates[0]} to {calendar.dates[-1]}"
-        raise InputError(str(source), "", f"no rail trip runs on {date}. The feed covers {span}")
+        span = message("{first} to {last}", first=calendar.dates[0], last=calendar.dates[-1])
+        raise InputError(
+            str(source),
+            "",
+            message("no rail trip runs on {date}. The feed covers {span}", date=date, span=span),
+        )
     if others := len(today) - len(trains):
-        notices.append(f"Trips that are not on rail routes are left out: {others}.")
+        notices.append(
+            message("Trips that are not on rail routes are left out: {others}.", others=others)
+        )
     patterns = _journeys(feed, trains, {trip["trip_id"] for trip in trips}, notices)
     journeys = sorted(_repeated(feed, patterns), key=lambda j: (j.departure, j.name))
     try:
@@ -85,14 +104,21 @@ def _stops(feed: Feed) -> dict[str, _Stop]:
     stops = {}
     for id, record in records.items():
         if record["parent_station"] and record["parent_station"] not in records:
-            raise record.error("parent_station", f"there is no stop {record['parent_station']}")
+            raise record.error(
+                "parent_station",
+                message(
+                    "there is no stop {parent_station}", parent_station=record["parent_station"]
+                ),
+            )
         station = records.get(record["parent_station"], record)
         name = station["stop_name"] or station["stop_id"]
         if parents[name] > 1:
             name = f"{name} ({station['stop_id']})"
         at = None
         if record["stop_lat"] and record["stop_lon"]:
-            lat, lon = (record.read(c, _radians, "in degrees") for c in ("stop_lat", "stop_lon"))
+            lat, lon = (
+                record.read(c, _radians, message("in degrees")) for c in ("stop_lat", "stop_lon")
+            )
             at = lat, lon
         stops[id] = _Stop(name, record["platform_code"], at)
     return stops
@@ -105,34 +131,47 @@ def _radians(text: str) -> float:
 
 
 def _journeys(
-    feed: Feed, trips: list[Record], listed: set[str], notices: list[str]
+    feed: Feed, trips: list[Record], known: set[str], notices: list[str]
 ) -> Iterator[_Journey]:
     stops = _stops(feed)
     calls: dict[str, list[Record]] = {}
     for trip in trips:
         if trip["trip_id"] in calls:
-            raise trip.error("trip_id", f"{trip['trip_id']} is listed twice")
+            raise trip.error(
+                "trip_id", message("{trip_id} is listed twice", trip_id=trip["trip_id"])
+            )
         calls[trip["trip_id"]] = []
     strays = 0
     for record in feed.records("stop_times.txt", "trip_id", "stop_id", "stop_sequence"):
         if record["trip_id"] in calls:
             if record["stop_id"] not in stops:
-                raise record.error("stop_id", f"stops.txt has no stop {record['stop_id']}")
+                raise record.error(
+                    "stop_id", message("stops.txt has no stop {stop_id}", stop_id=record["stop_id"])
+                )
             calls[record["trip_id"]].append(record)
-        elif record["trip_id"] not in listed:
+        elif record["trip_id"] not in known:
             strays += 1
     if strays:  # a mistyped id takes a stop, perhaps the first, from its trip
-        notices.append(f"Stop times of trips that trips.txt does not list are left out: {strays}.")
+        notices.append(
+            message(
+                "Stop times of trips that trips.txt does not list are left out: {strays}.",
+                strays=strays,
+            )
+        )
     numbers = Counter(trip["trip_short_name"] for trip in trips)
     for trip in trips:
         id, number = trip["trip_id"], trip["trip_short_name"]
         way = sorted(calls[id], key=lambda record: record.whole("stop_sequence"))
         if len(way) < 2:
-            raise trip.error("trip_id", f"stop_times.txt gives {id} fewer than two stops")
+            raise trip.error(
+                "trip_id", message("stop_times.txt gives {id} fewer than two stops", id=id)
+            )
         departure = way[0].seconds("departure_time" if way[0]["departure_time"] else "arrival_time")
         column = "arrival_time" if way[-1]["arrival_time"] else "departure_time"
         if (arrival := way[-1].seconds(column)) <= departure:
-            raise way[-1].error(column, f"{id} must arrive after it leaves: 00:10 may be 24:10")
+            raise way[-1].error(
+                column, message("{id} must arrive after it leaves: 00:10 may be 24:10", id=id)
+            )
         name = number if number and numbers[number] == 1 else id
         yield _Journey(id, name, tuple(stops[r["stop_id"]] for r in way), departure, arrival)
 
@@ -143,13 +182,15 @@ def _repeated(feed: Feed, journeys: Iterator[_Journey]) -> Iterator[_Journey]:
     if feed.has("frequencies.txt"):
         for r in feed.records("frequencies.txt", "trip_id", "start_time", "end_time"):
             if (gap := r.whole("headway_secs")) < 1:
-                raise r.error("headway_secs", "it must be above 0")
+                raise r.error("headway_secs", message("it must be above 0"))
             starts[r["trip_id"]].append(range(r.seconds("start_time"), r.seconds("end_time"), gap))
     count = 0
     for j in journeys:
         if (count := count + (sum(map(len, starts[j.id])) or 1)) > MOST_ROWS["trips"]:
             raise InputError(
-                str(feed.source), "", f"over {MOST_ROWS['trips']:,} trips run that day"
+                str(feed.source),
+                "",
+                message("over {most:number} trips run that day", most=MOST_ROWS["trips"]),
             )
         if not starts[j.id]:
             yield j
@@ -196,7 +237,10 @@ def _network(journeys: list[_Journey], notices: list[str]) -> Network:
             platforms.append(Platform.model_validate(row | {"length": PLATFORM_LENGTH}))
     if invented:
         notices.append(
-            f"The feed has no usable platforms at {', '.join(invented)}: they are made up."
+            message(
+                "The feed has no usable platforms at {names}: they are made up.",
+                names=joined(invented, ", "),
+            )
         )
     trips = tuple(
         Trip(

@@ -7,6 +7,7 @@ from pathlib import Path
 from shuntdesk.formats.network.gtfs import read_gtfs
 from shuntdesk.formats.network.tables import read_tables, table_files
 from shuntdesk.model.network import Network
+from shuntdesk.text import message
 
 
 def whole_source(path: Path) -> Path:
@@ -29,7 +30,7 @@ def read_network(path: Path, date: dt.date | None = None) -> tuple[Network, tupl
     if is_gtfs(source):
         return read_gtfs(source, date)
     network, notices = read_tables(source)
-    return network, notices + ("The date is not used: tables hold one day.",) * bool(date)
+    return network, notices + (message("The date is not used: tables hold one day."),) * bool(date)
 
 
 def example_network() -> Network:

@@ -10,11 +10,12 @@ from pydantic import ValidationError
 
 from shuntdesk.formats.network.columns import DAY, TABLES, TIMES, Table, fault_of, read_cell
 from shuntdesk.formats.timetable.columns import key
-from shuntdesk.formats.timetable.grid import Grid, read_grids
+from shuntdesk.formats.timetable.grid import Grid, read_grids, row_place
 from shuntdesk.formats.timetable.rows import TOTALS
 from shuntdesk.formats.timetable.spelling import Clock
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network
+from shuntdesk.text import joined, message
 
 MOST_ROWS = {"trips": 20_000, "fleet": 40, "platforms": 20_000, "stations": 5_000}
 SUFFIXES = (".csv", ".xlsx", ".tsv")
@@ -29,15 +30,19 @@ class _Read:
     rows: dict[int, dict[str, Any]]  # by their number in the file
 
     def error(self, number: int, field: str, cause: str) -> InputError:
-        place = f"row {number}, column {self.table.headings[field]}"
-        return InputError(self.file, f"sheet {self.sheet}, {place}" if self.sheet else place, cause)
+        row, column = row_place(number, self.sheet), self.table.headings[field]
+        return InputError(
+            self.file, message("{row}, column {column}", row=row, column=column), cause
+        )
 
 
 def table_files(folder: Path) -> dict[str, list[Path]]:
     try:
         files = sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
     except OSError as error:
-        raise InputError(str(folder), "", f"cannot be read: {error.strerror}") from None
+        raise InputError(
+            str(folder), "", message("cannot be read: {reason}", reason=error.strerror)
+        ) from None
     return {t.name: [path for path in files if key(path.stem) == key(t.name)] for t in TABLES}
 
 
@@ -63,17 +68,29 @@ def _find(source: Path) -> Iterator[tuple[Table, str, list[Grid]]]:
         files = table_files(source)
         for table in TABLES:
             if not (found := files[table.name]):
-                cause = f"{table.name}.csv or .xlsx is missing. A network needs {names}, or GTFS"
+                cause = message(
+                    "{table}.csv or .xlsx is missing. A network needs {names}, or GTFS",
+                    table=table.name,
+                    names=names,
+                )
                 raise InputError(str(source), "", cause)
             if len(found) > 1:
-                cause = f"there are both {found[0].name} and {found[1].name}: keep one"
+                cause = message(
+                    "there are both {one} and {other}: keep one",
+                    one=found[0].name,
+                    other=found[1].name,
+                )
                 raise InputError(str(source), "", cause)
             yield table, str(found[0]), read_grids(found[0])
         return
     grids = read_grids(source)
     for table in TABLES:
         if not (sheets := [grid for grid in grids if key(grid.sheet) == key(table.name)]):
-            cause = f"it has no sheet {table.name}. Give a folder or a workbook with {names}"
+            cause = message(
+                "it has no sheet {table}. Give a folder or a workbook with {names}",
+                table=table.name,
+                names=names,
+            )
             raise InputError(str(source), "", cause)
         yield table, str(source), sheets
 
@@ -92,26 +109,56 @@ def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _Re
     header = grid.rows[top]
     fields, read = _fields(table, header), _Read(table, file, grid.sheet, {})
     for field, heading in table.headings.items():
-        if fields.count(field) > 1 or (field not in fields and table.required(field)):
-            cause = f"the column {heading} is {'there twice' if field in fields else 'missing'}"
-            raise InputError(file, f"row {top + 1}", cause)
+        if fields.count(field) > 1:
+            raise InputError(
+                file,
+                row_place(top + 1),
+                message("the column {heading} is there twice", heading=heading),
+            )
+        if field not in fields and table.required(field):
+            raise InputError(
+                file,
+                row_place(top + 1),
+                message("the column {heading} is missing", heading=heading),
+            )
     if unread := [cell for cell, field in zip(header, fields, strict=True) if cell and not field]:
-        notices.append(f"{file}: these columns are not read: {', '.join(unread)}.")
+        notices.append(
+            message(
+                "{file}: these columns are not read: {names}.",
+                file=file,
+                names=joined(unread, ", "),
+            )
+        )
     if absent := [heading for field, heading in table.headings.items() if field not in fields]:
-        notices.append(f"{file}: taken as 0 or as any, for want of a column: {', '.join(absent)}.")
+        notices.append(
+            message(
+                "{file}: taken as 0 or as any, for want of a column: {names}.",
+                file=file,
+                names=joined(absent, ", "),
+            )
+        )
     texts = {}
     for number, row in enumerate(grid.rows[top + 1 :], start=top + 2):
         filled = [cell for cell in row if cell]
         remark = len(filled) == 1 and (" " in filled[0] or filled[0].startswith("#"))
         if remark or (filled and key(filled[0]) in TOTALS):
-            notices.append(f'{file}: row {number} is taken as a remark: "{filled[0]}".')
+            notices.append(
+                message(
+                    '{file}: row {number} is taken as a remark: "{text}".',
+                    file=file,
+                    number=number,
+                    text=filled[0],
+                )
+            )
         elif any(row[len(header) :]):
-            cause = "it has more cells than there are headings. Is a comma not in quotes?"
-            raise InputError(file, f"row {number}", cause)
+            cause = message("it has more cells than there are headings. Is a comma not in quotes?")
+            raise InputError(file, row_place(number), cause)
         elif filled and row != header:
             texts[number] = dict(zip(fields, row, strict=False))
     if len(texts) > MOST_ROWS[table.field]:
-        raise InputError(file, "", f"it has over {MOST_ROWS[table.field]:,} rows")
+        raise InputError(
+            file, "", message("it has over {most:number} rows", most=MOST_ROWS[table.field])
+        )
     clock = Clock(cells.get(field, "") for cells in texts.values() for field in TIMES)
     for number, cells in texts.items():
         values = read.rows[number] = {}
@@ -161,4 +208,10 @@ def _pass_midnight(read: _Read, notices: list[str]) -> None:
     for row in read.rows.values():
         if row["departure"] - row["arrival"] > QUIET_HOURS:
             row["arrival"] += DAY
-            notices.append(f"{read.file}: {row['name']} is taken to arrive after midnight.")
+            notices.append(
+                message(
+                    "{file}: {name} is taken to arrive after midnight.",
+                    file=read.file,
+                    name=row["name"],
+                )
+            )

@@ -49,8 +49,13 @@ def read_project(path: Path) -> Project:
     version = file.whole(VERSION_KEY)
     if version > VERSION:
         raise file.error(
-            f"a newer ShuntDesk saved this project (file version {version}; this one reads up to "
-            f"{VERSION}). Update ShuntDesk to open it. The file was not changed"
+            message(
+                "a newer ShuntDesk saved this project (file version {version}; this one reads "
+                "up to {newest}). Update ShuntDesk to open it. The file was not "
+                "changed",
+                version=version,
+                newest=VERSION,
+            )
         )
     saved = {key: value for key, value in file.raw.items() if key != VERSION_KEY}
     for step in range(version, VERSION):

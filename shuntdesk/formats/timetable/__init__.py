@@ -13,6 +13,7 @@ from shuntdesk.formats.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import joined, message
 
 MOST_FAULTS_SHOWN = 10
 
@@ -26,22 +27,32 @@ def read_timetable(
     scenario = build(rows, yard, base, report, wall=wall)
     if scenario is None:
         first, *others = report.faults
-        lines = [first.cause, *(f"  {fault}" for fault in others[:MOST_FAULTS_SHOWN])]
+        lines = [
+            first.cause,
+            *(message("  {error}", error=str(fault)) for fault in others[:MOST_FAULTS_SHOWN]),
+        ]
         if len(others) > MOST_FAULTS_SHOWN:
-            lines.append(f"  and {len(others) - MOST_FAULTS_SHOWN} more")
-        raise InputError(str(path), first.place, "\n".join(lines))
-    return scenario, tuple(f"{Path(path).name}: {notice}" for notice in report.notices)
+            lines.append(message("  and {n} more", n=len(others) - MOST_FAULTS_SHOWN))
+        raise InputError(str(path), first.place, joined(lines, "\n"))
+    return scenario, tuple(joined((Path(path).name, notice), ": ") for notice in report.notices)
 
 
 def _recognised_rows(grids: list[Grid], report: Report) -> list[Row]:
     layouts = [(grid, guess_layout(grid.rows)) for grid in grids]
     tables = [(grid, layout) for grid, layout in layouts if layout.header is not None]
     if not tables:
-        report.fault("no row names the columns. It needs headings such as Event, Time and Types")
+        report.fault(
+            message("no row names the columns. It needs headings such as Event, Time and Types")
+        )
         return []
     for grid, layout in layouts:
         if layout.header is None:
-            report.notice(f"sheet {grid.sheet} has no headings of a timetable and is not read.")
+            report.notice(
+                message(
+                    "sheet {sheet} has no headings of a timetable and is not read.",
+                    sheet=grid.sheet,
+                )
+            )
     return rows_of_sheets(tables, report)
 
 
@@ -53,8 +64,12 @@ def rows_of_sheets(tables: list[tuple[Grid, Layout]], report: Report) -> list[Ro
         events = {row.event for row in more}
         if twin := next((row for row in rows if row.event in events), None):
             report.fault(
-                f"sheets {twin.sheet} and {grid.sheet} both have {twin.event} rows: "
-                "only one can be read"
+                message(
+                    "sheets {first} and {second} both have {event} rows: only one can be read",
+                    first=twin.sheet,
+                    second=grid.sheet,
+                    event=twin.event,
+                )
             )
             return []
         rows += more

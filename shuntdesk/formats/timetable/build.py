@@ -18,7 +18,6 @@ from shuntdesk.formats.timetable.schedule import Wall, schedule
 from shuntdesk.formats.timetable.spelling import duration
 from shuntdesk.formats.validation import explain, period_too_long
 from shuntdesk.model.base import Value
-from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.ranges import MOST_COUPLED
 from shuntdesk.model.scenario import (
     Arrival,
@@ -31,7 +30,7 @@ from shuntdesk.model.scenario import (
     Unit,
 )
 from shuntdesk.model.yard import Yard
-from shuntdesk.text import joined
+from shuntdesk.text import DAY, clock_text, joined, message
 
 INCOMING, OUTGOING = (Event.ARRIVAL, Event.AT_START), (Event.DEPARTURE, Event.AT_END)
 FIELDS = {
@@ -69,7 +68,7 @@ def build(
     """None if the report has faults. `keep` keeps what the base has and the table does not."""
     if not rows:
         if not report.faults:
-            report.fault("the table has no rows of trains")
+            report.fault(message("the table has no rows of trains"))
         return None
     try:
         builder = _Builder(rows, yard, base or Scenario(), report, keep, wall)
@@ -132,7 +131,9 @@ class _Builder:
         fields["closures"] += kept.closures
         names = [*FIELDS.values(), "workers"]
         if stay := [f"{n.replace('_', ' ')} ({len(v)})" for n in names if (v := getattr(kept, n))]:
-            self.report.notice(f"not in the table, and kept as before: {', '.join(stay)}.")
+            self.report.notice(
+                message("not in the table, and kept as before: {names}.", names=joined(stay, ", "))
+            )
         return kept.replace(start=start, end=end, unit_types=[*self.fleet.types.values()], **fields)
 
     def _rows(self, *events: Event) -> list[Row]:
@@ -148,7 +149,10 @@ class _Builder:
                     if first is not train:
                         self._join(first, train)
                     if len(first.members) > MOST_COUPLED:
-                        raise CellError(Column.TYPES, f"a train has at most {MOST_COUPLED} units")
+                        raise CellError(
+                            Column.TYPES,
+                            message("a train has at most {most} units", most=MOST_COUPLED),
+                        )
         return sorted(trains.values(), key=lambda t: (t.row.event is not events[0], t.time))
 
     def _train(self, row: Row) -> Train | None:
@@ -177,10 +181,16 @@ class _Builder:
         """A table may have a row for each unit. Without unit numbers, it is a row typed twice."""
         labels = [plain(member.label) for member in first.members + again.members]
         if not all(labels) or len(set(labels)) < len(labels) or first.track != again.track:
-            cause = f"row {first.row.number} has train {first.label} at this time too"
+            cause = message(
+                "row {row} has train {first} at this time too",
+                row=first.row.number,
+                first=first.label,
+            )
             raise CellError(Column.TRAIN, cause)
         first.members += again.members
-        self.report.notice("rows with the same train and time are one train, its head first.")
+        self.report.notice(
+            message("rows with the same train and time are one train, its head first.")
+        )
 
     def _incoming(self) -> Iterator[tuple[Event, Arrival]]:
         trains, kept = self._trains(INCOMING), self.kept
@@ -214,11 +224,14 @@ class _Builder:
 
     def _unit(self, member: Member, label: str, numbered: Numbered) -> Unit:
         if plain(label) in self.units:
-            raise CellError(Column.UNITS, f"unit {label} is in another train too: each comes once")
+            raise CellError(
+                Column.UNITS,
+                message("unit {label} is in another train too: each comes once", label=label),
+            )
         before = self.base.unit.get(numbered.id)
         unit_type = member.type or (before.type if before else "")
         if not unit_type:
-            raise CellError(Column.TYPES, f"unit {label} needs its type")
+            raise CellError(Column.TYPES, message("unit {label} needs its type", label=label))
         tasks = member.tasks
         if tasks is None:
             tasks = before.tasks if before and self.keep else ()
@@ -237,7 +250,11 @@ class _Builder:
             with self.report.about(train.row):
                 for label in labels:
                     if label in asked:
-                        cause = f"row {asked[label].number} asks for unit {label} too"
+                        cause = message(
+                            "row {row} asks for unit {label} too",
+                            row=asked[label].number,
+                            label=label,
+                        )
                         raise CellError(Column.UNITS, cause)
                     asked[label] = train.row
                 yield (
@@ -259,9 +276,20 @@ class _Builder:
             return Slot(type=member.type)
         unit = self.units.get(plain(member.label))
         if unit is None:
-            raise CellError(Column.UNITS, f"no unit {member.label} arrives or stands on the yard")
+            raise CellError(
+                Column.UNITS,
+                message("no unit {member} arrives or stands on the yard", member=member.label),
+            )
         if member.type not in ("", unit.type):
-            raise CellError(Column.TYPES, f"unit {unit.label} is a {unit.type}, not {member.type}")
+            raise CellError(
+                Column.TYPES,
+                message(
+                    "unit {unit} is a {type}, not {wanted}",
+                    unit=unit.label,
+                    type=unit.type,
+                    wanted=member.type,
+                ),
+            )
         return Slot(type=unit.type, unit=unit.id)
 
     def _without_lost_units(self, train: Departure) -> Departure:
@@ -269,7 +297,11 @@ class _Builder:
         here = present | {(unit.id, unit.type) for unit in self.units.values()}
         slots = tuple(s if (s.unit, s.type) in here else Slot(type=s.type) for s in train.slots)
         if slots != train.slots:
-            self.report.notice(f"train {train.label} asked for a unit that is gone: any will do.")
+            self.report.notice(
+                message(
+                    "train {train} asked for a unit that is gone: any will do.", train=train.label
+                )
+            )
         return train.replace(slots=slots)
 
     def _fixed(self) -> Iterator[tuple[Event, ThroughTrain | Closure]]:
@@ -312,5 +344,8 @@ def _ends_anywhere(row: Row) -> bool:
 def _position(row: Row) -> int | None:
     text = row[Column.POSITION]
     if text and not re.fullmatch(r"0*[1-9][0-9]{0,3}([.,]0+)?", text):
-        raise CellError(Column.POSITION, f'"{text}" is no position: count from 1 at the A end')
+        raise CellError(
+            Column.POSITION,
+            message('"{text}" is no position: count from 1 at the A end', text=text),
+        )
     return int(re.split("[.,]", text)[0]) - 1 if text else None

@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass
 
 from shuntdesk.formats import stock
-from shuntdesk.formats.names import Names, nearest
+from shuntdesk.formats.names import Names, with_hint
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.formats.timetable.columns import Column, Event
 from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
 from shuntdesk.formats.timetable.spelling import duration, metres, yes_or_no
-from shuntdesk.model.clock import duration_text
 from shuntdesk.model.scenario import Scenario, Task, UnitType
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message, plural
 
 TASK_TIME = 900
 MOST_CARRIAGES = 30  # the 377 of `Class 377` is part of its name
@@ -42,9 +42,13 @@ class Fleet:
             with report.about(row):
                 name = row[Column.TYPES] or row[Column.TRAIN]
                 if not name:
-                    raise CellError(Column.TYPES, "this unit type needs a name, such as SLT-4")
+                    raise CellError(
+                        Column.TYPES, message("this unit type needs a name, such as SLT-4")
+                    )
                 if described.setdefault(type_key(name), row.number) != row.number:
-                    cause = f"row {described[type_key(name)]} describes {name} too"
+                    cause = message(
+                        "row {row} describes {name} too", row=described[type_key(name)], name=name
+                    )
                     raise CellError(Column.TYPES, cause)
                 self._describe(name, row)
 
@@ -52,12 +56,19 @@ class Fleet:
         names = [name for text in _listed(row[Column.TYPES]) for name in self._repeated(text)]
         labels = [text.strip("*?- ") and text for text in _listed(row[Column.UNITS])]
         if not names and not (labels and all(labels)):
-            raise CellError(Column.TYPES, "this train needs its unit types, such as SLT-4 + SLT-6")
+            raise CellError(
+                Column.TYPES, message("this train needs its unit types, such as SLT-4 + SLT-6")
+            )
         if len(names) == 1:
             names *= max(1, len(labels))
         count = len(names or labels)
         if labels and len(labels) != count:
-            cause = f"{len(labels)} units do not go with {count} types: write * for any unit"
+            cause = plural(
+                "{n} unit does not go with {types}: write * for any unit",
+                "{n} units do not go with {types}: write * for any unit",
+                len(labels),
+                types=plural("{n} type", "{n} types", count),
+            )
             raise CellError(Column.UNITS, cause)
         types = [self._type(name, row, names) for name in names] or [""] * count
         tasks = self._tasks(row, count)
@@ -75,14 +86,20 @@ class Fleet:
             return known.name
         if standard := standard_type(name):
             self._report.notice(
-                f"{standard.name} is taken to be Netherlands Railways' unit of {standard.length} m."
+                message(
+                    "{type} is taken to be Netherlands Railways' unit of {length} m.",
+                    type=standard.name,
+                    length=standard.length,
+                )
             )
             return self.types.setdefault(type_key(name), standard).name
         if row[Column.LENGTH] and name and len(set(map(type_key, train))) == 1:
             return self._describe(name, row, units=len(train)).name
-        hint = nearest(name, (unit_type.name for unit_type in self.types.values()))
-        cause = f'unknown unit type "{name}": add a "unit type" row with its Length{hint}'
-        raise CellError(Column.TYPES, cause)
+        cause = message(
+            'unknown unit type "{name}": add a "unit type" row with its Length', name=name
+        )
+        known_names = (unit_type.name for unit_type in self.types.values())
+        raise CellError(Column.TYPES, with_hint(cause, name, known_names))
 
     def _describe(self, name: str, row: Row, units: int = 1) -> UnitType:
         known = self._known(name) or standard_type(name)
@@ -103,10 +120,16 @@ class Fleet:
         unit_type = self.types[type_key(unit_type.name)] = unit_type.replace(**changes)
         if not known and not all(row[column] for column in list(TYPE_TIMES)[:3]):
             self._report.notice(
-                f"{unit_type.name} is {unit_type.length:g} m long and is taken to couple in "
-                f"{duration_text(unit_type.combine_time)}, split in "
-                f"{duration_text(unit_type.split_time)} and reverse in "
-                f"{duration_text(unit_type.reversal_time)}."
+                message(
+                    "{type} is {length:g} m long and is taken to couple in "
+                    "{combine_time:duration}, split in {split_time:duration} and reverse in "
+                    "{reversal_time:duration}.",
+                    type=unit_type.name,
+                    length=unit_type.length,
+                    combine_time=unit_type.combine_time,
+                    split_time=unit_type.split_time,
+                    reversal_time=unit_type.reversal_time,
+                )
             )
         return unit_type
 
@@ -127,15 +150,21 @@ class Fleet:
     def _tasks(self, row: Row, count: int) -> list[tuple[Task, ...] | None]:
         if Column.TASKS not in row.cells:
             if self._offered.labels and row.event is Event.ARRIVAL:
-                self._report.notice("there is no Tasks column, so new units get no services.")
+                self._report.notice(
+                    message("there is no Tasks column, so new units get no services.")
+                )
             return [None] * count
         if row[Column.TASKS] and row.event in (Event.DEPARTURE, Event.AT_END):
-            raise CellError(Column.TASKS, "tasks belong on the row that brings the unit in")
+            raise CellError(
+                Column.TASKS, message("tasks belong on the row that brings the unit in")
+            )
         groups = row[Column.TASKS].split("+")
         if len(groups) not in (1, count):
-            cause = (
-                f"the train has {count} unit{'s' * (count > 1)}, and this lists tasks for "
-                f"{len(groups)}: put + between units, and & between one unit's tasks"
+            cause = message(
+                "the train has {units}, and this lists tasks for {groups}: "
+                "put + between units, and & between one unit's tasks",
+                units=plural("{n} unit", "{n} units", count),
+                groups=len(groups),
             )
             raise CellError(Column.TASKS, cause)
         with in_column(Column.TASKS):
@@ -161,7 +190,13 @@ class Fleet:
             seconds = duration(amount.strip(" :=()"))
         else:
             seconds = usual.duration if usual else TASK_TIME
-            self._report.notice(f"{name} without a time is taken to last {duration_text(seconds)}.")
+            self._report.notice(
+                message(
+                    "{name} without a time is taken to last {seconds:duration}.",
+                    name=name,
+                    seconds=seconds,
+                )
+            )
         skills = usual.skills if usual else ()
         return Task(name=name, duration=seconds, skills=skills, optional=bool(optional))
 

@@ -11,6 +11,7 @@ from shuntdesk.formats.files import decode, read_bytes
 from shuntdesk.formats.limits import LARGEST_TABLE, LONGEST_TEXT, MEGABYTE, MOST_CELLS, MOST_ROWS
 from shuntdesk.formats.timetable.columns import heading_score
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
 
 SEPARATORS = "\t;,|"
 END = "\ue000"  # a last line that an unclosed quote would swallow
@@ -24,6 +25,15 @@ class Grid:
     sheet: str = ""
 
 
+def row_place(number: int, sheet: str = "") -> str:
+    """Where a row is, for an error or a notice."""
+    return (
+        message("sheet {sheet}, row {number}", sheet=sheet, number=number)
+        if sheet
+        else message("row {number}", number=number)
+    )
+
+
 def read_grids(path: Path) -> list[Grid]:
     """One grid for each sheet that holds something."""
     file, data = str(path), read_bytes(path, LARGEST_TABLE)
@@ -32,30 +42,46 @@ def read_grids(path: Path) -> list[Grid]:
 
         grids = [_grid(rows, file, name) for name, rows in read_sheets(data, file)]
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        cause = "this is an old or password-protected Excel file: save it as plain .xlsx or as CSV"
+        cause = message(
+            "this is an old or password-protected Excel file: save it as plain .xlsx or as CSV"
+        )
         raise InputError(file, "", cause)
     else:
         grids = [text_grid(decode(data, file), file)]
     grids = [grid for grid in grids if any(map(any, grid.rows))]
     if not grids:
-        raise InputError(file, "", "the file is empty")
+        raise InputError(file, "", message("the file is empty"))
     return grids
 
 
 def text_grid(text: str, file: str) -> Grid:
     if "\0" in text:
-        raise InputError(file, "", "this is no table: it is neither text nor an .xlsx workbook")
+        raise InputError(
+            file, "", message("this is no table: it is neither text nor an .xlsx workbook")
+        )
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\n")
     if len(text) > LARGEST_TABLE:
-        raise InputError(file, "", f"it is over {LARGEST_TABLE // MEGABYTE} MB")
+        raise InputError(file, "", message("it is over {most} MB", most=LARGEST_TABLE // MEGABYTE))
     if text.count("\n") > MOST_ROWS or max(map(text.count, SEPARATORS)) > MOST_CELLS:
-        raise InputError(file, "", f"it has over {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
+        raise InputError(
+            file,
+            "",
+            message(
+                "it has over {most:number} rows or {cells:number} cells",
+                most=MOST_ROWS,
+                cells=MOST_CELLS,
+            ),
+        )
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         rows = _split(text[declared.end() - 1 :], declared[1], file)
     else:
         rows = max((_split(text, separator, file) for separator in SEPARATORS), key=_likelihood)
     if rows.pop() != [END]:
-        raise InputError(file, f"row {len(rows) + 1}", 'a quotation mark (") is never closed')
+        raise InputError(
+            file,
+            message("row {number}", number=len(rows) + 1),
+            message('a quotation mark (") is never closed'),
+        )
     if _likelihood(rows)[0] == 0 and all(len(row) <= 1 for row in rows):
         # A spreadsheet that expected another separator has saved each line as one quoted cell.
         inner = "\n".join(row[0] if row else "" for row in rows)
@@ -67,8 +93,12 @@ def text_grid(text: str, file: str) -> Grid:
 def _grid(rows: list[list[str]], file: str, sheet: str = "") -> Grid:
     for number, row in enumerate(rows, start=1):
         if max(map(len, row), default=0) > LONGEST_TEXT:
-            place = f"sheet {sheet}, " * bool(sheet) + f"row {number}"
-            raise InputError(file, place, f"a cell is over {LONGEST_TEXT:,} characters long")
+            place = row_place(number, sheet)
+            raise InputError(
+                file,
+                place,
+                message("a cell is over {most:number} characters long", most=LONGEST_TEXT),
+            )
     return Grid(_cleaned(rows), sheet)
 
 
@@ -77,8 +107,8 @@ def _split(text: str, separator: str, file: str) -> list[list[str]]:
     try:
         return list(reader)
     except csv.Error:
-        cause = "a cell is far too long. Is a quotation mark never closed?"
-        raise InputError(file, f"line {reader.line_num}", cause) from None
+        cause = message("a cell is far too long. Is a quotation mark never closed?")
+        raise InputError(file, message("line {line}", line=reader.line_num), cause) from None
 
 
 def _likelihood(rows: list[list[str]]) -> tuple[int, int]:

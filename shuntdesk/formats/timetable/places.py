@@ -8,6 +8,7 @@ from shuntdesk.formats.timetable.columns import Column
 from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import listed, message
 
 
 class Places:
@@ -26,7 +27,7 @@ class Places:
 
     def of_standing(self, row: Row) -> tuple[int, int]:
         if not row[Column.TRACK]:
-            raise CellError(Column.TRACK, "this train needs the track that it stands on")
+            raise CellError(Column.TRACK, message("this train needs the track that it stands on"))
         track = self._track(row)
         return track, self._gate(row, track) if row[Column.VIA] else any_neighbour(
             self._yard, track
@@ -36,14 +37,14 @@ class Places:
         """HIP wants a track even for a train that may end on any."""
         tracks = [self._yard.part[id] for id in self._tracks.labels]
         if not tracks:
-            raise CellError(Column.TRACK, "the yard has no tracks yet")
+            raise CellError(Column.TRACK, message("the yard has no tracks yet"))
         track = max(tracks, key=lambda part: (part.parking_allowed, part.length)).id
         return track, any_neighbour(self._yard, track)
 
     def parts(self, row: Row) -> list[int]:
         text = row[Column.TRACK]
         if not text:
-            raise CellError(Column.TRACK, f"this {row.event} needs its tracks")
+            raise CellError(Column.TRACK, message("this {event} needs its tracks", event=row.event))
         names = [text] if self._parts.named(text) else re.split(r"-?>|[→+,;&]", text)
         with in_column(Column.TRACK):
             return [_find(self._parts, name.strip()) for name in names]
@@ -54,7 +55,7 @@ class Places:
         stops = self.parts(row)
         path = tuple(stops) if len(stops) == 1 else way_through(self._yard, stops)
         if path is None:
-            raise CellError(Column.TRACK, "no train can run this way without reversing")
+            raise CellError(Column.TRACK, message("no train can run this way without reversing"))
         self._ways[row[Column.TRACK]] = path
         return path
 
@@ -72,10 +73,15 @@ class Places:
             if (part := self._yard.part[id]).length and not part.parking_allowed and self._ends(id)
         }
         if len(tracks) != 1:
-            choice = f": {' or '.join(sorted(map(self._name, tracks)))}?" if tracks else ""
-            raise CellError(Column.TRACK, f"this train needs the track that it uses{choice}")
+            if not tracks:
+                raise CellError(Column.TRACK, message("this train needs the track that it uses"))
+            choices = listed(sorted(map(self._name, tracks)), "or")
+            raise CellError(
+                Column.TRACK,
+                message("this train needs the track that it uses: {choices}?", choices=choices),
+            )
         [track] = tracks
-        self._report.notice(f"trains without a track use {self._name(track)}.")
+        self._report.notice(message("trains without a track use {track}.", track=self._name(track)))
         return track
 
     def _ends(self, track: int) -> list[int]:
@@ -87,12 +93,19 @@ class Places:
         if text.upper() in ("A", "B") and not self._parts.named(text):
             beyond = [part for part, side in reachable(self._yard, track) if side == text.upper()]
             if not beyond:
-                raise CellError(Column.VIA, f"nothing joins that end of {self._name(track)}")
+                raise CellError(
+                    Column.VIA,
+                    message("nothing joins that end of {track}", track=self._name(track)),
+                )
             return min(beyond, key=lambda part: self._yard.part[part].kind is not PartKind.BUMPER)
         with in_column(Column.VIA):
             gate = _find(self._parts, text)
         if side_towards(self._yard, track, gate) is None:
-            cause = f"no train can run between {text} and {self._name(track)} without reversing"
+            cause = message(
+                "no train can run between {text} and {track} without reversing",
+                text=text,
+                track=self._name(track),
+            )
             raise CellError(Column.VIA, cause)
         return gate
 
@@ -107,12 +120,19 @@ class Places:
             if self._yard.part[part].kind is PartKind.BUMPER
         ]
         if len({side_towards(self._yard, track, gate) for gate in gates}) != 1:
-            choices = "".join(f"{self._name(gate)}, " for gate in gates[:6])
-            cause = f"by which end does it use {self._name(track)}? Write {choices}A or B under Via"
+            choices = listed((*map(self._name, gates[:6]), "A", "B"), "or")
+            cause = message(
+                "by which end does it use {track}? Write {choices} under Via",
+                track=self._name(track),
+                choices=choices,
+            )
             raise CellError(Column.VIA, cause)
         self._report.notice(
-            f"trains on {self._name(track)} without a Via come from and leave towards "
-            f"{self._name(gates[0])}."
+            message(
+                "trains on {track} without a Via come from and leave towards {gate}.",
+                track=self._name(track),
+                gate=self._name(gates[0]),
+            )
         )
         return gates[0]
 

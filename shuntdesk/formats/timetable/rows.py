@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 
-from shuntdesk.formats.names import nearest
+from shuntdesk.formats.names import with_hint
 from shuntdesk.formats.timetable.columns import (
     EVENTS,
     Column,
@@ -21,7 +21,7 @@ from shuntdesk.formats.timetable.columns import (
 )
 from shuntdesk.formats.timetable.grid import Grid
 from shuntdesk.formats.validation import explain
-from shuntdesk.text import joined
+from shuntdesk.text import joined, listed, message
 
 BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
 TOTALS = {"total", "totals", "totaal", "sum"}
@@ -54,11 +54,15 @@ class Fault:
 
     @property
     def place(self) -> str:
-        parts = (self.sheet and f"sheet {self.sheet}", self.row and f"row {self.row}", self.column)
-        return ", ".join(part for part in parts if part)
+        parts = (
+            self.sheet and message("sheet {sheet}", sheet=self.sheet),
+            self.row and message("row {row}", row=self.row),
+            self.column,
+        )
+        return joined((part for part in parts if part), ", ")
 
     def __str__(self) -> str:
-        return ": ".join(filter(None, (self.place, self.cause)))
+        return joined((self.place, self.cause), ": ")
 
 
 class CellError(ValueError):
@@ -134,9 +138,17 @@ def read_rows(grid: Grid, layout: Layout, report: Report) -> list[Row]:
             continue
         cells = _cells(line, titles, columns)
         if _is_remark(filled, cells):
-            report.notice(f'row {number} is taken for a remark: "{" ".join(filled)[:60]}".')
+            report.notice(
+                message(
+                    'row {number} is taken for a remark: "{text}".',
+                    number=number,
+                    text=" ".join(filled)[:60],
+                )
+            )
         elif any(titles) and any(line[max(len(titles), _chosen(columns)) :]):
-            cause = "has more cells than there are headings: put quotes round a cell with a comma"
+            cause = message(
+                "has more cells than there are headings: put quotes round a cell with a comma"
+            )
             report.fault(cause, number, sheet=grid.sheet)
         else:
             try:
@@ -156,16 +168,26 @@ def _usable(
     names = [*titles, *[""] * len(columns)]
     unread = [names[n] for n, column in enumerate(columns) if names[n] and not column]
     if unread:
-        report.notice(f"these columns are not read: {', '.join(unread)}.")
+        report.notice(message("these columns are not read: {names}.", names=joined(unread, ", ")))
     causes = []
     for column in filter(None, dict.fromkeys(columns)):
-        twins = [names[n] or f"column {n + 1}" for n, each in enumerate(columns) if each is column]
+        twins = [
+            names[n] or message("column {n}", n=n + 1)
+            for n, each in enumerate(columns)
+            if each is column
+        ]
         if len(twins) > 1:
-            causes.append(f"{' and '.join(twins)} both stand for {column}: keep one")
+            causes.append(
+                message(
+                    "{names} both stand for {column}: keep one", names=listed(twins), column=column
+                )
+            )
     if not {Column.TYPES, Column.UNITS, Column.UNTIL} & set(columns):
-        causes.append("no column gives the trains' unit types: name one Types")
+        causes.append(message("no column gives the trains' unit types: name one Types"))
     if not {Column.EVENT, Column.TIME, Column.LENGTH, Column.TRACK, *LEGS} & set(columns):
-        causes.append("no column gives the times: name one Time, or two Arrival and Departure")
+        causes.append(
+            message("no column gives the times: name one Time, or two Arrival and Departure")
+        )
     for cause in causes:
         report.fault(cause, number or None, sheet=grid.sheet)
     return not causes
@@ -212,10 +234,15 @@ def _meanings(
 ) -> list[Row]:
     for column, text in cells.items():
         if SPOILT.fullmatch(text) and (column is not Column.LENGTH or text.startswith("#")):
-            raise CellError(column, f'a spreadsheet has turned this cell into "{text}": mend it')
+            raise CellError(
+                column,
+                message('a spreadsheet has turned this cell into "{text}": mend it', text=text),
+            )
     word = cells.get(Column.EVENT, "")
     if word and key(word) not in EVENTS:
-        raise CellError(Column.EVENT, f'"{word}" is no kind of row{nearest(word, Event)}')
+        raise CellError(
+            Column.EVENT, with_hint(message('"{word}" is no kind of row', word=word), word, Event)
+        )
     event = EVENTS[key(word)] if word else section
     legs = [column for column in LEGS if cells.get(column)]
     if event and (word or not legs):
@@ -223,10 +250,12 @@ def _meanings(
         return [Row(number, sheet, event, cells, own)]
     if not legs:
         column = next((column for column in LEGS if column in cells), Column.EVENT)
-        raise CellError(column, "nothing says whether this train arrives or departs")
+        raise CellError(column, message("nothing says whether this train arrives or departs"))
     rows = [Row(number, sheet, LEGS[column], dict(cells), column) for column in legs]
     if len(rows) == 2:
-        report.notice("a row with two times is a train that arrives, and one like it that departs.")
+        report.notice(
+            message("a row with two times is a train that arrives, and one like it that departs.")
+        )
         del rows[0].cells[Column.DEPARTURE], rows[1].cells[Column.ARRIVAL]
         rows[1].cells.pop(Column.TASKS, None)
         rows[1].follows = rows[0]

@@ -1,4 +1,7 @@
-"""Which day each time of a table falls on, and the period that they span."""
+"""Which day each time of a table falls on, and the period that they span.
+
+Times here are readings of the yard's clock, so messages take them as text and never convert them.
+"""
 
 import datetime as dt
 import itertools
@@ -8,14 +11,14 @@ from dataclasses import dataclass, field
 from shuntdesk.formats.timetable.columns import Column, Event
 from shuntdesk.formats.timetable.rows import TIMED, CellError, Report, Row, in_column
 from shuntdesk.formats.timetable.spelling import LONGEST_TABLE, Clock, Stamp
-from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import DAY, clock_text, message
 
 HOUR = 3600
 MOST_GUESSED = 2000  # trains whose days are worked out, which takes their number squared
 TRAINS = (Event.ARRIVAL, Event.DEPARTURE)
 SPANS = (Event.THROUGH, Event.CLOSURE, Event.PERIOD)
-ADD_THE_DAY = "add the day, as in 06:10+1 or 30:10, or a Date column"
+ADD_THE_DAY = message("add the day, as in 06:10+1 or 30:10, or a Date column")
 Wall = Callable[[float], float]  # seconds of the scenario to seconds on the yard's clock
 Stamps = dict[tuple[Row, Column], Stamp]
 
@@ -44,7 +47,7 @@ def schedule(
     if period:
         found = Schedule(*period, _within(trains, *period, report))
     elif (anchor := _anchor_in_other_half(trains, base)) is not None:
-        found = _with_own_period(_times(trains, anchor), base, report, joined=True)
+        found = _with_own_period(_times(trains, anchor), base, report, merged=True)
     else:
         found = _with_own_period(_likeliest(trains, sizes, base, report), base, report)
     for row in rows:
@@ -62,13 +65,20 @@ def _in_seconds(found: Schedule, wall: Wall, report: Report) -> Schedule:
     def seconds(reading: int) -> int:
         near = range(reading - HOUR, reading + HOUR + 1, HOUR // 2)
         times = [time for time in near if wall(time) == reading]
-        if len(times) != 1:
-            how = (
-                "comes twice; the first is taken"
-                if times
-                else "does not exist; an hour later is taken"
+        if len(times) > 1:
+            report.notice(
+                message(
+                    "the clocks change, so {reading} comes twice; the first is taken.",
+                    reading=clock_text(reading),
+                )
             )
-            report.notice(f"the clocks change, so {clock_text(reading)} {how}.")
+        elif not times:
+            report.notice(
+                message(
+                    "the clocks change, so {reading} does not exist; an hour later is taken.",
+                    reading=clock_text(reading),
+                )
+            )
         return times[0] if times else reading
 
     time, other = ({row: seconds(t) for row, t in ts.items()} for ts in (found.time, found.other))
@@ -83,7 +93,9 @@ def _stamps(rows: list[Row], report: Report) -> Stamps:
             needed = [] if row.event is Event.CLOSURE else [row.time_column]
             for column in needed + [Column.UNTIL] * (row.event in (Event.THROUGH, Event.PERIOD)):
                 if not row[column]:
-                    raise CellError(column, f"this {row.event} needs a time here")
+                    raise CellError(
+                        column, message("this {event} needs a time here", event=row.event)
+                    )
             own = {}
             for column in filter(row.__getitem__, TIMED):
                 dated = column is row.time_column and not row.follows
@@ -105,8 +117,11 @@ def _without_dates(stamps: Stamps, base: Scenario, report: Report) -> Stamps:
             readings.append(dates)
     if not readings:
         report.fault(
-            f"the dates span more than {LONGEST_TABLE} days, or mix day-first and month-first: "
-            "write them as 2026-03-28"
+            message(
+                "the dates span more than {most} days, or mix day-first and month-first: "
+                "write them as 2026-03-28",
+                most=LONGEST_TABLE,
+            )
         )
         return {}
     first_day, first_zone = min(readings[0]), None
@@ -118,7 +133,9 @@ def _without_dates(stamps: Stamps, base: Scenario, report: Report) -> Stamps:
             first_zone = stamp.zone if first_zone is None else first_zone
             times[cell] += first_zone - stamp.zone
     if first_zone == 0:
-        report.notice("times in UTC are taken as they are written, not turned into local time.")
+        report.notice(
+            message("times in UTC are taken as they are written, not turned into local time.")
+        )
     shift = max(0, -((min(times.values()) - base.start) // DAY)) * DAY
     if max(times.values()) + shift > base.end:
         shift = 0
@@ -135,7 +152,7 @@ def _stated_period(rows: list[Row], stamps: Stamps, report: Report) -> tuple[int
     for row in (row for row in rows if row.event is Event.PERIOD and (row, Column.TIME) in stamps):
         with report.about(row):
             if period:
-                raise CellError(Column.EVENT, "the table has a period already")
+                raise CellError(Column.EVENT, message("the table has a period already"))
             start = stamps[row, Column.TIME].seconds
             period = start, _end_after(start + 1, stamps[row, Column.UNTIL])
     return period
@@ -144,7 +161,9 @@ def _stated_period(rows: list[Row], stamps: Stamps, report: Report) -> tuple[int
 def _end_after(start: int, stamp: Stamp) -> int:
     end = _from(stamp, start)
     if end < start:
-        raise CellError(Column.UNTIL, f"it ends at {clock_text(end)}, before it begins")
+        raise CellError(
+            Column.UNTIL, message("it ends at {end}, before it begins", end=clock_text(end))
+        )
     return end
 
 
@@ -156,15 +175,28 @@ def _times(trains: dict[Row, Stamp], anchor: int) -> dict[Row, int]:
 
 
 def _within(trains: dict[Row, Stamp], start: int, end: int, report: Report) -> dict[Row, int]:
-    times, period = {}, f"the period ({clock_text(start)} to {clock_text(end)})"
+    times, period = (
+        {},
+        message("the period ({start} to {end})", start=clock_text(start), end=clock_text(end)),
+    )
     names_days = any(stamp.has_day for stamp in trains.values())
     for row, time in _times(trains, start).items():
         with report.about(row):
             text = row[row.time_column]
             if not start <= time <= end:
-                raise CellError(row.time_column, f"{text} is outside {period}")
+                raise CellError(
+                    row.time_column, message("{text} is outside {period}", text=text, period=period)
+                )
             if time + DAY < end and not (names_days or row.follows):
-                raise CellError(row.time_column, f"{text} comes twice in {period}: {ADD_THE_DAY}")
+                raise CellError(
+                    row.time_column,
+                    message(
+                        "{text} comes twice in {period}: {advice}",
+                        text=text,
+                        period=period,
+                        advice=ADD_THE_DAY,
+                    ),
+                )
             times[row] = time
     return times
 
@@ -187,7 +219,9 @@ def _likeliest(
     if not bare:
         return _times(trains, 0)
     if len(bare) == len(trains) and _laps_the_clock(trains):
-        report.fault(f"the times go round the clock more than once: {ADD_THE_DAY}")
+        report.fault(
+            message("the times go round the clock more than once: {advice}", advice=ADD_THE_DAY)
+        )
         return {}
     as_before = _times(trains, base.start)
     if base.end - base.start <= DAY and all(
@@ -195,7 +229,13 @@ def _likeliest(
     ):
         return as_before
     if len(trains) > MOST_GUESSED:
-        report.fault(f"a table of over {MOST_GUESSED:,} trains needs its days: {ADD_THE_DAY}")
+        report.fault(
+            message(
+                "a table of over {most:number} trains needs its days: {advice}",
+                most=MOST_GUESSED,
+                advice=ADD_THE_DAY,
+            )
+        )
         return {}
     standing = sum(size for row, size in sizes.items() if row.event is Event.AT_START)
     standing = standing or sum(len(train.units) for train in base.standing_at_start)
@@ -235,7 +275,7 @@ def _laps_the_clock(trains: dict[Row, Stamp]) -> bool:
 
 
 def _with_own_period(
-    times: dict[Row, int], base: Scenario, report: Report, joined: bool = False
+    times: dict[Row, int], base: Scenario, report: Report, merged: bool = False
 ) -> Schedule:
     first, last = min(times.values(), default=base.start), max(times.values(), default=base.end)
     if not times and base.start == base.end:
@@ -244,13 +284,19 @@ def _with_own_period(
         return Schedule(base.start, base.end, times)
     start, end = (first - HOUR // 2) // HOUR * HOUR, -((-last - HOUR // 2) // HOUR) * HOUR
     start = max(start, 0) if first >= 0 else start
-    if joined or (first < base.end and base.start < last):
+    if merged or (first < base.end and base.start < last):
         start = base.start if base.start <= first else start
         end = base.end if last <= base.end else end
     day = DAY if start < 0 else 0  # `build` moves such a scenario on by a day
     report.notice(
-        f"the trains run from {clock_text(first + day)} to {clock_text(last + day)}, so the period "
-        f"is {clock_text(start + day)} to {clock_text(end + day)}. A period row sets another."
+        message(
+            "the trains run from {first} to {last}, so the period is "
+            "{start} to {end}. A period row sets another.",
+            first=clock_text(first + day),
+            last=clock_text(last + day),
+            start=clock_text(start + day),
+            end=clock_text(end + day),
+        )
     )
     return Schedule(start, end, times)
 
@@ -264,7 +310,11 @@ def _place_span(row: Row, stamps: Stamps, found: Schedule, report: Report) -> No
         start -= DAY  # works may have begun before the period
     end = _end_after(start, ends) if ends else max(start, found.end)
     if end <= found.start or start >= found.end:
-        report.notice(f"the {row.event} in row {row.number} is outside the period.")
+        report.notice(
+            message(
+                "the {event} in row {row} is outside the period.", event=row.event, row=row.number
+            )
+        )
     found.time[row], found.other[row] = start, end
 
 
@@ -272,11 +322,18 @@ def _place_dwell(row: Row, stamps: Stamps, found: Schedule) -> None:
     """An arrival may say until when it stands, and a departure from when."""
     time, arrives = found.time[row], row.event is Event.ARRIVAL
     if row[Column.UNTIL] and not arrives:
-        raise CellError(Column.UNTIL, "a departure has no end: use Dwell for its time on the track")
+        raise CellError(
+            Column.UNTIL, message("a departure has no end: use Dwell for its time on the track")
+        )
     for column in (Column.DEPARTURE, Column.UNTIL) if arrives else (Column.ARRIVAL,):
         if stamp := stamps.get((row, column)):
             other = _from(stamp, time if arrives else time - DAY + 1)
             if not 0 <= (other - time) * (1 if arrives else -1) < DAY // 2:
-                cause = f"{row[column]} does not go with its {row.event} at {clock_text(time)}"
+                cause = message(
+                    "{text} does not go with its {event} at {time}",
+                    text=row[column],
+                    event=row.event,
+                    time=clock_text(time),
+                )
                 raise CellError(column, cause)
             found.other[row] = other

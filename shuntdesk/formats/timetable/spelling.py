@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.ranges import LONGEST_DURATION, LONGEST_LENGTH
+from shuntdesk.text import DAY, message
 
 CLOCK = re.compile(
     r"(?P<date>.*?)[\s,T]*(?<![\d:.])(?P<h>\d{1,3}) ?[:hu] ?(?P<m>\d\d)"
@@ -56,11 +56,13 @@ class Clock:
         )
         found = CLOCK.fullmatch(text)
         if not found or int(found["m"]) > 59 or int(found["s"] or 0) > 59:
-            raise ValueError(f'"{text}" is no time: write 23:50, 00:10 or 25:30')
+            raise ValueError(message('"{text}" is no time: write 23:50, 00:10 or 25:30', text=text))
         hours, days, date = int(found["h"]), found["days"], found["date"] or date
         if found["half"]:
             if hours > 12:
-                raise ValueError(f'"{text}" is no time: with am or pm the hours end at 12')
+                raise ValueError(
+                    message('"{text}" is no time: with am or pm the hours end at 12', text=text)
+                )
             hours = hours % 12 + (12 if found["half"][0] in "pP" else 0)
         if span := re.fullmatch(r"(\d{1,2}) days?", date):
             days, date = span[1], ""
@@ -84,7 +86,11 @@ class Clock:
         if self._dotted and re.fullmatch(r"\d\d?\.\d\d", number):
             return number.replace(".", ":")
         raise ValueError(
-            f'"{text}" is ambiguous: hours, minutes or seconds? Write it with a colon, as in 23:50'
+            message(
+                '"{text}" is ambiguous: hours, minutes or seconds? Write it with a colon, as '
+                "in 23:50",
+                text=text,
+            )
         )
 
 
@@ -119,7 +125,7 @@ def _dates(text: str) -> tuple[dt.date | None, dt.date | None] | None:
         return None
     dates = [_date(*reading) for reading in readings]
     if not any(dates):
-        raise ValueError(f'"{text}" is no date: write it as 2026-03-28')
+        raise ValueError(message('"{text}" is no date: write it as 2026-03-28', text=text))
     return dates[0], dates[1]
 
 
@@ -134,27 +140,29 @@ def duration(text: str, short: bool = False) -> int:
     """Minutes, unless it says otherwise. In a `short` one, 1:30 could be 90 seconds."""
     if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text):
         if short and not clock[3]:
-            raise ValueError(f'"{text}" is ambiguous: write it as 90 s or 2 min')
+            raise ValueError(message('"{text}" is ambiguous: write it as 90 s or 2 min', text=text))
         return _lasting(text, int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0))
     amount = rf"({NUMBER}) ?(?:(s)(?:ecs?|econds?)?|(m)(?:ins?|inutes?)?|(h)(?:rs?|ours?)?|$)\.? ?"
     if not re.fullmatch(f"(?:{amount})+", text.casefold()):
-        raise ValueError(f'"{text}" is no duration: write 15 min or 90 s')
+        raise ValueError(message('"{text}" is no duration: write 15 min or 90 s', text=text))
     parts = re.findall(amount, text.casefold())
     return _lasting(text, round(sum(_number(n) * SECONDS["".join(u) or "m"] for n, *u in parts)))
 
 
 def _lasting(text: str, seconds: int) -> int:
     if seconds > LONGEST_DURATION:
-        raise ValueError(f'"{text}" is longer than {LONGEST_DURATION // DAY} days')
+        raise ValueError(
+            message('"{text}" is longer than {most} days', text=text, most=LONGEST_DURATION // DAY)
+        )
     return seconds
 
 
 def metres(text: str) -> float:
     if not text:
-        raise ValueError("this unit type needs its length in metres")
+        raise ValueError(message("this unit type needs its length in metres"))
     found = re.fullmatch(rf"({NUMBER}) ?(m|metres?|meters?)?", text.casefold())
     if not found or not 0 < _number(found[1]) <= LONGEST_LENGTH:
-        raise ValueError(f'"{text}" is no length: write metres, as in 69.4')
+        raise ValueError(message('"{text}" is no length: write metres, as in 69.4', text=text))
     return _number(found[1])
 
 
@@ -168,4 +176,4 @@ def yes_or_no(text: str) -> bool:
         return True
     if text.casefold() in ("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch"):
         return False
-    raise ValueError(f'"{text}" is neither yes nor no')
+    raise ValueError(message('"{text}" is neither yes nor no', text=text))

@@ -12,9 +12,12 @@ from openpyxl.utils import range_boundaries
 
 from shuntdesk.formats.limits import LARGEST_TABLE, MEGABYTE, MOST_CELLS, MOST_ROWS
 from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
 
-TOO_WIDE = (
-    f"it spans over {MOST_ROWS:,} rows or {MOST_CELLS:,} cells: copy the table to a new workbook"
+TOO_WIDE = message(
+    "it spans over {most:number} rows or {cells:number} cells: copy the table to a new workbook",
+    most=MOST_ROWS,
+    cells=MOST_CELLS,
 )
 
 
@@ -28,13 +31,15 @@ def read_sheets(data: bytes, file: str) -> list[tuple[str, list[list[str]]]]:
     except InputError:
         raise
     except Exception:  # openpyxl passes on whatever its parsers raise
-        cause = "this is not an .xlsx workbook, or it is damaged: save it again as .xlsx or CSV"
+        cause = message(
+            "this is not an .xlsx workbook, or it is damaged: save it again as .xlsx or CSV"
+        )
         raise InputError(file, "", cause) from None
     sheets, cells = [], 0
     for sheet in (sheet for sheet in values.worksheets if sheet.sheet_state == "visible"):
         height, width = _extent(formulas[sheet.title])
         if height > MOST_ROWS or (cells := cells + height * width) > MOST_CELLS:
-            raise InputError(file, f"sheet {sheet.title}", TOO_WIDE)
+            raise InputError(file, message("sheet {title}", title=sheet.title), TOO_WIDE)
         rows = _rows(sheet, formulas[sheet.title], height, width, values.epoch)
         sheets.append((sheet.title, rows))
     return sheets
@@ -44,7 +49,9 @@ def _measure(archive: zipfile.ZipFile, file: str) -> None:
     """openpyxl makes an object of each cell that a merge or a link covers, so count those first."""
     if sum(entry.file_size for entry in archive.infolist()) > LARGEST_TABLE:
         raise InputError(
-            file, "", f"unpacked, this workbook is over {LARGEST_TABLE // MEGABYTE} MB"
+            file,
+            "",
+            message("unpacked, this workbook is over {most} MB", most=LARGEST_TABLE // MEGABYTE),
         )
     cells = 0
 
