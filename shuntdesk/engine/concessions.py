@@ -4,14 +4,12 @@ It first gives up plenty, in several ways, until the search finds a plan. Then i
 that it can, each time from the last plan.
 """
 
-import math
 import threading
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import expand
 from shuntdesk.engine.relief import (
     MINUTE,
     Item,
@@ -23,12 +21,13 @@ from shuntdesk.engine.relief import (
     timetabled,
 )
 from shuntdesk.engine.replanning.slots import dwell
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.solve import solve
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Result, Status
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import DAY, Message
 
 BOTHER = 30 * MINUTE  # what any concession weighs, on top of its own length
 TRIES = 25  # a search that fails takes this share of the time
@@ -48,7 +47,7 @@ class Concession:
     """The checker finds `plan` conflict-free for `scenario`. With no relief, that is unchanged."""
 
     relief: Relief
-    sentences: tuple[str, ...]
+    sentences: tuple[Message, ...]
     scenario: Scenario
     plan: Plan
 
@@ -74,11 +73,11 @@ def concede(
     if result.plan is not None and not result.conflicts:
         return Concession({}, (), problem.scenario, result.plan)
     limits = Limits(seconds=seconds / TRIES, first_feasible=True, seed=seed, threads=threads)
-    return _Bargain(problem, limits, stop).strike(result, seconds)
+    return _Bargain(problem, limits, TimeBudget(seconds, stop)).strike(result)
 
 
 class _Bargain:
-    def __init__(self, problem: Problem, limits: Limits, stop: threading.Event) -> None:
+    def __init__(self, problem: Problem, limits: Limits, budget: TimeBudget) -> None:
         yard, scenario = problem.yard, problem.scenario
         start = problem.start and make_explicit(yard, scenario, problem.start)
         # A KeepPin speaks of the planner's plan, not of those that the tries begin from.
@@ -86,16 +85,12 @@ class _Bargain:
             pins=expand(problem.pins, yard, scenario, start), robust=None
         )
         self.scenario, self.trains = scenario, timetabled(scenario)
-        self.limits, self.stop, self.deadline = limits, stop, math.inf
+        self.limits, self.budget = limits, budget  # `budget` is that of the phase under way
         self.failures = 0  # of searches; a proof costs no time
 
-    @property
-    def left(self) -> float:
-        return 0 if self.stop.is_set() else max(self.deadline - time.monotonic(), 0)
-
-    def strike(self, result: Result, seconds: float) -> Concession | None:
-        end = time.monotonic() + seconds
-        self.deadline = last = end - POLISH * seconds
+    def strike(self, result: Result) -> Concession | None:
+        whole, seconds = self.budget, self.budget.left
+        self.budget = searching = whole.share(1 - POLISH)
         services = all_services(self.scenario)
         found = [
             self.without(services, result.plan) if services else None,
@@ -107,20 +102,20 @@ class _Bargain:
         offers = sorted(filter(None, found), key=lambda offer: offer.harm)
         # Each gets a little time, and then the most promising gets the rest.
         for n, offer in enumerate(offers if len(offers) > 1 else ()):
-            self.deadline = min(time.monotonic() + seconds / 10, last)
+            self.budget = searching.within(seconds / 10)
             offers[n] = self.trimmed(offer)
         if not offers:
             return None
-        self.deadline = last
+        self.budget = searching
         best = self.trimmed(min(offers, key=lambda offer: offer.harm))
-        self.deadline = min(end, time.monotonic() + POLISH * seconds)
-        return self.attempt(best.relief, best.plan, self.left)[0] or best
+        self.budget = whole.within(POLISH * seconds)
+        return self.attempt(best.relief, best.plan, self.budget.left)[0] or best
 
     def attempt(
         self, relief: Relief, start: Plan | None, polish: float = 0, move: float | None = None
     ) -> tuple[Concession | None, Result | None]:
         """One search, until its first conflict-free plan or, with `polish`, for that long."""
-        if not (left := self.left):
+        if not (left := self.budget.left):
             return None, None
         problem, limits = self.problem, self.limits
         relief = in_free_slots(self.scenario, problem.rules, relief)
@@ -134,7 +129,10 @@ class _Bargain:
         self.limits = limits.replace(seed=limits.seed + 1)
         seconds = min(left, polish or limits.seconds or left)
         result = solve(
-            problem, limits.replace(seconds=seconds, first_feasible=not polish), None, self.stop
+            problem,
+            limits.replace(seconds=seconds, first_feasible=not polish),
+            None,
+            self.budget.stop,
         )
         if result.plan is None or result.status is not Status.CONFLICT_FREE:
             self.failures += result.plan is not None
@@ -214,7 +212,7 @@ class _Bargain:
     def trimmed(self, offer: Concession) -> Concession:
         """Until two rounds have gained nothing; after the first, searches get twice as long."""
         usual, fruitless = self.limits.seconds or 0, 0
-        while self.left and offer.relief and fruitless < 2:
+        while self.budget.left and offer.relief and fruitless < 2:
             before, failures = offer.harm, self.failures
             offer = self.shortened(offer, [item for item in self.trains if item in offer.relief])
             offer = self.thinned(offer)
@@ -236,7 +234,7 @@ class _Bargain:
     def thinned(self, offer: Concession) -> Concession:
         """Takes concessions back, the shortest first: more at once while that works."""
         queue, size = sorted(offer.relief, key=lambda item: (offer.relief[item], item)), 1
-        while (queue := [item for item in queue if item in offer.relief]) and self.left:
+        while (queue := [item for item in queue if item in offer.relief]) and self.budget.left:
             batch = queue[:size]
             if found := self.better(offer, dict.fromkeys(batch, 0)):
                 offer, size = found, 2 * len(batch)
@@ -251,7 +249,7 @@ class _Bargain:
         first = {item: offer.relief[item] for item in delays}
         longest = max(first.values(), default=0) // MINUTE
         low, high = 0, longest
-        while high - low > (1 if len(delays) == 1 else max(1, high // 4)) and self.left:
+        while high - low > (1 if len(delays) == 1 else max(1, high // 4)) and self.budget.left:
             middle = (low + high) // 2
             scaled = {i: _whole_minutes(old * middle // longest) for i, old in first.items()}
             if found := self.better(offer, scaled):

@@ -6,9 +6,9 @@ from typing import Literal
 
 from shuntdesk.engine.replanning.disruptions import later
 from shuntdesk.engine.replanning.slots import Bookings, Train, dwell, own_legs, shifted_leg
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Scenario
+from shuntdesk.text import Message, message
 
 MINUTE = 60
 TIME_TO_PARK = 30 * MINUTE  # what a delayed arrival keeps before the end, if it had that
@@ -121,16 +121,32 @@ def _prolonged(scenario: Scenario, end: int) -> Scenario:
     )
 
 
-def in_words(scenario: Scenario, relief: Relief) -> Iterator[str]:
-    """Delays by time, then services."""
+def in_words(scenario: Scenario, relief: Relief) -> Iterator[Message]:
+    """A sentence for each concession: delays by time, then services."""
     for item, train in timetabled(scenario).items():
         if delay := relief.get(item):
-            yield (
-                f"Delay {item.kind} {train.label} by {duration_text(delay)}, from "
-                f"{clock_text(train.time)} to {clock_text(train.time + delay)}."
-            )
+            facts = {
+                "train": train.label,
+                "delay": delay,
+                "old": train.time,
+                "new": train.time + delay,
+            }
+            if item.kind == "arrival":
+                yield message(
+                    "Delay arrival {train} by {delay:duration}, from {old:clock} to {new:clock}.",
+                    **facts,
+                )
+            else:
+                yield message(
+                    "Delay departure {train} by {delay:duration}, from {old:clock} to {new:clock}.",
+                    **facts,
+                )
     for item in sorted(item for item in relief if item.kind == "service"):
-        unit = scenario.unit[item.id]
-        yield f"Skip {item.task} on unit {unit.label} ({duration_text(relief[item])})."
+        yield message(
+            "Skip {task} on unit {unit} ({seconds:duration}).",
+            task=item.task, unit=scenario.unit[item.id].label, seconds=relief[item],
+        )  # fmt: skip
     if (end := relieved(scenario, relief).end) > scenario.end:
-        yield f"The plan then ends at {clock_text(end)}, not {clock_text(scenario.end)}."
+        yield message(
+            "The plan then ends at {new:clock}, not {old:clock}.", new=end, old=scenario.end
+        )

@@ -6,16 +6,20 @@ from dataclasses import dataclass
 
 import networkx as nx
 
+from shuntdesk.engine.operations import Permissions, operations_for
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Part, PartKind, Yard
+from shuntdesk.text import Message, message
 
 _FOUR_WAY = (PartKind.ENGLISH_SWITCH, PartKind.HALF_ENGLISH_SWITCH, PartKind.INTERSECTION)
 
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    message: str
+    """Something that the yard editor lists as still to be put right."""
+
+    message: Message
     part: int | None = None
 
 
@@ -33,46 +37,81 @@ def has_room(part: Part, side: Side) -> bool:
 
 
 def yard_faults(yard: Yard, scenario: Scenario) -> tuple[Fault, ...]:
-    checks = (_joints(yard), _tracks(yard), _names(yard), _islands(yard), _facilities(yard))
+    permissions = operations_for(yard, scenario).permissions
+    checks = (
+        _joints(yard),
+        _tracks(yard, permissions),
+        _names(yard),
+        _islands(yard),
+        _facilities(yard, permissions),
+    )
     return (*(fault for check in checks for fault in check), *_needs(yard, scenario))
 
 
-def _called(part: Part) -> str:
+def _called(part: Part) -> Message:
     name = part.name or str(part.id)
-    return f"Track {name}" if part.kind is PartKind.TRACK else name
+    return (
+        message("Track {name}", name=name)
+        if part.kind is PartKind.TRACK
+        else message("{name}", name=name)
+    )
 
 
 def _joints(yard: Yard) -> Iterator[Fault]:
     for part in yard.parts:
-        name, shape = _called(part), sorted((len(part.a_side), len(part.b_side)))
-        for each in dict.fromkeys(part.a_side + part.b_side):
-            other = yard.part.get(each)
-            if other is None:
-                yield Fault(f"{name} joins part {each}, which does not exist.", part.id)
-            elif part.id not in other.a_side + other.b_side:
-                yield Fault(f"{name} joins {_called(other)}, but not the other way round.", part.id)
-        has = f"It has {shape[0]} and {shape[1]}."
-        if part.kind is PartKind.TRACK:
-            for side in SIDES:
-                if not part.neighbours(side):
-                    advice = "Join it, or give it a buffer stop or a main line."
-                    yield Fault(f"{name} is open at its {side} end. {advice}", part.id)
-                elif len(part.neighbours(side)) > 1:
-                    yield Fault(f"{name} forks at its {side} end without a switch.", part.id)
-        elif part.kind is PartKind.SWITCH and shape != [1, 2]:
-            yield Fault(f"{name} needs one line on one side and two on the other. {has}", part.id)
-        elif part.kind in _FOUR_WAY and shape != [2, 2]:
-            yield Fault(f"{name} needs two lines on each side. {has}", part.id)
-        elif part.kind is PartKind.BUMPER and shape != [0, 1]:
-            yield Fault(f"{name} must end exactly one line.", part.id)
+        for text in (*_one_sided_joints(yard, part), *_wrong_number_of_joints(part)):
+            yield Fault(text, part.id)
 
 
-def _tracks(yard: Yard) -> Iterator[Fault]:
+def _one_sided_joints(yard: Yard, part: Part) -> Iterator[Message]:
+    name = _called(part)
+    for id in dict.fromkeys(part.a_side + part.b_side):
+        if (other := yard.part.get(id)) is None:
+            yield message("{part} joins part {id}, which does not exist.", part=name, id=id)
+        elif other.side_of(part.id) is None:
+            yield message(
+                "{part} joins {other}, but not the other way round.",
+                part=name,
+                other=_called(other),
+            )
+
+
+def _wrong_number_of_joints(part: Part) -> Iterator[Message]:
+    name, (fewer, more) = _called(part), sorted((len(part.a_side), len(part.b_side)))
+    if part.kind is PartKind.TRACK:
+        for side in SIDES:
+            if not part.neighbours(side):
+                yield message(
+                    "{part} is open at its {side} end. Join it, or give it a buffer stop or a "
+                    "main line.",
+                    part=name, side=side,
+                )  # fmt: skip
+            elif len(part.neighbours(side)) > 1:
+                yield message(
+                    "{part} forks at its {side} end without a switch.", part=name, side=side
+                )
+    elif part.kind is PartKind.SWITCH and (fewer, more) != (1, 2):
+        yield message(
+            "{part} needs one line on one side and two on the other. It has {fewer} and {more}.",
+            part=name, fewer=fewer, more=more,
+        )  # fmt: skip
+    elif part.kind in _FOUR_WAY and (fewer, more) != (2, 2):
+        yield message(
+            "{part} needs two lines on each side. It has {fewer} and {more}.",
+            part=name, fewer=fewer, more=more,
+        )  # fmt: skip
+    elif part.kind is PartKind.BUMPER and (fewer, more) != (0, 1):
+        yield message("{part} must end exactly one line.", part=name)
+
+
+def _tracks(yard: Yard, permissions: Permissions) -> Iterator[Fault]:
     for part in yard.parts:
-        if part.kind is PartKind.TRACK and part.parking_allowed and part.length <= 0:
-            yield Fault(f"{_called(part)} allows parking but has no length.", part.id)
-    if yard.parts and not any(part.parking_allowed for part in yard.parts):
-        yield Fault("No track allows parking.")
+        if part.kind is PartKind.TRACK and permissions.may_park(part.id) and part.length <= 0:
+            yield Fault(
+                message("{part} allows parking but has no length.", part=_called(part)), part.id
+            )
+    if yard.parts and not permissions.parking:
+        yield Fault(message("No track allows parking."))
 
 
 def _names(yard: Yard) -> Iterator[Fault]:
@@ -81,9 +120,9 @@ def _names(yard: Yard) -> Iterator[Fault]:
     uses = Counter(part.name.strip().casefold() for part in tracks)
     for part in tracks:
         if not part.name.strip():
-            yield Fault(f"{_called(part)} has no name.", part.id)
+            yield Fault(message("{part} has no name.", part=_called(part)), part.id)
         elif uses.pop(part.name.strip().casefold(), 0) > 1:
-            yield Fault(f"More than one track is called {part.name}.", part.id)
+            yield Fault(message("More than one track is called {name}.", name=part.name), part.id)
 
 
 def _graph(yard: Yard) -> "nx.Graph[int]":
@@ -99,19 +138,22 @@ def _islands(yard: Yard) -> Iterator[Fault]:
     for island in sorted(nx.connected_components(_graph(yard)), key=len, reverse=True)[1:]:
         if len(island) > 1:
             part = max((yard.part[each] for each in sorted(island)), key=lambda part: part.length)
-            yield Fault(f"{_called(part)} is not joined to the rest of the yard.", part.id)
+            yield Fault(
+                message("{part} is not joined to the rest of the yard.", part=_called(part)),
+                part.id,
+            )
 
 
-def _facilities(yard: Yard) -> Iterator[Fault]:
+def _facilities(yard: Yard, permissions: Permissions) -> Iterator[Fault]:
     for facility in yard.facilities:
         tracks = [yard.part[track] for track in facility.tracks if track in yard.part]
         if not tracks:
-            yield Fault(f"{facility.name} has no track.")
-        elif not any(track.reversal_allowed for track in tracks):
-            message = f"{facility.name} has no track where a train may stop."
-            yield Fault(message, tracks[0].id)
+            yield Fault(message("{name} has no track.", name=facility.name))
+        elif not any(permissions.may_turn(track.id) for track in tracks):
+            text = message("{name} has no track where a train may stop.", name=facility.name)
+            yield Fault(text, tracks[0].id)
         if not facility.tasks:
-            yield Fault(f"{facility.name} offers no task.")
+            yield Fault(message("{name} offers no task.", name=facility.name))
 
 
 def _needs(yard: Yard, scenario: Scenario) -> Iterator[Fault]:
@@ -120,12 +162,19 @@ def _needs(yard: Yard, scenario: Scenario) -> Iterator[Fault]:
     needed = Counter(task.name for unit in scenario.unit.values() for task in unit.tasks)
     for task, units in needed.items():
         if task not in offered:
-            yield Fault(f"No facility offers {task}, which is a task of {units} of the units.")
+            text = message(
+                "No facility offers {task}, which is a task of {count} of the units.",
+                task=task, count=units,
+            )  # fmt: skip
+            yield Fault(text)
     islands = nx.connected_components(_graph(yard))
     island_of = {part: n for n, island in enumerate(islands) for part in island}
     ways = {(train.entry, train.track): train for train in reversed(scenario.arrivals)}
     leaving = {(train.exit, train.track): train for train in reversed(scenario.departures)}
     for (gate, track), train in (leaving | ways).items():
         if gate in yard.part and track in yard.part and island_of.get(gate) != island_of.get(track):
-            ends = f"{_called(yard.part[track])} is cut off from {_called(yard.part[gate])}"
-            yield Fault(f"{ends}, which train {train.label} uses.", track)
+            text = message(
+                "{track} is cut off from {line}, which train {train} uses.",
+                track=_called(yard.part[track]), line=_called(yard.part[gate]), train=train.label,
+            )  # fmt: skip
+            yield Fault(text, track)

@@ -2,14 +2,16 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.pins import clashes, describe, expand, still_applying
+from shuntdesk.engine.pins import clashes, describe, still_applying
 from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Closure
 from tests.builders import GATE
 from tests.engine.plans import PATHS, busy_night, kinds, two_trains, with_part
 from tests.engine.public import OLD_VALID_PLAN, public
+from tests.odd_yards import FEATURES, odd_night
 from tests.shared import needs_shared
 
 NIGHT = busy_night()
@@ -120,10 +122,22 @@ def loosened(pin, random):
 
 @needs_shared
 @pytest.mark.parametrize("name", ["night-20-1", "heerlen-day-1", OLD_VALID_PLAN])
-def test_pins_that_a_valid_plan_meets_never_clash(name):
-    case, random = public(name), Random(name)
-    yard, trains, _ = case
+def test_pins_that_a_public_plan_meets_are_accepted(name):
     rules = Rules(headway=120 if "heerlen" in name else 0)
+    assert_its_pins_are_accepted(public(name), rules, Random(name))
+
+
+@pytest.mark.parametrize("seed", range(3 * len(FEATURES)))
+def test_pins_that_a_plan_on_an_odd_yard_meets_are_accepted(seed):
+    night = odd_night(seed, headway=45 * (seed % 2), slack=(0, 0, 600)[seed % 3])
+    problem = night.problem
+    rules = problem.rules.replace(release_by_part=seed % 4 == 0)
+    case = problem.yard, problem.scenario, night.witness
+    assert_its_pins_are_accepted(case, rules, Random(seed), most_bans=15)
+
+
+def assert_its_pins_are_accepted(case, rules, random, most_bans=60):
+    yard, trains, _ = case
     pins = list(expand([KeepPin()], *case))
     pins += [loosened(pin, random) for pin in pins]
     bans = [
@@ -135,7 +149,9 @@ def test_pins_that_a_valid_plan_meets_never_clash(name):
     bans += [
         MatchingPin(unit=u, train=t.id, forbid=True) for u in trains.unit for t in trains.outgoing
     ]
-    pins += [ban for ban in random.sample(bans, 60) if not check(*case, rules, [ban]).conflicts]
+    pins += [
+        ban for ban in random.sample(bans, most_bans) if not check(*case, rules, [ban]).conflicts
+    ]
     assert check(*case, rules, pins).conflicts == ()
     assert clashes(pins, *case, rules) == ()
 

@@ -80,7 +80,12 @@ def standing(*ids, track=11):
             scenario([], [OUT], standing_at_start=standing(1)),
             "unit 1 has no route under an overhead line to track Gate",
         ),
-        (ONE_WAY, scenario([IN], [OUT]), "no route to track Gate and on towards line end B0"),
+        (
+            with_part(ONE_WAY, GATE, saw_allowed=True, b_side=()),
+            scenario([], [OUT], standing_at_start=standing(1)),
+            "no route to track Gate and on towards line end B0",
+        ),
+        (ONE_WAY, scenario([IN], [OUT]), "may not park on track Gate, and has no route"),
         (ONE_WAY, scenario([IN]), "may not park on track Gate, and has no route"),
         (fan(200), scenario([DIRTY]), "no facility offers it"),
         (
@@ -137,9 +142,10 @@ MIXED = arrival(101, 600, unit(1), unit(2, "V-4"))
             scenario(standing_at_start=[DIRTY.replace(track=11)], end=600),
             plan_of(clean(0, 600, 1, 11)),
         ),
+        # It moves on in the second in which the works begin.
         (
             YARD,
-            scenario([IN], closures=[Closure(part=GATE, start=0, end=9000)]),
+            scenario([IN], closures=[Closure(part=GATE, start=600, end=9000)]),
             plan_of(comes(600, 1, 11)),
         ),
     ],

@@ -21,8 +21,10 @@ POSSIBLE = [name for name, case in CASES.items() if not case.faults]
 HOPELESS = [name for name in CASES if name not in POSSIBLE]
 PROVED = {
     "coupled train too long for its gateway",
+    "coupled train too long for any siding",
     "facility open for two days",
     "hour lost in spring",
+    "reversal track shorter than the train",
 }
 # Routing keeps a unit in its yard for ten minutes, has one train on a platform at a time, and turns
 # none where parking is not allowed.
@@ -32,11 +34,7 @@ BEYOND_ROUTING = {
     "dwell on a gateway",
 }
 # Routing sees a yard as one length, and plans nothing inside it.
-SEEN_BY_ROUTING = [
-    "coupled train too long for any siding",
-    "reversal track shorter than the train",
-    "wait on a gateway",
-]
+SEEN_BY_ROUTING = ["wait on a gateway"]
 
 
 @pytest.fixture(params=["as drawn", "swapped"])

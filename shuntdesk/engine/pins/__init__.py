@@ -1,17 +1,18 @@
 """What pins ask for, whether they still apply and whether they can all hold."""
 
 from shuntdesk.engine.pins.clashing import clashes
-from shuntdesk.engine.pins.keeping import expand
 from shuntdesk.engine.pins.references import still_applying
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.rules.pin_words import pin_text
 from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import Message
 
 __all__ = ["clashes", "describe", "expand", "still_applying"]
 
 
-def describe(pin: Pin, yard: Yard, scenario: Scenario) -> str:
-    """One line, without the pin's note."""
+def describe(pin: Pin, yard: Yard, scenario: Scenario) -> Message:
+    """The pin as a planner would say it: one line, without its note."""
     return pin_text(pin, Words(yard, scenario))

@@ -1,8 +1,9 @@
 """The least time and track that a timed pin takes up in any plan that meets it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from shuntdesk.engine.rules.history import History
+from shuntdesk.engine.operations import Lock
+from shuntdesk.engine.refusals.compiled import CompiledProblem
 from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, TimePin, TrackPin
 
 
@@ -13,23 +14,24 @@ class Claim:
     start: int
     end: int
     track: int | None = None  # None: the units are moving
-    locks: frozenset[int] = frozenset()
+    locks: dict[int, Lock] = field(default_factory=dict)  # by part, where the route is known
+
+    def held_until(self, part: int) -> int:
+        return self.end - self.locks[part].early if part in self.locks else self.end
 
 
-def shortest_move(case: History) -> int:
-    return case.yard.driving.constant + 2 * case.yard.driving.per_track
-
-
-def claim_of(case: History, pin: PlainPin) -> Claim | None:
-    """For a pin all of whose references exist."""
+def claim_of(problem: CompiledProblem, pin: PlainPin) -> Claim | None:
+    """For a pin all of whose references exist. None if it names no time."""
+    operations = problem.operations
+    driving = operations.driving
     if isinstance(pin, TimePin):
-        return Claim(pin, frozenset(pin.units), pin.start, pin.start + shortest_move(case))
+        return Claim(pin, frozenset(pin.units), pin.start, pin.start + driving.shortest_move)
     if isinstance(pin, RoutePin) and pin.start is not None and len(pin.path) > 1:
-        course = case.layout.course(pin.path)
-        end = pin.start + course.seconds
-        return Claim(pin, frozenset(pin.units), pin.start, end, locks=course.locks)
+        end = pin.start + driving.seconds(pin.path, operations.fleet.consist(pin.units))
+        locks = {lock.part: lock for lock in driving.locks(pin.path)}
+        return Claim(pin, frozenset(pin.units), pin.start, end, locks=locks)
     if isinstance(pin, ServicePin) and pin.start is not None:
-        end = pin.start + task_time(case, pin)
+        end = pin.start + task_time(problem, pin)
         return Claim(pin, frozenset([pin.unit]), pin.start, end, pin.track)
     if (
         isinstance(pin, TrackPin)
@@ -41,14 +43,5 @@ def claim_of(case: History, pin: PlainPin) -> Claim | None:
     return None
 
 
-def task_time(case: History, pin: ServicePin) -> int:
-    return sum(t.duration for t in case.scenario.unit[pin.unit].tasks if t.name == pin.task)
-
-
-def held_until(case: History, claim: Claim, part: int) -> int:
-    path = claim.pin.path if isinstance(claim.pin, RoutePin) else ()
-    return case.frees(path, claim.end, part)
-
-
-def headway(case: History, part: int) -> int:
-    return dict(case.rules.part_headways).get(part, case.rules.headway)
+def task_time(problem: CompiledProblem, pin: ServicePin) -> int:
+    return sum(t.duration for t in problem.scenario.unit[pin.unit].tasks if t.name == pin.task)

@@ -1,45 +1,25 @@
 """Why no plan can meet one pin, whatever the other pins are."""
 
-from collections import defaultdict
-
-from shuntdesk.engine.pins.claims import (
-    Claim,
-    claim_of,
-    headway,
-    held_until,
-    shortest_move,
-    task_time,
-)
+from shuntdesk.engine.pins.claims import Claim, claim_of, task_time
 from shuntdesk.engine.pins.references import what_is_gone
-from shuntdesk.engine.refusals.trains import demands, horizon, supplies
-from shuntdesk.engine.refusals.ways import reach_of
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.staff import can
-from shuntdesk.engine.rules.words import metres
-from shuntdesk.model.base import millimetres
-from shuntdesk.model.clock import clock_text
+from shuntdesk.engine.refusals.compiled import CompiledProblem
+from shuntdesk.engine.staff.needs import has
 from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, StaffPin, TrackPin
+from shuntdesk.model.scenario import ThroughTrain
+from shuntdesk.text import Message, message
 
 
 class Feasibility:
-    """Each method gives the reason, or nothing."""
+    """Judges pins one by one. Each method gives the reason why the pin cannot hold, or None."""
 
-    def __init__(self, case: History) -> None:
-        self.case, self.words, scenario = case, case.words, case.scenario
-        self.source = {unit: supply for supply in supplies(case) for unit in supply.units}
-        self.demand = {demand.train.id: demand for demand in demands(case)}
-        self.named = {slot.unit: t.id for t in scenario.outgoing for slot in t.slots}
-        self.horizon = horizon(scenario)
-        self.taken: defaultdict[int, list[tuple[int, int, str]]] = defaultdict(list)
-        for closure in scenario.closures:
-            self.taken[closure.part].append((closure.start, closure.end, "is closed"))
-        for leg in scenario.through_trains:
-            hold = (leg.start, leg.end, f"is held by through train {leg.label}")
-            for part in leg.parts:
-                self.taken[part].append(hold)
+    def __init__(self, problem: CompiledProblem) -> None:
+        self.problem, self.words, self.operations = problem, problem.words, problem.operations
+        self.demand = {demand.train.id: demand for demand in problem.demands}
+        self.named = {slot.unit: t.id for t in problem.scenario.outgoing for slot in t.slots}
+        self.departure_tracks = {train.track for train in problem.scenario.departures}
 
-    def objection(self, pin: PlainPin) -> str:
-        why = what_is_gone(pin, self.case.yard, self.case.scenario)
+    def objection(self, pin: PlainPin) -> Message | None:
+        why = what_is_gone(pin, self.problem.yard, self.problem.scenario)
         if why:
             return why
         if isinstance(pin, MatchingPin):
@@ -52,121 +32,169 @@ class Feasibility:
             why = self.service(pin) or self.stop((pin.unit,), pin.track)
         elif isinstance(pin, TrackPin) and not pin.forbid:
             why = self.stop((pin.unit,), pin.track) or self.standing(pin)
-        claim = claim_of(self.case, pin)
-        return why or (self.time(claim) or self.traffic(claim) if claim else "")
+        claim = None if why else claim_of(self.problem, pin)
+        return self.time(claim) or self.traffic(claim) if claim else why
 
-    def matching(self, pin: MatchingPin) -> str:
-        demand, supply = self.demand[pin.train], self.source[pin.unit]
-        type, named = self.case.scenario.unit[pin.unit].type, self.named.get(pin.unit)
+    def matching(self, pin: MatchingPin) -> Message | None:
+        demand, supply = self.demand[pin.train], self.problem.supply_of[pin.unit]
+        type, named = self.problem.scenario.unit[pin.unit].type, self.named.get(pin.unit)
         if pin.forbid:
-            return "the timetable asks for that very unit" if named == pin.train else ""
-        if named not in (None, pin.train):
-            return f"the timetable puts it in {self.demand[named].name}"
+            return message("the timetable asks for that very unit") if named == pin.train else None
+        if named is not None and named != pin.train:
+            return message("the timetable puts it in {train}", train=self.demand[named].name)
         if not any(s.type == type and s.unit in (None, pin.unit) for s in demand.train.slots):
-            return f"it is of type {type}, and that train needs {self.words.slots(demand.train)}"
-        if not demand.comes_after(supply):
-            due = clock_text(demand.time)
-            return (
-                f"it is not free until {clock_text(supply.ready)}, and that train is due at {due}"
+            return message(
+                "it is of type {type}, and that train needs {slots}",
+                type=type,
+                slots=self.words.slots(demand.train),
             )
-        return ""
+        if not demand.comes_after(supply):
+            return message(
+                "it is not free until {ready:clock}, and that train is due at {due:clock}",
+                ready=supply.ready,
+                due=demand.time,
+            )
+        return None
 
-    def person(self, pin: StaffPin) -> str:
-        scenario, who = self.case.scenario, self.words.worker(pin.worker)
+    def person(self, pin: StaffPin) -> Message | None:
+        scenario, who = self.problem.scenario, self.words.worker(pin.worker)
         worker = next(worker for worker in scenario.workers if worker.id == pin.worker)
         if not worker.shifts:
-            return f"{who} has no shift"
+            return message("{worker} has no shift", worker=who)
         if pin.task:
             tasks = (task for task in scenario.unit[pin.unit].tasks if task.name == pin.task)
             skills = [skill for task in tasks for skill in task.skills]
-            planned = [s for s in skills if any(can(other, s) for other in scenario.workers)]
-            if planned and not any(can(worker, skill) for skill in planned):
-                return f"{who} lacks the skill {planned[0]}"
+            planned = [s for s in skills if any(has(other, s) for other in scenario.workers)]
+            if planned and not any(has(worker, skill) for skill in planned):
+                return message("{worker} lacks the skill {skill}", worker=who, skill=planned[0])
         elif not worker.drives:
-            return f"{who} is no driver"
+            return message("{worker} is no driver", worker=who)
         elif pin.start is not None:
-            end = pin.start + shortest_move(self.case)
+            end = pin.start + self.operations.driving.shortest_move
             if not any(shift.start <= pin.start and end <= shift.end for shift in worker.shifts):
-                return f"{who} is off shift then"
+                return message("{worker} is off shift then", worker=who)
             return self.time(Claim(pin, frozenset([pin.unit]), pin.start, end))
-        return ""
+        return None
 
-    def stop(self, units: tuple[int, ...], track: int) -> str:
-        case, name = self.case, self.words.part(track)
-        if track not in case.layout.tracks:
-            return f"no train can stop on {name}"
-        length, room = case.fleet.length(units), millimetres(case.yard.part[track].length)
-        if length > room:
-            return f"it is {metres(length)} long and {name} has {metres(room)}"
+    def stop(self, units: tuple[int, ...], track: int) -> Message | None:
+        problem, operations = self.problem, self.operations
+        if track not in operations.graph.tracks:
+            return message("no train can stop on {part}", part=self.words.part(track))
+        if not operations.room.fits(track, [length := operations.fleet.consist(units).length]):
+            return message(
+                "it is {length:metres} long and {track} has {room:metres}",
+                length=length, track=self.words.part(track), room=operations.room.usable(track),
+            )  # fmt: skip
         for unit in units:
-            supply = self.source[unit]
-            if supply.train.track in case.yard.part and track not in reach_of(case, supply, unit):
-                if case.fleet.electric([unit]) and not case.yard.part[track].electrified:
-                    return f"{name} has no overhead line"
-                return f"it has no route to {name}"
-        return ""
+            reach = problem.reach_of(unit)
+            if problem.supply_of[unit].train.track in problem.yard.part and track not in reach.ends:
+                name = self.words.part(track)
+                if not operations.permissions.may_pass(track, problem.alone(unit)):
+                    return message("{track} has no overhead line", track=name)
+                if track in reach.banned:
+                    return message("its type may not stop on {track}", track=name)
+                if track in reach.closed:
+                    return message("{track} is closed throughout", track=name)
+                return message("it has no route to {track}", track=name)
+        return None
 
-    def standing(self, pin: TrackPin) -> str:
+    def standing(self, pin: TrackPin) -> Message | None:
         if pin.start is None or pin.end is None or pin.start == pin.end:
-            return ""
+            return None
         if pin.end < pin.start:
-            return "it ends before it begins"
-        case, track = self.case, pin.track
+            return message("it ends before it begins")
+        track, wait = pin.track, self.operations.permissions.longest_wait(pin.track)
         # Without parking, a train still stands there to reverse, to be served or as timetabled.
-        excused = (
-            track in case.layout.turning
-            or track == self.source[pin.unit].train.track
-            or any(track in facility.tracks for facility in case.yard.facilities)
-            or any(track == train.track for train in case.scenario.departures)
-        )
-        return "" if excused else f"parking is not allowed on {self.words.part(track)}"
+        if (
+            wait is None
+            or pin.end - pin.start <= wait
+            or self.problem.may_keep_busy(track)
+            or track == self.problem.supply_of[pin.unit].train.track
+            or track in self.departure_tracks
+        ):
+            return None
+        return message("parking is not allowed on {track}", track=self.words.part(track))
 
-    def route(self, pin: RoutePin) -> str:
-        if len(pin.path) < 2:
-            return "its route has no length"
-        course = self.case.layout.course(pin.path)
-        if course.gap or course.folds:
-            part = course.gap[1] if course.gap else pin.path[course.folds[0]]
-            return f"its route cannot be driven at {self.words.part(part)}"
-        if course.unwired and self.case.fleet.electric(pin.units):
-            return f"{self.words.part(course.unwired[0])} has no overhead line"
-        return self.stop(pin.units, pin.path[0]) or self.stop(pin.units, pin.path[-1])
+    def route(self, pin: RoutePin) -> Message | None:
+        path, operations = pin.path, self.operations
+        if len(path) < 2:
+            return message("its route has no length")
+        if (gap := self._gap(path)) is not None:
+            return message("its route cannot be driven at {part}", part=self.words.part(gap))
+        consist = operations.fleet.consist(pin.units)
+        for part in path[1:]:
+            if not operations.graph.is_wired(part) and consist.electric:
+                return message("{track} has no overhead line", track=self.words.part(part))
+        leg = operations.driving.leg(path)
+        if leg and not operations.permissions.may_drive(leg, consist):
+            return message("it may not take that route")
+        return self.stop(pin.units, path[0]) or self.stop(pin.units, path[-1])
 
-    def service(self, pin: ServicePin) -> str:
-        facilities = self.case.yard.facilities
+    def _gap(self, path: tuple[int, ...]) -> int | None:
+        """The first part that a train cannot enter, or drive on over, as the path has it."""
+        graph = self.operations.graph
+        if graph.side_of(path[0], path[1]) is None:
+            return path[1]
+        for before, part, after in zip(path, path[1:], path[2:], strict=False):
+            if after not in graph.onward(before, part):
+                return part
+        return None if graph.side_of(path[-1], path[-2]) else path[-1]
+
+    def service(self, pin: ServicePin) -> Message | None:
+        facilities = self.problem.yard.facilities
         able = [f for f in facilities if pin.task in f.tasks and pin.track in f.tracks]
         if not able:
-            return f"no facility does that on {self.words.part(pin.track)}"
+            return message("no facility does that on {track}", track=self.words.part(pin.track))
         windows = [facility.window for facility in able if facility.window]
         if pin.start is None or len(windows) < len(able):
-            return ""
-        end = pin.start + task_time(self.case, pin)
+            return None
+        end = pin.start + task_time(self.problem, pin)
         if any(window.start <= pin.start and end <= window.end for window in windows):
-            return ""
-        hours = f"{clock_text(windows[0].start)}–{clock_text(windows[0].end)}"
-        return f"{able[0].name} is open only {hours}"
+            return None
+        hours = windows[0].start, windows[0].end
+        return message("{facility} is open only {hours:span}", facility=able[0].name, hours=hours)
 
-    def time(self, claim: Claim) -> str:
+    def time(self, claim: Claim) -> Message | None:
         for unit in claim.units:
-            supply, name = self.source[unit], self.words.units([unit])
-            if isinstance(claim.pin, TrackPin) and claim.track == supply.train.track:
-                if claim.start < supply.time:
-                    return f"{name} does not come until {clock_text(supply.time)}"
-            elif claim.track not in (None, supply.train.track):
-                if claim.start < (earliest := supply.ready + shortest_move(self.case)):
-                    return f"{name} cannot be there before {clock_text(earliest)}"
-            elif claim.start < supply.ready:
-                return f"{name} is not free until {clock_text(supply.ready)}"
-            if unit in self.named and claim.end > (demand := self.demand[self.named[unit]]).time:
-                return f"{name} is in {demand.name} at {clock_text(demand.time)}"
-        return f"the plan ends at {clock_text(self.horizon)}" if claim.end > self.horizon else ""
+            if why := self._time_for(unit, claim):
+                return why
+        last = self.problem.bounds.last
+        return message("the plan ends at {end:clock}", end=last) if claim.end > last else None
 
-    def traffic(self, claim: Claim) -> str:
+    def _time_for(self, unit: int, claim: Claim) -> Message | None:
+        supply, name = self.problem.supply_of[unit], self.words.units([unit])
+        if isinstance(claim.pin, TrackPin) and claim.track == supply.train.track:
+            if claim.start < supply.time:
+                return message("{unit} does not come until {at:clock}", unit=name, at=supply.time)
+        elif claim.track not in (None, supply.train.track):
+            if claim.start < (earliest := supply.ready + self.operations.driving.shortest_move):
+                return message("{unit} cannot be there before {at:clock}", unit=name, at=earliest)
+        elif claim.start < supply.ready:
+            return message("{unit} is not free until {at:clock}", unit=name, at=supply.ready)
+        if unit in self.named and claim.end > (demand := self.demand[self.named[unit]]).time:
+            return message(
+                "{unit} is in {train} at {at:clock}", unit=name, train=demand.name, at=demand.time
+            )
+        return None
+
+    def traffic(self, claim: Claim) -> Message | None:
+        reservations = self.operations.reservations
+        if isinstance(claim.pin, RoutePin):
+            if reservations.may_move(claim.pin.path, claim.start, claim.end):
+                return None
+        elif claim.track is None or reservations.may_stand(claim.track, claim.start, claim.end):
+            return None
         for part in sorted(claim.locks) if claim.track is None else (claim.track,):
-            gap = headway(self.case, part) if claim.track is None else 0
-            until = held_until(self.case, claim, part)
-            for start, end, how in self.taken.get(part, ()):
-                near = start < until + gap and claim.start < end + gap
-                if near and max(start, claim.start) < min(end, until) + gap:
-                    return f"{self.words.part(part)} {how} {clock_text(start)}–{clock_text(end)}"
-        return ""
+            lock, until = claim.locks.get(part), max(claim.start, claim.held_until(part))
+            for each in reservations.on(part):
+                gap = reservations.headway(part, lock.side, each) if lock else 0
+                start, end = each.start - gap, each.end + gap
+                if start < until and claim.start < end and start < end:
+                    name, span = self.words.part(part), (each.start, each.end)
+                    if isinstance(each.holder, ThroughTrain):
+                        return message(
+                            "{part} is held by through train {train} {span:span}",
+                            part=name, train=each.holder.label, span=span,
+                        )  # fmt: skip
+                    return message("{part} is closed {span:span}", part=name, span=span)
+        return None

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from shuntdesk.engine.rules.pinned import units_of
 from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.pins import (
     KeepPin,
@@ -16,12 +15,17 @@ from shuntdesk.model.pins import (
 )
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import Message, message
+
+
+def pinned_units(pin: PlainPin) -> tuple[int, ...]:
+    return pin.units if isinstance(pin, RoutePin | TimePin) else (pin.unit,)
 
 
 def still_applying(pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
     """The pins whose units, trains, tasks, tracks and people exist. A KeepPin keeps what is left.
 
-    A pin that only clashes with new times stays, so that the planner is told of it.
+    A pin that only conflicts with new times stays, so that the planner is told of it.
     """
     kept: list[Pin] = []
     for pin in pins:
@@ -33,24 +37,28 @@ def still_applying(pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> tuple
     return tuple(kept)
 
 
-def what_is_gone(pin: PlainPin, yard: Yard, scenario: Scenario) -> str:
+def what_is_gone(pin: PlainPin, yard: Yard, scenario: Scenario) -> Message | None:
+    """The first thing that the pin names and that does not exist."""
     words = Words(yard, scenario)
-    for unit in units_of(pin):
+    for unit in pinned_units(pin):
         if unit not in scenario.unit:
-            return f"{words.units([unit])} is not in the scenario"
-    if not units_of(pin):
-        return "it names no units"
+            return message("{unit} is not in the scenario", unit=words.units([unit]))
+    if not pinned_units(pin):
+        return message("it names no units")
     if isinstance(pin, MatchingPin):
         there = any(train.id == pin.train for train in scenario.outgoing)
-        return "" if there else "that train is not in the timetable"
+        return None if there else message("that train is not in the timetable")
     if isinstance(pin, TimePin):
-        return ""
+        return None
     if isinstance(pin, ServicePin) or (isinstance(pin, StaffPin) and pin.task):
         tasks = scenario.unit[pin.unit].tasks
         if all(task.name != pin.task for task in tasks):
-            return f"{words.units([pin.unit])} has no such task"
+            return message("{unit} has no such task", unit=words.units([pin.unit]))
     if isinstance(pin, StaffPin):
-        there = any(worker.id == pin.worker for worker in scenario.workers)
-        return "" if there else f"{words.worker(pin.worker)} is not on the roster"
-    parts = pin.path if isinstance(pin, RoutePin) else (pin.track,)
-    return next((f"it uses {words.part(part)}" for part in parts if part not in yard.part), "")
+        if any(worker.id == pin.worker for worker in scenario.workers):
+            return None
+        return message("{worker} is not on the roster", worker=words.worker(pin.worker))
+    for part in pin.path if isinstance(pin, RoutePin) else (pin.track,):
+        if part not in yard.part:
+            return message("it uses {part}", part=words.part(part))
+    return None

@@ -1,20 +1,16 @@
 """Gateway time, scheduled: arrivals, departures and fixed traffic that share one way in and out."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
 from shuntdesk.engine.proofs.narrowing import has_no_solution, shortest_run
-from shuntdesk.engine.refusals.gateways import Gateway, gateways, headway
-from shuntdesk.engine.refusals.trains import Demand, Supply, horizon
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import listed, metres
-from shuntdesk.engine.station.solver import Budget
-from shuntdesk.model.clock import clock_text, duration_text
+from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
+from shuntdesk.engine.refusals.gateways import Gateway, gateways
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.text import listed, message
 
 Train = Supply | Demand
 RUN = 16  # trains in one model; the runs overlap by half
@@ -23,40 +19,29 @@ MOST_NAMED = 4
 TICKS, LEAVES, COMES, MOVES = 3, 0, 1, 2
 
 
-def gateway_cannot_be_scheduled(case: History, budget: Budget) -> Conflict | None:
-    for gateway in gateways(case):
+def gateway_cannot_be_scheduled(problem: CompiledProblem) -> Conflict | None:
+    for gateway in gateways(problem):
         trains: list[Train] = [*gateway.coming, *gateway.going]
         trains.sort(key=lambda train: train.time)
-        impossible = partial(_impossible, case, gateway, budget)
+        impossible = partial(_impossible, problem, gateway)
         for first in range(0, max(len(trains) - RUN // 2, 1), RUN // 2):
             if len(gateway.doors) == 1 and impossible(run := trains[first : first + RUN]):
-                return _jam(case, gateway, shortest_run(run, impossible))
+                return _jam(problem, gateway, shortest_run(run, impossible))
     return None
 
 
-def _impossible(case: History, gateway: Gateway, budget: Budget, run: Sequence[Train]) -> bool:
-    return not budget.spent and has_no_solution(_Schedule(case, gateway, run).model, budget)
-
-
-def _fixed_traffic(case: History, part: int) -> list[tuple[int, int]]:
-    """When it holds the part, with periods that overlap joined."""
-    spans = [(c.start, c.end) for c in case.scenario.closures if c.part == part]
-    spans += [(leg.start, leg.end) for leg in case.scenario.through_trains if part in leg.parts]
-    joined: list[tuple[int, int]] = []
-    for start, end in sorted(span for span in spans if span[0] < span[1]):
-        if joined and start <= joined[-1][1]:
-            start, end = joined[-1][0], max(end, joined.pop()[1])
-        joined.append((start, end))
-    return joined
+def _impossible(problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> bool:
+    budget = problem.budget
+    return not budget.spent and has_no_solution(_Schedule(problem, gateway, run).model, budget)
 
 
 class _Schedule:
     """Each arrival's first move away and each departure's last move in; no other move counts."""
 
-    def __init__(self, case: History, gateway: Gateway, run: Sequence[Train]) -> None:
-        self.case, self.gateway, self.model = case, gateway, cp_model.CpModel()
-        self.first = min([case.scenario.start, *(train.time for train in case.scenario.arrivals)])
-        self.last = max([horizon(case.scenario), *(supply.ready for supply in gateway.coming)])
+    def __init__(self, problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> None:
+        self.problem, self.gateway, self.model = problem, gateway, cp_model.CpModel()
+        self.first = problem.bounds.first
+        self.last = max([problem.bounds.last, *(supply.ready for supply in gateway.coming)])
         self.stays: list[tuple[cp_model.IntervalVar, int]] = []
         self.moves: list[tuple[cp_model.IntVar, int, cp_model.IntVar]] = []  # on the door
         (self.door,) = gateway.doors
@@ -83,15 +68,14 @@ class _Schedule:
         )
 
     def trains_that_need_no_move(self, run: Sequence[Train]) -> dict[int, list[cp_model.IntVar]]:
-        """An arrival may stay on the track to be a departure of the same units."""
+        """An arrival may stay on the track, or go round a loop, and leave as it came."""
         inside, choices = set(map(id, run)), defaultdict(list)
         for supply in self.gateway.coming:
-            types = Counter(unit.type for unit in supply.train.units)
             for demand in self.gateway.going:
                 matters = id(supply) in inside or id(demand) in inside
                 if not (matters and demand.comes_after(supply)):
                     continue
-                if types == Counter(slot.type for slot in demand.train.slots):
+                if supply.consist == demand.consist:
                     chosen = self.model.new_bool_var("")
                     start = TICKS * supply.time + COMES
                     self.stay(
@@ -114,13 +98,13 @@ class _Schedule:
         left = model.new_int_var(came, TICKS * self.last + TICKS + MOVES, "")
         model.add(left >= TICKS * start + MOVES)
         self.stay(supply.length, came, left, moves)
-        self.stay(supply.length, came, max(came, TICKS * self.case.scenario.end), remains)
+        self.stay(supply.length, came, max(came, TICKS * self.problem.scenario.end), remains)
         self.moves.append((start, self.gateway.door_held, moves))
 
     def comes_from_the_yard(
         self, demand: Demand, moves: cp_model.IntVar, through: list[cp_model.IntVar]
     ) -> None:
-        model, gateway, case = self.model, self.gateway, self.case
+        model, gateway, operations = self.model, self.gateway, self.problem.operations
         start = model.new_int_var(self.first, self.last, "")
         model.add_exactly_one([moves, *through])
         model.add(start + max(gateway.move, 1) <= demand.time).only_enforce_if(moves)
@@ -134,25 +118,24 @@ class _Schedule:
                     moves
                 )
         # A move that begins on the door does not hold it.
-        if not (self.door in case.layout.tracks or case.rules.release_by_part):
+        if not (self.door in operations.graph.tracks or operations.driving.releases_by_part):
             self.moves.append((start, gateway.move, moves))
 
     def trains_fit(self) -> None:
-        """Fixed traffic takes all the room, but a train may arrive and move on in one second."""
-        room, arrivals = self.gateway.room, {supply.time for supply in self.gateway.coming}
-        for start, end in _fixed_traffic(self.case, self.gateway.track):
-            end = min(end, self.case.scenario.end)
-            edges = [start, *sorted(time for time in arrivals if start < time < end), end]
-            for first, last in pairwise(edges if start < end else ()):
-                since = TICKS * first + MOVES
-                held = self.model.new_fixed_size_interval_var(since, TICKS * last - since, "")
+        """Fixed traffic takes all the room, from when trains have moved off in its first second."""
+        room, reservations = self.gateway.room, self.problem.operations.reservations
+        for start, end in reservations.against_standing(self.gateway.track):
+            if start < (end := min(end, self.problem.scenario.end)):
+                since = TICKS * start + MOVES
+                held = self.model.new_fixed_size_interval_var(since, TICKS * end - since, "")
                 self.stays.append((held, room))
         self.model.add_cumulative([s for s, _ in self.stays], [n for _, n in self.stays], room)
 
     def the_door_takes_one_at_a_time(self) -> None:
         """A unit's own moves need no headway, so only fixed traffic gets one."""
-        model, gap = self.model, headway(self.case, self.door)
-        fixed, holds = _fixed_traffic(self.case, self.door), []
+        model, operations = self.model, self.problem.operations
+        gap = operations.headways.least(self.door)
+        fixed, holds = operations.reservations.against_standing(self.door), []
         for start, held, moves in self.moves:
             if held:
                 holds.append(model.new_optional_fixed_size_interval_var(start, held, moves, ""))
@@ -162,19 +145,25 @@ class _Schedule:
         model.add_no_overlap(holds)
 
 
-def _jam(case: History, gateway: Gateway, run: Sequence[Train]) -> Conflict:
-    names = [f"{train.name} at {clock_text(train.time)}" for train in run]
+def _jam(problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> Conflict:
+    names = [message("{train} at {time:clock}", train=each.name, time=each.time) for each in run]
+    trains = listed(names)
     if len(names) > MOST_NAMED:
-        names = [f"the {len(names)} trains from {names[0]} to {names[-1]}"]
-    (door,) = gateway.doors
-    shared = _fixed_traffic(case, door) or _fixed_traffic(case, gateway.track)
-    message = (
-        f"{case.words.part(gateway.track)} is the bottleneck: no order of moves serves "
-        f"{listed(names)}. It holds {metres(gateway.room)}, and each move to or from it takes at "
-        f"least {duration_text(gateway.move)} over {case.words.part(door)}"
-        f"{', between works and through trains' if shared else ''}."
-    )
+        trains = message(
+            "the {count} trains from {first} to {last}",
+            count=len(names), first=names[0], last=names[-1],
+        )  # fmt: skip
+    (door,), words, reservations = gateway.doors, problem.words, problem.operations.reservations
+    way = words.part(door)
+    if reservations.on(door) or reservations.on(gateway.track):
+        way = message("{part}, between works and through trains", part=way)
+    text = message(
+        "{track} is the bottleneck: no order of moves serves {trains}. It holds {room:metres}, and "
+        "each move to or from it takes at least {move:duration} over {way}.",
+        track=words.part(gateway.track), trains=trains, room=gateway.room, move=gateway.move,
+        way=way,
+    )  # fmt: skip
     last = run[-1]
     kind = ConflictKind.ARRIVAL_DELAY if isinstance(last, Supply) else ConflictKind.DEPARTURE_DELAY
     units = (train.units for train in run[::-1] if isinstance(train, Supply))
-    return case.conflict(kind, last.time, gateway.track, message, *units)
+    return problem.reason(kind, last.time, gateway.track, text, *units)

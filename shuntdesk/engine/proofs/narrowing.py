@@ -5,13 +5,15 @@ from typing import TypeVar
 
 from ortools.sat.python import cp_model
 
-from shuntdesk.engine.station.solver import Answer, Budget, Style, solve
+from shuntdesk.engine.backend import TimeBudget, solve_sat
+from shuntdesk.engine.backend.sat import LITTLE_PRESOLVE
 
 T = TypeVar("T")
 
 
-def has_no_solution(model: cp_model.CpModel, budget: Budget) -> bool:
-    return solve(model, budget, Style.ANY).answer is Answer.INFEASIBLE
+def has_no_solution(model: cp_model.CpModel, budget: TimeBudget) -> bool:
+    """True only with a proof, so never for lack of time."""
+    return solve_sat(model, budget, first_solution=True, parameters=LITTLE_PRESOLVE).infeasible
 
 
 def shortest_run(items: Sequence[T], impossible: Callable[[Sequence[T]], bool]) -> Sequence[T]:

@@ -6,66 +6,63 @@ from collections.abc import Iterator, Sequence
 from ortools.sat.python import cp_model
 
 from shuntdesk.engine.proofs.narrowing import has_no_solution
-from shuntdesk.engine.refusals.trains import demands, supplies
-from shuntdesk.engine.refusals.ways import reach_of
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import listed, metres
-from shuntdesk.engine.station.solver import Budget
-from shuntdesk.model.base import millimetres
-from shuntdesk.model.clock import clock_text
+from shuntdesk.engine.refusals.compiled import CompiledProblem
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
+from shuntdesk.text import joined, listed, message, plural
 
 Lot = tuple[int, int, Sequence[int]]  # the length of a type, how many there are, and their tracks
 
 
-def trains_do_not_pack(case: History, budget: Budget) -> Conflict | None:
+def trains_do_not_pack(problem: CompiledProblem) -> Conflict | None:
     """Even a moving train has its place on a track, so all count, with parking or not."""
-    lengths = {type.name: millimetres(type.length) for type in case.scenario.unit_types}
-    reached = defaultdict[str, set[int]](set)
-    for supply in supplies(case):
-        for unit in supply.train.units:
-            reached[unit.type].update(reach_of(case, supply, unit.id))
-    rooms = {id: millimetres(part.length) for id, part in case.yard.part.items()}
+    operations, budget = problem.operations, problem.budget
+    lengths, reached = dict[str, int](), defaultdict[str, set[int]](set)
+    for unit in problem.scenario.unit.values():
+        lengths[unit.type] = problem.alone(unit.id).length
+        reached[unit.type].update(problem.reach_of(unit.id).ends)
+    rooms = {id: operations.room.usable(id) for id in problem.yard.part}
     tracks = {
         type: [track for track in sorted(found) if rooms[track] >= lengths[type] > 0]
         for type, found in reached.items()
     }
     usable = {track for found in tracks.values() for track in found}
-    for time, present, taken in _moments(case, usable):
-        if budget.spent:
-            break
+    for time, present, taken in budget.checked(_moments(problem, usable)):
         lots = [
             (lengths[type], count, [track for track in tracks[type] if track not in taken])
             for type, count in present.items()
             if lengths[type]
         ]
         if not _first_fit(lots, rooms) and has_no_solution(_model(lots, rooms), budget):
-            return _no_room(case, time, lots, rooms, taken)
+            return _no_room(problem, time, lots, rooms, taken)
     return None
 
 
-def _moments(case: History, tracks: set[int]) -> Iterator[tuple[int, Counter[str], set[int]]]:
+def _moments(
+    problem: CompiledProblem, tracks: set[int]
+) -> Iterator[tuple[int, Counter[str], set[int]]]:
     """Whenever a train comes or a track is taken: the units by type, and the tracks taken."""
-    scenario = case.scenario
+    scenario = problem.scenario
     changes = defaultdict[int, Counter[str]](Counter)
-    for supply in supplies(case):
+    for supply in problem.supplies:
         changes[supply.time].update(unit.type for unit in supply.train.units)
-    holds = [(closure.start, closure.end, {closure.part}) for closure in scenario.closures]
-    holds += [(leg.start, leg.end, set(leg.parts)) for leg in scenario.through_trains]
-    # A train that stays is in nobody's way after the end.
-    holds = [(start, min(end, scenario.end), parts & tracks) for start, end, parts in holds]
-    holds = [hold for hold in holds if hold[2]]
-    tighter = {*changes, *(start for start, _, _ in holds)}
-    for demand in demands(case):
+    holds = defaultdict[int, Counter[int]](Counter)
+    tighter = set(changes)
+    for track in tracks:
+        for start, end in problem.operations.reservations.against_standing(track):
+            # A train that stays is in nobody's way after the end.
+            if start < (end := min(end, scenario.end)):
+                holds[start][track] += 1
+                holds[end][track] -= 1
+                tighter.add(start)
+    for demand in problem.demands:
         if not demand.standing:
             changes[demand.time].subtract(slot.type for slot in demand.train.slots)
-    present = Counter[str]()
-    for time in sorted({*changes, *tighter}):
+    present, taken = Counter[str](), Counter[int]()
+    for time in sorted({*changes, *holds}):
         present.update(changes[time])
+        taken.update(holds[time])
         if time in tighter:
-            taken = {track for start, end, parts in holds if start <= time < end for track in parts}
-            yield time, +present, taken
+            yield time, +present, set(+taken)
 
 
 def _first_fit(lots: Sequence[Lot], rooms: dict[int, int]) -> bool:
@@ -93,17 +90,20 @@ def _model(lots: Sequence[Lot], rooms: dict[int, int]) -> cp_model.CpModel:
 
 
 def _no_room(
-    case: History, time: int, lots: Sequence[Lot], rooms: dict[int, int], taken: set[int]
+    problem: CompiledProblem, time: int, lots: Sequence[Lot], rooms: dict[int, int], taken: set[int]
 ) -> Conflict:
     tracks = {track for _, _, open in lots for track in open}
-    units = counted(sum(count for _, count, _ in lots), "unit")
-    message = (
-        f"track length is the bottleneck: at {clock_text(time)} the yard has {units} of "
-        f"{metres(sum(length * count for length, count, _ in lots))} in all. However they are "
-        f"split and shared out, they do not fit on the {counted(len(tracks), 'track')} open to "
-        f"them, of {metres(sum(rooms[track] for track in tracks))} in all."
+    text = message(
+        "track length is the bottleneck: at {time:clock} the yard has {units} of {length:metres} "
+        "in all. However they are split and shared out, they do not fit on the {tracks} open to "
+        "them, of {room:metres} in all.",
+        time=time,
+        units=plural("{n} unit", "{n} units", sum(count for _, count, _ in lots)),
+        length=sum(length * count for length, count, _ in lots),
+        tracks=plural("{n} track", "{n} tracks", len(tracks)),
+        room=sum(rooms[track] for track in tracks),
     )
     if taken:
-        names = listed(map(case.words.part, sorted(taken)))
-        message += f" Works or through trains take {names} then."
-    return case.conflict(ConflictKind.TRACK_LENGTH, time, min(taken, default=None), message)
+        names = listed(map(problem.words.part, sorted(taken)))
+        text = joined([text, message("Works or through trains take {tracks} then.", tracks=names)])
+    return problem.reason(ConflictKind.TRACK_LENGTH, time, min(taken, default=None), text)

@@ -3,82 +3,107 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from shuntdesk.engine.refusals.trains import Demand, Supply, demands, supplies
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import listed
-from shuntdesk.model.clock import clock_text
+from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
+from shuntdesk.model.scenario import Slot
+from shuntdesk.text import Message, listed, message, plural
 
 
-def _about(case: History, demand: Demand, message: str, *units: int) -> Conflict:
-    return case.conflict(ConflictKind.COMPOSITION, demand.time, demand.train.track, message, units)
+def units_of_type(count: int, type: str) -> Message:
+    return plural("{n} {type} unit", "{n} {type} units", count, type=type)
 
 
-def too_few_units(case: History) -> Iterator[Conflict]:
+def count_or_none(count: int) -> Message:
+    return message("{count}", count=count) if count else message("none")
+
+
+def only(count: int) -> Message:
+    return message("only {count}", count=count) if count else message("none")
+
+
+def _about(problem: CompiledProblem, demand: Demand, text: Message, *units: int) -> Conflict:
+    return problem.reason(ConflictKind.COMPOSITION, demand.time, demand.train.track, text, units)
+
+
+def too_few_units(problem: CompiledProblem) -> Iterator[Conflict]:
     """By type: the nth unit to go out needs an nth one to have come in."""
     come: defaultdict[str, list[Supply]] = defaultdict(list)
-    for supply in sorted(supplies(case), key=lambda s: (s.ready, not s.standing, s.time)):
+    for supply in sorted(problem.supplies, key=lambda s: (s.ready, not s.standing, s.time)):
         for unit in supply.train.units:
             come[unit.type].append(supply)
     go = defaultdict(list)
-    for demand in sorted(demands(case), key=lambda demand: (demand.time, demand.standing)):
+    for demand in sorted(problem.demands, key=lambda demand: (demand.time, demand.standing)):
         for slot in demand.train.slots:
             go[slot.type].append(demand)
     for type, wanted in go.items():
         there = come[type]
         if len(wanted) > len(there):
-            message = (
-                f"the outgoing trains need {counted(len(wanted), f'{type} unit')}, but the "
-                f"incoming trains bring {len(there) or 'none'}."
+            text = message(
+                "the outgoing trains need {units}, but the incoming trains bring {brought}.",
+                units=units_of_type(len(wanted), type),
+                brought=count_or_none(len(there)),
             )
-            yield _about(case, wanted[len(there)], message)
+            yield _about(problem, wanted[len(there)], text)
             continue
         for supply, demand in zip(there, wanted, strict=False):
             if not demand.comes_after(supply):
-                needed = sum(other.time <= demand.time for other in wanted)
-                ready = sum(map(demand.comes_after, there))
-                message = (
-                    f"up to {demand.name} at {clock_text(demand.time)}, the outgoing trains need "
-                    f"{counted(needed, f'{type} unit')}, but {ready or 'none'} can be there "
-                    "by then."
+                text = message(
+                    "up to {train} at {time:clock}, the outgoing trains need {units}, but {ready} "
+                    "can be there by then.",
+                    train=demand.name,
+                    time=demand.time,
+                    units=units_of_type(sum(other.time <= demand.time for other in wanted), type),
+                    ready=count_or_none(sum(map(demand.comes_after, there))),
                 )
-                yield _about(case, demand, message)
+                yield _about(problem, demand, text)
                 break
 
 
-def named_unit_is_not_to_be_had(case: History) -> Iterator[Conflict]:
-    source = {unit: supply for supply in supplies(case) for unit in supply.units}
+def named_unit_is_unavailable(problem: CompiledProblem) -> Iterator[Conflict]:
     taken: dict[int, Demand] = {}
-    for demand in demands(case):
+    for demand in problem.demands:
         for slot in demand.train.slots:
             if (unit := slot.unit) is None:
                 continue
-            if unit not in source:
-                why = "no incoming train has it"
-            elif (type := case.scenario.unit[unit].type) != slot.type:
-                why = f"that is of type {type}, not {slot.type}"
-            elif unit in taken:
-                why = f"so does {taken[unit].name}"
-            elif not demand.comes_after(source[unit]):
-                why = f"that is not free until {clock_text(source[unit].ready)}"
+            if why := _why_unavailable(problem, demand, slot, unit, taken.get(unit)):
+                text = message(
+                    "{train} at {time:clock} asks for {unit}, but {why}.",
+                    train=demand.name,
+                    time=demand.time,
+                    unit=problem.words.units([unit]),
+                    why=why,
+                )
+                yield _about(problem, demand, text, unit)
             else:
                 taken[unit] = demand
-                continue
-            asks = f"{demand.name} at {clock_text(demand.time)} asks for {case.words.units([unit])}"
-            yield _about(case, demand, f"{asks}, but {why}.", unit)
 
 
-def families_are_mixed(case: History) -> Iterator[Conflict]:
+def _why_unavailable(
+    problem: CompiledProblem, demand: Demand, slot: Slot, unit: int, rival: Demand | None
+) -> Message | None:
+    if (supply := problem.supply_of.get(unit)) is None:
+        return message("no incoming train has it")
+    if (type := problem.scenario.unit[unit].type) != slot.type:
+        return message("that is of type {type}, not {wanted}", type=type, wanted=slot.type)
+    if rival:
+        return message("so does {train}", train=rival.name)
+    if not demand.comes_after(supply):
+        return message("that is not free until {time:clock}", time=supply.ready)
+    return None
+
+
+def families_are_mixed(problem: CompiledProblem) -> Iterator[Conflict]:
     """Units of two families stay together only if they came in that way."""
-    family = {type.name: type.family for type in case.scenario.unit_types}
-    brought = [Counter(unit.type for unit in train.units) for train in case.scenario.incoming]
-    for demand in demands(case):
-        wanted = Counter(slot.type for slot in demand.train.slots)
+    family = {type.name: type.family for type in problem.scenario.unit_types}
+    brought = [Counter(types) for types in {supply.consist.types for supply in problem.supplies}]
+    for demand in problem.demands:
+        wanted = Counter(demand.consist.types)
         families = sorted({family[type] for type in wanted if type in family})
         if len(families) > 1 and not any(wanted <= types for types in brought):
-            message = (
-                f"{demand.name} at {clock_text(demand.time)} mixes {listed(families)} units, which "
-                "cannot be coupled."
+            text = message(
+                "{train} at {time:clock} mixes {families} units, which cannot be coupled.",
+                train=demand.name,
+                time=demand.time,
+                families=listed(families),
             )
-            yield _about(case, demand, message)
+            yield _about(problem, demand, text)

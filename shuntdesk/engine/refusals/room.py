@@ -1,70 +1,98 @@
 """Trains for which there is no room."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.refusals.trains import Supply, demands, supplies
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import listed, metres
-from shuntdesk.model.base import millimetres
-from shuntdesk.model.clock import clock_text
+from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.scenario import ThroughTrain
+from shuntdesk.text import listed, message
 
 TOO_LONG = ConflictKind.TRACK_LENGTH
 
 
-def _room(case: History, track: int) -> int:
-    part = case.yard.part.get(track)
-    return millimetres(part.length) if part else 0
+def _on_a_given_track(problem: CompiledProblem) -> list[Supply | Demand]:
+    return [*problem.supplies, *(demand for demand in problem.demands if not demand.anywhere)]
 
 
-def train_is_longer_than_its_track(case: History) -> Iterator[Conflict]:
-    trains = [(s.name, s.time, s.train.track, s.length, s.units) for s in supplies(case)]
-    trains += [
-        (d.name, d.time, d.train.track, d.length, ()) for d in demands(case) if not d.anywhere
-    ]
-    for name, time, track, length, units in trains:
-        if length > (room := _room(case, track)):
-            message = (
-                f"{name} at {clock_text(time)} is {metres(length)} long, but "
-                f"{case.words.part(track)} has only {metres(room)}."
-            )
-            yield case.conflict(TOO_LONG, time, track, message, units)
+def _units(train: Supply | Demand) -> tuple[int, ...]:
+    return train.units if isinstance(train, Supply) else ()
 
 
-def trains_overfill_their_track(case: History) -> Iterator[Conflict]:
+def fits_its_track(problem: CompiledProblem, train: Supply | Demand) -> bool:
+    return problem.operations.room.fits(train.train.track, [train.length])
+
+
+def train_is_longer_than_its_track(problem: CompiledProblem) -> Iterator[Conflict]:
+    for train in _on_a_given_track(problem):
+        if not fits_its_track(problem, train):
+            track = train.train.track
+            text = message(
+                "{train} at {time:clock} is {length:metres} long, but {track} has only "
+                "{room:metres}.",
+                train=train.name, time=train.time, length=train.length,
+                track=problem.words.part(track), room=problem.operations.room.usable(track),
+            )  # fmt: skip
+            yield problem.reason(TOO_LONG, train.time, track, text, _units(train))
+
+
+def trains_overfill_their_track(problem: CompiledProblem) -> Iterator[Conflict]:
     """Trains that the timetable puts on one track together, though each would fit alone."""
-    groups: dict[tuple[int, int, bool], list[tuple[str, int]]] = defaultdict(list)
-    there: defaultdict[int, list[Supply]] = defaultdict(list)
-    for new in sorted(supplies(case), key=lambda supply: supply.time):
-        track = new.train.track
-        there[track] = [
-            old
-            for old in there[track]
-            # A standing train may leave at the start, just before another arrives.
-            if old.ready > new.time or (old.time, old.standing) == (new.time, new.standing)
-        ] + [new]
-        groups[track, new.time, new.standing] = [(each.name, each.length) for each in there[track]]
-    at_end = defaultdict(list)
-    for demand in demands(case):
-        if demand.standing and not demand.anywhere:
-            at_end[demand.train.track, demand.time, True].append((demand.name, demand.length))
-    for (track, time, _), trains in [*groups.items(), *at_end.items()]:
-        names, lengths = zip(*trains, strict=True)
-        if max(lengths) <= (room := _room(case, track)) < sum(lengths):
-            message = (
-                f"{listed(names)} must all be on {case.words.part(track)} at {clock_text(time)}: "
-                f"{metres(sum(lengths))} of train on {metres(room)} of track."
+    by_track = defaultdict[int, list[Supply | Demand]](list)
+    for train in _on_a_given_track(problem):
+        by_track[train.train.track].append(train)
+    for track, trains in by_track.items():
+        room, reported = problem.operations.room.usable(track), list[set[Supply | Demand]]()
+        for time, together in _together(trains):
+            lengths = [train.length for train in together]
+            if max(lengths) <= room < sum(lengths) and not any(r >= {*together} for r in reported):
+                reported.append({*together})
+                text = message(
+                    "{trains} must all be on {track} at {time:clock}: {length:metres} of train on "
+                    "{room:metres} of track.",
+                    trains=listed(train.name for train in together),
+                    track=problem.words.part(track), time=time, length=sum(lengths), room=room,
+                )  # fmt: skip
+                yield problem.reason(TOO_LONG, time, track, text)
+
+
+def _together(trains: Sequence[Supply | Demand]) -> Iterator[tuple[int, list[Supply | Demand]]]:
+    """For one track: the trains that are there, with no unit in two, whenever one comes or goes.
+
+    In one second the standing trains are there first, then trains leave, and then others come.
+    """
+    moments = defaultdict[tuple[int, int], list[Supply | Demand]](list)
+    for train in trains:
+        if isinstance(train, Supply):
+            moments[train.time, 2 * (not train.standing)].append(train)
+        elif not train.standing:
+            moments[train.time, 1].append(train)
+    dwelling = [
+        t for t in trains if (t.ready > t.time if isinstance(t, Supply) else t.due < t.time)
+    ]
+    for (time, phase), present in sorted(moments.items(), key=lambda moment: moment[0]):
+        earlier = [
+            train
+            for train in (dwelling if phase else ())
+            if (
+                train.time < time < train.ready
+                if isinstance(train, Supply)
+                else train.due < time < train.time
             )
-            yield case.conflict(TOO_LONG, time, track, message)
+        ]
+        yield time, earlier + present
+    at_end: list[Supply | Demand] = [t for t in trains if isinstance(t, Demand) and t.standing]
+    if at_end:
+        yield at_end[0].time, at_end
 
 
-def more_train_than_track(case: History) -> Iterator[Conflict]:
+def more_train_than_track(problem: CompiledProblem) -> Iterator[Conflict]:
     """Even a moving train has its place on a track, so all tracks count, with parking or not."""
-    shortest = min((case.fleet.length([unit]) for unit in case.fleet.type), default=0)
-    rooms = [room for track in case.layout.tracks if (room := _room(case, track)) >= shortest]
-    changes = [(d.time, -d.length, -len(d.train.slots)) for d in demands(case) if not d.standing]
-    changes += [(s.time, s.length, len(s.units)) for s in supplies(case)]
+    shortest, operations = problem.shortest_unit, problem.operations
+    usable = map(operations.room.usable, operations.graph.tracks)
+    rooms = [room for room in usable if room >= shortest]
+    changes = [(d.time, -d.length, -len(d.train.slots)) for d in problem.demands if not d.standing]
+    changes += [(s.time, s.length, len(s.units)) for s in problem.supplies]
     length = units = 0
     peak, crowd = (0, 0), (0, 0)
     for time, more_length, more_units in sorted(changes):
@@ -73,43 +101,56 @@ def more_train_than_track(case: History) -> Iterator[Conflict]:
     if not rooms:
         return  # every train is longer than its track, which says more
     if peak[0] > sum(rooms):
-        message = (
-            f"at {clock_text(-peak[1])} there is {metres(peak[0])} of train on the yard, but all "
-            f"its tracks together hold {metres(sum(rooms))}."
-        )
-        yield case.conflict(TOO_LONG, -peak[1], None, message)
+        text = message(
+            "at {time:clock} there is {length:metres} of train on the yard, but all its tracks "
+            "together hold {room:metres}.",
+            time=-peak[1], length=peak[0], room=sum(rooms),
+        )  # fmt: skip
+        yield problem.reason(TOO_LONG, -peak[1], None, text)
     elif shortest and crowd[0] > (places := sum(room // shortest for room in rooms)):
-        message = (
-            f"at {clock_text(-crowd[1])} there are {crowd[0]} units on the yard, but all its "
-            f"tracks together hold {places} of the shortest, of {metres(shortest)}."
-        )
-        yield case.conflict(TOO_LONG, -crowd[1], None, message)
+        text = message(
+            "at {time:clock} there are {units} units on the yard, but all its tracks together hold "
+            "{places} of the shortest, of {length:metres}.",
+            time=-crowd[1], units=crowd[0], places=places, length=shortest,
+        )  # fmt: skip
+        yield problem.reason(TOO_LONG, -crowd[1], None, text)
 
 
-def timetabled_track_is_taken(case: History) -> Iterator[Conflict]:
-    scenario = case.scenario
-    dwells: defaultdict[int, list[tuple[str, int, int, tuple[int, ...]]]] = defaultdict(list)
-    for supply in supplies(case):
-        dwells[supply.train.track].append((supply.name, supply.time, supply.ready, supply.units))
-    for demand in demands(case):
-        if not demand.standing and demand.time > scenario.start:
-            # It is there, or driving in, in the last second at least.
-            first = min(demand.train.ready or demand.time, demand.time - 1)
-            dwells[demand.train.track].append((demand.name, first, demand.time, ()))
-    taken = [(c.part, c.start, c.end, None) for c in scenario.closures]
-    passing = [
-        (part, leg.start, leg.end, leg)
-        for leg in scenario.through_trains
-        for part in dwells.keys() & leg.parts
-    ]
-    for track, start, end, leg in [*taken, *passing]:
-        for name, first, last, units in dwells.get(track, ()):
-            if start < last and first < end and first < last and start < end:
-                kind = ConflictKind.THROUGH_TRAIN if leg else ConflictKind.CLOSURE
-                why = f"through train {leg.label} holds it" if leg else "it is closed"
+def _least_stay(problem: CompiledProblem, train: Supply | Demand) -> tuple[int, int]:
+    """From when to when it is on its track, or driving onto it, in every plan."""
+    if isinstance(train, Supply):
+        return train.time, train.ready
+    # It is there in its last second at least, unless it can get there in no time.
+    at_once = train.time <= problem.scenario.start
+    if train.standing:
+        at_once |= not problem.operations.driving.shortest_move
+        at_once |= any(supply.time >= train.time for supply in problem.supplies)
+    return (train.time if at_once else min(train.due, train.time - 1)), train.time
+
+
+def timetabled_track_is_taken(problem: CompiledProblem) -> Iterator[Conflict]:
+    """A train that stands for no time still meets what holds its track before and after."""
+    reservations = problem.operations.reservations
+    for train in _on_a_given_track(problem):
+        track, (first, last) = train.train.track, _least_stay(problem, train)
+        if reservations.may_stand(track, first, last):
+            continue
+        for start, end, _, holder in reservations.on(track):
+            if start < last and first < end and start < end:
                 time = max(start, first) if last - first > 1 else last
-                message = (
-                    f"{name} must be on {case.words.part(track)} at {clock_text(time)}, but {why} "
-                    f"from {clock_text(start)} to {clock_text(end)}."
-                )
-                yield case.conflict(kind, time, track, message, units)
+                facts = {"train": train.name, "track": problem.words.part(track), "time": time}
+                if isinstance(holder, ThroughTrain):
+                    kind = ConflictKind.THROUGH_TRAIN
+                    text = message(
+                        "{train} must be on {track} at {time:clock}, but through train {holder} "
+                        "holds it from {start:clock} to {end:clock}.",
+                        **facts, holder=holder.label, start=start, end=end,
+                    )  # fmt: skip
+                else:
+                    kind = ConflictKind.CLOSURE
+                    text = message(
+                        "{train} must be on {track} at {time:clock}, but it is closed from "
+                        "{start:clock} to {end:clock}.",
+                        **facts, start=start, end=end,
+                    )  # fmt: skip
+                yield problem.reason(kind, time, track, text, _units(train))

@@ -5,14 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand
+from shuntdesk.engine.refusals.counts import only, units_of_type
 from shuntdesk.engine.refusals.journeys import earliest_ready
-from shuntdesk.engine.refusals.trains import Demand, demands, supplies
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import listed
-from shuntdesk.model.clock import clock_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.scenario import Slot
+from shuntdesk.text import joined, listed, message, plural
 
 MOST_NAMED = 3
 
@@ -33,31 +31,33 @@ class Opening:
         return [unit for unit, ready in self.ready.items() if ready <= due]
 
 
-def openings(case: History) -> list[Opening]:
+def openings(problem: CompiledProblem) -> list[Opening]:
     """By time."""
     units = defaultdict(list)
-    for supply in supplies(case):
+    for supply in problem.supplies:
         for unit in supply.train.units:
             units[unit.type].append((supply, unit))
     known: dict[tuple[str, int | None], dict[int, float]] = {}
     found = []
-    for demand in sorted(demands(case), key=lambda demand: demand.due):
+    for demand in problem.budget.checked(sorted(problem.demands, key=lambda demand: demand.due)):
         for slot in demand.train.slots:
             key = slot.type, None if demand.anywhere else demand.train.track
             if key not in known:
-                known[key] = {u.id: earliest_ready(case, s, u, demand) for s, u in units[slot.type]}
+                known[key] = {
+                    u.id: earliest_ready(problem, s, u, demand) for s, u in units[slot.type]
+                }
             found.append(Opening(demand, slot, known[key]))
     return found
 
 
-def units_are_not_ready(case: History) -> Iterator[Conflict]:
+def units_are_not_ready(problem: CompiledProblem) -> Iterator[Conflict]:
     """Hall's theorem: where no matching exists, some places have fewer takers than they number."""
     given: dict[int, Opening] = {}
     short = set()
-    for opening in openings(case):
+    for opening in problem.budget.checked(openings(problem)):
         if opening.slot.type not in short and (rivals := _give_a_unit(opening, given)):
             short.add(opening.slot.type)
-            yield _shortage(case, rivals)
+            yield _shortage(problem, rivals)
 
 
 def _give_a_unit(opening: Opening, given: dict[int, Opening]) -> list[Opening]:
@@ -81,21 +81,28 @@ def _give_a_unit(opening: Opening, given: dict[int, Opening]) -> list[Opening]:
     return rivals
 
 
-def _shortage(case: History, rivals: Sequence[Opening]) -> Conflict:
+def _shortage(problem: CompiledProblem, rivals: Sequence[Opening]) -> Conflict:
     last, slot = rivals[0].demand, rivals[0].slot
     able = {unit for rival in rivals for unit in rival.takers}
     names = list(dict.fromkeys(r.demand.name for r in sorted(rivals, key=lambda r: r.demand.due)))
     if len(names) > MOST_NAMED:
-        names = [f"{len(names) - 1} earlier trains", last.name]
-    wanted = counted(len(rivals), f"{slot.type} unit")
+        names = [message("{count} earlier trains", count=len(names) - 1), last.name]
     if len(rivals) == 1 and slot.unit is not None:
-        wanted, able_words = case.words.units([slot.unit]), "it cannot"
+        text = message(
+            "{train} needs {unit} by {due:clock}, but with driving and required tasks it cannot "
+            "be ready.",
+            train=last.name, unit=problem.words.units([slot.unit]), due=last.due,
+        )  # fmt: skip
     else:
-        able_words = f"only {len(able)} can" if able else "none can"
-    message = (
-        f"{listed(names)} {'needs' if len(names) == 1 else 'need'} {wanted} by "
-        f"{clock_text(last.due)}, but with driving and required tasks {able_words} be ready."
-    )
+        text = plural(
+            "{trains} needs {units} by {due:clock}, but with driving and required tasks {able} can "
+            "be ready.",
+            "{trains} need {units} by {due:clock}, but with driving and required tasks {able} can "
+            "be ready.",
+            len(names),
+            trains=listed(names), units=units_of_type(len(rivals), slot.type), due=last.due,
+            able=only(len(able)),
+        )  # fmt: skip
     others = [
         (ready, unit)
         for unit, ready in rivals[0].ready.items()
@@ -103,7 +110,9 @@ def _shortage(case: History, rivals: Sequence[Opening]) -> Conflict:
     ]
     kind, place = ConflictKind.DEPARTURE_DELAY, last.train.track
     if not others:
-        return case.conflict(kind, last.due, place, message)
+        return problem.reason(kind, last.due, place, text)
     ready, unit = min(others)
-    message += f" The earliest for {case.words.units([unit])} is {clock_text(ready)}."
-    return case.conflict(kind, last.due, place, message, (unit,), end=int(ready))
+    soonest = message(
+        "The earliest for {unit} is {ready:clock}.", unit=problem.words.units([unit]), ready=ready
+    )
+    return problem.reason(kind, last.due, place, joined([text, soonest]), (unit,), end=int(ready))

@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from shuntdesk.engine.refusals.trains import demands, horizon, supplies
-from shuntdesk.engine.rules.history import History
-from shuntdesk.model.clock import clock_text, duration_text
+from shuntdesk.engine.refusals.compiled import CompiledProblem
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.yard import Facility
+from shuntdesk.text import message
 
 
 def open_seconds(facility: Facility, start: int, end: int) -> int:
@@ -16,18 +15,18 @@ def open_seconds(facility: Facility, start: int, end: int) -> int:
     return end - start
 
 
-def no_time_for_tasks(case: History) -> Iterator[Conflict]:
-    scenario = case.scenario
+def no_time_for_tasks(problem: CompiledProblem) -> Iterator[Conflict]:
+    scenario = problem.scenario
     brought = Counter(unit.type for unit in scenario.unit.values())
     leaving: Counter[str] = Counter()
     last: dict[str, int] = {}
     named = {}
-    for demand in sorted(demands(case), key=lambda demand: demand.time):
+    for demand in sorted(problem.demands, key=lambda demand: demand.time):
         for slot in demand.train.slots:
             leaving[slot.type] += 1
             last[slot.type] = demand.time
             named[slot.unit] = demand.time
-    for supply in supplies(case):
+    for supply in problem.supplies:
         for unit in supply.train.units:
             # Where a type has units to spare, any one of them may be the one that stays.
             spare = brought[unit.type] != leaving[unit.type]
@@ -36,42 +35,44 @@ def no_time_for_tasks(case: History) -> Iterator[Conflict]:
             )
             deadline = named.get(unit.id, latest)
             needed = sum(task.duration for task in unit.tasks if not task.optional)
-            name = case.words.units([unit.id])
             if needed and needed > deadline - supply.ready:
                 kind = ConflictKind.SERVICE
-                message = (
-                    f"{name} has {duration_text(needed)} of required tasks, but is free only from "
-                    f"{clock_text(supply.ready)} and must be done by {clock_text(deadline)}."
-                )
+                text = message(
+                    "{unit} has {needed:duration} of required tasks, but is free only from "
+                    "{ready:clock} and must be done by {deadline:clock}.",
+                    unit=problem.words.units([unit.id]), needed=needed, ready=supply.ready,
+                    deadline=deadline,
+                )  # fmt: skip
             elif spare and unit.id not in named and supply.ready > latest:
                 kind = ConflictKind.TIMING
-                message = (
-                    f"{name} is not free until {clock_text(supply.ready)}, after the end of the "
-                    f"plan at {clock_text(scenario.end)}."
-                )
+                text = message(
+                    "{unit} is not free until {ready:clock}, after the end of the plan at "
+                    "{end:clock}.",
+                    unit=problem.words.units([unit.id]), ready=supply.ready, end=scenario.end,
+                )  # fmt: skip
             else:
                 continue
-            yield case.conflict(kind, supply.time, supply.train.track, message, (unit.id,))
+            yield problem.reason(kind, supply.time, supply.train.track, text, (unit.id,))
 
 
-def facilities_are_overbooked(case: History) -> Iterator[Conflict]:
+def facilities_are_overbooked(problem: CompiledProblem) -> Iterator[Conflict]:
     work: Counter[str] = Counter()
     takers: Counter[str] = Counter()
     first: dict[str, int] = {}
-    for supply in supplies(case):
+    for supply in problem.supplies:
         for task in (t for unit in supply.train.units for t in unit.tasks if not t.optional):
             work[task.name] += task.duration
             takers[task.name] += 1
             first[task.name] = min(supply.ready, first.get(task.name, supply.ready))
-    end = horizon(case.scenario)
+    end = problem.bounds.last
     for name, needed in work.items():
-        able = [facility for facility in case.yard.facilities if name in facility.tasks]
+        able = [facility for facility in problem.yard.facilities if name in facility.tasks]
         offered = sum(f.capacity * max(0, open_seconds(f, first[name], end)) for f in able)
         # A single task that does not fit has a reason of its own.
         if able and takers[name] > 1 and needed > offered:
-            message = (
-                f"the {name} tasks take {duration_text(needed)} in all, but from "
-                f"{clock_text(first[name])} to {clock_text(end)} the facilities can do only "
-                f"{duration_text(offered)}."
-            )
-            yield case.conflict(ConflictKind.FACILITY, first[name], None, message)
+            text = message(
+                "the {task} tasks take {needed:duration} in all, but from {start:clock} to "
+                "{end:clock} the facilities can do only {offered:duration}.",
+                task=name, needed=needed, start=first[name], end=end, offered=offered,
+            )  # fmt: skip
+            yield problem.reason(ConflictKind.FACILITY, first[name], None, text)

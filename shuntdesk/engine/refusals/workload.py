@@ -5,15 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from shuntdesk.engine.refusals.journeys import earliest_start, onward, places_for, work_of
-from shuntdesk.engine.refusals.trains import demands, supplies
+from shuntdesk.engine.refusals.compiled import CompiledProblem
+from shuntdesk.engine.refusals.journeys import earliest_start, places_for, time_to_reach, work_of
 from shuntdesk.engine.refusals.work import open_seconds
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.words import listed
-from shuntdesk.model.clock import clock_text, duration_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.yard import Facility
+from shuntdesk.text import Message, listed, plural
 
 NEVER = 2**60
 
@@ -26,7 +23,7 @@ class Workshop:
     tasks: tuple[str, ...]
 
     @property
-    def name(self) -> str:
+    def name(self) -> Message:
         return listed(dict.fromkeys(facility.name for facility in self.facilities))
 
     def offers(self, start: int, end: int) -> int:
@@ -41,9 +38,9 @@ class Pool:
     deadlines: list[int]
 
 
-def workshops(case: History) -> list[Workshop]:
-    names = sorted({name for unit in case.scenario.unit.values() for name in work_of(unit)})
-    able = {name: dict.fromkeys(f for f, _ in places_for(case, name)) for name in names}
+def workshops(problem: CompiledProblem) -> list[Workshop]:
+    names = sorted({name for unit in problem.scenario.unit.values() for name in work_of(unit)})
+    able = {name: dict.fromkeys(f for f, _ in places_for(problem, name)) for name in names}
     groups = {frozenset(facilities): facilities for facilities in able.values() if facilities}
     return [
         Workshop(tuple(group), tuple(name for name in names if able[name].keys() <= group.keys()))
@@ -51,23 +48,23 @@ def workshops(case: History) -> list[Workshop]:
     ]
 
 
-def _pools(case: History, shop: Workshop) -> list[Pool]:
-    places = [place for task in shop.tasks for place in places_for(case, task)]
+def _pools(problem: CompiledProblem, shop: Workshop) -> list[Pool]:
+    places = [place for task in shop.tasks for place in places_for(problem, task)]
     tracks = {track for _, track in places}
-    named = {slot.unit for train in case.scenario.outgoing for slot in train.slots}
+    named = {slot.unit for train in problem.scenario.outgoing for slot in train.slots}
     pools = defaultdict[int | str, Pool](lambda: Pool([], []))
-    for supply in supplies(case):
-        release = int(min(NEVER, *(earliest_start(case, supply, *place) for place in places)))
+    for supply in problem.budget.checked(problem.supplies):
+        release = int(min(NEVER, *(earliest_start(problem, supply, *place) for place in places)))
         for unit in supply.train.units:
             work = sum(seconds for name, seconds in work_of(unit).items() if name in shop.tasks)
             pools[unit.id if unit.id in named else unit.type].units.append((work, release))
-    for demand in demands(case):
-        drive = min(onward(case, track, demand) for track in tracks)
+    for demand in problem.demands:
+        drive = min(time_to_reach(problem, track, demand) for track in tracks)
         deadline = int(max(demand.due - drive, -NEVER))
         for slot in demand.train.slots:
             pools[slot.type if slot.unit is None else slot.unit].deadlines.append(deadline)
     for pool in pools.values():
-        pool.deadlines += [case.scenario.end] * (len(pool.units) - len(pool.deadlines))
+        pool.deadlines += [problem.scenario.end] * (len(pool.units) - len(pool.deadlines))
         pool.deadlines.sort()
         pool.units.sort()
     return list(pools.values())
@@ -85,10 +82,11 @@ def _due_after(pools: Sequence[Pool], start: int) -> list[tuple[int, int]]:
     return sorted(entry for entry in due if entry[1])
 
 
-def facilities_run_out_of_time(case: History) -> Iterator[Conflict]:
-    for shop in workshops(case):
-        pools, worst = _pools(case, shop), (0, 0, 0, 0, 0)
+def facilities_run_out_of_time(problem: CompiledProblem) -> Iterator[Conflict]:
+    for shop in workshops(problem):
+        pools, worst = _pools(problem, shop), (0, 0, 0, 0, 0)
         for start in {release for pool in pools for work, release in pool.units if work}:
+            problem.budget.check()
             due = _due_after(pools, start)
             offered = 0
             totals = accumulate(work for _, work in due)
@@ -99,12 +97,16 @@ def facilities_run_out_of_time(case: History) -> Iterator[Conflict]:
         excess, start, end, needed, count = worst
         # With one unit, or without any time at all, it is the unit that is late.
         if excess > 0 and start < end and count > 1:
-            at_once = counted(sum(facility.capacity for facility in shop.facilities), "train")
-            message = (
-                f"{shop.name} is the bottleneck: between {clock_text(start)} and "
-                f"{clock_text(end)}, {count} units need at least "
-                f"{duration_text(needed)} of {listed(shop.tasks)}. Taking {at_once} at a time, it "
-                f"can do {duration_text(needed - excess)}."
-            )
+            text = plural(
+                "{facility} is the bottleneck: between {start:clock} and {end:clock}, {count} "
+                "units need at least {needed:duration} of {tasks}. Taking {n} train at a time, it "
+                "can do {offered:duration}.",
+                "{facility} is the bottleneck: between {start:clock} and {end:clock}, {count} "
+                "units need at least {needed:duration} of {tasks}. Taking {n} trains at a time, it "
+                "can do {offered:duration}.",
+                sum(facility.capacity for facility in shop.facilities),
+                facility=shop.name, start=start, end=end, count=count, needed=needed,
+                tasks=listed(shop.tasks), offered=needed - excess,
+            )  # fmt: skip
             place = shop.facilities[0].tracks[0]
-            yield case.conflict(ConflictKind.FACILITY, start, place, message, end=end)
+            yield problem.reason(ConflictKind.FACILITY, start, place, text, end=end)

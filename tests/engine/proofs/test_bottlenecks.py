@@ -1,10 +1,11 @@
 """Each proof at its edge: one second or one metre more, and it must say nothing."""
 
-import threading
+import math
 
 import pytest
 
-from shuntdesk.engine.proofs import why_unsolvable
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.proofs import prove_impossible
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
@@ -12,6 +13,7 @@ from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Closure, Slot, Task, ThroughTrain
 from shuntdesk.model.yard import Facility
 from tests.builders import arrival, departure, fan, scenario, unit
+from tests.clocks import StopAfter
 from tests.shared import SHARED, needs_shared
 
 YARD = fan(400, 400, gate=100, cleaning=(11,))  # the gateway holds one train; a move takes 150 s
@@ -27,7 +29,7 @@ def standing(*units, track=11):
 
 
 def reasons(problem):
-    return " ".join(reason.message for reason in why_unsolvable(problem, 20, threading.Event()))
+    return " ".join(reason.message for reason in prove_impossible(problem, TimeBudget()))
 
 
 def refused(problem):
@@ -67,7 +69,8 @@ def late_rush_at_the_cleaners(spare):
 def units_do_not_pack(spare):
     # 70 + 70 + 110 + 110 = 360 m on 179 + 139 + 70 m: only 180 m would take a 110 and a 70.
     types = ("S-4", "S-4", "V-4", "V-4")
-    coming = [arrival(n, 1000 * n, unit(n, type), track=11) for n, type in enumerate(types)]
+    tracks = (11, 11, 11, 12)
+    coming = [arrival(n, 1000 * n, unit(n, types[n]), track=tracks[n]) for n in range(4)]
     return night(coming, yard=fan(179 + spare, 139, gate=70))
 
 
@@ -140,10 +143,20 @@ def test_a_train_may_turn_round_on_a_gateway_that_is_cut_off():
 
 
 def test_without_time_or_after_stop_nothing_is_claimed():
-    stopped = threading.Event()
-    stopped.set()
-    assert why_unsolvable(units_do_not_pack(0), 20, stopped) == ()
-    assert why_unsolvable(units_do_not_pack(0), 0, threading.Event()) == ()
+    assert prove_impossible(units_do_not_pack(0), TimeBudget(stop=StopAfter(0))) == ()
+    assert prove_impossible(units_do_not_pack(0), TimeBudget(0)) == ()
+
+
+@pytest.mark.parametrize(
+    "make", [late_rush_at_the_cleaners, arrival_between_departures, urgent_task_splits_a_long_one]
+)
+def test_stop_at_any_point_gives_a_true_reason_or_none(make):
+    never = StopAfter(math.inf)
+    (whole,) = prove_impossible(make(0), TimeBudget(stop=never))
+    for looks in range(0, never.looks, never.looks // 10 + 1):
+        found = prove_impossible(make(0), TimeBudget(stop=StopAfter(looks)))
+        assert {reason.place for reason in found} <= {whole.place}
+        assert prove_impossible(make(1), TimeBudget(stop=StopAfter(looks))) == ()
 
 
 @needs_shared

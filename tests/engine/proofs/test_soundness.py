@@ -2,13 +2,13 @@
 
 import os
 import random
-import threading
 from collections import defaultdict
 from itertools import pairwise
 
 import pytest
 
-from shuntdesk.engine.proofs import why_unsolvable
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.proofs import prove_impossible
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.search.run import Search
 from shuntdesk.formats.hip import read_hip
@@ -18,10 +18,10 @@ from shuntdesk.model.problem import Limits, Problem, Rules
 from shuntdesk.model.scenario import Closure
 from shuntdesk.model.yard import DrivingTimes
 from tests.builders import GATE, MAIN, arrival, departure, fan, scenario, unit
+from tests.odd_yards import FEATURES, odd_night
 from tests.shared import SHARED, needs_shared
 
 ROUNDS = int(os.environ.get("SHUNTDESK_PROOF_ROUNDS", "1"))
-NEVER = threading.Event()
 PASSIVE = (ActionKind.WAIT, ActionKind.EXIT, ActionKind.STAND_IN, ActionKind.STAND_OUT)
 
 
@@ -63,7 +63,7 @@ def searched(problem):
     """The search alone, which no proof can stop. None if it finds no conflict-free plan."""
     search = Search(problem)
     limits = Limits(seconds=None, iterations=3000, threads=1)
-    search.run(limits, 0, lambda _: None, NEVER)
+    search.anneal(limits, TimeBudget())
     plan = next(search.plans())
     return None if check(problem.yard, problem.scenario, plan, problem.rules).conflicts else plan
 
@@ -126,7 +126,7 @@ def gaps(spans, start, end):
 
 def assert_not_called_impossible(problem, plan, seconds=10):
     assert check(problem.yard, problem.scenario, plan, problem.rules).conflicts == ()
-    assert why_unsolvable(problem, seconds, NEVER) == ()
+    assert prove_impossible(problem, TimeBudget(seconds)) == ()
 
 
 @pytest.mark.parametrize("seed", range(3 * ROUNDS))
@@ -139,9 +139,18 @@ def test_small_nights_that_the_search_solves(seed):
             assert_not_called_impossible(without_slack(problem, plan), plan)
             solved += 1
         else:
-            proved += bool(why_unsolvable(problem, 10, NEVER))
+            proved += bool(prove_impossible(problem, TimeBudget()))
     assert solved >= 5
     assert proved >= 5
+
+
+@pytest.mark.parametrize("seed", range(3 * len(FEATURES) * ROUNDS))
+def test_nights_on_odd_yards(seed):
+    night = odd_night(seed, headway=45 * (seed % 2), slack=(0, 0, 600)[seed % 3])
+    problem = night.problem
+    problem = problem.replace(rules=problem.rules.replace(release_by_part=seed % 4 == 0))
+    assert_not_called_impossible(problem, night.witness)
+    assert_not_called_impossible(without_slack(problem, night.witness), night.witness)
 
 
 @needs_shared
