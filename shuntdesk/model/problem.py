@@ -1,6 +1,7 @@
 """What every solver takes, and what it gives back."""
 
 from enum import StrEnum
+from typing import Annotated
 
 from pydantic import Field
 
@@ -8,19 +9,22 @@ from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.ranges import LARGEST_INTEGER, Duration, Id, Time
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Station
 from shuntdesk.model.yard import Yard
+
+Weight = Annotated[float, Field(ge=0, le=LARGEST_INTEGER)]
 
 
 class Rules(Value):
     """Rules that HIP JSON has no field for."""
 
     # The least gap on a part between a move and fixed traffic or another train's move.
-    headway: int = Field(default=0, ge=0)
-    part_headways: tuple[tuple[int, int], ...] = ()  # (part, seconds), in place of `headway`
+    headway: Duration = 0
+    part_headways: tuple[tuple[Id, Duration], ...] = ()  # (part, seconds), in place of `headway`
     # Coupled units have no gangway, so their driver must get off to change ends: not here.
-    no_getting_off: tuple[int, ...] = ()
+    no_getting_off: tuple[Id, ...] = ()
     # A move frees each part of its path once it has passed it, not all at its end: that is before
     # its end by the driving time of the parts that follow, the destination counting as one track.
     release_by_part: bool = False
@@ -30,11 +34,11 @@ class Rules(Value):
 class Weights(Value):
     """What a conflict-free plan costs. No weight ever buys a conflict."""
 
-    move: float = Field(default=1.0, ge=0)
-    reversal: float = Field(default=0.25, ge=0)
-    driving_minute: float = Field(default=0.01, ge=0)
-    skipped_task: float = Field(default=3.0, ge=0)  # an optional task left undone
-    change: float = Field(default=3.0, ge=0)  # a move that differs from the starting plan
+    move: Weight = 1.0
+    reversal: Weight = 0.25
+    driving_minute: Weight = 0.01
+    skipped_task: Weight = 3.0  # an optional task left undone
+    change: Weight = 3.0  # a move that differs from the starting plan
 
 
 class Uncertainty(Value):
@@ -51,7 +55,7 @@ class Problem(Value):
     weights: Weights = Weights()
     pins: tuple[Pin, ...] = ()
     start: Plan | None = None  # the plan to begin from and stay close to
-    now: int | None = None  # what `start` began before this stays, and nothing new begins before it
+    now: Time | None = None  # what `start` began before this stays; nothing new begins before it
     robust: Uncertainty | None = None  # once conflict-free, cut the risk of delays under this
 
 
