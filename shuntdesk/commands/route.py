@@ -22,9 +22,9 @@ from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip import write_hip, write_plan
 from shuntdesk.formats.hip.export import numbering_notices
 from shuntdesk.formats.station import write_station
-from shuntdesk.model.grammar import counted
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
+from shuntdesk.text import message, plural
 
 TIME_LIMIT = 60.0
 OUTCOMES = {
@@ -81,7 +81,9 @@ def run(options: Namespace, console: Console) -> int:
                 write_hip(options.reduced, *reduced_problem(yard, scenario, routing), None)
             )
         elif options.reduced:
-            console.notify(["no reduced scenario was written, as not every train is routed."])
+            console.notify(
+                [message("no reduced scenario was written, as not every train is routed.")]
+            )
     console.notify(routing.notices)
     why = routing.explanation
     return console.finish(
@@ -117,17 +119,28 @@ def _lines(routing: Routing, output: Path) -> Iterator[str]:
     why, plan = routing.explanation, routing.plan
     if plan and routing.status is RoutingStatus.ROUTED:
         for use in routing.yards:
-            load = f"at most {use.peak:,.0f} of {use.capacity:,.0f} m"
-            yield f"Yard {use.name}: {counted(use.units, 'unit')} routed in, {load}"
-        yield (
-            f"Routed: {counted(plan.moves, 'move')}. The work inside the yards is still open. "
-            f"Wrote {output} after {routing.seconds:.1f} s."
+            yield plural(
+                "Yard {yard}: {n} unit routed in, at most {peak:,.0f} of {room:,.0f} m",
+                "Yard {yard}: {n} units routed in, at most {peak:,.0f} of {room:,.0f} m",
+                use.units,
+                yard=use.name,
+                peak=use.peak,
+                room=use.capacity,
+            )
+        yield plural(
+            "Routed: {n} move. The work inside the yards is still open. "
+            "Wrote {output} after {seconds:.1f} s.",
+            "Routed: {n} moves. The work inside the yards is still open. "
+            "Wrote {output} after {seconds:.1f} s.",
+            plan.moves,
+            output=output,
+            seconds=routing.seconds,
         )
         return
     if routing.status is RoutingStatus.UNDECIDED:
-        yield "No routing was found in time, which does not mean that there is none."
+        yield message("No routing was found in time, which does not mean that there is none.")
     yield from (conflict.message for conflict in routing.conflicts)
     if why:
         yield from filter(None, [why.shift and why.shift.message, why.scope])
     if plan:
-        yield f"Wrote the moves that could be routed to {output}."
+        yield message("Wrote the moves that could be routed to {output}.", output=output)

@@ -11,7 +11,7 @@ from shuntdesk.commands.arguments import add_output, seconds, whole
 from shuntdesk.commands.console import Console, Outcome, stopped_by_signals
 from shuntdesk.commands.shared import spare_inputs
 from shuntdesk.engine.circulation.diagrams import figures, summary
-from shuntdesk.engine.circulation.overnight import overnight_scenario
+from shuntdesk.engine.circulation.overnight import overnight_scenario, unknown_station
 from shuntdesk.engine.circulation.solve import schedule_units
 from shuntdesk.formats import hip
 from shuntdesk.formats.files import check_writable, make_folder, write_together
@@ -29,13 +29,16 @@ from shuntdesk.model.circulation import (
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 
 OUTCOMES = {
     UnitStatus.WORKABLE: Outcome.CONFLICT_FREE,
     UnitStatus.BLOCKED: Outcome.CONFLICTS,
     UnitStatus.IMPOSSIBLE: Outcome.IMPOSSIBLE,
 }
-NOT_FOUND = "No workable diagrams were found. That is no proof: a longer search may find some."
+NOT_FOUND = message(
+    "No workable diagrams were found. That is no proof: a longer search may find some."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -82,27 +85,37 @@ def run(options: Namespace, console: Console) -> int:
         result = schedule_units(work, Cuts(options.cuts), console.progress, stop)
     report: dict[str, Any] = {"units": None, "bound": result.bound}
     report |= {"rounds": result.rounds, "cuts": len(result.resolved)}
-    faults = result.reasons or result.blockages
-    lines = [fault.message for fault in faults]
+    found = result.reasons or result.blockages
+    lines = [each.message for each in found]
     if result.status is UnitStatus.IMPOSSIBLE:
-        lines.insert(0, "No workable diagrams exist:")
+        lines.insert(0, message("No workable diagrams exist:"))
     elif result.status is UnitStatus.BLOCKED:
         lines.append(NOT_FOUND)
     if (schedule := result.schedule) and result.status is not UnitStatus.IMPOSSIBLE:
         lines += summary(work.network, schedule, result.bound, len(result.blockages))
-        resolved = [f"Resolved: {each.message}" for each in result.resolved]
+        resolved = [
+            message("Resolved: {conflict}", conflict=each.message) for each in result.resolved
+        ]
         sheets = schedule_sheets(work.network, schedule)
         files = {folder / f"{sheet.title}.csv": csv_for_scripts(sheet) for sheet in sheets}
         write_together(
             files | {folder / "summary.txt": "\n".join([*lines, *resolved, ""]).encode()}
         )
-        lines.append(f"Wrote {folder} after {result.seconds:.1f} s.")
+        lines.append(
+            message("Wrote {folder} after {seconds:.1f} s.", folder=folder, seconds=result.seconds)
+        )
         report |= asdict(figures(work.network, schedule))
         if yard and result.status is UnitStatus.WORKABLE:
             scenario, notices = overnight_scenario(work.network, schedule, options.station, *yard)
             console.notify([*notices, *hip.write_hip(folder / "yard", yard[0], scenario, None)])
-            lines.append(f"The night at {options.station} is in {folder / 'yard'}.")
-    conflicts = [fault.model_dump(mode="json") for fault in faults]
+            lines.append(
+                message(
+                    "The night at {station} is in {folder}.",
+                    station=options.station,
+                    folder=folder / "yard",
+                )
+            )
+    conflicts = [each.model_dump(mode="json") for each in found]
     return console.finish(OUTCOMES[result.status], lines, conflicts, **report)
 
 
@@ -113,7 +126,7 @@ def _work(options: Namespace, console: Console) -> Circulation:
     for flag, pairs in (("--pin", options.pin), ("--forbid", options.forbid)):
         for arrival, departure in pairs:
             if unknown := {arrival, departure} - network.trip.keys():
-                raise InputError("", flag, f"there is no trip {min(unknown)}")
+                raise InputError("", flag, message("there is no trip {trip}", trip=min(unknown)))
             pins.append(ConnectionPin(arrival=arrival, departure=departure, forbid=flag != "--pin"))
     rules = UnitRules(**{name: getattr(options, name) for name in UnitRules.model_fields})
     return Circulation(
@@ -125,10 +138,9 @@ def _yard(options: Namespace, work: Circulation, console: Console) -> tuple[Yard
     if not any((options.station, options.yard, options.gateway, options.via)):
         return None
     if not (options.station and options.yard):
-        raise InputError("", "", "a hand-over needs both --station and --yard")
+        raise InputError("", "", message("a hand-over needs both --station and --yard"))
     if options.station not in work.network.station:
-        cause = f"there is no station {options.station}: {', '.join(work.network.station)}"
-        raise InputError("", "--station", cause)
+        raise InputError("", "--station", unknown_station(work.network, options.station))
     yard, notices = hip.read_location(options.yard)
     console.notify(notices)
     spare_inputs([options.output / "yard" / "location.json"], [options.yard])
@@ -138,9 +150,16 @@ def _yard(options: Namespace, work: Circulation, console: Console) -> tuple[Yard
 def _write_tables(work: Circulation, folder: Path, console: Console) -> None:
     """Never over tables that the planner may have edited."""
     if folder.exists():
-        console.notify([f"{folder} is there already, and is left as it is."])
+        console.notify([message("{folder} is there already, and is left as it is.", folder=folder)])
         return
     make_folder(folder)
     sheets = network_sheets(work.network)
     write_together({folder / f"{sheet.title}.csv": csv_for_scripts(sheet) for sheet in sheets})
-    console.notify([f"The feed is in {folder} as tables. Edit them, and give that as SOURCE."])
+    console.notify(
+        [
+            message(
+                "The feed is in {folder} as tables. Edit them, and give that as SOURCE.",
+                folder=folder,
+            )
+        ]
+    )

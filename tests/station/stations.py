@@ -1,12 +1,14 @@
 """Small stations for the tests of routing."""
 
 from shuntdesk.engine.rules import check
+from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import ThroughTrain, UnitType
 from shuntdesk.model.station import Areas, Station, YardArea
 from shuntdesk.model.yard import DrivingTimes, Facility, Yard
 from tests.builders import arrival, bumper, departure, scenario, switch, track, unit
+from tests.shared import SHARED
 
 P1, P2, NEAR, FAR, NECK = 1, 2, 11, 12, 13
 WEST, EAST = {P1: 41, P2: 42}, {P1: 43, P2: 44}
@@ -85,6 +87,11 @@ def station(
     trains = scenario(arrivals, departures, unit_types=TYPES, through_trains=traffic, **fields)
     rules = Rules(station=settings, **rules or {})
     return Problem(yard=yard or junction(), scenario=trains, rules=rules, pins=pins)
+
+
+def bench(folder, name):
+    files = read_hip(SHARED / "bench" / folder / "location.json", SHARED / "bench" / folder / name)
+    return Problem(yard=files.yard, scenario=files.scenario, rules=Rules(headway=120))
 
 
 def moves(plan, unit=None):

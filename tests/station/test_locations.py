@@ -14,15 +14,16 @@ from shuntdesk.engine.station.outlook import Outlook
 from shuntdesk.engine.station.routes import RouteBook
 from shuntdesk.engine.station.routing import route
 from shuntdesk.formats.hip import read_hip, write_hip
-from shuntdesk.model.problem import Limits, Problem, Rules, Status
+from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from tests.builders import arrival, fan, scenario, unit
-from tests.shared import SHARED, needs_shared
+from tests.shared import needs_shared
 from tests.station.stations import (
     NEAR,
     P1,
     areas,
+    bench,
     comes,
     dirty,
     goes,
@@ -30,11 +31,6 @@ from tests.station.stations import (
     passing,
     station,
 )
-
-
-def bench(folder, name):
-    files = read_hip(SHARED / "bench" / folder / "location.json", SHARED / "bench" / folder / name)
-    return Problem(yard=files.yard, scenario=files.scenario, rules=Rules(headway=120))
 
 
 def test_areas_are_derived_from_the_location():

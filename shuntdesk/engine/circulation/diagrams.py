@@ -1,11 +1,12 @@
 """A schedule unit by unit, and in figures."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 
 from shuntdesk.model.circulation import EmptyRun, Schedule, Shunt
 from shuntdesk.model.network import Network, Trip
+from shuntdesk.text import message
 
 Move = Trip | Shunt | EmptyRun
 
@@ -60,11 +61,25 @@ def summary(network: Network, schedule: Schedule, bound: int | None, blockages: 
     types = ", ".join(
         f"{n} {name}" for name, n in sorted(Counter(schedule.type_of.values()).items())
     )
-    verdict = f"Not workable: blockages {blockages}" if blockages else "Workable"
-    least = "" if bound is None else f" (lower bound {bound})"
+    verdict = (
+        message("Not workable: blockages {n}", n=blockages) if blockages else message("Workable")
+    )
+    units = (
+        message("{n}", n=found.units)
+        if bound is None
+        else message("{n} (lower bound {bound})", n=found.units, bound=bound)
+    )
     return [
-        f"{verdict}. Trips {len(network.trips):,}, units {found.units}{least}.",
-        f"Unit-km {found.km:,}, couplings {found.couplings}, uncouplings {found.uncouplings}, "
-        f"shunts {found.shunts}, empty runs {found.empty_runs}.",
-        f"Fleet in use: {types or 'none'}.",
+        message(
+            "{verdict}. Trips {trips:number}, units {units}.",
+            verdict=verdict,
+            trips=len(network.trips),
+            units=units,
+        ),
+        message(
+            "Unit-km {km:number}, couplings {couplings}, uncouplings {uncouplings}, "
+            "shunts {shunts}, empty runs {empty_runs}.",
+            **asdict(found),
+        ),
+        message("Fleet in use: {types}.", types=types or message("none")),
     ]

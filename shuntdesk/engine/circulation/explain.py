@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way, formations
 from shuntdesk.engine.circulation.platforms import windows
+from shuntdesk.model.base import millimetres
 from shuntdesk.model.circulation import Blockage, BlockageKind
 from shuntdesk.model.network import MOST_COUPLED, hhmm
-
-_WAYS = {Way.STAY: "", Way.REPLATFORM: " (changing platform)", Way.SIDINGS: " (by the sidings)"}
+from shuntdesk.text import Message, joined, listed, message
 
 
 def explain(
@@ -18,19 +18,36 @@ def explain(
     spans.sort(key=lambda window: -window.end)
     platform = Counter(window.platform for window in spans).most_common(1)[0][0]
     time = max(window.start for window in spans if window.platform == platform)
-    mixed = " and ".join(f"{trip} ({' + '.join(types)})" for trip, types in orders.items())
+    mixed = listed(f"{trip} ({' + '.join(types)})" for trip, types in orders.items())
     cause = {
-        BlockageKind.CROSSING: "whenever they are shunted, a unit that must leave is blocked in",
-        BlockageKind.ACCUMULATION: f"the units gather beyond the platform's {platform.length:g} m",
-        BlockageKind.COUPLING: "in no coupling order can each portion join or leave its train",
-        BlockageKind.REVERSAL: f"after reversing on the way, {mixed} comes in the wrong order",
-        BlockageKind.PROPAGATION: f"{mixed} is coupled in one order and must divide in another",
+        BlockageKind.CROSSING: message(
+            "whenever they are shunted, a unit that must leave is blocked in"
+        ),
+        BlockageKind.ACCUMULATION: message(
+            "the units gather beyond the platform's {length:metres}",
+            length=millimetres(platform.length),
+        ),
+        BlockageKind.COUPLING: message(
+            "in no coupling order can each portion join or leave its train"
+        ),
+        BlockageKind.REVERSAL: message(
+            "after reversing on the way, {trips} comes in the wrong order", trips=mixed
+        ),
+        BlockageKind.PROPAGATION: message(
+            "{trips} is coupled in one order and must divide in another", trips=mixed
+        ),
     }[kind]
-    where = f"{platform.station} platform {platform.name}, {hhmm(time)}"
     trips = dict.fromkeys(trip for arc in arcs for trip in (arc.arrival, arc.departure) if trip)
     return Blockage(
         kind=kind,
-        message=f"{where}: {', '.join(map(_connection, arcs))} cannot all be worked: {cause}.",
+        message=message(
+            "{station} platform {platform}, {time}: {connections} cannot all be worked: {cause}.",
+            station=platform.station,
+            platform=platform.name,
+            time=hhmm(time),
+            connections=joined(map(_connection, arcs), ", "),
+            cause=cause,
+        ),
         time=time,
         station=platform.station,
         platform=platform.name,
@@ -38,34 +55,61 @@ def explain(
     )
 
 
-def _connection(arc: Arc) -> str:
-    way = _WAYS[arc.way] if arc.arrival and arc.departure else ""
-    return f"{arc.arrival or 'sidings'} → {arc.departure or 'sidings'}{way}"
+def _connection(arc: Arc) -> Message:
+    if not arc.arrival:
+        return message("sidings → {departure}", departure=arc.departure)
+    if not arc.departure:
+        return message("{arrival} → sidings", arrival=arc.arrival)
+    trips = {"arrival": arc.arrival, "departure": arc.departure}
+    return {
+        Way.STAY: message("{arrival} → {departure}", **trips),
+        Way.REPLATFORM: message("{arrival} → {departure} (changing platform)", **trips),
+        Way.SIDINGS: message("{arrival} → {departure} (by the sidings)", **trips),
+    }[arc.way]
 
 
 def refusals(graph: Graph) -> Iterator[Blockage]:
     """Proofs that need no search."""
     network = graph.network
-    seen: dict[tuple[str, str, str, int], str] = {}
+    seen: dict[tuple[bool, str, str, int], str] = {}
     for trip in network.trips:
         if not formations(network, trip):
             room = min(network.first_platform(trip).length, network.last_platform(trip).length)
-            message = (
-                f"{trip.name} needs {trip.passengers} seats: no {MOST_COUPLED} or fewer units of "
-                f"{trip.family or 'one family'} in the fleet have them within {room:g} m."
+            text = message(
+                "{trip} needs {seats} seats: no {most} or fewer units of {family} in the fleet "
+                "have them within {room:metres}.",
+                trip=trip.name,
+                seats=trip.passengers,
+                most=MOST_COUPLED,
+                family=trip.family or message("one family"),
+                room=millimetres(room),
             )
             kind = BlockageKind.FORMATION
-            yield Blockage(kind=kind, message=message, time=trip.departure, trips=(trip.name,))
+            yield Blockage(kind=kind, message=text, time=trip.departure, trips=(trip.name,))
         for call in (
-            ("leave", trip.origin, trip.origin_platform, trip.departure),
-            ("reach", trip.destination, trip.destination_platform, trip.arrival),
+            (True, trip.origin, trip.origin_platform, trip.departure),
+            (False, trip.destination, trip.destination_platform, trip.arrival),
         ):
             if (other := seen.setdefault(call, trip.name)) != trip.name:
-                verb, station, platform, time = call
+                leaving, station, platform, time = call
+                facts = {
+                    "one": other,
+                    "other": trip.name,
+                    "station": station,
+                    "platform": platform,
+                    "time": hhmm(time),
+                }
                 yield Blockage(
                     kind=BlockageKind.TIMING,
-                    message=f"{other} and {trip.name} both {verb} {station} platform {platform} "
-                    f"at {hhmm(time)}.",
+                    message=message(
+                        "{one} and {other} both leave {station} platform {platform} at {time}.",
+                        **facts,
+                    )
+                    if leaving
+                    else message(
+                        "{one} and {other} both reach {station} platform {platform} at {time}.",
+                        **facts,
+                    ),
                     time=time,
                     station=station,
                     platform=platform,
@@ -74,13 +118,13 @@ def refusals(graph: Graph) -> Iterator[Blockage]:
     connections = {(arc.arrival, arc.departure) for arc in graph.arcs}
     for pin in graph.work.pins:
         if not pin.forbid and (pin.arrival, pin.departure) not in connections:
-            message = (
-                f"The pin {pin.arrival} → {pin.departure} cannot hold: it needs one station, one "
-                "family, time to turn round and shunt, and no ban on the same connection."
+            text = message(
+                "The pin {arrival} → {departure} cannot hold: it needs one station, one "
+                "family, time to turn round and shunt, and no ban on the same connection.",
+                arrival=pin.arrival,
+                departure=pin.departure,
             )
-            yield Blockage(
-                kind=BlockageKind.PIN, message=message, trips=(pin.arrival, pin.departure)
-            )
+            yield Blockage(kind=BlockageKind.PIN, message=text, trips=(pin.arrival, pin.departure))
 
 
 def shortage(graph: Graph, by_stations: bool) -> Blockage:
@@ -96,11 +140,24 @@ def shortage(graph: Graph, by_stations: bool) -> Blockage:
         busy = 0
         for time, change in sorted(changes):
             if (busy := busy + change) > fleet:
-                units = f"{family} units".strip()
-                message = f"At {hhmm(time)} the trips need {busy} {units}, and there are {fleet}."
-                return Blockage(kind=BlockageKind.FLEET, message=message, time=time)
-    limits = ["the fleet", "the room in the sidings and at the platforms"]
-    limits += ["the pins"] * bool(work.pins) + ["the overnight balance"] * work.rules.balance
-    message = f"No diagrams cover every trip within {', '.join(limits[:-1])} and {limits[-1]}"
-    message += ", except those with the blockages that follow." if by_stations else "."
-    return Blockage(kind=BlockageKind.FLEET, message=message)
+                units = message("{family} units", family=family) if family else message("units")
+                text = message(
+                    "At {time} the trips need {busy} {units}, and there are {fleet}.",
+                    time=hhmm(time),
+                    busy=busy,
+                    units=units,
+                    fleet=fleet,
+                )
+                return Blockage(kind=BlockageKind.FLEET, message=text, time=time)
+    limits = [message("the fleet"), message("the room in the sidings and at the platforms")]
+    limits += [message("the pins")] * bool(work.pins)
+    limits += [message("the overnight balance")] * work.rules.balance
+    if by_stations:
+        text = message(
+            "No diagrams cover every trip within {limits}, except those with the blockages that "
+            "follow.",
+            limits=listed(limits),
+        )
+    else:
+        text = message("No diagrams cover every trip within {limits}.", limits=listed(limits))
+    return Blockage(kind=BlockageKind.FLEET, message=text)

@@ -11,6 +11,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network, Trip
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, Unit, UnitType
 from shuntdesk.model.yard import Part, Yard
+from shuntdesk.text import Message, joined, message
 
 CARRIAGE = 23  # metres
 SPACING = 600  # seconds between two trains on the gateway
@@ -24,22 +25,31 @@ def overnight_scenario(
 ) -> tuple[Scenario, tuple[str, ...]]:
     """The next morning repeats this one. Trains use `track`, from and towards `gate`."""
     if station not in network.station:
-        raise InputError("", "", f"there is no station {station}: {', '.join(network.station)}")
+        raise InputError("", "", unknown_station(network, station))
     coming, going = (sorted(_trains(network, schedule, station, last)) for last in (True, False))
     if not coming and not going:
-        raise InputError("", "", f"no unit spends the night at {station}")
+        raise InputError("", "", message("no unit spends the night at {station}", station=station))
     type_of = schedule.type_of
     types = _unit_types(network, {type_of[u] for *_, units in coming + going for u in units})
-    renamed = ", ".join(f"{name} is {each.name}" for name, each in types.items())
+    renamed = joined(
+        (message("{old} is {new}", old=name, new=each.name) for name, each in types.items()), ", "
+    )
     notices = [
-        f"In the yard, {renamed}. Coupling, splitting and reversing times are assumed, and no "
-        "unit has tasks yet."
+        message(
+            "In the yard, {renamed}. Coupling, splitting and reversing times are assumed, and no "
+            "unit has tasks yet.",
+            renamed=renamed,
+        )
     ]
     ins, outs = _spaced([t for t, *_ in coming], 1), _spaced([t for t, *_ in going][::-1], -1)[::-1]
     if moved := sum(a != b for a, (b, *_) in zip(ins + outs, coming + going, strict=True)):
         notices.append(
-            f"To keep {SPACING // 60} min apart on the gateway, {moved} of the trains come later "
-            "or leave earlier than their shunts."
+            message(
+                "To keep {gap:duration} apart on the gateway, {n} of the trains come later "
+                "or leave earlier than their shunts.",
+                gap=SPACING,
+                n=moved,
+            )
         )
     start, end = max(0, min(ins + outs) - MARGIN), max(ins + outs) + MARGIN
     ids = {unit.name: n for n, unit in enumerate(schedule.units, start=1)}
@@ -65,10 +75,20 @@ def overnight_scenario(
     scenario = _balanced(scenario, yard, len(ids) + 1)
     if scenario.standing_at_start or scenario.standing_at_end:
         notices.append(
-            f"The stock does not balance at {station}. Units that stand in the yard already: "
-            f"{len(scenario.standing_at_start)}; that stay there: {len(scenario.standing_at_end)}."
+            message(
+                "The stock does not balance at {station}. Units that stand in the yard already: "
+                "{before}; that stay there: {after}.",
+                station=station,
+                before=len(scenario.standing_at_start),
+                after=len(scenario.standing_at_end),
+            )
         )
     return scenario, tuple(notices)
+
+
+def unknown_station(network: Network, station: str) -> Message:
+    known = ", ".join(network.station)
+    return message("there is no station {station}: {known}", station=station, known=known)
 
 
 def _trains(network: Network, schedule: Schedule, station: str, last: bool) -> Iterator[Train]:
@@ -119,7 +139,7 @@ def _balanced(scenario: Scenario, yard: Yard, first_unit: int) -> Scenario:
     went = Counter(slot.type for train in scenario.departures for slot in train.slots)
     room = {part: millimetres(part.length) for part in yard.parts if part.parking_allowed}
     if came != went and not room:
-        raise InputError("", "", "the yard has no track to park on")
+        raise InputError("", "", message("the yard has no track to park on"))
     id = len(scenario.arrivals) + len(scenario.departures)
     first: list[Arrival] = []
     last: list[Departure] = []
@@ -127,7 +147,9 @@ def _balanced(scenario: Scenario, yard: Yard, first_unit: int) -> Scenario:
         part = max(room, key=room.__getitem__)
         room[part] -= millimetres(scenario.unit_type[name].length)
         if room[part] < 0:
-            raise InputError("", "", "the yard is too small for the units that the morning needs")
+            raise InputError(
+                "", "", message("the yard is too small for the units that the morning needs")
+            )
         first.append(
             Arrival(
                 id=(id := id + 1),

@@ -12,6 +12,7 @@ from shuntdesk.model.base import millimetres
 from shuntdesk.model.circulation import Berth, Blockage, Circulation, EmptyRun, Schedule, Shunt
 from shuntdesk.model.circulation import BlockageKind as Kind
 from shuntdesk.model.network import MOST_COUPLED, Trip, hhmm
+from shuntdesk.text import Message, message
 
 Place = tuple[str, str]  # a station and its platform; "" for its sidings
 
@@ -54,8 +55,9 @@ class _Step:
 
     @property
     def name(self) -> str:
-        kind = "shunt" if isinstance(self.move, Shunt) else "empty run"
-        return self.trip or f"the {kind} of {' + '.join(self.units)}"
+        if isinstance(self.move, Shunt):
+            return message("the shunt of {units}", units=" + ".join(self.units))
+        return self.trip or message("the empty run of {units}", units=" + ".join(self.units))
 
 
 def replay(work: Circulation, schedule: Schedule) -> Replay:
@@ -64,31 +66,41 @@ def replay(work: Circulation, schedule: Schedule) -> Replay:
     return _Player(work, schedule).play()
 
 
-def _misfits(work: Circulation, schedule: Schedule) -> Iterator[str]:
+def _misfits(work: Circulation, schedule: Schedule) -> Iterator[Message]:
     network = work.network
     runs = Counter(formation.trip for formation in schedule.formations if formation.units)
     for name in network.trip:
         if runs[name] != 1:
-            yield f"{name} has {runs[name] or 'no'} formations."
+            yield message(
+                "{trip} has {count} formations.", trip=name, count=runs[name] or message("no")
+            )
     for name in sorted(schedule.units_of.keys() - network.trip.keys()):
-        yield f"{name} is not in the timetable."
+        yield message("{trip} is not in the timetable.", trip=name)
     for name in sorted(set(schedule.type_of.values()) - network.stock.keys()):
-        yield f"The type {name} is not in the fleet."
+        yield message("The type {type} is not in the fleet.", type=name)
     moves: list[Shunt | EmptyRun] = [*schedule.shunts, *schedule.empty_runs]
     named = {u for units in (*schedule.units_of.values(), *(m.units for m in moves)) for u in units}
     for name in sorted(named - schedule.type_of.keys()):
-        yield f"Unit {name} has no type."
+        yield message("Unit {unit} has no type.", unit=name)
     for move in moves:
         if not move.units or move.end <= move.start:
-            yield f"The move at {hhmm(move.start)} has no units or takes no time."
+            yield message(
+                "The move at {time} has no units or takes no time.", time=hhmm(move.start)
+            )
         if isinstance(move, EmptyRun):
             if not {move.origin, move.destination} <= network.station.keys():
-                yield f"The empty run at {hhmm(move.start)} uses an unknown station."
+                yield message(
+                    "The empty run at {time} uses an unknown station.", time=hhmm(move.start)
+                )
         elif move.station not in network.station or any(
             berth and (move.station, berth.platform) not in network.platform
             for berth in (move.origin, move.destination)
         ):
-            yield f"The shunt at {move.station}, {hhmm(move.start)}, uses an unknown platform."
+            yield message(
+                "The shunt at {station}, {time}, uses an unknown platform.",
+                station=move.station,
+                time=hhmm(move.start),
+            )
 
 
 class _Player:
@@ -144,11 +156,17 @@ class _Player:
 
     def _fault(self, kind: Kind, step: _Step, text: str) -> None:
         station, platform = step.place
-        where = f"{station} platform {platform}" if platform else f"{station} sidings"
+        where = (
+            message("{station} platform {platform}", station=station, platform=platform)
+            if platform
+            else message("{station} sidings", station=station)
+        )
         self._faults.append(
             Blockage(
                 kind=kind,
-                message=f"{where}, {hhmm(step.time)}: {text}.",
+                message=message(
+                    "{where}, {time}: {what}.", where=where, time=hhmm(step.time), what=text
+                ),
                 time=step.time,
                 station=station,
                 platform=platform,
@@ -184,19 +202,36 @@ class _Player:
         self._show(step)
         row = self._standing[step.place]
         if absent := [unit for unit in step.units if unit not in row]:
-            self._fault(Kind.BROKEN, step, f"{', '.join(absent)} is not there for {step.name}")
+            self._fault(
+                Kind.BROKEN,
+                step,
+                message("{units} is not there for {move}", units=", ".join(absent), move=step.name),
+            )
         elif step.berth:
             queue = row if step.berth.end == "A" else row[::-1]
             ahead = queue[: 1 + max(map(queue.index, step.units))]
             if others := [unit for unit in ahead if unit not in step.units]:
                 mates = any(self._came[o] is self._came[u] for o in others for u in step.units)
-                text = f"{step.name} cannot leave by end {step.berth.end}: {', '.join(others)}"
+                facts = {"move": step.name, "end": step.berth.end, "units": ", ".join(others)}
                 if mates:
-                    self._fault(Kind.COUPLING, step, f"{text}, coupled on that side, is in its way")
+                    text = message(
+                        "{move} cannot leave by end {end}: {units}, coupled on that side, is in "
+                        "its way",
+                        **facts,
+                    )
+                    self._fault(Kind.COUPLING, step, text)
                 else:
-                    self._fault(Kind.CROSSING, step, f"{text} is in its way")
+                    text = message(
+                        "{move} cannot leave by end {end}: {units} is in its way", **facts
+                    )
+                    self._fault(Kind.CROSSING, step, text)
             elif tuple(ahead) != step.units:
-                text = f"{step.name} stands as {' + '.join(ahead)}, not {' + '.join(step.units)}"
+                text = message(
+                    "{move} stands as {found}, not {wanted}",
+                    move=step.name,
+                    found=" + ".join(ahead),
+                    wanted=" + ".join(step.units),
+                )
                 self._fault(Kind.COUPLING, step, text)
         for unit in step.units:
             for units in self._standing.values() if unit in absent else (row,):
@@ -209,50 +244,77 @@ class _Player:
         room = self._network.platform[place].length if place[1] else station.siding_length
         if taken > millimetres(room):
             kind = Kind.ACCUMULATION if place[1] else Kind.SIDINGS
-            self._fault(kind, step, f"{taken / 1000:g} m of units stand on {room:g} m")
+            text = message(
+                "{taken:metres} of units stand on {room:metres}",
+                taken=taken,
+                room=millimetres(room),
+            )
+            self._fault(kind, step, text)
 
     def _check_berth(self, step: _Step) -> None:
         if not step.berth:
             return
         if step.berth.end not in self._network.platform[step.place].open_ends:
-            self._fault(Kind.BROKEN, step, f"{step.name} uses the closed end {step.berth.end}")
+            text = message("{move} uses the closed end {end}", move=step.name, end=step.berth.end)
+            self._fault(Kind.BROKEN, step, text)
         last, self._latest[step.place] = self._latest.get(step.place), step
         if last and last.time == step.time:
             timetabled = last.trip and step.trip and last.leaving != step.leaving
             if not timetabled:
-                self._fault(Kind.TIMING, step, f"{last.name} and {step.name} move at once")
+                text = message("{one} and {other} move at once", one=last.name, other=step.name)
+                self._fault(Kind.TIMING, step, text)
 
     def _check_train(self, step: _Step) -> None:
         stocks, move = [self._stock[unit] for unit in step.units], step.move
         families = {stock.family for stock in stocks}
         if len(stocks) > MOST_COUPLED or len(families) > 1 or len(set(step.units)) < len(stocks):
-            text = f"{step.name} is not up to {MOST_COUPLED} different units of one family"
+            text = message(
+                "{move} is not up to {most} different units of one family",
+                move=step.name,
+                most=MOST_COUPLED,
+            )
             self._fault(Kind.FORMATION, step, text)
         if isinstance(move, Trip):
             if move.family and families != {move.family}:
-                self._fault(Kind.FORMATION, step, f"{move.name} needs {move.family} units")
+                text = message("{trip} needs {family} units", trip=move.name, family=move.family)
+                self._fault(Kind.FORMATION, step, text)
             if (seats := sum(stock.seats for stock in stocks)) < move.passengers:
-                text = f"{move.name} has {seats} seats for {move.passengers} passengers"
+                text = message(
+                    "{trip} has {seats} seats for {passengers} passengers",
+                    trip=move.name,
+                    seats=seats,
+                    passengers=move.passengers,
+                )
                 self._fault(Kind.FORMATION, step, text)
         elif isinstance(move, EmptyRun):
             if not self._work.rules.empty_runs:
-                self._fault(Kind.BROKEN, step, "empty runs are not allowed")
+                self._fault(Kind.BROKEN, step, message("empty runs are not allowed"))
         else:
             station = self._network.station[move.station]
             least = station.siding_minutes
             if move.origin and move.destination:
                 least = station.replatform_minutes
                 if move.origin.end != move.destination.end:
-                    self._fault(Kind.BROKEN, step, f"{step.name} must keep to one throat")
+                    self._fault(
+                        Kind.BROKEN, step, message("{move} must keep to one throat", move=step.name)
+                    )
             if move.end - move.start < least:
-                self._fault(Kind.TIMING, step, f"{step.name} needs {least} min")
+                self._fault(
+                    Kind.TIMING,
+                    step,
+                    message("{move} needs {least} min", move=step.name, least=least),
+                )
 
     def _check_times(self, step: _Step) -> None:
         rules, move = self._work.rules, step.move
         for unit in step.units:
             came = self._came.get(unit)
             if came and bool(came.trip) != bool(step.trip) and step.time - came.time < rules.dwell:
-                text = f"{unit} must stand {rules.dwell} min between a trip and a shunt"
+                text = message(
+                    "{unit} must stand {dwell} min between a trip and a shunt",
+                    unit=unit,
+                    dwell=rules.dwell,
+                )
                 self._fault(Kind.TIMING, step, text)
             if not isinstance(move, Trip):
                 self._under_way[unit] += move.end - move.start
@@ -260,8 +322,15 @@ class _Player:
             if last := self._last_trip.get(unit):
                 self._connections.add((last.name, move.name))
                 if (rest := step.time - last.arrival - self._under_way[unit]) < rules.turnaround:
-                    text = f"{unit} has {rest} of its {rules.turnaround} min to turn round"
-                    self._fault(Kind.TIMING, step, f"{text} from {last.name} to {move.name}")
+                    text = message(
+                        "{unit} has {rest} of its {least} min to turn round from {last} to {next}",
+                        unit=unit,
+                        rest=rest,
+                        least=rules.turnaround,
+                        last=last.name,
+                        next=move.name,
+                    )
+                    self._fault(Kind.TIMING, step, text)
             self._last_trip[unit], self._under_way[unit] = move, 0
 
     def _stabled(self) -> Counter[tuple[str, str]]:
@@ -274,18 +343,36 @@ class _Player:
     def _check_day(self, morning: Counter[tuple[str, str]]) -> None:
         for (_, platform), units in self._standing.items():
             for unit in units if platform else ():
-                self._fault(Kind.SIDINGS, self._came[unit], f"{unit} never goes to the sidings")
+                text = message("{unit} never goes to the sidings", unit=unit)
+                self._fault(Kind.SIDINGS, self._came[unit], text)
         for name, used in Counter(self._schedule.type_of.values()).items():
             if used > (available := self._network.stock[name].available):
-                message = f"The diagrams need {used} units of {name}, and there are {available}."
-                self._faults.append(Blockage(kind=Kind.FLEET, message=message))
+                text = message(
+                    "The diagrams need {used} units of {type}, and there are {available}.",
+                    used=used,
+                    type=name,
+                    available=available,
+                )
+                self._faults.append(Blockage(kind=Kind.FLEET, message=text))
         for (station, name), short in (morning - self._stabled()).items():
             if self._work.rules.balance:
-                message = f"{station} ends the day with {short} fewer of {name} than it began with."
-                self._faults.append(Blockage(kind=Kind.FLEET, message=message, station=station))
+                text = message(
+                    "{station} ends the day with {short} fewer of {type} than it began with.",
+                    station=station,
+                    short=short,
+                    type=name,
+                )
+                self._faults.append(Blockage(kind=Kind.FLEET, message=text, station=station))
         for pin in self._work.pins:
             pair = (pin.arrival, pin.departure)
             if (pair in self._connections) == pin.forbid:
-                state = "is banned, but used" if pin.forbid else "is pinned, but not used"
-                message = f"The connection {pin.arrival} → {pin.departure} {state}."
-                self._faults.append(Blockage(kind=Kind.PIN, message=message, trips=pair))
+                ends = {"arrival": pin.arrival, "departure": pin.departure}
+                if pin.forbid:
+                    text = message(
+                        "The connection {arrival} → {departure} is banned, but used.", **ends
+                    )
+                else:
+                    text = message(
+                        "The connection {arrival} → {departure} is pinned, but not used.", **ends
+                    )
+                self._faults.append(Blockage(kind=Kind.PIN, message=text, trips=pair))

@@ -23,6 +23,7 @@ from shuntdesk.model.circulation import (
     UnitResult,
     UnitStatus,
 )
+from shuntdesk.text import message, plural
 
 PATIENCE = 10  # minutes; see Graph
 NEARBY = 90  # minutes around a blockage in which formations may change first
@@ -82,14 +83,14 @@ class _Loop:
         lean = Graph(work, PATIENCE, budget.extended(1))
         if reasons := tuple(refusals(lean)):
             return reasons
-        self._say("Bounding the number of units")
+        self._say(message("Bounding the number of units"))
         if self._relax(self._loosest(), [], budget.share(0.3)).infeasible:
             return (shortage(lean, False),)
         best = self._best = self._attempt(*self._narrowest(lean))
         if best.units == self._bound or budget.spent:
             return ()
         if work.rules.empty_runs:  # they start from the stock, which a complete graph lacks
-            self._say("Trying earlier empty runs")
+            self._say(message("Trying earlier empty runs"))
             prompt = self._attempt(*self._narrowest(Graph(work, 0, budget)))
             self._best = prompt if prompt.units < best.units else best
             return ()
@@ -97,7 +98,7 @@ class _Loop:
         size = len(complete.arcs) * len(work.network.fleet)
         if size > (WORTH_TRYING if best.units < math.inf else LARGEST):
             return ()
-        self._say("Trying every connection")
+        self._say(message("Trying every connection"))
         wider = self._attempt(complete, FlowModel(complete, budget))
         if wider.units < best.units or (best.units == math.inf and wider.schedule):
             self._best = wider
@@ -158,7 +159,14 @@ class _Loop:
         flows = self._afresh(model)
         while flows:
             self._rounds += 1
-            self._say(f"Round {self._rounds}: working {flows.units} units at the platforms")
+            self._say(
+                plural(
+                    "Round {round}: working {n} unit at the platforms",
+                    "Round {round}: working {n} units at the platforms",
+                    flows.units,
+                    round=self._rounds,
+                )
+            )
             strands, obstacles = stations.work(flows, self._budget)
             attempt.schedule = assemble(graph, flows, strands)
             attempt.obstacles += obstacles
@@ -177,7 +185,7 @@ class _Loop:
         return attempt
 
     def _afresh(self, model: FlowModel) -> Flows | None:
-        self._say("Seeking the fewest units")
+        self._say(message("Seeking the fewest units"))
         if not (relaxed := model.bound(self._budget)).found:
             return None
         least = _whole(relaxed)
@@ -193,7 +201,13 @@ class _Loop:
         _, flows = model.fewest_units(self._budget.share(0.6))
         if flows is None:
             return None
-        self._say(f"{flows.units} units: cutting distance and couplings")
+        self._say(
+            plural(
+                "{n} unit: cutting distance and couplings",
+                "{n} units: cutting distance and couplings",
+                flows.units,
+            )
+        )
         flows = model.least_distance(flows, self._budget.share(0.35)) or flows
         return model.fewest_couplings(flows, self._budget.share(0.2)) or flows
 

@@ -11,6 +11,7 @@ from shuntdesk.model.base import millimetres
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Areas, Station, YardArea
 from shuntdesk.model.yard import PartKind, Yard
+from shuntdesk.text import Message, message
 
 
 def areas_of(yard: Yard, scenario: Scenario, station: Station) -> Areas:
@@ -59,25 +60,38 @@ def capacity(yard: Yard, area: YardArea) -> int:
     return sum(map(TrackRoom(yard).usable, area.tracks))
 
 
-def area_faults(yard: Yard, areas: Areas) -> list[str]:
-    """What the planner must mend before the areas can be used."""
-    faults, owner = [], dict.fromkeys(areas.platforms, "the platforms")
+def area_faults(yard: Yard, areas: Areas) -> list[Message]:
+    """What the planner must correct before the areas can be used."""
+    errors, owner = [], dict.fromkeys(areas.platforms, message("the platforms"))
     names = [area.name for area in areas.yards]
     for area in areas.yards:
         if not area.name.strip():
-            faults.append("A yard has no name.")
+            errors.append(message("A yard has no name."))
         elif names.count(area.name) > 1:
-            faults.append(f"Two yards are called {area.name}.")
+            errors.append(message("Two yards are called {yard}.", yard=area.name))
         if not area.tracks:
-            faults.append(f"Yard {area.name} has no tracks.")
+            errors.append(message("Yard {yard} has no tracks.", yard=area.name))
         for track in area.tracks:
             part = yard.part[track]
             if track in owner:
-                faults.append(f"{part.name} is in yard {area.name} and also in {owner[track]}.")
+                errors.append(
+                    message(
+                        "{track} is in yard {yard} and also in {other}.",
+                        track=part.name,
+                        yard=area.name,
+                        other=owner[track],
+                    )
+                )
             elif not part.parking_allowed:
-                faults.append(f"{part.name} is in yard {area.name}, but trains may not park on it.")
-            owner[track] = f"yard {area.name}"
-    return list(dict.fromkeys(faults))
+                errors.append(
+                    message(
+                        "{track} is in yard {yard}, but trains may not park on it.",
+                        track=part.name,
+                        yard=area.name,
+                    )
+                )
+            owner[track] = message("yard {yard}", yard=area.name)
+    return list(dict.fromkeys(errors))
 
 
 def _steps_from(graph: TrackGraph, tracks: Collection[int]) -> list[tuple[int, int]]:

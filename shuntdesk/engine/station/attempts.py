@@ -20,6 +20,7 @@ from shuntdesk.engine.station.turns import possible_turns
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
+from shuntdesk.text import message
 
 MARGINS = (600, 0, 1500)
 
@@ -84,7 +85,7 @@ class Attempts:
                 sketch = self._sketch(MARGINS[number // 2 % len(MARGINS)]) or sketch
             if sketch is None or self.budget.spent:
                 return
-            self.tell("Matching units to trains")
+            self.tell(message("Matching units to trains"))
             matching = match(self.case, sketch, self.blamed, self.random, self.budget)
             if matching is None:
                 self.unmatchable = self.best is None
@@ -98,7 +99,7 @@ class Attempts:
             sketch = self._learn(attempt, sketch)
 
     def _sketch(self, margin: int) -> Solution | None:
-        self.tell("Choosing yards")
+        self.tell(message("Choosing yards"))
         sketch = Sketch(margin, self.failed)
         model = RoutingModel(self.case, self.budget, self.objective, sketch)
         first = model.find(self.budget, work=self.work)
@@ -116,7 +117,7 @@ class Attempts:
         return model.solution
 
     def _route(self, matching: Matching, sketch: Solution) -> Attempt:
-        self.tell("Routing")
+        self.tell(message("Routing"))
         case = replace(
             self.case, journeys=matching.journeys, turns=matching.turns, matching=matching
         )

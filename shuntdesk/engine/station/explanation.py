@@ -15,9 +15,10 @@ from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.outcome import Explanation
 from shuntdesk.engine.station.routes import MOST_STOPS, RouteBook
 from shuntdesk.engine.station.shifts import smallest_shift
-from shuntdesk.model.clock import clock_text, duration_text
+from shuntdesk.engine.station.traffic import train_name
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import RoutePin, TimePin
+from shuntdesk.text import Message, joined, listed, message, plural
 
 MOST_NAMED = 8
 
@@ -47,84 +48,106 @@ def explain(trial: Trial, clash: list[Member], minimal: bool, book: RouteBook) -
         through_trains=tuple(leg.id for n in keys(Kind.PASSAGE) for leg in trial.passages[n].legs),
         closures=tuple(keys(Kind.CLOSURE)),
         pins=tuple(trial.pins[n] for n in keys(Kind.PIN)),
-        members=tuple(m.replace(message=f"{_capital(m.message)}.") for m in members),
+        members=tuple(
+            m.replace(message=message("{name:capital}.", name=m.message)) for m in members
+        ),
         minimal=minimal,
         any_matching=trial.matching is None,
-        message=_sentence(trial, clash, [member.message for member in members], minimal),
+        message=_summary(trial, clash, [member.message for member in members], minimal),
         scope=_scope(trial, book),
         shift=smallest_shift(trial, clash) if minimal else None,
     )
 
 
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def _listed(names: Sequence[str]) -> str:
+def _some_of(names: Sequence[str]) -> Message:
     if len(names) > MOST_NAMED:
-        names = [*names[: MOST_NAMED - 1], f"{len(names) - MOST_NAMED + 1} more"]
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+        more = message("{n:number} more", n=len(names) - MOST_NAMED + 1)
+        names = [*names[: MOST_NAMED - 1], more]
+    return listed(names)
 
 
-def _sentence(trial: Trial, clash: Sequence[Member], names: list[str], minimal: bool) -> str:
+def _summary(trial: Trial, clash: Sequence[Member], names: list[str], minimal: bool) -> Message:
     count = sum(member.kind <= Kind.OUTGOING for member in clash)
-    text = f"{_capital(_listed(names[:count]))} cannot be routed{' together' * (count > 1)}"
+    trains, others = _some_of(names[:count]), _some_of(names[count:])
     if names[count:]:
-        text += f", given {_listed(names[count:])}"
-    text += "." + _causes(trial, clash)
+        finding = plural(
+            "{trains:capital} cannot be routed, given {others}.",
+            "{trains:capital} cannot be routed together, given {others}.",
+            count,
+            trains=trains,
+            others=others,
+        )
+    else:
+        finding = plural(
+            "{trains:capital} cannot be routed.",
+            "{trains:capital} cannot be routed together.",
+            count,
+            trains=trains,
+        )
+    sentences = [finding, *_causes(trial, clash)]
     if not minimal:
-        return f"{text} There was no time to leave out those that play no part."
-    return text + " Without any one of these, the rest can be routed." * (len(clash) > 1)
+        sentences.append(message("There was no time to leave out those that play no part."))
+    elif len(clash) > 1:
+        sentences.append(message("Without any one of these, the rest can be routed."))
+    return joined(sentences)
 
 
-def _causes(trial: Trial, clash: Sequence[Member]) -> str:
+def _causes(trial: Trial, clash: Sequence[Member]) -> list[Message]:
     """What the list of members does not say: a train with no route, or a tight turnaround."""
     try:
-        case, label = trial.case(set(clash)), trial.scenario.unit
+        case, unit_of = trial.case(set(clash)), trial.scenario.unit
     except OutOfTimeError:
-        return ""
+        return []
     for journey in case.journeys:
         if not journey.routes and not journey.pinned:
-            return f" {_no_route(journey)}"
-    causes = []
+            return [_no_route(journey)]
+    causes, journeys = [], set(case.journeys)
     for link in case.links():
-        if link.after and {link.before, link.after} <= set(case.journeys):
+        if link.after and {link.before, link.after} <= journeys:
             ends = {route.to_yard for route in link.before.routes} - {None}
             least = min(
                 (case.timetable.yards[n].minimum_time for n in ends if n is not None), default=0
             )
-            units = " + ".join(label[unit].label for unit in link.units)
-            noun = "train" if len(link.units) > 1 else "unit"
             if trains_of(link.after) and (need := link.work + least * link.turnaround):
                 causes.append(
-                    f"{noun} {units} must be in a yard for {duration_text(need)} in between"
+                    plural(
+                        "unit {units} must be in a yard for {need:duration} in between",
+                        "train {units} must be in a yard for {need:duration} in between",
+                        len(link.units),
+                        units=" + ".join(unit_of[unit].label for unit in link.units),
+                        need=need,
+                    )
                 )
-    return f" {_capital(_listed(causes))}." if causes else ""
+    return [message("{causes:capital}.", causes=_some_of(causes))] if causes else []
 
 
-def _no_route(journey: Journey) -> str:
-    return (
-        f"No way between its track and a yard takes a {' + '.join(journey.types)} of "
-        f"{journey.consist.length / 1000:g} m. See to the lengths, wires and reversals on the way, "
-        "the yards' gateways, and the yard that its type is tied to."
+def _no_route(journey: Journey) -> Message:
+    return message(
+        "No way between its track and a yard takes a {types} of {length:metres}. See to the "
+        "lengths, wires and reversals on the way, the yards' gateways, and the yard that its type "
+        "is tied to.",
+        types=" + ".join(journey.types),
+        length=journey.consist.length,
     )
 
 
-def _scope(trial: Trial, book: RouteBook) -> str:
-    matching = (
-        "for the best of the matchings tried, not for every matching"
+def _scope(trial: Trial, book: RouteBook) -> Message:
+    return message(
+        "This was shown {matchings}, within the routing model: trains go whole between platform "
+        "and yard, by at most {routes} routes to each gateway with at most {stops} stops, within "
+        "{longest:duration}, and a platform takes one train at a time. It does not prove that no "
+        "plan exists.",
+        matchings=message("for the best of the matchings tried, not for every matching")
         if trial.matching
-        else "whichever units the departures take"
-    )
-    return (
-        f"This was shown {matching}, within the routing model: trains go whole between platform "
-        f"and yard, by at most {book.limit} routes to each gateway with at most {MOST_STOPS} "
-        f"stops, within {duration_text(book.patience)}, and a platform takes one train at a time. "
-        "It does not prove that no plan exists."
+        else message("whichever units the departures take"),
+        routes=book.limit,
+        stops=MOST_STOPS,
+        longest=book.patience,
     )
 
 
 def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
+    """Each with its name, a noun phrase, for a message."""
     scenario, yard = trial.scenario, trial.problem.yard
     incoming = {train.id: train for train in scenario.incoming}
     outgoing = {train.id: train for train in scenario.outgoing}
@@ -132,25 +155,23 @@ def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
     def name(part: int) -> str:
         return yard.part[part].name if part in yard.part else str(part)
 
-    def span(start: int, end: int) -> str:
-        return f"{clock_text(start)}–{clock_text(end)}"
+    def call(train: Message, track: int, time: int) -> Message:
+        return message("{train} ({track}, {time:clock})", train=train, track=name(track), time=time)
 
     for kind, key in clash:
         if kind is Kind.INCOMING:
             come = incoming[key]
-            what = "arrival" if come in scenario.arrivals else "standing train"
             yield Conflict(
                 kind=ConflictKind.ARRIVAL_DELAY, time=come.time, end=come.ready, place=come.track,
                 trains=(tuple(unit.id for unit in come.units),),
-                message=f"{what} {come.label} ({name(come.track)}, {clock_text(come.time)})",
+                message=call(train_name(scenario, come), come.track, come.time),
             )  # fmt: skip
         elif kind is Kind.OUTGOING:
             go = outgoing[key]
-            what = "departure" if go in scenario.departures else "standing train"
             yield Conflict(
                 kind=ConflictKind.DEPARTURE_DELAY, time=go.ready or go.time, end=go.time,
                 place=go.track,
-                message=f"{what} {go.label} ({name(go.track)}, {clock_text(go.time)})",
+                message=call(train_name(scenario, go), go.track, go.time),
             )  # fmt: skip
         elif kind is Kind.PASSAGE:
             passage = trial.passages[key]
@@ -161,13 +182,17 @@ def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
             own = passage.arrival or passage.departure
             yield Conflict(
                 kind=ConflictKind.THROUGH_TRAIN, time=start, end=end,
-                place=own.track if own else place, message=f"{passage.name} ({span(start, end)})",
+                place=own.track if own else place,
+                message=message("{train} ({span:span})", train=passage.name, span=(start, end)),
             )  # fmt: skip
         elif kind is Kind.CLOSURE:
             shut = scenario.closures[key]
             yield Conflict(
                 kind=ConflictKind.CLOSURE, time=shut.start, end=shut.end, place=shut.part,
-                message=f"the closure of {name(shut.part)} ({span(shut.start, shut.end)})",
+                message=message(
+                    "the closure of {part} ({span:span})",
+                    part=name(shut.part), span=(shut.start, shut.end),
+                ),
             )  # fmt: skip
         else:
             pin = trial.pins[key]
@@ -177,5 +202,6 @@ def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
             place = pin.path[0] if isinstance(pin, RoutePin) else getattr(pin, "track", first.track)
             yield Conflict(
                 kind=ConflictKind.PIN, time=first.time if time is None else time, place=place,
-                trains=(units,), message=f"the pin “{describe(pin, yard, scenario)}”",
+                trains=(units,), pin=pin,
+                message=message("the pin “{pin}”", pin=describe(pin, yard, scenario)),
             )  # fmt: skip

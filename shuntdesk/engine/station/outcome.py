@@ -6,6 +6,7 @@ from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Plan
+from shuntdesk.text import Text
 
 
 class RoutingStatus(StrEnum):
@@ -23,7 +24,7 @@ class Shift(Value):
     departure: int | None = None
     through_trains: tuple[int, ...] = ()  # the legs of a through train, or our train's own
     among_all_traffic: bool = False  # it was checked against all fixed traffic, not the clash's
-    message: str = ""
+    message: Text = ""
 
 
 class Explanation(Value):
@@ -37,8 +38,8 @@ class Explanation(Value):
     members: tuple[Conflict, ...] = ()  # each in words, with where and when to show it
     minimal: bool = True
     any_matching: bool = True
-    message: str = ""
-    scope: str = ""  # exactly what was shown, and what was not
+    message: Text = ""
+    scope: Text = ""  # exactly what was shown, and what was not
     shift: Shift | None = None
 
 
@@ -63,7 +64,7 @@ class YardUse(Value):
 
 class RoutingProgress(Value):
     seconds: float
-    stage: str
+    stage: Text
     matchings: int
 
 
@@ -74,7 +75,7 @@ class Routing(Value):
     explanation: Explanation | None = None
     crossings: tuple[Crossing, ...] = ()
     yards: tuple[YardUse, ...] = ()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Text, ...] = ()
     matchings: int = 0  # how many were tried
     optimal: bool = False  # for its matching and its routes
     seconds: float = 0.0

@@ -30,11 +30,12 @@ from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
 from shuntdesk.model.timeline import Verdict
+from shuntdesk.text import Message, message
 
 MATCHINGS = 6  # for each set of routes
 SECOND_TRY_WORK = 0.2
 SHARE_FOR_ROUTING = 0.7  # of the time; the rest is kept for saying why there is none
-NO_MATCHING = (
+NO_MATCHING = message(
     "No matching was found: with the units that the timetable names and the pinned and forbidden "
     "matchings, some train has none left that it may take."
 )
@@ -124,7 +125,7 @@ class _Run:
         return self.not_routed((wide and self.why_not(wide)) or self.why_not(narrow))
 
     def attempt(self, book: RouteBook, work: float | None) -> Attempts:
-        self.tell("Finding more routes" if book.wide else "Finding routes")
+        self.tell(message("Finding more routes") if book.wide else message("Finding routes"))
         budget = self.routing_budget
         case = case_of(self.problem, book, self.pins, self.budget, self.seed)
         self.tried.append(Attempts(case, budget, 1 + 2 * self.thorough, work, self.tell))
@@ -136,7 +137,7 @@ class _Run:
         best, unmatched = attempts.best, attempts.unmatched is SatStatus.INFEASIBLE
         if not (unmatched or (best and best.answer is SatStatus.INFEASIBLE)):
             return None
-        self.tell("Finding out why there is no routing")
+        self.tell(message("Finding out why there is no routing"))
         matching, book = best.matching if best and not unmatched else None, attempts.book
         trial = Trial(self.problem, book, self.pins, matching, self.budget, self.seed)
         clash, minimal = find_clash(trial)
@@ -147,7 +148,7 @@ class _Run:
                 ):
                     return None
                 book = wider
-        self.tell("Finding the smallest shift")
+        self.tell(message("Finding the smallest shift"))
         return explain(trial, clash, minimal, book)
 
     def routed(self, attempt: Attempt) -> Routing:
@@ -155,11 +156,11 @@ class _Run:
         assert model
         timed = objective in (Objective.YARD_TIME, Objective.SLACK)
         if timed or (self.thorough and objective is not Objective.NONE):
-            self.tell("Improving the routing")
+            self.tell(message("Improving the routing"))
             model.improve(self.budget, None if self.thorough else 1)
         solution = model.solution
         if not timed:
-            self.tell("Choosing tracks")
+            self.tell(message("Choosing tracks"))
             solution = with_room(attempt, solution, self.budget)
         routing = self.written(attempt, solution, RoutingStatus.ROUTED)
         status = RoutingStatus.UNDECIDED if routing.conflicts else RoutingStatus.ROUTED
@@ -216,8 +217,10 @@ class _Run:
             yield YardUse(name=area.name, units=units[n], peak=peak, capacity=room)
 
 
-def _notices(attempt: Attempt, verdict: Verdict) -> Iterator[str]:
+def _notices(attempt: Attempt, verdict: Verdict) -> Iterator[Message]:
     if pins := sum(conflict.kind is ConflictKind.PIN for conflict in verdict.conflicts):
-        yield f"Pins that are about work inside the yards, and are left to the search: {pins}."
+        yield message(
+            "Pins that are about work inside the yards, and are left to the search: {n}.", n=pins
+        )
     if loose := sum(len(link.units) for link in attempt.matching.links if link.loose):
-        yield f"Units that must change yards, which is left to the search: {loose}."
+        yield message("Units that must change yards, which is left to the search: {n}.", n=loose)

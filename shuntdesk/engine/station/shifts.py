@@ -6,9 +6,9 @@ from dataclasses import replace
 from shuntdesk.engine.backend import OutOfTimeError
 from shuntdesk.engine.station.clash import Kind, Member, Trial
 from shuntdesk.engine.station.outcome import Shift
-from shuntdesk.engine.station.traffic import shifted
-from shuntdesk.model.clock import duration_text
+from shuntdesk.engine.station.traffic import shifted, train_name
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.text import Message, message
 
 STEP, MOST = 60, 3600  # timetables are in whole minutes
 AROUND = 2 * 3600
@@ -18,10 +18,11 @@ MOST_WIDER_TRIALS = 20
 def smallest_shift(trial: Trial, clash: Sequence[Member]) -> Shift | None:
     """The smallest that also suits the traffic around; failing that, that frees the clash alone."""
     fallback, wider = None, 0
-    movable = list(dict.fromkeys(_movable(trial, clash)))
+    movable = dict(_movable(trial, clash))
     try:
         for seconds in (sign * step for step in range(STEP, MOST + 1, STEP) for sign in (1, -1)):
-            for shift in (shift.replace(seconds=seconds) for shift in movable):
+            for train, name in movable.items():
+                shift = train.replace(seconds=seconds)
                 trial.budget.check()
                 scenario = shifted(trial.scenario, shift)
                 if not _within_the_period(scenario, shift):
@@ -29,20 +30,20 @@ def smallest_shift(trial: Trial, clash: Sequence[Member]) -> Shift | None:
                 moved = _trial_of(trial, scenario)
                 if not moved.routable(clash):
                     continue
-                fallback = fallback or shift
+                fallback = fallback or _worded(shift, name)
                 if _runs_into_others(trial.scenario, scenario, shift):
                     continue
                 if moved.routable(_around(moved, clash)):
-                    return _worded(shift.replace(among_all_traffic=True))
+                    return _worded(shift.replace(among_all_traffic=True), name)
                 if (wider := wider + 1) == MOST_WIDER_TRIALS:
-                    return _worded(fallback)
+                    return fallback
     except OutOfTimeError:
         pass
-    return fallback and _worded(fallback)
+    return fallback
 
 
-def _movable(trial: Trial, clash: Sequence[Member]) -> Iterator[Shift]:
-    """With its name for a message. Our own trains take their approach or their way out along."""
+def _movable(trial: Trial, clash: Sequence[Member]) -> Iterator[tuple[Shift, Message]]:
+    """Each train with its name. A shunt train takes its approach or its way out along."""
     scenario, trains = trial.scenario, {m for m in clash if m.kind <= Kind.OUTGOING}
     for passage in (trial.passages[m.key] for m in clash if m.kind is Kind.PASSAGE):
         if passage.arrival:
@@ -51,17 +52,17 @@ def _movable(trial: Trial, clash: Sequence[Member]) -> Iterator[Shift]:
             trains.add(Member(Kind.OUTGOING, passage.departure.id))
         else:
             legs = tuple(leg.id for leg in passage.legs)
-            yield Shift(seconds=0, through_trains=legs, message=passage.name)
+            yield Shift(seconds=0, through_trains=legs), passage.name
     for arrival in scenario.arrivals:
         if Member(Kind.INCOMING, arrival.id) in trains:
             legs = tuple(p.legs[0].id for p in trial.passages if p.arrival is arrival)
-            name = f"arrival {arrival.label}"
-            yield Shift(seconds=0, arrival=arrival.id, through_trains=legs, message=name)
+            name = train_name(scenario, arrival)
+            yield Shift(seconds=0, arrival=arrival.id, through_trains=legs), name
     for departure in scenario.departures:
         if Member(Kind.OUTGOING, departure.id) in trains:
             legs = tuple(p.legs[0].id for p in trial.passages if p.departure is departure)
-            name = f"departure {departure.label}"
-            yield Shift(seconds=0, departure=departure.id, through_trains=legs, message=name)
+            name = train_name(scenario, departure)
+            yield Shift(seconds=0, departure=departure.id, through_trains=legs), name
 
 
 def _trial_of(trial: Trial, scenario: Scenario) -> Trial:
@@ -112,11 +113,23 @@ def _around(trial: Trial, clash: Sequence[Member]) -> list[Member]:
     ]
 
 
-def _worded(shift: Shift) -> Shift:
-    when = f"{duration_text(abs(shift.seconds))} {'later' if shift.seconds > 0 else 'earlier'}"
-    rest = (
-        "and the other trains around that time can then be routed too"
-        if shift.among_all_traffic
-        else "though other traffic around that time is then still in the way"
-    )
-    return shift.replace(message=f"Running {shift.message} {when} frees this clash, {rest}.")
+def _worded(shift: Shift, train: Message) -> Shift:
+    if shift.seconds > 0:
+        when = message("{by:duration} later", by=shift.seconds)
+    else:
+        when = message("{by:duration} earlier", by=-shift.seconds)
+    if shift.among_all_traffic:
+        text = message(
+            "Running {train} {when} resolves this conflict, and the other trains around that time "
+            "can then be routed too.",
+            train=train,
+            when=when,
+        )
+    else:
+        text = message(
+            "Running {train} {when} resolves this conflict, though other traffic around that time "
+            "is then still in the way.",
+            train=train,
+            when=when,
+        )
+    return shift.replace(message=text)

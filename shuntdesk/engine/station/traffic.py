@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.station.outcome import Shift
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, ThroughTrain
+from shuntdesk.text import Message, message
 
 
 @dataclass(frozen=True)
@@ -16,13 +17,22 @@ class Passage:
     departure: Departure | None = None
 
     @property
-    def name(self) -> str:
+    def name(self) -> Message:
         if self.arrival:
-            return f"the approach of arrival {self.arrival.label}"
+            return message("the approach of arrival {label}", label=self.arrival.label)
         if self.departure:
-            return f"the way out of departure {self.departure.label}"
+            return message("the way out of departure {label}", label=self.departure.label)
         # The diagram shows a train that stops by its leg at the platform.
-        return f"through train {min(self.legs, key=lambda leg: len(leg.parts) > 1).label}"
+        shown = min(self.legs, key=lambda leg: len(leg.parts) > 1)
+        return message("through train {label}", label=shown.label)
+
+
+def train_name(scenario: Scenario, train: Arrival | Departure) -> Message:
+    if train in scenario.arrivals:
+        return message("arrival {label}", label=train.label)
+    if train in scenario.departures:
+        return message("departure {label}", label=train.label)
+    return message("standing train {label}", label=train.label)
 
 
 def passages(scenario: Scenario) -> list[Passage]:
