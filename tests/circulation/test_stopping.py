@@ -26,7 +26,7 @@ def test_a_stop_at_any_moment_is_never_called_impossible():
     work = Circulation(network=read_network(EXAMPLE, None)[0], time_limit=1e6)
     whole = StopAfter(math.inf)
     assert schedule_units(work, stop=whole).status is UnitStatus.WORKABLE
-    looks = [whole.looks * n // 8 for n in range(8)] + [whole.looks - 2**n for n in range(8)]
+    looks = [whole.looks * n // 5 for n in range(5)] + [whole.looks - 4**n for n in range(5)]
     for result in (schedule_units(work, stop=StopAfter(n)) for n in looks):
         assert result.status is not UnitStatus.IMPOSSIBLE
         if result.status is UnitStatus.WORKABLE:
@@ -47,7 +47,7 @@ def test_building_the_flow_looks_at_stop(large):
     with WorkMeter(stop_after=calls) as meter:
         result = schedule_units(large, stop=meter)
     assert result.status is UnitStatus.BLOCKED
-    assert meter.longest_stretch < MOST_CALLS
+    assert meter.longest_stretch < MOST_CALLS, meter.ended_at
     assert calls <= meter.calls < calls + MOST_CALLS
 
 

@@ -72,7 +72,7 @@ def refusals(graph: Graph) -> Iterator[Blockage]:
     """Proofs that need no search."""
     network = graph.network
     seen: dict[tuple[bool, str, str, int], str] = {}
-    for trip in network.trips:
+    for trip in graph.checked(network.trips):
         if not formations(network, trip):
             room = min(network.first_platform(trip).length, network.last_platform(trip).length)
             text = message(

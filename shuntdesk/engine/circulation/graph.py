@@ -73,7 +73,7 @@ class Graph:
     platform. With NEVER the graph is complete: every connection has its own arcs."""
 
     def __init__(self, work: Circulation, patience: int, budget: TimeBudget | None = None) -> None:
-        self._checked = (budget or TimeBudget()).checked
+        self.checked = (budget or TimeBudget()).checked
         self.work, self.network, self.patience = work, work.network, patience
         self.complete = patience == NEVER
         self.dwell = work.rules.dwell
@@ -109,7 +109,7 @@ class Graph:
         leaving = defaultdict(list)
         for trip in self.network.trips:
             leaving[trip.origin].append(trip)
-        for trip in self._checked(self.network.trips):
+        for trip in self.checked(self.network.trips):
             yield Arc(trip.origin, "", trip.name, Way.SIDINGS)
             yield Arc(trip.destination, trip.name, "", Way.SIDINGS)
             for onward in leaving[trip.destination]:
@@ -156,7 +156,7 @@ class Graph:
             needs[trip.origin].append(self.from_stock(trip))
         # Of the runs that are in time for the same trips, the last can take all their units.
         last = {}
-        for trip in self._checked(sorted(self.network.trips, key=self.in_stock)):
+        for trip in self.checked(sorted(self.network.trips, key=self.in_stock)):
             if (start := self.in_stock(trip)) != NEVER:
                 for other, minutes, km in reach[trip.destination]:
                     missed = bisect_left(needs[other], start + minutes)

@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.circulation.graph import formations
 from shuntdesk.model.circulation import Circulation, FleetUnit, Schedule
 from shuntdesk.model.network import Network
 
 
-def narrower_fleets(network: Network) -> Iterator[Network]:
+def narrower_fleets(network: Network, budget: TimeBudget) -> Iterator[Network]:
     """With the roomiest type of each family, then the two roomiest, and so on short of all."""
     families = defaultdict(list)
     for stock in sorted(network.fleet, key=lambda stock: (-stock.seats, stock.length)):
@@ -18,7 +19,7 @@ def narrower_fleets(network: Network) -> Iterator[Network]:
         kept = {stock for family in families.values() for stock in family[:count]}
         fleet = tuple(s if s in kept else s.replace(available=0) for s in network.fleet)
         narrower = network.replace(fleet=fleet)
-        if all(formations(narrower, trip) for trip in network.trips):
+        if all(formations(narrower, trip) for trip in budget.checked(network.trips)):
             yield narrower
 
 

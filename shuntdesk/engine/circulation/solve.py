@@ -142,7 +142,7 @@ class _Loop:
     def _narrowest(self, graph: Graph) -> tuple[Graph, FlowModel]:
         """Takes in more types for as long as they save units."""
         best, least = None, math.inf
-        for network in () if self._small else narrower_fleets(graph.network):
+        for network in () if self._small else narrower_fleets(graph.network, self._budget):
             narrow = Graph(self._work.replace(network=network), graph.patience, self._budget)
             model = FlowModel(narrow, self._budget)
             outcome = model.bound(self._budget.share(0.2))

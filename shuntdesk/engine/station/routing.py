@@ -7,9 +7,10 @@ from contextlib import suppress
 
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import clashes, expand
+from shuntdesk.engine.pins import clashes
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.station.areas import areas_of, capacity
 from shuntdesk.engine.station.attempts import Attempt, Attempts, case_of, with_room
 from shuntdesk.engine.station.case import Solution

@@ -3,7 +3,7 @@
 import threading
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.pins import expand
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.station.areas import areas_of
 from shuntdesk.engine.station.attempts import Attempts, case_of, with_room
 from shuntdesk.engine.station.plans import Planner
