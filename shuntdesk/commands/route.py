@@ -15,6 +15,7 @@ from shuntdesk.commands.shared import (
     spare_inputs,
 )
 from shuntdesk.commands.solve import with_pins
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.areas import areas_of
 from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus
 from shuntdesk.engine.station.reduced import reduced_problem
@@ -102,6 +103,8 @@ def run(options: Namespace, console: Console) -> int:
 def _route(
     problem: Problem, options: Namespace, console: Console, stop: threading.Event
 ) -> Routing:
+    limit = options.time_limit
+    budget = TimeBudget(limit or TIME_LIMIT)  # loading CP-SAT counts too
     from shuntdesk.engine.station.routing import route
 
     stages = [""]
@@ -111,8 +114,7 @@ def _route(
             console.progress(f"{progress.seconds:5.1f} s  {progress.stage}")
         stages.append(progress.stage)
 
-    limit = options.time_limit
-    return route(problem, limit or TIME_LIMIT, options.seed, limit is not None, show, stop)
+    return route(problem, budget.left, options.seed, limit is not None, show, stop)
 
 
 def _lines(routing: Routing, output: Path) -> Iterator[str]:
