@@ -105,9 +105,13 @@ def command_rows(chosen: dict[str, Command]) -> Iterator[Sequence[str]]:
 
 
 def milliseconds_after_stop(problem: Problem, moment: float) -> float:
-    stop, pressed = threading.Event(), []
-    timer = threading.Timer(moment, lambda: (pressed.append(time.perf_counter()), stop.set()))
-    timer.start()
+    stop, pressed = threading.Event(), list[float]()
+
+    def press() -> None:
+        pressed.append(time.perf_counter())
+        stop.set()
+
+    threading.Timer(moment, press).start()
     solve(problem, Limits(seconds=None, routing_first=False), stop=stop)
     return 1000 * (time.perf_counter() - pressed[0])
 

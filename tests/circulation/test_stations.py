@@ -8,10 +8,10 @@ from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.circulation.assemble import assemble
 from shuntdesk.engine.circulation.diagrams import diagrams
 from shuntdesk.engine.circulation.flow import Flows
-from shuntdesk.engine.circulation.graph import NEVER, Arc, Graph, Way
+from shuntdesk.engine.circulation.graph import NEVER, ConnectionArc, ConnectionGraph, ConnectionKind
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.solve import schedule_units
-from shuntdesk.engine.circulation.stations import Stations
+from shuntdesk.engine.circulation.stations import StationSolver
 from shuntdesk.model.circulation import BlockageKind as Kind
 from shuntdesk.model.circulation import Cuts, Formation, UnitStatus
 from shuntdesk.model.network import Trip
@@ -29,16 +29,16 @@ def worked(job, *days):
     for day in days:
         stock, *names = day.split()
         for a, b in pairwise(["", *names, ""]):
-            way = Way.SIDINGS
+            way = ConnectionKind.SIDINGS
             if a and b:
                 same = trip[a].destination_platform == trip[b].origin_platform
-                way = Way.STAY if same else Way.REPLATFORM
-            arc = Arc(trip[a].destination if a else trip[b].origin, a, b, way)
+                way = ConnectionKind.STAY if same else ConnectionKind.REPLATFORM
+            arc = ConnectionArc(trip[a].destination if a else trip[b].origin, a, b, way)
             arcs[arc] = tuple(sorted((*arcs.get(arc, ()), stock)))
         for name in names:
             trips[name] = tuple(sorted((*trips.get(name, ()), stock)))
-    graph, flows = Graph(job, NEVER), Flows(arcs, {}, trips, len(days))
-    strands, obstacles = Stations(graph).work(flows, TimeBudget())
+    graph, flows = ConnectionGraph(job, NEVER), Flows(arcs, {}, trips, len(days))
+    strands, obstacles = StationSolver(graph).work(flows, TimeBudget())
     schedule = assemble(graph, flows, strands)
     assert bool(obstacles) == bool(replay(job, schedule).blockages)
     return schedule, obstacles

@@ -10,7 +10,7 @@ import pytest
 from shuntdesk.commands.console import stopped_by_signals
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.circulation.flow import FlowModel
-from shuntdesk.engine.circulation.graph import Graph
+from shuntdesk.engine.circulation.graph import ConnectionGraph
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.solve import schedule_units
 from shuntdesk.formats.network.source import read_network
@@ -42,7 +42,7 @@ def large():
 
 @needs_shared
 def test_building_the_flow_looks_at_stop(large):
-    Graph(large, 0)  # for the imports
+    ConnectionGraph(large, 0)  # for the imports
     calls = 4 * MOST_CALLS
     with WorkMeter(stop_after=calls) as meter:
         result = schedule_units(large, stop=meter)
@@ -53,7 +53,7 @@ def test_building_the_flow_looks_at_stop(large):
 
 @needs_shared
 def test_ctrl_c_interrupts_a_linear_programme(large):
-    model, beats = FlowModel(Graph(large, 0), TimeBudget(), relaxed=True), []
+    model, beats = FlowModel(ConnectionGraph(large, 0), TimeBudget(), relaxed=True), []
 
     def press():
         beats.append(None)

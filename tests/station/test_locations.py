@@ -11,7 +11,7 @@ from shuntdesk.engine.station import starting_plan
 from shuntdesk.engine.station.areas import derive_areas
 from shuntdesk.engine.station.outcome import RoutingStatus
 from shuntdesk.engine.station.outlook import Outlook
-from shuntdesk.engine.station.routes import RouteBook
+from shuntdesk.engine.station.routes import StationRoutes
 from shuntdesk.engine.station.routing import route
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.problem import Limits, Problem, Status
@@ -54,7 +54,7 @@ def test_a_gateway_may_be_a_switch():
     ("busy", "kept"), [((), [31]), ((31,), [32]), ((32,), [31]), ((31, 32), [31, 32])]
 )
 def test_a_leg_that_blocks_all_that_another_blocks_is_dropped(busy, kept):
-    book = RouteBook(station([], [], *(passing(n, 0, 60, n) for n in busy)), areas())
+    book = StationRoutes(station([], [], *(passing(n, 0, 60, n) for n in busy)), areas())
     assert [leg.path[5] for leg in book.legs_from(P1) if leg.destination == NEAR] == kept
 
 

@@ -1,12 +1,18 @@
-"""Names the units, by following the strands from the first departure to the last arrival."""
+"""Builds a schedule of named units, by following their paths through the day."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shuntdesk.engine.circulation.flow import Flows
-from shuntdesk.engine.circulation.graph import NEVER, Graph, Run, Types, Way
-from shuntdesk.engine.circulation.platforms import Strand
+from shuntdesk.engine.circulation.graph import (
+    NEVER,
+    ConnectionGraph,
+    ConnectionKind,
+    EmptyRunOption,
+    Types,
+)
+from shuntdesk.engine.circulation.platforms import UnitPath
 from shuntdesk.model.circulation import Berth, EmptyRun, FleetUnit, Formation, Schedule, Shunt
 from shuntdesk.model.network import MOST_COUPLED, Trip
 
@@ -18,19 +24,19 @@ class _Stabled:
     came_with: object
 
 
-def assemble(graph: Graph, flows: Flows, strands: Sequence[Strand]) -> Schedule:
-    return _Assembly(graph, strands).schedule(flows)
+def assemble(graph: ConnectionGraph, flows: Flows, paths: Sequence[UnitPath]) -> Schedule:
+    return _Assembly(graph, paths).schedule(flows)
 
 
 class _Assembly:
-    def __init__(self, graph: Graph, strands: Sequence[Strand]) -> None:
-        self._graph, self._strands = graph, strands
-        self._before: dict[str, list[int]] = defaultdict(list)  # strands, by their index
+    def __init__(self, graph: ConnectionGraph, paths: Sequence[UnitPath]) -> None:
+        self._graph, self._paths = graph, paths
+        self._before: dict[str, list[int]] = defaultdict(list)  # paths, by their index
         self._after: dict[str, list[int]] = defaultdict(list)
-        for _, n in sorted((s.departs.rank, n) for n, s in enumerate(strands) if s.departs):
-            self._before[strands[n].arc.departure].append(n)
-        for _, n in sorted((s.arrives.rank, n) for n, s in enumerate(strands) if s.arrives):
-            self._after[strands[n].arc.arrival].append(n)
+        for _, n in sorted((s.departs.rank, n) for n, s in enumerate(paths) if s.departs):
+            self._before[paths[n].arc.departure].append(n)
+        for _, n in sorted((s.arrives.rank, n) for n, s in enumerate(paths) if s.arrives):
+            self._after[paths[n].arc.arrival].append(n)
         self._unit: dict[int, FleetUnit] = {}
         self._stock: dict[str, list[_Stabled]] = defaultdict(list)
         self._fleet: list[FleetUnit] = []
@@ -38,7 +44,7 @@ class _Assembly:
     def schedule(self, flows: Flows) -> Schedule:
         graph, formations, runs = self._graph, [], []
         # In the order in which they draw on the stock; a trip's feeders all draw before it.
-        draws: list[tuple[int, Trip | Run]] = [(run.start, run) for run in flows.runs]
+        draws: list[tuple[int, Trip | EmptyRunOption]] = [(run.start, run) for run in flows.runs]
         draws += [(graph.from_stock(trip), trip) for trip in graph.network.trips]
         for time, draw in sorted(draws, key=lambda entry: entry[0]):
             if isinstance(draw, Trip):
@@ -74,20 +80,20 @@ class _Assembly:
         return units
 
     def _run_trip(self, trip: Trip, time: int) -> Formation:
-        strands, before = self._strands, self._before[trip.name]
-        fresh = [n for n in before if not strands[n].arc.arrival]
-        drawn = self._draw(trip.origin, time, [strands[n].type for n in fresh])
+        paths, before = self._paths, self._before[trip.name]
+        fresh = [n for n in before if not paths[n].arc.arrival]
+        drawn = self._draw(trip.origin, time, [paths[n].type for n in fresh])
         self._unit.update(zip(fresh, drawn, strict=True))
         units = [self._unit[n] for n in before]
         arriving = units[::-1] if trip.reversals % 2 else list(units)
         for n in self._after[trip.name]:
-            self._unit[n] = next(unit for unit in arriving if unit.type == strands[n].type)
+            self._unit[n] = next(unit for unit in arriving if unit.type == paths[n].type)
             arriving.remove(self._unit[n])
-            if not strands[n].arc.departure and (ready := self._graph.in_stock(trip)) != NEVER:
+            if not paths[n].arc.departure and (ready := self._graph.in_stock(trip)) != NEVER:
                 self._stock[trip.destination].append(_Stabled(ready, self._unit[n], trip.name))
         return Formation(trip=trip.name, units=tuple(unit.name for unit in units))
 
-    def _run_empty(self, run: Run, types: Types) -> list[EmptyRun]:
+    def _run_empty(self, run: EmptyRunOption, types: Types) -> list[EmptyRun]:
         families = defaultdict(list)
         for unit in self._draw(run.origin, run.start, types):
             families[self._graph.network.stock[unit.type].family].append(unit.name)
@@ -101,8 +107,8 @@ class _Assembly:
     def _shunts(self) -> tuple[Shunt, ...]:
         network = self._graph.network
         moves: dict[Shunt, list[tuple[int, str]]] = defaultdict(list)
-        for n, strand in enumerate(self._strands):
-            arc, off, on = strand.arc, strand.shunts_off, strand.shunts_on
+        for n, path in enumerate(self._paths):
+            arc, off, on = path.arc, path.shunts_off, path.shunts_on
             minutes = network.station[arc.station].siding_minutes
             origin = destination = None
             if off:
@@ -111,7 +117,7 @@ class _Assembly:
                 destination = Berth(
                     platform=network.trip[arc.departure].origin_platform, end=on.end
                 )
-            if off and on and arc.way is Way.REPLATFORM:
+            if off and on and arc.way is ConnectionKind.REPLATFORM:
                 legs = [(origin, destination, off.time, on.time, off.rank)]
             else:
                 legs = [(origin, None, off.time, off.time + minutes, off.rank)] if off else []

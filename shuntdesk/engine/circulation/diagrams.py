@@ -1,4 +1,4 @@
-"""A schedule unit by unit, and in figures."""
+"""Each unit's diagram in a schedule, and the schedule's key figures."""
 
 from collections import Counter
 from dataclasses import asdict, dataclass
@@ -28,7 +28,7 @@ def diagrams(network: Network, schedule: Schedule) -> dict[str, list[Move]]:
 
 
 @dataclass(frozen=True)
-class Figures:
+class DiagramFigures:
     units: int
     km: int  # summed over the units, empty runs too
     couplings: int
@@ -37,7 +37,7 @@ class Figures:
     empty_runs: int
 
 
-def figures(network: Network, schedule: Schedule) -> Figures:
+def figures(network: Network, schedule: Schedule) -> DiagramFigures:
     km = 0.0
     links: set[tuple[str, str]] = set()
     for moves in diagrams(network, schedule).values():
@@ -46,7 +46,7 @@ def figures(network: Network, schedule: Schedule) -> Figures:
     # A trip formed of the units of n trips has n - 1 couplings.
     joined = Counter(later for _, later in links if later)
     divided = Counter(earlier for earlier, _ in links if earlier)
-    return Figures(
+    return DiagramFigures(
         len(schedule.units),
         round(km),
         joined.total() - len(joined),

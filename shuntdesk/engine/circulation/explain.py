@@ -3,7 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way, formations
+from shuntdesk.engine.circulation.graph import (
+    ConnectionArc,
+    ConnectionGraph,
+    ConnectionKind,
+    Types,
+    formations,
+)
 from shuntdesk.engine.circulation.platforms import windows
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.circulation import Blockage, BlockageKind
@@ -12,7 +18,10 @@ from shuntdesk.text import Message, joined, listed, message
 
 
 def explain(
-    graph: Graph, kind: BlockageKind, arcs: Mapping[Arc, Types], orders: Mapping[str, Types]
+    graph: ConnectionGraph,
+    kind: BlockageKind,
+    arcs: Mapping[ConnectionArc, Types],
+    orders: Mapping[str, Types],
 ) -> Blockage:
     spans = [window for arc in arcs for window in windows(graph, arc)]
     spans.sort(key=lambda window: -window.end)
@@ -55,20 +64,20 @@ def explain(
     )
 
 
-def _connection(arc: Arc) -> Message:
+def _connection(arc: ConnectionArc) -> Message:
     if not arc.arrival:
         return message("sidings → {departure}", departure=arc.departure)
     if not arc.departure:
         return message("{arrival} → sidings", arrival=arc.arrival)
     trips = {"arrival": arc.arrival, "departure": arc.departure}
     return {
-        Way.STAY: message("{arrival} → {departure}", **trips),
-        Way.REPLATFORM: message("{arrival} → {departure} (changing platform)", **trips),
-        Way.SIDINGS: message("{arrival} → {departure} (by the sidings)", **trips),
+        ConnectionKind.STAY: message("{arrival} → {departure}", **trips),
+        ConnectionKind.REPLATFORM: message("{arrival} → {departure} (changing platform)", **trips),
+        ConnectionKind.SIDINGS: message("{arrival} → {departure} (by the sidings)", **trips),
     }[arc.way]
 
 
-def refusals(graph: Graph) -> Iterator[Blockage]:
+def refusals(graph: ConnectionGraph) -> Iterator[Blockage]:
     """Proofs that need no search."""
     network = graph.network
     seen: dict[tuple[bool, str, str, int], str] = {}
@@ -127,7 +136,7 @@ def refusals(graph: Graph) -> Iterator[Blockage]:
             yield Blockage(kind=BlockageKind.PIN, message=text, trips=(pin.arrival, pin.departure))
 
 
-def shortage(graph: Graph, by_stations: bool) -> Blockage:
+def shortage(graph: ConnectionGraph, by_stations: bool) -> Blockage:
     """For a flow that is proved to have no solution."""
     network, work = graph.network, graph.work
     for family in sorted({stock.family for stock in network.fleet} | {""}):

@@ -7,8 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.circulation.graph import Arc, Graph, Run, Types, Way, formations
-from shuntdesk.engine.circulation.programme import Outcome, Programme, Terms
+from shuntdesk.engine.circulation.graph import (
+    ConnectionArc,
+    ConnectionGraph,
+    ConnectionKind,
+    EmptyRunOption,
+    Types,
+    formations,
+)
+from shuntdesk.engine.circulation.programme import IntegerProgramme, ProgrammeResult, Terms
 from shuntdesk.model.network import MOST_COUPLED, Stock, Trip
 
 # In unit-kilometres. Each arc in use beyond a trip's first is a coupling or an uncoupling.
@@ -20,27 +27,29 @@ Counts = dict[str, Any]  # a variable for each type
 
 @dataclass(frozen=True)
 class Flows:
-    arcs: dict[Arc, Types]
-    runs: dict[Run, Types]
+    arcs: dict[ConnectionArc, Types]
+    runs: dict[EmptyRunOption, Types]
     trips: dict[str, Types]
     units: int
 
 
 @dataclass(frozen=True)
-class Cut:
+class FlowCut:
     """Not all of this again: the arcs with at least these units, the trips with exactly these.
     An arc without types stands for any use of it."""
 
-    arcs: tuple[tuple[Arc, Types], ...]
+    arcs: tuple[tuple[ConnectionArc, Types], ...]
     trips: tuple[tuple[str, Types], ...] = ()
 
 
 class FlowModel:
     """A `relaxed` one holds only rules that every workable schedule keeps, so it can prove."""
 
-    def __init__(self, graph: Graph, budget: TimeBudget, *, relaxed: bool = False) -> None:
+    def __init__(
+        self, graph: ConnectionGraph, budget: TimeBudget, *, relaxed: bool = False
+    ) -> None:
         self.graph, self.network = graph, graph.network
-        self._lp = Programme(budget)
+        self._lp = IntegerProgramme(budget)
         self._trips = {trip.name: self._formation(trip) for trip in self.network.trips}
         self._arcs = {arc: self._counts(self._types_on(arc)) for arc in graph.arcs}
         types = [stock.name for stock in self.network.fleet if stock.available]
@@ -53,10 +62,10 @@ class FlowModel:
             for run in graph.runs
         }
         self._starts = {
-            station: {name: self._lp.whole(self.network.stock[name].available) for name in types}
+            station: {name: self._lp.integer(self.network.stock[name].available) for name in types}
             for station in self.network.station
         }
-        self._used = {arc: self._lp.whole(1) for arc in graph.arcs}
+        self._used = {arc: self._lp.integer(1) for arc in graph.arcs}
         self._all_starts = [(1.0, n) for start in self._starts.values() for n in start.values()]
         self._most_units = self._lp.require(self._all_starts)
         self._conserve_units()
@@ -69,25 +78,25 @@ class FlowModel:
 
     # Solving
 
-    def bound(self, budget: TimeBudget) -> Outcome:
+    def bound(self, budget: TimeBudget) -> ProgrammeResult:
         """On the number of units, with fractions of units allowed."""
         self._most_units.SetUb(math.inf)
-        self._lp.aim(self._all_starts)
+        self._lp.set_objective(self._all_starts)
         return self._lp.relax(budget)
 
-    def rounded(self, units: int, budget: TimeBudget, *, hasty: bool) -> Flows | None:
+    def rounded(self, units: int, budget: TimeBudget, *, fix_integral: bool) -> Flows | None:
         """Formations for about so many units and little distance, rounded from the relaxation."""
         counts = (*self._trips.values(), *self._runs.values(), *self._starts.values())
         variables = [n for each in counts for n in each.values()]
         self._most_units.SetUb(units)
-        self._lp.aim(self._distance())
+        self._lp.set_objective(self._distance())
         with self._lp.fixing([], variables):
-            if not self._lp.dive(variables, self._most_units, budget.share(0.8), hasty):
+            if not self._lp.dive(variables, self._most_units, budget.share(0.8), fix_integral):
                 return None
             known = self._flows()  # its arcs may still be fractions
         return self.fewest_couplings(known, budget.share(0.6))
 
-    def fewest_units(self, budget: TimeBudget) -> tuple[Outcome, Flows | None]:
+    def fewest_units(self, budget: TimeBudget) -> tuple[ProgrammeResult, Flows | None]:
         self._most_units.SetUb(math.inf)
         return self._solve(self._all_starts, budget, 0.0, [])
 
@@ -128,7 +137,7 @@ class FlowModel:
         cost += [(self._shunting(a), n) for a, ns in self._arcs.items() for n in ns.values()]
         return cost
 
-    def _shunting(self, arc: Arc) -> float:
+    def _shunting(self, arc: ConnectionArc) -> float:
         if not (arc.arrival and arc.departure):
             return 1.1 * SHUNT
         trip = self.network.trip
@@ -137,10 +146,10 @@ class FlowModel:
 
     def _solve(
         self, cost: Terms, budget: TimeBudget, gap: float, fixed: list[tuple[Counts, Types]]
-    ) -> tuple[Outcome, Flows | None]:
+    ) -> tuple[ProgrammeResult, Flows | None]:
         values = [(n, types.count(name)) for counts, types in fixed for name, n in counts.items()]
         with self._lp.fixing(values):
-            self._lp.aim(cost)
+            self._lp.set_objective(cost)
             outcome = self._lp.minimise(budget, gap)
             return outcome, self._flows() if outcome.found else None
 
@@ -157,17 +166,17 @@ class FlowModel:
 
     # Cuts
 
-    def add(self, cut: Cut) -> None:
+    def add(self, cut: FlowCut) -> None:
         """Each flag is forced to 1 while its part of the blockage is there."""
         flags = [self._used[arc] for arc, types in cut.arcs if not types]
         parts = [(self._arcs[arc], types) for arc, types in cut.arcs]
         for counts, types in parts + [(self._trips[trip], types) for trip, types in cut.trips]:
             for name, least in Counter(types).items():
-                flags.append(self._lp.whole(1))
+                flags.append(self._lp.integer(1))
                 excess = MOST_COUPLED - least + 1
                 self._lp.require([(1, counts[name]), (-excess, flags[-1])], most=least - 1)
         for trip, types in cut.trips:
-            flags.append(self._lp.whole(1))
+            flags.append(self._lp.integer(1))
             size = _each(self._trips[trip])
             self._lp.require([*size, (len(types), flags[-1])], least=len(types) + 1)
         self._lp.require([(1, flag) for flag in flags], most=len(flags) - 1)
@@ -175,9 +184,9 @@ class FlowModel:
     # Rules
 
     def _counts(self, types: Iterable[str]) -> Counts:
-        return {name: self._lp.whole(MOST_COUPLED) for name in types}
+        return {name: self._lp.integer(MOST_COUPLED) for name in types}
 
-    def _types_on(self, arc: Arc) -> list[str]:
+    def _types_on(self, arc: ConnectionArc) -> list[str]:
         ends = [self._trips[trip] for trip in (arc.arrival, arc.departure) if trip]
         return [name for name in ends[0] if name in ends[-1]]
 
@@ -194,7 +203,7 @@ class FlowModel:
         for weights, least in _rounded_seats(stocks, choices, trip.passengers):
             self._lp.require(list(zip(weights, counts.values(), strict=True)), least=least)
         if len(families := sorted({stock.family for stock in stocks})) > 1:
-            chosen = {family: self._lp.whole(1) for family in families}
+            chosen = {family: self._lp.integer(1) for family in families}
             self._lp.require(_each(chosen), most=1)
             for family, flag in chosen.items():
                 members = [(1.0, counts[s.name]) for s in stocks if s.family == family]
@@ -256,10 +265,10 @@ class FlowModel:
         changes: dict[str, list[tuple[int, int, Counts]]] = defaultdict(list)
         for arc, counts in self._arcs.items():
             margin = self.graph.dwell + self.network.station[arc.station].siding_minutes
-            if arc.way is Way.SIDINGS and arc.arrival:
+            if arc.way is ConnectionKind.SIDINGS and arc.arrival:
                 time = self.network.trip[arc.arrival].arrival + margin
                 changes[arc.station].append((time, 1, counts))
-            if arc.way is Way.SIDINGS and arc.departure:
+            if arc.way is ConnectionKind.SIDINGS and arc.departure:
                 time = self.network.trip[arc.departure].departure - margin
                 changes[arc.station].append((time, -1, counts))
         for booked, counts in self._runs.items():
@@ -277,7 +286,7 @@ class FlowModel:
         """A train must fit beside the units that stay on its platform."""
         trip_of, stays = self.network.trip, defaultdict(list)
         for arc in self._arcs:
-            if arc.way is Way.STAY:
+            if arc.way is ConnectionKind.STAY:
                 stays[arc.station, trip_of[arc.arrival].destination_platform].append(arc)
         for trip in self.network.trips:
             platform = self.network.last_platform(trip)

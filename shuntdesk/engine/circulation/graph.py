@@ -23,24 +23,24 @@ NEAREST = 6  # stations that empty runs may go to, besides those that a trip lin
 Types = tuple[str, ...]  # a type for each unit, sorted
 
 
-class Way(IntEnum):
+class ConnectionKind(IntEnum):
     STAY = 0
     REPLATFORM = 1
     SIDINGS = 2
 
 
 @dataclass(frozen=True, order=True)
-class Arc:
+class ConnectionArc:
     """Without an `arrival` it comes from the stock; without a `departure` it joins it."""
 
     station: str
     arrival: str
     departure: str
-    way: Way
+    way: ConnectionKind
 
 
 @dataclass(frozen=True, order=True)
-class Run:
+class EmptyRunOption:
     """An empty run that the flow may use."""
 
     origin: str
@@ -68,14 +68,19 @@ def formations(network: Network, trip: Trip) -> list[tuple[Stock, ...]]:
     ]
 
 
-class Graph:
-    """`patience` is how much longer than the dwell a unit to or from the stock may stand at its
-    platform. With NEVER the graph is complete: every connection has its own arcs."""
+class ConnectionGraph:
+    """The connections between trips, and the empty runs, that the flow may use.
 
-    def __init__(self, work: Circulation, patience: int, budget: TimeBudget | None = None) -> None:
+    `platform_wait` is how much longer than the dwell a unit to or from the stock may stand at its
+    platform. With NEVER the graph is complete: every connection has its own arcs.
+    """
+
+    def __init__(
+        self, work: Circulation, platform_wait: int, budget: TimeBudget | None = None
+    ) -> None:
         self.checked = (budget or TimeBudget()).checked
-        self.work, self.network, self.patience = work, work.network, patience
-        self.complete = patience == NEVER
+        self.work, self.network, self.platform_wait = work, work.network, platform_wait
+        self.complete = platform_wait == NEVER
         self.dwell = work.rules.dwell
         self.standing = max(work.rules.turnaround, 2 * self.dwell)  # in a connection with shunts
         self._required = {(p.arrival, p.departure) for p in work.pins if not p.forbid}
@@ -96,27 +101,29 @@ class Graph:
         if self.complete or trip.name in self._watched:
             return NEVER
         shunt = self.network.station[trip.destination].siding_minutes
-        return trip.arrival + self.standing + self.patience + shunt
+        return trip.arrival + self.standing + self.platform_wait + shunt
 
     def from_stock(self, trip: Trip) -> int:
-        return trip.departure - self.patience - self.network.station[trip.origin].siding_minutes
+        return (
+            trip.departure - self.platform_wait - self.network.station[trip.origin].siding_minutes
+        )
 
-    def on_the_line(self, run: Run) -> Run:
+    def on_the_line(self, run: EmptyRunOption) -> EmptyRunOption:
         """The stock's times count the next trip's dwell as spent already. It is still to come."""
         return replace(run, start=run.start - self.dwell, end=run.end - self.dwell)
 
-    def _arcs(self) -> Iterator[Arc]:
+    def _arcs(self) -> Iterator[ConnectionArc]:
         leaving = defaultdict(list)
         for trip in self.network.trips:
             leaving[trip.origin].append(trip)
         for trip in self.checked(self.network.trips):
-            yield Arc(trip.origin, "", trip.name, Way.SIDINGS)
-            yield Arc(trip.destination, trip.name, "", Way.SIDINGS)
+            yield ConnectionArc(trip.origin, "", trip.name, ConnectionKind.SIDINGS)
+            yield ConnectionArc(trip.destination, trip.name, "", ConnectionKind.SIDINGS)
             for onward in leaving[trip.destination]:
                 for way in self._ways(trip, onward):
-                    yield Arc(trip.destination, trip.name, onward.name, way)
+                    yield ConnectionArc(trip.destination, trip.name, onward.name, way)
 
-    def _ways(self, trip: Trip, onward: Trip) -> Iterator[Way]:
+    def _ways(self, trip: Trip, onward: Trip) -> Iterator[ConnectionKind]:
         gap, pair = onward.departure - trip.arrival, (trip.name, onward.name)
         if gap < self.work.rules.turnaround or pair in self._banned:
             return
@@ -130,13 +137,13 @@ class Graph:
             calls = self._calls[here.station, here.name]
             alone = bisect_right(calls, trip.arrival) == bisect_left(calls, onward.departure)
             if needed or (alone and gap <= LONGEST_IDLE):
-                yield Way.STAY
+                yield ConnectionKind.STAY
         elif needed and throat and gap >= self.standing + station.replatform_minutes:
-            yield Way.REPLATFORM
+            yield ConnectionKind.REPLATFORM
         if needed and station.siding_length and gap >= self.standing + 2 * station.siding_minutes:
-            yield Way.SIDINGS
+            yield ConnectionKind.SIDINGS
 
-    def _runs(self) -> Iterator[Run]:
+    def _runs(self) -> Iterator[EmptyRunOption]:
         """As fast as the fastest trips, setting off when a unit has come in."""
         import networkx as nx
 
@@ -161,6 +168,6 @@ class Graph:
                 for other, minutes, km in reach[trip.destination]:
                     missed = bisect_left(needs[other], start + minutes)
                     if missed < len(needs[other]) or self.work.rules.balance:
-                        run = Run(trip.destination, other, start, start + minutes, km)
+                        run = EmptyRunOption(trip.destination, other, start, start + minutes, km)
                         last[trip.destination, other, missed] = run
         yield from last.values()

@@ -13,7 +13,7 @@ from typing import Any
 
 from shuntdesk.engine.backend import OutOfTimeError, SatResult, TimeBudget, solve_sat
 from shuntdesk.engine.backend.sat import LITTLE_PRESOLVE
-from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way
+from shuntdesk.engine.circulation.graph import ConnectionArc, ConnectionGraph, ConnectionKind, Types
 from shuntdesk.model.base import Side, millimetres
 from shuntdesk.model.network import MOST_COUPLED, Platform
 
@@ -23,7 +23,7 @@ POLISH_EFFORT = 0.1
 
 
 @dataclass(frozen=True)
-class Passage:
+class PlatformPassage:
     """A unit passes a platform's end: when, by which, and how far behind its train's head."""
 
     time: Any
@@ -36,19 +36,19 @@ class Passage:
 
 
 @dataclass(frozen=True)
-class Strand:
+class UnitPath:
     """One unit's way along an arc. Its passages are variables in the model, numbers after it."""
 
-    arc: Arc
+    arc: ConnectionArc
     type: str
-    arrives: Passage | None
-    shunts_off: Passage | None
-    shunts_on: Passage | None
-    departs: Passage | None
+    arrives: PlatformPassage | None
+    shunts_off: PlatformPassage | None
+    shunts_on: PlatformPassage | None
+    departs: PlatformPassage | None
 
 
 @dataclass(frozen=True)
-class Window:
+class PlatformWindow:
     """An arc's units are on this platform at most from `start` to `end`."""
 
     platform: Platform
@@ -56,32 +56,40 @@ class Window:
     end: int
 
 
-def windows(graph: Graph, arc: Arc) -> list[Window]:
+def windows(graph: ConnectionGraph, arc: ConnectionArc) -> list[PlatformWindow]:
     """On the arrival's platform, then on the departure's; only one if the units stay."""
-    network, wait = graph.network, graph.dwell + min(graph.patience, LONGEST_WAIT)
+    network, wait = graph.network, graph.dwell + min(graph.platform_wait, LONGEST_WAIT)
     trip, onward = network.trip.get(arc.arrival), network.trip.get(arc.departure)
     if trip and onward:
-        if arc.way is Way.STAY:
-            return [Window(network.last_platform(trip), trip.arrival, onward.departure)]
+        if arc.way is ConnectionKind.STAY:
+            return [PlatformWindow(network.last_platform(trip), trip.arrival, onward.departure)]
         wait = onward.departure - trip.arrival - graph.dwell - shunting_minutes(graph, arc)
-    found = [Window(network.last_platform(trip), trip.arrival, trip.arrival + wait)] if trip else []
+    found = (
+        [PlatformWindow(network.last_platform(trip), trip.arrival, trip.arrival + wait)]
+        if trip
+        else []
+    )
     if onward:
         platform = network.first_platform(onward)
-        found.append(Window(platform, onward.departure - wait, onward.departure))
+        found.append(PlatformWindow(platform, onward.departure - wait, onward.departure))
     return found
 
 
-def shunting_minutes(graph: Graph, arc: Arc) -> int:
+def shunting_minutes(graph: ConnectionGraph, arc: ConnectionArc) -> int:
     station = graph.network.station[arc.station]
-    return station.replatform_minutes if arc.way is Way.REPLATFORM else 2 * station.siding_minutes
+    return (
+        station.replatform_minutes
+        if arc.way is ConnectionKind.REPLATFORM
+        else 2 * station.siding_minutes
+    )
 
 
 @dataclass(frozen=True)
-class _Visit:
-    strand: Strand
-    window: Window
-    comes: Passage
-    goes: Passage
+class _PlatformVisit:
+    path: UnitPath
+    window: PlatformWindow
+    comes: PlatformPassage
+    goes: PlatformPassage
     place_in: Any
     place_out: Any
 
@@ -93,8 +101,8 @@ class PlatformModel:
 
     def __init__(
         self,
-        graph: Graph,
-        arcs: Mapping[Arc, Types],
+        graph: ConnectionGraph,
+        arcs: Mapping[ConnectionArc, Types],
         orders: Mapping[str, Types],
         budget: TimeBudget,
         *,
@@ -105,8 +113,8 @@ class PlatformModel:
 
         self._api, self._cp = cp_model, cp_model.CpModel()
         self._graph, self._network, self._budget = graph, graph.network, budget
-        self._strands: list[Strand] = []
-        self._visits: dict[Platform, list[_Visit]] = defaultdict(list)
+        self._paths: list[UnitPath] = []
+        self._visits: dict[Platform, list[_PlatformVisit]] = defaultdict(list)
         self._waits: list[Any] = []
         for arc, types in budget.checked(arcs.items()):
             self._add_arc(arc, types)
@@ -124,18 +132,18 @@ class PlatformModel:
     def workable(self) -> bool:
         return self._run(polish=False) is not None
 
-    def solve(self) -> list[Strand] | None:
+    def solve(self) -> list[UnitPath] | None:
         """With the platforms cleared as soon, and filled as late, as may be."""
         self._cp.minimize(sum(self._waits))
         if (solver := self._run(polish=True)) is None:
             return None
 
-        def read(p: Passage | None) -> Passage | None:
-            return p and Passage(*(int(solver.value(v)) for v in (p.time, p.by_b, p.rank)))
+        def read(p: PlatformPassage | None) -> PlatformPassage | None:
+            return p and PlatformPassage(*(int(solver.value(v)) for v in (p.time, p.by_b, p.rank)))
 
         return [
-            Strand(s.arc, s.type, *map(read, (s.arrives, s.shunts_off, s.shunts_on, s.departs)))
-            for s in self._strands
+            UnitPath(s.arc, s.type, *map(read, (s.arrives, s.shunts_off, s.shunts_on, s.departs)))
+            for s in self._paths
         ]
 
     def _run(self, *, polish: bool) -> SatResult | None:
@@ -163,47 +171,49 @@ class PlatformModel:
             self._cp.new_bool_var("") if platform.open_ends == "AB" else platform.open_ends == "B"
         )
 
-    def _add_arc(self, arc: Arc, types: Types) -> None:
+    def _add_arc(self, arc: ConnectionArc, types: Types) -> None:
         """The units of one arc shunt together."""
         trip, onward = self._network.trip.get(arc.arrival), self._network.trip.get(arc.departure)
         spans, dwell = windows(self._graph, arc), self._graph.dwell
         first, last = spans[0], spans[-1]
         off = on = None
-        if trip and arc.way is not Way.STAY:
+        if trip and arc.way is not ConnectionKind.STAY:
             off = self._number(first.start + dwell, first.end), self._end(first.platform)
             self._waits.append(2 * off[0] + off[1])
-        if onward and arc.way is not Way.STAY:
+        if onward and arc.way is not ConnectionKind.STAY:
             on = self._number(last.start, last.end - dwell), self._end(last.platform)
             self._waits.append(on[1] - on[0])
         if off and on:
             ready = off[0] + shunting_minutes(self._graph, arc)
-            self._cp.add(on[0] == ready if arc.way is Way.REPLATFORM else on[0] >= ready)
-            if arc.way is Way.REPLATFORM:
+            self._cp.add(on[0] == ready if arc.way is ConnectionKind.REPLATFORM else on[0] >= ready)
+            if arc.way is ConnectionKind.REPLATFORM:
                 self._cp.add(off[1] == on[1])  # through one throat
         for name in types:
-            strand = Strand(
+            path = UnitPath(
                 arc,
                 name,
-                Passage(trip.arrival, trip.enters_by == "B", self._rank()) if trip else None,
-                Passage(*off, self._rank()) if off else None,
-                Passage(*on, self._rank()) if on else None,
-                Passage(onward.departure, onward.leaves_by == "B", self._rank())
+                PlatformPassage(trip.arrival, trip.enters_by == "B", self._rank())
+                if trip
+                else None,
+                PlatformPassage(*off, self._rank()) if off else None,
+                PlatformPassage(*on, self._rank()) if on else None,
+                PlatformPassage(onward.departure, onward.leaves_by == "B", self._rank())
                 if onward
                 else None,
             )
-            self._strands.append(strand)
-            if arc.way is Way.REPLATFORM and strand.shunts_off and strand.shunts_on:
-                self._cp.add(strand.shunts_off.rank + strand.shunts_on.rank == MOST_COUPLED - 1)
-            chain = (strand.arrives, strand.shunts_off, strand.shunts_on, strand.departs)
+            self._paths.append(path)
+            if arc.way is ConnectionKind.REPLATFORM and path.shunts_off and path.shunts_on:
+                self._cp.add(path.shunts_off.rank + path.shunts_on.rank == MOST_COUPLED - 1)
+            chain = (path.arrives, path.shunts_off, path.shunts_on, path.departs)
             passages = [passage for passage in chain if passage]
             for span, comes, goes in zip(spans, passages[::2], passages[1::2], strict=True):
                 # The last to come stands nearest its end, and so does the first to go.
                 place_in = self._place(comes, _FAR + MOST_COUPLED * comes.time + comes.rank)
                 place_out = self._place(goes, _FAR - MOST_COUPLED * goes.time - goes.rank)
-                visit = _Visit(strand, span, comes, goes, place_in, place_out)
+                visit = _PlatformVisit(path, span, comes, goes, place_in, place_out)
                 self._visits[span.platform].append(visit)
 
-    def _place(self, passage: Passage, outwards: Any) -> Any:
+    def _place(self, passage: PlatformPassage, outwards: Any) -> Any:
         """A number that grows from A to B."""
         if isinstance(passage.by_b, bool):
             return outwards if passage.by_b else -outwards
@@ -212,7 +222,7 @@ class PlatformModel:
         self._cp.add(place == -outwards).only_enforce_if(~passage.by_b)
         return place
 
-    def _keep_order(self, one: _Visit, other: _Visit) -> None:
+    def _keep_order(self, one: _PlatformVisit, other: _PlatformVisit) -> None:
         cases: list[Any] = []
         for u, v in ((one, other), (other, one)):
             gone, nearer_a = self._cp.new_bool_var(""), self._cp.new_bool_var("")
@@ -222,12 +232,12 @@ class PlatformModel:
             cases += gone, nearer_a
         self._cp.add_bool_or(cases)
 
-    def _one_move_a_minute(self, one: _Visit, other: _Visit) -> None:
+    def _one_move_a_minute(self, one: _PlatformVisit, other: _PlatformVisit) -> None:
         """But units of one trip may go to the sidings, or come from them, as one move."""
-        a, b = one.strand, other.strand
+        a, b = one.path, other.path
         if a.arc == b.arc:
             return
-        sidings = a.arc.way is b.arc.way is Way.SIDINGS
+        sidings = a.arc.way is b.arc.way is ConnectionKind.SIDINGS
         for p in (one.comes, one.goes):
             for q in (other.comes, other.goes):
                 if isinstance(p.time, int) and isinstance(q.time, int):
@@ -240,8 +250,8 @@ class PlatformModel:
                     apart.only_enforce_if(~together)
                     self._cp.add(p.by_b == q.by_b).only_enforce_if(together)
 
-    def _limit_length(self, platform: Platform, visits: list[_Visit]) -> None:
-        lengths = [millimetres(self._network.stock[v.strand.type].length) for v in visits]
+    def _limit_length(self, platform: Platform, visits: list[_PlatformVisit]) -> None:
+        lengths = [millimetres(self._network.stock[v.path.type].length) for v in visits]
         if sum(lengths) > millimetres(platform.length):
             stays = [
                 self._cp.new_interval_var(v.comes.time, self._number(1, _FAR), v.goes.time, "")
@@ -251,8 +261,8 @@ class PlatformModel:
 
     def _carry_order(self, trip: str, types: Types, turns: bool) -> None:
         """Only types are carried: units of one type can stand in for each other."""
-        leaving = [(s.type, s.departs) for s in self._strands if s.arc.departure == trip]
-        coming = [(s.type, s.arrives) for s in self._strands if s.arc.arrival == trip]
+        leaving = [(s.type, s.departs) for s in self._paths if s.arc.departure == trip]
+        coming = [(s.type, s.arrives) for s in self._paths if s.arc.arrival == trip]
         choices = []
         for order in sorted(set(permutations(types))):
             choices.append(self._cp.new_bool_var(""))

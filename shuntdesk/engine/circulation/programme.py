@@ -16,13 +16,13 @@ Terms = list[tuple[float, Any]]  # coefficients and variables
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ProgrammeResult:
     found: bool = False
     infeasible: bool = False  # neither: out of time
     bound: float = 0.0
 
 
-class Programme:
+class IntegerProgramme:
     """Adding to it checks the `budget`. A solve has its own, and never raises."""
 
     def __init__(self, budget: TimeBudget) -> None:
@@ -32,7 +32,7 @@ class Programme:
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         self._values: Sequence[float] = ()
 
-    def whole(self, most: int) -> Any:
+    def integer(self, most: int) -> Any:
         self._budget.check()
         return self._solver.IntVar(0, most, "")
 
@@ -50,8 +50,9 @@ class Programme:
         least: float = -math.inf,
         most: float = math.inf,
     ) -> Any:
-        """A running total, held within its limit wherever the steps' sign turns towards safety,
-        and at the end. Gives its last value."""
+        """A running total, held within its limit at each local extreme and at the end.
+
+        Gives its last value."""
         danger = -1 if most == math.inf else 1
         pending = list(start)
         for n, (sign, terms) in enumerate([*steps, (0, [])]):
@@ -76,31 +77,33 @@ class Programme:
             for variable, least, most in before:
                 variable.SetBounds(least, most)
 
-    def aim(self, cost: Terms) -> None:
+    def set_objective(self, cost: Terms) -> None:
         objective = self._solver.Objective()
         objective.Clear()
         for coefficient, variable in cost:
             objective.SetCoefficient(variable, coefficient)
         objective.SetMinimization()
 
-    def relax(self, budget: TimeBudget, *, warm: bool = False) -> Outcome:
+    def relax(self, budget: TimeBudget, *, warm: bool = False) -> ProgrammeResult:
         """Solves it with fractions allowed."""
         if budget.spent:
-            return Outcome()
+            return ProgrammeResult()
         settings = self._api.MPSolverParameters()
         if warm:
             settings.SetIntegerParam(settings.PRESOLVE, settings.PRESOLVE_OFF)
             settings.SetIntegerParam(settings.LP_ALGORITHM, settings.DUAL)
         status = budget.run(lambda: self._solver.Solve(settings), self._solver.InterruptSolve)
         if status != self._solver.OPTIMAL:
-            return Outcome(infeasible=status == self._solver.INFEASIBLE)
+            return ProgrammeResult(infeasible=status == self._solver.INFEASIBLE)
         self._read(self._solver)
-        return Outcome(found=True, bound=self._solver.Objective().Value())
+        return ProgrammeResult(found=True, bound=self._solver.Objective().Value())
 
-    def dive(self, variables: Sequence[Any], limit: Any, budget: TimeBudget, hasty: bool) -> bool:
+    def dive(
+        self, variables: Sequence[Any], limit: Any, budget: TimeBudget, fix_integral: bool
+    ) -> bool:
         """Rounds the variables a few at a time, by their bounds, until all are whole.
         Where neither way of rounding one will do, the row `limit` gives way by one.
-        A `hasty` dive keeps whatever is whole: much quicker among equal choices, but it can jam."""
+        `fix_integral` also fixes what is already whole: quicker, but it can end infeasible."""
         if not self.relax(budget).found:
             return False
         indices, share = [variable.index() for variable in variables], 0.1
@@ -110,7 +113,7 @@ class Programme:
             if not split:
                 return True
             for variable, value in zip(variables, values, strict=True):
-                if hasty and value > 0.5 and not _is_split(value):
+                if fix_integral and value > 0.5 and not _is_split(value):
                     variable.SetLb(round(value))
             split.sort(key=lambda entry: -(entry[1] % 1))
             batch = [entry for entry in split[: int(share * len(split))] if entry[1] % 1 > 0.51]
@@ -131,15 +134,15 @@ class Programme:
                     if not self.relax(budget, warm=True).found:
                         return False
 
-    def minimise(self, budget: TimeBudget, gap: float) -> Outcome:
+    def minimise(self, budget: TimeBudget, gap: float) -> ProgrammeResult:
         from ortools.linear_solver.linear_solver_pb2 import MPModelProto
 
         if budget.spent:
-            return Outcome()
+            return ProgrammeResult()
         copy, solver = MPModelProto(), self._api.Solver.CreateSolver("SCIP")
         self._solver.ExportModelToProto(copy)
-        if fault := solver.LoadModelFromProto(copy):
-            raise RuntimeError(fault)
+        if error := solver.LoadModelFromProto(copy):
+            raise RuntimeError(error)
         settings = self._api.MPSolverParameters()
         settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, gap)
         solver.SetSolverSpecificParametersAsString(_SCIP + _GOOD_ENOUGH * (gap > 0))
@@ -147,9 +150,9 @@ class Programme:
         solver.SetTimeLimit(max(1, int(min(budget.left, 1e6) * 1000)))
         status = budget.run(lambda: solver.Solve(settings), solver.InterruptSolve)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
-            return Outcome(infeasible=status == solver.INFEASIBLE)
+            return ProgrammeResult(infeasible=status == solver.INFEASIBLE)
         self._read(solver)
-        return Outcome(found=True, bound=solver.Objective().BestBound())
+        return ProgrammeResult(found=True, bound=solver.Objective().BestBound())
 
     def value(self, variable: Any) -> int:
         return round(self._values[int(variable.index())])

@@ -37,7 +37,7 @@ class Replay:
 
 
 @dataclass(frozen=True)
-class _Step:
+class _ReplayStep:
     time: int
     leaving: bool
     station: str
@@ -61,12 +61,14 @@ class _Step:
 
 
 def replay(work: Circulation, schedule: Schedule) -> Replay:
-    if misfits := tuple(Blockage(kind=Kind.BROKEN, message=m) for m in _misfits(work, schedule)):
-        return Replay(misfits)
-    return _Player(work, schedule).play()
+    if mismatches := tuple(
+        Blockage(kind=Kind.BROKEN, message=m) for m in _mismatches(work, schedule)
+    ):
+        return Replay(mismatches)
+    return _PlatformPlayer(work, schedule).play()
 
 
-def _misfits(work: Circulation, schedule: Schedule) -> Iterator[Message]:
+def _mismatches(work: Circulation, schedule: Schedule) -> Iterator[Message]:
     network = work.network
     runs = Counter(formation.trip for formation in schedule.formations if formation.units)
     for name in network.trip:
@@ -103,17 +105,17 @@ def _misfits(work: Circulation, schedule: Schedule) -> Iterator[Message]:
             )
 
 
-class _Player:
+class _PlatformPlayer:
     def __init__(self, work: Circulation, schedule: Schedule) -> None:
         self._work, self._network, self._schedule = work, work.network, schedule
         self._stock = {unit.name: work.network.stock[unit.type] for unit in schedule.units}
         self._standing: dict[Place, list[str]] = defaultdict(list)
-        self._came: dict[str, _Step] = {}  # each unit's latest step
+        self._came: dict[str, _ReplayStep] = {}  # each unit's latest step
         self._last_trip: dict[str, Trip] = {}
         self._under_way: Counter[str] = Counter()  # minutes since its last trip
         self._connections: set[tuple[str, str]] = set()
-        self._latest: dict[Place, _Step] = {}
-        self._faults: list[Blockage] = []
+        self._latest: dict[Place, _ReplayStep] = {}
+        self._blockages: list[Blockage] = []
         self._scenes: list[Scene] = []
 
     def play(self) -> Replay:
@@ -134,34 +136,34 @@ class _Player:
                 self._enter(step)
             self._check_berth(step)
         self._check_day(morning)
-        faults = sorted(dict.fromkeys(self._faults), key=lambda fault: fault.time)
-        return Replay(tuple(faults), self._scenes)
+        blockages = sorted(dict.fromkeys(self._blockages), key=lambda each: each.time)
+        return Replay(tuple(blockages), self._scenes)
 
-    def _steps(self) -> Iterator[_Step]:
+    def _steps(self) -> Iterator[_ReplayStep]:
         for trip in self._network.trips:
             units = self._schedule.units_of[trip.name]
             berth = Berth(platform=trip.origin_platform, end=trip.leaves_by)
-            yield _Step(trip.departure, True, trip.origin, berth, units, trip)
+            yield _ReplayStep(trip.departure, True, trip.origin, berth, units, trip)
             for _ in range(trip.reversals):
                 units = units[::-1]
             berth = Berth(platform=trip.destination_platform, end=trip.enters_by)
-            yield _Step(trip.arrival, False, trip.destination, berth, units, trip)
+            yield _ReplayStep(trip.arrival, False, trip.destination, berth, units, trip)
         for shunt in self._schedule.shunts:
-            yield _Step(shunt.start, True, shunt.station, shunt.origin, shunt.units, shunt)
+            yield _ReplayStep(shunt.start, True, shunt.station, shunt.origin, shunt.units, shunt)
             units = shunt.units[::-1] if shunt.origin and shunt.destination else shunt.units
-            yield _Step(shunt.end, False, shunt.station, shunt.destination, units, shunt)
+            yield _ReplayStep(shunt.end, False, shunt.station, shunt.destination, units, shunt)
         for run in self._schedule.empty_runs:
-            yield _Step(run.start, True, run.origin, None, run.units, run)
-            yield _Step(run.end, False, run.destination, None, run.units, run)
+            yield _ReplayStep(run.start, True, run.origin, None, run.units, run)
+            yield _ReplayStep(run.end, False, run.destination, None, run.units, run)
 
-    def _fault(self, kind: Kind, step: _Step, text: str) -> None:
+    def _report(self, kind: Kind, step: _ReplayStep, text: str) -> None:
         station, platform = step.place
         where = (
             message("{station} platform {platform}", station=station, platform=platform)
             if platform
             else message("{station} sidings", station=station)
         )
-        self._faults.append(
+        self._blockages.append(
             Blockage(
                 kind=kind,
                 message=message(
@@ -175,7 +177,7 @@ class _Player:
             )
         )
 
-    def _show(self, step: _Step) -> None:
+    def _show(self, step: _ReplayStep) -> None:
         if step.berth:
             standing = tuple(self._standing[step.place])
             self._scenes.append(
@@ -190,7 +192,7 @@ class _Player:
                 )
             )
 
-    def _enter(self, step: _Step) -> None:
+    def _enter(self, step: _ReplayStep) -> None:
         row = self._standing[step.place]
         for unit in step.units:  # the head goes furthest in
             row.insert(0 if step.berth and step.berth.end == "A" else len(row), unit)
@@ -198,11 +200,11 @@ class _Player:
         self._show(step)
         self._check_room(step, step.place)
 
-    def _leave(self, step: _Step) -> None:
+    def _leave(self, step: _ReplayStep) -> None:
         self._show(step)
         row = self._standing[step.place]
         if absent := [unit for unit in step.units if unit not in row]:
-            self._fault(
+            self._report(
                 Kind.BROKEN,
                 step,
                 message("{units} is not there for {move}", units=", ".join(absent), move=step.name),
@@ -219,12 +221,12 @@ class _Player:
                         "its way",
                         **facts,
                     )
-                    self._fault(Kind.COUPLING, step, text)
+                    self._report(Kind.COUPLING, step, text)
                 else:
                     text = message(
                         "{move} cannot leave by end {end}: {units} is in its way", **facts
                     )
-                    self._fault(Kind.CROSSING, step, text)
+                    self._report(Kind.CROSSING, step, text)
             elif tuple(ahead) != step.units:
                 text = message(
                     "{move} stands as {found}, not {wanted}",
@@ -232,13 +234,13 @@ class _Player:
                     found=" + ".join(ahead),
                     wanted=" + ".join(step.units),
                 )
-                self._fault(Kind.COUPLING, step, text)
+                self._report(Kind.COUPLING, step, text)
         for unit in step.units:
             for units in self._standing.values() if unit in absent else (row,):
                 if unit in units:
                     units.remove(unit)
 
-    def _check_room(self, step: _Step, place: Place) -> None:
+    def _check_room(self, step: _ReplayStep, place: Place) -> None:
         taken = sum(millimetres(self._stock[unit].length) for unit in self._standing[place])
         station = self._network.station[place[0]]
         room = self._network.platform[place].length if place[1] else station.siding_length
@@ -249,22 +251,22 @@ class _Player:
                 taken=taken,
                 room=millimetres(room),
             )
-            self._fault(kind, step, text)
+            self._report(kind, step, text)
 
-    def _check_berth(self, step: _Step) -> None:
+    def _check_berth(self, step: _ReplayStep) -> None:
         if not step.berth:
             return
         if step.berth.end not in self._network.platform[step.place].open_ends:
             text = message("{move} uses the closed end {end}", move=step.name, end=step.berth.end)
-            self._fault(Kind.BROKEN, step, text)
+            self._report(Kind.BROKEN, step, text)
         last, self._latest[step.place] = self._latest.get(step.place), step
         if last and last.time == step.time:
             timetabled = last.trip and step.trip and last.leaving != step.leaving
             if not timetabled:
                 text = message("{one} and {other} move at once", one=last.name, other=step.name)
-                self._fault(Kind.TIMING, step, text)
+                self._report(Kind.TIMING, step, text)
 
-    def _check_train(self, step: _Step) -> None:
+    def _check_train(self, step: _ReplayStep) -> None:
         stocks, move = [self._stock[unit] for unit in step.units], step.move
         families = {stock.family for stock in stocks}
         if len(stocks) > MOST_COUPLED or len(families) > 1 or len(set(step.units)) < len(stocks):
@@ -273,11 +275,11 @@ class _Player:
                 move=step.name,
                 most=MOST_COUPLED,
             )
-            self._fault(Kind.FORMATION, step, text)
+            self._report(Kind.FORMATION, step, text)
         if isinstance(move, Trip):
             if move.family and families != {move.family}:
                 text = message("{trip} needs {family} units", trip=move.name, family=move.family)
-                self._fault(Kind.FORMATION, step, text)
+                self._report(Kind.FORMATION, step, text)
             if (seats := sum(stock.seats for stock in stocks)) < move.passengers:
                 text = message(
                     "{trip} has {seats} seats for {passengers} passengers",
@@ -285,27 +287,27 @@ class _Player:
                     seats=seats,
                     passengers=move.passengers,
                 )
-                self._fault(Kind.FORMATION, step, text)
+                self._report(Kind.FORMATION, step, text)
         elif isinstance(move, EmptyRun):
             if not self._work.rules.empty_runs:
-                self._fault(Kind.BROKEN, step, message("empty runs are not allowed"))
+                self._report(Kind.BROKEN, step, message("empty runs are not allowed"))
         else:
             station = self._network.station[move.station]
             least = station.siding_minutes
             if move.origin and move.destination:
                 least = station.replatform_minutes
                 if move.origin.end != move.destination.end:
-                    self._fault(
+                    self._report(
                         Kind.BROKEN, step, message("{move} must keep to one throat", move=step.name)
                     )
             if move.end - move.start < least:
-                self._fault(
+                self._report(
                     Kind.TIMING,
                     step,
                     message("{move} needs {least} min", move=step.name, least=least),
                 )
 
-    def _check_times(self, step: _Step) -> None:
+    def _check_times(self, step: _ReplayStep) -> None:
         rules, move = self._work.rules, step.move
         for unit in step.units:
             came = self._came.get(unit)
@@ -315,7 +317,7 @@ class _Player:
                     unit=unit,
                     dwell=rules.dwell,
                 )
-                self._fault(Kind.TIMING, step, text)
+                self._report(Kind.TIMING, step, text)
             if not isinstance(move, Trip):
                 self._under_way[unit] += move.end - move.start
                 continue
@@ -330,7 +332,7 @@ class _Player:
                         last=last.name,
                         next=move.name,
                     )
-                    self._fault(Kind.TIMING, step, text)
+                    self._report(Kind.TIMING, step, text)
             self._last_trip[unit], self._under_way[unit] = move, 0
 
     def _stabled(self) -> Counter[tuple[str, str]]:
@@ -344,7 +346,7 @@ class _Player:
         for (_, platform), units in self._standing.items():
             for unit in units if platform else ():
                 text = message("{unit} never goes to the sidings", unit=unit)
-                self._fault(Kind.SIDINGS, self._came[unit], text)
+                self._report(Kind.SIDINGS, self._came[unit], text)
         for name, used in Counter(self._schedule.type_of.values()).items():
             if used > (available := self._network.stock[name].available):
                 text = message(
@@ -353,7 +355,7 @@ class _Player:
                     type=name,
                     available=available,
                 )
-                self._faults.append(Blockage(kind=Kind.FLEET, message=text))
+                self._blockages.append(Blockage(kind=Kind.FLEET, message=text))
         for (station, name), short in (morning - self._stabled()).items():
             if self._work.rules.balance:
                 text = message(
@@ -362,7 +364,7 @@ class _Player:
                     short=short,
                     type=name,
                 )
-                self._faults.append(Blockage(kind=Kind.FLEET, message=text, station=station))
+                self._blockages.append(Blockage(kind=Kind.FLEET, message=text, station=station))
         for pin in self._work.pins:
             pair = (pin.arrival, pin.departure)
             if (pair in self._connections) == pin.forbid:
@@ -375,4 +377,4 @@ class _Player:
                     text = message(
                         "The connection {arrival} → {departure} is pinned, but not used.", **ends
                     )
-                self._faults.append(Blockage(kind=Kind.PIN, message=text, trips=pair))
+                self._blockages.append(Blockage(kind=Kind.PIN, message=text, trips=pair))

@@ -1,4 +1,4 @@
-"""Types that are alike slow the flow down, so it uses the roomiest and shorter ones come last."""
+"""Reduces the fleet to its largest types for a quicker flow, and then assigns shorter types."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The loop: solve the flow, work it at the stations, and cut off what cannot be worked."""
+"""Unit diagrams by cut generation: solve the flow, and cut off what the platforms cannot work."""
 
 import math
 import threading
@@ -10,11 +10,11 @@ from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.circulation.assemble import assemble
 from shuntdesk.engine.circulation.explain import refusals, shortage
 from shuntdesk.engine.circulation.flow import FlowModel, Flows
-from shuntdesk.engine.circulation.graph import NEVER, Graph
-from shuntdesk.engine.circulation.programme import Outcome
+from shuntdesk.engine.circulation.graph import NEVER, ConnectionGraph
+from shuntdesk.engine.circulation.programme import ProgrammeResult
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.sizing import downsized, narrower_fleets
-from shuntdesk.engine.circulation.stations import Obstacle, Stations
+from shuntdesk.engine.circulation.stations import BlockingSet, StationSolver
 from shuntdesk.model.circulation import (
     Blockage,
     Circulation,
@@ -25,7 +25,7 @@ from shuntdesk.model.circulation import (
 )
 from shuntdesk.text import message, plural
 
-PATIENCE = 10  # minutes; see Graph
+PLATFORM_WAIT = 10  # minutes; see ConnectionGraph
 NEARBY = 90  # minutes around a blockage in which formations may change first
 SMALL = 400  # trips times types, up to which branch and bound is quick on the whole model
 # The size of a complete graph, in arcs times types, that is tried to save units, and at all.
@@ -33,10 +33,10 @@ WORTH_TRYING, LARGEST = 20_000, 300_000
 
 
 @dataclass
-class _Attempt:
+class _DiagramAttempt:
     schedule: Schedule | None = None
     blockages: tuple[Blockage, ...] = ()
-    obstacles: list[Obstacle] = field(default_factory=list)
+    blocking_sets: list[BlockingSet] = field(default_factory=list)
 
     @property
     def units(self) -> float:
@@ -52,18 +52,18 @@ def schedule_units(
 ) -> UnitResult:
     """The best diagrams found within `work.time_limit`, with the replay's verdict on them."""
     budget = TimeBudget(work.time_limit, stop)
-    result = _Loop(work, cuts, budget, progress or (lambda _: None)).run()
+    result = _CutLoop(work, cuts, budget, progress or (lambda _: None)).run()
     return result.replace(seconds=budget.elapsed)
 
 
-class _Loop:
+class _CutLoop:
     def __init__(
-        self, work: Circulation, cuts: Cuts, budget: TimeBudget, say: Callable[[str], None]
+        self, work: Circulation, cuts: Cuts, budget: TimeBudget, progress: Callable[[str], None]
     ) -> None:
-        self._work, self._cuts, self._budget, self._say = work, cuts, budget, say
+        self._work, self._cuts, self._budget, self._progress = work, cuts, budget, progress
         self._bound: int | None = None
         self._rounds = 0
-        self._best = _Attempt()
+        self._best = _DiagramAttempt()
         self._small = len(work.network.trips) * len(work.network.fleet) <= SMALL
 
     def run(self) -> UnitResult:
@@ -80,46 +80,52 @@ class _Loop:
         """Improves `_best`. Gives the reasons if it proves that nothing is workable."""
         work, budget = self._work, self._budget
         # The proofs that need no search are given however short the limit is.
-        lean = Graph(work, PATIENCE, budget.extended(1))
+        lean = ConnectionGraph(work, PLATFORM_WAIT, budget.extended(1))
         if reasons := tuple(refusals(lean)):
             return reasons
-        self._say(message("Bounding the number of units"))
+        self._progress(message("Bounding the number of units"))
         if self._relax(self._loosest(), [], budget.share(0.3)).infeasible:
             return (shortage(lean, False),)
         best = self._best = self._attempt(*self._narrowest(lean))
         if best.units == self._bound or budget.spent:
             return ()
         if work.rules.empty_runs:  # they start from the stock, which a complete graph lacks
-            self._say(message("Trying earlier empty runs"))
-            prompt = self._attempt(*self._narrowest(Graph(work, 0, budget)))
+            self._progress(message("Trying earlier empty runs"))
+            prompt = self._attempt(*self._narrowest(ConnectionGraph(work, 0, budget)))
             self._best = prompt if prompt.units < best.units else best
             return ()
-        complete = Graph(work, NEVER, budget)
+        complete = ConnectionGraph(work, NEVER, budget)
         size = len(complete.arcs) * len(work.network.fleet)
         if size > (WORTH_TRYING if best.units < math.inf else LARGEST):
             return ()
-        self._say(message("Trying every connection"))
+        self._progress(message("Trying every connection"))
         wider = self._attempt(complete, FlowModel(complete, budget))
         if wider.units < best.units or (best.units == math.inf and wider.schedule):
             self._best = wider
-        if self._best.units != self._bound and self._relax(complete, wider.obstacles).infeasible:
-            found = dict.fromkeys(obstacle.blockage for obstacle in wider.obstacles)
+        if (
+            self._best.units != self._bound
+            and self._relax(complete, wider.blocking_sets).infeasible
+        ):
+            found = dict.fromkeys(blocking_set.blockage for blocking_set in wider.blocking_sets)
             return (shortage(complete, bool(found)), *found)
         return ()
 
-    def _loosest(self) -> Graph:
+    def _loosest(self) -> ConnectionGraph:
         """Every unit reaches the stock at once. A ban would also bar its trip's empty runs."""
         work = self._work
         pins = tuple(pin for pin in work.pins if not (pin.forbid and work.rules.empty_runs))
-        return Graph(work.replace(pins=pins), 0, self._budget)
+        return ConnectionGraph(work.replace(pins=pins), 0, self._budget)
 
     def _relax(
-        self, graph: Graph, obstacles: list[Obstacle], budget: TimeBudget | None = None
-    ) -> Outcome:
+        self,
+        graph: ConnectionGraph,
+        blocking_sets: list[BlockingSet],
+        budget: TimeBudget | None = None,
+    ) -> ProgrammeResult:
         """Raises the bound, with only such rules and cuts as bar no workable schedule."""
         model = FlowModel(graph, self._budget, relaxed=True)
-        for obstacle in obstacles:
-            model.add(obstacle.cut(Cuts.BOTH))
+        for blocking_set in blocking_sets:
+            model.add(blocking_set.cut(Cuts.BOTH))
         budget = budget or self._budget
         outcome = model.bound(budget)
         if outcome.found and (graph.complete or self._small):
@@ -129,21 +135,23 @@ class _Loop:
             self._bound = max(self._bound or 0, _whole(outcome))
         return outcome
 
-    def _result(self, attempt: _Attempt) -> UnitResult:
+    def _result(self, attempt: _DiagramAttempt) -> UnitResult:
         return UnitResult(
             status=UnitStatus.WORKABLE if attempt.units < math.inf else UnitStatus.BLOCKED,
             schedule=attempt.schedule,
             blockages=attempt.blockages,
-            resolved=tuple(obstacle.blockage for obstacle in attempt.obstacles),
+            resolved=tuple(blocking_set.blockage for blocking_set in attempt.blocking_sets),
             bound=self._bound,
             rounds=self._rounds,
         )
 
-    def _narrowest(self, graph: Graph) -> tuple[Graph, FlowModel]:
+    def _narrowest(self, graph: ConnectionGraph) -> tuple[ConnectionGraph, FlowModel]:
         """Takes in more types for as long as they save units."""
         best, least = None, math.inf
         for network in () if self._small else narrower_fleets(graph.network, self._budget):
-            narrow = Graph(self._work.replace(network=network), graph.patience, self._budget)
+            narrow = ConnectionGraph(
+                self._work.replace(network=network), graph.platform_wait, self._budget
+            )
             model = FlowModel(narrow, self._budget)
             outcome = model.bound(self._budget.share(0.2))
             if best and (not outcome.found or _whole(outcome) >= least):
@@ -154,12 +162,12 @@ class _Loop:
                     return best
         return graph, FlowModel(graph, self._budget)
 
-    def _attempt(self, graph: Graph, model: FlowModel) -> _Attempt:
-        attempt, stations = _Attempt(), Stations(graph)
-        flows = self._afresh(model)
+    def _attempt(self, graph: ConnectionGraph, model: FlowModel) -> _DiagramAttempt:
+        attempt, stations = _DiagramAttempt(), StationSolver(graph)
+        flows = self._solve_afresh(model)
         while flows:
             self._rounds += 1
-            self._say(
+            self._progress(
                 plural(
                     "Round {round}: working {n} unit at the platforms",
                     "Round {round}: working {n} units at the platforms",
@@ -167,32 +175,32 @@ class _Loop:
                     round=self._rounds,
                 )
             )
-            strands, obstacles = stations.work(flows, self._budget)
-            attempt.schedule = assemble(graph, flows, strands)
-            attempt.obstacles += obstacles
-            if not obstacles:
+            paths, blocking_sets = stations.work(flows, self._budget)
+            attempt.schedule = assemble(graph, flows, paths)
+            attempt.blocking_sets += blocking_sets
+            if not blocking_sets:
                 break
             try:
-                for obstacle in obstacles:
-                    model.add(obstacle.cut(self._cuts))
+                for blocking_set in blocking_sets:
+                    model.add(blocking_set.cut(self._cuts))
             except OutOfTimeError:
                 break
-            flows = self._mended(model, flows, obstacles)
+            flows = self._repaired(model, flows, blocking_sets)
         if attempt.schedule:
             if not self._work.rules.balance:  # which counts each type apart
                 attempt.schedule = downsized(self._work, attempt.schedule)
             attempt.blockages = replay(self._work, attempt.schedule).blockages
         return attempt
 
-    def _afresh(self, model: FlowModel) -> Flows | None:
-        self._say(message("Seeking the fewest units"))
+    def _solve_afresh(self, model: FlowModel) -> Flows | None:
+        self._progress(message("Seeking the fewest units"))
         if not (relaxed := model.bound(self._budget)).found:
             return None
         least = _whole(relaxed)
         found: list[Flows] = []
-        for hasty in () if self._small else (True, False):
+        for fix_integral in () if self._small else (True, False):
             share = self._budget.share(0.3 if found else 0.9)
-            if rounded := model.rounded(least, share, hasty=hasty):
+            if rounded := model.rounded(least, share, fix_integral=fix_integral):
                 found.append(rounded)
                 if rounded.units == least:
                     break
@@ -201,7 +209,7 @@ class _Loop:
         _, flows = model.fewest_units(self._budget.share(0.6))
         if flows is None:
             return None
-        self._say(
+        self._progress(
             plural(
                 "{n} unit: cutting distance and couplings",
                 "{n} units: cutting distance and couplings",
@@ -211,27 +219,29 @@ class _Loop:
         flows = model.least_distance(flows, self._budget.share(0.35)) or flows
         return model.fewest_couplings(flows, self._budget.share(0.2)) or flows
 
-    def _mended(self, model: FlowModel, flows: Flows, obstacles: list[Obstacle]) -> Flows | None:
+    def _repaired(
+        self, model: FlowModel, flows: Flows, blocking_sets: list[BlockingSet]
+    ) -> Flows | None:
         """Changes as little as will do: connections, formations nearby, the number of units."""
         budget, trips = self._budget, self._work.network.trips
-        places = {arc.station for obstacle in obstacles for arc, _ in obstacle.arcs}
-        if mended := model.fewest_couplings(flows, budget.share(0.3), places):
-            return mended
+        places = {arc.station for blocking_set in blocking_sets for arc, _ in blocking_set.arcs}
+        if repaired := model.fewest_couplings(flows, budget.share(0.3), places):
+            return repaired
         spare = None
         if not self._small:  # starting afresh is slow there, and may meet as many new blockages
-            spare = model.fewest_couplings(flows, budget.share(0.3), None, 2 * len(obstacles))
+            spare = model.fewest_couplings(flows, budget.share(0.3), None, 2 * len(blocking_sets))
             if spare and spare.units == flows.units:
                 return spare
-        times = [obstacle.blockage.time for obstacle in obstacles]
+        times = [blocking_set.blockage.time for blocking_set in blocking_sets]
         nearby = {
             trip.name
             for trip in trips
             if any(trip.departure - NEARBY <= time <= trip.arrival + NEARBY for time in times)
         }
-        if mended := model.least_distance(flows, budget.share(0.3), nearby):
-            return model.fewest_couplings(mended, budget.share(0.2)) or mended
-        return spare or self._afresh(model)
+        if repaired := model.least_distance(flows, budget.share(0.3), nearby):
+            return model.fewest_couplings(repaired, budget.share(0.2)) or repaired
+        return spare or self._solve_afresh(model)
 
 
-def _whole(outcome: Outcome) -> int:
+def _whole(outcome: ProgrammeResult) -> int:
     return math.ceil(max(0.0, outcome.bound) - 1e-4)

@@ -1,4 +1,4 @@
-"""Works a flow's arcs at the stations, and narrows what cannot be worked down to its cause."""
+"""Plans a flow's connections at the platforms, and finds the minimal sets that are blocked."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -7,12 +7,12 @@ from itertools import pairwise
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.circulation.explain import explain
-from shuntdesk.engine.circulation.flow import Cut, Flows
-from shuntdesk.engine.circulation.graph import Arc, Graph, Types, Way
+from shuntdesk.engine.circulation.flow import FlowCut, Flows
+from shuntdesk.engine.circulation.graph import ConnectionArc, ConnectionGraph, ConnectionKind, Types
 from shuntdesk.engine.circulation.platforms import (
-    Passage,
     PlatformModel,
-    Strand,
+    PlatformPassage,
+    UnitPath,
     shunting_minutes,
     windows,
 )
@@ -20,10 +20,10 @@ from shuntdesk.model.circulation import Blockage, BlockageKind, Cuts
 
 
 @dataclass(frozen=True)
-class Obstacle:
+class BlockingSet:
     """Arcs that cannot all be worked, though any fewer of them can."""
 
-    arcs: tuple[tuple[Arc, Types], ...]
+    arcs: tuple[tuple[ConnectionArc, Types], ...]
     orders: tuple[tuple[str, Types], ...]
     blockage: Blockage
 
@@ -31,45 +31,45 @@ class Obstacle:
     def by_arcs_alone(self) -> bool:
         return not self.orders and self.blockage.kind is not BlockageKind.ACCUMULATION
 
-    def cut(self, cuts: Cuts) -> Cut:
+    def cut(self, cuts: Cuts) -> FlowCut:
         if cuts is Cuts.ARC or (cuts is Cuts.BOTH and self.by_arcs_alone):
-            return Cut(tuple((arc, ()) for arc, _ in self.arcs))
-        return Cut(self.arcs, self.orders)
+            return FlowCut(tuple((arc, ()) for arc, _ in self.arcs))
+        return FlowCut(self.arcs, self.orders)
 
 
-class Stations:
-    """Remembers each group of arcs that it has worked, as most are the same in the next round."""
+class StationSolver:
+    """Solves each group of arcs that meet, and caches it: most are the same in the next round."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: ConnectionGraph) -> None:
         self._graph = graph
-        self._worked: dict[object, list[Strand] | None] = {}
+        self._worked: dict[object, list[UnitPath] | None] = {}
 
-    def work(self, flows: Flows, budget: TimeBudget) -> tuple[list[Strand], list[Obstacle]]:
-        """A strand for each unit on each arc. Where that fails or time runs out they are mere
+    def work(self, flows: Flows, budget: TimeBudget) -> tuple[list[UnitPath], list[BlockingSet]]:
+        """A path for each unit on each arc. Where that fails or time runs out they are mere
         guesses, for the replay to judge."""
-        strands: list[Strand] = []
-        obstacles: list[Obstacle] = []
+        paths: list[UnitPath] = []
+        blocking_sets: list[BlockingSet] = []
         for group in self._groups(flows):
             arcs = {arc: flows.arcs[arc] for arc in group}
             orders = _orders(group, flows)
             key = (tuple(arcs.items()), tuple(orders.items()))
             try:
-                if len(group) == 1 and not orders and group[0].way is not Way.REPLATFORM:
+                if len(group) == 1 and not orders and group[0].way is not ConnectionKind.REPLATFORM:
                     self._worked[key] = list(self._guess(arcs))  # nothing is in its way
                 elif key not in self._worked:
                     self._worked[key] = PlatformModel(self._graph, arcs, orders, budget).solve()
                 if self._worked[key] is None:
-                    obstacles += self._obstacles(group, flows, budget)
+                    blocking_sets += self._blocking_sets(group, flows, budget)
             except OutOfTimeError:
                 pass
-            strands += self._worked.get(key) or self._guess(arcs)
-        return strands, obstacles
+            paths += self._worked.get(key) or self._guess(arcs)
+        return paths, blocking_sets
 
-    def _groups(self, flows: Flows) -> list[list[Arc]]:
+    def _groups(self, flows: Flows) -> list[list[ConnectionArc]]:
         """Arcs hang together if they may meet on a platform, or share a trip of mixed types."""
         leader = {arc: arc for arc in flows.arcs}
 
-        def find(arc: Arc) -> Arc:
+        def find(arc: ConnectionArc) -> ConnectionArc:
             while leader[arc] is not arc:
                 leader[arc] = leader[leader[arc]]
                 arc = leader[arc]
@@ -96,12 +96,16 @@ class Stations:
             groups[find(arc)].append(arc)
         return list(groups.values())
 
-    def _obstacles(self, group: list[Arc], flows: Flows, budget: TimeBudget) -> Iterator[Obstacle]:
-        """Faults of one station first, then of lengths, then of orders across the network."""
+    def _blocking_sets(
+        self, group: list[ConnectionArc], flows: Flows, budget: TimeBudget
+    ) -> Iterator[BlockingSet]:
+        """Conflicts of one station first, then of lengths, then of orders across the network."""
         left = list(group)
         for lengths, carried in ((False, False), (True, False), (True, True)):
 
-            def fails(arcs: Sequence[Arc], lengths: bool = lengths, carry: bool = carried) -> bool:
+            def fails(
+                arcs: Sequence[ConnectionArc], lengths: bool = lengths, carry: bool = carried
+            ) -> bool:
                 orders = _orders(arcs, flows) if carry else {}
                 units = {arc: flows.arcs[arc] for arc in arcs}
                 model = PlatformModel(self._graph, units, orders, budget, lengths=lengths)
@@ -109,12 +113,17 @@ class Stations:
 
             while fails(left):
                 core = _least_failing([], left, fails)
-                yield self._obstacle(core, flows, budget, lengths, carried)
+                yield self._blocking_set(core, flows, budget, lengths, carried)
                 left = [arc for arc in left if arc not in core]
 
-    def _obstacle(
-        self, core: list[Arc], flows: Flows, budget: TimeBudget, lengths: bool, carried: bool
-    ) -> Obstacle:
+    def _blocking_set(
+        self,
+        core: list[ConnectionArc],
+        flows: Flows,
+        budget: TimeBudget,
+        lengths: bool,
+        carried: bool,
+    ) -> BlockingSet:
         arcs = {arc: flows.arcs[arc] for arc in core}
         orders = _orders(core, flows) if carried else {}
         for trip in list(orders):
@@ -131,9 +140,9 @@ class Stations:
         else:
             kind = BlockageKind.COUPLING if shared else BlockageKind.CROSSING
         blockage = explain(self._graph, kind, arcs, orders)
-        return Obstacle(tuple(arcs.items()), tuple(orders.items()), blockage)
+        return BlockingSet(tuple(arcs.items()), tuple(orders.items()), blockage)
 
-    def _guess(self, arcs: dict[Arc, Types]) -> Iterator[Strand]:
+    def _guess(self, arcs: dict[ConnectionArc, Types]) -> Iterator[UnitPath]:
         """Off the platform at once and on to it at the last moment, by the trip's own end."""
         network, dwell = self._graph.network, self._graph.dwell
         for arc, types in arcs.items():
@@ -141,28 +150,30 @@ class Stations:
             for n, name in enumerate(types):
                 arrives = off = on = departs = None
                 if trip:
-                    arrives = Passage(trip.arrival, trip.enters_by == "B", n)
-                    off = Passage(trip.arrival + dwell, arrives.by_b, -n)
+                    arrives = PlatformPassage(trip.arrival, trip.enters_by == "B", n)
+                    off = PlatformPassage(trip.arrival + dwell, arrives.by_b, -n)
                 if onward:
                     same_end = not trip or trip.enters_by == onward.leaves_by
                     rank = -n if same_end else n
-                    departs = Passage(onward.departure, onward.leaves_by == "B", rank)
-                    on = Passage(onward.departure - dwell, departs.by_b, -rank)
-                if off and on and arc.way is Way.REPLATFORM:
-                    on = Passage(off.time + shunting_minutes(self._graph, arc), on.by_b, n)
-                if arc.way is Way.STAY:
+                    departs = PlatformPassage(onward.departure, onward.leaves_by == "B", rank)
+                    on = PlatformPassage(onward.departure - dwell, departs.by_b, -rank)
+                if off and on and arc.way is ConnectionKind.REPLATFORM:
+                    on = PlatformPassage(off.time + shunting_minutes(self._graph, arc), on.by_b, n)
+                if arc.way is ConnectionKind.STAY:
                     off = on = None
-                yield Strand(arc, name, arrives, off, on, departs)
+                yield UnitPath(arc, name, arrives, off, on, departs)
 
 
-def _orders(arcs: Sequence[Arc], flows: Flows) -> dict[str, Types]:
+def _orders(arcs: Sequence[ConnectionArc], flows: Flows) -> dict[str, Types]:
     trips = (trip for arc in arcs for trip in (arc.arrival, arc.departure) if trip)
     return {trip: flows.trips[trip] for trip in trips if len(set(flows.trips[trip])) > 1}
 
 
 def _least_failing(
-    given: list[Arc], arcs: list[Arc], fails: Callable[[Sequence[Arc]], bool]
-) -> list[Arc]:
+    given: list[ConnectionArc],
+    arcs: list[ConnectionArc],
+    fails: Callable[[Sequence[ConnectionArc]], bool],
+) -> list[ConnectionArc]:
     """A minimal part of `arcs` that fails with `given`, which alone does not; found by halving."""
     if len(arcs) == 1:
         return arcs

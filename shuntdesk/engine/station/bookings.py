@@ -1,4 +1,4 @@
-"""When parts are taken, and so when a leg can be driven."""
+"""The times at which parts are held, and the windows in which a leg can be driven."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -12,7 +12,7 @@ Span = tuple[int, int]  # both ends included
 Spans = list[Span]  # in order, and apart
 
 
-class Hold(NamedTuple):
+class PartHold(NamedTuple):
     """A shunt train's claim on parts. Moves keep a headway from it, unless it is `standing`."""
 
     parts: tuple[int, ...]
@@ -73,9 +73,9 @@ class Locking:
             self._locks[leg] = tuple((lock.part, leg.seconds - lock.early) for lock in locks)
         return self._locks[leg]
 
-    def holds(self, leg: Leg, start: int, owner: Hashable = None) -> Iterator[Hold]:
+    def holds(self, leg: Leg, start: int, owner: Hashable = None) -> Iterator[PartHold]:
         for part, seconds in self.locks(leg):
-            yield Hold((part,), start, start + seconds, owner=owner)
+            yield PartHold((part,), start, start + seconds, owner=owner)
 
     def starts(self, leg: Leg) -> Spans:
         if leg not in self._starts:
@@ -89,17 +89,17 @@ class Locking:
         return self._starts[leg]
 
 
-class Bookings:
+class PartBookings:
     """The fixed traffic, together with the holds of shunt trains whose times are settled."""
 
-    def __init__(self, locking: Locking, holds: Iterable[Hold] = ()) -> None:
+    def __init__(self, locking: Locking, holds: Iterable[PartHold] = ()) -> None:
         self.locking, self._fixed = locking, locking.reservations
-        self._on: defaultdict[int, list[Hold]] = defaultdict(list)
+        self._on: defaultdict[int, list[PartHold]] = defaultdict(list)
         self._starts: dict[Leg, Spans] = {}
         self._gaps: dict[int, Spans] = {}
         self.add(holds)
 
-    def add(self, holds: Iterable[Hold]) -> None:
+    def add(self, holds: Iterable[PartHold]) -> None:
         self._starts.clear()
         self._gaps.clear()
         for hold in holds:
@@ -130,7 +130,7 @@ class Bookings:
         met = any(hold.start < end and start < hold.end for hold in others)
         return not met and self._fixed.may_stand(track, start, end)
 
-    def _barred(self, leg: Leg) -> Iterator[tuple[Span, Hold]]:
+    def _barred(self, leg: Leg) -> Iterator[tuple[Span, PartHold]]:
         for part, seconds in self.locking.locks(leg):
             headway = self.locking.headway(part)
             for hold in self._on[part]:

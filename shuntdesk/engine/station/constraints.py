@@ -12,31 +12,33 @@ from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LiteralT
 
 from shuntdesk.engine.station.areas import capacity
 from shuntdesk.engine.station.bookings import Span
-from shuntdesk.engine.station.case import Case, Link
+from shuntdesk.engine.station.instance import RoutingInstance, YardLink
+from shuntdesk.engine.station.journey_pins import NEAR_SECONDS
 from shuntdesk.engine.station.journeys import Journey, horizon
-from shuntdesk.engine.station.pinning import NEAR_SECONDS
-from shuntdesk.engine.station.variables import Expression, Variables, Way
+from shuntdesk.engine.station.variables import Expression, RouteChoice, RoutingVariables
 
 
-class Use(NamedTuple):
+class IntervalUse(NamedTuple):
     """An interval, and the time that it lies within however it is placed."""
 
     interval: IntervalVar
     within: Span
 
 
-class Constraints:
-    def __init__(self, model: CpModel, case: Case, variables: Variables) -> None:
-        self.model, self.case, self.variables = model, case, variables
+class RoutingConstraints:
+    def __init__(
+        self, model: CpModel, instance: RoutingInstance, variables: RoutingVariables
+    ) -> None:
+        self.model, self.instance, self.variables = model, instance, variables
         self.checked = variables.budget.checked
-        self.travel, self.book = variables.travel, case.timetable.book
-        self.yards, self.pinning = self.book.areas.yards, case.timetable.pinning
+        self.travel, self.book = variables.travel, instance.timetable.book
+        self.yards, self.pinning = self.book.areas.yards, instance.timetable.pinning
         self.links = [
             link
-            for link in case.links()
+            for link in instance.links()
             if link.before in self.travel and (link.after is None or link.after in self.travel)
         ]
-        self._moves: dict[tuple[Way, int, int], Use] = {}
+        self._moves: dict[tuple[RouteChoice, int, int], IntervalUse] = {}
 
     def add_all(self) -> None:
         """All but `every_train_is_routed`, which a first, untimed model needs alone."""
@@ -49,36 +51,36 @@ class Constraints:
         self.pinned_moves_begin_on_time()
         self.pinned_stays_are_kept()
 
-    def every_train_is_routed(self, lenient: bool) -> None:
-        """By its own journey or by a turn. A `lenient` model may skip trains and break links."""
+    def every_train_is_routed(self, relaxed: bool) -> None:
+        """By its own journey or by a turn. A `relaxed` model may skip trains and break links."""
         model, variables, turns = self.model, self.variables, defaultdict(list)
         for turn, made in variables.turn.items():
-            if self.case.matching:
+            if self.instance.matching:
                 model.add(made == 1)
-            if not turn.has_room(self.case.bookings):
+            if not turn.has_room(self.instance.bookings):
                 model.add(made == 0)
             for journey in turn.replaces:
                 turns[journey].append(made)
             for journey in turn.journeys:
                 model.add(self.travel[journey].made == made)
-        for journey in self.case.journeys:
+        for journey in self.instance.journeys:
             ways = [self.travel[journey].made, *turns[journey]]
-            if lenient:
+            if relaxed:
                 variables.skipped[journey] = model.new_bool_var("")
                 ways.append(variables.skipped[journey])
             model.add_exactly_one(ways)
-        if lenient and self.case.matching:
+        if relaxed and self.instance.matching:
             variables.broken = {link: model.new_bool_var("") for link in self.links}
 
-    def _kept(self, link: Link) -> list[LiteralT]:
+    def _kept(self, link: YardLink) -> list[LiteralT]:
         if link in self.variables.broken:
             return [~self.variables.broken[link]]
         ends = filter(None, (link.before, link.after))
-        return [] if self.case.matching else [self.travel[journey].made for journey in ends]
+        return [] if self.instance.matching else [self.travel[journey].made for journey in ends]
 
     def routes_are_locked(self) -> None:
         """A move holds each part until it releases it, and for the headway after that."""
-        locking, uses = self.case.bookings.locking, defaultdict(list)
+        locking, uses = self.instance.bookings.locking, defaultdict(list)
         for _, way in self.checked(self.variables.ways()):
             for n, leg in enumerate(way.route.legs):
                 for part, seconds in locking.locks(leg):
@@ -91,7 +93,7 @@ class Constraints:
                 kept.append(indices)
                 self._no_overlap(group)
 
-    def _lock(self, way: Way, n: int, part: int, seconds: int) -> Use:
+    def _lock(self, way: RouteChoice, n: int, part: int, seconds: int) -> IntervalUse:
         """A train keeps no headway from itself, so its next lock on a part ends the last."""
         legs, least = way.route.legs, 0
         for later in range(n + 1, len(legs)):
@@ -109,17 +111,17 @@ class Constraints:
                     held = self.model.new_optional_interval_var(
                         way.starts[n], size, end, way.chosen, ""
                     )
-                    self._moves[key] = Use(held, (low, high + seconds))
+                    self._moves[key] = IntervalUse(held, (low, high + seconds))
                 return self._moves[key]
         return self._move(way, n, seconds)
 
-    def _move(self, way: Way, n: int, seconds: int) -> Use:
+    def _move(self, way: RouteChoice, n: int, seconds: int) -> IntervalUse:
         if (way, n, seconds) not in self._moves:
             low, high = way.bounds(n)
             held = self.model.new_optional_fixed_size_interval_var(
                 way.starts[n], seconds, way.chosen, ""
             )
-            self._moves[way, n, seconds] = Use(held, (low, high + seconds))
+            self._moves[way, n, seconds] = IntervalUse(held, (low, high + seconds))
         return self._moves[way, n, seconds]
 
     def one_train_stands_on_a_track(self) -> None:
@@ -127,7 +129,7 @@ class Constraints:
         uses = defaultdict(list)
         for track, use in self._stays():
             uses[track].append(use)
-        locking = self.case.bookings.locking
+        locking = self.instance.bookings.locking
         for _, way in self.checked(self.variables.ways()):
             for n, leg in enumerate(way.route.legs):
                 for part, seconds in locking.locks(leg):
@@ -136,7 +138,7 @@ class Constraints:
         for group in self.checked(uses.values()):
             self._no_overlap(group)
 
-    def _stays(self) -> Iterator[tuple[int, Use]]:
+    def _stays(self) -> Iterator[tuple[int, IntervalUse]]:
         for turn, made in self.variables.turn.items():
             if turn.track is not None:
                 yield turn.track, self._between(*turn.held, made, turn.held)
@@ -159,18 +161,18 @@ class Constraints:
                         yield call.track, self._between(*span, skipped, span)
 
     def _alone(self, journey: Journey, track: int, span: Span) -> bool:
-        calls = (j.begins or j.ends for j in self.case.journeys if j is not journey)
+        calls = (j.begins or j.ends for j in self.instance.journeys if j is not journey)
         return not any(
             c and c.track == track and c.start <= span[1] and span[0] <= c.end for c in calls
         )
 
-    def _stop(self, way: Way, n: int, track: int) -> Use:
+    def _stop(self, way: RouteChoice, n: int, track: int) -> IntervalUse:
         least, most = way.option.stops[n]
         if least == most:
             return self._move(way, n, way.route.legs[n].seconds + least)
         (earliest, latest), last = way.bounds(n), way.bounds(n + 1)[1]
         # The windows know the fixed traffic at each end of the stop, but not in between.
-        for _, closes in self.case.bookings.gaps(track):
+        for _, closes in self.instance.bookings.gaps(track):
             if earliest <= closes < last:
                 before = self.model.new_bool_var("")
                 self.model.add(way.starts[n + 1] <= closes).only_enforce_if(way.chosen, before)
@@ -179,11 +181,13 @@ class Constraints:
                 break
         return self._between(way.starts[n], way.starts[n + 1], way.chosen, (earliest, last))
 
-    def _between(self, start: Expression, end: Expression, made: IntVar, within: Span) -> Use:
+    def _between(
+        self, start: Expression, end: Expression, made: IntVar, within: Span
+    ) -> IntervalUse:
         size = self.variables.seconds(within[1] - within[0])
-        return Use(self.model.new_optional_interval_var(start, size, end, made, ""), within)
+        return IntervalUse(self.model.new_optional_interval_var(start, size, end, made, ""), within)
 
-    def _no_overlap(self, uses: list[Use]) -> None:
+    def _no_overlap(self, uses: list[IntervalUse]) -> None:
         """One constraint for each stretch of time, so that more days do not make each dearer."""
         groups: list[list[IntervalVar]] = []
         reach = 0
@@ -217,7 +221,7 @@ class Constraints:
                     same = into.get(yard, 0) == out_of.get(yard, 0)
                     self.model.add(same).only_enforce_if(self._kept(link))
 
-    def spare_time(self, link: Link) -> Expression:
+    def spare_time(self, link: YardLink) -> Expression:
         """In the yard, beyond what the units need there."""
         before = self.travel[link.before]
         leaves = self.travel[link.after].leaves if link.after else self._horizon
@@ -226,7 +230,7 @@ class Constraints:
 
     @property
     def _horizon(self) -> int:
-        return horizon(self.case.timetable.scenario)
+        return horizon(self.instance.timetable.scenario)
 
     def units_stay_long_enough_in_the_yard(self) -> None:
         for link in self.checked(self.links):
@@ -234,7 +238,9 @@ class Constraints:
                 self.model.add(self.spare_time(link) >= 0).only_enforce_if(self._kept(link))
 
     def yards_are_not_overfilled(self) -> None:
-        lengths = [self.case.timetable.journey_of(link.units).consist.length for link in self.links]
+        lengths = [
+            self.instance.timetable.journey_of(link.units).consist.length for link in self.links
+        ]
         for yard, area in self.checked(enumerate(self.yards)):
             stays, metres = [], []
             for link, length in zip(self.links, lengths, strict=True):
@@ -253,7 +259,7 @@ class Constraints:
                 self.model.add_cumulative([use.interval for use in stays], metres, room)
 
     def _units(self, journey: Journey) -> tuple[int, ...]:
-        return self.case.matching.units_of(journey) if self.case.matching else journey.units
+        return self.instance.matching.units_of(journey) if self.instance.matching else journey.units
 
     def pinned_moves_begin_on_time(self) -> None:
         """A pinned time is that of one of the journey's legs, or of a move inside the yard."""
@@ -273,7 +279,7 @@ class Constraints:
                 model.add_bool_or(meant).only_enforce_if(way.chosen)
 
     def pinned_stays_are_kept(self) -> None:
-        may_stop = self.case.timetable.permissions.may_stop
+        may_stop = self.instance.timetable.permissions.may_stop
         for journey, travel in self.checked(self.travel.items()):
             for unit in self._units(journey):
                 alone = self.book.operations.fleet.consist([unit])
@@ -302,7 +308,7 @@ class Constraints:
                     yield travel.leaves >= end
 
 
-def _peak(uses: list[Use], sizes: list[int]) -> int:
+def _peak(uses: list[IntervalUse], sizes: list[int]) -> int:
     """The most that could be there at once."""
     events = [(use.within[0], size) for use, size in zip(uses, sizes, strict=True)]
     events += [(use.within[1], -size) for use, size in zip(uses, sizes, strict=True)]

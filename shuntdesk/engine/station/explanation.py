@@ -1,19 +1,19 @@
-"""A clash in words, and exactly what it shows."""
+"""Words a set of trains that cannot be routed together, and the scope of that finding."""
 
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.backend import OutOfTimeError
 from shuntdesk.engine.pins import describe
-from shuntdesk.engine.station.clash import (
-    Kind,
-    Member,
-    Trial,
+from shuntdesk.engine.station.conflict_sets import (
+    ConflictMember,
+    MemberKind,
+    SubsetRouter,
     trains_of,
     without_transfers,
 )
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.outcome import Explanation
-from shuntdesk.engine.station.routes import MOST_STOPS, RouteBook
+from shuntdesk.engine.station.routes import MOST_STOPS, StationRoutes
 from shuntdesk.engine.station.shifts import smallest_shift
 from shuntdesk.engine.station.traffic import train_name
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -23,39 +23,43 @@ from shuntdesk.text import Message, joined, listed, message, plural
 MOST_NAMED = 8
 
 
-def find_clash(trial: Trial) -> tuple[list[Member], bool]:
-    """For a problem that the trial's model has no routing for: a clash, and if it is minimal."""
+def find_conflict_set(router: SubsetRouter) -> tuple[list[ConflictMember], bool]:
+    """For a problem with no routing: a conflict set, and whether it is minimal."""
     try:
-        if tried := trial.matching:  # a detour to another yard would only cloud the matter
-            trial.matching = without_transfers(tried)
-            if trial.matching != tried and trial.routable(trial.everything()):
-                trial.matching = tried
-        return trial.minimal_clash(), True
+        if tried := router.matching:  # a detour to another yard would hide the cause
+            router.matching = without_transfers(tried)
+            if router.matching != tried and router.routable(router.everything()):
+                router.matching = tried
+        return router.minimal_conflict_set(), True
     except OutOfTimeError:
-        return trial.smallest, False
+        return router.smallest, False
 
 
-def explain(trial: Trial, clash: list[Member], minimal: bool, book: RouteBook) -> Explanation:
-    """`book` has the routes that the clash is known to hold for."""
+def explain(
+    router: SubsetRouter, conflict_set: list[ConflictMember], minimal: bool, book: StationRoutes
+) -> Explanation:
+    """`book` has the routes that the conflict set is known to hold for."""
 
-    def keys(kind: Kind) -> list[int]:
-        return [member.key for member in clash if member.kind is kind]
+    def keys(kind: MemberKind) -> list[int]:
+        return [member.key for member in conflict_set if member.kind is kind]
 
-    members = list(_members(trial, clash))
+    members = list(_members(router, conflict_set))
     return Explanation(
-        arrivals=tuple(keys(Kind.INCOMING)),
-        departures=tuple(keys(Kind.OUTGOING)),
-        through_trains=tuple(leg.id for n in keys(Kind.PASSAGE) for leg in trial.passages[n].legs),
-        closures=tuple(keys(Kind.CLOSURE)),
-        pins=tuple(trial.pins[n] for n in keys(Kind.PIN)),
+        arrivals=tuple(keys(MemberKind.INCOMING)),
+        departures=tuple(keys(MemberKind.OUTGOING)),
+        through_trains=tuple(
+            leg.id for n in keys(MemberKind.PASSAGE) for leg in router.fixed_trains[n].legs
+        ),
+        closures=tuple(keys(MemberKind.CLOSURE)),
+        pins=tuple(router.pins[n] for n in keys(MemberKind.PIN)),
         members=tuple(
             m.replace(message=message("{name:capital}.", name=m.message)) for m in members
         ),
         minimal=minimal,
-        any_matching=trial.matching is None,
-        message=_summary(trial, clash, [member.message for member in members], minimal),
-        scope=_scope(trial, book),
-        shift=smallest_shift(trial, clash) if minimal else None,
+        any_matching=router.matching is None,
+        message=_summary(router, conflict_set, [member.message for member in members], minimal),
+        scope=_scope(router, book),
+        shift=smallest_shift(router, conflict_set) if minimal else None,
     )
 
 
@@ -66,8 +70,10 @@ def _some_of(names: Sequence[str]) -> Message:
     return listed(names)
 
 
-def _summary(trial: Trial, clash: Sequence[Member], names: list[str], minimal: bool) -> Message:
-    count = sum(member.kind <= Kind.OUTGOING for member in clash)
+def _summary(
+    router: SubsetRouter, conflict_set: Sequence[ConflictMember], names: list[str], minimal: bool
+) -> Message:
+    count = sum(member.kind <= MemberKind.OUTGOING for member in conflict_set)
     trains, others = _some_of(names[:count]), _some_of(names[count:])
     if names[count:]:
         finding = plural(
@@ -84,29 +90,29 @@ def _summary(trial: Trial, clash: Sequence[Member], names: list[str], minimal: b
             count,
             trains=trains,
         )
-    sentences = [finding, *_causes(trial, clash)]
+    sentences = [finding, *_causes(router, conflict_set)]
     if not minimal:
         sentences.append(message("There was no time to leave out those that play no part."))
-    elif len(clash) > 1:
+    elif len(conflict_set) > 1:
         sentences.append(message("Without any one of these, the rest can be routed."))
     return joined(sentences)
 
 
-def _causes(trial: Trial, clash: Sequence[Member]) -> list[Message]:
+def _causes(router: SubsetRouter, conflict_set: Sequence[ConflictMember]) -> list[Message]:
     """What the list of members does not say: a train with no route, or a tight turnaround."""
     try:
-        case, unit_of = trial.case(set(clash)), trial.scenario.unit
+        instance, unit_of = router.instance(set(conflict_set)), router.scenario.unit
     except OutOfTimeError:
         return []
-    for journey in case.journeys:
+    for journey in instance.journeys:
         if not journey.routes and not journey.pinned:
             return [_no_route(journey)]
-    causes, journeys = [], set(case.journeys)
-    for link in case.links():
+    causes, journeys = [], set(instance.journeys)
+    for link in instance.links():
         if link.after and {link.before, link.after} <= journeys:
             ends = {route.to_yard for route in link.before.routes} - {None}
             least = min(
-                (case.timetable.yards[n].minimum_time for n in ends if n is not None), default=0
+                (instance.timetable.yards[n].minimum_time for n in ends if n is not None), default=0
             )
             if trains_of(link.after) and (need := link.work + least * link.turnaround):
                 causes.append(
@@ -131,24 +137,24 @@ def _no_route(journey: Journey) -> Message:
     )
 
 
-def _scope(trial: Trial, book: RouteBook) -> Message:
+def _scope(router: SubsetRouter, book: StationRoutes) -> Message:
     return message(
         "This was shown {matchings}, within the routing model: trains go whole between platform "
         "and yard, by at most {routes} routes to each gateway with at most {stops} stops, within "
         "{longest:duration}, and a platform takes one train at a time. It does not prove that no "
         "plan exists.",
         matchings=message("for the best of the matchings tried, not for every matching")
-        if trial.matching
+        if router.matching
         else message("whichever units the departures take"),
         routes=book.limit,
         stops=MOST_STOPS,
-        longest=book.patience,
+        longest=book.longest_journey,
     )
 
 
-def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
+def _members(router: SubsetRouter, conflict_set: Sequence[ConflictMember]) -> Iterator[Conflict]:
     """Each with its name, a noun phrase, for a message."""
-    scenario, yard = trial.scenario, trial.problem.yard
+    scenario, yard = router.scenario, router.problem.yard
     incoming = {train.id: train for train in scenario.incoming}
     outgoing = {train.id: train for train in scenario.outgoing}
 
@@ -158,34 +164,34 @@ def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
     def call(train: Message, track: int, time: int) -> Message:
         return message("{train} ({track}, {time:clock})", train=train, track=name(track), time=time)
 
-    for kind, key in clash:
-        if kind is Kind.INCOMING:
+    for kind, key in conflict_set:
+        if kind is MemberKind.INCOMING:
             come = incoming[key]
             yield Conflict(
                 kind=ConflictKind.ARRIVAL_DELAY, time=come.time, end=come.ready, place=come.track,
                 trains=(tuple(unit.id for unit in come.units),),
                 message=call(train_name(scenario, come), come.track, come.time),
             )  # fmt: skip
-        elif kind is Kind.OUTGOING:
+        elif kind is MemberKind.OUTGOING:
             go = outgoing[key]
             yield Conflict(
                 kind=ConflictKind.DEPARTURE_DELAY, time=go.ready or go.time, end=go.time,
                 place=go.track,
                 message=call(train_name(scenario, go), go.track, go.time),
             )  # fmt: skip
-        elif kind is Kind.PASSAGE:
-            passage = trial.passages[key]
-            start, end = passage.legs[0].start, passage.legs[-1].end
-            parts = [part for leg in passage.legs for part in leg.parts if part in yard.part]
-            stops = [p for p in parts if p in trial.book.areas.platforms] or parts
+        elif kind is MemberKind.PASSAGE:
+            fixed_train = router.fixed_trains[key]
+            start, end = fixed_train.legs[0].start, fixed_train.legs[-1].end
+            parts = [part for leg in fixed_train.legs for part in leg.parts if part in yard.part]
+            stops = [p for p in parts if p in router.book.areas.platforms] or parts
             place = max(reversed(stops), key=lambda part: yard.part[part].length, default=None)
-            own = passage.arrival or passage.departure
+            own = fixed_train.arrival or fixed_train.departure
             yield Conflict(
                 kind=ConflictKind.THROUGH_TRAIN, time=start, end=end,
                 place=own.track if own else place,
-                message=message("{train} ({span:span})", train=passage.name, span=(start, end)),
+                message=message("{train} ({span:span})", train=fixed_train.name, span=(start, end)),
             )  # fmt: skip
-        elif kind is Kind.CLOSURE:
+        elif kind is MemberKind.CLOSURE:
             shut = scenario.closures[key]
             yield Conflict(
                 kind=ConflictKind.CLOSURE, time=shut.start, end=shut.end, place=shut.part,
@@ -195,7 +201,7 @@ def _members(trial: Trial, clash: Sequence[Member]) -> Iterator[Conflict]:
                 ),
             )  # fmt: skip
         else:
-            pin = trial.pins[key]
+            pin = router.pins[key]
             units = pin.units if isinstance(pin, RoutePin | TimePin) else (pin.unit,)
             first = next(t for t in scenario.incoming if units[0] in (u.id for u in t.units))
             time = getattr(pin, "start", None)

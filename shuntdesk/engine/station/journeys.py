@@ -6,8 +6,13 @@ from itertools import pairwise
 from typing import TypeVar
 
 from shuntdesk.engine.operations import Consist, Leg
-from shuntdesk.engine.station.bookings import FOREVER, Bookings, Span, Spans
-from shuntdesk.engine.station.routes import LONG_PATIENCE, Route, RouteBook, reverses
+from shuntdesk.engine.station.bookings import FOREVER, PartBookings, Span, Spans
+from shuntdesk.engine.station.routes import (
+    LONGEST_WIDE_JOURNEY,
+    JourneyRoute,
+    StationRoutes,
+    reverses,
+)
 from shuntdesk.model.base import Side
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Unit
 
@@ -18,7 +23,7 @@ GRACE = 60
 
 
 @dataclass(frozen=True)
-class Call:
+class PlatformCall:
     """A train's timetabled stay on a track, at the start or the end of a journey."""
 
     track: int
@@ -37,11 +42,11 @@ class Journey:
     types: tuple[str, ...]
     source: Arrival | None = None
     target: Departure | None = None
-    begins: Call | None = None
-    ends: Call | None = None
+    begins: PlatformCall | None = None
+    ends: PlatformCall | None = None
     units: tuple[int, ...] = ()  # from the A side as it begins; unknown for a departure
     places: tuple[int, ...] = ()  # the target's slots, from the A side as it ends
-    routes: list[Route] = field(default_factory=list)
+    routes: list[JourneyRoute] = field(default_factory=list)
     pinned: dict[Leg, int | None] = field(default_factory=dict)  # with the start, if that is too
     period: Span | None = None  # for a journey between yards, when it may be made
 
@@ -64,20 +69,20 @@ class Journey:
 
 
 @dataclass(frozen=True, eq=False)
-class Option:
+class RouteOption:
     """A route, and for each leg the starts that the fixed traffic leaves."""
 
-    route: Route
+    route: JourneyRoute
     windows: list[Spans]
     stops: list[Span]  # the least and the most time between each two legs
 
 
 @dataclass(frozen=True)
-class Trip:
+class RoutedJourney:
     """A journey as it is routed."""
 
     journey: Journey
-    route: Route
+    route: JourneyRoute
     starts: tuple[int, ...]
 
     @property
@@ -94,23 +99,23 @@ class Trip:
         return self.journey.begins.end if self.journey.begins else self.leaves
 
 
-def turning_time(journey: Journey, call: Call | None, side: Side, leaving: bool) -> int:
+def turning_time(journey: Journey, call: PlatformCall | None, side: Side, leaving: bool) -> int:
     """The reversal that a call needs when its leg uses that side of the track."""
     return journey.consist.reversal_time if must_turn(call, side, leaving) else 0
 
 
-def must_turn(call: Call | None, side: Side, leaving: bool) -> bool:
+def must_turn(call: PlatformCall | None, side: Side, leaving: bool) -> bool:
     return call is not None and call.facing is not None and (call.facing != side) == leaving
 
 
 def options(
     journey: Journey,
-    book: RouteBook,
-    bookings: Bookings,
+    book: StationRoutes,
+    bookings: PartBookings,
     scenario: Scenario,
     within: Span = (-FOREVER, FOREVER),
-    routes: Sequence[Route] | None = None,
-) -> Iterator[Option]:
+    routes: Sequence[JourneyRoute] | None = None,
+) -> Iterator[RouteOption]:
     """The routes that the fixed traffic leaves room for.
 
     `within` says when the train may first drive onto a platform, and when it must be off one.
@@ -119,11 +124,11 @@ def options(
     opens, closes = scenario.start, horizon(scenario)
     # One that can only get to its yard by way of another may have to park there for some hours.
     roundabout = all(book.yard_of.keys() & route.stops for route in journey.routes)
-    patience = LONG_PATIENCE if journey.pinned or roundabout else book.patience
+    longest_journey = LONGEST_WIDE_JOURNEY if journey.pinned or roundabout else book.longest_journey
     if journey.begins:
-        closes = min(closes, journey.begins.end + patience)
+        closes = min(closes, journey.begins.end + longest_journey)
     elif journey.ends:
-        opens = max(opens, journey.ends.start - patience)
+        opens = max(opens, journey.ends.start - longest_journey)
     else:
         opens, closes = journey.period or (opens, closes)
     # Times pinned from a plan that rounds them up have the train drive and reverse slowly.
@@ -131,7 +136,7 @@ def options(
     for route in journey.routes if routes is None else routes:
         legs = route.legs
         if not legs:
-            yield Option(route, [], [])
+            yield RouteOption(route, [], [])
             continue
         first, last = (opens, closes), (opens, closes - legs[-1].seconds)
         if call := journey.begins:
@@ -157,7 +162,7 @@ def options(
             stops.append((least, FOREVER if wait is None else least + wait + 2 * slow))
         windows = bookings.windows(legs, stops, first, last)
         if all(windows):
-            yield Option(route, windows, stops)
+            yield RouteOption(route, windows, stops)
 
 
 def towards(side: Side | None, row: Sequence[T]) -> tuple[T, ...]:

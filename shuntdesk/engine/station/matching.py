@@ -1,4 +1,4 @@
-"""A matching of units to outgoing trains that suits a sketch of the routing."""
+"""A matching of units to outgoing trains that suits a draft routing."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -8,42 +8,51 @@ from random import Random
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.station.case import Case, Link, Matching, Solution
-from shuntdesk.engine.station.journeys import Journey, Trip, options, task_seconds
-from shuntdesk.engine.station.routes import LONG_PATIENCE, Route
+from shuntdesk.engine.station.instance import (
+    RoutingInstance,
+    RoutingSolution,
+    UnitMatching,
+    YardLink,
+)
+from shuntdesk.engine.station.journeys import Journey, RoutedJourney, options, task_seconds
+from shuntdesk.engine.station.routes import LONGEST_WIDE_JOURNEY, JourneyRoute
 from shuntdesk.engine.station.turns import Seat
 
 # What a unit should have to spare in the yard, and for each of its tasks.
 COMFORT_SECONDS = 1200
 TRANSFER_SECONDS = 2400
 # Costs of giving a unit a seat.
-APART, RETIMED, BLAMED, TRANSFERRED, LATE = 100, 2_000, 10_000, 30_000, 1_000_000
+APART, RETIMED, PENALISED, TRANSFERRED, LATE = 100, 2_000, 10_000, 30_000, 1_000_000
 
 Pair = tuple[int, int]  # an incoming and an outgoing train
 
 
 def match(
-    case: Case, sketch: Solution, blamed: Counter[Pair], random: Random, budget: TimeBudget
-) -> Matching | None:
-    """None if types and pins allow no matching. Pairs that were `blamed` before are avoided."""
-    return _Matcher(case, sketch, blamed, random, budget).matching()
+    instance: RoutingInstance,
+    draft: RoutingSolution,
+    penalised: Counter[Pair],
+    random: Random,
+    budget: TimeBudget,
+) -> UnitMatching | None:
+    """None if types and pins allow no matching. It avoids the `penalised` pairs."""
+    return _FlowMatcher(instance, draft, penalised, random, budget).matching()
 
 
-class _Matcher:
+class _FlowMatcher:
     def __init__(
         self,
-        case: Case,
-        sketch: Solution,
-        blamed: Counter[Pair],
+        instance: RoutingInstance,
+        draft: RoutingSolution,
+        penalised: Counter[Pair],
         random: Random,
         budget: TimeBudget,
     ) -> None:
-        self.case, self.sketch, self.blamed, self.random = case, sketch, blamed, random
+        self.instance, self.draft, self.penalised, self.random = instance, draft, penalised, random
         self.checked = budget.checked
-        self.timetable, self.scenario = case.timetable, case.timetable.scenario
+        self.timetable, self.scenario = instance.timetable, instance.timetable.scenario
         self.pinning, self.yards = self.timetable.pinning, self.timetable.yards
         trips = sorted(
-            [*sketch.trips.values(), *map(_as_if_routed, sketch.skipped)],
+            [*draft.trips.values(), *map(_as_if_routed, draft.skipped)],
             key=lambda trip: trip.journey.time,
         )
         self.coming = [trip for trip in trips if trip.journey.inbound]
@@ -57,10 +66,10 @@ class _Matcher:
             for unit in self.brought_by
         }
 
-    def _best_time(self, trip: Trip) -> int:
+    def _best_time(self, trip: RoutedJourney) -> int:
         """The earliest that it could be in its yard, or the latest that it could leave it."""
         journey, ends = trip.journey, (trip.route.from_yard, trip.route.to_yard)
-        found = options(journey, self.timetable.book, self.case.bookings, self.scenario)
+        found = options(journey, self.timetable.book, self.instance.bookings, self.scenario)
         alike = [o for o in found if o.windows and (o.route.from_yard, o.route.to_yard) == ends]
         if not alike:
             return journey.time
@@ -68,19 +77,19 @@ class _Matcher:
             return min(o.windows[-1][0][0] + o.route.legs[-1].seconds for o in alike)
         return max(o.windows[0][-1][1] for o in alike)
 
-    def matching(self) -> Matching | None:
+    def matching(self) -> UnitMatching | None:
         seats = self._assign(self._blocks())
         if seats is None:
             return None
-        for turn in self.sketch.turns:
+        for turn in self.draft.turns:
             seats |= turn.seats
-        extra = {journey for turn in self.sketch.turns for journey in turn.journeys}
-        journeys = [journey for journey in self.sketch.trips if journey not in extra]
-        matching = Matching(seats, self.sketch.turns, journeys, [])
+        extra = {journey for turn in self.draft.turns for journey in turn.journeys}
+        journeys = [journey for journey in self.draft.trips if journey not in extra]
+        matching = UnitMatching(seats, self.draft.turns, journeys, [])
         matching.links = list(self._links(matching))
         return matching
 
-    def _cost(self, unit: int, going: Trip) -> int:
+    def _cost(self, unit: int, going: RoutedJourney) -> int:
         coming, data = self.brought_by[unit], self.scenario.unit[unit]
         yard = self.pinned_yards[unit][-1] if self.pinned_yards[unit] else coming.route.to_yard
         moves = yard != going.route.from_yard
@@ -96,26 +105,26 @@ class _Matcher:
         if at_best < 0:
             cost += LATE - at_best
         if coming.journey.source and going.journey.target:
-            cost += BLAMED * self.blamed[coming.journey.source.id, going.journey.target.id]
+            cost += PENALISED * self.penalised[coming.journey.source.id, going.journey.target.id]
         return cost
 
     def _blocks(self) -> dict[Seat, int]:
-        """A wish: whole trains, and then long runs, each from the train that came last."""
-        wishes: dict[Seat, int] = {}
+        """Preferred seats: whole trains, and then long runs, each from the train that came last."""
+        preferred: dict[Seat, int] = {}
         taken: set[int] = set()
         for whole in (True, False):
             for going in self.checked(self.going):
-                while block := self._block(going, wishes, taken, whole):
-                    wishes |= block
+                while block := self._block(going, preferred, taken, whole):
+                    preferred |= block
                     taken.update(block.values())
-        return wishes
+        return preferred
 
     def _block(
-        self, going: Trip, wishes: Collection[Seat], taken: set[int], whole: bool
+        self, going: RoutedJourney, preferred: Collection[Seat], taken: set[int], whole: bool
     ) -> dict[Seat, int]:
         train, places = going.journey.target, going.journey.places
         best: tuple[tuple[float, ...], dict[Seat, int]] = ((0,), {})
-        if not train or all((train.id, place) in wishes for place in places):
+        if not train or all((train.id, place) in preferred for place in places):
             return {}
         for coming in self.coming:
             row = coming.journey.units
@@ -124,7 +133,7 @@ class _Matcher:
             for first, at in [(0, 0)] if whole else _offsets(row, places):
                 block = {}
                 for unit, place in zip(row[first:], places[at:], strict=False):
-                    free = unit not in taken and (train.id, place) not in wishes
+                    free = unit not in taken and (train.id, place) not in preferred
                     if not (free and self.pinning.may_join(unit, train, place)):
                         break
                     if self._cost(unit, going):
@@ -137,7 +146,7 @@ class _Matcher:
                     best = max(best, (merit, block), key=lambda entry: entry[0])
         return best[1]
 
-    def _assign(self, wishes: dict[Seat, int]) -> dict[Seat, int] | None:
+    def _assign(self, preferred: dict[Seat, int]) -> dict[Seat, int] | None:
         """The cheapest unit for every seat. Units that no pin names may be left over."""
         seats = [(trip, place) for trip in self.going for place in trip.journey.places]
         units = list(self.brought_by)
@@ -154,7 +163,9 @@ class _Matcher:
             flow.set_node_supply(len(units) + n, -1)
             for node, unit in of_type[train.slots[place].type]:
                 if self.pinning.may_join(unit, train, place):
-                    cost = self._cost(unit, going) + APART * (wishes.get((train.id, place)) != unit)
+                    cost = self._cost(unit, going) + APART * (
+                        preferred.get((train.id, place)) != unit
+                    )
                     arc = flow.add_arc_with_capacity_and_unit_cost(node, len(units) + n, 1, cost)
                     arcs[arc] = ((train.id, place), unit)
         flow.set_node_supply(spare, len(seats) - len(units))
@@ -162,7 +173,7 @@ class _Matcher:
             return None
         return dict(seat for arc, seat in arcs.items() if flow.flow(arc))
 
-    def _links(self, matching: Matching) -> Iterator[Link]:
+    def _links(self, matching: UnitMatching) -> Iterator[YardLink]:
         taken_by = {u: trip for trip in self.going for u in matching.units_of(trip.journey)}
         for coming in self.checked(self.coming):
             for going, run in groupby(coming.journey.units, key=taken_by.get):
@@ -177,28 +188,28 @@ class _Matcher:
                 pinned = {yard for unit in units for yard in self.pinned_yards[unit]}
                 turnaround = bool(coming.starts and going and going.starts)
                 if origin is None or goal is None or pinned | {goal} == {origin}:
-                    yield Link(before, after, units, seconds, turnaround)
+                    yield YardLink(before, after, units, seconds, turnaround)
                     continue
                 transfer = self.timetable.transfer(units, origin, goal)
                 if pinned or not transfer.routes:
-                    yield Link(before, after, units, seconds, turnaround, loose=True)
+                    yield YardLink(before, after, units, seconds, turnaround, loose=True)
                     continue
                 tasks = {task.name for unit in units for task in self.scenario.unit[unit].tasks}
                 early = tasks <= self.timetable.offers[origin]
                 first = self.best_time[before] + seconds * early
                 last = self.best_time[going.journey] if going else first
-                transfer.period = (first, min(last, first + 2 * LONG_PATIENCE))
+                transfer.period = (first, min(last, first + 2 * LONGEST_WIDE_JOURNEY))
                 matching.journeys.append(transfer)
-                yield Link(before, transfer, units, seconds * early, bool(coming.starts))
-                yield Link(
+                yield YardLink(before, transfer, units, seconds * early, bool(coming.starts))
+                yield YardLink(
                     transfer, after, units, seconds * (not early), bool(going and going.starts)
                 )
 
 
-def _as_if_routed(journey: Journey) -> Trip:
+def _as_if_routed(journey: Journey) -> RoutedJourney:
     """A train with no route still has its units, or needs some."""
     ends = [(route.from_yard, route.to_yard) for route in journey.routes] or [(None, None)]
-    return Trip(journey, Route((), *ends[0]), ())
+    return RoutedJourney(journey, JourneyRoute((), *ends[0]), ())
 
 
 def _offsets(row: Sequence[int], places: Sequence[int]) -> list[tuple[int, int]]:

@@ -14,19 +14,19 @@ from ortools.sat.python import cp_model
 
 from shuntdesk.engine.backend import SatResult, SatStatus, TimeBudget, solve_sat
 from shuntdesk.engine.backend.sat import LITTLE_PRESOLVE
-from shuntdesk.engine.station.case import Case, Solution
-from shuntdesk.engine.station.constraints import Constraints
-from shuntdesk.engine.station.journeys import Journey, Trip
-from shuntdesk.engine.station.objectives import Objectives
-from shuntdesk.engine.station.stock import Sketch, Stock
-from shuntdesk.engine.station.variables import Variables, Way
+from shuntdesk.engine.station.constraints import RoutingConstraints
+from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution
+from shuntdesk.engine.station.journeys import Journey, RoutedJourney
+from shuntdesk.engine.station.objectives import RoutingObjectives
+from shuntdesk.engine.station.stock import StockCosts, YardChoice
+from shuntdesk.engine.station.variables import RouteChoice, RoutingVariables
 from shuntdesk.model.station import Objective
 
 # In CP-SAT's deterministic time, so that a seed gives the same routing on any machine.
-WISH_WORK, PIECE_WORK = 0.0004, 0.01  # for each journey, and for each piece
+UNTIMED_WORK, PIECE_WORK = 0.0004, 0.01  # for each journey, and for each piece
 PIECE_JOURNEYS = 20
 GOOD_ENOUGH = 1.02
-WISH_GAP = 25  # of cost, for each journey
+UNTIMED_GAP = 25  # of cost, for each journey
 DIVE_CONFLICTS = 1000
 IN_ORDER = LITTLE_PRESOLVE | {  # follows the model's own decision strategy
     "search_branching": cp_model.FIXED_SEARCH,
@@ -38,47 +38,47 @@ IN_ORDER = LITTLE_PRESOLVE | {  # follows the model's own decision strategy
 
 
 class RoutingModel:
-    """In a `sketch` the yards' stocks stand in for a matching.
+    """The CP-SAT model of one instance. In a `draft`, the yards' stocks stand in for a matching.
 
     Building it raises `OutOfTimeError` once the `budget` is spent. Solving it never does.
     """
 
     def __init__(
         self,
-        case: Case,
+        instance: RoutingInstance,
         budget: TimeBudget,
         objective: Objective | None = None,
-        sketch: Sketch | None = None,
-        lenient: bool = False,
+        draft: YardChoice | None = None,
+        relaxed: bool = False,
     ) -> None:
         self.model = cp_model.CpModel()
-        self.variables = Variables(self.model, case, budget)
-        constraints = Constraints(self.model, case, self.variables)
-        constraints.every_train_is_routed(lenient)
+        self.variables = RoutingVariables(self.model, instance, budget)
+        constraints = RoutingConstraints(self.model, instance, self.variables)
+        constraints.every_train_is_routed(relaxed)
         if objective is not None:
-            cost = Objectives(self.model, constraints).cost(objective)
-            if sketch:
-                cost += Stock(self.model, constraints, sketch).cost()
+            cost = RoutingObjectives(self.model, constraints).cost(objective)
+            if draft:
+                cost += StockCosts(self.model, constraints, draft).cost()
             self.model.minimize(cost)
-        self._untimed = self.model.clone() if sketch else None
+        self._untimed = self.model.clone() if draft else None
         constraints.add_all()
-        self.case = case
+        self.instance = instance
         self.journeys = sorted(self.variables.travel, key=lambda journey: journey.time)
         self.best = SatResult()
         self.optimal, self._bound = False, -math.inf
 
     def find(
-        self, budget: TimeBudget, guide: Solution | None = None, work: float | None = None
+        self, budget: TimeBudget, guide: RoutingSolution | None = None, work: float | None = None
     ) -> SatResult:
         """A first routing, like the `guide` where it can be. `work` bounds the second try."""
-        self._dive(self.model.clone(), budget, self._wishes(budget, guide))
+        self._dive(self.model.clone(), budget, self._preferred_choices(budget, guide))
         if self.best.status is SatStatus.UNKNOWN and work != 0 and not budget.spent:
             plain = self.model.clone()
             plain.proto.clear_objective()
             found = solve_sat(
                 plain,
                 budget,
-                seed=self.case.seed,
+                seed=self.instance.seed,
                 effort=work,
                 first_solution=True,
                 parameters=LITTLE_PRESOLVE,
@@ -86,8 +86,8 @@ class RoutingModel:
             self.best = replace(found, objective=math.inf)
         return self.best
 
-    def adopt(self, budget: TimeBudget, solution: Solution) -> bool:
-        """Whether these very trips will do. Journeys that have none are fitted in."""
+    def adopt(self, budget: TimeBudget, solution: RoutingSolution) -> bool:
+        """Whether exactly these routes and times are feasible. Other journeys are added."""
         model = self.model.clone()
         for journey in solution.trips.keys() & self.variables.travel.keys():
             trip, ways = solution.trips[journey], self.variables.travel[journey].ways
@@ -102,15 +102,17 @@ class RoutingModel:
         self._dive(model, budget, set())
         return self.best.found
 
-    def _dive(self, model: cp_model.CpModel, budget: TimeBudget, wished: set[Way | int]) -> None:
-        """Turn by turn and train by train: the wished route or else the easiest, without delay."""
+    def _dive(
+        self, model: cp_model.CpModel, budget: TimeBudget, preferred: set[RouteChoice | int]
+    ) -> None:
+        """Decides the trains in order of time: the preferred or easiest route, without delay."""
         turns = defaultdict(list)
         for turn, made in self.variables.turn.items():
-            if made.index in wished:
+            if made.index in preferred:
                 turns[turn.replaces[0]].append(made)
         for journey in self.journeys:
             travel = self.variables.travel[journey]
-            ways = sorted(travel.ways, key=lambda way: (way not in wished, way.route.effort))
+            ways = sorted(travel.ways, key=lambda way: (way not in preferred, way.route.effort))
             choices = turns[journey] + [way.chosen for way in ways]
             model.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
             _least(model, travel.times)
@@ -118,7 +120,7 @@ class RoutingModel:
         conflicts = DIVE_CONFLICTS + len(model.proto.variables) // 2
         parameters = IN_ORDER | {"max_number_of_conflicts": conflicts}
         self.best = solve_sat(
-            model, budget, seed=self.case.seed, first_solution=True, parameters=parameters
+            model, budget, seed=self.instance.seed, first_solution=True, parameters=parameters
         )
 
     def _optimise(
@@ -126,20 +128,22 @@ class RoutingModel:
     ) -> SatResult:
         search = {"search_branching": cp_model.LP_SEARCH, "absolute_gap_limit": gap}
         return solve_sat(
-            model, budget, seed=self.case.seed, effort=work, parameters=LITTLE_PRESOLVE | search
+            model, budget, seed=self.instance.seed, effort=work, parameters=LITTLE_PRESOLVE | search
         )
 
     def prefer_longer_routes(self) -> None:
         ways = [way for _, way in self.variables.ways()]
         self.model.minimize(sum(-way.route.effort * way.chosen for way in ways))
 
-    def _wishes(self, budget: TimeBudget, guide: Solution | None) -> set[Way | int]:
+    def _preferred_choices(
+        self, budget: TimeBudget, guide: RoutingSolution | None
+    ) -> set[RouteChoice | int]:
         """The guide's routes, or the best ones if no two shunt trains were in each other's way."""
         ways = list(self.variables.ways())
         if guide:
             routes = {journey: trip.route for journey, trip in guide.trips.items()}
             return {way for journey, way in ways if routes.get(journey) == way.route}
-        work, gap = WISH_WORK * max(len(self.journeys), 50), WISH_GAP * len(self.journeys)
+        work, gap = UNTIMED_WORK * max(len(self.journeys), 50), UNTIMED_GAP * len(self.journeys)
         found = (
             self._optimise(self._untimed, budget.share(0.5), work, gap) if self._untimed else None
         )
@@ -197,11 +201,11 @@ class RoutingModel:
         self.optimal = found.optimal and len(piece) == len(self.journeys)
 
     @property
-    def solution(self) -> Solution:
+    def solution(self) -> RoutingSolution:
         values = self.best.values
-        return Solution(
+        return RoutingSolution(
             trips={
-                journey: Trip(journey, way.route, tuple(map(self.best.value, way.starts)))
+                journey: RoutedJourney(journey, way.route, tuple(map(self.best.value, way.starts)))
                 for journey, way in self.variables.ways()
                 if values[way.chosen.index]
             },

@@ -1,4 +1,4 @@
-"""What a routing is chosen for. Costs are in seconds of driving."""
+"""The routing model's objectives. Costs are in seconds of driving."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from shuntdesk.engine.station.areas import capacity
-from shuntdesk.engine.station.constraints import Constraints
+from shuntdesk.engine.station.constraints import RoutingConstraints
 from shuntdesk.engine.station.journeys import horizon
 from shuntdesk.engine.station.routes import STOP_SECONDS
 from shuntdesk.engine.station.variables import Expression
@@ -21,13 +21,13 @@ SECOND_IN_THE_YARD = 10
 FAILURE = 5_000_000
 
 
-class Objectives:
+class RoutingObjectives:
     """Each objective comes first, and fewer moves and less waiting decide between equals."""
 
-    def __init__(self, model: CpModel, constraints: Constraints) -> None:
+    def __init__(self, model: CpModel, constraints: RoutingConstraints) -> None:
         self.model, self.constraints = model, constraints
         self.travel, self.yards = constraints.travel, constraints.yards
-        self.timetable = constraints.case.timetable
+        self.timetable = constraints.instance.timetable
 
     def cost(self, objective: Objective) -> Expression:
         first = {

@@ -1,4 +1,4 @@
-"""What routing gives back, as plain values."""
+"""The results of routing, as plain values."""
 
 from enum import StrEnum
 
@@ -23,7 +23,7 @@ class Shift(Value):
     arrival: int | None = None
     departure: int | None = None
     through_trains: tuple[int, ...] = ()  # the legs of a through train, or our train's own
-    among_all_traffic: bool = False  # it was checked against all fixed traffic, not the clash's
+    among_all_traffic: bool = False  # it was checked against all fixed traffic, not only the set's
     message: Text = ""
 
 

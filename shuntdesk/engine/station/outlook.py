@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.areas import areas_of
-from shuntdesk.engine.station.bookings import Bookings, Hold, Locking, Span, merged
+from shuntdesk.engine.station.bookings import Locking, PartBookings, PartHold, Span, merged
 from shuntdesk.engine.station.journeys import Journey, options
-from shuntdesk.engine.station.routes import LONG_PATIENCE, Route, RouteBook
-from shuntdesk.engine.station.timetable import Timetable
+from shuntdesk.engine.station.routes import LONGEST_WIDE_JOURNEY, JourneyRoute, StationRoutes
+from shuntdesk.engine.station.timetable import JourneyTable
 from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
@@ -18,6 +18,8 @@ from shuntdesk.model.timeline import Verdict
 
 @dataclass(frozen=True)
 class Alternative:
+    """A route that a train could take between its platform and a yard."""
+
     train: Arrival | Departure
     units: tuple[int, ...]
     yard: str
@@ -44,13 +46,13 @@ def ranked(found: Sequence[Alternative]) -> list[Alternative]:
 
 
 class Outlook:
-    """Worth keeping for as long as the yard, the scenario and the rules stay the same."""
+    """The routes and free windows of each train, cached for one problem."""
 
     def __init__(self, problem: Problem) -> None:
         self.scenario = problem.scenario
         areas = areas_of(problem.yard, problem.scenario, problem.rules.station)
-        self.book = RouteBook(problem, areas)
-        self.timetable = Timetable(problem, self.book, (), TimeBudget())
+        self.book = StationRoutes(problem, areas)
+        self.timetable = JourneyTable(problem, self.book, (), TimeBudget())
         self.locking = Locking(self.book.operations)
 
     def alternatives(self, units: Collection[int], verdict: Verdict) -> Iterator[Alternative]:
@@ -68,7 +70,7 @@ class Outlook:
     def _of(
         self, journey: Journey, train: Arrival | Departure, units: tuple[int, ...], verdict: Verdict
     ) -> Iterator[Alternative]:
-        bookings = Bookings(self.locking, self._holds(journey.time, units, verdict))
+        bookings = PartBookings(self.locking, self._holds(journey.time, units, verdict))
         driven = {run.path for run in verdict.runs if set(run.units) == set(units)}
         operations, load = self.book.operations, Counter[int]()
         for stay in verdict.stays:
@@ -76,7 +78,7 @@ class Outlook:
                 load[stay.track] += operations.fleet.consist(stay.units).length
         there = {stay.track for stay in verdict.stays if not set(stay.units).isdisjoint(units)}
 
-        def merit(route: Route) -> tuple[bool, bool, int]:
+        def merit(route: JourneyRoute) -> tuple[bool, bool, int]:
             leg = route.legs[-1 if journey.inbound else 0]
             track = leg.destination if journey.inbound else leg.origin
             room = operations.room.usable(track) - load[track]
@@ -98,9 +100,9 @@ class Outlook:
                 in_use=all(leg.path in driven for leg in route.legs),
             )
 
-    def _holds(self, time: int, units: tuple[int, ...], verdict: Verdict) -> Iterator[Hold]:
+    def _holds(self, time: int, units: tuple[int, ...], verdict: Verdict) -> Iterator[PartHold]:
         """The other shunt trains, as far as they come near that time."""
-        own, reach = set(units), LONG_PATIENCE + 3600
+        own, reach = set(units), LONGEST_WIDE_JOURNEY + 3600
 
         def near(start: int, end: int) -> bool:
             return start <= time + reach and time - reach <= end
@@ -108,14 +110,14 @@ class Outlook:
         for run in verdict.runs:
             if near(run.start, run.end) and own.isdisjoint(run.units):
                 for lock in self.book.operations.driving.locks(run.path):
-                    yield Hold((lock.part,), run.start, run.end - lock.early)
+                    yield PartHold((lock.part,), run.start, run.end - lock.early)
         for stay in verdict.stays:
             outside = stay.track not in self.book.yard_of
             if outside and near(stay.start, stay.end) and own.isdisjoint(stay.units):
-                yield Hold((stay.track,), stay.start, stay.end, standing=True)
+                yield PartHold((stay.track,), stay.start, stay.end, standing=True)
         if not verdict.stays:  # with no plan yet, the timetable still says who is at a platform
             for train in self.scenario.arrivals:
                 if own.isdisjoint(unit.id for unit in train.units):
-                    yield Hold((train.track,), train.time, train.ready, standing=True)
+                    yield PartHold((train.track,), train.time, train.ready, standing=True)
             for due in self.scenario.departures:
-                yield Hold((due.track,), due.ready or due.time, due.time, standing=True)
+                yield PartHold((due.track,), due.ready or due.time, due.time, standing=True)

@@ -16,11 +16,11 @@ MOST_STOPS = 2
 # What a stop weighs against driving time.
 STOP_SECONDS = 600
 # The longest that a journey may take, from its platform or to it, with all its waiting.
-PATIENCE, LONG_PATIENCE = 3600, 4 * 3600
+LONGEST_JOURNEY, LONGEST_WIDE_JOURNEY = 3600, 4 * 3600
 
 
 @dataclass(frozen=True)
-class Route:
+class JourneyRoute:
     """Legs with a stop between each two. A train that already is in its yard has none."""
 
     legs: Chain
@@ -44,8 +44,11 @@ def reverses(before: Leg, after: Leg) -> bool:
     return before.enter == after.leave
 
 
-class RouteBook:
-    """A `wide` book has more routes: also with a needless stop, and over parking tracks."""
+class StationRoutes:
+    """The candidate routes of a station, cached.
+
+    A `wide` set also has those with a needless stop, and those over parking tracks.
+    """
 
     def __init__(
         self, problem: Problem, areas: Areas, wide: bool = False, budget: TimeBudget | None = None
@@ -58,7 +61,9 @@ class RouteBook:
             self.yard.part.keys() - self.yard_of.keys()
         )
         self.finder = self.operations.route_finder(calls, alternatives=8 if wide else 4)
-        self.limit, self.patience = (16, LONG_PATIENCE) if wide else (4, PATIENCE)
+        self.limit, self.longest_journey = (
+            (16, LONGEST_WIDE_JOURNEY) if wide else (4, LONGEST_JOURNEY)
+        )
         rivals = {frozenset(leg.parts) for leg in scenario.through_trains}
         rivals |= {frozenset([part]) for part in {c.part for c in scenario.closures} | calls}
         rivals |= {
@@ -77,7 +82,7 @@ class RouteBook:
                 self._blocks[part] |= 1 << bit
         self._back: dict[tuple[int, ...], Leg | None] = {}
         self._access: dict[tuple[object, ...], TrainAccess] = {}
-        self.known: dict[tuple[object, ...], list[Route]] = {}  # for the timetable's use
+        self.known: dict[tuple[object, ...], list[JourneyRoute]] = {}  # for the timetable's use
         self._behind: dict[tuple[int, int], bool] = {}
         self._legs: dict[int, list[Leg]] = {}
         self._chains: dict[tuple[int, bool, Chain], list[Chain]] = {}
@@ -94,7 +99,7 @@ class RouteBook:
         seconds = self.operations.driving.seconds(leg.path, consist)
         return leg if seconds == leg.seconds else replace(leg, seconds=seconds)
 
-    def timed_route(self, route: Route, consist: Consist) -> Route:
+    def timed_route(self, route: JourneyRoute, consist: Consist) -> JourneyRoute:
         legs = tuple(self.timed(leg, consist) for leg in route.legs)
         return route if legs == route.legs else replace(route, legs=legs)
 
@@ -163,14 +168,14 @@ class RouteBook:
             for _ in range(MOST_STOPS + 1):
                 level = [
                     (*chain, leg)
-                    for chain in budget.checked(self._promising(level, pinned))
+                    for chain in budget.checked(self._quickest_to_each_stop(level, pinned))
                     for leg in self._onward(origin, chain, halts, pinned)
                 ]
                 found += level
             self._chains[origin, halts, pinned] = sorted(found, key=effort)
         return self._chains[origin, halts, pinned]
 
-    def _promising(self, chains: list[Chain], pinned: Chain) -> Iterator[Chain]:
+    def _quickest_to_each_stop(self, chains: list[Chain], pinned: Chain) -> Iterator[Chain]:
         """Of the many ways to one stop, the quickest few."""
         taken = Counter[tuple[object, ...]]()
         for chain in sorted(chains, key=effort):
@@ -195,7 +200,9 @@ class RouteBook:
             elif halts and len(chain) == 1 and at in self.areas.platforms:
                 yield leg
 
-    def into_yards(self, chains: Iterable[Chain], pinned: Collection[Leg] = ()) -> list[Route]:
+    def into_yards(
+        self, chains: Iterable[Chain], pinned: Collection[Leg] = ()
+    ) -> list[JourneyRoute]:
         """One route for each way to a gateway, on to the nearest track behind it."""
         ways = defaultdict[tuple[object, ...], dict[tuple[object, ...], Chain]](dict)
         for chain in chains:
@@ -214,7 +221,7 @@ class RouteBook:
             # Ways inside the yard only differ where fixed traffic or a closure can bar them.
             alike.setdefault((chain[:-1], outside, self._barred & set(chain[-1].path)), chain)
         return [
-            Route(chain, to_yard=self.yard_of[chain[-1].destination])
+            JourneyRoute(chain, to_yard=self.yard_of[chain[-1].destination])
             for alike in ways.values()
             for chain in self.best(list(alike.values()))
         ]
@@ -231,13 +238,15 @@ class RouteBook:
         ranked.sort(key=lambda entry: entry[0])
         return [chain for _, chain in ranked[: self.limit]]
 
-    def reverse(self, route: Route) -> Route | None:
+    def reverse(self, route: JourneyRoute) -> JourneyRoute | None:
         legs = [self.back(leg) for leg in reversed(route.legs)]
         if not all(legs):
             return None
-        return Route(tuple(filter(None, legs)), route.to_yard, route.from_yard)
+        return JourneyRoute(tuple(filter(None, legs)), route.to_yard, route.from_yard)
 
-    def to_other_tracks(self, route: Route, access: "TrainAccess", outwards: bool) -> list[Route]:
+    def to_other_tracks(
+        self, route: JourneyRoute, access: "TrainAccess", outwards: bool
+    ) -> list[JourneyRoute]:
         """The same way to, or from, each track of the yard that lies behind the same gateway."""
         inwards = self.reverse(route) if outwards else route
         if not (inwards and inwards.legs and inwards.to_yard is not None):
@@ -248,7 +257,7 @@ class RouteBook:
             alike = leg.leave == last.leave and self.yard_of.get(leg.destination) == yard
             same_gate = alike and self.gateway((*before, leg), yard) == gate
             if same_gate and access.takes((leg,), outwards):
-                other = Route((*before, leg), inwards.from_yard, yard)
+                other = JourneyRoute((*before, leg), inwards.from_yard, yard)
                 found.append(self.reverse(other) if outwards else other)
         return [other for other in found if other]
 
@@ -256,7 +265,7 @@ class RouteBook:
 class TrainAccess:
     """Where trains of one composition may drive, stop and turn."""
 
-    def __init__(self, book: RouteBook, consist: Consist, permissions: Permissions) -> None:
+    def __init__(self, book: StationRoutes, consist: Consist, permissions: Permissions) -> None:
         self._book, self._consist, self._permissions = book, consist, permissions
         tracks, room = book.operations.graph.tracks, book.operations.room
         fitting = [

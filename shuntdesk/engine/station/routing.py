@@ -1,4 +1,4 @@
-"""From a problem to a judged routing, or to the reason that there is none."""
+"""Routes a station's trains and has the result checked, or explains why there is no routing."""
 
 import threading
 from collections import Counter
@@ -12,10 +12,15 @@ from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.station.areas import areas_of, capacity
-from shuntdesk.engine.station.attempts import Attempt, Attempts, case_of, with_room
-from shuntdesk.engine.station.case import Solution
-from shuntdesk.engine.station.clash import Trial
-from shuntdesk.engine.station.explanation import explain, find_clash
+from shuntdesk.engine.station.attempts import (
+    MatchingLoop,
+    RoutingAttempt,
+    instance_of,
+    with_track_margins,
+)
+from shuntdesk.engine.station.conflict_sets import SubsetRouter
+from shuntdesk.engine.station.explanation import explain, find_conflict_set
+from shuntdesk.engine.station.instance import RoutingSolution
 from shuntdesk.engine.station.load import yard_load
 from shuntdesk.engine.station.outcome import (
     Explanation,
@@ -24,8 +29,8 @@ from shuntdesk.engine.station.outcome import (
     RoutingStatus,
     YardUse,
 )
-from shuntdesk.engine.station.plans import Planner
-from shuntdesk.engine.station.routes import RouteBook
+from shuntdesk.engine.station.plan_writer import RoutingPlanWriter
+from shuntdesk.engine.station.routes import StationRoutes
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
@@ -56,7 +61,7 @@ def route(
 
     `progress` is called on this thread. Setting `stop` ends the work with what it has.
     """
-    run = _Run(problem, seconds, seed, thorough, progress or (lambda _: None), stop)
+    run = _RoutingRun(problem, seconds, seed, thorough, progress or (lambda _: None), stop)
     try:
         routing = run.outcome()
     except OutOfTimeError:
@@ -64,7 +69,7 @@ def route(
     return routing.replace(seconds=run.budget.elapsed, matchings=run.matchings)
 
 
-class _Run:
+class _RoutingRun:
     def __init__(
         self,
         problem: Problem,
@@ -82,20 +87,22 @@ class _Run:
         self.routing_budget = self.budget.share(SHARE_FOR_ROUTING)
         self.areas = areas_of(problem.yard, problem.scenario, problem.rules.station)
         self.pins: Sequence[PlainPin] = ()
-        self.tried: list[Attempts] = []
-        self._told = 0.0
+        self.tried: list[MatchingLoop] = []
+        self._reported_at = 0.0
 
     @property
     def matchings(self) -> int:
         return sum(attempts.count for attempts in self.tried)
 
-    def tell(self, stage: str) -> None:
-        self.stage, self._told = stage, self.budget.elapsed
-        self.progress(RoutingProgress(seconds=self._told, stage=stage, matchings=self.matchings))
+    def report_stage(self, stage: str) -> None:
+        self.stage, self._reported_at = stage, self.budget.elapsed
+        self.progress(
+            RoutingProgress(seconds=self._reported_at, stage=stage, matchings=self.matchings)
+        )
 
     def tick(self) -> None:
-        if self.budget.elapsed - self._told > 0.2:
-            self.tell(self.stage)
+        if self.budget.elapsed - self._reported_at > 0.2:
+            self.report_stage(self.stage)
 
     def outcome(self) -> Routing:
         problem, yard, scenario = self.problem, self.problem.yard, self.problem.scenario
@@ -106,63 +113,71 @@ class _Run:
             return Routing(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
         narrow, wide = (
-            self.attempt(RouteBook(problem, self.areas, budget=self.budget), SECOND_TRY_WORK),
+            self.attempt(StationRoutes(problem, self.areas, budget=self.budget), SECOND_TRY_WORK),
             None,
         )
         if narrow.best and narrow.best.model:
             return self.routed(narrow.best)
         try:
-            book = RouteBook(problem, self.areas, wide=True, budget=self.budget)
+            book = StationRoutes(problem, self.areas, wide=True, budget=self.budget)
         except OutOfTimeError:
-            return self.not_routed(self.why_not(narrow))
-        # A model with all the routes is slow, so first see whether they would help the clash.
-        if narrow.unmatched is SatStatus.INFEASIBLE and (why := self.why_not(narrow, book)):
+            return self.not_routed(self.explain_failure(narrow))
+        # A model with all the routes is slow, so first try them on the conflict set.
+        if narrow.unmatched is SatStatus.INFEASIBLE and (why := self.explain_failure(narrow, book)):
             return self.not_routed(why)
         if not narrow.budget.spent:
             with suppress(OutOfTimeError):
                 wide = self.attempt(book, None)
             if wide and wide.best and wide.best.model:
                 return self.routed(wide.best)
-        return self.not_routed((wide and self.why_not(wide)) or self.why_not(narrow))
+        return self.not_routed(
+            (wide and self.explain_failure(wide)) or self.explain_failure(narrow)
+        )
 
-    def attempt(self, book: RouteBook, work: float | None) -> Attempts:
-        self.tell(message("Finding more routes") if book.wide else message("Finding routes"))
+    def attempt(self, book: StationRoutes, work: float | None) -> MatchingLoop:
+        self.report_stage(
+            message("Finding more routes") if book.wide else message("Finding routes")
+        )
         budget = self.routing_budget
-        case = case_of(self.problem, book, self.pins, self.budget, self.seed)
-        self.tried.append(Attempts(case, budget, 1 + 2 * self.thorough, work, self.tell))
+        instance = instance_of(self.problem, book, self.pins, self.budget, self.seed)
+        self.tried.append(
+            MatchingLoop(instance, budget, 1 + 2 * self.thorough, work, self.report_stage)
+        )
         self.tried[-1].run(MATCHINGS)
         return self.tried[-1]
 
-    def why_not(self, attempts: Attempts, wider: RouteBook | None = None) -> Explanation | None:
-        """None if nothing was shown, or if the `wider` routes would free the clash."""
+    def explain_failure(
+        self, attempts: MatchingLoop, wider: StationRoutes | None = None
+    ) -> Explanation | None:
+        """None if nothing was shown, or if the `wider` routes would resolve the conflict."""
         best, unmatched = attempts.best, attempts.unmatched is SatStatus.INFEASIBLE
         if not (unmatched or (best and best.answer is SatStatus.INFEASIBLE)):
             return None
-        self.tell(message("Finding out why there is no routing"))
+        self.report_stage(message("Finding out why there is no routing"))
         matching, book = best.matching if best and not unmatched else None, attempts.book
-        trial = Trial(self.problem, book, self.pins, matching, self.budget, self.seed)
-        clash, minimal = find_clash(trial)
+        router = SubsetRouter(self.problem, book, self.pins, matching, self.budget, self.seed)
+        conflict_set, minimal = find_conflict_set(router)
         if wider:
             with suppress(OutOfTimeError):
-                if Trial(self.problem, wider, self.pins, matching, self.budget, self.seed).routable(
-                    clash
-                ):
+                if SubsetRouter(
+                    self.problem, wider, self.pins, matching, self.budget, self.seed
+                ).routable(conflict_set):
                     return None
                 book = wider
-        self.tell(message("Finding the smallest shift"))
-        return explain(trial, clash, minimal, book)
+        self.report_stage(message("Finding the smallest shift"))
+        return explain(router, conflict_set, minimal, book)
 
-    def routed(self, attempt: Attempt) -> Routing:
+    def routed(self, attempt: RoutingAttempt) -> Routing:
         model, objective = attempt.model, self.problem.rules.station.objective
         assert model
         timed = objective in (Objective.YARD_TIME, Objective.SLACK)
         if timed or (self.thorough and objective is not Objective.NONE):
-            self.tell(message("Improving the routing"))
+            self.report_stage(message("Improving the routing"))
             model.improve(self.budget, None if self.thorough else 1)
         solution = model.solution
         if not timed:
-            self.tell(message("Choosing tracks"))
-            solution = with_room(attempt, solution, self.budget)
+            self.report_stage(message("Choosing tracks"))
+            solution = with_track_margins(attempt, solution, self.budget)
         routing = self.written(attempt, solution, RoutingStatus.ROUTED)
         status = RoutingStatus.UNDECIDED if routing.conflicts else RoutingStatus.ROUTED
         return routing.replace(status=status, optimal=model.optimal)
@@ -183,9 +198,11 @@ class _Run:
         status = RoutingStatus.NO_ROUTING
         return routing.replace(status=status, explanation=why, conflicts=(reason,))
 
-    def written(self, attempt: Attempt, solution: Solution, status: RoutingStatus) -> Routing:
+    def written(
+        self, attempt: RoutingAttempt, solution: RoutingSolution, status: RoutingStatus
+    ) -> Routing:
         yard, scenario = self.problem.yard, self.problem.scenario
-        planner = Planner(attempt.case, attempt.matching, solution, self.budget)
+        planner = RoutingPlanWriter(attempt.instance, attempt.matching, solution, self.budget)
         plan = make_explicit(yard, scenario, planner.plan())
         verdict = check_plan(self.problem, plan)
         return Routing(
@@ -198,7 +215,7 @@ class _Run:
         )
 
     def outside_the_yards(self, verdict: Verdict) -> tuple[Conflict, ...]:
-        """The checker's word on what routing answers for."""
+        """The checker's conflicts, less those of the yard work that routing leaves open."""
         inside = {track for area in self.areas.yards for track in area.tracks}
         return tuple(
             conflict
@@ -207,7 +224,7 @@ class _Run:
             or (conflict.kind not in YARD_WORK and conflict.place not in inside)
         )
 
-    def uses(self, planner: Planner, verdict: Verdict) -> Iterator[YardUse]:
+    def uses(self, planner: RoutingPlanWriter, verdict: Verdict) -> Iterator[YardUse]:
         yard, scenario, units = self.problem.yard, self.problem.scenario, Counter[int | None]()
         for trip in planner.trips.values():
             if trip.starts and trip.journey.begins:
@@ -218,7 +235,7 @@ class _Run:
             yield YardUse(name=area.name, units=units[n], peak=peak, capacity=room)
 
 
-def _notices(attempt: Attempt, verdict: Verdict) -> Iterator[Message]:
+def _notices(attempt: RoutingAttempt, verdict: Verdict) -> Iterator[Message]:
     if pins := sum(conflict.kind is ConflictKind.PIN for conflict in verdict.conflicts):
         yield message(
             "Pins that are about work inside the yards, and are left to the search: {n}.", n=pins

@@ -1,10 +1,10 @@
-"""The smallest change of one train's times that frees a clash."""
+"""The smallest change of one train's times that makes a conflict set routable."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from shuntdesk.engine.backend import OutOfTimeError
-from shuntdesk.engine.station.clash import Kind, Member, Trial
+from shuntdesk.engine.station.conflict_sets import ConflictMember, MemberKind, SubsetRouter
 from shuntdesk.engine.station.outcome import Shift
 from shuntdesk.engine.station.traffic import shifted, train_name
 from shuntdesk.model.scenario import Scenario
@@ -12,66 +12,72 @@ from shuntdesk.text import Message, message
 
 STEP, MOST = 60, 3600  # timetables are in whole minutes
 AROUND = 2 * 3600
-MOST_WIDER_TRIALS = 20
+MOST_WIDER_CHECKS = 20
 
 
-def smallest_shift(trial: Trial, clash: Sequence[Member]) -> Shift | None:
-    """The smallest that also suits the traffic around; failing that, that frees the clash alone."""
+def smallest_shift(router: SubsetRouter, conflict_set: Sequence[ConflictMember]) -> Shift | None:
+    """The smallest that also suits the traffic around, or else the conflict set alone."""
     fallback, wider = None, 0
-    movable = dict(_movable(trial, clash))
+    movable = dict(_movable(router, conflict_set))
     try:
         for seconds in (sign * step for step in range(STEP, MOST + 1, STEP) for sign in (1, -1)):
             for train, name in movable.items():
                 shift = train.replace(seconds=seconds)
-                trial.budget.check()
-                scenario = shifted(trial.scenario, shift)
+                router.budget.check()
+                scenario = shifted(router.scenario, shift)
                 if not _within_the_period(scenario, shift):
                     continue
-                moved = _trial_of(trial, scenario)
-                if not moved.routable(clash):
+                moved = _router_for(router, scenario)
+                if not moved.routable(conflict_set):
                     continue
                 fallback = fallback or _worded(shift, name)
-                if _runs_into_others(trial.scenario, scenario, shift):
+                if _runs_into_others(router.scenario, scenario, shift):
                     continue
-                if moved.routable(_around(moved, clash)):
+                if moved.routable(_around(moved, conflict_set)):
                     return _worded(shift.replace(among_all_traffic=True), name)
-                if (wider := wider + 1) == MOST_WIDER_TRIALS:
+                if (wider := wider + 1) == MOST_WIDER_CHECKS:
                     return fallback
     except OutOfTimeError:
         pass
     return fallback
 
 
-def _movable(trial: Trial, clash: Sequence[Member]) -> Iterator[tuple[Shift, Message]]:
+def _movable(
+    router: SubsetRouter, conflict_set: Sequence[ConflictMember]
+) -> Iterator[tuple[Shift, Message]]:
     """Each train with its name. A shunt train takes its approach or its way out along."""
-    scenario, trains = trial.scenario, {m for m in clash if m.kind <= Kind.OUTGOING}
-    for passage in (trial.passages[m.key] for m in clash if m.kind is Kind.PASSAGE):
-        if passage.arrival:
-            trains.add(Member(Kind.INCOMING, passage.arrival.id))
-        elif passage.departure:
-            trains.add(Member(Kind.OUTGOING, passage.departure.id))
+    scenario, trains = router.scenario, {m for m in conflict_set if m.kind <= MemberKind.OUTGOING}
+    for fixed_train in (
+        router.fixed_trains[m.key] for m in conflict_set if m.kind is MemberKind.PASSAGE
+    ):
+        if fixed_train.arrival:
+            trains.add(ConflictMember(MemberKind.INCOMING, fixed_train.arrival.id))
+        elif fixed_train.departure:
+            trains.add(ConflictMember(MemberKind.OUTGOING, fixed_train.departure.id))
         else:
-            legs = tuple(leg.id for leg in passage.legs)
-            yield Shift(seconds=0, through_trains=legs), passage.name
+            legs = tuple(leg.id for leg in fixed_train.legs)
+            yield Shift(seconds=0, through_trains=legs), fixed_train.name
     for arrival in scenario.arrivals:
-        if Member(Kind.INCOMING, arrival.id) in trains:
-            legs = tuple(p.legs[0].id for p in trial.passages if p.arrival is arrival)
+        if ConflictMember(MemberKind.INCOMING, arrival.id) in trains:
+            legs = tuple(p.legs[0].id for p in router.fixed_trains if p.arrival is arrival)
             name = train_name(scenario, arrival)
             yield Shift(seconds=0, arrival=arrival.id, through_trains=legs), name
     for departure in scenario.departures:
-        if Member(Kind.OUTGOING, departure.id) in trains:
-            legs = tuple(p.legs[0].id for p in trial.passages if p.departure is departure)
+        if ConflictMember(MemberKind.OUTGOING, departure.id) in trains:
+            legs = tuple(p.legs[0].id for p in router.fixed_trains if p.departure is departure)
             name = train_name(scenario, departure)
             yield Shift(seconds=0, departure=departure.id, through_trains=legs), name
 
 
-def _trial_of(trial: Trial, scenario: Scenario) -> Trial:
-    problem = trial.problem.replace(scenario=scenario)
-    moved = Trial(problem, trial.book, trial.pins, trial.matching, trial.budget, trial.seed)
+def _router_for(router: SubsetRouter, scenario: Scenario) -> SubsetRouter:
+    problem = router.problem.replace(scenario=scenario)
+    moved = SubsetRouter(
+        problem, router.book, router.pins, router.matching, router.budget, router.seed
+    )
     # Members name passages by index, so those stay as they were grouped and ordered.
     legs = {leg.id: leg for leg in scenario.through_trains}
-    moved.passages = [
-        replace(p, legs=tuple(legs[leg.id] for leg in p.legs)) for p in trial.passages
+    moved.fixed_trains = [
+        replace(p, legs=tuple(legs[leg.id] for leg in p.legs)) for p in router.fixed_trains
     ]
     return moved
 
@@ -101,14 +107,14 @@ def _runs_into_others(before: Scenario, after: Scenario, shift: Shift) -> bool:
     return not meetings(after) <= meetings(before)
 
 
-def _around(trial: Trial, clash: Sequence[Member]) -> list[Member]:
-    """All fixed traffic and pins, and the trains near in time to those of the clash."""
-    times = {Member(Kind.INCOMING, t.id): t.time for t in trial.scenario.incoming}
-    times |= {Member(Kind.OUTGOING, t.id): t.time for t in trial.scenario.outgoing}
-    own = [times[member] for member in clash if member in times]
+def _around(router: SubsetRouter, conflict_set: Sequence[ConflictMember]) -> list[ConflictMember]:
+    """All fixed traffic and pins, and the trains near in time to those of the conflict set."""
+    times = {ConflictMember(MemberKind.INCOMING, t.id): t.time for t in router.scenario.incoming}
+    times |= {ConflictMember(MemberKind.OUTGOING, t.id): t.time for t in router.scenario.outgoing}
+    own = [times[member] for member in conflict_set if member in times]
     return [
         member
-        for member in trial.everything()
+        for member in router.everything()
         if member not in times or any(abs(times[member] - time) <= AROUND for time in own)
     ]
 

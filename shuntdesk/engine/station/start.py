@@ -5,9 +5,9 @@ import threading
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.station.areas import areas_of
-from shuntdesk.engine.station.attempts import Attempts, case_of, with_room
-from shuntdesk.engine.station.plans import Planner
-from shuntdesk.engine.station.routes import RouteBook
+from shuntdesk.engine.station.attempts import MatchingLoop, instance_of, with_track_margins
+from shuntdesk.engine.station.plan_writer import RoutingPlanWriter
+from shuntdesk.engine.station.routes import StationRoutes
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
@@ -24,10 +24,12 @@ def routed_start(problem: Problem, seconds: float, seed: int, stop: threading.Ev
         return None
     pins = expand(problem.pins, yard, scenario, problem.start)
     try:
-        case = case_of(problem, RouteBook(problem, areas, budget=budget), pins, budget, seed)
+        instance = instance_of(
+            problem, StationRoutes(problem, areas, budget=budget), pins, budget, seed
+        )
     except OutOfTimeError:
         return None
-    attempts = Attempts(case, budget, rounds=1, work=0, tell=lambda _: None)
+    attempts = MatchingLoop(instance, budget, rounds=1, work=0, report_stage=lambda _: None)
     attempts.run(MATCHINGS)
     if (best := attempts.best) is None:
         return None
@@ -36,5 +38,5 @@ def routed_start(problem: Problem, seconds: float, seed: int, stop: threading.Ev
         best.model.improve(budget, 1)
         solution = best.model.solution
     else:
-        solution = with_room(best, solution, budget)
-    return Planner(best.case, best.matching, solution, budget).plan()
+        solution = with_track_margins(best, solution, budget)
+    return RoutingPlanWriter(best.instance, best.matching, solution, budget).plan()

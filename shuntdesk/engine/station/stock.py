@@ -1,4 +1,4 @@
-"""What stands in for a matching in the first model: each yard's stock of each unit type.
+"""The draft model's costs: each yard's stock of each unit type, in place of a matching.
 
 That model decides the turns and each train's yard, so that a matching within the yards exists.
 """
@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from shuntdesk.engine.station.areas import capacity
-from shuntdesk.engine.station.constraints import Constraints
+from shuntdesk.engine.station.constraints import RoutingConstraints
 from shuntdesk.engine.station.journeys import Journey, task_seconds
 from shuntdesk.engine.station.routes import STOP_SECONDS
-from shuntdesk.engine.station.variables import Expression, Travel
+from shuntdesk.engine.station.variables import Expression, JourneyVariables
 
 TRANSFER = 40 * STOP_SECONDS
 SHORTAGE = 10 * TRANSFER
@@ -22,16 +22,18 @@ Change = tuple[int, int, Expression]  # when, a turn within the second, and by h
 
 
 @dataclass(frozen=True)
-class Sketch:
+class YardChoice:
+    """The settings of one draft."""
+
     margin: int  # the time that each unit is to have to spare in its yard
     failed: Mapping[tuple[Journey, int], int]  # how often a journey's yard led to no routing
 
 
-class Stock:
-    def __init__(self, model: CpModel, constraints: Constraints, sketch: Sketch) -> None:
+class StockCosts:
+    def __init__(self, model: CpModel, constraints: RoutingConstraints, draft: YardChoice) -> None:
         self.model, self.constraints = model, constraints
-        self.margin, self.failed = sketch.margin, sketch.failed
-        self.timetable = constraints.case.timetable
+        self.margin, self.failed = draft.margin, draft.failed
+        self.timetable = constraints.instance.timetable
         self.scenario, self.yards = self.timetable.scenario, constraints.yards
         self.travels = list(constraints.travel.values())
 
@@ -61,14 +63,14 @@ class Stock:
             terms.append(SHORTAGE * self._deficit(everywhere))
         return LinearExpr.sum(terms)
 
-    def _earliest(self, travel: Travel, yard: int) -> int:
+    def _earliest(self, travel: JourneyVariables, yard: int) -> int:
         ways = [way for way in travel.ways if way.starts and way.route.to_yard == yard]
         if not ways:
             return travel.journey.time
         arrives = min(way.bounds(-1)[0] + way.route.legs[-1].seconds for way in ways)
         return arrives + self.yards[yard].minimum_time + self.margin
 
-    def _latest(self, travel: Travel, yard: int) -> int:
+    def _latest(self, travel: JourneyVariables, yard: int) -> int:
         ways = [way for way in travel.ways if way.starts and way.route.from_yard == yard]
         if not ways:  # it stays, so it need not be turned round
             return travel.journey.time + self.yards[yard].minimum_time + self.margin

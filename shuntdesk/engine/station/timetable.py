@@ -5,22 +5,22 @@ from functools import cached_property
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import Consist
-from shuntdesk.engine.station.journeys import Call, Journey, must_turn, towards
-from shuntdesk.engine.station.pinning import Pinning
-from shuntdesk.engine.station.routes import Chain, Route, RouteBook, TrainAccess
+from shuntdesk.engine.station.journey_pins import JourneyPins
+from shuntdesk.engine.station.journeys import Journey, PlatformCall, must_turn, towards
+from shuntdesk.engine.station.routes import Chain, JourneyRoute, StationRoutes, TrainAccess
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
 
 
-class Timetable:
+class JourneyTable:
     def __init__(
-        self, problem: Problem, book: RouteBook, pins: Sequence[PlainPin], budget: TimeBudget
+        self, problem: Problem, book: StationRoutes, pins: Sequence[PlainPin], budget: TimeBudget
     ) -> None:
         self.budget = budget  # for finding routes
         self.problem, self.scenario, self.book = problem, problem.scenario, book
-        self.pinning = Pinning(self.scenario, book, pins)
+        self.pinning = JourneyPins(self.scenario, book, pins)
         self.yards, self.fleet = book.areas.yards, book.operations.fleet
         self.permissions = book.operations.permissions.with_pins(pins)
         self.offers = [
@@ -53,21 +53,23 @@ class Timetable:
     def arrival(self, train: Arrival, standing: bool = False) -> Journey:
         units = tuple(unit.id for unit in train.units)
         if standing:
-            call = Call(train.track, self.scenario.start, self.scenario.start, None)
+            call = PlatformCall(train.track, self.scenario.start, self.scenario.start, None)
         else:
             side = self.book.operations.graph.side_towards(train.track, train.entry)
             facing = side and opposite(side)
-            call = Call(train.track, train.time, max(train.time, train.ready), facing)
+            call = PlatformCall(train.track, train.time, max(train.time, train.ready), facing)
             units = towards(facing, units)
         return self.inbound(train, units, call)
 
     def departure(self, train: Departure, standing: bool = False) -> Journey:
         places = tuple(range(len(train.slots)))
         if standing:
-            call = Call(train.track, self.scenario.end, self.scenario.end, None)
+            call = PlatformCall(train.track, self.scenario.end, self.scenario.end, None)
         else:
             facing = self.book.operations.graph.side_towards(train.track, train.exit)
-            call = Call(train.track, min(train.ready or train.time, train.time), train.time, facing)
+            call = PlatformCall(
+                train.track, min(train.ready or train.time, train.time), train.time, facing
+            )
             places = towards(facing, places)
         return self.outbound(train, places, call, anywhere=standing and train.any_track)
 
@@ -78,19 +80,21 @@ class Timetable:
     def access(self, journey: Journey) -> TrainAccess:
         return self.book.access(journey.consist, self.permissions)
 
-    def to_other_tracks(self, journey: Journey, route: Route, outwards: bool) -> list[Route]:
+    def to_other_tracks(
+        self, journey: Journey, route: JourneyRoute, outwards: bool
+    ) -> list[JourneyRoute]:
         """The same way to, or from, each track behind the same gateway that takes the train."""
         others = self.book.to_other_tracks(route, self.access(journey), outwards)
         return list(dict.fromkeys(self._timed(journey, others)))
 
-    def _timed(self, journey: Journey, routes: Iterable[Route | None]) -> list[Route]:
+    def _timed(self, journey: Journey, routes: Iterable[JourneyRoute | None]) -> list[JourneyRoute]:
         return [self.book.timed_route(route, journey.consist) for route in routes if route]
 
-    def inbound(self, train: Arrival, units: Sequence[int], call: Call) -> Journey:
+    def inbound(self, train: Arrival, units: Sequence[int], call: PlatformCall) -> Journey:
         journey = self.journey_of(units)
         journey.source, journey.begins = train, call
         if call.track in self.book.yard_of:
-            journey.routes = [Route((), to_yard=self.book.yard_of[call.track])]
+            journey.routes = [JourneyRoute((), to_yard=self.book.yard_of[call.track])]
             return journey
         if not call.shared:
             journey.pinned = self.pinning.attach(
@@ -102,14 +106,14 @@ class Timetable:
         return journey
 
     def outbound(
-        self, train: Departure, places: Sequence[int], call: Call, anywhere: bool = False
+        self, train: Departure, places: Sequence[int], call: PlatformCall, anywhere: bool = False
     ) -> Journey:
         types = tuple(train.slots[place].type for place in places)
         journey = Journey(self.fleet.of_types(types), types, target=train, ends=call)
         journey.places = tuple(places)
         if anywhere or call.track in self.book.yard_of:
             yards = self.yards_for(journey.consist) if anywhere else [self.book.yard_of[call.track]]
-            journey.routes = [Route((), from_yard=yard) for yard in yards]
+            journey.routes = [JourneyRoute((), from_yard=yard) for yard in yards]
             return journey
         if train.id in self.pinning.last_leg and not call.shared:
             units, leg, start = self.pinning.last_leg[train.id]
@@ -131,7 +135,7 @@ class Timetable:
             routes = [r for r in self.book.into_yards(out) if r.to_yard == destination]
             if routes:
                 journey.routes = self._timed(
-                    journey, (Route(r.legs, origin, destination) for r in routes)
+                    journey, (JourneyRoute(r.legs, origin, destination) for r in routes)
                 )
                 break
         return journey
@@ -163,7 +167,7 @@ class Timetable:
             and self._suits(journey, ends, chain[-1].enter, True)
             and fills(chain)
         ]
-        journey.routes = self._timed(journey, map(Route, self.book.best(usable)))
+        journey.routes = self._timed(journey, map(JourneyRoute, self.book.best(usable)))
         return journey
 
     def yards_for(self, consist: Consist) -> list[int]:
@@ -186,7 +190,9 @@ class Timetable:
         most = max((len(tasks & self.offers[yard]) for yard in reachable), default=0)
         return {yard for yard in reachable if len(tasks & self.offers[yard]) == most}
 
-    def _routes(self, journey: Journey, call: Call, outwards: bool, pinned: Chain) -> list[Route]:
+    def _routes(
+        self, journey: Journey, call: PlatformCall, outwards: bool, pinned: Chain
+    ) -> list[JourneyRoute]:
         """As driven away from the platform, also for a train that will drive them `outwards`."""
         book = self.book
         sides = tuple(side for side in SIDES if self._suits(journey, call, side, outwards))
@@ -227,7 +233,7 @@ class Timetable:
         takes = self.access(journey).takes
         return [chain for chain in self.budget.checked(chains) if takes(chain, outwards, last_move)]
 
-    def _suits(self, journey: Journey, call: Call, side: Side, outwards: bool) -> bool:
+    def _suits(self, journey: Journey, call: PlatformCall, side: Side, outwards: bool) -> bool:
         turns = must_turn(call, side, leaving=not outwards)
         may_turn = self.permissions.may_turn(call.track, journey.consist)
         return call.only_by in (None, side) and (may_turn or not turns)

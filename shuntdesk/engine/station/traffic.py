@@ -1,4 +1,4 @@
-"""Fixed traffic as trains, where the scenario only has its legs, and shifting a train."""
+"""Groups the legs of fixed traffic into trains, and shifts a train in time."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from shuntdesk.text import Message, message
 
 
 @dataclass(frozen=True)
-class Passage:
+class FixedTrain:
     """Legs that follow on from each other; or the approach or the exit of one of our trains."""
 
     legs: tuple[ThroughTrain, ...]
@@ -35,7 +35,7 @@ def train_name(scenario: Scenario, train: Arrival | Departure) -> Message:
     return message("standing train {label}", label=train.label)
 
 
-def passages(scenario: Scenario) -> list[Passage]:
+def fixed_trains(scenario: Scenario) -> list[FixedTrain]:
     arrivals, departures = defaultdict(list), defaultdict(list)
     for arrival in scenario.arrivals:
         arrivals[arrival.time].append(arrival)
@@ -52,12 +52,12 @@ def passages(scenario: Scenario) -> list[Passage]:
             run.append(leg)
             ending[leg.end].append(run)
         elif comes or goes:
-            own.append(Passage((leg,), comes, None if comes else goes))
+            own.append(FixedTrain((leg,), comes, None if comes else goes))
         else:
             runs.append([leg])
             ending[leg.end].append(runs[-1])
-    found = own + [Passage(tuple(run)) for run in runs]
-    return sorted(found, key=lambda passage: passage.legs[0].start)
+    found = own + [FixedTrain(tuple(run)) for run in runs]
+    return sorted(found, key=lambda fixed_train: fixed_train.legs[0].start)
 
 
 def shifted(scenario: Scenario, shift: Shift) -> Scenario:

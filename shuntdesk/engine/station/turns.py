@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from shuntdesk.engine.station.bookings import Bookings, Span
-from shuntdesk.engine.station.journeys import Call, Journey, task_seconds
-from shuntdesk.engine.station.timetable import Timetable
+from shuntdesk.engine.station.bookings import PartBookings, Span
+from shuntdesk.engine.station.journeys import Journey, PlatformCall, task_seconds
+from shuntdesk.engine.station.timetable import JourneyTable
 from shuntdesk.model.base import SIDES, Side, opposite
 
 # With more time than this between two platforms, a train can as well wait in a yard.
@@ -24,11 +24,11 @@ class Turn:
     pieces: tuple[tuple[int, ...], ...] = ()  # of a split, as soon as the passengers are off
     combines: Span | None = None
 
-    def has_room(self, bookings: Bookings) -> bool:
+    def has_room(self, bookings: PartBookings) -> bool:
         return self.track is None or bookings.gap_around(self.track, *self.held) is not None
 
 
-def possible_turns(timetable: Timetable) -> list[Turn]:
+def possible_turns(timetable: JourneyTable) -> list[Turn]:
     """Only trains that follow each other on a platform can share it."""
     on_track = defaultdict[int, list[tuple[int, bool, Journey]]](list)
     for journey in timetable.coming + timetable.going:
@@ -40,7 +40,7 @@ def possible_turns(timetable: Timetable) -> list[Turn]:
     turns: list[Turn] = []
     for track, events in on_track.items():
         row = [journey for *_, journey in sorted(events, key=lambda event: event[:2])]
-        finder = _Finder(timetable, track)
+        finder = _TurnFinder(timetable, track)
         if timetable.permissions.may_park(track):
             found = (turn for n in range(len(row)) for turn in finder.turns(row[n : n + 3]))
             turns += filter(finder.is_permitted, found)
@@ -48,19 +48,19 @@ def possible_turns(timetable: Timetable) -> list[Turn]:
     return turns + list(_direct_turns(timetable, trains))
 
 
-def _call(journey: Journey) -> Call:
+def _call(journey: Journey) -> PlatformCall:
     call = journey.begins or journey.ends
     assert call
     return call
 
 
-def _needs_no_yard(timetable: Timetable, unit: int) -> bool:
+def _needs_no_yard(timetable: JourneyTable, unit: int) -> bool:
     pinning = timetable.pinning
     pinned = unit in pinning.moved or pinning.yard_visits(unit)
     return not pinned and not task_seconds(timetable.scenario.unit[unit])
 
 
-def _direct_turns(timetable: Timetable, trains: Sequence[Journey]) -> Iterator[Turn]:
+def _direct_turns(timetable: JourneyTable, trains: Sequence[Journey]) -> Iterator[Turn]:
     for coming in trains:
         if not coming.begins or not all(_needs_no_yard(timetable, u) for u in coming.units):
             continue
@@ -73,8 +73,8 @@ def _direct_turns(timetable: Timetable, trains: Sequence[Journey]) -> Iterator[T
                     yield Turn((coming, going), {}, journeys=[journey])
 
 
-class _Finder:
-    def __init__(self, timetable: Timetable, track: int) -> None:
+class _TurnFinder:
+    def __init__(self, timetable: JourneyTable, track: int) -> None:
         self.timetable, self.track = timetable, track
 
     def turns(self, trains: Sequence[Journey]) -> Iterator[Turn]:
@@ -152,7 +152,7 @@ class _Finder:
             begins = due.start - reversal - going.consist.combine_time
             if begins >= came.end:
                 turn = self.turn((coming, going), seats)
-                call = Call(self.track, begins, due.end, None, side, (came.end, begins))
+                call = PlatformCall(self.track, begins, due.end, None, side, (came.end, begins))
                 turn.journeys = [self.timetable.outbound(going.target, rest, call)]
                 turn.combines = (begins, begins + going.consist.combine_time)
                 yield turn

@@ -9,21 +9,23 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.bookings import FOREVER, Span, Spans, merged
-from shuntdesk.engine.station.case import Case, Link
-from shuntdesk.engine.station.journeys import Journey, Option, horizon, options
-from shuntdesk.engine.station.routes import Route
+from shuntdesk.engine.station.instance import RoutingInstance, YardLink
+from shuntdesk.engine.station.journeys import Journey, RouteOption, horizon, options
+from shuntdesk.engine.station.routes import JourneyRoute
 
 Expression = LinearExpr | int
 
 
 @dataclass(eq=False)
-class Way:
-    option: Option
+class RouteChoice:
+    """The variables of one route of a journey."""
+
+    option: RouteOption
     chosen: IntVar
     starts: list[Expression]  # each of one variable at most, as intervals need them
 
     @property
-    def route(self) -> Route:
+    def route(self) -> JourneyRoute:
         return self.option.route
 
     def end(self, leg: int) -> Expression:
@@ -35,12 +37,12 @@ class Way:
 
 
 @dataclass(eq=False)
-class Travel:
+class JourneyVariables:
     """One journey's variables. `leaves` and `arrives` span all its legs."""
 
     journey: Journey
     made: IntVar
-    ways: list[Way]
+    ways: list[RouteChoice]
     leaves: Expression
     arrives: Expression
     leaves_within: Span
@@ -50,23 +52,23 @@ class Travel:
     from_yard: dict[int, IntVar] = field(default_factory=dict)
 
 
-class Variables:
-    def __init__(self, model: CpModel, case: Case, budget: TimeBudget) -> None:
-        self.model, self.case, self.budget = model, case, budget
-        self.turn = {turn: model.new_bool_var("") for turn in case.turns}
+class RoutingVariables:
+    def __init__(self, model: CpModel, instance: RoutingInstance, budget: TimeBudget) -> None:
+        self.model, self.instance, self.budget = model, instance, budget
+        self.turn = {turn: model.new_bool_var("") for turn in instance.turns}
         self.skipped: dict[Journey, IntVar] = {}
-        self.broken: dict[Link, IntVar] = {}
+        self.broken: dict[YardLink, IntVar] = {}
         self._calls = defaultdict[int, list[Span]](list)
-        for journey in case.journeys:
+        for journey in instance.journeys:
             for call in filter(None, (journey.begins, journey.ends)):
                 if any(route.legs for route in journey.routes) and not call.shared:
                     self._calls[call.track].append((call.start, call.end))
-        extra = [journey for turn in case.turns for journey in turn.journeys]
+        extra = [journey for turn in instance.turns for journey in turn.journeys]
         self.travel = {
-            j: self._travel(j) for j in budget.checked(dict.fromkeys(case.journeys + extra))
+            j: self._travel(j) for j in budget.checked(dict.fromkeys(instance.journeys + extra))
         }
 
-    def ways(self) -> Iterator[tuple[Journey, Way]]:
+    def ways(self) -> Iterator[tuple[Journey, RouteChoice]]:
         return ((j, way) for j, travel in self.travel.items() for way in travel.ways)
 
     def _within(self, journey: Journey) -> Span:
@@ -80,16 +82,18 @@ class Variables:
             first = max(earlier, default=first)
         return first, last
 
-    def _travel(self, journey: Journey) -> Travel:
-        model, case, scenario = self.model, self.case, self.case.timetable.scenario
-        within, routes = self._within(journey), case.routes.get(journey)
-        free = options(journey, case.timetable.book, case.bookings, scenario, within, routes)
+    def _travel(self, journey: Journey) -> JourneyVariables:
+        model, instance, scenario = self.model, self.instance, self.instance.timetable.scenario
+        within, routes = self._within(journey), instance.routes.get(journey)
+        free = options(
+            journey, instance.timetable.book, instance.bookings, scenario, within, routes
+        )
         found = list(self.budget.checked(free))
         made = model.new_bool_var("")
         if not any(option.windows for option in found):
             time = journey.time
-            ways = [Way(option, model.new_bool_var(""), []) for option in found]
-            travel = Travel(journey, made, ways, time, time, (time, time), (time, time))
+            ways = [RouteChoice(option, model.new_bool_var(""), []) for option in found]
+            travel = JourneyVariables(journey, made, ways, time, time, (time, time), (time, time))
         else:
             travel = self._driven(journey, made, found)
         model.add(sum(way.chosen for way in travel.ways) == made)
@@ -100,7 +104,7 @@ class Variables:
                 model.add(sum(chosen for y, chosen in ends if y == yard) == yards[yard])
         return travel
 
-    def _driven(self, journey: Journey, made: IntVar, found: list[Option]) -> Travel:
+    def _driven(self, journey: Journey, made: IntVar, found: list[RouteOption]) -> JourneyVariables:
         """All routes share the variable for the end at the platform, and count on from it."""
         model, backwards = self.model, journey.outbound and not journey.inbound
         firsts = merged(span for option in found for span in option.windows[0])
@@ -125,12 +129,12 @@ class Variables:
                     starts.append(self._time(option.windows[n], backwards, times))
                     apart = sign * (starts[-1] - starts[-2])
                     model.add_linear_constraint(apart, least, most).only_enforce_if(chosen)
-            way = Way(option, chosen, starts[::-1] if backwards else starts)
+            way = RouteChoice(option, chosen, starts[::-1] if backwards else starts)
             far_end = leaves == way.starts[0] if backwards else arrives == way.end(-1)
             model.add(far_end).only_enforce_if(chosen)
             ways.append(way)
         spans = (firsts[0][0], firsts[-1][1]), (lasts[0][0], lasts[-1][1])
-        return Travel(
+        return JourneyVariables(
             journey, made, ways, leaves, arrives, *spans, [times[0], *times[2:], times[1]]
         )
 
@@ -143,12 +147,12 @@ class Variables:
         return -time if backwards else time
 
     def seconds(self, most: int | None = None) -> IntVar:
-        scenario = self.case.timetable.scenario
+        scenario = self.instance.timetable.scenario
         whole = horizon(scenario) - scenario.start
         return self.model.new_int_var(0, max(0, whole if most is None else most), "")
 
 
-def _ends(option: Option) -> Spans:
+def _ends(option: RouteOption) -> Spans:
     seconds = option.route.legs[-1].seconds
     return [(low + seconds, high + seconds) for low, high in option.windows[-1]]
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from shuntdesk.engine.operations import Leg
-from shuntdesk.engine.station.bookings import Hold, Locking
-from shuntdesk.engine.station.journeys import Call
-from shuntdesk.engine.station.routes import Chain, RouteBook
+from shuntdesk.engine.station.bookings import Locking, PartHold
+from shuntdesk.engine.station.journeys import PlatformCall
+from shuntdesk.engine.station.routes import Chain, StationRoutes
 from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.scenario import Departure, Scenario
 
@@ -19,7 +19,7 @@ from shuntdesk.model.scenario import Departure, Scenario
 NEAR_SECONDS = 3 * 3600
 
 
-class Visit(NamedTuple):
+class PinnedVisit(NamedTuple):
     """A pin has a unit on this track, for this time if it says so."""
 
     track: int
@@ -27,13 +27,13 @@ class Visit(NamedTuple):
     end: int | None
 
 
-class Pinning:
-    def __init__(self, scenario: Scenario, book: RouteBook, pins: Sequence[PlainPin]) -> None:
+class JourneyPins:
+    def __init__(self, scenario: Scenario, book: StationRoutes, pins: Sequence[PlainPin]) -> None:
         self.scenario, self.book = scenario, book
         self.train_of: dict[int, int] = {}  # the outgoing train that a unit must be in
         self.not_in: set[tuple[int, int]] = set()
         self.times = defaultdict[frozenset[int], list[int]](list)
-        self.visits = defaultdict[int, list[Visit]](list)
+        self.visits = defaultdict[int, list[PinnedVisit]](list)
         self.loose = defaultdict[frozenset[int], list[tuple[Leg, int | None]]](list)
         self.moved: set[int] = set()
         self.last_leg: dict[int, tuple[tuple[int, ...], Leg, int | None]] = {}  # by departure
@@ -53,12 +53,12 @@ class Pinning:
                 self.train_of[pin.unit] = pin.train
         elif isinstance(pin, TrackPin):
             if not pin.forbid:  # a forbidden track is among the permissions
-                self.visits[pin.unit].append(Visit(pin.track, pin.start, pin.end))
+                self.visits[pin.unit].append(PinnedVisit(pin.track, pin.start, pin.end))
         elif isinstance(pin, ServicePin):
             tasks = self.scenario.unit[pin.unit].tasks
             seconds = sum(task.duration for task in tasks if task.name == pin.task)
             end = None if pin.start is None else pin.start + seconds
-            self.visits[pin.unit].append(Visit(pin.track, pin.start, end))
+            self.visits[pin.unit].append(PinnedVisit(pin.track, pin.start, end))
         elif isinstance(pin, TimePin):
             self.times[frozenset(pin.units)].append(pin.start)
             self.moved.update(pin.units)
@@ -119,7 +119,7 @@ class Pinning:
     def attach(
         self,
         units: Collection[int],
-        call: Call,
+        call: PlatformCall,
         outwards: bool,
         possible: Callable[[Chain], bool],
         first: tuple[Leg, int | None] | None = None,
@@ -149,19 +149,22 @@ class Pinning:
                 loose.remove((leg, start))
         return found
 
-    def holds(self, locking: Locking) -> Iterator[Hold]:
+    def holds(self, locking: Locking) -> Iterator[PartHold]:
         """Timed moves that belong to no journey are as good as fixed traffic."""
         for legs in self.loose.values():
             for leg, start in legs:
                 if start is not None:
                     yield from locking.holds(leg, start)
 
-    def yard_visits(self, unit: int) -> list[Visit]:
+    def yard_visits(self, unit: int) -> list[PinnedVisit]:
         """Where pins have the unit in a yard, by time."""
         visits = list(self.visits.get(unit, ()))
         for units, legs in self.loose.items():
             for leg, start in legs if unit in units else ():
                 end = None if start is None else start + leg.seconds
-                visits += [Visit(leg.origin, start, start), Visit(leg.destination, end, end)]
+                visits += [
+                    PinnedVisit(leg.origin, start, start),
+                    PinnedVisit(leg.destination, end, end),
+                ]
         visits = [visit for visit in visits if visit.track in self.book.yard_of]
         return sorted(visits, key=lambda visit: (visit.start is None, visit.start))

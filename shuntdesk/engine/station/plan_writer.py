@@ -1,14 +1,14 @@
-"""A solution as an ordinary plan, with nothing yet for the work inside the yards."""
+"""Writes a solution as an ordinary plan, without the work inside the yards."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.station.case import Case, Matching, Solution
-from shuntdesk.engine.station.journeys import GRACE, Trip, must_turn, towards
+from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution, UnitMatching
+from shuntdesk.engine.station.journeys import GRACE, RoutedJourney, must_turn, towards
 from shuntdesk.engine.station.outcome import Crossing
-from shuntdesk.engine.station.parking import Parking, standing
 from shuntdesk.engine.station.routes import reverses
+from shuntdesk.engine.station.track_assignment import TrackAssignment, standing
 from shuntdesk.engine.station.turns import Turn
 from shuntdesk.model.base import opposite
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -17,13 +17,19 @@ from shuntdesk.model.plan import Action, ActionKind, Plan
 PARKING_OVERTIME = 0.7
 
 
-class Planner:
+class RoutingPlanWriter:
     def __init__(
-        self, case: Case, matching: Matching, solution: Solution, budget: TimeBudget
+        self,
+        instance: RoutingInstance,
+        matching: UnitMatching,
+        solution: RoutingSolution,
+        budget: TimeBudget,
     ) -> None:
-        self.timetable, self.scenario = case.timetable, case.timetable.scenario
+        self.timetable, self.scenario = instance.timetable, instance.timetable.scenario
         self.matching, self.turns = matching, solution.turns
-        self.parking = Parking(case, matching, solution, budget.extended(PARKING_OVERTIME))
+        self.parking = TrackAssignment(
+            instance, matching, solution, budget.extended(PARKING_OVERTIME)
+        )
         self.trips = self.parking.trips
         self.seats = dict(matching.seats)
         for trip in self.trips.values():
@@ -80,7 +86,7 @@ class Planner:
                     units=self.matching.units_of(journey), result=(self.matching.units_of(last),),
                 )  # fmt: skip
 
-    def heads(self, trip: Trip) -> list[tuple[int, ...]]:
+    def heads(self, trip: RoutedJourney) -> list[tuple[int, ...]]:
         """The units, head first, on each leg."""
         journey, legs = trip.journey, trip.route.legs
         flips = [0]
@@ -93,7 +99,7 @@ class Planner:
             first = towards(opposite(legs[-1].enter), row)[:: -1 if flips[-1] % 2 else 1]
         return [first[:: -1 if count % 2 else 1] for count in flips]
 
-    def _driven(self, trip: Trip) -> Iterator[Action]:
+    def _driven(self, trip: RoutedJourney) -> Iterator[Action]:
         journey, legs = trip.journey, trip.route.legs
         if not legs:
             return

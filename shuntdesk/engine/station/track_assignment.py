@@ -1,4 +1,4 @@
-"""A real track for each route that the model took only as far as a yard.
+"""Assigns a yard track to each route that the model took only as far as a yard.
 
 This is a first guess, for the search to begin from: nothing here moves a train inside a yard.
 """
@@ -7,24 +7,30 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.station.bookings import FOREVER, Bookings, Hold
-from shuntdesk.engine.station.case import Case, Matching, Solution
-from shuntdesk.engine.station.journeys import Trip
+from shuntdesk.engine.station.bookings import FOREVER, PartBookings, PartHold
+from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution, UnitMatching
+from shuntdesk.engine.station.journeys import RoutedJourney
 
 
-class Parking:
+class TrackAssignment:
     """Once the `budget` is spent, the remaining trains keep the model's own tracks."""
 
     def __init__(
-        self, case: Case, matching: Matching, solution: Solution, budget: TimeBudget
+        self,
+        instance: RoutingInstance,
+        matching: UnitMatching,
+        solution: RoutingSolution,
+        budget: TimeBudget,
     ) -> None:
         self.budget = budget
-        self.timetable, self.matching = case.timetable, matching
-        self.book, self.scenario = case.timetable.book, case.timetable.scenario
+        self.timetable, self.matching = instance.timetable, matching
+        self.book, self.scenario = instance.timetable.book, instance.timetable.scenario
         self.trips = dict(solution.trips)
         self.track_of: dict[int, int] = {}  # by unit
         self.on = defaultdict[int, list[int]](list)
-        self.next = defaultdict[int, list[Trip]](list)  # by unit, the trips that take it out
+        self.next = defaultdict[int, list[RoutedJourney]](
+            list
+        )  # by unit, the trips that take it out
         for link in matching.links:
             if link.after and link.after in self.trips:
                 for unit in link.units:
@@ -37,27 +43,27 @@ class Parking:
                 self.tasks_at[track].update(facility.tasks)
             if len(facility.tracks) <= 2 * facility.capacity:
                 self.scarce.update(facility.tracks)
-        locking = case.bookings.locking
-        self.bookings = Bookings(locking, self.timetable.pinning.holds(locking))
+        locking = instance.bookings.locking
+        self.bookings = PartBookings(locking, self.timetable.pinning.holds(locking))
         self.bookings.add(
-            Hold((t.track,), *t.held, True) for t in solution.turns if t.track is not None
+            PartHold((t.track,), *t.held, True) for t in solution.turns if t.track is not None
         )
         for trip in self.trips.values():
             self.bookings.add(self._holds(trip))
         for trip in sorted(self.trips.values(), key=self._order):
             self._place(trip)
 
-    def _order(self, trip: Trip) -> tuple[int, bool]:
+    def _order(self, trip: RoutedJourney) -> tuple[int, bool]:
         return (trip.leaves if trip.journey.outbound else trip.arrives), bool(trip.starts)
 
-    def _holds(self, trip: Trip) -> Iterator[Hold]:
+    def _holds(self, trip: RoutedJourney) -> Iterator[PartHold]:
         journey = trip.journey
         for leg, start in zip(trip.route.legs, trip.starts, strict=True):
             yield from self.bookings.locking.holds(leg, start, journey)
         for track, start, end in standing(trip):
-            yield Hold((track,), start, end, True, journey)
+            yield PartHold((track,), start, end, True, journey)
 
-    def _place(self, trip: Trip) -> None:
+    def _place(self, trip: RoutedJourney) -> None:
         journey, units = trip.journey, self.matching.units_of(trip.journey)
         if journey.outbound:
             there = Counter(self.track_of[unit] for unit in units if unit in self.track_of)
@@ -71,7 +77,7 @@ class Parking:
         if journey.inbound:
             if trip.starts:
                 ranked = sorted(
-                    self._alike(trip, False), key=lambda other: self._drawbacks(other, units)
+                    self._alike(trip, False), key=lambda other: self._track_cost(other, units)
                 )
                 trip = self._first_free(trip, ranked)
             assert trip.starts or journey.begins
@@ -83,16 +89,16 @@ class Parking:
             self.on[track] += units
             self.track_of |= dict.fromkeys(units, track)
 
-    def _alike(self, trip: Trip, outwards: bool) -> Iterator[Trip]:
+    def _alike(self, trip: RoutedJourney, outwards: bool) -> Iterator[RoutedJourney]:
         """To or from the yard's other tracks, at the same times as seen from the platform."""
         legs = trip.route.legs
         if legs[0 if outwards else -1] in trip.journey.pinned or self.budget.spent:
             return
         for route in self.timetable.to_other_tracks(trip.journey, trip.route, outwards):
             first = trip.starts[0] + outwards * (legs[0].seconds - route.legs[0].seconds)
-            yield Trip(trip.journey, route, (first, *trip.starts[1:]))
+            yield RoutedJourney(trip.journey, route, (first, *trip.starts[1:]))
 
-    def _first_free(self, trip: Trip, others: list[Trip]) -> Trip:
+    def _first_free(self, trip: RoutedJourney, others: list[RoutedJourney]) -> RoutedJourney:
         chosen = next((other for other in others if other == trip or self._may(trip, other)), trip)
         if chosen != trip:
             parts = {part for leg in trip.route.legs for part in leg.path}
@@ -101,7 +107,7 @@ class Parking:
             self.trips[trip.journey] = chosen
         return chosen
 
-    def _may(self, trip: Trip, other: Trip) -> bool:
+    def _may(self, trip: RoutedJourney, other: RoutedJourney) -> bool:
         """A longer leg must be clear, and must not eat into what the model has promised."""
         journey, pinning = trip.journey, self.timetable.pinning
         units, yards = self.matching.units_of(journey), self.timetable.yards
@@ -138,7 +144,7 @@ class Parking:
     def _leaves(self, unit: int, after: int) -> int:
         return min((t.leaves for t in self.next[unit] if t.leaves >= after), default=FOREVER)
 
-    def _drawbacks(self, trip: Trip, units: tuple[int, ...]) -> tuple[int, ...]:
+    def _track_cost(self, trip: RoutedJourney, units: tuple[int, ...]) -> tuple[int, ...]:
         track, pinning = trip.route.legs[-1].destination, self.timetable.pinning
         there = self.on[track]
         operations = self.book.operations
@@ -159,7 +165,7 @@ class Parking:
         )
 
 
-def standing(trip: Trip) -> Iterator[tuple[int, int, int]]:
+def standing(trip: RoutedJourney) -> Iterator[tuple[int, int, int]]:
     """Where the train stands outside the yards, from its move in to its move out."""
     begins, ends, starts = trip.journey.begins, trip.journey.ends, trip.starts
     if starts and begins and not begins.shared:

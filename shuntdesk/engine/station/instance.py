@@ -1,16 +1,16 @@
-"""What a routing model is built from, and what it gives back."""
+"""The routing model's input and its solution."""
 
 from dataclasses import dataclass, field
 
-from shuntdesk.engine.station.bookings import Bookings
-from shuntdesk.engine.station.journeys import Journey, Trip, task_seconds
-from shuntdesk.engine.station.routes import Route
-from shuntdesk.engine.station.timetable import Timetable
+from shuntdesk.engine.station.bookings import PartBookings
+from shuntdesk.engine.station.journeys import Journey, RoutedJourney, task_seconds
+from shuntdesk.engine.station.routes import JourneyRoute
+from shuntdesk.engine.station.timetable import JourneyTable
 from shuntdesk.engine.station.turns import Seat, Turn
 
 
 @dataclass(frozen=True)
-class Link:
+class YardLink:
     """Units that one journey brings into a yard and another takes out of it."""
 
     before: Journey
@@ -22,13 +22,13 @@ class Link:
 
 
 @dataclass
-class Matching:
-    """Which unit leaves in which train, and what follows from that."""
+class UnitMatching:
+    """Which unit leaves in which train, with the journeys and yard stays that this needs."""
 
     seats: dict[Seat, int]
     turns: list[Turn]
     journeys: list[Journey]
-    links: list[Link]
+    links: list[YardLink]
 
     def units_of(self, journey: Journey) -> tuple[int, ...]:
         if journey.units or not journey.target:
@@ -37,25 +37,28 @@ class Matching:
 
 
 @dataclass
-class Case:
-    """Without a matching the model may choose among the turns; with one, all of them are made."""
+class RoutingInstance:
+    """The journeys and turns to route.
 
-    timetable: Timetable
-    bookings: Bookings
+    Without a matching the model may choose among the turns; with one, all of them are made.
+    """
+
+    timetable: JourneyTable
+    bookings: PartBookings
     journeys: list[Journey]
     turns: list[Turn]
-    matching: Matching | None = None
-    routes: dict[Journey, list[Route]] = field(default_factory=dict)  # in place of their own
+    matching: UnitMatching | None = None
+    routes: dict[Journey, list[JourneyRoute]] = field(default_factory=dict)  # in place of their own
     seed: int = 0
 
-    def links(self) -> list[Link]:
+    def links(self) -> list[YardLink]:
         """Without a matching, those of the units that a pin or the timetable puts in a train."""
         if self.matching:
             return self.matching.links
         train_of, units = self.timetable.pinning.train_of, self.timetable.scenario.unit
         going = {j.target.id: j for j in self.timetable.going if j.target}
         return [
-            Link(
+            YardLink(
                 before,
                 after,
                 (unit,),
@@ -74,8 +77,8 @@ def _drives(*journeys: Journey) -> bool:
 
 
 @dataclass
-class Solution:
-    trips: dict[Journey, Trip] = field(default_factory=dict)
+class RoutingSolution:
+    trips: dict[Journey, RoutedJourney] = field(default_factory=dict)
     turns: list[Turn] = field(default_factory=list)
     skipped: list[Journey] = field(default_factory=list)
-    broken: list[Link] = field(default_factory=list)
+    broken: list[YardLink] = field(default_factory=list)

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.operations import Reservations
-from shuntdesk.engine.station.bookings import Bookings, Locking
-from shuntdesk.engine.station.case import Case, Matching
+from shuntdesk.engine.station.bookings import Locking, PartBookings
+from shuntdesk.engine.station.instance import RoutingInstance, UnitMatching
 from shuntdesk.engine.station.journeys import Journey
 from shuntdesk.engine.station.model import RoutingModel
-from shuntdesk.engine.station.routes import RouteBook
-from shuntdesk.engine.station.timetable import Timetable
-from shuntdesk.engine.station.traffic import passages
+from shuntdesk.engine.station.routes import StationRoutes
+from shuntdesk.engine.station.timetable import JourneyTable
+from shuntdesk.engine.station.traffic import fixed_trains
 from shuntdesk.engine.station.turns import Turn, possible_turns
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Scenario
 
 
-class Kind(IntEnum):
+class MemberKind(IntEnum):
     INCOMING = 0
     OUTGOING = 1
     PASSAGE = 2
@@ -28,87 +28,97 @@ class Kind(IntEnum):
     PIN = 4
 
 
-class Member(NamedTuple):
-    kind: Kind
+class ConflictMember(NamedTuple):
+    kind: MemberKind
     key: int  # a train's id, or else an index
 
 
-def trains_of(journey: Journey) -> list[Member]:
-    ends = ((Kind.INCOMING, journey.source), (Kind.OUTGOING, journey.target))
-    return [Member(kind, train.id) for kind, train in ends if train]
+def trains_of(journey: Journey) -> list[ConflictMember]:
+    ends = ((MemberKind.INCOMING, journey.source), (MemberKind.OUTGOING, journey.target))
+    return [ConflictMember(kind, train.id) for kind, train in ends if train]
 
 
-class Trial:
+class SubsetRouter:
     """Routes any part of a problem: under one `matching`, or with no regard to which unit goes
     where."""
 
     def __init__(
         self,
         problem: Problem,
-        book: RouteBook,
+        book: StationRoutes,
         pins: Sequence[PlainPin],
-        matching: Matching | None,
+        matching: UnitMatching | None,
         budget: TimeBudget,
         seed: int,
     ) -> None:
         self.problem, self.book, self.pins = problem, book, pins
         self.matching, self.budget, self.seed = matching, budget, seed
-        self.scenario, self.passages = problem.scenario, passages(problem.scenario)
-        self._timetables: dict[tuple[int, ...], tuple[Timetable, list[Turn]]] = {}
-        self.smallest: list[Member] = self.everything()  # that is known to have no routing
+        self.scenario, self.fixed_trains = problem.scenario, fixed_trains(problem.scenario)
+        self._timetables: dict[tuple[int, ...], tuple[JourneyTable, list[Turn]]] = {}
+        self.smallest: list[ConflictMember] = self.everything()  # that is known to have no routing
 
-    def everything(self) -> list[Member]:
+    def everything(self) -> list[ConflictMember]:
         scenario = self.scenario
         return [
-            *(Member(Kind.INCOMING, train.id) for train in scenario.incoming),
-            *(Member(Kind.OUTGOING, train.id) for train in scenario.outgoing),
-            *(Member(Kind.PASSAGE, n) for n in range(len(self.passages))),
-            *(Member(Kind.CLOSURE, n) for n in range(len(scenario.closures))),
-            *(Member(Kind.PIN, n) for n in range(len(self.pins))),
+            *(ConflictMember(MemberKind.INCOMING, train.id) for train in scenario.incoming),
+            *(ConflictMember(MemberKind.OUTGOING, train.id) for train in scenario.outgoing),
+            *(ConflictMember(MemberKind.PASSAGE, n) for n in range(len(self.fixed_trains))),
+            *(ConflictMember(MemberKind.CLOSURE, n) for n in range(len(scenario.closures))),
+            *(ConflictMember(MemberKind.PIN, n) for n in range(len(self.pins))),
         ]
 
-    def routable(self, members: Collection[Member]) -> bool:
-        answer = RoutingModel(self.case(set(members)), self.budget).find(self.budget).status
+    def routable(self, members: Collection[ConflictMember]) -> bool:
+        answer = RoutingModel(self.instance(set(members)), self.budget).find(self.budget).status
         if answer is SatStatus.UNKNOWN:
             raise OutOfTimeError
         if answer is SatStatus.INFEASIBLE and len(members) < len(self.smallest):
             self.smallest = sorted(members)
         return answer is not SatStatus.INFEASIBLE
 
-    def minimal_clash(self) -> list[Member]:
+    def minimal_conflict_set(self) -> list[ConflictMember]:
         """Trains first: a few of them make a small model for sifting all the traffic."""
-        clash = self.everything()
-        times = {Member(Kind.INCOMING, t.id): t.time for t in self.scenario.incoming}
-        times |= {Member(Kind.OUTGOING, t.id): t.time for t in self.scenario.outgoing}
-        for kinds in ({Kind.INCOMING, Kind.OUTGOING}, {Kind.PIN}, {Kind.PASSAGE, Kind.CLOSURE}):
-            kept = [member for member in clash if member.kind not in kinds]
-            sifted = sorted((m for m in clash if m.kind in kinds), key=lambda m: times.get(m, 0))
+        conflict_set = self.everything()
+        times = {ConflictMember(MemberKind.INCOMING, t.id): t.time for t in self.scenario.incoming}
+        times |= {ConflictMember(MemberKind.OUTGOING, t.id): t.time for t in self.scenario.outgoing}
+        for kinds in (
+            {MemberKind.INCOMING, MemberKind.OUTGOING},
+            {MemberKind.PIN},
+            {MemberKind.PASSAGE, MemberKind.CLOSURE},
+        ):
+            kept = [member for member in conflict_set if member.kind not in kinds]
+            sifted = sorted(
+                (m for m in conflict_set if m.kind in kinds), key=lambda m: times.get(m, 0)
+            )
             if self.routable(kept):
                 kept += _needed(kept, sifted, self.routable)
-            clash = kept
+            conflict_set = kept
         # A pin can add a route, so fewer members are not always easier. Make sure.
-        while spare := [m for m in clash if not self.routable([o for o in clash if o != m])]:
-            clash.remove(spare[0])
-        return sorted(clash)
+        while spare := [
+            m for m in conflict_set if not self.routable([o for o in conflict_set if o != m])
+        ]:
+            conflict_set.remove(spare[0])
+        return sorted(conflict_set)
 
-    def case(self, members: set[Member]) -> Case:
-        def keys(kind: Kind) -> list[int]:
+    def instance(self, members: set[ConflictMember]) -> RoutingInstance:
+        def keys(kind: MemberKind) -> list[int]:
             return sorted(member.key for member in members if member.kind is kind)
 
         def wanted(journey: Journey) -> bool:
             return members.issuperset(trains_of(journey))
 
-        timetable, turns = self._timetable(tuple(keys(Kind.PIN)))
-        legs = [leg for n in keys(Kind.PASSAGE) for leg in self.passages[n].legs]
-        closures = [self.scenario.closures[n] for n in keys(Kind.CLOSURE)]
+        timetable, turns = self._timetable(tuple(keys(MemberKind.PIN)))
+        legs = [leg for n in keys(MemberKind.PASSAGE) for leg in self.fixed_trains[n].legs]
+        closures = [self.scenario.closures[n] for n in keys(MemberKind.CLOSURE)]
         fixed = Scenario(through_trains=tuple(legs), closures=tuple(closures))
         ops = self.book.operations
         locking = Locking(ops, Reservations(ops.graph, ops.driving, ops.headways, fixed))
-        bookings = Bookings(locking, timetable.pinning.holds(locking))
+        bookings = PartBookings(locking, timetable.pinning.holds(locking))
         journeys = timetable.coming + timetable.going
         if self.matching is None:
             turns = [t for t in turns if any(map(wanted, t.replaces)) and t.has_room(bookings)]
-            return Case(timetable, bookings, list(filter(wanted, journeys)), turns, seed=self.seed)
+            return RoutingInstance(
+                timetable, bookings, list(filter(wanted, journeys)), turns, seed=self.seed
+            )
         matching = _carried_over(self.matching, journeys)
         dropped = {j for j in matching.journeys if not wanted(j)}
         for link in matching.links:  # a transfer goes with the trains at either end of it
@@ -117,18 +127,18 @@ class Trial:
                 dropped |= {journey for journey in pair if not trains_of(journey)}
         turns = [turn for turn in matching.turns if any(map(wanted, turn.replaces))]
         journeys = [journey for journey in matching.journeys if journey not in dropped]
-        return Case(timetable, bookings, journeys, turns, matching, seed=self.seed)
+        return RoutingInstance(timetable, bookings, journeys, turns, matching, seed=self.seed)
 
-    def _timetable(self, pins: tuple[int, ...]) -> tuple[Timetable, list[Turn]]:
+    def _timetable(self, pins: tuple[int, ...]) -> tuple[JourneyTable, list[Turn]]:
         if pins not in self._timetables:
-            timetable = Timetable(
+            timetable = JourneyTable(
                 self.problem, self.book, [self.pins[n] for n in pins], self.budget
             )
             self._timetables = {pins: (timetable, possible_turns(timetable))}
         return self._timetables[pins]
 
 
-def without_transfers(matching: Matching) -> Matching:
+def without_transfers(matching: UnitMatching) -> UnitMatching:
     """The same pairs, kept in one yard wherever both trains have a route to the same."""
     links, journeys = list(matching.links), list(matching.journeys)
     for transfer in [journey for journey in journeys if not trains_of(journey)]:
@@ -147,7 +157,7 @@ def without_transfers(matching: Matching) -> Matching:
     return replace(matching, links=links, journeys=journeys)
 
 
-def _carried_over(matching: Matching, journeys: Sequence[Journey]) -> Matching:
+def _carried_over(matching: UnitMatching, journeys: Sequence[Journey]) -> UnitMatching:
     """The same matching for journeys that were made anew, with other pins or times."""
     by_train = {tuple(trains_of(journey)): journey for journey in journeys}
     new = {old: by_train.get(tuple(trains_of(old)), old) for old in matching.journeys}
@@ -163,8 +173,10 @@ def _carried_over(matching: Matching, journeys: Sequence[Journey]) -> Matching:
 
 
 def _needed(
-    given: list[Member], candidates: list[Member], routable: Callable[[list[Member]], bool]
-) -> list[Member]:
+    given: list[ConflictMember],
+    candidates: list[ConflictMember],
+    routable: Callable[[list[ConflictMember]], bool],
+) -> list[ConflictMember]:
     """Junker's QuickXplain. `given` can be routed, and with all the candidates it cannot."""
     if len(candidates) <= 1:
         return candidates
