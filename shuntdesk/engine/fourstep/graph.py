@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep.blocks import IN, OUT
 from shuntdesk.engine.operations import Consist, Leg, Operations
 from shuntdesk.model.base import SIDES, Side
@@ -39,11 +41,13 @@ class RoutingProfile:
 class HopGraph:
     """The legs of the yard in both directions of the search, each with its cost."""
 
-    def __init__(self, operations: Operations, legs: Iterable[Leg], controls: Controls) -> None:
-        self.controls, self._permissions = controls, operations.permissions
+    def __init__(
+        self, operations: Operations, legs: Iterable[Leg], controls: Controls, cutoff: TimeBudget
+    ) -> None:
+        self.controls, self.cutoff, self._permissions = controls, cutoff, operations.permissions
         stops = frozenset(operations.route_finder().stops)
         self.hops = defaultdict[tuple[int, int, Side], list[Hop]](list)  # sign, track, side
-        for leg in legs:
+        for leg in cutoff.checked(legs):
             over = tuple(part for part in leg.path[1:-1] if part in stops)
             cost = leg.seconds + controls.passing * sum(map(self._permissions.may_park, over))
             both = (leg.leave == leg.enter, cost, frozenset(leg.path[1:]), over)
@@ -56,6 +60,15 @@ class HopGraph:
         self._costs_to_go: dict[tuple[object, ...], CostToGo] = {}
         self._barred: dict[frozenset[str], frozenset[Hop]] = {}
         self._shared: dict[frozenset[Hop], frozenset[Hop]] = {}
+        self._cheapest: dict[tuple[object, ...], list[Hop]] = {}
+
+    def cheapest_hops(self, sign: int, track: int, side: Side, barred: frozenset[Hop]) -> list[Hop]:
+        """From that end of the track, one to each end of a track."""
+        if (key := (sign, track, side, barred)) not in self._cheapest:
+            hops = (hop for hop in self.hops.get((sign, track, side), ()) if hop not in barred)
+            dearest_first = sorted(hops, key=lambda hop: -hop.cost)
+            self._cheapest[key] = list({(hop.to, hop.enter): hop for hop in dearest_first}.values())
+        return self._cheapest[key]
 
     def barred_to(self, consist: Consist) -> frozenset[Hop]:
         """Equal sets are one object, which makes them quick to compare as keys."""
@@ -89,6 +102,7 @@ class CostToGo:
         self.graph, self.sign, self.profile = graph, sign, profile
         self.goal, self.side, self.turned = goal, side, turned
         self._onward: dict[tuple[int, Side, bool, int], list[tuple[float, Hop, bool]]] = {}
+        self._rest: dict[tuple[int, Side, bool, int], float] = {}
 
     def onward(
         self, track: int, side: Side, turned: bool, reversals: int
@@ -96,24 +110,38 @@ class CostToGo:
         """The hops that can lead to the goal: least cost from here, hop, and whether it ends."""
         key = (track, side, turned, reversals)
         if key not in self._onward:
-            found: list[tuple[float, Hop, bool]] = []
-            for hop in self.graph.hops.get((self.sign, track, side), ()):
-                if hop in self.profile.barred:
-                    continue
-                now = turned != hop.turns
-                if hop.to == self.goal and self.side in (None, hop.enter):  # noqa: SIM102
-                    if self.turned in (None, now):
-                        found.append((hop.cost, hop, True))
-                if reversals and hop.to in self.profile.stopovers:
-                    rest = self.rest(hop.to, hop.enter, now, reversals - 1)
-                    if rest < math.inf:
-                        found.append((hop.cost + self.graph.controls.reversal + rest, hop, False))
-            self._onward[key] = sorted(found, key=lambda entry: entry[0])
+            hops = self.graph.hops.get((self.sign, track, side), ())
+            allowed = (hop for hop in hops if hop not in self.profile.barred)
+            self._onward[key] = sorted(self._costed(allowed, turned, reversals), key=itemgetter(0))
         return self._onward[key]
 
     def rest(self, track: int, side: Side, turned: bool, reversals: int) -> float:
-        onward = self.onward(track, side, turned, reversals)
-        return onward[0][0] if onward else math.inf
+        """The least cost from that end of the track, with at most so many more reversals."""
+        key = (track, side, turned, reversals)
+        if key not in self._rest:
+            if reversals > 1:
+                self.graph.cutoff.check()
+            hops = self.graph.cheapest_hops(self.sign, track, side, self.profile.barred)
+            costs = map(itemgetter(0), self._costed(hops, turned, reversals))
+            self._rest[key] = min(costs, default=math.inf)
+        return self._rest[key]
+
+    def _costed(
+        self, hops: Iterable[Hop], turned: bool, reversals: int
+    ) -> Iterator[tuple[float, Hop, bool]]:
+        stopovers, known = self.profile.stopovers if reversals else (), self._rest
+        for hop in hops:
+            now = turned != hop.turns
+            if (
+                hop.to == self.goal
+                and self.side in (None, hop.enter)
+                and self.turned in (None, now)
+            ):
+                yield hop.cost, hop, True
+            if hop.to in stopovers:
+                after = hop.to, hop.enter, now, reversals - 1
+                if (rest := known.get(after) or self.rest(*after)) < math.inf:
+                    yield hop.cost + self.graph.controls.reversal + rest, hop, False
 
     def least(self, track: int) -> float:
         return min(self.rest(track, s, False, self.graph.controls.most_reversals) for s in SIDES)

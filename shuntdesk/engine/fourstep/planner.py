@@ -150,7 +150,9 @@ class _StepRunner:
         if self.parking is None or not choices.allow(self.parking):
             self.parking = None
             self._begin(Step.PARKING)
-            self.parking = self._timed(park(choices, budget.share(0.8)))
+            # Routing searches the same graph as the estimates, and needs about as long.
+            share = budget.share(0.8, most=max(budget.left - self.estimates.seconds, 0))
+            self.parking = self._timed(park(choices, share))
         self._begin(Step.ROUTING)
         routing, self.works = route(choices, self.parking, budget)
         self.routing = routing and self._timed(routing)

@@ -42,7 +42,7 @@ class FourStepProblem:
         legs = [leg for track in self.cutoff.checked(self.stops) for leg in finder.legs_from(track)]
         pinned = (operations.driving.leg(pin.path) for pin in pins if isinstance(pin, RoutePin))
         legs += filter(None, pinned)
-        self.graph = HopGraph(operations, self.cutoff.checked(dict.fromkeys(legs)), controls)
+        self.graph = HopGraph(operations, dict.fromkeys(legs), controls, self.cutoff)
         self.parking = tuple(filter(operations.permissions.may_park, self.stops))
         self.traffic = FixedTraffic(operations, controls.margin)
         self._permissions = operations.permissions.with_pins(pins)

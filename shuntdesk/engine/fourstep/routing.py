@@ -11,6 +11,8 @@ from shuntdesk.engine.fourstep.routing_state import RoutingState, TrainWork
 from shuntdesk.engine.fourstep.steps import BoundedResult, ParkingResult, Route, RoutingResult
 from shuntdesk.engine.fourstep.train_router import TrainRouter
 
+HEAD_START = 0.2  # the share of the time by which the first pass may lag
+
 
 def route(
     choices: ParkingChoices, parking: ParkingResult, budget: TimeBudget
@@ -29,12 +31,16 @@ def route(
         return not pinned, end.sign != IN, end.sign * end.time, depth
 
     ends = [e for e in (*problem.sources, *problem.targets) if (e.sign, e.train) in choices.trains]
+    # A train whose turn comes late is routed in a hurry, so that the last ones get theirs.
+    due = [budget.share(HEAD_START + (1 - HEAD_START) * n / len(ends)) for n in range(len(ends))]
     works = []
     try:
-        for end in sorted(ends, key=turn):
+        for end, own in zip(sorted(ends, key=turn), due, strict=True):
+            router.budget = own
             works.append(router.route_train(end))
     except OutOfTimeError:
         return None, works
+    router.budget = budget
     first_missing, first_gap = sum(work.missing for work in works), _totals(works).gap
     with suppress(OutOfTimeError):
         for _ in range(problem.controls.two_opt_rounds):
