@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.commands.arguments import add_problem, seconds, whole
-from shuntdesk.commands.console import Console, Outcome
+from shuntdesk.commands.console import Console, Outcome, stopped_by_signals
 from shuntdesk.commands.shared import find_id, read_problem
-from shuntdesk.commands.solve import TIME_LIMIT, stopped_by_signals
+from shuntdesk.commands.solve import TIME_LIMIT
 from shuntdesk.engine.capacity import layouts
 from shuntdesk.engine.capacity.running import run_study
 from shuntdesk.engine.capacity.summary import RELIABLE, Curve, summarise

@@ -1,11 +1,8 @@
 """`solve`: search, show progress, and write the best plan even after Ctrl-C."""
 
-import contextlib
-import signal
 import threading
-import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +14,7 @@ from shuntdesk.commands.arguments import (
     uncertainty_of,
     whole,
 )
-from shuntdesk.commands.console import Console
+from shuntdesk.commands.console import Console, stopped_by_signals
 from shuntdesk.commands.shared import (
     read_plan,
     read_problem,
@@ -38,7 +35,6 @@ from shuntdesk.model.problem import Limits, Problem, Progress, Result
 from shuntdesk.text import joined, message, number_text
 
 TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 300.0
-PATIENCE = 2.0  # seconds after which another Ctrl-C gives up on the plan
 
 Method = Callable[[Problem, Limits, Callable[[Progress], None], threading.Event], Result]
 
@@ -228,24 +224,3 @@ def _search(
     if isinstance(outcome[0], BaseException):
         raise outcome[0]
     return outcome[0]
-
-
-@contextlib.contextmanager
-def stopped_by_signals(stop: threading.Event) -> Iterator[None]:
-    asked: list[float] = []
-
-    def ask_to_stop(*_: object) -> None:
-        asked.append(time.monotonic())
-        if len(asked) == 1:
-            stop.set()
-        elif asked[-1] - asked[0] > PATIENCE:
-            raise KeyboardInterrupt
-
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    signals = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
-    before = {number: signal.signal(number, ask_to_stop) for number in signals}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from shuntdesk.commands.arguments import add_output, add_plan, add_problem, seconds, whole
-from shuntdesk.commands.console import Console
+from shuntdesk.commands.console import Console, stopped_by_signals
 from shuntdesk.commands.shared import (
     read_plan,
     read_problem,
@@ -14,7 +14,6 @@ from shuntdesk.commands.shared import (
     report_plan,
     spare_inputs,
 )
-from shuntdesk.commands.solve import stopped_by_signals
 from shuntdesk.desk import counts
 from shuntdesk.engine.pins import clashes
 from shuntdesk.engine.rules import check_plan

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from shuntdesk.desk.document import problem_of
 from shuntdesk.desk.worker import Report
-from shuntdesk.engine.pins import expand
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin
