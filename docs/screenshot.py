@@ -79,7 +79,7 @@ class Tutorial:
     def repair(self):
         self.desk.select(Selection())
         self.press("F6")
-        assert self.desk.preview and not self.desk.shown_verdict.conflicts
+        assert self.desk.proposal and not self.desk.shown_verdict.conflicts
         save(self.window, self.folder / "tutorial-proposal.png")
         self.press("Ctrl+Return")
 

@@ -19,7 +19,7 @@ SECONDS = 10.0  # where the search had no time limit
 
 
 def check_folder(options: Namespace) -> None:
-    """Before the search, so that none is wasted."""
+    """Refuses a folder that cannot take the files, before any time goes into a search."""
     folder: Path = options.concede
     files = [folder / name for name in FILE_NAMES]
     if folder.exists() and not folder.is_dir():
@@ -41,7 +41,7 @@ def least_harmful(
     return concede(problem, result, seconds, stop, seed=limits.seed, threads=limits.threads)
 
 
-def offered(
+def write_concession(
     offer: Concession | None, problem: Problem, folder: Path, console: Console
 ) -> tuple[str, list[dict[str, Any]] | None]:
     """Writes the offer. Returns what to say, and the same for --json."""

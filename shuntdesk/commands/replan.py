@@ -7,7 +7,7 @@ from typing import Any
 from shuntdesk.commands.arguments import add_output, add_plan, add_problem
 from shuntdesk.commands.console import Console
 from shuntdesk.commands.shared import read_problem, report_impossible, report_plan
-from shuntdesk.commands.solve import add_search, solved, with_pins
+from shuntdesk.commands.solve import add_search, solve_and_write, with_pins
 from shuntdesk.engine.difference import Change
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.replanning.changes import difference
@@ -34,7 +34,7 @@ def run(options: Namespace, console: Console) -> int:
     console.notify(notices)
     before = make_explicit(yard, scenario, before)
     problem = with_pins(problem.replace(start=before, now=now), options)
-    result = solved(problem, options, console)
+    result = solve_and_write(problem, options, console)
     if result.plan is None:
         return report_impossible(console, problem, result.conflicts)
     found = difference(yard, scenario, before, result.plan, now)

@@ -79,10 +79,10 @@ def spare_inputs(
 ) -> None:
     for output in outputs:
         try:
-            clash = any(path and output.samefile(path) for path in inputs)
+            same = any(path and output.samefile(path) for path in inputs)
         except OSError:  # not there yet, or writing it will say what is wrong
             continue
-        if clash:
+        if same:
             cause = message(
                 "this input would be overwritten: choose another {choice}", choice=choice
             )

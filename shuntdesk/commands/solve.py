@@ -57,7 +57,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def add_search(parser: ArgumentParser) -> None:
-    """What `with_pins` and `solved` read."""
+    """Adds the options that `with_pins` and `solve_and_write` read."""
     add = parser.add_argument
     about = "seconds to search (default 10; 300 with --first-feasible; no limit with --iterations)"
     add("--time-limit", type=seconds, metavar="S", help=about)
@@ -68,7 +68,7 @@ def add_search(parser: ArgumentParser) -> None:
     add("--pins", type=Path, metavar="FILE", help="decisions that the plan must keep")
 
 
-def solved(
+def solve_and_write(
     problem: Problem,
     options: Namespace,
     console: Console,
@@ -98,13 +98,13 @@ def run(options: Namespace, console: Console) -> int:
         from shuntdesk.commands import four_step
 
         method = four_step.FourStepMethod(problem, options, console)
-        return method.report(problem, solved(problem, options, console, method=method))
+        return method.report(problem, solve_and_write(problem, options, console, method=method))
     if options.finish or options.controls:
         raise InputError("", "", message("--finish and --controls need --method four-step"))
     if options.concede:
-        result, advice, figures = _solved_or_conceded(problem, options, console)
+        result, advice, figures = _solve_or_concede(problem, options, console)
     else:
-        result, figures = solved(problem, options, console), {}
+        result, figures = solve_and_write(problem, options, console), {}
         advice = message("--concede DIR seeks the fewest services to skip or trains to delay.")
     plan, conflicts = result.plan, result.conflicts
     if plan is None:
@@ -125,22 +125,22 @@ def run(options: Namespace, console: Console) -> int:
     )
 
 
-def _solved_or_conceded(
+def _solve_or_concede(
     problem: Problem, options: Namespace, console: Console
 ) -> tuple[Result, str, dict[str, Any]]:
     """The result for the scenario as it is, and the offer in words and for --json."""
-    from shuntdesk.commands.concession import check_folder, least_harmful, offered
+    from shuntdesk.commands.concession import check_folder, least_harmful, write_concession
 
     check_folder(options)
     budget = TimeBudget()
     stop = budget.stop
-    result = solved(problem, options, console, stop)
+    result = solve_and_write(problem, options, console, stop)
     if not result.conflicts:
         return result, "", {"concessions": []}
     with stopped_by_signals(stop):
         offer = least_harmful(problem, result, limits_of(options), console, stop)
         if offer is None or offer.relief:
-            advice, concessions = offered(offer, problem, options.concede, console)
+            advice, concessions = write_concession(offer, problem, options.concede, console)
             return result, advice, {"concessions": concessions}
         # In the end it had to give up nothing.
         yard, scenario = problem.yard, problem.scenario

@@ -179,7 +179,7 @@ def _terms(options: Namespace, problem: Problem) -> Terms:
 
 
 def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
-    """Before the search, so that none of its time is lost."""
+    """Refuses outputs that cannot be written, before any time goes into a search."""
     spare_inputs(outputs, (options.location, options.scenario, options.roster, options.pins))
     spare_inputs(outputs[1:], (options.plan,))
     for path in outputs:

@@ -14,7 +14,7 @@ from shuntdesk.text import message
 
 
 @dataclass(frozen=True)
-class ScheduleUnits:
+class ScheduleUnitsJob:
     work: Circulation
 
     def __call__(self, report: Report, stop: threading.Event) -> UnitResult:
@@ -23,13 +23,13 @@ class ScheduleUnits:
         return schedule_units(self.work, progress=report, stop=stop)
 
 
-def work_on(desk: Desk) -> Circulation:
+def circulation_of(desk: Desk) -> Circulation:
     return desk.project.circulation or Circulation()
 
 
 def revise(desk: Desk, label: str, **parts: Any) -> None:
-    """The schedule stays, for the replay to judge. The bound was for another problem."""
-    work = work_on(desk)
+    """Changes the circulation. Its schedule is kept, and a bound that may no longer hold is not."""
+    work = circulation_of(desk)
     changed = {name for name, value in parts.items() if getattr(work, name) != value}
     stale = {"bound": None} if changed & {"network", "rules", "pins"} else {}
     desk.change(label, circulation=work.replace(**(stale | parts)))
@@ -40,18 +40,18 @@ def same_problem(one: Circulation, other: Circulation) -> bool:
 
 
 def pin(desk: Desk, new: ConnectionPin) -> None:
-    """It takes the place of any other on the same connection."""
+    """Adds the pin, in the place of any other on the same connection."""
     pair = (new.arrival, new.departure)
-    pins = tuple(p for p in work_on(desk).pins if (p.arrival, p.departure) != pair)
+    pins = tuple(p for p in circulation_of(desk).pins if (p.arrival, p.departure) != pair)
     revise(desk, f"{'Forbid' if new.forbid else 'Pin'} {pair[0]} → {pair[1]}", pins=(*pins, new))
 
 
 def unpin(desk: Desk, old: ConnectionPin) -> None:
-    revise(desk, "Unpin", pins=tuple(p for p in work_on(desk).pins if p != old))
+    revise(desk, "Unpin", pins=tuple(p for p in circulation_of(desk).pins if p != old))
 
 
 def edit_cell(desk: Desk, table: Table, index: int, field: str, text: str) -> bool:
-    rows = list(getattr(work_on(desk).network, table.field))
+    rows = list(getattr(circulation_of(desk).network, table.field))
     try:
         rows[index] = rows[index].replace(**{field: read_cell(table, field, text.strip())})
     except ValueError as error:
@@ -60,7 +60,7 @@ def edit_cell(desk: Desk, table: Table, index: int, field: str, text: str) -> bo
 
 
 def copy_row(desk: Desk, table: Table, index: int) -> bool:
-    rows = list(getattr(work_on(desk).network, table.field))
+    rows = list(getattr(circulation_of(desk).network, table.field))
     names, name = {row.name for row in rows}, rows[index].name
     while name in names:
         name += "'"
@@ -69,13 +69,13 @@ def copy_row(desk: Desk, table: Table, index: int) -> bool:
 
 
 def delete_rows(desk: Desk, table: Table, indices: set[int]) -> bool:
-    rows = getattr(work_on(desk).network, table.field)
+    rows = getattr(circulation_of(desk).network, table.field)
     kept = [row for n, row in enumerate(rows) if n not in indices]
     return _set_rows(desk, f"Delete from {table.name}", table, kept)
 
 
 def _set_rows(desk: Desk, label: str, table: Table, rows: list[Any]) -> bool:
-    work = work_on(desk)
+    work = circulation_of(desk)
     try:
         network = work.network.replace(**{table.field: tuple(rows)})
     except ValueError as error:

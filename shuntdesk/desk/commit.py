@@ -1,4 +1,4 @@
-"""How the editors change what lies under a plan."""
+"""Applies an editor's change to the yard or the scenario."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +11,8 @@ from shuntdesk.text import joined, message, plural
 
 
 def commit(desk: Desk, label: str, **parts: Any) -> None:
-    """One step to undo, which also takes out the pins that it leaves without a meaning."""
-    if desk.preview:
+    """Changes the project as one step to undo, and removes the pins that no longer apply."""
+    if desk.proposal:
         raise EditRefused(message("Accept or reject the proposal first."))
     before = desk.project
     yard, scenario = parts.get("yard", before.yard), parts.get("scenario", before.scenario)

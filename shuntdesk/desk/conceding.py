@@ -4,7 +4,7 @@ import threading
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from shuntdesk.desk.jobs import Optimise
+from shuntdesk.desk.jobs import OptimiseJob
 from shuntdesk.desk.worker import Report
 from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
@@ -16,14 +16,14 @@ WITHOUT_CONCESSIONS = 0.2  # the share of the time in which a plan may turn up a
 
 
 @dataclass(frozen=True)
-class Concede:
+class ConcessionJob:
     project: Project
 
     def __call__(self, report: Report, stop: threading.Event) -> "tuple[Result, Concession | None]":
         from shuntdesk.engine.concessions import concede
         from shuntdesk.engine.solve import solve
 
-        problem, seconds = Optimise(self.project).problem(), self.project.settings.time_limit
+        problem, seconds = OptimiseJob(self.project).problem(), self.project.settings.time_limit
         weights = problem.weights.replace(change=0)
         resumed = problem.replace(start=self.project.plan, weights=weights)
         result = solve(resumed, Limits(seconds=WITHOUT_CONCESSIONS * seconds), report, stop)

@@ -20,21 +20,21 @@ from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
 
-__all__ = ["Desk", "Preview", "Selection", "Topic", "judge", "judge_variant", "problem_of"]
+__all__ = ["Desk", "Proposal", "Selection", "Topic", "judge", "judge_variant", "problem_of"]
 
 
 class Topic(Flag):
     PROJECT = auto()  # also its history, file and whether it is saved
-    PREVIEW = auto()
+    PROPOSAL = auto()
     SELECTION = auto()
     CLOCK = auto()
     REVEAL = auto()  # scroll to the selection and the clock
     NOTICE = auto()  # a sentence for the planner, in `Desk.notice`
-    SHOWN = PROJECT | PREVIEW  # anything that a view draws from
+    SHOWN = PROJECT | PROPOSAL  # anything that a view draws from
 
 
 @dataclass(frozen=True)
-class Preview:
+class Proposal:
     """A plan that is shown in place of the working plan until it is accepted or rejected."""
 
     title: str
@@ -65,7 +65,7 @@ def judge_variant(project: Project, plan: Plan | None) -> Verdict:
     return Verdict() if plan is None else check_plan(problem_of(project).replace(now=None), plan)
 
 
-class _State:
+class _Snapshot:
     """One step of the history. What follows from its project is worked out once, when asked."""
 
     def __init__(self, project: Project, label: str = "", merge: object = None) -> None:
@@ -76,13 +76,13 @@ class _State:
         return judge(self.project, self.project.plan)
 
     @cached_property
-    def clashes(self) -> tuple[Conflict, ...]:
+    def pin_conflicts(self) -> tuple[Conflict, ...]:
         p = self.project
         return clashes(p.pins, p.yard, p.scenario, p.plan, p.settings.rules) if p.pins else ()
 
 
 class Desk:
-    """Views read from it, call its commands and subscribe to its topics. They keep no copy."""
+    """The open project, with undo, selection and clock. Views subscribe to it and keep no copy."""
 
     def __init__(self, project: Project | None = None) -> None:
         self._listeners: list[tuple[Topic, Callable[[], object]]] = []
@@ -105,25 +105,30 @@ class Desk:
 
     @property
     def verdict(self) -> Verdict:
-        """Of the working plan; empty when there is none."""
+        """The checker's verdict on the working plan; empty when there is none."""
         return self._done[-1].verdict
 
     @property
-    def clashes(self) -> tuple[Conflict, ...]:
-        """Pins that cannot all hold."""
-        return self._done[-1].clashes
+    def pin_conflicts(self) -> tuple[Conflict, ...]:
+        """The reasons why the pins cannot all hold."""
+        return self._done[-1].pin_conflicts
+
+    @property
+    def preview(self) -> Proposal | None:
+        """The former name of `proposal`."""
+        return self.proposal
 
     @property
     def shown_plan(self) -> Plan | None:
-        return self.preview.plan if self.preview else self.project.plan
+        return self.proposal.plan if self.proposal else self.project.plan
 
     @property
     def shown_verdict(self) -> Verdict:
-        return self.preview.verdict if self.preview else self.verdict
+        return self.proposal.verdict if self.proposal else self.verdict
 
     def has_working_plan(self) -> bool:
         """Whether there is a working plan, and no proposal is shown in its place."""
-        return self.project.plan is not None and not self.preview
+        return self.project.plan is not None and not self.proposal
 
     @property
     def modified(self) -> bool:
@@ -159,11 +164,11 @@ class Desk:
 
     def open(self, project: Project, path: Path | None = None, *, saved: bool = True) -> None:
         """Start on another project, with no history."""
-        self._done = [_State(project)]
-        self._undone: list[_State] = []
+        self._done = [_Snapshot(project)]
+        self._undone: list[_Snapshot] = []
         self._saved = project if saved else None
         self.path = path
-        self.preview: Preview | None = None
+        self.proposal: Proposal | None = None
         self.selection = Selection()
         self.clock = float(project.scenario.start)
         self._tell(Topic.SHOWN | Topic.SELECTION | Topic.CLOCK)
@@ -180,7 +185,7 @@ class Desk:
         old = self._done[-1]
         if all(getattr(old.project, name) == value for name, value in parts.items()):
             return
-        new = _State(old.project.replace(**parts), label, merge)
+        new = _Snapshot(old.project.replace(**parts), label, merge)
         if parts.keys() <= {"name", "drawing", "date", "time_zone", "variants"}:
             new.verdict = old.verdict
         if merge is not None and merge == old.merge and not self._undone and self.modified:
@@ -217,7 +222,7 @@ class Desk:
             self._changed()
 
     def _changed(self) -> None:
-        self.preview = None  # it was a proposal for another project
+        self.proposal = None  # it was a proposal for another project
         self._show(Topic.SHOWN)
 
     def _show(self, topics: Topic) -> None:
@@ -230,18 +235,18 @@ class Desk:
     # Proposals
 
     def propose(self, title: str, plan: Plan) -> None:
-        self.preview = Preview(title, plan, judge(self.project, plan))
-        self._show(Topic.PREVIEW)
+        self.proposal = Proposal(title, plan, judge(self.project, plan))
+        self._show(Topic.PROPOSAL)
 
     def accept(self) -> None:
-        if self.preview:
-            self.change(self.preview.title, plan=self.preview.plan)
+        if self.proposal:
+            self.change(self.proposal.title, plan=self.proposal.plan)
             self.reject()  # in case it was the working plan already
 
     def reject(self) -> None:
-        if self.preview:
-            self.preview = None
-            self._show(Topic.PREVIEW)
+        if self.proposal:
+            self.proposal = None
+            self._show(Topic.PROPOSAL)
 
     # Where the planner looks
 

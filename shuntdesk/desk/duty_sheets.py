@@ -22,7 +22,7 @@ HEADINGS = ("Start", "End", "What", "Train", "From", "To", "Remarks")
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class DutyLine:
     start: int
     end: int
     doing: Doing
@@ -37,11 +37,11 @@ class DutySheet:
     shifts: str
     revision: str
     totals: str
-    lines: tuple[Line, ...]
+    lines: tuple[DutyLine, ...]
 
 
 def revision_of(project: Project, verdict: Verdict) -> str:
-    """A plan that was not issued bears a checksum, by which two drafts can be told apart."""
+    """The plan's revision number, or for a draft a checksum that tells it from other drafts."""
     issued = [v.revision for v in project.variants if v.revision and v.plan == project.plan]
     checksum = zlib.crc32((project.plan or Plan()).model_dump_json().encode()) >> 8
     text = f"Revision {max(issued)}" if issued else f"Not issued, draft {checksum:06X}"
@@ -53,7 +53,7 @@ def trade_of(worker: Worker) -> str:
     return worker.role or ", ".join(["driver"] * worker.drives + list(worker.skills))
 
 
-def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Stint) -> Line:
+def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Stint) -> DutyLine:
     scenario, what, train, remarks = project.scenario, stint.doing.value, "", ""
     if plan and stint.action is not None:
         action = plan.actions[stint.action]
@@ -74,7 +74,7 @@ def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Stin
     elif stint.lost:
         remarks = f"{duration_text(stint.lost)} of it goes on walking"
     origin, to = (part_name(project.yard, place) for place in (stint.origin, stint.destination))
-    return Line(
+    return DutyLine(
         stint.start, stint.end, stint.doing, (what, train, origin, to * (to != origin), remarks)
     )
 

@@ -17,7 +17,7 @@ Edit = Callable[..., Plan]  # one of engine.edits
 
 def tried(desk: Desk, edit: Edit, *arguments: Any) -> Plan:
     """The plan that the edit would give. Raises EditRefused."""
-    if desk.preview:
+    if desk.proposal:
         raise EditRefused(message("Accept or reject the proposal first."))
     if desk.project.plan is None:
         raise EditRefused(message("There is no plan to edit yet."))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.jobs import Optimise
+from shuntdesk.desk.jobs import OptimiseJob
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.fourstep.blocks import Block
 from shuntdesk.engine.fourstep.steps import FourSteps, Route, Step
@@ -16,7 +16,7 @@ from shuntdesk.model.scenario import Departure, Scenario
 
 
 @dataclass(frozen=True)
-class RunSteps:
+class FourStepsJob:
     project: Project
     earlier: FourSteps | None = None
     first: Step = Step.MATCHING
@@ -24,15 +24,15 @@ class RunSteps:
     def __call__(self, report: Report, stop: threading.Event) -> FourSteps:
         from shuntdesk.engine.fourstep.planner import plan_in_four_steps
 
-        problem, controls = Optimise(self.project).problem(), self.project.settings.four_step
+        problem, controls = OptimiseJob(self.project).problem(), self.project.settings.four_step
         return plan_in_four_steps(
             problem, None, report, stop, controls=controls, earlier=self.earlier, first=self.first
         )
 
 
 @dataclass(frozen=True)
-class Finish:
-    """The local search, from the working plan."""
+class FinishStepsJob:
+    """Runs the local search from the plan that the four steps made."""
 
     project: Project
 
@@ -41,7 +41,7 @@ class Finish:
 
         assert self.project.plan
         limits = Limits(seconds=self.project.settings.time_limit)
-        return finish(Optimise(self.project).problem(), self.project.plan, limits, report, stop)
+        return finish(OptimiseJob(self.project).problem(), self.project.plan, limits, report, stop)
 
 
 def matching_pins(units: Iterable[int], train: int) -> list[Pin]:
@@ -80,7 +80,7 @@ def pins_on_route(project: Project, route: Route, others: Iterable[Route]) -> li
 
 
 def repin(desk: Desk, title: str, old: Iterable[Pin], new: Iterable[Pin]) -> None:
-    """One step to undo."""
+    """Replaces the pins `old` by `new`, as one step to undo."""
     gone = set(old)
     kept = (pin for pin in desk.project.pins if pin not in gone)
     desk.change(title, pins=tuple(dict.fromkeys((*kept, *new))))

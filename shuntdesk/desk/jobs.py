@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     from shuntdesk.engine.suggest import Suggestion
 
 SOLVERS = "shuntdesk.engine.solve"
-_LEAST_POLISH = 0.4  # seconds
+_LEAST_IMPROVING_SECONDS = 0.4  # seconds
 
 
 @dataclass(frozen=True)
-class Optimise:
-    """A plan from nothing. The working plan only says what is kept, and what is history."""
+class OptimiseJob:
+    """Searches for a new plan. The working plan supplies only what is kept or has happened."""
 
     project: Project
 
@@ -46,7 +46,7 @@ class Optimise:
 
 @dataclass(frozen=True)
 class Reoptimise:
-    """A repair of the working plan, in which only `units` may change; None: any."""
+    """Repairs the working plan. Only `units` may change; None: any."""
 
     project: Project
     units: Collection[int] | None = None
@@ -69,7 +69,9 @@ class Reoptimise:
         def watch(progress: Progress) -> None:
             report(progress)
             if not progress.conflicts and not timers and self.project.now is None:
-                timers.append(threading.Timer(max(_LEAST_POLISH, progress.seconds), stop.set))
+                timers.append(
+                    threading.Timer(max(_LEAST_IMPROVING_SECONDS, progress.seconds), stop.set)
+                )
                 timers[0].start()
 
         try:
@@ -80,16 +82,16 @@ class Reoptimise:
                 timer.cancel()
 
 
-class Strengthen(Optimise):
-    """The working plan with less risk of late departures, changed where that is worth it."""
+class RobustnessJob(OptimiseJob):
+    """Lowers the working plan's risk of late departures, where that is worth the changes."""
 
     def problem(self) -> Problem:
         return problem_of(self.project).replace(robust=self.project.settings.uncertainty)
 
 
 @dataclass(frozen=True)
-class StudyCapacity:
-    """It reports each night, and notices. Its outcome is a refusal, or else empty."""
+class CapacityJob:
+    """Runs a study, reporting each night and notice. Returns why it could not, or no text."""
 
     study: Study
     done: tuple[Trial, ...]
@@ -108,7 +110,7 @@ class StudyCapacity:
 
 
 @dataclass(frozen=True)
-class Suggest:
+class SuggestJob:
     project: Project
     conflict: Conflict
 

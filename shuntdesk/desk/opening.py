@@ -1,4 +1,4 @@
-"""Files, together or one by one and in any order, into a project."""
+"""Builds a project from files that are opened together or one by one, in any order."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -52,7 +52,7 @@ class Opener:
         self._waiting: dict[Kind, Path] = {}
 
     def open(self, paths: Iterable[Path], current: Project) -> Opened:
-        """Raises InputError, and then nothing has changed."""
+        """The project that the files give. On an InputError the current one is unchanged."""
         given = _by_kind(paths)
         opened = Opened(current, table=given.get("table"))
         if path := given.get("project"):

@@ -28,7 +28,9 @@ from shuntdesk.model.yard import Part
 
 
 @dataclass(frozen=True)
-class Offer:
+class PinOffer:
+    """A menu entry that adds or removes a set of pins."""
+
     label: str
     pins: tuple[Pin, ...]
 
@@ -44,9 +46,9 @@ class Offer:
             desk.add_pins(*self.pins)
 
 
-def offers(desk: Desk, selection: Selection) -> list[Offer]:
-    """The most likely first."""
-    found: list[Offer] = []
+def offers(desk: Desk, selection: Selection) -> list[PinOffer]:
+    """The pins that can be made for a selection, the most likely first."""
+    found: list[PinOffer] = []
     units = tuple(sorted(selection.units))
     if selection.stay:
         found += _for_stay(desk, selection.stay)
@@ -55,10 +57,10 @@ def offers(desk: Desk, selection: Selection) -> list[Offer]:
     elif selection.track is not None and not units:
         stays = [stay for stay in desk.verdict.stays if stay.track == selection.track]
         label = f"Pin everything on track {part_name(desk.yard, selection.track)}"
-        found.append(Offer(label, tuple(pin for stay in stays for pin in _whole_stay(stay))))
+        found.append(PinOffer(label, tuple(pin for stay in stays for pin in _whole_stay(stay))))
     if units and desk.project.plan:
         who = units_name(desk.scenario, units)
-        found.append(Offer(f"Pin all of {who}", (KeepPin(units=units),)))
+        found.append(PinOffer(f"Pin all of {who}", (KeepPin(units=units),)))
         found += _for_matching(desk, selection.units)
     return [offer for offer in found if offer.pins]
 
@@ -69,16 +71,16 @@ def _whole_stay(stay: Stay) -> tuple[Pin, ...]:
     )
 
 
-def _for_stay(desk: Desk, stay: Stay) -> Iterator[Offer]:
+def _for_stay(desk: Desk, stay: Stay) -> Iterator[PinOffer]:
     clock, track, name = WallClock(desk.project), stay.track, part_name(desk.yard, stay.track)
-    yield Offer(f"Pin to track {name}", tuple(TrackPin(unit=u, track=track) for u in stay.units))
-    yield Offer(f"Pin to track {name}, {clock.span(stay.start, stay.end)}", _whole_stay(stay))
+    yield PinOffer(f"Pin to track {name}", tuple(TrackPin(unit=u, track=track) for u in stay.units))
+    yield PinOffer(f"Pin to track {name}, {clock.span(stay.start, stay.end)}", _whole_stay(stay))
     bans = tuple(TrackPin(unit=unit, track=track, forbid=True) for unit in stay.units)
-    yield Offer(f"Forbid track {name}", bans)
+    yield PinOffer(f"Forbid track {name}", bans)
     for run in desk.verdict.runs:
         if run.action == stay.move_out:
             pin = TimePin(units=run.units, start=run.start)
-            yield Offer(f"Pin the time it moves on, {clock.text(run.start)}", (pin,))
+            yield PinOffer(f"Pin the time it moves on, {clock.text(run.start)}", (pin,))
     for action in desk.project.plan.actions if desk.project.plan else ():
         if serves(action, stay):
             places = tuple(
@@ -87,9 +89,9 @@ def _for_stay(desk: Desk, stay: Stay) -> Iterator[Offer]:
                 if _needs(desk.scenario, unit, action.task)
             )
             label = f"Pin {action.task} to track {name}"
-            yield Offer(label, places)
+            yield PinOffer(label, places)
             timed = tuple(pin.replace(start=action.start) for pin in places)
-            yield Offer(f"{label} at {clock.text(action.start)}", timed)
+            yield PinOffer(f"{label} at {clock.text(action.start)}", timed)
 
 
 def serves(action: Action, stay: Stay) -> bool:
@@ -105,15 +107,15 @@ def _needs(scenario: Scenario, unit: int, task: str) -> bool:
     return unit in scenario.unit and any(each.name == task for each in scenario.unit[unit].tasks)
 
 
-def _for_run(desk: Desk, run: Run) -> Iterator[Offer]:
+def _for_run(desk: Desk, run: Run) -> Iterator[PinOffer]:
     route = RoutePin(units=run.units, path=run.path)
     time = WallClock(desk.project).text(run.start)
-    yield Offer("Pin the route", (route,))
-    yield Offer(f"Pin the time, {time}", (TimePin(units=run.units, start=run.start),))
-    yield Offer("Pin the route and the time", (route.replace(start=run.start),))
+    yield PinOffer("Pin the route", (route,))
+    yield PinOffer(f"Pin the time, {time}", (TimePin(units=run.units, start=run.start),))
+    yield PinOffer("Pin the route and the time", (route.replace(start=run.start),))
 
 
-def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[Offer]:
+def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[PinOffer]:
     pins = tuple(
         MatchingPin(unit=unit, train=match.train)
         for match in desk.verdict.matches
@@ -122,8 +124,8 @@ def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[Offer]:
     )
     trains = [t.label for t in desk.scenario.outgoing if any(pin.train == t.id for pin in pins)]
     names = ", ".join(trains) if len(trains) <= 3 else counts.trains(len(trains))
-    yield Offer(f"Pin the matching to {names}", pins)
-    yield Offer(f"Forbid the matching to {names}", tuple(p.replace(forbid=True) for p in pins))
+    yield PinOffer(f"Pin the matching to {names}", pins)
+    yield PinOffer(f"Forbid the matching to {names}", tuple(p.replace(forbid=True) for p in pins))
 
 
 def parking_tracks(project: Project, unit: int) -> list[Part]:

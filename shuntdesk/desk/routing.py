@@ -3,7 +3,7 @@
 import threading
 from dataclasses import dataclass
 
-from shuntdesk.desk.jobs import Optimise
+from shuntdesk.desk.jobs import OptimiseJob
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.station.outcome import Routing
 from shuntdesk.model.plan import Plan
@@ -18,23 +18,23 @@ def is_station(project: Project) -> bool:
     return marked or project.settings.rules.station.areas is not None
 
 
-def bare_problem(project: Project) -> Problem:
+def problem_without_pins(project: Project) -> Problem:
     return Problem(yard=project.yard, scenario=project.scenario, rules=project.settings.rules)
 
 
 @dataclass(frozen=True)
-class Route:
+class RouteStationJob:
     project: Project
 
     def __call__(self, report: Report, stop: threading.Event) -> Routing:
         from shuntdesk.engine.station.routing import route
 
         seconds = max(self.project.settings.time_limit, _LEAST_SECONDS)
-        return route(Optimise(self.project).problem(), seconds, progress=report, stop=stop)
+        return route(OptimiseJob(self.project).problem(), seconds, progress=report, stop=stop)
 
 
 @dataclass(frozen=True)
-class Finish:
+class PlanYardsJob:
     """The search, from a routing that it is free to change."""
 
     project: Project
@@ -43,6 +43,6 @@ class Finish:
     def __call__(self, report: Report, stop: threading.Event) -> Result:
         from shuntdesk.engine.solve import solve
 
-        problem = Optimise(self.project).problem()
+        problem = OptimiseJob(self.project).problem()
         problem = problem.replace(start=self.routed, weights=problem.weights.replace(change=0))
         return solve(problem, Limits(seconds=self.project.settings.time_limit), report, stop)

@@ -22,7 +22,7 @@ Thing = TypeVar("Thing")
 
 
 def replaced(things: Sequence[Thing], old: Thing | None, *new: Thing) -> tuple[Thing, ...]:
-    """With `new` in the place of `old`; at the end if there is no `old`."""
+    """The sequence with `new` in the place of `old`, or at its end if `old` is None."""
     if old is not None and old not in things:
         raise EditRefused(
             message("It has changed since this dialog was opened. Cancel, and open it again.")
@@ -73,20 +73,20 @@ def with_train(scenario: Scenario, role: Role, old: Train | None, *new: Train) -
 
 
 def delayed(scenario: Scenario, role: Role, train: Train, seconds: int) -> Scenario:
-    """At a station, the fixed traffic by which it comes or goes moves with it."""
+    """Delays a train, and at a station the through train by which it comes or goes."""
     leg = own_legs(scenario).get(train)
     changed = with_train(scenario, role, train, later(train, seconds))
     return with_through_train(changed, leg, seconds) if leg else changed
 
 
 def with_through_train(scenario: Scenario, old: ThroughTrain, seconds: int | None) -> Scenario:
-    """Later by that much; None cancels it."""
+    """Delays a through train by `seconds`; None cancels it."""
     new = [] if seconds is None else [old.replace(start=old.start + seconds, end=old.end + seconds)]
     return scenario.replace(through_trains=replaced(scenario.through_trains, old, *new))
 
 
 def with_period(scenario: Scenario, start: int, end: int) -> Scenario:
-    """Standing trains stand at the period's ends, wherever those are."""
+    """Sets the planning period, and moves the standing trains' times to its ends."""
     if (start, end) == (scenario.start, scenario.end):
         return scenario
     trains: Sequence[Train] = (*scenario.arrivals, *scenario.departures)
@@ -104,7 +104,7 @@ def with_period(scenario: Scenario, start: int, end: int) -> Scenario:
 
 
 def with_type(scenario: Scenario, old: UnitType | None, new: UnitType) -> Scenario:
-    """A type that gets another name takes its units along."""
+    """Adds or replaces a unit type. Units of a renamed type follow it."""
     if new.name in scenario.unit_type and not (old and old.name == new.name):
         raise EditRefused(message("There is a type {name} already.", name=new.name))
     renamed = {old.name: new.name} if old else {}

@@ -8,7 +8,7 @@ from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Run, Stay, Verdict
 
-Spell = TypeVar("Spell", Stay, Run)
+StayOrRun = TypeVar("StayOrRun", Stay, Run)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,12 +52,12 @@ class Selection:
         )
 
 
-def _successor(old: Spell, spells: Iterable[Spell]) -> Spell | None:
+def _successor(old: StayOrRun, spells: Iterable[StayOrRun]) -> StayOrRun | None:
     """The same train's spell that shares most time with the old one."""
     if old in spells:
         return old
 
-    def shared(new: Spell) -> int:
+    def shared(new: StayOrRun) -> int:
         return min(old.end, new.end) - max(old.start, new.start)
 
     same = [new for new in spells if set(new.units) == set(old.units) and shared(new) >= 0]

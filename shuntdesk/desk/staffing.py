@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.jobs import Reoptimise
-from shuntdesk.desk.pinning import Offer
+from shuntdesk.desk.pinning import PinOffer
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import edit_outcome, train_name
 from shuntdesk.desk.worker import Report
@@ -28,8 +28,8 @@ from shuntdesk.text import message
 if TYPE_CHECKING:
     from shuntdesk.engine.staffing import Staffing
 
-_FEWEST_SECONDS = 25.0  # at least
-_HANDING_OVER = 2.0  # seconds in which to find a stand-in, before any train is planned anew
+_LEAST_SECONDS_FOR_FEWEST = 25.0  # at least
+_STAND_IN_SECONDS = 2.0  # seconds in which to find a stand-in, before any train is planned anew
 
 
 def trip_of(plan: Plan, index: int, worker: int | None) -> list[int]:
@@ -88,9 +88,9 @@ def handed_over(project: Project, indices: Sequence[int], old: int | None, new: 
 
 
 def hand_over(desk: Desk, indices: Sequence[int], old: int | None, new: int | None) -> None:
-    """As one step to undo; or it says why not."""
+    """Gives the actions to `new` as one step to undo, or tells the planner why not."""
     try:
-        if desk.preview:
+        if desk.proposal:
             raise EditRefused(message("Accept or reject the proposal first."))
         plan = handed_over(desk.project, indices, old, new)
     except EditRefused as refusal:
@@ -101,17 +101,17 @@ def hand_over(desk: Desk, indices: Sequence[int], old: int | None, new: int | No
     desk.say(edit_outcome(message("Given to {name}", name=name), plan, desk.verdict))
 
 
-def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[Offer]:
+def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[PinOffer]:
     actions = [desk.project.plan.actions[index] for index in indices] if desk.project.plan else []
     pins = tuple(pin for action in actions for pin in pins_for(desk.scenario, action, worker.id))
     if not pins:
         return []
     if pins[0].task:
-        return [Offer(f"Pin {worker.label} to this {pins[0].task}", pins)]
+        return [PinOffer(f"Pin {worker.label} to this {pins[0].task}", pins)]
     time, unit = WallClock(desk.project).text(actions[0].start), pins[0].unit
     return [
-        Offer(f"Pin {worker.label} to this move, at {time}", pins),
-        Offer(
+        PinOffer(f"Pin {worker.label} to this move, at {time}", pins),
+        PinOffer(
             f"Pin {worker.label} to all moves of {train_name(desk.scenario, [unit])}",
             (StaffPin(worker=worker.id, unit=unit),),
         ),
@@ -119,7 +119,7 @@ def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[Offer
 
 
 def with_roster(project: Project, workers: Iterable[Worker]) -> Project:
-    """The work of someone who has gone is left to nobody."""
+    """The project with these workers. The work of those removed is left unassigned."""
     scenario, plan = project.scenario.replace(workers=tuple(workers)), project.plan
     ids = {worker.id for worker in scenario.workers}
     if plan and any(not ids.issuperset(action.staff) for action in plan.actions):
@@ -133,8 +133,8 @@ def with_roster(project: Project, workers: Iterable[Worker]) -> Project:
     return project.replace(scenario=scenario, plan=plan, pins=pins)
 
 
-def without(project: Project, sick: Worker, since: int | None) -> Project:
-    """They finish what they have begun by `since`; with None they do not come at all.
+def with_worker_off_sick(project: Project, sick: Worker, since: int | None) -> Project:
+    """The project with a worker gone once what they began by `since` is done; None: all day.
 
     They stay on the roster, since a skill that nobody has would no longer be planned for.
     """
@@ -177,8 +177,8 @@ def adopt(desk: Desk, label: str, project: Project) -> None:
 
 
 @dataclass(frozen=True)
-class Staff:
-    """People for the working plan."""
+class StaffJob:
+    """Assigns people to the working plan."""
 
     project: Project
     terms: Terms
@@ -187,13 +187,13 @@ class Staff:
     def __call__(self, report: Report, stop: threading.Event) -> "Staffing":
         from shuntdesk.engine.staffing import staff
 
-        usual = max(self.project.settings.time_limit, _FEWEST_SECONDS * self.terms.fewest)
+        usual = max(self.project.settings.time_limit, _LEAST_SECONDS_FOR_FEWEST * self.terms.fewest)
         limits = Limits(seconds=self.seconds or usual)
         return staff(Reoptimise(self.project).problem(), self.terms, limits, report, stop)
 
 
 @dataclass(frozen=True)
-class StandIn:
+class StandInJob:
     """A repair after someone has fallen ill. What began before `since` stays, people and all."""
 
     project: Project
@@ -206,7 +206,7 @@ class StandIn:
             if self.since is None
             else project.replace(now=max(self.since, project.now or 0))
         )
-        handed = Staff(later, Terms(), _HANDING_OVER)(lambda _: None, stop)
+        handed = StaffJob(later, Terms(), _STAND_IN_SECONDS)(lambda _: None, stop)
         if not handed.conflicts:  # a start that the search will hardly better
             project = project.replace(plan=handed.plan)
         return Reoptimise(project)(report, stop)

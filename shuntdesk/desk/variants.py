@@ -33,7 +33,7 @@ def rename(desk: Desk, variant: Variant, name: str) -> None:
 
 
 def delete(desk: Desk, variant: Variant) -> None:
-    """An issued variant stays: people hold copies of it, and its number must not come round."""
+    """Deletes a variant, unless issued: people hold copies, and its number must not be reused."""
     if variant.revision is None:
         _replace(desk, "Delete variant", variant)
 

@@ -12,7 +12,7 @@ from shuntdesk.text import joined, message, plural
 
 
 def train_name(scenario: Scenario, units: Iterable[int]) -> str:
-    """A plan may name units that an edit has since removed."""
+    """The units' numbers. One that an edit has removed is shown by its id."""
     known = scenario.unit
     return " + ".join(known[unit].label if unit in known else str(unit) for unit in units)
 
@@ -29,7 +29,7 @@ def kind_name(kind: ConflictKind) -> str:
     return kind.value.replace("-", " ").capitalize()
 
 
-def standing(plan: Plan | None, verdict: Verdict) -> str:
+def plan_status(plan: Plan | None, verdict: Verdict) -> str:
     if plan is None:
         return message("No plan yet")
     return (
@@ -69,9 +69,9 @@ def units_name(scenario: Scenario, units: Sequence[int]) -> str:
 
 def summary(plan: Plan | None, verdict: Verdict) -> str:
     if plan is None:
-        return standing(plan, verdict)
+        return plan_status(plan, verdict)
     figures = counts.moves(plan.moves), counts.reversals(plan.reversals)
-    return joined((standing(plan, verdict), *figures), " · ")
+    return joined((plan_status(plan, verdict), *figures), " · ")
 
 
 def busy_span(scenario: Scenario, plan: Plan | None) -> tuple[int, int]:

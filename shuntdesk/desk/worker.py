@@ -19,21 +19,21 @@ from shuntdesk.text import message
 Report = Callable[[Any], None]
 Job = Callable[[Report, threading.Event], Any]  # picklable; takes `report` and `stop`
 
-_PATIENCE = 5.0  # seconds that a job may ignore Stop before its process is ended
+_STOP_GRACE_SECONDS = 5.0  # seconds that a job may ignore Stop before its process is ended
 
 
 @dataclass(frozen=True)
-class Failure:
+class JobFailure:
     """The outcome of a job that raised, or whose process died."""
 
     cause: str
 
 
-_NO_MEMORY = Failure(message("it ran out of memory"))
+_NO_MEMORY = JobFailure(message("it ran out of memory"))
 _CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, 0xC0000005)  # the last is Windows'
 
 
-class Worker:
+class WorkerProcess:
     """Runs one job at a time. `report` and `finish` are called on the driving thread."""
 
     def __init__(self, preload: str) -> None:
@@ -94,10 +94,10 @@ class Worker:
             while grace is None or not grace.spent:
                 if grace is None and self._stop.is_set():
                     pipe.send(None)
-                    grace = TimeBudget(_PATIENCE)
+                    grace = TimeBudget(_STOP_GRACE_SECONDS)
                 if pipe.poll(0.02):
                     finished, value = pipe.recv()
-                    if finished and isinstance(value, Failure) and value == _NO_MEMORY:
+                    if finished and isinstance(value, JobFailure) and value == _NO_MEMORY:
                         cause = value.cause  # what that process still holds goes back too
                         break
                     if finished:
@@ -114,7 +114,7 @@ class Worker:
             cause = f"{type(error).__name__}: {error}"
         process.kill()
         process.join()
-        return Failure(cause)
+        return JobFailure(cause)
 
 
 def _serve(pipe: Connection, preload: str) -> None:
@@ -149,5 +149,5 @@ def _serve(pipe: Connection, preload: str) -> None:
         except MemoryError:
             outcome = _NO_MEMORY
         except Exception as error:
-            outcome = Failure(f"{type(error).__name__}: {error}")
+            outcome = JobFailure(f"{type(error).__name__}: {error}")
         send(outcome, finished=True)

@@ -19,7 +19,7 @@ from shuntdesk.model.yard import Facility, Part, PartKind, Yard
 from shuntdesk.text import message
 
 
-class Draft:
+class YardDraft:
     def __init__(self, project: Project, drawing: Drawing) -> None:
         self._project = project
         self.parts = dict(project.yard.part)

@@ -81,7 +81,7 @@ def test_a_proposal_changes_nothing_until_it_is_accepted(desk):
     editing.apply(desk, "Swap", edits.swap_units, 1, 2)
     assert desk.notice == "Accept or reject the proposal first."
     desk.accept()
-    assert (desk.project.plan, desk.preview, desk.undo_label) == (plan, None, "Try")
+    assert (desk.project.plan, desk.proposal, desk.undo_label) == (plan, None, "Try")
 
 
 def test_a_proposal_is_judged_against_what_is_kept(desk):

@@ -4,8 +4,8 @@ import queue
 import pytest
 
 from shuntdesk.desk import worker as worker_module
-from shuntdesk.desk.jobs import Optimise, Reoptimise
-from shuntdesk.desk.worker import Failure, Worker
+from shuntdesk.desk.jobs import OptimiseJob, Reoptimise
+from shuntdesk.desk.worker import JobFailure, WorkerProcess
 from shuntdesk.model.pins import KeepPin
 from tests.desk import chores
 from tests.desk.nights import small_night
@@ -13,7 +13,7 @@ from tests.desk.nights import small_night
 
 @pytest.fixture
 def worker():
-    worker = Worker(preload="json")
+    worker = WorkerProcess(preload="json")
     yield worker
     worker.close()
 
@@ -32,7 +32,7 @@ def test_the_process_stays_warm_and_stop_is_for_one_job(worker):
 
 
 def test_a_fault_and_a_crash_are_outcomes_and_the_next_job_runs(worker):
-    assert run(worker, chores.fail) == Failure("ValueError: too large")
+    assert run(worker, chores.fail) == JobFailure("ValueError: too large")
     assert "ended unexpectedly" in run(worker, chores.crash).cause
     assert run(worker, chores.tell_state) == (worker.pid, False)
 
@@ -42,9 +42,9 @@ def test_a_job_that_cannot_be_sent_is_an_outcome_too(worker):
 
 
 def test_a_job_that_ignores_stop_is_ended(worker, monkeypatch):
-    monkeypatch.setattr(worker_module, "_PATIENCE", 0.1)
+    monkeypatch.setattr(worker_module, "_STOP_GRACE_SECONDS", 0.1)
     outcome = run(worker, chores.hang, lambda _: worker.stop())
-    assert outcome == Failure("it did not answer to Stop")
+    assert outcome == JobFailure("it did not answer to Stop")
 
 
 def test_re_optimising_a_selection_keeps_exactly_the_others():
@@ -54,6 +54,6 @@ def test_re_optimising_a_selection_keeps_exactly_the_others():
 
 
 def test_a_fresh_search_forgets_the_plan_but_not_what_is_kept_of_it():
-    problem = Optimise(small_night().replace(pins=(KeepPin(units=(2,)),))).problem()
+    problem = OptimiseJob(small_night().replace(pins=(KeepPin(units=(2,)),))).problem()
     assert problem.start is None
     assert {pin.path[-1] for pin in problem.pins if pin.kind == "route"} == {12, 1}

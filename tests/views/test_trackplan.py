@@ -14,7 +14,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.views.trackplan import TrackPlan
-from shuntdesk.views.trackplan.traffic import Traffic
+from shuntdesk.views.trackplan.train_positions import TrainPositions
 from tests.builders import GATE, arrival, fan, scenario, switch, track, unit
 from tests.desk.nights import parked, small_night
 from tests.shared import SHARED, needs_shared
@@ -89,7 +89,7 @@ def test_in_a_real_plan_no_unit_jumps_or_overlaps(night):
         path.parent / "location.json", *map(path.with_suffix, (".json", ".witness.json"))
     )
     desk = Desk(Project(yard=files.yard, scenario=files.scenario, plan=files.plan))
-    traffic = Traffic(Drawing(files.yard), files.scenario, files.plan, desk.verdict)
+    traffic = TrainPositions(Drawing(files.yard), files.scenario, files.plan, desk.verdict)
 
     def places(time):
         lines = {u: Course(body) for each in traffic.at(time) for u, body in each.bodies}
@@ -206,7 +206,7 @@ def test_a_proposal_is_shown_and_cannot_be_dragged(show):
     view.desk.propose("Elsewhere", crowded().plan)
     assert train(view, 3).spell.track == 14
     drag(view, on_train(view, 1), on_track(view, 12))
-    assert view.desk.preview and view.desk.undo_label is None
+    assert view.desk.proposal and view.desk.undo_label is None
 
 
 def test_zooming_panning_revealing_and_fitting(show):

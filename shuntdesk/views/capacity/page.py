@@ -65,7 +65,7 @@ class CapacityPage(QSplitter):
 
     def _start(self) -> None:
         study, address = self.form.study(), self.form.scheduler.text().strip()
-        work = jobs.StudyCapacity(study, tuple(self.trials), address or None)
+        work = jobs.CapacityJob(study, tuple(self.trials), address or None)
         self._running = study
         self.solver.run("Studying", work, self._finish, self._hear)
 

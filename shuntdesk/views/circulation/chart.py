@@ -22,7 +22,7 @@ _HUES = (203, 40, 160, 325, 58, 228, 95, 275, 180)
 
 
 class UnitChart:
-    """What follows from the planner's work, worked out once."""
+    """The rows, colours and replay of a unit schedule, computed once for painting."""
 
     def __init__(self, work: Circulation) -> None:
         self.work, self.network = work, work.network
@@ -62,7 +62,7 @@ class UnitChart:
 
 
 @dataclass(frozen=True)
-class Sight:
+class ChartViewport:
     """The part of the chart that fills an area."""
 
     area: QRectF
@@ -83,10 +83,10 @@ class Sight:
 
 
 def paint_chart(
-    painter: QPainter, chart: UnitChart, sight: Sight, look: theme.Theme, chosen: str = ""
+    painter: QPainter, chart: UnitChart, visible: ChartViewport, look: theme.Theme, chosen: str = ""
 ) -> None:
-    area = sight.area
-    rows = range(int(sight.top // ROW), int((sight.top + area.height() - AXIS - 1) // ROW) + 1)
+    area = visible.area
+    rows = range(int(visible.top // ROW), int((visible.top + area.height() - AXIS - 1) // ROW) + 1)
     rows = rows[: max(0, len(chart.units) - rows.start)]
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -95,22 +95,22 @@ def paint_chart(
     painter.setClipRect(area.adjusted(0, AXIS, 0, 0))
     painter.setPen(look.text)
     for row in rows:
-        band = QRectF(area.left(), sight.y(row), area.width(), ROW)
+        band = QRectF(area.left(), visible.y(row), area.width(), ROW)
         painter.fillRect(band, look.band if row % 2 else look.paper)
         write(
-            painter, QRectF(band.left() + 8, band.top(), sight.gutter - 10, ROW), chart.units[row]
+            painter, QRectF(band.left() + 8, band.top(), visible.gutter - 10, ROW), chart.units[row]
         )
-    painter.setClipRect(area.adjusted(sight.gutter, 0, 0, 0))
-    step = next((step for step in (15, 30, 60, 120, 240) if step * sight.scale > 48), 720)
+    painter.setClipRect(area.adjusted(visible.gutter, 0, 0, 0))
+    step = next((step for step in (15, 30, 60, 120, 240) if step * visible.scale > 48), 720)
     for minutes in range(chart.start // step * step, chart.end + step, step):
-        x = sight.x(minutes)
+        x = visible.x(minutes)
         painter.setPen(look.grid)
         painter.drawLine(QLineF(x, area.top() + 4, x, area.bottom()))
         painter.setPen(look.muted)
         painter.drawText(QPointF(x + 3, area.top() + 15), hhmm(minutes))
-    painter.setClipRect(area.adjusted(sight.gutter, AXIS, 0, 0))
+    painter.setClipRect(area.adjusted(visible.gutter, AXIS, 0, 0))
     for row in rows:
-        _paint_unit(painter, chart, sight, look, row, chosen)
+        _paint_unit(painter, chart, visible, look, row, chosen)
     painter.restore()
 
 
@@ -120,13 +120,18 @@ def write(painter: QPainter, box: QRectF, text: str, align: Qt.AlignmentFlag = _
 
 
 def _paint_unit(
-    painter: QPainter, chart: UnitChart, sight: Sight, look: theme.Theme, row: int, chosen: str
+    painter: QPainter,
+    chart: UnitChart,
+    visible: ChartViewport,
+    look: theme.Theme,
+    row: int,
+    chosen: str,
 ) -> None:
-    unit, middle = chart.units[row], sight.y(row) + ROW / 2
+    unit, middle = chart.units[row], visible.y(row) + ROW / 2
     painter.setFont(font(10))
     metrics = QFontMetricsF(painter.font())
     for move, following in pairwise(chart.moves[unit]):
-        left, right = sight.x(span(move)[1]), sight.x(span(following)[0])
+        left, right = visible.x(span(move)[1]), visible.x(span(following)[0])
         at_platform = isinstance(move, Trip) or (isinstance(move, Shunt) and move.destination)
         style = Qt.PenStyle.SolidLine if at_platform else Qt.PenStyle.DotLine
         painter.setPen(QPen(look.muted, 1, style))
@@ -135,7 +140,7 @@ def _paint_unit(
         if metrics.horizontalAdvance(place) + 6 < right - left:
             painter.drawText(QPointF(left + 3, middle), place)
     for move in chart.moves[unit]:
-        bar = sight.bar(row, move)
+        bar = visible.bar(row, move)
         if isinstance(move, Shunt):
             painter.fillRect(bar.adjusted(0, 12, 0, -4), look.through)
         elif isinstance(move, Trip):
@@ -154,11 +159,11 @@ def _paint_unit(
     for trip in chart.trips_of(unit):
         for pin in chart.work.pins:
             if pin.arrival == trip.name:
-                at = QPointF(sight.x(trip.arrival), middle - 6)
+                at = QPointF(visible.x(trip.arrival), middle - 6)
                 theme.draw_pin(painter, at, 14, look, forbid=pin.forbid)
-    for blockage in chart.played.blockages:
-        if unit in blockage.units:
-            at = QPointF(sight.x(blockage.time), middle)
+    for conflict in chart.played.blockages:
+        if unit in conflict.units:
+            at = QPointF(visible.x(conflict.time), middle)
             theme.draw_conflict(painter, ConflictKind.CROSSING, at, 16, look)
 
 

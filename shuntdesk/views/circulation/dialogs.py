@@ -20,7 +20,7 @@ from shuntdesk.views.widgets import label, ok_cancel
 
 
 def _ask(parent: QWidget, title: str, note: str, rows: dict[str, QWidget]) -> bool:
-    """The fields outlive the dialog until the event loop next runs."""
+    """Shows a form and says whether it was accepted. Read its fields before the next event."""
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     form = QFormLayout(dialog)
@@ -41,7 +41,7 @@ def _spin(value: float, most: int, suffix: str) -> QSpinBox:
 
 
 def ask_rules(parent: QWidget, work: Circulation) -> tuple[UnitRules, int] | None:
-    """With the time limit."""
+    """Asks for the rules and the time limit; None if cancelled."""
     turnaround, dwell = (_spin(n, 1440, " min") for n in (work.rules.turnaround, work.rules.dwell))
     limit, empty, balance = _spin(work.time_limit, 86_400, " s"), QCheckBox(), QCheckBox()
     empty.setChecked(work.rules.empty_runs)

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
 from shuntdesk.engine.circulation.diagrams import Move
 from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.network import Trip
-from shuntdesk.views.circulation.chart import AXIS, ROW, Sight, UnitChart, paint_chart
+from shuntdesk.views.circulation.chart import AXIS, ROW, ChartViewport, UnitChart, paint_chart
 from shuntdesk.views.widgets import on_event, theme
 
 _STEPS: dict[int, tuple[int, int]] = {
@@ -47,20 +47,20 @@ class Gantt(QAbstractScrollArea):
         self._lay_out()
 
     @property
-    def sight(self) -> Sight:
+    def visible(self) -> ChartViewport:
         chart, area = self.chart, QRectF(self.viewport().rect())
         scale = max(self._scale, (area.width() - chart.gutter) / (chart.end - chart.start))
         start = chart.start + self.horizontalScrollBar().value() / scale
-        return Sight(area, chart.gutter, start, scale, self.verticalScrollBar().value())
+        return ChartViewport(area, chart.gutter, start, scale, self.verticalScrollBar().value())
 
     def choose(self, trip: str, unit: str = "") -> None:
         """Select the trip, and scroll to it."""
         self.trip, units = trip, self.chart.schedule.units_of.get(trip, ())
         if units and trip in self.chart.network.trip:
             self._row = self.chart.units.index(unit if unit in units else units[0])
-            sight = self.sight
-            bar = sight.bar(self._row, self.chart.network.trip[trip])
-            room = sight.area.adjusted(sight.gutter, AXIS, 0, 0)
+            visible = self.visible
+            bar = visible.bar(self._row, self.chart.network.trip[trip])
+            room = visible.area.adjusted(visible.gutter, AXIS, 0, 0)
             shift = bar.center() - room.center()
             across, down = self.horizontalScrollBar(), self.verticalScrollBar()
             if bar.left() > room.right() - 20 or bar.right() < room.left() + 20:
@@ -71,8 +71,8 @@ class Gantt(QAbstractScrollArea):
         self.chosen.emit()
 
     def _lay_out(self) -> None:
-        chart, sight = self.chart, self.sight
-        width = (chart.end - chart.start) * sight.scale + chart.gutter
+        chart, visible = self.chart, self.visible
+        width = (chart.end - chart.start) * visible.scale + chart.gutter
         for bar, whole, page in (
             (self.horizontalScrollBar(), width * bool(chart.units), self.viewport().width()),
             (self.verticalScrollBar(), AXIS + ROW * len(chart.units), self.viewport().height()),
@@ -83,20 +83,20 @@ class Gantt(QAbstractScrollArea):
         self.viewport().update()
 
     def _zoom(self, factor: float, x: float) -> None:
-        before = self.sight
+        before = self.visible
         minutes = before.start + (x - before.gutter) / before.scale
         self._scale = min(12.0, before.scale * factor)
         self._lay_out()
         bar = self.horizontalScrollBar()
-        bar.setValue(bar.value() + round(self.sight.x(minutes) - x))
+        bar.setValue(bar.value() + round(self.visible.x(minutes) - x))
 
     def _at(self, point: QPointF) -> tuple[str, Move | None]:
-        sight = self.sight
-        row = int((point.y() - sight.y(0)) // ROW)
-        if point.x() < sight.gutter or point.y() < AXIS or row >= len(self.chart.units):
+        visible = self.visible
+        row = int((point.y() - visible.y(0)) // ROW)
+        if point.x() < visible.gutter or point.y() < AXIS or row >= len(self.chart.units):
             return "", None
         unit = self.chart.units[row]
-        hits = (move for move in self.chart.moves[unit] if sight.bar(row, move).contains(point))
+        hits = (move for move in self.chart.moves[unit] if visible.bar(row, move).contains(point))
         return unit, next(hits, None)
 
     def _tip(self, event: QHelpEvent) -> bool:
@@ -108,7 +108,7 @@ class Gantt(QAbstractScrollArea):
         look = theme.current()
         with QPainter(self.viewport()) as painter:
             if self.chart.units:
-                paint_chart(painter, self.chart, self.sight, look, self.trip)
+                paint_chart(painter, self.chart, self.visible, look, self.trip)
             else:
                 painter.fillRect(self.viewport().rect(), look.paper)
                 painter.setPen(look.muted)

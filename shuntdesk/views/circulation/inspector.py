@@ -1,4 +1,4 @@
-"""Beside the chart: the chosen trip at both its platforms, its connections, blockages and pins."""
+"""Beside the chart: the chosen trip at both its platforms, its connections, conflicts and pins."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QTabWidget, QWidget
@@ -31,35 +31,35 @@ class Inspector(QWidget):
         connection = row(label("Next"), self.onward, *buttons)
         connection.setStretch(1, 1)
         self._connection.setLayout(connection)
-        self.blockages, self.pins, self.lists = QListWidget(), QListWidget(), QTabWidget()
-        self.blockages.setWordWrap(True)
-        self.blockages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.conflicts, self.pins, self.lists = QListWidget(), QListWidget(), QTabWidget()
+        self.conflicts.setWordWrap(True)
+        self.conflicts.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._unpin = button("Unpin", self._remove_pin)
         pins = QWidget()
         pins.setLayout(column(self.pins, row(None, self._unpin, margin=4)))
-        self.lists.addTab(self.blockages, "")
+        self.lists.addTab(self.conflicts, "")
         self.lists.addTab(pins, "")
         self.lists.setDocumentMode(True)
         parts = self.heading, self.first, self.last, self._connection, self.lists
         self.setLayout(column(*parts, margin=8, spacing=6))
         self.setMinimumWidth(330)
         gantt.chosen.connect(self._show_trip)
-        self.blockages.currentRowChanged.connect(self._show_blockage)
-        self.blockages.clicked.connect(lambda index: self._show_blockage(index.row()))
+        self.conflicts.currentRowChanged.connect(self._show_conflict)
+        self.conflicts.clicked.connect(lambda index: self._show_conflict(index.row()))
         self.pins.currentRowChanged.connect(self._show_pin)
 
     def refresh(self) -> None:
         chart = self.gantt.chart
-        for listing in (self.blockages, self.pins):
+        for listing in (self.conflicts, self.pins):
             listing.setCurrentRow(-1)
             listing.clear()
-        for blockage in chart.played.blockages[:_MOST_LISTED]:
+        for conflict in chart.played.blockages[:_MOST_LISTED]:
             icon = theme.conflict_icon(ConflictKind.CROSSING)
-            self.blockages.addItem(QListWidgetItem(icon, blockage.message))
+            self.conflicts.addItem(QListWidgetItem(icon, conflict.message))
         for pin in chart.work.pins:
             text = f"{pin.arrival} → {pin.departure}{', forbidden' * pin.forbid}"
             self.pins.addItem(QListWidgetItem(theme.pin_icon(forbid=pin.forbid), text))
-        self.lists.setTabText(0, f"Blockages ({len(chart.played.blockages)})")
+        self.lists.setTabText(0, f"Conflicts ({len(chart.played.blockages)})")
         self.lists.setTabText(1, f"Pins ({len(chart.work.pins)})")
         self._unpin.setEnabled(False)
         self._show_trip()
@@ -105,18 +105,18 @@ class Inspector(QWidget):
         if index >= 0:
             self.gantt.choose(self.gantt.chart.work.pins[index].arrival)
 
-    def _show_blockage(self, index: int) -> None:
+    def _show_conflict(self, index: int) -> None:
         if index < 0:
             return
         chart = self.gantt.chart
-        blockage = chart.played.blockages[index]
-        unit = next(iter(blockage.units), "")
+        conflict = chart.played.blockages[index]
+        unit = next(iter(conflict.units), "")
         near = sorted(
             chart.trips_of(unit),
-            key=lambda trip: min(abs(t - blockage.time) for t in (trip.departure, trip.arrival)),
+            key=lambda trip: min(abs(t - conflict.time) for t in (trip.departure, trip.arrival)),
         )
-        self.gantt.choose(next(iter([*blockage.trips, *(trip.name for trip in near)]), ""), unit)
-        where = (blockage.station, blockage.platform, blockage.time, blockage.units)
+        self.gantt.choose(next(iter([*conflict.trips, *(trip.name for trip in near)]), ""), unit)
+        where = (conflict.station, conflict.platform, conflict.time, conflict.units)
         for scene in chart.played.scenes:
             if (scene.station, scene.berth.platform, scene.time, scene.moving) == where:
                 self.first.show_scene(chart, scene)

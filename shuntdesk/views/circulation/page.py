@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QSplitter, QTabWidget, QWidget
 
 from shuntdesk.desk import counts
-from shuntdesk.desk.circulation import ScheduleUnits, revise, same_problem, work_on
+from shuntdesk.desk.circulation import ScheduleUnitsJob, circulation_of, revise, same_problem
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import first_reasons
 from shuntdesk.engine.circulation.diagrams import figures
@@ -45,7 +45,7 @@ class UnitsPage(QWidget):
     ) -> None:
         super().__init__()
         self.desk, self.solver, self.filing, self._show_page = desk, solver, filing, show_page
-        self.gantt, self.standing = Gantt(), label(role="heading", wrap=True)
+        self.gantt, self.status = Gantt(), label(role="heading", wrap=True)
         self.inspector = Inspector(desk, self.gantt)
         self._find = button("Find diagrams", self._optimise, role="primary")
         self._hand_over = button("Hand over…", self._to_yard)
@@ -56,7 +56,7 @@ class UnitsPage(QWidget):
             *opening,
             self._rules,
             self._find,
-            self.standing,
+            self.status,
             self._hand_over,
             self._export,
             margin=6,
@@ -78,7 +78,7 @@ class UnitsPage(QWidget):
         while_visible(self, desk, Topic.PROJECT, self._refresh)
 
     def _refresh(self) -> None:
-        work, chart = work_on(self.desk), self.gantt.chart
+        work, chart = circulation_of(self.desk), self.gantt.chart
         if work is not chart.work:
             chart = UnitChart(work)
         trips = plural(
@@ -91,25 +91,25 @@ class UnitsPage(QWidget):
 
     def _enable(self) -> None:
         chart = self.gantt.chart
-        work, blockages = chart.work, chart.played.blockages
+        work, conflicts = chart.work, chart.played.blockages
         self._find.setText("Re-optimise diagrams" if work.schedule else "Find diagrams")
         self._find.setEnabled(bool(work.network.trips) and not self.solver.job)
         self._rules.setEnabled(bool(work.network.trips))
         self._export.setEnabled(work.schedule is not None)
-        self._hand_over.setEnabled(work.schedule is not None and not blockages)
+        self._hand_over.setEnabled(work.schedule is not None and not conflicts)
         parts = []
         if work.schedule:
             found = figures(work.network, work.schedule)
             parts = [
-                plural("✕ {n} blockage", "✕ {n} blockages", len(blockages))
-                if blockages
+                plural("✕ {n} conflict", "✕ {n} conflicts", len(conflicts))
+                if conflicts
                 else "✓ Workable",
                 counts.units(found.units) + f" (bound {work.bound})" * (work.bound is not None),
                 f"{found.km:,} km",
                 plural("{n} coupling", "{n} couplings", found.couplings),
                 plural("{n} shunt", "{n} shunts", found.shunts),
             ]
-        self.standing.setText(" · ".join(parts))
+        self.status.setText(" · ".join(parts))
 
     def _open(self) -> None:
         name, _ = QFileDialog.getOpenFileName(
@@ -134,16 +134,16 @@ class UnitsPage(QWidget):
         self.tabs.setCurrentIndex(0)
 
     def _set_rules(self) -> None:
-        if answer := dialogs.ask_rules(self, work_on(self.desk)):
+        if answer := dialogs.ask_rules(self, circulation_of(self.desk)):
             revise(self.desk, "Rules for units", rules=answer[0], time_limit=answer[1])
 
     def _optimise(self) -> None:
-        work = work_on(self.desk)
+        work = circulation_of(self.desk)
         take = partial(self._take, work)
-        self.solver.run("Scheduling units", ScheduleUnits(work), take, self.standing.setText)
+        self.solver.run("Scheduling units", ScheduleUnitsJob(work), take, self.status.setText)
 
     def _take(self, asked: Circulation, result: UnitResult) -> None:
-        work, seconds = work_on(self.desk), f"{result.seconds:.1f} s"
+        work, seconds = circulation_of(self.desk), f"{result.seconds:.1f} s"
         if work.network.trip.keys() != asked.network.trip.keys():
             self.desk.say(message("The trips changed during the search. Find the diagrams again."))
             return
@@ -169,8 +169,8 @@ class UnitsPage(QWidget):
         else:
             self.desk.say(
                 plural(
-                    "Took {seconds}, and resolved {n} blockage.",
-                    "Took {seconds}, and resolved {n} blockages.",
+                    "Took {seconds}, and resolved {n} conflict.",
+                    "Took {seconds}, and resolved {n} conflicts.",
                     len(result.resolved),
                     seconds=seconds,
                 )

@@ -6,7 +6,15 @@ from PySide6.QtCore import QBuffer, QIODevice, QRectF
 from PySide6.QtGui import QPageSize, QPainter
 
 from shuntdesk.formats.files import write_atomically
-from shuntdesk.views.circulation.chart import AXIS, KEY, ROW, Sight, UnitChart, paint_chart, write
+from shuntdesk.views.circulation.chart import (
+    AXIS,
+    KEY,
+    ROW,
+    ChartViewport,
+    UnitChart,
+    paint_chart,
+    write,
+)
 from shuntdesk.views.printing.diagram import landscape_pdf
 from shuntdesk.views.widgets.theme import LIGHT, font
 
@@ -27,7 +35,10 @@ def write_pdf(path: Path, chart: UnitChart) -> None:
             if first:
                 writer.newPage()
             paint_chart(
-                painter, chart, Sight(area, chart.gutter, chart.start, scale, first * ROW), LIGHT
+                painter,
+                chart,
+                ChartViewport(area, chart.gutter, chart.start, scale, first * ROW),
+                LIGHT,
             )
             painter.setPen(LIGHT.text)
             painter.setFont(font(16, bold=True))

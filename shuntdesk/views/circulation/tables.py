@@ -22,7 +22,7 @@ class _Rows(QAbstractTableModel):
         self._rows: tuple[Any, ...] = ()
 
     def refresh(self) -> None:
-        rows = getattr(circulation.work_on(self._desk).network, self._table.field)
+        rows = getattr(circulation.circulation_of(self._desk).network, self._table.field)
         if len(rows) != len(self._rows):
             self.beginResetModel()
             self._rows = rows

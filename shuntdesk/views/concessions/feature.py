@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from shuntdesk.desk import counts
-from shuntdesk.desk.conceding import Concede
+from shuntdesk.desk.conceding import ConcessionJob
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.model.problem import Result
 from shuntdesk.model.project import Project
@@ -29,7 +29,7 @@ def install(shell: Shell) -> None:
 
     def seek() -> None:
         shell.show_page("Plan")
-        solver.run("Seeking what to give up", Concede(desk.project), partial(_take, shell))
+        solver.run("Seeking what to give up", ConcessionJob(desk.project), partial(_take, shell))
 
     shell.commands.menu("&Plan").addSeparator()
     shell.commands.add("Least &harmful plan…", seek, "Shift+F5", wanted)

@@ -1,4 +1,4 @@
-"""A chart that can be panned and zoomed. It knows nothing of editing."""
+"""A read-only chart that can be panned and zoomed."""
 
 from collections.abc import Callable
 
@@ -21,7 +21,7 @@ _SCROLL_STEPS = 10  # to a lane
 _BAR_WIDTH = 12
 
 
-class Canvas(pg.GraphicsView):
+class ChartCanvas(pg.GraphicsView):
     """`box` holds the range, with its limits. The chart is painted once for each range and kept,
     so that the clock and a drag can move over it at no cost."""
 
@@ -70,7 +70,7 @@ class Canvas(pg.GraphicsView):
         self.selection = selection
         self.redraw()
 
-    def follow(self, other: "Canvas") -> None:
+    def follow(self, other: "ChartCanvas") -> None:
         """Show the same stretch of time as the other."""
         other.box.sigXRangeChanged.connect(lambda _, span: self.box.setXRange(*span))
 

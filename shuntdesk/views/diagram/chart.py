@@ -14,7 +14,7 @@ from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Run, Stay, Verdict
 from shuntdesk.model.yard import PartKind
-from shuntdesk.views.diagram.groups import Group, Heading
+from shuntdesk.views.diagram.groups import GroupHeading, TrackGroup
 
 _MARGIN = 0.15  # lanes, above and below the bars of a row
 _NUMBERS = 0.8  # lanes
@@ -23,7 +23,7 @@ _HEADING, _HEADING_WITH_LOAD = 1.4, 2.6  # lanes
 
 
 @dataclass(slots=True, eq=False)
-class Row:
+class TrackRow:
     track: int
     name: str
     top: float
@@ -36,7 +36,7 @@ class Row:
 
 
 @dataclass(slots=True, eq=False)
-class Bar:
+class StayBar:
     stay: Stay
     top: float
     bottom: float
@@ -51,7 +51,7 @@ class Bar:
 
 
 @dataclass(slots=True, eq=False)
-class Link:
+class MoveLine:
     run: Run
     origin: float
     destination: float
@@ -59,7 +59,7 @@ class Link:
 
 
 @dataclass(slots=True, eq=False)
-class Hold:
+class FixedOccupation:
     """A through train or a closure."""
 
     start: int
@@ -69,10 +69,10 @@ class Hold:
 
 
 @dataclass(slots=True, eq=False)
-class Call:
+class TimetableMark:
     """An arrival or a departure in the timetable."""
 
-    row: Row
+    row: TrackRow
     time: int
     label: str
     arrives: bool
@@ -81,21 +81,23 @@ class Call:
 
 
 @dataclass(slots=True, eq=False)
-class Mark:
+class ConflictMark:
     conflict: Conflict
     lane: float
 
 
 @dataclass
 class Chart:
+    """The geometry of a plan's diagram, shared by the screen and by paper."""
+
     project: Project
     plan: Plan | None
     verdict: Verdict
-    groups: Sequence[Group] = ()
+    groups: Sequence[TrackGroup] = ()
     folded: Collection[str] = ()  # names of groups
-    headings: list[Heading] = field(default_factory=list, init=False)
-    rows: dict[int, Row] = field(default_factory=dict, init=False)
-    bars: list[Bar] = field(default_factory=list, init=False)
+    headings: list[GroupHeading] = field(default_factory=list, init=False)
+    rows: dict[int, TrackRow] = field(default_factory=dict, init=False)
+    bars: list[StayBar] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         project = self.project
@@ -108,23 +110,23 @@ class Chart:
         self._gates = {train.track for train in project.scenario.arrivals}
         self._gates |= {train.track for train in project.scenario.departures}
         self.lanes = 0.0
-        self._hidden: dict[int, Heading] = {}  # by track
+        self._hidden: dict[int, GroupHeading] = {}  # by track
         self._add_rows()
         self.links = self._links()
         self.joints = self._joints()
         self.holds = self._holds()
         self.calls = self._calls()
-        self.marks = [Mark(each, self._lane_of(each)) for each in self.verdict.conflicts]
+        self.marks = [ConflictMark(each, self._lane_of(each)) for each in self.verdict.conflicts]
         self.track_pins = {
             pin.track: pin
             for pin in sorted(self.project.pins, key=forbids)
             if isinstance(pin, TrackPin)
         }
 
-    def row_at(self, lane: float) -> Row | None:
+    def row_at(self, lane: float) -> TrackRow | None:
         return next((row for row in self.rows.values() if row.top <= lane < row.bottom), None)
 
-    def heading_at(self, lane: float) -> Heading | None:
+    def heading_at(self, lane: float) -> GroupHeading | None:
         return next((each for each in self.headings if each.top <= lane < each.bottom), None)
 
     def lanes_of(self, track: int | None) -> tuple[float, float] | None:
@@ -144,7 +146,7 @@ class Chart:
             if own:
                 top, folded = self.lanes, group.name in self.folded
                 self.lanes += _HEADING_WITH_LOAD if group.load else _HEADING
-                self.headings.append(Heading(group, folded, top, self.lanes))
+                self.headings.append(GroupHeading(group, folded, top, self.lanes))
                 self._hidden |= dict.fromkeys(own if folded else (), self.headings[-1])
                 yield from () if folded else own
 
@@ -168,7 +170,7 @@ class Chart:
         tracks.update(closure.part for closure in scenario.closures)
 
         def order(track: int) -> tuple[bool, bool, str, int]:
-            return track in stops, track not in gates, by_name(part_name(yard, track)), track
+            return track in stops, track not in gates, natural_order(part_name(yard, track)), track
 
         return sorted(tracks, key=order)
 
@@ -181,10 +183,10 @@ class Chart:
             if action.kind is ActionKind.SERVICE:
                 services[action.track].append(action)
         for track in self._under_headings():
-            lanes, crowd = stack(stays[track])
+            lanes, most_at_once = assign_lanes(stays[track])
             needed = max(lanes.values(), default=0) + 1
             # First in, first out makes a staircase. Thin its bars, so that the row stays low.
-            height = min(needed, crowd + _MOST_SPARE_LANES)
+            height = min(needed, most_at_once + _MOST_SPARE_LANES)
             floor = self.lanes + _NUMBERS * (track in self._gates)
             thickness, top = height / needed, floor + _MARGIN
             for stay, lane in lanes.items():
@@ -192,7 +194,7 @@ class Chart:
                 self._add_bar(stay, top + lane * thickness, thickness, done)
             bottom = top + height + _MARGIN
             name = part_name(self.project.yard, track)
-            self.rows[track] = Row(track, name, self.lanes, floor, bottom)
+            self.rows[track] = TrackRow(track, name, self.lanes, floor, bottom)
             self.lanes = bottom
 
     def _add_bar(self, stay: Stay, top: float, height: float, done: tuple[Action, ...]) -> None:
@@ -200,9 +202,9 @@ class Chart:
         family = self._families.get(stay.units[0], "") if stay.units else ""
         pin = self._pins.on_stay(stay.units, stay.track, stay.start, stay.end)
         label = train_name(scenario, stay.units)
-        self.bars.append(Bar(stay, top, top + height, label, family, pin, done))
+        self.bars.append(StayBar(stay, top, top + height, label, family, pin, done))
 
-    def _links(self) -> list[Link]:
+    def _links(self) -> list[MoveLine]:
         leaves = {bar.stay.move_out: bar.middle for bar in self.bars}
         enters = {bar.stay.move_in: bar.middle for bar in self.bars}
         middle = {track: row.middle for track, row in self.rows.items()}
@@ -214,7 +216,7 @@ class Chart:
             within = run.path[0] in self._hidden and origin == destination
             if origin is not None and destination is not None and not within:
                 pin = self._pins.on_move(run.units, run.path, run.start)
-                links.append(Link(run, origin, destination, pin))
+                links.append(MoveLine(run, origin, destination, pin))
         return links
 
     def _joints(self) -> list[tuple[int, float, float]]:
@@ -227,22 +229,26 @@ class Chart:
             if parent and parent is not bar and parent.stay.track == bar.stay.track
         ]
 
-    def _holds(self) -> dict[int, list[Hold]]:
-        """By track."""
-        holds: dict[int, list[Hold]] = {track: [] for track in self.rows}
+    def _holds(self) -> dict[int, list[FixedOccupation]]:
+        """The through trains and closures on each track."""
+        holds: dict[int, list[FixedOccupation]] = {track: [] for track in self.rows}
         for train in self.project.scenario.through_trains:
-            hold = Hold(train.start, train.end, train.label, closure=False)
+            hold = FixedOccupation(train.start, train.end, train.label, closure=False)
             for track in holds.keys() & train.parts:
                 holds[track].append(hold)
         for closure in self.project.scenario.closures:
             if closure.part in holds:
-                holds[closure.part].append(Hold(closure.start, closure.end, "Closed", closure=True))
+                holds[closure.part].append(
+                    FixedOccupation(closure.start, closure.end, "Closed", closure=True)
+                )
         return holds
 
-    def _calls(self) -> list[Call]:
+    def _calls(self) -> list[TimetableMark]:
         scenario = self.project.scenario
         calls = [
-            Call(self.rows[t.track], t.time, t.label, True, tuple(unit.id for unit in t.units))
+            TimetableMark(
+                self.rows[t.track], t.time, t.label, True, tuple(unit.id for unit in t.units)
+            )
             for t in scenario.arrivals
             if t.track in self.rows
         ]
@@ -250,7 +256,9 @@ class Chart:
         for train in (train for train in scenario.departures if train.track in self.rows):
             units = matched.get(train.id, ())
             pin = self._pins.on_matching(units or scenario.unit, train.id, train.time)
-            calls.append(Call(self.rows[train.track], train.time, train.label, False, units, pin))
+            calls.append(
+                TimetableMark(self.rows[train.track], train.time, train.label, False, units, pin)
+            )
         return sorted(calls, key=lambda call: call.time)
 
     def _lane_of(self, conflict: Conflict) -> float:
@@ -270,24 +278,24 @@ class Chart:
         return 0.5
 
 
-def by_name(name: str) -> str:
+def natural_order(name: str) -> str:
     """A key that puts track 9 before track 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name).casefold()
 
 
-def stack(stays: list[Stay]) -> tuple[dict[Stay, int], int]:
+def assign_lanes(stays: list[Stay]) -> tuple[dict[Stay, int], int]:
     """A lane for each stay on one track, the A side first, and the most that stand at once."""
     nearer_a: defaultdict[int, list[int]] = defaultdict(list)
     ranked = sorted(stays, key=lambda stay: stay.rank)
     present: list[int] = []
-    crowd = 1
+    most_at_once = 1
     for n, stay in sorted(enumerate(ranked), key=lambda item: (item[1].start, item[1].end)):
         present = [other for other in present if ranked[other].end > stay.start]
         for other in present:
             nearer_a[max(n, other)].append(min(n, other))
         present.append(n)
-        crowd = max(crowd, len(present))
+        most_at_once = max(most_at_once, len(present))
     lanes: list[int] = []
     for n in range(len(ranked)):
         lanes.append(max((lanes[other] + 1 for other in nearer_a[n]), default=0))
-    return dict(zip(ranked, lanes, strict=True)), crowd
+    return dict(zip(ranked, lanes, strict=True)), most_at_once

@@ -1,4 +1,4 @@
-"""A stay on its way to another track or time."""
+"""Dragging a stay to another track or time."""
 
 from typing import Any, Literal
 
@@ -7,10 +7,10 @@ from PySide6.QtGui import QPainter, QPen
 
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, judge
-from shuntdesk.desk.wording import standing
+from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine import edits
 from shuntdesk.text import plural
-from shuntdesk.views.diagram.chart import Bar, Chart, Row
+from shuntdesk.views.diagram.chart import Chart, StayBar, TrackRow
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.widgets.theme import Theme, faded, family_colours, font
 
@@ -18,7 +18,7 @@ Grip = Literal["start", "end", "whole"]
 _EDGE = 5  # pixels
 
 
-def grip_at(frame: Frame, bar: Bar, x: float) -> Grip:
+def grip_at(frame: Frame, bar: StayBar, x: float) -> Grip:
     stay = bar.stay
     if frame.bar(bar).width() >= 4 * _EDGE:
         if abs(x - frame.x(stay.start)) <= _EDGE and stay.move_in is not None:
@@ -28,16 +28,16 @@ def grip_at(frame: Frame, bar: Bar, x: float) -> Grip:
     return "whole"
 
 
-class Drag:
-    """Up or down it changes the track and keeps the times; along its own row, the reverse."""
+class StayBarDrag:
+    """A drag up or down changes the stay's track; one along its row changes its times."""
 
-    def __init__(self, desk: Desk, chart: Chart, frame: Frame, bar: Bar, at: QPointF) -> None:
+    def __init__(self, desk: Desk, chart: Chart, frame: Frame, bar: StayBar, at: QPointF) -> None:
         self.desk, self.chart, self.bar, self.stay = desk, chart, bar, bar.stay
         self.grip = grip_at(frame, bar, at.x())
         self._held = frame.time(at.x())
-        self.row: Row = chart.rows[bar.stay.track]
+        self.row: TrackRow = chart.rows[bar.stay.track]
         self.start, self.end = bar.stay.start, bar.stay.end
-        self.outlook: tuple[bool, str] | None = None  # whether the target is good, and why
+        self.drop_hint: tuple[bool, str] | None = None  # whether the target is good, and why
         self._refused = False
         self.fits: dict[int, str] = {}
         if self.grip == "whole" and chart.plan is not None:
@@ -60,7 +60,7 @@ class Drag:
             self.start += shift * (stay.move_in is not None)
             self.end += shift * (stay.move_out is not None)
         if before != (self.row, self.start, self.end):
-            self.outlook, self._refused = None, False
+            self.drop_hint, self._refused = None, False
 
     def _edit(self) -> tuple[str, editing.Edit, tuple[Any, ...]] | None:
         stay, name = self.stay, self.bar.label
@@ -70,22 +70,22 @@ class Drag:
             return f"Retime {name}", edits.shift_stay, (stay, self.start, self.end)
         return None
 
-    def look_ahead(self) -> None:
+    def check_drop(self) -> None:
         """Run the checker on what letting go here would give."""
         if (edit := self._edit()) is None:
             return
         try:
             plan = editing.tried(self.desk, edit[1], *edit[2])
         except edits.EditRefused as refusal:
-            self.outlook, self._refused = (False, self.desk.render(str(refusal))), True
+            self.drop_hint, self._refused = (False, self.desk.render(str(refusal))), True
             return
         verdict = judge(self.desk.project, plan)
         more = len(verdict.conflicts) - len(self.desk.verdict.conflicts)
-        self.outlook = (
+        self.drop_hint = (
             more <= 0,
             plural("{n} new conflict", "{n} new conflicts", more)
             if more > 0
-            else standing(plan, verdict),
+            else plan_status(plan, verdict),
         )
 
     def drop(self) -> None:
@@ -110,9 +110,9 @@ class Drag:
         painter.setBrush(family_colours(self.desk.scenario).get(bar.family, theme.through))
         painter.drawRect(box)
         text = f"Track {self.row.name}, {clock.span(self.start, self.end)}"
-        if self.outlook:
-            text += f"\n{'✓' if self.outlook[0] else '✕'} {self.outlook[1]}"
-        reason = self.fits.get(self.row.track)
+        if self.drop_hint:
+            text += f"\n{'✓' if self.drop_hint[0] else '✕'} {self.drop_hint[1]}"
+        reason = self.fits.get(self.row.track, "")
         if reason and self.row.track != stay.track and not self._refused:
             text += f"\n{clock.render(reason)}"
         _caption(painter, frame.rect, box, text, theme)

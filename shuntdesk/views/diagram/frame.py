@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
 
-from shuntdesk.views.diagram.chart import Bar, Call, Link, Mark
+from shuntdesk.views.diagram.chart import ConflictMark, MoveLine, StayBar, TimetableMark
 
 _LEAST_BAR = 3.0  # pixels: a stay of no time can still be seen and clicked
 
@@ -40,17 +40,17 @@ class Frame:
         upper, lower = round(self.y(top)), round(self.y(bottom))
         return QRectF(left, upper, max(right - left, _LEAST_BAR), max(lower - upper - 1, 1))
 
-    def bar(self, bar: Bar) -> QRectF:
+    def bar(self, bar: StayBar) -> QRectF:
         return self.box(bar.stay.start, bar.stay.end, bar.top, bar.bottom)
 
-    def line(self, link: Link) -> QLineF:
+    def line(self, link: MoveLine) -> QLineF:
         run = link.run
         return QLineF(
             self.x(run.start), self.y(link.origin), self.x(run.end), self.y(link.destination)
         )
 
-    def mark(self, mark: Mark) -> QPointF:
+    def mark(self, mark: ConflictMark) -> QPointF:
         return QPointF(self.x(mark.conflict.time), self.y(mark.lane))
 
-    def call(self, call: Call) -> QPointF:
+    def call(self, call: TimetableMark) -> QPointF:
         return QPointF(self.x(call.time), self.y(call.row.middle))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Group:
+class TrackGroup:
     name: str
     tracks: frozenset[int]
     load: Sequence[tuple[int, float]] = ()  # steps: from each time on, metres
@@ -21,8 +21,8 @@ class Group:
 
 
 @dataclass(slots=True, eq=False)
-class Heading:
-    group: Group
+class GroupHeading:
+    group: TrackGroup
     folded: bool
     top: float
     bottom: float

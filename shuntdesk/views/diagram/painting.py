@@ -10,9 +10,9 @@ from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPen, QPolygo
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.selection import Selection
 from shuntdesk.model.pins import Pin
-from shuntdesk.views.diagram.chart import Bar, Chart
+from shuntdesk.views.diagram.chart import Chart, StayBar
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.groups import Group
+from shuntdesk.views.diagram.groups import TrackGroup
 from shuntdesk.views.widgets.theme import (
     Theme,
     draw_conflict,
@@ -151,7 +151,7 @@ class ChartPainter:
             painter.drawText(band.adjusted(after, -3, 0, 3), _LEFT, heading.group.summary)
         painter.restore()
 
-    def _load(self, group: Group, box: QRectF) -> None:
+    def _load(self, group: TrackGroup, box: QRectF) -> None:
         """The box is as high as the capacity. What does not fit has the colour of a conflict."""
         frame, theme = self.frame, self.theme
         ends = [time for time, _ in group.load[1:]] + [self.chart.project.scenario.end]
@@ -244,7 +244,7 @@ class ChartPainter:
                 box.setLeft(max(box.left(), frame.rect.left()))
                 self._bar_labels(bar, box.adjusted(0, 0, -12 if bar.pin else 0, 0))
 
-    def _bar_labels(self, bar: Bar, box: QRectF) -> None:
+    def _bar_labels(self, bar: StayBar, box: QRectF) -> None:
         taken = self._label(box, bar.label, bar.label.split(" + ")[0] + " +")
         for service in bar.services:
             place = self.frame.box(service.start, service.end, bar.top, bar.bottom)

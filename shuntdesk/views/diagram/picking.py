@@ -6,16 +6,33 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.pins import describe
 from shuntdesk.text import duration_text
-from shuntdesk.views.diagram.chart import Bar, Call, Chart, Hold, Link, Mark, Row
+from shuntdesk.views.diagram.chart import (
+    Chart,
+    ConflictMark,
+    FixedOccupation,
+    MoveLine,
+    StayBar,
+    TimetableMark,
+    TrackRow,
+)
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.groups import Heading
+from shuntdesk.views.diagram.groups import GroupHeading
 from shuntdesk.views.diagram.painting import MARK_SIZE
 
-Thing = Mark | Call | Bar | Link | Hold | Row | Heading | None
+ChartItem = (
+    ConflictMark
+    | TimetableMark
+    | StayBar
+    | MoveLine
+    | FixedOccupation
+    | TrackRow
+    | GroupHeading
+    | None
+)
 _REACH = 4  # pixels
 
 
-def pick(chart: Chart, frame: Frame, at: QPointF) -> Thing:
+def pick(chart: Chart, frame: Frame, at: QPointF) -> ChartItem:
     time, lane = frame.time(at.x()), frame.lane(at.y())
     row = chart.row_at(lane) if at.y() >= frame.rect.top() else None
     heading = chart.heading_at(lane) if at.y() >= frame.rect.top() else None
@@ -51,51 +68,51 @@ def _distance(line: QLineF, at: QPointF) -> float:
     return QLineF(line.pointAt(min(max(along, 0), 1)), at).length()
 
 
-def selection_of(thing: Thing) -> Selection:
+def selection_of(thing: ChartItem) -> Selection:
     match thing:
-        case Mark():
+        case ConflictMark():
             return Selection.of_conflict(thing.conflict)
-        case Bar():
+        case StayBar():
             return Selection.of_stay(thing.stay)
-        case Link():
+        case MoveLine():
             return Selection.of_run(thing.run)
-        case Call():
+        case TimetableMark():
             return Selection.of_units(thing.units)
-        case Row():
+        case TrackRow():
             return Selection(track=thing.track)
     return Selection()
 
 
-def tip(chart: Chart, thing: Thing) -> str:
+def tip(chart: Chart, thing: ChartItem) -> str:
     clock, yard, scenario = chart.clock, chart.project.yard, chart.project.scenario
     lines = []
     match thing:
-        case Mark(conflict=conflict):
+        case ConflictMark(conflict=conflict):
             lines = [kind_name(conflict.kind), clock.render(conflict.message)]
-        case Bar(stay=stay):
+        case StayBar(stay=stay):
             types = (scenario.unit[unit].type for unit in stay.units if unit in scenario.unit)
             lines = [
                 f"{thing.label} ({' + '.join(types)}) on track {part_name(yard, stay.track)}",
                 f"{clock.span(stay.start, stay.end)}, {duration_text(stay.end - stay.start)}",
                 *(f"{each.task}: {clock.span(each.start, each.end)}" for each in thing.services),
             ]
-        case Link(run=run):
+        case MoveLine(run=run):
             ends = f"from {part_name(yard, run.path[0])} to {part_name(yard, run.path[-1])}"
             lines = [f"{train_name(scenario, run.units)} {ends}", clock.span(run.start, run.end)]
-        case Call():
+        case TimetableMark():
             verb = "arrives" if thing.arrives else "leaves"
             lines = [f"Train {thing.label} {verb} at {clock.text(thing.time)}"]
             lines += [train_name(scenario, thing.units)] * bool(thing.units)
-        case Hold():
+        case FixedOccupation():
             what = thing.label if thing.closure else f"Through train {thing.label}"
             lines = [what, clock.span(thing.start, thing.end)]
-        case Heading(group=group):
+        case GroupHeading(group=group):
             lines = [", ".join(filter(None, (group.name, group.summary)))]
             lines += [f"Click to {'unfold' if thing.folded else 'fold'} its tracks"]
-        case Row() if thing.track in yard.part:
+        case TrackRow() if thing.track in yard.part:
             lines = [f"Track {thing.name}, {yard.part[thing.track].length:g} m"]
             lines += [each.name for each in yard.facilities if thing.track in each.tracks]
-    if isinstance(thing, Bar | Link | Call) and thing.pin:
+    if isinstance(thing, StayBar | MoveLine | TimetableMark) and thing.pin:
         lines.append(f"Pinned: {clock.render(describe(thing.pin, yard, scenario))}")
         lines += [thing.pin.note] * bool(thing.pin.note)
     return "\n".join(lines)

@@ -8,30 +8,30 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.text import DAY, clock_text
-from shuntdesk.views.diagram.canvas import Canvas
-from shuntdesk.views.diagram.chart import Bar, Chart, Mark
-from shuntdesk.views.diagram.dragging import Drag, grip_at
-from shuntdesk.views.diagram.groups import Group, Heading
+from shuntdesk.views.diagram.canvas import ChartCanvas
+from shuntdesk.views.diagram.chart import Chart, ConflictMark, StayBar
+from shuntdesk.views.diagram.dragging import StayBarDrag, grip_at
+from shuntdesk.views.diagram.groups import GroupHeading, TrackGroup
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT
-from shuntdesk.views.diagram.picking import Thing, pick, selection_of
+from shuntdesk.views.diagram.picking import ChartItem, pick, selection_of
 from shuntdesk.views.widgets import theme, while_visible
 from shuntdesk.views.widgets.pin_menu import pop_up
 from shuntdesk.views.widgets.theme import font
 
 
-class Diagram(Canvas):
+class Diagram(ChartCanvas):
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.desk = desk
-        self.grouping: Callable[[], Sequence[Group]] = tuple
+        self.grouping: Callable[[], Sequence[TrackGroup]] = tuple
         self.folded: set[str] = set()  # names of groups
-        self.drag: Drag | None = None
+        self.drag: StayBarDrag | None = None
         self._pressed: QPointF | None = None
-        self._thing: Thing = None
+        self._thing: ChartItem = None
         self._news = ""
         self._gesture = ""  # "scrub", "band", "pan" or "drag"; empty while it may be a click
         self._pause = QTimer(self, singleShot=True, interval=120)
-        self._pause.timeout.connect(self._look_ahead)
+        self._pause.timeout.connect(self._check_drop)
         self.setAccessibleName("Time-space diagram")
         while_visible(self, desk, Topic.SHOWN, self._rebuild)
         desk.subscribe(Topic.SELECTION, lambda: self.highlight(desk.selection))
@@ -64,7 +64,7 @@ class Diagram(Canvas):
         self.bring_into_view(now, lanes[0] if lanes else None)
 
     def ghosts(self) -> list[QRectF]:
-        if not self.desk.preview:
+        if not self.desk.proposal:
             return []
         kept = {(s.track, s.start, s.end, frozenset(s.units)) for s in self.chart.verdict.stays}
         frame, rows = self.frame, self.chart.rows
@@ -153,10 +153,10 @@ class Diagram(Canvas):
             if (at - self._pressed).manhattanLength() < QApplication.startDragDistance() / 2:
                 return
             self._gesture = "pan"
-            if isinstance(self._thing, Bar) and not self.desk.preview:
+            if isinstance(self._thing, StayBar) and not self.desk.proposal:
                 self._gesture = "drag"
                 self.desk.select(selection_of(self._thing))
-                self.drag = Drag(self.desk, self.chart, frame, self._thing, self._pressed)
+                self.drag = StayBarDrag(self.desk, self.chart, frame, self._thing, self._pressed)
         if self._gesture == "scrub":
             self.desk.set_clock(round(min(max(frame.time(at.x()), frame.start), frame.end)))
         elif self._gesture == "pan":
@@ -174,7 +174,7 @@ class Diagram(Canvas):
         thing, shape = pick(self.chart, self.frame, at), Qt.CursorShape.ArrowCursor
         if at.y() < AXIS_HEIGHT:
             shape = Qt.CursorShape.SplitHCursor
-        elif isinstance(thing, Bar) and not self.desk.preview:
+        elif isinstance(thing, StayBar) and not self.desk.proposal:
             whole = grip_at(self.frame, thing, at.x()) == "whole"
             shape = Qt.CursorShape.OpenHandCursor if whole else Qt.CursorShape.SizeHorCursor
         elif thing is not None:
@@ -203,11 +203,11 @@ class Diagram(Canvas):
 
     def _click(self, extend: bool, at: QPointF) -> None:
         thing, chosen = self._thing, selection_of(self._thing)
-        if isinstance(thing, Heading):
+        if isinstance(thing, GroupHeading):
             self.fold(self.folded ^ {thing.group.name})
         elif extend:
             self.desk.select(Selection.of_units(self.desk.selection.units ^ chosen.units))
-        elif isinstance(thing, Mark):
+        elif isinstance(thing, ConflictMark):
             self.desk.reveal(chosen, thing.conflict.time)
         elif spell := chosen.stay or chosen.run:  # so that the track plan shows it too
             time = min(max(round(self.frame.time(at.x())), spell.start), spell.end - 1)
@@ -215,9 +215,9 @@ class Diagram(Canvas):
         else:
             self.desk.select(chosen)
 
-    def _look_ahead(self) -> None:
-        if self.drag and self.drag.outlook is None:
-            self.drag.look_ahead()
+    def _check_drop(self) -> None:
+        if self.drag and self.drag.drop_hint is None:
+            self.drag.check_drop()
             self.viewport().update()
 
     def _let_go(self) -> None:
@@ -262,6 +262,6 @@ class Diagram(Canvas):
             thing, time = pick(self.chart, self.frame, at), self.frame.time(at.x())
             chosen, present = selection_of(thing), self.desk.selection
             several = chosen.units < present.units and not (present.stay or present.conflict)
-            if not isinstance(thing, Heading | None) and not (several and chosen.units):
+            if not isinstance(thing, GroupHeading | None) and not (several and chosen.units):
                 self.desk.select(chosen)
         pop_up(self, self.desk, event.globalPos(), time)

@@ -8,11 +8,11 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.fourstep import repin
 from shuntdesk.desk.step_changes import PinChange, step_changes
 from shuntdesk.engine.fourstep.steps import Step
-from shuntdesk.views.fourstep.sheets import Entry
+from shuntdesk.views.fourstep.tables import StepRow
 from shuntdesk.views.widgets import literal
 
 
-def offer_changes(menu: QMenu, desk: Desk, step: Step, entry: Entry) -> None:
+def offer_changes(menu: QMenu, desk: Desk, step: Step, entry: StepRow) -> None:
     def add(to: QMenu, change: PinChange) -> None:
         to.addAction(literal(change.label), partial(repin, desk, "Pin", change.old, change.new))
 

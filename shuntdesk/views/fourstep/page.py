@@ -13,11 +13,11 @@ from shuntdesk.engine.fourstep.steps import FourSteps, Step
 from shuntdesk.engine.fourstep.summary import SEARCHED_FOR_PINS, summary
 from shuntdesk.model.project import Project
 from shuntdesk.text import message
-from shuntdesk.views.diagram.canvas import Canvas
+from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.fourstep.changes import offer_changes
 from shuntdesk.views.fourstep.controls import ControlsDialog
-from shuntdesk.views.fourstep.sheets import Contents, Sheet
+from shuntdesk.views.fourstep.tables import StepRows, StepTable
 from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 
@@ -35,7 +35,7 @@ class FourStepPage(QSplitter):
         self.desk, self.solver = desk, solver
         self._last: tuple[Project, FourSteps] | None = None
         self._running: Step | None = None
-        self.sheets, self.tabs = {step: Sheet(step) for step in Step}, QTabWidget()
+        self.sheets, self.tabs = {step: StepTable(step) for step in Step}, QTabWidget()
         self.tabs.setDocumentMode(True)
         for step, sheet in self.sheets.items():
             self.tabs.addTab(sheet, f"{step.value}  {step.name.capitalize()}")
@@ -53,7 +53,7 @@ class FourStepPage(QSplitter):
         commands.setStretch(4, 1)
         edits = row(self.summary, self.pin, self.unpin, self.change, margin=6)
         edits.setStretch(0, 1)
-        above, self.canvas = QWidget(), Canvas()
+        above, self.canvas = QWidget(), ChartCanvas()
         layout = column(commands, self.tabs, edits)
         layout.setStretch(1, 1)
         above.setLayout(layout)
@@ -93,7 +93,7 @@ class FourStepPage(QSplitter):
                 self._last = project, steps
             self._refresh()
 
-        job = fourstep.RunSteps(project, self.steps, first)
+        job = fourstep.FourStepsJob(project, self.steps, first)
         self.solver.run("Planning", job, take, self._watch)
 
     def _watch(self, step: Step) -> None:
@@ -106,7 +106,7 @@ class FourStepPage(QSplitter):
 
     def _finish(self) -> None:
         take = partial(self.solver.take_plan, "Finish with the local search", propose=False)
-        self.solver.run("Searching", fourstep.Finish(self.desk.project), take)
+        self.solver.run("Searching", fourstep.FinishStepsJob(self.desk.project), take)
 
     def _edit_controls(self) -> None:
         dialog = ControlsDialog(self.desk, self)
@@ -147,7 +147,7 @@ class FourStepPage(QSplitter):
 
     def _refresh(self) -> None:
         desk, steps = self.desk, self.steps
-        contents = steps and Contents(desk.project, steps)
+        contents = steps and StepRows(desk.project, steps)
         for step, sheet in self.sheets.items():
             sheet.fill(*(contents.table(step) if contents else ([], [])))
         self.canvas.set_chart(Chart(desk.project, desk.shown_plan, desk.shown_verdict))

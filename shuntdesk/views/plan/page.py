@@ -79,7 +79,7 @@ class PlanPage(QMainWindow):
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.setDockOptions(self.dockOptions() | QMainWindow.DockOption.GroupedDragging)
         self.arrange()
-        self._clashes, self._before_proposal = 0, "Progress"
+        self._pin_conflicts, self._before_proposal = 0, "Progress"
         self.tabifiedDockWidgetActivated.connect(lambda dock: self._make_room(dock.objectName()))
         desk.subscribe(Topic.SHOWN, self._refresh)
         solver.suggested.connect(self.proposal.offer)
@@ -167,14 +167,14 @@ class PlanPage(QMainWindow):
         counts = {"Conflicts": len(desk.shown_verdict.conflicts), "Pins": len(desk.project.pins)}
         for name, number in counts.items():
             docks[name].setWindowTitle(f"{name} {number}" if number else name)
-        if len(desk.clashes) > self._clashes:
+        if len(desk.pin_conflicts) > self._pin_conflicts:
             self.bring_up("Pins")
-        self._clashes = len(desk.clashes)
-        if desk.preview and docks["Proposal"].isHidden():
+        self._pin_conflicts = len(desk.pin_conflicts)
+        if desk.proposal and docks["Proposal"].isHidden():
             front = (n for n, dock in docks.items() if n not in _UPPER and dock.panel.isVisible())
             self._before_proposal = next(front, "Progress")
             self.bring_up("Proposal")
-        elif not desk.preview and not docks["Proposal"].isHidden():
+        elif not desk.proposal and not docks["Proposal"].isHidden():
             docks["Proposal"].hide()
             if not docks[self._before_proposal].isHidden():
                 self.bring_up(self._before_proposal)

@@ -1,4 +1,4 @@
-"""The planner's decisions, with their notes, and those that clash."""
+"""The planner's decisions, with their notes, and the conflicts among them."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -44,12 +44,12 @@ class PinPanel(QWidget):
         desk = self.desk
         cards = [
             Card(
-                clash,
-                "Pins clash",
-                desk.render(clash.message),
-                icon=theme.conflict_icon(clash.kind),
+                conflict,
+                "Pins conflict",
+                desk.render(conflict.message),
+                icon=theme.conflict_icon(conflict.kind),
             )
-            for clash in desk.clashes
+            for conflict in desk.pin_conflicts
         ]
         for pin in desk.project.pins:
             text = desk.render(sentence(describe(pin.replace(note=""), desk.yard, desk.scenario)))

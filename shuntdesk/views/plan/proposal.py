@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QWidget
 from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import standing, summary, train_name
+from shuntdesk.desk.wording import plan_status, summary, train_name
 from shuntdesk.engine.difference import Change, compare
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
@@ -39,7 +39,7 @@ class ProposalPanel(QWidget):
         super().__init__()
         self.desk = desk
         self.fixes = CardList("Suggested fixes")
-        self.fixes.chosen.connect(self._preview)
+        self.fixes.chosen.connect(self._propose)
         self.fixes.hide()
         self.changes = CardList("Changes")
         self.changes.chosen.connect(self._reveal)
@@ -50,33 +50,36 @@ class ProposalPanel(QWidget):
 
     def offer(self, suggestions: "Sequence[Suggestion]") -> None:
         self.fixes.show_cards(
-            [Card(each, self.desk.render(each.title), _outlook(each)) for each in suggestions]
+            [
+                Card(each, self.desk.render(each.title), _suggestion_summary(each))
+                for each in suggestions
+            ]
         )
         self.fixes.show()
         self.fixes.choose(suggestions[0])
-        self._preview(suggestions[0])
+        self._propose(suggestions[0])
         self.fixes.setMaximumHeight(sum(map(self.fixes.sizeHintForRow, range(len(suggestions)))))
 
-    def _preview(self, suggestion: "Suggestion") -> None:
-        if not (self.desk.preview and self.desk.preview.plan is suggestion.plan):
+    def _propose(self, suggestion: "Suggestion") -> None:
+        if not (self.desk.proposal and self.desk.proposal.plan is suggestion.plan):
             self.desk.propose(self.desk.render(suggestion.title), suggestion.plan)
 
     def _reveal(self, change: Change) -> None:
         self.desk.reveal(Selection.of_units(change.units), change.time)
 
     def _drop_fixes(self) -> None:
-        if not self.desk.preview:
+        if not self.desk.proposal:
             self.fixes.show_cards([])
             self.fixes.hide()
 
     def _refresh(self) -> None:
-        project, preview = self.desk.project, self.desk.preview
-        cards = change_cards(project, project.plan or Plan(), preview.plan) if preview else []
+        project, proposal = self.desk.project, self.desk.proposal
+        cards = change_cards(project, project.plan or Plan(), proposal.plan) if proposal else []
         self.changes.show_cards(cards, "No train is affected.")
         self._heading.setText(counts.changes(len(cards)))
 
 
-def _outlook(suggestion: "Suggestion") -> str:
+def _suggestion_summary(suggestion: "Suggestion") -> str:
     left = len(suggestion.conflicts)
     outcome = (
         plural("Leaves {n} conflict", "Leaves {n} conflicts", left) if left else "Conflict-free"
@@ -101,8 +104,8 @@ class ProposalBar(QFrame):
         desk.subscribe(Topic.SHOWN, self._refresh)
 
     def _refresh(self) -> None:
-        if preview := self.desk.preview:
-            was = standing(self.desk.project.plan, self.desk.verdict).lower()
-            now = summary(preview.plan, preview.verdict)
-            self._text.setText(f"Proposal: {preview.title.rstrip('.')}. {now} (was {was}).")
-        self.setVisible(preview is not None)
+        if proposal := self.desk.proposal:
+            was = plan_status(self.desk.project.plan, self.desk.verdict).lower()
+            now = summary(proposal.plan, proposal.verdict)
+            self._text.setText(f"Proposal: {proposal.title.rstrip('.')}. {now} (was {was}).")
+        self.setVisible(proposal is not None)

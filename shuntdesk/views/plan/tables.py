@@ -22,18 +22,18 @@ Role = Qt.ItemDataRole
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class TableLine:
     cells: tuple[str, ...]
     selection: Selection
     time: int
     pin: Pin | None
 
 
-class _Model(QAbstractTableModel):
+class _LineModel(QAbstractTableModel):
     def __init__(self, desk: Desk, headings: Sequence[str], parent: QWidget) -> None:
         super().__init__(parent)
         self.desk, self.headings = desk, headings
-        self.lines: list[Line] = []
+        self.lines: list[TableLine] = []
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.lines)
@@ -62,11 +62,11 @@ class LineTable(QTableView):
     """Lines of the selected units are tinted; choosing lines selects their units."""
 
     def __init__(
-        self, desk: Desk, headings: Sequence[str], lines: Callable[[Desk], Iterator[Line]]
+        self, desk: Desk, headings: Sequence[str], lines: Callable[[Desk], Iterator[TableLine]]
     ) -> None:
         super().__init__()
         self.desk, self._lines, self._choosing = desk, lines, False
-        self._model = _Model(desk, headings, self)
+        self._model = _LineModel(desk, headings, self)
         self.setModel(self._model)
         self.setFrameShape(QTableView.Shape.NoFrame)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -88,7 +88,7 @@ class LineTable(QTableView):
         while_visible(self, desk, Topic.SELECTION, self._follow)
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TableLine]:
         return self._model.lines
 
     def _refresh(self) -> None:
@@ -128,7 +128,7 @@ class LineTable(QTableView):
         pop_up(self, self.desk, self.viewport().mapToGlobal(at), self.desk.clock)
 
 
-def matching_lines(desk: Desk) -> Iterator[Line]:
+def matching_lines(desk: Desk) -> Iterator[TableLine]:
     scenario, clock = desk.scenario, WallClock(desk.project)
     pins = PinIndex(desk.project.pins, scenario)
     matched = {match.train: match.units for match in desk.shown_verdict.matches}
@@ -141,10 +141,10 @@ def matching_lines(desk: Desk) -> Iterator[Line]:
             origin = came_in.get(units[0], "") if units else ""
             cells = when, train.label, train_name(scenario, units) or "–", wanted, origin
             pin = pins.on_matching(units, train.id, train.time)
-            yield Line(cells, Selection.of_units(units), train.time, pin)
+            yield TableLine(cells, Selection.of_units(units), train.time, pin)
 
 
-def action_lines(desk: Desk) -> Iterator[Line]:
+def action_lines(desk: Desk) -> Iterator[TableLine]:
     if desk.shown_plan is None:
         return
     yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
@@ -167,7 +167,7 @@ def action_lines(desk: Desk) -> Iterator[Line]:
             pin = pins.on_stay(action.units, action.track, action.start, action.end)
         what = action.task or _ACTION_NAMES.get(action.kind, action.kind.value)
         cells = clock.text(action.start), train_name(scenario, action.units), what, place
-        yield Line((*cells, clock.text(action.end)), selection, action.start, pin)
+        yield TableLine((*cells, clock.text(action.end)), selection, action.start, pin)
 
 
 _ACTION_NAMES = {

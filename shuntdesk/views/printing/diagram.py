@@ -17,11 +17,11 @@ from shuntdesk.text import date_text, message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.legend import paint_legend
+from shuntdesk.views.diagram.paging import cut
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, gutter
-from shuntdesk.views.diagram.stretches import cut
 from shuntdesk.views.widgets.theme import LIGHT, font
 
-Window = tuple[float, float, float, float]  # start, end, top lane, bottom lane
+PageRange = tuple[float, float, float, float]  # start, end, top lane, bottom lane
 
 _HEAD, _FOOT, _EDGE = 34, 26, 10  # pixels, as are the next three
 _PAGE_WIDTH = 1120
@@ -108,7 +108,7 @@ def print_diagram(device: QPagedPaintDevice, chart: Chart, title: str) -> None:
             _paint_sheet(painter, sheet, parts[window[:2]], window, title, state, page)
 
 
-def pages(chart: Chart, lanes: float) -> Iterator[Window]:
+def pages(chart: Chart, lanes: float) -> Iterator[PageRange]:
     """Equal stretches of at most six hours, each on as many pages as its rows need."""
     cuts = [0.0]
     for row in chart.rows.values():
@@ -126,7 +126,7 @@ def _paint_sheet(
     painter: QPainter,
     sheet: QRectF,
     chart: Chart,
-    window: Window,
+    window: PageRange,
     title: str,
     state: str,
     page: str,

@@ -7,13 +7,13 @@ from PySide6.QtCore import QBuffer, QIODevice, QLineF, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
-from shuntdesk.desk.duty_sheets import HEADINGS, DutySheet, Line, duty_sheets
+from shuntdesk.desk.duty_sheets import HEADINGS, DutyLine, DutySheet, duty_sheets
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.staff.duties import Doing
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.text import date_text, sentence
+from shuntdesk.text import date_text, joined, sentence
 from shuntdesk.views.widgets.theme import LIGHT, font
 
 _WIDTH, _HEAD, _FOOT = 760, 96, 30  # pixels
@@ -75,7 +75,7 @@ def _text(
 
 
 def _heading(painter: QPainter, project: Project, sheet: DutySheet) -> None:
-    about = ", ".join(filter(None, (project.name, project.date and date_text(project.date))))
+    about = joined((project.name, date_text(project.date) if project.date else ""), ", ")
     _text(painter, QRectF(0, 0, 440, 40), sheet.name, 26, True)
     _text(painter, QRectF(450, 0, _WIDTH - 450, 40), sheet.revision, 16, True, _RIGHT)
     facts = " · ".join(filter(None, (sheet.trade, sheet.shifts)))
@@ -83,7 +83,7 @@ def _heading(painter: QPainter, project: Project, sheet: DutySheet) -> None:
     _text(painter, QRectF(510, 42, _WIDTH - 510, 26), about, 12, side=_RIGHT)
 
 
-def _table(painter: QPainter, clock: WallClock, lines: tuple[Line, ...], room: float) -> None:
+def _table(painter: QPainter, clock: WallClock, lines: tuple[DutyLine, ...], room: float) -> None:
     height = min(room / (len(lines) + 1), _ROW[1])
     size = round(min(height * 0.72, 13))
     for number, line in enumerate((None, *lines)):

@@ -141,7 +141,7 @@ class CompositionDialog(_TrainDialog):
         self.accepted.connect(editor.open)
 
 
-class TrackDialog(ClosureDialog):
+class TrackFailureDialog(ClosureDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         super().__init__(desk, parent, part=desk.selection.track)
         self.setWindowTitle("A track fails")
@@ -164,7 +164,7 @@ class TrackDialog(ClosureDialog):
         self._note.setText(f"{trains} must leave it before it closes." * bool(there))
 
 
-class FacilityDialog(EditDialog):
+class FacilityOutageDialog(EditDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         super().__init__(desk, parent, "A facility fails")
         self.choice, self.lasts = QComboBox(), DurationEdit(None, "2 h; empty: for good")

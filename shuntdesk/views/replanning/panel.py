@@ -28,8 +28,8 @@ _DISRUPTIONS: dict[str, Callable[[Desk, QWidget], QDialog]] = {
     "A train is &late…": dialogs.LateDialog,
     "A train has &other units…": dialogs.CompositionDialog,
     "A train is &cancelled…": dialogs.CancelDialog,
-    "A &track fails…": dialogs.TrackDialog,
-    "A &facility fails…": dialogs.FacilityDialog,
+    "A &track fails…": dialogs.TrackFailureDialog,
+    "A &facility fails…": dialogs.FacilityOutageDialog,
     "A &unit may not leave…": dialogs.HoldDialog,
 }
 _HINT = "Set now: what has begun by then stays.\nThen report what went wrong, and repair."
@@ -49,11 +49,11 @@ def install(shell: Shell) -> None:
         return desk.has_working_plan() and desk.project.now is not None
 
     def show_repair() -> None:
-        if desk.preview and desk.project.now is not None and panel.asked:
+        if desk.proposal and desk.project.now is not None and panel.asked:
             shell.plan_page.bring_up("Replan")
         panel.asked = False
 
-    desk.subscribe(Topic.PREVIEW, show_repair)
+    desk.subscribe(Topic.PROPOSAL, show_repair)
     menu = commands.menu("&Replan")
     commands.add("Set &now…", partial(ask, NowDialog), "Ctrl+T", desk.has_working_plan)
     commands.add("Cl&ear now", lambda: desk.change("Clear now", now=None), when=under_way)
@@ -179,7 +179,7 @@ class ReplanPanel(QWidget):
         people = [(worker.label, own) for worker, own in found.by_worker] if found else []
         show(self.by_train, found.by_train if found else (), "No train is affected.")
         show(self.by_worker, people, "Nobody's duties change.")
-        self.sheets.setEnabled(bool(people) and not self.desk.preview)
+        self.sheets.setEnabled(bool(people) and not self.desk.proposal)
         self.figures.setVisible(bool(found))
         if found:
             ahead = counts.moves(found.moves)

@@ -13,8 +13,8 @@ from shuntdesk.engine.robustness.order import Activity
 from shuntdesk.text import duration_text, joined, message, sentence
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.robustness.monitor import RiskMonitor
 from shuntdesk.views.robustness.overlay import RiskPainter
-from shuntdesk.views.robustness.watch import Watch
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row
 from shuntdesk.views.widgets.cards import Card, CardList
@@ -33,14 +33,14 @@ def install(shell: Shell) -> None:
 
     commands.menu("&Plan").addSeparator()
     commands.add("Show the r&isk of delays", show, when=lambda: shell.desk.shown_plan)
-    commands.add("Make the plan more ro&bust", panel.strengthen, when=panel.can_strengthen)
+    commands.add("Make the plan more ro&bust", panel.make_robust, when=panel.can_make_robust)
 
 
 class RiskPanel(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self.desk, self.solver, self.diagram = shell.desk, shell.solver, shell.plan_page.diagram
-        self.watch = Watch(self.desk, self)
+        self.monitor = RiskMonitor(self.desk, self)
         self._train: int | None = None
         self.summary, self._assumed = label(role="heading", wrap=True), label(role="muted")
         self._assumed.setMinimumWidth(1)
@@ -58,7 +58,7 @@ class RiskPanel(QWidget):
         self.tabs.addTab(self.chain, "Chain")
         self.tabs.addTab(self._question, "What if")
         self.tabs.addTab(self.measures, "Measures")
-        self.more = button("Make more robust", self.strengthen)
+        self.more = button("Make more robust", self.make_robust)
         head = column(self.summary, row(self._assumed, None, self.more), margin=7, spacing=4)
         self.setLayout(column(head, self.tabs))
 
@@ -67,42 +67,44 @@ class RiskPanel(QWidget):
         self.tabs.currentChanged.connect(lambda: self._fill_tab())
         self.arrival.activated.connect(lambda: self._answer())
         self.minutes.valueChanged.connect(lambda: self._answer())
-        self.watch.changed.connect(self._refresh)
-        self.solver.changed.connect(lambda: self.more.setEnabled(self.can_strengthen()))
-        self.desk.subscribe(Topic.SHOWN, lambda: self.watch.refresh() if self.isVisible() else None)
+        self.monitor.changed.connect(self._refresh)
+        self.solver.changed.connect(lambda: self.more.setEnabled(self.can_make_robust()))
+        self.desk.subscribe(
+            Topic.SHOWN, lambda: self.monitor.refresh() if self.isVisible() else None
+        )
         self.desk.subscribe(Topic.SELECTION, self._follow)
 
     def showEvent(self, _: QShowEvent) -> None:
-        self.watch.refresh()
+        self.monitor.refresh()
 
     def hideEvent(self, _: QHideEvent) -> None:
-        self.watch.pause()
+        self.monitor.pause()
         self.diagram.redraw()
 
-    def can_strengthen(self) -> bool:
+    def can_make_robust(self) -> bool:
         return not self.solver.job and bool(
             self.desk.project.plan and self.desk.scenario.departures
         )
 
-    def strengthen(self) -> None:
-        work = jobs.Strengthen(self.desk.project)
+    def make_robust(self) -> None:
+        work = jobs.RobustnessJob(self.desk.project)
         self.solver.run("Strengthening", work, lambda r: self.solver.take_plan("More robust", r))
 
     @property
     def chosen(self) -> Risk | None:
-        found = self.watch.found
+        found = self.monitor.found
         own = (risk for risk in found.risks if risk.departure.train == self._train) if found else ()
         return next(iter(own), found.critical if found else None)
 
     def paint(self, painter: QPainter, chart: Chart, frame: Frame) -> None:
-        if self.isVisible() and self.watch.current and (found := self.watch.found):
+        if self.isVisible() and self.monitor.current and (found := self.monitor.found):
             marks = RiskPainter(painter, chart, frame)
             marks.slack(found, self.desk.selection.units)
             marks.chain([link.activity for link in self.chosen.chain] if self.chosen else [])
             marks.risks(found)
 
     def _refresh(self) -> None:
-        desk, found, clock = self.desk, self.watch.found, WallClock(self.desk.project)
+        desk, found, clock = self.desk, self.monitor.found, WallClock(self.desk.project)
         summary = found.summary if found else "Simulating…" if desk.shown_plan else "No plan yet."
         if found and desk.shown_verdict.conflicts:
             caveat = message("That passes over the plan's conflicts: mend those first.")
@@ -111,11 +113,11 @@ class RiskPanel(QWidget):
         assumed = desk.project.settings.uncertainty
         self._assumed.setText(f"±{duration_text(assumed.arrival)}, {assumed.spread:.0%} spread")
         self._assumed.setToolTip("Of arrivals and durations. Set them in the project settings.")
-        self.more.setEnabled(self.can_strengthen())
+        self.more.setEnabled(self.can_make_robust())
         risks = sorted(found.risks if found else (), key=lambda r: (-r.probability, r.margin))
         self.departures.show_cards(
             [
-                Card(r, _heading(r.departure, clock), _outlook(r), percent(r.probability))
+                Card(r, _heading(r.departure, clock), _risk_summary(r), percent(r.probability))
                 for r in risks
             ],
             "No train departs." * bool(found),
@@ -155,7 +157,7 @@ class RiskPanel(QWidget):
 
     def _fill_tab(self) -> None:
         self._answer()
-        found = self.watch.found
+        found = self.monitor.found
         if found and self.tabs.currentWidget() is self.measures and not self.measures.cards:
             values = measure(found.order, self.desk.project.settings.uncertainty)
             self.measures.show_cards(
@@ -163,7 +165,7 @@ class RiskPanel(QWidget):
             )
 
     def _answer(self) -> None:
-        found, arrival, text = self.watch.found, self.arrival.currentData(), ""
+        found, arrival, text = self.monitor.found, self.arrival.currentData(), ""
         if found and arrival is not None and self.tabs.currentWidget() is self._question:
             assumed, seconds = self.desk.project.settings.uncertainty, 60 * self.minutes.value()
             text = str(what_if(found.order, assumed, arrival, seconds, _WHAT_IF_SAMPLES))
@@ -174,7 +176,7 @@ def _heading(activity: Activity, clock: WallClock) -> str:
     return f"{clock.text(activity.start)}  {clock.render(sentence(activity.name))}"
 
 
-def _outlook(risk: Risk) -> str:
+def _risk_summary(risk: Risk) -> str:
     late = f"If late, by {duration_text(risk.mean_delay)} · " * bool(risk.probability)
     return late + risk.margin_text
 

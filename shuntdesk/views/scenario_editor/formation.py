@@ -24,7 +24,7 @@ class UnitRow:
     remove: QToolButton
 
 
-class Formation(QWidget):
+class FormationEdit(QWidget):
     def __init__(self, desk: Desk, members: Sequence[Unit | Slot], incoming: bool) -> None:
         super().__init__()
         self._desk, self._incoming = desk, incoming

@@ -20,9 +20,9 @@ from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
 from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
 from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
-from shuntdesk.views.scenario_editor.trains import Listed, TrainTable
+from shuntdesk.views.scenario_editor.trains import ListedTrain, TrainTable
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
-from shuntdesk.views.widgets.listing import Entry, Listing
+from shuntdesk.views.widgets.listing import Listing, ListingRow
 from shuntdesk.views.widgets.pin_menu import fill_menu
 
 
@@ -121,18 +121,22 @@ class ScenarioEditor(QWidget):
             )
         )
         self.objections.fill(
-            Entry(Selection.of_conflict(c), (clock.render(c.message),), theme.conflict_icon(c.kind))
+            ListingRow(
+                Selection.of_conflict(c), (clock.render(c.message),), theme.conflict_icon(c.kind)
+            )
             for c in why_impossible(yard, scenario, project.settings.rules)
         )
         self.objections.setVisible(bool(self.objections.entries))
         self.closures.fill(
-            Entry(each, (part_name(yard, each.part), clock.text(each.start), clock.text(each.end)))
+            ListingRow(
+                each, (part_name(yard, each.part), clock.text(each.start), clock.text(each.end))
+            )
             for each in scenario.closures
         )
         types = [unit.type for unit in scenario.unit.values()]
         power = ("own", "overhead line")
         self.types.fill(
-            Entry(
+            ListingRow(
                 t, (t.name, f"{t.length:g} m", power[t.needs_electricity], str(types.count(t.name)))
             )
             for t in scenario.unit_types
@@ -142,7 +146,7 @@ class ScenarioEditor(QWidget):
         yard, scenario, clock = self.desk.yard, self.desk.scenario, WallClock(self.desk.project)
         named = {part.id: part.name for part in yard.parts if part.length}
         self.through.fill(
-            Entry(
+            ListingRow(
                 each,
                 (
                     each.label,
@@ -166,10 +170,10 @@ class ScenarioEditor(QWidget):
             first.accepted.connect(lambda: self._add(role))
             first.open()
 
-    def _change(self, chosen: Listed) -> None:
+    def _change(self, chosen: ListedTrain) -> None:
         TrainDialog(self.desk, self, chosen.role, chosen.train).open()
 
-    def _delay(self, _: Listed) -> None:
+    def _delay(self, _: ListedTrain) -> None:
         from shuntdesk.views.replanning.dialogs import LateDialog  # it builds on this package
 
         running = [each for each in self.table.chosen() if not each.role.startswith("standing")]
@@ -231,6 +235,6 @@ class ScenarioEditor(QWidget):
         menu.popup(self.table.viewport().mapToGlobal(at))
 
 
-def _names(chosen: list[Listed]) -> str:
+def _names(chosen: list[ListedTrain]) -> str:
     labels = [each.train.label for each in chosen]
     return ", ".join(labels) if len(labels) <= 3 else counts.trains(len(labels))

@@ -20,7 +20,7 @@ from shuntdesk.formats.sides import any_neighbour, reachable
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.yard import PartKind
 from shuntdesk.text import message
-from shuntdesk.views.scenario_editor.formation import Formation
+from shuntdesk.views.scenario_editor.formation import FormationEdit
 from shuntdesk.views.widgets import button, row
 from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, PartBox, TimeEdit
 
@@ -61,7 +61,7 @@ class TrainDialog(EditDialog):
         self.anywhere = QCheckBox("Any track will do")
         self.anywhere.setChecked(isinstance(old, Departure) and old.any_track)
         members = () if old is None else old.units if isinstance(old, Arrival) else old.slots
-        self.formation = Formation(desk, members, self._incoming)
+        self.formation = FormationEdit(desk, members, self._incoming)
         self.add_unit = button("Add a unit", self.formation.add)
         self.add_unit.setAutoDefault(False)
         self.add_rows(

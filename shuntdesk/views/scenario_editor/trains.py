@@ -17,17 +17,17 @@ from shuntdesk.model.pins import MatchingPin, Pin
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import duration_text
 from shuntdesk.views.widgets import theme, while_visible
-from shuntdesk.views.widgets.listing import Entry, Listing
+from shuntdesk.views.widgets.listing import Listing, ListingRow
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedTrain:
     role: Role
     train: Train
     units: tuple[int, ...]  # for an outgoing train, those that the plan gives it
 
 
-class TrainTable(Listing[Listed]):
+class TrainTable(Listing[ListedTrain]):
     def __init__(self, desk: Desk) -> None:
         super().__init__(("Train", "", "Time", "Track", "Via", "Units", "Types", "Tasks"))
         self.desk, self._choosing = desk, False
@@ -63,7 +63,7 @@ class TrainTable(Listing[Listed]):
             self.blockSignals(False)
             self.enable_commands()
 
-    def fill(self, entries: Iterable[Entry[Listed]]) -> None:
+    def fill(self, entries: Iterable[ListingRow[ListedTrain]]) -> None:
         super().fill(entries)
         self._tint()
 
@@ -76,7 +76,7 @@ class TrainTable(Listing[Listed]):
                     item.setBackground(n, brush)
 
 
-def _entries(desk: Desk) -> Iterator[Entry[Listed]]:
+def _entries(desk: Desk) -> Iterator[ListingRow[ListedTrain]]:
     yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
     matched = {match.train: match.units for match in desk.shown_verdict.matches}
     of_unit: dict[int, list[Pin]] = defaultdict(list)
@@ -106,8 +106,8 @@ def _entries(desk: Desk) -> Iterator[Entry[Listed]]:
             ("", "") if standing else (clock.text(train.time), part_name(yard, gate_of(train)))
         )
         cells = train.label, ROLES[role], time, track, gate, train_name(scenario, units)
-        yield Entry(
-            Listed(role, train, units),
+        yield ListingRow(
+            ListedTrain(role, train, units),
             (*cells, " + ".join(types), tasks),
             theme.pin_icon(forbid=all(map(forbids, pins))) if pins else None,
             "\n".join(f"Pinned: {clock.render(describe(pin, yard, scenario))}" for pin in pins[:8]),

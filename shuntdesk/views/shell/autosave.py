@@ -19,7 +19,7 @@ _DELAY = 1500  # milliseconds after the first unsaved change
 
 
 @dataclass
-class Copy:
+class AutosaveFile:
     """One window's copy. Its lock tells other windows whether that one is still alive."""
 
     path: Path
@@ -56,7 +56,7 @@ class Autosave(QObject):
     def __init__(self, desk: Desk, folder: Path, parent: QObject) -> None:
         super().__init__(parent)
         self.desk, self.folder = desk, folder
-        self.copy = Copy(folder / f"{uuid.uuid4().hex}{SUFFIX}")
+        self.copy = AutosaveFile(folder / f"{uuid.uuid4().hex}{SUFFIX}")
         self._writer = ThreadPoolExecutor(1, "autosave")  # a slow disk must not stall the window
         self._complained = False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY)
@@ -65,17 +65,17 @@ class Autosave(QObject):
         )
         self._unsubscribe = desk.subscribe(Topic.PROJECT, self._changed)
 
-    def orphan(self) -> Copy | None:
+    def orphan(self) -> AutosaveFile | None:
         """The newest copy whose window is gone, locked for this one."""
         with contextlib.suppress(OSError):
             paths = self.folder.glob(f"*{SUFFIX}")
             for path in sorted(paths, key=lambda path: path.stat().st_mtime, reverse=True):
-                copy = Copy(path)
+                copy = AutosaveFile(path)
                 if path != self.copy.path and copy.lock.tryLock(0):
                     return copy
         return None
 
-    def adopt(self, orphan: Copy) -> None:
+    def adopt(self, orphan: AutosaveFile) -> None:
         """Go on writing where the lost window did, so that the work is never without a copy."""
         self._writer.submit(self.copy.discard).result()
         self.copy = orphan

@@ -103,7 +103,7 @@ class Commands(dict[str, QAction]):
         keys: str | Sequence[str] = (),
         when: Callable[[], object] | None = None,
     ) -> QAction:
-        """It is enabled while `when()` holds."""
+        """Adds a command to the current menu, enabled while `when()` holds."""
         name = text.replace("&", "").rstrip("…")
         action = self[name] = QAction(text, self.window)
         action.triggered.connect(lambda: command())
@@ -141,7 +141,7 @@ class Commands(dict[str, QAction]):
         add("Import trains from the &clipboard…", filing.paste_table, "Ctrl+Shift+V")
         self._menu = menu.addMenu("&Export")
         add("HIP &plan…", export.plan, "Ctrl+E", desk.has_working_plan)
-        add("&HIP location, scenario and plan…", export.hip, when=lambda: not desk.preview)
+        add("&HIP location, scenario and plan…", export.hip, when=lambda: not desk.proposal)
         add("&Diagram…", export.diagram, when=desk.has_working_plan)
         add("&Move list…", export.move_list, when=desk.has_working_plan)
         add("&Track occupation…", export.occupation, when=desk.has_working_plan)
@@ -231,8 +231,8 @@ class Commands(dict[str, QAction]):
             step = on_plan_page(partial(window.plan_page.step_conflict, steps))
             add(f"{text} conflict", step, keys, lambda: desk.shown_verdict.conflicts)
         add("Suggest &fixes", on_plan_page(conflicts.suggest), "F7", lambda: conflicts.can_suggest)
-        add("&Accept the proposal", desk.accept, "Ctrl+Return", lambda: desk.preview)
-        add("Re&ject the proposal", desk.reject, "Esc", lambda: desk.preview and not solver.job)
+        add("&Accept the proposal", desk.accept, "Ctrl+Return", lambda: desk.proposal)
+        add("Re&ject the proposal", desk.reject, "Esc", lambda: desk.proposal and not solver.job)
 
     def _view_menu(self) -> None:
         window, page, add = self.window, self.window.plan_page, self.add
@@ -284,7 +284,7 @@ class Commands(dict[str, QAction]):
         add("primary", "Optimise")
         add("plain", "Re-optimise", "Stop")
         bar.addSeparator()
-        bar.addWidget(window.standing)
+        bar.addWidget(window.status_badge)
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)

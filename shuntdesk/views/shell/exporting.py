@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog
 from shuntdesk.desk import variants
 from shuntdesk.desk.document import judge
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import standing
+from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.formats.hip import write_hip, write_plan
 from shuntdesk.formats.hip.export import FILE_NAMES
@@ -36,7 +36,7 @@ class Exporting:
                 self._done(path)
 
     def _done(self, path: Path) -> None:
-        state = standing(self.desk.project.plan, self.desk.verdict)
+        state = plan_status(self.desk.project.plan, self.desk.verdict)
         self.desk.say(message("Exported {path}. {state}.", path=path, state=state))
 
     def _explicit(self) -> tuple[Plan, Verdict]:
@@ -95,7 +95,7 @@ class Exporting:
         self._export(what, _SHEETS, write)
 
     def _titled_chart(self) -> tuple[Chart, str]:
-        """A sheet bears a revision number only if it shows exactly the plan that was issued."""
+        """The chart to print and its title, with a revision number only for the issued plan."""
         project = self.desk.project
         same = [variant for variant in project.variants if variant.plan == project.plan]
         variant = max(same, key=lambda variant: variant.revision or 0, default=None)

@@ -67,7 +67,7 @@ def _fit_picture(document: QTextDocument, name: str, sharpness: float) -> None:
     document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(name), image)
 
 
-def _dress(document: QTextDocument, sharpness: float) -> None:
+def _restyle(document: QTextDocument, sharpness: float) -> None:
     """Qt's Markdown has no anchors, fixed colours, cramped tables and pictures at full size."""
     colours = theme.current()
     for block in _blocks(document):
@@ -145,7 +145,7 @@ class Manual(QWidget):
         self.page, document = page, self.text.document()
         self.text.setMarkdown(_text(page))
         document.setDocumentMargin(16)
-        _dress(document, self.devicePixelRatioF())
+        _restyle(document, self.devicePixelRatioF())
         document.markContentsDirty(0, document.characterCount())
         document.size()  # lays it all out, or there is nothing to scroll to yet
         self.text.moveCursor(QTextCursor.MoveOperation.Start)

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import edit_outcome, first_reasons
-from shuntdesk.desk.worker import Failure, Job, Worker
+from shuntdesk.desk.worker import Job, JobFailure, WorkerProcess
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.problem import Progress, Result
 from shuntdesk.text import joined, message
@@ -19,13 +19,15 @@ _MOST_REASONS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Running:
+class RunningJob:
     doing: str  # for the tool bar: "Searching"
     take: Callable[[Any], None]
     watch: Callable[[Any], None] | None
 
 
 class Solver(QObject):
+    """Runs one job at a time in the worker process, and shows its result."""
+
     changed = Signal()  # a job has started or ended
     progressed = Signal(object)  # a Progress
     suggested = Signal(object)  # Suggestions, the best first
@@ -36,8 +38,8 @@ class Solver(QObject):
     def __init__(self, desk: Desk, parent: QObject) -> None:
         super().__init__(parent)
         self.desk = desk
-        self.worker = Worker(preload=jobs.SOLVERS)
-        self.job: Running | None = None
+        self.worker = WorkerProcess(preload=jobs.SOLVERS)
+        self.job: RunningJob | None = None
         self._began_with = desk.project
         self._reported.connect(self._report, Qt.ConnectionType.QueuedConnection)
         self._finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
@@ -56,7 +58,7 @@ class Solver(QObject):
         if self.job:
             return
         self.desk.reject()
-        job = Running(doing, take, watch)
+        job = RunningJob(doing, take, watch)
         self.worker.start(
             work, partial(self._reported.emit, job), partial(self._finished.emit, job)
         )
@@ -65,13 +67,13 @@ class Solver(QObject):
 
     def optimise(self) -> None:
         take = partial(self.take_plan, "Optimise", propose=False)
-        self.run("Searching", jobs.Optimise(self.desk.project), take)
+        self.run("Searching", jobs.OptimiseJob(self.desk.project), take)
 
     def reoptimise(self, units: Collection[int] | None = None) -> None:
         def take(result: Result) -> None:
             # These would name the pin that stands for the rest, which the planner never made.
             pinned = {conflict.kind for conflict in result.conflicts} == {ConflictKind.PIN}
-            if units is not None and result.plan is None and pinned and not self.desk.clashes:
+            if units is not None and result.plan is None and pinned and not self.desk.pin_conflicts:
                 advice = message("Select more trains, or re-optimise the whole plan.")
                 self.failed.emit(message("This selection cannot be repaired on its own."), advice)
             else:
@@ -80,7 +82,7 @@ class Solver(QObject):
         self.run("Repairing", jobs.Reoptimise(self.desk.project, units), take)
 
     def suggest(self, conflict: Conflict) -> None:
-        self.run("Seeking fixes", jobs.Suggest(self.desk.project, conflict), self._take_fixes)
+        self.run("Seeking fixes", jobs.SuggestJob(self.desk.project, conflict), self._take_fixes)
 
     def stop(self) -> None:
         self.worker.stop()
@@ -99,19 +101,19 @@ class Solver(QObject):
         parts = ("yard", "scenario", "plan", "pins", "settings", "now")
         return any(getattr(then, part) is not getattr(now, part) for part in parts)
 
-    def _report(self, job: Running, news: object) -> None:
+    def _report(self, job: RunningJob, news: object) -> None:
         if job is self.job:
             if isinstance(news, Progress):
                 self.progressed.emit(news)
             if job.watch:
                 job.watch(news)
 
-    def _finish(self, job: Running, outcome: object) -> None:
+    def _finish(self, job: RunningJob, outcome: object) -> None:
         if job is not self.job:
             return
         self.job = None
         self.changed.emit()
-        if isinstance(outcome, Failure):
+        if isinstance(outcome, JobFailure):
             detail = message(
                 "Cause: {cause}.\nYour project is unchanged, and you can try again.",
                 cause=outcome.cause,

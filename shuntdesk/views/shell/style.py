@@ -1,4 +1,4 @@
-"""The window's trim: its style sheet and its icons."""
+"""The window's style sheet and icons."""
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
@@ -68,11 +68,11 @@ def style_sheet(theme: Theme) -> str:
     QLineEdit#search:focus {{ border-color: {accent}; }}
     QLabel#muted {{ color: {muted}; }}
     QLabel#heading, QLabel#clock {{ font-weight: 600; }}
-    QLabel#standing {{ border-radius: 10px; padding: 4px 10px; margin: 2px 0; font-weight: 600;
+    QLabel#status {{ border-radius: 10px; padding: 4px 10px; margin: 2px 0; font-weight: 600;
         color: {muted}; background: {_tint(theme.muted, 0.14)}; }}
-    QLabel#standing[mood="good"] {{ color: {theme.good.name()};
+    QLabel#status[mood="good"] {{ color: {theme.good.name()};
         background: {_tint(theme.good, 0.14)}; }}
-    QLabel#standing[mood="bad"] {{ color: {theme.conflict.name()};
+    QLabel#status[mood="bad"] {{ color: {theme.conflict.name()};
         background: {_tint(theme.conflict, 0.12)}; }}
     QFrame#banner {{ background: {_tint(theme.accent, 0.13)}; border-bottom: 1px solid {line}; }}
     QFrame#playbar {{ border-top: 1px solid {line}; }}

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.desk.wording import busy_span, standing
+from shuntdesk.desk.wording import busy_span, plan_status
 from shuntdesk.model.problem import Progress
 from shuntdesk.views.capacity import feature as capacity
 from shuntdesk.views.circulation import feature as circulation
@@ -83,7 +83,11 @@ class MainWindow(QMainWindow):
         centre.setLayout(layout)
         self.setCentralWidget(centre)
 
-        self.search, self.standing, self._figures = SearchBox(desk), label(role="standing"), label()
+        self.search, self.status_badge, self._figures = (
+            SearchBox(desk),
+            label(role="status"),
+            label(),
+        )
         self._progress = QProgressBar(textVisible=False)
         self._progress.setFixedSize(140, 8)
         self.statusBar().addPermanentWidget(self._progress)
@@ -108,15 +112,15 @@ class MainWindow(QMainWindow):
         desk.subscribe(Topic.NOTICE, lambda: self.show_status(desk.notice, 30_000))
         self.solver.changed.connect(self._refresh)
         self.solver.progressed.connect(self._show_progress)
-        self.solver.failed.connect(self._complain)
+        self.solver.failed.connect(self._show_failure)
         self.filing.replacing.connect(self.solver.abandon)
         self.filing.replaced.connect(self._begin)
         self.filing.noticed.connect(self.show_notices)
-        on_event(self, QEvent.Type.ShortcutOverride, self._spare_keys)
+        on_event(self, QEvent.Type.ShortcutOverride, self._override_shortcuts)
         self.autosave.failed.connect(self.warn)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
-    def _complain(self, headline: str, detail: str) -> None:
+    def _show_failure(self, headline: str, detail: str) -> None:
         tell(self, headline, detail)
 
     def warn(self, notice: str) -> None:
@@ -158,7 +162,7 @@ class MainWindow(QMainWindow):
         desk.set_clock(max(math.ceil(first / 60) * 60, desk.scenario.start))
 
     def add_page(self, name: str, build: Callable[[], QWidget]) -> None:
-        """It is built when first shown, which keeps the start short."""
+        """Adds a page that is built when first shown, which keeps the start short."""
         self._builders[name] = build
         self.commands.add_page(name, f"Ctrl+{len(self._builders)}")
 
@@ -210,15 +214,15 @@ class MainWindow(QMainWindow):
         self.plan_page.diagram.show_news(f"{job.doing}…" if job else "")
         if job:
             self._progress.setRange(0, 0)
-            self._show_standing(f"{job.doing}…", "")
+            self._show_badge(f"{job.doing}…", "")
         else:
             mood = "bad" if desk.shown_verdict.conflicts else "good"
-            self._show_standing(standing(plan, desk.shown_verdict), mood if plan else "")
+            self._show_badge(plan_status(plan, desk.shown_verdict), mood if plan else "")
 
     def _show_progress(self, progress: Progress) -> None:
         # Not "conflict-free": only the checker says that.
         if job := self.solver.job:
-            self._show_standing(f"{job.doing}… {counts.conflicts(progress.conflicts)}", "")
+            self._show_badge(f"{job.doing}… {counts.conflicts(progress.conflicts)}", "")
         if not progress.conflicts:
             self.plan_page.diagram.show_news(
                 "Found a plan, and cutting its moves. Stop shows it now."
@@ -227,13 +231,13 @@ class MainWindow(QMainWindow):
         share = progress.seconds / self.desk.project.settings.time_limit
         self._progress.setValue(round(1000 * min(share, 1)))
 
-    def _show_standing(self, text: str, mood: str) -> None:
-        self.standing.setText({"good": "✓ ", "bad": "✕ "}.get(mood, "") + text)
-        if mood != self.standing.property("mood"):
-            self.standing.setProperty("mood", mood)
-            self.standing.style().polish(self.standing)
+    def _show_badge(self, text: str, mood: str) -> None:
+        self.status_badge.setText({"good": "✓ ", "bad": "✕ "}.get(mood, "") + text)
+        if mood != self.status_badge.property("mood"):
+            self.status_badge.setProperty("mood", mood)
+            self.status_badge.style().polish(self.status_badge)
 
-    def _spare_keys(self, event: QKeyEvent) -> bool:
+    def _override_shortcuts(self, event: QKeyEvent) -> bool:
         """Space and Ctrl+Tab are the Plan page's, and Space not even there on a button."""
         on_button = isinstance(self.focusWidget(), QAbstractButton)
         own = event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Tab, Qt.Key.Key_Backtab)

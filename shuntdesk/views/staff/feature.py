@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import standing
+from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.staff.duties import Stint
 from shuntdesk.engine.staff.terms import Terms
 from shuntdesk.model.plan import Plan
@@ -18,7 +18,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.text import joined, message, plural, sentence
 from shuntdesk.views.shell.context import Shell
-from shuntdesk.views.staff.board import Row
+from shuntdesk.views.staff.chart import StaffRow
 from shuntdesk.views.staff.rows import StaffRows
 from shuntdesk.views.widgets import literal
 
@@ -27,10 +27,10 @@ if TYPE_CHECKING:
 
 
 def install(shell: Shell) -> None:
-    People(shell)
+    StaffFeature(shell)
 
 
-class People(QObject):
+class StaffFeature(QObject):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.widget)
         self.shell, self.desk, self.solver = shell, shell.desk, shell.solver
@@ -123,7 +123,7 @@ class People(QObject):
 
         self.shell.show_page("Plan")
         take = partial(self._take, title, project)
-        self.solver.run("Staffing", staffing.Staff(project, terms), take, watch)
+        self.solver.run("Staffing", staffing.StaffJob(project, terms), take, watch)
 
     def _take(self, title: str, project: Project, found: "Staffing") -> None:
         desk = self.desk
@@ -144,7 +144,7 @@ class People(QObject):
                     "{n} shifts, {moved}. {status}.",
                     found.drivers,
                     moved=moved,
-                    status=standing(found.plan, desk.verdict),
+                    status=plan_status(found.plan, desk.verdict),
                 )
             )
         self._refresh()
@@ -154,11 +154,11 @@ class People(QObject):
 
     def off_sick(self, worker: Worker, since: int | None) -> None:
         desk, title = self.desk, f"{worker.label} is off sick"
-        staffing.adopt(desk, title, staffing.without(desk.project, worker, since))
+        staffing.adopt(desk, title, staffing.with_worker_off_sick(desk.project, worker, since))
         if desk.verdict.conflicts:
             self.shell.show_page("Plan")
             take = partial(self.solver.take_plan, f"Stand in for {worker.label}")
-            self.solver.run("Repairing", staffing.StandIn(desk.project, since), take)
+            self.solver.run("Repairing", staffing.StandInJob(desk.project, since), take)
         else:
             desk.say(message("{title}. Nothing else needs to change.", title=title))
 
@@ -182,10 +182,10 @@ class People(QObject):
                     )
                 )
 
-    def pop_up(self, row: Row, stint: Stint | None, at: QPoint) -> None:
+    def pop_up(self, row: StaffRow, stint: Stint | None, at: QPoint) -> None:
         desk, menu = self.desk, QMenu(self.rows)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if stint and stint.action is not None and desk.project.plan and not desk.preview:
+        if stint and stint.action is not None and desk.project.plan and not desk.proposal:
             trip = staffing.trip_of(desk.project.plan, stint.action, row.id)
             for offer in staffing.pin_offers(desk, trip, row.worker) if row.worker else ():
                 action = menu.addAction(literal(offer.label), partial(offer.toggle, desk))

@@ -7,7 +7,7 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.staff.duties import Doing, Stint
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.staff.board import TASKS, Board, Row
+from shuntdesk.views.staff.chart import TASKS, StaffChart, StaffRow
 from shuntdesk.views.widgets.theme import Theme, draw_conflict, draw_pin, font, mixed, unit_colours
 
 MARK = 14  # pixels
@@ -43,11 +43,11 @@ def paint_stint(painter: QPainter, doing: Doing, box: QRectF, colour: QColor, th
 
 
 def paint_rows(
-    painter: QPainter, board: Board, frame: Frame, selection: Selection, theme: Theme
+    painter: QPainter, chart: StaffChart, frame: Frame, selection: Selection, theme: Theme
 ) -> None:
-    colours, plot = unit_colours(board.project.scenario), frame.rect
-    ticks = [frame.x(time) for time, _ in board.clock.ticks(frame.start, frame.end, frame.ticks)]
-    for lane, row in enumerate(board.rows):
+    colours, plot = unit_colours(chart.project.scenario), frame.rect
+    ticks = [frame.x(time) for time, _ in chart.clock.ticks(frame.start, frame.end, frame.ticks)]
+    for lane, row in enumerate(chart.rows):
         if not frame.top - 1 < lane < frame.bottom:
             continue
         band = QRectF(0, round(frame.y(lane)), plot.right(), frame.per_lane)
@@ -67,16 +67,16 @@ def paint_rows(
         painter.setPen(theme.grid)
         painter.drawLines([QLineF(round(x), band.top(), round(x), band.bottom()) for x in ticks])
         painter.drawLine(QLineF(band.bottomLeft(), band.bottomRight()).translated(0, -1))
-        _paint_row(painter, board, frame, lane, row, colours, selection, theme)
+        _paint_row(painter, chart, frame, lane, row, colours, selection, theme)
     painter.setClipping(False)
 
 
 def _paint_row(
     painter: QPainter,
-    board: Board,
+    chart: StaffChart,
     frame: Frame,
     lane: int,
-    row: Row,
+    row: StaffRow,
     colours: dict[int, QColor],
     selection: Selection,
     theme: Theme,
@@ -84,7 +84,7 @@ def _paint_row(
     seen = [s for s in row.stints if s.end >= frame.start and s.start <= frame.end]
     painter.setFont(font(10))
     for stint in sorted(seen, key=lambda stint: stint.doing in TASKS):
-        box, units = box_of(frame, lane, stint), board.units(stint)
+        box, units = box_of(frame, lane, stint), chart.units(stint)
         colour = colours.get(units[0], theme.through) if units else theme.through
         paint_stint(painter, stint.doing, box, colour, theme)
         if stint.doing in TASKS and (row.worker is None or selection.units.intersection(units)):
@@ -92,15 +92,15 @@ def _paint_row(
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(box)
         if box.width() > 24 and stint.doing in (Doing.DRIVE, Doing.WORK):
-            name = train_name(board.project.scenario, units)
-            task = board.actions[stint.action].task if stint.action is not None else ""
+            name = train_name(chart.project.scenario, units)
+            task = chart.actions[stint.action].task if stint.action is not None else ""
             texts = (f"{task} {name}".strip(), name)
             room = box.width() - 4
             fitting = (t for t in texts if painter.fontMetrics().horizontalAdvance(t) <= room)
             painter.setPen(theme.on_train if stint.doing is Doing.DRIVE else theme.text)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, next(fitting, ""))
-    for stint in seen if board.pins else ():
-        if board.is_pinned(row, stint):
+    for stint in seen if chart.pins else ():
+        if chart.is_pinned(row, stint):
             draw_pin(painter, box_of(frame, lane, stint).topRight() + QPointF(2, 3), 11, theme)
     for conflict in row.conflicts:
         at = QPointF(frame.x(conflict.time) - MARK / 2, frame.y(lane + 0.5))

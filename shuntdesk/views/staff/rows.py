@@ -26,7 +26,7 @@ from shuntdesk.model.conflict import Conflict
 from shuntdesk.text import joined, message, plural
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.view import Diagram
-from shuntdesk.views.staff.board import TASKS, Board
+from shuntdesk.views.staff.chart import TASKS, StaffChart
 from shuntdesk.views.staff.painting import MARK, box_of, paint_heading, paint_rows
 from shuntdesk.views.widgets import on_event, theme
 from shuntdesk.views.widgets.theme import font
@@ -36,13 +36,13 @@ _BAR_WIDTH, _WIDEST_NAME = 12, 130
 
 
 @dataclass
-class _Drag:
+class _TaskDrag:
     lane: int
     stint: Stint
     trip: list[int]
     target: int
     joins: bool = False  # the other comes along, and takes nobody's place
-    outlook: str = ""
+    drop_hint: str = ""
     fits: bool = True
 
 
@@ -51,14 +51,14 @@ class StaffRows(QWidget):
 
     def __init__(self, desk: Desk, diagram: Diagram) -> None:
         super().__init__()
-        self.desk, self.diagram, self.board = desk, diagram, Board(desk)
+        self.desk, self.diagram, self.chart = desk, diagram, StaffChart(desk)
         self.note = ""  # what is known of the plan on show, such as its bound
         self.current: tuple[int, Stint | None] = (0, None)  # the keyboard's row and task
         self._picture: QPixmap | None = None
         self._pressed: QPointF | None = None
         self._last = QPointF()
         self._panning = False
-        self._drag: _Drag | None = None
+        self._drag: _TaskDrag | None = None
         self._scroll = QScrollBar(self)
         self._scroll.setSingleStep(LANE)
         self._scroll.valueChanged.connect(self.redraw)
@@ -74,8 +74,8 @@ class StaffRows(QWidget):
         desk.subscribe(Topic.REVEAL, self._reveal)
 
     def rebuild(self) -> None:
-        self.board, self._drag, self._pressed = Board(self.desk), None, None
-        rows, metrics = self.board.rows, QFontMetricsF(font(11))
+        self.chart, self._drag, self._pressed = StaffChart(self.desk), None, None
+        rows, metrics = self.chart.rows, QFontMetricsF(font(11))
         self.current = min(self.current[0], max(len(rows) - 1, 0)), None
         names = max((metrics.horizontalAdvance(row.name) + 14 for row in rows), default=0)
         self.diagram.leave_room(round(min(names, _WIDEST_NAME)))
@@ -97,7 +97,7 @@ class StaffRows(QWidget):
     def _lay_out(self) -> None:
         room = self.height() - HEAD
         self._scroll.setGeometry(self.width() - _BAR_WIDTH, HEAD, _BAR_WIDTH, room)
-        self._scroll.setRange(0, max(LANE * len(self.board.rows) - room, 0))
+        self._scroll.setRange(0, max(LANE * len(self.chart.rows) - room, 0))
         self._scroll.setPageStep(room)
         self._scroll.setVisible(self._scroll.maximum() > 0)
         self.redraw()
@@ -111,7 +111,7 @@ class StaffRows(QWidget):
 
     def _reveal(self) -> None:
         chosen = self.desk.selection
-        for lane, row in enumerate(self.board.rows):
+        for lane, row in enumerate(self.chart.rows):
             drives = chosen.run and any(s.action == chosen.run.action for s in row.tasks)
             if chosen.conflict in row.conflicts or (drives and not self.hasFocus()):
                 self._bring_into_view(lane)
@@ -124,21 +124,21 @@ class StaffRows(QWidget):
             self._picture.setDevicePixelRatio(self.devicePixelRatioF())
             self._picture.fill(colours.paper)
             with QPainter(self._picture) as own:
-                paint_rows(own, self.board, frame, self.desk.selection, colours)
+                paint_rows(own, self.chart, frame, self.desk.selection, colours)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
             if frame.start <= self.desk.clock <= frame.end:
                 x = round(frame.x(self.desk.clock))
                 painter.setPen(colours.accent)
                 painter.drawLine(QLineF(x, HEAD, x, self.height()))
-            heading = " · ".join(filter(None, (self.board.summary(), self.note)))
+            heading = " · ".join(filter(None, (self.chart.summary(), self.note)))
             if drag := self._drag:
                 colour = colours.good if drag.fits else colours.conflict
                 band = QRectF(0, frame.y(drag.target), self.width(), LANE)
                 painter.fillRect(band, theme.faded(colour, 0.15))
                 painter.setPen(QPen(colour, 2))
                 painter.drawRect(box_of(frame, drag.target, drag.stint))
-                heading = drag.outlook or heading
+                heading = drag.drop_hint or heading
             elif self.hasFocus():
                 lane, stint = self.current
                 name = QRectF(1, frame.y(lane), frame.rect.left() - 4, LANE - 2)
@@ -147,10 +147,10 @@ class StaffRows(QWidget):
             paint_heading(painter, QRectF(0, 0, self.width(), HEAD), heading, colours)
 
     def lane_at(self, y: float) -> int:
-        return min(max(int(self.frame.lane(y)), 0), len(self.board.rows) - 1)
+        return min(max(int(self.frame.lane(y)), 0), len(self.chart.rows) - 1)
 
     def thing_at(self, at: QPointF) -> Stint | Conflict | None:
-        frame, row = self.frame, self.board.rows[self.lane_at(at.y())]
+        frame, row = self.frame, self.chart.rows[self.lane_at(at.y())]
         if not frame.rect.contains(at):
             return None
 
@@ -163,8 +163,8 @@ class StaffRows(QWidget):
 
     def _show_tip(self, event: QHelpEvent) -> bool:
         if event.y() > HEAD:
-            row, at = self.board.rows[self.lane_at(event.y())], QPointF(event.pos())
-            tip = self.board.tip(row, self.thing_at(at))
+            row, at = self.chart.rows[self.lane_at(event.y())], QPointF(event.pos())
+            tip = self.chart.tip(row, self.thing_at(at))
             QToolTip.showText(event.globalPos(), theme.plain(tip), self)
         return True
 
@@ -188,32 +188,32 @@ class StaffRows(QWidget):
                 return
             thing, lane = self.thing_at(pressed), self.lane_at(pressed.y())
             if plan and (task := self._movable(thing)) and task.action is not None:
-                trip = staffing.trip_of(plan, task.action, self.board.rows[lane].id)
-                self._drag = _Drag(lane, task, trip, lane)
+                trip = staffing.trip_of(plan, task.action, self.chart.rows[lane].id)
+                self._drag = _TaskDrag(lane, task, trip, lane)
             self._panning = self._drag is None
         if self._drag:
-            self._aim(self._drag, event)
+            self._check_drop(self._drag, event)
         else:
             self.diagram.pan(QPointF(at.x() - self._last.x(), 0))
             self._scroll.setValue(self._scroll.value() - round(at.y() - self._last.y()))
         self._last = at
 
     def _movable(self, thing: Stint | Conflict | None) -> Stint | None:
-        if isinstance(thing, Stint) and thing.doing in TASKS and not self.desk.preview:
+        if isinstance(thing, Stint) and thing.doing in TASKS and not self.desk.proposal:
             return thing
         return None
 
-    def _people(self, drag: _Drag) -> tuple[int | None, int | None]:
-        rows = self.board.rows
+    def _people(self, drag: _TaskDrag) -> tuple[int | None, int | None]:
+        rows = self.chart.rows
         return None if drag.joins else rows[drag.lane].id, rows[drag.target].id
 
-    def _aim(self, drag: _Drag, event: QMouseEvent) -> None:
+    def _check_drop(self, drag: _TaskDrag, event: QMouseEvent) -> None:
         """Asks the checker what a drop on this row would do."""
         lane = self.lane_at(event.position().y())
         joins = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if (lane, joins) == (drag.target, drag.joins):
             return
-        drag.target, drag.joins, drag.outlook, drag.fits = lane, joins, "", True
+        drag.target, drag.joins, drag.drop_hint, drag.fits = lane, joins, "", True
         self._bring_into_view(lane)
         try:
             if lane != drag.lane:
@@ -223,22 +223,22 @@ class StaffRows(QWidget):
                     judge(self.desk.project, plan).conflicts,
                 )
                 new = [conflict.message for conflict in after if conflict not in before]
-                drag.fits, name = not new, self.board.rows[lane].name
+                drag.fits, name = not new, self.chart.rows[lane].name
                 if len(new) > 1:
                     new[1:] = [
                         plural("And {n} more conflict.", "And {n} more conflicts.", len(new) - 1)
                     ]
-                drag.outlook = self.desk.render(
+                drag.drop_hint = self.desk.render(
                     joined(new) or message("{name} has time.", name=name)
                 )
         except EditRefused as refusal:
-            drag.outlook, drag.fits = str(refusal), False
+            drag.drop_hint, drag.fits = str(refusal), False
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pressed, drag, self._pressed, self._drag = self._pressed, self._drag, None, None
         if drag:
-            self._aim(drag, event)
+            self._check_drop(drag, event)
         if drag and drag.target != drag.lane:
             staffing.hand_over(self.desk, drag.trip, *self._people(drag))
         elif pressed is not None and not self._panning and pressed.y() > HEAD:
@@ -253,9 +253,9 @@ class StaffRows(QWidget):
             desk.reveal(Selection.of_conflict(thing), thing.time)
         elif thing:
             runs = (run for run in desk.shown_verdict.runs if run.action == thing.action)
-            whole = Selection.of_units(self.board.units(thing))
+            whole = Selection.of_units(self.chart.units(thing))
             desk.reveal(next(map(Selection.of_run, runs), whole), thing.start)
-            self.setAccessibleDescription(self.board.tip(self.board.rows[lane], thing))
+            self.setAccessibleDescription(self.chart.tip(self.chart.rows[lane], thing))
         else:
             desk.select(Selection())
         self.update()
@@ -267,8 +267,8 @@ class StaffRows(QWidget):
             self.update()
         elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             lane += 1 if key == Qt.Key.Key_Down else -1
-            self._choose(min(max(lane, 0), len(self.board.rows) - 1), None)
-        elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right) and (tasks := self.board.rows[lane].tasks):
+            self._choose(min(max(lane, 0), len(self.chart.rows) - 1), None)
+        elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right) and (tasks := self.chart.rows[lane].tasks):
             at = sum(task.start < now for task in tasks) - (key == Qt.Key.Key_Left)
             if stint in tasks:
                 at = tasks.index(stint) + (1 if key == Qt.Key.Key_Right else -1)
@@ -290,5 +290,5 @@ class StaffRows(QWidget):
             thing = self.thing_at(QPointF(event.pos()))
             self.current = self.lane_at(event.y()), thing if isinstance(thing, Stint) else None
         lane, stint = self.current
-        row = self.board.rows[lane]
+        row = self.chart.rows[lane]
         self.menu_wanted.emit(row, stint if stint in row.tasks else None, event.globalPos())

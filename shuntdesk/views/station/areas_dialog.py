@@ -21,7 +21,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.station import USUAL_MINIMUM_TIME, Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind
 from shuntdesk.text import message
-from shuntdesk.views.diagram.chart import by_name
+from shuntdesk.views.diagram.chart import natural_order
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row
 
 OBJECTIVES = {
@@ -34,7 +34,7 @@ OBJECTIVES = {
 _KEY = Qt.ItemDataRole.UserRole
 
 
-class Ticks(QListWidget):
+class CheckList(QListWidget):
     """A list to tick. Those that are ticked when it is filled come first."""
 
     def __init__(self, name: str, choices: Iterable[tuple[object, str]]) -> None:
@@ -70,7 +70,7 @@ def _spin(suffix: str, most: int, step: int, nothing: str = "") -> QSpinBox:
 
 
 class AreasDialog(QDialog):
-    """`station` holds the result."""
+    """Edits a project's station settings, and leaves the result in `station`."""
 
     def __init__(self, project: Project, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -79,13 +79,13 @@ class AreasDialog(QDialog):
         self.derived = derive_areas(project.yard, project.scenario)
         self.yards: list[YardArea] = []
         self._filling = False
-        parts = sorted(project.yard.parts, key=lambda part: by_name(part.name))
+        parts = sorted(project.yard.parts, key=lambda part: natural_order(part.name))
         tracks = [part for part in parts if part.kind is PartKind.TRACK]
-        self.platforms = Ticks("Platforms", ((p.id, p.name) for p in tracks))
-        self.tracks = Ticks("Tracks", ((p.id, p.name) for p in tracks if p.parking_allowed))
+        self.platforms = CheckList("Platforms", ((p.id, p.name) for p in tracks))
+        self.tracks = CheckList("Tracks", ((p.id, p.name) for p in tracks if p.parking_allowed))
         joints = ((p.id, p.name) for p in parts if p.kind is not PartKind.BUMPER)
-        self.gateways = Ticks("Gateways", joints)
-        self.types = Ticks("Tied types", ((name, name) for name in project.scenario.unit_type))
+        self.gateways = CheckList("Gateways", joints)
+        self.types = CheckList("Tied types", ((name, name) for name in project.scenario.unit_type))
         self.list, self.name = QListWidget(), QLineEdit()
         self.list.setAccessibleName("Yards")
         self.capacity = _spin(" m", 1_000_000, 50, "The length of its tracks")

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk.document import Selection, Topic
-from shuntdesk.desk.routing import Finish, Route, bare_problem, is_station
+from shuntdesk.desk.routing import PlanYardsJob, RouteStationJob, is_station, problem_without_pins
 from shuntdesk.engine.station.areas import areas_of, capacity
 from shuntdesk.engine.station.load import yard_load
 from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus
@@ -23,19 +23,19 @@ from shuntdesk.model.station import Areas
 from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.groups import Group
+from shuntdesk.views.diagram.groups import TrackGroup
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.station.areas_dialog import AreasDialog
-from shuntdesk.views.station.overlays import paint_clash, paint_windows
+from shuntdesk.views.station.overlays import paint_explanation, paint_windows
 from shuntdesk.views.station.panel import StationPanel
-from shuntdesk.views.widgets.piecemeal import Piecemeal
+from shuntdesk.views.widgets.incremental import IncrementalTask
 
 _MOST_UNITS = 6  # a larger selection is no one train
-_CLASH_MARGIN = 1200  # seconds shown on either side
+_EXPLANATION_MARGIN = 1200  # seconds shown on either side
 
 
 def install(shell: Shell) -> None:
-    Station(shell)
+    StationFeature(shell)
 
 
 def _basis(project: Project) -> tuple[object, ...]:
@@ -46,7 +46,7 @@ def _same(these: tuple[object, ...], those: tuple[object, ...]) -> bool:
     return len(these) == len(those) and all(a is b for a, b in zip(these, those, strict=False))
 
 
-class Station(QObject):
+class StationFeature(QObject):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.widget)
         self.shell, self.desk, self.solver = shell, shell.desk, shell.solver
@@ -56,7 +56,7 @@ class Station(QObject):
         self._known: tuple[object, ...] = ()  # what `_areas` and `_outlook` are for
         self._areas = Areas()
         self._outlook: Outlook | None = None
-        self._looking = Piecemeal(self)
+        self._seeking = IncrementalTask(self)
         shell.add_panel("Station", self.panel)
         self.diagram.grouping = self._groups
         self.diagram.overlays.append(self._paint)
@@ -80,7 +80,7 @@ class Station(QObject):
         panel.shift_button.clicked.connect(self.shift)
         panel.pin_button.clicked.connect(self.pin)
         panel.list.chosen.connect(self._reveal)
-        self.desk.subscribe(Topic.SHOWN | Topic.SELECTION, self._look_out)
+        self.desk.subscribe(Topic.SHOWN | Topic.SELECTION, self._seek_alternatives)
         self.solver.changed.connect(self._enable)
         self.shell.filing.replaced.connect(self._begin)
 
@@ -120,12 +120,12 @@ class Station(QObject):
             self._areas = areas_of(project.yard, project.scenario, project.settings.rules.station)
         return self._areas
 
-    def _groups(self) -> list[Group]:
+    def _groups(self) -> list[TrackGroup]:
         if not self._is_station():
             return []
         desk, areas = self.desk, self._areas_now()
-        return [Group("Platforms", frozenset(areas.platforms))] + [
-            Group(
+        return [TrackGroup("Platforms", frozenset(areas.platforms))] + [
+            TrackGroup(
                 f"Yard {area.name}",
                 frozenset(area.tracks),
                 yard_load(desk.scenario, area, desk.shown_verdict) if desk.shown_plan else (),
@@ -134,15 +134,15 @@ class Station(QObject):
             for area in areas.yards
         ]
 
-    def _look_out(self) -> None:
+    def _seek_alternatives(self) -> None:
         # A moment later, so that a click or a drag is never held up by the search for routes.
-        self._looking.start(self._find_alternatives(), delay=60)
+        self._seeking.start(self._find_alternatives(), delay=60)
 
     def _find_alternatives(self) -> Iterator[None]:
         desk, found = self.desk, []
         if self._is_station() and 0 < len(desk.selection.units) <= _MOST_UNITS:
             self._areas_now()
-            self._outlook = self._outlook or Outlook(bare_problem(desk.project))
+            self._outlook = self._outlook or Outlook(problem_without_pins(desk.project))
             yield
             for way in self._outlook.alternatives(desk.selection.units, desk.shown_verdict):
                 found.append(way)
@@ -169,7 +169,7 @@ class Station(QObject):
         chosen = self.panel.chosen
         paint_windows(painter, chart, frame, [chosen] if chosen else self.alternatives)
         if why := self.routing and self.routing.explanation:
-            paint_clash(painter, chart, frame, why)
+            paint_explanation(painter, chart, frame, why)
 
     def _reveal(self, value: object) -> None:
         if isinstance(value, Conflict):
@@ -195,7 +195,9 @@ class Station(QObject):
         project = self.desk.project
         self.shell.show_page("Plan")
         self.shell.plan_page.bring_up("Station")
-        self.solver.run("Routing", Route(project), lambda r: self._take(project, r), self._watch)
+        self.solver.run(
+            "Routing", RouteStationJob(project), lambda r: self._take(project, r), self._watch
+        )
 
     def _watch(self, progress: RoutingProgress) -> None:
         tried = f" · matching {progress.matchings}" if progress.matchings > 1 else ""
@@ -216,7 +218,7 @@ class Station(QObject):
             first = min(member.time for member in why.members)
             last = max(member.end or member.time for member in why.members)
             self.diagram.fold(set())
-            self.diagram.box.setXRange(first - _CLASH_MARGIN, last + _CLASH_MARGIN)
+            self.diagram.box.setXRange(first - _EXPLANATION_MARGIN, last + _EXPLANATION_MARGIN)
             self.desk.reveal(Selection(track=why.members[0].place), why.members[0].time)
         self._show(self.alternatives)
         self.diagram.redraw()
@@ -224,7 +226,7 @@ class Station(QObject):
 
     def finish(self) -> None:
         if (routing := self.routed) and routing.plan:
-            job, title = Finish(self.desk.project, routing.plan), "Plan the yards"
+            job, title = PlanYardsJob(self.desk.project, routing.plan), "Plan the yards"
             self.solver.run(
                 "Searching", job, lambda result: self.solver.take_plan(title, result, propose=False)
             )

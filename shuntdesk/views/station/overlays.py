@@ -1,4 +1,4 @@
-"""What a station adds to the diagram: free windows, and the members of a clash."""
+"""What a station adds to the diagram: free windows, and the reasons for no routing."""
 
 from collections.abc import Iterable
 
@@ -36,7 +36,7 @@ def paint_windows(
             painter.drawRect(box)
 
 
-def paint_clash(painter: QPainter, chart: Chart, frame: Frame, why: Explanation) -> None:
+def paint_explanation(painter: QPainter, chart: Chart, frame: Frame, why: Explanation) -> None:
     """Each member gets a frame and its number in the list."""
     colours = theme.current()
     painter.setFont(font(10, bold=True))

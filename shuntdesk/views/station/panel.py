@@ -22,7 +22,7 @@ _MOST_WINDOWS = 3
 
 
 class StationPanel(QWidget):
-    """It only shows. `Station` gives its buttons their work."""
+    """Lists the routing's outcome and the alternatives. `StationFeature` connects its buttons."""
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -97,7 +97,7 @@ class StationPanel(QWidget):
                 clock.render(joined([*lines, *routing.notices], "\n")),
             )
         elif why:
-            yield Card("clash", "No routing", clock.render(why.message))
+            yield Card("explanation", "No routing", clock.render(why.message))
             if why.shift:
                 yield Card(why.shift, "Smallest shift", clock.render(why.shift.message))
             for number, member in enumerate(why.members, start=1):

@@ -51,7 +51,7 @@ MOST_COLUMNS, MOST_MESSAGES = 60, 500
 SIZE = QSize(1200, 640)
 
 
-class Preview(QAbstractTableModel):
+class SheetPreview(QAbstractTableModel):
     """A sheet's cells. Its rows are numbered as in the spreadsheet."""
 
     def __init__(self, parent: QWidget) -> None:
@@ -134,7 +134,7 @@ class ImportDialog(QDialog):
         )
         self.keep.setChecked(True)
         self.keep.setVisible(self._base != Scenario())
-        self.preview, self.table = Preview(self), QTableView()
+        self.preview, self.table = SheetPreview(self), QTableView()
         self.table.setModel(self.preview)
         self.table.setWordWrap(False)
         self.table.setTabKeyNavigation(False)

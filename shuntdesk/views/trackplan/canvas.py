@@ -34,7 +34,7 @@ class Gesture(Protocol):
     def paint(self, painter: QPainter) -> None: ...
 
 
-class Canvas(QWidget):
+class YardCanvas(QWidget):
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.desk = desk

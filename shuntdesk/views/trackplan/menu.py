@@ -5,22 +5,22 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from shuntdesk.desk.document import Desk, Selection
-from shuntdesk.desk.pinning import Offer, is_stopping_track
+from shuntdesk.desk.pinning import PinOffer, is_stopping_track
 from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.model.pins import TrackPin
-from shuntdesk.views.trackplan.canvas import Canvas
+from shuntdesk.views.trackplan.canvas import YardCanvas
 from shuntdesk.views.trackplan.rerouting import move_stay
 from shuntdesk.views.widgets import literal
 from shuntdesk.views.widgets.pin_menu import fill_menu
 
 
-def fill(menu: QMenu, canvas: Canvas, track: int | None) -> None:
+def fill(menu: QMenu, canvas: YardCanvas, track: int | None) -> None:
     """For the selection; with `track`, for what the selected units might do on that part."""
     desk = canvas.desk
     if track is None:
         fill_menu(menu, desk, desk.selection, desk.clock)
         _add_moves(menu, desk)
-    elif not desk.preview:
+    elif not desk.proposal:
         if desk.selection.units and is_stopping_track(desk.project, track):
             _add_track_pins(menu, desk, track)
         fill_menu(menu, desk, Selection(track=track), desk.clock)
@@ -48,14 +48,14 @@ def _add_track_pins(menu: QMenu, desk: Desk, track: int) -> None:
         (f"Pin {who} to track {name}", False),
         (f"Forbid {name} for {who}", True),
     ):
-        offer = Offer(label, tuple(TrackPin(unit=u, track=track, forbid=forbid) for u in units))
+        offer = PinOffer(label, tuple(TrackPin(unit=u, track=track, forbid=forbid) for u in units))
         action = menu.addAction(literal(label), partial(offer.toggle, desk))
         action.setCheckable(True)
         action.setChecked(bool(offer.present(desk)))
     menu.addSeparator()
 
 
-def _close(canvas: Canvas, part: int) -> None:
+def _close(canvas: YardCanvas, part: int) -> None:
     from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog  # rarely wanted
 
     ClosureDialog(canvas.desk, canvas, part=part).open()

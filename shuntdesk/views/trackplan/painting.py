@@ -10,12 +10,12 @@ from shuntdesk.desk.wording import train_name
 from shuntdesk.model.timeline import Run
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.rails import ROOMY, light_part, stroke, tag, text_size, train_height
-from shuntdesk.views.trackplan.scene import MARK, Scene
-from shuntdesk.views.trackplan.traffic import Train
+from shuntdesk.views.trackplan.scene import MARK, TrackPlanScene
+from shuntdesk.views.trackplan.train_positions import DrawnTrain
 from shuntdesk.views.widgets.theme import Theme, draw_conflict, draw_pin, faded, font
 
 
-def paint_routes(painter: QPainter, scene: Scene, camera: Camera, theme: Theme) -> None:
+def paint_routes(painter: QPainter, scene: TrackPlanScene, camera: Camera, theme: Theme) -> None:
     """What lies under the trains."""
     drawing, chosen, height = scene.drawing, scene.desk.selection, train_height(camera)
     if chosen.track is not None and chosen.track in drawing.placed and not chosen.stay:
@@ -63,7 +63,7 @@ def _arrow(painter: QPainter, line: QPolygonF, size: float, theme: Theme) -> Non
         painter.drawPolygon(QPolygonF([tip + along * 1.6, tip + aside, tip - aside]))
 
 
-def paint_trains(painter: QPainter, scene: Scene, camera: Camera, theme: Theme) -> None:
+def paint_trains(painter: QPainter, scene: TrackPlanScene, camera: Camera, theme: Theme) -> None:
     window, height = QRectF(painter.window()), train_height(camera)
     seen = []
     for train in scene.trains:
@@ -83,7 +83,12 @@ def paint_trains(painter: QPainter, scene: Scene, camera: Camera, theme: Theme) 
 
 
 def _paint_unit(
-    painter: QPainter, scene: Scene, unit: int, line: QPolygonF, height: float, theme: Theme
+    painter: QPainter,
+    scene: TrackPlanScene,
+    unit: int,
+    line: QPolygonF,
+    height: float,
+    theme: Theme,
 ) -> None:
     chosen = unit in scene.desk.selection.units
     colour = scene.colours.get(unit, theme.through)
@@ -131,7 +136,12 @@ def _paint_number(
 
 
 def _paint_work(
-    painter: QPainter, scene: Scene, train: Train, box: QRectF, camera: Camera, theme: Theme
+    painter: QPainter,
+    scene: TrackPlanScene,
+    train: DrawnTrain,
+    box: QRectF,
+    camera: Camera,
+    theme: Theme,
 ) -> None:
     """A bar that fills as the work goes on, and its name."""
     if (work := train.work) is None:
@@ -147,7 +157,7 @@ def _paint_work(
         tag(painter, work.task or work.kind.value, above, theme.paper, colour, size)
 
 
-def paint_marks(painter: QPainter, scene: Scene, camera: Camera, theme: Theme) -> None:
+def paint_marks(painter: QPainter, scene: TrackPlanScene, camera: Camera, theme: Theme) -> None:
     """Conflicts at other times stay in sight, small and pale."""
     for mark in sorted(scene.marks(camera), key=lambda mark: mark.now):
         if mark.conflict == scene.desk.selection.conflict:

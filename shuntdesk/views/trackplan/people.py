@@ -13,14 +13,14 @@ from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Stay
 from shuntdesk.views.trackplan.camera import Camera
-from shuntdesk.views.trackplan.traffic import Train
+from shuntdesk.views.trackplan.train_positions import DrawnTrain
 from shuntdesk.views.widgets.theme import Theme, font
 
 SIZE = 17  # pixels
 
 
 @dataclass(frozen=True)
-class Person:
+class StaffMarker:
     worker: Worker
     stint: Stint | None  # None: waiting
     at: QPointF
@@ -35,7 +35,7 @@ def initials(name: str) -> str:
     return words[0][0] + (words[-1][-2:] if words[-1].isdigit() else words[-1][0])
 
 
-class Crowd:
+class StaffPositions:
     def __init__(self, desk: Desk, drawing: Drawing) -> None:
         self.desk, self.drawing = desk, drawing
 
@@ -43,9 +43,9 @@ class Crowd:
     def duties(self) -> dict[int, tuple[Stint, ...]]:
         return duties_of(self.desk.yard, self.desk.scenario, self.desk.shown_plan)
 
-    def people(self, trains: list[Train], camera: Camera) -> list[Person]:
+    def people(self, trains: list[DrawnTrain], camera: Camera) -> list[StaffMarker]:
         """Those at work or on shift at the desk's clock, side by side where they share a spot."""
-        now, found = self.desk.clock, list[Person]()
+        now, found = self.desk.clock, list[StaffMarker]()
         for worker in self.desk.scenario.workers:
             day = self.duties[worker.id]
             stint = next((s for s in day if s.start <= now < s.end), None)
@@ -67,10 +67,12 @@ class Crowd:
                 at += QPointF(outwards * SIZE / 2, 0)
             while any(QLineF(other.at, at).length() < SIZE for other in found):
                 at += QPointF(SIZE + 1, 0)
-            found.append(Person(worker, stint, at, goal))
+            found.append(StaffMarker(worker, stint, at, goal))
         return found
 
-    def _train(self, trains: list[Train], stint: Stint | None, place: int) -> Train | None:
+    def _train(
+        self, trains: list[DrawnTrain], stint: Stint | None, place: int
+    ) -> DrawnTrain | None:
         """The one that they work on; else any that stands where they are."""
         plan = self.desk.shown_plan
         units = (
@@ -80,7 +82,7 @@ class Crowd:
         beside = [t for t in trains if isinstance(t.spell, Stay) and t.spell.track == place]
         return next(iter(own + beside), None)
 
-    def tip(self, person: Person) -> str:
+    def tip(self, person: StaffMarker) -> str:
         desk, worker = self.desk, person.worker
         if person.stint is None:
             return f"{worker.label}: waiting"
@@ -90,7 +92,7 @@ class Crowd:
         return " ".join(filter(None, (f"{worker.label}: {what}", train, to and f"to {to}")))
 
 
-def paint_people(painter: QPainter, people: list[Person], theme: Theme) -> None:
+def paint_people(painter: QPainter, people: list[StaffMarker], theme: Theme) -> None:
     """Solid while they work, open while they walk or wait, and dashed on a break."""
     for person in people:
         doing = person.stint.doing if person.stint else None

@@ -10,7 +10,7 @@ from shuntdesk.engine import edits
 from shuntdesk.engine.schematic.drawing import Course, Drawing
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.views.trackplan.camera import Camera
-from shuntdesk.views.trackplan.canvas import Canvas
+from shuntdesk.views.trackplan.canvas import YardCanvas
 from shuntdesk.views.trackplan.rails import light_part, stroke, tag
 from shuntdesk.views.widgets import theme
 
@@ -23,7 +23,7 @@ class RouteChoices:
     def __init__(self, desk: Desk, drawing: Drawing, run: Run) -> None:
         self._desk, self._drawing, self._run = desk, drawing, run
         self.paths: list[tuple[int, ...]] = []
-        if desk.project.plan is not None and not desk.preview:
+        if desk.project.plan is not None and not desk.proposal:
             try:
                 found = edits.route_choices(
                     desk.yard, desk.scenario, desk.project.plan, desk.verdict, run
@@ -94,7 +94,7 @@ def move_stay(desk: Desk, stay: Stay, track: int) -> None:
 class StayDrag:
     """A standing train on its way to another track. Every track says whether it would fit."""
 
-    def __init__(self, canvas: Canvas, stay: Stay, fits: dict[int, str]) -> None:
+    def __init__(self, canvas: YardCanvas, stay: Stay, fits: dict[int, str]) -> None:
         self._canvas, self._stay, self._at = canvas, stay, QPointF()
         placed = canvas.drawing.placed
         self._fits = {t: why for t, why in fits.items() if t in placed and t != stay.track}

@@ -18,9 +18,9 @@ from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.text import plural
 from shuntdesk.views.trackplan.camera import Camera
-from shuntdesk.views.trackplan.people import Crowd
+from shuntdesk.views.trackplan.people import StaffPositions
 from shuntdesk.views.trackplan.rails import describe_part, train_height
-from shuntdesk.views.trackplan.traffic import Traffic, Train
+from shuntdesk.views.trackplan.train_positions import DrawnTrain, TrainPositions
 from shuntdesk.views.widgets.theme import unit_colours
 
 MARK = 18  # pixels
@@ -28,8 +28,8 @@ _LINGER = 120  # seconds, or a conflict of one second would never be seen in pla
 
 
 @dataclass(frozen=True)
-class Mark:
-    """The conflicts of one kind at one place; the one nearest the clock speaks for them."""
+class ConflictBadge:
+    """The conflicts of one kind at one place; `conflict` is the one nearest the clock."""
 
     conflict: Conflict
     others: int
@@ -37,22 +37,24 @@ class Mark:
     now: bool
 
 
-class Scene:
-    """Derived from the desk, and made anew whenever what the desk shows changes."""
+class TrackPlanScene:
+    """The trains, people, pins and conflicts of the plan on show, placed on the drawing."""
 
     def __init__(self, desk: Desk, drawing: Drawing) -> None:
         self.desk, self.drawing = desk, drawing
         self.clock = WallClock(desk.project)
         self.colours = unit_colours(desk.scenario)
         self._pins = PinIndex(desk.project.pins, desk.scenario)
-        self._traffic = Traffic(drawing, desk.scenario, desk.shown_plan, desk.shown_verdict)
-        self.crowd = Crowd(desk, drawing)
-        self._moment: tuple[float | None, list[Train]] = (None, [])
+        self._positions = TrainPositions(
+            drawing, desk.scenario, desk.shown_plan, desk.shown_verdict
+        )
+        self.staff = StaffPositions(desk, drawing)
+        self._moment: tuple[float | None, list[DrawnTrain]] = (None, [])
 
     @property
-    def trains(self) -> list[Train]:
+    def trains(self) -> list[DrawnTrain]:
         if self._moment[0] != self.desk.clock:
-            self._moment = self.desk.clock, self._traffic.at(self.desk.clock)
+            self._moment = self.desk.clock, self._positions.at(self.desk.clock)
         return self._moment[1]
 
     @property
@@ -79,7 +81,7 @@ class Scene:
             return self._pins.on_stay(spell.units, spell.track, spell.start, spell.end)
         return self._pins.on_move(spell.units, spell.path, spell.start)
 
-    def marks(self, camera: Camera) -> list[Mark]:
+    def marks(self, camera: Camera) -> list[ConflictBadge]:
         now, chosen = self.desk.clock, self.desk.selection.conflict
 
         def away(conflict: Conflict) -> float:
@@ -97,7 +99,9 @@ class Scene:
                 nearest = min(conflicts, key=away)
                 at = camera.at(point) + QPointF((n - (len(kinds) - 1) / 2) * (MARK + 2), 0)
                 at.setY(max(at.y() - train_height(camera) / 2 - 5, min(at.y(), MARK / 2)))
-                marks.append(Mark(nearest, len(conflicts) - 1, at, away(nearest) <= _LINGER))
+                marks.append(
+                    ConflictBadge(nearest, len(conflicts) - 1, at, away(nearest) <= _LINGER)
+                )
         return marks
 
     def place_of(self, conflict: Conflict, now: bool = True) -> tuple[float, float] | None:
@@ -106,7 +110,7 @@ class Scene:
         culprit = set(conflict.trains[0]) if conflict.trains and now else set()
         return next((t.middle for t in self.trains if culprit & set(t.spell.units)), None)
 
-    def pick(self, camera: Camera, at: QPointF) -> Mark | Train | Run | None:
+    def pick(self, camera: Camera, at: QPointF) -> ConflictBadge | DrawnTrain | Run | None:
         for mark in self.marks(camera):
             if QLineF(mark.at, at).length() <= MARK / (2 if mark.now else 3):
                 return mark
@@ -119,16 +123,16 @@ class Scene:
                 return run
         return None
 
-    def tip(self, thing: Mark | Train | Run | int | None) -> str:
+    def tip(self, thing: ConflictBadge | DrawnTrain | Run | int | None) -> str:
         lines: list[str] = []
         match thing:
-            case Mark(conflict=conflict):
+            case ConflictBadge(conflict=conflict):
                 lines = [f"{kind_name(conflict.kind)} at {self.clock.text(conflict.time)}"]
                 lines += [self.clock.render(conflict.message)]
                 lines += [
                     plural("{n} other like it here", "{n} others like it here", thing.others)
                 ] * bool(thing.others)
-            case Train(spell=spell, work=work):
+            case DrawnTrain(spell=spell, work=work):
                 lines = self._spell_lines(spell)
                 if work:
                     lines.append(
@@ -147,7 +151,7 @@ class Scene:
             where = f"On track {part_name(yard, spell.track)}"
         else:
             where = f"From {part_name(yard, spell.path[0])} to {part_name(yard, spell.path[-1])}"
-        metres = self._traffic.length(spell.units)
+        metres = self._positions.length(spell.units)
         lines = [
             f"{train_name(scenario, spell.units)} ({types}), {metres:g} m",
             f"{where}, {self.clock.span(spell.start, spell.end)}",
@@ -157,7 +161,7 @@ class Scene:
     def _part_lines(self, part: int) -> list[str]:
         lines, span = describe_part(self.desk.yard, self.desk.yard.part[part]), self.clock.span
         here = (t.spell for t in self.trains if isinstance(t.spell, Stay) and t.spell.track == part)
-        if taken := sum(self._traffic.length(stay.units) for stay in here):
+        if taken := sum(self._positions.length(stay.units) for stay in here):
             lines.append(f"{taken:g} m taken")
         closures = (each for each in self.desk.scenario.closures if each.part == part)
         lines += [f"Closed {span(each.start, each.end)}" for each in closures]

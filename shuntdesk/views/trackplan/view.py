@@ -8,22 +8,22 @@ from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.engine import edits
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.text import plural
-from shuntdesk.views.trackplan.canvas import Canvas, Gesture
+from shuntdesk.views.trackplan.canvas import Gesture, YardCanvas
 from shuntdesk.views.trackplan.menu import fill
 from shuntdesk.views.trackplan.painting import paint_marks, paint_routes, paint_trains
-from shuntdesk.views.trackplan.people import Person, paint_people
+from shuntdesk.views.trackplan.people import StaffMarker, paint_people
 from shuntdesk.views.trackplan.rerouting import RouteChoices, StayDrag
-from shuntdesk.views.trackplan.scene import Mark, Scene
-from shuntdesk.views.trackplan.traffic import Train
+from shuntdesk.views.trackplan.scene import ConflictBadge, TrackPlanScene
+from shuntdesk.views.trackplan.train_positions import DrawnTrain
 from shuntdesk.views.widgets import theme, while_visible
 from shuntdesk.views.widgets.theme import font
 
 
-class TrackPlan(Canvas):
+class TrackPlan(YardCanvas):
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(desk, parent)
         self.setAccessibleName("Track plan")
-        self.scene = Scene(desk, self.drawing)
+        self.scene = TrackPlanScene(desk, self.drawing)
         self.choices: RouteChoices | None = None
         self._lit: int | None = None
         self._shown: tuple[object, object] = (None, None)
@@ -33,12 +33,12 @@ class TrackPlan(Canvas):
 
     def _refresh(self) -> None:
         desk, run = self.desk, self.desk.selection.run
-        if self._shown[0] is not desk.project or self._shown[1] is not desk.preview:
-            self._shown = desk.project, desk.preview
+        if self._shown[0] is not desk.project or self._shown[1] is not desk.proposal:
+            self._shown = desk.project, desk.proposal
             self.let_go()
             if self.follow_desk() and self.fitted:
                 self.fit()
-            self.scene = Scene(desk, self.drawing)
+            self.scene = TrackPlanScene(desk, self.drawing)
         self.choices = RouteChoices(desk, self.drawing, run) if run else None
         self._lit = None
         self.update()
@@ -61,7 +61,7 @@ class TrackPlan(Canvas):
         paint_trains(painter, self.scene, self.camera, colours)
         paint_people(painter, self.people(), colours)
         paint_marks(painter, self.scene, self.camera, colours)
-        notes = [f"Proposal: {self.desk.preview.title}"] if self.desk.preview else []
+        notes = [f"Proposal: {self.desk.proposal.title}"] if self.desk.proposal else []
         if self.choices and self.choices.paths:
             self.choices.paint_badges(painter, self.camera, self._lit)
             notes.append(
@@ -79,10 +79,10 @@ class TrackPlan(Canvas):
             painter.setPen(colours.muted)
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "No tracks yet")
 
-    def people(self) -> list[Person]:
-        return self.scene.crowd.people(self.scene.trains, self.camera)
+    def people(self) -> list[StaffMarker]:
+        return self.scene.staff.people(self.scene.trains, self.camera)
 
-    def thing_at(self, at: QPointF) -> Mark | Train | Run | int | None:
+    def thing_at(self, at: QPointF) -> ConflictBadge | DrawnTrain | Run | int | None:
         return self.scene.pick(self.camera, at) or self.part_at(at)
 
     def _choice_at(self, at: QPointF) -> int | None:
@@ -90,13 +90,13 @@ class TrackPlan(Canvas):
 
     def _selection_at(self, at: QPointF) -> Selection:
         match self.thing_at(at):
-            case Mark(conflict=conflict):
+            case ConflictBadge(conflict=conflict):
                 return Selection.of_conflict(conflict)
-            case Train(spell=Stay() as stay) if self.desk.shown_plan is None:
+            case DrawnTrain(spell=Stay() as stay) if self.desk.shown_plan is None:
                 return Selection.of_units(stay.units)
-            case Train(spell=Stay() as stay):
+            case DrawnTrain(spell=Stay() as stay):
                 return Selection.of_stay(stay)
-            case Train(spell=Run() as run) | (Run() as run):
+            case DrawnTrain(spell=Run() as run) | (Run() as run):
                 return Selection.of_run(run)
             case int(part):
                 return Selection(track=part)
@@ -115,7 +115,7 @@ class TrackPlan(Canvas):
 
     def grab_at(self, at: QPointF) -> Gesture | None:
         desk, stay = self.desk, self._selection_at(at).stay
-        if stay is None or desk.preview or desk.project.plan is None:
+        if stay is None or desk.proposal or desk.project.plan is None:
             return None
         desk.select(Selection.of_stay(stay))
         fits = edits.fit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, stay)
@@ -134,7 +134,7 @@ class TrackPlan(Canvas):
             return f"{self.choices.describe(n)}\nClick to take it"
         for person in self.people():
             if (person.at - at).manhattanLength() <= 10:
-                return self.scene.crowd.tip(person)
+                return self.scene.staff.tip(person)
         return self.scene.tip(self.thing_at(at))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

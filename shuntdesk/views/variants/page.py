@@ -12,7 +12,7 @@ from shuntdesk.engine.difference import Change
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Variant
 from shuntdesk.text import message, plural
-from shuntdesk.views.diagram.canvas import Canvas
+from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.plan.proposal import change_cards
 from shuntdesk.views.shell.context import Shell
@@ -39,13 +39,13 @@ def _keep(parent: QWidget, desk: Desk) -> None:
         desk.say(message("Kept the working plan as {name}.", name=desk.project.variants[-1].name))
 
 
-class _Side(QWidget):
+class _ComparedPlan(QWidget):
     chosen = Signal()
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
-        self.choice, self.figures, self.canvas = QComboBox(), label(role="heading"), Canvas()
+        self.choice, self.figures, self.canvas = QComboBox(), label(role="heading"), ChartCanvas()
         self.choice.activated.connect(self.chosen)
         self.setLayout(column(row(self.choice, None, self.figures, margin=6), self.canvas))
 
@@ -95,7 +95,7 @@ class VariantsPage(QSplitter):
         shelf = QWidget()
         shelf.setLayout(column(self.list, grid))
 
-        self.left, self.right = _Side(desk), _Side(desk)
+        self.left, self.right = _ComparedPlan(desk), _ComparedPlan(desk)
         self.differences, self._heading = CardList("Differences"), label(role="heading")
         self.differences.chosen.connect(self._reveal)
         pair, below = QSplitter(), QWidget()

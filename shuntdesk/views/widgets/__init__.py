@@ -91,7 +91,7 @@ def ok_cancel(dialog: QDialog) -> QDialogButtonBox:
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
-    """None is a stretch."""
+    """A horizontal layout, in which None is a stretch."""
     return _filled(QHBoxLayout(), items, margin, 6)
 
 

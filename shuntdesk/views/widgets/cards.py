@@ -32,7 +32,7 @@ class Card:
     icon: QIcon | None = None
 
 
-class _Model(QAbstractListModel):
+class _CardModel(QAbstractListModel):
     cards: Sequence[Card] = ()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -45,7 +45,7 @@ class _Model(QAbstractListModel):
         return f"{card.heading} {card.aside} {card.text}"
 
 
-class _Delegate(QStyledItemDelegate):
+class _CardDelegate(QStyledItemDelegate):
     def __init__(self, view: "CardList") -> None:
         super().__init__(view)
         self._view = view
@@ -95,10 +95,10 @@ class CardList(QListView):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.placeholder = ""
-        self._model = _Model(self)
+        self._model = _CardModel(self)
         self._quiet = False
         self.setModel(self._model)
-        self.setItemDelegate(_Delegate(self))
+        self.setItemDelegate(_CardDelegate(self))
         self.setAccessibleName(name)
         self.setFrameShape(QListView.Shape.NoFrame)
         self.setResizeMode(QListView.ResizeMode.Adjust)

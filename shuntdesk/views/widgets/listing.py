@@ -14,7 +14,7 @@ Thing = TypeVar("Thing")
 
 
 @dataclass(frozen=True)
-class Entry(Generic[Thing]):
+class ListingRow(Generic[Thing]):
     thing: Thing
     cells: tuple[str, ...]
     icon: QIcon | None = None
@@ -26,7 +26,7 @@ class Listing(QTreeWidget, Generic[Thing]):
     def __init__(self, headings: Sequence[str]) -> None:
         super().__init__()
         on_event(self.viewport(), QEvent.Type.ToolTip, self._show_tip)
-        self.entries: list[Entry[Thing]] = []
+        self.entries: list[ListingRow[Thing]] = []
         self._buttons: list[QPushButton] = []
         self.setHeaderLabels(list(headings))
         self.setRootIsDecorated(False)
@@ -35,14 +35,14 @@ class Listing(QTreeWidget, Generic[Thing]):
         self.setFrameShape(QTreeWidget.Shape.NoFrame)
         self.itemSelectionChanged.connect(self.enable_commands)
 
-    def items_and_entries(self) -> list[tuple[QTreeWidgetItem, Entry[Thing]]]:
+    def items_and_entries(self) -> list[tuple[QTreeWidgetItem, ListingRow[Thing]]]:
         items = (self.topLevelItem(n) for n in range(self.topLevelItemCount()))
         return [(item, entry) for item, entry in zip(items, self.entries, strict=True) if item]
 
     def chosen(self) -> list[Thing]:
         return [entry.thing for item, entry in self.items_and_entries() if item.isSelected()]
 
-    def fill(self, entries: Iterable[Entry[Thing]]) -> None:
+    def fill(self, entries: Iterable[ListingRow[Thing]]) -> None:
         kept = [e.key or e.thing for item, e in self.items_and_entries() if item.isSelected()]
         position = self.verticalScrollBar().value()
         self.blockSignals(True)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, Selection
-from shuntdesk.desk.pinning import Offer, offers, parking_tracks
+from shuntdesk.desk.pinning import PinOffer, offers, parking_tracks
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine import edits
@@ -35,14 +35,14 @@ def pop_up(parent: QWidget, desk: Desk, at: QPoint, time: float) -> None:
 
 def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> None:
     """Pins that are there already are ticked, and a click takes them out again."""
-    if desk.preview:
+    if desk.proposal:
         menu.addAction("Accept or reject the proposal first").setEnabled(False)
         return
     minute = int(time // 60 * 60)
     _add_offers(menu, desk, offers(desk, selection))
     if desk.project.plan:
         label = f"Pin everything before {WallClock(desk.project).text(minute)}"
-        _add_offers(menu, desk, [Offer(label, (KeepPin(before=minute),))])
+        _add_offers(menu, desk, [PinOffer(label, (KeepPin(before=minute),))])
     menu.addSeparator()
     if selection.stay:
         _add_stay_edits(menu, desk, selection.stay, minute)
@@ -76,7 +76,7 @@ def _add(menu: QMenu, text: str, command: Callable[[], None]) -> QAction:
     return action
 
 
-def _add_offers(menu: QMenu, desk: Desk, offered: Iterable[Offer]) -> None:
+def _add_offers(menu: QMenu, desk: Desk, offered: Iterable[PinOffer]) -> None:
     for offer in offered:
         action = _add(menu, offer.label, partial(offer.toggle, desk))
         if offer.present(desk):
@@ -130,12 +130,12 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
         pins = {
             MatchingPin(unit=unit, train=id, forbid=forbid): text for id, text in trains.items()
         }
-        _add_offers(submenu, desk, (Offer(text, (pin,)) for pin, text in pins.items()))
+        _add_offers(submenu, desk, (PinOffer(text, (pin,)) for pin, text in pins.items()))
 
     def places(submenu: QMenu, forbid: bool) -> None:
         tracks = parking_tracks(desk.project, unit)
         pins = {TrackPin(unit=unit, track=part.id, forbid=forbid): part.name for part in tracks}
-        _add_offers(submenu, desk, (Offer(text, (pin,)) for pin, text in pins.items()))
+        _add_offers(submenu, desk, (PinOffer(text, (pin,)) for pin, text in pins.items()))
 
     if desk.project.plan:
         _submenu(menu, "Swap with", swaps)

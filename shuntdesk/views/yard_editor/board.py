@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.wording import part_name
-from shuntdesk.desk.yard_draft import Draft
+from shuntdesk.desk.yard_draft import YardDraft
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.schematic.drawing import Course
 from shuntdesk.engine.schematic.joints import Joint
@@ -19,17 +19,17 @@ from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.yard import PartKind
 from shuntdesk.text import message
-from shuntdesk.views.trackplan.canvas import Canvas, Gesture
+from shuntdesk.views.trackplan.canvas import Gesture, YardCanvas
 from shuntdesk.views.trackplan.rails import MAIN_LINE, describe_part, light_part, stroke
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
 from shuntdesk.views.yard_editor.gestures import (
     CLEAR,
     Anchor,
-    Band,
     NewJoint,
     NewTrack,
-    Shift,
+    PartDrag,
+    RubberBand,
     on_grid,
 )
 
@@ -61,7 +61,7 @@ TOOLS = (
 )
 
 
-class Board(Canvas):
+class DrawingBoard(YardCanvas):
     chose = Signal()
     tool_wanted = Signal(object)
 
@@ -92,9 +92,9 @@ class Board(Canvas):
         self.chose.emit()
         self.update()
 
-    def edit(self, label: str, change: Callable[[Draft], int | None]) -> None:
+    def edit(self, label: str, change: Callable[[YardDraft], int | None]) -> None:
         """One step to undo, or a sentence saying why not. A part that it returns is chosen."""
-        draft = Draft(self.desk.project, self.drawing)
+        draft = YardDraft(self.desk.project, self.drawing)
         self.fitted = False  # the page must not slide away under the mouse
         try:
             part = change(draft)
@@ -148,7 +148,7 @@ class Board(Canvas):
         else:
             self.choose(sorted({part} ^ set(self.chosen)) if extend else (part,))
 
-    def _place(self, draft: Draft, kind: PartKind, at: QPointF) -> int:
+    def _place(self, draft: YardDraft, kind: PartKind, at: QPointF) -> int:
         drawing, point = self.drawing, on_grid(self.camera.point(at))
         anchor = self.anchor_at(at, open_ends_only=True)
         if anchor and anchor.end:
@@ -172,11 +172,11 @@ class Board(Canvas):
         if anchor and (self.tool is JOIN or (self.tool is SELECT and anchor.end)):
             return NewJoint(self, anchor)
         if self._shift_held:
-            return Band(self, at)
+            return RubberBand(self, at)
         if self.tool is SELECT and (part := self.part_at(at)) is not None:
             if part not in self.chosen:
                 self.choose((part,))
-            return Shift(self, at)
+            return PartDrag(self, at)
         return None
 
     def hover(self, at: QPointF) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from shuntdesk.desk.yard_draft import Draft
+from shuntdesk.desk.yard_draft import YardDraft
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import ROW, SHORTEST, SLANT, End, Point
 from shuntdesk.model.base import SIDES
@@ -16,7 +16,7 @@ from shuntdesk.views.trackplan.rails import stroke, tag
 from shuntdesk.views.widgets import theme
 
 if TYPE_CHECKING:
-    from shuntdesk.views.yard_editor.board import Board
+    pass
 
 CLEAR = 14  # between a track's end and what it joins
 
@@ -41,7 +41,7 @@ class Anchor:
 class NewTrack:
     """From the press to the release, joined to whatever is at either end."""
 
-    def __init__(self, board: "Board", at: QPointF) -> None:
+    def __init__(self, board: "DrawingBoard", at: QPointF) -> None:
         self._board = board
         self._anchors = [board.anchor_at(at), None]
         self._ends = [on_grid(board.camera.point(at))] * 2
@@ -80,7 +80,7 @@ class NewTrack:
         start, stop, length = line
         way = 1 if stop > start else -1
 
-        def draw(draft: Draft) -> int:
+        def draw(draft: YardDraft) -> int:
             fields = {"length": length, "parking_allowed": True, "saw_allowed": True}
             track = draft.add(PartKind.TRACK, "", *sorted((start, stop)), **fields)
             for anchor, side, towards in zip(self._anchors, SIDES[::way], (way, -way), strict=True):
@@ -102,7 +102,7 @@ class NewTrack:
 
 
 class NewJoint:
-    def __init__(self, board: "Board", anchor: Anchor) -> None:
+    def __init__(self, board: "DrawingBoard", anchor: Anchor) -> None:
         self._board, self._anchor, self._at = board, anchor, QPointF()
 
     def move(self, at: QPointF) -> None:
@@ -127,10 +127,10 @@ class NewJoint:
         painter.drawLine(QLineF(camera.at(self._anchor.point), end))
 
 
-class Shift:
+class PartDrag:
     """The chosen parts follow the mouse, row by row."""
 
-    def __init__(self, board: "Board", at: QPointF) -> None:
+    def __init__(self, board: "DrawingBoard", at: QPointF) -> None:
         self._board, self._held = board, board.camera.point(at)
         self._parts = board.chosen
         self._outcome: Drawing | None = None
@@ -140,7 +140,7 @@ class Shift:
         return on_grid((x - self._held[0], y - self._held[1]))
 
     def move(self, at: QPointF) -> None:
-        draft = Draft(self._board.desk.project, self._board.drawing)
+        draft = YardDraft(self._board.desk.project, self._board.drawing)
         draft.shift(self._parts, *self._by(at))
         self._outcome = Drawing(self._board.drawing.yard, tuple(draft.placed.values()))
 
@@ -156,10 +156,10 @@ class Shift:
             stroke(painter, camera, [drawing.placed[p].points * 2 for p in self._parts], accent, 5)
 
 
-class Band:
+class RubberBand:
     """Chooses every part that it touches."""
 
-    def __init__(self, board: "Board", at: QPointF) -> None:
+    def __init__(self, board: "DrawingBoard", at: QPointF) -> None:
         self._board, self._box = board, QRectF(at, at)
 
     def move(self, at: QPointF) -> None:

@@ -14,8 +14,8 @@ from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.yard import Facility
 from shuntdesk.text import plural
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
-from shuntdesk.views.widgets.listing import Entry, Listing
-from shuntdesk.views.yard_editor.board import SELECT, TOOLS, TRACK, Board, Tool
+from shuntdesk.views.widgets.listing import Listing, ListingRow
+from shuntdesk.views.yard_editor.board import SELECT, TOOLS, TRACK, DrawingBoard, Tool
 from shuntdesk.views.yard_editor.facility_dialog import FacilityDialog
 from shuntdesk.views.yard_editor.part_form import PartForm
 
@@ -26,7 +26,7 @@ class YardEditor(QWidget):
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.desk = desk
-        self.board = Board(desk)
+        self.board = DrawingBoard(desk)
         self.form = PartForm(self.board)
         self.tools = {tool.name: self._tool_button(tool) for tool in TOOLS}
         self.tidy = button("Lay out afresh", self._lay_out)
@@ -129,7 +129,7 @@ class YardEditor(QWidget):
         self._follow()
         faults = self.board.faults = yard_faults(yard, self.desk.scenario)
         mark = theme.conflict_icon(ConflictKind.BROKEN)
-        self.faults.fill(Entry(fault, (fault.message,), mark) for fault in faults)
+        self.faults.fill(ListingRow(fault, (fault.message,), mark) for fault in faults)
         whole = "✓ The yard is complete" if yard.parts else "No tracks yet"
         self._verdict.setText(
             plural("{n} thing to look at", "{n} things to look at", len(faults))
@@ -137,7 +137,9 @@ class YardEditor(QWidget):
             else whole
         )
         self.facilities.fill(
-            Entry(each, (each.name, ", ".join(part_name(yard, track) for track in each.tracks)))
+            ListingRow(
+                each, (each.name, ", ".join(part_name(yard, track) for track in each.tracks))
+            )
             for each in yard.facilities
         )
         for field, box in self.driving.items():

@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from shuntdesk.desk import counts
-from shuntdesk.desk.yard_draft import Draft
+from shuntdesk.desk.yard_draft import YardDraft
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.model.yard import Part, PartKind
 from shuntdesk.views.trackplan.rails import KINDS
 from shuntdesk.views.widgets import button, label
-from shuntdesk.views.yard_editor.board import Board
+from shuntdesk.views.yard_editor.board import DrawingBoard
 
 _FLAGS = {
     "parking_allowed": "Trains may park",
@@ -28,7 +28,7 @@ _POINTS = (
 
 
 class PartForm(QWidget):
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: DrawingBoard) -> None:
         super().__init__()
         self._board = board
         self._parts: list[Part] = []
@@ -88,7 +88,7 @@ class PartForm(QWidget):
 
     def _set(self, title: str, **fields: Any) -> None:
         desk = self._board.desk
-        draft = Draft(desk.project, self._board.drawing)
+        draft = YardDraft(desk.project, self._board.drawing)
         for part in self._parts:
             if part.id in draft.parts and (len(self._parts) == 1 or part.kind is PartKind.TRACK):
                 draft.describe(part.id, **fields)

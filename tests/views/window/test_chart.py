@@ -9,7 +9,7 @@ from shuntdesk.desk.document import judge
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Stay
-from shuntdesk.views.diagram.chart import Chart, stack
+from shuntdesk.views.diagram.chart import Chart, assign_lanes
 from shuntdesk.views.printing.diagram import pages, write_diagram
 from shuntdesk.views.widgets import theme
 from tests.desk.nights import small_night
@@ -22,7 +22,7 @@ def test_trains_that_share_a_track_are_stacked_from_its_a_side(spells):
     stays = [
         Stay((n,), 1, start, start + span, rank) for n, (start, span, rank) in enumerate(spells)
     ]
-    lanes, _ = stack(stays)
+    lanes, _ = assign_lanes(stays)
     for a, b in combinations(stays, 2):
         if a.start < b.end and b.start < a.end:
             assert (lanes[a] - lanes[b]) * (a.rank - b.rank) > 0

@@ -49,8 +49,8 @@ def test_the_targets_say_whether_they_fit_and_escape_drops_nothing(planner, qtbo
     def look():
         held = planner.diagram.drag
         assert "100 m" in held.fits[14]
-        qtbot.waitUntil(lambda: held.outlook is not None)
-        assert held.outlook == (False, "1 new conflict")
+        qtbot.waitUntil(lambda: held.drop_hint is not None)
+        assert held.drop_hint == (False, "1 new conflict")
         QTest.keyClick(planner.diagram, Qt.Key.Key_Escape)
 
     planner.drag_to_track(3, 14, midway=look)
@@ -126,7 +126,7 @@ def test_every_kind_of_pin_is_made_with_the_mouse(sit_down):
         assert planner.desk.project.pins[-1] == pin
     planner.menu_at(stay, "Pin everything before")
     assert planner.desk.project.pins[-1].before == pytest.approx(5500, abs=90)
-    assert planner.desk.verdict.conflicts == planner.desk.clashes == ()
+    assert planner.desk.verdict.conflicts == planner.desk.pin_conflicts == ()
     assert all(link.pin for link in diagram.chart.links if link.run.units == (1,))
 
 

@@ -30,10 +30,10 @@ def test_open_optimise_click_a_conflict_and_export(sit_down, tmp_path):
     planner.will_open(trains, location)
     planner.tool("Open")
     desk.change("Settings", settings=night.settings)
-    assert window.standing.text() == "No plan yet"
+    assert window.status_badge.text() == "No plan yet"
 
     planner.run("Optimise")
-    assert window.standing.text() == "✓ Conflict-free"
+    assert window.status_badge.text() == "✓ Conflict-free"
     assert planner.page.search_plot.history[-1].conflicts == 0
 
     planner.drag_to_track(3, 14)  # 110 m of train on 100 m of track
@@ -75,12 +75,12 @@ def test_re_optimising_a_selection_leaves_the_others_and_can_be_rejected(planner
     broken = desk.project
     planner.menu_at(planner.bar(1).center(), "Re-optimise the s&election")
     planner.wait()
-    assert desk.preview.verdict.conflicts == ()
+    assert desk.proposal.verdict.conflicts == ()
     assert {unit for card in planner.page.proposal.changes.cards for unit in card.value.units} == {
         1
     }
     planner.keys("Esc")
-    assert desk.project is broken and desk.preview is None
+    assert desk.project is broken and desk.proposal is None
 
 
 def test_drag_into_a_conflict_suggest_accept_and_undo(planner):
@@ -183,7 +183,7 @@ def test_draw_a_yard_import_a_table_and_solve_it(sit_down, dialogs):
 
     desk.change("Settings", settings=Settings(time_limit=0.5))
     planner.run("Optimise")
-    assert planner.window.standing.text() == "✓ Conflict-free"
+    assert planner.window.status_badge.text() == "✓ Conflict-free"
     assert desk.project.plan.moves == 4
 
 

@@ -58,7 +58,7 @@ def test_build_a_yard_import_a_table_and_solve_it(sit_down, dialogs, tmp_path):
     dialogs.expect("Import")
     planner.keys("Ctrl+I")
     planner.run("Optimise")
-    assert planner.window.standing.text() == "✓ Conflict-free"
+    assert planner.window.status_badge.text() == "✓ Conflict-free"
     [service] = [a for a in desk.project.plan.actions if a.kind is ActionKind.SERVICE]
     assert (service.units, service.track) == ((2401,), tracks["2"].id)
 

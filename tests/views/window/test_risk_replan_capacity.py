@@ -25,7 +25,7 @@ def tight_night():
 def risk_panel(planner):
     planner.window.commands["Show the risk of delays"].trigger()
     panel = planner.window.findChild(RiskPanel)
-    planner.qtbot.waitUntil(lambda: panel.watch.found is not None, timeout=20_000)
+    planner.qtbot.waitUntil(lambda: panel.monitor.found is not None, timeout=20_000)
     return panel
 
 
@@ -86,7 +86,7 @@ def test_a_late_train_is_repaired_and_only_its_drivers_sheet_reprinted(
     assert desk.verdict.conflicts
     click(panel.repair)
     planner.wait()
-    assert desk.preview.verdict.conflicts == ()
+    assert desk.proposal.verdict.conflicts == ()
     name = str(train.units[0].id)
     assert [card.heading for card in panel.by_train.cards] == [name]
     assert [card.heading for card in panel.by_worker.cards] == [name]
@@ -114,7 +114,7 @@ def test_each_disruption_is_one_step_and_can_be_repaired(planner, dialogs, comma
     assert desk.verdict.conflicts
     click(panel.repair)
     planner.wait()
-    assert desk.preview.verdict.conflicts == ()
+    assert desk.proposal.verdict.conflicts == ()
     desk.undo()
     assert desk.project is before
 

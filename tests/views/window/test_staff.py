@@ -45,7 +45,7 @@ def crews(plan):
 
 def task(rows, lane, number):
     QApplication.processEvents()
-    return box_of(rows.frame, lane, rows.board.rows[lane].tasks[number]).center()
+    return box_of(rows.frame, lane, rows.chart.rows[lane].tasks[number]).center()
 
 
 def drag_to(rows, start, lane, **how):
@@ -92,7 +92,7 @@ def test_a_pinned_person_stays_on_the_task_when_the_drivers_are_cut(planner, dia
     dialogs.expect("OK")
     planner.window.commands["Fewest drivers"].trigger()
     planner.wait()
-    assert crews(desk.preview.plan) == [(2,)] * 6
+    assert crews(desk.proposal.plan) == [(2,)] * 6
     assert rows.note == "bound 1, gap 0"
 
 
@@ -101,7 +101,7 @@ def test_off_sick_from_now_keeps_the_past_and_finds_a_stand_in(planner):
     desk.set_clock(5000)
     click(rows, QPointF(10, rows.frame.y(0.5)), RIGHT)
     choose("Ann is off sick", "From")
-    assert rows.board.rows[0].name == "Nobody"
+    assert rows.chart.rows[0].name == "Nobody"
     assert [conflict.kind for conflict in desk.verdict.conflicts] == ["staff"] * 3
     planner.wait()
     press_button(planner.window.proposal_bar, "Accept")
@@ -112,7 +112,7 @@ def test_off_sick_from_now_keeps_the_past_and_finds_a_stand_in(planner):
 def test_the_only_driver_off_sick_leaves_conflicts_and_no_pins():
     project = crewed_night()
     project = project.replace(pins=(StaffPin(worker=1, unit=1),))
-    project = staffing.without(staffing.with_roster(project, CREW[:1]), CREW[0], None)
+    project = staffing.with_worker_off_sick(staffing.with_roster(project, CREW[:1]), CREW[0], None)
     desk = staffing.Desk(project)
     assert (len(desk.verdict.conflicts), project.pins) == (6, ())
 
@@ -162,4 +162,4 @@ def test_the_roster_is_pasted_typed_and_checked_before_it_is_taken(planner, dial
     assert crews(desk.project.plan) == [()] * 6
     planner.window.commands["Staff the plan"].trigger()
     planner.wait()
-    assert not desk.preview.verdict.conflicts
+    assert not desk.proposal.verdict.conflicts

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from shuntdesk.desk.document import Selection
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.project import Project, Settings
-from shuntdesk.views.station.feature import Station
+from shuntdesk.views.station.feature import StationFeature
 from tests.station.stations import FAR, NEAR, NECK, P1, comes, dirty, goes, moves, passing, station
 from tests.views.window.planner import click, click_row, press_button
 
@@ -23,7 +23,7 @@ def at_a_station(sit_down):
     def at_a_station(*traffic):
         planner = sit_down(project(*traffic))
         planner.page.bring_up("Station")
-        return planner, planner.window.findChild(Station)
+        return planner, planner.window.findChild(StationFeature)
 
     return at_a_station
 
@@ -41,7 +41,7 @@ def test_pin_a_route_then_route_export_and_plan_the_yards(at_a_station, qtbot, t
     press_button(panel, "Pin route")
     press_button(panel, "Route")
     planner.wait()
-    assert [move[1:] for move in moves(desk.preview.plan)][:2] == [(P1, NECK), (NECK, FAR)]
+    assert [move[1:] for move in moves(desk.proposal.plan)][:2] == [(P1, NECK), (NECK, FAR)]
     assert [heading.group.peak for heading in planner.diagram.chart.headings] == [0, 0, 100]
 
     planner.will_write(tmp_path)
@@ -68,7 +68,7 @@ def test_a_clash_is_shown_and_its_shift_frees_it(at_a_station):
     assert plain != shown != planner.diagram.grab().toImage()
     press_button(feature.panel, "Shift it")
     planner.wait()
-    assert planner.desk.preview.title == "Routing"
+    assert planner.desk.proposal.title == "Routing"
     assert planner.desk.undo_label == "Shift a train"
 
 

@@ -24,7 +24,7 @@ def click_trip(page, name):
     page.gantt.choose(name)  # scrolls to it
     page.gantt.choose("")
     row = chart.units.index(chart.schedule.units_of[name][0])
-    click(page.gantt.viewport(), page.gantt.sight.bar(row, chart.network.trip[name]).center())
+    click(page.gantt.viewport(), page.gantt.visible.bar(row, chart.network.trip[name]).center())
 
 
 @pytest.fixture
@@ -44,15 +44,15 @@ def test_from_a_network_to_a_night_in_the_yard(sit_down, example_yard, dialogs, 
     press_button(page, "Open network…")
     press_button(page, "Find diagrams")
     planner.wait()
-    assert page.standing.text().startswith("✓ Workable · 9 units (bound 9)")
+    assert page.status.text().startswith("✓ Workable · 9 units (bound 9)")
 
     click_trip(page, "X06")
     assert page.inspector.first.scene.moving == desk.project.circulation.schedule.units_of["X06"]
     press_button(page, "Forbid")  # the connection in use is offered first
-    assert page.standing.text().startswith("✕ 1 blockage")
+    assert page.status.text().startswith("✕ 1 conflict")
     press_button(page, "Re-optimise diagrams")
     planner.wait()
-    assert page.standing.text().startswith("✓")
+    assert page.status.text().startswith("✓")
     write_project(tmp_path / "p.shuntdesk", desk.project)
     assert (
         read_project(tmp_path / "p.shuntdesk").circulation.model_dump()
@@ -82,9 +82,9 @@ def test_a_blockage_is_shown_on_its_platform(sit_down, dialogs):
     press_button(page, "Find diagrams")
     planner.wait()
     assert "T1 → T3, T2 → T4 cannot all be worked" in dialogs.texts[0]
-    click_row(page.inspector.blockages, 0)
+    click_row(page.inspector.conflicts, 0)
     scene = page.inspector.first.scene
-    assert (scene.trip, scene.berth.end, scene.standing[0]) == ("T3", "B", scene.moving[0])
+    assert (scene.trip, scene.berth.end, scene.status[0]) == ("T3", "B", scene.moving[0])
     QTest.keyClick(page.gantt, Qt.Key.Key_Left)
     assert page.gantt.trip == "T1"
 

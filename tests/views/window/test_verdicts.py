@@ -28,7 +28,7 @@ def test_a_type_parked_outside_its_yard_is_a_conflict(sit_down):
     (card,) = planner.page.conflicts.list.cards
     assert (card.value.kind, card.value.trains[0]) == (ConflictKind.STATION, (3,))
     assert card.heading.startswith("Station rule on track")
-    assert planner.window.standing.text() == "✕ 1 conflict"
+    assert planner.window.status_badge.text() == "✕ 1 conflict"
 
 
 @needs_shared
@@ -45,7 +45,7 @@ def test_the_window_and_check_agree_on_a_tied_type(sit_down, capsys):
     cards = planner.page.conflicts.list.cards
     assert [card.text for card in cards] == printed
     assert {card.value.kind for card in cards} == {ConflictKind.STATION}
-    assert planner.window.standing.text() == f"✕ {len(printed)} conflicts"
+    assert planner.window.status_badge.text() == f"✕ {len(printed)} conflicts"
 
 
 def test_times_in_a_conflict_follow_the_clock_change_and_names_do_not(sit_down):

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 _DONE = object()
 
 
-class Piecemeal(QObject):
+class IncrementalTask(QObject):
     """Runs a generator from one `yield` to the next in each round of the event loop."""
 
     def __init__(self, parent: QObject) -> None:

@@ -22,8 +22,8 @@ def _assess(project: Project, plan: Plan, stop: threading.Event) -> "Assessment"
     return assess(order, project.settings.uncertainty, stop=stop)
 
 
-class Watch(QObject):
-    """A thread will do: the simulation is compiled, and the worker stays free for a search."""
+class RiskMonitor(QObject):
+    """Simulates the plan on show on a thread, which leaves the worker free for a search."""
 
     changed = Signal()
 

@@ -1,6 +1,6 @@
 from PySide6.QtCore import QObject, QTimer
 
-from shuntdesk.views.widgets.piecemeal import Piecemeal
+from shuntdesk.views.widgets.incremental import IncrementalTask
 
 
 def counting(name, log):
@@ -16,14 +16,14 @@ def test_events_get_their_turn_between_the_pieces(qtbot):
         QTimer.singleShot(0, lambda: log.append("click"))
         yield from counting("a", log)
 
-    Piecemeal(parent).start(work(), delay=0)
+    IncrementalTask(parent).start(work(), delay=0)
     qtbot.waitUntil(lambda: len(log) == 4)
     assert log == ["a0", "click", "a1", "a2"]
 
 
 def test_new_work_drops_what_is_left_of_the_old(qtbot):
     parent, log = QObject(), []
-    pieces = Piecemeal(parent)
+    pieces = IncrementalTask(parent)
 
     def work():
         QTimer.singleShot(0, lambda: pieces.start(counting("b", log), delay=0))

@@ -6,8 +6,8 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.model.scenario import Closure
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.paging import cut
 from shuntdesk.views.diagram.painting import ChartPainter
-from shuntdesk.views.diagram.stretches import cut
 from shuntdesk.views.widgets.theme import LIGHT
 from tests.desk.nights import small_night
 

@@ -17,7 +17,7 @@ TASKS = (Doing.DRIVE, Doing.RIDE, Doing.WORK)  # these can be given to someone e
 
 
 @dataclass(frozen=True)
-class Row:
+class StaffRow:
     worker: Worker | None  # None: the work that lacks someone
     stints: tuple[Stint, ...]
     conflicts: tuple[Conflict, ...]
@@ -35,8 +35,8 @@ class Row:
         return [stint for stint in self.stints if stint.doing in TASKS]
 
 
-class Board:
-    """Derived from the desk, and made anew whenever what the desk shows changes."""
+class StaffChart:
+    """Each person's stints and conflicts in the plan on show."""
 
     def __init__(self, desk: Desk) -> None:
         self.project, self.plan = desk.project, desk.shown_plan
@@ -46,11 +46,13 @@ class Board:
         duties = duties_of(desk.yard, scenario, self.plan)
         conflicts = [c for c in desk.shown_verdict.conflicts if c.kind is ConflictKind.STAFF]
         self.rows = [
-            Row(worker, duties[worker.id], tuple(c for c in conflicts if c.worker == worker.id))
+            StaffRow(
+                worker, duties[worker.id], tuple(c for c in conflicts if c.worker == worker.id)
+            )
             for worker in scenario.workers
         ]
         if lacking := short_handed(scenario, self.plan) if self.plan else []:
-            self.rows.insert(0, Row(None, tuple(map(self._open, lacking)), ()))
+            self.rows.insert(0, StaffRow(None, tuple(map(self._open, lacking)), ()))
 
     def _open(self, index: int) -> Stint:
         action = self.actions[index]
@@ -60,7 +62,7 @@ class Board:
     def units(self, stint: Stint) -> tuple[int, ...]:
         return () if stint.action is None else self.actions[stint.action].units
 
-    def is_pinned(self, row: Row, stint: Stint) -> bool:
+    def is_pinned(self, row: StaffRow, stint: Stint) -> bool:
         index = stint.action
         return index is not None and any(
             pin.worker == row.id and pin.names(self.actions[index]) for pin in self.pins
@@ -82,7 +84,7 @@ class Board:
         )
         return message("{people} at work · {walks}", people=listed(people), walks=walks)
 
-    def tip(self, row: Row, thing: Stint | Conflict | None) -> str:
+    def tip(self, row: StaffRow, thing: Stint | Conflict | None) -> str:
         if isinstance(thing, Conflict):
             return self.clock.render(thing.message)
         if thing:

@@ -18,7 +18,7 @@ from shuntdesk.views.widgets import theme
 
 
 @dataclass(frozen=True)
-class Entry:
+class StepRow:
     cells: Sequence[str]
     units: tuple[int, ...]
     time: int
@@ -29,7 +29,7 @@ class Entry:
     marked: int | None = None  # the column of the chosen track
 
 
-class Contents:
+class StepRows:
     def __init__(self, project: Project, steps: FourSteps) -> None:
         assert steps.matching and steps.estimates and steps.parking and steps.routing
         self.project, self.clock = project, WallClock(project)
@@ -44,7 +44,7 @@ class Contents:
     def track(self, id: int) -> str:
         return part_name(self.project.yard, id)
 
-    def table(self, step: Step) -> tuple[list[str], list[Entry]]:
+    def table(self, step: Step) -> tuple[list[str], list[StepRow]]:
         headings, entries = {
             Step.MATCHING: (["Types", "Comes in", "At", "Leaves in", "At"], self._matching),
             Step.ESTIMATES: (list(map(self.track, self.tracks)), self._estimates),
@@ -58,11 +58,11 @@ class Contents:
 
     def _entry(
         self, subject: Block | Route, cells: Sequence[str], pins: list[Pin], holding: list[Pin]
-    ) -> Entry:
+    ) -> StepRow:
         name = train_name(self.project.scenario, subject.units)
         time = subject.start if isinstance(subject, Route) else subject.source.time
         told = ", ".join(dict.fromkeys(map(self._pin, pins)))
-        return Entry((name, *cells, told), subject.units, time, subject, pins, holding)
+        return StepRow((name, *cells, told), subject.units, time, subject, pins, holding)
 
     def _pin(self, pin: Pin) -> str:
         if isinstance(pin, MatchingPin):
@@ -87,7 +87,7 @@ class Contents:
         share = f" ({size} of {len(end.types)} units)" if size < len(end.types) else ""
         return self.labels[end.sign, end.train] + share
 
-    def _matching(self) -> Iterator[Entry]:
+    def _matching(self) -> Iterator[StepRow]:
         for block in self.blocks:
             cells = [self._types(block)]
             for end in (block.source, block.target):
@@ -96,7 +96,7 @@ class Contents:
             holding = block.target and fourstep.matching_pins(block.units, block.target.train)
             yield self._entry(block, cells, pins, holding or [])
 
-    def _estimates(self) -> Iterator[Entry]:
+    def _estimates(self) -> Iterator[StepRow]:
         for n, (block, berth) in enumerate(zip(self.blocks, self.parking.berths, strict=True)):
             halves = [self.estimates[n, sign] for sign in (IN, OUT) if (n, sign) in self.estimates]
             cells = [_round_trip(halves, track) for track in self.tracks]
@@ -105,7 +105,7 @@ class Contents:
             marked = self.tracks.index(berth.track) + 1 if berth.track in self.tracks else None
             yield replace(entry, marked=marked)
 
-    def _parking(self) -> Iterator[Entry]:
+    def _parking(self) -> Iterator[StepRow]:
         berths = self.parking.berths
         for n in sorted(range(len(berths)), key=lambda n: self.track(berths[n].track)):
             block, berth, unparked = self.blocks[n], berths[n], n in self.parking.unparked
@@ -117,7 +117,7 @@ class Contents:
             entry = self._entry(block, cells, pins, fourstep.track_pins(block.units, berth.track))
             yield replace(entry, open=unparked)
 
-    def _routing(self) -> Iterator[Entry]:
+    def _routing(self) -> Iterator[StepRow]:
         for route in self.routes:
             stops = [route.drives[0].leg.origin, *(d.leg.destination for d in route.drives)]
             cells = [self.clock.text(route.start), self.clock.text(route.end)]
@@ -133,10 +133,10 @@ def _round_trip(halves: Sequence[Sequence[Estimate]], track: int) -> str:
     return f"{sum(map(min, costs)):,.0f}" if all(costs) else "–"
 
 
-class Sheet(QTableWidget):
+class StepTable(QTableWidget):
     def __init__(self, step: Step) -> None:
         super().__init__()
-        self.entries: list[Entry] = []
+        self.entries: list[StepRow] = []
         self.setAccessibleName(step.name.capitalize())
         self.setFrameShape(QTableWidget.Shape.NoFrame)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -151,11 +151,11 @@ class Sheet(QTableWidget):
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
 
     @property
-    def chosen(self) -> list[Entry]:
+    def chosen(self) -> list[StepRow]:
         rows = sorted(index.row() for index in self.selectionModel().selectedRows())
         return [self.entries[row] for row in rows if row < len(self.entries)]
 
-    def fill(self, headings: list[str], entries: list[Entry]) -> None:
+    def fill(self, headings: list[str], entries: list[StepRow]) -> None:
         if [entry.units for entry in entries] != [entry.units for entry in self.entries]:
             self.clearSelection()
         self.entries, colours = entries, theme.current()

@@ -1,4 +1,4 @@
-"""Where on the drawing every train is at any time. The checker gives order; this gives metres."""
+"""Where each train is on the drawing at any time, from the order that the checker gives."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,14 +17,14 @@ _WORK = (ActionKind.SERVICE, ActionKind.SPLIT, ActionKind.COMBINE, ActionKind.RE
 
 
 @dataclass(frozen=True)
-class Train:
+class DrawnTrain:
     spell: Stay | Run
     bodies: tuple[tuple[int, list[Point]], ...]  # each unit's line; a moving train's head is last
     middle: Point
     work: Action | None = None
 
 
-class Traffic:
+class TrainPositions:
     def __init__(
         self, drawing: Drawing, scenario: Scenario, plan: Plan | None, verdict: Verdict
     ) -> None:
@@ -37,7 +37,7 @@ class Traffic:
         self._work = [action for action in (plan.actions if plan else ()) if action.kind in _WORK]
         self._offsets: dict[int, dict[Stay, list[tuple[int, float]]]] = {}
 
-    def at(self, time: float) -> list[Train]:
+    def at(self, time: float) -> list[DrawnTrain]:
         work = [action for action in self._work if action.start <= time < action.end]
         moving = [run for run in self._verdict.runs if run.start <= time < run.end]
         away = {unit for run in moving for unit in run.units}
@@ -67,15 +67,15 @@ class Traffic:
         course: Course,
         tail: float,
         work: Action | None = None,
-    ) -> Train:
+    ) -> DrawnTrain:
         bodies, start = [], tail
         for unit in units:
             end = start + self._unit_length(unit)
             bodies.append((unit, course.between(start, end)))
             start = end
-        return Train(spell, tuple(bodies), course.at((tail + start) / 2), work)
+        return DrawnTrain(spell, tuple(bodies), course.at((tail + start) / 2), work)
 
-    def _moving(self, run: Run, time: float) -> Train | None:
+    def _moving(self, run: Run, time: float) -> DrawnTrain | None:
         drawing, length = self._drawing, self.length(run.units)
         steps = drawing.steps(run.path)
         if not steps:
@@ -118,9 +118,11 @@ class Traffic:
             # A train that splits or couples in the second of its arrival takes no room of its own.
             lasting = [stay for stay in present if stay.end > time]
             for row in (*([stay] for stay in new if stay.end == time), lasting):
-                wishes = [places[s][-1][1] if s in places else _wish(s, unit_at) for s in row]
+                preferred = [
+                    places[s][-1][1] if s in places else _preferred_offset(s, unit_at) for s in row
+                ]
                 lengths = [self.length(stay.units) for stay in row]
-                for stay, offset in zip(row, _packed(wishes, lengths, room), strict=True):
+                for stay, offset in zip(row, _packed(preferred, lengths, room), strict=True):
                     places[stay].append((time, offset))
                     for unit in stay.units:
                         unit_at[unit] = offset
@@ -128,18 +130,18 @@ class Traffic:
         return places
 
 
-def _wish(stay: Stay, unit_at: dict[int, float]) -> float:
+def _preferred_offset(stay: Stay, unit_at: dict[int, float]) -> float:
     if stay.entered_by is None:
         return min((unit_at[unit] for unit in stay.units if unit in unit_at), default=0.0)
     return float("inf") if stay.entered_by == "A" else float("-inf")
 
 
-def _packed(wishes: list[float], lengths: list[float], room: float) -> list[float]:
-    """As near the wishes as order allows. Too much train sticks out at both ends."""
+def _packed(preferred: list[float], lengths: list[float], room: float) -> list[float]:
+    """Offsets as near the preferred ones as order allows. Any excess sticks out at both ends."""
     spare = room - sum(lengths)
     gap = min(_GAP, max(spare, 0) / max(len(lengths) - 1, 1))
     low, high = min(0, spare / 2), room - min(0, spare / 2)
-    offsets, start = list(wishes), low
+    offsets, start = list(preferred), low
     for n, length in enumerate(lengths):  # those that came in by the B end close up to the others
         if offsets[n] == float("-inf"):
             offsets[n] = start
