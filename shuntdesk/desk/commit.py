@@ -1,13 +1,29 @@
 """Applies an editor's change to the yard or the scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
+
+from pydantic import ValidationError
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import edit_outcome
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import describe, still_applying
+from shuntdesk.formats.validation import explain, period_too_long
 from shuntdesk.text import joined, message, plural
+
+
+@contextmanager
+def refusing_bad_values() -> Iterator[None]:
+    """Turns the model's complaint about a value that is out of range into an EditRefused."""
+    try:
+        yield
+    except ValidationError as error:
+        place, cause = explain(error)
+        raise EditRefused(
+            message("Not changed: {cause}.", cause=joined((place, cause), ": "))
+        ) from None
 
 
 def commit(desk: Desk, label: str, **parts: Any) -> None:
@@ -19,6 +35,8 @@ def commit(desk: Desk, label: str, **parts: Any) -> None:
     if (yard, scenario) == (before.yard, before.scenario):
         desk.change(label, **parts)
         return
+    if cause := period_too_long(scenario):  # such a project could be saved, but not opened
+        raise EditRefused(message("Not changed: {cause}.", cause=cause))
     pins = still_applying(before.pins, yard, scenario)
     desk.change(label, pins=pins, **parts)
     news = [edit_outcome(label, before.plan, desk.verdict)]
@@ -37,7 +55,8 @@ def commit(desk: Desk, label: str, **parts: Any) -> None:
 def attempt(desk: Desk, edit: Callable[..., None], *arguments: Any, **parts: Any) -> bool:
     """Calls `edit(desk, ...)`, and tells the planner if it is refused."""
     try:
-        edit(desk, *arguments, **parts)
+        with refusing_bad_values():
+            edit(desk, *arguments, **parts)
     except EditRefused as refusal:
         desk.say(str(refusal))
         return False

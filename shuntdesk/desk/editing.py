@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from shuntdesk.desk.document import Desk
+from shuntdesk.desk.document import Desk, judge, problem_of
 from shuntdesk.desk.wording import edit_outcome, pins_kept
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
-from shuntdesk.engine.replanning.rewriting import rewrites_history
+from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import joined, message, plural
 
@@ -21,8 +22,8 @@ def tried(desk: Desk, edit: Edit, *arguments: Any) -> Plan:
         raise EditRefused(message("Accept or reject the proposal first."))
     if desk.project.plan is None:
         raise EditRefused(message("There is no plan to edit yet."))
-    plan = edit(desk.yard, desk.scenario, desk.project.plan, desk.verdict, *arguments)
-    if rewrites_history(desk.yard, desk.scenario, desk.project.plan, plan, desk.project.now):
+    plan = edit(problem_of(desk.project), desk.project.plan, *arguments)
+    if _changes_the_past(desk.project, plan):
         raise EditRefused(
             message(
                 "That would change what began before now. To correct history, first choose "
@@ -30,6 +31,12 @@ def tried(desk: Desk, edit: Edit, *arguments: Any) -> Plan:
             )
         )
     return plan
+
+
+def _changes_the_past(project: Project, plan: Plan) -> bool:
+    """The checker reports that as a pin conflict which names no pin."""
+    conflicts = () if project.now is None else judge(project, plan).conflicts
+    return any(each.kind is ConflictKind.PIN and each.pin is None for each in conflicts)
 
 
 def apply(desk: Desk, label: str, edit: Edit, *arguments: Any) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from shuntdesk.engine.robustness.order import WORK, Activity, Kind
+from shuntdesk.engine.timeline.order import WORK, Activity, ActivityKind
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.widgets import theme
@@ -59,7 +59,7 @@ class RiskPainter:
         painter.setPen(pen)
         for activity in activities:
             link = moves.get((activity.start, frozenset(activity.units)))
-            if link and activity.kind is Kind.MOVE:
+            if link and activity.kind is ActivityKind.MOVE:
                 painter.drawLine(frame.line(link))
             elif (y := self._y(activity)) is not None:
                 painter.drawLine(QLineF(frame.x(activity.start), y, frame.x(activity.end) + 0.1, y))

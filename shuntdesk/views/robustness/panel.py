@@ -9,7 +9,7 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.robustness.assessment import Link, Risk, percent, what_if
 from shuntdesk.engine.robustness.measures import MEASURES, measure
-from shuntdesk.engine.robustness.order import Activity
+from shuntdesk.engine.timeline.order import Activity
 from shuntdesk.text import duration_text, joined, message, sentence
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame

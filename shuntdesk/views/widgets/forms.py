@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from shuntdesk.desk.commit import refusing_bad_values
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.typed_times import read_duration, read_time
 from shuntdesk.desk.wallclock import WallClock
@@ -49,7 +50,8 @@ class EditDialog(QDialog):
 
     def accept(self) -> None:
         try:
-            self.apply()
+            with refusing_bad_values():
+                self.apply()
         except EditRefused as refusal:
             self.complaint.setText(f"✕ {self.desk.render(str(refusal))}")
             self.complaint.show()

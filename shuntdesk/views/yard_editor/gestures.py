@@ -16,7 +16,7 @@ from shuntdesk.views.trackplan.rails import stroke, tag
 from shuntdesk.views.widgets import theme
 
 if TYPE_CHECKING:
-    pass
+    from shuntdesk.views.yard_editor.board import DrawingBoard
 
 CLEAR = 14  # between a track's end and what it joins
 
