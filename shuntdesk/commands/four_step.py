@@ -8,7 +8,7 @@ from shuntdesk.commands.console import Console
 from shuntdesk.commands.shared import report_impossible, report_plan, spare_inputs
 from shuntdesk.engine.fourstep.planner import TIME_LIMIT, finish, plan_in_four_steps
 from shuntdesk.engine.fourstep.steps import FourSteps, Step
-from shuntdesk.engine.fourstep.summary import SEARCHED_FOR_PINS, figures, summary
+from shuntdesk.engine.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, figures, summary
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.pins import KeepPin
@@ -60,6 +60,8 @@ class FourStepMethod:
     def report(self, problem: Problem, result: Result) -> int:
         if result.plan is None or self.steps is None:
             return report_impossible(self.console, problem, result.conflicts)
+        if self.steps.routing is None:
+            self.console.notify([CUT_SHORT])
         if self.steps.searched_for_pins:
             self.console.notify([SEARCHED_FOR_PINS])
         lines = [f"Wrote {self.options.output} after {result.seconds:.1f} s."]

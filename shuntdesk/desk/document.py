@@ -14,13 +14,12 @@ from shuntdesk.engine.rules import check_plan
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Problem
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
 
-__all__ = ["Desk", "Proposal", "Selection", "Topic", "judge", "judge_variant", "problem_of"]
+__all__ = ["Desk", "Proposal", "Selection", "Topic", "judge", "judge_variant"]
 
 
 class Topic(Flag):
@@ -42,27 +41,14 @@ class Proposal:
     verdict: Verdict
 
 
-def problem_of(project: Project) -> Problem:
-    """The project as the engine takes it, with the working plan as the start."""
-    return Problem(
-        yard=project.yard,
-        scenario=project.scenario,
-        rules=project.settings.rules,
-        weights=project.settings.weights,
-        pins=project.pins,
-        start=project.plan,
-        now=project.now if project.plan else None,
-    )
-
-
 def judge(project: Project, plan: Plan | None) -> Verdict:
     """The checker's verdict on the working plan, or on a plan that would take its place."""
-    return Verdict() if plan is None else check_plan(problem_of(project), plan)
+    return Verdict() if plan is None else check_plan(project.problem, plan)
 
 
 def judge_variant(project: Project, plan: Plan | None) -> Verdict:
     """A variant may be from before a disruption, so it need not share the working plan's past."""
-    return Verdict() if plan is None else check_plan(problem_of(project).replace(now=None), plan)
+    return Verdict() if plan is None else check_plan(project.problem.replace(now=None), plan)
 
 
 class _Snapshot:

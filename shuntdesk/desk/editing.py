@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from shuntdesk.desk.document import Desk, judge, problem_of
+from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.wording import edit_outcome, pins_kept
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
@@ -22,7 +22,7 @@ def tried(desk: Desk, edit: Edit, *arguments: Any) -> Plan:
         raise EditRefused(message("Accept or reject the proposal first."))
     if desk.project.plan is None:
         raise EditRefused(message("There is no plan to edit yet."))
-    plan = edit(problem_of(desk.project), desk.project.plan, *arguments)
+    plan = edit(desk.project.problem, desk.project.plan, *arguments)
     if _changes_the_past(desk.project, plan):
         raise EditRefused(
             message(

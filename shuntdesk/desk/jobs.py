@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from shuntdesk.desk.document import problem_of
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.conflict import Conflict
@@ -32,11 +31,10 @@ class OptimiseJob:
     def problem(self) -> Problem:
         p = self.project
         pins = expand(p.pins, p.yard, p.scenario, p.plan)
-        problem = problem_of(p).replace(pins=pins, start=None if p.now is None else p.plan)
-        return problem.replace(
-            weights=problem.weights.replace(change=0) if problem.start else problem.weights,
-            robust=p.settings.uncertainty if p.settings.robust else None,
-        )
+        problem = p.problem.replace(pins=pins, start=None if p.now is None else p.plan)
+        if problem.start is None:
+            return problem
+        return problem.replace(weights=problem.weights.replace(change=0))
 
     def __call__(self, report: Report, stop: threading.Event) -> Result:
         from shuntdesk.engine.solve import solve
@@ -57,7 +55,7 @@ class Reoptimise:
             others = tuple(unit for unit in self.project.scenario.unit if unit not in self.units)
             if others:  # a KeepPin without units would keep them all
                 pins += (KeepPin(units=others, note="outside the selection"),)
-        return problem_of(self.project).replace(pins=pins)
+        return self.project.problem.replace(pins=pins, robust=None)
 
     def __call__(self, report: Report, stop: threading.Event) -> Result:
         from shuntdesk.engine.solve import solve
@@ -86,7 +84,7 @@ class RobustnessJob(OptimiseJob):
     """Lowers the working plan's risk of late departures, where that is worth the changes."""
 
     def problem(self) -> Problem:
-        return problem_of(self.project).replace(robust=self.project.settings.uncertainty)
+        return self.project.problem.replace(robust=self.project.settings.uncertainty)
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Literal, TypeVar
 
 from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.operations.timetable import TimetabledTrain, own_legs
 from shuntdesk.engine.replanning.disruptions import later
-from shuntdesk.engine.replanning.slots import own_legs
 from shuntdesk.formats.numbering import number
-from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, ThroughTrain, UnitType
+from shuntdesk.model.scenario import Numbered, Scenario, ThroughTrain, UnitType
 from shuntdesk.text import message
 
 Role = Literal["standing_at_start", "arrivals", "departures", "standing_at_end"]
@@ -17,7 +17,6 @@ ROLES: dict[Role, str] = {
     "departures": "Departs",
     "standing_at_end": "Stands at the end",
 }
-Train = Arrival | Departure
 Thing = TypeVar("Thing")
 
 
@@ -45,11 +44,9 @@ def numbered(text: str, old: Numbered | None, others: Sequence[Numbered], what: 
     )
 
 
-def gate_of(train: Train) -> int:
-    return train.entry if isinstance(train, Arrival) else train.exit
-
-
-def with_train(scenario: Scenario, role: Role, old: Train | None, *new: Train) -> Scenario:
+def with_train(
+    scenario: Scenario, role: Role, old: TimetabledTrain | None, *new: TimetabledTrain
+) -> Scenario:
     """Adds, replaces or cancels. The period grows if the train would be outside it."""
     changed = scenario.replace(**{role: replaced(getattr(scenario, role), old, *new)})
     gone = scenario.unit.keys() - changed.unit.keys()
@@ -72,7 +69,7 @@ def with_train(scenario: Scenario, role: Role, old: Train | None, *new: Train) -
     return with_period(changed, min((scenario.start, *times)), max((scenario.end, *times)))
 
 
-def delayed(scenario: Scenario, role: Role, train: Train, seconds: int) -> Scenario:
+def delayed(scenario: Scenario, role: Role, train: TimetabledTrain, seconds: int) -> Scenario:
     """Delays a train, and at a station the through train by which it comes or goes."""
     leg = own_legs(scenario).get(train)
     changed = with_train(scenario, role, train, later(train, seconds))
@@ -89,7 +86,7 @@ def with_period(scenario: Scenario, start: int, end: int) -> Scenario:
     """Sets the planning period, and moves the standing trains' times to its ends."""
     if (start, end) == (scenario.start, scenario.end):
         return scenario
-    trains: Sequence[Train] = (*scenario.arrivals, *scenario.departures)
+    trains: Sequence[TimetabledTrain] = (*scenario.arrivals, *scenario.departures)
     for train in trains:
         if scenario.start <= train.time <= scenario.end and not start <= train.time <= end:
             raise EditRefused(

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from shuntdesk.desk import editing
-from shuntdesk.desk.document import Desk, judge, problem_of
+from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine import edits
 from shuntdesk.text import plural
@@ -41,7 +41,7 @@ class StayBarDrag:
         self._refused = False
         self.fits: dict[int, str] = {}
         if self.grip == "whole" and chart.plan is not None:
-            self.fits = edits.fit(problem_of(desk.project), chart.plan, bar.stay)
+            self.fits = edits.fit(desk.project.problem, chart.plan, bar.stay)
 
     def move(self, frame: Frame, at: QPointF) -> None:
         stay, before = self.stay, (self.row, self.start, self.end)

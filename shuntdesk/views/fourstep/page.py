@@ -10,7 +10,7 @@ from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wording import edit_outcome
 from shuntdesk.engine.fourstep.steps import FourSteps, Step
-from shuntdesk.engine.fourstep.summary import SEARCHED_FOR_PINS, summary
+from shuntdesk.engine.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, summary
 from shuntdesk.model.project import Project
 from shuntdesk.text import message
 from shuntdesk.views.diagram.canvas import ChartCanvas
@@ -89,8 +89,11 @@ class FourStepPage(QSplitter):
                 self.desk.change(title, plan=result.plan)
                 done = message("Planned in {seconds:.1f} s", seconds=result.seconds)
                 self.desk.say(edit_outcome(done, result.plan, self.desk.verdict))
-            if result.plan:
+            if steps.routing:
                 self._last = project, steps
+            elif result.plan:
+                self._last = None
+                self.desk.say(CUT_SHORT)
             self._refresh()
 
         job = fourstep.FourStepsJob(project, self.steps, first)

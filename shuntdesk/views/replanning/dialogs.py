@@ -9,9 +9,9 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.operations.timetable import TimetabledTrain, timetabled
 from shuntdesk.engine.replanning import disruptions
 from shuntdesk.engine.replanning.offers import Dispatcher, Offer
-from shuntdesk.engine.replanning.slots import Train, timetabled
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import duration_text, joined, message
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
@@ -35,7 +35,9 @@ def _commit(desk: Desk, title: str, outcome: disruptions.Balanced) -> None:
 class _TrainDialog(EditDialog):
     """It begins on the selected train, or else on the next one."""
 
-    def __init__(self, desk: Desk, parent: QWidget, title: str, trains: Sequence[Train]) -> None:
+    def __init__(
+        self, desk: Desk, parent: QWidget, title: str, trains: Sequence[TimetabledTrain]
+    ) -> None:
         super().__init__(desk, parent, title)
         self._trains = sorted(trains, key=lambda train: train.time)
         self.choice, clock, chosen = QComboBox(), WallClock(desk.project), desk.selection.units
@@ -52,14 +54,14 @@ class _TrainDialog(EditDialog):
         self.add_rows(("Train", self.choice))
 
     @property
-    def train(self) -> Train:
+    def train(self) -> TimetabledTrain:
         if not self._trains:
             raise EditRefused(message("The timetable has no such train."))
         return self._trains[self.choice.currentIndex()]
 
 
 class LateDialog(_TrainDialog):
-    def __init__(self, desk: Desk, parent: QWidget, train: Train | None = None) -> None:
+    def __init__(self, desk: Desk, parent: QWidget, train: TimetabledTrain | None = None) -> None:
         trains = (train,) if train else timetabled(desk.scenario)
         super().__init__(desk, parent, "A train is late", trains)
         self.amount = DurationEdit(None, "10 min, or -5 for earlier")

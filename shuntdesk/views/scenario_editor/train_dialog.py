@@ -6,16 +6,9 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.scenario_edits import (
-    ROLES,
-    Role,
-    Train,
-    gate_of,
-    numbered,
-    with_period,
-    with_train,
-)
+from shuntdesk.desk.scenario_edits import ROLES, Role, numbered, with_period, with_train
 from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
 from shuntdesk.formats.sides import any_neighbour, reachable
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.yard import PartKind
@@ -26,14 +19,16 @@ from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, PartBox, Tim
 
 
 class TrainDialog(EditDialog):
-    def __init__(self, desk: Desk, parent: QWidget, role: Role, old: Train | None = None) -> None:
+    def __init__(
+        self, desk: Desk, parent: QWidget, role: Role, old: TimetabledTrain | None = None
+    ) -> None:
         super().__init__(desk, parent, f"A train that {ROLES[role].lower()}")
         self._role, self._old = role, old
         self._incoming = role in ("standing_at_start", "arrivals")
         self._standing = role.startswith("standing")
         yard, scenario = desk.yard, desk.scenario
         # A new train is most likely to go the way of the others.
-        alike: tuple[Train, ...] = getattr(scenario, role)
+        alike: tuple[TimetabledTrain, ...] = getattr(scenario, role)
         alike += () if self._standing else scenario.arrivals + scenario.departures
         self._model = old or next(iter(alike), None)
         self.number = QLineEdit(old.label if old else "")
@@ -106,14 +101,16 @@ class TrainDialog(EditDialog):
 
     def apply(self) -> None:
         scenario, old, track = self.desk.scenario, self._old, self.track.part()
-        peers: tuple[Train, ...] = scenario.incoming if self._incoming else scenario.outgoing
+        peers: tuple[TimetabledTrain, ...] = (
+            scenario.incoming if self._incoming else scenario.outgoing
+        )
         others = [train for train in peers if train != old]
         name = numbered(self.number.text().strip(), old, others, "train")
         time, ready, gate = self._timing(track)
         fields: dict[str, Any] = {"id": name.id, "name": name.name, "track": track}
         fields |= {"time": time, "ready": ready}
         fields["standing_index"] = self.place.value() - 1 if self.place.value() else None
-        new: Train
+        new: TimetabledTrain
         if self._incoming:
             units = [unit for train in others if isinstance(train, Arrival) for unit in train.units]
             new = Arrival(units=tuple(self.formation.units(units)), entry=gate, **fields)

@@ -9,9 +9,10 @@ from PySide6.QtGui import QBrush
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids, units_of
-from shuntdesk.desk.scenario_edits import ROLES, Role, Train, gate_of
+from shuntdesk.desk.scenario_edits import ROLES, Role
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
+from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
 from shuntdesk.engine.pins import describe
 from shuntdesk.model.pins import MatchingPin, Pin
 from shuntdesk.model.scenario import Arrival
@@ -23,7 +24,7 @@ from shuntdesk.views.widgets.listing import Listing, ListingRow
 @dataclass(frozen=True)
 class ListedTrain:
     role: Role
-    train: Train
+    train: TimetabledTrain
     units: tuple[int, ...]  # for an outgoing train, those that the plan gives it
 
 
@@ -86,7 +87,9 @@ def _entries(desk: Desk) -> Iterator[ListingRow[ListedTrain]]:
             of_unit[unit].append(pin)
         if isinstance(pin, MatchingPin):
             of_train[pin.train].append(pin)
-    trains: list[tuple[Role, Train]] = [(r, t) for r in ROLES for t in getattr(scenario, r)]
+    trains: list[tuple[Role, TimetabledTrain]] = [
+        (r, t) for r in ROLES for t in getattr(scenario, r)
+    ]
     for role, train in sorted(trains, key=lambda each: each[1].time):
         standing, tasks, track = role.startswith("standing"), "", part_name(yard, train.track)
         if isinstance(train, Arrival):

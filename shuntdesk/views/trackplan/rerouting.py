@@ -4,7 +4,7 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QPainter
 
 from shuntdesk.desk import editing
-from shuntdesk.desk.document import Desk, problem_of
+from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine import edits
 from shuntdesk.engine.schematic.drawing import Course, Drawing
@@ -25,7 +25,7 @@ class RouteChoices:
         self.paths: list[tuple[int, ...]] = []
         if desk.project.plan is not None and not desk.proposal:
             try:
-                found = edits.route_choices(problem_of(desk.project), desk.project.plan, run)
+                found = edits.route_choices(desk.project.problem, desk.project.plan, run)
             except edits.EditRefused:
                 found = ()
             self.paths = [path for path in found if path != run.path][:_MOST]

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
-from shuntdesk.desk.document import Desk, Selection, Topic, problem_of
+from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.engine import edits
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.text import plural
@@ -118,7 +118,7 @@ class TrackPlan(YardCanvas):
         if stay is None or desk.proposal or desk.project.plan is None:
             return None
         desk.select(Selection.of_stay(stay))
-        fits = edits.fit(problem_of(desk.project), desk.project.plan, stay)
+        fits = edits.fit(desk.project.problem, desk.project.plan, stay)
         return StayDrag(self, stay, {t: self.scene.clock.render(why) for t, why in fits.items()})
 
     def hover(self, at: QPointF) -> None:

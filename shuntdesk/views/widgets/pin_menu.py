@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk import editing
-from shuntdesk.desk.document import Desk, Selection, problem_of
+from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.pinning import PinOffer, offers, parking_tracks
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
@@ -91,7 +91,7 @@ def _add_stay_edits(menu: QMenu, desk: Desk, stay: Stay, time: int) -> None:
 
     def tracks(submenu: QMenu, verb: str, edit: editing.Edit, *more: int) -> None:
         assert desk.project.plan is not None  # there is a stay
-        fits = edits.fit(problem_of(desk.project), desk.project.plan, stay)
+        fits = edits.fit(desk.project.problem, desk.project.plan, stay)
         for track, reason in sorted(fits.items(), key=lambda item: bool(item[1])):
             if track != stay.track:
                 place = part_name(desk.yard, track)

@@ -130,11 +130,11 @@ def test_every_kind_of_pin_is_made_with_the_mouse(sit_down):
     assert all(link.pin for link in diagram.chart.links if link.run.units == (1,))
 
 
-def test_clashing_pins_are_named_and_one_is_noted_and_taken_out(planner, dialogs):
+def test_conflicting_pins_are_named_and_one_is_noted_and_taken_out(planner, dialogs):
     planner.menu_at(planner.bar(1).center(), "Pin to track")
     planner.menu_at(planner.bar(1).center(), "Forbid track")
     pins = planner.page.pins.list
-    assert pins.cards[0].heading == "Pins clash"
+    assert pins.cards[0].heading == "Pins conflict"
     dialogs.type_in("<b>wet paint</b>")
     click_row(pins, 1)
     press_button(planner.window, "Note…")

@@ -74,7 +74,7 @@ def test_from_a_network_to_a_night_in_the_yard(sit_down, example_yard, dialogs, 
     assert desk.project == example_yard
 
 
-def test_a_blockage_is_shown_on_its_platform(sit_down, dialogs):
+def test_a_conflict_is_shown_on_its_platform(sit_down, dialogs):
     work = table_1(pins=["T1>T3", "T2>T4"], fleet=(X.replace(available=2),))
     planner = sit_down(Project(circulation=work))
     page = units_page(planner)
@@ -84,7 +84,7 @@ def test_a_blockage_is_shown_on_its_platform(sit_down, dialogs):
     assert "T1 → T3, T2 → T4 cannot all be worked" in dialogs.texts[0]
     click_row(page.inspector.conflicts, 0)
     scene = page.inspector.first.scene
-    assert (scene.trip, scene.berth.end, scene.status[0]) == ("T3", "B", scene.moving[0])
+    assert (scene.trip, scene.berth.end, scene.standing[0]) == ("T3", "B", scene.moving[0])
     QTest.keyClick(page.gantt, Qt.Key.Key_Left)
     assert page.gantt.trip == "T1"
 
