@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.operations.timetable import dwell
 from shuntdesk.engine.relief import (
     MINUTE,
     Item,
@@ -20,7 +21,6 @@ from shuntdesk.engine.relief import (
     relieved,
     timetabled,
 )
-from shuntdesk.engine.replanning.slots import dwell
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -118,7 +118,7 @@ class _Bargain:
         if not (left := self.budget.left):
             return None, None
         problem, limits = self.problem, self.limits
-        relief = in_free_slots(self.scenario, problem.rules, relief)
+        relief = in_free_slots(problem, relief)
         weights = problem.weights
         if problem.start is None:
             weights = weights.replace(change=0)

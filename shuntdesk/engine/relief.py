@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.operations.timetable import TimetabledTrain, dwell, own_legs, shifted_leg
 from shuntdesk.engine.replanning.disruptions import later
-from shuntdesk.engine.replanning.slots import Bookings, Train, dwell, own_legs, shifted_leg
-from shuntdesk.model.problem import Rules
+from shuntdesk.engine.replanning.slots import Bookings
+from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Scenario
 from shuntdesk.text import Message, message
 
@@ -25,13 +27,13 @@ class Item:
 Relief = Mapping[Item, int]  # the seconds of each delay, and of each service that is skipped
 
 
-def item_of(train: Train) -> Item:
+def item_of(train: TimetabledTrain) -> Item:
     return Item("arrival" if isinstance(train, Arrival) else "departure", train.id)
 
 
-def timetabled(scenario: Scenario) -> dict[Item, Train]:
+def timetabled(scenario: Scenario) -> dict[Item, TimetabledTrain]:
     """By time."""
-    trains: list[Train] = [*scenario.departures, *scenario.arrivals]
+    trains: list[TimetabledTrain] = [*scenario.departures, *scenario.arrivals]
     return {item_of(train): train for train in sorted(trains, key=lambda train: train.time)}
 
 
@@ -45,8 +47,9 @@ def all_services(scenario: Scenario) -> dict[Item, int]:
     return services
 
 
-def in_free_slots(scenario: Scenario, rules: Rules, relief: Relief) -> Relief:
+def in_free_slots(problem: Problem, relief: Relief) -> Relief:
     """Lengthens each delay until the train's way in or out meets no other fixed traffic."""
+    scenario = problem.scenario
     legs, trains = own_legs(scenario), timetabled(scenario)
     moved = {item: train for item, train in trains.items() if item in relief and train in legs}
     if not moved:
@@ -57,7 +60,7 @@ def in_free_slots(scenario: Scenario, rules: Rules, relief: Relief) -> Relief:
         departures=[train for train in scenario.departures if item_of(train) not in moved],
         through_trains=[leg for leg in scenario.through_trains if leg not in their_legs],
     )
-    bookings, slotted = Bookings.of(others, rules), dict(relief)
+    bookings, slotted = Bookings(operations_for(problem.yard, others, problem.rules)), dict(relief)
     for item, train in moved.items():
         for delay in range(relief[item], relief[item] + LONGEST_WAIT_FOR_A_SLOT, MINUTE):
             slot = later(train, delay), shifted_leg(legs[train], delay)

@@ -4,10 +4,10 @@ import pytest
 
 from shuntdesk.engine.concessions import concede
 from shuntdesk.engine.relief import Item, in_free_slots, relieved
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.pins import ServicePin
-from shuntdesk.model.problem import Limits, Problem, Rules, Status
+from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from tests.builders import GATE, MAIN, arrival, departure, scenario, unit
 from tests.engine.proofs.nights import YARD, hurried
@@ -19,7 +19,7 @@ def conceded(night, pins=(), stop=None):
     assert result.status is not Status.CONFLICT_FREE
     offer = concede(problem, result, 4, stop or threading.Event(), threads=1)
     if offer:
-        assert check(YARD, offer.scenario, offer.plan, pins=pins).conflicts == ()
+        assert check_plan(problem.replace(scenario=offer.scenario), offer.plan).conflicts == ()
     return offer
 
 
@@ -75,5 +75,5 @@ def test_a_delayed_train_takes_its_way_out_along_to_a_free_slot(asked, given):
     own = ThroughTrain(id=1, parts=(MAIN,), start=1000, end=1100)
     other = ThroughTrain(id=2, parts=(MAIN,), start=1300, end=1500)
     night = scenario([], [departure(5, 1000, "S-4")], through_trains=[own, other])
-    relief = in_free_slots(night, Rules(), {Item("departure", 5): asked})
+    relief = in_free_slots(Problem(yard=YARD, scenario=night), {Item("departure", 5): asked})
     assert [leg.start for leg in relieved(night, relief).through_trains] == [1000 + given, 1300]
