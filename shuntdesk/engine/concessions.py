@@ -1,7 +1,7 @@
 """The least harmful plan, for a night that has no conflict-free one or where none is found.
 
-It first gives up plenty, in several ways, until the search finds a plan. Then it takes back all
-that it can, each time from the last plan.
+It first makes generous concessions, in several ways, until the search finds a plan. Then it
+withdraws all that it can, each time searching from the last plan.
 """
 
 import threading
@@ -13,13 +13,13 @@ from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.operations.timetable import dwell
 from shuntdesk.engine.relief import (
     MINUTE,
-    Item,
-    Relief,
+    ConcessionItem,
+    Concessions,
     all_services,
+    describe_concessions,
     in_free_slots,
-    in_words,
-    relieved,
-    timetabled,
+    trains_by_item,
+    with_concessions,
 )
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.solve import solve
@@ -29,12 +29,12 @@ from shuntdesk.model.problem import Limits, Problem, Result, Status
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import DAY, Message
 
-BOTHER = 30 * MINUTE  # what any concession weighs, on top of its own length
-TRIES = 25  # a search that fails takes this share of the time
+HARM_PER_CONCESSION = 30 * MINUTE  # what any concession weighs, on top of its own length
+TRIES = 25  # a search that fails takes the time limit divided by this
 PATIENCE = 3  # failed searches before another way is tried
-POLISH = 0.06  # the share of the time that is kept for cutting moves
+POLISH_SHARE = 0.06  # the share of the time that is kept for cutting moves
 FIRST_DELAY, FIRST_GAP = 2 * MINUTE, 3 * MINUTE
-AIMED_AT = {
+DELAYS_FOR = {
     ConflictKind.ARRIVAL_DELAY: ("arrival",),
     ConflictKind.DEPARTURE_DELAY: ("departure",),
     ConflictKind.CLOSURE: ("arrival", "departure"),
@@ -44,9 +44,12 @@ AIMED_AT = {
 
 @dataclass(frozen=True)
 class Concession:
-    """The checker finds `plan` conflict-free for `scenario`. With no relief, that is unchanged."""
+    """A changed scenario to offer the planner, with a plan that is conflict-free for it.
 
-    relief: Relief
+    With nothing in `relief`, the scenario is the one that was given.
+    """
+
+    relief: Concessions
     sentences: tuple[Message, ...]
     scenario: Scenario
     plan: Plan
@@ -56,8 +59,8 @@ class Concession:
         return _harm(self.relief)
 
 
-def _harm(relief: Relief) -> int:
-    return sum(BOTHER + seconds for seconds in relief.values())
+def _harm(relief: Concessions) -> int:
+    return sum(HARM_PER_CONCESSION + seconds for seconds in relief.values())
 
 
 def concede(
@@ -69,14 +72,19 @@ def concede(
     seed: int = 0,
     threads: int | None = None,
 ) -> Concession | None:
-    """`result` is the search's for `problem`. Stop gives the least harmful so far; None: none."""
+    """The least harmful offer that is found in the time or until Stop, if any.
+
+    `result` is what `solve` gave for `problem`.
+    """
     if result.plan is not None and not result.conflicts:
         return Concession({}, (), problem.scenario, result.plan)
     limits = Limits(seconds=seconds / TRIES, first_feasible=True, seed=seed, threads=threads)
-    return _Bargain(problem, limits, TimeBudget(seconds, stop)).strike(result)
+    return ConcessionSearch(problem, limits, TimeBudget(seconds, stop)).run(result)
 
 
-class _Bargain:
+class ConcessionSearch:
+    """Seeks the concessions of least harm, with a short `solve` for each set that it tries."""
+
     def __init__(self, problem: Problem, limits: Limits, budget: TimeBudget) -> None:
         yard, scenario = problem.yard, problem.scenario
         start = problem.start and make_explicit(yard, scenario, problem.start)
@@ -84,35 +92,35 @@ class _Bargain:
         self.problem = problem.replace(
             pins=expand(problem.pins, yard, scenario, start), robust=None
         )
-        self.scenario, self.trains = scenario, timetabled(scenario)
+        self.scenario, self.trains = scenario, trains_by_item(scenario)
         self.limits, self.budget = limits, budget  # `budget` is that of the phase under way
         self.failures = 0  # of searches; a proof costs no time
 
-    def strike(self, result: Result) -> Concession | None:
+    def run(self, result: Result) -> Concession | None:
         whole, seconds = self.budget, self.budget.left
-        self.budget = searching = whole.share(1 - POLISH)
+        self.budget = searching = whole.share(1 - POLISH_SHARE)
         services = all_services(self.scenario)
         found = [
-            self.without(services, result.plan) if services else None,
-            self.delayed_by_conflicts(result),
+            self.skip_services(services, result.plan) if services else None,
+            self.delay_late_trains(result),
         ]
-        found.append(self.spread_out({}, PATIENCE if services or any(found) else TRIES))
+        found.append(self.spread_timetable({}, PATIENCE if services or any(found) else TRIES))
         if services and not any(found):
-            found.append(self.spread_out(services, TRIES))
+            found.append(self.spread_timetable(services, TRIES))
         offers = sorted(filter(None, found), key=lambda offer: offer.harm)
         # Each gets a little time, and then the most promising gets the rest.
         for n, offer in enumerate(offers if len(offers) > 1 else ()):
             self.budget = searching.within(seconds / 10)
-            offers[n] = self.trimmed(offer)
+            offers[n] = self.minimise(offer)
         if not offers:
             return None
         self.budget = searching
-        best = self.trimmed(min(offers, key=lambda offer: offer.harm))
-        self.budget = whole.within(POLISH * seconds)
+        best = self.minimise(min(offers, key=lambda offer: offer.harm))
+        self.budget = whole.within(POLISH_SHARE * seconds)
         return self.attempt(best.relief, best.plan, self.budget.left)[0] or best
 
     def attempt(
-        self, relief: Relief, start: Plan | None, polish: float = 0, move: float | None = None
+        self, relief: Concessions, start: Plan | None, polish: float = 0, move: float | None = None
     ) -> tuple[Concession | None, Result | None]:
         """One search, until its first conflict-free plan or, with `polish`, for that long."""
         if not (left := self.budget.left):
@@ -124,7 +132,7 @@ class _Bargain:
             weights = weights.replace(change=0)
         if move is not None:
             weights = weights.replace(move=move, reversal=0, driving_minute=0, change=0)
-        scenario = relieved(self.scenario, relief)
+        scenario = with_concessions(self.scenario, relief)
         problem = problem.replace(scenario=scenario, start=start or problem.start, weights=weights)
         self.limits = limits.replace(seed=limits.seed + 1)
         seconds = min(left, polish or limits.seconds or left)
@@ -138,14 +146,21 @@ class _Bargain:
             self.failures += result.plan is not None
             return None, result
         # What the plan does anyway need not be given up.
-        done = {Item("service", u, a.task) for a in result.plan.actions if a.task for u in a.units}
+        done = {
+            ConcessionItem("service", u, a.task)
+            for a in result.plan.actions
+            if a.task
+            for u in a.units
+        }
         relief = {item: amount for item, amount in relief.items() if item not in done}
-        sentences = tuple(in_words(self.scenario, relief))
-        return Concession(relief, sentences, relieved(self.scenario, relief), result.plan), result
+        sentences = tuple(describe_concessions(self.scenario, relief))
+        return Concession(
+            relief, sentences, with_concessions(self.scenario, relief), result.plan
+        ), result
 
-    # Giving up plenty
+    # First offers
 
-    def without(self, services: Relief, start: Plan | None) -> Concession | None:
+    def skip_services(self, services: Concessions, start: Plan | None) -> Concession | None:
         """The search itself chooses which services to keep, if moves cost next to nothing."""
         offer, _ = self.attempt(services, start)
         if offer is None or not offer.relief:
@@ -154,13 +169,13 @@ class _Bargain:
         better, _ = self.attempt(services, offer.plan, self.limits.seconds or 0, cheap)
         return better if better and better.harm < offer.harm else offer
 
-    def delayed_by_conflicts(self, first: Result) -> Concession | None:
+    def delay_late_trains(self, first: Result) -> Concession | None:
         """Gives each train that is late, or whose track is taken, more time, again and again."""
-        relief: dict[Item, int] = {}
+        relief: dict[ConcessionItem, int] = {}
         result: Result | None = first
         give_up = self.failures + PATIENCE
         while result and self.failures < give_up:
-            wanted = {item: c for c in result.conflicts if (item := self.blamed(c, relief))}
+            wanted = {item: c for c in result.conflicts if (item := self.train_to_delay(c, relief))}
             for item, conflict in wanted.items():
                 late = (conflict.end or conflict.time) - conflict.time
                 more = late or max(FIRST_DELAY, relief.get(item, 0) // 2)
@@ -172,7 +187,7 @@ class _Bargain:
                 return offer
         return None
 
-    def blamed(self, conflict: Conflict, relief: Relief) -> Item | None:
+    def train_to_delay(self, conflict: Conflict, relief: Concessions) -> ConcessionItem | None:
         """The last train that the timetable has on the conflict's track at its time."""
         for item, train in reversed(self.trains.items()):
             first, last = dwell(train)
@@ -180,24 +195,24 @@ class _Bargain:
             if (
                 there
                 and train.track == conflict.place
-                and item.kind in AIMED_AT.get(conflict.kind, ())
+                and item.kind in DELAYS_FOR.get(conflict.kind, ())
             ):
                 return item
         return None
 
-    def spread_out(self, services: Relief, patience: int) -> Concession | None:
+    def spread_timetable(self, services: Concessions, patience: int) -> Concession | None:
         """Ever more time between the trains on one track, and before the departures."""
-        gap, wait, tried = FIRST_GAP, 0, dict[Item, int]()
+        gap, wait, tried = FIRST_GAP, 0, dict[ConcessionItem, int]()
         give_up = self.failures + patience
         while wait < DAY and self.failures < give_up:
-            if (delays := self.spaced(gap, wait)) != tried:
+            if (delays := self.spacing_delays(gap, wait)) != tried:
                 if offer := self.attempt({**services, **delays}, None)[0]:
                     return offer
                 tried = delays
             gap, wait = gap + 2 * MINUTE, 2 * wait + 10 * MINUTE
         return None
 
-    def spaced(self, gap: int, wait: int) -> dict[Item, int]:
+    def spacing_delays(self, gap: int, wait: int) -> dict[ConcessionItem, int]:
         delays = {item: wait * (item.kind == "departure") for item in self.trains}
         free: dict[int, int] = {}
         for item in sorted(self.trains, key=lambda item: self.trains[item].time + delays[item]):
@@ -207,36 +222,38 @@ class _Bargain:
             free[train.track] = last + delays[item] + gap
         return {item: delay for item, delay in delays.items() if delay}
 
-    # Taking it back
+    # Reducing an offer
 
-    def trimmed(self, offer: Concession) -> Concession:
+    def minimise(self, offer: Concession) -> Concession:
         """Until two rounds have gained nothing; after the first, searches get twice as long."""
         usual, fruitless = self.limits.seconds or 0, 0
         while self.budget.left and offer.relief and fruitless < 2:
             before, failures = offer.harm, self.failures
-            offer = self.shortened(offer, [item for item in self.trains if item in offer.relief])
-            offer = self.thinned(offer)
+            offer = self.shorten_delays(
+                offer, [item for item in self.trains if item in offer.relief]
+            )
+            offer = self.withdraw_concessions(offer)
             for item in self.trains:
-                offer = self.shortened(offer, [item] * (item in offer.relief))
+                offer = self.shorten_delays(offer, [item] * (item in offer.relief))
             if offer.harm == before:
                 fruitless += 1 if self.failures > failures else 2
                 self.limits = self.limits.replace(seconds=2 * usual)
         self.limits = self.limits.replace(seconds=usual)
         return offer
 
-    def better(self, offer: Concession, changes: Relief) -> Concession | None:
+    def try_changes(self, offer: Concession, changes: Concessions) -> Concession | None:
         """A change to 0 seconds takes the concession back."""
         wanted = {**offer.relief, **changes}
         relief = {item: seconds for item, seconds in wanted.items() if changes.get(item, 1)}
         found, _ = self.attempt(relief, offer.plan)
         return found if found and found.harm < offer.harm else None
 
-    def thinned(self, offer: Concession) -> Concession:
+    def withdraw_concessions(self, offer: Concession) -> Concession:
         """Takes concessions back, the shortest first: more at once while that works."""
         queue, size = sorted(offer.relief, key=lambda item: (offer.relief[item], item)), 1
         while (queue := [item for item in queue if item in offer.relief]) and self.budget.left:
             batch = queue[:size]
-            if found := self.better(offer, dict.fromkeys(batch, 0)):
+            if found := self.try_changes(offer, dict.fromkeys(batch, 0)):
                 offer, size = found, 2 * len(batch)
             elif len(batch) > 1:
                 size = len(batch) // 2
@@ -244,7 +261,7 @@ class _Bargain:
                 queue.pop(0)
         return offer
 
-    def shortened(self, offer: Concession, delays: Sequence[Item]) -> Concession:
+    def shorten_delays(self, offer: Concession, delays: Sequence[ConcessionItem]) -> Concession:
         """Bisects on the longest of these delays, and scales the others with it."""
         first = {item: offer.relief[item] for item in delays}
         longest = max(first.values(), default=0) // MINUTE
@@ -252,7 +269,7 @@ class _Bargain:
         while high - low > (1 if len(delays) == 1 else max(1, high // 4)) and self.budget.left:
             middle = (low + high) // 2
             scaled = {i: _whole_minutes(old * middle // longest) for i, old in first.items()}
-            if found := self.better(offer, scaled):
+            if found := self.try_changes(offer, scaled):
                 offer, high = found, middle
             else:
                 low = middle

@@ -18,39 +18,42 @@ LONGEST_WAIT_FOR_A_SLOT = 6 * 3600
 
 
 @dataclass(frozen=True, order=True)
-class Item:
+class ConcessionItem:
+    """A train that may be delayed, or a unit's task that may be skipped."""
+
     kind: Literal["arrival", "departure", "service"]
     id: int  # the train's, or the unit's
     task: str = ""
 
 
-Relief = Mapping[Item, int]  # the seconds of each delay, and of each service that is skipped
+# The seconds of each delay, and of each service that is skipped.
+Concessions = Mapping[ConcessionItem, int]
 
 
-def item_of(train: TimetabledTrain) -> Item:
-    return Item("arrival" if isinstance(train, Arrival) else "departure", train.id)
+def item_of(train: TimetabledTrain) -> ConcessionItem:
+    return ConcessionItem("arrival" if isinstance(train, Arrival) else "departure", train.id)
 
 
-def timetabled(scenario: Scenario) -> dict[Item, TimetabledTrain]:
-    """By time."""
+def trains_by_item(scenario: Scenario) -> dict[ConcessionItem, TimetabledTrain]:
+    """The arrivals and departures, in order of time."""
     trains: list[TimetabledTrain] = [*scenario.departures, *scenario.arrivals]
     return {item_of(train): train for train in sorted(trains, key=lambda train: train.time)}
 
 
-def all_services(scenario: Scenario) -> dict[Item, int]:
-    services: dict[Item, int] = {}
+def all_services(scenario: Scenario) -> dict[ConcessionItem, int]:
+    services: dict[ConcessionItem, int] = {}
     for unit in scenario.unit.values():
         for task in unit.tasks:
             if not task.optional:
-                item = Item("service", unit.id, task.name)
+                item = ConcessionItem("service", unit.id, task.name)
                 services[item] = services.get(item, 0) + task.duration
     return services
 
 
-def in_free_slots(problem: Problem, relief: Relief) -> Relief:
+def in_free_slots(problem: Problem, relief: Concessions) -> Concessions:
     """Lengthens each delay until the train's way in or out meets no other fixed traffic."""
     scenario = problem.scenario
-    legs, trains = own_legs(scenario), timetabled(scenario)
+    legs, trains = own_legs(scenario), trains_by_item(scenario)
     moved = {item: train for item, train in trains.items() if item in relief and train in legs}
     if not moved:
         return relief
@@ -71,9 +74,9 @@ def in_free_slots(problem: Problem, relief: Relief) -> Relief:
     return slotted
 
 
-def relieved(scenario: Scenario, relief: Relief) -> Scenario:
-    """A skipped service becomes optional, so that it stays on the unit's list."""
-    delays = {t: relief[item] for item, t in timetabled(scenario).items() if item in relief}
+def with_concessions(scenario: Scenario, relief: Concessions) -> Scenario:
+    """The changed scenario. A skipped service becomes optional, so it stays on the unit's list."""
+    delays = {t: relief[item] for item, t in trains_by_item(scenario).items() if item in relief}
     shifts = {leg: delays[train] for train, leg in own_legs(scenario).items() if train in delays}
     end = scenario.end
     for train, delay in delays.items():
@@ -86,7 +89,7 @@ def relieved(scenario: Scenario, relief: Relief) -> Scenario:
             unit.replace(
                 tasks=[
                     task.replace(optional=True)
-                    if Item("service", unit.id, task.name) in relief
+                    if ConcessionItem("service", unit.id, task.name) in relief
                     else task
                     for task in unit.tasks
                 ]
@@ -109,11 +112,11 @@ def relieved(scenario: Scenario, relief: Relief) -> Scenario:
             for leg in scenario.through_trains
         ],
     )
-    return changed if end == scenario.end else _prolonged(changed, end)
+    return changed if end == scenario.end else _with_later_end(changed, end)
 
 
-def _prolonged(scenario: Scenario, end: int) -> Scenario:
-    """Works that lasted to the end may well last longer."""
+def _with_later_end(scenario: Scenario, end: int) -> Scenario:
+    """Closures that lasted to the old end last to the new one, since they may well go on."""
     return scenario.replace(
         end=end,
         standing_at_end=[train.replace(time=end, ready=end) for train in scenario.standing_at_end],
@@ -124,9 +127,9 @@ def _prolonged(scenario: Scenario, end: int) -> Scenario:
     )
 
 
-def in_words(scenario: Scenario, relief: Relief) -> Iterator[Message]:
+def describe_concessions(scenario: Scenario, relief: Concessions) -> Iterator[Message]:
     """A sentence for each concession: delays by time, then services."""
-    for item, train in timetabled(scenario).items():
+    for item, train in trains_by_item(scenario).items():
         if delay := relief.get(item):
             facts = {
                 "train": train.label,
@@ -149,7 +152,7 @@ def in_words(scenario: Scenario, relief: Relief) -> Iterator[Message]:
             "Skip {task} on unit {unit} ({seconds:duration}).",
             task=item.task, unit=scenario.unit[item.id].label, seconds=relief[item],
         )  # fmt: skip
-    if (end := relieved(scenario, relief).end) > scenario.end:
+    if (end := with_concessions(scenario, relief).end) > scenario.end:
         yield message(
             "The plan then ends at {new:clock}, not {old:clock}.", new=end, old=scenario.end
         )

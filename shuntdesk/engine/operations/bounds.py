@@ -47,7 +47,7 @@ class Reach:
         )
 
 
-class _Entry(NamedTuple):
+class _PartOptions(NamedTuple):
     """What a train can do once it has come to a part."""
 
     ahead: tuple[int, ...]  # the parts that it can go on to, with a reversal or without
@@ -57,7 +57,7 @@ class _Entry(NamedTuple):
 
 
 class Bounds:
-    """Worked out when first asked for. Get one from `bounds_of`."""
+    """The bounds for one `Operations`, each worked out when first asked for. See `bounds_of`."""
 
     def __init__(self, operations: Operations) -> None:
         self._operations, scenario = operations, operations.scenario
@@ -67,7 +67,7 @@ class Bounds:
         self._final_tracks = {train.track for train in scenario.outgoing}
         self._driving_times: dict[int, dict[int, int]] = {}
         self._reaches: dict[tuple[frozenset[Position], Consist], Reach] = {}
-        self._entries: dict[Consist, dict[tuple[int, int], _Entry]] = {}
+        self._options: dict[Consist, dict[tuple[int, int], _PartOptions]] = {}
         self._unit_reaches: dict[tuple[Position, Consist, Consist], Reach] = {}
 
     def driving_time(self, origin: int, destination: int) -> float:
@@ -163,15 +163,15 @@ class Bounds:
             ends = self._ways_off(track, facing, consist)
             found.ends.setdefault(track, set()).update(ends)
             steps += [(track, part) for part in self._beside(track, ends)]
-        seen, entries = set(steps), self._entries.setdefault(consist, {})
+        seen, options = set(steps), self._options.setdefault(consist, {})
         for step in steps:
             part = step[1]
             if part in self.closed_throughout:
                 found.closed.add(part)
                 continue
-            if step not in entries:
-                entries[step] = self._enter(*step, consist)
-            ahead, ends, too_short, banned = entries[step]
+            if step not in options:
+                options[step] = self._enter(*step, consist)
+            ahead, ends, too_short, banned = options[step]
             if ends:
                 found.can_move = True
                 found.ends.setdefault(part, set()).update(ends)
@@ -187,20 +187,20 @@ class Bounds:
         turns = self._operations.permissions.may_turn(track, consist)
         return SIDES if facing is None or turns else (facing,)
 
-    def _enter(self, before: int, part: int, consist: Consist) -> _Entry:
+    def _enter(self, before: int, part: int, consist: Consist) -> _PartOptions:
         graph, permissions = self._operations.graph, self._operations.permissions
         if not permissions.may_pass(part, consist):
-            return _Entry(())
+            return _PartOptions(())
         ahead = graph.onward(before, part)
         if part not in graph.tracks or not (side := graph.side_of(part, before)):
-            return _Entry(ahead)
+            return _PartOptions(ahead)
         if not self._operations.room.fits(part, [consist.length]):
-            return _Entry(ahead, too_short=True)
+            return _PartOptions(ahead, too_short=True)
         if not permissions.may_stop(part, consist, last_move=part in self._final_tracks):
-            return _Entry(ahead, banned=True)
+            return _PartOptions(ahead, banned=True)
         ends = self._ways_off(part, opposite(side), consist)
         goes_on = permissions.may_stop(part, consist)  # or else only its last move ends here
-        return _Entry(tuple(self._beside(part, ends)) if goes_on else ahead, ends)
+        return _PartOptions(tuple(self._beside(part, ends)) if goes_on else ahead, ends)
 
 
 @lru_cache(maxsize=CACHE_SIZE)

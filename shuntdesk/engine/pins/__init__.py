@@ -1,6 +1,6 @@
 """What pins ask for, whether they still apply and whether they can all hold."""
 
-from shuntdesk.engine.pins.clashing import clashes
+from shuntdesk.engine.pins.conflicts import clashes
 from shuntdesk.engine.pins.references import still_applying
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.rules.pin_words import pin_text

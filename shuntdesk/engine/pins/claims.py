@@ -8,7 +8,9 @@ from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, TimePin, TrackP
 
 
 @dataclass(frozen=True, slots=True)
-class Claim:
+class PinClaim:
+    """The units of a pin stand on a track, or are moving, from `start` to `end` at least."""
+
     pin: PlainPin
     units: frozenset[int]
     start: int
@@ -20,26 +22,26 @@ class Claim:
         return self.end - self.locks[part].early if part in self.locks else self.end
 
 
-def claim_of(problem: CompiledProblem, pin: PlainPin) -> Claim | None:
+def claim_of(problem: CompiledProblem, pin: PlainPin) -> PinClaim | None:
     """For a pin all of whose references exist. None if it names no time."""
     operations = problem.operations
     driving = operations.driving
     if isinstance(pin, TimePin):
-        return Claim(pin, frozenset(pin.units), pin.start, pin.start + driving.shortest_move)
+        return PinClaim(pin, frozenset(pin.units), pin.start, pin.start + driving.shortest_move)
     if isinstance(pin, RoutePin) and pin.start is not None and len(pin.path) > 1:
         end = pin.start + driving.seconds(pin.path, operations.fleet.consist(pin.units))
         locks = {lock.part: lock for lock in driving.locks(pin.path)}
-        return Claim(pin, frozenset(pin.units), pin.start, end, locks=locks)
+        return PinClaim(pin, frozenset(pin.units), pin.start, end, locks=locks)
     if isinstance(pin, ServicePin) and pin.start is not None:
         end = pin.start + task_time(problem, pin)
-        return Claim(pin, frozenset([pin.unit]), pin.start, end, pin.track)
+        return PinClaim(pin, frozenset([pin.unit]), pin.start, end, pin.track)
     if (
         isinstance(pin, TrackPin)
         and not pin.forbid
         and pin.start is not None
         and pin.end is not None
     ):
-        return Claim(pin, frozenset([pin.unit]), pin.start, pin.end, pin.track)
+        return PinClaim(pin, frozenset([pin.unit]), pin.start, pin.end, pin.track)
     return None
 
 

@@ -1,6 +1,6 @@
 """Why no plan can meet one pin, whatever the other pins are."""
 
-from shuntdesk.engine.pins.claims import Claim, claim_of, task_time
+from shuntdesk.engine.pins.claims import PinClaim, claim_of, task_time
 from shuntdesk.engine.pins.references import what_is_gone
 from shuntdesk.engine.refusals.compiled import CompiledProblem
 from shuntdesk.engine.staff.needs import has
@@ -9,7 +9,7 @@ from shuntdesk.model.scenario import ThroughTrain
 from shuntdesk.text import Message, message
 
 
-class Feasibility:
+class PinFeasibility:
     """Judges pins one by one. Each method gives the reason why the pin cannot hold, or None."""
 
     def __init__(self, problem: CompiledProblem) -> None:
@@ -73,7 +73,7 @@ class Feasibility:
             end = pin.start + self.operations.driving.shortest_move
             if not any(shift.start <= pin.start and end <= shift.end for shift in worker.shifts):
                 return message("{worker} is off shift then", worker=who)
-            return self.time(Claim(pin, frozenset([pin.unit]), pin.start, end))
+            return self.time(PinClaim(pin, frozenset([pin.unit]), pin.start, end))
         return None
 
     def stop(self, units: tuple[int, ...], track: int) -> Message | None:
@@ -154,14 +154,14 @@ class Feasibility:
         hours = windows[0].start, windows[0].end
         return message("{facility} is open only {hours:span}", facility=able[0].name, hours=hours)
 
-    def time(self, claim: Claim) -> Message | None:
+    def time(self, claim: PinClaim) -> Message | None:
         for unit in claim.units:
             if why := self._time_for(unit, claim):
                 return why
         last = self.problem.bounds.last
         return message("the plan ends at {end:clock}", end=last) if claim.end > last else None
 
-    def _time_for(self, unit: int, claim: Claim) -> Message | None:
+    def _time_for(self, unit: int, claim: PinClaim) -> Message | None:
         supply, name = self.problem.supply_of[unit], self.words.units([unit])
         if isinstance(claim.pin, TrackPin) and claim.track == supply.train.track:
             if claim.start < supply.time:
@@ -177,7 +177,7 @@ class Feasibility:
             )
         return None
 
-    def traffic(self, claim: Claim) -> Message | None:
+    def traffic(self, claim: PinClaim) -> Message | None:
         reservations = self.operations.reservations
         if isinstance(claim.pin, RoutePin):
             if reservations.may_move(claim.pin.path, claim.start, claim.end):

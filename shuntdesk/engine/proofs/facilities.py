@@ -9,16 +9,21 @@ from ortools.sat.python import cp_model
 
 from shuntdesk.engine.backend import OutOfTimeError
 from shuntdesk.engine.proofs.narrowing import has_no_solution, shortest_run
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Supply
-from shuntdesk.engine.refusals.journeys import earliest_start, places_for, time_to_reach, work_of
-from shuntdesk.engine.refusals.windows import Opening, openings
-from shuntdesk.engine.refusals.workload import workshops
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitSupply
+from shuntdesk.engine.refusals.earliest_times import (
+    earliest_start,
+    places_for,
+    time_to_reach,
+    work_of,
+)
+from shuntdesk.engine.refusals.facility_time import facility_groups
+from shuntdesk.engine.refusals.time_windows import OutgoingSlot, outgoing_slots
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Unit
 from shuntdesk.model.yard import Facility
 from shuntdesk.text import Message, listed, message, plural
 
-Job = tuple[Supply, Unit, str]  # a unit, and the name of its task
+RequiredTask = tuple[UnitSupply, Unit, str]  # a unit, and the name of its task
 MOST_NAMED = 4
 MOST_JOBS = 150  # a larger model is not decided in seconds
 
@@ -30,28 +35,33 @@ def services_cannot_be_scheduled(problem: CompiledProblem) -> Conflict | None:
         for unit in supply.train.units
         for task in work_of(unit)
     ]
-    impossible = partial(_impossible, problem, openings(problem))
-    # One workshop alone is quicker to decide and makes the better reason.
-    groups = [[job for job in jobs if job[2] in shop.tasks] for shop in workshops(problem)]
+    impossible = partial(_impossible, problem, outgoing_slots(problem))
+    # One group of facilities alone is quicker to decide and makes the better reason.
+    groups = [
+        [job for job in jobs if job[2] in facility_group.tasks]
+        for facility_group in facility_groups(problem)
+    ]
     groups.sort(key=len)
     for group in groups if jobs in groups else [*groups, jobs]:
         if 0 < len(group) <= MOST_JOBS and impossible(group):
-            return _overbooked(problem, shortest_run(group, impossible))
+            return _facility_reason(problem, shortest_run(group, impossible))
     return None
 
 
-def _impossible(problem: CompiledProblem, places: list[Opening], jobs: Sequence[Job]) -> bool:
+def _impossible(
+    problem: CompiledProblem, places: list[OutgoingSlot], jobs: Sequence[RequiredTask]
+) -> bool:
     try:
-        return has_no_solution(_Schedule(problem, places, jobs).model, problem.budget)
+        return has_no_solution(_ServiceModel(problem, places, jobs).model, problem.budget)
     except OutOfTimeError:  # while narrowing, what has been proved still stands
         return False
 
 
-class _Schedule:
+class _ServiceModel:
     """A coupled train is served unit by unit, so each task is an interval of its own."""
 
     def __init__(
-        self, problem: CompiledProblem, places: Sequence[Opening], jobs: Sequence[Job]
+        self, problem: CompiledProblem, places: Sequence[OutgoingSlot], jobs: Sequence[RequiredTask]
     ) -> None:
         self.problem, self.model = problem, cp_model.CpModel()
         self.goes = self.each_place_gets_a_unit(places, {unit.type for _, unit, _ in jobs})
@@ -66,20 +76,22 @@ class _Schedule:
             self.model.add_cumulative(tasks, [1] * len(tasks), capacity)
 
     def each_place_gets_a_unit(
-        self, places: Sequence[Opening], types: set[str]
-    ) -> dict[int, dict[Opening, cp_model.IntVar]]:
-        goes = defaultdict[int, dict[Opening, cp_model.IntVar]](dict)
+        self, places: Sequence[OutgoingSlot], types: set[str]
+    ) -> dict[int, dict[OutgoingSlot, cp_model.IntVar]]:
+        goes = defaultdict[int, dict[OutgoingSlot, cp_model.IntVar]](dict)
         for place in self.problem.budget.checked(places):
             if place.slot.type in types:
-                takers = {unit: self.model.new_bool_var("") for unit in place.takers}
-                self.model.add_exactly_one(takers.values())
-                for unit, chosen in takers.items():
+                candidates = {unit: self.model.new_bool_var("") for unit in place.candidates}
+                self.model.add_exactly_one(candidates.values())
+                for unit, chosen in candidates.items():
                     goes[unit][place] = chosen
         for choices in goes.values():
             self.model.add_at_most_one(choices.values())
         return goes
 
-    def task_is_done_in_time(self, supply: Supply, unit: Unit, task: str) -> cp_model.IntervalVar:
+    def task_is_done_in_time(
+        self, supply: UnitSupply, unit: Unit, task: str
+    ) -> cp_model.IntervalVar:
         problem, model, seconds = self.problem, self.model, work_of(unit)[task]
         places = places_for(problem, task)
         start = model.new_int_var(supply.ready, max(supply.ready, problem.bounds.last), "")
@@ -103,7 +115,7 @@ class _Schedule:
         return model.new_fixed_size_interval_var(start, seconds, "")
 
 
-def _overbooked(problem: CompiledProblem, jobs: Sequence[Job]) -> Conflict:
+def _facility_reason(problem: CompiledProblem, jobs: Sequence[RequiredTask]) -> Conflict:
     tasks = list(dict.fromkeys(task for _, _, task in jobs))
     facilities = list(dict.fromkeys(f for task in tasks for f, _ in places_for(problem, task)))
     units, start = list(dict.fromkeys(unit.id for _, unit, _ in jobs)), jobs[0][0].ready

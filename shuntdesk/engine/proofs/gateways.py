@@ -7,12 +7,12 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from shuntdesk.engine.proofs.narrowing import has_no_solution, shortest_run
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.engine.refusals.gateways import Gateway, gateways
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import listed, message
 
-Train = Supply | Demand
+GatewayTrain = UnitSupply | UnitDemand
 RUN = 16  # trains in one model; the runs overlap by half
 MOST_NAMED = 4
 # Within one second trains leave, then trains come, and then moves begin.
@@ -21,39 +21,41 @@ TICKS, LEAVES, COMES, MOVES = 3, 0, 1, 2
 
 def gateway_cannot_be_scheduled(problem: CompiledProblem) -> Conflict | None:
     for gateway in gateways(problem):
-        trains: list[Train] = [*gateway.coming, *gateway.going]
+        trains: list[GatewayTrain] = [*gateway.coming, *gateway.going]
         trains.sort(key=lambda train: train.time)
         impossible = partial(_impossible, problem, gateway)
         for first in range(0, max(len(trains) - RUN // 2, 1), RUN // 2):
-            if len(gateway.doors) == 1 and impossible(run := trains[first : first + RUN]):
-                return _jam(problem, gateway, shortest_run(run, impossible))
+            if len(gateway.access_parts) == 1 and impossible(run := trains[first : first + RUN]):
+                return _gateway_reason(problem, gateway, shortest_run(run, impossible))
     return None
 
 
-def _impossible(problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> bool:
+def _impossible(problem: CompiledProblem, gateway: Gateway, run: Sequence[GatewayTrain]) -> bool:
     budget = problem.budget
-    return not budget.spent and has_no_solution(_Schedule(problem, gateway, run).model, budget)
+    return not budget.spent and has_no_solution(_GatewayModel(problem, gateway, run).model, budget)
 
 
-class _Schedule:
+class _GatewayModel:
     """Each arrival's first move away and each departure's last move in; no other move counts."""
 
-    def __init__(self, problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> None:
+    def __init__(
+        self, problem: CompiledProblem, gateway: Gateway, run: Sequence[GatewayTrain]
+    ) -> None:
         self.problem, self.gateway, self.model = problem, gateway, cp_model.CpModel()
         self.first = problem.bounds.first
         self.last = max([problem.bounds.last, *(supply.ready for supply in gateway.coming)])
         self.stays: list[tuple[cp_model.IntervalVar, int]] = []
-        self.moves: list[tuple[cp_model.IntVar, int, cp_model.IntVar]] = []  # on the door
-        (self.door,) = gateway.doors
+        self.moves: list[tuple[cp_model.IntVar, int, cp_model.IntVar]] = []  # on the access part
+        (self.access,) = gateway.access_parts
         through = self.trains_that_need_no_move(run)
         for train in run:
             moves = self.model.new_bool_var("")
-            if isinstance(train, Supply):
+            if isinstance(train, UnitSupply):
                 self.leaves_for_the_yard(train, moves, through[id(train)])
             else:
                 self.comes_from_the_yard(train, moves, through[id(train)])
         self.trains_fit()
-        self.the_door_takes_one_at_a_time()
+        self.access_takes_one_move_at_a_time()
 
     def stay(
         self,
@@ -67,7 +69,9 @@ class _Schedule:
             (self.model.new_optional_interval_var(start, size, end, there, ""), length)
         )
 
-    def trains_that_need_no_move(self, run: Sequence[Train]) -> dict[int, list[cp_model.IntVar]]:
+    def trains_that_need_no_move(
+        self, run: Sequence[GatewayTrain]
+    ) -> dict[int, list[cp_model.IntVar]]:
         """An arrival may stay on the track, or go round a loop, and leave as it came."""
         inside, choices = set(map(id, run)), defaultdict(list)
         for supply in self.gateway.coming:
@@ -88,7 +92,7 @@ class _Schedule:
         return choices
 
     def leaves_for_the_yard(
-        self, supply: Supply, moves: cp_model.IntVar, through: list[cp_model.IntVar]
+        self, supply: UnitSupply, moves: cp_model.IntVar, through: list[cp_model.IntVar]
     ) -> None:
         model, came = self.model, TICKS * supply.time + COMES
         start, remains = model.new_int_var(supply.ready, self.last, ""), model.new_bool_var("")
@@ -99,10 +103,10 @@ class _Schedule:
         model.add(left >= TICKS * start + MOVES)
         self.stay(supply.length, came, left, moves)
         self.stay(supply.length, came, max(came, TICKS * self.problem.scenario.end), remains)
-        self.moves.append((start, self.gateway.door_held, moves))
+        self.moves.append((start, self.gateway.access_held, moves))
 
     def comes_from_the_yard(
-        self, demand: Demand, moves: cp_model.IntVar, through: list[cp_model.IntVar]
+        self, demand: UnitDemand, moves: cp_model.IntVar, through: list[cp_model.IntVar]
     ) -> None:
         model, gateway, operations = self.model, self.gateway, self.problem.operations
         start = model.new_int_var(self.first, self.last, "")
@@ -117,8 +121,8 @@ class _Schedule:
                 model.add_linear_expression_in_domain(start, during.complement()).only_enforce_if(
                     moves
                 )
-        # A move that begins on the door does not hold it.
-        if not (self.door in operations.graph.tracks or operations.driving.releases_by_part):
+        # A move that begins on the access part does not hold it.
+        if not (self.access in operations.graph.tracks or operations.driving.releases_by_part):
             self.moves.append((start, gateway.move, moves))
 
     def trains_fit(self) -> None:
@@ -131,11 +135,11 @@ class _Schedule:
                 self.stays.append((held, room))
         self.model.add_cumulative([s for s, _ in self.stays], [n for _, n in self.stays], room)
 
-    def the_door_takes_one_at_a_time(self) -> None:
+    def access_takes_one_move_at_a_time(self) -> None:
         """A unit's own moves need no headway, so only fixed traffic gets one."""
         model, operations = self.model, self.problem.operations
-        gap = operations.headways.least(self.door)
-        fixed, holds = operations.reservations.against_standing(self.door), []
+        gap = operations.headways.least(self.access)
+        fixed, holds = operations.reservations.against_standing(self.access), []
         for start, held, moves in self.moves:
             if held:
                 holds.append(model.new_optional_fixed_size_interval_var(start, held, moves, ""))
@@ -145,7 +149,9 @@ class _Schedule:
         model.add_no_overlap(holds)
 
 
-def _jam(problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> Conflict:
+def _gateway_reason(
+    problem: CompiledProblem, gateway: Gateway, run: Sequence[GatewayTrain]
+) -> Conflict:
     names = [message("{train} at {time:clock}", train=each.name, time=each.time) for each in run]
     trains = listed(names)
     if len(names) > MOST_NAMED:
@@ -153,9 +159,13 @@ def _jam(problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> Co
             "the {count} trains from {first} to {last}",
             count=len(names), first=names[0], last=names[-1],
         )  # fmt: skip
-    (door,), words, reservations = gateway.doors, problem.words, problem.operations.reservations
-    way = words.part(door)
-    if reservations.on(door) or reservations.on(gateway.track):
+    (access,), words, reservations = (
+        gateway.access_parts,
+        problem.words,
+        problem.operations.reservations,
+    )
+    way = words.part(access)
+    if reservations.on(access) or reservations.on(gateway.track):
         way = message("{part}, between works and through trains", part=way)
     text = message(
         "{track} is the bottleneck: no order of moves serves {trains}. It holds {room:metres}, and "
@@ -164,6 +174,8 @@ def _jam(problem: CompiledProblem, gateway: Gateway, run: Sequence[Train]) -> Co
         way=way,
     )  # fmt: skip
     last = run[-1]
-    kind = ConflictKind.ARRIVAL_DELAY if isinstance(last, Supply) else ConflictKind.DEPARTURE_DELAY
-    units = (train.units for train in run[::-1] if isinstance(train, Supply))
+    kind = (
+        ConflictKind.ARRIVAL_DELAY if isinstance(last, UnitSupply) else ConflictKind.DEPARTURE_DELAY
+    )
+    units = (train.units for train in run[::-1] if isinstance(train, UnitSupply))
     return problem.reason(kind, last.time, gateway.track, text, *units)

@@ -1,4 +1,4 @@
-"""From "this has no solution" to the few trains that are to blame."""
+"""Deciding a relaxation, and narrowing an infeasible one down to a few trains."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar

@@ -10,7 +10,8 @@ from shuntdesk.engine.refusals.compiled import CompiledProblem
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import joined, listed, message, plural
 
-Lot = tuple[int, int, Sequence[int]]  # the length of a type, how many there are, and their tracks
+# The length of a type, how many there are, and their tracks.
+TypeLoad = tuple[int, int, Sequence[int]]
 
 
 def trains_do_not_pack(problem: CompiledProblem) -> Conflict | None:
@@ -27,13 +28,15 @@ def trains_do_not_pack(problem: CompiledProblem) -> Conflict | None:
     }
     usable = {track for found in tracks.values() for track in found}
     for time, present, taken in budget.checked(_moments(problem, usable)):
-        lots = [
+        present_types = [
             (lengths[type], count, [track for track in tracks[type] if track not in taken])
             for type, count in present.items()
             if lengths[type]
         ]
-        if not _first_fit(lots, rooms) and has_no_solution(_model(lots, rooms), budget):
-            return _no_room(problem, time, lots, rooms, taken)
+        if not _first_fit(present_types, rooms) and has_no_solution(
+            _model(present_types, rooms), budget
+        ):
+            return _length_reason(problem, time, present_types, rooms, taken)
     return None
 
 
@@ -65,9 +68,9 @@ def _moments(
             yield time, +present, set(+taken)
 
 
-def _first_fit(lots: Sequence[Lot], rooms: dict[int, int]) -> bool:
+def _first_fit(present_types: Sequence[TypeLoad], rooms: dict[int, int]) -> bool:
     left = dict(rooms)
-    for length, count, tracks in sorted(lots, reverse=True):
+    for length, count, tracks in sorted(present_types, reverse=True):
         for track in tracks:
             put = min(count, left[track] // length)
             left[track] -= put * length
@@ -77,9 +80,9 @@ def _first_fit(lots: Sequence[Lot], rooms: dict[int, int]) -> bool:
     return True
 
 
-def _model(lots: Sequence[Lot], rooms: dict[int, int]) -> cp_model.CpModel:
+def _model(present_types: Sequence[TypeLoad], rooms: dict[int, int]) -> cp_model.CpModel:
     model, loads = cp_model.CpModel(), defaultdict(list)
-    for length, count, tracks in lots:
+    for length, count, tracks in present_types:
         shares = {t: model.new_int_var(0, min(count, rooms[t] // length), "") for t in tracks}
         model.add(sum(shares.values()) == count)
         for track, share in shares.items():
@@ -89,17 +92,21 @@ def _model(lots: Sequence[Lot], rooms: dict[int, int]) -> cp_model.CpModel:
     return model
 
 
-def _no_room(
-    problem: CompiledProblem, time: int, lots: Sequence[Lot], rooms: dict[int, int], taken: set[int]
+def _length_reason(
+    problem: CompiledProblem,
+    time: int,
+    present_types: Sequence[TypeLoad],
+    rooms: dict[int, int],
+    taken: set[int],
 ) -> Conflict:
-    tracks = {track for _, _, open in lots for track in open}
+    tracks = {track for _, _, open in present_types for track in open}
     text = message(
         "track length is the bottleneck: at {time:clock} the yard has {units} of {length:metres} "
         "in all. However they are split and shared out, they do not fit on the {tracks} open to "
         "them, of {room:metres} in all.",
         time=time,
-        units=plural("{n} unit", "{n} units", sum(count for _, count, _ in lots)),
-        length=sum(length * count for length, count, _ in lots),
+        units=plural("{n} unit", "{n} units", sum(count for _, count, _ in present_types)),
+        length=sum(length * count for length, count, _ in present_types),
         tracks=plural("{n} track", "{n} tracks", len(tracks)),
         room=sum(rooms[track] for track in tracks),
     )

@@ -7,7 +7,15 @@ leave from its arrival track, and one that keeps busy may be on a track without 
 from contextlib import suppress
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.refusals import counts, gateways, room, ways, windows, work, workload
+from shuntdesk.engine.refusals import (
+    counts,
+    facility_time,
+    gateways,
+    reachability,
+    room,
+    tasks,
+    time_windows,
+)
 from shuntdesk.engine.refusals.compiled import CompiledProblem
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -26,17 +34,17 @@ PLAIN_PROOFS = (
     counts.too_few_units,
     counts.named_unit_is_unavailable,
     counts.families_are_mixed,
-    work.no_time_for_tasks,
-    work.facilities_are_overbooked,
-    ways.trains_have_no_route,
-    ways.no_facility_in_reach,
+    tasks.no_time_for_tasks,
+    tasks.facilities_are_overbooked,
+    reachability.trains_have_no_route,
+    reachability.no_facility_in_reach,
 )
 # These reckon with driving times. Where one of the above holds, they would only repeat it.
 TIMED_PROOFS = (
     gateways.arrivals_outrun_the_gateway,
     gateways.departures_outrun_the_gateway,
-    windows.units_are_not_ready,
-    workload.facilities_run_out_of_time,
+    time_windows.units_are_not_ready,
+    facility_time.facilities_run_out_of_time,
 )
 
 

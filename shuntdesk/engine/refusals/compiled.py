@@ -16,7 +16,7 @@ from shuntdesk.text import Message, message, sentence
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Supply:
+class UnitSupply:
     """An arrival, or a train that stands on the yard at the start."""
 
     train: Arrival
@@ -43,11 +43,11 @@ class Supply:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Demand:
+class UnitDemand:
     """A departure, or a train that must stand on the yard at the end."""
 
     train: Departure
-    consist: Consist  # as a Supply's
+    consist: Consist  # as a UnitSupply's
     time: int
     standing: bool
     side: Side | None  # by which it leaves
@@ -71,7 +71,7 @@ class Demand:
         """It is on its track, and busy no more, by then."""
         return self.time if self.standing else min(self.train.ready or self.time, self.time)
 
-    def comes_after(self, supply: Supply) -> bool:
+    def comes_after(self, supply: UnitSupply) -> bool:
         """Within one second, trains leave before others come."""
         in_time = supply.standing or self.standing or supply.time < self.time
         return in_time and supply.ready <= self.time
@@ -87,34 +87,34 @@ class CompiledProblem:
         self.words = Words(yard, scenario)
 
     @cached_property
-    def supplies(self) -> list[Supply]:
+    def supplies(self) -> list[UnitSupply]:
         found, scenario, operations = [], self.scenario, self.operations
         for n, train in enumerate(scenario.incoming):
             units = tuple(unit.id for unit in train.units)
             consist = operations.fleet.of_types(sorted(unit.type for unit in train.units))
             if n < len(scenario.standing_at_start):
                 start = scenario.start
-                found.append(Supply(train, units, consist, start, start, True, None))
+                found.append(UnitSupply(train, units, consist, start, start, True, None))
             else:
                 came = operations.graph.side_towards(train.track, train.entry)
                 ready, facing = max(train.time, train.ready), came and opposite(came)
-                found.append(Supply(train, units, consist, train.time, ready, False, facing))
+                found.append(UnitSupply(train, units, consist, train.time, ready, False, facing))
         return found
 
     @cached_property
-    def demands(self) -> list[Demand]:
+    def demands(self) -> list[UnitDemand]:
         found, scenario, operations = [], self.scenario, self.operations
         for n, train in enumerate(scenario.outgoing):
             consist = operations.fleet.of_types(sorted(slot.type for slot in train.slots))
             if n < len(scenario.departures):
                 side = operations.graph.side_towards(train.track, train.exit)
-                found.append(Demand(train, consist, train.time, False, side))
+                found.append(UnitDemand(train, consist, train.time, False, side))
             else:
-                found.append(Demand(train, consist, scenario.end, True, None))
+                found.append(UnitDemand(train, consist, scenario.end, True, None))
         return found
 
     @cached_property
-    def supply_of(self) -> dict[int, Supply]:
+    def supply_of(self) -> dict[int, UnitSupply]:
         """By unit."""
         return {unit: supply for supply in self.supplies for unit in supply.units}
 

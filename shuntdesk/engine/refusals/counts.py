@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Slot
 from shuntdesk.text import Message, listed, message, plural
@@ -21,13 +21,13 @@ def only(count: int) -> Message:
     return message("only {count}", count=count) if count else message("none")
 
 
-def _about(problem: CompiledProblem, demand: Demand, text: Message, *units: int) -> Conflict:
+def _about(problem: CompiledProblem, demand: UnitDemand, text: Message, *units: int) -> Conflict:
     return problem.reason(ConflictKind.COMPOSITION, demand.time, demand.train.track, text, units)
 
 
 def too_few_units(problem: CompiledProblem) -> Iterator[Conflict]:
     """By type: the nth unit to go out needs an nth one to have come in."""
-    come: defaultdict[str, list[Supply]] = defaultdict(list)
+    come: defaultdict[str, list[UnitSupply]] = defaultdict(list)
     for supply in sorted(problem.supplies, key=lambda s: (s.ready, not s.standing, s.time)):
         for unit in supply.train.units:
             come[unit.type].append(supply)
@@ -60,7 +60,7 @@ def too_few_units(problem: CompiledProblem) -> Iterator[Conflict]:
 
 
 def named_unit_is_unavailable(problem: CompiledProblem) -> Iterator[Conflict]:
-    taken: dict[int, Demand] = {}
+    taken: dict[int, UnitDemand] = {}
     for demand in problem.demands:
         for slot in demand.train.slots:
             if (unit := slot.unit) is None:
@@ -79,7 +79,7 @@ def named_unit_is_unavailable(problem: CompiledProblem) -> Iterator[Conflict]:
 
 
 def _why_unavailable(
-    problem: CompiledProblem, demand: Demand, slot: Slot, unit: int, rival: Demand | None
+    problem: CompiledProblem, demand: UnitDemand, slot: Slot, unit: int, rival: UnitDemand | None
 ) -> Message | None:
     if (supply := problem.supply_of.get(unit)) is None:
         return message("no incoming train has it")

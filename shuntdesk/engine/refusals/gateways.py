@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import TypeVar
 
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.engine.refusals.counts import only
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import listed, message
 
-Train = TypeVar("Train", Supply, Demand)
+TrainT = TypeVar("TrainT", UnitSupply, UnitDemand)
 LONGEST_RUN = 40  # trains in a row; more would cost time and prove little more
 
 
@@ -26,11 +26,11 @@ class Gateway:
 
     track: int
     room: int
-    doors: tuple[int, ...]  # the neighbours that lead to other tracks
+    access_parts: tuple[int, ...]  # the neighbours that lead to other tracks
     move: int  # the shortest, to it or from it
-    door_held: int  # the least that a move away holds its door
-    coming: list[Supply]  # by time
-    going: list[Demand]
+    access_held: int  # the least that a move away holds the one that it takes
+    coming: list[UnitSupply]  # by time
+    going: list[UnitDemand]
 
 
 def gateways(problem: CompiledProblem) -> Iterator[Gateway]:
@@ -43,20 +43,20 @@ def gateways(problem: CompiledProblem) -> Iterator[Gateway]:
         if operations.permissions.may_recompose(track):
             continue
         neighbours = dict.fromkeys(p for side in SIDES for p in graph.neighbours(track, side))
-        doors = tuple(p for p in neighbours if p in graph.tracks or graph.onward(track, p))
-        if doors and (move := bounds.shortest_move(track, shortest)) is not None:
+        access_parts = tuple(p for p in neighbours if p in graph.tracks or graph.onward(track, p))
+        if access_parts and (move := bounds.shortest_move(track, shortest)) is not None:
             yield Gateway(
                 track,
                 operations.room.usable(track),
-                doors,
+                access_parts,
                 move,
-                min(bounds.shortest_hold(track, door, shortest) for door in doors),
+                min(bounds.shortest_hold(track, access, shortest) for access in access_parts),
                 [supply for supply in coming if supply.train.track == track],
                 [demand for demand in going if demand.train.track == track],
             )
 
 
-def _runs(trains: Sequence[Train], room: int) -> Iterator[tuple[Sequence[Train], int]]:
+def _runs(trains: Sequence[TrainT], room: int) -> Iterator[tuple[Sequence[TrainT], int]]:
     """Each run of trains and the most of them that fit together; by its end, the shortest first."""
     for last in range(len(trains)):
         lengths: list[int] = []
@@ -68,23 +68,24 @@ def _runs(trains: Sequence[Train], room: int) -> Iterator[tuple[Sequence[Train],
 def arrivals_outrun_the_gateway(problem: CompiledProblem) -> Iterator[Conflict]:
     words, headways = problem.words, problem.operations.headways
     for gateway in gateways(problem):
-        pace = gateway.door_held + min(map(headways.least, gateway.doors))
+        pace = gateway.access_held + min(map(headways.least, gateway.access_parts))
         trains = [supply for supply in gateway.coming if not supply.standing]
         exits = [demand.time for demand in gateway.going]
         for run, fit in problem.budget.checked(_runs(trains, gateway.room) if pace else ()):
             start, end = run[0].time, run[-1].time
             # A train comes before anything begins in that second, so the moves begin before it.
-            gone = len(gateway.doors) * -((start - end) // pace)
+            gone = len(gateway.access_parts) * -((start - end) // pace)
             gone += bisect_right(exits, end) - bisect_right(exits, start)
             if len(run) > fit + gone:
                 text = message(
                     "{track} is the bottleneck: {count} trains arrive there from {start:clock} to "
                     "{end:clock} ({first} to {last}), and its {room:metres} hold {fit} of them. "
-                    "A move away takes {doors} for at least {pace:duration}, so {gone} can have "
+                    "A move away takes {parts} for at least {pace:duration}, so {gone} can have "
                     "left by then.",
                     track=words.part(gateway.track), count=len(run), start=start, end=end,
                     first=run[0].name, last=run[-1].name, room=gateway.room, fit=fit,
-                    doors=listed(map(words.part, gateway.doors), "or"), pace=pace, gone=only(gone),
+                    parts=listed(map(words.part, gateway.access_parts), "or"),
+                    pace=pace, gone=only(gone),
                 )  # fmt: skip
                 units = (supply.units for supply in run[::-1])
                 yield problem.reason(ConflictKind.ARRIVAL_DELAY, end, gateway.track, text, *units)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import ThroughTrain
 from shuntdesk.text import listed, message
@@ -11,15 +11,15 @@ from shuntdesk.text import listed, message
 TOO_LONG = ConflictKind.TRACK_LENGTH
 
 
-def _on_a_given_track(problem: CompiledProblem) -> list[Supply | Demand]:
+def _on_a_given_track(problem: CompiledProblem) -> list[UnitSupply | UnitDemand]:
     return [*problem.supplies, *(demand for demand in problem.demands if not demand.anywhere)]
 
 
-def _units(train: Supply | Demand) -> tuple[int, ...]:
-    return train.units if isinstance(train, Supply) else ()
+def _units(train: UnitSupply | UnitDemand) -> tuple[int, ...]:
+    return train.units if isinstance(train, UnitSupply) else ()
 
 
-def fits_its_track(problem: CompiledProblem, train: Supply | Demand) -> bool:
+def fits_its_track(problem: CompiledProblem, train: UnitSupply | UnitDemand) -> bool:
     return problem.operations.room.fits(train.train.track, [train.length])
 
 
@@ -38,11 +38,11 @@ def train_is_longer_than_its_track(problem: CompiledProblem) -> Iterator[Conflic
 
 def trains_overfill_their_track(problem: CompiledProblem) -> Iterator[Conflict]:
     """Trains that the timetable puts on one track together, though each would fit alone."""
-    by_track = defaultdict[int, list[Supply | Demand]](list)
+    by_track = defaultdict[int, list[UnitSupply | UnitDemand]](list)
     for train in _on_a_given_track(problem):
         by_track[train.train.track].append(train)
     for track, trains in by_track.items():
-        room, reported = problem.operations.room.usable(track), list[set[Supply | Demand]]()
+        room, reported = problem.operations.room.usable(track), list[set[UnitSupply | UnitDemand]]()
         for time, together in _together(trains):
             lengths = [train.length for train in together]
             if max(lengths) <= room < sum(lengths) and not any(r >= {*together} for r in reported):
@@ -56,19 +56,21 @@ def trains_overfill_their_track(problem: CompiledProblem) -> Iterator[Conflict]:
                 yield problem.reason(TOO_LONG, time, track, text)
 
 
-def _together(trains: Sequence[Supply | Demand]) -> Iterator[tuple[int, list[Supply | Demand]]]:
+def _together(
+    trains: Sequence[UnitSupply | UnitDemand],
+) -> Iterator[tuple[int, list[UnitSupply | UnitDemand]]]:
     """For one track: the trains that are there, with no unit in two, whenever one comes or goes.
 
     In one second the standing trains are there first, then trains leave, and then others come.
     """
-    moments = defaultdict[tuple[int, int], list[Supply | Demand]](list)
+    moments = defaultdict[tuple[int, int], list[UnitSupply | UnitDemand]](list)
     for train in trains:
-        if isinstance(train, Supply):
+        if isinstance(train, UnitSupply):
             moments[train.time, 2 * (not train.standing)].append(train)
         elif not train.standing:
             moments[train.time, 1].append(train)
     dwelling = [
-        t for t in trains if (t.ready > t.time if isinstance(t, Supply) else t.due < t.time)
+        t for t in trains if (t.ready > t.time if isinstance(t, UnitSupply) else t.due < t.time)
     ]
     for (time, phase), present in sorted(moments.items(), key=lambda moment: moment[0]):
         earlier = [
@@ -76,12 +78,14 @@ def _together(trains: Sequence[Supply | Demand]) -> Iterator[tuple[int, list[Sup
             for train in (dwelling if phase else ())
             if (
                 train.time < time < train.ready
-                if isinstance(train, Supply)
+                if isinstance(train, UnitSupply)
                 else train.due < time < train.time
             )
         ]
         yield time, earlier + present
-    at_end: list[Supply | Demand] = [t for t in trains if isinstance(t, Demand) and t.standing]
+    at_end: list[UnitSupply | UnitDemand] = [
+        t for t in trains if isinstance(t, UnitDemand) and t.standing
+    ]
     if at_end:
         yield at_end[0].time, at_end
 
@@ -116,9 +120,9 @@ def more_train_than_track(problem: CompiledProblem) -> Iterator[Conflict]:
         yield problem.reason(TOO_LONG, -crowd[1], None, text)
 
 
-def _least_stay(problem: CompiledProblem, train: Supply | Demand) -> tuple[int, int]:
+def _least_stay(problem: CompiledProblem, train: UnitSupply | UnitDemand) -> tuple[int, int]:
     """From when to when it is on its track, or driving onto it, in every plan."""
-    if isinstance(train, Supply):
+    if isinstance(train, UnitSupply):
         return train.time, train.ready
     # It is there in its last second at least, unless it can get there in no time.
     at_once = train.time <= problem.scenario.start

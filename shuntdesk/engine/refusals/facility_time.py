@@ -6,8 +6,13 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from shuntdesk.engine.refusals.compiled import CompiledProblem
-from shuntdesk.engine.refusals.journeys import earliest_start, places_for, time_to_reach, work_of
-from shuntdesk.engine.refusals.work import open_seconds
+from shuntdesk.engine.refusals.earliest_times import (
+    earliest_start,
+    places_for,
+    time_to_reach,
+    work_of,
+)
+from shuntdesk.engine.refusals.tasks import open_seconds
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.yard import Facility
 from shuntdesk.text import Message, listed, plural
@@ -16,8 +21,8 @@ NEVER = 2**60
 
 
 @dataclass(frozen=True)
-class Workshop:
-    """Facilities, and the tasks that no others offer."""
+class FacilityGroup:
+    """Facilities that share a workload: the tasks that no others offer."""
 
     facilities: tuple[Facility, ...]
     tasks: tuple[str, ...]
@@ -31,32 +36,36 @@ class Workshop:
 
 
 @dataclass
-class Pool:
+class UnitPool:
     """Units that may take each other's place, and as many times at which one must be done."""
 
     units: list[tuple[int, int]]  # the work, and the earliest that it can begin
     deadlines: list[int]
 
 
-def workshops(problem: CompiledProblem) -> list[Workshop]:
+def facility_groups(problem: CompiledProblem) -> list[FacilityGroup]:
     names = sorted({name for unit in problem.scenario.unit.values() for name in work_of(unit)})
     able = {name: dict.fromkeys(f for f, _ in places_for(problem, name)) for name in names}
     groups = {frozenset(facilities): facilities for facilities in able.values() if facilities}
     return [
-        Workshop(tuple(group), tuple(name for name in names if able[name].keys() <= group.keys()))
+        FacilityGroup(
+            tuple(group), tuple(name for name in names if able[name].keys() <= group.keys())
+        )
         for group in groups.values()
     ]
 
 
-def _pools(problem: CompiledProblem, shop: Workshop) -> list[Pool]:
-    places = [place for task in shop.tasks for place in places_for(problem, task)]
+def _pools(problem: CompiledProblem, facility_group: FacilityGroup) -> list[UnitPool]:
+    places = [place for task in facility_group.tasks for place in places_for(problem, task)]
     tracks = {track for _, track in places}
     named = {slot.unit for train in problem.scenario.outgoing for slot in train.slots}
-    pools = defaultdict[int | str, Pool](lambda: Pool([], []))
+    pools = defaultdict[int | str, UnitPool](lambda: UnitPool([], []))
     for supply in problem.budget.checked(problem.supplies):
         release = int(min(NEVER, *(earliest_start(problem, supply, *place) for place in places)))
         for unit in supply.train.units:
-            work = sum(seconds for name, seconds in work_of(unit).items() if name in shop.tasks)
+            work = sum(
+                seconds for name, seconds in work_of(unit).items() if name in facility_group.tasks
+            )
             pools[unit.id if unit.id in named else unit.type].units.append((work, release))
     for demand in problem.demands:
         drive = min(time_to_reach(problem, track, demand) for track in tracks)
@@ -70,7 +79,7 @@ def _pools(problem: CompiledProblem, shop: Workshop) -> list[Pool]:
     return list(pools.values())
 
 
-def _due_after(pools: Sequence[Pool], start: int) -> list[tuple[int, int]]:
+def _due_after(pools: Sequence[UnitPool], start: int) -> list[tuple[int, int]]:
     """Deadlines for work that cannot begin before `start`.
 
     The first deadlines go to units that came earlier, and the next to those with the least work.
@@ -83,8 +92,8 @@ def _due_after(pools: Sequence[Pool], start: int) -> list[tuple[int, int]]:
 
 
 def facilities_run_out_of_time(problem: CompiledProblem) -> Iterator[Conflict]:
-    for shop in workshops(problem):
-        pools, worst = _pools(problem, shop), (0, 0, 0, 0, 0)
+    for facility_group in facility_groups(problem):
+        pools, worst = _pools(problem, facility_group), (0, 0, 0, 0, 0)
         for start in {release for pool in pools for work, release in pool.units if work}:
             problem.budget.check()
             due = _due_after(pools, start)
@@ -92,7 +101,7 @@ def facilities_run_out_of_time(problem: CompiledProblem) -> Iterator[Conflict]:
             totals = accumulate(work for _, work in due)
             for count, ((end, _), needed) in enumerate(zip(due, totals, strict=True), start=1):
                 if needed > offered:  # what is on offer only grows
-                    offered = shop.offers(start, end)
+                    offered = facility_group.offers(start, end)
                     worst = max(worst, (needed - offered, start, end, needed, count))
         excess, start, end, needed, count = worst
         # With one unit, or without any time at all, it is the unit that is late.
@@ -104,9 +113,9 @@ def facilities_run_out_of_time(problem: CompiledProblem) -> Iterator[Conflict]:
                 "{facility} is the bottleneck: between {start:clock} and {end:clock}, {count} "
                 "units need at least {needed:duration} of {tasks}. Taking {n} trains at a time, it "
                 "can do {offered:duration}.",
-                sum(facility.capacity for facility in shop.facilities),
-                facility=shop.name, start=start, end=end, count=count, needed=needed,
-                tasks=listed(shop.tasks), offered=needed - excess,
+                sum(facility.capacity for facility in facility_group.facilities),
+                facility=facility_group.name, start=start, end=end, count=count, needed=needed,
+                tasks=listed(facility_group.tasks), offered=needed - excess,
             )  # fmt: skip
-            place = shop.facilities[0].tracks[0]
+            place = facility_group.facilities[0].tracks[0]
             yield problem.reason(ConflictKind.FACILITY, start, place, text, end=end)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from shuntdesk.engine.operations import Consist
 from shuntdesk.engine.operations.bounds import Position, Reach
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.engine.refusals.counts import count_or_none, units_of_type
 from shuntdesk.engine.refusals.room import fits_its_track
-from shuntdesk.engine.refusals.work import open_seconds
+from shuntdesk.engine.refusals.tasks import open_seconds
 from shuntdesk.model.base import Side
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Task
@@ -33,7 +33,7 @@ def _route(problem: CompiledProblem, consist: Consist) -> Message:
     return message("route under an overhead line")
 
 
-def _destination(problem: CompiledProblem, demand: Demand) -> str:
+def _destination(problem: CompiledProblem, demand: UnitDemand) -> str:
     track = problem.words.part(demand.train.track)
     if demand.standing:
         return track
@@ -106,7 +106,7 @@ def _too_few_units_get_there(problem: CompiledProblem) -> Iterator[Conflict]:
     for unit in reaches:
         by_type[problem.scenario.unit[unit].type].append(unit)
     wanted = Counter(slot.type for train in problem.scenario.outgoing for slot in train.slots)
-    groups = defaultdict[tuple[int, Side | None, str, int | None], list[Demand]](list)
+    groups = defaultdict[tuple[int, Side | None, str, int | None], list[UnitDemand]](list)
     for demand in sorted(problem.demands, key=lambda demand: demand.time):
         if not demand.anywhere and fits_its_track(problem, demand):
             for slot in demand.train.slots:
@@ -196,7 +196,7 @@ def no_facility_in_reach(problem: CompiledProblem) -> Iterator[Conflict]:
 
 
 def _why_unserved(
-    problem: CompiledProblem, supply: Supply, unit: int, task: Task
+    problem: CompiledProblem, supply: UnitSupply, unit: int, task: Task
 ) -> Message | None:
     able = [facility for facility in problem.yard.facilities if task.name in facility.tasks]
     places = [(f, track) for f in able for track in f.tracks if track in problem.yard.part]

@@ -2,12 +2,12 @@
 
 import math
 
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand, Supply
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.model.scenario import Unit
 from shuntdesk.model.yard import Facility
 
 
-def time_to_reach(problem: CompiledProblem, track: int, demand: Demand) -> float:
+def time_to_reach(problem: CompiledProblem, track: int, demand: UnitDemand) -> float:
     """The least driving time from the track to the outgoing train's."""
     return 0 if demand.anywhere else problem.bounds.driving_time(track, demand.train.track)
 
@@ -30,13 +30,15 @@ def places_for(problem: CompiledProblem, task: str) -> list[tuple[Facility, int]
 
 
 def earliest_start(
-    problem: CompiledProblem, supply: Supply, facility: Facility, track: int
+    problem: CompiledProblem, supply: UnitSupply, facility: Facility, track: int
 ) -> float:
     there = supply.ready + problem.bounds.driving_time(supply.train.track, track)
     return max(there, facility.window.start) if facility.window else there
 
 
-def earliest_ready(problem: CompiledProblem, supply: Supply, unit: Unit, demand: Demand) -> float:
+def earliest_ready(
+    problem: CompiledProblem, supply: UnitSupply, unit: Unit, demand: UnitDemand
+) -> float:
     """The soonest that the unit can be on the outgoing train's track, with its tasks done."""
     work, origin = work_of(unit), supply.train.track
     free = supply.ready + sum(work.values())

@@ -6,8 +6,8 @@ from contextlib import suppress
 from itertools import combinations
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.pins.claims import Claim, claim_of
-from shuntdesk.engine.pins.feasibility import Feasibility
+from shuntdesk.engine.pins.claims import PinClaim, claim_of
+from shuntdesk.engine.pins.feasibility import PinFeasibility
 from shuntdesk.engine.pins.references import pinned_units
 from shuntdesk.engine.refusals import NO_RULES
 from shuntdesk.engine.refusals.compiled import CompiledProblem
@@ -30,7 +30,7 @@ from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import Message, listed, message
 
-Clash = tuple[Sequence[PlainPin], Message]  # the pins, and why they cannot all hold
+PinConflict = tuple[Sequence[PlainPin], Message]  # the pins, and why they cannot all hold
 
 
 def clashes(
@@ -49,9 +49,9 @@ def clashes(
     if not pins:
         return ()
     problem = CompiledProblem(yard, scenario, rules, budget or TimeBudget())
-    source, facts = with_sources(pins, yard, scenario, plan), Feasibility(problem)
+    source, facts = with_sources(pins, yard, scenario, plan), PinFeasibility(problem)
     objections = {pin: facts.objection(pin) for pin in source}
-    found: list[Clash] = [([pin], why) for pin, why in objections.items() if why]
+    found: list[PinConflict] = [([pin], why) for pin, why in objections.items() if why]
     viable = [pin for pin, why in objections.items() if not why]
     # What one KeepPin keeps is a plan as it is: the checker says what is wrong with that.
     if len({source[pin] for pin in viable}) > 1:
@@ -67,7 +67,7 @@ def clashes(
     return tuple(sorted(conflicts.values(), key=lambda conflict: conflict.time))
 
 
-def _in_sets(facts: Feasibility, pins: list[PlainPin]) -> Iterator[Clash]:
+def _in_sets(facts: PinFeasibility, pins: list[PlainPin]) -> Iterator[PinConflict]:
     """For pins that can each hold alone."""
     problem = facts.problem
     claims = list(filter(None, (claim_of(problem, pin) for pin in problem.budget.checked(pins))))
@@ -105,23 +105,23 @@ def _conflict(
     return problem.reason(ConflictKind.PIN, time, place, text, *trains)
 
 
-def _contradictions(facts: Feasibility, pins: list[PlainPin]) -> Iterator[Clash]:
+def _contradictions(facts: PinFeasibility, pins: list[PlainPin]) -> Iterator[PinConflict]:
     by_unit = defaultdict(list)
     for pin in pins:
         for unit in pinned_units(pin):
             by_unit[unit].append(pin)
     for own in facts.problem.budget.checked(by_unit.values()):
         for pin in own:
-            for other in own if isinstance(pin, MatchingPin | ServicePin) or _bans(pin) else ():
+            for other in own if isinstance(pin, MatchingPin | ServicePin) or _is_ban(pin) else ():
                 if other is not pin and (why := _contradiction(facts, pin, other)):
                     yield (pin, other), why
 
 
-def _bans(pin: PlainPin) -> bool:
+def _is_ban(pin: PlainPin) -> bool:
     return isinstance(pin, TrackPin) and pin.forbid
 
 
-def _contradiction(facts: Feasibility, pin: PlainPin, other: PlainPin) -> Message | None:
+def _contradiction(facts: PinFeasibility, pin: PlainPin, other: PlainPin) -> Message | None:
     """For two pins on one unit."""
     if isinstance(pin, MatchingPin) and not pin.forbid:
         if isinstance(other, MatchingPin):
@@ -135,7 +135,7 @@ def _contradiction(facts: Feasibility, pin: PlainPin, other: PlainPin) -> Messag
     elif isinstance(pin, ServicePin) and isinstance(other, ServicePin) and pin.task == other.task:
         if pin.track != other.track or len({pin.start, other.start} - {None}) > 1:
             return message("a task is done only once")
-    elif isinstance(pin, TrackPin) and pin.forbid and not _bans(other):
+    elif isinstance(pin, TrackPin) and pin.forbid and not _is_ban(other):
         # A unit is on its first track without a move, and may always go to its last.
         last = any(d.train.track == pin.track and not d.anywhere for d in facts.demand.values())
         first = facts.problem.supply_of[pin.unit].train.track == pin.track
@@ -150,7 +150,7 @@ def _contradiction(facts: Feasibility, pin: PlainPin, other: PlainPin) -> Messag
     return None
 
 
-def _too_many_for_a_train(facts: Feasibility, pins: list[PlainPin]) -> Iterator[Clash]:
+def _too_many_for_a_train(facts: PinFeasibility, pins: list[PlainPin]) -> Iterator[PinConflict]:
     wishes: defaultdict[tuple[int, str], dict[int, PlainPin]] = defaultdict(dict)
     for pin in pins:
         if isinstance(pin, MatchingPin) and not pin.forbid and pin.unit not in facts.named:
@@ -165,7 +165,7 @@ def _too_many_for_a_train(facts: Feasibility, pins: list[PlainPin]) -> Iterator[
             yield list(rivals.values())[: places + 1], why
 
 
-def _double_bookings(problem: CompiledProblem, pins: list[PlainPin]) -> Iterator[Clash]:
+def _double_bookings(problem: CompiledProblem, pins: list[PlainPin]) -> Iterator[PinConflict]:
     drives = [pin for pin in pins if isinstance(pin, StaffPin) and not pin.task]
     for one, other in problem.budget.checked(combinations(drives, 2)):
         apart = None if one.start is None or other.start is None else abs(one.start - other.start)
@@ -189,9 +189,9 @@ def _must_move(problem: CompiledProblem, unit: int) -> bool:
     return not stays and all(train.track != track for train in problem.scenario.departures)
 
 
-def _collisions(problem: CompiledProblem, claims: list[Claim]) -> Iterator[Clash]:
+def _collisions(problem: CompiledProblem, claims: list[PinClaim]) -> Iterator[PinConflict]:
     margin = max(problem.operations.driving.shortest_move, problem.operations.headways.longest)
-    current: list[Claim] = []
+    current: list[PinClaim] = []
     for claim in problem.budget.checked(claims):
         current = [other for other in current if other.end + margin > claim.start]
         for other in current:
@@ -201,7 +201,7 @@ def _collisions(problem: CompiledProblem, claims: list[Claim]) -> Iterator[Clash
         current.append(claim)
 
 
-def _two_things_at_once(problem: CompiledProblem, one: Claim, other: Claim) -> Message | None:
+def _two_things_at_once(problem: CompiledProblem, one: PinClaim, other: PinClaim) -> Message | None:
     """For claims that share a unit."""
     name = problem.words.units([min(one.units & other.units)])
     apart = other.start - min(one.end, other.end)
@@ -223,7 +223,7 @@ def _two_things_at_once(problem: CompiledProblem, one: Claim, other: Claim) -> M
     return None
 
 
-def _in_the_way(problem: CompiledProblem, one: Claim, other: Claim) -> Message | None:
+def _in_the_way(problem: CompiledProblem, one: PinClaim, other: PinClaim) -> Message | None:
     """For claims of different units."""
     if one.track is not None and other.track is not None:
         return _share_a_facility(problem, one, other)
@@ -245,7 +245,7 @@ def _in_the_way(problem: CompiledProblem, one: Claim, other: Claim) -> Message |
     return None
 
 
-def _share_a_facility(problem: CompiledProblem, one: Claim, other: Claim) -> Message | None:
+def _share_a_facility(problem: CompiledProblem, one: PinClaim, other: PinClaim) -> Message | None:
     first, second = one.pin, other.pin
     if not isinstance(first, ServicePin) or not isinstance(second, ServicePin):
         return None
@@ -267,8 +267,8 @@ def _share_a_facility(problem: CompiledProblem, one: Claim, other: Claim) -> Mes
     return None
 
 
-def _overfilled_tracks(problem: CompiledProblem, claims: list[Claim]) -> Iterator[Clash]:
-    there: defaultdict[int, dict[int, Claim]] = defaultdict(dict)  # by track and unit
+def _overfilled_tracks(problem: CompiledProblem, claims: list[PinClaim]) -> Iterator[PinConflict]:
+    there: defaultdict[int, dict[int, PinClaim]] = defaultdict(dict)  # by track and unit
     for claim in problem.budget.checked(claims):
         if claim.track is None or claim.end <= claim.start:
             continue

@@ -57,19 +57,19 @@ def no_time_for_tasks(problem: CompiledProblem) -> Iterator[Conflict]:
 
 def facilities_are_overbooked(problem: CompiledProblem) -> Iterator[Conflict]:
     work: Counter[str] = Counter()
-    takers: Counter[str] = Counter()
+    task_count: Counter[str] = Counter()
     first: dict[str, int] = {}
     for supply in problem.supplies:
         for task in (t for unit in supply.train.units for t in unit.tasks if not t.optional):
             work[task.name] += task.duration
-            takers[task.name] += 1
+            task_count[task.name] += 1
             first[task.name] = min(supply.ready, first.get(task.name, supply.ready))
     end = problem.bounds.last
     for name, needed in work.items():
         able = [facility for facility in problem.yard.facilities if name in facility.tasks]
         offered = sum(f.capacity * max(0, open_seconds(f, first[name], end)) for f in able)
         # A single task that does not fit has a reason of its own.
-        if able and takers[name] > 1 and needed > offered:
+        if able and task_count[name] > 1 and needed > offered:
             text = message(
                 "the {task} tasks take {needed:duration} in all, but from {start:clock} to "
                 "{end:clock} the facilities can do only {offered:duration}.",

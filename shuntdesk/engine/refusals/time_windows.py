@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from shuntdesk.engine.refusals.compiled import CompiledProblem, Demand
+from shuntdesk.engine.refusals.compiled import CompiledProblem, UnitDemand
 from shuntdesk.engine.refusals.counts import only, units_of_type
-from shuntdesk.engine.refusals.journeys import earliest_ready
+from shuntdesk.engine.refusals.earliest_times import earliest_ready
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Slot
 from shuntdesk.text import joined, listed, message, plural
@@ -16,23 +16,23 @@ MOST_NAMED = 3
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Opening:
+class OutgoingSlot:
     """A place in an outgoing train."""
 
-    demand: Demand
+    demand: UnitDemand
     slot: Slot
     ready: dict[int, float]  # when each unit of its type can be there
 
     @property
-    def takers(self) -> list[int]:
+    def candidates(self) -> list[int]:
         if self.slot.unit is not None:
             return [self.slot.unit] * (self.ready.get(self.slot.unit, math.inf) <= self.demand.due)
         due = self.demand.due
         return [unit for unit, ready in self.ready.items() if ready <= due]
 
 
-def openings(problem: CompiledProblem) -> list[Opening]:
-    """By time."""
+def outgoing_slots(problem: CompiledProblem) -> list[OutgoingSlot]:
+    """Every place in an outgoing train, in the order in which they are due."""
     units = defaultdict(list)
     for supply in problem.supplies:
         for unit in supply.train.units:
@@ -46,44 +46,44 @@ def openings(problem: CompiledProblem) -> list[Opening]:
                 known[key] = {
                     u.id: earliest_ready(problem, s, u, demand) for s, u in units[slot.type]
                 }
-            found.append(Opening(demand, slot, known[key]))
+            found.append(OutgoingSlot(demand, slot, known[key]))
     return found
 
 
 def units_are_not_ready(problem: CompiledProblem) -> Iterator[Conflict]:
-    """Hall's theorem: where no matching exists, some places have fewer takers than they number."""
-    given: dict[int, Opening] = {}
+    """Hall's theorem: with no matching, some places have fewer candidates than they number."""
+    given: dict[int, OutgoingSlot] = {}
     short = set()
-    for opening in problem.budget.checked(openings(problem)):
-        if opening.slot.type not in short and (rivals := _give_a_unit(opening, given)):
-            short.add(opening.slot.type)
+    for place in problem.budget.checked(outgoing_slots(problem)):
+        if place.slot.type not in short and (rivals := _augment(place, given)):
+            short.add(place.slot.type)
             yield _shortage(problem, rivals)
 
 
-def _give_a_unit(opening: Opening, given: dict[int, Opening]) -> list[Opening]:
+def _augment(place: OutgoingSlot, given: dict[int, OutgoingSlot]) -> list[OutgoingSlot]:
     """Along an augmenting path. If there is none, returns the places that vie for the units."""
-    rivals = [opening]
-    wanted_by: dict[int, Opening] = {}
-    holds: dict[Opening, int] = {}
+    rivals = [place]
+    wanted_by: dict[int, OutgoingSlot] = {}
+    holds: dict[OutgoingSlot, int] = {}
     for rival in rivals:
-        takers = rival.takers
-        free = next((unit for unit in takers if unit not in given), None)
+        candidates = rival.candidates
+        free = next((unit for unit in candidates if unit not in given), None)
         if free is not None:
             given[free] = rival
-            while rival is not opening:
+            while rival is not place:
                 unit = holds[rival]
                 rival = given[unit] = wanted_by[unit]
             return []
-        for unit in takers:
+        for unit in candidates:
             if unit not in wanted_by:
                 wanted_by[unit], holds[given[unit]] = rival, unit
                 rivals.append(given[unit])
     return rivals
 
 
-def _shortage(problem: CompiledProblem, rivals: Sequence[Opening]) -> Conflict:
+def _shortage(problem: CompiledProblem, rivals: Sequence[OutgoingSlot]) -> Conflict:
     last, slot = rivals[0].demand, rivals[0].slot
-    able = {unit for rival in rivals for unit in rival.takers}
+    able = {unit for rival in rivals for unit in rival.candidates}
     names = list(dict.fromkeys(r.demand.name for r in sorted(rivals, key=lambda r: r.demand.due)))
     if len(names) > MOST_NAMED:
         names = [message("{count} earlier trains", count=len(names) - 1), last.name]
