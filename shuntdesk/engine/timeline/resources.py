@@ -81,7 +81,8 @@ class TrackQueues:
         arcs = self._pass(train.track, train.entered_by, index)
         lengths = [self._fleet.consist(each.units).length for each in (train, *train.beside)]
         for leaving, other in reversed(self._left[train.track]):
-            if other.left_by != train.entered_by:
+            # Round a loop, a train comes back to the room that it has left itself.
+            if other.left_by != train.entered_by and leaving != index:
                 lengths.append(self._fleet.consist(other.units).length)
                 if not self._room.fits(train.track, lengths):
                     return [*arcs, Precedence(leaving, WaitReason.TRACK, 0)]

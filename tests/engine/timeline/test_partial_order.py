@@ -12,7 +12,8 @@ from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Closure, Worker
-from tests.builders import GATE, TYPES, arrival, departure, fan, scenario, unit
+from shuntdesk.model.yard import Yard
+from tests.builders import GATE, TYPES, arrival, departure, fan, scenario, track, unit
 from tests.engine.plans import PATHS, act, comes, couple, goes, move, plan_of, split, with_part
 
 YARD = fan(300, 300, 300)
@@ -68,6 +69,15 @@ def test_a_headway_holds_across_the_move_of_a_train_that_had_both_units():
     )
     order = order_of(trains, plan, Rules(headway=5000), yard)
     assert earliest_starts(order)[-1] == 750 + 5000
+
+
+def test_a_train_that_runs_round_a_loop_to_its_own_track_does_not_wait_for_itself():
+    oval = Yard(
+        parts=(track(1, 100, (3,), (2,)), track(2, 100, (1,), (3,)), track(3, 100, (2,), (1,)))
+    )
+    trains = scenario(standing_at_start=(arrival(101, 0, unit(1), track=1, entry=3),))
+    order = order_of(trains, plan_of(move(100, 240, 1, (1, 2, 3, 1))), yard=oval)
+    assert [each.arcs for each in order.activities] == [()]
 
 
 def test_without_staff_nothing_waits_for_a_worker():
