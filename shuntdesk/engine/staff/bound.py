@@ -6,10 +6,7 @@ shift can both serve need different people, so their numbers add up.
 
 from dataclasses import dataclass
 
-from ortools.sat.python import cp_model
-
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.staff import sat
 from shuntdesk.engine.staff.problem import StaffProblem, StaffSchedule
 
 STEP = 1800
@@ -80,6 +77,10 @@ def _best_disjoint(periods: list[BusyPeriod]) -> list[BusyPeriod]:
 
 def _people_needed(work: StaffProblem, period: BusyPeriod, budget: TimeBudget) -> tuple[int, int]:
     """At least, and at most. A move that slides out of the period needs nobody in it."""
+    from ortools.sat.python import cp_model  # takes half a second, which Stop must not wait for
+
+    from shuntdesk.engine.staff import sat
+
     earliest, latest = work.windows.earliest, work.windows.latest
     near = {n for n, time in enumerate(earliest) if time < period.end and latest[n] >= period.start}
     drivers = [number for number, post in enumerate(work.posts) if post.worker.drives]

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.staff.bound import lower_bound
 from shuntdesk.engine.staff.decomposition import decompose
 from shuntdesk.engine.staff.insertion import ScheduleBuilder, feasible_part
 from shuntdesk.engine.staff.list_scheduling import list_schedule
@@ -83,7 +84,7 @@ class StaffPlanner:
         if anew and terms.method not in ("list", "decomposition"):
             steps = POLISH * len(self.work.jobs)
             self.roster = self.search.polish(self.roster, budget.share(0.9, 5), steps)
-        if terms.slack:
+        if terms.slack and not budget.spent:
             self.add_slack(budget)
         self.roster = self.without_needless_rides()
 
@@ -145,8 +146,6 @@ class StaffPlanner:
             pass
         if budget.spent or not (self.terms.fewest and self.complete):
             return
-        from shuntdesk.engine.staff.bound import lower_bound
-
         # CP-SAT releases the GIL, so the search can go on while the bound is proved.
         with ThreadPoolExecutor(1) as pool:
             proof = pool.submit(lower_bound, self.work, self.roster, budget)
@@ -164,8 +163,6 @@ class StaffPlanner:
                     self.solve_exactly(budget.share(0.7))
 
     def find_a_bound(self, budget: TimeBudget) -> None:
-        from shuntdesk.engine.staff.bound import lower_bound
-
         self.bound = max(self.bound or 0, lower_bound(self.work, self.roster, budget))
         self.offer(None)
 
