@@ -131,7 +131,7 @@ class Bench:
             if desk.verdict.conflicts:
                 began = time.perf_counter()
                 self.beats(self.window.solver.reoptimise)
-                mended = desk.preview and not desk.preview.verdict.conflicts
+                mended = desk.proposal and not desk.proposal.verdict.conflicts
                 yield time.perf_counter() - began if mended else float("inf")
             desk.undo()
 

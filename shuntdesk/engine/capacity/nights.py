@@ -10,8 +10,9 @@ from typing import TypeVar
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.capacity.drawing import MINUTE, form_train, spaced_times
 from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.operations.timetable import TimetabledTrain, own_legs, shifted_leg
 from shuntdesk.engine.replanning.disruptions import staying
-from shuntdesk.engine.replanning.slots import Bookings, Train, own_legs, shifted_leg
+from shuntdesk.engine.replanning.slots import Bookings
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, ThroughTrain, Unit
@@ -54,7 +55,7 @@ def check_pattern(like: Sequence[Scenario]) -> None:
         raise InputError("", "the scenario", cause)
 
 
-def _members(train: Train) -> tuple[Unit, ...] | tuple[Slot, ...]:
+def _members(train: TimetabledTrain) -> tuple[Unit, ...] | tuple[Slot, ...]:
     return train.units if isinstance(train, Arrival) else train.slots
 
 
@@ -73,16 +74,19 @@ class _NightSampler:
     ) -> None:
         self.yard, self.like, self.random, self.base = yard, like, random, like[0]
         self.types = {kind.name: kind for each in reversed(like) for kind in each.unit_types}
-        self.budget = budget
-        with_all_types = self.base.replace(unit_types=tuple(self.types.values()))
-        self.operations = operations_for(yard, with_all_types, rules)
         self.arrivals = [train for each in like for train in each.arrivals if train.units]
         self.departures = [train for each in like for train in each.departures if train.slots]
         self.legs = {train: leg for each in like for train, leg in own_legs(each).items()}
         ours = set(own_legs(self.base).values())
         self.traffic = [leg for leg in self.base.through_trains if leg not in ours]
-        others = self.base.replace(arrivals=(), departures=(), through_trains=self.traffic)
-        self.bookings = Bookings.of(others, rules)
+        others = self.base.replace(
+            arrivals=(),
+            departures=(),
+            through_trains=self.traffic,
+            unit_types=tuple(self.types.values()),
+        )
+        self.operations, self.budget = operations_for(yard, others, rules), budget
+        self.bookings = Bookings(self.operations)
         standing = [unit.id for train in self.base.standing_at_start for unit in train.units]
         taken = (*self.base.standing_at_start, *self.traffic)
         self.unit_ids = count(max([1000, *standing]) + 1)
@@ -129,7 +133,7 @@ class _NightSampler:
             fits = partial(self.fits, track=pattern.track)
             yield pattern, form_train(head, units, len(_members(pattern)), fits)
 
-    def times(self, timetables: Sequence[Sequence[Train]], number: int) -> list[int]:
+    def times(self, timetables: Sequence[Sequence[TimetabledTrain]], number: int) -> list[int]:
         """In order, spread like the given ones, and as far apart as those if there is room."""
         rows = [sorted(train.time for train in trains) for trains in timetables]
         seen = sorted(time for row in rows for time in row)
@@ -176,7 +180,7 @@ class _NightSampler:
         free = (each for each in tries if not self.bookings.obstacle(*each, shunting))
         train, leg = next(free, None) or at(time)
         self.bookings.book(train, leg)
-        self.bookings.hold([train.track], train.time - shunting, train.time + shunting, "shunting")
+        self.bookings.hold([train.track], train.time - shunting, train.time + shunting, train)
         if leg:
             self.traffic.append(leg.replace(id=next(self.train_ids), name=""))
         return train.replace(id=next(self.train_ids), name="")

@@ -6,7 +6,7 @@ from math import inf
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import Operations, Reservation
-from shuntdesk.engine.replanning.slots import dwell, own_legs
+from shuntdesk.engine.operations.timetable import dwell, own_legs
 from shuntdesk.engine.rules.history import Coming, Coupling, Drive, Going, History, Job, Step, Visit
 from shuntdesk.engine.rules.order import playing_order
 from shuntdesk.engine.rules.replay import replay

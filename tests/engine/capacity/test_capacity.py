@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shuntdesk.engine.capacity import layouts, trials
-from shuntdesk.engine.capacity.nights import draw_night
+from shuntdesk.engine.capacity.nights import SHUNTING, draw_night
 from shuntdesk.engine.capacity.running import run_study
 from shuntdesk.engine.capacity.summary import SizeOutcome, summarise
 from shuntdesk.engine.capacity.trials import nights_of, progress_of, settings, try_night
-from shuntdesk.engine.replanning.slots import own_legs
+from shuntdesk.engine.operations.timetable import own_legs
 from shuntdesk.engine.routes import Network
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.yard_faults import yard_faults
@@ -23,9 +23,9 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Task, Worker
 from shuntdesk.model.study import Layout, Study
-from tests.builders import arrival, departure, fan, scenario, unit
+from tests.builders import GATE, arrival, departure, fan, scenario, unit
 from tests.clocks import StopAfter
-from tests.engine.plans import comes, goes, plan_of
+from tests.engine.plans import comes, goes, plan_of, with_part
 from tests.formats.samples import LOCATION, SCENARIO
 from tests.shared import SHARED, needs_shared
 
@@ -78,6 +78,12 @@ def test_at_a_station_each_drawn_train_has_its_approach_or_exit():
     others = len(files.scenario.through_trains) - len(own_legs(files.scenario))
     trains = len(night.arrivals) + len(night.departures)
     assert len(own_legs(night)) == trains == len(night.through_trains) - others
+
+
+def test_trains_beyond_the_patterns_size_leave_time_to_clear_a_platform():
+    yard = with_part(YARD, GATE, parking_allowed=True)
+    times = [train.time for train in draw_night(yard, [LIKE], 30, 0).arrivals]
+    assert min(b - a for a, b in pairwise(times)) >= SHUNTING
 
 
 def test_too_few_trains_to_learn_from_are_refused():
