@@ -34,3 +34,11 @@ def test_one_accent_in_the_last_row_of_a_long_file(encoding):
 def test_a_picture_is_refused():
     with pytest.raises(InputError, match=r"a\.csv: this is not text"):
         decode(b"\x89PNG\r\n\x1a\n" + bytes(20), "a.csv")
+
+
+def test_a_stray_nul_is_refused_with_its_line(tmp_path):
+    rows = [f"arrival,{n},23:0{n},SLT-4" for n in range(9)]
+    rows[1] += "\0"
+    (tmp_path / "a.csv").write_text("\n".join(["Event,Train,Time,Types", *rows]))
+    with pytest.raises(InputError, match=r"a\.csv: line 3: .*NUL"):
+        read_timetable(tmp_path / "a.csv", fan(200))

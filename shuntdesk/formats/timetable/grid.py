@@ -56,9 +56,9 @@ def read_grids(path: Path) -> list[Grid]:
 
 def text_grid(text: str, file: str) -> Grid:
     if "\0" in text:
-        raise InputError(
-            file, "", message("this is no table: it is neither text nor an .xlsx workbook")
-        )
+        line = text.count("\n", 0, text.index("\0")) + 1
+        cause = message("this is no table, or it is damaged: text cannot hold a NUL character")
+        raise InputError(file, message("line {line}", line=line), cause)
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\n")
     if len(text) > LARGEST_TABLE:
         raise InputError(file, "", message("it is over {most} MB", most=LARGEST_TABLE // MEGABYTE))
