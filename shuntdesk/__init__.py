@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shuntdesk.api.files import RosterTable, TrainTable, read_roster, read_table, write_hip
+    from shuntdesk.api.files import RosterTable, ScenarioTable, read_roster, read_table, write_hip
     from shuntdesk.api.jobs import (
         DelayRisk,
         DepartureRisk,
@@ -99,6 +99,7 @@ __all__ = [
     "RoutePin",
     "Rules",
     "Scenario",
+    "ScenarioTable",
     "ServicePin",
     "Settings",
     "Slot",
@@ -110,7 +111,6 @@ __all__ = [
     "ThroughTrain",
     "TimePin",
     "TrackPin",
-    "TrainTable",
     "Uncertainty",
     "Unit",
     "UnitType",
@@ -140,7 +140,7 @@ __all__ = [
 ]
 
 _MODULES = {
-    "shuntdesk.api.files": "RosterTable TrainTable read_roster read_table write_hip",
+    "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip",
     "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
     "shuntdesk.engine.explicit": "make_explicit",
     "shuntdesk.engine.rules": "check check_plan",

@@ -15,7 +15,7 @@ from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 
 
-class TrainTable(NamedTuple):
+class ScenarioTable(NamedTuple):
     scenario: Scenario
     notices: tuple[str, ...]
 
@@ -25,12 +25,12 @@ class RosterTable(NamedTuple):
     notices: tuple[str, ...]
 
 
-def read_table(path: Path, yard: Yard, *, base: Scenario | None = None) -> TrainTable:
+def read_table(path: Path, yard: Yard, *, base: Scenario | None = None) -> ScenarioTable:
     """A CSV or XLSX table of trains.
 
     With a `base`, trains and units keep their ids, and what the table has no rows for is kept.
     """
-    return TrainTable(*read_timetable(path, yard, base))
+    return ScenarioTable(*read_timetable(path, yard, base))
 
 
 def read_roster(

@@ -1,4 +1,4 @@
-"""Bytes from and to the disk, with every failure put in words."""
+"""Reading files within a size limit and writing them atomically. Failures raise `InputError`."""
 
 import contextlib
 import errno

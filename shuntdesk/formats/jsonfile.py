@@ -121,7 +121,7 @@ def as_number(value: Any) -> int | float | None:
     return None
 
 
-class Source:
+class JsonSource:
     """One file being read, and what its reader has to tell the user."""
 
     def __init__(self, path: Path) -> None:
@@ -146,7 +146,7 @@ class Source:
         return tuple(joined((self._name, text), ": ") for text in texts)
 
 
-class Fields:
+class JsonObject:
     """A JSON object that knows where it is. A null field counts as left out."""
 
     __slots__ = ("_index", "_key", "_parent", "raw", "source")
@@ -154,8 +154,8 @@ class Fields:
     def __init__(
         self,
         raw: Any,
-        source: Source,
-        parent: "Fields | None" = None,
+        source: JsonSource,
+        parent: "JsonObject | None" = None,
         key: str = "",
         index: int | None = None,
     ) -> None:
@@ -197,9 +197,9 @@ class Fields:
         if key not in self.source.unused:
             self.source.unused[key] = self.place(key)
 
-    def child(self, key: str) -> "Fields":
+    def child(self, key: str) -> "JsonObject":
         raw = self.raw.get(key)
-        return Fields({} if raw is None else raw, self.source, self, key)
+        return JsonObject({} if raw is None else raw, self.source, self, key)
 
     def values(self, key: str, most: int = MOST_VALUES) -> list[Any]:
         raw = self.raw.get(key)
@@ -211,9 +211,9 @@ class Fields:
             raise self.error(too_many(len(raw), most), key)
         return raw or []
 
-    def children(self, key: str, most: int = MOST_VALUES) -> Iterator["Fields"]:
+    def children(self, key: str, most: int = MOST_VALUES) -> Iterator["JsonObject"]:
         for index, raw in enumerate(self.values(key, most)):
-            yield Fields(raw, self.source, self, key, index)
+            yield JsonObject(raw, self.source, self, key, index)
 
     def text(self, key: str) -> str:
         return self._text(self.raw.get(key), key) if self.has(key) else ""

@@ -29,7 +29,7 @@ def with_hint(complaint: str, text: str, names: Iterable[str]) -> str:
 
 
 class Names:
-    """Finds an id by its name, or by `#id` where names repeat. Raises ValueError in words."""
+    """Finds an id by its name, or by `#id` where names repeat. Others raise ValueError."""
 
     def __init__(self, what: str, labels: dict[int, str]) -> None:
         self.what, self.labels = what, labels

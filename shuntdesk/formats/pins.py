@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.files import write_atomically
-from shuntdesk.formats.jsonfile import Fields, dump_json, shown
+from shuntdesk.formats.jsonfile import JsonObject, dump_json, shown
 from shuntdesk.formats.names import Names, plain
 from shuntdesk.formats.sides import way_through
 from shuntdesk.formats.sniff import open_as
@@ -46,15 +46,15 @@ def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
         raise file.error(message("a newer ShuntDesk wrote this pins file"), "version")
     file.allow_only(["version", "pins"])
     with within_ranges(str(path)):
-        return tuple(map(_Spelling(yard, scenario).read, file.children("pins", MOST_PINS)))
+        return tuple(map(_PinCodec(yard, scenario).read, file.children("pins", MOST_PINS)))
 
 
 def write_pins(path: Path, pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> None:
-    rows = list(map(_Spelling(yard, scenario).write, pins))
+    rows = list(map(_PinCodec(yard, scenario).write, pins))
     write_atomically(path, dump_json({"version": VERSION, "pins": rows}))
 
 
-class _Spelling:
+class _PinCodec:
     def __init__(self, yard: Yard, scenario: Scenario) -> None:
         self.yard, self.scenario = yard, scenario
         units = Names.of("unit", scenario.unit.values())
@@ -81,7 +81,7 @@ class _Spelling:
             row[key] = value
         return row | ({"note": pin.note} if pin.note else {})
 
-    def read(self, raw: Fields) -> Pin:
+    def read(self, raw: JsonObject) -> Pin:
         kind = KINDS.get(plain(raw.text("kind")))
         if kind is None:
             raise raw.error(
@@ -110,7 +110,7 @@ class _Spelling:
             return self._with_own_task(raw, pin)
         return pin
 
-    def _value(self, raw: Fields, key: str) -> Any:
+    def _value(self, raw: JsonObject, key: str) -> Any:
         if key == "path":
             return self._path(raw)
         if key == "units":
@@ -122,7 +122,7 @@ class _Spelling:
             return self._time(raw, key)
         return raw.flag(key) if key == "forbid" else raw.text(key)
 
-    def _id(self, raw: Fields, key: str, names: Names, value: Any) -> int:
+    def _id(self, raw: JsonObject, key: str, names: Names, value: Any) -> int:
         """Text is a name. A bare number may be a name or an id, but not both."""
         if type(value) not in (str, int):
             raise raw.error(
@@ -145,13 +145,13 @@ class _Spelling:
         except ValueError as error:
             raise raw.error(str(error), key) from None
 
-    def _units_of_train(self, raw: Fields) -> tuple[int, ...]:
+    def _units_of_train(self, raw: JsonObject) -> tuple[int, ...]:
         if raw.has("units"):
             raise raw.error(message("give `units` or `train`, not both"), "train")
         id = self._id(raw, "train", self.incoming, raw.raw["train"])
         return next(tuple(u.id for u in t.units) for t in self.scenario.incoming if t.id == id)
 
-    def _path(self, raw: Fields) -> tuple[int, ...]:
+    def _path(self, raw: JsonObject) -> tuple[int, ...]:
         values = raw.values("path", MOST_PARTS)
         if len(values) < 2:
             raise raw.error(
@@ -167,7 +167,7 @@ class _Spelling:
             raise raw.error(message("no train can run {way} without reversing", way=way), "path")
         return path
 
-    def _time(self, raw: Fields, key: str) -> int:
+    def _time(self, raw: JsonObject, key: str) -> int:
         value = raw.raw[key]
         if not isinstance(value, str):
             return raw.time(key)
@@ -209,7 +209,7 @@ class _Spelling:
         first = self.scenario.start + (time_of_day - self.scenario.start) % DAY
         return list(range(first, self.scenario.end + 1, DAY)[:2])
 
-    def _with_own_task(self, raw: Fields, pin: ServicePin | StaffPin) -> Pin:
+    def _with_own_task(self, raw: JsonObject, pin: ServicePin | StaffPin) -> Pin:
         unit = self.scenario.unit[pin.unit]
         tasks = Names(
             message("task of unit {unit}", unit=unit.label),
@@ -221,7 +221,7 @@ class _Spelling:
             raise raw.error(str(error), "task") from None
 
 
-def _check_stay(raw: Fields, pin: TrackPin) -> None:
+def _check_stay(raw: JsonObject, pin: TrackPin) -> None:
     if pin.start is None and pin.end is None:
         return
     if pin.forbid:

@@ -29,7 +29,7 @@ def write_move_list(
     path: Path, yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, wall: Wall = float
 ) -> None:
     """All that a crew does, in the order of time. The name ends in .xlsx or .csv."""
-    words = _Words(yard, scenario, verdict, wall)
+    words = _PlanRows(yard, scenario, verdict, wall)
     head_first = {run.action: run.units for run in verdict.runs}
     rows, coupled = [], set()
     for n, action in sorted(enumerate(plan.actions), key=lambda pair: (pair[1].start, pair[1].end)):
@@ -49,7 +49,7 @@ def write_occupation(
     path: Path, yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, wall: Wall = float
 ) -> None:
     """What holds each track and when, track by track. The name ends in .xlsx or .csv."""
-    words = _Words(yard, scenario, verdict, wall)
+    words = _PlanRows(yard, scenario, verdict, wall)
     held = [(stay.track, stay.start, words.stay_row(stay)) for stay in verdict.stays]
     fixed = [(c.part, c.start, c.end, "Closed") for c in scenario.closures]
     fixed += [
@@ -65,7 +65,7 @@ def write_occupation(
     write_sheets(path, [Sheet("Occupation", OCCUPATION_HEADINGS, rows), *words.conflict_sheet()])
 
 
-class _Words:
+class _PlanRows:
     """Puts a plan in a planner's names. It may mention what an edit has since removed."""
 
     def __init__(self, yard: Yard, scenario: Scenario, verdict: Verdict, wall: Wall) -> None:

@@ -1,4 +1,4 @@
-"""Which end of a track faces a part: files leave that to the yard's geometry."""
+"""Searches of the track graph, for the sides and routes that files leave implicit."""
 
 from collections.abc import Iterator, Sequence
 

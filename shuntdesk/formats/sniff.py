@@ -1,10 +1,10 @@
-"""What a file is, told by what it holds and not by its name."""
+"""Tells the kind of a file from its content."""
 
 from pathlib import Path
 from typing import Any, Literal
 
 from shuntdesk.formats.files import decode, read_head
-from shuntdesk.formats.jsonfile import Fields, Source, load_json
+from shuntdesk.formats.jsonfile import JsonObject, JsonSource, load_json
 from shuntdesk.model.errors import InputError
 from shuntdesk.text import message
 
@@ -52,7 +52,7 @@ def is_table(path: Path) -> bool:
     return not text.startswith("{") and (suffix in TABLE_SUFFIXES or not text.startswith("["))
 
 
-def open_as(path: Path, wanted: Kind) -> Fields:
+def open_as(path: Path, wanted: Kind) -> JsonObject:
     """The file's outer object, if it is of the wanted kind."""
     try:
         raw = load_json(path)
@@ -63,7 +63,7 @@ def open_as(path: Path, wanted: Kind) -> Fields:
     else:
         found = _kind_in(raw)
     if found == wanted:
-        return Fields(raw, Source(path))
+        return JsonObject(raw, JsonSource(path))
     if found is None:
         cause = message("this field is missing, so this is not {kind}", kind=NAMES[wanted])
         raise InputError(str(path), DISTINCTIVE_FIELDS[wanted][0], cause)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from shuntdesk.formats.files import write_atomically
-from shuntdesk.formats.jsonfile import Fields, Source, dump_json, load_json
+from shuntdesk.formats.jsonfile import JsonObject, JsonSource, dump_json, load_json
 from shuntdesk.formats.names import Names, with_hint
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Areas, Objective, Station, YardArea
@@ -16,7 +16,7 @@ FIELDS = ("version", "platforms", "yards", "objective", "slack_cap", "empty_stoc
 
 def read_station(path: Path, yard: Yard, scenario: Scenario) -> tuple[Station, tuple[str, ...]]:
     """Without `platforms` and `yards`, the areas are derived from the location."""
-    file = Fields(load_json(path), Source(path))
+    file = JsonObject(load_json(path), JsonSource(path))
     if file.whole("version", VERSION) > VERSION:
         raise file.error(message("a newer ShuntDesk wrote this station file"), "version")
     file.allow_only(FIELDS)
@@ -52,7 +52,7 @@ def write_station(path: Path, station: Station, areas: Areas, yard: Yard) -> Non
     write_atomically(path, dump_json({"version": VERSION} | own | rules))
 
 
-def _yard(raw: Fields, yard: Yard, scenario: Scenario) -> YardArea:
+def _yard(raw: JsonObject, yard: Yard, scenario: Scenario) -> YardArea:
     raw.allow_only(list(YardArea.model_fields))
     for name in raw.texts("types"):
         if name not in scenario.unit_type:  # one station file serves many scenarios
@@ -71,7 +71,7 @@ def _yard(raw: Fields, yard: Yard, scenario: Scenario) -> YardArea:
     )
 
 
-def _ids(raw: Fields, key: str, names: Names) -> tuple[int, ...]:
+def _ids(raw: JsonObject, key: str, names: Names) -> tuple[int, ...]:
     ids = []
     for n, text in enumerate(raw.texts(key)):
         try:
@@ -81,7 +81,7 @@ def _ids(raw: Fields, key: str, names: Names) -> tuple[int, ...]:
     return tuple(dict.fromkeys(ids))
 
 
-def _seconds(raw: Fields, key: str, default: int) -> int:
+def _seconds(raw: JsonObject, key: str, default: int) -> int:
     seconds = raw.duration(key) if raw.has(key) else default
     if seconds > DAY:
         raise raw.error(

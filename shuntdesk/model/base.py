@@ -1,4 +1,4 @@
-"""What all model values share."""
+"""The base class of the model's values, and the sides of a track."""
 
 from typing import Any, Literal, Self
 

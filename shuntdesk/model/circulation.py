@@ -1,4 +1,4 @@
-"""Unit diagrams: what is asked of them, the schedule itself, and what keeps it from working."""
+"""Unit diagrams: their rules and pins, the schedule, and the blockages in it."""
 
 from enum import StrEnum
 from functools import cached_property

@@ -10,6 +10,8 @@ from shuntdesk.model.ranges import Id, PartPath, Time
 
 
 class Noted(Value):
+    """The base of all pins."""
+
     note: str = ""
 
 

@@ -58,7 +58,7 @@ class Task(Value):
 
 
 class Numbered(Value):
-    """HIP's version 3 has only numbers; `name` keeps what an older file or a table called it."""
+    """A unit, train or worker. HIP's version 3 has only ids; other files also give a `name`."""
 
     id: Id
     name: str = ""

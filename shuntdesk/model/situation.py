@@ -1,4 +1,4 @@
-"""What is under way when a plan is taken over in mid-course. Derived, so never saved."""
+"""The state of the yard at the time that replanning starts from. Derived, so never saved."""
 
 from dataclasses import dataclass, field
 
@@ -7,7 +7,7 @@ from shuntdesk.model.base import Side
 
 @dataclass(frozen=True)
 class Situation:
-    """What a scenario cannot say of its start."""
+    """The moves, services and duties still under way, which a scenario has no fields for."""
 
     # By a standing train's id: until when it is busy, and the end that its cab faces.
     trains: dict[int, tuple[int, Side | None]] = field(default_factory=dict)

@@ -1,6 +1,6 @@
 """A railway schematic for a yard, since HIP files have no coordinates.
 
-`strands` reduces the yard to lines that run from left to right, `stacking` decides which lies
+`graph` reduces the yard to lines that run from left to right, `stacking` decides which lies
 above which, `grid` gives them rows and distances, and `placing` puts the parts back on them.
 One unit is one metre of a track where trains stand; y grows downwards.
 """

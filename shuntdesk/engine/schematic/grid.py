@@ -1,13 +1,13 @@
-"""Rows and distances for a piece's nodes and strands."""
+"""Rows and distances for a component's nodes and edges."""
 
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from shuntdesk.engine.schematic.graph import JOINT, Component, LayoutEdge, LayoutNode
 from shuntdesk.engine.schematic.joints import ROW, SLANT, Point
 from shuntdesk.engine.schematic.spacing import Spacing
 from shuntdesk.engine.schematic.stacking import neighbouring, stack
-from shuntdesk.engine.schematic.strands import JOINT, Node, Piece, Strand
 
 LEVELS = 2  # to a row, so that a crossover fits between two tracks
 RISE, STEP = ROW // LEVELS, SLANT // LEVELS
@@ -16,72 +16,76 @@ APART = 24  # between strangers on one row
 STRONG = 1000
 
 
-def arrange(piece: Piece) -> None:
-    _estimate(piece)
-    _rows(piece, stack(piece))
-    _distances(piece)
+def arrange(component: Component) -> None:
+    _estimate(component)
+    _rows(component, stack(component))
+    _distances(component)
 
 
-def outline(strand: Strand) -> list[Point]:
+def outline(edge: LayoutEdge) -> list[Point]:
     """Its left node, both ends of its level stretch and its right node."""
-    left, right, y = strand.left, strand.right, strand.y * RISE
+    left, right, y = edge.left, edge.right, edge.y * RISE
     return [
         (left.x, left.y * RISE),
-        (left.x + _slant(strand, left), y),
-        (right.x - _slant(strand, right), y),
+        (left.x + _slant(edge, left), y),
+        (right.x - _slant(edge, right), y),
         (right.x, right.y * RISE),
     ]
 
 
-def _margin(strand: Strand, node: Node) -> int:
-    return 0 if len(node.strands) == 1 else CLEAR
+def _margin(edge: LayoutEdge, node: LayoutNode) -> int:
+    return 0 if len(node.edges) == 1 else CLEAR
 
 
-def _slant(strand: Strand, node: Node) -> int:
-    return STEP * abs(strand.y - node.y)
+def _slant(edge: LayoutEdge, node: LayoutNode) -> int:
+    return STEP * abs(edge.y - node.y)
 
 
-def _swerves(strand: Strand) -> bool:
-    return (strand.y - strand.left.y) * (strand.y - strand.right.y) > 0
+def _swerves(edge: LayoutEdge) -> bool:
+    return (edge.y - edge.left.y) * (edge.y - edge.right.y) > 0
 
 
-def _level_length(strand: Strand) -> int:
-    if not strand.length:
-        return APART if 1 in (len(strand.left.strands), len(strand.right.strands)) else 0
-    return strand.length + _margin(strand, strand.left) + _margin(strand, strand.right)
+def _level_length(edge: LayoutEdge) -> int:
+    if not edge.length:
+        return APART if 1 in (len(edge.left.edges), len(edge.right.edges)) else 0
+    return edge.length + _margin(edge, edge.left) + _margin(edge, edge.right)
 
 
-def _spread(piece: Piece, spacing: Spacing, least: list[tuple[Node, Node, int]]) -> None:
+def _spread(
+    component: Component, spacing: Spacing, least: list[tuple[LayoutNode, LayoutNode, int]]
+) -> None:
     """Solves for x, starting from everything as far left as it can be. Nodes are in order."""
-    number = {node: n for n, node in enumerate(piece.nodes)}
+    number = {node: n for n, node in enumerate(component.nodes)}
     guess = [0] * len(number)
     for first, second, gap in sorted((number[a], number[b], gap) for a, b, gap in least):
         spacing.at_least(first, second, gap)
         guess[second] = max(guess[second], guess[first] + gap)
-    for node, x in zip(piece.nodes, spacing.solve(guess), strict=True):
+    for node, x in zip(component.nodes, spacing.solve(guess), strict=True):
         node.x = x
 
 
-def _estimate(piece: Piece) -> None:
+def _estimate(component: Component) -> None:
     """A first x for every node, which says what runs beside what."""
-    before = {node: [strand.left for strand in node.sides[0]] for node in piece.nodes}
-    piece.nodes = list(TopologicalSorter(before).static_order())
-    number = {node: n for n, node in enumerate(piece.nodes)}
+    before = {node: [edge.left for edge in node.sides[0]] for node in component.nodes}
+    component.nodes = list(TopologicalSorter(before).static_order())
+    number = {node: n for n, node in enumerate(component.nodes)}
     spacing = Spacing(len(number))
-    least = [(s.left, s.right, _level_length(s) + SLANT) for s in piece.strands]
-    for strand, (left, right, gap) in zip(piece.strands, least, strict=True):
-        spacing.at_most(number[left], number[right], gap, 1 if strand.length else 6)
-    _spread(piece, spacing, least)
-    for strand in piece.strands:
-        strand.short = not strand.length and strand.right.x - strand.left.x <= 3 * SLANT
-    piece.nodes.sort(key=lambda node: node.x)
+    least = [(s.left, s.right, _level_length(s) + SLANT) for s in component.edges]
+    for edge, (left, right, gap) in zip(component.edges, least, strict=True):
+        spacing.at_most(number[left], number[right], gap, 1 if edge.length else 6)
+    _spread(component, spacing, least)
+    for edge in component.edges:
+        edge.short = not edge.length and edge.right.x - edge.left.x <= 3 * SLANT
+    component.nodes.sort(key=lambda node: node.x)
 
 
-def _rows(piece: Piece, order: list[tuple[Node, Strand | None, Strand | None]]) -> None:
-    items: list[Node | Strand] = [*piece.nodes, *piece.strands]
+def _rows(
+    component: Component, order: list[tuple[LayoutNode, LayoutEdge | None, LayoutEdge | None]]
+) -> None:
+    items: list[LayoutNode | LayoutEdge] = [*component.nodes, *component.edges]
     number = {item: n for n, item in enumerate(items)}
     spacing = Spacing(len(items))
-    gaps: list[tuple[Node | Strand, Node | Strand, int]] = []
+    gaps: list[tuple[LayoutNode | LayoutEdge, LayoutNode | LayoutEdge, int]] = []
     for node, above, below in order:
         for upper, lower in neighbouring(node, above, below):
             # A crossover needs no row of its own between the lines that it joins.
@@ -92,19 +96,21 @@ def _rows(piece: Piece, order: list[tuple[Node, Strand | None, Strand | None]]) 
         if below:
             gaps.append((node, below, 1 if below.short and node.crossing else LEVELS))
         for top, *_, bottom in (side for side in node.sides if len(side) > 1):
-            for first, second, strand in ((top, node, top), (node, bottom, bottom)):
-                slants = node.turn or (node.crossing and not _runs_through(node, strand))
+            for first, second, edge in ((top, node, top), (node, bottom, bottom)):
+                slants = node.turn or (node.crossing and not _runs_through(node, edge))
                 spacing.at_least(number[first], number[second], int(slants), STRONG)
-    for strand in piece.strands:
-        for node in (strand.left, strand.right):
+    for edge in component.edges:
+        for node in (edge.left, edge.right):
             # Of two branches the longer runs straight on, or neither might.
-            weight = 5 + (strand.length == max(s.length for s in node.sides[node is strand.left]))
-            weight = weight if strand.length else 4
-            if len(node.strands) == 1 or (node.crossing and _runs_through(node, strand)):
+            weight = 5 + (edge.length == max(s.length for s in node.sides[node is edge.left]))
+            weight = weight if edge.length else 4
+            if len(node.edges) == 1 or (node.crossing and _runs_through(node, edge)):
                 weight = 20
-            spacing.level(number[strand], number[node], weight)
+            spacing.level(number[edge], number[node], weight)
     guess = dict.fromkeys(items, 0)
-    over: dict[Node | Strand, dict[Node | Strand, int]] = {item: {} for item in items}
+    over: dict[LayoutNode | LayoutEdge, dict[LayoutNode | LayoutEdge, int]] = {
+        item: {} for item in items
+    }
     for higher, deeper, gap in gaps:
         spacing.at_least(number[higher], number[deeper], gap)
         over[deeper][higher] = gap
@@ -116,40 +122,42 @@ def _rows(piece: Piece, order: list[tuple[Node, Strand | None, Strand | None]]) 
         for item, y in zip(items, rows, strict=True):
             item.y = y
         # A crossover that swerves round something should get more room instead.
-        swerving = [s for s in piece.strands if s.short and _swerves(s)]
+        swerving = [s for s in component.edges if s.short and _swerves(s)]
         if not swerving:
             break
-        for strand in swerving:
-            nearest = min(abs(strand.y - node.y) for node in (strand.left, strand.right))
-            for node in (strand.left, strand.right):
-                if abs(strand.y - node.y) == nearest:
-                    spacing.level(number[strand], number[node], 40)
-    _straighten(piece, gaps)
+        for edge in swerving:
+            nearest = min(abs(edge.y - node.y) for node in (edge.left, edge.right))
+            for node in (edge.left, edge.right):
+                if abs(edge.y - node.y) == nearest:
+                    spacing.level(number[edge], number[node], 40)
+    _straighten(component, gaps)
 
 
-def _runs_through(crossing: Node, strand: Strand) -> bool:
+def _runs_through(crossing: LayoutNode, edge: LayoutEdge) -> bool:
     """Whether its line should stay level while the other line crosses it."""
     (one, two), (three, four) = crossing.sides
-    mine, other = ((one, four), (two, three))[:: 1 if strand in (one, four) else -1]
+    mine, other = ((one, four), (two, three))[:: 1 if edge in (one, four) else -1]
     return sum(each.short for each in mine) < sum(each.short for each in other)
 
 
-def _straighten(piece: Piece, gaps: list[tuple[Node | Strand, Node | Strand, int]]) -> None:
-    """A strand that slants at both ends needs only one bend, if a node's row is free for it."""
-    beside: dict[Node | Strand, list[tuple[Node | Strand, int]]] = defaultdict(list)
+def _straighten(
+    component: Component, gaps: list[tuple[LayoutNode | LayoutEdge, LayoutNode | LayoutEdge, int]]
+) -> None:
+    """An edge that slants at both ends needs only one bend, if a node's row is free for it."""
+    beside: dict[LayoutNode | LayoutEdge, list[tuple[LayoutNode | LayoutEdge, int]]] = defaultdict(
+        list
+    )
     for upper, lower, _ in gaps:
         beside[upper].append((lower, 1))
         beside[lower].append((upper, -1))
-    for strand in piece.strands:
-        ends = [node.y for node in (strand.right, strand.left) if not (node.turn or node.crossing)]
-        if min(strand.left.y, strand.right.y) < strand.y < max(strand.left.y, strand.right.y):
-            free = (
-                y for y in ends if all((it.y - y) * way >= LEVELS for it, way in beside[strand])
-            )
-            strand.y = next(free, strand.y)
+    for edge in component.edges:
+        ends = [node.y for node in (edge.right, edge.left) if not (node.turn or node.crossing)]
+        if min(edge.left.y, edge.right.y) < edge.y < max(edge.left.y, edge.right.y):
+            free = (y for y in ends if all((it.y - y) * way >= LEVELS for it, way in beside[edge]))
+            edge.y = next(free, edge.y)
 
 
-class _Claim(NamedTuple):
+class _RowSpan(NamedTuple):
     """Part of a row, between offsets from two nodes."""
 
     first: int
@@ -158,28 +166,28 @@ class _Claim(NamedTuple):
     end: int
 
 
-def _distances(piece: Piece) -> None:
-    number = {node: n for n, node in enumerate(piece.nodes)}
+def _distances(component: Component) -> None:
+    number = {node: n for n, node in enumerate(component.nodes)}
     spacing = Spacing(len(number))
     least: dict[tuple[int, int], int] = {}
-    claims: dict[int, set[_Claim]] = defaultdict(set)
-    for strand in piece.strands:
-        left, right = number[strand.left], number[strand.right]
-        start, end = _slant(strand, strand.left), _slant(strand, strand.right)
-        gap = start + end + _level_length(strand)
-        if not strand.length and _swerves(strand):
+    claims: dict[int, set[_RowSpan]] = defaultdict(set)
+    for edge in component.edges:
+        left, right = number[edge.left], number[edge.right]
+        start, end = _slant(edge, edge.left), _slant(edge, edge.right)
+        gap = start + end + _level_length(edge)
+        if not edge.length and _swerves(edge):
             gap += JOINT  # or it would come to a point
         gap = gap or SLANT
         least[left, right] = max(least.get((left, right), 0), gap)
-        diagonal = strand.left.y != strand.right.y
-        spacing.at_most(left, right, gap, 1 if strand.length else 12 if diagonal else 2)
-        reach = LEVELS - 1 if strand.length else 0  # trains and names need room
-        for y in range(strand.y - reach, strand.y + reach + 1):
-            claims[y].add(_Claim(left, right, start, -end))
-        for node, way in ((strand.left, 1), (strand.right, -1)):
-            for y in range(node.y, strand.y, 1 if strand.y > node.y else -1):
+        diagonal = edge.left.y != edge.right.y
+        spacing.at_most(left, right, gap, 1 if edge.length else 12 if diagonal else 2)
+        reach = LEVELS - 1 if edge.length else 0  # trains and names need room
+        for y in range(edge.y - reach, edge.y + reach + 1):
+            claims[y].add(_RowSpan(left, right, start, -end))
+        for node, way in ((edge.left, 1), (edge.right, -1)):
+            for y in range(node.y, edge.y, 1 if edge.y > node.y else -1):
                 offset = way * STEP * abs(y - node.y)
-                claims[y].add(_Claim(number[node], number[node], offset, offset))
+                claims[y].add(_RowSpan(number[node], number[node], offset, offset))
     joined = set(least)
     for row in map(sorted, claims.values()):
         for n, claim in enumerate(row):
@@ -192,4 +200,8 @@ def _distances(piece: Piece) -> None:
                     pair, gap = (claim.last, later.first), claim.end - later.start
                     gap += STEP if pair in joined else APART
                     least[pair] = max(least.get(pair, gap), gap)
-    _spread(piece, spacing, [(piece.nodes[a], piece.nodes[b], d) for (a, b), d in least.items()])
+    _spread(
+        component,
+        spacing,
+        [(component.nodes[a], component.nodes[b], d) for (a, b), d in least.items()],
+    )

@@ -1,9 +1,9 @@
-"""Yes-or-no choices that are tied to each other."""
+"""Boolean variables under constraints that two are equal or differ."""
 
 from collections.abc import Hashable
 
 
-class Parity:
+class ParityUnionFind:
     """A union-find that also knows whether two choices must be alike or must differ."""
 
     def __init__(self) -> None:

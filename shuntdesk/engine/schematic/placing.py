@@ -1,11 +1,11 @@
-"""Puts the parts and their joints on the arranged strands."""
+"""Puts the parts and their joints on the arranged edges."""
 
 from collections import defaultdict
 from itertools import groupby
 
+from shuntdesk.engine.schematic.graph import JOINT, LayoutEdge, TrackChain, components_of
 from shuntdesk.engine.schematic.grid import LEVELS, RISE, arrange, outline
 from shuntdesk.engine.schematic.joints import Point, drawn_length
-from shuntdesk.engine.schematic.strands import JOINT, Line, Strand, pieces_of
 from shuntdesk.model.project import Lead, Placement
 from shuntdesk.model.yard import PartKind, Yard
 
@@ -14,18 +14,18 @@ def place(yard: Yard) -> tuple[Placement, ...]:
     points: dict[int, tuple[Point, ...]] = {}
     leads: dict[int, list[Lead]] = defaultdict(list)
     top = 0
-    for piece in sorted(pieces_of(yard), key=lambda piece: -len(piece.strands)):
-        arrange(piece)
-        rows = [node.y for node in piece.nodes] + [strand.y for strand in piece.strands]
-        left, down = min(node.x for node in piece.nodes), top - min(rows)
+    for component in sorted(components_of(yard), key=lambda component: -len(component.edges)):
+        arrange(component)
+        rows = [node.y for node in component.nodes] + [edge.y for edge in component.edges]
+        left, down = min(node.x for node in component.nodes), top - min(rows)
         top = max(rows) + down + 2 * LEVELS
-        for strand in piece.strands:
-            strand.y += down
-        for node in piece.nodes:
+        for edge in component.edges:
+            edge.y += down
+        for node in component.nodes:
             node.x, node.y = node.x - left, node.y + down
             if node.part is not None:
                 points[node.part] = ((node.x, node.y * RISE),)
-        for line in piece.lines:
+        for line in component.lines:
             _place_line(yard, line, points, leads)
     return tuple(
         Placement(part=part, points=points[part], leads=tuple(leads[part])) for part in yard.part
@@ -33,15 +33,15 @@ def place(yard: Yard) -> tuple[Placement, ...]:
 
 
 def _place_line(
-    yard: Yard, line: Line, points: dict[int, tuple[Point, ...]], leads: dict[int, list[Lead]]
+    yard: Yard, line: TrackChain, points: dict[int, tuple[Point, ...]], leads: dict[int, list[Lead]]
 ) -> None:
     course: list[Point] = []
     stretches = []
-    for first, leftwards in line.strands:
-        for strand in _segments(first)[:: -1 if leftwards else 1]:
-            corners = outline(strand)[:: -1 if leftwards else 1]
+    for first, leftwards in line.edges:
+        for edge in _segments(first)[:: -1 if leftwards else 1]:
+            corners = outline(edge)[:: -1 if leftwards else 1]
             width = abs(corners[2][0] - corners[1][0])
-            stretches.append((strand.length, width, len(course) + 1, -1 if leftwards else 1))
+            stretches.append((edge.length, width, len(course) + 1, -1 if leftwards else 1))
             course += corners
     _, width, at, way = max(stretches)
     x, y = course[at]
@@ -69,8 +69,8 @@ def _place_line(
             leads[part].append(Lead(side=side, neighbour=neighbour, bends=tuple(corners)))
 
 
-def _segments(strand: Strand) -> list[Strand]:
-    segments = [strand]
+def _segments(edge: LayoutEdge) -> list[LayoutEdge]:
+    segments = [edge]
     while following := segments[-1].then:
         segments.append(following)
     return segments

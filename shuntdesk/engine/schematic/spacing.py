@@ -1,9 +1,9 @@
-"""Positions along one axis that meet a list of wishes as well as can be."""
+"""Positions along one axis that break weighted difference constraints as little as can be."""
 
 import heapq
 from collections import defaultdict
 
-MUST = 10**7  # a weight that no sum of wishes outweighs
+MUST = 10**7  # a weight that no sum of soft constraints outweighs
 
 
 class Spacing:
@@ -14,11 +14,11 @@ class Spacing:
 
     def __init__(self, count: int) -> None:
         self._count = count
-        self._wishes: dict[tuple[int, int, int], int] = defaultdict(int)
+        self._constraints: dict[tuple[int, int, int], int] = defaultdict(int)
 
     def at_least(self, first: int, second: int, gap: int, weight: int = MUST) -> None:
         """Each unit by which `second` is less than `gap` beyond `first` costs `weight`."""
-        self._wishes[first, second, gap] += weight
+        self._constraints[first, second, gap] += weight
 
     def at_most(self, first: int, second: int, gap: int, weight: int) -> None:
         self.at_least(second, first, -gap, weight)
@@ -33,7 +33,7 @@ class Spacing:
         excess = [0] * self._count
         arcs: list[list[tuple[int, int, int]]] = [[] for _ in place]  # (to, gap, arc)
         room: list[int] = []  # arc n ^ 1 is the reverse of arc n
-        for (first, second, gap), weight in self._wishes.items():
+        for (first, second, gap), weight in self._constraints.items():
             flow = weight if place[second] - place[first] < gap else 0
             arcs[first].append((second, gap, len(room)))
             arcs[second].append((first, -gap, len(room) + 1))

@@ -1,7 +1,7 @@
-"""Which strand lies above which, with few crossings.
+"""Which edge lies above which, with few crossings.
 
-Each pair of strands that run side by side is one yes-or-no choice. A strand that passes a node
-must pass all of that node's strands on the same side, which ties choices together. If all ties
+Each pair of edges that run side by side is one yes-or-no choice. An edge that passes a node
+must pass all of that node's edges on the same side, which ties choices together. If all ties
 hold, nothing crosses; each that fails costs about one crossing.
 """
 
@@ -10,23 +10,25 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise, permutations
 
+from shuntdesk.engine.schematic.graph import Component, LayoutEdge, LayoutNode
 from shuntdesk.engine.schematic.joints import name_order
-from shuntdesk.engine.schematic.parity import Parity
-from shuntdesk.engine.schematic.strands import Node, Piece, Strand
+from shuntdesk.engine.schematic.parity import ParityUnionFind
 
 EFFORT = 16_000  # ties, over all attempts
 ATTEMPTS = 24
 YES = -1
-Swap = tuple[Strand, Strand]  # the upper one dives under the lower
-Step = tuple[list[Swap], Node, int, list[Strand], list[Swap]]  # a node, its place, what leaves it
+Swap = tuple[LayoutEdge, LayoutEdge]  # the upper one dives under the lower
+Step = tuple[
+    list[Swap], LayoutNode, int, list[LayoutEdge], list[Swap]
+]  # a node, its place, what leaves it
 
 
-class _Choices:
-    def __init__(self, piece: Piece) -> None:
-        self._number = {strand: n for n, strand in enumerate(piece.strands)}
-        self._parity = Parity()
+class _OrderChoices:
+    def __init__(self, component: Component) -> None:
+        self._number = {edge: n for n, edge in enumerate(component.edges)}
+        self._parity = ParityUnionFind()
 
-    def _choice(self, upper: Strand, lower: Strand) -> tuple[int, bool]:
+    def _choice(self, upper: LayoutEdge, lower: LayoutEdge) -> tuple[int, bool]:
         one, other, count = self._number[upper], self._number[lower], len(self._number)
         return (one * count + other, False) if one < other else (other * count + one, True)
 
@@ -34,7 +36,7 @@ class _Choices:
         (first, flip), (second, flop) = self._choice(*one), self._choice(*other)
         return self._parity.tie(first, second, flip ^ flop)
 
-    def put_above(self, upper: Strand, lower: Strand) -> bool:
+    def put_above(self, upper: LayoutEdge, lower: LayoutEdge) -> bool:
         choice, flip = self._choice(upper, lower)
         return self._parity.tie(choice, YES, flip)
 
@@ -49,24 +51,24 @@ class _Choices:
         for _, wish in sorted(zip(found, wishes, strict=True), key=lambda each: -votes[each[0]]):
             self.put_above(*wish)
 
-    def is_above(self, upper: Strand, lower: Strand) -> bool | None:
+    def is_above(self, upper: LayoutEdge, lower: LayoutEdge) -> bool | None:
         choice, flip = self._choice(upper, lower)
         (root, differs), (yes, no) = self._parity.find(choice), self._parity.find(YES)
         return differs ^ no == flip if root == yes else None
 
 
-def stack(piece: Piece) -> list[tuple[Node, Strand | None, Strand | None]]:
-    """The nodes from left to right, each with the strands that pass just above and below it.
+def stack(component: Component) -> list[tuple[LayoutNode, LayoutEdge | None, LayoutEdge | None]]:
+    """The nodes from left to right, each with the edges that pass just above and below it.
 
-    `piece.nodes` must be in that order already. Crossings are added to the piece as nodes, and
+    `component.nodes` must be in that order already. Crossings are added to it as nodes, and
     every node's sides are sorted from top to bottom.
     """
-    passing = list(_passing(piece))
+    passing = list(_passing(component))
     attempts = min(ATTEMPTS, 1 + EFFORT // (1 + 2 * len(passing)))
     chance = random.Random(0)
     best: tuple[int, list[Step]] | None = None
     for _ in range(attempts):
-        steps = _sweep(piece, _choose(piece, passing))
+        steps = _sweep(component, _choose(component, passing))
         swaps = [swap for before, *_, after in steps for swap in before + after]
         cost = sum(2 + (not upper.short) + (not lower.short) for upper, lower in swaps)
         if best is None or cost < best[0]:
@@ -75,50 +77,52 @@ def stack(piece: Piece) -> list[tuple[Node, Strand | None, Strand | None]]:
             break
         chance.shuffle(passing)
     assert best is not None
-    return _carry_out(piece, best[1])
+    return _carry_out(component, best[1])
 
 
-def _passing(piece: Piece) -> Iterator[tuple[Node, Strand]]:
-    running: dict[Strand, None] = {}
-    for node in piece.nodes:
-        for strand in node.sides[0]:
-            del running[strand]
-        if len(node.strands) > 1:
-            yield from ((node, strand) for strand in running)
+def _passing(component: Component) -> Iterator[tuple[LayoutNode, LayoutEdge]]:
+    running: dict[LayoutEdge, None] = {}
+    for node in component.nodes:
+        for edge in node.sides[0]:
+            del running[edge]
+        if len(node.edges) > 1:
+            yield from ((node, edge) for edge in running)
         running |= dict.fromkeys(node.sides[1])
 
 
-def _is_stub(strand: Strand) -> bool:
-    return len(strand.left.strands) == 1 or len(strand.right.strands) == 1
+def _is_stub(edge: LayoutEdge) -> bool:
+    return len(edge.left.edges) == 1 or len(edge.right.edges) == 1
 
 
-def _choose(piece: Piece, passing: list[tuple[Node, Strand]]) -> _Choices:
+def _choose(component: Component, passing: list[tuple[LayoutNode, LayoutEdge]]) -> _OrderChoices:
     """Makes the ties, those that matter most first."""
-    choices = _Choices(piece)
+    choices = _OrderChoices(component)
 
-    def clear(node: Node, strand: Strand) -> bool:
-        first, *others = node.strands
-        held = [choices.alike((strand, first), (strand, other)) for other in others]
+    def clear(node: LayoutNode, edge: LayoutEdge) -> bool:
+        first, *others = node.edges
+        held = [choices.alike((edge, first), (edge, other)) for other in others]
         return all(held)
 
     # If something has to cross, let it be a crossover.
-    for node, strand in sorted(passing, key=lambda each: (not each[1].length) + each[1].short):
-        clear(node, strand)
+    for node, edge in sorted(passing, key=lambda each: (not each[1].length) + each[1].short):
+        clear(node, edge)
     # Public files list some intersections' roads so that they would not cross, so this may fail.
-    for node in piece.nodes:
+    for node in component.nodes:
         if node.crossing:
             (one, two), (three, four) = node.sides
             choices.alike((one, two), (three, four))
-    forks = [(node, side) for node in piece.nodes for side in (1, 0) if len(node.sides[side]) == 2]
+    forks = [
+        (node, side) for node in component.nodes for side in (1, 0) if len(node.sides[side]) == 2
+    ]
     for node, side in sorted(forks, key=lambda f: not any(s.length for s in f[0].sides[f[1]])):
         _keep_ladders_straight(choices, node, side)
     # Dead ends and main lines look best on the outside, where they could run on for ever.
-    for strand in sorted(filter(_is_stub, piece.strands), key=lambda strand: -strand.length):
-        for end, way in ((strand.right, 1), (strand.left, -1)):
-            if len(end.strands) == 1:
-                beyond = piece.nodes[piece.nodes.index(end) :: way]
-                all(clear(node, strand) for node in beyond if len(node.strands) > 1)
-    numbered = _numbered_pairs(piece)
+    for edge in sorted(filter(_is_stub, component.edges), key=lambda edge: -edge.length):
+        for end, way in ((edge.right, 1), (edge.left, -1)):
+            if len(end.edges) == 1:
+                beyond = component.nodes[component.nodes.index(end) :: way]
+                all(clear(node, edge) for node in beyond if len(node.edges) > 1)
+    numbered = _numbered_pairs(component)
     for pair, following in pairwise(numbered):
         if pair[1] is following[0]:
             choices.alike(pair, following)
@@ -129,9 +133,9 @@ def _choose(piece: Piece, passing: list[tuple[Node, Strand]]) -> _Choices:
     return choices
 
 
-def _numbered_pairs(piece: Piece) -> list[Swap]:
+def _numbered_pairs(component: Component) -> list[Swap]:
     """Tracks such as `P1` and `P2` that run side by side: numbers go from the top down."""
-    tracks = sorted((s for s in piece.strands if s.length), key=lambda s: name_order(s.name))
+    tracks = sorted((s for s in component.edges if s.length), key=lambda s: name_order(s.name))
     return [
         (one, other)
         for one, other in pairwise(tracks)
@@ -141,15 +145,13 @@ def _numbered_pairs(piece: Piece) -> list[Swap]:
     ]
 
 
-def _keep_ladders_straight(choices: _Choices, node: Node, side: int) -> None:
+def _keep_ladders_straight(choices: _OrderChoices, node: LayoutNode, side: int) -> None:
     """A ladder runs on away from what it leaves, and its last two tracks keep the names' order."""
     for left_behind, onward in permutations(node.sides[side]):
         branches = onward.far_from(node).sides[side]
         if onward.length or len(branches) != 2:
             continue
-        near, far = sorted(
-            branches, key=lambda strand: (not strand.length, name_order(strand.name))
-        )
+        near, far = sorted(branches, key=lambda edge: (not edge.length, name_order(edge.name)))
         if far.length:
             if not left_behind.length:
                 continue
@@ -159,60 +161,63 @@ def _keep_ladders_straight(choices: _Choices, node: Node, side: int) -> None:
             choices.alike((left_behind, onward), (near, far))
 
 
-def _first_name(strand: Strand, side: int) -> list[tuple[int, int, str]]:
+def _first_name(edge: LayoutEdge, side: int) -> list[tuple[int, int, str]]:
     """Of the nearest track in that direction."""
-    front = [strand]
+    front = [edge]
     while front and not any(each.length for each in front):
         nodes = dict.fromkeys(each.right if side else each.left for each in front)
         front = [each for node in nodes for each in node.sides[side]]
     return min((name_order(each.name) for each in front if each.length), default=[])
 
 
-def _sweep(piece: Piece, choices: _Choices) -> list[Step]:
-    """Follows the choices from left to right, crossing strands where they cannot be followed."""
+def _sweep(component: Component, choices: _OrderChoices) -> list[Step]:
+    """Follows the choices from left to right, crossing edges where they cannot be followed."""
     steps: list[Step] = []
-    running: list[Strand] = []
-    for node in piece.nodes:
+    running: list[LayoutEdge] = []
+    for node in component.nodes:
         coming, going = node.sides[0], list(node.sides[1])
         before = _gather(running, coming, going, choices)
         if coming:
-            at = min(running.index(strand) for strand in coming)
+            at = min(running.index(edge) for edge in coming)
             del running[at : at + len(coming)]
         else:
             at = _best_gap(running, going, choices)
         branches, going = going, []
-        for strand in branches:
-            going.insert(_best_gap(going, [strand], choices), strand)
+        for edge in branches:
+            going.insert(_best_gap(going, [edge], choices), edge)
         running[at:at] = going
         after: list[Swap] = []
-        for strand in going:
-            after += _settle(running, strand, going, choices)
-        for strand in going:
-            index = running.index(strand)
+        for edge in going:
+            after += _settle(running, edge, going, choices)
+        for edge in going:
+            index = running.index(edge)
             for other in running[:index]:
-                choices.put_above(other, strand)
+                choices.put_above(other, edge)
             for other in running[index + 1 :]:
-                choices.put_above(strand, other)
+                choices.put_above(edge, other)
         steps.append((before, node, at, going, after))
     return steps
 
 
-def _best_gap(running: list[Strand], new: list[Strand], choices: _Choices) -> int:
+def _best_gap(running: list[LayoutEdge], new: list[LayoutEdge], choices: _OrderChoices) -> int:
     score, best = 0, (0, 0)
     for n, other in enumerate(running, start=1):
-        wishes = [choices.is_above(other, strand) for strand in new]
+        wishes = [choices.is_above(other, edge) for edge in new]
         score += wishes.count(True) - wishes.count(False)
         best = max(best, (score, n))
     return best[1]
 
 
 def _gather(
-    running: list[Strand], coming: list[Strand], going: list[Strand], choices: _Choices
+    running: list[LayoutEdge],
+    coming: list[LayoutEdge],
+    going: list[LayoutEdge],
+    choices: _OrderChoices,
 ) -> list[Swap]:
-    """Moves what lies between a node's strands out of the way, up or down."""
+    """Moves what lies between a node's edges out of the way, up or down."""
     swaps: list[Swap] = []
     while len(coming) > 1:
-        places = sorted(running.index(strand) for strand in coming)
+        places = sorted(running.index(edge) for edge in coming)
         between = [n for n in range(places[0], places[-1]) if n not in places]
         if not between:
             break
@@ -223,48 +228,50 @@ def _gather(
 
 
 def _settle(
-    running: list[Strand], strand: Strand, siblings: list[Strand], choices: _Choices
+    running: list[LayoutEdge], edge: LayoutEdge, siblings: list[LayoutEdge], choices: _OrderChoices
 ) -> list[Swap]:
-    """Takes a new strand across its neighbours, where it is meant to be on their other side."""
+    """Takes a new edge across its neighbours, where it is meant to be on their other side."""
     swaps = []
     for way in (-1, 1):
-        n = running.index(strand)
+        n = running.index(edge)
         while 0 <= n + way < len(running) and running[n + way] not in siblings:
-            if choices.is_above(strand, running[n + way]) is not (way < 0):
+            if choices.is_above(edge, running[n + way]) is not (way < 0):
                 break
             swaps.append(_swap(running, min(n, n + way)))
             n += way
     return swaps
 
 
-def _swap(running: list[Strand], n: int) -> Swap:
+def _swap(running: list[LayoutEdge], n: int) -> Swap:
     upper, lower = running[n : n + 2]
     running[n : n + 2] = lower, upper
     return upper, lower
 
 
-def _carry_out(piece: Piece, steps: list[Step]) -> list[tuple[Node, Strand | None, Strand | None]]:
-    order: list[tuple[Node, Strand | None, Strand | None]] = []
-    running: list[Strand] = []
-    latest = {strand: strand for strand in piece.strands}
+def _carry_out(
+    component: Component, steps: list[Step]
+) -> list[tuple[LayoutNode, LayoutEdge | None, LayoutEdge | None]]:
+    order: list[tuple[LayoutNode, LayoutEdge | None, LayoutEdge | None]] = []
+    running: list[LayoutEdge] = []
+    latest = {edge: edge for edge in component.edges}
 
-    def visit(node: Node, at: int, count: int, going: list[Strand]) -> None:
+    def visit(node: LayoutNode, at: int, count: int, going: list[LayoutEdge]) -> None:
         node.sides = (running[at : at + count], going)
         above, below = running[:at][-1:], running[at + count :][:1]
         order.append((node, above[0] if above else None, below[0] if below else None))
         running[at : at + count] = going
 
     def cross(swap: Swap, x: int, early: bool) -> None:
-        node, at = Node(crossing=True, x=x), running.index(latest[swap[0]])
+        node, at = LayoutNode(crossing=True, x=x), running.index(latest[swap[0]])
         for whole in swap:
             head = latest[whole]
-            tail = latest[whole] = head.then = Strand(node, head.right, short=head.short)
+            tail = latest[whole] = head.then = LayoutEdge(node, head.right, short=head.short)
             head.right = node
             stub = head if early else tail
             if early:
                 tail.length, tail.name, head.length = head.length, head.name, 0
             stub.short = head.short or abs(stub.right.x - stub.left.x) == 0
-            piece.strands.append(tail)
+            component.edges.append(tail)
         visit(node, at, 2, [latest[swap[1]], latest[swap[0]]])
 
     for before, node, at, going, after in steps:
@@ -273,12 +280,12 @@ def _carry_out(piece: Piece, steps: list[Step]) -> list[tuple[Node, Strand | Non
         visit(node, at, len(node.sides[0]), going)
         for swap in after:
             cross(swap, node.x, early=True)
-    piece.nodes = [node for node, _, _ in order]
+    component.nodes = [node for node, _, _ in order]
     return order
 
 
 def neighbouring(
-    node: Node, above: Strand | None, below: Strand | None
-) -> Iterator[tuple[Strand, Strand]]:
-    """The strands that lie next to each other just beyond the node, upper first."""
-    return pairwise(strand for strand in (above, *node.sides[1], below) if strand)
+    node: LayoutNode, above: LayoutEdge | None, below: LayoutEdge | None
+) -> Iterator[tuple[LayoutEdge, LayoutEdge]]:
+    """The edges that lie next to each other just beyond the node, upper first."""
+    return pairwise(edge for edge in (above, *node.sides[1], below) if edge)

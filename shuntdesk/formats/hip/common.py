@@ -1,8 +1,8 @@
-"""What locations, scenarios and plans write alike."""
+"""Readers for the fields that HIP locations, scenarios and plans share."""
 
 import math
 
-from shuntdesk.formats.jsonfile import Fields
+from shuntdesk.formats.jsonfile import JsonObject
 from shuntdesk.model.base import Interval
 from shuntdesk.model.ranges import LONGEST_TIME
 from shuntdesk.text import message
@@ -15,7 +15,7 @@ def keys(names: str) -> frozenset[str]:
     return frozenset(names.split())
 
 
-def version_of(file: Fields) -> int | None:
+def version_of(file: JsonObject) -> int | None:
     version = file.maybe_whole("schemaVersion")
     if version is not None and version > VERSION:
         cause = message(
@@ -27,14 +27,14 @@ def version_of(file: Fields) -> int | None:
     return version
 
 
-def task_name(task_type: Fields) -> str:
+def task_name(task_type: JsonObject) -> str:
     name = task_type.text(task_type.which("other", "predefined"))
     if not name:
         raise task_type.error(message("names no task: give `other` or `predefined`"))
     return name
 
 
-def interval(raw: Fields) -> Interval:
+def interval(raw: JsonObject) -> Interval:
     """The whole seconds inside it."""
     start = raw.number("start", 0, least=-LONGEST_TIME)
     end = raw.number("end", least=-LONGEST_TIME)

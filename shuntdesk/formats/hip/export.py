@@ -12,7 +12,7 @@ from shuntdesk.formats.hip.location import yard_in
 from shuntdesk.formats.hip.plan import KINDS
 from shuntdesk.formats.hip.plan_export import plan_json
 from shuntdesk.formats.hip.scenario import scenario_in
-from shuntdesk.formats.jsonfile import Fields, Source, dump_json
+from shuntdesk.formats.jsonfile import JsonObject, JsonSource, dump_json
 from shuntdesk.formats.numbering import number_in
 from shuntdesk.formats.sides import any_neighbour
 from shuntdesk.model.errors import InputError
@@ -97,7 +97,9 @@ def write_hip(
 
 def _check_opens_again(files: dict[Path, bytes]) -> None:
     """An edit may have left, say, a task without its facility."""
-    location, scenario = (Fields(json.loads(data), Source(path)) for path, data in files.items())
+    location, scenario = (
+        JsonObject(json.loads(data), JsonSource(path)) for path, data in files.items()
+    )
     try:
         scenario_in(scenario, yard_in(location)[0])
     except InputError as error:

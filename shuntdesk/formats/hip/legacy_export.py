@@ -138,7 +138,7 @@ def legacy_location(yard: Yard) -> Json:
 
 def legacy_scenario(yard: Yard, scenario: Scenario) -> Json:
     """The four lists are always there: the solver crashes without one."""
-    trains = _Trains(yard, scenario)
+    trains = _LegacyTrainWriter(yard, scenario)
     return {
         "startTime": str(scenario.start),
         "endTime": str(scenario.end),
@@ -151,7 +151,7 @@ def legacy_scenario(yard: Yard, scenario: Scenario) -> Json:
     }
 
 
-class _Trains:
+class _LegacyTrainWriter:
     """This dialect lists all units from the A side of their track."""
 
     def __init__(self, yard: Yard, scenario: Scenario) -> None:

@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, interval, keys, task_name, version_of
-from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.jsonfile import JsonObject, shown
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.model.ranges import (
     LONGEST_DURATION,
@@ -34,7 +34,7 @@ def read_location(path: Path) -> tuple[Yard, tuple[str, ...]]:
     return yard_in(open_as(path, "location"))
 
 
-def yard_in(file: Fields) -> tuple[Yard, tuple[str, ...]]:
+def yard_in(file: JsonObject) -> tuple[Yard, tuple[str, ...]]:
     version_of(file)
     file.expect(FILE_KEYS)
     parts = _parts(list(file.children("trackParts", MOST_PARTS)))
@@ -49,8 +49,8 @@ def yard_in(file: Fields) -> tuple[Yard, tuple[str, ...]]:
     return yard, file.source.notices
 
 
-def _by_id(rows: list[Fields], what: str) -> dict[int, Fields]:
-    found: dict[int, Fields] = {}
+def _by_id(rows: list[JsonObject], what: str) -> dict[int, JsonObject]:
+    found: dict[int, JsonObject] = {}
     for raw in rows:
         id = raw.whole("id", 0)
         if id in found:
@@ -67,7 +67,7 @@ def _by_id(rows: list[Fields], what: str) -> dict[int, Fields]:
     return found
 
 
-def _parts(rows: list[Fields]) -> dict[int, Part]:
+def _parts(rows: list[JsonObject]) -> dict[int, Part]:
     raws = _by_id(rows, PART)
     parts = {id: _part(id, raw, raws) for id, raw in raws.items()}
     for part in parts.values():
@@ -93,7 +93,7 @@ def _parts(rows: list[Fields]) -> dict[int, Part]:
     return parts
 
 
-def _part(id: int, raw: Fields, known: dict[int, Fields]) -> Part:
+def _part(id: int, raw: JsonObject, known: dict[int, JsonObject]) -> Part:
     raw.expect(PART_KEYS)
     try:
         kind = PartKind(raw.text("type") or PartKind.TRACK)
@@ -118,7 +118,7 @@ def _part(id: int, raw: Fields, known: dict[int, Fields]) -> Part:
     )
 
 
-def _facility_ids(rows: list[Fields], parts: dict[int, Part]) -> dict[int, Fields]:
+def _facility_ids(rows: list[JsonObject], parts: dict[int, Part]) -> dict[int, JsonObject]:
     """Legacy files leave an id of 0 out, and the oldest give facilities no ids at all."""
     if sum(not raw.whole("id", 0) for raw in rows) < 2:
         return _by_id(rows, "facility")
@@ -133,7 +133,7 @@ def _facility_ids(rows: list[Fields], parts: dict[int, Part]) -> dict[int, Field
     return {raw.whole("id") if raw.has("id") else next(free): raw for raw in rows}
 
 
-def _facilities(rows: list[Fields], parts: dict[int, Part]) -> tuple[Facility, ...]:
+def _facilities(rows: list[JsonObject], parts: dict[int, Part]) -> tuple[Facility, ...]:
     facilities = []
     named_after_task = not any("taskTypes" in raw.raw for raw in rows)
     for id, raw in _facility_ids(rows, parts).items():
@@ -158,7 +158,7 @@ def _facilities(rows: list[Fields], parts: dict[int, Part]) -> tuple[Facility, .
     return tuple(facilities)
 
 
-def _driving_times(file: Fields) -> DrivingTimes:
+def _driving_times(file: JsonObject) -> DrivingTimes:
     if not any(map(file.has, COEFFICIENTS)):
         usual = DrivingTimes()
         file.source.notice(
@@ -178,7 +178,7 @@ def _driving_times(file: Fields) -> DrivingTimes:
 
 
 def _walks(
-    file: Fields, parts: dict[int, Part], facilities: tuple[Facility, ...]
+    file: JsonObject, parts: dict[int, Part], facilities: tuple[Facility, ...]
 ) -> Iterator[Walk]:
     # The legacy evaluator numbers parts and facilities in one series, and walks to both.
     places = {*parts, *(facility.id for facility in facilities)}

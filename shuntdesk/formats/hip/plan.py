@@ -1,4 +1,4 @@
-"""A HIP plan, in any dialect, as the model's. What it says of its own worth is not read."""
+"""Reads a HIP plan in any dialect. Its stated cost and feasibility are ignored."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.hip.common import PART, keys, task_name, version_of
-from shuntdesk.formats.jsonfile import Fields, as_number, shown
+from shuntdesk.formats.jsonfile import JsonObject, as_number, shown
 from shuntdesk.formats.numbering import as_written, number_in
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.stock import type_key
@@ -30,11 +30,11 @@ RECOMPOSING = (ActionKind.SPLIT, ActionKind.COMBINE)
 
 
 @dataclass(slots=True)
-class Entry:
+class PlanEntry:
     """An action, with the shunting unit that only the file knows."""
 
     action: Action
-    train: Fields
+    train: JsonObject
     id: str
 
 
@@ -45,7 +45,7 @@ def read_plan(
     file = open_as(path, "plan")
     file.expect(FILE_KEYS)
     version = version_of(file)
-    reader = _Reader(yard, scenario, legacy=version is None, outdated=outdated)
+    reader = _ActionReader(yard, scenario, legacy=version is None, outdated=outdated)
     with within_ranges(str(path)):
         entries = [reader.entry(raw) for raw in file.children("actions", MOST_ACTIONS)]
     if reader.lost and not any(u in scenario.unit for e in entries for u in e.action.units):
@@ -56,7 +56,7 @@ def read_plan(
     return plan, file.source.notices
 
 
-class _Reader:
+class _ActionReader:
     def __init__(self, yard: Yard, scenario: Scenario, legacy: bool, outdated: bool) -> None:
         self.outdated = outdated
         self.lost: dict[str, int] = {}
@@ -68,7 +68,7 @@ class _Reader:
         for unit in scenario.unit.values():
             self.called[as_written(unit)].append(unit)
 
-    def entry(self, raw: Fields) -> Entry:
+    def entry(self, raw: JsonObject) -> PlanEntry:
         raw.expect(ACTION_KEYS)
         kind, task = _kind(raw.child("taskType"))
         train = raw.child("shuntingUnit")
@@ -111,16 +111,16 @@ class _Reader:
             facility=facilities[0] if facilities else None,
             staff=tuple(staff),
         )
-        return Entry(action, train, train.text("id"))
+        return PlanEntry(action, train, train.text("id"))
 
-    def _stays(self, train: Fields, track: int | None, time: int) -> bool:
+    def _stays(self, train: JsonObject, track: int | None, time: int) -> bool:
         """Before version 2, a train that stands on the yard at the end has an Exit too."""
         at_end = time >= self.scenario.end
         if train.text("standingType") == "OutStanding":
             return at_end or self.legacy
         return at_end and track is not None and track not in self.departure_tracks
 
-    def _units(self, train: Fields) -> tuple[int, ...]:
+    def _units(self, train: JsonObject) -> tuple[int, ...]:
         if train.has("members"):
             members = train.children("members", MOST_TRAINS)
             return tuple(self._unit(m.text("id"), m, "id", m.child("type")) for m in members)
@@ -130,7 +130,7 @@ class _Reader:
         labels = enumerate(train.texts("memberIDs"))
         return tuple(self._unit(label, train, f"memberIDs[{n}]") for n, label in labels)
 
-    def _unit(self, label: str, raw: Fields, key: str, kind: Fields | None = None) -> int:
+    def _unit(self, label: str, raw: JsonObject, key: str, kind: JsonObject | None = None) -> int:
         units = self.called.get(label, [])
         if len(units) > 1 and kind is not None:
             # Only to tell namesakes apart: a plan may spell its types otherwise than the scenario.
@@ -152,18 +152,18 @@ class _Reader:
         )
         raise raw.error(cause, key)
 
-    def _resources(self, action: Fields) -> tuple[list[int], list[int], list[int]]:
+    def _resources(self, action: JsonObject) -> tuple[list[int], list[int], list[int]]:
         found: dict[str, list[int]] = {kind: [] for kind in (*RESOURCES, "lost")}
         parts = self.yard.part
         for n, raw in enumerate(action.values("resources", MOST_PARTS)):
             if _is_plain_part(raw) and raw["id"] in parts:  # nearly all, and a plan has 100,000
                 found["trackPart"].append(raw["id"])
             else:
-                kind, id = self._resource(Fields(raw, action.source, action, "resources", n))
+                kind, id = self._resource(JsonObject(raw, action.source, action, "resources", n))
                 found[kind].append(id)
         return found["trackPart"], found["facility"], found["staff"]
 
-    def _resource(self, raw: Fields) -> tuple[str, int]:
+    def _resource(self, raw: JsonObject) -> tuple[str, int]:
         kind, key = raw.text("kind"), "id"
         if not kind:
             key = raw.which("trackPartId", "facilityId", "staffId")
@@ -194,7 +194,7 @@ def _is_plain_part(raw: Any) -> bool:
     return type(raw) is dict and raw.get("kind") == "trackPart" and type(raw.get("id")) is int
 
 
-def _kind(task_type: Fields) -> tuple[ActionKind, str]:
+def _kind(task_type: JsonObject) -> tuple[ActionKind, str]:
     name = task_type.text("predefined")
     if not name:
         return ActionKind.SERVICE, task_name(task_type)
@@ -203,9 +203,9 @@ def _kind(task_type: Fields) -> tuple[ActionKind, str]:
     return KINDS[name], ""
 
 
-def _with_results(entries: list[Entry]) -> tuple[Action, ...]:
+def _with_results(entries: list[PlanEntry]) -> tuple[Action, ...]:
     """Gives each Split and Combine its trains, which a file names by their shunting-unit ids."""
-    lives: dict[str, list[Entry]] = defaultdict(list)
+    lives: dict[str, list[PlanEntry]] = defaultdict(list)
     for entry in sorted(entries, key=lambda entry: entry.action.start):
         lives[entry.id].append(entry)
     members = {entry.id: set(entry.action.units) for entry in entries}

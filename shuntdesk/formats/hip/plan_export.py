@@ -1,4 +1,4 @@
-"""A plan as HIP's version 3, with the shunting units that the model does without."""
+"""Writes a plan as HIP version 3, deriving the shunting-unit ids that the format needs."""
 
 import itertools
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ def plan_json(plan: Plan, conflict_free: bool | None) -> dict[str, Any]:
         raise ValueError(
             message("version 3 cannot hide reversals in moves: make the plan explicit first")
         )
-    lineage = _Lineage()
+    lineage = _ShuntingUnits()
     order = sorted(range(len(plan.actions)), key=lambda n: _moment(plan.actions[n]))
     trains = {n: lineage.follow(n, plan.actions[n]) for n in order}
     rows = []
@@ -53,7 +53,7 @@ def _moment(action: Action) -> tuple[int, int, int]:
     return action.start, 1 if comes else 2, action.end
 
 
-class _Lineage:
+class _ShuntingUnits:
     """Follows the actions in time. Every split and combine makes new shunting units."""
 
     def __init__(self) -> None:

@@ -1,12 +1,12 @@
-"""A HIP scenario, in any dialect, as the model's."""
+"""Reads a HIP scenario in any dialect."""
 
 import math
 from collections.abc import Iterator
 from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, VERSION, interval, keys, version_of
-from shuntdesk.formats.hip.trains import LISTS, Dialect, Trains, train_lists
-from shuntdesk.formats.jsonfile import Fields
+from shuntdesk.formats.hip.trains import LISTS, Dialect, TrainReader, train_lists
+from shuntdesk.formats.jsonfile import JsonObject
 from shuntdesk.formats.numbering import number
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.validation import period_too_long, within_ranges
@@ -38,12 +38,12 @@ def read_scenario(path: Path, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
     return scenario_in(open_as(path, "scenario"), yard)
 
 
-def scenario_in(file: Fields, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
+def scenario_in(file: JsonObject, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
     with within_ranges(file.source.file):
         return _scenario(file, yard), file.source.notices
 
 
-def _scenario(file: Fields, yard: Yard) -> Scenario:
+def _scenario(file: JsonObject, yard: Yard) -> Scenario:
     file.expect(FILE_KEYS)
     lists = train_lists(file)
     dialect = _dialect(file, lists)
@@ -53,7 +53,7 @@ def _scenario(file: Fields, yard: Yard) -> Scenario:
         for key in ("arrival", "departure", "time")
     ]
     start, end = _period(file, dialect, max(times, default=0))
-    trains = Trains(file, yard, dialect)
+    trains = TrainReader(file, yard, dialect)
     incoming = trains.incoming(lists["in"], lists["inStanding"], start)
     outgoing = trains.outgoing(lists["out"], lists["outStanding"], end)
     arriving, leaving = len(lists["in"]), len(lists["out"])
@@ -81,7 +81,7 @@ def _scenario(file: Fields, yard: Yard) -> Scenario:
     return scenario
 
 
-def _dialect(file: Fields, lists: dict[str, list[Fields]]) -> Dialect:
+def _dialect(file: JsonObject, lists: dict[str, list[JsonObject]]) -> Dialect:
     version = version_of(file)
     solver = any(isinstance(file.raw.get(key), dict) for key in LISTS)
     trains = [raw for rows in lists.values() for raw in rows]
@@ -96,7 +96,7 @@ def _dialect(file: Fields, lists: dict[str, list[Fields]]) -> Dialect:
     return Dialect(legacy, solver, head_first=version == VERSION)
 
 
-def _period(file: Fields, dialect: Dialect, last_train: int) -> tuple[int, int]:
+def _period(file: JsonObject, dialect: Dialect, last_train: int) -> tuple[int, int]:
     start = file.time("startTime", 0)
     if not file.has("startTime"):
         file.source.notice(message("gives no startTime, so it starts at 00:00."))
@@ -119,7 +119,7 @@ def _period(file: Fields, dialect: Dialect, last_train: int) -> tuple[int, int]:
     return start, end
 
 
-def _held(raw: Fields, end: int) -> tuple[int, int]:
+def _held(raw: JsonObject, end: int) -> tuple[int, int]:
     start = raw.time("arrival", 0)
     if end < start:
         raise raw.error(
@@ -128,7 +128,7 @@ def _held(raw: Fields, end: int) -> tuple[int, int]:
     return start, min(end, LONGEST_TIME)
 
 
-def _through_trains(file: Fields, yard: Yard) -> Iterator[ThroughTrain]:
+def _through_trains(file: JsonObject, yard: Yard) -> Iterator[ThroughTrain]:
     rows = list(file.children("nonServiceTraffic", MOST_THROUGH_LEGS))
     # The legs of one train may share its id.
     labels = [raw.text("id") or f"traffic {n}" for n, raw in enumerate(rows, start=1)]
@@ -142,7 +142,7 @@ def _through_trains(file: Fields, yard: Yard) -> Iterator[ThroughTrain]:
         yield ThroughTrain(id=numbers[label].id, name=name, parts=parts, start=start, end=end)
 
 
-def _closures(file: Fields, yard: Yard, dialect: Dialect, horizon: int) -> Iterator[Closure]:
+def _closures(file: JsonObject, yard: Yard, dialect: Dialect, horizon: int) -> Iterator[Closure]:
     for raw in file.children("disabledTrackPart", MOST_CLOSURES):
         raw.expect(CLOSURE_KEYS)
         part, end = raw.reference("trackPart", yard.part, PART), raw.maybe_whole("departure")
@@ -158,7 +158,7 @@ def _closures(file: Fields, yard: Yard, dialect: Dialect, horizon: int) -> Itera
         yield Closure(part=part, start=start, end=end)
 
 
-def _workers(file: Fields, yard: Yard) -> Iterator[Worker]:
+def _workers(file: JsonObject, yard: Yard) -> Iterator[Worker]:
     rows = list(file.children("workers", MOST_WORKERS))
     labels = [raw.text("id") or raw.place() for raw in rows]
     for raw, label, numbered in zip(rows, labels, number(labels), strict=True):

@@ -6,7 +6,7 @@ from typing import Any
 
 from shuntdesk.formats.hip.common import PART, keys, task_name
 from shuntdesk.formats.hip.unit_types import TypeTable
-from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.jsonfile import JsonObject, shown
 from shuntdesk.formats.numbering import as_written, number
 from shuntdesk.formats.sides import any_neighbour, side_towards
 from shuntdesk.model.ranges import MOST_COUPLED, MOST_TASKS, MOST_TRAINS
@@ -40,7 +40,7 @@ class Dialect:
         return 0 if self.solver else None
 
 
-def train_lists(file: Fields) -> dict[str, list[Fields]]:
+def train_lists(file: JsonObject) -> dict[str, list[JsonObject]]:
     lists = {}
     for key, inner in LISTS.items():
         if isinstance(file.raw.get(key), dict):
@@ -51,16 +51,18 @@ def train_lists(file: Fields) -> dict[str, list[Fields]]:
     return lists
 
 
-class Trains:
+class TrainReader:
     """Reads the incoming trains first: the outgoing ones may ask for their units."""
 
-    def __init__(self, file: Fields, yard: Yard, dialect: Dialect) -> None:
+    def __init__(self, file: JsonObject, yard: Yard, dialect: Dialect) -> None:
         self.yard, self.dialect = yard, dialect
         self.types = TypeTable(file, display_name_is_family=dialect.solver)
         self._offered = {task for f in yard.facilities if f.tracks for task in f.tasks}
         self._units: dict[str, list[Unit]] = {}
 
-    def incoming(self, arriving: list[Fields], standing: list[Fields], start: int) -> list[Arrival]:
+    def incoming(
+        self, arriving: list[JsonObject], standing: list[JsonObject], start: int
+    ) -> list[Arrival]:
         rows = arriving + standing
         units = iter(self._read_units([unit for raw in rows for unit in _members(raw)]))
         trains = []
@@ -84,7 +86,9 @@ class Trains:
             trains.append(train)
         return trains
 
-    def outgoing(self, leaving: list[Fields], standing: list[Fields], end: int) -> list[Departure]:
+    def outgoing(
+        self, leaving: list[JsonObject], standing: list[JsonObject], end: int
+    ) -> list[Departure]:
         trains = []
         for raw, stands, identity in _identified(leaving, standing):
             track, exit = self._place(raw, "lastParkingTrackPart", "leaveTrackPart", stands)
@@ -107,7 +111,9 @@ class Trains:
             trains.append(train)
         return trains
 
-    def _place(self, raw: Fields, track_key: str, gate_key: str, stands: bool) -> tuple[int, int]:
+    def _place(
+        self, raw: JsonObject, track_key: str, gate_key: str, stands: bool
+    ) -> tuple[int, int]:
         raw.expect(TRAIN_KEYS)
         parts, zero = self.yard.part, self.dialect.zero
         track_key = raw.which(track_key, "parkingTrackPart")
@@ -125,7 +131,7 @@ class Trains:
         default = any_neighbour(self.yard, part.id) if stands else zero
         return part.id, raw.reference(gate_key, parts, PART, default)
 
-    def _read_units(self, rows: list[Fields]) -> list[Unit]:
+    def _read_units(self, rows: list[JsonObject]) -> list[Unit]:
         labels = [_unit_in(raw).text("id") for raw in rows]
         units = []
         for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
@@ -147,7 +153,7 @@ class Trains:
             self._units.setdefault(label, []).append(units[-1])
         return units
 
-    def _tasks(self, unit: Fields) -> Iterator[Task]:
+    def _tasks(self, unit: JsonObject) -> Iterator[Task]:
         for raw in unit.children("tasks", MOST_TASKS):
             raw.expect(TASK_KEYS)
             name, optional = task_name(raw.child("type")), raw.flag("optional")
@@ -168,7 +174,7 @@ class Trains:
                 name=name, duration=raw.duration("duration"), skills=skills, optional=optional
             )
 
-    def _slot(self, raw: Fields) -> Slot:
+    def _slot(self, raw: JsonObject) -> Slot:
         if raw.has("tasks"):
             raw.leave_unused("tasks")
         unit_type, label = self.types.name_for(_unit_in(raw)), _unit_in(raw).text("id")
@@ -191,7 +197,7 @@ class Trains:
         return Slot(type=unit_type, unit=unit.id)
 
 
-def _members(train: Fields) -> list[Fields]:
+def _members(train: JsonObject) -> list[JsonObject]:
     key = train.which("members", "trainUnits")
     if not train.has(key):
         raise train.error(message("this train has no units"))
@@ -200,21 +206,21 @@ def _members(train: Fields) -> list[Fields]:
     return list(train.children(key))
 
 
-def _unit_in(member: Fields) -> Fields:
+def _unit_in(member: JsonObject) -> JsonObject:
     member.expect(UNIT_KEYS)
     return member.child("trainUnit") if member.has("trainUnit") else member
 
 
 def _identified(
-    running: list[Fields], standing: list[Fields]
-) -> Iterator[tuple[Fields, bool, dict[str, Any]]]:
+    running: list[JsonObject], standing: list[JsonObject]
+) -> Iterator[tuple[JsonObject, bool, dict[str, Any]]]:
     """Each train, whether it stands, and its id, name and standing index."""
     rows, places = running + standing, [*map(_standing_index, running), *_standing_order(standing)]
     for n, numbered in enumerate(_train_numbers(rows)):
         yield rows[n], n >= len(running), dict(numbered) | {"standing_index": places[n]}
 
 
-def _train_numbers(rows: list[Fields]) -> list[Numbered]:
+def _train_numbers(rows: list[JsonObject]) -> list[Numbered]:
     labels = [raw.text(raw.which("id", "displayName")) for raw in rows]
     numbers = number([label or raw.place() for label, raw in zip(labels, rows, strict=True)])
     for raw, label, numbered in zip(rows, labels, numbers, strict=True):
@@ -230,15 +236,15 @@ def _train_numbers(rows: list[Fields]) -> list[Numbered]:
     return numbers
 
 
-def _standing_index(raw: Fields) -> int | None:
+def _standing_index(raw: JsonObject) -> int | None:
     return max(0, int(_position(raw))) if raw.has("standingIndex") else None
 
 
-def _position(raw: Fields) -> float:
+def _position(raw: JsonObject) -> float:
     return raw.number("standingIndex", 0, least=-1e9)
 
 
-def _standing_order(rows: list[Fields]) -> list[int | None]:
+def _standing_order(rows: list[JsonObject]) -> list[int | None]:
     """Older files may give fractions or negative numbers; their order is what counts."""
     positions = sorted({_position(raw) for raw in rows})
     if all(position >= 0 and position == int(position) for position in positions):

@@ -3,7 +3,7 @@
 import re
 
 from shuntdesk.formats.hip.common import keys
-from shuntdesk.formats.jsonfile import Fields, shown
+from shuntdesk.formats.jsonfile import JsonObject, shown
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.model.ranges import LONGEST_LENGTH, MOST_CARRIAGES, MOST_UNIT_TYPES
 from shuntdesk.model.scenario import UnitType
@@ -17,7 +17,7 @@ TYPE_KEYS = keys(
 
 
 class TypeTable:
-    def __init__(self, file: Fields, display_name_is_family: bool) -> None:
+    def __init__(self, file: JsonObject, display_name_is_family: bool) -> None:
         self.types: dict[str, UnitType] = {}
         self._display_name_is_family = display_name_is_family
         self._aliases: dict[str, str] = {}
@@ -25,7 +25,7 @@ class TypeTable:
         for raw in file.children("trainUnitTypes", MOST_UNIT_TYPES):
             self._add(raw)
 
-    def name_for(self, unit: Fields) -> str:
+    def name_for(self, unit: JsonObject) -> str:
         if unit.has("type"):
             return self._add(unit.child("type"))
         if unit.has("typePrefix"):
@@ -49,7 +49,7 @@ class TypeTable:
             )
         return found
 
-    def _standard(self, name: str, unit: Fields) -> str | None:
+    def _standard(self, name: str, unit: JsonObject) -> str | None:
         unit_type = standard_type(name) if self._absent else None
         if unit_type is None:
             return None
@@ -61,7 +61,7 @@ class TypeTable:
         )
         return self.types.setdefault(unit_type.name, unit_type).name
 
-    def _add(self, raw: Fields) -> str:
+    def _add(self, raw: JsonObject) -> str:
         unit_type = self._read(raw)
         name = unit_type.name
         if self.types.setdefault(name, unit_type) != unit_type:
@@ -73,7 +73,7 @@ class TypeTable:
             self._aliases.setdefault(type_key(alias), name)
         return name
 
-    def _read(self, raw: Fields) -> UnitType:
+    def _read(self, raw: JsonObject) -> UnitType:
         raw.expect(TYPE_KEYS)
         raw.number("carriages", most=MOST_CARRIAGES)
         carriages, family = raw.whole("carriages"), raw.text("typePrefix")

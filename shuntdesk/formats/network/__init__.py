@@ -1,1 +1,1 @@
-"""A network's timetable from its four tables or a GTFS feed, and its diagrams as tables."""
+"""A network's timetable from its four tables, and its diagrams as tables."""

@@ -1,4 +1,4 @@
-"""The four tables' columns, and their cells as text. Each reading raises ValueError in words."""
+"""The four tables' columns, and their cells as text. A bad cell raises ValueError."""
 
 import re
 from collections.abc import Callable, Mapping

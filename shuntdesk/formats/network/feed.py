@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Record:
+class FeedRecord:
     file: str
     line: int
     cells: dict[str, str]
@@ -130,7 +130,7 @@ class Feed:
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
             raise InputError(str(path), "", message("it is damaged, or needs a password")) from None
 
-    def records(self, name: str, *columns: str) -> Iterator[Record]:
+    def records(self, name: str, *columns: str) -> Iterator[FeedRecord]:
         """`columns` must be there."""
         file = str(self.source / name)
         text = decode(self._bytes(name), file)
@@ -154,7 +154,7 @@ class Feed:
                         file, "line 1", message("the column {column} is missing", column=column)
                     )
             for row in rows:
-                record = Record(file, reader.line_num, dict(zip(header, row, strict=False)))
+                record = FeedRecord(file, reader.line_num, dict(zip(header, row, strict=False)))
                 if any(row[len(header) :]) or any("\n" in cell for cell in row):
                     cause = message(
                         "its cells do not match the headings. Is a quotation mark missing?"

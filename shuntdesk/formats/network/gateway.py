@@ -1,9 +1,9 @@
 """Where a station's trains enter and leave its yard."""
 
 from shuntdesk.formats.sides import reachable
-from shuntdesk.formats.timetable.columns import Column, Event
-from shuntdesk.formats.timetable.places import Places
-from shuntdesk.formats.timetable.rows import Report, Row
+from shuntdesk.formats.timetable.columns import Column, RowKind
+from shuntdesk.formats.timetable.places import TrackLookup
+from shuntdesk.formats.timetable.rows import Report, TableRow
 from shuntdesk.model.base import opposite
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
@@ -25,9 +25,9 @@ def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> 
         track = gateways[0] if len(gateways) == 1 else ""
     if not via and not base.arrivals:
         via = _outer_end(yard, track)
-    row = Row(0, "", Event.ARRIVAL, {Column.TRACK: track, Column.VIA: via})
+    row = TableRow(0, "", RowKind.ARRIVAL, {Column.TRACK: track, Column.VIA: via})
     try:
-        return Places(yard, base, Report()).of_train(row)
+        return TrackLookup(yard, base, Report()).of_train(row)
     except ValueError as error:
         cause = (
             str(error)

@@ -1,11 +1,11 @@
-"""Whatever a planner gives as a network."""
+"""Reads a network from a folder, a workbook or a GTFS feed."""
 
 import datetime as dt
 from importlib import resources
 from pathlib import Path
 
-from shuntdesk.formats.network.gtfs import read_gtfs
-from shuntdesk.formats.network.tables import read_tables, table_files
+from shuntdesk.formats.gtfs.reader import read_gtfs
+from shuntdesk.formats.network.reader import read_tables, table_files
 from shuntdesk.model.network import Network
 from shuntdesk.text import message
 

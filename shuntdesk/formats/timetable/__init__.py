@@ -8,14 +8,14 @@ from pathlib import Path
 from shuntdesk.formats.timetable.build import build
 from shuntdesk.formats.timetable.columns import Layout, guess_layout
 from shuntdesk.formats.timetable.grid import Grid, read_grids
-from shuntdesk.formats.timetable.rows import Report, Row, read_rows
+from shuntdesk.formats.timetable.rows import Report, TableRow, read_rows
 from shuntdesk.formats.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import joined, message
 
-MOST_FAULTS_SHOWN = 10
+MOST_ERRORS_SHOWN = 10
 
 
 def read_timetable(
@@ -29,15 +29,15 @@ def read_timetable(
         first, *others = report.faults
         lines = [
             first.cause,
-            *(message("  {error}", error=str(fault)) for fault in others[:MOST_FAULTS_SHOWN]),
+            *(message("  {error}", error=str(fault)) for fault in others[:MOST_ERRORS_SHOWN]),
         ]
-        if len(others) > MOST_FAULTS_SHOWN:
-            lines.append(message("  and {n} more", n=len(others) - MOST_FAULTS_SHOWN))
+        if len(others) > MOST_ERRORS_SHOWN:
+            lines.append(message("  and {n} more", n=len(others) - MOST_ERRORS_SHOWN))
         raise InputError(str(path), first.place, joined(lines, "\n"))
     return scenario, tuple(joined((Path(path).name, notice), ": ") for notice in report.notices)
 
 
-def _recognised_rows(grids: list[Grid], report: Report) -> list[Row]:
+def _recognised_rows(grids: list[Grid], report: Report) -> list[TableRow]:
     layouts = [(grid, guess_layout(grid.rows)) for grid in grids]
     tables = [(grid, layout) for grid, layout in layouts if layout.header is not None]
     if not tables:
@@ -56,9 +56,9 @@ def _recognised_rows(grids: list[Grid], report: Report) -> list[Row]:
     return rows_of_sheets(tables, report)
 
 
-def rows_of_sheets(tables: list[tuple[Grid, Layout]], report: Report) -> list[Row]:
+def rows_of_sheets(tables: list[tuple[Grid, Layout]], report: Report) -> list[TableRow]:
     """Arrivals and departures may have a sheet each; two sheets of arrivals are two nights."""
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     for grid, layout in tables:
         more = read_rows(grid, layout, report)
         events = {row.event for row in more}

@@ -10,10 +10,10 @@ from pydantic import ValidationError
 
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.numbering import number
-from shuntdesk.formats.timetable.columns import Column, Event
-from shuntdesk.formats.timetable.fleet import Fleet, Member
-from shuntdesk.formats.timetable.places import Places
-from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
+from shuntdesk.formats.timetable.columns import Column, RowKind
+from shuntdesk.formats.timetable.fleet import TableFleet, TrainMember
+from shuntdesk.formats.timetable.places import TrackLookup
+from shuntdesk.formats.timetable.rows import CellError, Report, TableRow, in_column
 from shuntdesk.formats.timetable.schedule import Wall, schedule
 from shuntdesk.formats.timetable.spelling import duration
 from shuntdesk.formats.validation import explain, period_too_long
@@ -32,24 +32,24 @@ from shuntdesk.model.scenario import (
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import DAY, clock_text, joined, message
 
-INCOMING, OUTGOING = (Event.ARRIVAL, Event.AT_START), (Event.DEPARTURE, Event.AT_END)
+INCOMING, OUTGOING = (RowKind.ARRIVAL, RowKind.AT_START), (RowKind.DEPARTURE, RowKind.AT_END)
 FIELDS = {
-    Event.ARRIVAL: "arrivals",
-    Event.DEPARTURE: "departures",
-    Event.AT_START: "standing_at_start",
-    Event.AT_END: "standing_at_end",
-    Event.THROUGH: "through_trains",
-    Event.CLOSURE: "closures",
+    RowKind.ARRIVAL: "arrivals",
+    RowKind.DEPARTURE: "departures",
+    RowKind.AT_START: "standing_at_start",
+    RowKind.AT_END: "standing_at_end",
+    RowKind.THROUGH: "through_trains",
+    RowKind.CLOSURE: "closures",
 }
 
 
 @dataclass
-class Train:
+class TrainRow:
     """A row that has been read, before it has its ids."""
 
-    row: Row
+    row: TableRow
     label: str
-    members: list[Member]
+    members: list[TrainMember]
     track: int
     gate: int
     time: int
@@ -58,7 +58,7 @@ class Train:
 
 
 def build(
-    rows: list[Row],
+    rows: list[TableRow],
     yard: Yard,
     base: Scenario | None,
     report: Report,
@@ -71,42 +71,53 @@ def build(
             report.fault(message("the table has no rows of trains"))
         return None
     try:
-        builder = _Builder(rows, yard, base or Scenario(), report, keep, wall)
+        builder = _ScenarioBuilder(rows, yard, base or Scenario(), report, keep, wall)
         scenario = builder.scenario()
         if cause := period_too_long(scenario):
             report.fault(cause)
         if report.faults:
             return None
         evening_before = scenario.start < min(0, builder.base.start)
-        return _a_day_later(scenario) if evening_before else scenario
+        return _shifted_by_a_day(scenario) if evening_before else scenario
     except ValidationError as error:
         report.fault(joined(explain(error), ": "))
         return None
 
 
-def _a_day_later(value: Any) -> Any:
+def _shifted_by_a_day(value: Any) -> Any:
     """The scenario's clock begins on the day of its first train."""
     if isinstance(value, tuple):
-        return tuple(map(_a_day_later, value))
+        return tuple(map(_shifted_by_a_day, value))
     if not isinstance(value, Value):
         return value
     times = ("start", "end", "time", "ready")
-    return value.replace(**{k: v + DAY if k in times else _a_day_later(v) for k, v in _own(value)})
+    return value.replace(
+        **{k: v + DAY if k in times else _shifted_by_a_day(v) for k, v in _own(value)}
+    )
 
 
 def _own(value: Value) -> Iterator[tuple[str, Any]]:
     return ((name, getattr(value, name)) for name in type(value).model_fields)
 
 
-class _Builder:
+class _ScenarioBuilder:
     def __init__(
-        self, rows: list[Row], yard: Yard, base: Scenario, report: Report, keep: bool, wall: Wall
+        self,
+        rows: list[TableRow],
+        yard: Yard,
+        base: Scenario,
+        report: Report,
+        keep: bool,
+        wall: Wall,
     ) -> None:
         self.rows, self.base, self.report = rows, base, report
         emptied = {FIELDS[row.event]: () for row in rows if row.event in FIELDS}
         self.keep, self.kept = keep, base.replace(**emptied) if keep else Scenario()
-        self.fleet, self.places = Fleet(rows, yard, base, report), Places(yard, base, report)
-        self.members: dict[Row, list[Member]] = {}
+        self.fleet, self.places = (
+            TableFleet(rows, yard, base, report),
+            TrackLookup(yard, base, report),
+        )
+        self.members: dict[TableRow, list[TrainMember]] = {}
         for row in self._rows(*INCOMING, *OUTGOING):
             with report.about(row):
                 self.members[row] = self.fleet.members(row)
@@ -136,11 +147,11 @@ class _Builder:
             )
         return kept.replace(start=start, end=end, unit_types=[*self.fleet.types.values()], **fields)
 
-    def _rows(self, *events: Event) -> list[Row]:
+    def _rows(self, *events: RowKind) -> list[TableRow]:
         return [row for row in self.rows if row.event in events]
 
-    def _trains(self, events: tuple[Event, Event]) -> list[Train]:
-        trains: dict[tuple[Event, str, int], Train] = {}
+    def _trains(self, events: tuple[RowKind, RowKind]) -> list[TrainRow]:
+        trains: dict[tuple[RowKind, str, int], TrainRow] = {}
         for row in self._rows(*events):
             with self.report.about(row):
                 if train := self._train(row):
@@ -155,12 +166,14 @@ class _Builder:
                         )
         return sorted(trains.values(), key=lambda t: (t.row.event is not events[0], t.time))
 
-    def _train(self, row: Row) -> Train | None:
+    def _train(self, row: TableRow) -> TrainRow | None:
         position = None
-        if row.event in (Event.AT_START, Event.AT_END):
+        if row.event in (RowKind.AT_START, RowKind.AT_END):
             anywhere = _ends_anywhere(row)
             track, gate = self.places.anywhere() if anywhere else self.places.of_standing(row)
-            time = ready = self.schedule.start if row.event is Event.AT_START else self.schedule.end
+            time = ready = (
+                self.schedule.start if row.event is RowKind.AT_START else self.schedule.end
+            )
             position = _position(row)
             label = f"standing {row[Column.UNITS] or row[Column.TRACK]}".strip()
         else:
@@ -170,14 +183,14 @@ class _Builder:
             if row not in self.schedule.time:
                 return None
             time = self.schedule.time[row]
-            ready = time + dwell if row.event is Event.ARRIVAL else time - dwell
+            ready = time + dwell if row.event is RowKind.ARRIVAL else time - dwell
             ready, label = self.schedule.other.get(row, ready), f"{row.event} {clock_text(time)}"
         if row not in self.members:
             return None
         label = row[Column.TRAIN] or label
-        return Train(row, label, list(self.members[row]), track, gate, time, ready, position)
+        return TrainRow(row, label, list(self.members[row]), track, gate, time, ready, position)
 
-    def _join(self, first: Train, again: Train) -> None:
+    def _join(self, first: TrainRow, again: TrainRow) -> None:
         """A table may have a row for each unit. Without unit numbers, it is a row typed twice."""
         labels = [plain(member.label) for member in first.members + again.members]
         if not all(labels) or len(set(labels)) < len(labels) or first.track != again.track:
@@ -192,7 +205,7 @@ class _Builder:
             message("rows with the same train and time are one train, its head first.")
         )
 
-    def _incoming(self) -> Iterator[tuple[Event, Arrival]]:
+    def _incoming(self) -> Iterator[tuple[RowKind, Arrival]]:
         trains, kept = self._trains(INCOMING), self.kept
         numbers = _numbers([train.label for train in trains], kept.incoming, self.base.incoming)
         labels = [
@@ -205,7 +218,7 @@ class _Builder:
         standing = Counter[int]()
         for train, numbered in zip(trains, numbers, strict=True):
             members, position = [(member, *next(named)) for member in train.members], train.position
-            if train.row.event is Event.AT_START:
+            if train.row.event is RowKind.AT_START:
                 position = standing[train.track] if position is None else position
                 standing[train.track] += 1
             with self.report.about(train.row):
@@ -222,7 +235,7 @@ class _Builder:
                     ),
                 )
 
-    def _unit(self, member: Member, label: str, numbered: Numbered) -> Unit:
+    def _unit(self, member: TrainMember, label: str, numbered: Numbered) -> Unit:
         if plain(label) in self.units:
             raise CellError(
                 Column.UNITS,
@@ -238,11 +251,11 @@ class _Builder:
         self.units[plain(label)] = Unit(**dict(numbered), type=unit_type, tasks=tasks)
         return self.units[plain(label)]
 
-    def _outgoing(self) -> Iterator[tuple[Event, Departure]]:
+    def _outgoing(self) -> Iterator[tuple[RowKind, Departure]]:
         complete = not self.report.faults  # or a unit may be missing because its row is wrong
         trains = self._trains(OUTGOING)
         numbers = _numbers([t.label for t in trains], self.kept.outgoing, self.base.outgoing)
-        asked: dict[str, Row] = {}
+        asked: dict[str, TableRow] = {}
         for train, numbered in zip(trains, numbers, strict=True):
             labels = [plain(member.label) for member in train.members if member.label]
             if not complete and not all(label in self.units for label in labels):
@@ -271,7 +284,7 @@ class _Builder:
                     ),
                 )
 
-    def _slot(self, member: Member) -> Slot:
+    def _slot(self, member: TrainMember) -> Slot:
         if not member.label:
             return Slot(type=member.type)
         unit = self.units.get(plain(member.label))
@@ -304,22 +317,22 @@ class _Builder:
             )
         return train.replace(slots=slots)
 
-    def _fixed(self) -> Iterator[tuple[Event, ThroughTrain | Closure]]:
+    def _fixed(self) -> Iterator[tuple[RowKind, ThroughTrain | Closure]]:
         rows = [
-            row for row in self._rows(Event.THROUGH, Event.CLOSURE) if row in self.schedule.time
+            row for row in self._rows(RowKind.THROUGH, RowKind.CLOSURE) if row in self.schedule.time
         ]
         rows.sort(key=self.schedule.time.__getitem__)
         labels = {
             row: row[Column.TRAIN] or f"through {clock_text(self.schedule.time[row])}"
             for row in rows
-            if row.event is Event.THROUGH
+            if row.event is RowKind.THROUGH
         }
         distinct = list(dict.fromkeys(labels.values()))  # the legs of one train share its name
         numbers = dict(zip(distinct, number(distinct, self.base.through_trains), strict=True))
         for row in rows:
             start, end = self.schedule.time[row], self.schedule.other[row]
             with self.report.about(row):
-                if row.event is Event.THROUGH:
+                if row.event is RowKind.THROUGH:
                     numbered, parts = dict(numbers[labels[row]]), self.places.way(row)
                     yield row.event, ThroughTrain(**numbered, parts=parts, start=start, end=end)
                 else:
@@ -337,11 +350,11 @@ def _numbers(
     return number([thing.label for thing in kept] + labels, earlier)[len(kept) :]
 
 
-def _ends_anywhere(row: Row) -> bool:
-    return row.event is Event.AT_END and plain(row[Column.TRACK]) in ("", "any", "*")
+def _ends_anywhere(row: TableRow) -> bool:
+    return row.event is RowKind.AT_END and plain(row[Column.TRACK]) in ("", "any", "*")
 
 
-def _position(row: Row) -> int | None:
+def _position(row: TableRow) -> int | None:
     text = row[Column.POSITION]
     if text and not re.fullmatch(r"0*[1-9][0-9]{0,3}([.,]0+)?", text):
         raise CellError(

@@ -30,7 +30,7 @@ class Column(StrEnum):
     ELECTRIC = "Electric"
 
 
-class Event(StrEnum):
+class RowKind(StrEnum):
     ARRIVAL = "arrival"
     DEPARTURE = "departure"
     AT_START = "standing at start"
@@ -85,16 +85,16 @@ HEADINGS = _spellings(
 )
 EVENTS = _spellings(
     {
-        Event.ARRIVAL: "a arr arrive arrives arriving arrivals in inbound aankomst aankomsten "
+        RowKind.ARRIVAL: "a arr arrive arrives arriving arrivals in inbound aankomst aankomsten "
         "ankunft an",
-        Event.DEPARTURE: "d dep depart departs departing departures out outbound v vertrek "
+        RowKind.DEPARTURE: "d dep depart departs departing departures out outbound v vertrek "
         "vertrekken abfahrt ab",
-        Event.AT_START: "standing atstart instanding standingin",
-        Event.AT_END: "stays atend outstanding standingout",
-        Event.THROUGH: "through throughtrains",
-        Event.CLOSURE: "closures closed works",
-        Event.TYPE: "type types unittypes",
-        Event.PERIOD: "periode",
+        RowKind.AT_START: "standing atstart instanding standingin",
+        RowKind.AT_END: "stays atend outstanding standingout",
+        RowKind.THROUGH: "through throughtrains",
+        RowKind.CLOSURE: "closures closed works",
+        RowKind.TYPE: "type types unittypes",
+        RowKind.PERIOD: "periode",
     }
 )
 UNIT_OF_MEASURE = re.compile(r"[\s_(\[]+(?:in )?(s|secs?|seconds|mins?|minutes|h|hours|m)[)\]]?$")

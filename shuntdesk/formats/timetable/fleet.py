@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from shuntdesk.formats import stock
 from shuntdesk.formats.names import Names, with_hint
 from shuntdesk.formats.stock import standard_type, type_key
-from shuntdesk.formats.timetable.columns import Column, Event
-from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
+from shuntdesk.formats.timetable.columns import Column, RowKind
+from shuntdesk.formats.timetable.rows import CellError, Report, TableRow, in_column
 from shuntdesk.formats.timetable.spelling import duration, metres, yes_or_no
 from shuntdesk.model.scenario import Scenario, Task, UnitType
 from shuntdesk.model.yard import Yard
@@ -24,21 +24,21 @@ TYPE_TIMES = {
 
 
 @dataclass(frozen=True)
-class Member:
+class TrainMember:
     label: str  # empty: not named
     type: str  # empty: as the named unit has it
     tasks: tuple[Task, ...] | None  # None: the table has no such column
 
 
-class Fleet:
-    def __init__(self, rows: list[Row], yard: Yard, base: Scenario, report: Report) -> None:
+class TableFleet:
+    def __init__(self, rows: list[TableRow], yard: Yard, base: Scenario, report: Report) -> None:
         self._report = report
         self.types = {type_key(unit_type.name): unit_type for unit_type in base.unit_types}
         offered = sorted({task for f in yard.facilities if f.tracks for task in f.tasks})
         self._offered = Names("facility for the task", dict(enumerate(offered)))
         self._usual = {task.name: task for unit in base.unit.values() for task in unit.tasks}
         described: dict[str, int] = {}
-        for row in (row for row in rows if row.event is Event.TYPE):
+        for row in (row for row in rows if row.event is RowKind.TYPE):
             with report.about(row):
                 name = row[Column.TYPES] or row[Column.TRAIN]
                 if not name:
@@ -52,7 +52,7 @@ class Fleet:
                     raise CellError(Column.TYPES, cause)
                 self._describe(name, row)
 
-    def members(self, row: Row) -> list[Member]:
+    def members(self, row: TableRow) -> list[TrainMember]:
         names = [name for text in _listed(row[Column.TYPES]) for name in self._repeated(text)]
         labels = [text.strip("*?- ") and text for text in _listed(row[Column.UNITS])]
         if not names and not (labels and all(labels)):
@@ -72,7 +72,7 @@ class Fleet:
             raise CellError(Column.UNITS, cause)
         types = [self._type(name, row, names) for name in names] or [""] * count
         tasks = self._tasks(row, count)
-        return list(map(Member, labels or [""] * count, types, tasks))
+        return list(map(TrainMember, labels or [""] * count, types, tasks))
 
     def _known(self, name: str) -> UnitType | None:
         return self.types.get(type_key(name)) or self.types.get(type_key(name) + "1")
@@ -81,7 +81,7 @@ class Fleet:
         found = re.fullmatch(r"([1-9]\d?) ?[x×*] ?(.+)", text, re.IGNORECASE)
         return [found[2]] * int(found[1]) if found and not self._known(text) else [text]
 
-    def _type(self, name: str, row: Row, train: list[str]) -> str:
+    def _type(self, name: str, row: TableRow, train: list[str]) -> str:
         if known := self._known(name):
             return known.name
         if standard := standard_type(name):
@@ -101,7 +101,7 @@ class Fleet:
         known_names = (unit_type.name for unit_type in self.types.values())
         raise CellError(Column.TYPES, with_hint(cause, name, known_names))
 
-    def _describe(self, name: str, row: Row, units: int = 1) -> UnitType:
+    def _describe(self, name: str, row: TableRow, units: int = 1) -> UnitType:
         known = self._known(name) or standard_type(name)
         unit_type = known or self._new_type(name)
         # Known from here on even if a cell is wrong, so that its trains do not all complain too.
@@ -147,14 +147,14 @@ class Fleet:
             needs_electricity=True,
         )
 
-    def _tasks(self, row: Row, count: int) -> list[tuple[Task, ...] | None]:
+    def _tasks(self, row: TableRow, count: int) -> list[tuple[Task, ...] | None]:
         if Column.TASKS not in row.cells:
-            if self._offered.labels and row.event is Event.ARRIVAL:
+            if self._offered.labels and row.event is RowKind.ARRIVAL:
                 self._report.notice(
                     message("there is no Tasks column, so new units get no services.")
                 )
             return [None] * count
-        if row[Column.TASKS] and row.event in (Event.DEPARTURE, Event.AT_END):
+        if row[Column.TASKS] and row.event in (RowKind.DEPARTURE, RowKind.AT_END):
             raise CellError(
                 Column.TASKS, message("tasks belong on the row that brings the unit in")
             )

@@ -75,14 +75,16 @@ def text_grid(text: str, file: str) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         rows = _split(text[declared.end() - 1 :], declared[1], file)
     else:
-        rows = max((_split(text, separator, file) for separator in SEPARATORS), key=_likelihood)
+        rows = max(
+            (_split(text, separator, file) for separator in SEPARATORS), key=_separator_score
+        )
     if rows.pop() != [END]:
         raise InputError(
             file,
             message("row {number}", number=len(rows) + 1),
             message('a quotation mark (") is never closed'),
         )
-    if _likelihood(rows)[0] == 0 and all(len(row) <= 1 for row in rows):
+    if _separator_score(rows)[0] == 0 and all(len(row) <= 1 for row in rows):
         # A spreadsheet that expected another separator has saved each line as one quoted cell.
         inner = "\n".join(row[0] if row else "" for row in rows)
         if inner != text and '"' in text and len(inner) < len(text):
@@ -111,7 +113,7 @@ def _split(text: str, separator: str, file: str) -> list[list[str]]:
         raise InputError(file, message("line {line}", line=reader.line_num), cause) from None
 
 
-def _likelihood(rows: list[list[str]]) -> tuple[int, int]:
+def _separator_score(rows: list[list[str]]) -> tuple[int, int]:
     """The right separator gives headings that we know or, without any, the most cells."""
     top = _cleaned([[cell[:200] for cell in row[:200]] for row in rows[:100]])
     return max(map(heading_score, top), default=0), sum(map(len, rows[:100]))

@@ -1,17 +1,17 @@
-"""The tracks that a table's rows name, or leave to be understood."""
+"""The tracks that a table's rows name, and defaults for those that they leave out."""
 
 import re
 
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sides import any_neighbour, reachable, side_towards, way_through
 from shuntdesk.formats.timetable.columns import Column
-from shuntdesk.formats.timetable.rows import CellError, Report, Row, in_column
+from shuntdesk.formats.timetable.rows import CellError, Report, TableRow, in_column
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import listed, message
 
 
-class Places:
+class TrackLookup:
     def __init__(self, yard: Yard, base: Scenario, report: Report) -> None:
         self._yard, self._report = yard, report
         self._tracks, self._parts = Names.of_tracks(yard), Names.of_parts(yard)
@@ -20,12 +20,12 @@ class Places:
         used |= {(train.track, train.exit) for train in base.departures}
         self._usual = {pair for pair in used if set(pair) <= yard.part.keys()}
 
-    def of_train(self, row: Row) -> tuple[int, int]:
+    def of_train(self, row: TableRow) -> tuple[int, int]:
         """Its track, and the part that it comes from or leaves towards."""
         track = self._track(row) if row[Column.TRACK] else self._gateway()
         return track, self._gate(row, track) if row[Column.VIA] else self._usual_gate(track)
 
-    def of_standing(self, row: Row) -> tuple[int, int]:
+    def of_standing(self, row: TableRow) -> tuple[int, int]:
         if not row[Column.TRACK]:
             raise CellError(Column.TRACK, message("this train needs the track that it stands on"))
         track = self._track(row)
@@ -41,7 +41,7 @@ class Places:
         track = max(tracks, key=lambda part: (part.parking_allowed, part.length)).id
         return track, any_neighbour(self._yard, track)
 
-    def parts(self, row: Row) -> list[int]:
+    def parts(self, row: TableRow) -> list[int]:
         text = row[Column.TRACK]
         if not text:
             raise CellError(Column.TRACK, message("this {event} needs its tracks", event=row.event))
@@ -49,7 +49,7 @@ class Places:
         with in_column(Column.TRACK):
             return [_find(self._parts, name.strip()) for name in names]
 
-    def way(self, row: Row) -> tuple[int, ...]:
+    def way(self, row: TableRow) -> tuple[int, ...]:
         if known := self._ways.get(row[Column.TRACK]):  # a hub has hundreds of trains on each
             return known
         stops = self.parts(row)
@@ -62,7 +62,7 @@ class Places:
     def _name(self, part: int) -> str:
         return self._yard.part[part].name
 
-    def _track(self, row: Row) -> int:
+    def _track(self, row: TableRow) -> int:
         with in_column(Column.TRACK):
             return _find(self._tracks, row[Column.TRACK])
 
@@ -88,7 +88,7 @@ class Places:
         part = self._yard.part[track]
         return [n for n in part.a_side + part.b_side if self._yard.part[n].kind is PartKind.BUMPER]
 
-    def _gate(self, row: Row, track: int) -> int:
+    def _gate(self, row: TableRow, track: int) -> int:
         text = row[Column.VIA]
         if text.upper() in ("A", "B") and not self._parts.named(text):
             beyond = [part for part, side in reachable(self._yard, track) if side == text.upper()]

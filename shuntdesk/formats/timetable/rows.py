@@ -12,8 +12,8 @@ from shuntdesk.formats.names import with_hint
 from shuntdesk.formats.timetable.columns import (
     EVENTS,
     Column,
-    Event,
     Layout,
+    RowKind,
     heading,
     heading_score,
     key,
@@ -26,20 +26,20 @@ from shuntdesk.text import joined, listed, message
 BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
 TOTALS = {"total", "totals", "totaal", "sum"}
 # An error value, or a number whose last digits an exponent may have cost.
-SPOILT = re.compile(r"#[A-Z/0]+[!?]|#N/[AB]|#{3,}|\d[.,]\d+E\+\d\d")
-LEGS = {Column.ARRIVAL: Event.ARRIVAL, Column.DEPARTURE: Event.DEPARTURE}
+MANGLED = re.compile(r"#[A-Z/0]+[!?]|#N/[AB]|#{3,}|\d[.,]\d+E\+\d\d")
+LEGS = {Column.ARRIVAL: RowKind.ARRIVAL, Column.DEPARTURE: RowKind.DEPARTURE}
 MEASURED = (Column.DWELL, Column.COUPLING, Column.SPLITTING, Column.REVERSAL, Column.PER_CARRIAGE)
 TIMED = (Column.TIME, Column.UNTIL, *LEGS)
 
 
 @dataclass(eq=False)
-class Row:
+class TableRow:
     number: int  # as a spreadsheet shows it
     sheet: str
-    event: Event
+    event: RowKind
     cells: dict[Column, str]  # only the table's own columns
     time_column: Column = Column.TIME
-    follows: "Row | None" = None  # the arrival on the same line as this departure
+    follows: "TableRow | None" = None  # the arrival on the same line as this departure
 
     def __getitem__(self, column: Column) -> str:
         return self.cells.get(column, "")
@@ -105,7 +105,7 @@ class Report:
         self._notices[text] = None
 
     @contextlib.contextmanager
-    def about(self, row: Row) -> Iterator[None]:
+    def about(self, row: TableRow) -> Iterator[None]:
         try:
             yield
         except CellError as error:
@@ -114,13 +114,13 @@ class Report:
             self.fault(joined(explain(error), ": "), row.number, sheet=row.sheet)
 
 
-def read_rows(grid: Grid, layout: Layout, report: Report) -> list[Row]:
+def read_rows(grid: Grid, layout: Layout, report: Report) -> list[TableRow]:
     first = 0 if layout.header is None else layout.header + 1
     titles, columns = grid.rows[first - 1] if first else [], layout.columns
     if not _usable(titles, columns, first, grid, report):
         return []
     section = EVENTS.get(key(grid.sheet))
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     for number, line in enumerate(grid.rows, start=1):
         filled = [cell for cell in line if cell]
         # A line of its own that says `Arrivals` names the rows below it.
@@ -230,10 +230,10 @@ def _is_remark(filled: list[str], cells: dict[Column, str]) -> bool:
 
 
 def _meanings(
-    number: int, sheet: str, cells: dict[Column, str], section: Event | None, report: Report
-) -> list[Row]:
+    number: int, sheet: str, cells: dict[Column, str], section: RowKind | None, report: Report
+) -> list[TableRow]:
     for column, text in cells.items():
-        if SPOILT.fullmatch(text) and (column is not Column.LENGTH or text.startswith("#")):
+        if MANGLED.fullmatch(text) and (column is not Column.LENGTH or text.startswith("#")):
             raise CellError(
                 column,
                 message('a spreadsheet has turned this cell into "{text}": mend it', text=text),
@@ -241,17 +241,17 @@ def _meanings(
     word = cells.get(Column.EVENT, "")
     if word and key(word) not in EVENTS:
         raise CellError(
-            Column.EVENT, with_hint(message('"{word}" is no kind of row', word=word), word, Event)
+            Column.EVENT, with_hint(message('"{word}" is no kind of row', word=word), word, RowKind)
         )
     event = EVENTS[key(word)] if word else section
     legs = [column for column in LEGS if cells.get(column)]
     if event and (word or not legs):
         own = next((column for column in legs if LEGS[column] is event), Column.TIME)
-        return [Row(number, sheet, event, cells, own)]
+        return [TableRow(number, sheet, event, cells, own)]
     if not legs:
         column = next((column for column in LEGS if column in cells), Column.EVENT)
         raise CellError(column, message("nothing says whether this train arrives or departs"))
-    rows = [Row(number, sheet, LEGS[column], dict(cells), column) for column in legs]
+    rows = [TableRow(number, sheet, LEGS[column], dict(cells), column) for column in legs]
     if len(rows) == 2:
         report.notice(
             message("a row with two times is a train that arrives, and one like it that departs.")

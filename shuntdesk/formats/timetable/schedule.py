@@ -8,33 +8,37 @@ import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from shuntdesk.formats.timetable.columns import Column, Event
-from shuntdesk.formats.timetable.rows import TIMED, CellError, Report, Row, in_column
-from shuntdesk.formats.timetable.spelling import LONGEST_TABLE, Clock, Stamp
+from shuntdesk.formats.timetable.columns import Column, RowKind
+from shuntdesk.formats.timetable.rows import TIMED, CellError, Report, TableRow, in_column
+from shuntdesk.formats.timetable.spelling import LONGEST_TABLE, Clock, Timestamp
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import DAY, clock_text, message
 
 HOUR = 3600
 MOST_GUESSED = 2000  # trains whose days are worked out, which takes their number squared
-TRAINS = (Event.ARRIVAL, Event.DEPARTURE)
-SPANS = (Event.THROUGH, Event.CLOSURE, Event.PERIOD)
+TRAINS = (RowKind.ARRIVAL, RowKind.DEPARTURE)
+SPANS = (RowKind.THROUGH, RowKind.CLOSURE, RowKind.PERIOD)
 ADD_THE_DAY = message("add the day, as in 06:10+1 or 30:10, or a Date column")
 Wall = Callable[[float], float]  # seconds of the scenario to seconds on the yard's clock
-Stamps = dict[tuple[Row, Column], Stamp]
+Stamps = dict[tuple[TableRow, Column], Timestamp]
 
 
 @dataclass
-class Schedule:
+class RowTimes:
     start: int = 0
     end: int = 0
-    time: dict[Row, int] = field(default_factory=dict)  # without the rows that have a fault
+    time: dict[TableRow, int] = field(default_factory=dict)  # without the rows that have a fault
     # A closure's or a through train's end; for a train, the other end of its dwell.
-    other: dict[Row, int] = field(default_factory=dict)
+    other: dict[TableRow, int] = field(default_factory=dict)
 
 
 def schedule(
-    rows: list[Row], sizes: Mapping[Row, int], base: Scenario, report: Report, wall: Wall = float
-) -> Schedule:
+    rows: list[TableRow],
+    sizes: Mapping[TableRow, int],
+    base: Scenario,
+    report: Report,
+    wall: Wall = float,
+) -> RowTimes:
     """`sizes` has each train's number of units: none can leave before it has come."""
     stamps = _stamps(rows, report)
     if any(stamp.dates and stamp.zone is not None for stamp in stamps.values()):
@@ -45,21 +49,21 @@ def schedule(
     trains = {row: stamp for row, stamp in trains.items() if row.event in TRAINS}
     period = _stated_period(rows, stamps, report)
     if period:
-        found = Schedule(*period, _within(trains, *period, report))
-    elif (anchor := _anchor_in_other_half(trains, base)) is not None:
+        found = RowTimes(*period, _within(trains, *period, report))
+    elif (anchor := _anchor_from_base(trains, base)) is not None:
         found = _with_own_period(_times(trains, anchor), base, report, merged=True)
     else:
-        found = _with_own_period(_likeliest(trains, sizes, base, report), base, report)
+        found = _with_own_period(_guess_days(trains, sizes, base, report), base, report)
     for row in rows:
         with report.about(row):
-            if row.event in (Event.THROUGH, Event.CLOSURE):
+            if row.event in (RowKind.THROUGH, RowKind.CLOSURE):
                 _place_span(row, stamps, found, report)
             elif row in found.time:
                 _place_dwell(row, stamps, found)
     return _in_seconds(found, wall, report)
 
 
-def _in_seconds(found: Schedule, wall: Wall, report: Report) -> Schedule:
+def _in_seconds(found: RowTimes, wall: Wall, report: Report) -> RowTimes:
     """A table has the times on the wall; a scenario's seconds run on when the clocks change."""
 
     def seconds(reading: int) -> int:
@@ -82,16 +86,18 @@ def _in_seconds(found: Schedule, wall: Wall, report: Report) -> Schedule:
         return times[0] if times else reading
 
     time, other = ({row: seconds(t) for row, t in ts.items()} for ts in (found.time, found.other))
-    return Schedule(seconds(found.start), seconds(found.end), time, other)
+    return RowTimes(seconds(found.start), seconds(found.end), time, other)
 
 
-def _stamps(rows: list[Row], report: Report) -> Stamps:
+def _stamps(rows: list[TableRow], report: Report) -> Stamps:
     clock = Clock(row[column] for row in rows for column in TIMED)
     stamps: Stamps = {}
     for row in (row for row in rows if row.event in TRAINS + SPANS):
         with report.about(row):
-            needed = [] if row.event is Event.CLOSURE else [row.time_column]
-            for column in needed + [Column.UNTIL] * (row.event in (Event.THROUGH, Event.PERIOD)):
+            needed = [] if row.event is RowKind.CLOSURE else [row.time_column]
+            for column in needed + [Column.UNTIL] * (
+                row.event in (RowKind.THROUGH, RowKind.PERIOD)
+            ):
                 if not row[column]:
                     raise CellError(
                         column, message("this {event} needs a time here", event=row.event)
@@ -139,17 +145,19 @@ def _without_dates(stamps: Stamps, base: Scenario, report: Report) -> Stamps:
     shift = max(0, -((min(times.values()) - base.start) // DAY)) * DAY
     if max(times.values()) + shift > base.end:
         shift = 0
-    return stamps | {cell: Stamp(time + shift, has_day=True) for cell, time in times.items()}
+    return stamps | {cell: Timestamp(time + shift, has_day=True) for cell, time in times.items()}
 
 
-def _from(stamp: Stamp, anchor: int) -> int:
+def _from(stamp: Timestamp, anchor: int) -> int:
     """Its first occurrence at or after `anchor`, unless it says its day."""
     return stamp.seconds if stamp.has_day else anchor + (stamp.seconds - anchor) % DAY
 
 
-def _stated_period(rows: list[Row], stamps: Stamps, report: Report) -> tuple[int, int] | None:
+def _stated_period(rows: list[TableRow], stamps: Stamps, report: Report) -> tuple[int, int] | None:
     period = None
-    for row in (row for row in rows if row.event is Event.PERIOD and (row, Column.TIME) in stamps):
+    for row in (
+        row for row in rows if row.event is RowKind.PERIOD and (row, Column.TIME) in stamps
+    ):
         with report.about(row):
             if period:
                 raise CellError(Column.EVENT, message("the table has a period already"))
@@ -158,7 +166,7 @@ def _stated_period(rows: list[Row], stamps: Stamps, report: Report) -> tuple[int
     return period
 
 
-def _end_after(start: int, stamp: Stamp) -> int:
+def _end_after(start: int, stamp: Timestamp) -> int:
     end = _from(stamp, start)
     if end < start:
         raise CellError(
@@ -167,14 +175,16 @@ def _end_after(start: int, stamp: Stamp) -> int:
     return end
 
 
-def _times(trains: dict[Row, Stamp], anchor: int) -> dict[Row, int]:
-    times: dict[Row, int] = {}
+def _times(trains: dict[TableRow, Timestamp], anchor: int) -> dict[TableRow, int]:
+    times: dict[TableRow, int] = {}
     for row, stamp in trains.items():
         times[row] = _from(stamp, times.get(row.follows, anchor) if row.follows else anchor)
     return times
 
 
-def _within(trains: dict[Row, Stamp], start: int, end: int, report: Report) -> dict[Row, int]:
+def _within(
+    trains: dict[TableRow, Timestamp], start: int, end: int, report: Report
+) -> dict[TableRow, int]:
     times, period = (
         {},
         message("the period ({start} to {end})", start=clock_text(start), end=clock_text(end)),
@@ -201,24 +211,24 @@ def _within(trains: dict[Row, Stamp], start: int, end: int, report: Report) -> d
     return times
 
 
-def _anchor_in_other_half(trains: dict[Row, Stamp], base: Scenario) -> int | None:
+def _anchor_from_base(trains: dict[TableRow, Timestamp], base: Scenario) -> int | None:
     """Departures alone follow the base's arrivals; arrivals alone come before its departures."""
     events = {row.event for row in trains}
-    if events == {Event.DEPARTURE} and base.arrivals:
+    if events == {RowKind.DEPARTURE} and base.arrivals:
         return base.start
-    if events == {Event.ARRIVAL} and base.departures:
+    if events == {RowKind.ARRIVAL} and base.departures:
         return base.end - DAY
     return None
 
 
-def _likeliest(
-    trains: dict[Row, Stamp], sizes: Mapping[Row, int], base: Scenario, report: Report
-) -> dict[Row, int]:
-    """Tries each time as the table's first, and takes the reading that a planner would."""
+def _guess_days(
+    trains: dict[TableRow, Timestamp], sizes: Mapping[TableRow, int], base: Scenario, report: Report
+) -> dict[TableRow, int]:
+    """Tries each time as the table's first, and prefers a short span and the order of the rows."""
     bare = [stamp.seconds for stamp in trains.values() if not stamp.has_day]
     if not bare:
         return _times(trains, 0)
-    if len(bare) == len(trains) and _laps_the_clock(trains):
+    if len(bare) == len(trains) and _spans_over_a_day(trains):
         report.fault(
             message("the times go round the clock more than once: {advice}", advice=ADD_THE_DAY)
         )
@@ -237,7 +247,7 @@ def _likeliest(
             )
         )
         return {}
-    standing = sum(size for row, size in sizes.items() if row.event is Event.AT_START)
+    standing = sum(size for row, size in sizes.items() if row.event is RowKind.AT_START)
     standing = standing or sum(len(train.units) for train in base.standing_at_start)
     readings = [_times(trains, anchor) for anchor in sorted({0, *bare})]
     readings = [r for r in readings if _has_stock(r, sizes, standing)] or readings
@@ -249,23 +259,23 @@ def _likeliest(
     return in_order if plausible else shortest
 
 
-def _span(times: dict[Row, int]) -> int:
+def _span(times: dict[TableRow, int]) -> int:
     return max(times.values()) - min(times.values())
 
 
-def _has_stock(times: dict[Row, int], sizes: Mapping[Row, int], standing: int) -> bool:
-    order = sorted(times, key=lambda row: (times[row], row.event is Event.DEPARTURE))
-    changes = (sizes.get(row, 1) * (1 if row.event is Event.ARRIVAL else -1) for row in order)
+def _has_stock(times: dict[TableRow, int], sizes: Mapping[TableRow, int], standing: int) -> bool:
+    order = sorted(times, key=lambda row: (times[row], row.event is RowKind.DEPARTURE))
+    changes = (sizes.get(row, 1) * (1 if row.event is RowKind.ARRIVAL else -1) for row in order)
     return min(itertools.accumulate(changes, initial=standing)) >= 0
 
 
-def _in_row_order(times: dict[Row, int]) -> bool:
+def _in_row_order(times: dict[TableRow, int]) -> bool:
     columns = ([time for row, time in times.items() if row.event is event] for event in TRAINS)
     first = next(iter(times.values()))
     return first == min(times.values()) and all(column == sorted(column) for column in columns)
 
 
-def _laps_the_clock(trains: dict[Row, Stamp]) -> bool:
+def _spans_over_a_day(trains: dict[TableRow, Timestamp]) -> bool:
     for events in (TRAINS, TRAINS[:1], TRAINS[1:]):
         times = [stamp.seconds for row, stamp in trains.items() if row.event in events]
         steps = [(after - before) % DAY for before, after in itertools.pairwise(times)]
@@ -275,13 +285,13 @@ def _laps_the_clock(trains: dict[Row, Stamp]) -> bool:
 
 
 def _with_own_period(
-    times: dict[Row, int], base: Scenario, report: Report, merged: bool = False
-) -> Schedule:
+    times: dict[TableRow, int], base: Scenario, report: Report, merged: bool = False
+) -> RowTimes:
     first, last = min(times.values(), default=base.start), max(times.values(), default=base.end)
     if not times and base.start == base.end:
-        return Schedule(base.start, base.start + DAY)
+        return RowTimes(base.start, base.start + DAY)
     if base.start <= first and last <= base.end:
-        return Schedule(base.start, base.end, times)
+        return RowTimes(base.start, base.end, times)
     start, end = (first - HOUR // 2) // HOUR * HOUR, -((-last - HOUR // 2) // HOUR) * HOUR
     start = max(start, 0) if first >= 0 else start
     if merged or (first < base.end and base.start < last):
@@ -298,10 +308,10 @@ def _with_own_period(
             end=clock_text(end + day),
         )
     )
-    return Schedule(start, end, times)
+    return RowTimes(start, end, times)
 
 
-def _place_span(row: Row, stamps: Stamps, found: Schedule, report: Report) -> None:
+def _place_span(row: TableRow, stamps: Stamps, found: RowTimes, report: Report) -> None:
     begins, ends = stamps.get((row, Column.TIME)), stamps.get((row, Column.UNTIL))
     if (row[Column.TIME] and not begins) or (row[Column.UNTIL] and not ends):
         return  # its fault is reported
@@ -318,9 +328,9 @@ def _place_span(row: Row, stamps: Stamps, found: Schedule, report: Report) -> No
     found.time[row], found.other[row] = start, end
 
 
-def _place_dwell(row: Row, stamps: Stamps, found: Schedule) -> None:
+def _place_dwell(row: TableRow, stamps: Stamps, found: RowTimes) -> None:
     """An arrival may say until when it stands, and a departure from when."""
-    time, arrives = found.time[row], row.event is Event.ARRIVAL
+    time, arrives = found.time[row], row.event is RowKind.ARRIVAL
     if row[Column.UNTIL] and not arrives:
         raise CellError(
             Column.UNTIL, message("a departure has no end: use Dwell for its time on the track")

@@ -1,4 +1,4 @@
-"""Times, dates, durations and lengths as people write them. Each raises ValueError in words."""
+"""Parsers for times, dates, durations and lengths. Each raises ValueError with a message."""
 
 import datetime as dt
 import re
@@ -25,7 +25,7 @@ LONGEST_TABLE = 14  # days; tells 01/02 from 02/01
 
 
 @dataclass(frozen=True)
-class Stamp:
+class Timestamp:
     """A time as the table gives it."""
 
     seconds: int
@@ -45,9 +45,9 @@ class Clock:
         )
         self._dotted = any(re.fullmatch(r"(\d\d|[2-9])\.[0-5]\d", n) for n in numbers)
 
-    def read(self, text: str, date: str = "") -> Stamp:
+    def read(self, text: str, date: str = "") -> Timestamp:
         if seconds := re.fullmatch(r"(\d{1,9}) ?(s|secs?|seconds)", text):
-            return Stamp(int(seconds[1]), has_day=True)
+            return Timestamp(int(seconds[1]), has_day=True)
         if re.fullmatch(NUMBER, text):
             text = self._number_as_clock(text)
         text = re.sub(r"^(\d{1,2})\.(\d\d)\.(\d\d)$", r"\1:\2:\3", text)
@@ -66,7 +66,7 @@ class Clock:
             hours = hours % 12 + (12 if found["half"][0] in "pP" else 0)
         if span := re.fullmatch(r"(\d{1,2}) days?", date):
             days, date = span[1], ""
-        return Stamp(
+        return Timestamp(
             hours * 3600 + int(found["m"]) * 60 + int(found["s"] or 0) + int(days or 0) * DAY,
             has_day=hours >= 24 or days is not None,
             dates=_dates(date) if date else None,
@@ -141,15 +141,19 @@ def duration(text: str, short: bool = False) -> int:
     if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text):
         if short and not clock[3]:
             raise ValueError(message('"{text}" is ambiguous: write it as 90 s or 2 min', text=text))
-        return _lasting(text, int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0))
+        return _checked_duration(
+            text, int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+        )
     amount = rf"({NUMBER}) ?(?:(s)(?:ecs?|econds?)?|(m)(?:ins?|inutes?)?|(h)(?:rs?|ours?)?|$)\.? ?"
     if not re.fullmatch(f"(?:{amount})+", text.casefold()):
         raise ValueError(message('"{text}" is no duration: write 15 min or 90 s', text=text))
     parts = re.findall(amount, text.casefold())
-    return _lasting(text, round(sum(_number(n) * SECONDS["".join(u) or "m"] for n, *u in parts)))
+    return _checked_duration(
+        text, round(sum(_number(n) * SECONDS["".join(u) or "m"] for n, *u in parts))
+    )
 
 
-def _lasting(text: str, seconds: int) -> int:
+def _checked_duration(text: str, seconds: int) -> int:
     if seconds > LONGEST_DURATION:
         raise ValueError(
             message('"{text}" is longer than {most} days', text=text, most=LONGEST_DURATION // DAY)

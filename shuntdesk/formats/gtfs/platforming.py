@@ -11,21 +11,21 @@ CLEAR = 6  # minutes between two trains on a platform
 
 
 @dataclass(eq=False)
-class Call:
+class TerminalCall:
     time: int
     leaving: bool
     end: Side
     platform: str
 
 
-def platforms_for(calls: list[Call]) -> bool:
+def platforms_for(calls: list[TerminalCall]) -> bool:
     """Keeps the feed's platforms if every call has one of its own; else numbers as many as let
     trains turn round where they arrive, first in, first out. Gives whether it did that."""
     distinct = len({(c.time, c.leaving, c.platform) for c in calls}) == len(calls)
     if distinct and all(c.platform and not DIRECTION.fullmatch(c.platform) for c in calls):
         return False
-    turns: list[list[Call]] = []
-    waiting: list[list[Call]] = []
+    turns: list[list[TerminalCall]] = []
+    waiting: list[list[TerminalCall]] = []
     for call in sorted(calls, key=lambda call: call.time):
         waiting = [turn for turn in waiting if call.time - turn[0].time < TURNS.stop]
         if call.leaving and waiting and call.time - waiting[0][0].time in TURNS:

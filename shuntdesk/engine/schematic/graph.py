@@ -1,4 +1,4 @@
-"""The yard as strands: unbranched lines between nodes, each running from left to right."""
+"""The yard as a graph whose edges are unbranched lines, each running from left to right."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from shuntdesk.engine.schematic.joints import End, Joint, drawn_length, joints
-from shuntdesk.engine.schematic.parity import Parity
+from shuntdesk.engine.schematic.parity import ParityUnionFind
 from shuntdesk.model.base import SIDES, opposite
 from shuntdesk.model.yard import PartKind, Yard
 
@@ -15,101 +15,103 @@ JOINT = 8  # the gap between two tracks in a line
 
 
 @dataclass(eq=False)
-class Node:
+class LayoutNode:
     """A switch, a line's end, a crossing or the far point of a turning loop."""
 
     part: int | None = None
     crossing: bool = False  # its lines pass through each other
     turn: bool = False
-    sides: tuple[list["Strand"], list["Strand"]] = field(default_factory=lambda: ([], []))
+    sides: tuple[list["LayoutEdge"], list["LayoutEdge"]] = field(default_factory=lambda: ([], []))
     x: int = 0
     y: int = 0  # in levels, of which a row has several
 
     @property
-    def strands(self) -> list["Strand"]:
+    def edges(self) -> list["LayoutEdge"]:
         return self.sides[0] + self.sides[1]
 
 
 @dataclass(eq=False)
-class Strand:
+class LayoutEdge:
     """Drawn as a diagonal, a level stretch on row `y`, and another diagonal."""
 
-    left: Node
-    right: Node
+    left: LayoutNode
+    right: LayoutNode
     length: int = 0  # of the tracks on it
     name: str = ""
     short: bool = False  # a bare connection that nothing stretches
     y: int = 0
-    then: "Strand | None" = None  # how it goes on beyond a crossing that is no part
+    then: "LayoutEdge | None" = None  # how it goes on beyond a crossing that is no part
 
-    def far_from(self, node: Node) -> Node:
+    def far_from(self, node: LayoutNode) -> LayoutNode:
         return self.right if node is self.left else self.left
 
 
 @dataclass(eq=False)
-class Line:
+class TrackChain:
     """What lies between two nodes: joints, and tracks as pairs of their own two ends."""
 
     steps: list[Joint]
     is_track: list[bool]
     length: int
-    strands: list[tuple[Strand, bool]] = field(default_factory=list)  # and: is it walked leftwards
+    edges: list[tuple[LayoutEdge, bool]] = field(
+        default_factory=list
+    )  # and: is it walked leftwards
 
 
 @dataclass
-class Piece:
-    """Parts that hang together."""
+class Component:
+    """A connected component of the yard."""
 
-    nodes: list[Node]
-    strands: list[Strand]
-    lines: list[Line]
+    nodes: list[LayoutNode]
+    edges: list[LayoutEdge]
+    lines: list[TrackChain]
 
 
 class _Port(NamedTuple):
     """Where a line meets a node."""
 
-    node: Node
+    node: LayoutNode
     side: bool
     road: int  # each of an intersection's two roads may face its own way
 
 
-def pieces_of(yard: Yard) -> list[Piece]:
+def components_of(yard: Yard) -> list[Component]:
     lines = _lines(yard)
     nodes = {
-        (part.id, ""): Node(part.id)
+        (part.id, ""): LayoutNode(part.id)
         for part in yard.part.values()
         if part.kind is not PartKind.TRACK
     }
 
-    def port(line: Line, at: int) -> _Port:
+    def port(line: TrackChain, at: int) -> _Port:
         end, beyond = line.steps[at][:: -1 if at else 1]
         part = yard.part[end[0]]
         if part.kind is PartKind.TRACK:
-            return _Port(nodes.setdefault(end, Node()), line.is_track[at], 0)
+            return _Port(nodes.setdefault(end, LayoutNode()), line.is_track[at], 0)
         node, on_b = nodes[part.id, ""], end[1] == "B"
         if part.kind is not PartKind.INTERSECTION:
             return _Port(node, on_b, 0)
         return _Port(node, on_b, part.neighbours(end[1]).index(beyond[0]) ^ on_b)
 
     ends = {line: [port(line, 0), port(line, -1)] for line in lines}
-    joined = Parity()
+    joined = ParityUnionFind()
     for first, last in ends.values():
         joined.tie(first.node, last.node, differ=False)
     groups: dict[object, int] = {}
     group_of = {
         node: groups.setdefault(joined.find(node)[0], len(groups)) for node in nodes.values()
     }
-    pieces = [Piece([], [], []) for _ in groups]
+    components = [Component([], [], []) for _ in groups]
     for node in nodes.values():
-        pieces[group_of[node]].nodes.append(node)
+        components[group_of[node]].nodes.append(node)
     for line in lines:
-        pieces[group_of[ends[line][0][0]]].lines.append(line)
-    for piece in pieces:
-        _direct(yard, piece, ends)
-    return pieces
+        components[group_of[ends[line][0][0]]].lines.append(line)
+    for component in components:
+        _direct(yard, component, ends)
+    return components
 
 
-def _lines(yard: Yard) -> list[Line]:
+def _lines(yard: Yard) -> list[TrackChain]:
     steps = [(joint, False) for joint in joints(yard)]
     tracks = [part.id for part in yard.part.values() if part.kind is PartKind.TRACK]
     steps += [(((track, SIDES[0]), (track, SIDES[1])), True) for track in tracks]
@@ -126,7 +128,7 @@ def _lines(yard: Yard) -> list[Line]:
     # What is left after the nodes is a ring of plain track, which may be cut anywhere.
     for start in sorted(meeting, key=lambda end: (end in plain, end)):
         for n in meeting[start]:
-            line, at = Line([], [], 0), start
+            line, at = TrackChain([], [], 0), start
             while n not in used:
                 used.add(n)
                 (one, other), is_track = steps[n]
@@ -143,44 +145,44 @@ def _lines(yard: Yard) -> list[Line]:
     return lines
 
 
-def _direct(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) -> None:
+def _direct(yard: Yard, component: Component, ends: dict[TrackChain, list[_Port]]) -> None:
     """Faces every node left or right. Where that cannot work, the longest line turns round."""
-    facing = Parity()
-    for line in sorted(piece.lines, key=lambda line: line.length):
+    facing = ParityUnionFind()
+    for line in sorted(component.lines, key=lambda line: line.length):
         one, other = ends[line]
         facing.tie((one.node, one.road), (other.node, other.road), one.side == other.side)
     rightwards = {
         line: [side ^ facing.find((node, road))[1] for node, side, road in ends[line]]
-        for line in piece.lines
+        for line in component.lines
     }
     # Most tracks get their A side on the left.
     votes = sum(
         1 if (step[0][1] == "A") == rightwards[line][0] else -1
-        for line in piece.lines
+        for line in component.lines
         for step, is_track in zip(line.steps, line.is_track, strict=True)
         if is_track
     )
-    onward: list[tuple[Node, Node, Line]] = []
-    for line in piece.lines:
+    onward: list[tuple[LayoutNode, LayoutNode, TrackChain]] = []
+    for line in component.lines:
         out, back = rightwards[line] = [side ^ (votes < 0) for side in rightwards[line]]
         if out != back:
             first, last = (port.node for port in ends[line][:: 1 if out else -1])
             onward.append((first, last, line))
     circular = _closing_circles(onward)
-    for line in piece.lines:
+    for line in component.lines:
         out, back = rightwards[line]
-        turns = [Node(turn=True) for _ in range(2 if line in circular else out == back)]
-        piece.nodes += turns
+        turns = [LayoutNode(turn=True) for _ in range(2 if line in circular else out == back)]
+        component.nodes += turns
         stops = [ends[line][0][0], *turns, ends[line][1][0]]
         for n in range(len(stops) - 1):
             leftwards = out == bool(n % 2)
             left, right = stops[n : n + 2][:: -1 if leftwards else 1]
-            strand = Strand(left, right)
-            left.sides[1].append(strand)
-            right.sides[0].append(strand)
-            line.strands.append((strand, leftwards))
-            piece.strands.append(strand)
-        main = line.strands[len(turns) // 2][0]
+            edge = LayoutEdge(left, right)
+            left.sides[1].append(edge)
+            right.sides[0].append(edge)
+            line.edges.append((edge, leftwards))
+            component.edges.append(edge)
+        main = line.edges[len(turns) // 2][0]
         main.length = line.length
         if line.length:
             tracks = (
@@ -189,17 +191,17 @@ def _direct(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) -> None:
                 if is_track
             )
             main.name = max(tracks, key=lambda track: track.length).name
-    _order_crossings(yard, piece, ends)
+    _order_crossings(yard, component, ends)
 
 
-def _order_crossings(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) -> None:
-    """Lists an intersection's strands so that the first on the left joins the last on the right."""
+def _order_crossings(yard: Yard, component: Component, ends: dict[TrackChain, list[_Port]]) -> None:
+    """Lists an intersection's edges so that the first on the left joins the last on the right."""
     road = {
-        (port.node, line.strands[at][0]): port.road
-        for line in piece.lines
+        (port.node, line.edges[at][0]): port.road
+        for line in component.lines
         for at, port in zip((0, -1), ends[line], strict=True)
     }
-    for node in piece.nodes:
+    for node in component.nodes:
         is_whole = node.part is not None and all(len(side) == 2 for side in node.sides)
         if is_whole and yard.part[node.part or 0].kind is PartKind.INTERSECTION:
             node.crossing = True
@@ -208,9 +210,9 @@ def _order_crossings(yard: Yard, piece: Piece, ends: dict[Line, list[_Port]]) ->
                     side.reverse()
 
 
-def _closing_circles(onward: list[tuple[Node, Node, Line]]) -> set[Line]:
+def _closing_circles(onward: list[tuple[LayoutNode, LayoutNode, TrackChain]]) -> set[TrackChain]:
     """The longest line of each circle."""
-    order: TopologicalSorter[Node] = TopologicalSorter()
+    order: TopologicalSorter[LayoutNode] = TopologicalSorter()
     for first, last, _ in onward:
         order.add(last, first)
     with suppress(CycleError):
@@ -218,7 +220,7 @@ def _closing_circles(onward: list[tuple[Node, Node, Line]]) -> set[Line]:
         return set()
     import networkx as nx  # a fifth of the window's start, and few yards have a circle
 
-    graph: nx.MultiDiGraph[Node] = nx.MultiDiGraph()
+    graph: nx.MultiDiGraph[LayoutNode] = nx.MultiDiGraph()
     for first, last, line in onward:
         graph.add_edge(first, last, key=line)
     closing = set()

@@ -23,7 +23,7 @@ QUIET_HOURS = 12 * 60
 
 
 @dataclass
-class _Read:
+class _TableRows:
     table: Table
     file: str
     sheet: str
@@ -103,11 +103,11 @@ def _fields(table: Table, row: list[str]) -> list[str | None]:
     return [known.get(key(cell)) for cell in row]
 
 
-def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _Read:
+def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _TableRows:
     tops = [(grid, n) for grid in grids for n in range(min(100, len(grid.rows)))]
     grid, top = max(tops, key=lambda at: len(set(_fields(table, at[0].rows[at[1]])) - {None}))
     header = grid.rows[top]
-    fields, read = _fields(table, header), _Read(table, file, grid.sheet, {})
+    fields, read = _fields(table, header), _TableRows(table, file, grid.sheet, {})
     for field, heading in table.headings.items():
         if fields.count(field) > 1:
             raise InputError(
@@ -170,7 +170,7 @@ def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _Re
     return read
 
 
-def _rows(read: _Read) -> Iterator[Any]:
+def _rows(read: _TableRows) -> Iterator[Any]:
     for number, values in read.rows.items():
         try:
             yield read.table.row(**values)
@@ -179,7 +179,7 @@ def _rows(read: _Read) -> Iterator[Any]:
             raise read.error(number, fault.field, str(fault)) from None
 
 
-def _match_names(reads: dict[str, _Read]) -> None:
+def _match_names(reads: dict[str, _TableRows]) -> None:
     """`CENTRAL` is `Central`, and a spreadsheet makes `1` of `01`."""
 
     def loose(name: str) -> str:
@@ -204,7 +204,7 @@ def _match_names(reads: dict[str, _Read]) -> None:
     match("trips", ("family",), "fleet", "family")
 
 
-def _pass_midnight(read: _Read, notices: list[str]) -> None:
+def _pass_midnight(read: _TableRows, notices: list[str]) -> None:
     for row in read.rows.values():
         if row["departure"] - row["arrival"] > QUIET_HOURS:
             row["arrival"] += DAY

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from shuntdesk.formats.gtfs.platforming import TerminalCall, platforms_for
 from shuntdesk.formats.network.columns import fault_of
-from shuntdesk.formats.network.feed import Calendar, Feed, Record
-from shuntdesk.formats.network.platforming import Call, platforms_for
-from shuntdesk.formats.network.tables import MOST_ROWS
+from shuntdesk.formats.network.feed import Calendar, Feed, FeedRecord
+from shuntdesk.formats.network.reader import MOST_ROWS
 from shuntdesk.model.base import Side
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network, Platform, Stock, Terminal, Trip
@@ -54,7 +54,8 @@ class _Journey:
 
 
 def read_gtfs(source: Path, date: dt.date | None = None) -> tuple[Network, tuple[str, ...]]:
-    feed, notices = Feed(source), [DEFAULTS]
+    feed = Feed(source)
+    notices: list[str] = [DEFAULTS]
     routes = feed.records("routes.txt", "route_id", "route_type")
     rail = {r["route_id"]: r.whole("route_type") in RAIL for r in routes}
     trips = list(feed.records("trips.txt", "route_id", "service_id", "trip_id"))
@@ -131,10 +132,10 @@ def _radians(text: str) -> float:
 
 
 def _journeys(
-    feed: Feed, trips: list[Record], known: set[str], notices: list[str]
+    feed: Feed, trips: list[FeedRecord], known: set[str], notices: list[str]
 ) -> Iterator[_Journey]:
     stops = _stops(feed)
-    calls: dict[str, list[Record]] = {}
+    calls: dict[str, list[FeedRecord]] = {}
     for trip in trips:
         if trip["trip_id"] in calls:
             raise trip.error(
@@ -209,15 +210,15 @@ def _step(here: _Stop, there: _Stop) -> complex:
 
 def _network(journeys: list[_Journey], notices: list[str]) -> Network:
     axes: dict[str, complex] = {}
-    calls: dict[str, list[Call]] = defaultdict(list)
+    calls: dict[str, list[TerminalCall]] = defaultdict(list)
 
-    def call(stop: _Stop, neighbour: _Stop, time: int, leaving: bool) -> Call:
+    def call(stop: _Stop, neighbour: _Stop, time: int, leaving: bool) -> TerminalCall:
         """End A faces the way of the station's first trip; what lies the other way uses B."""
         step = _step(stop, neighbour)
         end: Side = (
             "B" if (step * axes.setdefault(stop.station, step).conjugate()).real < 0 else "A"
         )
-        calls[stop.station].append(Call(time, leaving, end, stop.platform))
+        calls[stop.station].append(TerminalCall(time, leaving, end, stop.platform))
         return calls[stop.station][-1]
 
     ends = [
