@@ -177,7 +177,7 @@ def adopt(desk: Desk, label: str, project: Project) -> None:
 
 
 @dataclass(frozen=True)
-class StaffJob:
+class StaffingJob:
     """Assigns people to the working plan."""
 
     project: Project
@@ -206,7 +206,7 @@ class StandInJob:
             if self.since is None
             else project.replace(now=max(self.since, project.now or 0))
         )
-        handed = StaffJob(later, Terms(), _STAND_IN_SECONDS)(lambda _: None, stop)
+        handed = StaffingJob(later, Terms(), _STAND_IN_SECONDS)(lambda _: None, stop)
         if not handed.conflicts:  # a start that the search will hardly better
             project = project.replace(plan=handed.plan)
         return Reoptimise(project)(report, stop)

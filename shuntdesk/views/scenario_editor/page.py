@@ -20,7 +20,7 @@ from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
 from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
 from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
-from shuntdesk.views.scenario_editor.trains import ListedTrain, TrainTable
+from shuntdesk.views.scenario_editor.trains import ListedTrain, TrainListing
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 from shuntdesk.views.widgets.listing import Listing, ListingRow
 from shuntdesk.views.widgets.pin_menu import fill_menu
@@ -30,7 +30,7 @@ class ScenarioEditor(QWidget):
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.desk = desk
-        self.table = TrainTable(desk)
+        self.table = TrainListing(desk)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.table.customContextMenuRequested.connect(self._menu)
         delete = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._cancel)

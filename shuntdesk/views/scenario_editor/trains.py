@@ -28,7 +28,7 @@ class ListedTrain:
     units: tuple[int, ...]  # for an outgoing train, those that the plan gives it
 
 
-class TrainTable(Listing[ListedTrain]):
+class TrainListing(Listing[ListedTrain]):
     def __init__(self, desk: Desk) -> None:
         super().__init__(("Train", "", "Time", "Track", "Via", "Units", "Types", "Tasks"))
         self.desk, self._choosing = desk, False

@@ -123,7 +123,7 @@ class StaffFeature(QObject):
 
         self.shell.show_page("Plan")
         take = partial(self._take, title, project)
-        self.solver.run("Staffing", staffing.StaffJob(project, terms), take, watch)
+        self.solver.run("Staffing", staffing.StaffingJob(project, terms), take, watch)
 
     def _take(self, title: str, project: Project, found: "Staffing") -> None:
         desk = self.desk
