@@ -100,11 +100,6 @@ class Desk:
         return self._done[-1].pin_conflicts
 
     @property
-    def preview(self) -> Proposal | None:
-        """The former name of `proposal`."""
-        return self.proposal
-
-    @property
     def shown_plan(self) -> Plan | None:
         return self.proposal.plan if self.proposal else self.project.plan
 
