@@ -6,7 +6,7 @@ from pydantic import Field
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.plan import Action, ActionKind
-from shuntdesk.model.ranges import Id, PartPath, Time
+from shuntdesk.model.ranges import Id, PartPath, PlanTime
 
 
 class Noted(Value):
@@ -34,8 +34,8 @@ class TrackPin(Noted):
     kind: Literal["track"] = "track"
     unit: Id
     track: Id
-    start: Time | None = None
-    end: Time | None = None
+    start: PlanTime | None = None
+    end: PlanTime | None = None
     forbid: bool = False
 
 
@@ -45,7 +45,7 @@ class RoutePin(Noted):
     kind: Literal["route"] = "route"
     units: tuple[Id, ...]
     path: PartPath  # origin first, destination last, with no reversal
-    start: Time | None = None
+    start: PlanTime | None = None
 
 
 class TimePin(Noted):
@@ -53,7 +53,7 @@ class TimePin(Noted):
 
     kind: Literal["time"] = "time"
     units: tuple[Id, ...]
-    start: Time
+    start: PlanTime
 
 
 class ServicePin(Noted):
@@ -63,7 +63,7 @@ class ServicePin(Noted):
     unit: Id
     task: str
     track: Id
-    start: Time | None = None
+    start: PlanTime | None = None
 
 
 class StaffPin(Noted):
@@ -76,7 +76,7 @@ class StaffPin(Noted):
     worker: Id
     unit: Id
     task: str = ""
-    start: Time | None = None
+    start: PlanTime | None = None
 
     def names(self, action: Action) -> bool:
         if self.unit not in action.units:
@@ -95,7 +95,7 @@ class KeepPin(Noted):
 
     kind: Literal["keep"] = "keep"
     units: tuple[Id, ...] = ()
-    before: Time | None = None
+    before: PlanTime | None = None
 
 
 PlainPin = MatchingPin | TrackPin | RoutePin | TimePin | ServicePin | StaffPin

@@ -1,15 +1,11 @@
 """What every train does and when: HIP's plan."""
 
 from enum import StrEnum
-from typing import Annotated
 
 from pydantic import Field
 
 from shuntdesk.model.base import Value
-from shuntdesk.model.ranges import LONGEST_TIME, MOST_ACTIONS, Id, PartPath
-
-# Wider than a file's times, since actions are derived from those by adding durations.
-ActionTime = Annotated[int, Field(ge=-2 * LONGEST_TIME, le=2 * LONGEST_TIME)]
+from shuntdesk.model.ranges import MOST_ACTIONS, Id, PartPath, PlanTime
 
 
 class ActionKind(StrEnum):
@@ -35,8 +31,8 @@ class Action(Value):
     """
 
     kind: ActionKind
-    start: ActionTime
-    end: ActionTime
+    start: PlanTime
+    end: PlanTime
     units: tuple[Id, ...]  # head first
     track: Id | None  # where the train is when the action begins; for Arrive, where it stops
     path: PartPath = ()  # Move: the parts after `track`, the destination last

@@ -28,6 +28,8 @@ Integer = Annotated[int, Field(ge=-LARGEST_INTEGER, le=LARGEST_INTEGER)]
 Id = Integer
 Count = Annotated[int, Field(ge=0, le=LARGEST_INTEGER)]
 Time = Annotated[int, Field(ge=-LONGEST_TIME, le=LONGEST_TIME)]
+# Wider, since actions and the pins that keep them are derived from times by adding durations.
+PlanTime = Annotated[int, Field(ge=-2 * LONGEST_TIME, le=2 * LONGEST_TIME)]
 Duration = Annotated[int, Field(ge=0, le=LONGEST_DURATION)]
 Length = Annotated[float, Field(ge=0, le=LONGEST_LENGTH)]
 PartPath = Annotated[tuple[Id, ...], Field(max_length=MOST_PARTS)]
