@@ -20,9 +20,9 @@ from shuntdesk.formats.hip import HipFiles, read_hip, write_hip
 from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.formats.timetable import read_timetable
 from shuntdesk.model.base import Value
-from shuntdesk.model.clock import DAY, clock_text
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.project import Project
+from shuntdesk.text import DAY, clock_text
 
 TIMES, RUNS = 10, 3
 PERIOD, NEW_IDS = DAY + 3600, 1_000_000
