@@ -106,9 +106,7 @@ def main() -> None:
         header += ["Routes not found, 2-opt", "Routing gap, 2-opt", "Steps (s)", "All (s)"]
         print_table(header, step_rows(cases))
     if options.only != "steps":
-        print(
-            "Referee's conflicts / moves / seconds. A search stops at its first conflict-free plan.\n"
-        )
+        print("Referee's conflicts / moves / seconds. A search stops at its first plan.\n")
         header = ["Scenario", "Four steps", "Of those, services", "Local search", "Together"]
         print_table(header, method_rows(cases, Limits(seconds=options.search, first_feasible=True)))
 

@@ -81,7 +81,7 @@ class StaffPlanner:
         ).roster()
         # People who had their duties already would rather keep them than walk a little less.
         anew = terms.fewest or not any(duty.jobs for duty in given.duties)
-        if anew and terms.method not in ("list", "decomposition"):
+        if anew and not budget.spent and terms.method not in ("list", "decomposition"):
             steps = POLISH * len(self.work.jobs)
             self.roster = self.search.polish(self.roster, budget.share(0.9, 5), steps)
         if terms.slack and not budget.spent:
