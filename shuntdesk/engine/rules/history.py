@@ -12,7 +12,7 @@ from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Task
 from shuntdesk.model.timeline import Match, Run, Stay
 from shuntdesk.model.yard import Yard
-from shuntdesk.text import Message, sentence
+from shuntdesk.text import Message
 
 
 @dataclass(slots=True, eq=False)
@@ -157,7 +157,7 @@ class History:
         kind: ConflictKind,
         time: int,
         place: int | None,
-        text: str,
+        text: Message,
         *trains: tuple[int, ...],
         end: int | None = None,
     ) -> Conflict:
@@ -166,7 +166,7 @@ class History:
         return Conflict(
             kind=kind,
             time=time,
-            message=sentence(text) if text[:1].islower() else text,
+            message=text,
             place=place if place in self.yard.part else None,
             trains=tuple(train for train in known if train),
             end=end if end is not None and end > time else None,

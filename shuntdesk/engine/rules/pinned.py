@@ -60,9 +60,6 @@ class Whereabouts:
             (unit, task.name): job.step for job in history.jobs for unit, task in job.tasks
         }
 
-    def breach(self, pin: PlainPin) -> Deviation | None:
-        return self.deviation(pin)
-
     def deviation(self, pin: PlainPin) -> Deviation | None:
         """How the plan differs from the pin; None if the pin holds."""
         if isinstance(pin, MatchingPin):

@@ -5,10 +5,7 @@ from collections.abc import Iterable
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.scenario import Departure, Scenario, Slot
 from shuntdesk.model.yard import PartKind, Yard
-from shuntdesk.text import Message, joined, listed, message, sentence
-from shuntdesk.text import metres_text as metres
-
-__all__ = ["Words", "action_noun", "listed", "metres", "sentence"]
+from shuntdesk.text import Message, joined, message
 
 
 def action_noun(action: Action) -> Message:

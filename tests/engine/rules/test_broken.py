@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from shuntdesk.engine.difference import compare
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.handover import next_day
-from shuntdesk.engine.pins import clashes, expand
+from shuntdesk.engine.pins import clashes
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Rules
