@@ -59,9 +59,8 @@ def _timetable(old: History, new: History) -> Iterator[Change]:
         yield Change(time, coming.train.units, text)
     had, has = ({match.train: match for match in history.matches()} for history in (old, new))
     for train, match in (had | has).items():
-        if had.get(train) != has.get(train):
-            text = _rematched(new.words, train, had.get(train), has.get(train))
-            yield Change(match.time, match.units, text)
+        if (before := had.get(train)) != (after := has.get(train)):
+            yield Change(match.time, match.units, _rematched(new.words, train, before, after))
 
 
 def _rematched(words: Words, id: int, before: Match | None, after: Match | None) -> str:

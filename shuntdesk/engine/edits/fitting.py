@@ -138,7 +138,7 @@ class _LinkedStays:
         for first, last in legs:
             onward[first].append(last)
         permissions = self.itineraries.permissions
-        consist = self.itineraries.consist(min((visit.units for visit in self.visits), key=len))
+        consist = self.itineraries.consist(min(self.visits, key=lambda v: len(v.units)).units)
         exits, entered = [(track, side) for side in SIDES], set[_TrackEnd]()
         for end in exits:
             for stop, side in set(onward[end]) - entered:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from shuntdesk.engine.backend import TimeBudget
 
 # Seconds of processor time, so that a small problem is finished on a busy machine too.
-AFTER_THE_LIMIT, AFTER_STOP = 0.6, 0.2
+AFTER_THE_LIMIT, AFTER_STOP = 0.4, 0.2
 
 
 class Cutoff(threading.Event):

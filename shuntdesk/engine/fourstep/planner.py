@@ -4,12 +4,13 @@ import dataclasses
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import TypeVar
 
 from shuntdesk.engine import solve as search
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.fourstep.cutoff import Cutoff
+from shuntdesk.engine.fourstep.cutoff import AFTER_THE_LIMIT, Cutoff
 from shuntdesk.engine.fourstep.estimates import estimate
 from shuntdesk.engine.fourstep.matching import CandidateBlocks, match
 from shuntdesk.engine.fourstep.options import ParkingChoices
@@ -39,8 +40,7 @@ from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 Outcome = TypeVar("Outcome", MatchingResult, Estimates, ParkingResult, RoutingResult)
 
 TIME_LIMIT = 25.0  # seconds, where the planner gives none
-# For the local search, when the steps have broken a pin: at most so much of the time limit.
-_PIN_SECONDS, _PIN_SHARE, _LEAST_SECONDS = 5.0, 0.2, 0.1
+_PIN_SECONDS, _LEAST_SECONDS = 5.0, 0.1  # for the local search, when the steps have broken a pin
 
 
 def plan_in_four_steps(
@@ -71,14 +71,18 @@ def plan_in_four_steps(
     def result(status: Status, plan: Plan | None, conflicts: tuple[Conflict, ...]) -> Result:
         return Result(status=status, plan=plan, conflicts=conflicts, seconds=budget.elapsed)
 
-    reasons = why_impossible(yard, scenario, rules)
-    if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules):
+    reasons = why_impossible(yard, scenario, rules, budget)
+    if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules, budget):
         return FourSteps(result(Status.IMPOSSIBLE, None, reasons))
     pins = expand(problem.pins, yard, scenario, start)
-    kept_for_pins = min(_PIN_SECONDS, _PIN_SHARE * budget.left) if pins else 0
-    run = _StepRunner(budget.within(budget.left - kept_for_pins), progress, earlier, first)
+    until_cutoff = _ending_early(budget, AFTER_THE_LIMIT)
+    for_steps = _ending_early(until_cutoff, _PIN_SECONDS if pins else 0)
+    run = _StepRunner(for_steps, progress, earlier, first)
+    # Loading these takes longer than the cutoff allows, and says nothing of the problem's size.
+    for solver in ("ortools.sat.python.cp_model", "ortools.linear_solver.pywraplp"):
+        import_module(solver)
     with suppress(OutOfTimeError):
-        cutoff = TimeBudget(stop=Cutoff(budget))
+        cutoff = TimeBudget(stop=Cutoff(until_cutoff))
         if not run.all_steps(FourStepProblem(problem, controls, pins, cutoff)):
             kind, message = ConflictKind.COMPOSITION, search.NO_MATCHING
             reason = Conflict(kind=kind, time=scenario.start, message=message)
@@ -97,6 +101,11 @@ def plan_in_four_steps(
         outcome = finish(problem.replace(robust=None), plan, brief, None, stop)
         outcome = outcome.replace(seconds=budget.elapsed)
     return FourSteps(outcome, run.matching, run.estimates, run.parking, run.routing, mends_pins)
+
+
+def _ending_early(budget: TimeBudget, seconds: float) -> TimeBudget:
+    """By so many seconds, but by no more than a fifth of the time."""
+    return budget.within(max(budget.left - seconds, 0.8 * budget.left))
 
 
 def finish(

@@ -141,15 +141,15 @@ def _with_slots(
         elif new:
             standing.append(new)
         was, has = (" + ".join(slot.type for slot in row) for row in (train.slots, slots))
-        name = words.outgoing(train.id)
+        title = words.outgoing(train.id)
         if has and has != was:
             notices.append(
                 message(
-                    "{train:capital} gets {new} instead of {old}.", train=name, new=has, old=was
+                    "{train:capital} gets {new} instead of {old}.", train=title, new=has, old=was
                 )
             )
         elif has != was:
-            notices.append(message("{train:capital} is cancelled.", train=name))
+            notices.append(message("{train:capital} is cancelled.", train=title))
     for id, name in enumerate(extra, start=_new_id(scenario)):
         standing.append(staying(yard, scenario, Slot(type=name), id))
     if extra:
