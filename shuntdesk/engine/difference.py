@@ -36,7 +36,7 @@ LIKENESSES: tuple[Callable[[Drive], Hashable], ...] = (
 
 
 def compare(yard: Yard, scenario: Scenario, before: Plan, after: Plan) -> tuple[Change, ...]:
-    """By time. Waits and reversals follow from the rest, so they are not listed."""
+    """The changes, by time. Waits and reversals follow from the rest, so they are not listed."""
     old, new = (plain_history(yard, scenario, plan) for plan in (before, after))
     kinds = (_timetable, _moves, _services, _crews, _recompositions)
     changes = [change for kind in kinds for change in kind(old, new)]

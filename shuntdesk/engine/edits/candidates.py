@@ -1,4 +1,4 @@
-"""The direct edits that might mend a conflict. Whether they do is for the checker to say."""
+"""The direct edits that might resolve a conflict. The checker says whether they do."""
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
@@ -23,6 +23,8 @@ HEAD_STARTS = (900, 1800)  # how long before the conflict a train in the way is 
 
 @dataclass(frozen=True, slots=True)
 class CandidateEdit:
+    """An edit that has not been made yet, and what to call it."""
+
     title: str
     idea: Hashable  # edits of one idea differ only in their track or their minutes
     apply: Callable[[], Plan]  # may raise EditRefused

@@ -18,6 +18,8 @@ Route = Sequence[Leg]
 
 @dataclass(frozen=True, slots=True)
 class TripTiming:
+    """When a trip is wished for."""
+
     time: int
     at_end: bool = False  # the trip ends then, rather than begins
 
@@ -88,6 +90,7 @@ class PlanDraft:
                 raise self.itineraries.barred_reversal(train)
 
     def touch(self, step: Step, delay: int = 0) -> DraftAction:
+        """Marks the action as edited, and wishes it that much later."""
         item = self.item[step.index]
         item.touched = True
         item.start += delay

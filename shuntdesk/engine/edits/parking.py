@@ -6,7 +6,7 @@ from itertools import product
 from shuntdesk.engine.edits.draft import PlanDraft, TripTiming
 from shuntdesk.engine.edits.routing import (
     CONFLICT,
-    RouteOption,
+    TripOption,
     TripRouter,
     cheapest,
     mirrors,
@@ -22,7 +22,7 @@ from shuntdesk.text import joined, message
 
 
 def move_stay(problem: Problem, plan: Plan, stay: Stay, track: int) -> Plan:
-    """The stay, with all that splits and couplings tie to it, is on another track.
+    """Puts the stay, with all that splits and couplings tie to it, on another track.
 
     The trips there begin when they did, and the trips onward end when they did.
     """
@@ -35,7 +35,7 @@ def move_stay(problem: Problem, plan: Plan, stay: Stay, track: int) -> Plan:
             message("{why}. Add a re-parking to take it elsewhere in between.", why=why)
         )
     units = {unit for visit in stays for unit in visit.units}
-    _need_a_stop(itineraries, track, sorted(units))
+    _require_stop(itineraries, track, sorted(units))
     draft = PlanDraft(itineraries, units)
     router = TripRouter(draft, units)
     trips = dict.fromkeys(
@@ -65,8 +65,8 @@ def _best_arrangement(
     router: TripRouter,
     stays: list[Visit],
     track: int,
-    options: dict[ShuntingTrip, list[RouteOption]],
-) -> dict[ShuntingTrip, RouteOption]:
+    options: dict[ShuntingTrip, list[TripOption]],
+) -> dict[ShuntingTrip, TripOption]:
     """The trains stand on the new track as they did on the old one, or all mirrored."""
     ordered = {trip: len(stays) > 1 or order_matters(router.history, trip.to) for trip in options}
     start, end = stays[0].start, max(visit.end for visit in stays)
@@ -81,7 +81,7 @@ def _best_arrangement(
                     inward = trip.to in stays
                     side = option.route[-1].enter if inward else option.route[0].leave
                     if len(stays) > 1:
-                        conflicts += side != _seen(
+                        conflicts += side != _side_if_mirrored(
                             trip.to.entered_by if inward else trip.origin.left_by, mirrored
                         )
                     elif not inward:
@@ -89,13 +89,13 @@ def _best_arrangement(
                     if inward and trip.to is stays[0]:
                         conflicts += 10 * (side != enter)
                     if not inward or trip.to.move_out is None:
-                        conflicts += router.in_the_way(
+                        conflicts += router.blockings(
                             track, start, end, enter, None if inward else side
                         )
                 elif trip.origin in stays and trip.to in stays:
                     conflicts += 1  # it went round to stand elsewhere in the row
                 costed.append(
-                    RouteOption(option.route, option.timing, option.cost + CONFLICT * conflicts)
+                    TripOption(option.route, option.timing, option.cost + CONFLICT * conflicts)
                 )
             keep = ordered[trip] and len(trip.units) > 1
             chosen[trip] = cheapest(costed, trip.mirrors != mirrored if keep else None)
@@ -103,11 +103,11 @@ def _best_arrangement(
     return min(arrangements, key=lambda chosen: sum(option.cost for option in chosen.values()))
 
 
-def _seen(side: Side | None, mirrored: bool) -> Side | None:
+def _side_if_mirrored(side: Side | None, mirrored: bool) -> Side | None:
     return opposite(side) if side and mirrored else side
 
 
-def _need_a_stop(itineraries: Itineraries, track: int, units: Sequence[int]) -> None:
+def _require_stop(itineraries: Itineraries, track: int, units: Sequence[int]) -> None:
     """Refuses what the rules bar. A pin is the planner's own, and shows as a conflict."""
     operations, words = itineraries.operations, itineraries.history.words
     if track not in operations.graph.tracks:
@@ -119,13 +119,13 @@ def _need_a_stop(itineraries: Itineraries, track: int, units: Sequence[int]) -> 
 
 
 def add_reparking(problem: Problem, plan: Plan, stay: Stay, track: int, time: int) -> Plan:
-    """At that time, or once it is free, the train moves to the other track.
+    """Moves the train to the other track at that time, or once it is free.
 
     It goes on from there, or comes back first if it still has business on its old track.
     """
     itineraries = itineraries_of(problem, plan)
     visit, words = itineraries.visit(stay), itineraries.history.words
-    _need_a_stop(itineraries, track, visit.units)
+    _require_stop(itineraries, track, visit.units)
     if track == visit.track:
         names = {"train": words.units(visit.units), "track": words.part(track)}
         raise EditRefused(message("{train:capital} is on {track} already.", **names))
@@ -142,7 +142,7 @@ def add_reparking(problem: Problem, plan: Plan, stay: Stay, track: int, time: in
     index = draft.next_index(visit, time)
     onward = itineraries.trip_from(visit) if index == visit.move_out else None
     away = router.options(units, visit.track, track, lambda route: TripTiming(time))
-    back, mirrored, until = [RouteOption((), TripTiming(time), 0)], False, visit.end
+    back, mirrored, until = [TripOption((), TripTiming(time), 0)], False, visit.end
     if onward:
         back = router.trip_options(onward, track, onward.to.track, keep_end=True)
         mirrored = onward.mirrors
@@ -154,11 +154,11 @@ def add_reparking(problem: Problem, plan: Plan, stay: Stay, track: int, time: in
         )  # fmt: skip
     ordered = order_matters(itineraries.history, visit)
 
-    def cost(pair: tuple[RouteOption, RouteOption]) -> int:
+    def cost(pair: tuple[TripOption, TripOption]) -> int:
         first, second = (option.route for option in pair)
         leave = second[0].leave if second else None
-        conflicts = router.in_the_way(track, time, until, first[-1].enter, leave)
-        conflicts += router.stuck(visit, first[0].leave, time)
+        conflicts = router.blockings(track, time, until, first[-1].enter, leave)
+        conflicts += router.cannot_leave(visit, first[0].leave, time)
         conflicts += ordered and (mirrors(first) != mirrors(second)) != mirrored
         return pair[0].cost + pair[1].cost + CONFLICT * conflicts
 
@@ -183,7 +183,7 @@ def add_reparking(problem: Problem, plan: Plan, stay: Stay, track: int, time: in
 
 
 def remove_reparking(problem: Problem, plan: Plan, stay: Stay) -> Plan:
-    """The train leaves this stay out: it waits where it was before, if it may, and goes on."""
+    """Leaves the stay out: the train waits where it was before, if it may, and goes on."""
     itineraries = itineraries_of(problem, plan)
     visit, words = itineraries.visit(stay), itineraries.history.words
     names = {"train": words.units(visit.units), "track": words.part(visit.track)}

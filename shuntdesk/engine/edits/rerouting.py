@@ -22,7 +22,7 @@ def route_choices(problem: Problem, plan: Plan, run: Run) -> tuple[tuple[int, ..
 
 
 def choose_route(problem: Problem, plan: Plan, run: Run, path: tuple[int, ...]) -> Plan:
-    """The trip keeps its start or, on the way to a departure, its end."""
+    """Gives the move another path. Its trip keeps its start or, before a departure, its end."""
     if tuple(path) == run.path:
         return plan
     itineraries = itineraries_of(problem, plan)

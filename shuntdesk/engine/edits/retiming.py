@@ -10,7 +10,7 @@ from shuntdesk.text import message
 
 
 def shift_stay(problem: Problem, plan: Plan, stay: Stay, start: int, end: int) -> Plan:
-    """What begins the stay and what ends it are shifted: a trip, a split or a coupling.
+    """Shifts what begins the stay and what ends it: a trip, a split or a coupling.
 
     An edge that the timetable fixes stays put. Nothing begins before its train is ready for it.
     """
@@ -43,21 +43,21 @@ def shift_stay(problem: Problem, plan: Plan, stay: Stay, start: int, end: int) -
         _shift_trip(draft, onward, later_out)
     elif later_out:
         last = itineraries.steps[visit][-1]
-        _make_way(draft, visit, draft.touch(last, later_out).start)
+        _bring_work_forward(draft, visit, draft.touch(last, later_out).start)
     return draft.plan()
 
 
 def _shift_trip(draft: PlanDraft, trip: ShuntingTrip, delay: int) -> None:
     for step in draft.steps_of(trip):
         draft.touch(step, delay)
-    _make_way(draft, trip.origin, trip.start + delay)
+    _bring_work_forward(draft, trip.origin, trip.start + delay)
     if not draft.itineraries.may_wait(trip.to.track):
         for step in draft.itineraries.steps[trip.to]:
             if step.action.kind is ActionKind.REVERSE:
                 draft.touch(step, min(delay, 0))
 
 
-def _make_way(draft: PlanDraft, visit: Visit, until: int) -> None:
+def _bring_work_forward(draft: PlanDraft, visit: Visit, until: int) -> None:
     """Brings the stay's services and reversals forward, so that they are over by then."""
     for step in reversed(draft.itineraries.steps[visit][:-1]):
         item = draft.item[step.index]

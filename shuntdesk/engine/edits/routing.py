@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
-from shuntdesk.engine.edits.traffic import Meeting, OtherTraffic
+from shuntdesk.engine.edits.traffic import OtherTraffic, TrafficMeeting
 from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip
 from shuntdesk.engine.operations import Leg
 from shuntdesk.engine.rules.history import History, Visit
@@ -23,7 +23,9 @@ def mirrors(route: Route) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class RouteOption:
+class TripOption:
+    """A route and a time for a trip, with what they look like costing."""
+
     route: Route
     timing: TripTiming
     cost: int
@@ -48,7 +50,7 @@ class TripRouter:
         origin: int,
         destination: int,
         when: Callable[[Route], TripTiming],
-    ) -> list[RouteOption]:
+    ) -> list[TripOption]:
         """To its own track a train may also go by no route at all."""
         finder = self.operations.route_finder()
         consist = self.operations.fleet.of_types(self.itineraries.consist(units).types)
@@ -65,7 +67,7 @@ class TripRouter:
 
     def priced(
         self, units: tuple[int, ...], wishes: list[tuple[Route, TripTiming]]
-    ) -> list[RouteOption]:
+    ) -> list[TripOption]:
         """Each route with its cost, at the time wished for or as near as the headway allows."""
         reach = max(self.draft.seconds(units, route) for route, _ in wishes)
         reach += self.operations.headways.longest
@@ -79,7 +81,7 @@ class TripRouter:
                 cost += sum(CONFLICT if is_closure else MEETING for is_closure in met.values())
                 conflicts = self._leg_conflicts(units, leg, start, end, turns=at < len(route))
                 cost += end - start + REVERSAL + CONFLICT * conflicts
-            found.append(RouteOption(route, timing, cost))
+            found.append(TripOption(route, timing, cost))
         return found
 
     def _timed(
@@ -96,7 +98,7 @@ class TripRouter:
     ) -> TripTiming:
         """Up to a headway later, or earlier if its end is set, where the train may wait so long."""
 
-        def meetings(timing: TripTiming) -> list[Meeting]:
+        def meetings(timing: TripTiming) -> list[TrafficMeeting]:
             legs = self._timed(units, route, timing)
             return [m for leg, start, end in legs for m in traffic.meetings(leg.path, start, end)]
 
@@ -114,7 +116,7 @@ class TripRouter:
 
     def trip_options(
         self, trip: ShuntingTrip, origin: int, destination: int, keep_end: bool
-    ) -> list[RouteOption]:
+    ) -> list[TripOption]:
         """With what it costs to get out of the trip's old origin, and of its old destination."""
         options = self.options(
             trip.units, origin, destination, lambda route: self.draft.timing(trip, route, keep_end)
@@ -123,18 +125,18 @@ class TripRouter:
         for option in options:
             route, conflicts = option.route, 0
             if route and origin == trip.origin.track:
-                conflicts += self.stuck(trip.origin, route[0].leave, trip.start)
+                conflicts += self.cannot_leave(trip.origin, route[0].leave, trip.start)
             if destination == trip.to.track and (route or origin == trip.origin.track):
                 enter = route[-1].enter if route else trip.origin.entered_by
                 conflicts += self.cannot_turn(trip.units, destination, enter, trip.to.left_by)
             if route and destination == trip.to.track and route[-1].enter != trip.to.entered_by:
                 # Those who come and go there count on it standing at the end where it stood.
-                conflicts += bool(self.present(destination, trip.to.start, trip.to.end))
+                conflicts += bool(self.standing_on(destination, trip.to.start, trip.to.end))
                 conflicts += len(self.itineraries.linked(trip.to)) > 1
-            found.append(RouteOption(route, option.timing, option.cost + CONFLICT * conflicts))
+            found.append(TripOption(route, option.timing, option.cost + CONFLICT * conflicts))
         return found
 
-    def present(self, track: int, start: int, end: int) -> list[Visit]:
+    def standing_on(self, track: int, start: int, end: int) -> list[Visit]:
         return [v for v in self.standing.get(track, ()) if v.start <= end and start < v.end]
 
     def cannot_turn(
@@ -153,17 +155,17 @@ class TripRouter:
         stops = zip(tracks, entries, exits, strict=True)
         return not any(self.cannot_turn(origin.units, *stop) for stop in stops)
 
-    def stuck(self, visit: Visit, side: Side, time: int) -> bool:
+    def cannot_leave(self, visit: Visit, side: Side, time: int) -> bool:
         """Whether it cannot leave its own track by that end."""
         if self.cannot_turn(visit.units, visit.track, visit.entered_by, side):
             return True
-        others = self.present(visit.track, time, time)
+        others = self.standing_on(visit.track, time, time)
         return any((other.rank < visit.rank) == (side == "A") for other in others)
 
-    def in_the_way(self, track: int, start: int, end: int, enter: Side, leave: Side | None) -> int:
+    def blockings(self, track: int, start: int, end: int, enter: Side, leave: Side | None) -> int:
         """How often a new stay would block others on its track, or be blocked by them."""
         count = 0
-        for other in self.present(track, start, end):
+        for other in self.standing_on(track, start, end):
             later = other.start > start and other.entered_by is not None
             # The end of the track that the other one is nearer to than the new train.
             nearer_a = other.entered_by == "A" if later else enter == "B"
@@ -178,11 +180,15 @@ class TripRouter:
     ) -> int:
         """With the rules and with standing trains. If it `turns`, a reversal follows the leg."""
         consist, permissions = self.itineraries.consist(units), self.itineraries.permissions
-        conflicts = sum(bool(self.present(track, start, start)) for track in set(leg.path[1:-1]))
+        conflicts = sum(
+            bool(self.standing_on(track, start, start)) for track in set(leg.path[1:-1])
+        )
         conflicts += not permissions.may_drive(leg, consist)
         if turns:
             track, gone = leg.destination, end + consist.reversal_time
-            there = (self.itineraries.consist(v.units) for v in self.present(track, start, gone))
+            there = (
+                self.itineraries.consist(v.units) for v in self.standing_on(track, start, gone)
+            )
             lengths = [consist.length, *(other.length for other in there)]
             conflicts += not self.operations.room.fits(track, lengths)
             conflicts += not permissions.may_stop(track, consist)
@@ -204,10 +210,10 @@ def order_matters(history: History, visit: Visit) -> bool:
     return types != types[::-1] or regrouped or named
 
 
-def cheapest(options: list[RouteOption], mirrored: bool | None = None) -> RouteOption:
+def cheapest(options: list[TripOption], mirrored: bool | None = None) -> TripOption:
     """With `mirrored`, a route that leaves the units the other way round counts as a conflict."""
     costed = (
-        RouteOption(
+        TripOption(
             o.route, o.timing, o.cost + CONFLICT * (mirrored not in (None, mirrors(o.route)))
         )
         for o in options

@@ -17,6 +17,8 @@ from shuntdesk.model.scenario import Departure
 
 @dataclass(slots=True, eq=False)
 class DraftAction:
+    """An action whose time is still open."""
+
     action: Action
     start: int  # the earliest that is wished for
     touched: bool = False

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
-from shuntdesk.engine.edits.routing import CONFLICT, RouteOption, TripRouter
+from shuntdesk.engine.edits.routing import CONFLICT, TripOption, TripRouter
 from shuntdesk.engine.edits.scheduling import DraftAction
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, itineraries_of
 from shuntdesk.engine.rules.history import Visit
@@ -23,16 +23,16 @@ class _RemainingWork:
 
 
 def swap_units(problem: Problem, plan: Plan, unit: int, other: int) -> Plan:
-    """Each does its own work up to its last service, and then what the other would have done."""
+    """Swaps two units: each does its own work up to its last service, and then the other's."""
     itineraries = itineraries_of(problem, plan)
     _refuse_unlike(itineraries, unit, other)
     draft = PlanDraft(itineraries, (unit, other))
-    roles = _role(draft, unit), _role(draft, other)
-    earlier, later = _divide(draft, roles)
+    works = _remaining_work(draft, unit), _remaining_work(draft, other)
+    earlier, later = _before_and_after(draft, works)
     swap = {unit: other, other: unit}
     router = TripRouter(draft, swap)
     releases, takeovers, couplings = [], [], []
-    for own, taken in (roles, roles[::-1]):
+    for own, taken in (works, works[::-1]):
         releases += _release(draft, own)
         takeovers += _take_over(draft, router, own, taken)
         couplings += _join(draft, own.unit, taken)
@@ -87,8 +87,8 @@ def _refuse_unlike(itineraries: Itineraries, unit: int, other: int) -> None:
             )
 
 
-def _role(draft: PlanDraft, unit: int) -> _RemainingWork:
-    """It begins at the last stay after its services, by preference one where it stands alone."""
+def _remaining_work(draft: PlanDraft, unit: int) -> _RemainingWork:
+    """It begins at the last stay after the unit's services; best where it stands alone."""
     history, itineraries = draft.history, draft.itineraries
     visits = [visit for visit in history.visits if unit in visit.units]
     served = [job.step.train for job in history.jobs if unit in dict(job.tasks)]
@@ -106,12 +106,12 @@ def _role(draft: PlanDraft, unit: int) -> _RemainingWork:
     return _RemainingWork(unit, visit, index, time)
 
 
-def _divide(
-    draft: PlanDraft, roles: tuple[_RemainingWork, _RemainingWork]
+def _before_and_after(
+    draft: PlanDraft, works: tuple[_RemainingWork, _RemainingWork]
 ) -> tuple[list[DraftAction], list[DraftAction]]:
     """The items that come before the exchange, and those that depend on it."""
-    firsts = {draft.item[role.index] for role in roles if role.index is not None}
-    open_ = {role.unit: draft.position(role.index) for role in roles}
+    firsts = {draft.item[work.index] for work in works if work.index is not None}
+    open_ = {work.unit: draft.position(work.index) for work in works}
     dependent: set[int] = set()
     earlier, later = [], []
     for at, item in enumerate(draft.items):
@@ -124,9 +124,9 @@ def _divide(
         else:
             earlier.append(item)
     else:
-        if roles[0].visit is not roles[1].visit:
+        if works[0].visit is not works[1].visit:
             return earlier, later
-    one, other = (draft.history.words.numbers([role.unit]) for role in roles)
+    one, other = (draft.history.words.numbers([work.unit]) for work in works)
     raise EditRefused(
         message(
             "Units {one} and {other} depend on each other's moves until they leave. "
@@ -137,8 +137,8 @@ def _divide(
     )
 
 
-def _pieces(role: _RemainingWork) -> list[tuple[int, ...]]:
-    units, at = role.visit.units, role.visit.units.index(role.unit)
+def _pieces(work: _RemainingWork) -> list[tuple[int, ...]]:
+    units, at = work.visit.units, work.visit.units.index(work.unit)
     return [piece for piece in (units[:at], units[at : at + 1], units[at + 1 :]) if piece]
 
 
@@ -156,13 +156,13 @@ def _item(
     return DraftAction(action, start, touched=True)
 
 
-def _release(draft: PlanDraft, role: _RemainingWork) -> list[DraftAction]:
+def _release(draft: PlanDraft, work: _RemainingWork) -> list[DraftAction]:
     """Splits the unit from its train, as soon as that has nothing else to do."""
-    visit = role.visit
+    visit = work.visit
     draft.drop_reversals(visit)
     if len(visit.units) == 1:
         return []
-    seconds, pieces = draft.itineraries.consist(visit.units).split_time, tuple(_pieces(role))
+    seconds, pieces = draft.itineraries.consist(visit.units).split_time, tuple(_pieces(work))
     return [_item(ActionKind.SPLIT, visit.units, visit.track, visit.start, seconds, pieces)]
 
 
@@ -187,11 +187,11 @@ def _take_over(
             return TripTiming(own.visit.start)
         return TripTiming(draft.latest_end(to, route[-1].enter, arrive), at_end=True)
 
-    def cost(option: RouteOption) -> int:
+    def cost(option: TripOption) -> int:
         route = option.route
         enter = route[-1].enter if route else own.visit.entered_by
         conflicts = int(router.cannot_turn(units, destination, enter, to.left_by))
-        conflicts += bool(route) and router.stuck(own.visit, route[0].leave, arrive)
+        conflicts += bool(route) and router.cannot_leave(own.visit, route[0].leave, arrive)
         return option.cost + CONFLICT * conflicts
 
     best = min(router.options(units, origin, destination, when), key=cost)
@@ -201,15 +201,15 @@ def _take_over(
     ]
 
 
-def _join(draft: PlanDraft, unit: int, role: _RemainingWork) -> list[DraftAction]:
+def _join(draft: PlanDraft, unit: int, work: _RemainingWork) -> list[DraftAction]:
     """Couples the unit to what the other one has left behind."""
-    visit = role.visit
+    visit = work.visit
     if len(visit.units) == 1:
         return []
-    whole = (tuple(unit if each == role.unit else each for each in visit.units),)
-    parents = [(unit,) if piece == (role.unit,) else piece for piece in _pieces(role)]
+    whole = (tuple(unit if each == work.unit else each for each in visit.units),)
+    parents = [(unit,) if piece == (work.unit,) else piece for piece in _pieces(work)]
     seconds = draft.itineraries.consist(whole[0]).combine_time
-    start = role.time - seconds
+    start = work.time - seconds
     *others, last = (
         _item(ActionKind.COMBINE, p, visit.track, start, seconds, whole) for p in parents
     )

@@ -9,7 +9,7 @@ from shuntdesk.engine.rules.history import Drive
 from shuntdesk.model.scenario import Closure
 
 
-class Meeting(NamedTuple):
+class TrafficMeeting(NamedTuple):
     """Something that a move overlaps on a part, or passes within the headway."""
 
     other: Hashable
@@ -33,7 +33,7 @@ class OtherTraffic:
                     self._moves[lock.part].append((drive, lock))
         self._reserved: dict[int, list[Reservation]] = {}
 
-    def meetings(self, path: tuple[int, ...], start: int, end: int) -> Iterator[Meeting]:
+    def meetings(self, path: tuple[int, ...], start: int, end: int) -> Iterator[TrafficMeeting]:
         """One for each part and each other holder of it."""
         for lock in self._operations.driving.locks(path):
             until = max(start, end - lock.early)
@@ -41,7 +41,7 @@ class OtherTraffic:
                 later, earlier = last + gap - start, until + gap - first
                 if later > 0 and earlier > 0:
                     is_closure = isinstance(other, Closure)
-                    yield Meeting(other, is_closure, later, earlier)
+                    yield TrafficMeeting(other, is_closure, later, earlier)
 
     def _holds(self, lock: Lock) -> Iterator[tuple[Hashable, int, int, int]]:
         """The holder, from when to when, and the headway to keep from it."""

@@ -26,7 +26,7 @@ EndTrackCheck = Callable[[Side, int, bool], bool]  # the side, the start of the 
 
 @dataclass(frozen=True, slots=True)
 class RouteRequest:
-    """A route request, from the train's end of it."""
+    """What route is wanted. Its origin is the end nearest the timetabled train."""
 
     sign: int
     profile: RoutingProfile
@@ -53,6 +53,8 @@ class FoundRoute(NamedTuple):
 
 
 class _Label(NamedTuple):
+    """A state of the search: a train that is ready to leave a track by one side."""
+
     track: int
     side: Side
     turned: bool
@@ -197,7 +199,9 @@ class _AStar:
         return label._replace(time=until, cost=cost + self._crowding(label.time, until))
 
     def _free(self, track: int, start: int, end: int) -> bool:
-        return self.window.may_pause(track, *self._real(start, end), self.request.profile.length)
+        return self.window.may_reverse_on(
+            track, *self._real(start, end), self.request.profile.length
+        )
 
     def _drive(self, label: _Label, hop: Hop, last: bool) -> None:
         there = label.time + hop.leg.seconds

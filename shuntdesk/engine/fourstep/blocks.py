@@ -11,7 +11,7 @@ IN, OUT = 1, -1
 
 @dataclass(frozen=True, slots=True)
 class End:
-    """An incoming or an outgoing train."""
+    """An incoming or an outgoing train, with its units listed from the A side."""
 
     sign: int
     train: int

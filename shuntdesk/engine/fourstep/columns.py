@@ -18,12 +18,16 @@ EFFORT = 1.5  # for the last MIP, which seldom improves on the dive after that
 
 
 class TrackColumn(NamedTuple):
+    """Blocks that can share one track."""
+
     siding: int
     options: tuple[ParkingOption, ...]
     cost: int
 
 
-class Assignment(NamedTuple):
+class TrackAssignment(NamedTuple):
+    """At most one column for each track, and a lower bound on the cost of any such choice."""
+
     chosen: list[TrackColumn]
     cost: int
     bound: float
@@ -36,7 +40,7 @@ def assign(
     penalties: Sequence[int],
     budget: TimeBudget,
     cutoff: TimeBudget | None = None,
-) -> Assignment:
+) -> TrackAssignment:
     """`penalties` has the cost of leaving each block unparked.
 
     A first answer is sought beyond the budget. If `cutoff` ends that, it raises `OutOfTimeError`.
@@ -63,7 +67,7 @@ def assign(
         if all_listed or gap > CLOSE_ENOUGH * bound:
             best = min(best, master.best_of_all(best, budget), key=master.total)
     cost = master.total(best)
-    return Assignment(best, cost, min(bound, cost), converged, len(master.columns))
+    return TrackAssignment(best, cost, min(bound, cost), converged, len(master.columns))
 
 
 class _Master:

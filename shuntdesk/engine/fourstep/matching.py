@@ -21,7 +21,7 @@ def parts(train: End) -> list[tuple[int, int]]:
 
 
 def match(problem: FourStepProblem, budget: TimeBudget) -> MatchingResult | None:
-    """None is a proof that some outgoing train cannot be given its units."""
+    """The cheapest blocks. None is a proof that some outgoing train cannot get its units."""
     from ortools.sat.python import cp_model
 
     model, priced = cp_model.CpModel(), dict(CandidateBlocks(problem))
@@ -127,5 +127,5 @@ class CandidateBlocks:
         seconds += 3 * profile.reversal_time
         for sign, end in ((IN, source), (-IN, target)):
             if len(end.types) > len(block.units):  # it may need a route of its own in between
-                seconds += problem.handling(block.units, sign) + 3 * profile.reversal_time
+                seconds += problem.regrouping_time(block.units, sign) + 3 * profile.reversal_time
         return seconds

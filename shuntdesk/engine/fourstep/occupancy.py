@@ -196,7 +196,7 @@ class OccupancyWindow:
                 return False
         return True
 
-    def may_pause(self, track: int, start: int, end: int, length: int) -> bool:
+    def may_reverse_on(self, track: int, start: int, end: int, length: int) -> bool:
         """For a train that leaves the way it came: there is room, and no other comes or goes."""
         if self.traffic and self.traffic.bars_standing(track, start, end):
             return False

@@ -42,7 +42,7 @@ class ParkingChoices:
         turns = {key: (depth, self._first(*key)) for key, depth in self.depth.items()}
         order = sorted(set(turns.values()))
         self.depth = {key: order.index(turn) for key, turn in turns.items()}
-        self.lanes = self._lanes()
+        self.access_tracks = self._access_tracks()
         self.timetabled_on = defaultdict[int, list[End]](list)
         for train in (*problem.sources, *problem.targets):
             if not train.standing:
@@ -63,7 +63,7 @@ class ParkingChoices:
         )
         return min(ways, default=(True, 0, SIDES[0]))[2]
 
-    def _lanes(self) -> set[int]:
+    def _access_tracks(self) -> set[int]:
         """Tracks that must be run over to reach the trains that stand at the start or the end."""
         needed = defaultdict[int, Counter[tuple[int, ...]]](Counter)
         for (n, sign), ways in self.routes.items():
@@ -105,7 +105,7 @@ class ParkingChoices:
         return Passage(time, rank(sign, way.side, time, offset), firm=False)
 
     def berths(self, n: int) -> Iterator[BlockBerth]:
-        """All that its routes allow, whatever the planner wants."""
+        """All berths that the block's routes allow, whatever the pins and the track rules say."""
         block = self.blocks[n]
         ways_out: Sequence[Estimate | None] = self.routes.get((n, OUT), (None,))
         for way_in, way_out in product(self.routes[n, IN], ways_out):
@@ -131,7 +131,7 @@ class ParkingChoices:
         return self.problem.ruled_tracks(self.blocks[n].units)
 
     def wanted_tracks(self, n: int) -> set[int]:
-        """A pin goes before a rule."""
+        """The tracks that the block may park on. A pin goes before a track rule."""
         block = self.blocks[n]
         own = {end.track for sign in (IN, OUT) if (end := block.end(sign)) and end.standing}
         forbidden = self.problem.forbidden(block.units) - own
@@ -143,7 +143,7 @@ class ParkingChoices:
         return all(b.track in tracks for b, tracks in zip(parking.berths, wanted, strict=True))
 
     def penalty(self, n: int) -> int:
-        """For leaving the block unparked."""
+        """The cost of leaving the block unparked."""
         return self.problem.controls.unparked * (PINNED_BERTH if self.pinned_tracks(n) else 1)
 
     def options(self, n: int) -> Iterator[tuple[ParkingOption, BlockBerth]]:
@@ -198,7 +198,7 @@ class ParkingChoices:
             source.time <= end.time <= until and end not in (source, target)
             for end in self.timetabled_on.get(track, ())
         )
-        hindered |= track in self.lanes
+        hindered |= track in self.access_tracks
         # Standing trains that change tracks do so in one rush, which nothing here models.
         for sign in (IN, OUT):
             end = block.end(sign)

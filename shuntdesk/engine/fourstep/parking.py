@@ -14,6 +14,7 @@ from shuntdesk.engine.fourstep.steps import BlockBerth, Estimate, ParkingResult
 
 
 def park(choices: ParkingChoices, budget: TimeBudget) -> ParkingResult:
+    """A berth for every block. One that fits nowhere gets the least bad, and is listed."""
     problem, controls, blocks = choices.problem, choices.problem.controls, choices.blocks
     numbers = problem.cutoff.checked(range(len(blocks)))
     berth_of = {option: berth for n in numbers for option, berth in choices.options(n)}

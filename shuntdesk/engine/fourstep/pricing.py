@@ -30,6 +30,8 @@ class ParkingOption:
 
 @dataclass(frozen=True)
 class Siding:
+    """One track's pricing problem: its room, and every way to put a block on it."""
+
     track: int
     room: int
     options: Sequence[ParkingOption]
@@ -43,7 +45,7 @@ class Siding:
         return cost + self.mixed * (len(types) > 1 or None in types)
 
 
-class Priced(NamedTuple):
+class PricingResult(NamedTuple):
     columns: list[tuple[float, tuple[ParkingOption, ...]]]  # with their gain, the best first
     ceiling: float  # no assignment gains more
     complete: bool  # no label was dropped for want of width
@@ -55,7 +57,7 @@ _Label = tuple[float, tuple[ParkingOption, ...], int, str | None, tuple[ParkingO
 
 def price(
     siding: Siding, duals: Sequence[float], floor: float, width: int, *, every: bool = False
-) -> Priced:
+) -> PricingResult:
     """Assignments that gain more than `floor`: the duals of their blocks less their cost.
 
     At most `width` labels go on from each block. With `every`, none gives way to a better one.
@@ -99,7 +101,7 @@ def price(
     columns = [(label[0], label[4]) for label in labels if label[4] and label[0] > floor + _EPSILON]
     columns.sort(key=itemgetter(0), reverse=True)
     best = columns[0][0] if columns else floor
-    return Priced(columns, max(best, dropped), dropped <= (floor if every else best))
+    return PricingResult(columns, max(best, dropped), dropped <= (floor if every else best))
 
 
 def _stages(options: Sequence[ParkingOption]) -> list[list[ParkingOption]]:

@@ -101,7 +101,7 @@ class FourStepProblem:
         """Where a train may not park, a longer reversal than the norm would count as parking."""
         return profile.reversal_time - self.controls.longer_reversal * (track not in self.parking)
 
-    def handling(self, units: Sequence[int], sign: int) -> int:
+    def regrouping_time(self, units: Sequence[int], sign: int) -> int:
         """The time to split a train on its way in, or to couple one on its way out."""
         consist = self.operations.fleet.consist(units)
         return consist.split_time if sign > 0 else consist.combine_time

@@ -18,6 +18,8 @@ class Step(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class BoundedResult:
+    """A step's cost, and how far that can be from the best."""
+
     cost: float
     bound: float  # no answer to this step costs less
     seconds: float = 0.0
@@ -54,6 +56,8 @@ class Estimates:
 
 @dataclass(frozen=True, slots=True)
 class BlockBerth:
+    """Where a block parks, with its estimated routes there and away."""
+
     way_in: Estimate
     way_out: Estimate | None  # None: it stays until the end
 
@@ -87,6 +91,8 @@ class TimedLeg:
 
 @dataclass(frozen=True, slots=True)
 class Route:
+    """The moves of some blocks, coupled, from one stop to the next."""
+
     blocks: tuple[int, ...]
     units: tuple[int, ...]
     sign: int

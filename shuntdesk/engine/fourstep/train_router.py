@@ -124,50 +124,57 @@ class TrainRouter:
         state, sign, work, whole = self.state, end.sign, TrainWork(end, hub), sum(pieces, ())
         stands = {n: state.at_train[sign, n] for n in whole}
         preferred = preferred_delay(self.problem, end)
-        spot = _TrainPosition(end.track, stands, end.ready, end.side, preferred=preferred)
+        position = _TrainPosition(end.track, stands, end.ready, end.side, preferred=preferred)
         moved = hub != end.track or (len(pieces) == 1 and self._way(whole, sign).side is not None)
         ways = {piece: self._way(piece, sign) for piece in pieces}
         host = next((p for p, w in ways.items() if w.track == hub and moved == bool(w.side)), ())
         if moved:
-            spot = self._go(work, spot, self._plan(sign, spot, whole, hub, host, SIDES))
-        spot = self._divide(work, spot, pieces, host, moved)
-        row = pieces[::-1] if spot.turned else pieces[:]
-        while trips := list(self._outermost(sign, spot, row, host)):
+            position = self._go(work, position, self._plan(sign, position, whole, hub, host, SIDES))
+        position = self._divide(work, position, pieces, host, moved)
+        row = pieces[::-1] if position.turned else pieces[:]
+        while trips := list(self._outermost(sign, position, row, host)):
             trip = min(trips, key=lambda t: (not t.free, t.found.cost + t.found.crowding))
             row.remove(trip.piece)
-            self._divide(work, self._go(work, spot, trip), [trip.piece], trip.piece, True)
+            self._divide(work, self._go(work, position, trip), [trip.piece], trip.piece, True)
         return work
 
     def _outermost(
-        self, sign: int, spot: _TrainPosition, row: list[Piece], host: Piece
+        self, sign: int, position: _TrainPosition, row: list[Piece], host: Piece
     ) -> Iterator[_RoutedPiece]:
         """Only a piece at an end of the row can go next."""
         for piece in dict.fromkeys(row[:1] + row[-1:]):
             if piece != host:
                 exits = tuple(s for s, at in zip(SIDES, (0, -1), strict=True) if row[at] == piece)
-                yield self._plan(sign, spot, piece, self._way(piece, sign).track, piece, exits)
+                yield self._plan(sign, position, piece, self._way(piece, sign).track, piece, exits)
 
     def _divide(
-        self, work: TrainWork, spot: _TrainPosition, pieces: list[Piece], host: Piece, moved: bool
+        self,
+        work: TrainWork,
+        position: _TrainPosition,
+        pieces: list[Piece],
+        host: Piece,
+        moved: bool,
     ) -> _TrainPosition:
         """Parts the pieces from each other, and the blocks of the one that stays."""
         sign, whole = work.end.sign, sum(pieces, ())
-        ready = spot.ready + sign * self._pause(whole, sign, moved)
+        ready = position.ready + sign * self._regrouping_pause(whole, sign, moved)
         if len(whole) > 1:
             parts = [part for p in pieces for part in ([(n,) for n in p] if p == host else [p])]
-            work.activities.append(Regrouping(tuple(parts), spot.ready, spot.behind))
+            work.activities.append(Regrouping(tuple(parts), position.ready, position.behind))
         for n in host:
             turn = self._turn_time(n) if sign == OUT and (len(whole) == 1 or not moved) else 0
             work.at_rest[n] = self.state.at_rest[sign, n] = ready - turn
-        return replace(spot, ready=ready, behind=None if moved and sign == OUT else spot.behind)
+        return replace(
+            position, ready=ready, behind=None if moved and sign == OUT else position.behind
+        )
 
-    def _pause(self, piece: Piece, sign: int, moved: bool) -> int:
+    def _regrouping_pause(self, piece: Piece, sign: int, moved: bool) -> int:
         """To split it; or to couple it and, away from its departure track, first change ends."""
         if len(piece) == 1:
             return 0
         units = self.state.units(piece)
         turn = self.problem.profile(units).reversal_time if moved and sign == OUT else 0
-        return self.problem.handling(units, sign) + turn
+        return self.problem.regrouping_time(units, sign) + turn
 
     def _turn_time(self, n: int) -> int:
         block, berth = self.state.blocks[n], self.state.berths[n]
@@ -206,7 +213,7 @@ class TrainRouter:
     def _plan(
         self,
         sign: int,
-        spot: _TrainPosition,
+        position: _TrainPosition,
         piece: Piece,
         goal: int,
         host: Piece,
@@ -217,28 +224,28 @@ class TrainRouter:
         profile = problem.profile(units)
         way = self._way(host, sign) if host else None
         limit = sign * min(sign * self._limit(n, sign, goal) for n in piece)
-        limit -= sign * self._pause(piece, sign, True)
+        limit -= sign * self._regrouping_pause(piece, sign, True)
         limit += self._turn_time(piece[0]) if sign == OUT and len(piece) == 1 else 0
         request = RouteRequest(
-            sign, profile, spot.track, spot.behind, spot.ready, goal, limit,
-            way.side if way else None, way.turned != spot.turned if way else None,
-            exits, spot.preferred, tuple(self._pins(sign, piece)), self.budget.spent,
+            sign, profile, position.track, position.behind, position.ready, goal, limit,
+            way.side if way else None, way.turned != position.turned if way else None,
+            exits, position.preferred, tuple(self._pins(sign, piece)), self.budget.spent,
         )  # fmt: skip
-        unknown = Passage(spot.ready, None, firm=False)
+        unknown = Passage(position.ready, None, firm=False)
         to = {
             n: state.parked[n]
             if n in host
             else BlockStay(goal, state.parked[n].length, {IN: unknown, OUT: unknown})
             for n in piece
         }
-        origins, goals = [spot.stands[n] for n in piece], list(to.values())
+        origins, goals = [position.stands[n] for n in piece], list(to.values())
 
         def may_leave(side: Side, time: int, _: bool) -> bool:
-            events = state.passages(piece, sign, -sign, side, time, turned=spot.turned)
+            events = state.passages(piece, sign, -sign, side, time, turned=position.turned)
             return state.would_fit(origins, -sign, events)
 
         def may_stop(side: Side, time: int, turned: bool) -> bool:
-            events = state.passages(piece, sign, sign, side, time, turned=turned != spot.turned)
+            events = state.passages(piece, sign, sign, side, time, turned=turned != position.turned)
             return state.would_fit(goals, sign, events)
 
         own = [*origins, *(state.parked[n] for n in piece)]
@@ -273,13 +280,13 @@ class TrainRouter:
             self._bounds[request] = found.cost if found else cost_to_go.least(request.origin)
         return self._bounds[request]
 
-    def _go(self, work: TrainWork, spot: _TrainPosition, trip: _RoutedPiece) -> _TrainPosition:
+    def _go(self, work: TrainWork, position: _TrainPosition, trip: _RoutedPiece) -> _TrainPosition:
         state, sign, piece, found = self.state, work.end.sign, trip.piece, trip.found
-        first, last, turned = found.drives[0], found.drives[-1], found.turned != spot.turned
+        first, last, turned = found.drives[0], found.drives[-1], found.turned != position.turned
         leave = first.leg.leave if sign == IN else first.leg.enter
         enter = last.leg.enter if sign == IN else last.leg.leave
-        left = state.passages(piece, sign, -sign, leave, first.start, turned=spot.turned)
-        state.record(work, [spot.stands[n] for n in piece], -sign, left)
+        left = state.passages(piece, sign, -sign, leave, first.start, turned=position.turned)
+        state.record(work, [position.stands[n] for n in piece], -sign, left)
         came = state.passages(piece, sign, sign, enter, last.start, turned=turned)
         state.record(work, list(trip.to.values()), sign, came)
         length, units = trip.request.profile.length, state.units(piece)

@@ -28,7 +28,7 @@ def rescheduled(
     new: TimetabledTrain | None,
     leg: ThroughTrain | None = None,
 ) -> Scenario:
-    """`new` runs in place of `old`, by `leg` or else by its old way; None cancels it.
+    """The scenario with `new` in place of `old`, by `leg` or its old way; None cancels it.
 
     The period grows if it must, and the trains that stand at its end stand until then.
     """
@@ -174,8 +174,9 @@ def staying(yard: Yard, scenario: Scenario, slot: Slot, id: int) -> Departure:
 def with_facility_out(
     yard: Yard, scenario: Scenario, plan: Plan | None, facility: int, start: int, end: int | None
 ) -> Yard:
-    """Services that are under way are finished. With no `end` it is out for good.
+    """The yard with the facility out of use from `start` to `end`, or with no `end` for good.
 
+    Services that are under way are finished.
     A facility has one window, so one that comes back does so as another of the same name.
     """
     old = yard.facility[facility]

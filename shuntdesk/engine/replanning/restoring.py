@@ -1,4 +1,4 @@
-"""Putting back what a search changes for no reason, since it does not keep those details."""
+"""Restores the details of the old plan that a search does not keep, so that they show no change."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
