@@ -8,7 +8,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.operations.timetable import dwell
 from shuntdesk.engine.relief import (
@@ -123,10 +123,14 @@ class ConcessionSearch:
         self, relief: Concessions, start: Plan | None, polish: float = 0, move: float | None = None
     ) -> tuple[Concession | None, Result | None]:
         """One search, until its first conflict-free plan or, with `polish`, for that long."""
+        problem, limits = self.problem, self.limits
+        try:
+            self.budget.check()
+            relief = in_free_slots(problem, relief, self.budget)
+        except OutOfTimeError:
+            return None, None
         if not (left := self.budget.left):
             return None, None
-        problem, limits = self.problem, self.limits
-        relief = in_free_slots(problem, relief)
         weights = problem.weights
         if problem.start is None:
             weights = weights.replace(change=0)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.operations.timetable import TimetabledTrain, dwell, own_legs, shifted_leg
 from shuntdesk.engine.replanning.disruptions import later
@@ -50,7 +51,7 @@ def all_services(scenario: Scenario) -> dict[ConcessionItem, int]:
     return services
 
 
-def in_free_slots(problem: Problem, relief: Concessions) -> Concessions:
+def in_free_slots(problem: Problem, relief: Concessions, budget: TimeBudget) -> Concessions:
     """Lengthens each delay until the train's way in or out meets no other fixed traffic."""
     scenario = problem.scenario
     legs, trains = own_legs(scenario), trains_by_item(scenario)
@@ -64,7 +65,7 @@ def in_free_slots(problem: Problem, relief: Concessions) -> Concessions:
         through_trains=[leg for leg in scenario.through_trains if leg not in their_legs],
     )
     bookings, slotted = Bookings(operations_for(problem.yard, others, problem.rules)), dict(relief)
-    for item, train in moved.items():
+    for item, train in budget.checked(moved.items()):
         for delay in range(relief[item], relief[item] + LONGEST_WAIT_FOR_A_SLOT, MINUTE):
             slot = later(train, delay), shifted_leg(legs[train], delay)
             if not bookings.obstacle(*slot):

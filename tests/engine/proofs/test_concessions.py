@@ -2,6 +2,7 @@ import threading
 
 import pytest
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.concessions import concede
 from shuntdesk.engine.relief import ConcessionItem, in_free_slots, with_concessions
 from shuntdesk.engine.rules import check_plan
@@ -76,7 +77,7 @@ def test_a_delayed_train_takes_its_way_out_along_to_a_free_slot(asked, given):
     other = ThroughTrain(id=2, parts=(MAIN,), start=1300, end=1500)
     night = scenario([], [departure(5, 1000, "S-4")], through_trains=[own, other])
     relief = in_free_slots(
-        Problem(yard=YARD, scenario=night), {ConcessionItem("departure", 5): asked}
+        Problem(yard=YARD, scenario=night), {ConcessionItem("departure", 5): asked}, TimeBudget()
     )
     assert [leg.start for leg in with_concessions(night, relief).through_trains] == [
         1000 + given,
