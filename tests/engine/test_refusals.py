@@ -103,6 +103,8 @@ def standing(*ids, track=11):
         ),
         (YARD, scenario([IN], end=500), "after the end of the plan"),
         (YARD, scenario([IN.replace(track=77)]), "uses a removed track"),
+        (YARD, scenario([IN, IN.replace(id=102, time=900)]), "in arrival 101 and in arrival 102"),
+        (YARD, scenario([arrival(101, 600, unit(1), unit(1))]), "unit id 1 is used twice"),
     ],
 )
 def test_impossible_scenarios_are_refused_with_their_numbers(yard, trains, words):

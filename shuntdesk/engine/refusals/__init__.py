@@ -52,10 +52,11 @@ def why_impossible(
     yard: Yard, scenario: Scenario, rules: Rules = NO_RULES, budget: TimeBudget | None = None
 ) -> tuple[Conflict, ...]:
     """The reasons that are found within the budget, by time. None does not mean a plan exists."""
-    # The proofs take it for granted that the timetable's tracks and types exist.
+    # The proofs assume that the timetable's tracks and types exist, and each unit once.
     unplanned = check_plan(Problem(yard=yard, scenario=scenario, rules=rules), Plan()).conflicts
     reasons = [conflict for conflict in unplanned if conflict.kind is ConflictKind.BROKEN]
     problem = CompiledProblem(yard, scenario, rules, budget or TimeBudget())
+    reasons = reasons or list(counts.unit_comes_twice(problem))
     reasons = reasons or [reason for proof in PLAIN_PROOFS for reason in proof(problem)]
     with suppress(OutOfTimeError):
         for proof in problem.budget.checked(() if reasons else TIMED_PROOFS):

@@ -25,6 +25,22 @@ def _about(problem: CompiledProblem, demand: UnitDemand, text: Message, *units: 
     return problem.reason(ConflictKind.COMPOSITION, demand.time, demand.train.track, text, units)
 
 
+def unit_comes_twice(problem: CompiledProblem) -> Iterator[Conflict]:
+    """Files are refused for this when they are read, but a script can build such a scenario."""
+    first: dict[int, UnitSupply] = {}
+    for supply in problem.supplies:
+        for unit in supply.units:
+            if unit in first:
+                text = message(
+                    "the unit id {id} is used twice, in {first} and in {second}.",
+                    id=unit,
+                    first=first[unit].name,
+                    second=supply.name,
+                )
+                yield problem.reason(ConflictKind.BROKEN, supply.time, supply.train.track, text)
+            first.setdefault(unit, supply)
+
+
 def too_few_units(problem: CompiledProblem) -> Iterator[Conflict]:
     """By type: the nth unit to go out needs an nth one to have come in."""
     come: defaultdict[str, list[UnitSupply]] = defaultdict(list)
