@@ -46,21 +46,26 @@ DELAYS_FOR = {
 class Concession:
     """A changed scenario to offer the planner, with a plan that is conflict-free for it.
 
-    With nothing in `relief`, the scenario is the one that was given.
+    With nothing in `concessions`, the scenario is the one that was given.
     """
 
-    relief: Concessions
+    concessions: Concessions
     sentences: tuple[Message, ...]
     scenario: Scenario
     plan: Plan
 
     @property
+    def relief(self) -> Concessions:
+        """The former name of `concessions`."""
+        return self.concessions
+
+    @property
     def harm(self) -> int:
-        return _harm(self.relief)
+        return _harm(self.concessions)
 
 
-def _harm(relief: Concessions) -> int:
-    return sum(HARM_PER_CONCESSION + seconds for seconds in relief.values())
+def _harm(concessions: Concessions) -> int:
+    return sum(HARM_PER_CONCESSION + seconds for seconds in concessions.values())
 
 
 def concede(
@@ -117,16 +122,20 @@ class ConcessionSearch:
         self.budget = searching
         best = self.minimise(min(offers, key=lambda offer: offer.harm))
         self.budget = whole.within(POLISH_SHARE * seconds)
-        return self.attempt(best.relief, best.plan, self.budget.left)[0] or best
+        return self.attempt(best.concessions, best.plan, self.budget.left)[0] or best
 
     def attempt(
-        self, relief: Concessions, start: Plan | None, polish: float = 0, move: float | None = None
+        self,
+        concessions: Concessions,
+        start: Plan | None,
+        polish: float = 0,
+        move: float | None = None,
     ) -> tuple[Concession | None, Result | None]:
         """One search, until its first conflict-free plan or, with `polish`, for that long."""
         problem, limits = self.problem, self.limits
         try:
             self.budget.check()
-            relief = in_free_slots(problem, relief, self.budget)
+            concessions = in_free_slots(problem, concessions, self.budget)
         except OutOfTimeError:
             return None, None
         if not (left := self.budget.left):
@@ -136,7 +145,7 @@ class ConcessionSearch:
             weights = weights.replace(change=0)
         if move is not None:
             weights = weights.replace(move=move, reversal=0, driving_minute=0, change=0)
-        scenario = with_concessions(self.scenario, relief)
+        scenario = with_concessions(self.scenario, concessions)
         problem = problem.replace(scenario=scenario, start=start or problem.start, weights=weights)
         self.limits = limits.replace(seed=limits.seed + 1)
         seconds = min(left, polish or limits.seconds or left)
@@ -156,10 +165,10 @@ class ConcessionSearch:
             if a.task
             for u in a.units
         }
-        relief = {item: amount for item, amount in relief.items() if item not in done}
-        sentences = tuple(describe_concessions(self.scenario, relief))
+        concessions = {item: amount for item, amount in concessions.items() if item not in done}
+        sentences = tuple(describe_concessions(self.scenario, concessions))
         return Concession(
-            relief, sentences, with_concessions(self.scenario, relief), result.plan
+            concessions, sentences, with_concessions(self.scenario, concessions), result.plan
         ), result
 
     # First offers
@@ -167,7 +176,7 @@ class ConcessionSearch:
     def skip_services(self, services: Concessions, start: Plan | None) -> Concession | None:
         """The search itself chooses which services to keep, if moves cost next to nothing."""
         offer, _ = self.attempt(services, start)
-        if offer is None or not offer.relief:
+        if offer is None or not offer.concessions:
             return offer
         cheap = self.problem.weights.skipped_task / 10
         better, _ = self.attempt(services, offer.plan, self.limits.seconds or 0, cheap)
@@ -175,27 +184,29 @@ class ConcessionSearch:
 
     def delay_late_trains(self, first: Result) -> Concession | None:
         """Gives each train that is late, or whose track is taken, more time, again and again."""
-        relief: dict[ConcessionItem, int] = {}
+        concessions: dict[ConcessionItem, int] = {}
         result: Result | None = first
         give_up = self.failures + PATIENCE
         while result and self.failures < give_up:
-            wanted = {item: c for c in result.conflicts if (item := self.train_to_delay(c, relief))}
+            wanted = {
+                item: c for c in result.conflicts if (item := self.train_to_delay(c, concessions))
+            }
             for item, conflict in wanted.items():
                 late = (conflict.end or conflict.time) - conflict.time
-                more = late or max(FIRST_DELAY, relief.get(item, 0) // 2)
-                relief[item] = relief.get(item, 0) + _whole_minutes(more)
-            if not wanted or max(relief.values()) > DAY:
+                more = late or max(FIRST_DELAY, concessions.get(item, 0) // 2)
+                concessions[item] = concessions.get(item, 0) + _whole_minutes(more)
+            if not wanted or max(concessions.values()) > DAY:
                 break
-            offer, result = self.attempt(relief, result.plan)
+            offer, result = self.attempt(concessions, result.plan)
             if offer:
                 return offer
         return None
 
-    def train_to_delay(self, conflict: Conflict, relief: Concessions) -> ConcessionItem | None:
+    def train_to_delay(self, conflict: Conflict, concessions: Concessions) -> ConcessionItem | None:
         """The last train that the timetable has on the conflict's track at its time."""
         for item, train in reversed(self.trains.items()):
             first, last = dwell(train)
-            there = first <= conflict.time - relief.get(item, 0) <= last
+            there = first <= conflict.time - concessions.get(item, 0) <= last
             if (
                 there
                 and train.track == conflict.place
@@ -231,14 +242,14 @@ class ConcessionSearch:
     def minimise(self, offer: Concession) -> Concession:
         """Until two rounds have gained nothing; after the first, searches get twice as long."""
         usual, fruitless = self.limits.seconds or 0, 0
-        while self.budget.left and offer.relief and fruitless < 2:
+        while self.budget.left and offer.concessions and fruitless < 2:
             before, failures = offer.harm, self.failures
             offer = self.shorten_delays(
-                offer, [item for item in self.trains if item in offer.relief]
+                offer, [item for item in self.trains if item in offer.concessions]
             )
             offer = self.withdraw_concessions(offer)
             for item in self.trains:
-                offer = self.shorten_delays(offer, [item] * (item in offer.relief))
+                offer = self.shorten_delays(offer, [item] * (item in offer.concessions))
             if offer.harm == before:
                 fruitless += 1 if self.failures > failures else 2
                 self.limits = self.limits.replace(seconds=2 * usual)
@@ -247,15 +258,15 @@ class ConcessionSearch:
 
     def try_changes(self, offer: Concession, changes: Concessions) -> Concession | None:
         """A change to 0 seconds takes the concession back."""
-        wanted = {**offer.relief, **changes}
-        relief = {item: seconds for item, seconds in wanted.items() if changes.get(item, 1)}
-        found, _ = self.attempt(relief, offer.plan)
+        wanted = {**offer.concessions, **changes}
+        concessions = {item: seconds for item, seconds in wanted.items() if changes.get(item, 1)}
+        found, _ = self.attempt(concessions, offer.plan)
         return found if found and found.harm < offer.harm else None
 
     def withdraw_concessions(self, offer: Concession) -> Concession:
         """Takes concessions back, the shortest first: more at once while that works."""
-        queue, size = sorted(offer.relief, key=lambda item: (offer.relief[item], item)), 1
-        while (queue := [item for item in queue if item in offer.relief]) and self.budget.left:
+        queue, size = sorted(offer.concessions, key=lambda item: (offer.concessions[item], item)), 1
+        while (queue := [item for item in queue if item in offer.concessions]) and self.budget.left:
             batch = queue[:size]
             if found := self.try_changes(offer, dict.fromkeys(batch, 0)):
                 offer, size = found, 2 * len(batch)
@@ -267,7 +278,7 @@ class ConcessionSearch:
 
     def shorten_delays(self, offer: Concession, delays: Sequence[ConcessionItem]) -> Concession:
         """Bisects on the longest of these delays, and scales the others with it."""
-        first = {item: offer.relief[item] for item in delays}
+        first = {item: offer.concessions[item] for item in delays}
         longest = max(first.values(), default=0) // MINUTE
         low, high = 0, longest
         while high - low > (1 if len(delays) == 1 else max(1, high // 4)) and self.budget.left:

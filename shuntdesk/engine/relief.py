@@ -51,22 +51,25 @@ def all_services(scenario: Scenario) -> dict[ConcessionItem, int]:
     return services
 
 
-def in_free_slots(problem: Problem, relief: Concessions, budget: TimeBudget) -> Concessions:
+def in_free_slots(problem: Problem, concessions: Concessions, budget: TimeBudget) -> Concessions:
     """Lengthens each delay until the train's way in or out meets no other fixed traffic."""
     scenario = problem.scenario
     legs, trains = own_legs(scenario), trains_by_item(scenario)
-    moved = {item: train for item, train in trains.items() if item in relief and train in legs}
+    moved = {item: train for item, train in trains.items() if item in concessions and train in legs}
     if not moved:
-        return relief
+        return concessions
     their_legs = {legs[train] for train in moved.values()}
     others = scenario.replace(
         arrivals=[train for train in scenario.arrivals if item_of(train) not in moved],
         departures=[train for train in scenario.departures if item_of(train) not in moved],
         through_trains=[leg for leg in scenario.through_trains if leg not in their_legs],
     )
-    bookings, slotted = Bookings(operations_for(problem.yard, others, problem.rules)), dict(relief)
+    bookings, slotted = (
+        Bookings(operations_for(problem.yard, others, problem.rules)),
+        dict(concessions),
+    )
     for item, train in budget.checked(moved.items()):
-        for delay in range(relief[item], relief[item] + LONGEST_WAIT_FOR_A_SLOT, MINUTE):
+        for delay in range(concessions[item], concessions[item] + LONGEST_WAIT_FOR_A_SLOT, MINUTE):
             slot = later(train, delay), shifted_leg(legs[train], delay)
             if not bookings.obstacle(*slot):
                 break
@@ -75,9 +78,11 @@ def in_free_slots(problem: Problem, relief: Concessions, budget: TimeBudget) -> 
     return slotted
 
 
-def with_concessions(scenario: Scenario, relief: Concessions) -> Scenario:
+def with_concessions(scenario: Scenario, concessions: Concessions) -> Scenario:
     """The changed scenario. A skipped service becomes optional, so it stays on the unit's list."""
-    delays = {t: relief[item] for item, t in trains_by_item(scenario).items() if item in relief}
+    delays = {
+        t: concessions[item] for item, t in trains_by_item(scenario).items() if item in concessions
+    }
     shifts = {leg: delays[train] for train, leg in own_legs(scenario).items() if train in delays}
     end = scenario.end
     for train, delay in delays.items():
@@ -90,7 +95,7 @@ def with_concessions(scenario: Scenario, relief: Concessions) -> Scenario:
             unit.replace(
                 tasks=[
                     task.replace(optional=True)
-                    if ConcessionItem("service", unit.id, task.name) in relief
+                    if ConcessionItem("service", unit.id, task.name) in concessions
                     else task
                     for task in unit.tasks
                 ]
@@ -128,10 +133,10 @@ def _with_later_end(scenario: Scenario, end: int) -> Scenario:
     )
 
 
-def describe_concessions(scenario: Scenario, relief: Concessions) -> Iterator[Message]:
+def describe_concessions(scenario: Scenario, concessions: Concessions) -> Iterator[Message]:
     """A sentence for each concession: delays by time, then services."""
     for item, train in trains_by_item(scenario).items():
-        if delay := relief.get(item):
+        if delay := concessions.get(item):
             facts = {
                 "train": train.label,
                 "delay": delay,
@@ -148,12 +153,12 @@ def describe_concessions(scenario: Scenario, relief: Concessions) -> Iterator[Me
                     "Delay departure {train} by {delay:duration}, from {old:clock} to {new:clock}.",
                     **facts,
                 )
-    for item in sorted(item for item in relief if item.kind == "service"):
+    for item in sorted(item for item in concessions if item.kind == "service"):
         yield message(
             "Skip {task} on unit {unit} ({seconds:duration}).",
-            task=item.task, unit=scenario.unit[item.id].label, seconds=relief[item],
+            task=item.task, unit=scenario.unit[item.id].label, seconds=concessions[item],
         )  # fmt: skip
-    if (end := with_concessions(scenario, relief).end) > scenario.end:
+    if (end := with_concessions(scenario, concessions).end) > scenario.end:
         yield message(
             "The plan then ends at {new:clock}, not {old:clock}.", new=end, old=scenario.end
         )

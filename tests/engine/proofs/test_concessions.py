@@ -46,14 +46,14 @@ def test_only_the_service_that_is_in_the_way_is_skipped():
 def test_a_pinned_service_is_not_skipped():
     pins = (ServicePin(unit=1, task="clean", track=11),)
     offer = conceded(two_trains_that_wait_for_one_service(), pins=pins)
-    assert ConcessionItem("service", 1, "clean") not in offer.relief
-    assert offer.relief[ConcessionItem("departure", 3)] >= 2100
+    assert ConcessionItem("service", 1, "clean") not in offer.concessions
+    assert offer.concessions[ConcessionItem("departure", 3)] >= 2100
 
 
 def test_an_arrival_waits_for_the_end_of_the_works():
     works = [Closure(part=GATE, start=0, end=1200)]
     offer = conceded(scenario([arrival(1, 600, unit(1), ready=660)], closures=works))
-    assert offer.relief == {ConcessionItem("arrival", 1): 600}
+    assert offer.concessions == {ConcessionItem("arrival", 1): 600}
 
 
 def test_a_delay_past_the_end_prolongs_the_plan():
@@ -76,10 +76,10 @@ def test_a_delayed_train_takes_its_way_out_along_to_a_free_slot(asked, given):
     own = ThroughTrain(id=1, parts=(MAIN,), start=1000, end=1100)
     other = ThroughTrain(id=2, parts=(MAIN,), start=1300, end=1500)
     night = scenario([], [departure(5, 1000, "S-4")], through_trains=[own, other])
-    relief = in_free_slots(
+    concessions = in_free_slots(
         Problem(yard=YARD, scenario=night), {ConcessionItem("departure", 5): asked}, TimeBudget()
     )
-    assert [leg.start for leg in with_concessions(night, relief).through_trains] == [
+    assert [leg.start for leg in with_concessions(night, concessions).through_trains] == [
         1000 + given,
         1300,
     ]
