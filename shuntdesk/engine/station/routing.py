@@ -108,8 +108,9 @@ class _RoutingRun:
         problem, yard, scenario = self.problem, self.problem.yard, self.problem.scenario
         if self.budget.stopped:
             return self.not_routed(None)
-        start, reasons = problem.start, why_impossible(yard, scenario, problem.rules)
-        if reasons := reasons or clashes(problem.pins, yard, scenario, start, problem.rules):
+        start, rules, budget = problem.start, problem.rules, self.budget
+        reasons = why_impossible(yard, scenario, rules, budget)
+        if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules, budget):
             return Routing(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
         narrow, wide = (
