@@ -28,6 +28,8 @@ class RuinAndRecreate:
 
     def complete(self, roster: StaffSchedule, budget: TimeBudget, patience: int) -> StaffSchedule:
         """The roster with the fewest jobs left out, opening no more duties than this one has."""
+        if budget.spent:
+            return roster
         missing = self.work.unstaffed(roster)
         uncoverable = {job for job in missing if not self._anyone_can(job)}
         missing -= uncoverable

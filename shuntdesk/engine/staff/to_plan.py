@@ -30,6 +30,8 @@ def _centred(work: StaffProblem, duty: Duty, starts: Sequence[int], shift: Shift
     times = [starts[work.jobs[job].node] for job in duty.jobs]
     choices = []
     for offset in work.posts[duty.post].offsets:
+        if not offset <= times[0] <= times[-1] <= offset + shift.seconds:
+            continue
         spans = (work.spans(duty.post, offset, job) for job in duty.jobs)
         if all(any(a <= t <= b for a, b in s) for t, s in zip(times, spans, strict=True)):
             gaps = [work.break_gaps(duty, starts, w) for w in work.posts[duty.post].breaks(offset)]
