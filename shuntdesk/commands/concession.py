@@ -59,5 +59,5 @@ def write_concession(
     ]
     return "\n".join(lines), [
         {"kind": item.kind, "id": item.id, "task": item.task or None, "seconds": seconds}
-        for item, seconds in sorted(offer.relief.items())
+        for item, seconds in sorted(offer.concessions.items())
     ]

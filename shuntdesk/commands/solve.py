@@ -139,7 +139,7 @@ def _solve_or_concede(
         return result, "", {"concessions": []}
     with stopped_by_signals(stop):
         offer = least_harmful(problem, result, limits_of(options), console, stop)
-        if offer is None or offer.relief:
+        if offer is None or offer.concessions:
             advice, concessions = write_concession(offer, problem, options.concede, console)
             return result, advice, {"concessions": concessions}
         # In the end it had to give up nothing.

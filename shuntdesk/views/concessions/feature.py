@@ -45,7 +45,7 @@ def _take(shell: Shell, outcome: "tuple[Result, Concession | None]") -> None:
         )
         headline = message("No plan was found by skipping services or delaying trains.")
         solver.failed.emit(headline, _reasons(desk.project, result) or detail)
-    elif not offer.relief:
+    elif not offer.concessions:
         desk.propose("A plan that gives up nothing", offer.plan)
     else:
         dialog = OfferDialog(desk.project, result, offer, shell.widget)
@@ -55,7 +55,7 @@ def _take(shell: Shell, outcome: "tuple[Result, Concession | None]") -> None:
                 plural(
                     "Accepted {n} concession. Undo takes it all back.",
                     "Accepted {n} concessions. Undo takes it all back.",
-                    len(offer.relief),
+                    len(offer.concessions),
                 )
             )
         dialog.deleteLater()
