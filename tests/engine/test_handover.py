@@ -1,7 +1,7 @@
 from shuntdesk.engine.handover import next_day
 from shuntdesk.engine.rules import check
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.scenario import Closure, Task
+from shuntdesk.text import DAY
 from tests.builders import arrival, departure, fan, scenario, unit
 from tests.engine.plans import clean, comes, goes, plan_of, split
 

@@ -4,11 +4,13 @@ import pytest
 
 from shuntdesk.engine import suggest as module
 from shuntdesk.engine.difference import compare
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.rules import check, check_plan
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.suggest import suggest
+from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import KeepPin, TrackPin
 from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.text import message
 from tests.builders import arrival, unit
 from tests.engine.plans import two_trains
 
@@ -49,6 +51,26 @@ def test_the_search_plans_a_train_that_no_edit_can():
     best = suggestions(trains=trains, plan=two_trains()[2])[0]
     assert (best.title, best.conflicts) == ("Re-plan unit 3 and keep all others", ())
     assert {change.units for change in best.changes} == {(3,)}
+
+
+def test_two_broken_pins_of_one_unit_are_told_apart():
+    yard, trains, plan = two_trains()
+    pins = (TrackPin(unit=2, track=12, forbid=True), TrackPin(unit=2, track=13, forbid=True))
+    problem = Problem(yard=yard, scenario=trains, pins=pins, start=plan)
+    (conflict,) = check_plan(problem, plan).conflicts
+    before, after = (module._identity(conflict.replace(pin=pin)) for pin in pins)
+    assert before != after
+    found = suggest(problem, conflict)
+    assert found
+    assert {c.pin for each in found for c in each.conflicts} <= {None}
+
+
+def test_a_conflict_without_trains_is_known_by_its_arguments_and_not_its_wording():
+    def identity(name, **fields):
+        text = message("{worker} gets no break.", worker=message("worker {name}", name=name))
+        return module._identity(Conflict(kind="staff", message=text, **fields))
+
+    assert identity("Ann", time=0) == identity("Ann", time=60) != identity("Bo", time=0)
 
 
 def test_stop():

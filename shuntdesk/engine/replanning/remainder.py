@@ -17,6 +17,9 @@ from shuntdesk.model.scenario import Arrival, Departure, Scenario, Worker
 from shuntdesk.model.situation import Situation
 from shuntdesk.model.timeline import Match
 
+# With more, restoring is not checked for adding one: such a check is slow, and the time is up.
+MANY_CONFLICTS = 100
+
 
 class Remainder:
     """The rest of the period as a problem of its own, for the search.
@@ -41,17 +44,19 @@ class Remainder:
         trains = {train.id for train in scenario.outgoing}
         self.matches = tuple(match for match in matches if match.train in trains)
 
-    def completed(self, rest: Plan) -> Plan:
-        """A plan for the remainder, with history before it."""
+    def completed(self, rest: Plan, conflicts: int = 0) -> Plan:
+        """A plan for the remainder, with history before it. The search counted its `conflicts`."""
         yard, scenario, rules = self._history.yard, self._history.scenario, self._history.rules
         old = self.problem.start.actions if self.problem.start else ()
         work = [a for a in rest.actions if a.kind not in (ActionKind.WAIT, ActionKind.STAND_IN)]
         ways = restored(work, [action for action in old if action.start >= self.now]), work
         plan, bare = (_one_after_the_other(self.past, way, scenario.start) for way in ways)
-        whole = Problem(yard=yard, scenario=scenario, rules=rules)
-        conflicts = len(check_plan(whole, plan).conflicts) if plan != bare else 0
-        worse = conflicts and conflicts > len(check_plan(whole, bare).conflicts)
-        return make_explicit(yard, scenario, bare if worse else plan)
+        if plan != bare and conflicts <= MANY_CONFLICTS:
+            whole = Problem(yard=yard, scenario=scenario, rules=rules)
+            found = len(check_plan(whole, plan).conflicts)
+            if found and found > len(check_plan(whole, bare).conflicts):
+                plan = bare
+        return make_explicit(yard, scenario, plan)
 
     def _scenario(self, whole: Scenario) -> Scenario:
         history, now, over = self._history, self.now, self._over

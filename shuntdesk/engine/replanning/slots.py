@@ -3,22 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from shuntdesk.engine.operations import Operations, operations_for
+from shuntdesk.engine.operations import Operations
 from shuntdesk.engine.operations.timetable import (
     TimetabledTrain,
     dwell,
-    own_legs,
-    shifted_leg,
     timetabled,
 )
-from shuntdesk.model.problem import Rules
-from shuntdesk.model.scenario import Arrival, Closure, Scenario, ThroughTrain
-from shuntdesk.model.yard import Yard
+from shuntdesk.model.scenario import Arrival, Closure, ThroughTrain
 from shuntdesk.text import message
 
-__all__ = ["Bookings", "Train", "dwell", "own_legs", "shifted_leg", "timetabled"]
-
-Train = TimetabledTrain
 Holder = TimetabledTrain | ThroughTrain | Closure
 
 
@@ -30,10 +23,6 @@ class Bookings:
         self._held = defaultdict[int, list[tuple[int, int, Holder]]](list)
         for train in timetabled(operations.scenario):
             self.book(train, None)
-
-    @classmethod
-    def of(cls, scenario: Scenario, rules: Rules) -> "Bookings":
-        return cls(operations_for(Yard(), scenario, rules))
 
     def hold(self, parts: Iterable[int], start: int, end: int, train: TimetabledTrain) -> None:
         for part in parts:

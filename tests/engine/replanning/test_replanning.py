@@ -19,8 +19,8 @@ from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin, TrackPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Rules
-from shuntdesk.model.scenario import Closure, Worker
-from tests.builders import arrival, departure, fan, scenario, unit
+from shuntdesk.model.scenario import Closure, ThroughTrain, Worker
+from tests.builders import TYPES, arrival, departure, fan, scenario, unit
 from tests.engine.plans import PATHS, clean, comes, goes, plan_of
 from tests.engine.search.nights import night
 from tests.shared import SHARED, needs_shared
@@ -149,6 +149,20 @@ def test_a_slot_just_behind_another_arrival_is_not_free():
     assert "no way off" in dispatcher.why_not(720)  # the other train holds the switch for 150 s
     assert dispatcher.why_not(600) == "track Gate is taken by arrival 102"
     assert [offer.train.time for offer in dispatcher.offers(600)] == [1380]
+
+
+def test_the_slowest_unit_decides_whether_a_train_gets_off_its_platform_in_time():
+    # It must reverse to leave the dead end, which a through train takes at 1300.
+    train = arrival(101, 600, unit(1), unit(2, "S-6"), track=12)
+    passing = ThroughTrain(id=1, parts=(12,), start=1300, end=9000)
+
+    def why_not(reversal_time):
+        types = (TYPES[0], TYPES[1].replace(reversal_time=reversal_time))
+        trains = scenario([train], through_trains=[passing], unit_types=types)
+        return Dispatcher(YARD, trains, Rules(), train).why_not(300)
+
+    assert why_not(400) == ""
+    assert why_not(401) == "the other traffic leaves it no way off track T12"
 
 
 @pytest.mark.parametrize("seed", range(16))
