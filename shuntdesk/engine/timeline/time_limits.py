@@ -52,6 +52,7 @@ def times_in_the_yard(order: OrderBuilder, history: History, operations: Operati
         if activity.kind in (ActivityKind.MOVE, ActivityKind.DEPARTURE)
         for unit in activity.units
     }
+    # The checker sums these too. It must not share the sum, or it could not catch a mistake here.
     tasks = defaultdict(list)
     for job in history.jobs:
         for unit, task in job.tasks:
