@@ -49,7 +49,7 @@ def crowded():
     """Unit 3 (110 m) goes to track 14 (100 m)."""
     desk = Desk(small_night())
     stay = parked(desk.verdict, 3)
-    plan = move_stay(desk.yard, desk.scenario, desk.project.plan, desk.verdict, stay, 14)
+    plan = move_stay(desk.project.problem, desk.project.plan, stay, 14)
     return desk.project.replace(plan=plan)
 
 
