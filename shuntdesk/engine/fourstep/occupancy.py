@@ -4,11 +4,13 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from shuntdesk.engine.fourstep.graph import Hop
 from shuntdesk.engine.fourstep.steps import Route
-from shuntdesk.engine.operations import Operations, TrackRoom
+from shuntdesk.engine.operations import Leg, Operations, TrackRoom
+from shuntdesk.engine.operations.station_yards import StationYards
 from shuntdesk.model.base import Side
 
 Rank = tuple[int, int, int]
@@ -38,7 +40,12 @@ class FixedTraffic:
 
     def __init__(self, operations: Operations, margin: int = 0) -> None:
         self._operations, self._margin = operations, margin
-        self.longest_headway = operations.headways.longest + margin
+        self.entry = cache(StationYards(operations.rules).entry)
+        finder = operations.route_finder()
+        legs = (leg for track in finder.stops for leg in finder.legs_from(track))
+        entries = filter(None, map(self.entry, legs)) if operations.rules.station.areas else ()
+        follow_ups = [entry.follow_up for entry in entries]
+        self.longest_headway = max([operations.headways.longest + margin, *follow_ups])
         self._arrivals = defaultdict[int, list[int]](list)
         for train in sorted(operations.scenario.arrivals, key=lambda train: train.time):
             self._arrivals[train.track].append(train.time)
@@ -51,6 +58,11 @@ class FixedTraffic:
         sides = {lock.part: lock.side for lock in locks(other)}
         shared = (lock for lock in locks(path) if lock.part in sides)
         return self._margin + max(between(part, side, sides[part]) for part, side, _ in shared)
+
+    def follow_up(self, leg: Leg, other: Leg) -> int:
+        """What two moves keep from each other if they enter a yard by one gateway."""
+        entry = self.entry(leg)
+        return entry.follow_up if entry and entry == self.entry(other) else 0
 
     def bars_standing(self, track: int, start: int, end: int) -> bool:
         return not self._operations.reservations.may_stand(track, start, end)
@@ -156,7 +168,7 @@ class OccupancyWindow:
         self.occupancy, self.traffic = occupancy, occupancy.traffic
         self.gap = gap = occupancy.traffic.longest_headway if occupancy.traffic else 0
         self.drives = [
-            (drive.start, drive.end, frozenset(drive.leg.path[1:]), drive.leg.path)
+            (drive.start, drive.end, frozenset(drive.leg.path[1:]), drive.leg)
             for route in occupancy.routes
             if route.start < end + gap and start - gap < route.end
             for drive in route.drives
@@ -188,11 +200,14 @@ class OccupancyWindow:
         for track, since, until in self.kept_clear:
             if since < end and start < until and track in hop.leg.path:
                 return False
-        for since, until, locks, path in self.drives:
-            apart = max(since - end, start - until)
-            if apart >= self.gap or locks.isdisjoint(hop.locks):
+        for since, until, locks, leg in self.drives:
+            if (apart := max(since - end, start - until)) >= self.gap:
                 continue
-            if apart < 0 or (traffic and apart < traffic.headway(hop.leg.path, path)):
+            if not locks.isdisjoint(hop.locks) and (
+                apart < 0 or (traffic and apart < traffic.headway(hop.leg.path, leg.path))
+            ):
+                return False
+            if self.gap and traffic and max(apart, 0) < traffic.follow_up(hop.leg, leg):
                 return False
         return True
 

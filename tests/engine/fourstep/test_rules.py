@@ -16,6 +16,7 @@ from shuntdesk.model.problem import Limits, Problem, Rules, Status
 from shuntdesk.model.station import Areas, Station, YardArea
 from tests.builders import TYPES, arrival, departure, fan, scenario, unit
 from tests.clocks import SteppingClock, StopAfter
+from tests.engine.fourstep.cases import PLATFORM, station
 from tests.engine.fourstep.test_planner import NIGHT, YARD, tracks
 from tests.odd_yards import FEATURES, odd_night
 
@@ -27,6 +28,19 @@ def test_a_tied_type_parks_in_its_yard():
     rules = Rules(station=Station(areas=Areas(yards=yards)))
     steps = plan_in_four_steps(Problem(yard=YARD, scenario=NIGHT, rules=rules))
     assert (tracks(steps), steps.result.conflicts) == ({(1,): 13, (2,): 13, (3,): 11}, ())
+
+
+def test_trains_follow_each_other_into_a_yard_at_its_follow_up_time():
+    trains = scenario(
+        [arrival(100 + n, 600 * n, unit(n), track=PLATFORM) for n in (1, 2)],
+        standing_at_end=[departure(200 + n, 20_000, "S-4", track=10 + n) for n in (1, 2)],
+    )
+    yard = YardArea(name="N", tracks=(11, 12), gateways=(7,), follow_up=1500)
+    rules = Rules(station=Station(areas=Areas(platforms=(PLATFORM,), yards=(yard,))))
+    steps = plan_in_four_steps(Problem(yard=station(), scenario=trains, rules=rules))
+    first, second = steps.routing.routes
+    assert second.start - first.end >= 1500
+    assert steps.result.conflicts == ()
 
 
 def test_the_slowest_unit_sets_the_time_to_split():
