@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
 from shuntdesk.engine.edits.traffic import OtherTraffic, TrafficMeeting
 from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip
+from shuntdesk.engine.edits.turning import routes_either_way_round
 from shuntdesk.engine.operations import Leg
 from shuntdesk.engine.rules.history import History, Visit
 from shuntdesk.model.base import Side
@@ -55,6 +56,9 @@ class TripRouter:
         finder = self.operations.route_finder()
         consist = self.operations.fleet.of_types(self.itineraries.consist(units).types)
         routes: tuple[Route, ...] = finder.routes(origin, destination, CHOICES, consist)
+        if consist.coupled:
+            turned = routes_either_way_round(self.operations, consist, origin, destination)
+            routes = tuple(dict.fromkeys((*routes, *turned)))
         if origin == destination:
             routes = ((), *routes)
         # With no route that the rules allow, the checker shows what is wrong with another.

@@ -147,6 +147,17 @@ def test_a_siding_three_reversals_away_fits_and_is_reached():
     assert kinds(problem, plan) == []
 
 
+@pytest.mark.parametrize(
+    ("feature", "seed", "origin", "goal"), [("teardrop", 1, 7, 9), ("triangle", 1, 14, 16)]
+)
+def test_a_train_that_must_be_turned_still_goes_round_the_loop(feature, seed, origin, goal):
+    night = odd_night(seed, fill=0.4, features=[feature])
+    problem, witness = night.problem, night.witness
+    stays = check_plan(problem, witness).stays
+    stay = next(s for s in stays if s.track == origin and len(s.units) == 2)
+    assert "composition" not in kinds(problem, edits.move_stay(problem, witness, stay, goal))
+
+
 @pytest.mark.parametrize("feature", FEATURES)
 def test_on_an_odd_yard_a_stay_goes_to_any_track_that_fits(feature):
     moved = 0
