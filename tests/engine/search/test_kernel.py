@@ -1,6 +1,7 @@
 """The compiled search against a fresh replay, and against the checker."""
 
 from dataclasses import replace
+from random import Random
 
 import pytest
 
@@ -11,7 +12,9 @@ from shuntdesk.engine.search.steps import Step
 from shuntdesk.engine.search.tuning import FINDING, POLISHING
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.station import Areas, Station, YardArea
 from tests.engine.search.nights import night
+from tests.odd_yards import odd_night
 from tests.shared import SHARED, needs_shared
 
 
@@ -51,6 +54,37 @@ def test_remedies_in_a_hot_search_leave_steps_that_fit_together(seed):
     assert annealer.iterations == 10_000
 
 
+@pytest.mark.parametrize("seed", range(11))
+def test_the_incremental_cost_holds_on_long_routes(seed):
+    _, annealer = started(odd_night(seed, headway=30 * (seed % 2)).problem, seed)
+    annealer.run_checked(2000)
+    assert annealer.iterations == 2000
+
+
+def with_station_rules(seed):
+    """The sidings are two yards, each behind its own switch."""
+    problem, random = night(seed), Random(seed)
+    yards = tuple(
+        YardArea(
+            name=str(gateway),
+            tracks=tracks,
+            gateways=random.choice([(), (gateway,)]),
+            follow_up=random.choice([0, 400, 2000]),
+            minimum_time=random.choice([0, 900, 5000]),
+        )
+        for gateway, tracks in ((22, (11, 12, 15)), (23, (13, 14)))
+    )
+    station = Station(areas=Areas(platforms=(1,), yards=yards))
+    return problem.replace(rules=problem.rules.replace(station=station))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_incremental_cost_holds_under_station_rules(seed):
+    _, annealer = started(with_station_rules(seed), seed)
+    annealer.run_checked(3000)
+    assert annealer.iterations == 3000
+
+
 @needs_shared
 @pytest.mark.parametrize(
     ("folder", "name", "headway"),
@@ -64,9 +98,10 @@ def test_the_incremental_cost_holds_when_replays_rejoin(folder, name, headway):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_what_the_search_finds_faultless_the_checker_does_too(seed):
+@pytest.mark.parametrize("make", [night, with_station_rules, lambda s: odd_night(s, 0.4).problem])
+def test_what_the_search_finds_faultless_the_checker_does_too(make, seed):
     """Many different plans, warm from a random walk, and not only the best."""
-    problem = night(seed)
+    problem = make(seed)
     search, annealer = started(problem, seed)
     judged = 0
     for _ in range(15):
