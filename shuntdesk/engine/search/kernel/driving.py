@@ -13,6 +13,7 @@ if not cython.compiled:
         LATE,
         NONE,
         PINNED,
+        SETTLE,
         STAFF,
         TURNED,
     )
@@ -86,10 +87,18 @@ class Driving:
                 self.train.overfill(self.train.length - room, here.ends[leg.enter])
             else:
                 self.train.place(leg.destination, leg.enter, time, end)
-            leaves: cython.bint = step.kind == DEPART and i == route.count - 1
-            if self.train.is_forbidden(leg.destination) and not leaves:
+            if self.train.is_forbidden(leg.destination) and not (
+                i == route.count - 1 and self.is_timetabled(step)
+            ):
                 self.ledger.charge(PINNED, 1, unit, NONE)
             time = end + self.train.reversal
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_timetabled(self, step: cython.pointer[Step]) -> cython.bint:
+        """Whether the timetable names the step's destination, which no ban then covers."""
+        return step.kind in (DEPART, SETTLE) and not self.tables.trains[step.train].anywhere
 
     @cython.cfunc
     @cython.nogil

@@ -208,3 +208,14 @@ class Tables:
         if self.tracks[track].calendar == NONE:
             return NEVER
         return self.block_starts[self.block_after(self.tracks[track].calendar, time)]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def free_to_the_end(self, track: cython.int) -> cython.int:
+        """When the last reservation of the track ends that is over before the plan is."""
+        calendar = self.tracks[track].calendar
+        if calendar == NONE:
+            return 0
+        block = self.block_after(calendar, self.horizon)
+        return self.block_ends[block - 1] if block > self.first_block[calendar] else 0

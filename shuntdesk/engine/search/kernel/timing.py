@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from .core import ARRIVE, DEPART, LEEWAY, NEVER, NONE
+    from .core import ARRIVE, DEPART, LEEWAY, NEVER, NONE, SETTLE
     from .crew import Crew
     from .occupation import Occupation
     from .records import DRIVING, MEMORY, Route, Step
@@ -43,6 +43,8 @@ class Timing:
         self.earliest = max(ready, self.train.hold, self.yard.floor[0], here.changed)
         if step.kind != DEPART:
             self.earliest = max(self.earliest, step.want)
+        if step.kind == SETTLE:
+            self.earliest = max(self.earliest, self.tables.free_to_the_end(step.destination))
         if self.tables.has_minimum_times and self.leaves_zone(route):
             self.earliest = max(self.earliest, self.train.released())
         free = self.unlocked(route, self.earliest)
