@@ -32,8 +32,8 @@ NO_MATCHING_NOW = message(
     "The units that have not left cannot be shared out among the trains that are still to leave. "
     "Shorten or cancel a departure, or unpin a matching."
 )
-# Between through trains, a CP routing pays if a trial this long leaves more faults than this.
-TRIAL_ITERATIONS, TRIAL_FAULTS = 25_000, 25
+# Between through trains, a CP routing pays if a trial this long leaves more conflicts than this.
+TRIAL_ITERATIONS, TRIAL_CONFLICTS = 25_000, 25
 ROUTING_SHARE = 0.5  # of the time that is left, at most
 ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is tried
 # With no conflict-free plan by this share of the time, or these seconds, a proof is tried once.
@@ -142,14 +142,14 @@ class _Solving:
         if routing is None and problem.scenario.through_trains and not problem.start:
             trial = self.prepare(problem)
             self.run(trial, TRIAL_ITERATIONS)
-            if trial.incumbent.score.faults > TRIAL_FAULTS:
+            if trial.incumbent.score.conflicts > TRIAL_CONFLICTS:
                 self.try_routings()
         elif routing and not problem.start:
             self.routed(problem.rules.station.objective)
         if not self.searches:
             self.prepare(problem)
         best = min(self.searches, key=_rank)
-        done = self.limits.first_feasible and best.incumbent.score.faults == 0
+        done = self.limits.first_feasible and best.incumbent.score.conflicts == 0
         if not (best.annealers and (done or self.is_over())):
             self.run(best)
 
@@ -162,7 +162,7 @@ class _Solving:
                 return
             seconds = self.budget.elapsed - began
             self.run(search, patience * len(search.first))
-            if search.incumbent.score.faults == 0 or self.budget.left < 3 * seconds:
+            if search.incumbent.score.conflicts == 0 or self.budget.left < 3 * seconds:
                 return
             patience += patience // 3
 
@@ -217,7 +217,7 @@ class _Solving:
 
 
 def _rank(search: Search) -> tuple[float, float]:
-    return search.incumbent.score.harm, search.incumbent.score.soft
+    return search.incumbent.score.violation, search.incumbent.score.soft
 
 
 def _safest(judged: list[Judged], problem: Problem) -> list[Judged]:

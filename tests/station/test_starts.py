@@ -20,7 +20,7 @@ def routings(monkeypatch):
 
     monkeypatch.setattr(solving, "starting_plan", noted)
     monkeypatch.setattr(solving, "TRIAL_ITERATIONS", 1)
-    monkeypatch.setattr(solving, "TRIAL_FAULTS", -1)
+    monkeypatch.setattr(solving, "TRIAL_CONFLICTS", -1)
     monkeypatch.setattr(solving, "ROUTING_PATIENCE", 300)
     return asked
 

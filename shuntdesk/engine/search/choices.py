@@ -6,7 +6,7 @@ from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, TimePin, Track
 from shuntdesk.model.scenario import Departure
 
 
-class Choices:
+class MatchingOptions:
     """A row for each unit and a column for each train, the outgoing ones from `first` on.
 
     The last column says whether the unit may be left over.

@@ -6,13 +6,13 @@ from enum import IntEnum
 from itertools import groupby, pairwise
 from typing import Any
 
-from shuntdesk.engine.search.flatten import Flat
+from shuntdesk.engine.search.flatten import FlatProblem
 from shuntdesk.engine.search.kernel import core
 from shuntdesk.engine.search.steps import LEEWAY, NONE
 from shuntdesk.model.plan import Action, ActionKind, Plan
 
 
-class Event(IntEnum):
+class ReplayEvent(IntEnum):
     CAME = core.CAME  # what: the train
     WENT = core.WENT  # what: the train
     DROVE = core.DROVE  # what: the leg; with no route NONE, and the track as detail
@@ -28,22 +28,22 @@ Record = tuple[int, int, int, int, int, list[int]]  # event, start, end, what, d
 Row = tuple[int, ...]  # units from the A side
 
 
-def decode(flat: Flat, events: Iterable[Record]) -> Plan:
-    writer = _Writer(flat)
+def decode(flat: FlatProblem, events: Iterable[Record]) -> Plan:
+    writer = _PlanWriter(flat)
     # A split in three is two events.
     for _, same in groupby(events, key=lambda record: (record[:4], record[5])):
         records = list(same)
         event, start, end, what, _, indices = records[0]
         row = tuple(flat.unit_ids[unit] for unit in indices)
         details = [record[4] for record in records]
-        writer.write(Event(event), start + flat.zero, end + flat.zero, what, details, row)
+        writer.write(ReplayEvent(event), start + flat.zero, end + flat.zero, what, details, row)
     return writer.finish()
 
 
-class _Writer:
+class _PlanWriter:
     """Follows each unit, to list trains head first and to fill their idle time with waits."""
 
-    def __init__(self, flat: Flat) -> None:
+    def __init__(self, flat: FlatProblem) -> None:
         self.flat = flat
         self.actions: list[Action] = []
         self.train: dict[int, Row] = {}
@@ -54,37 +54,37 @@ class _Writer:
         self.duties = defaultdict[int, list[tuple[int, int, int]]](list)
 
     def write(
-        self, event: Event, start: int, end: int, what: int, details: list[int], row: Row
+        self, event: ReplayEvent, start: int, end: int, what: int, details: list[int], row: Row
     ) -> None:
         flat, detail = self.flat, details[0]
-        if event in (Event.WORKED, Event.RODE):
-            self.duties[row[0]].append((start, end, flat.roster.ids[what]))
-        elif event is Event.CAME:
+        if event in (ReplayEvent.WORKED, ReplayEvent.RODE):
+            self.duties[row[0]].append((start, end, flat.staff.ids[what]))
+        elif event is ReplayEvent.CAME:
             self._come(what, start, row)
-        elif event is Event.WENT:
+        elif event is ReplayEvent.WENT:
             gate = flat.outgoing[what - len(flat.incoming)].exit
             self._add(ActionKind.EXIT, start, end, row, flat.trains[what]["side"] == 1, gate=gate)
             for unit in row:
                 del self.train[unit]
-        elif event is Event.DROVE and what == NONE:
+        elif event is ReplayEvent.DROVE and what == NONE:
             self._add(ActionKind.MOVE, start, end, row, path=(flat.track_ids[detail],))
             self._stand(row, flat.track_ids[detail], True)
-        elif event is Event.DROVE:
+        elif event is ReplayEvent.DROVE:
             leg = flat.leg_list[what]
             self._add(ActionKind.MOVE, start, end, row, leg.leave == "B", path=leg.path[1:])
             self._stand(
                 row[::-1] if leg.leave == leg.enter else row, leg.destination, leg.enter == "A"
             )
-        elif event is Event.TURNED:
+        elif event is ReplayEvent.TURNED:
             ready = max(self.idle_from[row[0]], self.ready[row[0]])
             if not flat.tracks[what]["parking"] and 0 < start - ready <= LEEWAY:
                 start = ready
             self._add(ActionKind.REVERSE, start, end, row, detail == 0)
             self._stand(row, self.track[row[0]], detail == 1)
-        elif event is Event.PARTED:
+        elif event is ReplayEvent.PARTED:
             pieces = [row[a:b] for a, b in pairwise([0, *details, len(row)])]
             self._regroup(ActionKind.SPLIT, start, end, [row], pieces)
-        elif event is Event.JOINED:
+        elif event is ReplayEvent.JOINED:
             parents = list(dict.fromkeys(self.train[unit] for unit in row))
             self._regroup(ActionKind.COMBINE, start, end, parents, [row])
         else:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.search.flatten import Flat
+from shuntdesk.engine.search.flatten import FlatProblem
 
 # What a unit is reckoned to need between coming and going, apart from its tasks.
 SHUNTING_SECONDS = 1500
@@ -13,13 +13,13 @@ Seat = tuple[int, int]  # a train and a place in it
 
 
 def first_matching(
-    flat: Flat, known: Mapping[int, Sequence[int]], budget: TimeBudget
+    flat: FlatProblem, known: Mapping[int, Sequence[int]], budget: TimeBudget
 ) -> dict[int, list[int]] | None:
     """The units of each outgoing train; None if pins and types allow no matching at all.
 
     `known` gives units that trains should keep.
     """
-    matcher = _Matcher(flat)
+    matcher = _SeatMatcher(flat)
     for train, units in known.items():
         for unit in units:
             matcher.offer(unit, train)
@@ -38,8 +38,10 @@ def first_matching(
     return matching
 
 
-class _Matcher:
-    def __init__(self, flat: Flat) -> None:
+class _SeatMatcher:
+    """A bipartite matching of units to the places in outgoing trains."""
+
+    def __init__(self, flat: FlatProblem) -> None:
         self.flat, trains = flat, flat.trains
         self.rows = [flat.lists[t["first"] : t["first"] + t["size"]] for t in trains]
         indices = sorted(range(len(trains)), key=lambda index: trains[index]["time"])

@@ -7,12 +7,12 @@ from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.operations.station_yards import StationYards
 from shuntdesk.engine.search.calendars import Calendars
-from shuntdesk.engine.search.choices import Choices
+from shuntdesk.engine.search.choices import MatchingOptions
 from shuntdesk.engine.search.kernel.core import PLATFORM
 from shuntdesk.engine.search.leg_table import LegTable
-from shuntdesk.engine.search.roster import Roster
+from shuntdesk.engine.search.staff import StaffTable
 from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, NONE, lasting
-from shuntdesk.engine.search.takeover import under_way
+from shuntdesk.engine.search.under_way import under_way
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
 from shuntdesk.model.plan import Plan
@@ -32,8 +32,8 @@ LONGEST_SHUNT = 4
 Record = dict[str, int]
 
 
-class Flat:
-    """The fields that `kernel.tables.Tables` copies, and the ids behind their indices.
+class FlatProblem:
+    """The fields that `kernel.tables.KernelTables` copies, and the ids behind their indices.
 
     It takes over the route tables of an `earlier` one for the same railway, if they have its legs.
     """
@@ -44,7 +44,7 @@ class Flat:
         pins: Sequence[PlainPin],
         situation: Situation | None,
         budget: TimeBudget,
-        earlier: "Flat | None" = None,
+        earlier: "FlatProblem | None" = None,
     ) -> None:
         self.operations = operations_of(problem)
         self.situation = situation = situation or Situation()
@@ -70,13 +70,13 @@ class Flat:
         self.leg_list, self.leg_index, self.legs = legs.legs, legs.index, legs.records
         self.first_leg, self.headways, self.releases = legs.first, legs.headways, legs.releases
         self.lists = list(legs.locks)
-        self.roster = Roster(self.yard, scenario, self.track_ids, self.lists, self.time)
+        self.staff = StaffTable(self.yard, scenario, self.track_ids, self.lists, self.time)
         budget.check()
         self._flatten_tracks()
         self._flatten_facilities()
         self._flatten_units(pins)
         self._flatten_trains(pins)
-        self.choices = Choices(self.unit_ids, len(self.incoming), self.outgoing, pins)
+        self.choices = MatchingOptions(self.unit_ids, len(self.incoming), self.outgoing, pins)
         self.facts = under_way(self, situation, legs.lock_index)
 
     def _refuse_past_the_caps(self) -> None:
@@ -110,7 +110,7 @@ class Flat:
         raise InputError("", message("the scenario"), cause)
 
     def _leg_table(
-        self, pins: Sequence[PlainPin], earlier: "Flat | None", budget: TimeBudget
+        self, pins: Sequence[PlainPin], earlier: "FlatProblem | None", budget: TimeBudget
     ) -> LegTable:
         operations, paths = self.operations, _given_paths(self.start, pins)
         pinned = {pin.track for pin in pins if isinstance(pin, TrackPin)}
@@ -210,7 +210,7 @@ class Flat:
         services = (pin for pin in pins if isinstance(pin, ServicePin))
         places = {(p.unit, p.task): p for p in sorted(services, key=lambda p: p.start is not None)}
         people = (p for p in pins if isinstance(p, StaffPin) and (p.task or p.start is None))
-        named = {(pin.unit, pin.task): self.roster.index(pin.worker) for pin in people}
+        named = {(pin.unit, pin.task): self.staff.index(pin.worker) for pin in people}
         self.forbidden: list[int] = []
         self.units: list[Record] = []
         self.tasks: list[Record] = []
@@ -228,7 +228,7 @@ class Flat:
                     "reversal": min(consist.cab_time, LONGEST_TIME),
                     "walk": min(consist.walk_time, LONGEST_TIME),
                     "electric": consist.electric,
-                    "picky": any(banned),
+                    "has_banned_tracks": any(banned),
                     "driver": named.get((unit.id, ""), NONE),
                     "tasks": self.mask(task.name for task in unit.tasks),
                     "required": self.mask(task.name for task in unit.tasks if not task.optional),
@@ -244,7 +244,7 @@ class Flat:
                     {
                         "seconds": lasting(seconds),
                         "people": len(skills),
-                        "skills": self.roster.team(skills),
+                        "skills": self.staff.team(skills),
                         "track": track,
                         "start": start,
                         "worker": named.get((unit.id, name), NONE),

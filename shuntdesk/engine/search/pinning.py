@@ -6,36 +6,39 @@ Pins on matchings are in `choices`; services' places and forbidden tracks are ta
 from collections import defaultdict
 from collections.abc import Sequence
 
-from shuntdesk.engine.search.sketch import MOVE_SECONDS, Found, Sketch
-from shuntdesk.engine.search.steps import LEEWAY, NEVER, NONE, Fixed, Step, StepKind
+from shuntdesk.engine.search.collector import MOVE_SECONDS, Found, StepCollector
+from shuntdesk.engine.search.steps import LEEWAY, NEVER, NONE, Pinned, SearchStep, StepKind
 from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
 
-ROUTE = Fixed.UNITS | Fixed.DESTINATION | Fixed.LEG
+ROUTE = Pinned.UNITS | Pinned.DESTINATION | Pinned.LEG
 
 
-def add_pins(sketch: Sketch, pins: Sequence[PlainPin]) -> None:
+def add_pins(collector: StepCollector, pins: Sequence[PlainPin]) -> None:
     """The most exact first, since the others may be about the same move."""
-    time, tracks = sketch.flat.time, sketch.flat.track_index
-    for pin in sorted(pins, key=_vagueness):
+    time, tracks = collector.flat.time, collector.flat.track_index
+    for pin in sorted(pins, key=_precedence):
         if isinstance(pin, RoutePin):
-            _pin_route(sketch, pin)
+            _pin_route(collector, pin)
         elif isinstance(pin, TimePin):
-            _pin_time(sketch, pin)
+            _pin_time(collector, pin)
         elif isinstance(pin, StaffPin) and not pin.task and pin.start is not None:
-            _pin_driver(sketch, pin, time(pin.start))
+            _pin_driver(collector, pin, time(pin.start))
         elif isinstance(pin, TrackPin) and not pin.forbid and pin.track in tracks:
-            _pin_track(sketch, pin)
+            _pin_track(collector, pin)
     services = defaultdict(list)
     for pin in pins:
         if isinstance(pin, ServicePin) and pin.start is not None:
             services[pin.task, pin.track, pin.start].append(pin.unit)
     for (task, _, start), units in sorted(services.items(), key=lambda entry: entry[0][2]):
         _time_service(
-            sketch, sketch.indices(units), sketch.flat.mask([task]), sketch.flat.time(start)
+            collector,
+            collector.indices(units),
+            collector.flat.mask([task]),
+            collector.flat.time(start),
         )
 
 
-def _vagueness(pin: PlainPin) -> tuple[int, int]:
+def _precedence(pin: PlainPin) -> tuple[int, int]:
     """Of two times, the earlier has the first claim on a move."""
     if isinstance(pin, RoutePin):
         return 2 if pin.start is None else 0, 0
@@ -44,34 +47,34 @@ def _vagueness(pin: PlainPin) -> tuple[int, int]:
     return (3, pin.start) if isinstance(pin, TimePin) else (4, 0)
 
 
-def _time_service(sketch: Sketch, units: list[int], task: int, start: int) -> None:
+def _time_service(collector: StepCollector, units: list[int], task: int, start: int) -> None:
     """A step of its own, since the train may have to be split or combined before it."""
-    own = sketch.steps_of(units)
+    own = collector.steps_of(units)
     if any(
         step.destination == NONE and step.want == start and step.serve == task for _, step in own
     ):
         return
     came = [(i, s) for i, s in own if s.destination != NONE and s.start <= start]
     for index, step in came:
-        sketch.steps[index] = step._replace(serve=step.serve & ~task)
+        collector.steps[index] = step._replace(serve=step.serve & ~task)
     if came and set(units) <= set(train := came[-1][1].units):
-        others = (sketch.flat.units[unit]["tasks"] for unit in train if unit not in units)
+        others = (collector.flat.units[unit]["tasks"] for unit in train if unit not in units)
         units = units if any(tasks & task for tasks in others) else train
-    sketch.add(Step(StepKind.MOVE, units, start, want=start, serve=task))
+    collector.add(SearchStep(StepKind.MOVE, units, start, want=start, serve=task))
 
 
-def _moves_of(sketch: Sketch, units: list[int]) -> Found:
-    return [(index, step) for index, step in sketch.steps_of(units) if step.is_move_of(units)]
+def _moves_of(collector: StepCollector, units: list[int]) -> Found:
+    return [(index, step) for index, step in collector.steps_of(units) if step.is_move_of(units)]
 
 
-def _pin_route(sketch: Sketch, pin: RoutePin) -> None:
-    flat, units = sketch.flat, sketch.indices(pin.units)
+def _pin_route(collector: StepCollector, pin: RoutePin) -> None:
+    flat, units = collector.flat, collector.indices(pin.units)
     if pin.path not in flat.leg_index or not units:
         return
     leg = flat.leg_index[pin.path]
     origin, track = flat.legs[leg]["origin"], flat.legs[leg]["destination"]
     at = NONE if pin.start is None else flat.time(pin.start)
-    own = _moves_of(sketch, units)
+    own = _moves_of(collector, units)
     if any(step.pinned and step.leg == leg and at in (NONE, step.at) for _, step in own):
         return
     alike = [(i, step) for i, step in own if step.destination == track and not step.pinned]
@@ -79,16 +82,20 @@ def _pin_route(sketch: Sketch, pin: RoutePin) -> None:
         index, step = min(
             alike, key=lambda s: (at != s[1].start, s[1].leg != leg, abs(s[1].start - at))
         )
-        sketch.drop([index])
+        collector.drop([index])
     else:
-        step = Step(StepKind.MOVE, units, _guess_time(sketch, units, origin, track), NONE, track)
+        step = SearchStep(
+            StepKind.MOVE, units, _guess_time(collector, units, origin, track), NONE, track
+        )
     start, want = (step.start, step.want) if at == NONE else (at, min(step.want, at))
-    sketch.add(step._replace(start=start, want=want, at=at, origin=origin, leg=leg, pinned=ROUTE))
+    collector.add(
+        step._replace(start=start, want=want, at=at, origin=origin, leg=leg, pinned=ROUTE)
+    )
 
 
-def _guess_time(sketch: Sketch, units: list[int], origin: int, track: int) -> int:
+def _guess_time(collector: StepCollector, units: list[int], origin: int, track: int) -> int:
     """For a pinned route with no time: after what leads to it, or else first or last."""
-    own, came = sketch.steps_of(units), sketch.came_in[units[0]]
+    own, came = collector.steps_of(units), collector.came_in[units[0]]
     soon = (step for _, step in own if step.start <= came["ready"] + MOVE_SECONDS)
     whole = came["track"] == origin and came["size"] == len(units)
     if whole and not any(step.origin == origin for step in soon):
@@ -98,36 +105,36 @@ def _guess_time(sketch: Sketch, units: list[int], origin: int, track: int) -> in
             return step.start + 1
         if step.origin == track:
             return step.start - 1
-    if sketch.flat.tracks[track]["busy"]:
+    if collector.flat.tracks[track]["busy"]:
         return NEVER
-    return max(sketch.came_in[unit]["time"] for unit in units) + 2 * MOVE_SECONDS
+    return max(collector.came_in[unit]["time"] for unit in units) + 2 * MOVE_SECONDS
 
 
-def _pin_time(sketch: Sketch, pin: TimePin) -> None:
-    units, at = sketch.indices(pin.units), sketch.flat.time(pin.start)
-    own = _moves_of(sketch, units)
+def _pin_time(collector: StepCollector, pin: TimePin) -> None:
+    units, at = collector.indices(pin.units), collector.flat.time(pin.start)
+    own = _moves_of(collector, units)
     if not units or any(step.at == at for _, step in own):
         return
     loose = [
         (i, s)
         for i, s in own
-        if s.at == NONE and (s.want != NONE or not s.pinned or _is_due_at(sketch, s, at))
+        if s.at == NONE and (s.want != NONE or not s.pinned or _is_due_at(collector, s, at))
     ]
     if loose:
         index, step = min(loose, key=lambda s: abs(s[1].start - at))
-        sketch.drop([index])
+        collector.drop([index])
     else:
-        step = Step(StepKind.MOVE, units, at, destination=sketch.some_track(units))
-    pinned = step.pinned | Fixed.UNITS
-    sketch.add(step._replace(start=at, want=min(step.want, at), at=at, pinned=pinned))
+        step = SearchStep(StepKind.MOVE, units, at, destination=collector.some_track(units))
+    pinned = step.pinned | Pinned.UNITS
+    collector.add(step._replace(start=at, want=min(step.want, at), at=at, pinned=pinned))
 
 
-def _is_due_at(sketch: Sketch, route: Step, at: int) -> bool:
+def _is_due_at(collector: StepCollector, route: SearchStep, at: int) -> bool:
     """Whether a pinned route with no time is likely the move that is pinned to this time.
 
     It is if that leaves little time for another: after the route, or between it and a departure.
     """
-    flat = sketch.flat
+    flat = collector.flat
     if route.leg == NONE:
         return False
     if route.start < NEVER:
@@ -135,46 +142,48 @@ def _is_due_at(sketch: Sketch, route: Step, at: int) -> bool:
         may_wait = origin["parking"] and not origin["busy"]
         return bool(may_wait) and 0 <= at - route.start <= 2 * MOVE_SECONDS
     there = at + flat.legs[route.leg]["seconds"]
-    spare = sketch.reversal(route.units) + LEEWAY
+    spare = collector.reversal(route.units) + LEEWAY
     leaving = flat.trains[len(flat.incoming) :]
     return any(
         t["track"] == route.destination and 0 <= t["ready"] - there <= spare for t in leaving
     )
 
 
-def _pin_driver(sketch: Sketch, pin: StaffPin, at: int) -> None:
+def _pin_driver(collector: StepCollector, pin: StaffPin, at: int) -> None:
     """The pin names one unit of the move. The others are at first those that it came with."""
-    if pin.unit not in sketch.flat.unit_index:
+    if pin.unit not in collector.flat.unit_index:
         return
-    unit, worker = sketch.flat.unit_index[pin.unit], sketch.flat.roster.index(pin.worker)
-    moves = [(i, s) for i, s in sketch.steps_of([unit]) if s.destination != NONE and s.start == at]
+    unit, worker = collector.flat.unit_index[pin.unit], collector.flat.staff.index(pin.worker)
+    moves = [
+        (i, s) for i, s in collector.steps_of([unit]) if s.destination != NONE and s.start == at
+    ]
     # One worker drives one train at a time, so two such pins are about the same move.
-    same = [(i, s) for i, s in enumerate(sketch.steps) if s and (s.at, s.worker) == (at, worker)]
+    same = [(i, s) for i, s in enumerate(collector.steps) if s and (s.at, s.worker) == (at, worker)]
     if moves or same:
         index, step = (moves or same)[0]
-        sketch.drop([index])
+        collector.drop([index])
     else:
-        came = sketch.came_in[unit]
-        units = sketch.flat.lists[came["first"] : came["first"] + came["size"]]
-        step = Step(StepKind.MOVE, units, at, destination=sketch.some_track(units))
-    pinned = step.pinned | Fixed.WORKER
+        came = collector.came_in[unit]
+        units = collector.flat.lists[came["first"] : came["first"] + came["size"]]
+        step = SearchStep(StepKind.MOVE, units, at, destination=collector.some_track(units))
+    pinned = step.pinned | Pinned.WORKER
     if step.pinned_unit not in (NONE, unit):
-        pinned |= Fixed.UNITS
+        pinned |= Pinned.UNITS
     units = list(dict.fromkeys([*step.units, unit]))
-    sketch.flat.longest_train = max(sketch.flat.longest_train, len(units))
-    sketch.add(step._replace(units=units, at=at, worker=worker, pinned=pinned, pinned_unit=unit))
+    collector.flat.longest_train = max(collector.flat.longest_train, len(units))
+    collector.add(step._replace(units=units, at=at, worker=worker, pinned=pinned, pinned_unit=unit))
 
 
-def _pin_track(sketch: Sketch, pin: TrackPin) -> None:
-    flat = sketch.flat
+def _pin_track(collector: StepCollector, pin: TrackPin) -> None:
+    flat = collector.flat
     unit, track = flat.unit_index[pin.unit], flat.track_index[pin.track]
-    hold = Step(StepKind.HOLD, [unit], 0, origin=track, pinned=Fixed.UNITS)
+    hold = SearchStep(StepKind.HOLD, [unit], 0, origin=track, pinned=Pinned.UNITS)
     if pin.start is not None and pin.end is not None:
         start = flat.time(pin.start)
-        came, end = sketch.came_in[unit], flat.time(pin.end)
+        came, end = collector.came_in[unit], flat.time(pin.end)
         if not (track == came["track"] and came["time"] <= start and end <= came["ready"]):
-            sketch.add(hold._replace(start=start, want=start, at=end))
-    elif track != sketch.came_in[unit]["track"]:
-        there = (step.start for _, step in sketch.steps_of([unit]) if step.destination == track)
-        last = NEVER if flat.tracks[track]["busy"] else sketch.came_in[unit]["time"]
-        sketch.add(hold._replace(start=next(there, last) + 1))
+            collector.add(hold._replace(start=start, want=start, at=end))
+    elif track != collector.came_in[unit]["track"]:
+        there = (step.start for _, step in collector.steps_of([unit]) if step.destination == track)
+        last = NEVER if flat.tracks[track]["busy"] else collector.came_in[unit]["time"]
+        collector.add(hold._replace(start=next(there, last) + 1))

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from shuntdesk.engine.backend import TimeBudget, cores
-from shuntdesk.engine.search import hedging
+from shuntdesk.engine.search import risk_reduction
 from shuntdesk.engine.search.decode import decode
 from shuntdesk.engine.search.first_steps import first_steps
-from shuntdesk.engine.search.flatten import Flat
+from shuntdesk.engine.search.flatten import FlatProblem
 from shuntdesk.engine.search.incumbent import Incumbent
-from shuntdesk.engine.search.kernel.core import Annealer, Tables
-from shuntdesk.engine.search.steps import Step
-from shuntdesk.engine.search.strategy import Strategy
-from shuntdesk.engine.search.tightening import Tightening
+from shuntdesk.engine.search.kernel.core import Annealer, KernelTables
+from shuntdesk.engine.search.refinement import ReplanRefinement
+from shuntdesk.engine.search.steps import SearchStep
+from shuntdesk.engine.search.strategy import SearchStrategy
 from shuntdesk.engine.search.tuning import FINDING, FINDING_AT_A_STATION
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Plan
@@ -42,19 +42,21 @@ class Search:
         earlier: "Search | None" = None,
     ) -> None:
         budget = budget or TimeBudget()
-        self.flat: Flat = Flat(problem, pins, situation, budget, earlier.flat if earlier else None)
+        self.flat: FlatProblem = FlatProblem(
+            problem, pins, situation, budget, earlier.flat if earlier else None
+        )
         self.robust, self.under_way = problem.robust, situation is not None
         closely = problem.weights.change > 0
         self.first = first_steps(self.flat, pins, problem.start, matches, closely, budget)
         self.finding = FINDING_AT_A_STATION if problem.scenario.through_trains else FINDING
-        self.tables = Tables(self.flat)
+        self.tables = KernelTables(self.flat)
         self.incumbent = Incumbent()
         self.annealers: list[Annealer] = []
         self._earlier = 0  # iterations of the runs before this one
         self.first_feasible_seconds: float | None = None
         weights = problem.weights
         if problem.robust:
-            weights = weights.replace(change=weights.change * hedging.LOYALTY)
+            weights = weights.replace(change=weights.change * risk_reduction.CHANGE_PRICE_SHARE)
         follows = any(step.original for step in self.first)
         # The kernel's unit is one move, or whatever the planner has made dearer than that.
         unit = max(weights.move, weights.reversal, 10 * weights.driving_minute, 1e-9)
@@ -95,25 +97,30 @@ class Search:
         threads, self._earlier = limits.threads or cores(), self.iterations
         self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
         robust, started = None if limits.first_feasible else self.robust, time.monotonic()
-        tighten = self.under_way and self.prices["change"] and not limits.first_feasible
-        finding = limits.replace(first_feasible=True) if robust or tighten else limits
-        self._follow(Strategy, self.first, finding, budget, progress)
-        if self.incumbent.faultless_since:
+        refine = self.under_way and self.prices["change"] and not limits.first_feasible
+        finding = limits.replace(first_feasible=True) if robust or refine else limits
+        self._follow(SearchStrategy, self.first, finding, budget, progress)
+        if self.incumbent.conflict_free_since:
             if self.first_feasible_seconds is None:
-                self.first_feasible_seconds = self.incumbent.faultless_since - started
+                self.first_feasible_seconds = self.incumbent.conflict_free_since - started
             if robust:
                 found, self.incumbent = self.incumbent.steps, Incumbent()
-                spread = robust.spread * hedging.CAUTION
+                spread = robust.spread * risk_reduction.SPREAD_FACTOR
                 for annealer in self.annealers:
-                    annealer.price_risk(robust.arrival, spread, hedging.WORTH, hedging.FLOOR)
-                self._follow(hedging.Hedging, found, limits, budget, progress)
-            elif tighten:
-                self._follow(Tightening, self.first, limits, budget, progress)
+                    annealer.price_risk(
+                        robust.arrival,
+                        spread,
+                        risk_reduction.MOVES_PER_HALVING,
+                        risk_reduction.RISK_FLOOR,
+                    )
+                self._follow(risk_reduction.RiskReduction, found, limits, budget, progress)
+            elif refine:
+                self._follow(ReplanRefinement, self.first, limits, budget, progress)
 
     def _follow(
         self,
-        kind: type[Strategy],
-        first: list[Step],
+        kind: type[SearchStrategy],
+        first: list[SearchStep],
         limits: Limits,
         budget: TimeBudget,
         progress: Callable[[Progress], None],
@@ -125,7 +132,7 @@ class Search:
             strategy.originals = sum(step.original for step in self.first)
             try:
                 for _ in strategy.slices():
-                    found = limits.first_feasible and self.incumbent.score.faults == 0
+                    found = limits.first_feasible and self.incumbent.score.conflicts == 0
                     if found or over.is_set() or budget.spent:
                         break
                     if annealer.iterations == limits.iterations:
@@ -155,17 +162,17 @@ class Search:
                 Progress(
                     seconds=seconds,
                     iterations=self.iterations,
-                    conflicts=score.faults,
+                    conflicts=score.conflicts,
                     moves=score.moves,
                 )
             )
 
     def plans(self) -> Iterator[Plan]:
-        """The best plan, and then the faultless ones that it replaced."""
-        for steps in reversed(self.incumbent.faultless or [self.incumbent.steps]):
+        """The best plan, and then the conflict-free ones that it replaced."""
+        for steps in reversed(self.incumbent.conflict_free or [self.incumbent.steps]):
             yield self.plan_of(steps)
 
-    def plan_of(self, steps: list[Step]) -> Plan:
+    def plan_of(self, steps: list[SearchStep]) -> Plan:
         annealer = self.annealers[0] if self.annealers else self.annealer(0)
         annealer.load(steps)
         return decode(self.flat, annealer.trace())

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from shuntdesk.engine.search.kernel import core
 
-NONE, NEVER, LEEWAY = core.NONE, core.NEVER, core.LEEWAY
+NONE = core.NONE
+NEVER = core.NEVER
+LEEWAY = core.LEEWAY
 ALL_TASKS = -1
 LONGEST_TIME = 50_000_000  # the kernel adds times in 32 bits
 
@@ -23,7 +25,7 @@ class StepKind(IntEnum):
     HOLD = core.HOLD  # a pin keeps one unit on `origin` from `want` to `at`
 
 
-class Fixed(IntFlag):
+class Pinned(IntFlag):
     """What pins forbid the search to change. A step with any of these is never deleted."""
 
     UNITS = core.FIXED_UNITS
@@ -32,7 +34,7 @@ class Fixed(IntFlag):
     WORKER = core.FIXED_WORKER
 
 
-class Step(NamedTuple):
+class SearchStep(NamedTuple):
     """These units become one train, go somewhere, and are serviced there."""
 
     kind: int

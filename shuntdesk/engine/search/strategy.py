@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import chain, cycle
 from math import ceil
 
-from shuntdesk.engine.search.incumbent import Incumbent, Score
+from shuntdesk.engine.search.incumbent import Incumbent, SolutionScore
 from shuntdesk.engine.search.kernel.core import Annealer
-from shuntdesk.engine.search.steps import Step
+from shuntdesk.engine.search.steps import SearchStep
 from shuntdesk.engine.search.tuning import POLISHING, REPAIRING, Tuning
 
 # Iterations between two looks at the clock: a few milliseconds' worth.
@@ -22,14 +22,14 @@ LATER_ROUNDS = ((1.0, 1.5), (1.2, 3.0))
 Slices = Iterator[None]
 
 
-class Strategy:
+class SearchStrategy:
     """Its methods yield between slices. They count iterations only, so a run can be repeated."""
 
     def __init__(
         self,
         annealer: Annealer,
         incumbent: Incumbent,
-        first: list[Step],
+        first: list[SearchStep],
         limit: int | None,
         finding: Tuning,
     ) -> None:
@@ -46,9 +46,9 @@ class Strategy:
             yield from self.find()
             yield from self.polish()
 
-    def begin(self, steps: list[Step], tuning: Tuning) -> None:
+    def begin(self, steps: list[SearchStep], tuning: Tuning) -> None:
         self.annealer.load(steps, self.originals)
-        self.annealer.forget()
+        self.annealer.reset_weights()
         self.annealer.tune(tuning)
         self.publish()
 
@@ -57,28 +57,28 @@ class Strategy:
         self.annealer.run(min(SLICE, left), until_feasible)
         # Handing a solution over costs as much as it is long, so long ones go less often.
         self.unpublished += STEPS_A_SLICE
-        first_faultless = self.annealer.score[0] == 0 < self.incumbent.score.faults
-        if self.unpublished >= self.size or first_faultless:
+        first_conflict_free = self.annealer.score[0] == 0 < self.incumbent.score.conflicts
+        if self.unpublished >= self.size or first_conflict_free:
             self.publish()
 
     def publish(self) -> None:
         self.unpublished = 0
-        score = Score(*self.annealer.score)
+        score = SolutionScore(*self.annealer.score)
         if score.beats(self.incumbent.score):
-            self.incumbent.offer(score, [Step(*row) for row in self.annealer.best_steps()])
+            self.incumbent.offer(score, [SearchStep(*row) for row in self.annealer.best_steps()])
 
     def find(self) -> Slices:
-        """Until some thread has a faultless solution.
+        """Until some thread has a conflict-free solution.
 
         A run that gets nowhere is given up: for the best solution of all threads, and the next
         time for a fresh start.
         """
         patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), not self.incumbent.steps
-        while self.incumbent.score.faults:
+        while self.incumbent.score.conflicts:
             self.begin(self.first if afresh else self.incumbent.steps, self.finding)
-            self.annealer.disown_best()
+            self.annealer.reset_best()
             yield
-            while self.incumbent.score.faults and self.annealer.idle < patience:
+            while self.incumbent.score.conflicts and self.annealer.idle < patience:
                 self.run(until_feasible=True)
                 yield
             self.publish()
@@ -102,14 +102,14 @@ class Strategy:
     def repair(self) -> Slices:
         """Many short runs from the starting plan, since a long one drifts away from it."""
         length, idle = 4, 0
-        while idle < 12 and not (self.incumbent.score.faults == 0 == self.incumbent.score.soft):
+        while idle < 12 and not (self.incumbent.score.conflicts == 0 == self.incumbent.score.soft):
             before = self.incumbent.score
             self.begin(self.first, REPAIRING)
             for _ in range(length):
                 self.run()
                 yield
             self.publish()
-            if self.incumbent.score.faults:
+            if self.incumbent.score.conflicts:
                 length += length // 3
             else:
                 idle = 0 if self.incumbent.score.beats(before) else idle + 1

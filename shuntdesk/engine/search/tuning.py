@@ -8,7 +8,7 @@ from shuntdesk.engine.search.kernel import core
 
 
 @dataclass(frozen=True)
-class Mix:
+class ChangeMix:
     """How often each change is tried, in percent. The rest re-sorts steps by their times."""
 
     retarget: int = 12  # another track
@@ -29,7 +29,7 @@ class Mix:
 
 
 class Severity(NamedTuple):
-    """What a fault of size 1 costs before its weight has grown."""
+    """What a conflict of size 1 costs before its weight has grown."""
 
     crossing: float = 0.85
     held: float = 1.0  # a train stands where it may not
@@ -51,41 +51,47 @@ def _by_kernel_number(fields: dict[str, Any]) -> dict[int, Any]:
 
 @dataclass(frozen=True)
 class Tuning:
+    """The annealer's settings for one phase of the search."""
+
     temperature: float = 0.15
     scale: float = 0.05  # what one move costs
-    haste: float = 0.0  # moves that a second of driving costs, on top of the planner's price
-    idling: float = 0.2  # the same for a step that goes nowhere, or they would pile up
-    aim: int = 85  # percent of the changes are aimed at a fault
+    driving_time_penalty: float = (
+        0.0  # moves that a second of driving costs, on top of the planner's price
+    )
+    idle_step_penalty: float = 0.2  # the same for a step that goes nowhere, or they would pile up
+    targeted: int = 85  # percent of the changes are aimed at a conflict
     remedy: int = 8  # percent are the obvious answer to one
-    roam: int = 5  # percent may take a train to another yard
-    period: int = 200  # iterations between changes of the weights, times faults ** 0.75
-    growth: float = 0.1  # of the weight of a fault that is there
+    other_yard: int = 5  # percent may take a train to another yard
+    period: int = 200  # iterations between changes of the weights, times conflicts ** 0.75
+    growth: float = 0.1  # of the weight of a conflict that is there
     decay: float = 0.01
     severity: Severity = Severity()  # noqa: RUF009 - a tuple cannot change
-    mix: Mix = Mix()
+    mix: ChangeMix = ChangeMix()
 
 
 # A full yard runs out of time on its ladder, and needs many more moves than a first guess has.
 FINDING = Tuning(
     temperature=0.11,
     scale=0.09,
-    haste=0.0014,
-    idling=0.9,
-    aim=81,
+    driving_time_penalty=0.0014,
+    idle_step_penalty=0.9,
+    targeted=81,
     growth=0.18,
     decay=0.008,
     severity=Severity(held=0.6, late=1.5),
-    mix=Mix(retarget=11, shift=19, insert=34, delete=7, rematch=6, trade=4, regroup=11, adjust=3),
+    mix=ChangeMix(
+        retarget=11, shift=19, insert=34, delete=7, rematch=6, trade=4, regroup=11, adjust=3
+    ),
 )
 # Between through trains a free window is hard to find again, so the yards give way first.
 FINDING_AT_A_STATION = replace(FINDING, scale=0.07, severity=Severity(held=2.5, late=2.5))
 POLISHING = Tuning(
     temperature=0.42,
     scale=0.83,
-    idling=0,
-    aim=91,
+    idle_step_penalty=0,
+    targeted=91,
     growth=0.16,
     decay=0.006,
-    mix=Mix(retarget=13, shift=28, delete=9, rematch=8, trade=4, merge=4, adjust=4),
+    mix=ChangeMix(retarget=13, shift=28, delete=9, rematch=8, trade=4, merge=4, adjust=4),
 )
-REPAIRING = Tuning(scale=0.1, aim=85, period=80, growth=0.2)
+REPAIRING = Tuning(scale=0.1, targeted=85, period=80, growth=0.2)

@@ -9,7 +9,7 @@ import pytest
 
 from shuntdesk.engine.search.kernel import core
 from shuntdesk.engine.search.run import Search
-from shuntdesk.engine.search.steps import NONE, Fixed, Step, StepKind
+from shuntdesk.engine.search.steps import NONE, Pinned, SearchStep, StepKind
 from shuntdesk.engine.search.tuning import FINDING
 from shuntdesk.model.pins import MatchingPin
 from shuntdesk.model.problem import Problem
@@ -41,15 +41,15 @@ ONE_PAIR = problem([["S-4", "S-4"]], [["S-4", "S-4"]])
 
 
 def arrive(train, units, track, **fields):
-    return Step(StepKind.ARRIVE, units, 0, train=train, destination=track, **fields)
+    return SearchStep(StepKind.ARRIVE, units, 0, train=train, destination=track, **fields)
 
 
 def move(units, track, **fields):
-    return Step(StepKind.MOVE, units, 0, destination=track, **fields)
+    return SearchStep(StepKind.MOVE, units, 0, destination=track, **fields)
 
 
 def depart(train, units):
-    return Step(StepKind.DEPART, units, 0, train=train, destination=GATE)
+    return SearchStep(StepKind.DEPART, units, 0, train=train, destination=GATE)
 
 
 def loaded(problem, steps, pins=(), tuning=FINDING):
@@ -60,7 +60,7 @@ def loaded(problem, steps, pins=(), tuning=FINDING):
 
 
 def as_steps(drafts):
-    return [[Step(*row) for row in rows] for rows in drafts if rows is not None]
+    return [[SearchStep(*row) for row in rows] for rows in drafts if rows is not None]
 
 
 def drafts(change, problem, steps, position, pins=(), tuning=FINDING):
@@ -87,9 +87,9 @@ REPARKED = [*APART[:2], move([0], FAR), *APART[2:]]
 
 def test_a_step_comes_back_from_the_kernel_with_every_field():
     step = move([0], FAR, origin=NEAR, leg=3, leave=0, enter=1, want=700, at=800, serve=5)
-    step = step._replace(stretch=7, flips=1, pinned=Fixed.WORKER, original=True, pinned_unit=0)
+    step = step._replace(stretch=7, flips=1, pinned=Pinned.WORKER, original=True, pinned_unit=0)
     rows = loaded(TWO_SINGLES, [*APART[:2], step, *APART[2:]]).best_steps()
-    assert Step(*rows[2])._replace(start=0) == step
+    assert SearchStep(*rows[2])._replace(start=0) == step
 
 
 def test_retarget_sends_the_train_to_each_other_track_that_it_fits_on():
@@ -171,7 +171,7 @@ def test_regroup_takes_along_the_unit_that_it_would_meet_later():
 
 def test_regroup_leaves_behind_any_unit_but_the_one_that_a_driver_is_pinned_to():
     def pinned_moves(unit):
-        step = PAIR[1]._replace(pinned=Fixed.WORKER, pinned_unit=unit)
+        step = PAIR[1]._replace(pinned=Pinned.WORKER, pinned_unit=unit)
         found = drafts(core.REGROUP, ONE_PAIR, [PAIR[0], step, PAIR[2]], 1)
         return {tuple(step.units) for steps in found for step in steps if step.pinned}
 
@@ -206,7 +206,7 @@ def test_relocate_takes_all_stays_of_a_unit_to_another_yard():
     single = Problem(yard=Yard(parts=tuple(parts)), scenario=trains)
     index = Search(single).flat.track_index
     steps = [arrive(0, [0], index[3]), move([0], index[4]), depart(1, [0])]
-    found = drafts(core.RELOCATE, single, steps, 0, tuning=replace(FINDING, roam=10))
+    found = drafts(core.RELOCATE, single, steps, 0, tuning=replace(FINDING, other_yard=10))
     east = {index[5], index[6], index[7]}
     stays_in_the_east = {sum(stop in east for stop in itinerary(steps, 0)) for steps in found}
     assert stays_in_the_east == {0, 2}
@@ -225,12 +225,12 @@ def test_sort_puts_steps_in_the_order_of_their_times():
 
 def remedies(problem, steps, kind):
     annealer = loaded(problem, steps)
-    index = [fault[0] for fault in annealer.present_faults()].index(kind)
+    index = [conflict[0] for conflict in annealer.present_conflicts()].index(kind)
     return as_steps(annealer.draft_remedy(index) for _ in range(DRAWS))
 
 
 def is_mended(problem, steps):
-    return loaded(problem, steps).present_faults() == []
+    return loaded(problem, steps).present_conflicts() == []
 
 
 def test_the_remedy_for_a_boxed_in_train_lets_the_other_go_in_its_place_or_stand_elsewhere():
@@ -265,9 +265,9 @@ def test_no_change_loses_a_timetabled_step_or_takes_a_pinned_one_away(change):
         annealer.load(search.first)
         annealer.tune(replace(FINDING, temperature=5))
         annealer.run(300, False)
-        annealer.disown_best()
+        annealer.reset_best()
         (steps,) = as_steps([annealer.best_steps()])
-        fixed = Fixed.UNITS | Fixed.DESTINATION
+        fixed = Pinned.UNITS | Pinned.DESTINATION
         moves = [i for i, step in enumerate(steps) if step.kind == StepKind.MOVE]
         for index in moves[::3]:
             steps[index] = steps[index]._replace(pinned=fixed)

@@ -8,7 +8,7 @@ import pytest
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.search.kernel import core
 from shuntdesk.engine.search.run import Search
-from shuntdesk.engine.search.steps import Step
+from shuntdesk.engine.search.steps import SearchStep
 from shuntdesk.engine.search.tuning import FINDING, POLISHING
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.problem import Problem, Rules
@@ -99,7 +99,7 @@ def test_the_incremental_cost_holds_when_replays_rejoin(folder, name, headway):
 
 @pytest.mark.parametrize("seed", range(30))
 @pytest.mark.parametrize("make", [night, with_station_rules, lambda s: odd_night(s, 0.4).problem])
-def test_what_the_search_finds_faultless_the_checker_does_too(make, seed):
+def test_what_the_search_finds_conflict_free_the_checker_does_too(make, seed):
     """Many different plans, warm from a random walk, and not only the best."""
     problem = make(seed)
     search, annealer = started(problem, seed)
@@ -108,10 +108,10 @@ def test_what_the_search_finds_faultless_the_checker_does_too(make, seed):
         annealer.tune(POLISHING if seed % 2 else FINDING)
         annealer.run(300, False)
         annealer.tune(FINDING)
-        annealer.disown_best()
+        annealer.reset_best()
         annealer.run(50_000, True)
         if annealer.score[0] == 0:
-            plan = search.plan_of([Step(*row) for row in annealer.best_steps()])
+            plan = search.plan_of([SearchStep(*row) for row in annealer.best_steps()])
             assert check(problem.yard, problem.scenario, plan, problem.rules).conflicts == ()
             judged += 1
     assert judged > 10

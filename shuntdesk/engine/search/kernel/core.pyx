@@ -25,7 +25,7 @@ cpdef enum:
     FIXED_LEG = 4
     FIXED_WORKER = 8
 
-# Kinds of fault, named as the fields of `tuning.Severity`.
+# Kinds of conflict, named as the fields of `tuning.Severity`.
 cpdef enum:
     CROSSING
     HELD
@@ -36,9 +36,9 @@ cpdef enum:
     BARRED
     PINNED
     STAFF
-    FAULT_KINDS
+    CONFLICT_KINDS
 
-# Changes, named as the fields of `tuning.Mix`.
+# Changes, named as the fields of `tuning.ChangeMix`.
 cpdef enum:
     RETARGET
     SHIFT
@@ -52,7 +52,7 @@ cpdef enum:
     RELOCATE
     SORT
 
-# Events of a replay; `decode.Event` says what they carry.
+# Events of a replay; `decode.ReplayEvent` says what they carry.
 cpdef enum:
     CAME
     WENT
@@ -64,7 +64,7 @@ cpdef enum:
     WORKED
     RODE
 
-# What is under way at the start; `takeover.Fact` says what they carry.
+# What is under way at the start; `under_way.UnderWay` says what they carry.
 cpdef enum:
     FACING
     LOCKED
@@ -73,12 +73,12 @@ cpdef enum:
 
 include "records.py"
 include "tables.py"
-include "routebook.py"
-include "occupation.py"
-include "takeover.py"
-include "ledger.py"
+include "route_cache.py"
+include "yard_state.py"
+include "under_way.py"
+include "costs.py"
 include "forecast.py"
-include "crew.py"
+include "staff.py"
 include "train.py"
 include "servicing.py"
 include "timing.py"
@@ -86,15 +86,15 @@ include "routing.py"
 include "driving.py"
 include "replay.py"
 include "sequence.py"
-include "outlook.py"
+include "saving_estimate.py"
 include "evaluation.py"
-include "hedge.py"
-include "mending.py"
+include "risk_cost.py"
+include "step_repair.py"
 include "matching.py"
-include "aim.py"
+include "move_target.py"
 include "parking.py"
 include "ordering.py"
 include "coupling.py"
-include "changes.py"
+include "neighbourhood.py"
 include "remedies.py"
 include "annealer.py"

@@ -1,4 +1,4 @@
-"""Driving a step's route: its locks, its faults and its price."""
+"""Driving a step's route: its locks, its conflicts and its price."""
 
 import cython
 
@@ -17,36 +17,38 @@ if not cython.compiled:
         STAFF,
         TURNED,
     )
-    from .crew import Crew
-    from .ledger import Ledger
-    from .occupation import Occupation
+    from .costs import CostAccumulator
     from .records import DRIVING, LegData, Lock, Ride, Step
-    from .routebook import RouteBook
-    from .routing import Routing
-    from .tables import Tables
-    from .timing import Timing
-    from .train import Train
+    from .route_cache import RouteCache
+    from .routing import RouteSelection
+    from .staff import StaffAssignment
+    from .tables import KernelTables
+    from .timing import MoveTiming
+    from .train import ReplayedTrain
+    from .yard_state import YardState
 
 
 @cython.final
 @cython.cclass
-class Driving:
-    tables: Tables
-    yard: Occupation
-    ledger: Ledger
-    train: Train
-    crew: Crew
-    timing: Timing
-    routing: Routing
+class MoveReplay:
+    """Replays a step's move, leg by leg, and charges what it breaks."""
+
+    tables: KernelTables
+    yard: YardState
+    costs: CostAccumulator
+    train: ReplayedTrain
+    crew: StaffAssignment
+    timing: MoveTiming
+    routing: RouteSelection
     start: cython.int
     # The clock goes back to the timetable, but the plan shows a train that is not ready as late.
     shown: cython.int
 
-    def __init__(self, book: RouteBook, train: Train) -> None:
+    def __init__(self, route_cache: RouteCache, train: ReplayedTrain) -> None:
         self.train, self.crew = train, train.crew
-        self.tables, self.yard, self.ledger = train.tables, train.yard, train.ledger
-        self.timing = Timing(train)
-        self.routing = Routing(book, self.timing)
+        self.tables, self.yard, self.costs = train.tables, train.yard, train.costs
+        self.timing = MoveTiming(train)
+        self.routing = RouteSelection(route_cache, self.timing)
 
     @cython.cfunc
     @cython.nogil
@@ -58,16 +60,16 @@ class Driving:
             return
         unit = self.train.row[0]
         self.timing.find(step, route, self.tables.has_drivers)
-        self.ledger.time = self.start = time = self.timing.start
-        self.ledger.delay(HELD, self.timing.held, unit, self.timing.culprit)
-        self.ledger.delay(LATE, self.timing.late, unit, self.timing.culprit)
-        self.ledger.delay(PINNED, self.timing.unpinned, unit, self.timing.culprit)
+        self.costs.time = self.start = time = self.timing.start
+        self.costs.delay(HELD, self.timing.held, unit, self.timing.waited_for)
+        self.costs.delay(LATE, self.timing.late, unit, self.timing.waited_for)
+        self.costs.delay(PINNED, self.timing.past_pin, unit, self.timing.waited_for)
         as_given: cython.bint = route == cython.address(self.routing.given)
         if step.pinned & FIXED_LEG and not as_given:
-            self.ledger.charge(PINNED, 1, unit, NONE)
+            self.costs.charge(PINNED, 1, unit, NONE)
         if not (step.original and as_given and time == step.want):
             # An old move that is only put off is still one that goes, as well as one that comes.
-            self.ledger.spend(self.ledger.prices.change * (route.count + step.original))
+            self.costs.spend(self.costs.prices.change * (route.count + step.original))
         if step.at == NONE:
             self.shown = max(0, self.train.ready + self.train.turning(route.leave) - time)
         if self.tables.has_drivers:
@@ -90,7 +92,7 @@ class Driving:
             if self.train.is_forbidden(leg.destination) and not (
                 i == route.count - 1 and self.is_timetabled(step)
             ):
-                self.ledger.charge(PINNED, 1, unit, NONE)
+                self.costs.charge(PINNED, 1, unit, NONE)
             time = end + self.train.reversal
 
     @cython.cfunc
@@ -125,10 +127,10 @@ class Driving:
         unit, named = self.train.row[0], self.train.driver(step)
         driver = self.crew.pick(DRIVING, named, self.start)
         if driver == NONE:
-            self.ledger.charge(STAFF, 2, unit, NONE)
+            self.costs.charge(STAFF, 2, unit, NONE)
             return
-        if not (self.timing.held or self.timing.late or self.timing.unpinned):
-            self.ledger.delay(STAFF, self.crew.start - self.start, unit, NONE)
+        if not (self.timing.held or self.timing.late or self.timing.past_pin):
+            self.costs.delay(STAFF, self.crew.start - self.start, unit, NONE)
         self.crew.assign(driver, self.start, self.shown, unit)
         end = self.start + self.crew.seconds
         self.crew.announce(Ride(self.crew.origin, self.crew.destination, self.start, end, unit))
@@ -146,7 +148,7 @@ class Driving:
             blocker = self.yard.tracks[lists[at]].ends[0]
             if blocker != NONE:
                 trains = self.yard.trains_from(blocker, 1)
-                self.ledger.charge_on(lists[at], CROSSING, trains, unit, blocker)
+                self.costs.charge_on(lists[at], CROSSING, trains, unit, blocker)
         for at in range(leg.first, leg.end):
             lock = self.yard.locks + lists[at]
             # A train needs no headway behind itself; the unit that shows this stays the holder.
@@ -155,20 +157,20 @@ class Driving:
                 lock.holder = unit
             lock.until = end - self.tables.releases[at]
         if self.train.electric and not leg.electrified:
-            self.ledger.charge(BARRED, 1, unit, NONE)
+            self.costs.charge(BARRED, 1, unit, NONE)
         if leg.leave == leg.enter:
             self.train.flip()
-        self.ledger.totals.moves += 1
-        self.ledger.spend(self.ledger.prices.move + self.ledger.prices.second * leg.seconds)
-        self.ledger.discourage(self.ledger.haste * leg.seconds)
+        self.costs.totals.moves += 1
+        self.costs.spend(self.costs.prices.move + self.costs.prices.second * leg.seconds)
+        self.costs.penalise(self.costs.driving_time_penalty * leg.seconds)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def turn(self, start: cython.int) -> cython.void:
         if not self.train.may_turn(self.train.track):
-            self.ledger.charge(BARRED, 1, self.train.row[0], NONE)
-        self.ledger.spend(self.ledger.prices.reversal)
+            self.costs.charge(BARRED, 1, self.train.row[0], NONE)
+        self.costs.spend(self.costs.prices.reversal)
         end = start + self.train.reversal
         self.train.note(TURNED, start, end, self.train.track, 1 - self.train.facing)
 
@@ -176,9 +178,9 @@ class Driving:
     @cython.nogil
     @cython.exceptval(check=False)
     def jump(self, step: cython.pointer[Step]) -> cython.void:
-        """There is no route, so this is a fault until a stop on the way is inserted."""
+        """There is no route, so this is a conflict until a stop on the way is inserted."""
         self.start = self.train.ready
-        self.ledger.charge(BARRED, 5, self.train.row[0], NONE)
+        self.costs.charge(BARRED, 5, self.train.row[0], NONE)
         self.train.note(DROVE, self.start, self.start, NONE, step.destination)
         self.yard.lift(self.train.row, self.train.size)
         self.train.place(step.destination, 0, self.start, self.start)

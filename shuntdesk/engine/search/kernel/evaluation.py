@@ -5,35 +5,35 @@ from cython.cimports.libc.string import memcpy, memmove
 
 if not cython.compiled:
     from .core import NONE
-    from .ledger import Ledger
-    from .occupation import Occupation
-    from .outlook import Outlook
-    from .records import HOPELESS, Buffer, Fault, Totals, allocate
-    from .replay import Replay
-    from .sequence import Sequence
+    from .costs import CostAccumulator
+    from .records import REJECTED, Buffer, ConflictRecord, Totals, allocate
+    from .replay import StepReplay
+    from .saving_estimate import SavingEstimate
+    from .sequence import StepSequence
+    from .yard_state import YardState
 
 Checkpoint = cython.struct(position=cython.int, totals=Totals, state=cython.p_char)
 
 
 @cython.final
 @cython.cclass
-class Evaluation:
-    """A replay ends when it is over its bound, or when it rejoins that of the solution."""
+class IncrementalEvaluation:
+    """Costs a draft. Its replay ends over the bound, or where it rejoins the solution's."""
 
     memory: list[Buffer]
-    sequence: Sequence
-    replay: Replay
-    yard: Occupation
-    ledger: Ledger
-    outlook: Outlook
+    sequence: StepSequence
+    replay: StepReplay
+    yard: YardState
+    costs: CostAccumulator
+    estimate: SavingEstimate
     spacing: cython.int
     # Of the solution.
     totals: Totals
     lost: cython.int  # steps of the starting plan that it no longer has
     checkpoints: cython.pointer[Checkpoint]
     checkpoint_count: cython.int
-    faults: cython.pointer[Fault]
-    fault_count: cython.int
+    conflicts: cython.pointer[ConflictRecord]
+    conflict_count: cython.int
     # Of the draft.
     draft_lost: cython.int
     resumed: cython.int  # the checkpoint that its replay began from
@@ -47,10 +47,10 @@ class Evaluation:
     state_count: cython.int
     checkpoint_room: cython.int
 
-    def __init__(self, sequence: Sequence, replay: Replay) -> None:
+    def __init__(self, sequence: StepSequence, replay: StepReplay) -> None:
         self.memory, self.sequence, self.replay = [], sequence, replay
-        self.yard, self.ledger = replay.yard, replay.ledger
-        self.outlook = Outlook(sequence, self.yard, self.ledger)
+        self.yard, self.costs = replay.yard, replay.costs
+        self.estimate = SavingEstimate(sequence, self.yard, self.costs)
         self.spacing = 4 + min(replay.tables.unit_count // 24, 4)
         self.checkpoint_room = 2 * sequence.room // self.spacing + 4
         self.checkpoints = cython.cast(
@@ -61,9 +61,9 @@ class Evaluation:
             cython.pointer[Checkpoint],
             allocate(self.memory, self.checkpoint_room, cython.sizeof(Checkpoint)),
         )
-        self.faults = cython.cast(
-            cython.pointer[Fault],
-            allocate(self.memory, self.ledger.fault_room, cython.sizeof(Fault)),
+        self.conflicts = cython.cast(
+            cython.pointer[ConflictRecord],
+            allocate(self.memory, self.costs.conflict_room, cython.sizeof(ConflictRecord)),
         )
         self.times = cython.cast(
             cython.pointer[cython.int],
@@ -85,13 +85,13 @@ class Evaluation:
     @cython.nogil
     @cython.exceptval(check=False)
     def cost(self) -> cython.double:
-        return self.totals.cost + self.lost * self.ledger.prices.change * self.ledger.scale
+        return self.totals.cost + self.lost * self.costs.prices.change * self.costs.scale
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def soft(self) -> cython.double:
-        return self.totals.soft + self.lost * self.ledger.prices.change
+        return self.totals.soft + self.lost * self.costs.prices.change
 
     @cython.cfunc
     @cython.nogil
@@ -100,18 +100,22 @@ class Evaluation:
         """Replay the whole solution. False if some step's units do not share a track."""
         for i in range(self.checkpoint_count):
             self.release(self.checkpoints[i].state)
-        self.ledger.totals = Totals(0, 0, 0, 0, 0, 0)
-        self.ledger.position, self.ledger.fault_count = NONE, 0
+        self.costs.totals = Totals(0, 0, 0, 0, 0, 0)
+        self.costs.position, self.costs.conflict_count = NONE, 0
         self.replay.begin()
-        self.fault_count = self.ledger.fault_count
-        memcpy(self.faults, self.ledger.faults, self.fault_count * cython.sizeof(Fault))
+        self.conflict_count = self.costs.conflict_count
+        memcpy(
+            self.conflicts,
+            self.costs.conflicts,
+            self.conflict_count * cython.sizeof(ConflictRecord),
+        )
         self.state_count -= 1
         self.checkpoint_count = 1
-        self.checkpoints[0] = Checkpoint(0, self.ledger.totals, self.states[self.state_count])
+        self.checkpoints[0] = Checkpoint(0, self.costs.totals, self.states[self.state_count])
         self.yard.copy(self.yard.block, self.checkpoints[0].state)
         self.sequence.open_draft()
         self.sequence.touch(0, self.sequence.size)
-        if self.weigh(HOPELESS) == HOPELESS:
+        if self.evaluate(REJECTED) == REJECTED:
             return False
         self.accept()
         return True
@@ -119,28 +123,28 @@ class Evaluation:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def weigh(self, bound: cython.double) -> cython.double:
-        """The draft's cost, or HOPELESS if that is over the bound."""
+    def evaluate(self, bound: cython.double) -> cython.double:
+        """The draft's cost, or REJECTED if that is over the bound."""
         draft, size = self.sequence.draft, self.sequence.draft_size
         grown, unchanged = size - self.sequence.size, size - self.sequence.tail
         self.draft_lost = self.lost
-        if self.ledger.prices.change:
+        if self.costs.prices.change:
             for i in range(self.sequence.first_change, unchanged - grown):
                 self.draft_lost += self.sequence.steps[i].original
             for i in range(self.sequence.first_change, unchanged):
                 self.draft_lost -= draft[i].original
-        extra = self.draft_lost * self.ledger.prices.change * self.ledger.scale
+        extra = self.draft_lost * self.costs.prices.change * self.costs.scale
         self.resumed = self.checkpoint_before(self.sequence.first_change)
         checkpoint = self.checkpoints + self.resumed
         self.yard.copy(checkpoint.state, self.yard.block)
-        self.ledger.totals, self.ledger.fault_count = checkpoint.totals, 0
+        self.costs.totals, self.costs.conflict_count = checkpoint.totals, 0
         self.passed_count, self.rejoined = 0, NONE
         saved, ahead = checkpoint.position, self.resumed
         slack, most = bound - extra - self.totals.cost, bound - extra
-        self.outlook.open(self.faults, self.fault_count, saved, unchanged - grown)
-        if slack + self.outlook.hope < 0:
-            return HOPELESS
-        limit = most  # for all but missed services, which the outlook has counted
+        self.estimate.begin(self.conflicts, self.conflict_count, saved, unchanged - grown)
+        if slack + self.estimate.saving < 0:
+            return REJECTED
+        limit = most  # for all but missed services, which the estimate has counted
         for position in range(checkpoint.position, size):
             # The old checkpoint that is level with this position, or else the next one.
             level = position - (grown if position >= unchanged else min(grown, 0))
@@ -151,7 +155,7 @@ class Evaluation:
                 if ahead < self.checkpoint_count:
                     old = self.checkpoints + ahead
                     limit = old.totals.cost - old.totals.missed + slack
-                    limit += self.outlook.after(old.position)
+                    limit += self.estimate.after(old.position)
             if position >= unchanged and ahead < self.checkpoint_count:
                 old = self.checkpoints + ahead
                 if old.position == level and ahead > self.resumed:
@@ -161,18 +165,18 @@ class Evaluation:
                         saved = self.save(position)
             if position - saved >= self.spacing:
                 saved = self.save(position)
-            self.ledger.position = position
+            self.costs.position = position
             if not self.replay.play(draft[position]):
-                return HOPELESS
-            cost = self.ledger.totals.cost
-            if cost > most or cost - self.ledger.totals.missed > limit:
-                return HOPELESS
+                return REJECTED
+            cost = self.costs.totals.cost
+            if cost > most or cost - self.costs.totals.missed > limit:
+                return REJECTED
             self.times[2 * position] = self.replay.start
             self.times[2 * position + 1] = self.replay.done
-        self.ledger.position = self.ended = size
+        self.costs.position = self.ended = size
         self.replay.finish()
-        cost = self.ledger.totals.cost + extra
-        return cost if cost <= bound else HOPELESS
+        cost = self.costs.totals.cost + extra
+        return cost if cost <= bound else REJECTED
 
     @cython.cfunc
     @cython.nogil
@@ -206,7 +210,7 @@ class Evaluation:
         if self.resumed + self.passed_count + 1 < self.checkpoint_room:
             state = self.states[self.state_count - 1 - self.passed_count]
             self.yard.copy(self.yard.block, state)
-            self.passed[self.passed_count] = Checkpoint(position, self.ledger.totals, state)
+            self.passed[self.passed_count] = Checkpoint(position, self.costs.totals, state)
             self.passed_count += 1
         return position
 
@@ -216,11 +220,11 @@ class Evaluation:
     def rejoin(
         self, index: cython.int, position: cython.int, bound: cython.double
     ) -> cython.double:
-        self.rejoined, self.ended, self.drift = index, position, self.ledger.totals
+        self.rejoined, self.ended, self.drift = index, position, self.costs.totals
         add_totals(cython.address(self.drift), cython.address(self.checkpoints[index].totals), -1)
-        self.ledger.totals = self.totals
-        add_totals(cython.address(self.ledger.totals), cython.address(self.drift), 1)
-        return self.ledger.totals.cost if self.ledger.totals.cost <= bound else HOPELESS
+        self.costs.totals = self.totals
+        add_totals(cython.address(self.costs.totals), cython.address(self.drift), 1)
+        return self.costs.totals.cost if self.costs.totals.cost <= bound else REJECTED
 
     @cython.cfunc
     @cython.nogil
@@ -232,28 +236,30 @@ class Evaluation:
         for position in range(first, self.ended):
             step = self.sequence.draft[position]
             step.start, step.done = self.times[2 * position], self.times[2 * position + 1]
-        self.splice_faults(first, grown)
+        self.splice_conflicts(first, grown)
         self.splice_checkpoints(grown)
-        self.totals, self.lost = self.ledger.totals, self.draft_lost
+        self.totals, self.lost = self.costs.totals, self.draft_lost
         self.sequence.accept_draft()
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def splice_faults(self, first: cython.int, grown: cython.int) -> cython.void:
+    def splice_conflicts(self, first: cython.int, grown: cython.int) -> cython.void:
         head: cython.int = 0
-        while head < self.fault_count and self.faults[head].position < first:
+        while head < self.conflict_count and self.conflicts[head].position < first:
             head += 1
-        rest = self.fault_count
+        rest = self.conflict_count
         if self.rejoined != NONE:
-            while rest > head and self.faults[rest - 1].position + grown >= self.ended:
+            while rest > head and self.conflicts[rest - 1].position + grown >= self.ended:
                 rest -= 1
-                self.faults[rest].position += grown
-        new = min(self.ledger.fault_count, self.ledger.fault_room - head)
-        kept = min(self.fault_count - rest, self.ledger.fault_room - head - new)
-        memmove(self.faults + head + new, self.faults + rest, kept * cython.sizeof(Fault))
-        memcpy(self.faults + head, self.ledger.faults, new * cython.sizeof(Fault))
-        self.fault_count = head + new + kept
+                self.conflicts[rest].position += grown
+        new = min(self.costs.conflict_count, self.costs.conflict_room - head)
+        kept = min(self.conflict_count - rest, self.costs.conflict_room - head - new)
+        memmove(
+            self.conflicts + head + new, self.conflicts + rest, kept * cython.sizeof(ConflictRecord)
+        )
+        memcpy(self.conflicts + head, self.costs.conflicts, new * cython.sizeof(ConflictRecord))
+        self.conflict_count = head + new + kept
 
     @cython.cfunc
     @cython.nogil
@@ -291,7 +297,7 @@ def add_totals(
 ) -> cython.void:
     totals.cost += sign * more.cost
     totals.missed += sign * more.missed
-    totals.harm += sign * more.harm
+    totals.violation += sign * more.violation
     totals.soft += sign * more.soft
-    totals.faults += sign * more.faults
+    totals.conflicts += sign * more.conflicts
     totals.moves += sign * more.moves

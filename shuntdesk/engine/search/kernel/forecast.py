@@ -11,7 +11,7 @@ from cython.cimports.libc.string import memset
 if not cython.compiled:
     from .core import CAME, DROVE, NONE, RODE, SERVED, WENT, WORKED
     from .records import Buffer, allocate
-    from .tables import Tables
+    from .tables import KernelTables
 
 Moment = cython.struct(mean=cython.double, variance=cython.double, seen=cython.int)
 # The last use of something: the moment at which it ends, and when the plan has that.
@@ -20,11 +20,14 @@ Use = cython.struct(moment=cython.int, planned=cython.int, track=cython.int, uni
 
 @cython.final
 @cython.cclass
-class Forecast:
-    """An event's start and end are two moments in a row. Moment 0 stands for none."""
+class DelayForecast:
+    """Adds up the expected number of late departures, event by event.
+
+    An event's start and end are two moments in a row. Moment 0 stands for none.
+    """
 
     memory: list[Buffer]
-    tables: Tables
+    tables: KernelTables
     arrival_variance: cython.double
     spread: cython.double
     late: cython.double  # the expected number of late departures
@@ -39,7 +42,7 @@ class Forecast:
     places: cython.pointer[Use]
     workers: cython.pointer[Use]
 
-    def __init__(self, tables: Tables, steps: int, arrival: float, spread: float) -> None:
+    def __init__(self, tables: KernelTables, steps: int, arrival: float, spread: float) -> None:
         self.memory, self.tables = [], tables
         self.arrival_variance, self.spread = arrival * arrival / 3, spread
         self.room = 4 * tables.train_count + 2 * steps * (
@@ -69,7 +72,7 @@ class Forecast:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def hear(
+    def add_event(
         self,
         event: cython.int,
         start: cython.int,

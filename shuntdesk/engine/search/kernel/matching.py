@@ -4,29 +4,29 @@ import cython
 
 if not cython.compiled:
     from .core import DEPART, FIXED_UNITS, NONE, SETTLE
-    from .mending import Mending
-    from .records import Buffer, Dice, allocate
-    from .sequence import Sequence, carries, rebloom
-    from .tables import Tables
+    from .records import Buffer, RandomSource, allocate
+    from .sequence import StepSequence, carries, update_bloom
+    from .step_repair import StepRepair
+    from .tables import KernelTables
 
 
 @cython.final
 @cython.cclass
-class Matching:
-    """Two units of one type swap all their steps from some position on."""
+class MatchingChanges:
+    """The REMATCH change: two units of one type swap all their steps from some position on."""
 
     memory: list[Buffer]
-    tables: Tables
-    sequence: Sequence
-    mending: Mending
-    dice: Dice
+    tables: KernelTables
+    sequence: StepSequence
+    repair: StepRepair
+    random: RandomSource
     swapped: cython.p_int
     swapped_count: cython.int
-    roam: cython.int
+    other_yard: cython.int
 
-    def __init__(self, mending: Mending) -> None:
-        self.memory, self.mending = [], mending
-        self.tables, self.sequence, self.dice = mending.tables, mending.sequence, mending.dice
+    def __init__(self, repair: StepRepair) -> None:
+        self.memory, self.repair = [], repair
+        self.tables, self.sequence, self.random = repair.tables, repair.sequence, repair.random
         self.swapped = cython.cast(
             cython.pointer[cython.int],
             allocate(self.memory, 2 * self.tables.longest_train + 2, cython.sizeof(cython.int)),
@@ -37,13 +37,13 @@ class Matching:
     @cython.exceptval(check=False)
     def swap(self, unit: cython.int, focus: cython.int) -> cython.void:
         end = self.last_step(unit, focus)
-        near = (end if self.dice.chance(60) else focus) + self.dice.between(-40, 40)
-        if self.sequence.size < 120 or self.dice.chance(10):
-            near = self.dice.below(self.sequence.size)
+        near = (end if self.random.chance(60) else focus) + self.random.between(-40, 40)
+        if self.sequence.size < 120 or self.random.chance(10):
+            near = self.random.below(self.sequence.size)
         other = NONE
         near = min(max(near, 0), self.sequence.size - 1)
         for _ in range(30):
-            other = self.twin(unit, near)
+            other = self.unit_of_same_type(unit, near)
             if other != NONE:
                 break
             near = (near + 1) % self.sequence.size
@@ -54,18 +54,20 @@ class Matching:
         last = min(end, other_end)
         if first >= last or end == other_end:
             return
-        roll = self.dice.below(100)
-        cut = last if roll < 55 else self.dice.between(first + 1, last)
+        roll = self.random.below(100)
+        cut = last if roll < 55 else self.random.between(first + 1, last)
         if roll >= 80 and first < focus < last:
-            cut = focus + self.dice.below(2)
-        if self.area(unit, cut) != self.area(other, cut) and not self.dice.chance(3 * self.roam):
+            cut = focus + self.random.below(2)
+        if self.area(unit, cut) != self.area(other, cut) and not self.random.chance(
+            3 * self.other_yard
+        ):
             return
         self.swap_at(unit, other, cut)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def relieve(self, unit: cython.int, other: cython.int, cut: cython.int) -> cython.bint:
+    def swap_if_present(self, unit: cython.int, other: cython.int, cut: cython.int) -> cython.bint:
         """Swap these two, if both are on the yard at `cut`."""
         self.swapped_count = 0
         possible: cython.bint = self.is_open(unit, cut) and self.is_open(other, cut)
@@ -79,11 +81,11 @@ class Matching:
     def swap_at(self, unit: cython.int, other: cython.int, cut: cython.int) -> cython.void:
         self.swapped_count = 0
         self.exchange(unit, other, cut)
-        if self.dice.chance(75):
+        if self.random.chance(75):
             self.swap_partners(unit, other, cut)
-        leads = self.dice.chance(50)
+        leads = self.random.chance(50)
         for i in range(self.swapped_count):
-            self.mending.follow(self.swapped[i], cut - 1, leads, 1)
+            self.repair.follow(self.swapped[i], cut - 1, leads, 1)
 
     @cython.cfunc
     @cython.nogil
@@ -94,10 +96,10 @@ class Matching:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def twin(self, unit: cython.int, position: cython.int) -> cython.int:
+    def unit_of_same_type(self, unit: cython.int, position: cython.int) -> cython.int:
         """Another unit of the same type in the step."""
         step = self.sequence.draft[position]
-        first = self.dice.below(step.size)
+        first = self.random.below(step.size)
         for i in range(step.size):
             other = step.units[(first + i) % step.size]
             if other != unit and self.tables.units[other].type == self.tables.units[unit].type:
@@ -123,7 +125,7 @@ class Matching:
     def swap_partners(self, unit: cython.int, other: cython.int, cut: cython.int) -> cython.void:
         """The units that go on with the two swap as well, so that trains stay whole."""
         here, there = self.sequence.after(unit, cut - 1), self.sequence.after(other, cut - 1)
-        if self.dice.chance(50):
+        if self.random.chance(50):
             here, there = self.sequence.before(unit, cut), self.sequence.before(other, cut)
         if min(here, there) < 0 or max(here, there) >= self.sequence.draft_size or here == there:
             return
@@ -163,16 +165,16 @@ class Matching:
                 other_train = step.train if has_unit else other_train
                 unit_train = step.train if has_other else unit_train
             if has_unit != has_other:
-                self.sequence.spoilt |= step.pinned & FIXED_UNITS
-                self.sequence.spoilt |= step.pinned_unit in (unit, other)
+                self.sequence.invalid |= step.pinned & FIXED_UNITS
+                self.sequence.invalid |= step.pinned_unit in (unit, other)
                 step = self.sequence.edit(position)
                 for i in range(step.size):
                     if step.units[i] == unit or step.units[i] == other:
                         step.units[i] = unit + other - step.units[i]
-                rebloom(step)
+                update_bloom(step)
             if max(unit_train, other_train) < self.tables.train_count:
                 break
-        self.sequence.spoilt |= not self.tables.may_join[unit * columns + unit_train]
-        self.sequence.spoilt |= not self.tables.may_join[other * columns + other_train]
+        self.sequence.invalid |= not self.tables.may_join[unit * columns + unit_train]
+        self.sequence.invalid |= not self.tables.may_join[other * columns + other_train]
         self.swapped[self.swapped_count], self.swapped[self.swapped_count + 1] = unit, other
         self.swapped_count += 2

@@ -3,47 +3,51 @@
 import cython
 
 if not cython.compiled:
-    from .aim import Aim
     from .core import ARRIVE, DEPART, MOVE, NONE
-    from .mending import Mending, is_free
-    from .records import Dice
-    from .sequence import Sequence, overlap
-    from .tables import Tables
+    from .move_target import MoveTarget
+    from .records import RandomSource
+    from .sequence import StepSequence, overlap
+    from .step_repair import StepRepair, is_free
+    from .tables import KernelTables
 
 
 @cython.final
 @cython.cclass
-class Ordering:
-    tables: Tables
-    sequence: Sequence
-    mending: Mending
-    dice: Dice
-    aim: Aim
+class OrderChanges:
+    """The SHIFT, TRADE and SORT changes."""
 
-    def __init__(self, aim: Aim, mending: Mending) -> None:
-        self.aim, self.mending = aim, mending
-        self.tables, self.sequence, self.dice = mending.tables, mending.sequence, mending.dice
+    tables: KernelTables
+    sequence: StepSequence
+    repair: StepRepair
+    random: RandomSource
+    target: MoveTarget
+
+    def __init__(self, target: MoveTarget, repair: StepRepair) -> None:
+        self.target, self.repair = target, repair
+        self.tables, self.sequence, self.random = repair.tables, repair.sequence, repair.random
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def shift(self) -> cython.void:
-        position = self.aim.position
+        position = self.target.position
         step = self.sequence.draft[position]
         low = self.sequence.train_before(step, position)
         high = self.sequence.train_after(step, position)
-        if step.kind == MOVE and self.dice.chance(35):
-            target: cython.int = self.mending.slot(low, high)
+        if step.kind == MOVE and self.random.chance(35):
+            target: cython.int = self.repair.slot(low, high)
             target -= target > position
-        elif self.aim.trouble != NONE and step.kind != ARRIVE and self.dice.chance(25):
-            target = self.aim.trouble
+        elif (
+            self.target.conflict_position != NONE and step.kind != ARRIVE and self.random.chance(25)
+        ):
+            target = self.target.conflict_position
         else:
-            distance = self.dice.distance(12 if step.kind in (ARRIVE, DEPART) else 20)
-            target = position + (distance if self.dice.chance(50) else -distance)
+            distance = self.random.distance(12 if step.kind in (ARRIVE, DEPART) else 20)
+            target = position + (distance if self.random.chance(50) else -distance)
         target = min(max(target, 0), self.sequence.size - 1)
         if target == position:
             return
-        if step.want != NONE and step.kind == MOVE and target < position and self.dice.chance(70):
+        if step.want != NONE and step.kind == MOVE and target < position and self.random.chance(70):
             self.sequence.edit(position).want = NONE
         self.push(position, target, 2)
 
@@ -58,7 +62,7 @@ class Ordering:
         if way > 0:
             stop = self.sequence.train_after(step, position)
         if (target - stop) * way >= 0:
-            if spare and self.sequence.draft[stop].kind == MOVE and self.dice.chance(60):
+            if spare and self.sequence.draft[stop].kind == MOVE and self.random.chance(60):
                 self.push(stop, target, spare - 1)
                 return self.push(position, target, 0)
             target = stop - way
@@ -71,9 +75,9 @@ class Ordering:
     @cython.exceptval(check=False)
     def trade(self) -> cython.void:
         """Two trains swap their tracks, their places in the list, or both."""
-        one = self.aim.free_step()
-        distance = self.dice.distance(40)
-        two = one + (distance if self.dice.chance(50) else -distance)
+        one = self.target.free_step()
+        distance = self.random.distance(40)
+        two = one + (distance if self.random.chance(50) else -distance)
         if one == NONE or not 0 <= two < self.sequence.size:
             return
         one, two = min(one, two), max(one, two)
@@ -83,24 +87,24 @@ class Ordering:
             or min(first.destination, second.destination) < 0
         ):
             return
-        tracks: cython.bint = first.destination != second.destination and self.dice.chance(75)
-        if not tracks or self.dice.chance(25):
+        tracks: cython.bint = first.destination != second.destination and self.random.chance(75)
+        if not tracks or self.random.chance(25):
             if first.kind != MOVE or second.kind != MOVE or overlap(first, second):
                 return
             if self.push(two, one, 2) > one or self.sequence.draft[one + 1] != first:
                 return
             two = self.push(one + 1, two, 2)
         if tracks:
-            self.mending.swap_tracks(one, two)
+            self.repair.swap_tracks(one, two)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def sort(self) -> cython.void:
         """Put the steps around here in the order of their times."""
-        reach = 2 + self.dice.distance(30)
-        first, draft = max(self.aim.position - reach, 0), self.sequence.draft
-        for position in range(first + 1, min(self.aim.position + reach, self.sequence.size)):
+        reach = 2 + self.random.distance(30)
+        first, draft = max(self.target.position - reach, 0), self.sequence.draft
+        for position in range(first + 1, min(self.target.position + reach, self.sequence.size)):
             step, target = draft[position], position
             while target > first and draft[target - 1].start > step.start:
                 if overlap(draft[target - 1], step):

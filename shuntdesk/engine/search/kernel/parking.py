@@ -3,12 +3,12 @@
 import cython
 
 if not cython.compiled:
-    from .aim import Aim
     from .core import ARRIVE, DEPART, FIXED_LEG, MOVE, NONE, SETTLE
-    from .mending import Mending, is_free
-    from .records import Dice, Stay, Step
-    from .sequence import Sequence, carries, rebloom, send_to
-    from .tables import Tables
+    from .move_target import MoveTarget
+    from .records import RandomSource, Stay, Step
+    from .sequence import StepSequence, carries, send_to, update_bloom
+    from .step_repair import StepRepair, is_free
+    from .tables import KernelTables
 
 # A train that leaves again within so many seconds may do without parking.
 SHORT_TURN = cython.declare(cython.const[cython.int], 900)
@@ -16,37 +16,39 @@ SHORT_TURN = cython.declare(cython.const[cython.int], 900)
 
 @cython.final
 @cython.cclass
-class Parking:
-    tables: Tables
-    sequence: Sequence
-    mending: Mending
-    dice: Dice
-    aim: Aim
+class ParkingChanges:
+    """The RETARGET, RELOCATE, INSERT and DELETE changes."""
 
-    def __init__(self, aim: Aim, mending: Mending) -> None:
-        self.aim, self.mending = aim, mending
-        self.tables, self.sequence, self.dice = mending.tables, mending.sequence, mending.dice
+    tables: KernelTables
+    sequence: StepSequence
+    repair: StepRepair
+    random: RandomSource
+    target: MoveTarget
+
+    def __init__(self, target: MoveTarget, repair: StepRepair) -> None:
+        self.target, self.repair = target, repair
+        self.tables, self.sequence, self.random = repair.tables, repair.sequence, repair.random
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def retarget(self) -> cython.void:
-        position = self.aim.free_step()
+        position = self.target.free_step()
         if position == NONE:
             return
-        step, origin = self.sequence.draft[position], self.aim.origin_of(position)
-        following = self.sequence.after(self.aim.unit, position)
-        track = self.aim.pick_track(step, self.aim.stay(origin, position, following))
-        if self.dice.chance(8):
+        step, origin = self.sequence.draft[position], self.target.origin_of(position)
+        following = self.sequence.after(self.target.unit, position)
+        track = self.target.pick_track(step, self.target.stay(origin, position, following))
+        if self.random.chance(8):
             # Straight to where it goes next, or not away at all.
             track = origin
-            if following < self.sequence.size and self.dice.chance(70):
+            if following < self.sequence.size and self.random.chance(70):
                 track = self.sequence.draft[following].destination
             may_wait: cython.bint = track == NONE or self.tables.tracks[track].parking
             if not (may_wait or self.turns_straight_back(position, following, track)):
                 return
         if track != NONE and track != step.destination:
-            self.mending.retarget(position, track, 0)
+            self.repair.retarget(position, track, 0)
             self.vary_sides(self.sequence.edit(position))
 
     @cython.cfunc
@@ -70,40 +72,42 @@ class Parking:
     @cython.exceptval(check=False)
     def relocate(self) -> cython.void:
         """All the unit's stays go to another yard, each to a track that serves it as well."""
-        position = self.aim.free_step()
+        position = self.target.free_step()
         if position == NONE or self.sequence.draft[position].destination == NONE:
             return
         here = self.tables.tracks[self.sequence.draft[position].destination].area
-        self.aim.area = self.tables.tracks[self.dice.below(self.tables.track_count)].area
+        self.target.area = self.tables.tracks[self.random.below(self.tables.track_count)].area
         if (
-            self.aim.area == here
-            or self.aim.area == NONE
-            or not self.dice.chance(10 * self.aim.roam)
+            self.target.area == here
+            or self.target.area == NONE
+            or not self.random.chance(10 * self.target.other_yard)
         ):
-            self.aim.area = here
+            self.target.area = here
             self.retarget()
             return
-        arrival = self.sequence.arrival(self.aim.unit, position + 1)
-        position = self.sequence.after(self.aim.unit, max(arrival, 0) - 1)
-        while position < self.sequence.draft_size and not self.sequence.spoilt:
+        arrival = self.sequence.arrival(self.target.unit, position + 1)
+        position = self.sequence.after(self.target.unit, max(arrival, 0) - 1)
+        while position < self.sequence.draft_size and not self.sequence.invalid:
             step = self.sequence.draft[position]
             if is_free(step) and step.destination != NONE:
                 old = self.tables.tracks + step.destination
-                if old.area != self.aim.area:
-                    self.aim.wanted = old.offers & self.tables.units[self.aim.unit].tasks
-                    until = self.sequence.after(self.aim.unit, position)
-                    stay = Stay(self.aim.origin_of(position), NONE, position, until)
-                    track = self.aim.pick_track(step, stay)
+                if old.area != self.target.area:
+                    self.target.wanted = old.offers & self.tables.units[self.target.unit].tasks
+                    until = self.sequence.after(self.target.unit, position)
+                    stay = Stay(self.target.origin_of(position), NONE, position, until)
+                    track = self.target.pick_track(step, stay)
                     if track != NONE:
                         step = self.sequence.edit(position)
                         send_to(step, track)
                         step.want = NONE
-            position = self.sequence.after(self.aim.unit, position)
+            position = self.sequence.after(self.target.unit, position)
         position = self.sequence.first_change
-        while position < self.sequence.draft_size - self.sequence.tail and not self.sequence.spoilt:
+        while (
+            position < self.sequence.draft_size - self.sequence.tail and not self.sequence.invalid
+        ):
             step = self.sequence.draft[position]
-            if step.stamp == self.sequence.stamp and carries(step, self.aim.unit):
-                self.mending.follow_train(step, position, True, 1)
+            if step.stamp == self.sequence.stamp and carries(step, self.target.unit):
+                self.repair.follow_train(step, position, True, 1)
                 position = self.sequence.find(step, position)
             position += 1
 
@@ -111,35 +115,37 @@ class Parking:
     @cython.nogil
     @cython.exceptval(check=False)
     def vary_sides(self, step: cython.pointer[Step]) -> cython.void:
-        if not step.pinned & FIXED_LEG and self.dice.chance(22):
-            step.enter = self.dice.below(2)
+        if not step.pinned & FIXED_LEG and self.random.chance(22):
+            step.enter = self.random.below(2)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def insert(self) -> cython.void:
-        previous = self.aim.position
+        previous = self.target.position
         if previous >= 0 and self.sequence.draft[previous].kind in (DEPART, SETTLE):
-            previous = self.sequence.before(self.aim.unit, previous)
+            previous = self.sequence.before(self.target.unit, previous)
         move = self.new_move(previous)
         following = self.sequence.train_after(move, previous)
-        origin = self.sequence.track_of(self.aim.unit, previous + 1)
-        position = self.mending.slot(previous, following)
+        origin = self.sequence.track_of(self.target.unit, previous + 1)
+        position = self.repair.slot(previous, following)
         if (
-            previous < self.aim.trouble <= following
-            and self.aim.wanted == 0
-            and self.dice.chance(60)
+            previous < self.target.conflict_position <= following
+            and self.target.wanted == 0
+            and self.random.chance(60)
         ):
-            position = max(previous + 1, self.aim.trouble + 1 - self.dice.distance(8))
-        roll = self.dice.below(100)
+            position = max(
+                previous + 1, self.target.conflict_position + 1 - self.random.distance(8)
+            )
+        roll = self.random.below(100)
         comes_first: cython.bint = (
             roll >= 52 and previous >= 0 and is_free(self.sequence.draft[previous])
         )
         if comes_first:
-            stay = Stay(origin, self.aim.origin_of(previous), previous, position)
+            stay = Stay(origin, self.target.origin_of(previous), previous, position)
         else:
-            stay = self.aim.stay(origin, position, following)
-        track = self.aim.pick_track(move, stay)
+            stay = self.target.stay(origin, position, following)
+        track = self.target.pick_track(move, stay)
         if roll < 4:
             track = NONE  # it is split off, or serviced, where it stands
         elif track == NONE:
@@ -151,72 +157,72 @@ class Parking:
             step = self.sequence.edit(previous)
             send_to(step, track)
             move.destination = origin
-            self.mending.place(position, move)
-            self.mending.follow_train(step, previous, True, 1)
+            self.repair.place(position, move)
+            self.repair.follow_train(step, previous, True, 1)
             return
         move.destination = track
         self.vary_sides(move)
-        self.mending.place(position, move)
+        self.repair.place(position, move)
         if roll >= 42 and track != NONE:
             # There and back, or on to a third track.
             onward = self.sequence.new_move(move, origin)
-            if self.dice.chance(50):
-                self.aim.wanted = 0
-                onward.destination = self.aim.pick_track(
+            if self.random.chance(50):
+                self.target.wanted = 0
+                onward.destination = self.target.pick_track(
                     move, Stay(track, NONE, position, following)
                 )
-            position = self.mending.slot(position, following + 1)
-            self.mending.place(position, onward)
+            position = self.repair.slot(position, following + 1)
+            self.repair.place(position, onward)
             move = onward
-        if not self.sequence.spoilt:
-            self.mending.follow_train(move, position, self.dice.chance(75), 0)
+        if not self.sequence.invalid:
+            self.repair.follow_train(move, position, self.random.chance(75), 0)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def new_move(self, previous: cython.int) -> cython.pointer[Step]:
         """A move of the unit after that step: with its train, those that stay with it, or alone."""
-        move = self.sequence.new_move(self.sequence.scrap, NONE)
+        move = self.sequence.new_move(self.sequence.scratch, NONE)
         if previous >= 0:
             size, units = self.sequence.draft[previous].size, self.sequence.draft[previous].units
         else:
-            train = self.tables.trains + self.sequence.brought_by[self.aim.unit]
+            train = self.tables.trains + self.sequence.brought_by[self.target.unit]
             size, units = train.size, self.tables.lists + train.first
-        following, roll = self.sequence.after(self.aim.unit, previous), self.dice.below(100)
+        following, roll = self.sequence.after(self.target.unit, previous), self.random.below(100)
         move.size = 0
         for i in range(size):
-            along: cython.bint = roll < 65 or units[i] == self.aim.unit
+            along: cython.bint = roll < 65 or units[i] == self.target.unit
             if not along and roll < 88 and following < self.sequence.size:
                 along = carries(self.sequence.draft[following], units[i])
             if along:
                 move.units[move.size] = units[i]
                 move.size += 1
-        rebloom(move)
+        update_bloom(move)
         return move
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def delete(self) -> cython.void:
-        position = self.aim.position
+        position = self.target.position
         if self.sequence.draft[position].kind == ARRIVE:
-            position = self.sequence.after(self.aim.unit, position)
+            position = self.sequence.after(self.target.unit, position)
         elif self.sequence.draft[position].kind != MOVE:
-            position = self.sequence.before(self.aim.unit, position)
+            position = self.sequence.before(self.target.unit, position)
         if not 0 <= position < self.sequence.size:
             return
         step = self.sequence.draft[position]
         if step.kind != MOVE or step.pinned:
             return
-        previous = self.sequence.parked_by(self.aim.unit, position)
-        if step.destination != NONE and previous >= 0 and self.dice.chance(50):
+        previous = self.sequence.parked_by(self.target.unit, position)
+        if step.destination != NONE and previous >= 0 and self.random.chance(50):
             if not is_free(self.sequence.draft[previous]):
                 return
             self.sequence.remove(position)
-            self.mending.retarget(previous, step.destination, 0)
+            self.repair.retarget(previous, step.destination, 0)
             position = previous + 1
         else:
             self.sequence.remove(position)
-        leads = self.dice.chance(70)
+        leads = self.random.chance(70)
         for i in range(step.size):
-            self.mending.follow(step.units[i], position - 1, leads, 0)
+            self.repair.follow(step.units[i], position - 1, leads, 0)

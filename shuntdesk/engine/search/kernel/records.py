@@ -7,7 +7,7 @@ scenario's start, and lengths are millimetres. A set of tasks is a bit mask.
 import cython
 from cython.cimports.libc.stdlib import calloc, free
 
-HOPELESS = cython.declare(cython.const[cython.double], 1e30)
+REJECTED = cython.declare(cython.const[cython.double], 1e30)
 # A step may begin this long before a timetabled step that precedes it in the list. Whatever lies
 # further back is forgotten, which lets the replay of a changed list rejoin the old one.
 MEMORY = cython.declare(cython.const[cython.int], 7200)
@@ -37,7 +37,7 @@ UnitData = cython.struct(
     reversal=cython.int,
     walk=cython.int,
     electric=cython.bint,
-    picky=cython.bint,  # some track is forbidden to it
+    has_banned_tracks=cython.bint,  # some track is forbidden to it
     driver=cython.int,  # pinned, or NONE
     tasks=cython.longlong,
     required=cython.longlong,
@@ -45,7 +45,7 @@ UnitData = cython.struct(
 TaskData = cython.struct(
     seconds=cython.int,
     people=cython.int,
-    skills=cython.int,  # where their list begins in `Tables.lists`, or NONE
+    skills=cython.int,  # where their list begins in `KernelTables.lists`, or NONE
     track=cython.int,  # this and the next two: pinned, or NONE
     start=cython.int,
     worker=cython.int,
@@ -54,7 +54,7 @@ WorkerData = cython.struct(
     drives=cython.bint,
     home=cython.int,
     goal=cython.int,
-    first_shift=cython.int,  # starts and ends, in `Tables.lists`
+    first_shift=cython.int,  # starts and ends, in `KernelTables.lists`
     shifts=cython.int,
     first_window=cython.int,
     windows=cython.int,
@@ -68,7 +68,7 @@ LegData = cython.struct(
     seconds=cython.int,
     electrified=cython.bint,
     calendar=cython.int,
-    # In `Tables.lists`: the tracks passed over, the destination, then the other locks.
+    # In `KernelTables.lists`: the tracks passed over, the destination, then the other locks.
     first=cython.int,
     last_track=cython.int,
     end=cython.int,
@@ -82,14 +82,14 @@ TrainData = cython.struct(
     ready=cython.int,
     rank=cython.int,
     anywhere=cython.bint,
-    first=cython.int,  # its units, or its slots, from the A side, in `Tables.lists`
+    first=cython.int,  # its units, or its slots, from the A side, in `KernelTables.lists`
     size=cython.int,
 )
 FacilityData = cython.struct(
     tasks=cython.longlong,
     opens=cython.int,
     closes=cython.int,
-    first=cython.int,  # its places, in `Occupation.places`
+    first=cython.int,  # its places, in `YardState.places`
     size=cython.int,
 )
 Route = cython.struct(
@@ -107,7 +107,7 @@ Route = cython.struct(
     passes=cython.ulonglong,  # a bit for each of the first 64 tracks
 )
 
-# One entry of a solution; `steps.Step` says what the fields mean.
+# One entry of a solution; `steps.SearchStep` says what the fields mean.
 Step = cython.struct(
     kind=cython.int,
     train=cython.int,
@@ -154,21 +154,21 @@ UnitState = cython.struct(
     since=cython.int,
     ready=cython.int,
     hold=cython.int,  # pinned to its track until
-    evicted=cython.int,  # fixed traffic or works need its track from
+    reserved_from=cython.int,  # fixed traffic or works need its track from
     rank=cython.int,
     # When its minimum time in a yard ends. 0: it has been in none; NEVER: only to reverse.
     released=cython.int,
     todo=cython.longlong,
 )
 Totals = cython.struct(
-    cost=cython.double,  # faults by their weights, plus the scaled `soft`
+    cost=cython.double,  # conflicts by their weights, plus the scaled `soft`
     missed=cython.double,  # the part of that for missed services
-    harm=cython.double,  # faults without weights
+    violation=cython.double,  # conflicts without weights
     soft=cython.double,
-    faults=cython.int,
+    conflicts=cython.int,
     moves=cython.int,
 )
-Fault = cython.struct(
+ConflictRecord = cython.struct(
     position=cython.int,
     kind=cython.int,
     unit=cython.int,
@@ -228,8 +228,8 @@ def track_bit(track: cython.int) -> cython.ulonglong:
 
 @cython.final
 @cython.cclass
-class Dice:
-    """SplitMix64."""
+class RandomSource:
+    """SplitMix64: the same seed gives the same search on every platform."""
 
     state: cython.ulonglong
 

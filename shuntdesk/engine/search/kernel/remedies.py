@@ -1,14 +1,14 @@
-"""The obvious answers to one fault: let the other train go first, or go elsewhere."""
+"""The obvious answers to one conflict: let the other train go first, or go elsewhere."""
 
 import cython
 
 if not cython.compiled:
-    from .aim import Aim
-    from .changes import Changes
     from .core import ARRIVE, CROSSING, DEPART, HELD, LATE, LENGTH, MOVE, NONE
-    from .records import Dice, Fault
-    from .sequence import Sequence, overlap
-    from .tables import Tables
+    from .move_target import MoveTarget
+    from .neighbourhood import Neighbourhood
+    from .records import ConflictRecord, RandomSource
+    from .sequence import StepSequence, overlap
+    from .tables import KernelTables
 
 # Two steps change places only if they are less than this far apart in the list.
 WITHIN_REACH = cython.declare(cython.const[cython.int], 12)
@@ -18,47 +18,49 @@ LONGEST_QUEUE = cython.declare(cython.const[cython.int], 40)
 
 @cython.final
 @cython.cclass
-class Remedies:
-    tables: Tables
-    sequence: Sequence
-    dice: Dice
-    aim: Aim
-    changes: Changes
+class ConflictRemedies:
+    """Changes that are chosen by the kind of a conflict, and not at random."""
 
-    def __init__(self, changes: Changes) -> None:
-        self.changes, self.aim, self.dice = changes, changes.aim, changes.dice
+    tables: KernelTables
+    sequence: StepSequence
+    random: RandomSource
+    target: MoveTarget
+    changes: Neighbourhood
+
+    def __init__(self, changes: Neighbourhood) -> None:
+        self.changes, self.target, self.random = changes, changes.target, changes.random
         self.tables, self.sequence = changes.tables, changes.sequence
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def propose(self, fault: cython.pointer[Fault]) -> cython.bint:
-        """False if it knows none for this fault, and has left the draft alone."""
-        if not 0 <= fault.position < self.sequence.size:
+    def propose(self, conflict: cython.pointer[ConflictRecord]) -> cython.bint:
+        """False if it knows none for this conflict, and has left the draft alone."""
+        if not 0 <= conflict.position < self.sequence.size:
             return False
-        self.aim.trouble, self.aim.wanted = fault.position, 0
-        if fault.kind in (HELD, LATE):
-            self.hasten(fault)
-        elif fault.kind == CROSSING and fault.other != NONE:
-            self.clear(fault)
-        elif fault.kind == LENGTH and fault.other != NONE:
-            self.make_room(fault)
+        self.target.conflict_position, self.target.wanted = conflict.position, 0
+        if conflict.kind in (HELD, LATE):
+            self.bring_forward(conflict)
+        elif conflict.kind == CROSSING and conflict.other != NONE:
+            self.clear(conflict)
+        elif conflict.kind == LENGTH and conflict.other != NONE:
+            self.make_room(conflict)
         return self.sequence.is_touched()
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def hasten(self, fault: cython.pointer[Fault]) -> cython.void:
+    def bring_forward(self, conflict: cython.pointer[ConflictRecord]) -> cython.void:
         """It goes before those that it waits for, or makes its previous move sooner."""
-        position, draft = fault.position, self.sequence.draft
-        if draft[position].kind == ARRIVE and self.dice.chance(50) and self.jump_queue(position):
+        position, draft = conflict.position, self.sequence.draft
+        if draft[position].kind == ARRIVE and self.random.chance(50) and self.jump_queue(position):
             return
-        if fault.other != NONE:
-            self.overtake(self.sequence.before(fault.other, position), position)
+        if conflict.other != NONE:
+            self.overtake(self.sequence.before(conflict.other, position), position)
         if not self.sequence.is_touched():
             previous = self.sequence.train_before(draft[position], position)
             if previous >= 0 and draft[previous].kind == MOVE:
-                self.changes.ordering.push(previous, max(previous - self.dice.distance(10), 0), 2)
+                self.changes.ordering.push(previous, max(previous - self.random.distance(10), 0), 2)
 
     @cython.cfunc
     @cython.nogil
@@ -71,50 +73,50 @@ class Remedies:
             if draft[earlier].start + 300 > ready:
                 head = earlier
         if head < position:
-            self.sequence.shift(position, self.dice.between(head, position - 1))
+            self.sequence.shift(position, self.random.between(head, position - 1))
         return head < position
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def clear(self, fault: cython.pointer[Fault]) -> cython.void:
+    def clear(self, conflict: cython.pointer[ConflictRecord]) -> cython.void:
         """The blocker goes in the train's place, leaves sooner, comes later or stands elsewhere."""
-        position, unit, blocker = fault.position, fault.unit, fault.other
+        position, unit, blocker = conflict.position, conflict.unit, conflict.other
         alike: cython.bint = self.tables.units[unit].type == self.tables.units[blocker].type
         if (
             alike
-            and self.dice.chance(50)
-            and self.changes.matching.relieve(unit, blocker, position)
+            and self.random.chance(50)
+            and self.changes.matching.swap_if_present(unit, blocker, position)
         ):
             return
         leaves = self.sequence.after(blocker, position)
-        if leaves - position < WITHIN_REACH and self.dice.chance(70):
+        if leaves - position < WITHIN_REACH and self.random.chance(70):
             self.overtake(position, leaves)
         if not self.sequence.is_touched():
             came = self.sequence.parked_by(blocker, position)
-            if position - came < WITHIN_REACH and self.dice.chance(50):
+            if position - came < WITHIN_REACH and self.random.chance(50):
                 self.overtake(came, position)
         if not self.sequence.is_touched():
-            self.divert(blocker if self.dice.chance(70) else unit, position)
+            self.divert(blocker if self.random.chance(70) else unit, position)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def make_room(self, fault: cython.pointer[Fault]) -> cython.void:
+    def make_room(self, conflict: cython.pointer[ConflictRecord]) -> cython.void:
         """A train that soon leaves the track does so first, or one of the two stands elsewhere."""
-        position = fault.position
-        reach = min(position + WITHIN_REACH, self.sequence.size) if self.dice.chance(70) else 0
+        position = conflict.position
+        reach = min(position + WITHIN_REACH, self.sequence.size) if self.random.chance(70) else 0
         for later in range(position + 1, reach):
             step = self.sequence.draft[later]
             leaves: cython.bint = step.kind in (MOVE, DEPART) and step.destination != NONE
-            if leaves and self.sequence.track_of(step.units[0], position) == fault.track:
+            if leaves and self.sequence.track_of(step.units[0], position) == conflict.track:
                 self.overtake(position, later)
                 if self.sequence.is_touched():
                     return
-        if self.dice.chance(60):
-            self.divert(fault.unit, position + 1)
+        if self.random.chance(60):
+            self.divert(conflict.unit, position + 1)
         else:
-            self.divert(fault.other, position)
+            self.divert(conflict.other, position)
 
     @cython.cfunc
     @cython.nogil
@@ -126,7 +128,7 @@ class Remedies:
         one, two = self.sequence.draft[first], self.sequence.draft[second]
         if overlap(one, two) or (one.kind != MOVE and two.kind != MOVE and one.start <= two.start):
             return
-        if one.kind == MOVE and (two.kind != MOVE or self.dice.chance(50)):
+        if one.kind == MOVE and (two.kind != MOVE or self.random.chance(50)):
             self.changes.ordering.push(first, second, 2)
         else:
             self.changes.ordering.push(second, first, 2)
@@ -136,7 +138,7 @@ class Remedies:
     @cython.exceptval(check=False)
     def divert(self, unit: cython.int, position: cython.int) -> cython.void:
         """Another track for the unit's stay at `position`."""
-        self.aim.unit, self.aim.position = unit, self.sequence.parked_by(unit, position)
-        if self.aim.position >= 0:
-            self.aim.choose_area()
+        self.target.unit, self.target.position = unit, self.sequence.parked_by(unit, position)
+        if self.target.position >= 0:
+            self.target.choose_area()
             self.changes.parking.retarget()

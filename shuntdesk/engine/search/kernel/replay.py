@@ -1,4 +1,4 @@
-"""Playing one step after the other: all times, routes, services and faults follow from them."""
+"""Playing one step after the other: all times, routes, services and conflicts follow from them."""
 
 import cython
 
@@ -20,15 +20,15 @@ if not cython.compiled:
         SETTLE,
         WENT,
     )
-    from .driving import Driving
-    from .ledger import Ledger
-    from .occupation import Occupation
+    from .costs import CostAccumulator
+    from .driving import MoveReplay
     from .records import EXEMPT, MEMORY, Step
-    from .routebook import RouteBook
-    from .servicing import Servicing
-    from .tables import Tables
-    from .takeover import take_over
-    from .train import Train
+    from .route_cache import RouteCache
+    from .servicing import ServiceReplay
+    from .tables import KernelTables
+    from .train import ReplayedTrain
+    from .under_way import take_over
+    from .yard_state import YardState
 
 # A step that goes nowhere costs this share of a move, so that no train is split for nothing.
 IDLE_STEP = cython.declare(cython.const[cython.double], 0.3)
@@ -36,28 +36,33 @@ IDLE_STEP = cython.declare(cython.const[cython.double], 0.3)
 
 @cython.final
 @cython.cclass
-class Replay:
-    tables: Tables
-    yard: Occupation
-    ledger: Ledger
-    train: Train
-    driving: Driving
-    servicing: Servicing
+class StepReplay:
+    """Carries out steps on a `YardState`, and charges their conflicts."""
+
+    tables: KernelTables
+    yard: YardState
+    costs: CostAccumulator
+    train: ReplayedTrain
+    driving: MoveReplay
+    servicing: ServiceReplay
     start: cython.int  # of the last step
     done: cython.int
 
-    def __init__(self, book: RouteBook, ledger: Ledger) -> None:
-        self.tables, self.ledger = book.tables, ledger
-        self.yard = Occupation(self.tables)
-        self.train = Train(self.tables, self.yard, ledger)
-        self.driving, self.servicing = Driving(book, self.train), Servicing(self.train)
+    def __init__(self, route_cache: RouteCache, costs: CostAccumulator) -> None:
+        self.tables, self.costs = route_cache.tables, costs
+        self.yard = YardState(self.tables)
+        self.train = ReplayedTrain(self.tables, self.yard, costs)
+        self.driving, self.servicing = (
+            MoveReplay(route_cache, self.train),
+            ServiceReplay(self.train),
+        )
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def begin(self) -> cython.void:
         self.yard.clear()
-        self.ledger.train_row = NONE
+        self.costs.train_row = NONE
         for index in range(self.tables.standing_count):
             self.bring(index, 1)
             for i in range(self.train.size):
@@ -70,7 +75,7 @@ class Replay:
     def play(self, step: cython.pointer[Step]) -> cython.bint:
         """False if the step's units do not share a track."""
         last: cython.bint = step.kind in (DEPART, SETTLE)
-        self.ledger.train_row = self.tables.unit_count + step.train if last else NONE
+        self.costs.train_row = self.tables.unit_count + step.train if last else NONE
         if step.kind == HOLD:
             self.hold(step)
             return True
@@ -106,17 +111,17 @@ class Replay:
         if step.kind == DEPART:
             self.start = self.tables.trains[step.train].time
         if step.at != NONE or (step.pinned and step.destination != NONE and step.leg != NONE):
-            self.ledger.charge(PINNED, 1, self.train.row[0], NONE)
+            self.costs.charge(PINNED, 1, self.train.row[0], NONE)
         if step.kind == MOVE and not step.original:
-            self.ledger.spend(IDLE_STEP * self.ledger.prices.move)
-            self.ledger.discourage(self.ledger.idling)
+            self.costs.spend(IDLE_STEP * self.costs.prices.move)
+            self.costs.penalise(self.costs.idle_step_penalty)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def bring(self, index: cython.int, side: cython.int) -> cython.void:
         data = self.tables.trains + index
-        self.train.size, self.ledger.time = data.size, data.time
+        self.train.size, self.costs.time = data.size, data.time
         for i in range(data.size):
             unit = self.tables.lists[data.first + i]
             self.train.row[i] = unit
@@ -136,7 +141,7 @@ class Replay:
         data = self.tables.trains + index
         here, lock = self.yard.tracks + data.track, self.yard.locks + data.track
         free = max(here.changed, here.vacated, lock.until, self.yard.floor[0])
-        self.ledger.delay(HELD, free - data.time, self.tables.lists[data.first], lock.holder)
+        self.costs.delay(HELD, free - data.time, self.tables.lists[data.first], lock.holder)
         if free > data.time:
             here.vacated, lock.until = min(here.vacated, data.time), min(lock.until, data.time)
         self.bring(index, data.side)
@@ -147,28 +152,28 @@ class Replay:
     def depart(self, index: cython.int) -> cython.void:
         data = self.tables.trains + index
         here, unit = self.yard.tracks + data.track, self.train.row[0]
-        ready, self.ledger.time = self.train.ready, data.time
+        ready, self.costs.time = self.train.ready, data.time
         if self.train.facing == 1 - data.side and not self.turns_in_dwell(index):
             ready += self.train.reversal
             if self.train.reversal:
                 self.driving.turn(max(ready + self.driving.shown, data.ready) - self.train.reversal)
         if not self.tables.tracks[data.track].parking:
             leeway: cython.int = LEEWAY * (ready > self.train.ready)
-            self.ledger.delay(HELD, data.ready - ready - leeway, unit, NONE)
+            self.costs.delay(HELD, data.ready - ready - leeway, unit, NONE)
         free = max(here.changed, here.vacated, self.train.hold, self.yard.floor[0])
-        self.ledger.delay(LATE, max(ready - data.ready, free - data.time), unit, NONE)
-        self.ledger.delay(HELD, data.time - self.train.evicted, unit, NONE)
+        self.costs.delay(LATE, max(ready - data.ready, free - data.time), unit, NONE)
+        self.costs.delay(HELD, data.time - self.train.reserved_from, unit, NONE)
         if here.left > index and self.tables.trains[here.left].time == data.time:
             # A plan does not name its trains: those of one second leave in the timetable's order.
-            self.ledger.charge(ORDER, 1, unit, NONE)
+            self.costs.charge(ORDER, 1, unit, NONE)
         here.left = index
-        self.hand_over(index)
+        self.check_composition(index)
         for i in range(self.train.size):
             released = self.yard.units[self.train.row[i]].released
             if released == NEVER:
-                self.ledger.charge(BARRED, 1, self.train.row[i], NONE)
+                self.costs.charge(BARRED, 1, self.train.row[i], NONE)
             elif released > 0:
-                self.ledger.delay(LATE, released - data.time, self.train.row[i], NONE)
+                self.costs.delay(LATE, released - data.time, self.train.row[i], NONE)
             self.servicing.count_undone(self.train.row[i])
         time = max(data.time, ready + self.driving.shown)
         self.train.note(WENT, time, time, index, 0)
@@ -188,16 +193,16 @@ class Replay:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def hand_over(self, index: cython.int) -> cython.void:
-        if self.train.misfits(index, False):
-            self.ledger.charge(ORDER, 1.5, self.train.row[0], self.train.row[self.train.size - 1])
+    def check_composition(self, index: cython.int) -> cython.void:
+        if self.train.is_in_wrong_order(index, False):
+            self.costs.charge(ORDER, 1.5, self.train.row[0], self.train.row[self.train.size - 1])
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def settle(self, index: cython.int) -> cython.void:
         """The train stays to the end; those that do must stand in the order asked."""
-        self.hand_over(index)
+        self.check_composition(index)
         rank = self.tables.trains[index].rank
         if rank == NONE:
             return
@@ -207,7 +212,7 @@ class Replay:
                 state = self.yard.units + other
                 wrong: cython.bint = state.rank < rank if side else state.rank > rank
                 if wrong and state.rank != NONE and not state.coupled:
-                    self.ledger.charge(ORDER, 1, self.train.row[0], other)
+                    self.costs.charge(ORDER, 1, self.train.row[0], other)
                 other = state.beside[side]
         for i in range(self.train.size):
             self.yard.units[self.train.row[i]].rank = rank
@@ -220,9 +225,9 @@ class Replay:
         unit = step.units[0]
         state = self.yard.units + unit
         if state.track != step.origin:
-            self.ledger.charge(PINNED, 3, unit, NONE)
+            self.costs.charge(PINNED, 3, unit, NONE)
         if step.want != NONE:
-            self.ledger.delay(PINNED, max(state.since, self.yard.floor[0]) - step.want, unit, NONE)
+            self.costs.delay(PINNED, max(state.since, self.yard.floor[0]) - step.want, unit, NONE)
         state.hold = max(state.hold, step.at)
         self.start = state.ready if step.want == NONE else step.want
         self.done = max(self.start, step.at)
@@ -231,16 +236,16 @@ class Replay:
     @cython.nogil
     @cython.exceptval(check=False)
     def finish(self) -> cython.void:
-        """The faults of the trains that are left."""
-        horizon, self.ledger.train_row = self.tables.horizon, NONE
+        """The conflicts of the trains that are left."""
+        horizon, self.costs.train_row = self.tables.horizon, NONE
         for track in range(self.tables.track_count):
             unit = self.yard.tracks[track].ends[0]
             while unit != NONE:
                 state = self.yard.units + unit
                 self.servicing.count_undone(unit)
                 if not state.coupled:
-                    self.ledger.delay(LATE, state.ready - horizon, unit, NONE)
+                    self.costs.delay(LATE, state.ready - horizon, unit, NONE)
                     if not self.tables.tracks[track].parking:
-                        self.ledger.delay(HELD, horizon - state.ready, unit, NONE)
-                self.ledger.delay(HELD, horizon - state.evicted, unit, NONE)
+                        self.costs.delay(HELD, horizon - state.ready, unit, NONE)
+                self.costs.delay(HELD, horizon - state.reserved_from, unit, NONE)
                 unit = state.beside[1]

@@ -4,14 +4,14 @@ import cython
 
 if not cython.compiled:
     from .core import DEPART, NEVER, NONE, SETTLE
-    from .occupation import Occupation
     from .records import Route, Step, track_bit
-    from .routebook import RouteBook
-    from .tables import Tables
-    from .timing import Timing
-    from .train import Train
+    from .route_cache import RouteCache
+    from .tables import KernelTables
+    from .timing import MoveTiming
+    from .train import ReplayedTrain
+    from .yard_state import YardState
 
-# In choosing a route, a fault counts as this many seconds.
+# In choosing a route, a conflict counts as this many seconds.
 DETOUR = cython.declare(cython.const[cython.int], 5000)
 # Between through trains, so many routes are timed before the best is taken.
 ROUTES_TIMED = cython.declare(cython.const[cython.int], 5)
@@ -19,18 +19,20 @@ ROUTES_TIMED = cython.declare(cython.const[cython.int], 5)
 
 @cython.final
 @cython.cclass
-class Routing:
-    tables: Tables
-    book: RouteBook
-    yard: Occupation
-    train: Train
-    timing: Timing
+class RouteSelection:
+    """Scores the cached routes of a step by the trains and the traffic in their way."""
+
+    tables: KernelTables
+    route_cache: RouteCache
+    yard: YardState
+    train: ReplayedTrain
+    timing: MoveTiming
     given: Route  # the one leg that a pin or the starting plan names
     given_leg: cython.int
     own: cython.int  # the train's track if routes may come back to it, or NONE
 
-    def __init__(self, book: RouteBook, timing: Timing) -> None:
-        self.book, self.timing = book, timing
+    def __init__(self, route_cache: RouteCache, timing: MoveTiming) -> None:
+        self.route_cache, self.timing = route_cache, timing
         self.tables, self.yard, self.train = timing.tables, timing.yard, timing.train
         self.given.count, self.given.legs = 1, cython.address(self.given_leg)
 
@@ -47,11 +49,11 @@ class Routing:
         if not self.tables.long_routes:
             return False
         wanted: cython.bint = step.flips != NONE
-        if step.kind in (DEPART, SETTLE) and self.train.misfits(step.train, False):
-            wanted |= not self.train.misfits(step.train, True)
+        if step.kind in (DEPART, SETTLE) and self.train.is_in_wrong_order(step.train, False):
+            wanted |= not self.train.is_in_wrong_order(step.train, True)
         if step.kind == DEPART and self.train.facing == 1 - self.tables.trains[step.train].side:
             wanted |= not self.train.may_turn(track)
-        return wanted and self.book.counts[self.book.open(track, track)] > 0
+        return wanted and self.route_cache.counts[self.route_cache.open(track, track)] > 0
 
     @cython.cfunc
     @cython.nogil
@@ -61,7 +63,7 @@ class Routing:
             leg = self.tables.legs + step.leg
             if leg.origin == self.train.track and leg.destination == step.destination:
                 self.given_leg = step.leg
-                self.book.describe(cython.address(self.given))
+                self.route_cache.describe(cython.address(self.given))
                 self.given.seconds += step.stretch
                 return cython.address(self.given)
         leaving = cython.declare(cython.int[2])
@@ -72,12 +74,12 @@ class Routing:
         for side in range(2):
             leaving[side] = self.leaving(step, side)
             entering[side] = self.entering(step, side)
-            flipping[side] = DETOUR * (ends and self.train.misfits(step.train, side))
+            flipping[side] = DETOUR * (ends and self.train.is_in_wrong_order(step.train, side))
             flipping[side] += 4 * DETOUR * (step.flips == 1 - side)
         least = min(leaving[0], leaving[1]) + min(entering[0], entering[1])
         least += min(flipping[0], flipping[1])
-        pair = self.book.open(self.train.track, step.destination)
-        routes, occupied = self.book.routes[pair], self.yard.occupied[0]
+        pair = self.route_cache.open(self.train.track, step.destination)
+        routes, occupied = self.route_cache.routes[pair], self.yard.occupied[0]
         if self.own != NONE:
             occupied &= ~track_bit(self.own)
         best: cython.pointer[Route] = cython.NULL
@@ -85,7 +87,7 @@ class Routing:
         bound: cython.int = NEVER
         best_untimed: cython.int = NEVER
         timed: cython.int = 0
-        for i in range(self.book.counts[pair]):
+        for i in range(self.route_cache.counts[pair]):
             route = routes + i
             if route.effort + least >= bound:
                 break
@@ -175,12 +177,14 @@ class Routing:
     @cython.exceptval(check=False)
     def waiting(self, step: cython.pointer[Step], route: cython.pointer[Route]) -> cython.int:
         self.timing.find(step, route, False)
-        trouble = min(self.timing.held + self.timing.late + self.timing.unpinned, 4 * DETOUR)
+        delay = min(self.timing.held + self.timing.late + self.timing.past_pin, 4 * DETOUR)
         if step.kind == DEPART:
             due = self.tables.trains + step.train
-            evicted = self.tables.eviction(step.destination, self.timing.start + route.seconds)
-            trouble += min(max(0, due.time - evicted), DETOUR)
+            reserved_from = self.tables.next_reservation(
+                step.destination, self.timing.start + route.seconds
+            )
+            delay += min(max(0, due.time - reserved_from), DETOUR)
             wait = 0 if step.want != NONE else due.ready - self.timing.start - route.effort
         else:
             wait = self.timing.start - self.timing.earliest
-        return min(max(wait, 0), DETOUR // 2) + (DETOUR // 2 + trouble if trouble else 0)
+        return min(max(wait, 0), DETOUR // 2) + (DETOUR // 2 + delay if delay else 0)

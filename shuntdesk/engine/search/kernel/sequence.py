@@ -7,9 +7,9 @@ from cython.cimports.libc.string import memcpy, memmove
 
 if not cython.compiled:
     from .core import ARRIVE, MOVE, NONE
-    from .ledger import listed
+    from .costs import listed
     from .records import Buffer, Step, allocate
-    from .tables import Tables
+    from .tables import KernelTables
 
 StepPointer = cython.typedef(cython.pointer[Step])
 # No change makes more new steps than this, unless the longest train needs more to be gathered.
@@ -18,18 +18,18 @@ MOST_FRESH = cython.declare(cython.const[cython.int], 64)
 
 @cython.final
 @cython.cclass
-class Sequence:
-    """The solution and the draft share their steps: a step is copied before it is changed."""
+class StepSequence:
+    """Edits the draft. It shares its steps with the solution, so each is copied to be changed."""
 
     memory: list[Buffer]
-    tables: Tables
+    tables: KernelTables
     room: cython.int
     most_fresh: cython.int
     steps: cython.pointer[StepPointer]
     size: cython.int
     draft: cython.pointer[StepPointer]
     draft_size: cython.int
-    spoilt: cython.bint  # the draft could not be made
+    invalid: cython.bint  # the draft could not be made
     first_change: cython.int
     tail: cython.int  # steps at the end that the draft has not changed
     pool: cython.pointer[Step]
@@ -38,13 +38,13 @@ class Sequence:
     fresh: cython.pointer[StepPointer]
     fresh_count: cython.int
     stamp: cython.longlong  # the draft's own steps have it
-    scrap: cython.pointer[Step]  # takes the edits to a spoilt draft
+    scratch: cython.pointer[Step]  # takes the edits to a invalid draft
     brought_by: cython.p_int  # by unit: the train in which it stands at the start
     involved: cython.p_int  # the units whose steps the draft has edited, added or removed
     involved_count: cython.int
     involved_in: cython.p_longlong  # by unit: the stamp of the last such draft
 
-    def __init__(self, tables: Tables, room: cython.int) -> None:
+    def __init__(self, tables: KernelTables, room: cython.int) -> None:
         self.memory, self.tables, self.room = [], tables, room
         self.most_fresh = max(MOST_FRESH, 2 * tables.longest_train)
         count: cython.Py_ssize_t = room + self.most_fresh + 1
@@ -77,7 +77,7 @@ class Sequence:
         )
         for i in range(count):
             self.pool[i].units = members + i * tables.longest_train
-        self.scrap = self.pool + count - 1
+        self.scratch = self.pool + count - 1
         self.brought_by = cython.cast(
             cython.pointer[cython.int],
             allocate(self.memory, tables.unit_count, cython.sizeof(cython.int)),
@@ -97,7 +97,7 @@ class Sequence:
 
     @cython.cfunc
     def read(self, steps: list[Any]) -> cython.void:
-        """Take a list of `steps.Step`."""
+        """Take a list of `steps.SearchStep`."""
         self.reset(len(steps))
         for position in range(self.size):
             given, step = steps[position], self.steps[position]
@@ -113,11 +113,11 @@ class Sequence:
                 raise ValueError("a step has no units, or more than the longest train")
             for i in range(step.size):
                 step.units[i] = given.units[i]
-            rebloom(step)
+            update_bloom(step)
 
     @cython.cfunc
     def written(self, steps: cython.pointer[StepPointer], size: cython.int) -> list[Any]:
-        """The fields of each `steps.Step`, of the solution or the draft."""
+        """The fields of each `steps.SearchStep`, of the solution or the draft."""
         rows = []
         for position in range(size):
             step = steps[position]
@@ -142,7 +142,7 @@ class Sequence:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def become(self, other: "Sequence") -> cython.void:
+    def copy_from(self, other: "StepSequence") -> cython.void:
         self.reset(other.size)
         for i in range(other.size):
             copy_step(other.steps[i], self.steps[i])
@@ -154,7 +154,7 @@ class Sequence:
         for i in range(self.fresh_count):
             self.release(self.fresh[i])
         memcpy(self.draft, self.steps, self.size * cython.sizeof(StepPointer))
-        self.draft_size, self.fresh_count, self.spoilt = self.size, 0, False
+        self.draft_size, self.fresh_count, self.invalid = self.size, 0, False
         self.first_change = self.tail = self.size
         self.stamp += 2
         self.involved_count = 0
@@ -194,7 +194,7 @@ class Sequence:
     @cython.nogil
     @cython.exceptval(check=False)
     def is_touched(self) -> cython.bint:
-        return self.spoilt or self.first_change < self.size or self.draft_size > self.size
+        return self.invalid or self.first_change < self.size or self.draft_size > self.size
 
     @cython.cfunc
     @cython.nogil
@@ -202,7 +202,7 @@ class Sequence:
     def is_changed(self) -> cython.bint:
         """Asked once, when the draft is finished."""
         self.tail = min(self.tail, min(self.size, self.draft_size) - self.first_change)
-        return not self.spoilt and self.is_touched()
+        return not self.invalid and self.is_touched()
 
     @cython.cfunc
     @cython.nogil
@@ -230,14 +230,14 @@ class Sequence:
     @cython.nogil
     @cython.exceptval(check=False)
     def copied(self, step: cython.pointer[Step]) -> cython.pointer[Step]:
-        new = self.scrap
+        new = self.scratch
         if self.fresh_count < self.most_fresh and self.draft_size < self.room:
             self.unused_count -= 1
             new = self.unused[self.unused_count]
             self.fresh[self.fresh_count] = new
             self.fresh_count += 1
         else:
-            self.spoilt = True
+            self.invalid = True
         if new != step:
             copy_step(step, new)
         new.stamp, new.original = self.stamp, False
@@ -251,7 +251,7 @@ class Sequence:
         if step.stamp != self.stamp:
             self.involve(step)
             step = self.copied(step)
-            if not self.spoilt:
+            if not self.invalid:
                 self.draft[position] = step
                 self.touch(position, position + 1)
         return step
@@ -271,7 +271,7 @@ class Sequence:
     @cython.nogil
     @cython.exceptval(check=False)
     def insert(self, position: cython.int, step: cython.pointer[Step]) -> cython.void:
-        if not self.spoilt:
+        if not self.invalid:
             later = (self.draft_size - position) * cython.sizeof(StepPointer)
             memmove(self.draft + position + 1, self.draft + position, later)
             self.draft[position] = step
@@ -378,7 +378,7 @@ class Sequence:
         """Where the step is now, when steps may have been inserted since it was at `position`."""
         while position < self.draft_size - 1 and self.draft[position] != step:
             position += 1
-        self.spoilt |= self.draft[position] != step
+        self.invalid |= self.draft[position] != step
         return position
 
 
@@ -405,7 +405,7 @@ def send_to(step: cython.pointer[Step], track: cython.int) -> cython.void:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def rebloom(step: cython.pointer[Step]) -> cython.void:
+def update_bloom(step: cython.pointer[Step]) -> cython.void:
     step.bloom = 0
     for i in range(step.size):
         step.bloom |= cython.cast(cython.ulonglong, 1) << (step.units[i] & 63)

@@ -4,26 +4,28 @@ import cython
 
 if not cython.compiled:
     from .core import HELD, MISSED, NEVER, NONE, PINNED, SERVED
-    from .crew import Crew
-    from .ledger import Ledger
-    from .occupation import Occupation
+    from .costs import CostAccumulator
     from .records import Step, bit
-    from .tables import Tables
-    from .train import Train
+    from .staff import StaffAssignment
+    from .tables import KernelTables
+    from .train import ReplayedTrain
+    from .yard_state import YardState
 
 
 @cython.final
 @cython.cclass
-class Servicing:
-    tables: Tables
-    yard: Occupation
-    ledger: Ledger
-    train: Train
-    crew: Crew
+class ServiceReplay:
+    """Replays the services of a step, and charges the tasks that are left undone."""
 
-    def __init__(self, train: Train) -> None:
+    tables: KernelTables
+    yard: YardState
+    costs: CostAccumulator
+    train: ReplayedTrain
+    crew: StaffAssignment
+
+    def __init__(self, train: ReplayedTrain) -> None:
         self.train, self.crew = train, train.crew
-        self.tables, self.yard, self.ledger = train.tables, train.yard, train.ledger
+        self.tables, self.yard, self.costs = train.tables, train.yard, train.costs
 
     @cython.cfunc
     @cython.nogil
@@ -77,13 +79,13 @@ class Servicing:
             if start == NEVER or start + seconds > self.tables.facilities[chosen].closes:
                 return
         if pinned != NONE:
-            self.ledger.delay(PINNED, start - pinned, row[0], NONE)
+            self.costs.delay(PINNED, start - pinned, row[0], NONE)
             start = pinned
         if not self.tables.tracks[track].parking:
-            self.ledger.delay(HELD, start - self.train.ready, row[0], NONE)
+            self.costs.delay(HELD, start - self.train.ready, row[0], NONE)
         for i in range(self.crew.team_size):
             self.crew.assign(self.crew.team[i], start, 0, row[0])
-        self.book(chosen, start, start + seconds)
+        self.take_place(chosen, start, start + seconds)
         for i in range(self.train.size):
             state = self.yard.units + row[i]
             if 0 < state.released < NEVER and state.todo & bit(task):
@@ -95,7 +97,7 @@ class Servicing:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def book(self, facility: cython.int, start: cython.int, end: cython.int) -> cython.void:
+    def take_place(self, facility: cython.int, start: cython.int, end: cython.int) -> cython.void:
         """Take the place that came free last. Places stay sorted, so equal states look equal."""
         places = self.yard.places + self.tables.facilities[facility].first
         size = self.tables.facilities[facility].size
@@ -118,8 +120,8 @@ class Servicing:
                 data = self.tables.tasks + unit * self.tables.task_count + task
                 pinned: cython.bint = data.track != NONE or data.worker != NONE
                 if pinned:
-                    self.ledger.charge(PINNED, 1, unit, NONE)
+                    self.costs.charge(PINNED, 1, unit, NONE)
                 if pinned or self.tables.units[unit].required & bit(task):
-                    self.ledger.charge(MISSED, self.ledger.size_of_missing(unit, task), unit, ~task)
+                    self.costs.charge(MISSED, self.costs.size_of_missing(unit, task), unit, ~task)
                 else:
-                    self.ledger.spend(self.ledger.prices.skipped)
+                    self.costs.spend(self.costs.prices.skipped)

@@ -21,7 +21,9 @@ if not cython.compiled:
 
 @cython.final
 @cython.cclass
-class Tables:
+class KernelTables:
+    """A copy of a `FlatProblem` that needs no GIL to read."""
+
     memory: list[Buffer]
     track_count: cython.int
     unit_count: cython.int
@@ -68,7 +70,7 @@ class Tables:
     fact_count: cython.int
 
     def __init__(self, flat: Any) -> None:
-        """`flat` is a `flatten.Flat`."""
+        """`flat` is a `flatten.FlatProblem`."""
         i: cython.int
         self.memory = []
         self.track_count, self.unit_count = len(flat.tracks), len(flat.units)
@@ -79,16 +81,16 @@ class Tables:
         self.horizon = flat.horizon
         self.most_legs, self.long_routes = flat.most_legs, flat.most_legs > USUAL_LEGS
         self.has_minimum_times = max([0] + [track["minimum_time"] for track in flat.tracks]) > 0
-        roster = flat.roster
-        self.worker_count, self.walk_count = len(roster.workers), roster.place_count
-        self.staff_memory, self.has_drivers = roster.memory, roster.has_drivers
-        self.walks, self.first_skilled = self.copy(roster.walks), self.copy(roster.first_skilled)
+        staff = flat.staff
+        self.worker_count, self.walk_count = len(staff.workers), staff.place_count
+        self.staff_memory, self.has_drivers = staff.memory, staff.has_drivers
+        self.walks, self.first_skilled = self.copy(staff.walks), self.copy(staff.first_skilled)
         self.workers = cython.cast(
             cython.pointer[WorkerData],
-            allocate(self.memory, len(roster.workers), cython.sizeof(WorkerData)),
+            allocate(self.memory, len(staff.workers), cython.sizeof(WorkerData)),
         )
-        for i in range(len(roster.workers)):
-            self.workers[i] = roster.workers[i]
+        for i in range(len(staff.workers)):
+            self.workers[i] = staff.workers[i]
         self.tracks = cython.cast(
             cython.pointer[TrackData],
             allocate(self.memory, len(flat.tracks), cython.sizeof(TrackData)),
@@ -203,7 +205,7 @@ class Tables:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def eviction(self, track: cython.int, time: cython.int) -> cython.int:
+    def next_reservation(self, track: cython.int, time: cython.int) -> cython.int:
         """When fixed traffic or works next need the track."""
         if self.tracks[track].calendar == NONE:
             return NEVER

@@ -4,31 +4,33 @@ import cython
 
 if not cython.compiled:
     from .core import ARRIVE, DEPART, LEEWAY, NEVER, NONE, SETTLE
-    from .crew import Crew
-    from .occupation import Occupation
     from .records import DRIVING, MEMORY, Route, Step
-    from .tables import Tables
-    from .train import Train
+    from .staff import StaffAssignment
+    from .tables import KernelTables
+    from .train import ReplayedTrain
+    from .yard_state import YardState
 
 GAP_WAIT = cython.declare(cython.const[cython.int], 8)
 
 
 @cython.final
 @cython.cclass
-class Timing:
-    tables: Tables
-    yard: Occupation
-    train: Train
-    crew: Crew
+class MoveTiming:
+    """Finds a route's start, and by how much that breaks the timetable, a pin or a rule."""
+
+    tables: KernelTables
+    yard: YardState
+    train: ReplayedTrain
+    crew: StaffAssignment
     # What `find` found for the route that it was last given.
     start: cython.int
     earliest: cython.int  # for the train alone
     held: cython.int  # seconds that the train stands where it may not
     late: cython.int
-    unpinned: cython.int
-    culprit: cython.int  # the unit whose move it waited for
+    past_pin: cython.int
+    waited_for: cython.int  # the unit whose move it waited for
 
-    def __init__(self, train: Train) -> None:
+    def __init__(self, train: ReplayedTrain) -> None:
         self.train, self.tables, self.yard, self.crew = train, train.tables, train.yard, train.crew
 
     @cython.cfunc
@@ -52,25 +54,25 @@ class Timing:
             self.offer(route)
             if self.crew.pick(DRIVING, self.train.driver(step), free) != NONE:
                 free = self.crew.start
-        self.held = self.late = self.unpinned = 0
+        self.held = self.late = self.past_pin = 0
         latest: cython.int = NEVER
         if step.kind == DEPART:
             due = self.tables.trains + step.train
             turns: cython.int = route.count - 1 + (route.enter == due.side)
             latest = due.ready - route.seconds - turns * self.train.reversal
         if step.at != NONE:
-            self.unpinned = self.next_gap(route, max(free, step.at)) - step.at
+            self.past_pin = self.next_gap(route, max(free, step.at)) - step.at
             self.start, self.late = step.at, max(0, step.at - latest)
         elif step.kind == DEPART:
             self.find_departure(step, route, free, latest)
         else:
             self.start = self.next_gap(route, free)
-        must_go = self.train.evicted
+        must_go = self.train.reserved_from
         if not self.tables.tracks[self.train.track].parking:
             must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))
         if self.start > must_go:
             self.held = self.overrun(route, free, must_go)
-            if step.at == NONE and (step.kind == ARRIVE or must_go < self.train.evicted):
+            if step.at == NONE and (step.kind == ARRIVE or must_go < self.train.reserved_from):
                 self.start = min(self.start, max(must_go, ready))
 
     @cython.cfunc
@@ -123,7 +125,7 @@ class Timing:
                 want = step.want
             elif not self.tables.tracks[self.train.track].parking:
                 want = free
-            want = min(want, latest, self.train.evicted)
+            want = min(want, latest, self.train.reserved_from)
         self.start = self.fit(route, want, free, False)
         if self.start < free:
             self.start = self.next_gap(route, free)
@@ -137,7 +139,7 @@ class Timing:
         """The first start from which earlier steps are out of the way."""
         lists, locks, headways = self.tables.lists, self.yard.locks, self.tables.headways
         offset: cython.int = 0
-        self.culprit, zone = NONE, self.train.zone
+        self.waited_for, zone = NONE, self.train.zone
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]
             free = start + offset
@@ -149,11 +151,11 @@ class Timing:
                     if self.train.has(lock.holder):
                         free = max(free, lock.until)
                     else:
-                        free, self.culprit = lock.until + headways[lists[at]], lock.holder
+                        free, self.waited_for = lock.until + headways[lists[at]], lock.holder
             if leg.gateway != NONE and leg.gateway_zone != zone:
                 lock = locks + leg.gateway
                 if lock.until + headways[leg.gateway] > free and not self.train.has(lock.holder):
-                    free, self.culprit = lock.until + headways[leg.gateway], lock.holder
+                    free, self.waited_for = lock.until + headways[leg.gateway], lock.holder
             if self.tables.tracks[leg.destination].zone != NONE:
                 zone = self.tables.tracks[leg.destination].zone
             start = free - offset

@@ -4,21 +4,23 @@ import cython
 
 if not cython.compiled:
     from .core import BARRED, CROSSING, JOINED, LENGTH, NEVER, NONE, ORDER, PARTED
-    from .crew import Crew
-    from .ledger import Ledger
-    from .occupation import Occupation
+    from .costs import CostAccumulator
     from .records import EXEMPT, Buffer, Step, allocate
-    from .tables import Tables
+    from .staff import StaffAssignment
+    from .tables import KernelTables
+    from .yard_state import YardState
 
 
 @cython.final
 @cython.cclass
-class Train:
+class ReplayedTrain:
+    """The units of the present step as one train, with its length, times and direction."""
+
     memory: list[Buffer]
-    tables: Tables
-    yard: Occupation
-    ledger: Ledger
-    crew: Crew
+    tables: KernelTables
+    yard: YardState
+    costs: CostAccumulator
+    crew: StaffAssignment
     marks: cython.p_longlong  # a unit is in the train if it has the present `mark`
     mark: cython.longlong
     row: cython.p_int  # its units from the A side
@@ -27,17 +29,17 @@ class Train:
     track: cython.int
     ready: cython.int
     hold: cython.int
-    evicted: cython.int
+    reserved_from: cython.int
     facing: cython.int
     zone: cython.int  # the yard or platform where it last stopped in this step, or NONE
     length: cython.int
     reversal: cython.int  # seconds
     electric: cython.bint
-    picky: cython.bint
+    has_banned_tracks: cython.bint
 
-    def __init__(self, tables: Tables, yard: Occupation, ledger: Ledger) -> None:
-        self.memory, self.tables, self.yard, self.ledger = [], tables, yard, ledger
-        self.crew = Crew(yard, ledger)
+    def __init__(self, tables: KernelTables, yard: YardState, costs: CostAccumulator) -> None:
+        self.memory, self.tables, self.yard, self.costs = [], tables, yard, costs
+        self.crew = StaffAssignment(yard, costs)
         self.marks = cython.cast(
             cython.pointer[cython.longlong],
             allocate(self.memory, tables.unit_count, cython.sizeof(cython.longlong)),
@@ -72,7 +74,7 @@ class Train:
         found: cython.int = 0
         pieces: cython.int = 0
         gaps: cython.int = 0
-        stranger, before = NONE, NONE
+        in_between, before = NONE, NONE
         unit = self.yard.tracks[self.track].ends[0] if step.size > 1 else step.units[0]
         while found < step.size:
             if self.marks[unit] == self.mark:
@@ -87,12 +89,12 @@ class Train:
                 found += 1
             elif found:
                 gaps += self.has(units[unit].beside[0]) or not units[units[unit].beside[0]].coupled
-                stranger = unit
+                in_between = unit
             unit = units[unit].beside[1]
         self.measure()
-        self.ledger.time = self.ready
+        self.costs.time = self.ready
         if gaps:
-            self.ledger.charge_on(self.track, CROSSING, gaps, self.row[0], stranger)
+            self.costs.charge_on(self.track, CROSSING, gaps, self.row[0], in_between)
             self.yard.lift(self.row, self.size)
             self.yard.put(self.row, self.size, self.track, 0)
         if pieces > 1:
@@ -106,19 +108,19 @@ class Train:
         ready: cython.int = self.yard.floor[0] if self.tables.tracks[self.track].parking else 0
         base: cython.int = 0
         self.hold = self.length = self.reversal = 0
-        self.electric = self.picky = False
-        self.evicted, self.facing = NEVER, self.yard.units[self.row[0]].facing
+        self.electric = self.has_banned_tracks = False
+        self.reserved_from, self.facing = NEVER, self.yard.units[self.row[0]].facing
         for i in range(self.size):
             state, data = self.yard.units + self.row[i], self.tables.units + self.row[i]
             ready, self.hold = max(ready, state.ready), max(self.hold, state.hold)
-            self.evicted = min(self.evicted, state.evicted)
+            self.reserved_from = min(self.reserved_from, state.reserved_from)
             if state.facing != self.facing:
                 self.facing = NONE
             self.length += data.length
             self.reversal += data.walk
             base = max(base, data.reversal)
             self.electric |= data.electric
-            self.picky |= data.picky
+            self.has_banned_tracks |= data.has_banned_tracks
         self.ready, self.zone = ready, self.tables.tracks[self.track].zone
         self.reversal += base
 
@@ -144,9 +146,9 @@ class Train:
             units[self.spare[i]].ready = start + seconds
             if i and self.has(self.spare[i]) != self.has(self.spare[i - 1]):
                 units[self.spare[i - 1]].coupled = False
-                self.ledger.note(PARTED, start, start + seconds, self.track, i, self.spare, size)
+                self.costs.note(PARTED, start, start + seconds, self.track, i, self.spare, size)
         if not self.tables.tracks[self.track].parking:
-            self.ledger.charge(BARRED, 1, unit, NONE)
+            self.costs.charge(BARRED, 1, unit, NONE)
 
     @cython.cfunc
     @cython.nogil
@@ -157,11 +159,11 @@ class Train:
         for i in range(self.size):
             seconds = max(seconds, self.tables.units[self.row[i]].combine)
             if self.tables.units[self.row[i]].family != first.family:
-                self.ledger.charge(ORDER, 1, self.row[i], self.row[0])
+                self.costs.charge(ORDER, 1, self.row[i], self.row[0])
             state = self.yard.units + self.row[i]
             state.coupled, state.facing = i < self.size - 1, self.facing
         if not self.tables.tracks[self.track].parking:
-            self.ledger.charge(BARRED, 1, self.row[0], NONE)
+            self.costs.charge(BARRED, 1, self.row[0], NONE)
         self.note(JOINED, self.ready, self.ready + seconds, self.track, 0)
         self.rest(self.ready + seconds)
 
@@ -198,12 +200,12 @@ class Train:
         inner = here.ends[side]
         self.yard.put(self.row, self.size, track, side)
         self.track, self.ready, self.facing = track, end, 1 - side
-        self.evicted, here.changed = self.tables.eviction(track, start), start
+        self.reserved_from, here.changed = self.tables.next_reservation(track, start), start
         for i in range(self.size):
             state = self.yard.units + self.row[i]
             state.since = state.ready = end
             state.shunted = True
-            state.facing, state.evicted, state.hold = self.facing, self.evicted, 0
+            state.facing, state.reserved_from, state.hold = self.facing, self.reserved_from, 0
         self.overfill(here.used - self.tables.tracks[track].length, inner)
 
     @cython.cfunc
@@ -211,7 +213,7 @@ class Train:
     @cython.exceptval(check=False)
     def overfill(self, excess: cython.int, other: cython.int) -> cython.void:
         if excess > 0:
-            self.ledger.charge_on(self.track, LENGTH, 0.6 + excess / 160_000.0, self.row[0], other)
+            self.costs.charge_on(self.track, LENGTH, 0.6 + excess / 160_000.0, self.row[0], other)
 
     @cython.cfunc
     @cython.nogil
@@ -220,14 +222,14 @@ class Train:
         blocker = self.neighbour(side)
         if blocker != NONE:
             trains = self.yard.trains_from(blocker, side)
-            self.ledger.charge_on(self.track, CROSSING, trains, self.row[0], blocker)
+            self.costs.charge_on(self.track, CROSSING, trains, self.row[0], blocker)
         self.yard.lift(self.row, self.size)
         self.yard.tracks[self.track].changed = time
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def misfits(self, train: cython.int, flipped: cython.bint) -> cython.bint:
+    def is_in_wrong_order(self, train: cython.int, flipped: cython.bint) -> cython.bint:
         """Whether its units are in another order than the timetable asks."""
         slots = self.tables.lists + self.tables.trains[train].first
         for i in range(self.size):
@@ -293,7 +295,7 @@ class Train:
     @cython.nogil
     @cython.exceptval(check=False)
     def is_forbidden(self, track: cython.int) -> cython.bint:
-        for i in range(self.size if self.picky else 0):
+        for i in range(self.size if self.has_banned_tracks else 0):
             if self.tables.forbidden[self.row[i] * self.tables.track_count + track]:
                 return True
         return False
@@ -319,4 +321,4 @@ class Train:
         what: cython.int,
         detail: cython.int,
     ) -> cython.void:
-        self.ledger.note(event, start, end, what, detail, self.row, self.size)
+        self.costs.note(event, start, end, what, detail, self.row, self.size)

@@ -1,92 +1,98 @@
-"""What the next change is about: a unit, one of its steps, and where it might go."""
+"""What the next change is applied to."""
 
 import cython
 
 if not cython.compiled:
     from .core import ARRIVE, HELD, LATE, LENGTH, MISSED, NEVER, NONE, SETTLE, STAFF
-    from .evaluation import Evaluation
-    from .mending import is_free
-    from .records import Dice, Fault, Stay, Step, bit
-    from .routebook import RouteBook
-    from .sequence import Sequence
-    from .tables import Tables
+    from .evaluation import IncrementalEvaluation
+    from .records import ConflictRecord, RandomSource, Stay, Step, bit
+    from .route_cache import RouteCache
+    from .sequence import StepSequence
+    from .step_repair import is_free
+    from .tables import KernelTables
 
 
 @cython.final
 @cython.cclass
-class Aim:
-    tables: Tables
-    book: RouteBook
-    evaluation: Evaluation
-    sequence: Sequence
-    dice: Dice
-    roam: cython.int
+class MoveTarget:
+    """Picks the unit and the step to change, and a likely track to send it to."""
+
+    tables: KernelTables
+    route_cache: RouteCache
+    evaluation: IncrementalEvaluation
+    sequence: StepSequence
+    random: RandomSource
+    other_yard: cython.int
     unit: cython.int
     position: cython.int  # a step of the unit; -1 before the first step of a standing one
-    trouble: cython.int  # the position of the fault, or NONE
+    conflict_position: cython.int  # the position of the conflict, or NONE
     wanted: cython.longlong  # tasks that it should get done
     area: cython.int  # where new tracks must be, or NONE
 
-    def __init__(self, book: RouteBook, evaluation: Evaluation, dice: Dice) -> None:
-        self.tables, self.book, self.dice = book.tables, book, dice
+    def __init__(
+        self, route_cache: RouteCache, evaluation: IncrementalEvaluation, random: RandomSource
+    ) -> None:
+        self.tables, self.route_cache, self.random = route_cache.tables, route_cache, random
         self.evaluation, self.sequence = evaluation, evaluation.sequence
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def anywhere(self, low: cython.int, high: cython.int) -> cython.void:
-        self.trouble, self.wanted = NONE, 0
+        self.conflict_position, self.wanted = NONE, 0
         last = self.sequence.size - 1
-        self.at_step(self.dice.between(min(max(low, 0), last), max(min(high, last), 0)))
+        self.at_step(self.random.between(min(max(low, 0), last), max(min(high, last), 0)))
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def at_step(self, position: cython.int) -> cython.void:
         step = self.sequence.draft[position]
-        self.position, self.unit = position, step.units[self.dice.below(step.size)]
+        self.position, self.unit = position, step.units[self.random.below(step.size)]
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def at_fault(self, fault: cython.pointer[Fault]) -> cython.void:
-        self.trouble, self.wanted, self.unit = fault.position, 0, fault.unit
-        if fault.kind in (HELD, LATE, STAFF) and self.dice.chance(45):
+    def at_conflict(self, conflict: cython.pointer[ConflictRecord]) -> cython.void:
+        self.conflict_position, self.wanted, self.unit = conflict.position, 0, conflict.unit
+        if conflict.kind in (HELD, LATE, STAFF) and self.random.chance(45):
             self.at_step(
-                min(max(fault.position - self.dice.distance(14), 0), self.sequence.size - 1)
+                min(max(conflict.position - self.random.distance(14), 0), self.sequence.size - 1)
             )
             return
-        if fault.kind == LENGTH and self.dice.chance(25) and self.at_occupant(fault):
+        if conflict.kind == LENGTH and self.random.chance(25) and self.at_occupant(conflict):
             return
-        if fault.kind == MISSED:
-            self.wanted = bit(~fault.other)
-        elif fault.other >= 0 and self.dice.chance(70):
-            self.unit = fault.other
-        self.position = self.sequence.before(self.unit, min(fault.position + 1, self.sequence.size))
+        if conflict.kind == MISSED:
+            self.wanted = bit(~conflict.other)
+        elif conflict.other >= 0 and self.random.chance(70):
+            self.unit = conflict.other
+        self.position = self.sequence.before(
+            self.unit, min(conflict.position + 1, self.sequence.size)
+        )
         if (
-            self.dice.chance(12)
+            self.random.chance(12)
             and self.sequence.after(self.unit, self.position) < self.sequence.size
         ):
             self.position = self.sequence.after(self.unit, self.position)
         else:
-            back: cython.int = 70 if fault.kind == MISSED else 35
-            while self.position >= 0 and self.dice.chance(back):
+            back: cython.int = 70 if conflict.kind == MISSED else 35
+            while self.position >= 0 and self.random.chance(back):
                 if self.sequence.draft[self.position].kind == ARRIVE:
                     break
                 self.position = self.sequence.before(self.unit, self.position)
-        if self.position >= 0 and fault.kind != MISSED:
+        if self.position >= 0 and conflict.kind != MISSED:
             self.at_step(self.position)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def at_occupant(self, fault: cython.pointer[Fault]) -> cython.bint:
+    def at_occupant(self, conflict: cython.pointer[ConflictRecord]) -> cython.bint:
         """At the step that brought one of the trains on an overfull track."""
-        for position in range(fault.position - 1, max(fault.position - 150, -1), -1):
+        for position in range(conflict.position - 1, max(conflict.position - 150, -1), -1):
             step = self.sequence.draft[position]
-            if step.destination != fault.track or self.dice.chance(50):
+            if step.destination != conflict.track or self.random.chance(50):
                 continue
-            if self.sequence.after(step.units[0], position) > fault.position:
+            if self.sequence.after(step.units[0], position) > conflict.position:
                 self.at_step(position)
                 return True
         return False
@@ -96,19 +102,19 @@ class Aim:
     @cython.exceptval(check=False)
     def pick_track(self, step: cython.pointer[Step], stay: Stay) -> cython.int:
         """Likelier are tracks that service the train, have room for it, and are on its way."""
-        origin, onward = stay.origin, stay.onward if self.dice.chance(50) else NONE
-        choosy: cython.int = 8 * self.dice.chance(60)  # so many full tracks are passed over
+        origin, onward = stay.origin, stay.onward if self.random.chance(50) else NONE
+        full_to_skip: cython.int = 8 * self.random.chance(60)  # so many full tracks are passed over
         length: cython.int = 0
         tasks: cython.longlong = 0
         for i in range(step.size):
             length += self.tables.units[step.units[i]].length
             tasks |= self.tables.units[step.units[i]].tasks
-        needed = self.wanted if self.dice.chance(85) else 0
-        if needed == 0 and self.dice.chance(20):
-            needed = tasks & bit(self.dice.below(self.tables.task_count + 1))
-        best, best_effort, rivals = NONE, NEVER, 1 + self.dice.below(2)
+        needed = self.wanted if self.random.chance(85) else 0
+        if needed == 0 and self.random.chance(20):
+            needed = tasks & bit(self.random.below(self.tables.task_count + 1))
+        best, best_effort, rivals = NONE, NEVER, 1 + self.random.below(2)
         for _ in range(3 * self.tables.track_count):
-            track = self.dice.below(self.tables.track_count)
+            track = self.random.below(self.tables.track_count)
             data = self.tables.tracks + track
             if track == origin or track == step.destination or data.length < length:
                 continue
@@ -116,15 +122,15 @@ class Aim:
                 continue
             if self.area != NONE and data.area != self.area:
                 continue
-            if not needed and (data.busy or not data.parking) and not self.dice.chance(14):
+            if not needed and (data.busy or not data.parking) and not self.random.chance(14):
                 continue
             room = data.length - length
-            if choosy and self.evaluation.fullest(track, stay.first, stay.last) > room:
-                choosy -= 1
+            if full_to_skip and self.evaluation.fullest(track, stay.first, stay.last) > room:
+                full_to_skip -= 1
                 continue
-            effort = self.book.effort(origin, track)
+            effort = self.route_cache.effort(origin, track)
             if onward != NONE and effort < NEVER:
-                effort += min(self.book.effort(track, onward), 3600)
+                effort += min(self.route_cache.effort(track, onward), 3600)
             if effort < best_effort:
                 best, best_effort, rivals = track, effort, rivals - 1
             elif effort < NEVER:
@@ -171,7 +177,7 @@ class Aim:
         track = self.sequence.track_of(self.unit, self.position + 1)
         if self.tables.tracks[track].area == NONE and self.position >= 0:
             track = self.origin_of(self.position)
-        self.area = NONE if self.dice.chance(self.roam) else self.tables.tracks[track].area
+        self.area = NONE if self.random.chance(self.other_yard) else self.tables.tracks[track].area
         offers: cython.longlong = 0
         for other in range(self.tables.track_count if self.wanted else 0):
             if self.tables.tracks[other].area == self.area:

@@ -4,19 +4,21 @@ import cython
 
 if not cython.compiled:
     from .core import NEVER, NONE, RIDES, RODE, WORKED
-    from .ledger import Ledger
-    from .occupation import Occupation
+    from .costs import CostAccumulator
     from .records import Buffer, Ride, Route, allocate
-    from .tables import Tables
+    from .tables import KernelTables
+    from .yard_state import YardState
 
 
 @cython.final
 @cython.cclass
-class Crew:
+class StaffAssignment:
+    """Picks the workers for a move or a service, within their shifts and around their breaks."""
+
     memory: list[Buffer]
-    tables: Tables
-    yard: Occupation
-    ledger: Ledger
+    tables: KernelTables
+    yard: YardState
+    costs: CostAccumulator
     # The duty that is on offer.
     origin: cython.int
     destination: cython.int
@@ -33,8 +35,8 @@ class Crew:
     team: cython.p_int
     team_size: cython.int
 
-    def __init__(self, yard: Occupation, ledger: Ledger) -> None:
-        self.memory, self.tables, self.yard, self.ledger = [], yard.tables, yard, ledger
+    def __init__(self, yard: YardState, costs: CostAccumulator) -> None:
+        self.memory, self.tables, self.yard, self.costs = [], yard.tables, yard, costs
         self.team = cython.cast(
             cython.pointer[cython.int],
             allocate(self.memory, self.tables.worker_count + 1, cython.sizeof(cython.int)),
@@ -239,10 +241,10 @@ class Crew:
         ride, state = self.last_ride, self.yard.workers + worker
         while ride != NONE:
             taken = self.yard.rides + ride
-            self.ledger.note(RODE, taken.start, taken.end, worker, 0, cython.address(taken.unit), 1)
+            self.costs.note(RODE, taken.start, taken.end, worker, 0, cython.address(taken.unit), 1)
             ride = self.boarded_from[ride]
         shown += start
-        self.ledger.note(WORKED, shown, shown + self.seconds, worker, 0, cython.address(unit), 1)
+        self.costs.note(WORKED, shown, shown + self.seconds, worker, 0, cython.address(unit), 1)
         state.window = max(state.window, self.window)
         state.free, state.place = start + self.seconds, self.destination
 

@@ -4,9 +4,9 @@ import cython
 
 if not cython.compiled:
     from .core import ARRIVE, FIXED_DESTINATION, HOLD, MOVE, NONE
-    from .records import Dice, Step
-    from .sequence import Sequence, overlap, rebloom, send_to
-    from .tables import Tables
+    from .records import RandomSource, Step
+    from .sequence import StepSequence, overlap, send_to, update_bloom
+    from .tables import KernelTables
 
 # A change may send other trains elsewhere, and they others, this many times over.
 DEEPEST = cython.declare(cython.const[cython.int], 3)
@@ -14,13 +14,15 @@ DEEPEST = cython.declare(cython.const[cython.int], 3)
 
 @cython.final
 @cython.cclass
-class Mending:
-    tables: Tables
-    sequence: Sequence
-    dice: Dice
+class StepRepair:
+    """Redirects or inserts moves until every step finds its units on one track."""
 
-    def __init__(self, sequence: Sequence, dice: Dice) -> None:
-        self.tables, self.sequence, self.dice = sequence.tables, sequence, dice
+    tables: KernelTables
+    sequence: StepSequence
+    random: RandomSource
+
+    def __init__(self, sequence: StepSequence, random: RandomSource) -> None:
+        self.tables, self.sequence, self.random = sequence.tables, sequence, random
 
     @cython.cfunc
     @cython.nogil
@@ -40,7 +42,7 @@ class Mending:
         send_to(second, track)
         self.retarget(one, other, 1)
         two = self.sequence.find(second, two)
-        if not self.sequence.spoilt:
+        if not self.sequence.invalid:
             self.follow_train(second, two, True, 1)
 
     @cython.cfunc
@@ -65,7 +67,7 @@ class Mending:
     ) -> cython.void:
         """After `position` the unit is elsewhere: its partners come to it, or it goes to them."""
         position = self.sequence.after(unit, position)
-        while position < self.sequence.draft_size and not self.sequence.spoilt:
+        while position < self.sequence.draft_size and not self.sequence.invalid:
             step = self.sequence.draft[position]
             if step.size > 1 or step.origin != NONE:
                 track = self.sequence.track_of(unit, position)
@@ -89,7 +91,7 @@ class Mending:
             track = step.origin
         for i in range(step.size):
             unit = step.units[i]
-            if self.sequence.spoilt or self.sequence.track_of(unit, position) == track:
+            if self.sequence.invalid or self.sequence.track_of(unit, position) == track:
                 continue
             parked = self.sequence.parked_by(unit, position)
             if depth < DEEPEST and self.may_redirect(parked, step, track):
@@ -112,8 +114,8 @@ class Mending:
             return False
         # Where it is serviced, it had better stay.
         if step.destination != NONE and self.is_served(step, step.destination):
-            return self.dice.chance(70 if self.is_served(step, track) else 15)
-        return self.dice.chance(80 if overlap(step, onward) == step.size else 40)
+            return self.random.chance(70 if self.is_served(step, track) else 15)
+        return self.random.chance(80 if overlap(step, onward) == step.size else 40)
 
     @cython.cfunc
     @cython.nogil
@@ -143,7 +145,7 @@ class Mending:
             if self.sequence.track_of(step.units[i], position) == origin:
                 move.units[move.size] = step.units[i]
                 move.size += 1
-        rebloom(move)
+        update_bloom(move)
         if self.tables.tracks[track].parking:
             position = self.slot(self.sequence.train_before(move, position), position)
         self.place(position, move)
@@ -164,14 +166,15 @@ class Mending:
         ready, draft = previous + 1, self.sequence.draft
         while previous >= 0 and ready < following and draft[ready].start < draft[previous].done:
             ready += 1
-        roll = self.dice.below(100)
+        roll = self.random.below(100)
         if roll < 40:
             return min(
-                max(ready + self.dice.distance(6) - self.dice.distance(4), previous + 1), following
+                max(ready + self.random.distance(6) - self.random.distance(4), previous + 1),
+                following,
             )
         if roll < 60:
-            return max(following + 1 - self.dice.distance(10), previous + 1)
-        return self.dice.between(ready if roll < 90 else previous + 1, following)
+            return max(following + 1 - self.random.distance(10), previous + 1)
+        return self.random.between(ready if roll < 90 else previous + 1, following)
 
     @cython.cfunc
     @cython.nogil

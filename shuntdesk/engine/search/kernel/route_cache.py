@@ -7,7 +7,7 @@ from cython.cimports.libc.string import memcpy
 if not cython.compiled:
     from .core import NEVER, NONE, USUAL_LEGS
     from .records import Buffer, Route, allocate, track_bit
-    from .tables import Tables
+    from .tables import KernelTables
 
 # For each way to leave and enter, so many routes are kept.
 ROUTES_KEPT = cython.declare(cython.const[cython.int], 10)
@@ -18,20 +18,22 @@ PASSING_EFFORT = cython.declare(cython.const[cython.int], 150)
 
 @cython.final
 @cython.cclass
-class RouteBook:
+class RouteCache:
+    """The few routes worth trying for each pair of tracks, cached for one thread."""
+
     memory: list[Buffer]
-    tables: Tables
+    tables: KernelTables
     pairs: cython.int
     routes: cython.pointer[cython.pointer[Route]]  # by origin, then destination; by effort
     counts: cython.p_int  # NONE until the pair is asked for
-    # Candidates: a shelf for each way to leave, enter and flip; with long routes, for each track.
-    # Every place on a shelf owns room for the legs of a route.
-    shelves: cython.pointer[Route]
+    # Candidates: a bucket for each way to leave, enter and flip; with long routes, for each track.
+    # Every place in a bucket owns room for the legs of a route.
+    buckets: cython.pointer[Route]
     filled: cython.p_int
-    shelf_count: cython.int
+    bucket_count: cython.int
     trial: Route
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: KernelTables) -> None:
         self.memory, self.tables = [], tables
         pairs = tables.track_count * tables.track_count
         self.routes = cython.cast(
@@ -43,12 +45,12 @@ class RouteBook:
         )
         for pair in range(pairs):
             self.counts[pair] = NONE
-        self.shelf_count = 8 * (tables.track_count if tables.long_routes else 1)
-        places: cython.Py_ssize_t = self.shelf_count * (ROUTES_KEPT + 1)
+        self.bucket_count = 8 * (tables.track_count if tables.long_routes else 1)
+        places: cython.Py_ssize_t = self.bucket_count * (ROUTES_KEPT + 1)
         self.filled = cython.cast(
-            cython.p_int, allocate(self.memory, self.shelf_count, cython.sizeof(cython.int))
+            cython.p_int, allocate(self.memory, self.bucket_count, cython.sizeof(cython.int))
         )
-        self.shelves = cython.cast(
+        self.buckets = cython.cast(
             cython.pointer[Route], allocate(self.memory, places, cython.sizeof(Route))
         )
         legs = cython.cast(
@@ -56,7 +58,7 @@ class RouteBook:
             allocate(self.memory, (places + 1) * tables.most_legs, cython.sizeof(cython.int)),
         )
         for place in range(places):
-            self.shelves[place].legs = legs + place * tables.most_legs
+            self.buckets[place].legs = legs + place * tables.most_legs
         self.trial.legs = legs + places * tables.most_legs
         self.pairs = pairs
 
@@ -71,8 +73,8 @@ class RouteBook:
         """The pair's index in `routes` and `counts`."""
         pair = origin * self.tables.track_count + destination
         if self.counts[pair] == NONE:
-            for shelf in range(self.shelf_count):
-                self.filled[shelf] = 0
+            for bucket in range(self.bucket_count):
+                self.filled[bucket] = 0
             if self.tables.long_routes:
                 self.find_long_routes(origin)
             else:
@@ -108,27 +110,27 @@ class RouteBook:
         for side in range(2):
             self.add_last_leg(2 * origin + side)
         for legs in range(1, self.tables.most_legs):
-            for shelf in range(self.shelf_count):
-                if self.tables.tracks[shelf // 8].reversal:
-                    self.extend_shelf(shelf, legs)
+            for bucket in range(self.bucket_count):
+                if self.tables.tracks[bucket // 8].reversal:
+                    self.extend_bucket(bucket, legs)
         for track in range(self.tables.track_count):
             self.store(origin * self.tables.track_count + track, 8 * track)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def extend_shelf(self, shelf: cython.int, legs: cython.int) -> cython.void:
+    def extend_bucket(self, bucket: cython.int, legs: cython.int) -> cython.void:
         """Go on from each of its routes that has so many legs."""
-        kept = self.shelves + shelf * (ROUTES_KEPT + 1)
+        kept = self.buckets + bucket * (ROUTES_KEPT + 1)
         at: cython.int = 0
-        while at < self.filled[shelf]:
+        while at < self.filled[bucket]:
             if kept[at].extended or kept[at].count != legs:
                 at += 1
                 continue
             kept[at].extended, self.trial.count = True, legs + 1
             memcpy(self.trial.legs, kept[at].legs, legs * cython.sizeof(cython.int))
-            self.add_last_leg(2 * (shelf // 8) + kept[at].enter)
-            at = 0  # a leg round a loop may have changed this very shelf
+            self.add_last_leg(2 * (bucket // 8) + kept[at].enter)
+            at = 0  # a leg round a loop may have changed this very bucket
 
     @cython.cfunc
     @cython.nogil
@@ -143,24 +145,24 @@ class RouteBook:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def store(self, pair: cython.int, first_shelf: cython.int) -> cython.void:
-        """Copy eight shelves into one allocation: the routes by effort, and then their legs."""
+    def store(self, pair: cython.int, first_bucket: cython.int) -> cython.void:
+        """Copy eight buckets into one allocation: the routes by effort, and then their legs."""
         total: cython.int = 0
         leg_count: cython.int = 0
-        for shelf in range(first_shelf, first_shelf + 8):
-            for i in range(self.filled[shelf]):
+        for bucket in range(first_bucket, first_bucket + 8):
+            for i in range(self.filled[bucket]):
                 total += 1
-                leg_count += self.shelves[shelf * (ROUTES_KEPT + 1) + i].count
+                leg_count += self.buckets[bucket * (ROUTES_KEPT + 1) + i].count
         size = total * cython.sizeof(Route) + leg_count * cython.sizeof(cython.int)
         routes = cython.cast(cython.pointer[Route], malloc(size))
         self.routes[pair], self.counts[pair] = routes, 0
         if routes == cython.NULL:
             return
         legs = cython.cast(cython.p_int, routes + total)
-        for shelf in range(first_shelf, first_shelf + 8):
-            for i in range(self.filled[shelf]):
-                route = self.shelves + shelf * (ROUTES_KEPT + 1) + i
-                file_by_effort(routes, self.counts[pair], route, legs)
+        for bucket in range(first_bucket, first_bucket + 8):
+            for i in range(self.filled[bucket]):
+                route = self.buckets + bucket * (ROUTES_KEPT + 1) + i
+                insert_by_effort(routes, self.counts[pair], route, legs)
                 self.counts[pair] += 1
                 legs += route.count
 
@@ -212,19 +214,19 @@ class RouteBook:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def consider(self, route: cython.pointer[Route], first_shelf: cython.int) -> cython.void:
-        shelf = first_shelf + route.leave + 2 * route.enter + 4 * route.flips
-        kept = self.shelves + shelf * (ROUTES_KEPT + 1)
+    def consider(self, route: cython.pointer[Route], first_bucket: cython.int) -> cython.void:
+        bucket = first_bucket + route.leave + 2 * route.enter + 4 * route.flips
+        kept = self.buckets + bucket * (ROUTES_KEPT + 1)
         # Between through trains, a twin over other switches may be the only one that fits.
         twins: cython.int = 2 if route.meets_traffic else 1
-        for i in range(self.filled[shelf]):
+        for i in range(self.filled[bucket]):
             if kept[i].effort <= route.effort and self.covers(kept + i, route):
                 twins -= 1
                 if twins == 0:
                     return
-        file_by_effort(kept, self.filled[shelf], route, kept[self.filled[shelf]].legs)
-        if self.filled[shelf] < ROUTES_KEPT:
-            self.filled[shelf] += 1
+        insert_by_effort(kept, self.filled[bucket], route, kept[self.filled[bucket]].legs)
+        if self.filled[bucket] < ROUTES_KEPT:
+            self.filled[bucket] += 1
             return
         # Drop the worst, but never the only one that takes a long or an electric train.
         for worst in range(ROUTES_KEPT, 0, -1):
@@ -277,7 +279,7 @@ class RouteBook:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def file_by_effort(
+def insert_by_effort(
     routes: cython.pointer[Route],
     count: cython.int,
     route: cython.pointer[Route],

@@ -1,61 +1,66 @@
-"""What a replay charges, and its record of what it did."""
+"""The costs and conflicts of a replay."""
 
 import cython
 
 if not cython.compiled:
-    from .core import FAULT_KINDS, LENGTH, MISSED, NONE, PINNED
-    from .forecast import Forecast
-    from .records import Buffer, Fault, Prices, Totals, allocate
-    from .tables import Tables
+    from .core import CONFLICT_KINDS, LENGTH, MISSED, NONE, PINNED
+    from .forecast import DelayForecast
+    from .records import Buffer, ConflictRecord, Prices, Totals, allocate
+    from .tables import KernelTables
 
 # A broken pin outweighs any handful of conflicts.
 PIN_WEIGHT = cython.declare(cython.const[cython.double], 25)
-# A track has weights of its own for each spell of this many seconds; after SPELLS they repeat.
-SPELL = cython.declare(cython.const[cython.int], 2100)
-SPELLS = cython.declare(cython.const[cython.int], 128)
+# A track has weights of its own for each period of this many seconds. So many, then they repeat.
+WEIGHT_PERIOD = cython.declare(cython.const[cython.int], 2100)
+WEIGHT_PERIODS = cython.declare(cython.const[cython.int], 128)
 
 
 @cython.final
 @cython.cclass
-class Ledger:
+class CostAccumulator:
+    """Adds up a replay's weighted conflicts and prices, and can record its events."""
+
     memory: list[Buffer]
-    tables: Tables
+    tables: KernelTables
     totals: Totals
     prices: Prices
-    scale: cython.double  # of the prices, against the faults
-    haste: cython.double  # this and the next guide the search, and are no part of a plan's price
-    idling: cython.double
-    severity: cython.double[FAULT_KINDS]  # by kind
-    # By unit or outgoing train, then kind. From `places` on: by spell, track, then two kinds.
+    scale: cython.double  # of the prices, against the conflicts
+    driving_time_penalty: (
+        cython.double
+    )  # this and the next guide the search, and are no part of a plan's price
+    idle_step_penalty: cython.double
+    severity: cython.double[CONFLICT_KINDS]  # by kind
+    # By unit or outgoing train, then kind. From `places` on: by period, track, then two kinds.
     weights: cython.p_double
     places: cython.int
     weight_count: cython.int
-    # A departure's faults weigh on the train, or the search would dodge them by rematching.
+    # A departure's conflicts weigh on the train, or the search would dodge them by rematching.
     train_row: cython.int
     position: cython.int  # of the step that is replayed
     time: cython.int  # that it has got to
-    faults: cython.pointer[Fault]
-    fault_count: cython.int
-    fault_room: cython.int
+    conflicts: cython.pointer[ConflictRecord]
+    conflict_count: cython.int
+    conflict_room: cython.int
     tracing: cython.bint
-    forecast: Forecast  # if there is one, it gets the events
+    forecast: DelayForecast  # if there is one, it gets the events
     events: list[tuple[int, int, int, int, int, list[int]]]
 
-    def __init__(self, tables: Tables, prices: dict[str, float], fault_room: int) -> None:
+    def __init__(self, tables: KernelTables, prices: dict[str, float], conflict_room: int) -> None:
         self.memory, self.events, self.tables = [], [], tables
-        self.prices, self.fault_room = prices, fault_room
-        self.faults = cython.cast(
-            cython.pointer[Fault], allocate(self.memory, fault_room, cython.sizeof(Fault))
+        self.prices, self.conflict_room = prices, conflict_room
+        self.conflicts = cython.cast(
+            cython.pointer[ConflictRecord],
+            allocate(self.memory, conflict_room, cython.sizeof(ConflictRecord)),
         )
-        self.places = (tables.unit_count + tables.train_count) * FAULT_KINDS
-        self.weight_count = self.places + 2 * SPELLS * tables.track_count
+        self.places = (tables.unit_count + tables.train_count) * CONFLICT_KINDS
+        self.weight_count = self.places + 2 * WEIGHT_PERIODS * tables.track_count
         self.weights = cython.cast(
             cython.pointer[cython.double],
             allocate(self.memory, self.weight_count, cython.sizeof(cython.double)),
         )
         for i in range(self.weight_count):
             self.weights[i] = 1
-        for i in range(FAULT_KINDS):
+        for i in range(CONFLICT_KINDS):
             self.severity[i] = 1
 
     @cython.cfunc
@@ -64,7 +69,7 @@ class Ledger:
     def charge(
         self, kind: cython.int, size: cython.double, unit: cython.int, other: cython.int
     ) -> cython.void:
-        """A fault of `unit`'s train; `size` is 1 for one crossing."""
+        """A conflict of `unit`'s train; `size` is 1 for one crossing."""
         self.charge_on(NONE, kind, size, unit, other)
 
     @cython.cfunc
@@ -82,22 +87,32 @@ class Ledger:
         if kind == PINNED:
             size *= PIN_WEIGHT
         row: cython.int = unit if self.train_row == NONE or kind == MISSED else self.train_row
-        own: cython.int = row * FAULT_KINDS + kind
+        own: cython.int = row * CONFLICT_KINDS + kind
         place: cython.int = own
         if track != NONE:
-            spell: cython.int = max(self.time, 0) // SPELL % SPELLS
-            place = self.places + 2 * (spell * self.tables.track_count + track)
+            period: cython.int = max(self.time, 0) // WEIGHT_PERIOD % WEIGHT_PERIODS
+            place = self.places + 2 * (period * self.tables.track_count + track)
             place += kind == LENGTH
         cost = size * self.severity[kind] * (self.weights[own] + self.weights[place]) / 2
         self.totals.cost += cost
         self.totals.missed += cost * (kind == MISSED)
-        self.totals.harm += size
-        self.totals.faults += 1
-        if self.fault_count < self.fault_room:
-            fault = self.faults + self.fault_count
-            fault.position, fault.kind, fault.unit, fault.other = self.position, kind, unit, other
-            fault.track, fault.weights[0], fault.weights[1], fault.cost = track, own, place, cost
-            self.fault_count += 1
+        self.totals.violation += size
+        self.totals.conflicts += 1
+        if self.conflict_count < self.conflict_room:
+            conflict = self.conflicts + self.conflict_count
+            conflict.position, conflict.kind, conflict.unit, conflict.other = (
+                self.position,
+                kind,
+                unit,
+                other,
+            )
+            conflict.track, conflict.weights[0], conflict.weights[1], conflict.cost = (
+                track,
+                own,
+                place,
+                cost,
+            )
+            self.conflict_count += 1
 
     @cython.cfunc
     @cython.nogil
@@ -105,7 +120,7 @@ class Ledger:
     def delay(
         self, kind: cython.int, seconds: cython.int, unit: cython.int, other: cython.int
     ) -> cython.void:
-        """A fault that grows with its seconds, if there are any: steeply at first."""
+        """A conflict that grows with its seconds, if there are any: steeply at first."""
         if seconds > 0:
             size = 0.4 + 2.0 * seconds / (seconds + 1400.0) + min(seconds, 86400) / 5000.0
             self.charge(kind, size, unit, other)
@@ -120,13 +135,13 @@ class Ledger:
     @cython.nogil
     @cython.exceptval(check=False)
     def cost_of_missing(self, unit: cython.int, task: cython.int) -> cython.double:
-        weight = self.weights[unit * FAULT_KINDS + MISSED]
+        weight = self.weights[unit * CONFLICT_KINDS + MISSED]
         return self.size_of_missing(unit, task) * self.severity[MISSED] * weight
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def discourage(self, moves: cython.double) -> cython.void:
+    def penalise(self, moves: cython.double) -> cython.void:
         self.totals.cost += moves * self.scale
 
     @cython.cfunc
@@ -150,7 +165,7 @@ class Ledger:
         size: cython.int,
     ) -> cython.void:
         if self.tracing and self.forecast is not None:
-            self.forecast.hear(event, start, end, what, row, size)
+            self.forecast.add_event(event, start, end, what, row, size)
         elif self.tracing:
             with cython.gil:
                 self.events.append((event, start, end, what, detail, listed(row, size)))

@@ -3,21 +3,23 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from shuntdesk.engine.search.flatten import Flat
-from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, Step, StepKind
+from shuntdesk.engine.search.flatten import FlatProblem
+from shuntdesk.engine.search.steps import LONGEST_TIME, NEVER, SearchStep, StepKind
 
 # A guess at a move with a reversal.
 MOVE_SECONDS = 600
 # The order of steps that begin together.
 TURNS = [StepKind.ARRIVE, StepKind.HOLD, StepKind.MOVE, StepKind.DEPART, StepKind.SETTLE]
 
-Found = list[tuple[int, Step]]
+Found = list[tuple[int, SearchStep]]
 
 
-class Sketch:
-    def __init__(self, flat: Flat) -> None:
+class StepCollector:
+    """Holds the steps from the starting plan and the pins, and finds those of a unit."""
+
+    def __init__(self, flat: FlatProblem) -> None:
         self.flat = flat
-        self.steps: list[Step | None] = []
+        self.steps: list[SearchStep | None] = []
         self.driven: dict[int, tuple[int, int]] = {}  # by step: its legs so far, and their end
         self.came_in = {u: flat.trains[t] for t in range(len(flat.incoming)) for u in self.row(t)}
         self._of_unit = defaultdict[int, list[int]](list)
@@ -36,7 +38,7 @@ class Sketch:
         consist = self.flat.operations.fleet.consist(self.flat.unit_ids[unit] for unit in units)
         return min(consist.reversal_time, LONGEST_TIME)
 
-    def add(self, step: Step) -> None:
+    def add(self, step: SearchStep) -> None:
         for unit in step.units:
             self._of_unit[unit].append(len(self.steps))
         self.steps.append(step if step.units else None)
@@ -63,7 +65,7 @@ class Sketch:
         self._guessed[best] += length
         return best
 
-    def ordered(self) -> list[Step]:
+    def ordered(self) -> list[SearchStep]:
         """By time. The kernel relies on no unit having a step before it comes or after it goes."""
         steps = [step for step in self.steps if step]
         comes = {

@@ -1,9 +1,8 @@
-"""The neighbourhoods: one random change to the draft."""
+"""The search's neighbourhood: one random change to the draft."""
 
 import cython
 
 if not cython.compiled:
-    from .aim import Aim
     from .core import (
         ADJUST,
         DELETE,
@@ -23,14 +22,15 @@ if not cython.compiled:
         SORT,
         TRADE,
     )
-    from .coupling import Coupling
-    from .matching import Matching
-    from .mending import Mending
-    from .ordering import Ordering
-    from .parking import Parking
-    from .records import DRIVING, Dice, bit
-    from .sequence import Sequence
-    from .tables import Tables
+    from .coupling import CouplingChanges
+    from .matching import MatchingChanges
+    from .move_target import MoveTarget
+    from .ordering import OrderChanges
+    from .parking import ParkingChanges
+    from .records import DRIVING, RandomSource, bit
+    from .sequence import StepSequence
+    from .step_repair import StepRepair
+    from .tables import KernelTables
 
 # A unit with this many moves between its first and its last begins to lose them.
 USUAL_MOVES = cython.declare(cython.const[cython.int], 4)
@@ -38,38 +38,45 @@ USUAL_MOVES = cython.declare(cython.const[cython.int], 4)
 
 @cython.final
 @cython.cclass
-class Changes:
-    tables: Tables
-    sequence: Sequence
-    dice: Dice
-    aim: Aim
-    parking: Parking
-    ordering: Ordering
-    coupling: Coupling
-    matching: Matching
+class Neighbourhood:
+    """Draws a kind of change by the shares in `mix`, and applies it to the target."""
+
+    tables: KernelTables
+    sequence: StepSequence
+    random: RandomSource
+    target: MoveTarget
+    parking: ParkingChanges
+    ordering: OrderChanges
+    coupling: CouplingChanges
+    matching: MatchingChanges
     mix: cython.int[SORT]  # by change: it is made for a roll below this, of 100
 
-    def __init__(self, aim: Aim, mending: Mending) -> None:
-        self.aim, self.tables, self.sequence, self.dice = aim, aim.tables, aim.sequence, aim.dice
-        self.parking, self.ordering = Parking(aim, mending), Ordering(aim, mending)
-        self.coupling, self.matching = Coupling(aim, mending), Matching(mending)
+    def __init__(self, target: MoveTarget, repair: StepRepair) -> None:
+        self.target, self.tables, self.sequence, self.random = (
+            target,
+            target.tables,
+            target.sequence,
+            target.random,
+        )
+        self.parking, self.ordering = ParkingChanges(target, repair), OrderChanges(target, repair)
+        self.coupling, self.matching = CouplingChanges(target, repair), MatchingChanges(repair)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def propose(self) -> cython.void:
-        roll = self.dice.below(100)
-        self.aim.choose_area()
-        if self.aim.position < 0:
+        roll = self.random.below(100)
+        self.target.choose_area()
+        if self.target.position < 0:
             if self.sequence.size and roll < 30:
-                self.matching.swap(self.aim.unit, 0)
+                self.matching.swap(self.target.unit, 0)
             else:
                 self.parking.insert()
             return
         change: cython.int = RETARGET
         while change < SORT and roll >= self.mix[change]:
             change += 1
-        self.make(DELETE if change == INSERT and self.is_restless() else change)
+        self.make(DELETE if change == INSERT and self.has_many_moves() else change)
 
     @cython.cfunc
     @cython.nogil
@@ -84,7 +91,7 @@ class Changes:
         elif change == DELETE:
             self.parking.delete()
         elif change == REMATCH:
-            self.matching.swap(self.aim.unit, self.aim.position)
+            self.matching.swap(self.target.unit, self.target.position)
         elif change == TRADE:
             self.ordering.trade()
         elif change == REGROUP:
@@ -101,16 +108,16 @@ class Changes:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def is_restless(self) -> cython.bint:
-        """Idle moves cost little, and would pile up on a unit whose fault will not go away."""
-        spare: cython.int = self.dice.between(USUAL_MOVES, 2 * USUAL_MOVES)
+    def has_many_moves(self) -> cython.bint:
+        """Idle moves cost little, and would pile up on a unit whose conflict will not go away."""
+        spare: cython.int = self.random.between(USUAL_MOVES, 2 * USUAL_MOVES)
         position = self.sequence.after(
-            self.aim.unit, self.sequence.arrival(self.aim.unit, self.aim.position + 1)
+            self.target.unit, self.sequence.arrival(self.target.unit, self.target.position + 1)
         )
         while position < self.sequence.size and self.sequence.draft[position].kind != DEPART:
             step = self.sequence.draft[position]
             spare -= step.kind == MOVE and not step.pinned and not step.original
-            position = self.sequence.after(self.aim.unit, position)
+            position = self.sequence.after(self.target.unit, position)
         return spare <= 0
 
     @cython.cfunc
@@ -118,35 +125,37 @@ class Changes:
     @cython.exceptval(check=False)
     def adjust(self) -> cython.void:
         """The sides, the services, the leg or the time of a step."""
-        if self.sequence.draft[self.aim.position].kind == HOLD:
+        if self.sequence.draft[self.target.position].kind == HOLD:
             return
-        step, roll = self.sequence.edit(self.aim.position), self.dice.below(100)
+        step, roll = self.sequence.edit(self.target.position), self.random.below(100)
         offers = self.tables.tracks[
-            self.sequence.track_of(self.aim.unit, self.aim.position + 1)
+            self.sequence.track_of(self.target.unit, self.target.position + 1)
         ].offers
-        if self.tables.worker_count and not step.pinned & FIXED_WORKER and self.dice.chance(35):
+        if self.tables.worker_count and not step.pinned & FIXED_WORKER and self.random.chance(35):
             step.worker = self.pick_driver() if step.destination != NONE else NONE
-        elif offers and step.kind != DEPART and (roll < 30 or offers & self.aim.wanted):
-            flipped = bit(self.dice.below(self.tables.task_count))
+        elif offers and step.kind != DEPART and (roll < 30 or offers & self.target.wanted):
+            flipped = bit(self.random.below(self.tables.task_count))
             step.serve = step.serve ^ flipped if offers & flipped else -(step.serve & offers == 0)
         elif roll < 70 and step.kind == DEPART and self.tables.tracks[step.destination].parking:
-            step.want = max(0, step.start + 60 * self.dice.between(-30, 20)) if roll < 60 else NONE
+            step.want = (
+                max(0, step.start + 60 * self.random.between(-30, 20)) if roll < 60 else NONE
+            )
         elif roll < 50 and step.want != NONE:
             step.want = NONE
         elif not step.pinned & FIXED_LEG:
             step.leg = NONE
-            if self.dice.chance(60):
-                step.enter = self.dice.between(NONE, 1)
-            if self.dice.chance(60):
-                step.leave = self.dice.between(NONE, 1)
-            if self.tables.long_routes and self.dice.chance(50):
-                step.flips = self.dice.between(NONE, 1)
+            if self.random.chance(60):
+                step.enter = self.random.between(NONE, 1)
+            if self.random.chance(60):
+                step.leave = self.random.between(NONE, 1)
+            if self.tables.long_routes and self.random.chance(50):
+                step.flips = self.random.between(NONE, 1)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def pick_driver(self) -> cython.int:
         first, end = self.tables.first_skilled[DRIVING], self.tables.first_skilled[DRIVING + 1]
-        if first == end or self.dice.chance(30):
+        if first == end or self.random.chance(30):
             return NONE
-        return self.tables.lists[self.dice.between(first, end - 1)]
+        return self.tables.lists[self.random.between(first, end - 1)]

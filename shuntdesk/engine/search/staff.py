@@ -8,10 +8,10 @@ from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
-LONGEST_SPELL = 1_000_000
+LONGEST_DURATION = 1_000_000
 
 
-class Roster:
+class StaffTable:
     """Skill 0 is driving. A skill that no worker has is not planned for.
 
     Places are the kernel's tracks, and then the other parts where shifts begin or end. Lists of
@@ -43,7 +43,7 @@ class Roster:
         )
         seconds = walking_times(yard)
         self.place_count = len(places)
-        self.walks = [min(ceil(seconds[a, b]), LONGEST_SPELL) for a in places for b in places]
+        self.walks = [min(ceil(seconds[a, b]), LONGEST_DURATION) for a in places for b in places]
 
         self.workers: list[dict[str, int]] = []
         for worker in people:
@@ -61,13 +61,13 @@ class Roster:
                     "shifts": len(shifts),
                     "first_window": len(lists) + 2 * len(shifts),
                     "windows": len(windows),
-                    "rest": min(worker.break_duration, LONGEST_SPELL),
+                    "rest": min(worker.break_duration, LONGEST_DURATION),
                 }
             )
             lists += [moment for span in shifts + windows for moment in span]
         # Whatever a worker did longer ago than this no longer matters.
         rests = max((w["rest"] * w["windows"] for w in self.workers), default=0)
-        self.memory = min(max(self.walks, default=0) + rests, 100 * LONGEST_SPELL)
+        self.memory = min(max(self.walks, default=0) + rests, 100 * LONGEST_DURATION)
         self._teams: dict[tuple[int, ...], int] = {}
 
     def index(self, worker: int) -> int:

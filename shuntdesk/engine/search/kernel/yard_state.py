@@ -6,7 +6,7 @@ from cython.cimports.libc.string import memcmp, memcpy
 if not cython.compiled:
     from .core import NEVER, NONE, RIDES
     from .records import Buffer, Lock, Ride, TrackState, UnitState, WorkerState, allocate, track_bit
-    from .tables import Tables
+    from .tables import KernelTables
 
 # With more units than this, copying those on the yard one by one beats copying them all.
 FEW_UNITS = cython.declare(cython.const[cython.int], 128)
@@ -14,11 +14,11 @@ FEW_UNITS = cython.declare(cython.const[cython.int], 128)
 
 @cython.final
 @cython.cclass
-class Occupation:
-    """All in one block of memory, so that a checkpoint is a copy of it."""
+class YardState:
+    """The state of a replay, in one block of memory, so that a checkpoint is a copy of it."""
 
     memory: list[Buffer]
-    tables: Tables
+    tables: KernelTables
     block: cython.p_char
     size: cython.Py_ssize_t
     yard_size: cython.Py_ssize_t  # all but the units
@@ -32,7 +32,7 @@ class Occupation:
     ride_count: cython.int
     units: cython.pointer[UnitState]
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: KernelTables) -> None:
         self.memory, self.tables = [], tables
         locks_at: cython.Py_ssize_t = 16 + tables.track_count * cython.sizeof(TrackState)
         places_at: cython.Py_ssize_t = locks_at + tables.lock_count * cython.sizeof(Lock)
@@ -212,7 +212,7 @@ class Occupation:
                     or one.facing != other.facing
                     or one.shunted != other.shunted
                     or one.todo != other.todo
-                    or one.evicted != other.evicted
+                    or one.reserved_from != other.reserved_from
                     or one.rank != other.rank
                     or one.released != other.released
                     or differ(one.ready, other.ready, ready_floor)

@@ -4,13 +4,13 @@ import cython
 
 if not cython.compiled:
     from .core import FACING, LOCKED, SERVING
-    from .occupation import Occupation
+    from .yard_state import YardState
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def take_over(yard: Occupation) -> cython.void:
+def take_over(yard: YardState) -> cython.void:
     for i in range(yard.tables.fact_count):
         fact = yard.tables.facts + 4 * i
         if fact[0] == FACING:
