@@ -7,12 +7,13 @@ from itertools import cycle
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import clashes, expand
-from shuntdesk.engine.proofs import why_unsolvable
+from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.proofs import prove_impossible
 from shuntdesk.engine.ranking import Judged, best_of
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.replanning.remainder import Remainder
-from shuntdesk.engine.rules import check, check_plan
+from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.search.first_steps import NoMatchingError
 from shuntdesk.engine.search.run import Search
 from shuntdesk.engine.station import starting_plan
@@ -22,6 +23,7 @@ from shuntdesk.model.pins import KeepPin, PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 from shuntdesk.model.station import Objective
+from shuntdesk.model.timeline import Match
 from shuntdesk.text import message
 
 NO_MATCHING = message(
@@ -39,7 +41,7 @@ ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is t
 # With no conflict-free plan by this share of the time, or these seconds, a proof is tried once.
 PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 30.0, 5.0
 SHORTEST_FOR_PROOF = 2.0
-# The first tables may take this long past the limit, since without them there is no plan at all.
+# Refusals and the first tables may run this long past the limit: without them there is no answer.
 GRACE_SECONDS = 1.0
 
 
@@ -90,6 +92,7 @@ class _Solving:
         self.problem, self.limits, self.budget = problem.replace(start=start), limits, budget
         self.progress = progress or (lambda _: None)
         self.pins: Sequence[PlainPin] = ()
+        self.matches: Sequence[Match] = ()  # of the starting plan
         self.searches: list[Search] = []
         self.best: Progress | None = None
         self.remainder: Remainder | None = None
@@ -98,11 +101,15 @@ class _Solving:
     def result(self) -> Result:
         problem, start = self.problem, self.problem.start
         yard, scenario, rules = problem.yard, problem.scenario, problem.rules
-        reasons = why_impossible(yard, scenario, rules)
-        if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules):
+        budget = self.budget.extended(GRACE_SECONDS)
+        reasons = why_impossible(yard, scenario, rules, budget)
+        if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules, budget):
             return _impossible(reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
-        judged = [self.judge(start)] if start else []
+        judged = []
+        if start:
+            verdict = check_plan(problem, start)
+            judged, self.matches = [Judged(start, verdict.conflicts)], verdict.matches
         if not self.all_kept():
             with suppress(OutOfTimeError):
                 self.search()
@@ -114,7 +121,7 @@ class _Solving:
                 judged.append(
                     self.judge(self.remainder.completed(plan) if self.remainder else plan)
                 )
-                if not judged[-1].conflicts:
+                if not judged[-1].conflicts or self.budget.stopped:
                     break
         plan, conflicts = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
         found = next(filter(None, (s.first_feasible_seconds for s in self.searches)), None)
@@ -181,9 +188,13 @@ class _Solving:
 
     def prepare(self, problem: Problem) -> Search:
         start = problem.start
-        matches = check(problem.yard, problem.scenario, start).matches if start else ()
         earlier = self.searches[-1] if self.searches else None
         budget = self.budget if earlier else self.budget.extended(GRACE_SECONDS)
+        budget.check()
+        matches = self.matches
+        if start is not None and start is not self.problem.start:
+            matches = check_plan(problem, start).matches
+        budget.check()
         if problem.now is None:
             search = Search(problem, self.pins, matches, None, budget, earlier)
         else:
@@ -210,9 +221,9 @@ class _Solving:
         self.progress(progress)
         limit = self.limits.seconds or 0
         late = progress.seconds >= min(PROOF_SHARE * limit, PROOF_AFTER)
-        if self.proof_due and late and progress.conflicts and not self.budget.stopped:
-            self.proof_due, seconds = False, min(limit - progress.seconds, PROOF_SECONDS)
-            if seconds > 0 and (reasons := why_unsolvable(self.problem, seconds, self.budget.stop)):
+        if self.proof_due and late and progress.conflicts and not self.budget.spent:
+            self.proof_due = False
+            if reasons := prove_impossible(self.problem, self.budget.within(PROOF_SECONDS)):
                 raise _ProvedError(reasons)
 
 

@@ -78,15 +78,6 @@ class Search:
         room = 2 * len(self.first) + 8 * len(self.flat.unit_ids) + 32
         return Annealer(self.tables, self.prices, room, seed)
 
-    def run(
-        self,
-        limits: Limits,
-        began: float,
-        progress: Callable[[Progress], None],
-        stop: threading.Event,
-    ) -> None:
-        self.anneal(limits, TimeBudget(limits.seconds, stop), progress)
-
     def anneal(
         self,
         limits: Limits,
