@@ -104,6 +104,20 @@ def test_a_pinned_leg_may_end_where_it_began():
     assert pin.path[1:] in [move.path for move in moves(plan)]
 
 
+def test_a_move_pinned_between_two_necks_is_reached_just_in_time():
+    pin = RoutePin(units=(1,), path=(3, 103, 102, 2), start=9000)
+    trains = scenario(
+        standing_at_start=(arrival(1, 0, unit(1), track=4),),
+        departures=[departure(2, 9450, "S-4")],
+    )
+    plan = planned(staircase(2), trains, pins=(pin,))
+    assert [(move.start, move.end) for move in moves(plan)] == [
+        (8730, 8880),
+        (9000, 9180),
+        (9300, 9450),
+    ]
+
+
 def test_a_short_turn_needs_no_siding():
     assert planned(fan(200), one_train([unit(1)], ["S-4"], 220)).moves == 0
 

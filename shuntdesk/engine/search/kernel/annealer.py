@@ -125,7 +125,7 @@ class Annealer:
         return totals.conflicts, totals.violation, totals.soft, totals.moves
 
     def best_steps(self) -> list[Any]:
-        return self.best.written(self.best.steps, self.best.size)
+        return list(self.best.written(self.best.steps, self.best.size))
 
     def present_conflicts(self) -> list[tuple[int, int, int]]:
         """The kind, the step and the unit of each conflict of the present solution."""
@@ -165,7 +165,7 @@ class Annealer:
     def drafted(self) -> list[Any] | None:
         if not self.sequence.is_changed():
             return None
-        return self.sequence.written(self.sequence.draft, self.sequence.draft_size)
+        return list(self.sequence.written(self.sequence.draft, self.sequence.draft_size))
 
     def trace(self) -> list[Any]:
         """The events of the present solution."""

@@ -81,7 +81,8 @@ class MoveReplay:
                 self.turn(time + self.shown - self.train.reversal)
             end = time + (route.seconds if as_given else leg.seconds)
             self.run(route.legs[i], time, end)
-            self.pass_into_zone(leg, end, i == route.count - 1)
+            if self.tables.has_zones:
+                self.pass_into_zone(leg, end, i == route.count - 1)
             if i < route.count - 1:
                 here = self.yard.tracks + leg.destination
                 self.train.track, self.train.facing = leg.destination, 1 - leg.enter

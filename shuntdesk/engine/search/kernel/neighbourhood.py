@@ -27,7 +27,7 @@ if not cython.compiled:
     from .move_target import MoveTarget
     from .ordering import OrderChanges
     from .parking import ParkingChanges
-    from .records import DRIVING, RandomSource, bit
+    from .records import DRIVING, RandomSource, Step, bit
     from .sequence import StepSequence
     from .step_repair import StepRepair
     from .tables import KernelTables
@@ -128,6 +128,8 @@ class Neighbourhood:
         if self.sequence.draft[self.target.position].kind == HOLD:
             return
         step, roll = self.sequence.edit(self.target.position), self.random.below(100)
+        if roll < 60 and self.meet_pinned_time(step):
+            return
         offers = self.tables.tracks[
             self.sequence.track_of(self.target.unit, self.target.position + 1)
         ].offers
@@ -150,6 +152,26 @@ class Neighbourhood:
                 step.leave = self.random.between(NONE, 1)
             if self.tables.long_routes and self.random.chance(50):
                 step.flips = self.random.between(NONE, 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def meet_pinned_time(self, step: cython.pointer[Step]) -> cython.bint:
+        """Put off a move to a track without parking, until just before a pin has it go on."""
+        if step.kind != MOVE or step.destination == NONE or step.at != NONE:
+            return False
+        if self.tables.tracks[step.destination].parking:
+            return False
+        following = self.sequence.train_after(step, self.target.position)
+        if following == self.sequence.draft_size or self.sequence.draft[following].at == NONE:
+            return False
+        cab: cython.int = 0
+        walk: cython.int = 0
+        for i in range(step.size if self.random.chance(80) else 0):  # else it drives straight on
+            cab = max(cab, self.tables.units[step.units[i]].reversal)
+            walk += self.tables.units[step.units[i]].walk
+        step.want = max(0, step.start + self.sequence.draft[following].at - step.done - cab - walk)
+        return True
 
     @cython.cfunc
     @cython.nogil

@@ -36,6 +36,7 @@ class KernelTables:
     longest_train: cython.int
     most_legs: cython.int  # of a route
     long_routes: cython.bint  # whether that is more than usual
+    has_zones: cython.bint
     has_minimum_times: cython.bint
     horizon: cython.int
     worker_count: cython.int
@@ -80,6 +81,7 @@ class KernelTables:
         self.place_count = sum([facility["size"] for facility in flat.facilities])
         self.horizon = flat.horizon
         self.most_legs, self.long_routes = flat.most_legs, flat.most_legs > USUAL_LEGS
+        self.has_zones = max([NONE] + [track["zone"] for track in flat.tracks]) > NONE
         self.has_minimum_times = max([0] + [track["minimum_time"] for track in flat.tracks]) > 0
         staff = flat.staff
         self.worker_count, self.walk_count = len(staff.workers), staff.place_count

@@ -156,7 +156,7 @@ class MoveTiming:
                 lock = locks + leg.gateway
                 if lock.until + headways[leg.gateway] > free and not self.train.has(lock.holder):
                     free, self.waited_for = lock.until + headways[leg.gateway], lock.holder
-            if self.tables.tracks[leg.destination].zone != NONE:
+            if self.tables.has_zones and self.tables.tracks[leg.destination].zone != NONE:
                 zone = self.tables.tracks[leg.destination].zone
             start = free - offset
             offset += leg.seconds + self.train.reversal
