@@ -5,12 +5,13 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 T = TypeVar("T")
 
 POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.25
 
 
 class OutOfTimeError(Exception):
@@ -102,6 +103,35 @@ class TimeBudget:
                 while not running.done():
                     interrupt()
                     wait([running], POLL_SECONDS)
+        return running.result()
+
+    def run_or_abandon(self, work: Callable[[], T], interrupt: Callable[[], object]) -> T:
+        """Like `run`, for a solver that can be deaf to interruptions for long.
+
+        If it has not ended shortly after Stop, it is left to end in the background, and this
+        raises `OutOfTimeError`. So `work` must share nothing with its caller.
+        """
+        running = Future[T]()
+
+        def supervise() -> None:
+            while not wait([running], POLL_SECONDS).done:
+                if self.spent:
+                    interrupt()
+
+        def solve() -> None:
+            try:
+                running.set_result(work())
+            except BaseException as error:
+                running.set_exception(error)
+
+        for job in (solve, supervise):
+            threading.Thread(target=job, name="solver", daemon=True).start()
+        while not (self.stopped or running.done()):
+            wait([running], POLL_SECONDS)
+            if self._heartbeat:
+                self._heartbeat()
+        if not wait([running], GRACE_SECONDS).done:
+            raise OutOfTimeError
         return running.result()
 
     def _ending(self, deadline: float) -> "TimeBudget":

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 
 Terms = list[tuple[float, Any]]  # coefficients and variables
 
@@ -148,7 +148,10 @@ class IntegerProgramme:
         solver.SetSolverSpecificParametersAsString(_SCIP + _GOOD_ENOUGH * (gap > 0))
         # SCIP sees an interruption only between its LPs, but its own limit within them.
         solver.SetTimeLimit(max(1, int(min(budget.left, 1e6) * 1000)))
-        status = budget.run(lambda: solver.Solve(settings), solver.InterruptSolve)
+        try:
+            status = budget.run_or_abandon(lambda: solver.Solve(settings), solver.InterruptSolve)
+        except OutOfTimeError:
+            return ProgrammeResult()
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
             return ProgrammeResult(infeasible=status == solver.INFEASIBLE)
         self._read(solver)

@@ -66,6 +66,25 @@ def test_ctrl_c_in_the_waiting_thread_interrupts_the_solver():
     assert interrupted.is_set()
 
 
+def test_a_solver_that_is_deaf_to_stop_is_abandoned_but_still_interrupted():
+    budget, released, calls = TimeBudget(), threading.Event(), threading.Semaphore(0)
+    with pytest.raises(OutOfTimeError):
+        budget.run_or_abandon(lambda: budget.stop.set() or released.wait(), calls.release)
+    while calls.acquire(blocking=False):
+        pass
+    assert calls.acquire()
+    released.set()
+
+
+def test_a_solver_is_never_abandoned_at_the_limit_and_its_error_is_raised():
+    calls = threading.Semaphore(0)
+    assert TimeBudget(0).run_or_abandon(
+        lambda: all(calls.acquire() for _ in range(20)), calls.release
+    )
+    with pytest.raises(ZeroDivisionError):
+        TimeBudget().run_or_abandon(lambda: 1 / 0, calls.release)
+
+
 def test_cores_are_those_that_the_process_may_use(monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {3, 5, 7}, raising=False)
