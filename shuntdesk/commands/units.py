@@ -58,7 +58,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = "no unit of the first trip runs the second next"
     add("--forbid", nargs=2, action="append", default=[], metavar=pair, help=about)
     add("--time-limit", type=seconds, default=50.0, metavar="S", help="(default 50)")
-    about = "how blockages go back to the flow (default both)"
+    about = "how conflicts go back to the flow (default both)"
     add("--cuts", choices=[each.value for each in Cuts], default=Cuts.BOTH.value, help=about)
     add = parser.add_argument_group("hand-over: also write DIR/yard/ as HIP JSON").add_argument
     add("--station", metavar="NAME", help="the station whose night is to be shunted")

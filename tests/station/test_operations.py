@@ -66,7 +66,9 @@ def test_a_tied_type_does_not_reverse_in_another_yard():
     yards = areas().yards
     neck = YardArea(name="Neck", tracks=(NECK,))
     tied = areas().replace(yards=(yards[0], yards[1].replace(types=("S-4",)), neck))
-    routing = route(one_train(yard=junction(neck_parking=True), settings={"areas": tied}))
+    trains = [comes(1, 0, unit(1))], [goes(1, 9000, "S-4")], passing(1, 1000, 1100, P1)
+    problem = station(*trains, yard=junction(neck_parking=True), settings={"areas": tied})
+    routing = route(problem)
     assert routing.status is RoutingStatus.NO_ROUTING
     assert "the yard that its type is tied to" in routing.explanation.message
 

@@ -62,7 +62,7 @@ def summary(network: Network, schedule: Schedule, bound: int | None, blockages: 
         f"{n} {name}" for name, n in sorted(Counter(schedule.type_of.values()).items())
     )
     verdict = (
-        message("Not workable: blockages {n}", n=blockages) if blockages else message("Workable")
+        message("Not workable: conflicts {n}", n=blockages) if blockages else message("Workable")
     )
     units = (
         message("{n}", n=found.units)

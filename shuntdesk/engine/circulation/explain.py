@@ -163,7 +163,7 @@ def shortage(graph: ConnectionGraph, by_stations: bool) -> Blockage:
     limits += [message("the overnight balance")] * work.rules.balance
     if by_stations:
         text = message(
-            "No diagrams cover every trip within {limits}, except those with the blockages that "
+            "No diagrams cover every trip within {limits}, except those with the conflicts that "
             "follow.",
             limits=listed(limits),
         )

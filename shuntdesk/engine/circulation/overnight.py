@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from shuntdesk.engine.circulation.diagrams import diagrams
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.circulation import EmptyRun, Schedule, Shunt
-from shuntdesk.model.clock import DAY
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network, Trip
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, Unit, UnitType
 from shuntdesk.model.yard import Part, Yard
-from shuntdesk.text import Message, joined, message
+from shuntdesk.text import DAY, Message, joined, message
 
 CARRIAGE = 23  # metres
 SPACING = 600  # seconds between two trains on the gateway

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution, UnitMatching
+from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution
 from shuntdesk.engine.station.journeys import GRACE, RoutedJourney, must_turn, towards
 from shuntdesk.engine.station.outcome import Crossing
 from shuntdesk.engine.station.routes import reverses
@@ -19,19 +19,13 @@ PARKING_OVERTIME = 0.7
 
 class RoutingPlanWriter:
     def __init__(
-        self,
-        instance: RoutingInstance,
-        matching: UnitMatching,
-        solution: RoutingSolution,
-        budget: TimeBudget,
+        self, instance: RoutingInstance, solution: RoutingSolution, budget: TimeBudget
     ) -> None:
         self.timetable, self.scenario = instance.timetable, instance.timetable.scenario
-        self.matching, self.turns = matching, solution.turns
-        self.parking = TrackAssignment(
-            instance, matching, solution, budget.extended(PARKING_OVERTIME)
-        )
+        self.parking = TrackAssignment(instance, solution, budget.extended(PARKING_OVERTIME))
+        self.matching, self.turns = self.parking.matching, solution.turns
         self.trips = self.parking.trips
-        self.seats = dict(matching.seats)
+        self.seats = dict(self.matching.seats)
         for trip in self.trips.values():
             journey = trip.journey
             if journey.source and journey.target:

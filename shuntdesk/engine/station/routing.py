@@ -203,7 +203,7 @@ class _RoutingRun:
         self, attempt: RoutingAttempt, solution: RoutingSolution, status: RoutingStatus
     ) -> Routing:
         yard, scenario = self.problem.yard, self.problem.scenario
-        planner = RoutingPlanWriter(attempt.instance, attempt.matching, solution, self.budget)
+        planner = RoutingPlanWriter(attempt.instance, solution, self.budget)
         plan = make_explicit(yard, scenario, planner.plan())
         verdict = check_plan(self.problem, plan)
         return Routing(

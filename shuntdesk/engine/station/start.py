@@ -39,4 +39,4 @@ def routed_start(problem: Problem, seconds: float, seed: int, stop: threading.Ev
         solution = best.model.solution
     else:
         solution = with_track_margins(best, solution, budget)
-    return RoutingPlanWriter(best.instance, best.matching, solution, budget).plan()
+    return RoutingPlanWriter(best.instance, solution, budget).plan()

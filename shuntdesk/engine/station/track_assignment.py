@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.bookings import FOREVER, PartBookings, PartHold
-from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution, UnitMatching
+from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution
 from shuntdesk.engine.station.journeys import RoutedJourney
 
 
@@ -16,12 +16,10 @@ class TrackAssignment:
     """Once the `budget` is spent, the remaining trains keep the model's own tracks."""
 
     def __init__(
-        self,
-        instance: RoutingInstance,
-        matching: UnitMatching,
-        solution: RoutingSolution,
-        budget: TimeBudget,
+        self, instance: RoutingInstance, solution: RoutingSolution, budget: TimeBudget
     ) -> None:
+        matching = instance.matching
+        assert matching
         self.budget = budget
         self.timetable, self.matching = instance.timetable, matching
         self.book, self.scenario = instance.timetable.book, instance.timetable.scenario
