@@ -38,7 +38,7 @@ def commands(folder: Path) -> dict[str, Command]:
     scenario = weekend.problem().scenario
     problem = weekend.location, weekend.scenario
     plan, output = weekend.witness, ("-o", folder / "plan.json")
-    # The witness keeps no such headway, so replanning and conceding have work to do.
+    # The witness keeps no such headway, so replanning has work to do.
     strict, now = ("--headway", 600), scenario.start + 3600
     units = SHARED / "bench" / "network", "-o", folder / "units", "--empty-runs", "--balance"
     return {
