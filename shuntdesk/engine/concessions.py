@@ -55,11 +55,6 @@ class Concession:
     plan: Plan
 
     @property
-    def relief(self) -> Concessions:
-        """The former name of `concessions`."""
-        return self.concessions
-
-    @property
     def harm(self) -> int:
         return _harm(self.concessions)
 

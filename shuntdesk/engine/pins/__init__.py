@@ -2,7 +2,6 @@
 
 from shuntdesk.engine.pins.conflicts import clashes
 from shuntdesk.engine.pins.references import still_applying
-from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.rules.pin_words import pin_text
 from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.pins import Pin
@@ -10,7 +9,7 @@ from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import Message
 
-__all__ = ["clashes", "describe", "expand", "still_applying"]
+__all__ = ["clashes", "describe", "still_applying"]
 
 
 def describe(pin: Pin, yard: Yard, scenario: Scenario) -> Message:

@@ -4,7 +4,6 @@ Each keeps one scarce thing and forgets the rest, pins and staff too. Those that
 arithmetic are in `refusals`, and run before every search.
 """
 
-import threading
 from contextlib import suppress
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
@@ -34,7 +33,3 @@ def prove_impossible(problem: Problem, budget: TimeBudget) -> tuple[Conflict, ..
             if reason := proof(CompiledProblem(yard, scenario, rules, share)):
                 return (reason,)
     return ()
-
-
-def why_unsolvable(problem: Problem, seconds: float, stop: threading.Event) -> tuple[Conflict, ...]:
-    return prove_impossible(problem, TimeBudget(seconds, stop))
