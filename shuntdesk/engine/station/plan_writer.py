@@ -8,7 +8,7 @@ from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution
 from shuntdesk.engine.station.journeys import GRACE, RoutedJourney, must_turn, towards
 from shuntdesk.engine.station.outcome import Crossing
 from shuntdesk.engine.station.routes import reverses
-from shuntdesk.engine.station.track_assignment import TrackAssignment, standing
+from shuntdesk.engine.station.track_assignment import YardTrackChoice, standing
 from shuntdesk.engine.station.turns import Turn
 from shuntdesk.model.base import opposite
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -22,7 +22,7 @@ class RoutingPlanWriter:
         self, instance: RoutingInstance, solution: RoutingSolution, budget: TimeBudget
     ) -> None:
         self.timetable, self.scenario = instance.timetable, instance.timetable.scenario
-        self.parking = TrackAssignment(instance, solution, budget.extended(PARKING_OVERTIME))
+        self.parking = YardTrackChoice(instance, solution, budget.extended(PARKING_OVERTIME))
         self.matching, self.turns = self.parking.matching, solution.turns
         self.trips = self.parking.trips
         self.seats = dict(self.matching.seats)

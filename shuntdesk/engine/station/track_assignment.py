@@ -12,7 +12,7 @@ from shuntdesk.engine.station.instance import RoutingInstance, RoutingSolution
 from shuntdesk.engine.station.journeys import RoutedJourney
 
 
-class TrackAssignment:
+class YardTrackChoice:
     """Once the `budget` is spent, the remaining trains keep the model's own tracks."""
 
     def __init__(
