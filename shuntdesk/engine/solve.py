@@ -118,9 +118,9 @@ class _Solving:
             searched = [min(searched, key=_rank)]
         for search in searched:
             for plan in search.plans():
-                judged.append(
-                    self.judge(self.remainder.completed(plan) if self.remainder else plan)
-                )
+                if self.remainder:
+                    plan = self.remainder.completed(plan, search.incumbent.score.conflicts)
+                judged.append(self.judge(plan))
                 if not judged[-1].conflicts or self.budget.stopped:
                     break
         plan, conflicts = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
