@@ -4,27 +4,14 @@ import cython
 
 if not cython.compiled:
     from .core import FIXED_WORKER, MOVE, NONE
-    from .move_target import MoveTarget
-    from .records import RandomSource
-    from .sequence import StepSequence, overlap, update_bloom
-    from .step_repair import StepRepair
-    from .tables import KernelTables
+    from .move_target import TargetedChanges
+    from .sequence import overlap, update_bloom
 
 
 @cython.final
 @cython.cclass
-class CouplingChanges:
+class CouplingChanges(TargetedChanges):
     """The REGROUP and MERGE changes."""
-
-    tables: KernelTables
-    sequence: StepSequence
-    repair: StepRepair
-    random: RandomSource
-    target: MoveTarget
-
-    def __init__(self, target: MoveTarget, repair: StepRepair) -> None:
-        self.target, self.repair = target, repair
-        self.tables, self.sequence, self.random = repair.tables, repair.sequence, repair.random
 
     @cython.cfunc
     @cython.nogil

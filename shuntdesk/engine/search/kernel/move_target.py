@@ -8,7 +8,7 @@ if not cython.compiled:
     from .records import ConflictRecord, RandomSource, Stay, Step, bit
     from .route_cache import RouteCache
     from .sequence import StepSequence
-    from .step_repair import is_free
+    from .step_repair import StepRepair, is_free
     from .tables import KernelTables
 
 
@@ -184,3 +184,18 @@ class MoveTarget:
                 offers |= self.tables.tracks[other].offers
         if self.wanted & ~offers:
             self.area = NONE
+
+
+@cython.cclass
+class TargetedChanges:
+    """What every change to the target's step works with."""
+
+    tables: KernelTables
+    sequence: StepSequence
+    repair: StepRepair
+    random: RandomSource
+    target: MoveTarget
+
+    def __init__(self, target: MoveTarget, repair: StepRepair) -> None:
+        self.target, self.repair = target, repair
+        self.tables, self.sequence, self.random = repair.tables, repair.sequence, repair.random

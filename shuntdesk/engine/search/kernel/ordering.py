@@ -4,27 +4,15 @@ import cython
 
 if not cython.compiled:
     from .core import ARRIVE, DEPART, MOVE, NONE
-    from .move_target import MoveTarget
-    from .records import RandomSource
-    from .sequence import StepSequence, overlap
-    from .step_repair import StepRepair, is_free
-    from .tables import KernelTables
+    from .move_target import TargetedChanges
+    from .sequence import overlap
+    from .step_repair import is_free
 
 
 @cython.final
 @cython.cclass
-class OrderChanges:
+class OrderChanges(TargetedChanges):
     """The SHIFT, TRADE and SORT changes."""
-
-    tables: KernelTables
-    sequence: StepSequence
-    repair: StepRepair
-    random: RandomSource
-    target: MoveTarget
-
-    def __init__(self, target: MoveTarget, repair: StepRepair) -> None:
-        self.target, self.repair = target, repair
-        self.tables, self.sequence, self.random = repair.tables, repair.sequence, repair.random
 
     @cython.cfunc
     @cython.nogil

@@ -4,11 +4,10 @@ import cython
 
 if not cython.compiled:
     from .core import ARRIVE, DEPART, FIXED_LEG, MOVE, NONE, SETTLE
-    from .move_target import MoveTarget
-    from .records import RandomSource, Stay, Step
-    from .sequence import StepSequence, carries, send_to, update_bloom
-    from .step_repair import StepRepair, is_free
-    from .tables import KernelTables
+    from .move_target import TargetedChanges
+    from .records import Stay, Step
+    from .sequence import carries, send_to, update_bloom
+    from .step_repair import is_free
 
 # A train that leaves again within so many seconds may do without parking.
 SHORT_TURN = cython.declare(cython.const[cython.int], 900)
@@ -16,18 +15,8 @@ SHORT_TURN = cython.declare(cython.const[cython.int], 900)
 
 @cython.final
 @cython.cclass
-class ParkingChanges:
+class ParkingChanges(TargetedChanges):
     """The RETARGET, RELOCATE, INSERT and DELETE changes."""
-
-    tables: KernelTables
-    sequence: StepSequence
-    repair: StepRepair
-    random: RandomSource
-    target: MoveTarget
-
-    def __init__(self, target: MoveTarget, repair: StepRepair) -> None:
-        self.target, self.repair = target, repair
-        self.tables, self.sequence, self.random = repair.tables, repair.sequence, repair.random
 
     @cython.cfunc
     @cython.nogil
