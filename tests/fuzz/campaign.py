@@ -162,7 +162,7 @@ def _on_the_desk(folder, path):
     write_project(folder / "again.shuntdesk", project)
     assert read_project(folder / "again.shuntdesk") == project
     desk, yard, scenario = Desk(project), project.yard, project.scenario
-    assert all(conflict.message for conflict in desk.verdict.conflicts + desk.clashes)
+    assert all(conflict.message for conflict in desk.verdict.conflicts + desk.pin_conflicts)
     with contextlib.suppress(InputError):
         plan = project.plan and make_explicit(yard, scenario, project.plan)
         write_hip(folder / "out", yard, scenario, plan, matches=desk.verdict.matches)
