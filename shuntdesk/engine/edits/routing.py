@@ -74,14 +74,13 @@ class TripRouter:
     ) -> list[TripOption]:
         """Each route with its cost, at the time wished for or as near as the headway allows."""
         reach = max(self.draft.seconds(units, route) for route, _ in wishes)
-        reach += self.operations.headways.longest
         times = [timing.time for _, timing in wishes]
         traffic = OtherTraffic(self.operations, self.drives, min(times) - reach, max(times) + reach)
         found = []
         for route, wish in wishes:
             timing, cost = self._keeping_headway(traffic, units, route, wish), 0
             for at, (leg, start, end) in enumerate(self._timed(units, route, timing), start=1):
-                met = {m.other: m.is_closure for m in traffic.meetings(leg.path, start, end)}
+                met = {m.other: m.is_closure for m in traffic.meetings(leg, start, end)}
                 cost += sum(CONFLICT if is_closure else MEETING for is_closure in met.values())
                 conflicts = self._leg_conflicts(units, leg, start, end, turns=at < len(route))
                 cost += end - start + REVERSAL + CONFLICT * conflicts
@@ -104,7 +103,7 @@ class TripRouter:
 
         def meetings(timing: TripTiming) -> list[TrafficMeeting]:
             legs = self._timed(units, route, timing)
-            return [m for leg, start, end in legs for m in traffic.meetings(leg.path, start, end)]
+            return [m for leg, start, end in legs for m in traffic.meetings(leg, start, end)]
 
         if not route or not self.itineraries.may_wait(
             route[-1].destination if wish.at_end else route[0].origin
@@ -114,7 +113,7 @@ class TripRouter:
         while met := meetings(timing):
             shift = -max(m.earlier for m in met) if wish.at_end else max(m.later for m in met)
             timing = TripTiming(timing.time + shift, wish.at_end)
-            if abs(timing.time - wish.time) > self.operations.headways.longest:
+            if abs(timing.time - wish.time) > traffic.longest_gap:
                 return wish
         return timing
 

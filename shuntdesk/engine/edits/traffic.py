@@ -1,10 +1,11 @@
 """What a new move would meet: other trains' moves, through trains and closures."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from shuntdesk.engine.operations import Lock, Operations, Reservation
+from shuntdesk.engine.operations import Leg, Lock, Operations, Reservation
+from shuntdesk.engine.operations.station_yards import StationYards, YardEntry
 from shuntdesk.engine.rules.history import Drive
 from shuntdesk.model.scenario import Closure
 
@@ -19,13 +20,20 @@ class TrafficMeeting(NamedTuple):
 
 
 class OtherTraffic:
-    """All that holds a part within a headway of the time from `start` to `end`."""
+    """All that a trip between `start` and `end` could meet, also if shifted by `longest_gap`."""
 
     def __init__(
-        self, operations: Operations, drives: Iterable[Drive], start: int, end: int
+        self, operations: Operations, drives: Sequence[Drive], start: int, end: int
     ) -> None:
-        self._operations, longest = operations, operations.headways.longest
-        self._start, self._end = start - longest, end + longest
+        self._operations, self._yards = operations, StationYards(operations.rules)
+        self._entering = defaultdict[YardEntry, list[Drive]](list)
+        for drive in drives if self._yards.yard_of else ():
+            leg = operations.driving.leg(drive.course.path)
+            if leg and (entry := self._yards.entry(leg)):
+                self._entering[entry].append(drive)
+        follow_ups = (entry.follow_up for entry in self._entering)
+        self.longest_gap = max([operations.headways.longest, *follow_ups])
+        self._start, self._end = start - 2 * self.longest_gap, end + 2 * self.longest_gap
         self._moves = defaultdict[int, list[tuple[Drive, Lock]]](list)
         for drive in drives:
             if self._is_near(drive.step.action.start, drive.to.start) and drive.course.path:
@@ -33,9 +41,15 @@ class OtherTraffic:
                     self._moves[lock.part].append((drive, lock))
         self._reserved: dict[int, list[Reservation]] = {}
 
-    def meetings(self, path: tuple[int, ...], start: int, end: int) -> Iterator[TrafficMeeting]:
-        """One for each part and each other holder of it."""
-        for lock in self._operations.driving.locks(path):
+    def meetings(self, leg: Leg, start: int, end: int) -> Iterator[TrafficMeeting]:
+        """One for each part and each other holder of it, and for each follow-up time not kept."""
+        if entry := self._yards.entry(leg):
+            for drive in self._entering.get(entry, ()):
+                later = drive.to.start + entry.follow_up - start
+                earlier = end + entry.follow_up - drive.step.action.start
+                if later > 0 and earlier > 0:
+                    yield TrafficMeeting(drive, False, later, earlier)
+        for lock in self._operations.driving.locks(leg.path):
             until = max(start, end - lock.early)
             for other, first, last, gap in self._holds(lock):
                 later, earlier = last + gap - start, until + gap - first

@@ -61,6 +61,15 @@ def test_a_reparking_waits_out_the_headway_behind_a_through_train():
     assert (starts(plan, 2)[1], kinds(problem, plan)) == (2120, [])
 
 
+def test_a_reparking_into_a_yard_waits_out_its_follow_up_time():
+    yard = YardArea(name="S", tracks=(12, 13), gateways=(22,), follow_up=1500)
+    rules = Rules(station=Station(areas=Areas(yards=(yard,))))
+    problem = Problem(yard=YARD, scenario=TRAINS.replace(departures=()), rules=rules)
+    before = plan_of(comes(600, 1, 11), comes(1200, 2, 12))  # unit 2 is in at 1380
+    plan = edits.add_reparking(problem, before, stay_of(problem, before, 1, 11), 13, 2000)
+    assert (starts(plan, 1)[-1], kinds(problem, plan)) == (1380 + 1500, [])
+
+
 def test_of_two_routes_it_takes_the_one_that_keeps_the_headway():
     parts = [
         bumper(0, b_side=(1,)), track(1, 200, (0,), (2,), parking_allowed=False),
