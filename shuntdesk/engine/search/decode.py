@@ -29,7 +29,7 @@ Row = tuple[int, ...]  # units from the A side
 
 
 def decode(flat: FlatProblem, events: Iterable[Record]) -> Plan:
-    writer = _PlanWriter(flat)
+    writer = _EventWriter(flat)
     # A split in three is two events.
     for _, same in groupby(events, key=lambda record: (record[:4], record[5])):
         records = list(same)
@@ -40,7 +40,7 @@ def decode(flat: FlatProblem, events: Iterable[Record]) -> Plan:
     return writer.finish()
 
 
-class _PlanWriter:
+class _EventWriter:
     """Follows each unit, to list trains head first and to fill their idle time with waits."""
 
     def __init__(self, flat: FlatProblem) -> None:
