@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.engine.routes import Network
+from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.schematic.drawing import Course
 from shuntdesk.engine.schematic.joints import ROW, joints
 from shuntdesk.model.conflict import ConflictKind
@@ -106,8 +106,9 @@ def test_a_crossing_joins_the_lines_that_are_drawn_across_it(show):
     for x, y in ((0, 64), (600, 0), (0, 0), (600, 64)):
         drag(board, at(300, 32), at(x, y), midway=board.grab)
     ids = {part.name: part.id for part in desk.yard.parts}
+    finder = operations_for(desk.yard, desk.scenario).route_finder()
     reached = {
-        name: [leg.path[-1] for leg in Network(desk.yard).legs_from(ids[name])] for name in "13"
+        name: [leg.path[-1] for leg in finder.legs_from(ids[name])] for name in "13"
     }
     assert reached == {"1": [ids["2"]], "3": [ids["4"]]}
 

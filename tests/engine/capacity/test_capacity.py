@@ -13,8 +13,8 @@ from shuntdesk.engine.capacity.nights import SHUNTING, draw_night
 from shuntdesk.engine.capacity.running import run_study
 from shuntdesk.engine.capacity.summary import SizeOutcome, summarise
 from shuntdesk.engine.capacity.trials import nights_of, progress_of, settings, try_night
+from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.operations.timetable import own_legs
-from shuntdesk.engine.routes import Network
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.yard_faults import yard_faults
 from shuntdesk.formats.hip import read_hip
@@ -94,7 +94,7 @@ def test_too_few_trains_to_learn_from_are_refused():
 @pytest.mark.parametrize("track", [p.id for p in EXAMPLE.yard.parts if p.parking_allowed])
 def test_a_twin_track_is_sound_and_reaches_what_its_model_does(track):
     yard = layouts.with_track_like(Layout(name="", yard=EXAMPLE.yard), track).yard
-    twin, network = yard.parts[-1].id, Network(yard)
+    twin, network = yard.parts[-1].id, operations_for(yard, EXAMPLE.scenario).route_finder()
     assert yard_faults(yard, EXAMPLE.scenario) == yard_faults(EXAMPLE.yard, EXAMPLE.scenario)
     reached = [{leg.destination for leg in network.legs_from(id)} for id in (track, twin)]
     assert reached[0] == reached[1]
