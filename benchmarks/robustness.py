@@ -18,7 +18,7 @@ from shuntdesk.engine.backend import cores
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.replanning.changes import move_key
 from shuntdesk.engine.replanning.disruptions import delayed
-from shuntdesk.engine.replanning.offers import Dispatcher
+from shuntdesk.engine.replanning.offers import SlotFinder
 from shuntdesk.engine.robustness.derive import partial_order
 from shuntdesk.engine.robustness.measures import MEASURES, measure
 from shuntdesk.engine.robustness.simulation import simulate
@@ -107,7 +107,7 @@ def late_arrivals(problem: Problem, count: int) -> Iterator[tuple[int, Problem]]
     """Now, and the changed problem, for arrivals in a seeded order that find their slot free."""
     scenario = problem.scenario
     for train in random.Random(0).sample(scenario.arrivals, len(scenario.arrivals)):
-        dispatcher = Dispatcher(problem.yard, scenario, problem.rules, train)
+        dispatcher = SlotFinder(problem.yard, scenario, problem.rules, train)
         delay = next((delay for delay in DELAYS if not dispatcher.why_not(delay)), None)
         if delay and count:
             count -= 1

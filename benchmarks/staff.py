@@ -23,14 +23,14 @@ from shuntdesk.engine.staff.from_plan import staff_problem
 from shuntdesk.engine.staff.list_scheduling import list_schedule
 from shuntdesk.engine.staff.planning import StaffPlanner
 from shuntdesk.engine.staff.problem import ExactResult, StaffProblem
-from shuntdesk.engine.staff.terms import ShiftTerms, Terms
+from shuntdesk.engine.staff.terms import ShiftPattern, StaffOptions
 from shuntdesk.engine.staff.to_plan import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.formats.hip import read_hip, write_hip
 
 NIGHTS = {"staffed-14": 10, "staffed-18": 60, "crewed-12": 30}  # time limits
 PARTS = (*NIGHTS, "fewest", "methods")
-CONTINUOUS = ShiftTerms(seconds=7 * 86_400, break_seconds=0)
+CONTINUOUS = ShiftPattern(seconds=7 * 86_400, break_seconds=0)
 
 
 def nights(name: str, folder: Path) -> Iterator[tuple[object, ...]]:
@@ -54,7 +54,9 @@ def fewest(folder: Path) -> Iterator[tuple[object, ...]]:
 
 
 def by_search(work: StaffProblem, budget: TimeBudget) -> ExactResult:
-    planner = StaffPlanner(work, list_schedule(work), Terms(fewest=True), 0, 2, lambda *_: None)
+    planner = StaffPlanner(
+        work, list_schedule(work), StaffOptions(fewest=True), 0, 2, lambda *_: None
+    )
     planner.reduce(budget)
     return ExactResult(planner.roster, planner.bound or 0)
 
@@ -70,13 +72,18 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
     activities = activities_of(plan)
     order = derive_order(operations_of(problem), plan, with_staff=False)
     for name, shift, riding, run in (
-        ("list scheduling", ShiftTerms(), False, lambda work, _: ExactResult(list_schedule(work))),
-        ("search and bound (`auto`)", ShiftTerms(), False, by_search),
-        ("model 6.5", ShiftTerms(), False, lambda *task: exactly(*task, strengthened=False)),
-        ("model 6.5'", ShiftTerms(), False, exactly),
+        (
+            "list scheduling",
+            ShiftPattern(),
+            False,
+            lambda work, _: ExactResult(list_schedule(work)),
+        ),
+        ("search and bound (`auto`)", ShiftPattern(), False, by_search),
+        ("model 6.5", ShiftPattern(), False, lambda *task: exactly(*task, strengthened=False)),
+        ("model 6.5'", ShiftPattern(), False, exactly),
         (
             "branch-and-price",
-            ShiftTerms(),
+            ShiftPattern(),
             False,
             lambda w, d: branch_and_price(w, d, list_schedule(w)),
         ),
@@ -84,7 +91,12 @@ def methods(instance: Instance, seconds: float, folder: Path) -> Iterator[tuple[
         ("model 6.4: no shifts, passengers", CONTINUOUS, True, exactly),
     ):
         work = staff_problem(
-            problem, plan, activities, (), Terms(fewest=True, riding=riding, shift=shift), order
+            problem,
+            plan,
+            activities,
+            (),
+            StaffOptions(fewest=True, riding=riding, shift=shift),
+            order,
         )
         first = list_schedule(work)
         work = replace(work, posts=work.posts[: work.drivers(first)])

@@ -9,7 +9,7 @@ from shuntdesk.engine.replanning.changes import difference
 from shuntdesk.engine.robustness.assessment import assess
 from shuntdesk.engine.robustness.derive import partial_order
 from shuntdesk.engine.solve import solve
-from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.terms import StaffOptions
 from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.plan import Plan
@@ -59,7 +59,7 @@ def staff(
 
     `fewest` uses as few drivers as it can, and chooses their shifts if the scenario has none.
     """
-    terms = Terms(fewest=fewest, slide=not keep_times)
+    terms = StaffOptions(fewest=fewest, slide=not keep_times)
     found = staffing.staff(problem.replace(start=plan), terms, limits, stop=stop)
     return StaffedPlan(
         scenario=found.scenario,

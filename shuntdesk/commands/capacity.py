@@ -13,7 +13,7 @@ from shuntdesk.commands.shared import find_id, read_problem
 from shuntdesk.commands.solve import TIME_LIMIT
 from shuntdesk.engine.capacity import layouts
 from shuntdesk.engine.capacity.running import run_study
-from shuntdesk.engine.capacity.summary import RELIABLE, Curve, summarise
+from shuntdesk.engine.capacity.summary import RELIABLE, CapacityCurve, summarise
 from shuntdesk.engine.capacity.trials import progress_of
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip import read_location
@@ -151,7 +151,7 @@ def _layouts(options: Namespace, problem: Problem, console: Console) -> Iterator
         yield base.replace(name=name, yard=other)
 
 
-def _lines(curve: Curve) -> Iterator[str]:
+def _lines(curve: CapacityCurve) -> Iterator[str]:
     yield f"{curve.name}: {curve.verdict}, for {RELIABLE:.0%} of the nights solved"
     yield "  units    solved  share  95% interval  proved impossible"
     for point in curve.points:
@@ -168,7 +168,7 @@ def _lines(curve: Curve) -> Iterator[str]:
     yield ""
 
 
-def _json(curve: Curve) -> dict[str, Any]:
+def _json(curve: CapacityCurve) -> dict[str, Any]:
     return {
         "name": curve.name,
         "capacity": curve.capacity,

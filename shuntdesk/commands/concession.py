@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.commands.console import Console
-from shuntdesk.commands.shared import spare_inputs
-from shuntdesk.engine.concessions import Concession, concede
+from shuntdesk.commands.shared import refuse_to_overwrite
+from shuntdesk.engine.concessions import ConcessionOffer, concede
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.formats.hip.export import FILE_NAMES, write_hip
@@ -28,12 +28,14 @@ def check_folder(options: Namespace) -> None:
         raise InputError(
             str(options.output), "", message("--concede writes this too: choose another -o")
         )
-    spare_inputs(files, (options.location, options.scenario, options.pins, options.start), "folder")
+    refuse_to_overwrite(
+        files, (options.location, options.scenario, options.pins, options.start), "folder"
+    )
 
 
 def least_harmful(
     problem: Problem, result: Result, limits: Limits, console: Console, stop: threading.Event
-) -> Concession | None:
+) -> ConcessionOffer | None:
     seconds = limits.seconds or SECONDS
     if stop.is_set():
         return None
@@ -42,7 +44,7 @@ def least_harmful(
 
 
 def write_concession(
-    offer: Concession | None, problem: Problem, folder: Path, console: Console
+    offer: ConcessionOffer | None, problem: Problem, folder: Path, console: Console
 ) -> tuple[str, list[dict[str, Any]] | None]:
     """Writes the offer. Returns what to say, and the same for --json."""
     if offer is None:

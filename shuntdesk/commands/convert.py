@@ -8,8 +8,8 @@ from shuntdesk.commands.console import Console, Outcome
 from shuntdesk.commands.shared import (
     read_plan,
     read_problem,
+    refuse_to_overwrite,
     report_plan,
-    spare_inputs,
 )
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.rules import check_plan
@@ -29,7 +29,7 @@ def run(options: Namespace, console: Console) -> int:
     yard, scenario, folder = problem.yard, problem.scenario, options.output
     names = FILE_NAMES if options.plan else FILE_NAMES[:2]
     inputs = (options.location, options.scenario, options.plan)
-    spare_inputs((folder / name for name in names), inputs)
+    refuse_to_overwrite((folder / name for name in names), inputs)
     written = f"Wrote {', '.join(names)} to {folder}."
     write = partial(write_hip, folder, yard, scenario, legacy_solver=options.dialect != "3")
     if not options.plan:

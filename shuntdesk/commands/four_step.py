@@ -5,9 +5,9 @@ from argparse import Namespace
 from collections.abc import Callable
 
 from shuntdesk.commands.console import Console
-from shuntdesk.commands.shared import report_impossible, report_plan, spare_inputs
+from shuntdesk.commands.shared import refuse_to_overwrite, report_impossible, report_plan
 from shuntdesk.engine.fourstep.planner import TIME_LIMIT, finish, plan_in_four_steps
-from shuntdesk.engine.fourstep.steps import FourSteps, Step
+from shuntdesk.engine.fourstep.steps import FourSteps, PlanningStep
 from shuntdesk.engine.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, figures, summary
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.fourstep import Controls
@@ -29,7 +29,7 @@ class FourStepMethod:
             )
         if options.concede:
             raise InputError("", "--concede", message("this needs --method search"))
-        spare_inputs([options.output], (options.controls,))
+        refuse_to_overwrite([options.output], (options.controls,))
         for_search = {
             "--robust": options.robust,
             "--first-feasible": options.first_feasible,
@@ -46,7 +46,7 @@ class FourStepMethod:
         progress: Callable[[Progress], None],
         stop: threading.Event,
     ) -> Result:
-        def begin(step: Step) -> None:
+        def begin(step: PlanningStep) -> None:
             self.console.progress(f"Step {step.value} of 4: {step.name.lower()}")
 
         own = limits.replace(seconds=self.options.time_limit or TIME_LIMIT)
@@ -65,7 +65,7 @@ class FourStepMethod:
         if self.steps.searched_for_pins:
             self.console.notify([SEARCHED_FOR_PINS])
         lines = [f"Wrote {self.options.output} after {result.seconds:.1f} s."]
-        lines += [f"{step.value}. {summary(self.steps, step)}" for step in Step]
+        lines += [f"{step.value}. {summary(self.steps, step)}" for step in PlanningStep]
         if result.conflicts and not self.options.finish:
             lines.append("--finish hands what is left open to the local search.")
         words, steps = "\n".join(lines), figures(self.steps)

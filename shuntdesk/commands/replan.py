@@ -12,7 +12,7 @@ from shuntdesk.engine.difference import Change
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.replanning.changes import difference
 from shuntdesk.formats.hip.plan import read_plan
-from shuntdesk.formats.timetable.spelling import Clock
+from shuntdesk.formats.timetable.spelling import TimeParser
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import DAY, message, plural
@@ -76,7 +76,7 @@ def _now(text: str, scenario: Scenario) -> int:
         if text.strip().isdecimal():
             now = int(text)
         else:
-            stamp = Clock(["23.50"]).read(text)
+            stamp = TimeParser(["23.50"]).read(text)
             if stamp.dates:
                 raise ValueError("leave the date out, and write 02:00+1 for the next day")
             first = scenario.start + (stamp.seconds - scenario.start) % DAY

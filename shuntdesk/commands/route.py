@@ -11,13 +11,13 @@ from shuntdesk.commands.shared import (
     conflict_json,
     read_plan,
     read_problem,
+    refuse_to_overwrite,
     report_impossible,
-    spare_inputs,
 )
 from shuntdesk.commands.solve import with_pins
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.station.areas import areas_of
-from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus
+from shuntdesk.engine.station.outcome import RoutingProgress, RoutingStatus, StationRouting
 from shuntdesk.engine.station.reduced import reduced_problem
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip import write_hip, write_plan
@@ -63,7 +63,7 @@ def run(options: Namespace, console: Console) -> int:
     files = [path for path in (options.output, options.write_station) if path]
     reduced = [options.reduced / n for n in ("location.json", "scenario.json") if options.reduced]
     inputs = (options.location, options.scenario, options.pins, options.start, options.station)
-    spare_inputs(files + reduced, inputs)
+    refuse_to_overwrite(files + reduced, inputs)
     for path in files:
         check_writable(path)
     if options.write_station:
@@ -102,7 +102,7 @@ def run(options: Namespace, console: Console) -> int:
 
 def _route(
     problem: Problem, options: Namespace, console: Console, stop: threading.Event
-) -> Routing:
+) -> StationRouting:
     limit = options.time_limit
     budget = TimeBudget(limit or TIME_LIMIT)  # loading CP-SAT counts too
     from shuntdesk.engine.station.routing import route
@@ -117,7 +117,7 @@ def _route(
     return route(problem, budget.left, options.seed, limit is not None, show, stop)
 
 
-def _lines(routing: Routing, output: Path) -> Iterator[str]:
+def _lines(routing: StationRouting, output: Path) -> Iterator[str]:
     why, plan = routing.explanation, routing.plan
     if plan and routing.status is RoutingStatus.ROUTED:
         for use in routing.yards:

@@ -45,12 +45,12 @@ def read_problem(options: Namespace, console: Console) -> Problem:
 
 
 def _station(path: Path, yard: Yard, scenario: Scenario, console: Console) -> Station:
-    from shuntdesk.engine.station.areas import area_faults
+    from shuntdesk.engine.station.areas import area_errors
     from shuntdesk.formats.station import read_station
 
     station, notices = read_station(path, yard, scenario)
     console.notify(notices)
-    if station.areas and (faults := area_faults(yard, station.areas)):
+    if station.areas and (faults := area_errors(yard, station.areas)):
         raise InputError(str(path), "yards", joined(faults))
     return station
 
@@ -74,7 +74,7 @@ def find_id(names: Names, name: str, flag: str) -> int:
         raise InputError("", flag, str(error)) from None
 
 
-def spare_inputs(
+def refuse_to_overwrite(
     outputs: Iterable[Path], inputs: Sequence[Path | None], choice: str = "-o"
 ) -> None:
     for output in outputs:

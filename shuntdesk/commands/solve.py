@@ -18,9 +18,9 @@ from shuntdesk.commands.console import Console, stopped_by_signals
 from shuntdesk.commands.shared import (
     read_plan,
     read_problem,
+    refuse_to_overwrite,
     report_impossible,
     report_plan,
-    spare_inputs,
 )
 from shuntdesk.desk import counts
 from shuntdesk.engine import solve as engine
@@ -77,7 +77,7 @@ def solve_and_write(
 ) -> Result:
     """Searches, and writes the plan if there is one. The result is for what is written."""
     yard, scenario, output = problem.yard, problem.scenario, options.output
-    spare_inputs([output], (options.location, options.scenario, options.pins))
+    refuse_to_overwrite([output], (options.location, options.scenario, options.pins))
     check_writable(output)
     stop = stop or threading.Event()
     with stopped_by_signals(stop):

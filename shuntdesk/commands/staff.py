@@ -10,14 +10,14 @@ from shuntdesk.commands.console import Console, stopped_by_signals
 from shuntdesk.commands.shared import (
     read_plan,
     read_problem,
+    refuse_to_overwrite,
     report_impossible,
     report_plan,
-    spare_inputs,
 )
 from shuntdesk.desk import counts
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.rules import check_plan
-from shuntdesk.engine.staff.terms import Method, ShiftTerms, Slack, Terms
+from shuntdesk.engine.staff.terms import Method, ShiftPattern, Slack, StaffOptions
 from shuntdesk.engine.staffing import Staffing, StaffProgress, staff
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip.export import write_plan, write_scenario
@@ -69,7 +69,7 @@ def run(options: Namespace, console: Console) -> int:
         beside = beside or output.with_name(f"{output.stem}.scenario.json")
     _check_outputs(options, [output, *filter(None, [beside]), *options.sheets])
     yard, rules = problem.yard, problem.rules
-    if reasons := clashes(problem.pins, yard, problem.scenario, problem.start, rules):
+    if reasons := pin_conflicts(problem.pins, yard, problem.scenario, problem.start, rules):
         return report_impossible(console, problem, reasons)
     stop, shown = threading.Event(), [""]
 
@@ -159,7 +159,7 @@ def _problem(options: Namespace, console: Console) -> Problem:
     return problem.replace(scenario=scenario, start=plan)
 
 
-def _terms(options: Namespace, problem: Problem) -> Terms:
+def _terms(options: Namespace, problem: Problem) -> StaffOptions:
     length, rest = round(options.shift_hours * 3600), options.break_minutes * 60
     if not max(rest, 3599) < length <= 14 * DAY:
         cause = message("a shift lasts from one hour to two weeks, and longer than its break")
@@ -168,20 +168,20 @@ def _terms(options: Namespace, problem: Problem) -> Terms:
         base = Names.of_parts(problem.yard).find(options.base) if options.base else None
     except ValueError as error:
         raise InputError("", "--base", str(error)) from None
-    return Terms(
+    return StaffOptions(
         fewest=options.fewest,
         method=options.method,
         slide=not options.keep_times,
         riding=not options.no_riding,
         slack=options.slack,
-        shift=ShiftTerms(seconds=length, break_seconds=rest, place=base),
+        shift=ShiftPattern(seconds=length, break_seconds=rest, place=base),
     )
 
 
 def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
     """Refuses outputs that cannot be written, before any time goes into a search."""
-    spare_inputs(outputs, (options.location, options.scenario, options.roster, options.pins))
-    spare_inputs(outputs[1:], (options.plan,))
+    refuse_to_overwrite(outputs, (options.location, options.scenario, options.roster, options.pins))
+    refuse_to_overwrite(outputs[1:], (options.plan,))
     for path in outputs:
         check_writable(path)
         if sum(path.resolve() == other.resolve() for other in outputs) > 1:

@@ -9,7 +9,7 @@ from typing import Any
 
 from shuntdesk.commands.arguments import add_output, seconds, whole
 from shuntdesk.commands.console import Console, Outcome, stopped_by_signals
-from shuntdesk.commands.shared import spare_inputs
+from shuntdesk.commands.shared import refuse_to_overwrite
 from shuntdesk.engine.circulation.diagrams import figures, summary
 from shuntdesk.engine.circulation.overnight import overnight_scenario, unknown_station
 from shuntdesk.engine.circulation.solve import schedule_units
@@ -143,7 +143,7 @@ def _yard(options: Namespace, work: Circulation, console: Console) -> tuple[Yard
         raise InputError("", "--station", unknown_station(work.network, options.station))
     yard, notices = hip.read_location(options.yard)
     console.notify(notices)
-    spare_inputs([options.output / "yard" / "location.json"], [options.yard])
+    refuse_to_overwrite([options.output / "yard" / "location.json"], [options.yard])
     return yard, *find_gateway(yard, Scenario(), options.gateway, options.via)
 
 

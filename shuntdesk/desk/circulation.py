@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.worker import Report
-from shuntdesk.formats.network.columns import Table, fault_of, read_cell
+from shuntdesk.formats.network.columns import NetworkTable, first_error, read_cell
 from shuntdesk.model.circulation import Circulation, ConnectionPin, UnitResult
 from shuntdesk.text import message
 
@@ -50,7 +50,7 @@ def unpin(desk: Desk, old: ConnectionPin) -> None:
     revise(desk, "Unpin", pins=tuple(p for p in circulation_of(desk).pins if p != old))
 
 
-def edit_cell(desk: Desk, table: Table, index: int, field: str, text: str) -> bool:
+def edit_cell(desk: Desk, table: NetworkTable, index: int, field: str, text: str) -> bool:
     rows = list(getattr(circulation_of(desk).network, table.field))
     try:
         rows[index] = rows[index].replace(**{field: read_cell(table, field, text.strip())})
@@ -59,7 +59,7 @@ def edit_cell(desk: Desk, table: Table, index: int, field: str, text: str) -> bo
     return _set_rows(desk, f"Edit {table.name}", table, rows)
 
 
-def copy_row(desk: Desk, table: Table, index: int) -> bool:
+def copy_row(desk: Desk, table: NetworkTable, index: int) -> bool:
     rows = list(getattr(circulation_of(desk).network, table.field))
     names, name = {row.name for row in rows}, rows[index].name
     while name in names:
@@ -68,13 +68,13 @@ def copy_row(desk: Desk, table: Table, index: int) -> bool:
     return _set_rows(desk, f"Add to {table.name}", table, rows)
 
 
-def delete_rows(desk: Desk, table: Table, indices: set[int]) -> bool:
+def delete_rows(desk: Desk, table: NetworkTable, indices: set[int]) -> bool:
     rows = getattr(circulation_of(desk).network, table.field)
     kept = [row for n, row in enumerate(rows) if n not in indices]
     return _set_rows(desk, f"Delete from {table.name}", table, kept)
 
 
-def _set_rows(desk: Desk, label: str, table: Table, rows: list[Any]) -> bool:
+def _set_rows(desk: Desk, label: str, table: NetworkTable, rows: list[Any]) -> bool:
     work = circulation_of(desk)
     try:
         network = work.network.replace(**{table.field: tuple(rows)})
@@ -88,6 +88,6 @@ def _set_rows(desk: Desk, label: str, table: Table, rows: list[Any]) -> bool:
 
 
 def _refuse(desk: Desk, error: ValueError) -> bool:
-    cause = fault_of(error) if isinstance(error, ValidationError) else str(error)
+    cause = first_error(error) if isinstance(error, ValidationError) else str(error)
     desk.say(message("Not changed: {cause}.", cause=cause))
     return False

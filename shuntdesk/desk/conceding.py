@@ -10,7 +10,7 @@ from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.concessions import Concession
+    from shuntdesk.engine.concessions import ConcessionOffer
 
 WITHOUT_CONCESSIONS = 0.2  # the share of the time in which a plan may turn up after all
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
@@ -64,7 +64,7 @@ class _Snapshot:
     @cached_property
     def pin_conflicts(self) -> tuple[Conflict, ...]:
         p = self.project
-        return clashes(p.pins, p.yard, p.scenario, p.plan, p.settings.rules) if p.pins else ()
+        return pin_conflicts(p.pins, p.yard, p.scenario, p.plan, p.settings.rules) if p.pins else ()
 
 
 class Desk:

@@ -9,9 +9,9 @@ from pathlib import Path
 from shuntdesk.desk import counts
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
+from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind, duties_of
 from shuntdesk.engine.staff.needs import driver_of
-from shuntdesk.formats.spreadsheet import NOT_IN_XML, Cell, Sheet, write_sheets
+from shuntdesk.formats.spreadsheet import NOT_IN_XML, Cell, Worksheet, write_sheets
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
@@ -25,7 +25,7 @@ HEADINGS = ("Start", "End", "What", "Train", "From", "To", "Remarks")
 class DutyLine:
     start: int
     end: int
-    doing: Doing
+    doing: DutyItemKind
     texts: tuple[str, str, str, str, str]  # under the headings from `What` on
 
 
@@ -53,14 +53,14 @@ def trade_of(worker: Worker) -> str:
     return worker.role or ", ".join(["driver"] * worker.drives + list(worker.skills))
 
 
-def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Stint) -> DutyLine:
+def line_of(project: Project, plan: Plan | None, worker: int | None, stint: DutyItem) -> DutyLine:
     scenario, what, train, remarks = project.scenario, stint.doing.value, "", ""
     if plan and stint.action is not None:
         action = plan.actions[stint.action]
         train = train_name(scenario, action.units)
-        what = action.task if stint.doing is Doing.WORK else what
+        what = action.task if stint.doing is DutyItemKind.WORK else what
         others = [w for w in scenario.workers if w.id in action.staff and w.id != worker]
-        if stint.doing is Doing.RIDE:
+        if stint.doing is DutyItemKind.RIDE:
             remarks = "".join(
                 f"{w.label} drives" for w in others if w.id == driver_of(scenario, action)
             )
@@ -84,7 +84,9 @@ def duty_sheets(project: Project, verdict: Verdict) -> list[DutySheet]:
     duties = duties_of(project.yard, project.scenario, project.plan)
     for worker in project.scenario.workers:
         lines = tuple(line_of(project, project.plan, worker.id, s) for s in duties[worker.id])
-        spent = {doing: sum(n.end - n.start for n in lines if n.doing is doing) for doing in Doing}
+        spent = {
+            doing: sum(n.end - n.start for n in lines if n.doing is doing) for doing in DutyItemKind
+        }
         totals = " · ".join(f"{doing} {duration_text(s)}" for doing, s in spent.items() if s)
         shifts = ", ".join(clock.span(shift.start, shift.end) for shift in worker.shifts)
         sheets.append(
@@ -99,7 +101,7 @@ def write_duty_workbook(path: Path, project: Project, verdict: Verdict) -> None:
     """An overview, and a sheet for each person. Every row has the revision, so every page has."""
     wall, duties = WallClock(project).wall, duty_sheets(project, verdict)
     overview = [(d.name, d.trade, d.shifts, d.totals, d.revision) for d in duties]
-    sheets = [Sheet("Roster", ("Name", "Role", "Shift", "Time spent", "Plan"), overview)]
+    sheets = [Worksheet("Roster", ("Name", "Role", "Shift", "Time spent", "Plan"), overview)]
     for duty in duties:
         rows: list[tuple[Cell, ...]] = [
             (
@@ -110,11 +112,11 @@ def write_duty_workbook(path: Path, project: Project, verdict: Verdict) -> None:
             )
             for n in duty.lines
         ] or [(duty.name, "", "", "Nothing to do", "", "", "", "", duty.revision)]
-        sheets.append(Sheet(_tab(duty.name, sheets), ("Name", *HEADINGS, "Plan"), rows))
+        sheets.append(Worksheet(_tab(duty.name, sheets), ("Name", *HEADINGS, "Plan"), rows))
     write_sheets(path, sheets)
 
 
-def _tab(name: str, others: list[Sheet]) -> str:
+def _tab(name: str, others: list[Worksheet]) -> str:
     """A name that a spreadsheet allows for a sheet."""
     stem = re.sub(r"[\[\]:*?/\\']", " ", NOT_IN_XML.sub(" ", name))[:25].strip() or "Worker"
     taken = {sheet.title.casefold() for sheet in others} | {"history"}

@@ -8,7 +8,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.jobs import OptimiseJob
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.fourstep.steps import FourSteps, Route, Step
+from shuntdesk.engine.fourstep.steps import BlockRoute, FourSteps, PlanningStep
 from shuntdesk.model.pins import MatchingPin, Pin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
@@ -19,7 +19,7 @@ from shuntdesk.model.scenario import Departure, Scenario
 class FourStepsJob:
     project: Project
     earlier: FourSteps | None = None
-    first: Step = Step.MATCHING
+    first: PlanningStep = PlanningStep.MATCHING
 
     def __call__(self, report: Report, stop: threading.Event) -> FourSteps:
         from shuntdesk.engine.fourstep.planner import plan_in_four_steps
@@ -52,21 +52,21 @@ def track_pins(units: Iterable[int], track: int, *, forbid: bool = False) -> lis
     return [TrackPin(unit=unit, track=track, forbid=forbid) for unit in units]
 
 
-def route_pins(route: Route) -> list[Pin]:
+def route_pins(route: BlockRoute) -> list[Pin]:
     return [RoutePin(units=route.units, path=d.leg.path, start=d.start) for d in route.drives]
 
 
-def pins_on(project: Project, step: Step, units: Iterable[int]) -> list[Pin]:
+def pins_on(project: Project, step: PlanningStep, units: Iterable[int]) -> list[Pin]:
     """The pins on a block that belong to the matching, or to the parking."""
-    own, kind = set(units), MatchingPin if step is Step.MATCHING else TrackPin
+    own, kind = set(units), MatchingPin if step is PlanningStep.MATCHING else TrackPin
     return [pin for pin in project.pins if isinstance(pin, kind) and pin.unit in own]
 
 
-def pins_on_route(project: Project, route: Route, others: Iterable[Route]) -> list[Pin]:
+def pins_on_route(project: Project, route: BlockRoute, others: Iterable[BlockRoute]) -> list[Pin]:
     """A pinned move belongs to the route of those units that has its path, or else is nearest."""
     rivals = [other for other in others if set(other.units) == set(route.units)]
 
-    def distance(pin: RoutePin | TimePin, other: Route) -> tuple[bool, int]:
+    def distance(pin: RoutePin | TimePin, other: BlockRoute) -> tuple[bool, int]:
         same = isinstance(pin, RoutePin) and any(d.leg.path == pin.path for d in other.drives)
         return not same, 0 if pin.start is None else abs(pin.start - other.start)
 

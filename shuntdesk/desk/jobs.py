@@ -43,7 +43,7 @@ class OptimiseJob:
 
 
 @dataclass(frozen=True)
-class Reoptimise:
+class ReoptimiseJob:
     """Repairs the working plan. Only `units` may change; None: any."""
 
     project: Project
@@ -115,4 +115,4 @@ class SuggestJob:
     def __call__(self, report: Report, stop: threading.Event) -> "tuple[Suggestion, ...]":
         from shuntdesk.engine.suggest import suggest
 
-        return suggest(Reoptimise(self.project).problem(), self.conflict, stop)
+        return suggest(ReoptimiseJob(self.project).problem(), self.conflict, stop)

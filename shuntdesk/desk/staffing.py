@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.jobs import Reoptimise
+from shuntdesk.desk.jobs import ReoptimiseJob
 from shuntdesk.desk.pinning import PinOffer
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import edit_outcome, train_name
@@ -15,7 +15,7 @@ from shuntdesk.desk.worker import Report
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.pins import still_applying
 from shuntdesk.engine.staff.needs import DRIVER, driver_of, has, pins_for, skills_needed
-from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.terms import StaffOptions
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import KeepPin, Pin, StaffPin
@@ -181,7 +181,7 @@ class StaffingJob:
     """Assigns people to the working plan."""
 
     project: Project
-    terms: Terms
+    terms: StaffOptions
     seconds: float | None = None
 
     def __call__(self, report: Report, stop: threading.Event) -> "Staffing":
@@ -189,7 +189,7 @@ class StaffingJob:
 
         usual = max(self.project.settings.time_limit, _LEAST_SECONDS_FOR_FEWEST * self.terms.fewest)
         limits = Limits(seconds=self.seconds or usual)
-        return staff(Reoptimise(self.project).problem(), self.terms, limits, report, stop)
+        return staff(ReoptimiseJob(self.project).problem(), self.terms, limits, report, stop)
 
 
 @dataclass(frozen=True)
@@ -206,10 +206,10 @@ class StandInJob:
             if self.since is None
             else project.replace(now=max(self.since, project.now or 0))
         )
-        handed = StaffingJob(later, Terms(), _STAND_IN_SECONDS)(lambda _: None, stop)
+        handed = StaffingJob(later, StaffOptions(), _STAND_IN_SECONDS)(lambda _: None, stop)
         if not handed.conflicts:  # a start that the search will hardly better
             project = project.replace(plan=handed.plan)
-        return Reoptimise(project)(report, stop)
+        return ReoptimiseJob(project)(report, stop)
 
     def _past(self) -> tuple[Pin, ...]:
         scenario, plan = self.project.scenario, self.project.plan

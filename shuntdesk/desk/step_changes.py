@@ -8,7 +8,7 @@ from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.fourstep.steps import Route, Step
+from shuntdesk.engine.fourstep.steps import BlockRoute, PlanningStep
 from shuntdesk.engine.operations import operations_for
 from shuntdesk.model.pins import Pin, TimePin, TrackPin
 from shuntdesk.model.project import Project
@@ -32,14 +32,18 @@ class PinChangeGroup:
 
 
 def step_changes(
-    project: Project, step: Step, subject: Block | Route, pins: list[Pin], holding: list[Pin]
+    project: Project,
+    step: PlanningStep,
+    subject: Block | BlockRoute,
+    pins: list[Pin],
+    holding: list[Pin],
 ) -> Iterator[PinChange | PinChangeGroup]:
     """`pins` are those that the subject has; `holding` would fix it as it is."""
-    if isinstance(subject, Route):
+    if isinstance(subject, BlockRoute):
         yield PinChangeGroup("Start at", list(_start_times(project, subject, pins)))
         untimed = [pin.replace(start=None) for pin in holding]
         yield PinChange("Keep the path, at any time", pins, untimed)
-    elif step is Step.MATCHING:
+    elif step is PlanningStep.MATCHING:
         yield PinChangeGroup("Leave in", list(_departures(project, subject, pins)))
         if holding:
             required = [pin for pin in pins if not forbids(pin)]
@@ -50,7 +54,7 @@ def step_changes(
         yield PinChangeGroup("Keep off", list(_tracks(project, subject, pins, forbid=True)))
 
 
-def _start_times(project: Project, route: Route, pins: list[Pin]) -> Iterator[PinChange]:
+def _start_times(project: Project, route: BlockRoute, pins: list[Pin]) -> Iterator[PinChange]:
     clock = WallClock(project)
     for minutes in _SHIFTS:
         start = route.start + 60 * minutes

@@ -12,7 +12,7 @@ def read_time(project: Project, text: str, after: int | None = None) -> int:
     clock, scenario = WallClock(project), project.scenario
     try:
         # In a field for a time of day, 2350 and 23.50 can mean only one thing.
-        stamp = spelling.Clock(["0000"] if text.isdigit() else ["23.50"]).read(text)
+        stamp = spelling.TimeParser(["0000"] if text.isdigit() else ["23.50"]).read(text)
     except ValueError as error:
         raise EditRefused(message("{error}.", error=str(error))) from None
     if stamp.dates:

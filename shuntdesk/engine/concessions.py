@@ -43,7 +43,7 @@ DELAYS_FOR = {
 
 
 @dataclass(frozen=True)
-class Concession:
+class ConcessionOffer:
     """A changed scenario to offer the planner, with a plan that is conflict-free for it.
 
     With nothing in `concessions`, the scenario is the one that was given.
@@ -71,13 +71,13 @@ def concede(
     *,
     seed: int = 0,
     threads: int | None = None,
-) -> Concession | None:
+) -> ConcessionOffer | None:
     """The least harmful offer that is found in the time or until Stop, if any.
 
     `result` is what `solve` gave for `problem`.
     """
     if result.plan is not None and not result.conflicts:
-        return Concession({}, (), problem.scenario, result.plan)
+        return ConcessionOffer({}, (), problem.scenario, result.plan)
     limits = Limits(seconds=seconds / TRIES, first_feasible=True, seed=seed, threads=threads)
     return ConcessionSearch(problem, limits, TimeBudget(seconds, stop)).run(result)
 
@@ -96,7 +96,7 @@ class ConcessionSearch:
         self.limits, self.budget = limits, budget  # `budget` is that of the phase under way
         self.failures = 0  # of searches; a proof costs no time
 
-    def run(self, result: Result) -> Concession | None:
+    def run(self, result: Result) -> ConcessionOffer | None:
         whole, seconds = self.budget, self.budget.left
         self.budget = searching = whole.share(1 - POLISH_SHARE)
         services = all_services(self.scenario)
@@ -125,7 +125,7 @@ class ConcessionSearch:
         start: Plan | None,
         polish: float = 0,
         move: float | None = None,
-    ) -> tuple[Concession | None, Result | None]:
+    ) -> tuple[ConcessionOffer | None, Result | None]:
         """One search, until its first conflict-free plan or, with `polish`, for that long."""
         problem, limits = self.problem, self.limits
         try:
@@ -162,13 +162,13 @@ class ConcessionSearch:
         }
         concessions = {item: amount for item, amount in concessions.items() if item not in done}
         sentences = tuple(describe_concessions(self.scenario, concessions))
-        return Concession(
+        return ConcessionOffer(
             concessions, sentences, with_concessions(self.scenario, concessions), result.plan
         ), result
 
     # First offers
 
-    def skip_services(self, services: Concessions, start: Plan | None) -> Concession | None:
+    def skip_services(self, services: Concessions, start: Plan | None) -> ConcessionOffer | None:
         """The search itself chooses which services to keep, if moves cost next to nothing."""
         offer, _ = self.attempt(services, start)
         if offer is None or not offer.concessions:
@@ -177,7 +177,7 @@ class ConcessionSearch:
         better, _ = self.attempt(services, offer.plan, self.limits.seconds or 0, cheap)
         return better if better and better.harm < offer.harm else offer
 
-    def delay_late_trains(self, first: Result) -> Concession | None:
+    def delay_late_trains(self, first: Result) -> ConcessionOffer | None:
         """Gives each train that is late, or whose track is taken, more time, again and again."""
         concessions: dict[ConcessionItem, int] = {}
         result: Result | None = first
@@ -210,7 +210,7 @@ class ConcessionSearch:
                 return item
         return None
 
-    def spread_timetable(self, services: Concessions, patience: int) -> Concession | None:
+    def spread_timetable(self, services: Concessions, patience: int) -> ConcessionOffer | None:
         """Ever more time between the trains on one track, and before the departures."""
         gap, wait, tried = FIRST_GAP, 0, dict[ConcessionItem, int]()
         give_up = self.failures + patience
@@ -234,7 +234,7 @@ class ConcessionSearch:
 
     # Reducing an offer
 
-    def minimise(self, offer: Concession) -> Concession:
+    def minimise(self, offer: ConcessionOffer) -> ConcessionOffer:
         """Until two rounds have gained nothing; after the first, searches get twice as long."""
         usual, fruitless = self.limits.seconds or 0, 0
         while self.budget.left and offer.concessions and fruitless < 2:
@@ -251,14 +251,14 @@ class ConcessionSearch:
         self.limits = self.limits.replace(seconds=usual)
         return offer
 
-    def try_changes(self, offer: Concession, changes: Concessions) -> Concession | None:
+    def try_changes(self, offer: ConcessionOffer, changes: Concessions) -> ConcessionOffer | None:
         """A change to 0 seconds takes the concession back."""
         wanted = {**offer.concessions, **changes}
         concessions = {item: seconds for item, seconds in wanted.items() if changes.get(item, 1)}
         found, _ = self.attempt(concessions, offer.plan)
         return found if found and found.harm < offer.harm else None
 
-    def withdraw_concessions(self, offer: Concession) -> Concession:
+    def withdraw_concessions(self, offer: ConcessionOffer) -> ConcessionOffer:
         """Takes concessions back, the shortest first: more at once while that works."""
         queue, size = sorted(offer.concessions, key=lambda item: (offer.concessions[item], item)), 1
         while (queue := [item for item in queue if item in offer.concessions]) and self.budget.left:
@@ -271,7 +271,9 @@ class ConcessionSearch:
                 queue.pop(0)
         return offer
 
-    def shorten_delays(self, offer: Concession, delays: Sequence[ConcessionItem]) -> Concession:
+    def shorten_delays(
+        self, offer: ConcessionOffer, delays: Sequence[ConcessionItem]
+    ) -> ConcessionOffer:
         """Bisects on the longest of these delays, and scales the others with it."""
         first = {item: offer.concessions[item] for item in delays}
         longest = max(first.values(), default=0) // MINUTE

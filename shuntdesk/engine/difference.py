@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from shuntdesk.engine.rules.history import Drive, History, Step
+from shuntdesk.engine.rules.history import History, ReplayedAction, ReplayedMove
 from shuntdesk.engine.rules.pin_words import route_text
 from shuntdesk.engine.rules.unfolding import plain_history
 from shuntdesk.engine.rules.words import Words, action_noun
@@ -26,7 +26,7 @@ class Change:
 
 
 # An old and a new move of one train are the same move, changed, by the first of these they share.
-LIKENESSES: tuple[Callable[[Drive], Hashable], ...] = (
+LIKENESSES: tuple[Callable[[ReplayedMove], Hashable], ...] = (
     lambda drive: (drive.course.path, drive.step.action.start),
     lambda drive: drive.course.path,
     lambda drive: (drive.step.train.track, drive.to.track),
@@ -44,8 +44,8 @@ def compare(yard: Yard, scenario: Scenario, before: Plan, after: Plan) -> tuple[
 
 
 def _timetable(old: History, new: History) -> Iterator[Change]:
-    came = {coming.arrival.id: coming.action.start for coming in old.comings}
-    for coming in new.comings:
+    came = {coming.arrival.id: coming.action.start for coming in old.planned_arrivals}
+    for coming in new.planned_arrivals:
         name, time, was = coming.arrival.label, coming.action.start, came.get(coming.arrival.id)
         if was is None:
             text = message("Arrival {name} comes in at {time:clock}.", name=name, time=time)
@@ -114,7 +114,7 @@ def _clock(time: int) -> str:
     return message("{time:clock}", time=time)
 
 
-def _altered(words: Words, old: Drive, new: Drive) -> str:
+def _altered(words: Words, old: ReplayedMove, new: ReplayedMove) -> str:
     """What has become of a move; nothing if it is the same."""
     was, now = old.step.action, new.step.action
     origin: str = words.part(new.step.train.track)
@@ -150,7 +150,7 @@ class _Operation(NamedTuple):
 _ByIdentity = defaultdict[Hashable, list[_Operation]]
 
 
-def _service_name(words: Words, step: Step) -> str:
+def _service_name(words: Words, step: ReplayedAction) -> str:
     train = words.units(step.train.units)
     return message("the {service} of {train}", service=action_noun(step.action), train=train)
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from shuntdesk.engine.rules.history import History, Step, Visit
+from shuntdesk.engine.rules.history import History, ReplayedAction, TrackVisit
 from shuntdesk.engine.rules.replay import replay
 from shuntdesk.engine.rules.unfolding import plain_history
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -31,10 +31,10 @@ def make_explicit(yard: Yard, scenario: Scenario, plan: Plan) -> Plan:
 
 def _idle_reversals(history: History) -> Iterator[tuple[int, Action]]:
     """Each reversal that idle time stands for, with the index of the action that follows it."""
-    gaps: defaultdict[Visit, list[tuple[int, int, int]]] = defaultdict(list)
+    gaps: defaultdict[TrackVisit, list[tuple[int, int, int]]] = defaultdict(list)
     for step in history.steps:
         gaps[step.train].append((step.free, step.action.start, step.index))
-    for going in history.goings:
+    for going in history.planned_departures:
         # A train is to be idle from the time that it is due on its departure track.
         due = going.departure.ready if going.departure else 0
         until = min(going.action.end, due or going.action.end)
@@ -44,7 +44,7 @@ def _idle_reversals(history: History) -> Iterator[tuple[int, Action]]:
         needed = history.fleet.reversal_time(train.units)
         may_turn = train.track in history.layout.turning and train.spare >= needed
         room = [gap for gap in idle if gap[1] - gap[0] >= needed]
-        if train.turns_unannounced and may_turn and room:
+        if train.reverses_implicitly and may_turn and room:
             free, until, index = room[-1]
             start = until - needed if needed else free
             kind, units, track = ActionKind.REVERSE, train.units, train.track
@@ -78,9 +78,9 @@ def _head_first(history: History) -> Iterator[Action]:
     """A train that may leave either way is listed from the A side."""
     orders = {step.index: step.train.towards(step.facing) for step in history.steps}
     orders.update((drive.step.index, drive.units) for drive in history.drives)
-    orders.update((g.index, g.train.towards(g.train.left_by)) for g in history.goings)
-    orders.update((c.index, tuple(u.id for u in c.arrival.units)) for c in history.comings)
-    visits, steps = defaultdict(list), defaultdict[Visit, list[Step]](list)
+    orders.update((g.index, g.train.towards(g.train.left_by)) for g in history.planned_departures)
+    orders.update((c.index, tuple(u.id for u in c.arrival.units)) for c in history.planned_arrivals)
+    visits, steps = defaultdict(list), defaultdict[TrackVisit, list[ReplayedAction]](list)
     for visit in history.visits:
         visits[frozenset(visit.units)].append(visit)
     for step in history.steps:

@@ -8,17 +8,17 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 
 
-class Judged(NamedTuple):
+class CheckedPlan(NamedTuple):
     """A plan with the checker's conflicts."""
 
     plan: Plan
     conflicts: tuple[Conflict, ...]
 
 
-def best_of(plans: Sequence[Judged], problem: Problem) -> Judged:
+def best_of(plans: Sequence[CheckedPlan], problem: Problem) -> CheckedPlan:
     """By broken pins, then what cannot be carried out, then all conflicts, and then by price."""
 
-    def rank(judged: Judged) -> tuple[int, int, int, float]:
+    def rank(judged: CheckedPlan) -> tuple[int, int, int, float]:
         kinds = [conflict.kind for conflict in judged.conflicts]
         grave = kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN)
         return *grave, len(kinds), price(judged.plan, problem)

@@ -8,7 +8,7 @@ from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.operations.timetable import TimetabledTrain, dwell, own_legs, shifted_leg
 from shuntdesk.engine.replanning.disruptions import later
-from shuntdesk.engine.replanning.slots import Bookings
+from shuntdesk.engine.replanning.slots import TimetableBookings
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Scenario
 from shuntdesk.text import Message, message
@@ -65,7 +65,7 @@ def in_free_slots(problem: Problem, concessions: Concessions, budget: TimeBudget
         through_trains=[leg for leg in scenario.through_trains if leg not in their_legs],
     )
     bookings, slotted = (
-        Bookings(operations_for(problem.yard, others, problem.rules)),
+        TimetableBookings(operations_for(problem.yard, others, problem.rules)),
         dict(concessions),
     )
     for item, train in budget.checked(moved.items()):

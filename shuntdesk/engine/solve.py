@@ -7,15 +7,15 @@ from itertools import cycle
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.proofs import prove_impossible
-from shuntdesk.engine.ranking import Judged, best_of
+from shuntdesk.engine.ranking import CheckedPlan, best_of
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.replanning.remainder import Remainder
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.engine.search.first_steps import NoMatchingError
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.station import starting_plan
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.errors import InputError
@@ -93,7 +93,7 @@ class _Solving:
         self.progress = progress or (lambda _: None)
         self.pins: Sequence[PlainPin] = ()
         self.matches: Sequence[Match] = ()  # of the starting plan
-        self.searches: list[Search] = []
+        self.searches: list[LocalSearch] = []
         self.best: Progress | None = None
         self.remainder: Remainder | None = None
         self.proof_due = limits.seconds is not None and limits.seconds >= SHORTEST_FOR_PROOF
@@ -103,13 +103,13 @@ class _Solving:
         yard, scenario, rules = problem.yard, problem.scenario, problem.rules
         budget = self.budget.extended(GRACE_SECONDS)
         reasons = why_impossible(yard, scenario, rules, budget)
-        if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules, budget):
+        if reasons := reasons or pin_conflicts(problem.pins, yard, scenario, start, rules, budget):
             return _impossible(reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
         judged = []
         if start:
             verdict = check_plan(problem, start)
-            judged, self.matches = [Judged(start, verdict.conflicts)], verdict.matches
+            judged, self.matches = [CheckedPlan(start, verdict.conflicts)], verdict.matches
         if not self.all_kept():
             with suppress(OutOfTimeError):
                 self.search()
@@ -133,8 +133,8 @@ class _Solving:
             first_feasible_seconds=None if conflicts else found,
         )
 
-    def judge(self, plan: Plan) -> Judged:
-        return Judged(plan, check_plan(self.problem, plan).conflicts)
+    def judge(self, plan: Plan) -> CheckedPlan:
+        return CheckedPlan(plan, check_plan(self.problem, plan).conflicts)
 
     def all_kept(self) -> bool:
         """Whether the starting plan has every unit, and a pin keeps each of them as it is there."""
@@ -173,7 +173,7 @@ class _Solving:
                 return
             patience += patience // 3
 
-    def routed(self, objective: Objective) -> Search | None:
+    def routed(self, objective: Objective) -> LocalSearch | None:
         problem, seconds = self.problem, ROUTING_SHARE * self.budget.left
         rules = problem.rules.replace(station=problem.rules.station.replace(objective=objective))
         plan = starting_plan(
@@ -186,7 +186,7 @@ class _Solving:
     def is_over(self) -> bool:
         return self.budget.spent or self.limits.iterations == 0
 
-    def prepare(self, problem: Problem) -> Search:
+    def prepare(self, problem: Problem) -> LocalSearch:
         start = problem.start
         earlier = self.searches[-1] if self.searches else None
         budget = self.budget if earlier else self.budget.extended(GRACE_SECONDS)
@@ -196,14 +196,14 @@ class _Solving:
             matches = check_plan(problem, start).matches
         budget.check()
         if problem.now is None:
-            search = Search(problem, self.pins, matches, None, budget, earlier)
+            search = LocalSearch(problem, self.pins, matches, None, budget, earlier)
         else:
             rest = self.remainder = Remainder(problem, problem.now, self.pins, matches)
-            search = Search(rest.problem, rest.pins, rest.matches, rest.situation, budget)
+            search = LocalSearch(rest.problem, rest.pins, rest.matches, rest.situation, budget)
         self.searches.append(search)
         return search
 
-    def run(self, search: Search, most: int | None = None) -> None:
+    def run(self, search: LocalSearch, most: int | None = None) -> None:
         """With `most`, only until a first plan or for so many iterations. `limits` is the rest."""
         limits, left = self.limits, self.limits.iterations
         if most is not None:
@@ -227,11 +227,11 @@ class _Solving:
                 raise _ProvedError(reasons)
 
 
-def _rank(search: Search) -> tuple[float, float]:
+def _rank(search: LocalSearch) -> tuple[float, float]:
     return search.incumbent.score.violation, search.incumbent.score.soft
 
 
-def _safest(judged: list[Judged], problem: Problem) -> list[Judged]:
+def _safest(judged: list[CheckedPlan], problem: Problem) -> list[CheckedPlan]:
     """The search only predicts the risk, so a simulation decides between its plan and others."""
     sound = [each for each in judged if not each.conflicts]
     if problem.robust is None or len(sound) < 2:

@@ -12,7 +12,7 @@ from shuntdesk.engine.staff.activities import activities_of
 from shuntdesk.engine.staff.from_plan import schedule_in, staff_problem
 from shuntdesk.engine.staff.needs import has, skills_needed
 from shuntdesk.engine.staff.planning import StaffPlanner
-from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.terms import StaffOptions
 from shuntdesk.engine.staff.to_plan import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.engine.timeline.order import PartialOrder
@@ -60,14 +60,14 @@ class Staffing(Value):
 
 def staff(
     problem: Problem,
-    terms: Terms | None = None,
+    terms: StaffOptions | None = None,
     limits: Limits | None = None,
     progress: Callable[[StaffProgress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Staffing:
     """Staffs `problem.start`. Trains keep their tracks, routes and order, and none becomes late:
     work that nobody can reach is left without people, and is a conflict."""
-    terms, limits = terms or Terms(), limits or Limits()
+    terms, limits = terms or StaffOptions(), limits or Limits()
     budget = TimeBudget(limits.seconds, stop)
     yard, scenario = problem.yard, problem.scenario
     given = make_explicit(yard, scenario, problem.start or Plan())

@@ -16,7 +16,7 @@ _FOUR_WAY = (PartKind.ENGLISH_SWITCH, PartKind.HALF_ENGLISH_SWITCH, PartKind.INT
 
 
 @dataclass(frozen=True, slots=True)
-class Fault:
+class YardDefect:
     """Something that the yard editor lists as still to be put right."""
 
     message: Message
@@ -36,7 +36,7 @@ def has_room(part: Part, side: Side) -> bool:
     return part.kind in _FOUR_WAY and here < 2
 
 
-def yard_faults(yard: Yard, scenario: Scenario) -> tuple[Fault, ...]:
+def yard_defects(yard: Yard, scenario: Scenario) -> tuple[YardDefect, ...]:
     permissions = operations_for(yard, scenario).permissions
     checks = (
         _joints(yard),
@@ -57,10 +57,10 @@ def _called(part: Part) -> Message:
     )
 
 
-def _joints(yard: Yard) -> Iterator[Fault]:
+def _joints(yard: Yard) -> Iterator[YardDefect]:
     for part in yard.parts:
         for text in (*_one_sided_joints(yard, part), *_wrong_number_of_joints(part)):
-            yield Fault(text, part.id)
+            yield YardDefect(text, part.id)
 
 
 def _one_sided_joints(yard: Yard, part: Part) -> Iterator[Message]:
@@ -104,25 +104,27 @@ def _wrong_number_of_joints(part: Part) -> Iterator[Message]:
         yield message("{part} must end exactly one line.", part=name)
 
 
-def _tracks(yard: Yard, permissions: Permissions) -> Iterator[Fault]:
+def _tracks(yard: Yard, permissions: Permissions) -> Iterator[YardDefect]:
     for part in yard.parts:
         if part.kind is PartKind.TRACK and permissions.may_park(part.id) and part.length <= 0:
-            yield Fault(
+            yield YardDefect(
                 message("{part} allows parking but has no length.", part=_called(part)), part.id
             )
     if yard.parts and not permissions.parking:
-        yield Fault(message("No track allows parking."))
+        yield YardDefect(message("No track allows parking."))
 
 
-def _names(yard: Yard) -> Iterator[Fault]:
+def _names(yard: Yard) -> Iterator[YardDefect]:
     """Timetables name tracks, and ignore letter case."""
     tracks = [part for part in yard.parts if part.kind is PartKind.TRACK and part.length > 0]
     uses = Counter(part.name.strip().casefold() for part in tracks)
     for part in tracks:
         if not part.name.strip():
-            yield Fault(message("{part} has no name.", part=_called(part)), part.id)
+            yield YardDefect(message("{part} has no name.", part=_called(part)), part.id)
         elif uses.pop(part.name.strip().casefold(), 0) > 1:
-            yield Fault(message("More than one track is called {name}.", name=part.name), part.id)
+            yield YardDefect(
+                message("More than one track is called {name}.", name=part.name), part.id
+            )
 
 
 def _graph(yard: Yard) -> "nx.Graph[int]":
@@ -133,30 +135,30 @@ def _graph(yard: Yard) -> "nx.Graph[int]":
     return graph
 
 
-def _islands(yard: Yard) -> Iterator[Fault]:
+def _islands(yard: Yard) -> Iterator[YardDefect]:
     """A part on its own is already reported for its open ends."""
     for island in sorted(nx.connected_components(_graph(yard)), key=len, reverse=True)[1:]:
         if len(island) > 1:
             part = max((yard.part[each] for each in sorted(island)), key=lambda part: part.length)
-            yield Fault(
+            yield YardDefect(
                 message("{part} is not joined to the rest of the yard.", part=_called(part)),
                 part.id,
             )
 
 
-def _facilities(yard: Yard, permissions: Permissions) -> Iterator[Fault]:
+def _facilities(yard: Yard, permissions: Permissions) -> Iterator[YardDefect]:
     for facility in yard.facilities:
         tracks = [yard.part[track] for track in facility.tracks if track in yard.part]
         if not tracks:
-            yield Fault(message("{name} has no track.", name=facility.name))
+            yield YardDefect(message("{name} has no track.", name=facility.name))
         elif not any(permissions.may_turn(track.id) for track in tracks):
             text = message("{name} has no track where a train may stop.", name=facility.name)
-            yield Fault(text, tracks[0].id)
+            yield YardDefect(text, tracks[0].id)
         if not facility.tasks:
-            yield Fault(message("{name} offers no task.", name=facility.name))
+            yield YardDefect(message("{name} offers no task.", name=facility.name))
 
 
-def _needs(yard: Yard, scenario: Scenario) -> Iterator[Fault]:
+def _needs(yard: Yard, scenario: Scenario) -> Iterator[YardDefect]:
     """What the trains ask of the yard."""
     offered = {task for facility in yard.facilities for task in facility.tasks}
     needed = Counter(task.name for unit in scenario.unit.values() for task in unit.tasks)
@@ -166,7 +168,7 @@ def _needs(yard: Yard, scenario: Scenario) -> Iterator[Fault]:
                 "No facility offers {task}, which is a task of {count} of the units.",
                 task=task, count=units,
             )  # fmt: skip
-            yield Fault(text)
+            yield YardDefect(text)
     islands = nx.connected_components(_graph(yard))
     island_of = {part: n for n, island in enumerate(islands) for part in island}
     ways = {(train.entry, train.track): train for train in reversed(scenario.arrivals)}
@@ -177,4 +179,4 @@ def _needs(yard: Yard, scenario: Scenario) -> Iterator[Fault]:
                 "{track} is cut off from {line}, which train {train} uses.",
                 track=_called(yard.part[track]), line=_called(yard.part[gate]), train=train.label,
             )  # fmt: skip
-            yield Fault(text, track)
+            yield YardDefect(text, track)

@@ -11,7 +11,7 @@ from shuntdesk.formats.names import Names, plain
 from shuntdesk.formats.timetable.columns import key
 from shuntdesk.formats.timetable.grid import Grid, read_grids, row_place
 from shuntdesk.formats.timetable.rows import TOTALS
-from shuntdesk.formats.timetable.spelling import Clock, duration, yes_or_no
+from shuntdesk.formats.timetable.spelling import TimeParser, duration, yes_or_no
 from shuntdesk.formats.validation import too_many, within_ranges
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
@@ -54,11 +54,11 @@ def read_roster(
     path: Path, yard: Yard, scenario: Scenario, date: dt.date | None = None, wall: Wall = float
 ) -> tuple[tuple[Worker, ...], tuple[str, ...]]:
     """The workers and notices. Someone whom the scenario knows by name keeps their id."""
-    roster = Roster(yard, scenario, date, wall)
+    roster = RosterReader(yard, scenario, date, wall)
     return roster.read(read_grids(path), str(path)), tuple(roster.notices)
 
 
-class Roster:
+class RosterReader:
     def __init__(
         self, yard: Yard, scenario: Scenario, date: dt.date | None = None, wall: Wall = float
     ) -> None:
@@ -68,7 +68,7 @@ class Roster:
         self.skills = {plain(skill): skill for task in tasks for skill in task.skills}
         self.notices: list[str] = []
         self._file = self._place = ""
-        self._clock = Clock(())
+        self._clock = TimeParser(())
 
     def rows(self, worker: Worker) -> list[list[str]]:
         """Under `HEADINGS`, as `read` takes them."""
@@ -146,7 +146,7 @@ class Roster:
         for _, cells in rows:
             found = RANGE.fullmatch(cells.get("Shift", ""))
             texts += found.groups() if found else ()
-        self._clock = Clock(filter(None, texts))
+        self._clock = TimeParser(filter(None, texts))
         workers: dict[str, Worker] = {}
         next_id = max([900, *self.people.labels]) + 1
         for self._place, cells in rows:

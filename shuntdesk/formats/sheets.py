@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 from pathlib import Path
 
-from shuntdesk.formats.spreadsheet import Cell, Sheet, write_sheets
+from shuntdesk.formats.spreadsheet import Cell, Worksheet, write_sheets
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Stay, Verdict
@@ -42,7 +42,7 @@ def write_move_list(
                 continue
             coupled.add((action.start, units))
         rows.append(words.action_row(action, units))
-    write_sheets(path, [Sheet("Moves", MOVE_HEADINGS, rows), *words.conflict_sheet()])
+    write_sheets(path, [Worksheet("Moves", MOVE_HEADINGS, rows), *words.conflict_sheet()])
 
 
 def write_occupation(
@@ -62,7 +62,9 @@ def write_occupation(
     order = {part.id: n for n, part in enumerate(yard.parts)}
     held.sort(key=lambda entry: (order.get(entry[0], len(order)), entry[1]))
     rows = [row for _, _, row in held]
-    write_sheets(path, [Sheet("Occupation", OCCUPATION_HEADINGS, rows), *words.conflict_sheet()])
+    write_sheets(
+        path, [Worksheet("Occupation", OCCUPATION_HEADINGS, rows), *words.conflict_sheet()]
+    )
 
 
 class _PlanRows:
@@ -123,13 +125,13 @@ class _PlanRows:
     def use(self, part: int, start: int, end: int, use: str) -> list[Cell]:
         return [self.part(part), *self.when(start, end), round((end - start) / 60, 1), use]
 
-    def conflict_sheet(self) -> list[Sheet]:
+    def conflict_sheet(self) -> list[Worksheet]:
         rows: list[list[Cell]] = [
             [*self.when(c.time), c.kind.value, self.part(c.place), c.message]
             for c in self.verdict.conflicts
         ]
         headings = ("Day", "Time", "Kind", "Place", "Conflict")
-        return [Sheet("Conflicts", headings, rows)] if rows else []
+        return [Worksheet("Conflicts", headings, rows)] if rows else []
 
     def when(self, *times: int) -> list[Cell]:
         """The first time's day, counted from 1, and each time."""

@@ -18,13 +18,13 @@ WIDEST = 60
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
 
-def write_sheets(path: Path, sheets: Sequence[Sheet]) -> None:
+def write_sheets(path: Path, sheets: Sequence[Worksheet]) -> None:
     """A CSV file holds the first sheet only."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".xlsx"):
@@ -32,7 +32,7 @@ def write_sheets(path: Path, sheets: Sequence[Sheet]) -> None:
     write_atomically(path, _csv(sheets[0]) if suffix == ".csv" else _xlsx(sheets))
 
 
-def csv_for_scripts(sheet: Sheet) -> bytes:
+def csv_for_scripts(sheet: Worksheet) -> bytes:
     """Without the byte-order mark, which a script would take for part of the first heading."""
     return _csv(sheet).decode("utf-8-sig").encode()
 
@@ -43,7 +43,7 @@ def _text(cell: Cell) -> str:
     return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
 
-def _csv(sheet: Sheet) -> bytes:
+def _csv(sheet: Worksheet) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     for row in (sheet.headings, *sheet.rows):
@@ -56,7 +56,7 @@ def _looks_like_formula(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
 
 
-def _xlsx(sheets: Sequence[Sheet]) -> bytes:
+def _xlsx(sheets: Sequence[Worksheet]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter

@@ -4,7 +4,7 @@ import queue
 import pytest
 
 from shuntdesk.desk import worker as worker_module
-from shuntdesk.desk.jobs import OptimiseJob, Reoptimise
+from shuntdesk.desk.jobs import OptimiseJob, ReoptimiseJob
 from shuntdesk.desk.worker import JobFailure, WorkerProcess
 from shuntdesk.model.pins import KeepPin
 from tests.desk import chores
@@ -49,8 +49,8 @@ def test_a_job_that_ignores_stop_is_ended(worker, monkeypatch):
 
 def test_re_optimising_a_selection_keeps_exactly_the_others():
     night = small_night()
-    assert [pin.units for pin in Reoptimise(night, {2}).problem().pins] == [(1, 3)]
-    assert Reoptimise(night, {1, 2, 3}).problem().pins == ()
+    assert [pin.units for pin in ReoptimiseJob(night, {2}).problem().pins] == [(1, 3)]
+    assert ReoptimiseJob(night, {1, 2, 3}).problem().pins == ()
 
 
 def test_a_fresh_search_forgets_the_plan_but_not_what_is_kept_of_it():

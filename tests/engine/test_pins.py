@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.pins import clashes, describe, still_applying
+from shuntdesk.engine.pins import describe, pin_conflicts, still_applying
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
@@ -92,7 +92,7 @@ def stand(unit, track, start, end):
     ],
 )
 def test_clashes_are_named(pins, words):
-    (clash,) = clashes(pins, *NIGHT)
+    (clash,) = pin_conflicts(pins, *NIGHT)
     assert clash.kind == "pin"
     assert words in clash.message
     assert ("Unpin one of these two" in clash.message) == (len(pins) == 2)
@@ -102,11 +102,11 @@ def test_clashes_are_named(pins, words):
 def test_a_kept_train_that_a_new_closure_hits_is_named_once():
     yard, trains, plan = NIGHT
     closed = trains.replace(closures=[Closure(part=11, start=0, end=9000)])
-    (clash,) = clashes([KeepPin(units=(1, 2))], yard, closed, plan)
+    (clash,) = pin_conflicts([KeepPin(units=(1, 2))], yard, closed, plan)
     assert "track T11 is closed 00:00–02:30" in clash.message
     assert (
         "no overhead line"
-        in clashes(
+        in pin_conflicts(
             [TrackPin(unit=1, track=13)], with_part(yard, 13, electrified=False), trains, None
         )[0].message
     )
@@ -153,7 +153,7 @@ def assert_its_pins_are_accepted(case, rules, random, most_bans=60):
         ban for ban in random.sample(bans, most_bans) if not check(*case, rules, [ban]).conflicts
     ]
     assert check(*case, rules, pins).conflicts == ()
-    assert clashes(pins, *case, rules) == ()
+    assert pin_conflicts(pins, *case, rules) == ()
 
 
 def test_pins_outlive_an_import_while_what_they_name_exists():

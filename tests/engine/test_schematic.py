@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shuntdesk.engine.schematic import lay_out
-from shuntdesk.engine.schematic.drawing import Course, Drawing
+from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.engine.schematic.joints import ROW, SLANT
 from shuntdesk.engine.schematic.placing import place
 from shuntdesk.engine.schematic.spacing import Spacing
@@ -188,7 +188,7 @@ def test_spacing_is_optimal(wishes):
 
 
 def test_a_course_is_measured_round_its_bends():
-    course = Course([(0, 0), (3, 4), (3, 4), (13, 4)])
+    course = Polyline([(0, 0), (3, 4), (3, 4), (13, 4)])
     assert course.length == 15
     assert course.between(2.5, 17) == [(1.5, 2), (3, 4), (13, 4), (15, 4)]
 

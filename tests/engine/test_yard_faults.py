@@ -1,7 +1,7 @@
 import pytest
 
 from shuntdesk.desk.opening import example
-from shuntdesk.engine.yard_faults import yard_faults
+from shuntdesk.engine.yard_faults import yard_defects
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.scenario import Scenario
 from tests.builders import GATE, arrival, fan, scenario, unit
@@ -9,13 +9,13 @@ from tests.shared import SHARED, needs_shared
 
 
 def test_the_example_is_complete():
-    assert yard_faults(example().yard, example().scenario) == ()
+    assert yard_defects(example().yard, example().scenario) == ()
 
 
 @needs_shared
 @pytest.mark.parametrize("name", ["kleine-binckhorst", "heerlen", "twin-yards"])
 def test_real_yards_are_complete(name):
-    assert yard_faults(read_hip(SHARED / "bench" / name / "location.json").yard, Scenario()) == ()
+    assert yard_defects(read_hip(SHARED / "bench" / name / "location.json").yard, Scenario()) == ()
 
 
 @pytest.mark.parametrize(
@@ -44,11 +44,11 @@ def test_real_yards_are_complete(name):
 def test_each_fault_is_named_at_its_part(changes, expected):
     yard = fan(100, 200, cleaning=(11,))
     yard = yard.replace(parts=[part.replace(**changes.get(part.id, {})) for part in yard.parts])
-    faults = yard_faults(yard, scenario([arrival(7, 0, unit(1, clean=60))]))
+    faults = yard_defects(yard, scenario([arrival(7, 0, unit(1, clean=60))]))
     assert [fault.part for fault in faults] == [part for part, _ in expected]
     assert all(words in fault.message for fault, (_, words) in zip(faults, expected, strict=True))
 
 
 def test_a_task_that_no_facility_offers():
-    [fault] = yard_faults(fan(100), scenario([arrival(7, 0, unit(1, clean=60))]))
+    [fault] = yard_defects(fan(100), scenario([arrival(7, 0, unit(1, clean=60))]))
     assert fault.message.startswith("No facility offers clean")

@@ -5,7 +5,7 @@ from openpyxl import Workbook
 
 from shuntdesk.formats.pins import read_pins, write_pins
 from shuntdesk.formats.project import read_project, write_project
-from shuntdesk.formats.roster import HEADINGS, Roster, read_roster
+from shuntdesk.formats.roster import HEADINGS, RosterReader, read_roster
 from shuntdesk.formats.timetable.grid import Grid
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
@@ -126,7 +126,7 @@ def test_the_editor_rows_read_back_as_they_were(end):
     twins = [PEOPLE[0].replace(id=id, name="Jo", end_place=None) for id in (3, 4)]
     split = PEOPLE[1].replace(shifts=hours(18, 21) + PEOPLE[1].shifts)
     workers = (PEOPLE[0], split, *twins, Worker(id=5, drives=True))
-    roster = Roster(YARD, NIGHT.replace(end=end * HOUR, workers=workers))
+    roster = RosterReader(YARD, NIGHT.replace(end=end * HOUR, workers=workers))
     rows = [row for worker in workers for row in roster.rows(worker)]
     assert roster.read([Grid([list(HEADINGS), *rows])], "") == workers
     assert roster.read_cells(rows) == workers

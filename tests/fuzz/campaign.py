@@ -23,7 +23,7 @@ import openpyxl
 
 from shuntdesk.cli import main
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.jobs import Reoptimise
+from shuntdesk.desk.jobs import ReoptimiseJob
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip, write_hip
@@ -168,7 +168,7 @@ def _on_the_desk(folder, path):
         write_hip(folder / "out", yard, scenario, plan, matches=desk.verdict.matches)
     for pins in dict.fromkeys((project.pins, ())):
         with contextlib.suppress(InputError):
-            problem = Reoptimise(project.replace(pins=pins)).problem()
+            problem = ReoptimiseJob(project.replace(pins=pins)).problem()
             solve(problem, Limits(iterations=STEPS, seconds=None, threads=1))
     return True
 

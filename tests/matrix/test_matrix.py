@@ -10,7 +10,7 @@ from shuntdesk.engine import edits, fourstep, station
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep.planner import finish, plan_in_four_steps
 from shuntdesk.engine.operations import Primitive
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.proofs import prove_impossible
 from shuntdesk.engine.station.routing import route
 from shuntdesk.engine.suggest import suggest
@@ -127,4 +127,4 @@ def test_no_proof_refuses_a_night_or_pins_that_a_plan_meets(name):
     runs = check_plan(problem, plan).runs
     pins = [RoutePin(units=run.units, path=run.path, start=run.start) for run in runs]
     assert not prove_impossible(problem, TimeBudget())
-    assert not clashes(pins, problem.yard, problem.scenario, plan, problem.rules)
+    assert not pin_conflicts(pins, problem.yard, problem.scenario, plan, problem.rules)

@@ -10,7 +10,7 @@ from shuntdesk.engine.solve import solve
 from shuntdesk.engine.station import starting_plan
 from shuntdesk.engine.station.areas import derive_areas
 from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.outlook import Outlook
+from shuntdesk.engine.station.outlook import FreeWindows
 from shuntdesk.engine.station.routes import StationRoutes
 from shuntdesk.engine.station.routing import route
 from shuntdesk.formats.hip import read_hip, write_hip
@@ -143,5 +143,5 @@ def test_a_bad_station_file_is_refused(run, tmp_path, yard, words):
 def test_the_outlook_survives_a_deleted_platform():
     problem = two_way()
     parts = tuple(part for part in problem.yard.parts if part.id != P1)
-    outlook = Outlook(problem.replace(yard=problem.yard.replace(parts=parts)))
+    outlook = FreeWindows(problem.replace(yard=problem.yard.replace(parts=parts)))
     assert list(outlook.alternatives([1], Verdict())) == []

@@ -3,7 +3,7 @@
 import pytest
 
 from shuntdesk.engine import solve as solving
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.model.problem import Limits, Status
 from shuntdesk.model.station import Objective
 from tests.station.stations import comes, dirty, goes, junction, passing, station
@@ -49,7 +49,7 @@ def test_a_stalled_search_gets_other_routings_within_its_iterations(routings, mo
 def test_a_route_that_misses_its_gap_is_not_charged_for_the_hours_until_the_next():
     def harm(blocked_until):
         traffic = passing(1, 0, blocked_until, 21), passing(2, 300, 400, 1)
-        search = Search(station([comes(1, 0, dirty(1))], [], *traffic, end=90_000))
+        search = LocalSearch(station([comes(1, 0, dirty(1))], [], *traffic, end=90_000))
         annealer = search.annealer(0)
         annealer.load(search.first)
         return annealer.score[1]

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.engine.edits import move_stay
-from shuntdesk.engine.schematic.drawing import Course, Drawing
+from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.pins import RoutePin, TrackPin
 from shuntdesk.model.project import Project
@@ -42,7 +42,7 @@ def on_train(view, id):
 
 def on_track(view, id):
     """Near its A end, which the trains leave free."""
-    return view.camera.at(Course(view.drawing.placed[id].points).at(15))
+    return view.camera.at(Polyline(view.drawing.placed[id].points).at(15))
 
 
 def crowded():
@@ -92,7 +92,7 @@ def test_in_a_real_plan_no_unit_jumps_or_overlaps(night):
     traffic = TrainPositions(Drawing(files.yard), files.scenario, files.plan, desk.verdict)
 
     def places(time):
-        lines = {u: Course(body) for each in traffic.at(time) for u, body in each.bodies}
+        lines = {u: Polyline(body) for each in traffic.at(time) for u, body in each.bodies}
         return {u: line.at(line.length / 2) for u, line in lines.items()}
 
     for run in desk.verdict.runs:

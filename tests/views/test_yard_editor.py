@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.engine.operations import operations_for
-from shuntdesk.engine.schematic.drawing import Course
+from shuntdesk.engine.schematic.drawing import Polyline
 from shuntdesk.engine.schematic.joints import ROW, joints
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.pins import TrackPin
@@ -49,7 +49,7 @@ def test_a_longer_track_is_drawn_longer_and_a_shorter_one_is_a_conflict(show):
     gap = board.drawing.end((11, "A"))[0] - board.drawing.end((GATE, "B"))[0]
     click(board, on(board, GATE))
     write(page.form.length, "500\r")
-    assert Course(board.drawing.placed[GATE].points).length == 500
+    assert Polyline(board.drawing.placed[GATE].points).length == 500
     assert board.drawing.end((11, "A"))[0] - board.drawing.end((GATE, "B"))[0] == gap
     QTest.keyClick(board, Qt.Key.Key_Home)
     click(board, on(board, 13))
@@ -86,7 +86,7 @@ def test_what_the_trains_need_cannot_be_deleted(show):
 
 def test_cutting_and_joining_a_line(show):
     page, board, desk = show(night := small_night())
-    line = Course(board.drawing.route((23, 14)))
+    line = Polyline(board.drawing.route((23, 14)))
     click(board, board.camera.at(line.at(line.length / 2)))
     QTest.keyClick(board, Qt.Key.Key_Delete)
     assert desk.yard.part[14].a_side == () and len(page.faults.entries) == 3
@@ -107,9 +107,7 @@ def test_a_crossing_joins_the_lines_that_are_drawn_across_it(show):
         drag(board, at(300, 32), at(x, y), midway=board.grab)
     ids = {part.name: part.id for part in desk.yard.parts}
     finder = operations_for(desk.yard, desk.scenario).route_finder()
-    reached = {
-        name: [leg.path[-1] for leg in finder.legs_from(ids[name])] for name in "13"
-    }
+    reached = {name: [leg.path[-1] for leg in finder.legs_from(ids[name])] for name in "13"}
     assert reached == {"1": [ids["2"]], "3": [ids["4"]]}
 
 

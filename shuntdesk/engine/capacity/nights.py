@@ -12,7 +12,7 @@ from shuntdesk.engine.capacity.drawing import MINUTE, form_train, spaced_times
 from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.operations.timetable import TimetabledTrain, own_legs, shifted_leg
 from shuntdesk.engine.replanning.disruptions import staying
-from shuntdesk.engine.replanning.slots import Bookings
+from shuntdesk.engine.replanning.slots import TimetableBookings
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, ThroughTrain, Unit
@@ -86,7 +86,7 @@ class _NightSampler:
             unit_types=tuple(self.types.values()),
         )
         self.operations, self.budget = operations_for(yard, others, rules), budget
-        self.bookings = Bookings(self.operations)
+        self.bookings = TimetableBookings(self.operations)
         standing = [unit.id for train in self.base.standing_at_start for unit in train.units]
         taken = (*self.base.standing_at_start, *self.traffic)
         self.unit_ids = count(max([1000, *standing]) + 1)

@@ -65,7 +65,7 @@ class CommonConflict:
 
 
 @dataclass(frozen=True)
-class Curve:
+class CapacityCurve:
     """The outcome for one layout."""
 
     name: str
@@ -93,7 +93,7 @@ class Curve:
         return plural("{n} unit", "{n} units", self.capacity)
 
 
-def summarise(study: Study, trials: Iterable[Trial]) -> list[Curve]:
+def summarise(study: Study, trials: Iterable[Trial]) -> list[CapacityCurve]:
     """A curve for each layout. Trials of other studies are passed over."""
     known, curves = {key_of(trial): trial for trial in trials}, []
     for layout, setting in zip(study.layouts, settings(study), strict=True):
@@ -105,7 +105,7 @@ def summarise(study: Study, trials: Iterable[Trial]) -> list[Curve]:
                 solved, impossible = outcomes[Status.CONFLICT_FREE], outcomes[Status.IMPOSSIBLE]
                 points.append(SizeOutcome(units, len(nights), solved, impossible))
                 own += nights
-        curves.append(Curve(layout.name, tuple(points), _obstacles(own)))
+        curves.append(CapacityCurve(layout.name, tuple(points), _obstacles(own)))
     return curves
 
 

@@ -18,7 +18,7 @@ Place = tuple[str, str]  # a station and its platform; "" for its sidings
 
 
 @dataclass(frozen=True)
-class Scene:
+class PlatformScene:
     """A platform just before a train leaves it, or just after one has come."""
 
     time: int
@@ -31,9 +31,9 @@ class Scene:
 
 
 @dataclass
-class Replay:
+class PlatformReplay:
     blockages: tuple[Blockage, ...] = ()
-    scenes: list[Scene] = field(default_factory=list)
+    scenes: list[PlatformScene] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,11 @@ class _ReplayStep:
         return self.trip or message("the empty run of {units}", units=" + ".join(self.units))
 
 
-def replay(work: Circulation, schedule: Schedule) -> Replay:
+def replay(work: Circulation, schedule: Schedule) -> PlatformReplay:
     if mismatches := tuple(
         Blockage(kind=Kind.BROKEN, message=m) for m in _mismatches(work, schedule)
     ):
-        return Replay(mismatches)
+        return PlatformReplay(mismatches)
     return _PlatformPlayer(work, schedule).play()
 
 
@@ -116,9 +116,9 @@ class _PlatformPlayer:
         self._connections: set[tuple[str, str]] = set()
         self._latest: dict[Place, _ReplayStep] = {}
         self._blockages: list[Blockage] = []
-        self._scenes: list[Scene] = []
+        self._scenes: list[PlatformScene] = []
 
-    def play(self) -> Replay:
+    def play(self) -> PlatformReplay:
         # In one minute, platforms are left before they are entered, and sidings after.
         steps = sorted(self._steps(), key=lambda s: (s.time, s.leaving != bool(s.berth)))
         first = {unit: step for step in reversed(steps) for unit in step.units}
@@ -137,7 +137,7 @@ class _PlatformPlayer:
             self._check_berth(step)
         self._check_day(morning)
         blockages = sorted(dict.fromkeys(self._blockages), key=lambda each: each.time)
-        return Replay(tuple(blockages), self._scenes)
+        return PlatformReplay(tuple(blockages), self._scenes)
 
     def _steps(self) -> Iterator[_ReplayStep]:
         for trip in self._network.trips:
@@ -181,7 +181,7 @@ class _PlatformPlayer:
         if step.berth:
             standing = tuple(self._standing[step.place])
             self._scenes.append(
-                Scene(
+                PlatformScene(
                     step.time,
                     step.station,
                     step.berth,

@@ -10,7 +10,7 @@ from shuntdesk.engine.edits.rerouting import choose_route, route_choices
 from shuntdesk.engine.edits.retiming import shift_stay
 from shuntdesk.engine.edits.swapping import swap_units
 from shuntdesk.engine.edits.trips import itineraries_of
-from shuntdesk.engine.rules.history import Visit
+from shuntdesk.engine.rules.history import TrackVisit
 from shuntdesk.engine.rules.pin_words import route_text
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.plan import Plan
@@ -42,7 +42,7 @@ class CandidateEdits:
 
     def by_idea(self) -> list[tuple[int, Iterator[CandidateEdit]]]:
         """For each idea: how remote it is, and its attempts, the likeliest first."""
-        visits: dict[Visit, int] = {}
+        visits: dict[TrackVisit, int] = {}
         for train in self.conflict.trains[:4]:
             for visit, remoteness in self.stays_near(train):
                 visits[visit] = min(remoteness, visits.get(visit, remoteness))
@@ -59,7 +59,7 @@ class CandidateEdits:
         ]
         return attempts + [(6, self.swaps(unit)) for unit in units]
 
-    def stays_near(self, train: tuple[int, ...]) -> Iterator[tuple[Visit, int]]:
+    def stays_near(self, train: tuple[int, ...]) -> Iterator[tuple[TrackVisit, int]]:
         """Where its units stand at the time or come from, and the stays after and before."""
         for unit in train:
             own = [v for v in self.stay if unit in v.units and not self.itineraries.only_turns(v)]
@@ -67,7 +67,7 @@ class CandidateEdits:
             near = ((now, 1), (now + 1, 2), (now - 1, 2))
             yield from ((own[at], remoteness) for at, remoteness in near if 0 <= at < len(own))
 
-    def other_times(self, visit: Visit) -> Iterator[CandidateEdit]:
+    def other_times(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
         stay, conflict = self.stay[visit], self.conflict
         if visit.move_out is None and not visit.children:
             return
@@ -79,10 +79,10 @@ class CandidateEdits:
                     title = self.shift_title(visit, delay)
                     yield CandidateEdit(title, ("time", frozenset(visit.units)), edit)
 
-    def names(self, visit: Visit) -> dict[str, str]:
+    def names(self, visit: TrackVisit) -> dict[str, str]:
         return {"train": self.words.units(visit.units), "track": self.words.part(visit.track)}
 
-    def shift_title(self, visit: Visit, delay: int) -> str:
+    def shift_title(self, visit: TrackVisit, delay: int) -> str:
         names = {**self.names(visit), "by": abs(delay)}
         match visit.move_out is not None, delay > 0:
             case True, True:
@@ -95,7 +95,7 @@ class CandidateEdits:
                 )
         return message("Let {train} be split or coupled on {track} {by:duration} earlier", **names)
 
-    def free_tracks(self, visit: Visit, tracks: list[int]) -> list[int]:
+    def free_tracks(self, visit: TrackVisit, tracks: list[int]) -> list[int]:
         """The tracks other than its own, the emptiest first."""
         crowd = dict.fromkeys(tracks, 0)
         for other in self.stay:
@@ -103,7 +103,7 @@ class CandidateEdits:
                 crowd[other.track] += 1
         return sorted(crowd.keys() - {visit.track}, key=lambda track: (crowd[track], track))
 
-    def other_tracks(self, visit: Visit) -> Iterator[CandidateEdit]:
+    def other_tracks(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
         stay, words = self.stay[visit], self.words
         fitting = [track for track, why in fit(*self.target, stay).items() if not why]
         for track in self.free_tracks(visit, fitting):
@@ -116,7 +116,7 @@ class CandidateEdits:
                 title, ("track", visit), partial(move_stay, *self.target, stay, track)
             )
 
-    def other_routes(self, visit: Visit) -> Iterator[CandidateEdit]:
+    def other_routes(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
         trip = self.itineraries.trip_from(visit)
         moves = {drive.step.index for drive in trip.drives} if trip else set()
         for run in (run for run in self.history.runs() if run.action in moves):
@@ -132,13 +132,13 @@ class CandidateEdits:
                         title, ("route", run), partial(choose_route, *self.target, run, path)
                     )
 
-    def without_the_stop(self, visit: Visit) -> Iterator[CandidateEdit]:
+    def without_the_stop(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
         title = message("Leave out the stop of {train} on {track}", **self.names(visit))
         yield CandidateEdit(
             title, ("no stop", visit), partial(remove_reparking, *self.target, self.stay[visit])
         )
 
-    def reparkings(self, visit: Visit) -> Iterator[CandidateEdit]:
+    def reparkings(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
         stay, words, permissions = self.stay[visit], self.words, self.itineraries.permissions
         if not stay.start <= self.conflict.time <= stay.end or stay.start == stay.end:
             return

@@ -7,7 +7,7 @@ from itertools import pairwise
 from shuntdesk.engine.edits.scheduling import DraftAction, schedule
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, ShuntingTrip
 from shuntdesk.engine.operations import Leg
-from shuntdesk.engine.rules.history import Step, Visit
+from shuntdesk.engine.rules.history import ReplayedAction, TrackVisit
 from shuntdesk.engine.rules.order import playing_order
 from shuntdesk.model.base import Side
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -34,7 +34,7 @@ class PlanDraft:
         self.itineraries, self.history = itineraries, itineraries.history
         history, actions = itineraries.history, itineraries.history.plan.actions
         self.units = _coupled_with(itineraries, set(units))
-        lost = self.units & history.astray
+        lost = self.units & history.off_plan
         lost.update(
             unit
             for coupling in history.couplings
@@ -52,7 +52,7 @@ class PlanDraft:
         order = [own[at] for at in playing_order([actions[index] for index in own])]
         self.replaced = set(order)
         self.item = {index: DraftAction(actions[index], actions[index].start) for index in order}
-        for going in history.goings:
+        for going in history.planned_departures:
             if going.index in self.item:
                 self.item[going.index].departure = going.departure
         # The parents of a coupling begin together, so the last one stands for all.
@@ -81,15 +81,15 @@ class PlanDraft:
         )
         return Plan(actions=tuple(actions))
 
-    def _refuse_new_barred_reversals(self, trains: list[Visit]) -> None:
+    def _refuse_new_barred_reversals(self, trains: list[TrackVisit]) -> None:
         """One that the plan had already does not stand in the way of other edits."""
-        had = {(u, v.track) for v in self.history.visits if v.turns_unannounced for u in v.units}
+        had = {(u, v.track) for v in self.history.visits if v.reverses_implicitly for u in v.units}
         had |= {(u, s.train.track) for s in self.history.reversals for u in s.train.units}
         for train in trains:
             if had.isdisjoint((unit, train.track) for unit in train.units):
                 raise self.itineraries.barred_reversal(train)
 
-    def touch(self, step: Step, delay: int = 0) -> DraftAction:
+    def touch(self, step: ReplayedAction, delay: int = 0) -> DraftAction:
         """Marks the action as edited, and wishes it that much later."""
         item = self.item[step.index]
         item.touched = True
@@ -100,7 +100,7 @@ class PlanDraft:
         """The place in `items` of the plan's action with that index; with None, their end."""
         return len(self.items) if index is None else self.items.index(self.item[index])
 
-    def next_index(self, visit: Visit, time: int) -> int | None:
+    def next_index(self, visit: TrackVisit, time: int) -> int | None:
         """The first action of the stay that begins at or after the time, or else ends the stay."""
         for step in self.itineraries.steps[visit]:
             ends_it = step.action.kind not in (ActionKind.SERVICE, ActionKind.REVERSE)
@@ -108,15 +108,15 @@ class PlanDraft:
                 return step.index
         return self.itineraries.going[visit].index if visit in self.itineraries.going else None
 
-    def drop(self, steps: Iterable[Step]) -> None:
+    def drop(self, steps: Iterable[ReplayedAction]) -> None:
         gone = {self.item[step.index] for step in steps}
         self.items = [item for item in self.items if item not in gone]
 
-    def drop_reversals(self, visit: Visit) -> None:
+    def drop_reversals(self, visit: TrackVisit) -> None:
         """Scheduling puts one back where it is needed."""
         self.drop(s for s in self.itineraries.steps[visit] if s.action.kind is ActionKind.REVERSE)
 
-    def steps_of(self, trip: ShuntingTrip) -> list[Step]:
+    def steps_of(self, trip: ShuntingTrip) -> list[ReplayedAction]:
         turns = [step for drive in trip.drives[:-1] for step in self.itineraries.steps[drive.to]]
         return [trip.drives[0].step, *turns]
 
@@ -176,7 +176,7 @@ class PlanDraft:
             return TripTiming(self.latest_end(trip.to, route[-1].enter, trip.end), at_end=True)
         return TripTiming(trip.start)
 
-    def latest_end(self, visit: Visit, enter: Side, wish: int) -> int:
+    def latest_end(self, visit: TrackVisit, enter: Side, wish: int) -> int:
         """When to be on the track, coming in by that end, so as not to hold up what follows."""
         going = self.itineraries.going.get(visit)
         if going is None or going.departure is None or self.itineraries.work(visit):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 
 from shuntdesk.engine.edits.trips import Itineraries, itineraries_of
-from shuntdesk.engine.rules.history import Visit
+from shuntdesk.engine.rules.history import TrackVisit
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
@@ -30,7 +30,7 @@ def fit(problem: Problem, plan: Plan, stay: Stay) -> dict[int, str]:
 class _LinkedStays:
     """Stays that change tracks together, since splits and couplings tie them."""
 
-    def __init__(self, itineraries: Itineraries, visits: list[Visit]) -> None:
+    def __init__(self, itineraries: Itineraries, visits: list[TrackVisit]) -> None:
         self.itineraries, self.visits = itineraries, visits
         self.operations, self.words = itineraries.operations, itineraries.history.words
         self.start, self.end = visits[0].start, max(visit.end for visit in visits)

@@ -13,7 +13,7 @@ from shuntdesk.engine.edits.routing import (
     order_matters,
 )
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, ShuntingTrip, itineraries_of
-from shuntdesk.engine.rules.history import Visit
+from shuntdesk.engine.rules.history import TrackVisit
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
@@ -63,7 +63,7 @@ def move_stay(problem: Problem, plan: Plan, stay: Stay, track: int) -> Plan:
 
 def _best_arrangement(
     router: TripRouter,
-    stays: list[Visit],
+    stays: list[TrackVisit],
     track: int,
     options: dict[ShuntingTrip, list[TripOption]],
 ) -> dict[ShuntingTrip, TripOption]:

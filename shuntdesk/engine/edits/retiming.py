@@ -2,7 +2,7 @@
 
 from shuntdesk.engine.edits.draft import PlanDraft
 from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip, itineraries_of
-from shuntdesk.engine.rules.history import Visit
+from shuntdesk.engine.rules.history import TrackVisit
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.timeline import Stay
@@ -57,7 +57,7 @@ def _shift_trip(draft: PlanDraft, trip: ShuntingTrip, delay: int) -> None:
                 draft.touch(step, min(delay, 0))
 
 
-def _bring_work_forward(draft: PlanDraft, visit: Visit, until: int) -> None:
+def _bring_work_forward(draft: PlanDraft, visit: TrackVisit, until: int) -> None:
     """Brings the stay's services and reversals forward, so that they are over by then."""
     for step in reversed(draft.itineraries.steps[visit][:-1]):
         item = draft.item[step.index]

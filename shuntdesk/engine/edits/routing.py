@@ -9,7 +9,7 @@ from shuntdesk.engine.edits.traffic import OtherTraffic, TrafficMeeting
 from shuntdesk.engine.edits.trips import EditRefused, ShuntingTrip
 from shuntdesk.engine.edits.turning import routes_either_way_round
 from shuntdesk.engine.operations import Leg
-from shuntdesk.engine.rules.history import History, Visit
+from shuntdesk.engine.rules.history import History, TrackVisit
 from shuntdesk.model.base import Side
 from shuntdesk.text import message
 
@@ -39,7 +39,7 @@ class TripRouter:
         self.draft, self.history = draft, draft.history
         self.itineraries, self.operations = draft.itineraries, draft.itineraries.operations
         moved = set(moving)
-        self.standing: defaultdict[int, list[Visit]] = defaultdict(list)
+        self.standing: defaultdict[int, list[TrackVisit]] = defaultdict(list)
         for visit in self.history.visits:
             if moved.isdisjoint(visit.units):
                 self.standing[visit.track].append(visit)
@@ -139,7 +139,7 @@ class TripRouter:
             found.append(TripOption(route, option.timing, option.cost + CONFLICT * conflicts))
         return found
 
-    def standing_on(self, track: int, start: int, end: int) -> list[Visit]:
+    def standing_on(self, track: int, start: int, end: int) -> list[TrackVisit]:
         return [v for v in self.standing.get(track, ()) if v.start <= end and start < v.end]
 
     def cannot_turn(
@@ -150,7 +150,7 @@ class TripRouter:
             return False
         return not self.itineraries.permissions.may_turn(track, self.itineraries.consist(units))
 
-    def may_make_turns(self, origin: Visit, legs: Route, goal: Visit | None) -> bool:
+    def may_make_turns(self, origin: TrackVisit, legs: Route, goal: TrackVisit | None) -> bool:
         """Whether it may make each reversal from its stay over these legs, and on from `goal`."""
         tracks = [origin.track, *(leg.destination for leg in legs)]
         entries = [origin.entered_by, *(leg.enter for leg in legs)]
@@ -158,7 +158,7 @@ class TripRouter:
         stops = zip(tracks, entries, exits, strict=True)
         return not any(self.cannot_turn(origin.units, *stop) for stop in stops)
 
-    def cannot_leave(self, visit: Visit, side: Side, time: int) -> bool:
+    def cannot_leave(self, visit: TrackVisit, side: Side, time: int) -> bool:
         """Whether it cannot leave its own track by that end."""
         if self.cannot_turn(visit.units, visit.track, visit.entered_by, side):
             return True
@@ -199,7 +199,7 @@ class TripRouter:
         return conflicts
 
 
-def order_matters(history: History, visit: Visit) -> bool:
+def order_matters(history: History, visit: TrackVisit) -> bool:
     """Whether the train may not go on from this stay in the mirrored order."""
     types = [history.scenario.unit[unit].type for unit in visit.units]
     if len(types) < 2:

@@ -8,8 +8,8 @@ where each train is, which way it faces and when it is free.
 from dataclasses import dataclass, field
 
 from shuntdesk.engine.operations import Operations
-from shuntdesk.engine.rules.history import Visit
-from shuntdesk.engine.rules.replay import Replay
+from shuntdesk.engine.rules.history import TrackVisit
+from shuntdesk.engine.rules.replay import PlanReplay
 from shuntdesk.model.base import Side
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.scenario import Departure
@@ -32,7 +32,7 @@ class Scheduled:
     actions: list[Action] = field(default_factory=list)
     idling: list[Action] = field(default_factory=list)  # the Waits and StandOuts that go with them
     changed: set[int] = field(default_factory=set)  # units
-    cannot_turn: list[Visit] = field(default_factory=list)  # they have to, where no train may
+    cannot_turn: list[TrackVisit] = field(default_factory=list)  # they have to, where no train may
 
 
 def schedule(operations: Operations, items: list[DraftAction], units: set[int]) -> Scheduled:
@@ -47,7 +47,7 @@ def schedule(operations: Operations, items: list[DraftAction], units: set[int]) 
 class _Scheduler:
     def __init__(self, operations: Operations) -> None:
         self.operations, self.done = operations, Scheduled()
-        self.replay = Replay(operations.yard, operations.scenario)
+        self.replay = PlanReplay(operations.yard, operations.scenario)
         self.last_start: dict[int, int] = {}  # of each unit's latest action
 
     def add(self, item: DraftAction) -> None:
@@ -68,14 +68,14 @@ class _Scheduler:
             for action in self.retimed(item, actions) if may_change else actions:
                 self.begin(action)
 
-    def train(self, action: Action) -> Visit:
+    def train(self, action: Action) -> TrackVisit:
         return self.replay.holder[action.units[0]]
 
     def perform(self, action: Action) -> None:
         self.replay.perform(len(self.done.actions), action)
         self.done.actions.append(action)
 
-    def wait(self, train: Visit, start: int, end: int) -> None:
+    def wait(self, train: TrackVisit, start: int, end: int) -> None:
         if start < end:
             self.done.idling.append(_on_its_track(ActionKind.WAIT, train, start, end))
 
@@ -105,7 +105,9 @@ class _Scheduler:
             return action
         return action.replace(start=start, end=start + action.end - action.start, track=track)
 
-    def turn(self, train: Visit, side: Side | None, wish: int, ready: int, explicit: bool) -> int:
+    def turn(
+        self, train: TrackVisit, side: Side | None, wish: int, ready: int, explicit: bool
+    ) -> int:
         """Makes it face the side. Gives when it can leave; it should be idle from `ready` on."""
         leaves = max(wish, train.free)
         if side is None or train.facing in (None, side):
@@ -150,5 +152,5 @@ class _Scheduler:
             self.done.idling.append(_on_its_track(ActionKind.STAND_OUT, train, end, end))
 
 
-def _on_its_track(kind: ActionKind, train: Visit, start: int, end: int) -> Action:
+def _on_its_track(kind: ActionKind, train: TrackVisit, start: int, end: int) -> Action:
     return Action(kind=kind, start=start, end=end, units=train.units, track=train.track)

@@ -6,7 +6,7 @@ from shuntdesk.engine.edits.draft import PlanDraft, Route, TripTiming
 from shuntdesk.engine.edits.routing import CONFLICT, TripOption, TripRouter
 from shuntdesk.engine.edits.scheduling import DraftAction
 from shuntdesk.engine.edits.trips import EditRefused, Itineraries, itineraries_of
-from shuntdesk.engine.rules.history import Visit
+from shuntdesk.engine.rules.history import TrackVisit
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.text import listed, message
@@ -17,7 +17,7 @@ class _RemainingWork:
     """All that a unit has still to do after a stay, which the other unit takes over."""
 
     unit: int
-    visit: Visit
+    visit: TrackVisit
     index: int | None  # its first action; None: it only stays to the end
     time: int
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shuntdesk.engine.operations import Leg, Lock, Operations, Reservation
 from shuntdesk.engine.operations.station_yards import StationYards, YardEntry
-from shuntdesk.engine.rules.history import Drive
+from shuntdesk.engine.rules.history import ReplayedMove
 from shuntdesk.model.scenario import Closure
 
 
@@ -23,10 +23,10 @@ class OtherTraffic:
     """All that a trip between `start` and `end` could meet, also if shifted by `longest_gap`."""
 
     def __init__(
-        self, operations: Operations, drives: Sequence[Drive], start: int, end: int
+        self, operations: Operations, drives: Sequence[ReplayedMove], start: int, end: int
     ) -> None:
         self._operations, self._yards = operations, StationYards(operations.rules)
-        self._entering = defaultdict[YardEntry, list[Drive]](list)
+        self._entering = defaultdict[YardEntry, list[ReplayedMove]](list)
         for drive in drives if self._yards.yard_of else ():
             leg = operations.driving.leg(drive.course.path)
             if leg and (entry := self._yards.entry(leg)):
@@ -34,7 +34,7 @@ class OtherTraffic:
         follow_ups = (entry.follow_up for entry in self._entering)
         self.longest_gap = max([operations.headways.longest, *follow_ups])
         self._start, self._end = start - 2 * self.longest_gap, end + 2 * self.longest_gap
-        self._moves = defaultdict[int, list[tuple[Drive, Lock]]](list)
+        self._moves = defaultdict[int, list[tuple[ReplayedMove, Lock]]](list)
         for drive in drives:
             if self._is_near(drive.step.action.start, drive.to.start) and drive.course.path:
                 for lock in operations.driving.locks(drive.course.path):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shuntdesk.engine.operations import Consist, operations_of
-from shuntdesk.engine.rules.history import Drive, Step, Visit
+from shuntdesk.engine.rules.history import ReplayedAction, ReplayedMove, TrackVisit
 from shuntdesk.engine.rules.layout import GRACE
 from shuntdesk.engine.rules.unfolding import plain_history
 from shuntdesk.model.plan import ActionKind, Plan
@@ -25,14 +25,14 @@ class EditRefused(Exception):
 class ShuntingTrip:
     """One train's moves, with nothing but reversals between them."""
 
-    drives: tuple[Drive, ...]
+    drives: tuple[ReplayedMove, ...]
 
     @property
-    def origin(self) -> Visit:
+    def origin(self) -> TrackVisit:
         return self.drives[0].step.train
 
     @property
-    def to(self) -> Visit:
+    def to(self) -> TrackVisit:
         return self.drives[-1].to
 
     @property
@@ -61,8 +61,8 @@ class Itineraries:
         self.permissions = self.operations.permissions.with_pins(problem.pins)
         self.history = history = plain_history(problem.yard, problem.scenario, plan)
         self.drive = {drive.step.index: drive for drive in history.drives}
-        self.going = {going.train: going for going in history.goings}
-        self.steps: defaultdict[Visit, list[Step]] = defaultdict(list)
+        self.going = {going.train: going for going in history.planned_departures}
+        self.steps: defaultdict[TrackVisit, list[ReplayedAction]] = defaultdict(list)
         for step in history.steps:
             self.steps[step.train].append(step)
 
@@ -73,14 +73,14 @@ class Itineraries:
         """Whether a train may stand idle there for as long as an edit needs."""
         return self.permissions.longest_wait(track) is None
 
-    def visit(self, stay: Stay) -> Visit:
+    def visit(self, stay: Stay) -> TrackVisit:
         """The times may differ a little, where an old plan has been unfolded."""
         alike = [v for v in self.history.visits if (v.track, v.units) == (stay.track, stay.units)]
         if not alike:
             raise EditRefused(message("That stay is no longer in the plan."))
         return min(alike, key=lambda v: (abs(v.start - stay.start), abs(v.end - stay.end)))
 
-    def drives(self, run: Run) -> tuple[Drive, ...]:
+    def drives(self, run: Run) -> tuple[ReplayedMove, ...]:
         """One, unless the run is an old plan's and hides reversals."""
         own = [d for d in self.history.drives if set(d.units) == set(run.units)]
         same = [d for d in own if (d.step.action.start, d.course.path) == (run.start, run.path)]
@@ -89,16 +89,16 @@ class Itineraries:
             raise EditRefused(message("That move is no longer in the plan."))
         return tuple(found)
 
-    def work(self, visit: Visit) -> list[Step]:
+    def work(self, visit: TrackVisit) -> list[ReplayedAction]:
         """Its services, and the split or coupling that ends it."""
         passing = (ActionKind.MOVE, ActionKind.REVERSE)
         return [step for step in self.steps[visit] if step.action.kind not in passing]
 
-    def services(self, visits: Iterable[Visit]) -> list[Step]:
+    def services(self, visits: Iterable[TrackVisit]) -> list[ReplayedAction]:
         kind = ActionKind.SERVICE
         return [step for visit in visits for step in self.steps[visit] if step.action.kind is kind]
 
-    def only_turns(self, visit: Visit) -> bool:
+    def only_turns(self, visit: TrackVisit) -> bool:
         """Whether the stay is only a stop within a trip."""
         if visit.move_in is None or visit.move_out is None or self.work(visit):
             return False
@@ -106,33 +106,33 @@ class Itineraries:
         brief = visit.end - visit.start <= turn + GRACE
         return brief or not self.may_wait(visit.track)
 
-    def trip_to(self, visit: Visit) -> ShuntingTrip | None:
-        drives: list[Drive] = []
+    def trip_to(self, visit: TrackVisit) -> ShuntingTrip | None:
+        drives: list[ReplayedMove] = []
         while visit.move_in is not None and (not drives or self.only_turns(visit)):
             drives.insert(0, self.drive[visit.move_in])
             visit = drives[0].step.train
         return ShuntingTrip(tuple(drives)) if drives else None
 
-    def trip_from(self, visit: Visit) -> ShuntingTrip | None:
-        drives: list[Drive] = []
+    def trip_from(self, visit: TrackVisit) -> ShuntingTrip | None:
+        drives: list[ReplayedMove] = []
         while visit.move_out is not None and (not drives or self.only_turns(visit)):
             drives.append(self.drive[visit.move_out])
             visit = drives[-1].to
         return ShuntingTrip(tuple(drives)) if drives else None
 
-    def linked(self, visit: Visit) -> list[Visit]:
+    def linked(self, visit: TrackVisit) -> list[TrackVisit]:
         """It and all stays that splits and couplings on its track tie to it, by time."""
         found = [visit]
         for each in found:
             found += [other for other in each.parents + each.children if other not in found]
         return sorted(found, key=lambda each: each.start)
 
-    def barred_reversal(self, visit: Visit) -> EditRefused:
+    def barred_reversal(self, visit: TrackVisit) -> EditRefused:
         train = self.history.words.units(visit.units)
         why = message("{train:capital} would have to reverse where it may not.", train=train)
         return EditRefused(why)
 
-    def fixed_by_timetable(self, visits: Iterable[Visit]) -> str:
+    def fixed_by_timetable(self, visits: Iterable[TrackVisit]) -> str:
         """Why these stays can be on no other track, if that is so."""
         words = self.history.words
         for visit in visits:

@@ -10,7 +10,7 @@ IN, OUT = 1, -1
 
 
 @dataclass(frozen=True, slots=True)
-class End:
+class OrientedTrain:
     """An incoming or an outgoing train, with its units listed from the A side."""
 
     sign: int
@@ -35,13 +35,13 @@ class Block:
     """Units that stay coupled from their incoming train to their outgoing one."""
 
     units: tuple[int, ...]  # as in `source`
-    source: End
+    source: OrientedTrain
     source_at: int  # the place of its first unit in that train
-    target: End | None  # None: no outgoing train takes it
+    target: OrientedTrain | None  # None: no outgoing train takes it
     target_at: int = 0
     turned: bool | None = None  # it must end up the other way round; None: either way will do
 
-    def end(self, sign: int) -> End | None:
+    def end(self, sign: int) -> OrientedTrain | None:
         """The train that it comes from, or that it must be brought to."""
         if sign == IN:
             return self.source
@@ -59,19 +59,23 @@ class Block:
         return adjoins and end is not None and end == other.end(sign)
 
 
-def ends_of(scenario: Scenario, graph: TrackGraph) -> tuple[list[End], list[End]]:
+def ends_of(
+    scenario: Scenario, graph: TrackGraph
+) -> tuple[list[OrientedTrain], list[OrientedTrain]]:
     """The incoming and the outgoing trains."""
 
-    def incoming(train: Arrival, place: int, *, standing: bool) -> End:
+    def incoming(train: Arrival, place: int, *, standing: bool) -> OrientedTrain:
         gate = None if standing else train.entry
         side = None if gate is None else graph.side_towards(train.track, gate)
         row = train.units[::-1] if side == "A" else train.units
         time = scenario.start if standing else train.time
         ready = time if standing else max(time, train.ready)
         types, units = tuple(u.type for u in row), tuple(u.id for u in row)
-        return End(IN, train.id, train.track, gate, side, time, ready, types, units, place)
+        return OrientedTrain(
+            IN, train.id, train.track, gate, side, time, ready, types, units, place
+        )
 
-    def outgoing(train: Departure, place: int, *, standing: bool) -> End:
+    def outgoing(train: Departure, place: int, *, standing: bool) -> OrientedTrain:
         gate = None if standing else train.exit
         side = None if gate is None else graph.side_towards(train.track, gate)
         row = train.slots[::-1] if side == "B" else train.slots
@@ -79,7 +83,9 @@ def ends_of(scenario: Scenario, graph: TrackGraph) -> tuple[list[End], list[End]
         ready = time if standing else min(time, train.ready or time)
         types, units = tuple(s.type for s in row), tuple(s.unit for s in row)
         where = (train.track, gate, side)
-        return End(OUT, train.id, *where, time, ready, types, units, place, train.any_track)
+        return OrientedTrain(
+            OUT, train.id, *where, time, ready, types, units, place, train.any_track
+        )
 
     first = sorted(scenario.standing_at_start, key=lambda train: train.standing_index or 0)
     last = sorted(scenario.standing_at_end, key=lambda train: train.standing_index or 0)

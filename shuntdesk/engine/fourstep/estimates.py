@@ -7,10 +7,10 @@ from itertools import product
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep.astar import RouteRequest, find_route
-from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End
+from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, OrientedTrain
 from shuntdesk.engine.fourstep.occupancy import Occupancy
 from shuntdesk.engine.fourstep.problem import FourStepProblem
-from shuntdesk.engine.fourstep.steps import Estimate, Estimates
+from shuntdesk.engine.fourstep.steps import Estimates, RouteEstimate
 from shuntdesk.model.base import SIDES
 from shuntdesk.text import DAY
 
@@ -19,14 +19,14 @@ def estimate(problem: FourStepProblem, blocks: Sequence[Block], budget: TimeBudg
     """Once the time is up, fixed traffic is left out: a weaker bound, and a quick one."""
     occupied, empty = Occupancy(problem.traffic, problem.room), Occupancy(None, problem.room)
 
-    def among_traffic(request: RouteRequest) -> Estimate | None:
+    def among_traffic(request: RouteRequest) -> RouteEstimate | None:
         return _estimate(problem, request, occupied)
 
     @cache
-    def at_any_time(request: RouteRequest) -> Estimate | None:
+    def at_any_time(request: RouteRequest) -> RouteEstimate | None:
         return _estimate(problem, request, empty)
 
-    def without_traffic(request: RouteRequest) -> Estimate | None:
+    def without_traffic(request: RouteRequest) -> RouteEstimate | None:
         """Time then makes no difference, so many blocks share one search."""
         return at_any_time(replace(request, ready=0, limit=request.sign * DAY))
 
@@ -39,7 +39,7 @@ def estimate(problem: FourStepProblem, blocks: Sequence[Block], budget: TimeBudg
     return Estimates(routes)
 
 
-def preferred_delay(problem: FourStepProblem, end: End) -> int:
+def preferred_delay(problem: FourStepProblem, end: OrientedTrain) -> int:
     controls = problem.controls
     if end.standing:
         return 0
@@ -49,14 +49,14 @@ def preferred_delay(problem: FourStepProblem, end: End) -> int:
 def _ways(
     problem: FourStepProblem,
     block: Block,
-    end: End,
-    search: Callable[[RouteRequest], Estimate | None],
-) -> Iterator[Estimate]:
+    end: OrientedTrain,
+    search: Callable[[RouteRequest], RouteEstimate | None],
+) -> Iterator[RouteEstimate]:
     profile, sign, other = problem.profile(block.units), end.sign, block.end(-end.sign)
     limit = other.ready if other else problem.scenario.end
     for track in problem.parking:
         if track == end.track:
-            yield Estimate(track, None, False, 0, 0, 0)
+            yield RouteEstimate(track, None, False, 0, 0, 0)
             continue
         # A block that cannot stand there for all that time is not worth a search.
         until = block.target.time if block.target else limit
@@ -74,7 +74,7 @@ def _ways(
 
 def _estimate(
     problem: FourStepProblem, request: RouteRequest, occupancy: Occupancy
-) -> Estimate | None:
+) -> RouteEstimate | None:
     found, ready = find_route(problem, request, occupancy), request.ready
     if found is None:
         return None
@@ -82,4 +82,4 @@ def _estimate(
     clear = first.end - ready if request.sign == IN else ready - first.start
     over = tuple(track for hop in found.hops for track in hop.over if track in problem.parking)
     seconds = abs(found.done - ready)
-    return Estimate(request.goal, request.side, found.turned, found.cost, seconds, clear, over)
+    return RouteEstimate(request.goal, request.side, found.turned, found.cost, seconds, clear, over)

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Any
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget, solve_sat
-from shuntdesk.engine.fourstep.blocks import IN, Block, End
+from shuntdesk.engine.fourstep.blocks import IN, Block, OrientedTrain
 from shuntdesk.engine.fourstep.problem import SAT_PARAMETERS, SAT_SEED, FourStepProblem
 from shuntdesk.engine.fourstep.steps import MatchingResult
 from shuntdesk.model.pins import MatchingPin
@@ -15,7 +15,7 @@ from shuntdesk.model.pins import MatchingPin
 NO_WAY = 100  # a block with no route to its train costs as much as this many others
 
 
-def parts(train: End) -> list[tuple[int, int]]:
+def parts(train: OrientedTrain) -> list[tuple[int, int]]:
     """The arcs of a train's network. A path from node 0 to the last one divides the train."""
     return list(combinations(range(len(train.types) + 1), 2))
 
@@ -28,7 +28,7 @@ def match(problem: FourStepProblem, budget: TimeBudget) -> MatchingResult | None
     chosen = {block: model.new_bool_var("") for block in problem.cutoff.checked(priced)}
     # A part is used when one of its blocks is, so (6) and (7) substitute u and v away. What is
     # left of the flow constraints (2)–(5) is that one part covers each place in each train.
-    covering: dict[tuple[End, int], list[Any]] = {
+    covering: dict[tuple[OrientedTrain, int], list[Any]] = {
         (end, place): []
         for end in (*problem.sources, *problem.targets)
         for place in range(len(end.types))
@@ -64,7 +64,7 @@ class CandidateBlocks:
         for pin in problem.pins:
             if isinstance(pin, MatchingPin):
                 self.pins[pin.unit].append(pin)
-        self.wanted = defaultdict[tuple[str, ...], list[tuple[End, int]]](list)
+        self.wanted = defaultdict[tuple[str, ...], list[tuple[OrientedTrain, int]]](list)
         for target in problem.targets:
             for first, last in parts(target):
                 self.wanted[target.types[first:last]].append((target, first))
@@ -78,9 +78,9 @@ class CandidateBlocks:
                     if self.allows(block):
                         yield block, self.cost(block)
 
-    def _blocks(self, source: End, first: int, units: tuple[int, ...]) -> Iterator[Block]:
+    def _blocks(self, source: OrientedTrain, first: int, units: tuple[int, ...]) -> Iterator[Block]:
         yield Block(units, source, first, None)
-        ways_round = defaultdict[tuple[End, int], list[bool]](list)
+        ways_round = defaultdict[tuple[OrientedTrain, int], list[bool]](list)
         for turned in self.problem.graph.orientations:
             row = units[::-1] if turned else units
             types = tuple(self.problem.scenario.unit[unit].type for unit in row)

@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from shuntdesk.engine.fourstep.graph import Hop
-from shuntdesk.engine.fourstep.steps import Route
+from shuntdesk.engine.fourstep.steps import BlockRoute
 from shuntdesk.engine.operations import Leg, Operations, TrackRoom
 from shuntdesk.engine.operations.station_yards import StationYards
 from shuntdesk.model.base import Side
@@ -129,7 +129,7 @@ class Occupancy:
     ) -> None:
         self.traffic, self.room, self.gateways = traffic, room, gateways
         self.stands = defaultdict[int, list[BlockStay]](list)
-        self.routes: list[Route] = []
+        self.routes: list[BlockRoute] = []
 
     def fits(self, stands: Sequence[BlockStay]) -> bool:
         """Whether blocks that are on one track can be there at the times that they now have."""

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
-from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End
+from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, OrientedTrain
 from shuntdesk.engine.fourstep.occupancy import Passage, rank
 from shuntdesk.engine.fourstep.pricing import ParkingOption
 from shuntdesk.engine.fourstep.problem import FourStepProblem
-from shuntdesk.engine.fourstep.steps import BlockBerth, Estimate, Estimates, ParkingResult
+from shuntdesk.engine.fourstep.steps import BlockBerth, Estimates, ParkingResult, RouteEstimate
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.pins import RoutePin, TrackPin
 
@@ -43,7 +43,7 @@ class ParkingChoices:
         order = sorted(set(turns.values()))
         self.depth = {key: order.index(turn) for key, turn in turns.items()}
         self.access_tracks = self._access_tracks()
-        self.timetabled_on = defaultdict[int, list[End]](list)
+        self.timetabled_on = defaultdict[int, list[OrientedTrain]](list)
         for train in (*problem.sources, *problem.targets):
             if not train.standing:
                 self.timetabled_on[train.track].append(train)
@@ -73,7 +73,7 @@ class ParkingChoices:
                 needed[there[0].track][over] += 1
         return {track for overs in needed.values() for track in overs.most_common(1)[0][0]}
 
-    def timetabled(self, n: int, end: End) -> Passage:
+    def timetabled(self, n: int, end: OrientedTrain) -> Passage:
         """How the block comes onto its incoming train's track, or leaves its outgoing train's."""
         order = end.place if end.standing else end.time
         time = end.time - end.sign * end.standing
@@ -82,7 +82,7 @@ class ParkingChoices:
             offset += self._turn(end, end.side)
         return Passage(time, rank(end.sign, end.side, order, offset))
 
-    def _turn(self, end: End, side: Side) -> int:
+    def _turn(self, end: OrientedTrain, side: Side) -> int:
         """Trains that are due in one second come and go in the order listed, by either side."""
         towards_b = end.sign if side == "B" else -end.sign
         return towards_b * end.place * 2 * len(self.problem.scenario.unit)
@@ -107,7 +107,7 @@ class ParkingChoices:
     def berths(self, n: int) -> Iterator[BlockBerth]:
         """All berths that the block's routes allow, whatever the pins and the track rules say."""
         block = self.blocks[n]
-        ways_out: Sequence[Estimate | None] = self.routes.get((n, OUT), (None,))
+        ways_out: Sequence[RouteEstimate | None] = self.routes.get((n, OUT), (None,))
         for way_in, way_out in product(self.routes[n, IN], ways_out):
             if way_out is None or way_out.track == way_in.track:
                 turned = way_in.turned != bool(way_out and way_out.turned)

@@ -10,7 +10,7 @@ from shuntdesk.engine.fourstep.columns import assign
 from shuntdesk.engine.fourstep.occupancy import cross
 from shuntdesk.engine.fourstep.options import ParkingChoices
 from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding
-from shuntdesk.engine.fourstep.steps import BlockBerth, Estimate, ParkingResult
+from shuntdesk.engine.fourstep.steps import BlockBerth, ParkingResult, RouteEstimate
 
 
 def park(choices: ParkingChoices, budget: TimeBudget) -> ParkingResult:
@@ -85,5 +85,5 @@ def _fallback_berth(choices: ParkingChoices, n: int) -> BlockBerth:
         return min(berths, key=lambda b: b.way_in.seconds + (b.way_out.seconds if b.way_out else 0))
     track, target = block.source.track, block.end(OUT)
     side = None if target is None or target.track == track else block.source.side or "A"
-    way_out = Estimate(track, side, bool(side and block.turned), 0, 0, 0) if target else None
-    return BlockBerth(Estimate(track, None, False, 0, 0, 0), way_out)
+    way_out = RouteEstimate(track, side, bool(side and block.turned), 0, 0, 0) if target else None
+    return BlockBerth(RouteEstimate(track, None, False, 0, 0, 0), way_out)

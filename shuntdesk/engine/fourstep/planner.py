@@ -23,12 +23,12 @@ from shuntdesk.engine.fourstep.steps import (
     FourSteps,
     MatchingResult,
     ParkingResult,
+    PlanningStep,
     RoutingResult,
-    Step,
 )
 from shuntdesk.engine.fourstep.writing import write_plan
 from shuntdesk.engine.operations import operations_of
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.rules.keeping import expand
@@ -46,12 +46,12 @@ _PIN_SECONDS, _LEAST_SECONDS = 5.0, 0.1  # for the local search, when the steps 
 def plan_in_four_steps(
     problem: Problem,
     limits: Limits | None = None,
-    progress: Callable[[Step], None] | None = None,
+    progress: Callable[[PlanningStep], None] | None = None,
     stop: threading.Event | None = None,
     *,
     controls: Controls | None = None,
     earlier: FourSteps | None = None,
-    first: Step = Step.MATCHING,
+    first: PlanningStep = PlanningStep.MATCHING,
 ) -> FourSteps:
     """The steps before `first` are taken from an earlier run on the same yard and scenario.
 
@@ -72,7 +72,7 @@ def plan_in_four_steps(
         return Result(status=status, plan=plan, conflicts=conflicts, seconds=budget.elapsed)
 
     reasons = why_impossible(yard, scenario, rules, budget)
-    if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules, budget):
+    if reasons := reasons or pin_conflicts(problem.pins, yard, scenario, start, rules, budget):
         return FourSteps(result(Status.IMPOSSIBLE, None, reasons))
     pins = expand(problem.pins, yard, scenario, start)
     until_cutoff = _ending_early(budget, AFTER_THE_LIMIT)
@@ -129,14 +129,14 @@ class _StepRunner:
     def __init__(
         self,
         budget: TimeBudget,
-        progress: Callable[[Step], None] | None,
+        progress: Callable[[PlanningStep], None] | None,
         earlier: FourSteps | None,
-        first: Step,
+        first: PlanningStep,
     ) -> None:
         self.budget, self.progress, self.began = budget, progress, 0.0
-        self.matching = earlier.matching if earlier and first > Step.MATCHING else None
-        self.estimates = earlier.estimates if earlier and first > Step.ESTIMATES else None
-        self.parking = earlier.parking if earlier and first > Step.PARKING else None
+        self.matching = earlier.matching if earlier and first > PlanningStep.MATCHING else None
+        self.estimates = earlier.estimates if earlier and first > PlanningStep.ESTIMATES else None
+        self.parking = earlier.parking if earlier and first > PlanningStep.PARKING else None
         self.routing: RoutingResult | None = None
         self.works: list[TrainWork] = []
 
@@ -146,28 +146,28 @@ class _StepRunner:
         if self.matching is None or not all(map(allowed, self.matching.blocks)):
             self.matching = self.estimates = None
             self.parking = None
-            self._begin(Step.MATCHING)
+            self._begin(PlanningStep.MATCHING)
             if (matching := match(problem, budget.share(0.25))) is None:
                 return False
             self.matching = self._timed(matching)
         blocks = self.matching.blocks
         if self.estimates is None:
             self.parking = None
-            self._begin(Step.ESTIMATES)
+            self._begin(PlanningStep.ESTIMATES)
             self.estimates = self._timed(estimate(problem, blocks, budget.share(0.3)))
         choices = ParkingChoices(problem, blocks, self.estimates)
         if self.parking is None or not choices.allow(self.parking):
             self.parking = None
-            self._begin(Step.PARKING)
+            self._begin(PlanningStep.PARKING)
             # Routing searches the same graph as the estimates, and needs about as long.
             share = budget.share(0.8, most=max(budget.left - self.estimates.seconds, 0))
             self.parking = self._timed(park(choices, share))
-        self._begin(Step.ROUTING)
+        self._begin(PlanningStep.ROUTING)
         routing, self.works = route(choices, self.parking, budget)
         self.routing = routing and self._timed(routing)
         return True
 
-    def _begin(self, step: Step) -> None:
+    def _begin(self, step: PlanningStep) -> None:
         self.began = self.budget.elapsed
         if self.progress:
             self.progress(step)

@@ -5,10 +5,10 @@ from contextlib import suppress
 from itertools import combinations
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.fourstep.blocks import IN, End
+from shuntdesk.engine.fourstep.blocks import IN, OrientedTrain
 from shuntdesk.engine.fourstep.options import ParkingChoices
 from shuntdesk.engine.fourstep.routing_state import RoutingState, TrainWork
-from shuntdesk.engine.fourstep.steps import BoundedResult, ParkingResult, Route, RoutingResult
+from shuntdesk.engine.fourstep.steps import BlockRoute, BoundedResult, ParkingResult, RoutingResult
 from shuntdesk.engine.fourstep.train_router import TrainRouter
 
 HEAD_START = 0.2  # the share of the time by which the first pass may lag
@@ -22,7 +22,7 @@ def route(
     state = RoutingState(choices, parking)
     router = TrainRouter(choices, state, budget)
 
-    def turn(end: End) -> tuple[bool, bool, int, int]:
+    def turn(end: OrientedTrain) -> tuple[bool, bool, int, int]:
         """Pinned trains first. Arrivals can wait, and so go by time; departures can be early."""
         blocks = choices.trains[end.sign, end.train]
         pieces = [tuple(blocks), *((n,) for n in blocks)]
@@ -64,7 +64,7 @@ def _totals(works: Sequence[TrainWork]) -> BoundedResult:
     return BoundedResult(cost=sum(r.cost for r in found), bound=sum(r.bound for r in found))
 
 
-def _at_once(one: Route, other: Route, walk: int) -> bool:
+def _at_once(one: BlockRoute, other: BlockRoute, walk: int) -> bool:
     return one.start - walk < other.end and other.start - walk < one.end
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from shuntdesk.engine.fourstep.blocks import IN, OUT, End
+from shuntdesk.engine.fourstep.blocks import IN, OUT, OrientedTrain
 from shuntdesk.engine.fourstep.occupancy import BlockStay, Occupancy, Passage, rank
 from shuntdesk.engine.fourstep.options import ParkingChoices
-from shuntdesk.engine.fourstep.steps import ParkingResult, Route
+from shuntdesk.engine.fourstep.steps import BlockRoute, ParkingResult
 from shuntdesk.model.base import Side
 
 Piece = tuple[int, ...]  # blocks that move as one, in the order of their train
@@ -25,17 +25,17 @@ class Regrouping:
 class TrainWork:
     """All between one timetabled train and the berths of its blocks, in the order of the search."""
 
-    end: End
+    end: OrientedTrain
     hub: int  # where it is divided or coupled
-    activities: list[Route | Regrouping] = field(default_factory=list)
+    activities: list[BlockRoute | Regrouping] = field(default_factory=list)
     events: list[tuple[BlockStay, int, Passage, Passage]] = field(default_factory=list)  # old, new
     stopovers: list[BlockStay] = field(default_factory=list)
     at_rest: dict[int, int] = field(default_factory=dict)  # by block: idle from then, or until
     crowding: float = 0.0
 
     @property
-    def routes(self) -> list[Route]:
-        return [activity for activity in self.activities if isinstance(activity, Route)]
+    def routes(self) -> list[BlockRoute]:
+        return [activity for activity in self.activities if isinstance(activity, BlockRoute)]
 
     @property
     def missing(self) -> int:
@@ -96,7 +96,7 @@ class RoutingState:
             changed = [w for w in old if stand.events[w] != old[w]]
             work.events += [(stand, w, old[w], stand.events[w]) for w in changed]
 
-    def add(self, work: TrainWork, route: Route, stopovers: Sequence[BlockStay]) -> None:
+    def add(self, work: TrainWork, route: BlockRoute, stopovers: Sequence[BlockStay]) -> None:
         work.activities.append(route)
         work.stopovers += stopovers
         self.occupancy.routes.append(route)

@@ -9,7 +9,7 @@ from shuntdesk.model.base import Side
 from shuntdesk.model.problem import Result
 
 
-class Step(IntEnum):
+class PlanningStep(IntEnum):
     MATCHING = 1
     ESTIMATES = 2
     PARKING = 3
@@ -36,7 +36,7 @@ class MatchingResult(BoundedResult):
 
 
 @dataclass(frozen=True, slots=True)
-class Estimate:
+class RouteEstimate:
     """The cheapest route between a block's train and one side of a track, among fixed traffic."""
 
     track: int
@@ -50,7 +50,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Estimates:
-    routes: dict[tuple[int, int], tuple[Estimate, ...]]  # by the block's index and the sign
+    routes: dict[tuple[int, int], tuple[RouteEstimate, ...]]  # by the block's index and the sign
     seconds: float = 0.0
 
 
@@ -58,14 +58,14 @@ class Estimates:
 class BlockBerth:
     """Where a block parks, with its estimated routes there and away."""
 
-    way_in: Estimate
-    way_out: Estimate | None  # None: it stays until the end
+    way_in: RouteEstimate
+    way_out: RouteEstimate | None  # None: it stays until the end
 
     @property
     def track(self) -> int:
         return self.way_in.track
 
-    def way(self, sign: int) -> Estimate | None:
+    def way(self, sign: int) -> RouteEstimate | None:
         return self.way_in if sign > 0 else self.way_out
 
 
@@ -90,7 +90,7 @@ class TimedLeg:
 
 
 @dataclass(frozen=True, slots=True)
-class Route:
+class BlockRoute:
     """The moves of some blocks, coupled, from one stop to the next."""
 
     blocks: tuple[int, ...]
@@ -114,7 +114,7 @@ class Route:
 class RoutingResult(BoundedResult):
     """Cost and bound are those of the routes that were found."""
 
-    routes: tuple[Route, ...]
+    routes: tuple[BlockRoute, ...]
     simultaneous: int  # pairs of routes
     first_missing: int  # before 2-opt
     first_gap: float

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from shuntdesk.engine.fourstep.steps import BoundedResult, FourSteps, Step
+from shuntdesk.engine.fourstep.steps import BoundedResult, FourSteps, PlanningStep
 from shuntdesk.text import message
 
 SEARCHED_FOR_PINS = message(
@@ -13,24 +13,24 @@ CUT_SHORT = message(
 )
 
 
-def summary(steps: FourSteps, step: Step) -> str:
+def summary(steps: FourSteps, step: PlanningStep) -> str:
     """Nothing if the problem is impossible."""
     if steps.result.plan is None:
         return ""
-    if step is Step.MATCHING and (matching := steps.matching):
+    if step is PlanningStep.MATCHING and (matching := steps.matching):
         return message(
             "Matching: blocks {blocks}; cost {cost:,.0f}, bound {bound:,.0f}, gap {gap:.1%} "
             "({seconds:.1f} s)",
             blocks=len(matching.blocks),
             **_bounded(matching),
         )
-    if step is Step.ESTIMATES and (estimates := steps.estimates):
+    if step is PlanningStep.ESTIMATES and (estimates := steps.estimates):
         return message(
             "Estimates: routes {routes:number} ({seconds:.1f} s)",
             routes=sum(map(len, estimates.routes.values())),
             seconds=estimates.seconds,
         )
-    if step is Step.PARKING and (parking := steps.parking):
+    if step is PlanningStep.PARKING and (parking := steps.parking):
         return message(
             "Parking: unparked {unparked}, broken departures {broken}, mixed tracks {mixed}; "
             "cost {cost:,.0f}, {kind} {bound:,.0f}, gap {gap:.1%} ({seconds:.1f} s)",
@@ -40,7 +40,7 @@ def summary(steps: FourSteps, step: Step) -> str:
             kind=message("LP bound") if parking.converged else message("Lagrangian bound"),
             **_bounded(parking),
         )
-    if step is Step.ROUTING and (routing := steps.routing):
+    if step is PlanningStep.ROUTING and (routing := steps.routing):
         return message(
             "Routing: routes {routes}, not found {missing} ({first} before 2-opt), "
             "simultaneous pairs {pairs}; cost {cost:,.0f}, bound {bound:,.0f}, gap {gap:.1%} "

@@ -11,13 +11,13 @@ from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep.astar import FoundRoute, RouteRequest, find_route
-from shuntdesk.engine.fourstep.blocks import IN, OUT, End
+from shuntdesk.engine.fourstep.blocks import IN, OUT, OrientedTrain
 from shuntdesk.engine.fourstep.estimates import preferred_delay
 from shuntdesk.engine.fourstep.occupancy import BlockStay, Occupancy, Passage, rank
 from shuntdesk.engine.fourstep.options import ParkingChoices
 from shuntdesk.engine.fourstep.parking import together
 from shuntdesk.engine.fourstep.routing_state import Piece, Regrouping, RoutingState, TrainWork
-from shuntdesk.engine.fourstep.steps import Estimate, Route, TimedLeg
+from shuntdesk.engine.fourstep.steps import BlockRoute, RouteEstimate, TimedLeg
 from shuntdesk.engine.operations import Leg
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.pins import RoutePin, TimePin
@@ -57,7 +57,7 @@ class TrainRouter:
         self.empty = Occupancy(None, self.problem.room)
         self._bounds: dict[RouteRequest, float] = {}
 
-    def route_train(self, end: End, hub: int | None = None) -> TrainWork:
+    def route_train(self, end: OrientedTrain, hub: int | None = None) -> TrainWork:
         """Routes the train among all that is planned so far, and enters its work there."""
         pieces, tried = self._pieces(end), []
         for track in (
@@ -74,7 +74,7 @@ class TrainRouter:
         self.state.enter(work)
         return work
 
-    def _pieces(self, end: End) -> list[Piece]:
+    def _pieces(self, end: OrientedTrain) -> list[Piece]:
         berths, pieces = self.state.berths, list[Piece]()
         for n in self.choices.trains[end.sign, end.train]:
             if pieces and together(berths[pieces[-1][-1]], berths[n], end.sign):
@@ -83,12 +83,12 @@ class TrainRouter:
                 pieces.append((n,))
         return pieces
 
-    def _way(self, piece: Piece, sign: int) -> Estimate:
+    def _way(self, piece: Piece, sign: int) -> RouteEstimate:
         way = self.state.berths[piece[0]].way(sign)
         assert way
         return way
 
-    def _hubs(self, end: End, pieces: list[Piece]) -> list[int]:
+    def _hubs(self, end: OrientedTrain, pieces: list[Piece]) -> list[int]:
         """Where the train could be divided, the cheapest first."""
         problem, sign = self.problem, end.sign
         ways = [self._way(piece, sign) for piece in pieces]
@@ -120,7 +120,7 @@ class TrainRouter:
         hubs = [t for t in hubs if problem.room.fits(t, [profile.length]) and cost(t) < math.inf]
         return sorted(hubs, key=cost) or [end.track]
 
-    def _via(self, end: End, pieces: list[Piece], hub: int) -> TrainWork:
+    def _via(self, end: OrientedTrain, pieces: list[Piece], hub: int) -> TrainWork:
         state, sign, work, whole = self.state, end.sign, TrainWork(end, hub), sum(pieces, ())
         stands = {n: state.at_train[sign, n] for n in whole}
         preferred = preferred_delay(self.problem, end)
@@ -295,7 +295,7 @@ class TrainRouter:
         for there, back in pairwise(drives):
             stopovers.append(_reversing(there, back, length))
         bound = min(found.cost, self._bound(trip.request))
-        route = Route(piece, units, sign, drives, found.cost, bound, trip.free)
+        route = BlockRoute(piece, units, sign, drives, found.cost, bound, trip.free)
         state.add(work, route, stopovers)
         work.crowding += found.crowding
         return _TrainPosition(trip.request.goal, trip.to, found.done, enter, turned)

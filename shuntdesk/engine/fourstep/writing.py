@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End, ends_of
+from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, OrientedTrain, ends_of
 from shuntdesk.engine.fourstep.routing_state import Regrouping, TrainWork
-from shuntdesk.engine.fourstep.steps import Route
+from shuntdesk.engine.fourstep.steps import BlockRoute
 from shuntdesk.engine.operations import Operations
-from shuntdesk.engine.rules.history import Visit
-from shuntdesk.engine.rules.replay import Replay
+from shuntdesk.engine.rules.history import TrackVisit
+from shuntdesk.engine.rules.replay import PlanReplay
 from shuntdesk.model.base import Side
 from shuntdesk.model.plan import Action, ActionKind, Plan
 
@@ -29,11 +29,11 @@ def write_plan(
     for end in dict.fromkeys([*inbound, *(each for each in sources if each.standing)]):
         writer.come(end)
         for each in inbound.get(end, ()):
-            writer.drive(each) if isinstance(each, Route) else writer.split(each)
+            writer.drive(each) if isinstance(each, BlockRoute) else writer.split(each)
     for work in works if len(inbound) == len(sources) else ():
         if work.end.sign == OUT:
             for each in reversed(work.activities):
-                writer.drive(each) if isinstance(each, Route) else writer.couple(each)
+                writer.drive(each) if isinstance(each, BlockRoute) else writer.couple(each)
             if not work.end.standing:
                 writer.go(work.end, blocks[min(work.at_rest)].units[0])
     for train in dict.fromkeys(writer.holder.values()):
@@ -46,7 +46,7 @@ class _PlanWriter:
 
     def __init__(self, operations: Operations, blocks: Sequence[Block], longer: int) -> None:
         self.operations, self.blocks, self.longer_reversal = operations, blocks, longer
-        self.replay = Replay(operations.yard, operations.scenario)
+        self.replay = PlanReplay(operations.yard, operations.scenario)
         self.holder = self.replay.holder
         self.actions: list[Action] = []
         self.idle_since: dict[int, int] = {}  # by unit
@@ -57,25 +57,25 @@ class _PlanWriter:
         self.idle_since.update(dict.fromkeys(action.units, action.end))
 
     def add(
-        self, kind: ActionKind, train: Visit, start: int, seconds: int = 0, **more: Any
+        self, kind: ActionKind, train: TrackVisit, start: int, seconds: int = 0, **more: Any
     ) -> None:
         start, where = max(start, train.free), {"units": train.units, "track": train.track}
         if (since := self.idle_since[train.units[0]]) < start:
             self.perform(Action(kind=ActionKind.WAIT, start=since, end=start, **where))
         self.perform(Action(kind=kind, start=start, end=start + seconds, **where, **more))
 
-    def _reversal_time(self, train: Visit) -> int:
+    def _reversal_time(self, train: TrackVisit) -> int:
         """Where a train may not park, a longer reversal than the norm would count as parking."""
         longer = self.longer_reversal * self.operations.permissions.may_park(train.track)
         return self.operations.fleet.consist(train.units).reversal_time + longer
 
-    def _face(self, train: Visit, side: Side | None, by: int) -> None:
+    def _face(self, train: TrackVisit, side: Side | None, by: int) -> None:
         if side and train.facing and side != train.facing:
             seconds = self._reversal_time(train)
             may_wait = self.operations.permissions.may_park(train.track)
             self.add(ActionKind.REVERSE, train, by - seconds if may_wait else train.free, seconds)
 
-    def come(self, end: End) -> None:
+    def come(self, end: OrientedTrain) -> None:
         units = tuple(unit for unit in end.units if unit is not None)
         kind = ActionKind.STAND_IN if end.standing else ActionKind.ARRIVE
         self.perform(
@@ -84,14 +84,14 @@ class _PlanWriter:
             )
         )
 
-    def go(self, end: End, unit: int) -> None:
+    def go(self, end: OrientedTrain, unit: int) -> None:
         train = self.holder[unit]
         # A reversal that fits only while the passengers board is left implied, as HIP does.
         if not end.ready < train.free + self._reversal_time(train) <= end.time:
             self._face(train, end.side, end.ready)
         self.add(ActionKind.EXIT, train, end.time, gate=end.gate)
 
-    def drive(self, route: Route) -> None:
+    def drive(self, route: BlockRoute) -> None:
         for drive in route.drives:
             train, leg = self.holder[route.units[0]], drive.leg
             self._face(train, leg.leave, drive.start)

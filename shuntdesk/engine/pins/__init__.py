@@ -1,6 +1,6 @@
 """What pins ask for, whether they still apply and whether they can all hold."""
 
-from shuntdesk.engine.pins.conflicts import clashes
+from shuntdesk.engine.pins.conflicts import pin_conflicts
 from shuntdesk.engine.pins.references import still_applying
 from shuntdesk.engine.rules.pin_words import pin_text
 from shuntdesk.engine.rules.words import Words
@@ -9,7 +9,7 @@ from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import Message
 
-__all__ = ["clashes", "describe", "still_applying"]
+__all__ = ["describe", "pin_conflicts", "still_applying"]
 
 
 def describe(pin: Pin, yard: Yard, scenario: Scenario) -> Message:

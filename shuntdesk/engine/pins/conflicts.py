@@ -33,7 +33,7 @@ from shuntdesk.text import Message, listed, message
 PinConflict = tuple[Sequence[PlainPin], Message]  # the pins, and why they cannot all hold
 
 
-def clashes(
+def pin_conflicts(
     pins: Sequence[Pin],
     yard: Yard,
     scenario: Scenario,

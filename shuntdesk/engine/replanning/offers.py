@@ -15,7 +15,7 @@ from shuntdesk.engine.operations.timetable import (
     timetabled,
 )
 from shuntdesk.engine.replanning.disruptions import later, rescheduled
-from shuntdesk.engine.replanning.slots import Bookings
+from shuntdesk.engine.replanning.slots import TimetableBookings
 from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Scenario, ThroughTrain
@@ -29,14 +29,14 @@ LATER_SLOTS, SOON = 3, 3600  # but for the first, they are no further off than t
 
 
 @dataclass(frozen=True)
-class Offer:
+class SlotOffer:
     """A slot for the train, and the scenario in which it takes that slot."""
 
     train: TimetabledTrain  # as it would run
     scenario: Scenario
 
 
-class Dispatcher:
+class SlotFinder:
     """Judges slots for one train by the timetable alone: the plan's moves can make way."""
 
     def __init__(
@@ -45,7 +45,10 @@ class Dispatcher:
         self.yard, self.scenario, self.train = yard, scenario, train
         self.leg = own_legs(scenario).get(train)
         self.operations = operations_for(yard, rescheduled(scenario, train, None), rules)
-        self.permissions, self.bookings = self.operations.permissions, Bookings(self.operations)
+        self.permissions, self.bookings = (
+            self.operations.permissions,
+            TimetableBookings(self.operations),
+        )
         used = {each.track for each in timetabled(scenario)}
         self.platforms = used | {part.id for part in yard.parts if part.platform}
         self.finder, self.words = (
@@ -84,7 +87,7 @@ class Dispatcher:
             return message("the other traffic leaves it no way off {track}", track=place)
         return message("the other traffic leaves it no way onto {track}", track=place)
 
-    def offers(self, seconds: int) -> list[Offer]:
+    def offers(self, seconds: int) -> list[SlotOffer]:
         """Each track that is free at that time, its own first; then its own track's next slots."""
         others = [
             track
@@ -99,7 +102,7 @@ class Dispatcher:
                 slots.append((time, self.train.track))
         running = (self._running(*slot) for slot in slots)
         return [
-            Offer(new, rescheduled(self.scenario, self.train, new, leg)) for new, leg in running
+            SlotOffer(new, rescheduled(self.scenario, self.train, new, leg)) for new, leg in running
         ]
 
     def _later(self, seconds: int) -> Iterator[int]:

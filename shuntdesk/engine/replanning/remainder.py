@@ -8,7 +8,7 @@ from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.replanning.restoring import restored
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.rules.past import divided
-from shuntdesk.engine.rules.pinned import Whereabouts, units_of
+from shuntdesk.engine.rules.pinned import PinChecker, units_of
 from shuntdesk.engine.rules.replay import replay
 from shuntdesk.model.pins import MatchingPin, PlainPin, ServicePin, StaffPin, TrackPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -79,7 +79,7 @@ class Remainder:
             ready = max(train.ready or train.time, now)
             return train.replace(slots=slots, ready=ready, time=max(train.time, now))
 
-        gone = {going.departure.id for going in history.goings if going.departure}
+        gone = {going.departure.id for going in history.planned_departures if going.departure}
         return whole.replace(
             start=now,
             end=max(whole.end, now),
@@ -124,7 +124,7 @@ class Remainder:
 
     def _still_open(self, pins: Sequence[PlainPin], scenario: Scenario) -> Iterator[PlainPin]:
         """Those that history has settled, for better or worse, are for the checker alone."""
-        facts, now = Whereabouts(self._history), self.now
+        facts, now = PinChecker(self._history), self.now
         trains = {train.id for train in scenario.outgoing}
         for pin in (pin for pin in pins if set(units_of(pin)) <= scenario.unit.keys()):
             if isinstance(pin, MatchingPin):

@@ -15,7 +15,7 @@ from shuntdesk.text import message
 Holder = TimetabledTrain | ThroughTrain | Closure
 
 
-class Bookings:
+class TimetableBookings:
     """What the timetable holds on each part, whatever the plan. More trains can be booked in."""
 
     def __init__(self, operations: Operations) -> None:

@@ -23,7 +23,7 @@ WAITS = {
 
 
 @dataclass(frozen=True)
-class Link:
+class ChainLink:
     """An activity on a critical chain."""
 
     activity: Activity
@@ -44,7 +44,7 @@ class Risk:
     probability: float  # of leaving late
     mean_delay: float  # when it does
     margin: float  # seconds that its chain has to spare at norm times
-    chain: tuple[Link, ...]  # the activities that most likely make it late, itself the last
+    chain: tuple[ChainLink, ...]  # the activities that most likely make it late, itself the last
 
     @property
     def margin_text(self) -> str:
@@ -93,7 +93,7 @@ def assess(
     def risk(path: ActivityPath, probability: float, delay: float) -> Risk:
         departure = order.activities[path.last]
         links = ((order.activities[n], arc.reason if arc else None) for n, arc in path.links())
-        chain = tuple(Link(*link) for link in links)
+        chain = tuple(ChainLink(*link) for link in links)
         margin = departure.release - path.start.mean
         return Risk(departure, probability, delay / (probability or 1), margin, chain)
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from shuntdesk.engine.rules.history import Coupling, History
+from shuntdesk.engine.rules.history import History, ReplayedCoupling
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import Message, listed, message
 
 
 def departures_have_their_units(history: History) -> Iterator[Conflict]:
     words, fleet = history.words, history.fleet
-    for going in history.goings:
+    for going in history.planned_departures:
         due, train = going.departure, going.train
         units = train.towards(train.left_by)
         if due is None or fleet.fills(units, due):
@@ -73,7 +73,7 @@ def partners_can_couple(history: History) -> Iterator[Conflict]:
 
 
 def _why_no_coupling(
-    history: History, coupling: Coupling
+    history: History, coupling: ReplayedCoupling
 ) -> Iterator[tuple[ConflictKind, Message]]:
     words, kind = history.words, ConflictKind.COMPOSITION
     if coupling.whole is None:

@@ -8,7 +8,7 @@ from shuntdesk.model.scenario import Departure, Scenario, UnitType
 UNKNOWN = UnitType(family="unknown", carriages=0)
 
 
-class Fleet:
+class CheckerFleet:
     """The checker's own arithmetic, kept apart from the solvers' to find their mistakes."""
 
     def __init__(self, scenario: Scenario) -> None:

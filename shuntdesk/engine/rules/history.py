@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from shuntdesk.engine.rules.fleet import Fleet
-from shuntdesk.engine.rules.layout import Course, layout_of
+from shuntdesk.engine.rules.fleet import CheckerFleet
+from shuntdesk.engine.rules.layout import TracedPath, layout_of
 from shuntdesk.engine.rules.words import Words
 from shuntdesk.model.base import Side
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -16,7 +16,7 @@ from shuntdesk.text import Message
 
 
 @dataclass(slots=True, eq=False)
-class Visit:
+class TrackVisit:
     """One coupled train on one track, until it leaves, is split or is coupled."""
 
     units: tuple[int, ...]  # from the track's A side
@@ -33,11 +33,11 @@ class Visit:
     move_in: int | None = None
     move_out: int | None = None
     arrival: Arrival | None = None  # where the timetable put it here
-    beside: tuple["Visit", ...] = ()  # on the track when it came
-    blocker: "Visit | None" = None  # in its way when it left
+    beside: tuple["TrackVisit", ...] = ()  # on the track when it came
+    blocker: "TrackVisit | None" = None  # in its way when it left
     spare: int = 0  # seconds for changing ends when it left
-    parents: tuple["Visit", ...] = ()
-    children: tuple["Visit", ...] = ()
+    parents: tuple["TrackVisit", ...] = ()
+    children: tuple["TrackVisit", ...] = ()
 
     @property
     def rank(self) -> float:
@@ -49,18 +49,18 @@ class Visit:
         return self.units[::-1] if side == "B" else self.units
 
     @property
-    def turns_unannounced(self) -> bool:
+    def reverses_implicitly(self) -> bool:
         """It leaves by the end that its cab does not face, so the driver has changed ends."""
         return None not in (self.facing, self.left_by) and self.facing != self.left_by
 
 
 @dataclass(slots=True, eq=False)
-class Step:
+class ReplayedAction:
     """An action that keeps a train busy, and the state in which it found the train."""
 
     index: int
     action: Action
-    train: Visit
+    train: TrackVisit
     free: int  # when the action before it ended
     spare: int  # seconds in which the driver could change ends before it
     facing: Side | None
@@ -68,52 +68,54 @@ class Step:
 
 
 @dataclass(slots=True, eq=False)
-class Drive:
+class ReplayedMove:
     """A move, with the visit that it ends in and the trains that were in its way."""
 
-    step: Step
-    course: Course
+    step: ReplayedAction
+    course: TracedPath
     units: tuple[int, ...]  # head first at the start
-    to: Visit
+    to: TrackVisit
     sound: bool  # the path can be driven
-    obstacles: tuple[Visit, ...]  # on tracks that it passes over
-    turns: tuple[tuple[int, tuple[Visit, ...]], ...]  # folded reversals: the track, who is on it
+    obstacles: tuple[TrackVisit, ...]  # on tracks that it passes over
+    turns: tuple[
+        tuple[int, tuple[TrackVisit, ...]], ...
+    ]  # folded reversals: the track, who is on it
 
 
 @dataclass(slots=True, eq=False)
-class Coming:
+class ReplayedArrival:
     """An Arrive action, with the timetabled arrival that it stands for."""
 
     index: int
     action: Action
     arrival: Arrival
-    train: Visit
+    train: TrackVisit
 
 
 @dataclass(slots=True, eq=False)
-class Going:
+class ReplayedDeparture:
     """An Exit action, with the timetabled departure that it stands for, if any is due."""
 
     index: int
     action: Action
     departure: Departure | None
-    train: Visit
+    train: TrackVisit
 
 
 @dataclass(slots=True, eq=False)
-class Coupling:
+class ReplayedCoupling:
     """The Combine actions that make one train."""
 
-    steps: list[Step]
-    between: tuple[Visit, ...] = ()
-    whole: Visit | None = None  # None: a partner never joined in
+    steps: list[ReplayedAction]
+    between: tuple[TrackVisit, ...] = ()
+    whole: TrackVisit | None = None  # None: a partner never joined in
 
 
 @dataclass(slots=True, eq=False)
-class Job:
+class ReplayedService:
     """A Service action, with the tasks that it does."""
 
-    step: Step
+    step: ReplayedAction
     tasks: list[tuple[int, Task]]  # by unit
 
 
@@ -126,25 +128,29 @@ class History:
     plan: Plan
     rules: Rules
     broken: list[Conflict] = field(default_factory=list)  # actions that could not be carried out
-    visits: list[Visit] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
-    drives: list[Drive] = field(default_factory=list)  # by start
-    reversals: list[Step] = field(default_factory=list)
-    splits: list[Step] = field(default_factory=list)
-    couplings: list[Coupling] = field(default_factory=list)
-    jobs: list[Job] = field(default_factory=list)
-    comings: list[Coming] = field(default_factory=list)
-    goings: list[Going] = field(default_factory=list)
+    visits: list[TrackVisit] = field(default_factory=list)
+    steps: list[ReplayedAction] = field(default_factory=list)
+    drives: list[ReplayedMove] = field(default_factory=list)  # by start
+    reversals: list[ReplayedAction] = field(default_factory=list)
+    splits: list[ReplayedAction] = field(default_factory=list)
+    couplings: list[ReplayedCoupling] = field(default_factory=list)
+    jobs: list[ReplayedService] = field(default_factory=list)
+    planned_arrivals: list[ReplayedArrival] = field(default_factory=list)
+    planned_departures: list[ReplayedDeparture] = field(default_factory=list)
     unplanned_arrivals: list[Arrival] = field(default_factory=list)
     unplanned_departures: list[Departure] = field(default_factory=list)
-    remaining: list[Visit] = field(default_factory=list)  # at the end, each track from its A side
-    standing: list[tuple[Departure, Visit | None]] = field(default_factory=list)
-    astray: set[int] = field(default_factory=set)  # units that are not where or what the plan says
+    remaining: list[TrackVisit] = field(
+        default_factory=list
+    )  # at the end, each track from its A side
+    standing: list[tuple[Departure, TrackVisit | None]] = field(default_factory=list)
+    off_plan: set[int] = field(
+        default_factory=set
+    )  # units that are not where or what the plan says
     undone: dict[int, list[Task]] = field(default_factory=dict)  # by unit
 
     def __post_init__(self) -> None:
         self.layout = layout_of(self.yard)
-        self.fleet = Fleet(self.scenario)
+        self.fleet = CheckerFleet(self.scenario)
         self.words = Words(self.yard, self.scenario)
 
     def frees(self, path: tuple[int, ...], end: int, part: int) -> int:
@@ -172,12 +178,12 @@ class History:
             end=end if end is not None and end > time else None,
         )
 
-    def conflict_in(self, step: Step, kind: ConflictKind, text: Message) -> Conflict:
+    def conflict_in(self, step: ReplayedAction, kind: ConflictKind, text: Message) -> Conflict:
         """A conflict of one action, where and while that is done."""
         action, train = step.action, step.train
         return self.conflict(kind, action.start, train.track, text, train.units, end=action.end)
 
-    def named(self, step: Step) -> Message:
+    def named(self, step: ReplayedAction) -> Message:
         """`the move of unit 2401 at 06:10`."""
         return self.words.action(step.action, step.train.units)
 
@@ -202,7 +208,7 @@ class History:
     def matches(self) -> tuple[Match, ...]:
         leaving = [
             Match(going.departure.id, going.train.towards(going.train.left_by), going.action.end)
-            for going in self.goings
+            for going in self.planned_departures
             if going.departure
         ]
         end = self.scenario.end

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.rules.pinned import Whereabouts
+from shuntdesk.engine.rules.pinned import PinChecker
 from shuntdesk.engine.rules.unfolding import plain_history
 from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, PlainPin, RoutePin, ServicePin, TrackPin
 from shuntdesk.model.plan import Plan
@@ -24,7 +24,7 @@ def with_sources(
     found: dict[PlainPin, Pin] = {pin: pin for pin in pins if not isinstance(pin, KeepPin)}
     keeps = [pin for pin in pins if isinstance(pin, KeepPin)]
     if keeps and plan is not None:
-        facts = Whereabouts(plain_history(yard, scenario, plan))
+        facts = PinChecker(plain_history(yard, scenario, plan))
         for keep in keeps:
             for unit in keep.units or scenario.unit:
                 for pin in _kept(facts, unit, keep.before):
@@ -32,7 +32,7 @@ def with_sources(
     return found
 
 
-def _kept(facts: Whereabouts, unit: int, before: int | None) -> Iterator[PlainPin]:
+def _kept(facts: PinChecker, unit: int, before: int | None) -> Iterator[PlainPin]:
     """The unit's matching, moves, stays and services. The stays leave no time for another move."""
 
     def begun(time: int) -> bool:

@@ -19,7 +19,7 @@ WAYS = {
 
 
 @dataclass(frozen=True, slots=True)
-class Course:
+class TracedPath:
     """What follows from a move's path alone."""
 
     path: tuple[int, ...]  # origin first, without parts that the yard lacks
@@ -34,7 +34,7 @@ class Course:
     gap: tuple[int, ...]  # the first parts that cannot be driven over in a row
 
 
-class Layout:
+class CheckerGraph:
     """The ways through a yard and their driving times, worked out once for each path."""
 
     def __init__(self, yard: Yard) -> None:
@@ -49,7 +49,7 @@ class Layout:
             for part in yard.parts
             for before in part.a_side + part.b_side
         }
-        self._courses: dict[tuple[tuple[int, ...], bool], Course] = {}
+        self._courses: dict[tuple[tuple[int, ...], bool], TracedPath] = {}
         self._releases: dict[tuple[int, ...], dict[int, int]] = {}
         self._towards: dict[tuple[int, int], Side | None] = {}
 
@@ -98,7 +98,7 @@ class Layout:
                     queue.append((side, part, after))
         return None
 
-    def course(self, path: tuple[int, ...], folded: bool = False) -> Course:
+    def course(self, path: tuple[int, ...], folded: bool = False) -> TracedPath:
         """`path` has at least two parts, the origin first.
 
         Going back to the part before is a reversal, or a run round a loop of one track. Where it
@@ -120,7 +120,7 @@ class Layout:
             self._releases[path] = found
         return self._releases[path]
 
-    def _trace(self, path: tuple[int, ...], folded: bool) -> Course:
+    def _trace(self, path: tuple[int, ...], folded: bool) -> TracedPath:
         missing = tuple(part for part in path if part not in self._switches)
         known = tuple(part for part in path if part in self._switches)
         leave, enter = self.side_of(path[0], path[1]), self.side_of(path[-1], path[-2])
@@ -139,7 +139,7 @@ class Layout:
                 gap = gap or (before, part, after)
         times = self.yard.driving
         switches = sum(self._switches[part] for part in known)
-        return Course(
+        return TracedPath(
             path=known,
             leave=leave,
             enter=enter,
@@ -153,13 +153,13 @@ class Layout:
         )
 
 
-_latest = Layout(Yard())
+_latest = CheckerGraph(Yard())
 
 
-def layout_of(yard: Yard) -> Layout:
+def layout_of(yard: Yard) -> CheckerGraph:
     """The last yard's layout is kept, since a planner checks many plans on one yard."""
     global _latest
     layout = _latest
     if layout.yard is not yard:
-        layout = _latest = Layout(yard)
+        layout = _latest = CheckerGraph(yard)
     return layout

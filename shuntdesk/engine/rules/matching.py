@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import TypeVar
 
-from shuntdesk.engine.rules.history import History, Visit
+from shuntdesk.engine.rules.history import History, TrackVisit
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.scenario import Arrival, Departure
 
@@ -45,12 +45,12 @@ class DepartureBoard:
         )
 
 
-def match_standing(history: History) -> list[tuple[Departure, Visit | None]]:
+def match_standing(history: History) -> list[tuple[Departure, TrackVisit | None]]:
     """Each train wanted at the end takes the first that fits, from its track's A side.
 
     Those that may stand anywhere choose last, so that they take no train that another needs.
     """
-    free: defaultdict[int, list[Visit]] = defaultdict(list)
+    free: defaultdict[int, list[TrackVisit]] = defaultdict(list)
     for train in history.remaining:
         free[train.track].append(train)
     requests = from_a_side(history.scenario.standing_at_end)

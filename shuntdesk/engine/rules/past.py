@@ -17,14 +17,14 @@ def divided(scenario: Scenario, plan: Plan, now: int) -> tuple[list[Action], lis
     standing = {frozenset(_ids(train)): train.track for train in scenario.standing_at_start}
     coming = {(frozenset(_ids(t)), t.track, t.time): t for t in scenario.arrivals if t.time < now}
     going = Counter[tuple[int | None, int]]((t.track, t.time) for t in scenario.departures)
-    astray: dict[int, int] = {}  # since when
+    off_plan: dict[int, int] = {}  # since when
     for action in (each for each in actions if each.kind is ActionKind.STAND_IN):
         if standing.get(frozenset(action.units)) != action.track:
-            astray.update(dict.fromkeys(action.units, action.start))
+            off_plan.update(dict.fromkeys(action.units, action.start))
     for index in playing_order(actions):
         action = actions[index]
         units = {unit for train in (action.units, *action.result) for unit in train}
-        fits = action.start < now and units <= scenario.unit.keys() and units.isdisjoint(astray)
+        fits = action.start < now and units <= scenario.unit.keys() and units.isdisjoint(off_plan)
         if fits and action.kind is ActionKind.ARRIVE and action.track is not None:
             fits = bool(coming.pop((frozenset(units), action.track, action.start), None))
         elif fits and action.kind is ActionKind.EXIT:
@@ -32,10 +32,10 @@ def divided(scenario: Scenario, plan: Plan, now: int) -> tuple[list[Action], lis
             fits = going[action.track, action.end] >= 0
         if not fits:
             dropped.add(index)
-            astray = dict.fromkeys(units, action.start) | astray
+            off_plan = dict.fromkeys(units, action.start) | off_plan
     past = list(map(_arrival, coming.values()))
     for index, action in enumerate(actions):
-        lost = min([now, *(astray.get(unit, now) for unit in action.units)])
+        lost = min([now, *(off_plan.get(unit, now) for unit in action.units)])
         waits_on = action.kind is ActionKind.WAIT and action.end >= lost
         if waits_on or (action.kind in PASSIVE and action.start >= lost):
             dropped.add(index)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.rules.history import Drive, History
+from shuntdesk.engine.rules.history import History, ReplayedMove
 from shuntdesk.engine.rules.pin_words import pin_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import (
@@ -25,7 +25,7 @@ def units_of(pin: PlainPin) -> tuple[int, ...]:
 
 
 def pins_hold(history: History, pins: Sequence[PlainPin]) -> Iterator[Conflict]:
-    facts = Whereabouts(history)
+    facts = PinChecker(history)
     for pin in dict.fromkeys(pins):
         if deviation := facts.deviation(pin):
             time, place, instead = deviation
@@ -37,14 +37,14 @@ def pins_hold(history: History, pins: Sequence[PlainPin]) -> Iterator[Conflict]:
             yield conflict.replace(pin=pin)
 
 
-class Whereabouts:
+class PinChecker:
     """Each unit's moves, stops, services and outgoing train in a history, to hold pins against."""
 
     def __init__(self, history: History) -> None:
         self.history, self.words = history, history.words
         self.match = {unit: match for match in history.matches() for unit in match.units}
         self.outgoing = {train.id: train for train in history.scenario.outgoing}
-        self.drives: defaultdict[int, list[Drive]] = defaultdict(list)
+        self.drives: defaultdict[int, list[ReplayedMove]] = defaultdict(list)
         for drive in history.drives:
             for unit in drive.units:
                 self.drives[unit].append(drive)

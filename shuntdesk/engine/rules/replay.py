@@ -6,8 +6,17 @@ and puts the units where the plan believes them to be, so that the rest is still
 
 from collections.abc import Callable, Mapping
 
-from shuntdesk.engine.rules.history import Coming, Coupling, Drive, Going, History, Job, Step, Visit
-from shuntdesk.engine.rules.layout import Course
+from shuntdesk.engine.rules.history import (
+    History,
+    ReplayedAction,
+    ReplayedArrival,
+    ReplayedCoupling,
+    ReplayedDeparture,
+    ReplayedMove,
+    ReplayedService,
+    TrackVisit,
+)
+from shuntdesk.engine.rules.layout import TracedPath
 from shuntdesk.engine.rules.matching import DepartureBoard, from_a_side, match_standing
 from shuntdesk.engine.rules.occupation import TrackRows
 from shuntdesk.engine.rules.order import playing_order
@@ -24,13 +33,13 @@ NO_RULES, NO_PLAN = Rules(), Plan()
 
 def replay(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_RULES) -> History:
     """The history of a whole plan."""
-    player = Replay(yard, scenario, plan, rules)
+    player = PlanReplay(yard, scenario, plan, rules)
     for index in playing_order(plan.actions):
         player.perform(index, plan.actions[index])
     return player.finish()
 
 
-class Replay:
+class PlanReplay:
     """A replay, one action at a time. It begins with the standing trains in place.
 
     Whoever makes up the actions as they go leaves `plan` empty.
@@ -44,18 +53,20 @@ class Replay:
         self.tracks = TrackRows(history.visits)
         self.board = DepartureBoard(history)
         self.expected = {unit.id: train for train in scenario.arrivals for unit in train.units}
-        self.coupling: dict[frozenset[int], Coupling] = {}  # begun, by the units of the whole
-        self.acted: set[Visit] = set()
+        self.coupling: dict[
+            frozenset[int], ReplayedCoupling
+        ] = {}  # begun, by the units of the whole
+        self.acted: set[TrackVisit] = set()
         history.undone = {id: list(unit.tasks) for id, unit in scenario.unit.items()}
         for standing in from_a_side(scenario.standing_at_start):
             units = tuple(unit.id for unit in standing.units)
-            train = Visit(units, standing.track, scenario.start, None, scenario.start)
+            train = TrackVisit(units, standing.track, scenario.start, None, scenario.start)
             train.arrival = standing
             if units:
                 self.tracks.enter(train, None)
 
     @property
-    def holder(self) -> Mapping[int, Visit]:
+    def holder(self) -> Mapping[int, TrackVisit]:
         """The train that each unit on the yard is in now."""
         return self.tracks.holder
 
@@ -87,14 +98,14 @@ class Replay:
 
     def report_mismatch(self, action: Action, reason: Message) -> None:
         """Reports units that are not where or what the plan says, the first time only."""
-        if self.history.astray.isdisjoint(action.units):
+        if self.history.off_plan.isdisjoint(action.units):
             self.broken(action, reason)
-        self.history.astray.update(action.units)
+        self.history.off_plan.update(action.units)
 
-    def find(self, action: Action) -> Visit | None:
+    def find(self, action: Action) -> TrackVisit | None:
         return self.tracks.train(action.units) or self.assemble(action)
 
-    def assemble(self, action: Action) -> Visit | None:
+    def assemble(self, action: Action) -> TrackVisit | None:
         """Forms the train that the action names from those of its units that are available."""
         if self.coupling.pop(frozenset(action.units), None) is None:
             self.report_mismatch(action, self.why_no_train(action.units))
@@ -135,21 +146,23 @@ class Replay:
         found = listed(words.placed(train.units, train.track) for train in trains)
         return message("the yard then has {trains}", trains=found)
 
-    def elsewhere(self, train: Visit) -> Message:
+    def elsewhere(self, train: TrackVisit) -> Message:
         return message("it is on {track} then", track=self.words.part(train.track))
 
-    def begin(self, index: int, action: Action) -> Step | None:
+    def begin(self, index: int, action: Action) -> ReplayedAction | None:
         train = self.find(action)
         if train is None:
             return None
         spare = train.rested + action.start - train.free
-        step = Step(index, action, train, train.free, spare, train.facing, train not in self.acted)
+        step = ReplayedAction(
+            index, action, train, train.free, spare, train.facing, train not in self.acted
+        )
         self.acted.add(train)
         train.free, train.rested = action.end, 0
         self.history.steps.append(step)
         return step
 
-    def let_in(self, arrival: Arrival, time: int) -> Visit:
+    def let_in(self, arrival: Arrival, time: int) -> TrackVisit:
         units = tuple(unit.id for unit in arrival.units)
         for unit in units:
             self.expected.pop(unit, None)
@@ -167,7 +180,7 @@ class Replay:
                 self.report_mismatch(action, message("the timetable has no such arrival"))
             return
         train = self.let_in(arrival, action.start)
-        self.history.comings.append(Coming(index, action, arrival, train))
+        self.history.planned_arrivals.append(ReplayedArrival(index, action, arrival, train))
         if set(train.units) != set(action.units):
             units = self.words.units(train.units)
             why = message("arrival {name} consists of {train}", name=arrival.label, train=units)
@@ -189,7 +202,7 @@ class Replay:
             self.report_mismatch(action, why)
         train.spare = train.rested + action.end - train.free
         self.tracks.leave(train, side, action.end)
-        self.history.goings.append(Going(index, action, departure, train))
+        self.history.planned_departures.append(ReplayedDeparture(index, action, departure, train))
 
     def move(self, index: int, action: Action) -> None:
         step = self.begin(index, action)
@@ -215,9 +228,11 @@ class Replay:
         to = _driven_in(head_first, action.path[-1], course.enter, max(action.start, action.end))
         to.move_in = index
         self.tracks.enter(to, course.enter)
-        self.history.drives.append(Drive(step, course, units, to, not why, obstacles, turns))
+        self.history.drives.append(ReplayedMove(step, course, units, to, not why, obstacles, turns))
 
-    def why_undrivable(self, course: Course, destination: int) -> tuple[Message | None, int | None]:
+    def why_undrivable(
+        self, course: TracedPath, destination: int
+    ) -> tuple[Message | None, int | None]:
         """Why the path cannot be driven, if it cannot, and where."""
         part = self.words.part
         if course.missing:
@@ -253,7 +268,7 @@ class Replay:
             for unit in step.train.units:
                 tasks += [(unit, task) for task in undone[unit] if task.name == action.task]
                 undone[unit] = [task for task in undone[unit] if task.name != action.task]
-            self.history.jobs.append(Job(step, tasks))
+            self.history.jobs.append(ReplayedService(step, tasks))
 
     def split(self, index: int, action: Action) -> None:
         step = self.begin(index, action)
@@ -275,7 +290,7 @@ class Replay:
             return
         wanted = frozenset(action.result[0] if action.result else ())
         if wanted not in self.coupling:
-            self.coupling[wanted] = Coupling([])
+            self.coupling[wanted] = ReplayedCoupling([])
             self.history.couplings.append(self.coupling[wanted])
         coupling = self.coupling[wanted]
         coupling.steps.append(step)
@@ -293,18 +308,18 @@ class Replay:
         coupling.whole.rested = min(s.spare for s in coupling.steps) + action.end - action.start
 
 
-_HANDLERS: dict[ActionKind, Callable[[Replay, int, Action], None]] = {
-    ActionKind.MOVE: Replay.move,
-    ActionKind.REVERSE: Replay.reverse,
-    ActionKind.SPLIT: Replay.split,
-    ActionKind.COMBINE: Replay.combine,
-    ActionKind.SERVICE: Replay.serve,
-    ActionKind.ARRIVE: Replay.arrive,
-    ActionKind.EXIT: Replay.exit,
+_HANDLERS: dict[ActionKind, Callable[[PlanReplay, int, Action], None]] = {
+    ActionKind.MOVE: PlanReplay.move,
+    ActionKind.REVERSE: PlanReplay.reverse,
+    ActionKind.SPLIT: PlanReplay.split,
+    ActionKind.COMBINE: PlanReplay.combine,
+    ActionKind.SERVICE: PlanReplay.serve,
+    ActionKind.ARRIVE: PlanReplay.arrive,
+    ActionKind.EXIT: PlanReplay.exit,
 }
 
 
-def _driven_in(head_first: tuple[int, ...], track: int, side: Side | None, time: int) -> Visit:
+def _driven_in(head_first: tuple[int, ...], track: int, side: Side | None, time: int) -> TrackVisit:
     """The head of a train that comes in by the A side stops nearest the B side."""
     units = head_first[::-1] if side == "A" else head_first
-    return Visit(units, track, time, side and opposite(side), time)
+    return TrackVisit(units, track, time, side and opposite(side), time)

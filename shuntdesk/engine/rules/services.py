@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from shuntdesk.engine.rules.history import History, Step
+from shuntdesk.engine.rules.history import History, ReplayedAction
 from shuntdesk.engine.rules.timing import too_short
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Task
@@ -11,7 +11,7 @@ from shuntdesk.text import Message, listed, message, plural
 
 
 def required_tasks_are_done(history: History) -> Iterator[Conflict]:
-    ends = [(going.train, going.action.end, True) for going in history.goings]
+    ends = [(going.train, going.action.end, True) for going in history.planned_departures]
     ends += [(train, history.scenario.end, False) for train in history.remaining]
     for train, time, leaves in ends:
         for unit in train.units:
@@ -61,7 +61,7 @@ def services_are_at_an_open_facility(history: History) -> Iterator[Conflict]:
             yield history.conflict_in(step, ConflictKind.SERVICE, text)
 
 
-def _no_facility(history: History, step: Step) -> Message:
+def _no_facility(history: History, step: ReplayedAction) -> Message:
     facts = {"service": history.named(step), "track": history.words.part(step.train.track)}
     able = (facility for facility in history.yard.facilities if step.action.task in facility.tasks)
     tracks = dict.fromkeys(track for facility in able for track in facility.tracks)
@@ -77,7 +77,7 @@ def _no_facility(history: History, step: Step) -> Message:
 
 def facilities_have_room(history: History) -> Iterator[Conflict]:
     words = history.words
-    busy: defaultdict[int, list[Step]] = defaultdict(list)
+    busy: defaultdict[int, list[ReplayedAction]] = defaultdict(list)
     for job in history.jobs:
         step, action = job.step, job.step.action
         facility = None if action.facility is None else history.yard.facility.get(action.facility)

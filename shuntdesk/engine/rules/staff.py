@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from shuntdesk.engine.rules.history import History, Step
+from shuntdesk.engine.rules.history import History, ReplayedAction
 from shuntdesk.engine.rules.words import action_noun
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -23,7 +23,7 @@ class AssignedWork:
     end: int
     origin: int
     destination: int
-    step: Step
+    step: ReplayedAction
 
 
 def can(worker: Worker, skill: str) -> bool:
@@ -53,7 +53,7 @@ def _rosters(history: History) -> Iterator[tuple[Worker, list[AssignedWork]]]:
         yield worker, sorted(duties[worker.id], key=lambda duty: (duty.start, duty.end))
 
 
-def _work(history: History, step: Step) -> Message:
+def _work(history: History, step: ReplayedAction) -> Message:
     action = step.action
     return message(
         "the {action} of {train} ({times:span})",
@@ -63,7 +63,7 @@ def _work(history: History, step: Step) -> Message:
     )
 
 
-def _conflict_of(history: History, worker: Worker, step: Step, text: Message) -> Conflict:
+def _conflict_of(history: History, worker: Worker, step: ReplayedAction, text: Message) -> Conflict:
     return history.conflict_in(step, ConflictKind.STAFF, text).replace(worker=worker.id)
 
 
@@ -72,7 +72,9 @@ def work_is_staffed(history: History) -> Iterator[Conflict]:
     workers = history.scenario.workers
     if not workers:
         return
-    needs: list[tuple[Step, tuple[str, ...]]] = [(d.step, (DRIVER,)) for d in history.drives]
+    needs: list[tuple[ReplayedAction, tuple[str, ...]]] = [
+        (d.step, (DRIVER,)) for d in history.drives
+    ]
     for job in history.jobs:
         needs.append((job.step, max((task.skills for _, task in job.tasks), key=len, default=())))
     for step, skills in needs:

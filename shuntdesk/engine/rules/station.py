@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from shuntdesk.engine.rules.history import Drive, History
+from shuntdesk.engine.rules.history import History, ReplayedMove
 from shuntdesk.engine.rules.yard_stays import drives_by_unit, gateway_entry, given_yards, yard_stays
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.station import YardArea
@@ -52,7 +52,7 @@ def trains_follow_each_other_through_a_gateway(history: History) -> Iterator[Con
     if not any(area.follow_up for area in given_yards(history)):
         return
     words = history.words
-    entries: defaultdict[tuple[YardArea, int | None], set[Drive]] = defaultdict(set)
+    entries: defaultdict[tuple[YardArea, int | None], set[ReplayedMove]] = defaultdict(set)
     for _, stays in yard_stays(history):
         for stay in stays:
             if stay.way_in and stay.area.follow_up:
@@ -87,8 +87,8 @@ def units_stay_long_enough_in_the_yard(history: History) -> Iterator[Conflict]:
     if not any(area.required_time for area in given_yards(history)):
         return
     words = history.words
-    arrived = {unit for coming in history.comings for unit in coming.train.units}
-    departed = {unit for going in history.goings for unit in going.train.units}
+    arrived = {unit for coming in history.planned_arrivals for unit in coming.train.units}
+    departed = {unit for going in history.planned_departures for unit in going.train.units}
     tasks = defaultdict(list)
     for job in history.jobs:
         for unit, task in job.tasks:

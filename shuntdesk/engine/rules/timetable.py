@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from shuntdesk.engine.rules.history import History, Visit
+from shuntdesk.engine.rules.history import History, TrackVisit
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.text import Message, listed, message
@@ -61,7 +61,7 @@ def _timetabled(train: Arrival | Departure, gate: int | None) -> Message:
 
 def arrivals_are_on_time(history: History) -> Iterator[Conflict]:
     words, kind = history.words, ConflictKind.ARRIVAL_DELAY
-    for coming in history.comings:
+    for coming in history.planned_arrivals:
         due, time, units = coming.arrival, coming.action.start, coming.train.units
         if time != due.time:
             text = message(
@@ -87,7 +87,7 @@ def arrivals_are_on_time(history: History) -> Iterator[Conflict]:
 
 def departures_are_on_time(history: History) -> Iterator[Conflict]:
     words, kind = history.words, ConflictKind.DEPARTURE_DELAY
-    for going in history.goings:
+    for going in history.planned_departures:
         due, train = going.departure, going.train
         if due is None:
             continue
@@ -129,7 +129,7 @@ def departures_are_on_time(history: History) -> Iterator[Conflict]:
 
 def yard_ends_as_asked(history: History) -> Iterator[Conflict]:
     words, end, kind = history.words, history.scenario.end, ConflictKind.STANDING
-    ordered: defaultdict[int, list[Visit]] = defaultdict(list)
+    ordered: defaultdict[int, list[TrackVisit]] = defaultdict(list)
     for request, train in history.standing:
         if train is None:
             yield _missing_at_the_end(history, request)

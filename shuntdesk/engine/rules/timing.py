@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from shuntdesk.engine.rules.history import History, Step
+from shuntdesk.engine.rules.history import History, ReplayedAction
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import listed, message
 
@@ -28,7 +28,7 @@ def one_action_at_a_time(history: History) -> Iterator[Conflict]:
 
 def actions_take_their_time(history: History) -> Iterator[Conflict]:
     fleet = history.fleet
-    norms: list[tuple[Step, int]] = [
+    norms: list[tuple[ReplayedAction, int]] = [
         (drive.step, drive.course.seconds + len(drive.turns) * fleet.reversal_time(drive.units))
         for drive in history.drives
         if drive.sound
@@ -42,7 +42,7 @@ def actions_take_their_time(history: History) -> Iterator[Conflict]:
 
 
 def too_short(
-    history: History, norms: list[tuple[Step, int]], kind: ConflictKind
+    history: History, norms: list[tuple[ReplayedAction, int]], kind: ConflictKind
 ) -> Iterator[Conflict]:
     """A conflict for each action that is given less than its seconds."""
     for step, needed in norms:

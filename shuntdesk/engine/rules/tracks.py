@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.rules.history import History, Visit
+from shuntdesk.engine.rules.history import History, TrackVisit
 from shuntdesk.engine.rules.layout import GRACE
 from shuntdesk.engine.rules.words import action_noun
 from shuntdesk.model.base import millimetres
@@ -33,7 +33,12 @@ def trains_fit_their_tracks(history: History) -> Iterator[Conflict]:
 
 
 def _overfull(
-    history: History, track: int, time: int, train: Visit, others: Sequence[Visit], total: int
+    history: History,
+    track: int,
+    time: int,
+    train: TrackVisit,
+    others: Sequence[TrackVisit],
+    total: int,
 ) -> Conflict:
     words, room = history.words, millimetres(history.yard.part[track].length)
     facts = {
@@ -86,7 +91,7 @@ def _no_parking(history: History) -> set[int]:
 def trains_wait_only_where_allowed(history: History) -> Iterator[Conflict]:
     barred, words = _no_parking(history), history.words
     waits = [(s.train, s.free, s.action.start) for s in history.steps if s.train.track in barred]
-    for going in history.goings:
+    for going in history.planned_departures:
         # From the time that it is due on its departure track, a train may stand there.
         due = going.departure.ready if going.departure else 0
         waits.append(
@@ -168,7 +173,7 @@ def drivers_have_time_to_change_ends(history: History) -> Iterator[Conflict]:
     """A reversal may be left out of the plan where the train stands for as long as one takes."""
     words = history.words
     for train in history.visits:
-        if not train.turns_unannounced:
+        if not train.reverses_implicitly:
             continue
         needed = history.fleet.reversal_time(train.units)
         may_turn = train.track in history.layout.turning
@@ -199,7 +204,7 @@ def drivers_get_off_only_where_allowed(history: History) -> Iterator[Conflict]:
     if not barred:
         return
     turns = [(s.train.track, s.action.start, s.train.units) for s in history.reversals]
-    turns += [(t.track, t.end, t.units) for t in history.visits if t.turns_unannounced]
+    turns += [(t.track, t.end, t.units) for t in history.visits if t.reverses_implicitly]
     turns += [(track, d.step.action.start, d.units) for d in history.drives for track, _ in d.turns]
     for track, time, units in turns:
         if track in barred and len(units) > 1:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 
-from shuntdesk.engine.rules.history import Drive, History, Visit
+from shuntdesk.engine.rules.history import History, ReplayedMove, TrackVisit
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import Message, listed, message
 
@@ -18,7 +18,7 @@ class PartClaim:
     end: int
     parts: frozenset[int]
     units: tuple[int, ...] = ()
-    drive: Drive | None = None
+    drive: ReplayedMove | None = None
     name: str = ""
 
 
@@ -85,7 +85,7 @@ class _HeadwayRule:
         return None
 
 
-def _trip(history: History, drive: Drive) -> Message:
+def _trip(history: History, drive: ReplayedMove) -> Message:
     words, action = history.words, drive.step.action
     return message(
         "{train} ({origin} to {destination}, {times:span})",
@@ -169,11 +169,11 @@ def way_out_is_clear(history: History) -> Iterator[Conflict]:
 
 
 def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
-    comings = [
+    planned_arrivals = [
         PartClaim(c.action.start, c.action.start + 1, frozenset([c.train.track]), c.train.units)
-        for c in history.comings
+        for c in history.planned_arrivals
     ]
-    for coming, move in _near(comings, _move_claims(history), 0):
+    for coming, move in _near(planned_arrivals, _move_claims(history), 0):
         (track,) = coming.parts
         if move.drive and move.start < coming.start < (end := _until(history, move, track)):
             text = message(
@@ -262,7 +262,7 @@ def _in_the_way(history: History, stay: PartClaim, other: Message, track: int) -
 def _stood_on(
     history: History, fixed: list[PartClaim]
 ) -> Iterator[tuple[PartClaim, PartClaim, Meeting]]:
-    visits: defaultdict[int, list[Visit]] = defaultdict(list)
+    visits: defaultdict[int, list[TrackVisit]] = defaultdict(list)
     for visit in history.visits:
         if visit.end >= visit.start:
             visits[visit.track].append(visit)

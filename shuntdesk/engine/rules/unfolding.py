@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from shuntdesk.engine.rules.history import Drive, History
+from shuntdesk.engine.rules.history import History, ReplayedMove
 from shuntdesk.engine.rules.layout import GRACE
 from shuntdesk.engine.rules.replay import replay
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -27,7 +27,7 @@ def unfolded(history: History) -> Plan:
     return Plan(actions=tuple(actions))
 
 
-def _unfold(history: History, drive: Drive) -> list[Action]:
+def _unfold(history: History, drive: ReplayedMove) -> list[Action]:
     move, train, layout = drive.step.action, drive.step.train, history.layout
     path, turn = drive.course.path, history.fleet.reversal_time(drive.units)
     # Each piece is a path, which for a reversal is only its track, and the seconds that it takes.
@@ -36,7 +36,7 @@ def _unfold(history: History, drive: Drive) -> list[Action]:
         pieces += [path[first : first + 1], path[first : last + 1]]
     seconds = [turn if len(piece) == 1 else layout.course(piece).seconds for piece in pieces]
     start = move.start
-    if train.turns_unannounced and drive.step.spare < turn <= train.spare:
+    if train.reverses_implicitly and drive.step.spare < turn <= train.spare:
         # The reversal before it sets off begins as early as the train is free.
         start = min(start, max(drive.step.free, start - turn))
     else:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from shuntdesk.engine.rules.history import Drive, History
+from shuntdesk.engine.rules.history import History, ReplayedMove
 from shuntdesk.model.station import YardArea
 
 
@@ -13,7 +13,7 @@ class YardStay:
     """A unit's time in one yard. A stop on a track of no area, such as a neck, does not end it."""
 
     area: YardArea
-    way_in: list[Drive]  # from the last platform or yard; none if the timetable put it here
+    way_in: list[ReplayedMove]  # from the last platform or yard; none if the timetable put it here
     start: int
     end: int | None = None  # None: it stays to the end
 
@@ -24,7 +24,7 @@ def given_yards(history: History) -> tuple[YardArea, ...]:
     return areas.yards if areas else ()
 
 
-def drives_by_unit(history: History) -> dict[int, list[Drive]]:
+def drives_by_unit(history: History) -> dict[int, list[ReplayedMove]]:
     drives = defaultdict(list)
     for drive in history.drives:
         for unit in drive.units:
@@ -37,11 +37,13 @@ def yard_stays(history: History) -> Iterator[tuple[int, list[YardStay]]]:
     areas = history.rules.station.areas
     platforms = set(areas.platforms if areas else ())
     area_of = {track: area for area in given_yards(history) for track in area.tracks}
-    left = {unit: going.action.end for going in history.goings for unit in going.train.units}
+    left = {
+        unit: going.action.end for going in history.planned_departures for unit in going.train.units
+    }
     drives = drives_by_unit(history)
     for first in (visit for visit in history.visits if visit.arrival):
         for unit in first.units:
-            area, way = area_of.get(first.track), list[Drive]()
+            area, way = area_of.get(first.track), list[ReplayedMove]()
             stays = [YardStay(area, [], first.start)] if area else []
             for drive in drives.get(unit, ()):
                 if stays and stays[-1].end is None:
@@ -59,7 +61,7 @@ def yard_stays(history: History) -> Iterator[tuple[int, list[YardStay]]]:
             yield unit, stays
 
 
-def gateway_entry(stay: YardStay) -> tuple[Drive, int | None]:
+def gateway_entry(stay: YardStay) -> tuple[ReplayedMove, int | None]:
     """The last move that passes a gateway, and that gateway. Ways in without one count as one."""
     for drive in reversed(stay.way_in):
         for part in drive.course.path[1:]:

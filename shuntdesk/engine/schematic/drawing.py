@@ -12,7 +12,7 @@ from shuntdesk.model.project import Placement
 from shuntdesk.model.yard import PartKind, Yard
 
 
-class Course:
+class Polyline:
     """A polyline that is measured along its length, and runs straight on beyond both ends."""
 
     def __init__(self, points: Iterable[Point]) -> None:
@@ -57,7 +57,7 @@ class Drawing:
         return self.placed[end[0]].points[0 if end[1] == "A" else -1]
 
     def middle(self, part: int) -> Point:
-        course = Course(self.placed[part].points)
+        course = Polyline(self.placed[part].points)
         return course.at(course.length / 2)
 
     def has_length(self, part: int) -> bool:
@@ -112,7 +112,7 @@ class Drawing:
         for (end, beyond), way in ((joint, 1), (joint[::-1], -1)):
             for lead in self.placed[end[0]].leads:
                 if (lead.side, lead.neighbour) == (end[1], beyond[0]):
-                    return Course((self.end(end), *lead.bends, self.end(beyond))).points[::way]
+                    return Polyline((self.end(end), *lead.bends, self.end(beyond))).points[::way]
         # The plainest line leaves a switch at an angle and runs level into a track.
         (x0, y0), (x1, y1) = start, stop = self.end(joint[0]), self.end(joint[1])
         slant = math.copysign(abs(y1 - y0) * SLANT / ROW, x1 - x0)

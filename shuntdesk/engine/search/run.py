@@ -25,7 +25,7 @@ from shuntdesk.model.timeline import Match
 PROGRESS_SECONDS = 0.1
 
 
-class Search:
+class LocalSearch:
     """`pins` replace the problem's own, and `matches` are those of its starting plan.
 
     Building it raises `OutOfTimeError` once the `budget` is spent. An `earlier` search of the same
@@ -39,7 +39,7 @@ class Search:
         matches: Sequence[Match] = (),
         situation: Situation | None = None,
         budget: TimeBudget | None = None,
-        earlier: "Search | None" = None,
+        earlier: "LocalSearch | None" = None,
     ) -> None:
         budget = budget or TimeBudget()
         self.flat: FlatProblem = FlatProblem(

@@ -15,7 +15,7 @@ from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 
 
-class Doing(StrEnum):
+class DutyItemKind(StrEnum):
     DRIVE = "Drive"
     RIDE = "Ride along"
     TURN = "Change ends"
@@ -25,8 +25,8 @@ class Doing(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Stint:
-    doing: Doing
+class DutyItem:
+    doing: DutyItemKind
     start: int
     end: int
     origin: int | None
@@ -35,7 +35,7 @@ class Stint:
     lost: int = 0  # of a break: the seconds of it that go on walking
 
 
-def duties_of(yard: Yard, scenario: Scenario, plan: Plan | None) -> dict[int, tuple[Stint, ...]]:
+def duties_of(yard: Yard, scenario: Scenario, plan: Plan | None) -> dict[int, tuple[DutyItem, ...]]:
     """By worker, in the order of time. Stints overlap only where the plan asks too much."""
     if not scenario.workers:
         return {}
@@ -43,22 +43,22 @@ def duties_of(yard: Yard, scenario: Scenario, plan: Plan | None) -> dict[int, tu
     turns = {}  # by train and end
     for index, action in enumerate(plan.actions if plan else ()):
         to = action.path[-1] if action.path else action.track
-        stint = Stint(Doing.WORK, action.start, action.end, action.track, to, index)
+        stint = DutyItem(DutyItemKind.WORK, action.start, action.end, action.track, to, index)
         if action.kind is ActionKind.REVERSE:
-            stint = replace(stint, doing=Doing.TURN)
+            stint = replace(stint, doing=DutyItemKind.TURN)
             if not action.staff:
                 turns[frozenset(action.units), action.end] = stint
         elif action.kind is not ActionKind.SERVICE and not action.path:
             continue
         driver = driver_of(scenario, action) if action.path else None
         for id in dict.fromkeys(action.staff):
-            aboard = Doing.DRIVE if id == driver else Doing.RIDE
+            aboard = DutyItemKind.DRIVE if id == driver else DutyItemKind.RIDE
             jobs[id].append(replace(stint, doing=aboard) if action.path else stint)
     duties = {}
     for worker in scenario.workers:
         work = sorted(jobs[worker.id], key=lambda stint: (stint.start, stint.end))
         day = sorted(_day(worker, work, walking_times(yard)), key=lambda s: (s.start, s.end))
-        for drive in (stint for stint in work if stint.doing is Doing.DRIVE):
+        for drive in (stint for stint in work if stint.doing is DutyItemKind.DRIVE):
             units = frozenset(
                 plan.actions[drive.action].units if plan and drive.action is not None else ()
             )
@@ -81,8 +81,8 @@ class _IdleTime:
 
 
 def _day(
-    worker: Worker, work: Sequence[Stint], walks: Mapping[tuple[int, int], float]
-) -> Iterator[Stint]:
+    worker: Worker, work: Sequence[DutyItem], walks: Mapping[tuple[int, int], float]
+) -> Iterator[DutyItem]:
     gaps = list(_gaps(worker, work, walks))
     least = worker.break_duration
     for window in worker.break_windows if least else ():
@@ -93,13 +93,13 @@ def _day(
 
 
 def _gaps(
-    worker: Worker, work: Sequence[Stint], walks: Mapping[tuple[int, int], float]
+    worker: Worker, work: Sequence[DutyItem], walks: Mapping[tuple[int, int], float]
 ) -> Iterator[_IdleTime]:
     def gap(start: int, end: int, a: int | None, b: int | None, early: bool = True) -> _IdleTime:
         seconds = 0 if a is None or b is None else math.ceil(walks.get((a, b), 0))
         return _IdleTime(start, end, a, b, seconds, early)
 
-    def shift_of(stint: Stint) -> Interval | None:
+    def shift_of(stint: DutyItem) -> Interval | None:
         return min(
             worker.shifts,
             key=lambda shift: max(shift.start - stint.start, stint.end - shift.end, 0),
@@ -140,22 +140,22 @@ def _keep_a_break(gaps: Sequence[_IdleTime], window: Interval, least: int) -> No
         gaps[number].rest = start, start + least
 
 
-def _filled(gap: _IdleTime) -> Iterator[Stint]:
-    def walk(start: int, seconds: int) -> Iterator[Stint]:
+def _filled(gap: _IdleTime) -> Iterator[DutyItem]:
+    def walk(start: int, seconds: int) -> Iterator[DutyItem]:
         if seconds > 0:
-            yield Stint(Doing.WALK, start, start + seconds, gap.origin, gap.destination)
+            yield DutyItem(DutyItemKind.WALK, start, start + seconds, gap.origin, gap.destination)
 
     if gap.rest is None:
         yield from walk(gap.start if gap.early else gap.end - gap.walk, gap.walk)
         return
     start, end = gap.rest
     if end + gap.walk <= gap.end and (not gap.early or start < gap.start + gap.walk):
-        yield Stint(Doing.BREAK, start, end, gap.origin, gap.origin)
+        yield DutyItem(DutyItemKind.BREAK, start, end, gap.origin, gap.origin)
         yield from walk(end if gap.early else gap.end - gap.walk, gap.walk)
         return
     before = min(gap.walk, max(start - gap.start, gap.walk - (gap.end - end)))
     lost = min(max(gap.start + before - start, 0), end - start)
     place = gap.destination if before == gap.walk else None  # else somewhere on the way
     yield from walk(gap.start, before)
-    yield Stint(Doing.BREAK, start + lost, end, place, place, lost=lost)
+    yield DutyItem(DutyItemKind.BREAK, start + lost, end, place, place, lost=lost)
     yield from walk(end, gap.walk - before)

@@ -11,7 +11,7 @@ from shuntdesk.engine.staff.list_scheduling import empty_duties
 from shuntdesk.engine.staff.needs import has, pins_for, skills_needed
 from shuntdesk.engine.staff.problem import Post, StaffJob, StaffProblem, StaffSchedule
 from shuntdesk.engine.staff.sliding import fixed_windows, sliding_windows
-from shuntdesk.engine.staff.terms import ShiftTerms, Terms
+from shuntdesk.engine.staff.terms import ShiftPattern, StaffOptions
 from shuntdesk.engine.timeline.order import PartialOrder
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.pins import PlainPin, StaffPin
@@ -27,7 +27,7 @@ def staff_problem(
     plan: Plan,
     activities: Sequence[PlanActivity],
     pins: Sequence[PlainPin],
-    terms: Terms,
+    terms: StaffOptions,
     order: PartialOrder | None,
 ) -> StaffProblem:
     """Activities may slide within the plan's `order`. With none, they keep their times."""
@@ -115,7 +115,7 @@ def _shares(skills: Sequence[str], workers: Sequence[Worker]) -> list[tuple[str,
     return [tuple(s for s in counts if counts[s] > n) for n in range(max(counts.values()))]
 
 
-def _offsets(work: StaffProblem, shift: ShiftTerms) -> tuple[int, ...]:
+def _offsets(work: StaffProblem, shift: ShiftPattern) -> tuple[int, ...]:
     """Every start from which a shift overlaps the work."""
     windows, step = work.windows, shift.step
     first = min(windows.earliest[j.node] - work.walk(shift.place, j.origin) for j in work.jobs)

@@ -28,7 +28,7 @@ def skills_needed(scenario: Scenario, plan: Plan) -> dict[int, tuple[str, ...]]:
     return needs
 
 
-def short_handed(scenario: Scenario, plan: Plan) -> list[int]:
+def understaffed_actions(scenario: Scenario, plan: Plan) -> list[int]:
     """The actions that lack someone. A skill that no worker has is not planned for."""
     found = []
     for index, skills in skills_needed(scenario, plan).items() if scenario.workers else ():

@@ -12,7 +12,7 @@ from shuntdesk.engine.staff.insertion import ScheduleBuilder, feasible_part
 from shuntdesk.engine.staff.list_scheduling import list_schedule
 from shuntdesk.engine.staff.problem import StaffProblem, StaffSchedule
 from shuntdesk.engine.staff.ruin_recreate import RuinAndRecreate
-from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.terms import StaffOptions
 from shuntdesk.engine.staff.windows import TimeWindows
 from shuntdesk.text import message
 
@@ -35,7 +35,7 @@ class StaffPlanner:
         self,
         work: StaffProblem,
         given: StaffSchedule,
-        terms: Terms,
+        terms: StaffOptions,
         seed: int,
         threads: int,
         report: Report,

@@ -11,7 +11,7 @@ Method = Literal["auto", "list", "decomposition", "exact", "branch-and-price"]
 Slack = Literal["free", "total"]
 
 
-class ShiftTerms(Value):
+class ShiftPattern(Value):
     """The pattern of the shifts that are chosen where the roster has no drivers."""
 
     seconds: int = Field(default=8 * 3600, gt=0)
@@ -36,10 +36,10 @@ class ShiftTerms(Value):
         )
 
 
-class Terms(Value):
+class StaffOptions(Value):
     fewest: bool = False  # of the roster's drivers; with none on it, shifts are chosen
     method: Method = "auto"
     slide: bool = True  # actions may change their times, though not their order
     riding: bool = True
     slack: Slack | None = None  # then make this as large as the drivers allow
-    shift: ShiftTerms = ShiftTerms()
+    shift: ShiftPattern = ShiftPattern()

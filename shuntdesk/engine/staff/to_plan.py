@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.staff.activities import PlanActivity
 from shuntdesk.engine.staff.problem import Duty, StaffProblem, StaffSchedule
-from shuntdesk.engine.staff.terms import ShiftTerms
+from shuntdesk.engine.staff.terms import ShiftPattern
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario, Worker
 
@@ -13,7 +13,7 @@ FIRST_ID = 901
 
 
 def hired(
-    work: StaffProblem, roster: StaffSchedule, scenario: Scenario, shift: ShiftTerms
+    work: StaffProblem, roster: StaffSchedule, scenario: Scenario, shift: ShiftPattern
 ) -> dict[int, Worker]:
     """By post: a new driver for each shift that the roster has opened, the earliest first."""
     duties = [duty for duty in roster.duties if duty.jobs and work.posts[duty.post].hire]
@@ -25,7 +25,7 @@ def hired(
     }
 
 
-def _centred(work: StaffProblem, duty: Duty, starts: Sequence[int], shift: ShiftTerms) -> int:
+def _centred(work: StaffProblem, duty: Duty, starts: Sequence[int], shift: ShiftPattern) -> int:
     """Of the shifts that hold the duty, that with the best break, then the most central."""
     times = [starts[work.jobs[job].node] for job in duty.jobs]
     choices = []

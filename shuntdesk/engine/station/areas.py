@@ -60,7 +60,7 @@ def capacity(yard: Yard, area: YardArea) -> int:
     return sum(map(TrackRoom(yard).usable, area.tracks))
 
 
-def area_faults(yard: Yard, areas: Areas) -> list[Message]:
+def area_errors(yard: Yard, areas: Areas) -> list[Message]:
     """What the planner must correct before the areas can be used."""
     errors, owner = [], dict.fromkeys(areas.platforms, message("the platforms"))
     names = [area.name for area in areas.yards]

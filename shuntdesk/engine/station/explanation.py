@@ -12,7 +12,7 @@ from shuntdesk.engine.station.conflict_sets import (
     without_transfers,
 )
 from shuntdesk.engine.station.journeys import Journey
-from shuntdesk.engine.station.outcome import Explanation
+from shuntdesk.engine.station.outcome import RoutingExplanation
 from shuntdesk.engine.station.routes import MOST_STOPS, StationRoutes
 from shuntdesk.engine.station.shifts import smallest_shift
 from shuntdesk.engine.station.traffic import train_name
@@ -37,14 +37,14 @@ def find_conflict_set(router: SubsetRouter) -> tuple[list[ConflictMember], bool]
 
 def explain(
     router: SubsetRouter, conflict_set: list[ConflictMember], minimal: bool, book: StationRoutes
-) -> Explanation:
+) -> RoutingExplanation:
     """`book` has the routes that the conflict set is known to hold for."""
 
     def keys(kind: MemberKind) -> list[int]:
         return [member.key for member in conflict_set if member.kind is kind]
 
     members = list(_members(router, conflict_set))
-    return Explanation(
+    return RoutingExplanation(
         arrivals=tuple(keys(MemberKind.INCOMING)),
         departures=tuple(keys(MemberKind.OUTGOING)),
         through_trains=tuple(

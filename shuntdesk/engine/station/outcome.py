@@ -16,7 +16,7 @@ class RoutingStatus(StrEnum):
     IMPOSSIBLE = "impossible"  # proved for every plan; the conflicts are the reasons
 
 
-class Shift(Value):
+class TimetableShift(Value):
     """One train's times, all moved by the same seconds."""
 
     seconds: int
@@ -27,7 +27,7 @@ class Shift(Value):
     message: Text = ""
 
 
-class Explanation(Value):
+class RoutingExplanation(Value):
     """What cannot be routed together. If `minimal`, it can once any one member is left out."""
 
     arrivals: tuple[int, ...] = ()  # ids of incoming trains
@@ -40,7 +40,7 @@ class Explanation(Value):
     any_matching: bool = True
     message: Text = ""
     scope: Text = ""  # exactly what was shown, and what was not
-    shift: Shift | None = None
+    shift: TimetableShift | None = None
 
 
 class Crossing(Value):
@@ -68,11 +68,11 @@ class RoutingProgress(Value):
     matchings: int
 
 
-class Routing(Value):
+class StationRouting(Value):
     status: RoutingStatus
     plan: Plan | None = None  # without a routing, as many trains as could be routed
     conflicts: tuple[Conflict, ...] = ()
-    explanation: Explanation | None = None
+    explanation: RoutingExplanation | None = None
     crossings: tuple[Crossing, ...] = ()
     yards: tuple[YardUse, ...] = ()
     notices: tuple[Text, ...] = ()

@@ -17,7 +17,7 @@ from shuntdesk.model.timeline import Verdict
 
 
 @dataclass(frozen=True)
-class Alternative:
+class RouteAlternative:
     """A route that a train could take between its platform and a yard."""
 
     train: Arrival | Departure
@@ -39,13 +39,13 @@ class Alternative:
         return tuple(pins)
 
 
-def ranked(found: Sequence[Alternative]) -> list[Alternative]:
+def ranked(found: Sequence[RouteAlternative]) -> list[RouteAlternative]:
     """Trains stay in their order; for each, the route in use and the free ones come first."""
     trains = list(dict.fromkeys(way.train for way in found))
     return sorted(found, key=lambda w: (trains.index(w.train), not w.in_use, not w.windows))
 
 
-class Outlook:
+class FreeWindows:
     """The routes and free windows of each train, cached for one problem."""
 
     def __init__(self, problem: Problem) -> None:
@@ -55,7 +55,7 @@ class Outlook:
         self.timetable = JourneyTable(problem, self.book, (), TimeBudget())
         self.locking = Locking(self.book.operations)
 
-    def alternatives(self, units: Collection[int], verdict: Verdict) -> Iterator[Alternative]:
+    def alternatives(self, units: Collection[int], verdict: Verdict) -> Iterator[RouteAlternative]:
         """For the arrivals and the departures that any of these units are in, one at a time."""
         for arrival in self.scenario.arrivals:
             own = tuple(unit.id for unit in arrival.units)
@@ -69,7 +69,7 @@ class Outlook:
 
     def _of(
         self, journey: Journey, train: Arrival | Departure, units: tuple[int, ...], verdict: Verdict
-    ) -> Iterator[Alternative]:
+    ) -> Iterator[RouteAlternative]:
         bookings = PartBookings(self.locking, self._holds(journey.time, units, verdict))
         driven = {run.path for run in verdict.runs if set(run.units) == set(units)}
         operations, load = self.book.operations, Counter[int]()
@@ -90,7 +90,7 @@ class Outlook:
             free = options(journey, self.book, bookings, self.scenario, routes=[route])
             at_platform = 0 if journey.inbound else -1
             yard = route.to_yard if journey.inbound else route.from_yard
-            yield Alternative(
+            yield RouteAlternative(
                 train=train,
                 units=units,
                 yard="" if yard is None else self.book.areas.yards[yard].name,

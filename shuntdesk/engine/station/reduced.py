@@ -7,13 +7,15 @@ What they do outside the yards becomes fixed traffic, and the departures name th
 from collections.abc import Sequence
 from itertools import count
 
-from shuntdesk.engine.station.outcome import Crossing, Routing
+from shuntdesk.engine.station.outcome import Crossing, StationRouting
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.scenario import Departure, Scenario, Slot, ThroughTrain
 from shuntdesk.model.yard import Part, Yard
 
 
-def reduced_problem(yard: Yard, scenario: Scenario, routing: Routing) -> tuple[Yard, Scenario]:
+def reduced_problem(
+    yard: Yard, scenario: Scenario, routing: StationRouting
+) -> tuple[Yard, Scenario]:
     """Trains that turn at a platform or change yards are left as they are, for HIP to plan."""
     crossings = routing.crossings
     yard, borders = _with_borders(yard, scenario, crossings)

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.rules.keeping import expand
@@ -23,10 +23,10 @@ from shuntdesk.engine.station.explanation import explain, find_conflict_set
 from shuntdesk.engine.station.instance import RoutingSolution
 from shuntdesk.engine.station.load import yard_load
 from shuntdesk.engine.station.outcome import (
-    Explanation,
-    Routing,
+    RoutingExplanation,
     RoutingProgress,
     RoutingStatus,
+    StationRouting,
     YardUse,
 )
 from shuntdesk.engine.station.plan_writer import RoutingPlanWriter
@@ -56,7 +56,7 @@ def route(
     thorough: bool = False,
     progress: Callable[[RoutingProgress], None] | None = None,
     stop: threading.Event | None = None,
-) -> Routing:
+) -> StationRouting:
     """A good routing as soon as there is one; if `thorough`, the best that the time allows.
 
     `progress` is called on this thread. Setting `stop` ends the work with what it has.
@@ -104,14 +104,14 @@ class _RoutingRun:
         if self.budget.elapsed - self._reported_at > 0.2:
             self.report_stage(self.stage)
 
-    def outcome(self) -> Routing:
+    def outcome(self) -> StationRouting:
         problem, yard, scenario = self.problem, self.problem.yard, self.problem.scenario
         if self.budget.stopped:
             return self.not_routed(None)
         start, rules, budget = problem.start, problem.rules, self.budget
         reasons = why_impossible(yard, scenario, rules, budget)
-        if reasons := reasons or clashes(problem.pins, yard, scenario, start, rules, budget):
-            return Routing(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
+        if reasons := reasons or pin_conflicts(problem.pins, yard, scenario, start, rules, budget):
+            return StationRouting(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
         narrow, wide = (
             self.attempt(StationRoutes(problem, self.areas, budget=self.budget), SECOND_TRY_WORK),
@@ -149,7 +149,7 @@ class _RoutingRun:
 
     def explain_failure(
         self, attempts: MatchingLoop, wider: StationRoutes | None = None
-    ) -> Explanation | None:
+    ) -> RoutingExplanation | None:
         """None if nothing was shown, or if the `wider` routes would resolve the conflict."""
         best, unmatched = attempts.best, attempts.unmatched is SatStatus.INFEASIBLE
         if not (unmatched or (best and best.answer is SatStatus.INFEASIBLE)):
@@ -168,7 +168,7 @@ class _RoutingRun:
         self.report_stage(message("Finding the smallest shift"))
         return explain(router, conflict_set, minimal, book)
 
-    def routed(self, attempt: RoutingAttempt) -> Routing:
+    def routed(self, attempt: RoutingAttempt) -> StationRouting:
         model, objective = attempt.model, self.problem.rules.station.objective
         assert model
         timed = objective in (Objective.YARD_TIME, Objective.SLACK)
@@ -183,9 +183,9 @@ class _RoutingRun:
         status = RoutingStatus.UNDECIDED if routing.conflicts else RoutingStatus.ROUTED
         return routing.replace(status=status, optimal=model.optimal)
 
-    def not_routed(self, why: Explanation | None) -> Routing:
+    def not_routed(self, why: RoutingExplanation | None) -> StationRouting:
         bests = [attempts.best for attempts in self.tried if attempts.best]
-        routing = Routing(status=RoutingStatus.UNDECIDED)
+        routing = StationRouting(status=RoutingStatus.UNDECIDED)
         if best := min(bests, key=lambda attempt: attempt.failures, default=None):
             routing = self.written(best, best.solution, RoutingStatus.UNDECIDED)
         if why:
@@ -201,12 +201,12 @@ class _RoutingRun:
 
     def written(
         self, attempt: RoutingAttempt, solution: RoutingSolution, status: RoutingStatus
-    ) -> Routing:
+    ) -> StationRouting:
         yard, scenario = self.problem.yard, self.problem.scenario
         planner = RoutingPlanWriter(attempt.instance, solution, self.budget)
         plan = make_explicit(yard, scenario, planner.plan())
         verdict = check_plan(self.problem, plan)
-        return Routing(
+        return StationRouting(
             status=status,
             plan=plan,
             conflicts=self.outside_the_yards(verdict),

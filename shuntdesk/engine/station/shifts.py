@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from shuntdesk.engine.backend import OutOfTimeError
 from shuntdesk.engine.station.conflict_sets import ConflictMember, MemberKind, SubsetRouter
-from shuntdesk.engine.station.outcome import Shift
+from shuntdesk.engine.station.outcome import TimetableShift
 from shuntdesk.engine.station.traffic import shifted, train_name
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import Message, message
@@ -15,7 +15,9 @@ AROUND = 2 * 3600
 MOST_WIDER_CHECKS = 20
 
 
-def smallest_shift(router: SubsetRouter, conflict_set: Sequence[ConflictMember]) -> Shift | None:
+def smallest_shift(
+    router: SubsetRouter, conflict_set: Sequence[ConflictMember]
+) -> TimetableShift | None:
     """The smallest that also suits the traffic around, or else the conflict set alone."""
     fallback, wider = None, 0
     movable = dict(_movable(router, conflict_set))
@@ -44,7 +46,7 @@ def smallest_shift(router: SubsetRouter, conflict_set: Sequence[ConflictMember])
 
 def _movable(
     router: SubsetRouter, conflict_set: Sequence[ConflictMember]
-) -> Iterator[tuple[Shift, Message]]:
+) -> Iterator[tuple[TimetableShift, Message]]:
     """Each train with its name. A shunt train takes its approach or its way out along."""
     scenario, trains = router.scenario, {m for m in conflict_set if m.kind <= MemberKind.OUTGOING}
     for fixed_train in (
@@ -56,17 +58,17 @@ def _movable(
             trains.add(ConflictMember(MemberKind.OUTGOING, fixed_train.departure.id))
         else:
             legs = tuple(leg.id for leg in fixed_train.legs)
-            yield Shift(seconds=0, through_trains=legs), fixed_train.name
+            yield TimetableShift(seconds=0, through_trains=legs), fixed_train.name
     for arrival in scenario.arrivals:
         if ConflictMember(MemberKind.INCOMING, arrival.id) in trains:
             legs = tuple(p.legs[0].id for p in router.fixed_trains if p.arrival is arrival)
             name = train_name(scenario, arrival)
-            yield Shift(seconds=0, arrival=arrival.id, through_trains=legs), name
+            yield TimetableShift(seconds=0, arrival=arrival.id, through_trains=legs), name
     for departure in scenario.departures:
         if ConflictMember(MemberKind.OUTGOING, departure.id) in trains:
             legs = tuple(p.legs[0].id for p in router.fixed_trains if p.departure is departure)
             name = train_name(scenario, departure)
-            yield Shift(seconds=0, departure=departure.id, through_trains=legs), name
+            yield TimetableShift(seconds=0, departure=departure.id, through_trains=legs), name
 
 
 def _router_for(router: SubsetRouter, scenario: Scenario) -> SubsetRouter:
@@ -82,13 +84,13 @@ def _router_for(router: SubsetRouter, scenario: Scenario) -> SubsetRouter:
     return moved
 
 
-def _within_the_period(scenario: Scenario, shift: Shift) -> bool:
+def _within_the_period(scenario: Scenario, shift: TimetableShift) -> bool:
     times = [t for a in scenario.arrivals if a.id == shift.arrival for t in (a.time, a.ready)]
     times += [d.time for d in scenario.departures if d.id == shift.departure]
     return all(scenario.start <= time <= scenario.end for time in times)
 
 
-def _runs_into_others(before: Scenario, after: Scenario, shift: Shift) -> bool:
+def _runs_into_others(before: Scenario, after: Scenario, shift: TimetableShift) -> bool:
     def meetings(scenario: Scenario) -> set[tuple[int, int]]:
         moved = [leg for leg in scenario.through_trains if leg.id in shift.through_trains]
         others = [
@@ -119,7 +121,7 @@ def _around(router: SubsetRouter, conflict_set: Sequence[ConflictMember]) -> lis
     ]
 
 
-def _worded(shift: Shift, train: Message) -> Shift:
+def _worded(shift: TimetableShift, train: Message) -> TimetableShift:
     if shift.seconds > 0:
         when = message("{by:duration} later", by=shift.seconds)
     else:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from shuntdesk.engine.station.outcome import Shift
+from shuntdesk.engine.station.outcome import TimetableShift
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, ThroughTrain
 from shuntdesk.text import Message, message
 
@@ -60,7 +60,7 @@ def fixed_trains(scenario: Scenario) -> list[FixedTrain]:
     return sorted(found, key=lambda fixed_train: fixed_train.legs[0].start)
 
 
-def shifted(scenario: Scenario, shift: Shift) -> Scenario:
+def shifted(scenario: Scenario, shift: TimetableShift) -> Scenario:
     by = shift.seconds
     return scenario.replace(
         arrivals=tuple(

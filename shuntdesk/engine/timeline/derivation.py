@@ -7,7 +7,16 @@ from math import inf
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import Operations, Reservation
 from shuntdesk.engine.operations.timetable import dwell, own_legs
-from shuntdesk.engine.rules.history import Coming, Coupling, Drive, Going, History, Job, Step, Visit
+from shuntdesk.engine.rules.history import (
+    History,
+    ReplayedAction,
+    ReplayedArrival,
+    ReplayedCoupling,
+    ReplayedDeparture,
+    ReplayedMove,
+    ReplayedService,
+    TrackVisit,
+)
 from shuntdesk.engine.rules.order import playing_order
 from shuntdesk.engine.rules.replay import replay
 from shuntdesk.engine.rules.words import action_noun
@@ -83,9 +92,17 @@ class _Derivation:
 
     def run(self, budget: TimeBudget) -> None:
         history, actions = self.history, self.history.plan.actions
-        events: dict[int, Coming | Going | Drive | Job | Coupling | Step] = {}
-        events |= {each.index: each for each in history.comings}
-        events |= {each.index: each for each in history.goings}
+        events: dict[
+            int,
+            ReplayedArrival
+            | ReplayedDeparture
+            | ReplayedMove
+            | ReplayedService
+            | ReplayedCoupling
+            | ReplayedAction,
+        ] = {}
+        events |= {each.index: each for each in history.planned_arrivals}
+        events |= {each.index: each for each in history.planned_departures}
         events |= {step.index: step for step in (*history.reversals, *history.splits)}
         events |= {each.step.index: each for each in history.drives}
         events |= {each.step.index: each for each in history.jobs}
@@ -96,17 +113,17 @@ class _Derivation:
             while fixed and fixed[-1].activity.start < actions[index].start:
                 self.reserve(fixed.pop())
             match events.get(index):
-                case Coming() as coming:
+                case ReplayedArrival() as coming:
                     self.arrive(coming)
-                case Going() as going:
+                case ReplayedDeparture() as going:
                     self.depart(going)
-                case Drive() as drive:
+                case ReplayedMove() as drive:
                     self.move(drive)
-                case Job() as job:
+                case ReplayedService() as job:
                     self.serve(job)
-                case Coupling() as coupling:
+                case ReplayedCoupling() as coupling:
                     self.couple(coupling)
-                case Step() as step:
+                case ReplayedAction() as step:
                     self.reverse_or_split(step)
         for each in reversed(fixed):
             self.reserve(each)
@@ -151,7 +168,7 @@ class _Derivation:
             arcs.append(Precedence(self.linked[fixed.owner], WaitReason.TRAIN))
         self.order.add(fixed.activity, arcs)
 
-    def arrive(self, coming: Coming) -> None:
+    def arrive(self, coming: ReplayedArrival) -> None:
         due, train, index = coming.arrival, coming.train, self.order.next_index
         arcs = self.parts.wait_for(train.track, train.start) + self.tracks.enter(train, index)
         if due in self.linked:
@@ -164,7 +181,7 @@ class _Derivation:
         self.order.add(activity, arcs)
         self.done(train.units, Precedence(index, WaitReason.TRAIN, lag=dwell(due)[1] - due.time))
 
-    def depart(self, going: Going) -> None:
+    def depart(self, going: ReplayedDeparture) -> None:
         due, train, time = going.departure, going.train, going.action.end
         if due is None:
             return
@@ -179,7 +196,7 @@ class _Derivation:
         self.linked[due] = self.order.add(activity, arcs)
         self.limit_waiting(self.linked[due], train, ready)
 
-    def move(self, drive: Drive) -> None:
+    def move(self, drive: ReplayedMove) -> None:
         step, driving, path = drive.step, self.operations.driving, drive.course.path
         seconds = driving.seconds(path, self.consist(drive.units)) if path else 0
         arcs = self.changing_ends(step.train)
@@ -201,7 +218,7 @@ class _Derivation:
         )
         self.work(ActivityKind.MOVE, [step], seconds, arcs + on_duty, release, drive.to, name)
 
-    def serve(self, job: Job) -> None:
+    def serve(self, job: ReplayedService) -> None:
         step, seconds = job.step, sum(task.duration for _, task in job.tasks)
         arcs, release = self.workers.wait_for(step)
         facilities, id = self.operations.yard.facility, step.action.facility
@@ -211,7 +228,7 @@ class _Derivation:
         if facility and facility.window:
             self.order.within(index, facility.window.start, facility.window.end)
 
-    def reverse_or_split(self, step: Step) -> None:
+    def reverse_or_split(self, step: ReplayedAction) -> None:
         consist = self.consist(step.train.units)
         if step.action.result:
             self.work(ActivityKind.SPLIT, [step], consist.split_time, [])
@@ -219,18 +236,18 @@ class _Derivation:
             seconds = consist.reversal_time
             self.work(ActivityKind.REVERSAL, [step], seconds, *self.workers.wait_for(step))
 
-    def couple(self, coupling: Coupling) -> None:
+    def couple(self, coupling: ReplayedCoupling) -> None:
         seconds = self.consist(u for step in coupling.steps for u in step.train.units).combine_time
         self.work(ActivityKind.COUPLING, coupling.steps, seconds, [], result=coupling.whole)
 
     def work(
         self,
         kind: ActivityKind,
-        steps: list[Step],
+        steps: list[ReplayedAction],
         seconds: int,
         arcs: list[Precedence],
         release: float = -inf,
-        result: Visit | None = None,
+        result: TrackVisit | None = None,
         name: str = "",
     ) -> int:
         """`result` is the train as the work leaves it, if that is another stay."""
@@ -256,7 +273,7 @@ class _Derivation:
         self.done(train.units, Precedence(index, WaitReason.TRAIN), at_rest)
         return index
 
-    def limit_waiting(self, index: int, train: Visit, ready: list[Precedence]) -> None:
+    def limit_waiting(self, index: int, train: TrackVisit, ready: list[Precedence]) -> None:
         """Where a train may not wait, or not for long, its next activity must follow in time."""
         longest = self.operations.permissions.longest_wait(train.track)
         if longest is None:
@@ -277,9 +294,9 @@ class _Derivation:
         if not at_rest:
             self.at_rest.update(dict.fromkeys(units, arc))
 
-    def changing_ends(self, train: Visit) -> list[Precedence]:
+    def changing_ends(self, train: TrackVisit) -> list[Precedence]:
         """A reversal that the plan hides in a service or a coupling runs alongside that."""
-        if not train.turns_unannounced:
+        if not train.reverses_implicitly:
             return []
         seconds = self.consist(train.units).reversal_time
         arcs = [self.at_rest[unit] for unit in train.units if unit in self.at_rest]

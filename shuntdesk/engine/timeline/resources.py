@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from shuntdesk.engine.operations import Operations, Reservation
-from shuntdesk.engine.rules.history import Step, Visit
+from shuntdesk.engine.rules.history import ReplayedAction, TrackVisit
 from shuntdesk.engine.timeline.builder import OrderBuilder
 from shuntdesk.engine.timeline.order import Activity, ActivityKind, Precedence, WaitReason
 from shuntdesk.engine.walks import walking_times
@@ -75,9 +75,9 @@ class TrackQueues:
         }
         self._used: set[int] = set()  # most parts of a through train's way are not
         self._last: dict[tuple[int, Side], int] = {}
-        self._left = defaultdict[int, list[tuple[int, Visit]]](list)
+        self._left = defaultdict[int, list[tuple[int, TrackVisit]]](list)
 
-    def enter(self, train: Visit, index: int) -> list[Precedence]:
+    def enter(self, train: TrackVisit, index: int) -> list[Precedence]:
         arcs = self._pass(train.track, train.entered_by, index)
         lengths = [self._fleet.consist(each.units).length for each in (train, *train.beside)]
         for leaving, other in reversed(self._left[train.track]):
@@ -88,7 +88,7 @@ class TrackQueues:
                     return [*arcs, Precedence(leaving, WaitReason.TRACK, 0)]
         return arcs
 
-    def leave(self, train: Visit, index: int) -> list[Precedence]:
+    def leave(self, train: TrackVisit, index: int) -> list[Precedence]:
         self._left[train.track].append((index, train))
         return self._pass(train.track, train.left_by, index)
 
@@ -110,16 +110,16 @@ class FacilityQueues:
     """A service takes over a place from one that was done on its track, or else done first."""
 
     def __init__(self) -> None:
-        self._places = defaultdict[int, list[tuple[int, Step]]](list)
+        self._places = defaultdict[int, list[tuple[int, ReplayedAction]]](list)
 
-    def take(self, facility: Facility, step: Step, index: int) -> list[Precedence]:
+    def take(self, facility: Facility, step: ReplayedAction, index: int) -> list[Precedence]:
         action = step.action
         if action.end <= action.start:
             return []
         places, arcs = self._places[facility.id], []
         if places and len(places) >= facility.capacity:
 
-            def fitness(place: tuple[int, Step]) -> tuple[int, bool, int]:
+            def fitness(place: tuple[int, ReplayedAction]) -> tuple[int, bool, int]:
                 end, track = place[1].action.end, place[1].train.track
                 return max(end, action.start), track != step.train.track, end
 
@@ -145,7 +145,7 @@ class WorkerQueues:
             if worker.break_duration
         }
 
-    def wait_for(self, step: Step) -> tuple[list[Precedence], float]:
+    def wait_for(self, step: ReplayedAction) -> tuple[list[Precedence], float]:
         """Also when their shifts let them be there. It may add a break to the activities."""
         arcs, release, start, track = [], -inf, step.action.start, step.train.track
         for worker in filter(None, map(self._workers.get, step.action.staff)):
@@ -158,7 +158,7 @@ class WorkerQueues:
             arcs += self._breaks(worker.id, start)
         return arcs, release
 
-    def assign(self, step: Step, index: int, destination: int) -> None:
+    def assign(self, step: ReplayedAction, index: int, destination: int) -> None:
         self._latest.update(dict.fromkeys(step.action.staff, (index, destination)))
 
     def _breaks(self, id: int, until: int) -> list[Precedence]:

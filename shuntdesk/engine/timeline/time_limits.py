@@ -44,8 +44,8 @@ def times_in_the_yard(order: OrderBuilder, history: History, operations: Operati
     """Of an arriving and departing unit's stays in yards, the amplest keeps its minimum time."""
     if not operations.rules.station.areas:
         return
-    timetabled = {unit for coming in history.comings for unit in coming.train.units}
-    timetabled &= {unit for going in history.goings for unit in going.train.units}
+    timetabled = {unit for coming in history.planned_arrivals for unit in coming.train.units}
+    timetabled &= {unit for going in history.planned_departures for unit in going.train.units}
     leaving = {
         (unit, activity.start): index
         for index, activity in reversed(list(enumerate(order.activities)))

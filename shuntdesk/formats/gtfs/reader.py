@@ -11,8 +11,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from shuntdesk.formats.gtfs.platforming import TerminalCall, platforms_for
-from shuntdesk.formats.network.columns import fault_of
-from shuntdesk.formats.network.feed import Calendar, Feed, FeedRecord
+from shuntdesk.formats.network.columns import first_error
+from shuntdesk.formats.network.feed import Feed, FeedRecord, ServiceCalendar
 from shuntdesk.formats.network.reader import MOST_ROWS
 from shuntdesk.model.base import Side
 from shuntdesk.model.errors import InputError
@@ -64,7 +64,7 @@ def read_gtfs(source: Path, date: dt.date | None = None) -> tuple[Network, tuple
             raise trip.error(
                 "route_id", message("routes.txt has no route {route_id}", route_id=trip["route_id"])
             )
-    calendar = Calendar(feed)
+    calendar = ServiceCalendar(feed)
     per_service = Counter(trip["service_id"] for trip in trips if rail[trip["route_id"]])
     if not per_service or not calendar.dates:
         raise InputError(str(source), "", message("this feed has no rail trips on any date"))
@@ -95,7 +95,7 @@ def read_gtfs(source: Path, date: dt.date | None = None) -> tuple[Network, tuple
     try:
         return _network(journeys, notices), tuple(notices)
     except ValidationError as error:
-        raise InputError(str(source), "", str(fault_of(error))) from None
+        raise InputError(str(source), "", str(first_error(error))) from None
 
 
 def _stops(feed: Feed) -> dict[str, _Stop]:

@@ -79,8 +79,8 @@ def left_out(yard: Yard, scenario: Scenario) -> Iterator[str]:
         yield message("Also not in the legacy solver's dialect: {names}.", names=joined(lost, ", "))
     ends = [(train.label, train.track, train.entry) for train in scenario.arrivals]
     ends += [(train.label, train.track, train.exit) for train in scenario.departures]
-    if astray := [label for label, track, gate in ends if not _is_line_end(yard, track, gate)]:
-        first, others = astray[0], len(astray) - 1
+    if off_plan := [label for label, track, gate in ends if not _is_line_end(yard, track, gate)]:
+        first, others = off_plan[0], len(off_plan) - 1
         trains = (
             message("train {first} and {others} more", first=first, others=others)
             if others

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from shuntdesk.formats.timetable.spelling import Clock, duration
+from shuntdesk.formats.timetable.spelling import TimeParser, duration
 from shuntdesk.formats.validation import explain
 from shuntdesk.model.base import Value
 from shuntdesk.model.network import NetworkFaultError, Platform, Stock, Terminal, Trip, hhmm
@@ -18,7 +18,7 @@ DAY = 1440
 
 
 @dataclass(frozen=True)
-class Table:
+class NetworkTable:
     field: str  # of Network
     name: str  # of the file or the sheet
     row: type[Value]
@@ -28,8 +28,10 @@ class Table:
         return self.row.model_fields[field].is_required()
 
 
-def _table(field: str, name: str, row: type[Value], /, **headings: str) -> Table:
-    return Table(field, name, row, {each: headings.get(each, each) for each in row.model_fields})
+def _table(field: str, name: str, row: type[Value], /, **headings: str) -> NetworkTable:
+    return NetworkTable(
+        field, name, row, {each: headings.get(each, each) for each in row.model_fields}
+    )
 
 
 TABLES = (
@@ -45,13 +47,13 @@ def cell_of(row: Value, field: str) -> str | int | float:
     return hhmm(int(value)) if field in TIMES else value
 
 
-def read_cell(table: Table, field: str, text: str, clock: Clock | None = None) -> Any:
+def read_cell(table: NetworkTable, field: str, text: str, clock: TimeParser | None = None) -> Any:
     if not text:
         if table.required(field):
             raise ValueError(message("this cell must not be empty"))
         return table.row.model_fields[field].default
     if field in TIMES:
-        return _time(text, clock or Clock([text]), up=field == "arrival")
+        return _time(text, clock or TimeParser([text]), up=field == "arrival")
     if field.endswith("_minutes"):
         return -(-duration(text, short=True) // 60)
     if field in ("leaves_by", "enters_by", "open_ends"):
@@ -62,7 +64,7 @@ def read_cell(table: Table, field: str, text: str, clock: Clock | None = None) -
     return readers.get(table.row.model_fields[field].annotation, str)(text)
 
 
-def fault_of(error: ValidationError) -> NetworkFaultError:
+def first_error(error: ValidationError) -> NetworkFaultError:
     """The first thing that the model refused, with its field."""
     fault = error.errors()[0]
     if isinstance(cause := fault.get("ctx", {}).get("error"), NetworkFaultError):
@@ -70,7 +72,7 @@ def fault_of(error: ValidationError) -> NetworkFaultError:
     return NetworkFaultError("", 0, str(fault["loc"][-1]), explain(error)[1])
 
 
-def _time(text: str, clock: Clock, *, up: bool) -> int:
+def _time(text: str, clock: TimeParser, *, up: bool) -> int:
     """Seconds are rounded so that a trip never gets shorter."""
     stamp = clock.read(text)
     if stamp.dates or stamp.zone is not None:

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from shuntdesk.formats.network.columns import TABLES, cell_of
-from shuntdesk.formats.spreadsheet import Cell, Sheet
+from shuntdesk.formats.spreadsheet import Cell, Worksheet
 from shuntdesk.model.circulation import Berth, Schedule
 from shuntdesk.model.network import Network, hhmm
 
 
-def network_sheets(network: Network) -> list[Sheet]:
+def network_sheets(network: Network) -> list[Worksheet]:
     """As `read_tables` reads them."""
     return [
-        Sheet(
+        Worksheet(
             table.name,
             list(table.headings.values()),
             [[cell_of(row, f) for f in table.headings] for row in getattr(network, table.field)],
@@ -20,7 +20,7 @@ def network_sheets(network: Network) -> list[Sheet]:
     ]
 
 
-def schedule_sheets(network: Network, schedule: Schedule) -> list[Sheet]:
+def schedule_sheets(network: Network, schedule: Schedule) -> list[Worksheet]:
     order = {unit.name: n for n, unit in enumerate(schedule.units)}
     places = sorted(
         (order[unit], trip.departure, unit, trip.name, position)
@@ -45,14 +45,18 @@ def schedule_sheets(network: Network, schedule: Schedule) -> list[Sheet]:
     ]
     moves = ("station", "units", "start", "end", "from", "leaves_by", "to", "enters_by")
     return [
-        Sheet("diagrams", ("unit", "type", "trip", "position"), diagrams),
-        Sheet("shunts", moves, shunts),
-        Sheet("empty-runs", ("units", "origin", "departure", "destination", "arrival", "km"), runs),
+        Worksheet("diagrams", ("unit", "type", "trip", "position"), diagrams),
+        Worksheet("shunts", moves, shunts),
+        Worksheet(
+            "empty-runs", ("units", "origin", "departure", "destination", "arrival", "km"), runs
+        ),
     ]
 
 
-def workbook_sheets(network: Network, schedule: Schedule, summary: Sequence[str]) -> list[Sheet]:
-    first = Sheet("summary", ("Unit diagrams",), [(line,) for line in summary])
+def workbook_sheets(
+    network: Network, schedule: Schedule, summary: Sequence[str]
+) -> list[Worksheet]:
+    first = Worksheet("summary", ("Unit diagrams",), [(line,) for line in summary])
     return [first, *schedule_sheets(network, schedule), *network_sheets(network)]
 
 

@@ -169,7 +169,7 @@ class Feed:
             ) from None
 
 
-class Calendar:
+class ServiceCalendar:
     def __init__(self, feed: Feed) -> None:
         self._weeks: list[tuple[str, dt.date, dt.date, list[bool]]] = []
         self._exceptions: dict[dt.date, dict[str, bool]] = {}

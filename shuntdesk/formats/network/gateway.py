@@ -3,7 +3,7 @@
 from shuntdesk.formats.sides import reachable
 from shuntdesk.formats.timetable.columns import Column, RowKind
 from shuntdesk.formats.timetable.places import TrackLookup
-from shuntdesk.formats.timetable.rows import Report, TableRow
+from shuntdesk.formats.timetable.rows import ImportReport, TableRow
 from shuntdesk.model.base import opposite
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
@@ -27,7 +27,7 @@ def find_gateway(yard: Yard, base: Scenario, track: str = "", via: str = "") -> 
         via = _outer_end(yard, track)
     row = TableRow(0, "", RowKind.ARRIVAL, {Column.TRACK: track, Column.VIA: via})
     try:
-        return TrackLookup(yard, base, Report()).of_train(row)
+        return TrackLookup(yard, base, ImportReport()).of_train(row)
     except ValueError as error:
         cause = (
             str(error)

@@ -8,11 +8,18 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from shuntdesk.formats.network.columns import DAY, TABLES, TIMES, Table, fault_of, read_cell
+from shuntdesk.formats.network.columns import (
+    DAY,
+    TABLES,
+    TIMES,
+    NetworkTable,
+    first_error,
+    read_cell,
+)
 from shuntdesk.formats.timetable.columns import key
 from shuntdesk.formats.timetable.grid import Grid, read_grids, row_place
 from shuntdesk.formats.timetable.rows import TOTALS
-from shuntdesk.formats.timetable.spelling import Clock
+from shuntdesk.formats.timetable.spelling import TimeParser
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network
 from shuntdesk.text import joined, message
@@ -24,7 +31,7 @@ QUIET_HOURS = 12 * 60
 
 @dataclass
 class _TableRows:
-    table: Table
+    table: NetworkTable
     file: str
     sheet: str
     rows: dict[int, dict[str, Any]]  # by their number in the file
@@ -57,12 +64,12 @@ def read_tables(source: Path) -> tuple[Network, tuple[str, ...]]:
     try:
         return Network.model_validate(parts), tuple(notices)
     except ValidationError as error:
-        fault = fault_of(error)
+        fault = first_error(error)
         read = reads[fault.table]
         raise read.error(list(read.rows)[fault.index], fault.field, str(fault)) from None
 
 
-def _find(source: Path) -> Iterator[tuple[Table, str, list[Grid]]]:
+def _find(source: Path) -> Iterator[tuple[NetworkTable, str, list[Grid]]]:
     names = ", ".join(table.name for table in TABLES)
     if source.is_dir():
         files = table_files(source)
@@ -95,7 +102,7 @@ def _find(source: Path) -> Iterator[tuple[Table, str, list[Grid]]]:
         yield table, str(source), sheets
 
 
-def _fields(table: Table, row: list[str]) -> list[str | None]:
+def _fields(table: NetworkTable, row: list[str]) -> list[str | None]:
     """`Length (m)` is `length_m`, and `Replatform (min)` is `replatform_minutes`."""
     known = {key(field): field for field in table.headings}
     for field, heading in table.headings.items():
@@ -103,7 +110,7 @@ def _fields(table: Table, row: list[str]) -> list[str | None]:
     return [known.get(key(cell)) for cell in row]
 
 
-def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _TableRows:
+def _read(table: NetworkTable, file: str, grids: list[Grid], notices: list[str]) -> _TableRows:
     tops = [(grid, n) for grid in grids for n in range(min(100, len(grid.rows)))]
     grid, top = max(tops, key=lambda at: len(set(_fields(table, at[0].rows[at[1]])) - {None}))
     header = grid.rows[top]
@@ -159,7 +166,7 @@ def _read(table: Table, file: str, grids: list[Grid], notices: list[str]) -> _Ta
         raise InputError(
             file, "", message("it has over {most:number} rows", most=MOST_ROWS[table.field])
         )
-    clock = Clock(cells.get(field, "") for cells in texts.values() for field in TIMES)
+    clock = TimeParser(cells.get(field, "") for cells in texts.values() for field in TIMES)
     for number, cells in texts.items():
         values = read.rows[number] = {}
         for field in table.headings:
@@ -175,7 +182,7 @@ def _rows(read: _TableRows) -> Iterator[Any]:
         try:
             yield read.table.row(**values)
         except ValidationError as error:
-            fault = fault_of(error)
+            fault = first_error(error)
             raise read.error(number, fault.field, str(fault)) from None
 
 

@@ -6,9 +6,9 @@
 from pathlib import Path
 
 from shuntdesk.formats.timetable.build import build
-from shuntdesk.formats.timetable.columns import Layout, guess_layout
+from shuntdesk.formats.timetable.columns import ColumnLayout, guess_layout
 from shuntdesk.formats.timetable.grid import Grid, read_grids
-from shuntdesk.formats.timetable.rows import Report, TableRow, read_rows
+from shuntdesk.formats.timetable.rows import ImportReport, TableRow, read_rows
 from shuntdesk.formats.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
@@ -22,7 +22,7 @@ def read_timetable(
     path: Path, yard: Yard, base: Scenario | None = None, wall: Wall = float
 ) -> tuple[Scenario, tuple[str, ...]]:
     """With a `base`, ids stay as they were, and so does all that the table has no rows for."""
-    report = Report()
+    report = ImportReport()
     rows = _recognised_rows(read_grids(path), report)
     scenario = build(rows, yard, base, report, wall=wall)
     if scenario is None:
@@ -37,7 +37,7 @@ def read_timetable(
     return scenario, tuple(joined((Path(path).name, notice), ": ") for notice in report.notices)
 
 
-def _recognised_rows(grids: list[Grid], report: Report) -> list[TableRow]:
+def _recognised_rows(grids: list[Grid], report: ImportReport) -> list[TableRow]:
     layouts = [(grid, guess_layout(grid.rows)) for grid in grids]
     tables = [(grid, layout) for grid, layout in layouts if layout.header is not None]
     if not tables:
@@ -56,7 +56,7 @@ def _recognised_rows(grids: list[Grid], report: Report) -> list[TableRow]:
     return rows_of_sheets(tables, report)
 
 
-def rows_of_sheets(tables: list[tuple[Grid, Layout]], report: Report) -> list[TableRow]:
+def rows_of_sheets(tables: list[tuple[Grid, ColumnLayout]], report: ImportReport) -> list[TableRow]:
     """Arrivals and departures may have a sheet each; two sheets of arrivals are two nights."""
     rows: list[TableRow] = []
     for grid, layout in tables:

@@ -13,7 +13,7 @@ from shuntdesk.formats.numbering import number
 from shuntdesk.formats.timetable.columns import Column, RowKind
 from shuntdesk.formats.timetable.fleet import TableFleet, TrainMember
 from shuntdesk.formats.timetable.places import TrackLookup
-from shuntdesk.formats.timetable.rows import CellError, Report, TableRow, in_column
+from shuntdesk.formats.timetable.rows import CellError, ImportReport, TableRow, in_column
 from shuntdesk.formats.timetable.schedule import Wall, schedule
 from shuntdesk.formats.timetable.spelling import duration
 from shuntdesk.formats.validation import explain, period_too_long
@@ -61,7 +61,7 @@ def build(
     rows: list[TableRow],
     yard: Yard,
     base: Scenario | None,
-    report: Report,
+    report: ImportReport,
     keep: bool = True,
     wall: Wall = float,
 ) -> Scenario | None:
@@ -106,7 +106,7 @@ class _ScenarioBuilder:
         rows: list[TableRow],
         yard: Yard,
         base: Scenario,
-        report: Report,
+        report: ImportReport,
         keep: bool,
         wall: Wall,
     ) -> None:

@@ -101,7 +101,7 @@ UNIT_OF_MEASURE = re.compile(r"[\s_(\[]+(?:in )?(s|secs?|seconds|mins?|minutes|h
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     header: int | None  # the index of the row with the headings
     columns: tuple[Column | None, ...]  # None: not read
 
@@ -124,7 +124,7 @@ def heading_score(row: Sequence[str]) -> int:
     return len(named) if (enough or len(named) >= 3) and not has_times else 0
 
 
-def guess_layout(rows: Sequence[Sequence[str]]) -> Layout:
+def guess_layout(rows: Sequence[Sequence[str]]) -> ColumnLayout:
     scores = [heading_score(row) for row in rows[:100]]
     best = max(scores, default=0)
     # The first good row, not the best: a second block further down may have a column more.
@@ -132,7 +132,7 @@ def guess_layout(rows: Sequence[Sequence[str]]) -> Layout:
     return layout_under(rows, header)
 
 
-def layout_under(rows: Sequence[Sequence[str]], header: int | None) -> Layout:
+def layout_under(rows: Sequence[Sequence[str]], header: int | None) -> ColumnLayout:
     width = max((n + 1 for row in rows for n, cell in enumerate(row) if cell), default=0)
     titles = [*(() if header is None else rows[header]), *[""] * width][:width]
     body = [row for row in rows[0 if header is None else header + 1 :] if sum(map(bool, row)) > 1]
@@ -147,4 +147,4 @@ def layout_under(rows: Sequence[Sequence[str]], header: int | None) -> Layout:
         timed = sum(bool(re.search(r"\d:\d\d", cell)) for cell in cells)
         if header is None and Column.TIME not in columns and 2 * timed > len(cells):
             columns[n] = Column.TIME
-    return Layout(header, tuple(columns))
+    return ColumnLayout(header, tuple(columns))

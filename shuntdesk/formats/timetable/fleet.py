@@ -7,7 +7,7 @@ from shuntdesk.formats import stock
 from shuntdesk.formats.names import Names, with_hint
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.formats.timetable.columns import Column, RowKind
-from shuntdesk.formats.timetable.rows import CellError, Report, TableRow, in_column
+from shuntdesk.formats.timetable.rows import CellError, ImportReport, TableRow, in_column
 from shuntdesk.formats.timetable.spelling import duration, metres, yes_or_no
 from shuntdesk.model.scenario import Scenario, Task, UnitType
 from shuntdesk.model.yard import Yard
@@ -31,7 +31,9 @@ class TrainMember:
 
 
 class TableFleet:
-    def __init__(self, rows: list[TableRow], yard: Yard, base: Scenario, report: Report) -> None:
+    def __init__(
+        self, rows: list[TableRow], yard: Yard, base: Scenario, report: ImportReport
+    ) -> None:
         self._report = report
         self.types = {type_key(unit_type.name): unit_type for unit_type in base.unit_types}
         offered = sorted({task for f in yard.facilities if f.tracks for task in f.tasks})

@@ -5,14 +5,14 @@ import re
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sides import any_neighbour, reachable, side_towards, way_through
 from shuntdesk.formats.timetable.columns import Column
-from shuntdesk.formats.timetable.rows import CellError, Report, TableRow, in_column
+from shuntdesk.formats.timetable.rows import CellError, ImportReport, TableRow, in_column
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import listed, message
 
 
 class TrackLookup:
-    def __init__(self, yard: Yard, base: Scenario, report: Report) -> None:
+    def __init__(self, yard: Yard, base: Scenario, report: ImportReport) -> None:
         self._yard, self._report = yard, report
         self._tracks, self._parts = Names.of_tracks(yard), Names.of_parts(yard)
         self._ways: dict[str, tuple[int, ...]] = {}

@@ -12,7 +12,7 @@ from shuntdesk.formats.names import with_hint
 from shuntdesk.formats.timetable.columns import (
     EVENTS,
     Column,
-    Layout,
+    ColumnLayout,
     RowKind,
     heading,
     heading_score,
@@ -46,7 +46,7 @@ class TableRow:
 
 
 @dataclass(frozen=True)
-class Fault:
+class RowError:
     cause: str
     row: int | None = None
     column: Column | None = None
@@ -82,14 +82,14 @@ def in_column(column: Column) -> Iterator[None]:
 
 
 @dataclass
-class Report:
+class ImportReport:
     """Gathers every row's fault, so that a planner can mend them in one go."""
 
-    _faults: dict[Fault, None] = field(default_factory=dict)
+    _faults: dict[RowError, None] = field(default_factory=dict)
     _notices: dict[str, None] = field(default_factory=dict)
 
     @property
-    def faults(self) -> list[Fault]:
+    def faults(self) -> list[RowError]:
         return sorted(self._faults, key=lambda fault: (fault.sheet, fault.row or 0))
 
     @property
@@ -99,7 +99,7 @@ class Report:
     def fault(
         self, cause: str, row: int | None = None, column: Column | None = None, sheet: str = ""
     ) -> None:
-        self._faults[Fault(cause, row, column, sheet)] = None
+        self._faults[RowError(cause, row, column, sheet)] = None
 
     def notice(self, text: str) -> None:
         self._notices[text] = None
@@ -114,7 +114,7 @@ class Report:
             self.fault(joined(explain(error), ": "), row.number, sheet=row.sheet)
 
 
-def read_rows(grid: Grid, layout: Layout, report: Report) -> list[TableRow]:
+def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[TableRow]:
     first = 0 if layout.header is None else layout.header + 1
     titles, columns = grid.rows[first - 1] if first else [], layout.columns
     if not _usable(titles, columns, first, grid, report):
@@ -163,7 +163,11 @@ def _chosen(columns: tuple[Column | None, ...]) -> int:
 
 
 def _usable(
-    titles: list[str], columns: tuple[Column | None, ...], number: int, grid: Grid, report: Report
+    titles: list[str],
+    columns: tuple[Column | None, ...],
+    number: int,
+    grid: Grid,
+    report: ImportReport,
 ) -> bool:
     names = [*titles, *[""] * len(columns)]
     unread = [names[n] for n, column in enumerate(columns) if names[n] and not column]
@@ -230,7 +234,7 @@ def _is_remark(filled: list[str], cells: dict[Column, str]) -> bool:
 
 
 def _meanings(
-    number: int, sheet: str, cells: dict[Column, str], section: RowKind | None, report: Report
+    number: int, sheet: str, cells: dict[Column, str], section: RowKind | None, report: ImportReport
 ) -> list[TableRow]:
     for column, text in cells.items():
         if MANGLED.fullmatch(text) and (column is not Column.LENGTH or text.startswith("#")):

@@ -9,8 +9,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from shuntdesk.formats.timetable.columns import Column, RowKind
-from shuntdesk.formats.timetable.rows import TIMED, CellError, Report, TableRow, in_column
-from shuntdesk.formats.timetable.spelling import LONGEST_TABLE, Clock, Timestamp
+from shuntdesk.formats.timetable.rows import TIMED, CellError, ImportReport, TableRow, in_column
+from shuntdesk.formats.timetable.spelling import LONGEST_TABLE, TimeParser, Timestamp
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import DAY, clock_text, message
 
@@ -36,7 +36,7 @@ def schedule(
     rows: list[TableRow],
     sizes: Mapping[TableRow, int],
     base: Scenario,
-    report: Report,
+    report: ImportReport,
     wall: Wall = float,
 ) -> RowTimes:
     """`sizes` has each train's number of units: none can leave before it has come."""
@@ -63,7 +63,7 @@ def schedule(
     return _in_seconds(found, wall, report)
 
 
-def _in_seconds(found: RowTimes, wall: Wall, report: Report) -> RowTimes:
+def _in_seconds(found: RowTimes, wall: Wall, report: ImportReport) -> RowTimes:
     """A table has the times on the wall; a scenario's seconds run on when the clocks change."""
 
     def seconds(reading: int) -> int:
@@ -89,8 +89,8 @@ def _in_seconds(found: RowTimes, wall: Wall, report: Report) -> RowTimes:
     return RowTimes(seconds(found.start), seconds(found.end), time, other)
 
 
-def _stamps(rows: list[TableRow], report: Report) -> Stamps:
-    clock = Clock(row[column] for row in rows for column in TIMED)
+def _stamps(rows: list[TableRow], report: ImportReport) -> Stamps:
+    clock = TimeParser(row[column] for row in rows for column in TIMED)
     stamps: Stamps = {}
     for row in (row for row in rows if row.event in TRAINS + SPANS):
         with report.about(row):
@@ -111,7 +111,7 @@ def _stamps(rows: list[TableRow], report: Report) -> Stamps:
     return stamps
 
 
-def _without_dates(stamps: Stamps, base: Scenario, report: Report) -> Stamps:
+def _without_dates(stamps: Stamps, base: Scenario, report: ImportReport) -> Stamps:
     """Counts days from the table's first date, or from the base's first day if that fits."""
     dated = {cell: stamp.dates for cell, stamp in stamps.items() if stamp.dates}
     if not dated:
@@ -153,7 +153,9 @@ def _from(stamp: Timestamp, anchor: int) -> int:
     return stamp.seconds if stamp.has_day else anchor + (stamp.seconds - anchor) % DAY
 
 
-def _stated_period(rows: list[TableRow], stamps: Stamps, report: Report) -> tuple[int, int] | None:
+def _stated_period(
+    rows: list[TableRow], stamps: Stamps, report: ImportReport
+) -> tuple[int, int] | None:
     period = None
     for row in (
         row for row in rows if row.event is RowKind.PERIOD and (row, Column.TIME) in stamps
@@ -183,7 +185,7 @@ def _times(trains: dict[TableRow, Timestamp], anchor: int) -> dict[TableRow, int
 
 
 def _within(
-    trains: dict[TableRow, Timestamp], start: int, end: int, report: Report
+    trains: dict[TableRow, Timestamp], start: int, end: int, report: ImportReport
 ) -> dict[TableRow, int]:
     times, period = (
         {},
@@ -222,7 +224,10 @@ def _anchor_from_base(trains: dict[TableRow, Timestamp], base: Scenario) -> int 
 
 
 def _guess_days(
-    trains: dict[TableRow, Timestamp], sizes: Mapping[TableRow, int], base: Scenario, report: Report
+    trains: dict[TableRow, Timestamp],
+    sizes: Mapping[TableRow, int],
+    base: Scenario,
+    report: ImportReport,
 ) -> dict[TableRow, int]:
     """Tries each time as the table's first, and prefers a short span and the order of the rows."""
     bare = [stamp.seconds for stamp in trains.values() if not stamp.has_day]
@@ -285,7 +290,7 @@ def _spans_over_a_day(trains: dict[TableRow, Timestamp]) -> bool:
 
 
 def _with_own_period(
-    times: dict[TableRow, int], base: Scenario, report: Report, merged: bool = False
+    times: dict[TableRow, int], base: Scenario, report: ImportReport, merged: bool = False
 ) -> RowTimes:
     first, last = min(times.values(), default=base.start), max(times.values(), default=base.end)
     if not times and base.start == base.end:
@@ -311,7 +316,7 @@ def _with_own_period(
     return RowTimes(start, end, times)
 
 
-def _place_span(row: TableRow, stamps: Stamps, found: RowTimes, report: Report) -> None:
+def _place_span(row: TableRow, stamps: Stamps, found: RowTimes, report: ImportReport) -> None:
     begins, ends = stamps.get((row, Column.TIME)), stamps.get((row, Column.UNTIL))
     if (row[Column.TIME] and not begins) or (row[Column.UNTIL] and not ends):
         return  # its fault is reported

@@ -34,7 +34,7 @@ class Timestamp:
     zone: int | None = None  # seconds ahead of UTC
 
 
-class Clock:
+class TimeParser:
     """Reads a table's times. What a bare number means shows only from all of them together."""
 
     def __init__(self, texts: Iterable[str]) -> None:

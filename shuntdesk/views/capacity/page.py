@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QSplitter, QWidget
 
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Topic
-from shuntdesk.engine.capacity.summary import Curve, summarise
+from shuntdesk.engine.capacity.summary import CapacityCurve, summarise
 from shuntdesk.engine.capacity.trials import progress_of
 from shuntdesk.formats.files import make_folder
 from shuntdesk.formats.trials import read_trials, write_trials
@@ -115,7 +115,7 @@ class CapacityPage(QSplitter):
         self.form.setEnabled(self._running is None)
 
 
-def _card(index: int, curve: Curve) -> Card:
+def _card(index: int, curve: CapacityCurve) -> Card:
     lines = [
         plural(
             "In {nights} of {n} unsolved night: {obstacle}.",

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 
-from shuntdesk.engine.capacity.summary import RELIABLE, Curve
+from shuntdesk.engine.capacity.summary import RELIABLE, CapacityCurve
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
 
@@ -37,7 +37,7 @@ def key(index: int) -> QIcon:
 
 class CapacityPlot(pg.PlotWidget):
     def __init__(self) -> None:
-        self.curves: Sequence[Curve] = ()
+        self.curves: Sequence[CapacityCurve] = ()
         self.sizes: Sequence[int] = ()
         super().__init__(enableMenu=False)
         self.setAccessibleName("Share of the nights solved")
@@ -45,7 +45,7 @@ class CapacityPlot(pg.PlotWidget):
         self.plotItem.hideButtons()
         self.plotItem.setContentsMargins(8, 14, 18, 6)
 
-    def show_curves(self, curves: Sequence[Curve], sizes: Sequence[int]) -> None:
+    def show_curves(self, curves: Sequence[CapacityCurve], sizes: Sequence[int]) -> None:
         self.curves, self.sizes = curves, sizes
         plot, colours = self.plotItem, theme.current()
         plot.clear()
@@ -73,7 +73,7 @@ class CapacityPlot(pg.PlotWidget):
             if curve.points:  # side by side, so that equal shares do not hide each other
                 self._draw(curve, (n - (len(curves) - 1) / 2) * step / 14, *_STYLES[n])
 
-    def _draw(self, curve: Curve, offset: float, colour: str, symbol: str) -> None:
+    def _draw(self, curve: CapacityCurve, offset: float, colour: str, symbol: str) -> None:
         x = np.array([point.units + offset for point in curve.points])
         y = 100 * np.array([point.share for point in curve.points])
         low, high = 100 * np.array([point.interval for point in curve.points]).T

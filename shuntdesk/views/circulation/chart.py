@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from shuntdesk.engine.circulation.diagrams import Move, diagrams, span, summary
-from shuntdesk.engine.circulation.replay import Replay, replay
+from shuntdesk.engine.circulation.replay import PlatformReplay, replay
 from shuntdesk.model.circulation import Circulation, Schedule, Shunt
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.network import Trip, hhmm
@@ -27,7 +27,7 @@ class UnitChart:
     def __init__(self, work: Circulation) -> None:
         self.work, self.network = work, work.network
         self.schedule = work.schedule or Schedule()
-        self.played = replay(work, work.schedule) if work.schedule else Replay()
+        self.played = replay(work, work.schedule) if work.schedule else PlatformReplay()
         self.moves = diagrams(self.network, self.schedule)
         self.units = list(self.moves)
         times = [time for moves in self.moves.values() for move in moves for time in span(move)]

@@ -14,7 +14,7 @@ from shuntdesk.engine.circulation.diagrams import figures
 from shuntdesk.engine.circulation.overnight import overnight_scenario
 from shuntdesk.formats.network.columns import TABLES
 from shuntdesk.formats.network.export import workbook_sheets
-from shuntdesk.formats.network.feed import Calendar, Feed
+from shuntdesk.formats.network.feed import Feed, ServiceCalendar
 from shuntdesk.formats.network.gateway import find_gateway
 from shuntdesk.formats.network.source import example_network, is_gtfs, read_network, whole_source
 from shuntdesk.formats.spreadsheet import write_sheets
@@ -119,7 +119,7 @@ class UnitsPage(QWidget):
             return
         with self.filing.guarded(message("This network cannot be opened.")):
             source, date = whole_source(Path(name)), None
-            dates = Calendar(Feed(source)).dates if is_gtfs(source) else []
+            dates = ServiceCalendar(Feed(source)).dates if is_gtfs(source) else []
             if dates and not (date := dialogs.ask_date(self, dates[0], dates[-1])):
                 return
             network, notices = read_network(source, date)

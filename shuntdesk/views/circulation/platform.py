@@ -4,7 +4,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from shuntdesk.engine.circulation.replay import Scene
+from shuntdesk.engine.circulation.replay import PlatformScene
 from shuntdesk.model.network import hhmm
 from shuntdesk.views.circulation.chart import UnitChart, write
 from shuntdesk.views.widgets import theme
@@ -17,18 +17,18 @@ _MARGIN = 24
 class PlatformView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.scene: Scene | None = None
+        self.scene: PlatformScene | None = None
         self._chart: UnitChart | None = None
         self.setFixedHeight(76)
 
-    def show_scene(self, chart: UnitChart, scene: Scene | None) -> None:
+    def show_scene(self, chart: UnitChart, scene: PlatformScene | None) -> None:
         self._chart, self.scene = chart, scene
         self.setAccessibleName(self._caption(scene) if scene else "")
         self.setVisible(scene is not None)
         self.update()
 
     @staticmethod
-    def _caption(scene: Scene) -> str:
+    def _caption(scene: PlatformScene) -> str:
         does = f"{scene.trip or 'a shunt'} {'leaves' if scene.leaving else 'reaches'}"
         return f"{hhmm(scene.time)}: {does} {scene.station} {scene.berth.platform}"
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTableView, QWidget
 
 from shuntdesk.desk import circulation
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.formats.network.columns import Table, cell_of
+from shuntdesk.formats.network.columns import NetworkTable, cell_of
 from shuntdesk.text import message
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 
@@ -16,7 +16,7 @@ Role = Qt.ItemDataRole
 
 
 class _Rows(QAbstractTableModel):
-    def __init__(self, desk: Desk, table: Table, parent: QWidget) -> None:
+    def __init__(self, desk: Desk, table: NetworkTable, parent: QWidget) -> None:
         super().__init__(parent)
         self._desk, self._table, self._fields = desk, table, list(table.headings)
         self._rows: tuple[Any, ...] = ()
@@ -60,7 +60,7 @@ class _Rows(QAbstractTableModel):
 
 
 class TablePage(QWidget):
-    def __init__(self, desk: Desk, table: Table) -> None:
+    def __init__(self, desk: Desk, table: NetworkTable) -> None:
         super().__init__()
         self.desk, self.table, self.view = desk, table, QTableView()
         self._rows = _Rows(desk, table, self)

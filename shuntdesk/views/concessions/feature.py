@@ -15,7 +15,7 @@ from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.concessions import Concession
+    from shuntdesk.engine.concessions import ConcessionOffer
 
 TITLE = "Least harmful plan"
 
@@ -69,7 +69,7 @@ def _reasons(project: Project, result: Result) -> str:
 
 class OfferDialog(QDialog):
     def __init__(
-        self, project: Project, result: Result, offer: "Concession", parent: QWidget
+        self, project: Project, result: Result, offer: "ConcessionOffer", parent: QWidget
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(TITLE)

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QMenu
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.fourstep import repin
 from shuntdesk.desk.step_changes import PinChange, step_changes
-from shuntdesk.engine.fourstep.steps import Step
+from shuntdesk.engine.fourstep.steps import PlanningStep
 from shuntdesk.views.fourstep.tables import StepRow
 from shuntdesk.views.widgets import literal
 
 
-def offer_changes(menu: QMenu, desk: Desk, step: Step, entry: StepRow) -> None:
+def offer_changes(menu: QMenu, desk: Desk, step: PlanningStep, entry: StepRow) -> None:
     def add(to: QMenu, change: PinChange) -> None:
         to.addAction(literal(change.label), partial(repin, desk, "Pin", change.old, change.new))
 

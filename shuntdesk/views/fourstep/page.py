@@ -9,7 +9,7 @@ from shuntdesk.desk import fourstep
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wording import edit_outcome
-from shuntdesk.engine.fourstep.steps import FourSteps, Step
+from shuntdesk.engine.fourstep.steps import FourSteps, PlanningStep
 from shuntdesk.engine.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, summary
 from shuntdesk.model.project import Project
 from shuntdesk.text import message
@@ -34,8 +34,8 @@ class FourStepPage(QSplitter):
         super().__init__(Qt.Orientation.Vertical)
         self.desk, self.solver = desk, solver
         self._last: tuple[Project, FourSteps] | None = None
-        self._running: Step | None = None
-        self.sheets, self.tabs = {step: StepTable(step) for step in Step}, QTabWidget()
+        self._running: PlanningStep | None = None
+        self.sheets, self.tabs = {step: StepTable(step) for step in PlanningStep}, QTabWidget()
         self.tabs.setDocumentMode(True)
         for step, sheet in self.sheets.items():
             self.tabs.addTab(sheet, f"{step.value}  {step.name.capitalize()}")
@@ -66,8 +66,8 @@ class FourStepPage(QSplitter):
         while_visible(self, desk, Topic.SELECTION, self._follow)
 
     @property
-    def step(self) -> Step:
-        return Step(self.tabs.currentIndex() + 1)
+    def step(self) -> PlanningStep:
+        return PlanningStep(self.tabs.currentIndex() + 1)
 
     @property
     def steps(self) -> FourSteps | None:
@@ -78,7 +78,7 @@ class FourStepPage(QSplitter):
         same = (then.yard, then.scenario) == (now.yard, now.scenario)
         return steps if same and then.settings.rules == now.settings.rules else None
 
-    def _run(self, first: Step = Step.MATCHING) -> None:
+    def _run(self, first: PlanningStep = PlanningStep.MATCHING) -> None:
         project = self.desk.project
 
         def take(steps: FourSteps) -> None:
@@ -99,7 +99,7 @@ class FourStepPage(QSplitter):
         job = fourstep.FourStepsJob(project, self.steps, first)
         self.solver.run("Planning", job, take, self._watch)
 
-    def _watch(self, step: Step) -> None:
+    def _watch(self, step: PlanningStep) -> None:
         self._running = step
         self._enable()
 
@@ -165,7 +165,7 @@ class FourStepPage(QSplitter):
         self.pin.setEnabled(any(entry.holding for entry in chosen))
         self.unpin.setEnabled(any(entry.pins for entry in chosen))
         self.change.setEnabled(len(chosen) == 1)
-        hint = _ESTIMATES if self.step is Step.ESTIMATES else ""
+        hint = _ESTIMATES if self.step is PlanningStep.ESTIMATES else ""
         self.summary.setText(summary(steps, self.step) + hint if steps else "")
         self.news.setText(self._news())
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 from shuntdesk.desk import fourstep
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, End
-from shuntdesk.engine.fourstep.steps import Estimate, FourSteps, Route, Step
+from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, OrientedTrain
+from shuntdesk.engine.fourstep.steps import BlockRoute, FourSteps, PlanningStep, RouteEstimate
 from shuntdesk.engine.pins import describe
 from shuntdesk.model.pins import MatchingPin, Pin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.project import Project
@@ -22,7 +22,7 @@ class StepRow:
     cells: Sequence[str]
     units: tuple[int, ...]
     time: int
-    subject: Block | Route
+    subject: Block | BlockRoute
     pins: list[Pin]  # those that it has
     holding: list[Pin] = field(default_factory=list)  # those that would fix it as it is
     open: bool = False  # the step could not settle it
@@ -44,23 +44,26 @@ class StepRows:
     def track(self, id: int) -> str:
         return part_name(self.project.yard, id)
 
-    def table(self, step: Step) -> tuple[list[str], list[StepRow]]:
+    def table(self, step: PlanningStep) -> tuple[list[str], list[StepRow]]:
         headings, entries = {
-            Step.MATCHING: (["Types", "Comes in", "At", "Leaves in", "At"], self._matching),
-            Step.ESTIMATES: (list(map(self.track, self.tracks)), self._estimates),
-            Step.PARKING: (
+            PlanningStep.MATCHING: (["Types", "Comes in", "At", "Leaves in", "At"], self._matching),
+            PlanningStep.ESTIMATES: (list(map(self.track, self.tracks)), self._estimates),
+            PlanningStep.PARKING: (
                 ["Types", "Track", "From", "In by", "Until", "Out by", "State"],
                 self._parking,
             ),
-            Step.ROUTING: (["Start", "End", "Route", "Cost", "Bound", "State"], self._routing),
+            PlanningStep.ROUTING: (
+                ["Start", "OrientedTrain", "BlockRoute", "Cost", "Bound", "State"],
+                self._routing,
+            ),
         }[step]
         return ["Units", *headings, "Pins"], list(entries())
 
     def _entry(
-        self, subject: Block | Route, cells: Sequence[str], pins: list[Pin], holding: list[Pin]
+        self, subject: Block | BlockRoute, cells: Sequence[str], pins: list[Pin], holding: list[Pin]
     ) -> StepRow:
         name = train_name(self.project.scenario, subject.units)
-        time = subject.start if isinstance(subject, Route) else subject.source.time
+        time = subject.start if isinstance(subject, BlockRoute) else subject.source.time
         told = ", ".join(dict.fromkeys(map(self._pin, pins)))
         return StepRow((name, *cells, told), subject.units, time, subject, pins, holding)
 
@@ -76,12 +79,12 @@ class StepRows:
     def _types(self, block: Block) -> str:
         return " + ".join(self.project.scenario.unit[unit].type for unit in block.units)
 
-    def _when(self, end: End | None) -> str:
+    def _when(self, end: OrientedTrain | None) -> str:
         if end and not end.standing:
             return self.clock.text(end.time)
         return "the start" if end and end.sign == IN else "the end"
 
-    def _train(self, end: End | None, size: int) -> str:
+    def _train(self, end: OrientedTrain | None, size: int) -> str:
         if end is None:
             return "no train"
         share = f" ({size} of {len(end.types)} units)" if size < len(end.types) else ""
@@ -92,7 +95,7 @@ class StepRows:
             cells = [self._types(block)]
             for end in (block.source, block.target):
                 cells += self._train(end, len(block.units)), self._when(end)
-            pins = fourstep.pins_on(self.project, Step.MATCHING, block.units)
+            pins = fourstep.pins_on(self.project, PlanningStep.MATCHING, block.units)
             holding = block.target and fourstep.matching_pins(block.units, block.target.train)
             yield self._entry(block, cells, pins, holding or [])
 
@@ -100,7 +103,7 @@ class StepRows:
         for n, (block, berth) in enumerate(zip(self.blocks, self.parking.berths, strict=True)):
             halves = [self.estimates[n, sign] for sign in (IN, OUT) if (n, sign) in self.estimates]
             cells = [_round_trip(halves, track) for track in self.tracks]
-            pins = fourstep.pins_on(self.project, Step.PARKING, block.units)
+            pins = fourstep.pins_on(self.project, PlanningStep.PARKING, block.units)
             entry = self._entry(block, cells, pins, fourstep.track_pins(block.units, berth.track))
             marked = self.tracks.index(berth.track) + 1 if berth.track in self.tracks else None
             yield replace(entry, marked=marked)
@@ -113,7 +116,7 @@ class StepRows:
             for end, way in ((block.source, berth.way_in), (block.target, berth.way_out)):
                 cells += self._when(end), way.side if way and way.side else "–"
             cells.append("Fits nowhere" if unparked else "Parked")
-            pins = fourstep.pins_on(self.project, Step.PARKING, block.units)
+            pins = fourstep.pins_on(self.project, PlanningStep.PARKING, block.units)
             entry = self._entry(block, cells, pins, fourstep.track_pins(block.units, berth.track))
             yield replace(entry, open=unparked)
 
@@ -128,13 +131,13 @@ class StepRows:
             yield replace(entry, open=not route.found)
 
 
-def _round_trip(halves: Sequence[Sequence[Estimate]], track: int) -> str:
+def _round_trip(halves: Sequence[Sequence[RouteEstimate]], track: int) -> str:
     costs = [[way.cost for way in ways if way.track == track] for ways in halves]
     return f"{sum(map(min, costs)):,.0f}" if all(costs) else "–"
 
 
 class StepTable(QTableWidget):
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: PlanningStep) -> None:
         super().__init__()
         self.entries: list[StepRow] = []
         self.setAccessibleName(step.name.capitalize())

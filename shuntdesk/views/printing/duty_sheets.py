@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk.duty_sheets import HEADINGS, DutyLine, DutySheet, duty_sheets
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.staff.duties import Doing
+from shuntdesk.engine.staff.duties import DutyItemKind
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
@@ -89,9 +89,9 @@ def _table(painter: QPainter, clock: WallClock, lines: tuple[DutyLine, ...], roo
     for number, line in enumerate((None, *lines)):
         top = _HEAD + number * height
         texts = (clock.text(line.start), clock.text(line.end), *line.texts) if line else HEADINGS
-        if line and line.doing is Doing.BREAK:
+        if line and line.doing is DutyItemKind.BREAK:
             painter.fillRect(QRectF(0, top, _WIDTH, height), LIGHT.grid)
-        bold = line is None or line.doing in (Doing.DRIVE, Doing.WORK)
+        bold = line is None or line.doing in (DutyItemKind.DRIVE, DutyItemKind.WORK)
         for column, text in enumerate(texts):
             left, right = _COLUMNS[column : column + 2]
             box = QRectF(left + 3, top, right - left - 8, height)

@@ -11,7 +11,7 @@ from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.operations.timetable import TimetabledTrain, timetabled
 from shuntdesk.engine.replanning import disruptions
-from shuntdesk.engine.replanning.offers import Dispatcher, Offer
+from shuntdesk.engine.replanning.offers import SlotFinder, SlotOffer
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import duration_text, joined, message
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
@@ -67,7 +67,7 @@ class LateDialog(_TrainDialog):
         self.amount = DurationEdit(None, "10 min, or -5 for earlier")
         self.verdict, self.slots = label(wrap=True), QListWidget()
         self.slots.setFixedHeight(130)
-        self._offers: list[Offer] = []
+        self._offers: list[SlotOffer] = []
         self.add_rows(("Later by", self.amount), ("", self.verdict), ("Run it", self.slots))
         self.setMinimumWidth(480)
         self.amount.textChanged.connect(self._offer)
@@ -84,7 +84,7 @@ class LateDialog(_TrainDialog):
         if seconds is None:
             return
         desk, clock = self.desk, WallClock(self.desk.project)
-        dispatcher = Dispatcher(desk.yard, desk.scenario, desk.project.settings.rules, train)
+        dispatcher = SlotFinder(desk.yard, desk.scenario, desk.project.settings.rules, train)
         why, self._offers = dispatcher.why_not(seconds), dispatcher.offers(seconds)
         taken = desk.render(message("✕ {reason:capital} then.", reason=why or ""))
         self.verdict.setText(taken if why else "✓ Its slot is free then.")
@@ -95,7 +95,7 @@ class LateDialog(_TrainDialog):
             self.slots.addItem(text + ", another platform" * (new.track != train.track))
         if why:
             scenario = disruptions.delayed(desk.scenario, train, seconds)
-            self._offers.append(Offer(disruptions.later(train, seconds), scenario))
+            self._offers.append(SlotOffer(disruptions.later(train, seconds), scenario))
             self.slots.addItem(f"{clock.text(train.time + seconds)} all the same, with a conflict")
         self.slots.setCurrentRow(0)
 

@@ -7,7 +7,7 @@ from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import train_name
-from shuntdesk.engine.robustness.assessment import Link, Risk, percent, what_if
+from shuntdesk.engine.robustness.assessment import ChainLink, Risk, percent, what_if
 from shuntdesk.engine.robustness.measures import MEASURES, measure
 from shuntdesk.engine.timeline.order import Activity
 from shuntdesk.text import duration_text, joined, message, sentence
@@ -181,7 +181,7 @@ def _risk_summary(risk: Risk) -> str:
     return late + risk.margin_text
 
 
-def _link_card(link: Link, clock: WallClock) -> Card:
+def _link_card(link: ChainLink, clock: WallClock) -> Card:
     return Card(
         link, clock.text(link.activity.start), clock.render(message("{link}.", link=str(link)))
     )

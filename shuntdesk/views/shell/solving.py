@@ -79,7 +79,7 @@ class Solver(QObject):
             else:
                 self.take_plan("Re-optimise", result)
 
-        self.run("Repairing", jobs.Reoptimise(self.desk.project, units), take)
+        self.run("Repairing", jobs.ReoptimiseJob(self.desk.project, units), take)
 
     def suggest(self, conflict: Conflict) -> None:
         self.run("Seeking fixes", jobs.SuggestJob(self.desk.project, conflict), self._take_fixes)

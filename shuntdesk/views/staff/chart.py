@@ -6,20 +6,24 @@ from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.duty_sheets import line_of, trade_of
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
-from shuntdesk.engine.staff.needs import short_handed
+from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind, duties_of
+from shuntdesk.engine.staff.needs import understaffed_actions
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.scenario import Worker
 from shuntdesk.text import listed, message, plural
 
-TASKS = (Doing.DRIVE, Doing.RIDE, Doing.WORK)  # these can be given to someone else
+TASKS = (
+    DutyItemKind.DRIVE,
+    DutyItemKind.RIDE,
+    DutyItemKind.WORK,
+)  # these can be given to someone else
 
 
 @dataclass(frozen=True)
 class StaffRow:
     worker: Worker | None  # None: the work that lacks someone
-    stints: tuple[Stint, ...]
+    stints: tuple[DutyItem, ...]
     conflicts: tuple[Conflict, ...]
 
     @property
@@ -31,7 +35,7 @@ class StaffRow:
         return self.worker.label if self.worker else "Nobody"
 
     @property
-    def tasks(self) -> list[Stint]:
+    def tasks(self) -> list[DutyItem]:
         return [stint for stint in self.stints if stint.doing in TASKS]
 
 
@@ -51,18 +55,22 @@ class StaffChart:
             )
             for worker in scenario.workers
         ]
-        if lacking := short_handed(scenario, self.plan) if self.plan else []:
+        if lacking := understaffed_actions(scenario, self.plan) if self.plan else []:
             self.rows.insert(0, StaffRow(None, tuple(map(self._open, lacking)), ()))
 
-    def _open(self, index: int) -> Stint:
+    def _open(self, index: int) -> DutyItem:
         action = self.actions[index]
-        doing, to = (Doing.DRIVE, action.path[-1]) if action.path else (Doing.WORK, action.track)
-        return Stint(doing, action.start, action.end, action.track, to, index)
+        doing, to = (
+            (DutyItemKind.DRIVE, action.path[-1])
+            if action.path
+            else (DutyItemKind.WORK, action.track)
+        )
+        return DutyItem(doing, action.start, action.end, action.track, to, index)
 
-    def units(self, stint: Stint) -> tuple[int, ...]:
+    def units(self, stint: DutyItem) -> tuple[int, ...]:
         return () if stint.action is None else self.actions[stint.action].units
 
-    def is_pinned(self, row: StaffRow, stint: Stint) -> bool:
+    def is_pinned(self, row: StaffRow, stint: DutyItem) -> bool:
         index = stint.action
         return index is not None and any(
             pin.worker == row.id and pin.names(self.actions[index]) for pin in self.pins
@@ -71,7 +79,9 @@ class StaffChart:
     def summary(self) -> str:
         busy = [row.worker for row in self.rows if row.worker and row.tasks]
         stints = (stint for row in self.rows for stint in row.stints)
-        walking = sum(stint.end - stint.start for stint in stints if stint.doing is Doing.WALK)
+        walking = sum(
+            stint.end - stint.start for stint in stints if stint.doing is DutyItemKind.WALK
+        )
         drivers = sum(worker.drives for worker in busy)
         people = [counts.drivers(drivers)]
         if others := len(busy) - drivers:
@@ -84,7 +94,7 @@ class StaffChart:
         )
         return message("{people} at work · {walks}", people=listed(people), walks=walks)
 
-    def tip(self, row: StaffRow, thing: Stint | Conflict | None) -> str:
+    def tip(self, row: StaffRow, thing: DutyItem | Conflict | None) -> str:
         if isinstance(thing, Conflict):
             return self.clock.render(thing.message)
         if thing:

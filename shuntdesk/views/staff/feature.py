@@ -10,8 +10,8 @@ from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import plan_status
-from shuntdesk.engine.staff.duties import Stint
-from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.duties import DutyItem
+from shuntdesk.engine.staff.terms import StaffOptions
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Result, Status
 from shuntdesk.model.project import Project
@@ -96,7 +96,7 @@ class StaffFeature(QObject):
         dialog.deleteLater()
 
     def staff(self) -> None:
-        self._run("Staff the plan", self.desk.project, Terms())
+        self._run("Staff the plan", self.desk.project, StaffOptions())
 
     def fewest(self) -> None:
         from shuntdesk.views.staff.fewest import FewestDialog
@@ -110,7 +110,7 @@ class StaffFeature(QObject):
             self._run("Fewest drivers", project, dialog.terms())
         dialog.deleteLater()
 
-    def _run(self, title: str, project: Project, terms: Terms) -> None:
+    def _run(self, title: str, project: Project, terms: StaffOptions) -> None:
         def watch(now: "StaffProgress") -> None:
             news = [plural("{n} driver so far.", "{n} drivers so far.", now.drivers)]
             if now.unstaffed:
@@ -182,7 +182,7 @@ class StaffFeature(QObject):
                     )
                 )
 
-    def pop_up(self, row: StaffRow, stint: Stint | None, at: QPoint) -> None:
+    def pop_up(self, row: StaffRow, stint: DutyItem | None, at: QPoint) -> None:
         desk, menu = self.desk, QMenu(self.rows)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if stint and stint.action is not None and desk.project.plan and not desk.proposal:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from shuntdesk.engine.staff.terms import ShiftTerms, Terms
+from shuntdesk.engine.staff.terms import ShiftPattern, StaffOptions
 from shuntdesk.model.project import Project
 from shuntdesk.views.widgets import ok_cancel
 
@@ -19,7 +19,7 @@ class FewestDialog(QDialog):
     def __init__(self, project: Project, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Fewest drivers")
-        usual, rostered = ShiftTerms(), any(worker.drives for worker in project.scenario.workers)
+        usual, rostered = ShiftPattern(), any(worker.drives for worker in project.scenario.workers)
         self.new_shifts = QCheckBox("Choose &new shifts, in place of the roster's drivers")
         self.hours = QDoubleSpinBox(minimum=3, maximum=24, singleStep=0.5, decimals=1, suffix=" h")
         self.hours.setValue(usual.seconds / 3600)
@@ -54,12 +54,12 @@ class FewestDialog(QDialog):
         self.new_shifts.setChecked(not rostered)
         form.setRowVisible(self.new_shifts, rostered)
 
-    def terms(self) -> Terms:
-        shift = ShiftTerms(
+    def terms(self) -> StaffOptions:
+        shift = ShiftPattern(
             seconds=round(self.hours.value() * 3600),
             break_seconds=self.rest.value() * 60,
             place=self.base.currentData(),
         )
         slide, riding = self.slide.isChecked(), self.riding.isChecked()
         slack = self.slack.currentData() if slide else None
-        return Terms(fewest=True, slide=slide, riding=riding, slack=slack, shift=shift)
+        return StaffOptions(fewest=True, slide=slide, riding=riding, slack=slack, shift=shift)

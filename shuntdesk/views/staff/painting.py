@@ -5,7 +5,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import train_name
-from shuntdesk.engine.staff.duties import Doing, Stint
+from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.staff.chart import TASKS, StaffChart, StaffRow
 from shuntdesk.views.widgets.theme import Theme, draw_conflict, draw_pin, font, mixed, unit_colours
@@ -14,31 +14,38 @@ MARK = 14  # pixels
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
 
 
-def box_of(frame: Frame, lane: int, stint: Stint) -> QRectF:
+def box_of(frame: Frame, lane: int, stint: DutyItem) -> QRectF:
     return frame.box(stint.start, stint.end, lane, lane + 1).adjusted(0, 2, 0, -1)
 
 
-def paint_stint(painter: QPainter, doing: Doing, box: QRectF, colour: QColor, theme: Theme) -> None:
+def paint_stint(
+    painter: QPainter, doing: DutyItemKind, box: QRectF, colour: QColor, theme: Theme
+) -> None:
     """`colour` is the train's."""
     middle = round(box.center().y()) - 0.5
-    if doing in (Doing.WALK, Doing.TURN):
-        style = Qt.PenStyle.DotLine if doing is Doing.WALK else Qt.PenStyle.SolidLine
+    if doing in (DutyItemKind.WALK, DutyItemKind.TURN):
+        style = Qt.PenStyle.DotLine if doing is DutyItemKind.WALK else Qt.PenStyle.SolidLine
         painter.setPen(
-            QPen(theme.text if doing is Doing.WALK else colour, 2, style, Qt.PenCapStyle.FlatCap)
+            QPen(
+                theme.text if doing is DutyItemKind.WALK else colour,
+                2,
+                style,
+                Qt.PenCapStyle.FlatCap,
+            )
         )
         painter.drawLine(QLineF(box.left(), middle, box.right(), middle))
-    elif doing is Doing.BREAK:
+    elif doing is DutyItemKind.BREAK:
         painter.setPen(QPen(theme.muted, 1))
         painter.setBrush(QBrush(theme.muted, Qt.BrushStyle.BDiagPattern))
         painter.drawRect(box)
-    elif doing is Doing.WORK:
+    elif doing is DutyItemKind.WORK:
         painter.setPen(QPen(theme.good, 1))
         painter.setBrush(mixed(theme.paper, theme.good, 0.25))
         painter.drawRoundedRect(box, 3, 3)
     else:
         painter.setPen(QPen(mixed(colour, theme.on_train, 0.35 * (not theme.dark)), 1))
-        painter.setBrush(colour if doing is Doing.DRIVE else theme.paper)
-        inset = 0 if doing is Doing.DRIVE else box.height() // 4
+        painter.setBrush(colour if doing is DutyItemKind.DRIVE else theme.paper)
+        inset = 0 if doing is DutyItemKind.DRIVE else box.height() // 4
         painter.drawRect(box.adjusted(0, inset, 0, -inset))
 
 
@@ -91,13 +98,13 @@ def _paint_row(
             painter.setPen(QPen(theme.text if row.worker else theme.conflict, 1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(box)
-        if box.width() > 24 and stint.doing in (Doing.DRIVE, Doing.WORK):
+        if box.width() > 24 and stint.doing in (DutyItemKind.DRIVE, DutyItemKind.WORK):
             name = train_name(chart.project.scenario, units)
             task = chart.actions[stint.action].task if stint.action is not None else ""
             texts = (f"{task} {name}".strip(), name)
             room = box.width() - 4
             fitting = (t for t in texts if painter.fontMetrics().horizontalAdvance(t) <= room)
-            painter.setPen(theme.on_train if stint.doing is Doing.DRIVE else theme.text)
+            painter.setPen(theme.on_train if stint.doing is DutyItemKind.DRIVE else theme.text)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, next(fitting, ""))
     for stint in seen if chart.pins else ():
         if chart.is_pinned(row, stint):
@@ -117,7 +124,13 @@ def paint_heading(painter: QPainter, area: QRectF, text: str, theme: Theme) -> N
     painter.drawText(area.adjusted(6, 0, 0, 0), _MIDDLE, text)
     taken, right = painter.fontMetrics().horizontalAdvance(text) + 20, area.right() - 10
     painter.setFont(font(10))
-    for doing in (Doing.BREAK, Doing.WALK, Doing.WORK, Doing.RIDE, Doing.DRIVE):
+    for doing in (
+        DutyItemKind.BREAK,
+        DutyItemKind.WALK,
+        DutyItemKind.WORK,
+        DutyItemKind.RIDE,
+        DutyItemKind.DRIVE,
+    ):
         left = right - painter.fontMetrics().horizontalAdvance(doing.value) - 18
         if left < taken:
             break

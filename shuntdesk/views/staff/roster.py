@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.staff.terms import ShiftTerms
+from shuntdesk.engine.staff.terms import ShiftPattern
 from shuntdesk.engine.walks import walking_notices
-from shuntdesk.formats.roster import HEADINGS, Roster
+from shuntdesk.formats.roster import HEADINGS, RosterReader
 from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
@@ -36,11 +36,11 @@ class RosterDialog(QDialog):
 
     def __init__(self, project: Project, folder: Path, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Roster")
+        self.setWindowTitle("RosterReader")
         self.project, self.folder = project, folder
         self.workers: tuple[Worker, ...] | None = project.scenario.workers
         self.table = QTableWidget(0, len(HEADINGS))
-        self.table.setAccessibleName("Roster")
+        self.table.setAccessibleName("RosterReader")
         self.table.setHorizontalHeaderLabels(HEADINGS)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.horizontalHeader().setMinimumSectionSize(70)
@@ -63,9 +63,9 @@ class RosterDialog(QDialog):
         self.table.itemChanged.connect(self._read)
         self._show(project.scenario.workers)
 
-    def _roster(self) -> Roster:
+    def _roster(self) -> RosterReader:
         project = self.project
-        return Roster(project.yard, project.scenario, project.date, WallClock(project).wall)
+        return RosterReader(project.yard, project.scenario, project.date, WallClock(project).wall)
 
     def _cells(self) -> list[list[str]]:
         columns, rows = range(len(HEADINGS)), range(self.table.rowCount())
@@ -109,7 +109,7 @@ class RosterDialog(QDialog):
         names |= {worker.label.casefold() for worker in self.project.scenario.workers}
         name = next(f"Driver {n}" for n in range(1, len(names) + 2) if f"driver {n}" not in names)
         start = self.project.scenario.start // 1800 * 1800
-        self._append(ShiftTerms().driver(-1, name, start).replace(break_windows=()))
+        self._append(ShiftPattern().driver(-1, name, start).replace(break_windows=()))
         number = self.table.rowCount() - 1
         self.table.setItem(number, HEADINGS.index("Break"), QTableWidgetItem())
         self.table.setCurrentCell(number, 0)

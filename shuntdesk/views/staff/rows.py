@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QApplication, QScrollBar, QToolTip, QWidget
 from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Desk, Selection, Topic, judge
 from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.staff.duties import Stint
+from shuntdesk.engine.staff.duties import DutyItem
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.text import joined, message, plural
 from shuntdesk.views.diagram.frame import Frame
@@ -38,7 +38,7 @@ _BAR_WIDTH, _WIDEST_NAME = 12, 130
 @dataclass
 class _TaskDrag:
     lane: int
-    stint: Stint
+    stint: DutyItem
     trip: list[int]
     target: int
     joins: bool = False  # the other comes along, and takes nobody's place
@@ -53,7 +53,7 @@ class StaffRows(QWidget):
         super().__init__()
         self.desk, self.diagram, self.chart = desk, diagram, StaffChart(desk)
         self.note = ""  # what is known of the plan on show, such as its bound
-        self.current: tuple[int, Stint | None] = (0, None)  # the keyboard's row and task
+        self.current: tuple[int, DutyItem | None] = (0, None)  # the keyboard's row and task
         self._picture: QPixmap | None = None
         self._pressed: QPointF | None = None
         self._last = QPointF()
@@ -149,12 +149,12 @@ class StaffRows(QWidget):
     def lane_at(self, y: float) -> int:
         return min(max(int(self.frame.lane(y)), 0), len(self.chart.rows) - 1)
 
-    def thing_at(self, at: QPointF) -> Stint | Conflict | None:
+    def thing_at(self, at: QPointF) -> DutyItem | Conflict | None:
         frame, row = self.frame, self.chart.rows[self.lane_at(at.y())]
         if not frame.rect.contains(at):
             return None
 
-        def away(stint: Stint) -> float:
+        def away(stint: DutyItem) -> float:
             return max(frame.x(stint.start) - at.x(), at.x() - frame.x(stint.end), 0)
 
         marks = (c for c in row.conflicts if 1 <= frame.x(c.time) - at.x() <= MARK)
@@ -198,8 +198,8 @@ class StaffRows(QWidget):
             self._scroll.setValue(self._scroll.value() - round(at.y() - self._last.y()))
         self._last = at
 
-    def _movable(self, thing: Stint | Conflict | None) -> Stint | None:
-        if isinstance(thing, Stint) and thing.doing in TASKS and not self.desk.proposal:
+    def _movable(self, thing: DutyItem | Conflict | None) -> DutyItem | None:
+        if isinstance(thing, DutyItem) and thing.doing in TASKS and not self.desk.proposal:
             return thing
         return None
 
@@ -245,9 +245,9 @@ class StaffRows(QWidget):
             self._choose(self.lane_at(pressed.y()), self.thing_at(pressed))
         self.update()
 
-    def _choose(self, lane: int, thing: Stint | Conflict | None) -> None:
+    def _choose(self, lane: int, thing: DutyItem | Conflict | None) -> None:
         desk = self.desk
-        self.current = lane, thing if isinstance(thing, Stint) else None
+        self.current = lane, thing if isinstance(thing, DutyItem) else None
         self._bring_into_view(lane)
         if isinstance(thing, Conflict):
             desk.reveal(Selection.of_conflict(thing), thing.time)
@@ -288,7 +288,7 @@ class StaffRows(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if event.reason() == QContextMenuEvent.Reason.Mouse:
             thing = self.thing_at(QPointF(event.pos()))
-            self.current = self.lane_at(event.y()), thing if isinstance(thing, Stint) else None
+            self.current = self.lane_at(event.y()), thing if isinstance(thing, DutyItem) else None
         lane, stint = self.current
         row = self.chart.rows[lane]
         self.menu_wanted.emit(row, stint if stint in row.tasks else None, event.globalPos())

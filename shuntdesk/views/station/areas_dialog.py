@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from shuntdesk.engine.station.areas import area_faults, areas_of, derive_areas
+from shuntdesk.engine.station.areas import area_errors, areas_of, derive_areas
 from shuntdesk.model.project import Project
 from shuntdesk.model.station import USUAL_MINIMUM_TIME, Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind
@@ -196,7 +196,7 @@ class AreasDialog(QDialog):
 
     def _judge(self) -> None:
         areas, objective = self._areas(), list(OBJECTIVES)[self.objective.currentIndex()]
-        faults = area_faults(self.yard, areas)
+        faults = area_errors(self.yard, areas)
         self.faults.setText(" ".join(["✕", *faults[:3]]) if faults else "")
         self.ok.setEnabled(not faults)
         self.slack.setEnabled(objective is Objective.SLACK)

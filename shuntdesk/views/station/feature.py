@@ -11,8 +11,8 @@ from shuntdesk.desk.document import Selection, Topic
 from shuntdesk.desk.routing import PlanYardsJob, RouteStationJob, is_station, problem_without_pins
 from shuntdesk.engine.station.areas import areas_of, capacity
 from shuntdesk.engine.station.load import yard_load
-from shuntdesk.engine.station.outcome import Routing, RoutingProgress, RoutingStatus
-from shuntdesk.engine.station.outlook import Alternative, Outlook, ranked
+from shuntdesk.engine.station.outcome import RoutingProgress, RoutingStatus, StationRouting
+from shuntdesk.engine.station.outlook import FreeWindows, RouteAlternative, ranked
 from shuntdesk.engine.station.reduced import reduced_problem
 from shuntdesk.engine.station.traffic import shifted
 from shuntdesk.formats.hip import write_hip
@@ -51,11 +51,11 @@ class StationFeature(QObject):
         super().__init__(shell.widget)
         self.shell, self.desk, self.solver = shell, shell.desk, shell.solver
         self.diagram, self.panel = shell.plan_page.diagram, StationPanel(shell.desk)
-        self.alternatives: list[Alternative] = []
-        self._routed: tuple[Project, Routing] | None = None
+        self.alternatives: list[RouteAlternative] = []
+        self._routed: tuple[Project, StationRouting] | None = None
         self._known: tuple[object, ...] = ()  # what `_areas` and `_outlook` are for
         self._areas = Areas()
-        self._outlook: Outlook | None = None
+        self._outlook: FreeWindows | None = None
         self._seeking = IncrementalTask(self)
         shell.add_panel("Station", self.panel)
         self.diagram.grouping = self._groups
@@ -101,7 +101,7 @@ class StationFeature(QObject):
         return not self.solver.job and self.routed is not None
 
     @property
-    def routing(self) -> Routing | None:
+    def routing(self) -> StationRouting | None:
         """The last one, for as long as it is about this problem."""
         if self._routed is None:
             return None
@@ -109,7 +109,7 @@ class StationFeature(QObject):
         return routing if _same(_basis(then), _basis(now)) and then.pins == now.pins else None
 
     @property
-    def routed(self) -> Routing | None:
+    def routed(self) -> StationRouting | None:
         routing = self.routing
         return routing if routing and routing.status is RoutingStatus.ROUTED else None
 
@@ -142,14 +142,14 @@ class StationFeature(QObject):
         desk, found = self.desk, []
         if self._is_station() and 0 < len(desk.selection.units) <= _MOST_UNITS:
             self._areas_now()
-            self._outlook = self._outlook or Outlook(problem_without_pins(desk.project))
+            self._outlook = self._outlook or FreeWindows(problem_without_pins(desk.project))
             yield
             for way in self._outlook.alternatives(desk.selection.units, desk.shown_verdict):
                 found.append(way)
                 yield
         self._show(ranked(found))
 
-    def _show(self, alternatives: list[Alternative]) -> None:
+    def _show(self, alternatives: list[RouteAlternative]) -> None:
         before, self.alternatives = self.alternatives, alternatives
         self.panel.show_all(self.routing, self.alternatives)
         self._enable()
@@ -175,7 +175,7 @@ class StationFeature(QObject):
         if isinstance(value, Conflict):
             units = frozenset(unit for train in value.trains for unit in train)
             self.desk.reveal(Selection(units=units, track=value.place), value.time)
-        elif isinstance(value, Alternative):
+        elif isinstance(value, RouteAlternative):
             lanes = self.diagram.chart.lanes_of(value.train.track)
             self.diagram.bring_into_view(value.train.time, lanes[0] if lanes else None)
         self._enable()
@@ -196,7 +196,10 @@ class StationFeature(QObject):
         self.shell.show_page("Plan")
         self.shell.plan_page.bring_up("Station")
         self.solver.run(
-            "Routing", RouteStationJob(project), lambda r: self._take(project, r), self._watch
+            "StationRouting",
+            RouteStationJob(project),
+            lambda r: self._take(project, r),
+            self._watch,
         )
 
     def _watch(self, progress: RoutingProgress) -> None:
@@ -205,7 +208,7 @@ class StationFeature(QObject):
         self.shell.show_status(self.panel.state.text(), 2000)
         self._enable()
 
-    def _take(self, project: Project, routing: Routing) -> None:
+    def _take(self, project: Project, routing: StationRouting) -> None:
         self._routed = (project, routing)
         self.panel.state.clear()
         if self.routing is None:
@@ -213,7 +216,7 @@ class StationFeature(QObject):
                 message("The project changed while the trains were routed. Route them again.")
             )
         elif self.routed and routing.plan:
-            self.desk.propose("Routing", routing.plan)
+            self.desk.propose("StationRouting", routing.plan)
         elif why := routing.explanation:
             first = min(member.time for member in why.members)
             last = max(member.end or member.time for member in why.members)

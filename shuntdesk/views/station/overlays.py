@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen
 
-from shuntdesk.engine.station.outcome import Explanation
-from shuntdesk.engine.station.outlook import Alternative
+from shuntdesk.engine.station.outcome import RoutingExplanation
+from shuntdesk.engine.station.outlook import RouteAlternative
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.widgets import theme
@@ -21,7 +21,7 @@ def _box(chart: Chart, frame: Frame, track: int | None, start: int, end: int) ->
 
 
 def paint_windows(
-    painter: QPainter, chart: Chart, frame: Frame, alternatives: Iterable[Alternative]
+    painter: QPainter, chart: Chart, frame: Frame, alternatives: Iterable[RouteAlternative]
 ) -> None:
     """Hatched and framed on the platform, so that colour is not the only sign."""
     good = theme.current().good
@@ -36,7 +36,9 @@ def paint_windows(
             painter.drawRect(box)
 
 
-def paint_explanation(painter: QPainter, chart: Chart, frame: Frame, why: Explanation) -> None:
+def paint_explanation(
+    painter: QPainter, chart: Chart, frame: Frame, why: RoutingExplanation
+) -> None:
     """Each member gets a frame and its number in the list."""
     colours = theme.current()
     painter.setFont(font(10, bold=True))

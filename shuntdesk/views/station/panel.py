@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.station.outcome import Routing, RoutingStatus
-from shuntdesk.engine.station.outlook import Alternative
+from shuntdesk.engine.station.outcome import RoutingStatus, StationRouting
+from shuntdesk.engine.station.outlook import RouteAlternative
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import duration_text, joined, plural
 from shuntdesk.views.widgets import column, label, row, theme
@@ -35,10 +35,14 @@ class StationPanel(QWidget):
         self.setLayout(column(self.list, row(self.state, margin=5), row(None, *buttons, margin=5)))
 
     @property
-    def chosen(self) -> Alternative | None:
-        return next((value for value in self.list.values if isinstance(value, Alternative)), None)
+    def chosen(self) -> RouteAlternative | None:
+        return next(
+            (value for value in self.list.values if isinstance(value, RouteAlternative)), None
+        )
 
-    def show_all(self, routing: Routing | None, alternatives: Sequence[Alternative]) -> None:
+    def show_all(
+        self, routing: StationRouting | None, alternatives: Sequence[RouteAlternative]
+    ) -> None:
         chosen, clock = self.list.values, WallClock(self.desk.project)
         ways = [self._way(way, clock) for way in alternatives]
         outcome = list(self._outcome(routing, clock)) if routing else []
@@ -46,7 +50,7 @@ class StationPanel(QWidget):
         self.list.show_cards(outcome + ways if explains else ways + outcome, _HINT)
         self.list.choose(next(iter(chosen), None))
 
-    def _way(self, way: Alternative, clock: WallClock) -> Card:
+    def _way(self, way: RouteAlternative, clock: WallClock) -> Card:
         yard, comes = self.desk.yard, isinstance(way.train, Arrival)
         stops = [way.paths[0][0], *(path[-1] for path in way.paths)]
         switches = ", ".join(
@@ -70,7 +74,7 @@ class StationPanel(QWidget):
             icon=theme.pin_icon() if pinned else None,
         )
 
-    def _outcome(self, routing: Routing, clock: WallClock) -> Iterator[Card]:
+    def _outcome(self, routing: StationRouting, clock: WallClock) -> Iterator[Card]:
         why = routing.explanation
         if routing.plan and routing.status is RoutingStatus.ROUTED:
             lines = [

@@ -33,9 +33,9 @@ from PySide6.QtWidgets import (
 
 from shuntdesk.formats.timetable import rows_of_sheets
 from shuntdesk.formats.timetable.build import build
-from shuntdesk.formats.timetable.columns import Column, Layout, guess_layout, layout_under
+from shuntdesk.formats.timetable.columns import Column, ColumnLayout, guess_layout, layout_under
 from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
-from shuntdesk.formats.timetable.rows import Fault, Report
+from shuntdesk.formats.timetable.rows import ImportReport, RowError
 from shuntdesk.formats.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
@@ -56,10 +56,10 @@ class SheetPreview(QAbstractTableModel):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.grid, self.meaning = Grid([]), Layout(None, ())
-        self.faults: dict[int, list[Fault]] = {}
+        self.grid, self.meaning = Grid([]), ColumnLayout(None, ())
+        self.faults: dict[int, list[RowError]] = {}
 
-    def show(self, grid: Grid, layout: Layout, faults: list[Fault]) -> None:
+    def show(self, grid: Grid, layout: ColumnLayout, faults: list[RowError]) -> None:
         self.beginResetModel()
         self.grid, self.meaning, self.faults = grid, layout, {}
         for fault in faults:
@@ -112,7 +112,7 @@ class ImportDialog(QDialog):
         self._yard, self._base, self._source, self._wall = yard, base, source, wall
         self._found: Scenario | None = None
         self._grids: list[Grid] = []
-        self._layouts: list[Layout] = []
+        self._layouts: list[ColumnLayout] = []
         self._included: set[int] = set()
         self._unreadable = ""
         self.choosers: list[QComboBox] = []
@@ -266,7 +266,7 @@ class ImportDialog(QDialog):
             if other is not chosen and other.currentIndex() == chosen.currentIndex():
                 other.setCurrentIndex(0)
         n, columns = self.sheet.currentIndex(), [MEANINGS[c.currentIndex()] for c in self.choosers]
-        self._layouts[n] = Layout(self._layouts[n].header, tuple(columns))
+        self._layouts[n] = ColumnLayout(self._layouts[n].header, tuple(columns))
         self._check()
 
     def _move_header(self, number: int) -> None:
@@ -279,7 +279,7 @@ class ImportDialog(QDialog):
         self._check()
 
     def _check(self) -> None:
-        report, n = Report(), self.sheet.currentIndex()
+        report, n = ImportReport(), self.sheet.currentIndex()
         if self._unreadable:
             report.fault(self._unreadable)
         tables = [(self._grids[each], self._layouts[each]) for each in sorted(self._included)]
@@ -313,7 +313,7 @@ class ImportDialog(QDialog):
             self.table.setCurrentIndex(self.preview.index(fault.row - 1, column))
 
 
-def _layout_for(grid: Grid, before: list[tuple[Grid, Layout]]) -> Layout:
+def _layout_for(grid: Grid, before: list[tuple[Grid, ColumnLayout]]) -> ColumnLayout:
     for old, layout in before:
         top = slice((layout.header or 0) + 1)
         if layout.header is not None and (old.sheet, old.rows[top]) == (grid.sheet, grid.rows[top]):

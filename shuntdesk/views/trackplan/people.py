@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter, QPen
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.duty_sheets import line_of
 from shuntdesk.engine.schematic.drawing import Drawing
-from shuntdesk.engine.staff.duties import Doing, Stint, duties_of
+from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind, duties_of
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Stay
 from shuntdesk.views.trackplan.camera import Camera
@@ -22,7 +22,7 @@ SIZE = 17  # pixels
 @dataclass(frozen=True)
 class StaffMarker:
     worker: Worker
-    stint: Stint | None  # None: waiting
+    stint: DutyItem | None  # None: waiting
     at: QPointF
     goal: QPointF | None  # of a walk
 
@@ -40,7 +40,7 @@ class StaffPositions:
         self.desk, self.drawing = desk, drawing
 
     @cached_property
-    def duties(self) -> dict[int, tuple[Stint, ...]]:
+    def duties(self) -> dict[int, tuple[DutyItem, ...]]:
         return duties_of(self.desk.yard, self.desk.scenario, self.desk.shown_plan)
 
     def people(self, trains: list[DrawnTrain], camera: Camera) -> list[StaffMarker]:
@@ -58,7 +58,11 @@ class StaffPositions:
             if place is None:
                 continue
             at, goal = camera.at(self.drawing.middle(place)), None
-            if stint and stint.doing is Doing.WALK and stint.destination in self.drawing.placed:
+            if (
+                stint
+                and stint.doing is DutyItemKind.WALK
+                and stint.destination in self.drawing.placed
+            ):
                 goal = camera.at(self.drawing.middle(stint.destination or 0))
                 at += (goal - at) * ((now - stint.start) / (stint.end - stint.start))
             elif train := self._train(trains, stint, place):
@@ -71,7 +75,7 @@ class StaffPositions:
         return found
 
     def _train(
-        self, trains: list[DrawnTrain], stint: Stint | None, place: int
+        self, trains: list[DrawnTrain], stint: DutyItem | None, place: int
     ) -> DrawnTrain | None:
         """The one that they work on; else any that stands where they are."""
         plan = self.desk.shown_plan
@@ -99,9 +103,9 @@ def paint_people(painter: QPainter, people: list[StaffMarker], theme: Theme) -> 
         if person.goal is not None:
             painter.setPen(QPen(theme.text, 1.3, Qt.PenStyle.DotLine))
             painter.drawLine(person.at, person.goal)
-        busy = doing not in (None, Doing.WALK, Doing.BREAK)
-        ink = theme.text if busy or doing is Doing.WALK else theme.muted
-        style = Qt.PenStyle.DashLine if doing is Doing.BREAK else Qt.PenStyle.SolidLine
+        busy = doing not in (None, DutyItemKind.WALK, DutyItemKind.BREAK)
+        ink = theme.text if busy or doing is DutyItemKind.WALK else theme.muted
+        style = Qt.PenStyle.DashLine if doing is DutyItemKind.BREAK else Qt.PenStyle.SolidLine
         painter.setPen(QPen(theme.paper if busy else ink, 1.2, style))
         painter.setBrush(ink if busy else theme.paper)
         painter.drawEllipse(person.at, SIZE / 2, SIZE / 2)

@@ -7,7 +7,7 @@ from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine import edits
-from shuntdesk.engine.schematic.drawing import Course, Drawing
+from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.canvas import YardCanvas
@@ -36,13 +36,15 @@ class RouteChoices:
         lines = self._drawing.covering(path)
         present = self._drawing.covering(self._run.path)
         rivals = [self._drawing.covering(other) for other in self.paths]
-        own = [line for line in lines if line not in present and Course(line).length] or lines
-        return sorted(own, key=lambda line: (sum(line in r for r in rivals), -Course(line).length))
+        own = [line for line in lines if line not in present and Polyline(line).length] or lines
+        return sorted(
+            own, key=lambda line: (sum(line in r for r in rivals), -Polyline(line).length)
+        )
 
     def badges(self, camera: Camera) -> list[QPointF]:
         places: list[QPointF] = []
         for lines in self._own:
-            course = Course(lines[0])
+            course = Polyline(lines[0])
             at = camera.at(course.at(course.length / 2))
             while any(QLineF(at, other).length() < 16 for other in places):
                 at += QPointF(17, 0)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from shuntdesk.engine.schematic.drawing import Course, Drawing
+from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.engine.schematic.joints import Point
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
@@ -48,7 +48,7 @@ class TrainPositions:
                 closing = time == stay.end and stay.end in (stay.start, self._last)
                 if (stay.start <= time < stay.end or closing) and away.isdisjoint(stay.units):
                     doing = next((a for a in work if not set(a.units).isdisjoint(stay.units)), None)
-                    course = Course(self._drawing.placed[stay.track].points)
+                    course = Polyline(self._drawing.placed[stay.track].points)
                     tail = self._offset(stay, time)
                     trains.append(self._train(stay, stay.units, course, tail, doing))
         return trains + [train for run in moving if (train := self._moving(run, time))]
@@ -64,7 +64,7 @@ class TrainPositions:
         self,
         spell: Stay | Run,
         units: tuple[int, ...],
-        course: Course,
+        course: Polyline,
         tail: float,
         work: Action | None = None,
     ) -> DrawnTrain:
@@ -81,10 +81,10 @@ class TrainPositions:
         if not steps:
             return None
         (origin, leave), (destination, enter) = steps[0][0], steps[-1][1]
-        first, last = (Course(drawing.placed[part].points) for part in (origin, destination))
+        first, last = (Polyline(drawing.placed[part].points) for part in (origin, destination))
         behind = first.points[:: 1 if leave == "B" else -1]
         ahead = last.points[:: 1 if enter == "A" else -1]
-        course = Course([*behind, *drawing.route(run.path), *ahead])
+        course = Polyline([*behind, *drawing.route(run.path), *ahead])
         start = self._offset_of(run.units, origin, run.start, first.length)
         end = self._offset_of(run.units, destination, run.end, last.length)
         start = start if leave == "B" else first.length - start - length
@@ -107,7 +107,7 @@ class TrainPositions:
 
     def _park(self, track: int) -> dict[Stay, list[tuple[int, float]]]:
         """A train drives in as far as it can, and closes up only when another needs the room."""
-        room = Course(self._drawing.placed[track].points).length
+        room = Polyline(self._drawing.placed[track].points).length
         places: dict[Stay, list[tuple[int, float]]] = defaultdict(list)
         unit_at: dict[int, float] = {}
         present: list[Stay] = []

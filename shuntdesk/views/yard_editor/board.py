@@ -12,9 +12,9 @@ from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import YardDraft
 from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.schematic.drawing import Course
+from shuntdesk.engine.schematic.drawing import Polyline
 from shuntdesk.engine.schematic.joints import Joint
-from shuntdesk.engine.yard_faults import Fault, has_room
+from shuntdesk.engine.yard_faults import YardDefect, has_room
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.yard import PartKind
@@ -71,7 +71,7 @@ class DrawingBoard(YardCanvas):
         self.tool = SELECT
         self.chosen: tuple[int, ...] = ()
         self.joint: Joint | None = None
-        self.faults: tuple[Fault, ...] = ()
+        self.faults: tuple[YardDefect, ...] = ()
         self._near: Anchor | None = None
         self._shift_held = False
 
@@ -200,7 +200,7 @@ class DrawingBoard(YardCanvas):
         for each in drawing.yard.part.values():
             line = drawing.placed[each.id].points
             at = camera.at(drawing.middle(each.id))
-            text = f"{each.length:g} m" if Course(line).length * camera.across > 60 else ""
+            text = f"{each.length:g} m" if Polyline(line).length * camera.across > 60 else ""
             if len(line) == 1 and len(each.name) <= 4 * camera.across:
                 text = each.name
             if text and camera.pitch >= 26:

@@ -9,7 +9,7 @@ from shuntdesk.desk.commit import attempt, commit
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import set_facilities
-from shuntdesk.engine.yard_faults import Fault, yard_faults
+from shuntdesk.engine.yard_faults import YardDefect, yard_defects
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.yard import Facility
 from shuntdesk.text import plural
@@ -35,7 +35,7 @@ class YardEditor(QWidget):
         )
         self._hint = label(role="muted", wrap=True)
         self._verdict = label(role="heading")
-        self.faults: Listing[Fault] = Listing(("",))
+        self.faults: Listing[YardDefect] = Listing(("",))
         self.faults.setHeaderHidden(True)
         self.faults.itemSelectionChanged.connect(self._show_fault)
         self.facilities: Listing[Facility] = Listing(("Name", "Tracks"))
@@ -127,7 +127,7 @@ class YardEditor(QWidget):
     def _refresh(self) -> None:
         yard = self.desk.yard
         self._follow()
-        faults = self.board.faults = yard_faults(yard, self.desk.scenario)
+        faults = self.board.faults = yard_defects(yard, self.desk.scenario)
         mark = theme.conflict_icon(ConflictKind.BROKEN)
         self.faults.fill(ListingRow(fault, (fault.message,), mark) for fault in faults)
         whole = "✓ The yard is complete" if yard.parts else "No tracks yet"

@@ -16,7 +16,7 @@ from shuntdesk.engine.capacity.trials import nights_of, progress_of, settings, t
 from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.operations.timetable import own_legs
 from shuntdesk.engine.rules import check_plan
-from shuntdesk.engine.yard_faults import yard_faults
+from shuntdesk.engine.yard_faults import yard_defects
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
@@ -95,7 +95,7 @@ def test_too_few_trains_to_learn_from_are_refused():
 def test_a_twin_track_is_sound_and_reaches_what_its_model_does(track):
     yard = layouts.with_track_like(Layout(name="", yard=EXAMPLE.yard), track).yard
     twin, network = yard.parts[-1].id, operations_for(yard, EXAMPLE.scenario).route_finder()
-    assert yard_faults(yard, EXAMPLE.scenario) == yard_faults(EXAMPLE.yard, EXAMPLE.scenario)
+    assert yard_defects(yard, EXAMPLE.scenario) == yard_defects(EXAMPLE.yard, EXAMPLE.scenario)
     reached = [{leg.destination for leg in network.legs_from(id)} for id in (track, twin)]
     assert reached[0] == reached[1]
     assert all((track in each.tracks) == (twin in each.tracks) for each in yard.facilities)

@@ -8,7 +8,7 @@ from shuntdesk.engine.fourstep.astar import RouteRequest, find_route
 from shuntdesk.engine.fourstep.matching import parts
 from shuntdesk.engine.fourstep.occupancy import Occupancy
 from shuntdesk.engine.fourstep.problem import FourStepProblem
-from shuntdesk.engine.fourstep.steps import Route
+from shuntdesk.engine.fourstep.steps import BlockRoute
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Closure
@@ -86,7 +86,7 @@ def test_figures_7_and_8_routes_that_share_only_a_switch_conflict():
     first = find_route(compiled, request(compiled, 11, 22), occupancy)
     crossing = request(compiled, 21, 12)
     assert find_route(compiled, crossing, occupancy).drives[0].start == 0
-    occupancy.routes.append(Route((0,), (2,), 1, first.drives, first.cost, first.cost, True))
+    occupancy.routes.append(BlockRoute((0,), (2,), 1, first.drives, first.cost, first.cost, True))
     assert find_route(compiled, replace(crossing, limit=400), occupancy) is None
     later = find_route(compiled, replace(crossing, ready=first.done), occupancy)
     assert stops(later.drives) == [21, 12]

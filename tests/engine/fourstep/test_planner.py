@@ -6,7 +6,7 @@ import pytest
 
 from shuntdesk.cli import main
 from shuntdesk.engine.fourstep.planner import finish, plan_in_four_steps
-from shuntdesk.engine.fourstep.steps import Step
+from shuntdesk.engine.fourstep.steps import PlanningStep
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.model.conflict import ConflictKind
@@ -182,16 +182,18 @@ def test_services_are_left_open_for_the_search():
 @pytest.mark.parametrize(
     ("pins", "first"),
     [
-        ((), Step.ROUTING),
-        ((TrackPin(unit=1, track=13),), Step.PARKING),
-        ((MatchingPin(unit=1, train=201),), Step.MATCHING),
+        ((), PlanningStep.ROUTING),
+        ((TrackPin(unit=1, track=13),), PlanningStep.PARKING),
+        ((MatchingPin(unit=1, train=201),), PlanningStep.MATCHING),
     ],
 )
 def test_a_run_keeps_the_earlier_steps_that_the_pins_allow(pins, first):
     earlier, begun = steps_for(YARD, NIGHT), []
     problem = Problem(yard=YARD, scenario=NIGHT, pins=pins)
-    steps = plan_in_four_steps(problem, None, begun.append, earlier=earlier, first=Step.ROUTING)
-    assert begun == [step for step in Step if step >= first]
+    steps = plan_in_four_steps(
+        problem, None, begun.append, earlier=earlier, first=PlanningStep.ROUTING
+    )
+    assert begun == [step for step in PlanningStep if step >= first]
     assert (steps.searched_for_pins, steps.result.conflicts) == (False, ())
 
 

@@ -7,7 +7,7 @@ import pytest
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.fourstep import cutoff, planner
 from shuntdesk.engine.fourstep.planner import plan_in_four_steps
-from shuntdesk.engine.fourstep.steps import Step
+from shuntdesk.engine.fourstep.steps import PlanningStep
 from shuntdesk.engine.fourstep.summary import figures, summary
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.model.fourstep import Controls
@@ -94,7 +94,7 @@ def test_cut_short_at_any_moment_it_gives_a_judged_plan_and_claims_no_proof(monk
         assert result.conflicts == check_plan(problem, result.plan).conflicts
         assert "broken" not in {conflict.kind for conflict in result.conflicts}
         assert result.status is (Status.CONFLICT_FREE if steps.routing else Status.CONFLICTS)
-        late = [step for step in Step if "not finished" in summary(steps, step)]
-        assert late == list(Step)[done:]
+        late = [step for step in PlanningStep if "not finished" in summary(steps, step)]
+        assert late == list(PlanningStep)[done:]
         finished.add(done)
     assert finished >= {0, 1, 2, 3}

@@ -3,7 +3,7 @@
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.proofs import prove_impossible
 from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.solve import solve
@@ -194,7 +194,7 @@ def test_a_reason_keeps_its_times_as_data():
 def assert_accepted(problem, plan):
     assert check_plan(problem, plan).conflicts == ()
     assert reasons(problem) == ()
-    assert clashes(problem.pins, problem.yard, problem.scenario, None, problem.rules) == ()
+    assert pin_conflicts(problem.pins, problem.yard, problem.scenario, None, problem.rules) == ()
 
 
 def arrives(time, units):
@@ -252,7 +252,7 @@ HALF_SLIP = Yard(
 def test_a_route_pin_over_a_half_slip_is_refused_only_on_the_missing_way(a, b, backwards):
     path = (b, 5, a) if backwards else (a, 5, b)
     trains = scenario(standing_at_start=[IN.replace(track=path[0])])
-    found = clashes([RoutePin(units=(1,), path=path)], HALF_SLIP, trains, None)
+    found = pin_conflicts([RoutePin(units=(1,), path=path)], HALF_SLIP, trains, None)
     wanted = ["cannot be driven at switch Slip" in each.message for each in found]
     assert wanted == [True] * ((a, b) == (2, 3))
 
@@ -267,7 +267,9 @@ def test_a_track_beyond_the_missing_way_of_a_half_slip_takes_a_reversal(may_turn
 @pytest.mark.parametrize(("time", "refused"), [(2000, False), (2001, True), (3000, False)])
 def test_a_pinned_stay_of_no_time_meets_a_closure(time, refused):
     pin = TrackPin(unit=1, track=12, start=time, end=time)
-    assert bool(clashes([pin], YARD, scenario([IN], **closed(2000, 3000, 12)), None)) == refused
+    assert (
+        bool(pin_conflicts([pin], YARD, scenario([IN], **closed(2000, 3000, 12)), None)) == refused
+    )
 
 
 DRIVERS = [Worker(id=id, drives=True, shifts=[{"start": 0, "end": 20_000}]) for id in (1, 2)]
@@ -285,7 +287,7 @@ def test_two_drivers_for_all_moves_of_a_unit_conflict_only_if_it_must_move():
     parked = night(standing_at_start=[IN.replace(track=11)], workers=DRIVERS)
     assert_accepted(parked.replace(pins=pins), plan_of())
     yard = with_part(YARD, GATE, saw_allowed=False)
-    (conflict,) = clashes(pins, yard, scenario([IN], workers=DRIVERS), None)
+    (conflict,) = pin_conflicts(pins, yard, scenario([IN], workers=DRIVERS), None)
     assert "a move has one driver" in conflict.message
 
 

@@ -10,7 +10,7 @@ import pytest
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.proofs import prove_impossible
 from shuntdesk.engine.rules import check
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind
@@ -61,7 +61,7 @@ def small_night(chance):
 
 def searched(problem):
     """The search alone, which no proof can stop. None if it finds no conflict-free plan."""
-    search = Search(problem)
+    search = LocalSearch(problem)
     limits = Limits(seconds=None, iterations=3000, threads=1)
     search.anneal(limits, TimeBudget())
     plan = next(search.plans())

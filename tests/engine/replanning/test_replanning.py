@@ -8,11 +8,11 @@ from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.operations.timetable import own_legs
 from shuntdesk.engine.replanning import disruptions
 from shuntdesk.engine.replanning.changes import difference
-from shuntdesk.engine.replanning.offers import Dispatcher
+from shuntdesk.engine.replanning.offers import SlotFinder
 from shuntdesk.engine.replanning.remainder import Remainder
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.order import PASSIVE
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
@@ -145,7 +145,7 @@ def test_only_the_people_whose_duties_change_are_listed():
 
 
 def test_a_slot_just_behind_another_arrival_is_not_free():
-    dispatcher = Dispatcher(YARD, TRAINS, Rules(), TRAINS.arrivals[0])
+    dispatcher = SlotFinder(YARD, TRAINS, Rules(), TRAINS.arrivals[0])
     assert "no way off" in dispatcher.why_not(720)  # the other train holds the switch for 150 s
     assert dispatcher.why_not(600) == "track Gate is taken by arrival 102"
     assert [offer.train.time for offer in dispatcher.offers(600)] == [1380]
@@ -159,7 +159,7 @@ def test_the_slowest_unit_decides_whether_a_train_gets_off_its_platform_in_time(
     def why_not(reversal_time):
         types = (TYPES[0], TYPES[1].replace(reversal_time=reversal_time))
         trains = scenario([train], through_trains=[passing], unit_types=types)
-        return Dispatcher(YARD, trains, Rules(), train).why_not(300)
+        return SlotFinder(YARD, trains, Rules(), train).why_not(300)
 
     assert why_not(400) == ""
     assert why_not(401) == "the other traffic leaves it no way off track T12"
@@ -174,7 +174,7 @@ def test_with_nothing_wrong_the_plan_goes_on_as_it_was_from_any_moment(seed):
     for action in random.sample(plan.actions, 4):
         now = random.choice((action.start, action.start + 1, action.end))
         rest = Remainder(problem.replace(start=plan), now, (), verdict.matches)
-        search = Search(rest.problem, rest.pins, rest.matches, rest.situation)
+        search = LocalSearch(rest.problem, rest.pins, rest.matches, rest.situation)
         again = rest.completed(search.plan_of(search.first))
         assert history(again, now) == history(plan, now)
         if not verdict.conflicts:
@@ -191,7 +191,7 @@ def test_at_a_station_the_approach_moves_and_a_taken_platform_gets_alternatives(
     yard, trains = files.yard, files.scenario
     assert len(own_legs(trains)) == len(trains.arrivals) + len(trains.departures)
     train = trains.arrivals[40]
-    dispatcher = Dispatcher(yard, trains, Rules(), train)
+    dispatcher = SlotFinder(yard, trains, Rules(), train)
     assert dispatcher.why_not(0) == ""
     delay = next(
         delay

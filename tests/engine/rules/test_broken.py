@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from shuntdesk.engine.difference import compare
 from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.handover import next_day
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.refusals import why_impossible
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.keeping import expand
@@ -90,7 +90,11 @@ def test_no_plan_makes_anything_raise(changes, removed, cancelled, folded):
     plan = plan_of(actions, folded_reversals=folded)
     pins = expand([KeepPin()], yard, trains, plan)
     verdict = check(yard, trains, plan, Rules(headway=30, no_getting_off=(11,)), pins)
-    named = [*verdict.conflicts, *clashes(pins, yard, trains, plan), *why_impossible(yard, trains)]
+    named = [
+        *verdict.conflicts,
+        *pin_conflicts(pins, yard, trains, plan),
+        *why_impossible(yard, trains),
+    ]
     assert {c.place for c in named} <= {None, *yard.part}
     assert {u for c in named for train in c.trains for u in train} <= trains.unit.keys()
     assert all(s.track in yard.part and s.start <= s.end for s in verdict.stays)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shuntdesk.engine.pins import clashes
+from shuntdesk.engine.pins import pin_conflicts
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.rules.keeping import expand
 from shuntdesk.model.base import Interval
@@ -91,7 +91,7 @@ def test_a_move_may_free_each_part_once_it_is_past(time, found):
     assert kinds(YARD, two, plan, rules) == ["crossing"] * found
     assert kinds(YARD, two, plan) == ["crossing"]
     pins = expand([KeepPin()], YARD, two, plan)
-    assert len(clashes(pins, YARD, two, None, rules)) == found
+    assert len(pin_conflicts(pins, YARD, two, None, rules)) == found
     leg = ThroughTrain(id=5, parts=(21,), start=time + 10, end=900)
     one = two.replace(arrivals=two.arrivals[:1], through_trains=[leg])
     assert kinds(YARD, one, plan_of(first), rules.replace(headway=10)) == ["through-train"] * found

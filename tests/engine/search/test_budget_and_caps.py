@@ -6,7 +6,7 @@ import pytest
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.search import flatten
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem, Status
@@ -21,7 +21,7 @@ FIRST = Limits(seconds=None, iterations=100_000, threads=1, first_feasible=True)
 
 def test_building_the_tables_ends_when_the_budget_is_spent():
     with pytest.raises(OutOfTimeError):
-        Search(night(1), budget=TimeBudget(0))
+        LocalSearch(night(1), budget=TimeBudget(0))
 
 
 @pytest.mark.parametrize("looks", range(0, 60, 4))
@@ -44,9 +44,9 @@ def test_a_stop_before_the_tables_are_built_leaves_the_starting_plan():
 
 def test_a_further_search_of_the_problem_takes_over_the_route_tables():
     problem = night(3)
-    first, again = Search(problem), problem.replace(start=solve(problem, FIRST).plan)
-    assert Search(again, earlier=first).flat.leg_table is first.flat.leg_table
-    assert Search(night(4), earlier=first).flat.leg_table is not first.flat.leg_table
+    first, again = LocalSearch(problem), problem.replace(start=solve(problem, FIRST).plan)
+    assert LocalSearch(again, earlier=first).flat.leg_table is first.flat.leg_table
+    assert LocalSearch(night(4), earlier=first).flat.leg_table is not first.flat.leg_table
 
 
 def with_tasks(count):
@@ -81,7 +81,7 @@ def test_lengths_count_even_if_their_sum_has_more_than_32_bits():
     huge = UnitType(family="S", carriages=4, length=90_000)
     coming = [arrival(n, 1000 * n, unit(n)) for n in range(1, 26)]
     trains = scenario(coming, end=30_000, unit_types=(huge,))
-    flat = Search(Problem(yard=fan(95_000, 95_000, gate=95_000), scenario=trains)).flat
+    flat = LocalSearch(Problem(yard=fan(95_000, 95_000, gate=95_000), scenario=trains)).flat
     assert flat.units[0]["length"] < flat.tracks[1]["length"] < 2 * flat.units[0]["length"]
     assert sum(each["length"] for each in flat.units) < 2**30
 

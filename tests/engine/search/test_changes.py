@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from shuntdesk.engine.search.kernel import core
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.search.steps import NONE, Pinned, SearchStep, StepKind
 from shuntdesk.engine.search.tuning import FINDING
 from shuntdesk.model.pins import MatchingPin
@@ -53,7 +53,7 @@ def depart(train, units):
 
 
 def loaded(problem, steps, pins=(), tuning=FINDING):
-    annealer = Search(problem, pins).annealer(1)
+    annealer = LocalSearch(problem, pins).annealer(1)
     annealer.load(steps)
     annealer.tune(tuning)
     return annealer
@@ -204,7 +204,7 @@ def test_relocate_takes_all_stays_of_a_unit_to_another_yard():
     parts += [track(n, 300, (), (20,)) for n in (3, 4)] + [track(n, 300, (50,), ()) for n in (6, 7)]
     trains = scenario([arrival(1, 100, unit(0), entry=2)], [departure(2, 9000, "S-4", exit=2)])
     single = Problem(yard=Yard(parts=tuple(parts)), scenario=trains)
-    index = Search(single).flat.track_index
+    index = LocalSearch(single).flat.track_index
     steps = [arrive(0, [0], index[3]), move([0], index[4]), depart(1, [0])]
     found = drafts(core.RELOCATE, single, steps, 0, tuning=replace(FINDING, other_yard=10))
     east = {index[5], index[6], index[7]}
@@ -260,7 +260,7 @@ def test_the_remedy_for_a_held_arrival_puts_it_before_the_move_that_it_waits_for
 def test_no_change_loses_a_timetabled_step_or_takes_a_pinned_one_away(change):
     made = 0
     for seed in range(12):
-        search = Search(night(seed))
+        search = LocalSearch(night(seed))
         annealer = search.annealer(seed)
         annealer.load(search.first)
         annealer.tune(replace(FINDING, temperature=5))

@@ -7,7 +7,7 @@ import pytest
 
 from shuntdesk.engine.rules import check
 from shuntdesk.engine.search.kernel import core
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.search.steps import SearchStep
 from shuntdesk.engine.search.tuning import FINDING, POLISHING
 from shuntdesk.formats.hip import read_hip
@@ -19,7 +19,7 @@ from tests.shared import SHARED, needs_shared
 
 
 def started(problem, seed):
-    search = Search(problem)
+    search = LocalSearch(problem)
     annealer = search.annealer(seed)
     annealer.load(search.first)
     annealer.tune(FINDING)
@@ -129,7 +129,7 @@ def test_what_the_search_finds_conflict_free_the_checker_does_too(make, seed):
 def test_a_starting_plan_is_replayed_move_for_move(folder, name, headway):
     problem = bench(folder, name, headway, witness=True)
     verdict = check(problem.yard, problem.scenario, problem.start, problem.rules)
-    search = Search(problem, matches=verdict.matches)
+    search = LocalSearch(problem, matches=verdict.matches)
     again = check(problem.yard, problem.scenario, search.plan_of(search.first), problem.rules)
 
     def moves(runs):

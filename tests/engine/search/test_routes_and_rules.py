@@ -2,7 +2,7 @@
 
 import pytest
 
-from shuntdesk.engine.search.run import Search
+from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin, StaffPin
@@ -78,7 +78,9 @@ def test_the_only_siding_may_be_any_number_of_reversals_away(reversals):
 
 def test_an_ordinary_yard_does_without_long_routes():
     def most_legs(yard):
-        return Search(Problem(yard=yard, scenario=one_train([unit(1)], ["S-4"]))).flat.most_legs
+        return LocalSearch(
+            Problem(yard=yard, scenario=one_train([unit(1)], ["S-4"]))
+        ).flat.most_legs
 
     assert most_legs(fan(200, 200)) == most_legs(staircase(2)) == 3
     assert min(most_legs(staircase(3)), most_legs(balloon())) > 3

@@ -11,7 +11,7 @@ from shuntdesk.engine.solve import solve
 from shuntdesk.engine.staff.activities import activities_of
 from shuntdesk.engine.staff.from_plan import staff_problem
 from shuntdesk.engine.staff.problem import StaffSchedule
-from shuntdesk.engine.staff.terms import Terms
+from shuntdesk.engine.staff.terms import StaffOptions
 from shuntdesk.engine.staff.to_plan import staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.model.base import Interval
@@ -31,7 +31,7 @@ def work_for(problem):
     plan = problem.start
     assert check_plan(problem, plan).conflicts == ()
     order = derive_order(operations_of(problem), plan, with_staff=False)
-    return staff_problem(problem, plan, activities_of(plan), (), Terms(), order)
+    return staff_problem(problem, plan, activities_of(plan), (), StaffOptions(), order)
 
 
 def slide_at_random(problem, tries):
@@ -135,6 +135,6 @@ def test_units_keep_their_times_where_an_action_cannot_be_carried_out():
     split = Action(kind=ActionKind.SPLIT, start=2000, end=2120, units=(1,), track=11)
     plan = problem.start.replace(actions=(*problem.start.actions, split))
     order, activities = derive_order(operations_of(problem), plan), activities_of(plan)
-    windows = staff_problem(problem, plan, activities, (), Terms(), order).windows
+    windows = staff_problem(problem, plan, activities, (), StaffOptions(), order).windows
     sliding = {a.units for n, a in enumerate(activities) if windows.earliest[n] < windows.latest[n]}
     assert sliding == {(2,)}

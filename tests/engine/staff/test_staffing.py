@@ -6,10 +6,10 @@ import pytest
 
 from shuntdesk.engine.difference import compare
 from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import clashes, describe, still_applying
+from shuntdesk.engine.pins import describe, pin_conflicts, still_applying
 from shuntdesk.engine.rules import check
-from shuntdesk.engine.staff.duties import Doing, duties_of
-from shuntdesk.engine.staff.terms import ShiftTerms, Terms
+from shuntdesk.engine.staff.duties import DutyItemKind, duties_of
+from shuntdesk.engine.staff.terms import ShiftPattern, StaffOptions
 from shuntdesk.engine.staffing import UNWORKABLE, staff
 from shuntdesk.engine.walks import DERIVED, walking_times
 from shuntdesk.formats.hip import read_hip, write_hip
@@ -97,7 +97,7 @@ def test_a_second_of_walking_decides_the_number_of_drivers(method, walk, fewest)
     walks = problem.yard.walks
     quick = (walks[0].replace(seconds=0), walks[1], walks[2].replace(seconds=0))
     problem = problem.replace(yard=problem.yard.replace(walks=quick))
-    found = staff(problem, Terms(fewest=True, method=method))
+    found = staff(problem, StaffOptions(fewest=True, method=method))
     assert not found.conflicts
     assert found.bound <= fewest <= found.drivers
     if method not in ("list", "decomposition"):
@@ -116,7 +116,7 @@ def test_actions_slide_to_suit_one_person_unless_their_times_are_kept():
     found = staff(problem)
     assert not found.conflicts
     assert found.moved in (1, 3)  # the service, or the whole trip
-    assert staff(problem, Terms(slide=False)).conflicts
+    assert staff(problem, StaffOptions(slide=False)).conflicts
     pinned = staff(problem.replace(pins=(TimePin(units=(2,), start=1000),)))
     assert not pinned.conflicts
     assert [action.start for action in pinned.plan.actions if action.path] == [1000, 1300]
@@ -145,15 +145,20 @@ def test_a_cleaner_rides_along_where_walking_is_too_slow():
         scenario=problem.scenario.replace(standing_at_start=standing),
         start=Plan(actions=(first.replace(start=400, end=1000), *trip, second)),
     )
-    found = staff(problem, Terms(slide=False))
+    found = staff(problem, StaffOptions(slide=False))
     assert (crews(found.plan), found.conflicts) == ([(1, 5), (1, 5)], ())
     day = duties_of(problem.yard, problem.scenario, found.plan)[5]
-    assert [stint.doing for stint in day] == [Doing.WORK, Doing.RIDE, Doing.RIDE, Doing.WORK]
-    assert staff(problem, Terms(slide=False, riding=False)).conflicts
+    assert [stint.doing for stint in day] == [
+        DutyItemKind.WORK,
+        DutyItemKind.RIDE,
+        DutyItemKind.RIDE,
+        DutyItemKind.WORK,
+    ]
+    assert staff(problem, StaffOptions(slide=False, riding=False)).conflicts
 
 
 def test_chosen_shifts_last_eight_hours_with_a_break_away_from_their_ends():
-    found = staff(night(), Terms(fewest=True, shift=ShiftTerms(place=11)))
+    found = staff(night(), StaffOptions(fewest=True, shift=ShiftPattern(place=11)))
     (driver,) = found.scenario.workers
     (shift,), (window,) = driver.shifts, driver.break_windows
     assert (shift.end - shift.start, driver.break_duration, driver.start_place) == (
@@ -168,8 +173,8 @@ def test_chosen_shifts_last_eight_hours_with_a_break_away_from_their_ends():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("slack", [None, "free", "total"])
 def test_short_shifts_take_more_drivers(method, slack):
-    shift = ShiftTerms(seconds=7200, break_seconds=600)
-    found = staff(night(), Terms(fewest=True, method=method, shift=shift, slack=slack))
+    shift = ShiftPattern(seconds=7200, break_seconds=600)
+    found = staff(night(), StaffOptions(fewest=True, method=method, shift=shift, slack=slack))
     assert (found.drivers, found.bound, found.conflicts) == (2, 2, ())
 
 
@@ -177,7 +182,7 @@ def test_short_shifts_take_more_drivers(method, slack):
 def test_a_plan_with_nothing_to_do_needs_nobody(method):
     empty = Problem(yard=fan(100), scenario=scenario(), start=Plan())
     for problem in (empty, empty.replace(scenario=scenario(workers=(ANN,)))):
-        found = staff(problem, Terms(fewest=True, method=method, slack="free"))
+        found = staff(problem, StaffOptions(fewest=True, method=method, slack="free"))
         assert (found.drivers, found.gap, found.conflicts) == (0, 0, ())
 
 
@@ -209,24 +214,25 @@ def test_what_began_before_now_keeps_its_time_and_its_people():
     plan = Plan(
         actions=[a.replace(staff=next(crew)) if a.path else a for a in problem.start.actions]
     )
-    assert crews(staff(problem.replace(start=plan), Terms(fewest=True)).plan) == [(2,)] * 6
+    assert crews(staff(problem.replace(start=plan), StaffOptions(fewest=True)).plan) == [(2,)] * 6
 
 
 def test_stop_gives_a_judged_plan():
     stop = threading.Event()
     stop.set()
-    found = staff(night(), Terms(fewest=True), stop=stop)
+    found = staff(night(), StaffOptions(fewest=True), stop=stop)
     assert found.drivers == 1 and not found.conflicts
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_pinned_people_do_their_tasks(method):
     pins = (StaffPin(worker=2, unit=1), StaffPin(worker=1, unit=2, start=2000))
-    found = staff(night(ANN, BOB, pins=pins), Terms(fewest=True, method=method))
+    found = staff(night(ANN, BOB, pins=pins), StaffOptions(fewest=True, method=method))
     assert not found.conflicts
     assert [crews(found.plan)[n] for n in (0, 1, 3)] == [(2,), (1,), (2,)]
     found = staff(
-        sidings(ANN, BOB, pins=(StaffPin(worker=2, unit=1, task="clean"),)), Terms(method=method)
+        sidings(ANN, BOB, pins=(StaffPin(worker=2, unit=1, task="clean"),)),
+        StaffOptions(method=method),
     )
     assert [a.staff for a in found.plan.actions if a.task] == [(2,)]
 
@@ -272,7 +278,7 @@ def test_a_rider_does_not_meet_a_pin_to_drive():
 def test_staff_pins_that_cannot_hold_are_named(pins, why):
     problem = sidings(ANN, BOB, Worker(id=5, skills=("mop",), shifts=DAY), skills=("mop",))
     pins = [StaffPin(**{"unit": 1} | fields) for fields in pins]
-    found = [clash.message for clash in clashes(pins, problem.yard, problem.scenario, None)]
+    found = [clash.message for clash in pin_conflicts(pins, problem.yard, problem.scenario, None)]
     assert len(found) == bool(why) and why in "".join(found)
     assert bool(still_applying(pins, problem.yard, problem.scenario)) == ("roster" not in why)
 
@@ -288,22 +294,22 @@ def day_with_break(window):
 def test_a_duty_walks_just_in_time_changes_ends_and_rests_in_a_gap():
     day = day_with_break(Interval(start=4000, end=8000))
     assert day[:4] == [
-        (Doing.WALK, 700, 1000, 0),
-        (Doing.DRIVE, 1000, 1150, 0),
-        (Doing.WALK, 1150, 1450, 0),
-        (Doing.DRIVE, 2000, 2180, 0),
+        (DutyItemKind.WALK, 700, 1000, 0),
+        (DutyItemKind.DRIVE, 1000, 1150, 0),
+        (DutyItemKind.WALK, 1150, 1450, 0),
+        (DutyItemKind.DRIVE, 2000, 2180, 0),
     ]
     assert day[6:9] == [
-        (Doing.BREAK, 5640, 6340, 0),
-        (Doing.TURN, 9730, 9850, 0),
-        (Doing.DRIVE, 9850, 10_000, 0),
+        (DutyItemKind.BREAK, 5640, 6340, 0),
+        (DutyItemKind.TURN, 9730, 9850, 0),
+        (DutyItemKind.DRIVE, 9850, 10_000, 0),
     ]
 
 
 def test_a_duty_owns_up_to_a_break_that_walking_eats_into():
     # 850 s between two moves hold a walk of 300 s and so only 550 s of rest.
     day = day_with_break(Interval(start=1150, end=2000))
-    assert day[2:4] == [(Doing.WALK, 1150, 1450, 0), (Doing.BREAK, 1450, 2000, 150)]
+    assert day[2:4] == [(DutyItemKind.WALK, 1150, 1450, 0), (DutyItemKind.BREAK, 1450, 2000, 150)]
 
 
 def witness(folder, name, headway=0):
@@ -326,7 +332,7 @@ WITNESSES = [
 def test_stop_before_a_large_plans_order_is_derived_keeps_its_times():
     stop = threading.Event()
     stop.set()
-    found = staff(witness(*WITNESSES[2]), Terms(fewest=True), stop=stop)
+    found = staff(witness(*WITNESSES[2]), StaffOptions(fewest=True), stop=stop)
     assert (found.moved, found.bound) == (0, None)
     assert {conflict.kind for conflict in found.conflicts} == {"staff"}
     assert UNWORKABLE not in found.notices
@@ -336,7 +342,7 @@ def test_stop_before_a_large_plans_order_is_derived_keeps_its_times():
 @pytest.mark.parametrize("case", WITNESSES[:2])
 def test_the_referee_accepts_the_shifts_and_the_plan(case, tmp_path):
     problem = witness(*case)
-    found = staff(problem, Terms(fewest=True), Limits(seconds=1.5))
+    found = staff(problem, StaffOptions(fewest=True), Limits(seconds=1.5))
     write_hip(tmp_path, problem.yard, found.scenario, found.plan)
     files = (tmp_path / f"{name}.json" for name in ("location", "scenario", "plan"))
     assert referee(*files, headway=case[2]) == []
