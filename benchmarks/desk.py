@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import SHARED, require_shared
 from shuntdesk.desk import editing
-from shuntdesk.engine import edits
+from shuntdesk.engine.repair import edits
 from shuntdesk.views.app import open_window
 
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

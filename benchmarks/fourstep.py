@@ -13,9 +13,9 @@ from functools import cached_property
 from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared
-from shuntdesk.engine.fourstep.planner import finish, plan_in_four_steps
-from shuntdesk.engine.fourstep.steps import FourSteps
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.solvers.fourstep.planner import finish, plan_in_four_steps
+from shuntdesk.engine.solvers.fourstep.steps import FourSteps
 from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.problem import Limits, Problem, Result
 from shuntdesk.model.scenario import Arrival

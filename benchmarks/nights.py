@@ -14,7 +14,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from benchmarks.common import SHARED, Instance, require_shared
-from shuntdesk.engine.capacity.drawing import form_train, spaced_times
+from shuntdesk.engine.analysis.capacity.drawing import form_train, spaced_times
 from shuntdesk.formats.hip import read_location, write_hip
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, Task, Unit, UnitType
 

@@ -14,16 +14,16 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
+from shuntdesk.engine.analysis.robustness.derive import partial_order
+from shuntdesk.engine.analysis.robustness.measures import MEASURES, measure
+from shuntdesk.engine.analysis.robustness.simulation import simulate
 from shuntdesk.engine.backend import cores
-from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.replanning.changes import move_key
-from shuntdesk.engine.replanning.disruptions import delayed
-from shuntdesk.engine.replanning.offers import SlotFinder
-from shuntdesk.engine.robustness.derive import partial_order
-from shuntdesk.engine.robustness.measures import MEASURES, measure
-from shuntdesk.engine.robustness.simulation import simulate
-from shuntdesk.engine.rules.order import PASSIVE
+from shuntdesk.engine.repair.replanning.changes import move_key
+from shuntdesk.engine.repair.replanning.disruptions import delayed
+from shuntdesk.engine.repair.replanning.offers import SlotFinder
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.timeline.explicit import make_explicit
+from shuntdesk.engine.timeline.playing_order import PASSIVE
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Limits, Problem, Uncertainty

@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import family, print_table, require_shared
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
 from shuntdesk.formats.hip import HipFiles, read_hip, write_hip
 from shuntdesk.formats.project import read_project, write_project
-from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.base import Value
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.project import Project

@@ -14,18 +14,18 @@ from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.operations import operations_of
-from shuntdesk.engine.staff.activities import activities_of
-from shuntdesk.engine.staff.branch_price import branch_and_price
-from shuntdesk.engine.staff.exact import solve_exactly
-from shuntdesk.engine.staff.from_plan import staff_problem
-from shuntdesk.engine.staff.list_scheduling import list_schedule
-from shuntdesk.engine.staff.planning import StaffPlanner
-from shuntdesk.engine.staff.problem import ExactResult, StaffProblem
-from shuntdesk.engine.staff.terms import ShiftPattern, StaffOptions
-from shuntdesk.engine.staff.to_plan import hired, staffed_plan
+from shuntdesk.engine.solvers.staff.activities import activities_of
+from shuntdesk.engine.solvers.staff.branch_price import branch_and_price
+from shuntdesk.engine.solvers.staff.exact import solve_exactly
+from shuntdesk.engine.solvers.staff.from_plan import staff_problem
+from shuntdesk.engine.solvers.staff.list_scheduling import list_schedule
+from shuntdesk.engine.solvers.staff.options import ShiftPattern, StaffOptions
+from shuntdesk.engine.solvers.staff.planning import StaffPlanner
+from shuntdesk.engine.solvers.staff.problem import ExactResult, StaffProblem
+from shuntdesk.engine.solvers.staff.to_plan import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import read_hip, write_hip
 
 NIGHTS = {"staffed-14": 10, "staffed-18": 60, "crewed-12": 30}  # time limits

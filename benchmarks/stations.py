@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
-from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import write_plan
 from shuntdesk.model.problem import Limits
 from shuntdesk.model.station import Objective, Station

@@ -18,12 +18,12 @@ if TYPE_CHECKING:
         simulate,
         staff,
     )
-    from shuntdesk.engine.explicit import make_explicit
-    from shuntdesk.engine.rules import check, check_plan
+    from shuntdesk.engine.checker import check, check_plan
     from shuntdesk.engine.solve import solve
+    from shuntdesk.engine.timeline.explicit import make_explicit
     from shuntdesk.formats.hip import HipFiles, read_hip, write_plan
-    from shuntdesk.formats.pins import read_pins, write_pins
     from shuntdesk.formats.project import read_project, write_project
+    from shuntdesk.formats.project.pins import read_pins, write_pins
     from shuntdesk.model.base import Interval
     from shuntdesk.model.conflict import Conflict, ConflictKind
     from shuntdesk.model.errors import InputError
@@ -142,11 +142,11 @@ __all__ = [
 _MODULES = {
     "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip",
     "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
-    "shuntdesk.engine.explicit": "make_explicit",
-    "shuntdesk.engine.rules": "check check_plan",
+    "shuntdesk.engine.timeline.explicit": "make_explicit",
+    "shuntdesk.engine.checker": "check check_plan",
     "shuntdesk.engine.solve": "solve",
     "shuntdesk.formats.hip": "HipFiles read_hip write_plan",
-    "shuntdesk.formats.pins": "read_pins write_pins",
+    "shuntdesk.formats.project.pins": "read_pins write_pins",
     "shuntdesk.formats.project": "read_project write_project",
     "shuntdesk.model.base": "Interval",
     "shuntdesk.model.conflict": "Conflict ConflictKind",

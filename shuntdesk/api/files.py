@@ -4,11 +4,11 @@ import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats import hip
-from shuntdesk.formats.roster import read_roster as read_workers
-from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.formats.tables.roster import read_roster as read_workers
+from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Scenario, Worker

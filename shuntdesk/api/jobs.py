@@ -4,12 +4,12 @@ import threading
 from collections.abc import Callable
 
 from shuntdesk.engine import staffing
-from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.replanning.changes import difference
-from shuntdesk.engine.robustness.assessment import assess
-from shuntdesk.engine.robustness.derive import partial_order
+from shuntdesk.engine.analysis.robustness.assessment import assess
+from shuntdesk.engine.analysis.robustness.derive import partial_order
+from shuntdesk.engine.repair.replanning.changes import difference
 from shuntdesk.engine.solve import solve
-from shuntdesk.engine.staff.terms import StaffOptions
+from shuntdesk.engine.solvers.staff.options import StaffOptions
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.plan import Plan

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.worker import Report
-from shuntdesk.formats.network.columns import NetworkTable, first_error, read_cell
+from shuntdesk.formats.tables.network.columns import NetworkTable, first_error, read_cell
 from shuntdesk.model.circulation import Circulation, ConnectionPin, UnitResult
 from shuntdesk.text import message
 

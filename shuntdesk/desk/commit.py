@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import edit_outcome
-from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.pins import describe, still_applying
+from shuntdesk.engine.diagnosis.pins import describe, still_applying
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.validation import explain, period_too_long
 from shuntdesk.text import joined, message, plural
 

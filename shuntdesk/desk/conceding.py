@@ -10,7 +10,7 @@ from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.concessions import ConcessionOffer
+    from shuntdesk.engine.repair.concessions import ConcessionOffer
 
 WITHOUT_CONCESSIONS = 0.2  # the share of the time in which a plan may turn up after all
 
@@ -19,8 +19,10 @@ WITHOUT_CONCESSIONS = 0.2  # the share of the time in which a plan may turn up a
 class ConcessionJob:
     project: Project
 
-    def __call__(self, report: Report, stop: threading.Event) -> "tuple[Result, Concession | None]":
-        from shuntdesk.engine.concessions import concede
+    def __call__(
+        self, report: Report, stop: threading.Event
+    ) -> "tuple[Result, ConcessionOffer | None]":
+        from shuntdesk.engine.repair.concessions import concede
         from shuntdesk.engine.solve import solve
 
         problem, seconds = OptimiseJob(self.project).problem(), self.project.settings.time_limit

@@ -9,8 +9,8 @@ from typing import Any
 
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.pins import pin_conflicts
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan

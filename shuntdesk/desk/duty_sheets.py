@@ -9,9 +9,9 @@ from pathlib import Path
 from shuntdesk.desk import counts
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind, duties_of
-from shuntdesk.engine.staff.needs import driver_of
-from shuntdesk.formats.spreadsheet import NOT_IN_XML, Cell, Worksheet, write_sheets
+from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind, duties_of
+from shuntdesk.engine.solvers.staff.needs import driver_of
+from shuntdesk.formats.tables.spreadsheet import NOT_IN_XML, Cell, Worksheet, write_sheets
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker

@@ -5,8 +5,8 @@ from typing import Any
 
 from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.wording import edit_outcome, pins_kept
-from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.pins import still_applying
+from shuntdesk.engine.diagnosis.pins import still_applying
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project

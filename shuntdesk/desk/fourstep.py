@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.jobs import OptimiseJob
 from shuntdesk.desk.worker import Report
-from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.fourstep.steps import BlockRoute, FourSteps, PlanningStep
+from shuntdesk.engine.solvers.fourstep.blocks import Block
+from shuntdesk.engine.solvers.fourstep.steps import BlockRoute, FourSteps, PlanningStep
 from shuntdesk.model.pins import MatchingPin, Pin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
@@ -22,7 +22,7 @@ class FourStepsJob:
     first: PlanningStep = PlanningStep.MATCHING
 
     def __call__(self, report: Report, stop: threading.Event) -> FourSteps:
-        from shuntdesk.engine.fourstep.planner import plan_in_four_steps
+        from shuntdesk.engine.solvers.fourstep.planner import plan_in_four_steps
 
         problem, controls = OptimiseJob(self.project).problem(), self.project.settings.four_step
         return plan_in_four_steps(
@@ -37,7 +37,7 @@ class FinishStepsJob:
     project: Project
 
     def __call__(self, report: Report, stop: threading.Event) -> Result:
-        from shuntdesk.engine.fourstep.planner import finish
+        from shuntdesk.engine.solvers.fourstep.planner import finish
 
         assert self.project.plan
         limits = Limits(seconds=self.project.settings.time_limit)

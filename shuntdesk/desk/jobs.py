@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from shuntdesk.desk.worker import Report
-from shuntdesk.engine.rules.keeping import expand
+from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin
@@ -16,7 +16,7 @@ from shuntdesk.model.study import Study, Trial
 from shuntdesk.text import message
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.suggest import Suggestion
+    from shuntdesk.engine.repair.suggest import Suggestion
 
 SOLVERS = "shuntdesk.engine.solve"
 _LEAST_IMPROVING_SECONDS = 0.4  # seconds
@@ -96,7 +96,7 @@ class CapacityJob:
     scheduler: str | None
 
     def __call__(self, report: Report, stop: threading.Event) -> str:
-        from shuntdesk.engine.capacity.running import run_study
+        from shuntdesk.engine.analysis.capacity.running import run_study
 
         study, scheduler = self.study, self.scheduler
         try:
@@ -113,6 +113,6 @@ class SuggestJob:
     conflict: Conflict
 
     def __call__(self, report: Report, stop: threading.Event) -> "tuple[Suggestion, ...]":
-        from shuntdesk.engine.suggest import suggest
+        from shuntdesk.engine.repair.suggest import suggest
 
         return suggest(ReoptimiseJob(self.project).problem(), self.conflict, stop)

@@ -7,11 +7,11 @@ from importlib.resources import as_file, files
 from pathlib import Path
 
 from shuntdesk.desk.wording import pins_kept
-from shuntdesk.engine.pins import still_applying
+from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
-from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project
+from shuntdesk.formats.project.pins import read_pins
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, Pin

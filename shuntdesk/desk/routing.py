@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from shuntdesk.desk.jobs import OptimiseJob
 from shuntdesk.desk.worker import Report
-from shuntdesk.engine.station.outcome import StationRouting
+from shuntdesk.engine.solvers.station.outcome import StationRouting
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Result
 from shuntdesk.model.project import Project
@@ -27,7 +27,7 @@ class RouteStationJob:
     project: Project
 
     def __call__(self, report: Report, stop: threading.Event) -> StationRouting:
-        from shuntdesk.engine.station.routing import route
+        from shuntdesk.engine.solvers.station.routing import route
 
         seconds = max(self.project.settings.time_limit, _LEAST_SECONDS)
         return route(OptimiseJob(self.project).problem(), seconds, progress=report, stop=stop)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Literal, TypeVar
 
-from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.operations.timetable import TimetabledTrain, own_legs
-from shuntdesk.engine.replanning.disruptions import later
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.repair.replanning.disruptions import later
 from shuntdesk.formats.numbering import number
 from shuntdesk.model.scenario import Numbered, Scenario, ThroughTrain, UnitType
 from shuntdesk.text import message

@@ -12,10 +12,10 @@ from shuntdesk.desk.pinning import PinOffer
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import edit_outcome, train_name
 from shuntdesk.desk.worker import Report
-from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.pins import still_applying
-from shuntdesk.engine.staff.needs import DRIVER, driver_of, has, pins_for, skills_needed
-from shuntdesk.engine.staff.terms import StaffOptions
+from shuntdesk.engine.diagnosis.pins import still_applying
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.solvers.staff.needs import DRIVER, driver_of, has, pins_for, skills_needed
+from shuntdesk.engine.solvers.staff.options import StaffOptions
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import KeepPin, Pin, StaffPin

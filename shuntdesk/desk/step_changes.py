@@ -7,9 +7,9 @@ from shuntdesk.desk.fourstep import matching_pins, track_pins, trains_for
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.fourstep.steps import BlockRoute, PlanningStep
 from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.solvers.fourstep.blocks import Block
+from shuntdesk.engine.solvers.fourstep.steps import BlockRoute, PlanningStep
 from shuntdesk.model.pins import Pin, TimePin, TrackPin
 from shuntdesk.model.project import Project
 

@@ -1,8 +1,8 @@
 """Reads the times and durations that a planner types into a form. Raises EditRefused."""
 
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.edits import EditRefused
-from shuntdesk.formats.timetable import spelling
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.formats.tables.timetable import spelling
 from shuntdesk.model.project import Project
 from shuntdesk.text import DAY, message
 

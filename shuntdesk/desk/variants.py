@@ -3,7 +3,7 @@
 import datetime
 
 from shuntdesk.desk.document import Desk, judge_variant
-from shuntdesk.engine.handover import next_day
+from shuntdesk.engine.repair.handover import next_day
 from shuntdesk.model.project import Project, Variant
 
 

@@ -8,10 +8,10 @@ from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.scenario_edits import replaced
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.diagnosis.yard_defects import has_room
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import End, Joint, Point, drawn_length
-from shuntdesk.engine.yard_faults import has_room
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.project import Placement, Project
 from shuntdesk.model.scenario import Scenario

@@ -6,17 +6,17 @@ from contextlib import suppress
 from itertools import cycle
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import pin_conflicts
-from shuntdesk.engine.proofs import prove_impossible
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.checker.keeping import expand
+from shuntdesk.engine.diagnosis.pins import pin_conflicts
+from shuntdesk.engine.diagnosis.proofs import prove_impossible
+from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.engine.ranking import CheckedPlan, best_of
-from shuntdesk.engine.refusals import why_impossible
-from shuntdesk.engine.replanning.remainder import Remainder
-from shuntdesk.engine.rules import check_plan
-from shuntdesk.engine.rules.keeping import expand
-from shuntdesk.engine.search.first_steps import NoMatchingError
-from shuntdesk.engine.search.run import LocalSearch
-from shuntdesk.engine.station import starting_plan
+from shuntdesk.engine.repair.replanning.remainder import Remainder
+from shuntdesk.engine.solvers.search.first_steps import NoMatchingError
+from shuntdesk.engine.solvers.search.run import LocalSearch
+from shuntdesk.engine.solvers.station import starting_plan
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, PlainPin
@@ -236,8 +236,8 @@ def _safest(judged: list[CheckedPlan], problem: Problem) -> list[CheckedPlan]:
     sound = [each for each in judged if not each.conflicts]
     if problem.robust is None or len(sound) < 2:
         return judged
-    from shuntdesk.engine.robustness.derive import partial_order
-    from shuntdesk.engine.robustness.simulation import simulate
+    from shuntdesk.engine.analysis.robustness.derive import partial_order
+    from shuntdesk.engine.analysis.robustness.simulation import simulate
 
     orders = (partial_order(problem.yard, problem.scenario, e.plan, problem.rules) for e in sound)
     risks = [simulate(order, problem.robust).delay_probability for order in orders]

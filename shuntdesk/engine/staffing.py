@@ -4,17 +4,17 @@ import threading
 from collections.abc import Callable
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget, cores
-from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.operations import operations_of
-from shuntdesk.engine.rules import check_plan
-from shuntdesk.engine.rules.keeping import expand
-from shuntdesk.engine.staff.activities import activities_of
-from shuntdesk.engine.staff.from_plan import schedule_in, staff_problem
-from shuntdesk.engine.staff.needs import has, skills_needed
-from shuntdesk.engine.staff.planning import StaffPlanner
-from shuntdesk.engine.staff.terms import StaffOptions
-from shuntdesk.engine.staff.to_plan import hired, staffed_plan
+from shuntdesk.engine.solvers.staff.activities import activities_of
+from shuntdesk.engine.solvers.staff.from_plan import schedule_in, staff_problem
+from shuntdesk.engine.solvers.staff.needs import has, skills_needed
+from shuntdesk.engine.solvers.staff.options import StaffOptions
+from shuntdesk.engine.solvers.staff.planning import StaffPlanner
+from shuntdesk.engine.solvers.staff.to_plan import hired, staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.engine.timeline.order import PartialOrder
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.model.base import Value

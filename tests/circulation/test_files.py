@@ -7,9 +7,9 @@ from importlib import resources
 import pytest
 
 from shuntdesk.cli import main
-from shuntdesk.formats.network.export import network_sheets
-from shuntdesk.formats.network.source import example_network, read_network
-from shuntdesk.formats.spreadsheet import write_sheets
+from shuntdesk.formats.network_source import example_network, read_network
+from shuntdesk.formats.tables.network.export import network_sheets
+from shuntdesk.formats.tables.spreadsheet import write_sheets
 from shuntdesk.model.errors import InputError
 from tests.shared import SHARED, needs_shared, referee
 

@@ -5,7 +5,7 @@ import pytest
 from shuntdesk.engine.circulation.overnight import overnight_scenario
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.solve import SMALL, schedule_units
-from shuntdesk.formats.network.source import example_network
+from shuntdesk.formats.network_source import example_network
 from shuntdesk.model.circulation import BlockageKind as Kind
 from shuntdesk.model.circulation import Circulation, UnitRules, UnitStatus
 from shuntdesk.model.yard import Part, Yard

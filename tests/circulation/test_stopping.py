@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from shuntdesk.commands.console import stopped_by_signals
+from shuntdesk.cli.console import stopped_by_signals
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.circulation.flow import FlowModel
 from shuntdesk.engine.circulation.graph import ConnectionGraph
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.solve import schedule_units
-from shuntdesk.formats.network.source import read_network
+from shuntdesk.formats.network_source import read_network
 from shuntdesk.model.circulation import Circulation, UnitRules, UnitStatus
 from tests.clocks import StopAfter, WorkMeter
 from tests.shared import SHARED, needs_shared

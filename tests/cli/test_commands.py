@@ -194,7 +194,7 @@ def test_bad_input_is_found_before_any_search(run, asked, tmp_path, words, messa
 
 def test_the_window_gets_its_files(monkeypatch, capsys):
     opened = []
-    monkeypatch.setattr("shuntdesk.commands.window.run", lambda files: opened.append(files) or 0)
+    monkeypatch.setattr("shuntdesk.cli.window.run", lambda files: opened.append(files) or 0)
     assert (main([]), main(list(map(str, NIGHT))), main(["slove"])) == (0, 0, 2)
     assert opened == [[], list(NIGHT)]
     assert "did you mean `shuntdesk solve`" in capsys.readouterr().err
@@ -242,6 +242,6 @@ def test_a_name_that_the_terminal_cannot_show(tmp_path):
 
 
 def test_solve_loads_no_window_libraries():
-    code = "import sys, shuntdesk.cli, shuntdesk.commands.solve; print(*sys.modules)"
+    code = "import sys, shuntdesk.cli, shuntdesk.cli.solve; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"PySide6", "pyqtgraph", "openpyxl"} & set(loaded)

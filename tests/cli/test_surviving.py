@@ -5,9 +5,9 @@ import socket
 import pytest
 
 from shuntdesk.cli import main
-from shuntdesk.engine.capacity import running
-from shuntdesk.engine.replanning import disruptions
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.analysis.capacity import running
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.repair.replanning import disruptions
 from shuntdesk.formats.hip import read_hip, write_hip
 from tests.cli.test_commands import NIGHT, plan, run  # noqa: F401
 from tests.shared import needs_shared, referee

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from shuntdesk.desk import editing, variants
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import PinIndex, offers
-from shuntdesk.engine import edits
+from shuntdesk.engine.repair import edits
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.pins import KeepPin, TrackPin
 from tests.desk.nights import parked, small_night

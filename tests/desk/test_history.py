@@ -4,9 +4,9 @@ import pytest
 
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, judge, judge_variant
-from shuntdesk.engine import edits
-from shuntdesk.engine import suggest as suggesting
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.repair import edits
+from shuntdesk.engine.repair import suggest as suggesting
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem

@@ -1,6 +1,6 @@
 """Plans written by hand, on the builders' yards."""
 
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from tests.builders import GATE, MAIN, arrival, departure, fan, scenario, unit
 

@@ -1,4 +1,4 @@
-from shuntdesk.engine.difference import compare
+from shuntdesk.engine.repair.difference import compare
 from tests.engine.plans import busy_night, comes, goes, plan_of, two_trains
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.plan import ActionKind
 from tests.builders import GATE, arrival, departure, fan, scenario, unit

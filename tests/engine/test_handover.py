@@ -1,5 +1,5 @@
-from shuntdesk.engine.handover import next_day
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.repair.handover import next_day
 from shuntdesk.model.scenario import Closure, Task
 from shuntdesk.text import DAY
 from tests.builders import arrival, departure, fan, scenario, unit

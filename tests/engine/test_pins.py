@@ -2,9 +2,9 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.pins import describe, pin_conflicts, still_applying
-from shuntdesk.engine.rules import check
-from shuntdesk.engine.rules.keeping import expand
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.checker.keeping import expand
+from shuntdesk.engine.diagnosis.pins import describe, pin_conflicts, still_applying
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Closure

@@ -1,6 +1,6 @@
 import pytest
 
-from shuntdesk.engine.refusals import why_impossible
+from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind

@@ -2,11 +2,11 @@ import threading
 
 import pytest
 
-from shuntdesk.engine import suggest as module
-from shuntdesk.engine.difference import compare
-from shuntdesk.engine.rules import check, check_plan
-from shuntdesk.engine.rules.keeping import expand
-from shuntdesk.engine.suggest import suggest
+from shuntdesk.engine.checker import check, check_plan
+from shuntdesk.engine.checker.keeping import expand
+from shuntdesk.engine.repair import suggest as module
+from shuntdesk.engine.repair.difference import compare
+from shuntdesk.engine.repair.suggest import suggest
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import KeepPin, TrackPin
 from shuntdesk.model.problem import Problem, Rules

@@ -1,7 +1,7 @@
 import pytest
 
 from shuntdesk.desk.opening import example
-from shuntdesk.engine.yard_faults import yard_defects
+from shuntdesk.engine.diagnosis.yard_defects import yard_defects
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.scenario import Scenario
 from tests.builders import GATE, arrival, fan, scenario, unit

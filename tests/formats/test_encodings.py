@@ -4,7 +4,7 @@ import pytest
 
 from shuntdesk.formats.files import decode
 from shuntdesk.formats.sniff import kind_of
-from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.errors import InputError
 from tests.builders import fan
 

@@ -14,11 +14,11 @@ import pytest
 from shuntdesk.desk.opening import example as example_project
 from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip
-from shuntdesk.formats.network.source import example_network, read_network
-from shuntdesk.formats.pins import read_pins
+from shuntdesk.formats.network_source import example_network, read_network
 from shuntdesk.formats.project import read_project, write_project
-from shuntdesk.formats.roster import read_roster
-from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.formats.project.pins import read_pins
+from shuntdesk.formats.tables.roster import read_roster
+from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem, Rules, Status, Weights

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shuntdesk.formats.pins import read_pins, write_pins
+from shuntdesk.formats.project.pins import read_pins, write_pins
 from shuntdesk.formats.sniff import kind_of
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin

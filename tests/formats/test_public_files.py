@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 from jsonschema import Draft202012Validator
 
-from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import read_hip, read_location, read_scenario, write_hip
 from shuntdesk.formats.sniff import kind_of
 from shuntdesk.model.plan import ActionKind

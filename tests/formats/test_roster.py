@@ -3,10 +3,10 @@ import datetime as dt
 import pytest
 from openpyxl import Workbook
 
-from shuntdesk.formats.pins import read_pins, write_pins
 from shuntdesk.formats.project import read_project, write_project
-from shuntdesk.formats.roster import HEADINGS, RosterReader, read_roster
-from shuntdesk.formats.timetable.grid import Grid
+from shuntdesk.formats.project.pins import read_pins, write_pins
+from shuntdesk.formats.tables.roster import HEADINGS, RosterReader, read_roster
+from shuntdesk.formats.tables.timetable.grid import Grid
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import StaffPin

@@ -4,8 +4,8 @@ from datetime import timedelta
 import openpyxl
 import pytest
 
-from shuntdesk.engine.rules import check
-from shuntdesk.formats.sheets import write_move_list, write_occupation
+from shuntdesk.engine.checker import check
+from shuntdesk.formats.tables.move_lists import write_move_list, write_occupation
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Closure

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.yard import Part, PartKind, Yard
 from tests.builders import track

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Slot, Task
 from tests.builders import arrival, fan, scenario, unit

@@ -24,12 +24,12 @@ import openpyxl
 from shuntdesk.cli import main
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.jobs import ReoptimiseJob
-from shuntdesk.engine.explicit import make_explicit
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import read_hip, write_hip
-from shuntdesk.formats.pins import read_pins
 from shuntdesk.formats.project import read_project, write_project
-from shuntdesk.formats.roster import read_roster
+from shuntdesk.formats.project.pins import read_pins
+from shuntdesk.formats.tables.roster import read_roster
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.project import Project

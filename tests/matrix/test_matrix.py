@@ -6,14 +6,15 @@ from functools import cache
 import pytest
 
 from shuntdesk import check_plan, replan, simulate, solve, staff
-from shuntdesk.engine import edits, fourstep, station
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.fourstep.planner import finish, plan_in_four_steps
+from shuntdesk.engine.diagnosis.pins import pin_conflicts
+from shuntdesk.engine.diagnosis.proofs import prove_impossible
 from shuntdesk.engine.operations import Primitive
-from shuntdesk.engine.pins import pin_conflicts
-from shuntdesk.engine.proofs import prove_impossible
-from shuntdesk.engine.station.routing import route
-from shuntdesk.engine.suggest import suggest
+from shuntdesk.engine.repair import edits
+from shuntdesk.engine.repair.suggest import suggest
+from shuntdesk.engine.solvers import fourstep, station
+from shuntdesk.engine.solvers.fourstep.planner import finish, plan_in_four_steps
+from shuntdesk.engine.solvers.station.routing import route
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin
 from shuntdesk.model.problem import Limits, Uncertainty

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.model.plan import ActionKind
 from tests.odd_yards import FEATURES, odd_night
 from tests.shared import needs_shared, referee

@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.formats.timetable import read_timetable
+from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem

@@ -2,12 +2,12 @@
 
 import pytest
 
-from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.fourstep.planner import finish, plan_in_four_steps
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
 from shuntdesk.engine.solve import solve
-from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.routing import route
+from shuntdesk.engine.solvers.fourstep.planner import finish, plan_in_four_steps
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus
+from shuntdesk.engine.solvers.station.routing import route
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Status

@@ -1,6 +1,6 @@
 """Small stations for the tests of routing."""
 
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem, Rules

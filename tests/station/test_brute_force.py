@@ -5,9 +5,9 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.routing import route
-from shuntdesk.engine.station.traffic import shifted
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus
+from shuntdesk.engine.solvers.station.routing import route
+from shuntdesk.engine.solvers.station.traffic import shifted
 from tests.station.stations import (
     EAST,
     FAR,

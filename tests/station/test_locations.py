@@ -7,12 +7,12 @@ import pytest
 
 from shuntdesk.cli import main
 from shuntdesk.engine.solve import solve
-from shuntdesk.engine.station import starting_plan
-from shuntdesk.engine.station.areas import derive_areas
-from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.outlook import FreeWindows
-from shuntdesk.engine.station.routes import StationRoutes
-from shuntdesk.engine.station.routing import route
+from shuntdesk.engine.solvers.station import starting_plan
+from shuntdesk.engine.solvers.station.areas import derive_areas
+from shuntdesk.engine.solvers.station.free_windows import FreeWindows
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus
+from shuntdesk.engine.solvers.station.routes import StationRoutes
+from shuntdesk.engine.solvers.station.routing import route
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.scenario import Scenario

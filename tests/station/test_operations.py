@@ -2,10 +2,10 @@
 
 import pytest
 
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.operations import Driving, Permissions
-from shuntdesk.engine.rules import check_plan
-from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.routing import route
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus
+from shuntdesk.engine.solvers.station.routing import route
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.station import Areas, Station, YardArea

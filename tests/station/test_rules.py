@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
-from shuntdesk.engine.station import starting_plan
-from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.routing import route
+from shuntdesk.engine.solvers.station import starting_plan
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus
+from shuntdesk.engine.solvers.station.routing import route
 from shuntdesk.model.pins import MatchingPin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.scenario import Closure, Slot

@@ -3,7 +3,7 @@
 import pytest
 
 from shuntdesk.engine import solve as solving
-from shuntdesk.engine.search.run import LocalSearch
+from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.model.problem import Limits, Status
 from shuntdesk.model.station import Objective
 from tests.station.stations import comes, dirty, goes, junction, passing, station

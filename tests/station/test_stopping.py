@@ -4,9 +4,9 @@ import math
 
 import pytest
 
-from shuntdesk.engine.station import routing, starting_plan
-from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.routing import route
+from shuntdesk.engine.solvers.station import routing, starting_plan
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus
+from shuntdesk.engine.solvers.station.routing import route
 from tests.clocks import StopAfter, WorkMeter
 from tests.shared import needs_shared
 from tests.station.stations import P1, P2, bench, comes, dirty, goes, passing, station

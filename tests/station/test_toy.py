@@ -4,8 +4,8 @@ import itertools
 
 import pytest
 
-from shuntdesk.engine.station.outcome import RoutingStatus
-from shuntdesk.engine.station.routing import route
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus
+from shuntdesk.engine.solvers.station.routing import route
 from shuntdesk.model.pins import RoutePin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem, Rules

@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from shuntdesk.engine.difference import compare
-from shuntdesk.engine.pins import describe
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.diagnosis.pins import describe
+from shuntdesk.engine.repair.difference import compare
 from shuntdesk.model.pins import KeepPin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.scenario import Closure
 from shuntdesk.text import render

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.opening import example
 from shuntdesk.desk.scenario_edits import ROLES
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.pins import MatchingPin, TrackPin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Closure, Scenario, Slot, Task

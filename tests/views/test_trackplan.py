@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 from shuntdesk.desk.document import Desk, Selection
-from shuntdesk.engine.edits import move_stay
+from shuntdesk.engine.repair.edits import move_stay
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.pins import RoutePin, TrackPin

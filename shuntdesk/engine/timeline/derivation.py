@@ -7,7 +7,9 @@ from math import inf
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import Operations, Reservation
 from shuntdesk.engine.operations.timetable import dwell, own_legs
-from shuntdesk.engine.rules.history import (
+from shuntdesk.engine.timeline import time_limits
+from shuntdesk.engine.timeline.builder import OrderBuilder
+from shuntdesk.engine.timeline.history import (
     History,
     ReplayedAction,
     ReplayedArrival,
@@ -17,11 +19,6 @@ from shuntdesk.engine.rules.history import (
     ReplayedService,
     TrackVisit,
 )
-from shuntdesk.engine.rules.order import playing_order
-from shuntdesk.engine.rules.replay import replay
-from shuntdesk.engine.rules.words import action_noun
-from shuntdesk.engine.timeline import time_limits
-from shuntdesk.engine.timeline.builder import OrderBuilder
 from shuntdesk.engine.timeline.order import (
     Activity,
     ActivityKind,
@@ -29,6 +26,8 @@ from shuntdesk.engine.timeline.order import (
     Precedence,
     WaitReason,
 )
+from shuntdesk.engine.timeline.playing_order import playing_order
+from shuntdesk.engine.timeline.replay import replay
 from shuntdesk.engine.timeline.resources import (
     FacilityQueues,
     PartHolder,
@@ -36,6 +35,7 @@ from shuntdesk.engine.timeline.resources import (
     TrackQueues,
     WorkerQueues,
 )
+from shuntdesk.engine.wording.words import action_noun
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.text import message

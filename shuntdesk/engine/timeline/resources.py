@@ -5,8 +5,8 @@ from math import inf
 from typing import NamedTuple
 
 from shuntdesk.engine.operations import Operations, Reservation
-from shuntdesk.engine.rules.history import ReplayedAction, TrackVisit
 from shuntdesk.engine.timeline.builder import OrderBuilder
+from shuntdesk.engine.timeline.history import ReplayedAction, TrackVisit
 from shuntdesk.engine.timeline.order import Activity, ActivityKind, Precedence, WaitReason
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import SIDES, Side

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from shuntdesk.engine.operations import Operations
-from shuntdesk.engine.rules.history import History
-from shuntdesk.engine.rules.yard_stays import gateway_entry, yard_stays
 from shuntdesk.engine.timeline.builder import OrderBuilder
+from shuntdesk.engine.timeline.history import History
 from shuntdesk.engine.timeline.order import ActivityKind, Precedence, WaitReason
+from shuntdesk.engine.timeline.yard_stays import gateway_entry, yard_stays
 from shuntdesk.model.station import YardArea
 
 

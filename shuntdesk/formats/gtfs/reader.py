@@ -10,10 +10,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from shuntdesk.formats.gtfs.feed import Feed, FeedRecord, ServiceCalendar
 from shuntdesk.formats.gtfs.platforming import TerminalCall, platforms_for
-from shuntdesk.formats.network.columns import first_error
-from shuntdesk.formats.network.feed import Feed, FeedRecord, ServiceCalendar
-from shuntdesk.formats.network.reader import MOST_ROWS
+from shuntdesk.formats.tables.network.columns import first_error
+from shuntdesk.formats.tables.network.reader import MOST_ROWS
 from shuntdesk.model.base import Side
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network, Platform, Stock, Terminal, Trip

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.engine.capacity import layouts
+from shuntdesk.engine.analysis.capacity import layouts
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.formats.hip import read_location
 from shuntdesk.model.study import MOST_NIGHTS, MOST_UNITS, Layout, Study

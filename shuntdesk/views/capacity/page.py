@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QProgressBar, QSplitter, QWidget
 
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Topic
-from shuntdesk.engine.capacity.summary import CapacityCurve, summarise
-from shuntdesk.engine.capacity.trials import progress_of
+from shuntdesk.engine.analysis.capacity.summary import CapacityCurve, summarise
+from shuntdesk.engine.analysis.capacity.trials import progress_of
 from shuntdesk.formats.files import make_folder
-from shuntdesk.formats.trials import read_trials, write_trials
+from shuntdesk.formats.project.trials import read_trials, write_trials
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.study import Study, Trial
 from shuntdesk.text import message, plural, sentence

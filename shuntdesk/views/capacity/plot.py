@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 
-from shuntdesk.engine.capacity.summary import RELIABLE, CapacityCurve
+from shuntdesk.engine.analysis.capacity.summary import RELIABLE, CapacityCurve
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
 

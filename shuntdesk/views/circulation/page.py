@@ -12,12 +12,12 @@ from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import first_reasons
 from shuntdesk.engine.circulation.diagrams import figures
 from shuntdesk.engine.circulation.overnight import overnight_scenario
-from shuntdesk.formats.network.columns import TABLES
-from shuntdesk.formats.network.export import workbook_sheets
-from shuntdesk.formats.network.feed import Feed, ServiceCalendar
-from shuntdesk.formats.network.gateway import find_gateway
-from shuntdesk.formats.network.source import example_network, is_gtfs, read_network, whole_source
-from shuntdesk.formats.spreadsheet import write_sheets
+from shuntdesk.formats.gtfs.feed import Feed, ServiceCalendar
+from shuntdesk.formats.network_source import example_network, is_gtfs, read_network, whole_source
+from shuntdesk.formats.tables.network.columns import TABLES
+from shuntdesk.formats.tables.network.export import workbook_sheets
+from shuntdesk.formats.tables.network.gateway import find_gateway
+from shuntdesk.formats.tables.spreadsheet import write_sheets
 from shuntdesk.model.circulation import Circulation, UnitResult, UnitStatus
 from shuntdesk.text import joined, message, plural
 from shuntdesk.views.circulation import dialogs

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTableView, QWidget
 
 from shuntdesk.desk import circulation
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.formats.network.columns import NetworkTable, cell_of
+from shuntdesk.formats.tables.network.columns import NetworkTable, cell_of
 from shuntdesk.text import message
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 

@@ -15,7 +15,7 @@ from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.concessions import ConcessionOffer
+    from shuntdesk.engine.repair.concessions import ConcessionOffer
 
 TITLE = "Least harmful plan"
 
@@ -35,7 +35,7 @@ def install(shell: Shell) -> None:
     shell.commands.add("Least &harmful plan…", seek, "Shift+F5", wanted)
 
 
-def _take(shell: Shell, outcome: "tuple[Result, Concession | None]") -> None:
+def _take(shell: Shell, outcome: "tuple[Result, ConcessionOffer | None]") -> None:
     desk, solver, (result, offer) = shell.desk, shell.solver, outcome
     if solver.outdated:
         desk.say(message("The project changed meanwhile. Choose {title} again.", title=TITLE))

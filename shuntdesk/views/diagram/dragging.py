@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter, QPen
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.wording import plan_status
-from shuntdesk.engine import edits
+from shuntdesk.engine.repair import edits
 from shuntdesk.text import plural
 from shuntdesk.views.diagram.chart import Chart, StayBar, TrackRow
 from shuntdesk.views.diagram.frame import Frame

@@ -4,7 +4,7 @@ from PySide6.QtCore import QLineF, QPointF
 
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import kind_name, part_name, train_name
-from shuntdesk.engine.pins import describe
+from shuntdesk.engine.diagnosis.pins import describe
 from shuntdesk.text import duration_text
 from shuntdesk.views.diagram.chart import (
     Chart,

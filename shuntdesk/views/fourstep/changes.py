@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.fourstep import repin
 from shuntdesk.desk.step_changes import PinChange, step_changes
-from shuntdesk.engine.fourstep.steps import PlanningStep
+from shuntdesk.engine.solvers.fourstep.steps import PlanningStep
 from shuntdesk.views.fourstep.tables import StepRow
 from shuntdesk.views.widgets import literal
 

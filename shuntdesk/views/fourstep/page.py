@@ -9,8 +9,8 @@ from shuntdesk.desk import fourstep
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wording import edit_outcome
-from shuntdesk.engine.fourstep.steps import FourSteps, PlanningStep
-from shuntdesk.engine.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, summary
+from shuntdesk.engine.solvers.fourstep.steps import FourSteps, PlanningStep
+from shuntdesk.engine.solvers.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, summary
 from shuntdesk.model.project import Project
 from shuntdesk.text import message
 from shuntdesk.views.diagram.canvas import ChartCanvas

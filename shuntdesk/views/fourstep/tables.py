@@ -9,9 +9,14 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 from shuntdesk.desk import fourstep
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.engine.fourstep.blocks import IN, OUT, Block, OrientedTrain
-from shuntdesk.engine.fourstep.steps import BlockRoute, FourSteps, PlanningStep, RouteEstimate
-from shuntdesk.engine.pins import describe
+from shuntdesk.engine.diagnosis.pins import describe
+from shuntdesk.engine.solvers.fourstep.blocks import IN, OUT, Block, OrientedTrain
+from shuntdesk.engine.solvers.fourstep.steps import (
+    BlockRoute,
+    FourSteps,
+    PlanningStep,
+    RouteEstimate,
+)
 from shuntdesk.model.pins import MatchingPin, Pin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.project import Project
 from shuntdesk.views.widgets import theme

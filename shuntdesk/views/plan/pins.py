@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids, units_of
-from shuntdesk.engine.pins import describe
+from shuntdesk.engine.diagnosis.pins import describe
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.text import sentence

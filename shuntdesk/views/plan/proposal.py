@@ -9,7 +9,7 @@ from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import plan_status, summary, train_name
-from shuntdesk.engine.difference import Change, compare
+from shuntdesk.engine.repair.difference import Change, compare
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.text import joined, plural
@@ -17,7 +17,7 @@ from shuntdesk.views.widgets import button, column, label, row, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.suggest import Suggestion
+    from shuntdesk.engine.repair.suggest import Suggestion
 
 
 def change_cards(project: Project, before: Plan, after: Plan) -> list[Card]:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk.duty_sheets import HEADINGS, DutyLine, DutySheet, duty_sheets
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.staff.duties import DutyItemKind
+from shuntdesk.engine.solvers.staff.duties import DutyItemKind
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict

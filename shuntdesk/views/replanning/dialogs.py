@@ -8,10 +8,10 @@ from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.operations.timetable import TimetabledTrain, timetabled
-from shuntdesk.engine.replanning import disruptions
-from shuntdesk.engine.replanning.offers import SlotFinder, SlotOffer
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.repair.replanning import disruptions
+from shuntdesk.engine.repair.replanning.offers import SlotFinder, SlotOffer
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import duration_text, joined, message
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QComboBox, QDialog, QMenu, QPushButton, QTabWidget
 from shuntdesk.desk import counts, variants
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.difference import Change
-from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.replanning.changes import Difference, difference
+from shuntdesk.engine.repair.difference import Change
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.repair.replanning.changes import Difference, difference
 from shuntdesk.model.project import Variant
 from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart

@@ -11,12 +11,12 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.robustness.assessment import Assessment
+    from shuntdesk.engine.analysis.robustness.assessment import Assessment
 
 
 def _assess(project: Project, plan: Plan, stop: threading.Event) -> "Assessment":
-    from shuntdesk.engine.robustness.assessment import assess
-    from shuntdesk.engine.robustness.derive import partial_order
+    from shuntdesk.engine.analysis.robustness.assessment import assess
+    from shuntdesk.engine.analysis.robustness.derive import partial_order
 
     order = partial_order(project.yard, project.scenario, plan, project.settings.rules)
     return assess(order, project.settings.uncertainty, stop=stop)

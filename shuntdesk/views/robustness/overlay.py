@@ -13,7 +13,7 @@ from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.robustness.assessment import Assessment
+    from shuntdesk.engine.analysis.robustness.assessment import Assessment
 
 TIGHT = 900  # seconds of slack below which it is drawn for all trains
 NOTABLE = 0.005  # the least risk that gets a label

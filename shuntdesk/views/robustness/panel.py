@@ -7,8 +7,8 @@ from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import train_name
-from shuntdesk.engine.robustness.assessment import ChainLink, Risk, percent, what_if
-from shuntdesk.engine.robustness.measures import MEASURES, measure
+from shuntdesk.engine.analysis.robustness.assessment import ChainLink, Risk, percent, what_if
+from shuntdesk.engine.analysis.robustness.measures import MEASURES, measure
 from shuntdesk.engine.timeline.order import Activity
 from shuntdesk.text import duration_text, joined, message, sentence
 from shuntdesk.views.diagram.chart import Chart

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QToolButton, QW
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.scenario_edits import numbered
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.names import Names
 from shuntdesk.model.scenario import Slot, Task, Unit
 from shuntdesk.text import message, sentence

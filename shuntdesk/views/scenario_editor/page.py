@@ -13,7 +13,7 @@ from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.scenario_edits import replaced
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.refusals import why_impossible
+from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, UnitType
 from shuntdesk.text import message
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog

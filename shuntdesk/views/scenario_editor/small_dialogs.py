@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QSpinBox, QW
 from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.scenario_edits import with_period, with_type
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats import stock
 from shuntdesk.model.scenario import Scenario, UnitType
 from shuntdesk.text import message

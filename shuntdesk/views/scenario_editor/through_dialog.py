@@ -8,7 +8,7 @@ from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.scenario_edits import numbered, replaced
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sides import way_through
 from shuntdesk.model.scenario import ThroughTrain

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.scenario_edits import ROLES, Role, numbered, with_period, with_train
-from shuntdesk.engine.edits import EditRefused
 from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.sides import any_neighbour, reachable
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.yard import PartKind

@@ -12,8 +12,8 @@ from shuntdesk.desk.pinning import forbids, units_of
 from shuntdesk.desk.scenario_edits import ROLES, Role
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
+from shuntdesk.engine.diagnosis.pins import describe
 from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
-from shuntdesk.engine.pins import describe
 from shuntdesk.model.pins import MatchingPin, Pin
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import duration_text

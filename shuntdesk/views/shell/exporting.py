@@ -10,10 +10,10 @@ from shuntdesk.desk import variants
 from shuntdesk.desk.document import judge
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import plan_status
-from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import write_hip, write_plan
 from shuntdesk.formats.hip.export import FILE_NAMES
-from shuntdesk.formats.pins import write_pins
+from shuntdesk.formats.project.pins import write_pins
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import message
@@ -77,12 +77,12 @@ class Exporting:
         self._export("pins", {".json": "Pins file"}, write)
 
     def move_list(self) -> None:
-        from shuntdesk.formats.sheets import write_move_list
+        from shuntdesk.formats.tables.move_lists import write_move_list
 
         self._sheet("move list", write_move_list)
 
     def occupation(self) -> None:
-        from shuntdesk.formats.sheets import write_occupation
+        from shuntdesk.formats.tables.move_lists import write_occupation
 
         self._sheet("track occupation", write_occupation)
 

@@ -6,8 +6,8 @@ from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.duty_sheets import line_of, trade_of
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind, duties_of
-from shuntdesk.engine.staff.needs import understaffed_actions
+from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind, duties_of
+from shuntdesk.engine.solvers.staff.needs import understaffed_actions
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.scenario import Worker

@@ -10,8 +10,8 @@ from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import plan_status
-from shuntdesk.engine.staff.duties import DutyItem
-from shuntdesk.engine.staff.terms import StaffOptions
+from shuntdesk.engine.solvers.staff.duties import DutyItem
+from shuntdesk.engine.solvers.staff.options import StaffOptions
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Result, Status
 from shuntdesk.model.project import Project

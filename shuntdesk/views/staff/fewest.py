@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from shuntdesk.engine.staff.terms import ShiftPattern, StaffOptions
+from shuntdesk.engine.solvers.staff.options import ShiftPattern, StaffOptions
 from shuntdesk.model.project import Project
 from shuntdesk.views.widgets import ok_cancel
 

@@ -5,7 +5,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import train_name
-from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind
+from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.staff.chart import TASKS, StaffChart, StaffRow
 from shuntdesk.views.widgets.theme import Theme, draw_conflict, draw_pin, font, mixed, unit_colours

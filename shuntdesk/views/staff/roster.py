@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.staff.terms import ShiftPattern
+from shuntdesk.engine.solvers.staff.options import ShiftPattern
 from shuntdesk.engine.walks import walking_notices
-from shuntdesk.formats.roster import HEADINGS, RosterReader
-from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
+from shuntdesk.formats.tables.roster import HEADINGS, RosterReader
+from shuntdesk.formats.tables.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker

@@ -20,8 +20,8 @@ from PySide6.QtWidgets import QApplication, QScrollBar, QToolTip, QWidget
 
 from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Desk, Selection, Topic, judge
-from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.staff.duties import DutyItem
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.solvers.staff.duties import DutyItem
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.text import joined, message, plural
 from shuntdesk.views.diagram.frame import Frame

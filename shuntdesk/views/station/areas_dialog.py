@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from shuntdesk.engine.station.areas import area_errors, areas_of, derive_areas
+from shuntdesk.engine.solvers.station.areas import area_errors, areas_of, derive_areas
 from shuntdesk.model.project import Project
 from shuntdesk.model.station import USUAL_MINIMUM_TIME, Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind

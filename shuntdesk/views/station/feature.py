@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk.document import Selection, Topic
 from shuntdesk.desk.routing import PlanYardsJob, RouteStationJob, is_station, problem_without_pins
-from shuntdesk.engine.station.areas import areas_of, capacity
-from shuntdesk.engine.station.load import yard_load
-from shuntdesk.engine.station.outcome import RoutingProgress, RoutingStatus, StationRouting
-from shuntdesk.engine.station.outlook import FreeWindows, RouteAlternative, ranked
-from shuntdesk.engine.station.reduced import reduced_problem
-from shuntdesk.engine.station.traffic import shifted
+from shuntdesk.engine.solvers.station.areas import areas_of, capacity
+from shuntdesk.engine.solvers.station.free_windows import FreeWindows, RouteAlternative, ranked
+from shuntdesk.engine.solvers.station.load import yard_load
+from shuntdesk.engine.solvers.station.outcome import RoutingProgress, RoutingStatus, StationRouting
+from shuntdesk.engine.solvers.station.reduced import reduced_problem
+from shuntdesk.engine.solvers.station.traffic import shifted
 from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import RoutePin

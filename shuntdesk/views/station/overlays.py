@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen
 
-from shuntdesk.engine.station.outcome import RoutingExplanation
-from shuntdesk.engine.station.outlook import RouteAlternative
+from shuntdesk.engine.solvers.station.free_windows import RouteAlternative
+from shuntdesk.engine.solvers.station.outcome import RoutingExplanation
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.widgets import theme

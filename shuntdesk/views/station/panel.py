@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.station.outcome import RoutingStatus, StationRouting
-from shuntdesk.engine.station.outlook import RouteAlternative
+from shuntdesk.engine.solvers.station.free_windows import RouteAlternative
+from shuntdesk.engine.solvers.station.outcome import RoutingStatus, StationRouting
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import duration_text, joined, plural
 from shuntdesk.views.widgets import column, label, row, theme

@@ -31,12 +31,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from shuntdesk.formats.timetable import rows_of_sheets
-from shuntdesk.formats.timetable.build import build
-from shuntdesk.formats.timetable.columns import Column, ColumnLayout, guess_layout, layout_under
-from shuntdesk.formats.timetable.grid import Grid, read_grids, text_grid
-from shuntdesk.formats.timetable.rows import ImportReport, RowError
-from shuntdesk.formats.timetable.schedule import Wall
+from shuntdesk.formats.tables.timetable import rows_of_sheets
+from shuntdesk.formats.tables.timetable.build import build
+from shuntdesk.formats.tables.timetable.columns import (
+    Column,
+    ColumnLayout,
+    guess_layout,
+    layout_under,
+)
+from shuntdesk.formats.tables.timetable.grid import Grid, read_grids, text_grid
+from shuntdesk.formats.tables.timetable.rows import ImportReport, RowError
+from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter, QPen
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.duty_sheets import line_of
 from shuntdesk.engine.schematic.drawing import Drawing
-from shuntdesk.engine.staff.duties import DutyItem, DutyItemKind, duties_of
+from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind, duties_of
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Stay
 from shuntdesk.views.trackplan.camera import Camera

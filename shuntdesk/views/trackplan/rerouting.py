@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.engine import edits
+from shuntdesk.engine.repair import edits
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.views.trackplan.camera import Camera

@@ -10,7 +10,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.pinning import PinIndex
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import kind_name, part_name, train_name
-from shuntdesk.engine.pins import describe
+from shuntdesk.engine.diagnosis.pins import describe
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import Pin, ServicePin, TrackPin

@@ -5,7 +5,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
-from shuntdesk.engine import edits
+from shuntdesk.engine.repair import edits
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.text import plural
 from shuntdesk.views.trackplan.canvas import Gesture, YardCanvas

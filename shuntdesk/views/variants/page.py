@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
 from shuntdesk.desk import counts, variants
 from shuntdesk.desk.document import Desk, Selection, Topic, judge_variant
 from shuntdesk.desk.wording import summary
-from shuntdesk.engine.difference import Change
+from shuntdesk.engine.repair.difference import Change
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Variant
 from shuntdesk.text import message, plural

@@ -18,7 +18,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.typed_times import read_duration, read_time
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import duration_text, message

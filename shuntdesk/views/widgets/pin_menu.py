@@ -12,7 +12,7 @@ from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.pinning import PinOffer, offers, parking_tracks
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
-from shuntdesk.engine import edits
+from shuntdesk.engine.repair import edits
 from shuntdesk.model.pins import KeepPin, MatchingPin, TrackPin
 from shuntdesk.model.timeline import Stay
 from shuntdesk.views.widgets import literal

@@ -11,10 +11,10 @@ from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import YardDraft
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.diagnosis.yard_defects import YardDefect, has_room
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.schematic.drawing import Polyline
 from shuntdesk.engine.schematic.joints import Joint
-from shuntdesk.engine.yard_faults import YardDefect, has_room
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.yard import PartKind

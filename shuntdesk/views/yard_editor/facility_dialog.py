@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import free_id, set_facilities
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.base import Interval
 from shuntdesk.model.yard import Facility

@@ -9,7 +9,7 @@ from shuntdesk.desk.commit import attempt, commit
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import set_facilities
-from shuntdesk.engine.yard_faults import YardDefect, yard_defects
+from shuntdesk.engine.diagnosis.yard_defects import YardDefect, yard_defects
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.yard import Facility
 from shuntdesk.text import plural

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout,
 
 from shuntdesk.desk import counts
 from shuntdesk.desk.yard_draft import YardDraft
-from shuntdesk.engine.edits import EditRefused
+from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.yard import Part, PartKind
 from shuntdesk.views.trackplan.rails import KINDS
 from shuntdesk.views.widgets import button, label

@@ -8,15 +8,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shuntdesk.engine.capacity import layouts, trials
-from shuntdesk.engine.capacity.nights import SHUNTING, draw_night
-from shuntdesk.engine.capacity.running import run_study
-from shuntdesk.engine.capacity.summary import SizeOutcome, summarise
-from shuntdesk.engine.capacity.trials import nights_of, progress_of, settings, try_night
+from shuntdesk.engine.analysis.capacity import layouts, trials
+from shuntdesk.engine.analysis.capacity.nights import SHUNTING, draw_night
+from shuntdesk.engine.analysis.capacity.running import run_study
+from shuntdesk.engine.analysis.capacity.summary import SizeOutcome, summarise
+from shuntdesk.engine.analysis.capacity.trials import nights_of, progress_of, settings, try_night
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.diagnosis.yard_defects import yard_defects
 from shuntdesk.engine.operations import operations_for
 from shuntdesk.engine.operations.timetable import own_legs
-from shuntdesk.engine.rules import check_plan
-from shuntdesk.engine.yard_faults import yard_defects
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError

@@ -1,7 +1,7 @@
 """Edits picked at random."""
 
-from shuntdesk.engine import edits
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.repair import edits
 from shuntdesk.model.problem import Problem
 
 

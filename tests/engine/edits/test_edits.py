@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shuntdesk.engine import edits
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.repair import edits
 from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.scenario import Closure

@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine import edits
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.repair import edits
 from shuntdesk.model.pins import TrackPin
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem, Rules

@@ -1,6 +1,6 @@
 """Small stations and random nights for the four steps."""
 
-from shuntdesk.engine.fourstep.planner import plan_in_four_steps
+from shuntdesk.engine.solvers.fourstep.planner import plan_in_four_steps
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import ThroughTrain

@@ -8,14 +8,14 @@ from random import Random
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.fourstep.astar import RouteRequest, find_route
-from shuntdesk.engine.fourstep.blocks import Block
-from shuntdesk.engine.fourstep.columns import assign
-from shuntdesk.engine.fourstep.matching import CandidateBlocks, match
-from shuntdesk.engine.fourstep.occupancy import Occupancy, rank
-from shuntdesk.engine.fourstep.pricing import ParkingOption, Siding, price
-from shuntdesk.engine.fourstep.problem import FourStepProblem
 from shuntdesk.engine.operations import operations_of
+from shuntdesk.engine.solvers.fourstep.astar import RouteRequest, find_route
+from shuntdesk.engine.solvers.fourstep.blocks import Block
+from shuntdesk.engine.solvers.fourstep.columns import assign
+from shuntdesk.engine.solvers.fourstep.matching import CandidateBlocks, match
+from shuntdesk.engine.solvers.fourstep.occupancy import Occupancy, rank
+from shuntdesk.engine.solvers.fourstep.pricing import ParkingOption, Siding, price
+from shuntdesk.engine.solvers.fourstep.problem import FourStepProblem
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import ThroughTrain

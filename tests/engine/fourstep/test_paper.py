@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from shuntdesk.engine.fourstep.astar import RouteRequest, find_route
-from shuntdesk.engine.fourstep.matching import parts
-from shuntdesk.engine.fourstep.occupancy import Occupancy
-from shuntdesk.engine.fourstep.problem import FourStepProblem
-from shuntdesk.engine.fourstep.steps import BlockRoute
+from shuntdesk.engine.solvers.fourstep.astar import RouteRequest, find_route
+from shuntdesk.engine.solvers.fourstep.matching import parts
+from shuntdesk.engine.solvers.fourstep.occupancy import Occupancy
+from shuntdesk.engine.solvers.fourstep.problem import FourStepProblem
+from shuntdesk.engine.solvers.fourstep.steps import BlockRoute
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Closure

@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from shuntdesk.cli import main
-from shuntdesk.engine.fourstep.planner import finish, plan_in_four_steps
-from shuntdesk.engine.fourstep.steps import PlanningStep
+from shuntdesk.engine.solvers.fourstep.planner import finish, plan_in_four_steps
+from shuntdesk.engine.solvers.fourstep.steps import PlanningStep
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.model.conflict import ConflictKind

@@ -5,11 +5,11 @@ import threading
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.fourstep import cutoff, planner
-from shuntdesk.engine.fourstep.planner import plan_in_four_steps
-from shuntdesk.engine.fourstep.steps import PlanningStep
-from shuntdesk.engine.fourstep.summary import figures, summary
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.solvers.fourstep import cutoff, planner
+from shuntdesk.engine.solvers.fourstep.planner import plan_in_four_steps
+from shuntdesk.engine.solvers.fourstep.steps import PlanningStep
+from shuntdesk.engine.solvers.fourstep.summary import figures, summary
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Rules, Status

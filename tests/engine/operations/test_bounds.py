@@ -5,9 +5,9 @@ from itertools import combinations
 
 import pytest
 
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.operations import operations_for, operations_of
 from shuntdesk.engine.operations.bounds import bounds_of
-from shuntdesk.engine.rules import check_plan
 from shuntdesk.model.base import opposite
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Closure

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.proofs import prove_impossible
-from shuntdesk.engine.refusals import why_impossible
+from shuntdesk.engine.diagnosis.proofs import prove_impossible
+from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.problem import Problem, Rules

@@ -3,9 +3,9 @@ import threading
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.concessions import concede
-from shuntdesk.engine.relief import ConcessionItem, in_free_slots, with_concessions
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.repair.concession_items import ConcessionItem, in_free_slots, with_concessions
+from shuntdesk.engine.repair.concessions import concede
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.pins import ServicePin
 from shuntdesk.model.problem import Limits, Problem, Status

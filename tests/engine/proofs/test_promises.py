@@ -3,9 +3,9 @@
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.pins import pin_conflicts
-from shuntdesk.engine.proofs import prove_impossible
-from shuntdesk.engine.rules import check_plan
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.diagnosis.pins import pin_conflicts
+from shuntdesk.engine.diagnosis.proofs import prove_impossible
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.pins import RoutePin, StaffPin, TrackPin
 from shuntdesk.model.plan import ActionKind

@@ -8,9 +8,9 @@ from itertools import pairwise
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.proofs import prove_impossible
-from shuntdesk.engine.rules import check
-from shuntdesk.engine.search.run import LocalSearch
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.diagnosis.proofs import prove_impossible
+from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind

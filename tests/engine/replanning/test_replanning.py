@@ -3,17 +3,17 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.edits import EditRefused
-from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.checker import check
 from shuntdesk.engine.operations.timetable import own_legs
-from shuntdesk.engine.replanning import disruptions
-from shuntdesk.engine.replanning.changes import difference
-from shuntdesk.engine.replanning.offers import SlotFinder
-from shuntdesk.engine.replanning.remainder import Remainder
-from shuntdesk.engine.rules import check
-from shuntdesk.engine.rules.order import PASSIVE
-from shuntdesk.engine.search.run import LocalSearch
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.repair.replanning import disruptions
+from shuntdesk.engine.repair.replanning.changes import difference
+from shuntdesk.engine.repair.replanning.offers import SlotFinder
+from shuntdesk.engine.repair.replanning.remainder import Remainder
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.solvers.search.run import LocalSearch
+from shuntdesk.engine.timeline.explicit import make_explicit
+from shuntdesk.engine.timeline.playing_order import PASSIVE
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin, TrackPin

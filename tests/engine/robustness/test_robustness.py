@@ -5,17 +5,17 @@ from statistics import NormalDist
 
 import pytest
 
-from shuntdesk.engine.robustness import sampling
-from shuntdesk.engine.robustness.assessment import assess, percent, what_if
-from shuntdesk.engine.robustness.derive import partial_order
-from shuntdesk.engine.robustness.measures import measure
-from shuntdesk.engine.robustness.normal import Normal, later
-from shuntdesk.engine.robustness.simulation import simulate
-from shuntdesk.engine.robustness.slack import earliest_starts, slacks
-from shuntdesk.engine.rules import check
-from shuntdesk.engine.rules.order import PASSIVE
+from shuntdesk.engine.analysis.robustness import sampling
+from shuntdesk.engine.analysis.robustness.assessment import assess, percent, what_if
+from shuntdesk.engine.analysis.robustness.derive import partial_order
+from shuntdesk.engine.analysis.robustness.measures import measure
+from shuntdesk.engine.analysis.robustness.normal import Normal, later
+from shuntdesk.engine.analysis.robustness.simulation import simulate
+from shuntdesk.engine.analysis.robustness.slack import earliest_starts, slacks
+from shuntdesk.engine.checker import check
 from shuntdesk.engine.solve import solve
 from shuntdesk.engine.timeline.order import WORK, ActivityKind, WaitReason
+from shuntdesk.engine.timeline.playing_order import PASSIVE
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Rules, Uncertainty

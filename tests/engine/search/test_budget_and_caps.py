@@ -5,9 +5,9 @@ import threading
 import pytest
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.engine.search import flatten
-from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.solvers.search import flatten
+from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.scenario import Task, Unit, UnitType

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from shuntdesk.engine.search.kernel import core
-from shuntdesk.engine.search.run import LocalSearch
-from shuntdesk.engine.search.steps import NONE, Pinned, SearchStep, StepKind
-from shuntdesk.engine.search.tuning import FINDING
+from shuntdesk.engine.solvers.search.kernel import core
+from shuntdesk.engine.solvers.search.run import LocalSearch
+from shuntdesk.engine.solvers.search.steps import NONE, Pinned, SearchStep, StepKind
+from shuntdesk.engine.solvers.search.tuning import FINDING
 from shuntdesk.model.pins import MatchingPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.yard import Yard

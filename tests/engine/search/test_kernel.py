@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.rules import check
-from shuntdesk.engine.search.kernel import core
-from shuntdesk.engine.search.run import LocalSearch
-from shuntdesk.engine.search.steps import SearchStep
-from shuntdesk.engine.search.tuning import FINDING, POLISHING
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.solvers.search.kernel import core
+from shuntdesk.engine.solvers.search.run import LocalSearch
+from shuntdesk.engine.solvers.search.steps import SearchStep
+from shuntdesk.engine.solvers.search.tuning import FINDING, POLISHING
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.station import Areas, Station, YardArea

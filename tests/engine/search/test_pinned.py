@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from shuntdesk.engine.rules import check
-from shuntdesk.engine.rules.keeping import expand
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.errors import InputError

@@ -2,8 +2,8 @@
 
 import pytest
 
-from shuntdesk.engine.search.run import LocalSearch
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin, StaffPin
 from shuntdesk.model.plan import ActionKind

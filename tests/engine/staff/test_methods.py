@@ -7,15 +7,15 @@ from itertools import pairwise
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.staff.bound import lower_bound
-from shuntdesk.engine.staff.branch_price import branch_and_price
-from shuntdesk.engine.staff.decomposition import decompose
-from shuntdesk.engine.staff.exact import solve_exactly
-from shuntdesk.engine.staff.list_scheduling import BATCH, list_schedule
-from shuntdesk.engine.staff.problem import Post, StaffJob, StaffProblem
-from shuntdesk.engine.staff.riding import quickest_way
-from shuntdesk.engine.staff.ruin_recreate import RuinAndRecreate
-from shuntdesk.engine.staff.windows import TimeWindows
+from shuntdesk.engine.solvers.staff.bound import lower_bound
+from shuntdesk.engine.solvers.staff.branch_price import branch_and_price
+from shuntdesk.engine.solvers.staff.decomposition import decompose
+from shuntdesk.engine.solvers.staff.exact import solve_exactly
+from shuntdesk.engine.solvers.staff.list_scheduling import BATCH, list_schedule
+from shuntdesk.engine.solvers.staff.problem import Post, StaffJob, StaffProblem
+from shuntdesk.engine.solvers.staff.riding import quickest_way
+from shuntdesk.engine.solvers.staff.ruin_recreate import RuinAndRecreate
+from shuntdesk.engine.solvers.staff.windows import TimeWindows
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
 from tests.clocks import StopAfter

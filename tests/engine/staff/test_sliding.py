@@ -4,16 +4,16 @@ import random
 
 import pytest
 
-from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.operations import operations_of
-from shuntdesk.engine.rules import check_plan
 from shuntdesk.engine.solve import solve
-from shuntdesk.engine.staff.activities import activities_of
-from shuntdesk.engine.staff.from_plan import staff_problem
-from shuntdesk.engine.staff.problem import StaffSchedule
-from shuntdesk.engine.staff.terms import StaffOptions
-from shuntdesk.engine.staff.to_plan import staffed_plan
+from shuntdesk.engine.solvers.staff.activities import activities_of
+from shuntdesk.engine.solvers.staff.from_plan import staff_problem
+from shuntdesk.engine.solvers.staff.options import StaffOptions
+from shuntdesk.engine.solvers.staff.problem import StaffSchedule
+from shuntdesk.engine.solvers.staff.to_plan import staffed_plan
 from shuntdesk.engine.timeline.derivation import derive_order
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.problem import Limits, Problem, Rules

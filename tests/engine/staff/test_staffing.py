@@ -4,13 +4,13 @@ import threading
 
 import pytest
 
-from shuntdesk.engine.difference import compare
-from shuntdesk.engine.explicit import make_explicit
-from shuntdesk.engine.pins import describe, pin_conflicts, still_applying
-from shuntdesk.engine.rules import check
-from shuntdesk.engine.staff.duties import DutyItemKind, duties_of
-from shuntdesk.engine.staff.terms import ShiftPattern, StaffOptions
+from shuntdesk.engine.checker import check
+from shuntdesk.engine.diagnosis.pins import describe, pin_conflicts, still_applying
+from shuntdesk.engine.repair.difference import compare
+from shuntdesk.engine.solvers.staff.duties import DutyItemKind, duties_of
+from shuntdesk.engine.solvers.staff.options import ShiftPattern, StaffOptions
 from shuntdesk.engine.staffing import UNWORKABLE, staff
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.engine.walks import DERIVED, walking_times
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.base import Interval

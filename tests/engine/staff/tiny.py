@@ -3,8 +3,8 @@
 import random
 from itertools import pairwise, product
 
-from shuntdesk.engine.staff.problem import Post, StaffJob, StaffProblem
-from shuntdesk.engine.staff.windows import TimeWindows
+from shuntdesk.engine.solvers.staff.problem import Post, StaffJob, StaffProblem
+from shuntdesk.engine.solvers.staff.windows import TimeWindows
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from shuntdesk.engine.explicit import make_explicit
+from shuntdesk.engine.analysis.robustness.slack import earliest_starts
+from shuntdesk.engine.checker import check
 from shuntdesk.engine.operations import operations_for
-from shuntdesk.engine.robustness.slack import earliest_starts
-from shuntdesk.engine.rules import check
 from shuntdesk.engine.timeline.derivation import derive_order
+from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.engine.timeline.order import ActivityKind, MaximumLag, WaitReason
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind

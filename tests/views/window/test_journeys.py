@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk.opening import example
-from shuntdesk.engine.rules import check
+from shuntdesk.engine.checker import check
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.formats.project import read_project
 from shuntdesk.model.conflict import ConflictKind

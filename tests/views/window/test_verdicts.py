@@ -5,7 +5,7 @@ import json
 
 from shuntdesk.cli import main
 from shuntdesk.formats.hip import read_hip
-from shuntdesk.formats.station import read_station
+from shuntdesk.formats.project.station import read_station
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.project import Project, Settings

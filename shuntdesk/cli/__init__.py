@@ -1,0 +1,103 @@
+"""The command line: its arguments, and an exit code for whatever happens."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from shuntdesk import __version__
+from shuntdesk.cli.console import Console, Outcome
+from shuntdesk.model.errors import InputError
+from shuntdesk.text import message
+
+# Each is a module of `shuntdesk.cli` with `add_arguments(parser)` and `run(options, console)`.
+COMMANDS = {
+    "solve": "find a conflict-free plan",
+    "check": "list a plan's conflicts; without a plan, validate the input",
+    "convert": "write any dialect or table as HIP JSON, version 3",
+    "route": "route a station's trains to and from its yards, with CP alone",
+    "staff": "give a plan its people, or find the fewest drivers for it",
+    "robustness": "simulate a plan under small delays, and list the departures at risk",
+    "replan": "repair a plan that is under way for a changed scenario",
+    "capacity": "find how many units the yard takes, and what one more of something buys",
+    "render": "draw a plan's diagram as PNG, SVG or PDF, with no display",
+    "units": "make unit diagrams for a network, from its tables or a GTFS feed",
+}
+EXIT_CODES = """exit codes:
+  0  done and conflict-free
+  1  conflicts remain (the output is still written)
+  2  bad input
+  3  proved impossible, with the reason"""
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str, usage: str | None = None) -> None:
+        # No abbreviations: a script's `--t` would break when a flag is added.
+        super().__init__(
+            prog,
+            usage,
+            description,
+            EXIT_CODES,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    def error(self, cause: str) -> NoReturn:
+        raise InputError(
+            "", "", message("{cause}. See `{prog} --help`", cause=cause, prog=self.prog)
+        )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    console = Console(as_json="--json" in arguments)
+    try:
+        return _run(arguments, console)
+    except InputError as error:
+        return console.fail(Outcome.BAD_INPUT, str(error))
+    except KeyboardInterrupt:
+        return console.fail(Outcome.INTERRUPTED, "interrupted")
+    except MemoryError:
+        return console.fail(Outcome.FAILED, "out of memory")
+    except Exception as error:
+        if os.environ.get("SHUNTDESK_DEBUG"):
+            raise
+        return console.fail(
+            Outcome.FAILED,
+            f"a fault in ShuntDesk itself ({type(error).__name__}: {error}). "
+            "Set SHUNTDESK_DEBUG=1 to see where",
+        )
+    finally:
+        console.flush()
+
+
+def _run(arguments: list[str], console: Console) -> int:
+    command = next((word for word in arguments if word != "--json"), "")
+    if command not in COMMANDS:
+        files = _window_parser().parse_intermixed_args(arguments).files
+        from shuntdesk.cli.window import open_window
+
+        return open_window(files, COMMANDS)
+    arguments.remove(command)
+    module, does = importlib.import_module(f"shuntdesk.cli.{command}"), COMMANDS[command]
+    parser = Parser(f"shuntdesk {command}", f"{does[0].upper()}{does[1:]}.")
+    module.add_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object on stdout")
+    return int(module.run(parser.parse_intermixed_args(arguments), console))
+
+
+def _window_parser() -> Parser:
+    commands = "\n".join(f"  {name:12}{does}" for name, does in COMMANDS.items())
+    parser = Parser(
+        "shuntdesk",
+        "Conflict-free shunting plans. Without a command, opens the window.\n\n"
+        f"commands (each has its own --help):\n{commands}",
+        usage="shuntdesk [FILE ...]\n       shuntdesk COMMAND LOCATION SCENARIO ...",
+    )
+    about = "a project, or a location with its scenario or table and plan; none: the example"
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help=about)
+    parser.add_argument("--version", action="version", version=f"ShuntDesk {__version__}")
+    return parser

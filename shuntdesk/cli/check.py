@@ -1,0 +1,36 @@
+"""`check`: the checker's verdict on a plan, whatever the plan says of itself."""
+
+from argparse import ArgumentParser, Namespace
+
+from shuntdesk.cli.arguments import add_plan, add_problem
+from shuntdesk.cli.console import Console, Outcome
+from shuntdesk.cli.shared import read_plan, read_problem, report_impossible, report_plan
+from shuntdesk.desk import counts
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.text import message, plural
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_problem(parser)
+    add_plan(parser, optional=True)
+
+
+def run(options: Namespace, console: Console) -> int:
+    problem = read_problem(options, console)
+    if options.plan:
+        plan = read_plan(options.plan, problem, console)
+        return report_plan(console, problem, plan, check_plan(problem, plan).conflicts)
+    from shuntdesk.engine.diagnosis.refusals import why_impossible
+
+    scenario = problem.scenario
+    if reasons := why_impossible(problem.yard, scenario, problem.rules):
+        return report_impossible(console, problem, reasons)
+    summary = message(
+        "The input is valid: {arrivals}, {departures}, {units}, from {start:clock} to {end:clock}.",
+        arrivals=plural("{n} arrival", "{n} arrivals", len(scenario.arrivals)),
+        departures=plural("{n} departure", "{n} departures", len(scenario.departures)),
+        units=counts.units(len(scenario.unit)),
+        start=scenario.start,
+        end=scenario.end,
+    )
+    return console.finish(Outcome.VALID, [summary])

@@ -1,0 +1,42 @@
+"""`convert`: any dialect or table as HIP JSON, version 3 or the legacy solver's."""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+from shuntdesk.cli.arguments import add_output, add_plan, add_problem
+from shuntdesk.cli.console import Console, Outcome
+from shuntdesk.cli.shared import (
+    read_plan,
+    read_problem,
+    refuse_to_overwrite,
+    report_plan,
+)
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.timeline.explicit import make_explicit
+from shuntdesk.formats.hip.export import FILE_NAMES, write_hip
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_problem(parser)
+    add_plan(parser, optional=True)
+    add_output(parser, "DIR", f"the folder for {', '.join(FILE_NAMES)}")
+    about = "legacy-solver: for HIP from before schemaVersion (default: 3)"
+    parser.add_argument("--dialect", choices=("3", "legacy-solver"), default="3", help=about)
+
+
+def run(options: Namespace, console: Console) -> int:
+    problem = read_problem(options, console)
+    yard, scenario, folder = problem.yard, problem.scenario, options.output
+    names = FILE_NAMES if options.plan else FILE_NAMES[:2]
+    inputs = (options.location, options.scenario, options.plan)
+    refuse_to_overwrite((folder / name for name in names), inputs)
+    written = f"Wrote {', '.join(names)} to {folder}."
+    write = partial(write_hip, folder, yard, scenario, legacy_solver=options.dialect != "3")
+    if not options.plan:
+        console.notify(write(None))
+        return console.finish(Outcome.VALID, [written])
+    plan = make_explicit(yard, scenario, read_plan(options.plan, problem, console))
+    verdict = check_plan(problem, plan)
+    free, matches = not verdict.conflicts, verdict.matches
+    console.notify(write(plan, conflict_free=free, matches=matches))
+    return report_plan(console, problem, plan, verdict.conflicts, written)

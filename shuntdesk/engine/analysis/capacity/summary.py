@@ -1,0 +1,118 @@
+"""A study's outcome: for each layout, the share of nights solved by size, and what went wrong."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import takewhile
+from math import sqrt
+
+from shuntdesk.engine.analysis.capacity.trials import key_of, settings
+from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.model.problem import Status
+from shuntdesk.model.study import Study, Trial
+from shuntdesk.text import message, plural
+
+Z = 1.959964  # for 95% confidence
+RELIABLE = 0.9  # the share of nights that a size must solve to count as within capacity
+OBSTACLES = {
+    ConflictKind.CROSSING: message("trains in each other's way"),
+    ConflictKind.ARRIVAL_DELAY: message("arrivals held up"),
+    ConflictKind.DEPARTURE_DELAY: message("late departures"),
+    ConflictKind.TRACK_LENGTH: message("too little track"),
+    ConflictKind.COMPOSITION: message("wrong compositions"),
+    ConflictKind.SERVICE: message("services left undone"),
+    ConflictKind.FACILITY: message("full facilities"),
+    ConflictKind.THROUGH_TRAIN: message("through trains"),
+    ConflictKind.PARKING: message("waiting where it is not allowed"),
+    ConflictKind.STAFF: message("too few staff"),
+}
+
+
+@dataclass(frozen=True)
+class SizeOutcome:
+    """How many nights of one size were solved."""
+
+    units: int
+    tried: int
+    solved: int
+    impossible: int  # proved so; the other unsolved ones were only not solved in time
+
+    @property
+    def share(self) -> float:
+        return self.solved / self.tried
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Wilson's score interval, which also holds where no night or every night is solved."""
+        middle = (self.solved + Z**2 / 2) / (self.tried + Z**2)
+        half = Z * sqrt(self.solved * (1 - self.share) + Z**2 / 4) / (self.tried + Z**2)
+        return max(middle - half, 0), min(middle + half, 1)
+
+
+@dataclass(frozen=True)
+class CommonConflict:
+    """A kind of conflict that unsolved nights were left with."""
+
+    kind: ConflictKind
+    nights: int
+    place: str  # where most often
+
+    def __str__(self) -> str:
+        what = OBSTACLES.get(self.kind, self.kind.value.replace("-", " "))
+        if not self.place:
+            return what
+        return message("{what}, most often {place}", what=what, place=self.place)
+
+
+@dataclass(frozen=True)
+class CapacityCurve:
+    """The outcome for one layout."""
+
+    name: str
+    points: tuple[SizeOutcome, ...]  # by size, without those that have had no night yet
+    obstacles: tuple[CommonConflict, ...]  # the commonest first
+
+    @property
+    def unsolved(self) -> int:
+        return sum(point.tried - point.solved for point in self.points)
+
+    @property
+    def capacity(self) -> int | None:
+        """The largest size up to which all are solved reliably."""
+        reliable = takewhile(lambda point: point.share >= RELIABLE, self.points)
+        return max((point.units for point in reliable), default=None)
+
+    @property
+    def verdict(self) -> str:
+        if not self.points:
+            return message("no nights yet")
+        if self.capacity is None:
+            return plural("fewer than {n} unit", "fewer than {n} units", self.points[0].units)
+        if self.capacity == self.points[-1].units:
+            return plural("at least {n} unit", "at least {n} units", self.capacity)
+        return plural("{n} unit", "{n} units", self.capacity)
+
+
+def summarise(study: Study, trials: Iterable[Trial]) -> list[CapacityCurve]:
+    """A curve for each layout. Trials of other studies are passed over."""
+    known, curves = {key_of(trial): trial for trial in trials}, []
+    for layout, setting in zip(study.layouts, settings(study), strict=True):
+        points, own = [], []
+        for units in sorted(set(study.sizes)):
+            keys = ((setting, units, night) for night in range(study.nights))
+            if nights := [known[key] for key in keys if key in known]:
+                outcomes = Counter(trial.status for trial in nights)
+                solved, impossible = outcomes[Status.CONFLICT_FREE], outcomes[Status.IMPOSSIBLE]
+                points.append(SizeOutcome(units, len(nights), solved, impossible))
+                own += nights
+        curves.append(CapacityCurve(layout.name, tuple(points), _obstacles(own)))
+    return curves
+
+
+def _obstacles(trials: list[Trial]) -> tuple[CommonConflict, ...]:
+    kinds = Counter(kind for t in trials for kind in dict.fromkeys(b.kind for b in t.blockers))
+    places = Counter(blocker for trial in trials for blocker in trial.blockers).most_common()
+    return tuple(
+        CommonConflict(kind, nights, next(each.place for each, _ in places if each.kind is kind))
+        for kind, nights in kinds.most_common()
+    )

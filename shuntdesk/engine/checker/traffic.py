@@ -1,0 +1,280 @@
+"""No two trains in one place: crossings, through trains and closures."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+
+from shuntdesk.engine.timeline.history import History, ReplayedMove, TrackVisit
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.text import Message, listed, message
+
+
+@dataclass(slots=True, eq=False)
+class PartClaim:
+    """Parts that a move, a standing train, a through train or a closure holds for some time."""
+
+    start: int
+    end: int
+    parts: frozenset[int]
+    units: tuple[int, ...] = ()
+    drive: ReplayedMove | None = None
+    name: str = ""
+
+
+def _move_claims(history: History) -> list[PartClaim]:
+    return [
+        PartClaim(d.step.action.start, d.step.action.end, d.course.locks, d.units, d)
+        for d in history.drives
+    ]
+
+
+def _near(
+    ones: Sequence[PartClaim], others: Sequence[PartClaim], gap: int
+) -> Iterator[tuple[PartClaim, PartClaim]]:
+    """Pairs that share a part and may be less than `gap` apart, in one sweep through time."""
+    waiting = sorted(others, key=attrgetter("start"), reverse=True)
+    current: list[PartClaim] = []
+    for one in sorted(ones, key=attrgetter("start")):
+        while waiting and waiting[-1].start < one.end + gap:
+            current.append(waiting.pop())
+        current = [other for other in current if other.end + gap > one.start]
+        for other in current:
+            if other is not one and not one.parts.isdisjoint(other.parts):
+                yield one, other
+
+
+def _until(history: History, hold: PartClaim, part: int) -> int:
+    if hold.drive is None:
+        return hold.end
+    return max(hold.start, history.frees(hold.drive.course.path, hold.end, part))
+
+
+@dataclass(frozen=True, slots=True)
+class Meeting:
+    """Two claims that are too close on a part. They overlap if `start` is before `end`."""
+
+    part: int
+    start: int  # when the second takes it
+    end: int  # when the first gives it up
+    headway: int = 0
+
+
+def _meet(ours: tuple[int, int], other: tuple[int, int], headway: int = 0) -> bool:
+    """Ours may take no time and still meet the other, unless that begins or ends just then.
+
+    The other holds nothing if it takes no time and has no headway.
+    """
+    return max(ours[0], other[0]) < other[1] + headway and other[0] < ours[1] + headway
+
+
+class _HeadwayRule:
+    def __init__(self, history: History) -> None:
+        self.history = history
+        self.usual, self.special = history.rules.headway, dict(history.rules.part_headways)
+        self.longest = max([self.usual, *self.special.values()])
+
+    def meeting(self, move: PartClaim, other: PartClaim) -> Meeting | None:
+        """On the first part of the move's route where the two are too close."""
+        if move.drive and _meet((move.start, move.end), (other.start, other.end), self.longest):
+            for part in filter(other.parts.__contains__, move.drive.course.path[1:]):
+                ends = [_until(self.history, hold, part) for hold in (move, other)]
+                headway = self.special.get(part, self.usual)
+                if _meet((move.start, ends[0]), (other.start, ends[1]), headway):
+                    return Meeting(part, max(move.start, other.start), min(ends), headway)
+        return None
+
+
+def _trip(history: History, drive: ReplayedMove) -> Message:
+    words, action = history.words, drive.step.action
+    return message(
+        "{train} ({origin} to {destination}, {times:span})",
+        train=words.units(drive.units),
+        origin=words.part(drive.step.train.track),
+        destination=words.part(drive.to.track),
+        times=(action.start, action.end),
+    )
+
+
+def _too_close(history: History, one: Message, other: Message, meeting: Meeting) -> Message:
+    facts = {"one": one, "other": other, "part": history.words.part(meeting.part)}
+    apart = meeting.start - meeting.end
+    if apart < 0:
+        return message(
+            "{one:capital} meets {other} on {part}; they overlap by {overlap:duration}.",
+            **facts, overlap=-apart,
+        )  # fmt: skip
+    if not meeting.headway:
+        return message("{one:capital} meets {other} on {part}.", **facts)
+    return message(
+        "{one:capital} and {other} are only {apart:duration} apart on {part}; "
+        "the headway is {headway:duration}.",
+        **facts, apart=apart, headway=meeting.headway,
+    )  # fmt: skip
+
+
+def moves_keep_apart(history: History) -> Iterator[Conflict]:
+    headways, holds = _HeadwayRule(history), _move_claims(history)
+    turn = {hold: n for n, hold in enumerate(holds)}
+    for later, earlier in _near(holds, holds, headways.longest):
+        # A train's own moves need no headway, and if they overlap that is a timing conflict.
+        if turn[later] < turn[earlier] or not set(later.units).isdisjoint(earlier.units):
+            continue
+        if later.drive and earlier.drive and (meeting := headways.meeting(later, earlier)):
+            names = _trip(history, later.drive), _trip(history, earlier.drive)
+            text = _too_close(history, *names, meeting)
+            yield history.conflict(
+                ConflictKind.CROSSING, meeting.start, meeting.part, text,
+                later.units, earlier.units, end=meeting.end,
+            )  # fmt: skip
+
+
+def routes_are_clear(history: History) -> Iterator[Conflict]:
+    words = history.words
+    for drive in history.drives:
+        action, tracks = drive.step.action, defaultdict(list)
+        for other in drive.obstacles:
+            # One that is still driving in is reported as a meeting of two moves.
+            if other.move_in is None or min(other.start, action.end) <= action.start:
+                tracks[other.track].append(other.units)
+        for track, trains in tracks.items():
+            text = message(
+                "{move:capital} runs over {track}, which is occupied by {trains}.",
+                move=_trip(history, drive),
+                track=words.part(track),
+                trains=listed(map(words.units, trains)),
+            )
+            yield history.conflict(
+                ConflictKind.CROSSING, action.start, track, text, drive.units, *trains,
+                end=action.end,
+            )  # fmt: skip
+
+
+def way_out_is_clear(history: History) -> Iterator[Conflict]:
+    words = history.words
+    for train in history.visits:
+        if other := train.blocker:
+            text = message(
+                "{train:capital} cannot leave {track} by its {side} end at {time:clock}: "
+                "{other} stands in the way.",
+                train=words.units(train.units),
+                track=words.part(train.track),
+                side=train.left_by,
+                time=train.end,
+                other=words.units(other.units),
+            )
+            yield history.conflict(
+                ConflictKind.CROSSING, train.end, train.track, text, train.units, other.units
+            )
+
+
+def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
+    planned_arrivals = [
+        PartClaim(c.action.start, c.action.start + 1, frozenset([c.train.track]), c.train.units)
+        for c in history.planned_arrivals
+    ]
+    for coming, move in _near(planned_arrivals, _move_claims(history), 0):
+        (track,) = coming.parts
+        if move.drive and move.start < coming.start < (end := _until(history, move, track)):
+            text = message(
+                "{train:capital} arrives on {track} at {time:clock}, "
+                "while {move} holds that track.",
+                train=history.words.units(coming.units),
+                track=history.words.part(track),
+                time=coming.start,
+                move=_trip(history, move.drive),
+            )
+            yield history.conflict(
+                ConflictKind.CROSSING, coming.start, track, text, move.units, coming.units,
+                end=end,
+            )  # fmt: skip
+
+
+def through_trains_run_freely(history: History) -> Iterator[Conflict]:
+    fixed = [
+        PartClaim(leg.start, leg.end, frozenset(leg.parts), name=leg.label)
+        for leg in history.scenario.through_trains
+    ]
+    return _against_fixed(history, fixed, ConflictKind.THROUGH_TRAIN)
+
+
+def closed_parts_are_unused(history: History) -> Iterator[Conflict]:
+    fixed = [PartClaim(c.start, c.end, frozenset([c.part])) for c in history.scenario.closures]
+    return _against_fixed(history, fixed, ConflictKind.CLOSURE)
+
+
+def _against_fixed(
+    history: History, fixed: list[PartClaim], kind: ConflictKind
+) -> Iterator[Conflict]:
+    if not fixed:
+        return
+    headways = _HeadwayRule(history)
+    # Driving onto a track, standing there and splitting are one conflict, as are the legs of
+    # one through train. So each unit remembers until when it is known to be in the way on a part.
+    known: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    latest_move: dict[int, PartClaim] = {}
+
+    def is_new(ours: PartClaim, other: PartClaim) -> bool:
+        new = True
+        for unit in ours.units:
+            if ours.drive and latest_move.get(unit) is not ours:
+                latest_move[unit], known[unit] = ours, {}
+            for part in ours.parts & other.parts:
+                until = known[unit].get(part, other.start - 1)
+                new = new and until < other.start
+                known[unit][part] = max(until, other.end)
+        return new
+
+    moves = [
+        (move, other, meeting)
+        for move, other in _near(_move_claims(history), fixed, headways.longest)
+        if (meeting := headways.meeting(move, other))
+    ]
+    meetings = sorted([*moves, *_stood_on(history, fixed)], key=lambda c: (c[0].start, c[1].start))
+    for ours, other, meeting in meetings:
+        if not is_new(ours, other):
+            continue
+        times = other.start, other.end
+        if kind is ConflictKind.CLOSURE:
+            name = message("the closure ({times:span})", times=times)
+        else:
+            name = message("through train {name} ({times:span})", name=other.name, times=times)
+        if ours.drive:
+            text = _too_close(history, _trip(history, ours.drive), name, meeting)
+        else:
+            text = _in_the_way(history, ours, name, meeting.part)
+        yield history.conflict(kind, meeting.start, meeting.part, text, ours.units, end=meeting.end)
+
+
+def _in_the_way(history: History, stay: PartClaim, other: Message, track: int) -> Message:
+    facts = {"train": history.words.units(stay.units), "track": history.words.part(track)}
+    if stay.start == stay.end:
+        return message(
+            "{train:capital} is on {track} at {time:clock}, in the way of {other}.",
+            **facts, time=stay.start, other=other,
+        )  # fmt: skip
+    return message(
+        "{train:capital} stands on {track} ({times:span}), in the way of {other}.",
+        **facts, times=(stay.start, stay.end), other=other,
+    )  # fmt: skip
+
+
+def _stood_on(
+    history: History, fixed: list[PartClaim]
+) -> Iterator[tuple[PartClaim, PartClaim, Meeting]]:
+    visits: defaultdict[int, list[TrackVisit]] = defaultdict(list)
+    for visit in history.visits:
+        if visit.end >= visit.start:
+            visits[visit.track].append(visit)
+    used = frozenset(visits)
+    claims = defaultdict(list)
+    for hold in fixed:
+        for track in hold.parts & used:
+            claims[track].append(hold)
+    for track, others in claims.items():
+        parts = frozenset([track])
+        stays = [PartClaim(visit.start, visit.end, parts, visit.units) for visit in visits[track]]
+        for stay, other in _near(stays, others, 0):
+            if _meet((stay.start, stay.end), (other.start, other.end)):
+                start, end = max(stay.start, other.start), min(stay.end, other.end)
+                yield stay, other, Meeting(track, start, end)

@@ -1,0 +1,17 @@
+"""What pins ask for, whether they still apply and whether they can all hold."""
+
+from shuntdesk.engine.diagnosis.pins.conflicts import pin_conflicts
+from shuntdesk.engine.diagnosis.pins.references import still_applying
+from shuntdesk.engine.wording.pin_words import pin_text
+from shuntdesk.engine.wording.words import Words
+from shuntdesk.model.pins import Pin
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import Yard
+from shuntdesk.text import Message
+
+__all__ = ["describe", "pin_conflicts", "still_applying"]
+
+
+def describe(pin: Pin, yard: Yard, scenario: Scenario) -> Message:
+    """The pin as a planner would say it: one line, without its note."""
+    return pin_text(pin, Words(yard, scenario))

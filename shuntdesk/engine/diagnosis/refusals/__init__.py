@@ -1,0 +1,64 @@
+"""Proofs that a scenario has no conflict-free plan, by arithmetic alone.
+
+Each holds for every plan that the rules allow, however odd: surplus units may stay, a train may
+leave from its arrival track, and one that keeps busy may be on a track without parking.
+"""
+
+from contextlib import suppress
+
+from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.diagnosis.refusals import (
+    counts,
+    facility_time,
+    gateways,
+    reachability,
+    room,
+    tasks,
+    time_windows,
+)
+from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.yard import Yard
+
+NO_RULES = Rules()
+# These are quick and the solvers rely on them, so no budget cuts them short.
+PLAIN_PROOFS = (
+    room.train_is_longer_than_its_track,
+    room.trains_overfill_their_track,
+    room.more_train_than_track,
+    room.timetabled_track_is_taken,
+    counts.too_few_units,
+    counts.named_unit_is_unavailable,
+    counts.families_are_mixed,
+    tasks.no_time_for_tasks,
+    tasks.facilities_are_overbooked,
+    reachability.trains_have_no_route,
+    reachability.no_facility_in_reach,
+)
+# These reckon with driving times. Where one of the above holds, they would only repeat it.
+TIMED_PROOFS = (
+    gateways.arrivals_outrun_the_gateway,
+    gateways.departures_outrun_the_gateway,
+    time_windows.units_are_not_ready,
+    facility_time.facilities_run_out_of_time,
+)
+
+
+def why_impossible(
+    yard: Yard, scenario: Scenario, rules: Rules = NO_RULES, budget: TimeBudget | None = None
+) -> tuple[Conflict, ...]:
+    """The reasons that are found within the budget, by time. None does not mean a plan exists."""
+    # The proofs assume that the timetable's tracks and types exist, and each unit once.
+    unplanned = check_plan(Problem(yard=yard, scenario=scenario, rules=rules), Plan()).conflicts
+    reasons = [conflict for conflict in unplanned if conflict.kind is ConflictKind.BROKEN]
+    problem = CompiledProblem(yard, scenario, rules, budget or TimeBudget())
+    reasons = reasons or list(counts.unit_comes_twice(problem))
+    reasons = reasons or [reason for proof in PLAIN_PROOFS for reason in proof(problem)]
+    with suppress(OutOfTimeError):
+        for proof in problem.budget.checked(() if reasons else TIMED_PROOFS):
+            reasons.extend(proof(problem))
+    return tuple(sorted(reasons, key=lambda reason: reason.time))

@@ -1,0 +1,121 @@
+"""Facility time: a period in which more work must be done than the facilities can do."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
+from shuntdesk.engine.diagnosis.refusals.earliest_times import (
+    earliest_start,
+    places_for,
+    time_to_reach,
+    work_of,
+)
+from shuntdesk.engine.diagnosis.refusals.tasks import open_seconds
+from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.yard import Facility
+from shuntdesk.text import Message, listed, plural
+
+NEVER = 2**60
+
+
+@dataclass(frozen=True)
+class FacilityGroup:
+    """Facilities that share a workload: the tasks that no others offer."""
+
+    facilities: tuple[Facility, ...]
+    tasks: tuple[str, ...]
+
+    @property
+    def name(self) -> Message:
+        return listed(dict.fromkeys(facility.name for facility in self.facilities))
+
+    def offers(self, start: int, end: int) -> int:
+        return sum(f.capacity * max(0, open_seconds(f, start, end)) for f in self.facilities)
+
+
+@dataclass
+class UnitPool:
+    """Units that may take each other's place, and as many times at which one must be done."""
+
+    units: list[tuple[int, int]]  # the work, and the earliest that it can begin
+    deadlines: list[int]
+
+
+def facility_groups(problem: CompiledProblem) -> list[FacilityGroup]:
+    names = sorted({name for unit in problem.scenario.unit.values() for name in work_of(unit)})
+    able = {name: dict.fromkeys(f for f, _ in places_for(problem, name)) for name in names}
+    groups = {frozenset(facilities): facilities for facilities in able.values() if facilities}
+    return [
+        FacilityGroup(
+            tuple(group), tuple(name for name in names if able[name].keys() <= group.keys())
+        )
+        for group in groups.values()
+    ]
+
+
+def _pools(problem: CompiledProblem, facility_group: FacilityGroup) -> list[UnitPool]:
+    places = [place for task in facility_group.tasks for place in places_for(problem, task)]
+    tracks = {track for _, track in places}
+    named = {slot.unit for train in problem.scenario.outgoing for slot in train.slots}
+    pools = defaultdict[int | str, UnitPool](lambda: UnitPool([], []))
+    for supply in problem.budget.checked(problem.supplies):
+        release = int(min(NEVER, *(earliest_start(problem, supply, *place) for place in places)))
+        for unit in supply.train.units:
+            work = sum(
+                seconds for name, seconds in work_of(unit).items() if name in facility_group.tasks
+            )
+            pools[unit.id if unit.id in named else unit.type].units.append((work, release))
+    for demand in problem.demands:
+        drive = min(time_to_reach(problem, track, demand) for track in tracks)
+        deadline = int(max(demand.due - drive, -NEVER))
+        for slot in demand.train.slots:
+            pools[slot.type if slot.unit is None else slot.unit].deadlines.append(deadline)
+    for pool in pools.values():
+        pool.deadlines += [problem.scenario.end] * (len(pool.units) - len(pool.deadlines))
+        pool.deadlines.sort()
+        pool.units.sort()
+    return list(pools.values())
+
+
+def _due_after(pools: Sequence[UnitPool], start: int) -> list[tuple[int, int]]:
+    """Deadlines for work that cannot begin before `start`.
+
+    The first deadlines go to units that came earlier, and the next to those with the least work.
+    """
+    due: list[tuple[int, int]] = []
+    for pool in pools:
+        late = [work for work, release in pool.units if release >= start]
+        due += zip(pool.deadlines[len(pool.units) - len(late) :], late, strict=False)
+    return sorted(entry for entry in due if entry[1])
+
+
+def facilities_run_out_of_time(problem: CompiledProblem) -> Iterator[Conflict]:
+    for facility_group in facility_groups(problem):
+        pools, worst = _pools(problem, facility_group), (0, 0, 0, 0, 0)
+        for start in {release for pool in pools for work, release in pool.units if work}:
+            problem.budget.check()
+            due = _due_after(pools, start)
+            offered = 0
+            totals = accumulate(work for _, work in due)
+            for count, ((end, _), needed) in enumerate(zip(due, totals, strict=True), start=1):
+                if needed > offered:  # what is on offer only grows
+                    offered = facility_group.offers(start, end)
+                    worst = max(worst, (needed - offered, start, end, needed, count))
+        excess, start, end, needed, count = worst
+        # With one unit, or without any time at all, it is the unit that is late.
+        if excess > 0 and start < end and count > 1:
+            text = plural(
+                "{facility} is the bottleneck: between {start:clock} and {end:clock}, {count} "
+                "units need at least {needed:duration} of {tasks}. Taking {n} train at a time, it "
+                "can do {offered:duration}.",
+                "{facility} is the bottleneck: between {start:clock} and {end:clock}, {count} "
+                "units need at least {needed:duration} of {tasks}. Taking {n} trains at a time, it "
+                "can do {offered:duration}.",
+                sum(facility.capacity for facility in facility_group.facilities),
+                facility=facility_group.name, start=start, end=end, count=count, needed=needed,
+                tasks=listed(facility_group.tasks), offered=needed - excess,
+            )  # fmt: skip
+            place = facility_group.facilities[0].tracks[0]
+            yield problem.reason(ConflictKind.FACILITY, start, place, text, end=end)

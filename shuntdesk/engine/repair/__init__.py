@@ -1,0 +1,1 @@
+"""Changing a plan: edits, suggestions, replanning, concessions, and what differs afterwards."""

@@ -1,0 +1,161 @@
+"""A plan as a planner sees it: stays where a train has business, and the trips between them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from shuntdesk.engine.operations import Consist, operations_of
+from shuntdesk.engine.timeline.history import ReplayedAction, ReplayedMove, TrackVisit
+from shuntdesk.engine.timeline.layout import GRACE
+from shuntdesk.engine.timeline.unfolding import plain_history
+from shuntdesk.model.plan import ActionKind, Plan
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.timeline import Run, Stay
+from shuntdesk.text import message, sentence
+
+
+class EditRefused(Exception):
+    """An edit that cannot be made. Its `str` is a message that tells the planner why."""
+
+    def __init__(self, why: str) -> None:
+        super().__init__(sentence(why))
+
+
+@dataclass(frozen=True, slots=True)
+class ShuntingTrip:
+    """One train's moves, with nothing but reversals between them."""
+
+    drives: tuple[ReplayedMove, ...]
+
+    @property
+    def origin(self) -> TrackVisit:
+        return self.drives[0].step.train
+
+    @property
+    def to(self) -> TrackVisit:
+        return self.drives[-1].to
+
+    @property
+    def units(self) -> tuple[int, ...]:
+        return self.drives[0].units
+
+    @property
+    def start(self) -> int:
+        return self.drives[0].step.action.start
+
+    @property
+    def end(self) -> int:
+        return self.to.start
+
+    @property
+    def mirrors(self) -> bool:
+        """The order of the units, from the A side, is the other way round afterwards."""
+        return sum(drive.course.leave == drive.course.enter for drive in self.drives) % 2 == 1
+
+
+class Itineraries:
+    """A replayed plan, looked up by stay and trip, with the rules that an edit of it respects."""
+
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.plan, self.pins, self.operations = plan, problem.pins, operations_of(problem)
+        self.permissions = self.operations.permissions.with_pins(problem.pins)
+        self.history = history = plain_history(problem.yard, problem.scenario, plan)
+        self.drive = {drive.step.index: drive for drive in history.drives}
+        self.going = {going.train: going for going in history.planned_departures}
+        self.steps: defaultdict[TrackVisit, list[ReplayedAction]] = defaultdict(list)
+        for step in history.steps:
+            self.steps[step.train].append(step)
+
+    def consist(self, units: Iterable[int]) -> Consist:
+        return self.operations.fleet.consist(units)
+
+    def may_wait(self, track: int) -> bool:
+        """Whether a train may stand idle there for as long as an edit needs."""
+        return self.permissions.longest_wait(track) is None
+
+    def visit(self, stay: Stay) -> TrackVisit:
+        """The times may differ a little, where an old plan has been unfolded."""
+        alike = [v for v in self.history.visits if (v.track, v.units) == (stay.track, stay.units)]
+        if not alike:
+            raise EditRefused(message("That stay is no longer in the plan."))
+        return min(alike, key=lambda v: (abs(v.start - stay.start), abs(v.end - stay.end)))
+
+    def drives(self, run: Run) -> tuple[ReplayedMove, ...]:
+        """One, unless the run is an old plan's and hides reversals."""
+        own = [d for d in self.history.drives if set(d.units) == set(run.units)]
+        same = [d for d in own if (d.step.action.start, d.course.path) == (run.start, run.path)]
+        found = same or [d for d in own if run.start < d.to.start <= run.end]
+        if not found:
+            raise EditRefused(message("That move is no longer in the plan."))
+        return tuple(found)
+
+    def work(self, visit: TrackVisit) -> list[ReplayedAction]:
+        """Its services, and the split or coupling that ends it."""
+        passing = (ActionKind.MOVE, ActionKind.REVERSE)
+        return [step for step in self.steps[visit] if step.action.kind not in passing]
+
+    def services(self, visits: Iterable[TrackVisit]) -> list[ReplayedAction]:
+        kind = ActionKind.SERVICE
+        return [step for visit in visits for step in self.steps[visit] if step.action.kind is kind]
+
+    def only_turns(self, visit: TrackVisit) -> bool:
+        """Whether the stay is only a stop within a trip."""
+        if visit.move_in is None or visit.move_out is None or self.work(visit):
+            return False
+        turn = self.consist(visit.units).reversal_time if visit.entered_by == visit.left_by else 0
+        brief = visit.end - visit.start <= turn + GRACE
+        return brief or not self.may_wait(visit.track)
+
+    def trip_to(self, visit: TrackVisit) -> ShuntingTrip | None:
+        drives: list[ReplayedMove] = []
+        while visit.move_in is not None and (not drives or self.only_turns(visit)):
+            drives.insert(0, self.drive[visit.move_in])
+            visit = drives[0].step.train
+        return ShuntingTrip(tuple(drives)) if drives else None
+
+    def trip_from(self, visit: TrackVisit) -> ShuntingTrip | None:
+        drives: list[ReplayedMove] = []
+        while visit.move_out is not None and (not drives or self.only_turns(visit)):
+            drives.append(self.drive[visit.move_out])
+            visit = drives[-1].to
+        return ShuntingTrip(tuple(drives)) if drives else None
+
+    def linked(self, visit: TrackVisit) -> list[TrackVisit]:
+        """It and all stays that splits and couplings on its track tie to it, by time."""
+        found = [visit]
+        for each in found:
+            found += [other for other in each.parents + each.children if other not in found]
+        return sorted(found, key=lambda each: each.start)
+
+    def barred_reversal(self, visit: TrackVisit) -> EditRefused:
+        train = self.history.words.units(visit.units)
+        why = message("{train:capital} would have to reverse where it may not.", train=train)
+        return EditRefused(why)
+
+    def fixed_by_timetable(self, visits: Iterable[TrackVisit]) -> str:
+        """Why these stays can be on no other track, if that is so."""
+        words = self.history.words
+        for visit in visits:
+            names = {"train": words.units(visit.units), "track": words.part(visit.track)}
+            if visit in self.going:
+                return message("The timetable has {train} leave from {track}", **names)
+            if visit.arrival:
+                return message("The timetable has {train} begin on {track}", **names)
+        return ""
+
+
+_latest: Itineraries | None = None
+
+
+def itineraries_of(problem: Problem, plan: Plan) -> Itineraries:
+    """The last ones are kept, since a drag tries many edits of one plan."""
+    global _latest
+    found = _latest
+    if (
+        found is None
+        or found.plan is not plan
+        or found.operations is not operations_of(problem)
+        or found.pins != problem.pins
+    ):
+        found = _latest = Itineraries(problem, plan)
+    return found

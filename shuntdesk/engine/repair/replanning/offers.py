@@ -1,0 +1,165 @@
+"""Where and when a delayed train can be had: on its own track, another platform, or later."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.operations.timetable import (
+    TimetabledTrain,
+    dwell,
+    gate_of,
+    own_legs,
+    shifted_leg,
+    timetabled,
+)
+from shuntdesk.engine.repair.replanning.disruptions import later, rescheduled
+from shuntdesk.engine.repair.replanning.slots import TimetableBookings
+from shuntdesk.engine.wording.words import Words
+from shuntdesk.model.problem import Rules
+from shuntdesk.model.scenario import Arrival, Scenario, ThroughTrain
+from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
+
+STEP = 60
+LATEST = 3 * 3600  # no slot is sought further off than this
+LONGEST_WAIT = 1800  # on a platform, for a gap in the traffic
+LATER_SLOTS, SOON = 3, 3600  # but for the first, they are no further off than this
+
+
+@dataclass(frozen=True)
+class SlotOffer:
+    """A slot for the train, and the scenario in which it takes that slot."""
+
+    train: TimetabledTrain  # as it would run
+    scenario: Scenario
+
+
+class SlotFinder:
+    """Judges slots for one train by the timetable alone: the plan's moves can make way."""
+
+    def __init__(
+        self, yard: Yard, scenario: Scenario, rules: Rules, train: TimetabledTrain
+    ) -> None:
+        self.yard, self.scenario, self.train = yard, scenario, train
+        self.leg = own_legs(scenario).get(train)
+        self.operations = operations_for(yard, rescheduled(scenario, train, None), rules)
+        self.permissions, self.bookings = (
+            self.operations.permissions,
+            TimetableBookings(self.operations),
+        )
+        used = {each.track for each in timetabled(scenario)}
+        self.platforms = used | {part.id for part in yard.parts if part.platform}
+        self.finder, self.words = (
+            self.operations.route_finder(self.platforms),
+            Words(yard, scenario),
+        )
+        members = train.units if isinstance(train, Arrival) else train.slots
+        self.consist = self.operations.fleet.of_types(each.type for each in members)
+        for other in timetabled(scenario):
+            if other != train:
+                self._book_forced_move(other)
+
+    def _book_forced_move(self, train: TimetabledTrain) -> None:
+        """Where it may not park, a train moves at once, over the parts that all its ways share."""
+        must_move = self.permissions.longest_wait(train.track) == 0
+        if must_move and (legs := self.finder.legs_from(train.track)):
+            shared = set.intersection(*(set(leg.path[1:]) for leg in legs))
+            seconds, (start, end) = min(leg.seconds for leg in legs), dwell(train)
+            if isinstance(train, Arrival):
+                self.bookings.hold(shared, end, end + seconds, train)
+            else:
+                held = {train.track, *shared}
+                self.bookings.hold(held, start - seconds, start, train)
+
+    def why_not(self, seconds: int, track: int | None = None) -> str:
+        """Why it cannot run that much later; empty if it can."""
+        train, leg = self._running(seconds, track)
+        if taken := self.bookings.obstacle(train, leg):
+            return message(
+                "{part} is taken by {holder}", part=self.words.part(taken[0]), holder=taken[1]
+            )
+        if self._can_be_shunted(train):
+            return ""
+        place = self.words.part(train.track)
+        if isinstance(train, Arrival):
+            return message("the other traffic leaves it no way off {track}", track=place)
+        return message("the other traffic leaves it no way onto {track}", track=place)
+
+    def offers(self, seconds: int) -> list[SlotOffer]:
+        """Each track that is free at that time, its own first; then its own track's next slots."""
+        others = [
+            track
+            for track in sorted(self.platforms - {self.train.track})
+            if self._way(track) is not None
+            and self.operations.room.fits(track, [self.consist.length])
+            and self.permissions.may_pass(track, self.consist)
+        ]
+        slots = [(seconds, t) for t in (self.train.track, *others) if not self.why_not(seconds, t)]
+        for time in islice(self._later(seconds), LATER_SLOTS):
+            if time <= seconds + SOON or all(track != self.train.track for _, track in slots):
+                slots.append((time, self.train.track))
+        running = (self._running(*slot) for slot in slots)
+        return [
+            SlotOffer(new, rescheduled(self.scenario, self.train, new, leg)) for new, leg in running
+        ]
+
+    def _later(self, seconds: int) -> Iterator[int]:
+        """The first minute of each free stretch after the one asked for."""
+        was_free = not self.why_not(seconds)
+        for delay in range(seconds + STEP, seconds + LATEST, STEP):
+            free = not self.why_not(delay)
+            if free and not was_free:
+                yield delay
+            was_free = free
+
+    def _running(
+        self, seconds: int, track: int | None
+    ) -> tuple[TimetabledTrain, ThroughTrain | None]:
+        train, leg = later(self.train, seconds), self.leg and shifted_leg(self.leg, seconds)
+        if track is None or track == train.track:
+            return train, leg
+        way = self._way(track) or ()
+        parts = way if isinstance(train, Arrival) else way[::-1]
+        return train.replace(track=track), leg and leg.replace(parts=parts)
+
+    def _way(self, track: int) -> tuple[int, ...] | None:
+        """The fewest parts from the train's line to a track, without that or any platform."""
+        graph, gate = self.operations.graph, self.yard.part.get(gate_of(self.train))
+        queue = deque((gate.id, part) for part in gate.a_side + gate.b_side) if gate else deque()
+        paths: dict[tuple[int, int], tuple[int, ...]] = {step: step for step in queue}
+        while queue:
+            before, part = step = queue.popleft()
+            if part == track:
+                return paths[step][:-1]
+            for after in graph.onward(before, part) if part not in self.platforms else ():
+                if (part, after) not in paths:
+                    paths[part, after] = (*paths[step], after)
+                    queue.append((part, after))
+        return None
+
+    def _can_be_shunted(self, train: TimetabledTrain) -> bool:
+        """Whether some first move off its track, or last one onto it, fits in the timetable."""
+        comes, (start, end) = isinstance(train, Arrival), dwell(train)
+        line = self.operations.graph.side_towards(train.track, gate_of(train))
+        longest = self.permissions.longest_wait(train.track)
+        waits = range(0, (LONGEST_WAIT if longest is None else longest) + 1, STEP // 4)
+        for leg in self.finder.legs_from(train.track):
+            turns = leg.leave == line
+            if (
+                not self.platforms.isdisjoint(leg.path[1:])
+                or not self.permissions.may_drive(leg, self.consist)
+                or (turns and not self.permissions.may_turn(train.track, self.consist))
+            ):
+                continue
+            seconds = self.operations.driving.seconds(leg.path, self.consist)
+            for wait in waits:
+                stands = wait + self.consist.reversal_time * turns
+                first = end + stands if comes else start - stands - seconds
+                held = (start, first) if comes else (first, end)
+                if not self.bookings.is_free([train.track], *held):
+                    break
+                if self.bookings.is_free(leg.path[1:], first, first + seconds):
+                    return True
+        return False

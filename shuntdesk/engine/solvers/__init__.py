@@ -1,0 +1,1 @@
+"""The methods that make plans. They read `operations`, and share no logic with the checker."""

@@ -1,0 +1,169 @@
+"""Running the search on several threads until a limit is reached."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from shuntdesk.engine.backend import TimeBudget, cores
+from shuntdesk.engine.solvers.search import risk_reduction
+from shuntdesk.engine.solvers.search.decode import decode
+from shuntdesk.engine.solvers.search.first_steps import first_steps
+from shuntdesk.engine.solvers.search.flatten import FlatProblem
+from shuntdesk.engine.solvers.search.incumbent import Incumbent
+from shuntdesk.engine.solvers.search.kernel.core import Annealer, KernelTables
+from shuntdesk.engine.solvers.search.refinement import ReplanRefinement
+from shuntdesk.engine.solvers.search.steps import SearchStep
+from shuntdesk.engine.solvers.search.strategy import SearchStrategy
+from shuntdesk.engine.solvers.search.tuning import FINDING, FINDING_AT_A_STATION
+from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Limits, Problem, Progress
+from shuntdesk.model.situation import Situation
+from shuntdesk.model.timeline import Match
+
+PROGRESS_SECONDS = 0.1
+
+
+class LocalSearch:
+    """`pins` replace the problem's own, and `matches` are those of its starting plan.
+
+    Building it raises `OutOfTimeError` once the `budget` is spent. An `earlier` search of the same
+    problem lends its route tables.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        pins: Sequence[PlainPin] = (),
+        matches: Sequence[Match] = (),
+        situation: Situation | None = None,
+        budget: TimeBudget | None = None,
+        earlier: "LocalSearch | None" = None,
+    ) -> None:
+        budget = budget or TimeBudget()
+        self.flat: FlatProblem = FlatProblem(
+            problem, pins, situation, budget, earlier.flat if earlier else None
+        )
+        self.robust, self.under_way = problem.robust, situation is not None
+        closely = problem.weights.change > 0
+        self.first = first_steps(self.flat, pins, problem.start, matches, closely, budget)
+        self.finding = FINDING_AT_A_STATION if problem.scenario.through_trains else FINDING
+        self.tables = KernelTables(self.flat)
+        self.incumbent = Incumbent()
+        self.annealers: list[Annealer] = []
+        self._earlier = 0  # iterations of the runs before this one
+        self.first_feasible_seconds: float | None = None
+        weights = problem.weights
+        if problem.robust:
+            weights = weights.replace(change=weights.change * risk_reduction.CHANGE_PRICE_SHARE)
+        follows = any(step.original for step in self.first)
+        # The kernel's unit is one move, or whatever the planner has made dearer than that.
+        unit = max(weights.move, weights.reversal, 10 * weights.driving_minute, 1e-9)
+        unit = max(unit, weights.change / 2 * follows)
+        self.prices = {
+            "move": weights.move / unit,
+            "reversal": weights.reversal / unit,
+            "second": weights.driving_minute / 60 / unit,
+            "skipped": min(weights.skipped_task / unit, 10),
+            # Half for the move that goes and half for the one that comes.
+            "change": weights.change / 2 / unit * follows,
+        }
+
+    @property
+    def iterations(self) -> int:
+        return self._earlier + sum(annealer.iterations for annealer in self.annealers)
+
+    def annealer(self, seed: int) -> Annealer:
+        room = 2 * len(self.first) + 8 * len(self.flat.unit_ids) + 32
+        return Annealer(self.tables, self.prices, room, seed)
+
+    def anneal(
+        self,
+        limits: Limits,
+        budget: TimeBudget,
+        progress: Callable[[Progress], None] = lambda _: None,
+    ) -> None:
+        """The budget takes the place of `limits.seconds`. A further call goes on from the best."""
+        threads, self._earlier = limits.threads or cores(), self.iterations
+        self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
+        robust, started = None if limits.first_feasible else self.robust, time.monotonic()
+        refine = self.under_way and self.prices["change"] and not limits.first_feasible
+        finding = limits.replace(first_feasible=True) if robust or refine else limits
+        self._follow(SearchStrategy, self.first, finding, budget, progress)
+        if self.incumbent.conflict_free_since:
+            if self.first_feasible_seconds is None:
+                self.first_feasible_seconds = self.incumbent.conflict_free_since - started
+            if robust:
+                found, self.incumbent = self.incumbent.steps, Incumbent()
+                spread = robust.spread * risk_reduction.SPREAD_FACTOR
+                for annealer in self.annealers:
+                    annealer.price_risk(
+                        robust.arrival,
+                        spread,
+                        risk_reduction.MOVES_PER_HALVING,
+                        risk_reduction.RISK_FLOOR,
+                    )
+                self._follow(risk_reduction.RiskReduction, found, limits, budget, progress)
+            elif refine:
+                self._follow(ReplanRefinement, self.first, limits, budget, progress)
+
+    def _follow(
+        self,
+        kind: type[SearchStrategy],
+        first: list[SearchStep],
+        limits: Limits,
+        budget: TimeBudget,
+        progress: Callable[[Progress], None],
+    ) -> None:
+        over, threads = threading.Event(), len(self.annealers)
+
+        def work(annealer: Annealer) -> None:
+            strategy = kind(annealer, self.incumbent, first, limits.iterations, self.finding)
+            strategy.originals = sum(step.original for step in self.first)
+            try:
+                for _ in strategy.slices():
+                    found = limits.first_feasible and self.incumbent.score.conflicts == 0
+                    if found or over.is_set() or budget.spent:
+                        break
+                    if annealer.iterations == limits.iterations:
+                        break
+                strategy.publish()
+            except BaseException:
+                over.set()
+                raise
+
+        with ThreadPoolExecutor(threads, thread_name_prefix="search") as pool:
+            try:
+                jobs = [pool.submit(work, annealer) for annealer in self.annealers]
+                running, pause = True, PROGRESS_SECONDS / 16
+                while running:
+                    running = bool(wait(jobs, timeout=pause).not_done)
+                    pause = min(2 * pause, PROGRESS_SECONDS)
+                    self._report(progress, budget.elapsed)
+            finally:
+                over.set()
+        for job in jobs:
+            job.result()
+
+    def _report(self, progress: Callable[[Progress], None], seconds: float) -> None:
+        if self.incumbent.steps:
+            score = self.incumbent.score
+            progress(
+                Progress(
+                    seconds=seconds,
+                    iterations=self.iterations,
+                    conflicts=score.conflicts,
+                    moves=score.moves,
+                )
+            )
+
+    def plans(self) -> Iterator[Plan]:
+        """The best plan, and then the conflict-free ones that it replaced."""
+        for steps in reversed(self.incumbent.conflict_free or [self.incumbent.steps]):
+            yield self.plan_of(steps)
+
+    def plan_of(self, steps: list[SearchStep]) -> Plan:
+        annealer = self.annealers[0] if self.annealers else self.annealer(0)
+        annealer.load(steps)
+        return decode(self.flat, annealer.trace())

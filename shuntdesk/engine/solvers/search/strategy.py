@@ -1,0 +1,115 @@
+"""What one thread does with its annealer: find a plan, polish it, or repair the planner's."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, cycle
+from math import ceil
+
+from shuntdesk.engine.solvers.search.incumbent import Incumbent, SolutionScore
+from shuntdesk.engine.solvers.search.kernel.core import Annealer
+from shuntdesk.engine.solvers.search.steps import SearchStep
+from shuntdesk.engine.solvers.search.tuning import POLISHING, REPAIRING, Tuning
+
+# Iterations between two looks at the clock: a few milliseconds' worth.
+SLICE = 500
+STEPS_A_SLICE = 50
+# Iterations for each step without a better solution, before the first restart; and for all steps.
+PATIENCE, MOST_PATIENCE = 20_000, 1_000_000
+# Rounds of polishing: how hot they begin, and their slices a stage for each step.
+OPENING_ROUNDS = ((0.4, 0.1), (0.7, 0.3))
+LATER_ROUNDS = ((1.0, 1.5), (1.2, 3.0))
+
+Slices = Iterator[None]
+
+
+class SearchStrategy:
+    """Its methods yield between slices. They count iterations only, so a run can be repeated."""
+
+    def __init__(
+        self,
+        annealer: Annealer,
+        incumbent: Incumbent,
+        first: list[SearchStep],
+        limit: int | None,
+        finding: Tuning,
+    ) -> None:
+        self.annealer, self.incumbent, self.first = annealer, incumbent, first
+        self.originals = sum(step.original for step in first)
+        self.size = max(len(first), 8)
+        self.limit, self.finding = limit, finding
+        self.unpublished = 0
+
+    def slices(self) -> Slices:
+        if self.originals:
+            yield from self.repair()
+        else:
+            yield from self.find()
+            yield from self.polish()
+
+    def begin(self, steps: list[SearchStep], tuning: Tuning) -> None:
+        self.annealer.load(steps, self.originals)
+        self.annealer.reset_weights()
+        self.annealer.tune(tuning)
+        self.publish()
+
+    def run(self, until_feasible: bool = False) -> None:
+        left = SLICE if self.limit is None else self.limit - self.annealer.iterations
+        self.annealer.run(min(SLICE, left), until_feasible)
+        # Handing a solution over costs as much as it is long, so long ones go less often.
+        self.unpublished += STEPS_A_SLICE
+        first_conflict_free = self.annealer.score[0] == 0 < self.incumbent.score.conflicts
+        if self.unpublished >= self.size or first_conflict_free:
+            self.publish()
+
+    def publish(self) -> None:
+        self.unpublished = 0
+        score = SolutionScore(*self.annealer.score)
+        if score.beats(self.incumbent.score):
+            self.incumbent.offer(score, [SearchStep(*row) for row in self.annealer.best_steps()])
+
+    def find(self) -> Slices:
+        """Until some thread has a conflict-free solution.
+
+        A run that gets nowhere is given up: for the best solution of all threads, and the next
+        time for a fresh start.
+        """
+        patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), not self.incumbent.steps
+        while self.incumbent.score.conflicts:
+            self.begin(self.first if afresh else self.incumbent.steps, self.finding)
+            self.annealer.reset_best()
+            yield
+            while self.incumbent.score.conflicts and self.annealer.idle < patience:
+                self.run(until_feasible=True)
+                yield
+            self.publish()
+            afresh = not afresh
+            patience += patience // 2 * afresh
+
+    def polish(self) -> Slices:
+        """Rounds from the best plan, each of them cooling down. The first ones are the quickest."""
+        for heat, length in chain(OPENING_ROUNDS, cycle(LATER_ROUNDS)):
+            if self.incumbent.score.soft == 0:
+                return
+            self.begin(self.incumbent.steps, POLISHING)
+            for stage in range(8):
+                temperature = heat * POLISHING.temperature * 0.87**stage
+                self.annealer.tune(replace(POLISHING, temperature=temperature))
+                for _ in range(ceil(length * self.size)):
+                    self.run()
+                    yield
+            self.publish()
+
+    def repair(self) -> Slices:
+        """Many short runs from the starting plan, since a long one drifts away from it."""
+        length, idle = 4, 0
+        while idle < 12 and not (self.incumbent.score.conflicts == 0 == self.incumbent.score.soft):
+            before = self.incumbent.score
+            self.begin(self.first, REPAIRING)
+            for _ in range(length):
+                self.run()
+                yield
+            self.publish()
+            if self.incumbent.score.conflicts:
+                length += length // 3
+            else:
+                idle = 0 if self.incumbent.score.beats(before) else idle + 1

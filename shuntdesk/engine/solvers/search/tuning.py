@@ -1,0 +1,97 @@
+"""The search's settings. Costs are in crossings."""
+
+from dataclasses import asdict, dataclass, replace
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from shuntdesk.engine.solvers.search.kernel import core
+
+
+@dataclass(frozen=True)
+class ChangeMix:
+    """How often each change is tried, in percent. The rest re-sorts steps by their times."""
+
+    retarget: int = 12  # another track
+    shift: int = 23  # another place in the list
+    insert: int = 19  # a further move
+    delete: int = 11
+    rematch: int = 12  # two units swap their futures
+    trade: int = 5  # two trains swap tracks or turns
+    regroup: int = 7  # units join or leave a move
+    merge: int = 2  # two trains make a move as one
+    adjust: int = 6  # sides, services, time, driver
+    relocate: int = 2  # a train's whole stay goes to another yard
+
+    def thresholds(self) -> list[int]:
+        """The running totals, in the kernel's order of the changes."""
+        shares = _by_kernel_number(asdict(self))
+        return list(accumulate(shares[change] for change in range(core.SORT)))
+
+
+class Severity(NamedTuple):
+    """What a conflict of size 1 costs before its weight has grown."""
+
+    crossing: float = 0.85
+    held: float = 1.0  # a train stands where it may not
+    late: float = 1.8
+    length: float = 1.25
+    order: float = 1.0
+    missed: float = 1.33
+    barred: float = 1.0
+    pinned: float = 1.0
+    staff: float = 1.0
+
+    def by_kind(self) -> dict[int, float]:
+        return _by_kernel_number(self._asdict())
+
+
+def _by_kernel_number(fields: dict[str, Any]) -> dict[int, Any]:
+    return {getattr(core, name.upper()): value for name, value in fields.items()}
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The annealer's settings for one phase of the search."""
+
+    temperature: float = 0.15
+    scale: float = 0.05  # what one move costs
+    driving_time_penalty: float = (
+        0.0  # moves that a second of driving costs, on top of the planner's price
+    )
+    idle_step_penalty: float = 0.2  # the same for a step that goes nowhere, or they would pile up
+    targeted: int = 85  # percent of the changes are aimed at a conflict
+    remedy: int = 8  # percent are the obvious answer to one
+    other_yard: int = 5  # percent may take a train to another yard
+    period: int = 200  # iterations between changes of the weights, times conflicts ** 0.75
+    growth: float = 0.1  # of the weight of a conflict that is there
+    decay: float = 0.01
+    severity: Severity = Severity()  # noqa: RUF009 - a tuple cannot change
+    mix: ChangeMix = ChangeMix()
+
+
+# A full yard runs out of time on its ladder, and needs many more moves than a first guess has.
+FINDING = Tuning(
+    temperature=0.11,
+    scale=0.09,
+    driving_time_penalty=0.0014,
+    idle_step_penalty=0.9,
+    targeted=81,
+    growth=0.18,
+    decay=0.008,
+    severity=Severity(held=0.6, late=1.5),
+    mix=ChangeMix(
+        retarget=11, shift=19, insert=34, delete=7, rematch=6, trade=4, regroup=11, adjust=3
+    ),
+)
+# Between through trains a free window is hard to find again, so the yards give way first.
+FINDING_AT_A_STATION = replace(FINDING, scale=0.07, severity=Severity(held=2.5, late=2.5))
+POLISHING = Tuning(
+    temperature=0.42,
+    scale=0.83,
+    idle_step_penalty=0,
+    targeted=91,
+    growth=0.16,
+    decay=0.006,
+    mix=ChangeMix(retarget=13, shift=28, delete=9, rematch=8, trade=4, merge=4, adjust=4),
+)
+REPAIRING = Tuning(scale=0.1, targeted=85, period=80, growth=0.2)

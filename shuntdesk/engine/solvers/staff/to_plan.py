@@ -1,0 +1,95 @@
+"""Turns a staff schedule back into a plan, and into the shifts that it needs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from shuntdesk.engine.solvers.staff.activities import PlanActivity
+from shuntdesk.engine.solvers.staff.options import ShiftPattern
+from shuntdesk.engine.solvers.staff.problem import Duty, StaffProblem, StaffSchedule
+from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.scenario import Scenario, Worker
+
+FIRST_ID = 901
+
+
+def hired(
+    work: StaffProblem, roster: StaffSchedule, scenario: Scenario, shift: ShiftPattern
+) -> dict[int, Worker]:
+    """By post: a new driver for each shift that the roster has opened, the earliest first."""
+    duties = [duty for duty in roster.duties if duty.jobs and work.posts[duty.post].hire]
+    starts = sorted((_centred(work, duty, roster.starts, shift), duty.post) for duty in duties)
+    id = max([FIRST_ID, *(worker.id + 1 for worker in scenario.workers)])
+    return {
+        post: shift.driver(id + n, f"Driver {n + 1}", start)
+        for n, (start, post) in enumerate(starts)
+    }
+
+
+def _centred(work: StaffProblem, duty: Duty, starts: Sequence[int], shift: ShiftPattern) -> int:
+    """Of the shifts that hold the duty, that with the best break, then the most central."""
+    times = [starts[work.jobs[job].node] for job in duty.jobs]
+    choices = []
+    for offset in work.posts[duty.post].offsets:
+        if not offset <= times[0] <= times[-1] <= offset + shift.seconds:
+            continue
+        spans = (work.spans(duty.post, offset, job) for job in duty.jobs)
+        if all(any(a <= t <= b for a, b in s) for t, s in zip(times, spans, strict=True)):
+            gaps = [work.break_gaps(duty, starts, w) for w in work.posts[duty.post].breaks(offset)]
+            if all(gaps):
+                lost = sum(min(seconds for _, seconds in each) for each in gaps)
+                off_centre = abs(times[0] + times[-1] - 2 * offset - shift.seconds)
+                choices.append((lost, off_centre, offset))
+    return min(choices)[-1]
+
+
+def staffed_plan(
+    plan: Plan,
+    activities: Sequence[PlanActivity],
+    work: StaffProblem,
+    roster: StaffSchedule,
+    new: dict[int, Worker],
+) -> Plan:
+    crews = defaultdict(list)
+    for duty in roster.duties:
+        post = work.posts[duty.post]
+        for job in (work.jobs[number] for number in duty.jobs):
+            crews[job.node].append((not post.covers(job), new.get(duty.post, post.worker).id))
+    actions = list(plan.actions)
+    for node, activity in enumerate(activities):
+        # The driver comes first. Of several who can, the one who drove it drives it still.
+        drove = activity.action.staff[:1]
+        ids = [id for _, id in sorted(crews[node], key=lambda one: (one[0], one[1] not in drove))]
+        for index in activity.indices:
+            action, by = actions[index], roster.starts[node] - activity.start
+            actions[index] = action.replace(
+                start=action.start + by, end=action.end + by, staff=tuple(ids)
+            )
+    if list(roster.starts) != list(work.planned):
+        actions = sorted(_with_waits_refitted(plan, actions, activities), key=lambda a: a.start)
+    return plan.replace(actions=tuple(actions))
+
+
+def _with_waits_refitted(
+    plan: Plan, actions: list[Action], activities: Sequence[PlanActivity]
+) -> Iterator[Action]:
+    """A Wait goes on filling the time between the two actions that it lay between."""
+    chains = defaultdict(list)
+    for activity in activities:
+        for unit in activity.units:
+            chains[unit].append(activity)
+
+    def moved(activity: PlanActivity) -> int:
+        return actions[activity.indices[0]].start - plan.actions[activity.indices[0]].start
+
+    filled = set()
+    for action in actions:
+        if action.kind is not ActionKind.WAIT or not action.units:
+            yield action
+            continue
+        chain = chains[action.units[0]]
+        before = [a.end + moved(a) for a in chain if a.end <= action.start]
+        after = [a.start + moved(a) for a in chain if a.start >= action.end]
+        start, end = max(before, default=action.start), min(after, default=action.end)
+        if start < end and (action.units, start) not in filled:
+            filled.add((action.units, start))
+            yield action.replace(start=start, end=end)

@@ -1,0 +1,1 @@
+"""What a planner calls trains, tracks, pins and rules."""
