@@ -58,7 +58,7 @@ class StepRows:
                 self._parking,
             ),
             PlanningStep.ROUTING: (
-                ["Start", "OrientedTrain", "BlockRoute", "Cost", "Bound", "State"],
+                ["Start", "End", "Route", "Cost", "Bound", "State"],
                 self._routing,
             ),
         }[step]

@@ -36,11 +36,11 @@ class RosterDialog(QDialog):
 
     def __init__(self, project: Project, folder: Path, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("RosterReader")
+        self.setWindowTitle("Roster")
         self.project, self.folder = project, folder
         self.workers: tuple[Worker, ...] | None = project.scenario.workers
         self.table = QTableWidget(0, len(HEADINGS))
-        self.table.setAccessibleName("RosterReader")
+        self.table.setAccessibleName("Roster")
         self.table.setHorizontalHeaderLabels(HEADINGS)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.horizontalHeader().setMinimumSectionSize(70)

@@ -196,7 +196,7 @@ class StationFeature(QObject):
         self.shell.show_page("Plan")
         self.shell.plan_page.bring_up("Station")
         self.solver.run(
-            "StationRouting",
+            "Routing",
             RouteStationJob(project),
             lambda r: self._take(project, r),
             self._watch,
@@ -216,7 +216,7 @@ class StationFeature(QObject):
                 message("The project changed while the trains were routed. Route them again.")
             )
         elif self.routed and routing.plan:
-            self.desk.propose("StationRouting", routing.plan)
+            self.desk.propose("Routing", routing.plan)
         elif why := routing.explanation:
             first = min(member.time for member in why.members)
             last = max(member.end or member.time for member in why.members)
