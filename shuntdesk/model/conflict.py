@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.pins import Pin
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.text import Text
 
 
@@ -26,6 +27,7 @@ class ConflictKind(StrEnum):
     STANDING = "standing"  # the yard at the end is not as asked
     BROKEN = "broken"  # a path or an action that cannot be carried out
     PIN = "pin"
+    RULE = "rule"  # of the rule book, where no other kind says it
     STATION = "station"  # a tie to a yard, a follow-up time or the least time in a yard
 
 
@@ -38,3 +40,4 @@ class Conflict(Value):
     end: int | None = None  # where it lasts
     worker: int | None = None  # whose duty it is in
     pin: Pin | None = None  # the pin that it is about
+    rule: Rule | None = None  # the entry of the rule book that it is about

@@ -3,32 +3,20 @@
 from enum import StrEnum
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.ranges import LARGEST_INTEGER, Duration, Id, Time
+from shuntdesk.model.ranges import LARGEST_INTEGER, Time
+from shuntdesk.model.rulebook import StandardTaskRule
+from shuntdesk.model.rulebook.standard_tasks import with_standard_tasks
+from shuntdesk.model.rules import Rules as Rules
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.station import Station
 from shuntdesk.model.yard import Yard
 
 Weight = Annotated[float, Field(ge=0, le=LARGEST_INTEGER)]
-
-
-class Rules(Value):
-    """Rules that HIP JSON has no field for."""
-
-    # The least gap on a part between a move and fixed traffic or another train's move.
-    headway: Duration = 0
-    part_headways: tuple[tuple[Id, Duration], ...] = ()  # (part, seconds), in place of `headway`
-    # Coupled units have no gangway, so their driver must get off to change ends: not here.
-    no_getting_off: tuple[Id, ...] = ()
-    # A move frees each part of its path once it has passed it, not all at its end: that is before
-    # its end by the driving time of the parts that follow, the destination counting as one track.
-    release_by_part: bool = False
-    station: Station = Station()  # for CP routing
 
 
 class Weights(Value):
@@ -49,14 +37,22 @@ class Uncertainty(Value):
 
 
 class Problem(Value):
+    """What to plan. Its scenario has the rule book's standard tasks filled in."""
+
     yard: Yard
+    rules: Rules = Rules()  # before the scenario, whose validator reads them
     scenario: Scenario
-    rules: Rules = Rules()
     weights: Weights = Weights()
     pins: tuple[Pin, ...] = ()
     start: Plan | None = None  # the plan to begin from and stay close to
     now: Time | None = None  # what `start` began before this stays; nothing new begins before it
     robust: Uncertainty | None = None  # once conflict-free, cut the risk of delays under this
+
+    @field_validator("scenario")
+    @classmethod
+    def _with_standard_tasks(cls, scenario: Scenario, known: ValidationInfo) -> Scenario:
+        rules = known.data.get("rules")
+        return with_standard_tasks(scenario, rules.of(StandardTaskRule) if rules else ())
 
 
 class Limits(Value):

@@ -1,7 +1,7 @@
 """Everything that a planner saves."""
 
 import datetime
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -27,6 +27,9 @@ from shuntdesk.model.yard import Yard
 # Room for all of the largest yard's tracks in one line.
 _FARTHEST = 2 * MOST_PARTS * LONGEST_LENGTH
 Coordinate = Annotated[float, Field(ge=-_FARTHEST, le=_FARTHEST)]
+from shuntdesk.model.rulebook import ParkOnRule
+
+TRACK_RULE_COST = 20  # moves: more than keeping the rule ever takes
 
 
 class Lead(Value):
@@ -52,6 +55,28 @@ class Settings(Value):
     uncertainty: Uncertainty = Uncertainty()
     robust: bool = False  # Optimise also cuts the risk of late departures
     four_step: Controls = Controls()
+
+    def with_one_book(self) -> Self:
+        """The same settings with every rule in the book, where the planner can see and edit it.
+
+        The four steps' track rules bound no other solver, so they become preferences: no plan gains
+        a conflict.
+        """
+        parking = tuple(
+            ParkOnRule(
+                types=(rule.type,) if rule.type else (),
+                units=rule.units,
+                tracks=rule.tracks,
+                avoid=rule.forbid,
+                cost=TRACK_RULE_COST,
+            )
+            for rule in self.four_step.track_rules
+        )
+        rules = self.rules.with_one_book()
+        return self.replace(
+            rules=rules.replace(book=rules.book + parking),
+            four_step=self.four_step.replace(track_rules=()),
+        )
 
 
 class Variant(Value):

@@ -45,6 +45,14 @@ class Match:
 
 
 @dataclass(frozen=True, slots=True)
+class UnmetPreference:
+    """What would be a conflict, if its rule were hard."""
+
+    conflict: Conflict
+    cost: float  # in moves
+
+
+@dataclass(frozen=True, slots=True)
 class Verdict:
     """The checker's conflicts for a plan, and where the plan's trains are."""
 
@@ -52,3 +60,4 @@ class Verdict:
     stays: tuple[Stay, ...] = ()
     runs: tuple[Run, ...] = ()
     matches: tuple[Match, ...] = ()
+    unmet: tuple[UnmetPreference, ...] = ()  # by time

@@ -11,9 +11,12 @@ from shuntdesk.engine.operations.permissions import Permissions, StopBan
 from shuntdesk.engine.operations.primitives import Primitive
 from shuntdesk.engine.operations.reservations import Reservation, Reservations
 from shuntdesk.engine.operations.routes import Route, RouteFinder
+from shuntdesk.engine.operations.scope import FORBIDDEN, TrainScope
 from shuntdesk.engine.operations.separations import Headways, TrackRoom
+from shuntdesk.engine.operations.work import WorkRules
 
 __all__ = [
+    "FORBIDDEN",
     "Consist",
     "Driving",
     "Fleet",
@@ -30,6 +33,8 @@ __all__ = [
     "StopBan",
     "TrackGraph",
     "TrackRoom",
+    "TrainScope",
+    "WorkRules",
     "operations_for",
     "operations_of",
 ]

@@ -10,6 +10,7 @@ from shuntdesk.engine.operations.permissions import Permissions
 from shuntdesk.engine.operations.reservations import Reservations
 from shuntdesk.engine.operations.routes import RouteFinder
 from shuntdesk.engine.operations.separations import Headways, TrackRoom
+from shuntdesk.engine.operations.work import WorkRules
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
@@ -38,8 +39,9 @@ class Operations:
         self.graph, self.driving = infrastructure.graph, infrastructure.driving
         self.permissions = infrastructure.permissions
         self.fleet = Fleet(scenario)
-        self.headways, self.room = Headways(rules), TrackRoom(self.yard)
-        self.reservations = Reservations(self.graph, self.driving, self.headways, scenario)
+        self.headways, self.room = Headways(self.yard, rules), TrackRoom(self.yard, rules)
+        self.work = WorkRules(scenario, rules)
+        self.reservations = Reservations(self.graph, self.driving, self.headways, scenario, rules)
         self.timetabled = frozenset(
             [train.track for train in scenario.incoming]
             + [train.track for train in scenario.outgoing]

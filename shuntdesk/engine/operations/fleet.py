@@ -14,11 +14,14 @@ class Consist:
     types: tuple[str, ...]
     units: tuple[int, ...]  # empty where only the types are known, as in a departure
     length: int  # millimetres
+    carriages: int
     electric: bool
     cab_time: int  # to leave one cab and set up the other
     walk_time: int  # from one cab to the other
     split_time: int
     combine_time: int
+    # Each type's own speed in km/h (0: none) and start-up time, as the scenario gives them.
+    traction: tuple[tuple[int, int], ...] = ()
 
     @property
     def coupled(self) -> bool:
@@ -58,9 +61,14 @@ class Fleet:
             types=names,
             units=units,
             length=sum(millimetres(each.length) for each in types),
+            carriages=sum(each.carriages for each in types),
             electric=any(each.needs_electricity for each in types),
             cab_time=max((each.reversal_time for each in types), default=0),
             walk_time=sum(each.carriages * each.reversal_time_per_carriage for each in types),
             split_time=max((each.split_time for each in types), default=0),
             combine_time=max((each.combine_time for each in types), default=0),
+            traction=tuple(
+                (known[n].travel_speed or 0, known[n].start_up_time or 0) if n in known else (0, 0)
+                for n in names
+            ),
         )

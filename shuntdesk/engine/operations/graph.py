@@ -58,6 +58,11 @@ class TrackGraph:
         steps = zip(path, path[1:], path[2:], strict=False)
         return all(after in self.onward(before, part) for before, part, after in steps)
 
+    def is_open_at_both_ends(self, track: int) -> bool:
+        """Whether trains can come to it from either side: a free track, not a dead end."""
+        kinds = ({self.yard.part[p].kind for p in self.neighbours(track, side)} for side in SIDES)
+        return all(beyond - {PartKind.BUMPER} for beyond in kinds)
+
     def is_wired(self, part: int) -> bool:
         """Only a track can lack the overhead line."""
         return part not in self.tracks or self.yard.part[part].electrified

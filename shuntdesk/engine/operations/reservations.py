@@ -1,19 +1,25 @@
-"""When through trains and closures hold each part, whatever the plan."""
+"""When through trains, closures and quiet hours keep trains off a part, whatever the plan."""
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from shuntdesk.engine.operations.driving import Driving, Lock
+from shuntdesk.engine.operations.fleet import Consist
 from shuntdesk.engine.operations.graph import TrackGraph
+from shuntdesk.engine.operations.scope import TrainScope, parts_of
 from shuntdesk.engine.operations.separations import Headways
 from shuntdesk.model.base import Side, opposite
+from shuntdesk.model.rulebook import QuietRule
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain
+from shuntdesk.text import DAY
 
 # Open intervals in order of time, none within another. Something that lasts from `a` to `b` meets
 # (start, end) if `a < end and start < b`, and so also if it takes no time.
 Blocks = tuple[tuple[int, int], ...]
+SAME_WAY: tuple[Side, Side] = ("A", "A")
 
 
 class Reservation(NamedTuple):
@@ -29,7 +35,12 @@ class Reservations:
     """Parts that are held at the same times share one `Blocks`, so `id` can tell them apart."""
 
     def __init__(
-        self, graph: TrackGraph, driving: Driving, headways: Headways, scenario: Scenario
+        self,
+        graph: TrackGraph,
+        driving: Driving,
+        headways: Headways,
+        scenario: Scenario,
+        rules: Rules,
     ) -> None:
         self._driving, self._headways = driving, headways
         self._on = defaultdict[int, list[Reservation]](list)
@@ -40,7 +51,12 @@ class Reservations:
             self._on[closure.part].append(Reservation(closure.start, closure.end, None, closure))
         self._shared: dict[Blocks, Blocks] = {}
         self._standing: dict[int, Blocks] = {}
-        self._moving: dict[tuple[int, Side | None], Blocks] = {}
+        self._moving: dict[tuple[int, Side | None, bool | None], Blocks] = {}
+        self._shifted: dict[tuple[int, Side | None, int], Blocks] = {}
+        self._quiet = [
+            (parts_of(graph.yard, r.tracks), self._merge(_every_day(r, scenario)), TrainScope.of(r))
+            for r in rules.hard(QuietRule)
+        ]
 
     def on(self, part: int) -> Sequence[Reservation]:
         return self._on.get(part, ())
@@ -51,40 +67,71 @@ class Reservations:
             self._standing[track] = self._merge((each.start, each.end) for each in self.on(track))
         return self._standing[track]
 
-    def against_lock(self, part: int, side: Side | None) -> Blocks:
+    def against_lock(self, part: int, side: Side | None, *, by_part: bool | None = None) -> Blocks:
         """When no move that enters by that side may hold the part, the headways included."""
-        if (part, side) not in self._moving:
-            gaps = ((each, self.headway(part, side, each)) for each in self.on(part))
-            self._moving[part, side] = self._merge((r.start - gap, r.end + gap) for r, gap in gaps)
-        return self._moving[part, side]
+        key = part, side, by_part
+        if key not in self._moving:
+            gaps = ((r, self.headway(part, side, r, by_part=by_part)) for r in self.on(part))
+            self._moving[key] = self._merge((r.start - gap, r.end + gap) for r, gap in gaps)
+        return self._moving[key]
 
-    def headway(self, part: int, side: Side | None, reservation: Reservation) -> int:
+    def headway(
+        self, part: int, side: Side | None, reservation: Reservation, *, by_part: bool | None = None
+    ) -> int:
         """What a move that enters the part by that side keeps from the reservation."""
-        through = isinstance(reservation.holder, ThroughTrain)
-        return self._headways.between(part, side, reservation.side or side, through=through)
+        if isinstance(reservation.holder, Closure):
+            return self._headways.from_closure(part, by_part=by_part)
+        sides: tuple[Side | None, Side] = (side, reservation.side) if reservation.side else SAME_WAY
+        return self._headways.between(part, *sides, through=True, by_part=by_part)
 
-    def against_move(self, path: tuple[int, ...]) -> list[tuple[Blocks, int]]:
-        """All that a move must keep clear of, each with how long before its end it is rid of it."""
-        locks: Iterable[Lock] = self._driving.locks(path)
-        found = ((self.against_lock(lock.part, lock.side), lock.early) for lock in locks)
+    def quiet_hours(self, path: Iterable[int]) -> list[tuple[Blocks, TrainScope]]:
+        """When no move may begin on, pass or end on one of these parts, and for which trains."""
+        parts = tuple(path)
+        return [(at, scope) for quiet, at, scope in self._quiet if not quiet.isdisjoint(parts)]
+
+    def against_move(
+        self, path: tuple[int, ...], consist: Consist | None = None
+    ) -> list[tuple[Blocks, int]]:
+        """All that a move must keep clear of, each with how long before its end it is rid of it.
+
+        With no consist, quiet hours that are waived for some train are left out.
+        """
+        found = [(at, 0) for at, scope in self.quiet_hours(path) if scope.covers(consist)]
+        for lock in self._driving.locks(path):
+            found.append((self.against_lock(lock.part, lock.side, by_part=False), lock.early))
+            if self._headways.count_by_part:
+                found.append((self._before_reaching(lock), lock.passed + lock.reached))
         earliest: dict[int, tuple[Blocks, int]] = {}
         for blocks, early in found:
             if blocks and (id(blocks) not in earliest or early < earliest[id(blocks)][1]):
                 earliest[id(blocks)] = blocks, early
         return list(earliest.values())
 
+    def _before_reaching(self, lock: Lock) -> Blocks:
+        """Headways that count from reaching the part, moved so as to count from the start."""
+        if (key := (lock.part, lock.side, lock.reached)) not in self._shifted:
+            blocks = self.against_lock(lock.part, lock.side, by_part=True)
+            self._shifted[key] = self._merge(
+                (a - lock.reached, b - lock.reached) for a, b in blocks
+            )
+        return self._shifted[key]
+
     def may_stand(self, track: int, start: int, end: int) -> bool:
         return _met(self.against_standing(track), start, end) is None
 
-    def may_move(self, path: tuple[int, ...], start: int, end: int) -> bool:
+    def may_move(
+        self, path: tuple[int, ...], start: int, end: int, consist: Consist | None = None
+    ) -> bool:
         return all(
             _met(blocks, start, max(start, end - early)) is None
-            for blocks, early in self.against_move(path)
+            for blocks, early in self.against_move(path, consist)
         )
 
-    def earliest_move(self, path: tuple[int, ...], start: int, seconds: int) -> int:
+    def earliest_move(
+        self, path: tuple[int, ...], start: int, seconds: int, consist: Consist | None = None
+    ) -> int:
         """The first time from `start` at which a move of that length finds its path free."""
-        against, waited = self.against_move(path), True
+        against, waited = self.against_move(path, consist), True
         while waited:
             waited = False
             for blocks, early in against:
@@ -117,3 +164,12 @@ def _entry_sides(graph: TrackGraph, parts: Sequence[int]) -> list[Side | None]:
             side = opposite(out)
         sides.append(side)
     return sides
+
+
+def _every_day(rule: QuietRule, scenario: Scenario) -> Iterator[tuple[int, int]]:
+    """Well past the period's ends, where a late plan may reach."""
+    times = [scenario.start, scenario.end]
+    times += [train.time for train in scenario.arrivals] + [t.time for t in scenario.departures]
+    length = (rule.until - rule.since) % DAY
+    for day in range(min(times) // DAY - 2, max(times) // DAY + 3):
+        yield day * DAY + rule.since, day * DAY + rule.since + length

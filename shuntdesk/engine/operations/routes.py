@@ -2,15 +2,20 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from shuntdesk.engine.operations.driving import Driving, Leg
 from shuntdesk.engine.operations.fleet import Consist
 from shuntdesk.engine.operations.graph import TrackGraph
+from shuntdesk.engine.operations.paths import Path
 from shuntdesk.engine.operations.permissions import Permissions
+from shuntdesk.engine.operations.scope import FORBIDDEN, Restriction, total_price
 from shuntdesk.model.base import SIDES, Side
 
 Route = tuple[Leg, ...]  # with a reversal between each two legs
+_Obstacles = frozenset[Restriction | str]  # what may keep some train off a path
+_Label = tuple[float, int, Path, frozenset[int], _Obstacles]
+NO_WIRE = "no overhead line"
 
 # Station throats have exponentially many paths, so only this many go on from any one part.
 MOST_WAYS = 16
@@ -93,35 +98,52 @@ class RouteFinder:
         may_stop = consist is None or self._permissions.may_stop(track, consist)
         return may_stop and self._permissions.may_turn(track, consist)
 
-    def _paths_from(self, track: int) -> list[tuple[int, ...]]:
-        """Dijkstra with several labels a joint: a slower way may pass fewer parked trains."""
-        graph, paths = self._graph, []
-        no_stops: frozenset[int] = frozenset()
+    def _paths_from(self, track: int) -> list[Path]:
+        """Dijkstra with several labels a joint.
+
+        A slower way may pass fewer parked trains, or be open to more trains or at a lower price.
+        """
+        graph, rules, paths = self._graph, self._permissions.paths, []
         for side in SIDES:
-            heap: list[tuple[float, int, tuple[int, ...], frozenset[int], bool]] = sorted(
-                (0, 2, (track, part), no_stops, graph.is_wired(part))
-                for part in graph.neighbours(track, side)
-            )
-            kept = defaultdict[tuple[int, ...], list[tuple[frozenset[int], bool]]](list)
+            heap: list[_Label] = []
+            for part in graph.neighbours(track, side):
+                self._push(heap, 0, (track, part), frozenset(), frozenset())
+            kept = defaultdict[Hashable, list[tuple[frozenset[int], _Obstacles]]](list)
             while heap:
-                seconds, size, path, passed, wired = heapq.heappop(heap)
-                rivals, part = kept[path[-2:]], path[-1]
-                better = sum(stops <= passed and wire >= wired for stops, wire in rivals)
-                first_wired = wired and not any(wire for _, wire in rivals)
-                if better >= self._alternatives or (len(rivals) >= MOST_WAYS and not first_wired):
+                seconds, _, path, passed, obstacles = heapq.heappop(heap)
+                rivals = kept[path[-2:], rules.is_empty or rules.memory(path)]
+                as_open = [stops for stops, others in rivals if others <= obstacles]
+                better = sum(stops <= passed for stops in as_open)
+                if better >= self._alternatives or (as_open and len(rivals) >= MOST_WAYS):
                     continue
-                rivals.append((passed, wired))
-                if part in self._is_stop:
+                rivals.append((passed, obstacles))
+                if (part := path[-1]) in self._is_stop:
                     paths.append((seconds, path))
                     passed |= {part}
                 seconds += self._driving.passing_time(part)
                 for after in graph.onward(path[-2], part):
                     if after not in path or self._is_first_return(path, after):
-                        wire = wired and graph.is_wired(after)
-                        heapq.heappush(heap, (seconds, size + 1, (*path, after), passed, wire))
+                        self._push(heap, seconds, (*path, after), passed, obstacles)
         return [path for _, path in sorted(paths)]
 
-    def _is_first_return(self, path: tuple[int, ...], part: int) -> bool:
+    def _push(
+        self,
+        heap: list[_Label],
+        seconds: float,
+        path: Path,
+        passed: frozenset[int],
+        obstacles: _Obstacles,
+    ) -> None:
+        """A path that no train may take goes no further."""
+        if not self._graph.is_wired(path[-1]):
+            obstacles |= {NO_WIRE}
+        if not (rules := self._permissions.paths).is_empty:
+            if total_price(met := rules.on_step(path), None) == FORBIDDEN:
+                return
+            obstacles = obstacles.union(met)
+        heapq.heappush(heap, (seconds, len(path), path, passed, obstacles))
+
+    def _is_first_return(self, path: Path, part: int) -> bool:
         """A loop may lead back over a part the other way, or round to the origin, but once."""
         if path.count(part) > 1:
             return False

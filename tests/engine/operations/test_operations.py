@@ -56,7 +56,7 @@ def test_parts_come_free_behind_the_train_only_if_the_rules_say_so():
     together = operations_for(YARD, NIGHT).driving.locks(TO_SECOND)
     in_turn = operations_for(YARD, NIGHT, Rules(release_by_part=True)).driving.locks(TO_SECOND)
     assert [lock.early for lock in together] == [0, 0, 0]
-    assert in_turn == (Lock(21, "A", 90), Lock(22, "A", 60), Lock(12, "A", 0))
+    assert [lock[:3] for lock in in_turn] == [(21, "A", 90), (22, "A", 60), (12, "A", 0)]
 
 
 def test_the_slowest_unit_sets_each_time():
@@ -72,7 +72,7 @@ def test_a_leg_goes_round_a_balloon_either_way_and_holds_its_switch_until_the_se
     operations = operations_for(balloon(), NIGHT, Rules(release_by_part=True))
     paths = {leg.path for leg in operations.route_finder().legs_from(GATE)}
     assert paths == {(GATE, 2, 3, 4, 2, GATE), (GATE, 2, 4, 3, 2, GATE)}
-    assert operations.driving.locks((GATE, 2, 3, 4, 2, GATE))[0] == Lock(2, None, 60)
+    assert operations.driving.locks((GATE, 2, 3, 4, 2, GATE))[0] == Lock(2, None, 60, 60, 60)
 
 
 def test_a_tied_type_and_a_forbidden_track_bar_all_but_the_last_move():

@@ -1,0 +1,109 @@
+"""The rule book: how a yard is worked, which HIP JSON cannot say. Several of a kind all hold."""
+
+from typing import Annotated, get_args
+
+from pydantic import Field
+
+from shuntdesk.model.rulebook.base import BaseRule, Refers, WaivableRule
+from shuntdesk.model.rulebook.places import (
+    BanRule,
+    ClearanceRule,
+    LongestStayRule,
+    LongestTrainRule,
+    NoGettingOffRule,
+    NoRouteRule,
+    NoTurnRule,
+    OneTypeRule,
+    OneWayRule,
+    ParkOnRule,
+    RankedRoutesRule,
+    SideRule,
+)
+from shuntdesk.model.rulebook.times import (
+    DrivingRule,
+    FollowUpRule,
+    HeadwayRule,
+    MovesAtOnceRule,
+    QuietRule,
+    SpeedRule,
+    TypeSpeedRule,
+)
+from shuntdesk.model.rulebook.work import (
+    BreaksRule,
+    DriverRule,
+    KnowledgeRule,
+    OneAtATimeRule,
+    PreparationRule,
+    SkillRule,
+    StandardTaskRule,
+    TaskOrderRule,
+)
+
+_AnyRule = (
+    BanRule
+    | ParkOnRule
+    | LongestStayRule
+    | NoTurnRule
+    | NoGettingOffRule
+    | OneWayRule
+    | SideRule
+    | NoRouteRule
+    | RankedRoutesRule
+    | ClearanceRule
+    | OneTypeRule
+    | LongestTrainRule
+    | HeadwayRule
+    | FollowUpRule
+    | QuietRule
+    | MovesAtOnceRule
+    | DrivingRule
+    | SpeedRule
+    | TypeSpeedRule
+    | TaskOrderRule
+    | OneAtATimeRule
+    | PreparationRule
+    | StandardTaskRule
+    | DriverRule
+    | SkillRule
+    | KnowledgeRule
+    | BreaksRule
+)
+Rule = Annotated[_AnyRule, Field(discriminator="kind")]
+RULE_KINDS: dict[str, type[Rule]] = {
+    cls.model_fields["kind"].default: cls for cls in get_args(_AnyRule)
+}
+
+__all__ = [
+    "RULE_KINDS",
+    "BanRule",
+    "BaseRule",
+    "BreaksRule",
+    "ClearanceRule",
+    "DriverRule",
+    "DrivingRule",
+    "FollowUpRule",
+    "HeadwayRule",
+    "KnowledgeRule",
+    "LongestStayRule",
+    "LongestTrainRule",
+    "MovesAtOnceRule",
+    "NoGettingOffRule",
+    "NoRouteRule",
+    "NoTurnRule",
+    "OneAtATimeRule",
+    "OneTypeRule",
+    "OneWayRule",
+    "ParkOnRule",
+    "PreparationRule",
+    "QuietRule",
+    "RankedRoutesRule",
+    "Refers",
+    "Rule",
+    "SideRule",
+    "SkillRule",
+    "SpeedRule",
+    "StandardTaskRule",
+    "TaskOrderRule",
+    "TypeSpeedRule",
+    "WaivableRule",
+]

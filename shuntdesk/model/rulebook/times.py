@@ -1,0 +1,99 @@
+"""Rules on how long moves take, and when they may be made."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from shuntdesk.model.base import Side
+from shuntdesk.model.rulebook.base import (
+    BaseRule,
+    LongSeconds,
+    Parts,
+    Refers,
+    Seconds,
+    Speed,
+    TimeOfDay,
+    Types,
+    WaivableRule,
+)
+from shuntdesk.text import DAY
+
+
+class HeadwayRule(BaseRule):
+    """On a part, a move keeps its distance from other trains' moves, through trains and closures.
+
+    `opposite` holds for one that entered the part by its other side, and `same` for the rest.
+    """
+
+    kind: Literal["headway"] = "headway"
+    same: LongSeconds
+    opposite: LongSeconds | None = None  # None: as `same`
+    tracks: Parts = None
+    except_tracks: Annotated[tuple[int, ...], Refers.PART] = ()
+    against: Literal["all", "through", "shunting"] = "all"  # only "all" covers closures
+    # It counts from when a move reaches the part until it has passed it, not over the whole move.
+    by_part: bool = False
+
+
+class FollowUpRule(BaseRule):
+    """Two trains' moves that enter a gateway by one side are this far apart, from end to start."""
+
+    kind: Literal["follow-up"] = "follow-up"
+    tracks: Parts = None
+    seconds: Seconds
+    enter: Side | None = None  # None: by either side
+
+
+class QuietRule(WaivableRule):
+    """Every day between these times, no move begins on, passes or ends on those tracks."""
+
+    kind: Literal["quiet"] = "quiet"
+    tracks: Parts = None
+    since: TimeOfDay
+    until: TimeOfDay
+
+    @model_validator(mode="after")
+    def _lasts(self) -> Self:
+        if (self.until - self.since) % DAY == 0:
+            raise ValueError("it begins and ends at the same time of day; for all day, use a ban")
+        return self
+
+
+class MovesAtOnceRule(BaseRule):
+    """No move begins while so many others are under way."""
+
+    kind: Literal["moves-at-once"] = "moves-at-once"
+    most: int = Field(ge=1, le=50)
+
+
+class DrivingRule(BaseRule):
+    """In place of the location's formula, a move takes its start, its switches and its distance.
+
+    The distance is half of its first and last part, and all of those between.
+    """
+
+    kind: Literal["driving"] = "driving"
+    kmh: Speed
+    start: Seconds = 0
+    switch: Seconds = 0
+
+
+class SpeedRule(BaseRule):
+    """With a `DrivingRule`: a lower speed there."""
+
+    kind: Literal["speed"] = "speed"
+    tracks: Parts = None
+    kmh: Speed
+
+
+class TypeSpeedRule(BaseRule):
+    """Such units take `start` seconds more for each move, and with a `DrivingRule` are no faster.
+
+    A move takes as long as its slowest unit needs.
+    """
+
+    kind: Literal["type-speed"] = "type-speed"
+    types: Types = ()
+    kmh: Speed | None = None
+    start: Seconds = 0
+    from_scenario: bool = False  # each type's own `travelSpeed` (km/h) and `startUpTime` hold too
