@@ -57,7 +57,8 @@ class _RuleWords:
                 return message("{trains} park for over {time:duration} only on {tracks}", **facts)
             case book.LongestStayRule():
                 return message(
-                    "a unit stands on {tracks} for {time:duration} at most, its services not counted",
+                    "a unit stands on {tracks} for {time:duration} at most, its services not "
+                    "counted",
                     tracks=self.tracks(rule.tracks), time=rule.seconds,
                 )  # fmt: skip
             case book.NoTurnRule():
@@ -85,7 +86,8 @@ class _RuleWords:
                 return self.ranked_routes(rule)
             case book.ClearanceRule():
                 return message(
-                    "on {tracks}, trains keep {between:metres} apart and {ends:metres} from each end",
+                    "on {tracks}, trains keep {between:metres} apart and {ends:metres} from "
+                    "each end",
                     tracks=self.tracks(rule.tracks, each=True),
                     between=millimetres(rule.between), ends=millimetres(rule.ends),
                 )  # fmt: skip
@@ -129,7 +131,8 @@ class _RuleWords:
                 )
             case book.DrivingRule():
                 return message(
-                    "a move runs at {kmh:number} km/h, and takes {start:duration} to start and {switch:duration} a switch",
+                    "a move runs at {kmh:number} km/h, and takes {start:duration} to start "
+                    "and {switch:duration} a switch",
                     kmh=rule.kmh, start=rule.start, switch=rule.switch,
                 )  # fmt: skip
             case book.SpeedRule():
@@ -169,7 +172,8 @@ class _RuleWords:
                 )  # fmt: skip
             case book.BreaksRule():
                 return message(
-                    "the breaks of {people} are taken whole at the break place, with the walks on top",
+                    "the breaks of {people} are taken whole at the break place, with the "
+                    "walks on top",
                     people=listed(rule.workers) if rule.workers else message("all staff"),
                 )
         assert_never(rule)
