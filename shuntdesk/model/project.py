@@ -21,13 +21,13 @@ from shuntdesk.model.ranges import (
     Time,
     TimeLimit,
 )
+from shuntdesk.model.rulebook import ParkOnRule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
 # Room for all of the largest yard's tracks in one line.
 _FARTHEST = 2 * MOST_PARTS * LONGEST_LENGTH
 Coordinate = Annotated[float, Field(ge=-_FARTHEST, le=_FARTHEST)]
-from shuntdesk.model.rulebook import ParkOnRule
 
 TRACK_RULE_COST = 20  # moves: more than keeping the rule ever takes
 

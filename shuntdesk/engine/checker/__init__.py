@@ -12,6 +12,7 @@ from shuntdesk.engine.checker import (
     tracks,
     traffic,
 )
+from shuntdesk.engine.checker.book import broken_rules
 from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.checker.now import the_past_stays
 from shuntdesk.engine.checker.pinned import pins_hold
@@ -23,7 +24,7 @@ from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.timeline import Verdict
+from shuntdesk.model.timeline import UnmetPreference, Verdict
 from shuntdesk.model.yard import Yard
 
 RULES: tuple[Callable[[History], Iterator[Conflict]], ...] = (
@@ -44,7 +45,6 @@ RULES: tuple[Callable[[History], Iterator[Conflict]], ...] = (
     tracks.trains_recompose_only_where_they_may_park,
     tracks.trains_reverse_only_where_allowed,
     tracks.drivers_have_time_to_change_ends,
-    tracks.drivers_get_off_only_where_allowed,
     timing.one_action_at_a_time,
     timing.actions_take_their_time,
     timing.partners_couple_together,
@@ -60,7 +60,6 @@ RULES: tuple[Callable[[History], Iterator[Conflict]], ...] = (
     staff.work_is_within_shifts,
     staff.workers_get_there_in_time,
     staff.workers_get_their_breaks,
-    station.tied_types_keep_to_their_yards,
     station.trains_follow_each_other_through_a_gateway,
     station.units_stay_long_enough_in_the_yard,
 )
@@ -74,6 +73,13 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     yard, scenario = problem.yard, problem.scenario
     history = replay(yard, scenario, plan, problem.rules)
     conflicts = history.broken + [conflict for rule in RULES for conflict in rule(history)]
+    unmet = []
+    for conflict, cost in broken_rules(history):
+        if cost is None:
+            conflicts.append(conflict)
+        else:
+            unmet.append(UnmetPreference(conflict, cost))
+    unmet.sort(key=lambda each: each.conflict.time)
     is_start = plan == problem.start  # which cannot differ from itself
     pins = expand(problem.pins, yard, scenario, None if is_start else problem.start)
     now = None if is_start else problem.now
@@ -84,7 +90,9 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         if now is not None:
             conflicts += the_past_stays(plain, problem.start or Plan(), now)
     conflicts.sort(key=lambda conflict: conflict.time)
-    return Verdict(tuple(conflicts), history.stays(), history.runs(), history.matches())
+    return Verdict(
+        tuple(conflicts), history.stays(), history.runs(), history.matches(), tuple(unmet)
+    )
 
 
 def check(

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from shuntdesk.engine.timeline.history import History, ReplayedAction
+from shuntdesk.engine.timeline.history import History, ReplayedAction, TrackVisit
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.engine.wording.words import action_noun
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.plan import ActionKind
+from shuntdesk.model.rulebook import SkillRule
 from shuntdesk.model.scenario import Worker
 from shuntdesk.text import Message, joined, listed, message, plural
 
@@ -17,7 +19,7 @@ DRIVER = "driver"
 
 @dataclass(frozen=True, slots=True)
 class AssignedWork:
-    """A move, reversal or service that the plan gives a worker."""
+    """An action that the plan gives a worker."""
 
     start: int
     end: int
@@ -30,19 +32,21 @@ def can(worker: Worker, skill: str) -> bool:
     return worker.drives if skill == DRIVER else skill in worker.skills
 
 
-def _walk(history: History, origin: int | None, destination: int | None) -> float:
+def walk(history: History, origin: int | None, destination: int | None) -> float:
     """Someone with no place to start or end at is wherever they are needed."""
     if origin is None or destination is None:
         return 0
     return walking_times(history.yard)[origin, destination]
 
 
-def _rosters(history: History) -> Iterator[tuple[Worker, list[AssignedWork]]]:
+def rosters(history: History) -> Iterator[tuple[Worker, list[AssignedWork]]]:
     if not history.scenario.workers:
         return
     work = [(drive.step, drive.to.track) for drive in history.drives]
     work += [(step, step.train.track) for step in history.reversals]
     work += [(job.step, job.step.train.track) for job in history.jobs]
+    standing = [*history.splits, *(step for each in history.couplings for step in each.steps)]
+    work += [(step, step.train.track) for step in (*standing, *_preparations(history))]
     duties = defaultdict(list)
     for step, to in work:
         for id in step.action.staff:
@@ -51,6 +55,16 @@ def _rosters(history: History) -> Iterator[tuple[Worker, list[AssignedWork]]]:
             )
     for worker in history.scenario.workers:
         yield worker, sorted(duties[worker.id], key=lambda duty: (duty.start, duty.end))
+
+
+def _preparations(history: History) -> Iterator[ReplayedAction]:
+    """A Wait is work only where the rule book wants someone to prepare trains."""
+    if not any("preparation" in rule.actions for rule in history.rules.of(SkillRule)):
+        return
+    for index, wait in enumerate(history.plan.actions):
+        if wait.kind is ActionKind.WAIT and wait.staff and wait.track in history.yard.part:
+            train = TrackVisit(wait.units, wait.track, wait.start, None, wait.start)
+            yield ReplayedAction(index, wait, train, wait.start, 0, None, False)
 
 
 def _work(history: History, step: ReplayedAction) -> Message:
@@ -100,10 +114,10 @@ def _people(count: int, skill: str) -> Message:
 
 
 def work_is_within_shifts(history: History) -> Iterator[Conflict]:
-    for worker, duties in _rosters(history):
+    for worker, duties in rosters(history):
         for duty in duties:
-            start = duty.start - _walk(history, worker.start_place, duty.origin)
-            end = duty.end + _walk(history, duty.destination, worker.end_place)
+            start = duty.start - walk(history, worker.start_place, duty.origin)
+            end = duty.end + walk(history, duty.destination, worker.end_place)
             if any(shift.start <= start and end <= shift.end for shift in worker.shifts):
                 continue
             facts = {
@@ -127,9 +141,9 @@ def work_is_within_shifts(history: History) -> Iterator[Conflict]:
 
 
 def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
-    for worker, duties in _rosters(history):
+    for worker, duties in rosters(history):
         for before, after in pairwise(duties):
-            there = before.end + (walk := _walk(history, before.destination, after.origin))
+            there = before.end + (seconds := walk(history, before.destination, after.origin))
             if there <= after.start:
                 continue
             text = message(
@@ -141,16 +155,16 @@ def workers_get_there_in_time(history: History) -> Iterator[Conflict]:
                 track=history.words.part(after.origin),
                 earlier=_work(history, before.step),
             )
-            if walk and history.yard.walks:
-                text = joined([text, message("The walk takes {walk:duration}.", walk=walk)])
-            elif walk:
-                how = message("The walk takes {walk:duration}, by the layout.", walk=walk)
+            if seconds and history.yard.walks:
+                text = joined([text, message("The walk takes {walk:duration}.", walk=seconds)])
+            elif seconds:
+                how = message("The walk takes {walk:duration}, by the layout.", walk=seconds)
                 text = joined([text, how])
             yield _conflict_of(history, worker, after.step, text)
 
 
 def workers_get_their_breaks(history: History) -> Iterator[Conflict]:
-    for worker, duties in _rosters(history):
+    for worker, duties in rosters(history):
         for window in worker.break_windows:
             longest, free = 0, window.start
             for duty in duties:

@@ -5,51 +5,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from shuntdesk.engine.timeline.history import History, ReplayedMove
-from shuntdesk.engine.timeline.yard_stays import (
-    drives_by_unit,
-    gateway_entry,
-    given_yards,
-    yard_stays,
-)
+from shuntdesk.engine.timeline.yard_stays import gateway_entry, given_yards, yard_stays
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.station import YardArea
-from shuntdesk.text import listed, message
+from shuntdesk.text import message
 
 KIND = ConflictKind.STATION
-
-
-def tied_types_keep_to_their_yards(history: History) -> Iterator[Conflict]:
-    """No move of a tied unit ends in another yard, but for the one to its timetabled track."""
-    yards, words = given_yards(history), history.words
-    tied = {name for area in yards for name in area.types}
-    if not tied:
-        return
-    trains = {train.id: train for train in history.scenario.outgoing if not train.any_track}
-    due = {
-        u: trains[m.train].track for m in history.matches() if m.train in trains for u in m.units
-    }
-    for unit, drives in drives_by_unit(history).items():
-        if (name := history.scenario.unit[unit].type) not in tied:
-            continue
-        barred = {track: a for a in yards if name not in a.types for track in a.tracks}
-        stops = [drive.to for drive in drives]
-        if stops[-1].track == due.get(unit):
-            stops.pop()
-        reported = None
-        for stop in stops:
-            if (area := barred.get(stop.track)) and area is not reported:
-                reported = area
-                text = message(
-                    "{unit:capital} stops on {track} in yard {yard} at {time:clock}, "
-                    "but {type} is tied to yard {own}.",
-                    unit=words.units([unit]),
-                    track=words.part(stop.track),
-                    yard=area.name,
-                    time=stop.start,
-                    type=name,
-                    own=listed((a.name for a in yards if name in a.types), "or"),
-                )
-                yield history.conflict(KIND, stop.start, stop.track, text, (unit,), end=stop.end)
 
 
 def trains_follow_each_other_through_a_gateway(history: History) -> Iterator[Conflict]:

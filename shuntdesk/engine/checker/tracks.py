@@ -7,6 +7,7 @@ from shuntdesk.engine.timeline.layout import GRACE
 from shuntdesk.engine.wording.words import action_noun
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.rulebook import LongestStayRule
 from shuntdesk.text import listed, message
 
 
@@ -88,8 +89,16 @@ def _no_parking(history: History) -> set[int]:
     return history.yard.part.keys() - history.layout.parking
 
 
+def _no_waiting(history: History) -> set[int]:
+    """A hard longest stay allows waiting on its tracks, and judges how long by itself."""
+    barred = _no_parking(history)
+    for rule in history.rules.hard(LongestStayRule):
+        barred = set() if rule.tracks is None else barred.difference(rule.tracks)
+    return barred
+
+
 def trains_wait_only_where_allowed(history: History) -> Iterator[Conflict]:
-    barred, words = _no_parking(history), history.words
+    barred, words = _no_waiting(history), history.words
     waits = [(s.train, s.free, s.action.start) for s in history.steps if s.train.track in barred]
     for going in history.planned_departures:
         # From the time that it is due on its departure track, a train may stand there.
@@ -118,10 +127,12 @@ def trains_do_not_linger(history: History) -> Iterator[Conflict]:
     if history.plan.folded_reversals:
         return
     barred, words = _no_parking(history), history.words
-    timed = [(d.step, d.to.track, d.course.seconds) for d in history.drives if d.sound]
+    no_waiting = _no_waiting(history)
+    timed = [(d.step, d.to.track, history.driving_time(d)) for d in history.drives if d.sound]
     timed += [
         (step, step.train.track, history.fleet.reversal_time(step.train.units))
         for step in history.reversals
+        if step.train.track in no_waiting
     ]
     for step, track, needed in timed:
         action, units = step.action, step.train.units
@@ -197,20 +208,3 @@ def drivers_have_time_to_change_ends(history: History) -> Iterator[Conflict]:
                 **facts,
             )
         yield history.conflict(ConflictKind.REVERSAL, train.end, train.track, text, train.units)
-
-
-def drivers_get_off_only_where_allowed(history: History) -> Iterator[Conflict]:
-    barred, words = set(history.rules.no_getting_off), history.words
-    if not barred:
-        return
-    turns = [(s.train.track, s.action.start, s.train.units) for s in history.reversals]
-    turns += [(t.track, t.end, t.units) for t in history.visits if t.reverses_implicitly]
-    turns += [(track, d.step.action.start, d.units) for d in history.drives for track, _ in d.turns]
-    for track, time, units in turns:
-        if track in barred and len(units) > 1:
-            text = message(
-                "{train:capital} reverses on {track} at {time:clock}. "
-                "Its driver must get off to reach the other cab, which is not allowed there.",
-                train=words.units(units), track=words.part(track), time=time,
-            )  # fmt: skip
-            yield history.conflict(ConflictKind.GETTING_OFF, time, track, text, units)

@@ -2,24 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from itertools import chain
 from operator import attrgetter
 
+from shuntdesk.engine.checker.separation import (
+    Meeting,
+    PartClaim,
+    Separation,
+    SeparationRule,
+    held_until,
+    meet,
+)
 from shuntdesk.engine.timeline.history import History, ReplayedMove, TrackVisit
+from shuntdesk.engine.wording.rule_words import citing
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import Message, listed, message
-
-
-@dataclass(slots=True, eq=False)
-class PartClaim:
-    """Parts that a move, a standing train, a through train or a closure holds for some time."""
-
-    start: int
-    end: int
-    parts: frozenset[int]
-    units: tuple[int, ...] = ()
-    drive: ReplayedMove | None = None
-    name: str = ""
 
 
 def _move_claims(history: History) -> list[PartClaim]:
@@ -44,45 +41,24 @@ def _near(
                 yield one, other
 
 
-def _until(history: History, hold: PartClaim, part: int) -> int:
-    if hold.drive is None:
-        return hold.end
-    return max(hold.start, history.frees(hold.drive.course.path, hold.end, part))
+def _citing(history: History, conflict: Conflict, meeting: Meeting) -> Conflict:
+    if (rule := meeting.rule) is None:
+        return conflict
+    if not rule.is_hard:
+        return conflict.replace(rule=rule)
+    text = citing(conflict.message, rule, history.rules, history.words)
+    return conflict.replace(message=text, rule=rule)
 
 
-@dataclass(frozen=True, slots=True)
-class Meeting:
-    """Two claims that are too close on a part. They overlap if `start` is before `end`."""
-
-    part: int
-    start: int  # when the second takes it
-    end: int  # when the first gives it up
-    headway: int = 0
-
-
-def _meet(ours: tuple[int, int], other: tuple[int, int], headway: int = 0) -> bool:
-    """Ours may take no time and still meet the other, unless that begins or ends just then.
-
-    The other holds nothing if it takes no time and has no headway.
-    """
-    return max(ours[0], other[0]) < other[1] + headway and other[0] < ours[1] + headway
-
-
-class _HeadwayRule:
-    def __init__(self, history: History) -> None:
-        self.history = history
-        self.usual, self.special = history.rules.headway, dict(history.rules.part_headways)
-        self.longest = max([self.usual, *self.special.values()])
-
-    def meeting(self, move: PartClaim, other: PartClaim) -> Meeting | None:
-        """On the first part of the move's route where the two are too close."""
-        if move.drive and _meet((move.start, move.end), (other.start, other.end), self.longest):
-            for part in filter(other.parts.__contains__, move.drive.course.path[1:]):
-                ends = [_until(self.history, hold, part) for hold in (move, other)]
-                headway = self.special.get(part, self.usual)
-                if _meet((move.start, ends[0]), (other.start, ends[1]), headway):
-                    return Meeting(part, max(move.start, other.start), min(ends), headway)
-        return None
+def short_of_a_headway(history: History, rule: SeparationRule) -> Iterator[Conflict]:
+    """Where the plan breaks this one rule."""
+    separation = Separation(history, [rule])
+    found = chain(
+        _between_moves(history, separation),
+        _against_fixed(history, _through_trains(history), ConflictKind.THROUGH_TRAIN, separation),
+        _against_fixed(history, _closures(history), ConflictKind.CLOSURE, separation),
+    )
+    return (conflict for conflict in found if conflict.rule)
 
 
 def _trip(history: History, drive: ReplayedMove) -> Message:
@@ -114,19 +90,24 @@ def _too_close(history: History, one: Message, other: Message, meeting: Meeting)
 
 
 def moves_keep_apart(history: History) -> Iterator[Conflict]:
-    headways, holds = _HeadwayRule(history), _move_claims(history)
+    return _between_moves(history, Separation.required(history))
+
+
+def _between_moves(history: History, separation: Separation) -> Iterator[Conflict]:
+    holds = _move_claims(history)
     turn = {hold: n for n, hold in enumerate(holds)}
-    for later, earlier in _near(holds, holds, headways.longest):
+    for later, earlier in _near(holds, holds, separation.longest):
         # A train's own moves need no headway, and if they overlap that is a timing conflict.
         if turn[later] < turn[earlier] or not set(later.units).isdisjoint(earlier.units):
             continue
-        if later.drive and earlier.drive and (meeting := headways.meeting(later, earlier)):
+        if later.drive and earlier.drive and (meeting := separation.meeting(later, earlier)):
             names = _trip(history, later.drive), _trip(history, earlier.drive)
             text = _too_close(history, *names, meeting)
-            yield history.conflict(
+            conflict = history.conflict(
                 ConflictKind.CROSSING, meeting.start, meeting.part, text,
                 later.units, earlier.units, end=meeting.end,
             )  # fmt: skip
+            yield _citing(history, conflict, meeting)
 
 
 def routes_are_clear(history: History) -> Iterator[Conflict]:
@@ -175,7 +156,7 @@ def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
     ]
     for coming, move in _near(planned_arrivals, _move_claims(history), 0):
         (track,) = coming.parts
-        if move.drive and move.start < coming.start < (end := _until(history, move, track)):
+        if move.drive and move.start < coming.start < (end := held_until(history, move, track)):
             text = message(
                 "{train:capital} arrives on {track} at {time:clock}, "
                 "while {move} holds that track.",
@@ -190,25 +171,32 @@ def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
             )  # fmt: skip
 
 
-def through_trains_run_freely(history: History) -> Iterator[Conflict]:
-    fixed = [
-        PartClaim(leg.start, leg.end, frozenset(leg.parts), name=leg.label)
+def _through_trains(history: History) -> list[PartClaim]:
+    return [
+        PartClaim(leg.start, leg.end, frozenset(leg.parts), name=leg.label, route=leg.parts)
         for leg in history.scenario.through_trains
     ]
-    return _against_fixed(history, fixed, ConflictKind.THROUGH_TRAIN)
+
+
+def _closures(history: History) -> list[PartClaim]:
+    return [PartClaim(c.start, c.end, frozenset([c.part])) for c in history.scenario.closures]
+
+
+def through_trains_run_freely(history: History) -> Iterator[Conflict]:
+    fixed, kind = _through_trains(history), ConflictKind.THROUGH_TRAIN
+    return _against_fixed(history, fixed, kind, Separation.required(history))
 
 
 def closed_parts_are_unused(history: History) -> Iterator[Conflict]:
-    fixed = [PartClaim(c.start, c.end, frozenset([c.part])) for c in history.scenario.closures]
-    return _against_fixed(history, fixed, ConflictKind.CLOSURE)
+    fixed, kind = _closures(history), ConflictKind.CLOSURE
+    return _against_fixed(history, fixed, kind, Separation.required(history))
 
 
 def _against_fixed(
-    history: History, fixed: list[PartClaim], kind: ConflictKind
+    history: History, fixed: list[PartClaim], kind: ConflictKind, separation: Separation
 ) -> Iterator[Conflict]:
     if not fixed:
         return
-    headways = _HeadwayRule(history)
     # Driving onto a track, standing there and splitting are one conflict, as are the legs of
     # one through train. So each unit remembers until when it is known to be in the way on a part.
     known: defaultdict[int, dict[int, int]] = defaultdict(dict)
@@ -227,8 +215,8 @@ def _against_fixed(
 
     moves = [
         (move, other, meeting)
-        for move, other in _near(_move_claims(history), fixed, headways.longest)
-        if (meeting := headways.meeting(move, other))
+        for move, other in _near(_move_claims(history), fixed, separation.longest)
+        if (meeting := separation.meeting(move, other))
     ]
     meetings = sorted([*moves, *_stood_on(history, fixed)], key=lambda c: (c[0].start, c[1].start))
     for ours, other, meeting in meetings:
@@ -243,7 +231,10 @@ def _against_fixed(
             text = _too_close(history, _trip(history, ours.drive), name, meeting)
         else:
             text = _in_the_way(history, ours, name, meeting.part)
-        yield history.conflict(kind, meeting.start, meeting.part, text, ours.units, end=meeting.end)
+        conflict = history.conflict(
+            kind, meeting.start, meeting.part, text, ours.units, end=meeting.end
+        )
+        yield _citing(history, conflict, meeting)
 
 
 def _in_the_way(history: History, stay: PartClaim, other: Message, track: int) -> Message:
@@ -275,6 +266,6 @@ def _stood_on(
         parts = frozenset([track])
         stays = [PartClaim(visit.start, visit.end, parts, visit.units) for visit in visits[track]]
         for stay, other in _near(stays, others, 0):
-            if _meet((stay.start, stay.end), (other.start, other.end)):
+            if meet((stay.start, stay.end), (other.start, other.end)):
                 start, end = max(stay.start, other.start), min(stay.end, other.end)
                 yield stay, other, Meeting(track, start, end)

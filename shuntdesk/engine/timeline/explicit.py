@@ -4,21 +4,24 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from shuntdesk.engine.timeline.history import History, ReplayedAction, TrackVisit
-from shuntdesk.engine.timeline.replay import replay
+from shuntdesk.engine.timeline.replay import NO_RULES, replay
 from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.rulebook import NoTurnRule, PreparationRule
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
 
-def make_explicit(yard: Yard, scenario: Scenario, plan: Plan) -> Plan:
+def make_explicit(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_RULES) -> Plan:
     """The same work within the same times.
 
     A driver who changes ends during a service or a coupling gets no Reverse, since a train does
-    one action at a time. What cannot be carried out is passed on as it is.
+    one action at a time. Nor does one whose Reverse would break a rule of the book. What cannot be
+    carried out is passed on as it is.
     """
     history = plain_history(yard, scenario, plan)
-    turns = dict(_idle_reversals(history))
+    turns = dict(_idle_reversals(history, rules))
     actions = []
     for index, action in enumerate(history.plan.actions):
         actions += [turns[index], action] if index in turns else [action]
@@ -29,7 +32,7 @@ def make_explicit(yard: Yard, scenario: Scenario, plan: Plan) -> Plan:
     return Plan(actions=tuple(_head_first(history)))
 
 
-def _idle_reversals(history: History) -> Iterator[tuple[int, Action]]:
+def _idle_reversals(history: History, rules: Rules) -> Iterator[tuple[int, Action]]:
     """Each reversal that idle time stands for, with the index of the action that follows it."""
     gaps: defaultdict[TrackVisit, list[tuple[int, int, int]]] = defaultdict(list)
     for step in history.steps:
@@ -43,7 +46,9 @@ def _idle_reversals(history: History) -> Iterator[tuple[int, Action]]:
     for train, idle in gaps.items():
         needed = history.fleet.reversal_time(train.units)
         may_turn = train.track in history.layout.turning and train.spare >= needed
-        room = [gap for gap in idle if gap[1] - gap[0] >= needed]
+        room = [gap for gap in idle if _has_room(gap[1] - gap[0], needed, rules)]
+        bans = rules.of(NoTurnRule)
+        may_turn &= not any(ban.tracks is None or train.track in ban.tracks for ban in bans)
         if train.reverses_implicitly and may_turn and room:
             free, until, index = room[-1]
             start = until - needed if needed else free
@@ -52,6 +57,12 @@ def _idle_reversals(history: History) -> Iterator[tuple[int, Action]]:
                 index,
                 Action(kind=kind, start=start, end=start + needed, units=units, track=track),
             )
+
+
+def _has_room(idle: int, reversal: int, rules: Rules) -> bool:
+    """A reversal must not cut short a spell that may be the train's preparation."""
+    spells = (rule.seconds for rule in rules.of(PreparationRule))
+    return idle >= reversal and not any(idle - reversal < needed <= idle for needed in spells)
 
 
 def _without_waits_during(new: set[Action], actions: list[Action]) -> Iterator[Action]:

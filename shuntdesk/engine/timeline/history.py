@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from shuntdesk.engine.timeline.fleet import CheckerFleet
 from shuntdesk.engine.timeline.layout import TracedPath, layout_of
+from shuntdesk.engine.timeline.move_times import MoveTimes
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.base import Side
 from shuntdesk.model.conflict import Conflict, ConflictKind
@@ -152,11 +153,18 @@ class History:
         self.layout = layout_of(self.yard)
         self.fleet = CheckerFleet(self.scenario)
         self.words = Words(self.yard, self.scenario)
+        self.move_times = MoveTimes(self.yard, [r for r in self.rules.entries if r.is_hard])
+
+    def driving_time(self, drive: ReplayedMove) -> int:
+        """The norm for a move that can be driven, without the reversals folded into it."""
+        if self.move_times.follow_the_formula:
+            return drive.course.seconds
+        return self.move_times.seconds(drive.course.path, [self.fleet.type[u] for u in drive.units])
 
     def frees(self, path: tuple[int, ...], end: int, part: int) -> int:
         """When a move over the path that ends then gives up one of its parts."""
         early = self.rules.release_by_part and path
-        return end - self.layout.releases(path).get(part, 0) if early else end
+        return end - self.move_times.passages(path).get(part, (0, 0))[1] if early else end
 
     def conflict(
         self,

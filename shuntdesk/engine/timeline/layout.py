@@ -25,7 +25,7 @@ class TracedPath:
     path: tuple[int, ...]  # origin first, without parts that the yard lacks
     leave: Side | None  # the origin's end
     enter: Side | None  # the destination's end
-    seconds: int  # of driving, without reversals
+    seconds: int  # of driving by the location's formula, without reversals
     locks: frozenset[int]  # the parts that the move holds
     passes: tuple[int, ...]  # the tracks that it runs over from end to end
     folds: tuple[int, ...]  # indices into `path` where it turns back
@@ -50,7 +50,6 @@ class CheckerGraph:
             for before in part.a_side + part.b_side
         }
         self._courses: dict[tuple[tuple[int, ...], bool], TracedPath] = {}
-        self._releases: dict[tuple[int, ...], dict[int, int]] = {}
         self._towards: dict[tuple[int, int], Side | None] = {}
 
     def side_of(self, part: int, neighbour: int) -> Side | None:
@@ -107,18 +106,6 @@ class CheckerGraph:
         if (path, folded) not in self._courses:
             self._courses[path, folded] = self._trace(path, folded)
         return self._courses[path, folded]
-
-    def releases(self, path: tuple[int, ...]) -> dict[int, int]:
-        """For each part after the origin: the driving time that is left once it has been passed."""
-        if path not in self._releases:
-            times = self.yard.driving
-            left, found = times.per_track, {path[-1]: 0}
-            for part in path[-2:0:-1]:
-                found.setdefault(part, left)
-                left += times.per_track * (part in self.turning)
-                left += times.per_switch * self._switches.get(part, 0)
-            self._releases[path] = found
-        return self._releases[path]
 
     def _trace(self, path: tuple[int, ...], folded: bool) -> TracedPath:
         missing = tuple(part for part in path if part not in self._switches)

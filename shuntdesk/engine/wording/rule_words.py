@@ -6,12 +6,25 @@ from typing import assert_never
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.base import millimetres
+from shuntdesk.model.rules import Rules
 from shuntdesk.text import DAY, Message, clock_text, joined, listed, message, plural, sentence
 
 
 def rule_text(rule: book.Rule, words: Words) -> Message:
     """`VIRM may not stand on 56 or 57`: without its cost, its note and its waivers."""
     return sentence(_RuleWords(words).text(rule))
+
+
+def citing(text: str, rule: book.Rule, rules: Rules, words: Words) -> Message:
+    """The text, and after it the rule with its number in the book and its note."""
+    said = rule_text(rule, words)
+    if rule in rules.book:
+        cited = message("Rule {number}: {rule}.", number=rules.book.index(rule) + 1, rule=said)
+    elif isinstance(rule, book.BanRule):
+        cited = message("{rule}.", rule=said)
+    else:
+        return joined([text])  # a headway or no getting off, written short: the text says it all
+    return joined([text, cited, rule.note and message("Note: {note}", note=rule.note)])
 
 
 def waiver_text(rule: book.Rule, words: Words) -> Message | None:
@@ -167,7 +180,8 @@ class _RuleWords:
                 )  # fmt: skip
             case book.KnowledgeRule():
                 return plural(
-                    "{people} drives only {types}", "{people} drive only {types}", len(rule.workers),
+                    "{people} drives only {types}", "{people} drive only {types}",
+                    len(rule.workers),
                     people=listed(rule.workers), types=self.trains(rule.types),
                 )  # fmt: skip
             case book.BreaksRule():

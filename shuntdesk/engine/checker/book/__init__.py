@@ -1,0 +1,71 @@
+"""The plan keeps the rule book. A hard rule gives conflicts, and a preference gives costs."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from shuntdesk.engine.checker.book import moves, stays, work
+from shuntdesk.engine.checker.book.finding import Finding, PlanFacts
+from shuntdesk.engine.checker.traffic import short_of_a_headway
+from shuntdesk.engine.timeline.history import History
+from shuntdesk.engine.wording.rule_words import citing
+from shuntdesk.model import rulebook as book
+from shuntdesk.model.conflict import Conflict, ConflictKind
+
+
+def _headway(facts: PlanFacts, rule: book.HeadwayRule | book.FollowUpRule) -> Iterator[Finding]:
+    """Only as a preference: `traffic` judges the hard ones together."""
+    for each in () if rule.is_hard else short_of_a_headway(facts.history, rule):
+        yield Finding(each.message, each.time, each.place, each.trains, each.end)
+
+
+CHECKS: dict[type[book.BaseRule], Callable[[PlanFacts, Any], Iterator[Finding]]] = {
+    book.BanRule: moves.ban,
+    book.OneWayRule: moves.one_way,
+    book.SideRule: moves.side,
+    book.NoRouteRule: moves.no_route,
+    book.RankedRoutesRule: moves.ranked_routes,
+    book.QuietRule: moves.quiet,
+    book.MovesAtOnceRule: moves.moves_at_once,
+    book.LongestTrainRule: moves.longest_train,
+    book.DrivingRule: moves.driving_time,
+    book.SpeedRule: moves.driving_time,
+    book.TypeSpeedRule: moves.driving_time,
+    book.HeadwayRule: _headway,
+    book.FollowUpRule: _headway,
+    book.LongestStayRule: stays.longest_stay,
+    book.ParkOnRule: stays.park_on,
+    book.ClearanceRule: stays.clearance,
+    book.OneTypeRule: stays.one_type,
+    book.NoTurnRule: stays.no_turn,
+    book.NoGettingOffRule: stays.no_getting_off,
+    book.TaskOrderRule: work.task_order,
+    book.OneAtATimeRule: work.one_at_a_time,
+    book.PreparationRule: work.preparation,
+    book.DriverRule: work.driver,
+    book.SkillRule: work.skill,
+    book.KnowledgeRule: work.knowledge,
+    book.BreaksRule: work.breaks,
+}
+
+
+def _kind_of(rule: book.Rule, history: History) -> ConflictKind:
+    if isinstance(rule, book.NoGettingOffRule):
+        return ConflictKind.GETTING_OFF
+    is_tie = isinstance(rule, book.BanRule) and rule not in history.rules.book
+    return ConflictKind.STATION if is_tie else ConflictKind.RULE
+
+
+def broken_rules(history: History) -> Iterator[tuple[Conflict, float | None]]:
+    """Each with its cost, if its rule is a preference."""
+    facts = PlanFacts(history)
+    for rule in history.rules.entries:
+        if isinstance(rule, book.StandardTaskRule):
+            continue  # the problem's scenario has them filled in
+        kind = _kind_of(rule, history)
+        for found in CHECKS[type(rule)](facts, rule):
+            text = citing(found.text, rule, history.rules, history.words)
+            conflict = history.conflict(
+                kind, found.time, found.place, text, *found.trains, end=found.end
+            )
+            cost = None if rule.cost is None else rule.cost * found.times
+            yield conflict.replace(rule=rule, worker=found.worker), cost
