@@ -68,7 +68,8 @@ def test_a_tied_type_stops_only_in_its_own_yard():
     tied = far.replace(types=("S-4",))
     (conflict,) = conflicts(TRAINS, PLAN, near, tied)
     assert conflict.message == (
-        "Unit 1 stops on track T11 in yard Near at 00:12:30, but S-4 is tied to yard Far."
+        "The move of unit 1 at 00:10 ends on track T11. "
+        "S-4 may not stand on T11, unless the timetable wants them there."
     )
     assert not conflicts(TRAINS, PLAN, near.replace(types=("S-4",)), tied)
     assert not conflicts(TRAINS, PLAN, near, far.replace(types=("V-4",)))
