@@ -115,7 +115,7 @@ class Remainder:
         here = {unit for visit in history.remaining for unit in visit.units}
         for drive in (each for each in history.drives if each.step.action.end > self._over):
             path, unit = drive.course.path, min(drive.units, key=lambda id: id not in here)
-            for part, _, early in self._operations.driving.locks(path) if path else ():
+            for part, _, early, *_ in self._operations.driving.locks(path) if path else ():
                 lock = drive.step.action.end - early, unit
                 situation.locks[part] = max(lock, situation.locks.get(part, lock))
         for action in (job.step.action for job in history.jobs):

@@ -57,7 +57,7 @@ class FixedTraffic:
         locks, between = self._operations.driving.locks, self._operations.headways.between
         sides = {lock.part: lock.side for lock in locks(other)}
         shared = (lock for lock in locks(path) if lock.part in sides)
-        return self._margin + max(between(part, side, sides[part]) for part, side, _ in shared)
+        return self._margin + max(between(part, side, sides[part]) for part, side, *_ in shared)
 
     def follow_up(self, leg: Leg, other: Leg) -> int:
         """What two moves keep from each other if they enter a yard by one gateway."""

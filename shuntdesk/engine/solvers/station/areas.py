@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable
 
 from shuntdesk.engine.operations import TrackGraph, TrackRoom
 from shuntdesk.model.base import millimetres
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Areas, Station, YardArea
 from shuntdesk.model.yard import PartKind, Yard
@@ -57,7 +58,7 @@ def capacity(yard: Yard, area: YardArea) -> int:
     """In millimetres."""
     if area.capacity is not None:
         return millimetres(area.capacity)
-    return sum(map(TrackRoom(yard).usable, area.tracks))
+    return sum(map(TrackRoom(yard, Rules()).length, area.tracks))
 
 
 def area_errors(yard: Yard, areas: Areas) -> list[Message]:

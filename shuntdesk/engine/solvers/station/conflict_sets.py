@@ -111,7 +111,7 @@ class SubsetRouter:
         closures = [self.scenario.closures[n] for n in keys(MemberKind.CLOSURE)]
         fixed = Scenario(through_trains=tuple(legs), closures=tuple(closures))
         ops = self.book.operations
-        locking = Locking(ops, Reservations(ops.graph, ops.driving, ops.headways, fixed))
+        locking = Locking(ops, Reservations(ops.graph, ops.driving, ops.headways, fixed, ops.rules))
         bookings = PartBookings(locking, timetable.pinning.holds(locking))
         journeys = timetable.coming + timetable.going
         if self.matching is None:
