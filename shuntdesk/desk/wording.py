@@ -26,6 +26,8 @@ def part_name(yard: Yard, part: int | None) -> str:
 def kind_name(kind: ConflictKind) -> str:
     if kind is ConflictKind.STATION:
         return "Station rule"
+    if kind is ConflictKind.RULE:
+        return "Rule broken"
     return kind.value.replace("-", " ").capitalize()
 
 

@@ -150,6 +150,9 @@ def _mark(kind: ConflictKind) -> tuple[QPainterPath, tuple[tuple[float, ...], ..
             | ConflictKind.STATION
         ):
             return _regular(8, 1.05, 0.5), ((-0.5, 0, 0.5, 0),)  # no entry
+        case ConflictKind.RULE:  # lines of text on a page
+            page = _polygon((-0.8, -1), (0.8, -1), (0.8, 1), (-0.8, 1))
+            return page, ((-0.35, -0.5, 0.35, -0.5), (-0.35, 0, 0.35, 0), (-0.35, 0.5, 0.1, 0.5))
         case _:
             badge = _polygon((0, -1.05), (1.1, 0.9), (-1.1, 0.9))
             return badge, ((0, -0.35, 0, 0.15), (0, 0.55, 0, 0.56))
