@@ -1,10 +1,13 @@
 """The command line: its arguments, and an exit code for whatever happens."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
@@ -82,6 +85,23 @@ def _run(arguments: list[str], console: Console) -> int:
 
         return open_window(files, COMMANDS)
     arguments.remove(command)
+    with _little_garbage_collection():
+        return _run_command(command, arguments, console)
+
+
+@contextmanager
+def _little_garbage_collection() -> Iterator[None]:
+    """A station's plan is a million objects that stay. Walking them delays Stop and the exit."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000, 50, 100)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+def _run_command(command: str, arguments: list[str], console: Console) -> int:
     module, does = importlib.import_module(f"shuntdesk.cli.{command}"), COMMANDS[command]
     parser = Parser(f"shuntdesk {command}", f"{does[0].upper()}{does[1:]}.")
     module.add_arguments(parser)

@@ -37,6 +37,13 @@ class Console:
         self._progress_width = 0
         self.is_terminal = sys.stderr is not None and sys.stderr.isatty()
 
+    def less_start_up(self, seconds: float) -> float:
+        """What is left of a time limit, which counts from the command's start.
+
+        However long the reading took, half of the limit is left.
+        """
+        return max(seconds - (time.monotonic() - self._began), seconds / 2)
+
     def notify(self, notices: Iterable[str]) -> None:
         for notice in notices:
             if notice not in self._notices:

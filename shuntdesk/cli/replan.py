@@ -32,7 +32,7 @@ def run(options: Namespace, console: Console) -> int:
     yard, scenario, now = problem.yard, problem.scenario, _now(options.now, problem.scenario)
     before, notices = read_plan(options.plan, yard, scenario, outdated=True)
     console.notify(notices)
-    before = make_explicit(yard, scenario, before)
+    before = make_explicit(yard, scenario, before, problem.rules)
     problem = with_pins(problem.replace(start=before, now=now), options)
     result = solve_and_write(problem, options, console)
     if result.plan is None:

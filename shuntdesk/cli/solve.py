@@ -81,10 +81,13 @@ def solve_and_write(
     check_writable(output)
     stop = stop or threading.Event()
     with stopped_by_signals(stop):
-        result = _search(method or engine.solve, problem, limits_of(options), console, stop)
+        limits = limits_of(options)
+        limits = limits.replace(seconds=limits.seconds and console.less_start_up(limits.seconds))
+        result = _search(method or engine.solve, problem, limits, console, stop)
         if result.plan is None:
             return result
-        plan, conflicts = make_explicit(yard, scenario, result.plan), result.conflicts
+        plan = make_explicit(yard, scenario, result.plan, problem.rules)
+        conflicts = result.conflicts
         if plan != result.plan:
             conflicts = check_plan(problem, plan).conflicts
         write_plan(output, yard, scenario, plan, conflict_free=not conflicts)
@@ -144,7 +147,7 @@ def _solve_or_concede(
             return result, advice, {"concessions": concessions}
         # In the end it had to give up nothing.
         yard, scenario = problem.yard, problem.scenario
-        plan = make_explicit(yard, scenario, offer.plan)
+        plan = make_explicit(yard, scenario, offer.plan, problem.rules)
         conflicts = check_plan(problem, plan).conflicts
         write_plan(options.output, yard, scenario, plan, conflict_free=not conflicts)
     result = result.replace(plan=plan, conflicts=conflicts, seconds=budget.elapsed)

@@ -87,7 +87,7 @@ def run(options: Namespace, console: Console) -> int:
             console.progress(f"{now.seconds:5.1f} s  {state}")
 
     with stopped_by_signals(stop):
-        limits = Limits(seconds=options.time_limit, seed=options.seed)
+        limits = Limits(seconds=console.less_start_up(options.time_limit), seed=options.seed)
         result = staff(problem, terms, limits, show, stop)
         scenario, plan = result.scenario, result.plan
         verdict = check_plan(problem.replace(scenario=scenario), plan)

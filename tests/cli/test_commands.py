@@ -153,7 +153,8 @@ def asked(monkeypatch):
         ("--iterations 5 --time-limit 0.5", 0.5),
     ],
 )
-def test_time_limits(run, asked, tmp_path, flags, seconds):
+def test_time_limits(run, asked, monkeypatch, tmp_path, flags, seconds):
+    monkeypatch.setattr("shuntdesk.cli.console.Console.less_start_up", lambda _, limit: limit)
     run("solve", *NIGHT, "-o", tmp_path / "plan.json", *flags.split())
     assert asked[0][1].seconds == seconds
 
