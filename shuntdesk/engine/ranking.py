@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.timeline import Verdict
 
 
 class CheckedPlan(NamedTuple):
@@ -13,6 +15,15 @@ class CheckedPlan(NamedTuple):
 
     plan: Plan
     conflicts: tuple[Conflict, ...]
+    unmet_cost: float = 0.0  # of the preferences that it does not meet, in moves
+
+    @classmethod
+    def of(cls, plan: Plan, verdict: Verdict) -> "CheckedPlan":
+        return cls(plan, verdict.conflicts, sum(each.cost for each in verdict.unmet))
+
+
+def checked(problem: Problem, plan: Plan) -> CheckedPlan:
+    return CheckedPlan.of(plan, check_plan(problem, plan))
 
 
 def best_of(plans: Sequence[CheckedPlan], problem: Problem) -> CheckedPlan:
@@ -21,7 +32,8 @@ def best_of(plans: Sequence[CheckedPlan], problem: Problem) -> CheckedPlan:
     def rank(judged: CheckedPlan) -> tuple[int, int, int, float]:
         kinds = [conflict.kind for conflict in judged.conflicts]
         grave = kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN)
-        return *grave, len(kinds), price(judged.plan, problem)
+        unmet = problem.weights.move * judged.unmet_cost
+        return *grave, len(kinds), price(judged.plan, problem) + unmet
 
     return min(plans, key=rank)
 

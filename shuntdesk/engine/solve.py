@@ -11,7 +11,8 @@ from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.diagnosis.proofs import prove_impossible
 from shuntdesk.engine.diagnosis.refusals import why_impossible
-from shuntdesk.engine.ranking import CheckedPlan, best_of
+from shuntdesk.engine.preferences import PreferenceSearch, unpriced_preferences
+from shuntdesk.engine.ranking import CheckedPlan, best_of, checked
 from shuntdesk.engine.repair.replanning.remainder import Remainder
 from shuntdesk.engine.solvers.search.first_steps import NoMatchingError
 from shuntdesk.engine.solvers.search.run import LocalSearch
@@ -62,6 +63,30 @@ def solve(
     """
     limits = limits or Limits()
     budget = TimeBudget(limits.seconds, stop)
+    if limits.first_feasible or not unpriced_preferences(problem):
+        return _solve(problem, limits, budget, progress)
+    best: Progress | None = None
+
+    def report(latest: Progress) -> None:
+        """Later runs are under stricter rules, whose conflicts are none of the planner's."""
+        nonlocal best
+        if best is None or best.conflicts or not latest.conflicts:
+            best = latest
+        if progress:
+            progress(best.replace(seconds=budget.elapsed))
+
+    def search(stricter: Problem, own: Limits) -> Result:
+        return _solve(stricter, own, TimeBudget(own.seconds, budget.stop), report)
+
+    return PreferenceSearch(problem, limits, budget, search).run().replace(seconds=budget.elapsed)
+
+
+def _solve(
+    problem: Problem,
+    limits: Limits,
+    budget: TimeBudget,
+    progress: Callable[[Progress], None] | None,
+) -> Result:
     try:
         result = _Solving(problem, limits, budget, progress).result()
     except _ProvedError as proved:
@@ -88,7 +113,9 @@ class _Solving:
         if problem.start is None and any(isinstance(pin, KeepPin) for pin in problem.pins):
             cause = message("a keep pin keeps part of a plan: give that plan as start")
             raise InputError("", "pins", cause)
-        start = problem.start and make_explicit(problem.yard, problem.scenario, problem.start)
+        start = problem.start and make_explicit(
+            problem.yard, problem.scenario, problem.start, problem.rules
+        )
         self.problem, self.limits, self.budget = problem.replace(start=start), limits, budget
         self.progress = progress or (lambda _: None)
         self.pins: Sequence[PlainPin] = ()
@@ -109,7 +136,7 @@ class _Solving:
         judged = []
         if start:
             verdict = check_plan(problem, start)
-            judged, self.matches = [CheckedPlan(start, verdict.conflicts)], verdict.matches
+            judged, self.matches = [CheckedPlan.of(start, verdict)], verdict.matches
         if not self.all_kept():
             with suppress(OutOfTimeError):
                 self.search()
@@ -123,7 +150,7 @@ class _Solving:
                 judged.append(self.judge(plan))
                 if not judged[-1].conflicts or self.budget.stopped:
                     break
-        plan, conflicts = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
+        plan, conflicts, _ = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
         found = next(filter(None, (s.first_feasible_seconds for s in self.searches)), None)
         return Result(
             status=Status.CONFLICTS if conflicts else Status.CONFLICT_FREE,
@@ -134,7 +161,7 @@ class _Solving:
         )
 
     def judge(self, plan: Plan) -> CheckedPlan:
-        return CheckedPlan(plan, check_plan(self.problem, plan).conflicts)
+        return checked(self.problem, plan)
 
     def all_kept(self) -> bool:
         """Whether the starting plan has every unit, and a pin keeps each of them as it is there."""

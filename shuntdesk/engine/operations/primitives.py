@@ -2,6 +2,24 @@
 
 from enum import StrEnum
 
+from shuntdesk.model import rulebook
+
+# As preferences, these compile into prices. Of the other kinds only hard rules are compiled.
+PRICED_KINDS = (
+    rulebook.BanRule,
+    rulebook.ClearanceRule,
+    rulebook.LongestStayRule,
+    rulebook.LongestTrainRule,
+    rulebook.NoGettingOffRule,
+    rulebook.NoRouteRule,
+    rulebook.NoTurnRule,
+    rulebook.OneTypeRule,
+    rulebook.OneWayRule,
+    rulebook.ParkOnRule,
+    rulebook.RankedRoutesRule,
+    rulebook.SideRule,
+)
+
 
 class Primitive(StrEnum):
     PERMISSION = "permission"  # whether a train may pass, stand or turn somewhere
