@@ -15,6 +15,8 @@ def add_problem(parser: ArgumentParser) -> None:
     add("location", type=Path, metavar="LOCATION", help="the yard, as HIP JSON")
     add("scenario", type=Path, metavar="SCENARIO", help="the trains: HIP JSON, CSV or XLSX")
     rule = parser.add_argument_group("rules").add_argument
+    about = "the yard's rule book, as JSON; it holds together with the flags below"
+    rule("--rules", type=Path, metavar="FILE", help=about)
     about = "the least gap in seconds between a move and other traffic on a part (default 0)"
     rule("--headway", type=whole(0, DAY), default=0, metavar="S", help=about)
     about = "another headway for one part; repeat it for more"

@@ -28,7 +28,7 @@ def run(options: Namespace, console: Console) -> int:
     problem = read_problem(options, console)
     yard, scenario, folder = problem.yard, problem.scenario, options.output
     names = FILE_NAMES if options.plan else FILE_NAMES[:2]
-    inputs = (options.location, options.scenario, options.plan)
+    inputs = (options.location, options.scenario, options.plan, options.station, options.rules)
     refuse_to_overwrite((folder / name for name in names), inputs)
     written = f"Wrote {', '.join(names)} to {folder}."
     write = partial(write_hip, folder, yard, scenario, legacy_solver=options.dialect != "3")

@@ -39,6 +39,13 @@ def read_problem(options: Namespace, console: Console) -> Problem:
         release_by_part=options.release_by_part,
         no_getting_off=_tracks(options.no_getting_off, yard),
     )
+    if options.rules:
+        from shuntdesk.formats.project.rulebook import read_rules
+
+        refuse_to_overwrite(filter(None, [getattr(options, "output", None)]), [options.rules])
+        found = read_rules(options.rules, yard, scenario)
+        console.notify(found.notices)
+        rules = rules.replace(book=found.rules.book)
     if options.station:
         rules = rules.replace(station=_station(options.station, yard, scenario, console))
     return Problem(yard=yard, scenario=scenario, rules=rules)

@@ -18,8 +18,8 @@ from shuntdesk.text import DAY, joined, message
 TOO_DEEP = message("the JSON is nested too deeply: the most is {most} levels", most=DEEPEST_JSON)
 
 
-def load_json(path: Path) -> Any:
-    file, data = str(path), read_bytes(path, LARGEST_JSON)
+def load_json(path: Path, most: int = LARGEST_JSON) -> Any:
+    file, data = str(path), read_bytes(path, most)
     if cause := json_too_large(data):
         raise InputError(file, "", cause)
     text = decode(data, file)

@@ -6,6 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
+from shuntdesk.formats.stock import type_key
 from shuntdesk.model.scenario import Numbered
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import joined, listed, message
@@ -16,8 +17,11 @@ def plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
 
 
-def with_hint(complaint: str, text: str, names: Iterable[str]) -> str:
-    """A complaint about an unknown name, followed by the names that may have been meant."""
+def with_hint(complaint: str, text: str, names: Iterable[str], *, nearest: bool = False) -> str:
+    """A complaint about an unknown name, followed by the names that may have been meant.
+
+    With `nearest`, the nearest of many is named even if it is far off.
+    """
     by_plain = {plain(name): name for name in names}
     if close := difflib.get_close_matches(plain(text), by_plain, n=3, cutoff=0.6):
         choices = listed((by_plain[name] for name in close), "or")
@@ -25,7 +29,21 @@ def with_hint(complaint: str, text: str, names: Iterable[str]) -> str:
     if 0 < len(by_plain) <= 12:
         choices = joined(by_plain.values(), ", ")
         return message("{complaint}; there are {choices}", complaint=complaint, choices=choices)
+    if nearest and (far := difflib.get_close_matches(plain(text), by_plain, n=1, cutoff=0)):
+        name = by_plain[far[0]]
+        return message("{complaint}; the nearest is {name}", complaint=complaint, name=name)
     return complaint
+
+
+class Spellings:
+    """Finds a name whatever its case, spaces and hyphens. Of two alike, the earlier is taken."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = dict.fromkeys(names).keys()
+        self._by_key = {type_key(name) or name: name for name in reversed(self.names)}
+
+    def find(self, text: str) -> str | None:
+        return text if text in self.names else self._by_key.get(type_key(text))
 
 
 class Names:
@@ -53,7 +71,7 @@ class Names:
         ids = self._ids.get(plain(text), [])
         return [id for id in ids if self.labels[id] == text.strip()] or ids
 
-    def find(self, text: str) -> int:
+    def find(self, text: str, *, nearest: bool = False) -> int:
         ids = self.named(text)
         if len(ids) > 1:
             choices = listed((f"#{id}" for id in ids), "or")
@@ -71,7 +89,7 @@ class Names:
         if by_id and int(by_id[1]) in self.labels:
             return int(by_id[1])
         cause = message('there is no {what} "{text}"', what=self.what, text=text)
-        raise ValueError(with_hint(cause, text, self.labels.values()))
+        raise ValueError(with_hint(cause, text, self.labels.values(), nearest=nearest))
 
     def written(self, id: int) -> str:
         label = self.labels.get(id, "")

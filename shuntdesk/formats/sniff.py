@@ -5,14 +5,16 @@ from typing import Any, Literal
 
 from shuntdesk.formats.files import decode, read_head
 from shuntdesk.formats.jsonfile import JsonObject, JsonSource, load_json
+from shuntdesk.formats.limits import LARGEST_JSON
 from shuntdesk.model.errors import InputError
 from shuntdesk.text import message
 
-Kind = Literal["location", "scenario", "plan", "project", "pins", "table"]
+Kind = Literal["location", "scenario", "plan", "project", "pins", "rules", "table"]
 
 # In this order: a project holds pins, and an old plan has a `trackParts` field.
 DISTINCTIVE_FIELDS: dict[Kind, tuple[str, ...]] = {
     "project": ("shuntdeskProject",),
+    "rules": ("shuntdeskRules",),
     "plan": ("actions",),
     "location": ("trackParts",),
     "scenario": ("in", "out", "inStanding", "outStanding", "trainUnitTypes"),
@@ -24,6 +26,7 @@ NAMES: dict[Kind, str] = {
     "location": message("a location"),
     "scenario": message("a scenario"),
     "pins": message("a pins file"),
+    "rules": message("a rule book"),
     "table": message("a table"),
 }
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -35,7 +38,7 @@ def kind_of(path: Path) -> Kind:
     kind = _kind_in(load_json(path))
     if kind is None:
         cause = message(
-            "this JSON is no HIP location, scenario or plan, no project and no pins file"
+            "this JSON is no HIP location, scenario or plan, and no project, pins file or rule book"
         )
         raise InputError(str(path), "", cause)
     return kind
@@ -52,10 +55,10 @@ def is_table(path: Path) -> bool:
     return not text.startswith("{") and (suffix in TABLE_SUFFIXES or not text.startswith("["))
 
 
-def open_as(path: Path, wanted: Kind) -> JsonObject:
+def open_as(path: Path, wanted: Kind, most: int = LARGEST_JSON) -> JsonObject:
     """The file's outer object, if it is of the wanted kind."""
     try:
-        raw = load_json(path)
+        raw = load_json(path, most)
     except InputError:
         if Path(path).suffix.lower() not in TABLE_SUFFIXES or not is_table(path):
             raise
@@ -70,7 +73,9 @@ def open_as(path: Path, wanted: Kind) -> JsonObject:
     cause = message(
         "this is {found}, where {wanted} belongs", found=NAMES[found], wanted=NAMES[wanted]
     )
-    if found != "project" and wanted in ("location", "scenario", "plan"):
+    if found == "rules":
+        cause = message("{cause}. A rule book goes after --rules", cause=cause)
+    elif found != "project" and wanted in ("location", "scenario", "plan"):
         cause = message(
             "{cause}. Are the files swapped? The order is location, scenario, plan", cause=cause
         )

@@ -28,6 +28,9 @@ _DUTCH_FLEET = (
     ("VIRM", 4, 108.56, 280, 25),
     ("VIRM", 6, 162.06, 280, 24),
 )
+STANDARD_NAMES = tuple(
+    name for family, carriages, *_ in _DUTCH_FLEET for name in (family, f"{family}-{carriages}")
+)
 
 
 def type_key(name: str) -> str:

@@ -23,6 +23,16 @@ def explain(error: ValidationError) -> tuple[str, str]:
             cause = too_large(value, bounds["le"])
         case "too_long":
             cause = too_many(len(first["input"]), bounds["max_length"])
+        case "too_short":
+            cause = message(
+                "it has {n} entries, and the least is {least}",
+                n=len(first["input"]),
+                least=bounds["min_length"],
+            )
+        case "string_too_long":
+            cause = message("it is over {most:number} characters long", most=bounds["max_length"])
+        case "value_error":
+            cause = str(bounds["error"])
         case "greater_than":
             cause = message(
                 "{value} is too small: it must be above {least:number}",
