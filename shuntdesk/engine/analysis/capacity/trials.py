@@ -4,6 +4,7 @@ import hashlib
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from shuntdesk import __version__
 from shuntdesk.engine.analysis.capacity.nights import draw_night
@@ -28,7 +29,10 @@ def key_of(trial: Trial) -> Key:
 
 def settings(study: Study) -> list[str]:
     """For each layout. More sizes, nights or layouts leave it the same, so old trials count."""
-    common = study.model_dump_json(exclude={"layouts", "sizes", "nights"})
+    left_out: dict[str, Any] = {"layouts": True, "sizes": True, "nights": True}
+    if not study.rules.book:  # the digests in saved studies are older than the book
+        left_out["rules"] = {"book"}
+    common = study.model_dump_json(exclude=left_out)
     texts = [layout.model_dump_json(exclude={"name"}) for layout in study.layouts]
     joined = (__version__ + common + texts[0] + text for text in texts)
     return [hashlib.sha256(text.encode()).hexdigest()[:16] for text in joined]
