@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from shuntdesk.desk.pinning import PinIndex, forbids, serves
+from shuntdesk.desk.rule_marks import RuleMarks, RuleSign
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import busy_span, part_name, train_name
 from shuntdesk.model.conflict import Conflict
@@ -109,6 +110,7 @@ class Chart:
         self._pins = PinIndex(self.project.pins, self.project.scenario)
         self._gates = {train.track for train in project.scenario.arrivals}
         self._gates |= {train.track for train in project.scenario.departures}
+        self.rule_marks = RuleMarks(project)
         self.lanes = 0.0
         self._hidden: dict[int, GroupHeading] = {}  # by track
         self._add_rows()
@@ -163,9 +165,11 @@ class Chart:
             and (part.parking_allowed or part.platform)
         )
         stops = set(tracks)
-        for train in scenario.through_trains:  # one that passes no other row still needs one
-            if tracks.isdisjoint(train.parts):
-                passed = [yard.part[part] for part in train.parts if part in yard.part]
+        held = [train.parts for train in scenario.through_trains]
+        held += [mark.parts for mark in self.rule_marks.of(RuleSign.QUIET)]
+        for parts in held:  # what lies on no other row still needs one
+            if tracks.isdisjoint(parts):
+                passed = [yard.part[part] for part in parts if part in yard.part]
                 tracks.update(p.id for p in sorted(passed, key=lambda part: part.length)[-1:])
         tracks.update(closure.part for closure in scenario.closures)
 
@@ -263,9 +267,14 @@ class Chart:
 
     def _lane_of(self, conflict: Conflict) -> float:
         """On its track; for a switch, which has no row, on the move or the stay of the culprit."""
+        units = set(conflict.trains[0]) if conflict.trains else set()
+        for bar in self.bars if conflict.rule and conflict.end else ():  # under its own train
+            stay = bar.stay
+            lasts = stay.track == conflict.place and stay.start < (conflict.end or 0) <= stay.end
+            if lasts and units.intersection(stay.units):
+                return bar.middle
         if lanes := self.lanes_of(conflict.place):
             return sum(lanes) / 2
-        units = set(conflict.trains[0]) if conflict.trains else set()
         for link in self.links:
             run = link.run
             if run.start <= conflict.time <= run.end and units.intersection(run.units):

@@ -3,12 +3,23 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter
 
+from shuntdesk.desk.rule_marks import RuleMarks, RuleSign
+from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.views.diagram.painting import arrow, service_foot
+from shuntdesk.views.trackplan.signs import draw_sign
 from shuntdesk.views.widgets.theme import Theme, faded, families_present, family_colours, font
 
 
-def paint_legend(painter: QPainter, rect: QRectF, scenario: Scenario, theme: Theme) -> None:
+def paint_legend(
+    painter: QPainter,
+    rect: QRectF,
+    scenario: Scenario,
+    theme: Theme,
+    project: Project | None = None,
+) -> None:
+    """With the `project`, also the signs that its rules have."""
+    marks = RuleMarks(project).all if project else []
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setFont(font(10))
@@ -17,7 +28,7 @@ def paint_legend(painter: QPainter, rect: QRectF, scenario: Scenario, theme: The
     def caption(text: str) -> None:
         painter.setPen(theme.muted)
         painter.drawText(QPointF(swatch.right() + 4, swatch.bottom() - 1), text)
-        swatch.translate(painter.fontMetrics().horizontalAdvance(text) + 32, 0)
+        swatch.translate(painter.fontMetrics().horizontalAdvance(text) + (26 if marks else 32), 0)
 
     colours = family_colours(scenario)
     for family in sorted(families_present(scenario)):
@@ -38,4 +49,10 @@ def paint_legend(painter: QPainter, rect: QRectF, scenario: Scenario, theme: The
     if scenario.closures:
         painter.fillRect(swatch, QBrush(theme.through, Qt.BrushStyle.DiagCrossPattern))
         caption("Closed")
+    for sign in (sign for sign in RuleSign if any(mark.sign is sign for mark in marks)):
+        draw_sign(painter, sign, swatch.center(), theme)
+        caption(sign.value)
+    if soft := next((mark for mark in marks if not mark.rule.is_hard), None):
+        draw_sign(painter, soft.sign, swatch.center(), theme, hard=False)
+        caption("Preference")
     painter.restore()

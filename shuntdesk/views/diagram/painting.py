@@ -13,6 +13,7 @@ from shuntdesk.model.pins import Pin
 from shuntdesk.views.diagram.chart import Chart, StayBar
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import TrackGroup
+from shuntdesk.views.diagram.rule_rows import QuietBands, signs_of, signs_width
 from shuntdesk.views.widgets.theme import (
     Theme,
     draw_conflict,
@@ -30,10 +31,10 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def gutter(chart: Chart) -> float:
-    """The width that the names of the tracks need."""
+    """The width that the names of the tracks need, with their rules' signs."""
     metrics = QFontMetricsF(font(11))
     names = (metrics.horizontalAdvance(row.name) for row in chart.rows.values())
-    return round(min(max(names, default=0), 130) + 30)
+    return round(min(max(names, default=0), 130) + 30 + signs_width(chart))
 
 
 def arrow(at: QPointF, arrives: bool) -> QPolygonF:
@@ -56,12 +57,15 @@ class ChartPainter:
         self._headings()
         painter.setClipRect(self.frame.rect, Qt.ClipOperation.IntersectClip)
         painter.setFont(font(10))
+        quiet = QuietBands(self.chart, self.frame)
+        quiet.paint_ground(painter, self.theme)
         self._holds()
         others, lit, chosen = self._links(selection)
         # Under the bars, and fainter the more there are, so that names stay legible.
         crowded = selection.units or len(others) > self.frame.rect.width() / 5
         self._stroke_smoothly(others, faded(self.theme.text, 0.25 if crowded else 0.5), 1)
         self._bars(selection)
+        quiet.paint_edges(painter, self.theme)
         self._outline(ghosts, QPen(self.theme.text, 1, Qt.PenStyle.DashLine))
         self._stroke_smoothly(lit, self.theme.accent, 1.8)
         self._stroke_smoothly(chosen, self.theme.accent, 3.5)
@@ -114,6 +118,10 @@ class ChartPainter:
             name = painter.fontMetrics().elidedText(row.name, Qt.TextElideMode.ElideRight, 132)
             painter.setPen(theme.text)
             painter.drawText(band.adjusted(0, -4, -rect.width() - 8, 4), _RIGHT, name)
+            if self.chart.rule_marks.on(row.track):
+                signs_of(self.chart, row).paint(
+                    painter, QPointF(left + 19, band.center().y()), theme
+                )
             if pin := self.chart.track_pins.get(row.track):
                 at = QPointF(left + 11, band.center().y())
                 draw_pin(painter, at, 11, theme, forbid=forbids(pin))

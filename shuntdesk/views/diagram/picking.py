@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QLineF, QPointF
 
+from shuntdesk.desk.rule_marks import RuleMark
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
@@ -18,6 +19,7 @@ from shuntdesk.views.diagram.chart import (
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.groups import GroupHeading
 from shuntdesk.views.diagram.painting import MARK_SIZE
+from shuntdesk.views.diagram.rule_rows import quiet_on
 
 ChartItem = (
     ConflictMark
@@ -25,6 +27,7 @@ ChartItem = (
     | StayBar
     | MoveLine
     | FixedOccupation
+    | RuleMark
     | TrackRow
     | GroupHeading
     | None
@@ -60,7 +63,9 @@ def pick(chart: Chart, frame: Frame, at: QPointF) -> ChartItem:
     if near and min(near.values()) <= _REACH:
         return min(near, key=near.__getitem__)
     holds = chart.holds[row.track] if row else []
-    return next((hold for hold in holds if hold.start <= time <= hold.end), None)
+    if hold := next((hold for hold in holds if hold.start <= time <= hold.end), None):
+        return hold
+    return next((mark for mark, _ in quiet_on(chart, row, time, time)), None) if row else None
 
 
 def _distance(line: QLineF, at: QPointF) -> float:
@@ -106,12 +111,19 @@ def tip(chart: Chart, thing: ChartItem) -> str:
         case FixedOccupation():
             what = thing.label if thing.closure else f"Through train {thing.label}"
             lines = [what, clock.span(thing.start, thing.end)]
+        case RuleMark():
+            lines = [chart.rule_marks.describe(thing.rule)]
         case GroupHeading(group=group):
             lines = [", ".join(filter(None, (group.name, group.summary)))]
             lines += [f"Click to {'unfold' if thing.folded else 'fold'} its tracks"]
         case TrackRow() if thing.track in yard.part:
             lines = [f"Track {thing.name}, {yard.part[thing.track].length:g} m"]
             lines += [each.name for each in yard.facilities if thing.track in each.tracks]
+            lines += chart.rule_marks.tip(thing.track)
+    if isinstance(thing, StayBar | MoveLine):
+        lines += map(
+            chart.rule_marks.describe, chart.rule_marks.waived_for(selection_of(thing).units)
+        )
     if isinstance(thing, StayBar | MoveLine | TimetableMark) and thing.pin:
         lines.append(f"Pinned: {clock.render(describe(thing.pin, yard, scenario))}")
         lines += [thing.pin.note] * bool(thing.pin.note)

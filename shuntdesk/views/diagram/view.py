@@ -7,6 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QApplication, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.rule_marks import RuleMark
 from shuntdesk.text import DAY, clock_text
 from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart, ConflictMark, StayBar
@@ -177,7 +178,7 @@ class Diagram(ChartCanvas):
         elif isinstance(thing, StayBar) and not self.desk.proposal:
             whole = grip_at(self.frame, thing, at.x()) == "whole"
             shape = Qt.CursorShape.OpenHandCursor if whole else Qt.CursorShape.SizeHorCursor
-        elif thing is not None:
+        elif not isinstance(thing, RuleMark | None):
             shape = Qt.CursorShape.PointingHandCursor
         self.viewport().setCursor(shape)
 
@@ -262,6 +263,8 @@ class Diagram(ChartCanvas):
             thing, time = pick(self.chart, self.frame, at), self.frame.time(at.x())
             chosen, present = selection_of(thing), self.desk.selection
             several = chosen.units < present.units and not (present.stay or present.conflict)
-            if not isinstance(thing, GroupHeading | None) and not (several and chosen.units):
+            if not isinstance(thing, GroupHeading | RuleMark | None) and not (
+                several and chosen.units
+            ):
                 self.desk.select(chosen)
         pop_up(self, self.desk, event.globalPos(), time)

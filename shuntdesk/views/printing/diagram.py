@@ -1,11 +1,11 @@
 """The whole diagram as pages or as one picture, whatever the window shows of it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
@@ -13,12 +13,13 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import summary
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.errors import InputError
-from shuntdesk.text import date_text, message
+from shuntdesk.text import date_text, joined, message, plural
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.legend import paint_legend
 from shuntdesk.views.diagram.paging import cut
 from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, gutter
+from shuntdesk.views.printing.notes import PrintedNote, notes_height, paged, paint_notes, rule_notes
 from shuntdesk.views.widgets.theme import LIGHT, font
 
 PageRange = tuple[float, float, float, float]  # start, end, top lane, bottom lane
@@ -30,6 +31,8 @@ _HOUR = 170
 _PAGE_SECONDS = 6 * 3600
 _MOST_PAGES = 200
 _WIDEST = 16_000
+_NOTES_WIDTH = _PAGE_WIDTH - 2 * _EDGE
+_MOST_NOTES_AT_THE_FOOT = 130  # pixels; more get pages of their own
 
 
 def write_diagram(path: Path, chart: Chart, title: str) -> None:
@@ -81,22 +84,35 @@ def _png(buffer: QBuffer, chart: Chart, title: str) -> None:
 def _picture_size(chart: Chart) -> QSize:
     width = min(max((chart.end - chart.start) * _HOUR // 3600, 1200), _WIDEST)
     lanes = min(max(chart.lanes, 4) * 18, _WIDEST / 4)
-    return QSize(width, round(lanes) + _HEAD + AXIS_HEIGHT + _FOOT)
+    notes = notes_height(rule_notes(chart.rule_marks), _NOTES_WIDTH)
+    return QSize(width, round(lanes + notes) + _HEAD + AXIS_HEIGHT + _FOOT + _EDGE * bool(notes))
+
+
+def _state(chart: Chart) -> str:
+    waivers = len(chart.rule_marks.waived)
+    waived = plural("{n} rule waived", "{n} rules waived", waivers) if waivers else ""
+    return joined([summary(chart.plan, chart.verdict), waived], " · ")
 
 
 def _paint_whole(painter: QPainter, size: QSize, chart: Chart, title: str) -> None:
     sheet = QRectF(0, 0, size.width(), size.height())
     painter.fillRect(sheet, LIGHT.paper)
     window = chart.start, chart.end, 0, max(chart.lanes, 1)
-    _paint_sheet(painter, sheet, chart, window, title, summary(chart.plan, chart.verdict), "")
+    notes = rule_notes(chart.rule_marks)
+    _paint_sheet(
+        painter, sheet.adjusted(0, 0, 0, -_EDGE * bool(notes)), chart, window, title, notes, ""
+    )
 
 
 def print_diagram(device: QPagedPaintDevice, chart: Chart, title: str) -> None:
     scale = device.width() / _PAGE_WIDTH
     sheet = QRectF(0, 0, _PAGE_WIDTH, device.height() / scale)
-    windows = list(pages(chart, (sheet.height() - _HEAD - AXIS_HEIGHT - _FOOT) / _LANE))
+    room, notes, appendix = sheet.height() - _HEAD - _FOOT, rule_notes(chart.rule_marks), []
+    if notes_height(notes, _NOTES_WIDTH) > _MOST_NOTES_AT_THE_FOOT:
+        notes, appendix = [], list(paged(notes, _NOTES_WIDTH, room))
+    windows = list(pages(chart, (room - AXIS_HEIGHT - notes_height(notes, _NOTES_WIDTH)) / _LANE))
     parts = cut(chart, sorted({window[:2] for window in windows}))
-    state = summary(chart.plan, chart.verdict)
+    count = len(windows) + len(appendix)
     with QPainter(device) as painter:
         if not painter.isActive():
             raise InputError("", "", message("The printer does not answer"))
@@ -104,8 +120,14 @@ def print_diagram(device: QPagedPaintDevice, chart: Chart, title: str) -> None:
         for n, window in enumerate(windows, start=1):
             if n > 1:
                 device.newPage()
-            page = f"Page {n} of {len(windows)}"
-            _paint_sheet(painter, sheet, parts[window[:2]], window, title, state, page)
+            page = message("Page {n} of {count}", n=n, count=count)
+            _paint_sheet(painter, sheet, parts[window[:2]], window, title, notes, page)
+        for n, listed in enumerate(appendix, start=len(windows) + 1):
+            device.newPage()
+            _paint_head(painter, sheet, title, message("Waivers and rules"))
+            paint_notes(painter, listed, QPointF(_EDGE, _HEAD), _NOTES_WIDTH)
+            foot = QRectF(0, sheet.height() - _FOOT, sheet.width() - _EDGE, _FOOT)
+            _paint_page_number(painter, foot, message("Page {n} of {count}", n=n, count=count))
 
 
 def pages(chart: Chart, lanes: float) -> Iterator[PageRange]:
@@ -128,16 +150,29 @@ def _paint_sheet(
     chart: Chart,
     window: PageRange,
     title: str,
-    state: str,
+    notes: Sequence[PrintedNote],
     page: str,
 ) -> None:
     start, end, top, bottom = window
-    middle = Qt.AlignmentFlag.AlignVCenter
-    head = QRectF(_EDGE, 0, sheet.width() - 2 * _EDGE, _HEAD)
     period = chart.clock.span(start // 60 * 60, end // 60 * 60)
     if date := chart.project.date:
         period = f"{date_text(date)}, {period}"
-    facts = f"{period} · {state}"
+    _paint_head(painter, sheet, title, joined([period, _state(chart)], " · "))
+
+    below = _FOOT + notes_height(notes, _NOTES_WIDTH)
+    plot = sheet.adjusted(gutter(chart), _HEAD + AXIS_HEIGHT, -_EDGE, -below)
+    plot.setHeight(min(plot.height(), (bottom - top) * 36))
+    ChartPainter(painter, chart, Frame(plot, start, end, top, bottom), LIGHT).paint(Selection())
+
+    foot = QRectF(plot.left(), plot.bottom(), plot.width(), _FOOT)
+    paint_legend(painter, foot, chart.project.scenario, LIGHT)
+    _paint_page_number(painter, foot, page)
+    paint_notes(painter, notes, QPointF(_EDGE, foot.bottom()), _NOTES_WIDTH)
+
+
+def _paint_head(painter: QPainter, sheet: QRectF, title: str, facts: str) -> None:
+    middle = Qt.AlignmentFlag.AlignVCenter
+    head = QRectF(_EDGE, 0, sheet.width() - 2 * _EDGE, _HEAD)
     painter.setPen(LIGHT.text)
     painter.setFont(font(12))
     painter.drawText(head, middle | Qt.AlignmentFlag.AlignRight, facts)
@@ -146,11 +181,8 @@ def _paint_sheet(
     title = painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, room)
     painter.drawText(head, middle, title)
 
-    plot = sheet.adjusted(gutter(chart), _HEAD + AXIS_HEIGHT, -_EDGE, -_FOOT)
-    plot.setHeight(min(plot.height(), (bottom - top) * 36))
-    ChartPainter(painter, chart, Frame(plot, start, end, top, bottom), LIGHT).paint(Selection())
 
-    foot = QRectF(plot.left(), plot.bottom(), plot.width(), _FOOT)
-    paint_legend(painter, foot, chart.project.scenario, LIGHT)
+def _paint_page_number(painter: QPainter, foot: QRectF, page: str) -> None:
+    painter.setPen(LIGHT.text)
     painter.setFont(font(10))
-    painter.drawText(foot, middle | Qt.AlignmentFlag.AlignRight, page)
+    painter.drawText(foot, Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight, page)

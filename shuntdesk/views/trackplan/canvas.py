@@ -1,5 +1,6 @@
 """A schematic that can be panned and zoomed: what the track plan and the yard editor share."""
 
+from collections.abc import Collection
 from typing import Protocol
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -21,6 +22,7 @@ from shuntdesk.model.project import Placement
 from shuntdesk.model.yard import Yard
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.rails import paint_yard
+from shuntdesk.views.trackplan.rule_layer import RuleLayer
 from shuntdesk.views.widgets import on_event, theme
 
 REACH = 7  # pixels
@@ -46,6 +48,7 @@ class YardCanvas(QWidget):
         self._panning = False
         self._placements: tuple[Placement, ...] = ()
         self._gates: frozenset[int] = frozenset()
+        self.rule_layer: RuleLayer | None = None
         self._rails: tuple[object, QPixmap] = (None, QPixmap())
         self.setMouseTracking(True)
         on_event(self, QEvent.Type.ToolTip, self._show_tip)
@@ -102,12 +105,23 @@ class YardCanvas(QWidget):
         self.drawing, self._placements = Drawing(project.yard, project.drawing), project.drawing
         return True
 
-    def part_at(self, at: QPointF, reach: float = REACH) -> int | None:
+    def show_rules(self, layer: RuleLayer) -> None:
+        self.rule_layer = layer
+        self.update()
+
+    def signed_part_at(self, at: QPointF) -> int | None:
+        """The part that the rule's sign there is about."""
+        return self.rule_layer.part_at(self.camera, at) if self.rule_layer else None
+
+    def part_at(
+        self, at: QPointF, reach: float = REACH, among: Collection[int] | None = None
+    ) -> int | None:
         """A switch wins over the track that ends beside it. Mere connections come last."""
         near = [
             (distance + 4 * (len(placed.points) > 1), part)
             for part, placed in self.drawing.placed.items()
-            if (distance := self.camera.distance(placed.points, at)) <= reach
+            if (among is None or part in among)
+            and (distance := self.camera.distance(placed.points, at)) <= reach
         ]
         return min(near)[1] if near else None
 
@@ -138,18 +152,28 @@ class YardCanvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, ratio = theme.current(), self.devicePixelRatioF()
         key = (self.drawing, self.camera, self._gates, self.size(), colours.dark, ratio)
-        if self._rails[0] != key:
-            self._rails = key, QPixmap(self.size() * ratio)
+        if self._rails[0] != (key, self.rule_layer):
+            self._rails = (key, self.rule_layer), QPixmap(self.size() * ratio)
             self._rails[1].setDevicePixelRatio(ratio)
             self._rails[1].fill(colours.paper)
             with QPainter(self._rails[1]) as painter:
-                paint_yard(painter, self.drawing, self.camera, colours, self._gates)
+                self._paint_yard(painter, colours)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._rails[1])
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.paint_over(painter, colours)
             if self.gesture:
                 self.gesture.paint(painter)
+
+    def _paint_yard(self, painter: QPainter, colours: theme.Theme) -> None:
+        layer, signs_from = self.rule_layer, {}
+        if layer:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            layer.paint_ground(painter, self.camera, colours)
+            signs_from = {each.part: each.box.left() for each in layer.signs(self.camera)}
+        paint_yard(painter, self.drawing, self.camera, colours, self._gates, signs_from)
+        if layer:
+            layer.paint(painter, self.camera, colours)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._buttons.adjustSize()

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -103,9 +103,17 @@ def describe_part(yard: Yard, part: Part) -> list[str]:
 
 
 def paint_yard(
-    painter: QPainter, drawing: Drawing, camera: Camera, theme: Theme, gates: frozenset[int]
+    painter: QPainter,
+    drawing: Drawing,
+    camera: Camera,
+    theme: Theme,
+    gates: frozenset[int],
+    signs_from: Mapping[int, float],
 ) -> None:
-    """HIP has one kind of part for buffer stops and main lines: trains come and go by `gates`."""
+    """HIP has one kind of part for buffer stops and main lines: trains come and go by `gates`.
+
+    A track's facilities are named only as far as its signs begin.
+    """
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     yard = drawing.yard
     tracks = [part for part in yard.part.values() if drawing.has_length(part.id)]
@@ -132,7 +140,8 @@ def paint_yard(
             _paint_fitting(painter, drawing, camera, part, leads_on, theme)
     if camera.pitch >= 7:
         for part in tracks:
-            _paint_name(painter, drawing, camera, part, ", ".join(served[part.id]), theme)
+            names, until = ", ".join(served[part.id]), signs_from.get(part.id, math.inf)
+            _paint_name(painter, drawing, camera, part, names, until, theme)
 
 
 def _paint_fitting(
@@ -157,34 +166,55 @@ def _paint_fitting(
             painter.drawEllipse(at, size, size)
 
 
-def _free_before(drawing: Drawing, part: Part) -> float:
-    """Metres of bare, level line to the left of a track; a dead end has all the room it wants."""
-    start = min(drawing.placed[part.id].points)
-    for joint in drawing.joints_of(part.id):
+def free_beyond(drawing: Drawing, track: int, way: int) -> float:
+    """Metres of bare, level line to a track's left (-1) or right (1); a dead end has no limit."""
+    start = max(drawing.placed[track].points, key=lambda point: (way * point[0], -point[1]))
+    for joint in drawing.joints_of(track):
         line = drawing.line(joint)
         if line[0] == start and drawing.yard.part[joint[1][0]].kind is not PartKind.BUMPER:
-            return start[0] - min(x for x, y in line if y == start[1])
+            return max(way * (x - start[0]) for x, y in line if y == start[1])
     return math.inf
 
 
+def _name_place(drawing: Drawing, camera: Camera, track: int) -> tuple[str, float, float]:
+    """The name as far as it fits, its left edge and its width."""
+    box = camera.line(drawing.placed[track].points).boundingRect()
+    left = min(max(box.left(), 2), box.right() - 20)  # stays in sight when zoomed in
+    metrics = QFontMetricsF(font(text_size(camera), bold=True))
+    name = part_name(drawing.yard, track)
+    name = metrics.elidedText(name, Qt.TextElideMode.ElideLeft, box.right() - left + 12)
+    width = metrics.horizontalAdvance(name)
+    free = min(box.left(), free_beyond(drawing, track, -1) * camera.across)
+    if camera.pitch < ROOMY and width + 6 <= free:
+        left = box.left() - width - 5
+    return name, left, width
+
+
+def name_end(drawing: Drawing, camera: Camera, track: int) -> float:
+    """Where a track's name ends on the right, in pixels."""
+    _, left, width = _name_place(drawing, camera, track)
+    return left + width
+
+
 def _paint_name(
-    painter: QPainter, drawing: Drawing, camera: Camera, part: Part, names: str, theme: Theme
+    painter: QPainter,
+    drawing: Drawing,
+    camera: Camera,
+    part: Part,
+    names: str,
+    until: float,
+    theme: Theme,
 ) -> None:
     """Above the track's left end. Where rows are too close for that: before it, or on it."""
     box = camera.line(drawing.placed[part.id].points).boundingRect()
     if not box.adjusted(0, -20, 0, 20).intersects(QRectF(painter.window())):
         return
     size, roomy = text_size(camera), camera.pitch >= ROOMY
-    left = min(max(box.left(), 2), box.right() - 20)  # stays in sight when zoomed in
-    room = box.right() - left + 12
+    name, left, width = _name_place(drawing, camera, part.id)
+    room = min(box.right(), until - 4) - left + 12
     painter.setFont(font(size, bold=True))
-    metrics = QFontMetricsF(painter.font())
-    name = metrics.elidedText(part_name(drawing.yard, part.id), Qt.TextElideMode.ElideLeft, room)
-    width = metrics.horizontalAdvance(name)
     base = box.top() - train_height(camera) / 2 - 1.5 if roomy else box.top() + size * 0.37
     if not roomy:
-        if width + 6 <= min(box.left(), _free_before(drawing, part) * camera.across):
-            left = box.left() - width - 5
         painter.fillRect(QRectF(left - 1, box.top() - 3, width + 3, 6), theme.paper)
     painter.setPen(theme.text)
     painter.drawText(QPointF(left, base), name)

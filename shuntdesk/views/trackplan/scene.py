@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.pinning import PinIndex
+from shuntdesk.desk.rule_marks import RuleMarks
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
@@ -48,6 +49,7 @@ class TrackPlanScene:
         self._positions = TrainPositions(
             drawing, desk.scenario, desk.shown_plan, desk.shown_verdict
         )
+        self.rule_marks = RuleMarks(desk.project)
         self.staff = StaffPositions(desk, drawing)
         self._moment: tuple[float | None, list[DrawnTrain]] = (None, [])
 
@@ -156,6 +158,7 @@ class TrackPlanScene:
             f"{train_name(scenario, spell.units)} ({types}), {metres:g} m",
             f"{where}, {self.clock.span(spell.start, spell.end)}",
         ]
+        lines += map(self.rule_marks.describe, self.rule_marks.waived_for(spell.units))
         return lines + [self._pin_line(pin) for pin in (self.pin_on(spell),) if pin]
 
     def _part_lines(self, part: int) -> list[str]:
@@ -167,6 +170,7 @@ class TrackPlanScene:
         lines += [f"Closed {span(each.start, each.end)}" for each in closures]
         passing = (each for each in self.through_trains if part in each.parts)
         lines += [f"Through train {each.label}, {span(each.start, each.end)}" for each in passing]
+        lines += self.rule_marks.tip(part)
         return lines + [self._pin_line(pin) for pin in self.track_pins.get(part, ())[:6]]
 
     def _pin_line(self, pin: Pin) -> str:

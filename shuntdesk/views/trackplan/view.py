@@ -13,6 +13,7 @@ from shuntdesk.views.trackplan.menu import fill
 from shuntdesk.views.trackplan.painting import paint_marks, paint_routes, paint_trains
 from shuntdesk.views.trackplan.people import StaffMarker, paint_people
 from shuntdesk.views.trackplan.rerouting import RouteChoices, StayDrag
+from shuntdesk.views.trackplan.rule_layer import RuleLayer
 from shuntdesk.views.trackplan.scene import ConflictBadge, TrackPlanScene
 from shuntdesk.views.trackplan.train_positions import DrawnTrain
 from shuntdesk.views.widgets import theme, while_visible
@@ -28,7 +29,7 @@ class TrackPlan(YardCanvas):
         self._lit: int | None = None
         self._shown: tuple[object, object] = (None, None)
         while_visible(self, desk, Topic.SHOWN | Topic.SELECTION, self._refresh)
-        desk.subscribe(Topic.CLOCK, self.update)
+        desk.subscribe(Topic.CLOCK, self._follow_clock)
         desk.subscribe(Topic.REVEAL, self._reveal)
 
     def _refresh(self) -> None:
@@ -39,8 +40,17 @@ class TrackPlan(YardCanvas):
             if self.follow_desk() and self.fitted:
                 self.fit()
             self.scene = TrackPlanScene(desk, self.drawing)
+            self._follow_clock()
         self.choices = RouteChoices(desk, self.drawing, run) if run else None
         self._lit = None
+        self.update()
+
+    def _follow_clock(self) -> None:
+        """The yard is painted again only when the rules to show are others."""
+        scene, shown = self.scene, self.rule_layer
+        layer = RuleLayer(scene.rule_marks, scene.drawing, self.desk.clock, scene.track_pins)
+        if shown is None or layer.shown != shown.shown:
+            self.show_rules(layer)
         self.update()
 
     def _reveal(self) -> None:
@@ -83,7 +93,10 @@ class TrackPlan(YardCanvas):
         return self.scene.staff.people(self.scene.trains, self.camera)
 
     def thing_at(self, at: QPointF) -> ConflictBadge | DrawnTrain | Run | int | None:
-        return self.scene.pick(self.camera, at) or self.part_at(at)
+        if thing := self.scene.pick(self.camera, at):
+            return thing
+        signed = self.signed_part_at(at)
+        return self.part_at(at) if signed is None else signed
 
     def _choice_at(self, at: QPointF) -> int | None:
         return self.choices.at(self.camera, at) if self.choices else None

@@ -1,0 +1,143 @@
+"""The rule book on the track plan. It lies under the trains, and keeps clear of the names."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QPainter, QPen, QPolygonF
+
+from shuntdesk.desk.rule_marks import RuleMark, RuleMarks, RuleSign, quiet_spans
+from shuntdesk.engine.schematic.drawing import Drawing, Polyline
+from shuntdesk.model.rulebook import OneWayRule, QuietRule
+from shuntdesk.views.trackplan.camera import Camera
+from shuntdesk.views.trackplan.rails import ROOMY, free_beyond, name_end, stroke, train_height
+from shuntdesk.views.trackplan.signs import SIGN, SignRow, ink_of
+from shuntdesk.views.widgets.theme import Theme, faded
+
+_ARROW_SPACING, _PIN_ROOM, _MOST_ROOM = 46, 26, 110  # pixels
+_LEAST_PITCH = 7  # below it there are no names either
+
+
+class PlacedSigns(NamedTuple):
+    part: int
+    row: SignRow
+    box: QRectF
+
+
+class RuleLayer:
+    """At one time of the clock; with none, quiet hours are shown whenever they are."""
+
+    def __init__(
+        self,
+        marks: RuleMarks,
+        drawing: Drawing,
+        time: float | None = None,
+        pinned: Collection[int] = (),
+    ) -> None:
+        self.drawing, self._pinned = drawing, pinned
+        self.shown = tuple(mark for mark in marks.all if _holds_at(mark, time))
+        self._on: dict[int, list[RuleMark]] = {}
+        for mark in sorted(self.shown, key=lambda mark: not mark.rule.is_hard):
+            for part in self._signed(mark):
+                self._on.setdefault(part, []).append(mark)
+
+    def _signed(self, mark: RuleMark) -> list[int]:
+        """A barred route has one sign, on a switch near its middle: no track of it is barred."""
+        parts = [part for part in dict.fromkeys(mark.parts) if part in self.drawing.placed]
+        tracks = [part for part in parts if self.drawing.has_length(part)]
+        if mark.sign is RuleSign.BARRED_ROUTE:
+            switches = [part for part in parts if part not in tracks] or parts
+            return switches[len(switches) // 2 :][:1]
+        return (tracks or parts) if mark.sign is RuleSign.QUIET else parts
+
+    def paint_ground(self, painter: QPainter, camera: Camera, theme: Theme) -> None:
+        """What lies under the rails: a band along the parts that are quiet."""
+        for mark in self.shown:
+            if mark.sign is RuleSign.QUIET:
+                shade = faded(theme.muted, 0.3 if mark.rule.is_hard else 0.14)
+                lines = self.drawing.covering(mark.parts)
+                stroke(painter, camera, lines, shade, train_height(camera) + 2)
+
+    def paint(self, painter: QPainter, camera: Camera, theme: Theme) -> None:
+        for mark in self.shown:
+            ink = ink_of(mark.rule.is_hard, theme)
+            if mark.sign is RuleSign.BARRED_ROUTE:
+                route = self.drawing.route(mark.parts)
+                for line in [route] if route else self.drawing.covering(mark.parts):
+                    _cross_out(painter, camera.line(line), QPen(ink, 1.2))
+            elif isinstance(mark.rule, OneWayRule):
+                for part in filter(self.drawing.has_length, mark.parts):
+                    points = self.drawing.placed[part].points
+                    line = camera.line(points if mark.rule.enter == "A" else points[::-1])
+                    _arrows(painter, line, QPen(ink, 1.8 if mark.rule.is_hard else 1))
+        for part, row, box in self.signs(camera):
+            if box.intersects(QRectF(painter.window())):
+                painter.fillRect(box.adjusted(-1, 2, 1, -2), theme.paper)
+                painter.save()
+                painter.translate(box.left(), box.center().y())
+                painter.scale(box.height() / SIGN, box.height() / SIGN)
+                row.paint(painter, QPointF(), theme, self.drawing.heading((part, "A")))
+                painter.restore()
+
+    def signs(self, camera: Camera) -> Iterator[PlacedSigns]:
+        scale = min(camera.pitch / SIGN, 1)  # so that those of two tracks do not overlap
+        for part in self._on if camera.pitch >= _LEAST_PITCH else ():
+            row, at = self._place(camera, part, scale)
+            size = SIGN * scale
+            yield PlacedSigns(part, row, QRectF(at.x(), at.y() - size / 2, row.width * scale, size))
+
+    def _place(self, camera: Camera, part: int, scale: float) -> tuple[SignRow, QPointF]:
+        """Above a track's right end. Where rows are too close for that: beyond it, or on it."""
+
+        def within(room: float) -> SignRow:
+            return SignRow(self._on[part], room / scale, directions=False)
+
+        track = camera.line(self.drawing.placed[part].points).boundingRect()
+        if not self.drawing.has_length(part):
+            return within(_MOST_ROOM), track.topLeft() - QPointF(SIGN * scale / 2, 0)
+        taken = max(name_end(self.drawing, camera, part) + 5, track.left())
+        if camera.pitch >= ROOMY:
+            right = track.right() - _PIN_ROOM * (part in self._pinned)
+            row, above = within(right - taken), (train_height(camera) + SIGN + 1) / 2
+            return row, QPointF(max(right - row.width, taken), track.top() - above)
+        free = min(free_beyond(self.drawing, part, 1) * camera.across, _MOST_ROOM) - 9
+        beyond, on_it = within(free), within(track.right() - taken)
+        if beyond.width * scale <= free and beyond.width >= on_it.width:
+            return beyond, track.topRight() + QPointF(6, 0)
+        return on_it, track.topRight() - QPointF(on_it.width * scale + 1, 0)
+
+    def part_at(self, camera: Camera, at: QPointF) -> int | None:
+        """The part whose signs are there."""
+        return next((each.part for each in self.signs(camera) if each.box.contains(at)), None)
+
+
+def _holds_at(mark: RuleMark, time: float | None) -> bool:
+    if time is None or not isinstance(mark.rule, QuietRule):
+        return True
+    return any(quiet_spans(mark.rule, time, time))
+
+
+def _along(line: QPolygonF, spacing: float) -> Iterator[tuple[QPointF, QPointF]]:
+    """Evenly spaced points, each with the direction of the line there."""
+    course = Polyline((point.x(), point.y()) for point in line.toList())
+    count = min(max(round(course.length / spacing), 1), 200)
+    for n in range(count if course.length else 0):
+        distance = (n + 0.5) * course.length / count
+        step = QLineF(*course.at(distance - 1), *course.at(distance + 1))
+        if step.length():
+            yield step.center(), (step.p2() - step.p1()) / step.length()
+
+
+def _arrows(painter: QPainter, line: QPolygonF, pen: QPen) -> None:
+    painter.setPen(pen)
+    for at, ahead in _along(line, _ARROW_SPACING):
+        aside = QPointF(-ahead.y(), ahead.x()) * 4.5
+        painter.drawPolyline([at - ahead * 3 + aside, at + ahead * 2.5, at - ahead * 3 - aside])
+
+
+def _cross_out(painter: QPainter, line: QPolygonF, pen: QPen) -> None:
+    painter.setPen(pen)
+    for at, ahead in _along(line, 11):
+        aside = QPointF(-ahead.y(), ahead.x())
+        for arm in ((ahead + aside) * 2.6, (ahead - aside) * 2.6):
+            painter.drawLine(at - arm, at + arm)
