@@ -54,15 +54,16 @@ NIGHT = Problem(
 class Row(NamedTuple):
     primitive: Primitive
     kinds: set[str]  # of the conflicts that breaking it gives
-    impose: Callable  # from a problem and the verdict on a plan for it, to the stricter problem
+    impose: Callable  # from the night, and a plan for it with its verdict, to the stricter problem
+    night: Problem
 
 
 ROWS: dict[str, Row] = {}
 
 
-def row(primitive, *kinds):
+def row(primitive, *kinds, night=NIGHT):
     def add(impose):
-        ROWS[impose.__name__] = Row(primitive, set(kinds), impose)
+        ROWS[impose.__name__] = Row(primitive, set(kinds), impose, night)
         return impose
 
     return add
@@ -98,49 +99,49 @@ def just_before(problem, verdict, gap):
 
 
 @row(Primitive.CALENDAR, "closure")
-def closure(problem, verdict):
+def closure(problem, verdict, plan):
     closed = Closure(part=siding_of(verdict, LONE), start=5000, end=6000)
     return with_trains(problem, closures=(closed,))
 
 
 @row(Primitive.CALENDAR, "through-train")
-def through_train(problem, verdict):
+def through_train(problem, verdict, plan):
     return just_before(problem, verdict, -60)
 
 
 @row(Primitive.SEPARATION, "through-train")
-def headway(problem, verdict):
+def headway(problem, verdict, plan):
     return with_rules(just_before(problem, verdict, 30), headway=120)
 
 
 @row(Primitive.SEPARATION, "through-train")
-def part_headway(problem, verdict):
+def part_headway(problem, verdict, plan):
     lead = way_in(verdict, LONE)[1]
     return with_rules(just_before(problem, verdict, 30), part_headways=((lead, 120),))
 
 
 @row(Primitive.SEPARATION, "through-train")
-def headway_with_release_by_part(problem, verdict):
-    return with_rules(headway(problem, verdict), release_by_part=True)
+def headway_with_release_by_part(problem, verdict, plan):
+    return with_rules(headway(problem, verdict, plan), release_by_part=True)
 
 
 @row(Primitive.SEPARATION, "station")
-def follow_up_at_a_yard(problem, verdict):
+def follow_up_at_a_yard(problem, verdict, plan):
     return with_yards(problem, YardArea(name="Y", tracks=SIDINGS, gateways=LEADS, follow_up=1300))
 
 
 @row(Primitive.SEPARATION, "track-length")
-def track_length(problem, verdict):
+def track_length(problem, verdict, plan):
     return problem.replace(yard=with_part(problem.yard, siding_of(verdict, LONE), length=100))
 
 
 @row(Primitive.PERMISSION, "getting-off")
-def no_getting_off(problem, verdict):
+def no_getting_off(problem, verdict, plan):
     return with_rules(problem, no_getting_off=(siding_of(verdict, COUPLED),))
 
 
 @row(Primitive.PERMISSION, "station")
-def tie_to_a_yard(problem, verdict):
+def tie_to_a_yard(problem, verdict, plan):
     used = siding_of(verdict, LONE)
     others = tuple(siding for siding in SIDINGS if siding != used)
     own = YardArea(name="Own", tracks=others, types=("V-4",))
@@ -148,30 +149,30 @@ def tie_to_a_yard(problem, verdict):
 
 
 @row(Primitive.PERMISSION, "electrification")
-def overhead_line(problem, verdict):
+def overhead_line(problem, verdict, plan):
     lead = way_in(verdict, LONE)[1]
     return problem.replace(yard=with_part(problem.yard, lead, electrified=False))
 
 
 @row(Primitive.PERMISSION, "parking")
-def no_parking(problem, verdict):
+def no_parking(problem, verdict, plan):
     used = siding_of(verdict, LONE)
     return problem.replace(yard=with_part(problem.yard, used, parking_allowed=False))
 
 
 @row(Primitive.DURATION, "timing")
-def driving_time(problem, verdict):
+def driving_time(problem, verdict, plan):
     slower = problem.yard.driving.replace(constant=100)
     return problem.replace(yard=problem.yard.replace(driving=slower))
 
 
 @row(Primitive.DURATION, "timing")
-def slowest_unit(problem, verdict):
+def slowest_unit(problem, verdict, plan):
     slow = dict.fromkeys(("reversal_time", "split_time", "combine_time"), 480)
     types = [t.replace(**slow) if t.name == "S-6" else t for t in problem.scenario.unit_types]
     return with_trains(problem, unit_types=types)
 
 
 @row(Primitive.SEQUENCE, "station")
-def time_in_the_yard(problem, verdict):
+def time_in_the_yard(problem, verdict, plan):
     return with_yards(problem, YardArea(name="Y", tracks=SIDINGS, minimum_time=4000))

@@ -19,7 +19,8 @@ from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin
 from shuntdesk.model.problem import Limits, Uncertainty
 from shuntdesk.model.scenario import Worker
-from tests.matrix.rows import NIGHT, ROWS, SIDINGS, with_trains
+from tests.matrix import book_rows  # noqa: F401 - it adds its rows
+from tests.matrix.rows import ROWS, SIDINGS, with_trains
 
 LIMITS = Limits(seconds=None, iterations=200_000, threads=1, first_feasible=True)
 FEWEST_MOVES = LIMITS.replace(iterations=20_000, first_feasible=False)
@@ -34,14 +35,19 @@ SOLVERS = {
 
 
 @cache
-def without_the_rule(solver):
-    return SOLVERS[solver](NIGHT)
+def plan_for(night, solver):
+    return SOLVERS[solver](night)
+
+
+def without_the_rule(name, solver="search"):
+    return plan_for(ROWS[name].night, solver)
 
 
 @cache
 def under(name, solver="search"):
     """The night with the rule, set against what that solver does without it."""
-    return ROWS[name].impose(NIGHT, check_plan(NIGHT, without_the_rule(solver)))
+    night, plan = ROWS[name].night, without_the_rule(name, solver)
+    return ROWS[name].impose(night, check_plan(night, plan), plan)
 
 
 @cache
@@ -55,8 +61,8 @@ def messages(problem, plan, kinds=None):
 
 
 def test_the_checker_sees_the_rule_broken(name):
-    assert not messages(NIGHT, without_the_rule("search"))
-    assert messages(under(name), without_the_rule("search"), ROWS[name].kinds)
+    assert not messages(ROWS[name].night, without_the_rule(name))
+    assert messages(under(name), without_the_rule(name), ROWS[name].kinds)
 
 
 def test_the_search_keeps_it(name):
@@ -64,7 +70,7 @@ def test_the_search_keeps_it(name):
 
 
 def test_the_search_repairs_a_plan_that_breaks_it(name):
-    problem = under(name).replace(start=without_the_rule("search"))
+    problem = under(name).replace(start=without_the_rule(name))
     assert not messages(problem, solve(problem, LIMITS).plan)
 
 
@@ -116,7 +122,7 @@ def test_a_stay_moved_to_a_track_that_is_said_to_fit_keeps_it(name):
 
 
 def test_suggest_offers_a_plan_with_fewer_conflicts(name):
-    problem = under(name).replace(start=without_the_rule("search"))
+    problem = under(name).replace(start=without_the_rule(name))
     conflicts = check_plan(problem, problem.start).conflicts
     own = next(each for each in conflicts if each.kind in ROWS[name].kinds)
     best, *_ = suggest(problem, own)
