@@ -72,7 +72,16 @@ def shuntdesk(*arguments: object) -> Run:
 
 def referee(location: Path, scenario: Path, plan: Path, headway: int = 0) -> tuple[int, int]:
     """The conflicts and the moves that the referee counts."""
-    command = [sys.executable, SHARED / "referee.py", location, scenario, plan, str(headway)]
+    return _judged("referee.py", location, scenario, plan, headway)
+
+
+def rule_judge(location: Path, scenario: Path, plan: Path, book: Path) -> tuple[int, int]:
+    """The same, under a rule book."""
+    return _judged("rulebook.py", location, scenario, plan, book)
+
+
+def _judged(judge: str, *arguments: object) -> tuple[int, int]:
+    command = [sys.executable, SHARED / judge, *arguments]
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
     conflicts, _, moves, _ = done.stdout.splitlines()[-1].split()
     return int(conflicts), int(moves)
