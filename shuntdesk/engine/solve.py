@@ -4,16 +4,15 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import cycle
+from typing import TYPE_CHECKING
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.checker.keeping import expand
-from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.diagnosis.proofs import prove_impossible
 from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.engine.preferences import PreferenceSearch, unpriced_preferences
 from shuntdesk.engine.ranking import CheckedPlan, best_of, checked
-from shuntdesk.engine.repair.replanning.remainder import Remainder
 from shuntdesk.engine.solvers.search.first_steps import NoMatchingError
 from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.engine.solvers.station import starting_plan
@@ -26,6 +25,9 @@ from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 from shuntdesk.model.station import Objective
 from shuntdesk.model.timeline import Match
 from shuntdesk.text import message
+
+if TYPE_CHECKING:
+    from shuntdesk.engine.repair.replanning.remainder import Remainder
 
 NO_MATCHING = message(
     "The units cannot be shared out: with the pins and the units that the timetable names, some "
@@ -130,7 +132,11 @@ class _Solving:
         yard, scenario, rules = problem.yard, problem.scenario, problem.rules
         budget = self.budget.extended(GRACE_SECONDS)
         reasons = why_impossible(yard, scenario, rules, budget)
-        if reasons := reasons or pin_conflicts(problem.pins, yard, scenario, start, rules, budget):
+        if problem.pins and not reasons:
+            from shuntdesk.engine.diagnosis.pins import pin_conflicts
+
+            reasons = pin_conflicts(problem.pins, yard, scenario, start, rules, budget)
+        if reasons:
             return _impossible(reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
         judged = []
@@ -225,6 +231,8 @@ class _Solving:
         if problem.now is None:
             search = LocalSearch(problem, self.pins, matches, None, budget, earlier)
         else:
+            from shuntdesk.engine.repair.replanning.remainder import Remainder
+
             rest = self.remainder = Remainder(problem, problem.now, self.pins, matches)
             search = LocalSearch(rest.problem, rest.pins, rest.matches, rest.situation, budget)
         self.searches.append(search)

@@ -1,8 +1,9 @@
 """The rule book: how a yard is worked, which HIP JSON cannot say. Several of a kind all hold."""
 
-from typing import Annotated, get_args
+from functools import cache
+from typing import Annotated, Any, get_args
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, GetPydanticSchema, TypeAdapter
 
 from shuntdesk.model.rulebook.base import BaseRule, Refers, WaivableRule
 from shuntdesk.model.rulebook.places import (
@@ -68,7 +69,21 @@ _AnyRule = (
     | KnowledgeRule
     | BreaksRule
 )
-Rule = Annotated[_AnyRule, Field(discriminator="kind")]
+
+
+@cache
+def _adapter() -> TypeAdapter[_AnyRule]:
+    return TypeAdapter(Annotated[_AnyRule, Field(discriminator="kind")])
+
+
+def _as_rule(value: Any) -> _AnyRule:
+    return value if isinstance(value, _AnyRule) else _adapter().validate_python(value)
+
+
+# The kinds' schemas are built at the first rule, so that a command without any starts sooner.
+Rule = Annotated[
+    _AnyRule, GetPydanticSchema(lambda _, of: of(Annotated[Any, AfterValidator(_as_rule)]))
+]
 RULE_KINDS: dict[str, type[Rule]] = {
     cls.model_fields["kind"].default: cls for cls in get_args(_AnyRule)
 }
