@@ -61,8 +61,13 @@ class Operations:
 _recent: deque[Operations] = deque(maxlen=CACHE_SIZE)
 
 
-def operations_for(yard: Yard, scenario: Scenario, rules: Rules = NO_RULES) -> Operations:
-    """The last few are kept: finding a yard's legs takes longer than a drag may."""
+def operations_for(
+    yard: Yard, scenario: Scenario, rules: Rules = NO_RULES, *, keep: bool = True
+) -> Operations:
+    """The last few are kept: finding a yard's legs takes longer than a drag may.
+
+    Without `keep`, this one pushes none of them out.
+    """
     infrastructure = None
     for known in tuple(_recent):
         if (known.yard is yard or known.yard == yard) and _same_railway(known.rules, rules):
@@ -70,7 +75,8 @@ def operations_for(yard: Yard, scenario: Scenario, rules: Rules = NO_RULES) -> O
                 return known
             infrastructure = known._infrastructure
     compiled = Operations(infrastructure or _Infrastructure(yard, rules), scenario, rules)
-    _recent.append(compiled)
+    if keep:
+        _recent.append(compiled)
     return compiled
 
 

@@ -71,6 +71,10 @@ class PathRules:
         found += self._leaving.get((before, self._graph.side_of(before, part)), ())
         return found + [each for row, each in self._barred.get(before, ()) if len(row) == 1]
 
+    def on_ending(self, before: int, last: int) -> list[Restriction]:
+        """What a move that ends with this step breaks, wherever it began."""
+        return self._ending.get((last, self._graph.side_of(last, before)), [])
+
     def memory(self, path: Path) -> Hashable:
         """Two paths with the same last step and the same memory meet the same rules from there."""
         begun = frozenset(row for row in self._begun if path[-len(row) :] == row)
@@ -78,7 +82,7 @@ class PathRules:
 
     def _at_the_end(self, path: Path) -> Iterator[Restriction]:
         before, last = path[-2:]
-        yield from self._ending.get((last, self._graph.side_of(last, before)), ())
+        yield from self.on_ending(before, last)
         for rule in self._ranked.get(frozenset([path[0], last]), ()):
             taken = (rank for rank, route in enumerate(rule.routes) if set(route) <= set(path))
             rank = next(taken, len(rule.routes))

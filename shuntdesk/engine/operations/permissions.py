@@ -175,6 +175,11 @@ class Permissions:
     def may_turn(self, track: int, consist: Consist | None = None) -> bool:
         return self.turn_price(track, consist) < FORBIDDEN
 
+    def may_change_ends(self, track: int, consist: Consist | None = None) -> bool:
+        """Whether it may turn there while it stands, which a no-turn rule does not forbid."""
+        getting_off = self._no_getting_off.get(track, ()) if consist and consist.coupled else ()
+        return track in self.turning and total_price(getting_off, consist) < FORBIDDEN
+
     def may_pass(self, part: int, consist: Consist) -> bool:
         """Whether it may drive onto the part at all, in any direction."""
         if consist.electric and not self._graph.is_wired(part):
