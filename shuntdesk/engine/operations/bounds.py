@@ -6,13 +6,17 @@ night impossible, so each bound is tested against plans that are known to be con
 
 import heapq
 import math
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from shuntdesk.engine.operations.compiled import CACHE_SIZE, Operations
 from shuntdesk.engine.operations.fleet import Consist
+from shuntdesk.engine.operations.paths import Path
+from shuntdesk.engine.operations.reservations import Blocks
+from shuntdesk.engine.operations.scope import FORBIDDEN, family_of, total_price
 from shuntdesk.model.base import SIDES, Side, opposite
 
 Position = tuple[int, Side | None]  # a track, and the end that the cab faces; None: either
@@ -28,6 +32,9 @@ class Reach:
     too_short: set[int] = field(default_factory=set)
     banned: set[int] = field(default_factory=set)
     closed: set[int] = field(default_factory=set)
+    barred: set[int] = field(default_factory=set)  # by a direction, a route or a ban on passing
+    too_long: bool = False  # to be shunted
+    no_driver: bool = False
 
     def includes(self, track: int, side: Side | None = None) -> bool:
         """Whether it can stop there, and then leave by that side."""
@@ -44,16 +51,21 @@ class Reach:
             (self.too_short | other.too_short) - ends.keys(),
             (self.banned | other.banned) - ends.keys(),
             self.closed | other.closed,
+            self.barred | other.barred,
+            self.too_long and other.too_long,
+            self.no_driver and other.no_driver,
         )
 
 
 class _PartOptions(NamedTuple):
     """What a train can do once it has come to a part."""
 
-    ahead: tuple[int, ...]  # the parts that it can go on to, with a reversal or without
+    ahead: tuple[int, ...]  # the parts that it can drive on to
     ends: tuple[Side, ...] = ()  # if it can stop there: those that it can then leave by
+    moves_again: bool = False  # or else only its last move ends there
     too_short: bool = False
     banned: bool = False
+    barred: bool = False
 
 
 class Bounds:
@@ -65,20 +77,122 @@ class Bounds:
         self.first = min([scenario.start, *(train.time for train in scenario.arrivals)])
         self.last = max([scenario.end, *(train.time for train in scenario.departures)])
         self._final_tracks = {train.track for train in scenario.outgoing}
+        self._served = {track for each in operations.yard.facilities for track in each.tracks}
+        self._dwelt_on = {train.track for train in scenario.departures if train.ready < train.time}
         self._driving_times: dict[int, dict[int, int]] = {}
         self._reaches: dict[tuple[frozenset[Position], Consist], Reach] = {}
         self._options: dict[Consist, dict[tuple[int, int], _PartOptions]] = {}
         self._unit_reaches: dict[tuple[Position, Consist, Consist], Reach] = {}
+        self._detours: dict[tuple[int, int, int], float] = {}
+        self._quiet: dict[tuple[int, Consist], Blocks] = {}
 
     def driving_time(self, origin: int, destination: int) -> float:
         """The least time in which a unit gets there, in any number of moves; infinite if never."""
         return 0 if origin == destination else self._times_from(origin).get(destination, math.inf)
 
+    def driving_time_with_a_stay(self, origin: int, destination: int, seconds: int) -> float:
+        """As above, by way of a parking track where it may stand idle so long."""
+        if (key := (origin, destination, seconds)) not in self._detours:
+            permissions = self._operations.permissions
+            ways = (
+                self.driving_time(origin, track) + self.driving_time(track, destination)
+                for track in permissions.parking & self._operations.graph.tracks
+                if (wait := permissions.longest_wait(track)) is None or wait >= seconds
+            )
+            self._detours[key] = min(ways, default=math.inf)
+        return self._detours[key]
+
+    def most_on(self, track: int) -> int:
+        """The length of train that the track ever holds.
+
+        Clearances bind when a train enters, so only those that stand there at first can be more.
+        """
+        room = self._operations.room
+        return min(room.length(track), max(room.usable(track), self._at_the_start[track]))
+
+    @cached_property
+    def _at_the_start(self) -> Counter[int]:
+        lengths, fleet = Counter[int](), self._operations.fleet
+        for train in self._operations.scenario.standing_at_start:
+            lengths[train.track] += fleet.of_types(unit.type for unit in train.units).length
+        return lengths
+
+    def longest_presence(self, track: int, consist: Consist) -> int | None:
+        """For a train that does all it can to stay; None: for ever.
+
+        It may keep busy by reversing, and a service counts for no stay limit.
+        """
+        permissions = self._operations.permissions
+        if track in self._served:
+            return None
+        if permissions.may_turn(track, consist):
+            return permissions.longest_stay(track, consist, timetabled=True)
+        return permissions.longest_wait(track, consist)
+
+    def can_turn(self, track: int, consist: Consist | None = None) -> bool:
+        """With a Reverse, or without one while it stands or is served."""
+        permissions, needed = self._operations.permissions, consist.reversal_time if consist else 0
+        if not permissions.may_change_ends(track, consist):
+            return False
+        if permissions.may_turn(track, consist):
+            longest = permissions.longest_stay(track, consist, timetabled=True)
+        elif self._operations.work.turns_need_a_reverse:
+            return False
+        else:
+            longest = None if track in self._dwelt_on else permissions.longest_wait(track, consist)
+        return longest is None or longest >= needed or track in self._served
+
+    def quiet_times(self, track: int, consist: Consist) -> Blocks:
+        """When quiet hours bar every move of the train from or to the track."""
+        if (track, consist) not in self._quiet:
+            quiet_hours = self._operations.reservations.quiet_hours
+            self._quiet[track, consist] = tuple(
+                sorted(
+                    block
+                    for blocks, scope in set(quiet_hours(self._operations.yard.part))
+                    if scope.covers(consist) and self._is_shut_in(track, consist, blocks)
+                    for block in blocks
+                )
+            )
+        return self._quiet[track, consist]
+
+    def _is_shut_in(self, track: int, consist: Consist, blocks: Blocks) -> bool:
+        graph, quiet_hours = self._operations.graph, self._operations.reservations.quiet_hours
+
+        def is_quiet(part: int) -> bool:
+            return any(at == blocks and who.covers(consist) for at, who in quiet_hours([part]))
+
+        steps = [] if is_quiet(track) else [(track, part) for part in self._beside(track, SIDES)]
+        for before, part in steps:
+            if not is_quiet(part):
+                if part in graph.tracks:
+                    return False
+                steps += {(part, after) for after in graph.onward(before, part)}.difference(steps)
+        return True
+
+    def earliest_move(self, track: int, consist: Consist, start: float) -> float:
+        """The first time from `start` at which a move from or to the track can begin."""
+        for since, until in self.quiet_times(track, consist):
+            if start < until and since < start + self._operations.driving.shortest_move:
+                start = until
+        return start
+
+    def earliest_entry(self, track: int, consist: Consist, end: float) -> float:
+        """The first time from `end` at which a move onto the track can end."""
+        seconds = self._operations.driving.shortest_move
+        return self.earliest_move(track, consist, end - seconds) + seconds
+
+    def latest_entry(self, track: int, consist: Consist, end: int) -> int:
+        """The last time up to `end` at which a move onto the track can end."""
+        for since, until in reversed(self.quiet_times(track, consist)):
+            if end - self._operations.driving.shortest_move < until and since < end:
+                end = since
+        return end
+
     def shortest_move(self, track: int, length: int) -> int | None:
         """Of the moves from or to the track, for a train of at least that length."""
-        fits = self._operations.room.fits
         times = self._times_from(track).items()
-        return min((seconds for other, seconds in times if fits(other, [length])), default=None)
+        return min((time for other, time in times if length <= self.most_on(other)), default=None)
 
     def shortest_hold(self, track: int, neighbour: int, length: int) -> int:
         """How long a move away from the track, by a train as above, holds the part beside it."""
@@ -113,7 +227,7 @@ class Bounds:
             if part in graph.tracks:
                 found.setdefault(part, math.floor(seconds + driving.end_time(part)))
                 passing = min(passing, driving.start_time + 2 * driving.end_time(part))
-            turns = operations.permissions.may_turn(part)
+            turns = self.can_turn(part) or operations.permissions.may_recompose(part)
             for after in self._beside(part, SIDES) if turns else graph.onward(before, part):
                 heapq.heappush(heap, (seconds + passing, part, after))
         return found
@@ -146,51 +260,90 @@ class Bounds:
     def unit_reach(self, start: Position, train: Consist, unit: Consist) -> Reach:
         """For a unit that begins in a train, and goes with it until that can be split.
 
-        From there it counts as alone: coupling to others opens no track to it.
+        From there it counts as alone: coupling to others opens no track to it, though they may take
+        it off by either end.
         """
         key = start, train, unit
         if key not in self._unit_reaches:
-            whole = self.reach([start], train)
-            may_split = self._operations.permissions.may_recompose
-            places = [(track, None) for track in whole.ends if may_split(track)]
-            alone = train.coupled and places
-            self._unit_reaches[key] = whole.union(self.reach(places, unit)) if alone else whole
+            found = self.reach([start], train)
+            if train.coupled and (places := self._places_to_recompose(found)):
+                found = found.union(self.reach([(track, None) for track in places], unit))
+            while self._has_partner(unit) and any(
+                len(found.ends[track]) < len(SIDES) for track in self._places_to_recompose(found)
+            ):
+                places = self._places_to_recompose(found)
+                found = found.union(self.reach([(track, None) for track in places], unit))
+            self._unit_reaches[key] = found
         return self._unit_reaches[key]
 
+    def _places_to_recompose(self, reach: Reach) -> set[int]:
+        return set(filter(self._operations.permissions.may_recompose, reach.ends))
+
+    def _has_partner(self, unit: Consist) -> bool:
+        return any(self._families[family_of(name)] > 1 for name in unit.types)
+
+    @cached_property
+    def _families(self) -> Counter[str]:
+        return Counter(family_of(unit.type) for unit in self._operations.scenario.unit.values())
+
+    def has_driver(self, consist: Consist) -> bool:
+        """Whether someone may drive it. With no drivers at all, none is needed."""
+        drivers = [worker for worker in self._operations.scenario.workers if worker.drives]
+        return not drivers or any(self._operations.work.knows(each, consist) for each in drivers)
+
     def _find_reach(self, starts: frozenset[Position], consist: Consist) -> Reach:
-        found, steps = Reach(), list[tuple[int, int]]()
+        permissions = self._operations.permissions
+        found, rules = Reach(), permissions.paths
+        found.too_long = permissions.size_price(consist) == FORBIDDEN
+        found.no_driver = not self.has_driver(consist)
+        moves: list[Path] = []  # each as far as it has come
+        seen: set[Hashable] = set()
+
+        def drive(path: Path, parts: Iterable[int]) -> None:
+            for part in parts:
+                state: Hashable = (longer := (path[-1], part))
+                if not rules.is_empty:
+                    if total_price(rules.on_step(longer := (*path, part)), consist) == FORBIDDEN:
+                        found.barred.add(part)
+                        continue
+                    state = state, rules.memory(longer)
+                if state not in seen:
+                    seen.add(state)
+                    moves.append(longer)
+
         for track, facing in starts:
             ends = self._ways_off(track, facing, consist)
             found.ends.setdefault(track, set()).update(ends)
-            steps += [(track, part) for part in self._beside(track, ends)]
-        seen, options = set(steps), self._options.setdefault(consist, {})
-        for step in steps:
-            part = step[1]
+            if not (found.too_long or found.no_driver):
+                drive((track,), self._beside(track, ends))
+        options = self._options.setdefault(consist, {})
+        for path in moves:
+            step = before, part = path[-2], path[-1]
             if part in self.closed_throughout:
                 found.closed.add(part)
                 continue
             if step not in options:
-                options[step] = self._enter(*step, consist)
-            ahead, ends, too_short, banned = options[step]
+                options[step] = self._enter(before, part, consist)
+            ahead, ends, moves_again, too_short, banned, barred = options[step]
             if ends:
                 found.can_move = True
                 found.ends.setdefault(part, set()).update(ends)
-            elif too_short or banned:
-                (found.too_short if too_short else found.banned).add(part)
-            for after in ahead:
-                if (part, after) not in seen:
-                    seen.add((part, after))
-                    steps.append((part, after))
+            elif too_short or banned or barred:
+                (found.too_short if too_short else found.banned if banned else found.barred).add(
+                    part
+                )
+            drive(path, ahead)
+            if moves_again:
+                drive((part,), self._beside(part, ends))
         return found
 
     def _ways_off(self, track: int, facing: Side | None, consist: Consist) -> tuple[Side, ...]:
-        turns = self._operations.permissions.may_turn(track, consist)
-        return SIDES if facing is None or turns else (facing,)
+        return SIDES if facing is None or self.can_turn(track, consist) else (facing,)
 
     def _enter(self, before: int, part: int, consist: Consist) -> _PartOptions:
         graph, permissions = self._operations.graph, self._operations.permissions
         if not permissions.may_pass(part, consist):
-            return _PartOptions(())
+            return _PartOptions((), barred=graph.is_wired(part) or not consist.electric)
         ahead = graph.onward(before, part)
         if part not in graph.tracks or not (side := graph.side_of(part, before)):
             return _PartOptions(ahead)
@@ -198,9 +351,10 @@ class Bounds:
             return _PartOptions(ahead, too_short=True)
         if not permissions.may_stop(part, consist, last_move=part in self._final_tracks):
             return _PartOptions(ahead, banned=True)
+        if total_price(permissions.paths.on_ending(before, part), consist) == FORBIDDEN:
+            return _PartOptions(ahead, barred=True)
         ends = self._ways_off(part, opposite(side), consist)
-        goes_on = permissions.may_stop(part, consist)  # or else only its last move ends here
-        return _PartOptions(tuple(self._beside(part, ends)) if goes_on else ahead, ends)
+        return _PartOptions(ahead, ends, permissions.may_stop(part, consist))
 
 
 @lru_cache(maxsize=CACHE_SIZE)

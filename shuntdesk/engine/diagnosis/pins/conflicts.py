@@ -1,18 +1,22 @@
 """Pins that no plan can meet, alone or together. Finding none does not prove that a plan exists."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import combinations
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.checker.keeping import with_sources
 from shuntdesk.engine.diagnosis.pins.claims import PinClaim, claim_of
-from shuntdesk.engine.diagnosis.pins.feasibility import PinFeasibility
+from shuntdesk.engine.diagnosis.pins.feasibility import PinFeasibility, must_move
 from shuntdesk.engine.diagnosis.pins.references import pinned_units
 from shuntdesk.engine.diagnosis.refusals import NO_RULES
+from shuntdesk.engine.diagnosis.refusals.blame import Proof, with_rules_named
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
 from shuntdesk.engine.diagnosis.refusals.counts import units_of_type
+from shuntdesk.engine.operations import FORBIDDEN
+from shuntdesk.engine.operations.scope import family_of
 from shuntdesk.engine.wording.pin_words import pin_text
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import (
@@ -25,7 +29,7 @@ from shuntdesk.model.pins import (
     TrackPin,
 )
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Rules
+from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import Message, listed, message
@@ -48,8 +52,22 @@ def pin_conflicts(
     """
     if not pins:
         return ()
+    scenario = Problem(yard=yard, scenario=scenario, rules=rules).scenario  # with standard tasks
     problem = CompiledProblem(yard, scenario, rules, budget or TimeBudget())
-    source, facts = with_sources(pins, yard, scenario, plan), PinFeasibility(problem)
+    source = with_sources(pins, yard, scenario, plan)
+    found: list[tuple[Proof, Conflict]] = [
+        (partial(_conflicts_among, {pin: source[pin] for pin in plain}), conflict)
+        for conflict, plain in _conflicts_among(source, problem).items()
+    ]
+    conflicts = with_rules_named(problem, found, problem.budget)
+    return tuple(sorted(conflicts, key=lambda conflict: conflict.time))
+
+
+def _conflicts_among(
+    source: Mapping[PlainPin, Pin], problem: CompiledProblem
+) -> dict[Conflict, Sequence[PlainPin]]:
+    """Each with the plain pins that make it. `source` gives the planner's own pin for each."""
+    facts = PinFeasibility(problem)
     objections = {pin: facts.objection(pin) for pin in source}
     found: list[PinConflict] = [([pin], why) for pin, why in objections.items() if why]
     viable = [pin for pin, why in objections.items() if not why]
@@ -59,12 +77,12 @@ def pin_conflicts(
             for plain, why in _in_sets(facts, viable):
                 if len({source[pin] for pin in plain}) > 1:
                     found.append((plain, why))
-    conflicts: dict[frozenset[Pin], Conflict] = {}
+    conflicts: dict[frozenset[Pin], tuple[Conflict, Sequence[PlainPin]]] = {}
     for plain, why in found:
         own = list(dict.fromkeys(source[pin] for pin in plain))
         if frozenset(own) not in conflicts:
-            conflicts[frozenset(own)] = _conflict(problem, own, plain, why)
-    return tuple(sorted(conflicts.values(), key=lambda conflict: conflict.time))
+            conflicts[frozenset(own)] = _conflict(problem, own, plain, why), plain
+    return dict(conflicts.values())
 
 
 def _in_sets(facts: PinFeasibility, pins: list[PlainPin]) -> Iterator[PinConflict]:
@@ -77,6 +95,7 @@ def _in_sets(facts: PinFeasibility, pins: list[PlainPin]) -> Iterator[PinConflic
     yield from _double_bookings(problem, pins)
     yield from _collisions(problem, claims)
     yield from _overfilled_tracks(problem, claims)
+    yield from _too_many_moves(problem, claims)
 
 
 def _conflict(
@@ -102,7 +121,7 @@ def _conflict(
         max(times, default=problem.scenario.start),
         dict.fromkeys(map(pinned_units, plain)),
     )
-    return problem.reason(ConflictKind.PIN, time, place, text, *trains)
+    return problem.reason(ConflictKind.PIN, time, place, text, *trains, about=frozenset(own))
 
 
 def _contradictions(facts: PinFeasibility, pins: list[PlainPin]) -> Iterator[PinConflict]:
@@ -135,6 +154,11 @@ def _contradiction(facts: PinFeasibility, pin: PlainPin, other: PlainPin) -> Mes
     elif isinstance(pin, ServicePin) and isinstance(other, ServicePin) and pin.task == other.task:
         if pin.track != other.track or len({pin.start, other.start} - {None}) > 1:
             return message("a task is done only once")
+    elif isinstance(pin, ServicePin) and isinstance(other, ServicePin):
+        if pin.start is not None and other.start is not None and pin.start < other.start:
+            before = facts.operations.work.tasks_before(pin.unit, pin.task)
+            if other.task in before:
+                return message("{first} comes before {then}", first=other.task, then=pin.task)
     elif isinstance(pin, TrackPin) and pin.forbid and not _is_ban(other):
         # A unit is on its first track without a move, and may always go to its last.
         last = any(d.train.track == pin.track and not d.anywhere for d in facts.demand.values())
@@ -170,23 +194,13 @@ def _double_bookings(problem: CompiledProblem, pins: list[PlainPin]) -> Iterator
     for one, other in problem.budget.checked(combinations(drives, 2)):
         apart = None if one.start is None or other.start is None else abs(one.start - other.start)
         if one.worker != other.worker:
-            moves = (one.start, other.start) != (None, None) or _must_move(problem, one.unit)
+            moves = (one.start, other.start) != (None, None) or must_move(problem, one.unit)
             if one.unit == other.unit and not apart and moves:
                 yield (one, other), message("a move has one driver")
         # At one and the same time, the units may be coupled.
         elif apart and apart < problem.operations.driving.shortest_move:
             who = problem.words.worker(one.worker)
             yield (one, other), message("{worker} cannot drive both", worker=who)
-
-
-def _must_move(problem: CompiledProblem, unit: int) -> bool:
-    """Whether it can neither stay on its first track nor leave from there."""
-    supply = problem.supply_of[unit]
-    track, wait = supply.train.track, problem.operations.permissions.longest_wait
-    stays = (
-        problem.may_keep_busy(track) or supply.ready + (wait(track) or 0) >= problem.scenario.end
-    )
-    return not stays and all(train.track != track for train in problem.scenario.departures)
 
 
 def _collisions(problem: CompiledProblem, claims: list[PinClaim]) -> Iterator[PinConflict]:
@@ -226,14 +240,15 @@ def _two_things_at_once(problem: CompiledProblem, one: PinClaim, other: PinClaim
 def _in_the_way(problem: CompiledProblem, one: PinClaim, other: PinClaim) -> Message | None:
     """For claims of different units."""
     if one.track is not None and other.track is not None:
-        return _share_a_facility(problem, one, other)
+        return _share_a_facility(problem, one, other) or _mix_families(problem, one, other)
 
     def apart(part: int) -> int:
         return other.start - min(one.held_until(part), other.held_until(part))
 
     words, headways = problem.words, problem.operations.headways
     for part in sorted(one.locks.keys() & other.locks):
-        if apart(part) < headways.between(part, one.locks[part].side, other.locks[part].side):
+        sides = one.locks[part].side, other.locks[part].side
+        if apart(part) < headways.between(part, *sides, by_part=False):
             return message(
                 "the two moves need {part} at {time:clock}", part=words.part(part), time=other.start
             )
@@ -256,6 +271,13 @@ def _share_a_facility(problem: CompiledProblem, one: PinClaim, other: PinClaim) 
     )
     if one_service or other.start >= min(one.end, other.end):
         return None
+    if (first.task, first.track) == (second.task, second.track) and (
+        problem.operations.work.is_one_at_a_time(first.track, first.task)
+    ):
+        track = problem.words.part(first.track)
+        return message(
+            "{track} has {task} done on one train at a time", track=track, task=first.task
+        )
     able = {
         facility
         for facility in problem.yard.facilities
@@ -265,6 +287,38 @@ def _share_a_facility(problem: CompiledProblem, one: PinClaim, other: PinClaim) 
     if len(able) == 1 and (only := able.pop()).capacity < 2:
         return message("{facility} takes one train at a time", facility=only.name)
     return None
+
+
+def _mix_families(problem: CompiledProblem, one: PinClaim, other: PinClaim) -> Message | None:
+    """Two families that came in apart stay apart, so one has driven in beside the other."""
+    (first,), (second,), track = one.units, other.units, one.track
+    if track is None or track != other.track or other.start >= min(one.end, other.end):
+        return None
+    supplies = problem.supply_of[first], problem.supply_of[second]
+    if supplies[0] is supplies[1] or any(supply.train.track == track for supply in supplies):
+        return None
+    ours, its = problem.alone(first), problem.alone(second)
+    unlike = family_of(ours.types[0]) != family_of(its.types[0])
+    if unlike and problem.operations.permissions.mixing_price(track, ours, [its]) == FORBIDDEN:
+        return message("{track} takes one kind of unit at a time", track=problem.words.part(track))
+    return None
+
+
+def _too_many_moves(problem: CompiledProblem, claims: list[PinClaim]) -> Iterator[PinConflict]:
+    if (most := problem.operations.headways.moves_at_once) is None:
+        return
+    under_way: list[PinClaim] = []
+    for claim in problem.budget.checked(claims):
+        if claim.track is None and claim.start < claim.end:
+            under_way = [
+                other
+                for other in under_way
+                if other.end > claim.start and other.units.isdisjoint(claim.units)
+            ]
+            under_way.append(claim)
+            if len(under_way) > most:
+                why = message("they make {count} moves at once", count=most + 1)
+                yield [each.pin for each in under_way[-most - 1 :]], why
 
 
 def _overfilled_tracks(problem: CompiledProblem, claims: list[PinClaim]) -> Iterator[PinConflict]:
@@ -278,7 +332,7 @@ def _overfilled_tracks(problem: CompiledProblem, claims: list[PinClaim]) -> Iter
             row[unit] = claim
         there[claim.track] = row
         length = problem.operations.fleet.consist(row).length
-        if length > (room := problem.operations.room.usable(claim.track)):
+        if length > (room := problem.bounds.most_on(claim.track)):
             why = message(
                 "they put {length:metres} of train on the {room:metres} of {track} at {time:clock}",
                 length=length, room=room, track=problem.words.part(claim.track), time=claim.start,

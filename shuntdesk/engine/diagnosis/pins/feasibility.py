@@ -3,10 +3,27 @@
 from shuntdesk.engine.diagnosis.pins.claims import PinClaim, claim_of, task_time
 from shuntdesk.engine.diagnosis.pins.references import what_is_gone
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
-from shuntdesk.engine.solvers.staff.needs import has
-from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin, ServicePin, StaffPin, TrackPin
+from shuntdesk.engine.operations import FORBIDDEN
+from shuntdesk.engine.operations.work import has_skill
+from shuntdesk.model.pins import (
+    MatchingPin,
+    PlainPin,
+    RoutePin,
+    ServicePin,
+    StaffPin,
+    TimePin,
+    TrackPin,
+)
 from shuntdesk.model.scenario import ThroughTrain
 from shuntdesk.text import Message, message
+
+
+def must_move(problem: CompiledProblem, unit: int) -> bool:
+    """Whether it can neither stay on its first track nor leave from there."""
+    supply = problem.supply_of[unit]
+    last = problem.must_leave_by(supply, problem.alone(unit))
+    stays = last is None or last >= problem.scenario.end
+    return not stays and all(t.track != supply.train.track for t in problem.scenario.departures)
 
 
 class PinFeasibility:
@@ -28,6 +45,8 @@ class PinFeasibility:
             return self.person(pin)
         if isinstance(pin, RoutePin):
             why = self.route(pin)
+        elif isinstance(pin, TimePin):
+            why = self.shunting(pin.units)
         elif isinstance(pin, ServicePin):
             why = self.service(pin) or self.stop((pin.unit,), pin.track)
         elif isinstance(pin, TrackPin) and not pin.forbid:
@@ -64,11 +83,15 @@ class PinFeasibility:
         if pin.task:
             tasks = (task for task in scenario.unit[pin.unit].tasks if task.name == pin.task)
             skills = [skill for task in tasks for skill in task.skills]
-            planned = [s for s in skills if any(has(other, s) for other in scenario.workers)]
-            if planned and not any(has(worker, skill) for skill in planned):
+            planned = [s for s in skills if any(has_skill(other, s) for other in scenario.workers)]
+            if planned and not any(has_skill(worker, skill) for skill in planned):
                 return message("{worker} lacks the skill {skill}", worker=who, skill=planned[0])
         elif not worker.drives:
             return message("{worker} is no driver", worker=who)
+        elif not self.operations.work.knows(worker, self.problem.alone(pin.unit)) and (
+            pin.start is not None or must_move(self.problem, pin.unit)
+        ):
+            return message("{worker} may not drive that type", worker=who)
         elif pin.start is not None:
             end = pin.start + self.operations.driving.shortest_move
             if not any(shift.start <= pin.start and end <= shift.end for shift in worker.shifts):
@@ -80,18 +103,20 @@ class PinFeasibility:
         problem, operations = self.problem, self.operations
         if track not in operations.graph.tracks:
             return message("no train can stop on {part}", part=self.words.part(track))
-        if not operations.room.fits(track, [length := operations.fleet.consist(units).length]):
+        length, room = operations.fleet.consist(units).length, problem.bounds.most_on(track)
+        if length > room:
             return message(
                 "it is {length:metres} long and {track} has {room:metres}",
-                length=length, track=self.words.part(track), room=operations.room.usable(track),
+                length=length, track=self.words.part(track), room=max(room, 0),
             )  # fmt: skip
         for unit in units:
             reach = problem.reach_of(unit)
             if problem.supply_of[unit].train.track in problem.yard.part and track not in reach.ends:
                 name = self.words.part(track)
-                if not operations.permissions.may_pass(track, problem.alone(unit)):
+                if problem.alone(unit).electric and not operations.graph.is_wired(track):
                     return message("{track} has no overhead line", track=name)
-                if track in reach.banned:
+                may_stop = operations.permissions.may_stop(track, problem.alone(unit))
+                if track in reach.banned or not may_stop:
                     return message("its type may not stop on {track}", track=name)
                 if track in reach.closed:
                     return message("{track} is closed throughout", track=name)
@@ -103,17 +128,25 @@ class PinFeasibility:
             return None
         if pin.end < pin.start:
             return message("it ends before it begins")
-        track, wait = pin.track, self.operations.permissions.longest_wait(pin.track)
-        # Without parking, a train still stands there to reverse, to be served or as timetabled.
-        if (
-            wait is None
-            or pin.end - pin.start <= wait
-            or self.problem.may_keep_busy(track)
-            or track == self.problem.supply_of[pin.unit].train.track
-            or track in self.departure_tracks
-        ):
+        track, consist = pin.track, self.problem.alone(pin.unit)
+        longest = self.problem.bounds.longest_presence(track, consist)
+        if longest is None or pin.end - pin.start <= longest:
             return None
-        return message("parking is not allowed on {track}", track=self.words.part(track))
+        name = self.words.part(track)
+        if self.operations.permissions.longest_stay(track, consist, timetabled=True) is not None:
+            return message("it may stay on {track} for {time:duration}", track=name, time=longest)
+        # Without parking, a train still stands there as timetabled.
+        if track == self.problem.supply_of[pin.unit].train.track or track in self.departure_tracks:
+            return None
+        return message("parking is not allowed on {track}", track=name)
+
+    def shunting(self, units: tuple[int, ...]) -> Message | None:
+        consist = self.operations.fleet.consist(units)
+        if self.operations.permissions.size_price(consist) == FORBIDDEN:
+            return message("the train is longer than may be shunted")
+        if not self.problem.bounds.has_driver(consist):
+            return message("no driver may drive the train")
+        return None
 
     def route(self, pin: RoutePin) -> Message | None:
         path, operations = pin.path, self.operations
@@ -125,9 +158,14 @@ class PinFeasibility:
         for part in path[1:]:
             if not operations.graph.is_wired(part) and consist.electric:
                 return message("{track} has no overhead line", track=self.words.part(part))
+        if why := self.shunting(pin.units):
+            return why
         leg = operations.driving.leg(path)
         if leg and not operations.permissions.may_drive(leg, consist):
             return message("it may not take that route")
+        is_final = any(train.track == path[-1] for train in self.problem.scenario.outgoing)
+        if not operations.permissions.may_stop(path[-1], consist, last_move=is_final):
+            return message("its type may not stop on {track}", track=self.words.part(path[-1]))
         return self.stop(pin.units, path[0]) or self.stop(pin.units, path[-1])
 
     def _gap(self, path: tuple[int, ...]) -> int | None:
@@ -177,8 +215,30 @@ class PinFeasibility:
             )
         return None
 
+    def quiet_hours(self, claim: PinClaim) -> Message | None:
+        if not (self.problem.has_rules and isinstance(claim.pin, RoutePin | TimePin)):
+            return None
+        consist = self.operations.fleet.consist(claim.pin.units)
+
+        def is_quiet(part: int) -> bool:
+            return any(
+                since < claim.end and claim.start < until
+                for blocks, scope in self.operations.reservations.quiet_hours([part])
+                if scope.covers(consist)
+                for since, until in blocks
+            )
+
+        if isinstance(claim.pin, RoutePin):
+            if (part := next(filter(is_quiet, claim.pin.path), None)) is not None:
+                return message("{part} has its quiet hours then", part=self.words.part(part))
+        elif all(map(is_quiet, self.operations.graph.tracks)):
+            return message("all tracks have their quiet hours then")
+        return None
+
     def traffic(self, claim: PinClaim) -> Message | None:
         reservations = self.operations.reservations
+        if why := self.quiet_hours(claim):
+            return why
         if isinstance(claim.pin, RoutePin):
             if reservations.may_move(claim.pin.path, claim.start, claim.end):
                 return None

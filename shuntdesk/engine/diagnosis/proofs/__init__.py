@@ -4,10 +4,13 @@ Each keeps one scarce thing and forgets the rest, pins and staff too. Those that
 arithmetic are in `refusals`, and run before every search.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.diagnosis.refusals import why_impossible
+from shuntdesk.engine.diagnosis.refusals.blame import with_rules_named
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.problem import Problem
@@ -30,6 +33,14 @@ def prove_impossible(problem: Problem, budget: TimeBudget) -> tuple[Conflict, ..
     for done, proof in enumerate(proofs):
         share = budget.share(1 / (len(proofs) - done))
         with suppress(OutOfTimeError):
-            if reason := proof(CompiledProblem(yard, scenario, rules, share)):
-                return (reason,)
+            if reason := proof(compiled := CompiledProblem(yard, scenario, rules, share)):
+                found = [(partial(_reasons_of, proof), reason)]
+                return tuple(with_rules_named(compiled, found, budget))
     return ()
+
+
+def _reasons_of(
+    proof: Callable[[CompiledProblem], Conflict | None], problem: CompiledProblem
+) -> list[Conflict]:
+    reason = proof(problem)
+    return [reason] if reason else []

@@ -13,10 +13,12 @@ from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem, UnitSu
 from shuntdesk.engine.diagnosis.refusals.earliest_times import (
     earliest_start,
     places_for,
-    time_to_reach,
+    places_open_to,
+    time_after_service,
     work_of,
 )
 from shuntdesk.engine.diagnosis.refusals.facility_time import facility_groups
+from shuntdesk.engine.diagnosis.refusals.tasks import capacity_for
 from shuntdesk.engine.diagnosis.refusals.time_windows import OutgoingSlot, outgoing_slots
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Unit
@@ -66,14 +68,20 @@ class _ServiceModel:
         self.problem, self.model = problem, cp_model.CpModel()
         self.goes = self.each_place_gets_a_unit(places, {unit.type for _, unit, _ in jobs})
         self.at_facility = defaultdict[int, list[cp_model.IntervalVar]](list)
-        of_unit = defaultdict(list)
+        self.of_task = defaultdict[tuple[Facility, str], list[cp_model.IntervalVar]](list)
+        of_unit = defaultdict[int, dict[str, cp_model.IntervalVar]](dict)
         for supply, unit, task in problem.budget.checked(jobs):
-            of_unit[unit.id].append(self.task_is_done_in_time(supply, unit, task))
-        for tasks in of_unit.values():
-            self.model.add_no_overlap(tasks)
-        for facility, tasks in self.at_facility.items():
-            capacity = problem.yard.facility[facility].capacity
-            self.model.add_cumulative(tasks, [1] * len(tasks), capacity)
+            of_unit[unit.id][task] = self.task_is_done_in_time(supply, unit, task)
+        for id, own in of_unit.items():
+            self.model.add_no_overlap(own.values())
+            for task, later in own.items():
+                for earlier in problem.operations.work.tasks_before(id, task).intersection(own):
+                    self.model.add(own[earlier].end_expr() <= later.start_expr())
+        for id, tasks in self.at_facility.items():
+            self.model.add_cumulative(tasks, [1] * len(tasks), problem.yard.facility[id].capacity)
+        for (facility, task), tasks in self.of_task.items():
+            if (capacity := capacity_for(problem, facility, [task])) < facility.capacity:
+                self.model.add_cumulative(tasks, [1] * len(tasks), capacity)
 
     def each_place_gets_a_unit(
         self, places: Sequence[OutgoingSlot], types: set[str]
@@ -93,11 +101,12 @@ class _ServiceModel:
         self, supply: UnitSupply, unit: Unit, task: str
     ) -> cp_model.IntervalVar:
         problem, model, seconds = self.problem, self.model, work_of(unit)[task]
-        places = places_for(problem, task)
+        places = places_open_to(problem, unit, task)
         start = model.new_int_var(supply.ready, max(supply.ready, problem.bounds.last), "")
         uses = []
         for facility in dict.fromkeys(facility for facility, _ in places):
-            soonest = min(earliest_start(problem, supply, f, t) for f, t in places if f is facility)
+            own = (place for place in places if place[0] is facility)
+            soonest = min(earliest_start(problem, supply, unit, *place) for place in own)
             if soonest < math.inf:
                 uses.append(used := model.new_bool_var(""))
                 model.add(start >= int(soonest)).only_enforce_if(used)
@@ -105,11 +114,12 @@ class _ServiceModel:
                     model.add(start + seconds <= facility.window.end).only_enforce_if(used)
                 interval = model.new_optional_fixed_size_interval_var(start, seconds, used, "")
                 self.at_facility[facility.id].append(interval)
+                self.of_task[facility, task].append(interval)
         model.add_exactly_one(uses)
         # A unit that no train takes must be done by the end.
         end, later = problem.scenario.end, []
         for place, chosen in self.goes[unit.id].items():
-            drive = min(time_to_reach(problem, track, place.demand) for _, track in places)
+            drive = min(time_after_service(problem, track, place.demand) for _, track in places)
             later.append(int(place.demand.due - drive - end) * chosen)
         model.add(start + seconds <= end + sum(later))
         return model.new_fixed_size_interval_var(start, seconds, "")
@@ -140,7 +150,8 @@ def _facility_reason(problem: CompiledProblem, jobs: Sequence[RequiredTask]) -> 
         facilities=listed(map(_with_its_limits, facilities)), need=need,
     )  # fmt: skip
     place = facilities[0].tracks[0]
-    return problem.reason(ConflictKind.FACILITY, start, place, text, *((unit,) for unit in units))
+    trains = ((unit,) for unit in units)
+    return problem.reason(ConflictKind.FACILITY, start, place, text, *trains, about=place)
 
 
 def _with_its_limits(facility: Facility) -> Message:

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 from shuntdesk.engine.diagnosis.proofs.narrowing import has_no_solution, shortest_run
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.engine.diagnosis.refusals.gateways import Gateway, gateways
+from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.text import listed, message
 
@@ -79,7 +80,7 @@ class _GatewayModel:
                 matters = id(supply) in inside or id(demand) in inside
                 if not (matters and demand.comes_after(supply)):
                     continue
-                if supply.consist == demand.consist:
+                if supply.consist.types == demand.consist.types:
                     chosen = self.model.new_bool_var("")
                     start = TICKS * supply.time + COMES
                     self.stay(
@@ -97,6 +98,12 @@ class _GatewayModel:
         model, came = self.model, TICKS * supply.time + COMES
         start, remains = model.new_int_var(supply.ready, self.last, ""), model.new_bool_var("")
         model.add_exactly_one([moves, remains, *through])
+        self.keeps_out_of_the_quiet_hours(supply, start, moves)
+        last = self.problem.must_leave_by(supply, supply.consist)
+        if last is not None and self.problem.has_rules:
+            model.add(start <= last).only_enforce_if(moves)
+            if last < self.problem.scenario.end:
+                model.add(remains == 0)
         # A standing train may make way in the second in which another comes.
         came += TICKS * supply.standing
         left = model.new_int_var(came, TICKS * self.last + TICKS + MOVES, "")
@@ -111,6 +118,7 @@ class _GatewayModel:
         model, gateway, operations = self.model, self.gateway, self.problem.operations
         start = model.new_int_var(self.first, self.last, "")
         model.add_exactly_one([moves, *through])
+        self.keeps_out_of_the_quiet_hours(demand, start, moves)
         model.add(start + max(gateway.move, 1) <= demand.time).only_enforce_if(moves)
         model.add(start + gateway.move <= demand.due).only_enforce_if(moves)
         self.stay(demand.length, TICKS * start + MOVES, TICKS * demand.time + LEAVES, moves)
@@ -125,6 +133,14 @@ class _GatewayModel:
         if not (self.access in operations.graph.tracks or operations.driving.releases_by_part):
             self.moves.append((start, gateway.move, moves))
 
+    def keeps_out_of_the_quiet_hours(
+        self, train: GatewayTrain, start: cp_model.IntVar, moves: cp_model.IntVar
+    ) -> None:
+        if quiet := self.problem.bounds.quiet_times(self.gateway.track, train.consist):
+            barred = [[since - self.gateway.move + 1, until - 1] for since, until in quiet]
+            free = cp_model.Domain.from_intervals(barred).complement()
+            self.model.add_linear_expression_in_domain(start, free).only_enforce_if(moves)
+
     def trains_fit(self) -> None:
         """Fixed traffic takes all the room, from when trains have moved off in its first second."""
         room, reservations = self.gateway.room, self.problem.operations.reservations
@@ -137,13 +153,15 @@ class _GatewayModel:
 
     def access_takes_one_move_at_a_time(self) -> None:
         """A unit's own moves need no headway, so only fixed traffic gets one."""
-        model, operations = self.model, self.problem.operations
-        gap = operations.headways.least(self.access)
-        fixed, holds = operations.reservations.against_standing(self.access), []
+        model, reservations = self.model, self.problem.operations.reservations
+        fixed, holds = [], []
+        for each in reservations.on(self.access):
+            gap = min(reservations.headway(self.access, s, each, by_part=False) for s in SIDES)
+            fixed += [(each.start - gap, each.end + gap)] * (each.start < each.end)
         for start, held, moves in self.moves:
             if held:
                 holds.append(model.new_optional_fixed_size_interval_var(start, held, moves, ""))
-                barred = [[first - gap - held + 1, last + gap - 1] for first, last in fixed]
+                barred = [[first - held + 1, last - 1] for first, last in fixed]
                 free = cp_model.Domain.from_intervals(barred).complement()
                 model.add_linear_expression_in_domain(start, free).only_enforce_if(moves)
         model.add_no_overlap(holds)
@@ -178,4 +196,4 @@ def _gateway_reason(
         ConflictKind.ARRIVAL_DELAY if isinstance(last, UnitSupply) else ConflictKind.DEPARTURE_DELAY
     )
     units = (train.units for train in run[::-1] if isinstance(train, UnitSupply))
-    return problem.reason(kind, last.time, gateway.track, text, *units)
+    return problem.reason(kind, last.time, gateway.track, text, *units, about=gateway.track)

@@ -16,12 +16,12 @@ TypeLoad = tuple[int, int, Sequence[int]]
 
 def trains_do_not_pack(problem: CompiledProblem) -> Conflict | None:
     """Even a moving train has its place on a track, so all count, with parking or not."""
-    operations, budget = problem.operations, problem.budget
+    budget = problem.budget
     lengths, reached = dict[str, int](), defaultdict[str, set[int]](set)
     for unit in problem.scenario.unit.values():
         lengths[unit.type] = problem.alone(unit.id).length
         reached[unit.type].update(problem.reach_of(unit.id).ends)
-    rooms = {id: operations.room.usable(id) for id in problem.yard.part}
+    rooms = {id: problem.bounds.most_on(id) for id in problem.yard.part}
     tracks = {
         type: [track for track in sorted(found) if rooms[track] >= lengths[type] > 0]
         for type, found in reached.items()
@@ -113,4 +113,5 @@ def _length_reason(
     if taken:
         names = listed(map(problem.words.part, sorted(taken)))
         text = joined([text, message("Works or through trains take {tracks} then.", tracks=names)])
-    return problem.reason(ConflictKind.TRACK_LENGTH, time, min(taken, default=None), text)
+    place = min(taken, default=None)
+    return problem.reason(ConflictKind.TRACK_LENGTH, time, place, text, about="room")

@@ -14,9 +14,11 @@ from shuntdesk.engine.diagnosis.refusals import (
     gateways,
     reachability,
     room,
+    stays,
     tasks,
     time_windows,
 )
+from shuntdesk.engine.diagnosis.refusals.blame import Proof, with_rules_named
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Plan
@@ -26,7 +28,7 @@ from shuntdesk.model.yard import Yard
 
 NO_RULES = Rules()
 # These are quick and the solvers rely on them, so no budget cuts them short.
-PLAIN_PROOFS = (
+PLAIN_PROOFS: tuple[Proof, ...] = (
     room.train_is_longer_than_its_track,
     room.trains_overfill_their_track,
     room.more_train_than_track,
@@ -36,11 +38,18 @@ PLAIN_PROOFS = (
     counts.families_are_mixed,
     tasks.no_time_for_tasks,
     tasks.facilities_are_overbooked,
+    tasks.task_orders_contradict,
+    stays.dwell_exceeds_the_stay_limit,
+    stays.arrival_cannot_wait_out_the_quiet_hours,
+    stays.departure_cannot_wait_out_the_quiet_hours,
     reachability.trains_have_no_route,
     reachability.no_facility_in_reach,
 )
-# These reckon with driving times. Where one of the above holds, they would only repeat it.
-TIMED_PROOFS = (
+# These reckon with driving times, or with all trains at once. Where
+# one of the above holds, they would only repeat it.
+TIMED_PROOFS: tuple[Proof, ...] = (
+    room.too_little_room_in_reach,
+    stays.quiet_track_overflows,
     gateways.arrivals_outrun_the_gateway,
     gateways.departures_outrun_the_gateway,
     time_windows.units_are_not_ready,
@@ -51,14 +60,24 @@ TIMED_PROOFS = (
 def why_impossible(
     yard: Yard, scenario: Scenario, rules: Rules = NO_RULES, budget: TimeBudget | None = None
 ) -> tuple[Conflict, ...]:
-    """The reasons that are found within the budget, by time. None does not mean a plan exists."""
+    """The reasons that are found within the budget, by time. None does not mean a plan exists.
+
+    A reason that rests on rules cites the few that it needs.
+    """
+    given = Problem(yard=yard, scenario=scenario, rules=rules)
     # The proofs assume that the timetable's tracks and types exist, and each unit once.
-    unplanned = check_plan(Problem(yard=yard, scenario=scenario, rules=rules), Plan()).conflicts
+    unplanned = check_plan(given, Plan()).conflicts
     reasons = [conflict for conflict in unplanned if conflict.kind is ConflictKind.BROKEN]
-    problem = CompiledProblem(yard, scenario, rules, budget or TimeBudget())
+    problem = CompiledProblem(yard, given.scenario, rules, budget or TimeBudget())
     reasons = reasons or list(counts.unit_comes_twice(problem))
-    reasons = reasons or [reason for proof in PLAIN_PROOFS for reason in proof(problem)]
-    with suppress(OutOfTimeError):
-        for proof in problem.budget.checked(() if reasons else TIMED_PROOFS):
-            reasons.extend(proof(problem))
+    reasons = reasons or with_rules_named(problem, refusals_of(problem), problem.budget)
     return tuple(sorted(reasons, key=lambda reason: reason.time))
+
+
+def refusals_of(problem: CompiledProblem) -> list[tuple[Proof, Conflict]]:
+    """Each reason with the proof that gives it, for a scenario that is not broken."""
+    found = [(proof, reason) for proof in PLAIN_PROOFS for reason in proof(problem)]
+    with suppress(OutOfTimeError):
+        for proof in problem.budget.checked(() if found else TIMED_PROOFS):
+            found.extend((proof, reason) for reason in proof(problem))
+    return found

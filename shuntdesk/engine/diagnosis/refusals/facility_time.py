@@ -9,10 +9,10 @@ from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
 from shuntdesk.engine.diagnosis.refusals.earliest_times import (
     earliest_start,
     places_for,
-    time_to_reach,
+    time_after_service,
     work_of,
 )
-from shuntdesk.engine.diagnosis.refusals.tasks import open_seconds
+from shuntdesk.engine.diagnosis.refusals.tasks import capacity_for, open_seconds
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.yard import Facility
 from shuntdesk.text import Message, listed, plural
@@ -26,13 +26,15 @@ class FacilityGroup:
 
     facilities: tuple[Facility, ...]
     tasks: tuple[str, ...]
+    capacities: tuple[int, ...]  # of each facility, for these tasks
 
     @property
     def name(self) -> Message:
         return listed(dict.fromkeys(facility.name for facility in self.facilities))
 
     def offers(self, start: int, end: int) -> int:
-        return sum(f.capacity * max(0, open_seconds(f, start, end)) for f in self.facilities)
+        hours = (max(0, open_seconds(facility, start, end)) for facility in self.facilities)
+        return sum(trains * time for trains, time in zip(self.capacities, hours, strict=True))
 
 
 @dataclass
@@ -47,12 +49,18 @@ def facility_groups(problem: CompiledProblem) -> list[FacilityGroup]:
     names = sorted({name for unit in problem.scenario.unit.values() for name in work_of(unit)})
     able = {name: dict.fromkeys(f for f, _ in places_for(problem, name)) for name in names}
     groups = {frozenset(facilities): facilities for facilities in able.values() if facilities}
-    return [
-        FacilityGroup(
-            tuple(group), tuple(name for name in names if able[name].keys() <= group.keys())
-        )
-        for group in groups.values()
-    ]
+    found = []
+    for group in groups.values():
+        tasks = tuple(name for name in names if able[name].keys() <= group.keys())
+        capacities = tuple(capacity_for(problem, facility, tasks) for facility in group)
+        found.append(FacilityGroup(tuple(group), tasks, capacities))
+    # A task that is done on one train at a time may have less room than the others.
+    for name, facilities in able.items():
+        capacities = tuple(capacity_for(problem, facility, [name]) for facility in facilities)
+        alone = FacilityGroup(tuple(facilities), (name,), capacities)
+        if sum(capacities) < sum(each.capacity for each in facilities) and alone not in found:
+            found.append(alone)
+    return found
 
 
 def _pools(problem: CompiledProblem, facility_group: FacilityGroup) -> list[UnitPool]:
@@ -61,14 +69,15 @@ def _pools(problem: CompiledProblem, facility_group: FacilityGroup) -> list[Unit
     named = {slot.unit for train in problem.scenario.outgoing for slot in train.slots}
     pools = defaultdict[int | str, UnitPool](lambda: UnitPool([], []))
     for supply in problem.budget.checked(problem.supplies):
-        release = int(min(NEVER, *(earliest_start(problem, supply, *place) for place in places)))
         for unit in supply.train.units:
+            starts = (earliest_start(problem, supply, unit, *place) for place in places)
+            release = int(min(NEVER, *starts))
             work = sum(
                 seconds for name, seconds in work_of(unit).items() if name in facility_group.tasks
             )
             pools[unit.id if unit.id in named else unit.type].units.append((work, release))
     for demand in problem.demands:
-        drive = min(time_to_reach(problem, track, demand) for track in tracks)
+        drive = min(time_after_service(problem, track, demand) for track in tracks)
         deadline = int(max(demand.due - drive, -NEVER))
         for slot in demand.train.slots:
             pools[slot.type if slot.unit is None else slot.unit].deadlines.append(deadline)
@@ -113,9 +122,10 @@ def facilities_run_out_of_time(problem: CompiledProblem) -> Iterator[Conflict]:
                 "{facility} is the bottleneck: between {start:clock} and {end:clock}, {count} "
                 "units need at least {needed:duration} of {tasks}. Taking {n} trains at a time, it "
                 "can do {offered:duration}.",
-                sum(facility.capacity for facility in facility_group.facilities),
+                sum(facility_group.capacities),
                 facility=facility_group.name, start=start, end=end, count=count, needed=needed,
                 tasks=listed(facility_group.tasks), offered=needed - excess,
             )  # fmt: skip
             place = facility_group.facilities[0].tracks[0]
-            yield problem.reason(ConflictKind.FACILITY, start, place, text, end=end)
+            about = facility_group.tasks
+            yield problem.reason(ConflictKind.FACILITY, start, place, text, end=end, about=about)

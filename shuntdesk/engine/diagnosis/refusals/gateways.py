@@ -47,7 +47,7 @@ def gateways(problem: CompiledProblem) -> Iterator[Gateway]:
         if access_parts and (move := bounds.shortest_move(track, shortest)) is not None:
             yield Gateway(
                 track,
-                operations.room.usable(track),
+                operations.room.length(track),
                 access_parts,
                 move,
                 min(bounds.shortest_hold(track, access, shortest) for access in access_parts),
@@ -88,7 +88,8 @@ def arrivals_outrun_the_gateway(problem: CompiledProblem) -> Iterator[Conflict]:
                     pace=pace, gone=only(gone),
                 )  # fmt: skip
                 units = (supply.units for supply in run[::-1])
-                yield problem.reason(ConflictKind.ARRIVAL_DELAY, end, gateway.track, text, *units)
+                kind, track = ConflictKind.ARRIVAL_DELAY, gateway.track
+                yield problem.reason(kind, end, track, text, *units, about=track)
                 break
 
 
@@ -111,5 +112,6 @@ def departures_outrun_the_gateway(problem: CompiledProblem) -> Iterator[Conflict
                     first=run[0].name, last=run[-1].name, room=gateway.room, fit=fit,
                     pace=gateway.move + gap, brought=only(brought),
                 )  # fmt: skip
-                yield problem.reason(ConflictKind.DEPARTURE_DELAY, end, gateway.track, text)
+                kind, track = ConflictKind.DEPARTURE_DELAY, gateway.track
+                yield problem.reason(kind, end, track, text, about=track)
                 break

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem, UnitDemand, UnitSupply
 from shuntdesk.engine.diagnosis.refusals.counts import count_or_none, units_of_type
 from shuntdesk.engine.diagnosis.refusals.room import fits_its_track
+from shuntdesk.engine.diagnosis.refusals.stays import limit_on_staying, parts_that_must_move
 from shuntdesk.engine.diagnosis.refusals.tasks import open_seconds
 from shuntdesk.engine.operations import Consist
 from shuntdesk.engine.operations.bounds import Position, Reach
@@ -18,17 +19,18 @@ MOST_NAMED = 3
 
 
 def trains_have_no_route(problem: CompiledProblem) -> Iterator[Conflict]:
-    """Where one of the three holds, those after it would only repeat it."""
+    """Where one of these holds, those after it would only repeat it."""
     yield from (
         [*_train_is_stuck(problem)]
+        or [*_train_cannot_be_shunted(problem)]
         or [*_too_few_units_get_there(problem)]
         or _train_cannot_get_there_whole(problem)
     )
 
 
 def _route(problem: CompiledProblem, consist: Consist) -> Message:
-    operations = problem.operations
-    if all(operations.permissions.may_pass(track, consist) for track in operations.graph.tracks):
+    graph = problem.operations.graph
+    if not consist.electric or all(map(graph.is_wired, graph.tracks)):
         return message("route")
     return message("route under an overhead line")
 
@@ -42,18 +44,24 @@ def _destination(problem: CompiledProblem, demand: UnitDemand) -> str:
 
 
 def _short_necks(problem: CompiledProblem, reach: Reach) -> list[int]:
-    return sorted(filter(problem.operations.permissions.may_turn, reach.too_short))
+    return sorted(filter(problem.bounds.can_turn, reach.too_short))
 
 
 def _kind(problem: CompiledProblem, reach: Reach, otherwise: ConflictKind) -> ConflictKind:
     if _short_necks(problem, reach):
         return ConflictKind.TRACK_LENGTH
+    if reach.too_long or reach.no_driver or reach.barred:
+        return ConflictKind.RULE
     return ConflictKind.CLOSURE if reach.closed else otherwise
 
 
 def _obstacles(problem: CompiledProblem, reach: Reach) -> Iterator[Message]:
     """Sentences on what ends the reach, where it is not the layout alone."""
     words, operations = problem.words, problem.operations
+    if reach.no_driver:
+        yield message("No driver may drive it.")
+    elif reach.too_long:
+        yield message("It is longer than may be shunted.")
     for track in _short_necks(problem, reach)[:MOST_NAMED]:
         yield message(
             "{track:capital} has only {room:metres}, too little to reverse on.",
@@ -72,31 +80,60 @@ def _obstacles(problem: CompiledProblem, reach: Reach) -> Iterator[Message]:
 
 
 def _train_is_stuck(problem: CompiledProblem) -> Iterator[Conflict]:
-    """A train can do nothing on its first track, and can go nowhere from it."""
+    """A train cannot stay on its first track, and can go nowhere from it."""
     for supply in problem.supplies:
         track = supply.train.track
-        wait = problem.operations.permissions.longest_wait(track)
-        if wait is None or problem.may_keep_busy(track):
-            continue
-        if (reach := problem.bounds.reach([supply.position], supply.consist)).can_move:
-            continue
-        leaves = any(
-            (demand.train.track, demand.consist) == (track, supply.consist)
-            and reach.includes(track, demand.side)
-            and demand.comes_after(supply)
-            and demand.due <= supply.ready + wait
-            for demand in problem.demands
-        )
-        if supply.ready + wait < problem.scenario.end and not leaves:
+        for units, consist in parts_that_must_move(problem, supply):
+            whole = not problem.operations.permissions.may_recompose(track)
+            reach = (
+                problem.bounds.reach([supply.position], consist)
+                if whole
+                else problem.reach_of(units[0])
+            )
+            if reach.can_move:
+                continue
             text = message(
-                "{train} at {time:clock}, of {length:metres}, may not park on {track}, and has no "
-                "{route} from there to any track that it can stop on.",
+                "{train} at {time:clock}, of {length:metres}, {stay}, and has no {route} from "
+                "there to any track that it can stop on.",
                 train=supply.name, time=supply.time, length=supply.length,
-                track=problem.words.part(track), route=_route(problem, supply.consist),
+                stay=limit_on_staying(problem, track, consist), route=_route(problem, consist),
             )  # fmt: skip
             text = joined([text, *_obstacles(problem, reach)])
             kind = _kind(problem, reach, ConflictKind.PARKING)
-            yield problem.reason(kind, supply.time, track, text, supply.units)
+            yield problem.reason(kind, supply.time, track, text, supply.units, about=supply.units)
+            break
+
+
+def _train_cannot_be_shunted(problem: CompiledProblem) -> Iterator[Conflict]:
+    """Trains that can be neither moved nor split bring units that are needed in other trains."""
+    stuck = {}
+    for supply in problem.supplies if problem.has_rules else ():
+        track = supply.train.track
+        reach = problem.bounds.reach([supply.position], supply.consist)
+        if reach.can_move or problem.operations.permissions.may_recompose(track):
+            continue
+        if not any(
+            demand.consist.types == supply.consist.types
+            and problem.can_stay_for(supply, supply.consist, demand)
+            for demand in problem.demands
+        ):
+            stuck[supply] = reach
+    spare = Counter(unit.type for unit in problem.scenario.unit.values())
+    spare.subtract(slot.type for train in problem.scenario.outgoing for slot in train.slots)
+    enough = {type for type, count in spare.items() if count >= 0}
+    spare.subtract(type for supply in stuck for type in supply.consist.types)
+    for supply, reach in stuck.items():
+        if short := [type for type in supply.consist.types if type in enough and spare[type] < 0]:
+            track = supply.train.track
+            text = message(
+                "{train} at {time:clock}, of {length:metres}, can neither be split on {track} nor "
+                "move from there, but other trains need its {type} units.",
+                train=supply.name, time=supply.time, length=supply.length,
+                track=problem.words.part(track), type=short[0],
+            )  # fmt: skip
+            text = joined([text, *_obstacles(problem, reach)])
+            kind = _kind(problem, reach, ConflictKind.COMPOSITION)
+            yield problem.reason(kind, supply.time, track, text, supply.units, about=supply.units)
 
 
 def _too_few_units_get_there(problem: CompiledProblem) -> Iterator[Conflict]:
@@ -133,7 +170,8 @@ def _too_few_units_get_there(problem: CompiledProblem) -> Iterator[Conflict]:
             )  # fmt: skip
             text = joined([text, *_obstacles(problem, reaches[stuck[0]])])
             kind = _kind(problem, reaches[stuck[0]], ConflictKind.BROKEN)
-            yield problem.reason(kind, demand.time, track, text, tuple(stuck[:1]))
+            about = track, side, type, named
+            yield problem.reason(kind, demand.time, track, text, tuple(stuck[:1]), about=about)
 
 
 def _train_cannot_get_there_whole(problem: CompiledProblem) -> Iterator[Conflict]:
@@ -150,12 +188,16 @@ def _train_cannot_get_there_whole(problem: CompiledProblem) -> Iterator[Conflict
         if demand.anywhere or not has_units or not fits_its_track(problem, demand):
             continue
         if consist not in reaches:
-            starts: list[Position] = [s.position for s in problem.supplies if s.consist == consist]
+            starts: list[Position] = [
+                supply.position
+                for supply in problem.supplies
+                if supply.consist.types == consist.types
+            ]
             starts += [
                 (place, None)
                 for place in set.intersection(*(places[type] for type in consist.types))
                 if operations.permissions.may_recompose(place)
-                and operations.room.fits(place, [consist.length])
+                and consist.length <= problem.bounds.most_on(place)
             ]
             reaches[consist] = problem.bounds.reach(starts, consist)
         reach = reaches[consist]
@@ -191,8 +233,9 @@ def no_facility_in_reach(problem: CompiledProblem) -> Iterator[Conflict]:
                         why=why,
                     )
                     yield problem.reason(
-                        ConflictKind.SERVICE, supply.time, supply.train.track, text, (unit.id,)
-                    )
+                        ConflictKind.SERVICE, supply.time, supply.train.track, text, (unit.id,),
+                        about=(unit.id, task.name),
+                    )  # fmt: skip
 
 
 def _why_unserved(
@@ -212,7 +255,12 @@ def _why_unserved(
                 length=consist.length,
                 room=longest,
             )
-        if all(track in reach.banned for _, track in places):
+        if reach.no_driver:
+            return message("no driver may take it to {tracks}", tracks=names)
+        if reach.too_long:
+            return message("its train is longer than may be shunted to {tracks}", tracks=names)
+        may_stop = problem.operations.permissions.may_stop
+        if all(track in reach.banned or not may_stop(track, consist) for _, track in places):
             return message("it may not stop on {tracks}", tracks=names)
         return message("has no {route} to {tracks}", route=_route(problem, consist), tracks=names)
     if any(facility.window is None for facility in near):

@@ -1,18 +1,48 @@
 """Required tasks that cannot be done in the time."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from graphlib import CycleError, TopologicalSorter
 
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.yard import Facility
-from shuntdesk.text import message
+from shuntdesk.text import listed, message
 
 
 def open_seconds(facility: Facility, start: int, end: int) -> int:
     if facility.window:
         start, end = max(start, facility.window.start), min(end, facility.window.end)
     return end - start
+
+
+def capacity_for(problem: CompiledProblem, facility: Facility, tasks: Iterable[str]) -> int:
+    """How many trains can have these tasks done there at once."""
+    alone = problem.operations.work.is_one_at_a_time
+    places = [
+        (track, task) for track in facility.tracks for task in tasks if task in facility.tasks
+    ]
+    if not (places and all(alone(*place) for place in places)):
+        return facility.capacity
+    # A task with no track in reach has a reason of its own.
+    return min(facility.capacity, sum(place in problem.places_in_reach for place in places) or 1)
+
+
+def task_orders_contradict(problem: CompiledProblem) -> Iterator[Conflict]:
+    before = problem.operations.work.tasks_before
+    for supply in problem.supplies if problem.has_rules else ():
+        for unit in supply.train.units:
+            names = sorted({task.name for task in unit.tasks if not task.optional})
+            earlier = {name: sorted(before(unit.id, name).intersection(names)) for name in names}
+            try:
+                TopologicalSorter(earlier).prepare()
+            except CycleError as cycle:
+                text = message(
+                    "{unit} needs {tasks}, but the rules allow no order for them.",
+                    unit=problem.words.units([unit.id]), tasks=listed(sorted(set(cycle.args[1]))),
+                )  # fmt: skip
+                kind, track = ConflictKind.SERVICE, supply.train.track
+                yield problem.reason(kind, supply.time, track, text, (unit.id,), about=unit.id)
 
 
 def no_time_for_tasks(problem: CompiledProblem) -> Iterator[Conflict]:
@@ -52,7 +82,9 @@ def no_time_for_tasks(problem: CompiledProblem) -> Iterator[Conflict]:
                 )  # fmt: skip
             else:
                 continue
-            yield problem.reason(kind, supply.time, supply.train.track, text, (unit.id,))
+            yield problem.reason(
+                kind, supply.time, supply.train.track, text, (unit.id,), about=unit.id
+            )
 
 
 def facilities_are_overbooked(problem: CompiledProblem) -> Iterator[Conflict]:
@@ -67,7 +99,10 @@ def facilities_are_overbooked(problem: CompiledProblem) -> Iterator[Conflict]:
     end = problem.bounds.last
     for name, needed in work.items():
         able = [facility for facility in problem.yard.facilities if name in facility.tasks]
-        offered = sum(f.capacity * max(0, open_seconds(f, first[name], end)) for f in able)
+        offered = sum(
+            capacity_for(problem, f, [name]) * max(0, open_seconds(f, first[name], end))
+            for f in able
+        )
         # A single task that does not fit has a reason of its own.
         if able and task_count[name] > 1 and needed > offered:
             text = message(
@@ -75,4 +110,4 @@ def facilities_are_overbooked(problem: CompiledProblem) -> Iterator[Conflict]:
                 "{end:clock} the facilities can do only {offered:duration}.",
                 task=name, needed=needed, start=first[name], end=end, offered=offered,
             )  # fmt: skip
-            yield problem.reason(ConflictKind.FACILITY, first[name], None, text)
+            yield problem.reason(ConflictKind.FACILITY, first[name], None, text, about=name)

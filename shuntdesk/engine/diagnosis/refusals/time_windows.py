@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem, UnitDemand
 from shuntdesk.engine.diagnosis.refusals.counts import only, units_of_type
-from shuntdesk.engine.diagnosis.refusals.earliest_times import earliest_ready
+from shuntdesk.engine.diagnosis.refusals.earliest_times import earliest_ready, preparation_for
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Slot
 from shuntdesk.text import joined, listed, message, plural
@@ -37,11 +37,14 @@ def outgoing_slots(problem: CompiledProblem) -> list[OutgoingSlot]:
     for supply in problem.supplies:
         for unit in supply.train.units:
             units[unit.type].append((supply, unit))
-    known: dict[tuple[str, int | None], dict[int, float]] = {}
+    known: dict[Hashable, dict[int, float]] = {}
     found = []
     for demand in problem.budget.checked(sorted(problem.demands, key=lambda demand: demand.due)):
         for slot in demand.train.slots:
-            key = slot.type, None if demand.anywhere else demand.train.track
+            key: Hashable = slot.type, None if demand.anywhere else demand.train.track
+            if problem.has_rules:
+                dwell = demand.time - demand.due
+                key = key, demand.standing, preparation_for(problem, demand), dwell
             if key not in known:
                 known[key] = {
                     u.id: earliest_ready(problem, s, u, demand) for s, u in units[slot.type]
@@ -87,21 +90,21 @@ def _shortage(problem: CompiledProblem, rivals: Sequence[OutgoingSlot]) -> Confl
     names = list(dict.fromkeys(r.demand.name for r in sorted(rivals, key=lambda r: r.demand.due)))
     if len(names) > MOST_NAMED:
         names = [message("{count} earlier trains", count=len(names) - 1), last.name]
+    work = message("driving and required tasks")
+    if preparation_for(problem, last, *map(problem.alone, rivals[0].ready)):
+        work = message("driving, required tasks and preparation")
     if len(rivals) == 1 and slot.unit is not None:
         text = message(
-            "{train} needs {unit} by {due:clock}, but with driving and required tasks it cannot "
-            "be ready.",
-            train=last.name, unit=problem.words.units([slot.unit]), due=last.due,
+            "{train} needs {unit} by {due:clock}, but with {work} it cannot be ready.",
+            train=last.name, unit=problem.words.units([slot.unit]), due=last.due, work=work,
         )  # fmt: skip
     else:
         text = plural(
-            "{trains} needs {units} by {due:clock}, but with driving and required tasks {able} can "
-            "be ready.",
-            "{trains} need {units} by {due:clock}, but with driving and required tasks {able} can "
-            "be ready.",
+            "{trains} needs {units} by {due:clock}, but with {work} {able} can be ready.",
+            "{trains} need {units} by {due:clock}, but with {work} {able} can be ready.",
             len(names),
             trains=listed(names), units=units_of_type(len(rivals), slot.type), due=last.due,
-            able=only(len(able)),
+            able=only(len(able)), work=work,
         )  # fmt: skip
     others = [
         (ready, unit)
@@ -109,10 +112,12 @@ def _shortage(problem: CompiledProblem, rivals: Sequence[OutgoingSlot]) -> Confl
         if unit not in able and slot.unit in (None, unit) and ready < math.inf
     ]
     kind, place = ConflictKind.DEPARTURE_DELAY, last.train.track
+    about = last.due, slot.type
     if not others:
-        return problem.reason(kind, last.due, place, text)
+        return problem.reason(kind, last.due, place, text, about=about)
     ready, unit = min(others)
     soonest = message(
         "The earliest for {unit} is {ready:clock}.", unit=problem.words.units([unit]), ready=ready
     )
-    return problem.reason(kind, last.due, place, joined([text, soonest]), (unit,), end=int(ready))
+    text = joined([text, soonest])
+    return problem.reason(kind, last.due, place, text, (unit,), end=int(ready), about=about)

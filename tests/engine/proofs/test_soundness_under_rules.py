@@ -1,0 +1,103 @@
+"""A book that a known plan keeps is never called impossible, nor are pins copied from that plan."""
+
+import random
+
+import pytest
+
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.checker.keeping import expand
+from shuntdesk.engine.diagnosis.pins import pin_conflicts
+from shuntdesk.engine.diagnosis.proofs import prove_impossible
+from shuntdesk.formats.hip import read_hip
+from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
+from shuntdesk.model.plan import ActionKind
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.rulebook import DrivingRule, LongestStayRule
+from tests.books import any_book, book_kept_by, with_book
+from tests.engine.proofs.test_soundness import ROUNDS, searched, small_night, without_slack
+from tests.odd_yards import FEATURES, odd_night
+from tests.shared import SHARED, needs_shared
+
+
+def pins_from(problem, plan):
+    """All that the plan does, in every form of pin."""
+    verdict = check_plan(problem, plan)
+    pins = list(expand([KeepPin()], problem.yard, problem.scenario, plan))
+    for run in verdict.runs:
+        pins += [
+            RoutePin(units=run.units, path=run.path, start=run.start),
+            TimePin(units=run.units, start=run.start),
+        ]
+    for stay in verdict.stays:
+        pins += [
+            TrackPin(unit=unit, track=stay.track, start=stay.start, end=stay.end)
+            for unit in stay.units
+        ]
+    for action in (each for each in plan.actions if each.kind is ActionKind.SERVICE):
+        pins += [
+            ServicePin(unit=unit, task=action.task, track=action.track, start=action.start)
+            for unit in action.units
+            if any(task.name == action.task for task in problem.scenario.unit[unit].tasks)
+        ]
+    pins += [
+        MatchingPin(unit=u, train=match.train) for match in verdict.matches for u in match.units
+    ]
+    return tuple(dict.fromkeys(pins))
+
+
+def assert_not_refused(problem, plan, seconds=10):
+    pins = pins_from(problem, plan)
+    assert check_plan(problem.replace(pins=pins), plan).conflicts == ()
+    assert prove_impossible(problem, TimeBudget(seconds)) == ()
+    assert pin_conflicts(pins, problem.yard, problem.scenario, plan, problem.rules) == ()
+
+
+def under_a_kept_book(problem, plan, seed):
+    options = {"share": (1, 0.7, 0.3)[seed % 3], "waivers": seed % 2, "preferences": seed % 5 == 0}
+    return with_book(problem, book_kept_by(problem, plan, seed, **options))
+
+
+def under_any_rules_that_it_keeps(problem, plan, seed):
+    """These are drawn without a look at the plan, so they have other shapes."""
+    book = any_book(problem, seed, size=27, waivers=seed % 2)
+    book = [rule for rule in book if rule.kind not in ("standard-task", "driving", "speed")]
+    while conflicts := check_plan(with_book(problem, book), plan).conflicts:
+        broken = {conflict.rule for conflict in conflicts}
+        book = [rule for rule in book if rule not in broken] if broken & {*book} else book[:-1]
+    return with_book(problem, book)
+
+
+@pytest.mark.parametrize("seed", range(2 * len(FEATURES) * ROUNDS))
+def test_nights_on_odd_yards(seed):
+    night = odd_night(seed, slack=(0, 0, 600)[seed // 3 % 3])
+    problem, plan = night.problem, night.witness
+    if seed % 4 == 3:
+        problem = without_slack(problem, plan, close=False)
+    assert_not_refused(under_a_kept_book(problem, plan, seed), plan)
+    assert_not_refused(under_any_rules_that_it_keeps(problem, plan, seed), plan)
+
+
+@pytest.mark.parametrize("seed", range(2 * ROUNDS))
+def test_small_nights_that_the_search_solves(seed):
+    chance, solved = random.Random(seed), 0
+    for n in range(40 * seed, 40 * seed + 40):
+        problem = small_night(chance)
+        if n % 2:  # rules that allow more than the yard alone does
+            waiting = LongestStayRule(tracks=(1,), seconds=chance.choice((200, 900, 3000)))
+            problem = with_book(problem, [DrivingRule(kmh=chance.choice((30, 90))), waiting])
+        if plan := searched(problem):
+            assert_not_refused(under_a_kept_book(problem, plan, n), plan)
+            assert_not_refused(under_any_rules_that_it_keeps(problem, plan, n), plan)
+            solved += 1
+    assert solved >= 5
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", range(ROUNDS))
+@pytest.mark.parametrize("name", ["night-20-1", "heerlen-day-1"])
+def test_the_witnesses(name, seed):
+    (path,) = SHARED.glob(f"bench/*/{name}.json")
+    files = read_hip(path.with_name("location.json"), path, path.with_suffix(".witness.json"))
+    problem = Problem(yard=files.yard, scenario=files.scenario)
+    assert_not_refused(under_a_kept_book(problem, files.plan, seed), files.plan, 2)
