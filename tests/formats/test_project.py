@@ -1,10 +1,12 @@
 import datetime
 import errno
 import os
+import random
 from pathlib import Path
 
 import pytest
 
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.formats import project as project_file
 from shuntdesk.formats.files import write_atomically, write_together
 from shuntdesk.formats.project import VERSION, read_project, write_project
@@ -16,12 +18,15 @@ from shuntdesk.model.fourstep import Controls, TrackRule
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Rules, Uncertainty, Weights
 from shuntdesk.model.project import Lead, Placement, Project, Settings, Variant
+from shuntdesk.model.rulebook import RULE_KINDS
 from shuntdesk.model.scenario import Closure, ThroughTrain, Worker
 from shuntdesk.model.station import Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import Facility, Part, PartKind, Walk
 from tests.builders import arrival, departure, fan, scenario, unit
 from tests.circulation.networks import table_1
+from tests.formats.every_rule import RULES
 from tests.formats.samples import load, save
+from tests.shared import SHARED, needs_shared
 
 # One for each file version, holding every kind of value. They are never edited or saved again.
 SAMPLES = Path(__file__).parent / "saved"
@@ -53,7 +58,7 @@ def unit_diagrams():
     )
 
 
-def everything():
+def everything(version=VERSION):
     hour, yard = Interval(start=0, end=3600), fan(200)
     plan = Plan(
         actions=[
@@ -105,6 +110,7 @@ def everything():
                 part_headways=[(1, 180)],
                 no_getting_off=(1,),
                 release_by_part=True,
+                book=RULES if version >= 2 else (),
                 station=Station(
                     areas=Areas(platforms=(1,), yards=[sidings]), objective=Objective.SLACK
                 ),
@@ -122,7 +128,67 @@ def everything():
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 def test_every_saved_version_still_opens(version):
-    assert read_project(SAMPLES / f"version-{version}.shuntdesk") == everything()
+    assert read_project(SAMPLES / f"version-{version}.shuntdesk") == everything(version)
+
+
+def test_the_newest_sample_has_every_kind_of_rule():
+    book = read_project(SAMPLES / f"version-{VERSION}.shuntdesk").settings.rules.book
+    assert {rule.kind for rule in book} == RULE_KINDS.keys()
+
+
+def test_version_1_gains_a_book_and_nothing_else(tmp_path):
+    old = load(SAMPLES / "version-1.shuntdesk")
+    new = project_file.UPGRADES[1](old)
+    assert new["settings"]["rules"].pop("book") == [] and new == old
+    write_project(tmp_path / "night", read_project(SAMPLES / "version-1.shuntdesk"))
+    assert load(tmp_path / "night")["shuntdeskProject"] == VERSION > 1
+
+
+def breaches(project):
+    """Without the kind: a broken tie is of kind `station`, and of kind `rule` once it is a ban."""
+    conflicts = check_plan(project.problem, project.plan).conflicts
+    return sorted((c.time, c.place or 0, c.trains, repr(c.rule)) for c in conflicts)
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", range(8))
+def test_one_book_changes_no_verdict_and_survives_saving(tmp_path, seed):
+    project = read_project(SHARED / "released/version-1-night.shuntdesk")
+    if seed:
+        project = project.replace(settings=strict_settings(project, random.Random(seed)))
+    folded = project.replace(settings=project.settings.with_one_book())
+    assert breaches(folded) == breaches(project)
+    assert bool(breaches(project)) == bool(seed)
+    assert folded.settings.rules.entries == folded.settings.rules.book
+    for each in (project, folded):
+        write_project(tmp_path / "night", each)
+        assert read_project(tmp_path / "night") == each
+
+
+def strict_settings(project, rng):
+    tracks = [part.id for part in project.yard.parts if part.parking_allowed]
+    rng.shuffle(tracks)
+    tied = rng.choice(sorted({unit.type for unit in project.scenario.unit.values()}))
+    yards = [
+        YardArea(name="A", tracks=tracks[:5], types=[tied]),
+        YardArea(name="B", tracks=tracks[5:]),
+    ]
+    rules = Rules(
+        headway=rng.choice([300, 900]),
+        part_headways=[
+            (p.id, rng.choice([0, 60, 1200])) for p in rng.sample(project.yard.parts, 20)
+        ],
+        no_getting_off=rng.sample(tracks, 4),
+        station=Station(areas=Areas(yards=yards)),
+    )
+    controls = Controls(track_rules=[TrackRule(tracks=tracks[:2], type=tied)])
+    return Settings(rules=rules, four_step=controls)
+
+
+def test_rules_about_deleted_parts_and_units_are_kept(tmp_path):
+    project = Project(settings=Settings(rules=Rules(book=RULES)))
+    write_project(tmp_path / "night", project)
+    assert read_project(tmp_path / "night") == project
 
 
 @pytest.mark.parametrize("project", [Project(), everything()], ids=["empty", "full"])

@@ -23,8 +23,17 @@ from shuntdesk.text import message
 SUFFIX = ".shuntdesk"
 VERSION_KEY = "shuntdeskProject"
 
+
+def _with_rule_book(saved: dict[str, Any]) -> dict[str, Any]:
+    """Headways, ties and the like stay in their short fields, where scripts read them."""
+    settings = saved.get("settings")
+    if not isinstance(settings, dict) or not isinstance(settings.get("rules"), dict):
+        return saved  # the model fills it in, or says what is wrong with it
+    return saved | {"settings": settings | {"rules": {"book": []} | settings["rules"]}}
+
+
 # Step n turns the JSON of version n into that of version n + 1.
-UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _with_rule_book}
 VERSION = len(UPGRADES) + 1
 
 
