@@ -7,7 +7,7 @@ from shuntdesk.formats.hip import read_hip
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "resources" / "example"
 LOCATION, SCENARIO = EXAMPLE / "location.json", EXAMPLE / "scenario.json"
-TIMETABLE = EXAMPLE / "timetable.csv"
+TIMETABLE, RULES = EXAMPLE / "timetable.csv", EXAMPLE / "rules.json"
 
 
 def example():

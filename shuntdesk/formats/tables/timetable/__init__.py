@@ -3,14 +3,16 @@
 `grid` finds the cells, `columns` says what each means, and `build` makes the trains.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from shuntdesk.formats.tables.timetable.build import build
-from shuntdesk.formats.tables.timetable.columns import ColumnLayout, guess_layout
+from shuntdesk.formats.tables.timetable.columns import ColumnLayout, guess_layout, task_headings
 from shuntdesk.formats.tables.timetable.grid import Grid, read_grids
 from shuntdesk.formats.tables.timetable.rows import ImportReport, TableRow, read_rows
 from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import joined, message
@@ -19,12 +21,16 @@ MOST_ERRORS_SHOWN = 10
 
 
 def read_timetable(
-    path: Path, yard: Yard, base: Scenario | None = None, wall: Wall = float
+    path: Path,
+    yard: Yard,
+    base: Scenario | None = None,
+    wall: Wall = float,
+    standards: Sequence[StandardTaskRule] = (),
 ) -> tuple[Scenario, tuple[str, ...]]:
     """With a `base`, ids stay as they were, and so does all that the table has no rows for."""
     report = ImportReport()
-    rows = _recognised_rows(read_grids(path), report)
-    scenario = build(rows, yard, base, report, wall=wall)
+    rows = _recognised_rows(read_grids(path), task_headings(yard, standards), report)
+    scenario = build(rows, yard, base, report, wall=wall, standards=standards)
     if scenario is None:
         first, *others = report.faults
         lines = [
@@ -37,8 +43,10 @@ def read_timetable(
     return scenario, tuple(joined((Path(path).name, notice), ": ") for notice in report.notices)
 
 
-def _recognised_rows(grids: list[Grid], report: ImportReport) -> list[TableRow]:
-    layouts = [(grid, guess_layout(grid.rows)) for grid in grids]
+def _recognised_rows(
+    grids: list[Grid], tasks: Sequence[str], report: ImportReport
+) -> list[TableRow]:
+    layouts = [(grid, guess_layout(grid.rows, tasks)) for grid in grids]
     tables = [(grid, layout) for grid, layout in layouts if layout.header is not None]
     if not tables:
         report.fault(

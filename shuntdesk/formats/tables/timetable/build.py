@@ -19,6 +19,7 @@ from shuntdesk.formats.tables.timetable.spelling import duration
 from shuntdesk.formats.validation import explain, period_too_long
 from shuntdesk.model.base import Value
 from shuntdesk.model.ranges import MOST_COUPLED
+from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import (
     Arrival,
     Closure,
@@ -64,6 +65,7 @@ def build(
     report: ImportReport,
     keep: bool = True,
     wall: Wall = float,
+    standards: Sequence[StandardTaskRule] = (),
 ) -> Scenario | None:
     """None if the report has faults. `keep` keeps what the base has and the table does not."""
     if not rows:
@@ -71,7 +73,7 @@ def build(
             report.fault(message("the table has no rows of trains"))
         return None
     try:
-        builder = _ScenarioBuilder(rows, yard, base or Scenario(), report, keep, wall)
+        builder = _ScenarioBuilder(rows, yard, base or Scenario(), report, keep, wall, standards)
         scenario = builder.scenario()
         if cause := period_too_long(scenario):
             report.fault(cause)
@@ -109,12 +111,13 @@ class _ScenarioBuilder:
         report: ImportReport,
         keep: bool,
         wall: Wall,
+        standards: Sequence[StandardTaskRule],
     ) -> None:
         self.rows, self.base, self.report = rows, base, report
         emptied = {FIELDS[row.event]: () for row in rows if row.event in FIELDS}
         self.keep, self.kept = keep, base.replace(**emptied) if keep else Scenario()
         self.fleet, self.places = (
-            TableFleet(rows, yard, base, report),
+            TableFleet(rows, yard, base, report, standards),
             TrackLookup(yard, base, report),
         )
         self.members: dict[TableRow, list[TrainMember]] = {}

@@ -1,10 +1,14 @@
 """What the headings and the kinds of row are called, in English, Dutch and German."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar
+
+from shuntdesk.formats.stock import type_key
+from shuntdesk.model.rulebook import StandardTaskRule
+from shuntdesk.model.yard import Yard
 
 
 class Column(StrEnum):
@@ -22,6 +26,7 @@ class Column(StrEnum):
     TYPES = "Types"
     UNITS = "Units"
     TASKS = "Tasks"
+    TASK = "One task"  # the one that its heading names; a table may have many such columns
     LENGTH = "Length"
     COUPLING = "Coupling"
     SPLITTING = "Splitting"
@@ -104,10 +109,24 @@ UNIT_OF_MEASURE = re.compile(r"[\s_(\[]+(?:in )?(s|secs?|seconds|mins?|minutes|h
 class ColumnLayout:
     header: int | None  # the index of the row with the headings
     columns: tuple[Column | None, ...]  # None: not read
+    tasks: tuple[str, ...] = ()  # that may head a column, in a later block too
 
 
-def heading(text: str) -> Column | None:
-    return HEADINGS.get(key(UNIT_OF_MEASURE.sub("", text.casefold())))
+def task_headings(yard: Yard, standards: Iterable[StandardTaskRule] = ()) -> tuple[str, ...]:
+    offered = (task for facility in yard.facilities for task in facility.tasks)
+    return tuple(dict.fromkeys([*offered, *(rule.task for rule in standards)]))
+
+
+def heading(text: str, tasks: Sequence[str] = ()) -> Column | None:
+    if column := HEADINGS.get(key(UNIT_OF_MEASURE.sub("", text.casefold()))):
+        return column
+    names = {type_key(text), type_key(task_title(text))} - {""} if tasks else set()
+    return Column.TASK if any(type_key(task) in names for task in tasks) else None
+
+
+def task_title(text: str) -> str:
+    """The `cleaning` of `Cleaning (min)`."""
+    return UNIT_OF_MEASURE.sub("", text.casefold())
 
 
 def measure(text: str) -> str:
@@ -124,20 +143,22 @@ def heading_score(row: Sequence[str]) -> int:
     return len(named) if (enough or len(named) >= 3) and not has_times else 0
 
 
-def guess_layout(rows: Sequence[Sequence[str]]) -> ColumnLayout:
+def guess_layout(rows: Sequence[Sequence[str]], tasks: Sequence[str] = ()) -> ColumnLayout:
     scores = [heading_score(row) for row in rows[:100]]
     best = max(scores, default=0)
     # The first good row, not the best: a second block further down may have a column more.
     header = next((n for n, score in enumerate(scores) if score and 2 * score > best), None)
-    return layout_under(rows, header)
+    return layout_under(rows, header, tasks)
 
 
-def layout_under(rows: Sequence[Sequence[str]], header: int | None) -> ColumnLayout:
+def layout_under(
+    rows: Sequence[Sequence[str]], header: int | None, tasks: Sequence[str] = ()
+) -> ColumnLayout:
     width = max((n + 1 for row in rows for n, cell in enumerate(row) if cell), default=0)
     titles = [*(() if header is None else rows[header]), *[""] * width][:width]
     body = [row for row in rows[0 if header is None else header + 1 :] if sum(map(bool, row)) > 1]
-    columns = [heading(title) for title in titles]
-    for n in range(width):
+    columns = [heading(title, tasks) for title in titles]
+    for n in (n for n in range(width) if columns[n] is not Column.TASK):
         cells = [row[n] for row in body if n < len(row) and row[n]]
         # `Type` and `Direction` may well head a column of arrivals and departures.
         events = sum(key(cell) in EVENTS and key(cell) != "a" for cell in cells)
@@ -147,4 +168,4 @@ def layout_under(rows: Sequence[Sequence[str]], header: int | None) -> ColumnLay
         timed = sum(bool(re.search(r"\d:\d\d", cell)) for cell in cells)
         if header is None and Column.TIME not in columns and 2 * timed > len(cells):
             columns[n] = Column.TIME
-    return ColumnLayout(header, tuple(columns))
+    return ColumnLayout(header, tuple(columns), tuple(tasks))

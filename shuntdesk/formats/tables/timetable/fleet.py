@@ -1,19 +1,21 @@
 """A table's unit types, and the units and tasks of its trains."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shuntdesk.formats import stock
-from shuntdesk.formats.names import Names, with_hint
+from shuntdesk.formats.names import plain, with_hint
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
 from shuntdesk.formats.tables.timetable.rows import CellError, ImportReport, TableRow, in_column
 from shuntdesk.formats.tables.timetable.spelling import duration, metres, yes_or_no
+from shuntdesk.formats.tables.timetable.tasks import TableTasks
+from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario, Task, UnitType
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import message, plural
 
-TASK_TIME = 900
 MOST_CARRIAGES = 30  # the 377 of `Class 377` is part of its name
 TYPE_TIMES = {
     Column.COUPLING: "combine_time",
@@ -32,13 +34,17 @@ class TrainMember:
 
 class TableFleet:
     def __init__(
-        self, rows: list[TableRow], yard: Yard, base: Scenario, report: ImportReport
+        self,
+        rows: list[TableRow],
+        yard: Yard,
+        base: Scenario,
+        report: ImportReport,
+        standards: Sequence[StandardTaskRule],
     ) -> None:
         self._report = report
         self.types = {type_key(unit_type.name): unit_type for unit_type in base.unit_types}
-        offered = sorted({task for f in yard.facilities if f.tracks for task in f.tasks})
-        self._offered = Names("facility for the task", dict(enumerate(offered)))
-        self._usual = {task.name: task for unit in base.unit.values() for task in unit.tasks}
+        self._tasks = TableTasks(yard, base, standards, report)
+        self._base_types = {plain(unit.label): unit.type for unit in base.unit.values()}
         described: dict[str, int] = {}
         for row in (row for row in rows if row.event is RowKind.TYPE):
             with report.about(row):
@@ -73,7 +79,8 @@ class TableFleet:
             )
             raise CellError(Column.UNITS, cause)
         types = [self._type(name, row, names) for name in names] or [""] * count
-        tasks = self._tasks(row, count)
+        own = types if names else [self._base_types.get(plain(label), "") for label in labels]
+        tasks = self._tasks.of(row, [self.types.get(type_key(name)) for name in own])
         return list(map(TrainMember, labels or [""] * count, types, tasks))
 
     def _known(self, name: str) -> UnitType | None:
@@ -148,59 +155,6 @@ class TableFleet:
             reversal_time=stock.REVERSAL_TIME,
             needs_electricity=True,
         )
-
-    def _tasks(self, row: TableRow, count: int) -> list[tuple[Task, ...] | None]:
-        if Column.TASKS not in row.cells:
-            if self._offered.labels and row.event is RowKind.ARRIVAL:
-                self._report.notice(
-                    message("there is no Tasks column, so new units get no services.")
-                )
-            return [None] * count
-        if row[Column.TASKS] and row.event in (RowKind.DEPARTURE, RowKind.AT_END):
-            raise CellError(
-                Column.TASKS, message("tasks belong on the row that brings the unit in")
-            )
-        groups = row[Column.TASKS].split("+")
-        if len(groups) not in (1, count):
-            cause = message(
-                "the train has {units}, and this lists tasks for {groups}: "
-                "put + between units, and & between one unit's tasks",
-                units=plural("{n} unit", "{n} units", count),
-                groups=len(groups),
-            )
-            raise CellError(Column.TASKS, cause)
-        with in_column(Column.TASKS):
-            tasks: list[tuple[Task, ...] | None] = [self._tasks_of_unit(g.strip()) for g in groups]
-        return tasks * (count // len(groups))
-
-    def _tasks_of_unit(self, text: str) -> tuple[Task, ...]:
-        whole = bool(self._offered.named(text))
-        texts = [text] if whole else re.split(r"[&;]|,(?!\d)", text)
-        texts = [t.strip() for t in texts if t.strip(" -–—") and t.strip().casefold() != "none"]
-        return tuple(map(self._task, texts))
-
-    def _task(self, text: str) -> Task:
-        name, optional = re.subn(r"(?i) ?\(?\boptional\b\)?", "", text)
-        name, seconds = name.strip(), None
-        # The longest offered name that it begins with: a name may itself end in a number.
-        cuts = [found.start() for found in re.finditer(r"[ :=(]+(?=\d)", name)]
-        cut = next((n for n in [len(name), *cuts[::-1]] if self._offered.named(name[:n])), None)
-        cut = cut or (cuts[0] if cuts else len(name))
-        name, amount = self._offered.labels[self._offered.find(name[:cut])], name[cut:]
-        usual = self._usual.get(name)
-        if amount:
-            seconds = duration(amount.strip(" :=()"))
-        else:
-            seconds = usual.duration if usual else TASK_TIME
-            self._report.notice(
-                message(
-                    "{name} without a time is taken to last {seconds:duration}.",
-                    name=name,
-                    seconds=seconds,
-                )
-            )
-        skills = usual.skills if usual else ()
-        return Task(name=name, duration=seconds, skills=skills, optional=bool(optional))
 
 
 def _listed(text: str) -> list[str]:

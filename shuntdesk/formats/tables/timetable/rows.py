@@ -40,6 +40,7 @@ class TableRow:
     cells: dict[Column, str]  # only the table's own columns
     time_column: Column = Column.TIME
     follows: "TableRow | None" = None  # the arrival on the same line as this departure
+    tasks: dict[str, str] = field(default_factory=dict)  # the cells of `Column.TASK`, by heading
 
     def __getitem__(self, column: Column) -> str:
         return self.cells.get(column, "")
@@ -57,7 +58,7 @@ class RowError:
         parts = (
             self.sheet and message("sheet {sheet}", sheet=self.sheet),
             self.row and message("row {row}", row=self.row),
-            self.column,
+            self.column is not Column.TASK and self.column,  # the cause has its heading
         )
         return joined((part for part in parts if part), ", ")
 
@@ -131,8 +132,8 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
             continue
         if number <= first or not re.search(r"\w", "".join(filled)) or line == titles:
             continue
-        if heading_score(line) * 2 > len(filled):  # a new block, with headings of its own
-            titles, columns = line, tuple(map(heading, line))
+        if own := _own_headings(line, layout.tasks):
+            titles, columns = line, own
             if not _usable(titles, columns, number, grid, report):
                 break
             continue
@@ -152,10 +153,27 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
             report.fault(cause, number, sheet=grid.sheet)
         else:
             try:
-                rows += _meanings(number, grid.sheet, cells, section, report)
+                meant = _meanings(number, grid.sheet, cells, section, report)
+                meant[0].tasks = _task_cells(line, titles, columns)
+                rows += meant
             except CellError as error:
                 report.fault(str(error), number, error.column, grid.sheet)
     return rows
+
+
+def _own_headings(line: list[str], tasks: tuple[str, ...]) -> tuple[Column | None, ...]:
+    """The columns of the new block that the line begins, if it does."""
+    if not (score := heading_score(line)):
+        return ()
+    columns = tuple(heading(cell, tasks) for cell in line)
+    return columns if 2 * score > sum(map(bool, line)) - columns.count(Column.TASK) else ()
+
+
+def _task_cells(
+    line: list[str], titles: list[str], columns: tuple[Column | None, ...]
+) -> dict[str, str]:
+    places = (n for n, column in enumerate(columns) if column is Column.TASK)
+    return {titles[n]: line[n] if n < len(line) else "" for n in places}
 
 
 def _chosen(columns: tuple[Column | None, ...]) -> int:
@@ -174,7 +192,10 @@ def _usable(
     if unread:
         report.notice(message("these columns are not read: {names}.", names=joined(unread, ", ")))
     causes = []
-    for column in filter(None, dict.fromkeys(columns)):
+    tasks = [names[n] for n, column in enumerate(columns) if column is Column.TASK]
+    if not all(tasks) or len(set(tasks)) < len(tasks):
+        causes.append(message("each column for one task needs a heading of its own: that task"))
+    for column in (each for each in dict.fromkeys(columns) if each and each is not Column.TASK):
         twins = [
             names[n] or message("column {n}", n=n + 1)
             for n, each in enumerate(columns)
@@ -202,7 +223,7 @@ def _cells(
 ) -> dict[Column, str]:
     cells = {}
     for n, column in enumerate(columns):
-        if column:
+        if column and column is not Column.TASK:
             text = line[n] if n < len(line) and line[n].casefold() not in BLANKS else ""
             unit = measure(titles[n]) if n < len(titles) else ""
             measured = column in MEASURED or (column in TIMED and unit.startswith("s"))

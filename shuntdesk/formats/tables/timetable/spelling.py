@@ -20,6 +20,8 @@ MONTHS = (
     "nov", "dec dez",
 )  # fmt: skip
 SECONDS = {"s": 1, "m": 60, "h": 3600}
+YES = ("yes", "y", "true", "1", "x", "ja", "j", "waar", "wahr")
+NO = ("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch")
 SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 LONGEST_TABLE = 14  # days; tells 01/02 from 02/01
 
@@ -176,8 +178,8 @@ def _number(text: str) -> float:
 
 
 def yes_or_no(text: str) -> bool:
-    if text.casefold() in ("yes", "y", "true", "1", "x", "ja", "j", "waar", "wahr"):
+    if text.casefold() in YES:
         return True
-    if text.casefold() in ("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch"):
+    if text.casefold() in NO:
         return False
     raise ValueError(message('"{text}" is neither yes nor no', text=text))

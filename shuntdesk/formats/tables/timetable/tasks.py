@@ -1,0 +1,159 @@
+"""The tasks of a table's units: from its Tasks column, and from a column for each task."""
+
+import re
+from collections.abc import Sequence
+
+from shuntdesk.formats.names import Names, Spellings
+from shuntdesk.formats.tables.timetable.columns import Column, RowKind, measure, task_title
+from shuntdesk.formats.tables.timetable.rows import (
+    BLANKS,
+    CellError,
+    ImportReport,
+    TableRow,
+    in_column,
+)
+from shuntdesk.formats.tables.timetable.spelling import NO, NUMBER, YES, duration
+from shuntdesk.model.rulebook import StandardTaskRule
+from shuntdesk.model.rulebook.standard_tasks import standard_task
+from shuntdesk.model.scenario import Scenario, Task, UnitType
+from shuntdesk.model.yard import Yard
+from shuntdesk.text import joined, message, plural
+
+TASK_TIME = 900
+TICKS = {*YES, *"v+×✓✔☑✅√✗✘☒"}
+UNTICKED = {*NO, *BLANKS, "", "☐"}
+OPTIONAL = re.compile(r"(?i) ?\(?\boptional\b\)?")
+
+
+class TableTasks:
+    def __init__(
+        self,
+        yard: Yard,
+        base: Scenario,
+        standards: Sequence[StandardTaskRule],
+        report: ImportReport,
+    ) -> None:
+        self._standards, self._report = standards, report
+        offered = sorted({task for f in yard.facilities if f.tracks for task in f.tasks})
+        self._offered = Names("facility for the task", dict(enumerate(offered)))
+        self._spellings = Spellings(offered)
+        self._usual = {task.name: task for unit in base.unit.values() for task in unit.tasks}
+        self._found: dict[tuple[str, UnitType], StandardTaskRule | None] = {}
+
+    def of(self, row: TableRow, types: Sequence[UnitType | None]) -> list[tuple[Task, ...] | None]:
+        """For each unit of the row; None if the table says nothing about tasks."""
+        if Column.TASKS not in row.cells and not row.tasks:
+            if self._offered.labels and row.event is RowKind.ARRIVAL:
+                self._report.notice(
+                    message("there is no Tasks column, so new units get no services.")
+                )
+            return [None] * len(types)
+        with in_column(Column.TASKS):
+            texts = _for_each_unit(row[Column.TASKS], row, len(types))
+            tasks = list(map(self._listed, texts, types))
+        for title, cell in row.tasks.items():
+            if _mark(cell) in UNTICKED:
+                continue
+            try:
+                texts = _for_each_unit("x" if cell == "+" else cell, row, len(types))
+                for own, text, unit_type in zip(tasks, texts, types, strict=True):
+                    if _mark(text) not in UNTICKED:
+                        own.append(self._ticked(title, text, unit_type, own))
+            except ValueError as error:
+                raise CellError(Column.TASK, joined((title, str(error)), ": ")) from None
+        return [tuple(own) for own in tasks]
+
+    def _listed(self, text: str, unit_type: UnitType | None) -> list[Task]:
+        whole = bool(self._offered.named(text))
+        texts = [text] if whole else re.split(r"[&;]|,(?!\d)", text)
+        texts = [t.strip() for t in texts if t.strip(" -–—") and t.strip().casefold() != "none"]
+        return [self._named(text, unit_type) for text in texts]
+
+    def _named(self, text: str, unit_type: UnitType | None) -> Task:
+        name, optional = OPTIONAL.subn("", text)
+        name = name.strip()
+        # The longest offered name that it begins with: a name may itself end in a number.
+        cuts = [found.start() for found in re.finditer(r"[ :=(]+(?=\d)", name)]
+        cut = next((n for n in [len(name), *cuts[::-1]] if self._offered.named(name[:n])), None)
+        cut = cut or (cuts[0] if cuts else len(name))
+        name, amount = self._offered.labels[self._offered.find(name[:cut])], name[cut:]
+        if amount:
+            seconds = duration(amount.strip(" :=()"))
+        elif not (seconds := self._standard_time(name, unit_type)):
+            seconds = self._usual[name].duration if name in self._usual else TASK_TIME
+            self._report.notice(
+                message(
+                    "{name} without a time is taken to last {seconds:duration}.",
+                    name=name,
+                    seconds=seconds,
+                )
+            )
+        return self._task(name, seconds, unit_type, bool(optional))
+
+    def _ticked(self, title: str, text: str, unit_type: UnitType | None, own: list[Task]) -> Task:
+        name = self._spellings.find(title) or self._spellings.find(task_title(title))
+        name = name or self._offered.labels[self._offered.find(task_title(title))]
+        if any(task.name == name for task in own):
+            raise ValueError(message("another column gives this unit that task too"))
+        text, optional = OPTIONAL.subn("", text)
+        text = _mark(text) or "x"
+        if re.fullmatch(NUMBER, text):
+            text = f"{text} {measure(title)}".strip()  # under `Cleaning (min)`, 1 is no tick
+        if text not in TICKS:
+            if not text[0].isdigit():
+                cause = message('"{text}" is no tick and no duration: write x or 15 min', text=text)
+                raise ValueError(cause)
+            seconds = duration(text)
+        elif not (seconds := self._standard_time(name, unit_type)):
+            raise ValueError(_no_standard(name, unit_type))
+        return self._task(name, seconds, unit_type, bool(optional))
+
+    def _task(self, name: str, seconds: int, unit_type: UnitType | None, optional: bool) -> Task:
+        known = self._standard(name, unit_type) or self._usual.get(name)
+        skills = known.skills if known else ()
+        return Task(name=name, duration=seconds, skills=skills, optional=optional)
+
+    def _standard_time(self, name: str, unit_type: UnitType | None) -> int:
+        standard = self._standard(name, unit_type)
+        return standard.seconds if standard else 0
+
+    def _standard(self, name: str, unit_type: UnitType | None) -> StandardTaskRule | None:
+        if unit_type is None:
+            return None
+        if (name, unit_type) not in self._found:
+            # The book was read before the table, whose spelling of a type it could not know.
+            own = Spellings([unit_type.name, unit_type.family])
+            standards = [
+                rule.replace(types=tuple(own.find(text) or text for text in rule.types))
+                for rule in self._standards
+            ]
+            self._found[name, unit_type] = standard_task(standards, name, unit_type)
+        return self._found[name, unit_type]
+
+
+def _mark(text: str) -> str:
+    return text.replace("\ufe0f", "").strip().casefold()  # an emoji's mark of colour
+
+
+def _for_each_unit(text: str, row: TableRow, count: int) -> list[str]:
+    if text and row.event in (RowKind.DEPARTURE, RowKind.AT_END):
+        raise ValueError(message("tasks belong on the row that brings the unit in"))
+    groups = [group.strip() for group in text.split("+")]
+    if len(groups) not in (1, count):
+        cause = message(
+            "the train has {units}, and this lists tasks for {groups}: "
+            "put + between units, and & between one unit's tasks",
+            units=plural("{n} unit", "{n} units", count),
+            groups=len(groups),
+        )
+        raise ValueError(cause)
+    return groups * (count // len(groups))
+
+
+def _no_standard(name: str, unit_type: UnitType | None) -> str:
+    return message(
+        "it is ticked, but no rule says how long it takes on {type}. Write a duration here, such "
+        "as 15 min, or add a standard task to the rule book: {entry}",
+        type=unit_type.name if unit_type else message("this unit"),
+        entry=f'{{"kind": "standard-task", "task": "{name}", "seconds": 900}}',
+    )
