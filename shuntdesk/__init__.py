@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from shuntdesk.formats.hip import HipFiles, read_hip, write_plan
     from shuntdesk.formats.project import read_project, write_project
     from shuntdesk.formats.project.pins import read_pins, write_pins
+    from shuntdesk.formats.project.rulebook import RulesFile, read_rules, write_rules
     from shuntdesk.model.base import Interval
     from shuntdesk.model.conflict import Conflict, ConflictKind
     from shuntdesk.model.errors import InputError
@@ -49,6 +50,36 @@ if TYPE_CHECKING:
         Weights,
     )
     from shuntdesk.model.project import Project, Settings, Variant
+    from shuntdesk.model.rulebook import (
+        BanRule,
+        BreaksRule,
+        ClearanceRule,
+        DriverRule,
+        DrivingRule,
+        FollowUpRule,
+        HeadwayRule,
+        KnowledgeRule,
+        LongestStayRule,
+        LongestTrainRule,
+        MovesAtOnceRule,
+        NoGettingOffRule,
+        NoRouteRule,
+        NoTurnRule,
+        OneAtATimeRule,
+        OneTypeRule,
+        OneWayRule,
+        ParkOnRule,
+        PreparationRule,
+        QuietRule,
+        RankedRoutesRule,
+        Rule,
+        SideRule,
+        SkillRule,
+        SpeedRule,
+        StandardTaskRule,
+        TaskOrderRule,
+        TypeSpeedRule,
+    )
     from shuntdesk.model.scenario import (
         Arrival,
         Closure,
@@ -62,7 +93,7 @@ if TYPE_CHECKING:
         Worker,
     )
     from shuntdesk.model.station import Areas, Objective, Station, YardArea
-    from shuntdesk.model.timeline import Verdict
+    from shuntdesk.model.timeline import UnmetPreference, Verdict
     from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
 
 __version__ = "0.1.0"
@@ -71,49 +102,79 @@ __all__ = [
     "ActionKind",
     "Areas",
     "Arrival",
+    "BanRule",
+    "BreaksRule",
+    "ClearanceRule",
     "Closure",
     "Conflict",
     "ConflictKind",
     "DelayRisk",
     "Departure",
     "DepartureRisk",
+    "DriverRule",
+    "DrivingRule",
     "DrivingTimes",
     "Facility",
+    "FollowUpRule",
+    "HeadwayRule",
     "HipFiles",
     "InputError",
     "Interval",
     "KeepPin",
+    "KnowledgeRule",
     "Limits",
+    "LongestStayRule",
+    "LongestTrainRule",
     "MatchingPin",
+    "MovesAtOnceRule",
+    "NoGettingOffRule",
+    "NoRouteRule",
+    "NoTurnRule",
     "Objective",
+    "OneAtATimeRule",
+    "OneTypeRule",
+    "OneWayRule",
+    "ParkOnRule",
     "Part",
     "PartKind",
     "Pin",
     "Plan",
+    "PreparationRule",
     "Problem",
     "Progress",
     "Project",
+    "QuietRule",
+    "RankedRoutesRule",
     "ReplanResult",
     "Result",
     "RosterTable",
     "RoutePin",
+    "Rule",
     "Rules",
+    "RulesFile",
     "Scenario",
     "ScenarioTable",
     "ServicePin",
     "Settings",
+    "SideRule",
+    "SkillRule",
     "Slot",
+    "SpeedRule",
     "StaffPin",
     "StaffedPlan",
+    "StandardTaskRule",
     "Station",
     "Status",
     "Task",
+    "TaskOrderRule",
     "ThroughTrain",
     "TimePin",
     "TrackPin",
+    "TypeSpeedRule",
     "Uncertainty",
     "Unit",
     "UnitType",
+    "UnmetPreference",
     "Variant",
     "Verdict",
     "Walk",
@@ -128,6 +189,7 @@ __all__ = [
     "read_pins",
     "read_project",
     "read_roster",
+    "read_rules",
     "read_table",
     "replan",
     "simulate",
@@ -137,6 +199,7 @@ __all__ = [
     "write_pins",
     "write_plan",
     "write_project",
+    "write_rules",
 ]
 
 _MODULES = {
@@ -147,6 +210,7 @@ _MODULES = {
     "shuntdesk.engine.solve": "solve",
     "shuntdesk.formats.hip": "HipFiles read_hip write_plan",
     "shuntdesk.formats.project.pins": "read_pins write_pins",
+    "shuntdesk.formats.project.rulebook": "RulesFile read_rules write_rules",
     "shuntdesk.formats.project": "read_project write_project",
     "shuntdesk.model.base": "Interval",
     "shuntdesk.model.conflict": "Conflict ConflictKind",
@@ -155,11 +219,18 @@ _MODULES = {
     "shuntdesk.model.plan": "Action ActionKind Plan",
     "shuntdesk.model.problem": "Limits Problem Progress Result Rules Status Uncertainty Weights",
     "shuntdesk.model.project": "Project Settings Variant",
+    "shuntdesk.model.rulebook": (
+        "BanRule BreaksRule ClearanceRule DriverRule DrivingRule FollowUpRule HeadwayRule "
+        "KnowledgeRule LongestStayRule LongestTrainRule MovesAtOnceRule NoGettingOffRule "
+        "NoRouteRule NoTurnRule OneAtATimeRule OneTypeRule OneWayRule ParkOnRule "
+        "PreparationRule QuietRule RankedRoutesRule Rule SideRule SkillRule SpeedRule "
+        "StandardTaskRule TaskOrderRule TypeSpeedRule"
+    ),
     "shuntdesk.model.scenario": (
         "Arrival Closure Departure Scenario Slot Task ThroughTrain Unit UnitType Worker"
     ),
     "shuntdesk.model.station": "Areas Objective Station YardArea",
-    "shuntdesk.model.timeline": "Verdict",
+    "shuntdesk.model.timeline": "UnmetPreference Verdict",
     "shuntdesk.model.yard": "DrivingTimes Facility Part PartKind Walk Yard",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

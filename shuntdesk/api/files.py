@@ -4,13 +4,13 @@ import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from shuntdesk.engine.checker import check_plan
-from shuntdesk.engine.timeline.explicit import make_explicit
-from shuntdesk.formats import hip
+from shuntdesk.desk.hip_export import export_hip
 from shuntdesk.formats.tables.roster import read_roster as read_workers
 from shuntdesk.formats.tables.timetable import read_timetable
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.rulebook import StandardTaskRule
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 
@@ -25,12 +25,16 @@ class RosterTable(NamedTuple):
     notices: tuple[str, ...]
 
 
-def read_table(path: Path, yard: Yard, *, base: Scenario | None = None) -> ScenarioTable:
+def read_table(
+    path: Path, yard: Yard, *, base: Scenario | None = None, rules: Rules | None = None
+) -> ScenarioTable:
     """A CSV or XLSX table of trains.
 
     With a `base`, trains and units keep their ids, and what the table has no rows for is kept.
+    The standard tasks of `rules` give a task its time and its skills.
     """
-    return ScenarioTable(*read_timetable(path, yard, base))
+    standards = rules.of(StandardTaskRule) if rules else ()
+    return ScenarioTable(*read_timetable(path, yard, base, standards=standards))
 
 
 def read_roster(
@@ -42,16 +46,4 @@ def read_roster(
 
 def write_hip(folder: Path, problem: Problem, plan: Plan | None = None) -> tuple[str, ...]:
     """Writes location, scenario and plan as schemaVersion 3, and says what that could not hold."""
-    yard, scenario = problem.yard, problem.scenario
-    if plan is None:
-        return hip.write_hip(Path(folder), yard, scenario, None)
-    plan = make_explicit(yard, scenario, plan)
-    verdict = check_plan(problem, plan)
-    return hip.write_hip(
-        Path(folder),
-        yard,
-        scenario,
-        plan,
-        conflict_free=not verdict.conflicts,
-        matches=verdict.matches,
-    )
+    return export_hip(Path(folder), problem, plan).notices

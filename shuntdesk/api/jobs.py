@@ -114,7 +114,7 @@ def replan(
             "{now:clock} is outside the scenario, {period:span}", now=now, period=period
         )
         raise ValueError(cause)
-    before = make_explicit(yard, scenario, plan)
+    before = make_explicit(yard, scenario, plan, problem.rules)
     result = solve(problem.replace(start=before, now=now), limits, progress, stop)
     if result.plan is None:
         return ReplanResult(**dict(result))

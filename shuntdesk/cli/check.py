@@ -19,7 +19,8 @@ def run(options: Namespace, console: Console) -> int:
     problem = read_problem(options, console)
     if options.plan:
         plan = read_plan(options.plan, problem, console)
-        return report_plan(console, problem, plan, check_plan(problem, plan).conflicts)
+        verdict = check_plan(problem, plan)
+        return report_plan(console, problem, plan, verdict.conflicts, unmet=verdict.unmet)
     from shuntdesk.engine.diagnosis.refusals import why_impossible
 
     scenario = problem.scenario

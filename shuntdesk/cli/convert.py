@@ -1,7 +1,6 @@
 """`convert`: any dialect or table as HIP JSON, version 3 or the legacy solver's."""
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
 
 from shuntdesk.cli.arguments import add_output, add_plan, add_problem
 from shuntdesk.cli.console import Console, Outcome
@@ -11,9 +10,8 @@ from shuntdesk.cli.shared import (
     refuse_to_overwrite,
     report_plan,
 )
-from shuntdesk.engine.checker import check_plan
-from shuntdesk.engine.timeline.explicit import make_explicit
-from shuntdesk.formats.hip.export import FILE_NAMES, write_hip
+from shuntdesk.desk.hip_export import export_hip
+from shuntdesk.formats.hip.export import FILE_NAMES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,17 +24,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace, console: Console) -> int:
     problem = read_problem(options, console)
-    yard, scenario, folder = problem.yard, problem.scenario, options.output
+    folder = options.output
     names = FILE_NAMES if options.plan else FILE_NAMES[:2]
     inputs = (options.location, options.scenario, options.plan, options.station, options.rules)
     refuse_to_overwrite((folder / name for name in names), inputs)
     written = f"Wrote {', '.join(names)} to {folder}."
-    write = partial(write_hip, folder, yard, scenario, legacy_solver=options.dialect != "3")
-    if not options.plan:
-        console.notify(write(None))
+    plan = read_plan(options.plan, problem, console) if options.plan else None
+    plan, verdict, notices = export_hip(folder, problem, plan, legacy_solver=options.dialect != "3")
+    console.notify(notices)
+    if plan is None:
         return console.finish(Outcome.VALID, [written])
-    plan = make_explicit(yard, scenario, read_plan(options.plan, problem, console))
-    verdict = check_plan(problem, plan)
-    free, matches = not verdict.conflicts, verdict.matches
-    console.notify(write(plan, conflict_free=free, matches=matches))
-    return report_plan(console, problem, plan, verdict.conflicts, written)
+    return report_plan(console, problem, plan, verdict.conflicts, written, unmet=verdict.unmet)

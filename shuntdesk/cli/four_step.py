@@ -2,7 +2,7 @@
 
 import threading
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from shuntdesk.cli.console import Console
 from shuntdesk.cli.shared import refuse_to_overwrite, report_impossible, report_plan
@@ -10,9 +10,11 @@ from shuntdesk.engine.solvers.fourstep.planner import TIME_LIMIT, finish, plan_i
 from shuntdesk.engine.solvers.fourstep.steps import FourSteps, PlanningStep
 from shuntdesk.engine.solvers.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, figures, summary
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.fourstep import Controls
+from shuntdesk.model.fourstep import Controls, TrackRule
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
+from shuntdesk.model.project import Project
+from shuntdesk.model.rulebook import ParkOnRule
 from shuntdesk.text import message
 
 
@@ -49,7 +51,9 @@ class FourStepMethod:
         def begin(step: PlanningStep) -> None:
             self.console.progress(f"Step {step.value} of 4: {step.name.lower()}")
 
-        own = limits.replace(seconds=self.options.time_limit or TIME_LIMIT)
+        own = limits.replace(
+            seconds=self.console.less_start_up(self.options.time_limit or TIME_LIMIT)
+        )
         self.steps = plan_in_four_steps(problem, own, begin, stop, controls=self.controls)
         first = self.steps.result
         if first.plan is None or not self.options.finish or stop.is_set():
@@ -79,6 +83,7 @@ def _controls(problem: Problem, options: Namespace) -> Controls:
 
     project = read_project(options.controls)
     controls, theirs, ours = project.settings.four_step, project.yard.part, problem.yard.part
+    controls = controls.replace(track_rules=(*controls.track_rules, *_parking(project, problem)))
     tracks = [track for track, _ in controls.track_penalties]
     tracks += [track for rule in controls.track_rules for track in rule.tracks]
     for track in tracks:
@@ -91,3 +96,20 @@ def _controls(problem: Problem, options: Namespace) -> Controls:
             )
             raise InputError(str(options.controls), "settings.four_step", cause)
     return controls
+
+
+def _parking(project: Project, problem: Problem) -> Iterator[TrackRule]:
+    """The window keeps a project's track rules in its book."""
+    for rule in project.settings.rules.of(ParkOnRule):
+        if rule.tracks is None or rule in problem.rules.book:
+            continue
+        everyone = not rule.types and not rule.units
+        units = tuple(
+            unit.id
+            for unit in problem.scenario.unit.values()
+            for kind in [problem.scenario.type_of(unit.id)]
+            if everyone or unit.id in rule.units or {kind.name, kind.family} & set(rule.types)
+            if unit.id not in rule.waived
+        )
+        if units:
+            yield TrackRule(tracks=rule.tracks, units=units, forbid=rule.avoid)

@@ -36,5 +36,7 @@ def run(options: Namespace, console: Console) -> int:
     plan = read_plan(options.plan, problem, console)
     check_writable(picture)
     verdict = check_plan(problem, plan)
-    render(picture, problem.yard, problem.scenario, plan, verdict)
-    return report_plan(console, problem, plan, verdict.conflicts, f"Wrote {picture}.")
+    render(picture, problem.yard, problem.scenario, plan, verdict, problem.rules)
+    return report_plan(
+        console, problem, plan, verdict.conflicts, f"Wrote {picture}.", unmet=verdict.unmet
+    )

@@ -54,8 +54,8 @@ def run(options: Namespace, console: Console) -> int:
         if all(order.activities[n].train != id for n in order.arrivals):
             raise InputError("", "--late", message("arrival {name} is not in the plan", name=name))
         answers.append(what_if(order, uncertainty, id, 60 * minutes, options.samples, options.seed))
-    conflicts = check_plan(problem, plan).conflicts
-    if conflicts:
+    verdict = check_plan(problem, plan)
+    if verdict.conflicts:
         console.notify([message("the figures pass over the plan's conflicts: mend those first.")])
     found = assess(order, uncertainty, options.samples, options.seed)
     measures = measure(order, uncertainty)
@@ -64,8 +64,9 @@ def run(options: Namespace, console: Console) -> int:
         console,
         problem,
         plan,
-        conflicts,
+        verdict.conflicts,
         details=lines,
+        unmet=verdict.unmet,
         delay_probability=found.simulation.delay_probability,
         through_train_probability=found.simulation.through_train_probability,
         samples=found.simulation.samples,

@@ -6,27 +6,38 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.cli.console import Console, Outcome
+from shuntdesk.cli.rule_report import BookReport
+from shuntdesk.cli.rule_report import conflict_json as conflict_json
 from shuntdesk.desk import counts
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats import hip
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sniff import is_table
-from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Station
+from shuntdesk.model.timeline import UnmetPreference
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import clock_text, joined, message
 
 
 def read_problem(options: Namespace, console: Console) -> Problem:
     yard, notices = hip.read_location(options.location)
+    book = None
+    if options.rules:
+        from shuntdesk.formats.project.rulebook import OpenRuleBook
+
+        refuse_to_overwrite(filter(None, [getattr(options, "output", None)]), [options.rules])
+        book = OpenRuleBook(options.rules, yard)
     if is_table(options.scenario):
         from shuntdesk.formats.tables.timetable import read_timetable
 
-        scenario, more = read_timetable(options.scenario, yard)
+        standards = book.read(None).rules.of(StandardTaskRule) if book else ()
+        scenario, more = read_timetable(options.scenario, yard, standards=standards)
     else:
         scenario, more = hip.read_scenario(options.scenario, yard)
     console.notify(notices + more + walking_notices(yard, scenario))
@@ -39,11 +50,8 @@ def read_problem(options: Namespace, console: Console) -> Problem:
         release_by_part=options.release_by_part,
         no_getting_off=_tracks(options.no_getting_off, yard),
     )
-    if options.rules:
-        from shuntdesk.formats.project.rulebook import read_rules
-
-        refuse_to_overwrite(filter(None, [getattr(options, "output", None)]), [options.rules])
-        found = read_rules(options.rules, yard, scenario)
+    if book:
+        found = book.read(scenario)
         console.notify(found.notices)
         rules = rules.replace(book=found.rules.book)
     if options.station:
@@ -103,19 +111,27 @@ def report_plan(
     conflicts: Sequence[Conflict],
     last_words: str = "",
     details: Sequence[str] = (),
+    unmet: Sequence[UnmetPreference] | None = None,
     **figures: Any,
 ) -> int:
+    """Without `unmet`, the checker is asked for the preferences that the plan leaves unmet."""
+    book = BookReport(problem, plan, unmet)
     verdict = counts.conflicts(len(conflicts)) if conflicts else "Conflict-free"
     size = joined([counts.moves(plan.moves), counts.reversals(plan.reversals)], ", ")
-    lines = [f"{clock_text(c.time):<11} {c.kind:<16} {c.message}" for c in conflicts]
+    lines = [f"{clock_text(c.time):<11} {_kind(c):<16} {c.message}" for c in conflicts]
     return console.finish(
         Outcome.CONFLICTS if conflicts else Outcome.CONFLICT_FREE,
-        [*lines, f"{verdict}: {size}. {last_words}".strip(), *details],
+        [*lines, *book.lines(), f"{verdict}: {size}. {last_words}".strip(), *details],
         [conflict_json(conflict, problem) for conflict in conflicts],
         moves=plan.moves,
         reversals=plan.reversals,
-        **figures,
+        **book.figures() | figures,
     )
+
+
+def _kind(conflict: Conflict) -> str:
+    is_general = conflict.kind is ConflictKind.RULE
+    return conflict.rule.kind if conflict.rule and is_general else conflict.kind
 
 
 def report_impossible(
@@ -128,8 +144,3 @@ def report_impossible(
     lines = ["No conflict-free plan exists:", *(f"  {reason.message}" for reason in reasons)]
     listed = [conflict_json(reason, problem) for reason in reasons]
     return console.finish(Outcome.IMPOSSIBLE, lines + last_words.splitlines(), listed, **figures)
-
-
-def conflict_json(conflict: Conflict, problem: Problem) -> dict[str, Any]:
-    part = None if conflict.place is None else problem.yard.part.get(conflict.place)
-    return conflict.model_dump(mode="json") | {"place_name": part and part.name}

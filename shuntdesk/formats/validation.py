@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.ranges import LONGEST_PERIOD
 from shuntdesk.model.scenario import Arrival, Departure, Scenario
-from shuntdesk.text import DAY, message
+from shuntdesk.text import DAY, message, plural
 
 
 def explain(error: ValidationError) -> tuple[str, str]:
@@ -24,10 +24,10 @@ def explain(error: ValidationError) -> tuple[str, str]:
         case "too_long":
             cause = too_many(len(first["input"]), bounds["max_length"])
         case "too_short":
-            cause = message(
-                "it has {n} entries, and the least is {least}",
-                n=len(first["input"]),
-                least=bounds["min_length"],
+            cause = plural(
+                "it needs at least {n} entry",
+                "it needs at least {n} different entries",
+                bounds["min_length"],
             )
         case "string_too_long":
             cause = message("it is over {most:number} characters long", most=bounds["max_length"])

@@ -6,6 +6,7 @@ from shuntdesk.formats.hip import read_hip, read_plan, write_hip, write_plan
 from shuntdesk.formats.numbering import number
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Match
 from shuntdesk.model.yard import DrivingTimes
 from tests.builders import GATE, MAIN, arrival, departure, fan, scenario, unit
@@ -69,6 +70,16 @@ def changed(files, kind, changes):
 def test_reads_back_unchanged(files):
     read = read_hip(*files.values())
     assert (read.yard, read.scenario, read.plan, read.notices) == (YARD, NIGHT, PLAN, ())
+
+
+def test_staff_on_splits_couplings_and_waits_reads_back(tmp_path):
+    night = NIGHT.replace(workers=[Worker(id=5), Worker(id=6)])
+    [parting], (first, second) = split(1000), combine(2000)
+    work = [parting.replace(staff=(5, 6)), first, second.replace(staff=(6,))]
+    plan = Plan(actions=(*COME, *work, act("Wait", 2180, 2780, (7, 8), staff=(5,)), *GO))
+    write_hip(tmp_path, YARD, night, plan)
+    read = read_hip(*(tmp_path / f"{kind}.json" for kind in KINDS))
+    assert (read.plan, read.notices) == (plan, ())
 
 
 def test_units_that_couple_again_are_a_new_shunting_unit(files):

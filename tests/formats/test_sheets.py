@@ -4,10 +4,13 @@ from datetime import timedelta
 import openpyxl
 import pytest
 
-from shuntdesk.engine.checker import check
+from shuntdesk.desk.rule_reports import listed_waivers
+from shuntdesk.engine.checker import check, check_plan
 from shuntdesk.formats.tables.move_lists import write_move_list, write_occupation
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.rulebook import BanRule
 from shuntdesk.model.scenario import Closure
 from tests.builders import GATE, MAIN, arrival, fan, scenario, unit
 
@@ -74,3 +77,17 @@ def test_a_workbook_has_real_times_and_shows_conflicts(tmp_path):
 def test_other_formats_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.xlsx or \.csv"):
         written(write_move_list, tmp_path / "moves.doc")
+
+
+@pytest.mark.parametrize("write", [write_move_list, write_occupation])
+def test_waivers_and_unmet_preferences_are_listed(tmp_path, write):
+    book = [BanRule(tracks=(11,), cost=2), BanRule(tracks=(11,), waived=(7,), note="=tight")]
+    problem = Problem(yard=YARD, scenario=NIGHT, rules=Rules(book=book))
+    [waiver] = waivers = listed_waivers(problem)
+    assert "rule 2" in waiver.text and "T11" in waiver.text
+    assert written(write, tmp_path / "paper.csv", waivers=waivers)[0]["Waivers"] == waiver.text
+    write(tmp_path / "paper.xlsx", YARD, NIGHT, PLAN, check_plan(problem, PLAN), waivers=waivers)
+    sheets = openpyxl.load_workbook(tmp_path / "paper.xlsx")
+    assert sheets.sheetnames[1:] == ["Unmet preferences", "Waivers"]
+    assert (sheets["Waivers"]["A2"].value, sheets["Waivers"]["D2"].value) == (2, "=tight")
+    assert sheets["Unmet preferences"]["C2"].value == 2

@@ -33,7 +33,7 @@ from shuntdesk.formats.tables.roster import read_roster
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.project import Project
-from tests.formats.samples import EXAMPLE, TIMETABLE, example
+from tests.formats.samples import EXAMPLE, RULES, TIMETABLE, example
 from tests.fuzz.damage import damaged
 
 STEPS, BAD_INPUT = 300, 2
@@ -68,7 +68,7 @@ FEED = {
 }
 FILES = (
     *("location.json", "scenario.json", "legacy/scenario.json", "crewed/scenario.json"),
-    *("plan.json", "pins.json", "station.json", "night.shuntdesk", "roster.csv"),
+    *("plan.json", "pins.json", "station.json", "rules.json", "night.shuntdesk", "roster.csv"),
     *("timetable.csv", "timetable.xlsx", "feed.zip"),
     *(f"network/{name}.csv" for name in ("trips", "unit-types", "platforms", "stations")),
 )
@@ -88,6 +88,7 @@ def write_samples(folder):
     project = Project(yard=yard, scenario=crewed, plan=plan, pins=pins)
     write_project(folder / "night.shuntdesk", project)
     shutil.copy(TIMETABLE, folder)
+    shutil.copy(RULES, folder)
     book = openpyxl.Workbook()
     for row in csv.reader(TIMETABLE.read_text(encoding="utf-8").splitlines()):
         book.active.append(row)
@@ -123,6 +124,10 @@ def put_to_work(folder, name):
     search = ("-o", folder / "solved.json", "--iterations", STEPS, "--threads", 1)
     if name == "pins.json":
         return _runs("solve", *night, *search, "--pins", path, "--start", plan)
+    if name == "rules.json":
+        return _runs("check", *night, plan, "--rules", path) and _runs(
+            "solve", *night, *search, "--rules", path
+        )
     if name == "station.json":
         return _runs("solve", *night, *search, "--station", path)
     if not _runs("check", *night, *[plan] * (path == plan)):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from shuntdesk.formats.names import Names, Spellings
 from shuntdesk.formats.numbering import number
-from shuntdesk.formats.stock import STANDARD_NAMES
+from shuntdesk.formats.stock import STANDARD_NAMES, type_key
 from shuntdesk.model.rulebook import Refers
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
@@ -20,11 +20,11 @@ class RuleNames:
         self.units = Names.of("unit", scenario.unit.values())
         tasks = [task for unit in scenario.unit.values() for task in unit.tasks]
         types = [name for t in scenario.unit_types for name in (t.family, t.name)]
+        known = Spellings([*(task.name for task in tasks), *tasks_of(yard)])
+        new = {type_key(name): name for name in standard_tasks if not known.find(name)}
         self.spellings = {
             Refers.TYPE: Spellings([*types, *STANDARD_NAMES]),
-            Refers.TASK: Spellings(
-                [*(task.name for task in tasks), *tasks_of(yard), *standard_tasks]
-            ),
+            Refers.TASK: Spellings([*known.names, *new.values()]),
             Refers.WORKER: Spellings(worker.label for worker in scenario.workers),
             Refers.SKILL: Spellings(skill for w in scenario.workers for skill in w.skills),
         }

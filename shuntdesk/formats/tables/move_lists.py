@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
 from shuntdesk.formats.tables.spreadsheet import Cell, Worksheet, write_sheets
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.rulebook import WaivableRule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Stay, Verdict
 from shuntdesk.model.yard import PartKind, Yard
@@ -25,11 +27,26 @@ OCCUPATION_HEADINGS = (
 )  # fmt: skip
 
 
+@dataclass(frozen=True)
+class ListedWaiver:
+    """A rule that is waived for some units, in words."""
+
+    number: int  # in the book
+    rule: WaivableRule
+    text: str
+
+
 def write_move_list(
-    path: Path, yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, wall: Wall = float
+    path: Path,
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan,
+    verdict: Verdict,
+    wall: Wall = float,
+    waivers: Sequence[ListedWaiver] = (),
 ) -> None:
     """All that a crew does, in the order of time. The name ends in .xlsx or .csv."""
-    words = _PlanRows(yard, scenario, verdict, wall)
+    words = _PlanRows(yard, scenario, verdict, wall, waivers)
     head_first = {run.action: run.units for run in verdict.runs}
     rows, coupled = [], set()
     for n, action in sorted(enumerate(plan.actions), key=lambda pair: (pair[1].start, pair[1].end)):
@@ -42,14 +59,20 @@ def write_move_list(
                 continue
             coupled.add((action.start, units))
         rows.append(words.action_row(action, units))
-    write_sheets(path, [Worksheet("Moves", MOVE_HEADINGS, rows), *words.conflict_sheet()])
+    write_sheets(path, words.sheets("Moves", MOVE_HEADINGS, rows))
 
 
 def write_occupation(
-    path: Path, yard: Yard, scenario: Scenario, plan: Plan, verdict: Verdict, wall: Wall = float
+    path: Path,
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan,
+    verdict: Verdict,
+    wall: Wall = float,
+    waivers: Sequence[ListedWaiver] = (),
 ) -> None:
     """What holds each track and when, track by track. The name ends in .xlsx or .csv."""
-    words = _PlanRows(yard, scenario, verdict, wall)
+    words = _PlanRows(yard, scenario, verdict, wall, waivers)
     held = [(stay.track, stay.start, words.stay_row(stay)) for stay in verdict.stays]
     fixed = [(c.part, c.start, c.end, "Closed") for c in scenario.closures]
     fixed += [
@@ -62,15 +85,21 @@ def write_occupation(
     order = {part.id: n for n, part in enumerate(yard.parts)}
     held.sort(key=lambda entry: (order.get(entry[0], len(order)), entry[1]))
     rows = [row for _, _, row in held]
-    write_sheets(
-        path, [Worksheet("Occupation", OCCUPATION_HEADINGS, rows), *words.conflict_sheet()]
-    )
+    write_sheets(path, words.sheets("Occupation", OCCUPATION_HEADINGS, rows))
 
 
 class _PlanRows:
     """Puts a plan in a planner's names. It may mention what an edit has since removed."""
 
-    def __init__(self, yard: Yard, scenario: Scenario, verdict: Verdict, wall: Wall) -> None:
+    def __init__(
+        self,
+        yard: Yard,
+        scenario: Scenario,
+        verdict: Verdict,
+        wall: Wall,
+        waivers: Sequence[ListedWaiver],
+    ) -> None:
+        self.waivers = waivers
         self.yard, self.scenario, self.verdict, self.wall = yard, scenario, verdict, wall
         self.came_as = {u.id: train.label for train in scenario.incoming for u in train.units}
         outgoing = {train.id: train.label for train in scenario.outgoing}
@@ -106,6 +135,7 @@ class _PlanRows:
             *self.trains(units),
             ", ".join(self.workers.get(worker, str(worker)) for worker in action.staff),
             self.conflicts(units, action.start, action.end),
+            *self.waived(units),
         ]
 
     def stay_row(self, stay: Stay) -> list[Cell]:
@@ -120,18 +150,47 @@ class _PlanRows:
             stay.entered_by or "",
             stay.left_by or "",
             self.conflicts(stay.units, stay.start, stay.end),
+            *self.waived(stay.units),
         ]
 
     def use(self, part: int, start: int, end: int, use: str) -> list[Cell]:
         return [self.part(part), *self.when(start, end), round((end - start) / 60, 1), use]
 
-    def conflict_sheet(self) -> list[Worksheet]:
-        rows: list[list[Cell]] = [
-            [*self.when(c.time), c.kind.value, self.part(c.place), c.message]
-            for c in self.verdict.conflicts
+    def sheets(
+        self, title: str, headings: Sequence[str], rows: list[list[Cell]]
+    ) -> list[Worksheet]:
+        """The table, and after it those lists that have something in them."""
+        table = Worksheet(title, [*headings, "Waivers"] if self.waivers else headings, rows)
+        lists = [
+            Worksheet(
+                "Conflicts",
+                ("Day", "Time", "Kind", "Place", "Conflict"),
+                [
+                    [*self.when(c.time), c.kind.value, self.part(c.place), c.message]
+                    for c in self.verdict.conflicts
+                ],
+            ),
+            Worksheet(
+                "Unmet preferences",
+                ("Day", "Time", "Cost", "Place", "Preference"),
+                [
+                    [*self.when(c.time), unmet.cost, self.part(c.place), c.message]
+                    for unmet in self.verdict.unmet
+                    for c in [unmet.conflict]
+                ],
+            ),
+            Worksheet(
+                "Waivers",
+                ("Rule", "Units", "Waiver", "Note"),
+                [[w.number, self.units(w.rule.waived), w.text, w.rule.note] for w in self.waivers],
+            ),
         ]
-        headings = ("Day", "Time", "Kind", "Place", "Conflict")
-        return [Worksheet("Conflicts", headings, rows)] if rows else []
+        return [table, *(sheet for sheet in lists if sheet.rows)]
+
+    def waived(self, units: Iterable[int]) -> list[Cell]:
+        """On each row of the unit, since CSV has no second sheet."""
+        own = (w.text for w in self.waivers if not set(units).isdisjoint(w.rule.waived))
+        return [" ".join(own)] if self.waivers else []
 
     def when(self, *times: int) -> list[Cell]:
         """The first time's day, counted from 1, and each time."""

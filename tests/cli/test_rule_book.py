@@ -1,0 +1,105 @@
+import json
+
+import pytest
+
+import shuntdesk
+from shuntdesk.cli import COMMANDS, main
+from tests.formats.samples import LOCATION, RULES, SCENARIO, example, load, save
+
+NIGHT = (LOCATION, SCENARIO)
+QUICK = ("--first-feasible", "--threads", 1, "--iterations", 2_000_000)
+
+
+@pytest.fixture
+def run(capsys):
+    def run_as_json(*arguments):
+        code = main([*map(str, arguments), "--json"])
+        return code, json.loads(capsys.readouterr().out)
+
+    return run_as_json
+
+
+@pytest.fixture
+def book(tmp_path):
+    return lambda *rules: save(tmp_path / "book.json", {"shuntdeskRules": 1, "rules": rules})
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    path = tmp_path_factory.mktemp("solved") / "plan.json"
+    assert main(list(map(str, ("solve", *NIGHT, "-o", path, *QUICK)))) == 0
+    return path
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_it_is_wherever_the_headway_is(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    text = capsys.readouterr().out
+    assert ("--rules FILE" in text) == ("--headway S" in text)
+
+
+def test_a_conflict_names_its_rule(run, book, plan):
+    rules = book({"kind": "off", "rule": {"kind": "ban"}}, {"kind": "no-turn", "note": "why"})
+    code, report = run("check", *NIGHT, plan, "--rules", rules, "--headway", 3000)
+    cited = {
+        tuple(c["rule"][key] for key in ("number", "kind", "note")) for c in report["conflicts"]
+    }
+    assert (code, cited) == (1, {(2, "no-turn", "why"), (None, "headway", "")})
+    released = {"kind", "message", "time", "end", "place", "place_name", "trains", "worker", "pin"}
+    assert released < report["conflicts"][0].keys()
+
+
+def test_unmet_preferences_and_waivers_are_no_conflicts(run, book, plan, capsys):
+    units = [unit.label for unit in example().scenario.unit.values()]
+    rules = book({"kind": "no-turn", "cost": 1.5}, {"kind": "ban", "waived": units})
+    code, report = run("check", *NIGHT, plan, "--rules", rules)
+    assert code == 0
+    assert [(u["rule"]["number"], u["cost"]) for u in report["unmet"]] == [(1, 1.5)] * report[
+        "reversals"
+    ]
+    assert report["unmet_cost"] == 1.5 * report["reversals"] > 0
+    [waiver] = report["waivers"]
+    assert (waiver["rule"]["number"], waiver["units"]) == (2, list(map(int, units)))
+    main(list(map(str, ("check", *NIGHT, plan, "--rules", rules))))
+    text = capsys.readouterr().out
+    assert waiver["message"] in text and text.count("costs 1.5") == report["reversals"]
+
+
+def test_the_book_is_not_overwritten(run, book, plan, tmp_path):
+    rules = book()
+    code, report = run("solve", *NIGHT, "--rules", rules, "-o", rules)
+    assert code == 2 and "would be overwritten" in report["error"]
+    rules = rules.rename(tmp_path / "scenario.json")
+    assert run("convert", *NIGHT, "--rules", rules, "-o", tmp_path)[0] == 2
+    assert load(rules)["rules"] == []
+
+
+def test_a_table_takes_the_standard_tasks_and_the_book_its_types(run, book, tmp_path):
+    table = tmp_path / "night.csv"
+    table.write_text(
+        "Arrival,Departure,Types,Length,Track,Via,Washing\n22:00,06:00,Stork-2,40,Gateway,Westhaven,x\n"
+    )
+    standard = {"kind": "standard-task", "task": "washing", "seconds": 77, "skills": ["washer"]}
+    rules = book(
+        standard | {"types": ["stork"]}, {"kind": "ban", "types": ["stork"], "tracks": [6]}
+    )
+    code, report = run("convert", LOCATION, table, "--rules", rules, "-o", tmp_path / "out")
+    [task] = load(tmp_path / "out/scenario.json")["in"][0]["members"][0]["tasks"]
+    assert (code, task["duration"], task["requiredSkills"]) == (0, 77, ["washer"])
+    assert report["notices"][-1].splitlines()[1:] == ["  Rule 2: Stork may not stand on 6."]
+    rules = book(standard, {"kind": "ban", "types": ["Storck"]})
+    assert "did you mean Stork" in run("check", LOCATION, table, "--rules", rules)[1]["error"]
+
+
+def test_an_export_fills_in_the_standard_tasks_and_names_the_other_rules(tmp_path):
+    given = example()
+    rules = shuntdesk.read_rules(RULES, given.yard, given.scenario).rules.replace(headway=30)
+    problem = shuntdesk.Problem(yard=given.yard, scenario=given.scenario, rules=rules)
+    [notice] = shuntdesk.write_hip(tmp_path, problem)
+    *numbered, short = notice.splitlines()[1:]
+    assert [line.split(":")[0] for line in numbered] == [f"  Rule {n}" for n in range(1, 9)]
+    assert "30 s" in short
+    night = shuntdesk.read_hip(tmp_path / "location.json", tmp_path / "scenario.json").scenario
+    assert night.unit[3101].tasks[0].skills == ("cleaner",)
+    assert shuntdesk.write_hip(tmp_path, problem.replace(rules=shuntdesk.Rules())) == ()
