@@ -34,15 +34,16 @@ def pins_from(problem, plan):
             TrackPin(unit=unit, track=stay.track, start=stay.start, end=stay.end)
             for unit in stay.units
         ]
-    for action in (each for each in plan.actions if each.kind is ActionKind.SERVICE):
-        pins += [
-            ServicePin(unit=unit, task=action.task, track=action.track, start=action.start)
-            for unit in action.units
-            if any(task.name == action.task for task in problem.scenario.unit[unit].tasks)
-        ]
+    served = {}  # a task is done in the first service for it
+    for action in sorted(plan.actions, key=lambda action: -action.start):
+        if action.kind is ActionKind.SERVICE:
+            served |= {(unit, action.task): action for unit in action.units}
     pins += [
-        MatchingPin(unit=u, train=match.train) for match in verdict.matches for u in match.units
+        ServicePin(unit=unit, task=task, track=action.track, start=action.start)
+        for (unit, task), action in served.items()
+        if any(each.name == task for each in problem.scenario.unit[unit].tasks)
     ]
+    pins += [MatchingPin(unit=u, train=each.train) for each in verdict.matches for u in each.units]
     return tuple(dict.fromkeys(pins))
 
 
@@ -51,6 +52,14 @@ def assert_not_refused(problem, plan, seconds=10):
     assert check_plan(problem.replace(pins=pins), plan).conflicts == ()
     assert prove_impossible(problem, TimeBudget(seconds)) == ()
     assert pin_conflicts(pins, problem.yard, problem.scenario, plan, problem.rules) == ()
+
+
+def turning_while_it_stands(problem, plan):
+    """The plan without each Reverse that it can spare, so that more tracks can be no-turn."""
+    for action in (each for each in plan.actions if each.kind is ActionKind.REVERSE):
+        fewer = plan.replace(actions=[each for each in plan.actions if each is not action])
+        plan = plan if check_plan(problem, fewer).conflicts else fewer
+    return plan
 
 
 def under_a_kept_book(problem, plan, seed):
@@ -74,6 +83,9 @@ def test_nights_on_odd_yards(seed):
     problem, plan = night.problem, night.witness
     if seed % 4 == 3:
         problem = without_slack(problem, plan, close=False)
+    if seed % 5 < 2:
+        problem = with_book(problem, [LongestStayRule(seconds=10**6)] * (seed % 5))
+        plan = turning_while_it_stands(problem, plan)
     assert_not_refused(under_a_kept_book(problem, plan, seed), plan)
     assert_not_refused(under_any_rules_that_it_keeps(problem, plan, seed), plan)
 
