@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import combinations, pairwise, permutations
 from random import Random
 
-from shuntdesk.engine.timeline.replay import replay
+from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import SIDES, millimetres, opposite
 from shuntdesk.model.plan import ActionKind, Plan
@@ -273,7 +273,7 @@ class KeptRules(RuleDrawer):
     def __init__(self, problem: Problem, plan: Plan, rng: Random, judged: bool) -> None:
         super().__init__(problem, rng, judged)
         self.plan = plan
-        self.history = replay(self.yard, self.scenario, plan, problem.rules)
+        self.history = plain_history(self.yard, self.scenario, plan, problem.rules)
         self.waive(False)
 
     def waive(self, some: bool) -> None:
@@ -355,7 +355,6 @@ class KeptRules(RuleDrawer):
 
     def turns(self) -> list[tuple[int, tuple[int, ...]]]:
         found = [(step.train.track, step.train.units) for step in self.history.reversals]
-        found += [(track, d.units) for d in self.history.drives for track, _ in d.turns]
         return [(track, units) for track, units in found if self.binds(units)]
 
     def no_turn(self):
@@ -520,7 +519,7 @@ class KeptRules(RuleDrawer):
             return []
         for _ in range(40 * ("driving" in kinds and not rules.release_by_part)):
             if book := self.try_driving(kinds):
-                self.history = replay(
+                self.history = plain_history(
                     self.yard, self.scenario, self.plan, with_book(self.problem, book).rules
                 )
                 return book
@@ -534,8 +533,7 @@ class KeptRules(RuleDrawer):
         return book
 
     def given(self, drive) -> int:
-        turning = len(drive.turns) * self.history.fleet.reversal_time(drive.units)
-        return drive.step.action.end - drive.step.action.start - turning
+        return drive.step.action.end - drive.step.action.start
 
     def try_driving(self, kinds: Collection[str]) -> list[Rule]:
         rng, part = self.rng, self.yard.part
@@ -627,8 +625,7 @@ class KeptRules(RuleDrawer):
 
     def driver(self):
         actions = self.attended({worker.id for worker in self.scenario.workers if worker.drives})
-        visits, drives = self.history.visits, self.history.drives
-        if any(v.reverses_implicitly for v in visits) or any(drive.turns for drive in drives):
+        if any(visit.reverses_implicitly for visit in self.history.visits):
             actions = [name for name in actions if name != "reverse"]
         if actions:
             yield {"actions": actions}

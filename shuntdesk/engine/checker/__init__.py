@@ -18,7 +18,7 @@ from shuntdesk.engine.checker.now import the_past_stays
 from shuntdesk.engine.checker.pinned import pins_hold
 from shuntdesk.engine.timeline.history import History
 from shuntdesk.engine.timeline.replay import NO_RULES, replay
-from shuntdesk.engine.timeline.unfolding import unfolded
+from shuntdesk.engine.timeline.unfolding import unfolded_history
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
@@ -73,22 +73,22 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     yard, scenario = problem.yard, problem.scenario
     history = replay(yard, scenario, plan, problem.rules)
     conflicts = history.broken + [conflict for rule in RULES for conflict in rule(history)]
-    unmet = []
-    for conflict, cost in broken_rules(history):
+    is_start = plan == problem.start  # which cannot differ from itself
+    pins = expand(problem.pins, yard, scenario, None if is_start else problem.start)
+    now = None if is_start else problem.now
+    # These speak of single moves, several of which an old plan folds into one.
+    has_terms = history.hard or history.preferences or pins or now is not None
+    plain, unmet = unfolded_history(history) if has_terms else history, []
+    for conflict, cost in broken_rules(plain):
         if cost is None:
             conflicts.append(conflict)
         else:
             unmet.append(UnmetPreference(conflict, cost))
     unmet.sort(key=lambda each: each.conflict.time)
-    is_start = plan == problem.start  # which cannot differ from itself
-    pins = expand(problem.pins, yard, scenario, None if is_start else problem.start)
-    now = None if is_start else problem.now
-    if pins or now is not None:
-        # These speak of single moves, several of which an old plan folds into one.
-        plain = replay(yard, scenario, unfolded(history)) if plan.folded_reversals else history
+    if pins:
         conflicts += pins_hold(plain, pins)
-        if now is not None:
-            conflicts += the_past_stays(plain, problem.start or Plan(), now)
+    if now is not None:
+        conflicts += the_past_stays(plain, problem.start or Plan(), now)
     conflicts.sort(key=lambda conflict: conflict.time)
     return Verdict(
         tuple(conflicts), history.stays(), history.runs(), history.matches(), tuple(unmet)

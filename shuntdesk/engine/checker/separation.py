@@ -1,5 +1,6 @@
 """Who holds a part when, and how far apart the headways keep two of them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -7,6 +8,8 @@ from itertools import product
 from shuntdesk.engine.timeline.history import History, ReplayedMove
 from shuntdesk.model.base import Side, opposite
 from shuntdesk.model.rulebook import FollowUpRule, HeadwayRule
+
+SeparationRule = HeadwayRule | FollowUpRule
 
 
 @dataclass(slots=True, eq=False)
@@ -40,7 +43,8 @@ class Meeting:
     start: int  # when the second takes it
     end: int  # when the first gives it up
     headway: int = 0
-    rule: HeadwayRule | FollowUpRule | None = None
+    rule: SeparationRule | None = None
+    number: int | None = None  # the rule's, in the book
 
 
 def meet(ours: tuple[int, int], other: tuple[int, int], headway: int = 0) -> bool:
@@ -51,53 +55,48 @@ def meet(ours: tuple[int, int], other: tuple[int, int], headway: int = 0) -> boo
     return max(ours[0], other[0]) < other[1] + headway and other[0] < ours[1] + headway
 
 
-SeparationRule = HeadwayRule | FollowUpRule
-
-
 class Separation:
     """How far apart these rules, and the locking of routes, keep a move from other claims."""
 
     def __init__(self, history: History, rules: Sequence[SeparationRule]) -> None:
         self.history, self.rules = history, rules
         self.longest = max(map(_longest_gap, rules), default=0)
-        self._on: dict[int, list[SeparationRule]] = {}
+        self._on = defaultdict[int, list[tuple[SeparationRule, int, int | None]]](list)
+        for rule in rules:
+            entry = rule, _longest_gap(rule), history.citations.number(rule)
+            parts = set(history.yard.part if rule.tracks is None else rule.tracks)
+            for part in parts.difference(getattr(rule, "except_tracks", ())):
+                self._on[part].append(entry)
+        self._entries: dict[tuple[tuple[int, ...], bool], dict[int, set[Side]]] = {}
 
     @classmethod
     def required(cls, history: History) -> "Separation":
-        return cls(history, (*history.rules.hard(HeadwayRule), *history.rules.hard(FollowUpRule)))
+        return cls(history, [rule for rule in history.hard if isinstance(rule, SeparationRule)])
 
-    def meeting(self, move: PartClaim, other: PartClaim) -> Meeting | None:
-        """The first part of the move's route where the two break a rule, or else both are."""
+    def meetings(self, move: PartClaim, other: PartClaim) -> list[Meeting]:
+        """For each rule that the two break, the first such part of the move's route.
+
+        With none, the first part that both hold at once. Headways written short count as one rule.
+        """
         if not move.drive or not meet(move.times, other.times, self.longest):
-            return None
+            return []
+        apart = max(move.start, other.start) - min(move.end, other.end)
+        found: dict[int | None, Meeting] = {}
         overlap = None
         for part in filter(other.parts.__contains__, move.drive.course.path[1:]):
-            locks = [
-                (claim.start, held_until(self.history, claim, part)) for claim in (move, other)
-            ]
-            for rule in self._rules_on(part):
-                if gap := self._gap(rule, part, move, other):
-                    by_part = isinstance(rule, HeadwayRule) and rule.by_part
-                    ours, its = (
-                        [self._passage(c, part) for c in (move, other)] if by_part else locks
-                    )
-                    if meet(ours, its, gap):
-                        times = max(ours[0], its[0]), min(ours[1], its[1])
-                        return Meeting(part, *times, gap, rule)
-            if overlap is None and meet(locks[0], locks[1]):
-                start, end = max(move.start, other.start), min(locks[0][1], locks[1][1])
-                overlap = Meeting(part, start, end)
-        return overlap
-
-    def _rules_on(self, part: int) -> list[SeparationRule]:
-        if part not in self._on:
-            self._on[part] = [
-                rule
-                for rule in self.rules
-                if (rule.tracks is None or part in rule.tracks)
-                and not (isinstance(rule, HeadwayRule) and part in rule.except_tracks)
-            ]
-        return self._on[part]
+            for rule, longest, number in self._on.get(part, ()):
+                if longest <= apart or number in found:
+                    continue
+                by_part = isinstance(rule, HeadwayRule) and rule.by_part
+                ours, its = self._hold(move, part, by_part), self._hold(other, part, by_part)
+                if (gap := self._gap(rule, part, move, other)) and meet(ours, its, gap):
+                    times = max(ours[0], its[0]), min(ours[1], its[1])
+                    found[number] = Meeting(part, *times, gap, rule, number)
+            if apart <= 0 and not (found or overlap):
+                ours, its = self._hold(move, part), self._hold(other, part)
+                if meet(ours, its):
+                    overlap = Meeting(part, max(ours[0], its[0]), min(ours[1], its[1]))
+        return list(found.values()) or ([overlap] if overlap else [])
 
     def _gap(self, rule: SeparationRule, part: int, move: PartClaim, other: PartClaim) -> int:
         if isinstance(rule, FollowUpRule):
@@ -113,20 +112,22 @@ class Separation:
 
     def _sides(self, claim: PartClaim, part: int) -> set[Side]:
         """By which it enters the part. A closure, or a through train on one part, has none."""
-        side_of, sides = self.history.layout.side_of, set[Side | None]()
-        route = claim.drive.course.path if claim.drive else claim.route
-        for at in (at for at, each in enumerate(route) if each == part):
-            side = side_of(part, route[at - 1]) if at else None
-            if not (side or claim.drive) and at + 1 < len(route):
-                leaves = side_of(part, route[at + 1])
-                side = leaves and opposite(leaves)
-            sides.add(side)
-        return {side for side in sides if side}
+        route, is_move = (claim.drive.course.path, True) if claim.drive else (claim.route, False)
+        if (route, is_move) not in self._entries:
+            side_of = self.history.layout.side_of
+            sides = self._entries[route, is_move] = defaultdict(set)
+            for at, each in enumerate(route):
+                side = side_of(each, route[at - 1]) if at else None
+                if not (side or is_move) and at + 1 < len(route):
+                    leaves = side_of(each, route[at + 1])
+                    side = leaves and opposite(leaves)
+                sides[each].update([side] if side else [])
+        return self._entries[route, is_move][part]
 
-    def _passage(self, claim: PartClaim, part: int) -> tuple[int, int]:
-        """From reaching the part until it is past. A through train's record has only its ends."""
-        if claim.drive is None:
-            return claim.times
+    def _hold(self, claim: PartClaim, part: int, by_part: bool = False) -> tuple[int, int]:
+        """Its lock, or from reaching the part until it is past. Only a move has such times."""
+        if not (by_part and claim.drive):
+            return claim.start, held_until(self.history, claim, part)
         reached, left = self.history.move_times.passages(claim.drive.course.path).get(part, (0, 0))
         return claim.start + reached, max(claim.start + reached, claim.end - left)
 

@@ -1,14 +1,12 @@
 """A train does one thing at a time, and each thing takes its norm time."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.timeline.history import History, ReplayedAction
+from shuntdesk.engine.timeline.history import History, ReplayedAction, ReplayedMove
 from shuntdesk.engine.timeline.move_times import MoveTimes
-from shuntdesk.engine.wording.rule_words import citing
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.rulebook import DrivingRule, Rule, SpeedRule, TypeSpeedRule
-from shuntdesk.text import listed, message
+from shuntdesk.text import Message, listed, message
 
 
 def one_action_at_a_time(history: History) -> Iterator[Conflict]:
@@ -32,57 +30,52 @@ def one_action_at_a_time(history: History) -> Iterator[Conflict]:
 
 def actions_take_their_time(history: History) -> Iterator[Conflict]:
     fleet = history.fleet
-    norms: list[tuple[ReplayedAction, int]] = [
-        (
-            drive.step,
-            history.driving_time(drive) + len(drive.turns) * fleet.reversal_time(drive.units),
-        )
-        for drive in history.drives
-        if drive.sound
-    ]
-    norms += [(step, fleet.reversal_time(step.train.units)) for step in history.reversals]
+    for drive in (drive for drive in history.drives if drive.sound):
+        turning = len(drive.turns) * fleet.reversal_time(drive.units)
+        norm = drive.step, history.driving_time(drive) + turning
+        if (given := drive.step.action.end - drive.step.action.start) < norm[1]:
+            (conflict,) = too_short(history, [norm], ConflictKind.TIMING)
+            rules = _too_fast_for(history, drive, given - turning)
+            yield from [history.citing(conflict, rule) for rule in rules] or [conflict]
+    norms = [(step, fleet.reversal_time(step.train.units)) for step in history.reversals]
     norms += [(step, fleet.split_time(step.train.units)) for step in history.splits]
     for coupling in history.couplings:
         parents = [(step, fleet.combine_time(step.train.units)) for step in coupling.steps]
         norms.append(max(parents, key=lambda p: p[1] - p[0].action.end + p[0].action.start))
-    return too_short(history, norms, ConflictKind.TIMING, partial(_driving_rule, history))
+    yield from too_short(history, norms, ConflictKind.TIMING)
 
 
-def _driving_rule(history: History, step: ReplayedAction) -> Rule | None:
-    """For a move that is too short: the first rule of the book under which it is."""
-    drive = next((drive for drive in history.drives if drive.step is step), None)
-    if drive is None:
-        return None
-    types, so_far = [history.fleet.type[unit] for unit in drive.units], list[Rule]()
-    given, rules = step.action.end - step.action.start, history.rules
-    driving = rules.hard(DrivingRule)
-    speeds = rules.hard(SpeedRule) if driving else ()
-    in_turn: list[Rule] = [*driving, *speeds, *rules.hard(TypeSpeedRule)]
-    for rule in in_turn:
-        so_far.append(rule)
-        if given < MoveTimes(history.yard, so_far).seconds(drive.course.path, types):
-            return rule
-    return None
+def _too_fast_for(history: History, drive: ReplayedMove, given: int) -> list[Rule]:
+    """The driving rules that a move breaks; else the speeds that it breaks, alone or together."""
+
+    def needs(rules: Sequence[Rule]) -> int:
+        return history.driving_time(drive, MoveTimes(history.yard, rules))
+
+    driving: list[Rule] = [rule for rule in history.hard if isinstance(rule, DrivingRule)]
+    if given < (least := needs(driving)):
+        return [rule for rule in driving if given < needs([rule])]
+    speeds: list[Rule] = [r for r in history.hard if isinstance(r, SpeedRule | TypeSpeedRule)]
+    alone = {rule: needs([*driving, rule]) for rule in speeds}
+    broken = [rule for rule in speeds if given < alone[rule]]
+    return broken or [rule for rule in speeds if least < alone[rule]]
 
 
 def too_short(
-    history: History,
-    norms: list[tuple[ReplayedAction, int]],
-    kind: ConflictKind,
-    rule_of: Callable[[ReplayedAction], Rule | None] | None = None,
+    history: History, norms: list[tuple[ReplayedAction, int]], kind: ConflictKind
 ) -> Iterator[Conflict]:
     """A conflict for each action that is given less than its seconds."""
     for step, needed in norms:
-        if (given := step.action.end - step.action.start) < needed:
-            text = message(
-                "{action:capital} needs {needed:duration}, but is given {given:duration}.",
-                action=history.named(step), needed=needed, given=max(given, 0),
-            )  # fmt: skip
-            conflict = history.conflict_in(step, kind, text)
-            if rule_of and (rule := rule_of(step)):
-                text = citing(text, rule, history.rules, history.words)
-                conflict = conflict.replace(message=text, rule=rule)
-            yield conflict
+        if step.action.end - step.action.start < needed:
+            yield history.conflict_in(step, kind, short_of_time(history, step, needed))
+
+
+def short_of_time(history: History, step: ReplayedAction, needed: int) -> Message:
+    return message(
+        "{action:capital} needs {needed:duration}, but is given {given:duration}.",
+        action=history.named(step),
+        needed=needed,
+        given=max(step.action.end - step.action.start, 0),
+    )
 
 
 def partners_couple_together(history: History) -> Iterator[Conflict]:

@@ -7,7 +7,7 @@ from shuntdesk.engine.timeline.layout import GRACE
 from shuntdesk.engine.wording.words import action_noun
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.rulebook import LongestStayRule
+from shuntdesk.model.rulebook import DrivingRule, LongestStayRule
 from shuntdesk.text import listed, message
 
 
@@ -92,7 +92,7 @@ def _no_parking(history: History) -> set[int]:
 def _no_waiting(history: History) -> set[int]:
     """A hard longest stay allows waiting on its tracks, and judges how long by itself."""
     barred = _no_parking(history)
-    for rule in history.rules.hard(LongestStayRule):
+    for rule in (rule for rule in history.hard if isinstance(rule, LongestStayRule)):
         barred = set() if rule.tracks is None else barred.difference(rule.tracks)
     return barred
 
@@ -134,6 +134,8 @@ def trains_do_not_linger(history: History) -> Iterator[Conflict]:
         for step in history.reversals
         if step.train.track in no_waiting
     ]
+    driving = [rule for rule in history.hard if isinstance(rule, DrivingRule)]
+    by_formula = {drive.step: drive.course.seconds for drive in history.drives} if driving else {}
     for step, track, needed in timed:
         action, units = step.action, step.train.units
         if track in barred and (extra := action.end - action.start - needed) > GRACE:
@@ -142,9 +144,12 @@ def trains_do_not_linger(history: History) -> Iterator[Conflict]:
                 "which counts as parking on {track}; that is not allowed there.",
                 action=history.named(step), extra=extra, track=words.part(track),
             )  # fmt: skip
-            yield history.conflict(
+            conflict = history.conflict(
                 ConflictKind.PARKING, action.start, track, text, units, end=action.end
             )
+            # A move that was timed by the location's formula lingers only by the driving rule.
+            is_by_rule = step in by_formula and needed + extra <= by_formula[step] + GRACE
+            yield history.citing(conflict, driving[0]) if is_by_rule else conflict
 
 
 def trains_recompose_only_where_they_may_park(history: History) -> Iterator[Conflict]:

@@ -14,8 +14,8 @@ from shuntdesk.engine.checker.separation import (
     meet,
 )
 from shuntdesk.engine.timeline.history import History, ReplayedMove, TrackVisit
-from shuntdesk.engine.wording.rule_words import citing
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.rulebook import FollowUpRule
 from shuntdesk.text import Message, listed, message
 
 
@@ -42,23 +42,20 @@ def _near(
 
 
 def _citing(history: History, conflict: Conflict, meeting: Meeting) -> Conflict:
-    if (rule := meeting.rule) is None:
-        return conflict
-    if not rule.is_hard:
-        return conflict.replace(rule=rule)
-    text = citing(conflict.message, rule, history.rules, history.words)
-    return conflict.replace(message=text, rule=rule)
+    return history.citing(conflict, meeting.rule) if meeting.rule else conflict
 
 
-def short_of_a_headway(history: History, rule: SeparationRule) -> Iterator[Conflict]:
-    """Where the plan breaks this one rule."""
-    separation = Separation(history, [rule])
+def short_of_headways(history: History, rules: Sequence[SeparationRule]) -> Iterator[Conflict]:
+    """Where the plan breaks these rules, which need not be hard."""
+    if not rules:
+        return
+    separation = Separation(history, rules)
     found = chain(
         _between_moves(history, separation),
         _against_fixed(history, _through_trains(history), ConflictKind.THROUGH_TRAIN, separation),
         _against_fixed(history, _closures(history), ConflictKind.CLOSURE, separation),
     )
-    return (conflict for conflict in found if conflict.rule)
+    yield from (conflict for conflict in found if conflict.rule)
 
 
 def _trip(history: History, drive: ReplayedMove) -> Message:
@@ -82,6 +79,11 @@ def _too_close(history: History, one: Message, other: Message, meeting: Meeting)
         )  # fmt: skip
     if not meeting.headway:
         return message("{one:capital} meets {other} on {part}.", **facts)
+    if isinstance(meeting.rule, FollowUpRule):
+        return message(
+            "{one:capital} follows {other} over {part} after only {apart:duration}.",
+            **facts, apart=apart,
+        )  # fmt: skip
     return message(
         "{one:capital} and {other} are only {apart:duration} apart on {part}; "
         "the headway is {headway:duration}.",
@@ -100,7 +102,8 @@ def _between_moves(history: History, separation: Separation) -> Iterator[Conflic
         # A train's own moves need no headway, and if they overlap that is a timing conflict.
         if turn[later] < turn[earlier] or not set(later.units).isdisjoint(earlier.units):
             continue
-        if later.drive and earlier.drive and (meeting := separation.meeting(later, earlier)):
+        assert later.drive and earlier.drive
+        for meeting in separation.meetings(later, earlier):
             names = _trip(history, later.drive), _trip(history, earlier.drive)
             text = _too_close(history, *names, meeting)
             conflict = history.conflict(
@@ -198,29 +201,31 @@ def _against_fixed(
     if not fixed:
         return
     # Driving onto a track, standing there and splitting are one conflict, as are the legs of
-    # one through train. So each unit remembers until when it is known to be in the way on a part.
-    known: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    # one through train. So each unit remembers until when it is known to be in the way on a part,
+    # by the number of the rule that says so.
+    known: defaultdict[int, dict[int, dict[int | None, int]]] = defaultdict(dict)
     latest_move: dict[int, PartClaim] = {}
 
-    def is_new(ours: PartClaim, other: PartClaim) -> bool:
+    def is_new(ours: PartClaim, other: PartClaim, rule: int | None) -> bool:
         new = True
         for unit in ours.units:
             if ours.drive and latest_move.get(unit) is not ours:
                 latest_move[unit], known[unit] = ours, {}
             for part in ours.parts & other.parts:
-                until = known[unit].get(part, other.start - 1)
-                new = new and until < other.start
-                known[unit][part] = max(until, other.end)
+                until = known[unit].setdefault(part, {})
+                said = (end for by, end in until.items() if rule == by or not ours.drive)
+                new = new and all(end < other.start for end in said)
+                until[rule] = max(until.get(rule, other.end), other.end)
         return new
 
     moves = [
         (move, other, meeting)
         for move, other in _near(_move_claims(history), fixed, separation.longest)
-        if (meeting := separation.meeting(move, other))
+        for meeting in separation.meetings(move, other)
     ]
     meetings = sorted([*moves, *_stood_on(history, fixed)], key=lambda c: (c[0].start, c[1].start))
     for ours, other, meeting in meetings:
-        if not is_new(ours, other):
+        if not is_new(ours, other, meeting.number):
             continue
         times = other.start, other.end
         if kind is ConflictKind.CLOSURE:

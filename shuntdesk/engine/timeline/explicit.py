@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from shuntdesk.engine.timeline.history import History, ReplayedAction, TrackVisit
 from shuntdesk.engine.timeline.replay import NO_RULES, replay
 from shuntdesk.engine.timeline.unfolding import plain_history
+from shuntdesk.engine.timeline.unit_stays import idle_spells_before_departure
 from shuntdesk.model.plan import Action, ActionKind, Plan
-from shuntdesk.model.rulebook import NoTurnRule, PreparationRule
+from shuntdesk.model.rulebook import DriverRule, NoTurnRule, PreparationRule
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
@@ -20,8 +21,8 @@ def make_explicit(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_
     one action at a time. Nor does one whose Reverse would break a rule of the book. What cannot be
     carried out is passed on as it is.
     """
-    history = plain_history(yard, scenario, plan)
-    turns = dict(_idle_reversals(history, rules))
+    history = plain_history(yard, scenario, plan, rules)
+    turns = dict(_idle_reversals(history))
     actions = []
     for index, action in enumerate(history.plan.actions):
         actions += [turns[index], action] if index in turns else [action]
@@ -32,7 +33,7 @@ def make_explicit(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_
     return Plan(actions=tuple(_head_first(history)))
 
 
-def _idle_reversals(history: History, rules: Rules) -> Iterator[tuple[int, Action]]:
+def _idle_reversals(history: History) -> Iterator[tuple[int, Action]]:
     """Each reversal that idle time stands for, with the index of the action that follows it."""
     gaps: defaultdict[TrackVisit, list[tuple[int, int, int]]] = defaultdict(list)
     for step in history.steps:
@@ -43,26 +44,67 @@ def _idle_reversals(history: History, rules: Rules) -> Iterator[tuple[int, Actio
         until = min(going.action.end, due or going.action.end)
         if going.train.free < going.action.end:
             gaps[going.train].append((going.train.free, until, going.index))
+    limits = _ReversalLimits(history)
     for train, idle in gaps.items():
         needed = history.fleet.reversal_time(train.units)
         may_turn = train.track in history.layout.turning and train.spare >= needed
-        room = [gap for gap in idle if _has_room(gap[1] - gap[0], needed, rules)]
-        bans = rules.of(NoTurnRule)
-        may_turn &= not any(ban.tracks is None or train.track in ban.tracks for ban in bans)
-        if train.reverses_implicitly and may_turn and room:
-            free, until, index = room[-1]
-            start = until - needed if needed else free
-            kind, units, track = ActionKind.REVERSE, train.units, train.track
-            yield (
-                index,
-                Action(kind=kind, start=start, end=start + needed, units=units, track=track),
-            )
+        if train.reverses_implicitly and may_turn and limits.allow_on(train):
+            for free, until, index in reversed(idle):
+                if (start := limits.take(train, free, until, needed)) is not None:
+                    kind, units, track = ActionKind.REVERSE, train.units, train.track
+                    end = start + needed
+                    yield index, Action(kind=kind, start=start, end=end, units=units, track=track)
+                    break
 
 
-def _has_room(idle: int, reversal: int, rules: Rules) -> bool:
-    """A reversal must not cut short a spell that may be the train's preparation."""
-    spells = (rule.seconds for rule in rules.of(PreparationRule))
-    return idle >= reversal and not any(idle - reversal < needed <= idle for needed in spells)
+class _ReversalLimits:
+    """Where and when a new Reverse breaks no rule that the plan keeps without it."""
+
+    def __init__(self, history: History) -> None:
+        rules, self._bound_by = history.hard, history.fleet.bound_by
+        # Where leaving a Reverse out is a conflict, no preference outweighs that.
+        if not any(isinstance(rule, DriverRule) and "reverse" in rule.actions for rule in rules):
+            rules += history.preferences
+        self._no_turn = [rule for rule in rules if isinstance(rule, NoTurnRule)]
+        self._attended = defaultdict[frozenset[int], list[Action]](list)
+        # By a departing train's units: its idle spells, and how long the longest must stay.
+        self._spells: dict[frozenset[int], list[tuple[int, int]]] = {}
+        self._least = defaultdict[frozenset[int], int](int)
+        preparations = [rule for rule in rules if isinstance(rule, PreparationRule)]
+        if not preparations:
+            return
+        for action in history.plan.actions:
+            if action.kind is ActionKind.WAIT and action.staff:
+                self._attended[frozenset(action.units)].append(action)
+        for index, spells in idle_spells_before_departure(history).items():
+            units = frozenset(history.plan.actions[index].units)
+            self._spells[units] = [(spell.start, spell.end) for spell in spells]
+            longest = max((spell.end - spell.start for spell in spells), default=0)
+            for rule in preparations:
+                if self._least[units] < rule.seconds <= longest and units & self._bound_by(rule):
+                    self._least[units] = rule.seconds
+
+    def allow_on(self, train: TrackVisit) -> bool:
+        bans = (ban for ban in self._no_turn if ban.tracks is None or train.track in ban.tracks)
+        return all(self._bound_by(ban).isdisjoint(train.units) for ban in bans)
+
+    def take(self, train: TrackVisit, free: int, until: int, seconds: int) -> int | None:
+        """The latest start between those times that leaves the train's preparation whole."""
+        units = frozenset(train.units)
+        waits = self._attended[units]
+        starts = {until - seconds if seconds else free, free}
+        starts.update(start for wait in waits for start in (wait.start - seconds, wait.end))
+        for start in sorted((at for at in starts if free <= at <= until - seconds), reverse=True):
+            end, left = start + seconds, []
+            for first, last in self._spells.get(units, ()):
+                is_cut = first <= start and end <= last
+                left += [(first, start), (end, last)] if is_cut else [(first, last)]
+            longest = max((last - first for first, last in left), default=0)
+            is_clear = not any(wait.start < end and start < wait.end for wait in waits)
+            if is_clear and longest >= self._least[units]:
+                self._spells[units] = left
+                return start
+        return None
 
 
 def _without_waits_during(new: set[Action], actions: list[Action]) -> Iterator[Action]:

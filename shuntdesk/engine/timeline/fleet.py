@@ -1,11 +1,17 @@
 """Lengths and norm times of coupled units. The slowest unit sets a train's times."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from shuntdesk.model.base import millimetres
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.scenario import Departure, Scenario, UnitType
 
 UNKNOWN = UnitType(family="unknown", carriages=0)
+
+
+def is_of(unit_type: UnitType, names: Sequence[str]) -> bool:
+    """Whether a rule's `types` take in this type. With none, they take in all."""
+    return not names or unit_type.name in names or unit_type.family in names
 
 
 class CheckerFleet:
@@ -17,6 +23,18 @@ class CheckerFleet:
         self._unit = scenario.unit
         self._length = {id: millimetres(type.length) for id, type in self.type.items()}
         self._reversal: dict[tuple[int, ...], int] = {}
+        self._of_types: dict[tuple[str, ...], frozenset[int]] = {}
+
+    def bound_by(self, rule: Rule) -> frozenset[int]:
+        """The units that the rule binds. It binds a train if it binds any of its units."""
+        types, named = getattr(rule, "types", ()), getattr(rule, "units", ())
+        if types not in self._of_types:
+            self._of_types[types] = frozenset(u for u, t in self.type.items() if is_of(t, types))
+        units = self._of_types[types] if types or not named else frozenset()
+        return units.union(self.type.keys() & named).difference(getattr(rule, "waived", ()))
+
+    def types(self, units: Iterable[int]) -> Iterator[UnitType]:
+        return map(self.type.__getitem__, units)
 
     def length(self, units: Iterable[int]) -> int:
         """In millimetres."""

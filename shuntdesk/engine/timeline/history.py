@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from shuntdesk.engine.timeline.fleet import CheckerFleet
 from shuntdesk.engine.timeline.layout import TracedPath, layout_of
 from shuntdesk.engine.timeline.move_times import MoveTimes
+from shuntdesk.engine.wording.rule_words import Citations
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.base import Side
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Action, Plan
 from shuntdesk.model.problem import Rules
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Task
 from shuntdesk.model.timeline import Match, Run, Stay
 from shuntdesk.model.yard import Yard
@@ -153,13 +155,16 @@ class History:
         self.layout = layout_of(self.yard)
         self.fleet = CheckerFleet(self.scenario)
         self.words = Words(self.yard, self.scenario)
-        self.move_times = MoveTimes(self.yard, [r for r in self.rules.entries if r.is_hard])
+        self.citations = Citations(self.rules, self.words)
+        entries = self.rules.entries
+        # A hard rule that is written twice is judged once.
+        self.hard = tuple(dict.fromkeys(rule for rule in entries if rule.is_hard))
+        self.preferences = tuple(rule for rule in entries if not rule.is_hard)
+        self.move_times = MoveTimes(self.yard, self.hard)
 
-    def driving_time(self, drive: ReplayedMove) -> int:
+    def driving_time(self, drive: ReplayedMove, times: MoveTimes | None = None) -> int:
         """The norm for a move that can be driven, without the reversals folded into it."""
-        if self.move_times.follow_the_formula:
-            return drive.course.seconds
-        return self.move_times.seconds(drive.course.path, [self.fleet.type[u] for u in drive.units])
+        return (times or self.move_times).seconds(drive.course, self.fleet.types(drive.units))
 
     def frees(self, path: tuple[int, ...], end: int, part: int) -> int:
         """When a move over the path that ends then gives up one of its parts."""
@@ -190,6 +195,10 @@ class History:
         """A conflict of one action, where and while that is done."""
         action, train = step.action, step.train
         return self.conflict(kind, action.start, train.track, text, train.units, end=action.end)
+
+    def citing(self, conflict: Conflict, rule: Rule) -> Conflict:
+        """The same conflict, as one with that rule."""
+        return conflict.replace(message=self.citations.after(conflict.message, rule), rule=rule)
 
     def named(self, step: ReplayedAction) -> Message:
         """`the move of unit 2401 at 06:10`."""

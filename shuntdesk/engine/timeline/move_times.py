@@ -1,9 +1,11 @@
 """The checker's own driving times: by the location's formula, or by the rule book."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
-from shuntdesk.engine.timeline.layout import SWITCH_COUNT
+from shuntdesk.engine.timeline.fleet import is_of
+from shuntdesk.engine.timeline.layout import SWITCH_COUNT, TracedPath
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.rulebook import DrivingRule, Rule, SpeedRule, TypeSpeedRule
 from shuntdesk.model.scenario import UnitType
@@ -12,36 +14,51 @@ from shuntdesk.model.yard import Yard
 TOLERANCE = 1e-6  # seconds, for sums of fractions
 
 
-def is_of(unit_type: UnitType, names: Sequence[str]) -> bool:
-    """Whether a rule's `types` take in this type. With none, they take in all."""
-    return not names or unit_type.name in names or unit_type.family in names
-
-
 class MoveTimes:
     """Under exactly these rules, whether they are hard or not. A path has only known parts."""
 
     def __init__(self, yard: Yard, rules: Sequence[Rule]) -> None:
         self._yard = yard
         self._driving = [rule for rule in rules if isinstance(rule, DrivingRule)]
-        self._speeds = [rule for rule in rules if isinstance(rule, SpeedRule)]
         self._by_type = [rule for rule in rules if isinstance(rule, TypeSpeedRule)]
-        self.follow_the_formula = not (self._driving or self._by_type)
+        self._limits: dict[int, float] = {}
+        for rule in (rule for rule in rules if isinstance(rule, SpeedRule)):
+            for part in yard.part if rule.tracks is None else rule.tracks:
+                self._limits[part] = min(rule.kmh, self._limits.get(part, math.inf))
+        self._paces: dict[str, tuple[float, int]] = {}
+        self._legs: dict[tuple[tuple[int, ...], float], int] = {}
         self._passages: dict[tuple[int, ...], dict[int, tuple[int, int]]] = {}
 
-    def seconds(self, path: tuple[int, ...], types: Sequence[UnitType]) -> int:
-        """What the slowest of the types needs, under the slowest driving rule."""
-        drivings: Sequence[DrivingRule | None] = self._driving or (None,)
-        needs = []
-        for unit_type in types:
+    def seconds(self, course: TracedPath, types: Iterable[UnitType]) -> int:
+        """What the slowest of the types needs, under the slowest driving rule.
+
+        It starts again after each reversal that an old plan folds into the move.
+        """
+        if not (self._driving or self._by_type) or len(course.path) < 2:
+            return course.seconds
+        stops = pairwise([0, *course.folds, len(course.path) - 1])
+        legs = [course.path[first : last + 1] for first, last in stops]
+        paces = set(map(self._pace, types))
+        if not self._driving:
+            return course.seconds + len(legs) * max(start for _, start in paces)
+        return sum(max(self._leg(leg, kmh) + start for kmh, start in paces) for leg in legs)
+
+    def _pace(self, unit_type: UnitType) -> tuple[float, int]:
+        """Its top speed, and the seconds that it takes more to start."""
+        if unit_type.name not in self._paces:
             own = [rule for rule in self._by_type if is_of(unit_type, rule.types)]
             speeds, starts = [r.kmh for r in own if r.kmh], [r.start for r in own]
             if any(rule.from_scenario for rule in own):
                 speeds += [kmh for kmh in [unit_type.travel_speed] if kmh and kmh > 0]
                 starts.append(unit_type.start_up_time or 0)
-            for rule in drivings:
-                total = sum(self._shares(path, rule, min(speeds, default=math.inf)))
-                needs.append(math.ceil(total - TOLERANCE) + max(starts, default=0))
-        return max(needs, default=0)
+            self._paces[unit_type.name] = min(speeds, default=math.inf), max(starts, default=0)
+        return self._paces[unit_type.name]
+
+    def _leg(self, path: tuple[int, ...], kmh: float) -> int:
+        if (path, kmh) not in self._legs:
+            total = max(sum(self._shares(path, rule, kmh)) for rule in self._driving)
+            self._legs[path, kmh] = math.ceil(total - TOLERANCE)
+        return self._legs[path, kmh]
 
     def passages(self, path: tuple[int, ...]) -> dict[int, tuple[int, int]]:
         """For each part after the origin: the time to reach it, and the time left once past it.
@@ -66,9 +83,9 @@ class MoveTimes:
                 counts = is_end or part.reversal_allowed
                 seconds: float = formula.per_track * counts + formula.per_switch * switches
             else:
-                limits = [r.kmh for r in self._speeds if r.tracks is None or part.id in r.tracks]
+                speed = min(rule.kmh, kmh, self._limits.get(part.id, kmh))
                 metres = millimetres(part.length) / (2000 if is_end else 1000)
-                seconds = metres * 3.6 / min(rule.kmh, kmh, *limits) + rule.switch * switches
+                seconds = metres * 3.6 / speed + rule.switch * switches
             start = formula.constant if rule is None else rule.start
             shares.append(seconds + start * (at == 0))
         return shares

@@ -219,7 +219,8 @@ class PlanReplay:
             self.broken(action, why, place)
         train.spare, train.move_out = step.spare, index
         if self.history.plan.folded_reversals:
-            train.spare += action.end - action.start - course.seconds
+            driving = self.history.move_times.seconds(course, self.history.fleet.types(train.units))
+            train.spare += action.end - action.start - driving
         self.tracks.leave(train, course.leave if in_place else None, action.start)
         units = train.towards(course.leave)
         obstacles = tuple(other for track in course.passes for other in rows.get(track, ()))

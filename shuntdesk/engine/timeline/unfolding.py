@@ -4,16 +4,22 @@ from itertools import pairwise
 
 from shuntdesk.engine.timeline.history import History, ReplayedMove
 from shuntdesk.engine.timeline.layout import GRACE
-from shuntdesk.engine.timeline.replay import replay
+from shuntdesk.engine.timeline.replay import NO_RULES, replay
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
 
-def plain_history(yard: Yard, scenario: Scenario, plan: Plan) -> History:
+def plain_history(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_RULES) -> History:
     """The history of the plan, or of its unfolded form if it is an old one."""
-    history = replay(yard, scenario, plan)
-    return replay(yard, scenario, unfolded(history)) if plan.folded_reversals else history
+    return unfolded_history(replay(yard, scenario, plan, rules))
+
+
+def unfolded_history(history: History) -> History:
+    if not history.plan.folded_reversals:
+        return history
+    return replay(history.yard, history.scenario, unfolded(history), history.rules)
 
 
 def unfolded(history: History) -> Plan:
@@ -34,7 +40,8 @@ def _unfold(history: History, drive: ReplayedMove) -> list[Action]:
     pieces: list[tuple[int, ...]] = []
     for first, last in pairwise([0, *drive.course.folds, len(path) - 1]):
         pieces += [path[first : first + 1], path[first : last + 1]]
-    seconds = [turn if len(piece) == 1 else layout.course(piece).seconds for piece in pieces]
+    times, types = history.move_times, list(history.fleet.types(drive.units))
+    seconds = [turn if len(p) == 1 else times.seconds(layout.course(p), types) for p in pieces]
     start = move.start
     if train.reverses_implicitly and drive.step.spare < turn <= train.spare:
         # The reversal before it sets off begins as early as the train is free.
@@ -60,7 +67,7 @@ def _unfold(history: History, drive: ReplayedMove) -> list[Action]:
     actions = []
     for piece, taken in zip(pieces, seconds, strict=True):
         kind = ActionKind.MOVE if len(piece) > 1 else ActionKind.REVERSE
-        times = {"start": start, "end": start + taken}
-        actions.append(move.replace(kind=kind, track=piece[0], path=piece[1:], **times))
+        span = {"start": start, "end": start + taken}
+        actions.append(move.replace(kind=kind, track=piece[0], path=piece[1:], **span))
         start += taken
     return actions

@@ -1,7 +1,6 @@
 """Where each unit stands between its moves, across splits and couplings."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from shuntdesk.engine.timeline.history import History
@@ -9,6 +8,8 @@ from shuntdesk.engine.timeline.history import History
 
 @dataclass(slots=True)
 class UnitStay:
+    """One unit's time on one track, or an idle spell within that."""
+
     track: int
     start: int
     end: int
@@ -37,18 +38,25 @@ def unit_stays(history: History) -> dict[int, list[UnitStay]]:
     return stays
 
 
-def idle_spells_before_departure(history: History) -> Iterator[tuple[int, list[UnitStay]]]:
-    """For each Exit's index: its train's idle spells after its last service, split or coupling."""
+def idle_spells_before_departure(history: History) -> dict[int, list[UnitStay]]:
+    """By an Exit's index, the spells in which its train can have been prepared.
+
+    In those it stands idle on a parking track, after its last service, split or coupling. A train
+    that never moved is left out.
+    """
     spells: defaultdict[int, list[UnitStay]] = defaultdict(list)
     driving = {drive.step for drive in history.drives}.union(history.reversals)
     for step in history.steps:
+        spell = UnitStay(step.train.track, step.free, step.action.start, step.train.move_in)
         for unit in step.train.units:
             if step in driving:
-                spell = UnitStay(step.train.track, step.free, step.action.start, step.train.move_in)
                 spells[unit].append(spell)
             else:
                 spells[unit].clear()
+    moved, found = {unit for drive in history.drives for unit in drive.units}, {}
     for going in history.planned_departures:
-        train = going.train
-        last = UnitStay(train.track, train.free, going.action.end, train.move_in)
-        yield going.index, [*spells[train.units[0]], last]
+        if not moved.isdisjoint((train := going.train).units):
+            last = UnitStay(train.track, train.free, going.action.end, train.move_in)
+            idle = (*spells[train.units[0]], last)
+            found[going.index] = [spell for spell in idle if spell.track in history.layout.parking]
+    return found

@@ -69,7 +69,7 @@ def test_a_tied_type_stops_only_in_its_own_yard():
     (conflict,) = conflicts(TRAINS, PLAN, near, tied)
     assert conflict.message == (
         "The move of unit 1 at 00:10 ends on track T11. "
-        "S-4 may not stand on T11, unless the timetable wants them there."
+        "S-4 may not stand on T11, except where the timetable says so."
     )
     assert not conflicts(TRAINS, PLAN, near.replace(types=("S-4",)), tied)
     assert not conflicts(TRAINS, PLAN, near, far.replace(types=("V-4",)))

@@ -1,23 +1,18 @@
 """The plan keeps the rule book. A hard rule gives conflicts, and a preference gives costs."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from shuntdesk.engine.checker.book import moves, stays, work
 from shuntdesk.engine.checker.book.finding import Finding, PlanFacts
-from shuntdesk.engine.checker.traffic import short_of_a_headway
+from shuntdesk.engine.checker.separation import SeparationRule
+from shuntdesk.engine.checker.traffic import short_of_headways
 from shuntdesk.engine.timeline.history import History
-from shuntdesk.engine.wording.rule_words import citing
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.conflict import Conflict, ConflictKind
 
-
-def _headway(facts: PlanFacts, rule: book.HeadwayRule | book.FollowUpRule) -> Iterator[Finding]:
-    """Only as a preference: `traffic` judges the hard ones together."""
-    for each in () if rule.is_hard else short_of_a_headway(facts.history, rule):
-        yield Finding(each.message, each.time, each.place, each.trains, each.end)
-
-
+# Headways and follow-up times are judged together, in `traffic`. Standard tasks cannot be broken.
 CHECKS: dict[type[book.BaseRule], Callable[[PlanFacts, Any], Iterator[Finding]]] = {
     book.BanRule: moves.ban,
     book.OneWayRule: moves.one_way,
@@ -30,8 +25,6 @@ CHECKS: dict[type[book.BaseRule], Callable[[PlanFacts, Any], Iterator[Finding]]]
     book.DrivingRule: moves.driving_time,
     book.SpeedRule: moves.driving_time,
     book.TypeSpeedRule: moves.driving_time,
-    book.HeadwayRule: _headway,
-    book.FollowUpRule: _headway,
     book.LongestStayRule: stays.longest_stay,
     book.ParkOnRule: stays.park_on,
     book.ClearanceRule: stays.clearance,
@@ -51,21 +44,23 @@ CHECKS: dict[type[book.BaseRule], Callable[[PlanFacts, Any], Iterator[Finding]]]
 def _kind_of(rule: book.Rule, history: History) -> ConflictKind:
     if isinstance(rule, book.NoGettingOffRule):
         return ConflictKind.GETTING_OFF
-    is_tie = isinstance(rule, book.BanRule) and rule not in history.rules.book
+    is_tie = isinstance(rule, book.BanRule) and history.citations.number(rule) is None
     return ConflictKind.STATION if is_tie else ConflictKind.RULE
 
 
 def broken_rules(history: History) -> Iterator[tuple[Conflict, float | None]]:
-    """Each with its cost, if its rule is a preference."""
+    """Each with its cost, if its rule is a preference. No move of the plan hides a reversal."""
     facts = PlanFacts(history)
-    for rule in history.rules.entries:
-        if isinstance(rule, book.StandardTaskRule):
-            continue  # the problem's scenario has them filled in
-        kind = _kind_of(rule, history)
+    for rule in (rule for rule in (*history.hard, *history.preferences) if type(rule) in CHECKS):
         for found in CHECKS[type(rule)](facts, rule):
-            text = citing(found.text, rule, history.rules, history.words)
+            text = history.citations.after(found.text, rule)
             conflict = history.conflict(
-                kind, found.time, found.place, text, *found.trains, end=found.end
+                _kind_of(rule, history), found.time, found.place, text, *found.trains, end=found.end
             )
             cost = None if rule.cost is None else rule.cost * found.times
             yield conflict.replace(rule=rule, worker=found.worker), cost
+    headways = Counter(rule for rule in history.preferences if isinstance(rule, SeparationRule))
+    for conflict in short_of_headways(history, list(headways)):
+        assert isinstance(conflict.rule, SeparationRule) and conflict.rule.cost is not None
+        unmet = conflict.replace(kind=ConflictKind.RULE), conflict.rule.cost
+        yield from [unmet] * headways[conflict.rule]

@@ -1,14 +1,16 @@
 """What the checks of single rules have in common."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from shuntdesk.engine.timeline.history import History, ReplayedAction, ReplayedMove
-from shuntdesk.engine.timeline.move_times import is_of
-from shuntdesk.engine.timeline.unit_stays import UnitStay, unit_stays
+from shuntdesk.engine.timeline.unit_stays import UnitStay, idle_spells_before_departure, unit_stays
 from shuntdesk.model.rulebook import Rule
 from shuntdesk.text import Message
+
+Item = TypeVar("Item")
 
 
 class Finding(NamedTuple):
@@ -34,25 +36,50 @@ class PlanFacts:
 
     def __init__(self, history: History) -> None:
         self.history, self.words, self.layout = history, history.words, history.layout
+        self.bound_by = history.fleet.bound_by
 
     @cached_property
     def stays(self) -> dict[int, list[UnitStay]]:
+        """By unit."""
         return unit_stays(self.history)
 
-    def bound(self, rule: Rule, units: Iterable[int]) -> list[int]:
-        """Those of the units that the rule binds."""
-        types, named = getattr(rule, "types", ()), getattr(rule, "units", ())
-        waived, type_of = getattr(rule, "waived", ()), self.history.fleet.type
+    @cached_property
+    def stays_on(self) -> dict[int, list[tuple[int, UnitStay]]]:
+        """By track, each with its unit."""
+        found = defaultdict(list)
+        for unit, stays in self.stays.items():
+            for stay in stays:
+                found[stay.track].append((unit, stay))
+        return found
 
-        def is_named(unit: int) -> bool:
-            return unit in named or (bool(types or not named) and is_of(type_of[unit], types))
+    @cached_property
+    def idle_spells(self) -> dict[int, list[UnitStay]]:
+        return idle_spells_before_departure(self.history)
 
-        return [unit for unit in units if unit not in waived and is_named(unit)]
+    @cached_property
+    def _moves_over(self) -> dict[int, list[int]]:
+        found = defaultdict(list)
+        for at, drive in enumerate(self.history.drives):
+            for part in drive.course.path:
+                found[part].append(at)
+        return found
 
-    def moves(self, rule: Rule) -> list[ReplayedMove]:
-        """The moves that can be driven, of the trains that the rule binds."""
-        return [d for d in self.history.drives if d.sound and self.bound(rule, d.units)]
+    def moves(self, rule: Rule, over: tuple[int, ...] | None = None) -> list[ReplayedMove]:
+        """In order, the moves that can be driven and that the rule binds.
+
+        With `over`, only those that begin on, pass or end on one of these parts.
+        """
+        drives, bound = self.history.drives, self.bound_by(rule)
+        if over is not None:
+            drives = [drives[at] for at in sorted(set(on_tracks(self._moves_over, over)))]
+        return [drive for drive in drives if drive.sound and not bound.isdisjoint(drive.units)]
 
 
 def covers(tracks: tuple[int, ...] | None, part: int) -> bool:
     return tracks is None or part in tracks
+
+
+def on_tracks(rows: Mapping[int, list[Item]], tracks: Iterable[int] | None) -> list[Item]:
+    """What is listed under these tracks; with None, under all."""
+    named = rows if tracks is None else dict.fromkeys(tracks)
+    return [item for track in named for item in rows.get(track, ())]

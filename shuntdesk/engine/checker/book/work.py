@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.checker.book.finding import Finding, PlanFacts, covers
 from shuntdesk.engine.checker.staff import DRIVER, can, rosters, walk
+from shuntdesk.engine.timeline.fleet import is_of
 from shuntdesk.engine.timeline.history import ReplayedAction, ReplayedDeparture
-from shuntdesk.engine.timeline.move_times import is_of
-from shuntdesk.engine.timeline.unit_stays import UnitStay, idle_spells_before_departure
+from shuntdesk.engine.timeline.unit_stays import UnitStay
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.text import listed, message
@@ -15,11 +15,12 @@ from shuntdesk.text import listed, message
 
 def task_order(facts: PlanFacts, rule: book.TaskOrderRule) -> Iterator[Finding]:
     furthest: dict[int, int] = {}  # by unit: the latest place in the order that it has begun
+    bound = facts.bound_by(rule)
     for job in facts.history.jobs:
         if job.step.action.task not in rule.tasks:
             continue
         place = rule.tasks.index(job.step.action.task)
-        for unit in facts.bound(rule, dict.fromkeys(unit for unit, _ in job.tasks)):
+        for unit in dict.fromkeys(unit for unit, _ in job.tasks if unit in bound):
             furthest[unit] = max(place, furthest.get(unit, place))
             if place < furthest[unit]:
                 text = message(
@@ -40,7 +41,7 @@ def one_at_a_time(facts: PlanFacts, rule: book.OneAtATimeRule) -> Iterator[Findi
         under_way[track, action.task] = [*others, step]
         if trains := [each.train.units for each in others if each.action.start < action.end]:
             text = message(
-                "{service:capital} begins on {track} during that of {others}.",
+                "{service:capital} on {track} overlaps that of {others}.",
                 service=facts.history.named(step),
                 track=facts.words.part(track),
                 others=listed(map(facts.words.units, trains)),
@@ -52,25 +53,29 @@ def _to_prepare(
     facts: PlanFacts, rule: book.PreparationRule
 ) -> Iterator[tuple[ReplayedDeparture, list[UnitStay]]]:
     """Each departure that the rule binds, with its train's idle spells on parking tracks."""
-    history = facts.history
-    moved = {unit for drive in history.drives for unit in drive.units}
-    spells = dict(idle_spells_before_departure(history))
-    for going in history.planned_departures:
-        if facts.bound(rule, going.train.units) and not moved.isdisjoint(going.train.units):
-            yield going, [s for s in spells[going.index] if s.track in facts.layout.parking]
+    bound = facts.bound_by(rule)
+    for going in facts.history.planned_departures:
+        if going.index in facts.idle_spells and not bound.isdisjoint(going.train.units):
+            yield going, facts.idle_spells[going.index]
 
 
 def preparation(facts: PlanFacts, rule: book.PreparationRule) -> Iterator[Finding]:
     for going, spells in _to_prepare(facts, rule):
         longest = max((spell.end - spell.start for spell in spells), default=-1)
         if longest < rule.seconds:
-            text = message(
-                "{train:capital} leaves unprepared at {time:clock}: after its last work it stands "
-                "idle on a parking track for {idle:duration} at most.",
-                train=facts.words.units(going.train.units),
-                time=going.action.end,
-                idle=max(longest, 0),
-            )
+            names = {"train": facts.words.units(going.train.units), "time": going.action.end}
+            if longest > 0:
+                text = message(
+                    "{train:capital} leaves unprepared at {time:clock}: once all work on it is "
+                    "done, its longest idle spell on a parking track is {idle:duration}.",
+                    **names, idle=longest,
+                )  # fmt: skip
+            else:
+                text = message(
+                    "{train:capital} leaves unprepared at {time:clock}: once all work on it is "
+                    "done, it never stands idle on a parking track.",
+                    **names,
+                )
             yield Finding(text, going.action.end, going.train.track, (going.train.units,))
 
 
@@ -95,7 +100,7 @@ def driver(facts: PlanFacts, rule: book.DriverRule) -> Iterator[Finding]:
     for train in facts.history.visits if "reverse" in rule.actions else ():
         if train.reverses_implicitly:
             text = message(
-                "{train:capital} changes ends on {track} before {time:clock}, "
+                "{train:capital} must reverse to leave {track} at {time:clock}, "
                 "but the plan has no reversal for it.",
                 train=facts.words.units(train.units),
                 track=facts.words.part(train.track),
@@ -125,7 +130,9 @@ def _unattended_preparations(facts: PlanFacts, skill: str) -> Iterator[Finding]:
     lacking = {}
     for rule in history.rules.hard(book.PreparationRule) if able else ():
         for going, spells in _to_prepare(facts, rule):
-            if rule.seconds and not any(
+            # With no spell for it at all, it is the preparation rule that is broken.
+            has_time = any(spell.end - spell.start >= rule.seconds > 0 for spell in spells)
+            if has_time and not any(
                 min(wait.end, spell.end) - max(wait.start, spell.start) >= rule.seconds
                 and wait.track == spell.track
                 for wait in attended[frozenset(going.train.units)]
@@ -146,12 +153,15 @@ def knowledge(facts: PlanFacts, rule: book.KnowledgeRule) -> Iterator[Finding]:
     for drive in history.drives:
         # Of the drivers on a move, all but the first ride along.
         worker = next((drivers[id] for id in drive.step.action.staff if id in drivers), None)
-        knows = all(is_of(history.fleet.type[unit], rule.types) for unit in drive.units)
-        if worker and worker.label in rule.workers and not knows:
+        known = (is_of(each, rule.types) for each in history.fleet.types(drive.units))
+        if worker and worker.label in rule.workers and not all(known):
             text = message(
-                "{worker:capital} drives {move}.",
-                worker=facts.words.worker(worker.id), move=history.named(drive.step),
-            )  # fmt: skip
+                "{worker:capital} drives {train} ({types}) at {time:clock}.",
+                worker=facts.words.worker(worker.id),
+                train=facts.words.units(drive.step.train.units),
+                types=listed(sorted({each.name for each in history.fleet.types(drive.units)})),
+                time=drive.step.action.start,
+            )
             yield Finding.during(drive.step, text)._replace(worker=worker.id)
 
 
@@ -167,7 +177,7 @@ def breaks(facts: PlanFacts, rule: book.BreaksRule) -> Iterator[Finding]:
             for duty in duties:
                 leaves = duty.start - walk(history, place, duty.origin)
                 longest = max(longest, min(leaves, window.end) - there)
-                there = max(there, duty.end + walk(history, duty.destination, place))
+                there = max(window.start, duty.end + walk(history, duty.destination, place))
             longest = max(longest, window.end - there)
             if longest < worker.break_duration:
                 text = message(
@@ -177,6 +187,6 @@ def breaks(facts: PlanFacts, rule: book.BreaksRule) -> Iterator[Finding]:
                     needed=worker.break_duration,
                     window=(window.start, window.end),
                     place=facts.words.part(place),
-                    free=longest,
+                    free=int(longest),
                 )
                 yield Finding(text, window.start, place, end=window.end, worker=worker.id)
