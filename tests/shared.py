@@ -25,4 +25,4 @@ def _faults(program, *arguments):
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert not done.stderr, done.stderr
     rows = (line.split(maxsplit=2) for line in done.stdout.splitlines()[:-1])
-    return [(int(time), rule, text) for time, rule, text in rows]
+    return [(int(float(time)), rule, text) for time, rule, text in rows]
