@@ -1,15 +1,19 @@
 """What differs between two plans for one scenario, in a planner's words."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 from shuntdesk.engine.timeline.history import History, ReplayedAction, ReplayedMove
+from shuntdesk.engine.timeline.replay import NO_RULES
 from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.engine.wording.pin_words import route_text
 from shuntdesk.engine.wording.words import Words, action_noun
-from shuntdesk.model.plan import Plan
+from shuntdesk.model.plan import ActionKind, Plan
+from shuntdesk.model.rulebook import DriverRule
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Match
 from shuntdesk.model.yard import Yard
@@ -35,10 +39,18 @@ LIKENESSES: tuple[Callable[[ReplayedMove], Hashable], ...] = (
 )
 
 
-def compare(yard: Yard, scenario: Scenario, before: Plan, after: Plan) -> tuple[Change, ...]:
-    """The changes, by time. Waits and reversals follow from the rest, so they are not listed."""
+def compare(
+    yard: Yard, scenario: Scenario, before: Plan, after: Plan, rules: Rules = NO_RULES
+) -> tuple[Change, ...]:
+    """The changes, by time.
+
+    Waits and reversals follow from the rest. They are listed only where they are somebody's work:
+    a preparation, and under a rule for drivers a reversal.
+    """
     old, new = (plain_history(yard, scenario, plan) for plan in (before, after))
-    kinds = (_timetable, _moves, _services, _crews, _recompositions)
+    kinds = [_timetable, _moves, _services, _crews, _recompositions, _preparations]
+    if any("reverse" in rule.actions for rule in rules.of(DriverRule)):
+        kinds.append(_reversals)
     changes = [change for kind in kinds for change in kind(old, new)]
     return tuple(sorted(changes, key=lambda change: change.time))
 
@@ -139,12 +151,13 @@ def _altered(words: Words, old: ReplayedMove, new: ReplayedMove) -> str:
 
 
 class _Operation(NamedTuple):
-    """A service, a split or a coupling."""
+    """Work on a train that stands."""
 
     units: tuple[int, ...]
     track: int
     start: int
     name: str
+    staff: tuple[int, ...] = ()
 
 
 _ByIdentity = defaultdict[Hashable, list[_Operation]]
@@ -174,14 +187,41 @@ def _crews(old: History, new: History) -> Iterator[Change]:
         units, action = step.train.units, step.action
         was = had.get((frozenset(units), action.task), action)
         if set(was.staff) != set(action.staff):
-            now, then = (
-                listed(map(words.worker, a.staff)) or message("nobody") for a in (action, was)
-            )
-            text = message(
-                "{service:capital} goes to {now} instead of {then}.",
-                service=_service_name(words, step), now=now, then=then,
-            )  # fmt: skip
+            text = _handed_over(words, _service_name(words, step), action.staff, was.staff)
             yield Change(action.start, units, text)
+
+
+def _handed_over(words: Words, work: str, staff: Iterable[int], was: Iterable[int]) -> str:
+    now, then = (listed(map(words.worker, ids)) or message("nobody") for ids in (staff, was))
+    return message("{work:capital} goes to {now} instead of {then}.", work=work, now=now, then=then)
+
+
+def _preparations(old: History, new: History) -> Iterator[Change]:
+    def operations(history: History) -> _ByIdentity:
+        found: _ByIdentity = defaultdict(list)
+        for wait in history.plan.actions:
+            if wait.kind is ActionKind.WAIT and wait.staff and wait.track is not None:
+                name = message("the preparation of {train}", train=history.words.units(wait.units))
+                found[frozenset(wait.units)].append(
+                    _Operation(wait.units, wait.track, wait.start, name, wait.staff)
+                )
+        return found
+
+    return _operation_changes(new.words, operations(old), operations(new))
+
+
+def _reversals(old: History, new: History) -> Iterator[Change]:
+    def operations(history: History) -> _ByIdentity:
+        found: _ByIdentity = defaultdict(list)
+        for step in history.reversals:
+            train, action = step.train, step.action
+            name = message("the reversal of {train}", train=history.words.units(train.units))
+            found[frozenset(train.units)].append(
+                _Operation(train.units, train.track, action.start, name, action.staff)
+            )
+        return found
+
+    return _operation_changes(new.words, operations(old), operations(new))
 
 
 def _recompositions(old: History, new: History) -> Iterator[Change]:
@@ -196,13 +236,15 @@ def _recompositions(old: History, new: History) -> Iterator[Change]:
                 pieces=listed(map(words.numbers, pieces)),
             )
             key = ("split", frozenset(map(frozenset, pieces)))
-            found[key].append(_Operation(train.units, train.track, step.action.start, name))
+            start, staff = step.action.start, step.action.staff
+            found[key].append(_Operation(train.units, train.track, start, name, staff))
         for steps in (coupling.steps for coupling in history.couplings):
             parents, first = [step.train.units for step in steps], steps[0]
             name = message("the coupling of {trains}", trains=listed(map(words.numbers, parents)))
             key = ("coupling", frozenset(map(frozenset, parents)))
+            staff = tuple(id for step in steps for id in step.action.staff)
             found[key].append(
-                _Operation(sum(parents, ()), first.train.track, first.action.start, name)
+                _Operation(sum(parents, ()), first.train.track, first.action.start, name, staff)
             )
         return found
 
@@ -219,7 +261,15 @@ def _operation_changes(words: Words, old: _ByIdentity, new: _ByIdentity) -> Iter
         same = {(other.track, other.start) for other in others}
         return [one for one in ones if (one.track, one.start) not in same]
 
+    def crew_change(before: _Operation, after: _Operation) -> Iterator[Change]:
+        if set(before.staff) != set(after.staff):
+            text = _handed_over(words, after.name, after.staff, before.staff)
+            yield Change(after.start, after.units, text)
+
     for key in old | new:
+        for before, each in product(old[key], new[key]):
+            if (before.track, before.start) == (each.track, each.start):
+                yield from crew_change(before, each)
         dropped = without(old[key], new[key])
         for each in without(new[key], old[key]):
             names = {"name": each.name, "where": where(each)}
@@ -228,6 +278,7 @@ def _operation_changes(words: Words, old: _ByIdentity, new: _ByIdentity) -> Iter
                 before = dropped.pop(0)
                 was = _clock(before.start) if before.track == each.track else where(before)
                 text = message("{name:capital} is {where} instead of {was}.", **names, was=was)
+                yield from crew_change(before, each)
             yield Change(each.start, each.units, text)
         for each in dropped:
             text = message("{name:capital} {where} is dropped.", name=each.name, where=where(each))

@@ -42,22 +42,30 @@ class CandidateEdits:
 
     def by_idea(self) -> list[tuple[int, Iterator[CandidateEdit]]]:
         """For each idea: how remote it is, and its attempts, the likeliest first."""
+        visits, ideas = self.visits_near(), self.usual_ideas()
+        attempts = [(weight * far, idea(v)) for weight, idea in ideas for v, far in visits.items()]
+        return attempts + self.swap_attempts()
+
+    def usual_ideas(self) -> list[tuple[int, Callable[[TrackVisit], Iterator[CandidateEdit]]]]:
+        return [
+            (1, self.other_times),
+            (1, self.other_routes),
+            (2, self.other_tracks),
+            (3, self.without_the_stop),
+            (5, self.reparkings),
+        ]
+
+    def swap_attempts(self) -> list[tuple[int, Iterator[CandidateEdit]]]:
+        units = dict.fromkeys(unit for train in self.conflict.trains[:2] for unit in train)
+        return [(6, self.swaps(unit)) for unit in units]
+
+    def visits_near(self) -> dict[TrackVisit, int]:
+        """The stays that have to do with the conflict, each with how remote it is."""
         visits: dict[TrackVisit, int] = {}
         for train in self.conflict.trains[:4]:
             for visit, remoteness in self.stays_near(train):
                 visits[visit] = min(remoteness, visits.get(visit, remoteness))
-        ideas = {
-            self.other_times: 1,
-            self.other_routes: 1,
-            self.other_tracks: 2,
-            self.without_the_stop: 3,
-            self.reparkings: 5,
-        }
-        units = dict.fromkeys(unit for train in self.conflict.trains[:2] for unit in train)
-        attempts = [
-            (weight * far, idea(v)) for idea, weight in ideas.items() for v, far in visits.items()
-        ]
-        return attempts + [(6, self.swaps(unit)) for unit in units]
+        return visits
 
     def stays_near(self, train: tuple[int, ...]) -> Iterator[tuple[TrackVisit, int]]:
         """Where its units stand at the time or come from, and the stays after and before."""
@@ -143,6 +151,8 @@ class CandidateEdits:
         if not stay.start <= self.conflict.time <= stay.end or stay.start == stay.end:
             return
         times = dict.fromkeys(max(stay.start, self.conflict.time - lead) for lead in HEAD_STARTS)
+        if self.conflict.rule and (services := self.itineraries.services([visit])):
+            times = {min(services[-1].action.end, stay.end): None} | times
         consist, tracks = (
             self.itineraries.consist(visit.units),
             self.itineraries.operations.graph.tracks,

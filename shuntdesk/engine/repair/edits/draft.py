@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from shuntdesk.engine.operations import Leg
-from shuntdesk.engine.repair.edits.scheduling import DraftAction, schedule
+from shuntdesk.engine.repair.edits.draft_action import DraftAction
+from shuntdesk.engine.repair.edits.scheduling import schedule
 from shuntdesk.engine.repair.edits.trips import EditRefused, Itineraries, ShuntingTrip
 from shuntdesk.engine.timeline.history import ReplayedAction, TrackVisit
 from shuntdesk.engine.timeline.playing_order import playing_order
@@ -52,9 +53,12 @@ class PlanDraft:
         order = [own[at] for at in playing_order([actions[index] for index in own])]
         self.replaced = set(order)
         self.item = {index: DraftAction(actions[index], actions[index].start) for index in order}
+        waits = (a for a in actions if a.kind is ActionKind.WAIT and a.staff)
+        attended = {frozenset(wait.units): wait for wait in sorted(waits, key=lambda a: a.start)}
         for going in history.planned_departures:
             if going.index in self.item:
                 self.item[going.index].departure = going.departure
+                self.item[going.index].preparation = attended.get(frozenset(going.train.units))
         # The parents of a coupling begin together, so the last one stands for all.
         partners = set()
         for *others, last in (coupling.steps for coupling in history.couplings):
@@ -66,7 +70,7 @@ class PlanDraft:
 
     def plan(self) -> Plan:
         """The whole plan, with the draft's actions in place of those trains' old ones."""
-        done = schedule(self.itineraries.operations, self.items, self.units)
+        done = schedule(self.itineraries, self.items, self.units)
         self._refuse_new_barred_reversals(done.cannot_turn)
         kept = [a for i, a in enumerate(self.history.plan.actions) if i not in self.replaced]
         described = {ActionKind.WAIT, ActionKind.STAND_OUT}
@@ -74,7 +78,9 @@ class PlanDraft:
         actions = [a for a in kept if a.kind not in used or done.changed.isdisjoint(a.units)]
         actions += done.actions
         actions += [
-            a for a in done.idling if a.kind in used and not done.changed.isdisjoint(a.units)
+            a
+            for a in done.idling
+            if (a.kind in used or a.staff) and not done.changed.isdisjoint(a.units)
         ]
         actions.sort(
             key=lambda action: action.end if action.kind is ActionKind.EXIT else action.start
@@ -172,9 +178,26 @@ class PlanDraft:
             free = work[-1].action.end if work else self.itineraries.steps[trip.origin][0].free
             return TripTiming(free)
         tight = trip.to in self.itineraries.going or not may_wait(trip.to.track)
+        timing = TripTiming(trip.start)
         if route and (keep_end or (tight and route[-1].destination == trip.to.track)):
-            return TripTiming(self.latest_end(trip.to, route[-1].enter, trip.end), at_end=True)
-        return TripTiming(trip.start)
+            timing = TripTiming(self.latest_end(trip.to, route[-1].enter, trip.end), at_end=True)
+        return self._within_longest_stays(trip, route, timing) if route else timing
+
+    def _within_longest_stays(
+        self, trip: ShuntingTrip, route: Route, timing: TripTiming
+    ) -> TripTiming:
+        """A quicker route makes the stay at one end longer. The other end may have to take that."""
+        spare, seconds = self.itineraries.time_to_spare, self.seconds(trip.units, route)
+        origin, destination = route[0].origin, route[-1].destination
+        if timing.at_end and origin == trip.origin.track:
+            latest = trip.start + spare(trip.origin)
+            if timing.time - seconds > latest and self.itineraries.may_wait(destination):
+                return TripTiming(int(latest))
+        elif not timing.at_end and destination == trip.to.track:
+            earliest = trip.end - spare(trip.to)
+            if timing.time + seconds < earliest:
+                return TripTiming(int(earliest), at_end=True)
+        return timing
 
     def latest_end(self, visit: TrackVisit, enter: Side, wish: int) -> int:
         """When to be on the track, coming in by that end, so as not to hold up what follows."""
@@ -184,7 +207,8 @@ class PlanDraft:
         due = going.departure
         deadline = min(due.ready or due.time, due.time)
         turn = self.itineraries.consist(visit.units).reversal_time if enter == visit.left_by else 0
-        deadline -= 0 if due.time - deadline >= turn else turn
+        while_boarding = not self.itineraries.operations.work.turns_need_a_reverse
+        deadline -= 0 if while_boarding and due.time - deadline >= turn else turn
         return min(wish, deadline) if self.itineraries.may_wait(visit.track) else deadline
 
 

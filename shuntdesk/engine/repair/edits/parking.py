@@ -1,6 +1,7 @@
 """Edits of where a train stands."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 
 from shuntdesk.engine.repair.edits.draft import PlanDraft, TripTiming
@@ -18,6 +19,7 @@ from shuntdesk.engine.repair.edits.trips import (
     ShuntingTrip,
     itineraries_of,
 )
+from shuntdesk.engine.repair.rule_lookup import bars_stop
 from shuntdesk.engine.timeline.history import TrackVisit
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.plan import Plan
@@ -118,9 +120,11 @@ def _require_stop(itineraries: Itineraries, track: int, units: Sequence[int]) ->
     if track not in operations.graph.tracks:
         raise EditRefused(message("No train can stop on {part}.", part=words.part(track)))
     for unit in units:
-        if not operations.permissions.may_stop(track, itineraries.consist([unit])):
+        is_banned = partial(bars_stop, track=track, consist=itineraries.consist([unit]))
+        if is_banned(operations):
             names = {"unit": words.units([unit]), "track": words.part(track)}
-            raise EditRefused(message("The rules keep {unit} off {track}.", **names))
+            why = message("The rules keep {unit} off {track}.", **names)
+            raise itineraries.refusal(why, is_banned)
 
 
 def add_reparking(problem: Problem, plan: Plan, stay: Stay, track: int, time: int) -> Plan:
@@ -174,7 +178,7 @@ def add_reparking(problem: Problem, plan: Plan, stay: Stay, track: int, time: in
         if router.may_make_turns(visit, (*there.route, *on.route), goal)
     ]
     if not pairs:
-        raise itineraries.barred_reversal(visit)
+        raise itineraries.barred_reversal(visit, track, (goal or visit).track)
     there, on = min(pairs, key=cost)
     items = draft.moves(units, there.route, there.timing)
     if not onward:
@@ -210,7 +214,7 @@ def remove_reparking(problem: Problem, plan: Plan, stay: Stay) -> Plan:
     options = router.trip_options(whole, whole.origin.track, whole.to.track, keep_end=True)
     options = [o for o in options if router.may_make_turns(whole.origin, o.route, whole.to)]
     if not options:
-        raise itineraries.barred_reversal(visit)
+        raise itineraries.barred_reversal(visit, whole.origin.track, whole.to.track)
     options = [
         o for o in options if all(leg.destination != visit.track for leg in o.route[:-1])
     ] or ([] if itineraries.only_turns(visit) else options)

@@ -1,11 +1,12 @@
 """Edits of when a train stands."""
 
 from shuntdesk.engine.repair.edits.draft import PlanDraft
+from shuntdesk.engine.repair.edits.routing import TripRouter
 from shuntdesk.engine.repair.edits.trips import EditRefused, ShuntingTrip, itineraries_of
 from shuntdesk.engine.timeline.history import TrackVisit
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem
-from shuntdesk.model.timeline import Stay
+from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.text import message
 
 
@@ -49,19 +50,52 @@ def shift_stay(problem: Problem, plan: Plan, stay: Stay, start: int, end: int) -
 
 def _shift_trip(draft: PlanDraft, trip: ShuntingTrip, delay: int) -> None:
     for step in draft.steps_of(trip):
-        draft.touch(step, delay)
-    _bring_work_forward(draft, trip.origin, trip.start + delay)
+        draft.touch(step, delay).exact = True
+    _bring_work_forward(draft, trip.origin, trip.start + delay, _preparation_before(draft, trip))
     if not draft.itineraries.may_wait(trip.to.track):
         for step in draft.itineraries.steps[trip.to]:
             if step.action.kind is ActionKind.REVERSE:
                 draft.touch(step, min(delay, 0))
 
 
-def _bring_work_forward(draft: PlanDraft, visit: TrackVisit, until: int) -> None:
-    """Brings the stay's services and reversals forward, so that they are over by then."""
+def _preparation_before(draft: PlanDraft, trip: ShuntingTrip) -> int:
+    """The idle seconds that the train needs before this trip, if it is the one to its departure."""
+    itineraries = draft.itineraries
+    if trip.to not in itineraries.going or itineraries.work(trip.to):
+        return 0
+    needed = itineraries.operations.work.preparation_time(itineraries.consist(trip.units))
+    parks = itineraries.permissions.may_park(trip.to.track)
+    return 0 if parks and trip.to.end - trip.to.start >= needed else needed
+
+
+def _bring_work_forward(draft: PlanDraft, visit: TrackVisit, until: int, idle: int = 0) -> None:
+    """Brings the stay's services and reversals forward, so that they are over by then.
+
+    The last service ends `idle` seconds sooner still.
+    """
     for step in reversed(draft.itineraries.steps[visit][:-1]):
         item = draft.item[step.index]
+        if step.action.kind is ActionKind.SERVICE:
+            until, idle = until - idle, 0
         until -= step.action.end - step.action.start
         if until < item.start:
             draft.touch(step, until - item.start)
         until = item.start
+
+
+def retime_trip(problem: Problem, plan: Plan, run: Run) -> Plan:
+    """Gives the move's trip the driving times, reversals and waits that the rules ask for."""
+    itineraries = itineraries_of(problem, plan)
+    trip = itineraries.trip_over(itineraries.drives(run)[0].step.train)
+    assert trip
+    legs = [itineraries.operations.driving.leg(drive.course.path) for drive in trip.drives]
+    route = [leg for leg in legs if leg]
+    if len(route) < len(legs):
+        raise EditRefused(message("That trip cannot be driven. Choose another route."))
+    draft = PlanDraft(itineraries, trip.units)
+    wish = draft.timing(trip, route, keep_end=False)
+    (option,) = TripRouter(draft, trip.units).priced(trip.units, [(route, wish)])
+    first, *_ = draft.reroute(trip, route, option.timing)
+    _bring_work_forward(draft, trip.origin, first.start, _preparation_before(draft, trip))
+    draft.drop_reversals(trip.origin)
+    return draft.plan()

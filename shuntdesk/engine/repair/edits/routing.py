@@ -3,19 +3,21 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
-from shuntdesk.engine.operations import Leg
+from shuntdesk.engine.operations import FORBIDDEN, Consist, Leg, operations_for
 from shuntdesk.engine.repair.edits.draft import PlanDraft, Route, TripTiming
-from shuntdesk.engine.repair.edits.traffic import OtherTraffic, TrafficMeeting
+from shuntdesk.engine.repair.edits.traffic import OtherTraffic
 from shuntdesk.engine.repair.edits.trips import EditRefused, ShuntingTrip
 from shuntdesk.engine.repair.edits.turning import routes_either_way_round
+from shuntdesk.engine.repair.rule_lookup import bars_route
 from shuntdesk.engine.timeline.history import History, TrackVisit
 from shuntdesk.model.base import Side
-from shuntdesk.text import message
+from shuntdesk.text import DAY, message
 
 CHOICES = 10
 # In seconds of driving. Time mends a meeting of two moves, but not a train that stands in the way.
-MEETING, CONFLICT, REVERSAL = 2_000, 10_000, 120
+MEETING, CONFLICT, REVERSAL, MOVE = 2_000, 10_000, 120, 300
 
 
 def mirrors(route: Route) -> bool:
@@ -43,7 +45,7 @@ class TripRouter:
         for visit in self.history.visits:
             if moved.isdisjoint(visit.units):
                 self.standing[visit.track].append(visit)
-        self.drives = [drive for drive in self.history.drives if moved.isdisjoint(drive.units)]
+        self.runs = [run for run in self.history.runs() if moved.isdisjoint(run.units)]
 
     def options(
         self,
@@ -53,39 +55,72 @@ class TripRouter:
         when: Callable[[Route], TripTiming],
     ) -> list[TripOption]:
         """To its own track a train may also go by no route at all."""
-        finder = self.operations.route_finder()
-        consist = self.operations.fleet.of_types(self.itineraries.consist(units).types)
+        finder, consist = self.operations.route_finder(), self.itineraries.consist(units)
+        if not self.operations.rules.book:  # trains of the same types then share their routes
+            consist = self.operations.fleet.of_types(consist.types)
         routes: tuple[Route, ...] = finder.routes(origin, destination, CHOICES, consist)
         if consist.coupled:
             turned = routes_either_way_round(self.operations, consist, origin, destination)
             routes = tuple(dict.fromkeys((*routes, *turned)))
         if origin == destination:
             routes = ((), *routes)
-        # With no route that the rules allow, the checker shows what is wrong with another.
-        routes = routes or finder.routes(origin, destination, CHOICES)
-        if not routes:
-            part = self.history.words.part
-            ends = {"origin": part(origin), "destination": part(destination)}
-            raise EditRefused(message("There is no route from {origin} to {destination}.", **ends))
+        routes = routes or self._faulty_routes(units, origin, destination)
         return self.priced(units, [(route, when(route)) for route in routes])
+
+    def _faulty_routes(
+        self, units: tuple[int, ...], origin: int, destination: int
+    ) -> tuple[Route, ...]:
+        """Where the train has no route, the checker shows what is wrong with another.
+
+        That is refused if the book is to blame, unless the train was too long to move already.
+        """
+        operations, lookup, words = self.operations, self.itineraries.lookup, self.history.words
+        consist, rule = self.itineraries.consist(units), None
+        was_too_long = operations.permissions.size_price(consist) == FORBIDDEN and any(
+            set(drive.units) == set(units) for drive in self.history.drives
+        )
+        if operations.rules.book and not was_too_long:
+            finder = operations_for(operations.yard, operations.scenario).route_finder()
+            for route in finder.routes(origin, destination, 1, consist):
+                rule = lookup.first(partial(bars_route, route=route, consist=consist))
+        routes = operations.route_finder().routes(origin, destination, CHOICES)
+        if rule in operations.rules.book or not routes:
+            ends = {"origin": words.part(origin), "destination": words.part(destination)}
+            why = message("There is no route from {origin} to {destination}.", **ends)
+            raise EditRefused(lookup.citing(why, rule))
+        return routes
 
     def priced(
         self, units: tuple[int, ...], wishes: list[tuple[Route, TripTiming]]
     ) -> list[TripOption]:
-        """Each route with its cost, at the time wished for or as near as the headway allows."""
+        """Each route with its cost, at the time wished for or as near as the rules allow."""
         reach = max(self.draft.seconds(units, route) for route, _ in wishes)
-        times = [timing.time for _, timing in wishes]
-        traffic = OtherTraffic(self.operations, self.drives, min(times) - reach, max(times) + reach)
+        times, consist = [timing.time for _, timing in wishes], self.itineraries.consist(units)
+        first = min(times) - reach - (DAY if self.operations.rules.book else 0)
+        traffic = OtherTraffic(self.operations, self.runs, consist, first, max(times) + reach)
         found = []
         for route, wish in wishes:
-            timing, cost = self._keeping_headway(traffic, units, route, wish), 0
+            timing, cost = self._clear_of_traffic(traffic, units, route, wish), 0
+            stuck = bool(route) and not self.itineraries.may_wait(route[0].origin)
             for at, (leg, start, end) in enumerate(self._timed(units, route, timing), start=1):
-                met = {m.other: m.is_closure for m in traffic.meetings(leg, start, end)}
-                cost += sum(CONFLICT if is_closure else MEETING for is_closure in met.values())
+                met = {
+                    m.other: m.is_closure or (m.by_rule and (stuck or timing.at_end))
+                    for m in traffic.meetings(leg, start, end)
+                }
+                cost += sum(CONFLICT if lasting else MEETING for lasting in met.values())
                 conflicts = self._leg_conflicts(units, leg, start, end, turns=at < len(route))
                 cost += end - start + REVERSAL + CONFLICT * conflicts
-            found.append(TripOption(route, timing, cost))
+            found.append(TripOption(route, timing, cost + self._preferences(consist, route)))
         return found
+
+    def _preferences(self, consist: Consist, route: Route) -> int:
+        """What the unmet ones cost: about a move's driving for each, but less than any conflict."""
+        permissions = self.operations.permissions
+        prices = [permissions.leg_price(leg, consist) for leg in route]
+        for track in (leg.destination for leg in route[:-1]):
+            prices += permissions.stop_price(track, consist), permissions.turn_price(track, consist)
+        moves = sum(price for price in prices if price < FORBIDDEN)
+        return int(MEETING * moves / (moves + MEETING / MOVE))
 
     def _timed(
         self, units: tuple[int, ...], route: Route, timing: TripTiming
@@ -96,26 +131,25 @@ class TripRouter:
             yield leg, start, end
             start = end + self.itineraries.consist(units).reversal_time
 
-    def _keeping_headway(
+    def _clear_of_traffic(
         self, traffic: OtherTraffic, units: tuple[int, ...], route: Route, wish: TripTiming
     ) -> TripTiming:
-        """Up to a headway later, or earlier if its end is set, where the train may wait so long."""
+        """Up to a headway later, or earlier if its end is set, where the train may wait so long.
 
-        def meetings(timing: TripTiming) -> list[TrafficMeeting]:
-            legs = self._timed(units, route, timing)
-            return [m for leg, start, end in legs for m in traffic.meetings(leg, start, end)]
-
-        if not route or not self.itineraries.may_wait(
-            route[-1].destination if wish.at_end else route[0].origin
-        ):
+        For a rule it also comes much earlier. Scheduling knows how much later it could go.
+        """
+        if not route:
             return wish
-        timing = wish
-        while met := meetings(timing):
-            shift = -max(m.earlier for m in met) if wish.at_end else max(m.later for m in met)
-            timing = TripTiming(timing.time + shift, wish.at_end)
-            if abs(timing.time - wish.time) > traffic.longest_gap:
-                return wish
-        return timing
+        track = route[-1].destination if wish.at_end else route[0].origin
+        legs = list(self._timed(units, route, wish))
+        longest = self.itineraries.permissions.longest_wait(track, self.itineraries.consist(units))
+        room = DAY if longest is None else longest
+        if room and wish.at_end and traffic.is_against_a_rule(legs):
+            time = wish.time - traffic.shift(legs, room, earlier=True)
+            if self.operations.reservations.may_stand(track, time, wish.time):
+                return TripTiming(time, at_end=True)
+        shift = traffic.shift(legs, min(room, traffic.longest_gap), earlier=wish.at_end)
+        return TripTiming(wish.time + (-shift if wish.at_end else shift), wish.at_end)
 
     def trip_options(
         self, trip: ShuntingTrip, origin: int, destination: int, keep_end: bool
@@ -146,7 +180,7 @@ class TripRouter:
         self, units: tuple[int, ...], track: int, enter: Side | None, leave: Side | None
     ) -> bool:
         """Whether these sides ask for a reversal that the train may not make there."""
-        if enter is None or enter != leave:
+        if enter is None or enter != leave or self.itineraries.turns_by_standing(track, units):
             return False
         return not self.itineraries.permissions.may_turn(track, self.itineraries.consist(units))
 
@@ -189,11 +223,12 @@ class TripRouter:
         conflicts += not permissions.may_drive(leg, consist)
         if turns:
             track, gone = leg.destination, end + consist.reversal_time
-            there = (
+            there = [
                 self.itineraries.consist(v.units) for v in self.standing_on(track, start, gone)
-            )
+            ]
             lengths = [consist.length, *(other.length for other in there)]
             conflicts += not self.operations.room.fits(track, lengths)
+            conflicts += permissions.mixing_price(track, consist, there) == FORBIDDEN
             conflicts += not permissions.may_stop(track, consist)
             conflicts += not permissions.may_turn(track, consist)
         return conflicts

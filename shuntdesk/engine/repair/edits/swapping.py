@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from shuntdesk.engine.repair.edits.draft import PlanDraft, Route, TripTiming
+from shuntdesk.engine.repair.edits.draft_action import DraftAction
 from shuntdesk.engine.repair.edits.routing import CONFLICT, TripOption, TripRouter
-from shuntdesk.engine.repair.edits.scheduling import DraftAction
 from shuntdesk.engine.repair.edits.trips import EditRefused, Itineraries, itineraries_of
 from shuntdesk.engine.timeline.history import TrackVisit
 from shuntdesk.model.plan import Action, ActionKind, Plan

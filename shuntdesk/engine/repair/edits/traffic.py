@@ -1,13 +1,18 @@
-"""What a new move would meet: other trains' moves, through trains and closures."""
+"""What a new move would meet: other trains' moves, through trains, closures and quiet hours."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from shuntdesk.engine.operations import Leg, Lock, Operations, Reservation
+from shuntdesk.engine.operations import Consist, Leg, Lock, Operations, Reservation
+from shuntdesk.engine.operations.crowding import crowded_spans
 from shuntdesk.engine.operations.station_yards import StationYards, YardEntry
-from shuntdesk.engine.timeline.history import ReplayedMove
+from shuntdesk.engine.repair.rule_lookup import quiet_spans
 from shuntdesk.model.scenario import Closure
+from shuntdesk.model.timeline import Run
+
+TimedLegs = Sequence[tuple[Leg, int, int]]  # each with its start and its end
+PATIENCE = 900  # seconds that a train waits for others to pass, besides the headway
 
 
 class TrafficMeeting(NamedTuple):
@@ -17,58 +22,98 @@ class TrafficMeeting(NamedTuple):
     is_closure: bool
     later: int  # the seconds by which the move must be put off to keep clear of it
     earlier: int  # or be brought forward
+    by_rule: bool = False  # no train is in the way: it is quiet hours, or too many moves at once
 
 
 class OtherTraffic:
-    """All that a trip between `start` and `end` could meet, also if shifted by `longest_gap`."""
+    """All that a train could meet between `start` and `end`, also if shifted by `longest_gap`."""
 
     def __init__(
-        self, operations: Operations, drives: Sequence[ReplayedMove], start: int, end: int
+        self, operations: Operations, runs: Sequence[Run], consist: Consist, start: int, end: int
     ) -> None:
-        self._operations, self._yards = operations, StationYards(operations.rules)
-        self._entering = defaultdict[YardEntry, list[ReplayedMove]](list)
-        for drive in drives if self._yards.yard_of else ():
-            leg = operations.driving.leg(drive.course.path)
+        self._operations, self._consist = operations, consist
+        self._yards = StationYards(operations.rules)
+        self._entering = defaultdict[YardEntry, list[Run]](list)
+        for run in runs if self._yards.yard_of else ():
+            leg = operations.driving.leg(run.path)
             if leg and (entry := self._yards.entry(leg)):
-                self._entering[entry].append(drive)
+                self._entering[entry].append(run)
         follow_ups = (entry.follow_up for entry in self._entering)
         self.longest_gap = max([operations.headways.longest, *follow_ups])
         self._start, self._end = start - 2 * self.longest_gap, end + 2 * self.longest_gap
-        self._moves = defaultdict[int, list[tuple[ReplayedMove, Lock]]](list)
-        for drive in drives:
-            if self._is_near(drive.step.action.start, drive.to.start) and drive.course.path:
-                for lock in operations.driving.locks(drive.course.path):
-                    self._moves[lock.part].append((drive, lock))
+        near = [run for run in runs if self._is_near(run.start, run.end)]
+        self._moves = defaultdict[int, list[tuple[Run, Lock]]](list)
+        for run in near:
+            for lock in operations.driving.locks(run.path):
+                self._moves[lock.part].append((run, lock))
+        most = operations.headways.moves_at_once
+        self._crowded = crowded_spans(((run.start, run.end) for run in near), most)
         self._reserved: dict[int, list[Reservation]] = {}
 
-    def meetings(self, leg: Leg, start: int, end: int) -> Iterator[TrafficMeeting]:
-        """One for each part and each other holder of it, and for each follow-up time not kept."""
-        if entry := self._yards.entry(leg):
-            for drive in self._entering.get(entry, ()):
-                later = drive.to.start + entry.follow_up - start
-                earlier = end + entry.follow_up - drive.step.action.start
-                if later > 0 and earlier > 0:
-                    yield TrafficMeeting(drive, False, later, earlier)
-        for lock in self._operations.driving.locks(leg.path):
-            until = max(start, end - lock.early)
-            for other, first, last, gap in self._holds(lock):
-                later, earlier = last + gap - start, until + gap - first
-                if later > 0 and earlier > 0:
-                    is_closure = isinstance(other, Closure)
-                    yield TrafficMeeting(other, is_closure, later, earlier)
+    def is_against_a_rule(self, legs: TimedLegs) -> bool:
+        return any(any(self._by_rule(*each)) for each in legs)
 
-    def _holds(self, lock: Lock) -> Iterator[tuple[Hashable, int, int, int]]:
+    def shift(self, legs: TimedLegs, room: float, *, earlier: bool = False) -> int:
+        """The fewest seconds, up to `room`, by which the trip keeps clear of all that it meets.
+
+        Failing that, of the rules alone; and failing that too, 0.
+        """
+        if not room or not (self.longest_gap or self.is_against_a_rule(legs)):
+            return 0
+        for meetings in (self.meetings, self._by_rule):
+            shift = for_trains = 0
+            while shift <= room and for_trains <= self.longest_gap + PATIENCE:
+                by = -shift if earlier else shift
+                met = [m for leg, start, end in legs for m in meetings(leg, start + by, end + by)]
+                if not met:
+                    return shift
+                worst = max(met, key=lambda m: m.earlier if earlier else m.later)
+                step = worst.earlier if earlier else worst.later
+                shift, for_trains = shift + step, for_trains + step * (not worst.by_rule)
+        return 0
+
+    def meetings(self, leg: Leg, start: int, end: int) -> Iterator[TrafficMeeting]:
+        """One for each part and each other holder of it, and for each rule that is not kept."""
+        yield from self._by_rule(leg, start, end)
+        if entry := self._yards.entry(leg):
+            for run in self._entering.get(entry, ()):
+                later = run.end + entry.follow_up - start
+                earlier = end + entry.follow_up - run.start
+                if later > 0 and earlier > 0:
+                    yield TrafficMeeting(run, False, later, earlier)
+        for lock in self._operations.driving.locks(leg.path):
+            for by_part in (False, True)[: 1 + self._operations.headways.count_by_part]:
+                since, until = _held(lock, start, end, by_part)
+                for other, first, last, gap in self._holds(lock, by_part):
+                    later, earlier = last + gap - since, until + gap - first
+                    if later > 0 and earlier > 0:
+                        yield TrafficMeeting(other, isinstance(other, Closure), later, earlier)
+
+    def _by_rule(self, leg: Leg, start: int, end: int) -> Iterator[TrafficMeeting]:
+        quiet = quiet_spans(self._operations.reservations, leg.path, self._consist, start, end)
+        crowded = (span for span in self._crowded if span[0] < end and start < span[1])
+        for since, until in (*quiet, *crowded):
+            earlier = max(end, start + 1) - since
+            yield TrafficMeeting((since, until), False, until - start, earlier, by_rule=True)
+
+    def _holds(self, lock: Lock, by_part: bool) -> Iterator[tuple[Hashable, int, int, int]]:
         """The holder, from when to when, and the headway to keep from it."""
         part, side, reservations = lock.part, lock.side, self._operations.reservations
-        for drive, theirs in self._moves.get(part, ()):
-            start = drive.step.action.start
-            gap = self._operations.headways.between(part, side, theirs.side)
-            yield drive, start, max(start, drive.to.start - theirs.early), gap
+        for run, theirs in self._moves.get(part, ()):
+            gap = self._operations.headways.between(part, side, theirs.side, by_part=by_part)
+            yield run, *_held(theirs, run.start, run.end, by_part), gap
         if part not in self._reserved:
             on_part = reservations.on(part)
             self._reserved[part] = [r for r in on_part if self._is_near(r.start, r.end)]
         for each in self._reserved[part]:
-            yield each.holder, each.start, each.end, reservations.headway(part, side, each)
+            gap = reservations.headway(part, side, each, by_part=by_part)
+            yield each.holder, each.start, each.end, gap
 
     def _is_near(self, start: int, end: int) -> bool:
         return start < self._end and self._start < end
+
+
+def _held(lock: Lock, start: int, end: int, by_part: bool) -> tuple[int, int]:
+    """From when to when a headway counts the move as being on the part."""
+    since = start + lock.reached * by_part
+    return since, max(since, end - (lock.passed if by_part else lock.early))

@@ -1,13 +1,17 @@
 """A plan as a planner sees it: stays where a train has business, and the trips between them."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from shuntdesk.engine.operations import Consist, operations_of
+from shuntdesk.engine.repair.rule_lookup import CompiledRules, RuleLookup
 from shuntdesk.engine.timeline.history import ReplayedAction, ReplayedMove, TrackVisit
 from shuntdesk.engine.timeline.layout import GRACE
 from shuntdesk.engine.timeline.unfolding import plain_history
+from shuntdesk.engine.timeline.unit_stays import UnitStay, unit_stays
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.timeline import Run, Stay
@@ -60,6 +64,7 @@ class Itineraries:
         self.plan, self.pins, self.operations = plan, problem.pins, operations_of(problem)
         self.permissions = self.operations.permissions.with_pins(problem.pins)
         self.history = history = plain_history(problem.yard, problem.scenario, plan)
+        self.lookup = RuleLookup(self.operations, history.words)
         self.drive = {drive.step.index: drive for drive in history.drives}
         self.going = {going.train: going for going in history.planned_departures}
         self.steps: defaultdict[TrackVisit, list[ReplayedAction]] = defaultdict(list)
@@ -70,8 +75,43 @@ class Itineraries:
         return self.operations.fleet.consist(units)
 
     def may_wait(self, track: int) -> bool:
-        """Whether a train may stand idle there for as long as an edit needs."""
-        return self.permissions.longest_wait(track) is None
+        """Whether a train may stand idle there, be it only up to a longest stay."""
+        return self.permissions.longest_wait(track) != 0
+
+    @cached_property
+    def unit_stays(self) -> dict[int, list[UnitStay]]:
+        return unit_stays(self.history)
+
+    def time_to_spare(self, visit: TrackVisit) -> float:
+        """By how much the stay may grow before one of its units has stood there too long."""
+        spare = math.inf if self.may_wait(visit.track) else 0
+        for unit in (
+            visit.units
+            if self.permissions.stay_limits(visit.track, self.consist(visit.units))
+            else ()
+        ):
+            own = (each for each in self.unit_stays[unit] if each.track == visit.track)
+            stay = min(own, key=lambda each: max(each.start - visit.start, visit.end - each.end))
+            exempt = stay.timetabled or stay.move_in is None
+            limit = self.permissions.longest_stay(
+                stay.track, self.consist([unit]), timetabled=exempt
+            )
+            if limit is not None:
+                spare = min(spare, limit - (stay.end - stay.start - stay.served))
+        return spare
+
+    def may_reverse(self, track: int, units: Iterable[int]) -> bool:
+        """Whether a Reverse may stand in the plan, wherever the driver would have to walk."""
+        return all(self.permissions.may_turn(track, self.consist([unit])) for unit in units)
+
+    def turns_by_standing(self, track: int, units: Iterable[int]) -> bool:
+        """Whether time is all that the train needs there to change ends."""
+        allowed = self.permissions.may_change_ends(track, self.consist(units))
+        return allowed and self.may_wait(track) and not self.operations.work.turns_need_a_reverse
+
+    def refusal(self, why: str, is_against: Callable[[CompiledRules], bool]) -> EditRefused:
+        """With the rule that is against the edit, if one is."""
+        return EditRefused(self.lookup.citing(why, self.lookup.first(is_against)))
 
     def visit(self, stay: Stay) -> TrackVisit:
         """The times may differ a little, where an old plan has been unfolded."""
@@ -120,6 +160,11 @@ class Itineraries:
             visit = drives[-1].to
         return ShuntingTrip(tuple(drives)) if drives else None
 
+    def trip_over(self, visit: TrackVisit) -> ShuntingTrip | None:
+        """The whole trip that leaves the stay, which may be only a stop within it."""
+        inward = self.trip_to(visit) if self.only_turns(visit) else None
+        return self.trip_from(inward.origin if inward else visit)
+
     def linked(self, visit: TrackVisit) -> list[TrackVisit]:
         """It and all stays that splits and couplings on its track tie to it, by time."""
         found = [visit]
@@ -127,10 +172,14 @@ class Itineraries:
             found += [other for other in each.parents + each.children if other not in found]
         return sorted(found, key=lambda each: each.start)
 
-    def barred_reversal(self, visit: TrackVisit) -> EditRefused:
-        train = self.history.words.units(visit.units)
+    def barred_reversal(self, visit: TrackVisit, *others: int) -> EditRefused:
+        """It would be on the stay's track, or on one of the others."""
+        train, consist = self.history.words.units(visit.units), self.consist(visit.units)
         why = message("{train:capital} would have to reverse where it may not.", train=train)
-        return EditRefused(why)
+        tracks = self.permissions.turning.intersection([visit.track, *others])
+        return self.refusal(
+            why, lambda rule: not all(rule.permissions.may_turn(t, consist) for t in tracks)
+        )
 
     def fixed_by_timetable(self, visits: Iterable[TrackVisit]) -> str:
         """Why these stays can be on no other track, if that is so."""

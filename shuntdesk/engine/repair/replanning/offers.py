@@ -1,11 +1,11 @@
 """Where and when a delayed train can be had: on its own track, another platform, or later."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.operations import Fleet, Leg, operations_for
 from shuntdesk.engine.operations.timetable import (
     TimetabledTrain,
     dwell,
@@ -16,6 +16,7 @@ from shuntdesk.engine.operations.timetable import (
 )
 from shuntdesk.engine.repair.replanning.disruptions import later, rescheduled
 from shuntdesk.engine.repair.replanning.slots import TimetableBookings
+from shuntdesk.engine.repair.rule_lookup import CompiledRules, RuleLookup, quiet_spans
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.problem import Rules
 from shuntdesk.model.scenario import Arrival, Scenario, ThroughTrain
@@ -55,8 +56,12 @@ class SlotFinder:
             self.operations.route_finder(self.platforms),
             Words(yard, scenario),
         )
-        members = train.units if isinstance(train, Arrival) else train.slots
-        self.consist = self.operations.fleet.of_types(each.type for each in members)
+        self.lookup, fleet = RuleLookup(self.operations, self.words), Fleet(scenario)
+        if isinstance(train, Arrival):
+            self.consist = fleet.consist(unit.id for unit in train.units)
+        else:
+            self.consist = fleet.of_types(slot.type for slot in train.slots)
+        self._legs_onto: dict[int, list[Leg]] = {}
         for other in timetabled(scenario):
             if other != train:
                 self._book_forced_move(other)
@@ -64,8 +69,8 @@ class SlotFinder:
     def _book_forced_move(self, train: TimetabledTrain) -> None:
         """Where it may not park, a train moves at once, over the parts that all its ways share."""
         must_move = self.permissions.longest_wait(train.track) == 0
-        if must_move and (legs := self.finder.legs_from(train.track)):
-            shared = set.intersection(*(set(leg.path[1:]) for leg in legs))
+        if must_move and (legs := self._legs(train.track, isinstance(train, Arrival))):
+            shared = set.intersection(*(set(leg.path) for leg in legs)) - {train.track}
             seconds, (start, end) = min(leg.seconds for leg in legs), dwell(train)
             if isinstance(train, Arrival):
                 self.bookings.hold(shared, end, end + seconds, train)
@@ -80,10 +85,18 @@ class SlotFinder:
             return message(
                 "{part} is taken by {holder}", part=self.words.part(taken[0]), holder=taken[1]
             )
-        if self._can_be_shunted(train):
-            return ""
-        place = self.words.part(train.track)
-        if isinstance(train, Arrival):
+        barred = None
+        for move in self._shunting_moves(train):
+            if not self._bars(self.operations, *move):
+                return ""
+            barred = barred or move
+        place, comes = self.words.part(train.track), isinstance(train, Arrival)
+        if barred and (rule := self.lookup.first(lambda one: self._bars(one, *barred))):
+            names = {"track": place, "rule": self.lookup.in_brief(rule)}
+            if comes:
+                return message("the rules leave it no way off {track} ({rule})", **names)
+            return message("the rules leave it no way onto {track} ({rule})", **names)
+        if comes:
             return message("the other traffic leaves it no way off {track}", track=place)
         return message("the other traffic leaves it no way onto {track}", track=place)
 
@@ -139,27 +152,48 @@ class SlotFinder:
                     queue.append((part, after))
         return None
 
-    def _can_be_shunted(self, train: TimetabledTrain) -> bool:
-        """Whether some first move off its track, or last one onto it, fits in the timetable."""
+    def _legs(self, track: int, comes: bool) -> Sequence[Leg]:
+        """Those off the track for a train that comes, and else those onto it."""
+        if comes:
+            return self.finder.legs_from(track)
+        if track not in self._legs_onto:
+            legs: Iterable[Leg | None]
+            if self.permissions.paths.is_empty:  # each leg can then be driven back
+                reverse = self.operations.driving.leg
+                legs = (reverse(leg.path[::-1]) for leg in self.finder.legs_from(track))
+            else:
+                legs = (leg for stop in self.finder.stops for leg in self.finder.legs_from(stop))
+            self._legs_onto[track] = [leg for leg in legs if leg and leg.destination == track]
+        return self._legs_onto[track]
+
+    def _shunting_moves(self, train: TimetabledTrain) -> Iterator[tuple[Leg, int, int]]:
+        """Each first move off its track, or last one onto it, that fits between other trains."""
         comes, (start, end) = isinstance(train, Arrival), dwell(train)
         line = self.operations.graph.side_towards(train.track, gate_of(train))
-        longest = self.permissions.longest_wait(train.track)
-        waits = range(0, (LONGEST_WAIT if longest is None else longest) + 1, STEP // 4)
-        for leg in self.finder.legs_from(train.track):
-            turns = leg.leave == line
+        longest = self.permissions.longest_wait(train.track, self.consist)
+        if longest is None or longest > LONGEST_WAIT:
+            longest = LONGEST_WAIT
+        for leg in self._legs(train.track, comes):
+            turns = (leg.leave if comes else leg.enter) == line
             if (
-                not self.platforms.isdisjoint(leg.path[1:])
+                not self.platforms.isdisjoint(leg.path[1:] if comes else leg.path[:-1])
                 or not self.permissions.may_drive(leg, self.consist)
                 or (turns and not self.permissions.may_turn(train.track, self.consist))
             ):
                 continue
             seconds = self.operations.driving.seconds(leg.path, self.consist)
-            for wait in waits:
+            for wait in range(0, longest + 1, STEP // 4):
                 stands = wait + self.consist.reversal_time * turns
                 first = end + stands if comes else start - stands - seconds
                 held = (start, first) if comes else (first, end)
                 if not self.bookings.is_free([train.track], *held):
                     break
-                if self.bookings.is_free(leg.path[1:], first, first + seconds):
-                    return True
-        return False
+                if self.bookings.is_free_to_drive(leg.path, first, first + seconds):
+                    yield leg, first, first + seconds
+
+    def _bars(self, rules: CompiledRules, leg: Leg, start: int, end: int) -> bool:
+        """Whether a ban or quiet hours are against such a move."""
+        last_move = not isinstance(self.train, Arrival)
+        if not rules.permissions.may_stop(leg.destination, self.consist, last_move=last_move):
+            return True
+        return bool(quiet_spans(rules.reservations, leg.path, self.consist, start, end))

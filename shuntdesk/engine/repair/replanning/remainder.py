@@ -1,21 +1,30 @@
 """The problem that is left at `Problem.now`: history is cut off, so no search can touch it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.checker.pinned import PinChecker, units_of
 from shuntdesk.engine.operations import operations_of
+from shuntdesk.engine.repair.replanning.progress import (
+    is_attended,
+    preparations_under_way,
+    unit_progress,
+)
 from shuntdesk.engine.repair.replanning.restoring import restored
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.engine.timeline.past import divided
 from shuntdesk.engine.timeline.replay import replay
+from shuntdesk.engine.walks import walking_times
+from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import MatchingPin, PlainPin, ServicePin, StaffPin, TrackPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Problem
-from shuntdesk.model.scenario import Arrival, Departure, Scenario, Worker
-from shuntdesk.model.situation import Situation
+from shuntdesk.model.scenario import Arrival, Departure, Scenario, Task, Worker
+from shuntdesk.model.situation import ServiceUnderWay, Situation
 from shuntdesk.model.timeline import Match
+from shuntdesk.text import DAY
 
 # With more, restoring is not checked for adding one: such a check is slow, and the time is up.
 MANY_CONFLICTS = 100
@@ -34,8 +43,19 @@ class Remainder:
         self.past, rest = divided(whole, problem.start or Plan(), now)
         self._history = replay(problem.yard, whole, Plan(actions=tuple(self.past)), problem.rules)
         self.situation, self._operations = Situation(), operations_of(problem)
+        begun = preparations_under_way(self._operations, self._history, rest, now)
+        self.past += begun.values()
+        rest = [action for action in rest if action not in begun] if begun else rest
+        self._attended = list(filter(is_attended, self.past))
+        busy = {frozenset(wait.units): wait.end for wait in begun.values()}
+        self._free = {
+            visit: max(visit.free, busy.get(frozenset(visit.units), now))
+            for visit in self._history.remaining
+        }
+        areas = problem.rules.station.areas
+        follow_ups = (area.follow_up for area in (areas.yards if areas else ()))
         # What ended before this no longer matters.
-        self._over = now - self._operations.headways.longest
+        self._over = now - max([self._operations.headways.longest, *follow_ups])
         scenario = self._scenario(whole)
         self._note_what_is_under_way()
         start = problem.start and Plan(actions=tuple(rest))
@@ -48,30 +68,42 @@ class Remainder:
         """A plan for the remainder, with history before it. The search counted its `conflicts`."""
         yard, scenario, rules = self._history.yard, self._history.scenario, self._history.rules
         old = self.problem.start.actions if self.problem.start else ()
-        work = [a for a in rest.actions if a.kind not in (ActionKind.WAIT, ActionKind.STAND_IN)]
-        ways = restored(work, [action for action in old if action.start >= self.now]), work
-        plan, bare = (_one_after_the_other(self.past, way, scenario.start) for way in ways)
-        if plan != bare and conflicts <= MANY_CONFLICTS:
+        idle = ActionKind.WAIT, ActionKind.STAND_IN
+        work = [a for a in rest.actions if a.kind not in idle or is_attended(a)]
+        kept = restored(work, [action for action in old if action.start >= self.now])
+        plan = _one_after_the_other(self.past, kept, scenario.start)
+        if conflicts <= MANY_CONFLICTS and kept != sorted(work, key=lambda action: action.start):
             whole = Problem(yard=yard, scenario=scenario, rules=rules)
-            found = len(check_plan(whole, plan).conflicts)
-            if found and found > len(check_plan(whole, bare).conflicts):
+            bare = _one_after_the_other(self.past, work, scenario.start)
+            if any(harm := _harm(whole, plan)) and harm > _harm(whole, bare):
                 plan = bare
-        return make_explicit(yard, scenario, plan)
+        return make_explicit(yard, scenario, plan, rules)
+
+    def _tasks_left(self, unit: int, begun: set[str]) -> list[Task]:
+        """Without the optional ones that it is too late for, by the order of tasks."""
+        before = self._operations.work.tasks_before
+        passed = {earlier for task in begun for earlier in before(unit, task)}
+        return [t for t in self._history.undone[unit] if not (t.optional and t.name in passed)]
 
     def _scenario(self, whole: Scenario) -> Scenario:
         history, now, over = self._history, self.now, self._over
         arrivals = [train for train in whole.arrivals if train.time >= now]
         first_id = max([0, *(train.id for train in whole.incoming)]) + 1
-        standing = []
+        standing, begun = [], defaultdict[int, set[str]](set)
+        for job in history.jobs:
+            for id, task in job.tasks:
+                begun[id].add(task.name)
         for n, visit in enumerate(history.remaining):
-            units = [whole.unit[id].replace(tasks=history.undone[id]) for id in visit.units]
+            units = [
+                whole.unit[u].replace(tasks=self._tasks_left(u, begun[u])) for u in visit.units
+            ]
             standing.append(
                 Arrival(
                     id=first_id + n, units=tuple(units), track=visit.track, entry=visit.track,
                     time=now, ready=now, standing_index=n,
                 )
             )  # fmt: skip
-            self.situation.trains[first_id + n] = max(visit.free, now), visit.facing
+            self.situation.trains[first_id + n] = self._free[visit], visit.facing
         here = {unit.id for train in (*standing, *arrivals) for unit in train.units}
 
         def still_to_go(train: Departure) -> Departure:
@@ -95,32 +127,56 @@ class Remainder:
     def _workers(self, whole: Scenario) -> Iterator[Worker]:
         """Each with the breaks that are still to be had."""
         duties = defaultdict[int, list[Action]](list)
-        for step in self._history.steps:
-            for id in step.action.staff:
-                duties[id].append(step.action)
+        actions = (*(step.action for step in self._history.steps), *self._attended)
+        for action in sorted(actions, key=lambda action: action.start):
+            for id in action.staff:
+                duties[id].append(action)
         for worker in whole.workers:
-            own, windows = duties[worker.id], []
-            if own and (place := (own[-1].track, *own[-1].path)[-1]) is not None:
+            own = duties[worker.id]
+            if own and (place := _destination(own[-1])) is not None:
                 self.situation.workers[worker.id] = own[-1].end, place
+            windows = []
             for window in worker.break_windows:
-                starts = [window.start, *(max(duty.end, window.start) for duty in own)]
-                ends = [min(time, window.end) for time in (*(d.start for d in own), self.now)]
-                longest = max(end - start for start, end in zip(starts, ends, strict=True))
-                if longest < worker.break_duration and window.end > self.now:
-                    windows.append(window)
+                *earlier, (start, end) = self._rests(worker, own, window)
+                if any(last - first >= worker.break_duration for first, last in earlier):
+                    continue
+                if end - start < worker.break_duration:
+                    windows += [window] * (window.end > self.now)
+                elif (place := self._operations.work.break_place(worker)) is not None:
+                    self.situation.workers[worker.id] = start + worker.break_duration, place
             yield worker.replace(break_windows=windows)
 
+    def _rests(
+        self, worker: Worker, duties: Sequence[Action], window: Interval
+    ) -> list[tuple[int, int]]:
+        """The times between the duties and up to now, less the walks to a place for breaks."""
+        yard, place = self._history.yard, self._operations.work.break_place(worker)
+
+        def walk(origin: int | None, destination: int | None) -> int:
+            if origin is None or destination is None:
+                return 0
+            return math.ceil(min(walking_times(yard)[origin, destination], DAY))
+
+        starts = [window.start, *(d.end + walk(_destination(d), place) for d in duties)]
+        ends = [*(d.start - walk(place, d.track) for d in duties), self.now]
+        spans = zip(starts, ends, strict=True)
+        return [(max(start, window.start), min(end, window.end)) for start, end in spans]
+
     def _note_what_is_under_way(self) -> None:
-        history, situation = self._history, self.situation
+        history, situation, operations = self._history, self.situation, self._operations
         here = {unit for visit in history.remaining for unit in visit.units}
-        for drive in (each for each in history.drives if each.step.action.end > self._over):
-            path, unit = drive.course.path, min(drive.units, key=lambda id: id not in here)
-            for part, _, early, *_ in self._operations.driving.locks(path) if path else ():
-                lock = drive.step.action.end - early, unit
-                situation.locks[part] = max(lock, situation.locks.get(part, lock))
-        for action in (job.step.action for job in history.jobs):
-            if action.facility is not None and action.end > self.now:
+        situation.moves.extend(run for run in history.runs() if run.end > self._over)
+        for run in situation.moves:
+            unit = min(run.units, key=lambda id: id not in here)
+            for lock in operations.driving.locks(run.path):
+                hold = run.end - lock.early, unit
+                situation.locks[lock.part] = max(hold, situation.locks.get(lock.part, hold))
+        for step in (job.step for job in history.jobs if job.step.action.end > self.now):
+            action = step.action
+            situation.tasks.append(ServiceUnderWay(step.train.track, action.task, action.end))
+            if action.facility is not None:
                 situation.services.append((action.facility, action.end))
+        situation.units.update(unit_progress(operations, history, self._free, self._attended))
 
     def _still_open(self, pins: Sequence[PlainPin], scenario: Scenario) -> Iterator[PlainPin]:
         """Those that history has settled, for better or worse, are for the checker alone."""
@@ -142,10 +198,19 @@ class Remainder:
                 yield pin
 
 
+def _destination(action: Action) -> int | None:
+    return action.path[-1] if action.path else action.track
+
+
+def _harm(problem: Problem, plan: Plan) -> tuple[int, float]:
+    verdict = check_plan(problem, plan)
+    return len(verdict.conflicts), sum(each.cost for each in verdict.unmet)
+
+
 def _one_after_the_other(past: Sequence[Action], rest: Sequence[Action], start: int) -> Plan:
     """One plan of both, with waits in all the gaps. `start` is the period's."""
     actions = list(past)
-    idle = {unit: action.end for action in past for unit in action.units}
+    idle = {unit: a.end for a in sorted(past, key=lambda a: a.start) for unit in a.units}
     for action in rest:
         since = max(idle.get(unit, start) for unit in action.units)
         if since < action.start and action.kind is not ActionKind.ARRIVE:

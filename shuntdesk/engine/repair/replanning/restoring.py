@@ -7,7 +7,10 @@ from shuntdesk.model.plan import Action, ActionKind
 
 
 def restored(actions: Sequence[Action], planned: Sequence[Action]) -> list[Action]:
-    """Splits and couplings get their old times, and reversals their old staff, where that fits."""
+    """Splits and couplings get their old times, and reversals their old staff, where that fits.
+
+    One that has staff keeps its time, since their other work was planned around it.
+    """
     found = list(actions)
     turns = defaultdict[int, list[int]](list)  # by unit
     partners = defaultdict[tuple[Hashable, int], list[int]](list)
@@ -24,6 +27,7 @@ def restored(actions: Sequence[Action], planned: Sequence[Action]) -> list[Actio
 
     starts = {_regrouping(action): action.start for action in planned if action.result}
     groups = [(starts[key], group) for (key, _), group in partners.items() if key in starts]
+    groups = [(start, group) for start, group in groups if not any(found[n].staff for n in group)]
     for start, group in (*reversed(groups), *groups):  # one may be in the way of the next
         end = start + found[group[0]].end - found[group[0]].start
         before, after = ([a for n in group for a in beside(n, step)] for step in (-1, 1))

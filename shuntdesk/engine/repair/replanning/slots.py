@@ -9,6 +9,7 @@ from shuntdesk.engine.operations.timetable import (
     dwell,
     timetabled,
 )
+from shuntdesk.model.base import Side
 from shuntdesk.model.scenario import Arrival, Closure, ThroughTrain
 from shuntdesk.text import message
 
@@ -20,6 +21,7 @@ class TimetableBookings:
 
     def __init__(self, operations: Operations) -> None:
         self._headways, self._reservations = operations.headways, operations.reservations
+        self._locks = operations.driving.locks
         self._held = defaultdict[int, list[tuple[int, int, Holder]]](list)
         for train in timetabled(operations.scenario):
             self.book(train, None)
@@ -52,16 +54,28 @@ class TimetableBookings:
     def is_free(self, parts: Iterable[int], start: int, end: int) -> bool:
         return not any(any(self._holders(part, start, end)) for part in parts)
 
-    def _holders(self, part: int, start: int, end: int) -> Iterator[Holder]:
+    def is_free_to_drive(self, path: tuple[int, ...], start: int, end: int) -> bool:
+        """For a move, whose direction decides its headway from the through trains."""
+        locks = self._locks(path)
+        return not any(any(self._holders(lock.part, start, end, lock.side)) for lock in locks)
+
+    def _holders(
+        self, part: int, start: int, end: int, side: Side | None = None
+    ) -> Iterator[Holder]:
         """A hold that takes no time still takes its second."""
-        gap = self._headways.most(part)
-        start, end = start - gap, end + gap
-        for first, last, _, fixed in self._reservations.on(part):
-            if first < end and (start < last or start <= first):
-                yield fixed
+        most = self._headways.most(part)
+        for each in self._reservations.on(part):
+            if each.start < end + most and start - most <= each.end:
+                gap = self._reservations.headway(part, side, each)
+                if _meets(start - gap, end + gap, each.start, each.end):
+                    yield each.holder
         for first, last, train in self._held[part]:
-            if first < end and (start < last or start <= first):
+            if _meets(start - most, end + most, first, last):
                 yield train
+
+
+def _meets(start: int, end: int, first: int, last: int) -> bool:
+    return first < end and (start < last or start <= first)
 
 
 def _name(holder: Holder) -> str:
