@@ -17,7 +17,9 @@ class Calendars:
         self.ends: list[int] = []
 
     def of_track(self, track: int) -> int:
-        blocks = self._reservations.against_standing(track)
+        return self.of_blocks(self._reservations.against_standing(track))
+
+    def of_blocks(self, blocks: Blocks) -> int:
         return self._of([(blocks, 0)] if blocks else [])
 
     def of_move(self, path: tuple[int, ...]) -> int:

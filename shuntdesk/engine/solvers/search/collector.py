@@ -56,10 +56,15 @@ class StepCollector:
         """A quiet parking track that takes the train, with the most room left by these guesses."""
         tracks, length = self.flat.tracks, sum(self.flat.units[unit]["length"] for unit in units)
 
-        def merit(index: int) -> tuple[bool, int, bool, int]:
-            track = tracks[index]
-            room = track["length"] - self._guessed[index]
-            return track["length"] >= length, track["parking"], not track["busy"], room
+        operations = self.flat.operations
+        consist = operations.fleet.consist(self.flat.unit_ids[unit] for unit in units)
+
+        def merit(index: int) -> tuple[bool, bool, bool, bool, int]:
+            track, id = tracks[index], self.flat.track_ids[index]
+            parks = operations.permissions.may_park(id, consist)
+            for_long = operations.permissions.longest_stay(id, consist) is None
+            room = track["usable"] - self._guessed[index]
+            return track["usable"] >= length, parks, for_long, not track["busy"], room
 
         best = max(range(len(tracks)), key=merit)
         self._guessed[best] += length

@@ -22,6 +22,7 @@ class ReplayEvent(IntEnum):
     SERVED = core.SERVED  # what: the facility; detail: the task
     WORKED = core.WORKED  # what: the worker; the row is one unit of the train
     RODE = core.RODE  # the same
+    PREPARED = core.PREPARED  # what: the track
 
 
 Record = tuple[int, int, int, int, int, list[int]]  # event, start, end, what, detail, the row
@@ -77,7 +78,7 @@ class _EventWriter:
             )
         elif event is ReplayEvent.TURNED:
             ready = max(self.idle_from[row[0]], self.ready[row[0]])
-            if not flat.tracks[what]["parking"] and 0 < start - ready <= LEEWAY:
+            if not flat.tracks[what]["waiting"] and 0 < start - ready <= LEEWAY:
                 start = ready
             self._add(ActionKind.REVERSE, start, end, row, detail == 0)
             self._stand(row, self.track[row[0]], detail == 1)
@@ -87,6 +88,8 @@ class _EventWriter:
         elif event is ReplayEvent.JOINED:
             parents = list(dict.fromkeys(self.train[unit] for unit in row))
             self._regroup(ActionKind.COMBINE, start, end, parents, [row])
+        elif event is ReplayEvent.PREPARED:
+            self._add(ActionKind.WAIT, start, end, row)
         else:
             task, facility = flat.task_names[detail], flat.facility_ids[what]
             self._add(ActionKind.SERVICE, start, end, row, task=task, facility=facility)
@@ -99,12 +102,11 @@ class _EventWriter:
         return Plan(actions=tuple(sorted(actions, key=lambda action: action.start)))
 
     def _staffed(self, action: Action) -> Action:
-        """A duty is one service, or the legs and reversals of one route. The driver is first."""
-        if action.kind not in (ActionKind.MOVE, ActionKind.REVERSE, ActionKind.SERVICE):
-            return action
+        """A duty is one action, or the legs and reversals of one route. The driver is first."""
         duties = (duty for unit in action.units for duty in self.duties[unit])
         within = (w for start, end, w in duties if start <= action.start < action.end <= end)
-        return action.replace(staff=tuple(dict.fromkeys(within)))
+        staff = tuple(dict.fromkeys(within))
+        return action.replace(staff=staff) if staff else action
 
     def _come(self, index: int, time: int, row: Row) -> None:
         train, standing = self.flat.incoming[index], index < self.flat.standing_count

@@ -56,6 +56,7 @@ class _SeatMatcher:
             work = [flat.tasks[unit * count + task]["seconds"] for task in tasks]
             self.earliest[unit] = self.comes[unit] + sum(work)
             self.serviced[unit] = self.earliest[unit] + SHUNTING_SECONDS + TASK_SECONDS * len(work)
+            self.serviced[unit] += data["preparation"]
         self.unit_at: dict[Seat, int] = {}
         self.seat_of: dict[int, Seat] = {}
 

@@ -15,6 +15,7 @@ from shuntdesk.engine.solvers.search.steps import (
     Pinned,
     SearchStep,
     StepKind,
+    lasting,
 )
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
@@ -86,7 +87,9 @@ def _follow(collector: StepCollector, action: Action) -> None:
         collector.add(step._replace(serve=flat.mask([action.task])))
     elif action.path and action.path[-1] in flat.track_index and action.track is not None:
         leg = flat.leg_index.get((action.track, *action.path), NONE)
-        over = action.end - action.start - flat.legs[leg]["seconds"] if leg != NONE else 0
+        consist = flat.operations.fleet.consist(action.units)
+        needed = flat.operations.driving.seconds((action.track, *action.path), consist)
+        over = action.end - action.start - lasting(needed) if leg != NONE else 0
         track, stretch = flat.track_index[action.path[-1]], over if 0 < over <= LEEWAY else 0
         collector.add(step._replace(destination=track, leg=leg, serve=0, stretch=stretch))
 

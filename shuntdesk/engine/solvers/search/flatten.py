@@ -1,14 +1,16 @@
 """The problem in the kernel's terms: indices, millimetres, and seconds from the start."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import ceil
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.operations import operations_of
+from shuntdesk.engine.operations import Consist, Permissions, TrainScope, operations_of
 from shuntdesk.engine.operations.station_yards import StationYards
+from shuntdesk.engine.solvers.search.book import FlatBook
 from shuntdesk.engine.solvers.search.calendars import Calendars
 from shuntdesk.engine.solvers.search.choices import MatchingOptions
-from shuntdesk.engine.solvers.search.kernel.core import PLATFORM
+from shuntdesk.engine.solvers.search.kernel.core import BUT_FOR_LAST_MOVE, CLOSED, OPEN, PLATFORM
 from shuntdesk.engine.solvers.search.leg_table import LegTable
 from shuntdesk.engine.solvers.search.staff import StaffTable
 from shuntdesk.engine.solvers.search.steps import LONGEST_TIME, NEVER, NONE, lasting
@@ -18,12 +20,13 @@ from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimeP
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
-from shuntdesk.model.situation import Situation
+from shuntdesk.model.situation import Situation, UnitProgress
 from shuntdesk.text import message
 
 # The kernel adds lengths in 32 bits, and holds a set of tasks in 64.
 LONGEST_LENGTH = 1_000_000_000
 MOST_TASKS = 62
+MOST_CARRIAGES = 10_000  # of a unit, as far as rules on a train's length go
 # Its tables by track, unit and train are indexed in 32 bits.
 MOST_TRACKS, MOST_UNITS = 10_000, 20_000
 # The search may couple this many units for a move, even if no timetabled train is that long.
@@ -63,20 +66,23 @@ class FlatProblem:
         self._refuse_past_the_caps()
         # Lengths are in millimetres, unless all units together would then be too long.
         total = self.operations.fleet.consist(self.unit_ids).length
-        self._grain = total // LONGEST_LENGTH + 1
+        self.grain = total // LONGEST_LENGTH + 1
+
+        self.like_units = self._like_units()
 
         legs = self.leg_table = self._leg_table(pins, earlier, budget)
         self.most_legs = legs.most_legs
         self.leg_list, self.leg_index, self.legs = legs.legs, legs.index, legs.records
         self.first_leg, self.headways, self.releases = legs.first, legs.headways, legs.releases
         self.lists = list(legs.locks)
-        self.staff = StaffTable(self.yard, scenario, self.track_ids, self.lists, self.time)
+        self.staff = StaffTable(self.operations, self.track_ids, self.lists, self.time)
         budget.check()
         self._flatten_tracks()
         self._flatten_facilities()
         self._flatten_units(pins)
         self._flatten_trains(pins)
         self.choices = MatchingOptions(self.unit_ids, len(self.incoming), self.outgoing, pins)
+        self.book = FlatBook(self, budget)
         self.facts = under_way(self, situation, legs.lock_index)
 
     def _refuse_past_the_caps(self) -> None:
@@ -109,6 +115,16 @@ class FlatProblem:
             return
         raise InputError("", message("the scenario"), cause)
 
+    def _like_units(self) -> dict[Consist, list[int]]:
+        """Units that no rule tells apart, by the first of them. With no rules there are none."""
+        scopes = [TrainScope.of(rule) for rule in self.operations.rules.entries]
+        named = {unit for scope in scopes for unit in scope.units | scope.waived}
+        classes = defaultdict[tuple[str, int | None], list[int]](list)
+        for index, id in enumerate(self.unit_ids if scopes else ()):
+            classes[self.scenario.unit[id].type, id if id in named else None].append(index)
+        consist = self.operations.fleet.consist
+        return {consist([self.unit_ids[units[0]]]): units for units in classes.values()}
+
     def _leg_table(
         self, pins: Sequence[PlainPin], earlier: "FlatProblem | None", budget: TimeBudget
     ) -> LegTable:
@@ -128,11 +144,14 @@ class FlatProblem:
                 return table
         else:
             self.calendars = Calendars(operations.reservations, self.time)
-        held = self.situation.locks
+        held = {*self.situation.locks, *(p for run in self.situation.moves for p in run.path[1:])}
         return LegTable(operations, finder, self.track_index, self.calendars, given, held, budget)
 
     def time(self, seconds: int) -> int:
         return min(max(seconds - self.zero, -LONGEST_TIME), 2 * LONGEST_TIME)
+
+    def room(self, millimetres: int) -> int:
+        return min(millimetres // self.grain, LONGEST_LENGTH + MOST_UNITS)
 
     def mask(self, tasks: Iterable[str]) -> int:
         return sum(1 << self.task_names.index(task) for task in set(tasks) & set(self.task_names))
@@ -146,20 +165,22 @@ class FlatProblem:
         busy.update(train.track for train in self.scenario.departures)
         through = {part for train in self.scenario.through_trains for part in train.parts}
         permissions, yards = self.operations.permissions, StationYards(self.operations.rules)
-        pair = self.operations.fleet.of_types([*self.type_index][:1] * 2)
         areas = self._areas(through | set(filter(permissions.may_park, busy)))
         busy |= through
         self.tracks: list[Record] = []
         for track in self.track_ids:
-            room = self.operations.room.usable(track) // self._grain
             zone = PLATFORM if track in yards.platforms else yards.yard_of.get(track, NONE)
             tasks = (task for f in self.yard.facilities if track in f.tracks for task in f.tasks)
             self.tracks.append(
                 {
-                    "length": min(room, LONGEST_LENGTH + MOST_UNITS),
+                    "length": self.room(self.operations.room.length(track)),
+                    "usable": self.room(self.operations.room.usable(track)),
+                    "waiting": permissions.may_park(track) or permissions.longest_wait(track) != 0,
                     "parking": permissions.may_park(track),
                     "reversal": permissions.may_turn(track),
-                    "no_getting_off": not permissions.may_turn(track, pair),
+                    "limits_stays": any(
+                        permissions.stay_limits(track, one) for one in self.like_units
+                    ),
                     "zone": zone,
                     "minimum_time": min(yards.minimum_time(track), LONGEST_TIME),
                     "busy": track in busy,
@@ -206,7 +227,7 @@ class FlatProblem:
 
     def _flatten_units(self, pins: Sequence[PlainPin]) -> None:
         families = list({unit_type.family: 0 for unit_type in self.scenario.unit_types})
-        permissions = self.operations.permissions.with_pins(pins)
+        permissions, work = self.operations.permissions.with_pins(pins), self.operations.work
         services = (pin for pin in pins if isinstance(pin, ServicePin))
         places = {(p.unit, p.task): p for p in sorted(services, key=lambda p: p.start is not None)}
         people = (p for p in pins if isinstance(p, StaffPin) and (p.task or p.start is None))
@@ -216,19 +237,25 @@ class FlatProblem:
         self.tasks: list[Record] = []
         for unit in map(self.scenario.unit.__getitem__, self.unit_ids):
             consist = self.operations.fleet.consist([unit.id])
-            banned = [not permissions.may_stop(track, consist) for track in self.track_ids]
+            banned = [_ban(permissions, track, consist) for track in self.track_ids]
+            earlier = {t.name: work.tasks_before(unit.id, t.name) - {t.name} for t in unit.tasks}
             self.forbidden += banned
             self.units.append(
                 {
-                    "length": -(-consist.length // self._grain),
+                    "length": -(-consist.length // self.grain),
                     "type": self.type_index[unit.type],
                     "family": families.index(self.scenario.unit_type[unit.type].family),
                     "split": lasting(consist.split_time),
                     "combine": lasting(consist.combine_time),
-                    "reversal": min(consist.cab_time, LONGEST_TIME),
+                    # A Reverse that must be in the plan takes a second at least.
+                    "reversal": min(max(consist.cab_time, work.turns_need_a_reverse), LONGEST_TIME),
                     "walk": min(consist.walk_time, LONGEST_TIME),
                     "electric": consist.electric,
-                    "has_banned_tracks": any(banned),
+                    "has_banned_tracks": any(ban != OPEN for ban in banned),
+                    "carriages": min(consist.carriages, MOST_CARRIAGES),
+                    "pace": self.type_index[unit.type],
+                    "preparation": work.preparation_time(consist),
+                    "has_moved": self.situation.units.get(unit.id, UnitProgress()).moved,
                     "driver": named.get((unit.id, ""), NONE),
                     "tasks": self.mask(task.name for task in unit.tasks),
                     "required": self.mask(task.name for task in unit.tasks if not task.optional),
@@ -248,6 +275,8 @@ class FlatProblem:
                         "track": track,
                         "start": start,
                         "worker": named.get((unit.id, name), NONE),
+                        "earlier": self.mask(earlier.keys() & earlier.get(name, ())),
+                        "later": self.mask(task for task in earlier if name in earlier[task]),
                     }
                 )
 
@@ -300,6 +329,12 @@ class FlatProblem:
             }
         )
         self.lists += row
+
+
+def _ban(permissions: Permissions, track: int, consist: Consist) -> int:
+    if permissions.may_stop(track, consist):
+        return OPEN
+    return BUT_FOR_LAST_MOVE if permissions.may_stop(track, consist, last_move=True) else CLOSED
 
 
 def _indexed(ids: list[int]) -> dict[int, int]:

@@ -9,6 +9,7 @@ from shuntdesk.engine.operations import Leg, Operations, RouteFinder
 from shuntdesk.engine.operations.station_yards import StationYards, YardEntry
 from shuntdesk.engine.solvers.search.calendars import Calendars
 from shuntdesk.engine.solvers.search.route_length import most_legs
+from shuntdesk.engine.solvers.search.spacings import SpacingTable
 from shuntdesk.engine.solvers.search.steps import LONGEST_TIME, NONE, lasting
 from shuntdesk.model.base import SIDES
 
@@ -38,9 +39,10 @@ class LegTable:
         self.most_legs = most_legs(operations, self.legs, budget)
 
         headways = operations.headways
-        gap = {part: min(headways.most(part), LONGEST_TIME) for part in operations.yard.part}
+        gap = {part: min(headways.least(part), LONGEST_TIME) for part in operations.yard.part}
         self.lock_index = {part: index for index, part in enumerate(self._lock_parts(gap, held))}
         self.headways = [gap[part] for part in self.lock_index]
+        self.spacings = SpacingTable(operations, self.legs, held, budget)
         self._yards = StationYards(operations.rules)
         self._entry_locks: dict[YardEntry, int] = {}
         self.locks: list[int] = []

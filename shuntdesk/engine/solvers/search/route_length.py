@@ -30,13 +30,17 @@ def _consists(operations: Operations) -> list[Consist]:
     trains = {tuple(unit.type for unit in train.units) for train in operations.scenario.incoming}
     trains |= {tuple(slot.type for slot in train.slots) for train in operations.scenario.outgoing}
     consists = sorted(map(operations.fleet.of_types, trains), key=lambda each: -each.length)
-    return list({(c.electric, _turning_tracks(c, operations)): c for c in consists}.values())
+    ruled = not operations.permissions.paths.is_empty
+    kinds = {(c.electric, _turning_tracks(c, operations), ruled and c.types): c for c in consists}
+    return list(kinds.values())
 
 
 def _turning_tracks(consist: Consist, operations: Operations) -> frozenset[int]:
     permissions, fits = operations.permissions, operations.room.fits
     tracks = (track for track in permissions.turning if permissions.may_turn(track, consist))
-    return frozenset(track for track in tracks if fits(track, [consist.length]))
+    return frozenset(
+        t for t in tracks if fits(t, [consist.length]) and permissions.may_stop(t, consist)
+    )
 
 
 class _Reach:

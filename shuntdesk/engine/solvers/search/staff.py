@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from math import ceil
 
+from shuntdesk.engine.operations import Operations
+from shuntdesk.engine.operations.work import DRIVER
 from shuntdesk.engine.solvers.search.steps import NONE
 from shuntdesk.engine.walks import walking_times
-from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.yard import Yard
 
 LONGEST_DURATION = 1_000_000
 
@@ -14,19 +14,18 @@ LONGEST_DURATION = 1_000_000
 class StaffTable:
     """Skill 0 is driving. A skill that no worker has is not planned for.
 
-    Places are the kernel's tracks, and then the other parts where shifts begin or end. Lists of
-    numbers are appended to `lists`.
+    Places are the kernel's tracks, and then the other parts where shifts begin or end, or breaks
+    are taken. Lists of numbers are appended to `lists`.
     """
 
     def __init__(
         self,
-        yard: Yard,
-        scenario: Scenario,
+        operations: Operations,
         tracks: Sequence[int],
         lists: list[int],
         time: Callable[[int], int],
     ) -> None:
-        people, self.lists = scenario.workers, lists
+        people, work, self.lists = operations.scenario.workers, operations.work, lists
         self._people = people
         self.ids = [worker.id for worker in people]
         self.skills = sorted({skill for worker in people for skill in worker.skills})
@@ -37,11 +36,13 @@ class StaffTable:
             self.first_skilled.append(len(lists))
 
         self.has_drivers = any(worker.drives for worker in people)
-        ends = (place for worker in people for place in (worker.start_place, worker.end_place))
+        ends = (
+            place for w in people for place in (w.start_place, w.end_place, work.break_place(w))
+        )
         places = (
             list(dict.fromkeys([*tracks, *(p for p in ends if p is not None)])) if people else []
         )
-        seconds = walking_times(yard)
+        seconds = walking_times(operations.yard)
         self.place_count = len(places)
         self.walks = [min(ceil(seconds[a, b]), LONGEST_DURATION) for a in places for b in places]
 
@@ -50,6 +51,7 @@ class StaffTable:
             shifts = sorted((time(shift.start), time(shift.end)) for shift in worker.shifts)
             windows = sorted((time(w.start), time(w.end)) for w in worker.break_windows)
             windows = windows if worker.break_duration else []
+            break_place = work.break_place(worker)
             self.workers.append(
                 {
                     "drives": worker.drives,
@@ -62,12 +64,16 @@ class StaffTable:
                     "first_window": len(lists) + 2 * len(shifts),
                     "windows": len(windows),
                     "rest": min(worker.break_duration, LONGEST_DURATION),
+                    "break_place": NONE if break_place is None else places.index(break_place),
                 }
             )
             lists += [moment for span in shifts + windows for moment in span]
         # Whatever a worker did longer ago than this no longer matters.
         rests = max((w["rest"] * w["windows"] for w in self.workers), default=0)
-        self.memory = min(max(self.walks, default=0) + rests, 100 * LONGEST_DURATION)
+        walks = max(self.walks, default=0) * (
+            1 + any(w["break_place"] != NONE for w in self.workers)
+        )
+        self.memory = min(walks + rests, 100 * LONGEST_DURATION)
         self._teams: dict[tuple[int, ...], int] = {}
 
     def index(self, worker: int) -> int:
@@ -81,7 +87,9 @@ class StaffTable:
 
     def team(self, skills: Sequence[str]) -> int:
         """Where the list of these skills begins; NONE if nobody is needed."""
-        needed = tuple(1 + self.skills.index(skill) for skill in skills if skill in self.skills)
+        index = {skill: 1 + at for at, skill in enumerate(self.skills)}
+        index |= {DRIVER: 0} if self.has_drivers else {}
+        needed = tuple(index[skill] for skill in skills if skill in index)
         if needed and needed not in self._teams:
             self._teams[needed] = len(self.lists)
             self.lists += [*needed, NONE]

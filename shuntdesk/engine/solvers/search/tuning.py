@@ -40,6 +40,8 @@ class Severity(NamedTuple):
     barred: float = 1.0
     pinned: float = 1.0
     staff: float = 1.0
+    overstay: float = 1.0  # on a parking track
+    unprepared: float = 1.2
 
     def by_kind(self) -> dict[int, float]:
         return _by_kernel_number(self._asdict())
@@ -61,6 +63,8 @@ class Tuning:
     idle_step_penalty: float = 0.2  # the same for a step that goes nowhere, or they would pile up
     targeted: int = 85  # percent of the changes are aimed at a conflict
     remedy: int = 8  # percent are the obvious answer to one
+    book_remedy: int = 35  # the same for a stay that is too long or a preparation too short
+    dearest_preference: float = 10  # moves that an unmet one weighs at most, against conflicts
     other_yard: int = 5  # percent may take a train to another yard
     period: int = 200  # iterations between changes of the weights, times conflicts ** 0.75
     growth: float = 0.1  # of the weight of a conflict that is there
@@ -76,6 +80,7 @@ FINDING = Tuning(
     driving_time_penalty=0.0014,
     idle_step_penalty=0.9,
     targeted=81,
+    dearest_preference=2,
     growth=0.18,
     decay=0.008,
     severity=Severity(held=0.6, late=1.5),

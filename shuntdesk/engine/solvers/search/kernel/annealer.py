@@ -6,7 +6,7 @@ import cython
 from cython.cimports.libc.math import log, pow
 
 if not cython.compiled:
-    from .core import CONFLICT_KINDS, HELD, LATE, MISSED, NONE, SORT
+    from .core import CONFLICT_KINDS, HELD, LATE, MISSED, NONE, OVERSTAY, SORT, UNPREPARED
     from .costs import CostAccumulator
     from .evaluation import IncrementalEvaluation
     from .forecast import DelayForecast
@@ -43,6 +43,7 @@ class Annealer:
     temperature: cython.double
     targeted: cython.int
     remedy: cython.int
+    book_remedy: cython.int
     growth: cython.double
     decay: cython.double
     period: cython.longlong
@@ -71,6 +72,7 @@ class Annealer:
         self.growth, self.decay, self.period = tuning.growth, tuning.decay, tuning.period
         self.changes.target.other_yard = self.changes.matching.other_yard = tuning.other_yard
         self.targeted, self.remedy = tuning.targeted, tuning.remedy
+        self.book_remedy = tuning.book_remedy
         thresholds = tuning.mix.thresholds()
         for change in range(SORT):
             self.changes.mix[change] = thresholds[change]
@@ -78,6 +80,7 @@ class Annealer:
             tuning.driving_time_penalty,
             tuning.idle_step_penalty,
         )
+        self.costs.dearest_preference = tuning.dearest_preference
         severity = tuning.severity.by_kind()
         for kind in range(CONFLICT_KINDS):
             self.costs.severity[kind] = severity[kind]
@@ -189,6 +192,7 @@ class Annealer:
             assert self.evaluation.refresh()
             fresh = self.evaluation.totals
             assert abs(kept.cost - fresh.cost) < 1e-6, (kept, fresh)
+            assert abs(kept.soft - fresh.soft) < 1e-6 * (1 + fresh.soft), (kept, fresh)
             assert (kept.conflicts, kept.moves) == (fresh.conflicts, fresh.moves), (kept, fresh)
             assert recorded == self.evaluation.conflict_count
 
@@ -221,9 +225,10 @@ class Annealer:
         if self.evaluation.conflict_count:
             self.evaluation.estimate.aimed_at = self.pick_conflict()
             conflict = self.evaluation.conflicts + self.evaluation.estimate.aimed_at
+            remedy = self.book_remedy if conflict.kind in (OVERSTAY, UNPREPARED) else self.remedy
             if self.sequence.size == 0:
                 self.changes.target.unit, self.changes.target.position = conflict.unit, -1
-            elif self.random.chance(self.remedy) and self.remedies.propose(conflict):
+            elif self.random.chance(remedy) and self.remedies.propose(conflict):
                 return
             elif self.random.chance(self.targeted):
                 self.changes.target.at_conflict(conflict)

@@ -26,6 +26,8 @@ MISSED: int
 BARRED: int
 PINNED: int
 STAFF: int
+OVERSTAY: int
+UNPREPARED: int
 CONFLICT_KINDS: int
 RETARGET: int
 SHIFT: int
@@ -47,7 +49,14 @@ JOINED: int
 SERVED: int
 WORKED: int
 RODE: int
+PREPARED: int
 FACING: int
 LOCKED: int
 SERVING: int
 WORKING: int
+STANDING: int
+PREPARING: int
+SPACED: int
+OPEN: int
+BUT_FOR_LAST_MOVE: int
+CLOSED: int

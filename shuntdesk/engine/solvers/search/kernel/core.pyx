@@ -36,6 +36,8 @@ cpdef enum:
     BARRED
     PINNED
     STAFF
+    OVERSTAY
+    UNPREPARED
     CONFLICT_KINDS
 
 # Changes, named as the fields of `tuning.ChangeMix`.
@@ -63,6 +65,7 @@ cpdef enum:
     SERVED
     WORKED
     RODE
+    PREPARED
 
 # What is under way at the start; `under_way.UnderWay` says what they carry.
 cpdef enum:
@@ -70,8 +73,18 @@ cpdef enum:
     LOCKED
     SERVING
     WORKING
+    STANDING
+    PREPARING
+    SPACED
+
+# How a track is closed to a unit.
+cpdef enum:
+    OPEN
+    BUT_FOR_LAST_MOVE
+    CLOSED
 
 include "records.py"
+include "book_tables.py"
 include "tables.py"
 include "route_cache.py"
 include "yard_state.py"
@@ -80,6 +93,8 @@ include "costs.py"
 include "forecast.py"
 include "staff.py"
 include "train.py"
+include "place_rules.py"
+include "preparation.py"
 include "servicing.py"
 include "timing.py"
 include "routing.py"
@@ -96,5 +111,6 @@ include "parking.py"
 include "ordering.py"
 include "coupling.py"
 include "neighbourhood.py"
+include "book_remedies.py"
 include "remedies.py"
 include "annealer.py"

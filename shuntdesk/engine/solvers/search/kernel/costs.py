@@ -3,9 +3,9 @@
 import cython
 
 if not cython.compiled:
-    from .core import CONFLICT_KINDS, LENGTH, MISSED, NONE, PINNED
+    from .core import BARRED, CONFLICT_KINDS, LENGTH, MISSED, NONE, PINNED
     from .forecast import DelayForecast
-    from .records import Buffer, ConflictRecord, Prices, Totals, allocate
+    from .records import FORBIDDEN, Buffer, ConflictRecord, Prices, Totals, allocate
     from .tables import KernelTables
 
 # A broken pin outweighs any handful of conflicts.
@@ -29,6 +29,7 @@ class CostAccumulator:
         cython.double
     )  # this and the next guide the search, and are no part of a plan's price
     idle_step_penalty: cython.double
+    dearest_preference: cython.double  # what any one weighs at most against conflicts, in moves
     severity: cython.double[CONFLICT_KINDS]  # by kind
     # By unit or outgoing train, then kind. From `places` on: by period, track, then two kinds.
     weights: cython.p_double
@@ -150,6 +151,17 @@ class CostAccumulator:
     def spend(self, price: cython.double) -> cython.void:
         self.totals.soft += price
         self.totals.cost += price * self.scale
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def break_rule(self, price: cython.double, unit: cython.int) -> cython.void:
+        """A conflict if the rule is hard. A preference must never be worth one, however dear."""
+        if price >= FORBIDDEN:
+            self.charge(BARRED, 1, unit, NONE)
+        elif price > 0:
+            self.totals.soft += price * self.prices.move
+            self.totals.cost += min(price * self.prices.move, self.dearest_preference) * self.scale
 
     @cython.cfunc
     @cython.nogil

@@ -3,22 +3,28 @@
 import cython
 
 if not cython.compiled:
+    from .book_tables import BookTables
     from .core import (
         BARRED,
+        CLOSED,
         CROSSING,
         DEPART,
         DROVE,
         FIXED_LEG,
         HELD,
         LATE,
+        LEEWAY,
         NONE,
+        OPEN,
         PINNED,
         SETTLE,
         STAFF,
         TURNED,
     )
     from .costs import CostAccumulator
-    from .records import DRIVING, LegData, Lock, Ride, Step
+    from .place_rules import PlaceRuleReplay
+    from .preparation import PreparationReplay
+    from .records import DRIVING, LegData, Lock, Ride, Route, Step
     from .route_cache import RouteCache
     from .routing import RouteSelection
     from .staff import StaffAssignment
@@ -38,6 +44,9 @@ class MoveReplay:
     costs: CostAccumulator
     train: ReplayedTrain
     crew: StaffAssignment
+    book: BookTables
+    rules: PlaceRuleReplay
+    preparation: PreparationReplay
     timing: MoveTiming
     routing: RouteSelection
     start: cython.int
@@ -47,7 +56,8 @@ class MoveReplay:
     def __init__(self, route_cache: RouteCache, train: ReplayedTrain) -> None:
         self.train, self.crew = train, train.crew
         self.tables, self.yard, self.costs = train.tables, train.yard, train.costs
-        self.timing = MoveTiming(train)
+        self.timing, self.preparation = MoveTiming(train), PreparationReplay(train)
+        self.book, self.rules = train.book, self.timing.rules
         self.routing = RouteSelection(route_cache, self.timing)
 
     @cython.cfunc
@@ -73,26 +83,39 @@ class MoveReplay:
         if step.at == NONE:
             self.shown = max(0, self.train.ready + self.train.turning(route.leave) - time)
         if self.tables.has_drivers:
-            self.staff(step)
+            self.staff(step, route)
+        if self.book.has_stay_limits:
+            self.rules.end_stay(time, False)
+        if self.book.longest_preparation:
+            self.preparation.idle_until(time - self.train.turning(route.leave))
         self.train.leave(route.leave, time)
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]
             if self.train.facing == 1 - leg.leave:
                 self.turn(time + self.shown - self.train.reversal)
             end = time + (route.seconds if as_given else leg.seconds)
+            end += self.train.delay_on(route.legs[i])
             self.run(route.legs[i], time, end)
+            last_move: cython.bint = i == route.count - 1 and self.is_timetabled(step)
+            margin: cython.int = 0
+            if self.book.has_place_rules:
+                self.rules.drive(route.legs[i], last_move)
+                margin = self.rules.enter(leg.destination, time)
+                if i < route.count - 1:
+                    self.costs.break_rule(self.rules.reversal_stay_price(leg.destination), unit)
             if self.tables.has_zones:
                 self.pass_into_zone(leg, end, i == route.count - 1)
             if i < route.count - 1:
                 here = self.yard.tracks + leg.destination
                 self.train.track, self.train.facing = leg.destination, 1 - leg.enter
                 room = self.tables.tracks[leg.destination].length - here.used
-                self.train.overfill(self.train.length - room, here.ends[leg.enter])
+                self.train.overfill(self.train.length + margin - room, here.ends[leg.enter])
             else:
-                self.train.place(leg.destination, leg.enter, time, end)
-            if self.train.is_forbidden(leg.destination) and not (
-                i == route.count - 1 and self.is_timetabled(step)
-            ):
+                self.train.place(leg.destination, leg.enter, time, end, margin)
+            ban = self.train.ban_on(leg.destination)
+            if ban == CLOSED:
+                self.costs.charge(BARRED, 3, unit, NONE)
+            elif ban != OPEN and not last_move:
                 self.costs.charge(PINNED, 1, unit, NONE)
             time = end + self.train.reversal
 
@@ -124,17 +147,48 @@ class MoveReplay:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def staff(self, step: cython.pointer[Step]) -> cython.void:
+    def staff(self, step: cython.pointer[Step], route: cython.pointer[Route]) -> cython.void:
         unit, named = self.train.row[0], self.train.driver(step)
-        driver = self.crew.pick(DRIVING, named, self.start)
+        end = self.start + self.timing.span(route)
+        start = self.start - self.timing.driven_turn(route)
+        if start < self.start:
+            start = self.stretched(start)
+        self.crew.seconds = end - start
+        driver = self.crew.pick(DRIVING, named, start)
         if driver == NONE:
             self.costs.charge(STAFF, 2, unit, NONE)
             return
         if not (self.timing.held or self.timing.late or self.timing.past_pin):
-            self.costs.delay(STAFF, self.crew.start - self.start, unit, NONE)
-        self.crew.assign(driver, self.start, self.shown, unit)
-        end = self.start + self.crew.seconds
+            self.costs.delay(STAFF, self.crew.start - start, unit, NONE)
+        self.crew.assign(driver, start, self.shown, unit)
         self.crew.announce(Ride(self.crew.origin, self.crew.destination, self.start, end, unit))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def stretched(self, start: cython.int) -> cython.int:
+        """Where a train may not wait, its reversal begins as soon as it is ready, and is slower."""
+        slow: cython.bint = 0 < start - self.train.ready <= LEEWAY
+        return (
+            self.train.ready if slow and not self.tables.tracks[self.train.track].waiting else start
+        )
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def staff_turn(self, start: cython.int) -> cython.int:
+        """A driver for a reversal that no move follows. Gives its start, which may be put off."""
+        unit, track, begin = self.train.row[0], self.train.track, self.stretched(start)
+        self.crew.offer(track, track, start + self.train.reversal - begin)
+        driver = self.crew.pick(DRIVING, NONE, begin)
+        if driver == NONE:
+            self.costs.charge(STAFF, 2, unit, NONE)
+            return start
+        if self.tables.tracks[track].waiting:
+            start = begin = self.crew.start
+        self.costs.delay(STAFF, self.crew.start - begin, unit, NONE)
+        self.crew.assign(driver, begin, self.shown, unit)
+        return start
 
     @cython.cfunc
     @cython.nogil
@@ -157,13 +211,29 @@ class MoveReplay:
             if not (close and self.train.has(lock.holder)):
                 lock.holder = unit
             lock.until = end - self.tables.releases[at]
+        if self.book.spacing_count:
+            self.keep_spacings(index, start, end)
+        if self.book.moves_at_once:
+            self.yard.take_place(self.book.move_place, self.book.moves_at_once, start, end)
         if self.train.electric and not leg.electrified:
             self.costs.charge(BARRED, 1, unit, NONE)
         if leg.leave == leg.enter:
             self.train.flip()
         self.costs.totals.moves += 1
-        self.costs.spend(self.costs.prices.move + self.costs.prices.second * leg.seconds)
-        self.costs.penalise(self.costs.driving_time_penalty * leg.seconds)
+        seconds = leg.seconds + self.train.delay_on(index)
+        self.costs.spend(self.costs.prices.move + self.costs.prices.second * seconds)
+        self.costs.penalise(self.costs.driving_time_penalty * seconds)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def keep_spacings(self, leg: cython.int, start: cython.int, end: cython.int) -> cython.void:
+        first, since = self.book.first_spacing + 2 * leg, max(start, self.yard.floor[0])
+        for at in range(first[1], first[2]):
+            spacing = self.yard.spacings + self.book.spacings[2 * at]
+            if not (spacing.until > since and self.train.has(spacing.holder)):
+                spacing.others, spacing.holder = spacing.until, self.train.row[0]
+            spacing.until = max(spacing.until, end + self.book.spacings[2 * at + 1])
 
     @cython.cfunc
     @cython.nogil
@@ -171,6 +241,8 @@ class MoveReplay:
     def turn(self, start: cython.int) -> cython.void:
         if not self.train.may_turn(self.train.track):
             self.costs.charge(BARRED, 1, self.train.row[0], NONE)
+        elif self.book.has_prices:
+            self.costs.break_rule(self.train.turn_price(self.train.track), self.train.row[0])
         self.costs.spend(self.costs.prices.reversal)
         end = start + self.train.reversal
         self.train.note(TURNED, start, end, self.train.track, 1 - self.train.facing)
@@ -184,4 +256,4 @@ class MoveReplay:
         self.costs.charge(BARRED, 5, self.train.row[0], NONE)
         self.train.note(DROVE, self.start, self.start, NONE, step.destination)
         self.yard.lift(self.train.row, self.train.size)
-        self.train.place(step.destination, 0, self.start, self.start)
+        self.train.place(step.destination, 0, self.start, self.start, 0)

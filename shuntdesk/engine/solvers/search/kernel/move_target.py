@@ -3,7 +3,20 @@
 import cython
 
 if not cython.compiled:
-    from .core import ARRIVE, HELD, LATE, LENGTH, MISSED, NEVER, NONE, SETTLE, STAFF
+    from .core import (
+        ARRIVE,
+        DEPART,
+        HELD,
+        LATE,
+        LENGTH,
+        MISSED,
+        NEVER,
+        NONE,
+        OPEN,
+        SETTLE,
+        STAFF,
+        UNPREPARED,
+    )
     from .evaluation import IncrementalEvaluation
     from .records import ConflictRecord, RandomSource, Stay, Step, bit
     from .route_cache import RouteCache
@@ -55,7 +68,7 @@ class MoveTarget:
     @cython.exceptval(check=False)
     def at_conflict(self, conflict: cython.pointer[ConflictRecord]) -> cython.void:
         self.conflict_position, self.wanted, self.unit = conflict.position, 0, conflict.unit
-        if conflict.kind in (HELD, LATE, STAFF) and self.random.chance(45):
+        if conflict.kind in (HELD, LATE, STAFF, UNPREPARED) and self.random.chance(45):
             self.at_step(
                 min(max(conflict.position - self.random.distance(14), 0), self.sequence.size - 1)
             )
@@ -82,6 +95,29 @@ class MoveTarget:
                 self.position = self.sequence.before(self.unit, self.position)
         if self.position >= 0 and conflict.kind != MISSED:
             self.at_step(self.position)
+        elif conflict.kind == MISSED and self.tables.book.has_task_order and self.random.chance(85):
+            self.keep_task_order(~conflict.other)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def keep_task_order(self, task: cython.int) -> cython.void:
+        """Aim no earlier than the visits that must come before the task, or at a missing one."""
+        unit = self.unit
+        earlier = self.tables.tasks[unit * self.tables.task_count + task].earlier
+        earlier &= self.tables.units[unit].required
+        position = self.sequence.after(unit, -1)
+        while earlier and position < self.sequence.size:
+            step = self.sequence.draft[position]
+            if step.kind == DEPART:
+                break
+            track = self.sequence.track_of(unit, position + 1)
+            earlier &= ~(step.serve & self.tables.tracks[track].offers)
+            if earlier == 0:
+                self.position = max(self.position, position)
+            position = self.sequence.after(unit, position)
+        if earlier:
+            self.wanted = earlier
 
     @cython.cfunc
     @cython.nogil
@@ -116,15 +152,18 @@ class MoveTarget:
         for _ in range(3 * self.tables.track_count):
             track = self.random.below(self.tables.track_count)
             data = self.tables.tracks + track
-            if track == origin or track == step.destination or data.length < length:
+            if track == origin or track == step.destination or data.usable < length:
                 continue
             if needed and not data.offers & needed:
                 continue
             if self.area != NONE and data.area != self.area:
                 continue
-            if not needed and (data.busy or not data.parking) and not self.random.chance(14):
+            if self.tables.book.has_bans and self.is_banned(step, track):
                 continue
-            room = data.length - length
+            brief: cython.bint = data.busy or not data.parking or self.limits_stay(step, track)
+            if not needed and brief and not self.random.chance(14):
+                continue
+            room = data.usable - length
             if full_to_skip and self.evaluation.fullest(track, stay.first, stay.last) > room:
                 full_to_skip -= 1
                 continue
@@ -138,6 +177,24 @@ class MoveTarget:
             if rivals == 0:
                 break
         return best
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_banned(self, step: cython.pointer[Step], track: cython.int) -> cython.bint:
+        banned: cython.bint = False
+        for i in range(step.size):
+            banned |= self.tables.forbidden[step.units[i] * self.tables.track_count + track] != OPEN
+        return banned
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def limits_stay(self, step: cython.pointer[Step], track: cython.int) -> cython.bint:
+        """Whether a hard rule lets the step's train stand there only for a while."""
+        if not self.tables.tracks[track].limits_stays:
+            return False
+        return self.tables.book.longest_stay(track, step.units, step.size, False) < NEVER
 
     @cython.cfunc
     @cython.nogil

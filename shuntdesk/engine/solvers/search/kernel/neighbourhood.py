@@ -138,7 +138,7 @@ class Neighbourhood:
         elif offers and step.kind != DEPART and (roll < 30 or offers & self.target.wanted):
             flipped = bit(self.random.below(self.tables.task_count))
             step.serve = step.serve ^ flipped if offers & flipped else -(step.serve & offers == 0)
-        elif roll < 70 and step.kind == DEPART and self.tables.tracks[step.destination].parking:
+        elif roll < 70 and step.kind == DEPART and self.tables.tracks[step.destination].waiting:
             step.want = (
                 max(0, step.start + 60 * self.random.between(-30, 20)) if roll < 60 else NONE
             )

@@ -3,14 +3,16 @@
 import cython
 
 if not cython.compiled:
-    from .core import ARRIVE, DEPART, FIXED_LEG, MOVE, NONE, SETTLE
+    from .core import ARRIVE, DEPART, FIXED_LEG, MOVE, NEVER, NONE, SETTLE
     from .move_target import TargetedChanges
-    from .records import Stay, Step
+    from .records import Stay, Step, bit
     from .sequence import carries, send_to, update_bloom
     from .step_repair import is_free
 
 # A train that leaves again within so many seconds may do without parking.
 SHORT_TURN = cython.declare(cython.const[cython.int], 900)
+# A guess at the seconds of a move that has not been replayed.
+USUAL_MOVE = cython.declare(cython.const[cython.int], 400)
 
 
 @cython.final
@@ -33,12 +35,14 @@ class ParkingChanges(TargetedChanges):
             track = origin
             if following < self.sequence.size and self.random.chance(70):
                 track = self.sequence.draft[following].destination
-            may_wait: cython.bint = track == NONE or self.tables.tracks[track].parking
+            may_wait: cython.bint = track == NONE or self.tables.tracks[track].waiting
             if not (may_wait or self.turns_straight_back(position, following, track)):
                 return
         if track != NONE and track != step.destination:
             self.repair.retarget(position, track, 0)
             self.vary_sides(self.sequence.edit(position))
+            if self.tables.book.has_stay_limits:
+                self.go_on_if_limited(self.sequence.draft[position], position)
 
     @cython.cfunc
     @cython.nogil
@@ -146,13 +150,16 @@ class ParkingChanges(TargetedChanges):
             step = self.sequence.edit(previous)
             send_to(step, track)
             move.destination = origin
+            if track != NONE and self.target.limits_stay(step, track) and self.random.chance(80):
+                position = self.slot_when_done(previous, following, self.guess_done(step))
             self.repair.place(position, move)
             self.repair.follow_train(step, previous, True, 1)
             return
         move.destination = track
         self.vary_sides(move)
         self.repair.place(position, move)
-        if roll >= 42 and track != NONE:
+        limited: cython.bint = track != NONE and self.target.limits_stay(move, track)
+        if (roll >= 42 and track != NONE) or (limited and self.random.chance(70)):
             # There and back, or on to a third track.
             onward = self.sequence.new_move(move, origin)
             if self.random.chance(50):
@@ -160,11 +167,69 @@ class ParkingChanges(TargetedChanges):
                 onward.destination = self.target.pick_track(
                     move, Stay(track, NONE, position, following)
                 )
-            position = self.repair.slot(position, following + 1)
+            if limited:
+                position = self.slot_when_done(position, following + 1, self.guess_done(move))
+            else:
+                position = self.repair.slot(position, following + 1)
             self.repair.place(position, onward)
             move = onward
         if not self.sequence.invalid:
             self.repair.follow_train(move, position, self.random.chance(75), 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def go_on_if_limited(self, step: cython.pointer[Step], position: cython.int) -> cython.void:
+        """A train that has been sent where it may not stay for long mostly gets a further move."""
+        if self.sequence.invalid or step.destination == NONE or not is_free(step):
+            return
+        if self.target.limits_stay(step, step.destination) and self.random.chance(60):
+            self.target.wanted = 0
+            self.go_on(position, self.guess_done(step))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def go_on(self, position: cython.int, done: cython.int) -> cython.void:
+        """The step's train leaves for another track when it is `done`."""
+        step = self.sequence.draft[position]
+        following = self.sequence.train_after(step, position)
+        origin = self.sequence.track_of(step.units[0], position + 1)
+        position = self.slot_when_done(position, following, done)
+        move = self.sequence.new_move(step, NONE)
+        move.destination = self.target.pick_track(
+            move, self.target.stay(origin, position, following)
+        )
+        if move.destination != NONE:
+            self.repair.place(position, move)
+            if not self.sequence.invalid:
+                self.repair.follow_train(move, position, self.random.chance(75), 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def guess_done(self, step: cython.pointer[Step]) -> cython.int:
+        """When a step that has not been replayed will have had its move and its services."""
+        done, offers = step.start + USUAL_MOVE, self.tables.tracks[step.destination].offers
+        for i in range(step.size):
+            tasks = self.tables.tasks + step.units[i] * self.tables.task_count
+            for task in range(self.tables.task_count):
+                if offers & self.tables.units[step.units[i]].tasks & bit(task):
+                    done = min(done + tasks[task].seconds, NEVER)
+        return done
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def slot_when_done(
+        self, previous: cython.int, following: cython.int, done: cython.int
+    ) -> cython.int:
+        """A position between two steps of a train, near that time."""
+        position = previous + 1
+        while position < following and self.sequence.draft[position].start < done:
+            position += 1
+        position += self.random.distance(3) - self.random.distance(4)
+        return min(max(position, previous + 1), following)
 
     @cython.cfunc
     @cython.nogil

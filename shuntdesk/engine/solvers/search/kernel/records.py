@@ -8,6 +8,7 @@ import cython
 from cython.cimports.libc.stdlib import calloc, free
 
 REJECTED = cython.declare(cython.const[cython.double], 1e30)
+FORBIDDEN = cython.declare(cython.const[cython.double], 1e30)  # a hard rule's price is no less
 # A step may begin this long before a timetabled step that precedes it in the list. Whatever lies
 # further back is forgotten, which lets the replay of a changed list rejoin the old one.
 MEMORY = cython.declare(cython.const[cython.int], 7200)
@@ -18,9 +19,11 @@ DRIVING = cython.declare(cython.const[cython.int], 0)  # the skill
 
 TrackData = cython.struct(
     length=cython.int,
+    usable=cython.int,  # for a train that enters
     parking=cython.bint,
+    waiting=cython.bint,  # a train may stand idle there, if only for a while
     reversal=cython.bint,
-    no_getting_off=cython.bint,
+    limits_stays=cython.bint,
     busy=cython.bint,  # timetabled trains use it, so it is seldom worth parking on
     area=cython.int,  # shared by the tracks of one yard; NONE in the station
     calendar=cython.int,
@@ -39,6 +42,10 @@ UnitData = cython.struct(
     electric=cython.bint,
     has_banned_tracks=cython.bint,  # some track is forbidden to it
     driver=cython.int,  # pinned, or NONE
+    carriages=cython.int,
+    pace=cython.int,  # its row of `BookTables.leg_seconds`
+    preparation=cython.int,
+    has_moved=cython.bint,  # before the start
     tasks=cython.longlong,
     required=cython.longlong,
 )
@@ -49,6 +56,8 @@ TaskData = cython.struct(
     track=cython.int,  # this and the next two: pinned, or NONE
     start=cython.int,
     worker=cython.int,
+    earlier=cython.longlong,  # the unit's tasks that must begin before this one
+    later=cython.longlong,
 )
 WorkerData = cython.struct(
     drives=cython.bint,
@@ -59,6 +68,7 @@ WorkerData = cython.struct(
     first_window=cython.int,
     windows=cython.int,
     rest=cython.int,
+    break_place=cython.int,  # NONE: wherever they are
 )
 LegData = cython.struct(
     origin=cython.int,
@@ -92,6 +102,13 @@ FacilityData = cython.struct(
     first=cython.int,  # its places, in `YardState.places`
     size=cython.int,
 )
+# What one rule of the book asks in one place; `book.FlatBook` says what the numbers mean there.
+RuleData = cython.struct(
+    scope=cython.int,  # the units that it binds; NONE: all
+    price=cython.double,
+    limit=cython.int,
+    detail=cython.int,
+)
 Route = cython.struct(
     legs=cython.p_int,
     count=cython.int,
@@ -105,6 +122,7 @@ Route = cython.struct(
     meets_traffic=cython.bint,
     extended=cython.bint,  # the search for long routes has gone on from it
     passes=cython.ulonglong,  # a bit for each of the first 64 tracks
+    rules=cython.ulonglong,  # a bit, modulo 64, for each rule that may keep a train off it
 )
 
 # One entry of a solution; `steps.SearchStep` says what the fields mean.
@@ -141,6 +159,8 @@ TrackState = cython.struct(
     vacated=cython.int,  # the second after the last move from it began
 )
 Lock = cython.struct(until=cython.int, holder=cython.int)
+# When a move may next enter a part by one side; the holder's train need only wait for `others`.
+SpacingState = cython.struct(until=cython.int, holder=cython.int, others=cython.int)
 WorkerState = cython.struct(free=cython.int, place=cython.int, window=cython.int)
 Ride = cython.struct(
     origin=cython.int, destination=cython.int, start=cython.int, end=cython.int, unit=cython.int
@@ -158,6 +178,11 @@ UnitState = cython.struct(
     rank=cython.int,
     # When its minimum time in a yard ends. 0: it has been in none; NEVER: only to reverse.
     released=cython.int,
+    # Only on a track that limits stays: when its stay began, put off by its services; and whether
+    # the timetable has it stand there.
+    counted_from=cython.int,
+    timetabled=cython.bint,
+    prepared=cython.int,  # its longest idle spell since its last work, up to what it needs
     todo=cython.longlong,
 )
 Totals = cython.struct(
@@ -208,6 +233,15 @@ def allocate(owner: list[Buffer], count: cython.Py_ssize_t, size: cython.size_t)
         raise MemoryError
     owner.append(buffer)
     return buffer.data
+
+
+@cython.cfunc
+def int_array(owner: list[Buffer], numbers: list[int]) -> cython.p_int:
+    i: cython.Py_ssize_t
+    array = cython.cast(cython.p_int, allocate(owner, len(numbers), cython.sizeof(cython.int)))
+    for i in range(len(numbers)):
+        array[i] = numbers[i]
+    return array
 
 
 @cython.cfunc

@@ -3,7 +3,20 @@
 import cython
 
 if not cython.compiled:
-    from .core import ARRIVE, CROSSING, DEPART, HELD, LATE, LENGTH, MOVE, NONE
+    from .book_remedies import BookRemedies
+    from .core import (
+        ARRIVE,
+        CROSSING,
+        DEPART,
+        HELD,
+        LATE,
+        LENGTH,
+        MOVE,
+        NONE,
+        OVERSTAY,
+        STAFF,
+        UNPREPARED,
+    )
     from .move_target import MoveTarget
     from .neighbourhood import Neighbourhood
     from .records import ConflictRecord, RandomSource
@@ -26,20 +39,41 @@ class ConflictRemedies:
     random: RandomSource
     target: MoveTarget
     changes: Neighbourhood
+    by_the_book: BookRemedies
+    handling_is_staffed: cython.bint
 
     def __init__(self, changes: Neighbourhood) -> None:
         self.changes, self.target, self.random = changes, changes.target, changes.random
         self.tables, self.sequence = changes.tables, changes.sequence
+        self.by_the_book, book = BookRemedies(changes), changes.tables.book
+        self.handling_is_staffed = (
+            max(book.split_skills, book.combine_skills, book.preparation_skills) != NONE
+        )
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def propose(self, conflict: cython.pointer[ConflictRecord]) -> cython.bint:
         """False if it knows none for this conflict, and has left the draft alone."""
-        if not 0 <= conflict.position < self.sequence.size:
+        if not 0 <= conflict.position < self.sequence.size + (conflict.kind == OVERSTAY):
             return False
         self.target.conflict_position, self.target.wanted = conflict.position, 0
-        if conflict.kind in (HELD, LATE):
+        may_lack_staff: cython.bint = self.handling_is_staffed and conflict.kind in (
+            LATE,
+            STAFF,
+            UNPREPARED,
+        )
+        if (
+            may_lack_staff
+            and self.random.chance(40)
+            and self.by_the_book.form_earlier(conflict.position)
+        ):
+            return True
+        if conflict.kind == OVERSTAY:
+            self.by_the_book.leave_in_time(conflict)
+        elif conflict.kind == UNPREPARED:
+            self.by_the_book.prepare_in_time(conflict)
+        elif conflict.kind in (HELD, LATE):
             self.bring_forward(conflict)
         elif conflict.kind == CROSSING and conflict.other != NONE:
             self.clear(conflict)

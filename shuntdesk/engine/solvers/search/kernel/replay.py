@@ -3,6 +3,7 @@
 import cython
 
 if not cython.compiled:
+    from .book_tables import BookTables
     from .core import (
         ARRIVE,
         BARRED,
@@ -22,6 +23,8 @@ if not cython.compiled:
     )
     from .costs import CostAccumulator
     from .driving import MoveReplay
+    from .place_rules import PlaceRuleReplay
+    from .preparation import PreparationReplay
     from .records import EXEMPT, MEMORY, Step
     from .route_cache import RouteCache
     from .servicing import ServiceReplay
@@ -45,6 +48,9 @@ class StepReplay:
     train: ReplayedTrain
     driving: MoveReplay
     servicing: ServiceReplay
+    book: BookTables
+    rules: PlaceRuleReplay
+    preparation: PreparationReplay
     start: cython.int  # of the last step
     done: cython.int
 
@@ -56,6 +62,8 @@ class StepReplay:
             MoveReplay(route_cache, self.train),
             ServiceReplay(self.train),
         )
+        self.book, self.rules = self.tables.book, self.driving.rules
+        self.preparation = self.driving.preparation
 
     @cython.cfunc
     @cython.nogil
@@ -87,6 +95,9 @@ class StepReplay:
         drives: cython.bint = step.destination != NONE and (
             step.destination != self.train.track or self.driving.routing.goes_round(step)
         )
+        prepares: cython.bint = self.book.preparation_skills != NONE
+        if prepares and step.kind == DEPART and drives:
+            self.preparation.attend()
         if drives:
             self.driving.drive(step)
             self.start = self.driving.start
@@ -96,12 +107,24 @@ class StepReplay:
             self.depart(step.train)
         else:
             self.servicing.serve(step, not drives)
+            if prepares and step.kind == MOVE and not drives and self.is_serviced():
+                self.preparation.attend()
         if step.kind == SETTLE:
             self.settle(step.train)
         if step.kind == ARRIVE or step.kind == DEPART:
             self.yard.floor[0] = max(self.yard.floor[0], self.start - MEMORY)
         self.done = self.train.ready
         return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_serviced(self) -> cython.bint:
+        todo: cython.longlong = 0
+        for i in range(self.train.size):
+            unit = self.train.row[i]
+            todo |= self.yard.units[unit].todo & self.tables.units[unit].required
+        return todo == 0
 
     @cython.cfunc
     @cython.nogil
@@ -126,13 +149,25 @@ class StepReplay:
             unit = self.tables.lists[data.first + i]
             self.train.row[i] = unit
             self.yard.units[unit].todo = self.tables.units[unit].tasks
-            self.yard.units[unit].rank = NONE
+            self.yard.units[unit].rank, self.yard.units[unit].prepared = NONE, 0
             self.yard.units[unit].released = EXEMPT if index < self.tables.standing_count else 0
-        self.train.place(data.track, side, data.time, data.time)
+        margin = (
+            self.rules.enter(data.track, data.time) if index >= self.tables.standing_count else 0
+        )
+        self.train.place(data.track, side, data.time, data.time, margin)
         self.train.rest(data.ready)
         for i in range(data.size):
             self.yard.units[self.train.row[i]].shunted = False
+        self.mark_timetabled()
         self.train.note(CAME, data.time, data.time, index, 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def mark_timetabled(self) -> cython.void:
+        """The train stands where the timetable has it, which some limits on stays allow."""
+        for i in range(self.train.size if self.tables.tracks[self.train.track].limits_stays else 0):
+            self.yard.units[self.train.row[i]].timetabled = True
 
     @cython.cfunc
     @cython.nogil
@@ -152,12 +187,23 @@ class StepReplay:
     def depart(self, index: cython.int) -> cython.void:
         data = self.tables.trains + index
         here, unit = self.yard.tracks + data.track, self.train.row[0]
-        ready, self.costs.time = self.train.ready, data.time
-        if self.train.facing == 1 - data.side and not self.turns_in_dwell(index):
-            ready += self.train.reversal
-            if self.train.reversal:
-                self.driving.turn(max(ready + self.driving.shown, data.ready) - self.train.reversal)
-        if not self.tables.tracks[data.track].parking:
+        self.costs.time = data.time
+        if self.book.preparation_skills != NONE and self.preparation.has_moved():
+            self.preparation.attend()
+        ready = self.train.ready
+        if (
+            self.train.reversal
+            and self.train.facing == 1 - data.side
+            and not self.turns_in_dwell(index)
+        ):
+            ready = self.turn_to_depart(index)
+        elif self.book.longest_preparation:
+            self.preparation.idle_until(data.time)
+        if self.book.longest_preparation:
+            self.preparation.charge_if_lacking()
+        if self.book.has_stay_limits:
+            self.rules.end_stay(data.time, True)
+        if not self.tables.tracks[data.track].waiting:
             leeway: cython.int = LEEWAY * (ready > self.train.ready)
             self.costs.delay(HELD, data.ready - ready - leeway, unit, NONE)
         free = max(here.changed, here.vacated, self.train.hold, self.yard.floor[0])
@@ -183,11 +229,36 @@ class StepReplay:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def turn_to_depart(self, index: cython.int) -> cython.int:
+        """Gives when the train could be ready.
+
+        It turns at the last moment, unless it needs the time after that for its preparation, or has
+        to catch a driver.
+        """
+        data, track = self.tables.trains + index, self.tables.tracks + self.train.track
+        ready, reversal, shown = self.train.ready, self.train.reversal, self.driving.shown
+        start = max(ready, data.ready - reversal - shown)
+        if self.book.longest_preparation and track.parking and self.preparation.lacking():
+            start = ready
+        if self.book.turns_need_a_driver:
+            start = self.driving.staff_turn(ready if track.waiting else start)
+            ready = start if track.waiting else ready
+        self.driving.turn(start + shown)
+        if self.book.longest_preparation:
+            self.preparation.idle_until(start)
+            self.preparation.count_spell(data.time - start - reversal)
+        return ready + reversal
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def turns_in_dwell(self, index: cython.int) -> cython.bint:
         """On a turn too short for a Reverse, the driver changes ends while passengers board."""
         data = self.tables.trains + index
         turned = self.train.ready + self.train.reversal
         unmoved: cython.bint = not self.yard.units[self.train.row[0]].shunted
+        if self.book.turns_need_a_reverse:
+            return False
         return unmoved and data.ready < turned <= data.time and self.train.may_turn(data.track)
 
     @cython.cfunc
@@ -203,6 +274,8 @@ class StepReplay:
     def settle(self, index: cython.int) -> cython.void:
         """The train stays to the end; those that do must stand in the order asked."""
         self.check_composition(index)
+        if not self.tables.trains[index].anywhere:
+            self.mark_timetabled()
         rank = self.tables.trains[index].rank
         if rank == NONE:
             return
@@ -239,13 +312,17 @@ class StepReplay:
         """The conflicts of the trains that are left."""
         horizon, self.costs.train_row = self.tables.horizon, NONE
         for track in range(self.tables.track_count):
-            unit = self.yard.tracks[track].ends[0]
+            unit, self.train.track, self.train.size = self.yard.tracks[track].ends[0], track, 0
             while unit != NONE:
                 state = self.yard.units + unit
                 self.servicing.count_undone(unit)
+                self.train.row[self.train.size] = unit
+                self.train.size += 1
                 if not state.coupled:
                     self.costs.delay(LATE, state.ready - horizon, unit, NONE)
-                    if not self.tables.tracks[track].parking:
+                    if not self.tables.tracks[track].waiting:
                         self.costs.delay(HELD, horizon - state.ready, unit, NONE)
+                    self.rules.end_stay(horizon, False)
+                    self.train.size = 0
                 self.costs.delay(HELD, horizon - state.reserved_from, unit, NONE)
                 unit = state.beside[1]

@@ -194,7 +194,7 @@ class RouteCache:
         """Fill in all that follows from the route's legs."""
         route.leave = self.tables.legs[route.legs[0]].leave
         route.flips = route.seconds = 0
-        route.passes, route.meets_traffic = 0, False
+        route.passes, route.rules, route.meets_traffic = 0, 0, False
         route.effort = REVERSAL_EFFORT * (route.count - 1)
         route.room, route.electrified = NEVER, True
         for i in range(route.count):
@@ -205,10 +205,14 @@ class RouteCache:
             route.effort += leg.seconds + PASSING_EFFORT * (leg.last_track - leg.first)
             route.electrified = route.electrified and leg.electrified
             route.meets_traffic |= leg.calendar != NONE
+            quiet = self.tables.book.quiet_rules + route.legs[i]
+            route.meets_traffic |= quiet[0] < quiet[1]
+            route.rules |= self.tables.book.leg_marks[route.legs[i]]
             for at in range(leg.first, leg.last_track):
                 route.passes |= track_bit(self.tables.lists[at])
             if i > 0:
-                route.room = min(route.room, self.tables.tracks[leg.origin].length)
+                route.room = min(route.room, self.tables.tracks[leg.origin].usable)
+                route.rules |= self.tables.book.track_marks[leg.origin]
                 route.effort += PASSING_EFFORT // 2 * self.tables.tracks[leg.origin].parking
 
     @cython.cfunc
@@ -228,11 +232,12 @@ class RouteCache:
         if self.filled[bucket] < ROUTES_KEPT:
             self.filled[bucket] += 1
             return
-        # Drop the worst, but never the only one that takes a long or an electric train.
+        # Drop the worst, but never the only one that takes a long, electric or ruled train.
         for worst in range(ROUTES_KEPT, 0, -1):
             for i in range(ROUTES_KEPT + 1):
                 wired: cython.bint = kept[i].electrified >= kept[worst].electrified
-                if i != worst and wired and kept[i].room >= kept[worst].room:
+                as_open: cython.bint = wired and not kept[i].rules & ~kept[worst].rules
+                if i != worst and as_open and kept[i].room >= kept[worst].room:
                     spare = kept[worst].legs
                     for later in range(worst, ROUTES_KEPT):
                         kept[later] = kept[later + 1]
@@ -245,6 +250,8 @@ class RouteCache:
     def covers(self, route: cython.pointer[Route], other: cython.pointer[Route]) -> cython.bint:
         """Whether `route` is free whenever `other` is, as far as parked trains go."""
         if route.passes & ~other.passes or route.electrified < other.electrified:
+            return False
+        if route.rules & ~other.rules:
             return False
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]

@@ -3,8 +3,8 @@
 import cython
 
 if not cython.compiled:
-    from .core import DEPART, NEVER, NONE, SETTLE
-    from .records import Route, Step, track_bit
+    from .core import DEPART, NEVER, NONE, OPEN, SETTLE
+    from .records import FORBIDDEN, Route, Step, track_bit
     from .route_cache import RouteCache
     from .tables import KernelTables
     from .timing import MoveTiming
@@ -13,6 +13,8 @@ if not cython.compiled:
 
 # In choosing a route, a conflict counts as this many seconds.
 DETOUR = cython.declare(cython.const[cython.int], 5000)
+# And a preference that costs one move as this many.
+MOVE_EFFORT = cython.declare(cython.const[cython.int], 500)
 # Between through trains, so many routes are timed before the best is taken.
 ROUTES_TIMED = cython.declare(cython.const[cython.int], 5)
 
@@ -132,13 +134,18 @@ class RouteSelection:
     @cython.nogil
     @cython.exceptval(check=False)
     def turning(self, track: cython.int) -> cython.int:
-        return min(self.train.reversal // 2, DETOUR) if self.train.may_turn(track) else DETOUR
+        if not self.train.may_turn(track):
+            return DETOUR
+        price = self.train.turn_price(track) if self.tables.book.has_prices else 0.0
+        return min(self.train.reversal // 2, DETOUR) + effort_of(price)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def obstacles(self, route: cython.pointer[Route], enough: cython.int) -> cython.int:
         score: cython.int = DETOUR * (self.train.electric and not route.electrified)
+        if self.tables.book.has_place_rules:
+            score += effort_of(self.timing.rules.route_price(route, self.own))
         clear: cython.bint = (
             self.tables.track_count <= 64 and not route.passes & self.yard.occupied[0]
         )
@@ -149,7 +156,7 @@ class RouteSelection:
                 room -= self.yard.tracks[leg.origin].used
                 room += self.train.length * (leg.origin == self.own)
                 score += DETOUR * (self.train.length > room or not self.train.may_turn(leg.origin))
-                score += 8 * DETOUR * self.train.is_forbidden(leg.origin)
+                score += 8 * DETOUR * (self.train.ban_on(leg.origin) != OPEN)
                 if self.tables.has_minimum_times and self.train.zone < 0:
                     score += DETOUR * self.cuts_stay_short(route, leg.origin)
             for at in range(leg.last_track if clear else leg.first, leg.last_track):
@@ -188,3 +195,13 @@ class RouteSelection:
         else:
             wait = self.timing.start - self.timing.earliest
         return min(max(wait, 0), DETOUR // 2) + (DETOUR // 2 + delay if delay else 0)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def effort_of(price: cython.double) -> cython.int:
+    """Preferences never count for as much as a conflict."""
+    if price >= FORBIDDEN:
+        return DETOUR
+    return cython.cast(cython.int, price * MOVE_EFFORT / (1 + 2 * price * MOVE_EFFORT / DETOUR))

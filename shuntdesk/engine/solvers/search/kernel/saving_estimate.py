@@ -51,6 +51,7 @@ class SavingEstimate:
         """The yard is as before step `first`, and the changes stop at `end`."""
         self.conflicts, self.conflict_count, self.near = conflicts, count, end + NEAR
         self.saving = MOVES_SAVED * (self.costs.prices.move + self.costs.prices.change)
+        self.saving += self.costs.dearest_preference * self.tables.book.has_prices
         self.saving *= self.costs.scale
         self.sequence.list_involved()
         self.counted = count

@@ -38,14 +38,21 @@ class ServiceReplay:
         todo: cython.longlong = 0
         for i in range(self.train.size):
             todo |= self.yard.units[self.train.row[i]].todo
-        for task in range(self.tables.task_count):
-            if todo & allowed & bit(task):
-                self.do(task, step.want if in_place else NONE, step.worker if in_place else NONE)
+        todo &= allowed
+        earliest, worker = step.want if in_place else NONE, step.worker if in_place else NONE
+        while todo:
+            before = todo
+            for task in range(self.tables.task_count):
+                if todo & bit(task) and self.do(task, earliest, worker):
+                    todo &= ~bit(task)
+            if todo == before or not self.tables.book.has_task_order:
+                return  # else a task that was out of turn may be due now
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def do(self, task: cython.int, earliest: cython.int, worker: cython.int) -> cython.void:
+    def do(self, task: cython.int, earliest: cython.int, worker: cython.int) -> cython.bint:
+        """False if it cannot be done here and now."""
         seconds: cython.int = 0
         pinned, skills, most = NONE, NONE, 0
         row, track = self.train.row, self.train.track
@@ -53,15 +60,20 @@ class ServiceReplay:
             if self.yard.units[row[i]].todo & bit(task):
                 data = self.tables.tasks + row[i] * self.tables.task_count + task
                 if data.track != NONE and data.track != track:
-                    return
+                    return False
+                if self.tables.book.has_task_order and not self.is_in_turn(row[i], task):
+                    return False
                 if data.start != pinned and min(data.start, pinned) != NONE:
-                    return
+                    return False
                 seconds += data.seconds
                 pinned = max(pinned, data.start)
                 worker = worker if data.worker == NONE else data.worker
                 if data.people > most:
                     skills, most = data.skills, data.people
         earliest = max(earliest, self.train.ready, self.yard.floor[0], pinned)
+        place = self.tables.book.task_place[track * self.tables.task_count + task]
+        if place != NONE:
+            earliest = max(earliest, self.yard.places[place])
         start, chosen = NEVER, NONE
         for index in range(self.tables.facility_count):
             facility = self.tables.facilities + index
@@ -71,44 +83,45 @@ class ServiceReplay:
                 if begin < start and begin + seconds <= facility.closes:
                     start, chosen = begin, index
         if chosen == NONE:
-            return
+            return False
         self.crew.team_size = 0
         if skills != NONE or worker != NONE:
             self.crew.offer(track, track, seconds)
-            start = self.crew.gather(skills, worker, start)
+            start = self.crew.gather(skills, worker, start, False)
             if start == NEVER or start + seconds > self.tables.facilities[chosen].closes:
-                return
+                return False
         if pinned != NONE:
             self.costs.delay(PINNED, start - pinned, row[0], NONE)
             start = pinned
-        if not self.tables.tracks[track].parking:
+        if not self.tables.tracks[track].waiting:
             self.costs.delay(HELD, start - self.train.ready, row[0], NONE)
         for i in range(self.crew.team_size):
             self.crew.assign(self.crew.team[i], start, 0, row[0])
-        self.take_place(chosen, start, start + seconds)
+        facility = self.tables.facilities + chosen
+        self.yard.take_place(facility.first, facility.size, start, start + seconds)
+        if place != NONE:
+            self.yard.take_place(place, 1, start, start + seconds)
         for i in range(self.train.size):
             state = self.yard.units + row[i]
             if 0 < state.released < NEVER and state.todo & bit(task):
                 state.released += self.tables.tasks[row[i] * self.tables.task_count + task].seconds
             state.todo &= ~bit(task)
+            state.counted_from += seconds * self.tables.tracks[track].limits_stays
+            state.prepared = 0
         self.train.note(SERVED, start, start + seconds, chosen, task)
         self.train.rest(start + seconds)
+        return True
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def take_place(self, facility: cython.int, start: cython.int, end: cython.int) -> cython.void:
-        """Take the place that came free last. Places stay sorted, so equal states look equal."""
-        places = self.yard.places + self.tables.facilities[facility].first
-        size = self.tables.facilities[facility].size
-        at: cython.int = 0
-        while at + 1 < size and places[at + 1] <= start:
-            at += 1
-        end = max(end, places[at])
-        while at + 1 < size and places[at + 1] < end:
-            places[at] = places[at + 1]
-            at += 1
-        places[at] = end
+    def is_in_turn(self, unit: cython.int, task: cython.int) -> cython.bint:
+        """No required task before it is still to do, and none after it is done."""
+        data, todo = (
+            self.tables.tasks + unit * self.tables.task_count + task,
+            self.yard.units[unit].todo,
+        )
+        return not (data.earlier & todo & self.tables.units[unit].required or data.later & ~todo)
 
     @cython.cfunc
     @cython.nogil

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from .core import NEVER, NONE, RIDES, RODE, WORKED
+    from .core import NEVER, NONE, RIDES, RODE, STAFF, WORKED
     from .costs import CostAccumulator
     from .records import Buffer, Ride, Route, allocate
     from .tables import KernelTables
@@ -23,6 +23,8 @@ class StaffAssignment:
     origin: cython.int
     destination: cython.int
     route: cython.pointer[Route]  # of a move, or NULL
+    row: cython.p_int  # the units that its driver must know
+    size: cython.int
     seconds: cython.int
     # What `earliest` found for the worker that it was last asked about.
     window: cython.int  # the first break window still to be used
@@ -49,7 +51,7 @@ class StaffAssignment:
         self, origin: cython.int, destination: cython.int, seconds: cython.int
     ) -> cython.void:
         self.origin, self.destination, self.seconds = origin, destination, seconds
-        self.route, self.team_size = cython.NULL, 0
+        self.route, self.team_size, self.size = cython.NULL, 0, 0
 
     @cython.cfunc
     @cython.nogil
@@ -70,6 +72,8 @@ class StaffAssignment:
             worker = self.tables.lists[at]
             if (named != NONE and worker != named) or self.in_team(worker):
                 continue
+            if self.tables.book.has_knowledge and not self.knows_the_train(worker):
+                continue
             free = self.busy_until(worker)
             if free > self.start or (self.start == time and free <= self.busy_until(best)):
                 continue
@@ -77,6 +81,37 @@ class StaffAssignment:
             if start < self.start or start == time:
                 best, self.start = worker, start
         return best
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def knows_the_train(self, worker: cython.int) -> cython.bint:
+        knows = self.tables.book.knows + worker * self.tables.unit_count
+        at: cython.int = 0
+        while at < self.size and knows[self.row[at]]:
+            at += 1
+        return at == self.size
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def attend(
+        self,
+        skills: cython.int,
+        track: cython.int,
+        time: cython.int,
+        seconds: cython.int,
+        unit: cython.int,
+    ) -> cython.int:
+        """Staff a split, coupling, turn or preparation. Gives its start, from `time` on."""
+        self.offer(track, track, seconds)
+        start = self.gather(skills, NONE, time, True)
+        if start == NEVER:
+            self.costs.charge(STAFF, 2, unit, NONE)
+            return time
+        for i in range(self.team_size):
+            self.assign(self.team[i], start, 0, unit)
+        return start
 
     @cython.cfunc
     @cython.nogil
@@ -96,8 +131,13 @@ class StaffAssignment:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def gather(self, skills: cython.int, named: cython.int, time: cython.int) -> cython.int:
-        """The named worker, and a team for a list of skills. Gives its first start, or NEVER."""
+    def gather(
+        self, skills: cython.int, named: cython.int, time: cython.int, fewest: cython.bint
+    ) -> cython.int:
+        """The named worker, and a team for a list of skills. Gives its first start, or NEVER.
+
+        With `fewest`, nobody joins for a skill that the team has already.
+        """
         before = NONE
         while time != before and time != NEVER:
             before, self.team_size = time, 0
@@ -106,7 +146,7 @@ class StaffAssignment:
                 skill, worker = self.tables.lists[at], NONE
                 if named != NONE and self.has_skill(named, skill) and not self.in_team(named):
                     worker = self.pick(skill, named, time)
-                else:
+                elif not (fewest and self.doubles_as(skills, at)):
                     worker = self.pick(skill, NONE, time)
                 if worker != NONE:
                     self.team[self.team_size], time = worker, self.start
@@ -153,20 +193,26 @@ class StaffAssignment:
         self.last_ride = NONE
         if start > time and data.drives and state.place != NONE:
             start = max(time, self.ride(worker, start))
+        # The walks to and from a break, before the duty and after it.
+        to_break, from_break, on_to_break = 0, walk, 0
+        if data.break_place != NONE:
+            to_break = self.walk(state.place, data.break_place)
+            from_break = max(self.walk(data.break_place, self.origin), walk - to_break)
+            on_to_break = self.walk(self.destination, data.break_place)
         before = NONE
         while start != before:
             start = before = self.in_shift(worker, start)
             if start == NEVER:
                 return NEVER
             self.window = state.window
-            rested = state.free
+            rested = state.free + to_break
             while self.window < data.windows:
                 window = self.tables.lists + data.first_window + 2 * self.window
                 rested = max(rested, window[0]) + data.rest
-                if rested + walk > start:
-                    if max(start + self.seconds, window[0]) + data.rest <= window[1]:
+                if rested + from_break > start:
+                    if max(start + self.seconds + on_to_break, window[0]) + data.rest <= window[1]:
                         break  # there is time for it afterwards
-                    start = rested + walk
+                    start = rested + from_break
                 self.window += 1
         if start >= state.free + walk:
             self.last_ride = NONE

@@ -5,6 +5,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from .book_tables import BookTables
     from .core import NEVER, NONE, USUAL_LEGS
     from .records import (
         Buffer,
@@ -16,6 +17,7 @@ if not cython.compiled:
         UnitData,
         WorkerData,
         allocate,
+        int_array,
     )
 
 
@@ -25,6 +27,7 @@ class KernelTables:
     """A copy of a `FlatProblem` that needs no GIL to read."""
 
     memory: list[Buffer]
+    book: BookTables
     track_count: cython.int
     unit_count: cython.int
     task_count: cython.int
@@ -57,7 +60,7 @@ class KernelTables:
     first_leg: cython.p_int  # by 2 × track + side
     headways: cython.p_int  # by lock; a track's lock has the track's index
     serves: cython.p_int  # by facility, then track
-    forbidden: cython.p_int  # by unit, then track
+    forbidden: cython.p_int  # by unit, then track: OPEN, BUT_FOR_LAST_MOVE or CLOSED
     may_join: cython.p_int  # by unit, then train
     first_block: cython.p_int  # by calendar
     block_starts: cython.p_int
@@ -73,12 +76,12 @@ class KernelTables:
     def __init__(self, flat: Any) -> None:
         """`flat` is a `flatten.FlatProblem`."""
         i: cython.int
-        self.memory = []
+        self.memory, self.book = [], BookTables(flat)
         self.track_count, self.unit_count = len(flat.tracks), len(flat.units)
         self.task_count, self.train_count = len(flat.task_names), len(flat.trains)
         self.facility_count, self.lock_count = len(flat.facilities), len(flat.headways)
         self.standing_count, self.longest_train = flat.standing_count, flat.longest_train
-        self.place_count = sum([facility["size"] for facility in flat.facilities])
+        self.place_count = flat.book.place_count
         self.horizon = flat.horizon
         self.most_legs, self.long_routes = flat.most_legs, flat.most_legs > USUAL_LEGS
         self.has_zones = max([NONE] + [track["zone"] for track in flat.tracks]) > NONE
@@ -157,14 +160,7 @@ class KernelTables:
 
     @cython.cfunc
     def copy(self, numbers: list[int]) -> cython.p_int:
-        i: cython.Py_ssize_t
-        array = cython.cast(
-            cython.pointer[cython.int],
-            allocate(self.memory, len(numbers), cython.sizeof(cython.int)),
-        )
-        for i in range(len(numbers)):
-            array[i] = numbers[i]
-        return array
+        return int_array(self.memory, numbers)
 
     @cython.cfunc
     @cython.nogil

@@ -3,7 +3,9 @@
 import cython
 
 if not cython.compiled:
+    from .book_tables import BookTables
     from .core import ARRIVE, DEPART, LEEWAY, NEVER, NONE, SETTLE
+    from .place_rules import PlaceRuleReplay
     from .records import DRIVING, MEMORY, Route, Step
     from .staff import StaffAssignment
     from .tables import KernelTables
@@ -22,6 +24,8 @@ class MoveTiming:
     yard: YardState
     train: ReplayedTrain
     crew: StaffAssignment
+    book: BookTables
+    rules: PlaceRuleReplay
     # What `find` found for the route that it was last given.
     start: cython.int
     earliest: cython.int  # for the train alone
@@ -32,6 +36,7 @@ class MoveTiming:
 
     def __init__(self, train: ReplayedTrain) -> None:
         self.train, self.tables, self.yard, self.crew = train, train.tables, train.yard, train.crew
+        self.book, self.rules = train.book, PlaceRuleReplay(train)
 
     @cython.cfunc
     @cython.nogil
@@ -52,14 +57,15 @@ class MoveTiming:
         free = self.unlocked(route, self.earliest)
         if staffed:
             self.offer(route)
-            if self.crew.pick(DRIVING, self.train.driver(step), free) != NONE:
-                free = self.crew.start
+            lead = self.driven_turn(route)
+            if self.crew.pick(DRIVING, self.train.driver(step), free - lead) != NONE:
+                free = self.crew.start + lead
         self.held = self.late = self.past_pin = 0
         latest: cython.int = NEVER
         if step.kind == DEPART:
             due = self.tables.trains + step.train
             turns: cython.int = route.count - 1 + (route.enter == due.side)
-            latest = due.ready - route.seconds - turns * self.train.reversal
+            latest = due.ready - self.train.driving_time(route) - turns * self.train.reversal
         if step.at != NONE:
             self.past_pin = self.next_gap(route, max(free, step.at)) - step.at
             self.start, self.late = step.at, max(0, step.at - latest)
@@ -68,8 +74,10 @@ class MoveTiming:
         else:
             self.start = self.next_gap(route, free)
         must_go = self.train.reserved_from
-        if not self.tables.tracks[self.train.track].parking:
+        if not self.tables.tracks[self.train.track].waiting:
             must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))
+        elif not self.tables.tracks[self.train.track].parking:
+            must_go = min(must_go, self.rules.deadline())
         if self.start > must_go:
             self.held = self.overrun(route, free, must_go)
             if step.at == NONE and (step.kind == ARRIVE or must_go < self.train.reserved_from):
@@ -104,9 +112,22 @@ class MoveTiming:
     @cython.exceptval(check=False)
     def offer(self, route: cython.pointer[Route]) -> cython.void:
         destination = self.tables.legs[route.legs[route.count - 1]].destination
-        seconds = route.seconds + (route.count - 1) * self.train.reversal
-        self.crew.offer(self.train.track, destination, seconds)
-        self.crew.route = route
+        self.crew.offer(self.train.track, destination, self.driven_turn(route) + self.span(route))
+        self.crew.route, self.crew.row, self.crew.size = route, self.train.row, self.train.size
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def span(self, route: cython.pointer[Route]) -> cython.int:
+        """From the start of its first leg to the end of its last."""
+        return self.train.driving_time(route) + (route.count - 1) * self.train.reversal
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def driven_turn(self, route: cython.pointer[Route]) -> cython.int:
+        """The seconds before its start for which the route's driver is needed, to change ends."""
+        return self.train.turning(route.leave) if self.book.turns_need_a_driver else 0
 
     @cython.cfunc
     @cython.nogil
@@ -120,12 +141,20 @@ class MoveTiming:
     ) -> cython.void:
         """As late as it can, so that the departure track stays free, or else as the step wants."""
         want = latest
-        if self.tables.tracks[step.destination].parking:
+        origin, goal = self.tables.tracks + self.train.track, self.tables.tracks + step.destination
+        if goal.waiting:
             if step.want != NONE:
                 want = step.want
-            elif not self.tables.tracks[self.train.track].parking:
+            elif not (origin.parking if goal.parking else origin.waiting):
                 want = free
             want = min(want, latest, self.train.reserved_from)
+            if origin.limits_stays:
+                want = min(want, self.rules.deadline())
+            if goal.limits_stays:
+                row, size = self.train.row, self.train.size
+                stay = self.book.longest_stay(step.destination, row, size, True)
+                soonest = self.tables.trains[step.train].time - stay - self.span(route)
+                want = min(max(want, soonest), latest)
         self.start = self.fit(route, want, free, False)
         if self.start < free:
             self.start = self.next_gap(route, free)
@@ -156,10 +185,31 @@ class MoveTiming:
                 lock = locks + leg.gateway
                 if lock.until + headways[leg.gateway] > free and not self.train.has(lock.holder):
                     free, self.waited_for = lock.until + headways[leg.gateway], lock.holder
+            if self.book.spacing_count:
+                free = self.spaced(route.legs[i], free)
+            if self.book.moves_at_once:
+                free = max(free, self.yard.places[self.book.move_place])
             if self.tables.has_zones and self.tables.tracks[leg.destination].zone != NONE:
                 zone = self.tables.tracks[leg.destination].zone
             start = free - offset
-            offset += leg.seconds + self.train.reversal
+            offset += leg.seconds + self.train.delay_on(route.legs[i]) + self.train.reversal
+        return start
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def spaced(self, leg: cython.int, start: cython.int) -> cython.int:
+        """The first start that keeps the headways which depend on direction or count by part."""
+        first = self.book.first_spacing + 2 * leg
+        for at in range(first[0], first[1]):
+            spacing = self.yard.spacings + self.book.spacings[2 * at]
+            reached = self.book.spacings[2 * at + 1]
+            if spacing.until - reached <= start:
+                continue
+            if self.train.has(spacing.holder):
+                start = max(start, spacing.others - reached)
+            else:
+                start, self.waited_for = spacing.until - reached, spacing.holder
         return start
 
     @cython.cfunc
@@ -184,14 +234,30 @@ class MoveTiming:
             for i in range(route.count):
                 leg = self.tables.legs + route.legs[i]
                 seconds = leg.seconds if route.count > 1 else route.seconds
+                seconds += self.train.delay_on(route.legs[i])
                 if i > 0:
                     calendar = self.tables.tracks[leg.origin].calendar
                     start = self.gap(calendar, start + offset, reversal, ahead) - offset
                     offset += reversal
                 start = self.gap(leg.calendar, start + offset, seconds, ahead) - offset
                 before = start if i == 0 else before
-                offset += leg.seconds
+                if self.book.has_quiet_hours:
+                    start = self.quiet_gap(route.legs[i], start + offset, seconds, ahead) - offset
+                offset += seconds
         return start
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def quiet_gap(
+        self, leg: cython.int, time: cython.int, seconds: cython.int, ahead: cython.bint
+    ) -> cython.int:
+        """For quiet hours that are waived for some trains. The others are in the leg's calendar."""
+        for at in range(self.book.quiet_rules[leg], self.book.quiet_rules[leg + 1]):
+            rule = self.book.rules + at
+            if self.book.binds(rule, self.train.row, self.train.size):
+                time = self.gap(rule.limit, time, seconds, ahead)
+        return time
 
     @cython.cfunc
     @cython.nogil

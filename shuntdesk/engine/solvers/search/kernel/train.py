@@ -3,9 +3,10 @@
 import cython
 
 if not cython.compiled:
-    from .core import BARRED, CROSSING, JOINED, LENGTH, NEVER, NONE, ORDER, PARTED
+    from .book_tables import BookTables
+    from .core import BARRED, CROSSING, JOINED, LENGTH, NEVER, NONE, OPEN, ORDER, PARTED
     from .costs import CostAccumulator
-    from .records import EXEMPT, Buffer, Step, allocate
+    from .records import EXEMPT, FORBIDDEN, Buffer, Route, Step, allocate
     from .staff import StaffAssignment
     from .tables import KernelTables
     from .yard_state import YardState
@@ -18,6 +19,7 @@ class ReplayedTrain:
 
     memory: list[Buffer]
     tables: KernelTables
+    book: BookTables
     yard: YardState
     costs: CostAccumulator
     crew: StaffAssignment
@@ -39,7 +41,7 @@ class ReplayedTrain:
 
     def __init__(self, tables: KernelTables, yard: YardState, costs: CostAccumulator) -> None:
         self.memory, self.tables, self.yard, self.costs = [], tables, yard, costs
-        self.crew = StaffAssignment(yard, costs)
+        self.book, self.crew = tables.book, StaffAssignment(yard, costs)
         self.marks = cython.cast(
             cython.pointer[cython.longlong],
             allocate(self.memory, tables.unit_count, cython.sizeof(cython.longlong)),
@@ -142,8 +144,12 @@ class ReplayedTrain:
             if not units[unit].coupled:
                 break
             unit = units[unit].beside[1]
+        if self.book.room_place[self.track] != NONE:
+            start = max(start, self.yard.places[self.book.room_place[self.track]])
+        if self.book.split_skills != NONE:
+            start = self.crew.attend(self.book.split_skills, self.track, start, seconds, unit)
         for i in range(size):
-            units[self.spare[i]].ready = start + seconds
+            units[self.spare[i]].ready, units[self.spare[i]].prepared = start + seconds, 0
             if i and self.has(self.spare[i]) != self.has(self.spare[i - 1]):
                 units[self.spare[i - 1]].coupled = False
                 self.costs.note(PARTED, start, start + seconds, self.track, i, self.spare, size)
@@ -161,9 +167,15 @@ class ReplayedTrain:
             if self.tables.units[self.row[i]].family != first.family:
                 self.costs.charge(ORDER, 1, self.row[i], self.row[0])
             state = self.yard.units + self.row[i]
-            state.coupled, state.facing = i < self.size - 1, self.facing
+            state.coupled, state.facing, state.prepared = i < self.size - 1, self.facing, 0
         if not self.tables.tracks[self.track].parking:
             self.costs.charge(BARRED, 1, self.row[0], NONE)
+        skills = self.book.combine_skills
+        if skills != NONE:
+            self.ready = self.crew.attend(skills, self.track, self.ready, seconds, self.row[0])
+        if self.book.room_place[self.track] != NONE:
+            apart = self.yard.places + self.book.room_place[self.track] + 1
+            apart[0] = max(apart[0], self.ready + 1)
         self.note(JOINED, self.ready, self.ready + seconds, self.track, 0)
         self.rest(self.ready + seconds)
 
@@ -193,9 +205,17 @@ class ReplayedTrain:
     @cython.nogil
     @cython.exceptval(check=False)
     def place(
-        self, track: cython.int, side: cython.int, start: cython.int, end: cython.int
+        self,
+        track: cython.int,
+        side: cython.int,
+        start: cython.int,
+        end: cython.int,
+        margin: cython.int,
     ) -> cython.void:
-        """It takes its place at `start`, entering by `side`, and stands still from `end`."""
+        """It takes its place at `start`, entering by `side`, and stands still from `end`.
+
+        The `margin` is the length that the track must have to spare.
+        """
         here = self.yard.tracks + track
         inner = here.ends[side]
         self.yard.put(self.row, self.size, track, side)
@@ -204,9 +224,10 @@ class ReplayedTrain:
         for i in range(self.size):
             state = self.yard.units + self.row[i]
             state.since = state.ready = end
-            state.shunted = True
+            state.shunted, state.timetabled = True, False
+            state.counted_from = end if self.tables.tracks[track].limits_stays else 0
             state.facing, state.reserved_from, state.hold = self.facing, self.reserved_from, 0
-        self.overfill(here.used - self.tables.tracks[track].length, inner)
+        self.overfill(here.used + margin - self.tables.tracks[track].length, inner)
 
     @cython.cfunc
     @cython.nogil
@@ -288,17 +309,48 @@ class ReplayedTrain:
     @cython.nogil
     @cython.exceptval(check=False)
     def may_turn(self, track: cython.int) -> cython.bint:
-        data = self.tables.tracks + track
-        return data.reversal and not (data.no_getting_off and self.size > 1)
+        if self.book.has_place_rules and self.turn_price(track) >= FORBIDDEN:
+            return False
+        return self.tables.tracks[track].reversal
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def is_forbidden(self, track: cython.int) -> cython.bint:
+    def turn_price(self, track: cython.int) -> cython.double:
+        return self.book.turn_price(track, self.row, self.size)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def delay_on(self, leg: cython.int) -> cython.int:
+        """The seconds that it needs more than the quickest train."""
+        if not self.book.has_paces:
+            return 0
+        most: cython.int = 0
+        for i in range(self.size):
+            pace = self.tables.units[self.row[i]].pace
+            most = max(most, self.book.leg_seconds[pace * self.book.leg_count + leg])
+        return most - self.tables.legs[leg].seconds
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def driving_time(self, route: cython.pointer[Route]) -> cython.int:
+        """Without the reversals between its legs."""
+        seconds = route.seconds
+        for i in range(route.count if self.book.has_paces else 0):
+            seconds += self.delay_on(route.legs[i])
+        return seconds
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def ban_on(self, track: cython.int) -> cython.int:
+        """OPEN, BUT_FOR_LAST_MOVE or CLOSED."""
+        ban: cython.int = OPEN
         for i in range(self.size if self.has_banned_tracks else 0):
-            if self.tables.forbidden[self.row[i] * self.tables.track_count + track]:
-                return True
-        return False
+            ban = max(ban, self.tables.forbidden[self.row[i] * self.tables.track_count + track])
+        return ban
 
     @cython.cfunc
     @cython.nogil

@@ -5,7 +5,17 @@ from cython.cimports.libc.string import memcmp, memcpy
 
 if not cython.compiled:
     from .core import NEVER, NONE, RIDES
-    from .records import Buffer, Lock, Ride, TrackState, UnitState, WorkerState, allocate, track_bit
+    from .records import (
+        Buffer,
+        Lock,
+        Ride,
+        SpacingState,
+        TrackState,
+        UnitState,
+        WorkerState,
+        allocate,
+        track_bit,
+    )
     from .tables import KernelTables
 
 # With more units than this, copying those on the yard one by one beats copying them all.
@@ -25,7 +35,8 @@ class YardState:
     floor: cython.p_int  # nothing begins before this time
     tracks: cython.pointer[TrackState]
     locks: cython.pointer[Lock]
-    places: cython.p_int  # when each place of a facility is free
+    spacings: cython.pointer[SpacingState]
+    places: cython.p_int  # when each place of a facility, or of the rule book, is free
     occupied: cython.p_ulonglong  # a bit for each of the first 64 tracks
     workers: cython.pointer[WorkerState]
     rides: cython.pointer[Ride]
@@ -35,7 +46,9 @@ class YardState:
     def __init__(self, tables: KernelTables) -> None:
         self.memory, self.tables = [], tables
         locks_at: cython.Py_ssize_t = 16 + tables.track_count * cython.sizeof(TrackState)
-        places_at: cython.Py_ssize_t = locks_at + tables.lock_count * cython.sizeof(Lock)
+        spacings_at: cython.Py_ssize_t = locks_at + tables.lock_count * cython.sizeof(Lock)
+        places_at: cython.Py_ssize_t = spacings_at
+        places_at += tables.book.spacing_count * cython.sizeof(SpacingState)
         workers_at: cython.Py_ssize_t = places_at + tables.place_count * cython.sizeof(cython.int)
         rides_at: cython.Py_ssize_t = workers_at + tables.worker_count * cython.sizeof(WorkerState)
         self.ride_count = RIDES if tables.has_drivers else 0
@@ -51,6 +64,7 @@ class YardState:
         self.workers = cython.cast(cython.pointer[WorkerState], self.block + workers_at)
         self.rides = cython.cast(cython.pointer[Ride], self.block + rides_at)
         self.locks = cython.cast(cython.pointer[Lock], self.block + locks_at)
+        self.spacings = cython.cast(cython.pointer[SpacingState], self.block + spacings_at)
         self.places = cython.cast(cython.p_int, self.block + places_at)
         self.units = cython.cast(cython.pointer[UnitState], self.block + self.yard_size)
 
@@ -71,6 +85,25 @@ class YardState:
             self.locks[lock].until, self.locks[lock].holder = -self.tables.headways[lock], NONE
         for place in range(self.tables.place_count):
             self.places[place] = 0
+        for spacing in range(self.tables.book.spacing_count):
+            self.spacings[spacing] = SpacingState(0, NONE, 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def take_place(
+        self, first: cython.int, size: cython.int, start: cython.int, end: cython.int
+    ) -> cython.void:
+        """Take the place that came free last. Places stay sorted, so equal states look equal."""
+        places = self.places + first
+        at: cython.int = 0
+        while at + 1 < size and places[at + 1] <= start:
+            at += 1
+        end = max(end, places[at])
+        while at + 1 < size and places[at + 1] < end:
+            places[at] = places[at + 1]
+            at += 1
+        places[at] = end
 
     @cython.cfunc
     @cython.nogil
@@ -178,7 +211,21 @@ class YardState:
             if differ(self.places[place], places[place], floor):
                 return False
         units = cython.cast(cython.pointer[UnitState], saved + self.yard_size)
-        return self.units_match(units) and self.staff_matches(shift)
+        return self.units_match(units) and self.staff_matches(shift) and self.spacings_match(shift)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def spacings_match(self, shift: cython.Py_ssize_t) -> cython.bint:
+        floor = self.floor[0]
+        saved = cython.cast(cython.pointer[SpacingState], moved(self.spacings, shift))
+        for spacing in range(self.tables.book.spacing_count):
+            one, other = self.spacings + spacing, saved + spacing
+            if differ(one.until, other.until, floor) or differ(one.others, other.others, floor):
+                return False
+            if one.until > floor and one.holder != other.holder:
+                return False
+        return True
 
     @cython.cfunc
     @cython.nogil
@@ -203,7 +250,9 @@ class YardState:
         for track in range(self.tables.track_count):
             unit = self.tracks[track].ends[0]
             # Where it may not park, a train is charged for all the time that it has stood.
-            ready_floor = floor if self.tables.tracks[track].parking else 0
+            ready_floor: cython.int = 0
+            if self.tables.tracks[track].parking:
+                ready_floor = floor - self.tables.book.longest_preparation
             while unit != NONE:
                 one, other = self.units + unit, saved + unit
                 if (
@@ -215,6 +264,9 @@ class YardState:
                     or one.reserved_from != other.reserved_from
                     or one.rank != other.rank
                     or one.released != other.released
+                    or one.counted_from != other.counted_from
+                    or one.timetabled != other.timetabled
+                    or one.prepared != other.prepared
                     or differ(one.ready, other.ready, ready_floor)
                     or differ(one.since, other.since, floor)
                     or differ(one.hold, other.hold, floor)
