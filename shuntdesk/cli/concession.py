@@ -1,4 +1,4 @@
-"""`solve --concede`: which services to skip or trains to delay, when no plan is found."""
+"""`solve --concede`: what to skip, delay or waive, when no plan is found."""
 
 import threading
 from argparse import Namespace
@@ -7,30 +7,32 @@ from typing import Any
 
 from shuntdesk.cli.console import Console
 from shuntdesk.cli.shared import refuse_to_overwrite
-from shuntdesk.engine.checker import check_plan
+from shuntdesk.desk.hip_export import export_hip
+from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine.repair.concessions import ConcessionOffer, concede
-from shuntdesk.engine.timeline.explicit import make_explicit
-from shuntdesk.formats.hip.export import FILE_NAMES, write_hip
+from shuntdesk.formats.hip.export import FILE_NAMES
+from shuntdesk.formats.project.rulebook import write_rules
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem, Result
+from shuntdesk.model.rulebook import WaivableRule
 from shuntdesk.text import message
 
 SECONDS = 10.0  # where the search had no time limit
+RULES_FILE = "rules.json"
 
 
 def check_folder(options: Namespace) -> None:
     """Refuses a folder that cannot take the files, before any time goes into a search."""
     folder: Path = options.concede
-    files = [folder / name for name in FILE_NAMES]
+    files = [folder / name for name in (*FILE_NAMES, RULES_FILE)]
     if folder.exists() and not folder.is_dir():
         raise InputError(str(folder), "", message("this is a file, but --concede needs a folder"))
     if options.output.resolve() in [file.resolve() for file in files]:
         raise InputError(
             str(options.output), "", message("--concede writes this too: choose another -o")
         )
-    refuse_to_overwrite(
-        files, (options.location, options.scenario, options.pins, options.start), "folder"
-    )
+    inputs = options.location, options.scenario, options.pins, options.start, options.rules
+    refuse_to_overwrite(files, inputs, "folder")
 
 
 def least_harmful(
@@ -48,18 +50,32 @@ def write_concession(
 ) -> tuple[str, list[dict[str, Any]] | None]:
     """Writes the offer. Returns what to say, and the same for --json."""
     if offer is None:
+        if any(isinstance(rule, WaivableRule) and rule.is_hard for rule in problem.rules.entries):
+            return "No plan was found by skipping services, delaying trains or waiving rules.", None
         return "No plan was found by skipping services or delaying trains either.", None
-    yard, scenario = problem.yard, offer.scenario
-    plan = make_explicit(yard, scenario, offer.plan)
-    verdict = check_plan(problem.replace(scenario=scenario), plan)
-    free, matches = not verdict.conflicts, verdict.matches
-    console.notify(write_hip(folder, yard, scenario, plan, conflict_free=free, matches=matches))
+    changed = problem.replace(scenario=offer.scenario, rules=offer.rules)
+    left_out = rules_left_out(changed)  # which the book beside the files makes up for
+    console.notify(
+        [n for n in export_hip(folder, changed, offer.plan).notices if n not in left_out]
+    )
+    written = f"Wrote it, with the changed scenario, to {folder}."
+    if offer.rules.entries or offer.rules.book:
+        console.notify(
+            write_rules(folder / RULES_FILE, offer.rules, changed.yard, changed.scenario)
+        )
+        written = f"Wrote it, with the scenario and the rule book that it needs, to {folder}."
     lines = [
         "There is a conflict-free plan if you:",
         *(f"  {sentence}" for sentence in offer.sentences),
-        f"Wrote it, with the changed scenario, to {folder}.",
+        written,
     ]
-    return "\n".join(lines), [
+    rows: list[dict[str, Any]] = [
         {"kind": item.kind, "id": item.id, "task": item.task or None, "seconds": seconds}
         for item, seconds in sorted(offer.concessions.items())
+        if item.kind != "waiver"
     ]
+    rows += [
+        {"kind": "waiver", "rule": waiver.number, "units": waiver.units, "text": waiver.text}
+        for waiver in offer.waivers
+    ]
+    return "\n".join(lines), rows

@@ -4,6 +4,8 @@ import pytest
 
 from shuntdesk.cli import main
 from shuntdesk.formats.hip import write_hip
+from shuntdesk.formats.project.pins import write_pins
+from shuntdesk.model.pins import ServicePin
 from tests.engine.proofs.nights import YARD, hurried
 from tests.shared import needs_shared, referee
 
@@ -29,6 +31,28 @@ def test_the_offer_is_written_apart_and_the_exit_code_stays(solve, tmp_path):
     assert report["concessions"] == [{"kind": "departure", "id": 2, "task": None, "seconds": 300}]
     assert referee(*(tmp_path / "offer" / name for name in NAMES)) == []
     assert not (tmp_path / "plan.json").exists()
+
+
+def test_the_book_is_written_with_its_waiver(solve, tmp_path, capsys):
+    rules, offer = tmp_path / "book.json", tmp_path / "offer"
+    ban = {"kind": "ban", "tracks": ["T11", "T12"], "note": "curve"}
+    rules.write_text(json.dumps({"shuntdeskRules": 1, "rules": [ban]}))
+    pins = tmp_path / "pins.json"
+    write_pins(pins, [ServicePin(unit=1, task="clean", track=11)], YARD, hurried())
+    flags = "--rules", rules, "--pins", pins, "--concede", offer
+    code, output = solve(*flags, "--json", leaves=9000)
+    (waiver,) = json.loads(output)["concessions"]
+    assert (code, waiver["kind"], waiver["rule"], waiver["units"]) == (3, "waiver", 1, [1])
+    assert f"  {waiver['text']}" in solve(*flags, leaves=9000)[1]
+    check = ["check", *(str(offer / name) for name in NAMES), "--rules"]
+    assert [main([*check, str(book)]) for book in (offer / "rules.json", rules)] == [0, 1]
+
+
+def test_the_book_that_was_given_is_spared(solve, tmp_path):
+    (tmp_path / "offer").mkdir()
+    rules = tmp_path / "offer" / "rules.json"
+    rules.write_text('{"shuntdeskRules": 1, "rules": []}')
+    assert solve("--rules", rules, "--concede", rules.parent)[0] == 2
 
 
 def test_in_words(solve, tmp_path):

@@ -83,6 +83,7 @@ class Bounds:
         self._reaches: dict[tuple[frozenset[Position], Consist], Reach] = {}
         self._options: dict[Consist, dict[tuple[int, int], _PartOptions]] = {}
         self._unit_reaches: dict[tuple[Position, Consist, Consist], Reach] = {}
+        self._move_times: dict[tuple[int, int], int] = {}
         self._detours: dict[tuple[int, int, int], float] = {}
         self._quiet: dict[tuple[int, Consist], Blocks] = {}
 
@@ -173,21 +174,28 @@ class Bounds:
     def earliest_move(self, track: int, consist: Consist, start: float) -> float:
         """The first time from `start` at which a move from or to the track can begin."""
         for since, until in self.quiet_times(track, consist):
-            if start < until and since < start + self._operations.driving.shortest_move:
+            if start < until and since < start + self._move_time(track, consist):
                 start = until
         return start
 
     def earliest_entry(self, track: int, consist: Consist, end: float) -> float:
         """The first time from `end` at which a move onto the track can end."""
-        seconds = self._operations.driving.shortest_move
+        if not self.quiet_times(track, consist):
+            return end
+        seconds = self._move_time(track, consist)
         return self.earliest_move(track, consist, end - seconds) + seconds
 
     def latest_entry(self, track: int, consist: Consist, end: int) -> int:
         """The last time up to `end` at which a move onto the track can end."""
         for since, until in reversed(self.quiet_times(track, consist)):
-            if end - self._operations.driving.shortest_move < until and since < end:
+            if end - self._move_time(track, consist) < until and since < end:
                 end = since
         return end
+
+    def _move_time(self, track: int, consist: Consist) -> int:
+        if (key := (track, consist.length)) not in self._move_times:
+            self._move_times[key] = self.shortest_move(*key) or 0
+        return self._move_times[key]
 
     def shortest_move(self, track: int, length: int) -> int | None:
         """Of the moves from or to the track, for a train of at least that length."""

@@ -1,4 +1,4 @@
-"""What a planner may give up to get a plan: a service, or a train's time."""
+"""What a planner may give up to get a plan: a service, a train's time, or a rule for one train."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -20,14 +20,15 @@ LONGEST_WAIT_FOR_A_SLOT = 6 * 3600
 
 @dataclass(frozen=True, order=True)
 class ConcessionItem:
-    """A train that may be delayed, or a unit's task that may be skipped."""
+    """A train that may be delayed, a unit's task that may be skipped, or a rule to waive."""
 
-    kind: Literal["arrival", "departure", "service"]
-    id: int  # the train's, or the unit's
+    kind: Literal["arrival", "departure", "service", "waiver"]
+    id: int  # the train's, the unit's, or the rule's number
     task: str = ""
+    units: tuple[int, ...] = ()  # for which the rule is waived
 
 
-# The seconds of each delay, and of each service that is skipped.
+# The seconds of each delay and of each service that is skipped, and those that a waiver counts as.
 Concessions = Mapping[ConcessionItem, int]
 
 
@@ -80,6 +81,8 @@ def in_free_slots(problem: Problem, concessions: Concessions, budget: TimeBudget
 
 def with_concessions(scenario: Scenario, concessions: Concessions) -> Scenario:
     """The changed scenario. A skipped service becomes optional, so it stays on the unit's list."""
+    if all(item.kind == "waiver" for item in concessions):
+        return scenario
     delays = {
         t: concessions[item] for item, t in trains_by_item(scenario).items() if item in concessions
     }
@@ -133,8 +136,10 @@ def _with_later_end(scenario: Scenario, end: int) -> Scenario:
     )
 
 
-def describe_concessions(scenario: Scenario, concessions: Concessions) -> Iterator[Message]:
-    """A sentence for each concession: delays by time, then services."""
+def describe_concessions(
+    scenario: Scenario, concessions: Concessions, end: int
+) -> Iterator[Message]:
+    """A sentence for each delay by time, for each service, and for a later `end`."""
     for item, train in trains_by_item(scenario).items():
         if delay := concessions.get(item):
             facts = {
@@ -158,7 +163,7 @@ def describe_concessions(scenario: Scenario, concessions: Concessions) -> Iterat
             "Skip {task} on unit {unit} ({seconds:duration}).",
             task=item.task, unit=scenario.unit[item.id].label, seconds=concessions[item],
         )  # fmt: skip
-    if (end := with_concessions(scenario, concessions).end) > scenario.end:
+    if end > scenario.end:
         yield message(
             "The plan then ends at {new:clock}, not {old:clock}.", new=end, old=scenario.end
         )

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.checker.keeping import expand
+from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.engine.operations.timetable import dwell
 from shuntdesk.engine.repair.concession_items import (
     MINUTE,
@@ -21,11 +22,12 @@ from shuntdesk.engine.repair.concession_items import (
     trains_by_item,
     with_concessions,
 )
+from shuntdesk.engine.repair.concession_waivers import Waiver, WaiverOptions, waivers_in
 from shuntdesk.engine.solve import solve
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Limits, Problem, Result, Status
+from shuntdesk.model.problem import Limits, Problem, Result, Rules, Status
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import DAY, Message
 
@@ -44,15 +46,17 @@ DELAYS_FOR = {
 
 @dataclass(frozen=True)
 class ConcessionOffer:
-    """A changed scenario to offer the planner, with a plan that is conflict-free for it.
+    """A changed scenario and rules to offer the planner, with a plan that is conflict-free then.
 
-    With nothing in `concessions`, the scenario is the one that was given.
+    With nothing in `concessions`, they are those that were given.
     """
 
     concessions: Concessions
     sentences: tuple[Message, ...]
     scenario: Scenario
     plan: Plan
+    rules: Rules
+    waivers: tuple[Waiver, ...] = ()
 
     @property
     def harm(self) -> int:
@@ -77,7 +81,7 @@ def concede(
     `result` is what `solve` gave for `problem`.
     """
     if result.plan is not None and not result.conflicts:
-        return ConcessionOffer({}, (), problem.scenario, result.plan)
+        return ConcessionOffer({}, (), problem.scenario, result.plan, problem.rules)
     limits = Limits(seconds=seconds / TRIES, first_feasible=True, seed=seed, threads=threads)
     return ConcessionSearch(problem, limits, TimeBudget(seconds, stop)).run(result)
 
@@ -87,12 +91,13 @@ class ConcessionSearch:
 
     def __init__(self, problem: Problem, limits: Limits, budget: TimeBudget) -> None:
         yard, scenario = problem.yard, problem.scenario
-        start = problem.start and make_explicit(yard, scenario, problem.start)
+        start = problem.start and make_explicit(yard, scenario, problem.start, problem.rules)
         # A KeepPin speaks of the planner's plan, not of those that the tries begin from.
         self.problem = problem.replace(
             pins=expand(problem.pins, yard, scenario, start), robust=None
         )
         self.scenario, self.trains = scenario, trains_by_item(scenario)
+        self.waivers = WaiverOptions(problem)
         self.limits, self.budget = limits, budget  # `budget` is that of the phase under way
         self.failures = 0  # of searches; a proof costs no time
 
@@ -100,13 +105,18 @@ class ConcessionSearch:
         whole, seconds = self.budget, self.budget.left
         self.budget = searching = whole.share(1 - POLISH_SHARE)
         services = all_services(self.scenario)
+        waivers = self.waivers.for_every_train(self.waivers.numbers)
+        everything = {**services, **waivers}
         found = [
             self.skip_services(services, result.plan) if services else None,
-            self.delay_late_trains(result),
+            self.delay_late_trains(result, {}),
+            self.waive_rules(result) if waivers else None,
         ]
-        found.append(self.spread_timetable({}, PATIENCE if services or any(found) else TRIES))
-        if services and not any(found):
-            found.append(self.spread_timetable(services, TRIES))
+        found.append(self.spread_timetable({}, PATIENCE if everything or any(found) else TRIES))
+        if services and waivers and not any(found):
+            found.append(self.attempt(everything, result.plan)[0])
+        if everything and not any(found):
+            found.append(self.spread_timetable(everything, TRIES))
         offers = sorted(filter(None, found), key=lambda offer: offer.harm)
         # Each gets a little time, and then the most promising gets the rest.
         for n, offer in enumerate(offers if len(offers) > 1 else ()):
@@ -133,15 +143,23 @@ class ConcessionSearch:
             concessions = in_free_slots(problem, concessions, self.budget)
         except OutOfTimeError:
             return None, None
-        if not (left := self.budget.left):
-            return None, None
         weights = problem.weights
         if problem.start is None:
             weights = weights.replace(change=0)
         if move is not None:
             weights = weights.replace(move=move, reversal=0, driving_minute=0, change=0)
         scenario = with_concessions(self.scenario, concessions)
-        problem = problem.replace(scenario=scenario, start=start or problem.start, weights=weights)
+        rules = self.waivers.rules_with(concessions)
+        problem = problem.replace(
+            scenario=scenario, rules=rules, start=start or problem.start, weights=weights
+        )
+        # `solve` would take time to name the rules behind a refusal.
+        if rules.entries and problem.now is None:
+            reasons = why_impossible(problem.yard, scenario, rules, self.budget, name_rules=False)
+            if reasons:
+                return None, Result(status=Status.IMPOSSIBLE, plan=None, conflicts=reasons)
+        if not (left := self.budget.left):
+            return None, None
         self.limits = limits.replace(seed=limits.seed + 1)
         seconds = min(left, polish or limits.seconds or left)
         result = solve(
@@ -161,10 +179,19 @@ class ConcessionSearch:
             for u in a.units
         }
         concessions = {item: amount for item, amount in concessions.items() if item not in done}
-        sentences = tuple(describe_concessions(self.scenario, concessions))
-        return ConcessionOffer(
-            concessions, sentences, with_concessions(self.scenario, concessions), result.plan
+        return self.offer(
+            self.waivers.needed(concessions, problem, result.plan), result.plan
         ), result
+
+    def offer(self, concessions: Concessions, plan: Plan) -> ConcessionOffer:
+        scenario = with_concessions(self.scenario, concessions)
+        waivers = self.waivers.described(concessions)
+        sentences = (
+            *(waiver.text for waiver in waivers),
+            *describe_concessions(self.scenario, concessions, scenario.end),
+        )
+        rules = self.waivers.rules_with(concessions)
+        return ConcessionOffer(concessions, sentences, scenario, plan, rules, waivers)
 
     # First offers
 
@@ -177,9 +204,25 @@ class ConcessionSearch:
         better, _ = self.attempt(services, offer.plan, self.limits.seconds or 0, cheap)
         return better if better and better.harm < offer.harm else offer
 
-    def delay_late_trains(self, first: Result) -> ConcessionOffer | None:
+    def waive_rules(self, first: Result) -> ConcessionOffer | None:
+        """One rule for all trains if that will do, else all rules. The plan shows who needs it."""
+        options, cited = self.waivers, {conflict.rule for conflict in first.conflicts}
+        offers = []
+        if first.plan is not None and cited <= options.numbers.keys():
+            offers.append(self.attempt(options.against(first.conflicts), first.plan)[0])
+        give_up = self.failures + PATIENCE
+        for rule in sorted(options.numbers, key=lambda rule: rule not in cited):
+            if self.failures >= give_up or sum(map(bool, offers)) >= PATIENCE or self.budget.spent:
+                break
+            if waivers := options.for_every_train([rule]):
+                offers.append(self.attempt(waivers, first.plan)[0])
+        if not any(offers) and len(options.numbers) > 1:
+            offers.append(self.attempt(options.for_every_train(options.numbers), first.plan)[0])
+        return min(filter(None, offers), key=lambda offer: offer.harm, default=None)
+
+    def delay_late_trains(self, first: Result, given: Concessions) -> ConcessionOffer | None:
         """Gives each train that is late, or whose track is taken, more time, again and again."""
-        concessions: dict[ConcessionItem, int] = {}
+        concessions = dict(given)
         result: Result | None = first
         give_up = self.failures + PATIENCE
         while result and self.failures < give_up:
@@ -210,13 +253,13 @@ class ConcessionSearch:
                 return item
         return None
 
-    def spread_timetable(self, services: Concessions, patience: int) -> ConcessionOffer | None:
+    def spread_timetable(self, given: Concessions, patience: int) -> ConcessionOffer | None:
         """Ever more time between the trains on one track, and before the departures."""
         gap, wait, tried = FIRST_GAP, 0, dict[ConcessionItem, int]()
         give_up = self.failures + patience
-        while wait < DAY and self.failures < give_up:
+        while wait < DAY and self.failures < give_up and self.budget.left:
             if (delays := self.spacing_delays(gap, wait)) != tried:
-                if offer := self.attempt({**services, **delays}, None)[0]:
+                if offer := self.attempt({**given, **delays}, None)[0]:
                     return offer
                 tried = delays
             gap, wait = gap + 2 * MINUTE, 2 * wait + 10 * MINUTE
@@ -242,7 +285,7 @@ class ConcessionSearch:
             offer = self.shorten_delays(
                 offer, [item for item in self.trains if item in offer.concessions]
             )
-            offer = self.withdraw_concessions(offer)
+            offer = self.replace_waivers(self.withdraw_concessions(self.restore_rules(offer)))
             for item in self.trains:
                 offer = self.shorten_delays(offer, [item] * (item in offer.concessions))
             if offer.harm == before:
@@ -257,6 +300,28 @@ class ConcessionSearch:
         concessions = {item: seconds for item, seconds in wanted.items() if changes.get(item, 1)}
         found, _ = self.attempt(concessions, offer.plan)
         return found if found and found.harm < offer.harm else None
+
+    def restore_rules(self, offer: ConcessionOffer) -> ConcessionOffer:
+        """Takes back all the waivers of a rule at once, where it has several."""
+        for number in sorted({waiver.number for waiver in offer.waivers}):
+            items = [item for item in waivers_in(offer.concessions) if item.id == number]
+            if len(items) > 1:
+                offer = self.try_changes(offer, dict.fromkeys(items, 0)) or offer
+        return offer
+
+    def replace_waivers(self, offer: ConcessionOffer) -> ConcessionOffer:
+        """Tries a delay, and skipping the train's services, in the place of each waiver."""
+        for waiver in waivers_in(offer.concessions):
+            if waiver not in offer.concessions or self.budget.spent:
+                continue
+            rest = {item: seconds for item, seconds in offer.concessions.items() if item != waiver}
+            found, result = self.attempt(rest, offer.plan)
+            others = [found or (result and self.delay_late_trains(result, rest))]
+            services = all_services(self.scenario).items()
+            if own := {item: seconds for item, seconds in services if item.id in waiver.units}:
+                others.append(self.skip_services({**rest, **own}, offer.plan))
+            offer = min([offer, *filter(None, others)], key=lambda each: each.harm)
+        return offer
 
     def withdraw_concessions(self, offer: ConcessionOffer) -> ConcessionOffer:
         """Takes concessions back, the shortest first: more at once while that works."""

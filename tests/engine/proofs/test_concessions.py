@@ -8,19 +8,22 @@ from shuntdesk.engine.repair.concession_items import ConcessionItem, in_free_slo
 from shuntdesk.engine.repair.concessions import concede
 from shuntdesk.engine.solve import solve
 from shuntdesk.model.pins import ServicePin
-from shuntdesk.model.problem import Limits, Problem, Status
+from shuntdesk.model.problem import Limits, Problem, Rules, Status
+from shuntdesk.model.rulebook import BanRule, LongestTrainRule, PreparationRule
 from shuntdesk.model.scenario import Closure, ThroughTrain
-from tests.builders import GATE, MAIN, arrival, departure, scenario, unit
+from tests.builders import GATE, MAIN, arrival, departure, fan, scenario, unit
 from tests.engine.proofs.nights import YARD, hurried
+from tests.engine.proofs.test_promises import NECK, neck_yard
 
 
-def conceded(night, pins=(), stop=None):
-    problem = Problem(yard=YARD, scenario=night, pins=pins)
+def conceded(night, pins=(), stop=None, yard=YARD, **rules):
+    problem = Problem(yard=yard, scenario=night, pins=pins, rules=Rules(**rules))
     result = solve(problem, Limits(seconds=1, first_feasible=True, threads=1))
     assert result.status is not Status.CONFLICT_FREE
     offer = concede(problem, result, 4, stop or threading.Event(), threads=1)
     if offer:
-        assert check_plan(problem.replace(scenario=offer.scenario), offer.plan).conflicts == ()
+        changed = problem.replace(scenario=offer.scenario, rules=offer.rules)
+        assert check_plan(changed, offer.plan).conflicts == ()
     return offer
 
 
@@ -63,6 +66,45 @@ def test_a_delay_past_the_end_prolongs_the_plan():
 
 def test_nothing_helps_a_train_that_is_too_long():
     assert conceded(hurried("V-4")) is None
+
+
+def test_a_rule_is_waived_for_the_one_train_that_needs_it():
+    coming = [arrival(1, 0, unit(1), unit(2)), arrival(2, 900, unit(3))]
+    going = [departure(3 + n, 5000 + 900 * n, "S-4") for n in range(3)]
+    rules = BanRule(tracks=(12,)), LongestTrainRule(metres=100, note="short neck")
+    offer = conceded(scenario(coming, going), yard=fan(400, 400), book=rules)
+    assert offer.sentences == (
+        "Waive rule 2 for train 1+2: No train of over 100 m is shunted. Note: short neck",
+    )
+    assert offer.rules.book == (rules[0], rules[1].replace(waived=(1, 2)))
+
+
+@pytest.mark.parametrize(
+    ("cleaning", "start"), [(3540, "Skip clean on unit 1"), (3660, "Waive rule 1 for unit 1")]
+)
+def test_a_waiver_counts_as_an_hour(cleaning, start):
+    night = scenario([arrival(1, 0, unit(1, clean=cleaning))], [departure(2, 9000, "S-4")])
+    (sentence,) = conceded(night, book=[BanRule(tracks=(11,))]).sentences
+    assert sentence.startswith(start)
+
+
+def test_a_short_delay_beats_a_waiver_and_leaves_the_rules_alone():
+    offer = conceded(hurried(leaves=2400), book=[PreparationRule(seconds=600)])
+    assert offer.sentences == ("Delay departure 2 by 5 min, from 00:40 to 00:45.",)
+    assert offer.rules == Rules(book=[PreparationRule(seconds=600)])
+
+
+def test_a_waiver_and_a_delay_together():
+    pins = (ServicePin(unit=1, task="clean", track=11),)
+    offer = conceded(hurried(), pins, book=[BanRule(tracks=(11,))])
+    assert [item.kind for item in sorted(offer.concessions)] == ["departure", "waiver"]
+
+
+def test_a_rule_that_is_written_short_is_waived_in_one_book():
+    coming, going = [arrival(1, 0, unit(1), unit(2))], []
+    offer = conceded(scenario(coming, going), yard=neck_yard(200), no_getting_off=(NECK,))
+    assert offer.rules.no_getting_off == ()
+    assert [(rule.kind, rule.waived) for rule in offer.rules.book] == [("no-getting-off", (1, 2))]
 
 
 def test_stop_before_any_plan_gives_none():

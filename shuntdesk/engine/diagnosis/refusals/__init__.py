@@ -58,11 +58,16 @@ TIMED_PROOFS: tuple[Proof, ...] = (
 
 
 def why_impossible(
-    yard: Yard, scenario: Scenario, rules: Rules = NO_RULES, budget: TimeBudget | None = None
+    yard: Yard,
+    scenario: Scenario,
+    rules: Rules = NO_RULES,
+    budget: TimeBudget | None = None,
+    *,
+    name_rules: bool = True,
 ) -> tuple[Conflict, ...]:
     """The reasons that are found within the budget, by time. None does not mean a plan exists.
 
-    A reason that rests on rules cites the few that it needs.
+    With `name_rules`, a reason that rests on rules cites the few that it needs.
     """
     given = Problem(yard=yard, scenario=scenario, rules=rules)
     # The proofs assume that the timetable's tracks and types exist, and each unit once.
@@ -70,11 +75,15 @@ def why_impossible(
     reasons = [conflict for conflict in unplanned if conflict.kind is ConflictKind.BROKEN]
     problem = CompiledProblem(yard, given.scenario, rules, budget or TimeBudget())
     reasons = reasons or list(counts.unit_comes_twice(problem))
-    reasons = reasons or with_rules_named(problem, refusals_of(problem), problem.budget)
+    if not reasons:
+        found = _refusals(problem)
+        reasons = [reason for _, reason in found]
+        if name_rules:
+            reasons = with_rules_named(problem, found, problem.budget)
     return tuple(sorted(reasons, key=lambda reason: reason.time))
 
 
-def refusals_of(problem: CompiledProblem) -> list[tuple[Proof, Conflict]]:
+def _refusals(problem: CompiledProblem) -> list[tuple[Proof, Conflict]]:
     """Each reason with the proof that gives it, for a scenario that is not broken."""
     found = [(proof, reason) for proof in PLAIN_PROOFS for reason in proof(problem)]
     with suppress(OutOfTimeError):
