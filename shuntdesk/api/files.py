@@ -38,10 +38,18 @@ def read_table(
 
 
 def read_roster(
-    path: Path, yard: Yard, scenario: Scenario, *, date: datetime.date | None = None
+    path: Path,
+    yard: Yard,
+    scenario: Scenario,
+    *,
+    date: datetime.date | None = None,
+    rules: Rules | None = None,
 ) -> RosterTable:
-    """A CSV or XLSX table of shifts. `date` is the scenario's first day, for rows with a date."""
-    return RosterTable(*read_workers(path, yard, scenario, date))
+    """A CSV or XLSX table of shifts. `date` is the scenario's first day, for rows with a date.
+
+    A role counts as a skill if a task or one of the `rules` needs that skill.
+    """
+    return RosterTable(*read_workers(path, yard, scenario, date, rules=rules))
 
 
 def write_hip(folder: Path, problem: Problem, plan: Plan | None = None) -> tuple[str, ...]:

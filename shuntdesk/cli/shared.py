@@ -27,16 +27,17 @@ from shuntdesk.text import clock_text, joined, message
 
 def read_problem(options: Namespace, console: Console) -> Problem:
     yard, notices = hip.read_location(options.location)
-    book = None
+    book, provisional = None, Rules()
     if options.rules:
         from shuntdesk.formats.project.rulebook import OpenRuleBook
 
         refuse_to_overwrite(filter(None, [getattr(options, "output", None)]), [options.rules])
         book = OpenRuleBook(options.rules, yard)
+        provisional = book.read(None).rules
     if is_table(options.scenario):
         from shuntdesk.formats.tables.timetable import read_timetable
 
-        standards = book.read(None).rules.of(StandardTaskRule) if book else ()
+        standards = provisional.of(StandardTaskRule)
         scenario, more = read_timetable(options.scenario, yard, standards=standards)
     else:
         scenario, more = hip.read_scenario(options.scenario, yard)
@@ -51,12 +52,21 @@ def read_problem(options: Namespace, console: Console) -> Problem:
         no_getting_off=_tracks(options.no_getting_off, yard),
     )
     if book:
-        found = book.read(scenario)
+        found = book.read(_with_roster(options, yard, scenario, provisional))
         console.notify(found.notices)
         rules = rules.replace(book=found.rules.book)
     if options.station:
         rules = rules.replace(station=_station(options.station, yard, scenario, console))
     return Problem(yard=yard, scenario=scenario, rules=rules)
+
+
+def _with_roster(options: Namespace, yard: Yard, scenario: Scenario, rules: Rules) -> Scenario:
+    """Where a roster is to replace the scenario's workers, it is those that the book names."""
+    if not getattr(options, "roster", None):
+        return scenario
+    from shuntdesk.formats.tables.roster import read_roster
+
+    return scenario.replace(workers=read_roster(options.roster, yard, scenario, rules=rules)[0])
 
 
 def _station(path: Path, yard: Yard, scenario: Scenario, console: Console) -> Station:

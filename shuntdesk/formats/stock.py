@@ -1,6 +1,7 @@
 """Unit types for files that name a type without describing it."""
 
 import re
+import unicodedata
 
 from shuntdesk.model.scenario import UnitType
 
@@ -35,7 +36,7 @@ STANDARD_NAMES = tuple(
 
 def type_key(name: str) -> str:
     """The same for `SLT-4`, `SLT4` and `slt 4`."""
-    return re.sub(r"[\W_]+", "", name).casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def standard_type(name: str) -> UnitType | None:

@@ -1,9 +1,11 @@
 import json
+from argparse import Namespace
 
 import pytest
 
 import shuntdesk
-from shuntdesk.cli import COMMANDS, main
+from shuntdesk.cli import COMMANDS, four_step, main
+from shuntdesk.model.fourstep import Controls, TrackRule
 from tests.formats.samples import LOCATION, RULES, SCENARIO, example, load, save
 
 NIGHT = (LOCATION, SCENARIO)
@@ -103,3 +105,33 @@ def test_an_export_fills_in_the_standard_tasks_and_names_the_other_rules(tmp_pat
     night = shuntdesk.read_hip(tmp_path / "location.json", tmp_path / "scenario.json").scenario
     assert night.unit[3101].tasks[0].skills == ("cleaner",)
     assert shuntdesk.write_hip(tmp_path, problem.replace(rules=shuntdesk.Rules())) == ()
+
+
+def test_a_tick_gives_the_cleaner_of_a_roster_work(run, book, tmp_path):
+    table, roster, plan = (tmp_path / name for name in ("night.csv", "roster.csv", "plan.json"))
+    table.write_text(
+        "Arrival,Departure,Types,Track,Via,Cleaning\n22:00,06:00,SLT-4,Gateway,Westhaven,x\n"
+    )
+    roster.write_text("Name,Role,Start,End\nAnn Lee,driver,21:00,07:00\nBob,cleaner,21:00,07:00\n")
+    standard = {"kind": "standard-task", "task": "Cleaning", "seconds": 600, "skills": ["Cleaner"]}
+    rules = book(standard, {"kind": "knowledge", "workers": ["ann lee"], "types": ["SLT"]})
+    night = (LOCATION, table, "--rules", rules)
+    assert run("solve", *night, "-o", plan, *QUICK)[0] == 0
+    code, report = run("staff", *night, plan, "--roster", roster, "-o", plan)
+    assert code == 0 and not any("do not include" in notice for notice in report["notices"])
+    [service] = (a for a in load(plan)["actions"] if a["taskType"] == {"other": "Cleaning"})
+    assert [r["kind"] for r in service["resources"]].count("staff") == 1
+
+
+def test_the_four_steps_keep_track_rules_that_were_moved_into_the_book(tmp_path):
+    given, found = example(), []
+    settings = shuntdesk.Settings(
+        four_step=Controls(track_rules=[TrackRule(tracks=(1, 2, 6), type="Otter-6", forbid=True)])
+    )
+    for each in (settings, settings.with_one_book(), shuntdesk.Settings()):
+        project = shuntdesk.Project(yard=given.yard, scenario=given.scenario, settings=each)
+        shuntdesk.write_project(tmp_path / "night", project)
+        options = Namespace(controls=tmp_path / "night", location=LOCATION)
+        found.append(four_step._controls(project.problem.replace(rules=shuntdesk.Rules()), options))
+    assert [len(controls.track_rules) for controls in found] == [1, 1, 0]
+    assert found[1].track_rules == (TrackRule(tracks=(1, 2, 6), units=(7601, 7602), forbid=True),)

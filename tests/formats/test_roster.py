@@ -11,6 +11,8 @@ from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.project import Project
+from shuntdesk.model.rulebook import SkillRule, StandardTaskRule
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Task, Worker
 from tests.builders import arrival, fan, scenario, unit
 
@@ -143,3 +145,16 @@ def test_staff_pins_survive_the_pins_file_and_the_project_file(tmp_path):
     assert read_pins(tmp_path / "pins.json", YARD, trains) == pins
     write_project(tmp_path / "p.shuntdesk", Project(yard=YARD, scenario=trains, pins=pins))
     assert read_project(tmp_path / "p.shuntdesk").pins == pins
+
+
+def test_a_role_is_a_skill_that_a_rule_needs(tmp_path):
+    path = tmp_path / "roster.csv"
+    path.write_text("Name,Role,Start,Break place\nAl,Shunter,22:00,t12\nBo,Fitter,22:00,\n")
+    book = [
+        SkillRule(actions=["split"], skill="shunter"),
+        StandardTaskRule(task="mend", skills=["fitter"]),
+    ]
+    workers, notices = read_roster(path, YARD, NIGHT, rules=Rules(book=book))
+    assert [(w.skills, w.break_place) for w in workers] == [(("shunter",), 12), (("fitter",), None)]
+    assert notices == ()
+    assert [worker.skills for worker in read_roster(path, YARD, NIGHT)[0]] == [(), ()]

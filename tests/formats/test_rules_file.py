@@ -44,7 +44,11 @@ def written(tmp_path):
     ("entry", "rule"),
     [
         (
-            {"kind": "Ban", "types": ["otter", "HERON 3", "virm"], "tracks": ["sHED", 6, " 6"]},
+            {
+                "kind": "Ban",
+                "types": ["otter", "\uff28ERON 3", "virm"],
+                "tracks": ["sHED", 6, " 6"],
+            },
             book.BanRule(types=("Otter", "Heron-3", "VIRM"), tracks=(SHED, 6)),
         ),
         (

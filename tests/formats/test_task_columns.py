@@ -23,12 +23,14 @@ def tasks(tmp_path):
     return of_each_unit
 
 
-@pytest.mark.parametrize("tick", ["x", "X", "yes", "Ja", "1", "✓", "✔️", "v", "+", "TRUE"])
+@pytest.mark.parametrize(
+    "tick", ["x", "X", "yes", "Ja", "1", "1.0", '"1,00"', "✓", "✔️", "v", "+", "TRUE"]
+)
 def test_a_tick_is_enough(tasks, tick):
     assert tasks("cleaning,Washing", f"{tick},") == [[("Cleaning", 900, CLEANER)]]
 
 
-@pytest.mark.parametrize("blank", ["", "-", "no", "0", "FALSE", "nee", "☐"])
+@pytest.mark.parametrize("blank", ["", "-", "no", "0", "0.0", "0:00", "FALSE", "nee", "☐"])
 def test_no_tick(tasks, blank):
     assert tasks("Cleaning", blank, rules=None) == [[]]
 

@@ -1,10 +1,10 @@
 """The parts, types, tasks, units and people that a rule book may name."""
 
 import re
+import zlib
 from collections.abc import Iterable
 
 from shuntdesk.formats.names import Names, Spellings
-from shuntdesk.formats.numbering import number
 from shuntdesk.formats.stock import STANDARD_NAMES, type_key
 from shuntdesk.model.rulebook import Refers
 from shuntdesk.model.scenario import Scenario
@@ -15,7 +15,6 @@ _ID = re.compile(r"#?(-?[0-9]{1,18})")
 
 class RuleNames:
     def __init__(self, yard: Yard, scenario: Scenario, standard_tasks: Iterable[str] = ()) -> None:
-        self._scenario = scenario
         self.parts, self.tracks = Names.of_parts(yard), Names.of_tracks(yard)
         self.units = Names.of("unit", scenario.unit.values())
         tasks = [task for unit in scenario.unit.values() for task in unit.tasks]
@@ -43,7 +42,10 @@ class RuleNames:
             id = int(digits[1])
             if text.startswith("#") or id not in self.units.labels:
                 return id
-        return number([text], self._scenario.unit.values())[0].id
+        id = zlib.crc32(text.encode())
+        while id in self.units.labels:
+            id += 1
+        return id
 
     def unit_text(self, id: int) -> str:
         lacking = id not in self.units.labels and not self.units.named(str(id))

@@ -16,6 +16,8 @@ from shuntdesk.formats.validation import too_many, within_ranges
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.ranges import MOST_WORKERS
+from shuntdesk.model.rulebook import SkillRule, StandardTaskRule
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import DAY, clock_text, duration_text, joined, listed, message, plural
@@ -35,6 +37,7 @@ SPELLINGS = (
     "End, to, until, shift end, end time, finish, eind, einde, tot",
     "Break from, break start",
     "Break until, break to, break end",
+    "Break at, break place, break location, pauzeplaats",
     "Date, datum",
 )
 COLUMNS = {key(word): words.split(",")[0] for words in SPELLINGS for word in words.split(",")}
@@ -51,21 +54,40 @@ Wall = Callable[[float], float]
 
 
 def read_roster(
-    path: Path, yard: Yard, scenario: Scenario, date: dt.date | None = None, wall: Wall = float
+    path: Path,
+    yard: Yard,
+    scenario: Scenario,
+    date: dt.date | None = None,
+    wall: Wall = float,
+    rules: Rules | None = None,
 ) -> tuple[tuple[Worker, ...], tuple[str, ...]]:
     """The workers and notices. Someone whom the scenario knows by name keeps their id."""
-    roster = RosterReader(yard, scenario, date, wall)
+    roster = RosterReader(yard, scenario, date, wall, rules)
     return roster.read(read_grids(path), str(path)), tuple(roster.notices)
+
+
+def _skills_in(rules: Rules) -> Iterator[str]:
+    yield from (rule.skill for rule in rules.of(SkillRule))
+    yield from (skill for rule in rules.of(StandardTaskRule) for skill in rule.skills)
 
 
 class RosterReader:
     def __init__(
-        self, yard: Yard, scenario: Scenario, date: dt.date | None = None, wall: Wall = float
+        self,
+        yard: Yard,
+        scenario: Scenario,
+        date: dt.date | None = None,
+        wall: Wall = float,
+        rules: Rules | None = None,
     ) -> None:
         self.scenario, self.date, self.wall = scenario, date, wall
         self.parts, self.people = Names.of_parts(yard), Names.of("worker", scenario.workers)
         tasks = (task for unit in scenario.unit.values() for task in unit.tasks)
-        self.skills = {plain(skill): skill for task in tasks for skill in task.skills}
+        needed = [
+            *_skills_in(rules or Rules()),
+            *(skill for task in tasks for skill in task.skills),
+        ]
+        self.skills = {plain(skill): skill for skill in needed}
         self.notices: list[str] = []
         self._file = self._place = ""
         self._clock = TimeParser(())
@@ -248,6 +270,7 @@ class RosterReader:
             shifts=tuple(map(self._in_seconds, [shift] if shift else [])),
             break_windows=tuple(map(self._in_seconds, windows)),
             break_duration=least,
+            break_place=self._part(cells, "Break at") if "Break at" in cells else old.break_place,
             start_place=start,
             end_place=end if "Ends at" in cells else start,
         )
@@ -255,7 +278,7 @@ class RosterReader:
     def _joined(self, one: Worker, other: Worker) -> Worker:
         """A later row may leave out what an earlier one has said."""
         values = {}
-        for field in ("role", "break_duration", "start_place", "end_place"):
+        for field in ("role", "break_duration", "start_place", "end_place", "break_place"):
             blank = Worker.model_fields[field].default
             given = {getattr(one, field), getattr(other, field)} - {blank}
             if len(given) > 1:

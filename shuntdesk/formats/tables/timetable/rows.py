@@ -221,7 +221,7 @@ def _usable(
 def _cells(
     line: list[str], titles: list[str], columns: tuple[Column | None, ...]
 ) -> dict[Column, str]:
-    cells = {}
+    cells: dict[Column, str] = {}
     for n, column in enumerate(columns):
         if column and column is not Column.TASK:
             text = line[n] if n < len(line) and line[n].casefold() not in BLANKS else ""

@@ -58,7 +58,8 @@ class TableTasks:
                 texts = _for_each_unit("x" if cell == "+" else cell, row, len(types))
                 for own, text, unit_type in zip(tasks, texts, types, strict=True):
                     if _mark(text) not in UNTICKED:
-                        own.append(self._ticked(title, text, unit_type, own))
+                        task = self._ticked(title, text, unit_type, own)
+                        own += [task] if task.duration else []  # 0:00 is a spreadsheet's blank
             except ValueError as error:
                 raise CellError(Column.TASK, joined((title, str(error)), ": ")) from None
         return [tuple(own) for own in tasks]
@@ -132,7 +133,8 @@ class TableTasks:
 
 
 def _mark(text: str) -> str:
-    return text.replace("\ufe0f", "").strip().casefold()  # an emoji's mark of colour
+    """Without an emoji's selector, and without what a number format adds to 1 and 0."""
+    return re.sub(r"\ufe0f|(?<=^[01])[.,]0+$", "", text.strip()).casefold()
 
 
 def _for_each_unit(text: str, row: TableRow, count: int) -> list[str]:
