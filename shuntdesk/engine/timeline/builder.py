@@ -1,5 +1,6 @@
 """The three forms in which a rule joins a partial order: a least time, a most time, a calendar."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
@@ -38,6 +39,14 @@ class OrderBuilder:
         activity = self.activities[index]
         release, deadline = max(activity.release, start), min(activity.deadline, end)
         self.activities[index] = replace(activity, release=release, deadline=deadline)
+
+    def outside(self, index: int, quiet: Sequence[tuple[int, int]]) -> None:
+        """For quiet hours in order of time. Those that the plan itself breaks are passed over."""
+        activity = self.activities[index]
+        later = tuple(block for block in quiet if activity.end <= block[0])
+        self.activities[index] = replace(activity, quiet=later)
+        over = max((end for _, end in quiet if end <= activity.start), default=-inf)
+        self.within(index, over, later[0][0] if later else inf)
 
     def build(self, start: int, horizon: int) -> PartialOrder:
         return PartialOrder(tuple(self.activities), start, horizon, tuple(self._maximum_lags))

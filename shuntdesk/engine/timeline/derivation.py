@@ -1,11 +1,13 @@
 """Derives a plan's partial order from its replay, with the times that `operations` gives."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from math import inf
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.operations import Operations, Reservation
+from shuntdesk.engine.operations import Operations, Reservation, operations_for
+from shuntdesk.engine.operations.hardening import TIMING_KINDS, hardened, preferences_of
 from shuntdesk.engine.operations.timetable import dwell, own_legs
 from shuntdesk.engine.timeline import time_limits
 from shuntdesk.engine.timeline.builder import OrderBuilder
@@ -27,16 +29,18 @@ from shuntdesk.engine.timeline.order import (
     WaitReason,
 )
 from shuntdesk.engine.timeline.playing_order import playing_order
+from shuntdesk.engine.timeline.preparation import Preparation, preparations
 from shuntdesk.engine.timeline.replay import replay
 from shuntdesk.engine.timeline.resources import (
     FacilityQueues,
+    MoveQueue,
     PartHolder,
     PartQueues,
     TrackQueues,
     WorkerQueues,
 )
 from shuntdesk.engine.wording.words import action_noun
-from shuntdesk.model.plan import Plan
+from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.text import message
 
@@ -48,21 +52,30 @@ def derive_order(
     plan: Plan,
     *,
     with_staff: bool = True,
+    with_preferences: bool = False,
     budget: TimeBudget | None = None,
 ) -> PartialOrder:
     """The order of an explicit plan. An action that cannot be carried out gets no activity.
 
-    `with_staff`, people keep their duties, shifts and breaks. Raises `OutOfTimeError`.
+    `with_staff`, people keep their duties, shifts and breaks. `with_preferences`, those on times
+    count as if they were hard, also where the plan does not meet them. Raises `OutOfTimeError`.
     """
     if budget is None or len(plan.actions) <= SMALL:
         budget = TimeBudget()
     budget.check()
-    history = replay(operations.yard, operations.scenario, plan, operations.rules)
+    yard, scenario, rules = operations.yard, operations.scenario, operations.rules
+    history = replay(yard, scenario, plan, rules)
+    prepared = list(preparations(history, operations))
+    if with_preferences and (wishes := preferences_of(rules, TIMING_KINDS)):
+        operations = operations_for(yard, scenario, hardened(rules, wishes))
+        longer = set(preparations(history, operations)).difference(prepared)
+        prepared += [replace(each, wait=None) for each in longer]
     order = OrderBuilder()
-    _Derivation(operations, history, order, with_staff).run(budget)
-    for add_limits in time_limits.RULES:
+    _Derivation(operations, history, order, with_staff, prepared).run(budget)
+    time_limits.longest_stays(order, history, operations, with_preferences)
+    for add_limits in budget.checked(time_limits.RULES):
         add_limits(order, history, operations)
-    return order.build(operations.scenario.start, operations.scenario.end)
+    return order.build(scenario.start, scenario.end)
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +89,12 @@ class _Derivation:
     """Goes through the replay, and queues each activity for its train and its resources."""
 
     def __init__(
-        self, operations: Operations, history: History, order: OrderBuilder, with_staff: bool
+        self,
+        operations: Operations,
+        history: History,
+        order: OrderBuilder,
+        with_staff: bool,
+        prepared: Sequence[Preparation],
     ) -> None:
         self.operations, self.history, self.order = operations, history, order
         self.scenario, self.words = operations.scenario, history.words
@@ -86,6 +104,19 @@ class _Derivation:
             FacilityQueues(),
             WorkerQueues(operations, order, with_staff),
         )
+        self.moves = MoveQueue(operations.headways.moves_at_once)
+        self.last_service: dict[tuple[int, str], int] = {}  # by track and task
+        # Both by the action that ends the spell.
+        self.to_prepare = defaultdict[int, list[Preparation]](list)
+        self.prepared = defaultdict[int, list[Precedence]](list)
+        self.attended: list[tuple[Action, Preparation]] = []  # by start, the last first
+        for each in prepared:
+            wait = None if each.wait is None else history.plan.actions[each.wait]
+            if wait and each.overlap(wait) == wait.end - wait.start:
+                self.attended.append((wait, each))
+            else:
+                self.to_prepare[each.next_action].append(each)
+        self.attended.sort(key=lambda entry: -entry[0].start)
         self.latest: dict[int, Precedence] = {}  # by unit
         self.at_rest: dict[int, Precedence] = {}  # since when its driver can change ends
         self.linked: dict[Arrival | Departure, int] = {}  # an approach, or a departure
@@ -110,8 +141,14 @@ class _Derivation:
         fixed = self.fixed_traffic(budget)
         fixed.sort(key=lambda each: each.activity.start, reverse=True)
         for index in budget.checked(playing_order(actions)):
-            while fixed and fixed[-1].activity.start < actions[index].start:
+            action = actions[index]
+            while fixed and fixed[-1].activity.start < action.start:
                 self.reserve(fixed.pop())
+            time = action.end if action.kind is ActionKind.EXIT else action.start
+            while self.attended and self.attended[-1][0].start < time:
+                self.prepare(*self.attended.pop())
+            for preparation in self.to_prepare.get(index, ()):
+                self.prepare(None, preparation)
             match events.get(index):
                 case ReplayedArrival() as coming:
                     self.arrive(coming)
@@ -125,7 +162,7 @@ class _Derivation:
                     self.couple(coupling)
                 case ReplayedAction() as step:
                     self.reverse_or_split(step)
-        for each in reversed(fixed):
+        for each in budget.checked(reversed(fixed)):
             self.reserve(each)
 
     def fixed_traffic(self, budget: TimeBudget) -> list[_FixedTraffic]:
@@ -188,6 +225,7 @@ class _Derivation:
         turn, boarding = self.changing_ends(train), due.time - dwell(due)[0]
         ready = [arc._replace(lag=arc.lag + boarding) for arc in self.after(train.units)]
         arcs = ready + turn + self.tracks.leave(train, self.order.next_index)
+        arcs += self.prepared.get(going.index, ())
         activity = Activity(
             ActivityKind.DEPARTURE, message("departure {train}", train=due.label), time, time, 0,
             units=train.units, track=train.track, release=due.time, train=due.id,
@@ -200,13 +238,17 @@ class _Derivation:
         step, driving, path = drive.step, self.operations.driving, drive.course.path
         seconds = driving.seconds(path, self.consist(drive.units)) if path else 0
         arcs = self.changing_ends(step.train)
-        on_duty, release = self.workers.wait_for(step)
+        on_duty, release = self.staff_for([step])
         index, units = self.order.next_index, frozenset(drive.units)
         for lock in driving.locks(path) if path else ():
             # A share of 0 would mean the move's start, even if the plan allots it more time.
             share = 1 - min(lock.early, seconds - 1) / seconds if lock.early and seconds else 1.0
-            holder = PartHolder(index, step.action.start, lock.side, units, share)
+            holder = PartHolder(
+                index, step.action.start, lock.side, units, share, None,
+                max(seconds - lock.early, 0), lock.reached, lock.passed - lock.early,
+            )  # fmt: skip
             arcs += self.parts.take(lock.part, holder)
+        arcs += self.moves.take(step.action, index)
         arcs += self.tracks.leave(step.train, index) + self.tracks.enter(drive.to, index)
         for track in drive.course.passes:
             arcs += self.tracks.run_over(track, index)
@@ -220,7 +262,11 @@ class _Derivation:
 
     def serve(self, job: ReplayedService) -> None:
         step, seconds = job.step, sum(task.duration for _, task in job.tasks)
-        arcs, release = self.workers.wait_for(step)
+        arcs, release = self.staff_for([step])
+        if self.operations.work.is_one_at_a_time(*(key := (step.train.track, step.action.task))):
+            if key in self.last_service:
+                arcs.append(Precedence(self.last_service[key], WaitReason.ONE_AT_A_TIME))
+            self.last_service[key] = self.order.next_index
         facilities, id = self.operations.yard.facility, step.action.facility
         if facility := None if id is None else facilities.get(id):
             arcs += self.facilities.take(facility, step, self.order.next_index)
@@ -230,15 +276,41 @@ class _Derivation:
 
     def reverse_or_split(self, step: ReplayedAction) -> None:
         consist = self.consist(step.train.units)
+        arcs, release = self.staff_for([step])
         if step.action.result:
-            self.work(ActivityKind.SPLIT, [step], consist.split_time, [])
+            arcs += self.tracks.split(step.train.track)
+            self.work(ActivityKind.SPLIT, [step], consist.split_time, arcs, release)
         else:
-            seconds = consist.reversal_time
-            self.work(ActivityKind.REVERSAL, [step], seconds, *self.workers.wait_for(step))
+            self.work(ActivityKind.REVERSAL, [step], consist.reversal_time, arcs, release)
 
     def couple(self, coupling: ReplayedCoupling) -> None:
         seconds = self.consist(u for step in coupling.steps for u in step.train.units).combine_time
-        self.work(ActivityKind.COUPLING, coupling.steps, seconds, [], result=coupling.whole)
+        steps, (arcs, release) = coupling.steps, self.staff_for(coupling.steps)
+        index = self.work(ActivityKind.COUPLING, steps, seconds, arcs, release, coupling.whole)
+        self.tracks.couple(steps[-1].train.track, index)
+
+    def prepare(self, wait: Action | None, due: Preparation) -> None:
+        """It is idle time to all other rules, so it runs alongside a change of ends or boarding."""
+        start, end = (wait.start, wait.end) if wait else (due.start, due.start + due.seconds)
+        staff, ready = wait.staff if wait else (), self.after(due.units)
+        arcs, release = self.workers.wait_for(staff, due.track, start)
+        name = message(
+            "preparation of {train} on {track}",
+            train=self.words.units(due.units), track=self.words.part(due.track),
+        )  # fmt: skip
+        activity = Activity(
+            ActivityKind.PREPARATION, name, start, end, due.seconds, units=due.units,
+            track=due.track, release=release if ready else max(release, self.scenario.start),
+            deadline=max(self.scenario.end, due.end),
+            actions=(due.wait,) if wait and due.wait is not None else (),
+        )  # fmt: skip
+        index = self.order.add(activity, ready + arcs)
+        self.workers.assign(staff, index, due.track)
+        self.prepared[due.next_action].append(Precedence(index, WaitReason.TRAIN))
+
+    def staff_for(self, steps: list[ReplayedAction]) -> tuple[list[Precedence], float]:
+        staff = [id for step in steps for id in step.action.staff]
+        return self.workers.wait_for(staff, steps[-1].train.track, steps[-1].action.start)
 
     def work(
         self,
@@ -265,25 +337,24 @@ class _Derivation:
             release=release if ready else max(release, self.scenario.start),
             deadline=self.scenario.end, actions=tuple(each.index for each in steps),
         )  # fmt: skip
-        index = self.order.add(activity, ready + arcs)
+        index = self.order.add(activity, ready + arcs + self.prepared.get(step.index, []))
         self.limit_waiting(index, step.train, ready)
-        if kind not in (ActivityKind.SPLIT, ActivityKind.COUPLING):
-            self.workers.assign(step, index, train.track)
+        for each in steps:
+            self.workers.assign(each.action.staff, index, train.track)
         at_rest = kind in (ActivityKind.SERVICE, ActivityKind.COUPLING)
         self.done(train.units, Precedence(index, WaitReason.TRAIN), at_rest)
         return index
 
     def limit_waiting(self, index: int, train: TrackVisit, ready: list[Precedence]) -> None:
-        """Where a train may not wait, or not for long, its next activity must follow in time."""
-        longest = self.operations.permissions.longest_wait(train.track)
-        if longest is None:
+        """Where a train may not wait, its next activity must follow at once."""
+        if self.operations.permissions.longest_wait(train.track) != 0:
             return
         for arc in dict.fromkeys(ready):
-            self.order.at_most(arc.before, index, round(arc.lag) + longest)
+            self.order.at_most(arc.before, index, round(arc.lag))
         if not ready:
             activity = self.order.activities[index]
             allotted = activity.end - activity.start
-            self.order.within(index, end=self.scenario.start + longest + allotted)
+            self.order.within(index, end=self.scenario.start + allotted)
 
     def after(self, units: tuple[int, ...]) -> list[Precedence]:
         return [self.latest[unit] for unit in units if unit in self.latest]

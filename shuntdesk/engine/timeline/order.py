@@ -17,6 +17,7 @@ class ActivityKind(StrEnum):
     SPLIT = "split"
     COUPLING = "coupling"
     SERVICE = "service"
+    PREPARATION = "preparation"
     DEPARTURE = "departure"
     OWN_LEG = "own leg"  # the fixed-traffic record by which a timetabled train comes or goes
     THROUGH_TRAIN = "through train"
@@ -26,7 +27,8 @@ class ActivityKind(StrEnum):
 
 # The planner chooses when these begin, and their durations vary. The timetable fixes the rest.
 WORK = frozenset(
-    ActivityKind[name] for name in ("MOVE", "REVERSAL", "SPLIT", "COUPLING", "SERVICE")
+    ActivityKind[name]
+    for name in ("MOVE", "REVERSAL", "SPLIT", "COUPLING", "SERVICE", "PREPARATION")
 )
 
 
@@ -40,6 +42,9 @@ class WaitReason(StrEnum):
     WORKER = "worker"
     FOLLOW_UP = "follow-up"
     YARD_TIME = "yard time"
+    ONE_AT_A_TIME = "one at a time"
+    MOVES_AT_ONCE = "moves at once"
+    QUIET_HOURS = "quiet hours"
 
 
 class Precedence(NamedTuple):
@@ -75,6 +80,20 @@ class Activity:
     train: int | None = None  # an arrival's or a departure's id
     comes_with: int | None = None  # the arrival whose delay moves `release`
     actions: tuple[int, ...] = ()  # its indices in the plan: a coupling has one for each partner
+    quiet: tuple[tuple[int, int], ...] = ()  # the quiet hours after a move, in order of time
+
+    def earliest_from(self, time: float) -> float:
+        """A move that would not be done by the quiet hours waits until they are over."""
+        for start, end in self.quiet:
+            if start - self.seconds < time < end:
+                time = end
+        return time
+
+    def latest_by(self, time: float) -> float:
+        for start, end in reversed(self.quiet):
+            if start - self.seconds < time < end:
+                time = start - self.seconds
+        return time
 
 
 @dataclass(frozen=True)
@@ -82,7 +101,8 @@ class PartialOrder:
     """Times that keep the arcs and releases add no crossing, overfull track or full facility.
 
     Times that also keep the deadlines, the maximum lags and the timetable add no conflict at all.
-    A simulation cannot keep those, since waiting only makes an activity later.
+    A simulation cannot keep those, since waiting only makes an activity later. A move's deadline
+    is at the latest the start of its `quiet` hours, which a simulation waits out.
     """
 
     activities: tuple[Activity, ...]  # each after all that it waits for

@@ -7,23 +7,61 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import pairwise
 
-from shuntdesk.engine.operations import Operations
+from shuntdesk.engine.operations import FORBIDDEN, Operations
 from shuntdesk.engine.timeline.builder import OrderBuilder
 from shuntdesk.engine.timeline.history import History
 from shuntdesk.engine.timeline.order import ActivityKind, Precedence, WaitReason
+from shuntdesk.engine.timeline.unit_stays import unit_stays
 from shuntdesk.engine.timeline.yard_stays import gateway_entry, yard_stays
 from shuntdesk.model.station import YardArea
 
 
 def last_wait_is_allowed(order: OrderBuilder, history: History, operations: Operations) -> None:
-    """A train that ends the plan where it may not wait for long must not be done too soon."""
+    """A train that ends the plan where it may not wait must not be done too soon."""
     last = {unit: index for index, each in enumerate(order.activities) for unit in each.units}
     for train in history.remaining:
-        if (longest := operations.permissions.longest_wait(train.track)) is not None:
+        if operations.permissions.longest_wait(train.track) == 0:
             for index in {last[unit] for unit in train.units if unit in last}:
                 activity = order.activities[index]
-                start = operations.scenario.end - longest - (activity.end - activity.start)
+                start = operations.scenario.end - (activity.end - activity.start)
                 order.within(index, start=min(start, activity.start))
+
+
+def longest_stays(
+    order: OrderBuilder, history: History, operations: Operations, with_preferences: bool
+) -> None:
+    """From the move or arrival that begins a unit's stay to the move or departure that ends it."""
+    permissions, scenario = operations.permissions, operations.scenario
+    if not operations.rules.book:
+        return
+    comings = {unit: each.index for each in history.planned_arrivals for unit in each.train.units}
+    goings = {unit: each.index for each in history.planned_departures for unit in each.train.units}
+    for unit, stays in unit_stays(history).items():
+        ends = [comings.get(unit), *(stay.move_in for stay in stays[1:]), goings.get(unit)]
+        nodes = [None if action is None else order.of_action.get(action) for action in ends]
+        for stay, (first, second) in zip(stays, pairwise(nodes), strict=True):
+            for limit in permissions.stay_limits(stay.track, operations.fleet.consist([unit])):
+                spared = limit.spares_timetabled and (stay.timetabled or stay.move_in is None)
+                if spared or not (with_preferences or limit.restriction.price == FORBIDDEN):
+                    continue
+                seconds = limit.seconds + stay.served
+                if first is not None and second is not None:
+                    order.at_most(first, second, seconds)
+                elif second is not None:
+                    leaving = order.activities[second]
+                    order.within(second, end=stay.start + seconds + leaving.end - leaving.start)
+                elif first is not None and order.activities[first].kind is ActivityKind.MOVE:
+                    coming = order.activities[first]
+                    start = scenario.end - seconds - (coming.end - coming.start)
+                    order.within(first, start=min(start, coming.start))
+
+
+def quiet_hours(order: OrderBuilder, history: History, operations: Operations) -> None:
+    for drive in history.drives:
+        consist = operations.fleet.consist(drive.units)
+        hours = operations.reservations.quiet_hours(drive.course.path)
+        if blocks := {block for each, scope in hours if scope.covers(consist) for block in each}:
+            order.outside(order.of_action[drive.step.index], sorted(blocks))
 
 
 def follow_up_times(order: OrderBuilder, history: History, operations: Operations) -> None:
@@ -73,6 +111,7 @@ def times_in_the_yard(order: OrderBuilder, history: History, operations: Operati
 
 RULES: tuple[Callable[[OrderBuilder, History, Operations], None], ...] = (
     last_wait_is_allowed,
+    quiet_hours,
     follow_up_times,
     times_in_the_yard,
 )

@@ -1,6 +1,7 @@
 """Any times within the windows are as free of conflicts as the plan itself."""
 
 import random
+from collections import Counter
 
 import pytest
 
@@ -19,6 +20,7 @@ from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.problem import Limits, Problem, Rules
 from shuntdesk.model.scenario import ThroughTrain
 from shuntdesk.model.station import Areas, Station, YardArea
+from tests.books import book_kept_by, with_book
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
 from tests.engine.plans import clean, comes, goes, plan_of
 from tests.engine.search.nights import night
@@ -26,11 +28,13 @@ from tests.engine.staff.test_staffing import WITNESSES, witness
 from tests.odd_yards import odd_night
 from tests.shared import needs_shared
 
+NEVER_SOFT = ("standard-task", "driving", "speed", "type-speed")
+
 
 def work_for(problem):
     plan = problem.start
     assert check_plan(problem, plan).conflicts == ()
-    order = derive_order(operations_of(problem), plan, with_staff=False)
+    order = derive_order(operations_of(problem), plan, with_staff=False, with_preferences=True)
     return staff_problem(problem, plan, activities_of(plan), (), StaffOptions(), order)
 
 
@@ -40,9 +44,12 @@ def slide_at_random(problem, tries):
     windows = work.windows
     ends = list(zip(windows.earliest, windows.latest, strict=True))
     corners = (windows.nearest([rng.choice(each) for each in ends]) for _ in range(tries))
+    unmet = Counter(each.conflict.rule for each in check_plan(problem, problem.start).unmet)
     for starts in (windows.earliest, windows.latest, *corners):
         plan = staffed_plan(problem.start, activities, work, StaffSchedule(starts, ()), {})
-        assert check_plan(problem, plan).conflicts == ()
+        verdict = check_plan(problem, plan)
+        assert verdict.conflicts == ()
+        assert {each.conflict.rule for each in verdict.unmet} <= unmet.keys()
     return sum(first < last for first, last in ends) / len(ends)
 
 
@@ -73,6 +80,29 @@ def test_no_choice_of_times_makes_a_conflict_in_a_plan_of_the_search():
             plan = make_explicit(problem.yard, problem.scenario, result.plan)
             shares.append(slide_at_random(problem.replace(start=plan), 8))
     assert len(shares) > 10 and max(shares) > 1 / 3
+
+
+def under_a_book(problem, seed):
+    """One that the plan only just keeps: with all kinds or a few, and as hard rules or not."""
+    book = book_kept_by(problem, problem.start, seed, share=(1, 0.3)[seed % 2], waivers=True)
+    if seed % 3 == 0:
+        book = [r if r.kind in NEVER_SOFT else r.replace(cost=1) for r in book]
+    return with_book(problem, book)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_choice_of_times_breaks_a_rule_that_a_plan_keeps_on_an_odd_yard(seed):
+    drawn = odd_night(seed)
+    rules = drawn.problem.rules.replace(release_by_part=seed % 5 == 0)
+    slide_at_random(under_a_book(drawn.problem.replace(start=drawn.witness, rules=rules), seed), 6)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("case", "seed"), [(WITNESSES[0], n) for n in range(6)] + [(WITNESSES[1], 2)]
+)
+def test_no_choice_of_times_breaks_a_rule_that_a_witness_keeps(case, seed):
+    assert slide_at_random(under_a_book(witness(*case), seed), 4) > 0
 
 
 def parked_twice(rules=Rules(), yard=None, **fields):  # noqa: B008

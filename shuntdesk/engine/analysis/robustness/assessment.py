@@ -19,6 +19,9 @@ WAITS = {
     WaitReason.WORKER: message("once its staff are there"),
     WaitReason.FOLLOW_UP: message("once the follow-up time has passed"),
     WaitReason.YARD_TIME: message("once its time in the yard is over"),
+    WaitReason.ONE_AT_A_TIME: message("once that task is done on the train before it"),
+    WaitReason.MOVES_AT_ONCE: message("once few enough moves are under way"),
+    WaitReason.QUIET_HOURS: message("after the quiet hours, if it is too late to go before them"),
 }
 
 
@@ -94,7 +97,7 @@ def assess(
         departure = order.activities[path.last]
         links = ((order.activities[n], arc.reason if arc else None) for n, arc in path.links())
         chain = tuple(ChainLink(*link) for link in links)
-        margin = departure.release - path.start.mean
+        margin = path.spare(departure.release)
         return Risk(departure, probability, delay / (probability or 1), margin, chain)
 
     paths = riskiest_paths(order, uncertainty)

@@ -7,14 +7,15 @@ from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.engine.timeline.order import Activity, PartialOrder, Precedence
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Rules
+from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 
 
 def partial_order(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules) -> PartialOrder:
     """Of a plan in any dialect."""
-    explicit = make_explicit(yard, scenario, plan)
+    scenario = Problem(yard=yard, scenario=scenario, rules=rules).scenario  # its standard tasks
+    explicit = make_explicit(yard, scenario, plan, rules)
     order = derive_order(operations_for(yard, scenario, rules), explicit)
     return replace(order, activities=_without_implied_arcs(order.activities))
 

@@ -79,6 +79,9 @@ class Measures:
     def least_path_slack(self) -> float:
         """Per activity on the path. Each round finds a path that is tighter than the last one."""
         order, counted, limits = self.order, set(self.counted), deadlines(self.order)
+        for n, activity in enumerate(order.activities):
+            if activity.quiet:
+                limits[n] = self.slacks.latest[n]
         share = max(map(self.slacks.total, counted), default=0)
         while True:
             # When each is done with its share of slack, and how many have had one by then.
@@ -98,7 +101,7 @@ class Measures:
 
     def riskiest_path(self) -> float:
         paths, activities = riskiest_paths(self.order, self.uncertainty), self.order.activities
-        return min((below(p.start.margin(activities[p.last].release)) for p in paths), default=1)
+        return min((below(p.margin(activities[p.last].release)) for p in paths), default=1)
 
     def all_on_time(self) -> float:
         return prod(on_time(self.order, self.uncertainty))

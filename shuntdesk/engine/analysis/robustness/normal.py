@@ -4,7 +4,15 @@ from dataclasses import dataclass
 from math import erfc, exp, inf, pi, sqrt
 from typing import NamedTuple
 
-from shuntdesk.engine.timeline.order import WORK, Activity, ActivityKind, PartialOrder, Precedence
+from shuntdesk.engine.analysis.robustness.slack import latest_starts
+from shuntdesk.engine.timeline.order import (
+    WORK,
+    Activity,
+    ActivityKind,
+    PartialOrder,
+    Precedence,
+    WaitReason,
+)
 from shuntdesk.model.problem import Uncertainty
 
 PATHS_KEPT = 8
@@ -52,17 +60,27 @@ def _span(order: PartialOrder, arc: Precedence, uncertainty: Uncertainty) -> Nor
 
 
 def on_time(order: PartialOrder, uncertainty: Uncertainty) -> list[float]:
-    """For each departure, the probability that it is on time if those before it were."""
+    """For each departure, the probability that it is on time if those before it were.
+
+    Likewise for each move that makes a departure late if it has to wait out the quiet hours.
+    """
+    activities, departure = order.activities, ActivityKind.DEPARTURE
+    latest = latest_starts(order, [a.release if a.kind is departure else inf for a in activities])
     starts: list[Normal] = []
-    ready: list[Normal] = []
-    for activity in order.activities:
-        start = Normal(-inf)
+    chances = []
+    for activity, limit in zip(activities, latest, strict=True):
+        start, release = Normal(-inf), _release(activity, uncertainty)
         for arc in activity.arcs:
             start = later(start, starts[arc.before].plus(_span(order, arc, uncertainty)))
-        ready.append(start)
-        release = _release(activity, uncertainty)
-        starts.append(release if activity.kind is ActivityKind.DEPARTURE else later(start, release))
-    return [below(ready[n].margin(order.activities[n].release)) for n in order.departures]
+        if activity.kind is departure:
+            chances.append(below(start.margin(activity.release)))
+            start = release
+        else:
+            start = later(start, release)
+        if activity.quiet and limit < activity.quiet[0][1]:
+            chances.append(below(start.margin(activity.quiet[0][0] - activity.seconds)))
+        starts.append(start)
+    return chances
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +91,16 @@ class ActivityPath:
     last: int
     arc: Precedence | None = None
     before: "ActivityPath | None" = None
+    # If a move on it waits out the quiet hours: by how much that move would have run into them.
+    overrun: Normal | None = None
+
+    def margin(self, deadline: float) -> float:
+        """In standard deviations."""
+        return max(self.start.margin(deadline), self.overrun.margin(0) if self.overrun else -inf)
+
+    def spare(self, deadline: float) -> float:
+        """In seconds, at norm times."""
+        return max(deadline - self.start.mean, -self.overrun.mean if self.overrun else -inf)
 
     def links(self) -> list[tuple[int, Precedence | None]]:
         """Each activity, the first first, with the arc that leads to it."""
@@ -91,16 +119,30 @@ def riskiest_paths(order: PartialOrder, uncertainty: Uncertainty) -> list[Activi
     departures = set(order.departures)
     for index, activity in enumerate(order.activities):
         paths = [
-            ActivityPath(path.start.plus(_span(order, arc, uncertainty)), index, arc, path)
+            ActivityPath(path.start.plus(span), index, arc, path, path.overrun)
             for arc in activity.arcs
+            for span in [_span(order, arc, uncertainty)]
             for path in kept[arc.before]
         ]
         own = ActivityPath(_release(activity, uncertainty), index)
         if index in departures:
-            ranks = [(path.start.margin(activity.release), -path.start.mean) for path in paths]
+            ranks = [(p.margin(activity.release), p.spare(activity.release)) for p in paths]
             riskiest.append(paths[ranks.index(min(ranks))] if paths else own)
-        kept.append(_undominated([*paths, own] if activity.release > -inf else paths))
+        if activity.release > -inf:
+            paths.append(own)
+        usual = _undominated([path for path in paths if not path.overrun])
+        held = [path for path in paths if path.overrun]
+        if activity.quiet:
+            held += [_waiting_out(path, activity) for path in usual]
+        kept.append(usual + _likeliest(held))
     return riskiest
+
+
+def _waiting_out(path: ActivityPath, move: Activity) -> ActivityPath:
+    start, end = move.quiet[0]
+    arc = path.arc and path.arc._replace(reason=WaitReason.QUIET_HOURS)
+    overrun = path.start.plus(Normal(move.seconds - start))
+    return ActivityPath(Normal(end), path.last, arc, path.before, overrun)
 
 
 def _undominated(paths: list[ActivityPath]) -> list[ActivityPath]:
@@ -110,4 +152,13 @@ def _undominated(paths: list[ActivityPath]) -> list[ActivityPath]:
         if not front or path.start.variance > front[-1].start.variance:
             front.append(path)
     front.sort(key=lambda path: -path.start.mean - 2 * sqrt(path.start.variance))
+    return front[:PATHS_KEPT]
+
+
+def _likeliest(held: list[ActivityPath]) -> list[ActivityPath]:
+    """Of paths through the quiet hours, one that is both sooner and less likely never decides."""
+    front: list[ActivityPath] = []
+    for path in sorted(held, key=lambda path: (path.margin(-inf), path.spare(-inf))):
+        if not front or path.start.mean > front[-1].start.mean:
+            front.append(path)
     return front[:PATHS_KEPT]

@@ -25,9 +25,12 @@ class Sampler:
     arrival: cython.int[::1]  # whose delay moves its release; the last one is never late
     watched: cython.int[::1]
     last_arc: cython.int[::1]
+    last_quiet: cython.int[::1]
     before: cython.int[::1]
     share: cython.double[::1]
     lag: cython.double[::1]
+    quiet_from: cython.double[::1]
+    quiet_until: cython.double[::1]
     start: cython.double[::1]
     taken: cython.double[::1]
     offset: cython.double[::1]
@@ -39,8 +42,9 @@ class Sampler:
 
     def __init__(
         self,
-        activities: Sequence[tuple[float, float, float, int, int, int]],
+        activities: Sequence[tuple[float, float, float, int, int, int, int]],
         arcs: Sequence[tuple[int, float, float]],
+        quiet: Sequence[tuple[float, float]],
         arrivals: int,
         seed: int,
     ) -> None:
@@ -50,6 +54,9 @@ class Sampler:
         self.arrival = array("i", [row[3] for row in activities])
         self.watched = array("i", [row[4] for row in activities])
         self.last_arc = array("i", [row[5] for row in activities])
+        self.last_quiet = array("i", [row[6] for row in activities])
+        self.quiet_from = array("d", [row[0] for row in quiet])
+        self.quiet_until = array("d", [row[1] for row in quiet])
         self.before = array("i", [row[0] for row in arcs])
         self.share = array("d", [row[1] for row in arcs])
         self.lag = array("d", [row[2] for row in arcs])
@@ -76,6 +83,7 @@ class Sampler:
     @cython.exceptval(check=False)
     def play(self) -> cython.void:
         arc: cython.int = 0
+        quiet: cython.int = 0
         hit: cython.int = 0
         for n in range(self.release.shape[0]):
             start = self.release[n] + self.offset[self.arrival[n]]
@@ -84,6 +92,11 @@ class Sampler:
                 free = self.start[other] + self.share[arc] * self.taken[other] + self.lag[arc]
                 start = max(start, free)
                 arc += 1
+            while quiet < self.last_quiet[n]:
+                # Whoever lets a move begin knows only its norm time.
+                if start + self.seconds[n] > self.quiet_from[quiet] + TOLERANCE:
+                    start = max(start, self.quiet_until[quiet])
+                quiet += 1
             self.start[n], self.taken[n], sigma = start, self.seconds[n], self.sigma[n]
             if sigma:
                 self.taken[n] *= exp(sigma * (self.normal() - sigma / 2))

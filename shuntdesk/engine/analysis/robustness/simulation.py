@@ -39,15 +39,17 @@ def simulate(
     watched = {ActivityKind.DEPARTURE: DEPARTURE, ActivityKind.THROUGH_TRAIN: THROUGH_TRAIN}
     rows = []
     arcs: list[tuple[int, float, float]] = []
+    quiet: list[tuple[int, int]] = []
     for each in order.activities:
+        quiet += each.quiet
         arcs += [(arc.before, arc.share, arc.lag) for arc in each.arcs]
         release = each.release + late.get(each.comes_with, 0)
         arrival = (
             len(column) if each.comes_with is None else column.get(each.comes_with, len(column))
         )
         spread, watch = sigma * (each.kind in WORK), watched.get(each.kind, NOTHING)
-        rows.append((release, each.seconds, spread, arrival, watch, len(arcs)))
-    sampler, done = Sampler(rows, arcs, len(column), seed), 0
+        rows.append((release, each.seconds, spread, arrival, watch, len(arcs), len(quiet)))
+    sampler, done = Sampler(rows, arcs, quiet, len(column), seed), 0
     while done < samples and not (done and stop and stop.is_set()):
         batch = min(BATCH, samples - done)
         sampler.run(batch, uncertainty.arrival)

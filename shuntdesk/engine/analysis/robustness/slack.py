@@ -1,10 +1,10 @@
 """Earliest and latest starts at norm times, and the slack between them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from shuntdesk.engine.timeline.order import WORK, ActivityKind, PartialOrder
+from shuntdesk.engine.timeline.order import WORK, Activity, ActivityKind, PartialOrder
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,8 @@ def earliest_starts(order: PartialOrder, late: Mapping[int | None, float] = {}) 
     starts: list[float] = []
     for activity in order.activities:
         release = activity.release + late.get(activity.comes_with, 0)
-        starts.append(max([release, *(starts[a.before] + order.span(a) for a in activity.arcs)]))
+        ready = max([release, *(starts[a.before] + order.span(a) for a in activity.arcs)])
+        starts.append(activity.earliest_from(ready))
     return starts
 
 
@@ -41,13 +42,24 @@ def deadlines(order: PartialOrder) -> list[float]:
     ]
 
 
-def slacks(order: PartialOrder) -> Slacks:
-    earliest, latest = earliest_starts(order), deadlines(order)
-    harmless = list(latest)
+def latest_starts(order: PartialOrder, limits: Sequence[float]) -> list[float]:
+    """With which every activity begins by its limit."""
+    latest = list(limits)
     for index in reversed(range(len(latest))):
-        for arc in order.activities[index].arcs:
-            before, span = arc.before, order.span(arc)
-            latest[before] = min(latest[before], latest[index] - span)
-            harmless[before] = min(harmless[before], earliest[index] - span)
-    free = [min(a, b) - start for a, b, start in zip(harmless, latest, earliest, strict=True)]
-    return Slacks(earliest, latest, free)
+        activity = order.activities[index]
+        latest[index] = activity.latest_by(latest[index])
+        for arc in activity.arcs:
+            latest[arc.before] = min(latest[arc.before], latest[index] - order.span(arc))
+    return latest
+
+
+def slacks(order: PartialOrder) -> Slacks:
+    earliest, latest = earliest_starts(order), latest_starts(order, deadlines(order))
+    harmless = list(latest)
+    for activity, start in zip(order.activities, earliest, strict=True):
+        for arc in activity.arcs:
+            harmless[arc.before] = min(harmless[arc.before], start - order.span(arc))
+    ends = map(Activity.latest_by, order.activities, harmless)
+    return Slacks(
+        earliest, latest, [end - start for end, start in zip(ends, earliest, strict=True)]
+    )

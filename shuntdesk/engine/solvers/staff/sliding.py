@@ -69,8 +69,8 @@ class _Sliding:
     def keep_least_lags(self) -> None:
         for index, activity in enumerate(self.order.activities):
             second = self.node.get(index)
-            if second is None and activity.kind in WORK and not activity.actions:
-                continue  # a hidden reversal, which `waits_of` looks through
+            if self.is_hidden(index):
+                continue
             for first, seconds in self.waits_of(index):
                 if first is not None and second is not None:
                     self.link(first, second, seconds)
@@ -79,15 +79,21 @@ class _Sliding:
                 elif second is not None:
                     self.starts_from(second, seconds)
 
+    def is_hidden(self, index: int) -> bool:
+        """A reversal or preparation that is only time in the plan. `waits_of` looks through it."""
+        activity = self.order.activities[index]
+        idle = not activity.actions or activity.kind is ActivityKind.PREPARATION
+        return activity.kind in WORK and idle and index not in self.node
+
     def waits_of(self, index: int) -> Iterator[tuple[int | None, int]]:
         """Each node that it waits for, with the lag from that one's start; or None and a time."""
         for arc in self.order.activities[index].arcs:
             before, seconds = self.order.activities[arc.before], self.order.planned_span(arc)
-            if arc.reason is WaitReason.TRACK and before.kind is ActivityKind.MOVE:
+            if arc.reason is WaitReason.TRACK and before.kind in WORK:
                 seconds += TIE_BREAK * bool(self.order.activities[index].actions)
             if arc.before in self.node:
                 yield self.node[arc.before], seconds
-            elif before.kind in WORK and not before.actions:
+            elif self.is_hidden(arc.before):
                 yield from ((node, lag + seconds) for node, lag in self.waits_of(arc.before))
                 if before.release > -inf:
                     yield None, int(before.release) + seconds
