@@ -23,14 +23,21 @@ from tests.engine.staff.tiny import brute_force, holds, random_work
 
 EVERY_KIND = pytest.mark.parametrize(
     ("riding", "shifts"),
-    [(riding, shifts) for riding in (False, True) for shifts in ("continuous", "roster", "hire")],
+    [
+        (riding, shifts)
+        for riding in (False, True)
+        for shifts in ("continuous", "roster", "hire", "book")
+    ],
 )
 ALL_DAY = Worker(id=1, drives=True, shifts=(Interval(start=0, end=9000),))
 
 
 @cache
 def cases(riding, shifts):
-    works = [random_work(seed, riding=riding, shifts=shifts) for seed in range(14)]
+    works = [
+        random_work(seed, riding=riding, shifts=shifts)
+        for seed in range(14 + 26 * (shifts == "book"))
+    ]
     return [(work, brute_force(work)) for work in works]
 
 
@@ -71,6 +78,18 @@ def test_heuristics_keep_the_rules_and_never_beat_the_optimum_nor_the_bound_exce
 def test_the_cases_include_some_that_riding_decides(shifts):
     pairs = zip(cases(False, shifts), cases(True, shifts), strict=True)
     assert any(on_foot != riding for (_, on_foot), (_, riding) in pairs)
+
+
+def test_the_cases_include_some_that_each_rule_on_people_decides():
+    def without_break_places(work):
+        posts = (Post(post.worker.replace(break_place=None)) for post in work.posts)
+        return replace(work, posts=tuple(posts))
+
+    def with_jobs(**fields):
+        return lambda work: replace(work, jobs=tuple(replace(j, **fields) for j in work.jobs))
+
+    for change in (without_break_places, with_jobs(barred=frozenset()), with_jobs(shareable=False)):
+        assert any(brute_force(change(work)) != fewest for work, fewest in cases(True, "book"))
 
 
 def staff_problem(spans, jobs, walks, people=1):

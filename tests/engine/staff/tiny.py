@@ -1,6 +1,7 @@
 """Tiny staffing problems, and their solution by trying everything. All times are whole minutes."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise, product
 
 from shuntdesk.engine.solvers.staff.problem import Post, StaffJob, StaffProblem
@@ -12,7 +13,7 @@ MINUTE = 60
 
 
 def random_work(seed, *, riding, shifts):
-    """`shifts` is "continuous", "roster" or "hire"."""
+    """`shifts` is "continuous", "roster", "hire", or "book": a roster under rules on people."""
     rng = random.Random(seed)
 
     def minutes(least, most):
@@ -43,7 +44,7 @@ def random_work(seed, *, riding, shifts):
         worker = Worker(id=-1, drives=True, shifts=(span(0, 1080),), **rest)
         posts = (Post(worker, (0, 420, 840), hire=True),) * 3
         return StaffProblem(windows, planned, tuple(jobs), posts, walks, riding)
-    if shifts == "roster":
+    if shifts in ("roster", "book"):
         for n in range(3):
             start = minutes(0, 6) * (n > 0)
             workers[n] = workers[n].replace(
@@ -56,7 +57,21 @@ def random_work(seed, *, riding, shifts):
             )
         if rng.random() < 0.4:
             jobs[1] = StaffJob(1, 2, 2, minutes(1, 4), ("cleaner",), is_move=False)
-    return StaffProblem(windows, planned, tuple(jobs), tuple(map(Post, workers)), walks, riding)
+    posts = tuple(map(Post, workers))
+    if shifts == "book":
+        posts = tuple(
+            Post(
+                w.replace(break_place=place, skills=(*w.skills, "cleaner")[: 2 - w.id]),
+                break_place=place,
+            )
+            for w in workers
+            for place in [rng.choice((None, 0, 1, 2))]
+        )
+        jobs[0] = replace(jobs[0], barred=frozenset([rng.randrange(3)]))
+        if seed % 2:
+            both = StaffJob(2, 1, 1, minutes(1, 3), is_move=False, shareable=True)
+            jobs[2:3] = both, replace(both, skills=("cleaner",))
+    return StaffProblem(windows, planned, tuple(jobs), posts, walks, riding)
 
 
 def times_hold(work, starts):
@@ -66,13 +81,15 @@ def times_hold(work, starts):
 
 
 def able(worker, job):
-    return worker.drives if job.is_move else set(job.skills) <= set(worker.skills)
+    skills = {*worker.skills, *["driver"] * worker.drives}
+    return skills.issuperset(job.skills) and worker.id not in job.barred
 
 
 def duty_holds(work, worker, offset, numbers, starts):
     """The rules, spelt out apart from the engine's own."""
     jobs = [work.jobs[number] for number in numbers]
-    busy = sorted((starts[j.node] - offset, j.seconds, j.origin, j.destination) for j in jobs)
+    apart = {(j.node, j.shareable or j.skills): j for j in jobs}.values()
+    busy = sorted((starts[j.node] - offset, j.seconds, j.origin, j.destination) for j in apart)
     if not all(able(worker, job) or (work.riding and job.is_move) for job in jobs):
         return False
     for start, seconds, origin, destination in busy:
@@ -82,12 +99,15 @@ def duty_holds(work, worker, offset, numbers, starts):
             return False
     if any(a[0] + a[1] + work.walks.get((a[3], b[2]), 0) > b[0] for a, b in pairwise(busy)):
         return False
-    least = worker.break_duration
+    least, place = worker.break_duration, worker.break_place
+
+    def is_free(rest):
+        before = [(a + s + work.walks.get((to, place), 0)) for a, s, _, to in busy if a < rest]
+        after = [a - work.walks.get((place, origin), 0) for a, _, origin, _ in busy if a >= rest]
+        return all(end <= rest for end in before[-1:]) and all(rest + least <= a for a in after[:1])
+
     return not least or all(
-        any(
-            all(start + seconds <= rest or rest + least <= start for start, seconds, *_ in busy)
-            for rest in range(window.start, window.end - least + 1, MINUTE)
-        )
+        any(map(is_free, range(window.start, window.end - least + 1, MINUTE)))
         for window in worker.break_windows
     )
 

@@ -7,6 +7,7 @@ shift can both serve need different people, so their numbers add up.
 from dataclasses import dataclass
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
+from shuntdesk.engine.operations.work import DRIVER
 from shuntdesk.engine.solvers.staff.problem import StaffProblem, StaffSchedule
 
 STEP = 1800
@@ -38,21 +39,21 @@ def lower_bound(work: StaffProblem, roster: StaffSchedule, budget: TimeBudget) -
             if period.start <= other.start and other.end <= period.end and not other.known:
                 other.people = min(other.people, enough)
     proved = sum(period.people for period in _best_disjoint([s for s in periods if s.known]))
-    return max(proved, int(any(job.is_move for job in work.jobs)))
+    return max(proved, int(any(DRIVER in job.skills for job in work.jobs)))
 
 
 def _busy_periods(work: StaffProblem, roster: StaffSchedule) -> list[BusyPeriod]:
-    moves = {j for j, job in enumerate(work.jobs) if job.is_move}
-    if not moves:
+    driven = {j for j, job in enumerate(work.jobs) if DRIVER in job.skills}
+    if not driven:
         return []
     hours = []
     for post in {kind for kind in work.kinds if work.posts[kind].worker.drives}:
         for shift in (work.on_shift(post, offset) for offset in work.posts[post].offsets):
-            if spans := [span for move in moves & shift.keys() for span in shift[move]]:
+            if spans := [span for job in driven & shift.keys() for span in shift[job]]:
                 hours.append((min(a for a, _ in spans), max(b for _, b in spans)))
     hours.sort()
     drivers = [duty for duty in roster.duties if work.posts[duty.post].worker.drives]
-    times = [[roster.starts[work.jobs[job].node] for job in duty.jobs] for duty in drivers]
+    times = [[roster.starts[work.jobs[j].node] for j in d.jobs if j in driven] for d in drivers]
     periods = []
     begin, finish = min(a for a, _ in hours), max(b for _, b in hours)
     for start in range(begin - begin % STEP, finish + 1, STEP):
@@ -76,7 +77,7 @@ def _best_disjoint(periods: list[BusyPeriod]) -> list[BusyPeriod]:
 
 
 def _people_needed(work: StaffProblem, period: BusyPeriod, budget: TimeBudget) -> tuple[int, int]:
-    """At least, and at most. A move that slides out of the period needs nobody in it."""
+    """At least, and at most. A driver's job that slides out of the period needs nobody in it."""
     from ortools.sat.python import cp_model  # takes half a second, which Stop must not wait for
 
     from shuntdesk.engine.solvers.staff import sat
@@ -98,7 +99,7 @@ def _people_needed(work: StaffProblem, period: BusyPeriod, budget: TimeBudget) -
         return 0, period.people
     outside = cp_model.Domain(period.start, period.end - 1).complement()
     for job in jobs:
-        if work.jobs[job].is_move:
+        if DRIVER in work.jobs[job].skills:
             gone = model.new_bool_var("")
             model.add_linear_expression_in_domain(
                 times[work.jobs[job].node], outside

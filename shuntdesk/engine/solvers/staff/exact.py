@@ -97,6 +97,7 @@ class _StaffModel:
             sat.new_start_times(self.cp, work, range(len(work.planned))) for _ in range(timings)
         ]
         self.taken: list[Arcs] = []  # x
+        self.own: list[Arcs] = []  # by post: those that it may take, to and from home too
         self.flow: Arcs = {}  # y
         self.on: list[dict[int, cp_model.IntVar]] = []  # z, by post and job
         self.used: list[cp_model.IntVar] = []
@@ -152,6 +153,7 @@ class _StaffModel:
         for job, people in sat.balance(self.cp, arcs, self.budget).items():
             self.cp.add(people == (self.used[post] if job == HOME else self.on[post][job]))
         self.taken.append(arcs)
+        self.own.append(arcs)
 
     def each_person_has_arcs(self) -> None:
         self._assign_freely()
@@ -182,12 +184,17 @@ class _StaffModel:
             coming[j].append(taken)
             cp.add(shift[i] == shift[j]).only_enforce_if(taken)
         for post, on in self.budget.checked(enumerate(self.on)):
+            placed = self.work.posts[post].break_place is not None
+            self.own.append(
+                {p: x for p, x in arcs.items() if on.keys() >= set(p)} if placed else {}
+            )
             for ends in (coming, going):
                 literals = {job: cp.new_bool_var("") for job in on}
                 cp.add_exactly_one([*literals.values(), ~self.used[post]])
                 for job, literal in literals.items():
                     cp.add_implication(literal, on[job])
                     ends[job].append(literal)
+                    self.own[post][(HOME, job) if ends is coming else (job, HOME)] = literal
             for job, literal in on.items():
                 cp.add(shift[job] == post).only_enforce_if(literal)
         for job in self.budget.checked(self.jobs):
@@ -221,12 +228,35 @@ class _StaffModel:
             least = work.posts[post].worker.break_duration
             for start, end in work.posts[post].breaks(0):
                 rests = [cp.new_int_var(start, end - least, "") for _ in self.timings]
+                sooner = {job: cp.new_bool_var("") for job in on}
+                if work.posts[post].break_place is not None:
+                    self._walk_to_the_break(post, rests, sooner)
                 for job, literal in on.items():
-                    it, before = work.jobs[job], cp.new_bool_var("")
+                    it, before = work.jobs[job], sooner[job]
                     for times, rest in zip(self.timings, rests, strict=True):
                         time = times[it.node] - self.offsets[post]
                         cp.add(time + it.seconds <= rest).only_enforce_if(literal, before)
                         cp.add(time >= rest + least).only_enforce_if(literal, ~before)
+
+    def _walk_to_the_break(
+        self, post: int, rests: list[cp_model.IntVar], sooner: dict[int, cp_model.IntVar]
+    ) -> None:
+        """Only from and to the jobs next to it: a train may be quicker than the walk."""
+        work, cp, on = self.work, self.cp, self.on[post]
+        least = work.posts[post].worker.break_duration
+        last, first = ({job: cp.new_bool_var("") for job in on} for _ in range(2))
+        for (i, j), taken in self.budget.checked(self.own[post].items()):
+            across: list[Any] = [taken, on[j if i == HOME else i]]
+            across += [] if i == HOME else [sooner[i]]
+            across += [] if j == HOME else [~sooner[j]]
+            beside = [ends[job] for ends, job in ((last, i), (first, j)) if job != HOME]
+            cp.add_bool_and(beside).only_enforce_if(across)
+        for job in on:
+            it, there, back = work.jobs[job], work.to_break(post, job), work.from_break(post, job)
+            for times, rest in zip(self.timings, rests, strict=True):
+                time = times[it.node] - self.offsets[post]
+                cp.add(time + it.seconds + there <= rest).only_enforce_if(last[job])
+                cp.add(time >= rest + least + back).only_enforce_if(first[job])
 
     def strengthen(self) -> None:
         """6.5': rows that cut off no roster, but that lift the bound of the linear relaxation."""

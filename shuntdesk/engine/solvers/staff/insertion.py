@@ -82,6 +82,8 @@ class ScheduleBuilder:
             spans = work.spans(duty.post, duty.offset, job)
             if not spans or job not in work.able[duty.post]:
                 continue
+            if it.shareable and not rides:
+                yield from self._alongside(number, job)
             soonest, last = (
                 max(earliest[it.node], spans[0][0]),
                 min(latest[it.node], max(b for _, b in spans)),
@@ -103,6 +105,14 @@ class ScheduleBuilder:
                         yield from self._by_train(number, place, job, (soonest, last), rides)
                 if after is not None:
                     previous, free = after, earliest[jobs[after].node] + jobs[after].seconds
+
+    def _alongside(self, number: int, job: int) -> Iterator[Insertion]:
+        """For someone who is on the same activity already, with another of their skills."""
+        work, jobs = self.work, self.duties[number].jobs
+        node = work.jobs[job].node
+        if there := [at for at, other in enumerate(jobs) if work.jobs[other].node == node]:
+            place = there[0] + sum(jobs[at] < job for at in there)
+            yield Insertion(number, place, (job,), self.windows.earliest[node], 0)
 
     def _by_train(
         self, number: int, place: int, job: int, span: Span, rides: Sequence[int]
@@ -140,7 +150,8 @@ class ScheduleBuilder:
         duty = replace(old, jobs=old.jobs[:place] + chain + old.jobs[place:])
         around = duty.jobs[max(place - 1, 0) : place + len(chain) + 1]
         nodes = [work.jobs[job].node for job in around]
-        if len(set(duty.jobs)) < len(duty.jobs) or len(set(nodes)) < len(nodes):
+        at_once = sum(work.at_once(first, second) for first, second in pairwise(around))
+        if len(set(duty.jobs)) < len(duty.jobs) or len(set(nodes)) + at_once < len(nodes):
             return False
         # A break that was kept in this gap now comes before the new jobs, or after them.
         choices = [
@@ -151,6 +162,9 @@ class ScheduleBuilder:
         ]
         spans = [work.spans(duty.post, duty.offset, job) for job in chain]
         for rests, chosen in product(product(*choices), product(*spans)):
+            inner = (at for _, at in rests if at_once and 0 < at < len(duty.jobs))
+            if any(work.at_once(*duty.jobs[at - 1 : at + 1]) for at in inner):
+                continue
             windows = self.windows.copy()
             for job, span in zip(chain, chosen, strict=True):
                 windows.limit(work.jobs[job].node, *span)
@@ -167,17 +181,20 @@ class ScheduleBuilder:
     def _rest(
         self, windows: TimeWindows, duty: Duty, window: Span, place: int, whole: bool
     ) -> None:
-        """With `whole`, the gap has room for the walk as well as for the break."""
-        work, least = self.work, self.work.posts[duty.post].worker.break_duration
+        """With `whole`, or a break place, the gap has room for the walks as well as the break."""
+        work, post = self.work, self.work.posts[duty.post]
+        least, back = post.worker.break_duration, 0
         if place < len(duty.jobs):
-            windows.limit(work.jobs[duty.jobs[place]].node, earliest=window[0] + least)
+            back = work.from_break(duty.post, duty.jobs[place])
+            windows.limit(work.jobs[duty.jobs[place]].node, earliest=window[0] + least + back)
         if place:
             before = work.jobs[duty.jobs[place - 1]]
-            windows.limit(before.node, latest=window[1] - least - before.seconds)
+            over = before.seconds + work.to_break(duty.post, duty.jobs[place - 1]) + least
+            windows.limit(before.node, latest=window[1] - over)
             if place < len(duty.jobs):
-                walk = work.between[duty.jobs[place - 1]][duty.jobs[place]] * whole
-                after = work.jobs[duty.jobs[place]]
-                windows.link(before.node, after.node, before.seconds + least + walk)
+                if whole and post.break_place is None:
+                    back = work.between[duty.jobs[place - 1]][duty.jobs[place]]
+                windows.link(before.node, work.jobs[duty.jobs[place]].node, over + back)
 
 
 def feasible_part(work: StaffProblem, duty: Duty, starts: Sequence[int]) -> Duty:
@@ -198,11 +215,14 @@ def feasible_part(work: StaffProblem, duty: Duty, starts: Sequence[int]) -> Duty
 
 def _with_break(work: StaffProblem, duty: Duty, starts: Sequence[int], window: Span) -> Duty:
     least = work.posts[duty.post].worker.break_duration
-    busy = {j: (starts[work.jobs[j].node], work.jobs[j].seconds) for j in duty.jobs}
-    ends = [start + seconds for start, seconds in busy.values()]
+    busy = {}  # with the walks from and to the break place
+    for job in duty.jobs:
+        start = starts[work.jobs[job].node]
+        end = start + work.jobs[job].seconds + work.to_break(duty.post, job)
+        busy[job] = start - work.from_break(duty.post, job), end
     choices = (
-        tuple(j for j, (start, seconds) in busy.items() if not at - seconds < start < at + least)
-        for at in (window[0], *ends)
+        tuple(job for job, (start, end) in busy.items() if end <= at or at + least <= start)
+        for at in (window[0], *(end for _, end in busy.values()))
         if window[0] <= at <= window[1] - least
     )
     return replace(duty, jobs=max(choices, key=len))

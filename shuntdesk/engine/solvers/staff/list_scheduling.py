@@ -50,6 +50,15 @@ def list_schedule(
     return builder.roster()
 
 
+def filled_in(work: StaffProblem, roster: StaffSchedule, budget: TimeBudget) -> StaffSchedule:
+    """With those of the jobs left out that someone can take on top of what they have."""
+    builder = ScheduleBuilder(work, roster)
+    for job in sorted(work.unstaffed(roster)):
+        if not budget.spent:
+            _place(builder, job, None, [])
+    return builder.roster()
+
+
 def _place(
     builder: ScheduleBuilder, job: int, preferred: int | None, moves: list[int]
 ) -> int | None:

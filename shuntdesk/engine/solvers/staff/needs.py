@@ -1,21 +1,36 @@
 """Which people the actions of a plan need."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
+from shuntdesk.engine.operations.compiled import NO_RULES
+from shuntdesk.engine.operations.work import DRIVER as DRIVER
+from shuntdesk.engine.operations.work import Handling, WorkRules, has_skill
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
-from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.model.rulebook import StandardTaskRule
+from shuntdesk.model.rulebook.standard_tasks import with_standard_tasks
+from shuntdesk.model.rules import Rules
+from shuntdesk.model.scenario import Scenario
 
-DRIVER = "driver"
+has = has_skill
+
+HANDLINGS: dict[ActionKind, Handling] = {
+    ActionKind.REVERSE: "reverse",
+    ActionKind.SPLIT: "split",
+    ActionKind.COMBINE: "combine",
+    ActionKind.WAIT: "preparation",
+}
 
 
-def has(worker: Worker, skill: str) -> bool:
-    return worker.drives if skill == DRIVER else skill in worker.skills
+def skills_needed(
+    scenario: Scenario, plan: Plan, rules: Rules = NO_RULES
+) -> dict[int, tuple[str, ...]]:
+    """By index, for each move and service, and for each action that the rules put someone on.
 
-
-def skills_needed(scenario: Scenario, plan: Plan) -> dict[int, tuple[str, ...]]:
-    """For each move and service, by its index: a skill for each person that it takes."""
-    needs: dict[int, tuple[str, ...]] = {}
+    A move or service takes a person for each skill. A Wait counts only if it has staff.
+    """
+    scenario = with_standard_tasks(scenario, rules.of(StandardTaskRule))
+    work, needs = WorkRules(scenario, rules), dict[int, tuple[str, ...]]()
     done: set[tuple[int, str]] = set()
     for index, action in sorted(enumerate(plan.actions), key=lambda entry: entry[1].start):
         if action.kind is ActionKind.MOVE and action.path:
@@ -25,17 +40,31 @@ def skills_needed(scenario: Scenario, plan: Plan) -> dict[int, tuple[str, ...]]:
             tasks = [t for u in units for t in scenario.unit[u].tasks if t.name == action.task]
             needs[index] = max((task.skills for task in tasks), key=len, default=())
             done.update((unit, action.task) for unit in units)
+        elif action.kind in HANDLINGS:
+            skills = work.skills_for(HANDLINGS[action.kind])
+            if skills and (action.staff or action.kind is not ActionKind.WAIT):
+                needs[index] = skills
     return needs
 
 
-def understaffed_actions(scenario: Scenario, plan: Plan) -> list[int]:
-    """The actions that lack someone. A skill that no worker has is not planned for."""
+def understaffed_actions(scenario: Scenario, plan: Plan, rules: Rules = NO_RULES) -> list[int]:
+    """The actions that lack someone; of a coupling, its first Combine.
+
+    A skill that no worker has is not planned for.
+    """
+    needs = skills_needed(scenario, plan, rules) if scenario.workers else {}
+    together = defaultdict[object, list[int]](list)
+    for index in needs:
+        action = plan.actions[index]
+        couples = action.kind is ActionKind.COMBINE and action.result
+        together[(frozenset(action.result[0]), action.start) if couples else index].append(index)
     found = []
-    for index, skills in skills_needed(scenario, plan).items() if scenario.workers else ():
-        for skill, count in Counter(skills).items():
-            able = {worker.id for worker in scenario.workers if has(worker, skill)}
-            if able and len(able.intersection(plan.actions[index].staff)) < count:
-                found.append(index)
+    for indices in together.values():
+        crew = {id for index in indices for id in plan.actions[index].staff}
+        for skill, count in Counter(needs[indices[0]]).items():
+            able = {worker.id for worker in scenario.workers if has_skill(worker, skill)}
+            if able and len(able & crew) < count:
+                found.append(indices[0])
                 break
     return found
 

@@ -46,15 +46,20 @@ def best_column(
         if work.may_join(post, j) and (cut := [(a, b) for a, b in cut if a <= b]):
             spans[j] = cut
 
-    def rests(taken: int, free: float) -> list[tuple[int, float]]:
-        """The breaks that may be behind them when they go on, each with the time by then."""
+    placed = work.posts[post].break_place is not None
+
+    def rests(taken: int, free: float, walk: int) -> list[tuple[int, float]]:
+        """The breaks that may be behind them when they go on, each with the time by then.
+
+        One that the `walk` to its place rules out may still be reached from a later job.
+        """
         ways = [(taken, free)]
         for n, (start, end) in enumerate(breaks):
             if not taken >> n & 1:
                 if free + least > end:
                     return []
-                over = max(free, start) + least
-                ways += [(bits | 1 << n, max(time, over)) for bits, time in ways]
+                if (over := max(free + walk, start) + least) <= end:
+                    ways += [(bits | 1 << n, max(time, over)) for bits, time in ways]
         return ways
 
     labels: list[tuple[Stop, int, int]] = []  # each with its start and the label before it
@@ -68,7 +73,10 @@ def best_column(
         if stop in worth and value <= worth[stop] + 1e-9:
             continue
         budget.check()
-        ways = rests(taken, time if job == HOME else time + jobs[job].seconds)
+        if job == HOME:
+            ways = rests(taken, time, 0)
+        else:
+            ways = rests(taken, time + jobs[job].seconds, work.to_break(post, job))
         worth[stop] = value
         labels.append((stop, time, parent))
         if job != HOME and any(bits == rested for bits, _ in ways):
@@ -77,12 +85,12 @@ def best_column(
                 best, last_label = total, len(labels) - 1
         for other, cut in spans.items() if ways else ():
             there = time if job == HOME else time + work.lag(job, other)
-            if there > windows.latest[jobs[other].node] or (
-                job != HOME and jobs[job].node == jobs[other].node
-            ):
+            same = job != HOME and jobs[job].node == jobs[other].node
+            if there > windows.latest[jobs[other].node] or (same and not work.at_once(job, other)):
                 continue
-            for bits, over in ways:
-                ready = int(max(there, over))
+            for bits, over in [(taken, time)] if same else ways:
+                back = work.from_break(post, other) if placed and bits != taken else 0
+                ready = int(max(there, over + back))
                 start = next((max(a, ready) for a, b in cut if ready <= b), None)
                 if start is not None:
                     onward = other, bits

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
-from shuntdesk.engine.solvers.staff.needs import DRIVER, has
+from shuntdesk.engine.operations.work import DRIVER, has_skill
 from shuntdesk.engine.solvers.staff.windows import TimeWindows
 from shuntdesk.model.scenario import Worker
 
@@ -25,6 +25,8 @@ class StaffJob:
     skills: tuple[str, ...] = (DRIVER,)
     is_move: bool = True
     worker: int | None = None  # pinned to
+    barred: frozenset[int] = frozenset()  # workers who do not know the train's types
+    shareable: bool = False  # one person may do this and other such jobs of its activity
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,9 +36,12 @@ class Post:
     worker: Worker
     offsets: tuple[int, ...] = (0,)
     hire: bool = False
+    break_place: int | None = None  # None: the break is taken anywhere, and a walk may cut into it
 
     def covers(self, job: StaffJob) -> bool:
-        return job.worker in (None, self.worker.id) and all(has(self.worker, s) for s in job.skills)
+        worker = self.worker
+        may = job.worker in (None, worker.id) and worker.id not in job.barred
+        return may and all(has_skill(worker, skill) for skill in job.skills)
 
     def breaks(self, offset: int) -> list[Span]:
         """Its break windows, but for those too short for the break, which no schedule can keep."""
@@ -100,14 +105,32 @@ class StaffProblem:
         return [rows[job.destination] for job in self.jobs]
 
     def lag(self, first: int, second: int) -> int:
-        """From the start of a job to that of the same person's next. Never 0, to bar cycles."""
+        """From the start of a job to that of the same person's next.
+
+        It is 0 only for jobs that are done at once, which bars cycles.
+        """
+        if self.jobs[first].shareable and self.at_once(first, second):
+            return 0
         return max(self.jobs[first].seconds + self.between[first][second], 1)
+
+    def at_once(self, first: int, second: int) -> bool:
+        """Whether one person may do both, which a duty then lists in this order."""
+        one, other = self.jobs[first], self.jobs[second]
+        return one.shareable and other.shareable and one.node == other.node and first < second
+
+    def to_break(self, post: int, job: int) -> int:
+        return self.walk(self.jobs[job].destination, self.posts[post].break_place)
+
+    def from_break(self, post: int, job: int) -> int:
+        return self.walk(self.posts[post].break_place, self.jobs[job].origin)
 
     def may_follow(self, first: int, second: int) -> bool:
         one, other = self.jobs[first].node, self.jobs[second].node
+        if one == other:
+            return self.at_once(first, second)
         lag, windows = self.lag(first, second), self.windows
         ahead = windows.later[other].get(one, -lag) + lag > 0  # the plan has them the other way
-        return one != other and not ahead and windows.earliest[one] + lag <= windows.latest[other]
+        return not ahead and windows.earliest[one] + lag <= windows.latest[other]
 
     @cached_property
     def kinds(self) -> list[int]:
@@ -165,17 +188,38 @@ class StaffProblem:
         home += self.walk(self.jobs[last].destination, worker.end_place)
         return home + sum(self.between[i][j] for i, j in pairwise(duty.jobs))
 
+    def walking_of(self, roster: StaffSchedule) -> int:
+        return sum(self.walking(d) + self.break_detours(d, roster.starts) for d in roster.duties)
+
+    def break_detours(self, duty: Duty, starts: Sequence[int]) -> int:
+        """The seconds that going by the break place adds to `walking`."""
+        post, jobs = self.posts[duty.post], [self.jobs[job] for job in duty.jobs]
+        if post.break_place is None or not jobs:
+            return 0
+        origins = [post.worker.start_place, *(job.destination for job in jobs)]
+        goals = [*(job.origin for job in jobs), post.worker.end_place]
+        detours = [
+            self.walk(a, post.break_place) + self.walk(post.break_place, b) - self.walk(a, b)
+            for a, b in zip(origins, goals, strict=True)
+        ]
+        gaps = (self.break_gaps(duty, starts, window) for window in post.breaks(duty.offset))
+        return sum(min(detours[place] for place, _ in each) for each in gaps)
+
     def break_gaps(self, duty: Duty, starts: Sequence[int], window: Span) -> list[tuple[int, int]]:
         """The gaps that hold the break: each one's place in the duty, and how much of the break
         goes on walking there."""
-        least, found = self.posts[duty.post].worker.break_duration, []
+        post, found = self.posts[duty.post], []
+        least, placed = post.worker.break_duration, post.break_place is not None
         free, previous = -(10**12), None
         for place, job in enumerate((*duty.jobs, None)):
             busy = 10**12 if job is None else starts[self.jobs[job].node]
-            if min(busy, window[1]) - max(free, window[0]) >= least:
+            leaves = busy - self.from_break(duty.post, job) if placed and job is not None else busy
+            if min(leaves, window[1]) - max(free, window[0]) >= least:
                 walk = 0 if previous is None or job is None else self.between[previous][job]
-                found.append((place, max(least + walk - (busy - free), 0)))
+                found.append((place, 0 if placed else max(least + walk - (busy - free), 0)))
             if job is None or busy > window[1]:
                 break
             free, previous = busy + self.jobs[job].seconds, job
+            if placed:
+                free += self.to_break(duty.post, job)
         return found

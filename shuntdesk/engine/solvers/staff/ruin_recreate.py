@@ -88,8 +88,9 @@ class RuinAndRecreate:
     def _cost(self, roster: StaffSchedule) -> tuple[int, int]:
         work = self.work
         seconds = MOVED * sum(a != b for a, b in zip(roster.starts, work.planned, strict=True))
+        seconds += work.walking_of(roster)
         for duty in roster.duties:
-            seconds += work.walking(duty) + RIDE * len(duty.jobs)
+            seconds += RIDE * len(duty.jobs)
             for window in work.posts[duty.post].breaks(duty.offset):
                 gaps = work.break_gaps(duty, roster.starts, window)
                 seconds += BREAK_LOST * min(lost for _, lost in gaps)

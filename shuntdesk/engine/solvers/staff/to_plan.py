@@ -1,7 +1,8 @@
 """Turns a staff schedule back into a plan, and into the shifts that it needs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count
 
 from shuntdesk.engine.solvers.staff.activities import PlanActivity
 from shuntdesk.engine.solvers.staff.options import ShiftPattern
@@ -13,14 +14,24 @@ FIRST_ID = 901
 
 
 def hired(
-    work: StaffProblem, roster: StaffSchedule, scenario: Scenario, shift: ShiftPattern
+    work: StaffProblem,
+    roster: StaffSchedule,
+    scenario: Scenario,
+    shift: ShiftPattern,
+    taken: Collection[str] = (),
 ) -> dict[int, Worker]:
-    """By post: a new driver for each shift that the roster has opened, the earliest first."""
+    """By post: a new driver for each shift that the roster has opened, the earliest first.
+
+    None gets a name that is `taken`.
+    """
     duties = [duty for duty in roster.duties if duty.jobs and work.posts[duty.post].hire]
     starts = sorted((_centred(work, duty, roster.starts, shift), duty.post) for duty in duties)
     id = max([FIRST_ID, *(worker.id + 1 for worker in scenario.workers)])
+    names = (name for n in count(1) if (name := f"Driver {n}") not in taken)
     return {
-        post: shift.driver(id + n, f"Driver {n + 1}", start)
+        post: shift.driver(id + n, next(names), start).replace(
+            break_place=work.posts[post].break_place
+        )
         for n, (start, post) in enumerate(starts)
     }
 
@@ -59,11 +70,14 @@ def staffed_plan(
         # The driver comes first. Of several who can, the one who drove it drives it still.
         drove = activity.action.staff[:1]
         ids = [id for _, id in sorted(crews[node], key=lambda one: (one[0], one[1] not in drove))]
+        by, staff = roster.starts[node] - activity.start, tuple(dict.fromkeys(ids))
         for index in activity.indices:
-            action, by = actions[index], roster.starts[node] - activity.start
-            actions[index] = action.replace(
-                start=action.start + by, end=action.end + by, staff=tuple(ids)
-            )
+            action = actions[index]
+            if by or action.staff != staff:
+                actions[index] = action.replace(
+                    start=action.start + by, end=action.end + by, staff=staff
+                )
+            staff = ()  # a coupling's are on its first Combine
     if list(roster.starts) != list(work.planned):
         actions = sorted(_with_waits_refitted(plan, actions, activities), key=lambda a: a.start)
     return plan.replace(actions=tuple(actions))
@@ -81,9 +95,9 @@ def _with_waits_refitted(
     def moved(activity: PlanActivity) -> int:
         return actions[activity.indices[0]].start - plan.actions[activity.indices[0]].start
 
-    filled = set()
-    for action in actions:
-        if action.kind is not ActionKind.WAIT or not action.units:
+    filled, work = set(), {activity.indices[0] for activity in activities}
+    for index, action in enumerate(actions):
+        if action.kind is not ActionKind.WAIT or not action.units or index in work:
             yield action
             continue
         chain = chains[action.units[0]]
