@@ -23,6 +23,7 @@ from shuntdesk.cli.shared import (
     report_plan,
 )
 from shuntdesk.desk import counts
+from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine import solve as engine
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.checker import check_plan
@@ -92,6 +93,7 @@ def solve_and_write(
             conflicts = check_plan(problem, plan).conflicts
         write_plan(output, yard, scenario, plan, conflict_free=not conflicts)
     console.notify(numbering_notices(scenario))
+    console.notify(rules_left_out(problem, plan_only=True))
     return result.replace(plan=plan, conflicts=conflicts)
 
 

@@ -131,7 +131,7 @@ class _Solving:
         problem, start = self.problem, self.problem.start
         yard, scenario, rules = problem.yard, problem.scenario, problem.rules
         budget = self.budget.extended(GRACE_SECONDS)
-        reasons = why_impossible(yard, scenario, rules, budget)
+        reasons = self.still_ahead(why_impossible(yard, scenario, rules, budget))
         if problem.pins and not reasons:
             from shuntdesk.engine.diagnosis.pins import pin_conflicts
 
@@ -165,6 +165,11 @@ class _Solving:
             iterations=sum(search.iterations for search in self.searches),
             first_feasible_seconds=None if conflicts else found,
         )
+
+    def still_ahead(self, reasons: Sequence[Conflict]) -> Sequence[Conflict]:
+        """A rule that was broken before `now` is history, and the rest can still be repaired."""
+        now = self.problem.now
+        return [each for each in reasons if now is None or each.rule is None or each.time >= now]
 
     def judge(self, plan: Plan) -> CheckedPlan:
         return checked(self.problem, plan)
@@ -258,7 +263,8 @@ class _Solving:
         late = progress.seconds >= min(PROOF_SHARE * limit, PROOF_AFTER)
         if self.proof_due and late and progress.conflicts and not self.budget.spent:
             self.proof_due = False
-            if reasons := prove_impossible(self.problem, self.budget.within(PROOF_SECONDS)):
+            proved = prove_impossible(self.problem, self.budget.within(PROOF_SECONDS))
+            if reasons := self.still_ahead(proved):
                 raise _ProvedError(reasons)
 
 
