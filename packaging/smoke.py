@@ -27,6 +27,8 @@ FREE = "conflict-free"
 JOBS = (
     ("compiled search", FREE, "solve", *NIGHT, "--first-feasible", "-o", "plan.json"),
     ("checker", FREE, "check", *NIGHT, "plan.json"),
+    ("rule book", FREE, "solve", *NIGHT, "--rules", "example/rules.json", "--first-feasible",
+     "-o", "ruled.json"),
     ("CP-SAT", "routed", "route", *NIGHT, "-o", "routed.json"),
     ("LP", FREE, "solve", *NIGHT, "--method", "four-step", "--finish", "--first-feasible",
      "-o", "steps.json"),

@@ -7,6 +7,7 @@ import shuntdesk
 from shuntdesk.cli import COMMANDS, four_step, main
 from shuntdesk.model.fourstep import Controls, TrackRule
 from tests.formats.samples import LOCATION, RULES, SCENARIO, example, load, save
+from tests.shared import judge, needs_shared
 
 NIGHT = (LOCATION, SCENARIO)
 QUICK = ("--first-feasible", "--threads", 1, "--iterations", 2_000_000)
@@ -135,3 +136,9 @@ def test_the_four_steps_keep_track_rules_that_were_moved_into_the_book(tmp_path)
         found.append(four_step._controls(project.problem.replace(rules=shuntdesk.Rules()), options))
     assert [len(controls.track_rules) for controls in found] == [1, 1, 0]
     assert found[1].track_rules == (TrackRule(tracks=(1, 2, 6), units=(7601, 7602), forbid=True),)
+
+
+@needs_shared
+def test_the_example_is_solved_under_its_book(run, tmp_path):
+    code, _ = run("solve", *NIGHT, "--rules", RULES, "-o", tmp_path / "plan.json", *QUICK)
+    assert (code, judge(*NIGHT, tmp_path / "plan.json", RULES)) == (0, [])
