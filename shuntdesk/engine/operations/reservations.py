@@ -1,6 +1,6 @@
 """When through trains, closures and quiet hours keep trains off a part, whatever the plan."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -44,11 +44,15 @@ class Reservations:
     ) -> None:
         self._driving, self._headways = driving, headways
         self._on = defaultdict[int, list[Reservation]](list)
+        sides = {
+            way: _entry_sides(graph, way) for way in {t.parts for t in scenario.through_trains}
+        }
         for train in scenario.through_trains:
-            for part, side in zip(train.parts, _entry_sides(graph, train.parts), strict=True):
+            for part, side in zip(train.parts, sides[train.parts], strict=True):
                 self._on[part].append(Reservation(train.start, train.end, side, train))
         for closure in scenario.closures:
             self._on[closure.part].append(Reservation(closure.start, closure.end, None, closure))
+        self._by_start: dict[int, tuple[list[tuple[int, int]], int]] = {}
         self._shared: dict[Blocks, Blocks] = {}
         self._standing: dict[int, Blocks] = {}
         self._moving: dict[tuple[int, Side | None, bool | None], Blocks] = {}
@@ -60,6 +64,16 @@ class Reservations:
 
     def on(self, part: int) -> Sequence[Reservation]:
         return self._on.get(part, ())
+
+    def near(self, part: int, start: int, end: int) -> list[Reservation]:
+        """Those of `on` that begin before `end` and are not over before `start`."""
+        held = self.on(part)
+        if part not in self._by_start:
+            longest = max((each.end - each.start for each in held), default=0)
+            self._by_start[part] = sorted((each.start, n) for n, each in enumerate(held)), longest
+        starts, longest = self._by_start[part]
+        begun = starts[bisect_left(starts, (start - longest,)) : bisect_left(starts, (end,))]
+        return [held[n] for n in sorted(n for _, n in begun) if start <= held[n].end]
 
     def against_standing(self, track: int) -> Blocks:
         """When no train may stand on the track."""
