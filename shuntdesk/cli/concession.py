@@ -10,6 +10,7 @@ from shuntdesk.cli.shared import refuse_to_overwrite
 from shuntdesk.desk.hip_export import export_hip
 from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine.repair.concessions import ConcessionOffer, concede
+from shuntdesk.formats.hip import read_hip
 from shuntdesk.formats.hip.export import FILE_NAMES
 from shuntdesk.formats.project.rulebook import write_rules
 from shuntdesk.model.errors import InputError
@@ -60,9 +61,9 @@ def write_concession(
     )
     written = f"Wrote it, with the changed scenario, to {folder}."
     if offer.rules.entries or offer.rules.book:
-        console.notify(
-            write_rules(folder / RULES_FILE, offer.rules, changed.yard, changed.scenario)
-        )
+        # The scenario's file knows its units by their ids alone.
+        as_written = read_hip(*(folder / name for name in FILE_NAMES[:2]), None).scenario
+        console.notify(write_rules(folder / RULES_FILE, offer.rules, changed.yard, as_written))
         written = f"Wrote it, with the scenario and the rule book that it needs, to {folder}."
     lines = [
         "There is a conflict-free plan if you:",

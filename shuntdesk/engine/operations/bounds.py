@@ -62,7 +62,7 @@ class _PartOptions(NamedTuple):
 
     ahead: tuple[int, ...]  # the parts that it can drive on to
     ends: tuple[Side, ...] = ()  # if it can stop there: those that it can then leave by
-    moves_again: bool = False  # or else only its last move ends there
+    next_move: tuple[int, ...] = ()  # the parts beside those, unless only its last move ends there
     too_short: bool = False
     banned: bool = False
     barred: bool = False
@@ -81,7 +81,7 @@ class Bounds:
         self._dwelt_on = {train.track for train in scenario.departures if train.ready < train.time}
         self._driving_times: dict[int, dict[int, int]] = {}
         self._reaches: dict[tuple[frozenset[Position], Consist], Reach] = {}
-        self._options: dict[Consist, dict[tuple[int, int], _PartOptions]] = {}
+        self._options: dict[Consist, dict[Path, _PartOptions]] = {}
         self._unit_reaches: dict[tuple[Position, Consist, Consist], Reach] = {}
         self._move_times: dict[tuple[int, int], int] = {}
         self._detours: dict[tuple[int, int, int], float] = {}
@@ -309,13 +309,10 @@ class Bounds:
 
         def drive(path: Path, parts: Iterable[int]) -> None:
             for part in parts:
-                state: Hashable = (longer := (path[-1], part))
-                if not rules.is_empty:
-                    if total_price(rules.on_step(longer := (*path, part)), consist) == FORBIDDEN:
-                        found.barred.add(part)
-                        continue
-                    state = state, rules.memory(longer)
-                if state not in seen:
+                longer = (*path, part)
+                if total_price(rules.on_step(longer), consist) == FORBIDDEN:
+                    found.barred.add(part)
+                elif (state := (longer[-2:], rules.memory(longer))) not in seen:
                     seen.add(state)
                     moves.append(longer)
 
@@ -325,24 +322,31 @@ class Bounds:
             if not (found.too_long or found.no_driver):
                 drive((track,), self._beside(track, ends))
         options = self._options.setdefault(consist, {})
+        closed, is_plain = self.closed_throughout, rules.is_empty
+        seen.update(moves if is_plain else ())
         for path in moves:
-            step = before, part = path[-2], path[-1]
-            if part in self.closed_throughout:
+            step, part = path[-2:], path[-1]
+            if part in closed:
                 found.closed.add(part)
                 continue
             if step not in options:
-                options[step] = self._enter(before, part, consist)
-            ahead, ends, moves_again, too_short, banned, barred = options[step]
+                options[step] = self._enter(step[0], part, consist)
+            ahead, ends, next_move, too_short, banned, barred = options[step]
             if ends:
                 found.can_move = True
                 found.ends.setdefault(part, set()).update(ends)
-            elif too_short or banned or barred:
-                (found.too_short if too_short else found.banned if banned else found.barred).add(
-                    part
-                )
-            drive(path, ahead)
-            if moves_again:
-                drive((part,), self._beside(part, ends))
+            elif too_short:
+                found.too_short.add(part)
+            elif banned or barred:
+                (found.banned if banned else found.barred).add(part)
+            if is_plain:  # then only a path's last step matters
+                for after in next_move or ahead:
+                    if (part, after) not in seen:
+                        seen.add((part, after))
+                        moves.append((part, after))
+            else:
+                drive(path, ahead)
+                drive((part,), next_move)
         return found
 
     def _ways_off(self, track: int, facing: Side | None, consist: Consist) -> tuple[Side, ...]:
@@ -362,7 +366,8 @@ class Bounds:
         if total_price(permissions.paths.on_ending(before, part), consist) == FORBIDDEN:
             return _PartOptions(ahead, barred=True)
         ends = self._ways_off(part, opposite(side), consist)
-        return _PartOptions(ahead, ends, permissions.may_stop(part, consist))
+        goes_on = permissions.may_stop(part, consist)
+        return _PartOptions(ahead, ends, tuple(self._beside(part, ends)) if goes_on else ())
 
 
 @lru_cache(maxsize=CACHE_SIZE)

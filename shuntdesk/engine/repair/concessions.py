@@ -86,6 +86,17 @@ def concede(
     return ConcessionSearch(problem, limits, TimeBudget(seconds, stop)).run(result)
 
 
+class _StopWhenSpent(threading.Event):
+    """A search takes time past its own limit to set itself up, but never past its Stop."""
+
+    def __init__(self, budget: TimeBudget) -> None:
+        super().__init__()
+        self._budget = budget
+
+    def is_set(self) -> bool:
+        return self._budget.spent
+
+
 class ConcessionSearch:
     """Seeks the concessions of least harm, with a short `solve` for each set that it tries."""
 
@@ -99,10 +110,11 @@ class ConcessionSearch:
         self.scenario, self.trains = scenario, trains_by_item(scenario)
         self.waivers = WaiverOptions(problem)
         self.limits, self.budget = limits, budget  # `budget` is that of the phase under way
+        self.whole = budget
         self.failures = 0  # of searches; a proof costs no time
 
     def run(self, result: Result) -> ConcessionOffer | None:
-        whole, seconds = self.budget, self.budget.left
+        whole, seconds = self.whole, self.whole.left
         self.budget = searching = whole.share(1 - POLISH_SHARE)
         services = all_services(self.scenario)
         waivers = self.waivers.for_every_train(self.waivers.numbers)
@@ -154,7 +166,7 @@ class ConcessionSearch:
             scenario=scenario, rules=rules, start=start or problem.start, weights=weights
         )
         # `solve` would take time to name the rules behind a refusal.
-        if rules.entries and problem.now is None:
+        if rules.entries and problem.now is None and self.budget.left:
             reasons = why_impossible(problem.yard, scenario, rules, self.budget, name_rules=False)
             if reasons:
                 return None, Result(status=Status.IMPOSSIBLE, plan=None, conflicts=reasons)
@@ -166,8 +178,11 @@ class ConcessionSearch:
             problem,
             limits.replace(seconds=seconds, first_feasible=not polish),
             None,
-            self.budget.stop,
+            _StopWhenSpent(self.whole),
         )
+        if result.conflicts and result.plan is not None and not (result.iterations or polish):
+            # On a long night, setting up took all of the search's time.
+            self.limits = self.limits.replace(seconds=max(2 * result.seconds, limits.seconds or 0))
         if result.plan is None or result.status is not Status.CONFLICT_FREE:
             self.failures += result.plan is not None
             return None, result

@@ -6,10 +6,10 @@ from functools import partial
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
-from shuntdesk.engine.wording.rule_words import rule_text
+from shuntdesk.engine.wording.rule_words import Citations, rule_text
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.rulebook import DrivingRule, LongestStayRule, Rule, StandardTaskRule
-from shuntdesk.text import Message, joined, message
+from shuntdesk.text import joined, message
 
 Proof = Callable[[CompiledProblem], Iterable[Conflict]]
 # Switching one of these off can make a night harder: moves may get slower, or waiting be barred.
@@ -86,17 +86,16 @@ def with_rules_named(
 def _citing(problem: CompiledProblem, reason: Conflict, rules: Sequence[Rule]) -> Conflict:
     if not rules:
         return reason
-    lead = message("This follows from {count} rules together.", count=len(rules))
-    cited = (_cited(problem, rule) for rule in rules)
-    text = joined([reason.message, lead if len(rules) > 1 else "", *cited])
+    citations, text = Citations(problem.rules, problem.words), reason.message
+    if len(rules) > 1:
+        text = joined(
+            [text, message("This follows from {count} rules together.", count=len(rules))]
+        )
+    for rule in rules:
+        if citations.number(rule):
+            text = citations.after(text, rule)
+        else:  # it is written short
+            text = joined(
+                [text, message("{rule}.", rule=rule_text(rule, problem.words, brief=True))]
+            )
     return reason.replace(message=text, rule=rules[0])
-
-
-def _cited(problem: CompiledProblem, rule: Rule) -> Message:
-    """One that is written short has no number."""
-    said, book = rule_text(rule, problem.words), problem.rules.book
-    if rule in book:
-        cited = message("Rule {number}: {rule}.", number=book.index(rule) + 1, rule=said)
-    else:
-        cited = message("{rule}.", rule=said)
-    return joined([cited, rule.note and message("Note: {note}", note=rule.note)])

@@ -157,13 +157,12 @@ class CompiledProblem:
     @cached_property
     def places_in_reach(self) -> set[tuple[int, str]]:
         """Each track with each task that a unit which can get there has."""
+        served = {track for facility in self.yard.facilities for track in facility.tracks}
         return {
             (track, task.name)
             for unit in self.scenario.unit.values()
             for task in unit.tasks
-            for facility in self.yard.facilities
-            for track in facility.tracks
-            if self.reach_of(unit.id).includes(track)
+            for track in served.intersection(self.reach_of(unit.id).ends)
         }
 
     def must_leave_by(self, supply: UnitSupply, consist: Consist) -> int | None:

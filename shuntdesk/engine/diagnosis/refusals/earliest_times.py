@@ -78,40 +78,47 @@ def earliest_start(
     return max(there, facility.window.start) if facility.window else there
 
 
-def earliest_ready(
-    problem: CompiledProblem, supply: UnitSupply, unit: Unit, demand: UnitDemand
-) -> float:
-    """The soonest that the unit can be on the outgoing train's track, served and prepared."""
-    bounds, work, origin = problem.bounds, work_of(unit), supply.train.track
-    goal, consist = demand.train.track, problem.alone(unit.id)
-    places = {task: places_open_to(problem, unit, task) for task in work}
-    elsewhere = [task for task in work if all(track != origin for _, track in places[task])]
-    moves = bool(elsewhere) or origin != goal
-    preparation = preparation_for(problem, demand, consist) * moves
+class EarliestReady:
+    """The soonest that one unit can be on an outgoing train's track, served and prepared."""
 
-    def from_track(track: int, done: float) -> float:
-        ready = done + time_to_reach(problem, track, demand, preparation)
-        if track == goal or demand.anywhere or not problem.has_rules:
-            return ready
-        there = bounds.earliest_move(track, consist, done) + bounds.driving_time(track, goal)
-        return max(ready, bounds.earliest_entry(goal, consist, there))
+    def __init__(self, problem: CompiledProblem, supply: UnitSupply, unit: Unit) -> None:
+        self._problem, self._supply, self._consist = problem, supply, problem.alone(unit.id)
+        bounds, work, origin = problem.bounds, work_of(unit), supply.train.track
+        places = {task: places_open_to(problem, unit, task) for task in work}
+        elsewhere = sum(work[t] for t in work if all(track != origin for _, track in places[t]))
+        self._must_move = elsewhere > 0
+        self._free: float = supply.ready + sum(work.values())  # if driving took no time
+        if elsewhere and problem.has_rules:
+            leaves = bounds.earliest_move(origin, self._consist, supply.ready)
+            self._free = max(self._free, leaves + elsewhere)
+        # For each task and each of its tracks: when the task can be done there, and all the work.
+        self._services = [
+            [
+                (
+                    track,
+                    earliest_start(problem, supply, unit, facility, track) + seconds,
+                    self._free + bounds.driving_time(origin, track),
+                )
+                for facility, track in places[task]
+            ]
+            for task, seconds in work.items()
+        ]
 
-    # Were it not to drive at all:
-    free: float = supply.ready + sum(work.values())
-    if elsewhere and problem.has_rules:
-        leaves = bounds.earliest_move(origin, consist, supply.ready)
-        free = max(free, leaves + sum(work[task] for task in elsewhere))
-    ready = free + time_to_reach(problem, origin, demand, preparation)
-    ready = max(ready, from_track(origin, supply.ready))
-    for task, seconds in work.items():
-        ways = (
-            max(
-                free
-                + bounds.driving_time(origin, track)
-                + time_to_reach(problem, track, demand, preparation),
-                from_track(track, earliest_start(problem, supply, unit, facility, track) + seconds),
-            )
-            for facility, track in places[task]
-        )
-        ready = max(ready, min(ways, default=math.inf))
-    return ready
+    def for_train(self, demand: UnitDemand) -> float:
+        problem, origin = self._problem, self._supply.train.track
+        bounds, goal, consist, preparation = problem.bounds, demand.train.track, self._consist, 0
+        if problem.has_rules and (self._must_move or origin != goal):
+            preparation = preparation_for(problem, demand, consist)
+
+        def by_way_of(track: int, may_leave: float, all_done: float) -> float:
+            ready = max(may_leave, all_done) + time_to_reach(problem, track, demand, preparation)
+            if track == goal or not problem.has_rules or demand.anywhere:
+                return ready
+            leaves = bounds.earliest_move(track, consist, may_leave)
+            there = bounds.earliest_entry(goal, consist, leaves + bounds.driving_time(track, goal))
+            return max(ready, there)
+
+        ready = by_way_of(origin, self._supply.ready, self._free)
+        for ways in self._services:
+            ready = max(ready, min((by_way_of(*way) for way in ways), default=math.inf))
+        return ready

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem, UnitDemand
 from shuntdesk.engine.diagnosis.refusals.counts import only, units_of_type
-from shuntdesk.engine.diagnosis.refusals.earliest_times import earliest_ready, preparation_for
+from shuntdesk.engine.diagnosis.refusals.earliest_times import EarliestReady, preparation_for
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.scenario import Slot
 from shuntdesk.text import joined, listed, message, plural
@@ -34,9 +34,9 @@ class OutgoingSlot:
 def outgoing_slots(problem: CompiledProblem) -> list[OutgoingSlot]:
     """Every place in an outgoing train, in the order in which they are due."""
     units = defaultdict(list)
-    for supply in problem.supplies:
+    for supply in problem.budget.checked(problem.supplies):
         for unit in supply.train.units:
-            units[unit.type].append((supply, unit))
+            units[unit.type].append((unit.id, EarliestReady(problem, supply, unit)))
     known: dict[Hashable, dict[int, float]] = {}
     found = []
     for demand in problem.budget.checked(sorted(problem.demands, key=lambda demand: demand.due)):
@@ -46,9 +46,7 @@ def outgoing_slots(problem: CompiledProblem) -> list[OutgoingSlot]:
                 dwell = demand.time - demand.due
                 key = key, demand.standing, preparation_for(problem, demand), dwell
             if key not in known:
-                known[key] = {
-                    u.id: earliest_ready(problem, s, u, demand) for s, u in units[slot.type]
-                }
+                known[key] = {id: ready.for_train(demand) for id, ready in units[slot.type]}
             found.append(OutgoingSlot(demand, slot, known[key]))
     return found
 
