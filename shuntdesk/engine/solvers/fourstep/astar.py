@@ -41,6 +41,8 @@ class RouteRequest:
     preferred: int = 0  # seconds after `ready`
     pins: tuple[RoutePin | TimePin, ...] = ()
     out_of_time: bool = False  # time is up: give up early
+    timetabled: bool = True  # the origin is the train's own track
+    stood: int = 0  # seconds of its stay there that lie on the far side of `ready`
 
 
 class FoundRoute(NamedTuple):
@@ -142,9 +144,15 @@ class _AStar:
             return
         earliest = ready + turning * self.problem.reversal_time(request.profile, origin)
         ideal = max(earliest, ready + request.preferred)
-        latest = min(ideal + controls.window, self.limit)
-        if origin not in self.problem.parking:
+        latest = ideal + controls.window
+        if self.window.traffic:  # quiet hours do not use up the window
+            latest += self.window.traffic.quiet_seconds(*self._real(ideal, latest))
+        latest = min(latest, self.limit)
+        longest = request.profile.longest_stay(origin, timetabled=request.timetabled)
+        if not self.problem.may_wait(origin):
             ideal = latest = earliest
+        elif (must_leave := max(ready - request.stood + longest, earliest)) < latest:
+            ideal, latest = min(ideal, int(must_leave)), int(must_leave)
         early = range(ideal - controls.time_step, earliest - 1, -controls.time_step)
         late = range(ideal, latest + 1, controls.time_step)
         for time in heapq.merge(late, early, key=lambda time: abs(time - ideal)):
@@ -175,7 +183,7 @@ class _AStar:
 
     def _expand(self, label: _Label, tried: int) -> None:
         """Tries its next best moves. The label goes back on the list for the dearer ones."""
-        may_wait, onward = label.track in self.problem.parking, self.cost_to_go.onward(*label[:4])
+        may_wait, onward = self.problem.may_wait(label.track), self.cost_to_go.onward(*label[:4])
         if may_wait and not (label.first or tried):
             step = self.controls.time_step
             if waited := self._wait(label, (label.time // step + 1) * step):
@@ -195,19 +203,25 @@ class _AStar:
     def _wait(self, label: _Label, until: int) -> _Label | None:
         if until > self.limit or not (label.first or self._free(label.track, label.time, until)):
             return None
+        if label.trail and self.request.profile.stay_limits:
+            hop, start = label.trail[-1]
+            came = start + hop.leg.seconds if self.sign > 0 else -start
+            if until - came > self.request.profile.longest_stay(label.track, timetabled=False):
+                return None
         cost = label.cost + self.controls.deviation * (until - label.time) / 60
         return label._replace(time=until, cost=cost + self._crowding(label.time, until))
 
     def _free(self, track: int, start: int, end: int) -> bool:
-        return self.window.may_reverse_on(
-            track, *self._real(start, end), self.request.profile.length
-        )
+        return self.window.may_reverse_on(track, *self._real(start, end), self.request.profile)
 
     def _drive(self, label: _Label, hop: Hop, last: bool) -> None:
         there = label.time + hop.leg.seconds
         free = there if last else there + self.problem.reversal_time(self.request.profile, hop.to)
         start, end = self._real(label.time, there)
         if free > self.limit or not self.window.may_drive(hop, start, end):
+            return
+        profile = self.request.profile
+        if profile.stay_limits and free - there > profile.longest_stay(hop.to, timetabled=False):
             return
         unmet = label.unmet and tuple(p for p in label.unmet if not _meets(p, hop, start))
         turned = label.turned != hop.turns
@@ -223,7 +237,7 @@ class _AStar:
         elif not self._free(hop.to, label.time if self.sign > 0 else there, free):
             return
         cost = label.cost + hop.cost + self._crowding(label.time, free)
-        cost += 0 if last else self.controls.reversal
+        cost += 0 if last else hop.reversal
         state = (hop.to, hop.enter, turned, label.reversals - 1, unmet, free)
         self._push(_Label(*state, cost, False, (*label.trail, (hop, start))), last)
 

@@ -66,7 +66,7 @@ def _ways(
         for side, turned in product(SIDES, problem.graph.orientations):
             request = RouteRequest(
                 sign, profile, end.track, end.side, end.ready, track, limit, side, turned,
-                preferred=preferred_delay(problem, end),
+                preferred=preferred_delay(problem, end), stood=abs(end.ready - end.time),
             )  # fmt: skip
             if (found := search(request)) and found.seconds <= sign * (limit - end.ready):
                 yield found

@@ -2,22 +2,29 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.operations import Consist, Leg, Operations
+from shuntdesk.engine.operations import FORBIDDEN, Consist, Leg, Operations, TrainScope
 from shuntdesk.engine.solvers.fourstep.blocks import IN, OUT
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.fourstep import Controls
+
+POINTS_A_MOVE = 500  # for a preference, whose cost is in moves
+
+
+def points(price: float, most: int) -> int:
+    """For unmet preferences. The cap keeps them below the cost of having no answer at all."""
+    return round(min(price * POINTS_A_MOVE, most))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Hop:
     """A leg in the direction of the search, which for a departure is against the leg's own."""
 
-    leg: Leg
+    leg: Leg  # with the seconds that the train needs
     leave: Side
     to: int
     enter: Side
@@ -25,6 +32,23 @@ class Hop:
     cost: int
     locks: frozenset[int]
     over: tuple[int, ...]  # the stops on the way
+    reversal: int  # the cost of reversing where it leads
+    consist: Consist  # any of those that share the hop
+
+
+class HopTable:
+    """The hops that some trains may drive, from each end of each track."""
+
+    def __init__(self) -> None:
+        self.hops = defaultdict[tuple[int, int, Side], list[Hop]](list)  # sign, track, side
+        self._cheapest: dict[tuple[int, int, Side], list[Hop]] = {}
+
+    def cheapest(self, sign: int, track: int, side: Side) -> list[Hop]:
+        """From that end of the track, one to each end of a track."""
+        if (key := (sign, track, side)) not in self._cheapest:
+            dearest_first = sorted(self.hops.get(key, ()), key=lambda hop: -hop.cost)
+            self._cheapest[key] = list({(hop.to, hop.enter): hop for hop in dearest_first}.values())
+        return self._cheapest[key]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +57,15 @@ class RoutingProfile:
 
     length: int  # millimetres
     reversal_time: int
-    barred: frozenset[Hop]  # those that it may not drive
-    turning: frozenset[int]  # the tracks where it may reverse
-    stopovers: frozenset[int]  # those of them that it may drive to for that
+    table: HopTable
+    turning: frozenset[int]  # the tracks where it may change ends
+    stopovers: frozenset[int]  # those of them that it may drive to for a reversal
+    types: Consist  # without its units, so that like trains have one profile
+    stay_limits: tuple[tuple[int, bool, int], ...] = ()  # track, timetabled, seconds
+
+    def longest_stay(self, track: int, *, timetabled: bool) -> float:
+        limits = (limit for *where, limit in self.stay_limits if where == [track, timetabled])
+        return min(limits, default=math.inf)
 
 
 class HopGraph:
@@ -44,44 +74,64 @@ class HopGraph:
     def __init__(
         self, operations: Operations, legs: Iterable[Leg], controls: Controls, cutoff: TimeBudget
     ) -> None:
-        self.controls, self.cutoff, self._permissions = controls, cutoff, operations.permissions
-        stops = frozenset(operations.route_finder().stops)
-        self.hops = defaultdict[tuple[int, int, Side], list[Hop]](list)  # sign, track, side
-        for leg in cutoff.checked(legs):
-            over = tuple(part for part in leg.path[1:-1] if part in stops)
-            cost = leg.seconds + controls.passing * sum(map(self._permissions.may_park, over))
-            both = (leg.leave == leg.enter, cost, frozenset(leg.path[1:]), over)
-            ahead = Hop(leg, leg.leave, leg.destination, leg.enter, *both)
-            back = Hop(leg, leg.enter, leg.origin, leg.leave, *both)
-            self.hops[IN, leg.origin, leg.leave].append(ahead)
-            self.hops[OUT, leg.destination, leg.enter].append(back)
-        turning = any(hop.turns for hops in self.hops.values() for hop in hops)
+        self.controls, self.cutoff, self._operations = controls, cutoff, operations
+        self._legs, self._stops = tuple(legs), operations.route_finder().stops
+        turning = any(leg.leave == leg.enter for leg in self._legs)
         self.orientations = (False, True) if turning else (False,)
+        self._scopes = {TrainScope.of(rule): None for rule in operations.rules.entries}
         self._costs_to_go: dict[tuple[object, ...], CostToGo] = {}
-        self._barred: dict[frozenset[str], frozenset[Hop]] = {}
-        self._shared: dict[frozenset[Hop], frozenset[Hop]] = {}
-        self._cheapest: dict[tuple[object, ...], list[Hop]] = {}
+        self._tables: dict[Hashable, HopTable] = {}
+        self._shared: dict[Hashable, HopTable] = {}
 
-    def cheapest_hops(self, sign: int, track: int, side: Side, barred: frozenset[Hop]) -> list[Hop]:
-        """From that end of the track, one to each end of a track."""
-        if (key := (sign, track, side, barred)) not in self._cheapest:
-            hops = (hop for hop in self.hops.get((sign, track, side), ()) if hop not in barred)
-            dearest_first = sorted(hops, key=lambda hop: -hop.cost)
-            self._cheapest[key] = list({(hop.to, hop.enter): hop for hop in dearest_first}.values())
-        return self._cheapest[key]
+    def table_for(self, consist: Consist) -> HopTable:
+        """Trains that drive alike get one table, and so share the costs to go."""
+        operations = self._operations
+        bound = tuple(scope.covers(consist) for scope in self._scopes)
+        types = operations.driving.depends_on_type and frozenset(consist.types)
+        size = operations.permissions.size_price(consist)
+        kind = consist.electric, bool(bound) and consist.coupled, bound, types, size
+        if kind not in self._tables:
+            self._tables[kind] = self._table(consist)
+        return self._tables[kind]
 
-    def barred_to(self, consist: Consist) -> frozenset[Hop]:
-        """Equal sets are one object, which makes them quick to compare as keys."""
-        if (types := frozenset(consist.types)) not in self._barred:
-            hops = (hop for hops in self.hops.values() for hop in hops)
-            barred = frozenset(h for h in hops if not self._permissions.may_drive(h.leg, consist))
-            self._barred[types] = self._shared.setdefault(barred, barred)
-        return self._barred[types]
+    def _table(self, consist: Consist) -> HopTable:
+        operations, controls, most = self._operations, self.controls, self.controls.most_cost // 4
+        permissions, driving = operations.permissions, operations.driving
+        prices: dict[Leg, float] = {}
+        for leg in self.cutoff.checked(self._legs):
+            if (price := permissions.leg_price(leg, consist)) < FORBIDDEN:
+                if driving.depends_on_type:
+                    leg = replace(leg, seconds=driving.seconds(leg.path, consist))
+                prices[leg] = price
+        reversals = dict.fromkeys(self._stops, controls.reversal)
+        for track in self._stops:
+            price = permissions.stop_price(track, consist) + permissions.turn_price(track, consist)
+            reversals[track] += points(price, most) if price < FORBIDDEN else 0
+        quiet = operations.reservations.quiet_hours(operations.yard.part)
+        key = *prices.items(), *reversals.values(), *(who.covers(consist) for _, who in quiet)
+        if key in self._shared:
+            return self._shared[key]
+        table = self._shared[key] = HopTable()
+        for leg, price in self.cutoff.checked(prices.items()):
+            over = tuple(part for part in leg.path[1:-1] if part in reversals)
+            cost = leg.seconds + controls.passing * sum(map(permissions.may_park, over))
+            both = (
+                leg.leave == leg.enter,
+                cost + points(price, most),
+                frozenset(leg.path[1:]),
+                over,
+            )
+            start, end = (leg.origin, leg.leave), (leg.destination, leg.enter)
+            for sign, (track, leave), (to, enter) in ((IN, start, end), (OUT, end, start)):
+                reversal = reversals.get(to, controls.reversal)
+                hop = Hop(leg, leave, to, enter, *both, reversal, consist)
+                table.hops[sign, track, leave].append(hop)
+        return table
 
     def cost_to_go(
         self, sign: int, profile: RoutingProfile, goal: int, side: Side | None, turned: bool | None
     ) -> "CostToGo":
-        key = (sign, profile.barred, profile.stopovers, goal, side, turned)
+        key = (sign, profile.table, profile.stopovers, goal, side, turned)
         if key not in self._costs_to_go:
             self._costs_to_go[key] = CostToGo(self, sign, profile, goal, side, turned)
         return self._costs_to_go[key]
@@ -110,9 +160,8 @@ class CostToGo:
         """The hops that can lead to the goal: least cost from here, hop, and whether it ends."""
         key = (track, side, turned, reversals)
         if key not in self._onward:
-            hops = self.graph.hops.get((self.sign, track, side), ())
-            allowed = (hop for hop in hops if hop not in self.profile.barred)
-            self._onward[key] = sorted(self._costed(allowed, turned, reversals), key=itemgetter(0))
+            hops = self.profile.table.hops.get((self.sign, track, side), ())
+            self._onward[key] = sorted(self._costed(hops, turned, reversals), key=itemgetter(0))
         return self._onward[key]
 
     def rest(self, track: int, side: Side, turned: bool, reversals: int) -> float:
@@ -121,7 +170,7 @@ class CostToGo:
         if key not in self._rest:
             if reversals > 1:
                 self.graph.cutoff.check()
-            hops = self.graph.cheapest_hops(self.sign, track, side, self.profile.barred)
+            hops = self.profile.table.cheapest(self.sign, track, side)
             costs = map(itemgetter(0), self._costed(hops, turned, reversals))
             self._rest[key] = min(costs, default=math.inf)
         return self._rest[key]
@@ -141,7 +190,7 @@ class CostToGo:
             if hop.to in stopovers:
                 after = hop.to, hop.enter, now, reversals - 1
                 if (rest := known.get(after) or self.rest(*after)) < math.inf:
-                    yield hop.cost + self.graph.controls.reversal + rest, hop, False
+                    yield hop.cost + hop.reversal + rest, hop, False
 
     def least(self, track: int) -> float:
         return min(self.rest(track, s, False, self.graph.controls.most_reversals) for s in SIDES)

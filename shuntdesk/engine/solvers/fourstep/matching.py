@@ -102,7 +102,7 @@ class CandidateBlocks:
         # Squares add up to most when the stays nest, which is how dead ends want them.
         share = min(max(stay, 0) / max(scenario.end - scenario.start, 1), 1)
         cost = controls.block + controls.first_in_first_out * (1 - share**2)
-        needed = self._turn_time(block)
+        needed = self._turn_time(block) + self.problem.preparation_time(block)
         if needed == math.inf:
             cost += NO_WAY * max(controls.block, controls.short_turn, 1)
         elif stay < needed:

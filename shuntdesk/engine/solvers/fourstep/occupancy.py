@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
-from shuntdesk.engine.operations import Leg, Operations, TrackRoom
+from shuntdesk.engine.operations import FORBIDDEN, Consist, Leg, Operations, TrackRoom
+from shuntdesk.engine.operations.crowding import crowded_spans
 from shuntdesk.engine.operations.station_yards import StationYards
-from shuntdesk.engine.solvers.fourstep.graph import Hop
+from shuntdesk.engine.solvers.fourstep.graph import Hop, RoutingProfile
 from shuntdesk.engine.solvers.fourstep.steps import BlockRoute
 from shuntdesk.model.base import Side
 
@@ -33,7 +35,7 @@ def cross(came: Rank, went: Rank, other_came: Rank, other_went: Rank) -> bool:
 
 
 class FixedTraffic:
-    """Through trains and closures, and the moments when a train arrives.
+    """Through trains, closures and quiet hours, and the moments when a train arrives.
 
     `margin` is added to every headway. A move holds its whole path until it ends.
     """
@@ -46,6 +48,12 @@ class FixedTraffic:
         entries = filter(None, map(self.entry, legs)) if operations.rules.station.areas else ()
         follow_ups = [entry.follow_up for entry in entries]
         self.longest_headway = max([operations.headways.longest + margin, *follow_ups])
+        self.moves_at_once = operations.headways.moves_at_once
+        quiet = operations.reservations.quiet_hours(operations.yard.part)
+        self._quiet = {span for spans, _ in quiet for span in spans}
+        types = operations.fleet.of_types(operations.scenario.unit_type)
+        price = operations.permissions.mixing_price
+        self.one_type = {track for track in finder.stops if price(track, types, [types])}
         self._arrivals = defaultdict[int, list[int]](list)
         for train in sorted(operations.scenario.arrivals, key=lambda train: train.time):
             self._arrivals[train.track].append(train.time)
@@ -64,12 +72,21 @@ class FixedTraffic:
         entry = self.entry(leg)
         return entry.follow_up if entry and entry == self.entry(other) else 0
 
+    def quiet_seconds(self, start: int, end: int) -> int:
+        """The length of the longest quiet hours that fall within these times, if only in part."""
+        return max((b - a for a, b in self._quiet if a < end and start < b), default=0)
+
+    def bars_mixing(self, track: int, one: Consist | None, other: Consist | None) -> bool:
+        if track not in self.one_type or one is None or other is None:
+            return False
+        return self._operations.permissions.mixing_price(track, one, [other]) == FORBIDDEN
+
     def bars_standing(self, track: int, start: int, end: int) -> bool:
         return not self._operations.reservations.may_stand(track, start, end)
 
     def bars_driving(self, hop: Hop, start: int, end: int) -> bool:
         if hop not in self._against:
-            reserved = self._operations.reservations.against_move(hop.leg.path)
+            reserved = self._operations.reservations.against_move(hop.leg.path, hop.consist)
             arrivals = (self._arrivals[track] for track in hop.locks & self._arrivals.keys())
             self._against[hop] = [self._widened(blocks) for blocks, _ in reserved]
             self._against[hop] += [(times, times) for times in arrivals]
@@ -103,6 +120,8 @@ class BlockStay:
     events: dict[int, Passage]
     forecast: Mapping[int, Passage] | None = None  # what the parking step reckoned with
     unparked: bool = False  # it fits nowhere, so others do not try to suit it
+    types: Consist | None = None
+    driven: bool = True  # a move brings it there, and not the timetable
 
     def meets(self, start: float, end: float) -> bool:
         """One second counts: a train that arrives in it is there before one moves off."""
@@ -144,6 +163,16 @@ class Occupancy:
             since, until = stand.events[1].time, stand.events[-1].time
             if any(o is not stand and o.meets(since, until) and stand.crosses(o) for o in near):
                 return False
+        if self.traffic and track in self.traffic.one_type:
+            for one, other in product(stands, near):
+                first, second = sorted((one, other), key=lambda stand: stand.events[1].time)
+                joins = first.events[1].time < second.events[1].time < first.events[-1].time
+                if (
+                    joins
+                    and second.driven
+                    and self.traffic.bars_mixing(track, one.types, other.types)
+                ):
+                    return False
         for moment in {max(o.events[1].time, start) for o in near}:
             there = [o for o in near if o.meets(moment, moment)]
             lengths = [o.length for o in there]
@@ -173,9 +202,11 @@ class OccupancyWindow:
             if route.start < end + gap and start - gap < route.end
             for drive in route.drives
         ]
+        most = self.traffic.moves_at_once if self.traffic else None
+        self.crowded = crowded_spans((drive[:2] for drive in self.drives), most)
         self.stands = {
             track: [
-                (s.events[1].time, s.events[-1].time, s.length)
+                (s.events[1].time, s.events[-1].time, s)
                 for s in stands
                 if s.meets(start, end) and s not in own
             ]
@@ -193,6 +224,9 @@ class OccupancyWindow:
         traffic = self.traffic
         if traffic and traffic.bars_driving(hop, start, end):
             return False
+        for since, until in self.crowded:
+            if since < end and start < until:
+                return False
         for track in hop.over:
             for since, until, _ in self.stands.get(track, ()):
                 if since < end and start < until:
@@ -211,16 +245,18 @@ class OccupancyWindow:
                 return False
         return True
 
-    def may_reverse_on(self, track: int, start: int, end: int, length: int) -> bool:
+    def may_reverse_on(self, track: int, start: int, end: int, profile: RoutingProfile) -> bool:
         """For a train that leaves the way it came: there is room, and no other comes or goes."""
         if self.traffic and self.traffic.bars_standing(track, start, end):
             return False
-        lengths = [length]
+        lengths = [profile.length]
         for since, until, other in self.stands.get(track, ()):
             if since <= end and start <= until:
                 if start <= since or until <= end:
                     return False
-                lengths.append(other)
+                if self.traffic and self.traffic.bars_mixing(track, profile.types, other.types):
+                    return False
+                lengths.append(other.length)
         if not self.occupancy.room.fits(track, lengths):
             return False
         return not any(s < end and start < e and track in locks for s, e, locks, _ in self.drives)

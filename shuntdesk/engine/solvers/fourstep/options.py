@@ -4,7 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
+from shuntdesk.engine.operations import FORBIDDEN
 from shuntdesk.engine.solvers.fourstep.blocks import IN, OUT, Block, OrientedTrain
+from shuntdesk.engine.solvers.fourstep.graph import points
 from shuntdesk.engine.solvers.fourstep.occupancy import Passage, rank
 from shuntdesk.engine.solvers.fourstep.pricing import ParkingOption
 from shuntdesk.engine.solvers.fourstep.problem import FourStepProblem
@@ -47,6 +49,7 @@ class ParkingChoices:
         turns = {key: (depth, self._first(*key)) for key, depth in self.depth.items()}
         order = sorted(set(turns.values()))
         self.depth = {key: order.index(turn) for key, turn in turns.items()}
+        self.strict = True  # strong preferences close tracks, as the track rules do
         self.access_tracks = self._access_tracks()
         self.timetabled_on = defaultdict[int, list[OrientedTrain]](list)
         for train in (*problem.sources, *problem.targets):
@@ -133,7 +136,13 @@ class ParkingChoices:
         return tracks.intersection(self.problem.parking)
 
     def ruled_tracks(self, n: int) -> set[int]:
-        return self.problem.ruled_tracks(self.blocks[n].units)
+        problem, units = self.problem, self.blocks[n].units
+        tracks = problem.ruled_tracks(units)
+        return tracks & problem.preferred_tracks(units) if self.strict else tracks
+
+    def has_strong_preferences(self) -> bool:
+        preferred, parking = self.problem.preferred_tracks, set(self.problem.parking)
+        return any(preferred(block.units) != parking for block in self.blocks)
 
     def wanted_tracks(self, n: int) -> set[int]:
         """The tracks that the block may park on. A pin goes before a track rule."""
@@ -158,6 +167,8 @@ class ParkingChoices:
             came, went = self.event(n, berth, IN), self.event(n, berth, OUT)
             if berth.track not in tracks or not self._possible(n, berth):
                 continue
+            if (price := self._price(n, berth)) == FORBIDDEN and not self.pinned_tracks(n):
+                continue
             assert came.rank and went.rank
             needs, joints = [], []
             for sign in (IN, OUT):
@@ -171,12 +182,47 @@ class ParkingChoices:
                         if 0 < at < size
                     ]
             cost = self._cost(n, berth) + len(joints) * (problem.controls.broken_train // 2)
+            cost += points(price, problem.controls.unparked // 2)
+            cost += problem.controls.short_turn * (not self.has_time_to_prepare(n, berth))
             length = problem.profile(block.units).length + problem.room.gap(berth.track)
             option = ParkingOption(
                 n, came.time, went.time, came.rank, went.rank, length,
                 cost, min(types) if len(types) == 1 else None, frozenset(needs), frozenset(joints),
             )  # fmt: skip
             yield option, berth
+
+    def _stay(self, n: int, berth: BlockBerth) -> int:
+        """For how long the block is on its track, by the estimates."""
+        source, target, way_out = self.blocks[n].source, self.blocks[n].end(OUT), berth.way_out
+        since = source.ready + berth.way_in.seconds if berth.way_in.side else source.time
+        if target is None or way_out is None:
+            return self.problem.scenario.end - since
+        return (target.ready - way_out.seconds if way_out.side else target.time) - since
+
+    def _price(self, n: int, berth: BlockBerth) -> float:
+        """What the rules charge the block for coming to the track and staying there, in moves."""
+        operations, target = self.problem.operations, self.blocks[n].end(OUT)
+        consist, driven = operations.fleet.consist(self.blocks[n].units), bool(berth.way_in.side)
+        stays_on = target and not target.anywhere and berth.way_out and not berth.way_out.side
+        stay, timetabled = self._stay(n, berth), stays_on or not driven
+        price = sum(
+            limit.restriction.price
+            for limit in operations.permissions.stay_limits(berth.track, consist)
+            if stay > limit.seconds and not (timetabled and limit.spares_timetabled)
+        )
+        stop = operations.permissions.stop_price(berth.track, consist, last_move=bool(stays_on))
+        return price + stop if driven else price
+
+    def has_time_to_prepare(self, n: int, berth: BlockBerth) -> bool:
+        """Besides its reversal, split and coupling. A block that never moves needs none."""
+        problem, block = self.problem, self.blocks[n]
+        moves = berth.way_in.side or (berth.way_out and berth.way_out.side)
+        if not (moves and (needed := problem.preparation_time(block))):
+            return True
+        for sign in (IN, OUT):
+            if (end := block.end(sign)) and len(end.types) > len(block.units):
+                needed += problem.regrouping_time(block.units, sign)
+        return self._stay(n, berth) >= needed + problem.profile(block.units).reversal_time
 
     def _possible(self, n: int, berth: BlockBerth) -> bool:
         problem, block = self.problem, self.blocks[n]
@@ -210,7 +256,7 @@ class ParkingChoices:
             in_rush = end is None or (end.standing and end.track != track)
             hindered |= in_rush and (sign, track) in self.open_side
         cost = berth.way_in.cost + (berth.way_out.cost if berth.way_out else 0)
-        cost += sum(points for t, points in problem.controls.track_penalties if t == track)
+        cost += sum(extra for t, extra in problem.controls.track_penalties if t == track)
         return round(cost) + hindered * problem.controls.in_the_way
 
 

@@ -65,7 +65,7 @@ def plan_in_four_steps(
     limits, controls = limits or Limits(seconds=TIME_LIMIT), controls or Controls()
     budget = TimeBudget(limits.seconds, stop)
     yard, scenario, rules = problem.yard, problem.scenario, problem.rules
-    start = problem.start and make_explicit(yard, scenario, problem.start)
+    start = problem.start and make_explicit(yard, scenario, problem.start, rules)
     problem = problem.replace(start=start)
 
     def result(status: Status, plan: Plan | None, conflicts: tuple[Conflict, ...]) -> Result:
@@ -90,7 +90,7 @@ def plan_in_four_steps(
 
     blocks = run.matching.blocks if run.matching else ()
     plan = write_plan(operations_of(problem), blocks, run.works, controls.longer_reversal)
-    plan = make_explicit(yard, scenario, plan)
+    plan = make_explicit(yard, scenario, plan, rules)
     conflicts = check_plan(problem, plan).conflicts
     outcome = result(Status.CONFLICTS if conflicts else Status.CONFLICT_FREE, plan, conflicts)
     # On a service, say, or a second parking: the steps plan neither.
@@ -117,7 +117,7 @@ def finish(
 ) -> Result:
     """The local search goes on from a four-step plan, free to change all that is unpinned."""
     yard, scenario = problem.yard, problem.scenario
-    start = problem.start and make_explicit(yard, scenario, problem.start)
+    start = problem.start and make_explicit(yard, scenario, problem.start, problem.rules)
     pins, weights = expand(problem.pins, yard, scenario, start), problem.weights.replace(change=0)
     handed = problem.replace(pins=pins, weights=weights, start=plan)
     return search.solve(handed, limits, progress, stop)

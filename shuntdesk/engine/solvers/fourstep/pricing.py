@@ -1,7 +1,7 @@
 """The best set of blocks for one track, by a dynamic programme over the blocks as they come in."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import NamedTuple
@@ -28,6 +28,10 @@ class ParkingOption:
     joints: frozenset[Hashable] = frozenset()  # with its neighbours in its trains; shared: kept
 
 
+# What a block pays for coming beside those that are there; infinite if it may not.
+EntryCost = Callable[[ParkingOption, Sequence[ParkingOption]], float]
+
+
 @dataclass(frozen=True)
 class Siding:
     """One track's pricing problem: its room, and every way to put a block on it."""
@@ -37,11 +41,16 @@ class Siding:
     options: Sequence[ParkingOption]
     mixed: int = 0  # the cost of holding more than one type
     kept: int = 0  # the bonus for a joint that stays coupled
+    entry_cost: EntryCost | None = None
 
     def cost(self, options: Sequence[ParkingOption]) -> int:
         types = {option.type for option in options}
         joints = [joint for option in options for joint in option.joints]
         cost = sum(option.cost for option in options) - self.kept * (len(joints) - len({*joints}))
+        for n, option in enumerate(options):
+            if self.entry_cost:
+                present = [other for other in options[:n] if other.until > option.since]
+                cost += round(self.entry_cost(option, present))
         return cost + self.mixed * (len(types) > 1 or None in types)
 
 
@@ -85,7 +94,9 @@ def price(
             labels = _after_departures(labels, later[0].since)
             passing = [time for time in passing if time > later[0].since]
         if not every:
-            labels = _undominated(labels, stages[: n + 1], later, last_entry)
+            labels = _undominated(
+                labels, () if siding.entry_cost else stages[: n + 1], later, last_entry
+            )
         table, ceilings = rest[n + 1], []
         for label in labels:
             room = siding.room - label[2]
@@ -159,6 +170,10 @@ def _extend(
         else:
             if option.needs and not option.needs <= {other.block for other in present}:
                 continue
+            if siding.entry_cost:
+                there = [other for other in present if other.until > option.since]
+                if (value := value - siding.entry_cost(option, there)) == -math.inf:
+                    continue
             value += gain
             if option.joints:
                 value += siding.kept * sum(len(option.joints & o.joints) for o in present)

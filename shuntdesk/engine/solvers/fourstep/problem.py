@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.operations import StopBan, operations_of
-from shuntdesk.engine.solvers.fourstep.blocks import ends_of
+from shuntdesk.engine.operations import FORBIDDEN, Consist, StopBan, operations_of
+from shuntdesk.engine.solvers.fourstep.blocks import Block, ends_of
 from shuntdesk.engine.solvers.fourstep.graph import HopGraph, RoutingProfile
 from shuntdesk.engine.solvers.fourstep.occupancy import FixedTraffic
 from shuntdesk.model.fourstep import Controls, TrackRule
 from shuntdesk.model.pins import PlainPin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.project import TRACK_RULE_COST
 
 SAT_SEED = 1  # CP-SAT's own default; it decides between answers of equal cost
 # The steps' models are nearly their own LP.
@@ -79,23 +80,56 @@ class FourStepProblem:
         consist, may_stop = self.operations.fleet.consist(units), self._parking_permissions.may_stop
         return {track for track in self.parking if may_stop(track, consist, last_move=True)}
 
+    def preferred_tracks(self, units: Sequence[int]) -> set[int]:
+        """The parking tracks that no strong preference on where to park is against."""
+        consist, limits = self.operations.fleet.consist(units), self._permissions.stay_limits
+        return {
+            track
+            for track in self.parking
+            if not any(
+                limit.spares_timetabled and TRACK_RULE_COST <= limit.restriction.price < FORBIDDEN
+                for limit in limits(track, consist)
+            )
+        }
+
     def profile(self, units: tuple[int, ...]) -> RoutingProfile:
         if units not in self._profiles:
-            consist = self.operations.fleet.consist(units)
-            turning = frozenset(
-                track
+            consist, permissions = self.operations.fleet.consist(units), self._permissions
+            roomy = [track for track in self.stops if self.room.fits(track, [consist.length])]
+            reversing = frozenset(track for track in roomy if permissions.may_turn(track, consist))
+            standing = (track for track in roomy if self.turns_by_standing(track, consist))
+            limits = (
+                (track, timetabled, permissions.longest_stay(track, consist, timetabled=timetabled))
                 for track in self.stops
-                if self.room.fits(track, [consist.length])
-                and self._permissions.may_turn(track, consist)
+                for timetabled in (False, True)
             )
             self._profiles[units] = RoutingProfile(
                 length=consist.length,
                 reversal_time=consist.reversal_time + self.controls.longer_reversal,
-                barred=self.graph.barred_to(consist),
-                turning=turning,
-                stopovers=turning - self.forbidden(units),
+                table=self.graph.table_for(consist),
+                turning=reversing.union(standing),
+                stopovers=reversing - self.forbidden(units),
+                types=self.operations.fleet.of_types(sorted(set(consist.types))),
+                stay_limits=tuple(
+                    (at, own, limit) for at, own, limit in limits if limit is not None
+                ),
             )
         return self._profiles[units]
+
+    def turns_by_standing(self, track: int, consist: Consist) -> bool:
+        """Whether a train that parks there may change ends without a Reverse."""
+        allowed = track in self.parking and self._permissions.may_change_ends(track, consist)
+        return allowed and not self.operations.work.turns_need_a_reverse
+
+    def may_wait(self, track: int) -> bool:
+        return self._permissions.longest_wait(track) != 0
+
+    def preparation_time(self, block: Block) -> int:
+        """That of the train that it leaves in, as far as its types tell."""
+        if block.target is None or block.target.standing:
+            return 0
+        fleet, needed = self.operations.fleet, self.operations.work.preparation_time
+        return max(needed(fleet.consist(block.units)), needed(fleet.of_types(block.target.types)))
 
     def reversal_time(self, profile: RoutingProfile, track: int) -> int:
         """Where a train may not park, a longer reversal than the norm would count as parking."""

@@ -53,9 +53,11 @@ class RoutingState:
         self.at_train: dict[tuple[int, int], BlockStay] = {}  # by sign and block
         self.at_rest: dict[tuple[int, int], int] = {}
         for n, (block, berth) in enumerate(zip(self.blocks, self.berths, strict=True)):
-            length = self.problem.profile(block.units).length
+            profile = self.problem.profile(block.units)
+            length, types = profile.length, profile.types
             events = {sign: choices.event(n, berth, sign) for sign in (IN, OUT)}
-            parked = BlockStay(berth.track, length, events, dict(events), n in parking.unparked)
+            unparked, driven = n in parking.unparked, berth.way_in.side is not None
+            parked = BlockStay(berth.track, length, events, dict(events), unparked, types, driven)
             self.parked.append(parked)
             self.occupancy.stands[berth.track].append(parked)
             for sign in (IN, OUT):
@@ -65,7 +67,13 @@ class RoutingState:
                     # Until it is routed, the train keeps its track for as long as it must.
                     clear = Passage(end.ready + sign * way.clear, None, firm=False)
                     due = choices.timetabled(n, end)
-                    self.at_train[sign, n] = BlockStay(end.track, length, {sign: due, -sign: clear})
+                    self.at_train[sign, n] = BlockStay(
+                        end.track,
+                        length,
+                        {sign: due, -sign: clear},
+                        types=types,
+                        driven=sign == OUT,
+                    )
                     self.occupancy.stands[end.track].append(self.at_train[sign, n])
 
     def units(self, piece: Piece) -> tuple[int, ...]:

@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.operations import Leg
+from shuntdesk.engine.operations import FORBIDDEN, Leg
 from shuntdesk.engine.solvers.fourstep.astar import FoundRoute, RouteRequest, find_route
 from shuntdesk.engine.solvers.fourstep.blocks import IN, OUT, OrientedTrain
 from shuntdesk.engine.solvers.fourstep.estimates import preferred_delay
+from shuntdesk.engine.solvers.fourstep.graph import RoutingProfile, points
 from shuntdesk.engine.solvers.fourstep.occupancy import BlockStay, Occupancy, Passage, rank
 from shuntdesk.engine.solvers.fourstep.options import ParkingChoices
 from shuntdesk.engine.solvers.fourstep.parking import together
@@ -41,6 +42,8 @@ class _TrainPosition:
     behind: Side | None
     turned: bool = False
     preferred: int = 0
+    timetabled: bool = False  # it has not moved yet
+    stood: int = 0
 
 
 @dataclass(frozen=True)
@@ -82,11 +85,18 @@ class TrainRouter:
     def _pieces(self, end: OrientedTrain) -> list[Piece]:
         berths, pieces = self.state.berths, list[Piece]()
         for n in self.choices.trains[end.sign, end.train]:
-            if pieces and together(berths[pieces[-1][-1]], berths[n], end.sign):
+            joins = pieces and together(berths[pieces[-1][-1]], berths[n], end.sign)
+            if joins and not self._too_long((*pieces[-1], n), end.sign):
                 pieces[-1] += (n,)
             else:
                 pieces.append((n,))
         return pieces
+
+    def _too_long(self, piece: Piece, sign: int) -> bool:
+        """To make its move as one train."""
+        operations = self.problem.operations
+        price = operations.permissions.size_price(operations.fleet.consist(self.state.units(piece)))
+        return price == FORBIDDEN and self._way(piece, sign).side is not None
 
     def _way(self, piece: Piece, sign: int) -> RouteEstimate:
         way = self.state.berths[piece[0]].way(sign)
@@ -103,7 +113,7 @@ class TrainRouter:
             return [ways[0].track]
         blocks = sum(pieces, ())
         units, own = self.state.units(blocks), [way.track for way in ways]
-        profile = problem.profile(units)
+        profile, consist = problem.profile(units), problem.operations.fleet.consist(units)
         allowed = set.intersection(*map(self.choices.ruled_tracks, blocks)).union(own)
         allowed -= problem.forbidden(units)
         if sign == OUT:  # each piece may have to change ends there
@@ -119,6 +129,10 @@ class TrainRouter:
             lengths = [profile.length, *(s.length for s in stands if s.meets(end.ready, end.ready))]
             full = hub not in (*own, end.track) and not problem.room.fits(hub, lengths)
             onward = sum(least(hub, track) for track in own)
+            price = (
+                problem.operations.permissions.stop_price(hub, consist) if hub != end.track else 0
+            )
+            onward += points(price, problem.controls.most_cost // 4)
             return least(end.track, hub) + onward + full * problem.controls.most_cost
 
         hubs = [t for t in problem.parking if t == end.track or t in allowed]
@@ -129,12 +143,18 @@ class TrainRouter:
         state, sign, work, whole = self.state, end.sign, TrainWork(end, hub), sum(pieces, ())
         stands = {n: state.at_train[sign, n] for n in whole}
         preferred = preferred_delay(self.problem, end)
-        position = _TrainPosition(end.track, stands, end.ready, end.side, preferred=preferred)
+        position = _TrainPosition(
+            end.track, stands, end.ready, end.side,
+            preferred=preferred, timetabled=True, stood=abs(end.ready - end.time),
+        )  # fmt: skip
         moved = hub != end.track or (len(pieces) == 1 and self._way(whole, sign).side is not None)
         ways = {piece: self._way(piece, sign) for piece in pieces}
         host = next((p for p, w in ways.items() if w.track == hub and moved == bool(w.side)), ())
         if moved:
             position = self._go(work, position, self._plan(sign, position, whole, hub, host, SIDES))
+        if sign == OUT and len(whole) > 1:  # it is prepared after it has been coupled
+            idle = self._preparation(whole)
+            position = replace(position, ready=position.ready - idle, stood=position.stood + idle)
         position = self._divide(work, position, pieces, host, moved)
         row = pieces[::-1] if position.turned else pieces[:]
         while trips := list(self._outermost(sign, position, row, host)):
@@ -180,6 +200,13 @@ class TrainRouter:
         units = self.state.units(piece)
         turn = self.problem.profile(units).reversal_time if moved and sign == OUT else 0
         return self.problem.regrouping_time(units, sign) + turn
+
+    def _preparation(self, piece: Piece) -> int:
+        """The idle seconds before its departure, if by the estimates each block has them."""
+        blocks, berths = self.state.blocks, self.state.berths
+        if not all(self.choices.has_time_to_prepare(n, berths[n]) for n in piece):
+            return 0
+        return max(self.problem.preparation_time(blocks[n]) for n in piece)
 
     def _turn_time(self, n: int) -> int:
         block, berth = self.state.blocks[n], self.state.berths[n]
@@ -235,12 +262,18 @@ class TrainRouter:
             sign, profile, position.track, position.behind, position.ready, goal, limit,
             way.side if way else None, way.turned != position.turned if way else None,
             exits, position.preferred, tuple(self._pins(sign, piece)), self.budget.spent,
+            position.timetabled, position.stood,
         )  # fmt: skip
         unknown = Passage(position.ready, None, firm=False)
         to = {
             n: state.parked[n]
             if n in host
-            else BlockStay(goal, state.parked[n].length, {IN: unknown, OUT: unknown})
+            else BlockStay(
+                goal,
+                state.parked[n].length,
+                {IN: unknown, OUT: unknown},
+                types=state.parked[n].types,
+            )
             for n in piece
         }
         origins, goals = [position.stands[n] for n in piece], list(to.values())
@@ -254,7 +287,12 @@ class TrainRouter:
             return state.would_fit(goals, sign, events)
 
         own = [*origins, *(state.parked[n] for n in piece)]
-        found = find_route(problem, request, state.occupancy, own, may_leave, may_stop)
+        # Time to prepare is left between the way in and the last way out, where a route allows it.
+        is_outer = sign == IN or position.timetabled
+        for idle in dict.fromkeys((self._preparation(piece) * is_outer, 0)):
+            attempt = replace(request, limit=limit - sign * idle) if idle else request
+            if found := find_route(problem, attempt, state.occupancy, own, may_leave, may_stop):
+                break
         return _RoutedPiece(
             piece, request, to, found or self._relaxed_route(request, own), found is not None
         )
@@ -294,11 +332,11 @@ class TrainRouter:
         state.record(work, [position.stands[n] for n in piece], -sign, left)
         came = state.passages(piece, sign, sign, enter, last.start, turned=turned)
         state.record(work, list(trip.to.values()), sign, came)
-        length, units = trip.request.profile.length, state.units(piece)
+        units = state.units(piece)
         stopovers = [stand for stand in trip.to.values() if stand.forecast is None]
         drives = found.drives[::sign]
         for there, back in pairwise(drives):
-            stopovers.append(_reversing(there, back, length))
+            stopovers.append(_reversing(there, back, trip.request.profile))
         bound = min(found.cost, self._bound(trip.request))
         route = BlockRoute(piece, units, sign, drives, found.cost, bound, trip.free)
         state.add(work, route, stopovers)
@@ -306,7 +344,8 @@ class TrainRouter:
         return _TrainPosition(trip.request.goal, trip.to, found.done, enter, turned)
 
 
-def _reversing(there: TimedLeg, back: TimedLeg, length: int) -> BlockStay:
+def _reversing(there: TimedLeg, back: TimedLeg, profile: RoutingProfile) -> BlockStay:
     came = Passage(there.start, rank(IN, there.leg.enter, there.start))
     went = Passage(back.start, rank(OUT, back.leg.leave, back.start))
-    return BlockStay(there.leg.destination, length, {IN: came, OUT: went})
+    events = {IN: came, OUT: went}
+    return BlockStay(there.leg.destination, profile.length, events, types=profile.types)

@@ -71,8 +71,19 @@ class _PlanWriter:
 
     def _face(self, train: TrackVisit, side: Side | None, by: int) -> None:
         if side and train.facing and side != train.facing:
-            seconds = self._reversal_time(train)
-            may_wait = self.operations.permissions.may_park(train.track)
+            seconds, permissions = self._reversal_time(train), self.operations.permissions
+            may_wait, consist = (
+                permissions.may_park(train.track),
+                self.operations.fleet.consist(train.units),
+            )
+            if (
+                may_wait
+                and permissions.turn_price(train.track, consist)
+                and permissions.may_change_ends(train.track, consist)
+                and not self.operations.work.turns_need_a_reverse
+                and train.free + seconds <= by
+            ):
+                return  # the rules are against a Reverse, and it has the time to do without
             self.add(ActionKind.REVERSE, train, by - seconds if may_wait else train.free, seconds)
 
     def come(self, end: OrientedTrain) -> None:
@@ -87,7 +98,8 @@ class _PlanWriter:
     def go(self, end: OrientedTrain, unit: int) -> None:
         train = self.holder[unit]
         # A reversal that fits only while the passengers board is left implied, as HIP does.
-        if not end.ready < train.free + self._reversal_time(train) <= end.time:
+        while_boarding = end.ready < train.free + self._reversal_time(train) <= end.time
+        if not while_boarding or self.operations.work.turns_need_a_reverse:
             self._face(train, end.side, end.ready)
         self.add(ActionKind.EXIT, train, end.time, gate=end.gate)
 
