@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.rules.following import after_train_change, after_yard_edit
 from shuntdesk.desk.wording import edit_outcome
 from shuntdesk.engine.diagnosis.pins import describe, still_applying
 from shuntdesk.engine.repair.edits import EditRefused
@@ -27,7 +28,7 @@ def refusing_bad_values() -> Iterator[None]:
 
 
 def commit(desk: Desk, label: str, **parts: Any) -> None:
-    """Changes the project as one step to undo, and removes the pins that no longer apply."""
+    """Changes the project as one step to undo, and the pins and rules with it."""
     if desk.proposal:
         raise EditRefused(message("Accept or reject the proposal first."))
     before = desk.project
@@ -38,8 +39,10 @@ def commit(desk: Desk, label: str, **parts: Any) -> None:
     if cause := period_too_long(scenario):  # such a project could be saved, but not opened
         raise EditRefused(message("Not changed: {cause}.", cause=cause))
     pins = still_applying(before.pins, yard, scenario)
-    desk.change(label, pins=pins, **parts)
-    news = [edit_outcome(label, before.plan, desk.verdict)]
+    settings, of_parts = after_yard_edit(before, parts.pop("settings", before.settings), yard)
+    settings, of_units = after_train_change(before, settings, scenario, edited=True)
+    desk.change(label, pins=pins, settings=settings, **parts)
+    news = [edit_outcome(label, before.plan, desk.verdict), *of_parts[:2], *of_units[:2]]
     if dropped := [pin for pin in before.pins if pin not in pins]:
         news.append(
             plural(

@@ -19,7 +19,7 @@ def drivers(n: int) -> Message:
     return plural("{n} driver", "{n} drivers", n)
 
 
-def moves(n: int) -> Message:
+def moves(n: float) -> Message:
     return plural("{n} move", "{n} moves", n)
 
 
@@ -37,6 +37,10 @@ def pins(n: int) -> Message:
 
 def reversals(n: int) -> Message:
     return plural("{n} reversal", "{n} reversals", n)
+
+
+def rules(n: int) -> Message:
+    return plural("{n} rule", "{n} rules", n)
 
 
 def tasks(n: int) -> Message:

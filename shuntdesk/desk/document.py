@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
@@ -14,10 +14,14 @@ from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.project import Project
+from shuntdesk.model.project import Project, Settings
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
+
+if TYPE_CHECKING:
+    from shuntdesk.desk.rules.drafts import RuleDraft
 
 __all__ = ["Desk", "Proposal", "Selection", "Topic", "judge", "judge_variant"]
 
@@ -29,6 +33,7 @@ class Topic(Flag):
     CLOCK = auto()
     REVEAL = auto()  # scroll to the selection and the clock
     NOTICE = auto()  # a sentence for the planner, in `Desk.notice`
+    RULES = auto()  # the planner asks for the rule book, at `Desk.wanted_rule`
     SHOWN = PROJECT | PROPOSAL  # anything that a view draws from
 
 
@@ -51,6 +56,12 @@ def judge_variant(project: Project, plan: Plan | None) -> Verdict:
     return Verdict() if plan is None else check_plan(project.problem.replace(now=None), plan)
 
 
+def _in_one_book(settings: Settings) -> Settings:
+    """The planner finds every rule on one page, however a file or a script wrote it."""
+    folded = settings.with_one_book()
+    return settings if folded == settings else folded
+
+
 class _Snapshot:
     """One step of the history. What follows from its project is worked out once, when asked."""
 
@@ -63,8 +74,8 @@ class _Snapshot:
 
     @cached_property
     def pin_conflicts(self) -> tuple[Conflict, ...]:
-        p = self.project
-        return pin_conflicts(p.pins, p.yard, p.scenario, p.plan, p.settings.rules) if p.pins else ()
+        p = self.project.problem
+        return pin_conflicts(p.pins, p.yard, p.scenario, p.start, p.rules) if p.pins else ()
 
 
 class Desk:
@@ -73,6 +84,7 @@ class Desk:
     def __init__(self, project: Project | None = None) -> None:
         self._listeners: list[tuple[Topic, Callable[[], object]]] = []
         self.notice = ""
+        self.wanted_rule: int | RuleDraft | None = None
         self.open(project or Project())
 
     # What there is
@@ -88,6 +100,10 @@ class Desk:
     @property
     def scenario(self) -> Scenario:
         return self.project.scenario
+
+    @property
+    def book(self) -> tuple[Rule, ...]:
+        return self.project.settings.rules.book
 
     @property
     def verdict(self) -> Verdict:
@@ -145,6 +161,8 @@ class Desk:
 
     def open(self, project: Project, path: Path | None = None, *, saved: bool = True) -> None:
         """Start on another project, with no history."""
+        if (settings := _in_one_book(project.settings)) is not project.settings:
+            project = project.replace(settings=settings)
         self._done = [_Snapshot(project)]
         self._undone: list[_Snapshot] = []
         self._saved = project if saved else None
@@ -164,6 +182,8 @@ class Desk:
         Successive changes with the same `merge` key, such as the steps of one drag, are one step.
         """
         old = self._done[-1]
+        if "settings" in parts:
+            parts["settings"] = _in_one_book(parts["settings"])
         if all(getattr(old.project, name) == value for name, value in parts.items()):
             return
         new = _Snapshot(old.project.replace(**parts), label, merge)
@@ -240,6 +260,11 @@ class Desk:
         if seconds != self.clock:
             self.clock = float(seconds)
             self._tell(Topic.CLOCK)
+
+    def open_rules(self, wanted: "int | RuleDraft | None" = None) -> None:
+        """Go to the rule book: to the rule at a place in it, or to the form for a new one."""
+        self.wanted_rule = wanted
+        self._tell(Topic.RULES)
 
     def reveal(self, selection: Selection, time: float | None = None) -> None:
         """Select, move the clock, and have every view scroll there."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from shuntdesk.desk.document import Desk, judge
+from shuntdesk.desk.rules.following import after_train_change
 from shuntdesk.desk.wording import edit_outcome, pins_kept
 from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.repair.edits import EditRefused
@@ -56,11 +57,12 @@ def import_trains(desk: Desk, scenario: Scenario) -> str:
     pins = still_applying(before, desk.yard, scenario)
     # A plan for wholly other units would be nothing but conflicts.
     plan = desk.project.plan if scenario.unit.keys() & desk.scenario.unit.keys() else None
-    desk.change("Import trains", scenario=scenario, pins=pins, plan=plan)
+    settings, news = after_train_change(desk.project, desk.project.settings, scenario)
+    desk.change("Import trains", scenario=scenario, pins=pins, plan=plan, settings=settings)
     outcome = plural(
         "Imported {n} incoming train and {outgoing} outgoing.",
         "Imported {n} incoming trains and {outgoing} outgoing.",
         len(scenario.incoming),
         outgoing=len(scenario.outgoing),
     )
-    return joined([outcome, pins_kept(len(pins), len(before))]) if before else outcome
+    return joined([outcome, pins_kept(len(pins), len(before)) if before else "", *news])

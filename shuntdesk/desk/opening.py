@@ -6,18 +6,26 @@ from functools import cache
 from importlib.resources import as_file, files
 from pathlib import Path
 
+from shuntdesk.desk.rules.following import (
+    after_train_change,
+    carried_by_name,
+    is_same_place,
+    with_book,
+)
 from shuntdesk.desk.wording import pins_kept
 from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
 from shuntdesk.formats.project import read_project
 from shuntdesk.formats.project.pins import read_pins
+from shuntdesk.formats.project.rulebook import RulesFile, read_rules
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, Pin
-from shuntdesk.model.project import Project
+from shuntdesk.model.project import Project, Settings
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.text import joined, message
+from shuntdesk.text import joined, message, plural
 
 EXAMPLE_NAME = "Example night"
 
@@ -27,7 +35,14 @@ def example() -> Project:
     folder = files("shuntdesk.resources") / "example"
     with as_file(folder / "location.json") as location, as_file(folder / "scenario.json") as trains:
         found = read_hip(location, trains)
-    return Project(name=EXAMPLE_NAME, yard=found.yard, scenario=found.scenario)
+    with as_file(folder / "rules.json") as book:
+        settings = Settings(rules=read_rules(book, found.yard, found.scenario).rules)
+    return Project(name=EXAMPLE_NAME, yard=found.yard, scenario=found.scenario, settings=settings)
+
+
+def read_book(path: Path, project: Project) -> RulesFile:
+    """A book may come before the trains. Its types and tasks cannot be checked then."""
+    return read_rules(path, project.yard, project.scenario if project.scenario.unit_types else None)
 
 
 def _is_example(project: Project) -> bool:
@@ -43,10 +58,12 @@ class Opened:
     table: Path | None = None  # still to be imported, which takes a dialog
     notices: list[str] = field(default_factory=list)
     spare_pins: tuple[Pin, ...] = ()  # of the last project, which would fit this one too
+    book: tuple[Rule, ...] | None = None  # from a file, to replace the project's own or add to it
+    saved: bool = True  # whether a fresh project holds nothing but what its files do
 
 
 class Opener:
-    """Remembers a scenario or a plan that came before the files it belongs to."""
+    """Remembers a scenario, a plan or a book that came before the files it belongs to."""
 
     def __init__(self) -> None:
         self._waiting: dict[Kind, Path] = {}
@@ -71,6 +88,10 @@ class Opener:
                 self._add(opened, kind, path, waited=False)
             elif path := waiting.get(kind):
                 self._add(opened, kind, path, waited=True)
+        if opened.project.yard is not current.yard and not given.keys() & {"project", "rules"}:
+            _carry_book(opened, current)
+        if path := given.get("rules") or waiting.get("rules"):
+            self._add_book(opened, path, waited="rules" not in given, afresh="project" not in given)
         if path := given.get("pins"):
             p = opened.project
             pins = read_pins(path, p.yard, p.scenario)
@@ -108,9 +129,18 @@ class Opener:
                     p = p.replace(pins=(), variants=(), date=None)
                     opened.fresh, opened.path = True, None
                 pins = still_applying(p.pins, p.yard, scenario)
-                opened.project = p.replace(
-                    name=path.stem, scenario=scenario, plan=None, pins=pins, now=None
+                settings, news = after_train_change(
+                    p, p.settings, scenario, waivers=not opened.fresh
                 )
+                opened.project = p.replace(
+                    name=path.stem,
+                    scenario=scenario,
+                    plan=None,
+                    pins=pins,
+                    now=None,
+                    settings=settings,
+                )
+                opened.notices += news
                 if len(pins) < len(p.pins):
                     opened.notices.append(pins_kept(len(pins), len(p.pins)))
             else:
@@ -135,17 +165,62 @@ class Opener:
         else:
             opened.notices += notices
 
+    def _add_book(self, opened: Opened, path: Path, *, waited: bool, afresh: bool) -> None:
+        p = opened.project
+        if not p.yard.parts:
+            self._wait(opened, "rules", path)
+            return
+        try:
+            rules, notices = read_book(path, p.replace(scenario=Scenario()) if opened.table else p)
+        except InputError as error:
+            if not waited:
+                raise
+            opened.notices.append(message("Left out: {error}", error=str(error)))
+            return
+        opened.notices += notices
+        if p.settings.with_one_book().rules.book and not (opened.fresh and afresh):
+            opened.book = rules.book
+        else:
+            opened.project = p.replace(settings=with_book(p.settings, rules.book))
+
     def _wait(self, opened: Opened, kind: Kind, path: Path) -> None:
         self._waiting[kind] = path
         opened.notices.append(
             message(
                 "{file} is {kind}. Open its location to see it.", file=path.name, kind=NAMES[kind]
             )
-            if kind == "scenario"
+            if kind != "plan"
             else message(
                 "{file} is {kind}. Open its scenario to see it.", file=path.name, kind=NAMES[kind]
             )
         )
+
+
+def _carry_book(opened: Opened, before: Project) -> None:
+    """Another issue of a location gets the book by name. Another yard does not, and is told so."""
+    new, count = opened.project, len(before.settings.rules.book)
+    if not count or new.settings.rules.book or _is_example(before):
+        return
+    if not is_same_place(before.yard, new.yard):
+        opened.notices.append(
+            plural(
+                "This is another yard, so the rule of {name} is not carried over.",
+                "This is another yard, so the {n} rules of {name} are not carried over.",
+                count,
+                name=before.name,
+            )
+        )
+        return
+    settings, of_parts = carried_by_name(before, new.yard)
+    settings, of_units = after_train_change(before, settings, new.scenario, waivers=False)
+    book = settings.rules.book
+    opened.project, opened.saved = new.replace(settings=with_book(new.settings, book)), False
+    carried = plural(
+        "Carried {n} rule over to this location, by its tracks' names.",
+        "Carried {n} rules over to this location, by their tracks' names.",
+        len(book),
+    )
+    opened.notices[:0] = (carried, *of_parts, *of_units)
 
 
 def _by_kind(paths: Iterable[Path]) -> dict[Kind, Path]:
@@ -163,9 +238,13 @@ def _by_kind(paths: Iterable[Path]) -> dict[Kind, Path]:
 
 
 def _location_for(given: dict[Kind, Path], current: Project) -> Path | None:
-    """A scenario belongs to the location beside or above it, unless a yard is waiting for it."""
+    """A scenario belongs to the location beside or above it, unless a yard is waiting for it.
+
+    So does a book, while no yard is open.
+    """
     bare_yard = current.yard.parts and not current.scenario.unit
-    if "scenario" not in given or "project" in given or bare_yard:
+    file = given.get("scenario") or (None if current.yard.parts else given.get("rules"))
+    if file is None or "project" in given or bare_yard:
         return None
-    nearby = (folder / "location.json" for folder in given["scenario"].resolve().parents[:2])
+    nearby = (folder / "location.json" for folder in file.resolve().parents[:2])
     return next((path for path in nearby if path.is_file()), None)

@@ -9,7 +9,7 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, units_name
-from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.operations import operations_of
 from shuntdesk.model.pins import (
     KeepPin,
     MatchingPin,
@@ -130,7 +130,7 @@ def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[PinOffer]:
 
 def parking_tracks(project: Project, unit: int) -> list[Part]:
     """The tracks on which the rules let this unit park."""
-    operations = operations_for(project.yard, project.scenario, project.settings.rules)
+    operations = operations_of(project.problem)
     consist = operations.fleet.consist([unit])
     return [
         part
@@ -141,8 +141,8 @@ def parking_tracks(project: Project, unit: int) -> list[Part]:
 
 def is_stopping_track(project: Project, track: int) -> bool:
     """Whether any train may park or reverse there."""
-    operations = operations_for(project.yard, project.scenario, project.settings.rules)
-    return operations.permissions.may_turn(track)
+    operations = operations_of(project.problem)
+    return operations.permissions.may_change_ends(track)
 
 
 def units_of(pin: Pin, scenario: Scenario) -> tuple[int, ...]:

@@ -42,13 +42,14 @@ class Selection:
         """What is left of this selection after an edit: a moved stay stays selected."""
         stay = self.stay and _successor(self.stay, verdict.stays)
         track = stay.track if stay else self.track
+        breaches = (*verdict.conflicts, *(each.conflict for each in verdict.unmet))
         return replace(
             self,
             units=self.units.intersection(project.scenario.unit),
             stay=stay,
             run=self.run and _successor(self.run, verdict.runs),
             track=track if track in project.yard.part else None,
-            conflict=self.conflict if self.conflict in verdict.conflicts else None,
+            conflict=self.conflict if self.conflict in breaches else None,
         )
 
 

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.jobs import ReoptimiseJob
 from shuntdesk.desk.pinning import PinOffer
+from shuntdesk.desk.rules.following import after_roster_change
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import edit_outcome, train_name
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.diagnosis.pins import still_applying
+from shuntdesk.engine.operations.work import DRIVER, has_skill
 from shuntdesk.engine.repair.edits import EditRefused
-from shuntdesk.engine.solvers.staff.needs import DRIVER, driver_of, has, pins_for, skills_needed
+from shuntdesk.engine.solvers.staff.needs import driver_of, pins_for, skills_needed
 from shuntdesk.engine.solvers.staff.options import StaffOptions
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import Interval
@@ -55,7 +57,7 @@ def trip_of(plan: Plan, index: int, worker: int | None) -> list[int]:
 def handed_over(project: Project, indices: Sequence[int], old: int | None, new: int | None) -> Plan:
     """The plan with `new` in the place of `old`; None is nobody. Raises EditRefused."""
     scenario, plan = project.scenario, project.plan or Plan()
-    actions, needs = list(plan.actions), skills_needed(scenario, plan)
+    actions, needs = list(plan.actions), skills_needed(scenario, plan, project.settings.rules)
     people = {worker.id: worker for worker in scenario.workers}
     for index in indices:
         action = actions[index]
@@ -68,8 +70,10 @@ def handed_over(project: Project, indices: Sequence[int], old: int | None, new: 
         if new is not None:
             driver = driver_of(scenario, action)
             rides = bool(action.path) and driver not in (None, old)
-            skills = [s for s in needs.get(index, ()) if any(has(w, s) for w in people.values())]
-            if skills and not rides and not any(has(people[new], skill) for skill in skills):
+            skills = [
+                s for s in needs.get(index, ()) if any(has_skill(w, s) for w in people.values())
+            ]
+            if skills and not rides and not any(has_skill(people[new], skill) for skill in skills):
                 name, skill = people[new].label, skills[0]
                 if skill == DRIVER:
                     raise EditRefused(message("{name} is no driver.", name=name))
@@ -130,7 +134,8 @@ def with_roster(project: Project, workers: Iterable[Worker]) -> Project:
         for pin in project.pins
         if not isinstance(pin, StaffPin) or still_applying([pin], project.yard, scenario)
     )
-    return project.replace(scenario=scenario, plan=plan, pins=pins)
+    settings = after_roster_change(project, scenario.workers)
+    return project.replace(scenario=scenario, plan=plan, pins=pins, settings=settings)
 
 
 def with_worker_off_sick(project: Project, sick: Worker, since: int | None) -> Project:
@@ -173,7 +178,13 @@ def with_worker_off_sick(project: Project, sick: Worker, since: int | None) -> P
 
 
 def adopt(desk: Desk, label: str, project: Project) -> None:
-    desk.change(label, scenario=project.scenario, plan=project.plan, pins=project.pins)
+    desk.change(
+        label,
+        scenario=project.scenario,
+        plan=project.plan,
+        pins=project.pins,
+        settings=project.settings,
+    )
 
 
 @dataclass(frozen=True)
@@ -189,7 +200,8 @@ class StaffingJob:
 
         usual = max(self.project.settings.time_limit, _LEAST_SECONDS_FOR_FEWEST * self.terms.fewest)
         limits = Limits(seconds=self.seconds or usual)
-        return staff(ReoptimiseJob(self.project).problem(), self.terms, limits, report, stop)
+        problem = ReoptimiseJob(self.project).problem()
+        return staff(problem, self.terms, limits, report, stop, own=self.project.scenario)
 
 
 @dataclass(frozen=True)

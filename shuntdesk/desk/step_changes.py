@@ -7,7 +7,7 @@ from shuntdesk.desk.fourstep import matching_pins, track_pins, trains_for
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
-from shuntdesk.engine.operations import operations_for
+from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.solvers.fourstep.blocks import Block
 from shuntdesk.engine.solvers.fourstep.steps import BlockRoute, PlanningStep
 from shuntdesk.model.pins import Pin, TimePin, TrackPin
@@ -72,7 +72,7 @@ def _departures(project: Project, block: Block, pins: list[Pin]) -> Iterator[Pin
 def _tracks(
     project: Project, block: Block, pins: list[Pin], *, forbid: bool
 ) -> Iterator[PinChange]:
-    operations = operations_for(project.yard, project.scenario, project.settings.rules)
+    operations = operations_of(project.problem)
     consist = operations.fleet.consist(block.units)
     own = [pin for pin in pins if isinstance(pin, TrackPin)]
     for part in sorted(project.yard.parts, key=lambda part: part.name):

@@ -1,4 +1,4 @@
-"""Reads the times and durations that a planner types into a form. Raises EditRefused."""
+"""Reads the times, durations and numbers that a planner types into a form. Raises EditRefused."""
 
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.repair.edits import EditRefused
@@ -7,14 +7,39 @@ from shuntdesk.model.project import Project
 from shuntdesk.text import DAY, message
 
 
+def _timestamp(text: str) -> spelling.Timestamp:
+    try:
+        # In a field for a time of day, 2350 and 23.50 can mean only one thing.
+        return spelling.TimeParser(["0000"] if text.isdigit() else ["23.50"]).read(text)
+    except ValueError as error:
+        raise EditRefused(message("{error}.", error=str(error))) from None
+
+
+def read_time_of_day(text: str) -> int:
+    """Seconds after midnight, on any day."""
+    stamp = _timestamp(text)
+    if stamp.dates:
+        raise EditRefused(message("Leave the date out: this holds every day."))
+    return stamp.seconds
+
+
+def read_number(text: str, *, whole: bool = False) -> float:
+    """A comma is a decimal comma."""
+    try:
+        return int(text) if whole else float(text.replace(",", "."))
+    except ValueError:
+        complaint = (
+            message('"{text}" is no whole number.', text=text)
+            if whole
+            else message('"{text}" is no number.', text=text)
+        )
+        raise EditRefused(complaint) from None
+
+
 def read_time(project: Project, text: str, after: int | None = None) -> int:
     """A time without a day is its first in the period, or after `after`; else the nearest."""
     clock, scenario = WallClock(project), project.scenario
-    try:
-        # In a field for a time of day, 2350 and 23.50 can mean only one thing.
-        stamp = spelling.TimeParser(["0000"] if text.isdigit() else ["23.50"]).read(text)
-    except ValueError as error:
-        raise EditRefused(message("{error}.", error=str(error))) from None
+    stamp = _timestamp(text)
     if stamp.dates:
         raise EditRefused(message("Leave the date out, and write 06:10+1 for the next day."))
     wall = stamp.seconds

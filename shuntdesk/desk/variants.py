@@ -3,6 +3,7 @@
 import datetime
 
 from shuntdesk.desk.document import Desk, judge_variant
+from shuntdesk.desk.rules.following import after_train_change
 from shuntdesk.engine.repair.handover import next_day
 from shuntdesk.model.project import Project, Variant
 
@@ -49,8 +50,11 @@ def title(variant: Variant) -> str:
 
 
 def following_day(project: Project, variant: Variant) -> Project:
-    """A new project on the same yard, whose standing trains are those the variant leaves behind."""
+    """A new project on the same yard and book, with the trains that the variant leaves behind."""
     verdict = judge_variant(project, variant.plan)
     scenario = next_day(project.yard, project.scenario, verdict, variant.plan)
     date = project.date and project.date + datetime.timedelta(days=1)
-    return project.replace(scenario=scenario, date=date, plan=None, now=None, variants=(), pins=())
+    settings, _ = after_train_change(project, project.settings, scenario)
+    return project.replace(
+        scenario=scenario, date=date, plan=None, now=None, variants=(), pins=(), settings=settings
+    )

@@ -6,7 +6,7 @@ from shuntdesk.desk import counts
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.timeline import Verdict
+from shuntdesk.model.timeline import UnmetPreference, Verdict
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import joined, message, plural
 
@@ -36,6 +36,22 @@ def plan_status(plan: Plan | None, verdict: Verdict) -> str:
         return message("No plan yet")
     return (
         counts.conflicts(len(verdict.conflicts)) if verdict.conflicts else message("Conflict-free")
+    )
+
+
+def cost_text(moves: float) -> str:
+    return counts.moves(round(moves, 3))
+
+
+def unmet_text(unmet: Sequence[UnmetPreference]) -> str:
+    """`2 unmet preferences, costing 5 moves`; no text if all are met."""
+    if not unmet:
+        return ""
+    return plural(
+        "{n} unmet preference, costing {cost}",
+        "{n} unmet preferences, costing {cost}",
+        len(unmet),
+        cost=cost_text(sum(each.cost for each in unmet)),
     )
 
 
@@ -73,7 +89,7 @@ def summary(plan: Plan | None, verdict: Verdict) -> str:
     if plan is None:
         return plan_status(plan, verdict)
     figures = counts.moves(plan.moves), counts.reversals(plan.reversals)
-    return joined((plan_status(plan, verdict), *figures), " · ")
+    return joined((plan_status(plan, verdict), *figures, unmet_text(verdict.unmet)), " · ")
 
 
 def busy_span(scenario: Scenario, plan: Plan | None) -> tuple[int, int]:

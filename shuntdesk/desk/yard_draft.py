@@ -6,6 +6,8 @@ from typing import Any
 
 from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.rules.fields import PLACES, named_by
+from shuntdesk.desk.rules.following import after_facility_change
 from shuntdesk.desk.scenario_edits import replaced
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.diagnosis.yard_defects import has_room
@@ -140,14 +142,8 @@ class YardDraft:
 
     def commit(self, desk: Desk, label: str, *, keep_automatic: bool = False) -> None:
         project, yard = self._project, self.yard()
-        rules = project.settings.rules
-        rules = rules.replace(
-            part_headways=[each for each in rules.part_headways if each[0] in self.parts],
-            no_getting_off=[each for each in rules.no_getting_off if each in self.parts],
-        )
         drawing = () if keep_automatic and not project.drawing else tuple(self.placed.values())
-        changes = {"yard": yard, "settings": project.settings.replace(rules=rules)}
-        real = {name: value for name, value in changes.items() if value != getattr(project, name)}
+        real = {"yard": yard} if yard != project.yard else {}
         commit(desk, label, drawing=drawing, **real)
 
     def _last_place(self, part: int, doomed: Collection[int]) -> Iterator[str]:
@@ -192,12 +188,23 @@ def set_facilities(desk: Desk, label: str, old: Facility | None, *new: Facility)
                         task=task.name,
                     )
                 )
-    commit(desk, label, yard=desk.yard.replace(facilities=facilities))
+    settings = (
+        after_facility_change(desk.project, old, *new) if old and new else desk.project.settings
+    )
+    commit(desk, label, yard=desk.yard.replace(facilities=facilities), settings=settings)
 
 
 def free_id(project: Project, also: Collection[int] = ()) -> int:
-    """Parts and facilities share one series. A plan may still name what has been deleted."""
+    """Parts and facilities share one series. Plans and settings may still name deleted ones."""
+    settings = project.settings
     taken = [0, *also, *project.yard.part, *project.yard.facility]
+    taken += named_by(settings.rules.book, *PLACES)
+    taken += (track for track, _ in settings.four_step.track_penalties)
+    if areas := settings.rules.station.areas:
+        taken += (
+            *areas.platforms,
+            *(n for each in areas.yards for n in each.tracks + each.gateways),
+        )
     for plan in (project.plan, *(variant.plan for variant in project.variants)):
         for action in plan.actions if plan else ():
             taken += (*action.path, action.track or 0, action.gate or 0, action.facility or 0)
