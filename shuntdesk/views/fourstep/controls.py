@@ -1,4 +1,4 @@
-"""The planner's controls: weights, routing parameters, and which type may park where."""
+"""The planner's controls: weights, routing parameters, and a penalty for each track."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -8,16 +8,17 @@ from PySide6.QtWidgets import (
     QGroupBox,
     QSpinBox,
     QTableWidget,
-    QTableWidgetItem,
     QTabWidget,
     QWidget,
 )
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.wording import part_name
-from shuntdesk.model.fourstep import Controls, TrackRule
+from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.project import Project
+from shuntdesk.text import message
 from shuntdesk.views.widgets import column, label, ok_cancel, row
+from shuntdesk.views.widgets.forms import rules_link
 
 _POINTS, _SECONDS = " points", " s"
 _GROUPS = {
@@ -62,47 +63,27 @@ def _box(name: str, unit: str) -> QSpinBox:
 
 
 class TrackTable(QTableWidget):
-    """A row for each parking track: its penalty, and a tick for each type that may park there."""
+    """A row for each parking track, with its penalty."""
 
     def __init__(self, project: Project) -> None:
-        self.tracks = [part.id for part in project.yard.parts if part.parking_allowed]
-        self.types = [type.name for type in project.scenario.unit_types]
-        super().__init__(len(self.tracks), 1 + len(self.types))
-        self.setHorizontalHeaderLabels(["Penalty for a block", *self.types])
-        self.setVerticalHeaderLabels([part_name(project.yard, track) for track in self.tracks])
+        tracks = [part.id for part in project.yard.parts if part.parking_allowed]
+        super().__init__(len(tracks), 1)
+        self.setHorizontalHeaderLabels(["Penalty for a block"])
+        self.setVerticalHeaderLabels([part_name(project.yard, track) for track in tracks])
         self.setTabKeyNavigation(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        self.resizeColumnsToContents()
         self.setColumnWidth(0, 150)
-        self.penalties = {track: _box("unparked", _POINTS) for track in self.tracks}
-        self.ticks = {(t, type): QTableWidgetItem() for t in self.tracks for type in self.types}
-        for n, track in enumerate(self.tracks):
-            self.setCellWidget(n, 0, self.penalties[track])
-            for place, type in enumerate(self.types, start=1):
-                tick = self.ticks[track, type]
-                tick.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsUserCheckable)
-                self.setItem(n, place, tick)
-
-    def _shows(self, rule: TrackRule) -> bool:
-        return not rule.units and rule.type in ("", *self.types)
+        self.penalties = {track: _box("unparked", _POINTS) for track in tracks}
+        for n, box in enumerate(self.penalties.values()):
+            self.setCellWidget(n, 0, box)
 
     def show_controls(self, controls: Controls) -> None:
         for track, box in self.penalties.items():
             box.setValue(sum(points for t, points in controls.track_penalties if t == track))
-        for (track, type), tick in self.ticks.items():
-            rules = [r for r in controls.track_rules if self._shows(r) and r.type in ("", type)]
-            allowed = all((track in rule.tracks) != rule.forbid for rule in rules)
-            tick.setCheckState(Qt.CheckState.Checked if allowed else Qt.CheckState.Unchecked)
 
     def read(self, controls: Controls) -> Controls:
-        """Rules that the table cannot show stay as they are."""
-        rules = [rule for rule in controls.track_rules if not self._shows(rule)]
-        for type in self.types:
-            states = {track: self.ticks[track, type].checkState() for track in self.tracks}
-            if barred := tuple(t for t in states if states[t] is Qt.CheckState.Unchecked):
-                rules.append(TrackRule(tracks=barred, type=type, forbid=True))
         penalties = [(track, box.value()) for track, box in self.penalties.items() if box.value()]
-        return controls.replace(track_rules=tuple(rules), track_penalties=tuple(penalties))
+        return controls.replace(track_penalties=tuple(penalties))
 
 
 class ControlsDialog(QDialog):
@@ -122,7 +103,7 @@ class ControlsDialog(QDialog):
         note = label("One point is a second of driving.", role="muted")
         left, right = column(*groups[:3], spacing=8), column(*groups[3:], note, None, spacing=8)
         weights.setLayout(row(left, right, margin=8))
-        hint = label("A type parks only on the tracks that are ticked for it.", role="muted")
+        hint = rules_link(self, desk, message("The rule book says which type parks where."))
         tracks.setLayout(column(self.tracks, hint, margin=8, spacing=6))
         self.tabs.addTab(weights, "Weights and routing")
         self.tabs.addTab(tracks, "Tracks")

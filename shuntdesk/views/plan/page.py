@@ -32,7 +32,7 @@ class _Legend(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.current().paper)
             area = QRectF(self.rect()).adjusted(10, 0, 0, 0)
-            paint_legend(painter, area, self.desk.scenario, theme.current())
+            paint_legend(painter, area, self.desk.scenario, theme.current(), self.desk.project)
 
 
 class _Dock(QDockWidget):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QWidget
 from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import plan_status, summary, train_name
+from shuntdesk.desk.wording import plan_status, summary, train_name, unmet_text
 from shuntdesk.engine.repair.difference import Change, compare
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def change_cards(project: Project, before: Plan, after: Plan) -> list[Card]:
     clock = WallClock(project)
-    changes = compare(project.yard, project.scenario, before, after)
+    changes = compare(project.yard, project.scenario, before, after, project.settings.rules)
     return [
         Card(
             each,
@@ -84,7 +84,9 @@ def _suggestion_summary(suggestion: "Suggestion") -> str:
     outcome = (
         plural("Leaves {n} conflict", "Leaves {n} conflicts", left) if left else "Conflict-free"
     )
-    return joined([outcome, counts.changes(len(suggestion.changes))], " · ")
+    return joined(
+        [outcome, counts.changes(len(suggestion.changes)), unmet_text(suggestion.unmet)], " · "
+    )
 
 
 class ProposalBar(QFrame):
@@ -105,7 +107,8 @@ class ProposalBar(QFrame):
 
     def _refresh(self) -> None:
         if proposal := self.desk.proposal:
-            was = plan_status(self.desk.project.plan, self.desk.verdict).lower()
+            was: str = plan_status(self.desk.project.plan, self.desk.verdict).lower()
+            was = joined([was, unmet_text(self.desk.verdict.unmet)], " · ")
             now = summary(proposal.plan, proposal.verdict)
             self._text.setText(f"Proposal: {proposal.title.rstrip('.')}. {now} (was {was}).")
         self.setVisible(proposal is not None)

@@ -9,6 +9,8 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.scenario_edits import numbered
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.names import Names
+from shuntdesk.model.rulebook import StandardTaskRule
+from shuntdesk.model.rulebook.standard_tasks import standard_task
 from shuntdesk.model.scenario import Slot, Task, Unit
 from shuntdesk.text import message, sentence
 from shuntdesk.views.scenario_editor.task_terms import TaskEdit
@@ -64,6 +66,14 @@ class FormationEdit(QWidget):
         for n, widget in enumerate(_widgets(new)):
             self._grid.addWidget(widget, line, n)
         self.rows.append(new)
+        new.type.currentIndexChanged.connect(lambda: self._show_standards(new))
+        self._show_standards(new)
+
+    def _show_standards(self, row: UnitRow) -> None:
+        standards = self._desk.project.settings.rules.of(StandardTaskRule)
+        unit_type = self._desk.scenario.unit_type.get(row.type.currentText())
+        for name, edit in row.tasks.items():
+            edit.set_standard(standard_task(standards, name, unit_type) if unit_type else None)
 
     def _remove(self, gone: UnitRow) -> None:
         self.rows.remove(gone)
@@ -132,5 +142,5 @@ def _tasks(row: UnitRow) -> tuple[Task, ...]:
         if edited := wanted[task.name]:
             tasks.append(task if task.name in seen else edited)
         seen.add(task.name)
-    new = (task for task in wanted.values() if task and task.duration and task.name not in seen)
-    return (*tasks, *new)
+    new = (task for task in wanted.values() if task and task.name not in seen)
+    return (*tasks, *(task for task in new if task.duration or row.tasks[task.name].standard))

@@ -124,7 +124,7 @@ class ScenarioEditor(QWidget):
             ListingRow(
                 Selection.of_conflict(c), (clock.render(c.message),), theme.conflict_icon(c.kind)
             )
-            for c in why_impossible(yard, scenario, project.settings.rules)
+            for c in why_impossible(yard, project.problem.scenario, project.settings.rules)
         )
         self.objections.setVisible(bool(self.objections.entries))
         self.closures.fill(

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QSpinBox, QW
 
 from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.rules.following import after_type_change
 from shuntdesk.desk.scenario_edits import with_period, with_type
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats import stock
@@ -93,4 +94,7 @@ class TypeDialog(EditDialog):
             **{field: edit.seconds() or 0 for field, edit in self.times.items()},
         )
         title = f"{'Change' if self._old else 'Add'} type {new.name}"
-        commit(self.desk, title, scenario=with_type(self.desk.scenario, self._old, new))
+        project = self.desk.project
+        scenario = with_type(project.scenario, self._old, new)
+        settings = after_type_change(project, self._old, new) if self._old else project.settings
+        commit(self.desk, title, scenario=scenario, settings=settings)

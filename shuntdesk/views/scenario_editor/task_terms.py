@@ -1,10 +1,11 @@
 """Whether a task may be skipped, and the skills that it takes: a menu beside its duration."""
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
 
+from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario, Task
-from shuntdesk.text import plural
+from shuntdesk.text import duration_text, plural
 from shuntdesk.views.widgets import ask_text, literal, row
 from shuntdesk.views.widgets.forms import DurationEdit
 
@@ -20,6 +21,12 @@ class TaskEdit(QWidget):
         self.duration = DurationEdit(old.duration if old else None, "no")
         self.duration.setAccessibleName(name)
         self.duration.setFixedWidth(84)
+        self.standard: StandardTaskRule | None = None
+        self.tick = QCheckBox()  # a task with a standard time needs no more than this
+        self.tick.setAccessibleName(f"{name}, in its standard time")
+        self.tick.setChecked(old is not None)
+        self.tick.toggled.connect(self._follow_tick)
+        self.duration.textChanged.connect(self._follow_text)
         self.terms, self.menu = QToolButton(), QMenu(self)
         self.terms.setMenu(self.menu)
         self.terms.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -35,10 +42,36 @@ class TaskEdit(QWidget):
         known = [task.skills for task in tasks] + [worker.skills for worker in scenario.workers]
         for skill in sorted(set[str]().union(*known)):
             self._offer(skill)
-        layout = row(self.duration, self.terms, None)
+        layout = row(self.tick, self.duration, self.terms, None)
         layout.setSpacing(0)
         self.setLayout(layout)
+        self.tick.hide()
         self._show_terms()
+
+    def set_standard(self, standard: StandardTaskRule | None) -> None:
+        """The book's rule for this task on the unit's type, if it has one."""
+        left_open = self.duration.text() == duration_text(0)
+        if standard and left_open:
+            self.duration.clear()
+        elif self.standard and not standard and self.tick.isChecked() and not self.duration.text():
+            self.duration.setText(duration_text(0))  # the task stays, for the planner to time
+        elif not self.standard:
+            self.tick.setChecked(bool(self.duration.text()))
+        self.standard = standard
+        self.tick.setVisible(standard is not None)
+        self._follow_tick()
+
+    def _follow_text(self, text: str) -> None:
+        if text:
+            self.tick.setChecked(True)
+
+    def _follow_tick(self) -> None:
+        ticked = self.tick.isChecked()
+        if not ticked:
+            self.duration.clear()
+        usual = duration_text(self.standard.seconds) if self.standard and ticked else "no"
+        self.duration.setPlaceholderText(usual)
+        self.duration.setToolTip("Left empty, it takes its standard time" * bool(self.standard))
 
     def _offer(self, skill: str) -> None:
         action = self.menu.addAction(literal(f"Needs {skill}"))
@@ -64,7 +97,8 @@ class TaskEdit(QWidget):
         self.terms.setText(", ".join(terms) or "…")
 
     def task(self) -> Task | None:
-        if (seconds := self.duration.seconds()) is None:
+        seconds = self.duration.seconds()
+        if seconds is None and not (self.standard and self.tick.isChecked()):
             return None
         skills, optional = tuple(self._skills), self.optional.isChecked()
-        return Task(name=self._name, duration=seconds, skills=skills, optional=optional)
+        return Task(name=self._name, duration=seconds or 0, skills=skills, optional=optional)

@@ -80,6 +80,7 @@ class TrainListing(Listing[ListedTrain]):
 def _entries(desk: Desk) -> Iterator[ListingRow[ListedTrain]]:
     yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
     matched = {match.train: match.units for match in desk.shown_verdict.matches}
+    completed = desk.project.problem.scenario.unit  # with the standard tasks
     of_unit: dict[int, list[Pin]] = defaultdict(list)
     of_train: dict[int, list[Pin]] = defaultdict(list)
     for pin in desk.project.pins:
@@ -96,10 +97,11 @@ def _entries(desk: Desk) -> Iterator[ListingRow[ListedTrain]]:
             units, types = tuple(u.id for u in train.units), [u.type for u in train.units]
             pins = list(dict.fromkeys(pin for unit in units for pin in of_unit[unit]))
             tasks = ", ".join(
-                f"{f'{unit.label}: ' * (len(units) > 1)}{task.name} {duration_text(task.duration)}"
+                f"{f'{unit.label}: ' * (len(units) > 1)}{task.name} {duration_text(full.duration)}"
+                + " (standard)" * (full.duration != task.duration)
                 + " (optional)" * task.optional
                 for unit in train.units
-                for task in unit.tasks
+                for task, full in zip(unit.tasks, completed[unit.id].tasks, strict=True)
             )
         else:
             named = tuple(slot.unit for slot in train.slots if slot.unit is not None)

@@ -39,6 +39,7 @@ _HINTS = {
     "Plan": "The yard and the diagram of the working plan",
     "Trains": "The timetable, closures, unit types and through trains",
     "Yard": "Draw and change the tracks",
+    "Rules": "State how the yard is worked: bans, headways, quiet hours and more",
     "Variants": "Keep, compare and issue plans",
     "Steps": "Plan in four steps, and correct each before the next",
     "Capacity": "Find how many units the yard takes",
@@ -139,6 +140,7 @@ class Commands(dict[str, QAction]):
         menu.addSeparator()
         add("&Import trains from a table…", filing.choose_and_import, "Ctrl+I")
         add("Import trains from the &clipboard…", filing.paste_table, "Ctrl+Shift+V")
+        add("Import a rule &book…", filing.choose_and_import_rules, when=lambda: desk.yard.parts)
         self._menu = menu.addMenu("&Export")
         add("HIP &plan…", export.plan, "Ctrl+E", desk.has_working_plan)
         add("&HIP location, scenario and plan…", export.hip, when=lambda: not desk.proposal)
@@ -146,6 +148,7 @@ class Commands(dict[str, QAction]):
         add("&Move list…", export.move_list, when=desk.has_working_plan)
         add("&Track occupation…", export.occupation, when=desk.has_working_plan)
         add("Pins &file…", export.pins, when=lambda: desk.project.pins)
+        add("&Rule book…", export.rules, when=lambda: desk.book)
         self._menu = menu
         add("&Print…", export.print, "Ctrl+P", desk.has_working_plan)
         menu.addSeparator()

@@ -52,6 +52,8 @@ class Shell(Protocol):
     def add_panel(self, name: str, panel: QWidget) -> None:
         """A dock on the Plan page."""
 
+    def page(self, name: str) -> QWidget: ...
+
     def show_page(self, name: str) -> None: ...
 
     def show_notices(self, notices: Sequence[str]) -> None:

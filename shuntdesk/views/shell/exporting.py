@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk import variants
 from shuntdesk.desk.document import judge
+from shuntdesk.desk.hip_export import export_hip
+from shuntdesk.desk.rule_reports import listed_waivers, rules_left_out
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.timeline.explicit import make_explicit
-from shuntdesk.formats.hip import write_hip, write_plan
+from shuntdesk.formats.hip import write_plan
 from shuntdesk.formats.hip.export import FILE_NAMES
 from shuntdesk.formats.project.pins import write_pins
+from shuntdesk.formats.project.rulebook import write_rules
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import message
@@ -41,14 +44,16 @@ class Exporting:
 
     def _explicit(self) -> tuple[Plan, Verdict]:
         """The working plan as it is written, with the verdict that `check` gives that file."""
-        desk = self.desk
-        plan = make_explicit(desk.yard, desk.scenario, desk.project.plan or Plan())
+        desk, problem = self.desk, self.desk.project.problem
+        plan = make_explicit(desk.yard, problem.scenario, problem.start or Plan(), problem.rules)
         return plan, judge(desk.project.replace(plan=plan), plan)
 
     def plan(self) -> None:
         def write(path: Path) -> None:
             desk, (plan, verdict) = self.desk, self._explicit()
             write_plan(path, desk.yard, desk.scenario, plan, conflict_free=not verdict.conflicts)
+            if left_out := rules_left_out(desk.project.problem, plan_only=True):
+                self.filing.noticed.emit(list(left_out))
 
         self._export("plan", {".json": "HIP plan"}, write)
 
@@ -58,16 +63,8 @@ class Exporting:
         if not name or not filing.may_replace(*(Path(name, each) for each in FILE_NAMES)):
             return
         with filing.guarded(message("The HIP files could not be exported.")):
-            plan, verdict = self._explicit() if desk.project.plan else (None, Verdict())
-            notices = write_hip(
-                Path(name),
-                desk.yard,
-                desk.scenario,
-                plan,
-                conflict_free=not verdict.conflicts,
-                matches=verdict.matches,
-            )
-            filing.noticed.emit(list(notices))
+            written = export_hip(Path(name), desk.project.problem, desk.project.plan)
+            filing.noticed.emit(list(written.notices))
             self._done(Path(name))
 
     def pins(self) -> None:
@@ -75,6 +72,13 @@ class Exporting:
             write_pins(path, self.desk.project.pins, self.desk.yard, self.desk.scenario)
 
         self._export("pins", {".json": "Pins file"}, write)
+
+    def rules(self) -> None:
+        def write(path: Path) -> None:
+            p = self.desk.project
+            self.filing.noticed.emit(list(write_rules(path, p.settings.rules, p.yard, p.scenario)))
+
+        self._export("rules", {".json": "Rule book"}, write)
 
     def move_list(self) -> None:
         from shuntdesk.formats.tables.move_lists import write_move_list
@@ -90,7 +94,8 @@ class Exporting:
         def write(path: Path) -> None:
             desk = self.desk
             wall = WallClock(desk.project).wall
-            writer(path, desk.yard, desk.scenario, desk.project.plan, desk.verdict, wall)
+            plan, waivers = desk.project.plan, listed_waivers(desk.project.problem)
+            writer(path, desk.yard, desk.scenario, plan, desk.verdict, wall, waivers=waivers)
 
         self._export(what, _SHEETS, write)
 

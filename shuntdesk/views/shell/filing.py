@@ -8,19 +8,22 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
-from shuntdesk.desk import editing, opening
+from shuntdesk.desk import counts, editing, opening
+from shuntdesk.desk.commit import attempt
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.rules.commands import import_book
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.formats.project import SUFFIX, read_project, write_project
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
+from shuntdesk.model.rulebook import Rule, StandardTaskRule
 from shuntdesk.text import message, plural
 from shuntdesk.views.shell.autosave import Autosave
 from shuntdesk.views.widgets import tell
 
 _TABLES = "*.csv *.tsv *.txt *.xlsx"
-_OPENABLE = f"Projects, HIP files and tables (*{SUFFIX} *.json {_TABLES});;All files (*)"
+_OPENABLE = f"Projects, HIP files, rules and tables (*{SUFFIX} *.json {_TABLES});;All files (*)"
 _MOST_RECENT = 8
 
 
@@ -116,7 +119,7 @@ class Filing(QObject):
             opened = self._opener.open(paths, before)
             if not opened.fresh:
                 self.desk.change(f"Open {paths[0].name}", **dict(opened.project))
-            elif not self.start(opened.project, opened.path):
+            elif not self.start(opened.project, opened.path, saved=opened.saved):
                 return
             self._remember(paths)
             self.noticed.emit(opened.notices)
@@ -124,6 +127,10 @@ class Filing(QObject):
                 self.desk.say(message("The yard is {location}.", location=opened.location))
             if opened.spare_pins:
                 self._offer_pins(before, opened.spare_pins)
+            if opened.book is not None:
+                self._offer_book(opened.book)
+            if not opened.fresh and self.desk.book != before.settings.rules.book:
+                self.desk.open_rules()
             if opened.table:
                 self.import_table(opened.table)
 
@@ -140,6 +147,31 @@ class Filing(QObject):
         question = message("Keep the pins of {name}?", name=before.name)
         if tell(self.window, question, detail, "Keep", "Leave") == "Keep":
             self.desk.add_pins(*pins)
+
+    def _offer_book(self, rules: tuple[Rule, ...]) -> None:
+        answer = "Replace"
+        if self.desk.book:
+            detail = message(
+                "The file has {new}, and the project has {old}. Add skips those that are in both.",
+                new=counts.rules(len(rules)),
+                old=counts.rules(len(self.desk.book)),
+            )
+            question = message("Add these rules to the book, or replace it?")
+            answer = tell(self.window, question, detail, "Add", "Replace", "Cancel")
+        if answer != "Cancel":
+            attempt(self.desk, import_book, rules, replace=answer == "Replace")
+
+    def choose_and_import_rules(self) -> None:
+        kinds = "Rule books (*.json);;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self.window, "Import rules", str(self.folder), kinds)
+        if not name:
+            return
+        self.settings.setValue("folder", str(Path(name).parent))
+        with self.guarded(message("This rule book cannot be read.")):
+            rules, notices = opening.read_book(Path(name), self.desk.project)
+            self._offer_book(rules.book)
+            self.desk.open_rules()
+            self.noticed.emit(list(notices))
 
     def choose_and_import(self) -> None:
         kinds = f"Tables ({_TABLES});;All files (*)"
@@ -168,7 +200,8 @@ class Filing(QObject):
             return
         with self.guarded(message("This table cannot be read.")):
             desk, wall = self.desk, WallClock(self.desk.project).wall
-            dialog = ImportDialog(desk.yard, desk.scenario, source, self.window, wall)
+            standards = desk.project.settings.rules.of(StandardTaskRule)
+            dialog = ImportDialog(desk.yard, desk.scenario, source, self.window, wall, standards)
             if dialog.exec():
                 self.noticed.emit([editing.import_trains(self.desk, dialog.scenario)])
             dialog.deleteLater()

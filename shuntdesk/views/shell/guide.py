@@ -28,7 +28,15 @@ _TRACK_PLAN = {
     "Wheel, +, -, Home": "Zoom, or show the whole yard",
     "Drag a train": "Put it on another track",
     "Click a numbered route, 1 to 9": "Choose it for the selected move",
-    "Right-click a track": "Pin or forbid it for the selected trains, or close it",
+    "Right-click a track": "Pin or forbid it for the selected trains, close it, or add a rule",
+}
+_RULES = {
+    "Click a track on the plan": "Pick it for the rule in the form",
+    "Click the switch, Space": "Turn a rule off or on",
+    "Click its breaches": "Show them on the Plan page",
+    "Ctrl+D, Del": "Duplicate or remove a rule",
+    "Ctrl+Up, Ctrl+Down": "Move it in the book",
+    "Enter, Esc": "Apply the form, or leave it",
 }
 
 
@@ -54,6 +62,7 @@ def show_guide(parent: QWidget, commands: Mapping[str, QAction]) -> None:
     text.setHtml(
         _table("In the diagram", _MOUSE.items())
         + _table("On the track plan", _TRACK_PLAN.items())
+        + _table("On the Rules page", _RULES.items())
         + _table("Keys", (row for row in keys if row[0]))
     )
     dialog = QDialog(parent)

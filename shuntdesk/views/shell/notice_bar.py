@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QFrame
 
 from shuntdesk.views.widgets import button, label, row, tell
 
+_MOST_LINES = 3
+
 
 class NoticeBar(QFrame):
     """Notices that must not pass unseen, such as what a file could not say."""
@@ -23,7 +25,8 @@ class NoticeBar(QFrame):
 
     def show_notices(self, notices: Sequence[str]) -> None:
         self.notices = list(notices)
-        self._text.setText("\n".join(notices[:2]))
-        self._all.setText(f"Show all {len(notices)}")
-        self._all.setVisible(len(notices) > 2)
+        lines = "\n".join(notices[:2]).splitlines()  # one notice may list a whole rule book
+        self._text.setText("\n".join(lines[:_MOST_LINES]))
+        self._all.setText(f"Show all {len(notices)}" if len(notices) > 2 else "Show all")
+        self._all.setVisible(len(notices) > 2 or len(lines) > _MOST_LINES)
         self.setVisible(bool(notices))

@@ -1,9 +1,9 @@
-"""The project's settings: the search, the rules that HIP JSON lacks, and the calendar."""
+"""The project's settings: the search, what a plan costs, and the calendar."""
 
 import datetime
 from zoneinfo import available_timezones
 
-from PySide6.QtCore import QDate, Qt
+from PySide6.QtCore import QDate
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -12,20 +12,16 @@ from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QFormLayout,
     QGroupBox,
-    QHeaderView,
-    QSpinBox,
-    QStyledItemDelegate,
-    QTableWidget,
-    QTableWidgetItem,
     QWidget,
 )
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.model.problem import Rules, Uncertainty
-from shuntdesk.model.project import Project
-from shuntdesk.model.yard import PartKind
+from shuntdesk.model.problem import Uncertainty
+from shuntdesk.text import message
 from shuntdesk.views.widgets import column, label, ok_cancel, row
+from shuntdesk.views.widgets.forms import rules_link
 
+_RULES_HINT = message("Headways, no getting off and all other rules are in the rule book.")
 _WEIGHTS = {
     "move": "A move",
     "reversal": "A reversal",
@@ -55,59 +51,12 @@ def _group(title: str, *rows: tuple[str, QWidget]) -> QGroupBox:
     return group
 
 
-class _Seconds(QStyledItemDelegate):
-    """Edits a part's own headway; -1 stands for the general one."""
-
-    def createEditor(self, parent: QWidget, *_: object) -> QWidget:
-        box = QSpinBox(parent, minimum=-1, maximum=3600, suffix=" s")
-        box.setSpecialValueText("general")
-        return box
-
-    def displayText(self, value: int, _: object) -> str:
-        return "–" if value < 0 else f"{value} s"
-
-
-class _PartRules(QTableWidget):
-    def __init__(self, project: Project) -> None:
-        rules, headways = project.settings.rules, dict(project.settings.rules.part_headways)
-        parts = [p for p in project.yard.parts if p.kind is not PartKind.BUMPER or p.id in headways]
-        self._parts = sorted(parts, key=lambda part: not (part.length and part.reversal_allowed))
-        super().__init__(len(parts), 3)
-        self.setHorizontalHeaderLabels(["Part", "No getting off", "Own headway"])
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
-        self.setItemDelegateForColumn(2, _Seconds(self))
-        self.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
-        self.setTabKeyNavigation(False)
-        self.setMinimumWidth(340)
-        self.cells = [[QTableWidgetItem(text) for text in (p.name, "", "")] for p in self._parts]
-        for n, part in enumerate(self._parts):
-            name, barred, headway = self.cells[n]
-            name.setFlags(Qt.ItemFlag.ItemIsEnabled)
-            barred.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsUserCheckable)
-            if part.id in rules.no_getting_off:
-                barred.setCheckState(Qt.CheckState.Checked)
-            elif part.reversal_allowed:
-                barred.setCheckState(Qt.CheckState.Unchecked)
-            headway.setData(Qt.ItemDataRole.EditRole, headways.get(part.id, -1))
-            for place, item in enumerate(self.cells[n]):
-                self.setItem(n, place, item)
-
-    def read(self, rules: Rules) -> Rules:
-        lines = {part.id: cells for part, cells in zip(self._parts, self.cells, strict=True)}
-        barred = (id for id in lines if lines[id][1].checkState() is Qt.CheckState.Checked)
-        headways = {id: cells[2].data(Qt.ItemDataRole.EditRole) for id, cells in lines.items()}
-        own = tuple((id, seconds) for id, seconds in headways.items() if seconds >= 0)
-        return rules.replace(no_getting_off=tuple(barred), part_headways=own)
-
-
 class SettingsDialog(QDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         super().__init__(parent)
         self.desk = desk
         self.setWindowTitle("Project settings")
-        project, settings = desk.project, desk.project.settings
+        settings = desk.project.settings
         self.time_limit = _number(settings.time_limit, 0.1, 86_400, 1, " s")
         self.robust = QCheckBox("Optimise also cuts the risk of late departures")
         self.robust.setChecked(settings.robust)
@@ -116,10 +65,8 @@ class SettingsDialog(QDialog):
         self.weights = {
             name: _number(getattr(settings.weights, name), 0, 1000, 3) for name in _WEIGHTS
         }
-        self.headway = _number(settings.rules.headway, 0, 3600, 0, " s")
         self.release = QCheckBox("A move frees each part once it has passed it")
         self.release.setChecked(settings.rules.release_by_part)
-        self.parts = _PartRules(project)
         self._add_calendar()
         buttons = ok_cancel(self)
         left = column(
@@ -135,18 +82,17 @@ class SettingsDialog(QDialog):
                 *((text, self.weights[name]) for name, text in _WEIGHTS.items()),
                 ("", label("No weight ever buys a conflict.", role="muted")),
             ),
+            spacing=8,
+        )
+        right = column(
+            _group("Rules", ("", self.release), ("", rules_link(self, desk, _RULES_HINT))),
             _group(
                 "Calendar", ("", self.dated), ("First day", self.date), ("Time zone", self.zone)
             ),
+            None,
             spacing=8,
         )
-        rules = _group(
-            "Rules",
-            ("Headway", self.headway),
-            ("", self.release),
-            ("", self.parts),
-        )
-        self.setLayout(column(row(left, rules), buttons, margin=12, spacing=10))
+        self.setLayout(column(row(left, right), buttons, margin=12, spacing=10))
 
     def _add_calendar(self) -> None:
         project = self.desk.project
@@ -168,9 +114,7 @@ class SettingsDialog(QDialog):
 
     def accept(self) -> None:
         old = self.desk.project.settings
-        rules = self.parts.read(old.rules).replace(
-            headway=round(self.headway.value()), release_by_part=self.release.isChecked()
-        )
+        rules = old.rules.replace(release_by_part=self.release.isChecked())
         settings = old.replace(
             time_limit=self.time_limit.value(),
             weights=old.weights.replace(**{n: box.value() for n, box in self.weights.items()}),

@@ -63,6 +63,10 @@ def style_sheet(theme: Theme) -> str:
     QPushButton:disabled, QPushButton#primary:disabled, QToolButton#plain:disabled,
     QToolButton#primary:disabled {{ background: transparent; border-color: {line};
         color: {_tint(theme.muted, 0.7)}; }}
+    QPushButton#link {{ border: 1px solid transparent; background: transparent; padding: 1px 0;
+        color: {accent}; }}
+    QPushButton#link:hover, QPushButton#link:focus {{ text-decoration: underline; }}
+    QLabel#fault {{ color: {theme.conflict.name()}; }}
     QLineEdit#search {{ border: 1px solid {line}; border-radius: 4px; padding: 3px;
         background: {paper}; }}
     QLineEdit#search:focus {{ border-color: {accent}; }}

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.desk.wording import busy_span, plan_status
+from shuntdesk.desk.wording import busy_span, plan_status, unmet_text
 from shuntdesk.model.problem import Progress
 from shuntdesk.views.capacity import feature as capacity
 from shuntdesk.views.circulation import feature as circulation
@@ -26,6 +26,7 @@ from shuntdesk.views.plan.page import PlanPage
 from shuntdesk.views.plan.proposal import ProposalBar
 from shuntdesk.views.replanning import panel as replanning
 from shuntdesk.views.robustness import panel as robustness
+from shuntdesk.views.rules import feature as rules
 from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.shell.autosave import Autosave
 from shuntdesk.views.shell.commands import Commands
@@ -51,6 +52,7 @@ FEATURES: tuple[Callable[[Shell], None], ...] = (
     fourstep.install,
     capacity.install,
     circulation.install,
+    rules.install,
 )
 
 
@@ -206,9 +208,11 @@ class MainWindow(QMainWindow):
         desk, job, plan = self.desk, self.solver.job, self.desk.shown_plan
         self.setWindowTitle(f"{self.filing.name.replace('[*]', '[*][*]')}[*] – ShuntDesk")
         self.setWindowModified(desk.modified)
-        figures = [counts.units(len(desk.scenario.unit))]
+        figures: list[str] = [counts.units(len(desk.scenario.unit))]
         if plan:
             figures += counts.moves(plan.moves), counts.reversals(plan.reversals)
+        if unmet := unmet_text(desk.shown_verdict.unmet):
+            figures.append(unmet)
         self._figures.setText(" · ".join(figures))
         self._progress.setVisible(job is not None)
         self.plan_page.diagram.show_news(f"{job.doing}…" if job else "")

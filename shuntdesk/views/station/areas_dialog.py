@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from shuntdesk.desk.rules.drafts import RuleDraft, new_draft
 from shuntdesk.engine.solvers.station.areas import area_errors, areas_of, derive_areas
 from shuntdesk.model.project import Project
 from shuntdesk.model.station import USUAL_MINIMUM_TIME, Areas, Objective, Station, YardArea
@@ -78,6 +79,7 @@ class AreasDialog(QDialog):
         self.yard, self.station = project.yard, project.settings.rules.station
         self.derived = derive_areas(project.yard, project.scenario)
         self.yards: list[YardArea] = []
+        self.ban: RuleDraft | None = None  # that the planner asked to begin
         self._filling = False
         parts = sorted(project.yard.parts, key=lambda part: natural_order(part.name))
         tracks = [part for part in parts if part.kind is PartKind.TRACK]
@@ -85,7 +87,8 @@ class AreasDialog(QDialog):
         self.tracks = CheckList("Tracks", ((p.id, p.name) for p in tracks if p.parking_allowed))
         joints = ((p.id, p.name) for p in parts if p.kind is not PartKind.BUMPER)
         self.gateways = CheckList("Gateways", joints)
-        self.types = CheckList("Tied types", ((name, name) for name in project.scenario.unit_type))
+        self.tie_button = button("Keep types out of this yard…", self._ban)
+        self.tie_button.setToolTip("Keep these settings, and add a ban on the Rules page")
         self.list, self.name = QListWidget(), QLineEdit()
         self.list.setAccessibleName("Yards")
         self.capacity = _spin(" m", 1_000_000, 50, "The length of its tracks")
@@ -110,7 +113,7 @@ class AreasDialog(QDialog):
         self.faults = label(role="heading", wrap=True)
         self.buttons = ok_cancel(self)
         self.ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
-        for each in (self.add_button, self.remove_button, self.derive_button):
+        for each in (self.add_button, self.remove_button, self.derive_button, self.tie_button):
             each.setAutoDefault(False)
         self._lay_out()
         self._connect()
@@ -122,10 +125,11 @@ class AreasDialog(QDialog):
         own.addRow("&Capacity", self.capacity)
         own.addRow("&Least time in the yard, without tasks", self.minimum)
         own.addRow("&Follow-up time at a gateway", self.follow_up)
+        own.addRow("Types", self.tie_button)
         rules.addRow("&Route for", self.objective)
         rules.addRow("Time to &spare counts up to", self.slack)
         rules.addRow("", self.via_platform)
-        lists = (self.tracks, self.gateways, self.types)
+        lists = (self.tracks, self.gateways)
         ticks = row(*(column(label(each.accessibleName()), each, spacing=4) for each in lists))
         self._own = QWidget()
         self._own.setLayout(column(ticks, own, spacing=8))
@@ -141,7 +145,7 @@ class AreasDialog(QDialog):
 
     def _connect(self) -> None:
         self.list.currentRowChanged.connect(self._show_yard)
-        for ticks in (self.platforms, self.tracks, self.gateways, self.types):
+        for ticks in (self.platforms, self.tracks, self.gateways):
             ticks.itemChanged.connect(self._read)
         for box in (self.capacity, self.minimum, self.follow_up, self.slack):
             box.valueChanged.connect(self._read)
@@ -168,7 +172,6 @@ class AreasDialog(QDialog):
         self.name.setText(area.name)
         self.tracks.fill(area.tracks)
         self.gateways.fill(area.gateways)
-        self.types.fill(area.types)
         self.capacity.setValue(-1 if area.capacity is None else round(area.capacity))
         self.minimum.setValue(area.minimum_time)
         self.follow_up.setValue(area.follow_up)
@@ -183,7 +186,6 @@ class AreasDialog(QDialog):
                 name=self.name.text().strip(),
                 tracks=self.tracks.ticked(),
                 gateways=self.gateways.ticked(),
-                types=self.types.ticked(),
                 capacity=None if self.capacity.value() < 0 else self.capacity.value(),
                 minimum_time=self.minimum.value(),
                 follow_up=self.follow_up.value(),
@@ -199,6 +201,7 @@ class AreasDialog(QDialog):
         faults = area_errors(self.yard, areas)
         self.faults.setText(" ".join(["✕", *faults[:3]]) if faults else "")
         self.ok.setEnabled(not faults)
+        self.tie_button.setEnabled(not faults)
         self.slack.setEnabled(objective is Objective.SLACK)
         self.station = Station(
             # Areas that are left as derived go on following the location when that is edited.
@@ -207,6 +210,11 @@ class AreasDialog(QDialog):
             slack_cap=self.slack.value(),
             empty_stock_via_platform=self.via_platform.isChecked(),
         )
+
+    def _ban(self) -> None:
+        tracks = self.yards[self.list.currentRow()].tracks
+        self.ban = new_draft("ban", tracks=tracks, spares_last_move=True)
+        self.accept()
 
     def _add(self) -> None:
         self.yards.append(YardArea(name=f"Yard {len(self.yards) + 1}", tracks=()))

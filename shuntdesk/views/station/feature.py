@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk.document import Selection, Topic
 from shuntdesk.desk.routing import PlanYardsJob, RouteStationJob, is_station, problem_without_pins
+from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine.solvers.station.areas import areas_of, capacity
 from shuntdesk.engine.solvers.station.free_windows import FreeWindows, RouteAlternative, ranked
 from shuntdesk.engine.solvers.station.load import yard_load
@@ -189,6 +190,8 @@ class StationFeature(QObject):
         if dialog.exec():
             rules = settings.rules.replace(station=dialog.station)
             self.desk.change("Platforms and yards", settings=settings.replace(rules=rules))
+            if dialog.ban:
+                self.desk.open_rules(dialog.ban)
         dialog.deleteLater()
 
     def route(self) -> None:
@@ -267,8 +270,10 @@ class StationFeature(QObject):
             return
         if filing.may_replace(Path(name, "location.json"), Path(name, "scenario.json")):
             with filing.guarded(message("The yards could not be exported.")):
-                yard, scenario = reduced_problem(desk.yard, desk.scenario, routing)
-                filing.noticed.emit(list(write_hip(Path(name), yard, scenario, None)))
+                problem = desk.project.problem
+                yard, scenario = reduced_problem(problem.yard, problem.scenario, routing)
+                notices = write_hip(Path(name), yard, scenario, None)
+                filing.noticed.emit([*notices, *rules_left_out(problem)])
                 desk.say(
                     message(
                         "Exported the yards, with the routes as fixed traffic, to {name}.",

@@ -1,5 +1,7 @@
 """The import dialog: a table's cells, what each column means, and what is wrong in which row."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -38,11 +40,13 @@ from shuntdesk.formats.tables.timetable.columns import (
     ColumnLayout,
     guess_layout,
     layout_under,
+    task_headings,
 )
 from shuntdesk.formats.tables.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.formats.tables.timetable.rows import ImportReport, RowError
 from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import clock_text, sentence
@@ -110,11 +114,13 @@ class ImportDialog(QDialog):
         source: Path | str,
         parent: QWidget | None = None,
         wall: Wall = float,
+        standards: Sequence[StandardTaskRule] = (),
     ) -> None:
         super().__init__(parent)
         self.scenario = base
         self.notices: tuple[str, ...] = ()
         self._yard, self._base, self._source, self._wall = yard, base, source, wall
+        self._standards, self._tasks = standards, task_headings(yard, standards)
         self._found: Scenario | None = None
         self._grids: list[Grid] = []
         self._layouts: list[ColumnLayout] = []
@@ -210,7 +216,7 @@ class ImportDialog(QDialog):
             )
         except InputError as error:
             self._grids, self._unreadable = [Grid([])], str(error)
-        self._layouts = [_layout_for(grid, before) for grid in self._grids]
+        self._layouts = [_layout_for(grid, before, self._tasks) for grid in self._grids]
         known = [n for n, layout in enumerate(self._layouts) if layout.header is not None]
         self._included = set(known or [0])
         self.sheet.clear()
@@ -267,16 +273,18 @@ class ImportDialog(QDialog):
     def _choose(self) -> None:
         chosen = self.sender()
         assert isinstance(chosen, QComboBox)
-        for other in self.choosers:  # a meaning belongs to one column
+        may_repeat = MEANINGS[chosen.currentIndex()] is Column.TASK
+        for other in () if may_repeat else self.choosers:  # a meaning belongs to one column
             if other is not chosen and other.currentIndex() == chosen.currentIndex():
                 other.setCurrentIndex(0)
         n, columns = self.sheet.currentIndex(), [MEANINGS[c.currentIndex()] for c in self.choosers]
-        self._layouts[n] = ColumnLayout(self._layouts[n].header, tuple(columns))
+        self._layouts[n] = replace(self._layouts[n], columns=tuple(columns))
         self._check()
 
     def _move_header(self, number: int) -> None:
         n = self.sheet.currentIndex()
-        self._layouts[n] = layout_under(self._grids[n].rows, number - 1 if number else None)
+        header = number - 1 if number else None
+        self._layouts[n] = layout_under(self._grids[n].rows, header, self._tasks)
         self._show_sheet()
 
     def _include_sheet(self) -> None:
@@ -289,7 +297,8 @@ class ImportDialog(QDialog):
             report.fault(self._unreadable)
         tables = [(self._grids[each], self._layouts[each]) for each in sorted(self._included)]
         rows = rows_of_sheets([table for table in tables if any(map(any, table[0].rows))], report)
-        self._found = build(rows, self._yard, self._base, report, self.keep.isChecked(), self._wall)
+        keep = self.keep.isChecked()
+        self._found = build(rows, self._yard, self._base, report, keep, self._wall, self._standards)
         self.notices = tuple(map(_sentence, report.notices))
         self.preview.show(self._grids[n], self._layouts[n], report.faults)
         self.messages.clear()
@@ -318,12 +327,14 @@ class ImportDialog(QDialog):
             self.table.setCurrentIndex(self.preview.index(fault.row - 1, column))
 
 
-def _layout_for(grid: Grid, before: list[tuple[Grid, ColumnLayout]]) -> ColumnLayout:
+def _layout_for(
+    grid: Grid, before: list[tuple[Grid, ColumnLayout]], tasks: Sequence[str]
+) -> ColumnLayout:
     for old, layout in before:
         top = slice((layout.header or 0) + 1)
         if layout.header is not None and (old.sheet, old.rows[top]) == (grid.sheet, grid.rows[top]):
             return layout
-    return guess_layout(grid.rows)
+    return guess_layout(grid.rows, tasks)
 
 
 def _bold() -> QFont:

@@ -8,6 +8,7 @@ from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.pinning import PinOffer, is_stopping_track
 from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.model.pins import TrackPin
+from shuntdesk.views.rules.menus import add_track_rules
 from shuntdesk.views.trackplan.canvas import YardCanvas
 from shuntdesk.views.trackplan.rerouting import move_stay
 from shuntdesk.views.widgets import literal
@@ -25,6 +26,7 @@ def fill(menu: QMenu, canvas: YardCanvas, track: int | None) -> None:
             _add_track_pins(menu, desk, track)
         fill_menu(menu, desk, Selection(track=track), desk.clock)
         menu.addAction("Close it for works…", partial(_close, canvas, track))
+        add_track_rules(menu, desk, track)
     menu.addSeparator()
     menu.addAction("Show the whole yard", canvas.fit)
 

@@ -2,22 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from PySide6.QtCore import (
     QAbstractListModel,
     QModelIndex,
     QPersistentModelIndex,
+    QPoint,
     QRect,
     QSize,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QFont, QFontMetrics, QIcon, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from shuntdesk.views.widgets import theme
 
 Index = QModelIndex | QPersistentModelIndex
+Zone = Literal["icon", "link", "text"]
 ROOT = QModelIndex()
 _PAD, _ICON = 7, 18
 _WRAP = Qt.TextFlag.TextWordWrap
@@ -30,6 +33,8 @@ class Card:
     text: str = ""
     aside: str = ""  # to the right of the heading
     icon: QIcon | None = None
+    link: QColor | None = None  # the aside's colour, if it can be clicked
+    muted: bool = False
 
 
 class _CardModel(QAbstractListModel):
@@ -57,7 +62,7 @@ class _CardDelegate(QStyledItemDelegate):
 
     def _boxes(self, card: Card, top: int) -> tuple[QRect, QRect]:
         metrics = self._view.fontMetrics()
-        left = _PAD + (_ICON + _PAD) * (card.icon is not None)
+        left = _PAD + (self._view.icon_width + _PAD) * (card.icon is not None)
         width = self._view.viewport().width() - left - _PAD
         aside = metrics.horizontalAdvance(card.aside) + _PAD * bool(card.aside)
         head = QRect(left, top + _PAD, width - aside, 0)
@@ -65,6 +70,14 @@ class _CardDelegate(QStyledItemDelegate):
         body = QRect(left, head.bottom() + 2, width, 0)
         body.setHeight(metrics.boundingRect(body, _WRAP, card.text).height() if card.text else 0)
         return head, body
+
+    def zone(self, card: Card, top: int, at: QPoint) -> Zone:
+        head, _ = self._boxes(card, top)
+        if at.y() > top + 2 * _PAD + _ICON:
+            return "text"
+        if card.icon and at.x() < head.left():
+            return "icon"
+        return "link" if card.link and at.x() > head.right() else "text"
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         return QSize(1, self._boxes(self._view.cards[index.row()], 0)[1].bottom() + _PAD + 1)
@@ -78,19 +91,23 @@ class _CardDelegate(QStyledItemDelegate):
         painter.setPen(colours.grid)
         painter.drawLine(rect.bottomLeft(), rect.bottomRight())
         if card.icon:
-            card.icon.paint(painter, QRect(_PAD, head.top() - 1, _ICON, _ICON))
+            card.icon.paint(painter, QRect(_PAD, head.top() - 1, self._view.icon_width, _ICON))
         painter.setFont(self._bold())
-        painter.setPen(colours.text)
+        painter.setPen(colours.muted if card.muted else colours.text)
         painter.drawText(head, _WRAP, card.heading)
         painter.setFont(self._view.font())
         painter.drawText(body, _WRAP, card.text)
-        painter.setPen(colours.muted)
+        font = self._view.font()
+        font.setUnderline(card.link is not None)
+        painter.setFont(font)
+        painter.setPen(card.link or colours.muted)
         head.setRight(body.right())
         painter.drawText(head, Qt.AlignmentFlag.AlignRight, card.aside)
 
 
 class CardList(QListView):
     chosen = Signal(object)  # a card's value, when the planner clicks it or arrows to it
+    icon_width = _ICON
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -98,7 +115,8 @@ class CardList(QListView):
         self._model = _CardModel(self)
         self._quiet = False
         self.setModel(self._model)
-        self.setItemDelegate(_CardDelegate(self))
+        self._delegate = _CardDelegate(self)
+        self.setItemDelegate(self._delegate)
         self.setAccessibleName(name)
         self.setFrameShape(QListView.Shape.NoFrame)
         self.setResizeMode(QListView.ResizeMode.Adjust)
@@ -116,6 +134,12 @@ class CardList(QListView):
     @property
     def values(self) -> list[object]:
         return [self.cards[index.row()].value for index in self.selectedIndexes()]
+
+    def card_at(self, at: QPoint) -> tuple[Card, Zone] | None:
+        if not (index := self.indexAt(at)).isValid():
+            return None
+        card = self.cards[index.row()]
+        return card, self._delegate.zone(card, self.visualRect(index).top(), at)
 
     def show_cards(self, cards: Sequence[Card], placeholder: str = "") -> None:
         self._model.beginResetModel()

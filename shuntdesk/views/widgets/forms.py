@@ -22,7 +22,7 @@ from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import duration_text, message
-from shuntdesk.views.widgets import column, label, ok_cancel, theme
+from shuntdesk.views.widgets import button, column, label, ok_cancel, row, theme
 
 
 class EditDialog(QDialog):
@@ -57,6 +57,22 @@ class EditDialog(QDialog):
             self.complaint.show()
         else:
             super().accept()
+
+
+def rules_link(dialog: QDialog, desk: Desk, hint: str) -> QWidget:
+    """Says what the rule book holds, with a button that is OK and then goes there."""
+
+    def go() -> None:
+        dialog.accept()
+        desk.open_rules()
+
+    link, way = QWidget(), button("Go to the rules", go)
+    way.setAutoDefault(False)
+    way.setToolTip("Keep these settings, and open the Rules page")
+    layout = row(label(hint, role="muted", wrap=True), way)
+    layout.setStretch(0, 1)
+    link.setLayout(layout)
+    return link
 
 
 class TimeEdit(QLineEdit):

@@ -191,12 +191,9 @@ def test_the_wheel_zooms_about_the_mouse_and_an_edit_keeps_the_zoom(planner):
     assert diagram.frame.time(at.x()) == pytest.approx(time)
 
 
-def test_settings_are_one_step_and_reach_checker_and_clock(planner, dialogs):
+def test_settings_are_one_step_and_reach_the_clock(planner, dialogs):
     def fill_in(dialog):
-        dialog.headway.setValue(900)
         dialog.weights["move"].setValue(2)
-        dialog.parts.item(1, 1).setCheckState(Qt.CheckState.Checked)
-        dialog.parts.item(2, 2).setData(Qt.ItemDataRole.EditRole, 0)
         dialog.release.click()
         dialog.dated.setChecked(True)
         dialog.date.setDate(datetime.date(2026, 3, 29))
@@ -207,9 +204,7 @@ def test_settings_are_one_step_and_reach_checker_and_clock(planner, dialogs):
     dialogs.expect(fill_in)
     planner.keys("Ctrl+,")
     settings = desk.project.settings
-    assert (settings.weights.move, settings.rules.no_getting_off) == (2, (11,))
-    assert (settings.rules.part_headways, settings.rules.release_by_part) == (((12, 0),), True)
-    assert desk.verdict.conflicts  # moves follow each other within 850 s
+    assert (settings.weights.move, settings.rules.release_by_part) == (2, True)
     desk.set_clock(2.5 * 3600)
     assert planner.page.playbar.time.text() == "03:30:00  Sun 29 Mar"
     planner.tool("Undo")

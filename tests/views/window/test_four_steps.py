@@ -1,8 +1,9 @@
 import pytest
-from PySide6.QtCore import Qt
 
-from shuntdesk.model.fourstep import Controls, TrackRule
+from shuntdesk.desk.rules.commands import add
+from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.pins import MatchingPin
+from shuntdesk.model.rulebook import ParkOnRule
 from tests.builders import arrival, fan, unit
 from tests.desk.nights import parked, small_night
 from tests.views.window.planner import choose, click, click_row, press_button
@@ -69,16 +70,15 @@ def test_controls_are_part_of_the_project_and_one_click_finishes_the_plan(planne
     def edit(dialog):
         dialog.boxes["mixed_track"].setValue(700)
         dialog.tracks.penalties[12].setValue(50)
-        dialog.tracks.ticks[11, "V-4"].setCheckState(Qt.CheckState.Unchecked)
         press_button(dialog, "OK")
 
     desk, night = planner.desk, small_night().scenario
     dirty = night.replace(arrivals=(arrival(101, 1000, unit(1, clean=600)), *night.arrivals[1:]))
     desk.change("Clean", yard=fan(250, 250, 250, cleaning=(13,)), scenario=dirty, plan=None)
+    add(desk, ParkOnRule(types=("V-4",), tracks=(11,), avoid=True, cost=20))
     dialogs.expect(edit)
     press(planner, "Controls…")
-    rule = TrackRule(tracks=(11,), type="V-4", forbid=True)
-    wanted = Controls(mixed_track=700, track_penalties=((12, 50),), track_rules=(rule,))
+    wanted = Controls(mixed_track=700, track_penalties=((12, 50),))
     assert desk.project.settings.four_step == wanted
     press(planner, "Run all four steps")
     assert parked(desk.verdict, 3).track == 13

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from shuntdesk.desk.document import Selection
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.project import Project, Settings
+from shuntdesk.model.rulebook import BanRule
 from shuntdesk.views.station.feature import StationFeature
 from tests.station.stations import FAR, NEAR, NECK, P1, comes, dirty, goes, moves, passing, station
 from tests.views.window.planner import click, click_row, press_button
@@ -101,13 +102,14 @@ def test_the_areas_are_corrected_in_one_step_to_undo(at_a_station, dialogs):
         assert "has no tracks" in dialog.faults.text()
         assert not dialog.ok.isEnabled()
         toggle(dialog.tracks, 0)
-        toggle(dialog.types, 0)
         QTest.keyClicks(dialog.name, " <b>side")
-        press_button(dialog, "OK")
+        press_button(dialog, "Keep types out of this yard…")
 
     dialogs.expect(correct)
     planner.window.commands["Platforms and yards"].trigger()
     near = planner.desk.project.settings.rules.station.areas.yards[0]
-    assert (near.name, near.tracks, near.types) == ("Near <b>side", (NEAR,), ("S-4",))
+    assert (near.name, near.tracks) == ("Near <b>side", (NEAR,))
+    form = planner.window.page("Rules").editor.form
+    assert form.isVisible() and form.rule == BanRule(tracks=(NEAR,), spares_last_move=True)
     planner.desk.undo()
     assert planner.desk.project is before

@@ -1,0 +1,61 @@
+"""The track plan beside a rule's form."""
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from shuntdesk.desk.document import Desk
+from shuntdesk.model.base import SIDES
+from shuntdesk.model.rules import MOST_RULES
+from shuntdesk.text import message
+from shuntdesk.views.rules.form import RuleForm
+from shuntdesk.views.trackplan.picker import TrackPicker
+from shuntdesk.views.trackplan.rails import tag
+from shuntdesk.views.widgets import theme
+
+_HINTS = {
+    "tracks": message("Click a track to add it or take it out"),
+    "except_tracks": message("Click the tracks to leave out"),
+    "parts": message("Click where the route begins and where it ends"),
+    "origin": message("Click the track at one end"),
+    "destination": message("Click the track at the other end"),
+    "routes": message("Click what the chosen route passes"),
+}
+
+
+class RulePlan(TrackPicker):
+    """Lights the form's parts, says what a click is for, and marks the sides that it speaks of."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.hint, self._sides = "", False
+
+    def follow(self, form: RuleForm | None, at: int | None) -> None:
+        """`at` is the place in the book of the rule that the form changes."""
+        picking = form.picking if form else None
+        self.highlight(form.lit_parts() if form else ())
+        self.allow(form.offered[picking.field.name] if form and picking else None)
+        self._sides = bool(form and any(e.field.choices == SIDES for e in form.edits.values()))
+        if form and picking:
+            self.hint = _HINTS[picking.field.name]
+        else:
+            self.hint = "" if form else message("Click a track for its rules")
+        rules, old = self.desk.project.settings.rules, self.desk.book
+        new = (form.rule,) if form and form.rule and not form.faults else ()
+        book = old + new if at is None or not new else old[:at] + new + old[at + 1 :]
+        self.preview(rules.replace(book=book[-MOST_RULES:]) if book != old else None)
+
+    def paint_over(self, painter: QPainter, colours: theme.Theme) -> None:
+        super().paint_over(painter, colours)
+        drawing = self.drawing
+        for part in self.lit if self._sides else ():
+            for side in SIDES if part in drawing.placed else ():
+                at = self.camera.at(drawing.end((part, side)))
+                at += QPointF(13 * drawing.heading((part, side)), 0)
+                tag(painter, side, at, colours.paper, colours.accent)
+        painter.setFont(theme.font(12))
+        painter.setPen(colours.accent if drawing.placed else colours.muted)
+        room = QRectF(self.rect()).adjusted(10, 0, -110, -4)
+        if drawing.placed:
+            painter.drawText(room, Qt.AlignmentFlag.AlignBottom, self.hint)
+        else:
+            painter.drawText(room, Qt.AlignmentFlag.AlignCenter, "No tracks yet")
