@@ -63,7 +63,7 @@ def run(options: Namespace, console: Console) -> int:
     files = [path for path in (options.output, options.write_station) if path]
     reduced = [options.reduced / n for n in ("location.json", "scenario.json") if options.reduced]
     inputs = (options.location, options.scenario, options.pins, options.start, options.station)
-    refuse_to_overwrite(files + reduced, inputs)
+    refuse_to_overwrite(files + reduced, (*inputs, options.rules))
     for path in files:
         check_writable(path)
     if options.write_station:

@@ -10,7 +10,8 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 
 # Outside the yards' tracks. The order of a unit's tasks, the room on a yard's track and the
-# calendars of facilities and people are left to the search, which finishes a routing.
+# calendars of facilities and people are left to the search, which finishes a routing. Of the
+# sequences it keeps only the time to prepare a departure. `obeyed.py` lists the kinds of rule.
 OBEYS = frozenset(
     {Primitive.PERMISSION, Primitive.DURATION, Primitive.SEPARATION, Primitive.CALENDAR}
 )

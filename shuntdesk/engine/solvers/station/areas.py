@@ -5,6 +5,7 @@ This reads the location's own flags and not the permissions, since those depend 
 
 import re
 from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 from shuntdesk.engine.operations import TrackGraph, TrackRoom
 from shuntdesk.model.base import millimetres
@@ -54,11 +55,25 @@ def derive_areas(yard: Yard, scenario: Scenario) -> Areas:
     return Areas(platforms=tuple(sorted(platforms)), yards=tuple(yards))
 
 
-def capacity(yard: Yard, area: YardArea) -> int:
-    """In millimetres."""
+class YardRoom(NamedTuple):
+    """Trains fit if their lengths, each with a `gap`, come to no more than `total`. Millimetres."""
+
+    total: int
+    gap: int
+
+
+def yard_room(area: YardArea, room: TrackRoom) -> YardRoom:
+    """The last train on each track needs no gap. A capacity that the planner gave is all train."""
     if area.capacity is not None:
-        return millimetres(area.capacity)
-    return sum(map(TrackRoom(yard, Rules()).length, area.tracks))
+        return YardRoom(millimetres(area.capacity), 0)
+    gap = min(map(room.gap, area.tracks), default=0)
+    return YardRoom(sum(max(room.usable(track), 0) + gap for track in area.tracks), gap)
+
+
+def capacity(yard: Yard, area: YardArea, rules: Rules | None = None) -> int:
+    """In millimetres, less what the rules keep clear at the tracks' ends."""
+    total, gap = yard_room(area, TrackRoom(yard, rules or Rules()))
+    return total - gap * len(area.tracks)
 
 
 def area_errors(yard: Yard, areas: Areas) -> list[Message]:

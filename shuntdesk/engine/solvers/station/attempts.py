@@ -201,7 +201,8 @@ def _widen_margins(
     timetable, routes, preferred = attempt.instance.timetable, {}, {}
     for journey, trip in budget.checked(solution.trips.items()):
         others = timetable.to_other_tracks(journey, trip.route, not journey.inbound)
-        furthest = trip.route if journey.pinned else max(others, key=lambda route: route.effort)
+        furthest = max(others, key=lambda route: (-route.price, route.effort), default=trip.route)
+        furthest = trip.route if journey.pinned else furthest
         routes[journey] = list(dict.fromkeys([furthest, trip.route]))
         preferred[journey] = replace(trip, route=furthest)
     kept = [link for link in attempt.matching.links if link not in solution.broken]

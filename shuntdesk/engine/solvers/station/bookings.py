@@ -5,9 +5,13 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from shuntdesk.engine.operations import Leg, Operations, Reservations
+from shuntdesk.engine.operations import Consist, Leg, Operations, Reservations
+from shuntdesk.engine.operations.crowding import crowded_spans
+from shuntdesk.model.base import Side
+from shuntdesk.model.rulebook import QuietRule
 
 FOREVER = 2**40
+UNDER_WAY = -FOREVER  # in place of a part: every move holds it, where only so many may at once
 Span = tuple[int, int]  # both ends included
 Spans = list[Span]  # in order, and apart
 
@@ -20,6 +24,7 @@ class PartHold(NamedTuple):
     end: int
     standing: bool = False
     owner: Hashable = None
+    side: Side | None = None  # by which a move enters
 
 
 def merged(spans: Iterable[Span]) -> Spans:
@@ -61,10 +66,18 @@ class Locking:
             operations.driving,
             reservations or operations.reservations,
         )
-        # The model has one resource for each part, whichever way the trains pass it.
-        self.headway = operations.headways.most
+        self.headways = operations.headways
         self._locks: dict[Leg, tuple[tuple[int, int], ...]] = {}
-        self._starts: dict[Leg, Spans] = {}
+        self._starts: dict[tuple[Leg, Hashable], Spans] = {}
+        self._has_waivers = any(rule.waived for rule in operations.rules.hard(QuietRule))
+
+    def key(self, leg: Leg, consist: Consist) -> tuple[Leg, Hashable]:
+        """Only a waiver of quiet hours gives one train other times than another."""
+        return leg, self._has_waivers and consist
+
+    def sides(self, leg: Leg) -> Iterator[Side | None]:
+        """By which it enters each part that it locks."""
+        return (lock.side for lock in self._driving.locks(leg.path))
 
     def locks(self, leg: Leg) -> tuple[tuple[int, int], ...]:
         """Each part, with the seconds from the move's start to its release."""
@@ -74,19 +87,21 @@ class Locking:
         return self._locks[leg]
 
     def holds(self, leg: Leg, start: int, owner: Hashable = None) -> Iterator[PartHold]:
-        for part, seconds in self.locks(leg):
-            yield PartHold((part,), start, start + seconds, owner=owner)
+        for (part, seconds), side in zip(self.locks(leg), self.sides(leg), strict=True):
+            yield PartHold((part,), start, start + seconds, owner=owner, side=side)
+        if self.headways.moves_at_once:
+            yield PartHold((UNDER_WAY,), start, start + leg.seconds, owner=owner)
 
-    def starts(self, leg: Leg) -> Spans:
-        if leg not in self._starts:
-            self._starts[leg] = _outside(
+    def starts(self, leg: Leg, consist: Consist) -> Spans:
+        if (key := self.key(leg, consist)) not in self._starts:
+            self._starts[key] = _outside(
                 {
                     (start - (leg.seconds - early) + 1, end - 1)
-                    for blocks, early in self.reservations.against_move(leg.path)
+                    for blocks, early in self.reservations.against_move(leg.path, consist)
                     for start, end in blocks
                 }
             )
-        return self._starts[leg]
+        return self._starts[key]
 
 
 class PartBookings:
@@ -95,7 +110,7 @@ class PartBookings:
     def __init__(self, locking: Locking, holds: Iterable[PartHold] = ()) -> None:
         self.locking, self._fixed = locking, locking.reservations
         self._on: defaultdict[int, list[PartHold]] = defaultdict(list)
-        self._starts: dict[Leg, Spans] = {}
+        self._starts: dict[tuple[Leg, Hashable], Spans] = {}
         self._gaps: dict[int, Spans] = {}
         self.add(holds)
 
@@ -109,20 +124,25 @@ class PartBookings:
                     self._on[part].append(hold)
 
     def release(self, owner: Hashable, parts: Iterable[int]) -> None:
-        for part in parts:
+        for part in (*parts, UNDER_WAY):
             self._on[part] = [hold for hold in self._on[part] if hold.owner != owner]
         self.add(())
 
-    def starts(self, leg: Leg) -> Spans:
-        """When the leg may begin."""
-        if leg not in self._starts:
-            free, barred = self.locking.starts(leg), {span for span, _ in self._barred(leg)}
-            self._starts[leg] = common(_outside(barred), free) if barred else free
-        return self._starts[leg]
+    @property
+    def moves(self) -> list[PartHold]:
+        """The settled moves, if there is a limit on those at once."""
+        return self._on[UNDER_WAY]
 
-    def is_free(self, leg: Leg, start: int, owner: Hashable) -> bool:
-        return self._fixed.may_move(leg.path, start, start + leg.seconds) and not any(
-            low <= start <= high and hold.owner != owner for (low, high), hold in self._barred(leg)
+    def starts(self, leg: Leg, consist: Consist) -> Spans:
+        """When the leg may begin."""
+        if (key := self.locking.key(leg, consist)) not in self._starts:
+            free, barred = self.locking.starts(leg, consist), set(self._barred(leg, self))
+            self._starts[key] = common(_outside(barred), free) if barred else free
+        return self._starts[key]
+
+    def is_free(self, leg: Leg, consist: Consist, start: int, owner: Hashable) -> bool:
+        return self._fixed.may_move(leg.path, start, start + leg.seconds, consist) and not any(
+            low <= start <= high for low, high in self._barred(leg, owner)
         )
 
     def is_clear(self, track: int, start: int, end: int, owner: Hashable) -> bool:
@@ -130,12 +150,17 @@ class PartBookings:
         met = any(hold.start < end and start < hold.end for hold in others)
         return not met and self._fixed.may_stand(track, start, end)
 
-    def _barred(self, leg: Leg) -> Iterator[tuple[Span, PartHold]]:
-        for part, seconds in self.locking.locks(leg):
-            headway = self.locking.headway(part)
+    def _barred(self, leg: Leg, owner: Hashable) -> Iterator[Span]:
+        """The starts that the holds of all but the `owner` rule out."""
+        locking = self.locking
+        for (part, seconds), side in zip(locking.locks(leg), locking.sides(leg), strict=True):
             for hold in self._on[part]:
-                gap = 0 if hold.standing else headway
-                yield (hold.start - seconds - gap + 1, hold.end + gap - 1), hold
+                if hold.owner != owner:
+                    gap = 0 if hold.standing else locking.headways.between(part, side, hold.side)
+                    yield hold.start - seconds - gap + 1, hold.end + gap - 1
+        others = ((hold.start, hold.end) for hold in self.moves if hold.owner != owner)
+        for start, end in crowded_spans(others, locking.headways.moves_at_once):
+            yield start - leg.seconds + 1, end - 1
 
     def gaps(self, track: int) -> Spans:
         """The stretches of time in which a train may stand on the track."""
@@ -153,17 +178,17 @@ class PartBookings:
         return next((gap for gap in self.gaps(track) if gap[0] <= start and end <= gap[1]), None)
 
     def windows(
-        self, legs: Sequence[Leg], stops: Sequence[Span], first: Span, last: Span
+        self, legs: Sequence[Leg], consist: Consist, stops: Sequence[Span], first: Span, last: Span
     ) -> list[Spans]:
         """For each leg, the starts that are part of some way through all of them.
 
         `stops` has the least and the most time between each two legs. `first` and `last` bound the
         starts of those legs.
         """
-        found = [clipped(self.starts(legs[0]), *first)]
+        found = [clipped(self.starts(legs[0], consist), *first)]
         for before, leg, (least, most) in zip(legs, legs[1:], stops, strict=False):
             after = self._across(found[-1], before, before.seconds + least, before.seconds + most)
-            found.append(common(after, self.starts(leg)))
+            found.append(common(after, self.starts(leg, consist)))
         found[-1] = clipped(found[-1], *last)
         for n in reversed(range(len(stops))):
             leg, (least, most) = legs[n], stops[n]

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.operations import Reservations
 from shuntdesk.engine.solvers.station.bookings import Locking, PartBookings
 from shuntdesk.engine.solvers.station.instance import RoutingInstance, UnitMatching
-from shuntdesk.engine.solvers.station.journeys import Journey
+from shuntdesk.engine.solvers.station.journeys import Journey, horizon
 from shuntdesk.engine.solvers.station.model import RoutingModel
 from shuntdesk.engine.solvers.station.routes import StationRoutes
 from shuntdesk.engine.solvers.station.timetable import JourneyTable
@@ -18,6 +18,8 @@ from shuntdesk.engine.solvers.station.turns import Turn, possible_turns
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Scenario
+
+T = TypeVar("T")
 
 
 class MemberKind(IntEnum):
@@ -90,7 +92,7 @@ class SubsetRouter:
                 (m for m in conflict_set if m.kind in kinds), key=lambda m: times.get(m, 0)
             )
             if self.routable(kept):
-                kept += _needed(kept, sifted, self.routable)
+                kept += needed(kept, sifted, self.routable)
             conflict_set = kept
         # A pin can add a route, so fewer members are not always easier. Make sure.
         while spare := [
@@ -109,7 +111,10 @@ class SubsetRouter:
         timetable, turns = self._timetable(tuple(keys(MemberKind.PIN)))
         legs = [leg for n in keys(MemberKind.PASSAGE) for leg in self.fixed_trains[n].legs]
         closures = [self.scenario.closures[n] for n in keys(MemberKind.CLOSURE)]
-        fixed = Scenario(through_trains=tuple(legs), closures=tuple(closures))
+        fixed = Scenario(
+            start=self.scenario.start, end=horizon(self.scenario),  # for the quiet hours
+            through_trains=tuple(legs), closures=tuple(closures),
+        )  # fmt: skip
         ops = self.book.operations
         locking = Locking(ops, Reservations(ops.graph, ops.driving, ops.headways, fixed, ops.rules))
         bookings = PartBookings(locking, timetable.pinning.holds(locking))
@@ -172,16 +177,12 @@ def _carried_over(matching: UnitMatching, journeys: Sequence[Journey]) -> UnitMa
     return replace(matching, journeys=list(new.values()), links=links)
 
 
-def _needed(
-    given: list[ConflictMember],
-    candidates: list[ConflictMember],
-    routable: Callable[[list[ConflictMember]], bool],
-) -> list[ConflictMember]:
+def needed(given: list[T], candidates: list[T], routable: Callable[[list[T]], bool]) -> list[T]:
     """Junker's QuickXplain. `given` can be routed, and with all the candidates it cannot."""
     if len(candidates) <= 1:
         return candidates
     first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-    of_second = _needed(given + first, second, routable) if routable(given + first) else []
+    of_second = needed(given + first, second, routable) if routable(given + first) else []
     if of_second and not routable(given + of_second):
         return of_second
-    return _needed(given + of_second, first, routable) + of_second
+    return needed(given + of_second, first, routable) + of_second

@@ -1,28 +1,27 @@
 """The rules of routing, one method each.
 
-Through trains, closures, train lengths, reversal times, empty stock and the yards that a type is
-tied to have already shaped the routes and their windows. Coupled units make one journey.
+Through trains, closures, quiet hours, longest stays, train lengths, reversal times, empty stock and
+the permissions have already shaped the routes and their windows. Coupled units make one journey.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LiteralT
+from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
 
-from shuntdesk.engine.solvers.station.areas import capacity
 from shuntdesk.engine.solvers.station.bookings import Span
+from shuntdesk.engine.solvers.station.headways import HeadwaySets
 from shuntdesk.engine.solvers.station.instance import RoutingInstance, YardLink
+from shuntdesk.engine.solvers.station.intervals import (
+    IntervalUse,
+    LegIntervals,
+    no_overlap,
+    stretches,
+)
 from shuntdesk.engine.solvers.station.journey_pins import NEAR_SECONDS
-from shuntdesk.engine.solvers.station.journeys import Journey, horizon
+from shuntdesk.engine.solvers.station.journeys import Journey, horizon, turning_time
 from shuntdesk.engine.solvers.station.variables import Expression, RouteChoice, RoutingVariables
-
-
-class IntervalUse(NamedTuple):
-    """An interval, and the time that it lies within however it is placed."""
-
-    interval: IntervalVar
-    within: Span
 
 
 class RoutingConstraints:
@@ -38,15 +37,17 @@ class RoutingConstraints:
             for link in instance.links()
             if link.before in self.travel and (link.after is None or link.after in self.travel)
         ]
-        self._moves: dict[tuple[RouteChoice, int, int], IntervalUse] = {}
+        self.intervals = LegIntervals(model)
 
     def add_all(self) -> None:
         """All but `every_train_is_routed`, which a first, untimed model needs alone."""
         self.routes_are_locked()
+        self.few_moves_are_under_way()
         self.one_train_stands_on_a_track()
         self.trains_follow_each_other_through_a_gateway()
         self.units_leave_the_yard_that_they_entered()
         self.units_stay_long_enough_in_the_yard()
+        self.departures_are_prepared()
         self.yards_are_not_overfilled()
         self.pinned_moves_begin_on_time()
         self.pinned_stays_are_kept()
@@ -80,49 +81,32 @@ class RoutingConstraints:
 
     def routes_are_locked(self) -> None:
         """A move holds each part until it releases it, and for the headway after that."""
-        locking, uses = self.instance.bookings.locking, defaultdict(list)
-        for _, way in self.checked(self.variables.ways()):
-            for n, leg in enumerate(way.route.legs):
-                for part, seconds in locking.locks(leg):
-                    uses[part].append(self._lock(way, n, part, seconds + locking.headway(part)))
+        groups = HeadwaySets(self.variables, self.intervals).all()
         # Parts that the same moves lock for the same time are one resource.
         kept: list[set[int]] = []
-        for group in self.checked(sorted(uses.values(), key=len, reverse=True)):
+        for group in self.checked(sorted(groups, key=len, reverse=True)):
             indices = {use.interval.index for use in group}
             if not any(indices <= other for other in kept):
                 kept.append(indices)
-                self._no_overlap(group)
+                no_overlap(self.model, group)
 
-    def _lock(self, way: RouteChoice, n: int, part: int, seconds: int) -> IntervalUse:
-        """A train keeps no headway from itself, so its next lock on a part ends the last."""
-        legs, least = way.route.legs, 0
-        for later in range(n + 1, len(legs)):
-            least += legs[later - 1].seconds + way.option.stops[later - 1][0]
-            if part in legs[later].path[1:] and least < seconds:
-                key = (way, n, -seconds * len(legs) - later)
-                if key not in self._moves:
-                    size = self.variables.seconds(seconds)
-                    apart = way.starts[later] - way.starts[n]
-                    shorter = self.model.new_bool_var("")
-                    self.model.add(size == apart).only_enforce_if(way.chosen, shorter)
-                    self.model.add(size == seconds).only_enforce_if(~shorter)
-                    low, high = way.bounds(n)
-                    end = self.model.new_int_var(low, high + seconds, "")
-                    held = self.model.new_optional_interval_var(
-                        way.starts[n], size, end, way.chosen, ""
-                    )
-                    self._moves[key] = IntervalUse(held, (low, high + seconds))
-                return self._moves[key]
-        return self._move(way, n, seconds)
-
-    def _move(self, way: RouteChoice, n: int, seconds: int) -> IntervalUse:
-        if (way, n, seconds) not in self._moves:
-            low, high = way.bounds(n)
-            held = self.model.new_optional_fixed_size_interval_var(
-                way.starts[n], seconds, way.chosen, ""
+    def few_moves_are_under_way(self) -> None:
+        if not (most := self.book.operations.headways.moves_at_once):
+            return
+        uses = [
+            self.intervals.of(way, n, leg.seconds)
+            for _, way in self.checked(self.variables.ways())
+            for n, leg in enumerate(way.route.legs)
+        ]
+        for pinned in self.instance.bookings.moves:
+            held = self.model.new_fixed_size_interval_var(
+                pinned.start, pinned.end - pinned.start, ""
             )
-            self._moves[way, n, seconds] = IntervalUse(held, (low, high + seconds))
-        return self._moves[way, n, seconds]
+            uses.append(IntervalUse(held, (pinned.start, pinned.end)))
+        if most == 1:
+            no_overlap(self.model, uses)
+        for group in stretches(uses) if most > 1 else ():
+            self.model.add_cumulative(group, [1] * len(group), most)
 
     def one_train_stands_on_a_track(self) -> None:
         """On platforms and reversal tracks, from its move in to its move out; none passes it."""
@@ -134,9 +118,9 @@ class RoutingConstraints:
             for n, leg in enumerate(way.route.legs):
                 for part, seconds in locking.locks(leg):
                     if part in uses and part != leg.destination:
-                        uses[part].append(self._move(way, n, seconds))
+                        uses[part].append(self.intervals.of(way, n, seconds))
         for group in self.checked(uses.values()):
-            self._no_overlap(group)
+            no_overlap(self.model, group)
 
     def _stays(self) -> Iterator[tuple[int, IntervalUse]]:
         for turn, made in self.variables.turn.items():
@@ -169,7 +153,7 @@ class RoutingConstraints:
     def _stop(self, way: RouteChoice, n: int, track: int) -> IntervalUse:
         least, most = way.option.stops[n]
         if least == most:
-            return self._move(way, n, way.route.legs[n].seconds + least)
+            return self.intervals.of(way, n, way.route.legs[n].seconds + least)
         (earliest, latest), last = way.bounds(n), way.bounds(n + 1)[1]
         # The windows know the fixed traffic at each end of the stop, but not in between.
         for _, closes in self.instance.bookings.gaps(track):
@@ -187,20 +171,6 @@ class RoutingConstraints:
         size = self.variables.seconds(within[1] - within[0])
         return IntervalUse(self.model.new_optional_interval_var(start, size, end, made, ""), within)
 
-    def _no_overlap(self, uses: list[IntervalUse]) -> None:
-        """One constraint for each stretch of time, so that more days do not make each dearer."""
-        groups: list[list[IntervalVar]] = []
-        reach = 0
-        for use in sorted(uses, key=lambda use: use.within):
-            if not groups or use.within[0] >= reach:
-                groups.append([])
-                reach = use.within[1]
-            groups[-1].append(use.interval)
-            reach = max(reach, use.within[1])
-        for group in groups:
-            if len(group) > 1:
-                self.model.add_no_overlap(group)
-
     def trains_follow_each_other_through_a_gateway(self) -> None:
         uses = defaultdict(list)
         for _, way in self.checked(self.variables.ways()):
@@ -209,9 +179,9 @@ class RoutingConstraints:
                 n, gateway = self.book.gateway(legs, yard) or (len(legs) - 1, None)
                 if legs:
                     seconds = legs[n].seconds + self.yards[yard].follow_up
-                    uses[yard, gateway].append(self._move(way, n, seconds))
+                    uses[yard, gateway].append(self.intervals.of(way, n, seconds))
         for group in self.checked(uses.values()):
-            self._no_overlap(group)
+            no_overlap(self.model, group)
 
     def units_leave_the_yard_that_they_entered(self) -> None:
         for link in self.checked(self.links):
@@ -237,12 +207,59 @@ class RoutingConstraints:
             if link.after:
                 self.model.add(self.spare_time(link) >= 0).only_enforce_if(self._kept(link))
 
+    def departures_are_prepared(self) -> None:
+        """In the yard after their work, which may be part of its minimum time, or outside it."""
+        brought = defaultdict(list)
+        for link in self.links:
+            brought[link.after].append(link)
+        for journey, travel in self.checked(self.travel.items()):
+            seconds = self.instance.timetable.preparation(journey, self.instance.units_of(journey))
+            # One that is coupled on the platform has the time for it in its call.
+            if not seconds or (journey.ends and journey.ends.shared):
+                continue
+            if not journey.outbound:
+                self.model.add_bool_or([*self._prepared_outside(journey, seconds), ~travel.made])
+                continue
+            tight = [link for link in brought[journey] if self._may_lack(link, seconds)]
+            elsewhere = [~at for at in self._prepared_outside(journey, seconds)] if tight else []
+            for link in tight:
+                idle = travel.leaves - self.travel[link.before].arrives - link.work
+                self.model.add(idle >= seconds).only_enforce_if(*self._kept(link), *elsewhere)
+
+    def _may_lack(self, link: YardLink, seconds: int) -> bool:
+        """A train that never moves is exempt."""
+        ends = [self.travel[journey] for journey in (link.before, link.after) if journey]
+        moves = any(way.starts for travel in ends for way in travel.ways)
+        least = min((self.yards[yard].minimum_time for yard in ends[0].to_yard), default=0)
+        return moves and least * link.turnaround < seconds
+
+    def _prepared_outside(self, journey: Journey, seconds: int) -> list[IntVar]:
+        """Each says that the train stands idle so long at a platform or a stop, on one route."""
+        begins, ends, found = journey.begins, journey.ends, []
+        for way in self.travel[journey].ways:
+            legs, spells = way.route.legs, list[tuple[int, Expression]]()
+            if legs and begins:
+                free = begins.end + turning_time(journey, begins, legs[0].leave, leaving=True)
+                spells.append((begins.track, way.starts[0] - free))
+            for n, track in enumerate(way.route.stops):
+                spells.append((track, way.starts[n + 1] - way.end(n) - way.option.stops[n][0]))
+            if legs and ends:
+                turning = turning_time(journey, ends, legs[-1].enter, leaving=False)
+                spells.append((ends.track, ends.end - turning - way.end(-1)))
+            for track, idle in spells:
+                if self.book.operations.permissions.may_park(track):
+                    found.append(self.model.new_bool_var(""))
+                    self.model.add_implication(found[-1], way.chosen)
+                    self.model.add(idle >= seconds).only_enforce_if(found[-1])
+        return found
+
     def yards_are_not_overfilled(self) -> None:
         lengths = [
             self.instance.timetable.journey_of(link.units).consist.length for link in self.links
         ]
-        for yard, area in self.checked(enumerate(self.yards)):
-            stays, metres = [], []
+        standing = self.instance.timetable.scenario.standing_at_start
+        for yard, (room, gap) in self.checked(enumerate(self.instance.timetable.rooms)):
+            stays, metres, at_the_start = [], [], 0
             for link, length in zip(self.links, lengths, strict=True):
                 before = self.travel[link.before]
                 if yard in before.to_yard and not link.loose and not self._kept(link):
@@ -253,13 +270,14 @@ class RoutingConstraints:
                     stays.append(
                         self._between(before.arrives, leaves, before.to_yard[yard], within)
                     )
-                    metres.append(length)
-            room = capacity(self.book.yard, area)
+                    metres.append(length + gap)
+                    at_the_start += metres[-1] * (
+                        link.before.source in standing and not before.times
+                    )
+            if self.yards[yard].capacity is None:  # clearances bind only a train that enters
+                room = max(room, at_the_start)
             if _peak(stays, metres) > room:
                 self.model.add_cumulative([use.interval for use in stays], metres, room)
-
-    def _units(self, journey: Journey) -> tuple[int, ...]:
-        return self.instance.matching.units_of(journey) if self.instance.matching else journey.units
 
     def pinned_moves_begin_on_time(self) -> None:
         """A pinned time is that of one of the journey's legs, or of a move inside the yard."""
@@ -268,7 +286,7 @@ class RoutingConstraints:
             for leg, start in zip(way.route.legs, way.starts, strict=True):
                 if (time := journey.pinned.get(leg)) is not None:
                     model.add(start == time).only_enforce_if(way.chosen)
-            times = self.pinning.times.get(frozenset(self._units(journey)), ())
+            times = self.pinning.times.get(frozenset(self.instance.units_of(journey)), ())
             for time in times if way.starts else ():
                 meanings = [start == time for start in way.starts]
                 meanings += [way.end(-1) <= time] if journey.inbound else []
@@ -281,7 +299,7 @@ class RoutingConstraints:
     def pinned_stays_are_kept(self) -> None:
         may_stop = self.instance.timetable.permissions.may_stop
         for journey, travel in self.checked(self.travel.items()):
-            for unit in self._units(journey):
+            for unit in self.instance.units_of(journey):
                 alone = self.book.operations.fleet.consist([unit])
                 for way in travel.ways:
                     if not all(may_stop(track, alone) for track in way.route.stops):

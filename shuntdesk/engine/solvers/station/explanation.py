@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from shuntdesk.engine.backend import OutOfTimeError
 from shuntdesk.engine.diagnosis.pins import describe
+from shuntdesk.engine.solvers.station.blame import rules_to_blame
 from shuntdesk.engine.solvers.station.conflict_sets import (
     ConflictMember,
     MemberKind,
@@ -16,8 +17,11 @@ from shuntdesk.engine.solvers.station.outcome import RoutingExplanation
 from shuntdesk.engine.solvers.station.routes import MOST_STOPS, StationRoutes
 from shuntdesk.engine.solvers.station.shifts import smallest_shift
 from shuntdesk.engine.solvers.station.traffic import train_name
+from shuntdesk.engine.wording.rule_words import citing
+from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import RoutePin, TimePin
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.text import Message, joined, listed, message, plural
 
 MOST_NAMED = 8
@@ -44,6 +48,8 @@ def explain(
         return [member.key for member in conflict_set if member.kind is kind]
 
     members = list(_members(router, conflict_set))
+    rules = rules_to_blame(router, conflict_set) if minimal else []
+    summary = _summary(router, conflict_set, [member.message for member in members], minimal)
     return RoutingExplanation(
         arrivals=tuple(keys(MemberKind.INCOMING)),
         departures=tuple(keys(MemberKind.OUTGOING)),
@@ -52,15 +58,25 @@ def explain(
         ),
         closures=tuple(keys(MemberKind.CLOSURE)),
         pins=tuple(router.pins[n] for n in keys(MemberKind.PIN)),
+        rules=tuple(rules),
         members=tuple(
             m.replace(message=message("{name:capital}.", name=m.message)) for m in members
         ),
         minimal=minimal,
         any_matching=router.matching is None,
-        message=_summary(router, conflict_set, [member.message for member in members], minimal),
+        message=joined([summary, _blaming(router, rules)]),
         scope=_scope(router, book),
         shift=smallest_shift(router, conflict_set) if minimal else None,
     )
+
+
+def _blaming(router: SubsetRouter, rules: Sequence[Rule]) -> str:
+    if not rules:
+        return ""
+    text = plural("This rule is in the way.", "These rules together are in the way.", len(rules))
+    for rule in rules:
+        text = citing(text, rule, router.problem.rules, Words(router.problem.yard, router.scenario))
+    return text
 
 
 def _some_of(names: Sequence[str]) -> Message:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.solvers.station.areas import areas_of
@@ -90,8 +90,8 @@ class FreeWindows:
 
         ways = (route for route in journey.routes if route.legs)
         ends = (self.timetable.to_other_tracks(journey, r, not journey.inbound) for r in ways)
-        for route in dict.fromkeys(max(routes, key=merit) for routes in ends):
-            free = options(journey, self.book, bookings, self.scenario, routes=[route])
+        for route in dict.fromkeys(max(routes, key=merit) for routes in ends if routes):
+            free = options(journey, self.book, bookings, self.scenario, routes=[route], units=units)
             at_platform = 0 if journey.inbound else -1
             yard = route.to_yard if journey.inbound else route.from_yard
             yield RouteAlternative(
@@ -112,9 +112,9 @@ class FreeWindows:
             return start <= time + reach and time - reach <= end
 
         for run in verdict.runs:
-            if near(run.start, run.end) and own.isdisjoint(run.units):
-                for lock in self.book.operations.driving.locks(run.path):
-                    yield PartHold((lock.part,), run.start, run.end - lock.early)
+            is_other = near(run.start, run.end) and own.isdisjoint(run.units)
+            if is_other and (leg := self.book.operations.driving.leg(run.path)):
+                yield from self.locking.holds(replace(leg, seconds=run.end - run.start), run.start)
         for stay in verdict.stays:
             outside = stay.track not in self.book.yard_of
             if outside and near(stay.start, stay.end) and own.isdisjoint(stay.units):

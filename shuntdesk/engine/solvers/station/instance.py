@@ -51,6 +51,10 @@ class RoutingInstance:
     routes: dict[Journey, list[JourneyRoute]] = field(default_factory=dict)  # in place of their own
     seed: int = 0
 
+    def units_of(self, journey: Journey) -> tuple[int, ...]:
+        """As far as they are known."""
+        return self.matching.units_of(journey) if self.matching else journey.units
+
     def links(self) -> list[YardLink]:
         """Without a matching, those of the units that a pin or the timetable puts in a train."""
         if self.matching:

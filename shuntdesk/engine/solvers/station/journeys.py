@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TypeVar
 
-from shuntdesk.engine.operations import Consist, Leg
+from shuntdesk.engine.operations import FORBIDDEN, Consist, Leg
 from shuntdesk.engine.solvers.station.bookings import FOREVER, PartBookings, Span, Spans
 from shuntdesk.engine.solvers.station.routes import (
     LONGEST_WIDE_JOURNEY,
@@ -108,6 +108,25 @@ def must_turn(call: PlatformCall | None, side: Side, leaving: bool) -> bool:
     return call is not None and call.facing is not None and (call.facing != side) == leaving
 
 
+def route_price(
+    journey: Journey, route: JourneyRoute, book: StationRoutes, consist: Consist
+) -> float:
+    """In moves, with the reversals at its platforms; `FORBIDDEN` if a hard rule bars the train."""
+    if not (legs := route.legs):
+        return 0
+    permissions = book.operations.permissions
+    price = book.access(consist, permissions).price(
+        legs, last_move=not journey.begins or not journey.inbound
+    )
+    for call, side, leaving in (
+        (journey.begins, legs[0].leave, True),
+        (journey.ends, legs[-1].enter, False),
+    ):
+        if call and must_turn(call, side, leaving):
+            price += permissions.turn_price(call.track, consist)
+    return price
+
+
 def options(
     journey: Journey,
     book: StationRoutes,
@@ -115,12 +134,24 @@ def options(
     scenario: Scenario,
     within: Span = (-FOREVER, FOREVER),
     routes: Sequence[JourneyRoute] | None = None,
+    units: Sequence[int] = (),
 ) -> Iterator[RouteOption]:
-    """The routes that the fixed traffic leaves room for.
+    """The routes that the fixed traffic, the quiet hours and the longest stays leave room for.
 
-    `within` says when the train may first drive onto a platform, and when it must be off one.
+    `within` says when the train may first drive onto a platform, and when it must be off one. The
+    `units` are those that a matching gives a departure.
     """
-    longest_wait, reversal = book.operations.permissions.longest_wait, journey.consist.reversal_time
+    permissions, reversal = book.operations.permissions, journey.consist.reversal_time
+    is_other = bool(units and book.singled_out and not journey.units)
+    consist = book.operations.fleet.consist(units) if is_other else journey.consist
+
+    def may_wait(track: int) -> bool:
+        return permissions.longest_wait(track, consist) != 0
+
+    def longest_stay(track: int, timetabled: bool) -> int:
+        limit = permissions.longest_stay(track, consist, timetabled=timetabled)
+        return FOREVER if limit is None else limit
+
     opens, closes = scenario.start, horizon(scenario)
     # One that can only get to its yard by way of another may have to park there for some hours.
     roundabout = all(book.yard_of.keys() & route.stops for route in journey.routes)
@@ -138,14 +169,16 @@ def options(
         if not legs:
             yield RouteOption(route, [], [])
             continue
+        if is_other and route_price(journey, route, book, consist) == FORBIDDEN:
+            continue
         first, last = (opens, closes), (opens, closes - legs[-1].seconds)
         if call := journey.begins:
             free = call.end + turning_time(journey, call, legs[0].leave, leaving=True)
             gap = call.shared or bookings.gap_around(call.track, call.start, free)
             if gap is None:
                 continue
-            wait = longest_wait(call.track)
-            latest = closes if wait is None else free + wait + slow * (free > call.end)
+            latest = closes if may_wait(call.track) else free + slow * (free > call.end)
+            latest = min(latest, call.start + longest_stay(call.track, timetabled=True))
             first = (free, min(gap[1], within[1], latest))
         if call := journey.ends:
             due = call.start - turning_time(journey, call, legs[-1].enter, leaving=False)
@@ -153,15 +186,16 @@ def options(
             gap = call.shared or bookings.gap_around(call.track, due, call.end)
             if gap is None:
                 continue
-            wait = longest_wait(call.track)
-            last = (max(gap[0], within[0], opens if wait is None else due - wait - slow), due)
+            soonest = opens if may_wait(call.track) else due - slow
+            arrives = call.end - longest_stay(call.track, timetabled=True)
+            last = (max(gap[0], within[0], soonest, arrives - legs[-1].seconds), due)
         stops = []
         for before, after in pairwise(legs):
             least = reversal if reverses(before, after) else 0
-            wait = longest_wait(after.origin)
-            stops.append((least, FOREVER if wait is None else least + wait + 2 * slow))
-        windows = bookings.windows(legs, stops, first, last)
-        if all(windows):
+            most = FOREVER if may_wait(after.origin) else least + 2 * slow
+            stops.append((least, min(most, longest_stay(after.origin, timetabled=False))))
+        windows = bookings.windows(legs, consist, stops, first, last)
+        if all(windows) and all(least <= most for least, most in stops):
             yield RouteOption(route, windows, stops)
 
 

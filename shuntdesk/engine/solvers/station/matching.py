@@ -61,6 +61,8 @@ class _FlowMatcher:
         self.best_time = {
             trip.journey: self._best_time(trip) for trip in self.checked(self.coming + self.going)
         }
+        self.preparation = {t.journey: self.timetable.preparation(t.journey) for t in self.going}
+        self._ways: dict[tuple[Journey, int | str], bool] = {}
         self.pinned_yards = {
             unit: [self.timetable.book.yard_of[v.track] for v in self.pinning.yard_visits(unit)]
             for unit in self.brought_by
@@ -76,6 +78,15 @@ class _FlowMatcher:
         if journey.inbound:
             return min(o.windows[-1][0][0] + o.route.legs[-1].seconds for o in alike)
         return max(o.windows[0][-1][1] for o in alike)
+
+    def _has_a_way(self, unit: int, going: Journey) -> bool:
+        """A waiver, or a rule that names it, may give it other ways than the rest of its type."""
+        book = self.timetable.book
+        key = going, unit if unit in book.singled_out else self.scenario.unit[unit].type
+        if key not in self._ways:
+            found = options(going, book, self.instance.bookings, self.scenario, units=[unit])
+            self._ways[key] = any(found)
+        return self._ways[key]
 
     def matching(self) -> UnitMatching | None:
         seats = self._assign(self._blocks())
@@ -94,8 +105,10 @@ class _FlowMatcher:
         yard = self.pinned_yards[unit][-1] if self.pinned_yards[unit] else coming.route.to_yard
         moves = yard != going.route.from_yard
         needed = task_seconds(data) + moves * TRANSFER_SECONDS
+        idle = self.preparation[going.journey] if coming.starts or going.starts else 0
         if coming.starts and going.starts and yard is not None:
-            needed += self.yards[yard].minimum_time
+            idle = max(idle, self.yards[yard].minimum_time)
+        needed += idle
         at_best = self.best_time[going.journey] - self.best_time[coming.journey] - needed
         spare = going.leaves - coming.arrives - needed
         if coming.journey.types != going.journey.types or len(coming.journey.types) > 1:
@@ -104,6 +117,8 @@ class _FlowMatcher:
         cost = moves * TRANSFERRED + max(0, comfort - spare) // 10 + (spare < 0) * RETIMED
         if at_best < 0:
             cost += LATE - at_best
+        if self.timetable.book.singled_out and not self._has_a_way(unit, going.journey):
+            cost += LATE
         if coming.journey.source and going.journey.target:
             cost += PENALISED * self.penalised[coming.journey.source.id, going.journey.target.id]
         return cost

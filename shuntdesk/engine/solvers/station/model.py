@@ -112,7 +112,7 @@ class RoutingModel:
                 turns[turn.replaces[0]].append(made)
         for journey in self.journeys:
             travel = self.variables.travel[journey]
-            ways = sorted(travel.ways, key=lambda way: (way not in preferred, way.route.effort))
+            ways = sorted(travel.ways, key=lambda way: (way not in preferred, way.route.cost))
             choices = turns[journey] + [way.chosen for way in ways]
             model.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
             _least(model, travel.times)

@@ -46,7 +46,7 @@ class RoutingObjectives:
 
     def effort(self) -> Expression:
         variables = self.constraints.variables
-        moves = [way.route.effort * way.chosen for _, way in variables.ways()]
+        moves = [way.route.cost * way.chosen for _, way in variables.ways()]
         # A train that stays takes a platform from others, though it saves two moves.
         stays = [(t.held[1] - t.held[0]) // 4 * made for t, made in variables.turn.items()]
         return LinearExpr.sum(moves + stays)

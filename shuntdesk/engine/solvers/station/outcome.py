@@ -6,6 +6,7 @@ from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.text import Text
 
 
@@ -35,6 +36,7 @@ class RoutingExplanation(Value):
     through_trains: tuple[int, ...] = ()  # ids of legs
     closures: tuple[int, ...] = ()  # indices into the scenario's
     pins: tuple[PlainPin, ...] = ()
+    rules: tuple[Rule, ...] = ()  # the entries of the book that are the cause, if any are
     members: tuple[Conflict, ...] = ()  # each in words, with where and when to show it
     minimal: bool = True
     any_matching: bool = True

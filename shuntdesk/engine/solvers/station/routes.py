@@ -1,20 +1,25 @@
 """Routes between platforms and yards: generated from the graph, and pruned by dominance."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import Consist, Leg, Permissions, operations_of
+from shuntdesk.engine.operations.primitives import PRICED_KINDS
+from shuntdesk.engine.operations.scope import Restriction, parts_of
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.rulebook import QuietRule
 from shuntdesk.model.station import Areas
 
 Chain = tuple[Leg, ...]
 MOST_STOPS = 2
 # What a stop weighs against driving time.
 STOP_SECONDS = 600
+# In moves. A dearer preference counts as this, so that it never outweighs leaving a train out.
+HIGHEST_PRICE = 1000
 # The longest that a journey may take, from its platform or to it, with all its waiting.
 LONGEST_JOURNEY, LONGEST_WIDE_JOURNEY = 3600, 4 * 3600
 
@@ -26,10 +31,15 @@ class JourneyRoute:
     legs: Chain
     from_yard: int | None = None  # indices into the areas' yards; None: a timetabled track
     to_yard: int | None = None
+    price: float = field(default=0, compare=False)  # in moves, of the preferences that it breaks
 
     @cached_property
     def effort(self) -> int:
         return effort(self.legs)
+
+    @property
+    def cost(self) -> int:
+        return self.effort + round(min(self.price, HIGHEST_PRICE) * STOP_SECONDS)
 
     @property
     def stops(self) -> tuple[int, ...]:
@@ -69,13 +79,22 @@ class StationRoutes:
         rivals |= {
             frozenset(leg.path[1:]) for t in checked(calls) for leg in self.finder.legs_from(t)
         }
+        quiet = [parts_of(self.yard, rule.tracks) for rule in problem.rules.hard(QuietRule)]
+        rivals.update(quiet)
         headways = set(map(self.operations.headways.most, self.yard.part))
-        if self.operations.driving.releases_by_part or len(headways) > 1:
+        by_part = self.operations.driving.releases_by_part or self.operations.headways.count_by_part
+        if by_part or len(headways) > 1:
             # Then it matters where two paths meet, and not just whether they do.
             rivals = {frozenset([part]) for part in self.yard.part}
         self._barred = frozenset(closure.part for closure in scenario.closures).union(
             *(leg.parts for leg in scenario.through_trains)
         )
+        self._quiet = quiet
+        entries = problem.rules.entries
+        self.waived = frozenset(unit for rule in entries for unit in getattr(rule, "waived", ()))
+        # The units that some rule treats otherwise than the rest of their type.
+        self.singled_out = self.waived.union(*(getattr(rule, "units", ()) for rule in entries))
+        self.has_prices = any(rule.cost and isinstance(rule, PRICED_KINDS) for rule in entries)
         self._blocks = defaultdict[int, int](int)
         for bit, parts in enumerate(rivals):
             for part in parts:
@@ -86,6 +105,13 @@ class StationRoutes:
         self._behind: dict[tuple[int, int], bool] = {}
         self._legs: dict[int, list[Leg]] = {}
         self._chains: dict[tuple[int, bool, Chain], list[Chain]] = {}
+        # Routes are sought away from a platform, also for a train that will drive towards it.
+        self._ways_back = defaultdict[int, list[Leg]](list)
+        for stop in (
+            () if self.operations.permissions.paths.is_empty else checked(self.finder.stops)
+        ):
+            for back in filter(None, map(self.back, self.finder.legs_from(stop))):
+                self._ways_back[back.origin].append(back)
         for stop in checked(self.finder.stops):  # now, while there is a budget to check
             self.legs_from(stop)
 
@@ -104,7 +130,9 @@ class StationRoutes:
         return route if legs == route.legs else replace(route, legs=legs)
 
     def access(self, consist: Consist, permissions: Permissions) -> "TrainAccess":
-        key = consist.types, *(ban for ban in permissions.bans if ban.covers(consist))
+        own = tuple(unit if unit in self.singled_out else None for unit in consist.units)
+        bans = (ban for ban in permissions.bans if ban.covers(consist))
+        key = consist.types, own if self.singled_out else (), *bans
         if key not in self._access:
             self._access[key] = TrainAccess(self, consist, permissions)
         return self._access[key]
@@ -119,7 +147,7 @@ class StationRoutes:
     def legs_from(self, track: int) -> list[Leg]:
         if track not in self._legs:
             kept = defaultdict[tuple[object, ...], list[Leg]](list)
-            legs = self.finder.legs_from(track)
+            legs = dict.fromkeys([*self.finder.legs_from(track), *self._ways_back[track]])
             for leg in sorted(legs, key=lambda leg: (leg.seconds, self.blocked(leg).bit_count())):
                 if self.wide or self.yard_of.keys().isdisjoint(leg.path[1:-1]):
                     alike = kept[leg.destination, leg.leave, leg.enter, self._gateways_on(leg)]
@@ -136,7 +164,18 @@ class StationRoutes:
         may_wait = one.origin in self.yard_of or one.destination in self.yard_of
         in_time = one.seconds <= other.seconds if may_wait else one.seconds == other.seconds
         blocks_less = not self.blocked(one) & ~self.blocked(other)
-        return in_time and blocks_less and one.electrified >= other.electrified
+        if not (in_time and blocks_less and one.electrified >= other.electrified):
+            return False
+        ways = zip(self._restrictions(one), self._restrictions(other), strict=True)
+        return all(Counter(ones) <= Counter(others) for ones, others in ways)
+
+    def _restrictions(self, leg: Leg) -> tuple[tuple[Restriction, ...], ...]:
+        """The path rules that it breaks, and those that it breaks if driven the other way."""
+        paths = self.operations.permissions.paths
+        return () if paths.is_empty else (paths.on(leg.path), paths.on(leg.path[::-1]))
+
+    def _quiet_on(self, leg: Leg) -> Hashable:
+        return tuple(parts.isdisjoint(leg.path) for parts in self._quiet)
 
     def _gateways_on(self, leg: Leg) -> frozenset[int]:
         return frozenset(leg.path) & {g for area in self.areas.yards for g in area.gateways}
@@ -180,7 +219,8 @@ class StationRoutes:
         taken = Counter[tuple[object, ...]]()
         for chain in sorted(chains, key=effort):
             ends = (chain[0].leave, chain[-1].destination, chain[-1].enter) if chain else ()
-            key = (*ends, *(leg for leg in chain if leg in pinned))
+            key: tuple[object, ...] = (*ends, *(leg for leg in chain if leg in pinned))
+            key += tuple(filter(any, map(self._restrictions, chain)))  # open to other trains
             taken[key] += 1
             if taken[key] <= self.limit:
                 yield chain
@@ -218,8 +258,9 @@ class StationRoutes:
             if gate:
                 outside = outside[: outside.index(gate[1]) if gate[0] == len(chain) - 1 else 2]
             alike = ways[yard, gate and gate[1], chain[0].leave]
-            # Ways inside the yard only differ where fixed traffic or a closure can bar them.
-            alike.setdefault((chain[:-1], outside, self._barred & set(chain[-1].path)), chain)
+            # Ways inside the yard only differ where they can be barred for a time.
+            barred = self._barred & set(chain[-1].path), self._quiet_on(chain[-1])
+            alike.setdefault((chain[:-1], outside, barred), chain)
         return [
             JourneyRoute(chain, to_yard=self.yard_of[chain[-1].destination])
             for alike in ways.values()
@@ -293,6 +334,34 @@ class TrainAccess:
                 return False
         return all(self._drives(leg, outwards) for leg in chain)
 
+    def price(self, chain: Chain, outwards: bool = False, last_move: bool = False) -> float:
+        """Of the preferences that the train breaks on these legs. Under a hard rule, `FORBIDDEN`.
+
+        The yard's track that an outward train leaves was paid for when it came.
+        """
+        permissions, consist = self._permissions, self._consist
+        driven = [self._book.back(leg) or leg for leg in chain[::-1]] if outwards else chain
+        price = sum(permissions.leg_price(leg, consist) for leg in driven)
+        for before, after in pairwise(driven):
+            price += permissions.stop_price(after.origin, consist)
+            price += permissions.turn_price(after.origin, consist) if reverses(before, after) else 0
+        last, is_due = driven[-1].destination, outwards or last_move
+        return price + permissions.stop_price(last, consist, last_move=is_due)
+
+    def cheapest(self, chains: Sequence[Chain], outwards: bool) -> list[Chain]:
+        """Those to each yard that break the fewest preferences."""
+        priced = defaultdict[int | None, list[tuple[float, Chain]]](list)
+        for chain in chains:
+            yard = self._book.yard_of.get(chain[-1].destination)
+            if yard is not None:
+                priced[yard].append((self.price(chain, outwards), chain))
+        lowest = {yard: min(price for price, _ in row) for yard, row in priced.items()}
+        return [c for yard, row in priced.items() for price, c in row if price == lowest[yard]]
+
+    def may_call(self, track: int) -> bool:
+        """Whether its last move may end on the track."""
+        return track in self._last_stops
+
     def _drives(self, leg: Leg, outwards: bool) -> bool:
         driven = self._book.back(leg) if outwards else leg
         return driven is not None and self._permissions.may_drive(driven, self._consist)
@@ -308,10 +377,12 @@ class TrainAccess:
 
     @cached_property
     def is_symmetric(self) -> bool:
-        return self._closed[0] == self._closed[1]
+        return not self._book.has_prices and self._closed[0] == self._closed[1]
 
     @cached_property
     def signature(self) -> tuple[frozenset[object], ...]:
         """Trains with the same one can take the same routes, which are then sought once."""
         stops = self._book.finder.stops
+        if self._book.has_prices:
+            return (frozenset([self]),)
         return self._stops.intersection(stops), self._turns.intersection(stops), *self._closed

@@ -21,6 +21,7 @@ from shuntdesk.engine.solvers.station.conflict_sets import SubsetRouter
 from shuntdesk.engine.solvers.station.explanation import explain, find_conflict_set
 from shuntdesk.engine.solvers.station.instance import RoutingSolution
 from shuntdesk.engine.solvers.station.load import yard_load
+from shuntdesk.engine.solvers.station.obeyed import routing_conflicts
 from shuntdesk.engine.solvers.station.outcome import (
     RoutingExplanation,
     RoutingProgress,
@@ -45,8 +46,6 @@ NO_MATCHING = message(
     "No matching was found: with the units that the timetable names and the pinned and forbidden "
     "matchings, some train has none left that it may take."
 )
-YARD_WORK = {ConflictKind.SERVICE, ConflictKind.FACILITY, ConflictKind.STANDING}
-YARD_WORK |= {ConflictKind.BROKEN, ConflictKind.COMPOSITION, ConflictKind.STAFF, ConflictKind.PIN}
 
 
 def route(
@@ -79,7 +78,8 @@ class _RoutingRun:
         progress: Callable[[RoutingProgress], None],
         stop: threading.Event | None,
     ) -> None:
-        start = problem.start and make_explicit(problem.yard, problem.scenario, problem.start)
+        yard, scenario = problem.yard, problem.scenario
+        start = problem.start and make_explicit(yard, scenario, problem.start, problem.rules)
         self.problem = problem.replace(start=start, now=None)  # it routes a whole period
         self.thorough, self.progress = thorough, progress
         self.seed, self.stage = seed, ""
@@ -190,7 +190,8 @@ class _RoutingRun:
             routing = self.written(best, best.solution, RoutingStatus.UNDECIDED)
         if why:
             trains = tuple(train for member in why.members for train in member.trains)
-            reason = why.members[0].replace(message=why.message, trains=trains)
+            rule = next(iter(why.rules), None)
+            reason = why.members[0].replace(message=why.message, trains=trains, rule=rule)
         elif self.tried and all(attempts.unmatchable for attempts in self.tried):
             start, kind = self.problem.scenario.start, ConflictKind.COMPOSITION
             reason = Conflict(kind=kind, time=start, message=NO_MATCHING)
@@ -204,7 +205,7 @@ class _RoutingRun:
     ) -> StationRouting:
         yard, scenario = self.problem.yard, self.problem.scenario
         planner = RoutingPlanWriter(attempt.instance, solution, self.budget)
-        plan = make_explicit(yard, scenario, planner.plan())
+        plan = make_explicit(yard, scenario, planner.plan(), self.problem.rules)
         verdict = check_plan(self.problem, plan)
         return StationRouting(
             status=status,
@@ -218,12 +219,7 @@ class _RoutingRun:
     def outside_the_yards(self, verdict: Verdict) -> tuple[Conflict, ...]:
         """The checker's conflicts, less those of the yard work that routing leaves open."""
         inside = {track for area in self.areas.yards for track in area.tracks}
-        return tuple(
-            conflict
-            for conflict in verdict.conflicts
-            if conflict.kind is ConflictKind.STATION
-            or (conflict.kind not in YARD_WORK and conflict.place not in inside)
-        )
+        return tuple(routing_conflicts(verdict.conflicts, inside))
 
     def uses(self, planner: RoutingPlanWriter, verdict: Verdict) -> Iterator[YardUse]:
         yard, scenario, units = self.problem.yard, self.problem.scenario, Counter[int | None]()
@@ -232,7 +228,7 @@ class _RoutingRun:
                 units[trip.route.to_yard] += len(trip.journey.units)
         for n, area in enumerate(self.areas.yards):
             peak = max((metres for _, metres in yard_load(scenario, area, verdict)), default=0)
-            room = capacity(yard, area) / 1000
+            room = capacity(yard, area, self.problem.rules) / 1000
             yield YardUse(name=area.name, units=units[n], peak=peak, capacity=room)
 
 

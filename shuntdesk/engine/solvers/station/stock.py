@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from shuntdesk.engine.solvers.station.areas import capacity
 from shuntdesk.engine.solvers.station.constraints import RoutingConstraints
 from shuntdesk.engine.solvers.station.journeys import Journey, task_seconds
 from shuntdesk.engine.solvers.station.routes import STOP_SECONDS
@@ -74,7 +73,8 @@ class StockCosts:
         ways = [way for way in travel.ways if way.starts and way.route.from_yard == yard]
         if not ways:  # it stays, so it need not be turned round
             return travel.journey.time + self.yards[yard].minimum_time + self.margin
-        return max(way.bounds(0)[1] for way in ways)
+        longer = self.timetable.preparation(travel.journey) - self.yards[yard].minimum_time
+        return max(way.bounds(0)[1] for way in ways) - max(longer, 0)
 
     def _deficit(self, events: list[Change], most: int | None = None) -> Expression:
         """How far the running sum falls below nothing."""
@@ -110,13 +110,15 @@ class StockCosts:
     def yards_are_not_overfilled(self) -> Expression:
         """By the timetable's times and in whole metres, which errs on the safe side."""
         terms, total = [], sum(t.journey.consist.length for t in self.travels) // 1000 + 1
-        for yard, area in enumerate(self.yards):
-            events: list[Change] = [(-1 << 40, 0, capacity(self.timetable.book.yard, area) // 1000)]
+        for yard, (room, gap) in enumerate(self.timetable.rooms):
+            events: list[Change] = [(-1 << 40, 0, room // 1000)]
             for travel in self.travels:
-                metres, time = -(-travel.journey.consist.length // 1000), travel.journey.time
+                metres = -(-(travel.journey.consist.length + gap) // 1000)
+                time = travel.journey.time
                 if yard in travel.to_yard:
                     events.append((time, 1, -metres * travel.to_yard[yard]))
                 if yard in travel.from_yard:
                     events.append((time, 0, metres * travel.from_yard[yard]))
-            terms.append(TRANSFER // 10 * self._deficit(events, total + len(events)))
+            most = total + len(events) * (1 + -(-gap // 1000))
+            terms.append(TRANSFER // 10 * self._deficit(events, most))
         return LinearExpr.sum(terms)

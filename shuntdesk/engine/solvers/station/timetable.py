@@ -1,17 +1,27 @@
 """The journeys that a timetable asks for, each with the routes that its train may take."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import Consist
+from shuntdesk.engine.solvers.station.areas import yard_room
 from shuntdesk.engine.solvers.station.journey_pins import JourneyPins
-from shuntdesk.engine.solvers.station.journeys import Journey, PlatformCall, must_turn, towards
+from shuntdesk.engine.solvers.station.journeys import (
+    Journey,
+    PlatformCall,
+    must_turn,
+    route_price,
+    towards,
+)
 from shuntdesk.engine.solvers.station.routes import Chain, JourneyRoute, StationRoutes, TrainAccess
 from shuntdesk.model.base import SIDES, Side, opposite
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
+
+ANY_UNIT = 2**70  # no unit has this id, so no rule names it
 
 
 class JourneyTable:
@@ -23,6 +33,8 @@ class JourneyTable:
         self.pinning = JourneyPins(self.scenario, book, pins)
         self.yards, self.fleet = book.areas.yards, book.operations.fleet
         self.permissions = book.operations.permissions.with_pins(pins)
+        self.rooms = [yard_room(area, book.operations.room) for area in self.yards]
+        self._departures = frozenset(train.id for train in self.scenario.departures)
         self.offers = [
             {
                 task
@@ -88,7 +100,28 @@ class JourneyTable:
         return list(dict.fromkeys(self._timed(journey, others)))
 
     def _timed(self, journey: Journey, routes: Iterable[JourneyRoute | None]) -> list[JourneyRoute]:
-        return [self.book.timed_route(route, journey.consist) for route in routes if route]
+        timed = [self.book.timed_route(route, journey.consist) for route in routes if route]
+        if not self.book.has_prices:
+            return timed
+        return [
+            replace(r, price=route_price(journey, r, self.book, journey.consist)) for r in timed
+        ]
+
+    def departing(self, train: Departure, places: Sequence[int]) -> Consist:
+        """Its units stay unknown, which counts in its favour, only if a waiver may be for one."""
+        slots = [train.slots[place] for place in places]
+        consist = self.fleet.of_types(slot.type for slot in slots)
+        waived = {unit.type for id, unit in self.scenario.unit.items() if id in self.book.waived}
+        if not self.book.singled_out or any(s.unit is None and s.type in waived for s in slots):
+            return consist
+        return replace(consist, units=tuple(ANY_UNIT if s.unit is None else s.unit for s in slots))
+
+    def preparation(self, journey: Journey | None, units: Sequence[int] = ()) -> int:
+        """The idle spell that the journey's train needs, if it is a departure."""
+        if not (journey and journey.target and journey.target.id in self._departures):
+            return 0
+        consist = self.fleet.consist(units) if units else journey.consist
+        return self.book.operations.work.preparation_time(consist)
 
     def inbound(self, train: Arrival, units: Sequence[int], call: PlatformCall) -> Journey:
         journey = self.journey_of(units)
@@ -108,8 +141,8 @@ class JourneyTable:
     def outbound(
         self, train: Departure, places: Sequence[int], call: PlatformCall, anywhere: bool = False
     ) -> Journey:
-        types = tuple(train.slots[place].type for place in places)
-        journey = Journey(self.fleet.of_types(types), types, target=train, ends=call)
+        consist = self.departing(train, places)
+        journey = Journey(consist, consist.types, target=train, ends=call)
         journey.places = tuple(places)
         if anywhere or call.track in self.book.yard_of:
             yards = self.yards_for(journey.consist) if anywhere else [self.book.yard_of[call.track]]
@@ -123,7 +156,8 @@ class JourneyTable:
             )  # fmt: skip
         away = tuple(self.book.back(leg) or leg for leg in journey.pinned)
         routes = map(self.book.reverse, self._routes(journey, call, True, away))
-        journey.routes = self._timed(journey, routes)
+        if self.access(journey).may_call(call.track):
+            journey.routes = self._timed(journey, routes)
         return journey
 
     def transfer(self, units: Sequence[int], origin: int, destination: int) -> Journey:
@@ -217,10 +251,12 @@ class JourneyTable:
                 if set(pinned) <= set(chain) and chain[0].leave in sides
             ]
             via = [c for c in chains if c[0].destination in book.areas.platforms] if empty else []
-            routes = book.into_yards(via, pinned)
+            routes, offered = book.into_yards(via, pinned), via
             if not (routes and self.problem.rules.station.empty_stock_via_platform):
-                routes = list(dict.fromkeys(book.into_yards(chains, pinned) + routes))
-            book.known[key] = routes
+                routes, offered = book.into_yards(chains, pinned) + routes, chains
+            if book.has_prices:
+                routes += book.into_yards(access.cheapest(offered, outwards), pinned)
+            book.known[key] = list(dict.fromkeys(routes))
         return book.known[key]
 
     def _usable(

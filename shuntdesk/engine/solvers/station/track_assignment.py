@@ -7,9 +7,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.operations import FORBIDDEN
 from shuntdesk.engine.solvers.station.bookings import FOREVER, PartBookings, PartHold
 from shuntdesk.engine.solvers.station.instance import RoutingInstance, RoutingSolution
-from shuntdesk.engine.solvers.station.journeys import RoutedJourney
+from shuntdesk.engine.solvers.station.journeys import RoutedJourney, route_price, task_seconds
 
 
 class YardTrackChoice:
@@ -67,7 +68,10 @@ class YardTrackChoice:
             there = Counter(self.track_of[unit] for unit in units if unit in self.track_of)
             if not trip.starts:
                 return
-            ranked = sorted(self._alike(trip, True), key=lambda t: -there[t.route.legs[0].origin])
+            ranked = sorted(
+                self._alike(trip, True),
+                key=lambda t: (-there[t.route.legs[0].origin], t.route.price),
+            )
             trip = self._first_free(trip, ranked)
             for unit in units:
                 if unit in self.track_of:
@@ -92,7 +96,13 @@ class YardTrackChoice:
         legs = trip.route.legs
         if legs[0 if outwards else -1] in trip.journey.pinned or self.budget.spent:
             return
+        consist = self.book.operations.fleet.consist(self.matching.units_of(trip.journey))
         for route in self.timetable.to_other_tracks(trip.journey, trip.route, outwards):
+            if (
+                self.book.singled_out
+                and route_price(trip.journey, route, self.book, consist) == FORBIDDEN
+            ):
+                continue
             first = trip.starts[0] + outwards * (legs[0].seconds - route.legs[0].seconds)
             yield RoutedJourney(trip.journey, route, (first, *trip.starts[1:]))
 
@@ -129,6 +139,7 @@ class YardTrackChoice:
                 )
                 yard = before.route.to_yard
                 least = yards[yard].minimum_time * link.turnaround if yard is not None else 0
+                least = max(least, self.timetable.preparation(link.after))
                 if after.leaves - before.arrives < link.work + least:
                     return False
         if other.arrives > max(trip.arrives, self.scenario.end):
@@ -137,12 +148,13 @@ class YardTrackChoice:
             if not self.bookings.is_clear(track, start, end, journey):
                 return False
         legs = zip(other.route.legs, other.starts, strict=True)
-        return all(self.bookings.is_free(leg, start, journey) for leg, start in legs)
+        consist = self.book.operations.fleet.consist(units)
+        return all(self.bookings.is_free(leg, consist, start, journey) for leg, start in legs)
 
     def _leaves(self, unit: int, after: int) -> int:
         return min((t.leaves for t in self.next[unit] if t.leaves >= after), default=FOREVER)
 
-    def _track_cost(self, trip: RoutedJourney, units: tuple[int, ...]) -> tuple[int, ...]:
+    def _track_cost(self, trip: RoutedJourney, units: tuple[int, ...]) -> tuple[float, ...]:
         track, pinning = trip.route.legs[-1].destination, self.timetable.pinning
         there = self.on[track]
         operations = self.book.operations
@@ -155,12 +167,27 @@ class YardTrackChoice:
         return (
             not any(v.track == track for unit in units for v in pinning.yard_visits(unit)[:1]),
             not operations.room.fits(track, lengths),
+            self._price(trip, units, leaves),
             track in self.stops,
             not serves if tasks else track in self.scarce,
             first_out < leaves,
             not any(call and call.track == track for call in ends),
             abs(first_out - leaves),
         )
+
+    def _price(self, trip: RoutedJourney, units: tuple[int, ...], leaves: int) -> float:
+        """What the book charges for the way there, and for staying until the train `leaves`."""
+        operations, track = self.book.operations, trip.route.legs[-1].destination
+        consist, permissions = operations.fleet.consist(units), operations.permissions
+        beside = [operations.fleet.consist(self.on[track])] if self.on[track] else []
+        served = max(task_seconds(self.scenario.unit[unit]) for unit in units)
+        stay = min(leaves, self.scenario.end) - trip.arrives - served
+        limits = permissions.stay_limits(track, consist)
+        price = sum(limit.restriction.price for limit in limits if stay > limit.seconds)
+        price += permissions.mixing_price(track, consist, beside)
+        lengths = [each.length for each in (*beside, consist)]
+        crowding = operations.room.price(track, lengths)
+        return trip.route.price + price + (crowding if crowding < FORBIDDEN else 0)
 
 
 def standing(trip: RoutedJourney) -> Iterator[tuple[int, int, int]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from shuntdesk.engine.solvers.station.bookings import PartBookings, Span
 from shuntdesk.engine.solvers.station.journeys import Journey, PlatformCall, task_seconds
-from shuntdesk.engine.solvers.station.timetable import JourneyTable
+from shuntdesk.engine.solvers.station.timetable import ANY_UNIT, JourneyTable
 from shuntdesk.model.base import SIDES, Side, opposite
 
 # With more time than this between two platforms, a train can as well wait in a yard.
@@ -41,7 +41,7 @@ def possible_turns(timetable: JourneyTable) -> list[Turn]:
     for track, events in on_track.items():
         row = [journey for *_, journey in sorted(events, key=lambda event: event[:2])]
         finder = _TurnFinder(timetable, track)
-        if timetable.permissions.may_park(track):
+        if timetable.permissions.longest_wait(track) != 0:
             found = (turn for n in range(len(row)) for turn in finder.turns(row[n : n + 3]))
             turns += filter(finder.is_permitted, found)
     trains = [journey for events in on_track.values() for *_, journey in events]
@@ -92,7 +92,9 @@ class _TurnFinder:
         permissions = self.timetable.permissions
         if (turn.pieces or turn.combines) and not permissions.may_recompose(self.track):
             return False
-        wait = permissions.longest_wait(self.track)
+        wait = permissions.longest_wait(
+            self.track, self.timetable.fleet.consist(turn.seats.values())
+        )
         return wait is None or turn.held[1] - turn.held[0] <= wait
 
     def seats(self, units: Sequence[int], going: Journey, places: Sequence[int]) -> dict[Seat, int]:
@@ -111,7 +113,8 @@ class _TurnFinder:
         """The time that the departure needs to face the right way; None if it may not turn."""
         if facing is None or _call(going).facing in (None, facing):
             return 0
-        allowed = self.timetable.permissions.may_turn(self.track, going.consist)
+        unwaived = replace(going.consist, units=(ANY_UNIT,) * len(going.types))
+        allowed = self.timetable.permissions.may_turn(self.track, unwaived)
         return going.consist.reversal_time if allowed else None
 
     def in_time(self, free: int, facing: Side | None, going: Journey) -> bool:
@@ -149,7 +152,8 @@ class _TurnFinder:
             reversal = self.reversal(came.facing if came.facing == opposite(side) else None, going)
             if not seats or not going.target or reversal is None:
                 continue
-            begins = due.start - reversal - going.consist.combine_time
+            ready = min(due.start, due.end - self.timetable.preparation(going))
+            begins = ready - reversal - going.consist.combine_time
             if begins >= came.end:
                 turn = self.turn((coming, going), seats)
                 call = PlatformCall(self.track, begins, due.end, None, side, (came.end, begins))

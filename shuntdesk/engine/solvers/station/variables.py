@@ -85,9 +85,8 @@ class RoutingVariables:
     def _travel(self, journey: Journey) -> JourneyVariables:
         model, instance, scenario = self.model, self.instance, self.instance.timetable.scenario
         within, routes = self._within(journey), instance.routes.get(journey)
-        free = options(
-            journey, instance.timetable.book, instance.bookings, scenario, within, routes
-        )
+        book, units = instance.timetable.book, instance.units_of(journey)
+        free = options(journey, book, instance.bookings, scenario, within, routes, units)
         found = list(self.budget.checked(free))
         made = model.new_bool_var("")
         if not any(option.windows for option in found):
