@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 from shuntdesk.engine.timeline.history import History, ReplayedMove
@@ -61,13 +62,18 @@ class Separation:
     def __init__(self, history: History, rules: Sequence[SeparationRule]) -> None:
         self.history, self.rules = history, rules
         self.longest = max(map(_longest_gap, rules), default=0)
-        self._on = defaultdict[int, list[tuple[SeparationRule, int, int | None]]](list)
-        for rule in rules:
-            entry = rule, _longest_gap(rule), history.citations.number(rule)
-            parts = set(history.yard.part if rule.tracks is None else rule.tracks)
-            for part in parts.difference(getattr(rule, "except_tracks", ())):
-                self._on[part].append(entry)
         self._entries: dict[tuple[tuple[int, ...], bool], dict[int, set[Side]]] = {}
+
+    @cached_property
+    def _on(self) -> dict[int, list[tuple[SeparationRule, int, int | None]]]:
+        """By part: each rule, with its longest gap and its number."""
+        found = defaultdict(list)
+        for rule in self.rules:
+            entry = rule, _longest_gap(rule), self.history.citations.number(rule)
+            parts = set(self.history.yard.part if rule.tracks is None else rule.tracks)
+            for part in parts.difference(getattr(rule, "except_tracks", ())):
+                found[part].append(entry)
+        return found
 
     @classmethod
     def required(cls, history: History) -> "Separation":

@@ -1,6 +1,7 @@
 """A train does one thing at a time, and each thing takes its norm time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 
 from shuntdesk.engine.timeline.history import History, ReplayedAction, ReplayedMove
 from shuntdesk.engine.timeline.move_times import MoveTimes
@@ -29,13 +30,13 @@ def one_action_at_a_time(history: History) -> Iterator[Conflict]:
 
 
 def actions_take_their_time(history: History) -> Iterator[Conflict]:
-    fleet = history.fleet
+    fleet, under = history.fleet, cache(partial(MoveTimes, history.yard))
     for drive in (drive for drive in history.drives if drive.sound):
         turning = len(drive.turns) * fleet.reversal_time(drive.units)
         norm = drive.step, history.driving_time(drive) + turning
         if (given := drive.step.action.end - drive.step.action.start) < norm[1]:
             (conflict,) = too_short(history, [norm], ConflictKind.TIMING)
-            rules = _too_fast_for(history, drive, given - turning)
+            rules = _too_fast_for(history, drive, given - turning, under)
             yield from [history.citing(conflict, rule) for rule in rules] or [conflict]
     norms = [(step, fleet.reversal_time(step.train.units)) for step in history.reversals]
     norms += [(step, fleet.split_time(step.train.units)) for step in history.splits]
@@ -45,11 +46,13 @@ def actions_take_their_time(history: History) -> Iterator[Conflict]:
     yield from too_short(history, norms, ConflictKind.TIMING)
 
 
-def _too_fast_for(history: History, drive: ReplayedMove, given: int) -> list[Rule]:
+def _too_fast_for(
+    history: History, drive: ReplayedMove, given: int, under: Callable[..., MoveTimes]
+) -> list[Rule]:
     """The driving rules that a move breaks; else the speeds that it breaks, alone or together."""
 
     def needs(rules: Sequence[Rule]) -> int:
-        return history.driving_time(drive, MoveTimes(history.yard, rules))
+        return history.driving_time(drive, under(tuple(rules)))
 
     driving: list[Rule] = [rule for rule in history.hard if isinstance(rule, DrivingRule)]
     if given < (least := needs(driving)):

@@ -26,6 +26,7 @@ class MoveTimes:
             for part in yard.part if rule.tracks is None else rule.tracks:
                 self._limits[part] = min(rule.kmh, self._limits.get(part, math.inf))
         self._paces: dict[str, tuple[float, int]] = {}
+        self._by_part: dict[tuple[DrivingRule | None, float], dict[tuple[int, bool], float]] = {}
         self._legs: dict[tuple[tuple[int, ...], float], int] = {}
         self._passages: dict[tuple[int, ...], dict[int, tuple[int, int]]] = {}
 
@@ -65,6 +66,8 @@ class MoveTimes:
 
         They are the same for all trains, by the last driving rule and rounded down.
         """
+        if len(path) < 2:
+            return {}
         if path not in self._passages:
             shares = self._shares(path, self._driving[-1] if self._driving else None, math.inf)
             found: dict[int, tuple[int, int]] = {}
@@ -76,16 +79,19 @@ class MoveTimes:
 
     def _shares(self, path: tuple[int, ...], rule: DrivingRule | None, kmh: float) -> list[float]:
         """The seconds that fall to each part. The origin's include the start."""
-        formula, shares = self._yard.driving, list[float]()
-        for at, part in enumerate(map(self._yard.part.__getitem__, path)):
-            is_end, switches = at in (0, len(path) - 1), SWITCH_COUNT.get(part.kind, 0)
-            if rule is None:
-                counts = is_end or part.reversal_allowed
-                seconds: float = formula.per_track * counts + formula.per_switch * switches
-            else:
-                speed = min(rule.kmh, kmh, self._limits.get(part.id, kmh))
-                metres = millimetres(part.length) / (2000 if is_end else 1000)
-                seconds = metres * 3.6 / speed + rule.switch * switches
-            start = formula.constant if rule is None else rule.start
-            shares.append(seconds + start * (at == 0))
+        known, shares = self._by_part.setdefault((rule, kmh), {}), []
+        for at, part in enumerate(path):
+            if (key := (part, at in (0, len(path) - 1))) not in known:
+                known[key] = self._share(*key, rule, kmh)
+            shares.append(known[key])
+        shares[0] += self._yard.driving.constant if rule is None else rule.start
         return shares
+
+    def _share(self, id: int, is_end: bool, rule: DrivingRule | None, kmh: float) -> float:
+        part, formula = self._yard.part[id], self._yard.driving
+        switches = SWITCH_COUNT.get(part.kind, 0)
+        if rule is None:
+            counts = is_end or part.reversal_allowed
+            return formula.per_track * counts + formula.per_switch * switches
+        metres = millimetres(part.length) / (2000 if is_end else 1000)
+        return metres * 3.6 / min(rule.kmh, kmh, self._limits.get(id, kmh)) + rule.switch * switches

@@ -133,8 +133,8 @@ class _RuleWords:
             case book.OneTypeRule():
                 tracks = self.tracks(rule.tracks)
                 if rule.by == "family":
-                    return message("only units of one family share {tracks}", tracks=tracks)
-                return message("only units of one type share {tracks}", tracks=tracks)
+                    return message("different families may not share {tracks}", tracks=tracks)
+                return message("different types may not share {tracks}", tracks=tracks)
             case book.LongestTrainRule():
                 return self.longest_train(rule)
             case book.HeadwayRule():
@@ -266,7 +266,12 @@ class _RuleWords:
         text = message(
             "moves keep {same:duration} from {others}", same=rule.same, others=others[rule.against]
         )
-        if rule.opposite not in (None, rule.same):
+        if rule.opposite and not rule.same:
+            text = message(
+                "moves keep {time:duration} from {others} in opposite directions",
+                time=rule.opposite, others=others[rule.against],
+            )  # fmt: skip
+        elif rule.opposite not in (None, rule.same):
             text = message(
                 "{rule}, or {time:duration} in opposite directions", rule=text, time=rule.opposite
             )

@@ -25,6 +25,8 @@ def action_noun(action: Action) -> Message:
             return message("split")
         case ActionKind.COMBINE:
             return message("coupling")
+        case ActionKind.WAIT if action.staff:
+            return message("preparation")
     return message("{kind}", kind=action.kind.lower())
 
 

@@ -8,9 +8,10 @@ from shuntdesk.engine.checker.staff import DRIVER, can, rosters, walk
 from shuntdesk.engine.timeline.fleet import is_of
 from shuntdesk.engine.timeline.history import ReplayedAction, ReplayedDeparture
 from shuntdesk.engine.timeline.unit_stays import UnitStay
+from shuntdesk.engine.wording.words import action_noun
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.plan import ActionKind
-from shuntdesk.text import listed, message
+from shuntdesk.text import Message, listed, message
 
 
 def task_order(facts: PlanFacts, rule: book.TaskOrderRule) -> Iterator[Finding]:
@@ -79,8 +80,10 @@ def preparation(facts: PlanFacts, rule: book.PreparationRule) -> Iterator[Findin
             yield Finding(text, going.action.end, going.train.track, (going.train.units,))
 
 
-def _unattended(facts: PlanFacts, actions: Sequence[str], skill: str) -> Iterator[ReplayedAction]:
-    """A skill that nobody has is not planned for."""
+def _unattended(
+    facts: PlanFacts, actions: Sequence[str], skill: str
+) -> Iterator[list[ReplayedAction]]:
+    """Each reversal or split, or a coupling's Combines. Without anyone so skilled, none."""
     history = facts.history
     able = {worker.id for worker in history.scenario.workers if can(worker, skill)}
     work = {
@@ -90,13 +93,24 @@ def _unattended(facts: PlanFacts, actions: Sequence[str], skill: str) -> Iterato
     }
     for steps in (steps for name, rows in work.items() if name in actions for steps in rows):
         if able and all(able.isdisjoint(step.action.staff) for step in steps):
-            yield steps[0]
+            yield steps
+
+
+def _lacking(facts: PlanFacts, steps: list[ReplayedAction], whom: Message) -> Finding:
+    action, trains = steps[0].action, tuple(step.train.units for step in steps)
+    text = message(
+        "The {action} of {trains} at {start:clock} has {whom}.",
+        action=action_noun(action),
+        trains=listed(map(facts.words.units, trains)),
+        start=action.start,
+        whom=whom,
+    )
+    return Finding.during(steps[0], text)._replace(trains=trains)
 
 
 def driver(facts: PlanFacts, rule: book.DriverRule) -> Iterator[Finding]:
-    for step in _unattended(facts, rule.actions, DRIVER):
-        text = message("{action:capital} has no driver.", action=facts.history.named(step))
-        yield Finding.during(step, text)
+    for steps in _unattended(facts, rule.actions, DRIVER):
+        yield _lacking(facts, steps, message("no driver"))
     for train in facts.history.visits if "reverse" in rule.actions else ():
         if train.reverses_implicitly:
             text = message(
@@ -110,12 +124,8 @@ def driver(facts: PlanFacts, rule: book.DriverRule) -> Iterator[Finding]:
 
 
 def skill(facts: PlanFacts, rule: book.SkillRule) -> Iterator[Finding]:
-    for step in _unattended(facts, rule.actions, rule.skill):
-        text = message(
-            "{action:capital} has nobody with the skill {skill}.",
-            action=facts.history.named(step), skill=rule.skill,
-        )  # fmt: skip
-        yield Finding.during(step, text)
+    for steps in _unattended(facts, rule.actions, rule.skill):
+        yield _lacking(facts, steps, message("nobody with the skill {skill}", skill=rule.skill))
     if "preparation" in rule.actions:
         yield from _unattended_preparations(facts, rule.skill)
 
