@@ -7,20 +7,26 @@ from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Status
+from tests.engine.checker.book_cases import LIMITS
 from tests.odd_yards import odd_night
 from tests.shared import SHARED
 
 BENCH = SHARED / "bench"
-FOLDERS = {"eindhoven": "eindhoven", "zwolle": "zwolle", "heerlen": "heerlen"}
 
 
 def folder_of(name):
-    return BENCH / FOLDERS.get(name.partition("-")[0], "kleine-binckhorst")
+    return next(BENCH.glob(f"*/{name}.json")).parent
 
 
 @cache
 def planned(name):
-    """The problem and plan of `odd-SEED`, or of a benchmark: its witness, or else a solved one."""
+    """The problem and plan of a hand-written case, of `odd-SEED` or of a benchmark.
+
+    A benchmark that has no witness is solved.
+    """
+    if name in LIMITS:
+        yard, scenario, plan = LIMITS[name][0]
+        return Problem(yard=yard, scenario=scenario), plan
     if name.startswith("odd-"):
         seed = int(name.removeprefix("odd-"))
         night = odd_night(seed, slack=(600, 0, 200)[seed % 3])

@@ -38,8 +38,8 @@ def test_a_plan_keeps_the_book_drawn_from_it(seed):
 
 
 @needs_shared
-def test_real_nights_keep_books_of_every_kind():
-    nights = [planned(name) for name in ("crewed-12-1", "night-20-1")]
+def test_staffed_and_served_nights_keep_books_of_every_kind():
+    nights = [planned(name) for name in ("crewed-12-1", "night-20-1", "task-order")]
     kinds = [assert_kept(*night, seed) for night in nights for seed in range(4 * ROUNDS)]
     assert set().union(*kinds) == set(ALL_KINDS)
 

@@ -16,6 +16,7 @@ from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.rulebook import DriverRule, DrivingRule
 from shuntdesk.text import DAY
 from tests.books import JUDGED_KINDS, any_book, book_kept_by, with_book
+from tests.engine.checker.book_cases import LIMITS
 from tests.engine.checker.books_and_plans import folder_of, planned, without_reversals
 from tests.engine.checker.mutations import MUTATIONS, add_drivers
 from tests.engine.checker.test_referee import mutated
@@ -28,7 +29,7 @@ NIGHTS = ("night-20-1", "night-12-1", "staffed-14-1", "crewed-12-1")
 BREAKS_IT = {
     "driver": "staffed-14-1",
     "knowledge": "staffed-14-1",
-    "one-at-a-time": "heerlen-day-1",
+    "one-at-a-time": "one-at-a-time",
 }
 COMPARED = (*JUDGED_KINDS, "duration", "direction", "parking")
 
@@ -132,6 +133,21 @@ def test_a_plan_made_without_the_yards_book_breaks_it(name, file, tmp_path):
     problem, plan = planned(name)
     book = read_rules(folder_of(name) / file, problem.yard, problem.scenario)[0].book
     assert compare(written(problem, plan, tmp_path), book, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("ban on a type", "ban on passing", "one-way, passing", "opposite headway"),
+        *("headway to a closure", "quiet over midnight", "driver for a turn"),
+        *(kind for kind in JUDGED_KINDS if kind not in ("quiet", "speed")),
+    ],
+)
+def test_each_limit_worked_out_by_hand(name, tmp_path):
+    _, rule, change, _ = LIMITS[name]
+    paths = written(*planned(name), tmp_path)
+    assert compare(paths, (rule,), tmp_path) == set()
+    assert compare(paths, (rule.replace(**change),), tmp_path) == {rule.kind}
 
 
 @pytest.mark.parametrize("kind", JUDGED_KINDS)
