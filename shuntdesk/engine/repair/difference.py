@@ -47,7 +47,7 @@ def compare(
     Waits and reversals follow from the rest. They are listed only where they are somebody's work:
     a preparation, and under a rule for drivers a reversal.
     """
-    old, new = (plain_history(yard, scenario, plan) for plan in (before, after))
+    old, new = (plain_history(yard, scenario, plan, rules) for plan in (before, after))
     kinds = [_timetable, _moves, _services, _crews, _recompositions, _preparations]
     if any("reverse" in rule.actions for rule in rules.of(DriverRule)):
         kinds.append(_reversals)

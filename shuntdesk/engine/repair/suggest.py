@@ -83,7 +83,7 @@ class _Shortlist:
     """For each idea, the best plan so far that the checker finds free of the conflict."""
 
     def __init__(self, problem: Problem, start: Plan, conflict: Conflict) -> None:
-        self.plan = plain_history(problem.yard, problem.scenario, start).plan
+        self.plan = plain_history(problem.yard, problem.scenario, start, problem.rules).plan
         self.problem, self.conflict = problem.replace(start=self.plan), conflict
         self.before = _Faults(self.problem, self.plan)
         self.best: dict[Hashable, tuple[str, _Faults]] = {}

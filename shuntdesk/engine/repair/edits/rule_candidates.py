@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 
 from shuntdesk.engine.operations.work import DRIVER, has_skill
 from shuntdesk.engine.repair.edits.candidates import DELAYS, CandidateEdit, CandidateEdits
@@ -52,7 +53,12 @@ class RuleCandidates(CandidateEdits):
             case book.OneWayRule() | book.SideRule() | book.NoRouteRule() | book.RankedRoutesRule():
                 return self.other_routes, self.new_routes, self.other_tracks
             case book.QuietRule():
-                return self.outside_quiet_hours, self.new_routes, self.other_tracks
+                return (
+                    self.before_quiet_hours,
+                    self.after_quiet_hours,
+                    self.new_routes,
+                    self.other_tracks,
+                )
             case book.HeadwayRule() | book.FollowUpRule() | book.MovesAtOnceRule():
                 return self.retimings, self.other_times, self.other_routes
             case book.DrivingRule() | book.SpeedRule() | book.TypeSpeedRule() | book.DriverRule():
@@ -84,26 +90,35 @@ class RuleCandidates(CandidateEdits):
             title = message("Retime {train} from {track} to {goal} by the rules", **names)
             yield CandidateEdit(title, ("retime", visit), partial(retime_trip, *self.target, run))
 
-    def outside_quiet_hours(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
+    def quiet_hours(self, visit: TrackVisit) -> list[tuple[int, int]]:
+        """The times at which the trip from the stay may not begin, because of quiet hours."""
         if (trip := self.itineraries.trip_from(visit)) is None:
-            return
-        stay, reservations = self.stay[visit], self.itineraries.operations.reservations
+            return []
+        reservations = self.itineraries.operations.reservations
         parts = [part for drive in trip.drives for part in drive.course.path]
         consist = self.itineraries.consist(trip.units)
-        for since, until in quiet_spans(reservations, parts, consist, trip.start, trip.end):
-            for margin in (0, *DELAYS):
-                early, late = since - margin - (trip.end - trip.start), until + margin
-                before = message(
-                    "Let {train} leave {track} before the quiet hours, at {time:clock}",
-                    **self.names(visit), time=early,
-                )  # fmt: skip
-                after = message(
-                    "Let {train} leave {track} after the quiet hours, at {time:clock}",
-                    **self.names(visit), time=late,
-                )  # fmt: skip
-                for title, time in ((before, early), (after, late)):
-                    edit = partial(shift_stay, *self.target, stay, stay.start, time)
-                    yield CandidateEdit(title, ("quiet", visit, time < since), edit)
+        spans = quiet_spans(reservations, parts, consist, trip.start, trip.end)
+        return [(since - (trip.end - trip.start), until) for since, until in spans]
+
+    def before_quiet_hours(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
+        stay = self.stay[visit]
+        for (latest, _), margin in product(self.quiet_hours(visit), (0, *DELAYS)):
+            title = message(
+                "Let {train} leave {track} before the quiet hours, at {time:clock}",
+                **self.names(visit), time=latest - margin,
+            )  # fmt: skip
+            edit = partial(shift_stay, *self.target, stay, stay.start, latest - margin)
+            yield CandidateEdit(title, ("before", visit), edit)
+
+    def after_quiet_hours(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
+        stay = self.stay[visit]
+        for (_, earliest), margin in product(self.quiet_hours(visit), (0, *DELAYS)):
+            title = message(
+                "Let {train} leave {track} after the quiet hours, at {time:clock}",
+                **self.names(visit), time=earliest + margin,
+            )  # fmt: skip
+            edit = partial(shift_stay, *self.target, stay, stay.start, earliest + margin)
+            yield CandidateEdit(title, ("after", visit), edit)
 
     def work_in_turn(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
         title = message("Let {train} wait for its turn on {track}", **self.names(visit))
@@ -111,10 +126,14 @@ class RuleCandidates(CandidateEdits):
         yield CandidateEdit(title, ("turn", visit), edit)
 
     def earlier_work(self, visit: TrackVisit) -> Iterator[CandidateEdit]:
-        stays = self.itineraries.linked(visit)
-        steps = (step for each in stays for step in self.itineraries.work(each))
+        """From what the preparation lacks, up to all the idle time before the work."""
+        itineraries, stays = self.itineraries, self.itineraries.linked(visit)
+        steps = (step for each in stays for step in itineraries.work(each))
         room = sum(max(step.action.start - step.free, 0) for step in steps)
-        for seconds in (*(delay for delay in DELAYS if delay < room), room) if room else ():
+        done = max([visit.start, *(step.action.end for step in itineraries.work(visit))])
+        needed = itineraries.operations.work.preparation_time(itineraries.consist(visit.units))
+        least = max(needed - (visit.end - done), DELAYS[0])
+        for seconds in sorted({min(max(each, least), room) for each in (*DELAYS, room)} - {0}):
             title = message(
                 "Do the work on {train} on {track} up to {by:duration} earlier",
                 **self.names(visit), by=seconds,

@@ -63,7 +63,7 @@ class Itineraries:
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.plan, self.pins, self.operations = plan, problem.pins, operations_of(problem)
         self.permissions = self.operations.permissions.with_pins(problem.pins)
-        self.history = history = plain_history(problem.yard, problem.scenario, plan)
+        self.history = history = plain_history(problem.yard, problem.scenario, plan, problem.rules)
         self.lookup = RuleLookup(self.operations, history.words)
         self.drive = {drive.step.index: drive for drive in history.drives}
         self.going = {going.train: going for going in history.planned_departures}

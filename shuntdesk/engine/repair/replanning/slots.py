@@ -64,11 +64,10 @@ class TimetableBookings:
     ) -> Iterator[Holder]:
         """A hold that takes no time still takes its second."""
         most = self._headways.most(part)
-        for each in self._reservations.on(part):
-            if each.start < end + most and start - most <= each.end:
-                gap = self._reservations.headway(part, side, each)
-                if _meets(start - gap, end + gap, each.start, each.end):
-                    yield each.holder
+        for each in self._reservations.near(part, start - most, end + most):
+            gap = self._reservations.headway(part, side, each)
+            if _meets(start - gap, end + gap, each.start, each.end):
+                yield each.holder
         for first, last, train in self._held[part]:
             if _meets(start - most, end + most, first, last):
                 yield train
