@@ -140,5 +140,6 @@ def test_the_four_steps_keep_track_rules_that_were_moved_into_the_book(tmp_path)
 
 @needs_shared
 def test_the_example_is_solved_under_its_book(run, tmp_path):
-    code, _ = run("solve", *NIGHT, "--rules", RULES, "-o", tmp_path / "plan.json", *QUICK)
+    code, report = run("solve", *NIGHT, "--rules", RULES, "-o", tmp_path / "plan.json", *QUICK)
     assert (code, judge(*NIGHT, tmp_path / "plan.json", RULES)) == (0, [])
+    assert any("Rule 1: Otter may not stand on 6." in notice for notice in report["notices"])

@@ -147,7 +147,7 @@ def test_version_1_gains_a_book_and_nothing_else(tmp_path):
 def breaches(project):
     """Without the kind: a broken tie is of kind `station`, and of kind `rule` once it is a ban."""
     conflicts = check_plan(project.problem, project.plan).conflicts
-    return sorted((c.time, c.place or 0, c.trains, repr(c.rule)) for c in conflicts)
+    return {(c.time, c.trains, c.place, c.rule) for c in conflicts}
 
 
 @needs_shared
@@ -157,8 +157,11 @@ def test_one_book_changes_no_verdict_and_survives_saving(tmp_path, seed):
     if seed:
         project = project.replace(settings=strict_settings(project, random.Random(seed)))
     folded = project.replace(settings=project.settings.with_one_book())
-    assert breaches(folded) == breaches(project)
-    assert bool(breaches(project)) == bool(seed)
+    before, after = breaches(project), breaches(folded)
+    # In the book, two trains that break two headways have a conflict for each.
+    assert before <= after and {each[:2] for each in before} == {each[:2] for each in after}
+    assert all(rule.kind == "headway" for *_, rule in after - before)
+    assert bool(before) == bool(seed)
     assert folded.settings.rules.entries == folded.settings.rules.book
     for each in (project, folded):
         write_project(tmp_path / "night", each)
