@@ -19,6 +19,7 @@ from shuntdesk.engine.solvers.station.shifts import smallest_shift
 from shuntdesk.engine.solvers.station.traffic import train_name
 from shuntdesk.engine.wording.rule_words import citing
 from shuntdesk.engine.wording.words import Words
+from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import RoutePin, TimePin
 from shuntdesk.model.rulebook import Rule
@@ -154,7 +155,15 @@ def _no_route(journey: Journey) -> Message:
 
 
 def _scope(router: SubsetRouter, book: StationRoutes) -> Message:
-    return message(
+    between = book.operations.headways.between
+    caveat = ""
+    if not book.by_direction and any(
+        between(part, side, side) < between(part, "A", "B")
+        for part in book.yard.part
+        for side in SIDES
+    ):
+        caveat = message("Trains that follow each other were given the opposite headway.")
+    shown = message(
         "This was shown {matchings}, within the routing model: trains go whole between platform "
         "and yard, by at most {routes} routes to each gateway with at most {stops} stops, within "
         "{longest:duration}, and a platform takes one train at a time. It does not prove that no "
@@ -166,6 +175,7 @@ def _scope(router: SubsetRouter, book: StationRoutes) -> Message:
         stops=MOST_STOPS,
         longest=book.longest_journey,
     )
+    return joined([shown, caveat])
 
 
 def _members(router: SubsetRouter, conflict_set: Sequence[ConflictMember]) -> Iterator[Conflict]:

@@ -13,7 +13,7 @@ from shuntdesk.engine.solvers.station.intervals import IntervalUse, LegIntervals
 from shuntdesk.engine.solvers.station.variables import RouteChoice, RoutingVariables
 from shuntdesk.model.base import SIDES, Side, opposite
 
-# A tail is cut into no more pieces than these. Else every pass keeps the longest headway.
+# A tail is cut into no more pieces than these. Else every pass keeps the opposite headway.
 MOST_TAIL_PIECES = 6
 
 
@@ -30,7 +30,8 @@ class PartPass(NamedTuple):
 class HeadwaySets:
     def __init__(self, variables: RoutingVariables, intervals: LegIntervals) -> None:
         self.variables, self.intervals, self.model = variables, intervals, variables.model
-        operations = variables.instance.timetable.book.operations
+        book = variables.instance.timetable.book
+        operations, self.most_pieces = book.operations, MOST_TAIL_PIECES * book.by_direction
         self.driving, self.headways = operations.driving, operations.headways
         self._cut_short: dict[tuple[PartPass, int, PartPass], IntervalUse] = {}
 
@@ -61,8 +62,8 @@ class HeadwaySets:
         if by_part and not most:
             return
         piece = min(each.until - each.since for each in passes) + least
-        if against - least > piece * MOST_TAIL_PIECES:
-            least = most
+        if against - least > piece * self.most_pieces:
+            least = against
         held, directed = dict[PartPass, IntervalUse](), set[PartPass]()
         for before, each, after in zip([None, *passes], passes, [*passes[1:], None], strict=False):
             # A train keeps no headway from itself, so its next pass takes over from this one.

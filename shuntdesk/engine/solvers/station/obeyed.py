@@ -1,9 +1,10 @@
 """Which of the checker's conflicts a routing answers for, and which it leaves to the search."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection
 
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.timeline import Verdict
 
 YARD_WORK = {ConflictKind.SERVICE, ConflictKind.FACILITY, ConflictKind.STANDING}
 YARD_WORK |= {ConflictKind.BROKEN, ConflictKind.COMPOSITION, ConflictKind.STAFF, ConflictKind.PIN}
@@ -30,17 +31,16 @@ KEPT_BY_EVERY_MOVE = (
 )
 
 
-def routing_conflicts(
-    conflicts: Sequence[Conflict], yard_tracks: Collection[int]
-) -> Iterator[Conflict]:
-    """Where yard work is missing, the replay cannot tell how long a unit stood idle."""
-    broken = (each for each in conflicts if each.kind is ConflictKind.BROKEN)
-    unfinished = {unit for each in broken for train in each.trains for unit in train}
-    for conflict in conflicts:
-        rule = conflict.rule
-        if conflict.kind is ConflictKind.STATION or isinstance(rule, KEPT_BY_EVERY_MOVE):
-            yield conflict
-        elif isinstance(rule, book.PreparationRule):
-            yield from [conflict] * unfinished.isdisjoint(conflict.trains[0])
-        elif not (conflict.kind in YARD_WORK or isinstance(rule, LEFT_OPEN)):
-            yield from [conflict] * (conflict.place not in yard_tracks)
+def routing_conflicts(verdict: Verdict, yard_tracks: Collection[int]) -> tuple[Conflict, ...]:
+    """A train that has been in a yard is prepared after its work there, which is still open."""
+    in_a_yard = {u for stay in verdict.stays if stay.track in yard_tracks for u in stay.units}
+
+    def counts(conflict: Conflict) -> bool:
+        if conflict.kind is ConflictKind.STATION or isinstance(conflict.rule, KEPT_BY_EVERY_MOVE):
+            return True
+        if isinstance(conflict.rule, book.PreparationRule):
+            return in_a_yard.isdisjoint(conflict.trains[0])
+        is_open = conflict.kind in YARD_WORK or isinstance(conflict.rule, LEFT_OPEN)
+        return not is_open and conflict.place not in yard_tracks
+
+    return tuple(filter(counts, verdict.conflicts))

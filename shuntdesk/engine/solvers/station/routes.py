@@ -22,6 +22,8 @@ STOP_SECONDS = 600
 HIGHEST_PRICE = 1000
 # The longest that a journey may take, from its platform or to it, with all its waiting.
 LONGEST_JOURNEY, LONGEST_WIDE_JOURNEY = 3600, 4 * 3600
+# With more trains, telling the directions of shunt trains apart makes a model ten times as slow.
+MOST_TRAINS_BY_DIRECTION = 40
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,9 @@ class StationRoutes:
         self.limit, self.longest_journey = (
             (16, LONGEST_WIDE_JOURNEY) if wide else (4, LONGEST_JOURNEY)
         )
+        # Else trains that follow each other keep the headway of those that meet, if it is longer.
+        trains = len(scenario.incoming) + len(scenario.outgoing)
+        self.by_direction = wide or trains <= MOST_TRAINS_BY_DIRECTION
         rivals = {frozenset(leg.parts) for leg in scenario.through_trains}
         rivals |= {frozenset([part]) for part in {c.part for c in scenario.closures} | calls}
         rivals |= {

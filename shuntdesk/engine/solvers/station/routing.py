@@ -219,7 +219,7 @@ class _RoutingRun:
     def outside_the_yards(self, verdict: Verdict) -> tuple[Conflict, ...]:
         """The checker's conflicts, less those of the yard work that routing leaves open."""
         inside = {track for area in self.areas.yards for track in area.tracks}
-        return tuple(routing_conflicts(verdict.conflicts, inside))
+        return routing_conflicts(verdict, inside)
 
     def uses(self, planner: RoutingPlanWriter, verdict: Verdict) -> Iterator[YardUse]:
         yard, scenario, units = self.problem.yard, self.problem.scenario, Counter[int | None]()
