@@ -1,9 +1,10 @@
-"""The search for the least harmful plan, as the worker process runs it."""
+"""The least harmful plan: the search that the worker process runs, and accepting its offer."""
 
 import threading
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from shuntdesk.desk.document import Desk
 from shuntdesk.desk.jobs import OptimiseJob
 from shuntdesk.desk.worker import Report
 from shuntdesk.model.problem import Limits, Result
@@ -30,3 +31,14 @@ class ConcessionJob:
         resumed = problem.replace(start=self.project.plan, weights=weights)
         result = solve(resumed, Limits(seconds=WITHOUT_CONCESSIONS * seconds), report, stop)
         return result, concede(problem, result, (1 - WITHOUT_CONCESSIONS) * seconds, stop)
+
+
+def accept(desk: Desk, label: str, offer: "ConcessionOffer") -> None:
+    """The plan, the changed trains and the book with its waivers, as one step to undo."""
+    from shuntdesk.engine.repair.concession_items import with_concessions
+
+    # The offer's own scenario has the standard tasks filled in, which must stay the book's.
+    scenario = with_concessions(desk.scenario, offer.concessions)
+    settings = desk.project.settings
+    settings = settings.replace(rules=offer.rules) if offer.waivers else settings
+    desk.change(label, scenario=scenario, plan=offer.plan, settings=settings)

@@ -7,6 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from shuntdesk.desk import counts
+from shuntdesk.desk.rule_marks import RuleMarks
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind, duties_of
@@ -14,11 +15,14 @@ from shuntdesk.engine.solvers.staff.needs import driver_of
 from shuntdesk.formats.tables.spreadsheet import NOT_IN_XML, Cell, Worksheet, write_sheets
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
+from shuntdesk.model.rulebook import WaivableRule
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.text import duration_text, joined
+from shuntdesk.text import duration_text, joined, listed, message, plural
 
 HEADINGS = ("Start", "End", "What", "Train", "From", "To", "Remarks")
+# Work on a train that stands.
+STANDING_JOBS = (DutyItemKind.WORK, DutyItemKind.SPLIT, DutyItemKind.COUPLE, DutyItemKind.PREPARE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,11 +57,26 @@ def trade_of(worker: Worker) -> str:
     return worker.role or ", ".join(["driver"] * worker.drives + list(worker.skills))
 
 
+def _waivers(project: Project, units: tuple[int, ...]) -> str:
+    """The numbers of the rules that are waived for any of these units."""
+    numbers = [
+        str(n)
+        for n, rule in enumerate(project.settings.rules.book, 1)
+        if isinstance(rule, WaivableRule) and rule.enabled and set(rule.waived).intersection(units)
+    ]
+    if not numbers:
+        return ""
+    return plural(
+        "waiver of rule {all}", "waivers of rules {all}", len(numbers), all=listed(numbers)
+    )
+
+
 def line_of(project: Project, plan: Plan | None, worker: int | None, stint: DutyItem) -> DutyLine:
     scenario, what, train, remarks = project.scenario, stint.doing.value, "", ""
     if plan and stint.action is not None:
         action = plan.actions[stint.action]
-        train = train_name(scenario, action.units)
+        couples = stint.doing is DutyItemKind.COUPLE and action.result
+        train = train_name(scenario, action.result[0] if couples else action.units)
         what = action.task if stint.doing is DutyItemKind.WORK else what
         others = [w for w in scenario.workers if w.id in action.staff and w.id != worker]
         if stint.doing is DutyItemKind.RIDE:
@@ -70,7 +89,12 @@ def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Duty
         over = [
             parts[id].name for id in action.path[:-1] if id in parts and parts[id].reversal_allowed
         ]
-        remarks = "; ".join(filter(None, (f"over {', '.join(over)}" * bool(over), remarks)))
+        first = f"over {', '.join(over)}" * bool(over)
+        if stint.doing is DutyItemKind.SPLIT and action.result:
+            first = message(
+                "into {trains}", trains=listed(train_name(scenario, t) for t in action.result)
+            )
+        remarks = joined((first, remarks, _waivers(project, action.units)), "; ")
     elif stint.lost:
         remarks = f"{duration_text(stint.lost)} of it goes on walking"
     origin, to = (part_name(project.yard, place) for place in (stint.origin, stint.destination))
@@ -81,7 +105,7 @@ def line_of(project: Project, plan: Plan | None, worker: int | None, stint: Duty
 
 def duty_sheets(project: Project, verdict: Verdict) -> list[DutySheet]:
     clock, revision, sheets = WallClock(project), revision_of(project, verdict), []
-    duties = duties_of(project.yard, project.scenario, project.plan)
+    duties = duties_of(project.yard, project.scenario, project.plan, project.settings.rules)
     for worker in project.scenario.workers:
         lines = tuple(line_of(project, project.plan, worker.id, s) for s in duties[worker.id])
         spent = {
@@ -98,10 +122,12 @@ def duty_sheets(project: Project, verdict: Verdict) -> list[DutySheet]:
 
 
 def write_duty_workbook(path: Path, project: Project, verdict: Verdict) -> None:
-    """An overview, and a sheet for each person. Every row has the revision, so every page has."""
+    """An overview, any waivers, and a sheet for each person with the revision on every row."""
     wall, duties = WallClock(project).wall, duty_sheets(project, verdict)
     overview = [(d.name, d.trade, d.shifts, d.totals, d.revision) for d in duties]
     sheets = [Worksheet("Roster", ("Name", "Role", "Shift", "Time spent", "Plan"), overview)]
+    if waived := (marks := RuleMarks(project)).waived:
+        sheets.append(Worksheet("Waivers", ("Waiver",), [(marks.describe(r),) for r in waived]))
     for duty in duties:
         rows: list[tuple[Cell, ...]] = [
             (

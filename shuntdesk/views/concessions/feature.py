@@ -1,4 +1,4 @@
-"""The least harmful plan: what to skip or delay, to accept or reject as a whole."""
+"""The least harmful plan: what to skip, delay or waive, to accept or reject as a whole."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from shuntdesk.desk import counts
-from shuntdesk.desk.conceding import ConcessionJob
+from shuntdesk.desk.conceding import ConcessionJob, accept
 from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import first_reasons
 from shuntdesk.model.problem import Result
 from shuntdesk.model.project import Project
 from shuntdesk.text import joined, message, plural
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from shuntdesk.engine.repair.concessions import ConcessionOffer
 
 TITLE = "Least harmful plan"
+MOST_REASONS = 5
 
 
 def install(shell: Shell) -> None:
@@ -43,14 +45,16 @@ def _take(shell: Shell, outcome: "tuple[Result, ConcessionOffer | None]") -> Non
         detail = message(
             "A longer search may do better: the time limit is in the project settings."
         )
-        headline = message("No plan was found by skipping services or delaying trains.")
+        headline = message(
+            "No plan was found by skipping services, delaying trains or waiving rules."
+        )
         solver.failed.emit(headline, _reasons(desk.project, result) or detail)
     elif not offer.concessions:
         desk.propose("A plan that gives up nothing", offer.plan)
     else:
         dialog = OfferDialog(desk.project, result, offer, shell.widget)
         if dialog.exec():
-            desk.change(TITLE, scenario=offer.scenario, plan=offer.plan)
+            accept(desk, TITLE, offer)
             desk.say(
                 plural(
                     "Accepted {n} concession. Undo takes it all back.",
@@ -62,9 +66,27 @@ def _take(shell: Shell, outcome: "tuple[Result, ConcessionOffer | None]") -> Non
 
 
 def _reasons(project: Project, result: Result) -> str:
-    """The first proof, if there is one."""
-    proved = result.plan is None and result.conflicts
-    return WallClock(project).render(result.conflicts[0].message) if proved else ""
+    """The proofs, if there are any. Those that blame rules name them, and come first."""
+    proofs = sorted(result.conflicts if result.plan is None else (), key=lambda c: c.rule is None)
+    lines = first_reasons([proof.message for proof in proofs], MOST_REASONS)
+    return WallClock(project).render(joined(lines, "\n\n"))
+
+
+def _effects(offer: "ConcessionOffer") -> str:
+    trains = message("Accepting changes the trains too. A skipped service becomes optional.")
+    book = message(
+        "A waiver is kept in the rule book and printed with the plan. "
+        "You can withdraw it on the Rules page."
+    )
+    changes_trains = any(item.kind != "waiver" for item in offer.concessions)
+    return joined([trains if changes_trains else "", book if offer.waivers else ""])
+
+
+def _text_box(name: str, text: str) -> QPlainTextEdit:
+    box = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+    box.setAccessibleName(name)
+    box.setPlainText(text)
+    return box
 
 
 class OfferDialog(QDialog):
@@ -75,26 +97,25 @@ class OfferDialog(QDialog):
         self.setWindowTitle(TITLE)
         why = message("No conflict-free plan was found in time, though one may exist.")
         if reasons := _reasons(project, result):
-            why = message("No conflict-free plan exists. {reasons}", reasons=reasons)
-        self.concessions = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.concessions.setAccessibleName("Concessions")
-        self.concessions.setPlainText(WallClock(project).render(joined(offer.sentences, "\n")))
-        accept, reject = (
-            button("Accept", self.accept, role="primary"),
-            button("Reject", self.reject),
-        )
-        accept.setDefault(True)
+            why = message("No conflict-free plan exists.")
+            if any(proof.rule for proof in result.conflicts):
+                why = message("No conflict-free plan exists under the rule book as it is.")
+        self.reasons = _text_box("Reasons", reasons)
+        sentences = WallClock(project).render(joined(offer.sentences, "\n"))
+        self.concessions = _text_box("Concessions", sentences)
+        yes, no = button("Accept", self.accept, role="primary"), button("Reject", self.reject)
+        yes.setDefault(True)
         moves = counts.moves(offer.plan.moves)
         layout = column(
             label(why, wrap=True),
+            self.reasons,
             label(f"There is a conflict-free plan of {moves} if you:", role="heading"),
             self.concessions,
-            label(
-                "Accepting changes the trains too. A skipped service becomes optional.", wrap=True
-            ),
-            row(None, accept, reject),
+            label(_effects(offer), wrap=True),
+            row(None, yes, no),
             margin=12,
             spacing=8,
         )
         self.setLayout(layout)
-        self.resize(560, 360)
+        self.reasons.setVisible(bool(reasons))
+        self.resize(560, 440 if reasons else 360)

@@ -3,22 +3,25 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QLineF, QMarginsF, QRectF, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QLineF, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
-from shuntdesk.desk.duty_sheets import HEADINGS, DutyLine, DutySheet, duty_sheets
+from shuntdesk.desk.duty_sheets import HEADINGS, STANDING_JOBS, DutyLine, DutySheet, duty_sheets
+from shuntdesk.desk.rule_marks import RuleMarks
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.solvers.staff.duties import DutyItemKind
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import date_text, joined, sentence
+from shuntdesk.views.printing.notes import notes_height, paged, paint_notes, waiver_notes
 from shuntdesk.views.widgets.theme import LIGHT, font
 
 _WIDTH, _HEAD, _FOOT = 760, 96, 30  # pixels
 _ROW = 11, 26  # the least that can be read, and the most that looks well
-_COLUMNS = (0, 86, 172, 290, 436, 516, 596, _WIDTH)
+_COLUMNS = (0, 78, 156, 268, 410, 480, 550, _WIDTH)
+_MOST_WAIVERS_AT_THE_FOOT = 240  # pixels; more get pages of their own
 _RIGHT = Qt.AlignmentFlag.AlignRight
 
 
@@ -36,7 +39,11 @@ def write_duty_pdf(
     writer.setPageMargins(QMarginsF(12, 10, 12, 10), QPageLayout.Unit.Millimeter)
     scale = writer.width() / _WIDTH
     height = writer.height() / scale
-    most = int((height - _HEAD - _FOOT) // _ROW[0]) - 1
+    waivers, appendix = waiver_notes(RuleMarks(project)), []
+    if notes_height(waivers, _WIDTH) > _MOST_WAIVERS_AT_THE_FOOT:
+        waivers, appendix = [], list(paged(waivers, _WIDTH, height - _HEAD))
+    room = height - _HEAD - _FOOT - notes_height(waivers, _WIDTH) - _ROW[0] * bool(waivers)
+    most = int(room // _ROW[0]) - 1
     # Only a duty of several days is too long for one page.
     pages = [
         (sheet, sheet.lines[first : first + most], first + most < len(sheet.lines))
@@ -50,9 +57,14 @@ def write_duty_pdf(
             if number:
                 writer.newPage()
             _heading(painter, project, sheet)
-            _table(painter, WallClock(project), lines, height - _HEAD - _FOOT)
+            below = _table(painter, WallClock(project), lines, room)
+            paint_notes(painter, waivers, QPointF(0, below + _ROW[0]), _WIDTH)
             foot = "Continued on the next page" if continued else sheet.totals
             _text(painter, QRectF(0, height - _FOOT, _WIDTH, _FOOT), foot or "Nothing to do", 11)
+            for notes in () if continued else appendix:
+                writer.newPage()
+                _heading(painter, project, sheet)
+                paint_notes(painter, notes, QPointF(0, _HEAD), _WIDTH)
     write_atomically(path, bytes(buffer.data().data()))
 
 
@@ -83,7 +95,8 @@ def _heading(painter: QPainter, project: Project, sheet: DutySheet) -> None:
     _text(painter, QRectF(510, 42, _WIDTH - 510, 26), about, 12, side=_RIGHT)
 
 
-def _table(painter: QPainter, clock: WallClock, lines: tuple[DutyLine, ...], room: float) -> None:
+def _table(painter: QPainter, clock: WallClock, lines: tuple[DutyLine, ...], room: float) -> float:
+    """Gives its lower edge."""
     height = min(room / (len(lines) + 1), _ROW[1])
     size = round(min(height * 0.72, 13))
     for number, line in enumerate((None, *lines)):
@@ -91,10 +104,11 @@ def _table(painter: QPainter, clock: WallClock, lines: tuple[DutyLine, ...], roo
         texts = (clock.text(line.start), clock.text(line.end), *line.texts) if line else HEADINGS
         if line and line.doing is DutyItemKind.BREAK:
             painter.fillRect(QRectF(0, top, _WIDTH, height), LIGHT.grid)
-        bold = line is None or line.doing in (DutyItemKind.DRIVE, DutyItemKind.WORK)
+        bold = line is None or line.doing in (DutyItemKind.DRIVE, *STANDING_JOBS)
         for column, text in enumerate(texts):
             left, right = _COLUMNS[column : column + 2]
             box = QRectF(left + 3, top, right - left - 8, height)
             _text(painter, box, text, size, bold and (line is None or column in (0, 2, 3)))
         painter.setPen(LIGHT.grid if line else LIGHT.text)
         painter.drawLine(QLineF(0, top + height, _WIDTH, top + height))
+    return _HEAD + (len(lines) + 1) * height

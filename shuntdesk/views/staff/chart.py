@@ -4,20 +4,17 @@ from dataclasses import dataclass
 
 from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.duty_sheets import line_of, trade_of
+from shuntdesk.desk.duty_sheets import STANDING_JOBS, line_of, trade_of
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind, duties_of
+from shuntdesk.engine.solvers.staff.duties import STANDING_WORK, DutyItem, DutyItemKind, duties_of
 from shuntdesk.engine.solvers.staff.needs import understaffed_actions
-from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.scenario import Worker
 from shuntdesk.text import listed, message, plural
 
-TASKS = (
-    DutyItemKind.DRIVE,
-    DutyItemKind.RIDE,
-    DutyItemKind.WORK,
-)  # these can be given to someone else
+# These can be given to someone else.
+TASKS = (DutyItemKind.DRIVE, DutyItemKind.RIDE, *STANDING_JOBS)
 
 
 @dataclass(frozen=True)
@@ -34,9 +31,13 @@ class StaffRow:
     def name(self) -> str:
         return self.worker.label if self.worker else "Nobody"
 
+    def is_task(self, stint: DutyItem) -> bool:
+        """Changing ends goes with a move, unless it still lacks its driver."""
+        return stint.doing in TASKS or self.worker is None
+
     @property
     def tasks(self) -> list[DutyItem]:
-        return [stint for stint in self.stints if stint.doing in TASKS]
+        return list(filter(self.is_task, self.stints))
 
 
 class StaffChart:
@@ -47,15 +48,16 @@ class StaffChart:
         self.clock, scenario = WallClock(desk.project), desk.scenario
         self.actions = self.plan.actions if self.plan else ()
         self.pins = [pin for pin in desk.project.pins if isinstance(pin, StaffPin)]
-        duties = duties_of(desk.yard, scenario, self.plan)
-        conflicts = [c for c in desk.shown_verdict.conflicts if c.kind is ConflictKind.STAFF]
+        rules = desk.project.settings.rules
+        duties = duties_of(desk.yard, scenario, self.plan, rules)
+        conflicts = desk.shown_verdict.conflicts
         self.rows = [
             StaffRow(
                 worker, duties[worker.id], tuple(c for c in conflicts if c.worker == worker.id)
             )
             for worker in scenario.workers
         ]
-        if lacking := understaffed_actions(scenario, self.plan) if self.plan else []:
+        if lacking := understaffed_actions(scenario, self.plan, rules) if self.plan else []:
             self.rows.insert(0, StaffRow(None, tuple(map(self._open, lacking)), ()))
 
     def _open(self, index: int) -> DutyItem:
@@ -63,7 +65,7 @@ class StaffChart:
         doing, to = (
             (DutyItemKind.DRIVE, action.path[-1])
             if action.path
-            else (DutyItemKind.WORK, action.track)
+            else (STANDING_WORK[action.kind], action.track)
         )
         return DutyItem(doing, action.start, action.end, action.track, to, index)
 

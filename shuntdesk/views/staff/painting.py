@@ -1,21 +1,38 @@
 """Paints the rows of people. Each kind of stint has its own shape, not only a colour."""
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
+from shuntdesk.desk.duty_sheets import STANDING_JOBS
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.staff.chart import TASKS, StaffChart, StaffRow
+from shuntdesk.views.staff.chart import StaffChart, StaffRow
 from shuntdesk.views.widgets.theme import Theme, draw_conflict, draw_pin, font, mixed, unit_colours
 
 MARK = 14  # pixels
+_LABELLED = (DutyItemKind.DRIVE, DutyItemKind.WORK, DutyItemKind.PREPARE)
+_ALWAYS_IN_THE_KEY = (DutyItemKind.DRIVE, DutyItemKind.RIDE, DutyItemKind.WORK)
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
 
 
 def box_of(frame: Frame, lane: int, stint: DutyItem) -> QRectF:
     return frame.box(stint.start, stint.end, lane, lane + 1).adjusted(0, 2, 0, -1)
+
+
+def _outline(doing: DutyItemKind, box: QRectF) -> QPolygonF:
+    """A split opens out, a coupling closes in, and a preparation points to its departure."""
+    left, right, top, bottom = box.left(), box.right(), box.top(), box.bottom()
+    tip, middle = min(box.width(), 6), box.center().y()
+    if doing is DutyItemKind.SPLIT:
+        corners = [(left, middle), (right, top), (right, bottom)]
+    elif doing is DutyItemKind.COUPLE:
+        corners = [(left, top), (right, middle), (left, bottom)]
+    else:
+        corners = [(left, top), (right - tip, top), (right, middle)]
+        corners += [(right - tip, bottom), (left, bottom)]
+    return QPolygonF([QPointF(*corner) for corner in corners])
 
 
 def paint_stint(
@@ -42,6 +59,10 @@ def paint_stint(
         painter.setPen(QPen(theme.good, 1))
         painter.setBrush(mixed(theme.paper, theme.good, 0.25))
         painter.drawRoundedRect(box, 3, 3)
+    elif doing in STANDING_JOBS:
+        painter.setPen(QPen(theme.text, 1))
+        painter.setBrush(mixed(theme.paper, colour, 0.3))
+        painter.drawPolygon(_outline(doing, box))
     else:
         painter.setPen(QPen(mixed(colour, theme.on_train, 0.35 * (not theme.dark)), 1))
         painter.setBrush(colour if doing is DutyItemKind.DRIVE else theme.paper)
@@ -90,15 +111,15 @@ def _paint_row(
 ) -> None:
     seen = [s for s in row.stints if s.end >= frame.start and s.start <= frame.end]
     painter.setFont(font(10))
-    for stint in sorted(seen, key=lambda stint: stint.doing in TASKS):
+    for stint in sorted(seen, key=row.is_task):
         box, units = box_of(frame, lane, stint), chart.units(stint)
         colour = colours.get(units[0], theme.through) if units else theme.through
         paint_stint(painter, stint.doing, box, colour, theme)
-        if stint.doing in TASKS and (row.worker is None or selection.units.intersection(units)):
+        if row.is_task(stint) and (row.worker is None or selection.units.intersection(units)):
             painter.setPen(QPen(theme.text if row.worker else theme.conflict, 1.6))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(box)
-        if box.width() > 24 and stint.doing in (DutyItemKind.DRIVE, DutyItemKind.WORK):
+        if box.width() > 24 and stint.doing in _LABELLED:
             name = train_name(chart.project.scenario, units)
             task = chart.actions[stint.action].task if stint.action is not None else ""
             texts = (f"{task} {name}".strip(), name)
@@ -116,21 +137,19 @@ def _paint_row(
         )
 
 
-def paint_heading(painter: QPainter, area: QRectF, text: str, theme: Theme) -> None:
+def paint_heading(
+    painter: QPainter, area: QRectF, chart: StaffChart, text: str, theme: Theme
+) -> None:
     """The figures, and as much of the key as there is room for."""
+    present = {stint.doing for row in chart.rows for stint in row.stints}
+    work = [doing for doing in STANDING_JOBS if doing in present - {DutyItemKind.WORK}]
     painter.fillRect(area, theme.band)
     painter.setFont(font(11))
     painter.setPen(theme.text)
     painter.drawText(area.adjusted(6, 0, 0, 0), _MIDDLE, text)
     taken, right = painter.fontMetrics().horizontalAdvance(text) + 20, area.right() - 10
     painter.setFont(font(10))
-    for doing in (
-        DutyItemKind.BREAK,
-        DutyItemKind.WALK,
-        DutyItemKind.WORK,
-        DutyItemKind.RIDE,
-        DutyItemKind.DRIVE,
-    ):
+    for doing in reversed((*_ALWAYS_IN_THE_KEY, *work, DutyItemKind.WALK, DutyItemKind.BREAK)):
         left = right - painter.fontMetrics().horizontalAdvance(doing.value) - 18
         if left < taken:
             break

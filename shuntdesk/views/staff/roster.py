@@ -65,7 +65,8 @@ class RosterDialog(QDialog):
 
     def _roster(self) -> RosterReader:
         project = self.project
-        return RosterReader(project.yard, project.scenario, project.date, WallClock(project).wall)
+        wall, rules = WallClock(project).wall, project.settings.rules
+        return RosterReader(project.yard, project.scenario, project.date, wall, rules)
 
     def _cells(self) -> list[list[str]]:
         columns, rows = range(len(HEADINGS)), range(self.table.rowCount())

@@ -26,7 +26,7 @@ from shuntdesk.model.conflict import Conflict
 from shuntdesk.text import joined, message, plural
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.diagram.view import Diagram
-from shuntdesk.views.staff.chart import TASKS, StaffChart
+from shuntdesk.views.staff.chart import StaffChart
 from shuntdesk.views.staff.painting import MARK, box_of, paint_heading, paint_rows
 from shuntdesk.views.widgets import on_event, theme
 from shuntdesk.views.widgets.theme import font
@@ -144,7 +144,7 @@ class StaffRows(QWidget):
                 name = QRectF(1, frame.y(lane), frame.rect.left() - 4, LANE - 2)
                 painter.setPen(QPen(colours.accent, 2 if stint else 1))
                 painter.drawRect(box_of(frame, lane, stint) if stint else name)
-            paint_heading(painter, QRectF(0, 0, self.width(), HEAD), heading, colours)
+            paint_heading(painter, QRectF(0, 0, self.width(), HEAD), self.chart, heading, colours)
 
     def lane_at(self, y: float) -> int:
         return min(max(int(self.frame.lane(y)), 0), len(self.chart.rows) - 1)
@@ -180,14 +180,14 @@ class StaffRows(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, pressed, plan = event.position(), self._pressed, self.desk.project.plan
         if pressed is None:
-            movable = self._movable(self.thing_at(at))
+            movable = self._movable(at)
             self.setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
             return
         if not (self._drag or self._panning):
             if (at - pressed).manhattanLength() < QApplication.startDragDistance() / 2:
                 return
-            thing, lane = self.thing_at(pressed), self.lane_at(pressed.y())
-            if plan and (task := self._movable(thing)) and task.action is not None:
+            lane = self.lane_at(pressed.y())
+            if plan and (task := self._movable(pressed)) and task.action is not None:
                 trip = staffing.trip_of(plan, task.action, self.chart.rows[lane].id)
                 self._drag = _TaskDrag(lane, task, trip, lane)
             self._panning = self._drag is None
@@ -198,9 +198,9 @@ class StaffRows(QWidget):
             self._scroll.setValue(self._scroll.value() - round(at.y() - self._last.y()))
         self._last = at
 
-    def _movable(self, thing: DutyItem | Conflict | None) -> DutyItem | None:
-        if isinstance(thing, DutyItem) and thing.doing in TASKS and not self.desk.proposal:
-            return thing
+    def _movable(self, at: QPointF) -> DutyItem | None:
+        if isinstance(thing := self.thing_at(at), DutyItem) and not self.desk.proposal:
+            return thing if self.chart.rows[self.lane_at(at.y())].is_task(thing) else None
         return None
 
     def _people(self, drag: _TaskDrag) -> tuple[int | None, int | None]:

@@ -41,7 +41,8 @@ class StaffPositions:
 
     @cached_property
     def duties(self) -> dict[int, tuple[DutyItem, ...]]:
-        return duties_of(self.desk.yard, self.desk.scenario, self.desk.shown_plan)
+        desk = self.desk
+        return duties_of(desk.yard, desk.scenario, desk.shown_plan, desk.project.settings.rules)
 
     def people(self, trains: list[DrawnTrain], camera: Camera) -> list[StaffMarker]:
         """Those at work or on shift at the desk's clock, side by side where they share a spot."""

@@ -66,10 +66,12 @@ class RuleLayer:
                 for line in [route] if route else self.drawing.covering(mark.parts):
                     _cross_out(painter, camera.line(line), QPen(ink, 1.2))
             elif isinstance(mark.rule, OneWayRule):
+                pen = QPen(ink, 1.8 if mark.rule.is_hard else 1)
                 for part in filter(self.drawing.has_length, mark.parts):
-                    points = self.drawing.placed[part].points
-                    line = camera.line(points if mark.rule.enter == "A" else points[::-1])
-                    _arrows(painter, line, QPen(ink, 1.8 if mark.rule.is_hard else 1))
+                    points = self.drawing.placed[part].points[
+                        :: 1 if mark.rule.enter == "A" else -1
+                    ]
+                    _arrows(painter, camera.line(points), pen)
         for part, row, box in self.signs(camera):
             if box.intersects(QRectF(painter.window())):
                 painter.fillRect(box.adjusted(-1, 2, 1, -2), theme.paper)
