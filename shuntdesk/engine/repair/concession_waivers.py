@@ -13,6 +13,7 @@ from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.rulebook import Rule, WaivableRule
+from shuntdesk.model.rules import MOST_RULES
 from shuntdesk.text import Message, joined, message
 
 # A rule has its reasons, so a waiver counts as an hour's delay: more than most services.
@@ -35,7 +36,9 @@ class WaiverOptions:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._fleet = problem, Fleet(problem.scenario)
-        self._one_book = problem.rules.with_one_book()
+        rules = problem.rules
+        has_room = len(rules.book) + len(rules.replace(book=()).entries) <= MOST_RULES
+        self._one_book = rules.with_one_book() if has_room else rules
         self.numbers: dict[Rule, int] = {}  # of the rules that can be waived; equal ones are one
         for number, rule in enumerate(self._one_book.book, 1):
             if isinstance(rule, WaivableRule) and rule.enabled and rule.is_hard:

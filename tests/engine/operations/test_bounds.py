@@ -10,8 +10,10 @@ from shuntdesk.engine.operations import operations_for, operations_of
 from shuntdesk.engine.operations.bounds import bounds_of
 from shuntdesk.model.base import opposite
 from shuntdesk.model.problem import Rules
+from shuntdesk.model.rulebook import DriverRule, NoRouteRule, NoTurnRule
 from shuntdesk.model.scenario import Closure
 from shuntdesk.model.station import Areas, Station, YardArea
+from tests.books import book_kept_by, with_book
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
 from tests.engine.plans import with_part
 from tests.odd_yards import FEATURES, odd_night
@@ -69,16 +71,31 @@ def test_a_tied_type_ends_only_its_last_move_in_another_yard():
     assert (reach.ends.keys(), reach.banned) == ({GATE, 11, 13}, {12})
 
 
+def test_a_unit_may_be_coupled_to_one_that_faces_the_other_way():
+    book = NoTurnRule(tracks=(11,)), DriverRule(actions=("reverse",))
+    for trains, ends in ((PAIR, {"A", "B"}), (scenario([arrival(1, 0, unit(1))]), {"B"})):
+        bounds, one, _ = compiled(YARD, trains, book=book)
+        assert bounds.unit_reach((GATE, "B"), one, one).ends[11] == ends
+
+
+def test_a_barred_route_closes_only_the_track_at_its_end():
+    bounds, one, _ = compiled(book=[NoRouteRule(parts=(GATE, 21, 22, 12))])
+    assert bounds.reach([(GATE, "B")], one).ends.keys() == {GATE, 11, 13}
+
+
 @pytest.mark.parametrize(("end", "tracks"), [(20_000, {GATE, 11}), (19_999, {GATE, 11, 12, 13})])
 def test_only_a_closure_for_all_the_time_cuts_tracks_off(end, tracks):
     bounds, one, _ = compiled(trains=PAIR.replace(closures=[Closure(part=22, start=0, end=end)]))
     assert bounds.reach([(GATE, "B")], one).ends.keys() == tracks
 
 
+@pytest.mark.parametrize("share", [0, 1])  # of the kinds of rule
 @pytest.mark.parametrize("seed", range(2 * len(FEATURES)))
-def test_no_witness_beats_a_bound(seed):
+def test_no_witness_beats_a_bound(seed, share):
     night = odd_night(seed, slack=0)
     problem = night.problem.replace(rules=Rules(release_by_part=seed % 2 == 0))
+    book = book_kept_by(problem, night.witness, seed, share=share, waivers=seed % 3 == 0)
+    problem = with_book(problem, book)
     operations, verdict = operations_of(problem), check_plan(problem, night.witness)
     bounds, graph, fleet = bounds_of(operations), operations.graph, operations.fleet
     assert verdict.conflicts == ()
@@ -90,6 +107,19 @@ def test_no_witness_beats_a_bound(seed):
         assert bounds.shortest_move(run.path[-1], length) <= seconds
         early = operations.driving.locks(run.path)[0].early
         assert bounds.shortest_hold(run.path[0], run.path[1], length) <= seconds - early
+        consist = fleet.consist(run.units)
+        assert bounds.has_driver(consist)
+        assert bounds.earliest_move(run.path[0], consist, run.start) == run.start
+        assert bounds.earliest_entry(run.path[-1], consist, run.end) == run.end
+        assert bounds.latest_entry(run.path[-1], consist, run.end) == run.end
+    for stay in verdict.stays:
+        there = [
+            s for s in verdict.stays if s.track == stay.track and s.start <= stay.start < s.end
+        ]
+        assert sum(fleet.consist(s.units).length for s in there) <= bounds.most_on(stay.track)
+        longest = bounds.longest_presence(stay.track, fleet.consist(stay.units))
+        if longest is not None and None not in (stay.move_in, stay.move_out):
+            assert stay.end - stay.start <= longest
     for train in problem.scenario.incoming:
         came = graph.side_towards(train.track, train.entry)
         facing = opposite(came) if train in problem.scenario.arrivals else None

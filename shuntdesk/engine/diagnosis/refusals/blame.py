@@ -22,7 +22,8 @@ class RuleBlame:
 
     def __init__(self, problem: CompiledProblem, budget: TimeBudget) -> None:
         self._budget = budget
-        self._problem, self._bare = problem, problem.rules.with_one_book().replace(book=())
+        self._problem = problem
+        self._bare = problem.rules.replace(book=()).with_one_book().replace(book=())
         # The standard tasks are in the scenario by now.
         hard = (r for r in problem.rules.entries if r.is_hard)
         self._rules = [r for r in dict.fromkeys(hard) if not isinstance(r, StandardTaskRule)]
