@@ -62,7 +62,8 @@ def write_concession(
     written = f"Wrote it, with the changed scenario, to {folder}."
     if offer.rules.entries or offer.rules.book:
         # The scenario's file knows its units by their ids alone.
-        as_written = read_hip(*(folder / name for name in FILE_NAMES[:2]), None).scenario
+        location, scenario, _ = (folder / name for name in FILE_NAMES)
+        as_written = read_hip(location, scenario).scenario
         console.notify(write_rules(folder / RULES_FILE, offer.rules, changed.yard, as_written))
         written = f"Wrote it, with the scenario and the rule book that it needs, to {folder}."
     lines = [

@@ -98,7 +98,7 @@ class WaiverOptions:
             if (units := tuple(unit for unit in item.units if (item.id, unit) in breaking))
         }
         fewer = {item: seconds for item, seconds in concessions.items() if item.kind != "waiver"}
-        fewer |= min(used, trimmed, key=len)
+        fewer |= used if len(used) <= len(trimmed) else trimmed
         # A rule that binds again may call for staff, and that is another rule's conflict.
         is_enough = not check_plan(problem.replace(rules=self.rules_with(fewer)), plan).conflicts
         return fewer if is_enough else concessions

@@ -331,7 +331,7 @@ class ConcessionSearch:
                 continue
             rest = {item: seconds for item, seconds in offer.concessions.items() if item != waiver}
             found, result = self.attempt(rest, offer.plan)
-            others = [found or (result and self.delay_late_trains(result, rest))]
+            others = [self.delay_late_trains(result, rest) if result and not found else found]
             services = all_services(self.scenario).items()
             if own := {item: seconds for item, seconds in services if item.id in waiver.units}:
                 others.append(self.skip_services({**rest, **own}, offer.plan))

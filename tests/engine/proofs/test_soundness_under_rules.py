@@ -9,6 +9,7 @@ from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.diagnosis.proofs import prove_impossible
+from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.pins import KeepPin, MatchingPin, RoutePin, ServicePin, TimePin, TrackPin
 from shuntdesk.model.plan import ActionKind
@@ -103,6 +104,26 @@ def test_small_nights_that_the_search_solves(seed):
             assert_not_refused(under_any_rules_that_it_keeps(problem, plan, n), plan)
             solved += 1
     assert solved >= 5
+
+
+@pytest.mark.parametrize("seed", range(2 * ROUNDS))
+def test_small_nights_under_any_book(seed):
+    """Either the search's plan silences the proofs, or the rules that they cite are enough."""
+    chance, solved, cited = random.Random(seed), 0, 0
+    for n in range(80 * seed, 80 * seed + 80):
+        bare = small_night(chance)
+        problem = with_book(bare, any_book(bare, n, size=chance.randint(2, 9), waivers=n % 2))
+        if plan := searched(problem):
+            assert_not_refused(problem, plan)
+            solved += 1
+            continue
+        rules = problem.rules
+        for reason in why_impossible(problem.yard, problem.scenario, rules)[:1]:
+            named = [r for k, r in enumerate(rules.book, 1) if f"Rule {k}: " in reason.message]
+            assert why_impossible(problem.yard, problem.scenario, rules.replace(book=named))
+            cited += bool(named)
+    assert solved >= 3
+    assert cited >= 1
 
 
 @needs_shared

@@ -69,14 +69,15 @@ class _ServiceModel:
         self.goes = self.each_place_gets_a_unit(places, {unit.type for _, unit, _ in jobs})
         self.at_facility = defaultdict[int, list[cp_model.IntervalVar]](list)
         self.of_task = defaultdict[tuple[Facility, str], list[cp_model.IntervalVar]](list)
+        self.starts: dict[tuple[int, str], cp_model.IntVar] = {}
         of_unit = defaultdict[int, dict[str, cp_model.IntervalVar]](dict)
         for supply, unit, task in problem.budget.checked(jobs):
             of_unit[unit.id][task] = self.task_is_done_in_time(supply, unit, task)
         for id, own in of_unit.items():
             self.model.add_no_overlap(own.values())
-            for task, later in own.items():
+            for task in own:
                 for earlier in problem.operations.work.tasks_before(id, task).intersection(own):
-                    self.model.add(own[earlier].end_expr() <= later.start_expr())
+                    self.model.add(self.starts[id, earlier] <= self.starts[id, task])
         for id, tasks in self.at_facility.items():
             self.model.add_cumulative(tasks, [1] * len(tasks), problem.yard.facility[id].capacity)
         for (facility, task), tasks in self.of_task.items():
@@ -103,7 +104,7 @@ class _ServiceModel:
         problem, model, seconds = self.problem, self.model, work_of(unit)[task]
         places = places_open_to(problem, unit, task)
         start = model.new_int_var(supply.ready, max(supply.ready, problem.bounds.last), "")
-        uses = []
+        self.starts[unit.id, task], uses = start, []
         for facility in dict.fromkeys(facility for facility, _ in places):
             own = (place for place in places if place[0] is facility)
             soonest = min(earliest_start(problem, supply, unit, *place) for place in own)
