@@ -15,7 +15,6 @@ from shuntdesk.cli.shared import (
     report_plan,
 )
 from shuntdesk.desk import counts
-from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.solvers.staff.options import Method, ShiftPattern, Slack, StaffOptions
 from shuntdesk.engine.staffing import Staffing, StaffProgress, staff
@@ -90,7 +89,7 @@ def run(options: Namespace, console: Console) -> int:
         limits = Limits(seconds=console.less_start_up(options.time_limit), seed=options.seed)
         result = staff(problem, terms, limits, show, stop)
         scenario, plan = result.scenario, result.plan
-        verdict = check_plan(problem.replace(scenario=scenario), plan)
+        verdict = result.verdict
         write_plan(output, yard, scenario, plan, conflict_free=not verdict.conflicts)
         if beside:
             console.notify(write_scenario(beside, yard, scenario, plan, verdict.matches))
@@ -113,6 +112,7 @@ def run(options: Namespace, console: Console) -> int:
         plan,
         verdict.conflicts,
         f"{_outcome(result)} Wrote {written}.",
+        unmet=verdict.unmet,
         drivers=result.drivers,
         bound=result.bound,
         gap=result.gap,
@@ -147,7 +147,7 @@ def _problem(options: Namespace, console: Console) -> Problem:
     if options.roster:
         from shuntdesk.formats.tables.roster import read_roster
 
-        workers, notices = read_roster(options.roster, yard, scenario)
+        workers, notices = read_roster(options.roster, yard, scenario, rules=problem.rules)
         console.notify(notices)
         scenario = scenario.replace(workers=workers)
     if not (scenario.workers or options.fewest):
@@ -180,7 +180,8 @@ def _terms(options: Namespace, problem: Problem) -> StaffOptions:
 
 def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
     """Refuses outputs that cannot be written, before any time goes into a search."""
-    refuse_to_overwrite(outputs, (options.location, options.scenario, options.roster, options.pins))
+    inputs = options.location, options.scenario, options.roster, options.pins, options.rules
+    refuse_to_overwrite(outputs, inputs)
     refuse_to_overwrite(outputs[1:], (options.plan,))
     for path in outputs:
         check_writable(path)

@@ -5,10 +5,11 @@ it either keeps such a rule or does not know it.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.operations.hardening import hardened
 from shuntdesk.engine.operations.primitives import PRICED_KINDS
 from shuntdesk.engine.ranking import CheckedPlan, best_of, checked
 from shuntdesk.model.problem import Limits, Problem, Result, Status
@@ -73,16 +74,14 @@ class PreferenceSearch:
         limits = self._limits.replace(first_feasible=True, iterations=most)
         return self._run(stricter, limits, TRIAL_SHARE)
 
-    def _improve(self, rules: Iterable[Rule], plan: CheckedPlan, share: float) -> None:
+    def _improve(self, rules: Collection[Rule], plan: CheckedPlan, share: float) -> None:
         problem = self._stricter(rules)
         if problem.start is None:
             problem = problem.replace(start=plan.plan, weights=problem.weights.replace(change=0))
         self._run(problem, self._limits, share)
 
-    def _stricter(self, rules: Iterable[Rule]) -> Problem:
-        own, hard = self._problem.rules, set(rules)
-        book = tuple(rule.replace(cost=None) if rule in hard else rule for rule in own.book)
-        return self._problem.replace(rules=own.replace(book=book))
+    def _stricter(self, rules: Collection[Rule]) -> Problem:
+        return self._problem.replace(rules=hardened(self._problem.rules, rules))
 
     def _run(self, problem: Problem, limits: Limits, share: float) -> CheckedPlan | None:
         """Its plan, if conflict-free. One that breaks only preferences is a candidate too."""

@@ -149,6 +149,9 @@ class _Solving:
         searched = [search for search in self.searches if search.annealers]
         if searched and self.budget.spent:  # judging a long plan takes a good part of a second
             searched = [min(searched, key=_rank)]
+            left = searched[0].incumbent.score.conflicts
+            if judged and self.budget.stopped and left and left >= len(judged[0].conflicts):
+                searched = []  # by its own count it is no better than the starting plan
         for search in searched:
             for plan in search.plans():
                 if self.remainder:
