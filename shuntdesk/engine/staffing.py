@@ -1,7 +1,7 @@
 """Staffs a plan: derives its partial order, runs the staff solver, and has the result checked."""
 
 import threading
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.operations import Operations, operations_for
 from shuntdesk.engine.operations.hardening import PEOPLE_KINDS, hardened, preferences_of
 from shuntdesk.engine.operations.work import WorkRules, has_skill
-from shuntdesk.engine.solvers.staff.activities import PlanActivity, activities_of
+from shuntdesk.engine.solvers.staff.activities import ACTIVE, PlanActivity, activities_of
 from shuntdesk.engine.solvers.staff.from_plan import new_driver, schedule_in, staff_problem
 from shuntdesk.engine.solvers.staff.list_scheduling import filled_in
 from shuntdesk.engine.solvers.staff.needs import skills_needed
@@ -105,7 +105,7 @@ def staff(
         drivers=best.drivers,
         bound=run.bound,
         hired=len(hires),
-        moved=(_times(best.plan) - _times(run.given)).total(),
+        moved=len(_times(best.plan) - _times(run.given)),
         walking=best.walking,
         slack=best.slack,
         seconds=run.budget.elapsed,
@@ -146,12 +146,14 @@ class _StaffingRun:
         budget: TimeBudget,
         progress: Callable[[StaffProgress], None] | None,
     ) -> None:
-        self.terms, self.limits, self.budget, self.progress = terms, limits, budget, progress
+        self.terms, self.limits, self.progress = terms, limits, progress
         yard, scenario = problem.yard, problem.scenario
         self.given = make_explicit(yard, scenario, problem.start or Plan(), problem.rules)
         self.problem = problem.replace(start=self.given)
         self.pins = expand(problem.pins, yard, scenario, self.given)
         self.before = check_plan(self.problem, self.given)
+        # Writing and judging the staffed plan takes about twice as long as all this has.
+        self.budget = budget.within(max(budget.left - 2 * budget.elapsed, budget.left / 2))
         self.preferences = preferences_of(problem.rules, PEOPLE_KINDS)
         self.bound: int | None = None
         self.impossible = False
@@ -231,7 +233,7 @@ class _StaffingRun:
             with suppress(OutOfTimeError):  # nothing slides then
                 operations = operations_for(problem.yard, everyone, problem.rules)
                 order = derive_order(
-                    operations, plan, with_staff=False, with_preferences=True, budget=budget
+                    operations, plan, with_staff=False, for_sliding=True, budget=budget
                 )
         activities = activities_of(plan, waits)
         work = staff_problem(problem, plan, activities, self.pins, terms, order)
@@ -307,12 +309,13 @@ def _unmet_costs(verdict: Verdict) -> dict[Rule | None, float]:
     return dict(costs)
 
 
-def _times(plan: Plan) -> Counter[object]:
+def _times(plan: Plan) -> set[object]:
     """Of the trains' activities; a coupling counts once."""
-    return Counter(
-        (each.action.kind, each.action.task, frozenset(each.units), each.start)
-        for each in activities_of(plan)
-    )
+    return {
+        (a.kind, a.task, a.start, min(a.result[0] if a.result else a.units, default=None))
+        for a in plan.actions
+        if a.kind in ACTIVE
+    }
 
 
 def _unplanned(found: _JudgedStaffing) -> list[str]:

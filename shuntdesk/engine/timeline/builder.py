@@ -21,7 +21,9 @@ class OrderBuilder:
 
     def add(self, activity: Activity, arcs: list[Precedence]) -> int:
         index = self.next_index
-        self.activities.append(replace(activity, arcs=tuple(dict.fromkeys(arcs))))
+        self.activities.append(
+            replace(activity, arcs=tuple(dict.fromkeys(arcs))) if arcs else activity
+        )
         self.of_action.update(dict.fromkeys(activity.actions, index))
         return index
 

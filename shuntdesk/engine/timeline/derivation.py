@@ -52,13 +52,14 @@ def derive_order(
     plan: Plan,
     *,
     with_staff: bool = True,
-    with_preferences: bool = False,
+    for_sliding: bool = False,
     budget: TimeBudget | None = None,
 ) -> PartialOrder:
     """The order of an explicit plan. An action that cannot be carried out gets no activity.
 
-    `with_staff`, people keep their duties, shifts and breaks. `with_preferences`, those on times
-    count as if they were hard, also where the plan does not meet them. Raises `OutOfTimeError`.
+    `with_staff`, people keep their duties, shifts and breaks. `for_sliding`, preferences on times
+    count as if they were hard, also where the plan does not meet them; and through trains and
+    closures, which keep their times then, need not wait for each other. Raises `OutOfTimeError`.
     """
     if budget is None or len(plan.actions) <= SMALL:
         budget = TimeBudget()
@@ -66,13 +67,13 @@ def derive_order(
     yard, scenario, rules = operations.yard, operations.scenario, operations.rules
     history = replay(yard, scenario, plan, rules)
     prepared = list(preparations(history, operations))
-    if with_preferences and (wishes := preferences_of(rules, TIMING_KINDS)):
+    if for_sliding and (wishes := preferences_of(rules, TIMING_KINDS)):
         operations = operations_for(yard, scenario, hardened(rules, wishes))
         longer = set(preparations(history, operations)).difference(prepared)
         prepared += [replace(each, wait=None) for each in longer]
     order = OrderBuilder()
-    _Derivation(operations, history, order, with_staff, prepared).run(budget)
-    time_limits.longest_stays(order, history, operations, with_preferences)
+    _Derivation(operations, history, order, prepared, with_staff, for_sliding).run(budget)
+    time_limits.longest_stays(order, history, operations, with_preferences=for_sliding)
     for add_limits in budget.checked(time_limits.RULES):
         add_limits(order, history, operations)
     return order.build(scenario.start, scenario.end)
@@ -93,13 +94,14 @@ class _Derivation:
         operations: Operations,
         history: History,
         order: OrderBuilder,
-        with_staff: bool,
         prepared: Sequence[Preparation],
+        with_staff: bool,
+        for_sliding: bool,
     ) -> None:
         self.operations, self.history, self.order = operations, history, order
         self.scenario, self.words = operations.scenario, history.words
-        self.consist = operations.fleet.consist
-        self.parts, self.tracks = PartQueues(operations), TrackQueues(operations)
+        self.consist, self.for_sliding = operations.fleet.consist, for_sliding
+        self.parts, self.tracks = PartQueues(operations, not for_sliding), TrackQueues(operations)
         self.facilities, self.workers = (
             FacilityQueues(),
             WorkerQueues(operations, order, with_staff),
@@ -169,7 +171,11 @@ class _Derivation:
         scenario, found = self.scenario, []
         parts = {part for leg in scenario.through_trains for part in leg.parts}
         held = defaultdict(list)
-        for part in sorted(parts.union(closure.part for closure in scenario.closures)):
+        parts.update(closure.part for closure in scenario.closures)
+        if self.for_sliding:
+            used = {part for drive in self.history.drives for part in drive.course.path}
+            parts &= used.union(visit.track for visit in self.history.visits)
+        for part in budget.checked(sorted(parts)):
             for reservation in self.operations.reservations.on(part):
                 held[id(reservation.holder)].append((part, reservation))
         owners = {id(leg): train for train, leg in own_legs(scenario).items()}
@@ -197,8 +203,8 @@ class _Derivation:
     def reserve(self, fixed: _FixedTraffic) -> None:
         index, arcs = self.order.next_index, []
         for part, reservation in fixed.reservations:
-            holder = PartHolder(index, reservation.start, reservation=reservation)
-            arcs += self.parts.take(part, holder) + self.tracks.run_over(part, None)
+            arcs += self.parts.reserve(part, index, reservation)
+            arcs += self.tracks.run_over(part, None)
         if isinstance(fixed.owner, Arrival):
             self.linked[fixed.owner] = index
         elif fixed.owner in self.linked:

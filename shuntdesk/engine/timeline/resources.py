@@ -15,6 +15,8 @@ from shuntdesk.model.plan import Action
 from shuntdesk.model.yard import Facility
 from shuntdesk.text import message
 
+NO_UNITS = frozenset[int]()
+
 
 class PartHolder(NamedTuple):
     """A move's hold on one part, or that of a through train or a closure."""
@@ -22,7 +24,7 @@ class PartHolder(NamedTuple):
     activity: int
     start: int
     side: Side | None = None  # by which a move enters
-    units: frozenset[int] = frozenset()
+    units: frozenset[int] = NO_UNITS
     share: float = 1.0  # of its duration, after which it gives the part up
     reservation: Reservation | None = None  # None: a move
     seconds: int = 0  # for which a move holds the part
@@ -33,8 +35,10 @@ class PartHolder(NamedTuple):
 class PartQueues:
     """Moves, through trains and closures hold each part in turn, a headway apart."""
 
-    def __init__(self, operations: Operations) -> None:
+    def __init__(self, operations: Operations, fixed_traffic_waits: bool) -> None:
+        """Without `fixed_traffic_waits`, through trains and closures need wait only for moves."""
         self._headways, self._reservations = operations.headways, operations.reservations
+        self._fixed_traffic_waits = fixed_traffic_waits
         # Each with the seconds after its release that the holders since then are sure to take.
         self._holders = defaultdict[int, list[tuple[PartHolder, int]]](list)
         self._limits: dict[int, tuple[int, bool]] = {}
@@ -55,6 +59,17 @@ class PartQueues:
                 holders.append((old, covered))
         self._holders[part] = holders
         return arcs
+
+    def reserve(self, part: int, index: int, reservation: Reservation) -> list[Precedence]:
+        new = PartHolder(index, reservation.start, None, NO_UNITS, 1.0, reservation)
+        holders = self._holders[part]
+        if len(holders) == 1 and not self._fixed_traffic_waits:
+            # By far the commonest case at a station: one through train after another.
+            old, (longest, is_uniform) = holders[0][0].reservation, self._limits[part]
+            if old and old.end + longest * (not is_uniform) <= reservation.start:
+                holders[0] = new, 0
+                return []
+        return self.take(part, new)
 
     def _find_limits(self, part: int) -> tuple[int, bool]:
         """The part's longest headway, and whether it holds between any two trains."""

@@ -34,7 +34,7 @@ NEVER_SOFT = ("standard-task", "driving", "speed", "type-speed")
 def work_for(problem):
     plan = problem.start
     assert check_plan(problem, plan).conflicts == ()
-    order = derive_order(operations_of(problem), plan, with_staff=False, with_preferences=True)
+    order = derive_order(operations_of(problem), plan, with_staff=False, for_sliding=True)
     return staff_problem(problem, plan, activities_of(plan), (), StaffOptions(), order)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.operations.work import DRIVER
+from shuntdesk.engine.solvers.staff.loading import load_cp_sat
 from shuntdesk.engine.solvers.staff.problem import StaffProblem, StaffSchedule
 
 STEP = 1800
@@ -27,7 +28,7 @@ class BusyPeriod:
 
 def lower_bound(work: StaffProblem, roster: StaffSchedule, budget: TimeBudget) -> int:
     """`roster` covers all jobs. It only says which periods are worth a proof."""
-    periods = [] if budget.spent else _busy_periods(work, roster)
+    periods = _busy_periods(work, roster) if load_cp_sat(budget) else []
     while not budget.spent:
         unproved = [period for period in _best_disjoint(periods) if not period.known]
         if not unproved:
@@ -78,7 +79,7 @@ def _best_disjoint(periods: list[BusyPeriod]) -> list[BusyPeriod]:
 
 def _people_needed(work: StaffProblem, period: BusyPeriod, budget: TimeBudget) -> tuple[int, int]:
     """At least, and at most. A driver's job that slides out of the period needs nobody in it."""
-    from ortools.sat.python import cp_model  # takes half a second, which Stop must not wait for
+    from ortools.sat.python import cp_model
 
     from shuntdesk.engine.solvers.staff import sat
 

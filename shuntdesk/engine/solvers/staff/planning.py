@@ -10,6 +10,7 @@ from shuntdesk.engine.solvers.staff.bound import lower_bound
 from shuntdesk.engine.solvers.staff.decomposition import decompose
 from shuntdesk.engine.solvers.staff.insertion import ScheduleBuilder, feasible_part
 from shuntdesk.engine.solvers.staff.list_scheduling import list_schedule
+from shuntdesk.engine.solvers.staff.loading import load_cp_sat
 from shuntdesk.engine.solvers.staff.options import StaffOptions
 from shuntdesk.engine.solvers.staff.problem import StaffProblem, StaffSchedule
 from shuntdesk.engine.solvers.staff.ruin_recreate import RuinAndRecreate
@@ -84,7 +85,7 @@ class StaffPlanner:
         if anew and not budget.spent and terms.method not in ("list", "decomposition"):
             steps = POLISH * len(self.work.jobs)
             self.roster = self.search.polish(self.roster, budget.share(0.9, 5), steps)
-        if terms.slack and not budget.spent:
+        if terms.slack and load_cp_sat(budget):
             self.add_slack(budget)
         self.roster = self.without_needless_rides()
 
@@ -126,7 +127,7 @@ class StaffPlanner:
                 )
         if not self.complete:
             self.offer(self.search.complete(self.roster, budget.share(0.4), LONG_PATIENCE))
-        if not self.complete and not budget.spent and self.is_small():
+        if not self.complete and load_cp_sat(budget) and self.is_small():
             self.solve_exactly(budget)
         if not self.complete and not self.impossible:
             self.offer(self.search.complete(self.roster, budget, 10 * LONG_PATIENCE))
@@ -159,7 +160,7 @@ class StaffPlanner:
             if not one_fewer(budget.share(1 if tried else 0.5), LONG_PATIENCE) and not tried:
                 tried = True
                 self.drop_idle_workers()
-                if self.is_small():
+                if load_cp_sat(budget) and self.is_small():
                     self.solve_exactly(budget.share(0.7))
 
     def find_a_bound(self, budget: TimeBudget) -> None:
@@ -174,7 +175,7 @@ class StaffPlanner:
 
     def solve_exactly(self, budget: TimeBudget) -> None:
         fewest = self.terms.fewest
-        if budget.spent or (self.complete and not fewest):
+        if (self.complete and not fewest) or not load_cp_sat(budget):
             return
         self.drop_idle_workers(only_hires=True)
         if self.terms.method == "branch-and-price":
