@@ -17,6 +17,7 @@ class Layout(Value):
     name: str
     yard: Yard
     workers: tuple[Worker, ...] = ()
+    twins: tuple[tuple[int, int], ...] = ()  # each added track, and the one whose rules it has
 
 
 class Study(Value):
@@ -36,7 +37,7 @@ class Blocker(Value):
     """A conflict that the best plan for a night still had."""
 
     kind: ConflictKind
-    place: str = ""  # `on 52`, or the name of a service
+    place: str = ""  # `on 52`, the name of a service, or a rule of the book
 
 
 class Trial(Value):

@@ -9,8 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shuntdesk.engine.analysis.capacity import layouts, trials
+from shuntdesk.engine.analysis.capacity.blockers import blocker_of
 from shuntdesk.engine.analysis.capacity.nights import SHUNTING, draw_night
 from shuntdesk.engine.analysis.capacity.running import run_study
+from shuntdesk.engine.analysis.capacity.study_rules import rules_for
 from shuntdesk.engine.analysis.capacity.summary import SizeOutcome, summarise
 from shuntdesk.engine.analysis.capacity.trials import nights_of, progress_of, settings, try_night
 from shuntdesk.engine.checker import check_plan
@@ -20,7 +22,15 @@ from shuntdesk.engine.operations.timetable import own_legs
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.base import Interval
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.problem import Problem
+from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.rulebook import (
+    BanRule,
+    MovesAtOnceRule,
+    NoRouteRule,
+    PreparationRule,
+    QuietRule,
+    RankedRoutesRule,
+)
 from shuntdesk.model.scenario import Task, Worker
 from shuntdesk.model.study import Layout, Study
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
@@ -143,7 +153,51 @@ def test_a_service_left_undone_is_counted_by_its_name():
     problem = Problem(yard=yard, scenario=like)
     plan = plan_of(comes(1200, 1, 12), goes(13_200, 1, 12))
     conflicts = [c for c in check_plan(problem, plan).conflicts if c.kind == "service"]
-    assert [trials._blocker(problem, each).place for each in conflicts] == ["service", "clean"]
+    assert [blocker_of(problem, each).place for each in conflicts] == ["service", "clean"]
+
+
+def under(*book, **fields):
+    return STUDY.replace(rules=Rules(book=book), **fields)
+
+
+def test_a_study_says_which_rule_blocks_and_a_twin_track_inherits_it():
+    ban = BanRule(types=("S",), tracks=(12,))
+    study = under(MovesAtOnceRule(most=2), ban, sizes=(2, 3), nights=2)
+    for curve in summarise(study, run_study(study, threads=1)):
+        assert [point.solved for point in curve.points] == [2, 0]
+        (blamed,) = (each for each in curve.obstacles if each.kind == "rule")
+        assert str(blamed).startswith("rule 2 (S may not stand on T12") and blamed.nights == 2
+    assert settings(study) != settings(study.replace(rules=Rules()))
+
+
+def test_a_twin_track_has_its_models_routes_barred_and_ranked():
+    layout, twin = STUDY.layouts[1], STUDY.layouts[1].twins[0][0]
+    ranked = RankedRoutesRule(origin=GATE, destination=12, routes=((11,),), cost=3)
+    rules = rules_for(Rules(book=[NoRouteRule(parts=(21, 12), cost=1), ranked]), layout)
+    operations = operations_for(layout.yard, LIKE, rules)
+    prices = {
+        leg.destination: operations.permissions.leg_price(leg, operations.fleet.consist([1]))
+        for leg in operations.route_finder().legs_from(GATE)
+    }
+    assert prices == {11: 0, 12: 4, twin: 4}
+
+
+def test_no_rule_or_waiver_for_one_unit_binds_a_drawn_one():
+    ids = tuple(range(1001, 1005))
+    study = under(BanRule(units=ids), BanRule(tracks=(12,), waived=ids))
+    problem = trials.problem_of(study, nights_of(study)[0])
+    assert sorted(problem.scenario.unit) == list(ids)
+    assert problem.rules.entries == (BanRule(tracks=(12,)),)
+
+
+def test_drawn_trains_keep_out_of_the_quiet_hours_and_get_time_to_be_prepared():
+    quiet = QuietRule(tracks=(GATE,), since=2800, until=3500)
+    rules = Rules(book=[quiet, PreparationRule(seconds=12_000)])
+    for seed in range(10):
+        night = draw_night(YARD, [LIKE], 3, seed, rules)
+        assert not any(2800 - SHUNTING < train.time < 3500 for train in night.arrivals)
+        for came, left in zip(night.arrivals, night.departures, strict=True):
+            assert left.time - came.time >= 12_000 + 1800
 
 
 def test_a_night_that_is_stopped_while_it_is_drawn_counts_for_nothing():

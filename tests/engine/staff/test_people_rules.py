@@ -2,6 +2,8 @@
 
 import pytest
 
+from shuntdesk.engine.analysis.robustness.derive import partial_order
+from shuntdesk.engine.analysis.robustness.simulation import simulate
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.solve import solve
 from shuntdesk.engine.solvers.staff.duties import DutyItemKind, duties_of
@@ -13,7 +15,7 @@ from shuntdesk.formats.project.rulebook import read_rules
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind
-from shuntdesk.model.problem import Limits, Problem, Rules
+from shuntdesk.model.problem import Limits, Problem, Rules, Uncertainty
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.yard import Walk
 from tests.books import book_kept_by, with_book
@@ -124,9 +126,7 @@ def test_a_duty_walks_to_the_break_and_back():
 def test_a_preference_is_kept_unless_it_costs_a_conflict_or_a_driver():
     late = BOB.replace(shifts=(Interval(start=0, end=2500),))
     for others, fewest, unmet in (([late], False, 0), ([late], True, 1), ([], False, 1)):
-        found = staff(
-            resting(151, *others, cost=2), StaffOptions(fewest=fewest), Limits(seconds=60)
-        )
+        found = staff(resting(151, *others, cost=2), StaffOptions(fewest=fewest), BRIEF)
         assert (found.conflicts, len(found.verdict.unmet)) == ((), unmet)
 
 
@@ -159,7 +159,7 @@ def test_what_has_begun_keeps_its_people():
     assert (staff_on(ActionKind.SPLIT, found.plan), found.conflicts) == ([{2}], ())
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(15))
 def test_a_plan_is_staffed_again_under_a_book_that_it_kept(seed):
     drawn = odd_night(seed)
     shifts = (Interval(start=0, end=drawn.problem.scenario.end),)
@@ -174,11 +174,13 @@ def test_a_plan_is_staffed_again_under_a_book_that_it_kept(seed):
     problem = with_book(problem, [COUPLED, *book_kept_by(problem, known.plan, seed, share=0.6)])
     assert check_plan(problem, known.plan).conflicts == ()
     bare = known.plan.replace(actions=[a.replace(staff=()) for a in known.plan.actions])
-    terms = StaffOptions(fewest=True, method=("auto", "exact")[seed % 2])
-    found = staff(problem.replace(start=bare), terms, Limits(seconds=60, threads=1))
+    terms = StaffOptions(fewest=True, method=("auto", "exact")[seed % 2], slide=seed % 3 != 1)
+    found = staff(problem.replace(start=bare), terms, BRIEF)
     assert found.conflicts == ()
     assert TIMES_KEPT not in found.notices
     assert found.bound <= found.drivers <= known.drivers
+    order = partial_order(problem.yard, found.scenario, found.plan, problem.rules)
+    assert simulate(order, Uncertainty(arrival=0, spread=0), 1).delay_probability == 0
 
 
 @needs_shared

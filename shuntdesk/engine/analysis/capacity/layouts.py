@@ -2,6 +2,7 @@
 
 from itertools import count
 
+from shuntdesk.engine.operations.work import DRIVER
 from shuntdesk.model.base import SIDES, Side
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.study import Layout
@@ -10,7 +11,6 @@ from shuntdesk.text import message
 
 AS_IT_IS = message("As it is")
 FIELD: dict[Side, str] = {"A": "a_side", "B": "b_side"}
-DRIVER = "driver"
 
 
 def with_track_like(layout: Layout, track: int) -> Layout:
@@ -44,7 +44,8 @@ def with_track_like(layout: Layout, track: int) -> Layout:
     grown = yard.replace(
         parts=(*parts.values(), twin), facilities=facilities, walks=(*yard.walks, *walks)
     )
-    return layout.replace(name=message("One more track like {track}", track=old.name), yard=grown)
+    name = message("One more track like {track}", track=old.name)
+    return layout.replace(name=name, yard=grown, twins=(*layout.twins, (twin.id, track)))
 
 
 def _rejoined(part: Part, old: int, new: int) -> Part:

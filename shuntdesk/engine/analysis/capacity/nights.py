@@ -87,6 +87,7 @@ class _NightSampler:
         )
         self.operations, self.budget = operations_for(yard, others, rules), budget
         self.bookings = TimetableBookings(self.operations)
+        self.taken: set[int] = set()  # the `id` of each given train whose slot is no longer free
         standing = [unit.id for train in self.base.standing_at_start for unit in train.units]
         taken = (*self.base.standing_at_start, *self.traffic)
         self.unit_ids = count(max([1000, *standing]) + 1)
@@ -157,10 +158,13 @@ class _NightSampler:
         """Between through trains few slots can be worked, so the given ones are used up first."""
         if not self.base.through_trains:
             return None
-        for train in sorted(given, key=lambda train: abs(train.time - time)):
-            usable = earliest <= train.time <= self.base.end and self.fits(units, train.track)
-            if usable and not self.bookings.obstacle(train, self.legs.get(train)):
-                return train, train.time
+        self.budget.check()
+        left = (train for train in given if id(train) not in self.taken)
+        for train in sorted(left, key=lambda train: abs(train.time - time)):
+            if earliest <= train.time <= self.base.end and self.fits(units, train.track):
+                if not self.bookings.obstacle(train, self.legs.get(train)):
+                    return train, train.time
+                self.taken.add(id(train))
         return None
 
     def slotted(self, pattern: Timetabled, time: int, earliest: int) -> Timetabled:
@@ -175,7 +179,8 @@ class _NightSampler:
 
         steps = range(0, self.base.end - self.base.start, MINUTE)
         near = (t for step in steps for t in (time + step, time - step))
-        tries = (at(t) for t in self.budget.checked(near) if earliest <= t <= self.base.end)
+        allowed = (t for t in self.budget.checked(near) if earliest <= t <= self.base.end)
+        tries = (at(t) for t in allowed if t == pattern.time or not self.is_quiet(pattern, t))
         shunting *= time != pattern.time
         free = (each for each in tries if not self.bookings.obstacle(*each, shunting))
         train, leg = next(free, None) or at(time)
@@ -185,14 +190,26 @@ class _NightSampler:
             self.traffic.append(leg.replace(id=next(self.train_ids), name=""))
         return train.replace(id=next(self.train_ids), name="")
 
+    def is_quiet(self, train: TimetabledTrain, time: int) -> bool:
+        """Whether quiet hours would keep it from being taken off its track, or brought on."""
+        first, last = (
+            (time, time + SHUNTING) if isinstance(train, Arrival) else (time - SHUNTING, time)
+        )
+        hours = self.operations.reservations.quiet_hours([train.track])
+        return any(start < last and first < end for blocks, _ in hours for start, end in blocks)
+
+    def least_stay(self, unit: Unit) -> int:
+        preparation = self.operations.work.preparation_time(
+            self.operations.fleet.of_types([unit.type])
+        )
+        return TURNAROUND + preparation + sum(task.duration for task in unit.tasks)
+
     def pool(self, arrivals: Sequence[Arrival]) -> list[tuple[int, Unit]]:
         """Each unit with the time from which it can leave, in the order in which they do."""
         came = [(self.base.start, train) for train in self.base.standing_at_start]
         came += [(train.time, train) for train in arrivals]
         pool = [
-            (time + TURNAROUND + sum(task.duration for task in unit.tasks), unit)
-            for time, train in came
-            for unit in train.units
+            (time + self.least_stay(unit), unit) for time, train in came for unit in train.units
         ]
         first = min(train.time for train in self.departures)
         return sorted(

@@ -9,7 +9,7 @@ from math import sqrt
 from shuntdesk.engine.analysis.capacity.trials import key_of, settings
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.problem import Status
-from shuntdesk.model.study import Study, Trial
+from shuntdesk.model.study import Blocker, Study, Trial
 from shuntdesk.text import message, plural
 
 Z = 1.959964  # for 95% confidence
@@ -51,13 +51,15 @@ class SizeOutcome:
 
 @dataclass(frozen=True)
 class CommonConflict:
-    """A kind of conflict that unsolved nights were left with."""
+    """A kind of conflict that unsolved nights were left with. Each rule of the book is its own."""
 
     kind: ConflictKind
     nights: int
-    place: str  # where most often
+    place: str  # where most often; of a rule, its number and its sentence
 
     def __str__(self) -> str:
+        if self.kind is ConflictKind.RULE:
+            return self.place
         what = OBSTACLES.get(self.kind, self.kind.value.replace("-", " "))
         if not self.place:
             return what
@@ -110,9 +112,12 @@ def summarise(study: Study, trials: Iterable[Trial]) -> list[CapacityCurve]:
 
 
 def _obstacles(trials: list[Trial]) -> tuple[CommonConflict, ...]:
-    kinds = Counter(kind for t in trials for kind in dict.fromkeys(b.kind for b in t.blockers))
+    def cause(blocker: Blocker) -> Blocker:
+        return blocker if blocker.kind is ConflictKind.RULE else Blocker(kind=blocker.kind)
+
+    causes = Counter(each for t in trials for each in dict.fromkeys(map(cause, t.blockers)))
     places = Counter(blocker for trial in trials for blocker in trial.blockers).most_common()
     return tuple(
-        CommonConflict(kind, nights, next(each.place for each, _ in places if each.kind is kind))
-        for kind, nights in kinds.most_common()
+        CommonConflict(each.kind, nights, next(b.place for b, _ in places if cause(b) == each))
+        for each, nights in causes.most_common()
     )

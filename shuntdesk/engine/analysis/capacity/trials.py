@@ -7,12 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from shuntdesk import __version__
+from shuntdesk.engine.analysis.capacity.blockers import blockers_of, decisive_rules, restrictions
 from shuntdesk.engine.analysis.capacity.nights import draw_night
+from shuntdesk.engine.analysis.capacity.study_rules import rules_for
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
-from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.problem import Limits, Problem, Status
-from shuntdesk.model.study import Blocker, Study, Trial
-from shuntdesk.text import Message, message
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
+from shuntdesk.model.rules import Rules
+from shuntdesk.model.study import Layout, Study, Trial
+
+BLAME_SHARE = 0.2  # of a night's time, kept for finding the rules that block it
+CUTOFF_SECONDS = 0.2
 
 Key = tuple[str, int, int]  # the setting, the units and the night
 
@@ -33,9 +38,16 @@ def settings(study: Study) -> list[str]:
     if not study.rules.book:  # the digests in saved studies are older than the book
         left_out["rules"] = {"book"}
     common = study.model_dump_json(exclude=left_out)
-    texts = [layout.model_dump_json(exclude={"name"}) for layout in study.layouts]
+    texts = [_text_of(layout, study.rules) for layout in study.layouts]
     joined = (__version__ + common + texts[0] + text for text in texts)
     return [hashlib.sha256(text.encode()).hexdigest()[:16] for text in joined]
+
+
+def _text_of(layout: Layout, rules: Rules) -> str:
+    """Which tracks are twins counts only through the rules that they inherit."""
+    text, own = layout.model_dump_json(exclude={"name", "twins"}), rules_for(rules, layout)
+    inherits = own != rules_for(rules, layout.replace(twins=()))
+    return text + own.model_dump_json() if inherits else text
 
 
 def nights_of(study: Study) -> list[StudyNight]:
@@ -58,48 +70,70 @@ def progress_of(study: Study, trials: Iterable[Trial]) -> tuple[int, int]:
 def problem_of(study: Study, night: StudyNight, budget: TimeBudget | None = None) -> Problem:
     (_, units, number), layout = night.key, study.layouts[night.layout]
     seed = study.seed * 1_000_003 + number
-    scenario = draw_night(study.layouts[0].yard, [study.like], units, seed, study.rules, budget)
+    first = study.layouts[0]
+    given = Problem(yard=first.yard, scenario=study.like, rules=rules_for(study.rules, first))
+    scenario = draw_night(given.yard, [given.scenario], units, seed, given.rules, budget)
     scenario = scenario.replace(workers=layout.workers)
-    return Problem(yard=layout.yard, scenario=scenario, rules=study.rules)
+    return Problem(yard=layout.yard, scenario=scenario, rules=rules_for(study.rules, layout))
 
 
 def try_night(study: Study, night: StudyNight, stop: threading.Event | None = None) -> Trial | None:
     """None if it was stopped before its limit, since that says nothing about the night."""
-    from shuntdesk.engine.solve import solve
+    budget = TimeBudget(study.seconds, stop)
+    from shuntdesk.engine.solve import solve  # within the first night's time
 
     try:
-        problem = problem_of(study, night, TimeBudget(stop=stop))
+        problem = problem_of(study, night, budget.extended())
     except OutOfTimeError:
         return None
-    setting, units, number = night.key
+    seconds, reports = study.seconds, list[Progress]()
+    if seconds:
+        seconds = max(
+            budget.left - BLAME_SHARE * seconds * bool(restrictions(problem)), seconds / 2
+        )
     limits = Limits(
-        seconds=study.seconds,
+        seconds=seconds,
         iterations=study.iterations,
         first_feasible=True,
         seed=study.seed,
         threads=1,
     )
-    result = solve(problem, limits, stop=stop)
-    if result.status is Status.CONFLICTS and stop and stop.is_set():
+
+    def search(problem: Problem, limits: Limits) -> Result:
+        cutoff = TimeBudget(limits.seconds, stop).extended(CUTOFF_SECONDS)
+        return solve(problem, limits, reports.append, _StopWhenSpent(cutoff))
+
+    result, decisive = search(problem, limits), []
+    if result.status is Status.CONFLICTS and (reports or not seconds):
+        set_up = reports[0].seconds if seconds else 0
+        for rule, without in decisive_rules(problem, limits, budget, set_up, search):
+            decisive.append(rule)
+            if without.plan and not check_plan(problem, without.plan).conflicts:
+                result, decisive = without, []  # by chance it keeps that rule too
+                break
+    if result.status is Status.CONFLICTS and budget.stopped:
         return None
-    blockers = (_blocker(problem, conflict) for conflict in result.conflicts)
+    searched = result.status is not Status.CONFLICTS or result.iterations
+    setting, units, number = night.key
     return Trial(
         setting=setting,
         units=units,
         night=number,
         status=result.status,
-        seconds=round(result.seconds, 3),
+        seconds=round(budget.elapsed, 3),
         iterations=result.iterations,
-        blockers=tuple(dict.fromkeys(blockers)),
+        blockers=blockers_of(
+            problem, result.conflicts if searched else (), decisive, len(study.rules.book)
+        ),
     )
 
 
-def _blocker(problem: Problem, conflict: Conflict) -> Blocker:
-    """A service is missed where its train leaves, so its name says more than that track."""
-    if conflict.kind is ConflictKind.SERVICE:
-        facts = conflict.message.arguments if isinstance(conflict.message, Message) else {}
-        return Blocker(kind=conflict.kind, place=facts.get("task", ""))
-    if conflict.place is None:
-        return Blocker(kind=conflict.kind)
-    place = message("on {part}", part=problem.yard.part[conflict.place].name)
-    return Blocker(kind=conflict.kind, place=place)
+class _StopWhenSpent(threading.Event):
+    """A search may run on past its limit for a first plan, which a study has no use for."""
+
+    def __init__(self, budget: TimeBudget) -> None:
+        super().__init__()
+        self._budget = budget
+
+    def is_set(self) -> bool:
+        return self._budget.spent
