@@ -117,7 +117,12 @@ def test_a_stay_moved_to_a_track_that_is_said_to_fit_keeps_it(name):
                 with suppress(edits.EditRefused):
                     edited, moved = edits.move_stay(problem, plan, stay, track), moved + 1
                     kinds = ROWS[name].kinds if ROWS[name].primitive != Primitive.SEQUENCE else ()
-                    assert not messages(problem, edited, {*kinds, "broken"}), (stay, track)
+                    found = check_plan(problem, edited).conflicts
+                    # A train that is blocked in is a crossing too, but of no rule.
+                    found = [
+                        c for c in found if c.rule or c.kind != "crossing" or not problem.rules.book
+                    ]
+                    assert not [c for c in found if c.kind in {*kinds, "broken"}], (stay, track)
     assert moved
 
 

@@ -129,6 +129,9 @@ def _clock(time: int) -> str:
 def _altered(words: Words, old: ReplayedMove, new: ReplayedMove) -> str:
     """What has become of a move; nothing if it is the same."""
     was, now = old.step.action, new.step.action
+    is_alike = (was.path, was.start, was.staff) == (now.path, now.start, now.staff)
+    if is_alike and old.step.train.track == new.step.train.track:
+        return ""
     origin: str = words.part(new.step.train.track)
     goal: str = words.part(new.to.track)
     if old.step.train.track != new.step.train.track:
@@ -137,8 +140,6 @@ def _altered(words: Words, old: ReplayedMove, new: ReplayedMove) -> str:
         goal = _instead(goal, words.part(old.to.track))
     elif was.path != now.path:
         goal = message("{track} by another route", track=goal)
-    elif (was.start, was.staff) == (now.start, now.staff):
-        return ""
     time = _clock(now.start)
     if was.start != now.start:
         time = _instead(time, _clock(was.start))

@@ -78,13 +78,21 @@ def bars_stop(rules: CompiledRules, track: int, consist: Consist) -> bool:
     return not rules.permissions.may_stop(track, consist)
 
 
+def may_stop_to_reverse(permissions: Permissions, track: int, consist: Consist) -> bool:
+    """Whether a route may have a reversal there, for which the train must also be let stand."""
+    longest = permissions.longest_stay(track, consist)
+    has_time = longest is None or longest >= consist.reversal_time
+    return (
+        has_time and permissions.may_turn(track, consist) and permissions.may_stop(track, consist)
+    )
+
+
 def bars_route(rules: CompiledRules, route: Sequence[Leg], consist: Consist) -> bool:
     """Whether one of its legs or reversals is forbidden."""
     permissions = rules.permissions
-    return not all(permissions.may_drive(leg, consist) for leg in route) or any(
-        bars_stop(rules, leg.destination, consist)
-        or not permissions.may_turn(leg.destination, consist)
-        for leg in route[:-1]
+    return not (
+        all(permissions.may_drive(leg, consist) for leg in route)
+        and all(may_stop_to_reverse(permissions, leg.destination, consist) for leg in route[:-1])
     )
 
 

@@ -19,8 +19,6 @@ from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
 from shuntdesk.views.widgets import label
 from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, TimeEdit
 
-_CLEARING = 1800  # what trains get to leave a track that must close
-
 
 def now_of(desk: Desk) -> int:
     return desk.scenario.start if desk.project.now is None else desk.project.now
@@ -160,7 +158,9 @@ class TrackFailureDialog(ClosureDialog):
         units = {unit for stay in there for unit in stay.units}
         actions = desk.project.plan.actions if desk.project.plan else ()
         busy = (a.end for a in actions if a.task and a.start < now and units & set(a.units))
-        start = max([start, *busy]) + _CLEARING * bool(there)
+        start = max([start, *busy])
+        if there:
+            start = disruptions.earliest_closure(desk.project.problem, part, sorted(units), start)
         self.start.setText(WallClock(desk.project).text(-(-start // 60) * 60))
         trains = ", ".join(train_name(desk.scenario, stay.units) for stay in there)
         self._note.setText(f"{trains} must leave it before it closes." * bool(there))

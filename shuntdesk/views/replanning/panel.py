@@ -160,7 +160,9 @@ class ReplanPanel(QWidget):
         before = next((v.plan for v in project.variants if v.name == name), project.plan)
         if project.now is None or before is None or after is None:
             return None
-        return difference(project.yard, project.scenario, before, after, project.now)
+        return difference(
+            project.yard, project.scenario, before, after, project.now, project.settings.rules
+        )
 
     def _compare(self) -> None:
         found, clock = self._difference(), WallClock(self.desk.project)

@@ -216,6 +216,12 @@ def test_fit_names_the_rule_and_gives_its_note(rule, to, why):
     assert fit(under(rule.replace(cost=1)), PLAN, 2, 12)[to] == ""
 
 
+def test_no_route_reverses_where_a_train_may_not_stand_for_that_long():
+    problem, before = under(book.LongestStayRule(tracks=(GATE,), seconds=119)), PLAN
+    before = edits.add_reparking(under(), before, stay_of(problem, before, 2, 12), 13, 2000)
+    assert fit(problem, before, 2, 13)[11].startswith("No route from track T12. Rule 1")
+
+
 def test_what_just_keeps_a_rule_fits():
     rules = book.ClearanceRule(between=60), book.LongestStayRule(tracks=(13,), seconds=3840)
     waived = book.BanRule(tracks=(13,), waived=(2,))

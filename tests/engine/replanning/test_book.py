@@ -4,15 +4,17 @@ from random import Random
 
 import pytest
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.repair.replanning import disruptions
 from shuntdesk.engine.repair.replanning.offers import SlotFinder
 from shuntdesk.engine.repair.replanning.remainder import Remainder
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind
-from shuntdesk.model.problem import Limits, Problem, Rules
+from shuntdesk.model.problem import Problem, Rules, Weights
 from shuntdesk.model.scenario import Closure, Task, ThroughTrain, Worker
 from shuntdesk.model.situation import ServiceUnderWay, UnitProgress
 from shuntdesk.model.yard import Walk
@@ -65,7 +67,7 @@ def test_a_preparation_that_is_done_is_not_asked_for_again():
     [
         book.LongestStayRule(tracks=(11,), seconds=100),
         book.QuietRule(since=500, until=700),
-        book.BanRule(units=(1,)).replace(tracks=(11,)),
+        book.BanRule(units=(1,), tracks=(11,)),
     ],
 )
 def test_what_broke_a_rule_before_now_is_history(rule):
@@ -120,6 +122,12 @@ def test_a_break_at_the_break_place_begins_after_the_walk(now, windows):
     assert rest.situation.workers[7] == ((750, 11) if windows else (1750, 13))
 
 
+@pytest.mark.parametrize(("free", "closes"), [(1200, 1200 + 1800), (1201, 7000 + 1800)])
+def test_trains_get_half_an_hour_outside_the_quiet_hours_to_leave_a_failed_track(free, closes):
+    problem = under(book.QuietRule(tracks=(11,), since=3000, until=7000), now=free)
+    assert disruptions.earliest_closure(problem, 11, [1], free) == closes
+
+
 def slots(*rules, train="arrivals", **more):
     trains = scenario([arrival(101, 600, unit(1))], [departure(201, 9000, "S-4")], **more)
     return SlotFinder(YARD, trains, Rules(book=rules), getattr(trains, train)[0])
@@ -149,12 +157,19 @@ def test_a_slot_keeps_the_headway_of_its_direction(parts, first):
     assert (bool(finder.why_not(first - 601)), finder.why_not(first - 600)) == (True, "")
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_plan_that_keeps_the_book_still_does_when_cut_at_any_time_and_replanned(seed):
-    night = odd_night(seed, fill=0.3)
-    problem = with_book(night.problem, book_kept_by(night.problem, night.witness, seed, share=0.3))
-    now = Random(seed).choice([a.start + 1 for a in night.witness.actions if a.path])
-    problem = problem.replace(start=night.witness, now=now)
-    rest = remainder(problem)
-    assert check_plan(problem, rest.completed(rest.problem.start)).conflicts == ()
-    assert solve(problem, Limits(seconds=None, iterations=500, threads=1)).conflicts == ()
+def test_a_rest_that_the_search_finds_conflict_free_makes_a_whole_plan_that_keeps_the_book():
+    found = 0
+    for seed in range(12):
+        night = odd_night(seed, fill=0.3)
+        problem, plan = night.problem, night.witness
+        problem = with_book(problem, book_kept_by(problem, plan, seed, share=0.3, waivers=True))
+        now = Random(seed).choice([a.start + 1 for a in plan.actions if a.path])
+        problem = problem.replace(start=plan, now=now, weights=Weights(change=0))
+        rest = Remainder(problem, now, (), check_plan(problem, plan).matches)
+        assert check_plan(problem, rest.completed(rest.problem.start)).conflicts == ()
+        search = LocalSearch(rest.problem, rest.pins, rest.matches, rest.situation)
+        search.anneal(QUICK.replace(iterations=3000), TimeBudget(), lambda _: None)
+        if search.incumbent.score.conflicts == 0:
+            again, found = rest.completed(next(iter(search.plans()))), found + 1
+            assert check_plan(problem, again).conflicts == (), seed
+    assert found

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from shuntdesk.engine.operations import Consist, Driving, Leg, Permissions
+from shuntdesk.engine.repair.rule_lookup import may_stop_to_reverse
 from shuntdesk.model.base import SIDES, Side
 
 
@@ -33,7 +34,7 @@ def least_seconds(
             continue
         entered.add((stop, side))
         least.setdefault(stop, seconds)
-        if permissions.may_turn(stop, consist) and permissions.may_stop(stop, consist):
+        if may_stop_to_reverse(permissions, stop, consist):
             for to, end, more in onward[stop, side]:
                 if (to, end) not in entered:
                     heapq.heappush(heap, (seconds + consist.reversal_time + more, to, end))

@@ -10,7 +10,7 @@ from shuntdesk.engine.repair.edits.draft import PlanDraft, Route, TripTiming
 from shuntdesk.engine.repair.edits.traffic import OtherTraffic
 from shuntdesk.engine.repair.edits.trips import EditRefused, ShuntingTrip
 from shuntdesk.engine.repair.edits.turning import routes_either_way_round
-from shuntdesk.engine.repair.rule_lookup import bars_route
+from shuntdesk.engine.repair.rule_lookup import bars_route, may_stop_to_reverse
 from shuntdesk.engine.timeline.history import History, TrackVisit
 from shuntdesk.model.base import Side
 from shuntdesk.text import DAY, message
@@ -229,8 +229,7 @@ class TripRouter:
             lengths = [consist.length, *(other.length for other in there)]
             conflicts += not self.operations.room.fits(track, lengths)
             conflicts += permissions.mixing_price(track, consist, there) == FORBIDDEN
-            conflicts += not permissions.may_stop(track, consist)
-            conflicts += not permissions.may_turn(track, consist)
+            conflicts += not may_stop_to_reverse(permissions, track, consist)
         return conflicts
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import count
 
 from shuntdesk.engine.operations import Consist, Operations, Route, RouteFinder
+from shuntdesk.engine.repair.rule_lookup import may_stop_to_reverse
 from shuntdesk.model.base import SIDES, Side
 
 
@@ -50,7 +51,7 @@ def _quickest(
         if (track, side, mirrored) in found:
             continue
         found[track, side, mirrored] = route
-        may_turn = permissions.may_stop(track, consist) and permissions.may_turn(track, consist)
+        may_turn = may_stop_to_reverse(permissions, track, consist)
         if may_turn and operations.room.fits(track, [consist.length]):
             drive_on(seconds + consist.reversal_time, mirrored, route, track, side)
     return found

@@ -5,8 +5,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from shuntdesk.engine.repair.difference import Change, compare
+from shuntdesk.engine.timeline.replay import NO_RULES
 from shuntdesk.engine.wording.words import Words, action_noun
 from shuntdesk.model.plan import Action, Plan
+from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import message
@@ -22,9 +24,11 @@ class Difference:
     moves_kept: int  # with the same train, route and times
 
 
-def difference(yard: Yard, scenario: Scenario, before: Plan, after: Plan, now: int) -> Difference:
+def difference(
+    yard: Yard, scenario: Scenario, before: Plan, after: Plan, now: int, rules: Rules = NO_RULES
+) -> Difference:
     words, trains = Words(yard, scenario), defaultdict(list)
-    for change in compare(yard, scenario, before, after):
+    for change in compare(yard, scenario, before, after, rules):
         trains[frozenset(change.units)].append(change)
     for action in moves_from(before, now):  # `compare` knows only the scenario's units
         if scenario.unit.keys().isdisjoint(action.units):

@@ -1,18 +1,23 @@
 """What goes wrong in a night, as changes to the scenario or the yard."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
+from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.operations.timetable import TimetabledTrain, own_legs, shifted_leg
 from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.repair.rule_lookup import quiet_spans
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, ThroughTrain
 from shuntdesk.model.timeline import Match
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import listed, message
+
+CLEARING = 1800  # seconds that trains get to leave a track that must close
 
 Thing = TypeVar("Thing")
 Balanced = tuple[Scenario, tuple[str, ...]]  # with what else had to change, in sentences
@@ -169,6 +174,18 @@ def staying(yard: Yard, scenario: Scenario, slot: Slot, id: int) -> Departure:
     return Departure(
         id=id, slots=(slot,), track=track.id, exit=gate, ready=end, time=end, any_track=True
     )
+
+
+def earliest_closure(problem: Problem, track: int, units: Iterable[int], free: int) -> int:
+    """When a track can close, if these units on it are free to move from then.
+
+    They get a stretch to leave in that quiet hours do not cut into.
+    """
+    operations = operations_of(problem)
+    reservations, consist = operations.reservations, operations.fleet.consist(units)
+    while quiet := quiet_spans(reservations, [track], consist, free, free + CLEARING):
+        free = max(until for _, until in quiet)
+    return free + CLEARING
 
 
 def with_facility_out(
