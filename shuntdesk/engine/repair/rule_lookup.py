@@ -1,6 +1,6 @@
 """Which entry of the rule book is against something, found by asking each one by itself."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -19,7 +19,7 @@ from shuntdesk.model.rules import Rules
 from shuntdesk.text import message
 
 
-class CompiledRules(Protocol):
+class CompiledRules(Hashable, Protocol):
     """All rules as `Operations` has them, or one alone."""
 
     @property
