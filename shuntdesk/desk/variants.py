@@ -49,12 +49,16 @@ def title(variant: Variant) -> str:
     return variant.name + (f", revision {variant.revision}" if variant.revision else "")
 
 
-def following_day(project: Project, variant: Variant) -> Project:
-    """A new project on the same yard and book, with the trains that the variant leaves behind."""
+def following_day(project: Project, variant: Variant) -> tuple[Project, list[str]]:
+    """A new project on the same yard and book, with the trains that the variant leaves behind.
+
+    With it come the notices about rules that could not go along.
+    """
     verdict = judge_variant(project, variant.plan)
     scenario = next_day(project.yard, project.scenario, verdict, variant.plan)
     date = project.date and project.date + datetime.timedelta(days=1)
-    settings, _ = after_train_change(project, project.settings, scenario)
-    return project.replace(
+    settings, news = after_train_change(project, project.settings, scenario)
+    tomorrow = project.replace(
         scenario=scenario, date=date, plan=None, now=None, variants=(), pins=(), settings=settings
     )
+    return tomorrow, news

@@ -132,5 +132,5 @@ def test_revisions_count_up_and_an_issued_variant_stays(desk):
 def test_the_next_day_has_the_yard_and_the_next_date(desk):
     desk.change("Date", date=datetime.date(2026, 2, 28))
     variants.keep(desk, "Night")
-    day = variants.following_day(desk.project, desk.project.variants[0])
+    day, _ = variants.following_day(desk.project, desk.project.variants[0])
     assert (day.yard, day.date, day.plan) == (desk.yard, datetime.date(2026, 3, 1), None)

@@ -152,6 +152,27 @@ def test_a_deleted_track_leaves_its_rules_narrower_and_never_wider(tmp_path):
     assert read_project(tmp_path / "p.shuntdesk") == desk.project
 
 
+def test_a_rule_follows_a_renamed_track():
+    desk = Desk(ruled(BAN))
+    edit_yard(desk, lambda draft: draft.describe(13, name="Curve"))
+    assert desk.book == (BAN,) and "V may not stand on Curve" in desk.verdict.conflicts[0].message
+
+
+@pytest.mark.parametrize(
+    ("rule", "remark"),
+    [
+        (book.OneWayRule(tracks=(21, 12), enter="A"), "a dead end such as T12"),
+        (book.SpeedRule(kmh=10), "without a rule for driving time"),
+        (book.DriverRule(actions=("split",)), "the roster has no driver"),
+        (book.SkillRule(actions=("split",), skill="shunter"), "nobody on the roster"),
+        (book.BanRule(types=("ICE", "S"), units=(77,)), "has no ICE or 77"),
+    ],
+)
+def test_a_rule_that_cannot_do_what_it_says_is_marked(rule, remark):
+    (text,) = RuleRemarks(ruled(rule)).on(rule)
+    assert remark in text
+
+
 def test_a_new_part_never_gets_an_id_that_the_settings_still_name():
     assert free_id(ruled(book.BanRule(tracks=(500,)))) == 501
     penalty = Settings(four_step=Controls(track_penalties=((600, 1),)))
@@ -211,7 +232,7 @@ def test_the_next_day_has_the_book_with_waivers_only_for_the_units_that_stay():
     trains = night.scenario.replace(departures=night.scenario.departures[:2])
     of_one = book.BanRule(units=(1,), tracks=(14,))
     project = ruled(BAN.replace(waived=(1, 3)), of_one, plan=plan, scenario=trains)
-    tomorrow = variants.following_day(project, Variant(name="Issued", plan=plan))
+    tomorrow, _ = variants.following_day(project, Variant(name="Issued", plan=plan))
     assert tomorrow.settings.rules.book == (BAN.replace(waived=(3,)), of_one)
 
 
@@ -223,6 +244,14 @@ def test_a_new_timetable_keeps_the_book_and_no_rule_jumps_to_another_unit():
     news = editing.import_trains(desk, after)
     assert desk.book == (BAN.replace(waived=(9,)), book.BanRule(units=(9,)))
     assert "Took out a rule that cannot apply now: Unit a1 may not stand" in news
+
+
+def test_a_book_that_came_before_the_trains_takes_their_spelling():
+    night = small_night()
+    desk = Desk(Project(yard=night.yard))
+    commands.add(desk, BAN.replace(types=("v", "s-4", "ICE")))
+    editing.import_trains(desk, night.scenario)
+    assert desk.book[0].types == ("V", "S-4", "ICE")
 
 
 def test_a_cancelled_train_takes_its_waiver_with_it():

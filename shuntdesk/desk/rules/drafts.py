@@ -137,16 +137,23 @@ def extended(yard: Yard, row: Sequence[int], part: int) -> tuple[int, ...]:
     return (*row, part)
 
 
+def is_dead_end(project: Project, part: Part) -> bool:
+    """Whether one of its sides has only a buffer stop. A line end that trains use is none."""
+    yard, scenario = project.yard, project.scenario
+    gates = {train.entry for train in scenario.arrivals} | {t.exit for t in scenario.departures}
+    return not all(
+        any(n in gates or yard.part[n].kind is not PartKind.BUMPER for n in side if n in yard.part)
+        for side in (part.a_side, part.b_side)
+    )
+
+
 def drafts_for(project: Project, part: Part, units: Sequence[int] = ()) -> list[RuleDraft]:
     """New rules that make sense on this part, filled in for it and for the types of the units."""
     yard, here = project.yard, (part.id,)
     if not _is_offered(part, Refers.PART):
         return []
     stops = _is_offered(part, Refers.TRACK)
-    open_ends = all(
-        any(yard.part[n].kind is not PartKind.BUMPER for n in side if n in yard.part)
-        for side in (part.a_side, part.b_side)
-    )
+    open_ends = not is_dead_end(project, part)
     tasks = tuple(dict.fromkeys(t for f in yard.facilities if part.id in f.tracks for t in f.tasks))
     types = tuple(dict.fromkeys(project.scenario.type_of(unit).family for unit in units))
     fitting: dict[str, tuple[object, dict[str, Any]]] = {

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
+from shuntdesk.desk.rules.drafts import choices
 from shuntdesk.desk.rules.fields import PLACES, fields_holding, named_by
 from shuntdesk.engine.wording.rule_words import rule_text
 from shuntdesk.engine.wording.words import Words
@@ -82,18 +83,32 @@ def after_roster_change(project: Project, workers: Sequence[Worker]) -> Settings
     return _renamed(project.settings, Refers.WORKER, names)
 
 
+def _respelled(project: Project) -> Settings:
+    """A book that came before its trains may have their names in another letter case."""
+    settings = project.settings
+    for what in (Refers.TYPE, Refers.TASK, Refers.WORKER):
+        if named := named_by(settings.rules.book, what):
+            known = choices(project, what)
+            spelt = {plain(name): name for name in known}
+            unknown = (name for name in named if name not in known)
+            names = {name: [spelt[plain(name)]] for name in unknown if plain(name) in spelt}
+            settings = _renamed(settings, what, names) if names else settings
+    return settings
+
+
 # Parts and units
 
 
 def _each(before: Project, settings: Settings, follow: Callable[[Rule], Rule | None]) -> Followed:
     words, book, news = Words(before.yard, before.scenario), list[Rule](), list[str]()
     for rule in settings.rules.book:
-        new, text = follow(rule), rule_text(rule, words)
-        if new is None:
+        if (new := follow(rule)) is None:
+            text = rule_text(rule, words)
             news.append(message("Took out a rule that cannot apply now: {rule}.", rule=text))
             continue
         book.append(new)
         if getattr(new, "tracks", None) == () != getattr(rule, "tracks", None):
+            text = rule_text(rule, words)
             news.append(message("Rule {n} has no track left: {rule}.", n=len(book), rule=text))
     return with_book(settings, book), news
 
@@ -189,4 +204,4 @@ def after_train_change(
             return rule.replace(units=units) if units or rule.types else None
         return rule
 
-    return _each(before, settings, follow)
+    return _each(before, _respelled(before.replace(scenario=scenario, settings=settings)), follow)

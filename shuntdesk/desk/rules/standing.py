@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from shuntdesk.desk import counts
-from shuntdesk.desk.rules.drafts import choices
+from shuntdesk.desk.rules.drafts import choices, is_dead_end
 from shuntdesk.desk.rules.fields import PLACES, named_by
+from shuntdesk.engine.operations.work import has_skill
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.project import Project
@@ -31,7 +32,7 @@ class Breaches:
 
 
 def breaches_by_rule(verdict: Verdict) -> defaultdict[Rule, Breaches]:
-    """Two rules that are alike in all give each breach twice, which counts once."""
+    """Two preferences that are alike in all give each breach twice, which counts once."""
     found = defaultdict[Rule, Breaches](Breaches)
     for conflict in dict.fromkeys(verdict.conflicts):
         if conflict.rule:
@@ -72,7 +73,14 @@ class RuleRemarks:
             case book.SpeedRule() | book.TypeSpeedRule() if rule.kmh:
                 if not rules.of(book.DrivingRule):
                     yield message("A speed has no effect without a rule for driving time.")
+            case book.OneWayRule() if rule.tracks:
+                parts = (self._project.yard.part.get(id) for id in rule.tracks)
+                if ends := [p.name for p in parts if p and is_dead_end(self._project, p)]:
+                    yield message(
+                        "No train can both enter and leave a dead end such as {track} this way.",
+                        track=ends[0],
+                    )
             case book.DriverRule() if not any(worker.drives for worker in workers):
                 yield message("It has no effect while the roster has no driver.")
-            case book.SkillRule() if not any(rule.skill in each.skills for each in workers):
+            case book.SkillRule() if not any(has_skill(each, rule.skill) for each in workers):
                 yield message("It has no effect while nobody on the roster has that skill.")

@@ -43,7 +43,7 @@ def _terms(rule: Rule, words: Words) -> Iterator[str]:
     elif not isinstance(rule, StandardTaskRule):
         yield message("Hard")
     yield waiver_text(rule, words) or ""
-    yield rule.note
+    yield rule.note and message("“{note}”", note=rule.note)
 
 
 class BookList(CardList):

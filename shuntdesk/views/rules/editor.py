@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from shuntdesk.desk.document import Desk
@@ -108,11 +107,3 @@ class RuleEditor(QWidget):
         self.apply_button.setEnabled(self._is_new or self.changed)
         self.cancel_button.setText("Cancel" if self._is_new or self.changed else "Close")
         self.edited.emit()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.apply_button.click()
-        elif event.key() == Qt.Key.Key_Escape:
-            self.cancel_button.click()
-        else:
-            super().keyPressEvent(event)

@@ -26,6 +26,7 @@ from shuntdesk.views.rules.value_edits import (
 from shuntdesk.views.widgets import button, column, label, row
 
 _SELDOM = ("units", "waived", "except_tracks")  # out of sight until they hold something
+_LABEL_WIDTH = 110  # so that the fields stay in place from one rule to the next
 _IN_SIGHT = 18  # names, in a list that is not scrolled
 _NONE_TICKED = {
     "types": message("With none ticked, it is for all types."),
@@ -52,7 +53,8 @@ class RuleForm(QWidget):
         self._form = QFormLayout()
         self.setLayout(column(self._form, None))
         self._form.setContentsMargins(10, 6, 10, 6)
-        self._form.setVerticalSpacing(5)
+        self._form.setVerticalSpacing(6)
+        self._form.setHorizontalSpacing(10)
         for name, field in form_fields(draft.kind).items():
             if name != "enabled":
                 self._add_row(field, draft.values[name])
@@ -74,6 +76,7 @@ class RuleForm(QWidget):
         self._rows[name].setLayout(column(edit, self.complaints[name], spacing=1))
         heading = label("" if field.value_type is bool else text)
         heading.setBuddy(edit)
+        heading.setMinimumWidth(_LABEL_WIDTH)
         self._form.addRow(heading, self._rows[name])
 
     def _editor(self, field: FormField, value: Any, text: str) -> FieldEdit:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QSizePolicy
 
@@ -15,7 +15,7 @@ from shuntdesk.text import joined, message
 from shuntdesk.views.rules.value_edits import FieldEdit
 from shuntdesk.views.widgets import ask_text, button, column, label, row, theme
 
-_WIDEST_NAME = 190
+_WIDEST_NAME, _USUAL_WIDTH = 190, 740
 
 
 class TickGrid(QListWidget):
@@ -27,6 +27,7 @@ class TickGrid(QListWidget):
         super().__init__()
         self.ticked: tuple[Any, ...] = ()
         self.keys: list[Any] = []
+        self._rows: dict[Any, int] = {}
         self._most_rows = most_rows
         self.setFlow(QListWidget.Flow.LeftToRight)
         self.setWrapping(True)
@@ -34,15 +35,17 @@ class TickGrid(QListWidget):
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self._row = self.fontMetrics().height() + 6
-        self.setFixedHeight(self._row + 4)
+        self._line = self.fontMetrics().height() + 6
+        self.resize(_USUAL_WIDTH, self._line)
         for key, text in choices.items():
             self.offer(key, text)
         self.tick(ticked)
+        self.fit()
         self.itemChanged.connect(lambda item: self.toggle(self.keys[self.row(item)]))
 
     def offer(self, key: Any, text: str) -> None:
-        if key not in self.keys:
+        if key not in self._rows:
+            self._rows[key] = len(self.keys)
             self.keys.append(key)
             item = QListWidgetItem(text)
             item.setCheckState(Qt.CheckState.Unchecked)
@@ -50,19 +53,22 @@ class TickGrid(QListWidget):
             if width > _WIDEST_NAME:
                 item.setToolTip(theme.plain(text))
             # In steps, so that names of about one length line up.
-            item.setSizeHint(QSize(min(-(-width // 32) * 32, _WIDEST_NAME), self._row))
+            item.setSizeHint(QSize(min(-(-width // 32) * 32, _WIDEST_NAME), self._line))
             self.addItem(item)
 
     def tick(self, keys: Sequence[Any]) -> None:
-        self.ticked = tuple(keys)
+        before, self.ticked = set(self.ticked), tuple(keys)
+        now = set(keys)
         with QSignalBlocker(self):
-            for n, key in enumerate(self.keys):
-                self.item(n).setCheckState(Qt.CheckState(2 * (key in self.ticked)))
+            for key in (before ^ now) & self._rows.keys():
+                item = self.item(self._rows[key])
+                item.setCheckState(Qt.CheckState(2 * (key in now)))
+                item.setBackground(theme.faded(theme.current().accent, 0.2 * (key in now)))
 
     def toggle(self, key: Any) -> None:
         rest = [each for each in self.ticked if each != key]
         self.tick(rest if key in self.ticked else [*rest, key])
-        self.scrollToItem(self.item(self.keys.index(key)))
+        self.scrollToItem(self.item(self._rows[key]))
         self.edited.emit()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -73,14 +79,16 @@ class TickGrid(QListWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self.fit()
+        QTimer.singleShot(0, self, self.fit)  # a layout misses a new height while it is at work
 
     def fit(self) -> None:
         room, rows, used = self.width() - self.verticalScrollBar().sizeHint().width() - 4, 1, 0
         for n in range(self.count()):
+            if rows >= self._most_rows:
+                break
             width = self.item(n).sizeHint().width()
             rows, used = (rows + 1, width) if used and used + width > room else (rows, used + width)
-        self.setFixedHeight(min(rows, self._most_rows) * self._row + 4)
+        self.setFixedHeight(rows * self._line + 4)
 
 
 class SeveralEdit(FieldEdit):
@@ -100,7 +108,7 @@ class SeveralEdit(FieldEdit):
         self.grid = TickGrid(choices, value, rows)
         self.grid.edited.connect(self.edited)
         self.setFocusProxy(self.grid)
-        beside = [column(button("Other…", self._ask), None)] if free else []
+        beside = [button("Other…", self._ask)] if free else []
         below = [label(hint, role="muted")] if hint else []
         self.setLayout(column(row(self.grid, *beside), *below, spacing=1))
 

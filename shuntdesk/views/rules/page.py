@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QPushButton, QSplitter, QStackedWidget, QWidget
 
 from shuntdesk.desk import counts
@@ -22,7 +22,16 @@ from shuntdesk.views.rules.editor import RuleEditor
 from shuntdesk.views.rules.menus import add_kinds, add_track_rules
 from shuntdesk.views.rules.overview import KindOverview
 from shuntdesk.views.rules.plan import RulePlan
-from shuntdesk.views.widgets import button, column, label, literal, row, tell, while_visible
+from shuntdesk.views.widgets import (
+    button,
+    column,
+    label,
+    literal,
+    on_event,
+    row,
+    tell,
+    while_visible,
+)
 
 
 class RulesPage(QSplitter):
@@ -92,6 +101,12 @@ class RulesPage(QSplitter):
         self.editor.applied.connect(self._apply)
         self.editor.cancelled.connect(self._cancel)
         while_visible(self, self.desk, Topic.SHOWN, self._refresh)
+        on_event(self, QEvent.Type.Hide, self._remind)
+
+    def _remind(self, _: QEvent) -> bool:
+        if self.editor.changed:
+            self.desk.say(message("What you filled in on the Rules page does not hold yet."))
+        return False
 
     # Which rule is in the form
 
@@ -210,6 +225,15 @@ class RulesPage(QSplitter):
             form.pick(part)
         else:
             self._track_menu(self.plan.camera.at(self.plan.drawing.middle(part)).toPoint(), part)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """The form's keys work on the track plan too, which a click there has given the focus."""
+        if self.editor.form and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.editor.apply_button.click()
+        elif self.editor.form and event.key() == Qt.Key.Key_Escape:
+            self._cancel()
+        else:
+            super().keyPressEvent(event)
 
     # Menus
 

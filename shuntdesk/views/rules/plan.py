@@ -5,6 +5,7 @@ from PySide6.QtGui import QPainter
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.model.base import SIDES
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.rules import MOST_RULES
 from shuntdesk.text import message
 from shuntdesk.views.rules.form import RuleForm
@@ -28,6 +29,7 @@ class RulePlan(TrackPicker):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.hint, self._sides = "", False
+        self._previewed: tuple[Rule, ...] | None = None
 
     def follow(self, form: RuleForm | None, at: int | None) -> None:
         """`at` is the place in the book of the rule that the form changes."""
@@ -39,10 +41,20 @@ class RulePlan(TrackPicker):
             self.hint = _HINTS[picking.field.name]
         else:
             self.hint = "" if form else message("Click a track for its rules")
-        rules, old = self.desk.project.settings.rules, self.desk.book
-        new = (form.rule,) if form and form.rule and not form.faults else ()
-        book = old + new if at is None or not new else old[:at] + new + old[at + 1 :]
-        self.preview(rules.replace(book=book[-MOST_RULES:]) if book != old else None)
+        self._preview_rule(form.rule if form and not form.faults else None, at)
+
+    def _preview_rule(self, rule: Rule | None, at: int | None) -> None:
+        rules = self.desk.project.settings.rules
+        book = list(rules.book)
+        if rule:
+            place = len(book) if at is None else at
+            # Without its new note, or each letter of that would draw the whole yard again.
+            note = book[place].note if place < len(book) else ""
+            book[place : place + 1] = [rule.replace(note=note)]
+        previewed = None if tuple(book) == rules.book else tuple(book[-MOST_RULES:])
+        if previewed != self._previewed:
+            self._previewed = previewed
+            self.preview(rules.replace(book=previewed) if previewed else None)
 
     def paint_over(self, painter: QPainter, colours: theme.Theme) -> None:
         super().paint_over(painter, colours)

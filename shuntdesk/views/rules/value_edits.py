@@ -61,7 +61,7 @@ class AmountEdit(FieldEdit):
         self.line.textChanged.connect(self.edited)
         self.line.editingFinished.connect(self._settle)
         self.setFocusProxy(self.line)
-        hint = message("as 15 min or 90 s") if field.refers is Refers.DURATION else self._unit
+        hint = message("minutes, or write 90 s") if field.refers is Refers.DURATION else self._unit
         self.setLayout(row(self.line, label(hint, role="muted"), None))
 
     def _text(self, value: float) -> str:

@@ -55,6 +55,7 @@ class FormationEdit(QWidget):
             unit, QLineEdit(named.label if named else ""), QComboBox(), tasks, QToolButton()
         )
         new.number.setPlaceholderText("number" if self._incoming else "any")
+        new.number.setMinimumWidth(64)
         new.type.addItems(list(scenario.unit_type))
         if member or self.rows:
             new.type.setCurrentText(member.type if member else self.rows[-1].type.currentText())

@@ -74,6 +74,7 @@ class TrainDialog(EditDialog):
             self.form.setRowVisible(field, not self._standing)
         self.form.setRowVisible(self.place, self._standing)
         self.form.setRowVisible(self.anywhere, role == "standing_at_end")
+        self.setMinimumWidth(max(self.minimumWidth(), self.minimumSizeHint().width()))
 
     def _offer_gates(self) -> None:
         """The line ends that it can reach, those of other trains first."""

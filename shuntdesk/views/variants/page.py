@@ -144,11 +144,11 @@ class VariantsPage(QSplitter):
     def _start_next_day(self, variant: Variant) -> None:
         if not self._agreed(variant, message("Start from it anyway?")):
             return
-        project = variants.following_day(self.desk.project, variant)
+        project, news = variants.following_day(self.desk.project, variant)
         if self.filing.start(project, saved=False):
             trains = counts.trains(len(project.scenario.standing_at_start))
             self.filing.noticed.emit(
-                [message("A new day starts with {trains} on the yard.", trains=trains)]
+                [message("A new day starts with {trains} on the yard.", trains=trains), *news]
             )
 
     def _refresh(self) -> None:

@@ -16,13 +16,16 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
+    QLineEdit,
     QMessageBox,
     QTabBar,
     QWidget,
 )
 
 from shuntdesk.desk.document import judge
+from shuntdesk.desk.rules.commands import import_book
 from shuntdesk.formats.project import read_project, write_project
+from tests.books import any_book
 from tests.desk.nights import small_night
 from tests.formats.samples import LOCATION, SCENARIO, TIMETABLE
 from tests.views.window.planner import LEFT, RIGHT, click, drag
@@ -140,10 +143,36 @@ class Monkey:
         self.window.commands["Open"].trigger()
 
 
+class RuleMonkey(Monkey):
+    """Keeps to the Rules page, with a rule of each kind in the book."""
+
+    def __init__(self, planner, seed, folder):
+        super().__init__(planner, seed, folder)
+        rules = any_book(self.desk.project.problem, seed, size=27, waivers=True, preferences=True)
+        import_book(self.desk, rules, replace=True)
+
+    def step(self):
+        self.window.show_page("Rules")
+        weights = {self.press: 6, self.point: 8, self.key: 4, self.undo_or_redo: 1, self.fill: 4}
+        self.planner.will_open(self.folder / "written.json")
+        self.planner.will_write(self.folder / "written.json")
+        self.rng.choices(list(weights), list(weights.values()))[0]()
+        QApplication.processEvents()
+
+    def fill(self):
+        page = self.window.page("Rules")
+        for _ in range(3):
+            page.plan.picked.emit(self.rng.choice(self.desk.yard.parts).id)
+        for line in self.rng.sample(lines := self.widgets(QLineEdit), min(1, len(lines))):
+            line.setText(self.rng.choice(("", "0", "7", "-1", "1e9", "23:30", "<b>", "90 s")))
+        page.editor.apply_button.click()
+
+
+@pytest.mark.parametrize("kind", [Monkey, RuleMonkey])
 @pytest.mark.parametrize("seed", range(1, int(os.environ.get("MONKEYS", 2)) + 1))
-def test_monkey(planner, dialogs, seed, tmp_path):
+def test_monkey(planner, dialogs, kind, seed, tmp_path):
     dialogs.timer.stop()
-    monkey, desk = Monkey(planner, seed, tmp_path), planner.desk
+    monkey, desk = kind(planner, seed, tmp_path), planner.desk
     seen = set()
     try:
         for _ in range(STEPS):

@@ -8,6 +8,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
+from shuntdesk.desk.opening import example
 from shuntdesk.desk.rules import commands
 from shuntdesk.desk.rules.drafts import draft_of, new_draft
 from shuntdesk.desk.rules.following import with_book
@@ -183,8 +184,8 @@ def test_routes_are_picked_on_the_plan(sit_down):
     press_button(page, "Barred route")
     for part in (22, 14):
         click_part(page.plan, part)
-    press_button(page, "Add rule")
-    press_button(page, "Close")
+    planner.keys("Return")
+    planner.keys("Esc")
     press_button(page, "Ranked routes")
     for part in (1, 13, 22):
         click_part(page.plan, part)
@@ -280,6 +281,33 @@ def test_a_book_is_exported_imported_and_dropped(sit_down, dialogs, tmp_path, qt
     dialogs.expect("OK")
     press_button(page, "Import…")
     assert "rule 1" in dialogs.texts[-1] and desk.book == (BAN, STAY)
+
+
+def test_an_export_to_hip_names_the_rules_that_it_cannot_carry(sit_down, tmp_path):
+    planner, _ = at_the_rules(sit_down, BAN, STAY.replace(enabled=False))
+    for command, target in (("HIP location, scenario and plan", ""), ("HIP plan", "p.json")):
+        planner.window.show_notices([])
+        planner.will_write(tmp_path / target)
+        planner.window.commands[command].trigger()
+        (notice,) = planner.window.notice_bar.notices
+        assert "Rule 1: V may not stand on T13" in notice and "Rule 2" not in notice
+
+
+def test_the_example_opens_with_its_book_and_a_tick_in_a_table_is_a_standard_task(
+    sit_down, dialogs
+):
+    planner = sit_down(example())
+    planner.tool("Rules")
+    cards = planner.window.page("Rules").list.cards
+    assert cards and not any("⚠" in card.text for card in cards)
+    QApplication.clipboard().setText(
+        "Event,Train,Time,Types,Cleaning\narrival,1,22:10,Otter-6,x\ndeparture,2,05:30,Otter-6,\n"
+    )
+    dialogs.expect(lambda dialog: click(dialog.go))
+    planner.window.commands["Import trains from the clipboard"].trigger()
+    assert planner.desk.book == example().settings.rules.book
+    (task,) = planner.desk.project.problem.scenario.arrivals[0].units[0].tasks
+    assert (task.name, task.duration, task.skills) == ("Cleaning", 1800, ("cleaner",))
 
 
 def test_the_settings_lead_to_the_rules(planner, dialogs):
