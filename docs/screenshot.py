@@ -12,7 +12,7 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from shuntdesk.desk.document import Selection
 from shuntdesk.desk.opening import example
@@ -96,6 +96,21 @@ class Tutorial:
         self.press("Ctrl+Return")
         assert self.desk.project.pins and not self.desk.verdict.conflicts
 
+    def add_a_rule(self):
+        self.window.search.clear()
+        self.press("Ctrl+8")
+        page, desk = self.window.page("Rules"), self.desk
+        links = page.overview.findChildren(QPushButton)
+        next(link for link in links if link.text() == "Ban from a track").click()
+        page.editor.form.edits["types"].grid.toggle("Otter")
+        page.plan.picked.emit(next(part.id for part in desk.yard.parts if part.name == "1"))
+        page.editor.apply_button.click()
+        assert desk.book[-1].types == ("Otter",)
+        save(self.window, self.folder / "rules.png")
+        self.press("F6")
+        self.press("Ctrl+Return")
+        assert not desk.verdict.conflicts
+
     def import_trains(self):
         tutorial = (DOCS / "tutorial.md").read_text(encoding="utf-8")
         QApplication.clipboard().setText(re.search(r"```csv\n(.*?)```", tutorial, re.S)[1])
@@ -123,6 +138,7 @@ def main():
             tutorial.delay_a_train()
             tutorial.repair()
             tutorial.overrule()
+            tutorial.add_a_rule()
             tutorial.import_trains()
         finally:
             window.desk.mark_saved(Path(home))
