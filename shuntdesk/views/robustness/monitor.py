@@ -18,7 +18,8 @@ def _assess(project: Project, plan: Plan, stop: threading.Event) -> "Assessment"
     from shuntdesk.engine.analysis.robustness.assessment import assess
     from shuntdesk.engine.analysis.robustness.derive import partial_order
 
-    order = partial_order(project.yard, project.scenario, plan, project.settings.rules)
+    problem = project.problem
+    order = partial_order(problem.yard, problem.scenario, plan, problem.rules)
     return assess(order, project.settings.uncertainty, stop=stop)
 
 

@@ -130,7 +130,7 @@ class StationFeature(QObject):
                 f"Yard {area.name}",
                 frozenset(area.tracks),
                 yard_load(desk.scenario, area, desk.shown_verdict) if desk.shown_plan else (),
-                capacity(desk.yard, area) / 1000,
+                capacity(desk.yard, area, desk.project.settings.rules) / 1000,
             )
             for area in areas.yards
         ]

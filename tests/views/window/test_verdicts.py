@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import re
 
 from shuntdesk.cli import main
 from shuntdesk.formats.hip import read_hip
@@ -26,8 +27,8 @@ def test_a_type_parked_outside_its_yard_is_a_conflict(sit_down):
     )
     planner = sit_down(with_station(small_night(), Station(areas=Areas(yards=yards))))
     (card,) = planner.page.conflicts.list.cards
-    assert (card.value.kind, card.value.trains[0]) == (ConflictKind.STATION, (3,))
-    assert card.heading.startswith("Station rule on track")
+    assert (card.value.kind, card.value.trains[0]) == (ConflictKind.RULE, (3,))
+    assert (card.heading, card.value.rule) == ("Ban from a track: T13", planner.desk.book[0])
     assert planner.window.status_badge.text() == "✕ 1 conflict"
 
 
@@ -43,8 +44,9 @@ def test_the_window_and_check_agree_on_a_tied_type(sit_down, capsys):
     project = Project(yard=found.yard, scenario=found.scenario, plan=found.plan)
     planner = sit_down(with_station(project, read_station(ties, found.yard, found.scenario)[0]))
     cards = planner.page.conflicts.list.cards
-    assert [card.text for card in cards] == printed
-    assert {card.value.kind for card in cards} == {ConflictKind.STATION}
+    # In the window a tie is an entry of the book, and so has a number.
+    assert [re.subn(r"Rule \d+: ", "", card.text) for card in cards] == [(t, 1) for t in printed]
+    assert {card.value.kind for card in cards} == {ConflictKind.RULE}
     assert planner.window.status_badge.text() == f"✕ {len(printed)} conflicts"
 
 
