@@ -325,15 +325,17 @@ class ConcessionSearch:
         return offer
 
     def replace_waivers(self, offer: ConcessionOffer) -> ConcessionOffer:
-        """Tries a delay, and skipping the train's services, in the place of each waiver."""
-        for waiver in waivers_in(offer.concessions):
-            if waiver not in offer.concessions or self.budget.spent:
+        """Tries a delay, and skipping services, in the place of a train's waivers and of each."""
+        items = waivers_in(offer.concessions)
+        by_train = (tuple(other for other in items if other.units == item.units) for item in items)
+        for group in dict.fromkeys([*by_train, *((item,) for item in items)]):
+            if not offer.concessions.keys() >= {*group} or self.budget.spent:
                 continue
-            rest = {item: seconds for item, seconds in offer.concessions.items() if item != waiver}
+            rest = {item: time for item, time in offer.concessions.items() if item not in group}
             found, result = self.attempt(rest, offer.plan)
             others = [self.delay_late_trains(result, rest) if result and not found else found]
             services = all_services(self.scenario).items()
-            if own := {item: seconds for item, seconds in services if item.id in waiver.units}:
+            if own := {item: seconds for item, seconds in services if item.id in group[0].units}:
                 others.append(self.skip_services({**rest, **own}, offer.plan))
             offer = min([offer, *filter(None, others)], key=lambda each: each.harm)
         return offer

@@ -88,6 +88,18 @@ def test_a_waiver_counts_as_an_hour(cleaning, start):
     assert sentence.startswith(start)
 
 
+def test_one_skipped_service_replaces_two_waivers_of_its_unit():
+    coming = [arrival(1, 0, unit(1, clean=300)), arrival(2, 900, unit(2), unit(3))]
+    going = [departure(3 + n, 5000 + 900 * n, "S-4") for n in range(3)]
+    rules = [BanRule(units=(1,), tracks=(11,), passing=passing) for passing in (False, True)]
+    night, book = scenario(coming, going), [*rules, LongestTrainRule(metres=100)]
+    offer = conceded(night, yard=fan(400, 400, cleaning=(11,)), book=book)
+    assert [(item.kind, item.id) for item in sorted(offer.concessions)] == [
+        ("service", 1),
+        ("waiver", 3),
+    ]
+
+
 def test_a_short_delay_beats_a_waiver_and_leaves_the_rules_alone():
     offer = conceded(hurried(leaves=2400), book=[PreparationRule(seconds=600)])
     assert offer.sentences == ("Delay departure 2 by 5 min, from 00:40 to 00:45.",)
