@@ -3,20 +3,22 @@
 import pytest
 
 from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.diagnosis.proofs import prove_impossible
 from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin, ServicePin, StaffPin, TimePin, TrackPin
+from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.scenario import Task, Worker
 from shuntdesk.model.yard import Facility
-from tests.builders import GATE, arrival, departure, fan, scenario, unit
-from tests.engine.plans import with_part
+from tests.builders import GATE, MAIN, arrival, departure, fan, scenario, unit
+from tests.engine.plans import act, clean, couple, move, plan_of, with_part
 from tests.engine.proofs.nights import YARD as SMALL
 from tests.engine.proofs.nights import hurried
-from tests.engine.proofs.test_promises import NECK, neck_yard
+from tests.engine.proofs.test_promises import NECK, SIDING, neck_yard
 
 YARD = fan(400, 400, cleaning=(11,))  # 150 s from the gateway to either track
 NO_STAYING = with_part(YARD, GATE, saw_allowed=False)
@@ -309,33 +311,57 @@ def test_out_of_time_the_reason_stands_and_cites_nothing():
     assert reason.message.endswith("it may not stop on track T11.")
 
 
+ARRIVES = act(ActionKind.ARRIVE, 600, 0, 1, GATE, gate=MAIN)
+# Each with a plan that shows it.
 ALLOWED = {
-    "a turn while it waits on a no-turn track": lambda: night(
-        [book.NoTurnRule(), book.LongestStayRule(tracks=(NECK,), seconds=120)], [DIRTY],
-        yard=neck_yard(200),
+    "a turn while it waits on a no-turn track": (
+        night(
+            [book.NoTurnRule(), book.LongestStayRule(tracks=(NECK,), seconds=120)], [DIRTY],
+            yard=neck_yard(200),
+        ),
+        [
+            ARRIVES, move(600, 150, 1, (GATE, 3, NECK)), move(870, 150, 1, (NECK, 3, SIDING)),
+            clean(1020, 300, 1, SIDING),
+        ],
     ),
-    "waiting out the quiet hours under a longest stay": lambda: night(
-        [book.QuietRule(since=0, until=900), book.LongestStayRule(tracks=(GATE,), seconds=300)],
-        [IN], yard=NO_STAYING,
+    "waiting out the quiet hours under a longest stay": (
+        night(
+            [book.QuietRule(since=0, until=900), book.LongestStayRule(tracks=(GATE,), seconds=300)],
+            [IN], yard=NO_STAYING,
+        ),
+        [ARRIVES, move(900, 150, 1, (GATE, 21, 11))],
     ),
-    "more than the clearance allows, from the start to the end": lambda: night(
-        [book.ClearanceRule(ends=150, between=100)],
-        standing_at_start=[arrival(100 + n, 0, unit(n), track=11) for n in (1, 2)],
-        standing_at_end=[departure(201, 20_000, "S-4", "S-4", track=11)],
+    "reversing to and fro until the quiet hours end": (
+        night([book.QuietRule(since=0, until=1080)], [IN]),
+        [
+            ARRIVES, *(act(ActionKind.REVERSE, 600 + 120 * n, 120, 1, GATE) for n in range(4)),
+            move(1080, 150, 1, (GATE, 21, 11)),
+        ],
     ),
-    "a banned track that the timetable puts it on": lambda: night(
-        [book.BanRule()], standing_at_start=[arrival(101, 0, unit(1, clean=300), track=11)]
+    "more than the clearance allows, from the start to the end": (
+        night(
+            [book.ClearanceRule(ends=150, between=100)],
+            standing_at_start=[arrival(100 + n, 0, unit(n), track=11) for n in (1, 2)],
+            standing_at_end=[departure(201, 20_000, "S-4", "S-4", track=11)],
+        ),
+        couple(0, 11, (1,), (2,)),
+    ),
+    "a banned track that the timetable puts it on": (
+        night([book.BanRule()], standing_at_start=[arrival(101, 0, unit(1, clean=300), track=11)]),
+        [clean(0, 300, 1, 11)],
     ),
 }  # fmt: skip
 
 
 @pytest.mark.parametrize("name", ALLOWED)
 def test_what_the_checker_allows_is_not_refused(name):
-    assert reasons(ALLOWED[name]()) == ()
+    problem, actions = ALLOWED[name]
+    assert check_plan(problem, plan_of(actions)).conflicts == ()
+    assert reasons(problem) == ()
 
 
 def test_where_every_turn_is_a_reverse_waiting_turns_no_train():
-    problem = ALLOWED["a turn while it waits on a no-turn track"]()
+    problem, _ = ALLOWED["a turn while it waits on a no-turn track"]
     rules = Rules(book=[*problem.rules.book, book.DriverRule(actions=("reverse",))])
     assert {tuple(numbers) for numbers in cited(problem.replace(rules=rules))} == {(1, 3)}
 
