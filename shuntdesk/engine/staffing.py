@@ -21,9 +21,11 @@ from shuntdesk.engine.solvers.staff.needs import skills_needed
 from shuntdesk.engine.solvers.staff.options import StaffOptions
 from shuntdesk.engine.solvers.staff.planning import Report, StaffPlanner
 from shuntdesk.engine.solvers.staff.problem import StaffProblem, StaffSchedule
-from shuntdesk.engine.solvers.staff.to_plan import hired, staffed_plan
+from shuntdesk.engine.solvers.staff.to_plan import hired, shifted_plan, staffed_plan
+from shuntdesk.engine.solvers.staff.turning import starts_with_time_to_turn
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.engine.timeline.explicit import make_explicit
+from shuntdesk.engine.timeline.order import PartialOrder
 from shuntdesk.engine.timeline.preparation import preparations, with_preparation_waits
 from shuntdesk.engine.timeline.replay import replay
 from shuntdesk.engine.walks import walking_notices
@@ -121,6 +123,7 @@ class _StaffingTask:
     plan: Plan
     activities: list[PlanActivity]
     work: StaffProblem
+    order: PartialOrder | None  # None: nothing slides
 
 
 @dataclass(frozen=True)
@@ -219,6 +222,18 @@ class _StaffingRun:
             yield self.judged(task, planner.roster, planner.slack)
 
     def task(self, problem: Problem, terms: StaffOptions, budget: TimeBudget) -> _StaffingTask:
+        """Where every turn must be a Reverse, the plan first slides to make time for those."""
+        task = self.task_as_planned(problem, terms, budget)
+        if task.order and WorkRules(problem.scenario, problem.rules).turns_need_a_reverse:
+            starts = starts_with_time_to_turn(task.order, task.activities, task.work.windows)
+            if (plan := shifted_plan(task.plan, task.activities, starts)) is not task.plan:
+                plan = make_explicit(problem.yard, problem.scenario, plan, problem.rules)
+                return self.task_as_planned(problem.replace(start=plan), terms, budget)
+        return task
+
+    def task_as_planned(
+        self, problem: Problem, terms: StaffOptions, budget: TimeBudget
+    ) -> _StaffingTask:
         plan, waits = problem.start or Plan(), set[int]()
         everyone = problem.scenario
         if self.problem.rules.book:
@@ -237,7 +252,7 @@ class _StaffingRun:
                 )
         activities = activities_of(plan, waits)
         work = staff_problem(problem, plan, activities, self.pins, terms, order)
-        return _StaffingTask(problem, plan, activities, work)
+        return _StaffingTask(problem, plan, activities, work, order)
 
     def planner(self, task: _StaffingTask, terms: StaffOptions, report: Report) -> StaffPlanner:
         work, limits = task.work, self.limits

@@ -19,8 +19,8 @@ from shuntdesk.model.problem import Limits, Problem, Rules, Uncertainty
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.yard import Walk
 from tests.books import book_kept_by, with_book
-from tests.builders import GATE
-from tests.engine.plans import busy_night
+from tests.builders import GATE, arrival, departure, fan, scenario, unit
+from tests.engine.plans import PATHS, busy_night, clean, comes, goes, move, plan_of, with_part
 from tests.engine.staff.test_staffing import ANN, BOB, DAY, METHODS, night, sidings
 from tests.odd_yards import odd_night
 from tests.shared import SHARED, judge, needs_shared
@@ -91,6 +91,30 @@ def test_a_hired_driver_does_the_rules_work_and_does_not_take_a_name_that_a_rule
     (driver,) = found.scenario.workers
     assert (driver.name, driver.break_place, found.conflicts) == ("Driver 2", 11, ())
     assert staff_on(ActionKind.SPLIT, found.plan) == [{driver.id}]
+
+
+@pytest.mark.parametrize("cost", [None, 1])
+def test_a_turn_that_is_hidden_in_a_service_gets_time_and_a_driver(cost):
+    trains = scenario(
+        [arrival(101, 600, unit(1, clean=600))], [departure(201, 3000, "S-4")], workers=[ANN]
+    )
+    plan = plan_of(
+        comes(600, 1, 11),
+        clean(750, 600, 1, 11),
+        move(1350, 150, 1, PATHS[11][::-1]),
+        goes(3000, 1, 11)[1],
+    )
+    yard = with_part(fan(200, 200, 200, cleaning=(11,)), GATE, parking_allowed=True)
+    rules = Rules(book=[DRIVEN.replace(cost=cost)])
+    problem = Problem(yard=yard, scenario=trains, start=plan, rules=rules)
+    found = staff(problem, limits=BRIEF)
+    assert (found.conflicts, found.verdict.unmet) == ((), ())
+    assert [(a.kind, a.start, a.staff) for a in found.plan.actions[3:5]] == [
+        ("Reverse", 1350, (1,)),
+        ("Move", 1470, (1,)),
+    ]
+    kept = staff(problem, StaffOptions(slide=False), BRIEF).verdict
+    assert len(kept.conflicts) + len(kept.unmet) == 1
 
 
 def resting(walk, *others, cost=None):

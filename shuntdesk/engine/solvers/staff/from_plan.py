@@ -52,7 +52,7 @@ def staff_problem(
         destination = action.path[-1] if action.path else action.track
         job = StaffJob(node, action.track, destination, activity.seconds, (), bool(action.path))
         if action.kind in HANDLINGS:
-            past = problem.now is not None and activity.start < problem.now
+            past = problem.rules.book and problem.now is not None and activity.start < problem.now
             people = [w for w in scenario.workers if past and w.id in activity.staff]
             jobs += _handling_jobs(job, rules.skills_for(HANDLINGS[action.kind]), people)
         elif (skills := needs.get(activity.indices[0])) is not None:
@@ -128,6 +128,8 @@ def _handling_jobs(
     for skill in skills:
         worker = next((worker.id for worker in begun_by if has_skill(worker, skill)), None)
         yield replace(job, skills=(skill,), worker=worker, shareable=len(skills) > 1)
+    for person in () if skills else begun_by:
+        yield replace(job, worker=person.id)
 
 
 def _shares(skills: Sequence[str], workers: Sequence[Worker]) -> list[tuple[str, ...]]:

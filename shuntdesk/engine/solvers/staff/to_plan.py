@@ -70,17 +70,24 @@ def staffed_plan(
         # The driver comes first. Of several who can, the one who drove it drives it still.
         drove = activity.action.staff[:1]
         ids = [id for _, id in sorted(crews[node], key=lambda one: (one[0], one[1] not in drove))]
-        by, staff = roster.starts[node] - activity.start, tuple(dict.fromkeys(ids))
+        staff = tuple(dict.fromkeys(ids))
         for index in activity.indices:
-            action = actions[index]
-            if by or action.staff != staff:
-                actions[index] = action.replace(
-                    start=action.start + by, end=action.end + by, staff=staff
-                )
+            if actions[index].staff != staff:
+                actions[index] = actions[index].replace(staff=staff)
             staff = ()  # a coupling's are on its first Combine
-    if list(roster.starts) != list(work.planned):
-        actions = sorted(_with_waits_refitted(plan, actions, activities), key=lambda a: a.start)
-    return plan.replace(actions=tuple(actions))
+    return shifted_plan(plan.replace(actions=tuple(actions)), activities, roster.starts)
+
+
+def shifted_plan(plan: Plan, activities: Sequence[PlanActivity], starts: Sequence[int]) -> Plan:
+    if all(activity.start == start for activity, start in zip(activities, starts, strict=True)):
+        return plan
+    actions = list(plan.actions)
+    for activity, start in zip(activities, starts, strict=True):
+        for index in activity.indices if (by := start - activity.start) else ():
+            action = actions[index]
+            actions[index] = action.replace(start=action.start + by, end=action.end + by)
+    refitted = sorted(_with_waits_refitted(plan, actions, activities), key=lambda a: a.start)
+    return plan.replace(actions=tuple(refitted))
 
 
 def _with_waits_refitted(
