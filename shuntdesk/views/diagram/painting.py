@@ -65,7 +65,7 @@ class ChartPainter:
         crowded = selection.units or len(others) > self.frame.rect.width() / 5
         self._stroke_smoothly(others, faded(self.theme.text, 0.25 if crowded else 0.5), 1)
         self._bars(selection)
-        quiet.paint_edges(painter, self.theme)
+        quiet.paint_over(painter, self.theme)
         self._outline(ghosts, QPen(self.theme.text, 1, Qt.PenStyle.DashLine))
         self._stroke_smoothly(lit, self.theme.accent, 1.8)
         self._stroke_smoothly(chosen, self.theme.accent, 3.5)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from shuntdesk.desk.rule_marks import RuleMark, quiet_spans
@@ -13,7 +13,7 @@ from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.trackplan.signs import SIGN, SignRow, draw_sign
 from shuntdesk.views.widgets.theme import Theme, faded
 
-_SIGNS_ROOM = 112  # pixels
+_SIGNS_ROOM, _LONGEST_LABEL = 112, 130  # pixels
 _LEAST_DAY = 12  # pixels; with less, the days' bands would run together
 
 
@@ -50,25 +50,37 @@ class QuietBands:
         ]
 
     def paint_ground(self, painter: QPainter, theme: Theme) -> None:
-        """Under the trains. A band is named only where none stands over the name."""
-        for mark, row, box in self._bands:
-            painter.fillRect(box, faded(theme.muted, 0.22 if mark.rule.is_hard else 0.09))
-            label = (box & self.frame.rect).adjusted(3, 0, 0, 0)
-            width = SIGN + 4 + painter.fontMetrics().horizontalAdvance(mark.sign.value)
-            if width <= label.width() and box.height() >= SIGN:
-                label.setWidth(width)
-                bars = (bar for bar in self.chart.bars if bar.stay.track == row.track)
-                if not any(self.frame.bar(bar).intersects(label) for bar in bars):
-                    at = QPointF(label.left() + SIGN / 2, label.center().y())
-                    draw_sign(painter, mark.sign, at, theme, hard=mark.rule.is_hard)
-                    painter.setPen(theme.text)
-                    text = label.adjusted(SIGN + 3, -3, 6, 3)
-                    painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, mark.sign.value)
-
-    def paint_edges(self, painter: QPainter, theme: Theme) -> None:
-        """Over the trains, which may stand all through the quiet hours."""
-        painter.setBrush(Qt.BrushStyle.NoBrush)
         for mark, _, box in self._bands:
+            painter.fillRect(box, faded(theme.muted, 0.22 if mark.rule.is_hard else 0.09))
+
+    def paint_over(self, painter: QPainter, theme: Theme) -> None:
+        """Trains may stand all through the quiet hours, so the edge and the sign lie over them."""
+        for mark, row, box in self._bands:
             style = Qt.PenStyle.SolidLine if mark.rule.is_hard else Qt.PenStyle.DotLine
+            painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.setPen(QPen(faded(theme.text, 0.6), 1, style))
             painter.drawRect(box)
+            seen = (box & self.frame.rect).adjusted(3, 0, -3, 0)
+            if seen.width() >= SIGN and seen.height() >= SIGN:
+                self._name(painter, mark, row, seen, theme)
+
+    def _name(
+        self, painter: QPainter, mark: RuleMark, row: TrackRow, seen: QRectF, theme: Theme
+    ) -> None:
+        """In words where no train stands; else by its sign alone, clear of the trains' labels."""
+        frame, hard, middle = self.frame, mark.rule.is_hard, seen.center().y()
+        bars = [bar for bar in self.chart.bars if bar.stay.track == row.track]
+        label = QRectF(seen)
+        label.setWidth(SIGN + 4 + painter.fontMetrics().horizontalAdvance(mark.sign.value))
+        if seen.contains(label) and not any(frame.bar(bar).intersects(label) for bar in bars):
+            draw_sign(painter, mark.sign, QPointF(seen.left() + SIGN / 2, middle), theme, hard=hard)
+            painter.setPen(theme.text)
+            text = label.adjusted(SIGN + 3, -3, 6, 3)
+            painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, mark.sign.value)
+            return
+        spans = [span for bar in bars for span in (bar.stay, *bar.services)]
+        labels = (frame.x(max(span.start, frame.start)) for span in spans if span.end > frame.start)
+        if not any(0 <= seen.right() - left < _LONGEST_LABEL for left in labels):
+            draw_sign(
+                painter, mark.sign, QPointF(seen.right() - SIGN / 2, middle), theme, hard=hard
+            )

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
-from shuntdesk.engine.solvers.station.bookings import Locking, PartBookings
+from shuntdesk.engine.solvers.station.bookings import Locking, PartBookings, clipped
 from shuntdesk.engine.solvers.station.instance import (
     RoutingInstance,
     RoutingSolution,
     UnitMatching,
     YardLink,
 )
-from shuntdesk.engine.solvers.station.journeys import Journey
+from shuntdesk.engine.solvers.station.journeys import Journey, RoutedJourney, options
 from shuntdesk.engine.solvers.station.matching import Pair, match
 from shuntdesk.engine.solvers.station.model import RoutingModel
 from shuntdesk.engine.solvers.station.objectives import FAILURE
@@ -138,9 +138,7 @@ class MatchingLoop:
         try:
             return self._route_instance(instance, matching, draft)
         except OutOfTimeError:
-            return RoutingAttempt(
-                instance, matching, replace(draft, broken=matching.links), SatStatus.UNKNOWN
-            )
+            return RoutingAttempt(instance, matching, _unlinked(instance, draft), SatStatus.UNKNOWN)
 
     def _route_instance(
         self, instance: RoutingInstance, matching: UnitMatching, draft: RoutingSolution
@@ -162,7 +160,7 @@ class MatchingLoop:
         """The draft, changed so that it breaks as few of the matching's links as it can."""
         model = RoutingModel(instance, self.budget, Objective.NONE, relaxed=True)
         if not model.adopt(self.budget, draft):
-            return replace(draft, broken=instance.matching.links if instance.matching else [])
+            return _unlinked(instance, draft)
         model.improve(self.budget.share(0.5), 2, enough=FAILURE)
         return model.solution
 
@@ -179,6 +177,26 @@ class MatchingLoop:
                 self.failed.update((trip.journey, yard) for yard in yards if yard is not None)
         trips = {journey: solution.trips.get(journey, old) for journey, old in draft.trips.items()}
         return RoutingSolution(trips, draft.turns)
+
+
+def _unlinked(instance: RoutingInstance, draft: RoutingSolution) -> RoutingSolution:
+    """The draft with every link broken, less the trips whose units lack the waiver for them."""
+    timetable = instance.timetable
+
+    def holds(trip: RoutedJourney) -> bool:
+        found = options(
+            trip.journey, timetable.book, instance.bookings, timetable.scenario,
+            routes=[trip.route], units=instance.units_of(trip.journey),
+        )  # fmt: skip
+        return any(
+            all(clipped(spans, at, at) for spans, at in zip(way.windows, trip.starts, strict=True))
+            for way in found
+        )
+
+    trips = draft.trips
+    if timetable.book.singled_out:
+        trips = {journey: trip for journey, trip in trips.items() if holds(trip)}
+    return replace(draft, trips=trips, broken=instance.matching.links if instance.matching else [])
 
 
 def with_track_margins(
