@@ -201,6 +201,8 @@ class ParkingChoices:
 
     def _price(self, n: int, berth: BlockBerth) -> float:
         """What the rules charge the block for coming to the track and staying there, in moves."""
+        if not self.problem.has_book:
+            return 0
         operations, target = self.problem.operations, self.blocks[n].end(OUT)
         consist, driven = operations.fleet.consist(self.blocks[n].units), bool(berth.way_in.side)
         stays_on = target and not target.anywhere and berth.way_out and not berth.way_out.side

@@ -35,6 +35,7 @@ class FourStepProblem:
         cutoff: TimeBudget | None = None,
     ) -> None:
         self.operations = operations = operations_of(problem)
+        self.has_book = bool(problem.rules.book)
         self.scenario, self.room = problem.scenario, operations.room
         self.controls, self.pins, self.cutoff = controls, pins, cutoff or TimeBudget()
         self.sources, self.targets = ends_of(self.scenario, operations.graph)
@@ -82,6 +83,8 @@ class FourStepProblem:
 
     def preferred_tracks(self, units: Sequence[int]) -> set[int]:
         """The parking tracks that no strong preference on where to park is against."""
+        if not self.has_book:
+            return set(self.parking)
         consist, limits = self.operations.fleet.consist(units), self._permissions.stay_limits
         return {
             track
@@ -100,7 +103,7 @@ class FourStepProblem:
             standing = (track for track in roomy if self.turns_by_standing(track, consist))
             limits = (
                 (track, timetabled, permissions.longest_stay(track, consist, timetabled=timetabled))
-                for track in self.stops
+                for track in (self.stops if self.has_book else ())
                 for timetabled in (False, True)
             )
             self._profiles[units] = RoutingProfile(
