@@ -118,7 +118,7 @@ def replan(
     result = solve(problem.replace(start=before, now=now), limits, progress, stop)
     if result.plan is None:
         return ReplanResult(**dict(result))
-    found = difference(yard, scenario, before, result.plan, now)
+    found = difference(yard, scenario, before, result.plan, now, problem.rules)
     return ReplanResult(
         **dict(result),
         changes=tuple(change.message for _, changes in found.by_train for change in changes),
