@@ -17,12 +17,18 @@ from shuntdesk.engine.solvers.search.steps import (
     StepKind,
     lasting,
 )
+from shuntdesk.engine.timeline.playing_order import playing_order
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.timeline import Match
 
 # A move this near to an arrival or a departure is taken to belong to it.
 NEAR_SECONDS = 3 * MOVE_SECONDS
+HANDLINGS = {
+    ActionKind.SPLIT: "split",
+    ActionKind.COMBINE: "combine",
+    ActionKind.WAIT: "preparation",
+}
 
 
 class NoMatchingError(Exception):
@@ -49,7 +55,7 @@ def first_steps(
     matching = first_matching(flat, known, budget)
     if matching is None:
         raise NoMatchingError
-    for action in sorted(start.actions if start else (), key=lambda a: (a.start, a.end)):
+    for action in _in_playing_order(start.actions if start else ()):
         (_follow if closely else _follow_loosely)(collector, action)
     add_pins(collector, pins)
     for train in range(flat.standing_count, len(flat.incoming)):
@@ -57,6 +63,13 @@ def first_steps(
     for train, units in matching.items():
         _add_last_step(collector, train, units)
     return collector.ordered()
+
+
+def _in_playing_order(actions: Sequence[Action]) -> list[Action]:
+    """Of moves that begin together, one that clears a track goes before one that needs it."""
+    preparations = [a for a in actions if a.kind is ActionKind.WAIT and a.staff]
+    played = [actions[index] for index in playing_order(actions)]
+    return sorted(played + preparations, key=lambda action: action.start)
 
 
 def _standing_as_planned(
@@ -85,6 +98,8 @@ def _follow(collector: StepCollector, action: Action) -> None:
         step = step._replace(worker=flat.staff.on_duty(action.staff[0], action.start))
     if action.kind is ActionKind.SERVICE and flat.mask([action.task]):
         collector.add(step._replace(serve=flat.mask([action.task])))
+    elif action.staff and flat.book.skills.get(HANDLINGS.get(action.kind), NONE) != NONE:
+        _follow_handling(collector, action, step)
     elif action.path and action.path[-1] in flat.track_index and action.track is not None:
         leg = flat.leg_index.get((action.track, *action.path), NONE)
         consist = flat.operations.fleet.consist(action.units)
@@ -92,6 +107,17 @@ def _follow(collector: StepCollector, action: Action) -> None:
         over = action.end - action.start - lasting(needed) if leg != NONE else 0
         track, stretch = flat.track_index[action.path[-1]], over if 0 < over <= LEEWAY else 0
         collector.add(step._replace(destination=track, leg=leg, serve=0, stretch=stretch))
+
+
+def _follow_handling(collector: StepCollector, action: Action, step: SearchStep) -> None:
+    """Work that needs people keeps its place among their other duties, as a step of its own."""
+    if action.kind is ActionKind.WAIT:
+        collector.add(step)
+    elif action.result:
+        # Parting the second piece from the rest makes a split in two or three.
+        units = collector.indices(action.result[min(len(action.result) - 1, 1)])
+        if len(units) <= collector.flat.longest_train:
+            collector.add(step._replace(units=units, serve=0))
 
 
 def _follow_loosely(collector: StepCollector, action: Action) -> None:

@@ -51,7 +51,7 @@ class SearchStep(NamedTuple):
     serve: int = ALL_TASKS
     pinned: int = 0
     original: bool = False  # as in the starting plan
-    worker: int = NONE  # who drives it or, if it stays, does its service; else the replay picks
+    worker: int = NONE  # who drives it or, if it stays, does its work; else the replay picks
     stretch: int = 0  # seconds that `leg` takes longer than it must
     # 1: the route should swap the train's A and B ends, 0: it should not. With either, a train that
     # is on its destination already drives off and comes back.

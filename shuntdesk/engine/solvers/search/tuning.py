@@ -64,7 +64,7 @@ class Tuning:
     targeted: int = 85  # percent of the changes are aimed at a conflict
     remedy: int = 8  # percent are the obvious answer to one
     book_remedy: int = 35  # the same for a stay that is too long or a preparation too short
-    dearest_preference: float = 10  # moves that an unmet one weighs at most, against conflicts
+    dearest_preference: float = 6  # moves that an unmet one weighs at most, against conflicts
     other_yard: int = 5  # percent may take a train to another yard
     period: int = 200  # iterations between changes of the weights, times conflicts ** 0.75
     growth: float = 0.1  # of the weight of a conflict that is there

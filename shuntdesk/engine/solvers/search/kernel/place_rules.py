@@ -202,4 +202,4 @@ class PlaceRuleReplay:
         elif worst:
             # Hours too long take no more to mend than minutes do: one move.
             size = 0.4 + 1.4 * worst / (worst + 1400.0) + min(worst, 86400) / 40_000.0
-            self.costs.charge(OVERSTAY, size, worst_unit, NONE)
+            self.costs.charge(OVERSTAY, size, worst_unit, ~worst)

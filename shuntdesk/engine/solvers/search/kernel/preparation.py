@@ -66,7 +66,18 @@ class PreparationReplay:
     @cython.exceptval(check=False)
     def count_spell(self, seconds: cython.int) -> cython.void:
         if self.book.preparation_skills == NONE and self.tables.tracks[self.train.track].parking:
+            if self.train.costs.forecast is not None and self.train.costs.train_row != NONE:
+                self.forecast_spell(seconds)
             self.credit(min(seconds, self.needed()))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def forecast_spell(self, seconds: cython.int) -> cython.void:
+        """The spell that a departure relies on is no slack, so a forecast gets it as work."""
+        if self.lacking() and seconds >= self.needed() and self.has_moved():
+            end = self.train.ready + self.needed()
+            self.train.note(PREPARED, self.train.ready, end, self.train.track, 0)
 
     @cython.cfunc
     @cython.nogil
@@ -79,12 +90,12 @@ class PreparationReplay:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def attend(self) -> cython.void:
+    def attend(self, earliest: cython.int, worker: cython.int) -> cython.void:
         """Where it takes a skill, it is done like a service: as soon as someone can."""
         skills, seconds, track = self.book.preparation_skills, self.needed(), self.train.track
         if self.lacking() and self.tables.tracks[track].parking:
-            unit = self.train.row[0]
-            start = self.train.crew.attend(skills, track, self.train.ready, seconds, unit)
+            unit, time = self.train.row[0], max(self.train.ready, earliest)
+            start = self.train.crew.attend(skills, worker, track, time, seconds, unit)
             self.train.note(PREPARED, start, start + seconds, track, 0)
             self.train.rest(start + seconds)
             self.credit(seconds)
@@ -94,4 +105,5 @@ class PreparationReplay:
     @cython.exceptval(check=False)
     def charge_if_lacking(self) -> cython.void:
         if self.has_moved():
-            self.train.costs.delay(UNPREPARED, self.lacking(), self.train.row[0], NONE)
+            seconds = self.lacking()
+            self.train.costs.delay(UNPREPARED, seconds, self.train.row[0], ~seconds)

@@ -95,9 +95,11 @@ class StepReplay:
         drives: cython.bint = step.destination != NONE and (
             step.destination != self.train.track or self.driving.routing.goes_round(step)
         )
-        prepares: cython.bint = self.book.preparation_skills != NONE
-        if prepares and step.kind == DEPART and drives:
-            self.preparation.attend()
+        if self.book.preparation_skills != NONE:
+            if step.kind == DEPART and drives:
+                self.preparation.attend(NONE, NONE)
+            elif step.kind == MOVE and not drives and step.serve and self.is_serviced():
+                self.preparation.attend(step.want, step.worker)
         if drives:
             self.driving.drive(step)
             self.start = self.driving.start
@@ -107,8 +109,6 @@ class StepReplay:
             self.depart(step.train)
         else:
             self.servicing.serve(step, not drives)
-            if prepares and step.kind == MOVE and not drives and self.is_serviced():
-                self.preparation.attend()
         if step.kind == SETTLE:
             self.settle(step.train)
         if step.kind == ARRIVE or step.kind == DEPART:
@@ -189,7 +189,7 @@ class StepReplay:
         here, unit = self.yard.tracks + data.track, self.train.row[0]
         self.costs.time = data.time
         if self.book.preparation_skills != NONE and self.preparation.has_moved():
-            self.preparation.attend()
+            self.preparation.attend(NONE, NONE)
         ready = self.train.ready
         if (
             self.train.reversal

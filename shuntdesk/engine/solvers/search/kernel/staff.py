@@ -98,14 +98,15 @@ class StaffAssignment:
     def attend(
         self,
         skills: cython.int,
+        named: cython.int,
         track: cython.int,
         time: cython.int,
         seconds: cython.int,
         unit: cython.int,
     ) -> cython.int:
-        """Staff a split, coupling, turn or preparation. Gives its start, from `time` on."""
+        """Staff a split, a coupling or a preparation. Gives its start, from `time` on."""
         self.offer(track, track, seconds)
-        start = self.gather(skills, NONE, time, True)
+        start = self.gather(skills, named, time, True)
         if start == NEVER:
             self.costs.charge(STAFF, 2, unit, NONE)
             return time

@@ -4,7 +4,7 @@ import cython
 
 if not cython.compiled:
     from .book_tables import BookTables
-    from .core import BARRED, CROSSING, JOINED, LENGTH, NEVER, NONE, OPEN, ORDER, PARTED
+    from .core import BARRED, CROSSING, JOINED, LENGTH, MOVE, NEVER, NONE, OPEN, ORDER, PARTED
     from .costs import CostAccumulator
     from .records import EXEMPT, FORBIDDEN, Buffer, Route, Step, allocate
     from .staff import StaffAssignment
@@ -85,7 +85,7 @@ class ReplayedTrain:
                 if (joined and not self.has(before)) or (
                     units[unit].coupled and not self.has(units[unit].beside[1])
                 ):
-                    self.split(unit)
+                    self.split(unit, step)
                 pieces += before == NONE or not units[before].coupled
                 self.row[found] = unit
                 found += 1
@@ -100,7 +100,7 @@ class ReplayedTrain:
             self.yard.lift(self.row, self.size)
             self.yard.put(self.row, self.size, self.track, 0)
         if pieces > 1:
-            self.combine()
+            self.combine(step)
         return True
 
     @cython.cfunc
@@ -129,7 +129,7 @@ class ReplayedTrain:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def split(self, unit: cython.int) -> cython.void:
+    def split(self, unit: cython.int, step: cython.pointer[Step]) -> cython.void:
         """Part the members from the others in this unit's train."""
         units = self.yard.units
         while units[unit].beside[0] != NONE and units[units[unit].beside[0]].coupled:
@@ -147,7 +147,7 @@ class ReplayedTrain:
         if self.book.room_place[self.track] != NONE:
             start = max(start, self.yard.places[self.book.room_place[self.track]])
         if self.book.split_skills != NONE:
-            start = self.crew.attend(self.book.split_skills, self.track, start, seconds, unit)
+            start = self.attend(self.book.split_skills, step, start, seconds, unit)
         for i in range(size):
             units[self.spare[i]].ready, units[self.spare[i]].prepared = start + seconds, 0
             if i and self.has(self.spare[i]) != self.has(self.spare[i - 1]):
@@ -159,7 +159,7 @@ class ReplayedTrain:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def combine(self) -> cython.void:
+    def combine(self, step: cython.pointer[Step]) -> cython.void:
         seconds: cython.int = 0
         first = self.tables.units + self.row[0]
         for i in range(self.size):
@@ -172,12 +172,29 @@ class ReplayedTrain:
             self.costs.charge(BARRED, 1, self.row[0], NONE)
         skills = self.book.combine_skills
         if skills != NONE:
-            self.ready = self.crew.attend(skills, self.track, self.ready, seconds, self.row[0])
+            self.ready = self.attend(skills, step, self.ready, seconds, self.row[0])
         if self.book.room_place[self.track] != NONE:
             apart = self.yard.places + self.book.room_place[self.track] + 1
             apart[0] = max(apart[0], self.ready + 1)
         self.note(JOINED, self.ready, self.ready + seconds, self.track, 0)
         self.rest(self.ready + seconds)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def attend(
+        self,
+        skills: cython.int,
+        step: cython.pointer[Step],
+        time: cython.int,
+        seconds: cython.int,
+        unit: cython.int,
+    ) -> cython.int:
+        """A step that only splits or couples may say when, and by whom."""
+        if step.kind == MOVE and step.destination == NONE and step.serve == 0:
+            time = max(time, step.want)
+            return self.crew.attend(skills, step.worker, self.track, time, seconds, unit)
+        return self.crew.attend(skills, NONE, self.track, time, seconds, unit)
 
     @cython.cfunc
     @cython.nogil
