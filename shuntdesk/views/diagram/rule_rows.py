@@ -78,8 +78,9 @@ class QuietBands:
             text = label.adjusted(SIGN + 3, -3, 6, 3)
             painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, mark.sign.value)
             return
-        spans = [span for bar in bars for span in (bar.stay, *bar.services)]
-        labels = (frame.x(max(span.start, frame.start)) for span in spans if span.end > frame.start)
+        spans = [(bar.stay.start, bar.stay.end) for bar in bars]
+        spans += [(service.start, service.end) for bar in bars for service in bar.services]
+        labels = (frame.x(max(start, frame.start)) for start, end in spans if end > frame.start)
         if not any(0 <= seen.right() - left < _LONGEST_LABEL for left in labels):
             draw_sign(
                 painter, mark.sign, QPointF(seen.right() - SIGN / 2, middle), theme, hard=hard
