@@ -8,6 +8,9 @@ BOOK = read_rules(RULES, YARD, NIGHT).rules
 CLEANER = ("cleaner",)
 
 
+ONLY_CLEANING = Rules(book=[StandardTaskRule(task="Cleaning", seconds=900)])
+
+
 @pytest.fixture
 def tasks(tmp_path):
     def of_each_unit(headings, cells, types="Heron-3", rules=BOOK, more=""):
@@ -32,7 +35,11 @@ def test_a_tick_is_enough(tasks, tick):
 
 @pytest.mark.parametrize("blank", ["", "-", "no", "0", "0.0", "0:00", "FALSE", "nee", "☐"])
 def test_no_tick(tasks, blank):
-    assert tasks("Cleaning", blank, rules=None) == [[]]
+    assert tasks("Cleaning", blank) == [[]]
+
+
+def test_without_standard_tasks_such_a_column_may_hold_remarks(tasks):
+    assert tasks("Cleaning", "ask the foreman", rules=None) == [[]]
 
 
 @pytest.mark.parametrize(
@@ -79,7 +86,7 @@ def test_a_row_with_two_times_has_its_tasks_on_arrival(tmp_path):
 @pytest.mark.parametrize(
     ("headings", "cells", "rules", "error"),
     [
-        ("Washing", "x", None, 'row 2: Washing: it is ticked.*Heron-3.*"task": "Washing"'),
+        ("Washing", "x", ONLY_CLEANING, 'row 2: Washing: it is ticked.*Heron-3.*"task": "Washing"'),
         ("Washing", "x", Rules(book=[StandardTaskRule(task="Washing")]), "it is ticked"),
         ("Washing", "maybe", BOOK, '"maybe" is no tick and no duration'),
         ("Washing", "x + x", BOOK, "the train has 1 unit"),

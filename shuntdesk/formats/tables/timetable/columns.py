@@ -1,7 +1,7 @@
 """What the headings and the kinds of row are called, in English, Dutch and German."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar
@@ -112,7 +112,10 @@ class ColumnLayout:
     tasks: tuple[str, ...] = ()  # that may head a column, in a later block too
 
 
-def task_headings(yard: Yard, standards: Iterable[StandardTaskRule] = ()) -> tuple[str, ...]:
+def task_headings(yard: Yard, standards: Sequence[StandardTaskRule] = ()) -> tuple[str, ...]:
+    """None without standard tasks: such a column may then hold remarks, and is passed over."""
+    if not standards:
+        return ()
     offered = (task for facility in yard.facilities for task in facility.tasks)
     return tuple(dict.fromkeys([*offered, *(rule.task for rule in standards)]))
 
