@@ -37,7 +37,7 @@ def run(options: Namespace, console: Console) -> int:
     result = solve_and_write(problem, options, console)
     if result.plan is None:
         return report_impossible(console, problem, result.conflicts)
-    found = difference(yard, scenario, before, result.plan, now)
+    found = difference(yard, scenario, before, result.plan, now, problem.rules)
     people = [(worker.label, changes) for worker, changes in found.by_worker]
     lines = []
     if any(conflict.time < now for conflict in result.conflicts):
