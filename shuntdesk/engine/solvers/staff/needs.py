@@ -3,16 +3,13 @@
 from collections import Counter, defaultdict
 
 from shuntdesk.engine.operations.compiled import NO_RULES
-from shuntdesk.engine.operations.work import DRIVER as DRIVER
-from shuntdesk.engine.operations.work import Handling, WorkRules, has_skill
+from shuntdesk.engine.operations.work import DRIVER, Handling, WorkRules, has_skill
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.rulebook.standard_tasks import with_standard_tasks
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario
-
-has = has_skill
 
 HANDLINGS: dict[ActionKind, Handling] = {
     ActionKind.REVERSE: "reverse",
