@@ -6,9 +6,11 @@ from shuntdesk.engine.analysis.robustness.derive import partial_order
 from shuntdesk.engine.analysis.robustness.simulation import simulate
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.solvers.staff.activities import activities_of
 from shuntdesk.engine.solvers.staff.duties import DutyItemKind, duties_of
 from shuntdesk.engine.solvers.staff.needs import understaffed_actions
 from shuntdesk.engine.solvers.staff.options import ShiftPattern, StaffOptions
+from shuntdesk.engine.solvers.staff.to_plan import shifted_plan
 from shuntdesk.engine.staffing import TIMES_KEPT, staff
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.formats.project.rulebook import read_rules
@@ -21,6 +23,9 @@ from shuntdesk.model.yard import Walk
 from tests.books import book_kept_by, with_book
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
 from tests.engine.plans import PATHS, busy_night, clean, comes, goes, move, plan_of, with_part
+from tests.engine.search.nights import SIDINGS
+from tests.engine.search.nights import night as drawn_night
+from tests.engine.staff.test_sliding import work_for
 from tests.engine.staff.test_staffing import ANN, BOB, DAY, METHODS, night, sidings
 from tests.odd_yards import odd_night
 from tests.shared import SHARED, judge, needs_shared
@@ -115,6 +120,23 @@ def test_a_turn_that_is_hidden_in_a_service_gets_time_and_a_driver(cost):
     ]
     kept = staff(problem, StaffOptions(slide=False), BRIEF).verdict
     assert len(kept.conflicts) + len(kept.unmet) == 1
+
+
+def test_turns_that_early_times_have_hidden_all_get_their_time_back():
+    hidden = 0
+    limits = Limits(seconds=None, iterations=8000, first_feasible=True, threads=1)
+    for problem in map(drawn_night, range(16)):
+        problem = problem.replace(scenario=problem.scenario.replace(workers=()))
+        if (result := solve(problem, limits)).conflicts:
+            continue
+        turns = [a for a in result.plan.actions if a.kind == "Reverse" and a.track in SIDINGS]
+        plan = result.plan.replace(actions=[a for a in result.plan.actions if a not in turns])
+        problem, activities = problem.replace(start=plan), activities_of(plan)
+        early = shifted_plan(plan, activities, work_for(problem).windows.earliest)
+        problem = with_book(problem.replace(start=early), [DRIVEN])
+        hidden += len(staff(problem, StaffOptions(slide=False), BRIEF).conflicts)
+        assert staff(problem, limits=BRIEF).conflicts == ()
+    assert hidden > 3
 
 
 def resting(walk, *others, cost=None):
