@@ -39,10 +39,13 @@ def check_folder(options: Namespace) -> None:
 def least_harmful(
     problem: Problem, result: Result, limits: Limits, console: Console, stop: threading.Event
 ) -> ConcessionOffer | None:
-    seconds = limits.seconds or SECONDS
+    seconds = limit = limits.seconds or SECONDS
+    if limits.seconds:
+        # What is left of twice the limit since the command began, but half a limit at least.
+        seconds = min(limit, console.less_start_up(3 * limit) - limit)
     if stop.is_set():
         return None
-    console.progress(f"Seeking the least harmful plan, for up to {seconds:g} s")
+    console.progress(f"Seeking the least harmful plan, for up to {limit:g} s")
     return concede(problem, result, seconds, stop, seed=limits.seed, threads=limits.threads)
 
 
