@@ -35,3 +35,5 @@ class Situation:
     units: dict[int, UnitProgress] = field(default_factory=dict)
     moves: list[Run] = field(default_factory=list)  # under way, or over by less than a headway
     tasks: list[ServiceUnderWay] = field(default_factory=list)
+    # The units that still owe a yard's minimum time: when it ends, or None if it has not begun.
+    minimum_times: dict[int, int | None] = field(default_factory=dict)

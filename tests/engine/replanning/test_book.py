@@ -17,6 +17,7 @@ from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Problem, Rules, Weights
 from shuntdesk.model.scenario import Closure, Task, ThroughTrain, Worker
 from shuntdesk.model.situation import ServiceUnderWay, UnitProgress
+from shuntdesk.model.station import Areas, Station, YardArea
 from shuntdesk.model.yard import Walk
 from tests.books import book_kept_by, with_book
 from tests.builders import GATE, arrival, departure, scenario, unit
@@ -40,6 +41,23 @@ def test_the_situation_says_how_far_each_unit_has_come():
     # Unit 2 came at 1380, and is cleaned from 1750 until it is free at 2750.
     assert situation.units == {1: UnitProgress(250, True, 250, 250), 2: UnitProgress(370, True)}
     assert (situation.tasks, situation.moves) == ([ServiceUnderWay(12, "clean", 2750)], [])
+
+
+def in_a_yard(minimum, now, tracks=(11, 12, 13), **more):
+    area = YardArea(name="Y", tracks=tracks, minimum_time=minimum)
+    station = Station(areas=Areas(platforms=(GATE,), yards=(area,)))
+    return under(now=now, **more).replace(rules=Rules(station=station))
+
+
+def test_the_situation_says_who_still_owes_a_minimum_time():
+    def owed(*given):
+        return remainder(in_a_yard(*given)).situation.minimum_times
+
+    assert owed(3000, 1500) == {1: 750 + 3000 + 1000, 2: 1380 + 3000}
+    assert owed(3000, 2000, (11,)) == {1: 4750, 2: None}
+    assert owed(3000, 7900) == {2: 5380}  # unit 1 is on its way out
+    assert owed(7000, 7900) == {1: None, 2: 9380}
+    assert owed(0, 2000) == {}
 
 
 def test_a_move_counts_for_as_long_as_its_headway_may():

@@ -1,4 +1,4 @@
-"""How far each unit on the yard has come with its stay and its preparation."""
+"""How far each unit on the yard has come with its stay, its preparation and its minimum time."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from shuntdesk.engine.operations import Operations
 from shuntdesk.engine.timeline.history import History, TrackVisit
 from shuntdesk.engine.timeline.unit_stays import unit_stays
+from shuntdesk.engine.timeline.yard_stays import YardStay, given_yards, yard_stays
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.situation import UnitProgress
 
@@ -57,3 +58,27 @@ def unit_progress(
             stay = stays[unit][-1]
             stood, moved = since - stay.start - stay.served, stay.move_in is not None
             yield unit, UnitProgress(stood, moved, max(longest[unit], idle), idle)
+
+
+def minimum_times_owed(history: History) -> Iterator[tuple[int, int | None]]:
+    """The arrived units that no stay in a yard has served yet, and when the present one will."""
+    if not any(area.required_time for area in given_yards(history)):
+        return
+    arrived = {unit for coming in history.planned_arrivals for unit in coming.train.units}
+    here = arrived.intersection(unit for visit in history.remaining for unit in visit.units)
+    work = defaultdict[int, list[tuple[int, int]]](list)
+    for job in history.jobs:
+        for unit, task in job.tasks:
+            work[unit].append((job.step.action.start, 0 if task.optional else task.duration))
+
+    def due(unit: int, stay: YardStay) -> int:
+        if not stay.area.required_time:
+            return stay.start
+        since = (each for each in work[unit] if each[0] >= stay.start)
+        tasks = sum(seconds for start, seconds in since if stay.end is None or start < stay.end)
+        return stay.start + stay.area.required_time + tasks
+
+    for unit, stays in yard_stays(history):
+        driven = [stay for stay in stays if stay.way_in]
+        if unit in here and all(s.end is None or s.end < due(unit, s) for s in driven):
+            yield unit, due(unit, driven[-1]) if driven and driven[-1].end is None else None

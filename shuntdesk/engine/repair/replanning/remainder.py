@@ -9,6 +9,7 @@ from shuntdesk.engine.checker.pinned import PinChecker, units_of
 from shuntdesk.engine.operations import operations_of
 from shuntdesk.engine.repair.replanning.progress import (
     is_attended,
+    minimum_times_owed,
     preparations_under_way,
     unit_progress,
 )
@@ -177,6 +178,7 @@ class Remainder:
             if action.facility is not None:
                 situation.services.append((action.facility, action.end))
         situation.units.update(unit_progress(operations, history, self._free, self._attended))
+        situation.minimum_times.update(minimum_times_owed(history))
 
     def _still_open(self, pins: Sequence[PlainPin], scenario: Scenario) -> Iterator[PlainPin]:
         """Those that history has settled, for better or worse, are for the checker alone."""
