@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from itertools import chain
 from operator import attrgetter
 
@@ -97,14 +98,14 @@ def moves_keep_apart(history: History) -> Iterator[Conflict]:
 
 def _between_moves(history: History, separation: Separation) -> Iterator[Conflict]:
     holds = _move_claims(history)
-    turn = {hold: n for n, hold in enumerate(holds)}
+    turn, trip = {hold: n for n, hold in enumerate(holds)}, cache(partial(_trip, history))
     for later, earlier in _near(holds, holds, separation.longest):
         # A train's own moves need no headway, and if they overlap that is a timing conflict.
         if turn[later] < turn[earlier] or not set(later.units).isdisjoint(earlier.units):
             continue
         assert later.drive and earlier.drive
         for meeting in separation.meetings(later, earlier):
-            names = _trip(history, later.drive), _trip(history, earlier.drive)
+            names = trip(later.drive), trip(earlier.drive)
             text = _too_close(history, *names, meeting)
             conflict = history.conflict(
                 ConflictKind.CROSSING, meeting.start, meeting.part, text,

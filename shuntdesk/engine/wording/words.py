@@ -48,6 +48,9 @@ class Words:
 
     def __init__(self, yard: Yard, scenario: Scenario) -> None:
         self.yard, self.scenario = yard, scenario
+        # A plan with a thousand conflicts names the same few tracks and trains in all of them.
+        self._parts: dict[int | None, Message] = {}
+        self._trains: dict[tuple[int, ...], Message] = {}
 
     def worker(self, id: int) -> Message:
         name = next((worker.name for worker in self.scenario.workers if worker.id == id), "")
@@ -57,6 +60,11 @@ class Words:
 
     def part(self, id: int | None) -> Message:
         """`track 63`. A name such as `Track 63` gets no second noun."""
+        if id not in self._parts:
+            self._parts[id] = self._part(id)
+        return self._parts[id]
+
+    def _part(self, id: int | None) -> Message:
         if id is None:
             return message("an unknown track")
         if (part := self.yard.part.get(id)) is None:
@@ -74,6 +82,11 @@ class Words:
     def units(self, units: Iterable[int]) -> Message:
         """`unit 2401`, or `train 2401+2402`."""
         members = tuple(units)
+        if members not in self._trains:
+            self._trains[members] = self._train(members)
+        return self._trains[members]
+
+    def _train(self, members: tuple[int, ...]) -> Message:
         if len(members) == 1:
             return message("unit {number}", number=self.numbers(members))
         return message("train {numbers}", numbers=self.numbers(members))
