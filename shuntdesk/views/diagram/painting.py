@@ -114,7 +114,8 @@ class ChartPainter:
                 painter.fillRect(band, faded(theme.accent, 0.13))
             elif n % 2:
                 painter.fillRect(band, theme.band)
-            lines.append(QLineF(band.bottomLeft(), band.bottomRight()))
+            if bottom <= rect.bottom() + 1:  # these are drawn unclipped
+                lines.append(QLineF(band.bottomLeft(), band.bottomRight()))
             name = painter.fontMetrics().elidedText(row.name, Qt.TextElideMode.ElideRight, 132)
             painter.setPen(theme.text)
             painter.drawText(band.adjusted(0, -4, -rect.width() - 8, 4), _RIGHT, name)
