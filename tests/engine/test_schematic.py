@@ -9,7 +9,7 @@ from shuntdesk.engine.schematic import lay_out
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.engine.schematic.joints import ROW, SLANT
 from shuntdesk.engine.schematic.placing import place
-from shuntdesk.engine.schematic.spacing import Spacing
+from shuntdesk.engine.schematic.spacing import SpacingProgramme
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.project import Placement
 from shuntdesk.model.yard import Part, PartKind, Yard
@@ -181,7 +181,7 @@ def test_spacing_is_optimal(wishes):
     def cost(place):
         return sum(w * max(0, gap - place[b] + place[a]) for a, b, gap, w in wishes)
 
-    spacing = Spacing(4)
+    spacing = SpacingProgramme(4)
     for wish in wishes:
         spacing.at_least(*wish)
     assert cost(spacing.solve()) == min(cost((0, *p)) for p in product(range(-6, 7), repeat=3))

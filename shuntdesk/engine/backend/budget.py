@@ -80,6 +80,10 @@ class TimeBudget:
         """Ends `seconds` after this budget, for finishing a result. Stop still ends it at once."""
         return self._ending(self._deadline + seconds)
 
+    def as_stop(self) -> threading.Event:
+        """A Stop that is set once this is spent: a search may pass its limit, but not its Stop."""
+        return _StopWhenSpent(self)
+
     def run(
         self,
         work: Callable[[], T],
@@ -138,3 +142,12 @@ class TimeBudget:
         derived = copy.copy(self)
         derived._deadline = deadline
         return derived
+
+
+class _StopWhenSpent(threading.Event):
+    def __init__(self, budget: TimeBudget) -> None:
+        super().__init__()
+        self._budget = budget
+
+    def is_set(self) -> bool:
+        return self._budget.spent

@@ -86,17 +86,6 @@ def concede(
     return ConcessionSearch(problem, limits, TimeBudget(seconds, stop)).run(result)
 
 
-class _StopWhenSpent(threading.Event):
-    """A search takes time past its own limit to set itself up, but never past its Stop."""
-
-    def __init__(self, budget: TimeBudget) -> None:
-        super().__init__()
-        self._budget = budget
-
-    def is_set(self) -> bool:
-        return self._budget.spent
-
-
 class ConcessionSearch:
     """Seeks the concessions of least harm, with a short `solve` for each set that it tries."""
 
@@ -178,7 +167,7 @@ class ConcessionSearch:
             problem,
             limits.replace(seconds=seconds, first_feasible=not polish),
             None,
-            _StopWhenSpent(self.whole),
+            self.whole.as_stop(),
         )
         if result.conflicts and result.plan is not None and not (result.iterations or polish):
             # On a long night, setting up took all of the search's time.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shuntdesk.engine.schematic.graph import JOINT, Component, LayoutEdge, LayoutNode
 from shuntdesk.engine.schematic.joints import ROW, SLANT, Point
-from shuntdesk.engine.schematic.spacing import Spacing
+from shuntdesk.engine.schematic.spacing import SpacingProgramme
 from shuntdesk.engine.schematic.stacking import neighbouring, stack
 
 LEVELS = 2  # to a row, so that a crossover fits between two tracks
@@ -52,7 +52,7 @@ def _level_length(edge: LayoutEdge) -> int:
 
 
 def _spread(
-    component: Component, spacing: Spacing, least: list[tuple[LayoutNode, LayoutNode, int]]
+    component: Component, spacing: SpacingProgramme, least: list[tuple[LayoutNode, LayoutNode, int]]
 ) -> None:
     """Solves for x, starting from everything as far left as it can be. Nodes are in order."""
     number = {node: n for n, node in enumerate(component.nodes)}
@@ -69,7 +69,7 @@ def _estimate(component: Component) -> None:
     before = {node: [edge.left for edge in node.sides[0]] for node in component.nodes}
     component.nodes = list(TopologicalSorter(before).static_order())
     number = {node: n for n, node in enumerate(component.nodes)}
-    spacing = Spacing(len(number))
+    spacing = SpacingProgramme(len(number))
     least = [(s.left, s.right, _level_length(s) + SLANT) for s in component.edges]
     for edge, (left, right, gap) in zip(component.edges, least, strict=True):
         spacing.at_most(number[left], number[right], gap, 1 if edge.length else 6)
@@ -84,7 +84,7 @@ def _rows(
 ) -> None:
     items: list[LayoutNode | LayoutEdge] = [*component.nodes, *component.edges]
     number = {item: n for n, item in enumerate(items)}
-    spacing = Spacing(len(items))
+    spacing = SpacingProgramme(len(items))
     gaps: list[tuple[LayoutNode | LayoutEdge, LayoutNode | LayoutEdge, int]] = []
     for node, above, below in order:
         for upper, lower in neighbouring(node, above, below):
@@ -168,7 +168,7 @@ class _RowSpan(NamedTuple):
 
 def _distances(component: Component) -> None:
     number = {node: n for n, node in enumerate(component.nodes)}
-    spacing = Spacing(len(number))
+    spacing = SpacingProgramme(len(number))
     least: dict[tuple[int, int], int] = {}
     claims: dict[int, set[_RowSpan]] = defaultdict(set)
     for edge in component.edges:

@@ -6,7 +6,7 @@ from collections import defaultdict
 MUST = 10**7  # a weight that no sum of soft constraints outweighs
 
 
-class Spacing:
+class SpacingProgramme:
     """A linear programme over differences, solved as its dual: a minimum-cost circulation.
 
     The positions are the flow's potentials, which networkx's solvers do not give.

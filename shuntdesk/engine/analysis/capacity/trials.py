@@ -101,7 +101,7 @@ def try_night(study: Study, night: StudyNight, stop: threading.Event | None = No
 
     def search(problem: Problem, limits: Limits) -> Result:
         cutoff = TimeBudget(limits.seconds, stop).extended(CUTOFF_SECONDS)
-        return solve(problem, limits, reports.append, _StopWhenSpent(cutoff))
+        return solve(problem, limits, reports.append, cutoff.as_stop())
 
     result, decisive = search(problem, limits), []
     if result.status is Status.CONFLICTS and (reports or not seconds):
@@ -126,14 +126,3 @@ def try_night(study: Study, night: StudyNight, stop: threading.Event | None = No
             problem, result.conflicts if searched else (), decisive, len(study.rules.book)
         ),
     )
-
-
-class _StopWhenSpent(threading.Event):
-    """A search may run on past its limit for a first plan, which a study has no use for."""
-
-    def __init__(self, budget: TimeBudget) -> None:
-        super().__init__()
-        self._budget = budget
-
-    def is_set(self) -> bool:
-        return self._budget.spent
