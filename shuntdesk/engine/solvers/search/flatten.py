@@ -167,6 +167,7 @@ class FlatProblem:
         permissions, yards = self.operations.permissions, StationYards(self.operations.rules)
         areas = self._areas(through | set(filter(permissions.may_park, busy)))
         busy |= through
+        pairs = [self.operations.fleet.consist(one.units * 2) for one in self.like_units]
         self.tracks: list[Record] = []
         for track in self.track_ids:
             zone = PLATFORM if track in yards.platforms else yards.yard_of.get(track, NONE)
@@ -181,6 +182,7 @@ class FlatProblem:
                     "limits_stays": any(
                         permissions.stay_limits(track, one) for one in self.like_units
                     ),
+                    "limits_turns": any(permissions.turn_price(track, pair) for pair in pairs),
                     "zone": zone,
                     "minimum_time": min(yards.minimum_time(track), LONGEST_TIME),
                     "busy": track in busy,

@@ -23,6 +23,8 @@ class BookTables:
     has_stay_limits: cython.bint
     has_quiet_hours: cython.bint
     has_paces: cython.bint
+    has_marks: cython.bint
+    separates_moves: cython.bint
     has_task_order: cython.bint
     has_knowledge: cython.bint
     has_prices: cython.bint
@@ -86,6 +88,7 @@ class BookTables:
         self.mixing_rules = int_array(memory, book.mixing_rules)
         self.size_rules = int_array(memory, book.size_rules)
         marks = book.leg_marks + book.track_marks
+        self.has_marks = any(marks)
         self.leg_marks = cython.cast(
             cython.p_ulonglong, allocate(memory, len(marks), cython.sizeof(cython.ulonglong))
         )
@@ -97,6 +100,7 @@ class BookTables:
         self.room_place = int_array(memory, book.room_place)
         self.move_place, self.moves_at_once = book.move_place, book.moves_at_once
         self.spacing_count = len(spacings.index)
+        self.separates_moves = self.spacing_count > 0 or self.moves_at_once > 0
         self.first_spacing = int_array(memory, spacings.first)
         self.spacings = int_array(memory, spacings.pairs)
 

@@ -94,8 +94,9 @@ class MoveReplay:
             if self.train.facing == 1 - leg.leave:
                 self.turn(time + self.shown - self.train.reversal)
             end = time + (route.seconds if as_given else leg.seconds)
-            end += self.train.delay_on(route.legs[i])
-            self.run(route.legs[i], time, end)
+            delay = self.train.delay_on(route.legs[i])
+            end += delay
+            self.run(route.legs[i], time, end, leg.seconds + delay)
             last_move: cython.bint = i == route.count - 1 and self.is_timetabled(step)
             margin: cython.int = 0
             if self.book.has_place_rules:
@@ -193,7 +194,10 @@ class MoveReplay:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def run(self, index: cython.int, start: cython.int, end: cython.int) -> cython.void:
+    def run(
+        self, index: cython.int, start: cython.int, end: cython.int, seconds: cython.int
+    ) -> cython.void:
+        """`seconds` is the time that the train needs, which a starting plan may stretch."""
         leg, lists = self.tables.legs + index, self.tables.lists
         unit = self.train.row[0]
         self.train.note(DROVE, start + self.shown, end + self.shown, index, 0)
@@ -211,23 +215,24 @@ class MoveReplay:
             if not (close and self.train.has(lock.holder)):
                 lock.holder = unit
             lock.until = end - self.tables.releases[at]
-        if self.book.spacing_count:
-            self.keep_spacings(index, start, end)
-        if self.book.moves_at_once:
-            self.yard.take_place(self.book.move_place, self.book.moves_at_once, start, end)
+        if self.book.separates_moves:
+            self.keep_others_off(index, start, end)
         if self.train.electric and not leg.electrified:
             self.costs.charge(BARRED, 1, unit, NONE)
         if leg.leave == leg.enter:
             self.train.flip()
         self.costs.totals.moves += 1
-        seconds = leg.seconds + self.train.delay_on(index)
         self.costs.spend(self.costs.prices.move + self.costs.prices.second * seconds)
         self.costs.penalise(self.costs.driving_time_penalty * seconds)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def keep_spacings(self, leg: cython.int, start: cython.int, end: cython.int) -> cython.void:
+    def keep_others_off(self, leg: cython.int, start: cython.int, end: cython.int) -> cython.void:
+        if self.book.moves_at_once:
+            self.yard.take_place(self.book.move_place, self.book.moves_at_once, start, end)
+        if self.book.spacing_count == 0:
+            return
         first, since = self.book.first_spacing + 2 * leg, max(start, self.yard.floor[0])
         for at in range(first[1], first[2]):
             spacing = self.yard.spacings + self.book.spacings[2 * at]

@@ -24,6 +24,7 @@ TrackData = cython.struct(
     waiting=cython.bint,  # a train may stand idle there, if only for a while
     reversal=cython.bint,
     limits_stays=cython.bint,
+    limits_turns=cython.bint,
     busy=cython.bint,  # timetabled trains use it, so it is seldom worth parking on
     area=cython.int,  # shared by the tracks of one yard; NONE in the station
     calendar=cython.int,

@@ -205,15 +205,25 @@ class RouteCache:
             route.effort += leg.seconds + PASSING_EFFORT * (leg.last_track - leg.first)
             route.electrified = route.electrified and leg.electrified
             route.meets_traffic |= leg.calendar != NONE
-            quiet = self.tables.book.quiet_rules + route.legs[i]
-            route.meets_traffic |= quiet[0] < quiet[1]
-            route.rules |= self.tables.book.leg_marks[route.legs[i]]
             for at in range(leg.first, leg.last_track):
                 route.passes |= track_bit(self.tables.lists[at])
             if i > 0:
                 route.room = min(route.room, self.tables.tracks[leg.origin].usable)
-                route.rules |= self.tables.book.track_marks[leg.origin]
                 route.effort += PASSING_EFFORT // 2 * self.tables.tracks[leg.origin].parking
+        if self.tables.book.has_marks:
+            self.mark_rules(route)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def mark_rules(self, route: cython.pointer[Route]) -> cython.void:
+        for i in range(route.count):
+            index = route.legs[i]
+            quiet = self.tables.book.quiet_rules + index
+            route.meets_traffic |= quiet[0] < quiet[1]
+            route.rules |= self.tables.book.leg_marks[index]
+            if i > 0:
+                route.rules |= self.tables.book.track_marks[self.tables.legs[index].origin]
 
     @cython.cfunc
     @cython.nogil
@@ -224,7 +234,10 @@ class RouteCache:
         # Between through trains, a twin over other switches may be the only one that fits.
         twins: cython.int = 2 if route.meets_traffic else 1
         for i in range(self.filled[bucket]):
-            if kept[i].effort <= route.effort and self.covers(kept + i, route):
+            as_open: cython.bint = (
+                kept[i].effort <= route.effort and not kept[i].rules & ~route.rules
+            )
+            if as_open and self.covers(kept + i, route):
                 twins -= 1
                 if twins == 0:
                     return
@@ -236,7 +249,7 @@ class RouteCache:
         for worst in range(ROUTES_KEPT, 0, -1):
             for i in range(ROUTES_KEPT + 1):
                 wired: cython.bint = kept[i].electrified >= kept[worst].electrified
-                as_open: cython.bint = wired and not kept[i].rules & ~kept[worst].rules
+                as_open = wired and not kept[i].rules & ~kept[worst].rules
                 if i != worst and as_open and kept[i].room >= kept[worst].room:
                     spare = kept[worst].legs
                     for later in range(worst, ROUTES_KEPT):
@@ -250,8 +263,6 @@ class RouteCache:
     def covers(self, route: cython.pointer[Route], other: cython.pointer[Route]) -> cython.bint:
         """Whether `route` is free whenever `other` is, as far as parked trains go."""
         if route.passes & ~other.passes or route.electrified < other.electrified:
-            return False
-        if route.rules & ~other.rules:
             return False
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]

@@ -98,6 +98,8 @@ class RouteSelection:
             if score + DETOUR * (route.passes & occupied != 0) >= bound:
                 continue
             score += self.obstacles(route, bound - score)
+            if score < bound and self.tables.book.has_place_rules:
+                score += effort_of(self.timing.rules.route_price(route, self.own))
             if score >= bound:
                 continue
             untimed = score
@@ -136,16 +138,16 @@ class RouteSelection:
     def turning(self, track: cython.int) -> cython.int:
         if not self.train.may_turn(track):
             return DETOUR
-        price = self.train.turn_price(track) if self.tables.book.has_prices else 0.0
-        return min(self.train.reversal // 2, DETOUR) + effort_of(price)
+        score = min(self.train.reversal // 2, DETOUR)
+        if self.tables.book.has_prices:
+            score += effort_of(self.train.turn_price(track))
+        return score
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def obstacles(self, route: cython.pointer[Route], enough: cython.int) -> cython.int:
         score: cython.int = DETOUR * (self.train.electric and not route.electrified)
-        if self.tables.book.has_place_rules:
-            score += effort_of(self.timing.rules.route_price(route, self.own))
         clear: cython.bint = (
             self.tables.track_count <= 64 and not route.passes & self.yard.occupied[0]
         )
@@ -155,7 +157,7 @@ class RouteSelection:
                 room: cython.int = self.tables.tracks[leg.origin].length
                 room -= self.yard.tracks[leg.origin].used
                 room += self.train.length * (leg.origin == self.own)
-                score += DETOUR * (self.train.length > room or not self.train.may_turn(leg.origin))
+                score += DETOUR * (self.train.length > room)
                 score += 8 * DETOUR * (self.train.ban_on(leg.origin) != OPEN)
                 if self.tables.has_minimum_times and self.train.zone < 0:
                     score += DETOUR * self.cuts_stay_short(route, leg.origin)

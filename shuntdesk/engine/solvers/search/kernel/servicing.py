@@ -45,7 +45,7 @@ class ServiceReplay:
             for task in range(self.tables.task_count):
                 if todo & bit(task) and self.do(task, earliest, worker):
                     todo &= ~bit(task)
-            if todo == before or not self.tables.book.has_task_order:
+            if not self.tables.book.has_task_order or todo == before:
                 return  # else a task that was out of turn may be due now
 
     @cython.cfunc
@@ -101,12 +101,13 @@ class ServiceReplay:
         self.yard.take_place(facility.first, facility.size, start, start + seconds)
         if place != NONE:
             self.yard.take_place(place, 1, start, start + seconds)
+        uncounted = seconds if self.tables.tracks[track].limits_stays else 0
         for i in range(self.train.size):
             state = self.yard.units + row[i]
             if 0 < state.released < NEVER and state.todo & bit(task):
                 state.released += self.tables.tasks[row[i] * self.tables.task_count + task].seconds
             state.todo &= ~bit(task)
-            state.counted_from += seconds * self.tables.tracks[track].limits_stays
+            state.counted_from += uncounted
             state.prepared = 0
         self.train.note(SERVED, start, start + seconds, chosen, task)
         self.train.rest(start + seconds)

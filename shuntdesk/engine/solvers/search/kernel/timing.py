@@ -55,6 +55,8 @@ class MoveTiming:
         if self.tables.has_minimum_times and self.leaves_zone(route):
             self.earliest = max(self.earliest, self.train.released())
         free = self.unlocked(route, self.earliest)
+        if self.book.separates_moves:
+            free = self.separated(route, free)
         if staffed:
             self.offer(route)
             lead = self.driven_turn(route)
@@ -185,14 +187,24 @@ class MoveTiming:
                 lock = locks + leg.gateway
                 if lock.until + headways[leg.gateway] > free and not self.train.has(lock.holder):
                     free, self.waited_for = lock.until + headways[leg.gateway], lock.holder
-            if self.book.spacing_count:
-                free = self.spaced(route.legs[i], free)
-            if self.book.moves_at_once:
-                free = max(free, self.yard.places[self.book.move_place])
             if self.tables.has_zones and self.tables.tracks[leg.destination].zone != NONE:
                 zone = self.tables.tracks[leg.destination].zone
             start = free - offset
-            offset += leg.seconds + self.train.delay_on(route.legs[i]) + self.train.reversal
+            offset += leg.seconds + self.train.reversal
+        return start
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def separated(self, route: cython.pointer[Route], start: cython.int) -> cython.int:
+        """The first start from which the rule book lets it follow the earlier steps."""
+        if self.book.moves_at_once:
+            start = max(start, self.yard.places[self.book.move_place])
+        offset: cython.int = 0
+        for i in range(route.count if self.book.spacing_count else 0):
+            leg = route.legs[i]
+            start = self.spaced(leg, start + offset) - offset
+            offset += self.tables.legs[leg].seconds + self.train.delay_on(leg) + self.train.reversal
         return start
 
     @cython.cfunc
@@ -228,20 +240,40 @@ class MoveTiming:
 
         It looks ahead or back, and gives up before `least`.
         """
+        if not route.meets_traffic:
+            return start
+        if self.book.has_paces or self.book.has_quiet_hours:
+            return self.fit_legs(route, start, least, ahead, True)
+        return self.fit_legs(route, start, least, ahead, False)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def fit_legs(
+        self,
+        route: cython.pointer[Route],
+        start: cython.int,
+        least: cython.int,
+        ahead: cython.bint,
+        by_train: cython.bint,
+    ) -> cython.int:
+        """`by_train` is given as a constant, so that the compiler makes a quicker copy without."""
         before, reversal = -NEVER, self.train.reversal
-        while route.meets_traffic and start != before and start >= least:
+        while start != before and start >= least:
             offset: cython.int = 0
             for i in range(route.count):
                 leg = self.tables.legs + route.legs[i]
                 seconds = leg.seconds if route.count > 1 else route.seconds
-                seconds += self.train.delay_on(route.legs[i])
+                if by_train:
+                    seconds += self.train.delay_on(route.legs[i])
                 if i > 0:
                     calendar = self.tables.tracks[leg.origin].calendar
                     start = self.gap(calendar, start + offset, reversal, ahead) - offset
                     offset += reversal
                 start = self.gap(leg.calendar, start + offset, seconds, ahead) - offset
                 before = start if i == 0 else before
-                if self.book.has_quiet_hours:
+                if by_train:
                     start = self.quiet_gap(route.legs[i], start + offset, seconds, ahead) - offset
                 offset += seconds
         return start

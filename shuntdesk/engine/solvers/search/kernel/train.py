@@ -238,11 +238,12 @@ class ReplayedTrain:
         self.yard.put(self.row, self.size, track, side)
         self.track, self.ready, self.facing = track, end, 1 - side
         self.reserved_from, here.changed = self.tables.next_reservation(track, start), start
+        counted_from = end if self.tables.tracks[track].limits_stays else 0
         for i in range(self.size):
             state = self.yard.units + self.row[i]
             state.since = state.ready = end
             state.shunted, state.timetabled = True, False
-            state.counted_from = end if self.tables.tracks[track].limits_stays else 0
+            state.counted_from = counted_from
             state.facing, state.reserved_from, state.hold = self.facing, self.reserved_from, 0
         self.overfill(here.used + margin - self.tables.tracks[track].length, inner)
 
@@ -326,9 +327,8 @@ class ReplayedTrain:
     @cython.nogil
     @cython.exceptval(check=False)
     def may_turn(self, track: cython.int) -> cython.bint:
-        if self.book.has_place_rules and self.turn_price(track) >= FORBIDDEN:
-            return False
-        return self.tables.tracks[track].reversal
+        data = self.tables.tracks + track
+        return data.reversal and not (data.limits_turns and self.turn_price(track) >= FORBIDDEN)
 
     @cython.cfunc
     @cython.nogil
@@ -390,4 +390,5 @@ class ReplayedTrain:
         what: cython.int,
         detail: cython.int,
     ) -> cython.void:
-        self.costs.note(event, start, end, what, detail, self.row, self.size)
+        if self.costs.tracing:
+            self.costs.note(event, start, end, what, detail, self.row, self.size)
