@@ -46,7 +46,7 @@ class ConflictPanel(QWidget):
         self._filter.setLayout(row(self._only_text, None, show_all, margin=5))
         self.rule_button = button("Go to the rule", lambda: desk.open_rules(self._rule_place))
         self.suggest_button = button("Suggest fixes", self.suggest)
-        self.suggest_button.setToolTip("Rank a few small edits that mend this conflict (F7)")
+        self.suggest_button.setToolTip("Rank a few small edits that mend what is chosen (F7)")
         buttons = row(None, self.rule_button, self.suggest_button, margin=5)
         layout = column(self._filter, self.list, self.unmet_heading, self.unmet, buttons)
         layout.setStretchFactor(self.list, 3)

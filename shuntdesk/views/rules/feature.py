@@ -21,7 +21,13 @@ def install(shell: Shell) -> None:
         )
         page.breaches_wanted.connect(show_breaches)
         shell.filing.replaced.connect(page.begin)
+        shell.filing.form_questions.append(lambda: settle(page))
         return page
+
+    def settle(page: "RulesPage") -> bool:
+        if page.editor.changed:
+            shell.show_page("Rules")  # which also brings the form up to date with the book
+        return page.settled()
 
     def show_breaches(rule: Rule) -> None:
         shell.show_page("Plan")

@@ -12,7 +12,7 @@ from shuntdesk.desk import counts
 from shuntdesk.desk.commit import attempt
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.rules import commands
-from shuntdesk.desk.rules.drafts import RuleDraft, draft_of
+from shuntdesk.desk.rules.drafts import RuleDraft, draft_of, new_draft
 from shuntdesk.desk.rules.standing import breaches_by_rule
 from shuntdesk.desk.wording import train_name
 from shuntdesk.model.rulebook import Rule
@@ -67,7 +67,7 @@ class RulesPage(QSplitter):
         action = QAction(text, self)
         action.setShortcut(QKeySequence(keys))
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(lambda: self._settled() and self.at is not None and run(self.at))
+        action.triggered.connect(lambda: self.settled() and self.at is not None and run(self.at))
         self.list.addAction(action)
         return action
 
@@ -116,7 +116,7 @@ class RulesPage(QSplitter):
 
     def go_to(self, wanted: int | RuleDraft | None) -> None:
         """To a rule of the book, or to a new one. None stays where the page is."""
-        if wanted is not None and wanted != self.at and self._settled():
+        if wanted is not None and wanted != self.at and self.settled():
             self._show(wanted)
             if isinstance(wanted, RuleDraft):
                 self.editor.enter()
@@ -138,7 +138,7 @@ class RulesPage(QSplitter):
         self.list.choose(self.at)
         self._enable()
 
-    def _settled(self) -> bool:
+    def settled(self) -> bool:
         """Asks what to do with changes in the form. False: the planner stays with them."""
         if not self.editor.changed:
             return True
@@ -158,7 +158,10 @@ class RulesPage(QSplitter):
         elif form and self.at is not None:
             old, at = before.settings.rules.book, self._successor(before.settings.rules.book)
             same = at is not None and desk.book[at] == old[self.at]
-            self._show(at, form.draft if same else None)
+            if at is None and self.editor.changed:  # its rule has gone, but not what was typed
+                self._show(new_draft(form.kind), form.draft)
+            else:
+                self._show(at, form.draft if same or self.editor.changed else None)
         else:
             self._show(None)
 
@@ -210,11 +213,11 @@ class RulesPage(QSplitter):
         self._do(min(at, left - 1) if left else None, commands.remove, at)
 
     def _switch(self, at: int) -> None:
-        if self._settled():
+        if self.settled():
             self._do(at, commands.switch, at)
 
     def _withdraw(self, at: int, unit: int) -> None:
-        if self._settled():
+        if self.settled():
             self._do(at, commands.withdraw_waiver, at, [unit])
 
     def _show_breaches(self, at: int) -> None:

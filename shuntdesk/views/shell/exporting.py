@@ -78,7 +78,8 @@ class Exporting:
             p = self.desk.project
             self.filing.noticed.emit(list(write_rules(path, p.settings.rules, p.yard, p.scenario)))
 
-        self._export("rules", {".json": "Rule book"}, write)
+        if self.filing.forms_settled():
+            self._export("rules", {".json": "Rule book"}, write)
 
     def move_list(self) -> None:
         from shuntdesk.formats.tables.move_lists import write_move_list

@@ -1,7 +1,7 @@
 """Opening, importing, saving and recovering. A failure is a message, and loses nothing."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -36,6 +36,8 @@ class Filing(QObject):
         super().__init__(window)
         self.desk, self.settings, self.window = desk, settings, window
         self._opener = opening.Opener()
+        # Each asks what to do with a form that is filled in but not applied. False: stay with it.
+        self.form_questions: list[Callable[[], bool]] = []
 
     @property
     def name(self) -> str:
@@ -90,7 +92,13 @@ class Filing(QObject):
 
     # Opening
 
+    def forms_settled(self) -> bool:
+        """Call it before another project is made from this one, which an answer may change."""
+        return all(ask() for ask in self.form_questions)
+
     def may_close(self) -> bool:
+        if not self.forms_settled():
+            return False
         if not self.desk.modified:
             return True
         headline, detail = (
@@ -114,6 +122,8 @@ class Filing(QObject):
             self.open([Path(name) for name in names])
 
     def open(self, paths: Sequence[Path]) -> None:
+        if not self.forms_settled():
+            return
         with self.guarded(message("This cannot be opened.")):
             before = self.desk.project
             opened = self._opener.open(paths, before)
@@ -162,6 +172,8 @@ class Filing(QObject):
             attempt(self.desk, import_book, rules, replace=answer == "Replace")
 
     def choose_and_import_rules(self) -> None:
+        if not self.forms_settled():
+            return
         kinds = "Rule books (*.json);;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self.window, "Import rules", str(self.folder), kinds)
         if not name:
@@ -248,9 +260,13 @@ class Filing(QObject):
     # Saving
 
     def save(self) -> bool:
+        if not self.forms_settled():
+            return False
         return self._save_to(self.desk.path) if self.desk.path else self.save_as()
 
     def save_as(self) -> bool:
+        if not self.forms_settled():
+            return False
         path = self.ask_target("Save project", self.name, {SUFFIX: "ShuntDesk project"})
         return path is not None and self._save_to(path)
 

@@ -82,7 +82,8 @@ class Solver(QObject):
         self.run("Repairing", jobs.ReoptimiseJob(self.desk.project, units), take)
 
     def suggest(self, conflict: Conflict) -> None:
-        self.run("Seeking fixes", jobs.SuggestJob(self.desk.project, conflict), self._take_fixes)
+        take = partial(self._take_fixes, conflict)
+        self.run("Seeking fixes", jobs.SuggestJob(self.desk.project, conflict), take)
 
     def stop(self) -> None:
         self.worker.stop()
@@ -122,13 +123,15 @@ class Solver(QObject):
         else:
             job.take(outcome)
 
-    def _take_fixes(self, suggestions: object) -> None:
+    def _take_fixes(self, conflict: Conflict, suggestions: object) -> None:
         if self.outdated:
             self.desk.say(
                 message("The project changed while fixes were sought. Press Suggest again.")
             )
         elif suggestions:
             self.suggested.emit(suggestions)
+        elif conflict.rule and not conflict.rule.is_hard:
+            self.desk.say(message("No small edit was found that meets this preference."))
         else:
             self.desk.say(
                 message("No small edit was found that mends this conflict. Try Re-optimise.")

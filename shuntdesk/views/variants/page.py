@@ -142,7 +142,8 @@ class VariantsPage(QSplitter):
             variants.issue(self.desk, variant)
 
     def _start_next_day(self, variant: Variant) -> None:
-        if not self._agreed(variant, message("Start from it anyway?")):
+        question = message("Start from it anyway?")
+        if not (self.filing.forms_settled() and self._agreed(variant, question)):
             return
         project, news = variants.following_day(self.desk.project, variant)
         if self.filing.start(project, saved=False):

@@ -3,6 +3,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.views.rules.editor import RuleEditor
 from shuntdesk.views.shell.window import MainWindow
 from tests.desk.nights import small_night
 from tests.views.window.planner import Dialogs, Planner
@@ -33,7 +34,8 @@ def sit_down(qtbot, dialogs, monkeypatch, tmp_path, nothing_left_running):
     yield sit_down
     for window in windows:
         if window.isVisible():
-            dialogs.expect(*["Discard"] * window.desk.modified)
+            forms = sum(editor.changed for editor in window.findChildren(RuleEditor))
+            dialogs.expect(*["Discard"] * (forms + window.desk.modified))
             window.close()
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
