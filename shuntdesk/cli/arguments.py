@@ -1,12 +1,24 @@
 """The arguments that commands have in common."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from shuntdesk.model.problem import Uncertainty
 from shuntdesk.text import DAY
+
+
+class _OneBook(Action):
+    """Or a second book would take the place of the first unnoticed, and its rules be broken."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, values: Any, option_string: Any = None
+    ) -> None:
+        if namespace.rules not in (None, values):
+            raise ArgumentError(self, "give one rule book, with all the rules in it")
+        namespace.rules = values
 
 
 def add_problem(parser: ArgumentParser) -> None:
@@ -16,7 +28,7 @@ def add_problem(parser: ArgumentParser) -> None:
     add("scenario", type=Path, metavar="SCENARIO", help="the trains: HIP JSON, CSV or XLSX")
     rule = parser.add_argument_group("rules").add_argument
     about = "the yard's rule book, as JSON; it holds together with the flags below"
-    rule("--rules", type=Path, metavar="FILE", help=about)
+    rule("--rules", type=Path, action=_OneBook, metavar="FILE", help=about)
     about = "the least gap in seconds between a move and other traffic on a part (default 0)"
     rule("--headway", type=whole(0, DAY), default=0, metavar="S", help=about)
     about = "another headway for one part; repeat it for more"

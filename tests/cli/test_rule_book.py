@@ -42,6 +42,11 @@ def test_it_is_wherever_the_headway_is(command, capsys):
     assert ("--rules FILE" in text) == ("--headway S" in text)
 
 
+def test_a_second_book_is_refused_and_not_put_in_the_place_of_the_first(book, capsys):
+    code = main(list(map(str, ("check", *NIGHT, "--rules", RULES, "--rules", book()))))
+    assert code == 2 and "give one rule book" in capsys.readouterr().err
+
+
 def test_a_conflict_names_its_rule(run, book, plan):
     rules = book({"kind": "off", "rule": {"kind": "ban"}}, {"kind": "no-turn", "note": "why"})
     code, report = run("check", *NIGHT, plan, "--rules", rules, "--headway", 3000)

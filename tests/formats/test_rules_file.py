@@ -127,6 +127,7 @@ def test_an_error_has_the_file_the_number_and_the_nearest_name(read, entry, erro
         ({"kind": "no-turn", "tracks": ["W8"]}, "no train can stand on W8"),
         ({"kind": "no-route", "parts": ["Gateway", "1"]}, "Gateway is not joined to 1"),
         ({"kind": "standard-task", "task": "Sanding"}, "no facility for Sanding"),
+        ({"kind": "standard-task", "task": "Cleening"}, "Cleening; did you mean Cleaning?"),
     ],
 )
 def test_what_has_no_effect_gets_a_notice(read, entry, notice):

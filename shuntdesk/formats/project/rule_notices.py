@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from shuntdesk.formats.names import with_hint
 from shuntdesk.formats.project.rule_fields import rule_fields
 from shuntdesk.formats.project.rule_names import RuleNames, tasks_of
 from shuntdesk.model import rulebook as book
@@ -23,7 +24,7 @@ class RuleNotices:
         self, rules: Sequence[book.Rule], names: RuleNames, yard: Yard, scenario: Scenario | None
     ) -> None:
         self._names, self._yard, self._scenario = names, yard, scenario
-        self._tasks = set(tasks_of(yard))
+        self._tasks = dict.fromkeys(tasks_of(yard))
         self._has_driving = any(isinstance(r, book.DrivingRule) and r.enabled for r in rules)
 
     def of(self, rule: book.Rule) -> Iterator[str]:
@@ -63,4 +64,5 @@ class RuleNotices:
                     second=part[gap[1]].name,
                 )
         if isinstance(rule, book.StandardTaskRule) and rule.task not in self._tasks:
-            yield message("the location has no facility for {task}.", task=rule.task)
+            lacking = message("the location has no facility for {task}", task=rule.task)
+            yield with_hint(lacking, rule.task, self._tasks, nearest=True)
