@@ -173,10 +173,14 @@ class Opener:
         try:
             rules, notices = read_book(path, p.replace(scenario=Scenario()) if opened.table else p)
         except InputError as error:
-            if not waited:
+            if waited:
+                opened.notices.append(message("Left out: {error}", error=str(error)))
+                return
+            if opened.fresh or not _is_example(p):
                 raise
-            opened.notices.append(message("Left out: {error}", error=str(error)))
-            return
+            self._waiting["rules"] = path
+            advice = message("The example is open. If the book is for another location, open that.")
+            raise InputError(error.file, error.place, joined([error.cause, advice], "\n")) from None
         opened.notices += notices
         if p.settings.with_one_book().rules.book and not (opened.fresh and afresh):
             opened.book = rules.book
@@ -237,13 +241,25 @@ def _by_kind(paths: Iterable[Path]) -> dict[Kind, Path]:
     return given
 
 
+def _needs_a_yard(book: Path, current: Project) -> bool:
+    """The window starts with the example, so that is no yard that the planner has chosen."""
+    if _is_example(current):
+        try:
+            read_book(book, current)
+        except InputError:
+            return True
+    return not current.yard.parts
+
+
 def _location_for(given: dict[Kind, Path], current: Project) -> Path | None:
     """A scenario belongs to the location beside or above it, unless a yard is waiting for it.
 
-    So does a book, while no yard is open.
+    So does a book, while no yard is open but the example, which it does not fit.
     """
     bare_yard = current.yard.parts and not current.scenario.unit
-    file = given.get("scenario") or (None if current.yard.parts else given.get("rules"))
+    file, book = given.get("scenario"), given.get("rules")
+    if book and not file and _needs_a_yard(book, current):
+        file = book
     if file is None or "project" in given or bare_yard:
         return None
     nearby = (folder / "location.json" for folder in file.resolve().parents[:2])

@@ -7,7 +7,7 @@ import pytest
 from shuntdesk.desk import editing, staffing, variants
 from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.opening import Opener
+from shuntdesk.desk.opening import Opener, example
 from shuntdesk.desk.rules import commands
 from shuntdesk.desk.rules.drafts import built, draft_of, drafts_for, extended, new_draft
 from shuntdesk.desk.rules.fields import PLACES, form_fields, named_by
@@ -315,6 +315,24 @@ def test_a_new_issue_of_the_location_gets_the_book_and_another_yard_is_told(tmp_
     opened = Opener().open(files_of(tmp_path / "other", strange), project)
     assert opened.project.settings.rules.book == ()
     assert any("2 rules of Small are not carried over" in notice for notice in opened.notices)
+
+
+def test_a_book_finds_its_yard_when_the_window_has_only_the_example(tmp_path):
+    night = small_night()
+    location, trains = files_of(tmp_path / "yard", night.yard)
+    write_rules(file := tmp_path / "book.json", Rules(book=(BAN,)), night.yard, night.scenario)
+    beside = Opener().open([shutil.copy(file, location.with_name("rules.json"))], example())
+    assert (beside.location, beside.project.settings.rules.book) == (location, (BAN,))
+
+    opener = Opener()
+    with pytest.raises(InputError, match=r"(?s)rule 1.*for another location"):
+        opener.open([file], example())
+    assert opener.open([trains], example()).project.settings.rules.book == (BAN,)
+
+    own = example().settings.rules
+    write_rules(file := location.with_name("own.json"), own, example().yard)
+    onto = Opener().open([file], example())
+    assert (onto.project, onto.book) == (example(), own.book)
 
 
 def test_a_book_opens_with_its_files_or_before_them_or_alone(tmp_path):
