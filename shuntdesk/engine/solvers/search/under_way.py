@@ -23,6 +23,7 @@ class UnderWay(IntEnum):
     STANDING = core.STANDING  # of a unit: when its stay counts from, and whether no move began it
     PREPARING = core.PREPARING  # of a unit: its longest idle spell, and since when it is idle
     SPACED = core.SPACED  # of a spacing: until when, and its holder
+    RELEASED = core.RELEASED  # of a unit: when its minimum time in a yard ends; 0: not begun
 
 
 Fact = tuple[UnderWay, int, int, int]
@@ -44,6 +45,13 @@ def _facts(flat: "FlatProblem", situation: Situation, locks: Mapping[int, int]) 
     for part, (until, holder) in situation.locks.items():
         if part in locks:
             yield UnderWay.LOCKED, locks[part], flat.time(until), flat.unit_index.get(holder, NONE)
+    for id, end in situation.minimum_times.items():
+        yield (
+            UnderWay.RELEASED,
+            flat.unit_index[id],
+            0 if end is None else max(flat.time(end), 1),
+            0,
+        )
     taken = Counter[int]()
     for id, until in sorted(situation.services, reverse=True):  # the kernel keeps places sorted
         if id in flat.facility_ids:

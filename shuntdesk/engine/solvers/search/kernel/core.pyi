@@ -57,6 +57,7 @@ WORKING: int
 STANDING: int
 PREPARING: int
 SPACED: int
+RELEASED: int
 OPEN: int
 BUT_FOR_LAST_MOVE: int
 CLOSED: int

@@ -76,6 +76,7 @@ cpdef enum:
     STANDING
     PREPARING
     SPACED
+    RELEASED
 
 # How a track is closed to a unit.
 cpdef enum:

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from .core import FACING, LOCKED, PREPARING, SERVING, SPACED, STANDING
+    from .core import FACING, LOCKED, PREPARING, RELEASED, SERVING, SPACED, STANDING
     from .yard_state import YardState
 
 
@@ -23,6 +23,8 @@ def take_over(yard: YardState) -> cython.void:
             yard.units[fact[1]].counted_from, yard.units[fact[1]].timetabled = fact[2], fact[3]
         elif fact[0] == PREPARING:
             yard.units[fact[1]].prepared, yard.units[fact[1]].ready = fact[2], fact[3]
+        elif fact[0] == RELEASED:
+            yard.units[fact[1]].released = fact[2]
         elif fact[0] == SPACED:
             spacing = yard.spacings + fact[1]
             if spacing.holder != fact[3]:
