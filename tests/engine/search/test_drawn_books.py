@@ -119,6 +119,17 @@ def test_a_plan_made_under_a_book_is_replayed_move_for_move(name, seed):
     assert_replayed(problem.replace(start=plan))
 
 
+@needs_shared
+@pytest.mark.parametrize("seed", range(8))
+def test_moves_of_one_second_are_replayed_in_the_order_that_leaves_room(seed):
+    problem = bench("kleine-binckhorst", "night-16-1", "rules.json")
+    _, plan = searched(problem, seed, 100_000, first_feasible=True)
+    search = LocalSearch(problem.replace(start=plan), matches=check_plan(problem, plan).matches)
+    annealer = search.annealer(0)
+    annealer.load(search.first)
+    assert annealer.present_conflicts() == []
+
+
 def assert_replayed(problem):
     verdict = check_plan(problem, problem.start)
     search = LocalSearch(problem, matches=verdict.matches)

@@ -87,4 +87,13 @@ class StepCollector:
             start = min(step.start, *(goes.get(unit, NEVER) for unit in step.units))
             if all(comes.get(unit, -NEVER) <= start for unit in step.units):
                 timed.append(step._replace(start=start))
-        return sorted(timed, key=lambda step: (step.start, TURNS.index(StepKind(step.kind))))
+        begun = Counter((unit, step.start) for step in timed for unit in step.units)
+
+        def turn(step: SearchStep) -> tuple[int, int]:
+            """A starting plan's last move keeps its place among the moves of its second."""
+            kind = StepKind(step.kind)
+            alone = all(begun[unit, step.start] == 1 for unit in step.units)
+            is_move = kind is StepKind.DEPART and step.original and alone
+            return step.start, TURNS.index(StepKind.MOVE if is_move else kind)
+
+        return sorted(timed, key=turn)

@@ -154,7 +154,10 @@ def _add_arrival(collector: StepCollector, train: int) -> None:
         if first.at == NONE or first.leg != NONE
         else collector.reversal(units) + LEEWAY
     )
-    later = first.start > data["ready"] + near and (parks or first.at != NONE)
+    later = first.start > data["ready"] + near and bool(parks or first.at != NONE)
+    if first.original and not parks and collector.flat.tracks[data["track"]]["waiting"]:
+        # While it waits there, other trains may come and go beside it.
+        later |= first.start > data["ready"] + collector.reversal(units) + LEEWAY
     leaves = first.is_move_of(units) and first.origin in (NONE, data["track"]) and not later
     if leaves and parks and first.pinned_unit != NONE and len(units) > 1:
         collector.add(arrive)  # the train may have to be split before the pinned driver's move
