@@ -60,6 +60,14 @@ def test_the_situation_says_who_still_owes_a_minimum_time():
     assert owed(0, 2000) == {}
 
 
+@pytest.mark.parametrize("now", [700, 2000, 4000])
+def test_a_unit_that_must_leave_its_track_first_has_its_minimum_time_in_the_yard(now):
+    closed = TRAINS.replace(closures=[Closure(part=11, start=5000, end=20_000)])
+    result = solve(in_a_yard(3000, now, (11,), trains=closed), QUICK)
+    assert result.conflicts == ()
+    assert 750 + 3000 + 1000 <= starts(result.plan, ActionKind.MOVE, 1)[1] < 5000
+
+
 def test_a_move_counts_for_as_long_as_its_headway_may():
     def paths(now):
         rule = book.HeadwayRule(same=60, opposite=300)
