@@ -15,6 +15,7 @@ from shuntdesk.cli.shared import (
     report_impossible,
 )
 from shuntdesk.cli.solve import with_pins
+from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.solvers.station.areas import areas_of
 from shuntdesk.engine.solvers.station.outcome import RoutingProgress, RoutingStatus, StationRouting
@@ -77,6 +78,7 @@ def run(options: Namespace, console: Console) -> int:
         if routing.plan:
             write_plan(options.output, yard, scenario, routing.plan)
             console.notify(numbering_notices(scenario))
+            console.notify(rules_left_out(problem, plan_only=True))
         if options.reduced and routed:
             console.notify(
                 write_hip(options.reduced, *reduced_problem(yard, scenario, routing), None)

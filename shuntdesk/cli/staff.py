@@ -15,6 +15,7 @@ from shuntdesk.cli.shared import (
     report_plan,
 )
 from shuntdesk.desk import counts
+from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.solvers.staff.options import Method, ShiftPattern, Slack, StaffOptions
 from shuntdesk.engine.staffing import Staffing, StaffProgress, staff
@@ -94,6 +95,7 @@ def run(options: Namespace, console: Console) -> int:
         if beside:
             console.notify(write_scenario(beside, yard, scenario, plan, verdict.matches))
     console.notify(result.notices)
+    console.notify(rules_left_out(problem, plan_only=not beside))
     issued = (Variant(name="", plan=plan, revision=options.revision),)
     project = Project(yard=yard, scenario=scenario, plan=plan, variants=issued)
     for path in options.sheets:

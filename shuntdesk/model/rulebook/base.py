@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, StrictInt
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.ranges import LONGEST_DURATION
@@ -30,11 +30,12 @@ LongSeconds = Annotated[int, Field(ge=0, le=LONGEST_DURATION), Refers.DURATION]
 TimeOfDay = Annotated[int, Field(ge=0, le=DAY), Refers.TIME_OF_DAY]
 Metres = Annotated[float, Field(ge=0, le=10_000)]
 Speed = Annotated[float, Field(ge=1, le=400)]  # km/h
+# Ids are strict, or the name "56" would pass for an id.
 # None covers every part. A rule whose parts have all been deleted covers none.
-Tracks = Annotated[tuple[int, ...] | None, Refers.TRACK]
-Parts = Annotated[tuple[int, ...] | None, Refers.PART]
+Tracks = Annotated[tuple[StrictInt, ...] | None, Refers.TRACK]
+Parts = Annotated[tuple[StrictInt, ...] | None, Refers.PART]
 Types = Annotated[tuple[Name, ...], Refers.TYPE]
-Units = Annotated[tuple[int, ...], Refers.UNIT]
+Units = Annotated[tuple[StrictInt, ...], Refers.UNIT]
 Tasks = Annotated[tuple[Name, ...], Refers.TASK]
 Workers = Annotated[tuple[Name, ...], Refers.WORKER]
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictInt, model_validator
 
 from shuntdesk.model.base import Side
 from shuntdesk.model.rulebook.base import (
@@ -90,7 +90,7 @@ class NoRouteRule(WaivableRule):
     """No move drives over these parts in a row, in either direction."""
 
     kind: Literal["no-route"] = "no-route"
-    parts: Annotated[tuple[int, ...], Field(min_length=1, max_length=200), Refers.PART]
+    parts: Annotated[tuple[StrictInt, ...], Field(min_length=1, max_length=200), Refers.PART]
 
 
 class RankedRoutesRule(WaivableRule):
@@ -102,9 +102,11 @@ class RankedRoutesRule(WaivableRule):
     """
 
     kind: Literal["ranked-routes"] = "ranked-routes"
-    origin: Annotated[int, Refers.TRACK]
-    destination: Annotated[int, Refers.TRACK]
-    routes: Annotated[tuple[tuple[int, ...], ...], Field(min_length=1, max_length=20), Refers.PART]
+    origin: Annotated[StrictInt, Refers.TRACK]
+    destination: Annotated[StrictInt, Refers.TRACK]
+    routes: Annotated[
+        tuple[tuple[StrictInt, ...], ...], Field(min_length=1, max_length=20), Refers.PART
+    ]
 
 
 class ClearanceRule(BaseRule):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictInt, model_validator
 
 from shuntdesk.model.base import Side
 from shuntdesk.model.rulebook.base import (
@@ -29,7 +29,7 @@ class HeadwayRule(BaseRule):
     same: LongSeconds
     opposite: LongSeconds | None = None  # None: as `same`
     tracks: Parts = None
-    except_tracks: Annotated[tuple[int, ...], Refers.PART] = ()
+    except_tracks: Annotated[tuple[StrictInt, ...], Refers.PART] = ()
     against: Literal["all", "through", "shunting"] = "all"  # only "all" covers closures
     # It counts from when a move reaches the part until it has passed it, not over the whole move.
     by_part: bool = False

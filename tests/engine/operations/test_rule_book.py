@@ -180,3 +180,8 @@ def test_the_short_ways_to_write_rules_mean_the_same_in_the_book():
     assert in_book.entries == short.entries == in_book.book
     headways = operations_for(YARD, NIGHT, in_book).headways
     assert [headways.most(part) for part in (GATE, 21, 22)] == [120, 0, 300]
+
+
+def test_a_track_s_name_is_not_taken_for_an_id():
+    with pytest.raises(ValueError, match="valid integer"):
+        book.BanRule(tracks=["56"])
