@@ -110,7 +110,9 @@ def run(options: Namespace, console: Console) -> int:
         result, advice, figures = _solve_or_concede(problem, options, console)
     else:
         result, figures = solve_and_write(problem, options, console), {}
-        advice = message("--concede DIR seeks the fewest services to skip or trains to delay.")
+        advice = message(
+            "--concede DIR seeks the fewest services to skip, trains to delay or rules to waive."
+        )
     plan, conflicts = result.plan, result.conflicts
     if plan is None:
         return report_impossible(console, problem, conflicts, advice, **figures)
