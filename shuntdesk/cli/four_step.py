@@ -6,7 +6,12 @@ from collections.abc import Callable, Iterator
 
 from shuntdesk.cli.console import Console
 from shuntdesk.cli.shared import refuse_to_overwrite, report_impossible, report_plan
-from shuntdesk.engine.solvers.fourstep.planner import TIME_LIMIT, finish, plan_in_four_steps
+from shuntdesk.engine.solvers.fourstep.planner import (
+    TIME_LIMIT,
+    finish,
+    load_solvers,
+    plan_in_four_steps,
+)
 from shuntdesk.engine.solvers.fourstep.steps import FourSteps, PlanningStep
 from shuntdesk.engine.solvers.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, figures, summary
 from shuntdesk.model.errors import InputError
@@ -22,6 +27,7 @@ class FourStepMethod:
     """Is called as `engine.solve.solve` is, and keeps each step's result for the report."""
 
     def __init__(self, problem: Problem, options: Namespace, console: Console) -> None:
+        load_solvers()  # now, while Ctrl-C still ends the command at once
         self.options, self.console = options, console
         self.controls = _controls(problem, options)
         self.steps: FourSteps | None = None

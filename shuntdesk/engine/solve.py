@@ -45,7 +45,8 @@ ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is t
 PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 30.0, 5.0
 SHORTEST_FOR_PROOF = 2.0
 # Refusals and the first tables may run this long past the limit: without them there is no answer.
-GRACE_SECONDS = 1.0
+# A starting plan is an answer, so they then get less.
+GRACE_SECONDS, GRACE_WITH_A_START = 0.75, 0.25
 
 
 class _ProvedError(Exception):
@@ -125,12 +126,13 @@ class _Solving:
         self.searches: list[LocalSearch] = []
         self.best: Progress | None = None
         self.remainder: Remainder | None = None
+        self.grace = GRACE_WITH_A_START if start else GRACE_SECONDS
         self.proof_due = limits.seconds is not None and limits.seconds >= SHORTEST_FOR_PROOF
 
     def result(self) -> Result:
         problem, start = self.problem, self.problem.start
         yard, scenario, rules = problem.yard, problem.scenario, problem.rules
-        budget = self.budget.extended(GRACE_SECONDS)
+        budget = self.budget.extended(self.grace)
         reasons = self.still_ahead(why_impossible(yard, scenario, rules, budget))
         if problem.pins and not reasons:
             from shuntdesk.engine.diagnosis.pins import pin_conflicts
@@ -230,7 +232,7 @@ class _Solving:
     def prepare(self, problem: Problem) -> LocalSearch:
         start = problem.start
         earlier = self.searches[-1] if self.searches else None
-        budget = self.budget if earlier else self.budget.extended(GRACE_SECONDS)
+        budget = self.budget if earlier else self.budget.extended(self.grace)
         budget.check()
         matches = self.matches
         if start is not None and start is not self.problem.start:

@@ -79,8 +79,7 @@ def plan_in_four_steps(
     for_steps = _ending_early(until_cutoff, _PIN_SECONDS if pins else 0)
     run = _StepRunner(for_steps, progress, earlier, first)
     # Loading these takes longer than the cutoff allows, and says nothing of the problem's size.
-    for solver in ("ortools.sat.python.cp_model", "ortools.linear_solver.pywraplp"):
-        import_module(solver)
+    load_solvers()
     with suppress(OutOfTimeError):
         cutoff = TimeBudget(stop=Cutoff(until_cutoff))
         if not run.all_steps(FourStepProblem(problem, controls, pins, cutoff)):
@@ -101,6 +100,12 @@ def plan_in_four_steps(
         outcome = finish(problem.replace(robust=None), plan, brief, None, stop)
         outcome = outcome.replace(seconds=budget.elapsed)
     return FourSteps(outcome, run.matching, run.estimates, run.parking, run.routing, mends_pins)
+
+
+def load_solvers() -> None:
+    """Imports OR-Tools, which Stop cannot interrupt."""
+    for solver in ("ortools.sat.python.cp_model", "ortools.linear_solver.pywraplp"):
+        import_module(solver)
 
 
 def _ending_early(budget: TimeBudget, seconds: float) -> TimeBudget:
