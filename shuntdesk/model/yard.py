@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 from functools import cached_property
+from typing import Annotated
 
 from pydantic import Field
 
@@ -46,6 +47,9 @@ class Part(Value):
     saw_allowed: bool = False
     electrified: bool = True
     platform: bool = False
+    length_estimated: bool = False  # worked out from a map, and not yet confirmed by the planner
+    main_line: bool = False  # a running line, as the imported data had it
+    kmh: float | None = Field(default=None, gt=0, le=1000)  # its imported speed; only rules bind
 
     @property
     def reversal_allowed(self) -> bool:
@@ -100,12 +104,29 @@ class DrivingTimes(Value):
     per_switch: Duration = 30
 
 
+Metres = Annotated[float, Field(ge=-1e8, le=1e8)]
+MapPoint = tuple[Metres, Metres]  # east and north of a point near the yard
+
+
+class PartGeometry(Value):
+    """Where a part really lies: a track's line from its A end to its B end, or else one point.
+
+    A track's line runs from switch to switch, so it is longer than the usable length.
+    """
+
+    part: Id
+    points: tuple[MapPoint, ...] = Field(min_length=1)
+
+
 class Yard(Value):
     parts: tuple[Part, ...] = Field(default=(), max_length=MOST_PARTS)
     facilities: tuple[Facility, ...] = Field(default=(), max_length=MOST_FACILITIES)
     driving: DrivingTimes = DrivingTimes()
     walks: tuple[Walk, ...] = ()
     task_types: tuple[str, ...] = ()
+    # Of an imported yard. Parts that were drawn afterwards have none.
+    geometry: tuple[PartGeometry, ...] = Field(default=(), max_length=MOST_PARTS)
+    credit: str = ""  # whose data the yard was made from, to show on maps and on paper
 
     @cached_property
     def part(self) -> dict[int, Part]:
@@ -114,3 +135,7 @@ class Yard(Value):
     @cached_property
     def facility(self) -> dict[int, Facility]:
         return {facility.id: facility for facility in self.facilities}
+
+    @cached_property
+    def map_points(self) -> dict[int, tuple[MapPoint, ...]]:
+        return {each.part: each.points for each in self.geometry if each.part in self.part}
