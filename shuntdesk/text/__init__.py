@@ -1,8 +1,16 @@
 """Messages for the user, which keep their template and arguments until they are shown."""
 
+from shuntdesk.text.catalogue import (
+    language,
+    language_name,
+    languages,
+    set_language,
+    using_language,
+)
 from shuntdesk.text.field import Text
 from shuntdesk.text.messages import (
     Message,
+    english,
     joined,
     listed,
     message,
@@ -14,6 +22,7 @@ from shuntdesk.text.quantities import (
     DAY,
     clock_text,
     date_text,
+    decimal_text,
     duration_text,
     metres_text,
     number_text,
@@ -25,8 +34,13 @@ __all__ = [
     "Text",
     "clock_text",
     "date_text",
+    "decimal_text",
     "duration_text",
+    "english",
     "joined",
+    "language",
+    "language_name",
+    "languages",
     "listed",
     "message",
     "metres_text",
@@ -34,4 +48,6 @@ __all__ = [
     "plural",
     "render",
     "sentence",
+    "set_language",
+    "using_language",
 ]

@@ -1,7 +1,6 @@
 """Messages, and the functions that make and show them.
 
-`pybabel extract -k message -k plural:1,2` collects the templates for a catalogue, so a template
-is always a literal.
+`packaging/catalogues.py` collects the templates for translation, so a template is always a literal.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -9,10 +8,18 @@ from functools import lru_cache
 from string import Formatter
 from typing import Any, Literal, Self
 
-from shuntdesk.text.language import locale
+from shuntdesk.text.catalogue import (
+    ENGLISH,
+    language,
+    locale,
+    translate,
+    translate_plural,
+    using_language,
+)
 from shuntdesk.text.quantities import (
     clock_text,
     date_text,
+    decimal_text,
     duration_text,
     metres_text,
     number_text,
@@ -31,17 +38,19 @@ _FORMATS: Mapping[str, Callable[[Any], str]] = {
 class Message(str):
     """A template, which is the message's kind, with its arguments.
 
-    It is also a `str`, so that scripts can print, compare and save it: the English wording, with
-    times counted from the scenario's first midnight. `render` words it again for another clock.
+    It is also a `str`, so that scripts can print, compare and save it: the wording in the
+    language in force when it was made, with times counted from the scenario's first midnight.
+    `render` words it again for another clock or language.
     Methods of `str` and f-strings give plain text, so build on a message with this module only.
     """
 
     template: str
     arguments: Mapping[str, Any]
+    language: str
 
     def __new__(cls, template: str, arguments: Mapping[str, Any]) -> Self:
         self = super().__new__(cls, cls._word(template, arguments, clock_text))
-        self.template, self.arguments = template, arguments
+        self.template, self.arguments, self.language = template, arguments, language()
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -52,20 +61,16 @@ class Message(str):
 
     @classmethod
     def _word(cls, template: str, arguments: Mapping[str, Any], clock: ClockFormat) -> str:
-        words = []
-        for literal, name, spec in _fields(template):
-            words.append(literal)
-            if name is not None:
-                words.append(_argument(arguments[name], spec, clock))
-        return "".join(words)
+        return _filled(translate(template), arguments, clock)
 
 
 class _Counted(Message):
-    """The template is the plural form that fits the argument `n`."""
+    """The template is the singular; the arguments hold the count `n` and the `plural` form."""
 
     @classmethod
     def _word(cls, template: str, arguments: Mapping[str, Any], clock: ClockFormat) -> str:
-        return super()._word(template.replace("{n}", "{n:number}"), arguments, clock)
+        form = translate_plural(template, arguments["plural"], arguments["n"])
+        return _filled(form.replace("{n}", "{n:number}"), arguments, clock)
 
 
 class _Listed(Message):
@@ -107,8 +112,7 @@ def message(template: str, /, **arguments: Any) -> Message:
 
 def plural(one: str, other: str, n: float, /, **arguments: Any) -> Message:
     """The message that fits the count, which the templates show as `{n}`."""
-    template = one if locale().plural_form(n) == "one" else other
-    return _Counted(template, {"n": n, **arguments})
+    return _Counted(one, {"n": n, "plural": other, **arguments})
 
 
 def listed(items: Iterable[str], conjunction: Literal["and", "or"] = "and") -> Message:
@@ -127,8 +131,14 @@ def sentence(text: str) -> Message:
 
 
 def render(text: str, clock: ClockFormat = clock_text) -> str:
-    """Plain text, with the times in a message as `clock` writes them."""
+    """Plain text in the language in force, with the times in a message as `clock` has them."""
     return text._word(text.template, text.arguments, clock) if isinstance(text, Message) else text
+
+
+def english(text: str) -> str:
+    """Plain English text in any language, for a name that a log or a settings file keeps."""
+    with using_language(ENGLISH):
+        return render(text)
 
 
 @lru_cache(maxsize=4096)
@@ -136,8 +146,17 @@ def _fields(template: str) -> tuple[tuple[str, str | None, str], ...]:
     return tuple((text, name, spec or "") for text, name, spec, _ in Formatter().parse(template))
 
 
+def _filled(template: str, arguments: Mapping[str, Any], clock: ClockFormat) -> str:
+    words = []
+    for literal, name, spec in _fields(template):
+        words.append(literal)
+        if name is not None:
+            words.append(_argument(arguments[name], spec, clock))
+    return "".join(words)
+
+
 def _argument(value: Any, spec: str, clock: ClockFormat) -> str:
-    if isinstance(value, Message) and clock is not clock_text:
+    if isinstance(value, Message) and (clock is not clock_text or value.language != language()):
         value = render(value, clock)
     if spec == "clock":
         return clock(value)
@@ -146,4 +165,6 @@ def _argument(value: Any, spec: str, clock: ClockFormat) -> str:
         return f"{clock(start)}–{clock(end)}"
     if spec == "capital":
         return f"{value[:1].upper()}{value[1:]}"
-    return _FORMATS[spec](value) if spec in _FORMATS else format(value, spec)
+    if spec in _FORMATS:
+        return _FORMATS[spec](value)
+    return decimal_text(value, spec) if isinstance(value, float) else format(value, spec)

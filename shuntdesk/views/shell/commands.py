@@ -12,6 +12,7 @@ from shuntdesk.desk import opening
 from shuntdesk.desk.document import Topic
 from shuntdesk.desk.pinning import offers
 from shuntdesk.model.project import Project
+from shuntdesk.text import english
 from shuntdesk.views.shell import style
 from shuntdesk.views.shell.exporting import Exporting
 from shuntdesk.views.shell.guide import show_about, show_guide
@@ -48,7 +49,7 @@ _HINTS = {
 
 
 class Commands(dict[str, QAction]):
-    """The actions, by their text in the menu."""
+    """The actions, by their English text in the menu."""
 
     def __init__(self, window: "MainWindow") -> None:
         super().__init__()
@@ -75,14 +76,15 @@ class Commands(dict[str, QAction]):
 
     def menu(self, title: str) -> QMenu:
         """The menu that `add` fills from now on. A new one goes before View."""
-        if title not in self._menus:
+        name = english(title)
+        if name not in self._menus:
             menu, bar = QMenu(title, self.window), self.window.menuBar()
             if "&Help" in self._menus:
                 bar.insertMenu(self._menus["&View"].menuAction(), menu)
             else:
                 bar.addMenu(menu)
-            self._menus[title] = menu
-        self._menu = self._menus[title]
+            self._menus[name] = menu
+        self._menu = self._menus[name]
         return self._menu
 
     def add_page(self, name: str, keys: str) -> None:
@@ -105,13 +107,13 @@ class Commands(dict[str, QAction]):
         when: Callable[[], object] | None = None,
     ) -> QAction:
         """Adds a command to the current menu, enabled while `when()` holds."""
-        name = text.replace("&", "").rstrip("…")
+        name = english(text).replace("&", "").rstrip("…")
         action = self[name] = QAction(text, self.window)
         action.triggered.connect(lambda: command())
         keys = [keys] if isinstance(keys, str) else keys
         action.setShortcuts([QKeySequence(each) for each in keys])
         action.setIconVisibleInMenu(False)
-        action.setToolTip(_HINTS.get(name, name) + (f" ({keys[0]})" if keys else ""))
+        action.setToolTip(_HINTS.get(name, action.iconText()) + (f" ({keys[0]})" if keys else ""))
         self._menu.addAction(action)
         if when:
             self._conditions.append((action, when))
