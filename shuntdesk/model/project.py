@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.circulation import Circulation
@@ -80,9 +80,15 @@ class Settings(Value):
 
 
 class Variant(Value):
+    """A named plan. Once issued it is a record, which no later change to the project alters."""
+
     name: str
     plan: Plan
     revision: Integer | None = None  # given when it is issued
+    issued_with: "Project | None" = None  # the yard, trains, rules, roster and pins of that time
+    issued_at: datetime.datetime | None = None
+    issued_by: str = ""
+    reason: str = ""  # why it was issued
 
 
 class Project(Value):
@@ -98,6 +104,21 @@ class Project(Value):
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
     settings: Settings = Settings()
     circulation: Circulation | None = None  # unit diagrams for the network around the yard
+
+    @model_validator(mode="after")
+    def _with_records(self) -> Self:
+        """A revision from before records were kept gets the earliest state that is known."""
+        if any(v.revision is not None and v.issued_with is None for v in self.variants):
+            record = self.as_record()
+            self.__dict__["variants"] = tuple(
+                v if v.revision is None or v.issued_with else v.replace(issued_with=record)
+                for v in self.variants
+            )
+        return self
+
+    def as_record(self) -> "Project":
+        """All that a plan is judged and printed by, without any plan."""
+        return self.replace(plan=None, now=None, variants=(), circulation=None)
 
     @property
     def problem(self) -> Problem:

@@ -48,8 +48,13 @@ def compare(
     a preparation, and under a rule for drivers a reversal.
     """
     old, new = (plain_history(yard, scenario, plan, rules) for plan in (before, after))
+    return compare_histories(old, new)
+
+
+def compare_histories(old: History, new: History) -> tuple[Change, ...]:
+    """As `compare`, for plans that may each have a yard and a timetable of their own."""
     kinds = [_timetable, _moves, _services, _crews, _recompositions, _preparations]
-    if any("reverse" in rule.actions for rule in rules.of(DriverRule)):
+    if any("reverse" in rule.actions for rule in new.rules.of(DriverRule)):
         kinds.append(_reversals)
     changes = [change for kind in kinds for change in kind(old, new)]
     return tuple(sorted(changes, key=lambda change: change.time))
@@ -72,7 +77,8 @@ def _timetable(old: History, new: History) -> Iterator[Change]:
     had, has = ({match.train: match for match in history.matches()} for history in (old, new))
     for train, match in (had | has).items():
         if (before := had.get(train)) != (after := has.get(train)):
-            yield Change(match.time, match.units, _rematched(new.words, train, before, after))
+            words = new.words if after else old.words
+            yield Change(match.time, match.units, _rematched(words, train, before, after))
 
 
 def _rematched(words: Words, id: int, before: Match | None, after: Match | None) -> str:
@@ -109,6 +115,7 @@ def _moves(old: History, new: History) -> Iterator[Change]:
                 unpaired.append(drive)
         dropped, added = [drive for rest in waiting.values() for drive in rest], unpaired
     for drive in (*dropped, *added):
+        words = old.words if drive in dropped else new.words
         start, route = drive.step.action.start, route_text(drive.course.path, words)
         names = {"train": words.units(drive.units), "route": route, "start": start}
         if drive in dropped:

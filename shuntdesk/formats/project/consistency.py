@@ -15,6 +15,9 @@ from shuntdesk.text import message
 
 def inconsistencies(project: Project) -> Iterator[tuple[str, str]]:
     """The place and the cause of each."""
+    for n, variant in enumerate(project.variants):
+        for place, cause in inconsistencies(variant.issued_with) if variant.issued_with else ():
+            yield f"variants[{n}].issued_with.{place}", cause
     scenario, yard = project.scenario, project.yard
     units = [unit for train in scenario.incoming for unit in train.units]
     numbered: dict[str, Sequence[Part | Facility | Numbered]] = {

@@ -103,8 +103,8 @@ class Exporting:
     def _titled_chart(self) -> tuple[Chart, str]:
         """The chart to print and its title, with a revision number only for the issued plan."""
         project = self.desk.project
-        same = [variant for variant in project.variants if variant.plan == project.plan]
-        variant = max(same, key=lambda variant: variant.revision or 0, default=None)
+        same = (v for v in project.variants if v.plan == project.plan and not v.revision)
+        variant = variants.issued_revision(project) or next(same, None)
         title = f"{self.filing.name}: {variants.title(variant) if variant else 'working plan'}"
         return Chart(project, project.plan, self.desk.verdict), title
 

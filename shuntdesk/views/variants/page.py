@@ -6,17 +6,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
 
 from shuntdesk.desk import counts, variants
+from shuntdesk.desk.amendment import AmendmentLine
 from shuntdesk.desk.document import Desk, Selection, Topic, judge_variant
 from shuntdesk.desk.wording import summary
-from shuntdesk.engine.repair.difference import Change
-from shuntdesk.model.plan import Plan
-from shuntdesk.model.project import Variant
-from shuntdesk.text import message, plural
+from shuntdesk.model.project import Project, Variant
+from shuntdesk.model.timeline import Verdict
+from shuntdesk.text import joined, message, plural
 from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart
-from shuntdesk.views.plan.proposal import change_cards
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.shell.filing import Filing
+from shuntdesk.views.variants.differences import amendment_cards
 from shuntdesk.views.widgets import ask_text, button, column, label, row, tell, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
@@ -50,9 +50,10 @@ class _ComparedPlan(QWidget):
         self.setLayout(column(row(self.choice, None, self.figures, margin=6), self.canvas))
 
     @property
-    def plan(self) -> Plan | None:
+    def project(self) -> Project:
+        """The chosen plan, with the yard, trains and rules that go with it."""
         project, n = self.desk.project, self.choice.currentIndex()
-        return project.variants[n - 1].plan if n > 0 else project.plan
+        return variants.as_issued(project, project.variants[n - 1]) if n > 0 else project
 
     def list_variants(self) -> None:
         name = self.choice.currentData()
@@ -63,9 +64,10 @@ class _ComparedPlan(QWidget):
         self.choice.setCurrentIndex(max(self.choice.findData(name), 0) if name else 0)
 
     def draw(self) -> None:
-        verdict = judge_variant(self.desk.project, self.plan)
-        self.figures.setText(summary(self.plan, verdict))
-        self.canvas.set_chart(Chart(self.desk.project, self.plan, verdict))
+        project = self.project
+        verdict = judge_variant(project, project.plan)
+        self.figures.setText(summary(project.plan, verdict))
+        self.canvas.set_chart(Chart(project, project.plan, verdict))
 
 
 class VariantsPage(QSplitter):
@@ -127,8 +129,11 @@ class VariantsPage(QSplitter):
         if name := ask_text(self, "Rename variant", "Name", variant.name):
             variants.rename(self.desk, variant, name)
 
+    def _verdict(self, variant: Variant) -> Verdict:
+        return judge_variant(variants.as_issued(self.desk.project, variant), variant.plan)
+
     def _agreed(self, variant: Variant, question: str) -> bool:
-        conflicts = judge_variant(self.desk.project, variant.plan).conflicts
+        conflicts = self._verdict(variant).conflicts
         headline = plural(
             "{variant} has {n} conflict.",
             "{variant} has {n} conflicts.",
@@ -158,7 +163,10 @@ class VariantsPage(QSplitter):
             Card(
                 variant.name,
                 variant.name,
-                summary(variant.plan, judge_variant(project, variant.plan)),
+                joined(
+                    (summary(variant.plan, self._verdict(variant)), variants.provenance(variant)),
+                    " · ",
+                ),
                 f"Revision {variant.revision}" if variant.revision else "",
             )
             for variant in project.variants
@@ -188,9 +196,10 @@ class VariantsPage(QSplitter):
     def _draw(self) -> None:
         self.left.draw()
         self.right.draw()
-        before, after = self.left.plan, self.right.plan
-        cards = change_cards(self.desk.project, before, after) if before and after else []
-        self.differences.show_cards(cards, "The two plans are the same." * bool(before and after))
+        before, after = self.left.project, self.right.project
+        has_both = before.plan is not None and after.plan is not None
+        cards = amendment_cards(before, after) if has_both else []
+        self.differences.show_cards(cards, message("The two plans are the same.") * has_both)
         self._heading.setText(
             plural(
                 "{n} difference, from left to right",
@@ -199,9 +208,10 @@ class VariantsPage(QSplitter):
             )
         )
 
-    def _reveal(self, change: Change) -> None:
-        self.desk.select(Selection.of_units(change.units))
-        self.left.canvas.bring_into_view(change.time)
+    def _reveal(self, line: AmendmentLine) -> None:
+        self.desk.select(Selection.of_units(u for u in line.units if u in self.desk.scenario.unit))
+        if line.time is not None:
+            self.left.canvas.bring_into_view(line.time)
 
     def _follow(self) -> None:
         for side in (self.left, self.right):
