@@ -23,6 +23,7 @@ from shuntdesk.model.ranges import (
 )
 from shuntdesk.model.rulebook import ParkOnRule
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.stabling import StablingList
 from shuntdesk.model.yard import Yard
 
 # Room for all of the largest yard's tracks in one line.
@@ -96,6 +97,7 @@ class Project(Value):
     yard: Yard = Yard()
     drawing: tuple[Placement, ...] = ()  # empty: laid out automatically
     scenario: Scenario = Scenario()
+    stabling: StablingList | None = None  # the list that the scenario was expanded from
     date: datetime.date | None = None  # the scenario's second 0 is this day's midnight
     time_zone: str = ""  # an IANA name; empty: no clock changes
     plan: Plan | None = None  # the working plan

@@ -4,6 +4,7 @@ Arriving and departing trains list their units head first; standing trains list 
 A side of their track.
 """
 
+import datetime
 from functools import cached_property
 
 from pydantic import Field
@@ -68,12 +69,20 @@ class Numbered(Value):
         return self.name or str(self.id)
 
 
-class Unit(Numbered):
+class Dated(Numbered):
+    """A train, or one visit of a unit. Its name may come again on another day; its id does not."""
+
+    night: Integer | None = None  # of a scenario of several, from 0
+    date: datetime.date | None = None  # the day that it runs; a unit's is that of its train in
+    remarks: str = ""
+
+
+class Unit(Dated):
     type: str  # a UnitType's name
     tasks: tuple[Task, ...] = Field(default=(), max_length=MOST_TASKS)
 
 
-class Arrival(Numbered):
+class Arrival(Dated):
     """A train that comes in, or that stands on the yard at the start."""
 
     units: tuple[Unit, ...] = Field(max_length=MOST_COUPLED)
@@ -91,7 +100,7 @@ class Slot(Value):
     unit: Id | None = None  # None: any unit of the type
 
 
-class Departure(Numbered):
+class Departure(Dated):
     """A train that must leave, or that must stand on the yard at the end."""
 
     slots: tuple[Slot, ...] = Field(max_length=MOST_COUPLED)
