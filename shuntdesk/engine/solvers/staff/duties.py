@@ -1,8 +1,9 @@
 """Each person's day, as the plan has it: driving, riding, walking, work and breaks."""
 
 import math
+from bisect import bisect, insort
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import pairwise
@@ -10,7 +11,7 @@ from itertools import pairwise
 from shuntdesk.engine.operations import WorkRules
 from shuntdesk.engine.operations.compiled import NO_RULES
 from shuntdesk.engine.operations.hardening import PEOPLE_KINDS, hardened, preferences_of
-from shuntdesk.engine.solvers.staff.needs import driver_of
+from shuntdesk.engine.solvers.staff.needs import HANDLINGS, driver_of, unattended_handling
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind, Plan
@@ -19,6 +20,7 @@ from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 
 Walks = Mapping[tuple[int, int], float]
+BOARDING = 180  # seconds left between a break and the next task, where there is room
 
 
 class DutyItemKind(StrEnum):
@@ -54,42 +56,80 @@ class DutyItem:
 
 
 def duties_of(
-    yard: Yard, scenario: Scenario, plan: Plan | None, rules: Rules = NO_RULES
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan | None,
+    rules: Rules = NO_RULES,
+    preparations: Collection[int] = (),
 ) -> dict[int, tuple[DutyItem, ...]]:
-    """By worker, in the order of time. Stints overlap only where the plan asks too much."""
+    """By worker, in the order of time. Items overlap only where the plan asks too much.
+
+    A reversal, split or coupling for which the plan names nobody goes to a driver of that train
+    who has time for it. So do the Waits in `preparations`. Breaks and walks come round all of it.
+    """
     if not scenario.workers:
         return {}
+    plan, walks = plan or Plan(), walking_times(yard)
     wanted = WorkRules(scenario, hardened(rules, preferences_of(rules, PEOPLE_KINDS)))
-    jobs = defaultdict(list)
-    turns = {}  # by train and end
-    for index, action in enumerate(plan.actions if plan else ()):
+    jobs = defaultdict[int, list[DutyItem]](list)
+    for index, action in sorted(enumerate(plan.actions), key=lambda e: (e[1].start, e[1].end)):
         to = action.path[-1] if action.path else action.track
         doing = DutyItemKind.DRIVE if action.path else STANDING_WORK.get(action.kind)
         if doing is None or (
             doing is DutyItemKind.PREPARE and not wanted.skills_for("preparation")
         ):
             continue
-        stint = DutyItem(doing, action.start, action.end, action.track, to, index)
-        if doing is DutyItemKind.TURN and not action.staff:
-            turns[frozenset(action.units), action.end] = stint
+        item = DutyItem(doing, action.start, action.end, action.track, to, index)
         driver = driver_of(scenario, action) if action.path else None
         for id in dict.fromkeys(action.staff):
             aboard = DutyItemKind.DRIVE if id == driver else DutyItemKind.RIDE
-            jobs[id].append(replace(stint, doing=aboard) if action.path else stint)
-    duties = {}
-    for worker in scenario.workers:
-        work = sorted(jobs[worker.id], key=lambda stint: (stint.start, stint.end))
-        items = _day(worker, work, walking_times(yard), wanted.break_place(worker))
-        day = sorted(items, key=lambda stint: (stint.start, stint.end))
-        for drive in (stint for stint in work if stint.doing is DutyItemKind.DRIVE):
-            units = frozenset(
-                plan.actions[drive.action].units if plan and drive.action is not None else ()
-            )
-            turn = turns.get((units, drive.start))
-            if turn and not any(s.start < turn.end and turn.start < s.end for s in day):
-                day.insert(day.index(drive), turn)
-        duties[worker.id] = tuple(day)
-    return duties
+            jobs[id].append(replace(item, doing=aboard) if action.path else item)
+    workers = {worker.id: worker for worker in scenario.workers}
+    for index, drivers in unattended_handling(scenario, plan, preparations):
+        action = plan.actions[index]
+        if wanted.skills_for(HANDLINGS[action.kind]):
+            continue  # the rule book wants someone named, so it is a gap in the plan
+        doing = STANDING_WORK[action.kind]
+        item = DutyItem(doing, action.start, action.end, action.track, action.track, index)
+        for worker in (workers[id] for id in drivers):
+            if _has_time(worker, jobs[worker.id], item, walks, wanted.break_place(worker)):
+                insort(jobs[worker.id], item, key=_times)
+                break
+    return {
+        id: tuple(sorted(_day(worker, jobs[id], walks, wanted.break_place(worker)), key=_times))
+        for id, worker in workers.items()
+    }
+
+
+def _times(item: DutyItem) -> tuple[int, int]:
+    return item.start, item.end
+
+
+def _has_time(
+    worker: Worker, work: list[DutyItem], item: DutyItem, walks: Walks, break_place: int | None
+) -> bool:
+    """Whether the item fits in a shift, with its walks, and takes nothing from a break."""
+    start = item.start - _walk(walks, worker.start_place, item.origin)
+    end = item.end + _walk(walks, item.destination, worker.end_place)
+    shift = next((each for each in worker.shifts if each.start <= start and end <= each.end), None)
+    if shift is None:
+        return False
+    own = [each for each in work if shift.start <= each.start <= shift.end]
+    at = bisect(own, _times(item), key=_times)
+    with_it = [*own[:at], item, *own[at:]]
+    for one, other in pairwise(with_it[max(at - 1, 0) : at + 2]):
+        if one.end + _walk(walks, one.destination, other.origin) > other.start:
+            return False
+    windows = [w for w in worker.break_windows if w.start < shift.end and shift.start < w.end]
+    on_shift = worker.replace(shifts=(shift,), break_windows=tuple(windows))
+
+    def rest(items: list[DutyItem]) -> tuple[int, int]:
+        day = _day(on_shift, items, walks, break_place) if windows else ()
+        breaks = [each for each in day if each.doing is DutyItemKind.BREAK]
+        in_place = sum(break_place in (None, each.origin) for each in breaks)
+        return sum(each.end - each.start for each in breaks), in_place
+
+    return all(new >= old for new, old in zip(rest(with_it), rest(own), strict=True))
 
 
 @dataclass(slots=True)
@@ -137,8 +177,8 @@ def _break_at(
         soonest = max(gap.start + there * gap.after_work, window.start)
         last = min(gap.end - back * gap.before_work, window.end) - least
         if soonest <= last and gap.rest is None:
-            preferred = min(max(middle, gap.start + there), gap.end - back - least)
-            start = min(max(preferred, soonest), last)
+            preferred = max(middle, gap.start + there)
+            start = _break_start(preferred, soonest, last, gap, back + least)
             choices.append(
                 (there + back - gap.walk, abs(start - middle), start, number, there, back)
             )
@@ -151,6 +191,13 @@ def _break_at(
         replace(gap, start=end, origin=place, walk=back, early=True, after_work=True),
     )
     return DutyItem(DutyItemKind.BREAK, start, end, place, place)
+
+
+def _break_start(preferred: int, soonest: int, last: int, gap: _IdleTime, needed: int) -> int:
+    """On a whole minute and well before the next task, as far as `soonest` and `last` allow."""
+    start = min(max(preferred, soonest + 59), last, gap.end - needed - BOARDING * gap.before_work)
+    on_the_minute = max(start // 60 * 60, (soonest + 59) // 60 * 60)
+    return on_the_minute if on_the_minute <= min(last, gap.end - needed) else soonest
 
 
 def _gaps(worker: Worker, work: Sequence[DutyItem], walks: Walks) -> Iterator[_IdleTime]:
@@ -181,19 +228,19 @@ def _gaps(worker: Worker, work: Sequence[DutyItem], walks: Walks) -> Iterator[_I
 
 
 def _keep_a_break(gaps: Sequence[_IdleTime], window: Interval, least: int) -> None:
-    """Where the least of it goes on walking, and then nearest to the middle of its window."""
+    """Where the least of it goes on walking, no task follows at once, and mid-window is nearest."""
     middle, choices = (window.start + window.end - least) // 120 * 60, []
     for number, gap in enumerate(gaps):
         soonest, last = max(gap.start, window.start), min(gap.end, window.end) - least
         if soonest <= last and gap.rest is None:
-            preferred = (
-                max(middle, gap.start + gap.walk)
-                if gap.early
-                else min(middle, gap.end - gap.walk - least)
-            )
-            start = min(max(preferred, soonest), last)
+            if gap.early:
+                after_walk = min(max(soonest, gap.start + gap.walk), last)
+                start = _break_start(middle, after_walk, last, gap, least)
+            else:
+                start = _break_start(middle, soonest, last, gap, gap.walk + least)
             lost = max(least + gap.walk - (gap.end - gap.start), 0)
-            choices.append((lost, abs(start - middle), start, number))
+            rushed = gap.before_work and start + least + BOARDING > gap.end
+            choices.append((lost, rushed, abs(start - middle), start, number))
     if choices:
         *_, start, number = min(choices)
         gaps[number].rest = start, start + least

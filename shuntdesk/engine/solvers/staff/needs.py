@@ -1,6 +1,8 @@
 """Which people the actions of a plan need."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
 
 from shuntdesk.engine.operations.compiled import NO_RULES
 from shuntdesk.engine.operations.work import DRIVER, Handling, WorkRules, has_skill
@@ -64,6 +66,36 @@ def understaffed_actions(scenario: Scenario, plan: Plan, rules: Rules = NO_RULES
                 found.append(indices[0])
                 break
     return found
+
+
+def unattended_handling(
+    scenario: Scenario, plan: Plan, preparations: Collection[int] = ()
+) -> Iterator[tuple[int, list[int]]]:
+    """Each reversal, split, coupling and preparation that names nobody, reversals first.
+
+    With its index come the drivers who take its units away, and then those who brought them.
+    """
+    drivers = {worker.id for worker in scenario.workers if worker.drives}
+    moves = defaultdict[int, list[Action]](list)
+    together = defaultdict[object, list[int]](list)
+    for index, action in sorted(enumerate(plan.actions), key=lambda entry: entry[1].start):
+        for unit in action.units if action.path else ():
+            moves[unit].append(action)
+        if action.kind is ActionKind.COMBINE and action.result:
+            together[frozenset(action.result[0]), action.start].append(index)
+        elif action.kind in (ActionKind.REVERSE, ActionKind.SPLIT) or index in preparations:
+            together[index].append(index)
+    groups = [(min(indices), [plan.actions[n] for n in indices]) for indices in together.values()]
+    for index, actions in sorted(groups, key=lambda g: g[1][0].kind is not ActionKind.REVERSE):
+        if any(action.staff for action in actions):
+            continue
+        away, brought = list[Action](), list[Action]()
+        for unit in (unit for action in actions for unit in action.units):
+            at = bisect_left(moves[unit], actions[0].start, key=lambda move: move.start)
+            away += moves[unit][at : at + 1]
+            brought += moves[unit][max(at - 1, 0) : at]
+        crews = ([id for id in move.staff if id in drivers] for move in (*away, *brought))
+        yield index, list(dict.fromkeys(crew[0] for crew in crews if crew))
 
 
 def driver_of(scenario: Scenario, move: Action) -> int | None:
