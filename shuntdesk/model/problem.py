@@ -1,7 +1,7 @@
 """What every solver takes, and what it gives back."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -20,13 +20,53 @@ Weight = Annotated[float, Field(ge=0, le=LARGEST_INTEGER)]
 
 
 class Weights(Value):
-    """What a conflict-free plan costs. No weight ever buys a conflict."""
+    """What a conflict-free plan costs. No weight ever buys a conflict.
+
+    The defaults are the preset of good practice. `model.practice` has the others, and the times
+    that the terms speak of.
+    """
 
     move: Weight = 1.0
     reversal: Weight = 0.25
     driving_minute: Weight = 0.01
     skipped_task: Weight = 3.0  # an optional task left undone
     change: Weight = 3.0  # a move that differs from the starting plan
+    stabled: Weight = 3.0  # a unit parked on a service track where its train has no work
+    service_track_hour: Weight = 0.2  # a unit's idle hour on a service track
+    late_service: Weight = 3.0  # a unit whose last service ends shortly before it leaves
+    late_forming: Weight = 1.0  # a departure that is split or coupled shortly before it leaves
+    recomposition: Weight = 0.5  # a split or a coupling
+    recoupled: Weight = 4.0  # units that are split and coupled again, with no move between
+    shut_in: Weight = 0.25  # a train that cannot leave its track until another has
+    risk: Weight = 1.5  # each doubling of the expected number of late departures
+    off_minute: Weight = 0.5  # a trip that does not begin on a whole minute
+    driver: Weight = 3.0  # a driver who has work
+    walking_minute: Weight = 0.02
+    driver_change: Weight = 0.2  # a train that soon goes on with another driver
+
+    def without_practice(self) -> Self:
+        """The same price for moves, tasks and changes, and none for the rest."""
+        return self.replace(**dict.fromkeys(PRACTICE_WEIGHTS, 0.0))
+
+    @property
+    def has_practice(self) -> bool:
+        return any(getattr(self, name) for name in PRACTICE_WEIGHTS)
+
+
+PRACTICE_WEIGHTS = (
+    "stabled",
+    "service_track_hour",
+    "late_service",
+    "late_forming",
+    "recomposition",
+    "recoupled",
+    "shut_in",
+    "risk",
+    "off_minute",
+    "driver",
+    "walking_minute",
+    "driver_change",
+)
 
 
 class Uncertainty(Value):
@@ -47,6 +87,7 @@ class Problem(Value):
     start: Plan | None = None  # the plan to begin from and stay close to
     now: Time | None = None  # what `start` began before this stays; nothing new begins before it
     robust: Uncertainty | None = None  # once conflict-free, cut the risk of delays under this
+    uncertainty: Uncertainty = Uncertainty()  # what the weight on risk is for, without `robust`
 
     @field_validator("scenario")
     @classmethod

@@ -1,0 +1,58 @@
+"""What a planner calls the terms of the score, their amounts, and the presets."""
+
+from shuntdesk.model.practice import Preset
+from shuntdesk.model.scorecard import Scorecard, ScoreTerm
+from shuntdesk.text import Message, message, plural
+
+TERM_TITLES = {
+    ScoreTerm.MOVE: message("Moves"),
+    ScoreTerm.REVERSAL: message("Reversals"),
+    ScoreTerm.DRIVING_MINUTE: message("Driving time"),
+    ScoreTerm.SKIPPED_TASK: message("Optional tasks left undone"),
+    ScoreTerm.STABLED: message("Parked on a service track with no work there"),
+    ScoreTerm.SERVICE_TRACK_HOUR: message("Idle time on service tracks"),
+    ScoreTerm.LATE_SERVICE: message("Serviced in the last hour"),
+    ScoreTerm.LATE_FORMING: message("Formed in the last half hour"),
+    ScoreTerm.RECOMPOSITION: message("Splits and couplings"),
+    ScoreTerm.RECOUPLED: message("Split and coupled again"),
+    ScoreTerm.SHUT_IN: message("Parked behind another train"),
+    ScoreTerm.RISK: message("Risk of a late departure"),
+    ScoreTerm.OFF_MINUTE: message("Trips off the whole minute"),
+    ScoreTerm.DRIVER: message("Drivers"),
+    ScoreTerm.WALKING_MINUTE: message("Walking time"),
+    ScoreTerm.DRIVER_CHANGE: message("Changes of driver"),
+    ScoreTerm.PREFERENCE: message("Preferences not met"),
+}
+PRESET_TITLES = {
+    Preset.GOOD_PRACTICE: message("Good practice"),
+    Preset.FEWEST_MOVES: message("Fewest moves"),
+    Preset.SAFEST: message("Safest"),
+    Preset.FEWEST_DRIVERS: message("Fewest drivers"),
+    Preset.CLEAR_SERVICE_TRACKS: message("Clear service tracks"),
+}
+
+
+def amount_text(term: ScoreTerm, amount: float) -> Message:
+    """For every term but the risk, whose amount is a probability."""
+    match term:
+        case ScoreTerm.DRIVING_MINUTE | ScoreTerm.WALKING_MINUTE if amount:
+            return message("{time:duration}", time=60 * max(round(amount), 1))
+        case ScoreTerm.SERVICE_TRACK_HOUR if amount:
+            return message("{time:duration}", time=60 * max(round(60 * amount), 1))
+        case ScoreTerm.STABLED | ScoreTerm.LATE_SERVICE if amount:
+            return plural("{n} unit", "{n} units", int(amount))
+        case ScoreTerm.LATE_FORMING | ScoreTerm.RECOUPLED | ScoreTerm.SHUT_IN if amount:
+            return plural("{n} train", "{n} trains", int(amount))
+    return message("{n:number}", n=amount) if amount else message("none")
+
+
+def bound_text(card: Scorecard) -> Message:
+    """How far the moves are from their lower bound."""
+    if card.moves == card.moves_lower_bound:
+        return message("No plan has fewer moves.")
+    return plural(
+        "No conflict-free plan has fewer than {n} move; this one has {moves}.",
+        "No conflict-free plan has fewer than {n} moves; this one has {moves}.",
+        card.moves_lower_bound,
+        moves=card.moves,
+    )
