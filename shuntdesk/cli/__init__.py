@@ -14,7 +14,7 @@ from typing import NoReturn
 from shuntdesk import __version__
 from shuntdesk.cli.console import Console, Outcome
 from shuntdesk.model.errors import InputError
-from shuntdesk.text import message
+from shuntdesk.text import listed, message
 
 # Each is a module of `shuntdesk.cli` with `add_arguments(parser)` and `run(options, console)`.
 COMMANDS = {
@@ -60,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _run(arguments, console)
     except InputError as error:
-        return console.fail(Outcome.BAD_INPUT, str(error))
+        return _report_bad_input(error, console)
     except KeyboardInterrupt:
         return console.fail(Outcome.INTERRUPTED, "interrupted")
     except MemoryError:
@@ -75,6 +75,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
     finally:
         console.flush()
+
+
+def _report_bad_input(error: InputError, console: Console) -> int:
+    """A result that could not be written is kept under another name."""
+    from shuntdesk.formats.files import WriteError, keep_unwritten
+
+    kept = (
+        keep_unwritten(error.contents) if isinstance(error, WriteError) and error.contents else []
+    )
+    if not kept:
+        return console.fail(Outcome.BAD_INPUT, str(error))
+    files = [str(path) for path in kept]
+    text = message("{error}. The result is kept in {files}", error=str(error), files=listed(files))
+    return console.fail(Outcome.BAD_INPUT, text, kept=files)
 
 
 def _run(arguments: list[str], console: Console) -> int:

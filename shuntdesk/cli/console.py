@@ -74,9 +74,9 @@ class Console:
         _write(sys.stdout, "".join(f"{line}\n" for line in lines))
         return int(code)
 
-    def fail(self, outcome: Outcome, message: str) -> int:
+    def fail(self, outcome: Outcome, message: str, **figures: Any) -> int:
         self._aside(f"shuntdesk: {message}")
-        return self.finish(outcome, (), error=message)
+        return self.finish(outcome, (), error=message, **figures)
 
     def flush(self) -> None:
         """For what argparse printed."""

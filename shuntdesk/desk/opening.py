@@ -16,7 +16,7 @@ from shuntdesk.desk.wording import pins_kept
 from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
-from shuntdesk.formats.project import read_project
+from shuntdesk.formats.project import read_project, versions
 from shuntdesk.formats.project.pins import read_pins
 from shuntdesk.formats.project.rulebook import RulesFile, read_rules
 from shuntdesk.formats.sniff import NAMES, Kind, kind_of
@@ -54,6 +54,7 @@ class Opened:
     project: Project
     fresh: bool = False  # another document, and not a change to the open one
     path: Path | None = None  # its project file
+    digest: str = ""  # of that file
     location: Path | None = None  # where its yard came from
     table: Path | None = None  # still to be imported, which takes a dialog
     notices: list[str] = field(default_factory=list)
@@ -73,6 +74,7 @@ class Opener:
         given = _by_kind(paths)
         opened = Opened(current, table=given.get("table"))
         if path := given.get("project"):
+            opened.digest = versions.digest(path)  # first, so that a save meanwhile shows as one
             opened.project, opened.fresh, opened.path = read_project(path), True, path
             self._waiting.clear()
         if location := given.get("location") or _location_for(given, current):

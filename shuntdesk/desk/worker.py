@@ -6,8 +6,9 @@ import os
 import queue
 import signal
 import threading
+import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -27,6 +28,7 @@ class JobFailure:
     """The outcome of a job that raised, or whose process died."""
 
     cause: str
+    trace: str = field(default="", compare=False)  # for the log
 
 
 _NO_MEMORY = JobFailure(message("it ran out of memory"))
@@ -149,5 +151,5 @@ def _serve(pipe: Connection, preload: str) -> None:
         except MemoryError:
             outcome = _NO_MEMORY
         except Exception as error:
-            outcome = JobFailure(f"{type(error).__name__}: {error}")
+            outcome = JobFailure(f"{type(error).__name__}: {error}", traceback.format_exc())
         send(outcome, finished=True)

@@ -2,15 +2,17 @@
 
 import contextlib
 import errno
+import glob
 import os
 import shutil
+import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
 from shuntdesk.formats.limits import LARGEST_FILE, MEGABYTE
 from shuntdesk.model.errors import InputError
-from shuntdesk.text import message
+from shuntdesk.text import joined, listed, message
 
 # What editors and spreadsheets in Western Europe save. Among all encodings, one é is not enough
 # to tell which a table is in.
@@ -27,7 +29,16 @@ WRITE_FAILURES = {
     **dict.fromkeys((errno.ENOENT, errno.ENOTDIR), message("its folder does not exist")),
     errno.EISDIR: message("it is a folder"),
     errno.EEXIST: message("it is a file, not a folder"),
+    errno.EBUSY: message("another program has it open"),
 }
+_STALE_DRAFT_SECONDS = 60
+_REPLACE_PAUSES = (0.05, 0.1, 0.2)  # a virus scanner holds a new file for a moment
+
+
+class WriteError(InputError):
+    """A write that failed. It keeps the `contents`, so that they can be offered again."""
+
+    contents: Mapping[Path, bytes] = {}
 
 
 def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
@@ -80,28 +91,86 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def write_together(contents: Mapping[Path, bytes]) -> None:
-    """No file is replaced until all are safely on the disk."""
+    """All files are replaced, or none. Else the error names those that were."""
     drafts: dict[Path, Path] = {}
+    backups: dict[Path, Path] = {}
+    replaced: list[Path] = []
     try:
         for path, data in contents.items():
-            with _explained(path):
+            with explained(path):
                 if _is_device(path):
                     path.write_bytes(data)
-                else:
-                    drafts[path] = _draft_beside(path)
-                    _fill(drafts[path], data, like=path)
+                    continue
+                remove_stale_drafts(path)
+                drafts[path] = _draft_beside(path)
+                _fill(drafts[path], data, like=path)
+                if len(contents) > 1 and path.exists():
+                    backups[path] = _draft_beside(path)
+                    shutil.copy(path, backups[path])
         for path, draft in drafts.items():
-            with _explained(path):
-                draft.replace(os.path.realpath(path))
+            with explained(path):
+                _replace(draft, path)
+            replaced.append(path)
+    except WriteError as error:
+        raise _after_undoing(error, replaced, backups, contents) from error.__cause__
     finally:
-        for draft in drafts.values():
+        for draft in (*drafts.values(), *backups.values()):
             with contextlib.suppress(OSError):
                 draft.unlink()
 
 
+def _after_undoing(
+    error: WriteError,
+    replaced: list[Path],
+    backups: Mapping[Path, Path],
+    contents: Mapping[Path, bytes],
+) -> WriteError:
+    """Puts the replaced files back, and says what state that leaves."""
+    changed = []
+    for path in replaced:
+        try:
+            _replace(backups[path], path) if path in backups else path.unlink()
+        except OSError:
+            changed.append(path.name)
+    state = (
+        message("Only these files were replaced: {files}", files=listed(changed))
+        if changed
+        else message("Nothing was changed")
+    )
+    error = WriteError(error.file, error.place, joined([error.cause, state], ". "))
+    error.contents = contents
+    return error
+
+
+def keep_unwritten(contents: Mapping[Path, bytes]) -> list[Path]:
+    """Writes what could not be written under other names, and returns those.
+
+    That is beside each file as `plan.unsaved.json`, or else in a new temporary folder.
+    """
+    import tempfile
+
+    with contextlib.suppress(OSError, WriteError):
+        beside = {_unused_name(path): data for path, data in contents.items()}
+        write_together(beside)
+        return list(beside)
+    with contextlib.suppress(OSError, WriteError):
+        folder = Path(tempfile.mkdtemp(prefix="shuntdesk-unsaved-"))
+        apart = {folder / path.name: data for path, data in contents.items()}
+        write_together(apart)
+        return list(apart)
+    return []
+
+
+def _unused_name(path: Path) -> Path:
+    number = 1
+    while (free := path.with_stem(f"{path.stem}.unsaved{number if number > 1 else ''}")).exists():
+        number += 1
+    return free
+
+
 def check_writable(path: Path) -> None:
     """Fails as writing would, so that long work is not done in vain."""
-    with _explained(path):
+    with explained(path):
         if not _is_device(path):
             draft = _draft_beside(path)
             try:
@@ -111,20 +180,43 @@ def check_writable(path: Path) -> None:
 
 
 def make_folder(path: Path) -> None:
-    with _explained(path):
+    with explained(path):
         path.mkdir(parents=True, exist_ok=True)
 
 
+def remove_stale_drafts(path: Path) -> None:
+    """Clears away the temporary files of writes to `path` that were killed."""
+    target = Path(os.path.realpath(path))
+    with contextlib.suppress(OSError):
+        for draft in target.parent.glob(_draft_name(glob.escape(target.name[:40]), "[0-9a-f]" * 8)):
+            if time.time() - draft.stat().st_mtime > _STALE_DRAFT_SECONDS:
+                draft.unlink()
+
+
 @contextlib.contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explained(path: Path) -> Iterator[None]:
+    """Within it, a failure to write becomes a `WriteError` about `path`."""
     try:
         yield
     except OSError as error:
         reason = WRITE_FAILURES.get(error.errno or 0, error.strerror or str(error))
-        cause = message(
-            "cannot be written: {reason}. Nothing was changed; choose another place", reason=reason
-        )
-        raise InputError(str(path), "", cause) from error
+        cause = message("cannot be written: {reason}", reason=reason)
+        raise WriteError(str(path), "", cause) from error
+
+
+def _replace(draft: Path, path: Path) -> None:
+    for pause in _REPLACE_PAUSES:
+        try:
+            draft.replace(os.path.realpath(path))
+            return
+        except PermissionError:
+            time.sleep(pause)
+    # The file and its folder can be written, or there would be no draft.
+    raise OSError(errno.EBUSY if os.name == "nt" else errno.EACCES, "")
+
+
+def _draft_name(name: str, mark: str) -> str:
+    return f".{name}.{mark}.tmp"
 
 
 def _is_device(path: Path) -> bool:
@@ -138,7 +230,7 @@ def _draft_beside(path: Path) -> Path:
         raise OSError(errno.EISDIR, "")
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError(errno.EACCES, "")
-    return target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
+    return target.with_name(_draft_name(target.name[:40], os.urandom(4).hex()))
 
 
 def _fill(draft: Path, data: bytes, like: Path) -> None:

@@ -1,6 +1,7 @@
 """Starts the window."""
 
 import gc
+import logging
 import signal
 import sys
 import traceback
@@ -25,6 +26,7 @@ def open_window(project: Project | None, home: Path | None = None) -> "MainWindo
     from PySide6.QtWidgets import QApplication
 
     from shuntdesk.desk.document import Desk
+    from shuntdesk.desk.log import start_log
     from shuntdesk.views.shell.window import MainWindow
 
     app = QApplication(["shuntdesk"])
@@ -34,6 +36,7 @@ def open_window(project: Project | None, home: Path | None = None) -> "MainWindo
         app.setWindowIcon(QIcon(str(icon)))
     own = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
     window = MainWindow(Desk(project), home or Path(own))
+    start_log(window.log_folder)
     window.show()
     gc.freeze()  # else each full collection walks all of Qt's bindings, a stall of 80 ms
     return window
@@ -60,6 +63,7 @@ def run(files: Sequence[Path]) -> int:
 
     def report(kind: type[BaseException], error: BaseException, at: TracebackType | None) -> None:
         traceback.print_exception(kind, error, at)
+        logging.getLogger(__name__).error("A fault", exc_info=(kind, error, at))
         cause = f"{kind.__name__}: {error}"
         window.warn(
             message(

@@ -37,8 +37,8 @@ UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _with_rule
 VERSION = len(UPGRADES) + 1
 
 
-def write_project(path: Path, project: Project) -> None:
-    """A good file is never replaced by one that would not open again."""
+def write_project(path: Path, project: Project) -> bytes:
+    """Returns what it wrote. A good file is never replaced by one that would not open again."""
     saved = project.model_dump(mode="json")
     data = dump_json({VERSION_KEY: VERSION} | saved)
     try:
@@ -50,6 +50,7 @@ def write_project(path: Path, project: Project) -> None:
     if cause:
         raise InputError(str(path), place, message("it would not open again: {why}", why=cause))
     write_atomically(path, data)
+    return data
 
 
 def read_project(path: Path) -> Project:

@@ -2,6 +2,7 @@
 
 import contextlib
 import uuid
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.formats.files import make_folder, write_atomically
+from shuntdesk.formats.files import make_folder, remove_stale_drafts, write_atomically
 from shuntdesk.formats.project import SUFFIX, write_project
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
@@ -28,13 +29,15 @@ class AutosaveFile:
         self.lock = QLockFile(str(self.path.with_suffix(".lock")))
         self.lock.setStaleLockTime(0)  # stale only when its process is gone
         self._origin = self.path.with_suffix(".origin")
+        self._digest = self.path.with_suffix(".digest")
 
-    def write(self, project: Project, origin: Path | None) -> None:
+    def write(self, project: Project, origin: Path | None, digest: str) -> None:
         make_folder(self.path.parent)
         if not self.lock.isLocked():
             self.lock.tryLock(0)
         write_atomically(self._origin, str(origin or "").encode(errors="surrogateescape"))
         write_project(self.path, project)
+        write_atomically(self._digest, digest.encode())
 
     def origin(self) -> Path | None:
         """The project file that the work belongs in."""
@@ -43,17 +46,28 @@ class AutosaveFile:
                 return Path(name)
         return None
 
+    def digest(self) -> str:
+        """That of the project file as the work began from it."""
+        with contextlib.suppress(OSError):
+            return self._digest.read_text("ascii", "replace")
+        return ""
+
     def discard(self) -> None:
         with contextlib.suppress(OSError):
             self.path.unlink(missing_ok=True)
             self._origin.unlink(missing_ok=True)
+            self._digest.unlink(missing_ok=True)
+        remove_stale_drafts(self.path)
         self.lock.unlock()
 
 
 class Autosave(QObject):
     failed = Signal(str)
 
-    def __init__(self, desk: Desk, folder: Path, parent: QObject) -> None:
+    def __init__(
+        self, desk: Desk, folder: Path, digest: Callable[[], str], parent: QObject
+    ) -> None:
+        """`digest` gives that of the project's file, as the window knows it."""
         super().__init__(parent)
         self.desk, self.folder = desk, folder
         self.copy = AutosaveFile(folder / f"{uuid.uuid4().hex}{SUFFIX}")
@@ -61,7 +75,7 @@ class Autosave(QObject):
         self._complained = False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY)
         self._timer.timeout.connect(
-            lambda: self._writer.submit(self._write, desk.project, desk.path)
+            lambda: self._writer.submit(self._write, desk.project, desk.path, digest())
         )
         self._unsubscribe = desk.subscribe(Topic.PROJECT, self._changed)
 
@@ -94,9 +108,9 @@ class Autosave(QObject):
         elif not self._timer.isActive():
             self._timer.start()
 
-    def _write(self, project: Project, origin: Path | None) -> None:
+    def _write(self, project: Project, origin: Path | None, digest: str) -> None:
         try:
-            self.copy.write(project, origin)
+            self.copy.write(project, origin, digest)
             self._complained = False
         except InputError as error:
             if not self._complained:

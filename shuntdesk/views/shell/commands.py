@@ -10,9 +10,11 @@ from PySide6.QtWidgets import QDockWidget, QLineEdit, QMenu, QSizePolicy, QWidge
 
 from shuntdesk.desk import opening
 from shuntdesk.desk.document import Topic
+from shuntdesk.desk.log import fault_report
 from shuntdesk.desk.pinning import offers
+from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.project import Project
-from shuntdesk.text import english
+from shuntdesk.text import english, message
 from shuntdesk.views.shell import style
 from shuntdesk.views.shell.exporting import Exporting
 from shuntdesk.views.shell.guide import show_about, show_guide
@@ -67,6 +69,7 @@ class Commands(dict[str, QAction]):
         self.add("&Manual", lambda: show_manual(window), "F1")
         self.add("&Tutorial", lambda: show_manual(window, "tutorial.md"))
         self.add("Mouse and &keys", lambda: show_guide(window, self), "Shift+F1")
+        self.add(message("Save a &fault report…"), self._save_fault_report)
         self.add("&About ShuntDesk", lambda: show_about(window))
         self._tool_bar()
         self.draw_icons()
@@ -137,8 +140,10 @@ class Commands(dict[str, QAction]):
         self.recent.aboutToShow.connect(self._list_recent)
         add("Open the e&xample", lambda: filing.start(opening.example()))
         menu.addSeparator()
-        add("&Save", filing.save, "Ctrl+S")
-        add("Save &as…", filing.save_as, "Ctrl+Shift+S")
+        add("&Save", filing.saving.save, "Ctrl+S")
+        add("Save &as…", filing.saving.save_as, "Ctrl+Shift+S")
+        add(message("Re&load"), filing.saving.reload, when=lambda: desk.path)
+        add(message("Earlier &versions…"), filing.saving.go_back, when=lambda: desk.path)
         menu.addSeparator()
         add("&Import trains from a table…", filing.choose_and_import, "Ctrl+I")
         add("Import trains from the &clipboard…", filing.paste_table, "Ctrl+Shift+V")
@@ -155,6 +160,17 @@ class Commands(dict[str, QAction]):
         add("&Print…", export.print, "Ctrl+P", desk.has_working_plan)
         menu.addSeparator()
         add("&Quit", self.window.close, "Ctrl+Q")
+
+    def _save_fault_report(self) -> None:
+        filing, title = self.window.filing, message("Save a fault report")
+        if path := filing.ask_target(title, "ShuntDesk", {".txt": message("Text")}):
+            with filing.guarded(message("The fault report was not saved.")):
+                write_atomically(path, fault_report(self.window.log_folder))
+                self.desk.say(
+                    message(
+                        "Saved {path}. It names your files: read it before you send it.", path=path
+                    )
+                )
 
     def _list_recent(self) -> None:
         self.recent.clear()

@@ -1,7 +1,8 @@
-"""Opening, importing, saving and recovering. A failure is a message, and loses nothing."""
+"""Opening, importing and recovering. A failure is a message, and loses nothing."""
 
 import datetime
-from collections.abc import Callable, Iterator, Sequence
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,18 +14,21 @@ from shuntdesk.desk.commit import attempt
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.rules.commands import import_book
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.formats.project import SUFFIX, read_project, write_project
+from shuntdesk.formats.files import WriteError, write_together
+from shuntdesk.formats.project import SUFFIX, read_project, versions
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
 from shuntdesk.model.rulebook import Rule, StandardTaskRule
-from shuntdesk.text import message, plural
+from shuntdesk.text import joined, listed, message, plural
 from shuntdesk.views.shell.autosave import Autosave
+from shuntdesk.views.shell.saving import Saving
 from shuntdesk.views.widgets import tell
 
 _TABLES = "*.csv *.tsv *.txt *.xlsx"
 _OPENABLE = f"Projects, HIP files, rules and tables (*{SUFFIX} *.json {_TABLES});;All files (*)"
 _MOST_RECENT = 8
+_log = logging.getLogger(__name__)
 
 
 class Filing(QObject):
@@ -36,6 +40,7 @@ class Filing(QObject):
         super().__init__(window)
         self.desk, self.settings, self.window = desk, settings, window
         self._opener = opening.Opener()
+        self.saving = Saving(self)
         # Each asks what to do with a form that is filled in but not applied. False: stay with it.
         self.form_questions: list[Callable[[], bool]] = []
 
@@ -49,7 +54,37 @@ class Filing(QObject):
         try:
             yield
         except InputError as error:
-            tell(self.window, headline, str(error))
+            if isinstance(error, WriteError) and error.contents:
+                self._offer_again(headline, error)
+            else:
+                tell(self.window, headline, str(error))
+
+    def _offer_again(self, headline: str, error: WriteError) -> None:
+        """Keeps what could not be written until it is, or the planner gives it up."""
+        again, elsewhere = message("Try again"), message("Save elsewhere…")
+        while (
+            answer := tell(self.window, headline, str(error), again, elsewhere, message("Cancel"))
+        ) in (again, elsewhere):
+            contents = error.contents if answer == again else self._elsewhere(error.contents)
+            try:
+                write_together(contents)
+            except WriteError as later:
+                error = later
+            else:
+                if contents:
+                    self.desk.say(message("Saved {path}.", path=listed(map(str, contents))))
+                    return
+
+    def _elsewhere(self, contents: Mapping[Path, bytes]) -> Mapping[Path, bytes]:
+        """The same contents under the names that the planner chooses; none if they cancel."""
+        title = message("Save elsewhere")
+        if len(contents) == 1:
+            [(path, data)] = contents.items()
+            target = self.ask_target(title, path.stem, {path.suffix: path.suffix[1:].upper()})
+            return {target: data} if target else {}
+        folder = QFileDialog.getExistingDirectory(self.window, title, str(self.folder))
+        moved = {Path(folder, path.name): data for path, data in contents.items()}
+        return moved if folder and self.may_replace(*moved) else {}
 
     # Choosing files
 
@@ -83,7 +118,7 @@ class Filing(QObject):
         entries = (self.settings.value(f"recent/{n}", "") for n in range(_MOST_RECENT))
         return [[Path(line) for line in str(entry).split("\n")] for entry in entries if entry]
 
-    def _remember(self, paths: Sequence[Path]) -> None:
+    def remember(self, paths: Sequence[Path]) -> None:
         entry = [path.resolve() for path in paths]
         entries = [entry, *(other for other in self.recent() if set(other) != set(entry))]
         for n, each in enumerate(entries[:_MOST_RECENT]):
@@ -106,10 +141,13 @@ class Filing(QObject):
             message("Otherwise they are lost."),
         )
         answer = tell(self.window, headline, detail, "Save", "Discard", "Cancel")
-        return answer == "Discard" or (answer == "Save" and self.save())
+        return answer == "Discard" or (answer == "Save" and self.saving.save())
 
-    def start(self, project: Project, path: Path | None = None, *, saved: bool = True) -> bool:
-        if not self.may_close():
+    def start(
+        self, project: Project, path: Path | None = None, *, saved: bool = True, digest: str = ""
+    ) -> bool:
+        """`digest` is that of the file at `path` when the project came from it."""
+        if not self.may_close() or not self.saving.begin(path, digest):
             return False
         self.replacing.emit()
         self.desk.open(project, path, saved=saved)
@@ -126,12 +164,15 @@ class Filing(QObject):
             return
         with self.guarded(message("This cannot be opened.")):
             before = self.desk.project
+            _log.info("Opening %s", ", ".join(map(str, paths)))
             opened = self._opener.open(paths, before)
             if not opened.fresh:
                 self.desk.change(f"Open {paths[0].name}", **dict(opened.project))
-            elif not self.start(opened.project, opened.path, saved=opened.saved):
+            elif not self.start(
+                opened.project, opened.path, saved=opened.saved, digest=opened.digest
+            ):
                 return
-            self._remember(paths)
+            self.remember(paths)
             self.noticed.emit(opened.notices)
             if opened.location and opened.location not in paths:
                 self.desk.say(message("The yard is {location}.", location=opened.location))
@@ -222,7 +263,7 @@ class Filing(QObject):
         """Offer the work of a window that was killed."""
         while copy := autosave.orphan():
             try:
-                project, origin = read_project(copy.path), copy.origin()
+                project, origin, digest = read_project(copy.path), copy.origin(), copy.digest()
             except InputError as error:
                 kept = copy.path.rename(copy.path.with_suffix(".unreadable"))
                 copy.discard()
@@ -243,38 +284,22 @@ class Filing(QObject):
                 name=name,
                 when=when,
             )
+            if origin and versions.digest(origin) not in (digest, ""):
+                newer = message(
+                    "{file} may have been saved since. You will be asked before it is replaced.",
+                    file=origin.name,
+                )
+                detail = joined([detail, newer])
             answers = "Recover", "Discard", "Later"
             answer = tell(
                 self.window, message("ShuntDesk was not closed properly."), detail, *answers
             )
             if answer == "Discard":
                 copy.discard()
-            elif answer == "Recover" and self.start(project, origin, saved=False):
+            elif answer == "Recover" and self.start(project, origin, saved=False, digest=digest):
                 autosave.adopt(copy)
                 return True
             else:
                 copy.lock.unlock()
                 break
-        return False
-
-    # Saving
-
-    def save(self) -> bool:
-        if not self.forms_settled():
-            return False
-        return self._save_to(self.desk.path) if self.desk.path else self.save_as()
-
-    def save_as(self) -> bool:
-        if not self.forms_settled():
-            return False
-        path = self.ask_target("Save project", self.name, {SUFFIX: "ShuntDesk project"})
-        return path is not None and self._save_to(path)
-
-    def _save_to(self, path: Path) -> bool:
-        with self.guarded(message("The project was not saved. It is still open.")):
-            write_project(path, self.desk.project)
-            self.desk.mark_saved(path)
-            self._remember([path])
-            self.desk.say(message("Saved {path}.", path=path))
-            return True
         return False

@@ -1,5 +1,6 @@
 """Background jobs as the window sees them, and Optimise, Re-optimise and Suggest among them."""
 
+import logging
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
@@ -13,9 +14,10 @@ from shuntdesk.desk.wording import edit_outcome, first_reasons
 from shuntdesk.desk.worker import Job, JobFailure, WorkerProcess
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.problem import Progress, Result
-from shuntdesk.text import joined, message
+from shuntdesk.text import english, joined, message
 
 _MOST_REASONS = 8
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,7 @@ class Solver(QObject):
             return
         self.desk.reject()
         job = RunningJob(doing, take, watch)
+        _log.info("Began %s", type(work).__name__)
         self.worker.start(
             work, partial(self._reported.emit, job), partial(self._finished.emit, job)
         )
@@ -114,7 +117,9 @@ class Solver(QObject):
             return
         self.job = None
         self.changed.emit()
+        _log.info("Ended with %s", type(outcome).__name__)
         if isinstance(outcome, JobFailure):
+            _log.info("%s\n%s", english(outcome.cause), outcome.trace)
             detail = message(
                 "Cause: {cause}.\nYour project is unchanged, and you can try again.",
                 cause=outcome.cause,

@@ -18,6 +18,7 @@ from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, plan_status, unmet_text
 from shuntdesk.model.problem import Progress
+from shuntdesk.text import message
 from shuntdesk.views.capacity import feature as capacity
 from shuntdesk.views.circulation import feature as circulation
 from shuntdesk.views.concessions import feature as concessions
@@ -73,7 +74,8 @@ class MainWindow(QMainWindow):
         self._paint_theme()
         self.solver = Solver(desk, self)
         self.filing = Filing(desk, self.settings, self)
-        self.autosave = Autosave(desk, home / "autosave", self)
+        self.autosave = Autosave(desk, home / "autosave", lambda: self.filing.saving.digest, self)
+        self.log_folder = home / "log"
         self.plan_page = PlanPage(desk, self.solver)
         self._builders: dict[str, Callable[[], QWidget]] = {}
         self._pages: dict[str, QWidget] = {}
@@ -117,6 +119,7 @@ class MainWindow(QMainWindow):
         self.solver.failed.connect(self._show_failure)
         self.filing.replacing.connect(self.solver.abandon)
         self.filing.replaced.connect(self._begin)
+        self.filing.saving.changed.connect(self._refresh)
         self.filing.noticed.connect(self.show_notices)
         on_event(self, QEvent.Type.ShortcutOverride, self._override_shortcuts)
         self.autosave.failed.connect(self.warn)
@@ -206,7 +209,10 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         desk, job, plan = self.desk, self.solver.job, self.desk.shown_plan
-        self.setWindowTitle(f"{self.filing.name.replace('[*]', '[*][*]')}[*] – ShuntDesk")
+        name = self.filing.name.replace("[*]", "[*][*]") + "[*]"
+        if self.filing.saving.read_only:
+            name = message("{name} (read-only)", name=name)
+        self.setWindowTitle(f"{name} – ShuntDesk")
         self.setWindowModified(desk.modified)
         figures: list[str] = [counts.units(len(desk.scenario.unit))]
         if plan:
@@ -269,6 +275,7 @@ class MainWindow(QMainWindow):
         self.solver.abandon()
         self.solver.worker.close()
         self.autosave.close()
+        self.filing.saving.close()
         self.desk.reject()
         self.settings.setValue("geometry", self.saveGeometry())
         self.settings.setValue("docks", self.plan_page.saveState())

@@ -1,5 +1,6 @@
 """Small parts that all of the window uses. Names from files are always shown as plain text."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk, Topic
+from shuntdesk.text import english
 
 
 class _Watcher(QObject):
@@ -116,6 +118,7 @@ def _filled(
 
 def tell(parent: QWidget, headline: str, detail: str, *answers: str) -> str:
     """A message, or with `answers` a question. The first is the default; the last is Escape."""
+    logging.getLogger(__name__).info("Told: %s %s", english(headline), english(detail))
     icon = QMessageBox.Icon.Question if answers else QMessageBox.Icon.Warning
     box = QMessageBox(icon, "ShuntDesk", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)

@@ -62,7 +62,7 @@ def test_a_bad_file_and_a_failed_save_lose_nothing(planner, dialogs, tmp_path):
     assert "cut.json" in dialogs.texts[0]
 
     planner.will_write(tmp_path / "gone" / "night.shuntdesk")
-    dialogs.expect("Save", "OK")
+    dialogs.expect("Save", "Cancel")
     assert not planner.window.close()
     assert "its folder does not exist" in dialogs.texts[-1]
     assert planner.desk.project is edited and planner.desk.modified
