@@ -17,6 +17,9 @@ from shuntdesk.model.ranges import (
     Id,
     Length,
 )
+from shuntdesk.text import Text
+
+MAIN_LINE_NAME = "Main line"  # HIP tells it from a buffer stop by nothing but a name
 
 
 class PartKind(StrEnum):
@@ -48,7 +51,7 @@ class Part(Value):
     electrified: bool = True
     platform: bool = False
     length_estimated: bool = False  # worked out from a map, and not yet confirmed by the planner
-    main_line: bool = False  # a running line, as the imported data had it
+    main_line: bool = False  # a running line, or a bumper that stands for one
     kmh: float | None = Field(default=None, gt=0, le=1000)  # its imported speed; only rules bind
 
     @property
@@ -118,6 +121,26 @@ class PartGeometry(Value):
     points: tuple[MapPoint, ...] = Field(min_length=1)
 
 
+class Doubt(Value):
+    """Something that an import guessed or left out, for the planner to look at."""
+
+    text: Text
+    part: Id | None = None
+    point: MapPoint | None = None
+
+
+class YardSource(Value):
+    """What the latest import gave. A newer file is compared with this to find the corrections."""
+
+    file: str = ""  # its name
+    origin: MapPoint | None = None  # longitude and latitude of the map's (0, 0)
+    area: tuple[MapPoint, MapPoint] | None = None  # its south-west and north-east corners
+    light_rail: bool = False
+    parts: tuple[Part, ...] = Field(default=(), max_length=MOST_PARTS)
+    keys: tuple[tuple[Id, str], ...] = ()  # the file's own ids of switches and ends
+    doubts: tuple[Doubt, ...] = ()  # those that the planner has not yet ticked off
+
+
 class Yard(Value):
     parts: tuple[Part, ...] = Field(default=(), max_length=MOST_PARTS)
     facilities: tuple[Facility, ...] = Field(default=(), max_length=MOST_FACILITIES)
@@ -127,6 +150,7 @@ class Yard(Value):
     # Of an imported yard. Parts that were drawn afterwards have none.
     geometry: tuple[PartGeometry, ...] = Field(default=(), max_length=MOST_PARTS)
     credit: str = ""  # whose data the yard was made from, to show on maps and on paper
+    source: YardSource | None = None
 
     @cached_property
     def part(self) -> dict[int, Part]:

@@ -1,0 +1,1 @@
+"""Track data from OpenStreetMap and railML as a yard. Begin at `reading`."""
