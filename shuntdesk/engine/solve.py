@@ -11,6 +11,7 @@ from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.diagnosis.proofs import prove_impossible
 from shuntdesk.engine.diagnosis.refusals import why_impossible
+from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.engine.preferences import PreferenceSearch, unpriced_preferences
 from shuntdesk.engine.ranking import CheckedPlan, best_of, checked
 from shuntdesk.engine.solvers.search.first_steps import NoMatchingError
@@ -63,8 +64,23 @@ def solve(
     """The best plan that the search finds within the limits, with the checker's verdict on it.
 
     `progress` is called on this thread. Setting `stop` ends the search with its best plan so far.
+    Of several nights, those that are alike get one plan.
     """
     limits = limits or Limits()
+    if Nights.of(problem.scenario).count > 1:
+        from shuntdesk.engine.pattern.solver import solve_by_night
+
+        return solve_by_night(problem, limits, progress, stop, solve_as_one)
+    return solve_as_one(problem, limits, progress, stop)
+
+
+def solve_as_one(
+    problem: Problem,
+    limits: Limits,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """As `solve`, in one search however many nights there are."""
     budget = TimeBudget(limits.seconds, stop)
     if limits.first_feasible or not unpriced_preferences(problem):
         return _solve(problem, limits, budget, progress)

@@ -27,7 +27,7 @@ class Nights:
         times = [train.time for train in scenario.arrivals] + [t.time for t in scenario.departures]
         first, last = min(times, default=start), max(times, default=start)
         if end - start <= LONGEST_SINGLE_NIGHT and last - first < DAY:
-            return cls(start, end, first - (first - NOON) % DAY, 1)
+            return cls(start, end, start - start % DAY + NOON, 1)
         origin = start - (start - _quietest_time(scenario)) % DAY
         # Some hours without trains at either end of the period belong to the night beside them.
         if origin + DAY <= first and start > origin + NOON - 1:

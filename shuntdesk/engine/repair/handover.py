@@ -1,11 +1,12 @@
 """A plan's end state as the start of the next day."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 
 from shuntdesk.engine.timeline.replay import replay
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.scenario import Arrival, Closure, Scenario
-from shuntdesk.model.timeline import Verdict
+from shuntdesk.model.scenario import Arrival, Closure, Scenario, Task
+from shuntdesk.model.timeline import Stay, Verdict
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import DAY
 
@@ -24,9 +25,33 @@ def next_day(
     gone = {unit for match in verdict.matches if match.train in departures for unit in match.units}
     last = {unit: stay for stay in verdict.stays for unit in stay.units}
     left = {s for unit, s in last.items() if unit not in gone and s.move_out is None}
+    return Scenario(
+        start=start,
+        end=scenario.end,
+        unit_types=scenario.unit_types,
+        standing_at_start=standing_trains(yard, scenario, left, start, undone),
+        closures=tuple(
+            Closure(part=closure.part, start=max(start, closure.start - DAY), end=closure.end - DAY)
+            for closure in scenario.closures
+            if closure.end - DAY > start
+        ),
+    )
+
+
+def standing_trains(
+    yard: Yard,
+    scenario: Scenario,
+    stays: Iterable[Stay],
+    time: int,
+    undone: Mapping[int, Sequence[Task]],
+    first_id: int = 1,
+) -> tuple[Arrival, ...]:
+    """The trains of those stays, as a scenario that begins at that time has them."""
     places: Counter[int] = Counter()
     standing = []
-    for id, stay in enumerate(sorted(left, key=lambda stay: (stay.track, stay.rank)), start=1):
+    for id, stay in enumerate(
+        sorted(stays, key=lambda stay: (stay.track, stay.rank)), start=first_id
+    ):
         track = yard.part[stay.track]
         units = (scenario.unit[u].replace(tasks=tuple(undone.get(u, ()))) for u in stay.units)
         standing.append(
@@ -35,20 +60,10 @@ def next_day(
                 units=tuple(units),
                 track=track.id,
                 entry=(*track.neighbours(stay.entered_by or "A"), *track.b_side, track.id)[0],
-                time=start,
-                ready=start,
+                time=time,
+                ready=time,
                 standing_index=places[track.id],
             )
         )
         places[track.id] += 1
-    return Scenario(
-        start=start,
-        end=scenario.end,
-        unit_types=scenario.unit_types,
-        standing_at_start=tuple(standing),
-        closures=tuple(
-            Closure(part=closure.part, start=max(start, closure.start - DAY), end=closure.end - DAY)
-            for closure in scenario.closures
-            if closure.end - DAY > start
-        ),
-    )
+    return tuple(standing)

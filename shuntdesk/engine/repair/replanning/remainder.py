@@ -17,6 +17,7 @@ from shuntdesk.engine.repair.replanning.restoring import restored
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.engine.timeline.past import divided
 from shuntdesk.engine.timeline.replay import replay
+from shuntdesk.engine.timeline.waits import with_waits
 from shuntdesk.engine.walks import walking_times
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import MatchingPin, PlainPin, ServicePin, StaffPin, TrackPin
@@ -72,10 +73,10 @@ class Remainder:
         idle = ActionKind.WAIT, ActionKind.STAND_IN
         work = [a for a in rest.actions if a.kind not in idle or is_attended(a)]
         kept = restored(work, [action for action in old if action.start >= self.now])
-        plan = _one_after_the_other(self.past, kept, scenario.start)
+        plan = with_waits(self.past, kept, scenario.start)
         if conflicts <= MANY_CONFLICTS and kept != sorted(work, key=lambda action: action.start):
             whole = Problem(yard=yard, scenario=scenario, rules=rules)
-            bare = _one_after_the_other(self.past, work, scenario.start)
+            bare = with_waits(self.past, work, scenario.start)
             if any(harm := _harm(whole, plan)) and harm > _harm(whole, bare):
                 plan = bare
         return make_explicit(yard, scenario, plan, rules)
@@ -207,19 +208,3 @@ def _destination(action: Action) -> int | None:
 def _harm(problem: Problem, plan: Plan) -> tuple[int, float]:
     verdict = check_plan(problem, plan)
     return len(verdict.conflicts), sum(each.cost for each in verdict.unmet)
-
-
-def _one_after_the_other(past: Sequence[Action], rest: Sequence[Action], start: int) -> Plan:
-    """One plan of both, with waits in all the gaps. `start` is the period's."""
-    actions = list(past)
-    idle = {unit: a.end for a in sorted(past, key=lambda a: a.start) for unit in a.units}
-    for action in rest:
-        since = max(idle.get(unit, start) for unit in action.units)
-        if since < action.start and action.kind is not ActionKind.ARRIVE:
-            kind, units, track = ActionKind.WAIT, action.units, action.track
-            actions.append(
-                Action(kind=kind, start=since, end=action.start, units=units, track=track)
-            )
-        idle.update(dict.fromkeys(action.units, action.end))
-        actions.append(action)
-    return Plan(actions=tuple(sorted(actions, key=lambda action: action.start)))

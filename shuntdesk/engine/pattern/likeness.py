@@ -1,0 +1,80 @@
+"""Which nights of a period are alike, which are patterns, and which are exceptions to those."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from shuntdesk.engine.pattern.night import Night
+from shuntdesk.engine.pattern.period import Period, Stretch
+from shuntdesk.model.problem import Problem
+
+# The share of their trains that two nights have in common, for one to be an exception to the other.
+# One that comes back every week, such as a Saturday, must be very near.
+NEAR, VERY_NEAR = 0.5, 0.8
+
+
+@dataclass(eq=False)
+class LikeNights:
+    """Stretches with the same trains, works, shifts and pins."""
+
+    stretches: list[Stretch] = field(default_factory=list)
+    exception_to: "LikeNights | None" = None
+
+    @property
+    def pattern(self) -> "LikeNights":
+        return self.exception_to or self
+
+    @property
+    def nights(self) -> list[int]:
+        return [night for stretch in self.stretches for night in stretch.nights]
+
+    @property
+    def has_trains(self) -> bool:
+        return bool(self.stretches[0].arrivals or self.stretches[0].departures)
+
+    @property
+    def shortest_span(self) -> tuple[int, int]:
+        """From the origin. A plan within it serves the period's first and last night too."""
+        return (
+            max(stretch.start - stretch.origin for stretch in self.stretches),
+            min(stretch.end - stretch.origin for stretch in self.stretches),
+        )
+
+
+def like_nights(problem: Problem) -> list[LikeNights]:
+    """The commonest first."""
+    return grouped(Period(problem))
+
+
+def grouped(period: Period) -> list[LikeNights]:
+    groups: dict[Hashable, LikeNights] = {}
+    examples: dict[LikeNights, Night] = {}
+    for stretch in period.stretches:
+        night = Night(period, stretch)
+        group = groups.setdefault(night.timetable, LikeNights())
+        group.stretches.append(stretch)
+        examples.setdefault(group, night)
+
+    def rank(group: LikeNights) -> tuple[int, ...]:
+        """Of two that are as common, the one without works or pins is the pattern."""
+        stretch, night = group.stretches[0], examples[group]
+        extras = len(stretch.closures) + len(period.pins_in(stretch, night.units))
+        return -len(group.stretches), extras, stretch.index
+
+    ranked, weeks = sorted(groups.values(), key=rank), period.nights.count / 7
+    patterns: list[LikeNights] = []
+    for group in ranked:
+        shares = {each: _shared(examples[group], examples[each]) for each in patterns}
+        nearest = max(shares, key=shares.__getitem__, default=None)
+        is_weekly = len(group.stretches) >= max(2, weeks / 2)
+        if nearest and shares[nearest] >= (VERY_NEAR if is_weekly else NEAR):
+            group.exception_to = nearest
+        else:
+            patterns.append(group)
+    return ranked
+
+
+def _shared(one: Night, other: Night) -> float:
+    if len(one.stretch.nights) != len(other.stretch.nights):
+        return 0.0
+    most = max(one.trains.total(), other.trains.total())
+    return (one.trains & other.trains).total() / most if most else 1.0
