@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         simulate,
         staff,
     )
+    from shuntdesk.api.tracks import import_yard, write_location
     from shuntdesk.engine.checker import check, check_plan
     from shuntdesk.engine.solve import solve
     from shuntdesk.engine.timeline.explicit import make_explicit
@@ -184,6 +185,7 @@ __all__ = [
     "YardArea",
     "check",
     "check_plan",
+    "import_yard",
     "make_explicit",
     "read_hip",
     "read_pins",
@@ -196,6 +198,7 @@ __all__ = [
     "solve",
     "staff",
     "write_hip",
+    "write_location",
     "write_pins",
     "write_plan",
     "write_project",
@@ -205,6 +208,7 @@ __all__ = [
 _MODULES = {
     "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip",
     "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
+    "shuntdesk.api.tracks": "import_yard write_location",
     "shuntdesk.engine.timeline.explicit": "make_explicit",
     "shuntdesk.engine.checker": "check check_plan",
     "shuntdesk.engine.solve": "solve",

@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import importlib
+import keyword
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -21,6 +22,7 @@ COMMANDS = {
     "solve": "find a conflict-free plan",
     "check": "list a plan's conflicts; without a plan, validate the input",
     "convert": "write any dialect or table as HIP JSON, version 3",
+    "import": "make a location from OpenStreetMap or railML",
     "route": "route a station's trains to and from its yards, with CP alone",
     "staff": "give a plan its people, or find the fewest drivers for it",
     "robustness": "simulate a plan under small delays, and list the departures at risk",
@@ -99,6 +101,9 @@ def _run(arguments: list[str], console: Console) -> int:
 
         return open_window(files, COMMANDS)
     arguments.remove(command)
+    if "--area" in arguments[:-1]:  # west of Greenwich, its value would pass for a flag
+        at = arguments.index("--area")
+        arguments[at : at + 2] = ["=".join(arguments[at : at + 2])]
     with _little_garbage_collection():
         return _run_command(command, arguments, console)
 
@@ -116,7 +121,8 @@ def _little_garbage_collection() -> Iterator[None]:
 
 
 def _run_command(command: str, arguments: list[str], console: Console) -> int:
-    module, does = importlib.import_module(f"shuntdesk.cli.{command}"), COMMANDS[command]
+    name = f"{command}_" if keyword.iskeyword(command) else command
+    module, does = importlib.import_module(f"shuntdesk.cli.{name}"), COMMANDS[command]
     parser = Parser(f"shuntdesk {command}", f"{does[0].upper()}{does[1:]}.")
     module.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object on stdout")

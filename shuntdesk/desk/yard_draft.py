@@ -74,7 +74,7 @@ class YardDraft:
 
     def delete(self, doomed: Collection[int]) -> None:
         for part in doomed:
-            uses = chain(_uses(self._project.scenario, part), self._last_place(part, doomed))
+            uses = chain(uses_of(self._project.scenario, part), self._last_place(part, doomed))
             if use := next(uses, None):
                 name = part_name(self._project.yard, part)
                 raise EditRefused(
@@ -211,7 +211,7 @@ def free_id(project: Project, also: Collection[int] = ()) -> int:
     return max(taken) + 1
 
 
-def _uses(scenario: Scenario, part: int) -> Iterator[str]:
+def uses_of(scenario: Scenario, part: int) -> Iterator[str]:
     for arrival in scenario.incoming:
         if part in (arrival.track, arrival.entry):
             yield message("train {train} uses it", train=arrival.label)

@@ -12,6 +12,7 @@ from shuntdesk.formats.hip.location import yard_in
 from shuntdesk.formats.hip.plan import KINDS
 from shuntdesk.formats.hip.plan_export import plan_json
 from shuntdesk.formats.hip.scenario import scenario_in
+from shuntdesk.formats.hip.side_file import side_file_for
 from shuntdesk.formats.jsonfile import JsonObject, JsonSource, dump_json
 from shuntdesk.formats.numbering import number_in
 from shuntdesk.formats.sides import any_neighbour
@@ -25,6 +26,11 @@ from shuntdesk.text import joined, message, plural
 Json = dict[str, Any]
 VERSION_3 = message("HIP version 3")
 FILE_NAMES = ("location.json", "scenario.json", "plan.json")
+
+
+def write_location(path: Path, yard: Yard) -> None:
+    """An imported yard's map and credit, for which HIP has no room, go in a file beside it."""
+    write_together({Path(path): dump_json(_location(yard))} | side_file_for(Path(path), yard))
 
 
 def write_plan(
@@ -85,7 +91,7 @@ def write_hip(
     if plan is not None:
         files[plan_file] = dump_json(plan_json(plan, conflict_free))
     make_folder(Path(directory))
-    write_together(files)
+    write_together(files | side_file_for(location_file, yard))
     if plan is None and plan_file.exists():
         notices.append(
             message(

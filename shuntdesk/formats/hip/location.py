@@ -5,6 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, interval, keys, task_name, version_of
+from shuntdesk.formats.hip.side_file import with_side_file
 from shuntdesk.formats.jsonfile import JsonObject, shown
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.model.ranges import (
@@ -31,7 +32,9 @@ CROSSED = (PartKind.INTERSECTION, PartKind.HALF_ENGLISH_SWITCH)
 
 
 def read_location(path: Path) -> tuple[Yard, tuple[str, ...]]:
-    return yard_in(open_as(path, "location"))
+    yard, notices = yard_in(open_as(path, "location"))
+    yard, more = with_side_file(Path(path), yard)
+    return yard, notices + more
 
 
 def yard_in(file: JsonObject) -> tuple[Yard, tuple[str, ...]]:

@@ -238,18 +238,18 @@ def guess_text(junction: Junction, name: str) -> str:
     match junction.guess:
         case "few legs":
             return message(
-                "Slip {part} has only three legs in the file, so it is a plain switch.", part=name
+                "Slip {name} has only three legs in the file, so it is a plain switch.", name=name
             )
         case "crossing":
             return message(
-                "The file does not say what {part} is. It is taken for a crossing.", part=name
+                "The file does not say what {name} is. It is taken for a crossing.", name=name
             )
         case "slip":
-            return message("{part} has four legs, and is taken for a double slip.", part=name)
+            return message("{name} has four legs, and is taken for a double slip.", name=name)
         case "curve":
             return message(
-                "The side on which single slip {part} has its curve is a guess.", part=name
+                "The side on which single slip {name} has its curve is a guess.", name=name
             )
         case "many legs":
-            return message("{part} has many legs, and is taken as a row of switches.", part=name)
+            return message("{name} has many legs, and is taken as a row of switches.", name=name)
     return ""
