@@ -170,6 +170,7 @@ class Desk:
         self.proposal: Proposal | None = None
         self.selection = Selection()
         self.clock = float(project.scenario.start)
+        self._period = project.scenario.start, project.scenario.end
         self._tell(Topic.SHOWN | Topic.SELECTION | Topic.CLOCK)
 
     def mark_saved(self, path: Path) -> None:
@@ -187,13 +188,20 @@ class Desk:
         if all(getattr(old.project, name) == value for name, value in parts.items()):
             return
         new = _Snapshot(old.project.replace(**parts), label, merge)
-        if parts.keys() <= {"name", "drawing", "date", "time_zone", "variants"}:
+        if parts.keys() <= {"name", "drawing", "date", "time_zone", "variants", "display"}:
             new.verdict = old.verdict
         if merge is not None and merge == old.merge and not self._undone and self.modified:
             self._done.pop()
         self._done.append(new)
         self._undone.clear()
-        self._changed()
+        if parts.keys() == {"display"}:
+            self._tell(Topic.SHOWN)  # a proposal still fits
+        else:
+            self._changed()
+
+    def arrange(self, label: str, *, merge: object = None, **fields: Any) -> None:
+        """Change how the project is shown, as one step to undo: `arrange("Map", as_map=True)`."""
+        self.change(label, merge=merge, display=self.project.display.replace(**fields))
 
     def add_pins(self, *pins: Pin) -> None:
         """Add those that are not there yet, whatever their notes."""
@@ -224,7 +232,12 @@ class Desk:
 
     def _changed(self) -> None:
         self.proposal = None  # it was a proposal for another project
-        self._show(Topic.SHOWN)
+        topics, scenario = Topic.SHOWN, self.scenario
+        if (scenario.start, scenario.end) != self._period:
+            self._period = scenario.start, scenario.end
+            if not scenario.start <= self.clock <= scenario.end:
+                self.clock, topics = float(scenario.start), topics | Topic.CLOCK
+        self._show(topics)
 
     def _show(self, topics: Topic) -> None:
         selection = self.selection.surviving(self.project, self.shown_verdict)

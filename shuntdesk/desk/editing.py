@@ -5,13 +5,16 @@ from typing import Any
 
 from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.rules.following import after_train_change
-from shuntdesk.desk.wording import edit_outcome, pins_kept
+from shuntdesk.desk.selection import Selection
+from shuntdesk.desk.wording import edit_outcome, pins_kept, train_name
 from shuntdesk.engine.diagnosis.pins import still_applying
+from shuntdesk.engine.repair import edits
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.timeline import Run
 from shuntdesk.text import joined, message, plural
 
 Edit = Callable[..., Plan]  # one of engine.edits
@@ -51,6 +54,16 @@ def apply(desk: Desk, label: str, edit: Edit, *arguments: Any) -> None:
         desk.say(edit_outcome(label, desk.project.plan, desk.verdict))
 
 
+def shift_move(desk: Desk, run: Run, delay: int) -> None:
+    """Start the move that much later. It stays selected, however far it goes."""
+    label = message("Retime {train}", train=train_name(desk.scenario, run.units))
+    before = desk.project
+    apply(desk, label, edits.shift_move, run, delay)
+    same = [r for r in desk.verdict.runs if r.path == run.path and set(r.units) == set(run.units)]
+    if same and desk.project is not before:
+        desk.select(Selection.of_run(min(same, key=lambda r: abs(r.start - run.start - delay))))
+
+
 def import_trains(desk: Desk, scenario: Scenario) -> str:
     """Put other trains under the plan, keep the pins that still apply, and say what became."""
     before = desk.project.pins
@@ -59,6 +72,7 @@ def import_trains(desk: Desk, scenario: Scenario) -> str:
     plan = desk.project.plan if scenario.unit.keys() & desk.scenario.unit.keys() else None
     settings, news = after_train_change(desk.project, desk.project.settings, scenario)
     desk.change("Import trains", scenario=scenario, pins=pins, plan=plan, settings=settings)
+    desk.set_clock(scenario.start)
     outcome = plural(
         "Imported {n} incoming train and {outgoing} outgoing.",
         "Imported {n} incoming trains and {outgoing} outgoing.",

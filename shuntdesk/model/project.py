@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.circulation import Circulation
+from shuntdesk.model.display import Display
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
@@ -106,6 +107,7 @@ class Project(Value):
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
     settings: Settings = Settings()
     circulation: Circulation | None = None  # unit diagrams for the network around the yard
+    display: Display = Display()
 
     @model_validator(mode="after")
     def _with_records(self) -> Self:

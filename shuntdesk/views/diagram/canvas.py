@@ -31,7 +31,7 @@ class ChartCanvas(pg.GraphicsView):
         self.overlays: list[Callable[[QPainter, Chart, Frame], None]] = []
         self._last = QPointF()  # where the mouse was
         self._picture: QPixmap | None = None
-        self._least_gutter = 0
+        self._least_gutters: dict[str, int] = {}
         self._lane_pixels: float | None = None  # None: as many lanes as can be read
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False, invertY=True, defaultPadding=0)
         self._scroll = QScrollBar()
@@ -74,10 +74,10 @@ class ChartCanvas(pg.GraphicsView):
         """Show the same stretch of time as the other."""
         other.box.sigXRangeChanged.connect(lambda _, span: self.box.setXRange(*span))
 
-    def leave_room(self, pixels: int) -> None:
-        """On the left, for the names of rows below that share this time axis."""
-        if pixels != self._least_gutter:
-            self._least_gutter = pixels
+    def leave_room(self, pixels: int, user: str = "") -> None:
+        """On the left, for the names of other rows that share this time axis."""
+        if pixels != self._least_gutters.get(user, 0):
+            self._least_gutters[user] = pixels
             self._lay_out()
 
     def fit(self) -> None:
@@ -103,7 +103,7 @@ class ChartCanvas(pg.GraphicsView):
             self._show_lanes(lane - (frame.bottom - frame.top) / 2)
 
     def _lay_out(self) -> None:
-        left = max(gutter(self.chart), self._least_gutter)
+        left = max([gutter(self.chart), *self._least_gutters.values()])
         height = max(self.height() - AXIS_HEIGHT, 1)
         self.box.setGeometry(QRectF(left, AXIS_HEIGHT, self.width() - left - _BAR_WIDTH, height))
         self._scroll.setGeometry(self.width() - _BAR_WIDTH, AXIS_HEIGHT, _BAR_WIDTH, height)

@@ -1,21 +1,28 @@
 """Where everything goes in the diagram: seconds across, and lanes down. A lane holds one train."""
 
-import re
+import math
+from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from shuntdesk.desk.memo import remember_last
 from shuntdesk.desk.pinning import PinIndex, forbids, serves
-from shuntdesk.desk.rule_marks import RuleMarks, RuleSign
+from shuntdesk.desk.rule_marks import RuleMarks
+from shuntdesk.desk.train_numbers import Workings, short_numbers, through_numbers
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import busy_span, part_name, train_name
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin, TrackPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Scenario, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay, Verdict
-from shuntdesk.model.yard import PartKind
+from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 from shuntdesk.views.diagram.groups import GroupHeading, TrackGroup
+from shuntdesk.views.diagram.rows import diagram_tracks
+from shuntdesk.views.diagram.service_patterns import service_patterns
 
 _MARGIN = 0.15  # lanes, above and below the bars of a row
 _NUMBERS = 0.8  # lanes
@@ -45,6 +52,10 @@ class StayBar:
     family: str
     pin: Pin | None
     services: tuple[Action, ...]
+    short_label: str = ""
+    came_as: tuple[str, ...] = ()  # the numbers of trains
+    leaves_as: tuple[str, ...] = ()
+    free_until: float = math.inf  # when something else is next drawn at its height
 
     @property
     def middle(self) -> float:
@@ -67,6 +78,8 @@ class FixedOccupation:
     end: int
     label: str
     closure: bool
+    legs: tuple[str, ...] = ()  # as the scenario and the conflicts call them
+    free_until: float = math.inf  # when one of our trains is next on the row
 
 
 @dataclass(slots=True, eq=False)
@@ -89,13 +102,17 @@ class ConflictMark:
 
 @dataclass
 class Chart:
-    """The geometry of a plan's diagram, shared by the screen and by paper."""
+    """The geometry of a plan's diagram, shared by the screen and by paper.
+
+    Without `groups` every row shows, under no heading. `rows.row_groups` gives the planner's own.
+    """
 
     project: Project
     plan: Plan | None
     verdict: Verdict
     groups: Sequence[TrackGroup] = ()
-    folded: Collection[str] = ()  # names of groups
+    folded: Collection[str] = ()  # keys of groups
+    only: frozenset[int] = frozenset()  # units: all but these and their neighbours are faded
     headings: list[GroupHeading] = field(default_factory=list, init=False)
     rows: dict[int, TrackRow] = field(default_factory=dict, init=False)
     bars: list[StayBar] = field(default_factory=list, init=False)
@@ -111,6 +128,8 @@ class Chart:
         self._gates = {train.track for train in project.scenario.arrivals}
         self._gates |= {train.track for train in project.scenario.departures}
         self.rule_marks = RuleMarks(project)
+        self.patterns = service_patterns(project.scenario)
+        self._workings = Workings(project.scenario, self.verdict)
         self.lanes = 0.0
         self._hidden: dict[int, GroupHeading] = {}  # by track
         self._add_rows()
@@ -118,6 +137,8 @@ class Chart:
         self.joints = self._joints()
         self.holds = self._holds()
         self.calls = self._calls()
+        self.neighbours = self._neighbours()
+        self._find_room_for_labels()
         self.marks = [ConflictMark(each, self._lane_of(each)) for each in self.verdict.conflicts]
         self.track_pins = {
             pin.track: pin
@@ -135,57 +156,38 @@ class Chart:
         """The top and the bottom of a track's row, or of the heading that it is folded into."""
         if track is not None and (row := self.rows.get(track)):
             return row.below_numbers, row.bottom
-        heading = None if track is None else self._hidden.get(track)
+        heading = self.heading_over(track)
         return (heading.top, heading.bottom) if heading else None
 
     def _under_headings(self) -> Iterator[int]:
         """The tracks that get a row. Each group's heading is added when its turn comes."""
-        tracks = self._tracks()
-        grouped = {track for group in self.groups for track in group.tracks}
-        yield from (track for track in tracks if track not in grouped)
+        if not self.groups:
+            for tracks in diagram_tracks(self.project, self.verdict):
+                yield from tracks
         for group in self.groups:
-            own = [t for t in tracks if t in group.tracks and not self.lanes_of(t)]
-            if own:
-                top, folded = self.lanes, group.name in self.folded
+            folded = bool(group.name) and group.fold_key in self.folded
+            if group.tracks and group.name:
+                top = self.lanes
                 self.lanes += _HEADING_WITH_LOAD if group.load else _HEADING
-                self.headings.append(GroupHeading(group, folded, top, self.lanes))
-                self._hidden |= dict.fromkeys(own if folded else (), self.headings[-1])
-                yield from () if folded else own
+                self.headings.append(
+                    GroupHeading(group, folded, top, self.lanes, len(group.tracks))
+                )
+                self._hidden |= dict.fromkeys(group.tracks if folded else (), self.headings[-1])
+            yield from () if folded else group.tracks
 
-    def _tracks(self) -> list[int]:
-        """Running lines first, then where trains come and go, then the sidings by name."""
-        yard, scenario = self.project.yard, self.project.scenario
-        gates = self._gates
-        tracks = gates | {stay.track for stay in self.verdict.stays}
-        tracks.update(
-            part.id
-            for part in yard.parts
-            if part.kind is PartKind.TRACK
-            and part.length > 0
-            and (part.parking_allowed or part.platform)
-        )
-        stops = set(tracks)
-        held = [train.parts for train in scenario.through_trains]
-        held += [mark.parts for mark in self.rule_marks.of(RuleSign.QUIET)]
-        for parts in held:  # what lies on no other row still needs one
-            if tracks.isdisjoint(parts):
-                passed = [yard.part[part] for part in parts if part in yard.part]
-                tracks.update(p.id for p in sorted(passed, key=lambda part: part.length)[-1:])
-        tracks.update(closure.part for closure in scenario.closures)
-
-        def order(track: int) -> tuple[bool, bool, str, int]:
-            return track in stops, track not in gates, natural_order(part_name(yard, track)), track
-
-        return sorted(tracks, key=order)
+    def heading_over(self, track: int | None) -> GroupHeading | None:
+        """The one that the track is folded into."""
+        return None if track is None else self._hidden.get(track)
 
     def _add_rows(self) -> None:
         stays: defaultdict[int, list[Stay]] = defaultdict(list)
         for stay in self.verdict.stays:
             stays[stay.track].append(stay)
-        services: defaultdict[int | None, list[Action]] = defaultdict(list)
+        services: defaultdict[tuple[int | None, int], list[Action]] = defaultdict(list)
         for action in self.plan.actions if self.plan else ():
             if action.kind is ActionKind.SERVICE:
-                services[action.track].append(action)
+                for unit in action.units:
+                    services[action.track, unit].append(action)
         for track in self._under_headings():
             lanes, most_at_once = assign_lanes(stays[track])
             needed = max(lanes.values(), default=0) + 1
@@ -194,7 +196,9 @@ class Chart:
             floor = self.lanes + _NUMBERS * (track in self._gates)
             thickness, top = height / needed, floor + _MARGIN
             for stay, lane in lanes.items():
-                done = tuple(action for action in services[track] if serves(action, stay))
+                own = {id(a): a for unit in stay.units for a in services.get((track, unit), ())}
+                served = (action for action in own.values() if serves(action, stay))
+                done = tuple(sorted(served, key=lambda action: action.start)) if own else ()
                 self._add_bar(stay, top + lane * thickness, thickness, done)
             bottom = top + height + _MARGIN
             name = part_name(self.project.yard, track)
@@ -205,8 +209,51 @@ class Chart:
         scenario = self.project.scenario
         family = self._families.get(stay.units[0], "") if stay.units else ""
         pin = self._pins.on_stay(stay.units, stay.track, stay.start, stay.end)
-        label = train_name(scenario, stay.units)
-        self.bars.append(StayBar(stay, top, top + height, label, family, pin, done))
+        labels = [train_name(scenario, [unit]) for unit in stay.units]
+        bar = StayBar(stay, top, top + height, " + ".join(labels), family, pin, done)
+        bar.short_label = short_numbers(labels)
+        bar.came_as = self._workings.came_as(stay.units)
+        bar.leaves_as = self._workings.leaves_as(stay.units)
+        self.bars.append(bar)
+
+    def _neighbours(self) -> set[Stay]:
+        """The trains that share a track with the units of `only`, while those stand there."""
+        stays = [bar.stay for bar in self.bars] if self.only else []
+        own = [stay for stay in stays if not self.only.isdisjoint(stay.units)]
+        return {
+            other
+            for stay in own
+            for other in stays
+            if other.track == stay.track and other.start < stay.end and stay.start < other.end
+        }
+
+    def _find_room_for_labels(self) -> None:
+        """For those that do not fit their bar or block, and are written after it."""
+        on_track = defaultdict[int, list[StayBar]](list)
+        for bar in sorted(self.bars, key=lambda bar: bar.stay.start):
+            on_track[bar.stay.track].append(bar)
+        for track, row in self.rows.items():
+            bars, holds = on_track[track], self.holds[track]
+            if row.below_numbers > row.top:  # the arrows and the numbers above them say enough
+                for bar in bars:
+                    bar.free_until = bar.stay.end
+                continue
+            starts, hold_starts = [bar.stay.start for bar in bars], [hold.start for hold in holds]
+            for n, bar in enumerate(bars):
+                level = (
+                    other.stay.start
+                    for other in map(bars.__getitem__, range(n + 1, len(bars)))
+                    if other.top < bar.bottom - 1e-6 and bar.top < other.bottom - 1e-6
+                )
+                after = bisect_right(hold_starts, bar.stay.start)
+                bar.free_until = min([next(level, math.inf), *hold_starts[after : after + 1]])
+            if bars:  # the blocks are shared with other charts of this scenario
+                self.holds[track] = [
+                    replace(hold, free_until=starts[after])
+                    if (after := bisect_right(starts, hold.start)) < len(starts)
+                    else hold
+                    for hold in holds
+                ]
 
     def _links(self) -> list[MoveLine]:
         leaves = {bar.stay.move_out: bar.middle for bar in self.bars}
@@ -235,16 +282,12 @@ class Chart:
 
     def _holds(self) -> dict[int, list[FixedOccupation]]:
         """The through trains and closures on each track."""
-        holds: dict[int, list[FixedOccupation]] = {track: [] for track in self.rows}
-        for train in self.project.scenario.through_trains:
-            hold = FixedOccupation(train.start, train.end, train.label, closure=False)
-            for track in holds.keys() & train.parts:
-                holds[track].append(hold)
+        passing = _through_blocks(self.project.yard, self.project.scenario)
+        holds = {track: list(passing.on(track)) for track in self.rows}
         for closure in self.project.scenario.closures:
             if closure.part in holds:
-                holds[closure.part].append(
-                    FixedOccupation(closure.start, closure.end, "Closed", closure=True)
-                )
+                block = FixedOccupation(closure.start, closure.end, message("Closed"), closure=True)
+                insort(holds[closure.part], block, key=lambda hold: hold.start)
         return holds
 
     def _calls(self) -> list[TimetableMark]:
@@ -287,9 +330,31 @@ class Chart:
         return 0.5
 
 
-def natural_order(name: str) -> str:
-    """A key that puts track 9 before track 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name).casefold()
+class _ThroughBlocks:
+    """The through trains on each track, by time. Legs that follow on are one block."""
+
+    def __init__(self, yard: Yard, scenario: Scenario) -> None:
+        self._numbers = through_numbers(yard, scenario)
+        self._by_way = defaultdict[tuple[int, ...], list[ThroughTrain]](list)
+        for leg in scenario.through_trains:
+            self._by_way[leg.parts].append(leg)
+        self._known: dict[int, list[FixedOccupation]] = {}
+
+    def on(self, track: int) -> list[FixedOccupation]:
+        if track not in self._known:
+            blocks = self._known[track] = []
+            legs = (leg for way, legs in self._by_way.items() if track in way for leg in legs)
+            for leg in sorted(legs, key=lambda leg: (leg.start, leg.end)):
+                number = self._numbers[leg.id]
+                if blocks and blocks[-1].label == number and leg.start <= blocks[-1].end:
+                    blocks[-1].end = max(blocks[-1].end, leg.end)
+                    blocks[-1].legs += (leg.label,)
+                else:
+                    blocks.append(FixedOccupation(leg.start, leg.end, number, False, (leg.label,)))
+        return self._known[track]
+
+
+_through_blocks = remember_last(_ThroughBlocks)
 
 
 def assign_lanes(stays: list[Stay]) -> tuple[dict[Stay, int], int]:

@@ -9,7 +9,7 @@ from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.repair import edits
-from shuntdesk.text import plural
+from shuntdesk.text import message, plural
 from shuntdesk.views.diagram.chart import Chart, StayBar, TrackRow
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.widgets.theme import Theme, faded, family_colours, font
@@ -26,6 +26,19 @@ def grip_at(frame: Frame, bar: StayBar, x: float) -> Grip:
         if abs(x - frame.x(stay.end)) <= _EDGE and stay.move_out is not None:
             return "end"
     return "whole"
+
+
+def drop_hint(desk: Desk, edit: editing.Edit, *arguments: Any) -> tuple[bool, str, bool]:
+    """Whether the edit adds no conflict, what the checker says of it, and whether it is refused."""
+    try:
+        plan = editing.tried(desk, edit, *arguments)
+    except edits.EditRefused as refusal:
+        return False, desk.render(str(refusal)), True
+    verdict = judge(desk.project, plan)
+    more = len(verdict.conflicts) - len(desk.verdict.conflicts)
+    if more > 0:
+        return False, plural("{n} new conflict", "{n} new conflicts", more), False
+    return True, plan_status(plan, verdict), False
 
 
 class StayBarDrag:
@@ -65,28 +78,18 @@ class StayBarDrag:
     def _edit(self) -> tuple[str, editing.Edit, tuple[Any, ...]] | None:
         stay, name = self.stay, self.bar.label
         if self.row.track != stay.track:
-            return f"Move {name} to track {self.row.name}", edits.move_stay, (stay, self.row.track)
+            label = message("Move {train} to track {track}", train=name, track=self.row.name)
+            return label, edits.move_stay, (stay, self.row.track)
         if (self.start, self.end) != (stay.start, stay.end):
-            return f"Retime {name}", edits.shift_stay, (stay, self.start, self.end)
+            label = message("Retime {train}", train=name)
+            return label, edits.shift_stay, (stay, self.start, self.end)
         return None
 
     def check_drop(self) -> None:
         """Run the checker on what letting go here would give."""
-        if (edit := self._edit()) is None:
-            return
-        try:
-            plan = editing.tried(self.desk, edit[1], *edit[2])
-        except edits.EditRefused as refusal:
-            self.drop_hint, self._refused = (False, self.desk.render(str(refusal))), True
-            return
-        verdict = judge(self.desk.project, plan)
-        more = len(verdict.conflicts) - len(self.desk.verdict.conflicts)
-        self.drop_hint = (
-            more <= 0,
-            plural("{n} new conflict", "{n} new conflicts", more)
-            if more > 0
-            else plan_status(plan, verdict),
-        )
+        if edit := self._edit():
+            good, text, self._refused = drop_hint(self.desk, edit[1], *edit[2])
+            self.drop_hint = good, text
 
     def drop(self) -> None:
         if edit := self._edit():
@@ -109,16 +112,20 @@ class StayBarDrag:
         painter.setPen(QPen(theme.accent, 2))
         painter.setBrush(family_colours(self.desk.scenario).get(bar.family, theme.through))
         painter.drawRect(box)
-        text = f"Track {self.row.name}, {clock.span(self.start, self.end)}"
+        text = clock.render(
+            message(
+                "Track {track}, {times:span}", track=self.row.name, times=(self.start, self.end)
+            )
+        )
         if self.drop_hint:
             text += f"\n{'✓' if self.drop_hint[0] else '✕'} {self.drop_hint[1]}"
         reason = self.fits.get(self.row.track, "")
         if reason and self.row.track != stay.track and not self._refused:
             text += f"\n{clock.render(reason)}"
-        _caption(painter, frame.rect, box, text, theme)
+        caption(painter, frame.rect, box, text, theme)
 
 
-def _caption(painter: QPainter, within: QRectF, beside: QRectF, text: str, theme: Theme) -> None:
+def caption(painter: QPainter, within: QRectF, beside: QRectF, text: str, theme: Theme) -> None:
     painter.setFont(font(12))
     flags = Qt.TextFlag.TextWordWrap
     box = painter.boundingRect(QRectF(0, 0, 380, 200), flags, text).adjusted(-8, -5, 8, 5)

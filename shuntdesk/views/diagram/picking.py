@@ -1,12 +1,14 @@
 """What is under the mouse in a chart, and what there is to say of it."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QLineF, QPointF
 
 from shuntdesk.desk.rule_marks import RuleMark
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
-from shuntdesk.text import duration_text
+from shuntdesk.text import duration_text, listed, message
 from shuntdesk.views.diagram.chart import (
     Chart,
     ConflictMark,
@@ -88,43 +90,79 @@ def selection_of(thing: ChartItem) -> Selection:
     return Selection()
 
 
+def working_lines(came_as: Sequence[str], leaves_as: Sequence[str]) -> list[str]:
+    """Which trains some units came in as, and which they leave as."""
+    return [
+        message("Came in as {trains}", trains=listed(came_as))
+        if came_as
+        else message("Here from the start"),
+        message("Leaves as {trains}", trains=listed(leaves_as))
+        if leaves_as
+        else message("Stays to the end"),
+    ]
+
+
 def tip(chart: Chart, thing: ChartItem) -> str:
-    clock, yard, scenario = chart.clock, chart.project.yard, chart.project.scenario
-    lines = []
-    match thing:
-        case ConflictMark(conflict=conflict):
-            lines = [kind_name(conflict.kind), clock.render(conflict.message)]
-        case StayBar(stay=stay):
-            types = (scenario.unit[unit].type for unit in stay.units if unit in scenario.unit)
-            lines = [
-                f"{thing.label} ({' + '.join(types)}) on track {part_name(yard, stay.track)}",
-                f"{clock.span(stay.start, stay.end)}, {duration_text(stay.end - stay.start)}",
-                *(f"{each.task}: {clock.span(each.start, each.end)}" for each in thing.services),
-            ]
-        case MoveLine(run=run):
-            ends = f"from {part_name(yard, run.path[0])} to {part_name(yard, run.path[-1])}"
-            lines = [f"{train_name(scenario, run.units)} {ends}", clock.span(run.start, run.end)]
-        case TimetableMark():
-            verb = "arrives" if thing.arrives else "leaves"
-            lines = [f"Train {thing.label} {verb} at {clock.text(thing.time)}"]
-            lines += [train_name(scenario, thing.units)] * bool(thing.units)
-        case FixedOccupation():
-            what = thing.label if thing.closure else f"Through train {thing.label}"
-            lines = [what, clock.span(thing.start, thing.end)]
-        case RuleMark():
-            lines = [chart.rule_marks.describe(thing.rule)]
-        case GroupHeading(group=group):
-            lines = [", ".join(filter(None, (group.name, group.summary)))]
-            lines += [f"Click to {'unfold' if thing.folded else 'fold'} its tracks"]
-        case TrackRow() if thing.track in yard.part:
-            lines = [f"Track {thing.name}, {yard.part[thing.track].length:g} m"]
-            lines += [each.name for each in yard.facilities if thing.track in each.tracks]
-            lines += chart.rule_marks.tip(thing.track)
+    yard, scenario = chart.project.yard, chart.project.scenario
+    lines = _description(chart, thing)
     if isinstance(thing, StayBar | MoveLine):
         lines += map(
             chart.rule_marks.describe, chart.rule_marks.waived_for(selection_of(thing).units)
         )
     if isinstance(thing, StayBar | MoveLine | TimetableMark) and thing.pin:
-        lines.append(f"Pinned: {clock.render(describe(thing.pin, yard, scenario))}")
+        lines.append(message("Pinned: {pin}", pin=describe(thing.pin, yard, scenario)))
         lines += [thing.pin.note] * bool(thing.pin.note)
-    return "\n".join(lines)
+    return "\n".join(map(chart.clock.render, lines))
+
+
+def _description(chart: Chart, thing: ChartItem) -> list[str]:
+    clock, yard, scenario = chart.clock, chart.project.yard, chart.project.scenario
+    match thing:
+        case ConflictMark(conflict=conflict):
+            return [kind_name(conflict.kind), conflict.message]
+        case StayBar(stay=stay):
+            types = (scenario.unit[unit].type for unit in stay.units if unit in scenario.unit)
+            names = {"types": " + ".join(types), "track": part_name(yard, stay.track)}
+            return [
+                message("{train} ({types}) on track {track}", train=thing.label, **names),
+                f"{clock.span(stay.start, stay.end)}, {duration_text(stay.end - stay.start)}",
+                *working_lines(thing.came_as, thing.leaves_as),
+                *(f"{each.task}: {clock.span(each.start, each.end)}" for each in thing.services),
+            ]
+        case MoveLine(run=run):
+            names = {"origin": part_name(yard, run.path[0]), "to": part_name(yard, run.path[-1])}
+            train = train_name(scenario, run.units)
+            return [
+                message("{train} from {origin} to {to}", train=train, **names),
+                clock.span(run.start, run.end),
+            ]
+        case TimetableMark(label=train, time=time):
+            return [
+                message("Train {train} arrives at {time:clock}", train=train, time=time)
+                if thing.arrives
+                else message("Train {train} leaves at {time:clock}", train=train, time=time),
+                *[train_name(scenario, thing.units)] * bool(thing.units),
+            ]
+        case FixedOccupation(label=label):
+            lines = [label if thing.closure else message("Through train {train}", train=label)]
+            lines.append(clock.span(thing.start, thing.end))
+            if set(thing.legs) - {label}:
+                lines.append(
+                    message("In the list of through trains: {legs}", legs=listed(thing.legs))
+                )
+            return lines
+        case RuleMark():
+            return [chart.rule_marks.describe(thing.rule)]
+        case GroupHeading(group=group):
+            return [
+                ", ".join(filter(None, (group.name, thing.summary))),
+                message("Click to unfold its tracks")
+                if thing.folded
+                else message("Click to fold its tracks"),
+            ]
+        case TrackRow() if thing.track in yard.part:
+            metres = f"{yard.part[thing.track].length:g}"
+            lines = [message("Track {track}, {metres} m", track=thing.name, metres=metres)]
+            lines += [each.name for each in yard.facilities if thing.track in each.tracks]
+            return lines + chart.rule_marks.tip(thing.track)
+    return []

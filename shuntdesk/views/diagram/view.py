@@ -1,31 +1,41 @@
 """The desk's own diagram: selecting, scrubbing and dragging with the mouse."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.rule_marks import RuleMark
-from shuntdesk.text import DAY, clock_text
+from shuntdesk.model.display import HIDDEN_ROWS
+from shuntdesk.text import message
 from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart, ConflictMark, StayBar
 from shuntdesk.views.diagram.dragging import StayBarDrag, grip_at
-from shuntdesk.views.diagram.groups import GroupHeading, TrackGroup
-from shuntdesk.views.diagram.painting import AXIS_HEIGHT
+from shuntdesk.views.diagram.groups import GroupHeading
+from shuntdesk.views.diagram.painting import AXIS_HEIGHT, gutter
 from shuntdesk.views.diagram.picking import ChartItem, pick, selection_of
+from shuntdesk.views.diagram.rows import row_groups, train_groups
+from shuntdesk.views.diagram.stay_times import StayTimesDialog, nudge
+from shuntdesk.views.diagram.time_axis import TimeAxis
+from shuntdesk.views.trackplan.rerouting import other_routes, reroute
 from shuntdesk.views.widgets import theme, while_visible
 from shuntdesk.views.widgets.pin_menu import pop_up
 from shuntdesk.views.widgets.theme import font
 
+_NUDGE = 60  # seconds
+
 
 class Diagram(ChartCanvas):
+    only_changed = Signal()
+
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.desk = desk
-        self.grouping: Callable[[], Sequence[TrackGroup]] = tuple
-        self.folded: set[str] = set()  # names of groups
+        self.only: frozenset[int] = frozenset()  # the units of "only this train"
+        self._uncovered: set[str] = set()  # groups that are open for now, whatever the project says
+        self._range_before = 0.0, 0.0
         self.drag: StayBarDrag | None = None
         self._pressed: QPointF | None = None
         self._thing: ChartItem = None
@@ -33,7 +43,7 @@ class Diagram(ChartCanvas):
         self._gesture = ""  # "scrub", "band", "pan" or "drag"; empty while it may be a click
         self._pause = QTimer(self, singleShot=True, interval=120)
         self._pause.timeout.connect(self._check_drop)
-        self.setAccessibleName("Time-space diagram")
+        self.setAccessibleName(message("Time-space diagram"))
         while_visible(self, desk, Topic.SHOWN, self._rebuild)
         desk.subscribe(Topic.SELECTION, lambda: self.highlight(desk.selection))
         desk.subscribe(Topic.CLOCK, self.viewport().update)
@@ -41,22 +51,66 @@ class Diagram(ChartCanvas):
 
     def _rebuild(self) -> None:
         self._let_go()
-        desk, groups = self.desk, self.grouping()
-        self.set_chart(
-            Chart(desk.project, desk.shown_plan, desk.shown_verdict, groups, self.folded)
-        )
+        desk, verdict = self.desk, self.desk.shown_verdict
+        if self.only and not (desk.shown_plan and self.only <= desk.scenario.unit.keys()):
+            self.show_only(frozenset())
+            return
+        if self.only:
+            groups, folded = train_groups(desk.project, verdict, self.only), {HIDDEN_ROWS}
+        else:
+            groups, folded = row_groups(desk.project, verdict), {*desk.project.display.rows.folded}
+        folded -= self._uncovered
+        self.set_chart(Chart(desk.project, desk.shown_plan, verdict, groups, folded, self.only))
+
+    def show_only(self, units: frozenset[int]) -> None:
+        """Only the rows that these units use, with other trains faded. With none, all rows."""
+        if units == self.only and not self._uncovered:
+            return
+        if units and not self.only:
+            self._range_before = self.frame.start, self.frame.end
+        was, self.only, self._uncovered = self.only, units, set()
+        self._rebuild()
+        own = [run for run in self.chart.verdict.runs if not units.isdisjoint(run.units)]
+        if own:
+            first, last = own[0].start, max(run.end for run in own)
+            margin = max(900, (last - first) / 10)
+            self.box.setXRange(first - margin, last + margin)
+        elif was and not units:
+            self.box.setXRange(*self._range_before)
+        self.only_changed.emit()
 
     def fold_all(self) -> None:
         """Or, if they all are, unfold them."""
-        names = {heading.group.name for heading in self.chart.headings}
-        self.fold(set() if names <= self.folded else names)
+        headings = self.chart.headings
+        self.fold(headings, folded=not all(heading.folded for heading in headings))
 
-    def fold(self, names: set[str]) -> None:
-        if names != self.folded:
-            self.folded = names
+    def fold(self, headings: Iterable[GroupHeading], *, folded: bool) -> None:
+        """The project keeps it, but for the rows that are hidden: those open only for a look."""
+        keys, before = {heading.group.fold_key for heading in headings}, self.desk.project
+        self._uncovered -= keys
+        self._uncovered |= set() if folded else keys & {HIDDEN_ROWS}
+        rows, keys = before.display.rows, keys - {HIDDEN_ROWS}
+        kept = {*rows.folded, *keys} if folded else set(rows.folded) - keys
+        if kept != set(rows.folded):
+            rows = rows.replace(folded=tuple(sorted(kept)))
+            self.desk.arrange(message("Fold rows"), merge="fold rows", rows=rows)
+        if self.desk.project is before:
+            self._rebuild()
+
+    def uncover(self, tracks: Iterable[int | None]) -> None:
+        """Opens the groups that these tracks are folded into, without changing the project."""
+        if over := {each.group.fold_key for each in map(self.chart.heading_over, tracks) if each}:
+            self._uncovered |= over
             self._rebuild()
 
     def _reveal(self) -> None:
+        wanted = self.desk.selection
+        if self.only and wanted.units and self.only.isdisjoint(wanted.units):
+            spell = wanted.stay or wanted.run
+            if not spell and self.isVisible():  # found by name or by a conflict, not clicked here
+                self.show_only(wanted.units)
+        if wanted.stay:
+            self.uncover([wanted.stay.track])
         chart, chosen, now = self.chart, self.desk.selection, self.desk.clock
         lanes = [mark.lane for mark in chart.marks if mark.conflict == chosen.conflict]
         own = [bar for bar in chart.bars if not chosen.units.isdisjoint(bar.stay.units)]
@@ -80,22 +134,9 @@ class Diagram(ChartCanvas):
     def drawForeground(self, painter: QPainter, _: QRectF) -> None:
         frame, colours, now = self.frame, theme.current(), self.desk.clock
         painter.save()
-        if frame.start <= now <= frame.end:
-            x = round(frame.x(now))
-            painter.setPen(QPen(colours.accent, 1))
-            painter.drawLine(QLineF(x, AXIS_HEIGHT - 3, x, frame.rect.bottom()))
-            flag = QRectF(x - 29, 3, 58, AXIS_HEIGHT - 6)
-            for time, _label in self.chart.clock.ticks(frame.start, frame.end, frame.ticks):
-                if abs(frame.x(time) - x) < 52:  # a label is shown whole or not at all
-                    painter.fillRect(
-                        QRectF(frame.x(time) - 36, 0, 72, flag.bottom()), colours.paper
-                    )
-            painter.setBrush(colours.accent)
-            painter.drawRoundedRect(flag, 3, 3)
-            painter.setPen(colours.paper)
-            painter.setFont(font(11, bold=True))
-            text = clock_text(self.chart.clock.wall(now // 60 * 60) % DAY)
-            painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, text)
+        left = frame.rect.left() - gutter(self.chart)
+        axis = TimeAxis(self.chart.clock, self.chart.project.date, frame, left)
+        axis.paint_clock(painter, now, colours)
         if self.chart.plan is None:
             self._paint_hint(painter, colours)
         if self._gesture == "band" and self._pressed is not None:
@@ -113,11 +154,11 @@ class Diagram(ChartCanvas):
             self.viewport().update()
 
     def _paint_hint(self, painter: QPainter, colours: theme.Theme) -> None:
-        text = self._news or "No plan yet. Press Optimise (F5) to find one."
+        text = self._news or message("No plan yet. Press Optimise (F5) to find one.")
         if not self.desk.yard.parts:
-            text = "Open a location, or draw a yard on the Yard page."
+            text = message("Open a location, or draw a yard on the Yard page.")
         elif not self.desk.scenario.incoming:
-            text = "Open a scenario, import a table, or add trains on the Trains page."
+            text = message("Open a scenario, import a table, or add trains on the Trains page.")
         painter.setFont(font(14))
         box = painter.boundingRect(self.frame.rect, Qt.AlignmentFlag.AlignCenter, text)
         painter.setPen(colours.grid)
@@ -205,7 +246,7 @@ class Diagram(ChartCanvas):
     def _click(self, extend: bool, at: QPointF) -> None:
         thing, chosen = self._thing, selection_of(self._thing)
         if isinstance(thing, GroupHeading):
-            self.fold(self.folded ^ {thing.group.name})
+            self.fold([thing], folded=not thing.folded)
         elif extend:
             self.desk.select(Selection.of_units(self.desk.selection.units ^ chosen.units))
         elif isinstance(thing, ConflictMark):
@@ -227,16 +268,29 @@ class Diagram(ChartCanvas):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         steps = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
+        keys = event.modifiers()
+        shift, alt = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.AltModifier
         if event.key() == Qt.Key.Key_Escape:
             if not self.drag:
                 self.desk.select(Selection())
             self._let_go()
+        elif steps and keys & (shift | alt):
+            nudge(self.desk, steps * _NUDGE, start=bool(keys & alt), end=bool(keys & shift))
         elif steps:
             self._step(steps)
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_F2):
+            self.edit_times()
+        elif Qt.Key.Key_1 <= event.key() <= Qt.Key.Key_9 and (run := self.desk.selection.run):
+            for path in other_routes(self.desk, run)[event.key() - Qt.Key.Key_1 :][:1]:
+                reroute(self.desk, run, path)
         elif event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self._climb(1 if event.key() == Qt.Key.Key_Down else -1)
         else:
             event.ignore()
+
+    def edit_times(self) -> None:
+        if (stay := self.desk.selection.stay) and self.desk.has_working_plan():
+            StayTimesDialog(self.desk, self, stay).open()
 
     def _step(self, steps: int) -> None:
         """Select the next or previous stay, of the selected units if there are any."""

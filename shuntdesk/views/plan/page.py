@@ -2,18 +2,28 @@
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabBar, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QGridLayout,
+    QMainWindow,
+    QSplitter,
+    QTabBar,
+    QTabWidget,
+    QWidget,
+)
 
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.views.diagram.legend import paint_legend
 from shuntdesk.views.diagram.view import Diagram
 from shuntdesk.views.plan.conflicts import ConflictPanel
+from shuntdesk.views.plan.diagram_bar import DiagramBar
 from shuntdesk.views.plan.pins import PinPanel
 from shuntdesk.views.plan.playbar import PlayBar
 from shuntdesk.views.plan.progress import SearchPlot
 from shuntdesk.views.plan.proposal import ProposalPanel
 from shuntdesk.views.plan.tables import MatchingPanel, action_table
 from shuntdesk.views.shell.solving import Solver
+from shuntdesk.views.time_distance.view import TimeDistance
 from shuntdesk.views.trackplan import TrackPlan
 from shuntdesk.views.widgets import column, theme
 
@@ -56,7 +66,7 @@ class PlanPage(QMainWindow):
         self.track_plan, self.diagram, self.playbar = TrackPlan(desk), Diagram(desk), PlayBar(desk)
         self.splitter = QSplitter(Qt.Orientation.Vertical)
         self.splitter.addWidget(self.track_plan)
-        self.splitter.addWidget(self.diagram)
+        self.splitter.addWidget(self._diagram_with_its_bar())
         centre = QWidget()
         centre.setLayout(column(self.splitter, _Legend(desk), self.playbar))
         self.setCentralWidget(centre)
@@ -85,6 +95,19 @@ class PlanPage(QMainWindow):
         solver.suggested.connect(self.proposal.offer)
         self._refresh()
 
+    def _diagram_with_its_bar(self) -> QWidget:
+        self.time_distance = TimeDistance(self.desk, self.diagram)
+        self.diagram_bar = DiagramBar(self.desk, self.time_distance)
+        holder = QWidget()
+        grid = QGridLayout(holder)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(0)
+        grid.addWidget(self.diagram_bar, 0, 0)
+        grid.addWidget(self.diagram, 1, 0)
+        grid.addWidget(self.time_distance, 1, 0)  # over it
+        grid.setRowStretch(1, 1)
+        return holder
+
     def _make_dock(self, name: str, panel: QWidget) -> None:
         dock = self.docks[name] = _Dock(name, panel)
         for signal in (dock.dockLocationChanged, dock.visibilityChanged, dock.topLevelChanged):
@@ -107,7 +130,7 @@ class PlanPage(QMainWindow):
             if (first := docks["Conflicts" if name in _UPPER else "Progress"]) is not dock:
                 self.tabifyDockWidget(first, dock)
         docks["Conflicts"].raise_()
-        self.splitter.setSizes([3400, 6600, 4000][: self.splitter.count()])
+        self.splitter.setSizes([3200, 6800, 4000][: self.splitter.count()])
         self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
         self.bring_up("Progress")
         self._trim_titles()

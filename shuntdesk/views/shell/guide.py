@@ -21,8 +21,18 @@ _MOUSE = {
     "Wheel": "Zoom in time; with Ctrl, in height; with Shift, scroll",
     "Left, Right": "Step through the stays of the selected train",
     "Up, Down": "Step through the trains that stand at the clock's time",
+    "Enter, F2": "Type the selected stay's times",
+    "Alt+Left, Alt+Right": "Begin the stay, or the move, a minute earlier or later",
+    "Shift+Left, Shift+Right": "End it a minute earlier or later; with Alt, shift all of it",
+    "1 to 9": "Give the selected move that numbered route",
+    "Click a heading": "Fold or unfold its rows",
     "Menu key": "What a right-click gives, for the selection",
     "Esc": "Select nothing",
+}
+_TIME_DISTANCE = {
+    "Click a move, Left, Right": "Select it, and show the gaps in which it can start",
+    "Drag a move sideways": "Start it earlier or later",
+    "Page Up, Page Down": "Put it into the previous or the next gap",
 }
 _TRACK_PLAN = {
     "Wheel, +, -, Home": "Zoom, or show the whole yard",
@@ -61,6 +71,7 @@ def show_guide(parent: QWidget, commands: Mapping[str, QAction]) -> None:
     text = QTextBrowser()
     text.setHtml(
         _table("In the diagram", _MOUSE.items())
+        + _table("In the time-distance view", _TIME_DISTANCE.items())
         + _table("On the track plan", _TRACK_PLAN.items())
         + _table("On the Rules page", _RULES.items())
         + _table("Keys", (row for row in keys if row[0]))

@@ -22,7 +22,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.station import USUAL_MINIMUM_TIME, Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind
 from shuntdesk.text import message
-from shuntdesk.views.diagram.chart import natural_order
+from shuntdesk.views.diagram.rows import natural_order
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row
 
 OBJECTIVES = {

@@ -10,9 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 from shuntdesk.desk.document import Selection, Topic
 from shuntdesk.desk.routing import PlanYardsJob, RouteStationJob, is_station, problem_without_pins
 from shuntdesk.desk.rule_reports import rules_left_out
-from shuntdesk.engine.solvers.station.areas import areas_of, capacity
 from shuntdesk.engine.solvers.station.free_windows import FreeWindows, RouteAlternative, ranked
-from shuntdesk.engine.solvers.station.load import yard_load
 from shuntdesk.engine.solvers.station.outcome import RoutingProgress, RoutingStatus, StationRouting
 from shuntdesk.engine.solvers.station.reduced import reduced_problem
 from shuntdesk.engine.solvers.station.traffic import shifted
@@ -20,11 +18,9 @@ from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import RoutePin
 from shuntdesk.model.project import Project
-from shuntdesk.model.station import Areas
 from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
-from shuntdesk.views.diagram.groups import TrackGroup
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.station.areas_dialog import AreasDialog
 from shuntdesk.views.station.overlays import paint_explanation, paint_windows
@@ -54,12 +50,10 @@ class StationFeature(QObject):
         self.diagram, self.panel = shell.plan_page.diagram, StationPanel(shell.desk)
         self.alternatives: list[RouteAlternative] = []
         self._routed: tuple[Project, StationRouting] | None = None
-        self._known: tuple[object, ...] = ()  # what `_areas` and `_outlook` are for
-        self._areas = Areas()
+        self._known: tuple[object, ...] = ()  # what `_outlook` is for
         self._outlook: FreeWindows | None = None
         self._seeking = IncrementalTask(self)
         shell.add_panel("Station", self.panel)
-        self.diagram.grouping = self._groups
         self.diagram.overlays.append(self._paint)
         self._add_commands()
         self._connect()
@@ -88,7 +82,6 @@ class StationFeature(QObject):
     def _begin(self) -> None:
         self._routed = None
         self._show([])
-        self.diagram.fold(set())
         self.shell.plan_page.docks["Station"].setVisible(self._is_station())
 
     def _is_station(self) -> bool:
@@ -114,27 +107,6 @@ class StationFeature(QObject):
         routing = self.routing
         return routing if routing and routing.status is RoutingStatus.ROUTED else None
 
-    def _areas_now(self) -> Areas:
-        project = self.desk.project
-        if not _same(self._known, _basis(project)):
-            self._known, self._outlook = _basis(project), None
-            self._areas = areas_of(project.yard, project.scenario, project.settings.rules.station)
-        return self._areas
-
-    def _groups(self) -> list[TrackGroup]:
-        if not self._is_station():
-            return []
-        desk, areas = self.desk, self._areas_now()
-        return [TrackGroup("Platforms", frozenset(areas.platforms))] + [
-            TrackGroup(
-                f"Yard {area.name}",
-                frozenset(area.tracks),
-                yard_load(desk.scenario, area, desk.shown_verdict) if desk.shown_plan else (),
-                capacity(desk.yard, area, desk.project.settings.rules) / 1000,
-            )
-            for area in areas.yards
-        ]
-
     def _seek_alternatives(self) -> None:
         # A moment later, so that a click or a drag is never held up by the search for routes.
         self._seeking.start(self._find_alternatives(), delay=60)
@@ -142,7 +114,8 @@ class StationFeature(QObject):
     def _find_alternatives(self) -> Iterator[None]:
         desk, found = self.desk, []
         if self._is_station() and 0 < len(desk.selection.units) <= _MOST_UNITS:
-            self._areas_now()
+            if not _same(self._known, _basis(desk.project)):
+                self._known, self._outlook = _basis(desk.project), None
             self._outlook = self._outlook or FreeWindows(problem_without_pins(desk.project))
             yield
             for way in self._outlook.alternatives(desk.selection.units, desk.shown_verdict):
@@ -223,7 +196,7 @@ class StationFeature(QObject):
         elif why := routing.explanation:
             first = min(member.time for member in why.members)
             last = max(member.end or member.time for member in why.members)
-            self.diagram.fold(set())
+            self.diagram.uncover(member.place for member in why.members)
             self.diagram.box.setXRange(first - _EXPLANATION_MARGIN, last + _EXPLANATION_MARGIN)
             self.desk.reveal(Selection(track=why.members[0].place), why.members[0].time)
         self._show(self.alternatives)

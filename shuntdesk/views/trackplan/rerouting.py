@@ -9,6 +9,7 @@ from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.repair import edits
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.model.timeline import Run, Stay
+from shuntdesk.text import message
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.canvas import YardCanvas
 from shuntdesk.views.trackplan.rails import light_part, stroke, tag
@@ -17,18 +18,28 @@ from shuntdesk.views.widgets import theme
 _MOST = 9  # one for each digit key
 
 
+def other_routes(desk: Desk, run: Run) -> list[tuple[int, ...]]:
+    """In the order of their numbers, from 1."""
+    if desk.project.plan is None or desk.proposal:
+        return []
+    try:
+        found = edits.route_choices(desk.project.problem, desk.project.plan, run)
+    except edits.EditRefused:
+        return []
+    return [path for path in found if path != run.path][:_MOST]
+
+
+def reroute(desk: Desk, run: Run, path: tuple[int, ...]) -> None:
+    label = message("Reroute {train}", train=train_name(desk.scenario, run.units))
+    editing.apply(desk, label, edits.choose_route, run, path)
+
+
 class RouteChoices:
     """The other routes of a move, each with a number where it parts from the rest."""
 
     def __init__(self, desk: Desk, drawing: Drawing, run: Run) -> None:
         self._desk, self._drawing, self._run = desk, drawing, run
-        self.paths: list[tuple[int, ...]] = []
-        if desk.project.plan is not None and not desk.proposal:
-            try:
-                found = edits.route_choices(desk.project.problem, desk.project.plan, run)
-            except edits.EditRefused:
-                found = ()
-            self.paths = [path for path in found if path != run.path][:_MOST]
+        self.paths = other_routes(desk, run)
         self._own = [self._own_lines(path) for path in self.paths]
 
     def _own_lines(self, path: tuple[int, ...]) -> list[list[tuple[float, float]]]:
@@ -65,11 +76,12 @@ class RouteChoices:
         own = [part for part in path if part not in self._run.path and part in drawing.placed]
         via = [part for part in own if drawing.has_length(part)] or own[:3]
         names = ", ".join(part_name(drawing.yard, part) for part in via)
-        return f"Route {n + 1}" + (f", by way of {names}" if names else "")
+        if not names:
+            return message("Route {n}", n=n + 1)
+        return message("Route {n}, by way of {parts}", n=n + 1, parts=names)
 
     def choose(self, n: int) -> None:
-        label = f"Reroute {train_name(self._desk.scenario, self._run.units)}"
-        editing.apply(self._desk, label, edits.choose_route, self._run, self.paths[n])
+        reroute(self._desk, self._run, self.paths[n])
 
     def paint_lines(self, painter: QPainter, camera: Camera, lit: int | None) -> None:
         colours = theme.current()
@@ -87,7 +99,8 @@ class RouteChoices:
 
 
 def move_stay(desk: Desk, stay: Stay, track: int) -> None:
-    label = f"Move {train_name(desk.scenario, stay.units)} to track {part_name(desk.yard, track)}"
+    names = {"train": train_name(desk.scenario, stay.units), "track": part_name(desk.yard, track)}
+    label = message("Move {train} to track {track}", **names)
     editing.apply(desk, label, edits.move_stay, stay, track)
 
 
@@ -125,6 +138,8 @@ class StayDrag:
             light_part(
                 painter, drawing, camera, target, colours.conflict if reason else colours.good
             )
-            text = reason or f"{text} to track {part_name(drawing.yard, target)}"
+            text = reason or message(
+                "{train} to track {track}", train=text, track=part_name(drawing.yard, target)
+            )
         above = self._at + QPointF(0, -20 if self._at.y() > 30 else 24)
         tag(painter, text, above, colours.paper, colours.text, 11)

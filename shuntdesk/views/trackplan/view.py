@@ -27,6 +27,8 @@ class TrackPlan(YardCanvas):
         self.scene = TrackPlanScene(desk, self.drawing)
         self.choices: RouteChoices | None = None
         self._lit: int | None = None
+        self._only: frozenset[int] = frozenset()
+        self._route: tuple[int, ...] = ()
         self._shown: tuple[object, object] = (None, None)
         while_visible(self, desk, Topic.SHOWN | Topic.SELECTION, self._refresh)
         desk.subscribe(Topic.CLOCK, self._follow_clock)
@@ -44,6 +46,12 @@ class TrackPlan(YardCanvas):
         self.choices = RouteChoices(desk, self.drawing, run) if run else None
         self._lit = None
         self.update()
+
+    def emphasise(self, units: frozenset[int], route: tuple[int, ...]) -> None:
+        """Fade all trains but those with these units, and mark a route."""
+        if (units, route) != (self._only, self._route):
+            self._only, self._route = units, route
+            self.update()
 
     def _follow_clock(self) -> None:
         """The yard is painted again only when the rules to show are others."""

@@ -43,7 +43,7 @@ def test_pin_a_route_then_route_export_and_plan_the_yards(at_a_station, qtbot, t
     press_button(panel, "Route")
     planner.wait()
     assert [move[1:] for move in moves(desk.proposal.plan)][:2] == [(P1, NECK), (NECK, FAR)]
-    assert [heading.group.peak for heading in planner.diagram.chart.headings] == [0, 0, 100]
+    assert [heading.group.peak for heading in planner.diagram.chart.headings[:3]] == [0, 0, 100]
 
     planner.will_write(tmp_path)
     planner.window.commands["Export the yards for HIP"].trigger()

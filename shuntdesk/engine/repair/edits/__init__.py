@@ -9,7 +9,7 @@ checker to show.
 from shuntdesk.engine.repair.edits.fitting import fit
 from shuntdesk.engine.repair.edits.parking import add_reparking, move_stay, remove_reparking
 from shuntdesk.engine.repair.edits.rerouting import choose_route, route_choices
-from shuntdesk.engine.repair.edits.retiming import shift_stay
+from shuntdesk.engine.repair.edits.retiming import shift_move, shift_stay
 from shuntdesk.engine.repair.edits.swapping import swap_units
 from shuntdesk.engine.repair.edits.trips import EditRefused
 
@@ -21,6 +21,7 @@ __all__ = [
     "move_stay",
     "remove_reparking",
     "route_choices",
+    "shift_move",
     "shift_stay",
     "swap_units",
 ]

@@ -48,6 +48,16 @@ def shift_stay(problem: Problem, plan: Plan, stay: Stay, start: int, end: int) -
     return draft.plan()
 
 
+def shift_move(problem: Problem, plan: Plan, run: Run, delay: int) -> Plan:
+    """Shifts the move with the rest of its trip, but not to before its train is ready."""
+    if not delay:
+        return plan
+    itineraries = itineraries_of(problem, plan)
+    draft = PlanDraft(itineraries, run.units)
+    _shift_trip(draft, itineraries.trip_of(run), delay)
+    return draft.plan()
+
+
 def _shift_trip(draft: PlanDraft, trip: ShuntingTrip, delay: int) -> None:
     for step in draft.steps_of(trip):
         draft.touch(step, delay).exact = True
@@ -86,8 +96,7 @@ def _bring_work_forward(draft: PlanDraft, visit: TrackVisit, until: int, idle: i
 def retime_trip(problem: Problem, plan: Plan, run: Run) -> Plan:
     """Gives the move's trip the driving times, reversals and waits that the rules ask for."""
     itineraries = itineraries_of(problem, plan)
-    trip = itineraries.trip_over(itineraries.drives(run)[0].step.train)
-    assert trip
+    trip = itineraries.trip_of(run)
     legs = [itineraries.operations.driving.leg(drive.course.path) for drive in trip.drives]
     route = [leg for leg in legs if leg]
     if len(route) < len(legs):

@@ -83,7 +83,7 @@ class OtherTraffic:
                     yield TrafficMeeting(run, False, later, earlier)
         for lock in self._operations.driving.locks(leg.path):
             for by_part in (False, True)[: 1 + self._operations.headways.count_by_part]:
-                since, until = _held(lock, start, end, by_part)
+                since, until = held_times(lock, start, end, by_part)
                 for other, first, last, gap in self._holds(lock, by_part):
                     later, earlier = last + gap - since, until + gap - first
                     if later > 0 and earlier > 0:
@@ -101,7 +101,7 @@ class OtherTraffic:
         part, side, reservations = lock.part, lock.side, self._operations.reservations
         for run, theirs in self._moves.get(part, ()):
             gap = self._operations.headways.between(part, side, theirs.side, by_part=by_part)
-            yield run, *_held(theirs, run.start, run.end, by_part), gap
+            yield run, *held_times(theirs, run.start, run.end, by_part), gap
         if part not in self._reserved:
             on_part = reservations.on(part)
             self._reserved[part] = [r for r in on_part if self._is_near(r.start, r.end)]
@@ -113,7 +113,7 @@ class OtherTraffic:
         return start < self._end and self._start < end
 
 
-def _held(lock: Lock, start: int, end: int, by_part: bool) -> tuple[int, int]:
+def held_times(lock: Lock, start: int, end: int, by_part: bool) -> tuple[int, int]:
     """From when to when a headway counts the move as being on the part."""
     since = start + lock.reached * by_part
     return since, max(since, end - (lock.passed if by_part else lock.early))

@@ -165,6 +165,11 @@ class Itineraries:
         inward = self.trip_to(visit) if self.only_turns(visit) else None
         return self.trip_from(inward.origin if inward else visit)
 
+    def trip_of(self, run: Run) -> ShuntingTrip:
+        trip = self.trip_over(self.drives(run)[0].step.train)
+        assert trip
+        return trip
+
     def linked(self, visit: TrackVisit) -> list[TrackVisit]:
         """It and all stays that splits and couplings on its track tie to it, by time."""
         found = [visit]

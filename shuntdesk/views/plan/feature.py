@@ -1,0 +1,54 @@
+"""The commands that arrange the Plan page's diagram and track plan."""
+
+from shuntdesk.desk.document import Topic
+from shuntdesk.text import message
+from shuntdesk.views.diagram.rows_dialog import RowsDialog
+from shuntdesk.views.shell.context import Shell
+
+
+def install(shell: Shell) -> None:
+    desk, page, commands = shell.desk, shell.plan_page, shell.commands
+    diagram = page.diagram
+
+    def turn_time_distance() -> None:
+        shell.show_page("Plan")
+        page.time_distance.turn(time_distance.isChecked())
+
+    def only_this_train() -> None:
+        diagram.show_only(frozenset() if diagram.only else desk.selection.units)
+
+    def follow() -> None:
+        time_distance.setChecked(not page.time_distance.isHidden())
+        only.setChecked(bool(diagram.only))
+        only.setEnabled(bool(diagram.only or (desk.selection.units and desk.shown_plan)))
+        page.track_plan.emphasise(
+            diagram.only, page.time_distance.route * time_distance.isChecked()
+        )
+
+    def begin() -> None:
+        page.time_distance.turn(False)
+        diagram.show_only(frozenset())
+
+    commands.menu("&View").addSeparator()
+    time_distance = commands.add(message("Time-&distance"), turn_time_distance, "Ctrl+B")
+    only = commands.add(message("&Only this train"), only_this_train, "Ctrl+J")
+    rows = commands.add(
+        message("&Rows…"),
+        lambda: RowsDialog(desk, shell.widget).open(),
+        when=lambda: desk.yard.parts,
+    )
+    rows.setIconText(message("Rows…"))
+    for action in (time_distance, only):
+        action.setCheckable(True)
+    page.diagram_bar.add_buttons(time_distance, only, rows)
+    commands.menu("&Edit")
+    commands.add(
+        message("Times of the sta&y…"),
+        diagram.edit_times,
+        when=lambda: desk.selection.stay and desk.has_working_plan(),
+    )
+    desk.subscribe(Topic.SHOWN | Topic.SELECTION, follow)
+    diagram.only_changed.connect(follow)
+    page.time_distance.route_changed.connect(follow)
+    shell.filing.replacing.connect(begin)
+    follow()

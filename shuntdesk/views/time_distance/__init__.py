@@ -1,0 +1,1 @@
+"""The time-distance view: blocking times and headways along one route."""
