@@ -6,7 +6,8 @@ from typing import NamedTuple
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.problem import Problem
+from shuntdesk.model.problem import PRACTICE_WEIGHTS, Problem
+from shuntdesk.model.scorecard import ScoreTerm
 from shuntdesk.model.timeline import Verdict
 
 
@@ -29,17 +30,33 @@ def checked(problem: Problem, plan: Plan) -> CheckedPlan:
 def best_of(plans: Sequence[CheckedPlan], problem: Problem) -> CheckedPlan:
     """By broken pins, then what cannot be carried out, then all conflicts, and then by price."""
 
-    def rank(judged: CheckedPlan) -> tuple[int, int, int, float]:
+    def rank(judged: CheckedPlan) -> tuple[int, int, int]:
         kinds = [conflict.kind for conflict in judged.conflicts]
-        grave = kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN)
-        unmet = problem.weights.move * judged.unmet_cost
-        return *grave, len(kinds), price(judged.plan, problem) + unmet
+        return kinds.count(ConflictKind.PIN), kinds.count(ConflictKind.BROKEN), len(kinds)
 
-    return min(plans, key=rank)
+    def cost(judged: CheckedPlan) -> float:
+        # As in the search, practice counts only without conflicts, and hardly in a plan under way.
+        counts = not (judged.conflicts or (problem.now is not None and problem.weights.change))
+        practice = practice_price(judged.plan, problem) if counts else 0
+        return price(judged.plan, problem) + problem.weights.move * judged.unmet_cost + practice
+
+    least = min(map(rank, plans))
+    best = [judged for judged in plans if rank(judged) == least]
+    return best[0] if len(best) == 1 else min(best, key=cost)
+
+
+def practice_price(plan: Plan, problem: Problem) -> float:
+    """By the scorecard's terms of good practice."""
+    terms = [ScoreTerm(name) for name in PRACTICE_WEIGHTS if getattr(problem.weights, name)]
+    if not terms:
+        return 0
+    from shuntdesk.engine.analysis.scorecard import score_lines
+
+    return sum(line.cost for line in score_lines(problem, plan, terms))
 
 
 def price(plan: Plan, problem: Problem) -> float:
-    """The plan's cost by the problem's weights."""
+    """The plan's cost by the weights of its moves, its skipped tasks and its changes."""
     weights, units = problem.weights, problem.scenario.unit.values()
     optional = {(unit.id, task.name) for unit in units for task in unit.tasks if task.optional}
     done = {(unit, action.task) for action in plan.actions if action.task for unit in action.units}

@@ -148,6 +148,7 @@ class ConcessionSearch:
         if problem.start is None:
             weights = weights.replace(change=0)
         if move is not None:
+            weights = weights.without_practice()
             weights = weights.replace(move=move, reversal=0, driving_minute=0, change=0)
         scenario = with_concessions(self.scenario, concessions)
         rules = self.waivers.rules_with(concessions)

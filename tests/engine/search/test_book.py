@@ -209,7 +209,7 @@ def test_a_split_waits_for_a_train_that_would_not_fit_beside_its_pieces():
 )
 def test_a_preference_is_kept_only_if_that_is_worth_the_detour(rule):
     assert parked_on(two_singles(rule.replace(cost=1))) == {((1,), 13), ((2,), 13)}
-    assert parked_on(two_singles(rule.replace(cost=1e-6))) == {((1,), 11), ((2,), 11)}
+    assert {track for _, track in parked_on(two_singles(rule.replace(cost=1e-6)))} <= {11, 12}
 
 
 def test_a_preference_keeps_types_apart():

@@ -180,7 +180,7 @@ def test_trains_keep_the_follow_up_time_into_a_yard(gateways):
     staying = [departure(n, 20_000, "S-4", track=10 + n) for n in (1, 2)]
     trains = scenario([arrival(1, 100, unit(1)), arrival(2, 400, unit(2))], standing_at_end=staying)
     first, second = moves(planned(with_platform(fan(100, 100)), trains, rules=station(area)))
-    assert (first.end, second.start) == (250, 1150)
+    assert (first.end, second.start) == (250, 1200)  # the first whole minute from 1150
 
 
 def test_a_unit_goes_to_the_yard_whose_minimum_time_it_can_keep():

@@ -182,7 +182,7 @@ def test_coupled_units_do_not_reverse_where_the_driver_may_not_get_off():
     assert stops(plan) == [12, 1]
 
 
-@pytest.mark.parametrize(("headway", "start"), [(0, 1000), (120, 1120)])
+@pytest.mark.parametrize(("headway", "start"), [(0, 1020), (120, 1140)])
 def test_a_move_waits_for_a_through_train_and_its_headway(headway, start):
     yard = fan(100, 100)
     yard = yard.replace(parts=tuple(p.replace(parking_allowed=p.saw_allowed) for p in yard.parts))

@@ -36,6 +36,11 @@ class Incumbent:
         self.conflict_free: deque[list[SearchStep]] = deque(maxlen=5)
         self.conflict_free_since: float | None = None
 
+    def reprice(self, score: SolutionScore, steps: list[SearchStep]) -> None:
+        """The best solution under new prices, between two runs of the threads."""
+        self.score = score._replace(soft=math.inf)
+        self.offer(score, steps)
+
     def offer(self, score: SolutionScore, steps: list[SearchStep]) -> None:
         with self._lock:
             if score.beats(self.score):

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from shuntdesk.engine.backend import TimeBudget, cores
-from shuntdesk.engine.solvers.search import risk_reduction
 from shuntdesk.engine.solvers.search.decode import decode
 from shuntdesk.engine.solvers.search.first_steps import first_steps
 from shuntdesk.engine.solvers.search.flatten import FlatProblem
-from shuntdesk.engine.solvers.search.incumbent import Incumbent
+from shuntdesk.engine.solvers.search.improvement import Improvement, OpeningImprovement
+from shuntdesk.engine.solvers.search.incumbent import Incumbent, SolutionScore
 from shuntdesk.engine.solvers.search.kernel.core import Annealer, KernelTables
+from shuntdesk.engine.solvers.search.practice_table import PracticeTable
 from shuntdesk.engine.solvers.search.refinement import ReplanRefinement
 from shuntdesk.engine.solvers.search.steps import SearchStep
 from shuntdesk.engine.solvers.search.strategy import SearchStrategy
@@ -23,6 +24,11 @@ from shuntdesk.model.situation import Situation
 from shuntdesk.model.timeline import Match
 
 PROGRESS_SECONDS = 0.1
+OPENING_SHARE = 0.6  # of the time that is left, at most, before the risk has a price
+# Of the usual price of leaving the starting plan, which a more robust plan has to do.
+ROBUST_CHANGE_SHARE = 0.15
+# Of the price of good practice, in a plan that crews are working from: it is worth no change.
+UNDER_WAY_PRACTICE_SHARE = 0.1
 
 
 class LocalSearch:
@@ -56,7 +62,7 @@ class LocalSearch:
         self.first_feasible_seconds: float | None = None
         weights = problem.weights
         if problem.robust:
-            weights = weights.replace(change=weights.change * risk_reduction.CHANGE_PRICE_SHARE)
+            weights = weights.replace(change=weights.change * ROBUST_CHANGE_SHARE)
         follows = any(step.original for step in self.first)
         # The kernel's unit is one move, or whatever the planner has made dearer than that.
         unit = max(weights.move, weights.reversal, 10 * weights.driving_minute, 1e-9)
@@ -69,6 +75,11 @@ class LocalSearch:
             # Half for the move that goes and half for the one that comes.
             "change": weights.change / 2 / unit * follows,
         }
+        share = UNDER_WAY_PRACTICE_SHARE if self.under_way and follows else 1
+        self.practice = PracticeTable(self.flat, weights, unit / share)
+        self.uncertainty = problem.uncertainty
+        workers = enumerate(problem.scenario.workers)
+        self.drivers = tuple(i for i, worker in workers if worker.drives and weights.driver)
 
     @property
     def iterations(self) -> int:
@@ -87,26 +98,43 @@ class LocalSearch:
         """The budget takes the place of `limits.seconds`. A further call goes on from the best."""
         threads, self._earlier = limits.threads or cores(), self.iterations
         self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
-        robust, started = None if limits.first_feasible else self.robust, time.monotonic()
-        refine = self.under_way and self.prices["change"] and not limits.first_feasible
-        finding = limits.replace(first_feasible=True) if robust or refine else limits
+        started, finding = time.monotonic(), limits.replace(first_feasible=True)
         self._follow(SearchStrategy, self.first, finding, budget, progress)
         if self.incumbent.conflict_free_since:
             if self.first_feasible_seconds is None:
                 self.first_feasible_seconds = self.incumbent.conflict_free_since - started
-            if robust:
-                found, self.incumbent = self.incumbent.steps, Incumbent()
-                spread = robust.spread * risk_reduction.SPREAD_FACTOR
-                for annealer in self.annealers:
-                    annealer.price_risk(
-                        robust.arrival,
-                        spread,
-                        risk_reduction.MOVES_PER_HALVING,
-                        risk_reduction.RISK_FLOOR,
-                    )
-                self._follow(risk_reduction.RiskReduction, found, limits, budget, progress)
-            elif refine:
-                self._follow(ReplanRefinement, self.first, limits, budget, progress)
+            if not limits.first_feasible:
+                self._improve(limits, budget, progress)
+
+    def _improve(
+        self, limits: Limits, budget: TimeBudget, progress: Callable[[Progress], None]
+    ) -> None:
+        """What the time after the first conflict-free plan buys."""
+        practice, robust = self.practice, self.robust is not None
+        if any(practice.prices.values()):
+            self._reprice(lambda annealer: annealer.price_practice(practice))
+        if self.prices["change"] and not robust:
+            repair = ReplanRefinement if self.under_way else SearchStrategy
+            self._follow(repair, self.first, limits, budget, progress)
+            return
+        if practice.risk or robust:
+            share = budget.within(OPENING_SHARE * budget.left)
+            self._follow(OpeningImprovement, self.first, limits, share, progress)
+            risk = practice.risk_terms(self.robust or self.uncertainty, robust)
+            self._reprice(lambda annealer: annealer.price_risk(*risk))
+        self._follow(Improvement, self.first, limits, budget, progress)
+
+    def _reprice(self, price: Callable[[Annealer], None]) -> None:
+        """Solutions have another price from now on, so the best one so far is weighed again."""
+        for annealer in self.annealers:
+            price(annealer)
+        annealer = self.annealers[0]
+        annealer.load(self.incumbent.steps, sum(step.original for step in self.first))
+        annealer.reset_weights()
+        if self.practice.prices["off_minute"]:
+            annealer.round_starts()
+        steps = [SearchStep(*row) for row in annealer.best_steps()]
+        self.incumbent.reprice(SolutionScore(*annealer.score), steps)
 
     def _follow(
         self,
@@ -121,6 +149,8 @@ class LocalSearch:
         def work(annealer: Annealer) -> None:
             strategy = kind(annealer, self.incumbent, first, limits.iterations, self.finding)
             strategy.originals = sum(step.original for step in self.first)
+            if isinstance(strategy, Improvement):
+                strategy.thread, strategy.drivers = self.annealers.index(annealer), self.drivers
             try:
                 for _ in strategy.slices():
                     found = limits.first_feasible and self.incumbent.score.conflicts == 0

@@ -1,23 +1,17 @@
-"""What one thread does with its annealer: find a plan, polish it, or repair the planner's."""
+"""What one thread does with its annealer: find a plan, or repair the planner's."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import chain, cycle
-from math import ceil
 
 from shuntdesk.engine.solvers.search.incumbent import Incumbent, SolutionScore
 from shuntdesk.engine.solvers.search.kernel.core import Annealer
 from shuntdesk.engine.solvers.search.steps import SearchStep
-from shuntdesk.engine.solvers.search.tuning import POLISHING, REPAIRING, Tuning
+from shuntdesk.engine.solvers.search.tuning import REPAIRING, Tuning
 
 # Iterations between two looks at the clock: a few milliseconds' worth.
 SLICE = 500
 STEPS_A_SLICE = 50
 # Iterations for each step without a better solution, before the first restart; and for all steps.
 PATIENCE, MOST_PATIENCE = 20_000, 1_000_000
-# Rounds of polishing: how hot they begin, and their slices a stage for each step.
-OPENING_ROUNDS = ((0.4, 0.1), (0.7, 0.3))
-LATER_ROUNDS = ((1.0, 1.5), (1.2, 3.0))
 
 Slices = Iterator[None]
 
@@ -44,7 +38,6 @@ class SearchStrategy:
             yield from self.repair()
         else:
             yield from self.find()
-            yield from self.polish()
 
     def begin(self, steps: list[SearchStep], tuning: Tuning) -> None:
         self.annealer.load(steps, self.originals)
@@ -85,23 +78,10 @@ class SearchStrategy:
             afresh = not afresh
             patience += patience // 2 * afresh
 
-    def polish(self) -> Slices:
-        """Rounds from the best plan, each of them cooling down. The first ones are the quickest."""
-        for heat, length in chain(OPENING_ROUNDS, cycle(LATER_ROUNDS)):
-            if self.incumbent.score.soft == 0:
-                return
-            self.begin(self.incumbent.steps, POLISHING)
-            for stage in range(8):
-                temperature = heat * POLISHING.temperature * 0.87**stage
-                self.annealer.tune(replace(POLISHING, temperature=temperature))
-                for _ in range(ceil(length * self.size)):
-                    self.run()
-                    yield
-            self.publish()
-
     def repair(self) -> Slices:
         """Many short runs from the starting plan, since a long one drifts away from it."""
-        length, idle = 4, 0
+        # Where a first repair has been found, runs are as long as the one that found it.
+        length, idle = max(4, self.annealer.iterations // SLICE // 4), 0
         while idle < 12 and not (self.incumbent.score.conflicts == 0 == self.incumbent.score.soft):
             before = self.incumbent.score
             self.begin(self.first, REPAIRING)

@@ -12,6 +12,8 @@ if not cython.compiled:
     from .forecast import DelayForecast
     from .move_target import MoveTarget
     from .neighbourhood import Neighbourhood
+    from .practice import PracticeCosts
+    from .practice_changes import PracticeChanges
     from .records import REJECTED, RandomSource, Totals
     from .remedies import ConflictRemedies
     from .replay import StepReplay
@@ -20,6 +22,9 @@ if not cython.compiled:
     from .sequence import StepSequence, carries
     from .step_repair import StepRepair
     from .tables import KernelTables
+
+# A change is taken to save no more than this of the risk's price, in moves.
+RISK_SAVED = cython.declare(cython.const[cython.double], 4)
 
 
 @cython.final
@@ -35,6 +40,7 @@ class Annealer:
     repair: StepRepair
     changes: Neighbourhood
     remedies: ConflictRemedies
+    improving: PracticeChanges
     route_cache: RouteCache
     risk_cost: DelayRiskCost  # None, unless the risk of delays has a price
     risk: cython.double  # that price, of the present solution
@@ -64,6 +70,7 @@ class Annealer:
             MoveTarget(route_cache, self.evaluation, self.random), self.repair
         )
         self.remedies = ConflictRemedies(self.changes)
+        self.improving = PracticeChanges(self.changes)
         self.best_totals, self.period = Totals(REJECTED, 0, REJECTED, REJECTED, 1, 0), 1
 
     def tune(self, tuning: Any) -> None:
@@ -86,6 +93,28 @@ class Annealer:
             self.costs.severity[kind] = severity[kind]
         with cython.nogil:
             self.evaluation.refresh()
+
+    def price_practice(self, practice: Any) -> None:
+        """From the next `load` on. Take a `practice_table.PracticeTable`."""
+        costs = PracticeCosts(self.evaluation.yard, practice, 4 * self.sequence.room)
+        self.costs.practice = self.improving.practice = costs
+        self.costs.tracing = True
+        self.best_totals = Totals(REJECTED, 0, REJECTED, REJECTED, 1, 0)
+
+    def focus(self, first: int, last: int, spared: int) -> None:
+        """Without a conflict, change only these positions; and spare those workers new duties."""
+        self.improving.first, self.improving.last, self.improving.spared = first, last, spared
+
+    def round_starts(self) -> None:
+        """Put each step on the minute, where that costs nothing."""
+        with cython.nogil:
+            for position in range(self.sequence.size):
+                if self.improving.round_start(position):
+                    self.evaluation.accept()
+            if self.risk_cost is not None:
+                self.sequence.open_draft()
+                self.risk = self.risk_cost.price(self.sequence)
+            self.keep_if_best()
 
     def price_risk(self, arrival: float, spread: float, worth: float, floor: float) -> None:
         """From the next `load` on. `risk_reduction` says what the numbers mean."""
@@ -172,9 +201,9 @@ class Annealer:
 
     def trace(self) -> list[Any]:
         """The events of the present solution."""
-        self.costs.events, self.costs.tracing = [], True
+        self.costs.events, self.costs.tracing, self.costs.recording = [], True, True
         self.evaluation.refresh()
-        self.costs.tracing = False
+        self.costs.tracing, self.costs.recording = self.costs.practice is not None, False
         return self.costs.events
 
     def run(self, count: cython.int, until_feasible: cython.bint) -> None:
@@ -210,10 +239,13 @@ class Annealer:
         self.sequence.open_draft()
         self.propose()
         if self.sequence.is_changed():
+            if self.costs.practice is not None:
+                self.improving.set_habits()
             bound = self.evaluation.cost() - self.temperature * log(self.random.fraction())
-            bound += self.risk * self.costs.scale
+            hope = min(self.risk, RISK_SAVED) * self.costs.scale
+            bound += hope
             cost = self.evaluation.evaluate(bound)
-            if cost < REJECTED and (self.risk_cost is None or self.takes_risk(bound - cost)):
+            if cost < REJECTED and (self.risk_cost is None or self.takes_risk(bound - hope - cost)):
                 self.evaluation.accept()
                 self.keep_if_best()
 
@@ -221,7 +253,7 @@ class Annealer:
     @cython.nogil
     @cython.exceptval(check=False)
     def propose(self) -> cython.void:
-        self.evaluation.estimate.aimed_at = NONE
+        self.evaluation.estimate.aimed_at, self.evaluation.estimate.flaw = NONE, 0
         if self.evaluation.conflict_count:
             self.evaluation.estimate.aimed_at = self.pick_conflict()
             conflict = self.evaluation.conflicts + self.evaluation.estimate.aimed_at
@@ -235,11 +267,9 @@ class Annealer:
             else:
                 self.evaluation.estimate.aimed_at = NONE
                 self.changes.target.anywhere(conflict.position - 80, conflict.position + 35)
+            self.changes.propose()
         elif self.sequence.size:
-            self.changes.target.anywhere(0, self.sequence.size)
-        else:
-            return
-        self.changes.propose()
+            self.improving.propose()
 
     @cython.cfunc
     @cython.nogil
@@ -256,8 +286,9 @@ class Annealer:
     @cython.nogil
     @cython.exceptval(check=False)
     def takes_risk(self, allowance: cython.double) -> cython.bint:
-        risk = self.risk_cost.price(self.sequence)
-        if risk * self.costs.scale > allowance:
+        """A draft with conflicts is on its way to another, so its risk is not worth a replay."""
+        risk = self.risk if self.costs.totals.conflicts else self.risk_cost.price(self.sequence)
+        if (risk - self.risk) * self.costs.scale > allowance:
             return False
         self.risk = risk
         return True

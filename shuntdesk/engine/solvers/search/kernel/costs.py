@@ -5,6 +5,7 @@ import cython
 if not cython.compiled:
     from .core import BARRED, CONFLICT_KINDS, LENGTH, MISSED, NONE, PINNED
     from .forecast import DelayForecast
+    from .practice import PracticeCosts
     from .records import FORBIDDEN, Buffer, ConflictRecord, Prices, Totals, allocate
     from .tables import KernelTables
 
@@ -42,8 +43,10 @@ class CostAccumulator:
     conflicts: cython.pointer[ConflictRecord]
     conflict_count: cython.int
     conflict_room: cython.int
-    tracing: cython.bint
-    forecast: DelayForecast  # if there is one, it gets the events
+    tracing: cython.bint  # whether any of these three gets the events
+    forecast: DelayForecast
+    practice: PracticeCosts
+    recording: cython.bint  # into `events`
     events: list[tuple[int, int, int, int, int, list[int]]]
 
     def __init__(self, tables: KernelTables, prices: dict[str, float], conflict_room: int) -> None:
@@ -176,11 +179,65 @@ class CostAccumulator:
         row: cython.p_int,
         size: cython.int,
     ) -> cython.void:
-        if self.tracing and self.forecast is not None:
+        if not self.tracing:
+            return
+        if self.forecast is not None:
             self.forecast.add_event(event, start, end, what, row, size)
-        elif self.tracing:
-            with cython.gil:
-                self.events.append((event, start, end, what, detail, listed(row, size)))
+        if self.practice is not None:
+            self.practice.position = self.position
+            self.practice.add_event(event, start, end, what, detail, row, size)
+            self.collect_practice()
+        if self.recording:
+            self.record(event, start, end, what, detail, row, size)
+
+    @cython.cfunc
+    @cython.with_gil
+    @cython.exceptval(check=False)
+    def record(
+        self,
+        event: cython.int,
+        start: cython.int,
+        end: cython.int,
+        what: cython.int,
+        detail: cython.int,
+        row: cython.p_int,
+        size: cython.int,
+    ) -> cython.void:
+        """Apart from `note`, which must never touch the GIL."""
+        self.events.append((event, start, end, what, detail, listed(row, size)))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def hand_to(
+        self,
+        driver: cython.int,
+        start: cython.int,
+        end: cython.int,
+        row: cython.p_int,
+        size: cython.int,
+    ) -> cython.void:
+        """The train makes a trip with this driver."""
+        if self.practice is not None:
+            self.practice.hand_to(driver, start, end, row, size)
+            self.collect_practice()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def finish(self) -> cython.void:
+        if self.practice is not None:
+            self.practice.position = self.position
+            self.practice.finish()
+            self.collect_practice()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def collect_practice(self) -> cython.void:
+        self.spend(self.practice.price)
+        self.penalise(self.practice.guide)
+        self.practice.price = self.practice.guide = 0
 
 
 @cython.cfunc

@@ -31,6 +31,7 @@ if not cython.compiled:
     from .tables import KernelTables
     from .timing import MoveTiming
     from .train import ReplayedTrain
+    from .whole_minutes import start_on_the_minute
     from .yard_state import YardState
 
 
@@ -70,6 +71,7 @@ class MoveReplay:
             return
         unit = self.train.row[0]
         self.timing.find(step, route, self.tables.has_drivers)
+        slower = start_on_the_minute(self.timing, step, route) if step.on_minute else 0
         self.costs.time = self.start = time = self.timing.start
         self.costs.delay(HELD, self.timing.held, unit, self.timing.waited_for)
         self.costs.delay(LATE, self.timing.late, unit, self.timing.waited_for)
@@ -83,7 +85,7 @@ class MoveReplay:
         if step.at == NONE:
             self.shown = max(0, self.train.ready + self.train.turning(route.leave) - time)
         if self.tables.has_drivers:
-            self.staff(step, route)
+            self.staff(step, route, slower)
         if self.book.has_stay_limits:
             self.rules.end_stay(time, False)
         if self.book.longest_preparation:
@@ -95,7 +97,7 @@ class MoveReplay:
                 self.turn(time + self.shown - self.train.reversal)
             end = time + (route.seconds if as_given else leg.seconds)
             delay = self.train.delay_on(route.legs[i])
-            end += delay
+            end += delay + (0 if i else slower)
             self.run(route.legs[i], time, end, leg.seconds + delay)
             last_move: cython.bint = i == route.count - 1 and self.is_timetabled(step)
             margin: cython.int = 0
@@ -148,9 +150,11 @@ class MoveReplay:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def staff(self, step: cython.pointer[Step], route: cython.pointer[Route]) -> cython.void:
+    def staff(
+        self, step: cython.pointer[Step], route: cython.pointer[Route], slower: cython.int
+    ) -> cython.void:
         unit, named = self.train.row[0], self.train.driver(step)
-        end = self.start + self.timing.span(route)
+        end = self.start + self.timing.span(route) + slower
         start = self.start - self.timing.driven_turn(route)
         if start < self.start:
             start = self.stretched(start)
@@ -162,6 +166,7 @@ class MoveReplay:
         if not (self.timing.held or self.timing.late or self.timing.past_pin):
             self.costs.delay(STAFF, self.crew.start - start, unit, NONE)
         self.crew.assign(driver, start, self.shown, unit)
+        self.costs.hand_to(driver, self.start, end, self.train.row, self.train.size)
         self.crew.announce(Ride(self.crew.origin, self.crew.destination, self.start, end, unit))
 
     @cython.cfunc

@@ -76,10 +76,10 @@ class IncrementalEvaluation:
         )
         block = cython.cast(
             cython.pointer[cython.char],
-            allocate(self.memory, self.state_count * self.yard.size, cython.sizeof(cython.char)),
+            allocate(self.memory, self.state_count * self.yard.room, cython.sizeof(cython.char)),
         )
         for i in range(self.state_count):
-            self.states[i] = block + i * self.yard.size
+            self.states[i] = block + i * self.yard.room
 
     @cython.cfunc
     @cython.nogil
@@ -115,10 +115,14 @@ class IncrementalEvaluation:
         self.yard.copy(self.yard.block, self.checkpoints[0].state)
         self.sequence.open_draft()
         self.sequence.touch(0, self.sequence.size)
-        if self.evaluate(REJECTED) == REJECTED:
-            return False
-        self.accept()
-        return True
+        if self.costs.practice is not None:
+            self.costs.practice.listing, self.costs.practice.flaw_count = True, 0
+        fits: cython.bint = self.evaluate(REJECTED) < REJECTED
+        if self.costs.practice is not None:
+            self.costs.practice.listing = False
+        if fits:
+            self.accept()
+        return fits
 
     @cython.cfunc
     @cython.nogil
@@ -175,6 +179,7 @@ class IncrementalEvaluation:
             self.times[2 * position + 1] = self.replay.done
         self.costs.position = self.ended = size
         self.replay.finish()
+        self.costs.finish()
         cost = self.costs.totals.cost + extra
         return cost if cost <= bound else REJECTED
 

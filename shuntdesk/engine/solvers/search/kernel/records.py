@@ -144,6 +144,8 @@ Step = cython.struct(
     pinned=cython.int,
     pinned_unit=cython.int,
     original=cython.bint,
+    on_minute=cython.bint,
+    spared=cython.longlong,
     serve=cython.longlong,
     bloom=cython.ulonglong,  # a bit for each unit, modulo 64
     start=cython.int,  # as last replayed
@@ -185,6 +187,19 @@ UnitState = cython.struct(
     timetabled=cython.bint,
     prepared=cython.int,  # its longest idle spell since its last work, up to what it needs
     todo=cython.longlong,
+)
+# What the terms of good practice remember of a unit. A time that it has not had is -NEVER.
+PracticeState = cython.struct(
+    idle_from=cython.int,  # when it came to a service track, put off by its services; else NEVER
+    has_work=cython.bint,  # on that track
+    shut_in=cython.int,  # a bit for each side by which a train has left since it came
+    parted_from=cython.int,  # the unit on its B side, until it moves
+    serviced=cython.int,
+    formed=cython.int,
+    trip_end=cython.int,
+    off_minute=cython.bint,  # that trip
+    driver=cython.int,
+    driven=cython.int,
 )
 Totals = cython.struct(
     cost=cython.double,  # conflicts by their weights, plus the scaled `soft`

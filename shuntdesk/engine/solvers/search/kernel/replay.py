@@ -84,6 +84,7 @@ class StepReplay:
         """False if the step's units do not share a track."""
         last: cython.bint = step.kind in (DEPART, SETTLE)
         self.costs.train_row = self.tables.unit_count + step.train if last else NONE
+        self.train.crew.spared = step.spared
         if step.kind == HOLD:
             self.hold(step)
             return True

@@ -28,6 +28,7 @@ class SavingEstimate:
     yard: YardState
     costs: CostAccumulator
     aimed_at: cython.int  # the conflict that the change is aimed at, or NONE
+    flaw: cython.double  # or the price of the flaw that it is aimed at
     conflicts: cython.pointer[ConflictRecord]  # of the solution
     conflict_count: cython.int
     saving: cython.double
@@ -52,6 +53,7 @@ class SavingEstimate:
         self.conflicts, self.conflict_count, self.near = conflicts, count, end + NEAR
         self.saving = MOVES_SAVED * (self.costs.prices.move + self.costs.prices.change)
         self.saving += self.costs.dearest_preference * self.tables.book.has_prices
+        self.saving += self.flaw
         self.saving *= self.costs.scale
         self.sequence.list_involved()
         self.counted = count

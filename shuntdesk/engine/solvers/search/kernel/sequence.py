@@ -108,6 +108,7 @@ class StepSequence:
             step.pinned, step.original, step.done = given.pinned, given.original, given.start
             step.worker, step.stretch = given.worker, given.stretch
             step.flips, step.pinned_unit = given.flips, given.pinned_unit
+            step.on_minute, step.spared = given.on_minute, given.spared
             if not 0 < step.size <= self.tables.longest_train:
                 self.reset(0)
                 raise ValueError("a step has no units, or more than the longest train")
@@ -124,7 +125,8 @@ class StepSequence:
             what = (step.kind, listed(step.units, step.size), step.start, step.train)
             where = (step.destination, step.origin, step.leg, step.leave, step.enter)
             how = (step.want, step.at, step.serve, step.pinned, step.original, step.worker)
-            rows.append(what + where + how + (step.stretch, step.flips, step.pinned_unit))
+            more = (step.stretch, step.flips, step.pinned_unit, step.on_minute, step.spared)
+            rows.append(what + where + how + more)
         return rows
 
     @cython.cfunc

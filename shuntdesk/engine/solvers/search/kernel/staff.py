@@ -26,6 +26,7 @@ class StaffAssignment:
     row: cython.p_int  # the units that its driver must know
     size: cython.int
     seconds: cython.int
+    spared: cython.longlong  # a bit for each worker who is picked only by name
     # What `earliest` found for the worker that it was last asked about.
     window: cython.int  # the first break window still to be used
     last_ride: cython.int
@@ -71,6 +72,8 @@ class StaffAssignment:
         for at in range(self.tables.first_skilled[skill], self.tables.first_skilled[skill + 1]):
             worker = self.tables.lists[at]
             if (named != NONE and worker != named) or self.in_team(worker):
+                continue
+            if named == NONE and worker < 63 and self.spared >> worker & 1:
                 continue
             if self.tables.book.has_knowledge and not self.knows_the_train(worker):
                 continue

@@ -42,6 +42,7 @@ class KernelTables:
     has_zones: cython.bint
     has_minimum_times: cython.bint
     horizon: cython.int
+    first_second: cython.int  # of its minute, at time 0
     worker_count: cython.int
     walk_count: cython.int
     staff_memory: cython.int
@@ -82,7 +83,7 @@ class KernelTables:
         self.facility_count, self.lock_count = len(flat.facilities), len(flat.headways)
         self.standing_count, self.longest_train = flat.standing_count, flat.longest_train
         self.place_count = flat.book.place_count
-        self.horizon = flat.horizon
+        self.horizon, self.first_second = flat.horizon, flat.zero % 60
         self.most_legs, self.long_routes = flat.most_legs, flat.most_legs > USUAL_LEGS
         self.has_zones = max([NONE] + [track["zone"] for track in flat.tracks]) > NONE
         self.has_minimum_times = max([0] + [track["minimum_time"] for track in flat.tracks]) > 0
@@ -161,6 +162,12 @@ class KernelTables:
     @cython.cfunc
     def copy(self, numbers: list[int]) -> cython.p_int:
         return int_array(self.memory, numbers)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def past_the_minute(self, time: cython.int) -> cython.int:
+        return (time % 60 + self.first_second + 60) % 60
 
     @cython.cfunc
     @cython.nogil

@@ -29,6 +29,8 @@ class MoveTiming:
     # What `find` found for the route that it was last given.
     start: cython.int
     earliest: cython.int  # for the train alone
+    free: cython.int  # after earlier steps, and with a driver
+    latest: cython.int  # for a departure to be on time, and for the train to leave its track
     held: cython.int  # seconds that the train stands where it may not
     late: cython.int
     past_pin: cython.int
@@ -80,6 +82,7 @@ class MoveTiming:
             must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))
         elif not self.tables.tracks[self.train.track].parking:
             must_go = min(must_go, self.rules.deadline())
+        self.free, self.latest = free, min(latest, must_go)
         if self.start > must_go:
             self.held = self.overrun(route, free, must_go)
             if step.at == NONE and (step.kind == ARRIVE or must_go < self.train.reserved_from):

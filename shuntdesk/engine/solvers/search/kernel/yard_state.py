@@ -8,6 +8,7 @@ if not cython.compiled:
     from .records import (
         Buffer,
         Lock,
+        PracticeState,
         Ride,
         SpacingState,
         TrackState,
@@ -30,7 +31,8 @@ class YardState:
     memory: list[Buffer]
     tables: KernelTables
     block: cython.p_char
-    size: cython.Py_ssize_t
+    size: cython.Py_ssize_t  # that is in use
+    room: cython.Py_ssize_t
     yard_size: cython.Py_ssize_t  # all but the units
     floor: cython.p_int  # nothing begins before this time
     tracks: cython.pointer[TrackState]
@@ -42,6 +44,8 @@ class YardState:
     rides: cython.pointer[Ride]
     ride_count: cython.int
     units: cython.pointer[UnitState]
+    practice: cython.pointer[PracticeState]  # by unit; NULL until good practice has a price
+    practice_memory: cython.int  # seconds before the floor in which its times still matter
 
     def __init__(self, tables: KernelTables) -> None:
         self.memory, self.tables = [], tables
@@ -54,9 +58,10 @@ class YardState:
         self.ride_count = RIDES if tables.has_drivers else 0
         self.yard_size = (rides_at + self.ride_count * cython.sizeof(Ride) + 7) // 8 * 8
         self.size = self.yard_size + tables.unit_count * cython.sizeof(UnitState)
+        self.room = self.size + tables.unit_count * cython.sizeof(PracticeState)
         self.block = cython.cast(
             cython.pointer[cython.char],
-            allocate(self.memory, self.size, cython.sizeof(cython.char)),
+            allocate(self.memory, self.room, cython.sizeof(cython.char)),
         )
         self.floor = cython.cast(cython.p_int, self.block)
         self.tracks = cython.cast(cython.pointer[TrackState], self.block + 16)
@@ -67,6 +72,14 @@ class YardState:
         self.spacings = cython.cast(cython.pointer[SpacingState], self.block + spacings_at)
         self.places = cython.cast(cython.p_int, self.block + places_at)
         self.units = cython.cast(cython.pointer[UnitState], self.block + self.yard_size)
+
+    @cython.cfunc
+    def remember_practice(self, seconds: cython.int) -> cython.void:
+        """Copies grow only now, so that the search for a first plan does not pay for them."""
+        self.practice = cython.cast(
+            cython.pointer[PracticeState], self.units + self.tables.unit_count
+        )
+        self.size, self.practice_memory = self.room, seconds
 
     @cython.cfunc
     @cython.nogil
@@ -170,10 +183,14 @@ class YardState:
         memcpy(target, source, self.yard_size)
         old = cython.cast(cython.pointer[UnitState], source + self.yard_size)
         new = cython.cast(cython.pointer[UnitState], target + self.yard_size)
+        old_practice = cython.cast(cython.pointer[PracticeState], old + self.tables.unit_count)
+        new_practice = cython.cast(cython.pointer[PracticeState], new + self.tables.unit_count)
         for track in range(self.tables.track_count):
             unit = self.tracks[track].ends[0]
             while unit != NONE:
                 new[unit] = old[unit]
+                if self.practice != cython.NULL:
+                    new_practice[unit] = old_practice[unit]
                 unit = old[unit].beside[1]
 
     @cython.cfunc
@@ -211,7 +228,40 @@ class YardState:
             if differ(self.places[place], places[place], floor):
                 return False
         units = cython.cast(cython.pointer[UnitState], saved + self.yard_size)
-        return self.units_match(units) and self.staff_matches(shift) and self.spacings_match(shift)
+        alike: cython.bint = self.units_match(units) and self.staff_matches(shift)
+        return alike and self.spacings_match(shift) and self.practice_matches(shift)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def practice_matches(self, shift: cython.Py_ssize_t) -> cython.bint:
+        if self.practice == cython.NULL:
+            return True
+        workers = cython.cast(cython.pointer[WorkerState], moved(self.workers, shift))
+        for worker in range(self.tables.worker_count):
+            if self.workers[worker].place != workers[worker].place:
+                return False
+        floor = self.floor[0] - self.practice_memory
+        saved = cython.cast(cython.pointer[PracticeState], moved(self.practice, shift))
+        for track in range(self.tables.track_count):
+            unit = self.tracks[track].ends[0]
+            while unit != NONE:
+                one, other = self.practice + unit, saved + unit
+                if (
+                    one.idle_from != other.idle_from
+                    or one.has_work != other.has_work
+                    or one.shut_in != other.shut_in
+                    or one.parted_from != other.parted_from
+                    or one.off_minute != other.off_minute
+                    or differ(one.serviced, other.serviced, floor)
+                    or differ(one.formed, other.formed, floor)
+                    or differ(one.trip_end, other.trip_end, floor)
+                    or differ(one.driven, other.driven, floor)
+                    or (one.driven > floor and one.driver != other.driver)
+                ):
+                    return False
+                unit = self.units[unit].beside[1]
+        return True
 
     @cython.cfunc
     @cython.nogil
