@@ -8,7 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shuntdesk.api.files import RosterTable, ScenarioTable, read_roster, read_table, write_hip
+    from shuntdesk.api.files import (
+        RosterTable,
+        ScenarioTable,
+        read_roster,
+        read_table,
+        write_hip,
+        write_plan,
+    )
     from shuntdesk.api.jobs import (
         DelayRisk,
         DepartureRisk,
@@ -22,7 +29,7 @@ if TYPE_CHECKING:
     from shuntdesk.engine.checker import check, check_plan
     from shuntdesk.engine.solve import solve
     from shuntdesk.engine.timeline.explicit import make_explicit
-    from shuntdesk.formats.hip import HipFiles, read_hip, write_plan
+    from shuntdesk.formats.hip import HipFiles, read_hip
     from shuntdesk.formats.project import read_project, write_project
     from shuntdesk.formats.project.pins import read_pins, write_pins
     from shuntdesk.formats.project.rulebook import RulesFile, read_rules, write_rules
@@ -206,13 +213,13 @@ __all__ = [
 ]
 
 _MODULES = {
-    "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip",
+    "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip write_plan",
     "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
     "shuntdesk.api.tracks": "import_yard write_location",
     "shuntdesk.engine.timeline.explicit": "make_explicit",
     "shuntdesk.engine.checker": "check check_plan",
     "shuntdesk.engine.solve": "solve",
-    "shuntdesk.formats.hip": "HipFiles read_hip write_plan",
+    "shuntdesk.formats.hip": "HipFiles read_hip",
     "shuntdesk.formats.project.pins": "read_pins write_pins",
     "shuntdesk.formats.project.rulebook": "RulesFile read_rules write_rules",
     "shuntdesk.formats.project": "read_project write_project",

@@ -4,9 +4,10 @@ import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from shuntdesk.desk.hip_export import export_hip
+from shuntdesk.desk.hip_export import export_hip, export_plan
 from shuntdesk.formats.tables.roster import read_roster as read_workers
 from shuntdesk.formats.tables.timetable import read_timetable
+from shuntdesk.model.hip import HipDialect, HipOptions
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.rulebook import StandardTaskRule
@@ -52,6 +53,28 @@ def read_roster(
     return RosterTable(*read_workers(path, yard, scenario, date, rules=rules))
 
 
-def write_hip(folder: Path, problem: Problem, plan: Plan | None = None) -> tuple[str, ...]:
-    """Writes location, scenario and plan as schemaVersion 3, and says what that could not hold."""
-    return export_hip(Path(folder), problem, plan).notices
+def write_hip(
+    folder: Path,
+    problem: Problem,
+    plan: Plan | None = None,
+    *,
+    dialect: HipDialect = "v3",
+    staff: bool = True,
+) -> tuple[str, ...]:
+    """Writes location, scenario and plan as HIP JSON, and says what that could not hold."""
+    return export_hip(Path(folder), problem, plan, HipOptions(dialect=dialect, staff=staff)).notices
+
+
+def write_plan(
+    path: Path,
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    conflict_free: bool | None = None,
+    dialect: HipDialect = "v3",
+    staff: bool = True,
+) -> None:
+    """The plan must be explicit; `conflict_free` is the checker's word, if it was asked."""
+    options = HipOptions(dialect=dialect, staff=staff)
+    export_plan(path, yard, scenario, plan, options, conflict_free=conflict_free)

@@ -21,7 +21,7 @@ from shuntdesk.text import listed, message
 COMMANDS = {
     "solve": "find a conflict-free plan",
     "check": "list a plan's conflicts; without a plan, validate the input",
-    "convert": "write any dialect or table as HIP JSON, version 3",
+    "convert": "write any dialect or table as HIP JSON, version 2 or 3",
     "import": "make a location from OpenStreetMap or railML",
     "route": "route a station's trains to and from its yards, with CP alone",
     "staff": "give a plan its people, or find the fewest drivers for it",

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from shuntdesk.model.hip import HipOptions
 from shuntdesk.model.problem import Uncertainty
 from shuntdesk.text import DAY
 
@@ -49,6 +50,25 @@ def add_plan(parser: ArgumentParser, *, optional: bool = False) -> None:
 
 def add_output(parser: ArgumentParser, name: str, about: str) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar=name, help=about)
+
+
+def add_dialect(parser: ArgumentParser, *, legacy: bool = False) -> None:
+    """What `hip_options` reads."""
+    add = parser.add_argument_group("HIP JSON").add_argument
+    about = "v2: what today's public HIP and its evaluator read"
+    about += "; legacy-solver: for HIP from before schemaVersion" * legacy
+    add(
+        "--dialect",
+        type=lambda text: f"v{text}" if text.isdecimal() else text,
+        choices=("v3", "v2", "legacy-solver") if legacy else ("v3", "v2"),
+        default="v3",
+        help=f"{about} (default v3)",
+    )
+    add("--no-staff", action="store_true", help="leave the people out of what is written")
+
+
+def hip_options(options: Namespace) -> HipOptions:
+    return HipOptions(dialect=options.dialect, staff=not options.no_staff)
 
 
 def whole(least: int, most: int) -> Callable[[str], int]:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from shuntdesk.cli.arguments import hip_options
 from shuntdesk.cli.console import Console
 from shuntdesk.cli.shared import refuse_to_overwrite
 from shuntdesk.desk.hip_export import export_hip
@@ -50,17 +51,22 @@ def least_harmful(
 
 
 def write_concession(
-    offer: ConcessionOffer | None, problem: Problem, folder: Path, console: Console
+    offer: ConcessionOffer | None, problem: Problem, options: Namespace, console: Console
 ) -> tuple[str, list[dict[str, Any]] | None]:
     """Writes the offer. Returns what to say, and the same for --json."""
     if offer is None:
         if any(isinstance(rule, WaivableRule) and rule.is_hard for rule in problem.rules.entries):
             return "No plan was found by skipping services, delaying trains or waiving rules.", None
         return "No plan was found by skipping services or delaying trains either.", None
+    folder = options.concede
     changed = problem.replace(scenario=offer.scenario, rules=offer.rules)
     left_out = rules_left_out(changed)  # which the book beside the files makes up for
     console.notify(
-        [n for n in export_hip(folder, changed, offer.plan).notices if n not in left_out]
+        [
+            n
+            for n in export_hip(folder, changed, offer.plan, hip_options(options)).notices
+            if n not in left_out
+        ]
     )
     written = f"Wrote it, with the changed scenario, to {folder}."
     if offer.rules.entries or offer.rules.book:

@@ -1,8 +1,8 @@
-"""`convert`: any dialect or table as HIP JSON, version 3 or the legacy solver's."""
+"""`convert`: any dialect or table as HIP JSON, version 2, 3 or the legacy solver's."""
 
 from argparse import ArgumentParser, Namespace
 
-from shuntdesk.cli.arguments import add_output, add_plan, add_problem
+from shuntdesk.cli.arguments import add_dialect, add_output, add_plan, add_problem, hip_options
 from shuntdesk.cli.console import Console, Outcome
 from shuntdesk.cli.shared import (
     read_plan,
@@ -18,8 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_problem(parser)
     add_plan(parser, optional=True)
     add_output(parser, "DIR", f"the folder for {', '.join(FILE_NAMES)}")
-    about = "legacy-solver: for HIP from before schemaVersion (default: 3)"
-    parser.add_argument("--dialect", choices=("3", "legacy-solver"), default="3", help=about)
+    add_dialect(parser, legacy=True)
 
 
 def run(options: Namespace, console: Console) -> int:
@@ -30,7 +29,7 @@ def run(options: Namespace, console: Console) -> int:
     refuse_to_overwrite((folder / name for name in names), inputs)
     written = f"Wrote {', '.join(names)} to {folder}."
     plan = read_plan(options.plan, problem, console) if options.plan else None
-    plan, verdict, notices = export_hip(folder, problem, plan, legacy_solver=options.dialect != "3")
+    plan, verdict, notices = export_hip(folder, problem, plan, hip_options(options))
     console.notify(notices)
     if plan is None:
         return console.finish(Outcome.VALID, [written])

@@ -5,7 +5,14 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from shuntdesk.cli.arguments import add_output, add_problem, seconds, whole
+from shuntdesk.cli.arguments import (
+    add_dialect,
+    add_output,
+    add_problem,
+    hip_options,
+    seconds,
+    whole,
+)
 from shuntdesk.cli.console import Console, Outcome, stopped_by_signals
 from shuntdesk.cli.shared import (
     conflict_json,
@@ -15,13 +22,14 @@ from shuntdesk.cli.shared import (
     report_impossible,
 )
 from shuntdesk.cli.solve import with_pins
+from shuntdesk.desk.hip_export import export_plan
 from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.solvers.station.areas import areas_of
 from shuntdesk.engine.solvers.station.outcome import RoutingProgress, RoutingStatus, StationRouting
 from shuntdesk.engine.solvers.station.reduced import reduced_problem
 from shuntdesk.formats.files import check_writable
-from shuntdesk.formats.hip import write_hip, write_plan
+from shuntdesk.formats.hip import write_hip
 from shuntdesk.formats.hip.export import numbering_notices
 from shuntdesk.formats.project.station import write_station
 from shuntdesk.model.problem import Problem
@@ -50,6 +58,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--write-station", type=Path, metavar="FILE", help=about)
     about = "also write the yards alone, with the routes fixed, as a location and a scenario"
     add("--reduced", type=Path, metavar="DIR", help=about)
+    add_dialect(parser)
 
 
 def run(options: Namespace, console: Console) -> int:
@@ -76,12 +85,17 @@ def run(options: Namespace, console: Console) -> int:
             return report_impossible(console, problem, routing.conflicts)
         routed = routing.status is RoutingStatus.ROUTED
         if routing.plan:
-            write_plan(options.output, yard, scenario, routing.plan)
-            console.notify(numbering_notices(scenario))
+            export_plan(options.output, yard, scenario, routing.plan, hip_options(options))
+            console.notify(numbering_notices(scenario, hip_options(options)))
             console.notify(rules_left_out(problem, plan_only=True))
         if options.reduced and routed:
             console.notify(
-                write_hip(options.reduced, *reduced_problem(yard, scenario, routing), None)
+                write_hip(
+                    options.reduced,
+                    *reduced_problem(yard, scenario, routing),
+                    None,
+                    options=hip_options(options),
+                )
             )
         elif options.reduced:
             console.notify(

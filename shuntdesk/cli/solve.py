@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from shuntdesk.cli.arguments import (
+    add_dialect,
     add_output,
     add_problem,
     add_uncertainty,
+    hip_options,
     seconds,
     uncertainty_of,
     whole,
@@ -23,13 +25,14 @@ from shuntdesk.cli.shared import (
     report_plan,
 )
 from shuntdesk.desk import counts
+from shuntdesk.desk.hip_export import export_plan
 from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine import solve as engine
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.files import check_writable
-from shuntdesk.formats.hip.export import numbering_notices, write_plan
+from shuntdesk.formats.hip.export import numbering_notices
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
@@ -67,6 +70,7 @@ def add_search(parser: ArgumentParser) -> None:
     add("--threads", type=whole(1, 1024), metavar="N", help="(default: all cores)")
     add("--first-feasible", action="store_true", help="stop at the first conflict-free plan")
     add("--pins", type=Path, metavar="FILE", help="decisions that the plan must keep")
+    add_dialect(parser)
 
 
 def solve_and_write(
@@ -91,8 +95,8 @@ def solve_and_write(
         conflicts = result.conflicts
         if plan != result.plan:
             conflicts = check_plan(problem, plan).conflicts
-        write_plan(output, yard, scenario, plan, conflict_free=not conflicts)
-    console.notify(numbering_notices(scenario))
+        export_plan(output, yard, scenario, plan, hip_options(options), conflict_free=not conflicts)
+    console.notify(numbering_notices(scenario, hip_options(options)))
     console.notify(rules_left_out(problem, plan_only=True))
     return result.replace(plan=plan, conflicts=conflicts)
 
@@ -147,13 +151,15 @@ def _solve_or_concede(
     with stopped_by_signals(stop):
         offer = least_harmful(problem, result, limits_of(options), console, stop)
         if offer is None or offer.concessions:
-            advice, concessions = write_concession(offer, problem, options.concede, console)
+            advice, concessions = write_concession(offer, problem, options, console)
             return result, advice, {"concessions": concessions}
         # In the end it had to give up nothing.
         yard, scenario = problem.yard, problem.scenario
         plan = make_explicit(yard, scenario, offer.plan, problem.rules)
         conflicts = check_plan(problem, plan).conflicts
-        write_plan(options.output, yard, scenario, plan, conflict_free=not conflicts)
+        export_plan(
+            options.output, yard, scenario, plan, hip_options(options), conflict_free=not conflicts
+        )
     result = result.replace(plan=plan, conflicts=conflicts, seconds=budget.elapsed)
     return result, "", {"concessions": []}
 

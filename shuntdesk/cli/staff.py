@@ -5,7 +5,15 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import get_args
 
-from shuntdesk.cli.arguments import add_output, add_plan, add_problem, seconds, whole
+from shuntdesk.cli.arguments import (
+    add_dialect,
+    add_output,
+    add_plan,
+    add_problem,
+    hip_options,
+    seconds,
+    whole,
+)
 from shuntdesk.cli.console import Console, stopped_by_signals
 from shuntdesk.cli.shared import (
     read_plan,
@@ -15,12 +23,13 @@ from shuntdesk.cli.shared import (
     report_plan,
 )
 from shuntdesk.desk import counts
+from shuntdesk.desk.hip_export import export_plan
 from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.solvers.staff.options import Method, ShiftPattern, Slack, StaffOptions
 from shuntdesk.engine.staffing import Staffing, StaffProgress, staff
 from shuntdesk.formats.files import check_writable
-from shuntdesk.formats.hip.export import write_plan, write_scenario
+from shuntdesk.formats.hip.export import write_scenario
 from shuntdesk.formats.names import Names
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem
@@ -58,6 +67,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = "duty sheets, as .pdf or .xlsx; repeat it for both"
     add("--sheets", type=Path, action="append", default=[], metavar="FILE", help=about)
     add("--revision", type=whole(1, 99_999), metavar="N", help="the number on the duty sheets")
+    add_dialect(parser)
 
 
 def run(options: Namespace, console: Console) -> int:
@@ -91,9 +101,13 @@ def run(options: Namespace, console: Console) -> int:
         result = staff(problem, terms, limits, show, stop)
         scenario, plan = result.scenario, result.plan
         verdict = result.verdict
-        write_plan(output, yard, scenario, plan, conflict_free=not verdict.conflicts)
+        export_plan(
+            output, yard, scenario, plan, hip_options(options), conflict_free=not verdict.conflicts
+        )
         if beside:
-            console.notify(write_scenario(beside, yard, scenario, plan, verdict.matches))
+            console.notify(
+                write_scenario(beside, yard, scenario, plan, verdict, hip_options(options))
+            )
     console.notify(result.notices)
     console.notify(rules_left_out(problem, plan_only=not beside))
     issued = (Variant(name="", plan=plan, revision=options.revision),)

@@ -7,15 +7,19 @@ from collections.abc import Iterable, Sequence
 
 from shuntdesk.model.scenario import Numbered
 
+LARGEST_HIP_ID = 2**31 - 1
 REPEAT = re.compile(r" \(\d+\)$")
 
 
-def number(labels: Sequence[str], earlier: Iterable[Numbered] = ()) -> list[Numbered]:
+def number(
+    labels: Sequence[str], earlier: Iterable[Numbered] = (), *, any_size: bool = False
+) -> list[Numbered]:
     """A distinct id for each label, whatever their order.
 
-    A number is its own id. Other text gets the digits in it, if no other label has those too, and
-    else one made from the text. A label that comes again becomes `label (2)`. What `earlier` had
-    keeps its id, and no newcomer takes one of those: a pin must never jump to another train.
+    A number is its own id if HIP can hold it, or with `any_size`. Other text gets the digits in it,
+    if no other label has those too, and else one made from the text. A label that comes again
+    becomes `label (2)`. What `earlier` had keeps its id, and no newcomer takes one of those: a pin
+    must never jump to another train.
     """
     labels = _told_apart(labels)
     had = {thing.label: thing.id for thing in earlier}
@@ -23,6 +27,8 @@ def number(labels: Sequence[str], earlier: Iterable[Numbered] = ()) -> list[Numb
     taken = set(had.values())
     for label in labels:
         if label not in ids and re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label):
+            if abs(int(label)) > LARGEST_HIP_ID and not any_size:
+                continue
             if int(label) not in taken:
                 ids[label] = int(label)
             taken.add(int(label))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from shuntdesk.model.base import SIDES, Side
+from shuntdesk.model.scenario import Arrival, Departure, Slot, Unit
 from shuntdesk.model.yard import Yard
 
 
@@ -20,6 +21,17 @@ def reachable(yard: Yard, track: int, past_parking: bool = True) -> Iterator[tup
 
 def side_towards(yard: Yard, track: int, goal: int) -> Side | None:
     return next((side for part, side in reachable(yard, track) if part == goal), None)
+
+
+def units_from_a_side(yard: Yard, train: Arrival) -> tuple[Unit, ...]:
+    """A train that drove in from A has its head at the B end."""
+    from_a = side_towards(yard, train.track, train.entry) == "A"
+    return train.units[::-1] if from_a else train.units
+
+
+def slots_from_a_side(yard: Yard, train: Departure) -> tuple[Slot, ...]:
+    to_b = side_towards(yard, train.track, train.exit) == "B"
+    return train.slots[::-1] if to_b else train.slots
 
 
 def way_through(yard: Yard, stops: Sequence[int]) -> tuple[int, ...] | None:

@@ -199,7 +199,7 @@ _LABELS = {
     "kmh": message("Speed"),
     "start": message("Time to start"),
     "switch": message("Time for a switch"),
-    "from_scenario": message("Each type's own speed and start-up time hold too"),
+    "from_scenario": message("Each type's own speed holds too"),
     "tasks": message("Tasks"),
     "task": message("Task"),
     "skills": message("Skills"),

@@ -22,10 +22,10 @@ CACHE_SIZE = 4
 class _Infrastructure:
     """What follows from the yard and the rules alone, and so outlasts a change of timetable."""
 
-    def __init__(self, yard: Yard, rules: Rules) -> None:
-        self.yard, self.rules = yard, rules
+    def __init__(self, yard: Yard, rules: Rules, has_start_up: bool) -> None:
+        self.yard, self.rules, self.has_start_up = yard, rules, has_start_up
         self.graph = TrackGraph(yard)
-        self.driving = Driving(self.graph, rules)
+        self.driving = Driving(self.graph, rules, has_start_up)
         self.permissions = Permissions(self.graph, rules)
         self.route_finders: dict[tuple[frozenset[int], int], RouteFinder] = {}
 
@@ -69,12 +69,17 @@ def operations_for(
     Without `keep`, this one pushes none of them out.
     """
     infrastructure = None
+    has_start_up = any(each.start_up_time for each in scenario.unit_types)
     for known in tuple(_recent):
+        if known._infrastructure.has_start_up != has_start_up:
+            continue
         if (known.yard is yard or known.yard == yard) and _same_railway(known.rules, rules):
             if known.scenario is scenario and known.rules == rules:
                 return known
             infrastructure = known._infrastructure
-    compiled = Operations(infrastructure or _Infrastructure(yard, rules), scenario, rules)
+    compiled = Operations(
+        infrastructure or _Infrastructure(yard, rules, has_start_up), scenario, rules
+    )
     if keep:
         _recent.append(compiled)
     return compiled

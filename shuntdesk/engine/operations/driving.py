@@ -88,13 +88,14 @@ class Driving:
     Sums of those three are true lower bounds for every train. Hard rules only.
     """
 
-    def __init__(self, graph: TrackGraph, rules: Rules) -> None:
+    def __init__(self, graph: TrackGraph, rules: Rules, has_start_up: bool = False) -> None:
+        """`has_start_up`: some unit type has a start-up time of its own."""
         self._graph, self._rules = graph, rules
         self._by_distance, self._own_speeds = rules.hard(DrivingRule), rules.hard(TypeSpeedRule)
         self._timings: dict[float, list[_Timing]] = {}
         self._usual = self._timings_at(math.inf)[-1]
         self.releases_by_part = rules.release_by_part
-        self.depends_on_type = bool(self._own_speeds)
+        self.depends_on_type = bool(self._own_speeds) or has_start_up
         self.start_time = self._usual.start
         quickest_end = min((self._usual.ends[track] for track in graph.tracks), default=0)
         # A lower bound on any move in the yard.
@@ -117,7 +118,7 @@ class Driving:
 
     def seconds(self, path: Sequence[int], consist: Consist | None = None) -> int:
         """The time of a move over the path, origin first; with no consist, the quickest's."""
-        paces = set(self._paces(consist)) if consist and self._own_speeds else set()
+        paces = set(self._paces(consist)) if consist and self.depends_on_type else set()
         return max(
             start + timing.seconds(path)
             for kmh, start in paces or [(math.inf, 0)]
@@ -125,14 +126,14 @@ class Driving:
         )
 
     def _paces(self, consist: Consist) -> Iterator[tuple[float, int]]:
-        """Each unit's top speed and start-up time."""
+        """Each unit's top speed, and the seconds that it adds to a move."""
         for name, (own_kmh, own_start) in zip(consist.types, consist.traction, strict=True):
-            kmh, start = math.inf, 0
+            kmh, start = math.inf, 2 * max(own_start, 0)  # it starts up, and shuts down
             for rule in self._own_speeds:
                 if not rule.types or is_among(name, frozenset(rule.types)):
                     kmh, start = min(kmh, rule.kmh or math.inf), max(start, rule.start)
                     if rule.from_scenario:
-                        kmh, start = min(kmh, max(own_kmh, 0) or math.inf), max(start, own_start)
+                        kmh = min(kmh, max(own_kmh, 0) or math.inf)
             yield kmh, start
 
     def leg(self, path: Sequence[int]) -> Leg | None:

@@ -1,7 +1,7 @@
-"""A plan as HIP's version 3 wants it: every reversal an action, every train listed head first."""
+"""A plan as HIP wants it: every reversal an action, every train listed head first."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from shuntdesk.engine.timeline.history import History, ReplayedAction, TrackVisit
 from shuntdesk.engine.timeline.replay import NO_RULES, replay
@@ -31,6 +31,22 @@ def make_explicit(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_
         actions = list(_without_waits_during(new, actions))
         history = replay(yard, scenario, Plan(actions=tuple(actions)))
     return Plan(actions=tuple(_head_first(history)))
+
+
+def listed_from_a_side(yard: Yard, scenario: Scenario, plan: Plan) -> Plan:
+    """An explicit plan with each train listed along the track where its action begins."""
+    history = replay(yard, scenario, plan)
+    acting = [*history.steps, *history.planned_arrivals, *history.planned_departures]
+    orders = {each.index: each.train.units for each in acting}
+    visits = defaultdict(list)
+    for visit in history.visits:
+        visits[frozenset(visit.units)].append(visit)
+
+    def order_at(time: int, units: tuple[int, ...]) -> tuple[int, ...]:
+        begun = [visit.units for visit in visits[frozenset(units)] if visit.start <= time]
+        return begun[-1] if begun else units
+
+    return plan.replace(actions=tuple(_reordered(history.plan, orders, order_at)))
 
 
 def _idle_reversals(history: History) -> Iterator[tuple[int, Action]]:
@@ -146,7 +162,16 @@ def _head_first(history: History) -> Iterator[Action]:
         to_come = (step.facing for step in steps[begun[-1]] if step.action.start >= time)
         return begun[-1].towards(next(to_come, begun[-1].facing))
 
-    for index, action in enumerate(history.plan.actions):
+    return _reordered(history.plan, orders, order_at)
+
+
+def _reordered(
+    plan: Plan,
+    orders: Mapping[int, tuple[int, ...]],
+    order_at: Callable[[int, tuple[int, ...]], tuple[int, ...]],
+) -> Iterator[Action]:
+    """`orders` has the units of most actions, by index; `order_at` those of a train at a time."""
+    for index, action in enumerate(plan.actions):
         units = orders.get(index) or order_at(action.start, action.units)
         if set(units) != set(action.units):
             units = action.units

@@ -35,8 +35,11 @@ class MoveTimes:
 
         It starts again after each reversal that an old plan folds into the move.
         """
-        if not (self._driving or self._by_type) or len(course.path) < 2:
+        if len(course.path) < 2:
             return course.seconds
+        if not (self._driving or self._by_type):
+            start_up = max((self._pace(each)[1] for each in types), default=0)
+            return course.seconds + (len(course.folds) + 1) * start_up
         stops = pairwise([0, *course.folds, len(course.path) - 1])
         legs = [course.path[first : last + 1] for first, last in stops]
         paces = set(map(self._pace, types))
@@ -45,14 +48,14 @@ class MoveTimes:
         return sum(max(self._leg(leg, kmh) + start for kmh, start in paces) for leg in legs)
 
     def _pace(self, unit_type: UnitType) -> tuple[float, int]:
-        """Its top speed, and the seconds that it takes more to start."""
+        """Its top speed, and the seconds that it takes more to start and stop."""
         if unit_type.name not in self._paces:
             own = [rule for rule in self._by_type if is_of(unit_type, rule.types)]
             speeds, starts = [r.kmh for r in own if r.kmh], [r.start for r in own]
             if any(rule.from_scenario for rule in own):
                 speeds += [kmh for kmh in [unit_type.travel_speed] if kmh and kmh > 0]
-                starts.append(unit_type.start_up_time or 0)
-            self._paces[unit_type.name] = min(speeds, default=math.inf), max(starts, default=0)
+            starts.append(2 * max(unit_type.start_up_time or 0, 0))  # to start up, and shut down
+            self._paces[unit_type.name] = min(speeds, default=math.inf), max(starts)
         return self._paces[unit_type.name]
 
     def _leg(self, path: tuple[int, ...], kmh: float) -> int:

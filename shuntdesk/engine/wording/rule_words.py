@@ -311,7 +311,7 @@ class _RuleWords:
         if rule.start or not (rule.kmh or rule.from_scenario):
             facts.append(message("take {time:duration} more to start", time=rule.start))
         if rule.from_scenario:
-            facts.append(message("keep their type's own speed and start-up time"))
+            facts.append(message("keep their type's own speed"))
         units = message("{types} units", types=listed(rule.types) if rule.types else message("all"))
         return message("{units} {facts}", units=units, facts=listed(facts))
 

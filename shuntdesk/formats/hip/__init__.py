@@ -1,4 +1,4 @@
-"""HIP JSON: all five dialects in, schemaVersion 3 or the legacy solver's out."""
+"""HIP JSON: all five dialects in, schemaVersion 2, 3 or the legacy solver's out."""
 
 from dataclasses import dataclass
 from pathlib import Path

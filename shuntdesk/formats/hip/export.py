@@ -1,13 +1,13 @@
-"""Writing HIP's schemaVersion 3, or the dialect of its legacy solver."""
+"""Writing HIP's schemaVersion 2 or 3, or the dialect of its legacy solver."""
 
 import json
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from shuntdesk.formats.files import make_folder, write_atomically, write_together
+from shuntdesk.formats.hip import fitting
 from shuntdesk.formats.hip import legacy_export as legacy
-from shuntdesk.formats.hip.common import VERSION
 from shuntdesk.formats.hip.location import yard_in
 from shuntdesk.formats.hip.plan import KINDS
 from shuntdesk.formats.hip.plan_export import plan_json
@@ -15,16 +15,22 @@ from shuntdesk.formats.hip.scenario import scenario_in
 from shuntdesk.formats.hip.side_file import side_file_for
 from shuntdesk.formats.jsonfile import JsonObject, JsonSource, dump_json
 from shuntdesk.formats.numbering import number_in
-from shuntdesk.formats.sides import any_neighbour
+from shuntdesk.formats.sides import slots_from_a_side, units_from_a_side
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.plan import ActionKind, Plan
+from shuntdesk.model.hip import HipDialect, HipOptions
+from shuntdesk.model.plan import Plan
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, Task, UnitType, Worker
-from shuntdesk.model.timeline import Match
+from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Facility, Part, Yard
 from shuntdesk.text import joined, message, plural
 
 Json = dict[str, Any]
-VERSION_3 = message("HIP version 3")
+DEFAULT, NO_VERDICT = HipOptions(), Verdict()
+DIALECT_NAMES: Mapping[HipDialect, str] = {
+    "v3": message("HIP version 3"),
+    "v2": message("HIP version 2"),
+    "legacy-solver": message("The legacy solver's dialect"),
+}
 FILE_NAMES = ("location.json", "scenario.json", "plan.json")
 
 
@@ -34,20 +40,33 @@ def write_location(path: Path, yard: Yard) -> None:
 
 
 def write_plan(
-    path: Path, yard: Yard, scenario: Scenario, plan: Plan, *, conflict_free: bool | None = None
+    path: Path,
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    conflict_free: bool | None = None,
+    options: HipOptions = DEFAULT,
 ) -> None:
-    """The plan must be explicit; `conflict_free` is the checker's word, if it was asked."""
+    """The plan must be explicit, and list its units as the version does."""
     _check_plan(path, yard, scenario, plan)
-    write_atomically(path, dump_json(plan_json(plan, conflict_free)))
+    if not options.staff:
+        plan = fitting.without_staff(plan)
+    write_atomically(path, dump_json(plan_json(yard, plan, conflict_free, options.version)))
 
 
 def write_scenario(
-    path: Path, yard: Yard, scenario: Scenario, plan: Plan, matches: Sequence[Match]
+    path: Path,
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan,
+    verdict: Verdict,
+    options: HipOptions = DEFAULT,
 ) -> tuple[str, ...]:
-    """The scenario that goes with the plan. Returns what version 3 could not hold."""
-    notices = list(numbering_notices(scenario))
-    scenario = _with_fixed_tracks(yard, scenario, plan, matches, VERSION_3, notices)
-    write_atomically(path, dump_json(_scenario(scenario)))
+    """The scenario that goes with a plan's own file. Returns what the version could not hold."""
+    notices = list(numbering_notices(scenario, options))
+    scenario = _fitted(yard, scenario, plan, verdict, options, notices)
+    write_atomically(path, dump_json(_scenario(yard, scenario, options.version)))
     return tuple(notices)
 
 
@@ -58,22 +77,24 @@ def write_hip(
     plan: Plan | None,
     *,
     conflict_free: bool | None = None,
-    matches: Sequence[Match] = (),
-    legacy_solver: bool = False,
+    verdict: Verdict = NO_VERDICT,
+    options: HipOptions = DEFAULT,
 ) -> tuple[str, ...]:
     """Writes the three files, or none. Returns what the dialect could not hold."""
-    dialect = message("The legacy solver's dialect") if legacy_solver else VERSION_3
-    named = legacy_solver and legacy.keeps_names(scenario)
-    notices = [] if named else list(numbering_notices(scenario, dialect))
-    scenario = _with_fixed_tracks(yard, scenario, plan, matches, dialect, notices)
     location_file, scenario_file, plan_file = (Path(directory, name) for name in FILE_NAMES)
-    files = {
-        location_file: dump_json(_location(yard)),
-        scenario_file: dump_json(_scenario(scenario)),
-    }
-    _check_opens_again(files)
+    legacy_solver, version = options.dialect == "legacy-solver", options.version
+    notices: list[str] = []
     if plan is not None:
         _check_plan(plan_file, yard, scenario, plan)
+    scenario = _fitted(yard, scenario, plan, verdict, options, notices)
+    if not (legacy_solver and legacy.keeps_names(scenario)):
+        scenario, plan = fitting.with_small_ids(scenario, plan)
+        notices[:0] = numbering_notices(scenario, options)
+    files = {
+        location_file: dump_json(_location(yard, version)),
+        scenario_file: dump_json(_scenario(yard, scenario, version)),
+    }
+    _check_opens_again(files)
     if legacy_solver:
         for cause in legacy.unwritable(yard, scenario):
             raise InputError(
@@ -86,10 +107,11 @@ def write_hip(
             notices.append(
                 message("The legacy solver reads no plans, so plan.json is in version 3.")
             )
-            plan = plan.replace(actions=[a.replace(staff=()) for a in plan.actions if a.units])
             conflict_free = None  # the verdict was not on these files
     if plan is not None:
-        files[plan_file] = dump_json(plan_json(plan, conflict_free))
+        if legacy_solver or not options.staff:
+            plan = fitting.without_staff(plan)
+        files[plan_file] = dump_json(plan_json(yard, plan, conflict_free, version))
     make_folder(Path(directory))
     write_together(files | side_file_for(location_file, yard))
     if plan is None and plan_file.exists():
@@ -99,6 +121,20 @@ def write_hip(
             )
         )
     return tuple(notices)
+
+
+def _fitted(
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan | None,
+    verdict: Verdict,
+    options: HipOptions,
+    notices: list[str],
+) -> Scenario:
+    dialect = DIALECT_NAMES[options.dialect]
+    scenario = fitting.with_fixed_tracks(yard, scenario, plan, verdict, dialect, notices)
+    scenario = fitting.with_standing_order(yard, scenario, verdict, notices)
+    return scenario if options.staff else scenario.replace(workers=())
 
 
 def _check_opens_again(files: dict[Path, bytes]) -> None:
@@ -139,7 +175,7 @@ def _check_plan(path: Path, yard: Yard, scenario: Scenario, plan: Plan) -> None:
                 )
 
 
-def numbering_notices(scenario: Scenario, dialect: str = VERSION_3) -> Iterator[str]:
+def numbering_notices(scenario: Scenario, options: HipOptions = DEFAULT) -> Iterator[str]:
     groups: dict[str, Iterable[Numbered]] = {
         message("units"): scenario.unit.values(),
         message("incoming trains"): scenario.incoming,
@@ -166,55 +202,19 @@ def numbering_notices(scenario: Scenario, dialect: str = VERSION_3) -> Iterator[
         if pairs:
             yield message(
                 "{dialect} has only numbers for {what}: {names}.",
-                dialect=dialect,
+                dialect=DIALECT_NAMES[options.dialect],
                 what=what,
                 names=joined(pairs, ", "),
             )
-
-
-def _with_fixed_tracks(
-    yard: Yard,
-    scenario: Scenario,
-    plan: Plan | None,
-    matches: Sequence[Match],
-    dialect: str,
-    notices: list[str],
-) -> Scenario:
-    """Version 3 cannot let a train end on any track, so it gets the one that the plan chose."""
-    last_track = {unit.id: train.track for train in scenario.incoming for unit in train.units}
-    for action in sorted(plan.actions if plan else (), key=lambda action: action.start):
-        if action.kind is ActionKind.MOVE and action.path:
-            last_track |= dict.fromkeys(action.units, action.path[-1])
-    chosen = {match.train: last_track.get(match.units[0]) for match in matches if match.units}
-    trains = []
-    for train in scenario.standing_at_end:
-        if train.any_track and train.track in yard.part:
-            track, why = chosen.get(train.id), message("where the plan leaves it")
-            if track is None or track not in yard.part:
-                track, why = train.track, message("the track that the scenario names")
-            notices.append(
-                message(
-                    "{dialect} cannot let train {train} end on any track: it must now end on "
-                    "{part}, {why}.",
-                    dialect=dialect,
-                    train=train.label,
-                    part=yard.part[track].name,
-                    why=why,
-                )
-            )
-            exit = train.exit if track == train.track else any_neighbour(yard, track)
-            train = train.replace(track=track, exit=exit, any_track=False, standing_index=None)
-        trains.append(train)
-    return scenario.replace(standing_at_end=tuple(trains))
 
 
 def _given(**fields: Any) -> Json:
     return {key: value for key, value in fields.items() if value is not None}
 
 
-def _location(yard: Yard) -> Json:
+def _location(yard: Yard, version: int) -> Json:
     return {
-        "schemaVersion": VERSION,
+        "schemaVersion": version,
         "movementConstant": yard.driving.constant,
         "movementTrackCoefficient": yard.driving.per_track,
         "movementSwitchCoefficient": yard.driving.per_switch,
@@ -258,16 +258,19 @@ def _facility(facility: Facility) -> Json:
     )
 
 
-def _scenario(scenario: Scenario) -> Json:
-    types = scenario.unit_type
+def _scenario(yard: Yard, scenario: Scenario, version: int) -> Json:
+    types, arrivals, departures = scenario.unit_type, scenario.arrivals, scenario.departures
+    if version < 3:
+        arrivals = tuple(t.replace(units=units_from_a_side(yard, t)) for t in arrivals)
+        departures = tuple(t.replace(slots=slots_from_a_side(yard, t)) for t in departures)
     return {
-        "schemaVersion": VERSION,
+        "schemaVersion": version,
         "startTime": scenario.start,
         "endTime": scenario.end,
         "trainUnitTypes": list(map(_unit_type, scenario.unit_types)),
-        "in": [_arrival(train, types) for train in scenario.arrivals],
+        "in": [_arrival(train, types) for train in arrivals],
         "inStanding": [_arrival(train, types) for train in scenario.standing_at_start],
-        "out": [_departure(train, types) for train in scenario.departures],
+        "out": [_departure(train, types) for train in departures],
         "outStanding": [_departure(train, types) for train in scenario.standing_at_end],
         "nonServiceTraffic": [
             _given(id=train.id, memberIDs=train.parts, arrival=train.start, departure=train.end)

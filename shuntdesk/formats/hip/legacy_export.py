@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from shuntdesk.formats.numbering import number
-from shuntdesk.formats.sides import any_neighbour, side_towards
+from shuntdesk.formats.sides import any_neighbour, slots_from_a_side, units_from_a_side
 from shuntdesk.model.scenario import Arrival, Departure, Numbered, Scenario, UnitType
 from shuntdesk.model.yard import DrivingTimes, PartKind, Yard
 from shuntdesk.text import joined, message
@@ -27,7 +27,9 @@ def keeps_names(scenario: Scenario) -> bool:
     return all(
         (read.id, read.label) == (thing.id, thing.label)
         for things in groups
-        for thing, read in zip(things, number([thing.label for thing in things]), strict=True)
+        for thing, read in zip(
+            things, number([thing.label for thing in things], any_size=True), strict=True
+        )
     )
 
 
@@ -158,7 +160,6 @@ class _LegacyTrainWriter:
         self.yard, self.scenario, self.named = yard, scenario, keeps_names(scenario)
 
     def incoming(self, train: Arrival, stands: bool) -> Json:
-        from_a = not stands and side_towards(self.yard, train.track, train.entry) == "A"
         members = [
             {
                 "trainUnit": self._unit(unit.type, unit.id),
@@ -168,7 +169,7 @@ class _LegacyTrainWriter:
                     if not task.optional
                 ],
             }
-            for unit in (train.units[::-1] if from_a else train.units)
+            for unit in (train.units if stands else units_from_a_side(self.yard, train))
         ]
         return {
             "id": self._id(train),
@@ -181,8 +182,7 @@ class _LegacyTrainWriter:
         }
 
     def outgoing(self, train: Departure, stands: bool) -> Json:
-        to_b = not stands and side_towards(self.yard, train.track, train.exit) == "B"
-        slots = train.slots[::-1] if to_b else train.slots
+        slots = train.slots if stands else slots_from_a_side(self.yard, train)
         return {
             "displayName": self._id(train),
             "arrival": str(train.ready),

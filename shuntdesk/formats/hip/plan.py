@@ -17,7 +17,7 @@ from shuntdesk.model.scenario import Scenario, Unit
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import joined, message
 
-FILE_KEYS = keys("schemaVersion actions feasibility origin cost costDetails trackParts")
+FILE_KEYS = keys("schemaVersion actions feasibility trackParts")
 ACTION_KEYS = keys("startTime endTime taskType shuntingUnit location resources")
 TRAIN_KEYS = keys("id memberIDs members parentIDs childIDs standingType")
 KINDS = {kind.value: kind for kind in ActionKind if kind is not ActionKind.SERVICE} | {
@@ -43,7 +43,8 @@ def read_plan(
 ) -> tuple[Plan, tuple[str, ...]]:
     """An `outdated` plan may name units and workers that the scenario has since lost."""
     file = open_as(path, "plan")
-    file.expect(FILE_KEYS)
+    is_ours = str(file.raw.get("origin")).startswith("ShuntDesk")
+    file.expect(FILE_KEYS | {"origin"} if is_ours else FILE_KEYS)
     version = version_of(file)
     reader = _ActionReader(yard, scenario, legacy=version is None, outdated=outdated)
     with within_ranges(str(path)):

@@ -1,12 +1,12 @@
-"""Writes a plan as HIP version 3, deriving the shunting-unit ids that the format needs."""
+"""Writes a plan as HIP JSON, deriving the shunting-unit ids that the format needs."""
 
 import itertools
 from dataclasses import dataclass, field
 from typing import Any
 
 from shuntdesk import __version__
-from shuntdesk.formats.hip.common import VERSION
 from shuntdesk.model.plan import Action, ActionKind, Plan
+from shuntdesk.model.yard import Yard
 from shuntdesk.text import message
 
 FEASIBILITY = {True: "Feasible", False: "Infeasible", None: "Unknown"}
@@ -20,11 +20,12 @@ class ShuntingUnit:
     acts: bool = False
 
 
-def plan_json(plan: Plan, conflict_free: bool | None) -> dict[str, Any]:
+def plan_json(yard: Yard, plan: Plan, conflict_free: bool | None, version: int) -> dict[str, Any]:
     if plan.folded_reversals:
         raise ValueError(
-            message("version 3 cannot hide reversals in moves: make the plan explicit first")
+            message("HIP JSON cannot hide reversals in moves: make the plan explicit first")
         )
+    plan = _with_dwell_in_arrivals(yard, plan)
     lineage = _ShuntingUnits()
     order = sorted(range(len(plan.actions)), key=lambda n: _moment(plan.actions[n]))
     trains = {n: lineage.follow(n, plan.actions[n]) for n in order}
@@ -38,11 +39,28 @@ def plan_json(plan: Plan, conflict_free: bool | None) -> dict[str, Any]:
                 wait = Action(kind=ActionKind.WAIT, start=end, end=end, units=units, track=track)
                 rows.append(_action_json(wait, child))
     return {
-        "schemaVersion": VERSION,
+        "schemaVersion": version,
         "feasibility": FEASIBILITY[conflict_free],
         "origin": f"ShuntDesk {__version__}",
         "actions": rows,
     }
+
+
+def _with_dwell_in_arrivals(yard: Yard, plan: Plan) -> Plan:
+    """Where no train may wait, HIP has an Arrive that lasts in place of a Wait."""
+    gateways = {part.id for part in yard.parts if not part.parking_allowed}
+    actions: list[Action | None] = list(plan.actions)
+    arrived: dict[frozenset[int], int] = {}  # the index of the Arrive, until the train acts
+    for n, action in sorted(enumerate(plan.actions), key=lambda each: _moment(each[1])):
+        units = frozenset(action.units)
+        if action.kind is ActionKind.ARRIVE and action.track in gateways:
+            arrived[units] = n
+        elif (at := arrived.pop(units, None)) is not None and (arrive := actions[at]):
+            waits = action.kind is ActionKind.WAIT and not action.staff
+            actions[at] = arrive.replace(end=max(arrive.end, action.end if waits else action.start))
+            if waits:
+                arrived[units], actions[n] = at, None
+    return plan.replace(actions=tuple(filter(None, actions)))
 
 
 def _moment(action: Action) -> tuple[int, int, int]:

@@ -10,6 +10,7 @@ from shuntdesk.formats.jsonfile import JsonObject
 from shuntdesk.formats.numbering import number
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.validation import period_too_long, within_ranges
+from shuntdesk.model.hip import HipDialect
 from shuntdesk.model.ranges import (
     LONGEST_DURATION,
     LONGEST_TIME,
@@ -41,6 +42,13 @@ def read_scenario(path: Path, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
 def scenario_in(file: JsonObject, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
     with within_ranges(file.source.file):
         return _scenario(file, yard), file.source.notices
+
+
+def dialect_to_offer(file: JsonObject) -> HipDialect:
+    """Of those that can be written, the one nearest to the scenario's own."""
+    if any(isinstance(file.raw.get(key), dict) for key in LISTS):
+        return "legacy-solver"
+    return "v3" if version_of(file) == VERSION else "v2"
 
 
 def _scenario(file: JsonObject, yard: Yard) -> Scenario:
@@ -133,7 +141,7 @@ def _through_trains(file: JsonObject, yard: Yard) -> Iterator[ThroughTrain]:
     # The legs of one train may share its id.
     labels = [raw.text("id") or f"traffic {n}" for n, raw in enumerate(rows, start=1)]
     distinct = list(dict.fromkeys(labels))
-    numbers = dict(zip(distinct, number(distinct), strict=True))
+    numbers = dict(zip(distinct, number(distinct, any_size=True), strict=True))
     for raw, label in zip(rows, labels, strict=True):
         raw.expect(TRAFFIC_KEYS)
         start, end = _held(raw, raw.whole("departure"))
@@ -161,7 +169,7 @@ def _closures(file: JsonObject, yard: Yard, dialect: Dialect, horizon: int) -> I
 def _workers(file: JsonObject, yard: Yard) -> Iterator[Worker]:
     rows = list(file.children("workers", MOST_WORKERS))
     labels = [raw.text("id") or raw.place() for raw in rows]
-    for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
+    for raw, label, numbered in zip(rows, labels, number(labels, any_size=True), strict=True):
         raw.expect(WORKER_KEYS)
         if label != numbered.label:
             raise raw.error(message("worker id {label} is used twice", label=label), "id")

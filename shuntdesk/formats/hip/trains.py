@@ -20,7 +20,7 @@ TRAIN_KEYS = keys(
     "parkingTrackPart"
 )
 UNIT_KEYS = keys("id trainUnit type typePrefix carriages typeDisplayName tasks")
-TASK_KEYS = keys("type duration requiredSkills optional priority")
+TASK_KEYS = keys("type duration requiredSkills optional")
 LISTS = {
     "in": "trains",
     "inStanding": "trains",
@@ -134,7 +134,7 @@ class TrainReader:
     def _read_units(self, rows: list[JsonObject]) -> list[Unit]:
         labels = [_unit_in(raw).text("id") for raw in rows]
         units = []
-        for raw, label, numbered in zip(rows, labels, number(labels), strict=True):
+        for raw, label, numbered in zip(rows, labels, number(labels, any_size=True), strict=True):
             if not label:
                 raise raw.error(message("this field is missing"), "id")
             if label in self._units:
@@ -222,7 +222,9 @@ def _identified(
 
 def _train_numbers(rows: list[JsonObject]) -> list[Numbered]:
     labels = [raw.text(raw.which("id", "displayName")) for raw in rows]
-    numbers = number([label or raw.place() for label, raw in zip(labels, rows, strict=True)])
+    numbers = number(
+        [label or raw.place() for label, raw in zip(labels, rows, strict=True)], any_size=True
+    )
     for raw, label, numbered in zip(rows, labels, numbers, strict=True):
         if label and label != numbered.label:
             raw.source.notice(

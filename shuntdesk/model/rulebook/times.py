@@ -96,4 +96,4 @@ class TypeSpeedRule(BaseRule):
     types: Types = ()
     kmh: Speed | None = None
     start: Seconds = 0
-    from_scenario: bool = False  # each type's own `travelSpeed` (km/h) and `startUpTime` hold too
+    from_scenario: bool = False  # each type's own `travelSpeed` (km/h) holds too

@@ -133,7 +133,7 @@ def test_a_move_that_lingers_only_by_the_driving_rule_names_it():
 def test_a_type_keeps_its_own_speed_and_start_up_time():
     driving = book.DrivingRule(kmh=36, start=60, switch=30)
     own = book.TypeSpeedRule(from_scenario=True)
-    for start_up, when in ((10, []), (11, [1200, 5220])):  # 60 + 2 × 30 + 250 m at 5 m/s = 170 s
+    for start_up, when in ((5, []), (6, [1200, 5220])):  # 60 + 2 × 30 + 250 m at 5 m/s = 170 s
         slow = TYPES[2].replace(travel_speed=18, start_up_time=start_up)
         assert times(with_trains(MIXED, unit_types=(TYPES[0], slow)), driving, own) == when
 
