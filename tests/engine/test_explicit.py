@@ -66,6 +66,6 @@ def test_the_referee_accepts_an_old_plan_made_explicit(tmp_path):
         yard,
         trains,
         make_explicit(yard, trains, plan),
-        matches=check(yard, trains, plan).matches,
+        verdict=check(yard, trains, plan),
     )
     assert referee(*(tmp_path / f"{kind}.json" for kind in ("location", "scenario", "plan"))) == []

@@ -7,7 +7,7 @@ from shuntdesk.formats.numbering import number
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Worker
-from shuntdesk.model.timeline import Match
+from shuntdesk.model.timeline import Match, Verdict
 from shuntdesk.model.yard import DrivingTimes
 from tests.builders import GATE, MAIN, arrival, departure, fan, scenario, unit
 from tests.formats.samples import load, save
@@ -180,7 +180,9 @@ def test_a_train_that_may_end_anywhere_gets_the_plans_track(tmp_path):
     anywhere = departure(5, NIGHT.end, "S-6", "S-4", track=12, any_track=True, standing_index=1)
     night = NIGHT.replace(departures=(), standing_at_end=(anywhere,))
     matches = [Match(5, (8, 7), night.end)]
-    [notice] = write_hip(tmp_path, YARD, night, Plan(actions=COME), matches=matches)
+    [notice] = write_hip(
+        tmp_path, YARD, night, Plan(actions=COME), verdict=Verdict(matches=matches)
+    )
     assert "must now end on T11" in notice
     assert load(tmp_path / "scenario.json")["outStanding"][0]["lastParkingTrackPart"] == 11
 

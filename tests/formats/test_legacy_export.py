@@ -3,6 +3,7 @@ import pytest
 from shuntdesk.cli import main
 from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.hip import HipOptions
 from shuntdesk.model.scenario import Closure, Slot, Task, ThroughTrain, Worker
 from shuntdesk.model.yard import DrivingTimes, Part, PartKind
 from tests.builders import TYPES, arrival, departure, fan, scenario, unit
@@ -20,7 +21,7 @@ NIGHT = scenario(
 
 
 def exported(folder, yard, night):
-    notices = write_hip(folder, yard, night, None, legacy_solver=True)
+    notices = write_hip(folder, yard, night, None, options=HipOptions(dialect="legacy-solver"))
     return read_hip(folder / "location.json", folder / "scenario.json"), " ".join(notices)
 
 

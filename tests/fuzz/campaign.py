@@ -31,6 +31,7 @@ from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.formats.project.pins import read_pins
 from shuntdesk.formats.tables.roster import read_roster
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.hip import HipOptions
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.project import Project
 from tests.formats.samples import EXAMPLE, RULES, TIMETABLE, example
@@ -78,7 +79,7 @@ def write_samples(folder):
     yard, scenario = example().yard, example().scenario
     plan = solve(Problem(yard=yard, scenario=scenario), Limits(iterations=3000, threads=1)).plan
     write_hip(folder, yard, scenario, make_explicit(yard, scenario, plan))
-    write_hip(folder / "legacy", yard, scenario, None, legacy_solver=True)
+    write_hip(folder / "legacy", yard, scenario, None, options=HipOptions(dialect="legacy-solver"))
     (folder / "roster.csv").write_text(ROSTER, encoding="utf-8")
     crewed = scenario.replace(workers=read_roster(folder / "roster.csv", yard, scenario)[0])
     write_hip(folder / "crewed", yard, crewed, None)
@@ -170,7 +171,7 @@ def _on_the_desk(folder, path):
     assert all(conflict.message for conflict in desk.verdict.conflicts + desk.pin_conflicts)
     with contextlib.suppress(InputError):
         plan = project.plan and make_explicit(yard, scenario, project.plan)
-        write_hip(folder / "out", yard, scenario, plan, matches=desk.verdict.matches)
+        write_hip(folder / "out", yard, scenario, plan, verdict=desk.verdict)
     for pins in dict.fromkeys((project.pins, ())):
         with contextlib.suppress(InputError):
             problem = ReoptimiseJob(project.replace(pins=pins)).problem()

@@ -84,8 +84,6 @@ def write_hip(
     location_file, scenario_file, plan_file = (Path(directory, name) for name in FILE_NAMES)
     legacy_solver, version = options.dialect == "legacy-solver", options.version
     notices: list[str] = []
-    if plan is not None:
-        _check_plan(plan_file, yard, scenario, plan)
     scenario = _fitted(yard, scenario, plan, verdict, options, notices)
     if not (legacy_solver and legacy.keeps_names(scenario)):
         scenario, plan = fitting.with_small_ids(scenario, plan)
@@ -95,6 +93,8 @@ def write_hip(
         scenario_file: dump_json(_scenario(yard, scenario, version)),
     }
     _check_opens_again(files)
+    if plan is not None:
+        _check_plan(plan_file, yard, scenario, plan)
     if legacy_solver:
         for cause in legacy.unwritable(yard, scenario):
             raise InputError(

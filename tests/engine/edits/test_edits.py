@@ -188,6 +188,6 @@ def test_no_edits_break_a_public_plan(name, tmp_path):
         yard, trains, plan, verdict = assert_playable_after_edits(
             judged(*public(name)), Random(seed), 10
         )
-    write_hip(tmp_path, yard, trains, plan, matches=verdict.matches)
+    write_hip(tmp_path, yard, trains, plan, verdict=verdict)
     faults = referee(*(tmp_path / f"{kind}.json" for kind in ("location", "scenario", "plan")))
     assert bool(faults) == bool(verdict.conflicts)
