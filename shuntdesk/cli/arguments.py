@@ -39,6 +39,8 @@ def add_problem(parser: ArgumentParser) -> None:
     rule("--release-by-part", action="store_true", help=about)
     about = "a track where drivers may not get off; repeat it, or separate names by commas"
     rule("--no-getting-off", action="append", default=[], metavar="TRACK", help=about)
+    about = "also keep the stricter reading of HIP's public evaluator"
+    rule("--evaluator-rules", action="store_true", help=about)
     about = "a station's platforms, yards and routing rules (default: derived from the location)"
     rule("--station", type=Path, metavar="FILE", help=about)
 

@@ -15,6 +15,7 @@ from shuntdesk.formats.names import Names
 from shuntdesk.formats.sniff import is_table
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.evaluator_rules import evaluator_rules
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.rulebook import StandardTaskRule
@@ -55,6 +56,8 @@ def read_problem(options: Namespace, console: Console) -> Problem:
         found = book.read(_with_roster(options, yard, scenario, provisional))
         console.notify(found.notices)
         rules = rules.replace(book=found.rules.book)
+    if options.evaluator_rules:
+        rules = rules.replace(book=rules.book + evaluator_rules(yard, scenario))
     if options.station:
         rules = rules.replace(station=_station(options.station, yard, scenario, console))
     return Problem(yard=yard, scenario=scenario, rules=rules)

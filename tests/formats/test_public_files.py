@@ -58,9 +58,13 @@ def as_version_3_has_it(value):
     return {k: as_version_3_has_it(v) for k, v in value.items() if not (named and k == "name")}
 
 
-def as_a_file_has_it(plan):
-    """It lists a new train's units only in that train's own actions."""
-    return plan and [dict(a) | {"result": list(map(set, a.result))} for a in plan.actions]
+def as_a_file_has_it(plan, yard):
+    """It lists a new train's units only in that train's own actions, and dwell in the Arrive."""
+    return plan and [
+        dict(a) | {"result": list(map(set, a.result)), "end": a.kind == "Arrive" or a.end}
+        for a in plan.actions
+        if a.kind != "Wait" or yard.part[a.track].parking_allowed
+    ]
 
 
 @pytest.mark.parametrize("files", list(problems()), ids=name)
@@ -79,7 +83,7 @@ def test_export_reads_back_unchanged(files, tmp_path):
     assert as_version_3_has_it(again.scenario.model_dump()) == as_version_3_has_it(
         read.scenario.model_dump()
     )
-    assert as_a_file_has_it(again.plan) == as_a_file_has_it(plan)
+    assert as_a_file_has_it(again.plan, read.yard) == as_a_file_has_it(plan, read.yard)
     second = exported(tmp_path / "again", again.yard, again.scenario, again.plan)
     assert [path.read_bytes() for path in second] == [path.read_bytes() for path in written]
 
