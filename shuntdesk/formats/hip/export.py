@@ -94,6 +94,8 @@ def write_hip(
     }
     _check_opens_again(files)
     if plan is not None:
+        if legacy_solver or not options.staff:
+            plan = fitting.without_staff(plan)
         _check_plan(plan_file, yard, scenario, plan)
     if legacy_solver:
         for cause in legacy.unwritable(yard, scenario):
@@ -109,8 +111,6 @@ def write_hip(
             )
             conflict_free = None  # the verdict was not on these files
     if plan is not None:
-        if legacy_solver or not options.staff:
-            plan = fitting.without_staff(plan)
         files[plan_file] = dump_json(plan_json(yard, plan, conflict_free, version))
     make_folder(Path(directory))
     write_together(files | side_file_for(location_file, yard))
