@@ -188,7 +188,7 @@ class Desk:
         if all(getattr(old.project, name) == value for name, value in parts.items()):
             return
         new = _Snapshot(old.project.replace(**parts), label, merge)
-        if parts.keys() <= {"name", "drawing", "date", "time_zone", "variants", "display"}:
+        if parts.keys() <= {"name", "drawing", "date", "time_zone", "variants", "display", "hip"}:
             new.verdict = old.verdict
         if merge is not None and merge == old.merge and not self._undone and self.modified:
             self._done.pop()

@@ -15,11 +15,12 @@ from shuntdesk.desk.rules.following import (
 from shuntdesk.desk.wording import pins_kept
 from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.walks import walking_notices
-from shuntdesk.formats.hip import read_hip, read_location, read_plan, read_scenario
+from shuntdesk.formats.hip import read_hip, read_location, read_plan
+from shuntdesk.formats.hip.scenario import dialect_to_offer, scenario_in
 from shuntdesk.formats.project import read_project, versions
 from shuntdesk.formats.project.pins import read_pins
 from shuntdesk.formats.project.rulebook import RulesFile, read_rules
-from shuntdesk.formats.sniff import NAMES, Kind, kind_of
+from shuntdesk.formats.sniff import NAMES, Kind, kind_of, open_as
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin, Pin
 from shuntdesk.model.project import Project, Settings
@@ -118,7 +119,8 @@ class Opener:
             return
         try:
             if kind == "scenario":
-                scenario, notices = read_scenario(path, p.yard)
+                file = open_as(path, "scenario")
+                scenario, notices = scenario_in(file, p.yard)
                 notices += walking_notices(p.yard, scenario)
                 if p.scenario.unit and path.stem != p.name:
                     # Another night, whose numbers pins fit only by chance, or a new issue of
@@ -140,6 +142,7 @@ class Opener:
                     plan=None,
                     pins=pins,
                     now=None,
+                    hip=p.hip.replace(dialect=dialect_to_offer(file)),
                     settings=settings,
                 )
                 opened.notices += news

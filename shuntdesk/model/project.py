@@ -9,6 +9,7 @@ from shuntdesk.model.base import Side, Value
 from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.display import Display
 from shuntdesk.model.fourstep import Controls
+from shuntdesk.model.hip import HipOptions
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules, Uncertainty, Weights
@@ -106,6 +107,7 @@ class Project(Value):
     variants: tuple[Variant, ...] = Field(default=(), max_length=MOST_VARIANTS)
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
     settings: Settings = Settings()
+    hip: HipOptions = HipOptions()  # how HIP JSON is written
     circulation: Circulation | None = None  # unit diagrams for the network around the yard
     display: Display = Display()
 

@@ -36,8 +36,9 @@ def make_explicit(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules = NO_
 def listed_from_a_side(yard: Yard, scenario: Scenario, plan: Plan) -> Plan:
     """An explicit plan with each train listed along the track where its action begins."""
     history = replay(yard, scenario, plan)
-    acting = [*history.steps, *history.planned_arrivals, *history.planned_departures]
-    orders = {each.index: each.train.units for each in acting}
+    orders = {step.index: step.train.units for step in history.steps}
+    orders.update((coming.index, coming.train.units) for coming in history.planned_arrivals)
+    orders.update((going.index, going.train.units) for going in history.planned_departures)
     visits = defaultdict(list)
     for visit in history.visits:
         visits[frozenset(visit.units)].append(visit)

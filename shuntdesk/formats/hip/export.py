@@ -36,7 +36,9 @@ FILE_NAMES = ("location.json", "scenario.json", "plan.json")
 
 def write_location(path: Path, yard: Yard) -> None:
     """An imported yard's map and credit, for which HIP has no room, go in a file beside it."""
-    write_together({Path(path): dump_json(_location(yard))} | side_file_for(Path(path), yard))
+    write_together(
+        {Path(path): dump_json(_location(yard, DEFAULT.version))} | side_file_for(Path(path), yard)
+    )
 
 
 def write_plan(

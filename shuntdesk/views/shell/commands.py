@@ -18,6 +18,7 @@ from shuntdesk.text import english, message
 from shuntdesk.views.shell import style
 from shuntdesk.views.shell.exporting import Exporting
 from shuntdesk.views.shell.guide import show_about, show_guide
+from shuntdesk.views.shell.hip_menu import add_hip_options
 from shuntdesk.views.shell.manual import show_manual
 from shuntdesk.views.shell.settings_dialog import SettingsDialog
 from shuntdesk.views.widgets import literal, theme
@@ -151,6 +152,10 @@ class Commands(dict[str, QAction]):
         self._menu = menu.addMenu("&Export")
         add("HIP &plan…", export.plan, "Ctrl+E", desk.has_working_plan)
         add("&HIP location, scenario and plan…", export.hip, when=lambda: not desk.proposal)
+        exports = self._menu
+        self._menu = exports.addMenu(message("HIP f&ormat"))
+        add_hip_options(self)
+        self._menu = exports
         add("&Diagram…", export.diagram, when=desk.has_working_plan)
         add("&Move list…", export.move_list, when=desk.has_working_plan)
         add("&Track occupation…", export.occupation, when=desk.has_working_plan)

@@ -8,13 +8,12 @@ from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk import variants
 from shuntdesk.desk.document import judge
-from shuntdesk.desk.hip_export import export_hip
+from shuntdesk.desk.hip_export import export_hip, export_plan
 from shuntdesk.desk.rule_reports import listed_waivers, rules_left_out
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.timeline.explicit import make_explicit
-from shuntdesk.formats.hip import write_plan
-from shuntdesk.formats.hip.export import FILE_NAMES
+from shuntdesk.formats.hip.export import DIALECT_NAMES, FILE_NAMES
 from shuntdesk.formats.project.pins import write_pins
 from shuntdesk.formats.project.rulebook import write_rules
 from shuntdesk.model.plan import Plan
@@ -51,19 +50,30 @@ class Exporting:
     def plan(self) -> None:
         def write(path: Path) -> None:
             desk, (plan, verdict) = self.desk, self._explicit()
-            write_plan(path, desk.yard, desk.scenario, plan, conflict_free=not verdict.conflicts)
+            export_plan(
+                path,
+                desk.yard,
+                desk.scenario,
+                plan,
+                desk.project.hip,
+                conflict_free=not verdict.conflicts,
+            )
             if left_out := rules_left_out(desk.project.problem, plan_only=True):
                 self.filing.noticed.emit(list(left_out))
 
-        self._export("plan", {".json": "HIP plan"}, write)
+        kind = message("HIP plan, version {version}", version=self.desk.project.hip.version)
+        self._export("plan", {".json": kind}, write)
 
     def hip(self) -> None:
         desk, filing = self.desk, self.filing
-        name = QFileDialog.getExistingDirectory(filing.window, "Export to", str(filing.folder))
+        title = message("{dialect}: export to", dialect=DIALECT_NAMES[desk.project.hip.dialect])
+        name = QFileDialog.getExistingDirectory(filing.window, title, str(filing.folder))
         if not name or not filing.may_replace(*(Path(name, each) for each in FILE_NAMES)):
             return
         with filing.guarded(message("The HIP files could not be exported.")):
-            written = export_hip(Path(name), desk.project.problem, desk.project.plan)
+            written = export_hip(
+                Path(name), desk.project.problem, desk.project.plan, desk.project.hip
+            )
             filing.noticed.emit(list(written.notices))
             self._done(Path(name))
 

@@ -245,7 +245,7 @@ class StationFeature(QObject):
             with filing.guarded(message("The yards could not be exported.")):
                 problem = desk.project.problem
                 yard, scenario = reduced_problem(problem.yard, problem.scenario, routing)
-                notices = write_hip(Path(name), yard, scenario, None)
+                notices = write_hip(Path(name), yard, scenario, None, options=desk.project.hip)
                 filing.noticed.emit([*notices, *rules_left_out(problem)])
                 desk.say(
                     message(

@@ -1,5 +1,6 @@
 """Opening, saving, exporting, and what the window remembers."""
 
+import json
 import os
 import re
 import subprocess
@@ -11,8 +12,9 @@ from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 
-from shuntdesk.formats.hip import read_hip
+from shuntdesk.formats.hip import read_hip, write_hip
 from shuntdesk.formats.project import write_project
+from shuntdesk.model.hip import HipOptions
 from shuntdesk.views import display
 from shuntdesk.views.widgets import theme
 from tests.desk.nights import small_night
@@ -130,3 +132,19 @@ def test_a_missing_library_or_display_is_named(monkeypatch, capsys):
     assert display.what_is_missing(window=False) == ""
     monkeypatch.setattr(display, "_loads", lambda library: True)
     assert "DISPLAY is not set" in display.what_is_missing(window=True)
+
+
+def test_the_window_exports_the_version_that_the_scenario_came_in(sit_down, tmp_path):
+    night, planner = small_night(), sit_down()
+    write_hip(tmp_path, night.yard, night.scenario, None, options=HipOptions(dialect="v2"))
+    planner.window.filing.open([tmp_path / "scenario.json"])
+    planner.desk.change("Plan", plan=night.plan)
+    commands = planner.window.commands
+    assert commands["Version 2, for today's public HIP"].isChecked()
+    for version in (2, 3):
+        planner.will_write(tmp_path / "plan.json")
+        planner.keys("Ctrl+E")
+        assert json.loads((tmp_path / "plan.json").read_text())["schemaVersion"] == version
+        commands["Version 3"].trigger()
+    commands["Add the evaluator's rules"].trigger()
+    assert "moves-at-once" in {rule.kind for rule in planner.desk.book}
