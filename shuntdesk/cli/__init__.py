@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from shuntdesk import __version__
-from shuntdesk.cli.console import Console, Outcome
+from shuntdesk.cli.console import Console, Outcome, redirect_as_utf8
 from shuntdesk.model.errors import InputError
 from shuntdesk.text import listed, message
 
@@ -58,6 +58,7 @@ class Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    redirect_as_utf8()
     console = Console(as_json="--json" in arguments)
     try:
         return _run(arguments, console)

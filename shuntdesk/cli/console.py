@@ -1,6 +1,7 @@
 """A command's terminal: results on stdout, all else on stderr, and Ctrl-C as Stop."""
 
 import contextlib
+import io
 import json
 import os
 import signal
@@ -12,6 +13,8 @@ from enum import Enum
 from typing import Any, TextIO
 
 SECOND_SIGNAL_SECONDS = 2.0
+# Windows never sends SIGTERM; a script stops a command there with Ctrl-Break.
+_STOP_SIGNALS = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)
 
 
 class Outcome(Enum):
@@ -108,13 +111,21 @@ def stopped_by_signals(stop: threading.Event) -> Iterator[None]:
             raise KeyboardInterrupt
 
     on_main_thread = threading.current_thread() is threading.main_thread()
-    signals = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    signals = _STOP_SIGNALS if on_main_thread else ()
     before = {number: signal.signal(number, ask_to_stop) for number in signals}
     try:
         yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def redirect_as_utf8() -> None:
+    """Windows would write files and pipes in its old code page, which lacks most letters."""
+    if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8")
 
 
 def _write(stream: TextIO | None, text: str) -> None:

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import queue
 import signal
+import sys
 import threading
 import traceback
 from collections.abc import Callable
@@ -32,7 +33,9 @@ class JobFailure:
 
 
 _NO_MEMORY = JobFailure(message("it ran out of memory"))
-_CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE, 0xC0000005)  # the last is Windows'
+# How Linux and macOS end a process for lack of memory (SIGKILL), and Windows' STATUS_NO_MEMORY.
+_KILLED_FOR_MEMORY = (-9, 0xC0000017)
+_BELOW_NORMAL_PRIORITY = 0x4000  # Windows'
 
 
 class WorkerProcess:
@@ -109,9 +112,7 @@ class WorkerProcess:
                 cause = message("it did not answer to Stop")
         except (EOFError, OSError):
             process.join(0.5)
-            cause = message("its process ended unexpectedly, perhaps for lack of memory")
-            if process.exitcode in _CRASHES:
-                cause = message("its process crashed, through a fault in ShuntDesk")
+            cause = _why_it_ended(process.exitcode)
         except Exception as error:  # the window waits for an outcome, whatever happens
             cause = f"{type(error).__name__}: {error}"
         process.kill()
@@ -119,11 +120,29 @@ class WorkerProcess:
         return JobFailure(cause)
 
 
+def _why_it_ended(code: int | None) -> str:
+    if code in _KILLED_FOR_MEMORY:
+        return message("its process ended unexpectedly, perhaps for lack of memory")
+    if code in (None, 0, 1, -signal.SIGTERM):  # 1 is what Windows' Task Manager leaves
+        return message("its process was ended from outside")
+    return message("its process crashed, through a fault in ShuntDesk")
+
+
+def _lower_priority() -> None:
+    """The search takes every core, and the window must come first."""
+    if sys.platform == "win32":
+        import ctypes
+
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY)
+    else:
+        os.nice(10)
+
+
 def _serve(pipe: Connection, preload: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the window
     import_module(preload)  # before giving way, or on a busy machine this takes a minute
-    if hasattr(os, "nice"):
-        os.nice(10)  # the search takes every core, and the window must come first
+    _lower_priority()
     jobs: queue.SimpleQueue[tuple[Job, threading.Event]] = queue.SimpleQueue()
     sending = threading.Lock()
 

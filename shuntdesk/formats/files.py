@@ -175,6 +175,8 @@ def check_writable(path: Path) -> None:
             draft = _draft_beside(path)
             try:
                 _fill(draft, b"\n", like=path)
+                if os.name == "nt" and path.exists():
+                    _replace(path, path)  # which fails while another program has it open
             finally:
                 draft.unlink(missing_ok=True)
 

@@ -48,6 +48,24 @@ def what_is_missing(*, window: bool) -> str:
     return ""
 
 
+def start_without_window() -> str:
+    """Starts Qt for drawing into files, unless it runs. Returns what is missing for that."""
+    if missing := what_is_missing(window=False):
+        return missing
+    from PySide6.QtGui import QFontDatabase
+    from PySide6.QtWidgets import QApplication
+
+    from shuntdesk.text import message
+
+    if QApplication.instance() is None:
+        # On Windows only its own platform knows the fonts, and that needs no screen.
+        platform = "windows" if sys.platform == "win32" else "offscreen"
+        QApplication(["shuntdesk", "-platform", platform])
+    if not QFontDatabase.families():
+        return message("No font is installed, so every letter would be drawn as a box.")
+    return ""
+
+
 def missing_libraries(*, on_x: bool) -> dict[str, str]:
     needed = _ALWAYS | _ON_X if on_x else _ALWAYS
     return {library: package for library, package in needed.items() if not _loads(library)}

@@ -1,5 +1,6 @@
 """Everything that the window can be told to do: menus, tool bar and shortcuts."""
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -278,8 +279,13 @@ class Commands(dict[str, QAction]):
         page.playbar.add_buttons([earlier, play, later], [fit])
         menu.addSeparator()
         self._menu = self._panels = menu.addMenu("Pa&nels")
-        for text, keys, steps in (("&Next", "Ctrl+Tab", 1), ("&Previous", "Ctrl+Shift+Tab", -1)):
-            add(f"{text} panel", self._on_plan_page(partial(page.step_panel, steps)), keys)
+        # Qt's Ctrl is Command on macOS, which keeps Command-Tab for itself.
+        control = "Meta" if sys.platform == "darwin" else "Ctrl"
+        for text, keys, steps in (
+            (message("&Next panel"), f"{control}+Tab", 1),
+            (message("&Previous panel"), f"{control}+Shift+Tab", -1),
+        ):
+            add(text, self._on_plan_page(partial(page.step_panel, steps)), keys)
         self._panels.addSeparator()
         add("Reset the layout", page.arrange)
         for name, dock in page.docks.items():
