@@ -30,7 +30,7 @@ def test_robustness_in_json_and_in_words(run, plan, capsys):
 
 def test_solve_robust_lowers_the_risk(run, tmp_path):
     risks, wide = [], ("--duration-spread", 40)
-    for flags in ((), ("--robust", *wide)):
+    for flags in (("--first-feasible",), ("--robust", *wide)):
         assert run("solve", *NIGHT, "-o", tmp_path / "plan.json", *STEPS, *flags)[0] == 0
         risks.append(
             run("robustness", *NIGHT, tmp_path / "plan.json", *wide)[1]["delay_probability"]

@@ -17,6 +17,7 @@ from shuntdesk.engine.solvers.fourstep.planner import finish, plan_in_four_steps
 from shuntdesk.engine.solvers.station.routing import route
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import RoutePin
+from shuntdesk.model.practice import Preset
 from shuntdesk.model.problem import Limits, Uncertainty
 from shuntdesk.model.scenario import Worker
 from tests.matrix import book_rows  # noqa: F401 - it adds its rows
@@ -24,11 +25,12 @@ from tests.matrix.rows import ROWS, SIDINGS, with_trains
 
 LIMITS = Limits(seconds=None, iterations=200_000, threads=1, first_feasible=True)
 FEWEST_MOVES = LIMITS.replace(iterations=20_000, first_feasible=False)
+MOVES_ALONE = Preset.FEWEST_MOVES.weights
 
 pytestmark = pytest.mark.parametrize("name", ROWS)
 
 SOLVERS = {
-    "search": lambda problem: solve(problem, FEWEST_MOVES).plan,
+    "search": lambda problem: solve(problem.replace(weights=MOVES_ALONE), FEWEST_MOVES).plan,
     "four steps": lambda problem: plan_in_four_steps(problem).result.plan,
     "routing": lambda problem: route(problem).plan,
 }

@@ -9,6 +9,7 @@ from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.model import rulebook as book
 from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind
+from shuntdesk.model.practice import Preset
 from shuntdesk.model.problem import Limits, Problem, Rules
 from shuntdesk.model.scenario import Task, Unit
 from shuntdesk.model.yard import Facility
@@ -209,7 +210,8 @@ def test_a_split_waits_for_a_train_that_would_not_fit_beside_its_pieces():
 )
 def test_a_preference_is_kept_only_if_that_is_worth_the_detour(rule):
     assert parked_on(two_singles(rule.replace(cost=1))) == {((1,), 13), ((2,), 13)}
-    assert {track for _, track in parked_on(two_singles(rule.replace(cost=1e-6)))} <= {11, 12}
+    cheap = two_singles(rule.replace(cost=1e-6)).replace(weights=Preset.FEWEST_MOVES.weights)
+    assert parked_on(cheap) == {((1,), 11), ((2,), 11)}
 
 
 def test_a_preference_keeps_types_apart():

@@ -30,13 +30,19 @@ def fewest_moves(operations: Operations) -> int:
     demands = _MoveDemands(operations)
     off, onto = demands.off, demands.onto
     ends = {tracks: _one_move_from(operations, tracks) for tracks in {each.tracks for each in off}}
+    near = {
+        (tracks, family): [
+            (index, two)
+            for index, two in enumerate(onto)
+            if family == two.family and not ends[tracks].isdisjoint(two.tracks)
+        ]
+        for tracks, family in {(each.tracks, each.family) for each in off}
+    }
     options = [
         [
             index
-            for index, two in enumerate(onto)
-            if max(one.earliest, two.earliest) <= min(one.latest, two.latest)
-            and one.family == two.family
-            and not ends[one.tracks].isdisjoint(two.tracks)
+            for index, two in near[one.tracks, one.family]
+            if one.earliest <= two.latest and two.earliest <= one.latest
         ]
         for one in off
     ]
@@ -54,6 +60,7 @@ class _MoveDemands:
         self.family = {name: kind.family for name, kind in scenario.unit_type.items()}
         if any(len({self.family[u.type] for u in t.units}) > 1 for t in scenario.incoming):
             self.family = dict.fromkeys(self.family, "")  # a move can then be of two families
+        self.standing = {train.id for train in scenario.standing_at_start}
         self.places = defaultdict[str, frozenset[int]](frozenset)  # by task
         for facility in operations.yard.facilities:
             for task in facility.tasks:
@@ -129,13 +136,13 @@ class _MoveDemands:
             [t for t in come if t.units],
             [t for t in go if t.slots],
         )
-        free = [t for t in come if not any(self.must_go_elsewhere(u, track) for u in t.units)]
-        brought = {_types(unit.type for unit in train.units) for train in free}
+        free = {t.id: t for t in come if not any(self.must_go_elsewhere(u, track) for u in t.units)}
+        brought = {_types(unit.type for unit in train.units) for train in free.values()}
         wanted = {_types(slot.type for slot in train.slots) for train in go}
         for train in come:
             stays = until == inf or _types(unit.type for unit in train.units) in wanted
-            if not (stays and train in free):
-                earliest = train.time if train in self.scenario.arrivals else since
+            if not (stays and train.id in free):
+                earliest = since if train.id in self.standing else train.time
                 self.off.append(MoveDemand(here, self.family[train.units[0].type], earliest, until))
         for due in go:
             if _types(slot.type for slot in due.slots) not in brought:
@@ -187,8 +194,8 @@ def _largest_matching(options: list[list[int]]) -> int:
     """By augmenting paths. Importing a graph library would take longer than a check does."""
     partner: dict[int, int] = {}
     chosen: dict[int, int] = {}
+    reached_from: dict[int, int] = {}  # kept after a search in vain, since none of it leads on
     for root in range(len(options)):
-        reached_from: dict[int, int] = {}
         queue, free = [root], None
         for left in queue:
             fresh = [right for right in options[left] if right not in reached_from]
@@ -196,7 +203,9 @@ def _largest_matching(options: list[list[int]]) -> int:
             if (free := next((right for right in fresh if right not in partner), None)) is not None:
                 break
             queue += [partner[right] for right in fresh]
-        while free is not None:
-            left = partner[free] = reached_from[free]
-            free, chosen[left] = chosen.get(left), free
+        if free is not None:
+            while free is not None:
+                left = partner[free] = reached_from[free]
+                free, chosen[left] = chosen.get(left), free
+            reached_from = {}
     return len(partner)
