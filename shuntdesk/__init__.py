@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from shuntdesk.model.base import Interval
     from shuntdesk.model.conflict import Conflict, ConflictKind
     from shuntdesk.model.errors import InputError
+    from shuntdesk.model.paper import PaperSettings, SheetKind
     from shuntdesk.model.pins import (
         KeepPin,
         MatchingPin,
@@ -103,6 +104,7 @@ if TYPE_CHECKING:
     from shuntdesk.model.station import Areas, Objective, Station, YardArea
     from shuntdesk.model.timeline import UnmetPreference, Verdict
     from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
+    from shuntdesk.views.printing.pack import write_pack
 
 __version__ = "0.1.0"
 __all__ = [
@@ -142,6 +144,7 @@ __all__ = [
     "OneAtATimeRule",
     "OneTypeRule",
     "OneWayRule",
+    "PaperSettings",
     "ParkOnRule",
     "Part",
     "PartKind",
@@ -164,6 +167,7 @@ __all__ = [
     "ScenarioTable",
     "ServicePin",
     "Settings",
+    "SheetKind",
     "SideRule",
     "SkillRule",
     "Slot",
@@ -206,6 +210,7 @@ __all__ = [
     "staff",
     "write_hip",
     "write_location",
+    "write_pack",
     "write_pins",
     "write_plan",
     "write_project",
@@ -223,6 +228,8 @@ _MODULES = {
     "shuntdesk.formats.project.pins": "read_pins write_pins",
     "shuntdesk.formats.project.rulebook": "RulesFile read_rules write_rules",
     "shuntdesk.formats.project": "read_project write_project",
+    "shuntdesk.views.printing.pack": "write_pack",
+    "shuntdesk.model.paper": "PaperSettings SheetKind",
     "shuntdesk.model.base": "Interval",
     "shuntdesk.model.conflict": "Conflict ConflictKind",
     "shuntdesk.model.errors": "InputError",

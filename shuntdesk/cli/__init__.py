@@ -29,6 +29,7 @@ COMMANDS = {
     "replan": "repair a plan that is under way for a changed scenario",
     "capacity": "find how many units the yard takes, and what one more of something buys",
     "render": "draw a plan's diagram as PNG, SVG or PDF, with no display",
+    "pack": "write the sheets for the people who work a plan, as PDF, XLSX or HTML",
     "units": "make unit diagrams for a network, from its tables or a GTFS feed",
 }
 EXIT_CODES = """exit codes:

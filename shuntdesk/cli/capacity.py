@@ -9,6 +9,7 @@ from typing import Any
 
 from shuntdesk.cli.arguments import add_problem, seconds, whole
 from shuntdesk.cli.console import Console, Outcome, stopped_by_signals
+from shuntdesk.cli.paper import add_report, check_sheet_files, project_for_paper
 from shuntdesk.cli.shared import find_id, read_problem
 from shuntdesk.cli.solve import TIME_LIMIT
 from shuntdesk.engine.analysis.capacity import layouts
@@ -51,6 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("--variant", "LOCATION", "another location file with the same ids"),
     ):
         group.add_argument(flag, action="append", default=[], metavar=name, help=about)
+    add_report(parser)
 
 
 def _sizes(text: str) -> tuple[int, ...]:
@@ -78,6 +80,7 @@ def run(options: Namespace, console: Console) -> int:
     trials = read_trials(path) if path and path.exists() else []
     if path:
         check_writable(path)
+    check_sheet_files(options.report)
     (done, total), stop, shown = progress_of(study, trials), threading.Event(), 0.0
     if trials:
         console.notify(
@@ -109,6 +112,14 @@ def run(options: Namespace, console: Console) -> int:
         finally:
             if path:
                 write_trials(path, trials)
+    for report in options.report:
+        from shuntdesk.desk.pack.studies import capacity_sheets
+        from shuntdesk.views.printing.pack import write_sheet_set
+
+        project = project_for_paper(options, problem, None)
+        write_sheet_set(
+            report, capacity_sheets(project, study, trials), project.settings.paper.size
+        )
     curves = summarise(study, trials)
     lines = [line for curve in curves for line in _lines(curve)]
     if done < total:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from shuntdesk.cli.arguments import add_output, add_plan, add_problem
 from shuntdesk.cli.console import Console
+from shuntdesk.cli.paper import add_paper, project_for_paper
 from shuntdesk.cli.shared import (
     read_plan,
     read_problem,
@@ -22,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_problem(parser)
     add_plan(parser)
     add_output(parser, "FILE", "the picture; it ends in .png, .svg or .pdf")
+    add_paper(parser)
 
 
 def run(options: Namespace, console: Console) -> int:
@@ -36,7 +38,7 @@ def run(options: Namespace, console: Console) -> int:
     plan = read_plan(options.plan, problem, console)
     check_writable(picture)
     verdict = check_plan(problem, plan)
-    render(picture, problem.yard, problem.scenario, plan, verdict, problem.rules)
+    render(picture, project_for_paper(options, problem, plan), verdict)
     return report_plan(
         console, problem, plan, verdict.conflicts, f"Wrote {picture}.", unmet=verdict.unmet
     )

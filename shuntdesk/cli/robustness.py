@@ -12,6 +12,7 @@ from shuntdesk.cli.arguments import (
     whole,
 )
 from shuntdesk.cli.console import Console
+from shuntdesk.cli.paper import add_report, check_sheet_files, project_for_paper
 from shuntdesk.cli.shared import find_id, read_plan, read_problem, report_plan
 from shuntdesk.engine.analysis.robustness.assessment import (
     Assessment,
@@ -42,9 +43,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = "what if this arrival is that many minutes late? Repeat it to ask again"
     late = named_whole("an arrival's name and minutes, as in 105=10", 1440)
     add("--late", type=late, action="append", default=[], metavar="TRAIN=MINUTES", help=about)
+    add_report(parser)
 
 
 def run(options: Namespace, console: Console) -> int:
+    check_sheet_files(options.report)
     problem = read_problem(options, console)
     plan, uncertainty = read_plan(options.plan, problem, console), uncertainty_of(options)
     yard, scenario, rules = problem.yard, problem.scenario, problem.rules
@@ -58,6 +61,13 @@ def run(options: Namespace, console: Console) -> int:
     if verdict.conflicts:
         console.notify([message("the figures pass over the plan's conflicts: mend those first.")])
     found = assess(order, uncertainty, options.samples, options.seed)
+    for report in options.report:
+        from shuntdesk.desk.pack.studies import risk_sheets
+        from shuntdesk.views.printing.pack import write_sheet_set
+
+        project = project_for_paper(options, problem, plan)
+        project = project.replace(settings=project.settings.replace(uncertainty=uncertainty))
+        write_sheet_set(report, risk_sheets(project, found, answers), project.settings.paper.size)
     measures = measure(order, uncertainty)
     lines = [*_risk_lines(found), "", *_measure_lines(measures), *map(str, answers)]
     return report_plan(

@@ -15,6 +15,7 @@ from shuntdesk.cli.arguments import (
     whole,
 )
 from shuntdesk.cli.console import Console, stopped_by_signals
+from shuntdesk.cli.paper import add_paper, check_sheet_files, project_for_paper
 from shuntdesk.cli.shared import (
     read_plan,
     read_problem,
@@ -33,7 +34,7 @@ from shuntdesk.formats.hip.export import write_scenario
 from shuntdesk.formats.names import Names
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem
-from shuntdesk.model.project import Project, Variant
+from shuntdesk.model.project import Variant
 from shuntdesk.text import DAY, joined, message, plural
 
 TIME_LIMIT = 25.0
@@ -67,6 +68,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = "duty sheets, as .pdf or .xlsx; repeat it for both"
     add("--sheets", type=Path, action="append", default=[], metavar="FILE", help=about)
     add("--revision", type=whole(1, 99_999), metavar="N", help="the number on the duty sheets")
+    add_paper(parser)
     add_dialect(parser)
 
 
@@ -110,17 +112,8 @@ def run(options: Namespace, console: Console) -> int:
             )
     console.notify(result.notices)
     console.notify(rules_left_out(problem, plan_only=not beside))
-    issued = (Variant(name="", plan=plan, revision=options.revision),)
-    project = Project(yard=yard, scenario=scenario, plan=plan, variants=issued)
-    for path in options.sheets:
-        if path.suffix.lower() == ".pdf":
-            from shuntdesk.views.printing.duty_sheets import write_duty_pdf
-
-            write_duty_pdf(path, project, verdict)
-        else:
-            from shuntdesk.desk.duty_sheets import write_duty_workbook
-
-            write_duty_workbook(path, project, verdict)
+    if options.sheets:
+        _write_duty_sheets(options, problem.replace(scenario=scenario), result)
     written = ", ".join(map(str, filter(None, (output, beside, *options.sheets))))
     return report_plan(
         console,
@@ -137,6 +130,18 @@ def run(options: Namespace, console: Console) -> int:
         slack_seconds=result.slack,
         scenario=beside and str(beside),
     )
+
+
+def _write_duty_sheets(options: Namespace, problem: Problem, result: Staffing) -> None:
+    from shuntdesk.desk.pack.assembly import Pack, PackContents
+    from shuntdesk.views.printing.pack import write_sheet_set
+
+    project = project_for_paper(options, problem, result.plan)
+    issued = Variant(name="", plan=result.plan, revision=options.revision)
+    pack = Pack(project.replace(variants=(issued,)), verdict=result.verdict)
+    sheets = pack.sheets(contents=PackContents(duties_only=True))
+    for path in options.sheets:
+        write_sheet_set(path, sheets, project.settings.paper.size)
 
 
 def _outcome(result: Staffing) -> str:
@@ -203,13 +208,4 @@ def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
         check_writable(path)
         if sum(path.resolve() == other.resolve() for other in outputs) > 1:
             raise InputError(str(path), "", message("two outputs would have this name"))
-    for path in options.sheets:
-        if path.suffix.lower() not in (".pdf", ".xlsx"):
-            raise InputError(
-                str(path), "", message("the name of duty sheets must end in .pdf or .xlsx")
-            )
-        if path.suffix.lower() == ".pdf":
-            from shuntdesk.views.display import what_is_missing
-
-            if missing := what_is_missing(window=False):
-                raise InputError(str(path), "", missing)
+    check_sheet_files(options.sheets)

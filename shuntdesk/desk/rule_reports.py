@@ -1,11 +1,21 @@
 """What reports and exports say about the rule book."""
 
+from dataclasses import dataclass
+
 from shuntdesk.engine.wording.rule_words import rule_text, waiver_text
 from shuntdesk.engine.wording.words import Words
-from shuntdesk.formats.tables.move_lists import ListedWaiver
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.rulebook import StandardTaskRule, WaivableRule
 from shuntdesk.text import joined, message
+
+
+@dataclass(frozen=True)
+class ListedWaiver:
+    """A rule that is waived for some units, in words."""
+
+    number: int  # in the book
+    rule: WaivableRule
+    text: str
 
 
 def rules_left_out(problem: Problem, *, plan_only: bool = False) -> tuple[str, ...]:

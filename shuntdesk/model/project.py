@@ -10,6 +10,7 @@ from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.display import Display
 from shuntdesk.model.fourstep import Controls
 from shuntdesk.model.hip import HipOptions
+from shuntdesk.model.paper import PaperSettings
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem, Rules, Uncertainty, Weights
@@ -58,6 +59,7 @@ class Settings(Value):
     uncertainty: Uncertainty = Uncertainty()
     robust: bool = False  # Optimise also cuts the risk of late departures
     four_step: Controls = Controls()
+    paper: PaperSettings = PaperSettings()
 
     def with_one_book(self) -> Self:
         """The same settings with every rule in the book, where the planner can see and edit it.

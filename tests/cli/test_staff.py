@@ -44,11 +44,10 @@ def test_duty_sheets_have_a_page_and_a_tab_for_each_person_with_the_revision(sta
     assert (code, report["drivers"], report["bound"]) == (0, 2, None)
     assert len(re.findall(rb"/Type /Page\b", (tmp_path / "duties.pdf").read_bytes())) == 2
     book = load_workbook(tmp_path / "duties.xlsx")
-    assert book.sheetnames == ["Roster", "=1+1", "A B"]
-    for sheet in book:
-        assert {row[-1].value for row in sheet.iter_rows(min_row=2)} == {"Revision 3"}
-    assert (book["=1+1"]["A2"].value, book["=1+1"]["A2"].data_type) == ("=1+1", "s")
-    assert [row[3].value for row in book["=1+1"].iter_rows(min_row=2)].count("Drive") == 3
+    assert book.sheetnames == ["=1+1", "A B"]
+    assert all("Revision 3" in sheet["A3"].value for sheet in book)
+    assert (book["=1+1"]["A1"].value, book["=1+1"]["A1"].data_type) == ("=1+1", "s")
+    assert [row[2].value for row in book["=1+1"].iter_rows()].count("Drive") == 3
 
 
 def test_a_short_roster_still_gets_its_plan(staff, tmp_path):

@@ -1,15 +1,15 @@
 import csv
-from datetime import timedelta
+from datetime import date, timedelta
 
 import openpyxl
 import pytest
 
+from shuntdesk.desk.pack.lists import write_move_list, write_occupation
 from shuntdesk.desk.rule_reports import listed_waivers
-from shuntdesk.engine.checker import check, check_plan
-from shuntdesk.formats.tables.move_lists import write_move_list, write_occupation
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.project import Project, Settings
 from shuntdesk.model.rulebook import BanRule
 from shuntdesk.model.scenario import Closure
 from tests.builders import GATE, MAIN, arrival, fan, scenario, unit
@@ -31,7 +31,7 @@ PLAN = Plan(
 
 
 def written(write, path, yard=YARD, **more):
-    write(path, yard, NIGHT, PLAN, check(yard, NIGHT, PLAN), **more)
+    write(path, Project(yard=yard, scenario=NIGHT, plan=PLAN, **more))
     if path.suffix == ".xlsx":
         return openpyxl.load_workbook(path)
     with path.open(encoding="utf-8-sig", newline="") as file:
@@ -51,10 +51,12 @@ def test_move_list(tmp_path):
 
 
 def test_occupation_on_the_yards_own_clock(tmp_path):
-    rows = written(write_occupation, tmp_path / "tracks.csv", wall=lambda time: time + 3600)
+    # The clocks go forward at 02:00 on the second day, when the period ends.
+    spring = {"date": date(2026, 3, 28), "time_zone": "Europe/Amsterdam"}
+    rows = written(write_occupation, tmp_path / "tracks.csv", **spring)
     assert [cells(row, "Track,Day,From,Until,Minutes,Use,Length (m)") for row in rows[-2:]] == [
-        ["T11", "2", "01:01:30", "03:00:00", "118.5", "Train", "70"],
-        ["T12", "1", "01:00:00", "01:10:00", "10", "Closed", ""],
+        ["T11", "2", "00:01:30", "03:00:00", "118.5", "Train", "70"],
+        ["T12", "1", "00:00:00", "00:10:00", "10", "Closed", ""],
     ]
 
 
@@ -83,11 +85,10 @@ def test_other_formats_are_refused(tmp_path):
 def test_waivers_and_unmet_preferences_are_listed(tmp_path, write):
     book = [BanRule(tracks=(11,), cost=2), BanRule(tracks=(11,), waived=(7,), note="=tight")]
     problem = Problem(yard=YARD, scenario=NIGHT, rules=Rules(book=book))
-    [waiver] = waivers = listed_waivers(problem)
+    [waiver], settings = listed_waivers(problem), Settings(rules=problem.rules)
     assert "rule 2" in waiver.text and "T11" in waiver.text
-    assert written(write, tmp_path / "paper.csv", waivers=waivers)[0]["Waivers"] == waiver.text
-    write(tmp_path / "paper.xlsx", YARD, NIGHT, PLAN, check_plan(problem, PLAN), waivers=waivers)
-    sheets = openpyxl.load_workbook(tmp_path / "paper.xlsx")
+    assert written(write, tmp_path / "paper.csv", settings=settings)[0]["Waivers"] == waiver.text
+    sheets = written(write, tmp_path / "paper.xlsx", settings=settings)
     assert sheets.sheetnames[1:] == ["Unmet preferences", "Waivers"]
     assert (sheets["Waivers"]["A2"].value, sheets["Waivers"]["D2"].value) == (2, "=tight")
     assert sheets["Unmet preferences"]["C2"].value == 2

@@ -4,14 +4,13 @@ import re
 from itertools import combinations
 
 import pytest
-from openpyxl import load_workbook
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk.document import Desk, judge
-from shuntdesk.desk.duty_sheets import duty_sheets, write_duty_workbook
+from shuntdesk.desk.pack.assembly import Pack, PackContents
 from shuntdesk.desk.rule_marks import RuleMarks, RuleSign, quiet_spans
 from shuntdesk.engine.solvers.staff.duties import DutyItemKind
 from shuntdesk.engine.staffing import staff
@@ -23,7 +22,6 @@ from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.legend import paint_legend
 from shuntdesk.views.diagram.picking import pick, tip
 from shuntdesk.views.diagram.view import Diagram
-from shuntdesk.views.printing import duty_sheets as paper
 from shuntdesk.views.printing.diagram import write_diagram
 from shuntdesk.views.printing.render import render
 from shuntdesk.views.staff.chart import StaffChart
@@ -198,8 +196,8 @@ def test_the_picker_reports_the_parts_that_are_allowed(show):
 
 def test_a_rendered_diagram_lists_its_rules_and_waivers(qapp, tmp_path):
     project = night(QUIET, BAN.replace(waived=(2,)), book.NoTurnRule(enabled=False))
-    plan, path = project.plan, tmp_path / "plan.svg"
-    render(path, project.yard, project.scenario, plan, judge(project, plan), project.settings.rules)
+    path = tmp_path / "plan.svg"
+    render(path, project, judge(project, project.plan))
     text = path.read_text()
     assert "1 rule waived" in text and "Rule 1: " in text and "Rule 3" not in text
     assert re.search("Waiver. Rule 2: .*Waived for unit 2. Note: &lt;b&gt;Tight", text)
@@ -228,21 +226,13 @@ def staffed():
     return Project(yard=problem.yard, scenario=problem.scenario, plan=plan, settings=settings)
 
 
-def test_duty_sheets_have_the_work_that_the_book_asks_and_its_waivers(
-    qapp, staffed, tmp_path, monkeypatch
-):
-    verdict = judge(staffed, staffed.plan)
-    lines = {line.texts[0]: line.texts for line in duty_sheets(staffed, verdict)[1].lines}
-    assert {"Split", "Couple", "Prepare"} <= lines.keys()
-    assert lines["Split"][4].startswith("into ") and lines["Split"][4].endswith("waiver of rule 5")
-    assert " + " in lines["Couple"][1]
-    write_duty_workbook(tmp_path / "duties.xlsx", staffed, verdict)
-    assert "Agreed with" in load_workbook(tmp_path / "duties.xlsx")["Waivers"]["A2"].value
-    printed, paint = [], paper.paint_notes
-    monkeypatch.setattr(paper, "paint_notes", lambda *a: (printed.extend(a[1]), paint(*a)))
-    paper.write_duty_pdf(tmp_path / "duties.pdf", staffed, verdict)
-    assert [note.text[:14] for note in printed] == ["Waiver. Rule 5"] * 2
-    assert pages_of(tmp_path / "duties.pdf") == 2
+def test_duty_sheets_have_the_work_that_the_book_asks_and_its_waivers(staffed):
+    _, carl = Pack(staffed).sheets(contents=PackContents(duties_only=True)).sheets
+    lines = {line["what"]: line for line in carl.tables[0].records()}
+    assert {"Split", "Couple", "Brake test"} <= lines.keys()
+    assert re.fullmatch(r"With Ann. Split into .*\. Waiver of rule 5\.", lines["Split"]["remarks"])
+    assert " + " in lines["Couple"]["units"]
+    assert "Agreed with" in carl.notes[0] and "1 rule waived" in carl.stamp.warning
 
 
 def test_the_staff_board_lists_such_work_until_someone_has_it(staffed):

@@ -1,7 +1,6 @@
 """What goes on paper, in finished words. Every format's writer takes these and nothing else."""
 
 import re
-from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -44,6 +43,7 @@ class SheetColumn:
     key: str  # the same in every language
     heading: str
     leads: bool = False  # it is bold in a main row
+    below: bool = False  # sentences, which a page sets under the row across its width
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +89,14 @@ class Sheet:
     notes: tuple[str, ...] = ()
     side_by_side: bool = False  # narrow tables, which flow through two columns on a page
     one_page: bool = False  # it is set smaller if need be
-    owner: Hashable = None  # the worker or facility, where there is a sheet for each
+    worker: int | None = None  # whose duty it is
+    night: int | None = None  # from 0; None: it is about the whole period
+    day: str = ""  # that night's name, where there are several
+
+    @property
+    def name(self) -> str:
+        """For a tab, a file or a list."""
+        return f"{self.day} {self.title}".strip()
 
 
 @dataclass(frozen=True)

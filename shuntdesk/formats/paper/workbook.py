@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -27,7 +27,8 @@ def workbook_bytes(sheets: SheetSet, size: str = "A4") -> bytes:
     with using_language(sheets.language):
         page_number = f"{message('Page {n} of {count}', n='&P', count='&N')}"
     styles = _CellStyles(book)
-    for sheet, name in zip(sheets.sheets, _tab_names(sheets), strict=True):
+    tables = [sheet for sheet in sheets.sheets if sheet.tables] or sheets.sheets  # not a diagram
+    for sheet, name in zip(tables, _tab_names(tables), strict=True):
         tab = book.create_sheet(name)
         _fill(tab, sheet, styles)
         tab.oddFooter.right.text = page_number
@@ -40,10 +41,10 @@ def workbook_bytes(sheets: SheetSet, size: str = "A4") -> bytes:
     return data.getvalue()
 
 
-def _tab_names(sheets: SheetSet) -> Iterator[str]:
+def _tab_names(sheets: Sequence[Sheet]) -> Iterator[str]:
     taken = {"history"}  # Excel's own
-    for sheet in sheets.sheets:
-        stem = re.sub(r"[\[\]:*?/\\'\s]+", " ", sheet.title)[:_LONGEST_TAB].strip() or "_"
+    for sheet in sheets:
+        stem = re.sub(r"[\[\]:*?/\\'\s]+", " ", sheet.name)[:_LONGEST_TAB].strip() or "_"
         names = (stem, *(f"{stem} ({n})" for n in range(2, len(taken) + 2)))
         name = next(name for name in names if name.casefold() not in taken)
         taken.add(name.casefold())

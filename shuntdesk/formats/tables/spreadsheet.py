@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.errors import InputError
@@ -56,6 +57,14 @@ def _looks_like_formula(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
 
 
+def put_text(cell: Any, text: str) -> None:
+    """Into a workbook's cell, as text whatever it looks like."""
+    cell.value = NOT_IN_XML.sub("\ufffd", text)
+    cell.data_type = "s"  # or `=1+1` would be a formula, and `#N/A` an error
+    if _looks_like_formula(text):
+        cell.quotePrefix = True
+
+
 def _xlsx(sheets: Sequence[Worksheet]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
@@ -74,10 +83,7 @@ def _xlsx(sheets: Sequence[Worksheet]) -> bytes:
                     continue
                 cell, width = page.cell(r, c + 1), len(_text(value))
                 if isinstance(value, str):
-                    cell.value = NOT_IN_XML.sub("\ufffd", value)
-                    cell.data_type = "s"  # or `=1+1` would be a formula, and `#N/A` an error
-                    if _looks_like_formula(value):
-                        cell.quotePrefix = True
+                    put_text(cell, value)
                 elif isinstance(value, timedelta):
                     # With its day, so that it sorts; Excel cannot show a negative time.
                     cell.value = value if value.days >= 0 else timedelta(seconds=value.seconds)

@@ -17,6 +17,7 @@ from shuntdesk.model.study import Study, Trial
 from shuntdesk.text import message, plural, sentence
 from shuntdesk.views.capacity.form import StudyForm
 from shuntdesk.views.capacity.plot import CapacityPlot, key
+from shuntdesk.views.issue.feature import export_sheets
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
@@ -36,10 +37,11 @@ class CapacityPage(QSplitter):
         self.results, self.state = CardList("What each variant takes"), label(role="muted")
         self.start = button("Start", self._start, role="primary")
         self.stop = button("Stop", self.solver.stop)
+        self.export = button(message("Export…"), self._export)
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedHeight(8)
         left, right = QWidget(), QSplitter(Qt.Orientation.Vertical)
-        controls = row(self.start, self.stop, None, self.state)
+        controls = row(self.start, self.stop, self.export, None, self.state)
         left.setLayout(column(self.form, controls, self.progress, margin=10, spacing=8))
         right.addWidget(self.plot)
         right.addWidget(self.results)
@@ -68,6 +70,12 @@ class CapacityPage(QSplitter):
         work = jobs.CapacityJob(study, tuple(self.trials), address or None)
         self._running = study
         self.solver.run("Studying", work, self._finish, self._hear)
+
+    def _export(self) -> None:
+        from shuntdesk.desk.pack.studies import capacity_sheets
+
+        study, title = self._running or self.form.study(), message("Capacity study")
+        export_sheets(self._shell, title, lambda each: capacity_sheets(each, study, self.trials))
 
     def _hear(self, news: Trial | str) -> None:
         if isinstance(news, str):
@@ -111,6 +119,7 @@ class CapacityPage(QSplitter):
         self.state.setText(plural("{done} of {n} night", "{done} of {n} nights", total, done=done))
         self.start.setText("Resume" if 0 < done < total else "Start")
         self.start.setEnabled(done < total and not self.solver.job)
+        self.export.setEnabled(done > 0)
         self.stop.setEnabled(self._running is not None)
         self.form.setEnabled(self._running is None)
 

@@ -15,7 +15,7 @@ from shuntdesk.views.circulation.chart import (
     paint_chart,
     write,
 )
-from shuntdesk.views.printing.diagram import landscape_pdf
+from shuntdesk.views.printing.pages import landscape_pdf
 from shuntdesk.views.widgets.theme import LIGHT, font
 
 _WIDTH, _HEAD, _ROWS = 1500, 46, 31  # pixels, pixels, and units on a page

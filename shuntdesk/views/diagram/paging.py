@@ -1,8 +1,10 @@
-"""A chart cut into stretches of time, so that a page costs the same however long the plan is."""
+"""A chart cut into pages: at round hours, and between a station's yards."""
 
 import copy
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 from shuntdesk.views.diagram.chart import Chart
@@ -10,9 +12,55 @@ from shuntdesk.views.diagram.chart import Chart
 T = TypeVar("T")
 Span = tuple[float, float]
 
+_HOUR = 3600
+_HOURS_ON_A_PAGE = (8, 6, 4, 3, 2)
+_MOST_EVENTS_ON_A_PAGE = 75  # moves and through trains
+_MOST_STRETCHES = 200
+
+
+def hour_stretches(chart: Chart, start: float, end: float, width: float = 1.0) -> list[Span]:
+    """Whole hours, as many as stay legible on a page `width` times as wide as the usual one."""
+    start -= chart.clock.wall(start) % _HOUR
+    total = max(math.ceil((end - start) / _HOUR), 1)
+    times = [link.run.start for link in chart.links]
+    times += {hold.label: hold.start for row in chart.holds.values() for hold in row}.values()
+    times = sorted(time for time in times if start <= time <= end)
+
+    def busiest(hours: int) -> int:
+        return max(
+            (bisect_left(times, t + hours * _HOUR) - n for n, t in enumerate(times)), default=0
+        )
+
+    legible = (h for h in _HOURS_ON_A_PAGE if busiest(h) <= _MOST_EVENTS_ON_A_PAGE * width)
+    count = min(math.ceil(total / next(legible, _HOURS_ON_A_PAGE[-1])), _MOST_STRETCHES)
+    length = math.ceil(total / count) * _HOUR
+    return [
+        (start + n * length, start + (n + 1) * length) for n in range(-(-total * _HOUR // length))
+    ]
+
+
+def row_ranges(chart: Chart, most_lanes: float) -> list[Span]:
+    """From lane to lane. A group is cut, between rows, only if it is taller than a page."""
+    end, cuts = max(chart.lanes, 1), [0.0]
+    for top, bottom in pairwise(sorted({0.0, end, *(each.top for each in chart.headings)})):
+        if bottom - cuts[-1] > most_lanes and top > cuts[-1]:
+            cuts.append(top)
+        rows = [row for row in chart.rows.values() if top <= row.top < bottom]
+        share = (bottom - top) / math.ceil((bottom - top) / most_lanes)
+        for row in rows[1:] if bottom - cuts[-1] > most_lanes else ():
+            is_rest_too_tall = bottom - cuts[-1] > most_lanes
+            if is_rest_too_tall and (
+                row.bottom - cuts[-1] > most_lanes or row.top - cuts[-1] >= share
+            ):
+                cuts.append(row.top)
+    return list(pairwise([*cuts, end]))
+
 
 def cut(chart: Chart, stretches: Sequence[Span]) -> dict[Span, Chart]:
-    """For each stretch, the chart with only what shows in it. They are in the order of time."""
+    """For each stretch, in the order of time, the chart with only what shows in it.
+
+    A page then costs the same however long the plan is.
+    """
     starts, ends = zip(*stretches, strict=True)
 
     def shared_out(things: Iterable[T], span: Callable[[T], Span]) -> list[list[T]]:

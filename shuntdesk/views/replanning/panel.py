@@ -17,6 +17,7 @@ from shuntdesk.model.project import Variant
 from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.issue.feature import export_duty_sheets
 from shuntdesk.views.replanning import dialogs
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
@@ -107,7 +108,7 @@ class NowDialog(EditDialog):
 class ReplanPanel(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self.desk, self.solver, self.filing = shell.desk, shell.solver, shell.filing
+        self.shell, self.desk, self.solver = shell, shell.desk, shell.solver
         self._now = self.desk.project.now
         self.asked = False  # for a repair, whose proposal is then shown here
         self.now = button("", lambda: shell.commands["Set now"].trigger())
@@ -191,21 +192,11 @@ class ReplanPanel(QWidget):
         self.desk.reveal(Selection.of_units(change.units), change.time)
 
     def reprint(self) -> None:
-        from shuntdesk.views.printing.duty_sheets import write_duty_pdf
-
         self._refresh()
-        desk, filing, found = self.desk, self.filing, self._difference()
-        people = [worker for worker, _ in found.by_worker] if found else []
-        name, kinds = f"{filing.name} changed duty sheets", {".pdf": "PDF"}
-        if not people:
-            desk.say(message("No duty sheet has changed."))
-        elif path := filing.ask_target("Reprint the changed duty sheets", name, kinds):
-            with filing.guarded(message("The duty sheets could not be written.")):
-                write_duty_pdf(path, desk.project, desk.verdict, {worker.id for worker in people})
-                desk.say(
-                    message(
-                        "Wrote {path}, for {names}.",
-                        path=path,
-                        names=", ".join(worker.label for worker in people),
-                    )
-                )
+        project, name, found = self.desk.project, self.baseline.currentData(), self._difference()
+        before = next((variant for variant in project.variants if variant.name == name), None)
+        if before and found and found.by_worker:
+            title = message("Changed duty sheets")
+            export_duty_sheets(self.shell, title, variants.as_issued(project, before))
+        else:
+            self.desk.say(message("No duty sheet has changed."))

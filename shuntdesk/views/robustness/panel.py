@@ -10,9 +10,12 @@ from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.analysis.robustness.assessment import ChainLink, Risk, percent, what_if
 from shuntdesk.engine.analysis.robustness.measures import MEASURES, measure
 from shuntdesk.engine.timeline.order import Activity
+from shuntdesk.formats.paper.sheets import SheetSet
+from shuntdesk.model.project import Project
 from shuntdesk.text import duration_text, joined, message, sentence
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.issue.feature import export_sheets
 from shuntdesk.views.robustness.monitor import RiskMonitor
 from shuntdesk.views.robustness.overlay import RiskPainter
 from shuntdesk.views.shell.context import Shell
@@ -34,6 +37,17 @@ def install(shell: Shell) -> None:
     commands.menu("&Plan").addSeparator()
     commands.add("Show the r&isk of delays", show, when=lambda: shell.desk.shown_plan)
     commands.add("Make the plan more ro&bust", panel.make_robust, when=panel.can_make_robust)
+    commands.add(
+        message("E&xport the risk study…"),
+        lambda: export_sheets(shell, message("Risk of delays"), _risk_sheets),
+        when=shell.desk.has_working_plan,
+    )
+
+
+def _risk_sheets(project: Project) -> SheetSet:
+    from shuntdesk.desk.pack.studies import risk_sheets
+
+    return risk_sheets(project)
 
 
 class RiskPanel(QWidget):

@@ -3,24 +3,22 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtGui import QPageLayout
 from PySide6.QtWidgets import QFileDialog
 
 from shuntdesk.desk import variants
 from shuntdesk.desk.document import judge
 from shuntdesk.desk.hip_export import export_hip, export_plan
-from shuntdesk.desk.rule_reports import listed_waivers, rules_left_out
-from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip.export import DIALECT_NAMES, FILE_NAMES
 from shuntdesk.formats.project.pins import write_pins
 from shuntdesk.formats.project.rulebook import write_rules
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
-from shuntdesk.views.printing.diagram import print_diagram, write_diagram
 from shuntdesk.views.shell.filing import Filing
 
 _PICTURES = {".pdf": "PDF, in pages", ".svg": "SVG drawing", ".png": "PNG image"}
@@ -92,23 +90,17 @@ class Exporting:
             self._export("rules", {".json": "Rule book"}, write)
 
     def move_list(self) -> None:
-        from shuntdesk.formats.tables.move_lists import write_move_list
+        from shuntdesk.desk.pack.lists import write_move_list
 
         self._sheet("move list", write_move_list)
 
     def occupation(self) -> None:
-        from shuntdesk.formats.tables.move_lists import write_occupation
+        from shuntdesk.desk.pack.lists import write_occupation
 
         self._sheet("track occupation", write_occupation)
 
-    def _sheet(self, what: str, writer: Callable[..., None]) -> None:
-        def write(path: Path) -> None:
-            desk = self.desk
-            wall = WallClock(desk.project).wall
-            plan, waivers = desk.project.plan, listed_waivers(desk.project.problem)
-            writer(path, desk.yard, desk.scenario, plan, desk.verdict, wall, waivers=waivers)
-
-        self._export(what, _SHEETS, write)
+    def _sheet(self, what: str, writer: Callable[[Path, Project], None]) -> None:
+        self._export(what, _SHEETS, lambda path: writer(path, self.desk.project))
 
     def _titled_chart(self) -> tuple[Chart, str]:
         """The chart to print and its title, with a revision number only for the issued plan."""
@@ -116,20 +108,18 @@ class Exporting:
         same = (v for v in project.variants if v.plan == project.plan and not v.revision)
         variant = variants.issued_revision(project) or next(same, None)
         title = f"{self.filing.name}: {variants.title(variant) if variant else 'working plan'}"
+        project = project.replace(name=project.name or self.filing.name)
         return Chart(project, project.plan, self.desk.verdict), title
 
     def diagram(self) -> None:
+        from shuntdesk.views.printing.diagram import write_diagram
+
         self._export("diagram", _PICTURES, lambda path: write_diagram(path, *self._titled_chart()))
 
     def print(self) -> None:
-        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+        from shuntdesk.views.printing.diagram import diagram_pages
+        from shuntdesk.views.printing.printer import print_with_dialog
 
-        printer = QPrinter(QPrinter.PrinterMode.HighResolution)
-        printer.setPageOrientation(QPageLayout.Orientation.Landscape)
-        printer.setDocName(self.filing.name)
-        dialog = QPrintDialog(printer, self.filing.window)
-        dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
-        if dialog.exec():
-            with self.filing.guarded(message("The diagram could not be printed.")):
-                print_diagram(printer, *self._titled_chart())
-        dialog.deleteLater()
+        (chart, title), size = self._titled_chart(), self.desk.project.settings.paper.size
+        with self.filing.guarded(message("The diagram could not be printed.")):
+            print_with_dialog(self.filing.window, diagram_pages(chart), title, size)

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.duty_sheets import STANDING_JOBS, line_of, trade_of
+from shuntdesk.desk.duty_words import STANDING_JOBS, item_company, item_title, trade_of
 from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.solvers.staff.duties import STANDING_WORK, DutyItem, DutyItemKind, duties_of
 from shuntdesk.engine.solvers.staff.needs import understaffed_actions
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.scenario import Worker
-from shuntdesk.text import listed, message, plural
+from shuntdesk.text import joined, listed, message, plural
 
 # These can be given to someone else.
 TASKS = (DutyItemKind.DRIVE, DutyItemKind.RIDE, *STANDING_JOBS)
@@ -100,17 +101,20 @@ class StaffChart:
         if isinstance(thing, Conflict):
             return self.clock.render(thing.message)
         if thing:
-            what, train, origin, to, remarks = line_of(self.project, self.plan, row.id, thing).texts
-            where = (
-                f"From {origin} to {to}"
-                if origin and to
-                else f"On {origin or to}" * bool(origin or to)
+            scenario, yard = self.project.scenario, self.project.yard
+            origin, to = part_name(yard, thing.origin), part_name(yard, thing.destination)
+            where = ""
+            if origin and to and origin != to:
+                where = message("From {origin} to {to}", origin=origin, to=to)
+            elif origin or to:
+                where = message("On {track}", track=origin or to)
+            lines = (
+                f"{row.name}: {item_title(scenario, self.plan, thing)}",
+                joined((where, self.clock.span(thing.start, thing.end)), ", "),
+                item_company(scenario, self.plan, thing, row.id),
+                message("Pinned") if self.is_pinned(row, thing) else "",
             )
-            when = ", ".join(filter(None, (where, self.clock.span(thing.start, thing.end))))
-            pinned = "Pinned" * self.is_pinned(row, thing)
-            return "\n".join(
-                filter(None, (f"{row.name}: {what} {train}".strip(), when, remarks, pinned))
-            )
+            return joined(lines, "\n")
         if row.worker is None:
             return "Work that lacks someone. Drag it to a person, or choose Staff the plan."
         shifts = [self.clock.span(shift.start, shift.end) for shift in row.worker.shifts]

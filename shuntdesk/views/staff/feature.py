@@ -17,6 +17,7 @@ from shuntdesk.model.problem import Result, Status
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.text import joined, message, plural, sentence
+from shuntdesk.views.issue.feature import export_duty_sheets
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.staff.chart import StaffRow
 from shuntdesk.views.staff.rows import StaffRows
@@ -163,24 +164,7 @@ class StaffFeature(QObject):
             desk.say(message("{title}. Nothing else needs to change.", title=title))
 
     def export(self) -> None:
-        from shuntdesk.desk.duty_sheets import revision_of, write_duty_workbook
-        from shuntdesk.views.printing.duty_sheets import write_duty_pdf
-
-        desk, filing = self.desk, self.shell.filing
-        kinds = {".pdf": "PDF, a page for each person", ".xlsx": "Excel workbook"}
-        if path := filing.ask_target("Export duty sheets", f"{filing.name} duty sheets", kinds):
-            with filing.guarded(message("The duty sheets could not be exported.")):
-                if path.suffix.lower() == ".pdf":
-                    write_duty_pdf(path, desk.project, desk.verdict)
-                else:
-                    write_duty_workbook(path, desk.project, desk.verdict)
-                desk.say(
-                    message(
-                        "Exported {path}. {revision}.",
-                        path=path,
-                        revision=revision_of(desk.project, desk.verdict),
-                    )
-                )
+        export_duty_sheets(self.shell, message("Duty sheets"))
 
     def pop_up(self, row: StaffRow, stint: DutyItem | None, at: QPoint) -> None:
         desk, menu = self.desk, QMenu(self.rows)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
-from shuntdesk.desk.duty_sheets import STANDING_JOBS
+from shuntdesk.desk.duty_words import STANDING_JOBS
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind

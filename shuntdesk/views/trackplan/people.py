@@ -7,11 +7,13 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.duty_sheets import line_of
+from shuntdesk.desk.duty_words import item_title
+from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind, duties_of
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.timeline import Stay
+from shuntdesk.text import message
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.train_positions import DrawnTrain
 from shuntdesk.views.widgets.theme import Theme, font
@@ -91,10 +93,13 @@ class StaffPositions:
         desk, worker = self.desk, person.worker
         if person.stint is None:
             return f"{worker.label}: waiting"
-        what, train, _, to, _ = line_of(
-            desk.project, desk.shown_plan, worker.id, person.stint
-        ).texts
-        return " ".join(filter(None, (f"{worker.label}: {what}", train, to and f"to {to}")))
+        item = person.stint
+        title = f"{worker.label}: {item_title(desk.scenario, desk.shown_plan, item)}"
+        if item.destination in (None, item.origin):
+            return title
+        return message(
+            "{doing} to {track}", doing=title, track=part_name(desk.yard, item.destination)
+        )
 
 
 def paint_people(painter: QPainter, people: list[StaffMarker], theme: Theme) -> None:

@@ -10,7 +10,8 @@ from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Stay
 from shuntdesk.views.diagram.chart import Chart, assign_lanes
-from shuntdesk.views.printing.diagram import pages, write_diagram
+from shuntdesk.views.diagram.paging import row_ranges
+from shuntdesk.views.printing.diagram import write_diagram
 from shuntdesk.views.widgets import theme
 from tests.desk.nights import small_night
 
@@ -31,7 +32,7 @@ def test_trains_that_share_a_track_are_stacked_from_its_a_side(spells):
 def test_pages_break_between_rows_and_leave_none_out():
     night = small_night()
     chart = Chart(night, night.plan, judge(night, night.plan))
-    cuts = [(top, bottom) for _, _, top, bottom in pages(chart, lanes=3.5)]
+    cuts = row_ranges(chart, 3.5)
     held = [[r.track for r in chart.rows.values() if a <= r.top and r.bottom <= b] for a, b in cuts]
     assert held == [[1, 11], [12, 13], [14]]
 

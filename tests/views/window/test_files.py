@@ -101,7 +101,8 @@ def test_the_exported_diagram_is_whole_whatever_the_zoom_and_theme(planner, tmp_
     assert QImage(export("zoomed.png")) == plain
     assert plain.width() > 1000
     texts = {element.text for element in ElementTree.parse(export("a.svg")).iter()}
-    assert {"T11", "T14", "1", "2", "3", "00:30", "03:00"} <= texts
+    assert {"T11", "T14", "00:30", "03:00"} <= texts
+    assert {"1", "2", "3"} <= {word for text in texts if text for word in text.split()}
 
 
 def test_render_pages_a_long_night_with_no_display(tmp_path):
@@ -112,11 +113,11 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.views.printing.render import render
 night = example()
-render(pathlib.Path(sys.argv[1]), night.yard, night.scenario, Plan(), Verdict())
+render(pathlib.Path(sys.argv[1]), night.replace(plan=Plan()), Verdict())
 """
     bare = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
     subprocess.run([sys.executable, "-c", script, tmp_path / "a.pdf"], env=bare, check=True)
-    # Eleven hours, at six to a page.
+    # Eleven hours, at eight to a page at most.
     assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 2
 
 

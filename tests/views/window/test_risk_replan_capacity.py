@@ -1,13 +1,13 @@
 """Risk, replanning and capacity, as a planner works them."""
 
 import pytest
+from openpyxl import load_workbook
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from shuntdesk.model.base import Interval
 from shuntdesk.model.scenario import Worker
-from shuntdesk.views.printing import duty_sheets as paper
 from shuntdesk.views.replanning.panel import ReplanPanel
 from shuntdesk.views.robustness.panel import RiskPanel
 from shuntdesk.views.widgets.forms import EditDialog
@@ -66,9 +66,7 @@ def set_now(planner, dialogs, text):
     return planner.window.findChild(ReplanPanel)
 
 
-def test_a_late_train_is_repaired_and_only_its_drivers_sheet_reprinted(
-    sit_down, dialogs, tmp_path, monkeypatch
-):
+def test_a_late_train_is_repaired_and_only_its_drivers_sheet_reprinted(sit_down, dialogs, tmp_path):
     project, day = small_night(), (Interval(start=0, end=20_000),)
     drivers = [Worker(id=id, drives=True, shifts=day) for id in project.scenario.unit]
     actions = [a.replace(staff=a.units) if a.path else a for a in project.plan.actions]
@@ -91,12 +89,9 @@ def test_a_late_train_is_repaired_and_only_its_drivers_sheet_reprinted(
     assert [card.heading for card in panel.by_train.cards] == [name]
     assert [card.heading for card in panel.by_worker.cards] == [name]
     click(planner.window.proposal_bar.accept_button)
-    headings = []
-    monkeypatch.setattr(paper, "_heading", lambda _, __, sheet: headings.append(sheet.name))
-    planner.will_write(tmp_path / "sheets.pdf")
+    planner.will_write(tmp_path / "sheets.xlsx")
     click(panel.sheets)
-    assert headings == [name]
-    assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
+    assert load_workbook(tmp_path / "sheets.xlsx").sheetnames == [name]
 
 
 @pytest.mark.parametrize(

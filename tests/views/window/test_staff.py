@@ -129,7 +129,7 @@ def test_shifts_are_chosen_for_a_night_without_people_and_exported(sit_down, dia
     assert "derived from the layout" in planner.window.notice_bar.notices[0]
     planner.will_write(tmp_path / "duties.xlsx")
     planner.window.commands["Export duty sheets"].trigger()
-    assert load_workbook(tmp_path / "duties.xlsx")["Driver 1"]["I2"].value.startswith("Not issued")
+    assert load_workbook(tmp_path / "duties.xlsx")["Driver 1"]["A4"].value == "DRAFT: not issued"
     desk.undo()
     assert not rows.isVisible()
 

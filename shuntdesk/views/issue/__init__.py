@@ -1,0 +1,1 @@
+"""File › Issue: the pack with its preview."""

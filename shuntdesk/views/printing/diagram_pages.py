@@ -1,0 +1,204 @@
+"""The diagram on the pack's pages. A move that leaves its page says where it goes."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+
+from shuntdesk.desk.pack.clock import PaperClock
+from shuntdesk.desk.pack.worked_plan import WorkedPlan
+from shuntdesk.desk.routing import is_station
+from shuntdesk.desk.selection import Selection
+from shuntdesk.formats.paper.sheets import Sheet, printable
+from shuntdesk.model.paper import PaperSize
+from shuntdesk.text import joined, message, using_language
+from shuntdesk.views.diagram.chart import Chart, MoveLine
+from shuntdesk.views.diagram.frame import Frame
+from shuntdesk.views.diagram.legend import paint_legend
+from shuntdesk.views.diagram.paging import Span, cut, hour_stretches, row_ranges
+from shuntdesk.views.diagram.painting import AXIS_HEIGHT, ChartPainter, gutter
+from shuntdesk.views.diagram.rows import all_groups
+from shuntdesk.views.printing.notes import PrintedNote, notes_height, paged, paint_notes, rule_notes
+from shuntdesk.views.printing.pages import Page, blank_page
+from shuntdesk.views.widgets.label_space import LabelSpace
+from shuntdesk.views.widgets.theme import LIGHT, font
+
+_PIXEL = 2.4  # in a page's units
+_USUAL_WIDTH = 1150  # pixels, as are the rest
+_LANE, _TALLEST_LANE = 12, 30
+_LEGEND = 24
+_MOST_NOTES_AT_THE_FOOT = 100  # more get pages of their own
+_SMALL, _STUB = 9, 7
+_INK = replace(LIGHT, text=QColor("black"), muted=QColor("#333333"), grid=QColor("#c4c4c4"))
+
+
+class DiagramPages:
+    def __init__(self, worked: WorkedPlan, language: str) -> None:
+        self.worked, self.language = worked, language
+        project = worked.project.replace(pins=())
+        with using_language(language):
+            grouped = is_station(project) or project.display.rows.groups
+            groups = all_groups(project, worked.verdict) if grouped else ()
+            self.chart = Chart(project, project.plan, worked.verdict, groups)
+            self.notes = rule_notes(self.chart.rule_marks)
+
+    def pages(self, sheet: Sheet, size: PaperSize) -> Iterator[Page]:
+        """By time, and within each stretch of time by yard."""
+        chart, notes, appendix = self.chart, self.notes, list[list[PrintedNote]]()
+        body = blank_page(sheet, size, " ").body
+        width, height = body.width() / _PIXEL, body.height() / _PIXEL
+        if notes_height(notes, width) > _MOST_NOTES_AT_THE_FOOT:
+            notes, appendix = [], list(paged(notes, width, height))
+        room = height - AXIS_HEIGHT - _LEGEND - notes_height(notes, width)
+        nights = self.worked.nights
+        start, end = nights.span(sheet.night or 0)
+        start = chart.start if sheet.night == 0 else start
+        end = chart.end if sheet.night == nights.count - 1 else end
+        start, end = self._busy(start, end)
+        stretches = hour_stretches(chart, start, end, width / _USUAL_WIDTH)
+        clock = PaperClock(chart.clock, (start + end) / 2)
+        ranges = row_ranges(chart, room / _LANE)
+        for stretch, part in cut(chart, stretches).items():
+            for rows in ranges:
+                with using_language(self.language):
+                    about = clock.text(self._subtitle(stretch, rows, len(ranges) > 1))
+                page = blank_page(sheet, size, about)
+                page.drawing = partial(self._paint, part, stretch, rows, notes)
+                yield page
+        for listed in appendix:
+            with using_language(self.language):
+                page = blank_page(sheet, size, clock.text(message("Waivers and rules")))
+            page.drawing = partial(_paint_appendix, listed)
+            yield page
+
+    def _busy(self, start: float, end: float) -> Span:
+        """Without the hours at either end in which nothing happens."""
+        times = [call.time for call in self.chart.calls]
+        times += (time for step in self.worked.steps for time in (step.start, step.end))
+        times += (mark.conflict.time for mark in self.chart.marks)
+        times = [time for time in times if start <= time <= end]
+        if not times:
+            return start, max(end, start + 1)
+        return max(min(times) - 60, start), min(max(times) + 60, end)
+
+    def _subtitle(self, stretch: Span, rows: Span, is_part: bool) -> str:
+        top, bottom = rows
+        begun = [each for each in self.chart.headings if each.top < bottom]
+        shown = [each for each in begun if each.top >= top]
+        if begun and not (shown and shown[0].top == top):
+            shown[:0] = [each for each in begun if each.top < top][-1:]
+        names = joined((each.group.name for each in shown[:4] if is_part), ", ")
+        return joined((message("{hours:span}", hours=stretch), names), " · ")
+
+    def _paint(
+        self,
+        chart: Chart,
+        stretch: Span,
+        rows: Span,
+        notes: Sequence[PrintedNote],
+        painter: QPainter,
+        body: QRectF,
+    ) -> None:
+        area = _in_pixels(painter, body)
+        below = _LEGEND + notes_height(notes, area.width())
+        plot = area.adjusted(gutter(chart), AXIS_HEIGHT, 0, -below)
+        plot.setHeight(min(plot.height(), (rows[1] - rows[0]) * _TALLEST_LANE))
+        frame = Frame(plot, *stretch, rows[0] + 1e-6, rows[1] - 1e-6)
+        here = copy.copy(chart)
+        here.links = [n for n in chart.links if rows[0] <= n.origin < rows[1]]
+        here.links = [n for n in here.links if rows[0] <= n.destination < rows[1]]
+        with using_language(self.language):
+            drawn = ChartPainter(painter, here, frame, _INK)
+            drawn.paint(Selection())
+            bars = [
+                frame.bar(bar) & plot
+                for bar in chart.bars
+                if frame.shows(bar.stay.start, bar.stay.end, bar.top, bar.bottom)
+            ]
+            painter.setPen(QPen(_INK.text, 0.4))  # so that a train shows without its colour
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRects(bars)
+            written = [box for box, _ in drawn.labels.written]
+            self._label_moves(painter, chart.links, frame, written, bars)
+            foot = QRectF(plot.left(), plot.bottom(), plot.width(), _LEGEND)
+            paint_legend(painter, foot, chart.project.scenario, _INK)
+            paint_notes(painter, notes, QPointF(0, foot.bottom()), area.width())
+
+    def off_page_ends(
+        self, links: Sequence[MoveLine], frame: Frame
+    ) -> Iterator[tuple[QPointF, QPointF, str]]:
+        """For each move with only one end on the page: that end, its way off, and its label."""
+        for link in links:
+            run, line = link.run, frame.line(link)
+            leaves, enters = (
+                frame.top <= lane <= frame.bottom and frame.start <= time <= frame.end
+                for time, lane in ((run.start, link.origin), (run.end, link.destination))
+            )
+            if leaves == enters:
+                continue
+            if leaves:
+                text = message("to {track}", track=self.worked.part_name(run.path[-1]))
+            else:
+                text = message("from {track}", track=self.worked.part_name(run.path[0]))
+            stub = line if leaves else QLineF(line.p2(), line.p1())
+            stub.setLength(_STUB)
+            yield stub.p1(), stub.p2(), printable(text)
+
+    def _label_moves(
+        self,
+        painter: QPainter,
+        links: Sequence[MoveLine],
+        frame: Frame,
+        written: Sequence[QRectF],
+        bars: Sequence[QRectF],
+    ) -> None:
+        """Close by and off the trains if there is room; else over them, or further away."""
+        clear, legible = LabelSpace(frame.rect), LabelSpace(frame.rect)
+        for box in written:
+            clear.take(box)
+            legible.take(box)
+        for box in bars:
+            clear.take(box)
+        painter.setFont(font(_SMALL))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        metrics, placed = QFontMetricsF(font(_SMALL)), []
+        for at, tip, text in self.off_page_ends(links, frame):
+            width = metrics.horizontalAdvance(text) + 2
+            near = list(_places(at, tip, width, (0, 1)))
+            box = clear.place(near) or legible.place(_places(at, tip, width, range(6))) or near[0]
+            clear.take(box)
+            legible.take(box)
+            touch = QPointF(min(max(at.x(), box.left()), box.right()), box.center().y())
+            painter.setPen(QPen(_INK.text, 0.7))
+            painter.drawLine(at, touch)
+            painter.setBrush(_INK.text)
+            painter.drawEllipse(at, 1.2, 1.2)
+            placed.append((box, text))
+        for box, text in placed:
+            painter.fillRect(box.adjusted(0, 0.5, 0, -0.5), _INK.paper)
+            painter.drawText(QPointF(box.left() + 1, box.bottom() - 1.5), text)
+
+
+def _places(at: QPointF, tip: QPointF, width: float, rings: Sequence[int]) -> Iterator[QRectF]:
+    """Beside the point, first on the side and in the direction that the move goes."""
+    sides = (4, -4 - width) if tip.x() >= at.x() else (-4 - width, 4)
+    down = 1 if tip.y() >= at.y() else -1
+    for ring in rings:
+        for rise in (down * ring, -down * ring)[: 1 + bool(ring)]:
+            for side in sides[: 1 + bool(ring)]:
+                yield QRectF(
+                    at.x() + side, at.y() + rise * (_SMALL + 1) - _SMALL / 2, width, _SMALL
+                )
+
+
+def _in_pixels(painter: QPainter, body: QRectF) -> QRectF:
+    painter.translate(body.topLeft())
+    painter.scale(_PIXEL, _PIXEL)
+    return QRectF(0, 0, body.width() / _PIXEL, body.height() / _PIXEL)
+
+
+def _paint_appendix(notes: Sequence[PrintedNote], painter: QPainter, body: QRectF) -> None:
+    paint_notes(painter, notes, QPointF(0, 0), _in_pixels(painter, body).width())
