@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.pattern.nights import Nights
+from shuntdesk.engine.pattern.shifting import counted_from
 from shuntdesk.engine.pattern.timetable_changes import timetable_changes
 from shuntdesk.engine.repair.difference import compare_histories
 from shuntdesk.engine.timeline.history import History
@@ -14,7 +15,6 @@ from shuntdesk.engine.wording.rule_words import rule_text
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
-from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import DAY, Message, clock_text, message, plural, render
 
 
@@ -48,8 +48,9 @@ class AmendmentLine:
 def amendment(before: Project, after: Project) -> tuple[AmendmentLine, ...]:
     """What holds for the whole period first; then night by night, the timetable before the plan.
 
-    Nights are those of `Nights.of(after.scenario)`. Both projects count from the same date.
+    Nights are those of `Nights.of(after.scenario)`. Times are on the clock of `after`.
     """
+    before = counted_from(before, after.date)
     nights = Nights.of(after.scenario)
     general = [
         *(AmendmentLine(Section.YARD, text) for text in _yard_changes(before, after)),
@@ -59,9 +60,7 @@ def amendment(before: Project, after: Project) -> tuple[AmendmentLine, ...]:
     ]
     dated = []
     for change in timetable_changes(after.yard, before.scenario, after.scenario):
-        train = change.new or change.old
-        units = tuple(unit.id for unit in train.units) if isinstance(train, Arrival) else ()
-        night = nights.at(change.time)
+        night, units = nights.at(change.time), change.units
         dated.append(AmendmentLine(Section.TRAINS, change.message, night, change.time, units))
     if before.plan != after.plan:
         dated += (
@@ -88,9 +87,14 @@ def _history(project: Project) -> History:
     return plain_history(problem.yard, problem.scenario, project.plan or Plan(), problem.rules)
 
 
+def _days(project: Project) -> tuple[int, int]:
+    nights = Nights.of(project.scenario)
+    return nights.day(0), nights.count
+
+
 def _period_changes(before: Project, after: Project) -> Iterator[Message]:
     old, new = before.scenario, after.scenario
-    if (before.date, old.start, old.end) != (after.date, new.start, new.end):
+    if len({_days(before), _days(after)}) > 1:
         was, now = WallClock(before), WallClock(after)
         yield message(
             "The period is from {start} to {end} instead of from {old_start} to {old_end}.",

@@ -85,6 +85,7 @@ class Desk:
         self._listeners: list[tuple[Topic, Callable[[], object]]] = []
         self.notice = ""
         self.wanted_rule: int | RuleDraft | None = None
+        self.edits_like_nights = False  # or only the night that an edit is made in
         self.open(project or Project())
 
     # What there is
@@ -252,9 +253,18 @@ class Desk:
         self.proposal = Proposal(title, plan, judge(self.project, plan))
         self._show(Topic.PROPOSAL)
 
+    def as_edited(self, plan: Plan) -> tuple[Plan, int]:
+        """The plan with its edit made in all like nights, if so chosen, and in how many others."""
+        project = self.project
+        if not (self.edits_like_nights and project.plan):
+            return plan, 0
+        from shuntdesk.engine.pattern.copying import for_like_nights
+
+        return for_like_nights(project.problem, project.plan, self.verdict, plan)
+
     def accept(self) -> None:
         if self.proposal:
-            self.change(self.proposal.title, plan=self.proposal.plan)
+            self.change(self.proposal.title, plan=self.as_edited(self.proposal.plan)[0])
             self.reject()  # in case it was the working plan already
 
     def reject(self) -> None:

@@ -50,8 +50,15 @@ def apply(desk: Desk, label: str, edit: Edit, *arguments: Any) -> None:
     except EditRefused as refusal:
         desk.say(str(refusal))
     else:
-        desk.change(label, plan=plan)
-        desk.say(edit_outcome(label, desk.project.plan, desk.verdict))
+        take_edit(desk, label, plan)
+
+
+def take_edit(desk: Desk, label: str, plan: Plan, done: str = "") -> None:
+    """Makes an edited plan the working one: for its night, or as chosen for all like nights."""
+    plan, others = desk.as_edited(plan)
+    desk.change(label, plan=plan)
+    also = plural("The same in {n} like night.", "The same in {n} like nights.", others)
+    desk.say(joined((edit_outcome(done or label, plan, desk.verdict), also if others else "")))
 
 
 def shift_move(desk: Desk, run: Run, delay: int) -> None:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.editing import take_edit
 from shuntdesk.desk.jobs import ReoptimiseJob
 from shuntdesk.desk.pinning import PinOffer
 from shuntdesk.desk.rules.following import after_roster_change
 from shuntdesk.desk.wallclock import WallClock
-from shuntdesk.desk.wording import edit_outcome, train_name
+from shuntdesk.desk.wording import train_name
 from shuntdesk.desk.worker import Report
 from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.operations.work import DRIVER, has_skill
@@ -101,8 +102,8 @@ def hand_over(desk: Desk, indices: Sequence[int], old: int | None, new: int | No
         desk.say(str(refusal))
         return
     name = next((worker.label for worker in desk.scenario.workers if worker.id == new), "nobody")
-    desk.change(f"Give a task to {name}", plan=plan)
-    desk.say(edit_outcome(message("Given to {name}", name=name), plan, desk.verdict))
+    label = message("Give a task to {name}", name=name)
+    take_edit(desk, label, plan, message("Given to {name}", name=name))
 
 
 def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[PinOffer]:

@@ -8,7 +8,8 @@ from shuntdesk.engine.pattern.period import Period, Stretch
 from shuntdesk.model.problem import Problem
 
 # The share of their trains that two nights have in common, for one to be an exception to the other.
-# One that comes back every week, such as a Saturday, must be very near.
+# Other trains that come back every week, such as a Saturday's, make a pattern of their own, which
+# is planned from the other only if it is very near.
 NEAR, VERY_NEAR = 0.5, 0.8
 
 
@@ -18,6 +19,12 @@ class LikeNights:
 
     stretches: list[Stretch] = field(default_factory=list)
     exception_to: "LikeNights | None" = None
+    planned_from: "LikeNights | None" = None  # the pattern whose plan it stays close to
+
+    @property
+    def source(self) -> "LikeNights":
+        """The pattern that is searched afresh, and from which this one's plan descends."""
+        return self.planned_from.source if self.planned_from else self
 
     @property
     def pattern(self) -> "LikeNights":
@@ -66,7 +73,10 @@ def grouped(period: Period) -> list[LikeNights]:
         shares = {each: _shared(examples[group], examples[each]) for each in patterns}
         nearest = max(shares, key=shares.__getitem__, default=None)
         is_weekly = len(group.stretches) >= max(2, weeks / 2)
-        if nearest and shares[nearest] >= (VERY_NEAR if is_weekly else NEAR):
+        share = shares[nearest] if nearest else 0
+        if share >= (VERY_NEAR if is_weekly else NEAR):
+            group.planned_from = nearest
+        if share >= (1 if is_weekly else NEAR):
             group.exception_to = nearest
         else:
             patterns.append(group)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, ServicePin, TimePin, TrackPin
-from shuntdesk.model.plan import ActionKind, Plan
+from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Closure, Departure, ThroughTrain, Worker
 from shuntdesk.text import DAY
@@ -47,19 +47,17 @@ class Booking(NamedTuple):
 
 
 class Period:
-    """The cuts suit `plan` too, if one is given: none of its work spans a cut or waits for one.
+    """The cuts suit the `plans` too: none of their work spans a cut or waits for one.
 
     The nights in `joined` are not cut from the one before them.
     """
 
-    def __init__(
-        self, problem: Problem, plan: Plan | None = None, joined: Collection[int] = ()
-    ) -> None:
+    def __init__(self, problem: Problem, *plans: Plan | None, joined: Collection[int] = ()) -> None:
         self.problem, scenario = problem, problem.scenario
         self.nights = nights = Nights.of(scenario)
         self._arrives = {unit.id: t.time for t in scenario.arrivals for unit in t.units}
         self.bookings = self._bookings()
-        uncut = {*joined, *self._busy_boundaries(plan)}
+        uncut = {*joined, *self._busy_boundaries([a for p in plans if p for a in p.actions])}
         firsts = [night for night in range(nights.count) if night == 0 or night not in uncut]
         self.stretches = [
             Stretch(
@@ -174,12 +172,12 @@ class Period:
                     found[slot.unit] = Booking(self._leaves[train.id], place)
         return found
 
-    def _busy_boundaries(self, plan: Plan | None) -> Iterator[int]:
+    def _busy_boundaries(self, actions: Sequence[Action]) -> Iterator[int]:
         """The nights at whose beginning work may be going on, or be left for later."""
-        for start, end in self._busy_spells(plan):
+        for start, end in self._busy_spells(actions):
             yield from range(self.nights.at(start) + 1, self.nights.at(end) + 1)
 
-    def _busy_spells(self, plan: Plan | None) -> Iterator[tuple[int, int]]:
+    def _busy_spells(self, actions: Sequence[Action]) -> Iterator[tuple[int, int]]:
         scenario, first = self.problem.scenario, self.nights.start
         for train in scenario.incoming:
             tasks = (task for unit in train.units for task in unit.tasks if not task.optional)
@@ -191,7 +189,7 @@ class Period:
         for pin in self.problem.pins:
             if isinstance(pin, ServicePin) and pin.start is not None:
                 yield self._arrives.get(pin.unit, first), pin.start
-        for action in plan.actions if plan else ():
+        for action in actions:
             if action.kind is ActionKind.SERVICE:
                 waiting = (u for u in action.units if _has_task(self.problem, u, action.task))
                 since = min((self._arrives.get(u, first) for u in waiting), default=action.start)

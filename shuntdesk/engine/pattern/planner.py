@@ -107,7 +107,7 @@ class PatternPlanner:
         """Those that begin on an empty yard need not wait for the nights before them."""
         for group in self.groups:
             empty = next((each for each in group.stretches if not each.stock_before), None)
-            if empty and group.exception_to is None:
+            if empty and group.planned_from is None:
                 self._planned(Night(self.period, empty))
 
     def _search_of(self, stretch: Stretch) -> Hashable:
@@ -163,8 +163,9 @@ class PatternPlanner:
         )
         if is_bound or (own and (group not in self.examples or _keeps_timetable(night, own))):
             return own, True
-        kin = (each for each in self.groups if each.pattern is group.pattern)
-        for each in (group, group.pattern, *kin):
+        near = (each for each in self.groups if each.pattern is group.pattern)
+        far = (each for each in self.groups if each.source is group.source)
+        for each in (group, group.pattern, *near, *far):
             if each in self.examples:
                 return self.examples[each].for_night(night), False
         return (), False
@@ -174,11 +175,11 @@ class PatternPlanner:
     ) -> CheckedPlan:
         actions, is_own = self._start(night, own)
         start = Plan(actions=actions) if actions or is_own else None
-        span = self._span(night, actions)
+        span, is_as_timetabled = self._span(night, actions), _keeps_timetable(night, actions)
 
         def problem(ending: Stabling | None) -> Problem:
             found = night.problem(span, ending).replace(start=start)
-            if is_own or start is None:
+            if start is None or (is_own and (is_as_timetabled or not found.weights.change)):
                 return found
             weights = found.weights
             return found.replace(
@@ -222,8 +223,8 @@ class PatternPlanner:
         left = self.budget.left
         patterns = sum(
             isinstance(each, LikeNights) and each.has_trains
-            and not any(group.pattern is each.pattern for group in self.examples)
-            and each.exception_to is None
+            and not any(group.source is each for group in self.examples)
+            and each.planned_from is None
             for each in self.waiting
         )  # fmt: skip
         repairs = len(self.waiting) - patterns

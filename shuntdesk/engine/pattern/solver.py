@@ -113,7 +113,7 @@ def _joined_at_conflicts(period: Period, plan: Plan, verdict: Verdict) -> Period
     problem = period.problem
     pins = expand(problem.pins, problem.yard, problem.scenario, problem.start)
     weights = problem.weights.replace(change=problem.weights.change or Weights().change)
-    return Period(problem.replace(start=plan, pins=pins, weights=weights), plan, joined)
+    return Period(problem.replace(start=plan, pins=pins, weights=weights), plan, joined=joined)
 
 
 def _result(

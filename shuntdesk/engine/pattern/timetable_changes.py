@@ -35,6 +35,12 @@ class TimetableChange:
     standing: bool = False  # the train is on the yard at the start or the end
 
     @property
+    def units(self) -> tuple[int, ...]:
+        """Those that the train brings."""
+        train = self.new or self.old
+        return tuple(unit.id for unit in train.units) if isinstance(train, Arrival) else ()
+
+    @property
     def times(self) -> tuple[int, ...]:
         """The old time and the new, which may be in different nights."""
         entries = (entry for entry in (self.old, self.new) if entry)

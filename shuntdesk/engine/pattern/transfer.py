@@ -22,12 +22,15 @@ class PlannedNight(NamedTuple):
             return self.actions
         staff = _colleagues(source, other)
         shift = other.stretch.origin - source.stretch.origin
-        return tuple(filter(None, (_copy(each, units, staff, shift) for each in self.actions)))
+        copies = (renamed_action(each, units, staff, shift) for each in self.actions)
+        return tuple(filter(None, copies))
 
 
-def _copy(
-    action: Action, units: dict[int, int], staff: dict[int, int], shift: int
+def renamed_action(
+    action: Action, units: dict[int, int], staff: dict[int, int], shift: int = 0
 ) -> Action | None:
+    """The action for other units and people, so much later. None if nothing is left of it."""
+
     def train(members: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(units[unit] for unit in members if unit in units)
 
@@ -52,9 +55,7 @@ def _copy(
 def _counterparts(source: Night, target: Night) -> Iterator[tuple[int, int]]:
     """Each unit with the one that takes its part in the other night."""
     for old, new in _paired_arrivals(source, target):
-        yield from _paired_units(
-            list(enumerate(old.units)), list(enumerate(new.units)), lambda place: place
-        )
+        yield from unit_pairs(old, new)
     were, are = (
         [
             ((train.track, role, n), unit)
@@ -64,6 +65,12 @@ def _counterparts(source: Night, target: Night) -> Iterator[tuple[int, int]]:
         for night in (source, target)
     )
     yield from _paired_units(were, are, lambda place: place, lambda place: place[1])
+
+
+def unit_pairs(old: Arrival, new: Arrival) -> Iterator[tuple[int, int]]:
+    """Each unit of a train with the one of its type that takes its place in the other."""
+    were, are = (list(enumerate(train.units)) for train in (old, new))
+    return _paired_units(were, are, lambda place: place)
 
 
 def _paired_units(

@@ -43,6 +43,9 @@ class Filing(QObject):
         self.saving = Saving(self)
         # Each asks what to do with a form that is filled in but not applied. False: stay with it.
         self.form_questions: list[Callable[[], bool]] = []
+        # Gets imported trains, with any other fields of the project that come with them. It says
+        # whether it has dealt with them, as a revision of the project's own.
+        self.review: Callable[..., bool] = lambda scenario, **fields: False
 
     @property
     def name(self) -> str:
@@ -255,7 +258,7 @@ class Filing(QObject):
             desk, wall = self.desk, WallClock(self.desk.project).wall
             standards = desk.project.settings.rules.of(StandardTaskRule)
             dialog = ImportDialog(desk.yard, desk.scenario, source, self.window, wall, standards)
-            if dialog.exec():
+            if dialog.exec() and not self.review(dialog.scenario):
                 self.noticed.emit([editing.import_trains(self.desk, dialog.scenario)])
             dialog.deleteLater()
 

@@ -19,6 +19,7 @@ from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, plan_status, unmet_text
 from shuntdesk.model.problem import Progress
 from shuntdesk.text import message
+from shuntdesk.views.calendar import feature as calendar
 from shuntdesk.views.capacity import feature as capacity
 from shuntdesk.views.circulation import feature as circulation
 from shuntdesk.views.concessions import feature as concessions
@@ -48,6 +49,7 @@ FEATURES: tuple[Callable[[Shell], None], ...] = (
     plan_views.install,
     concessions.install,
     variants.install,
+    calendar.install,
     station.install,
     staff.install,
     robustness.install,

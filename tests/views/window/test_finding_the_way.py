@@ -94,7 +94,7 @@ def test_a_pasted_table_is_read_on_the_wall_clock(sit_down, dialogs):
     night = example().replace(date=datetime.date(2026, 10, 24), time_zone="Europe/Amsterdam")
     planner = sit_down(night)
     QApplication.clipboard().setText("Event,Train,Time,Types\ndeparture,702,05:30,Heron-4\n")
-    dialogs.expect("Import")
+    dialogs.expect("Import", "Accept")
     planner.window.filing.paste_table()
     assert planner.desk.scenario.departures[0].time == 30.5 * 3600  # that night is an hour longer
 
