@@ -1,6 +1,6 @@
 """`import`: track data as a HIP location, or as a project."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +15,7 @@ from shuntdesk.formats.hip.location import read_location
 from shuntdesk.formats.hip.side_file import side_file_of
 from shuntdesk.formats.project import SUFFIX, read_project, write_project
 from shuntdesk.formats.tracks.network import Projection
-from shuntdesk.formats.tracks.reading import Degrees, area_on_map, read_tracks, yard_of
+from shuntdesk.formats.tracks.reading import area_on_map, parse_area, read_tracks, yard_of
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
 from shuntdesk.model.yard import Doubt, YardSource
@@ -29,19 +29,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help=about)
     add_output(parser, "LOCATION", message("the HIP location, or a .shuntdesk project"))
     about = message("only the tracks in this area, in degrees")
-    parser.add_argument("--area", type=_area, metavar="WEST,SOUTH,EAST,NORTH", help=about)
+    parser.add_argument("--area", type=parse_area, metavar="WEST,SOUTH,EAST,NORTH", help=about)
     about = message("take light rail and metro lines too")
     parser.add_argument("--light-rail", action="store_true", help=about)
     about = message("replace an earlier import, with its corrections, and do not update it")
     parser.add_argument("--afresh", action="store_true", help=about)
-
-
-def _area(text: str) -> Degrees:
-    try:
-        west, south, east, north = map(float, text.split(","))
-    except ValueError:
-        raise ArgumentTypeError(message("give four numbers: WEST,SOUTH,EAST,NORTH")) from None
-    return west, south, east, north
 
 
 def run(options: Namespace, console: Console) -> int:

@@ -17,8 +17,10 @@ from shuntdesk.engine.schematic.joints import End, Joint, Point, drawn_length
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.project import Placement, Project
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.yard import Facility, Part, PartKind, Yard
+from shuntdesk.model.yard import Facility, Part, PartKind, Yard, YardSource
 from shuntdesk.text import message
+
+_SINGLE_SLIP = PartKind.HALF_ENGLISH_SWITCH
 
 
 class YardDraft:
@@ -29,12 +31,15 @@ class YardDraft:
 
     def add(self, kind: PartKind, stem: str, *points: Point, **fields: Any) -> int:
         """A new part, named by the stem and the first free number."""
-        names = {part.name for part in self.parts.values()}
-        name = next(name for n in count(1) if (name := f"{stem}{n}") not in names)
+        name = self.free_name(stem)
         id = free_id(self._project, self.parts)
         self.parts[id] = Part(id=id, name=name, kind=kind, **fields)
         self.placed[id] = Placement(part=id, points=points)
         return id
+
+    def free_name(self, stem: str) -> str:
+        names = {part.name for part in self.parts.values()}
+        return next(name for n in count(1) if (name := f"{stem}{n}") not in names)
 
     def join(self, one: End, other: End) -> None:
         if one[0] == other[0]:
@@ -110,6 +115,11 @@ class YardDraft:
     def describe(self, part: int, **fields: Any) -> None:
         """A track stays drawn to length: what lies beyond it moves over if it needs the room."""
         old, yard = self.parts[part], self._project.yard
+        if "length" in fields:
+            fields = {"length_estimated": False} | fields
+        if (old.kind is _SINGLE_SLIP) != (fields.get("kind", old.kind) is _SINGLE_SLIP):
+            # HIP pairs a crossing's neighbours crosswise, and a single slip's first to first.
+            fields["b_side"] = old.b_side[::-1]
         new = self.parts[part] = old.replace(**fields)
         if drawn_length(yard, new) == drawn_length(yard, old):
             return
@@ -177,7 +187,16 @@ def set_facilities(desk: Desk, label: str, old: Facility | None, *new: Facility)
     """Refuses to take away the last place for a task that some unit needs."""
     facilities = replaced(desk.yard.facilities, old, *new)
     lost = set(old.tasks if old else ()).difference(*(each.tasks for each in facilities))
-    for unit in desk.scenario.unit.values():
+    refuse_to_lose(desk.scenario, lost)
+    settings = (
+        after_facility_change(desk.project, old, *new) if old and new else desk.project.settings
+    )
+    commit(desk, label, yard=desk.yard.replace(facilities=facilities), settings=settings)
+
+
+def refuse_to_lose(scenario: Scenario, lost: Collection[str]) -> None:
+    """Raises EditRefused if a unit needs one of these tasks."""
+    for unit in scenario.unit.values():
         for task in unit.tasks:
             if task.name in lost:
                 raise EditRefused(
@@ -188,16 +207,13 @@ def set_facilities(desk: Desk, label: str, old: Facility | None, *new: Facility)
                         task=task.name,
                     )
                 )
-    settings = (
-        after_facility_change(desk.project, old, *new) if old and new else desk.project.settings
-    )
-    commit(desk, label, yard=desk.yard.replace(facilities=facilities), settings=settings)
 
 
 def free_id(project: Project, also: Collection[int] = ()) -> int:
     """Parts and facilities share one series. Plans and settings may still name deleted ones."""
     settings = project.settings
     taken = [0, *also, *project.yard.part, *project.yard.facility]
+    taken += (part.id for part in (project.yard.source or YardSource()).parts)
     taken += named_by(settings.rules.book, *PLACES)
     taken += (track for track, _ in settings.four_step.track_penalties)
     if areas := settings.rules.station.areas:

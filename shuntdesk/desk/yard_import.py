@@ -1,6 +1,7 @@
 """An imported yard as a new project, or as a newer issue of the open project's yard."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from shuntdesk.desk.commit import commit
@@ -8,6 +9,8 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.desk.rules.following import after_yard_edit
 from shuntdesk.desk.yard_draft import free_id, uses_of
 from shuntdesk.engine.diagnosis.pins import still_applying
+from shuntdesk.formats.tracks.matching import moved_point
+from shuntdesk.formats.tracks.network import Box, TrackNetwork, is_inside
 from shuntdesk.formats.tracks.updating import YardUpdate, updated_yard
 from shuntdesk.model.project import Placement, Project
 from shuntdesk.model.yard import PartKind, Yard
@@ -17,6 +20,18 @@ from shuntdesk.text import joined, message, plural
 def new_project(yard: Yard) -> Project:
     name = Path(yard.source.file).name.partition(".")[0] if yard.source else ""
     return Project(name=name, yard=yard)
+
+
+def earlier_area(project: Project, network: TrackNetwork) -> Box | None:
+    """The area of the project's last import, if this file has tracks there."""
+    source = project.yard.source
+    if not (source and source.area and source.origin and network.projection):
+        return None
+    low, high = (moved_point(at, source.origin, network.projection.origin) for at in source.area)
+    inside = any(
+        node.point and is_inside(node.point, (low, high)) for node in network.nodes.values()
+    )
+    return (low, high) if inside else None
 
 
 def update_for(project: Project, imported: Yard) -> YardUpdate | None:
@@ -43,12 +58,12 @@ def _drawing_news(project: Project, yard: Yard) -> list[str]:
     return [message("The yard has new parts, so it is laid out afresh.")] if lost else []
 
 
-def commit_update(desk: Desk, update: YardUpdate) -> list[str]:
-    """One step to undo. Returns what the planner must be told."""
+def commit_update(desk: Desk, update: YardUpdate, tell: Callable[[list[str]], None]) -> None:
+    """One step to undo. `tell` gets what the planner must know."""
     before, yard = desk.project, update.yard
     news = updated_project(before, update)[1]
     commit(desk, message("Import a newer yard"), yard=yard, drawing=_drawing_for(before, yard))
-    return news
+    tell(news)
 
 
 def updated_project(project: Project, update: YardUpdate) -> tuple[Project, list[str]]:
@@ -72,7 +87,7 @@ def updated_project(project: Project, update: YardUpdate) -> tuple[Project, list
 def yard_figures(yard: Yard) -> dict[str, int]:
     kinds = Counter(part.kind for part in yard.parts)
     parking = [part.length for part in yard.parts if part.parking_allowed]
-    ways_in = sum(part.kind is PartKind.BUMPER and part.main_line for part in yard.parts)
+    ways_in = sum(part.is_way_in for part in yard.parts)
     return {
         "tracks": kinds[PartKind.TRACK],
         "parkingTracks": len(parking),

@@ -58,6 +58,12 @@ class Part(Value):
     def reversal_allowed(self) -> bool:
         return self.parking_allowed or self.saw_allowed
 
+    @property
+    def is_way_in(self) -> bool:
+        """Whether it is a bumper that stands for the main line, as far as the yard alone says."""
+        named = self.name.startswith(MAIN_LINE_NAME)
+        return self.kind is PartKind.BUMPER and (self.main_line or named)
+
     def neighbours(self, side: Side) -> tuple[int, ...]:
         return self.a_side if side == "A" else self.b_side
 

@@ -1,7 +1,6 @@
 """Reads track data of any kind, which it tells from the content, and makes a yard of an area."""
 
 import codecs
-import re
 from pathlib import Path
 
 from shuntdesk.formats.files import read_bytes, read_head
@@ -10,8 +9,12 @@ from shuntdesk.formats.limits import LARGEST_RAILML, LARGEST_TRACK_DATA
 from shuntdesk.formats.tracks.area import within_area
 from shuntdesk.formats.tracks.building import build_yard
 from shuntdesk.formats.tracks.geojson import read_json_tracks
+from shuntdesk.formats.tracks.kinds import format_of
 from shuntdesk.formats.tracks.network import Box, TrackNetwork, box_around
 from shuntdesk.formats.tracks.osm import osm_network
+from shuntdesk.formats.tracks.osm_files import read_osm
+from shuntdesk.formats.tracks.railml2 import railml2_network
+from shuntdesk.formats.tracks.xml_file import parse_xml
 from shuntdesk.formats.validation import within_ranges
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.yard import Yard, YardSource
@@ -20,6 +23,7 @@ from shuntdesk.text import listed, message
 Degrees = tuple[float, float, float, float]  # west, south, east, north
 
 _PACKED = (b"\x1f\x8b", b"BZh", b"PK\x03\x04")
+_NO_TRACK_DATA = message("this is not OpenStreetMap (XML, PBF or GeoJSON) and not railML")
 
 
 def read_tracks(path: Path) -> TrackNetwork:
@@ -39,25 +43,18 @@ def read_tracks(path: Path) -> TrackNetwork:
 
 def _network_in(path: Path) -> TrackNetwork:
     file, head = str(path), read_head(path)
-    if head[:32].find(b"OSMHeader") > 0:
-        from shuntdesk.formats.tracks.osm_files import read_osm
-
-        return osm_network(read_osm(read_bytes(path, LARGEST_TRACK_DATA), file, "pbf"))
-    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # in any encoding
-    if text.startswith((b"{", b"[")):
-        return osm_network(read_json_tracks(load_json(path), file))
-    if re.search(rb"<osm[\s>]", text):
-        from shuntdesk.formats.tracks.osm_files import read_osm
-
-        return osm_network(read_osm(_xml(path, LARGEST_TRACK_DATA), file, "osm"))
-    if text.startswith(b"<"):
-        return _railml_network(path)
+    match format_of(head):
+        case "pbf":
+            return osm_network(read_osm(read_bytes(path, LARGEST_TRACK_DATA), file, "pbf"))
+        case "osm":
+            return osm_network(read_osm(_xml(path, LARGEST_TRACK_DATA), file, "osm"))
+        case "json":
+            return osm_network(read_json_tracks(load_json(path), file))
+        case "xml":
+            return _railml_network(path)
     if head.startswith(_PACKED):
         raise InputError(file, "", message("this file is packed: unpack it first"))
-    raise InputError(file, "", _NO_TRACK_DATA if text else message("the file is empty"))
-
-
-_NO_TRACK_DATA = message("this is not OpenStreetMap (XML, PBF or GeoJSON) and not railML")
+    raise InputError(file, "", _NO_TRACK_DATA if head.strip() else message("the file is empty"))
 
 
 def _xml(path: Path, most: int) -> bytes:
@@ -66,18 +63,23 @@ def _xml(path: Path, most: int) -> bytes:
 
 
 def _railml_network(path: Path) -> TrackNetwork:
-    from shuntdesk.formats.tracks.xml_file import parse_xml
-
     root = parse_xml(_xml(path, LARGEST_RAILML), str(path))
     if root.tag.lower() not in ("railml", "infrastructure"):
         raise InputError(str(path), "", _NO_TRACK_DATA)
     if root.find(".//netElement") is not None:
-        from shuntdesk.formats.tracks.railml3 import railml3_network
+        from shuntdesk.formats.tracks.railml3 import railml3_network  # and networkx
 
         return railml3_network(root, str(path))
-    from shuntdesk.formats.tracks.railml2 import railml2_network
-
     return railml2_network(root, str(path))
+
+
+def parse_area(text: str) -> Degrees:
+    try:
+        west, south, east, north = map(float, text.split(","))
+    except ValueError:
+        cause = message("an area is four numbers with commas between: WEST,SOUTH,EAST,NORTH")
+        raise InputError("", "", cause) from None
+    return west, south, east, north
 
 
 def area_on_map(network: TrackNetwork, degrees: Degrees) -> Box:

@@ -1,11 +1,13 @@
 """Small parts that all of the window uses. Names from files are always shown as plain text."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QDialog,
     QDialogButtonBox,
@@ -59,6 +61,16 @@ def while_visible(widget: QWidget, desk: Desk, topics: Topic, refresh: Callable[
 
     desk.subscribe(topics, changed)
     on_event(widget, QEvent.Type.Show, shown)
+
+
+@contextmanager
+def waiting() -> Iterator[None]:
+    """Shows the busy cursor, for work of a few seconds at most."""
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        yield
+    finally:
+        QApplication.restoreOverrideCursor()
 
 
 def literal(text: str) -> str:
