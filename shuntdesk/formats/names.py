@@ -6,8 +6,9 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
+from shuntdesk.formats.numbering import on_night
 from shuntdesk.formats.stock import type_key
-from shuntdesk.model.scenario import Numbered
+from shuntdesk.model.scenario import Dated, Numbered
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import joined, listed, message
 
@@ -54,10 +55,39 @@ class Names:
         self._ids: dict[str, list[int]] = defaultdict(list)
         for id, label in labels.items():
             self._ids[plain(label)].append(id)
+        self._every = self._ids
+        self._on_its_day: dict[int, str] = {}
 
     @classmethod
     def of(cls, what: str, things: Iterable[Numbered]) -> "Names":
-        return cls(what, {thing.id: thing.label for thing in things})
+        """One that comes on several days is `2612 on 2027-01-06`, or `2612 (3)` by its night."""
+        things = list(things)
+        names = cls(what, {thing.id: thing.label for thing in things})
+        names._ids = defaultdict(list, {key: list(ids) for key, ids in names._every.items()})
+        for thing in things:
+            if isinstance(thing, Dated) and thing.night is not None:
+                names._add_day(thing, thing.night)
+        return names
+
+    def _add_day(self, thing: Dated, night: int) -> None:
+        by_night = on_night(thing.label, night) if night else f"{thing.label} (1)"
+        by_date = f"{thing.label} on {thing.date}" if thing.date else by_night
+        for text in {by_night, by_date}:
+            self._ids[plain(text)].append(thing.id)
+        namesakes = self._every[plain(thing.label)]
+        if len(namesakes) > 1:
+            self._on_its_day[thing.id] = by_date
+            if not thing.date:  # without dates, the bare name is the first of them
+                self._ids[plain(thing.label)] = namesakes[:1]
+
+    def every(self, text: str) -> list[int]:
+        """All that have the name, on whichever day."""
+        ids = self._every.get(plain(text), [])
+        return [id for id in ids if self.labels[id] == text.strip()] or ids or self.named(text)
+
+    def shown(self, id: int) -> str:
+        """With its day, if the name comes on several."""
+        return self._on_its_day.get(id) or self.labels[id]
 
     @classmethod
     def of_parts(cls, yard: Yard) -> "Names":
@@ -74,7 +104,7 @@ class Names:
     def find(self, text: str, *, nearest: bool = False) -> int:
         ids = self.named(text)
         if len(ids) > 1:
-            choices = listed((f"#{id}" for id in ids), "or")
+            choices = listed(map(self.written, ids[:8]), "or")
             raise ValueError(
                 message(
                     'more than one {what} is called "{text}": write {choices}',
@@ -92,5 +122,5 @@ class Names:
         raise ValueError(with_hint(cause, text, self.labels.values(), nearest=nearest))
 
     def written(self, id: int) -> str:
-        label = self.labels.get(id, "")
+        label = self._on_its_day.get(id) or self.labels.get(id, "")
         return label if label.strip() and self.named(label) == [id] else f"#{id}"

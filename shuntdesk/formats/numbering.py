@@ -3,9 +3,10 @@
 import re
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from shuntdesk.model.scenario import Numbered
+from shuntdesk.model.stabling.ids import Identity, kept_ids
 
 LARGEST_HIP_ID = 2**31 - 1
 REPEAT = re.compile(r" \(\d+\)$")
@@ -43,6 +44,32 @@ def number(
         ids[label] = id
         taken.add(id)
     return [Numbered(id=ids[t], name="" if t == str(ids[t]) else t) for t in labels]
+
+
+def number_by_night(things: Sequence[Identity], earlier: Mapping[Identity, int]) -> list[Numbered]:
+    """Ids for names that come again on later nights. What `earlier` had keeps its id."""
+    ids = kept_ids(things, earlier)
+    counts = Counter(thing.name for thing in things)
+    new = [n for n in range(len(things)) if n not in ids]
+    labels = [
+        on_night(name, night) if counts[name] > 1 else name
+        for name, night, _ in map(things.__getitem__, new)
+    ]
+    taken = [Numbered(id=id, name=f"\0{id}") for id in earlier.values()]
+    ids |= {n: each.id for n, each in zip(new, number(labels, taken), strict=True)}
+    return [
+        Numbered(id=ids[n], name="" if name == str(ids[n]) else name)
+        for n, (name, _, _) in enumerate(things)
+    ]
+
+
+def on_night(label: str, night: int) -> str:
+    """The label marked with its night: `2041 (3)`, and `2041 (3)/1` for that train's first unit."""
+    return re.sub(r"(/\d+)?$", rf" ({night + 1})\1", label, count=1) if night else label
+
+
+def without_night(label: str) -> str:
+    return re.sub(r" \(\d+\)(?=(/\d+)?$)", "", label)
 
 
 def number_in(label: str) -> int | None:

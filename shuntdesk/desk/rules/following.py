@@ -20,6 +20,7 @@ from shuntdesk.model.rulebook import (
     WaivableRule,
 )
 from shuntdesk.model.scenario import Scenario, UnitType, Worker
+from shuntdesk.model.stabling.namesakes import units_by_name
 from shuntdesk.model.yard import Facility, Yard
 from shuntdesk.text import listed, message
 
@@ -186,10 +187,17 @@ def after_train_change(
     waivers: bool = True,
 ) -> Followed:
     """Units are followed by number, or if `edited` by id. A waiver ends when its unit has gone."""
-    now = {unit.label: id for id, unit in scenario.unit.items()}
-    ids = {id: now[unit.label] for id, unit in before.scenario.unit.items() if unit.label in now}
-    if edited:
-        ids = {id: id for id in scenario.unit}
+    had, now = units_by_name(before.scenario), units_by_name(scenario)
+
+    def successors(id: int, named: Sequence[int], least: int) -> list[int]:
+        """A rule on all of a unit's visits, and `least` of them, covers its new ones too."""
+        old = before.scenario.unit.get(id)
+        visits, later = (had[old.label], now.get(old.label, [])) if old else ([], [])
+        if len(visits) >= least and len(later) > 1 and set(visits) <= set(named):
+            return later
+        if edited or len(visits) > 1 or len(later) > 1 or (old and old.date):
+            return [id] * (id in scenario.unit)
+        return later
 
     def may_return(id: int) -> bool:
         """A unit whose id is its number is the same unit on any night."""
@@ -197,9 +205,11 @@ def after_train_change(
 
     def follow(rule: Rule) -> Rule | None:
         if isinstance(rule, WaivableRule) and rule.waived:
-            rule = rule.replace(waived=[ids[id] for id in rule.waived if waivers and id in ids])
+            kept = [new for id in rule.waived for new in successors(id, rule.waived, 2)]
+            rule = rule.replace(waived=tuple(dict.fromkeys(kept)) if waivers else ())
         if isinstance(rule, BanRule | ParkOnRule) and rule.units:
-            units = [ids.get(id, id) for id in rule.units if id in ids or may_return(id)]
+            found = (successors(id, rule.units, 1) or [id] * may_return(id) for id in rule.units)
+            units = list(dict.fromkeys(id for ids in found for id in ids))
             # With neither types nor units it would bind every train.
             return rule.replace(units=units) if units or rule.types else None
         return rule

@@ -11,6 +11,7 @@ from shuntdesk.formats.names import Names, plain
 from shuntdesk.formats.sides import way_through
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.validation import within_ranges
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import (
     KeepPin,
     MatchingPin,
@@ -22,7 +23,7 @@ from shuntdesk.model.pins import (
     TrackPin,
 )
 from shuntdesk.model.ranges import LONGEST_TIME, MOST_PARTS, MOST_PINS
-from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.scenario import Arrival, Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import DAY, clock_text, joined, message
 
@@ -46,7 +47,8 @@ def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
         raise file.error(message("a newer ShuntDesk wrote this pins file"), "version")
     file.allow_only(["version", "pins"])
     with within_ranges(str(path)):
-        return tuple(map(_PinCodec(yard, scenario).read, file.children("pins", MOST_PINS)))
+        codec = _PinCodec(yard, scenario)
+        return tuple(pin for raw in file.children("pins", MOST_PINS) for pin in codec.read(raw))
 
 
 def write_pins(path: Path, pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> None:
@@ -59,6 +61,8 @@ class _PinCodec:
         self.yard, self.scenario = yard, scenario
         units = Names.of("unit", scenario.unit.values())
         self.incoming = Names.of("arriving or standing train", scenario.incoming)
+        self.train_in = {unit.id: train for train in scenario.incoming for unit in train.units}
+        self.visit: Arrival | None = None  # the train in of the day that is being read
         self.names = {
             "unit": units,
             "units": units,
@@ -81,14 +85,61 @@ class _PinCodec:
             row[key] = value
         return row | ({"note": pin.note} if pin.note else {})
 
-    def read(self, raw: JsonObject) -> Pin:
+    def read(self, raw: JsonObject) -> list[Pin]:
+        """One pin for each day that the entry holds on, and that has all that it names."""
+        pins, errors = [], []
+        for self.visit in self._visits(raw):
+            try:
+                pins.append(self._pin(raw))
+            except InputError as error:
+                errors.append(error)
+        if not pins:
+            raise errors[0]
+        return pins
+
+    def _visits(self, raw: JsonObject) -> Sequence[Arrival | None]:
+        """Each day's train in, of the unit or train that the entry is about."""
+        key = next(filter(raw.has, ("unit", "units", "train")), "")
+        value = raw.raw.get(key)
+        text = str(value[0] if isinstance(value, list) and value else value)
+        names = self.incoming if key == "train" else self.names["unit"]
+        ids = names.every(text) if raw.flag("every_day") else names.named(text)
+        if key == "train":
+            trains = [train for train in self.scenario.incoming if train.id in ids]
+        else:
+            trains = [self.train_in[id] for id in ids]
+        if raw.has("date"):
+            trains = [train for train in trains if str(train.date) == raw.text("date").strip()]
+            if not trains:
+                cause = message(
+                    "{name} does not come on that date. A date is written as 2027-01-06", name=text
+                )
+                raise raw.error(cause, "date")
+            return trains
+        return trains if len(trains) > 1 and trains[0].night is not None else [None]
+
+    def _on_the_day(self, names: Names, text: str, visit: Arrival) -> list[int]:
+        """Of those with the name, the one that is on the yard with this train, or takes it away."""
+        ids = names.every(text)
+        if names is self.incoming:
+            return [visit.id] if visit.id in ids else []
+        if names is self.names["unit"]:
+            own = [unit.id for unit in visit.units if unit.id in ids]
+            return own or [id for id in ids if self.train_in[id].night == visit.night]
+        again = (t for u in visit.units for t in self.names["unit"].every(u.label))
+        times = (self.train_in[unit].time for unit in again)
+        back = min((time for time in times if time > visit.time), default=self.scenario.end)
+        trains = (t for t in self.scenario.outgoing if t.id in ids and visit.time <= t.time <= back)
+        return [train.id for train in sorted(trains, key=lambda train: train.time)[:1]]
+
+    def _pin(self, raw: JsonObject) -> Pin:
         kind = KINDS.get(plain(raw.text("kind")))
         if kind is None:
             raise raw.error(
                 message("a pin's kind is one of {names}", names=joined(KINDS, ", ")), "kind"
             )
         fields = kind.model_fields
-        raw.allow_only([*fields, *(["train"] if "units" in fields else [])])
+        raw.allow_only([*fields, "date", "every_day", *(["train"] if "units" in fields else [])])
         values: dict[str, Any] = {}
         if "units" in fields and raw.has("train"):
             values["units"] = self._units_of_train(raw)
@@ -129,6 +180,10 @@ class _PinCodec:
                 message("expected a name or a number, found {value}", value=shown(value)), key
             )
         text, named = str(value), names.named(str(value))
+        if self.visit and named and key in ("unit", "units", "train"):
+            if not (found := self._on_the_day(names, text, self.visit)):
+                raise raw.error(message("{name} does not run on that day", name=text), key)
+            return found[0]
         if not named and re.fullmatch(r"-?[0-9]{1,19}", text) and int(text) in names.labels:
             return int(text)
         if type(value) is int and value in names.labels and value not in named:
@@ -179,8 +234,12 @@ class _PinCodec:
             )
             raise raw.error(cause, key)
         seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+        if self.visit and not clock[4] and seconds < DAY:
+            return self.visit.time + (seconds - self.visit.time) % DAY
         if clock[4] or seconds >= DAY:
             seconds += int(clock[4] or 0) * DAY
+            if self.visit:
+                seconds += (self.visit.night or 0) * DAY
             if abs(seconds) > LONGEST_TIME:
                 raise raw.error(
                     message("{value} is too many days from the scenario", value=value), key

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from shuntdesk.formats.names import Names, Spellings
 from shuntdesk.formats.stock import STANDARD_NAMES, type_key
@@ -33,6 +33,20 @@ class RuleNames:
         if refers is Refers.TRACK and (self.tracks.named(text) or not self.parts.named(text)):
             return (self.parts if text.startswith("#") else self.tracks).find(text, nearest=True)
         return self.parts.find(text, nearest=True)
+
+    def visits(self, text: str) -> list[int]:
+        """A bare name is the unit on every day that it comes."""
+        return self.units.every(text) or [self.unit(text)]
+
+    def units_text(self, ids: Sequence[int]) -> list[str]:
+        chosen, labels = set(ids), self.units.labels
+        texts = (
+            labels[id]
+            if id in labels and chosen.issuperset(self.units.every(labels[id]))
+            else self.unit_text(id)
+            for id in ids
+        )
+        return list(dict.fromkeys(texts))
 
     def unit(self, text: str) -> int:
         """One that the scenario lacks gets an id that none of its units has."""

@@ -86,6 +86,8 @@ class RuleReader:
         if not items and field.refers is Refers.TYPE:
             raise raw.error(message("the list is empty: leave it out to mean all types"), key)
         values = [self._field(JsonObject({key: i}, raw.source), field, depth - 1) for i in items]
+        if field.refers is Refers.UNIT:
+            values = [id for visits in values for id in visits]
         is_path = field.holds_parts and field.required
         return tuple(values if is_path else dict.fromkeys(values))
 
@@ -108,11 +110,11 @@ class RuleReader:
             return raw.whole(key)
         return raw.number(key, least=-float("inf")) if field.value_type is float else raw.text(key)
 
-    def _named(self, text: str, field: RuleField) -> int | str:
+    def _named(self, text: str, field: RuleField) -> int | str | list[int]:
         if field.holds_parts:
             return self._names.part(text, field.refers)
         if field.refers is Refers.UNIT:
-            return self._names.unit(text)
+            return self._names.visits(text)
         known = self._names.spellings[field.refers] if field.refers else Spellings(field.choices)
         if name := known.find(text):
             return name

@@ -64,12 +64,12 @@ class RuleWriter:
         return field.refers is not Refers.TIME_OF_DAY or value % 60 == 0
 
     def _value(self, value: Any, field: RuleField) -> Any:
+        if field.refers is Refers.UNIT:
+            return self._names.units_text(value)
         if isinstance(value, tuple):
             return [self._value(item, field) for item in value]
         if field.holds_parts:
             return self._names.parts.written(value)
-        if field.refers is Refers.UNIT:
-            return self._names.unit_text(value)
         if field.refers is Refers.TIME_OF_DAY:
             return "24:00" if value == DAY else clock_text(value)
         return int(value) if isinstance(value, float) and value.is_integer() else value

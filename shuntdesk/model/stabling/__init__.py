@@ -11,7 +11,6 @@ from pydantic import Field
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.ranges import (
-    LONGEST_DURATION,
     LONGEST_PERIOD,
     MOST_TASKS,
     MOST_TRAINS,
@@ -31,7 +30,7 @@ MOST_DAYS = LONGEST_PERIOD // DAY - 1
 FIRST_DATE, LAST_DATE = dt.date(1970, 1, 1), dt.date(2999, 12, 31)
 
 Date = Annotated[dt.date, Field(ge=FIRST_DATE, le=LAST_DATE)]
-Reading = Annotated[int, Field(ge=0, le=LONGEST_DURATION)]
+Reading = Annotated[int, Field(ge=0, le=2 * LONGEST_PERIOD)]
 Weekday = Annotated[int, Field(ge=0, le=6)]  # 0 is Monday
 
 
@@ -61,7 +60,10 @@ class ListedTrain(Value):
 
 
 class ListedUnit(Value):
-    """One unit's train in and train out. A list that does not pair them gives only one."""
+    """One unit's train in and train out. A list that does not pair them gives only one.
+
+    With neither, it is a spare: it stands on the yard when the period begins.
+    """
 
     name: str = ""
     type: str

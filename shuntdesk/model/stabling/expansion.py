@@ -26,6 +26,15 @@ HOUR = 3600
 Members = list[tuple[Call, Visit]]  # of one train, head first
 
 
+class Origin(NamedTuple):
+    """What a visit has become in the scenario."""
+
+    visit: Visit
+    unit: int | None
+    train_out: int
+    slot: int
+
+
 class Expansion(NamedTuple):
     scenario: Scenario  # its second 0 is the midnight that begins the list's `first` day
     notices: tuple[str, ...]
@@ -34,9 +43,16 @@ class Expansion(NamedTuple):
 def expand(
     stabling: StablingList, yard: Yard, *, earlier: Scenario | None = None, time_zone: str = ""
 ) -> Expansion:
-    """Ids follow from names and dates. Those of an `earlier` expansion are kept in any case."""
+    """Ids follow from names and dates. An `earlier` scenario's are kept, and so is its staff."""
     expander = _Expander(stabling, yard, earlier or Scenario(), time_zone)
     return Expansion(expander.scenario(), tuple(dict.fromkeys(expander.notices)))
+
+
+def expand_with_origins(
+    stabling: StablingList, yard: Yard, earlier: Scenario, time_zone: str
+) -> tuple[Scenario, list[Origin]]:
+    expander = _Expander(stabling, yard, earlier, time_zone)
+    return expander.scenario(), expander.origins
 
 
 class PeriodClock:
@@ -70,6 +86,7 @@ class _Expander:
         self.visits = visits(stabling)
         self.start, self.end = self._period()
         self.units: dict[int, Unit] = {}  # by the `id()` of their visit
+        self.origins: list[Origin] = []
 
     def scenario(self) -> Scenario:
         arrivals, standing = self._incoming()
@@ -82,6 +99,7 @@ class _Expander:
             standing_at_start=tuple(standing),
             departures=tuple(departures),
             standing_at_end=tuple(staying),
+            workers=self.earlier.workers,
             through_trains=tuple(self._through_trains()),
             closures=tuple(
                 Closure(part=part, start=start, end=end)
@@ -111,18 +129,21 @@ class _Expander:
                 trains.setdefault((call.reading, name, call.train.track), []).append((call, visit))
         return [
             (
-                Identity(name, self.list.traffic_date(reading), str(self.seconds(reading) % DAY)),
+                Identity(name, self._day(reading), str(self.seconds(reading) % DAY)),
                 sorted(trains[reading, name, track], key=lambda member: member[0].train.position),
             )
             for reading, name, track in sorted(trains)
         ]
+
+    def _day(self, reading: int) -> int:
+        return self.list.traffic_date(reading).toordinal()
 
     def _fields(self, train: Identity, id: int, reading: int, remarks: str) -> dict[str, Any]:
         night = min(max(self.list.night_of(reading), 0), self.list.days - 1)
         return {
             "id": id,
             "name": train.name,
-            "date": train.date,
+            "date": dt.date.fromordinal(train.day),
             "night": night,
             "remarks": remarks,
         }
@@ -141,20 +162,21 @@ class _Expander:
                 time = self.seconds(head.reading)
                 fields |= {"track": head.train.track, "entry": head.train.gate}
                 arrivals.append(Arrival(**fields, time=time, ready=time + head.train.dwell))
-            else:  # it has had its services
-                fields["units"] = tuple(unit.replace(tasks=()) for unit in fields["units"])
+            else:
+                if head.unit.arrival:  # it has had its services
+                    fields["units"] = tuple(unit.replace(tasks=()) for unit in fields["units"])
                 fields |= self._standing_place(fields["units"], head, standing)
                 standing.append(Arrival(**fields, time=self.start, ready=self.start))
         return arrivals, standing
 
     def _make_units(self, trains: list[tuple[Identity, Members]]) -> None:
         named = [
-            (Identity(call.unit.name or f"{train.name}/{n}", train.date, train.name), call, visit)
+            (Identity(call.unit.name or f"{train.name}/{n}", train.day, train.name), call, visit)
             for train, members in trains
             for n, (call, visit) in enumerate(members, start=1)
         ]
         earlier = {
-            Identity(unit.label, unit.date, train.label): unit.id
+            Identity(unit.label, unit.date.toordinal(), train.label): unit.id
             for train in self.earlier.incoming
             for unit in train.units
             if unit.date
@@ -198,9 +220,9 @@ class _Expander:
         for visit in self.visits:
             if visit.arrival and not visit.departure:  # no train takes it away
                 unit = self.units[id(visit)]
-                date = self.list.traffic_date(visit.arrival.reading)
+                day = self._day(visit.arrival.reading)
                 trains.append(
-                    (Identity(f"standing {unit.label}", date, ""), [(visit.arrival, visit)])
+                    (Identity(f"standing {unit.label}", day, ""), [(visit.arrival, visit)])
                 )
         ids = dated_ids([train for train, _ in trains], _identities(self.earlier.outgoing))
         departures: list[Departure] = []
@@ -212,6 +234,9 @@ class _Expander:
                 Slot(type=call.unit.type, unit=self.units[id(visit)].id if visit.bound else None)
                 for call, visit in members
             )
+            for slot, (_, each) in enumerate(members):
+                own = self.units[id(each)].id if each.arrival else None
+                self.origins.append(Origin(each, own, number, slot))
             if visit.departure and self.list.night_of(head.reading) < self.list.days:
                 time = self.seconds(head.reading)
                 fields |= {"track": head.train.track, "exit": head.train.gate}
@@ -232,7 +257,7 @@ class _Expander:
 
     def _through_trains(self) -> list[ThroughTrain]:
         legs = [
-            (Identity(name, self.list.date_of(day), ""), leg, start, end)
+            (Identity(name, self.list.date_of(day).toordinal(), ""), leg, start, end)
             for leg in self.list.through_trains
             for name in [leg.number or f"through {clock_text(leg.start % DAY)}"]
             for day, start, end in self._spans(leg)
@@ -246,7 +271,7 @@ class _Expander:
 
 
 def _identities(trains: Iterable[Arrival | Departure]) -> dict[Identity, int]:
-    return {Identity(t.label, t.date, str(t.time % DAY)): t.id for t in trains if t.date}
+    return {Identity(t.label, t.date.toordinal(), str(t.time % DAY)): t.id for t in trains if t.date}
 
 
 def _remarks(members: Members) -> str:

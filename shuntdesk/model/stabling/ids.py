@@ -1,6 +1,5 @@
 """Ids for the trains and units of a stabling list, which depend on no other date's trains."""
 
-import datetime as dt
 import re
 import zlib
 from collections import Counter
@@ -13,16 +12,12 @@ IDS_A_DATE, DATES, MADE_UP = 1_000_000, 1000, 900_000
 
 class Identity(NamedTuple):
     name: str
-    date: dt.date
+    day: int  # its date's ordinal or, without dates, its night
     detail: str  # tells apart two of one name and date, such as a unit's two trains in
 
 
-def dated_ids(things: Sequence[Identity], earlier: Mapping[Identity, int]) -> list[int]:
-    """A number that comes once on its date is the end of its id: 2612 may be 1985002612.
-
-    What `earlier` had keeps its id, also if only its detail has changed. No newcomer takes one of
-    those, so a pin never jumps to another train.
-    """
+def kept_ids(things: Sequence[Identity], earlier: Mapping[Identity, int]) -> dict[int, int]:
+    """By their place in `things`, the ids of those that `earlier` had, if with another detail."""
     now, before = (Counter(thing[:2] for thing in each) for each in (things, earlier))
     only = {thing[:2]: id for thing, id in earlier.items() if before[thing[:2]] == 1}
     ids: dict[int, int] = {}
@@ -32,16 +27,25 @@ def dated_ids(things: Sequence[Identity], earlier: Mapping[Identity, int]) -> li
             ids[n] = unused.pop(thing)
         elif now[thing[:2]] == 1 and thing[:2] in only:
             ids[n] = only[thing[:2]]
-    taken = set(earlier.values())
+    return ids
+
+
+def dated_ids(things: Sequence[Identity], earlier: Mapping[Identity, int]) -> list[int]:
+    """A number that comes once on its date is the end of its id: 2612 may be 1985002612.
+
+    No newcomer takes an id of `earlier`, so a pin never jumps to another train.
+    """
+    ids, taken = kept_ids(things, earlier), set(earlier.values())
+    now = Counter(thing[:2] for thing in things)
     for n in sorted(set(range(len(things))) - ids.keys(), key=things.__getitem__):
-        name, date, detail = things[n]
-        once = now[name, date] == 1
+        name, day, detail = things[n]
+        once = now[name, day] == 1
         if once and re.fullmatch(r"[1-9][0-9]{0,5}", name) and int(name) < MADE_UP:
             own = int(name)
         else:
             text = name if once else f"{name} {detail}"
             own = MADE_UP + zlib.crc32(text.encode(errors="replace")) % (IDS_A_DATE - MADE_UP)
-        block = (DATES + date.toordinal() % DATES) * IDS_A_DATE
+        block = (DATES + day % DATES) * IDS_A_DATE
         while block + own in taken:
             own = (own + 1) % IDS_A_DATE
         ids[n] = block + own

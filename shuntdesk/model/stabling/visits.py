@@ -16,7 +16,12 @@ class Call:
 
     unit: ListedUnit
     train: ListedTrain
-    reading: int  # of the clock, from the midnight of the list's first day
+    day: int  # its running day, counted from the list's first
+
+    @property
+    def reading(self) -> int:
+        """Of the clock, from the midnight of the list's first day."""
+        return self.day * DAY + self.train.time
 
 
 @dataclass
@@ -36,20 +41,25 @@ def visits(stabling: StablingList) -> list[Visit]:
     """Those with a part in the list's period."""
     found: list[Visit] = []
     unpaired: list[tuple[Call, bool]] = []
-    for unit in stabling.units:
+    for n, unit in enumerate(stabling.units):
         come, go = unit.arrival, unit.departure
         if come and go:
             found += (
                 Visit(
-                    Call(unit, come, day * DAY + come.time),
-                    Call(unit, go, day * DAY + go.time),
+                    Call(unit, come, day),
+                    Call(unit, go, day),
                     bound=stabling.paired and not unit.free,
                 )
                 for day in running(stabling, unit.days, go.time)
             )
         elif train := come or go:
             days = running(stabling, unit.days, train.time + WEEK * DAY)
-            unpaired += ((Call(unit, train, day * DAY + train.time), bool(come)) for day in days)
+            unpaired += ((Call(unit, train, day), bool(come)) for day in days)
+        elif unit.stands_on is not None:
+            just_before = stabling.night_starts + DAY - len(stabling.units) + n  # in their order
+            name = f"standing {unit.name or unit.type}"
+            spare = ListedTrain(number=name, time=just_before, track=unit.stands_on, gate=0)
+            unpaired.append((Call(unit, spare, -1), True))
     found += _matched(unpaired, stabling.paired)
     return [visit for visit in found if _is_in_period(visit, stabling)]
 
@@ -75,5 +85,7 @@ def _matched(calls: list[tuple[Call, bool]], paired: bool) -> list[Visit]:
 
 
 def _is_in_period(visit: Visit, stabling: StablingList) -> bool:
+    if visit.arrival and not visit.arrival.unit.arrival:
+        return True  # a spare
     nights = [stabling.night_of(c.reading) for c in (visit.arrival, visit.departure) if c]
     return nights[0] < stabling.days and nights[-1] >= 0

@@ -38,11 +38,10 @@ from shuntdesk.formats.tables.timetable.build import build
 from shuntdesk.formats.tables.timetable.columns import (
     Column,
     ColumnLayout,
-    guess_layout,
-    layout_under,
     task_headings,
 )
 from shuntdesk.formats.tables.timetable.grid import Grid, read_grids, text_grid
+from shuntdesk.formats.tables.timetable.layout import guess_layout, layout_under
 from shuntdesk.formats.tables.timetable.rows import ImportReport, RowError
 from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
@@ -304,7 +303,7 @@ class ImportDialog(QDialog):
         self.messages.clear()
         for fault in report.faults[:MOST_MESSAGES]:
             icon = QStyle.StandardPixmap.SP_MessageBoxCritical
-            self._say(_sentence(str(fault)), icon).setData(Role.UserRole, fault)
+            self._say(_sentence(fault.text), icon).setData(Role.UserRole, fault)
         for notice in self.notices[:MOST_MESSAGES]:
             self._say(notice, QStyle.StandardPixmap.SP_MessageBoxInformation)
         self.messages.setVisible(self.messages.count() > 0)

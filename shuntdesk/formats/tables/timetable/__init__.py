@@ -1,14 +1,28 @@
 """A planner's table of trains, from CSV, XLSX or the clipboard, as a scenario.
 
-`grid` finds the cells, `columns` says what each means, and `build` makes the trains.
+`grid` finds the cells, `layout` says what each column means, and `importing` makes the trains.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from shuntdesk.formats.tables.timetable.build import build
-from shuntdesk.formats.tables.timetable.columns import ColumnLayout, guess_layout, task_headings
+from shuntdesk.formats.tables.timetable.columns import (
+    CALENDAR,
+    PAIRING,
+    ColumnLayout,
+    known_tasks,
+    task_headings,
+)
 from shuntdesk.formats.tables.timetable.grid import Grid, read_grids
+from shuntdesk.formats.tables.timetable.importing import (
+    ImportedTrains,
+    ImportTarget,
+    ListOptions,
+    import_rows,
+    no_days_chosen,
+)
+from shuntdesk.formats.tables.timetable.layout import guess_layout
+from shuntdesk.formats.tables.timetable.questions import Asks, Question
 from shuntdesk.formats.tables.timetable.rows import ImportReport, TableRow, read_rows
 from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
@@ -28,25 +42,42 @@ def read_timetable(
     standards: Sequence[StandardTaskRule] = (),
 ) -> tuple[Scenario, tuple[str, ...]]:
     """With a `base`, ids stay as they were, and so does all that the table has no rows for."""
-    report = ImportReport()
-    rows = _recognised_rows(read_grids(path), task_headings(yard, standards), report)
-    scenario = build(rows, yard, base, report, wall=wall, standards=standards)
-    if scenario is None:
+    target = ImportTarget(yard, base or Scenario(), standards, wall=wall)
+    found, notices = import_table(path, target, ListOptions())
+    return found.scenario, notices
+
+
+def import_table(
+    path: Path, target: ImportTarget, options: ListOptions, answers: Mapping[str, str] | None = None
+) -> tuple[ImportedTrains, tuple[str, ...]]:
+    """`answers` settle what the table leaves open, such as which task a heading means."""
+    report = ImportReport(answers or {})
+    rows = _recognised_rows(read_grids(path), target, options, report)
+    found = import_rows(rows, target, options, report)
+    if found is None:
         first, *others = report.faults
         lines = [
             first.cause,
-            *(message("  {error}", error=str(fault)) for fault in others[:MOST_ERRORS_SHOWN]),
+            *(message("  {error}", error=fault.text) for fault in others[:MOST_ERRORS_SHOWN]),
         ]
         if len(others) > MOST_ERRORS_SHOWN:
             lines.append(message("  and {n} more", n=len(others) - MOST_ERRORS_SHOWN))
+        if report.unanswered:
+            flags = " ".join(map(_answer_flag, list(report.unanswered)[:MOST_ERRORS_SHOWN]))
+            lines.append(message("  Or answer once for all rows, as in: {flags}", flags=flags))
         raise InputError(str(path), first.place, joined(lines, "\n"))
-    return scenario, tuple(joined((Path(path).name, notice), ": ") for notice in report.notices)
+    return found, tuple(joined((Path(path).name, notice), ": ") for notice in report.notices)
+
+
+def _answer_flag(question: Question) -> str:
+    example = question.suggestion or next(iter(question.choices), "none")
+    return f'--answer "{question.subject}={"80 m" if question.asks is Asks.TYPE else example}"'
 
 
 def _recognised_rows(
-    grids: list[Grid], tasks: Sequence[str], report: ImportReport
+    grids: list[Grid], target: ImportTarget, options: ListOptions, report: ImportReport
 ) -> list[TableRow]:
-    layouts = [(grid, guess_layout(grid.rows, tasks)) for grid in grids]
+    layouts = [(grid, _layout(grid, target, options, report)) for grid in grids]
     tables = [(grid, layout) for grid, layout in layouts if layout.header is not None]
     if not tables:
         report.fault(
@@ -62,6 +93,18 @@ def _recognised_rows(
                 )
             )
     return rows_of_sheets(tables, report)
+
+
+def _layout(
+    grid: Grid, target: ImportTarget, options: ListOptions, report: ImportReport
+) -> ColumnLayout:
+    tasks = task_headings(target.yard, target.standards)
+    layout = guess_layout(grid.rows, tasks, known_tasks(target.yard, target.standards))
+    if options.first or options.days or not PAIRING.isdisjoint(layout.columns):
+        return layout
+    if not CALENDAR.isdisjoint(layout.columns):
+        report.notice(no_days_chosen())
+    return guess_layout(grid.rows, tasks, None)
 
 
 def rows_of_sheets(tables: list[tuple[Grid, ColumnLayout]], report: ImportReport) -> list[TableRow]:

@@ -1,8 +1,8 @@
 """A table's rows as a scenario."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.numbering import number
+from shuntdesk.formats.tables.timetable.nights import NightNumbering
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
 from shuntdesk.formats.tables.timetable.fleet import TableFleet, TrainMember
 from shuntdesk.formats.tables.timetable.places import TrackLookup
@@ -24,7 +25,7 @@ from shuntdesk.model.scenario import (
     Arrival,
     Closure,
     Departure,
-    Numbered,
+    Dated,
     Scenario,
     Slot,
     ThroughTrain,
@@ -56,6 +57,11 @@ class TrainRow:
     time: int
     ready: int
     position: int | None
+    remarks: dict[int, str]  # by the place of their unit
+
+    @property
+    def remark(self) -> str:
+        return "; ".join(dict.fromkeys(filter(None, self.remarks.values())))
 
 
 def build(
@@ -126,7 +132,18 @@ class _ScenarioBuilder:
                 self.members[row] = self.fleet.members(row)
         sizes = {row: len(members) for row, members in self.members.items()}
         self.schedule = schedule(rows, sizes, base if keep else Scenario(), report, wall)
-        self.units = {plain(unit.label): unit for unit in self.kept.unit.values()}
+        self.visits: dict[str, list[tuple[int, Unit]]] = defaultdict(list)  # with when they come
+        for train in self.kept.incoming:
+            for unit in train.units:
+                self.visits[plain(unit.label)].append((train.time, unit))
+        self.coming = self._trains(INCOMING)
+        self.going = self._trains(OUTGOING)
+        self.nights = NightNumbering(
+            base,
+            [(train.label, train.time) for train in self.coming],
+            [(train.label, train.time) for train in self.going],
+            [(m.label, train.time) for train in self.coming for m in train.members if m.label],
+        )
 
     def scenario(self) -> Scenario:
         start, end, kept = self.schedule.start, self.schedule.end, self.kept
@@ -177,7 +194,7 @@ class _ScenarioBuilder:
             time = ready = (
                 self.schedule.start if row.event is RowKind.AT_START else self.schedule.end
             )
-            position = _position(row)
+            position = position_in(row, Column.POSITION)
             label = f"standing {row[Column.UNITS] or row[Column.TRACK]}".strip()
         else:
             track, gate = self.places.of_train(row)
@@ -191,7 +208,9 @@ class _ScenarioBuilder:
         if row not in self.members:
             return None
         label = row[Column.TRAIN] or label
-        return TrainRow(row, label, list(self.members[row]), track, gate, time, ready, position)
+        members = list(self.members[row])
+        remarks = dict.fromkeys(range(len(members)), row[Column.REMARKS])
+        return TrainRow(row, label, members, track, gate, time, ready, position, remarks)
 
     def _join(self, first: TrainRow, again: TrainRow) -> None:
         """A table may have a row for each unit. Without unit numbers, it is a row typed twice."""
@@ -203,21 +222,23 @@ class _ScenarioBuilder:
                 first=first.label,
             )
             raise CellError(Column.TRAIN, cause)
+        first.remarks |= {len(first.members) + n: text for n, text in again.remarks.items()}
         first.members += again.members
         self.report.notice(
             message("rows with the same train and time are one train, its head first.")
         )
 
     def _incoming(self) -> Iterator[tuple[RowKind, Arrival]]:
-        trains, kept = self._trains(INCOMING), self.kept
-        numbers = _numbers([train.label for train in trains], kept.incoming, self.base.incoming)
-        labels = [
-            member.label or f"{numbered.label}/{n}"
+        trains, kept = self.coming, self.kept
+        numbers = self.nights.of_trains(
+            [(train.label, train.time) for train in trains], kept.incoming, self.base.incoming
+        )
+        visits = [
+            (member.label or f"{numbered.label}/{n}", train.time, numbered.label)
             for train, numbered in zip(trains, numbers, strict=True)
             for n, member in enumerate(train.members, start=1)
         ]
-        unit_numbers = _numbers(labels, [*kept.unit.values()], self.base.unit.values())
-        named = iter(zip(labels, unit_numbers, strict=True))
+        named = iter(zip(visits, self.nights.of_units(visits, kept), strict=True))
         standing = Counter[int]()
         for train, numbered in zip(trains, numbers, strict=True):
             members, position = [(member, *next(named)) for member in train.members], train.position
@@ -225,11 +246,15 @@ class _ScenarioBuilder:
                 position = standing[train.track] if position is None else position
                 standing[train.track] += 1
             with self.report.about(train.row):
+                units = [
+                    self._unit(member, visit[0], own.replace(remarks=train.remarks[n]), train.time)
+                    for n, (member, visit, own) in enumerate(members)
+                ]
                 yield (
                     train.row.event,
                     Arrival(
-                        **dict(numbered),
-                        units=tuple(self._unit(*member) for member in members),
+                        **dict(numbered.replace(remarks=train.remark)),
+                        units=tuple(units),
                         track=train.track,
                         entry=train.gate,
                         time=train.time,
@@ -238,46 +263,62 @@ class _ScenarioBuilder:
                     ),
                 )
 
-    def _unit(self, member: TrainMember, label: str, numbered: Numbered) -> Unit:
-        if plain(label) in self.units:
-            raise CellError(
-                Column.UNITS,
-                message("unit {label} is in another train too: each comes once", label=label),
+    def _unit(self, member: TrainMember, label: str, numbered: Dated, time: int) -> Unit:
+        visits = self.visits[plain(label)]
+        other = min(visits, key=lambda visit: abs(visit[0] - time), default=None)
+        if other and not self._may_leave(other[1], *sorted((other[0], time))):
+            cause = message(
+                "unit {label} is in another train too, and does not leave in between", label=label
             )
+            raise CellError(Column.UNITS, cause)
         before = self.base.unit.get(numbered.id)
-        unit_type = member.type or (before.type if before else "")
+        known = before or (other[1] if other else None)
+        unit_type = member.type or (known.type if known else "")
         if not unit_type:
             raise CellError(Column.TYPES, message("unit {label} needs its type", label=label))
         tasks = member.tasks
         if tasks is None:
             tasks = before.tasks if before and self.keep else ()
-        self.units[plain(label)] = Unit(**dict(numbered), type=unit_type, tasks=tasks)
-        return self.units[plain(label)]
+        visits.append((time, Unit(**dict(numbered), type=unit_type, tasks=tasks)))
+        return visits[-1][1]
+
+    def _may_leave(self, unit: Unit, after: int, before: int) -> bool:
+        wanted = {(plain(unit.label), ""), (plain(unit.label), unit.type), ("", unit.type)}
+        return any(after <= train.time <= before for train in self.kept.departures) or any(
+            (plain(member.label), member.type) in wanted
+            for train in self.going
+            if after <= train.time <= before and after < before
+            for member in train.members
+        )
 
     def _outgoing(self) -> Iterator[tuple[RowKind, Departure]]:
         complete = not self.report.faults  # or a unit may be missing because its row is wrong
-        trains = self._trains(OUTGOING)
-        numbers = _numbers([t.label for t in trains], self.kept.outgoing, self.base.outgoing)
-        asked: dict[str, TableRow] = {}
+        trains = self.going
+        numbers = self.nights.of_trains(
+            [(train.label, train.time) for train in trains], self.kept.outgoing, self.base.outgoing
+        )
+        asked: dict[int, TableRow] = {}
         for train, numbered in zip(trains, numbers, strict=True):
             labels = [plain(member.label) for member in train.members if member.label]
-            if not complete and not all(label in self.units for label in labels):
+            if not complete and not all(self.visits[label] for label in labels):
                 continue
             with self.report.about(train.row):
-                for label in labels:
-                    if label in asked:
+                slots = [self._slot(member, train.time) for member in train.members]
+                for member, slot in zip(train.members, slots, strict=True):
+                    if slot.unit in asked:
                         cause = message(
                             "row {row} asks for unit {label} too",
-                            row=asked[label].number,
-                            label=label,
+                            row=asked[slot.unit].number,
+                            label=member.label,
                         )
                         raise CellError(Column.UNITS, cause)
-                    asked[label] = train.row
+                    if slot.unit is not None:
+                        asked[slot.unit] = train.row
                 yield (
                     train.row.event,
                     Departure(
-                        **dict(numbered),
-                        slots=tuple(map(self._slot, train.members)),
+                        **dict(numbered.replace(remarks=train.remark)),
+                        slots=tuple(slots),
                         track=train.track,
                         exit=train.gate,
                         ready=train.ready,
@@ -287,15 +328,16 @@ class _ScenarioBuilder:
                     ),
                 )
 
-    def _slot(self, member: TrainMember) -> Slot:
+    def _slot(self, member: TrainMember, time: int) -> Slot:
         if not member.label:
             return Slot(type=member.type)
-        unit = self.units.get(plain(member.label))
-        if unit is None:
+        visits = sorted(self.visits[plain(member.label)], key=lambda visit: visit[0])
+        if not visits:
             raise CellError(
                 Column.UNITS,
                 message("no unit {member} arrives or stands on the yard", member=member.label),
             )
+        unit = next((unit for came, unit in reversed(visits) if came < time), visits[0][1])
         if member.type not in ("", unit.type):
             raise CellError(
                 Column.TYPES,
@@ -310,7 +352,7 @@ class _ScenarioBuilder:
 
     def _without_lost_units(self, train: Departure) -> Departure:
         present = {(None, slot.type) for slot in train.slots}
-        here = present | {(unit.id, unit.type) for unit in self.units.values()}
+        here = present | {(unit.id, unit.type) for own in self.visits.values() for _, unit in own}
         slots = tuple(s if (s.unit, s.type) in here else Slot(type=s.type) for s in train.slots)
         if slots != train.slots:
             self.report.notice(
@@ -343,25 +385,15 @@ class _ScenarioBuilder:
                         yield row.event, Closure(part=part, start=start, end=end)
 
 
-def _numbers(
-    labels: list[str], kept: Sequence[Numbered], earlier: Iterable[Numbered]
-) -> list[Numbered]:
-    """What is kept goes first, so that a newcomer of the same name gets another id."""
-    earlier = list(earlier)
-    spelling = {plain(thing.label): thing.label for thing in earlier}
-    labels = [spelling.get(plain(label), label) for label in labels]
-    return number([thing.label for thing in kept] + labels, earlier)[len(kept) :]
-
-
 def _ends_anywhere(row: TableRow) -> bool:
     return row.event is RowKind.AT_END and plain(row[Column.TRACK]) in ("", "any", "*")
 
 
-def _position(row: TableRow) -> int | None:
-    text = row[Column.POSITION]
+def position_in(row: TableRow, column: Column) -> int | None:
+    text = row[column]
     if text and not re.fullmatch(r"0*[1-9][0-9]{0,3}([.,]0+)?", text):
         raise CellError(
-            Column.POSITION,
+            column,
             message('"{text}" is no position: count from 1 at the A end', text=text),
         )
     return int(re.split("[.,]", text)[0]) - 1 if text else None

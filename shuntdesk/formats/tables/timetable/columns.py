@@ -33,6 +33,36 @@ class Column(StrEnum):
     REVERSAL = "Reversal"
     PER_CARRIAGE = "Reversal per carriage"
     ELECTRIC = "Electric"
+    REMARKS = "Remarks"
+    # The rest are a stabling list's.
+    TRAIN_IN = "Train in"
+    TRAIN_OUT = "Train out"
+    DAYS = "Days"
+    WEEKDAY = "One weekday"  # the one that its heading names
+    VALID = "Validity"
+    VALID_FROM = "Valid from"
+    VALID_UNTIL = "Valid until"
+    NOT_ON = "Not on"
+    ALSO_ON = "Also on"
+    ORIGIN = "From"
+    DESTINATION = "To"
+    TRACK_OUT = "Track out"
+    VIA_OUT = "Via out"
+    DWELL_OUT = "Dwell out"
+    POSITION_OUT = "Position out"
+    FREE = "Free"
+    STANDS_ON = "Stands on"
+
+
+OF_A_LIST = frozenset(list(Column)[list(Column).index(Column.TRAIN_IN) :])
+PAIRING = frozenset({Column.TRAIN_IN, Column.TRAIN_OUT})
+CALENDAR = frozenset(
+    {Column.DAYS, Column.WEEKDAY, Column.VALID, Column.VALID_FROM, Column.VALID_UNTIL}
+    | {Column.NOT_ON, Column.ALSO_ON}
+)
+MAY_REPEAT = (Column.TASK, Column.WEEKDAY, Column.REMARKS)
+# Words such as `Mon` and `From` also stand in titles and cells, so they make no row of headings.
+UNTELLING = OF_A_LIST - PAIRING - {Column.DAYS} | {Column.REMARKS}
 
 
 class RowKind(StrEnum):
@@ -86,8 +116,57 @@ HEADINGS = _spellings(
         Column.REVERSAL: "reversaltime",
         Column.PER_CARRIAGE: "percarriage",
         Column.ELECTRIC: "needselectricity elektrisch",
+        Column.REMARKS: "remark note notes comment comments opmerking opmerkingen bijzonderheden "
+        "bemerkung bemerkungen hinweis",
+        Column.TRAIN_IN: "intrain inboundtrain incomingtrain arrivingtrain arrivaltrain arrtrain "
+        "treinin treinaan aankomsttrein aankomendetrein treinnrin zugan zugein ankunftszug vonzug "
+        "auszug",
+        Column.TRAIN_OUT: "outtrain outboundtrain outgoingtrain departingtrain departuretrain "
+        "deptrain treinuit vertrektrein vertrekkendetrein treinnruit zugab zugaus abfahrtszug "
+        "fürzug aufzug",
+        Column.DAYS: "runningdays daysrun runs runson weekdays daysofoperation operatingdays dagen "
+        "rijdagen rijdt tage verkehrstage wochentage vt",
+        Column.VALID: "valid geldig geldigheid gültig gültigkeit",
+        Column.VALID_FROM: "firstday firstdate fromdate startdate geldigvan geldigvanaf "
+        "ingangsdatum begindatum gültigab gültigvon",
+        Column.VALID_UNTIL: "validto validtill lastday lastdate todate untildate enddate geldigtot "
+        "geldigtm geldigtotenmet einddatum gültigbis",
+        Column.NOT_ON: "not except excepton exceptions cancelledon nietop behalve uitgezonderd "
+        "uitzonderingen rijdtniet nichtam außer ausnahmen",
+        Column.ALSO_ON: "also extradays ookop extradagen aucham zusätzlich",
+        Column.ORIGIN: "origin van herkomst von",
+        Column.DESTINATION: "destination naar bestemming nach",
+        Column.TRACK_OUT: "departuretrack spooruit vertrekspoor gleisab abfahrtsgleis",
+        Column.VIA_OUT: "viauit",
+        Column.DWELL_OUT: "",
+        Column.POSITION_OUT: "orderout positieuit",
+        Column.FREE: "anyunit",
+        Column.STANDS_ON: "stablingtrack opstelspoor abstellgleis",
     }
 )
+# What a stabling list may call the other columns. A plain table passes these over.
+LIST_HEADINGS = _spellings(
+    {
+        Column.ARRIVAL: "timein tijdin aank ank ankunftszeit",
+        Column.DEPARTURE: "timeout tijduit vertr abf abfahrtszeit",
+        Column.TRACK: "trackin arrivaltrack spoorin aankomstspoor gleisan ankunftsgleis",
+        Column.VIA: "viain",
+        Column.DWELL: "dwellin",
+        Column.POSITION: "positionin",
+        Column.TYPES: "class mat materieeltype fahrzeugtyp br",
+        Column.UNITS: "unitnr unitnos set setno stel stellen stelnr stelnummer stelnummers "
+        "treinstelnummer materieelnummer fahrzeug fahrzeugnr fahrzeugnummer triebzug tz",
+    }
+)
+# A heading that comes twice in a list: for the train in, and for the train out.
+IN_AND_OUT = {
+    Column.TRAIN: (Column.TRAIN_IN, Column.TRAIN_OUT),
+    Column.TIME: (Column.ARRIVAL, Column.DEPARTURE),
+    Column.TRACK: (Column.TRACK, Column.TRACK_OUT),
+    Column.VIA: (Column.VIA, Column.VIA_OUT),
+    Column.DWELL: (Column.DWELL, Column.DWELL_OUT),
+    Column.POSITION: (Column.POSITION, Column.POSITION_OUT),
+}
 EVENTS = _spellings(
     {
         RowKind.ARRIVAL: "a arr arrive arrives arriving arrivals in inbound aankomst aankomsten "
@@ -97,7 +176,7 @@ EVENTS = _spellings(
         RowKind.AT_START: "standing atstart instanding standingin",
         RowKind.AT_END: "stays atend outstanding standingout",
         RowKind.THROUGH: "through throughtrains",
-        RowKind.CLOSURE: "closures closed works",
+        RowKind.CLOSURE: "closures closed works buitendienststelling werkzaamheden sperrung",
         RowKind.TYPE: "type types unittypes",
         RowKind.PERIOD: "periode",
     }
@@ -111,20 +190,27 @@ class ColumnLayout:
     columns: tuple[Column | None, ...]  # None: not read
     tasks: tuple[str, ...] = ()  # that may head a column, in a later block too
 
+    @property
+    def is_list(self) -> bool:
+        return not (PAIRING | CALENDAR).isdisjoint(self.columns)
+
 
 def task_headings(yard: Yard, standards: Sequence[StandardTaskRule] = ()) -> tuple[str, ...]:
     """None without standard tasks: such a column may then hold remarks, and is passed over."""
-    if not standards:
-        return ()
+    return known_tasks(yard, standards) if standards else ()
+
+
+def known_tasks(yard: Yard, standards: Sequence[StandardTaskRule]) -> tuple[str, ...]:
     offered = (task for facility in yard.facilities for task in facility.tasks)
     return tuple(dict.fromkeys([*offered, *(rule.task for rule in standards)]))
 
 
 def heading(text: str, tasks: Sequence[str] = ()) -> Column | None:
-    if column := HEADINGS.get(key(UNIT_OF_MEASURE.sub("", text.casefold()))):
+    column = HEADINGS.get(key(task_title(text)))
+    if column and column not in UNTELLING:
         return column
     names = {type_key(text), type_key(task_title(text))} - {""} if tasks else set()
-    return Column.TASK if any(type_key(task) in names for task in tasks) else None
+    return Column.TASK if any(type_key(task) in names for task in tasks) else column
 
 
 def task_title(text: str) -> str:
@@ -140,35 +226,7 @@ def measure(text: str) -> str:
 
 def heading_score(row: Sequence[str]) -> int:
     """How many columns the row names; 0 if it is no row of headings."""
-    named = {heading(cell) for cell in row} - {None}
+    named = {heading(cell) for cell in row} - {None, *UNTELLING}
     has_times = len(named) < 4 and any(re.fullmatch(r"\d+:\d\d(:\d\d)?", cell) for cell in row)
     enough = len(named) >= 2 and 3 * len(named) >= sum(map(bool, row))
     return len(named) if (enough or len(named) >= 3) and not has_times else 0
-
-
-def guess_layout(rows: Sequence[Sequence[str]], tasks: Sequence[str] = ()) -> ColumnLayout:
-    scores = [heading_score(row) for row in rows[:100]]
-    best = max(scores, default=0)
-    # The first good row, not the best: a second block further down may have a column more.
-    header = next((n for n, score in enumerate(scores) if score and 2 * score > best), None)
-    return layout_under(rows, header, tasks)
-
-
-def layout_under(
-    rows: Sequence[Sequence[str]], header: int | None, tasks: Sequence[str] = ()
-) -> ColumnLayout:
-    width = max((n + 1 for row in rows for n, cell in enumerate(row) if cell), default=0)
-    titles = [*(() if header is None else rows[header]), *[""] * width][:width]
-    body = [row for row in rows[0 if header is None else header + 1 :] if sum(map(bool, row)) > 1]
-    columns = [heading(title, tasks) for title in titles]
-    for n in (n for n in range(width) if columns[n] is not Column.TASK):
-        cells = [row[n] for row in body if n < len(row) and row[n]]
-        # `Type` and `Direction` may well head a column of arrivals and departures.
-        events = sum(key(cell) in EVENTS and key(cell) != "a" for cell in cells)
-        sides = sum(key(cell) == "a" for cell in cells)
-        if Column.EVENT not in columns and events and 2 * (events + sides) > len(cells):
-            columns[n] = Column.EVENT
-        timed = sum(bool(re.search(r"\d:\d\d", cell)) for cell in cells)
-        if header is None and Column.TIME not in columns and 2 * timed > len(cells):
-            columns[n] = Column.TIME
-    return ColumnLayout(header, tuple(columns), tuple(tasks))

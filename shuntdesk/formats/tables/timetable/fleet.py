@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from shuntdesk.formats import stock
 from shuntdesk.formats.names import plain, with_hint
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
-from shuntdesk.formats.tables.timetable.rows import CellError, ImportReport, TableRow, in_column
+from shuntdesk.formats.tables.timetable.questions import Asks, Question
+from shuntdesk.formats.tables.timetable.rows import CellError, ImportReport, OpenQuestion, TableRow, in_column
 from shuntdesk.formats.tables.timetable.spelling import duration, metres, yes_or_no
 from shuntdesk.formats.tables.timetable.tasks import TableTasks
 from shuntdesk.model.rulebook import StandardTaskRule
@@ -45,6 +46,7 @@ class TableFleet:
         self.types = {type_key(unit_type.name): unit_type for unit_type in base.unit_types}
         self._tasks = TableTasks(yard, base, standards, report)
         self._base_types = {plain(unit.label): unit.type for unit in base.unit.values()}
+        self._meant: dict[str, UnitType] = {}  # by the table's own word for it
         described: dict[str, int] = {}
         for row in (row for row in rows if row.event is RowKind.TYPE):
             with report.about(row):
@@ -83,6 +85,15 @@ class TableFleet:
         tasks = self._tasks.of(row, [self.types.get(type_key(name)) for name in own])
         return list(map(TrainMember, labels or [""] * count, types, tasks))
 
+    def learn_types(self, members: Sequence[TrainMember]) -> None:
+        """So that other rows may name these units without their type."""
+        for member in members:
+            if member.label and member.type:
+                self._base_types[plain(member.label)] = member.type
+
+    def type_of(self, label: str) -> str:
+        return self._base_types.get(plain(label), "")
+
     def _known(self, name: str) -> UnitType | None:
         return self.types.get(type_key(name)) or self.types.get(type_key(name) + "1")
 
@@ -91,7 +102,7 @@ class TableFleet:
         return [found[2]] * int(found[1]) if found and not self._known(text) else [text]
 
     def _type(self, name: str, row: TableRow, train: list[str]) -> str:
-        if known := self._known(name):
+        if (known := self._known(name)) or (known := self._meant.get(name)):
             return known.name
         if standard := standard_type(name):
             self._report.notice(
@@ -104,11 +115,20 @@ class TableFleet:
             return self.types.setdefault(type_key(name), standard).name
         if row[Column.LENGTH] and name and len(set(map(type_key, train))) == 1:
             return self._describe(name, row, units=len(train)).name
+        names = [unit_type.name for unit_type in self.types.values()]
+        standards = (each for each in stock.STANDARD_NAMES if standard_type(each))
+        choices = tuple(dict.fromkeys([*names, *standards]))
+        question = Question(Asks.TYPE, name, message('What is a "{name}"?', name=name), choices)
+        answer = self._report.ask(question) if name else ""
+        if self._known(answer) or standard_type(answer):
+            self._meant[name] = self.types[type_key(self._type(answer, row, []))]
+            return self._meant[name].name
+        if answer[:1].isdigit():
+            return self._describe(name, replace(row, cells={Column.LENGTH: answer})).name
         cause = message(
             'unknown unit type "{name}": add a "unit type" row with its Length', name=name
         )
-        known_names = (unit_type.name for unit_type in self.types.values())
-        raise CellError(Column.TYPES, with_hint(cause, name, known_names))
+        raise OpenQuestion(Column.TYPES, with_hint(cause, name, names), question)
 
     def _describe(self, name: str, row: TableRow, units: int = 1) -> UnitType:
         known = self._known(name) or standard_type(name)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from shuntdesk.formats.files import decode, read_bytes
@@ -23,6 +23,12 @@ NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 class Grid:
     rows: list[list[str]]  # empty ones too, so that row numbers are the spreadsheet's
     sheet: str = ""
+    hidden: frozenset[int] = frozenset()  # numbers of rows, from 1
+    struck: frozenset[int] = frozenset()  # of rows with text that is struck through
+
+    def without_unseen(self) -> "Grid":
+        gone = self.hidden | self.struck
+        return Grid([[] if n in gone else row for n, row in enumerate(self.rows, 1)], self.sheet)
 
 
 def row_place(number: int, sheet: str = "") -> str:
@@ -40,7 +46,7 @@ def read_grids(path: Path) -> list[Grid]:
     if data.startswith(b"PK\x03\x04"):
         from shuntdesk.formats.tables.timetable.workbook import read_sheets
 
-        grids = [_grid(rows, file, name) for name, rows in read_sheets(data, file)]
+        grids = [replace(_grid(sheet.rows, file, sheet.title), hidden=sheet.hidden, struck=sheet.struck) for sheet in read_sheets(data, file)]
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = message(
             "this is an old or password-protected Excel file: save it as plain .xlsx or as CSV"

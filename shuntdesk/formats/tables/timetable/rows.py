@@ -3,14 +3,16 @@
 import contextlib
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 
-from shuntdesk.formats.names import with_hint
+from shuntdesk.formats.names import plain, with_hint
 from shuntdesk.formats.tables.timetable.columns import (
     EVENTS,
+    MAY_REPEAT,
+    UNTELLING,
     Column,
     ColumnLayout,
     RowKind,
@@ -20,15 +22,28 @@ from shuntdesk.formats.tables.timetable.columns import (
     measure,
 )
 from shuntdesk.formats.tables.timetable.grid import Grid
+from shuntdesk.formats.tables.timetable.layout import list_columns, plain_columns
+from shuntdesk.formats.tables.timetable.questions import Question
+from shuntdesk.formats.tables.timetable.spelling import BLANKS, is_ticked
 from shuntdesk.formats.validation import explain
-from shuntdesk.text import joined, listed, message
+from shuntdesk.text import joined, listed, message, plural
 
-BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
 TOTALS = {"total", "totals", "totaal", "sum"}
 # An error value, or a number whose last digits an exponent may have cost.
 MANGLED = re.compile(r"#[A-Z/0]+[!?]|#N/[AB]|#{3,}|\d[.,]\d+E\+\d\d")
 LEGS = {Column.ARRIVAL: RowKind.ARRIVAL, Column.DEPARTURE: RowKind.DEPARTURE}
-MEASURED = (Column.DWELL, Column.COUPLING, Column.SPLITTING, Column.REVERSAL, Column.PER_CARRIAGE)
+MEASURED = (Column.DWELL, Column.DWELL_OUT, Column.COUPLING, Column.SPLITTING, Column.REVERSAL, Column.PER_CARRIAGE)
+NAMED = (Column.TRAIN, Column.TRAIN_IN, Column.TRAIN_OUT, Column.UNITS, Column.TRACK, Column.TRACK_OUT, Column.STANDS_ON)
+# A list's columns for the train in and the train out, and the plain column that each fills.
+OWN_COLUMNS = {
+    RowKind.ARRIVAL: {Column.TRAIN_IN: Column.TRAIN},
+    RowKind.DEPARTURE: {
+        Column.TRAIN_OUT: Column.TRAIN,
+        Column.TRACK_OUT: Column.TRACK,
+        Column.VIA_OUT: Column.VIA,
+        Column.DWELL_OUT: Column.DWELL,
+    },
+}
 TIMED = (Column.TIME, Column.UNTIL, *LEGS)
 
 
@@ -41,6 +56,7 @@ class TableRow:
     time_column: Column = Column.TIME
     follows: "TableRow | None" = None  # the arrival on the same line as this departure
     tasks: dict[str, str] = field(default_factory=dict)  # the cells of `Column.TASK`, by heading
+    in_list: bool = False  # of a stabling list
 
     def __getitem__(self, column: Column) -> str:
         return self.cells.get(column, "")
@@ -62,14 +78,28 @@ class RowError:
         )
         return joined((part for part in parts if part), ", ")
 
-    def __str__(self) -> str:
+    @property
+    def text(self) -> str:
         return joined((self.place, self.cause), ": ")
+
+
+def _cause(error: ValueError) -> str:
+    """The message itself, which `str` would turn into plain text."""
+    return error.args[0] if error.args and isinstance(error.args[0], str) else str(error)
 
 
 class CellError(ValueError):
     def __init__(self, column: Column, cause: str) -> None:
         super().__init__(cause)
         self.column = column
+
+
+class OpenQuestion(CellError):
+    """A cell that cannot be read until the planner has answered."""
+
+    def __init__(self, column: Column, cause: str, question: Question) -> None:
+        super().__init__(column, cause)
+        self.question = question
 
 
 @contextlib.contextmanager
@@ -79,13 +109,16 @@ def in_column(column: Column) -> Iterator[None]:
     except CellError:
         raise
     except ValueError as error:
-        raise CellError(column, str(error)) from None
+        raise CellError(column, _cause(error)) from None
 
 
 @dataclass
 class ImportReport:
     """Gathers every row's fault, so that a planner can mend them in one go."""
 
+    answers: Mapping[str, str] = field(default_factory=dict)  # by their question's subject
+    questions: dict[Question, str] = field(default_factory=dict)  # that came up, with the answer
+    unanswered: dict[Question, RowError] = field(default_factory=dict)  # with their first row
     _faults: dict[RowError, None] = field(default_factory=dict)
     _notices: dict[str, None] = field(default_factory=dict)
 
@@ -102,6 +135,14 @@ class ImportReport:
     ) -> None:
         self._faults[RowError(cause, row, column, sheet)] = None
 
+    def ask(self, question: Question) -> str:
+        """The planner's answer, if there is one."""
+        if question not in self.questions:
+            subject = plain(question.subject)
+            given = (answer for about, answer in self.answers.items() if plain(about) == subject)
+            self.questions[question] = next(given, "").strip()
+        return self.questions[question]
+
     def notice(self, text: str) -> None:
         self._notices[text] = None
 
@@ -109,8 +150,11 @@ class ImportReport:
     def about(self, row: TableRow) -> Iterator[None]:
         try:
             yield
+        except OpenQuestion as error:
+            fault = RowError(_cause(error), row.number, error.column, row.sheet)
+            self._faults[self.unanswered.setdefault(error.question, fault)] = None
         except CellError as error:
-            self.fault(str(error), row.number, error.column, row.sheet)
+            self.fault(_cause(error), row.number, error.column, row.sheet)
         except ValidationError as error:
             self.fault(joined(explain(error), ": "), row.number, sheet=row.sheet)
 
@@ -132,7 +176,7 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
             continue
         if number <= first or not re.search(r"\w", "".join(filled)) or line == titles:
             continue
-        if own := _own_headings(line, layout.tasks):
+        if own := _own_headings(line, layout):
             titles, columns = line, own
             if not _usable(titles, columns, number, grid, report):
                 break
@@ -153,26 +197,87 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
             report.fault(cause, number, sheet=grid.sheet)
         else:
             try:
-                meant = _meanings(number, grid.sheet, cells, section, report)
-                meant[0].tasks = _task_cells(line, titles, columns)
+                if Column.WEEKDAY in columns:
+                    cells[Column.WEEKDAY] = _ticked_days(line, titles, columns)
+                    cells[Column.DAYS] = cells[Column.WEEKDAY] or cells.get(Column.DAYS, "")
+                meant = _meanings(number, grid.sheet, cells, section)
+                meant[0].tasks = _cells_under(Column.TASK, line, titles, columns)
+                if layout.is_list:
+                    _as_list_rows(meant)
+                elif len(meant) == 2:
+                    report.notice(
+                        message("a row with two times is a train that arrives, and one like it that departs.")
+                    )
                 rows += meant
             except CellError as error:
                 report.fault(str(error), number, error.column, grid.sheet)
+    _tell_of_unseen(grid, {row.number for row in rows}, report)
     return rows
 
 
-def _own_headings(line: list[str], tasks: tuple[str, ...]) -> tuple[Column | None, ...]:
+def _tell_of_unseen(grid: Grid, read: set[int], report: ImportReport) -> None:
+    """A filter hides rows that still count, so only the planner can say that they do not."""
+    if hidden := sorted(grid.hidden & read):
+        text = plural(
+            "row {rows} is hidden in the spreadsheet, and is read like the others.",
+            "rows {rows} are hidden in the spreadsheet, and are read like the others.",
+            len(hidden),
+            rows=row_numbers(hidden),
+        )
+        report.notice(text)
+    if struck := sorted(grid.struck & read):
+        text = plural(
+            "row {rows} has text that is struck through, and is read like the others.",
+            "rows {rows} have text that is struck through, and are read like the others.",
+            len(struck),
+            rows=row_numbers(struck),
+        )
+        report.notice(text)
+
+
+def row_numbers(numbers: list[int]) -> str:
+    return ", ".join(map(str, numbers[:12])) + ", …" * (len(numbers) > 12)
+
+
+def _as_list_rows(rows: list[TableRow]) -> None:
+    """Gives the train in and the train out each their own number, track and dwell."""
+    events = {row.event for row in rows}
+    for event, train in zip(LEGS.values(), (Column.TRAIN_IN, Column.TRAIN_OUT), strict=True):
+        if rows[0][train] and event not in events and events <= OWN_COLUMNS.keys():
+            column = Column.ARRIVAL if event is RowKind.ARRIVAL else Column.DEPARTURE
+            raise CellError(column, message("train {train} needs its time", train=rows[0][train]))
+    for row in rows:
+        row.in_list = True
+        if row[Column.TRACK_OUT] and row.event is RowKind.DEPARTURE:
+            row.cells.pop(Column.VIA, None)  # that is the other track's
+        for own, column in OWN_COLUMNS.get(row.event, OWN_COLUMNS[RowKind.ARRIVAL]).items():
+            if row[own]:
+                row.cells[column] = row[own]
+
+
+def _ticked_days(line: list[str], titles: list[str], columns: tuple[Column | None, ...]) -> str:
+    with in_column(Column.WEEKDAY):
+        days = _cells_under(Column.WEEKDAY, line, titles, columns)
+        return " ".join(day for day, cell in days.items() if is_ticked(cell))
+
+
+def _own_headings(line: list[str], layout: ColumnLayout) -> tuple[Column | None, ...]:
     """The columns of the new block that the line begins, if it does."""
     if not (score := heading_score(line)):
         return ()
-    columns = tuple(heading(cell, tasks) for cell in line)
-    return columns if 2 * score > sum(map(bool, line)) - columns.count(Column.TASK) else ()
+    known = [heading(cell, layout.tasks) for cell in line]
+    if layout.is_list:
+        columns = list_columns(line, known, [()] * len(line), layout.tasks)
+    else:
+        columns = plain_columns(known)
+    others = sum(column is Column.TASK or column in UNTELLING for column in columns)
+    return columns if 2 * score > sum(map(bool, line)) - others else ()
 
 
-def _task_cells(
-    line: list[str], titles: list[str], columns: tuple[Column | None, ...]
+def _cells_under(
+    meaning: Column, line: list[str], titles: list[str], columns: tuple[Column | None, ...]
 ) -> dict[str, str]:
-    places = (n for n, column in enumerate(columns) if column is Column.TASK)
+    places = (n for n, column in enumerate(columns) if column is meaning and n < len(titles))
     return {titles[n]: line[n] if n < len(line) else "" for n in places}
 
 
@@ -195,7 +300,7 @@ def _usable(
     tasks = [names[n] for n, column in enumerate(columns) if column is Column.TASK]
     if not all(tasks) or len(set(tasks)) < len(tasks):
         causes.append(message("each column for one task needs a heading of its own: that task"))
-    for column in (each for each in dict.fromkeys(columns) if each and each is not Column.TASK):
+    for column in (each for each in dict.fromkeys(columns) if each and each not in MAY_REPEAT):
         twins = [
             names[n] or message("column {n}", n=n + 1)
             for n, each in enumerate(columns)
@@ -223,14 +328,16 @@ def _cells(
 ) -> dict[Column, str]:
     cells: dict[Column, str] = {}
     for n, column in enumerate(columns):
-        if column and column is not Column.TASK:
+        if column and column not in (Column.TASK, Column.WEEKDAY):
             text = line[n] if n < len(line) and line[n].casefold() not in BLANKS else ""
             unit = measure(titles[n]) if n < len(titles) else ""
             measured = column in MEASURED or (column in TIMED and unit.startswith("s"))
             if measured and unit and re.fullmatch(r"[\d.,]+", text):
                 text += f" {unit}"
-            elif column in (Column.TRAIN, Column.UNITS, Column.TRACK):
+            elif column in NAMED:
                 text = _as_typed(text)
+            elif column is Column.REMARKS:
+                text = "; ".join(filter(None, (cells.get(column), text)))
             cells[column] = text
     return cells
 
@@ -255,10 +362,11 @@ def _is_remark(filled: list[str], cells: dict[Column, str]) -> bool:
 
 
 def _meanings(
-    number: int, sheet: str, cells: dict[Column, str], section: RowKind | None, report: ImportReport
+    number: int, sheet: str, cells: dict[Column, str], section: RowKind | None
 ) -> list[TableRow]:
     for column, text in cells.items():
-        if MANGLED.fullmatch(text) and (column is not Column.LENGTH or text.startswith("#")):
+        harmless = column is Column.REMARKS or (column is Column.LENGTH and text[:1] != "#")
+        if MANGLED.fullmatch(text) and not harmless:
             raise CellError(
                 column,
                 message('a spreadsheet has turned this cell into "{text}": mend it', text=text),
@@ -278,9 +386,6 @@ def _meanings(
         raise CellError(column, message("nothing says whether this train arrives or departs"))
     rows = [TableRow(number, sheet, LEGS[column], dict(cells), column) for column in legs]
     if len(rows) == 2:
-        report.notice(
-            message("a row with two times is a train that arrives, and one like it that departs.")
-        )
         del rows[0].cells[Column.DEPARTURE], rows[1].cells[Column.ARRIVAL]
         rows[1].cells.pop(Column.TASKS, None)
         rows[1].follows = rows[0]

@@ -19,11 +19,15 @@ MONTHS = (
     "jan", "feb", "mar mrt maa mär", "apr", "may mei mai", "jun", "jul", "aug", "sep", "oct okt",
     "nov", "dec dez",
 )  # fmt: skip
+BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
 SECONDS = {"s": 1, "m": 60, "h": 3600}
 YES = ("yes", "y", "true", "1", "x", "ja", "j", "waar", "wahr")
 NO = ("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch")
+TICKS = {*YES, *"v+×✓✔☑✅√✗✘☒"}
+UNTICKED = {*NO, *BLANKS, "", "☐"}
 SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 LONGEST_TABLE = 14  # days; tells 01/02 from 02/01
+DateReadings = tuple[dt.date | None, dt.date | None]  # day first, and month first
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Timestamp:
 
     seconds: int
     has_day: bool = False  # as in 25:30 and 00:10+1
-    dates: tuple[dt.date | None, dt.date | None] | None = None  # read day first, and month first
+    dates: DateReadings | None = None
     zone: int | None = None  # seconds ahead of UTC
 
 
@@ -71,7 +75,7 @@ class TimeParser:
         return Timestamp(
             hours * 3600 + int(found["m"]) * 60 + int(found["s"] or 0) + int(days or 0) * DAY,
             has_day=hours >= 24 or days is not None,
-            dates=_dates(date) if date else None,
+            dates=date_readings(date) if date else None,
             zone=_zone(found["zone"]),
         )
 
@@ -106,7 +110,7 @@ def _zone(text: str | None) -> int | None:
     return int(f"{text[0]}1") * (int(text[1:3]) * 3600 + int(text[-2:]) * 60)
 
 
-def _dates(text: str) -> tuple[dt.date | None, dt.date | None] | None:
+def date_readings(text: str) -> DateReadings | None:
     """None for the date that a spreadsheet puts before a bare time."""
     bare = re.sub(r"[ T]0?0:00(:00)?$", "", text)
     numbers = re.findall(r"\d+", bare)
@@ -175,6 +179,17 @@ def metres(text: str) -> float:
 def _number(text: str) -> float:
     """Nothing here runs into thousands, so a comma is a decimal comma."""
     return float(text.replace(",", "."))
+
+
+def mark(text: str) -> str:
+    """Without an emoji's selector, and without what a number format adds to 1 and 0."""
+    return re.sub(r"\ufe0f|(?<=^[01])[.,]0+$", "", text.strip()).casefold()
+
+
+def is_ticked(text: str) -> bool:
+    if mark(text) not in TICKS | UNTICKED:
+        raise ValueError(message('"{text}" is no tick: write x, or leave it empty', text=text))
+    return mark(text) in TICKS
 
 
 def yes_or_no(text: str) -> bool:

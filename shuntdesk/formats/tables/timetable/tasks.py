@@ -3,16 +3,17 @@
 import re
 from collections.abc import Sequence
 
-from shuntdesk.formats.names import Names, Spellings
+from shuntdesk.formats.names import Names, Spellings, plain
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind, measure, task_title
 from shuntdesk.formats.tables.timetable.rows import (
-    BLANKS,
     CellError,
     ImportReport,
+    OpenQuestion,
     TableRow,
     in_column,
 )
-from shuntdesk.formats.tables.timetable.spelling import NO, NUMBER, YES, duration
+from shuntdesk.formats.tables.timetable.spelling import NUMBER, TICKS, UNTICKED, duration, mark
+from shuntdesk.formats.tables.timetable.questions import NO_TASK, Asks, Question, likely_task
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.rulebook.standard_tasks import standard_task
 from shuntdesk.model.scenario import Scenario, Task, UnitType
@@ -20,8 +21,6 @@ from shuntdesk.model.yard import Yard
 from shuntdesk.text import joined, message, plural
 
 TASK_TIME = 900
-TICKS = {*YES, *"v+×✓✔☑✅√✗✘☒"}
-UNTICKED = {*NO, *BLANKS, "", "☐"}
 OPTIONAL = re.compile(r"(?i) ?\(?\boptional\b\)?")
 
 
@@ -52,35 +51,107 @@ class TableTasks:
             texts = _for_each_unit(row[Column.TASKS], row, len(types))
             tasks = list(map(self._listed, texts, types))
         for title, cell in row.tasks.items():
-            if _mark(cell) in UNTICKED:
-                continue
-            try:
-                texts = _for_each_unit("x" if cell == "+" else cell, row, len(types))
-                for own, text, unit_type in zip(tasks, texts, types, strict=True):
-                    if _mark(text) not in UNTICKED:
-                        task = self._ticked(title, text, unit_type, own)
-                        own += [task] if task.duration else []  # 0:00 is a spreadsheet's blank
-            except ValueError as error:
-                raise CellError(Column.TASK, joined((title, str(error)), ": ")) from None
+            if mark(cell) not in UNTICKED:
+                with self._report.about(row):  # so that all of a row's questions come at once
+                    self._add_ticked(title, cell, row, types, tasks)
         return [tuple(own) for own in tasks]
+
+    def _add_ticked(
+        self,
+        title: str,
+        cell: str,
+        row: TableRow,
+        types: Sequence[UnitType | None],
+        tasks: list[list[Task]],
+    ) -> None:
+        try:
+            texts = _for_each_unit("x" if cell == "+" else cell, row, len(types))
+            for own, text, unit_type in zip(tasks, texts, types, strict=True):
+                task = mark(text) not in UNTICKED and self._ticked(title, text, unit_type, row)
+                if task and task.duration:  # 0:00 is a spreadsheet's blank
+                    if any(other.name == task.name for other in own):
+                        raise ValueError(message("another column gives this unit that task too"))
+                    own.append(task)
+        except OpenQuestion:
+            raise
+        except ValueError as error:
+            raise CellError(Column.TASK, joined((title, str(error)), ": ")) from None
 
     def _listed(self, text: str, unit_type: UnitType | None) -> list[Task]:
         whole = bool(self._offered.named(text))
         texts = [text] if whole else re.split(r"[&;]|,(?!\d)", text)
         texts = [t.strip() for t in texts if t.strip(" -–—") and t.strip().casefold() != "none"]
-        return [self._named(text, unit_type) for text in texts]
+        return [task for text in texts if (task := self._named(text, unit_type))]
 
-    def _named(self, text: str, unit_type: UnitType | None) -> Task:
-        name, optional = OPTIONAL.subn("", text)
-        name = name.strip()
+    def _named(self, text: str, unit_type: UnitType | None) -> Task | None:
+        text, optional = OPTIONAL.subn("", text)
+        name, amount = self._name_and_time(text.strip())
+        try:
+            name, meant = self._offered.labels[self._offered.find(name)], ""
+        except ValueError as error:
+            name, meant = self._meaning(name, Column.TASKS, str(error))
+        if not name:
+            return None
+        seconds = duration(amount or meant) if amount or meant else self._time(name, unit_type)
+        return self._task(name, seconds, unit_type, bool(optional))
+
+    def _name_and_time(self, text: str) -> tuple[str, str]:
         # The longest offered name that it begins with: a name may itself end in a number.
-        cuts = [found.start() for found in re.finditer(r"[ :=(]+(?=\d)", name)]
-        cut = next((n for n in [len(name), *cuts[::-1]] if self._offered.named(name[:n])), None)
-        cut = cut or (cuts[0] if cuts else len(name))
-        name, amount = self._offered.labels[self._offered.find(name[:cut])], name[cut:]
-        if amount:
-            seconds = duration(amount.strip(" :=()"))
-        elif not (seconds := self._standard_time(name, unit_type)):
+        cuts = [found.start() for found in re.finditer(r"[ :=(]+(?=\d)", text)]
+        cut = next((n for n in [len(text), *cuts[::-1]] if self._offered.named(text[:n])), None)
+        cut = cut or (cuts[0] if cuts else len(text))
+        return text[:cut], text[cut:].strip(" :=()")
+
+    def _question(self, subject: str, suggestion: str) -> Question:
+        text = message('Which task is "{name}"?', name=subject)
+        return Question(Asks.TASK, subject, text, tuple(self._offered.labels.values()), suggestion)
+
+    def _meaning(self, subject: str, column: Column, cause: str) -> tuple[str, str]:
+        """The task that the planner says it is, and its time if they gave one."""
+        likely = likely_task(subject, tuple(self._offered.labels.values()))
+        question = self._question(subject, likely)
+        answer = self._report.ask(question)
+        if plain(answer) == NO_TASK:
+            self._report.notice(message('"{name}" is no task, and is not read.', name=subject))
+            return "", ""
+        name, amount = self._name_and_time(answer)
+        if not (found := self._spellings.find(name)):
+            raise OpenQuestion(column, cause, question)
+        return found, amount
+
+    def _ticked(
+        self, title: str, text: str, unit_type: UnitType | None, row: TableRow
+    ) -> Task | None:
+        text, optional = OPTIONAL.subn("", text)
+        letter, text = text.strip().upper(), mark(text) or "x"
+        if re.fullmatch(NUMBER, text):
+            text = f"{text} {measure(title)}".strip()  # under `Cleaning (min)`, 1 is no tick
+        subject, amount = title[: len(task_title(title))], "" if text in TICKS else text
+        name = self._spellings.find(title) or self._spellings.find(subject)
+        if amount and not amount[0].isdigit():
+            if not re.fullmatch(r"[^\W\d]\d?", text):
+                cause = message('"{text}" is no tick and no duration: write x or 15 min', text=text)
+                raise ValueError(cause)
+            subject, amount = f"{subject} {letter}", ""  # one kind of it, as in `Controle A`
+            name = self._spellings.find(subject)
+        if not name:
+            cause = message('there is no facility for the task "{name}"', name=subject)
+            name, meant = self._meaning(subject, Column.TASK, cause)
+            if not name:
+                return None
+            amount = amount or meant
+        elif not (amount or self._standard_time(name, unit_type)):
+            if not row.in_list:
+                raise ValueError(_no_standard(name, unit_type))
+            if self._report.ask(self._question(subject, name)):
+                name, amount = self._meaning(subject, Column.TASK, _no_standard(name, unit_type))
+        if not name:
+            return None
+        seconds = duration(amount) if amount else self._time(name, unit_type)
+        return self._task(name, seconds, unit_type, bool(optional))
+
+    def _time(self, name: str, unit_type: UnitType | None) -> int:
+        if not (seconds := self._standard_time(name, unit_type)):
             seconds = self._usual[name].duration if name in self._usual else TASK_TIME
             self._report.notice(
                 message(
@@ -89,25 +160,7 @@ class TableTasks:
                     seconds=seconds,
                 )
             )
-        return self._task(name, seconds, unit_type, bool(optional))
-
-    def _ticked(self, title: str, text: str, unit_type: UnitType | None, own: list[Task]) -> Task:
-        name = self._spellings.find(title) or self._spellings.find(task_title(title))
-        name = name or self._offered.labels[self._offered.find(task_title(title))]
-        if any(task.name == name for task in own):
-            raise ValueError(message("another column gives this unit that task too"))
-        text, optional = OPTIONAL.subn("", text)
-        text = _mark(text) or "x"
-        if re.fullmatch(NUMBER, text):
-            text = f"{text} {measure(title)}".strip()  # under `Cleaning (min)`, 1 is no tick
-        if text not in TICKS:
-            if not text[0].isdigit():
-                cause = message('"{text}" is no tick and no duration: write x or 15 min', text=text)
-                raise ValueError(cause)
-            seconds = duration(text)
-        elif not (seconds := self._standard_time(name, unit_type)):
-            raise ValueError(_no_standard(name, unit_type))
-        return self._task(name, seconds, unit_type, bool(optional))
+        return seconds
 
     def _task(self, name: str, seconds: int, unit_type: UnitType | None, optional: bool) -> Task:
         known = self._standard(name, unit_type) or self._usual.get(name)
@@ -130,11 +183,6 @@ class TableTasks:
             ]
             self._found[name, unit_type] = standard_task(standards, name, unit_type)
         return self._found[name, unit_type]
-
-
-def _mark(text: str) -> str:
-    """Without an emoji's selector, and without what a number format adds to 1 and 0."""
-    return re.sub(r"\ufe0f|(?<=^[01])[.,]0+$", "", text.strip()).casefold()
 
 
 def _for_each_unit(text: str, row: TableRow, count: int) -> list[str]:

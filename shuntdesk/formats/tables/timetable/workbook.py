@@ -2,9 +2,10 @@
 
 import datetime as dt
 import io
+import re
 import warnings
 import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
 import openpyxl
@@ -21,7 +22,18 @@ TOO_WIDE = message(
 )
 
 
-def read_sheets(data: bytes, file: str) -> list[tuple[str, list[list[str]]]]:
+# A piece of a number format: a place for a digit, or text that is shown as it is.
+PIECE = re.compile(r'(?P<digit>[0#])|"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|(?P<plain>[-: +])')
+
+
+class SheetCells(NamedTuple):
+    title: str
+    rows: list[list[str]]
+    hidden: frozenset[int]
+    struck: frozenset[int]
+
+
+def read_sheets(data: bytes, file: str) -> list[SheetCells]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             _measure(archive, file)
@@ -41,7 +53,9 @@ def read_sheets(data: bytes, file: str) -> list[tuple[str, list[list[str]]]]:
         if height > MOST_ROWS or (cells := cells + height * width) > MOST_CELLS:
             raise InputError(file, message("sheet {title}", title=sheet.title), TOO_WIDE)
         rows = _rows(sheet, formulas[sheet.title], height, width, values.epoch)
-        sheets.append((sheet.title, rows))
+        hidden = (n for n, row in sheet.row_dimensions.items() if row.hidden or row.ht == 0)
+        struck = (c.row for c in sheet._cells.values() if c.value is not None and c.has_style and c.font.strike)
+        sheets.append(SheetCells(sheet.title, rows, frozenset(hidden), frozenset(struck)))
     return sheets
 
 
@@ -120,7 +134,26 @@ def _text(value: Any, cell: Any, epoch: dt.datetime) -> str:
     if isinstance(value, int | float):
         if cell.number_format == "0.00" and round(value, 2) == value:
             return f"{value:.2f}"  # 23.50 may be a time
-        if set(cell.number_format) == {"0"} and value == int(value):
-            return f"{int(value):0{len(cell.number_format)}}"
+        if value == int(value) >= 0 and (shown := _as_shown(int(value), cell.number_format)):
+            return shown
         return f"{value:.15g}"
     return "" if value is None else str(value)
+
+
+def _as_shown(number: int, number_format: str) -> str:
+    """Under a format of digits and text alone: 530 shows as 05:30 under `00\\:00`."""
+    section = number_format.partition(";")[0]
+    pieces = list(PIECE.finditer(section))
+    places = sum(bool(piece["digit"]) for piece in pieces)
+    if not places or "".join(piece[0] for piece in pieces) != section:
+        return ""
+    shown, digits = "", str(number)
+    for piece in reversed(pieces):
+        if piece["digit"]:
+            places -= 1
+            cut = -1 if places else 0  # the first place takes all that is left
+            shown, digits = (digits[cut:] or piece[0].strip("#")) + shown, digits[:cut]
+        else:
+            shown = (piece["quoted"] or piece["escaped"] or piece["plain"] or "") + shown
+    # Digits in groups, such as 24 01, are still one number.
+    return str(number) if re.fullmatch(r"\d*( +\d*)+", shown) else shown
