@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         read_table,
         write_hip,
         write_plan,
+        write_table,
     )
     from shuntdesk.api.jobs import (
         DelayRisk,
@@ -215,10 +216,12 @@ __all__ = [
     "write_plan",
     "write_project",
     "write_rules",
+    "write_table",
 ]
 
 _MODULES = {
-    "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip write_plan",
+    "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip write_plan "
+    "write_table",
     "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
     "shuntdesk.api.tracks": "import_yard write_location",
     "shuntdesk.engine.timeline.explicit": "make_explicit",

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from shuntdesk.cli.table_arguments import add_table_arguments
 from shuntdesk.model.hip import HipOptions
 from shuntdesk.model.problem import Uncertainty
 from shuntdesk.text import DAY
@@ -27,6 +28,7 @@ def add_problem(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("location", type=Path, metavar="LOCATION", help="the yard, as HIP JSON")
     add("scenario", type=Path, metavar="SCENARIO", help="the trains: HIP JSON, CSV or XLSX")
+    add_table_arguments(parser)
     rule = parser.add_argument_group("rules").add_argument
     about = "the yard's rule book, as JSON; it holds together with the flags below"
     rule("--rules", type=Path, action=_OneBook, metavar="FILE", help=about)

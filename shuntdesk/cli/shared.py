@@ -8,6 +8,7 @@ from typing import Any
 from shuntdesk.cli.console import Console, Outcome
 from shuntdesk.cli.rule_report import BookReport
 from shuntdesk.cli.rule_report import conflict_json as conflict_json
+from shuntdesk.cli.table_arguments import read_table_of, refuse_table_arguments
 from shuntdesk.desk import counts
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats import hip
@@ -36,11 +37,9 @@ def read_problem(options: Namespace, console: Console) -> Problem:
         book = OpenRuleBook(options.rules, yard)
         provisional = book.read(None).rules
     if is_table(options.scenario):
-        from shuntdesk.formats.tables.timetable import read_timetable
-
-        standards = provisional.of(StandardTaskRule)
-        scenario, more = read_timetable(options.scenario, yard, standards=standards)
+        scenario, more = read_table_of(options, yard, provisional.of(StandardTaskRule))
     else:
+        refuse_table_arguments(options)
         scenario, more = hip.read_scenario(options.scenario, yard)
     console.notify(notices + more + walking_notices(yard, scenario))
     parts, gaps = Names.of_parts(yard), options.part_headway
@@ -69,7 +68,9 @@ def _with_roster(options: Namespace, yard: Yard, scenario: Scenario, rules: Rule
         return scenario
     from shuntdesk.formats.tables.roster import read_roster
 
-    return scenario.replace(workers=read_roster(options.roster, yard, scenario, rules=rules)[0])
+    return scenario.replace(
+        workers=read_roster(options.roster, yard, scenario, scenario.first_date, rules=rules)[0]
+    )
 
 
 def _station(path: Path, yard: Yard, scenario: Scenario, console: Console) -> Station:

@@ -168,7 +168,9 @@ def _problem(options: Namespace, console: Console) -> Problem:
     if options.roster:
         from shuntdesk.formats.tables.roster import read_roster
 
-        workers, notices = read_roster(options.roster, yard, scenario, rules=problem.rules)
+        workers, notices = read_roster(
+            options.roster, yard, scenario, scenario.first_date, rules=problem.rules
+        )
         console.notify(notices)
         scenario = scenario.replace(workers=workers)
     if not (scenario.workers or options.fewest):

@@ -5,6 +5,7 @@ A side of their track.
 """
 
 import datetime
+from collections import Counter
 from functools import cached_property
 
 from pydantic import Field
@@ -28,6 +29,9 @@ from shuntdesk.model.ranges import (
     PartPath,
     Time,
 )
+from shuntdesk.text import DAY
+
+TRAFFIC_DAY_STARTS = 4 * 3600  # a train before this runs on the date of the evening before
 
 
 class UnitType(Value):
@@ -159,6 +163,17 @@ class Scenario(Value):
     @property
     def outgoing(self) -> tuple[Departure, ...]:
         return self.departures + self.standing_at_end
+
+    @property
+    def first_date(self) -> datetime.date | None:
+        """The day that begins at second 0, if the trains have dates."""
+        trains: tuple[Arrival | Departure, ...] = self.arrivals + self.departures
+        firsts = Counter(
+            train.date - datetime.timedelta((train.time - TRAFFIC_DAY_STARTS) // DAY)
+            for train in trains
+            if train.date
+        )
+        return firsts.most_common(1)[0][0] if firsts else None  # a delay may pass the day's end
 
     @cached_property
     def unit(self) -> dict[int, Unit]:

@@ -9,6 +9,7 @@ from shuntdesk.formats.files import make_folder, write_atomically, write_togethe
 from shuntdesk.formats.hip import fitting
 from shuntdesk.formats.hip import legacy_export as legacy
 from shuntdesk.formats.hip.location import yard_in
+from shuntdesk.formats.hip.name_table import FILE_NAME, name_table, needs_name_table
 from shuntdesk.formats.hip.plan import KINDS
 from shuntdesk.formats.hip.plan_export import plan_json
 from shuntdesk.formats.hip.scenario import scenario_in
@@ -68,7 +69,8 @@ def write_scenario(
     """The scenario that goes with a plan's own file. Returns what the version could not hold."""
     notices = list(numbering_notices(scenario, options))
     scenario = _fitted(yard, scenario, plan, verdict, options, notices)
-    write_atomically(path, dump_json(_scenario(yard, scenario, options.version)))
+    names = name_table(Path(path).with_suffix(f".{FILE_NAME}"), scenario)
+    write_together({Path(path): dump_json(_scenario(yard, scenario, options.version))} | names)
     return tuple(notices)
 
 
@@ -95,6 +97,7 @@ def write_hip(
         scenario_file: dump_json(_scenario(yard, scenario, version)),
     }
     _check_opens_again(files)
+    files |= name_table(Path(directory, FILE_NAME), scenario)
     if plan is not None:
         if legacy_solver or not options.staff:
             plan = fitting.without_staff(plan)
@@ -178,6 +181,13 @@ def _check_plan(path: Path, yard: Yard, scenario: Scenario, plan: Plan) -> None:
 
 
 def numbering_notices(scenario: Scenario, options: HipOptions = DEFAULT) -> Iterator[str]:
+    if needs_name_table(scenario):
+        yield message(
+            "In HIP's files a train or unit has another id on each day. A scenario is exported "
+            "with {file}, which has the name and date of each id.",
+            file=FILE_NAME,
+        )
+        return
     groups: dict[str, Iterable[Numbered]] = {
         message("units"): scenario.unit.values(),
         message("incoming trains"): scenario.incoming,

@@ -14,9 +14,8 @@ from shuntdesk.formats.tables.timetable.fleet import TYPE_TIMES
 from shuntdesk.formats.tables.timetable.list_rows import UNSAID, in_order
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.rulebook.standard_tasks import standard_task
-from shuntdesk.model.scenario import Task, UnitType
+from shuntdesk.model.scenario import TRAFFIC_DAY_STARTS, Task, UnitType
 from shuntdesk.model.stabling import (
-    TRAFFIC_DAY_STARTS,
     ListedClosure,
     ListedTrain,
     ListedUnit,
@@ -84,7 +83,9 @@ class _ListWriter:
         stands_on = "" if unit.stands_on is None else self.tracks.written(unit.stands_on)
         if not (first := come or go):
             return row | {C.EVENT: RowKind.AT_START, C.TRACK: stands_on}
-        row |= _days(unit.days) | dict(zip((C.TRACK, C.VIA, C.DWELL), self._way(first), strict=True))
+        row |= _days(unit.days) | dict(
+            zip((C.TRACK, C.VIA, C.DWELL), self._way(first), strict=True)
+        )
         row[C.STANDS_ON], row[C.FREE] = stands_on, "x" * (unit.free or not self.list.paired)
         if come:
             row |= {C.TRAIN_IN: come.number, C.ARRIVAL: _start(come.time)}

@@ -20,12 +20,11 @@ from shuntdesk.model.ranges import (
     Integer,
     PartPath,
 )
-from shuntdesk.model.scenario import Task, UnitType
+from shuntdesk.model.scenario import TRAFFIC_DAY_STARTS, Task, UnitType
 from shuntdesk.text import DAY
 
 EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)
 NOON = DAY // 2
-TRAFFIC_DAY_STARTS = 4 * 3600  # a train before this runs on the date of the evening before
 MOST_DAYS = LONGEST_PERIOD // DAY - 1
 FIRST_DATE, LAST_DATE = dt.date(1970, 1, 1), dt.date(2999, 12, 31)
 

@@ -56,6 +56,15 @@ def fold(
     )
 
 
+def list_of(
+    scenario: Scenario, yard: Yard, first: dt.date | None, time_zone: str = ""
+) -> StablingList:
+    """For trains that came from no list. One night without a date is a daily pattern."""
+    empty = empty_list(scenario, first or dt.date.today())
+    daily = not first and empty.days == 1
+    return fold(empty, scenario, yard, time_zone=time_zone, every_day=daily)
+
+
 def running_days(dates: Iterable[dt.date]) -> RunningDays:
     """Just these dates: by their weekdays, unless naming them is shorter."""
     on = set(dates)
@@ -234,9 +243,10 @@ class _Folder:
         for row in rows:
             if id(row) not in dropped:
                 merged.append(row)
-            elif not self.every_day and not _is_spare(row):
-                if days := without_dates(row.days, map(self.list.date_of, dropped[id(row)])):
-                    merged.append(row.replace(days=days))
+                continue
+            days = without_dates(row.days, map(self.list.date_of, dropped[id(row)]))
+            if days and not self.every_day and not _is_spare(row):
+                merged.append(row.replace(days=days))
         if self.every_day:
             return merged + [row.replace(days=days or RunningDays()) for row, _, days in added]
         dates: dict[tuple[Row, int], list[dt.date]] = defaultdict(list)

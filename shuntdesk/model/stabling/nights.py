@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from shuntdesk.model.stabling import NOON, TRAFFIC_DAY_STARTS, ListedUnit
+from shuntdesk.model.scenario import TRAFFIC_DAY_STARTS
+from shuntdesk.model.stabling import NOON, ListedUnit
 from shuntdesk.text import DAY
 
 HOUR = 3600
@@ -17,7 +18,7 @@ def quietest_time(times: Iterable[int]) -> int:
 
 
 def night_start(units: Iterable[ListedUnit]) -> int:
-    """The hour nearest noon that parts the fewest units from their running day or their train out."""
+    """The hour nearest noon that parts the fewest units from their day or their train out."""
     stays = [(u.arrival.time, u.departure and u.departure.time) for u in units if u.arrival]
 
     def parted(hour: int) -> tuple[int, int]:

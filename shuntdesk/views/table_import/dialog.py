@@ -283,7 +283,7 @@ class ImportDialog(QDialog):
     def _move_header(self, number: int) -> None:
         n = self.sheet.currentIndex()
         header = number - 1 if number else None
-        self._layouts[n] = layout_under(self._grids[n].rows, header, self._tasks)
+        self._layouts[n] = layout_under(self._grids[n].rows, header, self._tasks, None)
         self._show_sheet()
 
     def _include_sheet(self) -> None:
@@ -333,7 +333,7 @@ def _layout_for(
         top = slice((layout.header or 0) + 1)
         if layout.header is not None and (old.sheet, old.rows[top]) == (grid.sheet, grid.rows[top]):
             return layout
-    return guess_layout(grid.rows, tasks)
+    return guess_layout(grid.rows, tasks, None)
 
 
 def _bold() -> QFont:

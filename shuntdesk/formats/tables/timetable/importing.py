@@ -11,14 +11,14 @@ from shuntdesk.formats.tables.timetable.build import build
 from shuntdesk.formats.tables.timetable.columns import RowKind
 from shuntdesk.formats.tables.timetable.list_checks import check_rows
 from shuntdesk.formats.tables.timetable.list_rows import ListRows
-from shuntdesk.formats.tables.timetable.list_times import has_dates
+from shuntdesk.formats.tables.timetable.list_times import ListTimes, has_dates
 from shuntdesk.formats.tables.timetable.rows import ImportReport, TableRow
 from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.formats.validation import explain
 from shuntdesk.model.ranges import MOST_CLOSURES, MOST_THROUGH_LEGS, MOST_TRAINS
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling import MOST_DAYS, ListedUnit, RunningDays, StablingList
+from shuntdesk.model.stabling import MOST_DAYS, RunningDays, StablingList
 from shuntdesk.model.stabling.expansion import expand
 from shuntdesk.model.stabling.folding import empty_list, fold
 from shuntdesk.model.stabling.nights import night_start
@@ -75,7 +75,11 @@ def import_rows(
 
 
 def _from_plain_table(
-    rows: list[TableRow], target: ImportTarget, options: ListOptions, report: ImportReport, keep: bool
+    rows: list[TableRow],
+    target: ImportTarget,
+    options: ListOptions,
+    report: ImportReport,
+    keep: bool,
 ) -> ImportedTrains | None:
     """A table of one night runs daily, and a longer one is cut off after the chosen days."""
     yard = target.yard
@@ -99,13 +103,17 @@ def _from_plain_table(
 
 
 def _from_list(
-    rows: list[TableRow], target: ImportTarget, options: ListOptions, report: ImportReport, keep: bool
+    rows: list[TableRow],
+    target: ImportTarget,
+    options: ListOptions,
+    report: ImportReport,
+    keep: bool,
 ) -> ImportedTrains | None:
     read = ListRows(rows, target.yard, target.base, report, target.standards, options.calendar_days)
     if report.faults:
         return None
     first, days = options.first, options.days
-    if not first and (valid := validity(read.units)):
+    if not first and (valid := _validity([u.days for u in read.units if u.arrival or u.departure])):
         first, days = valid[0], days or valid[1]
     if undated := not first and not days:  # it is one night, whichever that is
         first, days = ANY_DAY, 1
@@ -136,10 +144,21 @@ def _from_list(
     return found
 
 
-def validity(units: Sequence[ListedUnit]) -> tuple[dt.date, int | None] | None:
+def stated_period(rows: Sequence[TableRow]) -> tuple[dt.date | None, int | None]:
+    """The first day and the number of nights, as far as a list's own rows tell them."""
+    report = ImportReport()
+    times, days = ListTimes(rows, False, report), []
+    for row in rows:
+        if row.event in (RowKind.ARRIVAL, RowKind.DEPARTURE) and not row.follows:
+            with report.about(row):
+                days.append(times.start(row, row.time_column).days)
+    return _validity(days) or (None, None)
+
+
+def _validity(all_days: Sequence[RunningDays]) -> tuple[dt.date, int | None] | None:
     """The first day and the number of days, as far as all the rows tell them."""
     firsts, lasts = list[dt.date | None](), list[dt.date | None]()
-    for days in (unit.days for unit in units if unit.arrival or unit.departure):
+    for days in all_days:
         firsts += [*days.also_on, *[days.valid_from] * bool(days.weekdays)]
         lasts += [*days.also_on, *[days.valid_until] * bool(days.weekdays)]
     if not firsts or not all(firsts):
@@ -187,7 +206,9 @@ def _expanded(
 ) -> ImportedTrains | None:
     if _is_too_large(stabling, report):
         return None
-    scenario, notices = expand(stabling, target.yard, earlier=target.base, time_zone=target.time_zone)
+    scenario, notices = expand(
+        stabling, target.yard, earlier=target.base, time_zone=target.time_zone
+    )
     period = plural(
         "the night that begins on {first:date}",
         "the {n} nights from {first:date}",
