@@ -88,7 +88,8 @@ class _PinCodec:
     def read(self, raw: JsonObject) -> list[Pin]:
         """One pin for each day that the entry holds on, and that has all that it names."""
         pins, errors = [], []
-        for self.visit in self._visits(raw):
+        for visit in self._visits(raw):
+            self.visit = visit
             try:
                 pins.append(self._pin(raw))
             except InputError as error:

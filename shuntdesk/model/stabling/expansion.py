@@ -271,7 +271,9 @@ class _Expander:
 
 
 def _identities(trains: Iterable[Arrival | Departure]) -> dict[Identity, int]:
-    return {Identity(t.label, t.date.toordinal(), str(t.time % DAY)): t.id for t in trains if t.date}
+    return {
+        Identity(t.label, t.date.toordinal(), str(t.time % DAY)): t.id for t in trains if t.date
+    }
 
 
 def _remarks(members: Members) -> str:

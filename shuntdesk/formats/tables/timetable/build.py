@@ -10,9 +10,9 @@ from pydantic import ValidationError
 
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.numbering import number
-from shuntdesk.formats.tables.timetable.nights import NightNumbering
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
 from shuntdesk.formats.tables.timetable.fleet import TableFleet, TrainMember
+from shuntdesk.formats.tables.timetable.nights import NightNumbering
 from shuntdesk.formats.tables.timetable.places import TrackLookup
 from shuntdesk.formats.tables.timetable.rows import CellError, ImportReport, TableRow, in_column
 from shuntdesk.formats.tables.timetable.schedule import Wall, schedule
@@ -24,8 +24,8 @@ from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import (
     Arrival,
     Closure,
-    Departure,
     Dated,
+    Departure,
     Scenario,
     Slot,
     ThroughTrain,

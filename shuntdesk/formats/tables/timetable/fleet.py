@@ -9,7 +9,13 @@ from shuntdesk.formats.names import plain, with_hint
 from shuntdesk.formats.stock import standard_type, type_key
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
 from shuntdesk.formats.tables.timetable.questions import Asks, Question
-from shuntdesk.formats.tables.timetable.rows import CellError, ImportReport, OpenQuestion, TableRow, in_column
+from shuntdesk.formats.tables.timetable.rows import (
+    CellError,
+    ImportReport,
+    OpenQuestion,
+    TableRow,
+    in_column,
+)
 from shuntdesk.formats.tables.timetable.spelling import duration, metres, yes_or_no
 from shuntdesk.formats.tables.timetable.tasks import TableTasks
 from shuntdesk.model.rulebook import StandardTaskRule

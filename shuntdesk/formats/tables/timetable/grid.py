@@ -46,7 +46,10 @@ def read_grids(path: Path) -> list[Grid]:
     if data.startswith(b"PK\x03\x04"):
         from shuntdesk.formats.tables.timetable.workbook import read_sheets
 
-        grids = [replace(_grid(sheet.rows, file, sheet.title), hidden=sheet.hidden, struck=sheet.struck) for sheet in read_sheets(data, file)]
+        grids = [
+            replace(_grid(sheet.rows, file, sheet.title), hidden=sheet.hidden, struck=sheet.struck)
+            for sheet in read_sheets(data, file)
+        ]
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = message(
             "this is an old or password-protected Excel file: save it as plain .xlsx or as CSV"

@@ -17,7 +17,9 @@ def check_rows(stabling: StablingList, sources: Sequence[TableRow], report: Impo
     checks.types()
     found = visits(stabling)
     checks.units(found)
-    checks.trains([visit.arrival for visit in found if visit.arrival and visit.arrival.unit.arrival])
+    checks.trains(
+        [visit.arrival for visit in found if visit.arrival and visit.arrival.unit.arrival]
+    )
     checks.trains([visit.departure for visit in found if visit.departure])
 
 

@@ -14,7 +14,13 @@ from shuntdesk.formats.tables.timetable.rows import CellError, ImportReport, Tab
 from shuntdesk.formats.tables.timetable.spelling import duration, is_ticked
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling import ListedClosure, ListedThroughTrain, ListedTrain, ListedUnit, RunningDays
+from shuntdesk.model.stabling import (
+    ListedClosure,
+    ListedThroughTrain,
+    ListedTrain,
+    ListedUnit,
+    RunningDays,
+)
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import message
 

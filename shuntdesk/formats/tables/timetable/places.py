@@ -8,7 +8,13 @@ from shuntdesk.formats.names import Names
 from shuntdesk.formats.sides import any_neighbour, reachable, side_towards, way_through
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
 from shuntdesk.formats.tables.timetable.questions import Asks, Question
-from shuntdesk.formats.tables.timetable.rows import CellError, ImportReport, OpenQuestion, TableRow, in_column
+from shuntdesk.formats.tables.timetable.rows import (
+    CellError,
+    ImportReport,
+    OpenQuestion,
+    TableRow,
+    in_column,
+)
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import listed, message
@@ -100,7 +106,9 @@ class TrackLookup:
             cause = message("this train needs the track that it uses")
             if tracks:
                 choices = listed(sorted(map(self._name, tracks)), "or")
-                cause = message("this train needs the track that it uses: {choices}?", choices=choices)
+                cause = message(
+                    "this train needs the track that it uses: {choices}?", choices=choices
+                )
             asked = message("On which track do trains come and go?")
             among = dict.fromkeys([*sorted(tracks), *self._tracks.labels])
             return self._asked_track("Track", asked, among, cause)
@@ -146,7 +154,11 @@ class TrackLookup:
             names = (*map(self._name, gates[:6]), "A", "B")
             name = self._name(track)
             if beyond:
-                text = message("By which end do trains from or to {place} use {track}?", place=beyond, track=name)
+                text = message(
+                    "By which end do trains from or to {place} use {track}?",
+                    place=beyond,
+                    track=name,
+                )
             else:
                 text = message("By which end do trains use {track}?", track=name)
             question = Question(Asks.PLACE, f"Via {name} {beyond}".strip(), text, names)

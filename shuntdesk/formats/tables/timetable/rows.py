@@ -32,8 +32,23 @@ TOTALS = {"total", "totals", "totaal", "sum"}
 # An error value, or a number whose last digits an exponent may have cost.
 MANGLED = re.compile(r"#[A-Z/0]+[!?]|#N/[AB]|#{3,}|\d[.,]\d+E\+\d\d")
 LEGS = {Column.ARRIVAL: RowKind.ARRIVAL, Column.DEPARTURE: RowKind.DEPARTURE}
-MEASURED = (Column.DWELL, Column.DWELL_OUT, Column.COUPLING, Column.SPLITTING, Column.REVERSAL, Column.PER_CARRIAGE)
-NAMED = (Column.TRAIN, Column.TRAIN_IN, Column.TRAIN_OUT, Column.UNITS, Column.TRACK, Column.TRACK_OUT, Column.STANDS_ON)
+MEASURED = (
+    Column.DWELL,
+    Column.DWELL_OUT,
+    Column.COUPLING,
+    Column.SPLITTING,
+    Column.REVERSAL,
+    Column.PER_CARRIAGE,
+)
+NAMED = (
+    Column.TRAIN,
+    Column.TRAIN_IN,
+    Column.TRAIN_OUT,
+    Column.UNITS,
+    Column.TRACK,
+    Column.TRACK_OUT,
+    Column.STANDS_ON,
+)
 # A list's columns for the train in and the train out, and the plain column that each fills.
 OWN_COLUMNS = {
     RowKind.ARRIVAL: {Column.TRAIN_IN: Column.TRAIN},
@@ -206,7 +221,10 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
                     _as_list_rows(meant)
                 elif len(meant) == 2:
                     report.notice(
-                        message("a row with two times is a train that arrives, and one like it that departs.")
+                        message(
+                            "a row with two times is a train that arrives, and one like it that "
+                            "departs."
+                        )
                     )
                 rows += meant
             except CellError as error:

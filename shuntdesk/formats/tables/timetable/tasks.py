@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from shuntdesk.formats.names import Names, Spellings, plain
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind, measure, task_title
+from shuntdesk.formats.tables.timetable.questions import NO_TASK, Asks, Question, likely_task
 from shuntdesk.formats.tables.timetable.rows import (
     CellError,
     ImportReport,
@@ -13,7 +14,6 @@ from shuntdesk.formats.tables.timetable.rows import (
     in_column,
 )
 from shuntdesk.formats.tables.timetable.spelling import NUMBER, TICKS, UNTICKED, duration, mark
-from shuntdesk.formats.tables.timetable.questions import NO_TASK, Asks, Question, likely_task
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.rulebook.standard_tasks import standard_task
 from shuntdesk.model.scenario import Scenario, Task, UnitType

@@ -54,7 +54,11 @@ def read_sheets(data: bytes, file: str) -> list[SheetCells]:
             raise InputError(file, message("sheet {title}", title=sheet.title), TOO_WIDE)
         rows = _rows(sheet, formulas[sheet.title], height, width, values.epoch)
         hidden = (n for n, row in sheet.row_dimensions.items() if row.hidden or row.ht == 0)
-        struck = (c.row for c in sheet._cells.values() if c.value is not None and c.has_style and c.font.strike)
+        struck = (
+            c.row
+            for c in sheet._cells.values()
+            if c.value is not None and c.has_style and c.font.strike
+        )
         sheets.append(SheetCells(sheet.title, rows, frozenset(hidden), frozenset(struck)))
     return sheets
 
