@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from shuntdesk.cli.arguments import add_output
+from shuntdesk.cli.arguments import add_dialect, add_output, hip_options
 from shuntdesk.cli.console import Console, Outcome
 from shuntdesk.cli.shared import refuse_to_overwrite
 from shuntdesk.desk import yard_import
@@ -34,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--light-rail", action="store_true", help=about)
     about = message("replace an earlier import, with its corrections, and do not update it")
     parser.add_argument("--afresh", action="store_true", help=about)
+    add_dialect(parser)
 
 
 def run(options: Namespace, console: Console) -> int:
@@ -56,7 +57,7 @@ def run(options: Namespace, console: Console) -> int:
     if is_project:
         write_project(output, project)
     else:
-        write_location(output, yard)
+        write_location(output, yard, hip_options(options))
     source = yard.source or YardSource()
     console.notify(_in_brief(source.doubts))
     lines = yard_import.yard_summary(yard)

@@ -52,6 +52,16 @@ class Placement(Value):
     leads: tuple[Lead, ...] = ()  # a joint that neither part lists takes the plainest line
 
 
+class Underlay(Value):
+    """A picture under the yard editor's drawing, to trace."""
+
+    picture: str = Field(repr=False)  # a PNG or JPEG file, in base64
+    left: Coordinate
+    top: Coordinate
+    width: Coordinate
+    height: Coordinate
+
+
 class Settings(Value):
     rules: Rules = Rules()
     weights: Weights = Weights()
@@ -100,6 +110,7 @@ class Project(Value):
     name: str = ""
     yard: Yard = Yard()
     drawing: tuple[Placement, ...] = ()  # empty: laid out automatically
+    underlay: Underlay | None = None
     scenario: Scenario = Scenario()
     stabling: StablingList | None = None  # the list that the scenario was expanded from
     date: datetime.date | None = None  # the scenario's second 0 is this day's midnight
@@ -126,7 +137,7 @@ class Project(Value):
 
     def as_record(self) -> "Project":
         """All that a plan is judged and printed by, without any plan."""
-        return self.replace(plan=None, now=None, variants=(), circulation=None)
+        return self.replace(plan=None, now=None, variants=(), circulation=None, underlay=None)
 
     @property
     def problem(self) -> Problem:

@@ -35,10 +35,10 @@ DIALECT_NAMES: Mapping[HipDialect, str] = {
 FILE_NAMES = ("location.json", "scenario.json", "plan.json")
 
 
-def write_location(path: Path, yard: Yard) -> None:
+def write_location(path: Path, yard: Yard, options: HipOptions = DEFAULT) -> None:
     """An imported yard's map and credit, for which HIP has no room, go in a file beside it."""
     write_together(
-        {Path(path): dump_json(_location(yard, DEFAULT.version))} | side_file_for(Path(path), yard)
+        {Path(path): dump_json(_location(yard, options.version))} | side_file_for(Path(path), yard)
     )
 
 

@@ -38,15 +38,20 @@ def csv_for_scripts(sheet: Worksheet) -> bytes:
     return _csv(sheet).decode("utf-8-sig").encode()
 
 
+def tab_separated(sheet: Worksheet) -> str:
+    """For the clipboard."""
+    return _csv(sheet, "\t").decode("utf-8-sig")
+
+
 def _text(cell: Cell) -> str:
     if isinstance(cell, timedelta):
         return f"{cell.seconds // 3600:02}:{cell.seconds // 60 % 60:02}:{cell.seconds % 60:02}"
     return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
 
-def _csv(sheet: Worksheet) -> bytes:
+def _csv(sheet: Worksheet, separator: str = ",") -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text)
+    writer = csv.writer(text, delimiter=separator)
     for row in (sheet.headings, *sheet.rows):
         cells = [f"'{cell}" if _looks_like_formula(cell) else _text(cell) for cell in row]
         writer.writerow(cells + [""] * (len(sheet.headings) - len(cells)))

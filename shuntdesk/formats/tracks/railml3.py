@@ -40,8 +40,8 @@ class _Railml3Reader:
             wanted = {each.get("ref") for each in micro}
             self._elements = {id: each for id, each in self._elements.items() if id in wanted}
         self._relations = {
-            each.get("id", ""): (each, ends)
-            for each in root.iter("netRelation")
+            each.get("id") or str(number): (each, ends)
+            for number, each in enumerate(root.iter("netRelation"))
             if len(ends := list(self._ends_of(each))) == 2
         }
         self._lines: dict[str, RailmlLine] = {}

@@ -1,7 +1,7 @@
 """The drawing board: a schematic on which the mouse adds, joins, moves and deletes parts."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPen
@@ -17,10 +17,11 @@ from shuntdesk.engine.schematic.drawing import Polyline
 from shuntdesk.engine.schematic.joints import Joint
 from shuntdesk.model.base import SIDES
 from shuntdesk.model.conflict import ConflictKind
-from shuntdesk.model.yard import PartKind
+from shuntdesk.model.yard import MAIN_LINE_NAME, Part, PartKind
 from shuntdesk.text import message
+from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.canvas import Gesture, YardCanvas
-from shuntdesk.views.trackplan.rails import MAIN_LINE, describe_part, light_part, stroke
+from shuntdesk.views.trackplan.rails import describe_part, light_part, stroke
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
 from shuntdesk.views.yard_editor.gestures import (
@@ -32,8 +33,15 @@ from shuntdesk.views.yard_editor.gestures import (
     RubberBand,
     on_grid,
 )
+from shuntdesk.views.yard_editor.underlay import (
+    UnderlayDrag,
+    UnderlayPainter,
+    box_of,
+    paint_handles,
+)
 
 _SNAP = 12  # pixels
+_CLOSE_UP = 0.6  # pixels to the metre
 
 
 @dataclass(frozen=True)
@@ -45,20 +53,51 @@ class Tool:
     stem: str = ""  # of the names that it gives
 
 
-_PLACE = "Click at a track's open end, on a line between two parts, or on the open page."
-SELECT = Tool("Select", "V", "Click a part or a line. Drag to move; Shift+drag selects several.")
-TRACK = Tool("Track", "T", "Drag along a row. Start or end on a switch or an open end to join it.")
-JOIN = Tool("Join", "J", "Drag from an open end or a switch to another.")
+_PLACE = message("Click at a track's open end, on a line between two parts, or on the open page.")
+SELECT = Tool(
+    message("Select"),
+    "V",
+    message("Click a part or a line. Drag to move; Shift+drag selects several."),
+)
+TRACK = Tool(
+    message("Track"),
+    "T",
+    message("Drag along a row. Start or end on a switch or an open end to join it."),
+)
+JOIN = Tool(message("Join"), "J", message("Drag from an open end or a switch to another."))
+MOVE_PICTURE = Tool(
+    message("Picture"),
+    "",
+    message("Drag the picture, or its lower right corner to stretch it. Escape ends this."),
+)
 TOOLS = (
     SELECT,
     TRACK,
-    Tool("Switch", "S", _PLACE, PartKind.SWITCH, "W"),
-    Tool("English switch", "E", _PLACE, PartKind.ENGLISH_SWITCH, "W"),
-    Tool("Crossing", "X", _PLACE, PartKind.INTERSECTION, "X"),
-    Tool("Buffer stop", "B", "Click at a track's open end.", PartKind.BUMPER, "Stop "),
-    Tool(MAIN_LINE, "M", "Click where trains come and go.", PartKind.BUMPER, f"{MAIN_LINE} "),
+    Tool(message("Switch"), "S", _PLACE, PartKind.SWITCH, "W"),
+    Tool(message("English switch"), "E", _PLACE, PartKind.ENGLISH_SWITCH, "W"),
+    Tool(message("Crossing"), "X", _PLACE, PartKind.INTERSECTION, "X"),
+    Tool(
+        message("Buffer stop"),
+        "B",
+        message("Click at a track's open end."),
+        PartKind.BUMPER,
+        "Stop ",
+    ),
+    Tool(
+        message("Main line"),
+        "M",
+        message("Click where trains come and go."),
+        PartKind.BUMPER,
+        f"{MAIN_LINE_NAME} ",
+    ),
     JOIN,
 )
+
+
+def _length_text(part: Part) -> str:
+    if part.length_estimated:
+        return message("≈ {metres:number} m", metres=part.length)
+    return message("{metres:number} m", metres=part.length)
 
 
 class DrawingBoard(YardCanvas):
@@ -67,7 +106,8 @@ class DrawingBoard(YardCanvas):
 
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(desk, parent)
-        self.setAccessibleName("Yard drawing")
+        self.setAccessibleName(message("Yard drawing"))
+        self._underlay = UnderlayPainter()
         self.tool = SELECT
         self.chosen: tuple[int, ...] = ()
         self.joint: Joint | None = None
@@ -108,11 +148,34 @@ class DrawingBoard(YardCanvas):
     def delete(self) -> None:
         chosen, joint = self.chosen, self.joint
         if joint:
-            self.edit("Delete a line", lambda draft: draft.sever(joint))
+            self.edit(message("Delete a line"), lambda draft: draft.sever(joint))
         elif chosen:
             one = part_name(self.desk.yard, chosen[0])
             what = one if len(chosen) == 1 else counts.parts(len(chosen))
-            self.edit(f"Delete {what}", lambda draft: draft.delete(chosen))
+            self.edit(message("Delete {what}", what=what), lambda draft: draft.delete(chosen))
+
+    def move_underlay(self) -> None:
+        self.tool_wanted.emit(MOVE_PICTURE)
+
+    def show_part(self, part: int) -> None:
+        """Close enough to make it out, which in a large yard the whole is not."""
+        middle = self.drawing.middle(part)
+        if self.camera.across < _CLOSE_UP:
+            closer = replace(self.camera, across=_CLOSE_UP, tall=max(self.camera.tall, 0.9))
+            self.look(closer.showing(middle, QRectF(self.rect()).center()))
+        self.bring_into_view(middle)
+
+    def fit(self) -> None:
+        """A picture that is being traced is part of the whole."""
+        super().fit()
+        if underlay := self.desk.project.underlay:
+            left, top, right, bottom = self.drawing.bounds
+            xs = [underlay.left, underlay.left + underlay.width]
+            ys = [underlay.top, underlay.top + underlay.height]
+            if self.drawing.placed:
+                xs, ys = [*xs, left, right], [*ys, top, bottom]
+            room = QRectF(self.rect()).adjusted(22, 22, -22, -16)
+            self.camera = Camera.fitting((min(xs), min(ys), max(xs), max(ys)), room)
 
     def _anchors(self) -> list[Anchor]:
         found = []
@@ -137,7 +200,8 @@ class DrawingBoard(YardCanvas):
 
     def click(self, at: QPointF, extend: bool) -> None:
         if (kind := self.tool.kind) is not None:
-            self.edit(f"Add {self.tool.name.lower()}", lambda draft: self._place(draft, kind, at))
+            title = message("Add a part: {kind}", kind=self.tool.name)
+            self.edit(title, lambda draft: self._place(draft, kind, at))
             return
         # The line between a switch and its track is short, and must still be within reach.
         part, joint = self.part_at(at, 4), self._joint_at(at)
@@ -166,6 +230,10 @@ class DrawingBoard(YardCanvas):
         return part
 
     def grab_at(self, at: QPointF) -> Gesture | None:
+        if self.tool is MOVE_PICTURE:
+            underlay = self.desk.project.underlay
+            held = underlay and box_of(underlay, self.camera).adjusted(0, 0, 8, 8).contains(at)
+            return UnderlayDrag(self, underlay, at) if underlay and held else None
         anchor = self.anchor_at(at)
         if self.tool is TRACK:
             return NewTrack(self, at)
@@ -192,18 +260,22 @@ class DrawingBoard(YardCanvas):
 
     def paint_over(self, painter: QPainter, colours: theme.Theme) -> None:
         drawing, camera = self.drawing, self.camera
+        if underlay := self.desk.project.underlay:
+            self._underlay.paint(painter, underlay, camera, colours.dark)
+            if self.tool is MOVE_PICTURE:
+                paint_handles(painter, underlay, camera)
         for part in self.chosen:
             light_part(painter, drawing, camera, part, colours.accent)
         if self.joint:
             stroke(painter, camera, [drawing.lines[self.joint]], colours.accent, 4)
         painter.setFont(font(10))
-        for each in drawing.yard.part.values():
+        for each in drawing.yard.parts if camera.pitch >= 26 else ():
             line = drawing.placed[each.id].points
             at = camera.at(drawing.middle(each.id))
-            text = f"{each.length:g} m" if Polyline(line).length * camera.across > 60 else ""
+            text = _length_text(each) if Polyline(line).length * camera.across > 60 else ""
             if len(line) == 1 and len(each.name) <= 4 * camera.across:
                 text = each.name
-            if text and camera.pitch >= 26:
+            if text:
                 painter.setPen(colours.muted)
                 box = QRectF(at.x() - 60, at.y() + 2, 120, 12)
                 painter.drawText(
@@ -219,10 +291,12 @@ class DrawingBoard(YardCanvas):
             if part in drawing.placed:
                 at = camera.at(drawing.middle(part)) - QPointF(0, 12)
                 theme.draw_conflict(painter, ConflictKind.BROKEN, at, 12, colours)
-        if not drawing.placed and not self.gesture:
+        if not (drawing.placed or self.gesture or underlay):
             painter.setFont(font(14))
             painter.setPen(colours.muted)
-            text = "An empty yard. Choose Track and drag along a row to draw the first one."
+            text = message(
+                "An empty yard. Choose Track and drag along a row, or use File › Import yard."
+            )
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -247,6 +321,6 @@ class DrawingBoard(YardCanvas):
                 self.choose((part,))
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addAction("Delete", self.delete).setEnabled(bool(self.chosen or self.joint))
-        menu.addAction("Show the whole yard", self.fit)
+        menu.addAction(message("Delete"), self.delete).setEnabled(bool(self.chosen or self.joint))
+        menu.addAction(message("Show the whole yard"), self.fit)
         menu.popup(event.globalPos())

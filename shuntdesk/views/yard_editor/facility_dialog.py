@@ -18,13 +18,13 @@ class FacilityDialog(EditDialog):
     def __init__(
         self, desk: Desk, parent: QWidget, old: Facility | None, tracks: tuple[int, ...] = ()
     ) -> None:
-        super().__init__(desk, parent, "Facility")
+        super().__init__(desk, parent, message("Facility"))
         self._old = old
         facility = self._facility = old or Facility(
             id=free_id(desk.project), name="", tracks=tracks
         )
         self.name, self.tasks = QLineEdit(facility.name), QLineEdit(", ".join(facility.tasks))
-        self.tasks.setPlaceholderText("Cleaning, Inspection")
+        self.tasks.setPlaceholderText(message("Cleaning, Inspection"))
         self.capacity = QSpinBox(minimum=min(1, facility.capacity), maximum=10**6)
         self.capacity.setValue(facility.capacity)
         self.tracks = QListWidget()
@@ -34,19 +34,19 @@ class FacilityDialog(EditDialog):
                 item.setData(Qt.ItemDataRole.UserRole, part.id)
                 item.setCheckState(Qt.CheckState(2 * (part.id in facility.tracks)))
         window = facility.window or Interval(start=desk.scenario.start, end=desk.scenario.end)
-        self.always = QCheckBox("Always open")
+        self.always = QCheckBox(message("Always open"))
         self.opens, self.closes = TimeEdit(desk, window.start), TimeEdit(desk, window.end)
         for edit in (self.opens, self.closes):
             self.always.toggled.connect(edit.setDisabled)
         self.always.setChecked(facility.window is None)
         self.add_rows(
-            ("Name", self.name),
-            ("Tasks", self.tasks),
-            ("Trains at once", self.capacity),
-            ("Tracks", self.tracks),
+            (message("Name"), self.name),
+            (message("Tasks"), self.tasks),
+            (message("Trains at once"), self.capacity),
+            (message("Tracks"), self.tracks),
             ("", self.always),
-            ("Opens", self.opens),
-            ("Closes", self.closes),
+            (message("Opens"), self.opens),
+            (message("Closes"), self.closes),
         )
 
     def apply(self) -> None:
@@ -66,4 +66,7 @@ class FacilityDialog(EditDialog):
         new = self._facility.replace(
             name=name, tasks=tasks, tracks=tracks, capacity=self.capacity.value(), window=window
         )
-        set_facilities(self.desk, f"{'Change' if self._old else 'Add'} {name}", self._old, new)
+        title = (
+            message("Change {name}", name=name) if self._old else message("Add {name}", name=name)
+        )
+        set_facilities(self.desk, title, self._old, new)

@@ -88,7 +88,7 @@ class NewTrack:
                     draft.join(anchor.facing(self._board.drawing, towards), (track, side))
             return track
 
-        self._board.edit("Draw a track", draw)
+        self._board.edit(message("Draw a track"), draw)
 
     def paint(self, painter: QPainter) -> None:
         camera, colours = self._board.camera, theme.current()
@@ -98,7 +98,13 @@ class NewTrack:
                 if anchor:
                     stroke(painter, camera, [(anchor.point, end)], colours.accent, 1.5)
             middle = camera.line(line[:2]).boundingRect().center() - QPointF(0, 14)
-            tag(painter, f"{line[2]} m", middle, colours.paper, colours.accent)
+            tag(
+                painter,
+                message("{metres:number} m", metres=line[2]),
+                middle,
+                colours.paper,
+                colours.accent,
+            )
 
 
 class NewJoint:
@@ -117,7 +123,7 @@ class NewJoint:
             return
         way = other.point[0] - one.point[0] or 1
         ends = one.facing(drawing, way), other.facing(drawing, -way)
-        self._board.edit("Join", lambda draft: draft.join(*ends))
+        self._board.edit(message("Join"), lambda draft: draft.join(*ends))
 
     def paint(self, painter: QPainter) -> None:
         camera, target = self._board.camera, self._board.anchor_at(self._at)
@@ -146,7 +152,9 @@ class PartDrag:
 
     def drop(self, at: QPointF) -> None:
         if any(by := self._by(at)):
-            self._board.edit("Move in the drawing", lambda draft: draft.shift(self._parts, *by))
+            self._board.edit(
+                message("Move in the drawing"), lambda draft: draft.shift(self._parts, *by)
+            )
 
     def paint(self, painter: QPainter) -> None:
         if drawing := self._outcome:

@@ -3,60 +3,88 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QScrollArea, QSpinBox, QSplitter, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QScrollArea,
+    QSpinBox,
+    QSplitter,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
 
 from shuntdesk.desk.commit import attempt, commit
-from shuntdesk.desk.document import Desk, Selection, Topic
+from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import part_name
 from shuntdesk.desk.yard_draft import set_facilities
-from shuntdesk.engine.diagnosis.yard_defects import YardDefect, yard_defects
-from shuntdesk.model.conflict import ConflictKind
+from shuntdesk.engine.diagnosis.unreachable import entrances, unreachable_tracks
+from shuntdesk.engine.diagnosis.yard_defects import yard_defects
 from shuntdesk.model.yard import Facility
-from shuntdesk.text import plural
-from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
+from shuntdesk.text import message, plural
+from shuntdesk.views.shell.filing import Filing
+from shuntdesk.views.widgets import button, column, label, row, while_visible
 from shuntdesk.views.widgets.listing import Listing, ListingRow
 from shuntdesk.views.yard_editor.board import SELECT, TOOLS, TRACK, DrawingBoard, Tool
 from shuntdesk.views.yard_editor.facility_dialog import FacilityDialog
+from shuntdesk.views.yard_editor.findings import DefectList, DoubtList
 from shuntdesk.views.yard_editor.part_form import PartForm
+from shuntdesk.views.yard_editor.track_table import TrackTablePanel
+from shuntdesk.views.yard_editor.underlay import UnderlayButton
 
-_DRIVING = {"constant": "Each move", "per_track": "Each track", "per_switch": "Each switch"}
+_DRIVING = {
+    "constant": message("Each move"),
+    "per_track": message("Each track"),
+    "per_switch": message("Each switch"),
+}
+_TABLE_HEIGHT = 330
 
 
 class YardEditor(QWidget):
-    def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, desk: Desk, parent: QWidget | None = None, filing: Filing | None = None
+    ) -> None:
+        """Without `filing` it offers nothing that reads or writes a file."""
         super().__init__(parent)
         self.desk = desk
         self.board = DrawingBoard(desk)
         self.form = PartForm(self.board)
         self.tools = {tool.name: self._tool_button(tool) for tool in TOOLS}
-        self.tidy = button("Lay out afresh", self._lay_out)
+        self.tidy = button(message("Lay out afresh"), self._lay_out)
         self.tidy.setToolTip(
-            "Replace this drawing with the automatic one. The yard stays as it is."
+            message("Replace this drawing with the automatic one. The yard stays as it is.")
         )
         self._hint = label(role="muted", wrap=True)
-        self._verdict = label(role="heading")
-        self.faults: Listing[YardDefect] = Listing(("",))
-        self.faults.setHeaderHidden(True)
-        self.faults.itemSelectionChanged.connect(self._show_fault)
-        self.facilities: Listing[Facility] = Listing(("Name", "Tracks"))
+        self._defects, self.unreachable, self.doubts = DefectList(), DefectList(), DoubtList(desk)
+        self.faults = self._defects.listing
+        self.table = TrackTablePanel(desk, filing)
+        self.tabs = QTabWidget(documentMode=True)
+        for findings in (self._defects, self.unreachable, self.doubts):
+            findings.pointed_at.connect(self._show_part)
+            self.tabs.addTab(findings, "")
+        self.tabs.addTab(self.table, message("Table of tracks"))
+        self.facilities: Listing[Facility] = Listing((message("Name"), message("Tracks")))
         self.facilities.setFixedHeight(110)
         self.driving = {field: self._driving_box(field) for field in _DRIVING}
-        drawing, checks = QWidget(), QWidget()
+        drawing = QWidget()
         tools = row(*self.tools.values(), None, margin=4)
         tools.setSpacing(0)
         foot = row(self._hint, self.tidy, margin=5)
         foot.setStretch(0, 1)
+        if filing:
+            foot.insertWidget(1, UnderlayButton(self.board, filing))
         stack = column(tools, self.board, foot)
         stack.setStretch(1, 1)
         drawing.setLayout(stack)
-        checks.setLayout(column(row(self._verdict, margin=5), self.faults))
-        split = QSplitter(Qt.Orientation.Vertical)
+        split = self._split = QSplitter(Qt.Orientation.Vertical)
         split.addWidget(drawing)
-        split.addWidget(checks)
+        split.addWidget(self.tabs)
         split.setStretchFactor(0, 1)
-        split.setSizes([600, 130])
+        split.setSizes([560, 170])
         self.setLayout(row(split, self._side()))
         self.board.chose.connect(self.form.refresh)
+        self.board.chose.connect(lambda: self.table.follow(self.board.chosen))
+        self.table.chose.connect(self._choose_rows)
+        self.tabs.currentChanged.connect(self._make_room)
         self.board.tool_wanted.connect(self.use)
         self.use(SELECT if desk.yard.parts else TRACK)
         while_visible(self, desk, Topic.PROJECT, self._refresh)
@@ -65,7 +93,7 @@ class YardEditor(QWidget):
     def _tool_button(self, tool: Tool) -> QToolButton:
         result = QToolButton()
         result.setText(tool.name)
-        result.setToolTip(f"{tool.hint} ({tool.key})")
+        result.setToolTip(message("{hint} ({key})", hint=tool.hint, key=tool.key))
         result.setObjectName("page")
         result.setCheckable(True)
         result.clicked.connect(lambda: self.use(tool))
@@ -80,22 +108,28 @@ class YardEditor(QWidget):
     def _side(self) -> QScrollArea:
         listing = self.facilities
         self.add_facility = button(
-            "Add…", lambda: FacilityDialog(self.desk, self, None, self._chosen_tracks()).open()
+            message("Add…"),
+            lambda: FacilityDialog(self.desk, self, None, self._chosen_tracks()).open(),
         )
         change = listing.command(
-            "Change…", lambda old: FacilityDialog(self.desk, self, old).open(), default=True
+            message("Change…"),
+            lambda old: FacilityDialog(self.desk, self, old).open(),
+            default=True,
         )
         self.remove_facility = listing.command(
-            "Remove", lambda old: attempt(self.desk, set_facilities, f"Remove {old.name}", old)
+            message("Remove"),
+            lambda old: attempt(
+                self.desk, set_facilities, message("Remove {name}", name=old.name), old
+            ),
         )
         times = QFormLayout()
         for field, text in _DRIVING.items():
             times.addRow(text, self.driving[field])
         yard_wide = column(
-            label("Facilities", role="heading"),
+            label(message("Facilities"), role="heading"),
             listing,
             row(self.add_facility, change, self.remove_facility),
-            label("Driving times", role="heading"),
+            label(message("Driving times"), role="heading"),
             times,
             margin=9,
             spacing=6,
@@ -116,6 +150,7 @@ class YardEditor(QWidget):
         shape = Qt.CursorShape.ArrowCursor if tool is SELECT else Qt.CursorShape.CrossCursor
         self.board.setCursor(shape)
         self.board.setFocus()
+        self.board.update()
         self._hint.setText(tool.hint)
         for name, each in self.tools.items():
             each.setChecked(name == tool.name)
@@ -124,18 +159,47 @@ class YardEditor(QWidget):
         self.board.refresh()
         self.form.refresh()
 
+    def _choose_rows(self, tracks: list[int]) -> None:
+        self.board.choose(tracks)
+        if len(tracks) == 1:
+            self.board.bring_into_view(self.board.drawing.middle(tracks[0]))
+
+    def _make_room(self) -> None:
+        above, below = self._split.sizes()
+        if self.tabs.currentWidget() is self.table and below < _TABLE_HEIGHT:
+            self._split.setSizes([above + below - _TABLE_HEIGHT, _TABLE_HEIGHT])
+
+    def _refresh_findings(self) -> None:
+        desk, yard = self.desk, self.desk.yard
+        faults = self.board.faults = yard_defects(yard, desk.scenario)
+        whole = message("✓ The yard is complete") if yard.parts else message("No tracks yet")
+        count = plural("{n} thing to look at", "{n} things to look at", len(faults))
+        self._defects.show_defects(faults, count if faults else whole)
+        lost = unreachable_tracks(yard, desk.scenario, desk.project.settings.rules)
+        if lost:
+            verdict = plural(
+                "No train can reach {n} track", "No train can reach {n} tracks", len(lost)
+            )
+        elif entrances(yard, desk.scenario):
+            verdict = message("✓ Trains can reach every track that they may stop on")
+        else:
+            verdict = message("Nothing says yet where trains come from. Add a main line.")
+        self.unreachable.show_defects(lost, verdict)
+        self.doubts.refresh()
+        titles = (
+            message("Unfinished ({n:number})", n=len(faults)),
+            message("Out of reach ({n:number})", n=len(lost)),
+            message("Guessed on import ({n:number})", n=len(self.doubts.listing.entries)),
+        )
+        for index, title in enumerate(titles):
+            self.tabs.setTabText(index, title)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.doubts), yard.source is not None)
+
     def _refresh(self) -> None:
         yard = self.desk.yard
         self._follow()
-        faults = self.board.faults = yard_defects(yard, self.desk.scenario)
-        mark = theme.conflict_icon(ConflictKind.BROKEN)
-        self.faults.fill(ListingRow(fault, (fault.message,), mark) for fault in faults)
-        whole = "✓ The yard is complete" if yard.parts else "No tracks yet"
-        self._verdict.setText(
-            plural("{n} thing to look at", "{n} things to look at", len(faults))
-            if faults
-            else whole
-        )
+        self._refresh_findings()
+        self.table.refresh()
         self.facilities.fill(
             ListingRow(
                 each, (each.name, ", ".join(part_name(yard, track) for track in each.tracks))
@@ -148,17 +212,15 @@ class YardEditor(QWidget):
             box.blockSignals(False)
         self.tidy.setEnabled(bool(self.desk.project.drawing))
 
-    def _show_fault(self) -> None:
-        for fault in self.faults.chosen():
-            if fault.part is not None:
-                self.desk.select(Selection(track=fault.part))
-                self.board.bring_into_view(self.board.drawing.middle(fault.part))
+    def _show_part(self, part: int) -> None:
+        self.board.choose((part,))
+        self.board.show_part(part)
 
     def _set_driving(self, field: str, seconds: int) -> None:
         yard = self.desk.yard.replace(driving=self.desk.yard.driving.replace(**{field: seconds}))
-        if not attempt(self.desk, commit, "Set the driving times", yard=yard):
+        if not attempt(self.desk, commit, message("Set the driving times"), yard=yard):
             self._refresh()
 
     def _lay_out(self) -> None:
-        if attempt(self.desk, commit, "Lay out afresh", drawing=()):
+        if attempt(self.desk, commit, message("Lay out afresh"), drawing=()):
             self.board.fit()
