@@ -14,6 +14,7 @@ LARGEST_RULE_BOOK = 2 * MEGABYTE
 
 DEEPEST_JSON = 32
 MOST_VALUES = 6_000_000  # of a JSON file; parsed, each takes some 100 bytes
+MOST_REPEATED = 10_000_000  # entries that the variants of a project share with each other
 MOST_ROWS, MOST_CELLS = 100_000, 1_000_000
 LONGEST_TEXT = 5000
 MOST_TRACK_POINTS = 300_000  # on a map's railways

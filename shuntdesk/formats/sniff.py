@@ -35,6 +35,8 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 def kind_of(path: Path) -> Kind:
     if is_table(path):
         return "table"
+    if read_head(path).startswith(b'{\n  "shuntdeskProject"'):  # a long one is not parsed twice
+        return "project"
     kind = _kind_in(load_json(path))
     if kind is None:
         cause = message(

@@ -1,13 +1,19 @@
+import re
+
 import pytest
 
 from shuntdesk.desk import variants
 from shuntdesk.desk.amendment import Section, amendment
 from shuntdesk.desk.document import Desk, judge
+from shuntdesk.engine.solve import solve
 from shuntdesk.formats.project import read_project, write_project
+from shuntdesk.model.errors import InputError
+from shuntdesk.model.project import Project
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Closure, Worker
 from tests.desk.nights import small_night
 from tests.shared import SHARED, needs_shared
+from tests.weeks import QUICK, YARD, delayed, nights
 
 
 @pytest.fixture
@@ -65,3 +71,32 @@ def test_a_revision_that_the_release_saved_gets_its_record():
     delay_first_arrival(desk)
     assert variants.as_issued(desk.project, desk.project.variants[0]) == record
     assert "as first opened" in variants.provenance(monday)
+
+
+@pytest.fixture(scope="module")
+def months():
+    """Three revisions of a long period, each with another train late."""
+    desk = Desk(Project(yard=YARD, scenario=nights(130)))
+    for train in (203, 5003, 9003):
+        desk.change("Late", scenario=delayed(desk.scenario, train, 600))
+        desk.change("Plan", plan=solve(desk.project.problem, QUICK).plan)
+        variants.issue(desk)
+    variants.keep(desk, "Kept")
+    return desk.project
+
+
+def test_revisions_of_a_long_period_add_little_to_the_file(months, tmp_path):
+    bare = write_project(tmp_path / "bare", months.replace(variants=()))
+    assert len(write_project(tmp_path / "whole", months)) < 1.1 * len(bare)
+    assert read_project(tmp_path / "whole") == months
+    write_project(tmp_path / "unplanned", months.replace(plan=None))
+    assert read_project(tmp_path / "unplanned").variants == months.variants
+
+
+@pytest.mark.parametrize("repeat", ["[0, 9999999]", "[-1, 2]", "[0]", '"all"', "[0, true]"])
+def test_a_damaged_repeat_is_named(months, tmp_path, repeat):
+    saved = write_project(tmp_path / "period", months.replace(variants=months.variants[-1:]))
+    damaged = re.sub(r'"repeats": \[\d+, \d+\]', f'"repeats": {repeat}', saved.decode())
+    (tmp_path / "period").write_text(damaged)
+    with pytest.raises(InputError, match=r"variants\[0\].plan.actions\[0\].*does not have"):
+        read_project(tmp_path / "period")

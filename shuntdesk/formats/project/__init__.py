@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.formats.jsonfile import dump_json, json_too_large
 from shuntdesk.formats.project.consistency import inconsistencies
+from shuntdesk.formats.project.sharing import RepeatError, dumped, expand_repeats
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.validation import explain
 from shuntdesk.model.errors import InputError
@@ -39,10 +40,13 @@ VERSION = len(UPGRADES) + 1
 
 def write_project(path: Path, project: Project) -> bytes:
     """Returns what it wrote. A good file is never replaced by one that would not open again."""
-    saved = project.model_dump(mode="json")
+    saved = dumped(project)
     data = dump_json({VERSION_KEY: VERSION} | saved)
     try:
+        expand_repeats(saved)
         Project.model_validate(saved)  # `model_copy` and its like do not check what they are given
+    except RepeatError as error:
+        place, cause = error.place, error.cause
     except ValidationError as error:
         place, cause = explain(error)
     else:
@@ -71,7 +75,10 @@ def read_project(path: Path) -> Project:
     for step in range(version, VERSION):
         saved = UPGRADES[step](saved)
     try:
+        expand_repeats(saved)
         project = Project.model_validate(saved)
+    except RepeatError as error:
+        place, cause = error.place, error.cause
     except ValidationError as error:
         place, cause = explain(error)
         if error.errors()[0]["type"] in ("extra_forbidden", "union_tag_invalid"):

@@ -1,6 +1,7 @@
 """The matching and the actions of the plan on show."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -150,6 +151,10 @@ def action_lines(desk: Desk) -> Iterator[TableLine]:
     yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
     pins, verdict = PinIndex(desk.project.pins, scenario), desk.shown_verdict
     runs = {run.action: run for run in verdict.runs}
+    stays = defaultdict(list)
+    for each in verdict.stays:
+        for unit in each.units:
+            stays[unit].append(each)
     for n, action in sorted(enumerate(desk.shown_plan.actions), key=lambda item: item[1].start):
         if action.kind is ActionKind.WAIT:  # a wait is the gap between two other lines
             continue
@@ -162,7 +167,8 @@ def action_lines(desk: Desk) -> Iterator[TableLine]:
             place += f" → {part_name(yard, run.path[-1])}"
             selection, pin = Selection.of_run(run), pins.on_move(run.units, run.path, run.start)
         elif action.kind is ActionKind.SERVICE:
-            stay = next((stay for stay in verdict.stays if serves(action, stay)), None)
+            own = (stay for unit in action.units for stay in stays[unit])
+            stay = next((stay for stay in own if serves(action, stay)), None)
             selection = Selection.of_stay(stay) if stay else selection
             pin = pins.on_stay(action.units, action.track, action.start, action.end)
         what = action.task or _ACTION_NAMES.get(action.kind, action.kind.value)
