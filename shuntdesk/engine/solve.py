@@ -38,7 +38,7 @@ NO_MATCHING_NOW = message(
     "The units that have not left cannot be shared out among the trains that are still to leave. "
     "Shorten or cancel a departure, or unpin a matching."
 )
-# Between through trains, a CP routing pays if a trial this long leaves more conflicts than this.
+# With pins between through trains, a CP routing pays if a trial this long leaves more conflicts.
 TRIAL_ITERATIONS, TRIAL_CONFLICTS = 25_000, 25
 ROUTING_SHARE = 0.5  # of the time that is left, at most
 ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is tried
@@ -207,9 +207,10 @@ class _Solving:
         problem, routing = self.problem, self.limits.routing_first
         if routing is None and problem.scenario.through_trains and not problem.start:
             trial = self.prepare(problem)
-            self.run(trial, TRIAL_ITERATIONS)
-            if trial.incumbent.score.conflicts > TRIAL_CONFLICTS:
-                self.try_routings()
+            if not trial.constructs:
+                self.run(trial, TRIAL_ITERATIONS)
+                if trial.incumbent.score.conflicts > TRIAL_CONFLICTS:
+                    self.try_routings()
         elif routing and not problem.start:
             self.routed(problem.rules.station.objective)
         if not self.searches:

@@ -4,6 +4,7 @@ import pytest
 
 from shuntdesk.engine import solve as solving
 from shuntdesk.engine.solvers.search.run import LocalSearch
+from shuntdesk.model.pins import TrackPin
 from shuntdesk.model.problem import Limits, Status
 from shuntdesk.model.station import Objective
 from tests.station.stations import comes, dirty, goes, junction, passing, station
@@ -26,8 +27,11 @@ def routings(monkeypatch):
 
 
 def day(**how):
+    """With a pin, for which the search has no start of its own."""
     trains = [comes(1, 0, dirty(1))], [goes(1, 3000, "S-4")]
-    return station(*trains, passing(1, 200, 400, 24), end=4000, **how)
+    problem = station(*trains, passing(1, 200, 400, 24), end=4000, **how)
+    track = problem.scenario.departures[0].track
+    return problem.replace(pins=(TrackPin(unit=1, track=track, start=2990, end=3000),))
 
 
 def test_a_routing_that_the_search_can_finish_is_the_only_one(routings):

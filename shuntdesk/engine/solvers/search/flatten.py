@@ -160,6 +160,11 @@ class FlatProblem:
         """The kernel's index of an outgoing train's id."""
         return self._train_index[outgoing]
 
+    def row(self, train: int) -> list[int]:
+        """An incoming train's units or an outgoing one's slots, from the A side."""
+        first = self.trains[train]["first"]
+        return self.lists[first : first + self.trains[train]["size"]]
+
     def _flatten_tracks(self) -> None:
         busy = {train.track for train in self.scenario.arrivals}
         busy.update(train.track for train in self.scenario.departures)

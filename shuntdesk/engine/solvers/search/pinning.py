@@ -8,7 +8,15 @@ from collections.abc import Sequence
 
 from shuntdesk.engine.solvers.search.collector import MOVE_SECONDS, Found, StepCollector
 from shuntdesk.engine.solvers.search.steps import LEEWAY, NEVER, NONE, Pinned, SearchStep, StepKind
-from shuntdesk.model.pins import PlainPin, RoutePin, ServicePin, StaffPin, TimePin, TrackPin
+from shuntdesk.model.pins import (
+    MatchingPin,
+    PlainPin,
+    RoutePin,
+    ServicePin,
+    StaffPin,
+    TimePin,
+    TrackPin,
+)
 
 ROUTE = Pinned.UNITS | Pinned.DESTINATION | Pinned.LEG
 
@@ -36,6 +44,13 @@ def add_pins(collector: StepCollector, pins: Sequence[PlainPin]) -> None:
             collector.flat.mask([task]),
             collector.flat.time(start),
         )
+
+
+def makes_steps(pin: PlainPin) -> bool:
+    """Whether `add_pins` has work with it. The others are in the kernel's tables."""
+    if isinstance(pin, TrackPin):
+        return not pin.forbid
+    return not isinstance(pin, MatchingPin) and (isinstance(pin, RoutePin) or pin.start is not None)
 
 
 def _precedence(pin: PlainPin) -> tuple[int, int]:

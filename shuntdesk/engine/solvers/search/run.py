@@ -4,14 +4,17 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 from shuntdesk.engine.backend import TimeBudget, cores
+from shuntdesk.engine.solvers.search.construction import Construction
 from shuntdesk.engine.solvers.search.decode import decode
 from shuntdesk.engine.solvers.search.first_steps import first_steps
 from shuntdesk.engine.solvers.search.flatten import FlatProblem
 from shuntdesk.engine.solvers.search.improvement import Improvement, OpeningImprovement
 from shuntdesk.engine.solvers.search.incumbent import Incumbent, SolutionScore
-from shuntdesk.engine.solvers.search.kernel.core import Annealer, KernelTables
+from shuntdesk.engine.solvers.search.kernel.core import Annealer, KernelTables, RouteCache
+from shuntdesk.engine.solvers.search.pinning import makes_steps
 from shuntdesk.engine.solvers.search.practice_table import PracticeTable
 from shuntdesk.engine.solvers.search.refinement import ReplanRefinement
 from shuntdesk.engine.solvers.search.steps import SearchStep
@@ -55,9 +58,15 @@ class LocalSearch:
         closely = problem.weights.change > 0
         self.first = first_steps(self.flat, pins, problem.start, matches, closely, budget)
         self.finding = FINDING_AT_A_STATION if problem.scenario.through_trains else FINDING
+        # Placing trains one by one knows neither a starting plan nor the steps that pins ask for.
+        given = problem.start or situation or any(map(makes_steps, pins))
+        self.constructs = bool(problem.scenario.through_trains) and not given
+        self._room = 2 * len(self.first) + 8 * len(self.flat.unit_ids) + 32
         self.tables = KernelTables(self.flat)
         self.incumbent = Incumbent()
         self.annealers: list[Annealer] = []
+        self._route_caches: list[RouteCache] = []  # one for each thread, as are the constructions
+        self._constructions: list[Construction] = []
         self._earlier = 0  # iterations of the runs before this one
         self.first_feasible_seconds: float | None = None
         weights = problem.weights
@@ -85,9 +94,9 @@ class LocalSearch:
     def iterations(self) -> int:
         return self._earlier + sum(annealer.iterations for annealer in self.annealers)
 
-    def annealer(self, seed: int) -> Annealer:
-        room = 2 * len(self.first) + 8 * len(self.flat.unit_ids) + 32
-        return Annealer(self.tables, self.prices, room, seed)
+    def annealer(self, seed: int, route_cache: RouteCache | None = None) -> Annealer:
+        """No two threads may share a route cache."""
+        return Annealer(route_cache or RouteCache(self.tables), self.prices, self._room, seed)
 
     def anneal(
         self,
@@ -97,7 +106,14 @@ class LocalSearch:
     ) -> None:
         """The budget takes the place of `limits.seconds`. A further call goes on from the best."""
         threads, self._earlier = limits.threads or cores(), self.iterations
-        self.annealers = [self.annealer(limits.seed * 1009 + thread) for thread in range(threads)]
+        self._route_caches += [
+            RouteCache(self.tables) for _ in range(len(self._route_caches), threads)
+        ]
+        seeds = range(limits.seed * 1009, limits.seed * 1009 + threads)
+        self.annealers = list(map(self.annealer, seeds, self._route_caches))
+        if self.constructs:
+            construction = partial(Construction, self.flat, self.first, self._room)
+            self._constructions = list(map(construction, self._route_caches, seeds))
         started, finding = time.monotonic(), limits.replace(first_feasible=True)
         self._follow(SearchStrategy, self.first, finding, budget, progress)
         if self.incumbent.conflict_free_since:
@@ -149,6 +165,8 @@ class LocalSearch:
         def work(annealer: Annealer) -> None:
             strategy = kind(annealer, self.incumbent, first, limits.iterations, self.finding)
             strategy.originals = sum(step.original for step in self.first)
+            if self._constructions:
+                strategy.construction = self._constructions[self.annealers.index(annealer)]
             if isinstance(strategy, Improvement):
                 strategy.thread, strategy.drivers = self.annealers.index(annealer), self.drivers
             try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from shuntdesk.engine.solvers.search.construction import Construction
 from shuntdesk.engine.solvers.search.incumbent import Incumbent, SolutionScore
 from shuntdesk.engine.solvers.search.kernel.core import Annealer
 from shuntdesk.engine.solvers.search.steps import SearchStep
@@ -32,6 +33,7 @@ class SearchStrategy:
         self.size = max(len(first), 8)
         self.limit, self.finding = limit, finding
         self.unpublished = 0
+        self.construction: Construction | None = None  # in place of `first`, for a fresh start
 
     def slices(self) -> Slices:
         if self.originals:
@@ -69,7 +71,12 @@ class SearchStrategy:
         patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), not self.incumbent.steps
         while self.incumbent.score.conflicts:
             self.begin(self.first if afresh else self.incumbent.steps, self.finding)
+            if afresh and self.construction:
+                yield
+                self.begin((yield from self.construction.attempt()), self.finding)
+                self.annealer.loosen()
             self.annealer.reset_best()
+            self.publish()
             yield
             while self.incumbent.score.conflicts and self.annealer.idle < patience:
                 self.run(until_feasible=True)

@@ -73,6 +73,31 @@ class Tuning:
     mix: ChangeMix = ChangeMix()
 
 
+@dataclass(frozen=True)
+class PlacementTuning:
+    """The settings for placing a station's trains. Prices are in seconds of a route's effort."""
+
+    weight: int = 2000  # of taking a portion out, at first
+    growth: int = 500  # each time that it has to take out another
+    alternatives: int = 3
+    swap_share: int = 60
+    swap_limit: float = 3
+    patience: int = 40
+    order: int = 0
+    first: int = 0
+    wait_price: int = 10
+    margin: int = 2000
+    move_price: int = 200
+    move_estimate: int = 900
+    noise: int = 200
+    most_work: int = 400
+    service_track_price: int = 0
+    tight_price: float = 3
+    tight_scale: float = 3600
+    seating_rounds: int = 1000
+
+
+PLACING = PlacementTuning()
 # A full yard runs out of time on its ladder, and needs many more moves than a first guess has.
 FINDING = Tuning(
     temperature=0.11,

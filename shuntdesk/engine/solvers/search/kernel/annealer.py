@@ -10,6 +10,7 @@ if not cython.compiled:
     from .costs import CostAccumulator
     from .evaluation import IncrementalEvaluation
     from .forecast import DelayForecast
+    from .loosening import StepLoosening
     from .move_target import MoveTarget
     from .neighbourhood import Neighbourhood
     from .practice import PracticeCosts
@@ -58,12 +59,13 @@ class Annealer:
     idle = cython.declare(cython.longlong, visibility="readonly")  # iterations since the best
 
     def __init__(
-        self, tables: KernelTables, prices: dict[str, float], room: int, seed: int
+        self, route_cache: RouteCache, prices: dict[str, float], room: int, seed: int
     ) -> None:
+        tables = route_cache.tables
         self.tables, self.random = tables, RandomSource(seed)
         self.costs = CostAccumulator(tables, prices, 4 * room)
         self.sequence, self.best = StepSequence(tables, room), StepSequence(tables, room)
-        route_cache = self.route_cache = RouteCache(tables)
+        self.route_cache = route_cache
         self.evaluation = IncrementalEvaluation(self.sequence, StepReplay(route_cache, self.costs))
         self.repair = StepRepair(self.sequence, self.random)
         self.changes = Neighbourhood(
@@ -138,6 +140,12 @@ class Annealer:
             self.sequence.open_draft()
             self.risk = self.risk_cost.price(self.sequence)
         self.keep_if_best()
+
+    def loosen(self) -> None:
+        """For a solution with a step for each timed leg."""
+        loosening: StepLoosening = StepLoosening(self.evaluation)
+        with cython.nogil:
+            loosening.loosen()
 
     def reset_weights(self) -> None:
         """Make all weights 1 again."""

@@ -14,6 +14,10 @@ ROUTES_KEPT = cython.declare(cython.const[cython.int], 10)
 # A route's effort is its seconds, and these for what is likely to be in its way.
 REVERSAL_EFFORT = cython.declare(cython.const[cython.int], 300)
 PASSING_EFFORT = cython.declare(cython.const[cython.int], 150)
+# With more legs than this there are too many chains to try them all. Routes then grow leg by leg,
+# and only the first few of each kind get a third.
+MANY_LEGS = cython.declare(cython.const[cython.int], 500)
+ROUTES_EXTENDED = cython.declare(cython.const[cython.int], 5)
 
 
 @cython.final
@@ -32,6 +36,7 @@ class RouteCache:
     filled: cython.p_int
     bucket_count: cython.int
     trial: Route
+    by_origin: cython.bint  # whether the routes to all tracks are found at once
 
     def __init__(self, tables: KernelTables) -> None:
         self.memory, self.tables = [], tables
@@ -45,7 +50,8 @@ class RouteCache:
         )
         for pair in range(pairs):
             self.counts[pair] = NONE
-        self.bucket_count = 8 * (tables.track_count if tables.long_routes else 1)
+        self.by_origin = tables.long_routes or tables.book.leg_count > MANY_LEGS
+        self.bucket_count = 8 * (tables.track_count if self.by_origin else 1)
         places: cython.Py_ssize_t = self.bucket_count * (ROUTES_KEPT + 1)
         self.filled = cython.cast(
             cython.p_int, allocate(self.memory, self.bucket_count, cython.sizeof(cython.int))
@@ -75,8 +81,8 @@ class RouteCache:
         if self.counts[pair] == NONE:
             for bucket in range(self.bucket_count):
                 self.filled[bucket] = 0
-            if self.tables.long_routes:
-                self.find_long_routes(origin)
+            if self.by_origin:
+                self.find_routes_from(origin)
             else:
                 self.find_short_routes(origin, destination)
         return pair
@@ -104,8 +110,8 @@ class RouteCache:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def find_long_routes(self, origin: cython.int) -> cython.void:
-        """To all tracks at once, the origin too: each round adds a leg to the routes kept."""
+    def find_routes_from(self, origin: cython.int) -> cython.void:
+        """To all tracks at once: each round adds a leg to the routes kept."""
         self.trial.count = 1
         for side in range(2):
             self.add_last_leg(2 * origin + side)
@@ -123,8 +129,10 @@ class RouteCache:
         """Go on from each of its routes that has so many legs."""
         kept = self.buckets + bucket * (ROUTES_KEPT + 1)
         at: cython.int = 0
+        most: cython.int = ROUTES_KEPT if self.tables.long_routes else ROUTES_EXTENDED
         while at < self.filled[bucket]:
-            if kept[at].extended or kept[at].count != legs:
+            is_spare: cython.bint = at >= most and self.has_stand_in(kept, most, kept + at)
+            if is_spare or kept[at].extended or kept[at].count != legs:
                 at += 1
                 continue
             kept[at].extended, self.trial.count = True, legs + 1
@@ -139,8 +147,34 @@ class RouteCache:
         route = cython.address(self.trial)
         for index in range(self.tables.first_leg[end], self.tables.first_leg[end + 1]):
             route.legs[route.count - 1] = index
-            self.describe(route)
-            self.consider(route, 8 * self.tables.legs[index].destination)
+            if self.tables.long_routes or not self.comes_back(route):
+                self.describe(route)
+                self.consider(route, 8 * self.tables.legs[index].destination)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def comes_back(self, route: cython.pointer[Route]) -> cython.bint:
+        """Whether it ends on a track where it has stood before."""
+        destination = self.tables.legs[route.legs[route.count - 1]].destination
+        found: cython.bint = False
+        for i in range(route.count):
+            found |= self.tables.legs[route.legs[i]].origin == destination
+        return found
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def has_stand_in(
+        self, kept: cython.pointer[Route], count: cython.int, route: cython.pointer[Route]
+    ) -> cython.bint:
+        """Whether another of the first routes takes every long, electric or ruled train too."""
+        for i in range(count):
+            wired: cython.bint = kept[i].electrified >= route.electrified
+            as_open: cython.bint = wired and not kept[i].rules & ~route.rules
+            if kept + i != route and as_open and kept[i].room >= route.room:
+                return True
+        return False
 
     @cython.cfunc
     @cython.nogil
@@ -231,6 +265,11 @@ class RouteCache:
     def consider(self, route: cython.pointer[Route], first_bucket: cython.int) -> cython.void:
         bucket = first_bucket + route.leave + 2 * route.enter + 4 * route.flips
         kept = self.buckets + bucket * (ROUTES_KEPT + 1)
+        is_last: cython.bint = (
+            self.filled[bucket] == ROUTES_KEPT and kept[ROUTES_KEPT - 1].effort <= route.effort
+        )
+        if is_last and self.has_stand_in(kept, ROUTES_KEPT, route):
+            return
         # Between through trains, a twin over other switches may be the only one that fits.
         twins: cython.int = 2 if route.meets_traffic else 1
         for i in range(self.filled[bucket]):
@@ -247,15 +286,12 @@ class RouteCache:
             return
         # Drop the worst, but never the only one that takes a long, electric or ruled train.
         for worst in range(ROUTES_KEPT, 0, -1):
-            for i in range(ROUTES_KEPT + 1):
-                wired: cython.bint = kept[i].electrified >= kept[worst].electrified
-                as_open = wired and not kept[i].rules & ~kept[worst].rules
-                if i != worst and as_open and kept[i].room >= kept[worst].room:
-                    spare = kept[worst].legs
-                    for later in range(worst, ROUTES_KEPT):
-                        kept[later] = kept[later + 1]
-                    kept[ROUTES_KEPT].legs = spare
-                    return
+            if self.has_stand_in(kept, ROUTES_KEPT + 1, kept + worst):
+                spare = kept[worst].legs
+                for later in range(worst, ROUTES_KEPT):
+                    kept[later] = kept[later + 1]
+                kept[ROUTES_KEPT].legs = spare
+                return
 
     @cython.cfunc
     @cython.nogil

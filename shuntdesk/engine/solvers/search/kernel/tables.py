@@ -33,6 +33,7 @@ class KernelTables:
     task_count: cython.int
     train_count: cython.int
     standing_count: cython.int
+    departures_end: cython.int  # the trains from this index on stand at the end
     facility_count: cython.int
     lock_count: cython.int
     place_count: cython.int
@@ -82,6 +83,7 @@ class KernelTables:
         self.task_count, self.train_count = len(flat.task_names), len(flat.trains)
         self.facility_count, self.lock_count = len(flat.facilities), len(flat.headways)
         self.standing_count, self.longest_train = flat.standing_count, flat.longest_train
+        self.departures_end = len(flat.incoming) + len(flat.scenario.departures)
         self.place_count = flat.book.place_count
         self.horizon, self.first_second = flat.horizon, flat.zero % 60
         self.most_legs, self.long_routes = flat.most_legs, flat.most_legs > USUAL_LEGS
@@ -219,10 +221,10 @@ class KernelTables:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def free_to_the_end(self, track: cython.int) -> cython.int:
-        """When the last reservation of the track ends that is over before the plan is."""
+    def free_since(self, track: cython.int, time: cython.int) -> cython.int:
+        """When the last reservation of the track ends that is over by that time."""
         calendar = self.tracks[track].calendar
         if calendar == NONE:
             return 0
-        block = self.block_after(calendar, self.horizon)
+        block = self.block_after(calendar, time)
         return self.block_ends[block - 1] if block > self.first_block[calendar] else 0

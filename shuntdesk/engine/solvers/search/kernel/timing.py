@@ -53,7 +53,8 @@ class MoveTiming:
         if step.kind != DEPART:
             self.earliest = max(self.earliest, step.want)
         if step.kind == SETTLE:
-            self.earliest = max(self.earliest, self.tables.free_to_the_end(step.destination))
+            free = self.tables.free_since(step.destination, self.tables.horizon)
+            self.earliest = max(self.earliest, free)
         if self.tables.has_minimum_times and self.leaves_zone(route):
             self.earliest = max(self.earliest, self.train.released())
         free = self.unlocked(route, self.earliest)
@@ -231,23 +232,23 @@ class MoveTiming:
     @cython.nogil
     @cython.exceptval(check=False)
     def next_gap(self, route: cython.pointer[Route], start: cython.int) -> cython.int:
-        return self.fit(route, start, -NEVER, True)
+        return self.fit(route, start, 2 * NEVER, True)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def fit(
-        self, route: cython.pointer[Route], start: cython.int, least: cython.int, ahead: cython.bint
+        self, route: cython.pointer[Route], start: cython.int, limit: cython.int, ahead: cython.bint
     ) -> cython.int:
         """The nearest start at which every leg and reversal fits between the fixed traffic.
 
-        It looks ahead or back, and gives up before `least`.
+        It looks ahead or back, and gives up beyond `limit`.
         """
         if not route.meets_traffic:
             return start
         if self.book.has_paces or self.book.has_quiet_hours:
-            return self.fit_legs(route, start, least, ahead, True)
-        return self.fit_legs(route, start, least, ahead, False)
+            return self.fit_legs(route, start, limit, ahead, True)
+        return self.fit_legs(route, start, limit, ahead, False)
 
     @cython.cfunc
     @cython.inline
@@ -257,13 +258,13 @@ class MoveTiming:
         self,
         route: cython.pointer[Route],
         start: cython.int,
-        least: cython.int,
+        limit: cython.int,
         ahead: cython.bint,
         by_train: cython.bint,
     ) -> cython.int:
         """`by_train` is given as a constant, so that the compiler makes a quicker copy without."""
         before, reversal = -NEVER, self.train.reversal
-        while start != before and start >= least:
+        while start != before and (start <= limit if ahead else start >= limit):
             offset: cython.int = 0
             for i in range(route.count):
                 leg = self.tables.legs + route.legs[i]

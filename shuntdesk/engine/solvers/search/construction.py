@@ -1,0 +1,96 @@
+"""A first solution for a station: trains placed one by one through the gaps that others leave."""
+
+from collections.abc import Generator, Iterator, Sequence
+from itertools import count
+
+from shuntdesk.engine.solvers.search.collector import MOVE_SECONDS, StepCollector
+from shuntdesk.engine.solvers.search.flatten import FlatProblem
+from shuntdesk.engine.solvers.search.kernel.core import Placement, RouteCache
+from shuntdesk.engine.solvers.search.steps import NONE, SearchStep, StepKind
+from shuntdesk.engine.solvers.search.tuning import PLACING, PlacementTuning
+from shuntdesk.model.base import SIDES
+
+# Searches for an itinerary between two looks at the clock, and in all for each portion.
+SLICE, SEARCHES = 20, 25
+
+
+class Construction:
+    """One thread's attempts, each from the first matching and with a seed of its own.
+
+    An annealer has `room` for so many steps.
+    """
+
+    def __init__(
+        self,
+        flat: FlatProblem,
+        first: Sequence[SearchStep],
+        room: int,
+        route_cache: RouteCache,
+        seed: int,
+        tuning: PlacementTuning = PLACING,
+    ) -> None:
+        self._flat, self._route_cache, self._tuning = flat, route_cache, tuning
+        self._first, self._room = list(first), room
+        last = (step for step in first if step.kind in (StepKind.DEPART, StepKind.SETTLE))
+        self._matching = {step.train: step.units for step in last}
+        self._seeds = count(seed << 16)
+
+    def attempt(self) -> Generator[None, None, list[SearchStep]]:
+        """Yields between slices. Those that find no place in the end are left in conflict."""
+        placement = Placement(self._route_cache, self._matching, self._tuning, next(self._seeds))
+        most = SEARCHES * placement.waiting_count
+        while placement.waiting_count and placement.searches < most:
+            placement.run(SLICE, 0)
+            yield
+        placement.force()
+        steps = placed_steps(self._flat, placement)
+        return steps if len(steps) <= self._room else self._first
+
+
+def placed_steps(flat: FlatProblem, placement: Placement) -> list[SearchStep]:
+    """A step for each leg and service, at its time. The kernel adds what an unplaced one lacks."""
+    collector, portions = StepCollector(flat), placement.outcomes()
+    trains = {train: flat.row(train) for train in range(len(flat.incoming))}
+    trains |= placement.matching()
+    for owner, index, start in placement.legs():
+        units = portions[owner][0] if owner in portions else trains[owner - len(flat.units)]
+        leg = flat.leg_list[index]
+        collector.add(
+            SearchStep(
+                StepKind.MOVE,
+                units,
+                start,
+                destination=flat.track_index[leg.destination],
+                leg=index,
+                leave=SIDES.index(leg.leave),
+                enter=SIDES.index(leg.enter),
+                want=start,
+                serve=0,
+            )
+        )
+    last_track = {}
+    for units, track, services in portions.values():
+        last_track.update(dict.fromkeys(units, track))
+        for task, start in services:
+            collector.add(SearchStep(StepKind.MOVE, units, start, want=start, serve=1 << task))
+    for train, units in trains.items():
+        track = max(last_track[unit] for unit in units)
+        for step in _timetabled(collector, train, units, track):
+            collector.add(step)
+    return collector.ordered()
+
+
+def _timetabled(
+    collector: StepCollector, train: int, units: list[int], last_track: int
+) -> Iterator[SearchStep]:
+    """`last_track` is where its units stand last; NONE if none of them is placed."""
+    flat, data = collector.flat, collector.flat.trains[train]
+    step = SearchStep(StepKind.ARRIVE, units, data["time"], train=train, serve=0)
+    if train >= len(flat.incoming) + len(flat.scenario.departures):
+        track = last_track if data["anywhere"] and last_track != NONE else data["track"]
+        yield step._replace(kind=StepKind.SETTLE, destination=track)
+    elif train >= len(flat.incoming):
+        start = data["ready"] - MOVE_SECONDS if last_track == NONE else data["time"]
+        yield step._replace(kind=StepKind.DEPART, start=start, destination=data["track"])
+    elif train >= flat.standing_count:
+        yield step._replace(destination=collector.some_track(units) if last_track == NONE else NONE)
