@@ -23,11 +23,13 @@ class _OneBook(Action):
         namespace.rules = values
 
 
-def add_problem(parser: ArgumentParser) -> None:
+def add_problem(parser: ArgumentParser, *, or_project: bool = False) -> None:
     """What `shared.read_problem` reads: the two files and the rules."""
-    add = parser.add_argument
-    add("location", type=Path, metavar="LOCATION", help="the yard, as HIP JSON")
-    add("scenario", type=Path, metavar="SCENARIO", help="the trains: HIP JSON, CSV or XLSX")
+    add, count = parser.add_argument, "?" if or_project else None
+    about = "the yard, as HIP JSON" + "; or alone, a project" * or_project
+    add("location", type=Path, metavar="LOCATION", help=about)
+    about = "the trains: HIP JSON, CSV or XLSX"
+    add("scenario", type=Path, nargs=count, metavar="SCENARIO", help=about)
     add_table_arguments(parser)
     rule = parser.add_argument_group("rules").add_argument
     about = "the yard's rule book, as JSON; it holds together with the flags below"

@@ -1,6 +1,5 @@
 """`pack`: the sheets for drivers, cleaners, the signaller, the shift leader and the manager."""
 
-import datetime
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -9,11 +8,13 @@ from shuntdesk.cli.arguments import add_plan, add_problem, whole
 from shuntdesk.cli.console import Console
 from shuntdesk.cli.paper import add_paper, check_sheet_files, project_for_paper
 from shuntdesk.cli.shared import read_plan, read_problem, refuse_to_overwrite, report_plan
+from shuntdesk.cli.table_arguments import iso_date
 from shuntdesk.desk.pack.assembly import Pack, PackContents
 from shuntdesk.desk.typed_times import read_time_of_day
 from shuntdesk.desk.variants import as_issued, revisions
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.project import read_project
+from shuntdesk.formats.sniff import is_table
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.paper import MOST_YARD_TIMES, PaperSettings, SheetKind
 from shuntdesk.model.project import Project, Variant
@@ -22,7 +23,7 @@ from shuntdesk.views.printing.pack import file_bytes, web_pages, write_files
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_problem(parser)
+    add_problem(parser, or_project=True)
     add_plan(parser, optional=True)
     add = parser.add_argument
     about = "the pack, as .pdf or .xlsx; repeat it for both"
@@ -37,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--at", type=_time_of_day, action="append", metavar="HH:MM", help=about)
     add_paper(parser)
     add = parser.add_argument_group("the heading of each page").add_argument
-    add("--date", type=_date, metavar="YYYY-MM-DD", help="the day of the scenario's second 0")
+    add("--date", type=iso_date, metavar="YYYY-MM-DD", help="the day of the scenario's second 0")
     add("--time-zone", type=_zone, metavar="ZONE", help="as in Europe/Amsterdam; needs a date")
     about = "the number on the sheets, or of a project the revision to print (default: a draft)"
     add("--revision", type=whole(1, 99_999), metavar="N", help=about)
@@ -74,15 +75,6 @@ def _time_of_day(text: str) -> int:
         raise ArgumentTypeError(f"expected a time as in 23:30, not {text!r}") from None
 
 
-def _date(text: str) -> datetime.date:
-    try:
-        if 1900 <= (date := datetime.date.fromisoformat(text)).year <= 9000:
-            return date
-    except ValueError:
-        pass
-    raise ArgumentTypeError(f"expected a date as in 2026-03-28, not {text!r}")
-
-
 def _zone(text: str) -> str:
     try:
         return ZoneInfo(text).key
@@ -100,6 +92,7 @@ def run(options: Namespace, console: Console) -> int:
     if options.nights and max(options.nights) >= (count := pack.worked.nights.count):
         cause = plural("the plan has only {n} night", "the plan has only {n} nights", count)
         raise InputError("", "--nights", cause)
+    console.notify(pack.notices())
     contents = {}
     if files:
         sheets = pack.sheets(settings, PackContents(options.nights, options.changed_only))
@@ -129,6 +122,9 @@ def _check(options: Namespace, files: list[Path]) -> None:
     if not options.amends and (options.changed_only or options.amends_scenario):
         flag = "--changed-only" if options.changed_only else "--amends-scenario"
         raise InputError("", flag, message("it needs --amends"))
+    if options.time_zone and options.scenario and is_table(options.scenario):
+        cause = message("it is for HIP JSON; a table's times are on the yard's clock already")
+        raise InputError(str(options.scenario), "--time-zone", cause)
     if len(options.at or ()) > MOST_YARD_TIMES:
         raise InputError("", "--at", message("give at most {n} times", n=MOST_YARD_TIMES))
     refuse_to_overwrite(files, [options.location, options.scenario, options.amends_scenario])
@@ -147,6 +143,9 @@ def _settings(options: Namespace, own: PaperSettings) -> PaperSettings:
 
 def _headed(project: Project, options: Namespace, revision: int | None) -> Project:
     """With the name, date and zone that were asked for, as that revision."""
+    if options.date and (first := project.scenario.first_date) not in (None, options.date):
+        cause = message("the trains have dates of their own, from {date:date}", date=first)
+        raise InputError("", "--date", cause)
     given = {"name": options.name, "date": options.date, "time_zone": options.time_zone}
     project = project.replace(**{name: value for name, value in given.items() if value})
     if revision is None or project.plan is None:
@@ -171,9 +170,11 @@ def _from_files(options: Namespace, console: Console) -> tuple[Project, Project 
 
 def _from_project(options: Namespace, _: Console) -> tuple[Project, Project | None]:
     path = options.location
-    rules = (options.rules, options.station, options.headway, options.release_by_part)
-    if any((*rules, options.part_headway, options.no_getting_off, options.amends_scenario)):
-        raise InputError(str(path), "", message("a project has its own rules and scenarios"))
+    rules = (options.rules, options.station, options.headway, options.part_headway)
+    flags = (options.release_by_part, options.no_getting_off, options.evaluator_rules)
+    if any((*rules, *flags, options.amends_scenario, options.first_day, options.days)):
+        cause = message("a project has its own rules and trains; choose its days with --nights")
+        raise InputError(str(path), "", cause)
     saved = read_project(path)
     saved = saved.replace(name=saved.name or path.stem)
 

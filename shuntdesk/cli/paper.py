@@ -41,6 +41,7 @@ def project_for_paper(options: Namespace, problem: Problem, plan: Plan | None) -
         name=options.name or options.location.resolve().parent.name,
         yard=problem.yard,
         scenario=problem.scenario,
+        date=problem.scenario.first_date,
         plan=plan,
         pins=problem.pins,
         settings=Settings(rules=problem.rules, paper=paper),

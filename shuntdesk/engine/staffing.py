@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from pydantic import InstanceOf
 
@@ -15,6 +16,7 @@ from shuntdesk.engine.operations import Operations, operations_for
 from shuntdesk.engine.operations.hardening import PEOPLE_KINDS, hardened, preferences_of
 from shuntdesk.engine.operations.work import WorkRules, has_skill
 from shuntdesk.engine.solvers.staff.activities import ACTIVE, PlanActivity, activities_of
+from shuntdesk.engine.solvers.staff.duties import handling_left_over
 from shuntdesk.engine.solvers.staff.from_plan import new_driver, schedule_in, staff_problem
 from shuntdesk.engine.solvers.staff.list_scheduling import filled_in
 from shuntdesk.engine.solvers.staff.needs import skills_needed
@@ -33,7 +35,7 @@ from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem
-from shuntdesk.model.rulebook import Rule, SkillRule
+from shuntdesk.model.rulebook import DriverRule, Rule, SkillRule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import Text, message
@@ -44,6 +46,8 @@ UNWORKABLE = message(
 )
 TIMES_KEPT = message("other times would have added to the plan's conflicts, so it keeps its own.")
 REQUIRED_SHARE = 0.7  # of the time, for the hard rules where there are preferences on people too
+HANDLING_SHARE = 0.3  # of the time that is then left
+ATTENDED_HANDLING = DriverRule(actions=("reverse", "split", "combine"))
 
 
 class StaffProgress(Value):
@@ -94,7 +98,7 @@ def staff(
     """
     terms, limits = terms or StaffOptions(), limits or Limits()
     run = _StaffingRun(problem, terms, limits, TimeBudget(limits.seconds, stop), progress)
-    best = run.with_preferences_kept(run.required())
+    best = run.with_handling_attended(run.with_preferences_kept(run.required()))
     crewed, hires = (
         best.problem.scenario,
         best.problem.scenario.workers[len(problem.scenario.workers) :],
@@ -202,6 +206,27 @@ class _StaffingRun:
                     best = found
         return best
 
+    def with_handling_attended(self, best: _JudgedStaffing) -> _JudgedStaffing:
+        """Tries to give every reversal, split and coupling a driver, though no rule asks for it.
+
+        That buys no conflict, no unmet preference and, with `fewest`, no driver. Where the plan
+        had people already, they only take on more.
+        """
+        problem, left = best.problem, _handling_left_over(best)
+        if not left or self.budget.spent or _of_people(best.verdict):
+            return best
+        book = (*problem.rules.book, ATTENDED_HANDLING)
+        known = replace(best, problem=problem.replace(rules=problem.rules.replace(book=book)))
+        costs = _unmet_costs(best.verdict)
+        kept = [rule for rule in self.preferences if rule not in costs]
+        had_people = any(action.staff for action in self.given.actions)
+        trials = self.trials(known, kept, self.budget.share(HANDLING_SHARE))
+        for found in islice(trials, 0 if had_people and self.terms.slack else 2 - had_people):
+            is_as_good = found.rank <= best.rank and self.keeps_the_trains(found.verdict)
+            if is_as_good and (now_left := _handling_left_over(found)) < left:
+                best, left = found, now_left
+        return best
+
     def trials(
         self, known: _JudgedStaffing, kept: Sequence[Rule], budget: TimeBudget
     ) -> Iterator[_JudgedStaffing]:
@@ -305,6 +330,11 @@ def _with_preparations(
         history = replay(operations.yard, operations.scenario, plan, operations.rules)
         needed = list(preparations(history, operations))
     return with_preparation_waits(plan, needed, now)
+
+
+def _handling_left_over(found: _JudgedStaffing) -> int:
+    problem = found.problem
+    return handling_left_over(problem.yard, problem.scenario, found.plan, problem.rules)
 
 
 def _is_of_people(conflict: Conflict) -> bool:

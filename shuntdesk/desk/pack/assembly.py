@@ -17,7 +17,7 @@ from shuntdesk.formats.paper.sheets import Sheet, SheetSet
 from shuntdesk.model.paper import PaperSettings, SheetKind
 from shuntdesk.model.project import Project
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.text import joined, language, languages, message, using_language
+from shuntdesk.text import joined, language, languages, message, plural, using_language
 
 DUTIES = (SheetKind.DRIVERS, SheetKind.SERVICES)
 
@@ -72,6 +72,20 @@ class Pack:
                 (message("Shunting plan"), self.project.name, self.worked.revision), ", "
             )
             return SheetSet(whole.clock.text(title), code, tuple(sheets))
+
+    def notices(self) -> list[str]:
+        """What the planner may want to mend before the pack goes out."""
+        if not (n := self.worked.left_over):
+            return []
+        return [
+            plural(
+                "No driver has time for {n} change of ends, split, coupling or brake test. "
+                "Staff the plan again, or add a rule that wants a driver on these.",
+                "No driver has time for {n} changes of ends, splits, couplings or brake tests. "
+                "Staff the plan again, or add a rule that wants a driver on these.",
+                n,
+            )
+        ]
 
     def diagram_sheets(self) -> SheetSet:
         """The diagram of every night, with no table before it."""

@@ -11,7 +11,7 @@ from shuntdesk.desk.pack.night import NightPaper
 from shuntdesk.desk.pack.step_cells import conflicts_of, step_cells, step_remarks
 from shuntdesk.desk.pack.worked_plan import WorkedPlan, WorkStep
 from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind
-from shuntdesk.formats.paper.sheets import RowStyle, Sheet, SheetCell, SheetColumn
+from shuntdesk.formats.paper.sheets import ClockTime, RowStyle, Sheet, SheetCell, SheetColumn
 from shuntdesk.model.base import Interval
 from shuntdesk.model.paper import SheetKind
 from shuntdesk.model.plan import ActionKind
@@ -21,7 +21,8 @@ from shuntdesk.text import DAY, joined, listed, message, sentence
 
 def rounding_note() -> str:
     return message(
-        "Times are whole minutes. A start is rounded down, so be ready then; an end is rounded up."
+        "Times are whole minutes. A start is rounded down, so be ready then. An end is rounded up, "
+        "unless the next line begins in that minute."
     )
 
 
@@ -75,11 +76,13 @@ def people(paper: NightPaper) -> list[Worker]:
 def duty_sheet(paper: NightPaper, worker: Worker) -> Sheet | None:
     """None for someone who, in a period of several nights, has nothing to do with this one."""
     columns = _driver_columns() if worker.drives else _service_columns(with_people=False)
-    lines = paper.amended(columns, partial(_duty_lines, worker=worker.id), worker.id)
+    lines = paper.amended(columns, partial(_chained_lines, worker=worker.id), worker.id)
     shifts = shifts_of(paper, worker)
     if not (lines or shifts) and paper.nights.count > 1:
         return None
-    about = (sentence(trade_of(worker)), hours_text(shifts) or message("Off"))
+    about: tuple[str, ...] = (sentence(trade_of(worker)), hours_text(shifts) or message("Off"))
+    if shifts and not any(isinstance(line.key, WorkStep) for line in lines):
+        about += (message("No work is planned"),)
     own = (c.message for c in paper.conflicts if c.worker == worker.id and not c.trains)
     steps = (line.key for line in lines if isinstance(line.key, WorkStep))
     notes = [
@@ -114,6 +117,18 @@ def duty_items(paper: NightPaper, worker: int) -> Iterator[DutyItem]:
         within = (_night_time(s) for s in shifts if s.start <= item.start < s.end)
         if paper.holds(next(within, item.start)):
             yield item
+
+
+def _chained_lines(paper: NightPaper, worker: int) -> Iterator[TableLine]:
+    """Rounding makes no line end after the next one begins."""
+    lines = list(_duty_lines(paper, worker))
+    for line, following in zip(lines, [*lines[1:], None], strict=False):
+        end, start = line.cells["end"], following.cells["start"] if following else None
+        if isinstance(end, ClockTime) and isinstance(start, ClockTime):
+            is_rounding = end.wall - start.wall == 60 and line.cells["start"] != end
+            yield replace(line, cells={**line.cells, "end": start}) if is_rounding else line
+        else:
+            yield line
 
 
 def _duty_lines(paper: NightPaper, worker: int) -> Iterator[TableLine]:
@@ -244,7 +259,8 @@ def facility_sheets(paper: NightPaper) -> Iterator[Sheet]:
         title, about = message("Other services"), ""
         if id is not None:
             tracks = listed(paper.worked.part_name(track) for track in facilities[id].tracks)
-            title, about = facilities[id].name, message("Services on {tracks}", tracks=tracks)
+            title = paper.worked.facility_name(facilities[id])
+            about = message("Services on {tracks}", tracks=tracks)
         note = message(
             "Times are whole minutes. “There from” is rounded up and “Done by” is rounded down."
         )

@@ -73,7 +73,7 @@ class _FlatRows:
     def details(self, step: WorkStep) -> str:
         worked = self.worked
         if over := worked.routes.over((step.origin, *step.action.path)):
-            return message("over {parts}", parts=over)
+            return over
         if step.action.facility in worked.yard.facility:
             return message("at {name}", name=worked.yard.facility[step.action.facility].name)
         return recomposition(worked, step)

@@ -155,7 +155,7 @@ def _facilities(paper: NightPaper) -> SheetTable:
         if facility.window:
             start, end = max(start, facility.window.start), min(end, facility.window.end)
         cells: dict[str, SheetCell] = {
-            "name": facility.name,
+            "name": paper.worked.facility_name(facility),
             "places": facility.capacity,
             "services": len(own),
             "time": _minutes(sum(own)),

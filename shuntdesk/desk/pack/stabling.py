@@ -69,7 +69,13 @@ def _yard_times(paper: NightPaper, times_of_day: Sequence[int]) -> list[int]:
     minutes = range(minute_after(paper.start), min(paper.end, paper.start + 2 * DAY) + 1, 60)
     wanted = {minute_before(time) for time in times_of_day}
     chosen = [minute for minute in minutes if wall(minute) % DAY in wanted] if wanted else []
-    return chosen or sorted({minutes.start, fullest(paper, list(paper.worked.visits))[0]})
+    if chosen:
+        return chosen
+    worked = paper.worked
+    times = {fullest(paper, [part.id for part in worked.yard.parts if part.parking_allowed])[0]}
+    if any(worked.standing(track, minutes.start) for track in list(worked.visits)):
+        times.add(minutes.start)
+    return sorted(times)
 
 
 def _tracks(worked: WorkedPlan, times: Sequence[int]) -> list[int]:
@@ -217,6 +223,7 @@ def _arrival_lines(paper: NightPaper) -> Iterator[TableLine]:
 def _departures(paper: NightPaper) -> SheetTable:
     columns = _train_columns(
         SheetColumn("stands", message("Comes from")),
+        SheetColumn("sets off", message("Sets off at")),
         SheetColumn("there", message("On its track at")),
         SheetColumn("came", message("Came as")),
     )
@@ -237,6 +244,9 @@ def _departure_lines(paper: NightPaper) -> Iterator[TableLine]:
             first = [step.origin for step in worked.steps_of[units[0]][:1]]
             last = _stands(worked, units[0]) or first or [train.track]
             cells["stands"] = worked.part_name(last[-1])
+            away = (s for s in worked.steps_of[units[0]] if s.action.path and s.origin == last[-1])
+            if starts := [step.start for step in away]:
+                cells["sets off"] = paper.clock.down(starts[-1])
             cells["there"] = paper.clock.up(going.train.start)
             cells["came"] = came_as(worked, units)
             if going.action.end > train.time:

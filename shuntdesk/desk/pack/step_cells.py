@@ -48,9 +48,8 @@ def step_cells(paper: NightPaper, step: WorkStep) -> dict[str, SheetCell]:
     elif step.kind is ActionKind.SERVICE:
         cells |= _service_cells(paper, step)
     elif step.kind is ActionKind.REVERSE and (side := step.train.left_by):
-        end = worked.routes.end(step.origin, side)
         head = worked.train_name(step.train.towards(side)[:1])
-        cells["cab"] = message("To {unit}, {end}", unit=head, end=end)
+        cells["cab"] = message("To {unit}, {side} end", unit=head, side=side)
     return cells
 
 

@@ -27,6 +27,7 @@ from shuntdesk.model.scenario import Departure
 from shuntdesk.model.scorecard import Scorecard
 from shuntdesk.model.station import Areas
 from shuntdesk.model.timeline import Verdict
+from shuntdesk.model.yard import Facility
 from shuntdesk.text import message
 
 _WORK = (ActionKind.REVERSE, ActionKind.SPLIT, ActionKind.COMBINE, ActionKind.SERVICE)
@@ -213,6 +214,21 @@ class WorkedPlan:
     def type_names(self, units: tuple[int, ...]) -> str:
         known = self.scenario.unit
         return " + ".join(known[unit].type if unit in known else "?" for unit in units)
+
+    def facility_name(self, facility: Facility) -> str:
+        """With its tracks, if another has the same name."""
+        if sum(other.name == facility.name for other in self.yard.facilities) == 1:
+            return facility.name
+        tracks = ", ".join(map(self.part_name, facility.tracks[:3]))
+        return f"{facility.name} ({tracks}{', …' * (len(facility.tracks) > 3)})"
+
+    @cached_property
+    def left_over(self) -> int:
+        """The reversals, splits, couplings and brake tests that no rostered driver has time for."""
+        if not any(worker.drives for worker in self.scenario.workers):
+            return 0
+        standing = (s for s in self.steps if not s.action.path and s.kind is not ActionKind.SERVICE)
+        return sum(not self.crews[step] for step in standing)
 
     def part_name(self, part: int | None) -> str:
         return part_name(self.yard, part)

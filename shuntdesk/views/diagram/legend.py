@@ -62,9 +62,11 @@ def _paint_entries(
         painter.drawText(QPointF(swatch.right() + 3, swatch.bottom() - 1), text)
         swatch.translate(text_width(text) + 30, 0)
 
-    colours = family_colours(scenario)
+    colours = family_colours(scenario, theme)
     for family in sorted(families_present(scenario)):
-        painter.fillRect(swatch, colours[family])
+        painter.setPen(theme.through)
+        painter.setBrush(colours[family])
+        painter.drawRect(swatch)
         caption(family)
     for arrives, text in ((True, message("Arrival")), (False, message("Departure"))):
         painter.setPen(theme.text)

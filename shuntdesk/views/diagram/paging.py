@@ -3,7 +3,7 @@
 import copy
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
@@ -14,36 +14,42 @@ Span = tuple[float, float]
 
 _HOUR = 3600
 _HOURS_ON_A_PAGE = (8, 6, 4, 3, 2)
-_MOST_EVENTS_ON_A_PAGE = 75  # moves and through trains
+_MOST_EVENTS_ON_A_PAGE = 100  # the ends of moves, and the blocks of through trains
 _MOST_STRETCHES = 200
 
 
-def hour_stretches(chart: Chart, start: float, end: float, width: float = 1.0) -> list[Span]:
-    """Whole hours, as many as stay legible on a page `width` times as wide as the usual one."""
+def hour_stretches(chart: Chart, period: Span, rows: Span, width: float = 1.0) -> list[Span]:
+    """Whole hours, as many as stay legible for these lanes.
+
+    The page is `width` times as wide as the usual one.
+    """
+    (start, end), (top, bottom) = period, rows
     start -= chart.clock.wall(start) % _HOUR
-    total = max(math.ceil((end - start) / _HOUR), 1)
-    times = [link.run.start for link in chart.links]
-    times += {hold.label: hold.start for row in chart.holds.values() for hold in row}.values()
+    times = [n.run.start for n in chart.links if top <= n.origin < bottom]
+    times += (n.run.end for n in chart.links if top <= n.destination < bottom)
+    shown = (track for track, row in chart.rows.items() if top <= row.top < bottom)
+    times += (hold.start for track in shown for hold in chart.holds[track])
     times = sorted(time for time in times if start <= time <= end)
 
     def busiest(hours: int) -> int:
-        return max(
-            (bisect_left(times, t + hours * _HOUR) - n for n, t in enumerate(times)), default=0
-        )
+        counts = (bisect_left(times, time + hours * _HOUR) - n for n, time in enumerate(times))
+        return max(counts, default=0)
 
     legible = (h for h in _HOURS_ON_A_PAGE if busiest(h) <= _MOST_EVENTS_ON_A_PAGE * width)
+    total = max(math.ceil((end - start) / _HOUR), 1)
     count = min(math.ceil(total / next(legible, _HOURS_ON_A_PAGE[-1])), _MOST_STRETCHES)
-    length = math.ceil(total / count) * _HOUR
-    return [
-        (start + n * length, start + (n + 1) * length) for n in range(-(-total * _HOUR // length))
-    ]
+    hours = math.ceil(total / count)
+    return [(start + h * _HOUR, start + (h + hours) * _HOUR) for h in range(0, total, hours)]
 
 
-def row_ranges(chart: Chart, most_lanes: float) -> list[Span]:
-    """From lane to lane. A group is cut, between rows, only if it is taller than a page."""
+def row_ranges(chart: Chart, most_lanes: float, breaks: Collection[float] = ()) -> list[Span]:
+    """From lane to lane. A group is cut, between rows, only if it is taller than a page.
+
+    A group whose top is among the `breaks` begins a page.
+    """
     end, cuts = max(chart.lanes, 1), [0.0]
     for top, bottom in pairwise(sorted({0.0, end, *(each.top for each in chart.headings)})):
-        if bottom - cuts[-1] > most_lanes and top > cuts[-1]:
+        if (bottom - cuts[-1] > most_lanes or top in breaks) and top > cuts[-1]:
             cuts.append(top)
         rows = [row for row in chart.rows.values() if top <= row.top < bottom]
         share = (bottom - top) / math.ceil((bottom - top) / most_lanes)

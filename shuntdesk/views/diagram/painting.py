@@ -243,7 +243,7 @@ class ChartPainter:
             stay = bar.stay
             if bar.top <= bottom and bar.bottom >= top and stay.start <= end and stay.end >= start:
                 groups[bar.family, self._strength(bar, selection)].append((bar, frame.bar(bar)))
-        families, clear = family_colours(self.chart.project.scenario), []
+        families, clear = family_colours(self.chart.project.scenario, theme), []
         for (family, strength), bars in groups.items():
             colour = mixed(theme.paper, families.get(family, theme.through), strength)
             self._fill([box for _, box in bars], colour)

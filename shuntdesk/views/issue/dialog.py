@@ -102,7 +102,8 @@ class IssueDialog(QDialog):
             widget.setVisible(revision is None)
         self.phone_button.setEnabled(bool(self.pack.worked.scenario.workers))
         draft = message("Until the plan is issued, every page says that it is a draft.")
-        self.state.setText(variants.provenance(revision) if revision else draft)
+        said = [variants.provenance(revision)] if revision else [draft, *self.pack.notices()]
+        self.state.setText(joined(said))
 
     def _settle(self) -> None:
         if self._soon.isActive():

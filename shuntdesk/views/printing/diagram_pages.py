@@ -1,6 +1,7 @@
 """The diagram on the pack's pages. A move that leaves its page says where it goes."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -32,7 +33,16 @@ _LANE, _TALLEST_LANE = 12, 30
 _LEGEND = 24
 _MOST_NOTES_AT_THE_FOOT = 100  # more get pages of their own
 _SMALL, _STUB = 9, 7
-_INK = replace(LIGHT, text=QColor("black"), muted=QColor("#333333"), grid=QColor("#c4c4c4"))
+_YARD = "yard:"  # how the key of a yard's group begins
+# The families' colours are light, and differ in lightness too, for a printer without colour.
+_INK = replace(
+    LIGHT,
+    text=QColor("black"),
+    muted=QColor("#333333"),
+    grid=QColor("#c4c4c4"),
+    on_train=QColor("black"),
+    families=("#ffffff", "#b4dcf5", "#e0a63c", "#fbf3b4", "#8fd4bd", "#c99ab8", "#d9d9d9"),
+)
 
 
 class DiagramPages:
@@ -42,11 +52,13 @@ class DiagramPages:
         with using_language(language):
             grouped = is_station(project) or project.display.rows.groups
             groups = all_groups(project, worked.verdict) if grouped else ()
+            # What goes with the platforms comes before the yards, which get pages of their own.
+            groups = sorted(groups, key=lambda group: group.key.startswith(_YARD))
             self.chart = Chart(project, project.plan, worked.verdict, groups)
             self.notes = rule_notes(self.chart.rule_marks)
 
     def pages(self, sheet: Sheet, size: PaperSize) -> Iterator[Page]:
-        """By time, and within each stretch of time by yard."""
+        """Yard by yard, each at the scale that its traffic needs."""
         chart, notes, appendix = self.chart, self.notes, list[list[PrintedNote]]()
         body = blank_page(sheet, size, " ").body
         width, height = body.width() / _PIXEL, body.height() / _PIXEL
@@ -58,11 +70,12 @@ class DiagramPages:
         start = chart.start if sheet.night == 0 else start
         end = chart.end if sheet.night == nights.count - 1 else end
         start, end = self._busy(start, end)
-        stretches = hour_stretches(chart, start, end, width / _USUAL_WIDTH)
         clock = PaperClock(chart.clock, (start + end) / 2)
-        ranges = row_ranges(chart, room / _LANE)
-        for stretch, part in cut(chart, stretches).items():
-            for rows in ranges:
+        yards = [each.top for each in chart.headings if each.group.key.startswith(_YARD)]
+        ranges = row_ranges(chart, room / _LANE, yards[:1] if chart.lanes > room / _LANE else ())
+        for rows in ranges:
+            stretches = hour_stretches(chart, (start, end), rows, width / _USUAL_WIDTH)
+            for stretch, part in cut(chart, stretches).items():
                 with using_language(self.language):
                     about = clock.text(self._subtitle(stretch, rows, len(ranges) > 1))
                 page = blank_page(sheet, size, about)
@@ -108,6 +121,7 @@ class DiagramPages:
         plot.setHeight(min(plot.height(), (rows[1] - rows[0]) * _TALLEST_LANE))
         frame = Frame(plot, *stretch, rows[0] + 1e-6, rows[1] - 1e-6)
         here = copy.copy(chart)
+        here.bars = [b for b in chart.bars if stretch[0] < b.stay.end and b.stay.start < stretch[1]]
         here.links = [n for n in chart.links if rows[0] <= n.origin < rows[1]]
         here.links = [n for n in here.links if rows[0] <= n.destination < rows[1]]
         with using_language(self.language):
@@ -115,14 +129,17 @@ class DiagramPages:
             drawn.paint(Selection())
             bars = [
                 frame.bar(bar) & plot
-                for bar in chart.bars
+                for bar in here.bars
                 if frame.shows(bar.stay.start, bar.stay.end, bar.top, bar.bottom)
             ]
             painter.setPen(QPen(_INK.text, 0.4))  # so that a train shows without its colour
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRects(bars)
-            written = [box for box, _ in drawn.labels.written]
-            self._label_moves(painter, chart.links, frame, written, bars)
+            written = drawn.labels.written
+            labels = [*self.off_page_ends(chart.links, frame), *unnamed(here, frame, written)]
+            _place_labels(
+                painter, labels, frame, [box for box, _ in written], bars + _blocks(chart, frame)
+            )
             foot = QRectF(plot.left(), plot.bottom(), plot.width(), _LEGEND)
             paint_legend(painter, foot, chart.project.scenario, _INK)
             paint_notes(painter, notes, QPointF(0, foot.bottom()), area.width())
@@ -147,39 +164,75 @@ class DiagramPages:
             stub.setLength(_STUB)
             yield stub.p1(), stub.p2(), printable(text)
 
-    def _label_moves(
-        self,
-        painter: QPainter,
-        links: Sequence[MoveLine],
-        frame: Frame,
-        written: Sequence[QRectF],
-        bars: Sequence[QRectF],
-    ) -> None:
-        """Close by and off the trains if there is room; else over them, or further away."""
-        clear, legible = LabelSpace(frame.rect), LabelSpace(frame.rect)
-        for box in written:
-            clear.take(box)
-            legible.take(box)
-        for box in bars:
-            clear.take(box)
-        painter.setFont(font(_SMALL))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        metrics, placed = QFontMetricsF(font(_SMALL)), []
-        for at, tip, text in self.off_page_ends(links, frame):
-            width = metrics.horizontalAdvance(text) + 2
-            near = list(_places(at, tip, width, (0, 1)))
-            box = clear.place(near) or legible.place(_places(at, tip, width, range(6))) or near[0]
-            clear.take(box)
-            legible.take(box)
-            touch = QPointF(min(max(at.x(), box.left()), box.right()), box.center().y())
-            painter.setPen(QPen(_INK.text, 0.7))
-            painter.drawLine(at, touch)
-            painter.setBrush(_INK.text)
-            painter.drawEllipse(at, 1.2, 1.2)
-            placed.append((box, text))
-        for box, text in placed:
-            painter.fillRect(box.adjusted(0, 0.5, 0, -0.5), _INK.paper)
-            painter.drawText(QPointF(box.left() + 1, box.bottom() - 1.5), text)
+
+def _blocks(chart: Chart, frame: Frame) -> list[QRectF]:
+    return [box for box, _ in _through_trains(chart, frame)]
+
+
+def _through_trains(chart: Chart, frame: Frame) -> Iterator[tuple[QRectF, str]]:
+    for track, row in chart.rows.items():
+        for hold in chart.holds[track]:
+            if frame.shows(hold.start, hold.end, row.top, row.bottom) and not hold.closure:
+                box = frame.box(hold.start, hold.end, row.below_numbers + 0.1, row.bottom)
+                yield box & frame.rect, hold.label
+
+
+def unnamed(
+    chart: Chart, frame: Frame, written: Sequence[tuple[QRectF, str]]
+) -> Iterator[tuple[QPointF, QPointF, str]]:
+    """The trains whose numbers found no room in their rows. Paper has no tool tips."""
+    places = defaultdict[str, list[QRectF]](list)
+    for box, text in written:
+        places[text].append(box)
+    for box, number in _through_trains(chart, frame):
+        beside = box.adjusted(-4, -frame.per_lane * 0.7, 8, 0)
+        if box.width() > 2 and not any(map(beside.intersects, places[number])):
+            yield box.center(), box.center() + QPointF(1, -1), printable(number)
+    for bar in chart.bars:
+        stay, box = bar.stay, frame.bar(bar) & frame.rect
+        is_call = stay.move_in is None or stay.move_out is None  # it has its train's number
+        if box.isEmpty() or (
+            is_call and chart.rows[stay.track].below_numbers > chart.rows[stay.track].top
+        ):
+            continue
+        beside = box.adjusted(0, 0, 6, 0)
+        names = (text for place, text in written if beside.intersects(place))
+        if not any(bar.label in text or bar.short_label in text for text in names):
+            yield box.center(), box.center() + QPointF(1, -1), printable(bar.short_label)
+
+
+def _place_labels(
+    painter: QPainter,
+    labels: Sequence[tuple[QPointF, QPointF, str]],
+    frame: Frame,
+    written: Sequence[QRectF],
+    trains: Sequence[QRectF],
+) -> None:
+    """Close by and off the trains if there is room; else over them, or further away."""
+    clear, legible = LabelSpace(frame.rect), LabelSpace(frame.rect)
+    for box in written:
+        clear.take(box)
+        legible.take(box)
+    for box in trains:
+        clear.take(box)
+    painter.setFont(font(_SMALL))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    metrics, placed = QFontMetricsF(font(_SMALL)), []
+    for at, tip, text in labels:
+        width = metrics.horizontalAdvance(text) + 2
+        near = list(_places(at, tip, width, (0, 1)))
+        box = clear.place(near) or legible.place(_places(at, tip, width, range(6))) or near[0]
+        clear.take(box)
+        legible.take(box)
+        touch = QPointF(min(max(at.x(), box.left()), box.right()), box.center().y())
+        painter.setPen(QPen(_INK.text, 0.7))
+        painter.drawLine(at, touch)
+        painter.setBrush(_INK.text)
+        painter.drawEllipse(at, 1.2, 1.2)
+        placed.append((box, text))
+    for box, text in placed:
+        painter.fillRect(box.adjusted(0, 0.5, 0, -0.5), _INK.paper)
+        painter.drawText(QPointF(box.left() + 1, box.bottom() - 1.5), text)
 
 
 def _places(at: QPointF, tip: QPointF, width: float, rings: Sequence[int]) -> Iterator[QRectF]:

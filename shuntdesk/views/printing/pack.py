@@ -14,7 +14,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.paper import PaperSettings, PaperSize, SheetKind
 from shuntdesk.model.project import Project
 from shuntdesk.text import languages, listed, message
-from shuntdesk.views.display import what_is_missing
+from shuntdesk.views.display import start_without_window, what_is_missing
 
 if TYPE_CHECKING:
     from shuntdesk.views.printing.pages import Page
@@ -81,18 +81,16 @@ def file_bytes(path: Path, sheets: SheetSet, size: PaperSize, pack: Pack | None 
     check_format(path)
     if path.suffix.lower() == ".xlsx":
         return workbook_bytes(sheets, size)
-    start_qt()
+    start_qt(path)
     from shuntdesk.views.printing.pages import pdf_bytes
 
     return pdf_bytes(pages_of(sheets, size, pack), sheets.title, size)
 
 
-def start_qt() -> None:
-    """Fonts need an application."""
-    from PySide6.QtWidgets import QApplication
-
-    if QApplication.instance() is None:
-        QApplication(["shuntdesk", "-platform", "offscreen"])
+def start_qt(path: Path) -> None:
+    """Fonts need an application. `path` is the file that cannot be written without."""
+    if missing := start_without_window():
+        raise InputError(str(path), "", missing)
 
 
 def pages_of(sheets: SheetSet, size: PaperSize, pack: Pack | None = None) -> list["Page"]:

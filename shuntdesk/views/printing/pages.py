@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QPen,
 )
 
-from shuntdesk.formats.paper.sheets import RowStyle, Sheet
+from shuntdesk.formats.paper.sheets import RowStyle, Sheet, SheetTable
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.paper import PaperSize
 from shuntdesk.text import message, render, using_language
@@ -32,7 +32,7 @@ PAGE_SIZES = {"A4": QPageSize.PageSizeId.A4, "A3": QPageSize.PageSizeId.A3}
 MARGIN = 10  # millimetres
 # Within the margins. A3 gets both more room and letters that are a sixth larger.
 _AREAS = {"A4": QSizeF(2770, 1900), "A3": QSizeF(3430, 2375)}
-_BODY_SIZES = 30, 28, 26, 24, 22, 20, 18  # only a sheet of one page goes below the first
+_BODY_SIZES = 30, 28, 26, 24, 22, 20, 18  # only a sheet of one page goes below the second
 _GUTTER = 80
 _LONGEST_IN_A_STAMP = 300  # characters; a longer name would leave no page
 _BLACK, _RULE, _SHADE = QColor("black"), QColor("#999999"), QColor("#e9e9e9")
@@ -140,7 +140,19 @@ def table_pages(sheet: Sheet, size: PaperSize) -> list[Page]:
         pages = _TableFlow(sheet, size, body_size).pages
         if len(pages) == 1 or not sheet.one_page:
             break
+    if 1 < len(pages) <= 3 and not sheet.one_page:  # a little smaller, if that saves a page
+        tighter = _TableFlow(sheet, size, _BODY_SIZES[1]).pages
+        return tighter if len(tighter) < len(pages) else pages
     return pages
+
+
+def _set_table(table: SheetTable, size: int, width: float) -> tuple[list[SetRow], list[SetRow]]:
+    """Its title and headings, and its rows."""
+    head = [set_paragraph(table.title, Typeface(size + 6, bold=True), width, 4)] * bool(table.title)
+    if not table.rows:
+        return head, [set_paragraph(table.if_empty, Typeface(size), width, 6)]
+    setter = TableSetter(table, size, width)
+    return [*head, setter.heading()], [setter.row(row) for row in table.rows]
 
 
 class _TableFlow:
@@ -151,17 +163,17 @@ class _TableFlow:
         self._columns = self._each_column(sheet, size)
         self._box = next(self._columns)
         self._top, width = self._box.top(), self._box.width()
-        for table in sheet.tables:
-            title = set_paragraph(table.title, Typeface(body_size + 6, bold=True), width, 4)
-            head = [title] * bool(table.title)
-            if table.rows:
-                setter = TableSetter(table, body_size, width)
-                self._table([*head, setter.heading()], [setter.row(row) for row in table.rows])
-            else:
-                empty = set_paragraph(table.if_empty, Typeface(body_size), width)
-                self._make_room(sum(row.height for row in (*head, empty)))
-                for row in (*head, empty):
-                    self._put(row)
+        tables = [_set_table(table, body_size, width) for table in sheet.tables]
+        heights = [sum(row.height for row in (*head, *rows)) for head, rows in tables]
+        left_column = self._box if sheet.side_by_side else None
+        for n, (head, rows) in enumerate(tables):
+            if (
+                self._box is left_column
+                and n
+                and sum(heights[:n]) + heights[n] / 2 > sum(heights) / 2
+            ):
+                self._next_column()  # the two come out about as long
+            self._table(head, rows, ruled=bool(sheet.tables[n].rows))
             self._top += body_size
         self._top -= body_size / 2
         for note in sheet.notes:
@@ -189,14 +201,14 @@ class _TableFlow:
         if height > self._room and self._top > self._box.top():
             self._next_column()
 
-    def _table(self, head: list[SetRow], rows: list[SetRow]) -> None:
+    def _table(self, head: list[SetRow], rows: list[SetRow], *, ruled: bool) -> None:
         """A short table is kept whole; a long one begins with at least three rows."""
         whole = sum(row.height for row in (*head, *rows))
         start = sum(row.height for row in (*head, *rows[:3]))
         self._make_room(whole if whole < self._box.height() / 2 else start)
         self._put_head(head)
         for row in rows:
-            self._put_whole(row, head, ruled=True)
+            self._put_whole(row, head, ruled=ruled)
 
     def _put_head(self, head: list[SetRow]) -> None:
         for row in head:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFont, QFontMetricsF
 
 from shuntdesk.formats.paper.sheets import RowStyle, SheetRow, SheetTable
 
-PAD = 12  # on each side of a cell
+PAD = 14  # on each side of a cell
 _LEADING = 1.22
 _MARKS = {"warning": "▲ ", "change": "► "}
 _SHORT = 9  # font sizes; a cell up to this wide is wrapped only as a last resort

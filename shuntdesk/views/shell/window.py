@@ -24,6 +24,7 @@ from shuntdesk.views.capacity import feature as capacity
 from shuntdesk.views.circulation import feature as circulation
 from shuntdesk.views.concessions import feature as concessions
 from shuntdesk.views.fourstep import feature as fourstep
+from shuntdesk.views.issue import feature as issue
 from shuntdesk.views.plan import feature as plan_views
 from shuntdesk.views.plan.page import PlanPage
 from shuntdesk.views.plan.proposal import ProposalBar
@@ -47,6 +48,7 @@ from shuntdesk.views.widgets import column, label, on_event, tell, theme
 # Each adds its pages, panels and commands to a window that is otherwise complete.
 FEATURES: tuple[Callable[[Shell], None], ...] = (
     plan_views.install,
+    issue.install,
     concessions.install,
     variants.install,
     calendar.install,

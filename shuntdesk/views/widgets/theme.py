@@ -7,6 +7,7 @@ import html
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
@@ -45,10 +46,12 @@ class Theme:
     good: QColor
     through: QColor  # through trains and closures
     on_train: QColor  # text on a family's colour
+    families: tuple[str, ...] = _FAMILIES
 
 
 def _theme(dark: bool, colours: str) -> Theme:
-    return Theme(dark, *(QColor(f"#{colour}") for colour in colours.split()))
+    roles: list[Any] = [QColor(f"#{colour}") for colour in colours.split()]
+    return Theme(dark, *roles)
 
 
 LIGHT = _theme(
@@ -103,12 +106,13 @@ def families_present(scenario: Scenario) -> set[str]:
     return {scenario.type_of(unit).family for unit in scenario.unit}
 
 
-def family_colours(scenario: Scenario) -> dict[str, QColor]:
-    """The same in both themes and on paper. Families with units get the first choice."""
+def family_colours(scenario: Scenario, theme: Theme = LIGHT) -> dict[str, QColor]:
+    """The same in the light and the dark theme. Families with units get the first choice."""
     known = {unit_type.family for unit_type in scenario.unit_types}
     present = families_present(scenario)
     families = sorted(known, key=lambda family: (family not in present, family))
-    return {name: QColor(_FAMILIES[n % len(_FAMILIES)]) for n, name in enumerate(families)}
+    colours = theme.families
+    return {name: QColor(colours[n % len(colours)]) for n, name in enumerate(families)}
 
 
 def unit_colours(scenario: Scenario) -> dict[int, QColor]:

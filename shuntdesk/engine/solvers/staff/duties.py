@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from shuntdesk.engine.operations import WorkRules
+from shuntdesk.engine.operations import Fleet, WorkRules
 from shuntdesk.engine.operations.compiled import NO_RULES
 from shuntdesk.engine.operations.hardening import PEOPLE_KINDS, hardened, preferences_of
 from shuntdesk.engine.solvers.staff.needs import HANDLINGS, driver_of, unattended_handling
@@ -20,6 +20,7 @@ from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
 
 Walks = Mapping[tuple[int, int], float]
+_NEAR = 2 * 3600  # seconds; a driver with no task this near is not called out for one
 BOARDING = 180  # seconds left between a break and the next task, where there is room
 
 
@@ -65,7 +66,8 @@ def duties_of(
     """By worker, in the order of time. Items overlap only where the plan asks too much.
 
     A reversal, split or coupling for which the plan names nobody goes to a driver of that train
-    who has time for it. So do the Waits in `preparations`. Breaks and walks come round all of it.
+    who has time for it, or else to another who is at work and has. So do the Waits in
+    `preparations`. Breaks and walks come round all of it.
     """
     if not scenario.workers:
         return {}
@@ -84,14 +86,21 @@ def duties_of(
         for id in dict.fromkeys(action.staff):
             aboard = DutyItemKind.DRIVE if id == driver else DutyItemKind.RIDE
             jobs[id].append(replace(item, doing=aboard) if action.path else item)
-    workers = {worker.id: worker for worker in scenario.workers}
+    workers, fleet = {worker.id: worker for worker in scenario.workers}, Fleet(scenario)
     for index, drivers in unattended_handling(scenario, plan, preparations):
         action = plan.actions[index]
         if wanted.skills_for(HANDLINGS[action.kind]):
             continue  # the rule book wants someone named, so it is a gap in the plan
         doing = STANDING_WORK[action.kind]
         item = DutyItem(doing, action.start, action.end, action.track, action.track, index)
-        for worker in (workers[id] for id in drivers):
+        known = [unit for unit in action.units if unit in scenario.unit]
+        others = (
+            worker.id
+            for worker in scenario.workers
+            if worker.drives and wanted.knows(worker, fleet.consist(known))
+            if any(abs(job.start - item.start) < _NEAR for job in jobs[worker.id])
+        )
+        for worker in (workers[id] for id in chain(drivers, others)):
             if _has_time(worker, jobs[worker.id], item, walks, wanted.break_place(worker)):
                 insort(jobs[worker.id], item, key=_times)
                 break
@@ -99,6 +108,14 @@ def duties_of(
         id: tuple(sorted(_day(worker, jobs[id], walks, wanted.break_place(worker)), key=_times))
         for id, worker in workers.items()
     }
+
+
+def handling_left_over(yard: Yard, scenario: Scenario, plan: Plan, rules: Rules) -> int:
+    """How many reversals, splits and couplings no driver has time for; 0 if there is no driver."""
+    if not any(worker.drives for worker in scenario.workers):
+        return 0
+    done = {item.action for day in duties_of(yard, scenario, plan, rules).values() for item in day}
+    return sum(index not in done for index, _ in unattended_handling(scenario, plan))
 
 
 def _times(item: DutyItem) -> tuple[int, int]:

@@ -111,7 +111,8 @@ class StaffPlanner:
         fixed = replace(work, windows=TimeWindows(times, times[:], rows, rows[:]))
         stages = [fixed, work] if self.terms.slide else [work]
         if any(duty.jobs for duty in self.roster.duties):
-            for stage in stages:
+            # A roster that has already moved an activity does not fit the plan's own times.
+            for stage in stages if list(self.roster.starts) == times else [work]:
                 self.offer(
                     RuinAndRecreate(stage, self.seed).complete(
                         self.roster, budget.share(0.2), SHORT_PATIENCE
