@@ -27,6 +27,8 @@ if TYPE_CHECKING:
         staff,
     )
     from shuntdesk.api.tracks import import_yard, write_location
+    from shuntdesk.engine.alternatives import Alternative, Alternatives, alternatives
+    from shuntdesk.engine.analysis.scorecard import scorecard
     from shuntdesk.engine.checker import check, check_plan
     from shuntdesk.engine.solve import solve
     from shuntdesk.engine.timeline.explicit import make_explicit
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
         TrackPin,
     )
     from shuntdesk.model.plan import Action, ActionKind, Plan
+    from shuntdesk.model.practice import Preset
     from shuntdesk.model.problem import (
         Limits,
         Problem,
@@ -102,6 +105,7 @@ if TYPE_CHECKING:
         UnitType,
         Worker,
     )
+    from shuntdesk.model.scorecard import Scorecard, ScoreItem, ScoreLine, ScoreTerm
     from shuntdesk.model.station import Areas, Objective, Station, YardArea
     from shuntdesk.model.timeline import UnmetPreference, Verdict
     from shuntdesk.model.yard import DrivingTimes, Facility, Part, PartKind, Walk, Yard
@@ -111,6 +115,8 @@ __version__ = "0.1.0"
 __all__ = [
     "Action",
     "ActionKind",
+    "Alternative",
+    "Alternatives",
     "Areas",
     "Arrival",
     "BanRule",
@@ -152,6 +158,7 @@ __all__ = [
     "Pin",
     "Plan",
     "PreparationRule",
+    "Preset",
     "Problem",
     "Progress",
     "Project",
@@ -166,6 +173,10 @@ __all__ = [
     "RulesFile",
     "Scenario",
     "ScenarioTable",
+    "ScoreItem",
+    "ScoreLine",
+    "ScoreTerm",
+    "Scorecard",
     "ServicePin",
     "Settings",
     "SheetKind",
@@ -195,6 +206,7 @@ __all__ = [
     "Worker",
     "Yard",
     "YardArea",
+    "alternatives",
     "check",
     "check_plan",
     "import_yard",
@@ -206,6 +218,7 @@ __all__ = [
     "read_rules",
     "read_table",
     "replan",
+    "scorecard",
     "simulate",
     "solve",
     "staff",
@@ -225,6 +238,8 @@ _MODULES = {
     "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
     "shuntdesk.api.tracks": "import_yard write_location",
     "shuntdesk.engine.timeline.explicit": "make_explicit",
+    "shuntdesk.engine.alternatives": "Alternative Alternatives alternatives",
+    "shuntdesk.engine.analysis.scorecard": "scorecard",
     "shuntdesk.engine.checker": "check check_plan",
     "shuntdesk.engine.solve": "solve",
     "shuntdesk.formats.hip": "HipFiles read_hip",
@@ -238,6 +253,7 @@ _MODULES = {
     "shuntdesk.model.errors": "InputError",
     "shuntdesk.model.pins": "KeepPin MatchingPin Pin RoutePin ServicePin StaffPin TimePin TrackPin",
     "shuntdesk.model.plan": "Action ActionKind Plan",
+    "shuntdesk.model.practice": "Preset",
     "shuntdesk.model.problem": "Limits Problem Progress Result Rules Status Uncertainty Weights",
     "shuntdesk.model.project": "Project Settings Variant",
     "shuntdesk.model.rulebook": (
@@ -250,6 +266,7 @@ _MODULES = {
     "shuntdesk.model.scenario": (
         "Arrival Closure Departure Scenario Slot Task ThroughTrain Unit UnitType Worker"
     ),
+    "shuntdesk.model.scorecard": "Scorecard ScoreItem ScoreLine ScoreTerm",
     "shuntdesk.model.station": "Areas Objective Station YardArea",
     "shuntdesk.model.timeline": "UnmetPreference Verdict",
     "shuntdesk.model.yard": "DrivingTimes Facility Part PartKind Walk Yard",

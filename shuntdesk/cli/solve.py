@@ -17,6 +17,7 @@ from shuntdesk.cli.arguments import (
     whole,
 )
 from shuntdesk.cli.console import Console, stopped_by_signals
+from shuntdesk.cli.scorecard import add_weights, score_report, with_weights
 from shuntdesk.cli.shared import (
     read_plan,
     read_problem,
@@ -47,10 +48,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_problem(parser)
     add_output(parser, "PLAN", "the file for the plan")
     add_search(parser)
+    add_weights(parser)
     add = parser.add_argument
     add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
     about = "once it is conflict-free, cut the risk of late departures"
     add("--robust", action="store_true", help=about)
+    about = "also write three plans that really differ beside PLAN, each with the time limit"
+    add("--alternatives", action="store_true", help=about)
     about = "with no conflict-free plan, seek what to skip or delay and write that plan here"
     add("--concede", type=Path, metavar="DIR", help=about)
     add_uncertainty(parser)
@@ -110,7 +114,14 @@ def run(options: Namespace, console: Console) -> int:
         return method.report(problem, solve_and_write(problem, options, console, method=method))
     if options.finish or options.controls:
         raise InputError("", "", message("--finish and --controls need --method four-step"))
-    if options.concede:
+    details: list[str] = []
+    if options.alternatives:
+        from shuntdesk.cli.alternatives import AlternativesMethod
+
+        several = AlternativesMethod(problem, options)
+        result, advice = solve_and_write(problem, options, console, method=several), ""
+        details, figures = several.write()
+    elif options.concede:
         result, advice, figures = _solve_or_concede(problem, options, console)
     else:
         result, figures = solve_and_write(problem, options, console), {}
@@ -124,15 +135,17 @@ def run(options: Namespace, console: Console) -> int:
     if conflicts:
         last_words += " This is the best plan found; a longer search may find a conflict-free one."
         last_words += f"\n{advice}"
+    table, score = score_report(problem, plan, options)
     return report_plan(
         console,
         problem,
         plan,
         conflicts,
         last_words,
+        details + table,
         iterations=result.iterations,
         first_feasible_seconds=result.first_feasible_seconds,
-        **figures,
+        **figures | score,
     )
 
 
@@ -178,7 +191,11 @@ def limits_of(options: Namespace) -> Limits:
 
 
 def _problem(options: Namespace, console: Console) -> Problem:
-    problem = read_problem(options, console)
+    problem = with_weights(read_problem(options, console), options)
+    others = (options.first_feasible, options.robust, options.concede, options.method != "search")
+    if options.alternatives and any(others):
+        cause = message("leave out --first-feasible, --robust, --concede and --method")
+        raise InputError("", "--alternatives", cause)
     if options.start:
         problem = problem.replace(start=read_plan(options.start, problem, console))
     if options.robust:

@@ -16,6 +16,7 @@ from shuntdesk.model.study import Study, Trial
 from shuntdesk.text import message
 
 if TYPE_CHECKING:
+    from shuntdesk.engine.alternatives import Alternatives
     from shuntdesk.engine.repair.suggest import Suggestion
 
 SOLVERS = "shuntdesk.engine.solve"
@@ -85,6 +86,19 @@ class RobustnessJob(OptimiseJob):
 
     def problem(self) -> Problem:
         return self.project.problem.replace(robust=self.project.settings.uncertainty)
+
+
+@dataclass(frozen=True)
+class AlternativesJob:
+    """Searches for three plans that really differ, each within the project's time limit."""
+
+    project: Project
+
+    def __call__(self, report: Report, stop: threading.Event) -> "Alternatives":
+        from shuntdesk.engine.alternatives import alternatives
+
+        limits = Limits(seconds=self.project.settings.time_limit)
+        return alternatives(OptimiseJob(self.project).problem(), limits, report, stop)
 
 
 @dataclass(frozen=True)

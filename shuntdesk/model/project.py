@@ -152,4 +152,5 @@ class Project(Value):
             start=self.plan,
             now=self.now if self.plan else None,
             robust=settings.uncertainty if settings.robust else None,
+            uncertainty=settings.uncertainty,
         )

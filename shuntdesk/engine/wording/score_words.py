@@ -2,8 +2,9 @@
 
 from shuntdesk.model.practice import Preset
 from shuntdesk.model.scorecard import Scorecard, ScoreTerm
-from shuntdesk.text import Message, message, plural
+from shuntdesk.text import Message, joined, message, plural
 
+MOST_COMPARED = 4
 TERM_TITLES = {
     ScoreTerm.MOVE: message("Moves"),
     ScoreTerm.REVERSAL: message("Reversals"),
@@ -56,3 +57,25 @@ def bound_text(card: Scorecard) -> Message:
         card.moves_lower_bound,
         moves=card.moves,
     )
+
+
+def alternatives_text(count: int) -> Message:
+    if count == 1:
+        return message("Every search found much the same plan, so there is only one.")
+    return message("Found {n} conflict-free plans that differ.", n=count)
+
+
+def comparison_text(card: Scorecard, was: Scorecard) -> Message:
+    """The score beside an earlier plan's, with the terms that weigh most in the difference."""
+    changed = [
+        (abs(line.cost - old.cost), line, old)
+        for line in card.lines
+        if (old := was.line(line.term)) and old.text != line.text
+    ]
+    changed.sort(key=lambda each: -each[0])
+    terms = (
+        message("{term}: {now}, was {was}.", term=line.title, now=line.text, was=old.text)
+        for _, line, old in changed[:MOST_COMPARED]
+    )
+    total = message("Score {now:.1f}, was {was:.1f}.", now=card.score, was=was.score)
+    return joined([total, *terms], "\n")

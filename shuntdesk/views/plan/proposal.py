@@ -13,6 +13,7 @@ from shuntdesk.engine.repair.difference import Change, compare
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.text import joined, plural
+from shuntdesk.views.scorecard.comparison import ProposalScore
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
@@ -44,7 +45,8 @@ class ProposalPanel(QWidget):
         self.changes = CardList("Changes")
         self.changes.chosen.connect(self._reveal)
         self._heading = label(role="heading")
-        self.setLayout(column(self.fixes, row(self._heading, margin=6), self.changes))
+        self.score = ProposalScore(desk)
+        self.setLayout(column(self.fixes, self.score, row(self._heading, margin=6), self.changes))
         desk.subscribe(Topic.SHOWN, self._drop_fixes)
         while_visible(self, desk, Topic.SHOWN, self._refresh)
 

@@ -18,17 +18,11 @@ from PySide6.QtWidgets import (
 from shuntdesk.desk.document import Desk
 from shuntdesk.model.problem import Uncertainty
 from shuntdesk.text import message
-from shuntdesk.views.widgets import column, label, ok_cancel, row
+from shuntdesk.views.scorecard.weights import WeightsForm
+from shuntdesk.views.widgets import column, ok_cancel, row
 from shuntdesk.views.widgets.forms import rules_link
 
 _RULES_HINT = message("Headways, no getting off and all other rules are in the rule book.")
-_WEIGHTS = {
-    "move": "A move",
-    "reversal": "A reversal",
-    "driving_minute": "A minute of driving",
-    "skipped_task": "An optional task left undone",
-    "change": "A changed move, when re-optimising",
-}
 
 
 def _number(
@@ -58,13 +52,13 @@ class SettingsDialog(QDialog):
         self.setWindowTitle("Project settings")
         settings = desk.project.settings
         self.time_limit = _number(settings.time_limit, 0.1, 86_400, 1, " s")
-        self.robust = QCheckBox("Optimise also cuts the risk of late departures")
+        self.robust = QCheckBox(
+            message("Optimise gives more moves for less risk of late departures")
+        )
         self.robust.setChecked(settings.robust)
         self.arrival_spread = _number(settings.uncertainty.arrival / 60, 0, 1440, 1, " min")
         self.duration_spread = _number(100 * settings.uncertainty.spread, 0, 100, 0, " %")
-        self.weights = {
-            name: _number(getattr(settings.weights, name), 0, 1000, 3) for name in _WEIGHTS
-        }
+        self.costs = WeightsForm(settings.weights)
         self.release = QCheckBox("A move frees each part once it has passed it")
         self.release.setChecked(settings.rules.release_by_part)
         self._add_calendar()
@@ -77,11 +71,6 @@ class SettingsDialog(QDialog):
                 ("Arrivals are off by up to", self.arrival_spread),
                 ("Durations spread by", self.duration_spread),
             ),
-            _group(
-                "What a plan costs",
-                *((text, self.weights[name]) for name, text in _WEIGHTS.items()),
-                ("", label("No weight ever buys a conflict.", role="muted")),
-            ),
             spacing=8,
         )
         right = column(
@@ -92,7 +81,7 @@ class SettingsDialog(QDialog):
             None,
             spacing=8,
         )
-        self.setLayout(column(row(left, right), buttons, margin=12, spacing=10))
+        self.setLayout(column(row(left, right), self.costs, buttons, margin=12, spacing=10))
 
     def _add_calendar(self) -> None:
         project = self.desk.project
@@ -117,7 +106,7 @@ class SettingsDialog(QDialog):
         rules = old.rules.replace(release_by_part=self.release.isChecked())
         settings = old.replace(
             time_limit=self.time_limit.value(),
-            weights=old.weights.replace(**{n: box.value() for n, box in self.weights.items()}),
+            weights=self.costs.weights,
             rules=rules,
             robust=self.robust.isChecked(),
             uncertainty=Uncertainty(

@@ -10,16 +10,20 @@ from shuntdesk.desk.amendment import AmendmentLine
 from shuntdesk.desk.document import Desk, Selection, Topic, judge_variant
 from shuntdesk.desk.wording import summary
 from shuntdesk.model.project import Project, Variant
+from shuntdesk.model.scorecard import ScoreLine
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import joined, message, plural
 from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart
+from shuntdesk.views.scorecard.monitor import ScoreMonitor
+from shuntdesk.views.scorecard.table import ScoreTable
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.shell.filing import Filing
 from shuntdesk.views.variants.differences import amendment_cards
 from shuntdesk.views.widgets import ask_text, button, column, label, row, tell, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
+_MOST_SCORED = 3  # of the latest variants, beside the two plans that are compared
 _HINT = "No variants.\nKeep the working plan under a name, to compare it, return to it or issue it."
 
 
@@ -108,8 +112,16 @@ class VariantsPage(QSplitter):
         below.setLayout(column(row(self._heading, margin=6), self.differences))
         comparison = QSplitter(Qt.Orientation.Vertical)
         comparison.addWidget(pair)
-        comparison.addWidget(below)
-        comparison.setSizes([7200, 2800])
+        self.scores = ScoreTable()
+        self.scores.chosen.connect(self._select_trains)
+        self.monitor = ScoreMonitor(desk, self, lambda: list(self._scored().values()))
+        self.monitor.changed.connect(self._show_scores)
+        lists = QSplitter()
+        lists.addWidget(self.scores)
+        lists.addWidget(below)
+        lists.setSizes([6500, 3500])
+        comparison.addWidget(lists)
+        comparison.setSizes([5500, 4500])
         pair.setSizes([5000, 5000])
         self.addWidget(shelf)
         self.addWidget(comparison)
@@ -193,7 +205,30 @@ class VariantsPage(QSplitter):
             self.buttons[text].setEnabled(variant is not None and variant.revision is None)
         self._draw()
 
+    def _scored(self) -> dict[int, Project]:
+        """By their place in the choice of plans: the working plan is 0."""
+        project = self.desk.project
+        count = len(project.variants)
+        places = {0, *range(max(count - _MOST_SCORED, 0) + 1, count + 1)}
+        places.update(side.choice.currentIndex() for side in (self.left, self.right))
+        plans = {
+            n: variants.as_issued(project, project.variants[n - 1]) if n else project
+            for n in sorted(places.intersection(range(count + 1)))
+        }
+        return {n: each for n, each in plans.items() if each.plan is not None}
+
+    def _show_scores(self) -> None:
+        self.scores.setEnabled(self.monitor.found is not None)
+        if self.monitor.found is not None:
+            names = [self.left.choice.itemText(n) for n in self._scored()]
+            self.scores.show_cards(names, self.monitor.found)
+
+    def _select_trains(self, line: ScoreLine | None) -> None:
+        if line:
+            self.desk.select(Selection.of_units(self.desk.scenario.unit.keys() & line.units))
+
     def _draw(self) -> None:
+        self.monitor.refresh()
         self.left.draw()
         self.right.draw()
         before, after = self.left.project, self.right.project

@@ -193,7 +193,7 @@ def test_the_wheel_zooms_about_the_mouse_and_an_edit_keeps_the_zoom(planner):
 
 def test_settings_are_one_step_and_reach_the_clock(planner, dialogs):
     def fill_in(dialog):
-        dialog.weights["move"].setValue(2)
+        dialog.costs.boxes["move"].setValue(2)
         dialog.release.click()
         dialog.dated.setChecked(True)
         dialog.date.setDate(datetime.date(2026, 3, 29))

@@ -140,7 +140,8 @@ def recouplings(history: History) -> Iterator[ScoreItem]:
             continue
         joints = set(map(frozenset, pairwise(whole.units)))
         joints -= {frozenset(pair) for each in whole.parents for pair in pairwise(each.units)}
-        if any(joints & _neighbours_since_it_came(parent) for parent in whole.parents):
+        known = [_neighbours_since_it_came(parent) for parent in whole.parents]
+        if any(joints & one & other for one, other in pairwise(known)):
             start = coupling.steps[0].action.start
             text = message(
                 "{train:capital} is coupled again on {track} at {time:clock}, where it was split.",
@@ -160,7 +161,7 @@ def shut_in_trains(history: History) -> Iterator[ScoreItem]:
         earlier = gone[train.track, train.left_by]
         if earlier and train.left_by:
             left, front = earlier[-1]
-            if any(came.get(u, -1) < left and scheduled[u] < front.end for u in train.units):
+            if any(came.get(u, -1) < left and scheduled[u] <= front.end for u in train.units):
                 text = message(
                     "{train:capital} cannot leave {track} until {other} has, at {time:clock}.",
                     train=words.units(train.units), track=words.part(train.track),

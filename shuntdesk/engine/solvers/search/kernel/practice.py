@@ -203,6 +203,8 @@ class PracticeCosts:
         behind = self.yard.tracks[leg.origin].ends[0]
         while behind != NONE:
             states[behind].shut_in |= 1 << leg.leave
+            if states[behind].parted_from in (row[0], row[size - 1]):
+                states[behind].parted_from = NONE
             behind = self.yard.units[behind].beside[1]
 
     @cython.cfunc
