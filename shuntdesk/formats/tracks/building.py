@@ -1,15 +1,15 @@
 """A network of segments as a yard: its parts, their names and uses, and what had to be guessed."""
 
 import cmath
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from itertools import count
-from typing import Any
+import math
+import re
+from collections import defaultdict
+from statistics import mean
 
-from shuntdesk.formats.names import plain
 from shuntdesk.formats.tracks.chains import Chain, find_chains
 from shuntdesk.formats.tracks.geometry import middle_of
 from shuntdesk.formats.tracks.junctions import Junction, find_junctions, guess_text
+from shuntdesk.formats.tracks.naming import PartDraft, give_names
 from shuntdesk.formats.tracks.network import SWITCH_FITTINGS, Fitting, TrackNetwork, TrackUse
 from shuntdesk.formats.tracks.usable_length import UsableLengths
 from shuntdesk.model.errors import InputError
@@ -17,6 +17,7 @@ from shuntdesk.model.ranges import LONGEST_LENGTH, MOST_PARTS
 from shuntdesk.model.yard import (
     MAIN_LINE_NAME,
     Doubt,
+    DrivingTimes,
     MapPoint,
     Part,
     PartGeometry,
@@ -30,18 +31,10 @@ SHORTEST_PARKING = 60  # metres of usable length
 SHORTEST_REVERSING = 25
 SHORTEST_PLATFORM = 40
 _LONGEST_UNKNOWN_SIDING = 1000  # a longer track of unknown use is a running line
+_SHUNTING_KMH = 15
+_LONGEST_CONNECTION = 200  # metres; a longer one is a running line, and says nothing of the yard
 _LONGEST_STUB = 30  # of rail behind a buffer stop
-_LONGEST_NAME = 80
 _DEAD_ENDS = (Fitting.BUFFER_STOP, Fitting.TURNTABLE)
-
-
-@dataclass
-class _PartDraft:
-    id: int
-    points: list[MapPoint]
-    name: str  # from the file, if it gives one
-    stem: str  # of the name that it gets otherwise
-    fields: dict[str, Any] = field(default_factory=dict)
 
 
 def build_yard(network: TrackNetwork, source: YardSource) -> Yard:
@@ -80,7 +73,7 @@ class _YardBuilder:
         tracks = [self._track(chain) for chain in self._chains]
         drafts = tracks + [self._junction(self._junctions[key]) for key in self._junction_id]
         named_in_file = {draft.id: draft.name for draft in drafts}
-        _give_names(drafts)
+        give_names(drafts)
         parts = {draft.id: Part(id=draft.id, name=draft.name, **draft.fields) for draft in drafts}
         found = [
             (id, text)
@@ -95,6 +88,13 @@ class _YardBuilder:
         lines = {draft.id: draft.points for draft in drafts} if network.has_map else {}
         if not self._says_where_wired:
             network.doubt(message("The file has no overhead lines. All tracks are given one."))
+        driving = _driving_times(list(parts.values()))
+        text = message(
+            "Driving times are a guess: {track} s for each track and {switch} s for each switch.",
+            track=driving.per_track,
+            switch=driving.per_switch,
+        )
+        network.doubt(text)
         doubts = [
             Doubt(text=text, part=id, point=_rounded(middle_of(lines[id])) if lines else None)
             for id, text in found
@@ -107,8 +107,9 @@ class _YardBuilder:
                 PartGeometry(part=id, points=tuple(map(_rounded, line)))
                 for id, line in lines.items()
             ),
+            driving=driving,
             credit=network.credit,
-            source=source.replace(parts=tuple(parts.values()), keys=keys, doubts=doubts),
+            source=source.replace(parts=tuple(parts.values()), keys=keys, doubts=_by_kind(doubts)),
         )
 
     def _without_stubs(self, chains: list[Chain]) -> list[Chain]:
@@ -188,7 +189,7 @@ class _YardBuilder:
             votes[use] += metres.get(True, 0) - metres.get(False, 0)
         return {use: (vote or sum(votes.values())) >= 0 for use, vote in votes.items()}
 
-    def _track(self, chain: Chain) -> _PartDraft:
+    def _track(self, chain: Chain) -> PartDraft:
         ends, running = (chain.nodes[0], chain.nodes[-1]), self._is_running_line(chain)
         gateway = any(self._leads_out(end, chain) for end in ends)
         platform = sum(each.platform for each in chain.segments) >= SHORTEST_PLATFORM
@@ -214,7 +215,7 @@ class _YardBuilder:
             "main_line": running,
             "kmh": round(min(speeds), 1) or None if speeds else None,
         }
-        return _PartDraft(self._track_id[chain], chain.points, name, "t" if stops else "c", fields)
+        return PartDraft(self._track_id[chain], chain.points, name, "t" if stops else "c", fields)
 
     def _beyond(self, chain: Chain, end: int) -> int:
         node = chain.nodes[end]
@@ -266,7 +267,7 @@ class _YardBuilder:
 
     # Switches and ends
 
-    def _junction(self, junction: Junction) -> _PartDraft:
+    def _junction(self, junction: Junction) -> PartDraft:
         node, kind = self._network.nodes[junction.node], junction.kind
         sides = [
             [self._track_id[self._chain_of[leg]] for leg in side]
@@ -280,10 +281,10 @@ class _YardBuilder:
         if kind is PartKind.BUMPER:
             fields["main_line"] = self._leads_out(junction.node, first)
             name, stem = "", f"{MAIN_LINE_NAME} " if fields["main_line"] else "Stop "
-        elif name[:1].isdigit():  # tracks have numbers too
+        elif re.match("[0-9]+[^0-9]?(/|$)", name):  # tracks have numbers too
             name = f"{'K' if kind is PartKind.INTERSECTION else 'W'}{name}"
         points = [node.point] if node.point else []
-        return _PartDraft(self._junction_id[junction.node], points, name, stem, fields)
+        return PartDraft(self._junction_id[junction.node], points, name, stem, fields)
 
     def _junction_doubts(self, junction: Junction, part: Part) -> list[str]:
         fitting = self._fitting(junction.node)
@@ -294,9 +295,17 @@ class _YardBuilder:
         if fitting is Fitting.TURNTABLE:
             return [message("{name} stands in for a turntable or a traverser.", name=part.name)]
         if fitting in SWITCH_FITTINGS:
-            return [message("{name} is a switch whose other legs the file lacks.", name=part.name)]
+            return [
+                message(
+                    "At {name} the file has a switch, but not the lines beyond.", name=part.name
+                )
+            ]
         if part.main_line:
-            return [message("The file's line ends at {name}. Trains may use it.", name=part.name)]
+            return [
+                message(
+                    "The file's line ends at {name}, so trains come and go there.", name=part.name
+                )
+            ]
         return [message("The file has no buffer stop where {name} ends a track.", name=part.name)]
 
 
@@ -304,31 +313,28 @@ def _rounded(point: MapPoint) -> MapPoint:
     return round(point[0], 1), round(point[1], 1)
 
 
+def _by_kind(doubts: list[Doubt]) -> list[Doubt]:
+    """The rarest kinds first, or a hundred tracks without a number would hide a broken joint."""
+    kinds = defaultdict(list)
+    for doubt in doubts:
+        kinds[getattr(doubt.text, "template", "")].append(doubt)
+    return [doubt for kind in sorted(kinds.values(), key=len) for doubt in kind]
+
+
+def _driving_times(parts: list[Part]) -> DrivingTimes:
+    """HIP counts switches and not metres, so a switch takes the time to drive on to the next."""
+    usual = DrivingTimes()
+    between = [
+        min(part.length, _LONGEST_CONNECTION)
+        for part in parts
+        if part.kind is PartKind.TRACK and part.length and not part.reversal_allowed
+    ]
+    seconds = mean(between) * 3.6 / _SHUNTING_KMH if between else usual.per_switch
+    return usual.replace(per_switch=min(max(5 * math.ceil(seconds / 5), 10), usual.per_switch))
+
+
 def _main_axis(chains: list[Chain]) -> complex:
     """The direction in which most of the tracks run, more or less eastwards."""
     spans = [complex(*c.points[-1]) - complex(*c.points[0]) for c in chains if c.points]
     doubled = sum((span * span / abs(span) for span in spans if span), 0j)
     return cmath.rect(1, cmath.phase(doubled) / 2)
-
-
-def _give_names(drafts: list[_PartDraft]) -> None:
-    """Every part gets a name of its own. Of pieces with one number, the best to stop on has it."""
-
-    def worth(draft: _PartDraft) -> tuple[bool, ...]:
-        return tuple(draft.fields.get(key, 0) for key in ("platform", "saw_allowed", "length"))
-
-    for draft in drafts:
-        draft.name = " ".join(draft.name.split())[:_LONGEST_NAME]
-    taken, uses = {plain(draft.name) for draft in drafts}, Counter[str]()
-    numbers: dict[str, count[int]] = defaultdict(lambda: count(1))
-    named = sorted((draft for draft in drafts if draft.name), key=worth, reverse=True)
-    for draft in named + [draft for draft in drafts if not draft.name]:
-        uses[key := plain(draft.name)] += 1
-        if not draft.name:
-            names = (f"{draft.stem}{n}" for n in numbers[draft.stem])
-        elif uses[key] > 1:
-            names = (f"{draft.name} ({n})" for n in count(uses[key]))
-        else:
-            continue
-        draft.name = next(name for name in names if plain(name) not in taken)
-        taken.add(plain(draft.name))

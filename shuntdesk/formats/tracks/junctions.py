@@ -102,10 +102,12 @@ class _JunctionFinder:
         if len(legs) == 4 and [len(a) + len(b) for a, b in groups] == [2, 2]:
             self._found[key] = self._crossing(key, groups, guess)
             return
-        if len(groups) > 1 and node.fitting not in (Fitting.BUFFER_STOP, Fitting.TURNTABLE):
+        ends_here = node.fitting in (Fitting.BUFFER_STOP, Fitting.TURNTABLE)
+        ends_here |= node.fitting in SWITCH_FITTINGS and not passages  # each end says so itself
+        if len(groups) > 1 and not ends_here:
             text = message("Lines meet here that no train can run between. They are not joined.")
             self._network.doubt(text, node.point)
-        elif len(legs) == 2 and node.fitting in (*SWITCH_FITTINGS, Fitting.CROSSING):
+        elif len(legs) == 2 and passages and node.fitting in (*SWITCH_FITTINGS, Fitting.CROSSING):
             text = message(
                 "A switch or crossing here has only two legs in the file, so it is plain track."
             )

@@ -1,24 +1,18 @@
 """Which parts of a newer import are the same as parts of an earlier one."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 
 import numpy as np
 
 from shuntdesk.formats.tracks.geometry import middle_of
+from shuntdesk.formats.tracks.naming import name_in_file
 from shuntdesk.formats.tracks.network import Projection
-from shuntdesk.model.yard import MAIN_LINE_NAME, MapPoint, Part, PartKind, Yard, YardSource
+from shuntdesk.model.yard import MapPoint, Part, PartKind, Yard, YardSource
 
 _REDRAWN = 3.0  # metres that a switch with a new id may have moved
 _MOVED = 300.0  # the same for a part with its old id or name
-_MADE_UP = re.compile(rf"(t|c|S|X|Stop |{MAIN_LINE_NAME} )[0-9]+")
-
-
-def name_in_file(name: str) -> str:
-    """Without what the import added. Empty if it made the whole name up."""
-    return "" if _MADE_UP.fullmatch(name) else re.sub(r" \([0-9]+\)$", "", name)
 
 
 def moved_point(point: MapPoint, origin: MapPoint | None, to: MapPoint | None) -> MapPoint:

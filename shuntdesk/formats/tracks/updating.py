@@ -8,7 +8,8 @@ from typing import Any
 
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.tracks.geometry import middle_of
-from shuntdesk.formats.tracks.matching import name_in_file, same_parts
+from shuntdesk.formats.tracks.matching import same_parts
+from shuntdesk.formats.tracks.naming import name_in_file
 from shuntdesk.model.yard import Doubt, Part, PartGeometry, PartKind, Yard, YardSource
 from shuntdesk.text import Message, message
 
@@ -178,10 +179,12 @@ class _YardMerger:
             for id, text in self._doubts
             for line in [yard.map_points.get(id)]
         ]
-        still_open = {each.part for each in (self._old.source or YardSource()).doubts}
+        earlier = (self._old.source or YardSource()).doubts
+        still_open = {each.part for each in earlier}
         for doubt in source.doubts:
             if doubt.part is None:
-                doubts.append(doubt)
+                if doubt.point or not self._new.geometry:  # else it is about the whole yard
+                    doubts.append(doubt)
             elif (id := self._ids[doubt.part]) in yard.part and (
                 id in still_open or self._before.get(id) != self._after[id]
             ):
@@ -189,6 +192,8 @@ class _YardMerger:
                 if isinstance(text, Message):
                     text = Message(text.template, {**text.arguments, "name": yard.part[id].name})
                 doubts.append(doubt.replace(text=text, part=id))
+        if self._new.geometry:
+            doubts += [each for each in earlier if each.part is None and each.point is None]
         keys = [(self._ids[id], key) for id, key in source.keys]
         return source.replace(parts=tuple(self._after.values()), keys=keys, doubts=doubts)
 

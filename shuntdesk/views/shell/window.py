@@ -44,6 +44,7 @@ from shuntdesk.views.staff import feature as staff
 from shuntdesk.views.station import feature as station
 from shuntdesk.views.variants import page as variants
 from shuntdesk.views.widgets import column, label, on_event, tell, theme
+from shuntdesk.views.yard_import import feature as yard_import
 
 # Each adds its pages, panels and commands to a window that is otherwise complete.
 FEATURES: tuple[Callable[[Shell], None], ...] = (
@@ -60,13 +61,14 @@ FEATURES: tuple[Callable[[Shell], None], ...] = (
     capacity.install,
     circulation.install,
     rules.install,
+    yard_import.install,
 )
 
 
-def _yard_editor(desk: Desk) -> QWidget:
+def _yard_editor(desk: Desk, filing: Filing) -> QWidget:
     from shuntdesk.views.yard_editor import YardEditor  # it imports networkx, which is slow
 
-    return YardEditor(desk)
+    return YardEditor(desk, filing=filing)
 
 
 class MainWindow(QMainWindow):
@@ -105,7 +107,7 @@ class MainWindow(QMainWindow):
         self.commands = Commands(self)
         self.add_page("Plan", lambda: self.plan_page)
         self.add_page("Trains", lambda: ScenarioEditor(desk))
-        self.add_page("Yard", lambda: _yard_editor(desk))
+        self.add_page("Yard", lambda: _yard_editor(desk, self.filing))
         for install in FEATURES:
             install(self)
         self.setAcceptDrops(True)

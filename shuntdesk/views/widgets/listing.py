@@ -35,13 +35,6 @@ class Listing(QTreeWidget, Generic[Thing]):
         self.setFrameShape(QTreeWidget.Shape.NoFrame)
         self.itemSelectionChanged.connect(self.enable_commands)
 
-    def wrap_rows(self) -> None:
-        """For sentences in a narrow place."""
-        self.setUniformRowHeights(False)
-        self.setWordWrap(True)
-        self.setAlternatingRowColors(True)
-        self.header().sectionResized.connect(self.scheduleDelayedItemsLayout)
-
     def items_and_entries(self) -> list[tuple[QTreeWidgetItem, ListingRow[Thing]]]:
         items = (self.topLevelItem(n) for n in range(self.topLevelItemCount()))
         return [(item, entry) for item, entry in zip(items, self.entries, strict=True) if item]
@@ -62,8 +55,7 @@ class Listing(QTreeWidget, Generic[Thing]):
         for entry in self.entries:
             item = QTreeWidgetItem(self, list(entry.cells))
             item.setIcon(0, entry.icon or blank)
-            if not self.wordWrap():
-                item.setSizeHint(len(entry.cells) - 1, size)
+            item.setSizeHint(len(entry.cells) - 1, size)
             item.setSelected((entry.key or entry.thing) in kept)
         self.blockSignals(False)
         for n in range(self.columnCount() - 1):

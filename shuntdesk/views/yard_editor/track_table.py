@@ -83,8 +83,8 @@ class TrackRows(QAbstractTableModel):
             on = part.reversal_allowed if which is TrackColumn.REVERSING else getattr(part, which)
             return Qt.CheckState(2 * on) if role == _Role.CheckStateRole else None
         is_estimate = which is TrackColumn.LENGTH and part.length_estimated
-        if role == _Role.DisplayRole and is_estimate:
-            return f"≈ {self.text(part, which)}"
+        if role == _Role.DisplayRole and which in _UNITS:  # with room before the next column
+            return f"{'≈ ' * is_estimate}{self.text(part, which)}    "
         if role in (_Role.DisplayRole, _Role.EditRole):
             return self.text(part, which)
         if role == _Role.TextAlignmentRole and which in _UNITS:
@@ -125,8 +125,10 @@ class TrackTablePanel(QWidget):
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._sort)
         for index, which in enumerate(_COLUMNS):
-            wide = which in (TrackColumn.NAME, TrackColumn.FACILITY)
-            view.setColumnWidth(index, 150 if wide else header.sectionSizeHint(index) + 4)
+            width = self.fontMetrics().horizontalAdvance((HEADINGS | _UNITS)[which]) + 24
+            view.setColumnWidth(index, 130 if which is TrackColumn.NAME else width)
+        header.setSectionResizeMode(_COLUMNS.index(TrackColumn.FACILITY), header.ResizeMode.Stretch)
+        header.setMinimumSectionSize(70)
         view.selectionModel().selectionChanged.connect(self._announce)
         self.search = QLineEdit(clearButtonEnabled=True)
         self.search.setPlaceholderText(message("Track or facility"))

@@ -102,7 +102,7 @@ class AreaMap(QWidget):
     def fit(self, box: Box | None = None) -> None:
         (west, south), (east, north) = box or self._bounds
         across, tall = max(east - west, 100), max(north - south, 100)
-        scale = min((self.width() - 40) / across, (self.height() - 40) / tall)
+        scale = min((self.width() - 40) / across, (self.height() - 80) / tall)
         self.look(between((west, south), (east, north), 0.5), scale)
         self._fitted = box is None
 
@@ -147,18 +147,20 @@ class AreaMap(QWidget):
             text = message("The file has no coordinates for its tracks, so all are imported.")
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
             return
-        close = self._scale > 0.15  # from afar, a city's lines are too many to smooth
         styles = {
             "other": (colours.muted, 1.2, message("No parking")),
             "parking": (colours.accent, 2.0, message("Parking")),
             "platform": (colours.good, 3.2, message("Platform")),
         }
-        faint = theme.mixed(colours.paper, colours.muted, 0.4)
+        faint = theme.mixed(colours.paper, colours.muted, 0.4 if self._yard.parts else 1)
         painter.setTransform(self._transform())
         self._stroke(painter, self._all, faint, 1)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, close)
+        # From afar, a city's lines are too many to smooth.
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._scale > 0.1)
         for use, (colour, width, _) in styles.items():
-            self._stroke(painter, self._lines.get(use, []), colour, width if close else 1)
+            self._stroke(
+                painter, self._lines.get(use, []), colour, max(width * min(self._scale, 1), 1)
+            )
         painter.resetTransform()
         if self._scale > 0.7:
             self._paint_junctions(painter, colours)

@@ -3,7 +3,15 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QPushButton, QSplitter, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QLineEdit,
+    QListWidget,
+    QPushButton,
+    QSplitter,
+    QWidget,
+)
 
 from shuntdesk.desk.yard_import import earlier_area, update_for, yard_summary
 from shuntdesk.formats.tracks.network import Box, TrackNetwork
@@ -14,7 +22,6 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.yard import Doubt, Yard
 from shuntdesk.text import joined, message, plural, sentence
 from shuntdesk.views.widgets import button, column, label, row, waiting
-from shuntdesk.views.widgets.listing import Listing, ListingRow
 from shuntdesk.views.yard_import.area_map import AreaMap
 
 _MOST_UNASKED = 15_000  # segments: a larger file is a city or a region, and not one yard
@@ -42,13 +49,15 @@ class YardImportDialog(QDialog):
         self.light_rail.clicked.connect(lambda: self.choose(self.map.area))
         self.summary, self._heading = label(wrap=True), label(role="heading")
         self.complaint = label(role="fault", wrap=True)
-        self.doubts: Listing[Doubt] = Listing(("",))
-        self.doubts.setHeaderHidden(True)
-        self.doubts.wrap_rows()
-        self.doubts.itemSelectionChanged.connect(self._show_doubt)
+        self.doubts = QListWidget(wordWrap=True, alternatingRowColors=True, spacing=2)
+        self.doubts.setAccessibleName(message("Doubts"))
+        self.doubts.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.doubts.currentRowChanged.connect(self._show_doubt)
+        self._doubts: tuple[Doubt, ...] = ()
         self._as_update = button(message("Update this project"), self.accept, role="primary")
         self._as_new = button(message("Start a new project"), self._accept_as_new, role="primary")
         self._lay_out()
+        self.map.setFocus()
         self.light_rail.setVisible(any(each.light_rail for each in network.segments.values()))
         area = earlier_area(project, network)
         if area or len(network.segments) <= _MOST_UNASKED or not network.has_map:
@@ -104,7 +113,8 @@ class YardImportDialog(QDialog):
 
     def _show(self, area: Box | None, summary: str = "", complaint: str = "") -> None:
         yard = self.yard_update.yard if self.yard_update else self.yard
-        doubts = yard.source.doubts if yard.source else ()
+        self.doubts.clear()
+        doubts = self._doubts = yard.source.doubts if yard.source else ()
         self.map.show_yard(yard, area)
         self.degrees.setText(area_in_degrees(self._network, area) if area else "")
         self.summary.setText(summary)
@@ -113,7 +123,7 @@ class YardImportDialog(QDialog):
             "{n} thing is guessed or doubtful", "{n} things are guessed or doubtful", len(doubts)
         )
         self._heading.setText(heading if yard.parts else "")
-        self.doubts.fill(ListingRow(doubt, (doubt.text,)) for doubt in doubts)
+        self.doubts.addItems([doubt.text for doubt in doubts])
         self._as_update.setVisible(self.yard_update is not None)
         self._as_new.setEnabled(bool(yard.parts))
         self._as_new.setObjectName("" if self.yard_update else "primary")
@@ -135,10 +145,9 @@ class YardImportDialog(QDialog):
             self.choose(area)
             self.map.fit(area)
 
-    def _show_doubt(self) -> None:
-        for doubt in self.doubts.chosen():
-            if doubt.point:
-                self.map.mark(doubt.point)
+    def _show_doubt(self, index: int) -> None:
+        if index >= 0 and (point := self._doubts[index].point):
+            self.map.mark(point)
 
     def _accept_as_new(self) -> None:
         self.yard_update = None

@@ -118,7 +118,7 @@ def test_the_command_keeps_edits_to_the_location(tmp_path, capsys):
     assert area.startswith("-") and main(command) == 0
     report = json.loads(capsys.readouterr().out)
     assert (report["switches"], report["parkingTracks"]) == (2, 3)
-    assert report["doubts"][0]["at"] == pytest.approx([-3, 52], abs=0.01)
+    assert next(d["at"] for d in report["doubts"] if d["part"]) == pytest.approx([-3, 52], abs=0.01)
     raw = json.loads(location.read_text())
     next(part for part in raw["trackParts"] if part["name"] == "11")["length"] = 333
     location.write_text(json.dumps(raw))

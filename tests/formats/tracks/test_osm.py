@@ -25,6 +25,7 @@ def test_a_depot_is_understood(tmp_path):
     assert [p.name for p in yard.parts if p.parking_allowed] == ["11", "12", "t1"]
     assert [p.name for p in yard.parts if p.platform] == ["1"]
     assert (parts["1"].saw_allowed, parts["1"].main_line, parts["1"].kmh) == (True, True, 40)
+    assert yard.driving.per_switch == 15  # 45 m at 15 km/h, rounded up
     assert parts["11"].kmh == 16.1
     assert parts["1"].a_side == (parts["Main line 1"].id,)
     # 400 m, less 32 to the clearance point and 2 at the buffer stop.
@@ -92,7 +93,9 @@ def test_a_switch_without_its_toe_joins_nothing(tmp_path):
     own = OwnMap().siding("a", (0, 0), (200, 0)).siding("b", (0, 0), (200, 22))
     yard = own.node((0, 0), railway="switch").yard(tmp_path)
     assert {"a", "b"} < named(yard).keys() and len(yard.parts) == 6
-    assert "no train can run between" in doubts_of(yard)
+    assert "a switch, but not the lines beyond" in doubts_of(yard)
+    own.nodes[0, 0].clear()
+    assert "no train can run between" in doubts_of(own.yard(tmp_path))
 
 
 def test_a_balloon_loop_is_two_tracks(tmp_path):
@@ -111,7 +114,7 @@ def test_nothing_is_dropped_silently(tmp_path):
     for words in ("kind tram", "kind abandoned", "kind light_rail", "behind a buffer stop", "ring"):
         assert words in text
     assert "on top of another" in text and "within a metre" in text
-    assert all(doubt.point for doubt in yard.source.doubts)
+    assert [d.text[:13] for d in yard.source.doubts if not d.point] == ["Driving times"]
     assert len(own.yard(tmp_path, light_rail=True).parts) == len(yard.parts) + 3
 
 
