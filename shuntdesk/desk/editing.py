@@ -71,14 +71,21 @@ def shift_move(desk: Desk, run: Run, delay: int) -> None:
         desk.select(Selection.of_run(min(same, key=lambda r: abs(r.start - run.start - delay))))
 
 
-def import_trains(desk: Desk, scenario: Scenario) -> str:
+def import_trains(desk: Desk, scenario: Scenario, **fields: Any) -> str:
     """Put other trains under the plan, keep the pins that still apply, and say what became."""
     before = desk.project.pins
     pins = still_applying(before, desk.yard, scenario)
     # A plan for wholly other units would be nothing but conflicts.
     plan = desk.project.plan if scenario.unit.keys() & desk.scenario.unit.keys() else None
     settings, news = after_train_change(desk.project, desk.project.settings, scenario)
-    desk.change("Import trains", scenario=scenario, pins=pins, plan=plan, settings=settings)
+    desk.change(
+        message("Import trains"),
+        scenario=scenario,
+        pins=pins,
+        plan=plan,
+        settings=settings,
+        **fields,
+    )
     desk.set_clock(scenario.start)
     outcome = plural(
         "Imported {n} incoming train and {outgoing} outgoing.",

@@ -20,6 +20,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Arrival, Closure, Departure, Scenario, Slot
+from shuntdesk.model.stabling.namesakes import pins_for_new_days
 from shuntdesk.text import DAY, joined, message, plural
 
 
@@ -27,7 +28,7 @@ class RevisedTimetable:
     """`fields` are others of the project that come with the trains, such as its list and date."""
 
     def __init__(self, project: Project, scenario: Scenario, **fields: Any) -> None:
-        self.fields = fields
+        self.fields, self._project = fields, project
         self.before = counted_from(project, fields.get("date"))
         old = self.before.scenario
         # A list of trains says nothing of the roster, nor need it of the traffic past the yard.
@@ -111,6 +112,7 @@ class RevisedTimetable:
         """Changes the project as one step to undo, and says what became of it."""
         before, scenario = self.before, self.without(rejected)
         pins = still_applying(before.pins, before.yard, scenario)
+        for_new_days = pins_for_new_days(self._project, scenario, self.after.date)
         settings, news = after_train_change(before, before.settings, scenario)
         desk.change(
             message("Revise the trains"),
@@ -118,7 +120,7 @@ class RevisedTimetable:
             yard=before.yard,
             scenario=scenario,
             plan=before.plan and _plan_for(before.plan, before.scenario, scenario, self.nights),
-            pins=pins,
+            pins=(*pins, *still_applying(for_new_days, before.yard, scenario)),
             settings=settings,
             now=before.now if before.now is not None and before.now > scenario.start else None,
         )

@@ -1,14 +1,16 @@
 """Edits of a scenario. Each gives a new one, or raises EditRefused."""
 
 from collections.abc import Sequence
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
+from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.operations.timetable import TimetabledTrain, own_legs
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.repair.replanning.disruptions import later
 from shuntdesk.formats.numbering import number
+from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Numbered, Scenario, ThroughTrain, UnitType
-from shuntdesk.text import message
+from shuntdesk.text import DAY, message
 
 Role = Literal["standing_at_start", "arrivals", "departures", "standing_at_end"]
 ROLES: dict[Role, str] = {
@@ -30,18 +32,37 @@ def replaced(things: Sequence[Thing], old: Thing | None, *new: Thing) -> tuple[T
     return (*things[:at], *new, *things[at + 1 :])
 
 
-def numbered(text: str, old: Numbered | None, others: Sequence[Numbered], what: str) -> Numbered:
+def numbered(
+    text: str, old: Numbered | None, others: Sequence[Numbered], what: str, recurs: bool = False
+) -> Numbered:
     """What is renamed keeps its id, and so its pins and its place in the plan, unless the new name
-    is a number: files know things by number alone."""
+    is a number: files know things by number alone. A name that `recurs` may be that of others."""
     if old and text == old.label:
         return Numbered(id=old.id, name=old.name)
     if not text:
         raise EditRefused(message("Every {what} needs a number or a name.", what=what))
+    if recurs:
+        taken = [Numbered(id=other.id, name=f"\0{other.id}") for other in others]
+        return Numbered(id=(old or number([text], taken)[0]).id, name=text)
     if any(text.casefold() == other.label.casefold() for other in others):
         raise EditRefused(message("There is a {what} {text} already.", what=what, text=text))
     return (
         Numbered(id=old.id, name=text) if old and not text.isdigit() else number([text], others)[0]
     )
+
+
+def day_of(project: Project, time: int) -> dict[str, Any]:
+    """The `night` and `date` of a train at that time, in a scenario whose trains have them."""
+    scenario = project.scenario
+    trains: Sequence[TimetabledTrain] = (*scenario.arrivals, *scenario.departures)
+    near = min(trains, key=lambda train: abs(train.time - time), default=None)
+    if near is None or near.night is None:
+        return {"night": None, "date": None}
+    if not project.stabling:
+        return {"night": max(0, near.night + round((time - near.time) / DAY)), "date": None}
+    reading = round(WallClock(project).wall(time))
+    night = max(0, project.stabling.night_of(reading))
+    return {"night": night, "date": project.stabling.traffic_date(reading)}
 
 
 def with_train(

@@ -36,8 +36,13 @@ def read_number(text: str, *, whole: bool = False) -> float:
         raise EditRefused(complaint) from None
 
 
-def read_time(project: Project, text: str, after: int | None = None) -> int:
-    """A time without a day is its first in the period, or after `after`; else the nearest."""
+def read_time(
+    project: Project, text: str, after: int | None = None, near: int | None = None
+) -> int:
+    """A time without a day is its first in the period, or after `after`; else the nearest.
+
+    In a period of several days it is the one nearest to `near`.
+    """
     clock, scenario = WallClock(project), project.scenario
     stamp = _timestamp(text)
     if stamp.dates:
@@ -46,6 +51,8 @@ def read_time(project: Project, text: str, after: int | None = None) -> int:
     if not stamp.has_day:
         start, end = (round(clock.wall(t)) for t in (scenario.start, scenario.end))
         first = start if after is None else round(clock.wall(after)) + 1
+        if after is None and near is not None and end - start > DAY:
+            first = max(start, round(clock.wall(near)) - DAY // 2)
         wall = first + (wall - first) % DAY
         if after is None and wall >= DAY and wall - end > start - (wall - DAY):
             wall -= DAY

@@ -109,7 +109,7 @@ def _lacking_units(raw: JsonObject, names: RuleNames) -> str:
         text
         for key in ("units", "waived")
         for text in (raw.texts(key) if isinstance(raw.raw.get(key), list) else [raw.text(key)])
-        if text and names.unit(text.strip()) not in names.units.labels
+        if text and names.visits(text.strip())[0] not in names.units.labels
     ]
     return few(texts) if texts else ""
 

@@ -101,11 +101,11 @@ class _Folder:
         self.expected, self.origins = expand_with_origins(stabling, yard, scenario, zone)
         self.train_in = {u.id: train for train in scenario.incoming for u in train.units}
         self.arriving = {train.id for train in scenario.arrivals}
+        self.was_out = {train.id: train for train in self.expected.departures}
         self.leaving = {train.id: train for train in scenario.departures}
 
     def units(self) -> list[ListedUnit]:
         was_in = {u.id: train for train in self.expected.arrivals for u in train.units}
-        was_out = {train.id: train for train in self.expected.departures}
         dropped: dict[int, set[int]] = defaultdict(set)  # days, by the `id()` of their row
         added: list[tuple[ListedUnit, int, RunningDays | None]] = []
         new_units = dict.fromkeys(self.train_in)
@@ -118,7 +118,7 @@ class _Folder:
                 same_in = was_in[unit] == self.train_in.get(unit)
             else:
                 same_in = unit is None or unit in self.train_in
-            same_out = was_out.get(origin.train_out) == self.leaving.get(origin.train_out)
+            same_out = self.was_out.get(origin.train_out) == self.leaving.get(origin.train_out)
             calls = [(visit.arrival, same_in), (visit.departure, same_out)]
             is_pair = bool(visit.arrival and visit.arrival.unit.departure)
             if is_pair and not (same_in and same_out) and visit.arrival:
@@ -158,6 +158,8 @@ class _Folder:
         departure = self._departure(train, origin.slot) if train and not same_out else None
         row = come.unit if same_in else self._unit(unit).replace(stands_on=come.unit.stands_on)
         departure = departure or _as_listed(go)
+        if train and train.remarks != self.was_out.get(train.id, train).remarks:
+            row = row.replace(remarks=train.remarks)
         row, day = self._row(row.replace(free=free), arrival, departure, come.day)
         return row, day, come.unit.days
 
@@ -248,7 +250,11 @@ class _Folder:
             if days and not self.every_day and not _is_spare(row):
                 merged.append(row.replace(days=days))
         if self.every_day:
-            return merged + [row.replace(days=days or RunningDays()) for row, _, days in added]
+            most = Counter[Row]()  # rows alike on one day are several units, and else one
+            for (row, _, days), count in Counter(added).items():
+                daily = row.replace(days=days or RunningDays())
+                most[daily] = max(most[daily], count)
+            return merged + list(most.elements())
         dates: dict[tuple[Row, int], list[dt.date]] = defaultdict(list)
         twins = Counter[tuple[Row, int]]()
         for row, day, _ in added:

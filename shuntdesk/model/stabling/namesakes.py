@@ -1,11 +1,13 @@
 """The same train or unit on the other days that it runs, and pins for all of those."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
 from shuntdesk.model.pins import MatchingPin, Pin
+from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Dated, Scenario
 from shuntdesk.model.stabling.expansion import PeriodClock
 from shuntdesk.text import DAY
@@ -20,13 +22,56 @@ def units_by_name(scenario: Scenario) -> dict[str, list[int]]:
     return dict(visits)
 
 
-class Namesakes:
-    def __init__(self, scenario: Scenario, clock: PeriodClock | None = None) -> None:
-        self._scenario, self._clock = scenario, clock
+def visit_before(scenario: Scenario, label: str, time: int) -> int | None:
+    """The unit of that name that was the last to come."""
+    came = [(t.time, u.id) for t in scenario.incoming for u in t.units if u.label == label]
+    return max((each for each in came if each[0] <= time), default=(0, None))[1]
+
+
+def for_every_day(project: Project, pins: Iterable[Pin]) -> list[Pin]:
+    namesakes = _Namesakes(project, project.scenario, project.date)
+    return [each for pin in pins for each in namesakes.on_every_day(pin)]
+
+
+def pins_for_new_days(project: Project, scenario: Scenario, date: dt.date | None) -> list[Pin]:
+    """A pin that holds on all of its several nights also holds on those that `scenario` adds."""
+    now, new = (
+        _Namesakes(project, project.scenario, project.date),
+        _Namesakes(project, scenario, date),
+    )
+    present = {pin.replace(note="") for pin in project.pins}
+    seen: set[Pin] = set()
+    added: list[Pin] = []
+    for pin in project.pins:
+        if pin.replace(note="") not in seen:
+            likes = set(now.on_every_day(pin.replace(note="")))
+            seen |= likes
+            if len(likes) > 1 and likes <= present:
+                added += (
+                    p for p in new.on_every_day(pin) if _units(p)[0] not in project.scenario.unit
+                )
+    return added
+
+
+def _units(pin: Pin) -> list[int]:
+    return [pin.unit] if hasattr(pin, "unit") else list(pin.units)
+
+
+class _Namesakes:
+    """Finds what a project's pins name on the nights of a scenario that begins on `date`."""
+
+    def __init__(self, project: Project, target: Scenario, date: dt.date | None) -> None:
+        scenario = self._scenario = project.scenario
+        self._clocks = [
+            PeriodClock(day or dt.date.today(), project.time_zone if day else "")
+            for day in (project.date, date or project.date)
+        ]
         self._trains = {train.id: train for train in scenario.outgoing}
-        self._train_in = {u.id: train.label for train in scenario.incoming for u in train.units}
-        self._units_on = _by_night(scenario.unit.values())
-        self._trains_on = _by_night(scenario.outgoing)
+        trains = (*scenario.incoming, *target.incoming)
+        self._train_in = {unit.id: train.label for train in trains for unit in train.units}
+        self._units_before = _by_night(scenario.unit.values())
+        self._units_on = _by_night(target.unit.values())
+        self._trains_on = _by_night(target.outgoing)
 
     @cached_property
     def _nights(self) -> list[int]:
@@ -34,16 +79,15 @@ class Namesakes:
 
     def on_every_day(self, pin: Pin) -> list[Pin]:
         """The pin, and its like for each other night that has all that it names."""
-        units = [pin.unit] if hasattr(pin, "unit") else list(pin.units)
-        night = self._scenario.unit[units[0]].night if units else None
+        units = _units(pin)
+        known = units and all(unit in self._scenario.unit for unit in units)
+        known = known and (not isinstance(pin, MatchingPin) or pin.train in self._trains)
+        night = self._scenario.unit[units[0]].night if known else None
         if night is None:
             return [pin]
         return [each for other in self._nights for each in self._later(pin, units, other - night)]
 
     def _later(self, pin: Pin, units: list[int], nights: int) -> Iterator[Pin]:
-        if not nights:
-            yield pin
-            return
         others = [self._unit_later(unit, nights) for unit in units]
         changes: dict[str, Any] = {"unit": others[0]} if hasattr(pin, "unit") else {}
         changes = changes or {"units": tuple(others)}
@@ -60,14 +104,13 @@ class Namesakes:
         """Of several visits in a night, the one by the same train."""
         unit = self._scenario.unit[id]
         visits = _later(unit, nights, self._units_on)
-        if len(visits) > 1 or len(_later(unit, 0, self._units_on)) > 1:
+        if len(visits) > 1 or len(_later(unit, 0, self._units_before)) > 1:
             visits = [each for each in visits if self._train_in[each] == self._train_in[id]]
         return visits[0] if visits else None
 
     def _time_later(self, time: int, nights: int) -> int:
-        if self._clock is None:
-            return time + nights * DAY
-        return self._clock.seconds(self._clock.reading(time) + nights * DAY)
+        before, after = self._clocks
+        return after.seconds(before.reading(time) + nights * DAY)
 
 
 def _by_night(things: Iterable[Dated]) -> dict[tuple[str, int], list[int]]:

@@ -1,6 +1,6 @@
 """The form for one rule, put together from its kind's fields."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QFormLayout, QLabel, QWidget
 from shuntdesk.desk.rules.drafts import RuleDraft, built, choices
 from shuntdesk.desk.rules.fields import FormField, flattened, form_fields
 from shuntdesk.desk.rules.kinds import CHOICES, field_label
+from shuntdesk.desk.rules.unit_choices import UnitChoices
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.project import Project
@@ -66,6 +67,10 @@ class RuleForm(QWidget):
             application.focusChanged.connect(self._follow_focus)  # type: ignore[attr-defined]
         self._read()
 
+    @cached_property
+    def _visits(self) -> UnitChoices:
+        return UnitChoices(self._project.scenario)
+
     def _add_row(self, field: FormField, value: Any) -> None:
         name, text = field.name, field_label(self.kind, field.name)
         edit = self.edits[name] = self._editor(field, value, text)
@@ -89,6 +94,9 @@ class RuleForm(QWidget):
         if not field.choices and field.refers in (None, Refers.DURATION, Refers.TIME_OF_DAY):
             return AmountEdit(field, value)
         offered = self.offered[field.name] = self._choices(field, value)
+        if field.refers is Refers.UNIT and self._visits.recur:
+            value = self._visits.as_ticked(value)
+            offered = self._visits.choices(value)
         # A book may be written before the trains or the roster are there.
         free = field.refers is Refers.SKILL or (field.value_type is str and not offered)
         if not field.depth:
@@ -156,6 +164,8 @@ class RuleForm(QWidget):
         for name, edit in self.edits.items():
             try:
                 values[name] = edit.value()
+                if edit.field.refers is Refers.UNIT:
+                    values[name] = self._visits.as_ids(values[name])
             except EditRefused as refusal:
                 unread[name] = str(refusal)
         self.draft, self.has_unread = RuleDraft(self.kind, values), bool(unread)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QToolButton, QWidget
 
@@ -12,6 +13,7 @@ from shuntdesk.formats.names import Names
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.rulebook.standard_tasks import standard_task
 from shuntdesk.model.scenario import Slot, Task, Unit
+from shuntdesk.model.stabling.namesakes import visit_before
 from shuntdesk.text import message, sentence
 from shuntdesk.views.scenario_editor.task_terms import TaskEdit
 from shuntdesk.views.widgets import label
@@ -90,8 +92,8 @@ class FormationEdit(QWidget):
             raise EditRefused(message("Only units of one family couple."))
         return self.rows
 
-    def units(self, others: Sequence[Unit]) -> list[Unit]:
-        """`others` are the units of all other trains."""
+    def units(self, others: Sequence[Unit], day: dict[str, Any]) -> list[Unit]:
+        """`others` are the units of all other trains; `day` has this one's night and date."""
         units: list[Unit] = []
         for row in self._checked_rows():
             later = [each.old for each in self.rows[len(units) + 1 :] if each.old]
@@ -101,19 +103,22 @@ class FormationEdit(QWidget):
             if old and any(unit.id == old.id for unit in units):
                 old = None
             rivals = [*others, *units, *(unit for unit in later if unit.label != text)]
-            name = numbered(text, old, rivals, "unit")
-            tasks = _tasks(row)
-            units.append(Unit(id=name.id, name=name.name, type=row.type.currentText(), tasks=tasks))
+            recurs = day["night"] is not None and all(unit.label != text for unit in units)
+            name = numbered(text, old, rivals, "unit", recurs)
+            fields = dict(name) | {"type": row.type.currentText(), "tasks": _tasks(row)}
+            units.append(old.replace(**fields, **day) if old else Unit(**fields, **day))
         return units
 
-    def slots(self, taken: set[int | None]) -> list[Slot]:
+    def slots(self, taken: set[int | None], time: int) -> list[Slot]:
         """`taken` are the units that other trains ask for by number."""
         scenario, slots = self._desk.scenario, list[Slot]()
         for row in self._checked_rows():
             text, wanted, unit = row.number.text().strip(), row.type.currentText(), None
             if text:
                 try:
-                    unit = Names.of("unit", scenario.unit.values()).find(text)
+                    unit = visit_before(scenario, text, time)
+                    if unit is None:
+                        unit = Names.of("unit", scenario.unit.values()).find(text)
                 except ValueError as error:
                     raise EditRefused(sentence(str(error))) from None
                 if (actual := scenario.unit[unit].type) != wanted:

@@ -11,16 +11,18 @@ from shuntdesk.desk import counts, scenario_edits
 from shuntdesk.desk.commit import attempt, commit
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.scenario_edits import replaced
+from shuntdesk.desk.stabling import end_recurring_works, is_recurring
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, UnitType
-from shuntdesk.text import message
+from shuntdesk.text import message, plural
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
+from shuntdesk.views.scenario_editor.nights_dialog import NightsDialog
 from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
 from shuntdesk.views.scenario_editor.through_dialog import ThroughDialog
 from shuntdesk.views.scenario_editor.train_dialog import TrainDialog
-from shuntdesk.views.scenario_editor.trains import ListedTrain, TrainListing
+from shuntdesk.views.scenario_editor.trains import TrainEntry, TrainListing, dated
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 from shuntdesk.views.widgets.listing import Listing, ListingRow
 from shuntdesk.views.widgets.pin_menu import fill_menu
@@ -43,7 +45,7 @@ class ScenarioEditor(QWidget):
         self.change = self.table.command("Change…", self._change, default=True)
         self.delay = self.table.command("Delay…", self._delay)
         self.cancel = self.table.command("Cancel the train", lambda _: self._cancel())
-        self.period = button("", lambda: PeriodDialog(desk, self).open())
+        self.period = button("", self._choose_period)
         self.period.setToolTip("The planning period")
         self.objections: Listing[Selection] = Listing(("No plan can exist, because",))
         self.objections.setFixedHeight(92)
@@ -70,6 +72,7 @@ class ScenarioEditor(QWidget):
             "Close a track…", lambda: ClosureDialog(desk, self, part=desk.selection.track).open()
         )
         self.reopen = self.closures.command("Remove", self._reopen)
+        self.end_works = self.closures.command(message("Remove on every day"), self._end_works)
         self.add_type = button("Add a type…", lambda: TypeDialog(desk, self).open())
         self.remove_type = self.types.command("Remove", self._remove_type)
         pages: dict[str, tuple[QWidget, ...]] = {
@@ -80,6 +83,7 @@ class ScenarioEditor(QWidget):
                     "Change…", lambda old: ClosureDialog(desk, self, old).open(), default=True
                 ),
                 self.reopen,
+                self.end_works,
             ),
             "Unit types": (
                 self.types,
@@ -110,6 +114,15 @@ class ScenarioEditor(QWidget):
         project, yard, scenario = self.desk.project, self.desk.yard, self.desk.scenario
         clock = WallClock(project)
         self.period.setText(f"{clock.span(scenario.start, scenario.end)}…")
+        if stabling := project.stabling:
+            text = plural(
+                "{n} night from {first:date}…",
+                "{n} nights from {first:date}…",
+                stabling.days,
+                first=stabling.first,
+            )
+            self.period.setText(text)
+        self.end_works.setVisible(bool(stabling and stabling.closures))
         wanted = sum(len(train.slots) for train in scenario.outgoing)
         self._stock.setText(
             message(
@@ -129,9 +142,14 @@ class ScenarioEditor(QWidget):
         self.objections.setVisible(bool(self.objections.entries))
         self.closures.fill(
             ListingRow(
-                each, (part_name(yard, each.part), clock.text(each.start), clock.text(each.end))
+                each,
+                (
+                    part_name(yard, each.part),
+                    dated(clock, scenario, each.start),
+                    dated(clock, scenario, each.end),
+                ),
             )
-            for each in scenario.closures
+            for each in sorted(scenario.closures, key=lambda closure: closure.start)
         )
         types = [unit.type for unit in scenario.unit.values()]
         power = ("own", "overhead line")
@@ -150,8 +168,8 @@ class ScenarioEditor(QWidget):
                 each,
                 (
                     each.label,
-                    clock.text(each.start),
-                    clock.text(each.end),
+                    dated(clock, scenario, each.start),
+                    dated(clock, scenario, each.end),
                     ", ".join(named[part] for part in each.parts if part in named),
                 ),
             )
@@ -170,10 +188,10 @@ class ScenarioEditor(QWidget):
             first.accepted.connect(lambda: self._add(role))
             first.open()
 
-    def _change(self, chosen: ListedTrain) -> None:
+    def _change(self, chosen: TrainEntry) -> None:
         TrainDialog(self.desk, self, chosen.role, chosen.train).open()
 
-    def _delay(self, _: ListedTrain) -> None:
+    def _delay(self, _: TrainEntry) -> None:
         from shuntdesk.views.replanning.dialogs import LateDialog  # it builds on this package
 
         running = [each for each in self.table.chosen() if not each.role.startswith("standing")]
@@ -209,6 +227,19 @@ class ScenarioEditor(QWidget):
             title, lambda scenario: scenario.replace(closures=replaced(scenario.closures, old))
         )
 
+    def _end_works(self, old: Closure) -> None:
+        if is_recurring(self.desk.project, old):
+            title = message("Reopen {part}", part=part_name(self.desk.yard, old.part))
+            attempt(self.desk, end_recurring_works, title, old)
+        else:
+            self._reopen(old)
+
+    def _choose_period(self) -> None:
+        stabling = self.desk.project.stabling
+        (
+            NightsDialog(self.desk, self, stabling) if stabling else PeriodDialog(self.desk, self)
+        ).open()
+
     def _remove_type(self, old: UnitType) -> None:
         self._edit(
             f"Remove type {old.name}", lambda scenario: scenario_edits.without_type(scenario, old)
@@ -235,6 +266,6 @@ class ScenarioEditor(QWidget):
         menu.popup(self.table.viewport().mapToGlobal(at))
 
 
-def _names(chosen: list[ListedTrain]) -> str:
+def _names(chosen: list[TrainEntry]) -> str:
     labels = [each.train.label for each in chosen]
     return ", ".join(labels) if len(labels) <= 3 else counts.trains(len(labels))

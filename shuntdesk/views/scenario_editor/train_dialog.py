@@ -6,13 +6,14 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from shuntdesk.desk.commit import commit
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.scenario_edits import ROLES, Role, numbered, with_period, with_train
+from shuntdesk.desk.scenario_edits import Role, day_of, numbered, with_period, with_train
+from shuntdesk.desk.stabling import change_every_day, namesakes
 from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.sides import any_neighbour, reachable
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.yard import PartKind
-from shuntdesk.text import message
+from shuntdesk.text import DAY, message
 from shuntdesk.views.scenario_editor.formation import FormationEdit
 from shuntdesk.views.widgets import button, row
 from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, PartBox, TimeEdit
@@ -22,7 +23,7 @@ class TrainDialog(EditDialog):
     def __init__(
         self, desk: Desk, parent: QWidget, role: Role, old: TimetabledTrain | None = None
     ) -> None:
-        super().__init__(desk, parent, f"A train that {ROLES[role].lower()}")
+        super().__init__(desk, parent, _title(role))
         self._role, self._old = role, old
         self._incoming = role in ("standing_at_start", "arrivals")
         self._standing = role.startswith("standing")
@@ -51,25 +52,33 @@ class TrainDialog(EditDialog):
         self.track.currentIndexChanged.connect(self._offer_gates)
         self._offer_gates()
         self.place = QSpinBox(maximum=999)
-        self.place.setSpecialValueText("Any")
+        self.place.setSpecialValueText(message("Any"))
         self.place.setValue(old.standing_index + 1 if old and old.standing_index is not None else 0)
-        self.anywhere = QCheckBox("Any track will do")
+        self.anywhere = QCheckBox(message("Any track will do"))
         self.anywhere.setChecked(isinstance(old, Departure) and old.any_track)
         members = () if old is None else old.units if isinstance(old, Arrival) else old.slots
         self.formation = FormationEdit(desk, members, self._incoming)
-        self.add_unit = button("Add a unit", self.formation.add)
+        self.add_unit = button(message("Add a unit"), self.formation.add)
         self.add_unit.setAutoDefault(False)
+        self.remarks = QLineEdit(old.remarks if old else "")
+        self.every_day = QCheckBox(message("On every day that it runs"))
+        comes = self._incoming
+        order = message("Units, from the A end") if self._standing else message("Units, head first")
         self.add_rows(
-            ("Train", self.number),
-            ("Arrives at" if self._incoming else "Departs at", self.time),
-            ("Stays at least" if self._incoming else "Ready before, by", self.dwell),
-            ("Track", self.track),
-            ("From" if self._incoming else "Towards", self.gate),
-            ("Place from the A end", self.place),
+            (message("Train"), self.number),
+            (message("Arrives at") if comes else message("Departs at"), self.time),
+            (message("Stays at least") if comes else message("Ready before, by"), self.dwell),
+            (message("Track"), self.track),
+            (message("From") if comes else message("Towards"), self.gate),
+            (message("Place from the A end"), self.place),
             ("", self.anywhere),
-            ("Units, from the A end" if self._standing else "Units, head first", self.formation),
+            (order, self.formation),
             ("", row(self.add_unit, None)),
+            (message("Remarks"), self.remarks),
+            ("", self.every_day),
         )
+        recurs = old and (namesakes(scenario, role, old) or desk.project.stabling)
+        self.form.setRowVisible(self.every_day, bool(recurs) and not self._standing)
         for field in (self.time, self.dwell, self.gate):
             self.form.setRowVisible(field, not self._standing)
         self.form.setRowVisible(self.place, self._standing)
@@ -106,21 +115,49 @@ class TrainDialog(EditDialog):
             scenario.incoming if self._incoming else scenario.outgoing
         )
         others = [train for train in peers if train != old]
-        name = numbered(self.number.text().strip(), old, others, "train")
         time, ready, gate = self._timing(track)
-        fields: dict[str, Any] = {"id": name.id, "name": name.name, "track": track}
+        text, remarks = self.number.text().strip(), self.remarks.text().strip()
+        same_day = old and abs(time - old.time) < DAY // 2
+        day = (
+            {"night": old.night, "date": old.date}
+            if old and same_day
+            else day_of(self.desk.project, time)
+        )
+        rivals = (train for train in others if train.night == day["night"])
+        recurs = day["night"] is not None and all(text != train.label for train in rivals)
+        name = numbered(text, old, others, "train", recurs)
+        fields: dict[str, Any] = dict(name) | day | {"track": track, "remarks": remarks}
         fields |= {"time": time, "ready": ready}
         fields["standing_index"] = self.place.value() - 1 if self.place.value() else None
         new: TimetabledTrain
         if self._incoming:
             units = [unit for train in others if isinstance(train, Arrival) for unit in train.units]
-            new = Arrival(units=tuple(self.formation.units(units)), entry=gate, **fields)
+            own = self.formation.units(units, day)
+            if remarks != (old.remarks if old else ""):
+                own = [unit.replace(remarks=remarks) for unit in own]
+            new = Arrival(units=tuple(own), entry=gate, **fields)
         else:
             taken = {s.unit for t in others if isinstance(t, Departure) for s in t.slots}
-            slots = tuple(self.formation.slots(taken))
+            slots = tuple(self.formation.slots(taken, time))
             new = Departure(slots=slots, exit=gate, any_track=self.anywhere.isChecked(), **fields)
         if scenario.start == scenario.end and not (self._standing or old):
             hour = time // 3600 * 3600  # the first timetabled train sets the period
             scenario = with_period(scenario, max(hour - 3600, 0), hour + 12 * 3600)
-        title = f"{'Change' if old else 'Add'} train {new.label}"
-        commit(self.desk, title, scenario=with_train(scenario, self._role, old, new))
+        changed = with_train(scenario, self._role, old, new)
+        if old is None:
+            commit(self.desk, message("Add train {train}", train=new.label), scenario=changed)
+            return
+        title = message("Change train {train}", train=new.label)
+        if self.every_day.isChecked():
+            change_every_day(self.desk, title, self._role, old, new, changed)
+        else:
+            commit(self.desk, title, scenario=changed)
+
+
+def _title(role: Role) -> str:
+    return {
+        "standing_at_start": message("A train that stands at the start"),
+        "arrivals": message("A train that arrives"),
+        "departures": message("A train that departs"),
+        "standing_at_end": message("A train that stands at the end"),
+    }[role]

@@ -15,24 +15,36 @@ from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
 from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
 from shuntdesk.model.pins import MatchingPin, Pin
-from shuntdesk.model.scenario import Arrival
-from shuntdesk.text import duration_text
+from shuntdesk.model.scenario import Arrival, Scenario
+from shuntdesk.text import DAY, clock_text, duration_text, message
 from shuntdesk.views.widgets import theme, while_visible
 from shuntdesk.views.widgets.listing import Listing, ListingRow
 
 
 @dataclass(frozen=True)
-class ListedTrain:
+class TrainEntry:
     role: Role
     train: TimetabledTrain
     units: tuple[int, ...]  # for an outgoing train, those that the plan gives it
 
 
-class TrainListing(Listing[ListedTrain]):
+class TrainListing(Listing[TrainEntry]):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(("Train", "", "Time", "Track", "Via", "Units", "Types", "Tasks"))
+        super().__init__(
+            (
+                message("Train"),
+                "",
+                message("Time"),
+                message("Track"),
+                message("Via"),
+                message("Units"),
+                message("Types"),
+                message("Tasks"),
+                message("Remarks"),
+            )
+        )
         self.desk, self._choosing = desk, False
-        self.setAccessibleName("Trains")
+        self.setAccessibleName(message("Trains"))
         self.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
         self.setAlternatingRowColors(True)
         self.itemSelectionChanged.connect(self._choose)
@@ -64,7 +76,7 @@ class TrainListing(Listing[ListedTrain]):
             self.blockSignals(False)
             self.enable_commands()
 
-    def fill(self, entries: Iterable[ListingRow[ListedTrain]]) -> None:
+    def fill(self, entries: Iterable[ListingRow[TrainEntry]]) -> None:
         super().fill(entries)
         self._tint()
 
@@ -77,7 +89,14 @@ class TrainListing(Listing[ListedTrain]):
                     item.setBackground(n, brush)
 
 
-def _entries(desk: Desk) -> Iterator[ListingRow[ListedTrain]]:
+def dated(clock: WallClock, scenario: Scenario, time: int) -> str:
+    """In a period of days, `Tue 5 Jan 05:08` says more than `05:08+8`."""
+    if scenario.end - scenario.start <= DAY:
+        return clock.text(time)
+    return f"{clock.day(time)}  {clock_text(clock.wall(time) % DAY)}"
+
+
+def _entries(desk: Desk) -> Iterator[ListingRow[TrainEntry]]:
     yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
     matched = {match.train: match.units for match in desk.shown_verdict.matches}
     completed = desk.project.problem.scenario.unit  # with the standard tasks
@@ -108,13 +127,18 @@ def _entries(desk: Desk) -> Iterator[ListingRow[ListedTrain]]:
             units, types = matched.get(train.id) or named, [slot.type for slot in train.slots]
             pins, track = of_train[train.id], "any" if train.any_track else track
         time, gate = (
-            ("", "") if standing else (clock.text(train.time), part_name(yard, gate_of(train)))
+            ("", "")
+            if standing
+            else (dated(clock, scenario, train.time), part_name(yard, gate_of(train)))
         )
         cells = train.label, ROLES[role], time, track, gate, train_name(scenario, units)
         yield ListingRow(
-            ListedTrain(role, train, units),
-            (*cells, " + ".join(types), tasks),
+            TrainEntry(role, train, units),
+            (*cells, " + ".join(types), tasks, train.remarks),
             theme.pin_icon(forbid=all(map(forbids, pins))) if pins else None,
-            "\n".join(f"Pinned: {clock.render(describe(pin, yard, scenario))}" for pin in pins[:8]),
+            "\n".join(
+                message("Pinned: {pin}", pin=clock.render(describe(pin, yard, scenario)))
+                for pin in pins[:8]
+            ),
             key=(role, train.id),
         )

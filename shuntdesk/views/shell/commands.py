@@ -160,6 +160,7 @@ class Commands(dict[str, QAction]):
         add("&Diagram…", export.diagram, when=desk.has_working_plan)
         add("&Move list…", export.move_list, when=desk.has_working_plan)
         add("&Track occupation…", export.occupation, when=desk.has_working_plan)
+        add(message("&Stabling list…"), export.stabling_list, when=lambda: desk.scenario.unit)
         add("Pins &file…", export.pins, when=lambda: desk.project.pins)
         add("&Rule book…", export.rules, when=lambda: desk.book)
         self._menu = menu

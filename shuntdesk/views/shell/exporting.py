@@ -89,6 +89,16 @@ class Exporting:
         if self.filing.forms_settled():
             self._export("rules", {".json": "Rule book"}, write)
 
+    def stabling_list(self) -> None:
+        from shuntdesk.desk.stabling import export_list
+
+        kinds = {".xlsx": message("Excel workbook"), ".csv": message("CSV table")}
+        name = message("{name} stabling list", name=self.filing.name)
+        if path := self.filing.ask_target(message("Export the stabling list"), name, kinds):
+            with self.filing.guarded(message("The stabling list could not be exported.")):
+                export_list(path, self.desk.project)
+                self.desk.say(message("Exported {path}.", path=path))
+
     def move_list(self) -> None:
         from shuntdesk.desk.pack.lists import write_move_list
 

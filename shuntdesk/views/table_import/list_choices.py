@@ -2,50 +2,14 @@
 
 import datetime as dt
 
-from PySide6.QtCore import QDate, QLocale, QSignalBlocker, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QSpinBox, QWidget
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from shuntdesk.formats.tables.timetable.importing import WEEK, ListOptions
 from shuntdesk.model.project import Project
-from shuntdesk.model.stabling import FIRST_DATE, LAST_DATE, MOST_DAYS
-from shuntdesk.text import language, message
+from shuntdesk.text import message
 from shuntdesk.views.widgets import label, row
-
-
-class DateEdit(QDateEdit):
-    def __init__(self, date: dt.date) -> None:
-        super().__init__()
-        self.setLocale(QLocale(language()))
-        self.setDisplayFormat("ddd d MMM yyyy")
-        self.setCalendarPopup(True)
-        self.setKeyboardTracking(False)
-        self.setDateRange(_qt(FIRST_DATE), _qt(LAST_DATE))
-        self.set_day(date)
-        self.setMinimumWidth(self.sizeHint().width() + 16)
-
-    def set_day(self, date: dt.date) -> None:
-        self.setDate(_qt(date))
-
-    def day(self) -> dt.date:
-        return dt.date(self.date().year(), self.date().month(), self.date().day())
-
-
-def _qt(date: dt.date) -> QDate:
-    return QDate(date.year, date.month, date.day)
-
-
-def nights_edit(days: int) -> QSpinBox:
-    edit = QSpinBox(minimum=1, maximum=MOST_DAYS)
-    edit.setValue(days)
-    edit.setKeyboardTracking(False)
-    return edit
-
-
-def pairing_box(paired: bool) -> QCheckBox:
-    box = QCheckBox(message("Keep the &pairing"))
-    box.setToolTip(message("Clear this to let any unit of the right type take a train out."))
-    box.setChecked(paired)
-    return box
+from shuntdesk.views.widgets.list_fields import DateEdit, nights_edit, pairing_box
 
 
 class ListChoices(QWidget):

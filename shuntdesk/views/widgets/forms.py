@@ -94,7 +94,7 @@ class TimeEdit(QLineEdit):
     def seconds(self, after: int | None = None) -> int:
         text = self.text().strip()
         untouched = text == self._clock.text(self._seconds)  # it may be a night's second 02:30
-        time = self._seconds if untouched else read_time(self._project, text, after)
+        time = self._seconds if untouched else read_time(self._project, text, after, self._seconds)
         if after is not None and time <= after:
             raise EditRefused(
                 message(

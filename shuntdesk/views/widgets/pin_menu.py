@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk, Selection
-from shuntdesk.desk.pinning import PinOffer, offers, parking_tracks
+from shuntdesk.desk.pinning import PinOffer, offers, parking_tracks, units_of
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.repair import edits
 from shuntdesk.model.pins import KeepPin, MatchingPin, TrackPin
+from shuntdesk.model.stabling.namesakes import for_every_day
 from shuntdesk.model.timeline import Stay
+from shuntdesk.text import message
 from shuntdesk.views.widgets import literal
 
 REOPTIMISE_SELECTION = "reoptimise-selection"  # the object name of the window's action
@@ -43,6 +45,7 @@ def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> Non
     if desk.project.plan:
         label = f"Pin everything before {WallClock(desk.project).text(minute)}"
         _add_offers(menu, desk, [PinOffer(label, (KeepPin(before=minute),))])
+    _add_every_day(menu, desk, selection)
     menu.addSeparator()
     if selection.stay:
         _add_stay_edits(menu, desk, selection.stay, minute)
@@ -52,6 +55,27 @@ def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> Non
             _add_unit(_submenu(menu, f"Unit {train_name(desk.scenario, [unit])}"), desk, unit)
     if menu.isEmpty():
         menu.addAction("Select a train to pin it").setEnabled(False)
+
+
+def _add_every_day(menu: QMenu, desk: Desk, selection: Selection) -> None:
+    """The same pins for each night on which the selected units come."""
+    units = (desk.scenario.unit.get(unit) for unit in selection.units)
+    if not any(unit and unit.night is not None for unit in units):
+        return
+
+    def fill(submenu: QMenu) -> None:
+        project = desk.project
+        own = [p for p in project.pins if selection.units.intersection(units_of(p, desk.scenario))]
+        if own:
+            spread = partial(desk.add_pins, *for_every_day(project, own))
+            _add(submenu, message("All its pins, with their notes"), spread)
+        daily = (
+            PinOffer(o.label, tuple(for_every_day(project, o.pins)))
+            for o in offers(desk, selection)
+        )
+        _add_offers(submenu, desk, daily)
+
+    _submenu(menu, message("Pin for every day"), fill)
 
 
 def _submenu(menu: QMenu, title: str, fill: Callable[[QMenu], None] | None = None) -> QMenu:
