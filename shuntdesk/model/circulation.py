@@ -1,12 +1,13 @@
 """Unit diagrams: their rules and pins, the schedule, and the blockages in it."""
 
+import datetime as dt
 from enum import StrEnum
 from functools import cached_property
 
 from pydantic import Field
 
 from shuntdesk.model.base import Side, Value
-from shuntdesk.model.network import Network
+from shuntdesk.model.network import MINUTES_A_DAY, MOST_DATES, Network
 from shuntdesk.model.ranges import LARGEST_INTEGER, LONGEST_DURATION, MOST_PINS, Integer, Time
 from shuntdesk.text import Text
 
@@ -15,7 +16,7 @@ class UnitRules(Value):
     turnaround: int = Field(default=5, ge=1, le=1440)  # between two trips, besides any shunting
     dwell: int = Field(default=2, ge=1, le=1440)  # at the platform, between a trip and a shunt
     empty_runs: bool = False
-    balance: bool = False  # each station ends the day with the types that it began with
+    balance: bool = False  # each station ends the last day with the types that it began with
 
 
 class ConnectionPin(Value):
@@ -66,7 +67,8 @@ class EmptyRun(Value):
 
 
 class Schedule(Value):
-    """Units begin and end the day in sidings."""
+    """Units begin and end in sidings. In balanced diagrams, one without moves stands for a unit
+    that is still on the day before's work when it would be needed."""
 
     units: tuple[FleetUnit, ...] = ()
     formations: tuple[Formation, ...] = ()
@@ -80,6 +82,18 @@ class Schedule(Value):
     @cached_property
     def units_of(self) -> dict[str, tuple[str, ...]]:
         return {formation.trip: formation.units for formation in self.formations}
+
+
+class StationNeed(Value):
+    """What a schedule asks of a station."""
+
+    station: str
+    platforms: int
+    platform_length: float  # the most that stands on any one
+    siding_length: float
+    fullest_at: int | None  # the minute from which the sidings first hold that much
+    units_at_start: int
+    units_at_end: int
 
 
 class BlockageKind(StrEnum):
@@ -116,6 +130,22 @@ class Circulation(Value):
     schedule: Schedule | None = None
     bound: Integer | None = None  # no schedule has fewer units; None once that is out of date
     time_limit: float = Field(default=50.0, gt=0, le=LONGEST_DURATION)
+    first_date: dt.date | None = None
+    days: int = Field(default=1, ge=1, le=MOST_DATES)  # that the network's trips cover
+    # The trips of the date after these, timed from its own midnight. None: the same days again.
+    next_day: Network | None = None
+
+    @property
+    def period(self) -> int:
+        """The minutes after which balanced diagrams begin again."""
+        return self.days * MINUTES_A_DAY
+
+    @cached_property
+    def required(self) -> frozenset[tuple[str, str]]:
+        """The connections that a unit must make: the pinned ones, and the timetable's own."""
+        pinned = ((pin.arrival, pin.departure) for pin in self.pins if not pin.forbid)
+        own = ((trip.name, onward) for trip in self.network.trips for onward in trip.next_trips)
+        return frozenset((*pinned, *own))
 
 
 class Cuts(StrEnum):

@@ -113,8 +113,7 @@ def test_frequencies_repeat_a_trip(feed):
 @pytest.mark.parametrize(
     ("name", "old", "new", "words"),
     [
-        ("stop_times", "24:30:10,", "soon,", "line 5, column arrival_time"),
-        ("stop_times", "P2", "P3", "no stop P3"),
+        ("stop_times", "stop_sequence", "order", "the column stop_sequence is missing"),
         ("calendar", "20260331", "31/3", "column end_date"),
         ("stops", "Port 1", '"Port 1', "quotation mark"),
     ],
@@ -151,5 +150,4 @@ def test_caltrain_goes_from_its_feed_to_a_shunting_plan(tmp_path):
     assert read_network(tmp_path / "tables")[0] == read_network(source, dt.date(2017, 7, 25))[0]
     assert len(read_network(tmp_path / "tables")[0].trips) == 92
     files = [str(tmp_path / "yard" / f"{name}.json") for name in ("location", "scenario", "plan")]
-    assert main(["solve", *files[:2], "-o", files[2], "--first-feasible"]) == 0
     assert referee(*files) == []

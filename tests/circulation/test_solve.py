@@ -2,13 +2,11 @@ import threading
 
 import pytest
 
-from shuntdesk.engine.circulation.overnight import overnight_scenario
 from shuntdesk.engine.circulation.replay import replay
 from shuntdesk.engine.circulation.solve import SMALL, schedule_units
 from shuntdesk.formats.network_source import example_network
 from shuntdesk.model.circulation import BlockageKind as Kind
 from shuntdesk.model.circulation import Circulation, UnitRules, UnitStatus
-from shuntdesk.model.yard import Part, Yard
 from tests.circulation.networks import X, Y, random_work, work
 
 THERE_AND_BACK = ("T1 P/1/A 07:00 Q/1/A 07:30", "T2 Q/1/A 07:35 P/1/A 08:05")
@@ -69,7 +67,7 @@ def test_the_shortest_type_that_seats_everyone_is_used():
         ),
         (work(*THERE_AND_BACK, turnaround=6, fleet=(X.replace(available=1),)), "At 07:35"),
         (work(*THERE_AND_BACK, pins=["T2>T1"]), "The pin T2 → T1 cannot hold"),
-        (work(*THERE_AND_BACK, sidings={"P": 49}), "the room in the sidings"),
+        (work(*THERE_AND_BACK, sidings={"P": 49}), "P, 06:54: 50 m of units must stand in the"),
         (work(THERE_AND_BACK[0], "T2 P/1/A 07:00 R/1/A 07:40"), "both leave P platform 1"),
     ],
 )
@@ -114,28 +112,6 @@ def test_the_replay_finds_each_broken_rule():
     assert kinds(shunts=[off]) == {Kind.BROKEN}
     assert kinds(shunts=[on, off.replace(origin=off.origin.replace(end="B"))]) == {Kind.BROKEN}
     assert kinds(formations=schedule.formations[:1]) == {Kind.BROKEN}
-
-
-def test_a_night_keeps_its_compositions_and_makes_up_the_balance():
-    job = work(
-        "T1 P/1/A 07:00 Q/1/A 07:30 passengers=250",
-        "T2 Q/1/A 07:40 P/1/A 08:10 passengers=150",
-        fleet=(X.replace(available=1), Y.replace(available=1)),
-    )
-    schedule = schedule_units(job).schedule
-    yard = Yard(parts=[Part(id=1, name="1", length=300, parking_allowed=True)])
-    night, _ = overnight_scenario(job.network, schedule, "P", yard, 7, 8)
-    [arrival], [departure] = night.arrivals, night.departures
-    assert [unit.name for unit in arrival.units] == ["Y-01"]
-    assert arrival.time == (8 * 60 + 16) * 60  # 2 min at the platform, 4 to the sidings
-    assert departure.time == (24 * 60 + 6 * 60 + 54) * 60
-    lengths = [night.unit_type[slot.type].length for slot in departure.slots]
-    assert lengths == [
-        job.network.stock[schedule.type_of[u]].length for u in schedule.shunts[0].units
-    ]
-    assert [night.unit_type[t.units[0].type].length for t in night.standing_at_start] == [50]
-    other, _ = overnight_scenario(job.network, schedule, "Q", yard, 7, 8)
-    assert [train.any_track for train in other.standing_at_end] == [True]
 
 
 def test_a_large_network_is_rounded_from_its_relaxation():

@@ -43,14 +43,18 @@ class _Assembly:
 
     def schedule(self, flows: Flows) -> Schedule:
         graph, formations, runs = self._graph, [], []
-        # In the order in which they draw on the stock; a trip's feeders all draw before it.
-        draws: list[tuple[int, Trip | EmptyRunOption]] = [(run.start, run) for run in flows.runs]
-        draws += [(graph.from_stock(trip), trip) for trip in graph.network.trips]
-        for time, draw in sorted(draws, key=lambda entry: entry[0]):
-            if isinstance(draw, Trip):
-                formations.append(self._run_trip(draw, time))
-            else:
-                runs += self._run_empty(draw, flows.runs[draw])
+        events: list[tuple[int, bool, Trip | EmptyRunOption]] = []
+        events += [(run.start, False, run) for run in flows.runs]
+        events += [(graph.from_stock(trip), False, trip) for trip in graph.network.trips]
+        events += [(trip.departure, True, trip) for trip in graph.network.trips]
+        for time, leaves, move in sorted(events, key=lambda event: event[0]):
+            if not isinstance(move, Trip):
+                runs += self._run_empty(move, flows.runs[move])
+            elif leaves:
+                formations.append(self._run_trip(move))
+            elif fresh := [n for n in self._before[move.name] if not self._paths[n].arc.arrival]:
+                drawn = self._draw(move.origin, time, [self._paths[n].type for n in fresh])
+                self._unit.update(zip(fresh, drawn, strict=True))
         return Schedule(
             units=tuple(sorted(self._fleet, key=lambda u: (u.type, len(u.name), u.name))),
             formations=tuple(formations),
@@ -79,11 +83,8 @@ class _Assembly:
                 units.append(self._fleet[-1])
         return units
 
-    def _run_trip(self, trip: Trip, time: int) -> Formation:
+    def _run_trip(self, trip: Trip) -> Formation:
         paths, before = self._paths, self._before[trip.name]
-        fresh = [n for n in before if not paths[n].arc.arrival]
-        drawn = self._draw(trip.origin, time, [paths[n].type for n in fresh])
-        self._unit.update(zip(fresh, drawn, strict=True))
         units = [self._unit[n] for n in before]
         arriving = units[::-1] if trip.reversals % 2 else list(units)
         for n in self._after[trip.name]:
@@ -109,6 +110,8 @@ class _Assembly:
         moves: dict[Shunt, list[tuple[int, str]]] = defaultdict(list)
         for n, path in enumerate(self._paths):
             arc, off, on = path.arc, path.shunts_off, path.shunts_on
+            if arc.way is ConnectionKind.STAY:
+                continue
             minutes = network.station[arc.station].siding_minutes
             origin = destination = None
             if off:

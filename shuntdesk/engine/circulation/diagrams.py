@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from shuntdesk.model.circulation import EmptyRun, Schedule, Shunt
 from shuntdesk.model.network import Network, Trip
-from shuntdesk.text import message
+from shuntdesk.text import message, plural
 
 Move = Trip | Shunt | EmptyRun
 
@@ -69,6 +69,13 @@ def summary(network: Network, schedule: Schedule, bound: int | None, blockages: 
         if bound is None
         else message("{n} (lower bound {bound})", n=found.units, bound=bound)
     )
+    idle = sum(not moves for moves in diagrams(network, schedule).values())
+    overlap = plural(
+        "{n} unit has no diagram: it is needed while another is still on the day before's trips.",
+        "{n} units have no diagram: they are needed while others are still on the day before's "
+        "trips.",
+        idle,
+    )
     return [
         message(
             "{verdict}. Trips {trips:number}, units {units}.",
@@ -82,4 +89,5 @@ def summary(network: Network, schedule: Schedule, bound: int | None, blockages: 
             **asdict(found),
         ),
         message("Fleet in use: {types}.", types=types or message("none")),
+        *[overlap] * bool(idle),
     ]

@@ -1,5 +1,6 @@
 """Why arcs cannot be worked, and why a timetable cannot be run at all, in a planner's words."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -13,7 +14,7 @@ from shuntdesk.engine.circulation.graph import (
 from shuntdesk.engine.circulation.platforms import windows
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.circulation import Blockage, BlockageKind
-from shuntdesk.model.network import MOST_COUPLED, hhmm
+from shuntdesk.model.network import MOST_COUPLED, Network, Terminal, Trip, hhmm
 from shuntdesk.text import Message, joined, listed, message
 
 
@@ -34,11 +35,9 @@ def explain(
         ),
         BlockageKind.ACCUMULATION: message(
             "the units gather beyond the platform's {length:metres}",
-            length=millimetres(platform.length),
+            length=millimetres(platform.length or 0),
         ),
-        BlockageKind.COUPLING: message(
-            "in no coupling order can each portion join or leave its train"
-        ),
+        BlockageKind.COUPLING: _coupling_cause(graph.network.station[platform.station]),
         BlockageKind.REVERSAL: message(
             "after reversing on the way, {trips} comes in the wrong order", trips=mixed
         ),
@@ -64,6 +63,14 @@ def explain(
     )
 
 
+def _coupling_cause(station: Terminal) -> Message:
+    if not station.coupling:
+        return message("coupling is banned at its platforms")
+    if station.coupling_minutes or station.uncoupling_minutes:
+        return message("in no coupling order can each portion join or leave its train in time")
+    return message("in no coupling order can each portion join or leave its train")
+
+
 def _connection(arc: ConnectionArc) -> Message:
     if not arc.arrival:
         return message("sidings → {departure}", departure=arc.departure)
@@ -83,18 +90,7 @@ def refusals(graph: ConnectionGraph) -> Iterator[Blockage]:
     seen: dict[tuple[bool, str, str, int], str] = {}
     for trip in graph.checked(network.trips):
         if not formations(network, trip):
-            room = min(network.first_platform(trip).length, network.last_platform(trip).length)
-            text = message(
-                "{trip} needs {seats} seats: no {most} or fewer units of {family} in the fleet "
-                "have them within {room:metres}.",
-                trip=trip.name,
-                seats=trip.passengers,
-                most=MOST_COUPLED,
-                family=trip.family or message("one family"),
-                room=millimetres(room),
-            )
-            kind = BlockageKind.FORMATION
-            yield Blockage(kind=kind, message=text, time=trip.departure, trips=(trip.name,))
+            yield _no_formation(network, trip)
         for call in (
             (True, trip.origin, trip.origin_platform, trip.departure),
             (False, trip.destination, trip.destination_platform, trip.arrival),
@@ -125,48 +121,61 @@ def refusals(graph: ConnectionGraph) -> Iterator[Blockage]:
                     trips=(other, trip.name),
                 )
     connections = {(arc.arrival, arc.departure) for arc in graph.arcs}
-    for pin in graph.work.pins:
-        if not pin.forbid and (pin.arrival, pin.departure) not in connections:
-            text = message(
-                "The pin {arrival} → {departure} cannot hold: it needs one station, one "
-                "family, time to turn round and shunt, and no ban on the same connection.",
-                arrival=pin.arrival,
-                departure=pin.departure,
-            )
-            yield Blockage(kind=BlockageKind.PIN, message=text, trips=(pin.arrival, pin.departure))
+    for arrival, departure in sorted(graph.work.required - connections):
+        yield _no_connection(network, arrival, departure)
 
 
-def shortage(graph: ConnectionGraph, by_stations: bool) -> Blockage:
-    """For a flow that is proved to have no solution."""
-    network, work = graph.network, graph.work
-    for family in sorted({stock.family for stock in network.fleet} | {""}):
-        fleet = sum(s.available for s in network.fleet if family in ("", s.family))
-        changes: list[tuple[int, int]] = []
-        for trip in network.trips:
-            if family in ("", trip.family):
-                least = min(map(len, formations(network, trip)))
-                changes += (trip.departure, least), (trip.arrival + work.rules.turnaround, -least)
-        busy = 0
-        for time, change in sorted(changes):
-            if (busy := busy + change) > fleet:
-                units = message("{family} units", family=family) if family else message("units")
-                text = message(
-                    "At {time} the trips need {busy} {units}, and there are {fleet}.",
-                    time=hhmm(time),
-                    busy=busy,
-                    units=units,
-                    fleet=fleet,
-                )
-                return Blockage(kind=BlockageKind.FLEET, message=text, time=time)
-    limits = [message("the fleet"), message("the room in the sidings and at the platforms")]
-    limits += [message("the pins")] * bool(work.pins)
-    limits += [message("the overnight balance")] * work.rules.balance
-    if by_stations:
+def _no_formation(network: Network, trip: Trip) -> Blockage:
+    room = min(network.first_platform(trip).room, network.last_platform(trip).room)
+    facts = {
+        "station": trip.origin,
+        "time": hhmm(trip.departure),
+        "trip": trip.name,
+        "seats": trip.passengers,
+        "least": trip.units,
+        "most": MOST_COUPLED,
+        "family": listed(trip.types, "or") if trip.types else trip.family or message("one family"),
+    }
+    if room == math.inf:
         text = message(
-            "No diagrams cover every trip within {limits}, except those with the conflicts that "
-            "follow.",
-            limits=listed(limits),
+            "{station}, {time}: {trip} needs {seats} seats: no {least} to {most} units of {family} "
+            "in the fleet have them.",
+            **facts,
         )
     else:
-        text = message("No diagrams cover every trip within {limits}.", limits=listed(limits))
-    return Blockage(kind=BlockageKind.FLEET, message=text)
+        text = message(
+            "{station}, {time}: {trip} needs {seats} seats: no {least} to {most} units of {family} "
+            "in the fleet have them within {room:metres}.",
+            room=millimetres(room),
+            **facts,
+        )
+    return Blockage(
+        kind=BlockageKind.FORMATION,
+        message=text,
+        time=trip.departure,
+        station=trip.origin,
+        trips=(trip.name,),
+    )
+
+
+def _no_connection(network: Network, arrival: str, departure: str) -> Blockage:
+    trip, trips = network.trip.get(arrival), {"arrival": arrival, "departure": departure}
+    what = message("The pin {arrival} → {departure}", **trips)
+    if trip and departure in trip.next_trips:
+        what = message("The connection {arrival} → {departure}", **trips)
+    text = message(
+        "{connection} cannot hold: it needs one station, one type, time to turn round and shunt, "
+        "and no ban on the same connection.",
+        connection=what,
+    )
+    if trip:
+        text = message(
+            "{station}, {time}: {why}", station=trip.destination, time=hhmm(trip.arrival), why=text
+        )
+    return Blockage(
+        kind=BlockageKind.PIN,
+        message=text,
+        time=trip.arrival if trip else 0,
+        station=trip.destination if trip else "",
+        trips=(arrival, departure),
+    )

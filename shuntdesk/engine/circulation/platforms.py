@@ -8,16 +8,16 @@ must get the same order from both.
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import permutations
 from typing import Any
 
 from shuntdesk.engine.backend import OutOfTimeError, SatResult, TimeBudget, solve_sat
 from shuntdesk.engine.backend.sat import LITTLE_PRESOLVE
 from shuntdesk.engine.circulation.graph import ConnectionArc, ConnectionGraph, ConnectionKind, Types
 from shuntdesk.model.base import Side, millimetres
-from shuntdesk.model.network import MOST_COUPLED, Platform
+from shuntdesk.model.network import LATEST_MINUTE, MOST_COUPLED, Platform
 
-LONGEST_WAIT = 8 * 1440  # minutes; longer than any timetable
+LONGEST_WAIT = LATEST_MINUTE + 1440  # longer than any timetable
 _FAR = MOST_COUPLED * 4 * LONGEST_WAIT
 POLISH_EFFORT = 0.1
 
@@ -116,15 +116,20 @@ class PlatformModel:
         self._paths: list[UnitPath] = []
         self._visits: dict[Platform, list[_PlatformVisit]] = defaultdict(list)
         self._waits: list[Any] = []
+        self._stays: dict[ConnectionArc, list[_PlatformVisit]] = defaultdict(list)
         for arc, types in budget.checked(arcs.items()):
             self._add_arc(arc, types)
         for platform, visits in self._visits.items():
-            for one, other in budget.checked(combinations(visits, 2)):
-                if one.window.start <= other.window.end and other.window.start <= one.window.end:
-                    self._keep_order(one, other)
-                    self._one_move_a_minute(one, other)
-            if lengths:
-                self._limit_length(platform, visits)
+            present: list[_PlatformVisit] = []
+            for visit in sorted(visits, key=lambda visit: visit.window.start):
+                present = [other for other in present if visit.window.start <= other.window.end]
+                for other in budget.checked(present):
+                    self._keep_order(other, visit)
+                    self._one_move_a_minute(other, visit)
+                present.append(visit)
+            if lengths and platform.length is not None:
+                self._limit_length(platform.length, visits)
+        self._allow_for_coupling()
         for trip, types in budget.checked(orders.items()):
             turns = self._network.trip[trip].reversals % 2 == 1 and trip not in straight
             self._carry_order(trip, types, turns)
@@ -212,6 +217,45 @@ class PlatformModel:
                 place_out = self._place(goes, _FAR - MOST_COUPLED * goes.time - goes.rank)
                 visit = _PlatformVisit(path, span, comes, goes, place_in, place_out)
                 self._visits[span.platform].append(visit)
+                self._stays[arc].append(visit)
+
+    def _allow_for_coupling(self) -> None:
+        """A portion stands for the time to uncouple after its train has come, and for the time to
+        couple before its next leaves."""
+        divided, joined = self._portions(leaving=False), self._portions(leaving=True)
+        for arc in dict.fromkeys([*divided, *joined]):
+            station = self._network.station[arc.station]
+            uncoupling = station.uncoupling_minutes * divided.get(arc, 0)
+            coupling = station.coupling_minutes * joined.get(arc, 0)
+            first, last = self._stays[arc][0], self._stays[arc][-1]
+            if arc.way is ConnectionKind.STAY:
+                uncoupling = coupling = uncoupling + coupling
+            self._cp.add(first.goes.time - first.comes.time >= uncoupling)
+            self._cp.add(last.goes.time - last.comes.time >= coupling)
+
+    def _portions(self, *, leaving: bool) -> dict[ConnectionArc, Any]:
+        """For each arc that shares its trip: whether that train is joined, or divided, at the
+        platform. It is not if all its units come from the sidings, or go there, as one move."""
+        sharing = defaultdict(list)
+        for arc in self._stays:
+            station = self._network.station[arc.station]
+            minutes = station.coupling_minutes if leaving else station.uncoupling_minutes
+            if (trip := arc.departure if leaving else arc.arrival) and (
+                minutes or not station.coupling
+            ):
+                sharing[trip].append(arc)
+        found: dict[ConnectionArc, Any] = {}
+        for arcs in (arcs for arcs in sharing.values() if len(arcs) > 1):
+            apart = self._number(0, int(self._network.station[arcs[0].station].coupling))
+            found |= dict.fromkeys(arcs, apart)
+            if any(arc.way is not ConnectionKind.SIDINGS for arc in arcs):
+                self._cp.add(apart == 1)
+                continue
+            stays = [self._stays[arc] for arc in arcs]
+            times = [each[-1].comes.time if leaving else each[0].goes.time for each in stays]
+            for one, other in permutations(times, 2):
+                self._cp.add(one - other <= _FAR * apart)
+        return found
 
     def _place(self, passage: PlatformPassage, outwards: Any) -> Any:
         """A number that grows from A to B."""
@@ -250,14 +294,14 @@ class PlatformModel:
                     apart.only_enforce_if(~together)
                     self._cp.add(p.by_b == q.by_b).only_enforce_if(together)
 
-    def _limit_length(self, platform: Platform, visits: list[_PlatformVisit]) -> None:
+    def _limit_length(self, length: float, visits: list[_PlatformVisit]) -> None:
         lengths = [millimetres(self._network.stock[v.path.type].length) for v in visits]
-        if sum(lengths) > millimetres(platform.length):
+        if sum(lengths) > millimetres(length):
             stays = [
                 self._cp.new_interval_var(v.comes.time, self._number(1, _FAR), v.goes.time, "")
                 for v in visits
             ]
-            self._cp.add_cumulative(stays, lengths, millimetres(platform.length))
+            self._cp.add_cumulative(stays, lengths, millimetres(length))
 
     def _carry_order(self, trip: str, types: Types, turns: bool) -> None:
         """Only types are carried: units of one type can stand in for each other."""

@@ -36,6 +36,9 @@ class IntegerProgramme:
         self._budget.check()
         return self._solver.IntVar(0, most, "")
 
+    def fraction(self) -> Any:
+        return self._solver.NumVar(0, math.inf, "")
+
     def require(self, terms: Terms, least: float = -math.inf, most: float = math.inf) -> Any:
         self._budget.check()
         row = self._solver.Constraint(least, most)
@@ -159,6 +162,9 @@ class IntegerProgramme:
 
     def value(self, variable: Any) -> int:
         return round(self._values[int(variable.index())])
+
+    def total(self, terms: Terms) -> float:
+        return sum(coefficient * self._values[int(v.index())] for coefficient, v in terms)
 
     def _read(self, solver: Any) -> None:
         from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse

@@ -4,15 +4,17 @@ It shares no logic with the optimiser: it keeps a list of the units on each plat
 and carries out each move as written.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from shuntdesk.engine.circulation.replay_cycle import next_day_blockages
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.circulation import Berth, Blockage, Circulation, EmptyRun, Schedule, Shunt
 from shuntdesk.model.circulation import BlockageKind as Kind
 from shuntdesk.model.network import MOST_COUPLED, Trip, hhmm
-from shuntdesk.text import Message, message
+from shuntdesk.text import Message, listed, message
 
 Place = tuple[str, str]  # a station and its platform; "" for its sidings
 
@@ -131,11 +133,14 @@ class _PlatformPlayer:
             if step.leaving:
                 self._check_train(step)
                 self._check_times(step)
+                self._check_coupling(step)
                 self._leave(step)
             else:
                 self._enter(step)
             self._check_berth(step)
         self._check_day(morning)
+        if self._work.rules.balance:
+            self._blockages += next_day_blockages(self._work, self._schedule)
         blockages = sorted(dict.fromkeys(self._blockages), key=lambda each: each.time)
         return PlatformReplay(tuple(blockages), self._scenes)
 
@@ -241,9 +246,10 @@ class _PlatformPlayer:
                     units.remove(unit)
 
     def _check_room(self, step: _ReplayStep, place: Place) -> None:
+        room = (self._network.platform[place] if place[1] else self._network.station[place[0]]).room
+        if room == math.inf:
+            return
         taken = sum(millimetres(self._stock[unit].length) for unit in self._standing[place])
-        station = self._network.station[place[0]]
-        room = self._network.platform[place].length if place[1] else station.siding_length
         if taken > millimetres(room):
             kind = Kind.ACCUMULATION if place[1] else Kind.SIDINGS
             text = message(
@@ -280,6 +286,13 @@ class _PlatformPlayer:
             if move.family and families != {move.family}:
                 text = message("{trip} needs {family} units", trip=move.name, family=move.family)
                 self._report(Kind.FORMATION, step, text)
+            if move.types and not {stock.name for stock in stocks} <= set(move.types):
+                types = listed(move.types, "or")
+                text = message("{trip} needs {family} units", trip=move.name, family=types)
+                self._report(Kind.FORMATION, step, text)
+            if len(stocks) < move.units:
+                text = message("{trip} needs {least} units", trip=move.name, least=move.units)
+                self._report(Kind.FORMATION, step, text)
             if (seats := sum(stock.seats for stock in stocks)) < move.passengers:
                 text = message(
                     "{trip} has {seats} seats for {passengers} passengers",
@@ -300,6 +313,15 @@ class _PlatformPlayer:
                     self._report(
                         Kind.BROKEN, step, message("{move} must keep to one throat", move=step.name)
                     )
+                one, other = (
+                    self._network.platform[move.station, berth.platform]
+                    for berth in (move.origin, move.destination)
+                )
+                if one.name in other.no_shunt_to or other.name in one.no_shunt_to:
+                    text = message(
+                        "{move} cannot reach platform {to}", move=step.name, to=other.name
+                    )
+                    self._report(Kind.BROKEN, step, text)
             if move.end - move.start < least:
                 self._report(
                     Kind.TIMING,
@@ -323,7 +345,13 @@ class _PlatformPlayer:
                 continue
             if last := self._last_trip.get(unit):
                 self._connections.add((last.name, move.name))
-                if (rest := step.time - last.arrival - self._under_way[unit]) < rules.turnaround:
+                rest, stays = (
+                    step.time - last.arrival - self._under_way[unit],
+                    not self._under_way[unit],
+                )
+                if stays:
+                    rest += (last.arrives_sooner + move.leaves_later) // 60
+                if rest < rules.turnaround and not (stays and move.name in last.next_trips):
                     text = message(
                         "{unit} has {rest} of its {least} min to turn round from {last} to {next}",
                         unit=unit,
@@ -334,6 +362,27 @@ class _PlatformPlayer:
                     )
                     self._report(Kind.TIMING, step, text)
             self._last_trip[unit], self._under_way[unit] = move, 0
+
+    def _check_coupling(self, step: _ReplayStep) -> None:
+        station, now = self._network.station[step.station], set(step.units)
+        for unit in step.units if step.berth else ():
+            if not (came := self._came.get(unit)) or (before := set(came.units)) == now:
+                continue
+            least = station.uncoupling_minutes * bool(before - now)
+            least += station.coupling_minutes * bool(now - before)
+            if not station.coupling:
+                text = message(
+                    "{move} is coupled or uncoupled, which is banned here", move=step.name
+                )
+                self._report(Kind.COUPLING, step, text)
+            elif step.time - came.time < least:
+                text = message(
+                    "{unit} has {rest} of its {least} min to be coupled or uncoupled",
+                    unit=unit,
+                    rest=step.time - came.time,
+                    least=least,
+                )
+                self._report(Kind.TIMING, step, text)
 
     def _stabled(self) -> Counter[tuple[str, str]]:
         return Counter(
@@ -348,7 +397,7 @@ class _PlatformPlayer:
                 text = message("{unit} never goes to the sidings", unit=unit)
                 self._report(Kind.SIDINGS, self._came[unit], text)
         for name, used in Counter(self._schedule.type_of.values()).items():
-            if used > (available := self._network.stock[name].available):
+            if used > (available := self._network.stock[name].most):
                 text = message(
                     "The diagrams need {used} units of {type}, and there are {available}.",
                     used=used,
@@ -365,6 +414,16 @@ class _PlatformPlayer:
                     type=name,
                 )
                 self._blockages.append(Blockage(kind=Kind.FLEET, message=text, station=station))
+        for trip in self._network.trips:
+            for pair in ((trip.name, onward) for onward in trip.next_trips):
+                if pair not in self._connections:
+                    text = message(
+                        "{arrival} goes on as {departure}, but none of its units does.",
+                        arrival=pair[0],
+                        departure=pair[1],
+                    )
+                    where = {"time": trip.arrival, "station": trip.destination, "trips": pair}
+                    self._blockages.append(Blockage(kind=Kind.PIN, message=text).replace(**where))
         for pin in self._work.pins:
             pair = (pin.arrival, pin.departure)
             if (pair in self._connections) == pin.forbid:

@@ -13,7 +13,7 @@ def narrower_fleets(network: Network, budget: TimeBudget) -> Iterator[Network]:
     """With the roomiest type of each family, then the two roomiest, and so on short of all."""
     families = defaultdict(list)
     for stock in sorted(network.fleet, key=lambda stock: (-stock.seats, stock.length)):
-        if stock.available:
+        if stock.most:
             families[stock.family].append(stock)
     for count in range(1, max(map(len, families.values()), default=0)):
         kept = {stock for family in families.values() for stock in family[:count]}
@@ -27,7 +27,7 @@ def downsized(work: Circulation, schedule: Schedule) -> Schedule:
     """Gives each diagram the shortest type that still seats everyone. No move changes."""
     network, trips = work.network, defaultdict(list)
     stock = {unit.name: network.stock[unit.type] for unit in schedule.units}
-    spare = Counter({each.name: each.available for each in network.fleet})
+    spare = Counter({each.name: each.most for each in network.fleet})
     spare.subtract(schedule.type_of.values())
     for formation in schedule.formations:
         for unit in formation.units:
@@ -46,17 +46,18 @@ def downsized(work: Circulation, schedule: Schedule) -> Schedule:
             for other in network.fleet
             if other.family == now.family
             and spare[other.name]
+            and all(other.name in trip.types for trip in trips[unit] if trip.types)
             and other.seats >= now.seats - surplus
         ]
         stock[unit] = min([now, *others], key=lambda each: each.length)
         spare[now.name] += 1
         spare[stock[unit].name] -= 1
-    return _renamed(schedule, {unit: each.name for unit, each in stock.items()})
+    return renamed(schedule, {unit: each.name for unit, each in stock.items()}, Counter())
 
 
-def _renamed(schedule: Schedule, types: dict[str, str]) -> Schedule:
-    """Each type's units are numbered in the order in which they enter service."""
-    numbers: Counter[str] = Counter()
+def renamed(schedule: Schedule, types: dict[str, str], numbers: Counter[str]) -> Schedule:
+    """Each type's units are numbered in the order in which they enter service, counting on from
+    `numbers`."""
     names = {}
     working = [unit for formation in schedule.formations for unit in formation.units]
     for unit in dict.fromkeys([*working, *types]):

@@ -54,16 +54,35 @@ class StationSolver:
             orders = _orders(group, flows)
             key = (tuple(arcs.items()), tuple(orders.items()))
             try:
-                if len(group) == 1 and not orders and group[0].way is not ConnectionKind.REPLATFORM:
-                    self._worked[key] = list(self._guess(arcs))  # nothing is in its way
-                elif key not in self._worked:
-                    self._worked[key] = PlatformModel(self._graph, arcs, orders, budget).solve()
+                if key not in self._worked:
+                    self._worked[key] = (not orders and self._unhindered(arcs)) or PlatformModel(
+                        self._graph, arcs, orders, budget
+                    ).solve()
                 if self._worked[key] is None:
                     blocking_sets += self._blocking_sets(group, flows, budget)
             except OutOfTimeError:
                 pass
             paths += self._worked.get(key) or self._guess(arcs)
         return paths, blocking_sets
+
+    def _unhindered(self, arcs: dict[ConnectionArc, Types]) -> list[UnitPath]:
+        """The plainest paths, if no two arcs then meet on a platform; else none."""
+        spans = []
+        for arc, types in arcs.items():
+            if arc.way is ConnectionKind.REPLATFORM and len(types) > 1:
+                return []
+            path = next(self._guess({arc: types}))
+            chain = (path.arrives, path.shunts_off, path.shunts_on, path.departs)
+            # In half minutes: a trip may arrive in the minute in which another leaves.
+            times = [2 * p.time + (p is path.arrives or p is path.shunts_off) for p in chain if p]
+            for window, *span in zip(
+                windows(self._graph, arc), times[::2], times[1::2], strict=True
+            ):
+                spans.append((arc.station, window.platform.name, span[0], span[1]))
+        spans.sort()
+        if any(one[:2] == other[:2] and other[2] <= one[3] for one, other in pairwise(spans)):
+            return []
+        return list(self._guess(arcs))
 
     def _groups(self, flows: Flows) -> list[list[ConnectionArc]]:
         """Arcs hang together if they may meet on a platform, or share a trip of mixed types."""
@@ -75,10 +94,11 @@ class StationSolver:
                 arc = leader[arc]
             return arc
 
-        spans, mixed = defaultdict(list), defaultdict(list)
+        spans, mixed, starts = defaultdict(list), defaultdict(list), {}
         for arc in flows.arcs:
-            for window in windows(self._graph, arc):
-                spans[window.platform].append((window.start, window.end, arc))
+            for window in reversed(windows(self._graph, arc)):
+                spans[arc.station, window.platform.name].append((window.start, window.end, arc))
+                starts[arc] = window.start
             for trip in _orders([arc], flows):
                 mixed[trip].append(arc)
         pairs = [pair for arcs in mixed.values() for pair in pairwise(arcs)]
@@ -92,7 +112,7 @@ class StationSolver:
         for one, other in pairs:
             leader[find(one)] = find(other)
         groups = defaultdict(list)
-        for arc in sorted(flows.arcs, key=lambda arc: (windows(self._graph, arc)[0].start, arc)):
+        for arc in sorted(flows.arcs, key=lambda arc: (starts[arc], arc)):
             groups[find(arc)].append(arc)
         return list(groups.values())
 
@@ -157,8 +177,13 @@ class StationSolver:
                     rank = -n if same_end else n
                     departs = PlatformPassage(onward.departure, onward.leaves_by == "B", rank)
                     on = PlatformPassage(onward.departure - dwell, departs.by_b, -rank)
-                if off and on and arc.way is ConnectionKind.REPLATFORM:
-                    on = PlatformPassage(off.time + shunting_minutes(self._graph, arc), on.by_b, n)
+                if trip and onward and off and arc.way is ConnectionKind.REPLATFORM:
+                    ends = network.last_platform(trip), network.first_platform(onward)
+                    by_b = all("B" in each.open_ends for each in ends) and (
+                        off.by_b or any("A" not in each.open_ends for each in ends)
+                    )
+                    off = PlatformPassage(off.time, by_b, -n)
+                    on = PlatformPassage(off.time + shunting_minutes(self._graph, arc), by_b, n)
                 if arc.way is ConnectionKind.STAY:
                     off = on = None
                 yield UnitPath(arc, name, arrives, off, on, departs)

@@ -1,1 +1,1 @@
-"""A GTFS feed as a network: one day of its rail trips."""
+"""A GTFS feed as a network: the rail trips of a day, or of a run of dates."""

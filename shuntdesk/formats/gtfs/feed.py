@@ -1,4 +1,4 @@
-"""A GTFS feed's files, from a folder or a zip, and the services that run on a date."""
+"""A GTFS feed's files, from a folder or a zip, and their records."""
 
 import csv
 import datetime as dt
@@ -6,40 +6,55 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from shuntdesk.formats.files import decode, read_bytes
 from shuntdesk.formats.limits import LARGEST_FILE, MEGABYTE
 from shuntdesk.model.errors import InputError
-from shuntdesk.text import listed, message
+from shuntdesk.text import joined, listed, message, plural
 
 MOST_LINES, MOST_STOP_TIMES = 2_000_000, 20_000_000
 LONGEST_LINE = 100_000
+MOST_DEFECTS = 100  # that get a notice each
 ADVICE = message("cut the feed down to its rail routes")
 A_DATE, A_TIME = message("a date such as 20260328"), message("a time such as 25:10:00")
 A_WHOLE_NUMBER = message("a whole number")
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_CHUNK = 1 << 20  # characters
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class FeedRecord:
     file: str
     line: int
-    cells: dict[str, str]
+    columns: dict[str, int]
+    cells: list[str]
 
     def __getitem__(self, column: str) -> str:
         """Tidied, since a data frame saves 7 as 7.0 and an editor may leave odd spaces."""
-        text = " ".join(self.cells.get(column, "").replace("\0", "").split())
-        return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
+        return _tidy(self.id(column))
+
+    def id(self, column: str) -> str:
+        """As it is written: `1` and `1.0` may be two things."""
+        try:
+            return self.cells[self.columns[column]].strip()
+        except LookupError:
+            return ""
 
     def error(self, column: str, cause: str) -> InputError:
         return InputError(
             self.file, message("line {line}, column {column}", line=self.line, column=column), cause
         )
+
+    def check_cells(self) -> None:
+        """With a cell too many, there is no telling which of them have shifted."""
+        if any(self.cells[max(self.columns.values()) + 1 :]):
+            cause = message("it has more cells than there are headings. Is a comma not in quotes?")
+            raise InputError(self.file, message("line {line}", line=self.line), cause)
 
     def read(self, column: str, parse: Callable[[str], T], wanted: str) -> T:
         try:
@@ -56,7 +71,7 @@ class FeedRecord:
         return self.read(column, int, A_WHOLE_NUMBER)
 
     def seconds(self, column: str) -> int:
-        return self.read(column, _seconds, A_TIME)
+        return self.read(column, seconds_of, A_TIME)
 
     def choice(self, column: str, *choices: str) -> str:
         if self[column] not in choices:
@@ -67,22 +82,67 @@ class FeedRecord:
         return self[column]
 
 
-def _seconds(text: str) -> int:
-    if not (found := re.fullmatch(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", text)):
+class FeedIds(dict[str, str | None]):
+    """Gives the id that a reference means, or None. Only one that matches none as it is written
+    is tidied, as a spreadsheet or a data frame may have changed it in one file alone."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        super().__init__((id, id) for id in ids)
+        self._alike: dict[str, str | None] = {}
+        for id in self:
+            self._alike[_tidy(id)] = None if _tidy(id) in self._alike else id
+
+    def __missing__(self, reference: str) -> str | None:
+        bare = reference.strip()
+        found = self[reference] = self.get(bare) or self._alike.get(_tidy(bare))
+        return found
+
+
+class FeedDefects:
+    """What was mended or left out, each with its file and line."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    def note(self, error: InputError, remedy: str) -> None:
+        fault = joined((Path(error.file).name, error.place, error.cause), ": ")
+        stop = "" if error.cause.endswith("?") else "."
+        self._found[joined((joined((fault, stop), ""), remedy))] = None
+
+    def notices(self) -> list[str]:
+        more = len(self._found) - MOST_DEFECTS
+        rest = plural("{n} more defect is not listed.", "{n} more defects are not listed.", more)
+        return [*list(self._found)[:MOST_DEFECTS], *[rest] * (more > 0)]
+
+
+@lru_cache(maxsize=1 << 16)
+def _tidy(text: str) -> str:
+    text = " ".join(text.split())
+    return text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
+
+
+@lru_cache(maxsize=1 << 16)
+def seconds_of(text: str) -> int:
+    if not (found := re.fullmatch(r"\s*(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?\s*", text)):
         raise ValueError
     return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
 
 
 def _lines(text: str, file: str) -> Iterator[str]:
-    """One at a time: a StringIO would take four more bytes for each character."""
-    for number, line in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|\Z)", text), start=1):
-        if line.end() - line.start() > LONGEST_LINE:
+    """A chunk at a time: a StringIO of it all would take four more bytes for each character."""
+    start, count = 0, 0
+    while start < len(text):
+        found = re.compile(r"\r\n?|\n|\Z").search(text, min(start + _CHUNK, len(text)))
+        end = found.end() if found else len(text)
+        lines = io.StringIO(text[start:end].replace("\0", ""), newline=None).readlines()
+        if len(longest := max(lines, key=len, default="")) > LONGEST_LINE:
             raise InputError(
                 file,
-                message("line {number}", number=number),
+                message("line {number}", number=count + lines.index(longest) + 1),
                 message("it is over {most:number} characters long", most=LONGEST_LINE),
             )
-        yield line[1] + "\n"
+        yield from lines
+        start, count = end, count + len(lines)
 
 
 class Feed:
@@ -130,8 +190,10 @@ class Feed:
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
             raise InputError(str(path), "", message("it is damaged, or needs a password")) from None
 
-    def records(self, name: str, *columns: str) -> Iterator[FeedRecord]:
-        """`columns` must be there."""
+    def records(
+        self, name: str, *columns: str, only: Callable[[str], object] | None = None
+    ) -> Iterator[FeedRecord]:
+        """`columns` must be there. `only` chooses the records by the first of them, quickly."""
         file = str(self.source / name)
         text = decode(self._bytes(name), file)
         most = MOST_STOP_TIMES if name == "stop_times.txt" else MOST_LINES
@@ -143,24 +205,28 @@ class Feed:
             )
         separator = max(",;\t", key=text[:200].lstrip().split("\n")[0].count)
         reader = csv.reader(_lines(text, file), delimiter=separator, skipinitialspace=True)
-        rows = (row for row in reader if "".join(row).strip())
-        if text[:4].lower() == "sep=":
-            next(rows)
+        filled = (row for row in reader if "".join(row).strip())
         try:
-            header = [cell.strip().lower() for cell in next(rows, [])]
+            if text[:4].lower() == "sep=":
+                next(filled)
+            header = [cell.strip().lower() for cell in next(filled, [])]
             for column in columns:
                 if header and column not in header:
-                    raise InputError(
-                        file, "line 1", message("the column {column} is missing", column=column)
-                    )
-            for row in rows:
-                record = FeedRecord(file, reader.line_num, dict(zip(header, row, strict=False)))
-                if any(row[len(header) :]) or any("\n" in cell for cell in row):
+                    cause = message("the column {column} is missing", column=column)
+                    raise InputError(file, message("line {line}", line=1), cause)
+            places = {column: n for n, column in enumerate(header)}
+            first, line = places.get(columns[0], 0) if only else 0, reader.line_num
+            for row in reader:
+                began, line = line + 1, reader.line_num
+                if line > began and not _has_line_breaks(row, len(header), separator):
                     cause = message(
                         "its cells do not match the headings. Is a quotation mark missing?"
                     )
-                    raise InputError(file, message("line {line}", line=record.line), cause)
-                yield record
+                    raise InputError(file, message("line {line}", line=began), cause)
+                if (only and len(row) > first and not only(row[first])) or not any(row):
+                    continue
+                if row[0].strip() or "".join(row).strip():
+                    yield FeedRecord(file, began, places, row)
         except csv.Error as error:
             raise InputError(
                 file,
@@ -169,28 +235,8 @@ class Feed:
             ) from None
 
 
-class ServiceCalendar:
-    def __init__(self, feed: Feed) -> None:
-        self._weeks: list[tuple[str, dt.date, dt.date, list[bool]]] = []
-        self._exceptions: dict[dt.date, dict[str, bool]] = {}
-        if feed.has("calendar.txt") or not feed.has("calendar_dates.txt"):
-            for r in feed.records(
-                "calendar.txt", "service_id", "start_date", "end_date", *WEEKDAYS
-            ):
-                days = [r.choice(day, "0", "1") == "1" for day in WEEKDAYS]
-                self._weeks.append(
-                    (r["service_id"], r.date("start_date"), r.date("end_date"), days)
-                )
-        if feed.has("calendar_dates.txt"):
-            for r in feed.records("calendar_dates.txt", "service_id", "date", "exception_type"):
-                added = r.choice("exception_type", "1", "2") == "1"
-                self._exceptions.setdefault(r.date("date"), {})[r["service_id"]] = added
-        self.dates = sorted({*self._exceptions, *(d for week in self._weeks for d in week[1:3])})
-
-    def services(self, date: dt.date) -> set[str]:
-        runs = {
-            service: True
-            for service, first, last, days in self._weeks
-            if first <= date <= last and days[date.weekday()]
-        }
-        return {s for s, running in (runs | self._exceptions.get(date, {})).items() if running}
+def _has_line_breaks(row: list[str], width: int, separator: str) -> bool:
+    """Whether a record of several lines has a text with line breaks, and not an open quotation
+    mark that has swallowed the records after it."""
+    swallowed = (line for cell in row for line in cell.split("\n")[1:])
+    return len(row) == width and all(line.count(separator) < width - 1 for line in swallowed)

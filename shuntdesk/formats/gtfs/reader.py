@@ -1,272 +1,245 @@
-"""One day's rail trips from a GTFS feed, with defaults for all that a feed does not say."""
+"""The rail trips of a GTFS feed on the chosen dates, with a summary of what was read."""
 
 import datetime as dt
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from shuntdesk.formats.gtfs.feed import Feed, FeedRecord, ServiceCalendar
-from shuntdesk.formats.gtfs.platforming import TerminalCall, platforms_for
+from shuntdesk.formats.gtfs.feed import Feed, FeedDefects, FeedIds, FeedRecord
+from shuntdesk.formats.gtfs.journeys import TripPattern, duplicates, read_patterns, runnings
+from shuntdesk.formats.gtfs.links import legs_of
+from shuntdesk.formats.gtfs.network import ASSUMED, network_of
+from shuntdesk.formats.gtfs.platforming import fit_platforms
+from shuntdesk.formats.gtfs.routes import (
+    FeedRoute,
+    chosen_routes,
+    fleet_names,
+    is_replacement,
+    read_routes,
+)
+from shuntdesk.formats.gtfs.service_calendar import ServiceCalendar
 from shuntdesk.formats.tables.network.columns import first_error
 from shuntdesk.formats.tables.network.reader import MOST_ROWS
-from shuntdesk.model.base import Side
+from shuntdesk.model.circulation import Circulation, UnitRules
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.network import Network, Platform, Stock, Terminal, Trip
-from shuntdesk.text import joined, message
+from shuntdesk.model.network import MOST_DATES, Network
+from shuntdesk.text import joined, message, plural
 
-RAIL = {1, 2, *range(100, 118), *range(400, 405)}  # with metros and the extended route types
-SEATS, UNIT_LENGTH, PLATFORM_LENGTH, SIDING_LENGTH = 300, 100, 300, 3000
-REPLATFORM_MINUTES, SIDING_MINUTES = 8, 6
-EARTH_KM = 6371
-DEFAULTS = message(
-    "GTFS has no fleet, demand or sidings, so these are assumed: one type of {seats} "
-    "seats and {unit_length} m, one unit a trip, no reversals on the way, platforms of "
-    "{platform_length} m, {siding_length} m of sidings {siding_minutes} min away, and "
-    "{replatform_minutes} min to change platform. Edit the tables to change them.",
-    seats=SEATS,
-    unit_length=UNIT_LENGTH,
-    platform_length=PLATFORM_LENGTH,
-    siding_length=SIDING_LENGTH,
-    siding_minutes=SIDING_MINUTES,
-    replatform_minutes=REPLATFORM_MINUTES,
-)
+WEEKS_TRIED = 4  # for the busiest day
+LAST_DATE = dt.date.max - dt.timedelta(3 * MOST_DATES)
 
 
 @dataclass(frozen=True)
-class _Stop:
-    station: str
-    platform: str
-    at: tuple[float, float] | None  # latitude and longitude, in radians
+class TimetableChoice:
+    """Which of a source's trips to plan. Without agencies and routes: all its trains."""
+
+    date: dt.date | None = None
+    days: int = 1
+    agencies: tuple[str, ...] = ()
+    routes: tuple[str, ...] = ()
+    next_day: bool = False  # whether to read the date after these too, for a hand-over
 
 
-@dataclass(frozen=True)
-class _Journey:
-    id: str
-    name: str
-    stops: tuple[_Stop, ...]
-    departure: int  # seconds
-    arrival: int
+class FeedReader:
+    """Reads the routes, trips and calendar at once, so that a planner can choose among them."""
 
+    def __init__(self, source: Path) -> None:
+        self._feed, self._defects = Feed(source), FeedDefects()
+        routes = read_routes(self._feed, self._defects)
+        self._trips: dict[str, tuple[FeedRecord, FeedRoute]] = {}
+        self._ids = FeedIds(self._read_trips(routes))
+        used = {route for _, route in self._trips.values()}
+        self.routes = [route for route in routes.values() if route and route in used]
 
-def read_gtfs(source: Path, date: dt.date | None = None) -> tuple[Network, tuple[str, ...]]:
-    feed = Feed(source)
-    notices: list[str] = [DEFAULTS]
-    routes = feed.records("routes.txt", "route_id", "route_type")
-    rail = {r["route_id"]: r.whole("route_type") in RAIL for r in routes}
-    trips = list(feed.records("trips.txt", "route_id", "service_id", "trip_id"))
-    for trip in trips:
-        if trip["route_id"] not in rail:
-            raise trip.error(
-                "route_id", message("routes.txt has no route {route_id}", route_id=trip["route_id"])
-            )
-    calendar = ServiceCalendar(feed)
-    per_service = Counter(trip["service_id"] for trip in trips if rail[trip["route_id"]])
-    if not per_service or not calendar.dates:
-        raise InputError(str(source), "", message("this feed has no rail trips on any date"))
-    if date is None:
-        first = min(calendar.dates[0], dt.date.max - dt.timedelta(28))
-        days = (first + dt.timedelta(n) for n in range(28))
-        date = max(days, key=lambda day: sum(per_service[s] for s in calendar.services(day)))
-        notices.append(
-            message(
-                "No date was given: this is {date}, the busiest of the first four weeks.", date=date
-            )
-        )
-    services = calendar.services(date)
-    today = [trip for trip in trips if trip["service_id"] in services]
-    if not (trains := [trip for trip in today if rail[trip["route_id"]]]):
-        span = message("{first} to {last}", first=calendar.dates[0], last=calendar.dates[-1])
-        raise InputError(
-            str(source),
-            "",
-            message("no rail trip runs on {date}. The feed covers {span}", date=date, span=span),
-        )
-    if others := len(today) - len(trains):
-        notices.append(
-            message("Trips that are not on rail routes are left out: {others}.", others=others)
-        )
-    patterns = _journeys(feed, trains, {trip["trip_id"] for trip in trips}, notices)
-    journeys = sorted(_repeated(feed, patterns), key=lambda j: (j.departure, j.name))
-    try:
-        return _network(journeys, notices), tuple(notices)
-    except ValidationError as error:
-        raise InputError(str(source), "", str(first_error(error))) from None
+    def _read_trips(self, routes: Mapping[str, FeedRoute | None]) -> dict[str, FeedRecord]:
+        route_ids = FeedIds(routes)
+        seen: dict[str, FeedRecord] = {}
+        for trip in self._feed.records("trips.txt", "route_id", "service_id", "trip_id"):
+            id, route_id = trip.id("trip_id"), route_ids[trip.id("route_id")]
+            first, route = seen.setdefault(id, trip), routes.get(route_id or "")
+            if route_id and not route:
+                continue
+            try:
+                if not route:
+                    cause = message("routes.txt has no route {route_id}", route_id=trip["route_id"])
+                    raise trip.error("route_id", cause)
+                if route.mode and len(trip.cells) > len(trip.columns):
+                    trip.check_cells()
+                if not id:
+                    raise trip.error("trip_id", message("this cell must not be empty"))
+            except InputError as error:
+                self._defects.note(error, message("The trip {trip} is left out.", trip=id))
+                continue
+            if first is trip:
+                self._trips[id] = trip, route
+            elif route.mode:
+                repeat = trip.error("trip_id", message("{row} is listed twice", row=id))
+                self._defects.note(repeat, message("The first is used."))
+        return seen
 
+    def span(self) -> tuple[dt.date, dt.date, dt.date]:
+        """The first and the last date of its trains, and the one to read if none is given."""
+        trains = self._trains(TimetableChoice())
+        calendar = self._calendar(trains)
+        return calendar.dates[0], calendar.dates[-1], _busiest(calendar, trains)
 
-def _stops(feed: Feed) -> dict[str, _Stop]:
-    """A stop belongs to its parent station or, without one, to the station of its name."""
-    records = {r["stop_id"]: r for r in feed.records("stops.txt", "stop_id")}
-    parents = Counter(r["stop_name"] for r in records.values() if r["location_type"] == "1")
-    stops = {}
-    for id, record in records.items():
-        if record["parent_station"] and record["parent_station"] not in records:
-            raise record.error(
-                "parent_station",
+    def read(self, choice: TimetableChoice, rules: UnitRules) -> tuple[Circulation, list[str]]:
+        trains = self._trains(choice)
+        calendar, notices = self._calendar(trains), []
+        if (first := choice.date) is None:
+            first = _busiest(calendar, trains)
+            notices.append(
                 message(
-                    "there is no stop {parent_station}", parent_station=record["parent_station"]
-                ),
-            )
-        station = records.get(record["parent_station"], record)
-        name = station["stop_name"] or station["stop_id"]
-        if parents[name] > 1:
-            name = f"{name} ({station['stop_id']})"
-        at = None
-        if record["stop_lat"] and record["stop_lon"]:
-            lat, lon = (
-                record.read(c, _radians, message("in degrees")) for c in ("stop_lat", "stop_lon")
-            )
-            at = lat, lon
-        stops[id] = _Stop(name, record["platform_code"], at)
-    return stops
-
-
-def _radians(text: str) -> float:
-    if not abs(degrees := float(text.replace(",", ".").replace("−", "-"))) <= 180:
-        raise ValueError
-    return math.radians(degrees)
-
-
-def _journeys(
-    feed: Feed, trips: list[FeedRecord], known: set[str], notices: list[str]
-) -> Iterator[_Journey]:
-    stops = _stops(feed)
-    calls: dict[str, list[FeedRecord]] = {}
-    for trip in trips:
-        if trip["trip_id"] in calls:
-            raise trip.error(
-                "trip_id", message("{trip_id} is listed twice", trip_id=trip["trip_id"])
-            )
-        calls[trip["trip_id"]] = []
-    strays = 0
-    for record in feed.records("stop_times.txt", "trip_id", "stop_id", "stop_sequence"):
-        if record["trip_id"] in calls:
-            if record["stop_id"] not in stops:
-                raise record.error(
-                    "stop_id", message("stops.txt has no stop {stop_id}", stop_id=record["stop_id"])
+                    "No date was given: this is {date}, the busiest of the first four weeks.",
+                    date=first,
                 )
-            calls[record["trip_id"]].append(record)
-        elif record["trip_id"] not in known:
-            strays += 1
-    if strays:  # a mistyped id takes a stop, perhaps the first, from its trip
-        notices.append(
-            message(
-                "Stop times of trips that trips.txt does not list are left out: {strays}.",
-                strays=strays,
             )
-        )
-    numbers = Counter(trip["trip_short_name"] for trip in trips)
-    for trip in trips:
-        id, number = trip["trip_id"], trip["trip_short_name"]
-        way = sorted(calls[id], key=lambda record: record.whole("stop_sequence"))
-        if len(way) < 2:
-            raise trip.error(
-                "trip_id", message("stop_times.txt gives {id} fewer than two stops", id=id)
+        count = (choice.days + choice.next_day) * (first <= LAST_DATE)
+        services = [calendar.services(first + dt.timedelta(n)) for n in range(count)]
+        days = [[id for service in sorted(day) for id in trains[service]] for day in services]
+        if not any(days[: choice.days]):
+            span = message("{first} to {last}", first=calendar.dates[0], last=calendar.dates[-1])
+            raise self._refusal(
+                message(
+                    "no rail trip runs on {date}. The feed covers {span}", date=first, span=span
+                )
             )
-        departure = way[0].seconds("departure_time" if way[0]["departure_time"] else "arrival_time")
-        column = "arrival_time" if way[-1]["arrival_time"] else "departure_time"
-        if (arrival := way[-1].seconds(column)) <= departure:
-            raise way[-1].error(
-                column, message("{id} must arrive after it leaves: 00:10 may be 24:10", id=id)
+        wanted = {id: self._trips[id][0] for day in days for id in day}
+        patterns = read_patterns(self._feed, wanted, self._ids, self._defects)
+        routes = {self._trips[id][1] for ids in trains.values() for id in ids}
+        families = fleet_names(routes)
+        network = self._network(days[: choice.days], patterns, families, first)
+        if not network.trips:
+            raise self._refusal(message("none of the trips on {date} can be used", date=first))
+        work = Circulation(network=network, rules=rules, first_date=first, days=choice.days)
+        work, assumed = fit_platforms(work, afresh=True)
+        if choice.next_day:
+            network = self._network(days[-1:], patterns, families, first)
+            following = Circulation(network=network, rules=rules.replace(balance=False))
+            work = work.replace(next_day=fit_platforms(following, afresh=True)[0].network)
+        left_out = self._left_out(trains, routes)
+        summary = [_summary(work), *notices, ASSUMED, *assumed, *left_out]
+        return work, [*summary, *self._defects.notices()]
+
+    def _refusal(self, cause: str) -> InputError:
+        """With the first defect, which may be why."""
+        return InputError(
+            str(self._feed.source), "", joined([cause, *self._defects.notices()[:1]], ". ")
+        )
+
+    def _trains(self, choice: TimetableChoice) -> dict[str, list[str]]:
+        """The ids of the chosen trips, by their service."""
+        routes = set(chosen_routes(self.routes, choice.agencies, choice.routes))
+        trains = defaultdict(list)
+        for id, (trip, route) in self._trips.items():
+            if route in routes and (route.replacement or not is_replacement(trip)):
+                trains[trip.id("service_id")].append(id)
+        return dict(trains)
+
+    def _calendar(self, trains: Mapping[str, list[str]]) -> ServiceCalendar:
+        calendar = ServiceCalendar(self._feed, trains)
+        for service in sorted(trains.keys() - calendar.listed):
+            cause = message("no calendar has the service {service}", service=service)
+            error = self._trips[trains[service][0]][0].error("service_id", cause)
+            remedy = plural(
+                "Its {n} trip is left out.", "Its {n} trips are left out.", len(trains[service])
             )
-        name = number if number and numbers[number] == 1 else id
-        yield _Journey(id, name, tuple(stops[r["stop_id"]] for r in way), departure, arrival)
+            self._defects.note(error, remedy)
+        if not calendar.dates:
+            raise self._refusal(message("this feed has no rail trips on any date"))
+        return calendar
 
-
-def _repeated(feed: Feed, journeys: Iterator[_Journey]) -> Iterator[_Journey]:
-    """A trip in frequencies.txt is a pattern for many."""
-    starts: dict[str, list[range]] = defaultdict(list)
-    if feed.has("frequencies.txt"):
-        for r in feed.records("frequencies.txt", "trip_id", "start_time", "end_time"):
-            if (gap := r.whole("headway_secs")) < 1:
-                raise r.error("headway_secs", message("it must be above 0"))
-            starts[r["trip_id"]].append(range(r.seconds("start_time"), r.seconds("end_time"), gap))
-    count = 0
-    for j in journeys:
-        if (count := count + (sum(map(len, starts[j.id])) or 1)) > MOST_ROWS["trips"]:
-            raise InputError(
-                str(feed.source),
-                "",
-                message("over {most:number} trips run that day", most=MOST_ROWS["trips"]),
+    def _network(
+        self,
+        days: Sequence[list[str]],
+        patterns: Mapping[str, TripPattern],
+        families: Mapping[str, str],
+        first: dt.date,
+    ) -> Network:
+        usable = [{id: patterns[id] for id in day if id in patterns} for day in days]
+        each = (pattern for day in usable for pattern in day.values())
+        if sum(sum(map(len, pattern.starts)) or 1 for pattern in each) > MOST_ROWS["trips"]:
+            cause = message(
+                "over {most:number} trips run then: choose fewer days, agencies or routes",
+                most=MOST_ROWS["trips"],
             )
-        if not starts[j.id]:
-            yield j
-        for n, start in enumerate(sorted(s for each in starts[j.id] for s in each), start=1):
-            arrival = start + j.arrival - j.departure
-            yield replace(j, name=f"{j.name}/{n}", departure=start, arrival=arrival)
+            raise InputError(str(self._feed.source), "", cause)
+        journeys = [
+            journey
+            for day, running in enumerate(usable)
+            for id, number in _numbers(running).items()
+            for journey in runnings(running[id], number, families[self._trips[id][1].id], day)
+        ]
+        journeys.sort(key=lambda journey: (journey.day, journey.pattern.record.line))
+        same = duplicates(journeys, self._defects)
+        legs = legs_of(self._feed, journeys, same, self._ids, self._defects)
+        try:
+            return network_of(legs, first if len(days) > 1 else None)
+        except ValidationError as error:
+            raise InputError(str(self._feed.source), "", str(first_error(error))) from None
 
-
-def _step(here: _Stop, there: _Stop) -> complex:
-    """In kilometres, east and north."""
-    if not here.at or not there.at:
-        return 0j
-    east = math.remainder(there.at[1] - here.at[1], math.tau) * math.cos(here.at[0])
-    return EARTH_KM * complex(east, there.at[0] - here.at[0])
-
-
-def _network(journeys: list[_Journey], notices: list[str]) -> Network:
-    axes: dict[str, complex] = {}
-    calls: dict[str, list[TerminalCall]] = defaultdict(list)
-
-    def call(stop: _Stop, neighbour: _Stop, time: int, leaving: bool) -> TerminalCall:
-        """End A faces the way of the station's first trip; what lies the other way uses B."""
-        step = _step(stop, neighbour)
-        end: Side = (
-            "B" if (step * axes.setdefault(stop.station, step).conjugate()).real < 0 else "A"
-        )
-        calls[stop.station].append(TerminalCall(time, leaving, end, stop.platform))
-        return calls[stop.station][-1]
-
-    ends = [
-        (
-            call(j.stops[0], j.stops[1], j.departure // 60, True),
-            call(j.stops[-1], j.stops[-2], -(-j.arrival // 60), False),
-        )
-        for j in journeys
-    ]
-    platforms, invented = [], []
-    for station, its in sorted(calls.items()):
-        if platforms_for(its):
-            invented.append(station)
-        open_ends = "".join(sorted({each.end for each in its}))
-        for name in sorted({each.platform for each in its}, key=lambda name: (len(name), name)):
-            row = {"station": station, "name": name, "open_ends": open_ends}
-            platforms.append(Platform.model_validate(row | {"length": PLATFORM_LENGTH}))
-    if invented:
-        notices.append(
-            message(
-                "The feed has no usable platforms at {names}: they are made up.",
-                names=joined(invented, ", "),
+    def _left_out(self, trains: Mapping[str, list[str]], routes: set[FeedRoute]) -> Iterator[str]:
+        """Counted over the whole feed, as trips.txt lists them."""
+        read = {id for ids in trains.values() for id in ids}
+        others = [(trip, route) for id, (trip, route) in self._trips.items() if id not in read]
+        if count := sum(not route.mode for _, route in others):
+            yield message("Trips that are not on rail routes are left out: {others}.", others=count)
+        on_rails = [(trip, route) for trip, route in others if route.mode]
+        if buses := [trip for trip, route in on_rails if route.replacement or route in routes]:
+            yield message(
+                "Replacement buses on rail routes get no unit: {n:number}, the first in trips.txt, "
+                "line {line}.",
+                n=len(buses),
+                line=buses[0].line,
             )
-        )
-    trips = tuple(
-        Trip(
-            name=j.name,
-            origin=j.stops[0].station,
-            origin_platform=first.platform,
-            leaves_by=first.end,
-            departure=first.time,
-            destination=j.stops[-1].station,
-            destination_platform=last.platform,
-            enters_by=last.end,
-            arrival=last.time,
-            km=round(sum(abs(_step(a, b)) for a, b in pairwise(j.stops)), 1),
-            family="Rail",
-        )
-        for j, (first, last) in zip(journeys, ends, strict=True)
+        names = {
+            route.name: None for _, route in on_rails if not (route.replacement or route in routes)
+        }
+        if names:
+            yield message("These routes were not chosen: {routes}.", routes=joined(names, ", "))
+
+
+def _busiest(calendar: ServiceCalendar, trains: Mapping[str, list[str]]) -> dt.date:
+    """Of the first weeks in which trains run in earnest: a stray early service does not count."""
+
+    def trips(date: dt.date) -> int:
+        return sum(len(trains[service]) for service in calendar.services(date))
+
+    def busiest_from(start: dt.date, days: int) -> dt.date:
+        return max((min(start, LAST_DATE) + dt.timedelta(n) for n in range(days)), key=trips)
+
+    starts = calendar.dates[:: len(calendar.dates) // 60 + 1]
+    peaks = [trips(busiest_from(start, 7)) for start in starts]
+    first = next(start for start, n in zip(starts, peaks, strict=True) if 2 * n > max(peaks) - 1)
+    return busiest_from(first, 7 * WEEKS_TRIED)
+
+
+def _numbers(running: Mapping[str, TripPattern]) -> dict[str, str]:
+    """A trip goes by its short name, unless that is another's name or id on that day."""
+    short = {id: pattern.record["trip_short_name"] for id, pattern in running.items()}
+    counts = Counter(short.values())
+    plain = {id: pattern.record["trip_id"] for id, pattern in running.items()}
+    alike = Counter(plain.values())
+    plain |= {id: id for id, name in plain.items() if alike[name] > 1}
+    return {
+        id: name if name and counts[name] == 1 and not alike[name] else plain[id]
+        for id, name in short.items()
+    }
+
+
+def _summary(work: Circulation) -> str:
+    network = work.network
+    fleets = Counter(trip.family for trip in network.trips)
+    return message(
+        "Read from {date:date} for {days}: trips {trips:number}, stations where they begin or end "
+        "{stations:number}, connections to keep {connections:number}. Trips by fleet: {fleets}.",
+        date=work.first_date,
+        days=plural("{n} day", "{n} days", work.days),
+        trips=len(network.trips),
+        stations=len(network.stations),
+        connections=len(work.required),
+        fleets=joined((f"{name} ({n})" for name, n in sorted(fleets.items())), ", "),
     )
-    stock = Stock(name="Unit", family="Rail", seats=SEATS, length=UNIT_LENGTH, available=len(trips))
-    stations = tuple(
-        Terminal(
-            name=name,
-            siding_length=SIDING_LENGTH,
-            replatform_minutes=REPLATFORM_MINUTES,
-            siding_minutes=SIDING_MINUTES,
-        )
-        for name in sorted(calls)
-    )
-    return Network(trips=trips, fleet=(stock,), platforms=tuple(platforms), stations=stations)

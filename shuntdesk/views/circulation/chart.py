@@ -1,7 +1,9 @@
 """Unit diagrams as a Gantt chart, on screen or on paper."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -9,14 +11,18 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from shuntdesk.engine.circulation.diagrams import Move, diagrams, span, summary
 from shuntdesk.engine.circulation.replay import PlatformReplay, replay
-from shuntdesk.model.circulation import Circulation, Schedule, Shunt
+from shuntdesk.engine.circulation.sidings import station_needs
+from shuntdesk.model.circulation import BlockageKind, Circulation, Schedule, Shunt, StationNeed
 from shuntdesk.model.conflict import ConflictKind
-from shuntdesk.model.network import Trip, hhmm
+from shuntdesk.model.network import MINUTES_A_DAY, Trip, hhmm
+from shuntdesk.text import date_text, joined, message
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
 
 ROW, AXIS = 30, 22  # pixels
-KEY = "Boxes under a trip: its formation, head at the left, this unit filled. Grey: a shunt."
+KEY = message(
+    "Boxes under a trip: its formation, head at the left, this unit filled. Grey: a shunt."
+)
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 _HUES = (203, 40, 160, 325, 58, 228, 95, 275, 180)
 
@@ -45,20 +51,50 @@ class UnitChart:
     def summary(self) -> list[str]:
         return summary(self.network, self.schedule, self.work.bound, len(self.played.blockages))
 
+    @cached_property
+    def needs(self) -> list[StationNeed]:
+        broken = any(each.kind is BlockageKind.BROKEN for each in self.played.blockages)
+        return [] if broken or not self.units else station_needs(self.network, self.schedule)
+
+    def when(self, minutes: int) -> str:
+        """With its day, in a run of dates."""
+        if self.work.days == 1 or not self.work.first_date:
+            return hhmm(minutes)
+        day, time = divmod(minutes, MINUTES_A_DAY)
+        return f"{date_text(self.work.first_date + dt.timedelta(day), 'EEE d')} {hhmm(time)}"
+
     def trips_of(self, unit: str) -> list[Trip]:
         return [move for move in self.moves.get(unit, ()) if isinstance(move, Trip)]
 
     def describe(self, move: Move) -> str:
-        when = "–".join(map(hhmm, span(move)))
+        when = "–".join(map(self.when, span(move)))
         if isinstance(move, Trip):
             way = f"{move.origin} {move.origin_platform} → {move.destination} "
             units = " + ".join(self.schedule.units_of.get(move.name, ()))
-            return f"{move.name}, {when}\n{way}{move.destination_platform}\n{units}".strip()
+            return f"{move.number}, {when}\n{way}{move.destination_platform}\n{units}".strip()
         if isinstance(move, Shunt):
             ends = (move.origin, move.destination)
-            way = " → ".join(f"platform {b.platform}" if b else "sidings" for b in ends)
-            return f"Shunt, {when}\n{move.station}: {way}\n{' + '.join(move.units)}"
-        return f"Empty run, {when}\n{move.origin} → {move.destination}\n{' + '.join(move.units)}"
+            way = joined(
+                (
+                    message("platform {name}", name=b.platform) if b else message("sidings")
+                    for b in ends
+                ),
+                " → ",
+            )
+            return message(
+                "Shunt, {when}\n{station}: {way}\n{units}",
+                when=when,
+                station=move.station,
+                way=way,
+                units=" + ".join(move.units),
+            )
+        return message(
+            "Empty run, {when}\n{origin} → {destination}\n{units}",
+            when=when,
+            origin=move.origin,
+            destination=move.destination,
+            units=" + ".join(move.units),
+        )
 
 
 @dataclass(frozen=True)
@@ -70,6 +106,10 @@ class ChartViewport:
     start: float  # minutes, at the gutter
     scale: float  # pixels a minute
     top: float  # pixels scrolled
+
+    @property
+    def end(self) -> float:
+        return self.start + (self.area.width() - self.gutter) / self.scale
 
     def x(self, minutes: float) -> float:
         return self.area.left() + self.gutter + (minutes - self.start) * self.scale
@@ -101,13 +141,14 @@ def paint_chart(
             painter, QRectF(band.left() + 8, band.top(), visible.gutter - 10, ROW), chart.units[row]
         )
     painter.setClipRect(area.adjusted(visible.gutter, 0, 0, 0))
-    step = next((step for step in (15, 30, 60, 120, 240) if step * visible.scale > 48), 720)
-    for minutes in range(chart.start // step * step, chart.end + step, step):
+    room = QFontMetricsF(painter.font()).horizontalAdvance(chart.when(chart.end)) + 18
+    step = next((step for step in (15, 30, 60, 120, 240) if step * visible.scale > room), 720)
+    for minutes in range(int(visible.start) // step * step, int(visible.end) + step, step):
         x = visible.x(minutes)
         painter.setPen(look.grid)
         painter.drawLine(QLineF(x, area.top() + 4, x, area.bottom()))
         painter.setPen(look.muted)
-        painter.drawText(QPointF(x + 3, area.top() + 15), hhmm(minutes))
+        painter.drawText(QPointF(x + 3, area.top() + 15), chart.when(minutes))
     painter.setClipRect(area.adjusted(visible.gutter, AXIS, 0, 0))
     for row in rows:
         _paint_unit(painter, chart, visible, look, row, chosen)
@@ -140,6 +181,8 @@ def _paint_unit(
         if metrics.horizontalAdvance(place) + 6 < right - left:
             painter.drawText(QPointF(left + 3, middle), place)
     for move in chart.moves[unit]:
+        if span(move)[1] < visible.start or span(move)[0] > visible.end:
+            continue
         bar = visible.bar(row, move)
         if isinstance(move, Shunt):
             painter.fillRect(bar.adjusted(0, 12, 0, -4), look.through)
@@ -148,14 +191,14 @@ def _paint_unit(
             painter.setBrush(chart.colour(unit))
             painter.drawRoundedRect(bar, 3, 3)
             painter.setPen(look.on_train)
-            if metrics.horizontalAdvance(move.name) + 3 <= bar.width():
-                painter.drawText(bar.topLeft() + QPointF(2, 11), move.name)
+            if metrics.horizontalAdvance(move.number) + 3 <= bar.width():
+                painter.drawText(bar.topLeft() + QPointF(2, 11), move.number)
             _paint_formation(painter, bar, chart.schedule.units_of[move.name], unit, look)
         else:
             painter.setPen(QPen(look.muted, 1, Qt.PenStyle.DashLine))
             painter.setBrush(look.paper)
             painter.drawRoundedRect(bar, 3, 3)
-            write(painter, bar.adjusted(3, 0, 0, 0), "empty")
+            write(painter, bar.adjusted(3, 0, 0, 0), message("empty"))
     for trip in chart.trips_of(unit):
         for pin in chart.work.pins:
             if pin.arrival == trip.name:

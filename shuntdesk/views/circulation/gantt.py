@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
 from shuntdesk.engine.circulation.diagrams import Move
 from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.network import Trip
+from shuntdesk.text import message
 from shuntdesk.views.circulation.chart import AXIS, ROW, ChartViewport, UnitChart, paint_chart
 from shuntdesk.views.widgets import on_event, theme
 
@@ -36,7 +37,7 @@ class Gantt(QAbstractScrollArea):
         self.hint, self.trip, self._row = "", "", 0
         self._scale = 1.2
         self.setFrameShape(self.Shape.NoFrame)
-        self.setAccessibleName("Unit diagrams")
+        self.setAccessibleName(message("Unit diagrams"))
         on_event(self.viewport(), QEvent.Type.ToolTip, self._tip)
 
     def show_chart(self, chart: UnitChart, hint: str) -> None:

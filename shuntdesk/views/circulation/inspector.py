@@ -7,7 +7,8 @@ from shuntdesk.desk import circulation
 from shuntdesk.desk.document import Desk
 from shuntdesk.model.circulation import ConnectionPin
 from shuntdesk.model.conflict import ConflictKind
-from shuntdesk.model.network import Trip, hhmm
+from shuntdesk.model.network import Trip
+from shuntdesk.text import joined, message, plural
 from shuntdesk.views.circulation.gantt import Gantt
 from shuntdesk.views.circulation.platform import PlatformView
 from shuntdesk.views.widgets import button, column, label, row, theme
@@ -22,19 +23,22 @@ class Inspector(QWidget):
         self.heading = label(wrap=True)
         self.first, self.last = PlatformView(), PlatformView()
         self.onward = QComboBox()
-        self.onward.setAccessibleName("The next trip")
+        self.onward.setAccessibleName(message("The next trip"))
         self.onward.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self._connection = QWidget()
-        buttons = button("Pin", lambda: self._pin(False)), button("Forbid", lambda: self._pin(True))
-        connection = row(label("Next"), self.onward, *buttons)
+        buttons = (
+            button(message("Pin"), lambda: self._pin(False)),
+            button(message("Forbid"), lambda: self._pin(True)),
+        )
+        connection = row(label(message("Next")), self.onward, *buttons)
         connection.setStretch(1, 1)
         self._connection.setLayout(connection)
         self.conflicts, self.pins, self.lists = QListWidget(), QListWidget(), QTabWidget()
         self.conflicts.setWordWrap(True)
         self.conflicts.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._unpin = button("Unpin", self._remove_pin)
+        self._unpin = button(message("Unpin"), self._remove_pin)
         pins = QWidget()
         pins.setLayout(column(self.pins, row(None, self._unpin, margin=4)))
         self.lists.addTab(self.conflicts, "")
@@ -57,10 +61,11 @@ class Inspector(QWidget):
             icon = theme.conflict_icon(ConflictKind.CROSSING)
             self.conflicts.addItem(QListWidgetItem(icon, conflict.message))
         for pin in chart.work.pins:
-            text = f"{pin.arrival} → {pin.departure}{', forbidden' * pin.forbid}"
+            text = f"{pin.arrival} → {pin.departure}"
+            text = message("{connection}, forbidden", connection=text) if pin.forbid else text
             self.pins.addItem(QListWidgetItem(theme.pin_icon(forbid=pin.forbid), text))
-        self.lists.setTabText(0, f"Conflicts ({len(chart.played.blockages)})")
-        self.lists.setTabText(1, f"Pins ({len(chart.work.pins)})")
+        self.lists.setTabText(0, message("Conflicts ({n})", n=len(chart.played.blockages)))
+        self.lists.setTabText(1, message("Pins ({n})", n=len(chart.work.pins)))
         self._unpin.setEnabled(False)
         self._show_trip()
 
@@ -72,11 +77,21 @@ class Inspector(QWidget):
         self.last.show_scene(chart, scenes.get(False))
         self.onward.clear()
         if trip:
-            turns = f", reversals on the way: {trip.reversals}" * bool(trip.reversals)
-            self.heading.setText(f"{chart.describe(trip)}\n{trip.passengers} passengers{turns}")
+            facts = [
+                plural("{n} passenger", "{n} passengers", trip.passengers)
+                if trip.passengers
+                else "",
+                message("reversals on the way: {n}", n=trip.reversals) if trip.reversals else "",
+                message("goes on as {trips}", trips=joined(trip.next_trips, " + "))
+                if trip.next_trips
+                else "",
+            ]
+            self.heading.setText(joined([chart.describe(trip), joined(facts, ", ")], "\n"))
             self._list_onward(trip)
         else:
-            self.heading.setText("Click a trip to see it at its platforms, or to pin what follows.")
+            self.heading.setText(
+                message("Click a trip to see it at its platforms, or to pin what follows.")
+            )
         self._connection.setVisible(self.onward.count() > 0)
 
     def _list_onward(self, trip: Trip) -> None:
@@ -86,8 +101,10 @@ class Inspector(QWidget):
         earliest = trip.arrival + chart.work.rules.turnaround
         for other in sorted(chart.network.trips, key=lambda t: (t.name not in used, t.departure)):
             suits = trip.family == other.family or not (trip.family and other.family)
-            if other.origin == trip.destination and other.departure >= earliest and suits:
-                text = f"{other.name}, {hhmm(other.departure)}{' (now)' * (other.name in used)}"
+            in_time = other.departure >= earliest or other.name in used
+            if other.origin == trip.destination and in_time and suits:
+                text = f"{other.number}, {chart.when(other.departure)}"
+                text = message("{trip} (now)", trip=text) if other.name in used else text
                 self.onward.addItem(text, other.name)
 
     def _pin(self, forbid: bool) -> None:

@@ -5,7 +5,8 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from shuntdesk.engine.circulation.replay import PlatformScene
-from shuntdesk.model.network import hhmm
+from shuntdesk.model.network import MOST_COUPLED
+from shuntdesk.text import message
 from shuntdesk.views.circulation.chart import UnitChart, write
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
@@ -23,14 +24,21 @@ class PlatformView(QWidget):
 
     def show_scene(self, chart: UnitChart, scene: PlatformScene | None) -> None:
         self._chart, self.scene = chart, scene
-        self.setAccessibleName(self._caption(scene) if scene else "")
+        self.setAccessibleName(self._caption(chart, scene) if scene else "")
         self.setVisible(scene is not None)
         self.update()
 
     @staticmethod
-    def _caption(scene: PlatformScene) -> str:
-        does = f"{scene.trip or 'a shunt'} {'leaves' if scene.leaving else 'reaches'}"
-        return f"{hhmm(scene.time)}: {does} {scene.station} {scene.berth.platform}"
+    def _caption(chart: UnitChart, scene: PlatformScene) -> str:
+        facts = {
+            "time": chart.when(scene.time),
+            "train": chart.network.trip[scene.trip].number if scene.trip else message("a shunt"),
+            "station": scene.station,
+            "platform": scene.berth.platform,
+        }
+        if scene.leaving:
+            return message("{time}: {train} leaves {station} {platform}", **facts)
+        return message("{time}: {train} reaches {station} {platform}", **facts)
 
     def paintEvent(self, _: QPaintEvent) -> None:
         if not self.scene or not self._chart:
@@ -43,18 +51,22 @@ class PlatformView(QWidget):
             for b in chart.played.blockages
         )
         mark, width = look.conflict if blocked else look.accent, self.width() - 2 * _MARGIN
-        scale = width / max(platform.length, sum(lengths))
+        room = platform.length or max(sum(lengths), MOST_COUPLED * max(lengths, default=1))
+        scale = width / max(room, sum(lengths))
+        taken = message("{taken:number} m", taken=sum(lengths))
+        if platform.length:
+            taken = message("{taken:number} of {room:number} m", taken=sum(lengths), room=room)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), look.paper)
             painter.setFont(font(11))
             painter.setPen(look.text)
-            write(painter, QRectF(6, 2, self.width() - 12, 18), self._caption(scene))
-            edge = QRectF(0, 58, platform.length * scale, 14)
+            write(painter, QRectF(6, 2, self.width() - 12, 18), self._caption(chart, scene))
+            edge = QRectF(0, 58, room * scale, 14)
             edge.moveLeft((self.width() - edge.width()) / 2)
             painter.fillRect(edge, look.grid)
             painter.setFont(font(10))
-            write(painter, edge, f"{sum(lengths):g} of {platform.length:g} m", _CENTRE)
+            write(painter, edge, taken, _CENTRE)
             painter.setPen(QPen(look.muted, 1.5))
             painter.drawLine(QLineF(4, 40, self.width() - 4, 40))
             for end, x in (("A", 4.0), ("B", self.width() - 4.0)):

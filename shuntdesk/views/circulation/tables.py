@@ -1,18 +1,56 @@
-"""One of the network's tables, to edit in place."""
+"""The network's tables, to edit in place, and what the diagrams need of each station."""
 
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QTableView, QWidget
+from PySide6.QtWidgets import QTableView, QTableWidget, QTableWidgetItem, QWidget
 
 from shuntdesk.desk import circulation
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.formats.tables.network.columns import NetworkTable, cell_of
-from shuntdesk.text import message
-from shuntdesk.views.widgets import button, column, label, row, while_visible
+from shuntdesk.text import message, number_text
+from shuntdesk.views.circulation.chart import UnitChart
+from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
+
+
+def _headings() -> dict[str, str]:
+    return {
+        "trip": message("Trip"),
+        "origin": message("Origin"),
+        "origin_platform": message("Origin platform"),
+        "leaves_by": message("Leaves by"),
+        "departure": message("Departure"),
+        "destination": message("Destination"),
+        "destination_platform": message("Destination platform"),
+        "enters_by": message("Enters by"),
+        "arrival": message("Arrival"),
+        "km": message("Km"),
+        "reversals": message("Reversals"),
+        "passengers": message("Passengers"),
+        "family": message("Family"),
+        "types": message("Permitted types"),
+        "units": message("Least units"),
+        "next_trips": message("Next trips"),
+        "days": message("Days"),
+        "type": message("Type"),
+        "seats": message("Seats"),
+        "length_m": message("Length (m)"),
+        "available": message("Available"),
+        "station": message("Station"),
+        "platform": message("Platform"),
+        "open_ends": message("Open ends"),
+        "no_shunt_to": message("No shunt to"),
+        "source": message("Source"),
+        "siding_length_m": message("Siding length (m)"),
+        "replatform_minutes": message("Change of platform (min)"),
+        "siding_minutes": message("To the sidings (min)"),
+        "coupling": message("Coupling allowed"),
+        "coupling_minutes": message("Coupling (min)"),
+        "uncoupling_minutes": message("Uncoupling (min)"),
+    }
 
 
 class _Rows(QAbstractTableModel):
@@ -41,14 +79,18 @@ class _Rows(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            heading = self._table.headings[self._fields[section]]
-            return heading.replace("length_m", "length (m)").replace("_", " ").capitalize()
+            return _headings()[self._table.headings[self._fields[section]]]
         return None
 
     def data(self, index: Index, role: int = 0) -> Any:
-        if role not in (Role.DisplayRole, Role.EditRole):
+        if role not in (Role.DisplayRole, Role.EditRole, Role.ForegroundRole):
             return None
-        cell = cell_of(self._rows[index.row()], self._fields[index.column()])
+        row, field = self._rows[index.row()], self._fields[index.column()]
+        if getattr(row, field) is None and role != Role.EditRole:
+            return message("as needed") if role == Role.DisplayRole else theme.current().muted
+        if role == Role.ForegroundRole:
+            return None
+        cell = cell_of(row, field)
         return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -67,9 +109,19 @@ class TablePage(QWidget):
         self.view.setModel(self._rows)
         self.view.verticalHeader().hide()
         self.view.horizontalHeader().setMinimumSectionSize(90)
+        self.view.horizontalHeader().setResizeContentsPrecision(100)
         self.view.setTabKeyNavigation(False)
-        hint = label("Type over a cell to change it.", role="muted")
-        buttons = button("Copy row", self._copy), button("Delete rows", self._delete)
+        hint = label(
+            message(
+                "Type over a cell to change it. Separate the names in a list by |. An empty length "
+                "or number is sized from need."
+            ),
+            role="muted",
+        )
+        buttons = (
+            button(message("Copy row"), self._copy),
+            button(message("Delete rows"), self._delete),
+        )
         self.setLayout(column(self.view, row(hint, None, *buttons, margin=6)))
         while_visible(self, desk, Topic.PROJECT, self._refresh)
 
@@ -89,3 +141,34 @@ class TablePage(QWidget):
     def _delete(self) -> None:
         if rows := self._chosen():
             circulation.delete_rows(self.desk, self.table, rows)
+
+
+class NeedsPage(QTableWidget):
+    def __init__(self) -> None:
+        headings = [
+            message("Station"),
+            message("Platforms"),
+            message("Most on a platform (m)"),
+            message("Most in the sidings (m)"),
+            message("Fullest at"),
+            message("Units at the start"),
+            message("Units at the end"),
+        ]
+        super().__init__(0, len(headings))
+        self.setHorizontalHeaderLabels(headings)
+        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+
+    def show_needs(self, chart: UnitChart) -> None:
+        self.setRowCount(len(chart.needs))
+        for n, need in enumerate(chart.needs):
+            cells = (
+                need.station,
+                *map(number_text, (need.platforms, need.platform_length, need.siding_length)),
+                "" if need.fullest_at is None else chart.when(need.fullest_at),
+                *map(number_text, (need.units_at_start, need.units_at_end)),
+            )
+            for m, text in enumerate(cells):
+                self.setItem(n, m, QTableWidgetItem(text))
+        self.resizeColumnsToContents()

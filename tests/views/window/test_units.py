@@ -67,6 +67,7 @@ def test_from_a_network_to_a_night_in_the_yard(sit_down, example_yard, dialogs, 
 
     dialogs.expect("OK")
     press_button(page, "Hand over…")
+    planner.wait()
     assert {unit_type.family for unit_type in desk.scenario.unit_types} <= {"Heron", "Otter"}
     assert all("-0" in unit.name for train in desk.scenario.arrivals for unit in train.units)
     for _ in range(5):

@@ -7,14 +7,25 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from shuntdesk.formats.tables.timetable.spelling import TimeParser, duration
+from shuntdesk.formats.tables.timetable.days import weekdays, weekdays_text
+from shuntdesk.formats.tables.timetable.spelling import TimeParser, duration, yes_or_no
 from shuntdesk.formats.validation import explain
 from shuntdesk.model.base import Value
-from shuntdesk.model.network import NetworkFaultError, Platform, Stock, Terminal, Trip, hhmm
-from shuntdesk.text import message
+from shuntdesk.model.network import (
+    NetworkFaultError,
+    Platform,
+    PlatformSource,
+    Stock,
+    Terminal,
+    Trip,
+    hhmm,
+)
+from shuntdesk.text import listed, message
 
 TIMES = ("departure", "arrival")
-DAY = 1440
+SECONDS = {"departure": "leaves_later", "arrival": "arrives_sooner"}  # written with their time
+LISTS = ("types", "next_trips", "no_shunt_to")
+AS_NEEDED = ("available", "length", "siding_length")  # if the model lets them be empty
 
 
 @dataclass(frozen=True)
@@ -24,14 +35,22 @@ class NetworkTable:
     row: type[Value]
     headings: Mapping[str, str]  # for each field of a row
 
+    @property
+    def title(self) -> str:
+        return {
+            "trips": message("Trips"),
+            "fleet": message("Unit types"),
+            "platforms": message("Platforms"),
+            "stations": message("Stations"),
+        }[self.field]
+
     def required(self, field: str) -> bool:
         return self.row.model_fields[field].is_required()
 
 
 def _table(field: str, name: str, row: type[Value], /, **headings: str) -> NetworkTable:
-    return NetworkTable(
-        field, name, row, {each: headings.get(each, each) for each in row.model_fields}
-    )
+    shown = [each for each in row.model_fields if each not in SECONDS.values()]
+    return NetworkTable(field, name, row, {each: headings.get(each, each) for each in shown})
 
 
 TABLES = (
@@ -43,24 +62,59 @@ TABLES = (
 
 
 def cell_of(row: Value, field: str) -> str | int | float:
-    value: str | int | float = getattr(row, field)
-    return hhmm(int(value)) if field in TIMES else value
+    value = getattr(row, field)
+    if field in TIMES:
+        odd = getattr(row, SECONDS[field]) * (1 if field == "departure" else -1)
+        minutes, seconds = divmod(60 * value + odd, 60)
+        return hhmm(minutes) + f":{seconds:02}" * bool(seconds)
+    if field in LISTS:
+        return " | ".join(value)
+    if field == "days":
+        return weekdays_text(value) if value else ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    cell: str | int | float = "" if value is None else value
+    return cell
 
 
-def read_cell(table: NetworkTable, field: str, text: str, clock: TimeParser | None = None) -> Any:
+def read_cell(
+    table: NetworkTable, field: str, text: str, clock: TimeParser | None = None
+) -> dict[str, Any]:
+    """The fields of a row that a cell gives: a time has its seconds too."""
+    if text and field in TIMES:
+        seconds = _time(text, clock or TimeParser([text]))
+        # Whole minutes are rounded so that a trip never gets shorter.
+        minutes = (seconds + 59 * (field == "arrival")) // 60
+        return {field: minutes, SECONDS[field]: abs(seconds - 60 * minutes)}
+    return {field: _value(table, field, text)}
+
+
+def _value(table: NetworkTable, field: str, text: str) -> Any:
     if not text:
+        if field in AS_NEEDED and (table.row, field) != (Stock, "length"):
+            return None
         if table.required(field):
             raise ValueError(message("this cell must not be empty"))
         return table.row.model_fields[field].default
-    if field in TIMES:
-        return _time(text, clock or TimeParser([text]), up=field == "arrival")
+    if field in LISTS:
+        return tuple(dict.fromkeys(filter(None, map(str.strip, text.split("|")))))
+    if field == "days":
+        if not (days := weekdays(text)):
+            raise ValueError(message('"{text}" leaves no day to run on', text=text))
+        return days
+    if field == "source":
+        if text.casefold() not in tuple(PlatformSource):
+            wanted = listed(map(str, PlatformSource), "or")
+            raise ValueError(message('"{text}" is not {wanted}', text=text, wanted=wanted))
+        return PlatformSource(text.casefold())
     if field.endswith("_minutes"):
         return -(-duration(text, short=True) // 60)
     if field in ("leaves_by", "enters_by", "open_ends"):
         return "".join(sorted(re.sub(r"[\s,/+&]", "", text.upper())))
     if field.endswith("platform") or (table.row is Platform and field == "name"):
         return re.sub(r"^(\d+)[.,]0$", r"\1", text)  # as a data frame saves platform 1
-    readers: dict[object, Callable[[str], object]] = {int: _whole, float: _number}
+    readers: dict[object, Callable[[str], object]] = {bool: yes_or_no}
+    readers |= {int: _whole, int | None: _whole, float: _number, float | None: _number}
     return readers.get(table.row.model_fields[field].annotation, str)(text)
 
 
@@ -72,14 +126,13 @@ def first_error(error: ValidationError) -> NetworkFaultError:
     return NetworkFaultError("", 0, str(fault["loc"][-1]), explain(error)[1])
 
 
-def _time(text: str, clock: TimeParser, *, up: bool) -> int:
-    """Seconds are rounded so that a trip never gets shorter."""
+def _time(text: str, clock: TimeParser) -> int:
     stamp = clock.read(text)
     if stamp.dates or stamp.zone is not None:
         raise ValueError(
             message('"{text}": write the time alone, and 25:10 for one after midnight', text=text)
         )
-    return (stamp.seconds + 59 * up) // 60
+    return stamp.seconds
 
 
 def _number(text: str) -> float:

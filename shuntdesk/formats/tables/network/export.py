@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from shuntdesk.formats.tables.network.columns import TABLES, cell_of
 from shuntdesk.formats.tables.spreadsheet import Cell, Worksheet
-from shuntdesk.model.circulation import Berth, Schedule
+from shuntdesk.model.circulation import Berth, Schedule, StationNeed
 from shuntdesk.model.network import Network, hhmm
 
 
@@ -53,11 +53,29 @@ def schedule_sheets(network: Network, schedule: Schedule) -> list[Worksheet]:
     ]
 
 
+def needs_sheet(needs: Sequence[StationNeed]) -> Worksheet:
+    headings = [name + "_m" * name.endswith("length") for name in StationNeed.model_fields]
+    rows: list[Sequence[Cell]] = [
+        (
+            need.station,
+            need.platforms,
+            need.platform_length,
+            need.siding_length,
+            "" if need.fullest_at is None else hhmm(need.fullest_at),
+            need.units_at_start,
+            need.units_at_end,
+        )
+        for need in needs
+    ]
+    return Worksheet("needs", headings, rows)
+
+
 def workbook_sheets(
-    network: Network, schedule: Schedule, summary: Sequence[str]
+    network: Network, schedule: Schedule, needs: Sequence[StationNeed], summary: Sequence[str]
 ) -> list[Worksheet]:
     first = Worksheet("summary", ("Unit diagrams",), [(line,) for line in summary])
-    return [first, *schedule_sheets(network, schedule), *network_sheets(network)]
+    results = [*schedule_sheets(network, schedule), needs_sheet(needs)]
+    return [first, *results, *network_sheets(network)]
 
 
 def _at(berth: Berth | None) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from shuntdesk.formats.tables.network.columns import (
-    DAY,
+    LISTS,
     TABLES,
     TIMES,
     NetworkTable,
@@ -21,12 +21,13 @@ from shuntdesk.formats.tables.timetable.grid import Grid, read_grids, row_place
 from shuntdesk.formats.tables.timetable.rows import TOTALS
 from shuntdesk.formats.tables.timetable.spelling import TimeParser
 from shuntdesk.model.errors import InputError
-from shuntdesk.model.network import Network
+from shuntdesk.model.network import MINUTES_A_DAY, Network
 from shuntdesk.text import joined, message
 
-MOST_ROWS = {"trips": 20_000, "fleet": 40, "platforms": 20_000, "stations": 5_000}
+MOST_ROWS = {"trips": 60_000, "fleet": 200, "platforms": 20_000, "stations": 5_000}
 SUFFIXES = (".csv", ".xlsx", ".tsv")
 QUIET_HOURS = 12 * 60
+USUAL = ("km", "reversals", "passengers", "family")  # optional, but missed if they are not there
 
 
 @dataclass
@@ -104,10 +105,13 @@ def _find(source: Path) -> Iterator[tuple[NetworkTable, str, list[Grid]]]:
 
 def _fields(table: NetworkTable, row: list[str]) -> list[str | None]:
     """`Length (m)` is `length_m`, and `Replatform (min)` is `replatform_minutes`."""
-    known = {key(field): field for field in table.headings}
-    for field, heading in table.headings.items():
-        known[key(heading)] = known[key(re.sub("_(m|minutes)$", "", heading))] = field
-    return [known.get(key(cell)) for cell in row]
+    headings = table.headings.items()
+    known = {key(re.sub("_(m|minutes)$", "", heading)): field for field, heading in headings}
+    known |= {key(name): field for field, heading in headings for name in (field, heading)}
+    with_unit = (re.sub(r"(?i)[(\[]min\w*\.?[)\]]", "minutes", cell) for cell in row)
+    return [
+        known.get(key(one), known.get(key(cell))) for one, cell in zip(with_unit, row, strict=True)
+    ]
 
 
 def _read(table: NetworkTable, file: str, grids: list[Grid], notices: list[str]) -> _TableRows:
@@ -136,7 +140,7 @@ def _read(table: NetworkTable, file: str, grids: list[Grid], notices: list[str])
                 names=joined(unread, ", "),
             )
         )
-    if absent := [heading for field, heading in table.headings.items() if field not in fields]:
+    if absent := [field for field in USUAL if field in table.headings and field not in fields]:
         notices.append(
             message(
                 "{file}: taken as 0 or as any, for want of a column: {names}.",
@@ -171,7 +175,7 @@ def _read(table: NetworkTable, file: str, grids: list[Grid], notices: list[str])
         values = read.rows[number] = {}
         for field in table.headings:
             try:
-                values[field] = read_cell(table, field, cells.get(field, ""), clock)
+                values |= read_cell(table, field, cells.get(field, ""), clock)
             except ValueError as error:
                 raise read.error(number, field, str(error)) from None
     return read
@@ -197,10 +201,22 @@ def _match_names(reads: dict[str, _TableRows]) -> None:
         alike: dict[str, list[str]] = {}
         for name in names:
             alike.setdefault(loose(name), []).append(name)
+
+        def matched(name: str) -> str:
+            found = [] if name in names else alike.get(loose(name), [])
+            return found[0] if len(found) == 1 else name
+
+        def parts(cell: str) -> list[str]:
+            """People also write lists with commas, semicolons or plus signs."""
+            pieces = [cell] if matched(cell) in names else re.split("[,;+]", cell)
+            return [matched(piece.strip()) for piece in pieces if piece.strip()]
+
         for row in reads[table].rows.values():
             for field in fields:
-                if row[field] not in names and len(found := alike.get(loose(row[field]), [])) == 1:
-                    row[field] = found[0]
+                if field in LISTS:
+                    row[field] = tuple(name for cell in row[field] for name in parts(cell))
+                else:
+                    row[field] = matched(row[field])
 
     families: dict[str, str] = {}
     for row in reads["fleet"].rows.values():
@@ -209,12 +225,15 @@ def _match_names(reads: dict[str, _TableRows]) -> None:
     match("trips", ("origin", "destination"), "stations", "name")
     match("trips", ("origin_platform", "destination_platform"), "platforms", "name")
     match("trips", ("family",), "fleet", "family")
+    match("trips", ("types",), "fleet", "name")
+    match("trips", ("next_trips",), "trips", "name")
+    match("platforms", ("no_shunt_to",), "platforms", "name")
 
 
 def _pass_midnight(read: _TableRows, notices: list[str]) -> None:
     for row in read.rows.values():
         if row["departure"] - row["arrival"] > QUIET_HOURS:
-            row["arrival"] += DAY
+            row["arrival"] += MINUTES_A_DAY
             notices.append(
                 message(
                     "{file}: {name} is taken to arrive after midnight.",
