@@ -31,9 +31,8 @@ def through_numbers(yard: Yard, scenario: Scenario) -> dict[int, str]:
     single = (leg for leg in legs if leg.parts and not leg.name and uses[leg.id] == 1)
     for leg in sorted(single, key=lambda leg: (leg.start, leg.end)):
         begins, ends = (leg.start, leg.parts[0]), (leg.end, leg.parts[-1])
-        if len(leg.parts) == 1:
-            if approach := approaches.pop(begins, None):
-                numbers[leg.id], stops[ends] = numbers[approach.id], leg
+        if len(leg.parts) == 1 and (approach := approaches.pop(begins, None)):
+            numbers[leg.id], stops[ends] = numbers[approach.id], leg
         elif stop := stops.pop(begins, None):
             numbers[leg.id] = numbers[stop.id]
         else:

@@ -106,6 +106,7 @@ def test_in_a_real_plan_no_unit_jumps_or_overlaps(night):
 
 def test_clicks_select_and_the_selection_shows(show):
     view = show(small_night())
+    click(view, QPoint(5, 290))  # the mouse starts on a button
     desk, plain = view.desk, view.grab().toImage()
     click(view, on_train(view, 2))
     assert desk.selection == Selection.of_stay(parked(desk.verdict, 2))

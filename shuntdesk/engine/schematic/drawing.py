@@ -44,6 +44,7 @@ class Drawing:
             given = {each.part: each for each in lay_out(yard)}
         self.placed = {part: given[part] for part in yard.part}
         self.lines = {joint: self._line(joint) for joint in joints(yard)}
+        self._middles: dict[int, Point] = {}
         self._towards: dict[tuple[int, int], list[Joint]] = {}
         for one, other in self.lines:
             self._towards.setdefault((one[0], other[0]), []).append((one, other))
@@ -57,8 +58,10 @@ class Drawing:
         return self.placed[end[0]].points[0 if end[1] == "A" else -1]
 
     def middle(self, part: int) -> Point:
-        course = Polyline(self.placed[part].points)
-        return course.at(course.length / 2)
+        if part not in self._middles:
+            course = Polyline(self.placed[part].points)
+            self._middles[part] = course.at(course.length / 2)
+        return self._middles[part]
 
     def has_length(self, part: int) -> bool:
         points = self.placed[part].points

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from shuntdesk.engine.schematic.joints import End, Joint, drawn_length, joints
+from shuntdesk.engine.schematic.geography import Geography, geography
+from shuntdesk.engine.schematic.joints import End, Joint, Point, drawn_length, joints
 from shuntdesk.engine.schematic.parity import ParityUnionFind
 from shuntdesk.model.base import SIDES, opposite
 from shuntdesk.model.yard import PartKind, Yard
@@ -24,6 +25,7 @@ class LayoutNode:
     sides: tuple[list["LayoutEdge"], list["LayoutEdge"]] = field(default_factory=lambda: ([], []))
     x: int = 0
     y: int = 0  # in levels, of which a row has several
+    real: Point | None = None  # where it really lies, if the yard has geometry
 
     @property
     def edges(self) -> list["LayoutEdge"]:
@@ -40,6 +42,7 @@ class LayoutEdge:
     name: str = ""
     short: bool = False  # a bare connection that nothing stretches
     y: int = 0
+    real: list[Point] = field(default_factory=list)  # its real course, from left to right
     then: "LayoutEdge | None" = None  # how it goes on beyond a crossing that is no part
 
     def far_from(self, node: LayoutNode) -> LayoutNode:
@@ -106,8 +109,11 @@ def components_of(yard: Yard) -> list[Component]:
         components[group_of[node]].nodes.append(node)
     for line in lines:
         components[group_of[ends[line][0][0]]].lines.append(line)
+    real = geography(yard)
+    for (part, side), node in nodes.items():
+        node.real = real[part][0 if side == "A" else -1] if part in real else None
     for component in components:
-        _direct(yard, component, ends)
+        _direct(yard, component, ends, real)
     return components
 
 
@@ -145,7 +151,19 @@ def _lines(yard: Yard) -> list[TrackChain]:
     return lines
 
 
-def _direct(yard: Yard, component: Component, ends: dict[TrackChain, list[_Port]]) -> None:
+def _real_course(line: TrackChain, ends: list[_Port], real: Geography) -> list[Point]:
+    """From its first node to its last, as far as the source has it."""
+    course = [ends[0].node.real]
+    for ((track, side), _), is_track in zip(line.steps, line.is_track, strict=True):
+        if is_track:
+            course += real.get(track, ())[:: 1 if side == "A" else -1]
+    known = list(dict.fromkeys(filter(None, [*course, ends[1].node.real])))
+    return known if len(known) > 1 else []
+
+
+def _direct(
+    yard: Yard, component: Component, ends: dict[TrackChain, list[_Port]], real: Geography
+) -> None:
     """Faces every node left or right. Where that cannot work, the longest line turns round."""
     facing = ParityUnionFind()
     for line in sorted(component.lines, key=lambda line: line.length):
@@ -155,8 +173,13 @@ def _direct(yard: Yard, component: Component, ends: dict[TrackChain, list[_Port]
         line: [side ^ facing.find((node, road))[1] for node, side, road in ends[line]]
         for line in component.lines
     }
-    # Most tracks get their A side on the left.
+    courses = {line: _real_course(line, ends[line], real) for line in component.lines}
+    # What really lies on the left goes there; else most tracks get their A side on the left.
     votes = sum(
+        (course[-1][0] - course[0][0]) * (1 if rightwards[line][0] else -1)
+        for line, course in courses.items()
+        if course
+    ) or sum(
         1 if (step[0][1] == "A") == rightwards[line][0] else -1
         for line in component.lines
         for step, is_track in zip(line.steps, line.is_track, strict=True)
@@ -178,6 +201,7 @@ def _direct(yard: Yard, component: Component, ends: dict[TrackChain, list[_Port]
             leftwards = out == bool(n % 2)
             left, right = stops[n : n + 2][:: -1 if leftwards else 1]
             edge = LayoutEdge(left, right)
+            edge.real = [] if turns else courses[line][:: -1 if leftwards else 1]
             left.sides[1].append(edge)
             right.sides[0].append(edge)
             line.edges.append((edge, leftwards))

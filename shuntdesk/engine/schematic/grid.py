@@ -4,6 +4,7 @@ from collections import defaultdict
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from shuntdesk.engine.schematic.drawing import Polyline
 from shuntdesk.engine.schematic.graph import JOINT, Component, LayoutEdge, LayoutNode
 from shuntdesk.engine.schematic.joints import ROW, SLANT, Point
 from shuntdesk.engine.schematic.spacing import SpacingProgramme
@@ -76,7 +77,24 @@ def _estimate(component: Component) -> None:
     _spread(component, spacing, least)
     for edge in component.edges:
         edge.short = not edge.length and edge.right.x - edge.left.x <= 3 * SLANT
+    if any(node.real for node in component.nodes):
+        _as_they_lie(component)
     component.nodes.sort(key=lambda node: node.x)
+
+
+def _as_they_lie(component: Component) -> None:
+    """By real distances along the tracks, which unrolls a yard that lies in a curve.
+
+    Then what runs beside what is as in the yard, and only a real bridge makes a crossing.
+    """
+    number = {node: n for n, node in enumerate(component.nodes)}
+    spacing = SpacingProgramme(len(number))
+    for edge in component.edges:
+        left, right = number[edge.left], number[edge.right]
+        metres = round(Polyline(edge.real).length) if edge.real else _level_length(edge)
+        spacing.at_least(left, right, metres, 3 if edge.real else 1)
+        spacing.at_most(left, right, metres, 3 if edge.real else 1)
+    _spread(component, spacing, [(edge.left, edge.right, 1) for edge in component.edges])
 
 
 def _rows(

@@ -13,6 +13,8 @@ ROW = 32  # between parallel tracks
 SLANT = 28  # how far a diagonal runs while it climbs one row
 SHORTEST = 60  # room for a name
 LONGEST_LINE = 320  # a running line may be kilometres long, and nothing parks there
+LONGEST_TURNING = 600  # the same where trains reverse, with room for the longest of them
+LONGEST_SIDING = 2000  # a longer one is a line that the source takes for a siding
 
 
 def joints(yard: Yard) -> list[Joint]:
@@ -39,8 +41,9 @@ def drawn_length(yard: Yard, part: Part) -> int:
     if part.kind is not PartKind.TRACK:
         return 0
     if part.length > 0:
-        holds_trains = part.reversal_allowed or part.platform
-        return max(SHORTEST, round(part.length if holds_trains else min(part.length, LONGEST_LINE)))
+        longest = LONGEST_TURNING if part.reversal_allowed else LONGEST_LINE
+        longest = LONGEST_SIDING if part.parking_allowed or part.platform else longest
+        return max(SHORTEST, round(min(part.length, longest)))
     # Old files give even gateways no length.
     beyond = [yard.part.get(each) for each in part.a_side + part.b_side]
     is_last = len(beyond) < 2 or any(each and each.kind is PartKind.BUMPER for each in beyond)

@@ -8,15 +8,19 @@ hold, nothing crosses; each that fails costs about one crossing.
 import random
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 
+from shuntdesk.engine.schematic.drawing import Polyline
+from shuntdesk.engine.schematic.geography import offset_from
 from shuntdesk.engine.schematic.graph import Component, LayoutEdge, LayoutNode
-from shuntdesk.engine.schematic.joints import name_order
+from shuntdesk.engine.schematic.joints import Point, name_order
 from shuntdesk.engine.schematic.parity import ParityUnionFind
 
 EFFORT = 16_000  # ties, over all attempts
 ATTEMPTS = 24
 YES = -1
+_NEAR = 60  # metres; lines farther apart may not be parallel, and get their order from the rest
+_FORK = 40  # metres from a switch, where its branches have parted and not yet bent away
 Swap = tuple[LayoutEdge, LayoutEdge]  # the upper one dives under the lower
 Step = tuple[
     list[Swap], LayoutNode, int, list[LayoutEdge], list[Swap]
@@ -65,6 +69,8 @@ def stack(component: Component) -> list[tuple[LayoutNode, LayoutEdge | None, Lay
     """
     passing = list(_passing(component))
     attempts = min(ATTEMPTS, 1 + EFFORT // (1 + 2 * len(passing)))
+    if any(edge.real for edge in component.edges):
+        attempts = 1  # little is left to chance
     chance = random.Random(0)
     best: tuple[int, list[Step]] | None = None
     for _ in range(attempts):
@@ -97,6 +103,7 @@ def _is_stub(edge: LayoutEdge) -> bool:
 def _choose(component: Component, passing: list[tuple[LayoutNode, LayoutEdge]]) -> _OrderChoices:
     """Makes the ties, those that matter most first."""
     choices = _OrderChoices(component)
+    _follow_geography(choices, component, passing)
 
     def clear(node: LayoutNode, edge: LayoutEdge) -> bool:
         first, *others = node.edges
@@ -131,6 +138,42 @@ def _choose(component: Component, passing: list[tuple[LayoutNode, LayoutEdge]]) 
     for upper, lower in sorted(named, key=lambda pair: -min(each.length for each in pair)):
         choices.put_above(upper, lower)
     return choices
+
+
+def _follow_geography(
+    choices: _OrderChoices, component: Component, passing: list[tuple[LayoutNode, LayoutEdge]]
+) -> None:
+    """Each switch branches off to its real side, and each line passes it on its real side."""
+    for node in component.nodes:
+        for way, side in zip((-1, 1), node.sides, strict=True):
+            for one, other in combinations((edge for edge in side if edge.real), 2):
+                turn = _turn(one.real[::way], other.real[::way]) * way
+                if turn:
+                    choices.put_above(*((one, other) if turn > 0 else (other, one)))
+    near = {edge: _surroundings(edge.real) for edge in component.edges if edge.real}
+    offsets = []
+    for node, edge in passing:
+        if node.real and edge in near:
+            (x, y), (left, top, right, bottom) = node.real, near[edge]
+            if left <= x <= right and top <= y <= bottom:
+                offsets.append((offset_from(edge.real, node.real) or 0, node, edge))
+    # Two lines that cross on a bridge can have only one order: the clearest counts.
+    for offset, node, edge in sorted(offsets, key=lambda each: -abs(each[0])):
+        for own in node.edges if 0 < abs(offset) <= _NEAR else ():
+            choices.put_above(*((edge, own) if offset > 0 else (own, edge)))
+
+
+def _surroundings(course: list[Point]) -> tuple[float, float, float, float]:
+    xs, ys = zip(*course, strict=True)
+    return min(xs) - _NEAR, min(ys) - _NEAR, max(xs) + _NEAR, max(ys) + _NEAR
+
+
+def _turn(one: list[Point], other: list[Point]) -> float:
+    """For two lines from one point: positive if the other goes off clockwise from the first."""
+    lines = Polyline(one), Polyline(other)
+    reach = min(_FORK, *(line.length / 2 for line in lines))
+    (x, y), (x1, y1), (x2, y2) = one[0], *(line.at(reach) for line in lines)
+    return (x1 - x) * (y2 - y) - (y1 - y) * (x2 - x)
 
 
 def _numbered_pairs(component: Component) -> list[Swap]:

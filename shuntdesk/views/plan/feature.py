@@ -3,6 +3,7 @@
 from shuntdesk.desk.document import Topic
 from shuntdesk.text import message
 from shuntdesk.views.diagram.rows_dialog import RowsDialog
+from shuntdesk.views.plan.second_screen import TrackPlanWindow
 from shuntdesk.views.shell.context import Shell
 
 
@@ -41,6 +42,7 @@ def install(shell: Shell) -> None:
     for action in (time_distance, only):
         action.setCheckable(True)
     page.diagram_bar.add_buttons(time_distance, only, rows)
+    _add_track_plan_commands(shell)
     commands.menu("&Edit")
     commands.add(
         message("Times of the sta&y…"),
@@ -51,4 +53,27 @@ def install(shell: Shell) -> None:
     diagram.only_changed.connect(follow)
     page.time_distance.route_changed.connect(follow)
     shell.filing.replacing.connect(begin)
+    follow()
+
+
+def _add_track_plan_commands(shell: Shell) -> None:
+    desk, commands, plan = shell.desk, shell.commands, shell.plan_page.track_plan
+    window = TrackPlanWindow(plan, shell.plan_page.track_plan_home)
+    as_map = commands.add(
+        message("Track plan as a &map"), plan.switch_map, when=lambda: desk.yard.map_points
+    )
+    commands.add(message("Keep this &view…"), plan.named_views.save, when=lambda: desk.yard.parts)
+    apart = commands.add(message("Track plan on a &second screen"), window.toggle)
+    tip = message("Put the track plan on a second screen, or back on the page")
+    button = plan.add_button(message("Own window"), tip, window.toggle)
+
+    def follow() -> None:
+        as_map.setChecked(bool(desk.yard.map_points) and desk.project.display.as_map)
+        apart.setChecked(window.is_out)
+        button.setChecked(window.is_out)
+
+    for each in (as_map, apart, button):
+        each.setCheckable(True)
+    desk.subscribe(Topic.PROJECT, follow)
+    window.moved.connect(follow)
     follow()

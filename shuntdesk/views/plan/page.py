@@ -65,7 +65,9 @@ class PlanPage(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.track_plan, self.diagram, self.playbar = TrackPlan(desk), Diagram(desk), PlayBar(desk)
         self.splitter = QSplitter(Qt.Orientation.Vertical)
-        self.splitter.addWidget(self.track_plan)
+        self.track_plan_home = QWidget()  # it may go to a second screen
+        self.track_plan_home.setLayout(column(self.track_plan))
+        self.splitter.addWidget(self.track_plan_home)
         self.splitter.addWidget(self._diagram_with_its_bar())
         centre = QWidget()
         centre.setLayout(column(self.splitter, _Legend(desk), self.playbar))
@@ -130,7 +132,7 @@ class PlanPage(QMainWindow):
             if (first := docks["Conflicts" if name in _UPPER else "Progress"]) is not dock:
                 self.tabifyDockWidget(first, dock)
         docks["Conflicts"].raise_()
-        self.splitter.setSizes([3200, 6800, 4000][: self.splitter.count()])
+        self.splitter.setSizes([3400, 6600, 4000][: self.splitter.count()])
         self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
         self.bring_up("Progress")
         self._trim_titles()

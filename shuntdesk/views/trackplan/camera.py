@@ -10,8 +10,10 @@ from PySide6.QtGui import QPolygonF
 
 from shuntdesk.engine.schematic.drawing import distance_to
 from shuntdesk.engine.schematic.joints import ROW, Point
+from shuntdesk.engine.schematic.mapping import TRACK_SPACING
 
 _WIDEST_ROWS = 1.4
+_ROOMY = 19  # the pitch from which names fit between the tracks
 _DISTORTION = 2.6  # a schematic may be stretched, but its ladders must still look like ladders
 
 
@@ -21,24 +23,42 @@ class Camera:
     y: float = 96.0
     across: float = 1.0  # pixels to the metre
     tall: float = 1.0  # the same downwards, before the cap on the rows' distance
+    on_map: bool = False  # true to scale, both ways
 
     @classmethod
-    def fitting(cls, bounds: tuple[float, float, float, float], room: QRectF) -> Self:
+    def fitting(
+        cls, bounds: tuple[float, float, float, float], room: QRectF, *, on_map: bool = False
+    ) -> Self:
         left, top, right, bottom = bounds
         across = min(max(room.width(), 40) / max(right - left, 1), 1.6)
         tall = min(max(room.height(), 20) / max(bottom - top, 1), _WIDEST_ROWS)
+        if on_map:
+            wide, high = max(right - left, 100), max(bottom - top, 1)
+            across = tall = min(max(room.width(), 40) / wide, max(room.height(), 20) / high)
         across, tall = min(across, tall * _DISTORTION), min(tall, across * _DISTORTION)
         middle = (left + right) / 2, (top + bottom) / 2
-        return cls(across=across, tall=tall).showing(middle, room.center())
+        return cls(across=across, tall=tall, on_map=on_map).showing(middle, room.center())
 
     @cached_property
     def down(self) -> float:
-        return min(self.tall, _WIDEST_ROWS)
+        return self.tall if self.on_map else min(self.tall, _WIDEST_ROWS)
 
     @property
     def pitch(self) -> float:
         """Pixels between parallel tracks."""
-        return ROW * self.down
+        return (TRACK_SPACING if self.on_map else ROW) * self.down
+
+    @property
+    def is_roomy(self) -> bool:
+        return self.pitch >= _ROOMY
+
+    @cached_property
+    def train_height(self) -> float:
+        return min(max(self.pitch * 0.45, min(10, self.pitch * 0.85), 3), 17)
+
+    @property
+    def text_size(self) -> int:
+        return round(min(max(self.pitch * 0.42, 9), 12))
 
     def at(self, point: Point) -> QPointF:
         return QPointF(self.x + point[0] * self.across, self.y + point[1] * self.down)

@@ -1,6 +1,6 @@
 """A schematic that can be panned and zoomed: what the track plan and the yard editor share."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Protocol
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -18,10 +18,14 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QToolButton, QToolTip, 
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.engine.schematic.drawing import Drawing
+from shuntdesk.engine.schematic.joints import LONGEST_SIDING
+from shuntdesk.engine.schematic.mapping import map_placements
 from shuntdesk.model.project import Placement
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 from shuntdesk.views.trackplan.camera import Camera
-from shuntdesk.views.trackplan.rails import paint_yard
+from shuntdesk.views.trackplan.labels import PlanLabels
+from shuntdesk.views.trackplan.rails import paint_rails
 from shuntdesk.views.trackplan.rule_layer import RuleLayer
 from shuntdesk.views.widgets import on_event, theme
 
@@ -37,6 +41,8 @@ class Gesture(Protocol):
 
 
 class YardCanvas(QWidget):
+    labels_move = False  # if so, `paint_over` writes them, round whatever it has painted
+
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.desk = desk
@@ -47,6 +53,7 @@ class YardCanvas(QWidget):
         self._pressed: QPointF | None = None
         self._panning = False
         self._placements: tuple[Placement, ...] = ()
+        self.on_map = False
         self._gates: frozenset[int] = frozenset()
         self.rule_layer: RuleLayer | None = None
         self._rails: tuple[object, QPixmap] = (None, QPixmap())
@@ -55,21 +62,29 @@ class YardCanvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(240, 110)
         self._buttons = QWidget(self)
-        row = QHBoxLayout(self._buttons)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(0)
-        for text, tip, command in (
-            ("−", "Zoom out (−)", lambda: self.zoom(1 / 1.4)),
-            ("+", "Zoom in (+)", lambda: self.zoom(1.4)),
-            ("Fit", "Show the whole yard (Home)", lambda: self.fit()),
-        ):
-            button = QToolButton(self._buttons)
-            button.setText(text)
-            button.setToolTip(tip)
-            button.setAutoRaise(True)
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.clicked.connect(command)
-            row.addWidget(button)
+        self._button_row = QHBoxLayout(self._buttons)
+        self._button_row.setContentsMargins(0, 0, 0, 0)
+        self._button_row.setSpacing(0)
+        self._button_row.setSizeConstraint(QHBoxLayout.SizeConstraint.SetFixedSize)
+        on_event(self._buttons, QEvent.Type.Resize, lambda _: self._place_buttons())
+        self.add_button(message("Fit"), message("Show the whole yard (Home)"), self.fit)
+        self.add_button("+", message("Zoom in (+)"), lambda: self.zoom(1.4))
+        self.add_button("−", message("Zoom out (−)"), lambda: self.zoom(1 / 1.4))
+
+    def add_button(self, text: str, tip: str, command: Callable[[], object]) -> QToolButton:
+        """In the lower right corner, to the left of those that are there."""
+        button = QToolButton(self._buttons, autoRaise=True)
+        button.setText(text)
+        button.setToolTip(tip)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        button.clicked.connect(lambda: command())
+        self._button_row.insertWidget(0, button)
+        return button
+
+    def _place_buttons(self) -> bool:
+        size = self._buttons.size()
+        self._buttons.move(self.width() - size.width() - 2, self.height() - size.height() - 2)
+        return False
 
     # For subclasses
 
@@ -91,18 +106,25 @@ class YardCanvas(QWidget):
 
     # Looking
 
-    def follow_desk(self) -> bool:
+    def follow_desk(self, *, on_map: bool = False) -> bool:
         """Takes up the desk's yard and drawing, and says whether they had changed."""
         project, scenario = self.desk.project, self.desk.scenario
         gates = [train.entry for train in scenario.arrivals]
         gates += [train.exit for train in scenario.departures]
-        self._gates = frozenset(gates).union(*(train.parts for train in scenario.through_trains))
-        if self.drawing.yard is project.yard and self._placements == project.drawing:
+        self._gates = frozenset(gates).union(*{train.parts for train in scenario.through_trains})
+        same = self.drawing.yard is project.yard and self._placements == project.drawing
+        if same and on_map == self.on_map:
             return False
         # Another yard altogether: where the planner was looking means nothing on it.
         if self.desk.undo_label is None and self.desk.redo_label is None:
             self.fitted = True
-        self.drawing, self._placements = Drawing(project.yard, project.drawing), project.drawing
+        in_sight = self.parts_in_sight() if same and not self.fitted else ()
+        self.drawing = Drawing(
+            project.yard, map_placements(project.yard) if on_map else project.drawing
+        )
+        self._placements, switched, self.on_map = project.drawing, on_map != self.on_map, on_map
+        if switched:
+            self.fit_parts(in_sight)
         return True
 
     def show_rules(self, layer: RuleLayer) -> None:
@@ -111,7 +133,7 @@ class YardCanvas(QWidget):
 
     def signed_part_at(self, at: QPointF) -> int | None:
         """The part that the rule's sign there is about."""
-        return self.rule_layer.part_at(self.camera, at) if self.rule_layer else None
+        return self.rule_layer.part_at(at) if self.rule_layer else None
 
     def part_at(
         self, at: QPointF, reach: float = REACH, among: Collection[int] | None = None
@@ -127,9 +149,39 @@ class YardCanvas(QWidget):
 
     def fit(self) -> None:
         self.fitted = True
-        room = QRectF(self.rect()).adjusted(22, 22, -22, -16)
-        self.camera = Camera.fitting(self.drawing.bounds, room) if self.drawing.placed else Camera()
+        bounds, parts = self.drawing.bounds, self.drawing.yard.parts
+        if self.on_map:  # the lines that lead away may be many times as long as the yard
+            stops = (part for part in parts if part.parking_allowed or part.platform)
+            bounds = self._bounds([p.id for p in stops if p.length <= LONGEST_SIDING]) or bounds
+        self.camera = self._fitting(bounds) if self.drawing.placed else Camera()
         self.update()
+
+    def _fitting(self, bounds: tuple[float, float, float, float]) -> Camera:
+        room = QRectF(self.rect()).adjusted(22, 24, -22, -16)
+        return Camera.fitting(bounds, room, on_map=self.on_map)
+
+    def fit_parts(self, parts: Collection[int]) -> None:
+        """If none of them is left, the whole yard."""
+        if bounds := self._bounds(parts):
+            self.look(self._fitting(bounds))
+        else:
+            self.fit()
+
+    def _bounds(self, parts: Collection[int]) -> tuple[float, float, float, float] | None:
+        placed = self.drawing.placed
+        points = [point for part in parts if part in placed for point in placed[part].points]
+        xs, ys = [x for x, _ in points], [y for _, y in points]
+        return (min(xs), min(ys), max(xs), max(ys)) if points else None
+
+    def parts_in_sight(self) -> tuple[int, ...]:
+        """Those that show whole; if there are none, those that show at all."""
+        sight = QRectF(self.rect())
+        seen = {
+            part: [sight.contains(self.camera.at(point)) for point in placed.points]
+            for part, placed in self.drawing.placed.items()
+        }
+        whole = tuple(part for part, points in seen.items() if all(points))
+        return whole or tuple(part for part, points in seen.items() if any(points))
 
     def look(self, camera: Camera) -> None:
         self.camera, self.fitted = camera, False
@@ -166,19 +218,36 @@ class YardCanvas(QWidget):
                 self.gesture.paint(painter)
 
     def _paint_yard(self, painter: QPainter, colours: theme.Theme) -> None:
-        layer, signs_from = self.rule_layer, {}
+        layer, sight = self.rule_layer, QRectF(self.rect())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if layer:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             layer.paint_ground(painter, self.camera, colours)
-            signs_from = {each.part: each.box.left() for each in layer.signs(self.camera)}
-        paint_yard(painter, self.drawing, self.camera, colours, self._gates, signs_from)
+        paint_rails(painter, self.drawing, self.camera, colours, self._gates, sight)
         if layer:
             layer.paint(painter, self.camera, colours)
+        if not self.labels_move:
+            labels = self.new_labels(painter, colours)
+            self.write_names(labels)
+            labels.track_names(self.drawing, stops=False)
+
+    def new_labels(self, painter: QPainter, colours: theme.Theme) -> PlanLabels:
+        """They keep clear of the buttons."""
+        labels = PlanLabels(painter, self.camera, colours, QRectF(self.rect()))
+        for child in self.children():
+            if isinstance(child, QWidget) and child.isVisible() and not child.isWindow():
+                labels.space.take(QRectF(child.geometry()))
+        return labels
+
+    def write_names(self, labels: PlanLabels) -> None:
+        """Of the tracks where trains stop, with their rules' signs and their facilities."""
+        labels.track_names(self.drawing, stops=True)
+        if self.rule_layer:
+            self.rule_layer.paint_signs(labels.painter, self.camera, labels.theme, labels.space)
+        labels.details(self.drawing)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._buttons.adjustSize()
-        size = self._buttons.size()
-        self._buttons.move(self.width() - size.width() - 2, self.height() - size.height() - 2)
+        self._place_buttons()
         if self.fitted:
             self.fit()
 

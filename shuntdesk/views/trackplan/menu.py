@@ -8,6 +8,7 @@ from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.pinning import PinOffer, is_stopping_track
 from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.model.pins import TrackPin
+from shuntdesk.text import message
 from shuntdesk.views.rules.menus import add_track_rules
 from shuntdesk.views.trackplan.canvas import YardCanvas
 from shuntdesk.views.trackplan.rerouting import move_stay
@@ -25,30 +26,33 @@ def fill(menu: QMenu, canvas: YardCanvas, track: int | None) -> None:
         if desk.selection.units and is_stopping_track(desk.project, track):
             _add_track_pins(menu, desk, track)
         fill_menu(menu, desk, Selection(track=track), desk.clock)
-        menu.addAction("Close it for works…", partial(_close, canvas, track))
+        menu.addAction(message("Close it for works…"), partial(_close, canvas, track))
         add_track_rules(menu, desk, track)
     menu.addSeparator()
-    menu.addAction("Show the whole yard", canvas.fit)
+    menu.addAction(message("Show the whole yard"), canvas.fit)
 
 
 def _add_moves(menu: QMenu, desk: Desk) -> None:
     if stay := desk.selection.stay:
         menu.addSeparator()
-        for way, action in (("in", stay.move_in), ("out", stay.move_out)):
+        for text, action in (
+            (message("Choose its route in"), stay.move_in),
+            (message("Choose its route out"), stay.move_out),
+        ):
             if run := next((run for run in desk.shown_verdict.runs if run.action == action), None):
                 show = partial(desk.reveal, Selection.of_run(run), run.start)
-                menu.addAction(f"Choose its route {way}", show)
+                menu.addAction(text, show)
 
 
 def _add_track_pins(menu: QMenu, desk: Desk, track: int) -> None:
     units, name = sorted(desk.selection.units), part_name(desk.yard, track)
     who = units_name(desk.scenario, units)
     if (stay := desk.selection.stay) and stay.track != track:
-        label = literal(f"Move {who} to track {name}")
+        label = literal(message("Move {train} to track {track}", train=who, track=name))
         menu.addAction(label, partial(move_stay, desk, stay, track))
     for label, forbid in (
-        (f"Pin {who} to track {name}", False),
-        (f"Forbid {name} for {who}", True),
+        (message("Pin {train} to track {track}", train=who, track=name), False),
+        (message("Forbid {track} for {train}", train=who, track=name), True),
     ):
         offer = PinOffer(label, tuple(TrackPin(unit=u, track=track, forbid=forbid) for u in units))
         action = menu.addAction(literal(label), partial(offer.toggle, desk))

@@ -10,6 +10,7 @@ from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.rule_marks import RuleMarks
 from shuntdesk.desk.wording import part_name
 from shuntdesk.model.rules import Rules
+from shuntdesk.text import message
 from shuntdesk.views.trackplan.canvas import REACH, YardCanvas
 from shuntdesk.views.trackplan.rails import describe_part, light_part, tag, train_height
 from shuntdesk.views.trackplan.rule_layer import RuleLayer
@@ -23,7 +24,7 @@ class TrackPicker(YardCanvas):
 
     def __init__(self, desk: Desk, parent: QWidget | None = None) -> None:
         super().__init__(desk, parent)
-        self.setAccessibleName("Track plan to pick from")
+        self.setAccessibleName(message("Track plan to pick from"))
         self.lit: tuple[int, ...] = ()
         self._numbered = False
         self._allowed: Collection[int] | None = None

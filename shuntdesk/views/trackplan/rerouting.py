@@ -116,7 +116,7 @@ class StayDrag:
         camera, placed = self._canvas.camera, self._canvas.drawing.placed
         near = {t: camera.distance(placed[t].points, self._at) for t in self._fits}
         track = min(near, key=near.__getitem__, default=None)
-        return track if track is not None and near[track] <= camera.pitch / 2 else None
+        return track if track is not None and near[track] <= max(camera.pitch / 2, 4) else None
 
     def move(self, at: QPointF) -> None:
         self._at = at
@@ -129,7 +129,7 @@ class StayDrag:
     def paint(self, painter: QPainter) -> None:
         camera, drawing, colours = self._canvas.camera, self._canvas.drawing, theme.current()
         for track, reason in self._fits.items():
-            end = camera.line(drawing.placed[track].points).boundingRect().topRight()
+            end = camera.at(max(drawing.placed[track].points))
             plate = colours.conflict if reason else colours.good
             tag(painter, "✕" if reason else "✓", end, colours.paper, plate, 9)
         text = train_name(self._canvas.desk.scenario, self._stay.units)

@@ -7,15 +7,18 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
 from shuntdesk.desk.rule_marks import RuleMark, RuleMarks, RuleSign, quiet_spans
+from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.model.rulebook import OneWayRule, QuietRule
 from shuntdesk.views.trackplan.camera import Camera
-from shuntdesk.views.trackplan.rails import ROOMY, free_beyond, name_end, stroke, train_height
+from shuntdesk.views.trackplan.labels import free_beyond, label_width, level_span
+from shuntdesk.views.trackplan.rails import stroke, train_height
 from shuntdesk.views.trackplan.signs import SIGN, SignRow, ink_of
+from shuntdesk.views.widgets.label_space import LabelSpace
 from shuntdesk.views.widgets.theme import Theme, faded
 
 _ARROW_SPACING, _PIN_ROOM, _MOST_ROOM = 46, 26, 110  # pixels
-_LEAST_PITCH = 7  # below it there are no names either
+_LEAST_PITCH = 7  # below it a sign could not be read
 
 
 class PlacedSigns(NamedTuple):
@@ -36,6 +39,7 @@ class RuleLayer:
     ) -> None:
         self.drawing, self._pinned = drawing, pinned
         self.shown = tuple(mark for mark in marks.all if _holds_at(mark, time))
+        self.painted: list[PlacedSigns] = []
         self._on: dict[int, list[RuleMark]] = {}
         for mark in sorted(self.shown, key=lambda mark: not mark.rule.is_hard):
             for part in self._signed(mark):
@@ -72,8 +76,18 @@ class RuleLayer:
                         :: 1 if mark.rule.enter == "A" else -1
                     ]
                     _arrows(painter, camera.line(points), pen)
-        for part, row, box in self.signs(camera):
-            if box.intersects(QRectF(painter.window())):
+
+    def paint_signs(
+        self, painter: QPainter, camera: Camera, theme: Theme, space: LabelSpace
+    ) -> None:
+        """Where their own place is taken they slide along the track, or else are left out."""
+        self.painted = []
+        for part, row, wish in self.signs(camera):
+            room = max(wish.left() - level_span(self.drawing, camera, part).left(), 0)
+            places = (wish.translated(-room * share, 0) for share in (0, 0.25, 0.5, 0.75, 1))
+            if taken := space.place(place.adjusted(0, 1, 0, -1) for place in places):
+                box = taken.adjusted(0, -1, 0, 1)
+                self.painted.append(PlacedSigns(part, row, box))
                 painter.fillRect(box.adjusted(-1, 2, 1, -2), theme.paper)
                 painter.save()
                 painter.translate(box.left(), box.center().y())
@@ -94,11 +108,11 @@ class RuleLayer:
         def within(room: float) -> SignRow:
             return SignRow(self._on[part], room / scale, directions=False)
 
-        track = camera.line(self.drawing.placed[part].points).boundingRect()
+        track = level_span(self.drawing, camera, part)
         if not self.drawing.has_length(part):
             return within(_MOST_ROOM), track.topLeft() - QPointF(SIGN * scale / 2, 0)
-        taken = max(name_end(self.drawing, camera, part) + 5, track.left())
-        if camera.pitch >= ROOMY:
+        taken = track.left() + label_width(part_name(self.drawing.yard, part), camera.text_size) + 8
+        if camera.is_roomy:
             right = track.right() - _PIN_ROOM * (part in self._pinned)
             row, above = within(right - taken), (train_height(camera) + SIGN + 1) / 2
             return row, QPointF(max(right - row.width, taken), track.top() - above)
@@ -108,9 +122,9 @@ class RuleLayer:
             return beyond, track.topRight() + QPointF(6, 0)
         return on_it, track.topRight() - QPointF(on_it.width * scale + 1, 0)
 
-    def part_at(self, camera: Camera, at: QPointF) -> int | None:
+    def part_at(self, at: QPointF) -> int | None:
         """The part whose signs are there."""
-        return next((each.part for each in self.signs(camera) if each.box.contains(at)), None)
+        return next((each.part for each in self.painted if each.box.contains(at)), None)
 
 
 def _holds_at(mark: RuleMark, time: float | None) -> bool:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QLineF, QPointF
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.pinning import PinIndex
 from shuntdesk.desk.rule_marks import RuleMarks
+from shuntdesk.desk.train_numbers import through_numbers
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
@@ -17,7 +18,7 @@ from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import Pin, ServicePin, TrackPin
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
-from shuntdesk.text import plural
+from shuntdesk.text import message, plural
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.people import StaffPositions
 from shuntdesk.views.trackplan.rails import describe_part, train_height
@@ -51,6 +52,8 @@ class TrackPlanScene:
         )
         self.rule_marks = RuleMarks(desk.project)
         self.staff = StaffPositions(desk, drawing)
+        self.only: frozenset[int] = frozenset()  # units: other trains are faded
+        self.route: tuple[int, ...] = ()  # that of the time-distance view
         self._moment: tuple[float | None, list[DrawnTrain]] = (None, [])
 
     @property
@@ -59,9 +62,16 @@ class TrackPlanScene:
             self._moment = self.desk.clock, self._positions.at(self.desk.clock)
         return self._moment[1]
 
+    def is_faded(self, train: DrawnTrain) -> bool:
+        return bool(self.only) and self.only.isdisjoint(train.spell.units)
+
+    def is_chosen(self, train: DrawnTrain) -> bool:
+        return not (self.desk.selection.units | self.only).isdisjoint(train.spell.units)
+
     @property
     def through_trains(self) -> list[ThroughTrain]:
-        return [t for t in self.desk.scenario.through_trains if t.start <= self.desk.clock < t.end]
+        now = self.desk.clock
+        return [t for t in self.desk.scenario.through_trains if t.start <= now < t.end]
 
     @property
     def closures(self) -> list[Closure]:
@@ -129,7 +139,11 @@ class TrackPlanScene:
         lines: list[str] = []
         match thing:
             case ConflictBadge(conflict=conflict):
-                lines = [f"{kind_name(conflict.kind)} at {self.clock.text(conflict.time)}"]
+                lines = [
+                    message(
+                        "{kind} at {time:clock}", kind=kind_name(conflict.kind), time=conflict.time
+                    )
+                ]
                 lines += [self.clock.render(conflict.message)]
                 lines += [
                     plural("{n} other like it here", "{n} others like it here", thing.others)
@@ -144,35 +158,46 @@ class TrackPlanScene:
                 lines = self._spell_lines(thing)
             case int():
                 lines = self._part_lines(thing)
-        return "\n".join(lines)
+        return "\n".join(map(self.clock.render, lines))
 
     def _spell_lines(self, spell: Stay | Run) -> list[str]:
         yard, scenario = self.desk.yard, self.desk.scenario
         types = " + ".join(scenario.unit[u].type for u in spell.units if u in scenario.unit)
+        times, metres = (spell.start, spell.end), f"{self._positions.length(spell.units):g}"
         if isinstance(spell, Stay):
-            where = f"On track {part_name(yard, spell.track)}"
+            track = part_name(yard, spell.track)
+            where = message("On track {track}, {times:span}", track=track, times=times)
         else:
-            where = f"From {part_name(yard, spell.path[0])} to {part_name(yard, spell.path[-1])}"
-        metres = self._positions.length(spell.units)
-        lines = [
-            f"{train_name(scenario, spell.units)} ({types}), {metres:g} m",
-            f"{where}, {self.clock.span(spell.start, spell.end)}",
+            ends = {"origin": part_name(yard, spell.path[0]), "to": part_name(yard, spell.path[-1])}
+            where = message("From {origin} to {to}, {times:span}", **ends, times=times)
+        train = train_name(scenario, spell.units)
+        lines: list[str] = [
+            message("{train} ({types}), {metres} m", train=train, types=types, metres=metres),
+            where,
         ]
         lines += map(self.rule_marks.describe, self.rule_marks.waived_for(spell.units))
         return lines + [self._pin_line(pin) for pin in (self.pin_on(spell),) if pin]
 
     def _part_lines(self, part: int) -> list[str]:
-        lines, span = describe_part(self.desk.yard, self.desk.yard.part[part]), self.clock.span
+        lines = describe_part(self.desk.yard, self.desk.yard.part[part])
         here = (t.spell for t in self.trains if isinstance(t.spell, Stay) and t.spell.track == part)
         if taken := sum(self._positions.length(stay.units) for stay in here):
-            lines.append(f"{taken:g} m taken")
+            lines.append(message("{metres} m taken", metres=f"{taken:g}"))
         closures = (each for each in self.desk.scenario.closures if each.part == part)
-        lines += [f"Closed {span(each.start, each.end)}" for each in closures]
+        lines += [message("Closed {times:span}", times=(each.start, each.end)) for each in closures]
         passing = (each for each in self.through_trains if part in each.parts)
-        lines += [f"Through train {each.label}, {span(each.start, each.end)}" for each in passing]
+        numbers = through_numbers(self.desk.yard, self.desk.scenario)
+        lines += [
+            message(
+                "Through train {train}, {times:span}", train=numbers[t.id], times=(t.start, t.end)
+            )
+            for t in passing
+        ]
         lines += self.rule_marks.tip(part)
         return lines + [self._pin_line(pin) for pin in self.track_pins.get(part, ())[:6]]
 
     def _pin_line(self, pin: Pin) -> str:
         text = self.clock.render(describe(pin, self.desk.yard, self.desk.scenario))
-        return f"Pinned: {text}" + (f" ({pin.note})" if pin.note else "")
+        if pin.note:
+            return message("Pinned: {pin} ({note})", pin=text, note=pin.note)
+        return message("Pinned: {pin}", pin=text)
