@@ -2,17 +2,27 @@
 
 import os
 import runpy
-import sys
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 if "SHUNTDESK_SANITIZE" in os.environ:  # see packaging/sanitize.py
     link_flags = ["-fsanitize=address"]
     compile_flags = [*link_flags, "-O1", "-g1", "-fno-omit-frame-pointer"]
 else:
     link_flags = []
-    compile_flags = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0"]
+    compile_flags = ["-O3", "-g0"]
+
+
+class BuildExtensions(build_ext):
+    """The flags depend on the compiler and not on the system: Windows has GCC too."""
+
+    def build_extension(self, ext: Extension) -> None:
+        if self.compiler.compiler_type == "msvc":
+            ext.extra_compile_args = ["/O2", "/bigobj"]
+        super().build_extension(ext)
+
 
 compiled = runpy.run_path("packaging/compiled.py")
 extensions = []
@@ -40,5 +50,6 @@ setup(
         "shuntdesk.resources": ["**/*"],
         "shuntdesk.manual": ["*.md", "*.png", "*.svg"],
     },
+    cmdclass={"build_ext": BuildExtensions},
     ext_modules=cythonize(extensions, build_dir="build/cython"),
 )

@@ -4,13 +4,15 @@
     python3 packaging/bootstrap.py test [PYTEST ARGUMENT...]
 
 It needs only Python 3.11. Everything goes into `.venv`, but for a missing compiler and Qt's system
-libraries, which it installs with apt where there is apt.
+libraries, which it installs with apt where there is apt. The versions are those of
+`constraints.txt`.
 """
 
 import hashlib
 import os
 import runpy
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -20,6 +22,11 @@ from compiled import ROOT, compiled_modules
 
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+KNOWN_GOOD = ROOT / "packaging" / "constraints.txt"
+COMPILERS = {
+    "win32": "Microsoft's Build Tools for Visual Studio, with “Desktop development with C++”",
+    "darwin": "Apple's command line tools: xcode-select --install",
+}
 
 
 def missing_packages() -> list[str]:
@@ -55,7 +62,7 @@ def install_system_packages() -> None:
 def fingerprint() -> str:
     """Changes when the dependencies or the compiled sources do."""
     sources = (path for paths in compiled_modules().values() for path in paths)
-    files = [ROOT / "pyproject.toml", ROOT / "setup.py", *sources]
+    files = [ROOT / "pyproject.toml", ROOT / "setup.py", KNOWN_GOOD, *sources]
     # The paths count too, since a module that has moved must be built in its new place.
     contents = (path.relative_to(ROOT).as_posix().encode() + path.read_bytes() for path in files)
     return hashlib.sha256(b"".join(contents)).hexdigest()
@@ -72,7 +79,8 @@ def install(for_tests: bool) -> None:
     )
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[dev]" if for_tests else "."]
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--constraint", KNOWN_GOOD]
+    pip += ["--editable", ".[dev]" if for_tests else "."]
     subprocess.run(pip, cwd=ROOT, stdout=sys.stderr, check=True)
     stamp.write_text(full if for_tests else plain)
 
@@ -86,12 +94,15 @@ def main() -> None:
     try:
         install(for_tests=job == "test")
     except subprocess.CalledProcessError:
-        sys.exit("Set-up failed; the lines above say why.")
+        compiler = COMPILERS.get(sys.platform)
+        advice = f" If no C compiler was found, install {compiler}." if compiler else ""
+        sys.exit(f"Set-up failed; the lines above say why.{advice}")
     command = [str(PYTHON), "-m", "shuntdesk", *arguments]
     if job == "test":
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", "-n", "auto", "--dist", "loadfile", *arguments]
     if os.name == "nt":
+        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the product
         sys.exit(subprocess.run(command).returncode)
     os.execv(PYTHON, command)  # so that Ctrl-C reaches the product alone
 

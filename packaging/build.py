@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from bootstrap import ROOT, install_system_packages
+from bootstrap import KNOWN_GOOD, ROOT, install_system_packages
 
 WORK = ROOT / "build" / "standalone"
 PYTHON = WORK / "venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -38,7 +38,7 @@ def build(source: str) -> None:
     python("pip", "uninstall", "--quiet", "--quiet", "--yes", "shuntdesk")
     # In two steps, since older pips refuse `shuntdesk[package] @ git+file:///…`.
     for requirement in (url, "shuntdesk[package]"):
-        python("pip", "install", "--quiet", "--no-compile", requirement)
+        python("pip", "install", "--quiet", "--no-compile", "--constraint", KNOWN_GOOD, requirement)
     places = "--distpath", PRODUCT.parent, "--workpath", WORK / "work"
     spec = ROOT / "packaging" / "shuntdesk.spec"
     python("PyInstaller", "--noconfirm", "--clean", "--log-level", "WARN", *places, spec)

@@ -1,5 +1,6 @@
 """Licence notices for exactly what went into the build."""
 
+import os
 import platform
 import re
 import shutil
@@ -11,7 +12,7 @@ from importlib import metadata
 from pathlib import Path
 
 _NOTICE = re.compile(r"LICEN[CS]E|COPYING|NOTICE", re.IGNORECASE)
-_COMMON = Path("/usr/share/common-licenses")
+_COMMON = Path(os.environ.get("COMMON_LICENSES", "/usr/share/common-licenses"))
 _PREFACE = """\
 ShuntDesk {version} contains the software below, each under its own licence.
 
@@ -39,7 +40,7 @@ def _read(path: Path) -> str:
 
 def _python() -> Iterator[tuple[str, str]]:
     places = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix))
-    found = [place / "LICENSE.txt" for place in places if (place / "LICENSE.txt").exists()]
+    found = [file for place in places for file in place.glob("LICENSE*.txt")]
     text = _read(found[0]) if found else "See https://docs.python.org/3/license.html"
     yield f"Python {platform.python_version()}", text
 

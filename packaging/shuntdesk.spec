@@ -5,9 +5,10 @@ import subprocess
 import sys
 from pathlib import Path, PurePath
 
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules
 
 import shuntdesk
+from shuntdesk.text import languages
 
 HERE, WORK = Path(SPECPATH), Path(workpath)
 sys.path.append(str(HERE))
@@ -26,7 +27,6 @@ UNUSED_MODULES = [
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest"),
 ]
 UNUSED_FILES = [
-    "translations/*.qm",
     "opengl32sw.dll",
     *(f"plugins/{kind}/*" for kind in ("egldeviceintegrations", "generic", "tls")),
     *(f"imageformats/*q{kind}.*" for kind in ("gif", "jpeg", "pdf", "tga", "tiff", "wbmp", "webp")),
@@ -35,7 +35,7 @@ UNUSED_FILES = [
     "*virtualkeyboard*",
     *(f"*Qt6{part}*" for part in ("Egl", "Network", "Pdf", "Qml", "Quick", "VirtualKeyboard")),
 ]
-LOCALES = ("root", "en", "en_001", "en_GB")
+LOCALES = ("root", "en_001", "en_GB", *languages())
 # The desktop's own libraries must match its fonts and drivers, so they stay out. These few are
 # often missing there, or have another version in their name.
 SYSTEM_LIBRARIES = [
@@ -70,6 +70,8 @@ def our_data():
 def is_used(path):
     if path.parent.name == "locale-data":  # Babel has 30 MB of them
         return path.stem in LOCALES
+    if path.suffix == ".qm":  # the words on Qt's own buttons and dialogs
+        return path.stem.removeprefix("qtbase_") in languages()
     return not any(map(path.match, UNUSED_FILES))
 
 
@@ -84,6 +86,8 @@ found = Analysis(
         "ortools.util.python.sorted_interval_list",  # imported from C++
         *collect_submodules("chardet"),  # its compiled modules import each other
     ],
+    # On Windows OR-Tools loads these by their paths, which the analysis cannot see.
+    binaries=collect_dynamic_libs("ortools") if WINDOWS else [],
     datas=[*our_data(), *collect_data_files("chardet")],
     excludes=UNUSED_MODULES,
 )

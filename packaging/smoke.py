@@ -3,7 +3,7 @@
     python3 packaging/smoke.py [PROGRAM]
 
 PROGRAM is by default the standalone build. The `shuntdesk` of a pip install works too. The window
-is tried on Linux only, where it needs Xvfb and xdotool.
+is tried on Linux only, where it needs Xvfb and xdotool. `windows.py` runs the same under Wine.
 """
 
 import json
@@ -56,11 +56,11 @@ def wait_for(what: str, look: Callable[[], Any]) -> Any:
     return found
 
 
-def try_commands(program: Path, folder: Path, environment: dict[str, str]) -> None:
+def try_commands(program: list[str], folder: Path, environment: dict[str, str]) -> None:
     def run(*arguments: str) -> str:
         done = subprocess.run(
-            [program, *arguments], cwd=folder, env=environment, capture_output=True, text=True,
-            timeout=PATIENCE,
+            [*program, *arguments], cwd=folder, env=environment, input="", capture_output=True,
+            encoding="utf-8", timeout=PATIENCE,
         )  # fmt: skip
         require(done.returncode == 0, f"{' '.join(arguments)}\n{done.stdout}{done.stderr}")
         return done.stdout
@@ -78,6 +78,10 @@ def try_commands(program: Path, folder: Path, environment: dict[str, str]) -> No
             output = folder / arguments[arguments.index("-o") + 1]
             require(output.exists(), f"{what} wrote no {output.name}")
         print(f"ok  {arguments[0]}: {what}", flush=True)
+    require(b"/FontFile" in (folder / "plan.pdf").read_bytes(), "the PDF has no font")
+    said = run("convert", *NIGHT, "-o", "Łódź", "--dialect", "v2")
+    require("Łódź" in said and (folder / "Łódź").is_dir(), f"the output is not UTF-8: {said}")
+    print("ok  fonts, and UTF-8 in a pipe", flush=True)
 
 
 @contextmanager
@@ -92,7 +96,7 @@ def own_display() -> Iterator[str]:
             server.terminate()
 
 
-def try_window(program: Path, folder: Path, environment: dict[str, str]) -> None:
+def try_window(program: list[str], folder: Path, environment: dict[str, str]) -> None:
     log, saved = folder / "window.log", folder / "saved.shuntdesk"
 
     def xdotool(*arguments: str) -> str:
@@ -108,7 +112,7 @@ def try_window(program: Path, folder: Path, environment: dict[str, str]) -> None
         xdotool("windowfocus", "--sync", where, "sleep", "0.5", "key", "--delay", "200", *keys)
 
     with log.open("w") as errors:
-        window = subprocess.Popen([program], cwd=folder, env=environment, stderr=errors)
+        window = subprocess.Popen(program, cwd=folder, env=environment, stderr=errors)
     try:
         main = wait_for("window with the example", lambda: titled("Example.*ShuntDesk"))
         press(main, "F5")
@@ -131,27 +135,31 @@ def try_window(program: Path, folder: Path, environment: dict[str, str]) -> None
     require(window.returncode == 0 and "Traceback" not in told, f"the window complained\n{told}")
 
 
-def main() -> None:
-    inside = "Contents/MacOS/shuntdesk" if sys.platform == "darwin" else "shuntdesk"
-    found = shutil.which(sys.argv[1] if sys.argv[1:] else str(PRODUCT / inside))
-    require(found, "there is no such program. Run packaging/build.py first")
-    program = Path(str(found)).absolute()
+def try_all(program: list[str], window: list[str] | None, settings: dict[str, str]) -> None:
+    """Both are commands. `settings` go into an environment that is otherwise bare."""
     with tempfile.TemporaryDirectory(suffix=" één") as name:
         folder = Path(name)
         for example in ("example", "network"):
             shutil.copytree(ROOT / "resources" / example, folder / example)
-        environment = dict.fromkeys(
-            ("PATH", "HOME", "USERPROFILE", "TEMP", "XDG_RUNTIME_DIR"), name
-        )
-        environment |= {key: os.environ[key] for key in ("SYSTEMROOT",) if key in os.environ}
-        environment |= {"LANG": "C.UTF-8", "SHUNTDESK_DEBUG": "1"}
-        try_commands(program, folder, environment)
-        if sys.platform != "linux":
-            print("The commands work. The window was NOT tried: open it yourself.")
-            return
-        require(shutil.which("Xvfb") and shutil.which("xdotool"), "install Xvfb and xdotool")
-        with own_display() as display:
-            try_window(program, folder, environment | {"DISPLAY": display})
+        places = ("PATH", "HOME", "USERPROFILE", "TEMP", "XDG_RUNTIME_DIR")
+        environment = dict.fromkeys(places, name) | {"LANG": "C.UTF-8", "SHUNTDESK_DEBUG": "1"}
+        try_commands(program, folder, environment | settings)
+        if window:
+            try_window(window, folder, environment | settings)
+
+
+def main() -> None:
+    inside = "Contents/MacOS/shuntdesk" if sys.platform == "darwin" else "shuntdesk"
+    found = shutil.which(sys.argv[1] if sys.argv[1:] else str(PRODUCT / inside))
+    require(found, "there is no such program. Run packaging/build.py first")
+    program = [str(Path(str(found)).absolute())]
+    if sys.platform != "linux":
+        try_all(program, None, {key: os.environ[key] for key in {"SYSTEMROOT"} & set(os.environ)})
+        print("The commands work. The window was NOT tried: open it yourself.")
+        return
+    require(shutil.which("Xvfb") and shutil.which("xdotool"), "install Xvfb and xdotool")
+    with own_display() as display:
+        try_all(program, program, {"DISPLAY": display})
     print("All passed.")
 
 

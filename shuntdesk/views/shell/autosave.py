@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.formats.files import make_folder, remove_stale_drafts, write_atomically
+from shuntdesk.formats.files import make_folder, write_atomically
 from shuntdesk.formats.project import SUFFIX, write_project
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
@@ -29,35 +29,28 @@ class AutosaveFile:
         self.lock = QLockFile(str(self.path.with_suffix(".lock")))
         self.lock.setStaleLockTime(0)  # stale only when its process is gone
         self._origin = self.path.with_suffix(".origin")
-        self._digest = self.path.with_suffix(".digest")
 
     def write(self, project: Project, origin: Path | None, digest: str) -> None:
         make_folder(self.path.parent)
         if not self.lock.isLocked():
             self.lock.tryLock(0)
-        write_atomically(self._origin, str(origin or "").encode(errors="surrogateescape"))
+        note = f"{origin or ''}\0{digest}"
+        write_atomically(self._origin, note.encode(errors="surrogateescape"))
         write_project(self.path, project)
-        write_atomically(self._digest, digest.encode())
 
-    def origin(self) -> Path | None:
-        """The project file that the work belongs in."""
+    def origin(self) -> tuple[Path | None, str]:
+        """The project file that the work belongs in, and its digest as the work began from it."""
         with contextlib.suppress(OSError):
-            if name := self._origin.read_bytes().decode(errors="surrogateescape"):
-                return Path(name)
-        return None
-
-    def digest(self) -> str:
-        """That of the project file as the work began from it."""
-        with contextlib.suppress(OSError):
-            return self._digest.read_text("ascii", "replace")
-        return ""
+            note = self._origin.read_bytes().decode(errors="surrogateescape")
+            name, _, digest = note.partition("\0")
+            return Path(name) if name else None, digest
+        return None, ""
 
     def discard(self) -> None:
         with contextlib.suppress(OSError):
-            self.path.unlink(missing_ok=True)
-            self._origin.unlink(missing_ok=True)
-            self._digest.unlink(missing_ok=True)
-        remove_stale_drafts(self.path)
+            drafts = self.path.parent.glob(f".{self.path.stem}.*.tmp")  # of a write that was killed
+            for path in (self.path, self._origin, *drafts):
+                path.unlink(missing_ok=True)
         self.lock.unlock()
 
 

@@ -266,7 +266,7 @@ class Filing(QObject):
         """Offer the work of a window that was killed."""
         while copy := autosave.orphan():
             try:
-                project, origin, digest = read_project(copy.path), copy.origin(), copy.digest()
+                project, (origin, digest) = read_project(copy.path), copy.origin()
             except InputError as error:
                 kept = copy.path.rename(copy.path.with_suffix(".unreadable"))
                 copy.discard()
