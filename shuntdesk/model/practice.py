@@ -1,6 +1,7 @@
 """What good practice means: its times, its tracks, and the named sets of weights."""
 
 from enum import StrEnum
+from math import log2
 
 from shuntdesk.model.problem import PRACTICE_WEIGHTS, Weights
 from shuntdesk.model.yard import Yard
@@ -15,6 +16,13 @@ FORMING_MARGIN = 1800  # from its last split or coupling to its departure
 DRIVER_WAIT = 1800  # a driver could stay with a train that goes on within this
 # Below this expected number of late departures, a safer plan gains little more.
 RISK_FLOOR = 0.002
+# At a station one departure or another is often late, and then each of them still has to count.
+LATE_DOUBLINGS = 6
+
+
+def risk_doublings(late: float) -> float:
+    """What the weight on risk multiplies, for an expected number of late departures."""
+    return log2(1 + late / RISK_FLOOR) + LATE_DOUBLINGS * late
 
 
 def service_tracks(yard: Yard) -> frozenset[int]:

@@ -1,7 +1,6 @@
 """The scorecard: what a planner likes or dislikes in a plan, read from the checker's replay."""
 
 from collections.abc import Callable, Iterable, Sequence
-from math import log2
 
 from shuntdesk.engine.analysis.robustness.assessment import percent
 from shuntdesk.engine.analysis.robustness.derive import partial_order
@@ -14,7 +13,7 @@ from shuntdesk.engine.timeline.history import History
 from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.engine.wording.score_words import TERM_TITLES, amount_text
 from shuntdesk.model.plan import Plan
-from shuntdesk.model.practice import RISK_FLOOR, service_tracks
+from shuntdesk.model.practice import risk_doublings, service_tracks
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scorecard import Scorecard, ScoreItem, ScoreLine, ScoreTerm
 from shuntdesk.text import message
@@ -100,7 +99,7 @@ def _risk(problem: Problem, history: History) -> ScoreLine:
             )  # fmt: skip
             items.append(ScoreItem(text, leaving.units, leaving.start, leaving.track, late))
     term, risk = ScoreTerm.RISK, nights.delay_probability
-    cost = problem.weights.risk * log2(1 + sum(nights.late) / RISK_FLOOR)
+    cost = problem.weights.risk * risk_doublings(sum(nights.late))
     text = message("{share}", share=percent(risk))
     return ScoreLine(term, TERM_TITLES[term], risk, text, cost, _by_time(items))
 

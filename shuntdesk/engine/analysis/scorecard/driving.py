@@ -49,7 +49,7 @@ def off_minute_trips(history: History) -> Iterator[ScoreItem]:
     """A trip is the moves and reversals that follow each other with no pause.
 
     It begins with its first move. The timetable sets off one that follows straight on an arrival,
-    or that ends just in time for a departure.
+    or that ends as its train departs.
     """
     driving = {drive.step for drive in history.drives}.union(history.reversals)
     trips: list[list[ReplayedAction]] = []
@@ -69,7 +69,7 @@ def off_minute_trips(history: History) -> Iterator[ScoreItem]:
         came, goes = trip[0].train.arrival, due.get(ends_in[legs[-1]])
         if came and trip[0].action.start <= max(came.time, came.ready):
             continue
-        if goes and trip[-1].action.end >= goes.ready:
+        if goes and trip[-1].action.end >= goes.time:
             continue
         train, start = history.words.units(legs[0].train.units), legs[0].action.start
         text = message("{train:capital} sets off at {time:clock}.", train=train, time=start)

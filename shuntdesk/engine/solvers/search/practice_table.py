@@ -35,4 +35,5 @@ class PracticeTable:
     def risk_terms(self, uncertainty: Uncertainty, robust: bool) -> tuple[float, ...]:
         """The arguments of `Annealer.price_risk`."""
         worth = max(self.risk, ROBUST_RISK_WEIGHT * robust)
-        return uncertainty.arrival, uncertainty.spread * SPREAD_FACTOR, worth, practice.RISK_FLOOR
+        spread = uncertainty.spread * SPREAD_FACTOR
+        return uncertainty.arrival, spread, worth, practice.RISK_FLOOR, practice.LATE_DOUBLINGS

@@ -128,25 +128,28 @@ class LocalSearch:
         """What the time after the first conflict-free plan buys."""
         practice, robust = self.practice, self.robust is not None
         if any(practice.prices.values()):
-            self._reprice(lambda annealer: annealer.price_practice(practice))
+            for annealer in self.annealers:
+                annealer.price_practice(practice)
+            self._reprice()
+        strategy: type[SearchStrategy] = Improvement
         if self.prices["change"] and not robust:
-            repair = ReplanRefinement if self.under_way else SearchStrategy
-            self._follow(repair, self.first, limits, budget, progress)
-            return
-        if practice.risk or robust:
+            strategy = ReplanRefinement if self.under_way else SearchStrategy
+        elif practice.risk or robust:
             share = budget.within(OPENING_SHARE * budget.left)
             self._follow(OpeningImprovement, self.first, limits, share, progress)
-            risk = practice.risk_terms(self.robust or self.uncertainty, robust)
-            self._reprice(lambda annealer: annealer.price_risk(*risk))
-        self._follow(Improvement, self.first, limits, budget, progress)
+            for annealer in self.annealers:
+                annealer.price_risk(*practice.risk_terms(self.robust or self.uncertainty, robust))
+            self._reprice()
+        self._follow(strategy, self.first, limits, budget, progress)
+        if practice.prices["off_minute"] and not budget.stopped:
+            self._reprice()
 
-    def _reprice(self, price: Callable[[Annealer], None]) -> None:
-        """Solutions have another price from now on, so the best one so far is weighed again."""
-        for annealer in self.annealers:
-            price(annealer)
+    def _reprice(self) -> None:
+        """Weighs the best solution by the present prices, with its trips on the minute."""
         annealer = self.annealers[0]
         annealer.load(self.incumbent.steps, sum(step.original for step in self.first))
         annealer.reset_weights()
+        annealer.reset_best()
         if self.practice.prices["off_minute"]:
             annealer.round_starts()
         steps = [SearchStep(*row) for row in annealer.best_steps()]

@@ -24,8 +24,8 @@ if not cython.compiled:
     from .step_repair import StepRepair
     from .tables import KernelTables
 
-# A change is taken to save no more than this of the risk's price, in moves.
-RISK_SAVED = cython.declare(cython.const[cython.double], 4)
+# A change is taken to save no more than this of the risk's price, besides the flaw that it aims at.
+RISK_SAVED = cython.declare(cython.const[cython.double], 1.5)
 
 
 @cython.final
@@ -115,13 +115,17 @@ class Annealer:
                     self.evaluation.accept()
             if self.risk_cost is not None:
                 self.sequence.open_draft()
-                self.risk = self.risk_cost.price(self.sequence)
-            self.keep_if_best()
+                self.risk = self.risk_cost.price(self.sequence, False)
+        self.reset_best()
 
-    def price_risk(self, arrival: float, spread: float, worth: float, floor: float) -> None:
-        """From the next `load` on. `risk_reduction` says what the numbers mean."""
+    def price_risk(
+        self, arrival: float, spread: float, worth: float, floor: float, doublings: float
+    ) -> None:
+        """From the next `load` on. `practice_table` says what the numbers mean."""
         forecast = DelayForecast(self.tables, self.sequence.room, arrival, spread)
-        self.risk_cost = DelayRiskCost(self.route_cache, self.costs, forecast, worth, floor)
+        self.risk_cost = DelayRiskCost(
+            self.route_cache, self.costs, forecast, worth, floor, doublings
+        )
         self.best_totals = Totals(REJECTED, 0, REJECTED, REJECTED, 1, 0)
 
     def load(self, steps: list[Any], originals: int = 0) -> None:
@@ -138,7 +142,7 @@ class Annealer:
             raise ValueError("the steps do not fit together")
         if self.risk_cost is not None:
             self.sequence.open_draft()
-            self.risk = self.risk_cost.price(self.sequence)
+            self.risk = self.risk_cost.price(self.sequence, False)
         self.keep_if_best()
 
     def loosen(self) -> None:
@@ -250,7 +254,7 @@ class Annealer:
             if self.costs.practice is not None:
                 self.improving.set_habits()
             bound = self.evaluation.cost() - self.temperature * log(self.random.fraction())
-            hope = min(self.risk, RISK_SAVED) * self.costs.scale
+            hope = min(self.risk, RISK_SAVED + self.evaluation.estimate.flaw) * self.costs.scale
             bound += hope
             cost = self.evaluation.evaluate(bound)
             if cost < REJECTED and (self.risk_cost is None or self.takes_risk(bound - hope - cost)):
@@ -295,7 +299,9 @@ class Annealer:
     @cython.exceptval(check=False)
     def takes_risk(self, allowance: cython.double) -> cython.bint:
         """A draft with conflicts is on its way to another, so its risk is not worth a replay."""
-        risk = self.risk if self.costs.totals.conflicts else self.risk_cost.price(self.sequence)
+        risk = (
+            self.risk if self.costs.totals.conflicts else self.risk_cost.price(self.sequence, False)
+        )
         if (risk - self.risk) * self.costs.scale > allowance:
             return False
         self.risk = risk
@@ -333,3 +339,6 @@ class Annealer:
             if conflict.track != NONE:
                 weights[conflict.weights[1]] += self.growth
         self.evaluation.refresh()
+        if self.risk_cost is not None and self.evaluation.conflict_count == 0:
+            self.sequence.open_draft()
+            self.risk_cost.price(self.sequence, True)

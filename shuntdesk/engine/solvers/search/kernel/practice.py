@@ -115,8 +115,17 @@ class PracticeCosts:
     @cython.exceptval(check=False)
     def charge(self, price: cython.double, unit: cython.int) -> cython.void:
         self.price += price
-        if self.listing and price > 0 and self.flaw_count < self.flaw_room:
-            self.flaws[self.flaw_count] = Flaw(self.position, unit, price)
+        if self.listing and price > 0:
+            self.list_flaw(self.position, unit, price)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def list_flaw(
+        self, position: cython.int, unit: cython.int, price: cython.double
+    ) -> cython.void:
+        if self.flaw_count < self.flaw_room:
+            self.flaws[self.flaw_count] = Flaw(position, unit, price)
             self.flaw_count += 1
 
     @cython.cfunc
@@ -267,7 +276,7 @@ class PracticeCosts:
             margin = time - self.recalled(formed)
             self.charge_margin(margin, times.forming_margin, self.prices.late_forming, row[0])
         trip_end = self.recalled(states[row[0]].trip_end)
-        if states[row[0]].off_minute and trip_end >= self.tables.trains[train].ready:
+        if states[row[0]].off_minute and trip_end >= self.tables.trains[train].time:
             self.price -= self.prices.off_minute  # the timetable set that trip off after all
 
     @cython.cfunc
