@@ -87,6 +87,7 @@ def prepare_wine() -> None:
         run("wineboot", "--init")
         run("wine", "winecfg", "-v", "win10")
         run("wineserver", "--wait")
+    subprocess.run(["wineserver", "--persistent"], env=os.environ | WINE)  # else each command boots
     system = PREFIX / "drive_c" / "windows" / "system32"
     shutil.copy(PYTHON / "ucrtbase.dll", system)
     stand_in = ROOT / "packaging" / "process_prng.c"

@@ -15,7 +15,7 @@ from typing import NoReturn
 from shuntdesk import __version__
 from shuntdesk.cli.console import Console, Outcome, redirect_as_utf8
 from shuntdesk.model.errors import InputError
-from shuntdesk.text import listed, message
+from shuntdesk.text import language, languages, listed, message, set_language
 
 # Each is a module of `shuntdesk.cli` with `add_arguments(parser)` and `run(options, console)`.
 COMMANDS = {
@@ -40,7 +40,9 @@ EXIT_CODES = """exit codes:
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, description: str, usage: str | None = None) -> None:
+    def __init__(
+        self, prog: str, description: str, usage: str | None = None, *, add_help: bool = True
+    ) -> None:
         # No abbreviations: a script's `--t` would break when a flag is added.
         super().__init__(
             prog,
@@ -49,6 +51,7 @@ class Parser(argparse.ArgumentParser):
             EXIT_CODES,
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
+            add_help=add_help,
         )
 
     def error(self, cause: str) -> NoReturn:
@@ -62,7 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     redirect_as_utf8()
     console = Console(as_json="--json" in arguments)
     try:
-        return _run(arguments, console)
+        with _language_asked_for(arguments) as asked:
+            return _run(arguments, console, asked)
     except InputError as error:
         return _report_bad_input(error, console)
     except KeyboardInterrupt:
@@ -95,19 +99,38 @@ def _report_bad_input(error: InputError, console: Console) -> int:
     return console.fail(Outcome.BAD_INPUT, text, kept=files)
 
 
-def _run(arguments: list[str], console: Console) -> int:
+@contextmanager
+def _language_asked_for(arguments: list[str]) -> Iterator[str | None]:
+    """Takes `--language` out of the arguments, since it counts before any text is made."""
+    asked, before = None, language()
+    if any(word.startswith("--language") for word in arguments):
+        parser = Parser("shuntdesk", "", add_help=False)
+        parser.add_argument("--language", choices=languages())
+        options, arguments[:] = parser.parse_known_args(arguments)
+        set_language(asked := options.language)
+    try:
+        yield asked
+    finally:
+        set_language(before)
+
+
+def _add_language(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--language", metavar="CODE", help="of all that is shown, such as nl")
+
+
+def _run(arguments: list[str], console: Console, language: str | None) -> int:
     command = next((word for word in arguments if word != "--json"), "")
     if command not in COMMANDS:
         files = _window_parser().parse_intermixed_args(arguments).files
         from shuntdesk.cli.window import open_window
 
-        return open_window(files, COMMANDS)
+        return open_window(files, COMMANDS, language)
     arguments.remove(command)
     if "--area" in arguments[:-1]:  # west of Greenwich, its value would pass for a flag
         at = arguments.index("--area")
         arguments[at : at + 2] = ["=".join(arguments[at : at + 2])]
     with _little_garbage_collection():
-        return _run_command(command, arguments, console)
+        return _run_command(command, arguments, console, language)
 
 
 @contextmanager
@@ -122,13 +145,15 @@ def _little_garbage_collection() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def _run_command(command: str, arguments: list[str], console: Console) -> int:
+def _run_command(command: str, arguments: list[str], console: Console, language: str | None) -> int:
     name = f"{command}_" if keyword.iskeyword(command) else command
     module, does = importlib.import_module(f"shuntdesk.cli.{name}"), COMMANDS[command]
     parser = Parser(f"shuntdesk {command}", f"{does[0].upper()}{does[1:]}.")
     module.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object on stdout")
-    return int(module.run(parser.parse_intermixed_args(arguments), console))
+    _add_language(parser)
+    options = parser.parse_intermixed_args(arguments, argparse.Namespace(language=language))
+    return int(module.run(options, console))
 
 
 def _window_parser() -> Parser:
@@ -141,5 +166,6 @@ def _window_parser() -> Parser:
     )
     about = "a project, or a location with its scenario or table and plan; none: the example"
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help=about)
+    _add_language(parser)
     parser.add_argument("--version", action="version", version=f"ShuntDesk {__version__}")
     return parser

@@ -8,12 +8,10 @@ from shuntdesk.model.paper import PaperSettings
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.project import Project, Settings
-from shuntdesk.text import languages
 
 
 def add_paper(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("paper").add_argument
-    add("--language", choices=languages(), help="of the sheets")
     add("--size", type=str.upper, choices=("A4", "A3"), help="(default A4)")
     add("--name", metavar="YARD", help="on each page (default: the location's folder)")
 

@@ -10,7 +10,7 @@ from shuntdesk.text import message
 from shuntdesk.views.app import run
 
 
-def open_window(files: Sequence[Path], commands: Iterable[str]) -> int:
+def open_window(files: Sequence[Path], commands: Iterable[str], language: str | None) -> int:
     for file in files:
         if not os.path.exists(file):  # noqa: PTH110 - Path.exists raises on an overlong name
             cause = message("there is no such file or command")
@@ -20,4 +20,4 @@ def open_window(files: Sequence[Path], commands: Iterable[str]) -> int:
                     command=meant[0],
                 )
             raise InputError(str(file), "", cause)
-    return run(files)
+    return run(files, language)

@@ -16,7 +16,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.text import message
+from shuntdesk.text import language, message, set_language
 
 Report = Callable[[Any], None]
 Job = Callable[[Report, threading.Event], Any]  # picklable; takes `report` and `stop`
@@ -58,7 +58,9 @@ class WorkerProcess:
         if self._link is None:
             context = multiprocessing.get_context("spawn")  # a fork would inherit Qt's threads
             ours, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=(theirs, self._preload), daemon=True)
+            process = context.Process(
+                target=_serve, args=(theirs, self._preload, language()), daemon=True
+            )
             process.start()
             theirs.close()
             self._link = process, ours
@@ -139,7 +141,8 @@ def _lower_priority() -> None:
         os.nice(10)
 
 
-def _serve(pipe: Connection, preload: str) -> None:
+def _serve(pipe: Connection, preload: str, language: str) -> None:
+    set_language(language)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the window
     import_module(preload)  # before giving way, or on a busy machine this takes a minute
     _lower_priority()

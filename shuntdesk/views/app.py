@@ -19,15 +19,13 @@ if TYPE_CHECKING:
     from shuntdesk.views.shell.window import MainWindow
 
 
-def open_window(project: Project | None, home: Path | None = None) -> "MainWindow":
-    """The process's one application, and its window. `home` is by default the user's own."""
-    from PySide6.QtCore import QStandardPaths
+def start_application(language: str | None = None, home: Path | None = None) -> Path:
+    """Comes before the views are imported, since they word their labels then. Returns `home`."""
+    from PySide6.QtCore import QSettings, QStandardPaths
     from PySide6.QtGui import QIcon
     from PySide6.QtWidgets import QApplication
 
-    from shuntdesk.desk.document import Desk
-    from shuntdesk.desk.log import start_log
-    from shuntdesk.views.shell.window import MainWindow
+    from shuntdesk.views.language import choose_language
 
     app = QApplication(["shuntdesk"])
     app.setApplicationName("ShuntDesk")
@@ -35,24 +33,40 @@ def open_window(project: Project | None, home: Path | None = None) -> "MainWindo
     with resources.as_file(resources.files("shuntdesk.resources") / "icon.svg") as icon:
         app.setWindowIcon(QIcon(str(icon)))
     own = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
-    window = MainWindow(Desk(project), home or Path(own))
+    home = home or Path(own)
+    choose_language(app, QSettings(str(home / "window.ini"), QSettings.Format.IniFormat), language)
+    return home
+
+
+def open_window(project: Project | None, home: Path) -> "MainWindow":
+    """The process's one window. `home` is the folder for its settings, autosave and log."""
+    from PySide6.QtWidgets import QApplication
+
+    if QApplication.instance() is None:
+        start_application(home=home)
+    from shuntdesk.desk.document import Desk
+    from shuntdesk.desk.log import start_log
+    from shuntdesk.views.shell.window import MainWindow
+
+    window = MainWindow(Desk(project), home)
     start_log(window.log_folder)
     window.show()
     gc.freeze()  # else each full collection walks all of Qt's bindings, a stall of 80 ms
     return window
 
 
-def run(files: Sequence[Path]) -> int:
+def run(files: Sequence[Path], language: str | None = None) -> int:
     """Opens the files; with none, the example. Returns the exit code."""
     if missing := what_is_missing(window=True):
         print(missing, file=sys.stderr)
         return 2
     gc.disable()  # starting makes many objects and little garbage
+    home = start_application(language)
     from PySide6.QtCore import QCoreApplication, QTimer
 
     from shuntdesk.desk.opening import example
 
-    window = open_window(None if files else example())
+    window = open_window(None if files else example(), home)
     gc.enable()
 
     def begin() -> None:

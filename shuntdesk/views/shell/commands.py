@@ -15,7 +15,8 @@ from shuntdesk.desk.log import fault_report
 from shuntdesk.desk.pinning import offers
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.model.project import Project
-from shuntdesk.text import english, message
+from shuntdesk.text import english, language, language_name, languages, message, using_language
+from shuntdesk.views.language import SETTING as LANGUAGE_SETTING
 from shuntdesk.views.shell import style
 from shuntdesk.views.shell.exporting import Exporting
 from shuntdesk.views.shell.guide import show_about, show_guide
@@ -67,6 +68,7 @@ class Commands(dict[str, QAction]):
         self._edit_menu()
         self._plan_menu()
         self._view_menu()
+        self._language_menu()
         self.menu("&Help")
         self.add("&Manual", lambda: show_manual(window), "F1")
         self.add("&Tutorial", lambda: show_manual(window, "tutorial.md"))
@@ -298,6 +300,22 @@ class Commands(dict[str, QAction]):
         for action in themes.actions():
             action.setCheckable(True)
             action.setChecked(action.text() == window.theme_name)
+
+    def _language_menu(self) -> None:
+        window = self.window
+        menu = self.menu("&View").addMenu(message("&Language"))
+        group = QActionGroup(window)
+
+        def choose(code: str) -> None:
+            window.settings.setValue(LANGUAGE_SETTING, code)
+            with using_language(code):
+                notice = message("ShuntDesk speaks this language from its next start.")
+            window.show_notices([notice] if code != language() else [])
+
+        for code in languages():
+            action = group.addAction(menu.addAction(language_name(code), partial(choose, code)))
+            action.setCheckable(True)
+            action.setChecked(code == language())
 
     def _tool_bar(self) -> None:
         window = self.window

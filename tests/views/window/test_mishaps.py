@@ -63,8 +63,8 @@ from shuntdesk.desk.opening import example
 from shuntdesk.model.project import Settings
 from shuntdesk.views import app
 
-def open_window(project, opened=app.open_window):
-    window = opened(example().replace(settings=Settings(time_limit=600)))
+def open_window(project, home, opened=app.open_window):
+    window = opened(example().replace(settings=Settings(time_limit=600)), home)
     def solve():
         window.commands["Optimise"].trigger()
         if sys.argv[1] == "at once":
