@@ -10,6 +10,8 @@ from shuntdesk.formats.paper.sheets import RowStyle, SheetCell, SheetColumn
 from shuntdesk.text import joined, listed, message
 
 _LONGEST_QUOTED = 40  # characters of a cell's old text
+# Left out of a line that no longer holds.
+_DETAILS = ("cab", "route", "stop", "switches", "came", "leaves", "warning", "remarks")
 
 # Old and new steps of one kind on the same units are one step, by the first of these they share.
 _LIKENESSES: tuple[Callable[[WorkStep], Hashable], ...] = (
@@ -69,21 +71,21 @@ class PlanChanges:
                 change = ""
             elif was := waiting.pop(line.key, None):
                 altered = _altered(was, line, columns, clock)
-                change = joined([self._stand_in(line.key), *altered], "; ")
+                change = joined([self.stand_in(line.key), *altered], "; ")
             else:
-                change = self._stand_in(line.key) or message("New")
+                change = self.stand_in(line.key) or message("New")
             lines.append(_with_change(line, change, RowStyle.CHANGED) if change else line)
         for key, line in waiting.items():
             is_gone = key not in self._was
-            change = message("Cancelled") if is_gone else self._stand_in(key)
+            change = message("Cancelled") if is_gone else self.stand_in(key)
             moved = message("No longer yours") if worker is not None else message("No longer here")
-            cells = {k: cell for k, cell in line.cells.items() if k not in ("warning", "remarks")}
+            cells = {k: cell for k, cell in line.cells.items() if k not in _DETAILS}
             lines.append(
                 _with_change(replace(line, cells=cells), change or moved, RowStyle.DROPPED)
             )
         return sorted(lines, key=lambda line: line.time)
 
-    def _stand_in(self, step: Hashable) -> str:
+    def stand_in(self, step: Hashable) -> str:
         """`Driver 2 in place of Driver 1`, if that is so."""
         if not isinstance(step, WorkStep) or step not in self._was:
             return ""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from shuntdesk.desk.duty_words import duty_name, trade_of
 from shuntdesk.desk.pack.changes import TableLine
@@ -76,7 +77,7 @@ def people(paper: NightPaper) -> list[Worker]:
 def duty_sheet(paper: NightPaper, worker: Worker) -> Sheet | None:
     """None for someone who, in a period of several nights, has nothing to do with this one."""
     columns = _driver_columns() if worker.drives else _service_columns(with_people=False)
-    lines = paper.amended(columns, partial(_chained_lines, worker=worker.id), worker.id)
+    lines = _chained(paper.amended(columns, partial(_duty_lines, worker=worker.id), worker.id))
     shifts = shifts_of(paper, worker)
     if not (lines or shifts) and paper.nights.count > 1:
         return None
@@ -119,16 +120,16 @@ def duty_items(paper: NightPaper, worker: int) -> Iterator[DutyItem]:
             yield item
 
 
-def _chained_lines(paper: NightPaper, worker: int) -> Iterator[TableLine]:
+def _chained(lines: list[TableLine]) -> list[TableLine]:
     """Rounding makes no line end after the next one begins."""
-    lines = list(_duty_lines(paper, worker))
-    for line, following in zip(lines, [*lines[1:], None], strict=False):
-        end, start = line.cells["end"], following.cells["start"] if following else None
+    held = [at for at, line in enumerate(lines) if line.style is not RowStyle.DROPPED]
+    for at, following in pairwise(held):
+        cells, start = lines[at].cells, lines[following].cells["start"]
+        end = cells["end"]
         if isinstance(end, ClockTime) and isinstance(start, ClockTime):
-            is_rounding = end.wall - start.wall == 60 and line.cells["start"] != end
-            yield replace(line, cells={**line.cells, "end": start}) if is_rounding else line
-        else:
-            yield line
+            is_rounding = end.wall - start.wall == 60 and cells["start"] != end
+            lines[at] = replace(lines[at], cells={**cells, "end": start if is_rounding else end})
+    return lines
 
 
 def _duty_lines(paper: NightPaper, worker: int) -> Iterator[TableLine]:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from shuntdesk.desk.amendment import AmendmentLine
 from shuntdesk.desk.pack.changes import TableLine
 from shuntdesk.desk.pack.night import NightPaper
+from shuntdesk.desk.pack.step_cells import step_name
 from shuntdesk.desk.variants import provenance
 from shuntdesk.desk.wording import kind_name
-from shuntdesk.formats.paper.sheets import Sheet, SheetCell, SheetColumn
+from shuntdesk.formats.paper.sheets import Sheet, SheetCell, SheetColumn, SheetTable
 from shuntdesk.text import listed, message
 
 AMENDMENT, NOTICES = "amendment", "notices"  # kinds of sheet that come when there is cause
@@ -37,10 +38,34 @@ def amendment_sheet(
             cells["time"] = paper.clock.down(change.time)
         lines.append(TableLine(cells))
     about = message("Changes are marked on: {sheets}.", sheets=listed(marked)) if marked else ""
-    table = paper.table("", columns, lines, message("Only who does what has changed."))
+    tables = [paper.table("", columns, lines), _stand_ins(paper)]
+    tables = [table for table in tables if table.rows]
+    tables = tables or [paper.table("", (), (), message("Only details have changed."))]
     issued = paper.worked.issued
     notes = [provenance(issued)] if issued and issued.issued_at else []
-    return paper.sheet(AMENDMENT, message("Amendment"), "", [table], [about, *notes])
+    return paper.sheet(AMENDMENT, message("Amendment"), "", tables, [about, *notes])
+
+
+def _stand_ins(paper: NightPaper) -> SheetTable:
+    columns = [
+        SheetColumn("time", message("Time")),
+        SheetColumn("what", message("What")),
+        SheetColumn("units", message("Units")),
+        SheetColumn("who", message("Who")),
+    ]
+    lines = [
+        TableLine(
+            {
+                "time": paper.clock.down(step.start),
+                "what": step_name(step),
+                "units": paper.worked.train_name(step.units),
+                "who": who,
+            }
+        )
+        for step in paper.steps
+        if paper.changes and (who := paper.changes.stand_in(step))
+    ]
+    return paper.table(message("Work that goes to someone else"), columns, lines)
 
 
 def notices_sheet(paper: NightPaper) -> Sheet | None:

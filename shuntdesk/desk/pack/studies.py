@@ -2,9 +2,11 @@
 
 import datetime
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from shuntdesk.desk.pack.assembly import paper_language
 from shuntdesk.desk.pack.changes import TableLine
+from shuntdesk.desk.pack.clock import minute_after, minute_before
 from shuntdesk.desk.pack.night import NightPaper, sheet_table
 from shuntdesk.desk.pack.worked_plan import WorkedPlan
 from shuntdesk.engine.analysis.capacity.summary import RELIABLE, CapacityCurve, summarise
@@ -166,8 +168,10 @@ def _departure_risks(paper: NightPaper, found: Assessment) -> SheetTable:
             "train": sentence(risk.departure.name),
             "units": paper.worked.train_name(risk.departure.units),
             "risk": percent(risk.probability),
-            "delay": message("{time:duration}", time=risk.mean_delay) if risk.probability else "",
-            "margin": risk.margin_text,
+            "delay": message("{time:duration}", time=minute_after(risk.mean_delay))
+            if risk.probability
+            else "",
+            "margin": replace(risk, margin=minute_before(risk.margin)).margin_text,
         }
         lines.append(TableLine(cells))
     return paper.table(message("Departures"), columns, lines, message("No train departs."))

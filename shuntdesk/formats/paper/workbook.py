@@ -146,7 +146,7 @@ def _put(
 
 def _widths(sheet: Sheet) -> list[float]:
     """Text wraps, and its row grows; a time or a number must fit."""
-    widths = [0.0] * max((len(table.columns) for table in sheet.tables), default=1)
+    widths = [0.0] * max([1, *(len(table.columns) for table in sheet.tables)])
     for table in sheet.tables:
         for cells in ([c.heading for c in table.columns], *(row.cells for row in table.rows)):
             for c, cell in enumerate(cells):

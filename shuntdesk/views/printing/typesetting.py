@@ -11,6 +11,7 @@ from shuntdesk.formats.paper.sheets import RowStyle, SheetRow, SheetTable
 PAD = 14  # on each side of a cell
 _LEADING = 1.22
 _MARKS = {"warning": "▲ ", "change": "► "}
+_MOST_SPARE = 4  # font sizes that a column is wider than it need be; the last takes the rest
 _SHORT = 9  # font sizes; a cell up to this wide is wrapped only as a last resort
 
 
@@ -158,8 +159,10 @@ class TableSetter:
         room = self.width - (2 * PAD + 1) * len(self._across)
         widths = _grown([0.0] * len(words), words, room)
         widths = _grown(_grown(widths, short, room), whole, room)
-        spare = (room - sum(widths)) / max(len(widths), 1)
-        return [width + spare + 2 * PAD + 1 for width in widths]
+        spare = min((room - sum(widths)) / max(len(widths), 1), _MOST_SPARE * self.size)
+        widths = [width + spare for width in widths]
+        widths[-1] += room - sum(widths)
+        return [width + 2 * PAD + 1 for width in widths]
 
     def heading(self) -> SetRow:
         return self._set([(self.table.columns[at].heading, self._heading) for at in self._across])
