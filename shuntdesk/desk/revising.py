@@ -1,14 +1,17 @@
 """A revised timetable under the working plan: what it changes, and taking all or part of it."""
 
+import threading
 from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.rules.following import after_train_change
 from shuntdesk.desk.wording import pins_kept
+from shuntdesk.desk.worker import Report
 from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.pattern.cyclic import cyclic, is_cyclic
 from shuntdesk.engine.pattern.nights import Nights
@@ -18,6 +21,7 @@ from shuntdesk.engine.pattern.transfer import renamed_action, unit_pairs
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Plan
+from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Arrival, Closure, Departure, Scenario, Slot
 from shuntdesk.model.stabling.namesakes import pins_for_new_days
@@ -137,6 +141,19 @@ class RevisedTimetable:
             )
         lost = len(pins) < len(before.pins)
         return joined([outcome, pins_kept(len(pins), len(before.pins)) if lost else "", *news])
+
+
+@dataclass(frozen=True)
+class NightsRepairJob:
+    """Repairs the nights with conflicts, and takes its time to keep each close to what it was."""
+
+    project: Project
+
+    def __call__(self, report: Report, stop: threading.Event) -> Result:
+        from shuntdesk.engine.solve import solve
+
+        limits = Limits(seconds=self.project.settings.time_limit)
+        return solve(self.project.problem.replace(robust=None), limits, report, stop)
 
 
 _LISTS = ("arrivals", "departures", "standing_at_start", "standing_at_end", "closures")

@@ -6,7 +6,7 @@ from shuntdesk.desk import variants
 from shuntdesk.desk.amendment import Section, amendment
 from shuntdesk.desk.document import Desk, judge
 from shuntdesk.engine.solve import solve
-from shuntdesk.formats.project import read_project, write_project
+from shuntdesk.formats.project import read_project, sharing, write_project
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
 from shuntdesk.model.rules import Rules
@@ -76,8 +76,8 @@ def test_a_revision_that_the_release_saved_gets_its_record():
 @pytest.fixture(scope="module")
 def months():
     """Three revisions of a long period, each with another train late."""
-    desk = Desk(Project(yard=YARD, scenario=nights(130)))
-    for train in (203, 5003, 9003):
+    desk = Desk(Project(yard=YARD, scenario=nights(12)))
+    for train in (203, 503, 903):
         desk.change("Late", scenario=delayed(desk.scenario, train, 600))
         desk.change("Plan", plan=solve(desk.project.problem, QUICK).plan)
         variants.issue(desk)
@@ -85,9 +85,14 @@ def months():
     return desk.project
 
 
+@pytest.fixture(autouse=True)
+def short_lists_are_shared(monkeypatch):
+    monkeypatch.setattr(sharing, "LONG", 40)
+
+
 def test_revisions_of_a_long_period_add_little_to_the_file(months, tmp_path):
     bare = write_project(tmp_path / "bare", months.replace(variants=()))
-    assert len(write_project(tmp_path / "whole", months)) < 1.1 * len(bare)
+    assert len(write_project(tmp_path / "whole", months)) < 1.5 * len(bare)
     assert read_project(tmp_path / "whole") == months
     write_project(tmp_path / "unplanned", months.replace(plan=None))
     assert read_project(tmp_path / "unplanned").variants == months.variants

@@ -88,3 +88,24 @@ def _shared(one: Night, other: Night) -> float:
         return 0.0
     most = max(one.trains.total(), other.trains.total())
     return (one.trains & other.trains).total() / most if most else 1.0
+
+
+def is_tighter(night: Night, usual: Night) -> bool:
+    """Whether it has the same trains, and differs in that some come later or leave sooner."""
+    own, others = (
+        sorted(trains.elements(), key=lambda train: (train.arrives, train.types, train.time))
+        for trains in (night.trains - usual.trains, usual.trains - night.trains)
+    )
+    return 0 < len(own) == len(others) and all(
+        a._replace(time=b.time) == b and (a.time > b.time) == a.arrives
+        for a, b in zip(own, others, strict=True)
+    )
+
+
+def has_same_order(night: Night, other: Night) -> bool:
+    """Whether trains of the same types come and go in the same order."""
+    one, two = (
+        [(t.arrives, t.types) for t in sorted(each.trains.elements(), key=lambda t: t.time)]
+        for each in (night, other)
+    )
+    return one == two

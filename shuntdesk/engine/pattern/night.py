@@ -6,7 +6,7 @@ Two nights are alike if these descriptions, their signatures, are equal.
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from shuntdesk.engine.pattern.period import Period, Stretch
 from shuntdesk.model.pins import KeepPin, MatchingPin, Pin
@@ -22,6 +22,14 @@ Stabling = tuple[tuple[int, tuple[Role, ...]], ...]
 _ANY_TIME = -(2**40)
 
 
+class TimedTrain(NamedTuple):
+    """When and with what a train comes or goes."""
+
+    arrives: bool
+    time: int  # from the stretch's origin
+    types: tuple[str, ...]
+
+
 class Night:
     """`standing` is on the yard as the stretch begins."""
 
@@ -33,11 +41,13 @@ class Night:
     # Signatures
 
     @cached_property
-    def trains(self) -> Counter[Hashable]:
-        """When and with what the trains come and go."""
+    def trains(self) -> Counter[TimedTrain]:
         stretch, origin = self.stretch, self.stretch.origin
-        coming = ((True, t.time - origin, *(u.type for u in t.units)) for t in stretch.arrivals)
-        going = ((False, t.time - origin, *_types(t)) for t in stretch.departures)
+        coming = (
+            TimedTrain(True, train.time - origin, tuple(unit.type for unit in train.units))
+            for train in stretch.arrivals
+        )
+        going = (TimedTrain(False, t.time - origin, _types(t)) for t in stretch.departures)
         return Counter([*coming, *going])
 
     @cached_property

@@ -1,12 +1,12 @@
 """Plans a period night by night: each pattern once, and each exception as a repair of it."""
 
-import threading
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from functools import partial
 
-from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.pattern.likeness import LikeNights, grouped
+from shuntdesk.engine.pattern.likeness import LikeNights, grouped, has_same_order, is_tighter
 from shuntdesk.engine.pattern.night import Night, Role, Stabling, stock_of
+from shuntdesk.engine.pattern.night_search import NightSearch, NoPlanError, Report, are_close
 from shuntdesk.engine.pattern.period import Period, Stretch
 from shuntdesk.engine.pattern.stitching import left_standing, night_actions, nights_of, stitched
 from shuntdesk.engine.pattern.transfer import PlannedNight
@@ -14,17 +14,19 @@ from shuntdesk.engine.ranking import CheckedPlan, best_of, checked
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.plan import Action, ActionKind, Plan
-from shuntdesk.model.problem import Limits, Problem, Progress, Result
+from shuntdesk.model.problem import Problem, Progress
 from shuntdesk.model.timeline import Verdict
-
-NightSolver = Callable[[Problem, Limits, Callable[[Progress], None], threading.Event], Result]
 
 # Seconds that are set aside for each repair while patterns are planned, and their share at most.
 REPAIR_SECONDS, REPAIRS_SHARE = 1.5, 0.4
 # Of a night's time, what is held back for another try.
 SECOND_TRY_SHARE = 0.15
-# Past the limit or after Stop, the nights that are left get this long between them.
-OVERTIME_SECONDS = 0.75
+# Of a night's time, what goes to leaving the units that stay over in their usual places.
+ASKED_SHARE = 0.6
+# An exception is common if it has this many nights for each of its pattern's. It is tried for this
+# share of the pattern's time.
+COMMON_EXCEPTION, TRIAL_SHARE = 0.1, 0.1
+DEAREST_PATTERN = 1.15  # times its moves, to be near such an exception
 # In moves. An exception gives up no move of the pattern merely to be a little better.
 DEPARTING_COST = 12.0
 
@@ -36,28 +38,12 @@ class ImpossibleNightError(Exception):
         self.reasons, self.is_certain = reasons, is_certain
 
 
-@dataclass
-class SearchTally:
-    """What the searches for a period's nights add up to."""
-
-    iterations: int = 0
-    first_feasible_seconds: float = 0.0
-
-
 class PatternPlanner:
     """One pass over the nights. With a plan to start from, it leaves alone those that are sound."""
 
-    def __init__(
-        self,
-        period: Period,
-        limits: Limits,
-        budget: TimeBudget,
-        solve: NightSolver,
-        progress: Callable[[Progress], None],
-        tally: SearchTally,
-    ) -> None:
-        self.period, self.limits, self.budget = period, limits, budget
-        self.solve, self.progress, self.tally = solve, progress, tally
+    def __init__(self, period: Period, search: NightSearch, progress: Report) -> None:
+        self.period, self.search, self.progress = period, search, progress
+        self.budget = search.budget
         self.groups = grouped(period)
         self.group = {stretch: group for group in self.groups for stretch in group.stretches}
         self.old: dict[Stretch, PlannedNight] = {}
@@ -69,7 +55,6 @@ class PatternPlanner:
         self.conflicts: dict[Stretch, int] = {}
         self.moves: dict[Stretch, int] = {}
         self.waiting: set[Hashable] = set(self.groups)  # the searches still to come
-        self._overtime: TimeBudget | None = None
 
     def begin_from(self, plan: Plan, verdict: Verdict) -> None:
         period, now = self.period, self.period.problem.now
@@ -108,7 +93,54 @@ class PatternPlanner:
         for group in self.groups:
             empty = next((each for each in group.stretches if not each.stock_before), None)
             if empty and group.planned_from is None:
-                self._planned(Night(self.period, empty))
+                self._plan_pattern(Night(self.period, empty))
+
+    def _plan_pattern(self, usual: Night) -> None:
+        """A plan for a late train serves a punctual one with hardly a change, but not the reverse.
+
+        So where such an exception is common, the pattern makes room for it.
+        """
+        pattern = self.group[usual.stretch]
+        common = (
+            Night(self.period, each.stretches[0])
+            for each in self.groups
+            if each.exception_to is pattern and not each.stretches[0].stock_before
+            if len(each.stretches) >= COMMON_EXCEPTION * len(pattern.stretches)
+        )
+        tighter = next((each for each in common if is_tighter(each, usual)), None)
+        if tighter is None or self.search.limits.first_feasible or usual.stock_left:
+            self._planned(usual)
+        elif has_same_order(tighter, usual):
+            self._plan_before_its_pattern(tighter, usual)
+            self._planned(usual)
+        else:
+            self._bring_together(self._planned(usual), self._planned(tighter))
+
+    def _plan_before_its_pattern(self, night: Night, usual: Night) -> None:
+        """Only if a first plan comes quickly, since the pattern needs the time otherwise."""
+        self.waiting.discard(self.group[usual.stretch])
+        problem, report = night.problem(self._span(night, ())), partial(self._report, usual)
+        seconds = self._share(is_repair=False)
+        with suppress(NoPlanError):
+            trial = self.search.run(problem, TRIAL_SHARE * seconds, report, first_feasible=True)
+            if trial and not trial.conflicts:
+                best = self.search.run(problem, self._share(is_repair=False), report)
+                plan = (best if best and not best.conflicts else trial).plan
+                planned = PlannedNight(night, night_actions(plan.actions))
+                self.examples[self.group[night.stretch]] = planned
+
+    def _bring_together(self, pattern: PlannedNight, exception: PlannedNight) -> None:
+        """Derives the pattern again from an exception that is far from it, if that costs little."""
+        usual, old = pattern.night, Plan(actions=pattern.actions)
+        start = Plan(actions=exception.for_night(usual))
+        if are_close(old, start) or self.conflicts[exception.night.stretch]:
+            return
+        problem = _staying_close(usual.problem(self._span(usual, start.actions)), start)
+        found = self.search.run(problem, self._share(is_repair=True), lambda _: None, attempt=1)
+        if found and not found.conflicts and found.plan.moves <= DEAREST_PATTERN * old.moves:
+            new = PlannedNight(usual, night_actions(found.plan.actions))
+            self.examples[self.group[usual.stretch]] = new
+            self.made = {key: new if each is pattern else each for key, each in self.made.items()}
 
     def _search_of(self, stretch: Stretch) -> Hashable:
         """Stretches for which this is equal are expected to share one search."""
@@ -175,39 +207,54 @@ class PatternPlanner:
     ) -> CheckedPlan:
         actions, is_own = self._start(night, own)
         start = Plan(actions=actions) if actions or is_own else None
-        span, is_as_timetabled = self._span(night, actions), _keeps_timetable(night, actions)
+        span, change = self._span(night, actions), self.period.problem.weights.change
+        # What a planner has edited or asked to improve is searched at their own price for a change.
+        stays_close = bool(actions) and not (
+            is_own and (_keeps_timetable(night, actions) or not change)
+        )
 
         def problem(ending: Stabling | None) -> Problem:
-            found = night.problem(span, ending).replace(start=start)
-            if start is None or (is_own and (is_as_timetabled or not found.weights.change)):
-                return found
-            weights = found.weights
-            return found.replace(
-                weights=weights.replace(change=DEPARTING_COST * max(weights.move, 1)), robust=None
-            )
+            found = night.problem(span, ending)
+            return _staying_close(found, start) if stays_close else found.replace(start=start)
 
         asked, free = problem(ending), problem(None)
         if start is not None and not (is_own and night.stretch in self.concerned):
             as_it_is = checked(asked, start)
             if not as_it_is.conflicts:
                 return as_it_is
-        seconds = self._share(is_repair=start is not None)
-        tries = [(asked, 0.6 if ending else 1 - SECOND_TRY_SHARE)]
-        tries += [(free, 0.4 - SECOND_TRY_SHARE)] * bool(ending)
-        found: list[CheckedPlan] = []
-        for each, share in tries:
-            found += self._search(night, each, share * seconds, is_final=each is tries[-1][0])
-            if found and not found[-1].conflicts:
-                return found[-1]
-        # Any conflict-free plan is worth more than the nights to come being good ones.
-        if self.limits.seconds is not None or start is not None:
+        return self._best_try(night, asked, free, is_own=is_own, stays_close=stays_close)
+
+    def _best_try(
+        self, night: Night, asked: Problem, free: Problem, *, is_own: bool, stays_close: bool
+    ) -> CheckedPlan:
+        """`asked` is `free` with places for the units that stay over, if those are known."""
+        search, report = self.search, partial(self._report, night)
+        seconds, found = self._share(is_repair=free.start is not None), []
+        tries = [(free, 1 - SECOND_TRY_SHARE)]
+        if asked.scenario != free.scenario:
+            tries = [(asked, ASKED_SHARE), (free, 1 - ASKED_SHARE - SECOND_TRY_SHARE)]
+        try:
+            for problem, share in tries:
+                with suppress(*[NoPlanError] * (problem is not free)):
+                    best = search.run(problem, share * seconds, report)
+                    if best and not best.conflicts:
+                        return search.closer(problem, best, seconds / 2) if stays_close else best
+                    found += [best] if best else []
+            # Any conflict-free plan is worth more than the nights to come being good ones.
             afresh = free if is_own else free.replace(start=None)
             seconds = self.budget.left / (1 + len(self.waiting) / 2)
-            found += self._search(night, afresh, seconds, is_final=True, is_last_try=True)
-        judged = [checked(free, each.plan) for each in found] or [checked(free, start or Plan())]
-        return best_of(judged, free)
+            if search.limits.seconds is not None or (afresh is not free and free.start):
+                best = search.run(afresh, seconds, report, first_feasible=True, attempt=1)
+                found += [best] if best else []
+        except NoPlanError as error:
+            stretch = night.stretch
+            is_alone = not (stretch.stock_after or (stretch.stock_before and stretch.index))
+            raise ImpossibleNightError(error.reasons, is_alone) from None
+        plans = [each.plan for each in found] or [free.start or Plan()]
+        return best_of([checked(free, plan) for plan in plans], free)
 
     def _span(self, night: Night, actions: Sequence[Action]) -> tuple[int, int]:
+        """Like nights share a plan, which must then fit the shortest of them."""
         stretch = night.stretch
         if night.now is not None or self.period.pins_in(stretch, night.units):
             return stretch.start, stretch.end
@@ -232,40 +279,6 @@ class PatternPlanner:
             return left * (REPAIRS_SHARE if patterns else 1) / (1 + repairs / 2)
         return (left - min(REPAIRS_SHARE * left, REPAIR_SECONDS * repairs)) / (1 + patterns)
 
-    def _search(
-        self,
-        night: Night,
-        problem: Problem,
-        seconds: float,
-        *,
-        is_final: bool,
-        is_last_try: bool = False,
-    ) -> list[CheckedPlan]:
-        """Nothing if the time is up, or if there is no plan but another try may have one."""
-        limits, budget = self.limits, self.budget
-        if budget.spent:
-            budget = self._overtime = self._overtime or TimeBudget(OVERTIME_SECONDS)
-            if budget.spent or is_last_try:
-                return []
-            seconds = budget.left / (1 + len(self.waiting) / 2)
-        limits = limits.replace(
-            seconds=None if budget.left == float("inf") else max(seconds, 0.001),
-            first_feasible=limits.first_feasible or is_last_try or budget is self._overtime,
-            seed=limits.seed + is_last_try,
-        )
-        result = self.solve(
-            problem, limits, lambda latest: self._report(night, latest), budget.stop
-        )
-        self.tally.iterations += result.iterations
-        self.tally.first_feasible_seconds += result.first_feasible_seconds or 0
-        if result.plan is not None:
-            return [CheckedPlan(result.plan, result.conflicts)]
-        if is_final:
-            stretch = night.stretch
-            is_alone = not (stretch.stock_after or (stretch.stock_before and stretch.index))
-            raise ImpossibleNightError(result.conflicts, is_alone)
-        return []
-
     def _report(self, night: Night, latest: Progress) -> None:
         """The nights that are still to get this plan count as if they had it."""
         search = self._search_of(night.stretch)
@@ -277,7 +290,7 @@ class PatternPlanner:
         self.progress(
             Progress(
                 seconds=self.budget.elapsed,
-                iterations=self.tally.iterations + latest.iterations,
+                iterations=self.search.iterations + latest.iterations,
                 conflicts=total(self.conflicts, latest.conflicts),
                 moves=total(self.moves, latest.moves),
             )
@@ -291,3 +304,8 @@ def _keeps_timetable(night: Night, actions: Sequence[Action]) -> bool:
     due |= {(ActionKind.EXIT, t.time, len(t.slots)) for t in stretch.departures}
     kinds = ActionKind.ARRIVE, ActionKind.EXIT
     return due == {(a.kind, a.end, len(a.units)) for a in actions if a.kind in kinds}
+
+
+def _staying_close(problem: Problem, start: Plan | None) -> Problem:
+    weights = problem.weights.replace(change=DEPARTING_COST * max(problem.weights.move, 1))
+    return problem.replace(start=start, weights=weights, robust=None)

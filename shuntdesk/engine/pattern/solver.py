@@ -7,13 +7,9 @@ from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.pattern.likeness import grouped
+from shuntdesk.engine.pattern.night_search import NightSearch, NightSolver
 from shuntdesk.engine.pattern.period import Period
-from shuntdesk.engine.pattern.planner import (
-    ImpossibleNightError,
-    NightSolver,
-    PatternPlanner,
-    SearchTally,
-)
+from shuntdesk.engine.pattern.planner import ImpossibleNightError, PatternPlanner
 from shuntdesk.engine.ranking import CheckedPlan, best_of
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.model.pins import KeepPin
@@ -38,7 +34,7 @@ def solve_by_night(
     The nights' plans are checked as one. Where conflicts are left, the nights on either side of
     them are searched together, from that plan.
     """
-    whole, tally = TimeBudget(limits.seconds, stop), SearchTally()
+    whole = TimeBudget(limits.seconds, stop)
     report = progress or (lambda _: None)
     if problem.start is not None and problem.start.folded_reversals:
         start = make_explicit(problem.yard, problem.scenario, problem.start, problem.rules)
@@ -49,8 +45,9 @@ def solve_by_night(
     finishing = min(SECONDS_AN_ARRIVAL * len(problem.scenario.arrivals), MOST_SHARE * whole.left)
     budget, judged = whole.within(whole.left - finishing), list[CheckedPlan]()
     verdict = check_plan(problem, problem.start) if problem.start else Verdict()
+    search = NightSearch(solve, limits, budget)
     for _ in range(PASSES):
-        planner = PatternPlanner(period, limits, budget, solve, report, tally)
+        planner = PatternPlanner(period, search, report)
         if period.problem.start:
             planner.begin_from(period.problem.start, verdict)
         try:
@@ -65,21 +62,20 @@ def solve_by_night(
         verdict = check_plan(problem, plan)
         judged.append(CheckedPlan.of(plan, verdict))
         if not _has_conflicts_ahead(problem, verdict) or budget.spent or limits.iterations == 0:
-            return _result(problem, judged, tally, whole)
-        limits = limits.replace(seed=limits.seed + 2)
+            return _result(problem, judged, search, whole)
+        search.limits = limits.replace(seed=search.limits.seed + 2)
         period = _joined_at_conflicts(period, plan, verdict)
         if len(period.stretches) == 1:
             break
     else:
-        return _result(problem, judged, tally, whole)
+        return _result(problem, judged, search, whole)
     seconds = None if limits.seconds is None else max(whole.left, 0.001)
     result = solve(period.problem, limits.replace(seconds=seconds), report, whole.stop)
     if result.plan is None:
         return result.replace(seconds=whole.elapsed)
-    tally.iterations += result.iterations
-    tally.first_feasible_seconds += result.first_feasible_seconds or 0
+    search.count(result)
     judged.append(CheckedPlan.of(result.plan, check_plan(problem, result.plan)))
-    return _result(problem, judged, tally, whole)
+    return _result(problem, judged, search, whole)
 
 
 def _comes_apart(period: Period) -> bool:
@@ -117,7 +113,7 @@ def _joined_at_conflicts(period: Period, plan: Plan, verdict: Verdict) -> Period
 
 
 def _result(
-    problem: Problem, judged: list[CheckedPlan], tally: SearchTally, budget: TimeBudget
+    problem: Problem, judged: list[CheckedPlan], search: NightSearch, budget: TimeBudget
 ) -> Result:
     plan, conflicts, *_ = best_of(judged, problem) if len(judged) > 1 else judged[0]
     return Result(
@@ -125,6 +121,6 @@ def _result(
         plan=plan,
         conflicts=conflicts,
         seconds=budget.elapsed,
-        iterations=tally.iterations,
-        first_feasible_seconds=None if conflicts else tally.first_feasible_seconds,
+        iterations=search.iterations,
+        first_feasible_seconds=None if conflicts else search.first_feasible_seconds,
     )

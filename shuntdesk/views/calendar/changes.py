@@ -1,13 +1,14 @@
 """What a revised list changes, to accept or reject before it touches the plan."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QDialog, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from shuntdesk.desk.amendment import clock_of_night, night_name
-from shuntdesk.desk.revising import RevisedTimetable
+from shuntdesk.desk.revising import NightsRepairJob, RevisedTimetable
 from shuntdesk.engine.pattern.timetable_changes import ChangeKind, TimetableChange
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.scenario import Closure, Scenario
@@ -34,7 +35,8 @@ def review(shell: Shell, scenario: Scenario, **fields: Any) -> bool:
         shell.show_notices([revised.take(desk, dialog.rejected_changes)])
         if dialog.wants_repair and desk.verdict.conflicts:
             shell.show_page("Plan")
-            shell.solver.reoptimise()
+            take = partial(shell.solver.take_plan, message("Repair the changed nights"))
+            shell.solver.run(message("Repairing"), NightsRepairJob(desk.project), take)
     dialog.deleteLater()
     return True
 
