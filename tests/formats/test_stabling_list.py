@@ -380,3 +380,5 @@ def test_the_dutch_list():
     assert (len(week.arrivals), len(week.departures), len(week.unit)) == (50, 50, 70)
     assert [task.duration for task in week.arrivals[3].units[0].tasks] == [900, 2400]
     assert "not read" not in " ".join(notices)
+    night, notices = shuntdesk.read_table(path, yard)
+    assert len(night.arrivals) == 10 and "Wassen=Wasmachine" in notices[0]

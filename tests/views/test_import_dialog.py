@@ -1,11 +1,13 @@
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QDialog
 
+from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Closure, Scenario
 from shuntdesk.views.table_import.dialog import ImportDialog
 from tests.builders import fan, scenario
 from tests.formats.samples import TIMETABLE, at, example
+from tests.views.pages import write
 
 LEFT = Qt.MouseButton.LeftButton
 YARD = fan(300, 300)
@@ -13,8 +15,10 @@ YARD = fan(300, 300)
 
 @pytest.fixture
 def opened(qtbot):
-    def open_dialog(source, base=None, yard=YARD):
-        dialog = ImportDialog(yard, base or Scenario(), source, None)
+    def open_dialog(source, base=None, yard=YARD, settings=None):
+        dialog = ImportDialog(
+            Project(yard=yard, scenario=base or Scenario()), source, None, settings
+        )
         qtbot.addWidget(dialog)
         dialog.show()
         return dialog
@@ -75,3 +79,27 @@ def test_nothing_to_read_is_a_message(opened, tmp_path):
         dialog = opened(source)
         assert message in dialog.messages.item(0).text()
         assert not dialog.go.isEnabled()
+
+
+def test_a_list_is_asked_about_once_and_remembered(qtbot, opened, tmp_path):
+    yard = fan(300, 300, cleaning=(11,))
+    settings = QSettings(str(tmp_path / "window.ini"), QSettings.Format.IniFormat)
+    rows = "".join(f"{n};2{n}:00;Lark-3;x;A;0{n + 4}:00;ma-vr;2027-01-04;{n}0\n" for n in (1, 2, 3))
+    text = "Trein in;Aankomst;Materieel;Reinigen;Controle;Vertrek;Dagen;Geldig van;Rit\n" + rows
+    dialog = opened(text, yard=yard, settings=settings)
+    asked = dialog.questions.edits
+    assert list(asked) == ["Lark-3"] and not dialog.go.isEnabled()
+    qtbot.keyClicks(asked["Lark-3"].choice, "a")
+    write(asked["Lark-3"].amount, "60")
+    assert dialog.summary.text() == "Answer 1 question to import."
+    assert asked["Reinigen"].choice.currentText() == "clean"
+    qtbot.keyClicks(asked["Controle A"].choice, "n")
+    write(asked["Reinigen"].amount, "12")
+    qtbot.keyClicks(dialog.choosers[8], "Train o")
+    write(dialog.choices.nights, "3")
+    first = imported(qtbot, dialog)
+    assert [train.label for train in first.departures] == ["10", "20", "30"] * 3
+    assert {task.duration for unit in first.unit.values() for task in unit.tasks} == {720}
+    assert str(dialog.fields["date"]) == "2027-01-04"
+    again = opened("Next week\n" + text, yard=yard, settings=settings)
+    assert imported(qtbot, again).departures[:9] == first.departures

@@ -277,7 +277,10 @@ class _Folder:
         return self._spans(self.list.through_trains, actual, blank)
 
     def _spans(
-        self, rows: Sequence[Row], actual: list[tuple[tuple[int, ...], int, int, str]], blank: Row
+        self,
+        rows: Sequence[Row],
+        actual: Sequence[tuple[tuple[int, ...], int, int, str]],
+        blank: Row,
     ) -> list[Row]:
         names = {span[:3]: span[3] for span in actual}
         left = Counter(span[:3] for span in actual)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
-from shuntdesk.model.pins import MatchingPin, Pin
+from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, TimePin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Dated, Scenario
 from shuntdesk.model.stabling.expansion import PeriodClock
@@ -54,7 +54,7 @@ def pins_for_new_days(project: Project, scenario: Scenario, date: dt.date | None
 
 
 def _units(pin: Pin) -> list[int]:
-    return [pin.unit] if hasattr(pin, "unit") else list(pin.units)
+    return list(pin.units) if isinstance(pin, RoutePin | TimePin | KeepPin) else [pin.unit]
 
 
 class _Namesakes:

@@ -13,13 +13,12 @@ from shuntdesk.desk import counts, editing, opening
 from shuntdesk.desk.commit import attempt
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.rules.commands import import_book
-from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.formats.files import WriteError, write_together
 from shuntdesk.formats.project import SUFFIX, read_project, versions
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
-from shuntdesk.model.rulebook import Rule, StandardTaskRule
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.text import joined, listed, message, plural
 from shuntdesk.views.shell.autosave import Autosave
 from shuntdesk.views.shell.saving import Saving
@@ -95,7 +94,7 @@ class Filing(QObject):
     def folder(self) -> Path:
         return Path(str(self.settings.value("folder", str(Path.home()))))
 
-    def ask_target(self, title: str, name: str, kinds: dict[str, str]) -> Path | None:
+    def ask_target(self, title: str, name: str, kinds: Mapping[str, str]) -> Path | None:
         """`kinds` gives each suffix its description; the first is the default."""
         filters = {f"{text} (*{suffix})": suffix for suffix, text in kinds.items()}
         name = "".join("-" if letter in '/\\:*?"<>|' else letter for letter in name)
@@ -255,11 +254,10 @@ class Filing(QObject):
             )
             return
         with self.guarded(message("This table cannot be read.")):
-            desk, wall = self.desk, WallClock(self.desk.project).wall
-            standards = desk.project.settings.rules.of(StandardTaskRule)
-            dialog = ImportDialog(desk.yard, desk.scenario, source, self.window, wall, standards)
-            if dialog.exec() and not self.review(dialog.scenario):
-                self.noticed.emit([editing.import_trains(self.desk, dialog.scenario)])
+            dialog = ImportDialog(self.desk.project, source, self.window, self.settings)
+            if dialog.exec() and not self.review(dialog.scenario, **dialog.fields):
+                outcome = editing.import_trains(self.desk, dialog.scenario, **dialog.fields)
+                self.noticed.emit([outcome])
             dialog.deleteLater()
 
     def recover(self, autosave: Autosave) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from shuntdesk.formats.tables.timetable.columns import (
     CALENDAR,
     PAIRING,
+    Column,
     ColumnLayout,
     known_tasks,
     task_headings,
@@ -22,7 +23,7 @@ from shuntdesk.formats.tables.timetable.importing import (
     no_days_chosen,
 )
 from shuntdesk.formats.tables.timetable.layout import guess_layout
-from shuntdesk.formats.tables.timetable.questions import Asks, Question
+from shuntdesk.formats.tables.timetable.questions import NO_TASK, Asks, Question
 from shuntdesk.formats.tables.timetable.rows import ImportReport, TableRow, read_rows
 from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.model.errors import InputError
@@ -52,8 +53,18 @@ def import_table(
 ) -> tuple[ImportedTrains, tuple[str, ...]]:
     """`answers` settle what the table leaves open, such as which task a heading means."""
     report = ImportReport(answers or {})
-    rows = _recognised_rows(read_grids(path), target, options, report)
+    grids = read_grids(path)
+    rows = _recognised_rows(grids, target, options, report)
     found = import_rows(rows, target, options, report)
+    unknown = [q for q, fault in report.unanswered.items() if fault.column is Column.TASK]
+    if unknown and not answers and options == ListOptions() and all(row.in_list for row in rows):
+        # With no choice made, unknown columns are passed over as in a plain table.
+        report = ImportReport({question.subject: NO_TASK for question in unknown})
+        flags = " ".join(map(_answer_flag, unknown))
+        report.notice(message("some columns may be tasks. Say which, as in: {flags}", flags=flags))
+        found = import_rows(
+            _recognised_rows(grids, target, options, report), target, options, report
+        )
     if found is None:
         first, *others = report.faults
         lines = [

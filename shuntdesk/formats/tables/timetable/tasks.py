@@ -188,7 +188,7 @@ class TableTasks:
 def _for_each_unit(text: str, row: TableRow, count: int) -> list[str]:
     if text and row.event in (RowKind.DEPARTURE, RowKind.AT_END):
         raise ValueError(message("tasks belong on the row that brings the unit in"))
-    groups = [group.strip() for group in text.split("+")]
+    groups = [group.strip() for group in re.split(r"(?<!\d[eE])\+", text)]
     if len(groups) not in (1, count):
         cause = message(
             "the train has {units}, and this lists tasks for {groups}: "
