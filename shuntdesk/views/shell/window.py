@@ -32,6 +32,7 @@ from shuntdesk.views.replanning import panel as replanning
 from shuntdesk.views.robustness import panel as robustness
 from shuntdesk.views.rules import feature as rules
 from shuntdesk.views.scenario_editor import ScenarioEditor
+from shuntdesk.views.scorecard import panel as scorecard
 from shuntdesk.views.shell.autosave import Autosave
 from shuntdesk.views.shell.commands import Commands
 from shuntdesk.views.shell.context import Shell
@@ -53,6 +54,7 @@ FEATURES: tuple[Callable[[Shell], None], ...] = (
     concessions.install,
     variants.install,
     calendar.install,
+    scorecard.install,
     station.install,
     staff.install,
     robustness.install,

@@ -88,6 +88,13 @@ def practising(problem, seed):
     return search, annealer
 
 
+def ties(plan):
+    """Moves onto a track that begin as another leaves it. A plan does not say which is first."""
+    moves = [action for action in plan.actions if action.path]
+    leaving = {(move.start, move.track) for move in moves}
+    return sum((move.start, move.path[-1]) in leaving for move in moves)
+
+
 NIGHTS = [night, lambda seed: odd_night(seed, 0.4, headway=30 * (seed % 2)).problem]
 
 
@@ -122,7 +129,8 @@ def test_the_kernels_price_is_the_scorecards_and_the_checker_agrees(make, seed):
             plain.load(steps)
             lines = scorecard(problem, plan).lines
             practice = sum(line.cost for line in lines if line.term in PRACTICE_WEIGHTS)
-            assert price - plain.score[2] == pytest.approx(practice)
+            gap = abs(price - plain.score[2] - practice)
+            assert gap <= 1e-6 + EXACT.shut_in * ties(plan)
             judged += 1
     assert judged
 
