@@ -28,7 +28,8 @@ from shuntdesk.views.trackplan import TrackPlan
 from shuntdesk.views.widgets import column, theme
 
 _DOCK_WIDTH = 350
-_UPPER = ("Conflicts", "Pins", "Matching", "Actions")  # all other panels are tabs below these
+# All other panels are tabs below these.
+_UPPER = ("Conflicts", "Pins", "Matching", "Actions", "Score")
 
 
 class _Legend(QWidget):

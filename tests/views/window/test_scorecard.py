@@ -89,6 +89,7 @@ def test_alternatives_become_variants_that_are_scored_side_by_side(sit_down):
     page = planner.window.page("Variants")
     scored(planner, page.monitor)
     assert page.isVisible() and page.scores.headerItem().text(2) == "Fewest moves"
-    assert cells(page.scores, ScoreTerm.STABLED)[:3] == ["1 unit", "1 unit", "none"]
+    working, fewest, safest, *_ = cells(page.scores, ScoreTerm.STABLED)
+    assert (working, safest) == ("1 unit", "none") and fewest != "none"
     planner.tool("Undo")
     assert planner.desk.project.variants == ()

@@ -53,11 +53,12 @@ def nearest_minute(
 ) -> cython.int:
     """At which the route is free, ahead or back as far as the limit; else the start as it is."""
     start = timing.start
+    limit = min(limit, start + FURTHEST_MINUTE) if ahead else max(limit, start - FURTHEST_MINUTE)
     for _ in range(GAPS_TRIED):
         minute = start - timing.tables.past_the_minute(start) + 60 * ahead
-        start = timing.fit(route, minute, timing.start - FURTHEST_MINUTE, ahead)
+        start = timing.fit(route, minute, limit, ahead)
         beyond: cython.bint = start > limit if ahead else start < limit
-        if beyond or abs(start - timing.start) > FURTHEST_MINUTE:
+        if beyond:
             break
         if timing.tables.past_the_minute(start) == 0:
             return start
