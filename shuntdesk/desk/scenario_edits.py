@@ -9,15 +9,15 @@ from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.repair.replanning.disruptions import later
 from shuntdesk.formats.numbering import number
 from shuntdesk.model.project import Project
-from shuntdesk.model.scenario import Numbered, Scenario, ThroughTrain, UnitType
+from shuntdesk.model.scenario import Departure, Numbered, Scenario, ThroughTrain, UnitType
 from shuntdesk.text import DAY, message
 
 Role = Literal["standing_at_start", "arrivals", "departures", "standing_at_end"]
 ROLES: dict[Role, str] = {
-    "standing_at_start": "Stands at the start",
-    "arrivals": "Arrives",
-    "departures": "Departs",
-    "standing_at_end": "Stands at the end",
+    "standing_at_start": message("Stands at the start"),
+    "arrivals": message("Arrives"),
+    "departures": message("Departs"),
+    "standing_at_end": message("Stands at the end"),
 }
 Thing = TypeVar("Thing")
 
@@ -88,6 +88,19 @@ def with_train(
     if min(times, default=0) < min(0, scenario.start):
         raise EditRefused(message("That is before the first day's midnight."))
     return with_period(changed, min((scenario.start, *times)), max((scenario.end, *times)))
+
+
+def without_pairing(scenario: Scenario, units: Sequence[int]) -> Scenario:
+    """The trains that ask for these units take any of their type."""
+
+    def freed(train: Departure) -> Departure:
+        slots = tuple(s.replace(unit=None) if s.unit in units else s for s in train.slots)
+        return train if slots == train.slots else train.replace(slots=slots)
+
+    return scenario.replace(
+        departures=list(map(freed, scenario.departures)),
+        standing_at_end=list(map(freed, scenario.standing_at_end)),
+    )
 
 
 def delayed(scenario: Scenario, role: Role, train: TimetabledTrain, seconds: int) -> Scenario:

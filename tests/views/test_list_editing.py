@@ -74,6 +74,15 @@ def test_a_unit_is_added_on_a_day_when_it_does_not_run(qtbot, desk):
     assert current_list(desk.project).units[-1].days.also_on == (added.date,)
 
 
+def test_a_cancelled_arrival_leaves_its_departure_without_a_unit(qtbot, desk):
+    page = shown(qtbot, ScenarioEditor(desk))
+    gone = desk.scenario.arrivals[0]
+    page.table.setCurrentItem(page.table.topLevelItem(0))
+    qtbot.mouseClick(page.cancel, LEFT)
+    assert gone not in desk.scenario.arrivals and page.objections.isVisible()
+    assert [unit.days.not_on for unit in current_list(desk.project).units[:2]] == [(MONDAY,)] * 2
+
+
 def test_works_recur_also_in_later_weeks(qtbot, desk):
     page = shown(qtbot, ScenarioEditor(desk))
     before = desk.scenario.closures

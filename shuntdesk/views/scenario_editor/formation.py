@@ -38,7 +38,7 @@ class FormationEdit(QWidget):
         self._tasks = list(dict.fromkeys(offered + had)) if incoming else []
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
-        for n, heading in enumerate(("Unit", "Type", *self._tasks)):
+        for n, heading in enumerate((message("Unit"), message("Type"), *self._tasks)):
             self._grid.addWidget(label(heading, role="muted"), 0, n)
         for member in members or (None,):
             self.add(member)
@@ -56,13 +56,13 @@ class FormationEdit(QWidget):
         new = UnitRow(
             unit, QLineEdit(named.label if named else ""), QComboBox(), tasks, QToolButton()
         )
-        new.number.setPlaceholderText("number" if self._incoming else "any")
+        new.number.setPlaceholderText(message("number") if self._incoming else message("any"))
         new.number.setMinimumWidth(64)
         new.type.addItems(list(scenario.unit_type))
         if member or self.rows:
             new.type.setCurrentText(member.type if member else self.rows[-1].type.currentText())
         new.remove.setText("✕")
-        new.remove.setToolTip("Take this unit out")
+        new.remove.setToolTip(message("Take this unit out"))
         new.remove.setAutoRaise(True)
         new.remove.clicked.connect(lambda: self._remove(new))
         line = self._grid.rowCount()

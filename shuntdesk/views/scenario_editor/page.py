@@ -14,9 +14,10 @@ from shuntdesk.desk.scenario_edits import replaced
 from shuntdesk.desk.stabling import end_recurring_works, is_recurring
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.diagnosis.refusals import why_impossible
-from shuntdesk.model.scenario import Closure, Scenario, ThroughTrain, UnitType
-from shuntdesk.text import message, plural
+from shuntdesk.model.scenario import Arrival, Closure, Scenario, ThroughTrain, UnitType
+from shuntdesk.text import DAY, message, metres_text, plural
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
 from shuntdesk.views.scenario_editor.nights_dialog import NightsDialog
 from shuntdesk.views.scenario_editor.small_dialogs import DelayDialog, PeriodDialog, TypeDialog
@@ -26,6 +27,8 @@ from shuntdesk.views.scenario_editor.trains import TrainEntry, TrainListing, dat
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 from shuntdesk.views.widgets.listing import Listing, ListingRow
 from shuntdesk.views.widgets.pin_menu import fill_menu
+
+PROOF_SECONDS = 0.5
 
 
 class ScenarioEditor(QWidget):
@@ -37,17 +40,23 @@ class ScenarioEditor(QWidget):
         self.table.customContextMenuRequested.connect(self._menu)
         delete = QShortcut(QKeySequence.StandardKey.Delete, self.table, self._cancel)
         delete.setContext(Qt.ShortcutContext.WidgetShortcut)
-        self.add, menu = QPushButton("Add a train that"), QMenu(self)
-        for role, text in scenario_edits.ROLES.items():
-            menu.addAction(f"{text.lower()}…", partial(self._add, role))
-        menu.addAction("runs through…", lambda: ThroughDialog(desk, self).open())
+        self.add, menu = QPushButton(message("Add a train that")), QMenu(self)
+        endings: dict[scenario_edits.Role, str] = {
+            "standing_at_start": message("stands at the start…"),
+            "arrivals": message("arrives…"),
+            "departures": message("departs…"),
+            "standing_at_end": message("stands at the end…"),
+        }
+        for role, text in endings.items():
+            menu.addAction(text, partial(self._add, role))
+        menu.addAction(message("runs through…"), lambda: ThroughDialog(desk, self).open())
         self.add.setMenu(menu)
-        self.change = self.table.command("Change…", self._change, default=True)
-        self.delay = self.table.command("Delay…", self._delay)
-        self.cancel = self.table.command("Cancel the train", lambda _: self._cancel())
+        self.change = self.table.command(message("Change…"), self._change, default=True)
+        self.delay = self.table.command(message("Delay…"), self._delay)
+        self.cancel = self.table.command(message("Cancel the train"), lambda _: self._cancel())
         self.period = button("", self._choose_period)
-        self.period.setToolTip("The planning period")
-        self.objections: Listing[Selection] = Listing(("No plan can exist, because",))
+        self.period.setToolTip(message("The planning period"))
+        self.objections: Listing[Selection] = Listing((message("No plan can exist, because"),))
         self.objections.setFixedHeight(92)
         self.objections.itemSelectionChanged.connect(self._show_objection)
         self._stock = label(role="muted")
@@ -65,42 +74,53 @@ class ScenarioEditor(QWidget):
 
     def _tabs(self) -> QTabWidget:
         desk, tabs = self.desk, QTabWidget()
-        self.closures: Listing[Closure] = Listing(("Track", "From", "Until"))
-        self.types: Listing[UnitType] = Listing(("Type", "Length", "Power", "Units"))
-        self.through: Listing[ThroughTrain] = Listing(("Train", "From", "Until", "Over"))
-        self.close_track = button(
-            "Close a track…", lambda: ClosureDialog(desk, self, part=desk.selection.track).open()
+        self.closures: Listing[Closure] = Listing(
+            (message("Track"), message("From"), message("Until"))
         )
-        self.reopen = self.closures.command("Remove", self._reopen)
+        self.types: Listing[UnitType] = Listing(
+            (message("Type"), message("Length"), message("Power"), message("Units"))
+        )
+        self.through: Listing[ThroughTrain] = Listing(
+            (message("Train"), message("From"), message("Until"), message("Over"))
+        )
+        self.close_track = button(
+            message("Close a track…"),
+            lambda: ClosureDialog(desk, self, part=desk.selection.track).open(),
+        )
+        self.reopen = self.closures.command(message("Remove"), self._reopen)
         self.end_works = self.closures.command(message("Remove on every day"), self._end_works)
-        self.add_type = button("Add a type…", lambda: TypeDialog(desk, self).open())
-        self.remove_type = self.types.command("Remove", self._remove_type)
+        self.add_type = button(message("Add a type…"), lambda: TypeDialog(desk, self).open())
+        self.remove_type = self.types.command(message("Remove"), self._remove_type)
         pages: dict[str, tuple[QWidget, ...]] = {
-            "Closures": (
+            message("Closures"): (
                 self.closures,
                 self.close_track,
                 self.closures.command(
-                    "Change…", lambda old: ClosureDialog(desk, self, old).open(), default=True
+                    message("Change…"),
+                    lambda old: ClosureDialog(desk, self, old).open(),
+                    default=True,
                 ),
                 self.reopen,
                 self.end_works,
             ),
-            "Unit types": (
+            message("Unit types"): (
                 self.types,
                 self.add_type,
                 self.types.command(
-                    "Change…", lambda old: TypeDialog(desk, self, old).open(), default=True
+                    message("Change…"), lambda old: TypeDialog(desk, self, old).open(), default=True
                 ),
                 self.remove_type,
             ),
-            "Through trains": (
+            message("Through trains"): (
                 self.through,
-                button("Add a train…", lambda: ThroughDialog(desk, self).open()),
+                button(message("Add a train…"), lambda: ThroughDialog(desk, self).open()),
                 self.through.command(
-                    "Change…", lambda old: ThroughDialog(desk, self, old).open(), default=True
+                    message("Change…"),
+                    lambda old: ThroughDialog(desk, self, old).open(),
+                    default=True,
                 ),
-                self.through.command("Delay…", self._delay_through),
-                self.through.command("Cancel the train", self._cancel_through),
+                self.through.command(message("Delay…"), self._delay_through),
+                self.through.command(message("Cancel the train"), self._cancel_through),
             ),
         }
         for title, (listing, *buttons) in pages.items():
@@ -133,11 +153,13 @@ class ScenarioEditor(QWidget):
                 outgoing=counts.trains(len(scenario.outgoing)),
             )
         )
+        # Some proofs take the square of a long period, and the page must not wait for them.
+        budget = TimeBudget(PROOF_SECONDS if scenario.end - scenario.start > 2 * DAY else None)
         self.objections.fill(
             ListingRow(
                 Selection.of_conflict(c), (clock.render(c.message),), theme.conflict_icon(c.kind)
             )
-            for c in why_impossible(yard, project.problem.scenario, project.settings.rules)
+            for c in why_impossible(yard, project.problem.scenario, project.settings.rules, budget)
         )
         self.objections.setVisible(bool(self.objections.entries))
         self.closures.fill(
@@ -152,10 +174,16 @@ class ScenarioEditor(QWidget):
             for each in sorted(scenario.closures, key=lambda closure: closure.start)
         )
         types = [unit.type for unit in scenario.unit.values()]
-        power = ("own", "overhead line")
+        power = (message("own"), message("overhead line"))
         self.types.fill(
             ListingRow(
-                t, (t.name, f"{t.length:g} m", power[t.needs_electricity], str(types.count(t.name)))
+                t,
+                (
+                    t.name,
+                    metres_text(1000 * t.length),
+                    power[t.needs_electricity],
+                    str(types.count(t.name)),
+                ),
             )
             for t in scenario.unit_types
         )
@@ -214,15 +242,18 @@ class ScenarioEditor(QWidget):
         chosen = self.table.chosen()
 
         def cancel(scenario: Scenario) -> Scenario:
-            for each in reversed(chosen):  # departures first: they may ask for units by number
+            # Departures first: they may ask for units by number.
+            for each in sorted(chosen, key=lambda entry: isinstance(entry.train, Arrival)):
+                if self.desk.project.stabling and each.role == "arrivals":
+                    scenario = scenario_edits.without_pairing(scenario, each.units)
                 scenario = scenario_edits.with_train(scenario, each.role, each.train)
             return scenario
 
         if chosen:
-            self._edit(f"Cancel {_names(chosen)}", cancel)
+            self._edit(message("Cancel {train}", train=_names(chosen)), cancel)
 
     def _reopen(self, old: Closure) -> None:
-        title = f"Reopen {part_name(self.desk.yard, old.part)}"
+        title = message("Reopen {part}", part=part_name(self.desk.yard, old.part))
         self._edit(
             title, lambda scenario: scenario.replace(closures=replaced(scenario.closures, old))
         )
@@ -242,7 +273,8 @@ class ScenarioEditor(QWidget):
 
     def _remove_type(self, old: UnitType) -> None:
         self._edit(
-            f"Remove type {old.name}", lambda scenario: scenario_edits.without_type(scenario, old)
+            message("Remove type {name}", name=old.name),
+            lambda scenario: scenario_edits.without_type(scenario, old),
         )
 
     def _delay_through(self, old: ThroughTrain) -> None:
@@ -250,7 +282,10 @@ class ScenarioEditor(QWidget):
         DelayDialog(self.desk, self, old.label, delay).open()
 
     def _cancel_through(self, old: ThroughTrain) -> None:
-        self._edit(f"Cancel {old.label}", lambda s: scenario_edits.with_through_train(s, old, None))
+        self._edit(
+            message("Cancel {train}", train=old.label),
+            lambda s: scenario_edits.with_through_train(s, old, None),
+        )
 
     def _show_objection(self) -> None:
         for selection in self.objections.chosen():

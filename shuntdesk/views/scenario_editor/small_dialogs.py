@@ -16,10 +16,10 @@ from shuntdesk.views.widgets import label
 from shuntdesk.views.widgets.forms import DurationEdit, EditDialog, TimeEdit
 
 _TYPE_TIMES = {
-    "combine_time": "Coupling",
-    "split_time": "Splitting",
-    "reversal_time": "Reversing, for the train",
-    "reversal_time_per_carriage": "Reversing, for each carriage",
+    "combine_time": message("Coupling"),
+    "split_time": message("Splitting"),
+    "reversal_time": message("Reversing, for the train"),
+    "reversal_time_per_carriage": message("Reversing, for each carriage"),
 }
 
 
@@ -27,33 +27,33 @@ class DelayDialog(EditDialog):
     def __init__(
         self, desk: Desk, parent: QWidget, name: str, delay: Callable[[int], Scenario]
     ) -> None:
-        super().__init__(desk, parent, "Delay")
+        super().__init__(desk, parent, message("Delay"))
         self._name, self._delay = name, delay
-        self.amount = DurationEdit(None, "10 min, or -5 for earlier")
-        self.add_rows(("Train", label(name)), ("Later by", self.amount))
+        self.amount = DurationEdit(None, message("10 min, or -5 for earlier"))
+        self.add_rows((message("Train"), label(name)), (message("Later by"), self.amount))
 
     def apply(self) -> None:
         if (seconds := self.amount.seconds(signed=True)) is None:
             raise EditRefused(message("Write how many minutes later it runs."))
-        commit(self.desk, f"Delay {self._name}", scenario=self._delay(seconds))
+        commit(self.desk, message("Delay {train}", train=self._name), scenario=self._delay(seconds))
 
 
 class PeriodDialog(EditDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
-        super().__init__(desk, parent, "Planning period")
+        super().__init__(desk, parent, message("Planning period"))
         self.start = TimeEdit(desk, desk.scenario.start)
         self.end = TimeEdit(desk, desk.scenario.end, settle=False)
-        self.add_rows(("From", self.start), ("Until", self.end))
+        self.add_rows((message("From"), self.start), (message("Until"), self.end))
 
     def apply(self) -> None:
         start = self.start.seconds()
         scenario = with_period(self.desk.scenario, start, self.end.seconds(after=start))
-        commit(self.desk, "Set the period", scenario=scenario)
+        commit(self.desk, message("Set the period"), scenario=scenario)
 
 
 class TypeDialog(EditDialog):
     def __init__(self, desk: Desk, parent: QWidget, old: UnitType | None = None) -> None:
-        super().__init__(desk, parent, "Unit type")
+        super().__init__(desk, parent, message("Unit type"))
         self._old = old
         shown = self._shown = old or UnitType(
             family="",
@@ -65,19 +65,19 @@ class TypeDialog(EditDialog):
             needs_electricity=True,
         )
         self.family = QLineEdit(shown.family)
-        self.family.setPlaceholderText("Only units of one family couple")
+        self.family.setPlaceholderText(message("Only units of one family couple"))
         self.carriages = QSpinBox(minimum=min(1, shown.carriages), maximum=max(99, shown.carriages))
         self.carriages.setValue(shown.carriages)
         self.length = QDoubleSpinBox(decimals=2, maximum=100_000, suffix=" m")
         self.length.setValue(shown.length)
         self._length_shown = self.length.value()
         self.times = {field: DurationEdit(getattr(shown, field)) for field in _TYPE_TIMES}
-        self.electric = QCheckBox("Needs an electrified track")
+        self.electric = QCheckBox(message("Needs an electrified track"))
         self.electric.setChecked(shown.needs_electricity)
         self.add_rows(
-            ("Family", self.family),
-            ("Carriages", self.carriages),
-            ("Length", self.length),
+            (message("Family"), self.family),
+            (message("Carriages"), self.carriages),
+            (message("Length"), self.length),
             *((text, self.times[field]) for field, text in _TYPE_TIMES.items()),
             ("", self.electric),
         )
@@ -93,7 +93,11 @@ class TypeDialog(EditDialog):
             needs_electricity=self.electric.isChecked(),
             **{field: edit.seconds() or 0 for field, edit in self.times.items()},
         )
-        title = f"{'Change' if self._old else 'Add'} type {new.name}"
+        title = (
+            message("Change type {name}", name=new.name)
+            if self._old
+            else message("Add type {name}", name=new.name)
+        )
         project = self.desk.project
         scenario = with_type(project.scenario, self._old, new)
         settings = after_type_change(project, self._old, new) if self._old else project.settings

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton, QWidget
 
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario, Task
-from shuntdesk.text import duration_text, plural
+from shuntdesk.text import duration_text, message, plural
 from shuntdesk.views.widgets import ask_text, literal, row
 from shuntdesk.views.widgets.forms import DurationEdit
 
@@ -31,13 +31,13 @@ class TaskEdit(QWidget):
         self.terms.setMenu(self.menu)
         self.terms.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.terms.setAutoRaise(True)
-        self.terms.setToolTip("Whether it may be skipped, and the skills that it takes")
-        self.optional = self.menu.addAction("Optional")
+        self.terms.setToolTip(message("Whether it may be skipped, and the skills that it takes"))
+        self.optional = self.menu.addAction(message("Optional"))
         self.optional.setCheckable(True)
         self.optional.setChecked(bool(old and old.optional))
         self.optional.toggled.connect(self._show_terms)
         self.menu.addSeparator()
-        self._other = self.menu.addAction("Needs another skill…", self._ask)
+        self._other = self.menu.addAction(message("Needs another skill…"), self._ask)
         self._offered: dict[str, QAction] = {}
         known = [task.skills for task in tasks] + [worker.skills for worker in scenario.workers]
         for skill in sorted(set[str]().union(*known)):
@@ -71,10 +71,12 @@ class TaskEdit(QWidget):
             self.duration.clear()
         usual = duration_text(self.standard.seconds) if self.standard and ticked else "no"
         self.duration.setPlaceholderText(usual)
-        self.duration.setToolTip("Left empty, it takes its standard time" * bool(self.standard))
+        self.duration.setToolTip(
+            message("Left empty, it takes its standard time") if self.standard else ""
+        )
 
     def _offer(self, skill: str) -> None:
-        action = self.menu.addAction(literal(f"Needs {skill}"))
+        action = self.menu.addAction(literal(message("Needs {skill}", skill=skill)))
         action.setCheckable(True)
         action.setChecked(skill in self._skills)
         action.toggled.connect(lambda needed: self._need(skill, needed))
@@ -86,7 +88,9 @@ class TaskEdit(QWidget):
         self._show_terms()
 
     def _ask(self) -> None:
-        if skill := ask_text(self, "Skill", "The skill, as the roster spells it", ""):
+        if skill := ask_text(
+            self, message("Skill"), message("The skill, as the roster spells it"), ""
+        ):
             if skill not in self._offered:
                 self._offer(skill)
             self._offered[skill].setChecked(True)

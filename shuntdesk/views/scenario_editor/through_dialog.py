@@ -19,7 +19,7 @@ from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 
 class ThroughDialog(EditDialog):
     def __init__(self, desk: Desk, parent: QWidget, old: ThroughTrain | None = None) -> None:
-        super().__init__(desk, parent, "Through train")
+        super().__init__(desk, parent, message("Through train"))
         self._old, yard = old, desk.yard
         now = int(desk.clock // 60 * 60)
         self.number = QLineEdit(old.label if old else "")
@@ -30,16 +30,16 @@ class ThroughDialog(EditDialog):
         stops = [p for p in parts if p in ends or (p in yard.part and yard.part[p].length)]
         self._way_shown = " > ".join(part_name(yard, part) for part in stops)
         self.way = QLineEdit(self._way_shown)
-        self.way.setPlaceholderText("West > Platform 1 > East")
+        self.way.setPlaceholderText(message("West > Platform 1 > East"))
         self.way.setMinimumWidth(420)
         self._holds = label(role="muted", wrap=True)
         self.way.textChanged.connect(self._show_parts)
         self.add_rows(
-            ("Train", self.number),
-            ("From", self.start),
-            ("Until", self.end),
-            ("Over", self.way),
-            ("Holds", self._holds),
+            (message("Train"), self.number),
+            (message("From"), self.start),
+            (message("Until"), self.end),
+            (message("Over"), self.way),
+            (message("Holds"), self._holds),
         )
         self._show_parts()
 
@@ -76,5 +76,9 @@ class ThroughDialog(EditDialog):
         start = self.start.seconds()
         end = self.end.seconds(after=start)
         new = ThroughTrain(id=name.id, name=name.name, parts=self._parts(), start=start, end=end)
-        title = f"{'Change' if old else 'Add'} through train {new.label}"
+        title = (
+            message("Change through train {train}", train=new.label)
+            if old
+            else message("Add through train {train}", train=new.label)
+        )
         commit(self.desk, title, scenario=scenario.replace(through_trains=replaced(legs, old, new)))

@@ -15,7 +15,7 @@ from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
 from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
 from shuntdesk.model.pins import MatchingPin, Pin
-from shuntdesk.model.scenario import Arrival, Scenario
+from shuntdesk.model.scenario import Arrival, Scenario, Task
 from shuntdesk.text import DAY, clock_text, duration_text, message
 from shuntdesk.views.widgets import theme, while_visible
 from shuntdesk.views.widgets.listing import Listing, ListingRow
@@ -116,16 +116,14 @@ def _entries(desk: Desk) -> Iterator[ListingRow[TrainEntry]]:
             units, types = tuple(u.id for u in train.units), [u.type for u in train.units]
             pins = list(dict.fromkeys(pin for unit in units for pin in of_unit[unit]))
             tasks = ", ".join(
-                f"{f'{unit.label}: ' * (len(units) > 1)}{task.name} {duration_text(full.duration)}"
-                + " (standard)" * (full.duration != task.duration)
-                + " (optional)" * task.optional
+                f"{unit.label}: " * (len(units) > 1) + _task_text(task, full)
                 for unit in train.units
                 for task, full in zip(unit.tasks, completed[unit.id].tasks, strict=True)
             )
         else:
             named = tuple(slot.unit for slot in train.slots if slot.unit is not None)
             units, types = matched.get(train.id) or named, [slot.type for slot in train.slots]
-            pins, track = of_train[train.id], "any" if train.any_track else track
+            pins, track = of_train[train.id], message("any") if train.any_track else track
         time, gate = (
             ("", "")
             if standing
@@ -142,3 +140,10 @@ def _entries(desk: Desk) -> Iterator[ListingRow[TrainEntry]]:
             ),
             key=(role, train.id),
         )
+
+
+def _task_text(task: Task, completed: Task) -> str:
+    text: str = f"{task.name} {duration_text(completed.duration)}"
+    if completed.duration != task.duration:
+        text = message("{task} (standard)", task=text)
+    return message("{task} (optional)", task=text) if task.optional else text
