@@ -1,4 +1,4 @@
-"""How quick the window is on a hub's whole day: `python -m benchmarks.desk`.
+"""How quick the window is on a hub's day and a station's weekend: `python -m benchmarks.desk`.
 
 It drives a real window of 1366 × 730 with mouse events. Without a display, put `xvfb-run -a` in
 front.
@@ -6,10 +6,10 @@ front.
 
 import argparse
 import itertools
-import statistics
 import tempfile
 import time
 from pathlib import Path
+from statistics import mean, median
 
 from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.common import SHARED, require_shared
 from shuntdesk.desk import editing
 from shuntdesk.engine.repair import edits
+from shuntdesk.text import DAY
 from shuntdesk.views.app import open_window
 
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -38,9 +39,9 @@ class Bench:
             QApplication.processEvents()
         return self.clock() - began
 
-    def open(self, folder, name):
+    def open(self, folder, name, *more):
         self.desk.mark_saved(Path(name))
-        files = ("location.json", f"{name}.json", f"{name}.witness.json")
+        files = ("location.json", f"{name}.json", f"{name}.witness.json", *more)
         seconds = self.timed(
             self.window.filing.open, [SHARED / "bench" / folder / file for file in files]
         )
@@ -82,18 +83,17 @@ class Bench:
             yield checked, painted
             self.desk.undo()
 
-    def frames(self):
-        """Seconds for each frame of zooming in and out, and of panning, near the whole day."""
-        self.diagram.fit()
-        at = QPointF(500, 200)
+    def frames(self, view):
+        """Seconds for each frame of zooming in and out, and of panning, from what is on show."""
+        at = QPointF(500, 100)
         for turn in ([40] * 15 + [-40] * 15) * 2:
             how = Qt.MouseButton.NoButton, NO_KEY, Qt.ScrollPhase.NoScrollPhase, False
             wheel = QWheelEvent(at, at, QPoint(), QPoint(0, turn), *how)
-            yield self.timed(QApplication.sendEvent, self.view, wheel)
-        QTest.mousePress(self.view, Qt.MouseButton.MiddleButton, NO_KEY, at.toPoint())
+            yield self.timed(QApplication.sendEvent, view, wheel)
+        QTest.mousePress(view, Qt.MouseButton.MiddleButton, NO_KEY, at.toPoint())
         for n in range(1, 61):
-            yield self.timed(QTest.mouseMove, self.view, at.toPoint() + QPoint(2 * n, -2 * n))
-        QTest.mouseRelease(self.view, Qt.MouseButton.MiddleButton, NO_KEY, at.toPoint())
+            yield self.timed(QTest.mouseMove, view, at.toPoint() + QPoint(2 * n, -2 * n))
+        QTest.mouseRelease(view, Qt.MouseButton.MiddleButton, NO_KEY, at.toPoint())
 
     def clicks(self):
         """A planner who looks at one train after the other."""
@@ -136,32 +136,56 @@ class Bench:
             desk.undo()
 
 
-def measure(bench):
+def measure_hub(bench):
     """Each figure with its name and unit."""
-    median, mean = statistics.median, statistics.mean
     yield "hub-day-1: open", bench.open("twin-yards", "hub-day-1"), "s"
     checked, painted = zip(*bench.drags(), strict=True)
     yield "hub-day-1: drag rechecked, median", 1000 * median(checked), "ms"
     yield "hub-day-1: drag rechecked and painted, median", 1000 * median(painted), "ms"
-    yield "hub-day-1: a frame of pan or zoom, mean", 1000 * mean(bench.frames()), "ms"
+    bench.diagram.fit()
+    yield "hub-day-1: a frame of pan or zoom, mean", 1000 * mean(bench.frames(bench.view)), "ms"
     gaps = bench.beats(bench.window.solver.optimise, bench.clicks())
     yield "hub-day-1: longest stall while solving", 1000 * max(gaps), "ms"
     bench.open("kleine-binckhorst", "night-20-1")
     yield "night-20-1: repair after one edit, median", median(bench.repairs()), "s"
 
 
+def measure_weekend(bench):
+    """With its rule book. Frames begin from the whole weekend, and the whole station at night."""
+    name, page = "eindhoven-weekend-1", bench.window.plan_page
+    yield f"{name}: open", bench.open("eindhoven", name, "rules.json"), "s"
+    yield f"{name}: diagram frame, mean", 1000 * mean(bench.frames(bench.view)), "ms"
+    bench.desk.set_clock(DAY + 2 * 3600)
+    yield f"{name}: track plan frame, mean", 1000 * mean(bench.frames(page.track_plan)), "ms"
+    page.track_plan.fit()
+    page.time_distance.turn(True)
+    yield f"{name}: time-distance frame, mean", 1000 * mean(bench.frames(page.time_distance)), "ms"
+    page.time_distance.turn(False)
+    bench.diagram.fit()
+    checked, painted = zip(*bench.drags(), strict=True)
+    yield f"{name}: drag rechecked, median", 1000 * median(checked), "ms"
+    yield f"{name}: drag rechecked, longest", 1000 * max(checked), "ms"
+    yield f"{name}: drag rechecked and painted, median", 1000 * median(painted), "ms"
+
+
+PARTS = {"weekend": measure_weekend, "hub": measure_hub}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
-    clock = time.thread_time if parser.parse_args().cpu else time.perf_counter
+    parser.add_argument("--only", choices=PARTS)
+    options = parser.parse_args()
+    clock = time.thread_time if options.cpu else time.perf_counter
     require_shared()
     with tempfile.TemporaryDirectory() as home:
         window = open_window(None, Path(home))
         window.resize(1366, 730)
         assert QTest.qWaitForWindowExposed(window)
         window.solver.worker.warm()
-        for name, value, unit in measure(Bench(window, clock)):
-            print(f"{name:48}{value:8.2f} {unit}", flush=True)
+        for part in [options.only] if options.only else PARTS:
+            for name, value, unit in PARTS[part](Bench(window, clock)):
+                print(f"{name:56}{value:8.2f} {unit}", flush=True)
         window.desk.mark_saved(Path(home))
         window.close()
 

@@ -10,6 +10,12 @@ from shuntdesk.model.yard import Yard
 
 
 @remember_last
+def through_ways(scenario: Scenario) -> tuple[tuple[int, ...], ...]:
+    """The few different ways that a station's thousands of through trains take."""
+    return tuple(dict.fromkeys(leg.parts for leg in scenario.through_trains))
+
+
+@remember_last
 def through_numbers(yard: Yard, scenario: Scenario) -> dict[int, str]:
     """The number of the train that a leg of fixed traffic belongs to, by the leg's id.
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from shuntdesk.desk import counts
+from shuntdesk.desk.memo import remember_last
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
@@ -92,6 +93,7 @@ def summary(plan: Plan | None, verdict: Verdict) -> str:
     return joined((plan_status(plan, verdict), *figures, unmet_text(verdict.unmet)), " · ")
 
 
+@remember_last
 def busy_span(scenario: Scenario, plan: Plan | None) -> tuple[int, int]:
     """From just before the first thing that happens to just after the last."""
     times = [train.time for train in scenario.arrivals]

@@ -52,6 +52,7 @@ def open_window(project: Project | None, home: Path) -> "MainWindow":
     start_log(window.log_folder)
     window.show()
     gc.freeze()  # else each full collection walks all of Qt's bindings, a stall of 80 ms
+    gc.set_threshold(50_000)  # one check of a station's plan would set off hundreds of them
     return window
 
 

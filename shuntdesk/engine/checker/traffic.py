@@ -17,6 +17,7 @@ from shuntdesk.engine.checker.separation import (
 from shuntdesk.engine.timeline.history import History, ReplayedMove, TrackVisit
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.rulebook import FollowUpRule
+from shuntdesk.model.scenario import ThroughTrain
 from shuntdesk.text import Message, listed, message
 
 
@@ -175,11 +176,21 @@ def arrival_tracks_are_clear(history: History) -> Iterator[Conflict]:
             )  # fmt: skip
 
 
+_latest_through: tuple[tuple[ThroughTrain, ...], list[PartClaim]] = (), []
+
+
 def _through_trains(history: History) -> list[PartClaim]:
-    return [
-        PartClaim(leg.start, leg.end, frozenset(leg.parts), name=leg.label, route=leg.parts)
-        for leg in history.scenario.through_trains
-    ]
+    """Those of the last scenario are kept: a station has thousands, and an edit changes none."""
+    global _latest_through
+    legs, (known, claims) = history.scenario.through_trains, _latest_through
+    if legs is not known:
+        ways = {way: frozenset(way) for way in {leg.parts for leg in legs}}
+        claims = [
+            PartClaim(leg.start, leg.end, ways[leg.parts], name=leg.label, route=leg.parts)
+            for leg in legs
+        ]
+        _latest_through = legs, claims
+    return claims
 
 
 def _closures(history: History) -> list[PartClaim]:
@@ -265,8 +276,9 @@ def _stood_on(
             visits[visit.track].append(visit)
     used = frozenset(visits)
     claims = defaultdict(list)
+    on_the_way = cache(used.intersection)
     for hold in fixed:
-        for track in hold.parts & used:
+        for track in on_the_way(hold.parts):
             claims[track].append(hold)
     for track, others in claims.items():
         parts = frozenset([track])

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
@@ -16,6 +16,7 @@ _ROOM_FOR_DATE, _ROOM_FOR_DAY = 66, 22
 _HEADING, _CELL, _UNDERLINE = 14, 18, 4
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Up: -7, Qt.Key.Key_Down: 7}
+_AFTER_AN_EDIT = 150  # milliseconds
 
 
 class CalendarStrip(QWidget):
@@ -26,6 +27,9 @@ class CalendarStrip(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.calendar: Calendar | None = None
+        self._painted: Calendar | None = None
+        self._catching_up = QTimer(self, singleShot=True, interval=_AFTER_AN_EDIT)
+        self._catching_up.timeout.connect(self._catch_up)
         self.current = 0
         self.setAccessibleName(message("Calendar"))
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -40,8 +44,16 @@ class CalendarStrip(QWidget):
         return self.calendar.nights.count if self.calendar else 0
 
     def show_calendar(self, calendar: Calendar) -> None:
-        self.calendar = calendar
+        """After an edit the diagram is painted first, since comparing the nights takes longer."""
+        before, self.calendar = self._painted, calendar
         self.setMinimumWidth(NARROWEST * self.count)
+        if before and before.project.scenario is calendar.project.scenario:
+            self._catching_up.start()
+        else:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        self._painted = self.calendar
         self.update()
 
     def mark(self, night: int) -> None:
@@ -65,13 +77,13 @@ class CalendarStrip(QWidget):
         return night if 0 <= night < self.count else None
 
     def paintEvent(self, _: QPaintEvent) -> None:
-        if self.calendar is None:
+        if self._painted is None:
             return
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for night in range(self.count):
-                self._paint_heading(painter, self.calendar, night)
-                self._paint_cell(painter, self.calendar, night)
+                self._paint_heading(painter, self._painted, night)
+                self._paint_cell(painter, self._painted, night)
 
     def _paint_heading(self, painter: QPainter, calendar: Calendar, night: int) -> None:
         """Each night's day where that fits, and otherwise the first of each week."""

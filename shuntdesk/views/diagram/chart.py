@@ -27,6 +27,7 @@ from shuntdesk.views.diagram.service_patterns import service_patterns
 _MARGIN = 0.15  # lanes, above and below the bars of a row
 _NUMBERS = 0.8  # lanes
 _MOST_SPARE_LANES = 1
+_TrainNames = tuple[str, str, tuple[str, ...], tuple[str, ...]]  # as in `StayBar`
 _HEADING, _HEADING_WITH_LOAD = 1.4, 2.6  # lanes
 
 
@@ -130,6 +131,7 @@ class Chart:
         self.rule_marks = RuleMarks(project)
         self.patterns = service_patterns(project.scenario)
         self._workings = Workings(project.scenario, self.verdict)
+        self._names: dict[tuple[int, ...], _TrainNames] = {}
         self.lanes = 0.0
         self._hidden: dict[int, GroupHeading] = {}  # by track
         self._add_rows()
@@ -196,8 +198,8 @@ class Chart:
             floor = self.lanes + _NUMBERS * (track in self._gates)
             thickness, top = height / needed, floor + _MARGIN
             for stay, lane in lanes.items():
-                own = {id(a): a for unit in stay.units for a in services.get((track, unit), ())}
-                served = (action for action in own.values() if serves(action, stay))
+                own = [a for unit in stay.units for a in services.get((track, unit), ())]
+                served = {id(action): action for action in own if serves(action, stay)}.values()
                 done = tuple(sorted(served, key=lambda action: action.start)) if own else ()
                 self._add_bar(stay, top + lane * thickness, thickness, done)
             bottom = top + height + _MARGIN
@@ -206,15 +208,21 @@ class Chart:
             self.lanes = bottom
 
     def _add_bar(self, stay: Stay, top: float, height: float, done: tuple[Action, ...]) -> None:
-        scenario = self.project.scenario
-        family = self._families.get(stay.units[0], "") if stay.units else ""
-        pin = self._pins.on_stay(stay.units, stay.track, stay.start, stay.end)
-        labels = [train_name(scenario, [unit]) for unit in stay.units]
-        bar = StayBar(stay, top, top + height, " + ".join(labels), family, pin, done)
-        bar.short_label = short_numbers(labels)
-        bar.came_as = self._workings.came_as(stay.units)
-        bar.leaves_as = self._workings.leaves_as(stay.units)
-        self.bars.append(bar)
+        units = stay.units
+        if units not in self._names:
+            labels = [train_name(self.project.scenario, [unit]) for unit in units]
+            workings = self._workings.came_as(units), self._workings.leaves_as(units)
+            self._names[units] = " + ".join(labels), short_numbers(labels), *workings
+        label, short, came, leaves = self._names[units]
+        family = self._families.get(units[0], "") if units else ""
+        pin = (
+            self._pins.on_stay(units, stay.track, stay.start, stay.end)
+            if self.project.pins
+            else None
+        )
+        self.bars.append(
+            StayBar(stay, top, top + height, label, family, pin, done, short, came, leaves)
+        )
 
     def _neighbours(self) -> set[Stay]:
         """The trains that share a track with the units of `only`, while those stand there."""

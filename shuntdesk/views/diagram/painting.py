@@ -190,14 +190,15 @@ class ChartPainter:
         frame, theme = self.frame, self.theme
         ends = [time for time, _ in group.load[1:]] + [self.chart.project.scenario.end]
         steps: tuple[list[QRectF], list[QRectF]] = ([], [])
+        first, last, foot = frame.start, frame.end, box.bottom()
+        full, capacity = box.height(), max(group.capacity, 1)
         for (start, metres), end in zip(group.load, ends, strict=False):
-            if metres and start <= frame.end and end >= frame.start:
-                left, right = (
-                    round(frame.x(min(max(t, frame.start), frame.end))) for t in (start, end)
-                )
-                height = round(box.height() * min(metres / max(group.capacity, 1), 1))
-                step = QRectF(left, box.bottom() - height, right - left, height)
-                steps[metres > group.capacity].append(step)
+            if metres and start <= last and end >= first:
+                left, right = round(frame.x(max(start, first))), round(frame.x(min(end, last)))
+                if right > left or metres > capacity:
+                    height = round(full * min(metres / capacity, 1))
+                    step = QRectF(left, foot - height, max(right - left, 1), height)
+                    steps[metres > capacity].append(step)
         self._fill(steps[0], mixed(theme.paper, theme.accent, 0.35))
         self._fill(steps[1], mixed(theme.paper, theme.conflict, 0.6))
 
@@ -259,7 +260,8 @@ class ChartPainter:
         self._outline([box for _, box, _ in lit], QPen(theme.text, 1))
         self._outline([b for bar, b, _ in lit if bar.stay == selection.stay], QPen(theme.accent, 2))
         for bar, box, colour in clear:
-            self.labels.bar(bar, box, colour)
+            if (max(bar.free_until, bar.stay.end) - bar.stay.start) * frame.per_second > 10:
+                self.labels.bar(bar, box, colour)
             if bar.pin:
                 x = max(box.right() - 7, box.center().x())
                 self._pins.append((QPointF(x, box.center().y()), bar.pin))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from shuntdesk.desk.memo import remember_last
 from shuntdesk.desk.routing import is_station
 from shuntdesk.desk.rule_marks import RuleMarks, RuleSign
+from shuntdesk.desk.train_numbers import through_ways
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.solvers.station.areas import areas_of, capacity
 from shuntdesk.engine.solvers.station.load import yard_load
@@ -49,7 +50,7 @@ def diagram_tracks(project: Project, verdict: Verdict) -> tuple[list[int], list[
                 to.update(p.id for p in sorted(passed, key=lambda part: part.length)[-1:])
 
     give_rows((mark.parts for mark in RuleMarks(project).of(RuleSign.QUIET)), stops)
-    give_rows(dict.fromkeys(train.parts for train in scenario.through_trains), lines)
+    give_rows(through_ways(scenario), lines)
     stops.update(closure.part for closure in scenario.closures)
 
     def order(track: int) -> tuple[bool, str, int]:
@@ -128,7 +129,7 @@ def _in_use(project: Project, verdict: Verdict) -> set[int]:
     tracks = {stay.track for stay in verdict.stays} | {each.part for each in scenario.closures}
     tracks.update(train.track for train in scenario.incoming)
     tracks.update(train.track for train in scenario.outgoing)
-    return tracks.union(*{train.parts for train in scenario.through_trains})
+    return tracks.union(*through_ways(scenario))
 
 
 def _passes(layout: RowLayout, track: str, group: str) -> bool:

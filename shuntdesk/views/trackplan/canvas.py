@@ -17,6 +17,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QToolButton, QToolTip, QWidget
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.train_numbers import through_ways
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import LONGEST_SIDING
 from shuntdesk.engine.schematic.mapping import map_placements
@@ -111,7 +112,7 @@ class YardCanvas(QWidget):
         project, scenario = self.desk.project, self.desk.scenario
         gates = [train.entry for train in scenario.arrivals]
         gates += [train.exit for train in scenario.departures]
-        self._gates = frozenset(gates).union(*{train.parts for train in scenario.through_trains})
+        self._gates = frozenset(gates).union(*through_ways(scenario))
         same = self.drawing.yard is project.yard and self._placements == project.drawing
         if same and on_map == self.on_map:
             return False

@@ -45,6 +45,12 @@ class RuleLayer:
             for part in self._signed(mark):
                 self._on.setdefault(part, []).append(mark)
 
+    def looks_like(self, other: "RuleLayer") -> bool:
+        """Then the rails under it need not be painted again, as after each edit of the plan."""
+        rules = ([(m.rule, m.parts, m.caption) for m in each.shown] for each in (self, other))
+        same_place = self.drawing is other.drawing and set(self._pinned) == set(other._pinned)
+        return same_place and next(rules) == next(rules)
+
     def _signed(self, mark: RuleMark) -> list[int]:
         """A barred route has one sign, on a switch near its middle: no track of it is barred."""
         parts = [part for part in dict.fromkeys(mark.parts) if part in self.drawing.placed]

@@ -87,7 +87,7 @@ class TrackPlan(YardCanvas):
         """The yard is painted again only when the rules to show are others."""
         scene, shown = self.scene, self.rule_layer
         layer = RuleLayer(scene.rule_marks, scene.drawing, self.desk.clock, scene.track_pins)
-        if shown is None or layer.shown != shown.shown:
+        if shown is None or not layer.looks_like(shown):
             self.show_rules(layer)
         self.update()
 

@@ -76,7 +76,7 @@ def _on_the_way(
     itineraries: Itineraries, trip: ShuntingTrip, earliest: int, latest: int
 ) -> Iterator[_Barred]:
     history, operations, own = itineraries.history, itineraries.operations, set(trip.units)
-    runs = [run for run in history.runs() if own.isdisjoint(run.units)]
+    runs = [run for run in itineraries.runs if own.isdisjoint(run.units)]
     stays = [stay for stay in history.stays() if own.isdisjoint(stay.units)]
     window = trip.start + earliest, trip.end + latest
     traffic = OtherTraffic(operations, runs, itineraries.consist(trip.units), *window)
@@ -93,7 +93,7 @@ def _on_the_way(
 def _at_its_stops(itineraries: Itineraries, trip: ShuntingTrip) -> Iterator[_Barred]:
     """Standing longer, or at another time, the train may be in the way of what passes there."""
     own, beyond = set(trip.units), 2 * REACH
-    runs = [run for run in itineraries.history.runs() if own.isdisjoint(run.units)]
+    runs = [run for run in itineraries.runs if own.isdisjoint(run.units)]
     for visit in (trip.origin, *(drive.to for drive in trip.drives)):
         reserved = itineraries.operations.reservations.on(visit.track)
         for holder in (

@@ -45,7 +45,7 @@ class TripRouter:
         for visit in self.history.visits:
             if moved.isdisjoint(visit.units):
                 self.standing[visit.track].append(visit)
-        self.runs = [run for run in self.history.runs() if moved.isdisjoint(run.units)]
+        self.runs = [run for run in self.itineraries.runs if moved.isdisjoint(run.units)]
 
     def options(
         self,

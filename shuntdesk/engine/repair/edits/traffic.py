@@ -1,5 +1,6 @@
 """What a new move would meet: other trains' moves, through trains, closures and quiet hours."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from shuntdesk.engine.operations import Consist, Leg, Lock, Operations, Reservat
 from shuntdesk.engine.operations.crowding import crowded_spans
 from shuntdesk.engine.operations.station_yards import StationYards, YardEntry
 from shuntdesk.engine.repair.rule_lookup import quiet_spans
-from shuntdesk.model.scenario import Closure
+from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run
 
 TimedLegs = Sequence[tuple[Leg, int, int]]  # each with its start and its end
@@ -42,13 +43,12 @@ class OtherTraffic:
         self.longest_gap = max([operations.headways.longest, *follow_ups])
         self._start, self._end = start - 2 * self.longest_gap, end + 2 * self.longest_gap
         near = [run for run in runs if self._is_near(run.start, run.end)]
-        self._moves = defaultdict[int, list[tuple[Run, Lock]]](list)
-        for run in near:
-            for lock in operations.driving.locks(run.path):
-                self._moves[lock.part].append((run, lock))
+        self._runs = sorted(near, key=lambda run: run.start)
+        self._starts = [run.start for run in self._runs]
+        self._longest_run = max((run.end - run.start for run in near), default=0)
+        self._locks: dict[tuple[int, ...], dict[int, Lock]] = {}
         most = operations.headways.moves_at_once
         self._crowded = crowded_spans(((run.start, run.end) for run in near), most)
-        self._reserved: dict[int, list[Reservation]] = {}
 
     def is_against_a_rule(self, legs: TimedLegs) -> bool:
         return any(any(self._by_rule(*each)) for each in legs)
@@ -81,13 +81,23 @@ class OtherTraffic:
                 earlier = end + entry.follow_up - run.start
                 if later > 0 and earlier > 0:
                     yield TrafficMeeting(run, False, later, earlier)
-        for lock in self._operations.driving.locks(leg.path):
-            for by_part in (False, True)[: 1 + self._operations.headways.count_by_part]:
+        own, headways = self._locks_of(leg.path), self._operations.headways
+        for lock, other, theirs in self._sharing(own, start, end):
+            for by_part in (False, True)[: 1 + headways.count_by_part]:
                 since, until = held_times(lock, start, end, by_part)
-                for other, first, last, gap in self._holds(lock, by_part):
-                    later, earlier = last + gap - since, until + gap - first
-                    if later > 0 and earlier > 0:
-                        yield TrafficMeeting(other, isinstance(other, Closure), later, earlier)
+                if isinstance(theirs, Lock):
+                    first, last = held_times(theirs, other.start, other.end, by_part)
+                    gap = headways.between(lock.part, lock.side, theirs.side, by_part=by_part)
+                else:
+                    first, last, reservations = (
+                        other.start,
+                        other.end,
+                        self._operations.reservations,
+                    )
+                    gap = reservations.headway(lock.part, lock.side, theirs, by_part=by_part)
+                later, earlier = last + gap - since, until + gap - first
+                if later > 0 and earlier > 0:
+                    yield TrafficMeeting(other, isinstance(other, Closure), later, earlier)
 
     def _by_rule(self, leg: Leg, start: int, end: int) -> Iterator[TrafficMeeting]:
         quiet = quiet_spans(self._operations.reservations, leg.path, self._consist, start, end)
@@ -96,18 +106,24 @@ class OtherTraffic:
             earlier = max(end, start + 1) - since
             yield TrafficMeeting((since, until), False, until - start, earlier, by_rule=True)
 
-    def _holds(self, lock: Lock, by_part: bool) -> Iterator[tuple[Hashable, int, int, int]]:
-        """The holder, from when to when, and the headway to keep from it."""
-        part, side, reservations = lock.part, lock.side, self._operations.reservations
-        for run, theirs in self._moves.get(part, ()):
-            gap = self._operations.headways.between(part, side, theirs.side, by_part=by_part)
-            yield run, *held_times(theirs, run.start, run.end, by_part), gap
-        if part not in self._reserved:
-            on_part = reservations.on(part)
-            self._reserved[part] = [r for r in on_part if self._is_near(r.start, r.end)]
-        for each in self._reserved[part]:
-            gap = reservations.headway(part, side, each, by_part=by_part)
-            yield each.holder, each.start, each.end, gap
+    def _locks_of(self, path: tuple[int, ...]) -> dict[int, Lock]:
+        if path not in self._locks:
+            self._locks[path] = {lock.part: lock for lock in self._operations.driving.locks(path)}
+        return self._locks[path]
+
+    def _sharing(
+        self, own: dict[int, Lock], start: int, end: int
+    ) -> Iterator[tuple[Lock, Run | ThroughTrain | Closure, Lock | Reservation]]:
+        """Each lock with each other holder of its part that is within a headway of these times."""
+        reach = self._operations.headways.longest
+        start, end = start - reach, end + reach
+        first = bisect_left(self._starts, start - self._longest_run)
+        runs = self._runs[first : bisect_right(self._starts, end)]
+        others = [(run, self._locks_of(run.path)) for run in runs if run.end >= start]
+        for part, lock in own.items():
+            yield from ((lock, run, locks[part]) for run, locks in others if part in locks)
+            for each in self._operations.reservations.near(part, start, end + 1):
+                yield lock, each.holder, each
 
     def _is_near(self, start: int, end: int) -> bool:
         return start < self._end and self._start < end

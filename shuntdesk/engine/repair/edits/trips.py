@@ -79,6 +79,10 @@ class Itineraries:
         return self.permissions.longest_wait(track) != 0
 
     @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        return self.history.runs()
+
+    @cached_property
     def unit_stays(self) -> dict[int, list[UnitStay]]:
         return unit_stays(self.history)
 

@@ -131,6 +131,9 @@ class WaitingTimes:
     def _others(self, train: TrackVisit) -> list[Action]:
         """What the other trains do: those of the draft as far as that is known by now."""
         planned = self._itineraries.history.plan.actions
+        return [*(a for a in planned if self._units.isdisjoint(a.units)), *self._drafted(train)]
+
+    def _drafted(self, train: TrackVisit) -> list[Action]:
         done = set(self._done)
         last = {unit: action.end for action in self._done for unit in action.units}
         to_come = (
@@ -140,13 +143,12 @@ class WaitingTimes:
             and item.action not in done
             and all(last.get(unit, item.start) <= item.start for unit in item.units)
         )
-        own = (a for a in (*self._done, *to_come) if set(train.units).isdisjoint(a.units))
-        return [*(a for a in planned if self._units.isdisjoint(a.units)), *own]
+        return [a for a in (*self._done, *to_come) if set(train.units).isdisjoint(a.units)]
 
     def _runs(self, train: TrackVisit) -> list[Run]:
-        return [
-            Run(a.units, (a.track, *a.path), a.start, a.end, n)
-            for n, a in enumerate(self._others(train))
+        return [run for run in self._itineraries.runs if self._units.isdisjoint(run.units)] + [
+            Run(a.units, (a.track, *a.path), a.start, a.end, -n)
+            for n, a in enumerate(self._drafted(train), start=1)
             if a.path and a.track is not None
         ]
 
