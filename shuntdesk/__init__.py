@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from shuntdesk.engine.alternatives import Alternative, Alternatives, alternatives
     from shuntdesk.engine.analysis.scorecard import scorecard
     from shuntdesk.engine.checker import check, check_plan
+    from shuntdesk.engine.pattern.cyclic import cyclic
     from shuntdesk.engine.solve import solve
     from shuntdesk.engine.timeline.explicit import make_explicit
     from shuntdesk.formats.hip import HipFiles, read_hip
@@ -209,6 +210,7 @@ __all__ = [
     "alternatives",
     "check",
     "check_plan",
+    "cyclic",
     "import_yard",
     "make_explicit",
     "read_hip",
@@ -241,6 +243,7 @@ _MODULES = {
     "shuntdesk.engine.alternatives": "Alternative Alternatives alternatives",
     "shuntdesk.engine.analysis.scorecard": "scorecard",
     "shuntdesk.engine.checker": "check check_plan",
+    "shuntdesk.engine.pattern.cyclic": "cyclic",
     "shuntdesk.engine.solve": "solve",
     "shuntdesk.formats.hip": "HipFiles read_hip",
     "shuntdesk.formats.project.pins": "read_pins write_pins",

@@ -1,10 +1,13 @@
 """Periods of several nights on a small yard."""
 
+import datetime
+
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.stabling import ListedTrain, ListedUnit, RunningDays, StablingList
 from shuntdesk.text import DAY
-from tests.builders import arrival, departure, fan, scenario, unit
+from tests.builders import GATE, MAIN, TYPES, arrival, departure, fan, scenario, unit
 
 HOUR = 3600
 YARD = fan(250, 250, 250, 250, cleaning=(14,))
@@ -61,3 +64,27 @@ def moves_in(plan: Plan, night: int) -> set:
 def work_in(plan: Plan, night: int) -> list:
     own = (a for a in plan.actions if (a.start - DAY // 2) // DAY == night)
     return [action for action in own if action.kind not in ("Wait", "StandIn", "StandOut")]
+
+
+MONDAY = datetime.date(2027, 1, 4)
+
+
+def listed(name, type, comes, goes, **days) -> ListedUnit:
+    """Its trains are 5… and 6… after its number. `comes` and `goes` are hours."""
+    arrives, leaves = (
+        ListedTrain(number=f"{series}{name}", time=int(hour * HOUR), track=GATE, gate=MAIN)
+        for series, hour in ((5, comes), (6, goes))
+    )
+    days = RunningDays(**days)
+    return ListedUnit(name=name, type=type, arrival=arrives, departure=leaves, days=days)
+
+
+def stabling_list(**fields) -> StablingList:
+    """Unit 103 comes on Friday night and stays until Monday morning."""
+    units = [
+        listed("101", "S-4", 19, 31),
+        listed("102", "V-4", 21, 30),
+        listed("103", "S-6", 23, 29, weekdays=(0, 1, 2, 3)),
+        listed("103", "S-6", 23, 77, weekdays=(4,)),
+    ]
+    return StablingList(**{"first": MONDAY, "unit_types": TYPES, "units": units} | fields)

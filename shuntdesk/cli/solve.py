@@ -31,6 +31,7 @@ from shuntdesk.desk.rule_reports import rules_left_out
 from shuntdesk.engine import solve as engine
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.pattern.cyclic import cyclic
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip.export import numbering_notices
@@ -51,6 +52,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_weights(parser)
     add = parser.add_argument
     add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
+    about = message("end the period with the standing trains where they began")
+    add("--cyclic", action="store_true", help=about)
     about = "once it is conflict-free, cut the risk of late departures"
     add("--robust", action="store_true", help=about)
     about = "also write three plans that really differ beside PLAN, each with the time limit"
@@ -196,6 +199,11 @@ def _problem(options: Namespace, console: Console) -> Problem:
     if options.alternatives and any(others):
         cause = message("leave out --first-feasible, --robust, --concede and --method")
         raise InputError("", "--alternatives", cause)
+    if options.cyclic:
+        try:
+            problem = problem.replace(scenario=cyclic(problem.scenario))
+        except InputError as error:
+            raise InputError(str(options.scenario), "--cyclic", error.cause) from None
     if options.start:
         problem = problem.replace(start=read_plan(options.start, problem, console))
     if options.robust:

@@ -7,7 +7,29 @@ from shuntdesk.desk.rules.following import after_train_change
 from shuntdesk.engine.repair.handover import next_day
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project, Variant
+from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import joined, message, render
+
+_MOST_VERDICTS = 64
+
+
+class KnownVerdicts:
+    """Judges a variant again only when something that it is judged by has been replaced."""
+
+    def __init__(self) -> None:
+        # By the ids of the plan and the trains, which stay theirs while the entry holds them.
+        self._known: dict[tuple[int, int], tuple[tuple[object, ...], Verdict]] = {}
+
+    def of(self, project: Project) -> Verdict:
+        terms = project.plan, project.scenario, project.yard, project.settings, project.pins
+        key = id(project.plan), id(project.scenario)
+        known = self._known.pop(key, None)
+        if known is None or known[0] != terms:
+            known = terms, judge_variant(project, project.plan)
+        self._known[key] = known
+        if len(self._known) > _MOST_VERDICTS:
+            del self._known[next(iter(self._known))]
+        return known[1]
 
 
 def free_name(project: Project, wanted: str) -> str:

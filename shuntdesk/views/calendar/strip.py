@@ -108,7 +108,7 @@ class CalendarStrip(QWidget):
             fill, ink = colours.conflict, colours.paper
             text = "!" if box.width() < _ROOM_FOR_DAY else f"{text} !"
         elif differs:
-            fill, ink = theme.EXCEPTION, colours.on_train
+            fill, ink = theme.EXCEPTION, theme.LIGHT.paper
             text = "*" if box.width() < _ROOM_FOR_DAY else f"{text}*"
         elif not summary.pattern:
             fill = colours.window

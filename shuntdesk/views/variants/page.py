@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QSplitter, QWidget
 
 from shuntdesk.desk import counts, variants
 from shuntdesk.desk.amendment import AmendmentLine
-from shuntdesk.desk.document import Desk, Selection, Topic, judge_variant
+from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wording import summary
 from shuntdesk.model.project import Project, Variant
 from shuntdesk.model.scorecard import ScoreLine
@@ -46,9 +46,9 @@ def _keep(parent: QWidget, desk: Desk) -> None:
 class _ComparedPlan(QWidget):
     chosen = Signal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, verdicts: variants.KnownVerdicts) -> None:
         super().__init__()
-        self.desk = desk
+        self.desk, self.verdicts = desk, verdicts
         self.choice, self.figures, self.canvas = QComboBox(), label(role="heading"), ChartCanvas()
         self.choice.activated.connect(self.chosen)
         self.setLayout(column(row(self.choice, None, self.figures, margin=6), self.canvas))
@@ -69,7 +69,7 @@ class _ComparedPlan(QWidget):
 
     def draw(self) -> None:
         project = self.project
-        verdict = judge_variant(project, project.plan)
+        verdict = self.verdicts.of(project)
         self.figures.setText(summary(project.plan, verdict))
         self.canvas.set_chart(Chart(project, project.plan, verdict))
 
@@ -101,7 +101,8 @@ class VariantsPage(QSplitter):
         shelf = QWidget()
         shelf.setLayout(column(self.list, grid))
 
-        self.left, self.right = _ComparedPlan(desk), _ComparedPlan(desk)
+        self._verdicts = variants.KnownVerdicts()
+        self.left, self.right = (_ComparedPlan(desk, self._verdicts) for _ in range(2))
         self.differences, self._heading = CardList("Differences"), label(role="heading")
         self.differences.chosen.connect(self._reveal)
         pair, below = QSplitter(), QWidget()
@@ -142,7 +143,7 @@ class VariantsPage(QSplitter):
             variants.rename(self.desk, variant, name)
 
     def _verdict(self, variant: Variant) -> Verdict:
-        return judge_variant(variants.as_issued(self.desk.project, variant), variant.plan)
+        return self._verdicts.of(variants.as_issued(self.desk.project, variant))
 
     def _agreed(self, variant: Variant, question: str) -> bool:
         conflicts = self._verdict(variant).conflicts

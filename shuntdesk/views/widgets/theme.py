@@ -29,7 +29,7 @@ from shuntdesk.model.scenario import Scenario
 # Okabe and Ito's colour-blind-safe hues, light enough to carry dark text. Their vermilion is
 # kept for conflicts.
 _FAMILIES = ("#56b4e9", "#e9b03a", "#45c29e", "#d995bb", "#ece35c", "#8ea2e0", "#b9b2a4")
-EXCEPTION = QColor("#f5b800")  # what departs from the pattern, in both themes
+EXCEPTION = QColor("#a052d9")  # what departs from the pattern, in both themes
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,152 @@
+import datetime
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import shuntdesk
+from shuntdesk.desk import variants
+from shuntdesk.desk.amendment import amendment
+from shuntdesk.desk.calendar import Calendar, end_as_begun
+from shuntdesk.desk.document import Desk
+from shuntdesk.desk.revising import RevisedTimetable
+from shuntdesk.engine.pattern.timetable_changes import ChangeKind
+from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.solve import solve
+from shuntdesk.model.pins import TrackPin
+from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Closure, Worker
+from shuntdesk.model.stabling.expansion import expand
+from shuntdesk.text import DAY
+from tests.desk.nights import parked
+from tests.weeks import MONDAY, QUICK, YARD, listed, moves_in, stabling_list, without, work_in
+
+
+def planned(stabling):
+    scenario = expand(stabling, YARD).scenario
+    project = Project(yard=YARD, scenario=scenario, stabling=stabling, date=stabling.first)
+    return project.replace(plan=solve(project.problem, QUICK).plan)
+
+
+@pytest.fixture(scope="module")
+def fortnight():
+    """Each visit of unit 102 is pinned to the track that it has."""
+    desk = Desk(planned(stabling_list(days=14)))
+    visits = (id for id, unit in desk.scenario.unit.items() if unit.name == "102")
+    desk.add_pins(*(TrackPin(unit=id, track=parked(desk.verdict, id).track) for id in visits))
+    assert not desk.verdict.conflicts
+    return desk.project
+
+
+def revised(project, stabling):
+    scenario = expand(stabling, YARD, earlier=project.scenario).scenario
+    return RevisedTimetable(project, scenario, stabling=stabling, date=stabling.first)
+
+
+def on_one_date(stabling, day, *instead):
+    """Unit 101 does not run in that night, and these do."""
+    date, (first, *rest) = stabling.date_of(day), stabling.units
+    once = first.days.replace(weekdays=(), also_on=(date,))
+    first = first.replace(days=first.days.replace(not_on=(date,)))
+    return stabling.replace(units=[first, *rest, *(unit.replace(days=once) for unit in instead)])
+
+
+def repaired(desk):
+    desk.change("Repair", plan=solve(desk.project.problem, QUICK).plan)
+    assert not desk.verdict.conflicts
+    return desk.project.plan
+
+
+CHANGES = {
+    ChangeKind.DROPPED: (),
+    ChangeKind.RETIMED: (listed("101", "S-4", 19.5, 31),),
+    ChangeKind.RECOMPOSED: (listed("101", "S-6", 19, 31),),
+    ChangeKind.ADDED: (listed("101", "S-4", 19, 31), listed("104", "S-4", 20, 30.5)),
+}
+
+
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(st.integers(0, 13), st.sampled_from(list(CHANGES)))
+def test_a_change_on_one_date_alters_no_other(fortnight, day, kind):
+    desk, revision = (
+        Desk(fortnight),
+        revised(fortnight, on_one_date(fortnight.stabling, day, *CHANGES[kind])),
+    )
+    assert {(revision.nights.at(c.time), c.kinds) for c in revision.changes} == {(day, (kind,))}
+    revision.take(desk)
+    assert desk.project.pins == fortnight.pins
+    for trains in ("arrivals", "departures"):
+        were, are = (getattr(each.scenario, trains) for each in (fortnight, desk))
+        assert [t for t in were if t.night != day] == [t for t in are if t.night != day]
+    plan = repaired(desk)
+    if day % 7 < 4:  # at the weekend, the unit that stays over may have to give way
+        others = set(range(14)) - {day}
+        assert all(work_in(plan, night) == work_in(fortnight.plan, night) for night in others)
+
+
+def test_a_rejected_change_leaves_its_train_as_it_was(fortnight):
+    stabling = on_one_date(fortnight.stabling, 1)
+    desk, revision = Desk(fortnight), revised(fortnight, stabling)
+    arrival, departure = revision.changes
+    assert arrival.message == "Arrival 5101 of 19:00+1 is dropped."
+    assert revision.without([arrival, departure]) == fortnight.scenario
+    assert revision.shortage(revision.without([departure])) == "The trains would lack 1 S-4 unit."
+    assert revision.take(desk, [arrival]) == "Took over 1 change in 1 night."
+    repaired(desk)
+    assert [each.old or each.new for each in revised(desk.project, stabling).changes] == [
+        arrival.old
+    ]
+
+
+def test_changes_that_move_a_unit_to_another_train_go_together(fortnight):
+    moved = listed("101", "S-4", 19, 31)
+    moved = moved.replace(arrival=moved.arrival.replace(number="7000"))
+    revision = revised(fortnight, on_one_date(fortnight.stabling, 1, moved))
+    dropped = [each for each in revision.changes if each.kinds == (ChangeKind.DROPPED,)]
+    with pytest.raises(EditRefused, match="go together"):
+        revision.without(dropped)
+
+
+def test_another_unit_of_the_type_takes_over_the_work(fortnight):
+    other = listed("101", "S-4", 19, 31).replace(name="909")
+    desk, revision = Desk(fortnight), revised(fortnight, on_one_date(fortnight.stabling, 2, other))
+    assert "S-4 (unit 909) instead of S-4 (unit 101)" in revision.changes[0].message
+    revision.take(desk)
+    assert not desk.verdict.conflicts
+
+
+def test_the_period_moves_on_by_a_week(fortnight):
+    desk = Desk(fortnight)
+    variants.issue(desk)
+    later = fortnight.stabling.replace(first=MONDAY + datetime.timedelta(days=7))
+    revision = revised(desk.project, later)
+    assert {kind for change in revision.changes for kind in change.kinds} == {ChangeKind.ADDED}
+    revision.take(desk)
+    plan = repaired(desk)
+    assert desk.project.pins[:7] == fortnight.pins[7:]
+    assert all(moves_in(plan, night) == moves_in(fortnight.plan, night) for night in range(14))
+    assert Calendar(desk.project, plan, desk.verdict).issued >= set(range(6))
+    lines = amendment(variants.as_issued(desk.project, desk.project.variants[0]), desk.project)
+    assert {line.night for line in lines} <= {None, *range(6, 14)}
+
+
+def test_the_roster_and_works_entered_by_hand_outlast_a_new_list(fortnight):
+    works = Closure(part=14, start=DAY, end=DAY + 600)
+    scenario = fortnight.scenario.replace(closures=[works], workers=[Worker(id=1)])
+    revision = revised(fortnight.replace(scenario=scenario), fortnight.stabling)
+    rejected = [change for change in revision.changes if not revision.is_advised(change)]
+    assert revision.without(rejected) == scenario
+
+
+def test_a_week_ends_as_it_began():
+    desk = Desk(planned(stabling_list(first=MONDAY + datetime.timedelta(days=5))))
+    [resting] = desk.scenario.standing_at_start
+    end_as_begun(desk)
+    plan = repaired(desk)
+    assert [(a.kind, a.track) for a in plan.actions if a.kind.startswith("Stand")] == [
+        ("StandIn", resting.track),
+        ("StandOut", resting.track),
+    ]
+    assert revised(desk.project, desk.project.stabling).changes == ()
+    with pytest.raises(shuntdesk.InputError, match=r"gains or loses units: S-4 \+1"):
+        shuntdesk.cyclic(without(desk.scenario, departures=[desk.scenario.departures[1].id]))
