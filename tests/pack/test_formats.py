@@ -79,7 +79,7 @@ def test_a_phone_page_is_whole_in_itself(tmp_path):
     text = paths[0].read_text("utf-8")
     assert not re.search(r"<script|<link|src=|href=|url\(", text) and "width=device-width" in text
     cards = ElementTree.fromstring(text).findall(".//li")
-    assert cards[0].find("h3").text == "00:10–00:13 · Drive 1 + 2"
+    assert "".join(cards[0].find("h3").itertext()) == "00:10–00:13 Drive 1 + 2 Gate → T11"
     assert "Up to 2, to couple" in text and "DRAFT" in text
 
 

@@ -47,7 +47,7 @@ def test_a_driver_is_told_of_the_coupling_the_trains_the_cab_and_where_to_stop()
         "came": "102 at 00:40", "leaves": "201 at 02:00",
     }  # fmt: skip
     away = line(ann, "Drive", "3 + 2")
-    assert (away["cab"], away["came"]) == ("3, A end (W21)", "102 at 00:40\n101 at 00:10")
+    assert (away["cab"], away["came"]) == ("3, A end (W21)", "3: 102 at 00:40\n2: 101 at 00:10")
     assert line(ann, "Drive", "4")["stop"] == "At the B end (B42)"
 
 

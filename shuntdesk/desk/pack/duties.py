@@ -113,7 +113,8 @@ def _night_time(shift: Interval) -> int:
 def duty_items(paper: NightPaper, worker: int) -> Iterator[DutyItem]:
     """A shift is never cut in two: it goes with the night that holds its middle."""
     shifts = [s for w in paper.worked.scenario.workers if w.id == worker for s in w.shifts]
-    shifts = [shift for shift in shifts if shift.end - shift.start < DAY]
+    near = (s for s in shifts if s.start < paper.end + DAY and paper.start - DAY < s.end)
+    shifts = [shift for shift in near if shift.end - shift.start < DAY]
     for item in paper.worked.duties.get(worker, ()):
         within = (_night_time(s) for s in shifts if s.start <= item.start < s.end)
         if paper.holds(next(within, item.start)):
@@ -257,7 +258,8 @@ def facility_sheets(paper: NightPaper) -> Iterator[Sheet]:
     for id in (*facilities, None):
         if not (lines := paper.amended(columns, partial(lines_of, facility=id))):
             continue
-        title, about = message("Other services"), ""
+        title: str = message("Other services")
+        about = ""
         if id is not None:
             tracks = listed(paper.worked.part_name(track) for track in facilities[id].tracks)
             title = paper.worked.facility_name(facilities[id])

@@ -10,6 +10,7 @@ from shuntdesk.desk.pack.changes import PlanChanges, TableLine
 from shuntdesk.desk.pack.clock import PaperClock, minute_after
 from shuntdesk.desk.pack.worked_plan import WorkedPlan
 from shuntdesk.desk.wallclock import WallClock
+from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.formats.paper.sheets import (
     Sheet,
     SheetCell,
@@ -41,11 +42,16 @@ class NightPaper:
     """No `night` stands for the whole period. With `changes`, its tables mark what differs."""
 
     def __init__(
-        self, worked: WorkedPlan, night: int | None = None, changes: PlanChanges | None = None
+        self,
+        worked: WorkedPlan,
+        night: int | None = None,
+        changes: PlanChanges | None = None,
+        nights: Nights | None = None,  # where they are to be another plan's
     ) -> None:
-        self.worked, self.changes = worked, changes
-        self.nights = replace(worked.nights, count=1) if night is None else worked.nights
-        self.night = night or 0
+        self.worked, self.changes, self.night = worked, changes, night or 0
+        self.nights = nights or worked.nights
+        if night is None:
+            self.nights = replace(self.nights, count=1)
         self.start, self.end = self.nights.span(self.night)
         self.steps = [step for step in worked.steps if self.holds(step.start)]
         scenario = worked.scenario
@@ -89,11 +95,8 @@ class NightPaper:
         """The same hours of the plan that this one amends, on the same clock."""
         if self.changes is None:
             return None
-        earlier = NightPaper.__new__(NightPaper)
-        earlier.worked, earlier.changes = self.changes.before, None
-        earlier.nights, earlier.night, earlier.clock = self.nights, self.night, self.clock
-        earlier.start, earlier.end = self.start, self.end
-        earlier.steps = [step for step in earlier.worked.steps if self.holds(step.start)]
+        earlier = NightPaper(self.changes.before, self.night, nights=self.nights)
+        earlier.clock = self.clock
         return earlier
 
     def amended(

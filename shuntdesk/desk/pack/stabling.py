@@ -7,7 +7,7 @@ from shuntdesk.desk.pack.changes import TableLine
 from shuntdesk.desk.pack.clock import minute_after, minute_before
 from shuntdesk.desk.pack.duties import duty_items, hours_text, shifts_of
 from shuntdesk.desk.pack.night import NightPaper
-from shuntdesk.desk.pack.step_cells import came_as, leaves_as, remarks_on
+from shuntdesk.desk.pack.step_cells import came_as, for_each_unit, leaves_as, remarks_on
 from shuntdesk.desk.pack.worked_plan import WorkedPlan, WorkStep
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.engine.solvers.staff.duties import DutyItemKind
@@ -146,20 +146,6 @@ def _stands(worked: WorkedPlan, unit: int) -> list[int]:
     return [track for n, track in enumerate(tracks) if tracks[n - 1 : n] != [track] or not n]
 
 
-def _for_each_unit(worked: WorkedPlan, texts: dict[int, str]) -> str:
-    """Once if it holds for all of a train's units, and else a line for each."""
-    if len(set(texts.values())) <= 1:
-        return next(iter(texts.values()), "")
-    return joined(
-        (
-            message("{unit}: {remarks}", unit=worked.train_name((unit,)), remarks=text)
-            for unit, text in texts.items()
-            if text
-        ),
-        "\n",
-    )
-
-
 def _train_cells(
     paper: NightPaper, train: Dated, track: int, time: int, units: tuple[int, ...]
 ) -> dict[str, SheetCell]:
@@ -209,8 +195,8 @@ def _arrival_lines(paper: NightPaper) -> Iterator[TableLine]:
         cells = _train_cells(paper, train, train.track, train.time, units)
         stands = {u: ", ".join(map(worked.part_name, _stands(worked, u))) for u in units}
         tasks = {unit.id: ", ".join(task.name for task in unit.tasks) for unit in train.units}
-        cells["stands"] = _for_each_unit(worked, stands)
-        cells["tasks"] = _for_each_unit(worked, tasks)
+        cells["stands"] = for_each_unit(worked, stands)
+        cells["tasks"] = for_each_unit(worked, tasks)
         cells["leaves"] = leaves_as(worked, units)
         if train.id not in planned:
             cells["warning"] = message("The plan does not bring this train in.")
@@ -286,7 +272,7 @@ def _handover_lines(paper: NightPaper) -> Iterator[TableLine]:
             "type": worked.type_names(units),
             "came": came_as(worked, units),
             "leaves": leaves_as(worked, units),
-            "tasks": _for_each_unit(worked, {u: _still_to_do(worked, u, end) for u in units}),
+            "tasks": for_each_unit(worked, {u: _still_to_do(worked, u, end) for u in units}),
             "remarks": joined(remarks_on(worked, units)),
         }
         return TableLine(cells, RowStyle.MAIN, key=frozenset(units))

@@ -1,6 +1,6 @@
 """What a sheet says about one step. Each sheet takes the cells that its reader needs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from shuntdesk.desk.duty_words import duty_name
 from shuntdesk.desk.pack.clock import minute_after, minute_before
@@ -54,25 +54,31 @@ def step_cells(paper: NightPaper, step: WorkStep) -> dict[str, SheetCell]:
 
 
 def came_as(worked: WorkedPlan, units: Iterable[int]) -> str:
-    """A line for each train, in the order of the units."""
-    trains = (worked.came_as.get(unit) for unit in units)
-    return joined(
-        dict.fromkeys(
-            _train_at(found[0].label, minute_after(found[1])) if found else message("Stood here")
-            for found in trains
-        ),
-        "\n",
-    )
+    def train(unit: int) -> str:
+        found = worked.came_as.get(unit)
+        return _train_at(found[0].label, minute_after(found[1])) if found else message("Stood here")
+
+    return for_each_unit(worked, {unit: train(unit) for unit in units})
 
 
 def leaves_as(worked: WorkedPlan, units: Iterable[int]) -> str:
-    trains = (worked.leaves_as.get(unit) for unit in units)
-    return joined(
-        dict.fromkeys(
-            _train_at(found[0].label, found[1]) if found else message("Stays") for found in trains
-        ),
-        "\n",
+    def train(unit: int) -> str:
+        found = worked.leaves_as.get(unit)
+        return _train_at(found[0].label, found[1]) if found else message("Stays")
+
+    return for_each_unit(worked, {unit: train(unit) for unit in units})
+
+
+def for_each_unit(worked: WorkedPlan, texts: Mapping[int, str]) -> str:
+    """Once if it holds for all of a train's units, and else a line for each."""
+    if len(set(texts.values())) <= 1:
+        return next(iter(texts.values()), "")
+    lines = (
+        message("{unit}: {remarks}", unit=worked.train_name((unit,)), remarks=text)
+        for unit, text in texts.items()
+        if text
     )
+    return joined(lines, "\n")
 
 
 def _train_at(name: str, time: int) -> str:

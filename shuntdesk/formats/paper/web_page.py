@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from html import escape
 
-from shuntdesk.formats.paper.sheets import ClockTime, Sheet, SheetRow, SheetTable
+from shuntdesk.formats.paper.sheets import Sheet, SheetRow, SheetTable
 
 _STYLE = """
 :root { color-scheme: light dark; }
@@ -12,6 +12,7 @@ body { font: 17px/1.35 system-ui, sans-serif; margin: 0 auto; max-width: 36em; p
 h1 { font-size: 1.6em; margin: 0; }
 h2 { font-size: 1.2em; }
 h3 { font-size: 1em; font-weight: normal; margin: 0; }
+h3 span { display: inline-block; margin-right: .5em; }
 p { margin: .3em 0; }
 ol { list-style: none; margin: 1em 0; padding: 0; }
 li { border-top: 1px solid gray; padding: .6em .4em; break-inside: avoid; }
@@ -21,7 +22,7 @@ dd { margin: 0; white-space: pre-line; }
 .main h3, .changed h3 { font-size: 1.15em; font-weight: bold; }
 .shaded, .changed { background: #8883; }
 .changed, .dropped { border-left: 6px solid; }
-.dropped h3, .dropped dl { text-decoration: line-through; }
+.dropped span, .dropped dl { text-decoration: line-through; }
 .warning { border: 2px solid; font-weight: bold; padding: .3em .5em; white-space: pre-line; }
 """
 _SET_APART = ("change", "warning")
@@ -64,19 +65,21 @@ def _table(table: SheetTable) -> Iterator[str]:
 
 
 def _card(table: SheetTable, row: SheetRow) -> str:
-    times, leading, apart, facts = [], [], [], []
-    for column, cell in zip(table.columns, row.cells, strict=True):
-        if cell == "":
-            continue
-        text = escape(str(cell))
-        if column.key in ("start", "end") and isinstance(cell, ClockTime):
-            times.append(text)
-        elif column.key in _SET_APART:
-            apart.append(_paragraph(str(cell), "warning"))
-        elif column.key in ("what", "units"):
-            leading.append(text)
-        else:
-            facts.append(f"<dt>{escape(column.heading)}</dt><dd>{text}</dd>")
-    heading = " · ".join(filter(None, ("–".join(times), " ".join(leading))))
-    details = f"<dl>{''.join(facts)}</dl>" if facts else ""
-    return f'<li class="{row.style}"><h3>{heading}</h3>{"".join(apart)}{details}</li>'
+    """When and what make the heading, with where beneath it. The rest is a list."""
+    cells = {c.key: str(cell) for c, cell in zip(table.columns, row.cells, strict=True)}
+
+    def line(separator: str, *keys: str) -> str:
+        return escape(separator.join(filter(None, (cells.pop(key, "") for key in keys))))
+
+    when, what = line("–", "start", "end"), line("", "what")
+    units = line("", "units")
+    where = line(" → ", "from", "to") if cells.get("to") else ""
+    heading = " ".join(f"<span>{text}</span>" for text in (when, what, units, where) if text)
+    apart = "".join(_paragraph(cells.pop(key, ""), "warning") for key in _SET_APART)
+    facts = "".join(
+        f"<dt>{escape(column.heading)}</dt><dd>{escape(cells[column.key])}</dd>"
+        for column in table.columns
+        if cells.get(column.key)
+    )
+    details = f"<dl>{facts}</dl>" if facts else ""
+    return f'<li class="{row.style}"><h3>{heading}</h3>{apart}{details}</li>'

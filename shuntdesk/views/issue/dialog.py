@@ -75,9 +75,10 @@ class IssueDialog(QDialog):
     @property
     def pack(self) -> Pack:
         revision, amended = self.choices.revision, self.choices.amended
-        key = revision and revision.revision, amended and amended.revision
+        key = revision.revision if revision else None, amended.revision if amended else None
         if key not in self._packs:
-            self._packs[key] = Pack(self._project(revision), amended and self._project(amended))
+            earlier = self._project(amended) if amended else None
+            self._packs[key] = Pack(self._project(revision), earlier)
         return self._packs[key]
 
     def refresh(self) -> None:
@@ -135,7 +136,7 @@ class IssueDialog(QDialog):
 
     def save(self) -> None:
         self._settle()
-        kinds = {".pdf": message("PDF"), ".xlsx": message("Excel workbook")}
+        kinds: dict[str, str] = {".pdf": message("PDF"), ".xlsx": message("Excel workbook")}
         name = joined((self.filing.name, self.pack.worked.revision))
         if path := self.filing.ask_target(message("Save the pack"), name, kinds):
             with self.filing.guarded(message("The pack could not be saved.")):

@@ -37,7 +37,7 @@ def export_sheets(shell: Shell, title: str, build: Callable[[Project], SheetSet]
     from shuntdesk.views.printing.pack import write_sheet_set
 
     filing, project = shell.filing, shell.desk.project
-    kinds = {".pdf": message("PDF"), ".xlsx": message("Excel workbook")}
+    kinds: dict[str, str] = {".pdf": message("PDF"), ".xlsx": message("Excel workbook")}
     if path := filing.ask_target(title, f"{filing.name} {title}", kinds):
         with filing.guarded(message("The sheets could not be exported.")):
             sheets = build(project.replace(name=project.name or filing.name))

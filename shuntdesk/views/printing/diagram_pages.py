@@ -12,6 +12,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from shuntdesk.desk.pack.clock import PaperClock
 from shuntdesk.desk.pack.worked_plan import WorkedPlan
 from shuntdesk.desk.routing import is_station
+from shuntdesk.desk.rule_marks import RuleMarks
 from shuntdesk.desk.selection import Selection
 from shuntdesk.formats.paper.sheets import Sheet, printable
 from shuntdesk.model.paper import PaperSize
@@ -33,6 +34,7 @@ _LANE, _TALLEST_LANE = 12, 30
 _LEGEND = 24
 _MOST_NOTES_AT_THE_FOOT = 100  # more get pages of their own
 _SMALL, _STUB = 9, 7
+_BEYOND = 8 * 3600  # seconds; no page shows more of the nights before and after
 _YARD = "yard:"  # how the key of a yard's group begins
 # The families' colours are light, and differ in lightness too, for a printer without colour.
 _INK = replace(
@@ -53,23 +55,37 @@ class DiagramPages:
             grouped = is_station(project) or project.display.rows.groups
             groups = all_groups(project, worked.verdict) if grouped else ()
             # What goes with the platforms comes before the yards, which get pages of their own.
-            groups = sorted(groups, key=lambda group: group.key.startswith(_YARD))
-            self.chart = Chart(project, project.plan, worked.verdict, groups)
-            self.notes = rule_notes(self.chart.rule_marks)
+            self._groups = sorted(groups, key=lambda group: group.key.startswith(_YARD))
+            self._project = project
+            self.notes = rule_notes(RuleMarks(project))
+
+    def _chart_of(self, first: int, last: int) -> Chart:
+        """With only the trains of that time, so that other nights do not make its rows tall."""
+        verdict = self.worked.verdict
+        near = [
+            stay
+            for stay in verdict.stays
+            if stay.start <= last + _BEYOND and first - _BEYOND <= stay.end
+        ]
+        with using_language(self.language):
+            own = replace(verdict, stays=tuple(near))
+            return Chart(self._project, self._project.plan, own, self._groups)
 
     def pages(self, sheet: Sheet, size: PaperSize) -> Iterator[Page]:
         """Yard by yard, each at the scale that its traffic needs."""
-        chart, notes, appendix = self.chart, self.notes, list[list[PrintedNote]]()
+        nights, notes, appendix = self.worked.nights, self.notes, list[list[PrintedNote]]()
         body = blank_page(sheet, size, " ").body
         width, height = body.width() / _PIXEL, body.height() / _PIXEL
         if notes_height(notes, width) > _MOST_NOTES_AT_THE_FOOT:
             notes, appendix = [], list(paged(notes, width, height))
         room = height - AXIS_HEIGHT - _LEGEND - notes_height(notes, width)
-        nights = self.worked.nights
-        start, end = nights.span(sheet.night or 0)
-        start = chart.start if sheet.night == 0 else start
-        end = chart.end if sheet.night == nights.count - 1 else end
-        start, end = self._busy(start, end)
+        first, last = nights.span(sheet.night or 0)
+        chart = self._chart_of(first, last)
+        start, end = self._busy(
+            chart,
+            chart.start if sheet.night == 0 else first,
+            chart.end if sheet.night == nights.count - 1 else last,
+        )
         clock = PaperClock(chart.clock, (start + end) / 2)
         yards = [each.top for each in chart.headings if each.group.key.startswith(_YARD)]
         ranges = row_ranges(chart, room / _LANE, yards[:1] if chart.lanes > room / _LANE else ())
@@ -77,7 +93,7 @@ class DiagramPages:
             stretches = hour_stretches(chart, (start, end), rows, width / _USUAL_WIDTH)
             for stretch, part in cut(chart, stretches).items():
                 with using_language(self.language):
-                    about = clock.text(self._subtitle(stretch, rows, len(ranges) > 1))
+                    about = clock.text(self._subtitle(chart, stretch, rows, len(ranges) > 1))
                 page = blank_page(sheet, size, about)
                 page.drawing = partial(self._paint, part, stretch, rows, notes)
                 yield page
@@ -87,19 +103,19 @@ class DiagramPages:
             page.drawing = partial(_paint_appendix, listed)
             yield page
 
-    def _busy(self, start: float, end: float) -> Span:
+    def _busy(self, chart: Chart, start: float, end: float) -> Span:
         """Without the hours at either end in which nothing happens."""
-        times = [call.time for call in self.chart.calls]
+        times = [call.time for call in chart.calls]
         times += (time for step in self.worked.steps for time in (step.start, step.end))
-        times += (mark.conflict.time for mark in self.chart.marks)
+        times += (mark.conflict.time for mark in chart.marks)
         times = [time for time in times if start <= time <= end]
         if not times:
             return start, max(end, start + 1)
         return max(min(times) - 60, start), min(max(times) + 60, end)
 
-    def _subtitle(self, stretch: Span, rows: Span, is_part: bool) -> str:
+    def _subtitle(self, chart: Chart, stretch: Span, rows: Span, is_part: bool) -> str:
         top, bottom = rows
-        begun = [each for each in self.chart.headings if each.top < bottom]
+        begun = [each for each in chart.headings if each.top < bottom]
         shown = [each for each in begun if each.top >= top]
         if begun and not (shown and shown[0].top == top):
             shown[:0] = [each for each in begun if each.top < top][-1:]

@@ -97,7 +97,8 @@ def pages_of(sheets: SheetSet, size: PaperSize, pack: Pack | None = None) -> lis
     from shuntdesk.views.printing.diagram_pages import DiagramPages
     from shuntdesk.views.printing.pages import number_pages, table_pages
 
-    pages, diagram = [], None
+    pages: list[Page] = []
+    diagram = None
     for sheet in sheets.sheets:
         if sheet.kind == SheetKind.DIAGRAM and pack:
             diagram = diagram or DiagramPages(pack.worked, sheets.language)
