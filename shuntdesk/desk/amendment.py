@@ -67,6 +67,8 @@ def amendment(before: Project, after: Project) -> tuple[AmendmentLine, ...]:
             AmendmentLine(Section.PLAN, each.message, nights.at(each.time), each.time, each.units)
             for each in compare_histories(_history(before), _history(after))
         )
+    if _days(before) != _days(after):  # the days that are left behind have not changed
+        dated = [line for line in dated if nights.covers(line.time or 0)]
     dated.sort(key=lambda line: (line.night, line.section is Section.PLAN, line.time))
     return (*general, *dated)
 

@@ -19,6 +19,7 @@ from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Unit
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.text import joined, message, plural
 
@@ -54,10 +55,13 @@ class Calendar:
         were, are = self._by_night(then, then.plan), self._by_night(project, self.plan)
         return frozenset(night for night in are if are[night] == were[night])
 
-    def _by_night(self, project: Project, plan: Plan | None) -> dict[int, list[object]]:
+    def _by_night(self, project: Project, plan: Plan | None) -> dict[int, set[object]]:
         scenario, nights = project.scenario, self.nights
         things: Iterable[tuple[int, object]] = (
-            *((t.time, (t.label, t.time, t.track, t.units)) for t in scenario.arrivals),
+            *(
+                (t.time, (t.label, t.time, t.track, *map(_as_printed, t.units)))
+                for t in scenario.arrivals
+            ),
             *((t.time, (t.label, t.time, t.track, t.slots)) for t in scenario.departures),
             *((closure.start, closure) for closure in scenario.closures),
             *((shift.start, (w.label, shift)) for w in scenario.workers for shift in w.shifts),
@@ -67,10 +71,10 @@ class Calendar:
                 if a.staff or a.kind not in IDLE_KINDS
             ),
         )
-        found = defaultdict[int, list[object]](list)
+        found = defaultdict[int, set[object]](set)
         for time, thing in things:
             if nights.start <= time <= nights.end:
-                found[nights.at(time)].append(thing)
+                found[nights.at(time)].add(thing)
         return found
 
     def name(self, night: int) -> str:
@@ -102,6 +106,10 @@ class Calendar:
         elif self.revision is not None and summary.pattern:
             parts.append(message("changed since revision {n}", n=self.revision))
         return joined(parts, " · ")
+
+
+def _as_printed(unit: Unit) -> object:
+    return unit.id, unit.name, unit.type, unit.tasks, unit.remarks
 
 
 def return_to_pattern(desk: Desk, calendar: Calendar, night: int) -> None:

@@ -25,7 +25,7 @@ from shuntdesk.model.problem import Limits, Result
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Arrival, Closure, Departure, Scenario, Slot
 from shuntdesk.model.stabling.namesakes import pins_for_new_days
-from shuntdesk.text import DAY, joined, message, plural
+from shuntdesk.text import joined, message, plural
 
 
 class RevisedTimetable:
@@ -58,12 +58,10 @@ class RevisedTimetable:
     @cached_property
     def changes(self) -> tuple[TimetableChange, ...]:
         """Days that are no longer in the period are not changed, but left behind."""
-        start, end = self.scenario.start, self.scenario.end
-        first, last = self.nights.origin, self.nights.origin + self.nights.count * DAY
         return tuple(
             change
             for change in timetable_changes(self.before.yard, self.before.scenario, self.scenario)
-            if change.new or change.standing or min(start, first) <= change.time < max(end, last)
+            if change.new or change.standing or self.nights.covers(change.time)
         )
 
     def is_advised(self, change: TimetableChange) -> bool:
@@ -215,8 +213,7 @@ def _plan_for(plan: Plan, old: Scenario, new: Scenario, nights: Nights) -> Plan:
     heirs = dict(pair for was, now in pairs if was and now for pair in unit_pairs(was, now))
     inherited = set(heirs.values())
     units = {id: id for id in old.unit if id not in inherited} | heirs
-    first, last = min(new.start, nights.origin), max(new.end, nights.origin + nights.count * DAY)
-    actions = [action for action in plan.actions if first <= action.start <= last]
+    actions = [action for action in plan.actions if nights.covers(action.start)]
     if any(units.get(id) != id for id in old.unit):
         staff = {worker.id: worker.id for worker in new.workers}
         actions = list(filter(None, (renamed_action(each, units, staff) for each in actions)))

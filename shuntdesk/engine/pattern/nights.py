@@ -40,6 +40,10 @@ class Nights:
     def at(self, time: float) -> int:
         return min(max(int((time - self.origin) // DAY), 0), self.count - 1)
 
+    def covers(self, time: float) -> bool:
+        """Whether the time is in the period, or in the rest of its first or last night."""
+        return min(self.start, self.origin) <= time <= max(self.end, self.origin + self.count * DAY)
+
     def span(self, night: int) -> tuple[int, int]:
         begins = self.origin + night * DAY
         return (
