@@ -37,8 +37,9 @@ def test_an_untouched_table_changes_nothing(desk, tmp_path, name):
 
 def test_a_table_as_a_planner_writes_it(desk, tmp_path):
     text = """Sporen 2027;;;;\n\nSpoor;Nuttige lengte (m);Bovenleiding;Voorziening;Opmerking
-2;1.234,5 m;nee;Cleaning + Washer;nieuw\nt12;;;\n"""
-    assert apply(desk, tmp_path, text) == ["Columns not used: Opmerking."]
+2;1.234,5 m;nee;Cleaning + Washer;nieuw\nt12;;;\nTotaal;1534"""
+    notices = ["Left out row 6, which names no track.", "Columns not used: Opmerking."]
+    assert apply(desk, tmp_path, text) == notices
     part = desk.yard.part[11]
     assert (part.name, part.length, part.length_estimated, part.electrified) == (
         "02",

@@ -135,6 +135,10 @@ def _read_rows(
         cells = {column: cell for column, cell in zip(columns, padded, strict=False) if column}
         if not any(cells.values()) or row == grid.rows[headings - 1]:
             continue
+        if _is_no_track(cells, names):
+            place = row_place(number, grid.sheet)
+            table.notices.append(message("Left out {place}, which names no track.", place=place))
+            continue
         try:
             if any(row[len(columns) :]):
                 raise ValueError(message("it has more cells than there are headings"))
@@ -152,6 +156,15 @@ def _read_rows(
     return table
 
 
+def _is_no_track(cells: dict[TrackColumn, str], names: Names) -> bool:
+    """A total, or the columns' units."""
+    name = cells.get(TrackColumn.NAME, "")
+    if cells.get(TrackColumn.ID) or (name and names.named(name)):
+        return False
+    units = {type_key(cell) for cell in cells.values()} <= {"", "m", "kmh"}
+    return units or type_key(name) in ("total", "totaal", "summe", "sum")
+
+
 def _track_of(cells: dict[TrackColumn, str], yard: Yard, names: Names) -> Part:
     """By its id if the row has one, so that a name can be changed."""
     name = cells.get(TrackColumn.NAME, "")
@@ -160,6 +173,8 @@ def _track_of(cells: dict[TrackColumn, str], yard: Yard, names: Names) -> Part:
         if part is None or part.kind is not PartKind.TRACK:
             raise ValueError(message("no track has id {id}", id=id[1]))
         return part
+    if not name:
+        raise ValueError(message("this row needs its track"))
     alike = [id for id, label in names.labels.items() if _is_respelt(name, label)]
     return yard.part[alike[0] if len(alike) == 1 and not names.named(name) else names.find(name)]
 

@@ -88,6 +88,8 @@ class _YardBuilder:
         lines = {draft.id: draft.points for draft in drafts} if network.has_map else {}
         if not self._says_where_wired:
             network.doubt(message("The file has no overhead lines. All tracks are given one."))
+        if not any(part.is_way_in for part in parts.values()):
+            network.doubt(message("No line leads in or out. Say at which end trains come and go."))
         driving = _driving_times(list(parts.values()))
         text = message(
             "Driving times are a guess: {track} s for each track and {switch} s for each switch.",
@@ -276,7 +278,7 @@ class _YardBuilder:
         first = self._chain_of[junction.a_side[0]]
         if first.nodes[0] == junction.node:  # that track lies to the right
             sides = [sides[1][::-1], sides[0][::-1]]
-        fields = {"kind": kind, "a_side": sides[0], "b_side": sides[1]}
+        fields: dict[str, object] = {"kind": kind, "a_side": sides[0], "b_side": sides[1]}
         name, stem = node.name, "X" if kind is PartKind.INTERSECTION else "S"
         if kind is PartKind.BUMPER:
             fields["main_line"] = self._leads_out(junction.node, first)

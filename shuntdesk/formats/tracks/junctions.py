@@ -132,7 +132,7 @@ class _JunctionFinder:
     ) -> None:
         missing = [pair for pair in product(a_side, b_side) if frozenset(pair) not in passages]
         if len(a_side) == len(b_side) == 2 and missing:
-            [(a, b)] = missing
+            a, b = missing[0]
             a_side.sort(key=lambda leg: leg == a)
             b_side.sort(key=lambda leg: leg != b)
             self._found[key] = Junction(key, PartKind.HALF_ENGLISH_SWITCH, a_side, b_side, guess)
@@ -172,8 +172,8 @@ class _JunctionFinder:
         """The direction in which the leg leaves the node."""
         nodes, segments = self._network.nodes, self._network.segments
         far, metres = segments[leg].beyond(key), segments[leg].length
-        while metres < _HEADING_OVER and far != key and len(onward := self._legs.get(far, ())) == 2:
-            leg = onward[onward[0] == leg]
+        while metres < _HEADING_OVER and far != key and len(onward := self._legs.get(far, [])) == 2:
+            leg = onward[1] if onward[0] == leg else onward[0]
             if far not in (segments[leg].start, segments[leg].end):  # cut off since
                 break
             far, metres = segments[leg].beyond(far), metres + segments[leg].length + 0.01

@@ -45,7 +45,8 @@ class RailmlLine:
 
     def describe(self, fact: str, value: object, start: float = 0, end: float = math.inf) -> None:
         """Sets a field of the segments between two positions. Later calls go before earlier."""
-        self.stretches.append((*sorted((self.within(start), self.within(end))), fact, value))  # type: ignore[arg-type]
+        start, end = sorted((self.within(start), self.within(end)))
+        self.stretches.append((start, end, fact, value))
 
     def within(self, position: float) -> float:
         return min(max(position, 0.0), self.length)
@@ -62,7 +63,8 @@ class RailmlLine:
         """Adds its segments, and returns them from its start to its end."""
         named = sorted(((self.within(at), node) for at, node in self.inner), key=lambda n: n[0])
         cuts = {at for stretch in self.stretches for at in stretch[:2]}
-        cuts |= {self.within(each[0]) for each in (*self.marks, *self.coordinates)}
+        cuts |= {self.within(at) for at, _, _ in self.marks}
+        cuts |= {self.within(at) for at, _ in self.coordinates}
         cuts -= {0.0, self.length, *(at for at, _ in named)}
         if self.start == self.end and not (cuts or named):
             cuts = {self.length / 2}
@@ -122,13 +124,12 @@ def put_on_map(network: TrackNetwork, lines: Iterable[RailmlLine], *, drawn: boo
 def _has_latitude_first(steps: list[tuple[float, MapPoint, MapPoint]]) -> bool:
     """Files differ in this. The right order gives the distances that the file states."""
 
-    def misfit(order: int) -> float:
-        pairs = [(metres, one[::order], other[::order]) for metres, one, other in steps]
+    def misfit(pairs: list[tuple[float, MapPoint, MapPoint]]) -> float:
         if any(abs(one[1]) > 90 for _, one, _ in pairs):
             return math.inf
-        return sum(abs(ground_distance(one, other) - metres) for metres, one, other in pairs)  # type: ignore[arg-type]
+        return sum(abs(ground_distance(one, other) - metres) for metres, one, other in pairs)
 
-    return misfit(-1) < misfit(1)
+    return misfit([(metres, a[::-1], b[::-1]) for metres, a, b in steps]) < misfit(steps)
 
 
 def credit_in(root: Element) -> str:

@@ -13,8 +13,9 @@ from shuntdesk.desk import counts, editing, opening
 from shuntdesk.desk.commit import attempt
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.rules.commands import import_book
-from shuntdesk.formats.files import WriteError, write_together
+from shuntdesk.formats.files import WriteError, read_head, write_together
 from shuntdesk.formats.project import SUFFIX, read_project, versions
+from shuntdesk.formats.tracks.kinds import is_track_data
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.project import Project
@@ -33,6 +34,7 @@ _log = logging.getLogger(__name__)
 class Filing(QObject):
     replacing = Signal()  # another document is about to take this one's place
     replaced = Signal()
+    track_data_opened = Signal(object)  # the path of a map or railML, which takes a dialog
     noticed = Signal(list)  # sentences that should stay on show
 
     def __init__(self, desk: Desk, settings: QSettings, window: QWidget) -> None:
@@ -165,6 +167,9 @@ class Filing(QObject):
         if not self.forms_settled():
             return
         with self.guarded(message("This cannot be opened.")):
+            if len(paths) == 1 and paths[0].is_file() and is_track_data(read_head(paths[0])):
+                self.track_data_opened.emit(paths[0])
+                return
             before = self.desk.project
             _log.info("Opening %s", ", ".join(map(str, paths)))
             opened = self._opener.open(paths, before)

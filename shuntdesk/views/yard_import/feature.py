@@ -16,6 +16,7 @@ def install(shell: Shell) -> None:
     menu = shell.commands.menu("&File")
     action = shell.commands.add(message("Import &yard…"), lambda: _choose_file(shell))
     menu.insertAction(shell.commands["Import trains from a table"], action)
+    shell.filing.track_data_opened.connect(lambda path: import_yard(shell, path))
 
 
 def _choose_file(shell: Shell) -> None:

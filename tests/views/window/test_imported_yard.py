@@ -97,7 +97,7 @@ def test_import_correct_paste_optimise_export(sit_down, dialogs, tmp_path):
     newer = depot(third_ends_at=380).siding("far", (0, 300), (200, 300))
     planner.will_open(newer.write(tmp_path, "newer.osm"))
     dialogs.expect("Update this project")
-    commands["Import yard"].trigger()
+    planner.keys("Ctrl+O")
     assert desk.yard.source.file == "newer.osm" and "far" not in named(desk.yard)
     assert named(desk.yard)["11"].length == 350 and not desk.verdict.conflicts
 
