@@ -37,6 +37,11 @@ JOBS = (
      "-o", "staffed.json", "--sheets", "duties.xlsx"),
     ("flows and MIP", FREE, "units", "network", "--empty-runs", "-o", "units"),
     ("tables", "valid", "convert", NIGHT[0], "example/timetable.csv", "-o", "converted"),
+    ("OpenStreetMap", "valid", "import", "smoke.osm", "-o", "imported.json"),
+    ("stabling list", FREE, "solve", NIGHT[0], "example/stabling-list.csv", "--rules",
+     "example/rules.json", "--from", "2027-01-04", "--days", "2", "--first-feasible",
+     "-o", "week.json"),
+    ("in Dutch", FREE, "pack", *NIGHT, "plan.json", "--language", "nl", "-o", "pack.pdf"),
     *((f"Qt's {kind}", FREE, "render", *NIGHT, "plan.json", "-o", f"plan.{kind.lower()}")
       for kind in ("PNG", "SVG", "PDF")),
 )  # fmt: skip
@@ -97,10 +102,16 @@ def own_display() -> Iterator[str]:
 
 
 def try_window(program: list[str], folder: Path, environment: dict[str, str]) -> None:
-    log, saved = folder / "window.log", folder / "saved.shuntdesk"
+    saved, log = folder / "saved.shuntdesk", bytearray()
+
+    def told() -> str:
+        assert window.stdout
+        os.set_blocking(window.stdout.fileno(), False)
+        log.extend(window.stdout.read() or b"")
+        return log.decode(errors="replace")
 
     def xdotool(*arguments: str) -> str:
-        require(window.poll() is None, f"the window is gone\n{log.read_text()}")
+        require(window.poll() is None, f"the window is gone\n{told()}")
         screen = os.environ | {"DISPLAY": environment["DISPLAY"]}
         done = subprocess.run(["xdotool", *arguments], env=screen, capture_output=True, text=True)
         return done.stdout.strip()
@@ -111,41 +122,47 @@ def try_window(program: list[str], folder: Path, environment: dict[str, str]) ->
     def press(where: str, *keys: str) -> None:
         xdotool("windowfocus", "--sync", where, "sleep", "0.5", "key", "--delay", "200", *keys)
 
-    with log.open("w") as errors:
-        window = subprocess.Popen(program, cwd=folder, env=environment, stderr=errors)
+    # Pipes, since Python under Wine takes no file as a standard stream.
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    window = subprocess.Popen(program, cwd=folder, env=environment, **pipes)
     try:
-        main = wait_for("window with the example", lambda: titled("Example.*ShuntDesk"))
+        main = wait_for("window with the example, in Dutch", lambda: titled(".+ ShuntDesk$"))
         press(main, "F5")
         wait_for("plan from the worker process", lambda: titled(r"\*.*ShuntDesk"))
         press(main, *(f"ctrl+{page}" for page in (*range(2, 10), 1)), "ctrl+s")
-        dialog = wait_for("pages, and a file dialog", lambda: titled("Save project"))
+        dialog = wait_for("pages, and a file dialog", lambda: titled("Project opslaan"))
         press(dialog, "ctrl+a")
         xdotool("type", saved.name)
         xdotool("key", "Return")
         wait_for("saved project", saved.exists)
         require(json.loads(saved.read_text())["plan"], "the project has no plan")
         press(main, "F1")
-        press(wait_for("manual", lambda: titled("[Mm]anual")), "Escape")
+        press(wait_for("manual", lambda: titled("[Hh]andleiding")), "Escape")
         press(main, "ctrl+q")
         wait_for("exit", lambda: window.poll() is not None)
     finally:
         window.kill()
         window.wait()
-    told = log.read_text()
-    require(window.returncode == 0 and "Traceback" not in told, f"the window complained\n{told}")
+    require(window.returncode == 0 and "Traceback" not in told(), f"it complained\n{told()}")
 
 
-def try_all(program: list[str], window: list[str] | None, settings: dict[str, str]) -> None:
-    """Both are commands. `settings` go into an environment that is otherwise bare."""
+def try_all(
+    program: list[str], window: list[str] | None, settings: dict[str, str], home: Path | None = None
+) -> None:
+    """Both are commands. `settings` go into an environment that is otherwise bare.
+
+    `home` is where the window's file dialogs begin, if the environment does not decide that.
+    """
     with tempfile.TemporaryDirectory(suffix=" één") as name:
         folder = Path(name)
         for example in ("example", "network"):
             shutil.copytree(ROOT / "resources" / example, folder / example)
+        shutil.copy(ROOT / "packaging" / "smoke.osm", folder)
         places = ("PATH", "HOME", "USERPROFILE", "TEMP", "XDG_RUNTIME_DIR")
         environment = dict.fromkeys(places, name) | {"LANG": "C.UTF-8", "SHUNTDESK_DEBUG": "1"}
         try_commands(program, folder, environment | settings)
         if window:
-            try_window(window, folder, environment | settings)
+            try_window([*window, "--language", "nl"], home or folder, environment | settings)
 
 
 def main() -> None:

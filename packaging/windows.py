@@ -83,15 +83,15 @@ def install_package() -> None:
 
 
 def prepare_wine() -> None:
-    if not PREFIX.exists():
-        run("wineboot", "--init")
-        run("wine", "winecfg", "-v", "win10")
-        run("wineserver", "--wait")
+    shutil.rmtree(PREFIX, ignore_errors=True)  # with the last smoke test's settings and files
+    run("wineboot", "--init")
+    run("wine", "winecfg", "-v", "win10")
+    run("wineserver", "--wait")
     subprocess.run(["wineserver", "--persistent"], env=os.environ | WINE)  # else each command boots
     system = PREFIX / "drive_c" / "windows" / "system32"
     shutil.copy(PYTHON / "ucrtbase.dll", system)
-    stand_in = ROOT / "packaging" / "process_prng.c"
-    run(GCC, "-shared", stand_in, "-ladvapi32", "-o", system / "bcryptprimitives.dll")
+    for name in ("bcryptprimitives.dll", "Windows.UI.ViewManagement.dll"):
+        run(GCC, "-shared", ROOT / "packaging" / "wine_stand_ins.c", "-o", system / name)
 
 
 def on_z(path: Path | str) -> str:
@@ -126,7 +126,7 @@ def try_installed() -> None:
     wine = str(shutil.which("wine"))
     window = program.with_name("shuntdesk-window.exe")
     own = WINE | {name: os.environ[name] for name in ("DISPLAY", "PATH")}
-    smoke.try_all([wine, str(program)], [wine, str(window)], own)
+    smoke.try_all([wine, str(program)], [wine, str(window)], own, home=program.parents[4])
     run("wine", program.with_name("uninstall.exe"), "/S")
     smoke.wait_for("removal", lambda: not program.parent.exists())
 
