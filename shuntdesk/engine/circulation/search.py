@@ -24,6 +24,7 @@ from shuntdesk.engine.circulation.sidings import with_relief_units
 from shuntdesk.engine.circulation.sizing import downsized, narrower_fleets
 from shuntdesk.engine.circulation.stations import BlockingSet, StationSolver
 from shuntdesk.model.circulation import Blockage, Circulation, Cuts, Schedule
+from shuntdesk.model.network import PlatformSource
 from shuntdesk.text import message, plural
 
 PLATFORM_WAIT = 10  # minutes; see ConnectionGraph
@@ -222,7 +223,11 @@ class DiagramSearch:
                 [b.cut(Cuts.BOTH) for b in blocked],
             )
             reasons += ElasticFlow(graph, budget, cuts, relaxed=True).shortfalls(budget)
-        if reasons and not self.best.workable:
+        platform = self._work.network.platform
+        places = (platform[each.blockage.station, each.blockage.platform] for each in blocked)
+        if any(each.source is not PlatformSource.PLANNER for each in places):
+            self.reasons = tuple(reasons) * (not self.best.workable)  # its layout is our assumption
+        elif reasons and not self.best.workable:
             self._refuse(reasons)
 
     def _loosest_work(self) -> Circulation:

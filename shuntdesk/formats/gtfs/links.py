@@ -195,7 +195,7 @@ class _Linker:
             after = starting.get((link.after, link.leaves))
             if not (before and after and _connect(before, after)):
                 cause = message(
-                    "{trip} has no time or no unit left for {next}",
+                    "{trip} has no time or no portion left for {next}",
                     trip=link.before.number,
                     next=link.after.number,
                 )
@@ -239,6 +239,11 @@ def _connect(before: JourneyLeg, after: JourneyLeg) -> bool:
     """A platform takes one move a minute, so an arrival may be put forward, and the second of two
     portions may leave later, each by a minute or two. Gives whether there was the time for it."""
     if max(len(before.onward), len(after.earlier)) >= MOST_COUPLED:
+        return False
+    # One train divides, or several join. Trains that exchange portions need a station's own plan.
+    divides = before.onward or any(len(leg.onward) > 1 for leg in after.earlier)
+    joins = after.earlier or any(len(leg.earlier) > 1 for leg in before.onward)
+    if divides and joins:
         return False
     arrival, departure = -(-before.arrival // 60), after.departure // 60
     while departure in {leg.departure // 60 for leg in before.onward}:

@@ -25,7 +25,7 @@ class _TerminalCall:
     time: int
     platform: str  # empty while it has none
     ready: int = 0  # minutes before it leaves for which a change of platform needs this one
-    visit: list["_TerminalCall"] = field(default_factory=list)  # the calls of one stay, if several
+    visit: list["_TerminalCall"] = field(default_factory=list)  # the calls of its stay, once settled
 
 
 def fit_platforms(work: Circulation, *, afresh: bool) -> tuple[Circulation, list[str]]:
@@ -122,6 +122,7 @@ class _StationPlatforms:
         for one, other in ((arriving[a], leaving[b]) for a, b in pairs):
             gap, codes = other.time - one.time, {one.platform, other.platform} - {""}
             spare = gap - max(rules.turnaround, 2 * rules.dwell)
+            one.visit, other.visit = one.visit or [one], other.visit or [other]  # for no other turn
             by_sidings = spare >= 2 * station.siding_minutes and station.room > 0
             if gap <= 0 or (
                 by_sidings and (gap > LONGEST_TURN or (one.platform and other.platform))
@@ -130,7 +131,6 @@ class _StationPlatforms:
             alone = portions[one] == portions[other] == 1
             if len(codes) == 2 and alone and spare >= station.replatform_minutes:
                 other.ready = gap - rules.dwell - station.replatform_minutes
-                one.visit, other.visit = one.visit or [one], other.visit or [other]
             elif len(codes) < 2 or not codes & self._planners:
                 self._join(one, other)
 
