@@ -1,13 +1,15 @@
-"""The flow when each trip's unit type is settled: a minimum-cost flow, solved in moments."""
+"""The flow when each trip's unit type is settled: a network flow, with no branching."""
 
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.circulation.first_flow import first_flow
 from shuntdesk.engine.circulation.flow import COUPLING, SHUNT, FlowLimit, Flows, shunting_cost
+from shuntdesk.engine.circulation.flow_network import FlowNetwork
 from shuntdesk.engine.circulation.graph import (
     NEVER,
     ConnectionArc,
@@ -19,8 +21,11 @@ from shuntdesk.engine.circulation.graph import (
 from shuntdesk.model.base import millimetres
 from shuntdesk.model.network import MOST_COUPLED, MOST_UNITS, Network, Trip
 
-SCALE = 100  # costs are whole hundredths of a unit-kilometre
-UNIT_COST = 10**9
+# The solver's time grows with the range of its costs, so they are coarse.
+SCALE = 10  # to a unit-kilometre
+UNIT_A_DAY = 10_000  # unit-kilometres
+LACKING = 1000  # units, for one that a station lacks
+SKIP = 4  # see _FlowBuilder.stocks
 CROWDED = 20.0  # unit-kilometres for a connection that shares a platform with other trains
 
 
@@ -46,38 +51,6 @@ def settled_types(network: Network) -> tuple[dict[str, TripType], bool]:
         sizes = [len(units) for units in plain if units[0] is best]
         found[trip.name] = TripType(best.name, min(sizes), max(sizes))
     return found, only
-
-
-@dataclass
-class _FlowNetwork:
-    """Arcs with lower bounds, between nodes of any name."""
-
-    nodes: dict[Hashable, int] = field(default_factory=dict)
-    arcs: list[tuple[int, int, int, int, int]] = field(default_factory=list)
-
-    def add(self, tail: Hashable, head: Hashable, least: int, most: int, cost: int) -> int:
-        nodes = self.nodes
-        ends = nodes.setdefault(tail, len(nodes)), nodes.setdefault(head, len(nodes))
-        self.arcs.append((*ends, least, most, cost))
-        return len(self.arcs) - 1
-
-    def solve(self) -> list[int] | None:
-        import numpy as np
-        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-        tails, heads, least, most, costs = np.array(self.arcs, dtype=np.int64).T
-        supplies = np.zeros(len(self.nodes), dtype=np.int64)
-        np.add.at(supplies, heads, least)
-        np.subtract.at(supplies, tails, least)
-        solver = SimpleMinCostFlow()
-        arcs = solver.add_arcs_with_capacity_and_unit_cost(tails, heads, most - least, costs)
-        solver.set_nodes_supplies(np.arange(len(supplies)), supplies)
-        if (status := solver.solve()) == solver.INFEASIBLE:
-            return None
-        if status != solver.OPTIMAL:
-            raise RuntimeError(f"the minimum-cost flow ended as {status}")
-        flows: list[int] = (solver.flows(arcs) + least).tolist()
-        return flows
 
 
 class OneTypeFlow:
@@ -106,23 +79,38 @@ class OneTypeFlow:
             if graph.every_run or name in served[run.origin] & served[run.destination]
         ]
 
-    def fewest_units(self, budget: TimeBudget) -> tuple[Flows, dict[FlowLimit, float]] | None:
-        """Under only such rules as every workable schedule keeps. If no flow is balanced, it also
-        gives the units that each station then lacks."""
-        return self._solve(budget, self._arcs, self._sizes(cautious=False), relaxed=True)
+    def fewest_units(self, budget: TimeBudget) -> tuple[int, dict[FlowLimit, float]] | None:
+        """A bound, under only such rules as every workable schedule keeps. If no flow is balanced,
+        it comes with the units that each station lacks."""
+        if not (built := self._build(budget, self._arcs, cautious=False, relaxed=True)):
+            return None
+        if not self._work.rules.balance:
+            return built.network.least_through([index for index, _ in built.counted]), {}
+        if (flow := built.network.cheapest()) is None:
+            return None
+        return built.units(flow), {at: flow[n] for at, n in built.lacking.items() if flow[n]}
+
+    def first(self) -> Flows:
+        """Cautious, and without empty runs."""
+        types = {name: type.name for name, type in self._types.items()}
+        sizes = {name: most for name, (_, most) in self._sizes(cautious=True).items()}
+        return first_flow(self.graph, self._usable(cautious=True), types, sizes)
 
     def solve(self, budget: TimeBudget, *, cautious: bool) -> Flows | None:
         """If `cautious`, trains keep clear of each other, and take no more units than they need."""
-        arcs = [
+        built = self._build(budget, self._usable(cautious), cautious=cautious, relaxed=False)
+        flow = built.network.cheapest() if built else None
+        return built.flows(flow) if built and flow else None
+
+    def _usable(self, cautious: bool) -> list[ConnectionArc]:
+        """The uncrowded first, since a required connection takes its first way."""
+        required = self._work.required
+        return [
             arc
-            for arc, crowded in self._arcs.items()
+            for arc, crowded in sorted(self._arcs.items(), key=lambda each: each[1])
             if arc not in self._barred
-            and not (
-                cautious and crowded and (arc.arrival, arc.departure) not in self._work.required
-            )
+            and not (cautious and crowded and (arc.arrival, arc.departure) not in required)
         ]
-        found = self._solve(budget, arcs, self._sizes(cautious), relaxed=False)
-        return found[0] if found else None
 
     def bar(self, arcs: Iterable[ConnectionArc]) -> bool:
         """Keeps these arcs from being used together again. Gives whether it found a way to."""
@@ -166,41 +154,22 @@ class OneTypeFlow:
             sizes[name] = type.least, min(needed, type.most) if short else type.most
         return sizes
 
-    def _solve(
-        self,
-        budget: TimeBudget,
-        arcs: Iterable[ConnectionArc],
-        sizes: Mapping[str, tuple[int, int]],
-        *,
-        relaxed: bool,
-    ) -> tuple[Flows, dict[FlowLimit, float]] | None:
-        build = _FlowBuilder(self.graph, self._types, relaxed)
-        trips = {t.name: build.trip(t, *sizes[t.name]) for t in budget.checked(self._network.trips)}
-        # A required connection takes its plainest way, as a lower bound must be on one arc.
-        missing, connections = set(self._work.required), {}
-        for arc in budget.checked(sorted(arcs, key=self._arcs.__getitem__)):
+    def _build(
+        self, budget: TimeBudget, arcs: Iterable[ConnectionArc], *, cautious: bool, relaxed: bool
+    ) -> "_FlowBuilder | None":
+        """None if a required connection has no arc left."""
+        build, sizes = _FlowBuilder(self.graph, self._types, relaxed), self._sizes(cautious)
+        for trip in budget.checked(self._network.trips):
+            build.trip(trip, *sizes[trip.name])
+        missing = set(self._work.required)
+        for arc in budget.checked(arcs):
             pair = arc.arrival, arc.departure
-            connections[arc] = build.connection(arc, int(pair in missing), self._arcs[arc])
+            build.connection(arc, int(pair in missing), self._arcs[arc])
             missing.discard(pair)
-        runs = [(run, name, build.run(run, name)) for run, name in budget.checked(self._runs)]
-        lacking = build.stocks()
-        if missing or (flow := build.network.solve()) is None:
-            return None
-
-        def types(trip: str, index: int) -> tuple[str, ...]:
-            return (self._types[trip].name,) * flow[index]
-
-        empty: dict[EmptyRunOption, tuple[str, ...]] = {}
-        for run, name, index in runs:
-            if flow[index]:
-                empty[run] = empty.get(run, ()) + (name,) * flow[index]
-        flows = Flows(
-            {a: types(a.arrival or a.departure, n) for a, n in connections.items() if flow[n]},
-            empty,
-            {name: types(name, index) for name, index in trips.items()},
-            sum(flow[index] * count for index, count in build.counted),
-        )
-        return flows, {limit: flow[index] for limit, index in lacking.items() if flow[index]}
+        for run, name in budget.checked(self._runs):
+            build.run(run, name)
+        build.stocks()
+        return None if missing else build
 
 
 class _FlowBuilder:
@@ -211,8 +180,13 @@ class _FlowBuilder:
     def __init__(
         self, graph: ConnectionGraph, types: Mapping[str, TripType], relaxed: bool
     ) -> None:
-        self.network = _FlowNetwork()
+        self.network = FlowNetwork()
         self.counted: list[tuple[int, int]] = []  # arcs, and how many units each of theirs means
+        self.lacking: dict[FlowLimit, int] = {}  # the arcs that make up a relaxed balance
+        self._trips: dict[str, int] = {}
+        self._connections: dict[ConnectionArc, int] = {}
+        self._runs: dict[tuple[EmptyRunOption, str], int] = {}
+        self._unit = 1 if relaxed else SCALE * UNIT_A_DAY * graph.work.days
         self._graph, self._types, self._relaxed = graph, types, relaxed
         self._period = graph.work.period if graph.work.rules.balance else 0
         self._times: dict[tuple[str, str], set[int]] = defaultdict(set)
@@ -227,7 +201,7 @@ class _FlowBuilder:
     ) -> int:
         passes = span[1] // self._period - span[0] // self._period if self._period else 0
         cost = 0 if self._relaxed else round(SCALE * km)
-        index = self.network.add(*ends, *sizes, cost + UNIT_COST * passes)
+        index = self.network.add(*ends, *sizes, cost + self._unit * passes)
         if passes:
             self.counted.append((index, passes))
         return index
@@ -243,11 +217,11 @@ class _FlowBuilder:
             return MOST_UNITS
         return min(millimetres(room) // max(1, millimetres(network.stock[type].length)), MOST_UNITS)
 
-    def trip(self, trip: Trip, least: int, most: int) -> int:
+    def trip(self, trip: Trip, least: int, most: int) -> None:
         ends, span = ((trip.name, 0), (trip.name, 1)), (trip.departure, trip.arrival)
-        return self._add(ends, span, (least, most), trip.km + 2 * COUPLING)
+        self._trips[trip.name] = self._add(ends, span, (least, most), trip.km + 2 * COUPLING)
 
-    def connection(self, arc: ConnectionArc, least: int, crowded: bool) -> int:
+    def connection(self, arc: ConnectionArc, least: int, crowded: bool) -> None:
         graph, most = self._graph, MOST_COUPLED
         trip, onward = graph.network.trip.get(arc.arrival), graph.network.trip.get(arc.departure)
         type = self._types[arc.arrival or arc.departure].name
@@ -264,24 +238,46 @@ class _FlowBuilder:
         if arc.way is ConnectionKind.SIDINGS:
             most = max(least, min(most, self._room(arc.station, type)))
         km = shunting_cost(graph, arc) + CROWDED * crowded
-        return self._add((tail, head), (start, end), (least, most), km)
+        self._connections[arc] = self._add((tail, head), (start, end), (least, most), km)
 
-    def run(self, run: EmptyRunOption, type: str) -> int:
+    def run(self, run: EmptyRunOption, type: str) -> None:
         ends = self._stock(run.origin, type, run.start), self._stock(run.destination, type, run.end)
         most = min(self._room(run.origin, type), self._room(run.destination, type))
-        return self._add(ends, (run.start, run.end), (0, most), run.km + 2 * SHUNT)
+        self._runs[run, type] = self._add(ends, (run.start, run.end), (0, most), run.km + 2 * SHUNT)
 
-    def stocks(self) -> dict[FlowLimit, int]:
-        """Gives the arcs by which a relaxed flow makes up the units that a station lacks."""
-        add, lacking = self.network.add, {}
+    def stocks(self) -> None:
+        """A stock without a limit also has arcs that skip along it: they cut the solver's time
+        to a third."""
+        add = self.network.add
         for (station, type), times in self._times.items():
             room, nodes = self._room(station, type), [(station, type, t) for t in sorted(times)]
-            for tail, head in pairwise(nodes):
-                add(tail, head, 0, room, 0)
+            some, most = nodes, min(room, MOST_COUPLED * len(self._trips))
+            while len(some) > 1:
+                for tail, head in pairwise(some):
+                    add(tail, head, 0, most, 0)
+                some = some[::SKIP] if room == MOST_UNITS else []
             begin = nodes[-1] if self._period else type
-            self.counted.append((add(begin, nodes[0], 0, room, UNIT_COST), 1))
+            self.counted.append((add(begin, nodes[0], 0, most, self._unit), 1))
             if not self._period or self._relaxed:
-                add(nodes[-1], type, 0, room, 0)
+                add(nodes[-1], type, 0, most, 0)
             if self._period and self._relaxed:
-                lacking[FlowLimit(station, type)] = add(type, nodes[0], 0, room, 1000 * UNIT_COST)
-        return lacking
+                self.lacking[FlowLimit(station, type)] = add(type, nodes[0], 0, most, LACKING)
+
+    def units(self, flow: list[int]) -> int:
+        return sum(flow[index] * count for index, count in self.counted)
+
+    def flows(self, flow: list[int]) -> Flows:
+        def types(trip: str, index: int) -> tuple[str, ...]:
+            return (self._types[trip].name,) * flow[index]
+
+        runs: dict[EmptyRunOption, tuple[str, ...]] = {}
+        for (run, name), index in self._runs.items():
+            if flow[index]:
+                runs[run] = runs.get(run, ()) + (name,) * flow[index]
+        arcs = self._connections.items()
+        return Flows(
+            {arc: types(arc.arrival or arc.departure, n) for arc, n in arcs if flow[n]},
+            runs,
+            {name: types(name, index) for name, index in self._trips.items()},
+            self.units(flow),
+        )

@@ -30,6 +30,7 @@ from shuntdesk.text import message, plural
 PLATFORM_WAIT = 10  # minutes; see ConnectionGraph
 NEARBY = 90  # minutes around a blockage in which formations may change first
 SMALL = 400  # trips times types, up to which branch and bound is quick on the whole model
+LARGE = 3000  # trips of one type, from which the programme is too slow to better workable diagrams
 NEAR_ENOUGH = 1.01  # times the bound, where a larger fleet of one type is left as it is
 # The size of a complete graph, in arcs times types, that is tried to save units, and at all.
 WORTH_TRYING, LARGEST = 20_000, 300_000
@@ -86,19 +87,21 @@ class DiagramSearch:
                 return
             self._types, self._one_type = settled_types(self._work.network)
             self._begin_quickly(graph)
-            if not self.best.schedule and self._one_type and self._widen_runs():
-                self._begin_quickly(self._graph(0))
 
     def improve(self, budget: TimeBudget) -> None:
         self._budget = budget
         with suppress(OutOfTimeError):
-            if self._quick and self._one_type:
-                self._keep(self._quick_attempt(self._quick, cautious=False))
-            if not self.finished:
+            if self._one_type:
+                self._improve_quickly()
+                if not self.best.workable and self._widen_runs():
+                    self._begin_quickly(self._graph(0))
+                    self._improve_quickly()
+            too_large = self._one_type and self.best.workable and self.trips > LARGE
+            if not (self.finished or too_large):
                 self._search()
             if not (self.best.workable or self.impossible) and self._widen_runs():
                 self._search()
-            if not (self.best.schedule or self.impossible):
+            if not (self.best.workable or self.impossible or self.reasons):
                 elastic = ElasticFlow(self._graph(0), budget, relaxed=False)
                 self.reasons = tuple(elastic.shortfalls(budget))
 
@@ -141,23 +144,36 @@ class DiagramSearch:
             self._bound_quickly(
                 self._quick if same else OneTypeFlow(self._graph(0, loosest), self._types)
             )
-        if not self.impossible:
+        if self.impossible:
+            return
+        if self._small:  # where the cheapest flow is as quick
             self._keep(self._quick_attempt(self._quick, cautious=True))
+        else:
+            attempt, budget = DiagramAttempt(), self._budget.share(0.3)
+            self._work_platforms(attempt, StationSolver(graph), graph, self._quick.first(), budget)
+            self._keep(self._judged(attempt))
 
     def _bound_quickly(self, model: OneTypeFlow) -> None:
         if not (found := model.fewest_units(self._budget)):
             return
-        flows, lacking = found
+        units, lacking = found
         if lacking:
             if self._can_prove:
                 self._refuse([imbalance(model.graph, *each) for each in lacking.items()])
             return
-        self.bound = flows.units
-        names = Counter(type.name for type in self._types.values())
-        if len(names) == 1 and self._can_prove:
-            stock = self._work.network.stock[next(iter(names))]
-            if (short := flows.units - stock.most) > 0:
-                self._refuse([fleet_shortage(model.graph, flows, stock.name, short)])
+        self.bound = units
+        names = {type.name for type in self._types.values()}
+        stock = self._work.network.stock[min(names)]
+        if len(names) == 1 and self._can_prove and units > stock.most:
+            flows = model.solve(self._budget, cautious=False) or model.first()
+            self._refuse([fleet_shortage(model.graph, flows, stock.name, units - stock.most)])
+
+    def _improve_quickly(self) -> None:
+        """The cautious flow is the surer way to workable diagrams, so it comes first."""
+        if self._quick and not (self.finished or self._small):
+            self._keep(self._quick_attempt(self._quick, cautious=True))
+        if self._quick and not self.finished:
+            self._keep(self._quick_attempt(self._quick, cautious=False))
 
     def _quick_attempt(self, model: OneTypeFlow, *, cautious: bool) -> DiagramAttempt:
         attempt, stations = DiagramAttempt(), StationSolver(model.graph)

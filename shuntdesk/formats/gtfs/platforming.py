@@ -25,7 +25,9 @@ class _TerminalCall:
     time: int
     platform: str  # empty while it has none
     ready: int = 0  # minutes before it leaves for which a change of platform needs this one
-    visit: list["_TerminalCall"] = field(default_factory=list)  # the calls of its stay, once settled
+    visit: list["_TerminalCall"] = field(
+        default_factory=list
+    )  # the calls of its stay, once settled
 
 
 def fit_platforms(work: Circulation, *, afresh: bool) -> tuple[Circulation, list[str]]:
