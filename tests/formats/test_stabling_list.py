@@ -90,6 +90,16 @@ def test_validity_and_exceptions(folder):
     assert (found.date, found.stabling.days) == (dt.date(2027, 1, 5), 12)
 
 
+def test_blocks_under_their_days(folder):
+    text = "Zug,An,BR,Fahrzeug,Zug,Ab,VT,Gültig,Bemerkung\nMo-Di\n1,22.10,SLT-4,1,2,05.30\n"
+    assert days_of(trains(folder, text + "Wochenende:\n3,23.10,SLT-4,1,4,05.40").arrivals) == [
+        0,
+        1,
+        5,
+        6,
+    ]
+
+
 def test_a_column_for_each_weekday(folder):
     text = "Train,Arr,Stock,Train,Dep,Mo,Tu,We,Th,Fr,Sa,Su\n1,22:00,SLT-4,2,06:00,x,,x,,,,x"
     night = trains(folder, text)
@@ -127,6 +137,20 @@ def test_a_unit_comes_twice_a_day_and_stays_over_the_weekend(folder):
         folder, text, first=MONDAY + dt.timedelta(5), target=ImportTarget(YARD, week)
     ).standing_at_start
     assert before.slots[0].unit == after.units[0].id == week.arrivals[-1].units[0].id
+
+
+def test_a_train_out_with_another_formation(folder):
+    text = (
+        "Zug an;Ankunft;Baureihe;Zug ab;Abfahrt;Baureihe;Verkehrstage\n"
+        "1;22:00;SLT-4 + SLT-6;3;05:00;SLT-4;Mo-Fr\n2;23:00;SLT-4;4;06:00;SLT-6 + SLT-4;Mo-Fr"
+    )
+    week = trains(folder, text)
+    first, second = (train.units[0].id for train in week.arrivals[:2])
+    assert [[(slot.type, slot.unit) for slot in train.slots] for train in week.departures[:2]] == [
+        [("SLT-4", first)],
+        [("SLT-6", None), ("SLT-4", second)],
+    ]
+    assert len(week.departures) == 10 and not week.standing_at_start + week.standing_at_end
 
 
 def test_rows_that_are_not_paired(folder):

@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QDialog
@@ -72,6 +73,18 @@ def test_beginning_a_new_night(qtbot, opened, keep):
     if not keep:
         qtbot.keyClick(dialog.keep, Qt.Key.Key_Space)
     assert imported(qtbot, dialog).closures == (base.closures if keep else ())
+
+
+def test_hidden_rows_can_be_left_out(qtbot, opened, tmp_path):
+    book = openpyxl.Workbook()
+    for cells in (["Event", "Time", "Types"], ["in", "22:00", "SLT-4"], ["in", "23:00", "SLT-4"]):
+        book.active.append(cells)
+    book.active.row_dimensions[2].hidden = True
+    book.save(tmp_path / "t.xlsx")
+    dialog = opened(tmp_path / "t.xlsx")
+    assert dialog.messages.item(0).text().startswith("Row 2 is hidden")
+    qtbot.keyClick(dialog.skip_unseen, Qt.Key.Key_Space)
+    assert [train.time for train in imported(qtbot, dialog).arrivals] == [at(23)]
 
 
 def test_nothing_to_read_is_a_message(opened, tmp_path):

@@ -6,13 +6,19 @@ from PySide6.QtWidgets import QMenu
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.opening import example
+from shuntdesk.desk.rules.drafts import new_draft
 from shuntdesk.desk.rules.unit_choices import UnitChoices
 from shuntdesk.desk.stabling import choose_nights, current_list
+from shuntdesk.engine.diagnosis.pins import describe
+from shuntdesk.engine.wording.rule_words import rule_text
+from shuntdesk.engine.wording.words import Words
 from shuntdesk.formats.tables.timetable import import_table
 from shuntdesk.formats.tables.timetable.importing import ImportTarget, ListOptions
 from shuntdesk.model.pins import TrackPin
 from shuntdesk.model.rulebook import BanRule
 from shuntdesk.text import DAY
+from shuntdesk.views.rules.form import RuleForm
+from shuntdesk.views.rules.list_edits import TickGrid
 from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.scenario_editor.closure_dialog import ClosureDialog
 from shuntdesk.views.scenario_editor.nights_dialog import NightsDialog
@@ -81,6 +87,20 @@ def test_a_cancelled_arrival_leaves_its_departure_without_a_unit(qtbot, desk):
     qtbot.mouseClick(page.cancel, LEFT)
     assert gone not in desk.scenario.arrivals and page.objections.isVisible()
     assert [unit.days.not_on for unit in current_list(desk.project).units[:2]] == [(MONDAY,)] * 2
+
+
+def test_a_rule_names_a_unit_on_every_day_or_on_one(qtbot, desk):
+    daily, once = visits(desk, "7601"), visits(desk, "3104")[2]
+    draft = new_draft("ban", units=(*daily, once), tracks=(5,))
+    form = shown(qtbot, RuleForm(desk.project, draft))
+    grid = form.edits["units"].findChild(TickGrid)
+    assert [grid.item(n).text() for n in (0, 1)] == ["7601", "3104 on Wed 6 Jan 2027"]
+    text = rule_text(form.rule, Words(desk.yard, desk.scenario))
+    assert text.startswith("Unit 7601 and unit 3104 on Wed 6 Jan 2027 may not")
+    qtbot.mouseClick(grid.viewport(), LEFT, pos=grid.visualItemRect(grid.item(1)).center())
+    assert form.rule.units == tuple(daily)
+    pin = TrackPin(unit=once, track=2)
+    assert describe(pin, desk.yard, desk.scenario).endswith("(Wed 6 Jan 2027)")
 
 
 def test_works_recur_also_in_later_weeks(qtbot, desk):

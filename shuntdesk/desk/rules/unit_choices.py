@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling.namesakes import units_by_name
-from shuntdesk.text import message
+from shuntdesk.model.stabling.namesakes import on_its_day, units_by_name
 
 Key = int | str
 
@@ -23,9 +22,7 @@ class UnitChoices:
     def _text(self, key: Key) -> str:
         if isinstance(key, str) or not (unit := self._units.get(key)):
             return str(key)
-        if unit.date:
-            return message("{unit} on {date:date}", unit=unit.label, date=unit.date)
-        return message("{unit} in night {n}", unit=unit.label, n=(unit.night or 0) + 1)
+        return on_its_day(unit)
 
     def as_ticked(self, ids: Sequence[int]) -> tuple[Key, ...]:
         chosen = set(ids)

@@ -63,9 +63,9 @@ def waiver_text(rule: book.Rule, words: Words) -> Message | None:
     """`Waived for unit 2401`, if it is waived for any."""
     if not isinstance(rule, book.WaivableRule) or not rule.waived:
         return None
-    numbers = listed(words.numbers([unit]) for unit in rule.waived)
+    names = words.visits(rule.waived)
     return plural(
-        "Waived for unit {names}", "Waived for units {names}", len(rule.waived), names=numbers
+        "Waived for unit {names}", "Waived for units {names}", len(names), names=listed(names)
     )
 
 
@@ -89,7 +89,7 @@ class _RuleWords:
 
     def trains(self, types: Iterable[str], units: Iterable[int] = ()) -> Message:
         """The subject of `may` or `must`, which suit one as well as several."""
-        names = [*types, *(self.words.units([unit]) for unit in units)]
+        names = [*types, *(message("unit {number}", number=n) for n in self.words.visits(units))]
         return listed(names) if names else message("trains")
 
     def text(self, rule: book.Rule) -> Message:

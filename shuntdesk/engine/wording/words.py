@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.scenario import Departure, Scenario, Slot
+from shuntdesk.model.stabling.namesakes import on_its_day
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import Message, joined, message
 
@@ -78,6 +79,18 @@ class Words:
         """`2401+2402`, which is the same in any language."""
         known = self.scenario.unit
         return "+".join(known[unit].label if unit in known else str(unit) for unit in units)
+
+    def visits(self, units: Iterable[int]) -> list[str]:
+        """The number of each unit once; with its day, unless all of that unit's days are there."""
+        chosen, names = dict.fromkeys(units), dict[str, None]()
+        known = self.scenario.unit
+        partly = {u.label for id, u in known.items() if u.night is not None and id not in chosen}
+        for id in chosen:
+            name = self.numbers([id])
+            if id in known and name in partly:
+                name = on_its_day(known[id])
+            names[name] = None
+        return list(names)
 
     def units(self, units: Iterable[int]) -> Message:
         """`unit 2401`, or `train 2401+2402`."""

@@ -10,7 +10,7 @@ from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, TimePin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Dated, Scenario
 from shuntdesk.model.stabling.expansion import PeriodClock
-from shuntdesk.text import DAY
+from shuntdesk.text import DAY, message
 
 PIN_TIMES = ("start", "end", "before")
 
@@ -20,6 +20,12 @@ def units_by_name(scenario: Scenario) -> dict[str, list[int]]:
     for unit in scenario.unit.values():
         visits[unit.label].append(unit.id)
     return dict(visits)
+
+
+def on_its_day(unit: Dated) -> str:
+    if unit.date:
+        return message("{unit} on {date:date}", unit=unit.label, date=unit.date)
+    return message("{unit} in night {n}", unit=unit.label, n=(unit.night or 0) + 1)
 
 
 def visit_before(scenario: Scenario, label: str, time: int) -> int | None:
@@ -48,12 +54,14 @@ def pins_for_new_days(project: Project, scenario: Scenario, date: dt.date | None
             seen |= likes
             if len(likes) > 1 and likes <= present:
                 added += (
-                    p for p in new.on_every_day(pin) if _units(p)[0] not in project.scenario.unit
+                    p
+                    for p in new.on_every_day(pin)
+                    if named_units(p)[0] not in project.scenario.unit
                 )
     return added
 
 
-def _units(pin: Pin) -> list[int]:
+def named_units(pin: Pin) -> list[int]:
     return list(pin.units) if isinstance(pin, RoutePin | TimePin | KeepPin) else [pin.unit]
 
 
@@ -79,7 +87,7 @@ class _Namesakes:
 
     def on_every_day(self, pin: Pin) -> list[Pin]:
         """The pin, and its like for each other night that has all that it names."""
-        units = _units(pin)
+        units = named_units(pin)
         known = units and all(unit in self._scenario.unit for unit in units)
         known = known and (not isinstance(pin, MatchingPin) or pin.train in self._trains)
         night = self._scenario.unit[units[0]].night if known else None

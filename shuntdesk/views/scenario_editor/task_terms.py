@@ -18,7 +18,7 @@ class TaskEdit(QWidget):
         # A new task takes the skills that the same task of other units takes.
         like = old or next((task for task in tasks if task.name == name), None)
         self._skills = list(like.skills if like else ())
-        self.duration = DurationEdit(old.duration if old else None, "no")
+        self.duration = DurationEdit(old.duration if old else None, message("no"))
         self.duration.setAccessibleName(name)
         self.duration.setFixedWidth(84)
         self.standard: StandardTaskRule | None = None
@@ -69,7 +69,7 @@ class TaskEdit(QWidget):
         ticked = self.tick.isChecked()
         if not ticked:
             self.duration.clear()
-        usual = duration_text(self.standard.seconds) if self.standard and ticked else "no"
+        usual = duration_text(self.standard.seconds) if self.standard and ticked else message("no")
         self.duration.setPlaceholderText(usual)
         self.duration.setToolTip(
             message("Left empty, it takes its standard time") if self.standard else ""
@@ -96,7 +96,7 @@ class TaskEdit(QWidget):
             self._offered[skill].setChecked(True)
 
     def _show_terms(self) -> None:
-        terms = ["optional"] * self.optional.isChecked()
+        terms = [str(message("optional"))] * self.optional.isChecked()
         terms += [plural("{n} skill", "{n} skills", len(self._skills))] * bool(self._skills)
         self.terms.setText(", ".join(terms) or "…")
 

@@ -6,12 +6,19 @@ from shuntdesk.engine.wording.pin_words import pin_text
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.stabling.namesakes import named_units
 from shuntdesk.model.yard import Yard
-from shuntdesk.text import Message
+from shuntdesk.text import Message, message
 
 __all__ = ["describe", "pin_conflicts", "still_applying"]
 
 
 def describe(pin: Pin, yard: Yard, scenario: Scenario) -> Message:
     """The pin as a planner would say it: one line, without its note."""
-    return pin_text(pin, Words(yard, scenario))
+    text, units = pin_text(pin, Words(yard, scenario)), named_units(pin)
+    unit = scenario.unit.get(units[0]) if units else None
+    if unit and unit.date:
+        return message("{pin} ({date:date})", pin=text, date=unit.date)
+    if unit and unit.night is not None:
+        return message("{pin} (night {n})", pin=text, n=unit.night + 1)
+    return text

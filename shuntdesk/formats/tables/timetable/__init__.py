@@ -14,6 +14,7 @@ from shuntdesk.formats.tables.timetable.columns import (
     known_tasks,
     task_headings,
 )
+from shuntdesk.formats.tables.timetable.days import names_days
 from shuntdesk.formats.tables.timetable.grid import Grid, read_grids
 from shuntdesk.formats.tables.timetable.importing import (
     ImportedTrains,
@@ -81,7 +82,7 @@ def import_table(
 
 
 def _answer_flag(question: Question) -> str:
-    example = question.suggestion or next(iter(question.choices), "none")
+    example = question.suggestion or "…"
     return f'--answer "{question.subject}={"80 m" if question.asks is Asks.TYPE else example}"'
 
 
@@ -124,7 +125,8 @@ def rows_of_sheets(tables: list[tuple[Grid, ColumnLayout]], report: ImportReport
     for grid, layout in tables:
         more = read_rows(grid, layout, report)
         events = {row.event for row in more}
-        if twin := next((row for row in rows if row.event in events), None):
+        by_days = layout.is_list and names_days(grid.sheet)  # as `Mon-Fri` and `Weekend` do
+        if not by_days and (twin := next((row for row in rows if row.event in events), None)):
             report.fault(
                 message(
                     "sheets {first} and {second} both have {event} rows: only one can be read",

@@ -46,6 +46,7 @@ class Column(StrEnum):
     ALSO_ON = "Also on"
     ORIGIN = "From"
     DESTINATION = "To"
+    TYPES_OUT = "Types out"
     TRACK_OUT = "Track out"
     VIA_OUT = "Via out"
     DWELL_OUT = "Dwell out"
@@ -136,6 +137,8 @@ HEADINGS = _spellings(
         Column.ALSO_ON: "also extradays ookop extradagen aucham zusätzlich",
         Column.ORIGIN: "origin van herkomst von",
         Column.DESTINATION: "destination naar bestemming nach",
+        Column.TYPES_OUT: "typeout stockout compositionout formationout materieeluit "
+        "samenstellinguit baureiheab",
         Column.TRACK_OUT: "departuretrack spooruit vertrekspoor gleisab abfahrtsgleis",
         Column.VIA_OUT: "viauit",
         Column.DWELL_OUT: "",
@@ -153,7 +156,8 @@ LIST_HEADINGS = _spellings(
         Column.VIA: "viain",
         Column.DWELL: "dwellin",
         Column.POSITION: "positionin",
-        Column.TYPES: "class mat materieeltype fahrzeugtyp br",
+        Column.TYPES: "typein typesin stockin compositionin formationin materieelin "
+        "samenstellingin baureihean class mat materieeltype fahrzeugtyp br",
         Column.UNITS: "unitnr unitnos set setno stel stellen stelnr stelnummer stelnummers "
         "treinstelnummer materieelnummer fahrzeug fahrzeugnr fahrzeugnummer triebzug tz",
     }
@@ -162,6 +166,7 @@ LIST_HEADINGS = _spellings(
 IN_AND_OUT = {
     Column.TRAIN: (Column.TRAIN_IN, Column.TRAIN_OUT),
     Column.TIME: (Column.ARRIVAL, Column.DEPARTURE),
+    Column.TYPES: (Column.TYPES, Column.TYPES_OUT),
     Column.TRACK: (Column.TRACK, Column.TRACK_OUT),
     Column.VIA: (Column.VIA, Column.VIA_OUT),
     Column.DWELL: (Column.DWELL, Column.DWELL_OUT),
@@ -227,6 +232,8 @@ def measure(text: str) -> str:
 def heading_score(row: Sequence[str]) -> int:
     """How many columns the row names; 0 if it is no row of headings."""
     named = {heading(cell) for cell in row} - {None, *UNTELLING}
+    if named & {*PAIRING, Column.DAYS}:
+        named |= {LIST_HEADINGS.get(key(cell)) for cell in row} - {None}
     has_times = len(named) < 4 and any(re.fullmatch(r"\d+:\d\d(:\d\d)?", cell) for cell in row)
     enough = len(named) >= 2 and 3 * len(named) >= sum(map(bool, row))
     return len(named) if (enough or len(named) >= 3) and not has_times else 0

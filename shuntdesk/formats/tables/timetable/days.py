@@ -45,6 +45,17 @@ def weekdays(text: str) -> tuple[int, ...]:
     return tuple(sorted(days - (_listed(unwanted[0], text) if unwanted else set())))
 
 
+def names_days(title: str) -> bool:
+    """Whether a sheet's name, or a line of its own, gives the running days of the rows in it."""
+    try:
+        in_words = any(
+            word in WEEKDAYS or word in _GROUPS for word in re.findall(r"\w+", title.casefold())
+        )
+        return in_words and bool(weekdays(title.strip(":")))
+    except ValueError:
+        return False
+
+
 def weekdays_text(days: Sequence[int]) -> str:
     """As `weekdays` reads it: `daily`, `Mon-Fri`, `Sat Sun`."""
     if len(days) == len(EVERY_DAY):

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from shuntdesk.formats.files import decode, read_bytes
 from shuntdesk.formats.limits import LARGEST_TABLE, LONGEST_TEXT, MEGABYTE, MOST_CELLS, MOST_ROWS
 from shuntdesk.formats.tables.timetable.columns import heading_score
 from shuntdesk.model.errors import InputError
-from shuntdesk.text import message
+from shuntdesk.text import message, plural
 
 SEPARATORS = "\t;,|"
 END = "\ue000"  # a last line that an unclosed quote would swallow
@@ -29,6 +30,27 @@ class Grid:
     def without_unseen(self) -> "Grid":
         gone = self.hidden | self.struck
         return Grid([[] if n in gone else row for n, row in enumerate(self.rows, 1)], self.sheet)
+
+    def unseen_notices(self, read: set[int]) -> Iterator[str]:
+        """A filter hides rows that still count, so only the planner can say that they do not."""
+        if hidden := sorted(self.hidden & read):
+            yield plural(
+                "row {rows} is hidden in the spreadsheet, and is read like the others.",
+                "rows {rows} are hidden in the spreadsheet, and are read like the others.",
+                len(hidden),
+                rows=_first_few(hidden),
+            )
+        if struck := sorted(self.struck & read):
+            yield plural(
+                "row {rows} has text that is struck through, and is read like the others.",
+                "rows {rows} have text that is struck through, and are read like the others.",
+                len(struck),
+                rows=_first_few(struck),
+            )
+
+
+def _first_few(numbers: list[int]) -> str:
+    return ", ".join(map(str, numbers[:12])) + ", …" * (len(numbers) > 12)
 
 
 def row_place(number: int, sheet: str = "") -> str:

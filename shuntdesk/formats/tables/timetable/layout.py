@@ -87,9 +87,11 @@ def _of_a_list(title: str, cells: Sequence[str], tasks: Sequence[str]) -> Column
     if column := heading(title, tasks) or LIST_HEADINGS.get(word):
         return column
     if word in ("in", "an", "aan"):
-        return Column.ARRIVAL if _are_times(cells) else Column.TRAIN_IN if cells else None
+        return Column.ARRIVAL if _are_times(cells, ":.hu") else Column.TRAIN_IN if cells else None
     if word in ("out", "uit", "ab"):
-        return Column.DEPARTURE if _are_times(cells) else Column.TRAIN_OUT if cells else None
+        return (
+            Column.DEPARTURE if _are_times(cells, ":.hu") else Column.TRAIN_OUT if cells else None
+        )
     if word in ("day", "dag", "tag", "weekday") and any(key(c)[:2] in WEEKDAYS for c in cells):
         return Column.DAYS
     if word in WEEKDAYS:
@@ -97,8 +99,8 @@ def _of_a_list(title: str, cells: Sequence[str], tasks: Sequence[str]) -> Column
     return Column.TASK if _are_marks(cells) else None
 
 
-def _are_times(cells: Sequence[str]) -> bool:
-    return 2 * sum(bool(re.search(r"\d:\d\d", cell)) for cell in cells) > len(cells)
+def _are_times(cells: Sequence[str], marks: str = ":") -> bool:
+    return 2 * sum(bool(re.search(rf"\d[{marks}]\d\d", cell)) for cell in cells) > len(cells)
 
 
 def _are_marks(cells: Sequence[str]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.sides import side_towards
@@ -100,7 +101,25 @@ class ListRows:
                 cause = message("unit {label} needs its type", label=member.label)
                 raise CellError(Column.TYPES, cause)
             units.append(like.replace(name=member.label, type=unit_type, tasks=member.tasks or ()))
-        return units
+        return self._recomposed(units, out) if out and out[Column.TYPES_OUT] and units else units
+
+    def _recomposed(self, units: list[ListedUnit], out: TableRow) -> list[ListedUnit]:
+        """The train out has types of its own. It takes those that it can from the train in."""
+        wanted = self.fleet.members(replace(out, cells={Column.TYPES: out[Column.TYPES]}))
+        left, train = dict(enumerate(member.type for member in wanted)), units[0].departure
+        assert train is not None
+        if [unit.type for unit in units] == [*left.values()] and len(set(left.values())) == 1:
+            return units
+        recomposed = []
+        for unit in units:
+            place = next((n for n, name in left.items() if name == unit.type), None)
+            going = None if place is None else train.replace(position=place)
+            recomposed.append(unit.replace(departure=going))
+            left.pop(-1 if place is None else place, None)
+        return recomposed + [
+            ListedUnit(type=name, departure=train.replace(position=n), days=units[0].days)
+            for n, name in left.items()
+        ]
 
     def _train(self, row: TableRow, time: int) -> ListedTrain:
         track, gate = self._places.of_train(row)

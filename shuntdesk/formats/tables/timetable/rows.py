@@ -21,12 +21,13 @@ from shuntdesk.formats.tables.timetable.columns import (
     key,
     measure,
 )
+from shuntdesk.formats.tables.timetable.days import names_days
 from shuntdesk.formats.tables.timetable.grid import Grid
 from shuntdesk.formats.tables.timetable.layout import list_columns, plain_columns
 from shuntdesk.formats.tables.timetable.questions import Question
 from shuntdesk.formats.tables.timetable.spelling import BLANKS, is_ticked
 from shuntdesk.formats.validation import explain
-from shuntdesk.text import joined, listed, message, plural
+from shuntdesk.text import joined, listed, message
 
 TOTALS = {"total", "totals", "totaal", "sum"}
 # An error value, or a number whose last digits an exponent may have cost.
@@ -54,6 +55,7 @@ OWN_COLUMNS = {
     RowKind.ARRIVAL: {Column.TRAIN_IN: Column.TRAIN},
     RowKind.DEPARTURE: {
         Column.TRAIN_OUT: Column.TRAIN,
+        Column.TYPES_OUT: Column.TYPES,
         Column.TRACK_OUT: Column.TRACK,
         Column.VIA_OUT: Column.VIA,
         Column.DWELL_OUT: Column.DWELL,
@@ -180,6 +182,7 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
     if not _usable(titles, columns, first, grid, report):
         return []
     section = EVENTS.get(key(grid.sheet))
+    block_days = grid.sheet if layout.is_list and names_days(grid.sheet) else ""
     rows: list[TableRow] = []
     for number, line in enumerate(grid.rows, start=1):
         filled = [cell for cell in line if cell]
@@ -188,6 +191,9 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
         names_a_block = number <= first or Column.EVENT not in columns or word.endswith("s")
         if len(word) > 2 and word in EVENTS and names_a_block:
             section = EVENTS[word]
+            continue
+        if layout.is_list and len(filled) == 1 and names_days(filled[0]):
+            block_days = filled[0].strip(":")
             continue
         if number <= first or not re.search(r"\w", "".join(filled)) or line == titles:
             continue
@@ -215,6 +221,11 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
                 if Column.WEEKDAY in columns:
                     cells[Column.WEEKDAY] = _ticked_days(line, titles, columns)
                     cells[Column.DAYS] = cells[Column.WEEKDAY] or cells.get(Column.DAYS, "")
+                if block_days and not cells.get(Column.DAYS) and not cells.get(Column.DATE):
+                    cells[Column.DAYS] = block_days
+                    report.notice(
+                        message('the rows under "{days}" run on those days.', days=block_days)
+                    )
                 meant = _meanings(number, grid.sheet, cells, section)
                 meant[0].tasks = _cells_under(Column.TASK, line, titles, columns)
                 if layout.is_list:
@@ -229,32 +240,9 @@ def read_rows(grid: Grid, layout: ColumnLayout, report: ImportReport) -> list[Ta
                 rows += meant
             except CellError as error:
                 report.fault(str(error), number, error.column, grid.sheet)
-    _tell_of_unseen(grid, {row.number for row in rows}, report)
+    for notice in grid.unseen_notices({row.number for row in rows}):
+        report.notice(notice)
     return rows
-
-
-def _tell_of_unseen(grid: Grid, read: set[int], report: ImportReport) -> None:
-    """A filter hides rows that still count, so only the planner can say that they do not."""
-    if hidden := sorted(grid.hidden & read):
-        text = plural(
-            "row {rows} is hidden in the spreadsheet, and is read like the others.",
-            "rows {rows} are hidden in the spreadsheet, and are read like the others.",
-            len(hidden),
-            rows=row_numbers(hidden),
-        )
-        report.notice(text)
-    if struck := sorted(grid.struck & read):
-        text = plural(
-            "row {rows} has text that is struck through, and is read like the others.",
-            "rows {rows} have text that is struck through, and are read like the others.",
-            len(struck),
-            rows=row_numbers(struck),
-        )
-        report.notice(text)
-
-
-def row_numbers(numbers: list[int]) -> str:
-    return ", ".join(map(str, numbers[:12])) + ", …" * (len(numbers) > 12)
 
 
 def _as_list_rows(rows: list[TableRow]) -> None:
