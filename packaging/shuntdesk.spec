@@ -29,7 +29,7 @@ UNUSED_MODULES = [
 UNUSED_FILES = [
     "opengl32sw.dll",
     *(f"plugins/{kind}/*" for kind in ("egldeviceintegrations", "generic", "tls")),
-    *(f"imageformats/*q{kind}.*" for kind in ("gif", "jpeg", "pdf", "tga", "tiff", "wbmp", "webp")),
+    *(f"imageformats/*q{kind}.*" for kind in ("gif", "pdf", "tga", "wbmp", "webp")),
     *(f"platforms/libq{kind}*" for kind in ("eglfs", "linuxfb", "minimal", "vkkhr", "vnc")),
     "platformthemes/libqgtk3.so",
     "*virtualkeyboard*",
@@ -85,6 +85,7 @@ found = Analysis(
         *(name for name in our_modules() if not name.startswith("shuntdesk.manual.")),
         "ortools.util.python.sorted_interval_list",  # imported from C++
         *collect_submodules("chardet"),  # its compiled modules import each other
+        *collect_submodules("osmium", lambda name: "replication" not in name),  # so do these
     ],
     # On Windows OR-Tools loads these by their paths, which the analysis cannot see.
     binaries=collect_dynamic_libs("ortools") if WINDOWS else [],

@@ -10,6 +10,7 @@ from shuntdesk.formats.names import plain
 from shuntdesk.model.yard import MAIN_LINE_NAME, MapPoint
 
 _LONGEST_NAME = 80
+_LONGEST_STATION_TRACK = 1500  # metres; a longer one is the open line, perhaps with a halt
 _MADE_UP = re.compile(rf"(t|c|S|X|Stop |{MAIN_LINE_NAME} )[0-9]+")
 
 
@@ -30,8 +31,10 @@ def name_in_file(name: str) -> str:
 def give_names(drafts: list[PartDraft]) -> None:
     """Every part gets a name of its own. Of pieces with one number, the best to stop on has it."""
 
-    def worth(draft: PartDraft) -> tuple[bool, ...]:
-        return tuple(draft.fields.get(key, 0) for key in ("platform", "saw_allowed", "length"))
+    def worth(draft: PartDraft) -> tuple[bool, bool, bool, float]:
+        facts, length = draft.fields, draft.fields.get("length", 0)
+        stops, platform = (facts.get(key, False) for key in ("saw_allowed", "platform"))
+        return stops, length <= _LONGEST_STATION_TRACK, platform, length
 
     for draft in drafts:
         draft.name = " ".join(draft.name.split())[:_LONGEST_NAME]

@@ -7,12 +7,14 @@ import numpy as np
 from shuntdesk.formats.tracks.chains import Chain
 from shuntdesk.formats.tracks.geometry import Floats, offsets_to_segments, points_at
 from shuntdesk.formats.tracks.junctions import Junction
+from shuntdesk.formats.tracks.network import SWITCH_FITTINGS, Fitting
 from shuntdesk.model.yard import PartKind
 
 CLEAR_DISTANCE = 3.5  # metres between the middles of two tracks at a clearance point
 USUAL_FOULING = 45.0  # metres from a 1:9 switch's toe to its clearance point
 TOE_MARGIN = 5.0  # metres kept from the toe of a switch
 BUFFER_MARGIN = 2.0
+TURNTABLE_MARGIN = 20.0  # its tracks fan out from the pit
 _REACH = 200.0  # metres from a track's end, in which a switch or a signal can be its limit
 
 
@@ -36,7 +38,10 @@ class UsableLengths:
         if junction is None:
             return 0.0
         if junction.kind is PartKind.BUMPER:
-            return BUFFER_MARGIN
+            fitting = chain.network.nodes[junction.node].fitting
+            if fitting in SWITCH_FITTINGS:  # the file lacks its other legs, but they are there
+                return USUAL_FOULING
+            return TURNTABLE_MARGIN if fitting is Fitting.TURNTABLE else BUFFER_MARGIN
         reach = min(_REACH, chain.length / 2)
         marks = [
             (at, is_signal)

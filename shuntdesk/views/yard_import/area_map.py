@@ -216,7 +216,9 @@ class AreaMap(QWidget):
         """With a scale bar, and the credit."""
         metres = 10 ** math.floor(math.log10(120 / self._scale))
         samples = [(16.0, *style) for style in styles]
-        samples.append((metres * self._scale, colours.text, 1, message("{n:number} m", n=metres)))
+        if self._network.projection or self._network.surveyed:  # else it may be a diagram
+            text = message("{n:number} m", n=metres)
+            samples.append((metres * self._scale, colours.text, 1, text))
         strip = QRectF(0, self.height() - 36, self.width(), 36)
         painter.fillRect(strip, theme.faded(colours.paper, 0.9))
         x, y = 8.0, strip.top() + 10

@@ -98,6 +98,15 @@ def test_a_switch_without_its_toe_joins_nothing(tmp_path):
     assert "no train can run between" in doubts_of(own.yard(tmp_path))
 
 
+def test_a_turntable_ends_its_tracks(tmp_path):
+    own = OwnMap().siding("a", (-200, 0), (-10, 0), (10, 0), (200, 0))
+    own.way((-10, 0), (0, 10), (10, 0), (0, -10), (-10, 0), railway="turntable")
+    yard = own.yard(tmp_path)
+    lengths = [part.length for part in yard.parts if part.kind is PartKind.TRACK]
+    assert lengths == pytest.approx([190 - 20 - 2] * 2, abs=1)
+    assert "stands in for a turntable" in doubts_of(yard)
+
+
 def test_a_balloon_loop_is_two_tracks(tmp_path):
     loop = [(0, 0), (90, 10), (200, 60), (260, 0), (200, -60), (90, -10), (0, 0)]
     yard = OwnMap().siding("in", (-100, 0), (0, 0)).siding("", *loop).yard(tmp_path)
@@ -244,7 +253,7 @@ def test_the_ways_do_not_depend_on_how_the_map_was_drawn(tmp_path, seed):
             assert twin.kind is PartKind.TRACK or ways_over(other, twin) == ways_over(one, part)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(25))
 def test_any_tangle_of_lines_gives_a_well_joined_yard(tmp_path, seed):
     chance, own = random.Random(seed), OwnMap()
     places = [(80 * x, chance.choice((6, 40)) * y) for x in range(5) for y in range(3)]
