@@ -33,7 +33,7 @@ class PackContents:
 
     nights: Collection[int] | None = None  # counted from 0; None: all
     changed_only: bool = False  # of an amendment: only the sheets on which something is marked
-    duties_only: bool = False  # nothing but the people's own sheets
+    duties_only: bool = False  # the people's own sheets, and the work that has no driver
 
 
 class Pack:
@@ -99,7 +99,7 @@ class Pack:
         if contents.changed_only:
             sheets = list(filter(is_marked, sheets))
         if contents.duties_only:
-            sheets = [sheet for sheet in sheets if sheet.worker is not None]
+            sheets = [s for s in sheets if s.worker is not None or s.kind == SheetKind.DRIVERS]
         else:
             cover = amendment_sheet(paper, self._amendment, sheets) if self.amends else None
             is_wanted = cover or not contents.changed_only
