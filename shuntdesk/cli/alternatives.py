@@ -12,7 +12,7 @@ from shuntdesk.cli.shared import refuse_to_overwrite
 from shuntdesk.desk.hip_export import export_plan
 from shuntdesk.engine.alternatives import Alternative, aims_for, alternatives
 from shuntdesk.engine.backend import TimeBudget
-from shuntdesk.engine.wording.score_words import PRESET_TITLES, alternatives_text
+from shuntdesk.engine.wording.score_words import alternatives_text
 from shuntdesk.formats.files import check_writable
 from shuntdesk.model.practice import Preset
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
@@ -62,6 +62,7 @@ class AlternativesMethod:
         figures = [
             {
                 "preset": each.preset,
+                "title": each.title,
                 "file": str(self.path(each.preset)),
                 "scorecard": scorecard_json(each.scorecard, problem),
             }
@@ -69,7 +70,7 @@ class AlternativesMethod:
         ]
         lines: list[str] = []
         if found:
-            titles = [PRESET_TITLES[each.preset] for each in found]
+            titles = [each.title for each in found]
             files = listed(str(self.path(each.preset)) for each in found)
             lines = [alternatives_text(len(found)), message("Wrote {files}.", files=files)]
             lines += score_table([each.scorecard for each in found], titles)

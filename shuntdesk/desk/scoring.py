@@ -1,11 +1,11 @@
 """The open project's scorecards, its preset, and the alternatives that it keeps."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable
+from itertools import islice
 
 from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.variants import free_name
-from shuntdesk.engine.wording.score_words import PRESET_TITLES
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.practice import Preset
 from shuntdesk.model.project import Project, Variant
@@ -35,14 +35,13 @@ def use_preset(desk: Desk, preset: Preset) -> None:
     desk.change(message("Choose a preset"), settings=settings)
 
 
-def keep_alternatives(desk: Desk, plans: Mapping[Preset, Plan]) -> None:
-    """As variants that are named after their aims, in one step to undo."""
+def keep_alternatives(desk: Desk, plans: Iterable[tuple[str, Plan]]) -> None:
+    """As variants with these titles, in one step to undo."""
     project = desk.project
-    kept = [
-        Variant(name=free_name(project, render(PRESET_TITLES[preset])), plan=plan)
-        for preset, plan in plans.items()
-    ]
-    desk.change(message("Alternatives"), variants=(*project.variants, *kept)[:MOST_VARIANTS])
+    for title, plan in islice(plans, MOST_VARIANTS - len(project.variants)):
+        variant = Variant(name=free_name(project, render(title)), plan=plan)
+        project = project.replace(variants=(*project.variants, variant))
+    desk.change(message("Alternatives"), variants=project.variants)
 
 
 def selection_of(desk: Desk, item: ScoreItem) -> Selection:

@@ -2,22 +2,32 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import permutations
 
 from shuntdesk.engine.analysis.scorecard import scorecard
-from shuntdesk.engine.ranking import best_of, checked
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.wording.score_words import PRESET_TITLES
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.practice import Preset, service_tracks
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
-from shuntdesk.model.scorecard import Scorecard
+from shuntdesk.model.scorecard import Scorecard, ScoreTerm
+from shuntdesk.text import Message, message
 
 COUNT = 3
 # Two plans really differ if this share of the units goes over other tracks.
 LEAST_DIFFERENCE = 0.25
 # A first plan that took more than this share of the time limit is not sought a second time.
 SLOW_SHARE = 0.3
+# The term that an aim is named after, and the decimals of it that count.
+HEADLINES = {
+    Preset.FEWEST_MOVES: (ScoreTerm.MOVE, 0),
+    Preset.SAFEST: (ScoreTerm.RISK, 2),
+    Preset.FEWEST_DRIVERS: (ScoreTerm.DRIVER, 0),
+    Preset.CLEAR_SERVICE_TRACKS: (ScoreTerm.SERVICE_TRACK_HOUR, 0),
+}
+OTHER = message("Another plan")
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,7 @@ class Alternative:
     """A conflict-free plan, its aim, and its score by the problem's own weights."""
 
     preset: Preset
+    title: Message  # the preset's, unless another of the plans is better at that
     plan: Plan
     scorecard: Scorecard
 
@@ -95,20 +106,34 @@ def alternatives(
                 free = free.replace(start=result.plan)
         if not found or len(found) == COUNT or (stop and stop.is_set()):
             break
-    named = _named(free, list(found), list(found.values()))
-    plans = (Alternative(aim, plan, scorecard(problem, plan)) for aim, plan in named.items())
-    return Alternatives(tuple(plans), results[0])
+    cards = {aim: (plan, scorecard(problem, plan)) for aim, plan in found.items()}
+    return Alternatives(_named(cards), results[0])
 
 
 def _aimed(problem: Problem, aim: Preset) -> Problem:
     return problem.replace(weights=aim.applied_to(problem.weights))
 
 
-def _named(problem: Problem, aims: Sequence[Preset], plans: Sequence[Plan]) -> dict[Preset, Plan]:
-    """One search may do better than another at that one's aim, so each aim picks its plan anew."""
-    left, named = [checked(problem, plan) for plan in plans], {}
-    for aim in aims:
-        best = best_of(left, _aimed(problem, aim))
-        left.remove(best)
-        named[aim] = best.plan
-    return named
+def _measure(aim: Preset, card: Scorecard) -> float:
+    """What the aim's name promises little of, as finely as a planner would care."""
+    if aim not in HEADLINES:
+        return card.score
+    term, decimals = HEADLINES[aim]
+    line = card.line(term)
+    return round(line.amount, decimals) if line else 0
+
+
+def _named(found: Mapping[Preset, tuple[Plan, Scorecard]]) -> tuple[Alternative, ...]:
+    """One search may beat another at that one's aim, so the aims are shared out anew.
+
+    A plan that is still not the best at its aim does not get that name.
+    """
+    cards = [card for _, card in found.values()]
+
+    def named(aim: Preset, plan: Plan, card: Scorecard) -> Alternative:
+        leads = _measure(aim, card) == min(_measure(aim, each) for each in cards)
+        return Alternative(aim, PRESET_TITLES[aim] if leads else OTHER, plan, card)
+
+    orders = permutations(found.values())
+    options = (tuple(named(a, *each) for a, each in zip(found, o, strict=True)) for o in orders)
+    return min(options, key=lambda plans: sum(each.title is OTHER for each in plans))

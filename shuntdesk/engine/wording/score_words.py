@@ -10,7 +10,7 @@ TERM_TITLES = {
     ScoreTerm.REVERSAL: message("Reversals"),
     ScoreTerm.DRIVING_MINUTE: message("Driving time"),
     ScoreTerm.SKIPPED_TASK: message("Optional tasks left undone"),
-    ScoreTerm.STABLED: message("Parked on a service track with no work there"),
+    ScoreTerm.STABLED: message("On a service track with no work"),
     ScoreTerm.SERVICE_TRACK_HOUR: message("Idle time on service tracks"),
     ScoreTerm.LATE_SERVICE: message("Serviced in the last hour"),
     ScoreTerm.LATE_FORMING: message("Formed in the last half hour"),
@@ -20,7 +20,7 @@ TERM_TITLES = {
     ScoreTerm.RISK: message("Risk of a late departure"),
     ScoreTerm.OFF_MINUTE: message("Trips off the whole minute"),
     ScoreTerm.DRIVER: message("Drivers"),
-    ScoreTerm.WALKING_MINUTE: message("Walking time"),
+    ScoreTerm.WALKING_MINUTE: message("Walking between jobs"),
     ScoreTerm.DRIVER_CHANGE: message("Changes of driver"),
     ScoreTerm.PREFERENCE: message("Preferences not met"),
 }

@@ -79,7 +79,7 @@ class ScorePanel(QWidget):
         if not found.plans:
             self.solver.take_plan(message("Alternatives"), found.first)
             return
-        scoring.keep_alternatives(self.desk, {each.preset: each.plan for each in found.plans})
+        scoring.keep_alternatives(self.desk, [(each.title, each.plan) for each in found.plans])
         self.shell.show_page("Variants")
         advice = message("Choose a variant, and press Work on it.")
         self.desk.say(joined([alternatives_text(len(found.plans)), advice]))

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QHelpEvent
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QFontMetrics, QHelpEvent
 from PySide6.QtWidgets import QHeaderView, QToolTip, QTreeWidget, QTreeWidgetItem
 
 from shuntdesk.engine.wording.score_words import TERM_TITLES
@@ -11,6 +11,7 @@ from shuntdesk.model.scorecard import Scorecard, ScoreLine, ScoreTerm
 from shuntdesk.text import message
 from shuntdesk.views.widgets import on_event, theme
 
+_GAP = 20  # pixels between two columns
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -66,6 +67,8 @@ class ScoreTable(QTreeWidget):
             font.setBold(bold or marked)
             item.setFont(column, font)
             if column:
+                width = QFontMetrics(font).horizontalAdvance(text) + _GAP
+                item.setSizeHint(column, QSize(width, self.fontMetrics().height() + 2))
                 item.setTextAlignment(column, _RIGHT)
                 self.headerItem().setTextAlignment(column, _RIGHT)
             if marked:

@@ -55,6 +55,7 @@ class WeightsForm(QGroupBox):
         self.preset, self.boxes = PresetChoice(), dict[str, QDoubleSpinBox]()
         grid = QGridLayout(self)
         grid.setVerticalSpacing(3)
+        grid.setHorizontalSpacing(14)
         grid.addWidget(self.preset, 0, 0, 1, 2)
         grid.addWidget(label(message("No weight ever buys a conflict."), role="muted"), 0, 2, 1, 2)
         for n, (name, text) in enumerate(_LABELS.items()):

@@ -49,7 +49,7 @@ def test_a_proposal_is_compared_with_the_working_plan(sit_down):
     planner.run("Optimise")
     planner.desk.propose("The old plan", old)
     scored(planner, planner.page.proposal.score.monitor)
-    assert "no work there: 1 unit, was none." in planner.page.proposal.score.text.text()
+    assert "no work: 1 unit, was none." in planner.page.proposal.score.text.text()
     assert cells(open_panel(planner).table, ScoreTerm.STABLED) == ["1 unit", "none"]
 
 

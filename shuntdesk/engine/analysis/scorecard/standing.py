@@ -53,9 +53,9 @@ def service_track_hours(history: History) -> Iterator[ScoreItem]:
     for unit, stay in _on_service_tracks(history):
         if (idle := stay.end - stay.start - stay.served - SHORT_STAY) > 0:
             text = message(
-                "{unit:capital} stands on {track} {times:span}, {idle:duration} too long.",
+                "{unit:capital} stands on {track} {times:span}, idle for {idle:duration}.",
                 unit=words.units([unit]), track=words.part(stay.track),
-                times=(stay.start, stay.end), idle=idle,
+                times=(stay.start, stay.end), idle=round((idle + SHORT_STAY) / 60) * 60,
             )  # fmt: skip
             yield ScoreItem(text, (unit,), stay.start, stay.track, idle / 3600)
 
