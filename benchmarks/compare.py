@@ -36,6 +36,7 @@ PUBLIC = (
     ("v1", "30t-test"),
     ("legacy-solver-2024", "18-arrivals"),
 )
+FEWEST_MOVES = ("--preset", "fewest-moves")  # which is all that these comparisons count
 POLISH_SECONDS = (10, 20)
 HIP_FAMILIES = ("night-16", "night-20")
 LONGEST_POLISH_BESIDE_HIP = 10
@@ -96,7 +97,9 @@ class Comparison:
 
     def polish(self) -> None:
         def row(seconds: int) -> Sequence[object]:
-            trials = [self.trial(each, seconds) for each in self.instances("night-16")]
+            trials = [
+                self.trial(each, seconds, *FEWEST_MOVES) for each in self.instances("night-16")
+            ]
             solved = [done for done in trials if done.solved]
             moves = _shown(_moves_a_unit(solved), ".2f")
             return f"{seconds} s", f"{len(solved)} of {len(trials)}", moves
@@ -124,7 +127,7 @@ class Comparison:
                     ours = polished = self.trial(instance, cap, "--first-feasible", threads=1)
                     if theirs.search_seconds and ours.solved:
                         seconds = min(theirs.search_seconds, LONGEST_POLISH_BESIDE_HIP)
-                        polished = self.trial(instance, seconds, threads=1)
+                        polished = self.trial(instance, seconds, *FEWEST_MOVES, threads=1)
                     pairs.append((theirs, ours, polished))
                     for who, run in (("HIP", theirs), ("ShuntDesk on one thread", ours)):
                         self._record(f"{who}, {_kind(name)}", name, ours.units, run.search_seconds)

@@ -69,7 +69,7 @@ def robust(options: argparse.Namespace, folder: Path) -> None:
             files, plan = (instance.location, instance.scenario), folder / "plan.json"
             row: list[object] = [instance.name]
             found.append([])
-            for flags in ((), ("--robust",)):
+            for flags in (("--preset", "fewest-moves"), ("--robust",)):
                 shuntdesk("solve", *files, "-o", plan, "--time-limit", options.seconds, *flags)
                 # The search draws no samples, and `solve` only those of seed 0.
                 run = shuntdesk("robustness", *files, plan, "--samples", 20_000, "--seed", 77)

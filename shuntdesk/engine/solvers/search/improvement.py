@@ -25,9 +25,10 @@ LATER_ROUNDS = (Round(1.0, 1.5), Round(1.2, 3.0))
 STAGES, COOLING = 8, 0.87
 # A longer solution is improved a stretch at a time. Heated as a whole, it would seldom be free of
 # conflicts everywhere at once, and a gain in one place would be lost to chance in another.
-LONGEST_WHOLE, STRETCH = 90, 40
-# The search has stopped gaining after so many later rounds without a gain of this many moves.
-PATIENCE, LEAST_GAIN = 4, 0.2
+LONGEST_WHOLE, STRETCH = 120, 30
+# The search has stopped gaining after a later round for every few steps, within these limits,
+# without a gain of this many moves.
+STEPS_AN_IDLE_ROUND, LEAST_IDLE_ROUNDS, MOST_IDLE_ROUNDS, LEAST_GAIN = 4, 2, 8, 0.2
 MOST_SPARED = 63  # workers that fit the kernel's mask
 
 
@@ -39,9 +40,10 @@ class Improvement(SearchStrategy):
 
     def slices(self) -> Slices:
         idle = 0
+        patience = min(max(self.size // STEPS_AN_IDLE_ROUND, LEAST_IDLE_ROUNDS), MOST_IDLE_ROUNDS)
         for number, round in enumerate(chain(OPENING_ROUNDS, cycle(LATER_ROUNDS))):
             before = self.incumbent.score.soft
-            if before <= 0 or idle == PATIENCE:
+            if before <= 0 or idle == patience:
                 return
             yield from self.improve(round)
             if self.drivers and number:
