@@ -217,8 +217,8 @@ class AreaMap(QWidget):
         metres = 10 ** math.floor(math.log10(120 / self._scale))
         samples = [(16.0, *style) for style in styles]
         if self._network.projection or self._network.surveyed:  # else it may be a diagram
-            text = message("{n:number} m", n=metres)
-            samples.append((metres * self._scale, colours.text, 1, text))
+            bar = message("{n:number} m", n=metres)
+            samples.append((metres * self._scale, colours.text, 1, bar))
         strip = QRectF(0, self.height() - 36, self.width(), 36)
         painter.fillRect(strip, theme.faded(colours.paper, 0.9))
         x, y = 8.0, strip.top() + 10
