@@ -8,7 +8,7 @@ from shuntdesk.engine.repair.handover import next_day
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project, Variant
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.text import joined, message, render
+from shuntdesk.text import date_text, joined, message
 
 _MOST_VERDICTS = 64
 
@@ -69,11 +69,12 @@ def issue(desk: Desk, variant: Variant | None = None, *, by: str = "", reason: s
     if variant is not None and variant.revision is not None:
         return variant
     number = 1 + max((each.revision or 0 for each in project.variants), default=0)
-    name = free_name(project, render(message("Issue {n}", n=number)))
+    now = datetime.datetime.now().astimezone().replace(microsecond=0)
+    name = free_name(project, reason or date_text(now.date()))
     issued = (variant or Variant(name=name, plan=project.plan or Plan())).replace(
         revision=number,
         issued_with=project.as_record(),
-        issued_at=datetime.datetime.now().astimezone().replace(microsecond=0),
+        issued_at=now,
         issued_by=by,
         reason=reason,
     )

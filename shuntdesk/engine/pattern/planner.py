@@ -193,7 +193,7 @@ class PatternPlanner:
         is_bound = night.now is not None or any(
             isinstance(pin, KeepPin) for pin in self.period.pins_in(night.stretch, night.units)
         )
-        if is_bound or (own and (group not in self.examples or _keeps_timetable(night, own))):
+        if is_bound or (own and (group not in self.examples or self._is_as_timetabled(night))):
             return own, True
         near = (each for each in self.groups if each.pattern is group.pattern)
         far = (each for each in self.groups if each.source is group.source)
@@ -201,6 +201,14 @@ class PatternPlanner:
             if each in self.examples:
                 return self.examples[each].for_night(night), False
         return (), False
+
+    def _is_as_timetabled(self, night: Night) -> bool:
+        """Whether its old plan is one for these trains, whatever else is wrong with it."""
+        stretch, kinds = night.stretch, (ActionKind.ARRIVE, ActionKind.EXIT)
+        due = {(ActionKind.ARRIVE, t.time, len(t.units)) for t in stretch.arrivals}
+        due |= {(ActionKind.EXIT, t.time, len(t.slots)) for t in stretch.departures}
+        actions = self.old[stretch].actions
+        return due == {(a.kind, a.end, len(a.units)) for a in actions if a.kind in kinds}
 
     def _searched(
         self, night: Night, own: tuple[Action, ...], ending: Stabling | None
@@ -210,7 +218,7 @@ class PatternPlanner:
         span, change = self._span(night, actions), self.period.problem.weights.change
         # What a planner has edited or asked to improve is searched at their own price for a change.
         stays_close = bool(actions) and not (
-            is_own and (_keeps_timetable(night, actions) or not change)
+            is_own and (self._is_as_timetabled(night) or not change)
         )
 
         def problem(ending: Stabling | None) -> Problem:
@@ -218,7 +226,7 @@ class PatternPlanner:
             return _staying_close(found, start) if stays_close else found.replace(start=start)
 
         asked, free = problem(ending), problem(None)
-        if start is not None and not (is_own and night.stretch in self.concerned):
+        if start is not None and (stays_close or night.stretch not in self.concerned):
             as_it_is = checked(asked, start)
             if not as_it_is.conflicts:
                 return as_it_is
@@ -295,15 +303,6 @@ class PatternPlanner:
                 moves=total(self.moves, latest.moves),
             )
         )
-
-
-def _keeps_timetable(night: Night, actions: Sequence[Action]) -> bool:
-    """Whether the plan is one for these trains, whatever else is wrong with it."""
-    stretch = night.stretch
-    due = {(ActionKind.ARRIVE, t.time, len(t.units)) for t in stretch.arrivals}
-    due |= {(ActionKind.EXIT, t.time, len(t.slots)) for t in stretch.departures}
-    kinds = ActionKind.ARRIVE, ActionKind.EXIT
-    return due == {(a.kind, a.end, len(a.units)) for a in actions if a.kind in kinds}
 
 
 def _staying_close(problem: Problem, start: Plan | None) -> Problem:

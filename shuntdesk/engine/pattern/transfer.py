@@ -18,7 +18,8 @@ class PlannedNight(NamedTuple):
         """Without the work of units that the other night lacks. It may have conflicts there."""
         source = self.night
         units = dict(_counterparts(source, other))
-        if source.stretch is other.stretch and all(units.get(u) == u for u in source.units):
+        named = (unit for action in self.actions for unit in action.units)
+        if source.stretch is other.stretch and all(units.get(unit) == unit for unit in named):
             return self.actions
         staff = _colleagues(source, other)
         shift = other.stretch.origin - source.stretch.origin
@@ -79,7 +80,7 @@ def _paired_units(
     *likenesses: Callable[[Place], Hashable],
 ) -> Iterator[tuple[int, int]]:
     """Units of one type, by the first of the likenesses that they share, or else in their order."""
-    for likeness in (*likenesses, lambda _: None):
+    for likeness in (*likenesses, _anywhere):
         for place, unit in list(old):
             wanted = unit.type, likeness(place)
             found = next((e for e in new if (e[1].type, likeness(e[0])) == wanted), None)
@@ -87,6 +88,10 @@ def _paired_units(
                 old.remove((place, unit))
                 new.remove(found)
                 yield unit.id, found[1].id
+
+
+def _anywhere(place: object) -> Hashable:
+    return None
 
 
 def _paired_arrivals(source: Night, target: Night) -> Iterator[tuple[Arrival, Arrival]]:

@@ -76,6 +76,7 @@ class CalendarBar(QWidget):
         layout.setContentsMargins(6, 2, 6, 0)
         layout.setStretch(0, 1)
         self.setLayout(layout)
+        self.setAutoFillBackground(True)
         self._fit_height()
         # The diagram sets its own range as it takes a new chart, so this comes after it.
         self._framing = QTimer(self, singleShot=True, interval=0)
@@ -84,7 +85,7 @@ class CalendarBar(QWidget):
         shell.filing.replaced.connect(self._appear)
         while_visible(self, desk, Topic.SHOWN, self._refresh)
         while_visible(self.panel, desk, Topic.SHOWN, self.panel.refresh)
-        self.dock.visibilityChanged.connect(lambda shown: shown and self.panel.refresh())
+        self.dock.visibilityChanged.connect(lambda _: self._refresh_panel())
         desk.subscribe(Topic.CLOCK, self._follow_clock)
         shell.filing.replacing.connect(self._forget_frame)
         self.diagram.overlays.append(self._mark)
@@ -131,6 +132,7 @@ class CalendarBar(QWidget):
     def _open(self, is_wanted: bool) -> None:
         self._was_opened = True
         self.dock.setVisible(is_wanted)
+        self.raise_()
         self.shell.plan_page.resizeDocks([self.dock], [_PANEL_WIDTH], Qt.Orientation.Horizontal)
 
     def _fit_height(self) -> None:
@@ -140,6 +142,7 @@ class CalendarBar(QWidget):
         )
 
     def _refresh(self) -> None:
+        self.raise_()  # Qt leaves the tab bars that it no longer needs in this corner
         self.strip.show_calendar(self.calendar)
         self.strip.mark(self.night)
         self.scope.setCurrentIndex(self.desk.edits_like_nights)
@@ -158,8 +161,11 @@ class CalendarBar(QWidget):
         if self.night != self.strip.current:
             self.strip.mark(self.night)
             self._scroll.ensureVisible(round(self.strip.cell(self.night).center().x()), 0)
-            if self.panel.isVisible():
-                self.panel.refresh()
+            self._refresh_panel()
+
+    def _refresh_panel(self) -> None:
+        if self.panel.isVisible():
+            self.panel.refresh()
 
     def _mark(self, painter: QPainter, chart: Chart, frame: Frame) -> None:
         mark_differences(painter, chart, frame, self.calendar)

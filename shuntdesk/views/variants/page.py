@@ -1,5 +1,6 @@
 """Named variants, and any two plans side by side."""
 
+import math
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
@@ -9,10 +10,11 @@ from shuntdesk.desk import counts, variants
 from shuntdesk.desk.amendment import AmendmentLine
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wording import summary
+from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.model.project import Project, Variant
 from shuntdesk.model.scorecard import ScoreLine
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.text import joined, message, plural
+from shuntdesk.text import DAY, joined, message, plural
 from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.scorecard.monitor import ScoreMonitor
@@ -24,6 +26,7 @@ from shuntdesk.views.widgets import ask_text, button, column, label, row, tell, 
 from shuntdesk.views.widgets.cards import Card, CardList
 
 _MOST_SCORED = 3  # of the latest variants, beside the two plans that are compared
+_MOST_DAYS = 4
 _HINT = "No variants.\nKeep the working plan under a name, to compare it, return to it or issue it."
 
 
@@ -58,6 +61,11 @@ class _ComparedPlan(QWidget):
         """The chosen plan, with the yard, trains and rules that go with it."""
         project, n = self.desk.project, self.choice.currentIndex()
         return variants.as_issued(project, project.variants[n - 1]) if n > 0 else project
+
+    @property
+    def revision(self) -> int | None:
+        n = self.choice.currentIndex()
+        return self.desk.project.variants[n - 1].revision if n > 0 else None
 
     def list_variants(self) -> None:
         name = self.choice.currentData()
@@ -232,17 +240,34 @@ class VariantsPage(QSplitter):
         self.monitor.refresh()
         self.left.draw()
         self.right.draw()
-        before, after = self.left.project, self.right.project
+        older, newer = self.left, self.right
+        # A revision is compared with what came after it, on whichever side it is.
+        if newer.revision and (older.revision or math.inf) > newer.revision:
+            older, newer = newer, older
+        before, after = older.project, newer.project
         has_both = before.plan is not None and after.plan is not None
         cards = amendment_cards(before, after) if has_both else []
         self.differences.show_cards(cards, message("The two plans are the same.") * has_both)
-        self._heading.setText(
-            plural(
-                "{n} difference, from left to right",
-                "{n} differences, from left to right",
-                len(cards),
-            )
+        heading = plural(
+            "{n} difference, from left to right", "{n} differences, from left to right", len(cards)
         )
+        if older.revision:
+            heading = plural(
+                "{n} difference since revision {revision}",
+                "{n} differences since revision {revision}",
+                len(cards),
+                revision=older.revision,
+            )
+        self._heading.setText(heading)
+        lines = (card.value for card in cards if isinstance(card.value, AmendmentLine))
+        times = (line.time for line in lines if line.time is not None)
+        self._show_night(next(times, self.desk.clock))
+
+    def _show_night(self, time: float) -> None:
+        """Of a long period, a chart is legible only night by night."""
+        nights, canvas = Nights.of(self.desk.scenario), self.left.canvas
+        if canvas.frame.end - canvas.frame.start > _MOST_DAYS * DAY:
+            canvas.box.setXRange(*nights.span(nights.at(time)))
 
     def _reveal(self, line: AmendmentLine) -> None:
         self.desk.select(Selection.of_units(u for u in line.units if u in self.desk.scenario.unit))

@@ -156,6 +156,12 @@ def test_a_cancelled_departure_leaves_a_unit_for_the_rest_of_the_week(week):
     assert work_in(plan, 0) == work_in(week.start, 0) and alike(plan, 3, 4)
 
 
+def test_a_night_that_is_cancelled_altogether_loses_its_plan(week):
+    trains = [101, 102, 103, 104]
+    plan = solved(week.replace(scenario=without(week.scenario, trains, trains)))
+    assert not work_in(plan, 1) and alike(plan, 0, 2, 3, 4)
+
+
 def test_added_nights_get_the_pattern(week):
     assert alike(solved(week.replace(scenario=nights(7))), 0, 5, 6)
 

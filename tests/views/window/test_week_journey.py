@@ -84,7 +84,8 @@ def test_a_week_is_planned_issued_revised_and_amended(sit_down, dialogs, tmp_pat
 
     planner.tool("Variants")
     cards = planner.window.page("Variants").differences.cards
-    assert cards[0].heading == "Timetable" and all("Wed 6 Jan" in card.aside for card in cards)
+    assert cards[0].text == "Arrival 5002 is at 21:40 instead of 21:00."
+    assert all("Wed 6 Jan" in card.aside for card in cards)
 
     issue(tmp_path / "amendment.pdf")
     with pypdfium2.PdfDocument(tmp_path / "amendment.pdf") as pdf:
