@@ -14,8 +14,9 @@ def remember_last(work: Callable[[*Arguments], Answer]) -> Callable[[*Arguments]
 
     @wraps(work)
     def remembering(*arguments: *Arguments) -> Answer:
-        if not last or any(a is not b for a, b in zip(last[0][0], arguments, strict=True)):
-            last[:] = [(arguments, work(*arguments))]
+        given: tuple[object, ...] = arguments
+        if not last or any(a is not b for a, b in zip(last[0][0], given, strict=True)):
+            last[:] = [(given, work(*arguments))]
         return last[0][1]
 
     return remembering

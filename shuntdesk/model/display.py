@@ -20,7 +20,7 @@ class RowLayout(Value):
     folded: tuple[str, ...] = (RUNNING_LINES, HIDDEN_ROWS)  # keys of groups
     hidden: tuple[Id, ...] = Field(default=(), max_length=MOST_PARTS)
     name_filter: str = ""  # beginnings of the names of tracks or groups, with commas between
-    hide_empty: bool = False
+    hide_empty: bool | None = None  # None: where they would fill the window
 
 
 class NamedView(Value):

@@ -33,6 +33,26 @@ def wordings(bar: StayBar) -> Iterator[tuple[str, str]]:
     yield bar.short_label, ""
 
 
+def _wording(
+    bar: StayBar, left: float, right: float, services: Sequence[tuple[float, float]]
+) -> tuple[float, str, str]:
+    """The fullest that fits and leaves some of each service's pattern in sight, and its left edge.
+
+    A short service at the bar's start has the words after it.
+    """
+    for first, last in wordings(bar):
+        until = right - (last != "") * (text_width(last) + 8)
+        for start in (left, *(end + _PAD for _, end in services if end > left)):
+            covered = ((start, start + text_width(first)), (until, right))
+            in_sight = (
+                b - a - sum(max(min(b, y) - max(a, x), 0) for x, y in covered) >= min(b - a, 8)
+                for a, b in services
+            )
+            if covered[0][1] <= until and all(in_sight):
+                return start, first, last
+    return left, bar.short_label, ""
+
+
 class RowLabels:
     """The painter must have the small font."""
 
@@ -62,10 +82,8 @@ class RowLabels:
             self._after(bar, box)
             return
         plate = colour if bar.services else None
-        for first, last in wordings(bar):
-            if text_width(first) + (last != "") * (text_width(last) + 8) <= right - left:
-                break
         spans = [(max(frame.x(s.start), left), min(frame.x(s.end), right)) for s in bar.services]
+        left, first, last = _wording(bar, left, right, spans)
         self.painter.setPen(self.theme.on_train)
         self._write(first, left, middle, plate)
         left += text_width(first) + 2 * _PAD

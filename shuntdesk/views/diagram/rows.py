@@ -20,6 +20,7 @@ from shuntdesk.text import message
 from shuntdesk.views.diagram.groups import TrackGroup
 
 OTHER_TRACKS = "other"
+_MOST_EMPTY_ROWS = 25
 station_areas = remember_last(areas_of)
 
 
@@ -110,7 +111,7 @@ def row_groups(project: Project, verdict: Verdict) -> list[TrackGroup]:
     What is filtered out is a last group, so that a move to it or a conflict on it still shows.
     """
     layout, groups, hidden = project.display.rows, [], list[int]()
-    in_use = _in_use(project, verdict) if layout.hide_empty else None
+    in_use = _in_use(project, verdict) if hides_empty(project, verdict) else None
     for group in all_groups(project, verdict):
         kept = [
             track
@@ -122,6 +123,14 @@ def row_groups(project: Project, verdict: Verdict) -> list[TrackGroup]:
         hidden += [track for track in group.tracks if track not in kept]
         groups.append(replace(group, tracks=kept))
     return [*groups, TrackGroup(message("Hidden rows"), hidden, key=HIDDEN_ROWS)]
+
+
+def hides_empty(project: Project, verdict: Verdict) -> bool:
+    """As the planner has chosen; else if the plan leaves more sidings empty than a window holds."""
+    if project.display.rows.hide_empty is not None or not verdict.stays:
+        return bool(project.display.rows.hide_empty)
+    sidings = {part.id for part in project.yard.parts if part.parking_allowed and part.length}
+    return len(sidings.difference(stay.track for stay in verdict.stays)) > _MOST_EMPTY_ROWS
 
 
 def _in_use(project: Project, verdict: Verdict) -> set[int]:

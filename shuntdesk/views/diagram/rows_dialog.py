@@ -13,7 +13,7 @@ from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.display import RUNNING_LINES, RowGroup, RowLayout
 from shuntdesk.text import message
 from shuntdesk.views.diagram.groups import TrackGroup
-from shuntdesk.views.diagram.rows import all_groups
+from shuntdesk.views.diagram.rows import all_groups, hides_empty
 from shuntdesk.views.widgets import button, column, label, row
 from shuntdesk.views.widgets.forms import EditDialog
 
@@ -35,7 +35,7 @@ class RowsDialog(EditDialog):
         self.tree.setAccessibleName(message("Rows"))
         self.tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.tree.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
-        self.tree.setMinimumHeight(380)
+        self.tree.setMinimumHeight(min(380, self.screen().availableSize().height() // 2))
         self._root = self.tree.invisibleRootItem()
         self._root.setFlags(_FLAG.ItemIsEnabled)  # a track is always in a group
         self.hide_empty = QCheckBox(message("Hide the tracks that no train uses"))
@@ -66,7 +66,8 @@ class RowsDialog(EditDialog):
         project = project.replace(display=project.display.replace(rows=layout))
         self._layout = layout
         self.tree.clear()
-        self.hide_empty.setChecked(layout.hide_empty)
+        self._hid_empty = hides_empty(project, self.desk.shown_verdict)
+        self.hide_empty.setChecked(self._hid_empty)
         for group in all_groups(project, self.desk.shown_verdict):
             if group.tracks:
                 heading = self._heading(group.name or message("Tracks"), group.fold_key)
@@ -171,5 +172,7 @@ class RowsDialog(EditDialog):
             for item in _children(heading)
             if item.checkState(0) is Qt.CheckState.Unchecked
         )
-        layout = layout.replace(hidden=hidden, hide_empty=self.hide_empty.isChecked())
+        layout = layout.replace(hidden=hidden)
+        if self.hide_empty.isChecked() != self._hid_empty:
+            layout = layout.replace(hide_empty=not self._hid_empty)
         self.desk.arrange(message("Arrange the rows"), rows=layout)

@@ -25,7 +25,7 @@ class DiagramBar(QFrame):
         self.filter.setToolTip(
             message("How the tracks' names begin, or a group's name: 40, 9, west")
         )
-        self.filter.setFixedSize(130, 22)
+        self.filter.setFixedSize(110, 22)
         self._typing = QTimer(self, singleShot=True, interval=250)
         self._typing.timeout.connect(self._apply_filter)
         self.filter.textEdited.connect(lambda: self._typing.start())
@@ -39,6 +39,7 @@ class DiagramBar(QFrame):
         self._routes: list[Route] = []
         self.routes.activated.connect(lambda n: time_distance.show_route(self._routes[n]))
         time_distance.route_changed.connect(self._list_routes)
+        self.buttons: dict[QAction, QToolButton] = {}
         self.workings = label()
         self.workings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._row = row(self.filter, self.routes, self.workings, margin=1)
@@ -50,7 +51,7 @@ class DiagramBar(QFrame):
 
     def add_buttons(self, *actions: QAction) -> None:
         for n, action in enumerate(actions):
-            tool = QToolButton(autoRaise=True)
+            tool = self.buttons[action] = QToolButton(autoRaise=True)
             tool.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             tool.setDefaultAction(action)
             self._row.insertWidget(n, tool)

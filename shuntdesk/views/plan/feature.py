@@ -2,6 +2,7 @@
 
 from shuntdesk.desk.document import Topic
 from shuntdesk.text import message
+from shuntdesk.views.diagram.rows import hides_empty
 from shuntdesk.views.diagram.rows_dialog import RowsDialog
 from shuntdesk.views.plan.second_screen import TrackPlanWindow
 from shuntdesk.views.shell.context import Shell
@@ -18,8 +19,15 @@ def install(shell: Shell) -> None:
     def only_this_train() -> None:
         diagram.show_only(frozenset() if diagram.only else desk.selection.units)
 
+    def switch_empty_rows() -> None:
+        layout = desk.project.display.rows.replace(hide_empty=hide_empty.isChecked())
+        desk.arrange(message("Arrange the rows"), rows=layout)
+
     def follow() -> None:
+        hide_empty.setChecked(hides_empty(desk.project, desk.shown_verdict))
         time_distance.setChecked(not page.time_distance.isHidden())
+        for action in (hide_empty, rows):
+            page.diagram_bar.buttons[action].setVisible(not time_distance.isChecked())
         only.setChecked(bool(diagram.only))
         only.setEnabled(bool(diagram.only or (desk.selection.units and desk.shown_plan)))
         page.track_plan.emphasise(
@@ -33,15 +41,16 @@ def install(shell: Shell) -> None:
     commands.menu("&View").addSeparator()
     time_distance = commands.add(message("Time-&distance"), turn_time_distance, "Ctrl+B")
     only = commands.add(message("&Only this train"), only_this_train, "Ctrl+J")
+    hide_empty = commands.add(message("Hide &empty rows"), switch_empty_rows)
     rows = commands.add(
         message("&Rows…"),
         lambda: RowsDialog(desk, shell.widget).open(),
         when=lambda: desk.yard.parts,
     )
     rows.setIconText(message("Rows…"))
-    for action in (time_distance, only):
+    for action in (time_distance, only, hide_empty):
         action.setCheckable(True)
-    page.diagram_bar.add_buttons(time_distance, only, rows)
+    page.diagram_bar.add_buttons(time_distance, only, hide_empty, rows)
     _add_track_plan_commands(shell)
     commands.menu("&Edit")
     commands.add(

@@ -137,6 +137,14 @@ class PlanPage(QMainWindow):
         self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
         self.bring_up("Progress")
         self._trim_titles()
+        self._clear_tab_bars()
+
+    def _clear_tab_bars(self) -> None:
+        """Qt leaves those of earlier arrangements on the page. The layout fetches its own back."""
+        for bar in self.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            bar.move(-2 * bar.width(), -2 * bar.height())
+        if layout := self.layout():
+            layout.invalidate()
 
     def _make_room(self, name: str) -> None:
         """The plot needs little height, and the lists that share its place need much."""

@@ -94,9 +94,11 @@ class RoutePainter:
                 at = self.box(conflict.place or 0, conflict.time, conflict.time).center()
                 self._space.take(QRectF(at.x() - 8, at.y() - 8, 16, 16))
                 draw_conflict(painter, conflict.kind, at, 16, theme)
+        measures = list(self._paint_measure_lines(chosen))
         for own in reversed(order):
             self._name(own)
-        self._paint_spare_times(chosen)
+        for text, middle, ink in measures:
+            self._write(text, (middle + QPointF(0, by) for by in (-9, 9)), ink)
         painter.restore()
 
     def _colour(self, holder: Holder) -> QColor:
@@ -153,7 +155,7 @@ class RoutePainter:
 
     def _paint_headways(self) -> None:
         """Hatched, from the train before. One that is not kept has a conflict's colour."""
-        kept, short = [], []
+        kept, short = list[QRectF](), list[QRectF]()
         for gap in self.chart.headways:
             if gap.required and gap.spare < 4 * _WORTH_A_LABEL:
                 box = self.box(gap.first.part, gap.since, gap.since + gap.required)
@@ -164,23 +166,28 @@ class RoutePainter:
                 self.painter.setBrush(QBrush(ink, Qt.BrushStyle.BDiagPattern))
                 self.painter.drawRects(boxes)
 
-    def _write(self, text: str, centres: Iterable[QPointF], ink: QColor) -> None:
+    def _write(
+        self, text: str, centres: Iterable[QPointF], ink: QColor, plate: bool = True
+    ) -> None:
         width = text_width(text) + 4
         places = (QRectF(at.x() - width / 2, at.y() - 6, width, 12) for at in centres)
         if box := self._space.place(places):
-            self.painter.fillRect(box, faded(self.theme.paper, 0.85))
+            if plate:
+                self.painter.fillRect(box, faded(self.theme.paper, 0.85))
             self.painter.setPen(ink)
             self.painter.drawText(box.adjusted(0, -2, 0, 2), Qt.AlignmentFlag.AlignCenter, text)
 
     def _name(self, own: Sequence[BlockingTime]) -> None:
         holder = own[0].holder
-        if self.frame.per_second * (holder.end - holder.start) >= 5:
+        if (width := self.frame.per_second * (holder.end - holder.start)) >= 5:
             boxes = (self.box(each.part, each.start, each.end) & self.frame.rect for each in own)
             centres = (box.center() for box in sorted(boxes, key=lambda box: -box.height()))
-            self._write(self.chart.number(holder), centres, self.theme.text)
+            number = self.chart.number(holder)
+            plate = isinstance(holder, Run) or width < text_width(number) + 2
+            self._write(number, centres, self.theme.text, plate)
 
-    def _paint_spare_times(self, chosen: Run | None) -> None:
-        """A measure line where two trains come closest, with the time between them."""
+    def _paint_measure_lines(self, chosen: Run | None) -> Iterable[tuple[str, QPointF, QColor]]:
+        """One where two trains come closest. Gives the time between them, and its place."""
 
         def concerns(gap: HeadwayGap) -> bool:
             return chosen in (gap.first.holder, gap.second.holder)
@@ -194,8 +201,7 @@ class RoutePainter:
                 self.painter.setPen(ink)
                 ends = [QLineF(x, y - 3, x, y + 3) for x in (left, right)]
                 self.painter.drawLines([QLineF(left, y, right, y), *ends])
-                beside = (box.center() + QPointF(0, by) for by in (-9, 9))
-                self._write(duration_text(gap.until - gap.since), beside, ink)
+                yield duration_text(gap.until - gap.since), box.center(), ink
 
 
 def _outline(boxes: Sequence[QRectF]) -> Iterable[QLineF]:

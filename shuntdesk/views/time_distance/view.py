@@ -65,6 +65,7 @@ class TimeDistance(QWidget):
         self._pressed: QPointF | None = None
         self._gesture = ""  # "scrub", "pan" or "drag"; empty while it may be a click
         self._picked_units: frozenset[int] = frozenset()
+        self._followed: Run | None = None
         self._range_before = 0.0, 0.0
         self._pause = QTimer(self, singleShot=True, interval=120)
         self._pause.timeout.connect(self._check_drop)
@@ -89,11 +90,12 @@ class TimeDistance(QWidget):
             self._range_before = diagram.frame.start, diagram.frame.end
             middle = run.start if run else self.desk.clock + _FIRST_SPAN / 3
             diagram.box.setXRange(middle - _FIRST_SPAN / 2, middle + _FIRST_SPAN / 2)
+            self._followed, self._picked_units = None, frozenset()
             self._refresh()
         else:
             diagram.box.setXRange(*self._range_before)
             diagram.bring_into_view(self.desk.clock)
-        diagram.setFocusProxy(self if on else None)  # type: ignore[arg-type]
+        diagram.setFocusProxy(self if on else None)
         diagram.setFocus()
         self.route_changed.emit()
 
@@ -104,7 +106,8 @@ class TimeDistance(QWidget):
 
     def _refresh(self) -> None:
         desk, run = self.desk, self.desk.selection.run
-        if run and self.chart_run is None:
+        is_new, self._followed = run != self._followed, run
+        if run and is_new and self.chart_run is None:
             self.show_route(run.path)
         elif not self.route or not desk.yard.part.keys() >= set(self.route):
             self.show_route(next(iter(routes_in_use(desk)), ()))

@@ -10,6 +10,7 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
+    QPalette,
     QPixmap,
     QResizeEvent,
     QWheelEvent,
@@ -63,6 +64,9 @@ class YardCanvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(240, 110)
         self._buttons = QWidget(self)
+        self._buttons.setStyleSheet("QToolButton { font-size: 11px; padding: 0 1px; }")
+        self._buttons.setBackgroundRole(QPalette.ColorRole.Base)
+        self._buttons.setAutoFillBackground(True)
         self._button_row = QHBoxLayout(self._buttons)
         self._button_row.setContentsMargins(0, 0, 0, 0)
         self._button_row.setSpacing(0)
@@ -157,14 +161,14 @@ class YardCanvas(QWidget):
         self.camera = self._fitting(bounds) if self.drawing.placed else Camera()
         self.update()
 
-    def _fitting(self, bounds: tuple[float, float, float, float]) -> Camera:
-        room = QRectF(self.rect()).adjusted(22, 24, -22, -16)
+    def _fitting(self, bounds: tuple[float, float, float, float], margin: int = 0) -> Camera:
+        room = QRectF(self.rect()).adjusted(22 + margin, 24 + margin, -22, -16 - margin)
         return Camera.fitting(bounds, room, on_map=self.on_map)
 
     def fit_parts(self, parts: Collection[int]) -> None:
         """If none of them is left, the whole yard."""
         if bounds := self._bounds(parts):
-            self.look(self._fitting(bounds))
+            self.look(self._fitting(bounds, margin=14))
         else:
             self.fit()
 

@@ -153,7 +153,7 @@ def paint_rails(
     (left, top), (right, bottom) = camera.point(sight.topLeft()), camera.point(sight.bottomRight())
 
     def shows(line: Sequence[Point]) -> bool:
-        xs, ys = zip(*line, strict=True)
+        xs, ys = [x for x, _ in line], [y for _, y in line]
         return min(xs) <= right and max(xs) >= left and min(ys) <= bottom and max(ys) >= top
 
     parts = [part for part in yard.part.values() if shows(drawing.placed[part.id].points)]
@@ -165,10 +165,14 @@ def paint_rails(
         if part.id in served or part.platform:
             colour = faded(theme.good if part.id in served else theme.through, 0.18)
             stroke(painter, camera, [line], colour, camera.train_height + min(4, camera.pitch / 6))
-    stroke(painter, camera, filter(shows, drawing.lines.values()), theme.through, weight / 2)
+    stroke(
+        painter, camera, filter(shows, drawing.lines.values()), theme.through, max(weight / 2, 0.9)
+    )
     for (electrified, parking), lines in tracks.items():
         style = Qt.PenStyle.SolidLine if electrified else Qt.PenStyle.DashLine
-        stroke(painter, camera, lines, theme.muted, weight if parking else weight * 0.62, style)
+        stroke(
+            painter, camera, lines, theme.muted, weight if parking else max(weight * 0.62, 1), style
+        )
     for part in parts:
         if part.kind is PartKind.BUMPER:
             leads_on = part.id in gates or part.main_line or part.name.startswith(MAIN_LINE)

@@ -17,9 +17,9 @@ class LabelSpace:
         self._cells = defaultdict[tuple[int, int], list[QRectF]](list)
 
     def _cells_of(self, box: QRectF) -> Iterator[list[QRectF]]:
-        x, y, width, height = box.getRect()  # type: ignore[misc]
-        for column in range(int(x // _WIDE), int((x + width) // _WIDE) + 1):
-            for row in range(int(y // _HIGH), int((y + height) // _HIGH) + 1):
+        rows = range(int(box.top() // _HIGH), int(box.bottom() // _HIGH) + 1)
+        for column in range(int(box.left() // _WIDE), int(box.right() // _WIDE) + 1):
+            for row in rows:
                 yield self._cells[column, row]
 
     def take(self, box: QRectF) -> None:

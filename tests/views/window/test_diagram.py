@@ -28,7 +28,7 @@ from shuntdesk.views.diagram.rows import row_groups
 from shuntdesk.views.diagram.service_patterns import pattern_lines
 from shuntdesk.views.diagram.time_axis import TimeAxis
 from shuntdesk.views.widgets.theme import LIGHT
-from tests.builders import GATE
+from tests.builders import GATE, track
 from tests.desk.nights import parked, small_night
 from tests.engine.edits.test_blocking import with_room_to_wait
 from tests.shared import SHARED, needs_shared
@@ -159,6 +159,15 @@ def test_rows_are_grouped_moved_hidden_and_filtered_and_the_file_keeps_that(
     assert list(chart_of(read_project(tmp_path / "a.shuntdesk")).rows) == [13, 12, 11]
     desk.undo()
     assert planner.page.diagram_bar.filter.text() == ""
+
+
+def test_empty_rows_are_hidden_where_they_would_fill_the_window(sit_down):
+    night = small_night()
+    spare = [track(500 + n, 200, (), ()) for n in range(30)]
+    planner = sit_down(night.replace(yard=night.yard.replace(parts=(*night.yard.parts, *spare))))
+    assert list(planner.diagram.chart.rows) == [GATE, 11, 12, 13]
+    press_button(planner.page.diagram_bar, "Hide empty rows")
+    assert len(planner.diagram.chart.rows) == 35
 
 
 def test_only_this_train_keeps_its_rows_and_gives_them_all_back(planner):

@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QTabBar, QToolButton
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.formats.hip import read_hip
@@ -93,3 +93,15 @@ def test_the_track_plan_goes_to_its_own_window_and_back(planner, qtbot, back):
     press_button(plan, "Own window") if back == "button" else window.close()
     qtbot.waitUntil(lambda: planner.diagram.height() == height)
     assert plan.window() is planner.window and plan.isVisible() and not window.isVisible()
+
+
+def test_no_tab_bar_of_an_earlier_layout_stays_on_the_page(planner, qtbot):
+    page = planner.page
+
+    def in_sight():
+        bars = page.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        return sorted(b.tabText(0) for b in bars if b.isVisible() and b.geometry() & page.rect())
+
+    assert in_sight() == ["Conflicts", "Progress"]
+    planner.window.commands["Reset the layout"].trigger()
+    qtbot.waitUntil(lambda: in_sight() == ["Conflicts", "Progress"])
