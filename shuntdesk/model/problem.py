@@ -32,7 +32,7 @@ class Weights(Value):
     skipped_task: Weight = 3.0  # an optional task left undone
     change: Weight = 3.0  # a move that differs from the starting plan
     stabled: Weight = 3.0  # a unit parked on a service track where its train has no work
-    service_track_hour: Weight = 0.5  # a unit's idle hour on a service track
+    service_track_hour: Weight = 0.4  # a unit's idle hour on a service track
     late_service: Weight = 3.0  # a unit whose last service ends shortly before it leaves
     late_forming: Weight = 1.0  # a departure that is split or coupled shortly before it leaves
     recomposition: Weight = 0.5  # a split or a coupling

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, cycle
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from shuntdesk.engine.solvers.search.kernel import core
@@ -22,13 +22,15 @@ class Round(NamedTuple):
 
 OPENING_ROUNDS = (Round(0.4, 0.1), Round(0.7, 0.3))
 LATER_ROUNDS = (Round(1.0, 1.5), Round(1.2, 3.0))
+RISKLESS_ROUND = Round(1.0, 0.5)
 STAGES, COOLING = 8, 0.87
 # A longer solution is improved a stretch at a time. Heated as a whole, it would seldom be free of
 # conflicts everywhere at once, and a gain in one place would be lost to chance in another.
 LONGEST_WHOLE, STRETCH = 120, 30
 # The search has stopped gaining after a later round for every few steps, within these limits,
 # without a gain of this many moves.
-STEPS_AN_IDLE_ROUND, LEAST_IDLE_ROUNDS, MOST_IDLE_ROUNDS, LEAST_GAIN = 4, 2, 8, 0.2
+STEPS_AN_IDLE_ROUND, LEAST_IDLE_ROUNDS, MOST_IDLE_ROUNDS, LEAST_GAIN = 2, 2, 12, 0.2
+SMALL_NIGHT = 7  # steps that do not count for that
 MOST_SPARED = 63  # workers that fit the kernel's mask
 
 
@@ -39,8 +41,8 @@ class Improvement(SearchStrategy):
     thread = 0
 
     def slices(self) -> Slices:
-        idle = 0
-        patience = min(max(self.size // STEPS_AN_IDLE_ROUND, LEAST_IDLE_ROUNDS), MOST_IDLE_ROUNDS)
+        idle, rounds = 0, (self.size - SMALL_NIGHT) // STEPS_AN_IDLE_ROUND
+        patience = min(max(rounds, LEAST_IDLE_ROUNDS), MOST_IDLE_ROUNDS)
         for number, round in enumerate(chain(OPENING_ROUNDS, cycle(LATER_ROUNDS))):
             before = self.incumbent.score.soft
             if before <= 0 or idle == patience:
@@ -99,12 +101,16 @@ class Improvement(SearchStrategy):
 
 
 class OpeningImprovement(Improvement):
-    """The quick rounds alone, for before the risk has a price: its forecast is slow."""
+    """The rounds before the risk has a price. The longer a plan, the slower is its forecast."""
 
     def slices(self) -> Slices:
         for round in OPENING_ROUNDS:
             if self.incumbent.score.soft > 0:
                 yield from self.improve(round)
+        before = inf
+        while self.size > LONGEST_WHOLE and before - self.incumbent.score.soft >= LEAST_GAIN:
+            before = self.incumbent.score.soft
+            yield from self.improve(RISKLESS_ROUND)
 
 
 def _spared(steps: list[SearchStep]) -> int:

@@ -27,7 +27,7 @@ from shuntdesk.model.situation import Situation
 from shuntdesk.model.timeline import Match
 
 PROGRESS_SECONDS = 0.1
-OPENING_SHARE = 0.6  # of the time that is left, at most, before the risk has a price
+OPENING_SHARE = 0.65  # of the time or the iterations, at most, before the risk has a price
 # Of the usual price of leaving the starting plan, which a more robust plan has to do.
 ROBUST_CHANGE_SHARE = 0.15
 # Of the price of good practice, in a plan that crews are working from: it is worth no change.
@@ -136,7 +136,12 @@ class LocalSearch:
             strategy = ReplanRefinement if self.under_way else SearchStrategy
         elif practice.risk or robust:
             share = budget.within(OPENING_SHARE * budget.left)
-            self._follow(OpeningImprovement, self.first, limits, share, progress)
+            most = limits.iterations
+            if most is not None:
+                done = max(annealer.iterations for annealer in self.annealers)
+                most = done + int(OPENING_SHARE * (most - done))
+            opening = limits.replace(iterations=most)
+            self._follow(OpeningImprovement, self.first, opening, share, progress)
             for annealer in self.annealers:
                 annealer.price_risk(*practice.risk_terms(self.robust or self.uncertainty, robust))
             self._reprice()
