@@ -48,6 +48,14 @@ def work(*lines, fleet=(X, Y), length=200, sidings=None, pins=(), bans=(), **rul
     return Circulation(network=network, rules=UnitRules(**rules), pins=pinned, time_limit=120)
 
 
+def edited(job, table, name=None, **fields):
+    """With these fields changed in every row of the table, or in those of that name."""
+    rows = [
+        r.replace(**fields) if name in (None, r.name) else r for r in getattr(job.network, table)
+    ]
+    return job.replace(network=job.network.replace(**{table: rows}))
+
+
 def table_1(**more):
     """Lei et al., Table 1: A and D lie beyond opposite ends of B's platform, and C with D.
     B has no sidings, as in the paper, where the units stay on the platform."""

@@ -102,8 +102,10 @@ def imbalance(graph: ConnectionGraph, limit: FlowLimit, short: float) -> Blockag
     calls = [trip.departure for trip in trips if trip.origin == limit.station]
     time = max(calls + [trip.arrival for trip in trips if trip.destination == limit.station])
     text = plural(
-        "{station}, {time}: it ends with {n} unit of {type} fewer than it began with.",
-        "{station}, {time}: it ends with {n} units of {type} fewer than it began with.",
+        "{station}, {time}: after its last trip it is {n} unit short of those that it began with "
+        "({type}).",
+        "{station}, {time}: after its last trip it is {n} units short of those that it began with "
+        "({type}).",
         math.ceil(short - TRACE),
         station=limit.station,
         time=hhmm(time),

@@ -51,6 +51,6 @@ def _result(work: Circulation, searches: list[DiagramSearch]) -> UnitResult:
         blockages=blockages,
         reasons=tuple(reason for search in proved or searches for reason in search.reasons),
         resolved=tuple(found.blockage for each in attempts for found in each.blocking_sets),
-        bound=sum(bounds) if bounds else None,
+        bound=sum(bounds) if bounds and not proved else None,
         rounds=max(search.rounds for search in searches),
     )

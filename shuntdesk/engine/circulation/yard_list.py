@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import count
 
 from shuntdesk.engine.circulation.yard_visits import YardTrain, YardVisit, YardVisits
 from shuntdesk.model.circulation import Circulation, Schedule
@@ -75,17 +76,18 @@ class _RowWriter:
 
     def rows(self) -> list[ListedUnit]:
         days: dict[ListedUnit, set[int]] = defaultdict(set)
-        for n, visit in enumerate(self._found.visits):
-            for day, row in self._rows_of(visit, n):
+        standing = count(EVENING_BEFORE, -60)
+        for visit in self._found.visits:
+            come = visit.train_in or YardTrain(visit.unit, next(standing), (visit.unit,))
+            for day, row in self._rows_of(visit, come):
                 days[row].add(day)
         rows = [row.replace(days=self._running_days(row, own)) for row, own in days.items()]
         return sorted(rows, key=lambda row: (not row.arrival, _time(row)))
 
-    def _rows_of(self, visit: YardVisit, index: int) -> Iterator[tuple[int, ListedUnit]]:
+    def _rows_of(self, visit: YardVisit, come: YardTrain) -> Iterator[tuple[int, ListedUnit]]:
         """A row for its train in and one for its train out, so that any unit of the type may take
         that; one row for both if the unit is bound."""
         row = ListedUnit(type=self.types[visit.stock.name].name)
-        come = visit.train_in or YardTrain(visit.unit, EVENING_BEFORE - index % 60, (visit.unit,))
         day = (come.time - TRAFFIC_DAY_STARTS) // DAY
         arriving = row.replace(
             name=visit.unit if self._named and visit.train_in else "",

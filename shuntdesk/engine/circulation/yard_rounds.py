@@ -21,6 +21,8 @@ from shuntdesk.model.stabling.expansion import expand
 from shuntdesk.model.yard_link import YardLink, YardOutcome, YardRound
 from shuntdesk.text import DAY, message
 
+OVERFULL_SHARE = 0.1  # of its time, for a yard that gets more metres than it can park
+
 
 def plan_with_yard(
     work: Circulation,
@@ -46,6 +48,7 @@ class _YardRounds:
     ) -> None:
         self._link, self._cuts, self._progress, self._stop = link, cuts, progress, stop
         self._story: list[str] = []
+        self._parking = sum(part.length for part in link.yard.parts if part.parking_allowed)
 
     def run(self, work: Circulation, diagrams: UnitResult) -> YardOutcome:
         first = latest = self._round(work, diagrams)
@@ -97,19 +100,21 @@ class _YardRounds:
         following, notices = self._following(work)
         stabling, about_list = stabling_list(work, diagrams.schedule, following, link)
         scenario, about_scenario = expand(stabling, link.yard, time_zone=link.time_zone)
-        result = None
-        if link.rounds:
-            self._progress(message("Planning the yard at {station}", station=link.station))
-            limits = Limits(seconds=link.seconds, first_feasible=True)
-            result = solve(yard_problem(link, scenario), limits, None, self._stop)
-        return YardRound(
+        found = YardRound(
             work=work,
             diagrams=diagrams,
             stabling=stabling,
             scenario=scenario,
-            yard_result=result,
             notices=(*notices, *about_list, *about_scenario),
         )
+        if link.rounds:
+            self._progress(message("Planning the yard at {station}", station=link.station))
+            overfull = max(_nightly_peaks(found, link.station)) > self._parking
+            seconds = link.seconds * (OVERFULL_SHARE if overfull else 1)
+            limits = Limits(seconds=seconds, first_feasible=True)
+            result = solve(yard_problem(link, scenario), limits, None, self._stop)
+            found = found.replace(yard_result=result)
+        return found
 
     def _following(self, work: Circulation) -> tuple[tuple[Network, Schedule] | None, list[str]]:
         if not (next_day := next_day_work(work)):
@@ -143,9 +148,8 @@ class _YardRounds:
                 "No plan was found for the yard under these diagrams: {why}", why=why.message
             )
         )
-        parking = sum(part.length for part in link.yard.parts if part.parking_allowed)
-        if max(peaks) > parking:
-            return latest, max(peaks), max(peaks) - parking
+        if max(peaks) > self._parking:
+            return latest, max(peaks), max(peaks) - self._parking
         self._progress(message("Seeking the yard's least harmful plan"))
         offer = concede(yard_problem(link, scenario), result, link.seconds / 2, self._stop)
         if offer and not offer.concessions:
