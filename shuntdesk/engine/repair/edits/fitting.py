@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 from shuntdesk.engine.operations import FORBIDDEN, Leg, Operations, Permissions, operations_for
 from shuntdesk.engine.repair.edits.reach import least_seconds
@@ -11,6 +12,7 @@ from shuntdesk.engine.repair.rule_lookup import CompiledRules, bars_stop, quiet_
 from shuntdesk.engine.timeline.history import TrackVisit
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.scenario import Closure
 from shuntdesk.model.timeline import Stay
 from shuntdesk.text import message
@@ -26,6 +28,28 @@ def fit(problem: Problem, plan: Plan, stay: Stay) -> dict[int, str]:
     fixed = itineraries.fixed_by_timetable(stays.visits)
     tracks = itineraries.operations.route_finder().stops
     return {track: fixed or stays.objection(track) for track in tracks} | {stay.track: ""}
+
+
+class TrackObjection(NamedTuple):
+    """Why a stay does not fit on a track."""
+
+    text: str
+    rule: Rule | None
+    is_final: bool  # whatever the other trains do, and wherever this one comes from
+
+
+def track_objection(problem: Problem, plan: Plan, stay: Stay, track: int) -> TrackObjection | None:
+    """As `fit`, for one track and a stay that the timetable does not fix."""
+    itineraries = itineraries_of(problem, plan)
+    stays = _LinkedStays(itineraries, itineraries.linked(itineraries.visit(stay)))
+    final = (
+        stays.lack_of_permission(track)
+        or stays.lack_of_facility(track)
+        or stays.lack_of_length(track)
+        or stays.reservation(track)
+    )
+    text = final or stays.objection(track)
+    return TrackObjection(text, stays.cited, bool(final)) if text else None
 
 
 class _LinkedStays:
@@ -51,11 +75,13 @@ class _LinkedStays:
                 self.trips[onward] = False
         self.reach, self.quiet_reach = cache(self._reach), cache(self._quiet_reach)
         self.bare_reach = cache(self._bare_reach)
+        self.cited: Rule | None = None  # in the latest objection that names a rule
 
     def objection(self, track: int) -> str:
         return (
             self.lack_of_permission(track)
             or self.lack_of_facility(track)
+            or self.lack_of_length(track)
             or self.lack_of_room(track)
             or self.reservation(track)
             or self.lack_of_route(track)
@@ -67,6 +93,7 @@ class _LinkedStays:
         rule = lookup.first(is_against)
         if rule not in self.operations.rules.book:
             return why
+        self.cited = rule
         return lookup.citing(message("{why}.", why=why), rule)
 
     def lack_of_permission(self, track: int) -> str:
@@ -94,11 +121,15 @@ class _LinkedStays:
                 return message("No {task} here", task=task)
         return ""
 
-    def lack_of_room(self, track: int) -> str:
+    def lack_of_length(self, track: int) -> str:
         room = self.operations.room.length(track)
         longest = max(self.itineraries.consist(visit.units).length for visit in self.visits)
         if longest > room:
             return message("Too short: {room:metres} for {train:metres}", room=room, train=longest)
+        return ""
+
+    def lack_of_room(self, track: int) -> str:
+        room = self.operations.room.length(track)
         everyone = self.visits + self.others[track]
         for time in sorted({max(self.start, visit.start) for visit in everyone}):
             there = [v for v in everyone if v.start == time or v.start < time < v.end]

@@ -41,7 +41,7 @@ def choose_route(problem: Problem, plan: Plan, run: Run, path: tuple[int, ...]) 
     )
     if rule:
         why = message("The rules bar that route.")
-        raise EditRefused(itineraries.lookup.citing(why, rule))
+        raise EditRefused(itineraries.lookup.citing(why, rule), rule)
     before = itineraries.trip_to(origin) if itineraries.only_turns(origin) else None
     after = itineraries.trip_from(to) if itineraries.only_turns(to) else None
     earlier, later = (trip.drives if trip else () for trip in (before, after))

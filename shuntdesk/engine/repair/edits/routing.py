@@ -87,7 +87,7 @@ class TripRouter:
         if rule in operations.rules.book or not routes:
             ends = {"origin": words.part(origin), "destination": words.part(destination)}
             why = message("There is no route from {origin} to {destination}.", **ends)
-            raise EditRefused(lookup.citing(why, rule))
+            raise EditRefused(lookup.citing(why, rule), rule)
         return routes
 
     def priced(

@@ -14,6 +14,7 @@ from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.engine.timeline.unit_stays import UnitStay, unit_stays
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.text import message, sentence
 
@@ -21,8 +22,9 @@ from shuntdesk.text import message, sentence
 class EditRefused(Exception):
     """An edit that cannot be made. Its `str` is a message that tells the planner why."""
 
-    def __init__(self, why: str) -> None:
+    def __init__(self, why: str, rule: Rule | None = None) -> None:
         super().__init__(sentence(why))
+        self.rule = rule  # the one that is against it
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,7 +117,8 @@ class Itineraries:
 
     def refusal(self, why: str, is_against: Callable[[CompiledRules], bool]) -> EditRefused:
         """With the rule that is against the edit, if one is."""
-        return EditRefused(self.lookup.citing(why, self.lookup.first(is_against)))
+        rule = self.lookup.first(is_against)
+        return EditRefused(self.lookup.citing(why, rule), rule)
 
     def visit(self, stay: Stay) -> TrackVisit:
         """The times may differ a little, where an old plan has been unfolded."""
