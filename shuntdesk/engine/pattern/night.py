@@ -12,10 +12,12 @@ from shuntdesk.engine.pattern.period import Period, Stretch
 from shuntdesk.model.pins import KeepPin, MatchingPin, Pin
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.problem import Problem
+from shuntdesk.model.ranges import MOST_TRAINS
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, Unit, Worker
 from shuntdesk.text import DAY
 
-# What tells one unit that stays over from another: its type, and when and where it is booked.
+# What tells one unit that stays over from another: its type, and the turn and the place in
+# the train that it is booked for.
 Role = tuple[str, int, int]
 # The trains that stay over, each track from its A side.
 Stabling = tuple[tuple[int, tuple[Role, ...]], ...]
@@ -155,7 +157,10 @@ class Night:
             return unit.type, _ANY_TIME, -1
         if booking.time >= self.period.nights.end:  # it is only to be there when the period ends
             return unit.type, -_ANY_TIME, -1
-        return unit.type, booking.time - origin, booking.place
+        # By its turn and not its time, which is an hour off in a night when the clocks change.
+        due = self.period.at(booking.time)
+        turn = sum(train.time < booking.time for train in due.departures)
+        return unit.type, round((due.origin - origin) / DAY) * MOST_TRAINS + turn, booking.place
 
     def stabling_of(self, standing: Iterable[Arrival], origin: int) -> Stabling:
         trains = sorted(standing, key=lambda train: (train.track, train.standing_index or 0))
