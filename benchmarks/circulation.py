@@ -1,6 +1,7 @@
-"""Unit diagrams: the 579-trip network, the kinds of cut, and Caltrain from feed to yard.
+"""Unit diagrams: a 579-trip network, the kinds of cut, public feeds, and Caltrain's week in a yard.
 
-Usage: python -m benchmarks.circulation [--network] [--cuts] [--caltrain]   (none: all three)
+Usage: python -m benchmarks.circulation [--network] [--cuts] [--feeds] [--subway] [--caltrain]
+With none of these it runs all.
 """
 
 import argparse
@@ -10,10 +11,13 @@ from importlib import resources
 from pathlib import Path
 
 from benchmarks.common import SHARED, Run, print_table, referee, require_shared, shuntdesk
+from benchmarks.subway import write_subway
 
-NETWORK, CALTRAIN = SHARED / "bench" / "network", SHARED / "gtfs" / "caltrain-2017"
-FIGURES = ("units", "bound", "km", "couplings", "shunts", "rounds", "cuts")
+NETWORK, GTFS = SHARED / "bench" / "network", SHARED / "gtfs"
+FEEDS = {"BART": "bart-2018.zip", "Washington": "washington-2026.zip", "São Paulo": "sao-paulo.zip"}
+FIGURES = ("trips", "units", "bound", "km", "couplings", "shunts", "rounds", "cuts")
 HEADER = ("Run", "Replay", *(name.capitalize() for name in FIGURES), "Seconds", "MB")
+PARTS = ("network", "cuts", "feeds", "subway", "caltrain")
 
 
 def cells(name: str, run: Run) -> Sequence[object]:
@@ -22,34 +26,43 @@ def cells(name: str, run: Run) -> Sequence[object]:
     return name, verdict, *figures, f"{run.seconds:.1f}", f"{run.megabytes:.0f}"
 
 
-def network(folder: Path, kinds: Sequence[str]) -> Iterator[Sequence[object]]:
-    for kind in kinds:
-        run = shuntdesk("units", NETWORK, "-o", folder / kind, "--cuts", kind)
-        yield cells(f"579 trips, `--cuts {kind}`", run)
+def rows(folder: Path, parts: set[str]) -> Iterator[Sequence[object]]:
+    runs: list[tuple[str, Path, tuple[str, ...]]] = []
+    for kind in ["both"] * ("network" in parts) + ["arc", "flow"] * ("cuts" in parts):
+        runs.append((f"Several types, `--cuts {kind}`", NETWORK, ("--cuts", kind)))
+    for name, file in FEEDS.items() if "feeds" in parts else ():
+        runs.append((name, GTFS / file, ()))
+        runs.append((f"{name}, cyclic with empty runs", GTFS / file, ("--balance", "--empty-runs")))
+    for codes in (False, True) if "subway" in parts else ():
+        feed = write_subway(folder / f"subway-{codes}", platform_codes=codes)
+        runs.append(("Invented subway" + ", with platform codes" * codes, feed, ()))
+    for n, (name, source, flags) in enumerate(runs):
+        yield cells(name, shuntdesk("units", source, "-o", folder / str(n), *flags))
 
 
 def caltrain(folder: Path) -> None:
     yard = resources.files("shuntdesk.resources") / "example" / "location.json"
     station = "San Francisco Caltrain"
-    flags = "--date", "2017-07-25", "--station", station, "--yard", yard
-    run = shuntdesk("units", CALTRAIN, "-o", folder, *flags)
-    print_table(HEADER, [cells("Caltrain, 2017-07-25", run)])
-    location, scenario, plan = (folder / f"yard/{n}.json" for n in ("location", "scenario", "plan"))
-    solved = shuntdesk("solve", location, scenario, "-o", plan, "--time-limit", 3)
-    row = station, solved.report["status"], *referee(location, scenario, plan)
-    print_table(("Night on the example yard", "Checker", "Referee's conflicts", "Moves"), [row])
+    flags = "--from", "2017-07-24", "--days", 7, "--balance", "--station", station, "--yard", yard
+    run = shuntdesk("units", GTFS / "caltrain-2017", "-o", folder, *flags)
+    print_table(HEADER, [cells("Caltrain's cyclic week, with its yard", run)])
+    found = run.report["yard"]
+    files = (folder / f"yard/{name}.json" for name in ("location", "scenario", "plan"))
+    row = station, found["nights"], found["rounds"], found["status"], *referee(*files)
+    header = "On the example yard", "Nights", "Rounds", "Checker", "Referee's conflicts", "Moves"
+    print_table(header, [row])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for part in ("network", "cuts", "caltrain"):
+    for part in PARTS:
         parser.add_argument(f"--{part}", action="store_true")
     asked = vars(parser.parse_args())
     parts = {part for part, wanted in asked.items() if wanted} or set(asked)
     require_shared()
     with tempfile.TemporaryDirectory() as name:
-        if kinds := ["both"] * ("network" in parts) + ["arc", "flow"] * ("cuts" in parts):
-            print_table(HEADER, network(Path(name), kinds))
+        if parts - {"caltrain"}:
+            print_table(HEADER, rows(Path(name), parts))
         if "caltrain" in parts:
             caltrain(Path(name, "caltrain"))
 

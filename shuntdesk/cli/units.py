@@ -106,7 +106,11 @@ def _write_diagrams(
     work: Circulation, result: UnitResult, notices: list[str], folder: Path
 ) -> tuple[list[str], dict[str, Any]]:
     """If there are any. Gives what to say, and the figures for --json."""
-    report: dict[str, Any] = {"units": None, "bound": result.bound}
+    report: dict[str, Any] = {
+        "trips": len(work.network.trips),
+        "units": None,
+        "bound": result.bound,
+    }
     report |= {"rounds": result.rounds, "cuts": len(result.resolved)}
     lines = [each.message for each in result.reasons or result.blockages]
     if result.status is UnitStatus.IMPOSSIBLE:

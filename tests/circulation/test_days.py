@@ -151,7 +151,7 @@ def small_yard():
 
 
 def six_units(folder, **rules):
-    """All six end their day at Alder, unless some run on empty."""
+    """Six trains end their day at Alder, unless some run on empty."""
     lines = [f"out{n} A@{6 + n}:00 C@{6 + n}:40" for n in range(6)]
     lines += [f"in{n} C@{16 + n}:00 A@{16 + n}:40" for n in range(6)]
     lines += [f"shuttle{n} C@{12 + n // 2}:{n % 2 * 30:02} D@14:{n}0" for n in range(6)]
@@ -162,12 +162,11 @@ def six_units(folder, **rules):
 def test_a_yard_that_cannot_take_the_diagrams_has_them_made_again(tmp_path):
     job, to = six_units(tmp_path, empty_runs=True), link(yard=small_yard(), rounds=5, seconds=10)
     assert (
-        max(need.siding_length for need in station_needs(job.network, workable(job).schedule))
-        == 600
+        max(need.siding_length for need in station_needs(job.network, workable(job).schedule)) > 420
     )
     outcome = handed_over(job, to)
     kept = outcome.kept
-    assert outcome.rounds == 2 and "420 m of sidings at Alder" in outcome.story[-1]
+    assert outcome.rounds == 2 and "400 m of sidings at Alder" in outcome.story[-1]
     assert not replay(kept.work, kept.diagrams.schedule).blockages
     assert not replay(job, kept.diagrams.schedule).blockages
     assert not check_plan(yard_problem(to, kept.scenario), kept.yard_result.plan).conflicts

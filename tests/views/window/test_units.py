@@ -4,12 +4,15 @@ import openpyxl
 import pytest
 from PySide6.QtCore import QDate, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QDateEdit, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QDateEdit, QSpinBox, QTreeWidget
 
 from shuntdesk.desk import opening
+from shuntdesk.engine.checker import check_plan
 from shuntdesk.formats.project import read_project, write_project
 from shuntdesk.model.project import Project
+from tests.circulation.feeds import write_feed
 from tests.circulation.networks import X, table_1
+from tests.circulation.test_days import WEEK
 from tests.circulation.test_files import FEED
 from tests.views.window.planner import click, click_row, press_button
 
@@ -128,3 +131,56 @@ def test_a_feed_asks_for_its_date(sit_down, dialogs, tmp_path):
     dialogs.expect(fair_day)
     press_button(units_page(planner), "Open network…")
     assert list(planner.desk.project.circulation.network.trip) == ["extra"]
+
+
+def test_a_feeds_week_of_one_agency_goes_to_the_yard(sit_down, example_yard, dialogs, tmp_path):
+    others = {"agency": ["y,Other Rail"], "routes": ["q,y,Q,2"]}
+    planner = sit_down(example_yard)
+    planner.will_open(
+        write_feed(tmp_path, *WEEK, "x A@9:00 D@9:30 route=q", **others) / "trips.txt"
+    )
+    page, desk = units_page(planner), planner.desk
+
+    def one_week(dialog):
+        dialog.findChild(QDateEdit).setDate(QDate(2026, 3, 2))
+        for _ in range(6):
+            QTest.keyClick(dialog.findChild(QSpinBox), Qt.Key.Key_Up)
+        QTest.keyClick(dialog.findChild(QCheckBox), Qt.Key.Key_Space)
+        tree = dialog.findChild(QTreeWidget)
+        tree.setCurrentItem(tree.topLevelItem(1))
+        QTest.keyClick(tree, Qt.Key.Key_Space)
+        press_button(dialog, "OK")
+
+    dialogs.expect(one_week)
+    press_button(page, "Open network…")
+    work = desk.project.circulation
+    assert (len(work.network.trips), work.days, work.rules.balance) == (24, 7, True)
+    press_button(page, "Find diagrams")
+    planner.wait()
+    assert page.status.text().startswith("✓ Workable · 1 unit (bound 1)")
+    assert [page.needs.item(0, n).text() for n in (0, 3)] == ["Alder", "100"]
+
+    dialogs.expect("OK")
+    press_button(page, "Hand over…")
+    planner.wait()
+    project = desk.project
+    assert (project.stabling.days, str(project.date)) == (7, "2026-03-02")
+    assert len(project.scenario.arrivals) == 12
+    assert not check_plan(project.problem, project.plan).conflicts
+    write_project(tmp_path / "p.shuntdesk", project)
+    assert read_project(tmp_path / "p.shuntdesk").model_dump() == project.model_dump()
+    desk.undo()
+    assert desk.scenario == example_yard.scenario
+
+
+def test_a_days_tables_are_repeated_over_dates(sit_down, dialogs):
+    planner = sit_down(Project(circulation=table_1()))
+
+    def two_days(dialog):
+        QTest.keyClick(dialog.findChild(QSpinBox), Qt.Key.Key_Up)
+        press_button(dialog, "OK")
+
+    dialogs.expect(two_days)
+    press_button(units_page(planner), "Dates…")
+    trips = planner.desk.project.circulation.network.trips
+    assert [trip.departure for trip in trips if trip.number == "T1"] == [420, 1860]
