@@ -33,6 +33,7 @@ class Weights(Value):
     change: Weight = 3.0  # a move that differs from the starting plan
     stabled: Weight = 3.0  # a unit parked on a service track where its train has no work
     service_track_hour: Weight = 0.4  # a unit's idle hour on a service track
+    service_wait_hour: Weight = 0.15  # from a unit's arrival to each service of its train
     late_service: Weight = 3.0  # a unit whose last service ends shortly before it leaves
     late_forming: Weight = 1.0  # a departure that is split or coupled shortly before it leaves
     recomposition: Weight = 0.5  # a split or a coupling
@@ -56,6 +57,7 @@ class Weights(Value):
 PRACTICE_WEIGHTS = (
     "stabled",
     "service_track_hour",
+    "service_wait_hour",
     "late_service",
     "late_forming",
     "recomposition",

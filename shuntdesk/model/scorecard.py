@@ -15,6 +15,7 @@ class ScoreTerm(StrEnum):
     SKIPPED_TASK = "skipped_task"
     STABLED = "stabled"
     SERVICE_TRACK_HOUR = "service_track_hour"
+    SERVICE_WAIT_HOUR = "service_wait_hour"
     LATE_SERVICE = "late_service"
     LATE_FORMING = "late_forming"
     RECOMPOSITION = "recomposition"

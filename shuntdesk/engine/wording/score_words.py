@@ -12,6 +12,7 @@ TERM_TITLES = {
     ScoreTerm.SKIPPED_TASK: message("Optional tasks left undone"),
     ScoreTerm.STABLED: message("On a service track with no work"),
     ScoreTerm.SERVICE_TRACK_HOUR: message("Idle time on service tracks"),
+    ScoreTerm.SERVICE_WAIT_HOUR: message("From arrival to services"),
     ScoreTerm.LATE_SERVICE: message("Serviced in the last hour"),
     ScoreTerm.LATE_FORMING: message("Formed in the last half hour"),
     ScoreTerm.RECOMPOSITION: message("Splits and couplings"),
@@ -38,7 +39,7 @@ def amount_text(term: ScoreTerm, amount: float) -> Message:
     match term:
         case ScoreTerm.DRIVING_MINUTE | ScoreTerm.WALKING_MINUTE if amount:
             return message("{time:duration}", time=60 * max(round(amount), 1))
-        case ScoreTerm.SERVICE_TRACK_HOUR if amount:
+        case ScoreTerm.SERVICE_TRACK_HOUR | ScoreTerm.SERVICE_WAIT_HOUR if amount:
             return message("{time:duration}", time=60 * max(round(60 * amount), 1))
         case ScoreTerm.STABLED | ScoreTerm.LATE_SERVICE if amount:
             return plural("{n} unit", "{n} units", int(amount))

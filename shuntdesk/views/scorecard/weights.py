@@ -21,6 +21,7 @@ _LABELS = {
     "recoupled": message("A train split and coupled again"),
     "stabled": message("A unit on a service track with no work"),
     "service_track_hour": message("An idle hour on a service track"),
+    "service_wait_hour": message("An hour from arrival to a service"),
     "late_service": message("A unit serviced in its last hour"),
     "late_forming": message("A train formed in its last half hour"),
     "off_minute": message("A trip off the whole minute"),

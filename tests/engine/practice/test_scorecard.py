@@ -65,6 +65,11 @@ def test_work_for_its_train_excuses_a_unit_but_not_its_idle_hours():
     assert found.line("service_track_hour").text == "8 h"
 
 
+def test_the_wait_for_a_service_counts_for_each_unit_of_the_train():
+    plan = plan_of(comes(600, (1, 2), 11), clean(6000, 900, (1, 2), 11), goes(LEAVES, (1, 2), 11))
+    assert card(plan, unit(1, clean=900), unit(2)).line("service_wait_hour").text == "3 h"
+
+
 def test_people_who_come_to_many_tracks_make_none_a_service_track():
     yard = fan(*[300] * 5, cleaning=(11, 12, 13, 14, 15))
     assert card(plan_of(comes(600, 1, 11), goes(LEAVES, 1, 11)), yard=yard).line("stabled") is None

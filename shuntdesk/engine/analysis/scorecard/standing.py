@@ -71,6 +71,19 @@ def _latest(steps: list[ReplayedAction]) -> dict[int, ReplayedAction]:
     return {unit: step for step in in_order for unit in step.train.units}
 
 
+def service_wait_hours(history: History) -> Iterator[ScoreItem]:
+    """A service counts for each unit of its train. The sooner it is, the sooner a defect shows."""
+    came = _arrival_times(history)
+    for step in (job.step for job in history.jobs):
+        waits = [max(step.action.start - came[unit], 0) for unit in step.train.units]
+        text = message(
+            "{train:capital} gets {task} at {time:clock}, {wait:duration} after coming in.",
+            train=history.words.units(step.train.units), task=step.action.task,
+            time=step.action.start, wait=round(max(waits) / 60) * 60,
+        )  # fmt: skip
+        yield item_of(step, text, sum(waits) / 3600)
+
+
 def late_services(history: History) -> Iterator[ScoreItem]:
     """A unit is held up by any service of the train that it is in."""
     came, last = _arrival_times(history), _latest([job.step for job in history.jobs])

@@ -17,6 +17,7 @@ if not cython.compiled:
 PracticePrices = cython.struct(
     stabled=cython.double,
     service_track_hour=cython.double,
+    service_wait_hour=cython.double,
     late_service=cython.double,
     late_forming=cython.double,
     recomposition=cython.double,
@@ -225,6 +226,8 @@ class PracticeCosts:
         for i in range(size):
             state = self.yard.practice + row[i]
             state.serviced = end
+            hours = max(start - self.came[row[i]], 0) / 3600.0
+            self.charge(self.prices.service_wait_hour * hours, row[i])
             if state.idle_from != NEVER:
                 state.idle_from, state.has_work = state.idle_from + end - start, True
 
