@@ -1,7 +1,6 @@
 """The pins that a selection offers, and where a pin shows."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from shuntdesk.desk import counts
@@ -10,13 +9,14 @@ from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.engine.operations import operations_of
+from shuntdesk.model.pin_index import PinIndex as PinIndex
+from shuntdesk.model.pin_index import units_of as units_of
 from shuntdesk.model.pins import (
     KeepPin,
     MatchingPin,
     Pin,
     RoutePin,
     ServicePin,
-    StaffPin,
     TimePin,
     TrackPin,
 )
@@ -145,53 +145,5 @@ def is_stopping_track(project: Project, track: int) -> bool:
     return operations.permissions.may_change_ends(track)
 
 
-def units_of(pin: Pin, scenario: Scenario) -> tuple[int, ...]:
-    if isinstance(pin, MatchingPin | TrackPin | ServicePin | StaffPin):
-        return (pin.unit,)
-    return pin.units or tuple(scenario.unit)
-
-
 def forbids(pin: Pin) -> bool:
     return isinstance(pin, MatchingPin | TrackPin) and pin.forbid
-
-
-class PinIndex:
-    """Answers which pin, if any, bears on a stay, a move or a unit's place in a train."""
-
-    def __init__(self, pins: Iterable[Pin], scenario: Scenario) -> None:
-        self._of: defaultdict[int, list[Pin]] = defaultdict(list)
-        for pin in pins:
-            for unit in units_of(pin, scenario):
-                self._of[unit].append(pin)
-
-    def _pins(self, units: Iterable[int]) -> Iterator[Pin]:
-        return (pin for unit in units for pin in self._of.get(unit, ()))
-
-    def on_stay(self, units: Iterable[int], track: int | None, start: int, end: int) -> Pin | None:
-        for pin in self._pins(units):
-            if isinstance(pin, TrackPin | ServicePin) and pin.track == track:
-                until = pin.end if isinstance(pin, TrackPin) else None
-                if pin.start is None or (pin.start <= end and start <= (until or pin.start)):
-                    return pin
-            elif _keeps(pin, start):
-                return pin
-        return None
-
-    def on_move(self, units: tuple[int, ...], path: tuple[int, ...], start: int) -> Pin | None:
-        for pin in self._pins(units):
-            if isinstance(pin, RoutePin | TimePin) and set(pin.units) == set(units):
-                if pin.start in (None, start) and (isinstance(pin, TimePin) or pin.path == path):
-                    return pin
-            elif _keeps(pin, start):
-                return pin
-        return None
-
-    def on_matching(self, units: Iterable[int], train: int, time: int) -> Pin | None:
-        for pin in self._pins(units):
-            if (isinstance(pin, MatchingPin) and pin.train == train) or _keeps(pin, time):
-                return pin
-        return None
-
-
-def _keeps(pin: Pin, time: int) -> bool:
-    return isinstance(pin, KeepPin) and (pin.before is None or time < pin.before)
