@@ -145,4 +145,4 @@ def following_day(project: Project, variant: Variant) -> tuple[Project, list[str
     tomorrow = project.replace(
         scenario=scenario, date=date, plan=None, now=None, variants=(), pins=(), settings=settings
     )
-    return tomorrow, news
+    return tomorrow.replace(stabling=None), news

@@ -6,18 +6,17 @@ Two nights are alike if these descriptions, their signatures, are equal.
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
-from shuntdesk.engine.pattern.period import Period, Stretch
+from shuntdesk.engine.pattern.period import HOUR, Period, Stretch
 from shuntdesk.model.pins import KeepPin, MatchingPin, Pin
 from shuntdesk.model.plan import Action, ActionKind
 from shuntdesk.model.problem import Problem
-from shuntdesk.model.ranges import MOST_TRAINS
 from shuntdesk.model.scenario import Arrival, Departure, Scenario, Slot, Unit, Worker
 from shuntdesk.text import DAY
 
-# What tells one unit that stays over from another: its type, and the turn and the place in
-# the train that it is booked for.
+# What tells one unit that stays over from another: its type, and when and where it is booked.
 Role = tuple[str, int, int]
 # The trains that stay over, each track from its A side.
 Stabling = tuple[tuple[int, tuple[Role, ...]], ...]
@@ -92,7 +91,11 @@ class Night:
     def places(self) -> dict[int, Hashable]:
         """Each unit's place in the timetable, or on the yard, which it has in a like night too."""
         origin = self.stretch.origin
-        trains = [(t, ("stands", n)) for n, t in enumerate(self.standing)]
+        trains = [
+            (train, ("stands", track, n))
+            for track, row in groupby(self.standing, key=lambda train: train.track)
+            for n, train in enumerate(row)
+        ]
         coming = [(t, (t.time - origin, t.track)) for t in self.stretch.arrivals]
         return {u.id: (key, n) for t, key in (*trains, *coming) for n, u in enumerate(t.units)}
 
@@ -157,10 +160,9 @@ class Night:
             return unit.type, _ANY_TIME, -1
         if booking.time >= self.period.nights.end:  # it is only to be there when the period ends
             return unit.type, -_ANY_TIME, -1
-        # By its turn and not its time, which is an hour off in a night when the clocks change.
-        due = self.period.at(booking.time)
-        turn = sum(train.time < booking.time for train in due.departures)
-        return unit.type, round((due.origin - origin) / DAY) * MOST_TRAINS + turn, booking.place
+        # Without its hour, which is one off in a night when the clocks change.
+        nights = round((self.period.at(booking.time).origin - origin) / DAY)
+        return unit.type, nights * DAY + booking.time % HOUR, booking.place
 
     def stabling_of(self, standing: Iterable[Arrival], origin: int) -> Stabling:
         trains = sorted(standing, key=lambda train: (train.track, train.standing_index or 0))

@@ -1,3 +1,4 @@
+import datetime
 import threading
 
 import pytest
@@ -14,9 +15,22 @@ from shuntdesk.model.problem import Limits, Status
 from shuntdesk.model.rulebook import BanRule, DriverRule, LongestStayRule
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Closure, Slot, Worker
+from shuntdesk.model.stabling.expansion import expand
 from shuntdesk.text import DAY
 from tests.builders import arrival, departure, scenario, unit
-from tests.weeks import HOUR, QUICK, delayed, moves_in, nights, problem_of, without, work_in
+from tests.weeks import (
+    HOUR,
+    QUICK,
+    YARD,
+    delayed,
+    listed,
+    moves_in,
+    nights,
+    problem_of,
+    stabling_list,
+    without,
+    work_in,
+)
 
 
 def solved(problem, limits=QUICK):
@@ -80,6 +94,14 @@ def test_nights_after_the_clocks_change_are_alike():
     )
     plan = solved(problem_of(trains))
     assert {(time + HOUR, *rest) for time, *rest in moves_in(plan, 3)} == moves_in(plan, 0)
+
+
+def test_a_unit_that_stays_over_every_night_is_stabled_alike():
+    """Other trains run on some days only, and the clocks change in the sixth night."""
+    units = [listed("101", "S-4", 19, 54), listed("102", "V-4", 21, 29, weekdays=(2,))]
+    stabling = stabling_list(first=datetime.date(2027, 3, 22), days=9, units=units)
+    plan = solved(problem_of(expand(stabling, YARD, time_zone="Europe/Amsterdam").scenario))
+    assert alike(plan, 0, 1, 3, 4)
 
 
 def test_a_spare_unit_ends_each_night_where_it_began():
