@@ -81,9 +81,10 @@ def run(files: Sequence[Path], language: str | None = None) -> int:
         logging.getLogger(__name__).error("A fault", exc_info=(kind, error, at))
         cause = f"{kind.__name__}: {error}"
         window.warn(
+            "fault",
             message(
                 "That failed through a fault in ShuntDesk ({cause}). Save your work.", cause=cause
-            )
+            ),
         )
 
     sys.excepthook = report

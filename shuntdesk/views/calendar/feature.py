@@ -29,7 +29,6 @@ def install(shell: Shell) -> None:
     shell.plan_page.setMenuWidget(bar)
     shell.plan_page.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, bar.dock)
     shell.filing.review = partial(review, shell)
-    commands.menu("&Plan").addSeparator()
     commands.add(message("Next night"), lambda: bar.step(1), "Ctrl+PgDown", bar.has_nights)
     commands.add(message("Previous night"), lambda: bar.step(-1), "Ctrl+PgUp", bar.has_nights)
     commands.add(

@@ -33,7 +33,6 @@ def install(shell: Shell) -> None:
         shell.show_page("Plan")
         solver.run("Seeking what to give up", ConcessionJob(desk.project), partial(_take, shell))
 
-    shell.commands.menu("&Plan").addSeparator()
     shell.commands.add("Least &harmful plan…", seek, "Shift+F5", wanted)
 
 

@@ -17,11 +17,7 @@ def install(shell: Shell) -> None:
             dialog.exec()
             dialog.deleteLater()
 
-    menu = shell.commands.menu(message("&File"))
-    action = shell.commands.add(
-        message("Iss&ue…"), issue, "Ctrl+Shift+P", shell.desk.has_working_plan
-    )
-    menu.insertAction(shell.commands["Print"], action)
+    shell.commands.add(message("Iss&ue…"), issue, "Ctrl+Shift+P", shell.desk.has_working_plan)
 
 
 def export_duty_sheets(shell: Shell, title: str, amends: Project | None = None) -> None:

@@ -38,7 +38,6 @@ def install(shell: Shell) -> None:
         page.time_distance.turn(False)
         diagram.show_only(frozenset())
 
-    commands.menu("&View").addSeparator()
     time_distance = commands.add(message("Time-&distance"), turn_time_distance, "Ctrl+B")
     only = commands.add(message("&Only this train"), only_this_train, "Ctrl+J")
     hide_empty = commands.add(message("Hide &empty rows"), switch_empty_rows)
@@ -52,7 +51,6 @@ def install(shell: Shell) -> None:
         action.setCheckable(True)
     page.diagram_bar.add_buttons(time_distance, only, hide_empty, rows)
     _add_track_plan_commands(shell)
-    commands.menu("&Edit")
     commands.add(
         message("Times of the sta&y…"),
         diagram.edit_times,

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk, Topic
+from shuntdesk.text import english, message
 from shuntdesk.views.diagram.legend import paint_legend
 from shuntdesk.views.diagram.view import Diagram
 from shuntdesk.views.plan.conflicts import ConflictPanel
@@ -28,6 +29,7 @@ from shuntdesk.views.trackplan import TrackPlan
 from shuntdesk.views.widgets import column, theme
 
 _DOCK_WIDTH = 350
+_TAB_PADDING = 20
 # All other panels are tabs below these.
 _UPPER = ("Conflicts", "Pins", "Matching", "Actions", "Score")
 
@@ -49,9 +51,10 @@ class _Legend(QWidget):
 class _Dock(QDockWidget):
     """Qt only moves the docks behind a tab out of sight. Hiding their panels saves their work."""
 
-    def __init__(self, name: str, panel: QWidget) -> None:
-        super().__init__(name)
-        self.setObjectName(name)
+    def __init__(self, title: str, panel: QWidget) -> None:
+        super().__init__(title)
+        self.title = title  # without the count that its tab may show
+        self.setObjectName(english(title))
         holder = QWidget()
         holder.setLayout(column(panel))
         self.setWidget(holder)
@@ -78,16 +81,16 @@ class PlanPage(QMainWindow):
         self.matching, self.action_table = MatchingPanel(desk), action_table(desk)
         self.search_plot, self.proposal = SearchPlot(solver), ProposalPanel(desk)
         panels = {
-            "Conflicts": self.conflicts,
-            "Pins": self.pins,
-            "Matching": self.matching,
-            "Actions": self.action_table,
-            "Progress": self.search_plot,
-            "Proposal": self.proposal,
+            message("Conflicts"): self.conflicts,
+            message("Pins"): self.pins,
+            message("Matching"): self.matching,
+            message("Actions"): self.action_table,
+            message("Progress"): self.search_plot,
+            message("Proposal"): self.proposal,
         }
         self.docks: dict[str, _Dock] = {}
-        for name, panel in panels.items():
-            self._make_dock(name, panel)
+        for title, panel in panels.items():
+            self._make_dock(title, panel)
         self.docks["Proposal"].setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.setDockOptions(self.dockOptions() | QMainWindow.DockOption.GroupedDragging)
@@ -111,15 +114,15 @@ class PlanPage(QMainWindow):
         grid.setRowStretch(1, 1)
         return holder
 
-    def _make_dock(self, name: str, panel: QWidget) -> None:
-        dock = self.docks[name] = _Dock(name, panel)
+    def _make_dock(self, title: str, panel: QWidget) -> None:
+        dock = self.docks[english(title)] = _Dock(title, panel)
         for signal in (dock.dockLocationChanged, dock.visibilityChanged, dock.topLevelChanged):
             signal.connect(self._trim_titles, Qt.ConnectionType.QueuedConnection)
 
-    def add_panel(self, name: str, panel: QWidget) -> QDockWidget:
-        self._make_dock(name, panel)
+    def add_panel(self, title: str, panel: QWidget) -> QDockWidget:
+        self._make_dock(title, panel)
         self.arrange()
-        return self.docks[name]
+        return self.docks[english(title)]
 
     def arrange(self) -> None:
         """Put every dock where it is at first."""
@@ -134,7 +137,7 @@ class PlanPage(QMainWindow):
                 self.tabifyDockWidget(first, dock)
         docks["Conflicts"].raise_()
         self.splitter.setSizes([3400, 6600, 4000][: self.splitter.count()])
-        self.resizeDocks([docks["Conflicts"]], [_DOCK_WIDTH], Qt.Orientation.Horizontal)
+        self.resizeDocks([docks["Conflicts"]], [self._width_of_tabs()], Qt.Orientation.Horizontal)
         self.bring_up("Progress")
         self._trim_titles()
         self._clear_tab_bars()
@@ -145,6 +148,13 @@ class PlanPage(QMainWindow):
             bar.move(-2 * bar.width(), -2 * bar.height())
         if layout := self.layout():
             layout.invalidate()
+
+    def _width_of_tabs(self) -> int:
+        """Room for each row of tabs in the window's language, and for a count in it."""
+        rows = {True: 0, False: 0}
+        for name, dock in self.docks.items():
+            rows[name in _UPPER] += self.fontMetrics().horizontalAdvance(dock.title) + _TAB_PADDING
+        return max(_DOCK_WIDTH, rows[True] + _TAB_PADDING, rows[False])
 
     def _make_room(self, name: str) -> None:
         """The plot needs little height, and the lists that share its place need much."""
@@ -200,7 +210,8 @@ class PlanPage(QMainWindow):
         desk, docks = self.desk, self.docks
         counts = {"Conflicts": len(desk.shown_verdict.conflicts), "Pins": len(desk.project.pins)}
         for name, number in counts.items():
-            docks[name].setWindowTitle(f"{name} {number}" if number else name)
+            title = docks[name].title
+            docks[name].setWindowTitle(f"{title} {number}" if number else title)
         if len(desk.pin_conflicts) > self._pin_conflicts:
             self.bring_up("Pins")
         self._pin_conflicts = len(desk.pin_conflicts)

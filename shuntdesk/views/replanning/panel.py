@@ -55,13 +55,10 @@ def install(shell: Shell) -> None:
         panel.asked = False
 
     desk.subscribe(Topic.PROPOSAL, show_repair)
-    menu = commands.menu("&Replan")
     commands.add("Set &now…", partial(ask, NowDialog), "Ctrl+T", desk.has_working_plan)
     commands.add("Cl&ear now", lambda: desk.change("Clear now", now=None), when=under_way)
-    menu.addSeparator()
     for text, dialog in _DISRUPTIONS.items():
         panel.reports.addAction(commands.add(text, partial(ask, dialog), when=under_way))
-    menu.addSeparator()
     commands.add("Reprint the changed duty &sheets…", panel.reprint, when=under_way)
 
 

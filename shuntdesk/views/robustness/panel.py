@@ -34,7 +34,6 @@ def install(shell: Shell) -> None:
         shell.show_page("Plan")
         shell.plan_page.bring_up("Risk")
 
-    commands.menu("&Plan").addSeparator()
     commands.add("Show the r&isk of delays", show, when=lambda: shell.desk.shown_plan)
     commands.add("Make the plan more ro&bust", panel.make_robust, when=panel.can_make_robust)
     commands.add(

@@ -35,7 +35,6 @@ def install(shell: Shell) -> None:
         shell.show_page("Plan")
         shell.plan_page.bring_up(PANEL)
 
-    commands.menu("&Plan").addSeparator()
     commands.add(message("Show the s&corecard"), show, when=lambda: shell.desk.shown_plan)
     commands.add(message("Alternati&ves"), panel.seek_alternatives, "Ctrl+F5", panel.can_search)
 

@@ -55,7 +55,7 @@ class AutosaveFile:
 
 
 class Autosave(QObject):
-    failed = Signal(str)
+    failed = Signal(str)  # why; empty once the work is safe again
 
     def __init__(
         self, desk: Desk, folder: Path, digest: Callable[[], str], parent: QObject
@@ -98,13 +98,14 @@ class Autosave(QObject):
         if not self.desk.modified:
             self._timer.stop()
             self._writer.submit(self.copy.discard)
+            self._writer.submit(self._withdraw_complaint)
         elif not self._timer.isActive():
             self._timer.start()
 
     def _write(self, project: Project, origin: Path | None, digest: str) -> None:
         try:
             self.copy.write(project, origin, digest)
-            self._complained = False
+            self._withdraw_complaint()
         except InputError as error:
             if not self._complained:
                 self.failed.emit(
@@ -114,3 +115,8 @@ class Autosave(QObject):
                     )
                 )
             self._complained = True
+
+    def _withdraw_complaint(self) -> None:
+        if self._complained:
+            self._complained = False
+            self.failed.emit("")

@@ -1,6 +1,6 @@
 """The working plan as HIP files, on paper and in spreadsheets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
@@ -21,17 +21,15 @@ from shuntdesk.text import message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.shell.filing import Filing
 
-_PICTURES = {".pdf": "PDF, in pages", ".svg": "SVG drawing", ".png": "PNG image"}
-_SHEETS = {".xlsx": "Excel workbook", ".csv": "CSV"}
-
 
 class Exporting:
     def __init__(self, filing: Filing) -> None:
         self.filing, self.desk = filing, filing.desk
 
-    def _export(self, what: str, kinds: dict[str, str], write: Callable[[Path], object]) -> None:
-        if path := self.filing.ask_target(f"Export {what}", f"{self.filing.name} {what}", kinds):
-            with self.filing.guarded(message("The {what} could not be exported.", what=what)):
+    def _export(self, what: str, kinds: Mapping[str, str], write: Callable[[Path], object]) -> None:
+        title = message("Export: {what}", what=what)
+        if path := self.filing.ask_target(title, f"{self.filing.name} {what.lower()}", kinds):
+            with self.filing.guarded(message("{file} could not be exported.", file=path.name)):
                 write(path)
                 self._done(path)
 
@@ -60,7 +58,7 @@ class Exporting:
                 self.filing.noticed.emit(list(left_out))
 
         kind = message("HIP plan, version {version}", version=self.desk.project.hip.version)
-        self._export("plan", {".json": kind}, write)
+        self._export(message("Plan"), {".json": kind}, write)
 
     def hip(self) -> None:
         desk, filing = self.desk, self.filing
@@ -79,7 +77,7 @@ class Exporting:
         def write(path: Path) -> None:
             write_pins(path, self.desk.project.pins, self.desk.yard, self.desk.scenario)
 
-        self._export("pins", {".json": "Pins file"}, write)
+        self._export(message("Pins"), {".json": message("Pins file")}, write)
 
     def rules(self) -> None:
         def write(path: Path) -> None:
@@ -87,7 +85,7 @@ class Exporting:
             self.filing.noticed.emit(list(write_rules(path, p.settings.rules, p.yard, p.scenario)))
 
         if self.filing.forms_settled():
-            self._export("rules", {".json": "Rule book"}, write)
+            self._export(message("Rules"), {".json": message("Rule book")}, write)
 
     def stabling_list(self) -> None:
         from shuntdesk.desk.stabling import export_list
@@ -102,29 +100,38 @@ class Exporting:
     def move_list(self) -> None:
         from shuntdesk.desk.pack.lists import write_move_list
 
-        self._sheet("move list", write_move_list)
+        self._sheet(message("Move list"), write_move_list)
 
     def occupation(self) -> None:
         from shuntdesk.desk.pack.lists import write_occupation
 
-        self._sheet("track occupation", write_occupation)
+        self._sheet(message("Track occupation"), write_occupation)
 
     def _sheet(self, what: str, writer: Callable[[Path, Project], None]) -> None:
-        self._export(what, _SHEETS, lambda path: writer(path, self.desk.project))
+        kinds = {".xlsx": message("Excel workbook"), ".csv": message("CSV table")}
+        self._export(what, kinds, lambda path: writer(path, self.desk.project))
 
     def _titled_chart(self) -> tuple[Chart, str]:
         """The chart to print and its title, with a revision number only for the issued plan."""
         project = self.desk.project
         same = (v for v in project.variants if v.plan == project.plan and not v.revision)
         variant = variants.issued_revision(project) or next(same, None)
-        title = f"{self.filing.name}: {variants.title(variant) if variant else 'working plan'}"
+        which = variants.title(variant) if variant else message("working plan")
+        title = f"{self.filing.name}: {which}"
         project = project.replace(name=project.name or self.filing.name)
         return Chart(project, project.plan, self.desk.verdict), title
 
     def diagram(self) -> None:
         from shuntdesk.views.printing.diagram import write_diagram
 
-        self._export("diagram", _PICTURES, lambda path: write_diagram(path, *self._titled_chart()))
+        kinds = {
+            ".pdf": message("PDF, in pages"),
+            ".svg": message("SVG drawing"),
+            ".png": message("PNG image"),
+        }
+        self._export(
+            message("Diagram"), kinds, lambda path: write_diagram(path, *self._titled_chart())
+        )
 
     def print(self) -> None:
         from shuntdesk.views.printing.diagram import diagram_pages

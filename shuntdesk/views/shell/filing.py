@@ -26,7 +26,6 @@ from shuntdesk.views.shell.saving import Saving
 from shuntdesk.views.widgets import tell
 
 _TABLES = "*.csv *.tsv *.txt *.xlsx"
-_OPENABLE = f"Projects, HIP files, rules and tables (*{SUFFIX} *.json {_TABLES});;All files (*)"
 _MOST_RECENT = 8
 _log = logging.getLogger(__name__)
 
@@ -35,7 +34,8 @@ class Filing(QObject):
     replacing = Signal()  # another document is about to take this one's place
     replaced = Signal()
     track_data_opened = Signal(object)  # the path of a map or railML, which takes a dialog
-    noticed = Signal(list)  # sentences that should stay on show
+    noticed = Signal(list)  # sentences that stay on show until the project changes
+    read = Signal(list)  # the same, about files that have just been read
 
     def __init__(self, desk: Desk, settings: QSettings, window: QWidget) -> None:
         super().__init__(window)
@@ -51,7 +51,7 @@ class Filing(QObject):
     @property
     def name(self) -> str:
         desk = self.desk
-        return desk.path.stem if desk.path else desk.project.name or "Untitled"
+        return desk.path.stem if desk.path else desk.project.name or message("Untitled")
 
     @contextmanager
     def guarded(self, headline: str) -> Iterator[None]:
@@ -115,7 +115,8 @@ class Filing(QObject):
     def may_replace(self, *paths: Path) -> bool:
         there = "\n".join(str(path) for path in paths if path.exists())
         question = message("Replace what is there already?")
-        return not there or tell(self.window, question, there, "Replace", "Cancel") == "Replace"
+        replace, cancel = message("Replace"), message("Cancel")
+        return not there or tell(self.window, question, there, replace, cancel) == replace
 
     def recent(self) -> list[list[Path]]:
         """Each entry is the files that were opened together."""
@@ -144,8 +145,9 @@ class Filing(QObject):
             message("Save the changes to {name}?", name=self.name),
             message("Otherwise they are lost."),
         )
-        answer = tell(self.window, headline, detail, "Save", "Discard", "Cancel")
-        return answer == "Discard" or (answer == "Save" and self.saving.save())
+        save, discard = message("Save"), message("Discard")
+        answer = tell(self.window, headline, detail, save, discard, message("Cancel"))
+        return answer == discard or (answer == save and self.saving.save())
 
     def start(
         self, project: Project, path: Path | None = None, *, saved: bool = True, digest: str = ""
@@ -159,7 +161,13 @@ class Filing(QObject):
         return True
 
     def choose_and_open(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self.window, "Open", str(self.folder), _OPENABLE)
+        kinds = message(
+            "Projects, HIP files, rules and tables ({patterns});;All files (*)",
+            patterns=f"*{SUFFIX} *.json {_TABLES}",
+        )
+        names, _ = QFileDialog.getOpenFileNames(
+            self.window, message("Open"), str(self.folder), kinds
+        )
         if names:
             self.open([Path(name) for name in names])
 
@@ -174,13 +182,13 @@ class Filing(QObject):
             _log.info("Opening %s", ", ".join(map(str, paths)))
             opened = self._opener.open(paths, before)
             if not opened.fresh:
-                self.desk.change(f"Open {paths[0].name}", **dict(opened.project))
+                self.desk.change(message("Open {file}", file=paths[0].name), **dict(opened.project))
             elif not self.start(
                 opened.project, opened.path, saved=opened.saved, digest=opened.digest
             ):
                 return
             self.remember(paths)
-            self.noticed.emit(opened.notices)
+            self.read.emit(opened.notices)
             if opened.location and opened.location not in paths:
                 self.desk.say(message("The yard is {location}.", location=opened.location))
             if opened.spare_pins:
@@ -203,11 +211,13 @@ class Filing(QObject):
             name=self.name,
         )
         question = message("Keep the pins of {name}?", name=before.name)
-        if tell(self.window, question, detail, "Keep", "Leave") == "Keep":
+        keep = message("Keep")
+        if tell(self.window, question, detail, keep, message("Leave")) == keep:
             self.desk.add_pins(*pins)
 
     def _offer_book(self, rules: tuple[Rule, ...]) -> None:
-        answer = "Replace"
+        replace, cancel = message("Replace"), message("Cancel")
+        answer: str = replace
         if self.desk.book:
             detail = message(
                 "The file has {new}, and the project has {old}. Add skips those that are in both.",
@@ -215,15 +225,17 @@ class Filing(QObject):
                 old=counts.rules(len(self.desk.book)),
             )
             question = message("Add these rules to the book, or replace it?")
-            answer = tell(self.window, question, detail, "Add", "Replace", "Cancel")
-        if answer != "Cancel":
-            attempt(self.desk, import_book, rules, replace=answer == "Replace")
+            answer = tell(self.window, question, detail, message("Add"), replace, cancel)
+        if answer != cancel:
+            attempt(self.desk, import_book, rules, replace=answer == replace)
 
     def choose_and_import_rules(self) -> None:
         if not self.forms_settled():
             return
-        kinds = "Rule books (*.json);;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self.window, "Import rules", str(self.folder), kinds)
+        kinds = message("Rule books (*.json);;All files (*)")
+        name, _ = QFileDialog.getOpenFileName(
+            self.window, message("Import rules"), str(self.folder), kinds
+        )
         if not name:
             return
         self.settings.setValue("folder", str(Path(name).parent))
@@ -231,11 +243,13 @@ class Filing(QObject):
             rules, notices = opening.read_book(Path(name), self.desk.project)
             self._offer_book(rules.book)
             self.desk.open_rules()
-            self.noticed.emit(list(notices))
+            self.read.emit(list(notices))
 
     def choose_and_import(self) -> None:
-        kinds = f"Tables ({_TABLES});;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self.window, "Import trains", str(self.folder), kinds)
+        kinds = message("Tables ({patterns});;All files (*)", patterns=_TABLES)
+        name, _ = QFileDialog.getOpenFileName(
+            self.window, message("Import trains"), str(self.folder), kinds
+        )
         if name:
             self.settings.setValue("folder", str(Path(name).parent))
             self.import_table(Path(name))
@@ -284,7 +298,7 @@ class Filing(QObject):
                 )
                 continue
             when = datetime.datetime.fromtimestamp(copy.path.stat().st_mtime)
-            name = origin.stem if origin else project.name or "Untitled"
+            name = origin.stem if origin else project.name or message("Untitled")
             detail = message(
                 "There is unsaved work on {name} from {when:date}, {when:%H:%M}.",
                 name=name,
@@ -296,13 +310,14 @@ class Filing(QObject):
                     file=origin.name,
                 )
                 detail = joined([detail, newer])
-            answers = "Recover", "Discard", "Later"
+            recover, discard = message("Recover"), message("Discard")
+            answers = recover, discard, message("Later")
             answer = tell(
                 self.window, message("ShuntDesk was not closed properly."), detail, *answers
             )
-            if answer == "Discard":
+            if answer == discard:
                 copy.discard()
-            elif answer == "Recover" and self.start(project, origin, saved=False, digest=digest):
+            elif answer == recover and self.start(project, origin, saved=False, digest=digest):
                 autosave.adopt(copy)
                 return True
             else:

@@ -1,53 +1,75 @@
 """What the Help menu shows."""
 
 import html
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDialog, QMenu, QMessageBox, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QMessageBox, QTextBrowser, QWidget
 
 from shuntdesk import __version__
+from shuntdesk.text import message
+from shuntdesk.views.shell.command_index import SearchEntry
 from shuntdesk.views.widgets import column
 
-_MOUSE = {
-    "Click": "Select a stay, a move, a conflict or a track",
-    "Ctrl-click, Shift-drag": "Select several trains",
-    "Right-click": "Pin, forbid, re-park or swap",
-    "Drag a stay up or down": "Put it on another track",
-    "Drag a stay or its end sideways": "Change its times",
-    "Drag a person's task up or down": "Give it to another; with Ctrl, they come along",
-    "Drag on the time axis": "Move the clock",
-    "Drag the background": "Pan",
-    "Wheel": "Zoom in time; with Ctrl, in height; with Shift, scroll",
-    "Left, Right": "Step through the stays of the selected train",
-    "Up, Down": "Step through the trains that stand at the clock's time",
-    "Enter, F2": "Type the selected stay's times",
-    "Alt+Left, Alt+Right": "Begin the stay, or the move, a minute earlier or later",
-    "Shift+Left, Shift+Right": "End it a minute earlier or later; with Alt, shift all of it",
-    "1 to 9": "Give the selected move that numbered route",
-    "Click a heading": "Fold or unfold its rows",
-    "Menu key": "What a right-click gives, for the selection",
-    "Esc": "Select nothing",
-}
-_TIME_DISTANCE = {
-    "Click a move, Left, Right": "Select it, and show the gaps in which it can start",
-    "Drag a move sideways": "Start it earlier or later",
-    "Page Up, Page Down": "Put it into the previous or the next gap",
-}
-_TRACK_PLAN = {
-    "Wheel, +, -, Home": "Zoom, or show the whole yard",
-    "Drag a train": "Put it on another track",
-    "Click a numbered route, 1 to 9": "Choose it for the selected move",
-    "Right-click a track": "Pin or forbid it for the selected trains, close it, or add a rule",
-}
-_RULES = {
-    "Click a track on the plan": "Pick it for the rule in the form",
-    "Click the switch, Space": "Turn a rule off or on",
-    "Click its breaches": "Show them on the Plan page",
-    "Ctrl+D, Del": "Duplicate or remove a rule",
-    "Ctrl+Up, Ctrl+Down": "Move it in the book",
-    "Enter, Esc": "Apply the form, or leave it",
-}
+
+def _in_the_diagram() -> dict[str, str]:
+    return {
+        message("Click"): message("Select a stay, a move, a conflict or a track"),
+        message("Ctrl-click, Shift-drag"): message("Select several trains"),
+        message("Right-click"): message("Pin, forbid, re-park or swap"),
+        message("Drag a stay up or down"): message("Put it on another track"),
+        message("Drag a stay or its end sideways"): message("Change its times"),
+        message("Drag a person's task up or down"): message(
+            "Give it to another; with Ctrl, they come along"
+        ),
+        message("Drag on the time axis"): message("Move the clock"),
+        message("Drag the background"): message("Pan"),
+        message("Wheel"): message("Zoom in time; with Ctrl, in height; with Shift, scroll"),
+        message("Left, Right"): message("Step through the stays of the selected train"),
+        message("Up, Down"): message("Step through the trains that stand at the clock's time"),
+        message("Enter, F2"): message("Type the selected stay's times"),
+        message("Alt+Left, Alt+Right"): message(
+            "Begin the stay, or the move, a minute earlier or later"
+        ),
+        message("Shift+Left, Shift+Right"): message(
+            "End it a minute earlier or later; with Alt, shift all of it"
+        ),
+        message("1 to 9"): message("Give the selected move that numbered route"),
+        message("Click a heading"): message("Fold or unfold its rows"),
+        message("Menu key"): message("What a right-click gives, for the selection"),
+        message("Esc"): message("Select nothing"),
+    }
+
+
+def _in_time_distance() -> dict[str, str]:
+    return {
+        message("Click a move, Left, Right"): message(
+            "Select it, and show the gaps in which it can start"
+        ),
+        message("Drag a move sideways"): message("Start it earlier or later"),
+        message("Page Up, Page Down"): message("Put it into the previous or the next gap"),
+    }
+
+
+def _on_the_track_plan() -> dict[str, str]:
+    return {
+        message("Wheel, +, -, Home"): message("Zoom, or show the whole yard"),
+        message("Drag a train"): message("Put it on another track"),
+        message("Click a numbered route, 1 to 9"): message("Choose it for the selected move"),
+        message("Right-click a track"): message(
+            "Pin or forbid it for the selected trains, close it, or add a rule"
+        ),
+    }
+
+
+def _on_the_rules_page() -> dict[str, str]:
+    return {
+        message("Click a track on the plan"): message("Pick it for the rule in the form"),
+        message("Click the switch, Space"): message("Turn a rule off or on"),
+        message("Click its breaches"): message("Show them on the Plan page"),
+        message("Ctrl+D, Del"): message("Duplicate or remove a rule"),
+        message("Ctrl+Up, Ctrl+Down"): message("Move it in the book"),
+        message("Enter, Esc"): message("Apply the form, or leave it"),
+    }
 
 
 def _table(title: str, rows: Iterable[tuple[str, str]]) -> str:
@@ -58,26 +80,18 @@ def _table(title: str, rows: Iterable[tuple[str, str]]) -> str:
     return f"<h3>{title}</h3><table cellpadding=2>{cells}</table>"
 
 
-def _menu_of(action: QAction) -> str:
-    menus = (each for each in action.associatedObjects() if isinstance(each, QMenu))
-    return next((menu.title().replace("&", "") for menu in menus), "")
-
-
-def show_guide(parent: QWidget, commands: Mapping[str, QAction]) -> None:
-    keys = (
-        (action.shortcut().toString(), f"{_menu_of(action)} › {name}")
-        for name, action in commands.items()
-    )
+def show_guide(parent: QWidget, commands: Iterable[SearchEntry]) -> None:
+    keys = ((each.keys, f"{each.place} › {each.name}") for each in commands if each.keys)
     text = QTextBrowser()
     text.setHtml(
-        _table("In the diagram", _MOUSE.items())
-        + _table("In the time-distance view", _TIME_DISTANCE.items())
-        + _table("On the track plan", _TRACK_PLAN.items())
-        + _table("On the Rules page", _RULES.items())
-        + _table("Keys", (row for row in keys if row[0]))
+        _table(message("In the diagram"), _in_the_diagram().items())
+        + _table(message("In the time-distance view"), _in_time_distance().items())
+        + _table(message("On the track plan"), _on_the_track_plan().items())
+        + _table(message("On the Rules page"), _on_the_rules_page().items())
+        + _table(message("Keys"), keys)
     )
     dialog = QDialog(parent)
-    dialog.setWindowTitle("Mouse and keys")
+    dialog.setWindowTitle(message("Mouse and keys"))
     dialog.setLayout(column(text))
     dialog.resize(640, 600)
     dialog.exec()
@@ -85,5 +99,6 @@ def show_guide(parent: QWidget, commands: Mapping[str, QAction]) -> None:
 
 
 def show_about(parent: QWidget) -> None:
-    text = f"ShuntDesk {__version__}\n\nConflict-free shunting plans for passenger yards."
-    QMessageBox.about(parent, "About ShuntDesk", text)
+    purpose = message("Conflict-free shunting plans for passenger yards.")
+    text = f"ShuntDesk {__version__}\n\n{purpose}"
+    QMessageBox.about(parent, message("About ShuntDesk"), text)

@@ -16,15 +16,13 @@ from shuntdesk.text import message
 if TYPE_CHECKING:
     from shuntdesk.views.shell.commands import Commands
 
-_DIALECTS: Mapping[HipDialect, str] = {
-    "v2": message("Version &2, for today's public HIP"),
-    "v3": message("Version &3"),
-    "legacy-solver": message("The &legacy solver's dialect"),
-}
-
 
 def add_hip_options(commands: "Commands") -> None:
-    """Fills the current menu."""
+    titles: Mapping[HipDialect, str] = {
+        "v2": message("Version &2, for today's public HIP"),
+        "v3": message("Version &3"),
+        "legacy-solver": message("The &legacy solver's dialect"),
+    }
     desk, group = commands.desk, QActionGroup(commands.window)
 
     def choose(**choice: object) -> None:
@@ -36,7 +34,7 @@ def add_hip_options(commands: "Commands") -> None:
 
     dialects = {
         dialect: group.addAction(commands.add(text, partial(choose, dialect=dialect)))
-        for dialect, text in _DIALECTS.items()
+        for dialect, text in titles.items()
     }
     no_staff = commands.add(
         message("Leave &staff out"), lambda: choose(staff=not desk.project.hip.staff)

@@ -20,6 +20,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
 
 import shuntdesk
+from shuntdesk.text import message
 from shuntdesk.views.widgets import button, column, label, on_event, row, theme
 
 INDEX = "README.md"
@@ -41,13 +42,13 @@ def _text(page: str) -> str:
     try:
         return (folder() / page).read_text(encoding="utf-8")
     except OSError:
-        return f"# {page}\n\nThis page is missing from this installation."
+        return f"# {page}\n\n" + message("This page is missing from this installation.")
 
 
 def contents() -> dict[str, str]:
     """Each page's title, in the order of the index."""
     links = re.findall(r"\[([^]]+)\]\(([\w-]+\.md)\)", _text(INDEX))
-    return {INDEX: "Contents"} | {page: title for title, page in links}
+    return {INDEX: message("Contents")} | {page: title for title, page in links}
 
 
 def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
@@ -110,20 +111,20 @@ class Manual(QWidget):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
-        self.setWindowTitle("ShuntDesk manual")
+        self.setWindowTitle(message("ShuntDesk manual"))
         self.page, self._trail = "", list[tuple[str, int]]()
         self._titles = contents()
         self.pages = QListWidget()
-        self.pages.setAccessibleName("Pages")
+        self.pages.setAccessibleName(message("Pages"))
         self.pages.addItems(list(self._titles.values()))
         self.pages.setSpacing(2)
         self.pages.currentRowChanged.connect(lambda n: self.go(list(self._titles)[n]))
         self.text = QTextBrowser(openLinks=False, searchPaths=[str(folder())])
         self.text.anchorClicked.connect(self._follow)
-        self.search = QLineEdit(placeholderText="Find (Ctrl+F)")
+        self.search = QLineEdit(placeholderText=message("Find (Ctrl+F)"))
         self.search.setObjectName("search")
         self.search.returnPressed.connect(self._find)
-        self.back, self.news = button("Back", self._back), label(role="muted", wrap=True)
+        self.back, self.news = button(message("Back"), self._back), label(role="muted", wrap=True)
         side = QWidget()
         side.setFixedWidth(210)
         side.setLayout(column(row(self.back, self.search), self.pages, self.news, spacing=6))
@@ -175,7 +176,7 @@ class Manual(QWidget):
         if link.isRelative() and page in self._titles:
             self.go(page, link.fragment())
         else:
-            self.news.setText(f"Outside the manual: {link.toString()}")
+            self.news.setText(message("Outside the manual: {link}", link=link.toString()))
 
     def _find(self) -> None:
         """The next place with these words: on this page, then on those after it."""
@@ -190,7 +191,7 @@ class Manual(QWidget):
                 self.go(page)
                 self.text.find(words)
                 return
-        self.news.setText(f"“{words}” is not in the manual.")
+        self.news.setText(message("“{words}” is not in the manual.", words=words))
 
 
 def show_manual(window: QWidget, page: str = INDEX) -> Manual:

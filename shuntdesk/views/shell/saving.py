@@ -26,6 +26,8 @@ class Saving(QObject):
     """The open project's file: who holds it, and what it held when this window read or wrote it."""
 
     changed = Signal()  # `read_only` has
+    saved = Signal()
+    warned = Signal(str)  # what is amiss with the file; empty once nothing is
 
     def __init__(self, filing: "Filing") -> None:
         super().__init__(filing)
@@ -74,6 +76,7 @@ class Saving(QObject):
             self._lock.release()
         self._lock, self.read_only = lock, read_only
         self.digest = self._announced = digest
+        self.warned.emit("")
         self.changed.emit()
 
     def _look_on_return(self, state: Qt.ApplicationState) -> None:
@@ -86,9 +89,12 @@ class Saving(QObject):
             return
         if not self.read_only:
             self._lock.take()
-        if (digest := versions.digest(path)) in (self.digest, self._announced):
+        if (digest := versions.digest(path)) == self._announced:
             return
         self._announced = digest
+        if digest == self.digest:  # the folder is back, or the other's save was undone
+            self.warned.emit("")
+            return
         notice = (
             message(
                 "{file} has changed on disk. Reload, in the File menu, shows that version; "
@@ -98,7 +104,7 @@ class Saving(QObject):
             if digest
             else message("{file} has gone, or cannot be reached. Save your work.", file=path)
         )
-        self.filing.noticed.emit([notice])
+        self.warned.emit(notice)
 
     # Saving
 
@@ -171,6 +177,7 @@ class Saving(QObject):
         lock.take()
         self._hold(lock, digest, False)
         self.desk.mark_saved(path)
+        self.saved.emit()
         self.filing.remember([path])
         self.desk.say(message("Saved {path}.", path=path))
         _log.info("Saved %s", path)
@@ -186,7 +193,6 @@ class Saving(QObject):
             self.desk.change(message("Reload"), **dict(read_project(path)))
             self._hold(self._lock, digest, self.read_only)
             self.desk.mark_saved(path)
-            self.filing.noticed.emit([])
 
     def go_back(self) -> None:
         """Shows an earlier saved version, as one step to undo. The file stays until it is saved."""

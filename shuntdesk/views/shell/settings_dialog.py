@@ -22,8 +22,6 @@ from shuntdesk.views.scorecard.weights import WeightsForm
 from shuntdesk.views.widgets import column, ok_cancel, row
 from shuntdesk.views.widgets.forms import rules_link
 
-_RULES_HINT = message("Headways, no getting off and all other rules are in the rule book.")
-
 
 def _number(
     value: float, least: float, most: float, decimals: int, unit: str = ""
@@ -49,7 +47,7 @@ class SettingsDialog(QDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         super().__init__(parent)
         self.desk = desk
-        self.setWindowTitle("Project settings")
+        self.setWindowTitle(message("Project settings"))
         settings = desk.project.settings
         self.time_limit = _number(settings.time_limit, 0.1, 86_400, 1, " s")
         self.robust = QCheckBox(
@@ -59,24 +57,28 @@ class SettingsDialog(QDialog):
         self.arrival_spread = _number(settings.uncertainty.arrival / 60, 0, 1440, 1, " min")
         self.duration_spread = _number(100 * settings.uncertainty.spread, 0, 100, 0, " %")
         self.costs = WeightsForm(settings.weights)
-        self.release = QCheckBox("A move frees each part once it has passed it")
+        self.release = QCheckBox(message("A move frees each part once it has passed it"))
         self.release.setChecked(settings.rules.release_by_part)
         self._add_calendar()
         buttons = ok_cancel(self)
         left = column(
             _group(
-                "Search",
-                ("Time limit", self.time_limit),
+                message("Search"),
+                (message("Time limit"), self.time_limit),
                 ("", self.robust),
-                ("Arrivals are off by up to", self.arrival_spread),
-                ("Durations spread by", self.duration_spread),
+                (message("Arrivals are off by up to"), self.arrival_spread),
+                (message("Durations spread by"), self.duration_spread),
             ),
             spacing=8,
         )
+        hint = message("Headways, no getting off and all other rules are in the rule book.")
         right = column(
-            _group("Rules", ("", self.release), ("", rules_link(self, desk, _RULES_HINT))),
+            _group(message("Rules"), ("", self.release), ("", rules_link(self, desk, hint))),
             _group(
-                "Calendar", ("", self.dated), ("First day", self.date), ("Time zone", self.zone)
+                message("Calendar"),
+                ("", self.dated),
+                (message("First day"), self.date),
+                (message("Time zone"), self.zone),
             ),
             None,
             spacing=8,
@@ -86,13 +88,13 @@ class SettingsDialog(QDialog):
     def _add_calendar(self) -> None:
         project = self.desk.project
         day = project.date or datetime.date.today()
-        self.dated = QCheckBox("Show dates and follow clock changes")
+        self.dated = QCheckBox(message("Show dates and follow clock changes"))
         self.date = QDateEdit(QDate(day.year, day.month, day.day))
         self.date.setDisplayFormat("yyyy-MM-dd")
         self.date.setCalendarPopup(True)
         self.zone = QComboBox()
         self.zone.setStyleSheet("combobox-popup: 0;")  # a list that scrolls, and not a tall menu
-        self.zone.addItem("None (no clock changes)", "")
+        self.zone.addItem(message("None (no clock changes)"), "")
         for name in sorted((available_timezones() | {project.time_zone}) - {""}):
             self.zone.addItem(name, name)
         self.zone.setCurrentIndex(self.zone.findData(project.time_zone))
@@ -116,6 +118,6 @@ class SettingsDialog(QDialog):
         )
         date = self.date.date().toPython() if self.dated.isChecked() else None
         self.desk.change(
-            "Settings", settings=settings, date=date, time_zone=self.zone.currentData()
+            message("Settings"), settings=settings, date=date, time_zone=self.zone.currentData()
         )
         super().accept()

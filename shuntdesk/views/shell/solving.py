@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, eq=False)
 class RunningJob:
-    doing: str  # for the tool bar: "Searching"
+    doing: str  # for the tool bar, such as Searching
     take: Callable[[Any], None]
     watch: Callable[[Any], None] | None
 
@@ -69,8 +69,8 @@ class Solver(QObject):
         self.changed.emit()
 
     def optimise(self) -> None:
-        take = partial(self.take_plan, "Optimise", propose=False)
-        self.run("Searching", jobs.OptimiseJob(self.desk.project), take)
+        take = partial(self.take_plan, message("Optimise"), propose=False)
+        self.run(message("Searching"), jobs.OptimiseJob(self.desk.project), take)
 
     def reoptimise(self, units: Collection[int] | None = None) -> None:
         def take(result: Result) -> None:
@@ -80,13 +80,13 @@ class Solver(QObject):
                 advice = message("Select more trains, or re-optimise the whole plan.")
                 self.failed.emit(message("This selection cannot be repaired on its own."), advice)
             else:
-                self.take_plan("Re-optimise", result)
+                self.take_plan(message("Re-optimise"), result)
 
-        self.run("Repairing", jobs.ReoptimiseJob(self.desk.project, units), take)
+        self.run(message("Repairing"), jobs.ReoptimiseJob(self.desk.project, units), take)
 
     def suggest(self, conflict: Conflict) -> None:
         take = partial(self._take_fixes, conflict)
-        self.run("Seeking fixes", jobs.SuggestJob(self.desk.project, conflict), take)
+        self.run(message("Seeking fixes"), jobs.SuggestJob(self.desk.project, conflict), take)
 
     def stop(self) -> None:
         self.worker.stop()
@@ -159,7 +159,7 @@ class Solver(QObject):
                 )
             self.failed.emit(headline, desk.render(joined(reasons, "\n\n")))
         elif self.outdated:
-            desk.propose(f"{title}, from before your last edit", result.plan)
+            desk.propose(message("{title}, from before your last edit", title=title), result.plan)
         elif old and result.plan.actions == old.actions:
             desk.say(
                 message("No repair was found: the plan stays as it is.")

@@ -47,8 +47,8 @@ def style_sheet(theme: Theme) -> str:
     return f"""
     QToolBar#main {{ background: {window}; border: 0; border-bottom: 1px solid {line};
         padding: 3px 6px; spacing: 4px; }}
-    QToolBar#main::separator {{ background: {line}; width: 1px; margin: 5px 6px; }}
-    QToolButton#page {{ border: 0; border-radius: 4px; padding: 5px 8px; color: {muted}; }}
+    QToolBar#main::separator {{ background: {line}; width: 1px; margin: 5px 3px; }}
+    QToolButton#page {{ border: 0; border-radius: 4px; padding: 5px 6px; color: {muted}; }}
     QToolButton#page:hover {{ color: {text}; background: {_tint(theme.text, 0.07)}; }}
     QToolButton#page:checked {{ color: {accent}; background: {_tint(theme.accent, 0.14)}; }}
     QPushButton, QToolButton#plain, QToolButton#primary {{ border: 1px solid {line};
@@ -67,7 +67,7 @@ def style_sheet(theme: Theme) -> str:
         color: {accent}; }}
     QPushButton#link:hover, QPushButton#link:focus {{ text-decoration: underline; }}
     QLabel#fault {{ color: {theme.conflict.name()}; }}
-    QLineEdit#search {{ border: 1px solid {line}; border-radius: 4px; padding: 3px;
+    QLineEdit#search {{ border: 1px solid {line}; border-radius: 4px; padding: 1px 3px;
         background: {paper}; }}
     QLineEdit#search:focus {{ border-color: {accent}; }}
     QLabel#muted {{ color: {muted}; }}

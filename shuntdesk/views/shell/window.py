@@ -18,7 +18,7 @@ from shuntdesk.desk import counts
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wording import busy_span, plan_status, unmet_text
 from shuntdesk.model.problem import Progress
-from shuntdesk.text import message
+from shuntdesk.text import english, message
 from shuntdesk.views.calendar import feature as calendar
 from shuntdesk.views.capacity import feature as capacity
 from shuntdesk.views.circulation import feature as circulation
@@ -34,6 +34,7 @@ from shuntdesk.views.rules import feature as rules
 from shuntdesk.views.scenario_editor import ScenarioEditor
 from shuntdesk.views.scorecard import panel as scorecard
 from shuntdesk.views.shell.autosave import Autosave
+from shuntdesk.views.shell.command_index import CommandIndex
 from shuntdesk.views.shell.commands import Commands
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.shell.filing import Filing
@@ -90,15 +91,16 @@ class MainWindow(QMainWindow):
         self._builders: dict[str, Callable[[], QWidget]] = {}
         self._pages: dict[str, QWidget] = {}
         self._stack = QStackedWidget()
-        self.notice_bar, self.proposal_bar = NoticeBar(), ProposalBar(desk)
+        self.notice_bar, self.proposal_bar = NoticeBar(desk), ProposalBar(desk)
         centre = QWidget()
         layout = column(self.notice_bar, self.proposal_bar, self._stack)
         layout.setStretch(2, 1)
         centre.setLayout(layout)
         self.setCentralWidget(centre)
 
+        self.command_index = CommandIndex(self)
         self.search, self.status_badge, self._figures = (
-            SearchBox(desk),
+            SearchBox(desk, self.command_index.entries),
             label(role="status"),
             label(),
         )
@@ -107,11 +109,12 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self._progress)
         self.statusBar().addPermanentWidget(self._figures)
         self.commands = Commands(self)
-        self.add_page("Plan", lambda: self.plan_page)
-        self.add_page("Trains", lambda: ScenarioEditor(desk))
-        self.add_page("Yard", lambda: _yard_editor(desk, self.filing))
+        self.add_page(message("Plan"), lambda: self.plan_page)
+        self.add_page(message("Trains"), lambda: ScenarioEditor(desk))
+        self.add_page(message("Yard"), lambda: _yard_editor(desk, self.filing))
         for install in FEATURES:
             install(self)
+        self.commands.arrange()
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._connect()
@@ -132,17 +135,25 @@ class MainWindow(QMainWindow):
         self.filing.saving.changed.connect(self._refresh)
         self.filing.noticed.connect(self.show_notices)
         on_event(self, QEvent.Type.ShortcutOverride, self._override_shortcuts)
-        self.autosave.failed.connect(self.warn)
+        self.filing.read.connect(self._show_file_notices)
+        self.filing.saving.warned.connect(lambda notice: self.warn("file", notice))
+        self.filing.saving.saved.connect(lambda: self.warn("fault", ""))
+        self.autosave.failed.connect(lambda notice: self.warn("autosave", notice))
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
     def _show_failure(self, headline: str, detail: str) -> None:
         tell(self, headline, detail)
 
-    def warn(self, notice: str) -> None:
-        self.show_notices([notice])
+    def warn(self, cause: str, notice: str) -> None:
+        self.notice_bar.warn(cause, notice)
 
     def show_notices(self, notices: Sequence[str]) -> None:
-        self.notice_bar.show_notices(notices)
+        self.notice_bar.report(notices)
+
+    def _show_file_notices(self, notices: Sequence[str]) -> None:
+        """What a file could not say is still so once a first plan has been found for it."""
+        about = () if self.desk.project.plan else ("yard", "scenario", "settings")
+        self.notice_bar.report(notices, about)
 
     def show_status(self, text: str, milliseconds: int) -> None:
         self.statusBar().showMessage(text, milliseconds)
@@ -167,7 +178,7 @@ class MainWindow(QMainWindow):
     def _begin(self) -> None:
         """Go where the work on a newly opened document starts."""
         desk = self.desk
-        self.notice_bar.hide()
+        self.show_notices([])
         self.show_page("Plan" if desk.yard.parts else "Yard")
         self.plan_page.diagram.fit()
         self.plan_page.search_plot.clear()
@@ -176,14 +187,18 @@ class MainWindow(QMainWindow):
         first = busy_span(desk.scenario, desk.project.plan)[0]
         desk.set_clock(max(math.ceil(first / 60) * 60, desk.scenario.start))
 
-    def add_page(self, name: str, build: Callable[[], QWidget]) -> None:
+    def add_page(self, title: str, build: Callable[[], QWidget]) -> None:
         """Adds a page that is built when first shown, which keeps the start short."""
-        self._builders[name] = build
-        self.commands.add_page(name, f"Ctrl+{len(self._builders)}")
+        self._builders[english(title)] = build
+        self.commands.add_page(title)
 
-    def add_panel(self, name: str, panel: QWidget) -> None:
+    @property
+    def page_names(self) -> list[str]:
+        return list(self._builders)
+
+    def add_panel(self, title: str, panel: QWidget) -> None:
         """A dock on the Plan page, tabbed with the conflicts."""
-        self.commands.add_panel(self.plan_page.add_panel(name, panel))
+        self.commands.add_panel(self.plan_page.add_panel(title, panel))
 
     def page(self, name: str) -> QWidget:
         if name not in self._pages:
@@ -245,7 +260,7 @@ class MainWindow(QMainWindow):
             self._show_badge(f"{job.doing}… {counts.conflicts(progress.conflicts)}", "")
         if not progress.conflicts:
             self.plan_page.diagram.show_news(
-                "Found a plan, and cutting its moves. Stop shows it now."
+                message("Found a plan, and improving it. Stop shows it now.")
             )
         self._progress.setRange(0, 1000)
         share = progress.seconds / self.desk.project.settings.time_limit

@@ -52,21 +52,17 @@ class StaffFeature(QObject):
         def idle() -> bool:
             return not self.solver.job and desk.has_working_plan()
 
-        menu = commands.menu("&Staff")
         commands.add("&Roster…", self.edit_roster, when=lambda: desk.yard.parts)
         commands.add("&Staff the plan", self.staff, when=lambda: idle() and desk.scenario.workers)
         commands.add("&Fewest drivers…", self.fewest, when=idle)
-        sick = menu.addMenu("&Off sick")
 
-        def list_people() -> None:
-            sick.clear()
+        def list_people(sick: QMenu) -> None:
             for worker in desk.scenario.workers:
                 self._add_sickness(sick.addMenu(literal(worker.label)), worker)
             if sick.isEmpty():
                 sick.addAction("Nobody is on the roster").setEnabled(False)
 
-        sick.aboutToShow.connect(list_people)
-        menu.addSeparator()
+        commands.add_submenu(message("&Off sick"), list_people)
         commands.add(
             "Export &duty sheets…",
             self.export,

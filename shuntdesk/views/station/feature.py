@@ -61,7 +61,6 @@ class StationFeature(QObject):
 
     def _add_commands(self) -> None:
         desk, commands = self.desk, self.shell.commands
-        commands.menu("S&tation")
         commands.add("&Platforms and yards…", self.edit_areas, when=lambda: desk.yard.parts)
         commands.add("&Route the trains", self.route, when=self._may_route)
         commands.add("Plan the &yards", self.finish, when=self._may_finish)

@@ -33,7 +33,6 @@ _HINT = "No variants.\nKeep the working plan under a name, to compare it, return
 def install(shell: Shell) -> None:
     desk, commands = shell.desk, shell.commands
     shell.add_page("Variants", lambda: VariantsPage(desk, shell.filing))
-    commands.menu("&Plan").addSeparator()
     commands.add(
         "&Keep as a variant…", lambda: _keep(shell.widget, desk), "Ctrl+K", desk.has_working_plan
     )

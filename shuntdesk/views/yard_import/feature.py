@@ -13,9 +13,7 @@ _PATTERNS = "*.osm *.pbf *.geojson *.json *.xml *.railml"
 
 
 def install(shell: Shell) -> None:
-    menu = shell.commands.menu("&File")
-    action = shell.commands.add(message("Import &yard…"), lambda: _choose_file(shell))
-    menu.insertAction(shell.commands["Import trains from a table"], action)
+    shell.commands.add(message("Import &yard…"), lambda: _choose_file(shell))
     shell.filing.track_data_opened.connect(lambda path: import_yard(shell, path))
 
 

@@ -144,7 +144,7 @@ def test_a_table_s_tick_columns_become_the_example_s_standard_tasks(sit_down, di
 
     planner.will_open(table)
     dialogs.expect(answer)
-    from_the_file_menu(planner, "&Import trains from a table")
+    planner.keys("Ctrl+I")
     assert meanings[4:] == [Column.TASK] * 3
     units = [u for train in planner.desk.project.problem.scenario.arrivals for u in train.units]
     assert [[(t.name, t.duration, t.skills) for t in unit.tasks] for unit in units] == [
