@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from shuntdesk.engine.schematic import MOST_PARTS_IN_A_SCHEMATIC
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.engine.schematic.geography import geography, offset_from
 from shuntdesk.engine.schematic.mapping import map_placements
 from shuntdesk.formats.tracks.reading import read_tracks, yard_of
-from shuntdesk.model.yard import PartGeometry
+from shuntdesk.model.yard import PartGeometry, Yard
 from tests.builders import GATE, MAIN, fan, track
 from tests.engine.test_schematic import assert_schematic, crossings
 from tests.shared import SHARED, needs_shared
@@ -68,6 +69,13 @@ def test_a_part_drawn_after_the_import_is_on_the_map_beside_its_neighbour():
     assert_schematic(yard)
 
 
+def test_a_whole_city_gets_its_map_in_place_of_a_schematic():
+    parts = [track(n, 100, (), ()) for n in range(MOST_PARTS_IN_A_SCHEMATIC + 1)]
+    lines = [PartGeometry(part=p.id, points=((0, 5 * p.id), (100, 5 * p.id))) for p in parts]
+    drawing = Drawing(Yard(parts=parts, geometry=lines))
+    assert drawing.placed[7].points == ((0, -35), (100, -35))
+
+
 @needs_shared
 @pytest.mark.parametrize(
     "name", ["osm-koeln-deutzerfeld.osm", "prorail-zwolle.geojson", "prorail-eindhoven.geojson"]
@@ -84,7 +92,7 @@ def test_a_real_yards_sidings_keep_their_order(name):
             drawing.placed[t].points for t in (one, other)
         )
         drawn_abreast = max(min(x0, x1), min(x2, x3)) < min(max(x0, x1), max(x2, x3))
-        if to_the_right and abs(to_the_right) < 30 and drawn_abreast:
+        if 3 < abs(to_the_right or 0) < 30 and drawn_abreast:  # closer ones cross each other
             kept.append(to_the_right * (x1 - x0) * (other_y - y) > 0)
     assert len(kept) > 30
     assert all(kept), f"{sum(kept)} of {len(kept)}"

@@ -11,6 +11,12 @@ from functools import lru_cache
 from shuntdesk.model.project import Placement
 from shuntdesk.model.yard import Part, PartGeometry, Yard
 
+MOST_PARTS_IN_A_SCHEMATIC = 2000  # a whole city's would take a minute, and could not be read
+
+
+def has_only_a_map(yard: Yard) -> bool:
+    return bool(yard.geometry) and len(yard.parts) > MOST_PARTS_IN_A_SCHEMATIC
+
 
 def lay_out(yard: Yard) -> tuple[Placement, ...]:
     """One placement for each part, in the yard's order. The same yard gives the same drawing."""
@@ -19,6 +25,9 @@ def lay_out(yard: Yard) -> tuple[Placement, ...]:
 
 @lru_cache(maxsize=8)  # several views ask for the same yard
 def _lay_out(parts: tuple[Part, ...], geometry: tuple[PartGeometry, ...]) -> tuple[Placement, ...]:
-    from shuntdesk.engine.schematic.placing import place  # a saved drawing needs none of it
+    # A saved drawing needs none of these.
+    from shuntdesk.engine.schematic.mapping import map_placements
+    from shuntdesk.engine.schematic.placing import place
 
-    return place(Yard(parts=parts, geometry=geometry))
+    yard = Yard(parts=parts, geometry=geometry)
+    return map_placements(yard) if has_only_a_map(yard) else place(yard)

@@ -25,9 +25,9 @@ def _heading(yard: Yard, conflict: Conflict) -> str:
         return kind
     if is_of_rule:
         return joined([kind, place], ": ")
-    return (
-        f"{kind} {'on track' if yard.part[conflict.place].kind is PartKind.TRACK else 'at'} {place}"
-    )
+    if yard.part[conflict.place].kind is PartKind.TRACK:
+        return message("{kind} on track {place}", kind=kind, place=place)
+    return message("{kind} at {place}", kind=kind, place=place)
 
 
 class ConflictPanel(QWidget):
@@ -35,18 +35,25 @@ class ConflictPanel(QWidget):
         super().__init__()
         self.desk, self.solver = desk, solver
         self.only: Rule | None = None  # the rule whose breaches alone are listed
-        self.list, self.unmet = CardList("Conflicts"), CardList("Unmet preferences")
+        self.list, self.unmet = (
+            CardList(message("Conflicts")),
+            CardList(message("Unmet preferences")),
+        )
         for each in (self.list, self.unmet):
             each.chosen.connect(self._reveal)
         self.unmet_heading, self._only_text = label(role="heading"), label()
         self.unmet_heading.setMargin(6)
         self._filter = QFrame()
         self._filter.setObjectName("banner")
-        show_all = button("Show all", lambda: self.show_only(None))
+        show_all = button(message("Show all"), lambda: self.show_only(None))
         self._filter.setLayout(row(self._only_text, None, show_all, margin=5))
-        self.rule_button = button("Go to the rule", lambda: desk.open_rules(self._rule_place))
-        self.suggest_button = button("Suggest fixes", self.suggest)
-        self.suggest_button.setToolTip("Rank a few small edits that mend what is chosen (F7)")
+        self.rule_button = button(
+            message("Go to the rule"), lambda: desk.open_rules(self._rule_place)
+        )
+        self.suggest_button = button(message("Suggest fixes"), self.suggest)
+        self.suggest_button.setToolTip(
+            message("Rank a few small edits that mend what is chosen (F7)")
+        )
         buttons = row(None, self.rule_button, self.suggest_button, margin=5)
         layout = column(self._filter, self.list, self.unmet_heading, self.unmet, buttons)
         layout.setStretchFactor(self.list, 3)
@@ -110,9 +117,11 @@ class ConflictPanel(QWidget):
                 return Card(each, heading, text, clock.text(each.time), icons[each.kind])
             return Card(each, heading, text, f"{cost_text(cost)} · {clock.text(each.time)}")
 
-        empty = "No conflicts.\nThe plan keeps every rule."
+        empty = message("No conflicts.\nThe plan keeps every rule.")
         cards = [card(each) for each in conflicts]
-        self.list.show_cards(cards, empty if desk.shown_plan else "There is no plan to check yet.")
+        self.list.show_cards(
+            cards, empty if desk.shown_plan else message("There is no plan to check yet.")
+        )
         self.unmet.show_cards([card(each.conflict, each.cost) for each in unmet])
         self.unmet_heading.setText(unmet_text(unmet))
         self.list.setVisible(bool(conflicts or not unmet))

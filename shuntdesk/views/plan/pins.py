@@ -9,28 +9,45 @@ from shuntdesk.desk.pinning import forbids, units_of
 from shuntdesk.engine.diagnosis.pins import describe
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import Pin
-from shuntdesk.text import sentence
+from shuntdesk.text import message, sentence
 from shuntdesk.views.widgets import ask_text, button, column, row, theme, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
 
-_HINT = "No pins.\nRight-click a train, a move or a track to pin it. Every search keeps to pins."
+_HINT = message(
+    "No pins.\nRight-click a train, a move or a track to pin it. Every search keeps to pins."
+)
+
+
+_PINS = {
+    "matching": message("Matching pin"),
+    "track": message("Track pin"),
+    "route": message("Route pin"),
+    "time": message("Time pin"),
+    "service": message("Service pin"),
+    "staff": message("Staff pin"),
+    "keep": message("Keep pin"),
+}
+_BANS = {
+    "matching": message("Forbidden matching"),
+    "track": message("Forbidden track"),
+}
 
 
 def _name(pin: Pin) -> str:
-    return f"Forbidden {pin.kind}" if forbids(pin) else f"{pin.kind.capitalize()} pin"
+    return _BANS[pin.kind] if forbids(pin) else _PINS[pin.kind]
 
 
 class PinPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
-        self.list = CardList("Pins")
+        self.list = CardList(message("Pins"))
         self.list.setSelectionMode(CardList.SelectionMode.ExtendedSelection)
         self.list.chosen.connect(self._reveal)
         self.list.activated.connect(self._write_note)
         self.list.selectionModel().selectionChanged.connect(self._enable)
-        self.note_button = button("Note…", self._write_note)
-        self.unpin_button = button("Unpin", self._unpin)
+        self.note_button = button(message("Note…"), self._write_note)
+        self.unpin_button = button(message("Unpin"), self._unpin)
         delete = QShortcut(QKeySequence.StandardKey.Delete, self.list, self._unpin)
         delete.setContext(Qt.ShortcutContext.WidgetShortcut)
         self.setLayout(column(self.list, row(None, self.note_button, self.unpin_button, margin=5)))
@@ -45,7 +62,7 @@ class PinPanel(QWidget):
         cards = [
             Card(
                 conflict,
-                "Pins conflict",
+                message("Pins conflict"),
                 desk.render(conflict.message),
                 icon=theme.conflict_icon(conflict.kind),
             )
@@ -72,11 +89,11 @@ class PinPanel(QWidget):
 
     def _write_note(self) -> None:
         if chosen := self._chosen():
-            note = ask_text(self, "Note", "Why is this pinned?", chosen[0].note)
+            note = ask_text(self, message("Note"), message("Why is this pinned?"), chosen[0].note)
             if note is not None:
                 pins = self.desk.project.pins
                 noted = tuple(pin.replace(note=note) if pin in chosen else pin for pin in pins)
-                self.desk.change("Note", pins=noted)
+                self.desk.change(message("Note"), pins=noted)
 
     def _unpin(self) -> None:
         self.desk.remove_pins(*self._chosen())

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QFrame, QProxyStyle, QSlider, QStyle, Q
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import busy_span
+from shuntdesk.text import message
 from shuntdesk.views.widgets import label, row, theme
 
 _SPEEDS = (10, 60, 300, 1200)
@@ -31,7 +32,7 @@ class _Scrubber(QSlider):
         self.setSingleStep(60)
         self.setPageStep(900)
         self.setMinimumHeight(24)
-        self.setAccessibleName("Time")
+        self.setAccessibleName(message("Time"))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -54,7 +55,7 @@ class PlayBar(QFrame):
         self.slider.valueChanged.connect(desk.set_clock)
         self.time = label(role="clock")
         self.speed = QComboBox()
-        self.speed.setToolTip("Playing speed")
+        self.speed.setToolTip(message("Playing speed"))
         for speed in _SPEEDS:
             self.speed.addItem(f"{speed}×", speed)
         self.speed.setCurrentIndex(2)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk import counts
 from shuntdesk.model.problem import Progress
+from shuntdesk.text import message
 from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.widgets import column, label, row, theme
 from shuntdesk.views.widgets.theme import font
@@ -25,7 +26,9 @@ class SearchPlot(QWidget):
         self._view.setMinimumHeight(110)
         self._plots = [self._view.addPlot(row=n, col=0, enableMenu=False) for n in range(2)]
         self._curves = [pg.PlotCurveItem(antialias=True) for _ in self._plots]
-        self._names = [pg.TextItem(name, anchor=(1, 0)) for name in ("Conflicts", "Moves")]
+        self._names = [
+            pg.TextItem(name, anchor=(1, 0)) for name in (message("Conflicts"), message("Moves"))
+        ]
         for plot, curve, name in zip(self._plots, self._curves, self._names, strict=True):
             plot.addItem(curve)
             plot.addItem(name)
@@ -44,7 +47,7 @@ class SearchPlot(QWidget):
 
     def clear(self) -> None:
         self.history = []
-        self._caption.setText("No search has run yet.")
+        self._caption.setText(message("No search has run yet."))
         self._draw()
 
     def _add(self, progress: Progress) -> None:
@@ -69,7 +72,14 @@ class SearchPlot(QWidget):
         if self.history:
             last = self.history[-1]
             figures = f"{counts.conflicts(last.conflicts)} · {counts.moves(last.moves)}"
-            self._caption.setText(f"{last.seconds:.1f} s · {figures} · {last.iterations:,} steps")
+            self._caption.setText(
+                message(
+                    "{seconds} s · {figures} · {steps:number} steps",
+                    seconds=f"{last.seconds:.1f}",
+                    figures=figures,
+                    steps=last.iterations,
+                )
+            )
 
     def _colour(self) -> None:
         colours = theme.current()

@@ -12,7 +12,7 @@ from shuntdesk.desk.wording import plan_status, summary, train_name, unmet_text
 from shuntdesk.engine.repair.difference import Change, compare
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
-from shuntdesk.text import joined, plural
+from shuntdesk.text import joined, message, plural
 from shuntdesk.views.scorecard.comparison import ProposalScore
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 from shuntdesk.views.widgets.cards import Card, CardList
@@ -39,10 +39,10 @@ class ProposalPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
-        self.fixes = CardList("Suggested fixes")
+        self.fixes = CardList(message("Suggested fixes"))
         self.fixes.chosen.connect(self._propose)
         self.fixes.hide()
-        self.changes = CardList("Changes")
+        self.changes = CardList(message("Changes"))
         self.changes.chosen.connect(self._reveal)
         self._heading = label(role="heading")
         self.score = ProposalScore(desk)
@@ -77,14 +77,16 @@ class ProposalPanel(QWidget):
     def _refresh(self) -> None:
         project, proposal = self.desk.project, self.desk.proposal
         cards = change_cards(project, project.plan or Plan(), proposal.plan) if proposal else []
-        self.changes.show_cards(cards, "No train is affected.")
+        self.changes.show_cards(cards, message("No train is affected."))
         self._heading.setText(counts.changes(len(cards)))
 
 
 def _suggestion_summary(suggestion: "Suggestion") -> str:
     left = len(suggestion.conflicts)
     outcome = (
-        plural("Leaves {n} conflict", "Leaves {n} conflicts", left) if left else "Conflict-free"
+        plural("Leaves {n} conflict", "Leaves {n} conflicts", left)
+        if left
+        else message("Conflict-free")
     )
     return joined(
         [outcome, counts.changes(len(suggestion.changes)), unmet_text(suggestion.unmet)], " · "
@@ -99,8 +101,8 @@ class ProposalBar(QFrame):
         self.desk = desk
         self.setObjectName("banner")
         self._text = label(wrap=True)
-        self.accept_button = button("Accept", desk.accept, role="primary")
-        self.reject_button = button("Reject", desk.reject)
+        self.accept_button = button(message("Accept"), desk.accept, role="primary")
+        self.reject_button = button(message("Reject"), desk.reject)
         layout = row(self._text, self.accept_button, self.reject_button, margin=6)
         layout.setStretch(0, 1)
         self.setLayout(layout)
@@ -112,5 +114,12 @@ class ProposalBar(QFrame):
             was: str = plan_status(self.desk.project.plan, self.desk.verdict).lower()
             was = joined([was, unmet_text(self.desk.verdict.unmet)], " · ")
             now = summary(proposal.plan, proposal.verdict)
-            self._text.setText(f"Proposal: {proposal.title.rstrip('.')}. {now} (was {was}).")
+            self._text.setText(
+                message(
+                    "Proposal: {title}. {now} (was {was}).",
+                    title=proposal.title.rstrip("."),
+                    now=now,
+                    was=was,
+                )
+            )
         self.setVisible(proposal is not None)

@@ -15,6 +15,7 @@ from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import part_name, train_name
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import ActionKind
+from shuntdesk.text import message
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 from shuntdesk.views.widgets.cards import ROOT, Index
 from shuntdesk.views.widgets.pin_menu import pop_up, swap
@@ -136,7 +137,7 @@ def matching_lines(desk: Desk) -> Iterator[TableLine]:
     came_in = {unit.id: train.label for train in scenario.incoming for unit in train.units}
     for train in sorted(scenario.outgoing, key=lambda train: train.time):
         given = matched.get(train.id, ())
-        when = "stays" if train in scenario.standing_at_end else clock.text(train.time)
+        when = message("stays") if train in scenario.standing_at_end else clock.text(train.time)
         for n in range(max(len(train.slots), len(given))):
             units, wanted = given[n : n + 1], "".join(s.type for s in train.slots[n : n + 1])
             origin = came_in.get(units[0], "") if units else ""
@@ -171,16 +172,23 @@ def action_lines(desk: Desk) -> Iterator[TableLine]:
             stay = next((stay for stay in own if serves(action, stay)), None)
             selection = Selection.of_stay(stay) if stay else selection
             pin = pins.on_stay(action.units, action.track, action.start, action.end)
-        what = action.task or _ACTION_NAMES.get(action.kind, action.kind.value)
+        what = action.task or _ACTION_NAMES[action.kind]
         cells = clock.text(action.start), train_name(scenario, action.units), what, place
         yield TableLine((*cells, clock.text(action.end)), selection, action.start, pin)
 
 
 _ACTION_NAMES = {
-    ActionKind.EXIT: "Depart",
-    ActionKind.STAND_IN: "Stands",
-    ActionKind.STAND_OUT: "Remains",
-    ActionKind.NON_SERVICE: "Passes",
+    ActionKind.ARRIVE: message("Arrive"),
+    ActionKind.MOVE: message("Move"),
+    ActionKind.REVERSE: message("Reverse"),
+    ActionKind.SPLIT: message("Split"),
+    ActionKind.COMBINE: message("Combine"),
+    ActionKind.SERVICE: message("Service"),
+    ActionKind.BREAK: message("Break"),
+    ActionKind.EXIT: message("Depart"),
+    ActionKind.STAND_IN: message("Stands"),
+    ActionKind.STAND_OUT: message("Remains"),
+    ActionKind.NON_SERVICE: message("Passes"),
 }
 
 
@@ -188,9 +196,21 @@ class MatchingPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
-        self.table = LineTable(desk, ("Leaves", "Train", "Unit", "Type", "Came in"), matching_lines)
-        self.swap_button = button("Swap", lambda: swap(desk, *sorted(desk.selection.units)))
-        hint = label("Ctrl-click two units to swap them.", role="muted")
+        self.table = LineTable(
+            desk,
+            (
+                message("Leaves"),
+                message("Train"),
+                message("Unit"),
+                message("Type"),
+                message("Came in"),
+            ),
+            matching_lines,
+        )
+        self.swap_button = button(
+            message("Swap"), lambda: swap(desk, *sorted(desk.selection.units))
+        )
+        hint = label(message("Ctrl-click two units to swap them."), role="muted")
         self.setLayout(column(self.table, row(hint, None, self.swap_button, margin=5)))
         while_visible(self, desk, Topic.SHOWN | Topic.SELECTION, self._enable)
 
@@ -200,4 +220,8 @@ class MatchingPanel(QWidget):
 
 
 def action_table(desk: Desk) -> LineTable:
-    return LineTable(desk, ("Start", "Train", "Action", "Track", "End"), action_lines)
+    return LineTable(
+        desk,
+        (message("Start"), message("Train"), message("Action"), message("Track"), message("End")),
+        action_lines,
+    )

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QToolButton, QToolTip, 
 
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.train_numbers import through_ways
+from shuntdesk.engine.schematic import has_only_a_map
 from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import LONGEST_SIDING
 from shuntdesk.engine.schematic.mapping import map_placements
@@ -155,15 +156,19 @@ class YardCanvas(QWidget):
     def fit(self) -> None:
         self.fitted = True
         bounds, parts = self.drawing.bounds, self.drawing.yard.parts
-        if self.on_map:  # the lines that lead away may be many times as long as the yard
+        if self._is_to_scale:  # the lines that lead away may be many times as long as the yard
             stops = (part for part in parts if part.parking_allowed or part.platform)
             bounds = self._bounds([p.id for p in stops if p.length <= LONGEST_SIDING]) or bounds
         self.camera = self._fitting(bounds) if self.drawing.placed else Camera()
         self.update()
 
+    @property
+    def _is_to_scale(self) -> bool:
+        return self.on_map or has_only_a_map(self.drawing.yard)
+
     def _fitting(self, bounds: tuple[float, float, float, float], margin: int = 0) -> Camera:
         room = QRectF(self.rect()).adjusted(22 + margin, 24 + margin, -22, -16 - margin)
-        return Camera.fitting(bounds, room, on_map=self.on_map)
+        return Camera.fitting(bounds, room, on_map=self._is_to_scale)
 
     def fit_parts(self, parts: Collection[int]) -> None:
         """If none of them is left, the whole yard."""

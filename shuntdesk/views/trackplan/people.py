@@ -92,7 +92,7 @@ class StaffPositions:
     def tip(self, person: StaffMarker) -> str:
         desk, worker = self.desk, person.worker
         if person.stint is None:
-            return f"{worker.label}: waiting"
+            return message("{worker}: waiting", worker=worker.label)
         item = person.stint
         title = f"{worker.label}: {item_title(desk.scenario, desk.shown_plan, item)}"
         if item.destination in (None, item.origin):

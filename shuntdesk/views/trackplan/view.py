@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.engine.repair import edits
+from shuntdesk.engine.schematic import has_only_a_map
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.text import joined, message, plural
 from shuntdesk.views.trackplan.canvas import Gesture, YardCanvas
@@ -59,9 +60,9 @@ class TrackPlan(YardCanvas):
         if self._shown[0] is not desk.project or self._shown[1] is not desk.proposal:
             self._shown = desk.project, desk.proposal
             self.let_go()
-            has_map = bool(desk.yard.map_points)
-            self.map_button.setVisible(has_map)
-            self.map_button.setChecked(on_map := has_map and desk.project.display.as_map)
+            has_both = bool(desk.yard.map_points) and not has_only_a_map(desk.yard)
+            self.map_button.setVisible(has_both)
+            self.map_button.setChecked(on_map := has_both and desk.project.display.as_map)
             if self.follow_desk(on_map=on_map) and self.fitted:
                 self.fit()
             self.scene = TrackPlanScene(desk, self.drawing)
@@ -136,7 +137,7 @@ class TrackPlan(YardCanvas):
 
     def _paint_notes(self, labels: PlanLabels) -> None:
         painter, colours, proposal = labels.painter, labels.theme, self.desk.proposal
-        if self.on_map:
+        if self.camera.on_map:
             corner = QPointF(self.width() - 2, 0)
             labels.space.take(paint_map_key(painter, self.desk.yard, self.camera, corner, colours))
         notes = [message("Proposal: {title}", title=proposal.title)] if proposal else []
