@@ -5,15 +5,19 @@ This reads the location's own flags and not the permissions, since those depend 
 
 import re
 from collections.abc import Collection, Iterable
+from heapq import heappop, heappush
+from itertools import product
 from typing import NamedTuple
 
 from shuntdesk.engine.operations import TrackGraph, TrackRoom
-from shuntdesk.model.base import millimetres
+from shuntdesk.model.base import SIDES, Side, millimetres
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.station import Areas, Station, YardArea
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import Message, message
+
+Joint = tuple[int, int]  # two parts, in the order driven
 
 
 def areas_of(yard: Yard, scenario: Scenario, station: Station) -> Areas:
@@ -34,6 +38,7 @@ def areas_of(yard: Yard, scenario: Scenario, station: Station) -> Areas:
 def derive_areas(yard: Yard, scenario: Scenario) -> Areas:
     """A yard is what still hangs together once the platforms and the main lines are taken out.
 
+    What hangs together past the platforms, from one end of the station to the other, is two.
     Where the location marks no platform, the timetable's tracks stand in for them.
     """
     marked = {part.id for part in yard.parts if part.platform and part.kind is PartKind.TRACK}
@@ -42,16 +47,17 @@ def derive_areas(yard: Yard, scenario: Scenario) -> Areas:
     platforms = marked or (timetabled & yard.part.keys())
     graph = TrackGraph(yard)
     station = platforms | _main_lines(graph, platforms)
-    approaches = _approaches(graph, platforms)
+    ends = _station_ends(graph, platforms)
+    apart = max((yard.part[platform].length for platform in platforms), default=0)
     yards, seen = [], set[int]()
     for part in yard.parts:
         if part.parking_allowed and part.id not in station and part.id not in seen:
             inside = _component(yard, part.id, station)
             seen |= inside
-            tracks = [p.id for p in yard.parts if p.id in inside and p.parking_allowed]
-            gates = {to for before, to in approaches if to in inside and before not in inside}
-            name = _name(yard, tracks)
-            yards.append(YardArea(name=name, tracks=tuple(tracks), gateways=tuple(sorted(gates))))
+            by_end = ({to for at, to in end if to in inside and at not in inside} for end in ends)
+            for tracks, gates in _split(yard, inside, list(filter(None, by_end)), apart):
+                name, gateways = _name(yard, tracks), tuple(sorted(gates))
+                yards.append(YardArea(name=name, tracks=tuple(tracks), gateways=gateways))
     return Areas(platforms=tuple(sorted(platforms)), yards=tuple(yards))
 
 
@@ -110,31 +116,67 @@ def area_errors(yard: Yard, areas: Areas) -> list[Message]:
     return list(dict.fromkeys(errors))
 
 
-def _steps_from(graph: TrackGraph, tracks: Collection[int]) -> list[tuple[int, int]]:
-    parts = graph.yard.part
-    return [
-        (track, part)
-        for track in sorted(tracks)
-        for part in parts[track].a_side + parts[track].b_side
-        if part in parts
-    ]
+def _station_ends(graph: TrackGraph, platforms: Collection[int]) -> list[set[Joint]]:
+    """The approaches from the platforms' ends, those that have a joint in common taken together."""
+    ends: list[set[Joint]] = []
+    for platform, side in product(sorted(platforms), SIDES):
+        joints = _approach(graph, platform, side, platforms)
+        met = [end for end in ends if end & joints]
+        ends = [end for end in ends if end not in met] + [joints.union(*met)]
+    return ends
 
 
-def _approaches(graph: TrackGraph, platforms: Collection[int]) -> set[tuple[int, int]]:
-    """Each joint, with its direction, that a train from a platform passes before it can stop."""
-    steps = _steps_from(graph, platforms)
+def _approach(graph: TrackGraph, platform: int, side: Side, stops: Collection[int]) -> set[Joint]:
+    """Each joint that a train from that end passes before it can stop."""
+    steps = [(platform, part) for part in graph.neighbours(platform, side)]
     seen = set(steps)
     for before, part in steps:
-        if not graph.yard.part[part].reversal_allowed:
+        if not graph.yard.part[part].reversal_allowed and part not in stops:
             new = {(part, after) for after in graph.onward(before, part)} - seen
             steps += new
             seen |= new
     return seen
 
 
+def _split(
+    yard: Yard, inside: set[int], gates_by_end: list[set[int]], apart: float
+) -> list[tuple[list[int], set[int]]]:
+    """The tracks and gateways of each yard.
+
+    Each end needs tracks that are nearer to it than to any other by more than `apart` metres.
+    Sidings beside the platforms are about as near to both, and go with the nearest such tracks.
+    """
+    tracks = [part.id for part in yard.parts if part.id in inside and part.parking_allowed]
+    metres = [_distances(yard, gates, inside) for gates in gates_by_end]
+    cores = [
+        [t for t in tracks if all(far is own or far[t] > own[t] + apart for far in metres)]
+        for own in metres
+    ]
+    if len(cores) < 2 or not all(cores):
+        return [(tracks, set[int]().union(*gates_by_end))]
+    metres = [_distances(yard, core, inside) for core in cores]
+    nearest = {t: min((far[t], end) for end, far in enumerate(metres))[1] for t in tracks}
+    return [
+        ([track for track in tracks if nearest[track] == end], gates)
+        for end, gates in enumerate(gates_by_end)
+    ]
+
+
+def _distances(yard: Yard, origins: Iterable[int], inside: Collection[int]) -> dict[int, float]:
+    """The metres of track between the nearest origin and each part."""
+    heap, found = [(0.0, part) for part in sorted(origins)], dict[int, float]()
+    while heap:
+        metres, id = heappop(heap)
+        if id in inside and id not in found:
+            found[id], part = metres, yard.part[id]
+            for neighbour in part.a_side + part.b_side:
+                heappush(heap, (metres + part.length, neighbour))
+    return found
+
+
 def _main_lines(graph: TrackGraph, platforms: Collection[int]) -> set[int]:
     """The parts between a platform and a bumper, with no track between them to stop on."""
-    parts, approaches = graph.yard.part, _approaches(graph, platforms)
+    parts, approaches = graph.yard.part, set[Joint]().union(*_station_ends(graph, platforms))
     steps = [step for step in approaches if parts[step[1]].kind is PartKind.BUMPER]
     seen = set(steps)
     for part, after in steps:
