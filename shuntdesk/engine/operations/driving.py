@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import NamedTuple, Self
 
 from shuntdesk.engine.operations.fleet import Consist
 from shuntdesk.engine.operations.graph import TrackGraph
 from shuntdesk.engine.operations.scope import is_among, parts_of
 from shuntdesk.model.base import Side, millimetres
-from shuntdesk.model.rulebook import DrivingRule, SpeedRule, TypeSpeedRule
+from shuntdesk.model.rulebook import DrivingRule, HeadwayRule, SpeedRule, TypeSpeedRule
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.yard import PartKind, Yard
 
@@ -78,7 +79,7 @@ class _Timing:
 
     def seconds(self, path: Sequence[int]) -> int:
         ends = self.ends.get(path[0], 0) + self.ends.get(path[-1], 0)
-        between = sum(self.passing.get(part, 0) for part in path[1:-1])
+        between = sum(map(self.passing.get, path[1:-1], repeat(0)))
         return math.ceil(self.start + ends + between - ROUNDING)
 
 
@@ -101,6 +102,13 @@ class Driving:
         # A lower bound on any move in the yard.
         self.shortest_move = math.ceil(self.start_time + 2 * quickest_end - ROUNDING)
         self._locks: dict[tuple[int, ...], tuple[Lock, ...]] = {}
+        by_part = any(rule.by_part for rule in rules.hard(HeadwayRule))
+        self._times_parts = by_part or self.releases_by_part
+        self._untimed_locks = {
+            (before, part.id): Lock(part.id, part.side_of(before), 0)
+            for part in graph.yard.parts
+            for before in part.a_side + part.b_side
+        }
 
     def _timings_at(self, kmh: float) -> list[_Timing]:
         if kmh not in self._timings:
@@ -138,12 +146,14 @@ class Driving:
 
     def leg(self, path: Sequence[int]) -> Leg | None:
         """The leg over exactly this path, if the tracks are so joined."""
+        return self.found_leg(path) if self._graph.can_be_driven(path) else None
+
+    def found_leg(self, path: Sequence[int]) -> Leg:
+        """For a path that was found by following the tracks."""
         graph = self._graph
-        if not graph.can_be_driven(path):
-            return None
         leave, enter = graph.side_of(path[0], path[1]), graph.side_of(path[-1], path[-2])
         assert leave and enter
-        wired = all(map(graph.is_wired, path[1:]))
+        wired = graph.unwired.isdisjoint(path[1:])
         return Leg(tuple(path), leave, enter, self.seconds(path), wired)
 
     def locks(self, path: tuple[int, ...]) -> tuple[Lock, ...]:
@@ -151,6 +161,17 @@ class Driving:
         if path not in self._locks:
             self._locks[path] = self._find_locks(path)
         return self._locks[path]
+
+    def binding_locks(self, path: tuple[int, ...]) -> tuple[Lock, ...]:
+        """As `locks`, but without `reached` and `passed` where no rule counts from them.
+
+        A station's thousands of legs then share a few hundred locks, and all that follows from one
+        need be worked out only once.
+        """
+        if not self._times_parts and len(set(path)) == len(path):
+            with suppress(KeyError):  # it has a gap
+                return tuple(map(self._untimed_locks.__getitem__, pairwise(path)))
+        return self.locks(path)
 
     def _find_locks(self, path: tuple[int, ...]) -> tuple[Lock, ...]:
         """By the usual times, rounded down, so that a slower train holds a part no less long."""

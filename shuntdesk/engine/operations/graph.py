@@ -12,6 +12,7 @@ class TrackGraph:
     def __init__(self, yard: Yard) -> None:
         self.yard = yard
         self.tracks = frozenset(part.id for part in yard.parts if part.kind is PartKind.TRACK)
+        self.unwired = frozenset(id for id in self.tracks if not yard.part[id].electrified)
         self._onward: dict[tuple[int, int], tuple[int, ...]] = {}
         self._towards: dict[tuple[int, int], Side | None] = {}
 
@@ -65,4 +66,4 @@ class TrackGraph:
 
     def is_wired(self, part: int) -> bool:
         """Only a track can lack the overhead line."""
-        return part not in self.tracks or self.yard.part[part].electrified
+        return part not in self.unwired

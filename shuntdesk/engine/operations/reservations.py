@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from shuntdesk.engine.operations.driving import Driving, Lock
@@ -56,6 +57,7 @@ class Reservations:
         self._shared: dict[Blocks, Blocks] = {}
         self._standing: dict[int, Blocks] = {}
         self._moving: dict[tuple[int, Side | None, bool | None], Blocks] = {}
+        self._holding: dict[Lock, list[tuple[Blocks, int]]] = {}
         self._shifted: dict[tuple[int, Side | None, int], Blocks] = {}
         self._quiet = [
             (parts_of(graph.yard, r.tracks), self._merge(_every_day(r, scenario)), TrainScope.of(r))
@@ -111,15 +113,21 @@ class Reservations:
         With no consist, quiet hours that are waived for some train are left out.
         """
         found = [(at, 0) for at, scope in self.quiet_hours(path) if scope.covers(consist)]
-        for lock in self._driving.locks(path):
-            found.append((self.against_lock(lock.part, lock.side, by_part=False), lock.early))
-            if self._headways.count_by_part:
-                found.append((self._before_reaching(lock), lock.passed + lock.reached))
+        found += chain.from_iterable(map(self.against_hold, self._driving.binding_locks(path)))
         earliest: dict[int, tuple[Blocks, int]] = {}
         for blocks, early in found:
             if blocks and (id(blocks) not in earliest or early < earliest[id(blocks)][1]):
                 earliest[id(blocks)] = blocks, early
         return list(earliest.values())
+
+    def against_hold(self, lock: Lock) -> list[tuple[Blocks, int]]:
+        """What one of its locks adds to `against_move`."""
+        if lock not in self._holding:
+            found = [(self.against_lock(lock.part, lock.side, by_part=False), lock.early)]
+            if self._headways.count_by_part:
+                found.append((self._before_reaching(lock), lock.passed + lock.reached))
+            self._holding[lock] = [(blocks, early) for blocks, early in found if blocks]
+        return self._holding[lock]
 
     def _before_reaching(self, lock: Lock) -> Blocks:
         """Headways that count from reaching the part, moved so as to count from the start."""

@@ -50,8 +50,7 @@ class RouteFinder:
     def legs_from(self, track: int) -> tuple[Leg, ...]:
         """Legs to every stop, quickest first, but for those that others beat in every way."""
         if track not in self._legs:
-            legs = map(self._driving.leg, self._paths_from(track))
-            self._legs[track] = tuple(leg for leg in legs if leg)
+            self._legs[track] = tuple(map(self._driving.found_leg, self._paths_from(track)))
         return self._legs[track]
 
     def routes(
@@ -104,6 +103,7 @@ class RouteFinder:
         A slower way may pass fewer parked trains, or be open to more trains or at a lower price.
         """
         graph, rules, paths = self._graph, self._permissions.paths, []
+        fewest = min(self._alternatives, MOST_WAYS)
         for side in SIDES:
             heap: list[_Label] = []
             for part in graph.neighbours(track, side):
@@ -112,9 +112,7 @@ class RouteFinder:
             while heap:
                 seconds, _, path, passed, obstacles = heapq.heappop(heap)
                 rivals = kept[path[-2:], rules.is_empty or rules.memory(path)]
-                as_open = [stops for stops, others in rivals if others <= obstacles]
-                better = sum(stops <= passed for stops in as_open)
-                if better >= self._alternatives or (as_open and len(rivals) >= MOST_WAYS):
+                if len(rivals) >= fewest and self._is_outdone(rivals, passed, obstacles):
                     continue
                 rivals.append((passed, obstacles))
                 if (part := path[-1]) in self._is_stop:
@@ -126,6 +124,18 @@ class RouteFinder:
                         self._push(heap, seconds, (*path, after), passed, obstacles)
         return [path for _, path in sorted(paths)]
 
+    def _is_outdone(
+        self,
+        rivals: list[tuple[frozenset[int], _Obstacles]],
+        passed: frozenset[int],
+        obstacles: _Obstacles,
+    ) -> bool:
+        """By the quicker ways to the same joint."""
+        if len(rivals) >= MOST_WAYS:
+            return any(others <= obstacles for _, others in rivals)
+        better = [stops for stops, others in rivals if stops <= passed and others <= obstacles]
+        return len(better) >= self._alternatives
+
     def _push(
         self,
         heap: list[_Label],
@@ -135,7 +145,7 @@ class RouteFinder:
         obstacles: _Obstacles,
     ) -> None:
         """A path that no train may take goes no further."""
-        if not self._graph.is_wired(path[-1]):
+        if path[-1] in self._graph.unwired:
             obstacles |= {NO_WIRE}
         if not (rules := self._permissions.paths).is_empty:
             if total_price(met := rules.on_step(path), None) == FORBIDDEN:

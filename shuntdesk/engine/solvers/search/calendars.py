@@ -1,9 +1,14 @@
 """When through trains and closures hold a leg or a track, as the kernel's sorted blocks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from shuntdesk.engine.backend import TimeBudget
+from shuntdesk.engine.operations import Leg
 from shuntdesk.engine.operations.reservations import Blocks, Reservations
+from shuntdesk.engine.solvers.search.leg_locks import LegLocks
 from shuntdesk.engine.solvers.search.steps import NEVER, NONE
+
+Key = tuple[int, int]  # the identity of some blocks, and how early a move is rid of them
 
 
 class Calendars:
@@ -11,7 +16,8 @@ class Calendars:
 
     def __init__(self, reservations: Reservations, time: Callable[[int], int]) -> None:
         self._reservations, self._time = reservations, time
-        self._index: dict[frozenset[tuple[int, int]], int] = {}
+        self._index: dict[frozenset[Key], int] = {}
+        self._blocks: dict[int, Blocks] = {}
         self.first_block = [0]
         self.starts: list[int] = []
         self.ends: list[int] = []
@@ -20,17 +26,32 @@ class Calendars:
         return self.of_blocks(self._reservations.against_standing(track))
 
     def of_blocks(self, blocks: Blocks) -> int:
-        return self._of([(blocks, 0)] if blocks else [])
+        return self._of(frozenset(self._keys([(blocks, 0)])))
 
-    def of_move(self, path: tuple[int, ...]) -> int:
-        return self._of(self._reservations.against_move(path))
+    def of_legs(self, legs: Sequence[Leg], locks: LegLocks, budget: TimeBudget) -> list[int]:
+        """What `Reservations.against_move` gives for each, lock by lock."""
+        by_lock = [self._keys(self._reservations.against_hold(lock)) for lock in locks.all]
+        found = []
+        for index, leg in enumerate(budget.checked(legs)):
+            hours = self._reservations.quiet_hours(leg.path)
+            quiet = self._keys((blocks, 0) for blocks, scope in hours if scope.covers(None))
+            found.append(self._of(frozenset(locks.gather(index, by_lock)).union(quiet)))
+        return found
 
-    def _of(self, against: Sequence[tuple[Blocks, int]]) -> int:
-        key = frozenset((id(blocks), early) for blocks, early in against)
-        if key and key not in self._index:
-            self._index[key] = len(self._index)
-            self._add(against)
-        return self._index.get(key, NONE)
+    def _keys(self, against: Iterable[tuple[Blocks, int]]) -> list[Key]:
+        keys = []
+        for blocks, early in against:
+            if blocks:
+                self._blocks[id(blocks)] = blocks
+                keys.append((id(blocks), early))
+        return keys
+
+    def _of(self, keys: frozenset[Key]) -> int:
+        if keys and keys not in self._index:
+            self._index[keys] = len(self._index)
+            least_early = dict(sorted(keys, reverse=True))
+            self._add([(self._blocks[each], early) for each, early in least_early.items()])
+        return self._index.get(keys, NONE)
 
     def _add(self, against: Sequence[tuple[Blocks, int]]) -> None:
         """A part that is freed `early` may be taken by another that much before the move ends."""

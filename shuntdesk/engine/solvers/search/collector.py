@@ -21,7 +21,7 @@ class StepCollector:
         self.flat = flat
         self.steps: list[SearchStep | None] = []
         self.driven: dict[int, tuple[int, int]] = {}  # by step: its legs so far, and their end
-        self.came_in = {u: flat.trains[t] for t in range(len(flat.incoming)) for u in self.row(t)}
+        self.came_in = {u: flat.trains[t] for t in range(len(flat.incoming)) for u in flat.row(t)}
         self._of_unit = defaultdict[int, list[int]](list)
         self._guessed = Counter[int]()
 
@@ -29,10 +29,6 @@ class StepCollector:
         """Of those units that the scenario has."""
         known = self.flat.unit_index
         return [known[unit] for unit in dict.fromkeys(units) if unit in known]
-
-    def row(self, train: int) -> list[int]:
-        first = self.flat.trains[train]["first"]
-        return self.flat.lists[first : first + self.flat.trains[train]["size"]]
 
     def reversal(self, units: Sequence[int]) -> int:
         consist = self.flat.operations.fleet.consist(self.flat.unit_ids[unit] for unit in units)

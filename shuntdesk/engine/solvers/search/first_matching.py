@@ -1,5 +1,6 @@
 """A first matching of units to outgoing trains, which keeps trains whole where it can."""
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 
 from shuntdesk.engine.backend import TimeBudget
@@ -43,7 +44,7 @@ class _SeatMatcher:
 
     def __init__(self, flat: FlatProblem) -> None:
         self.flat, trains = flat, flat.trains
-        self.rows = [flat.lists[t["first"] : t["first"] + t["size"]] for t in trains]
+        self.rows = list(map(flat.row, range(len(trains))))
         indices = sorted(range(len(trains)), key=lambda index: trains[index]["time"])
         self.incoming = [index for index in indices if index < len(flat.incoming)]
         self.outgoing = [index for index in indices if index >= len(flat.incoming)]
@@ -57,6 +58,8 @@ class _SeatMatcher:
             self.earliest[unit] = self.comes[unit] + sum(work)
             self.serviced[unit] = self.earliest[unit] + SHUNTING_SECONDS + TASK_SECONDS * len(work)
             self.serviced[unit] += data["preparation"]
+        # The rows that have come and still have units to give, as `fill_with_blocks` goes on.
+        self.to_come, self.present = deque(self.incoming), list[list[int]]()
         self.unit_at: dict[Seat, int] = {}
         self.seat_of: dict[int, Seat] = {}
 
@@ -84,10 +87,14 @@ class _SeatMatcher:
 
     def fill_with_blocks(self, train: int) -> None:
         """Longest runs first, whole trains before parts, and then the first to have come."""
+        trains, due = self.flat.trains, self.flat.trains[train]["ready"]
+        while self.to_come and trains[self.to_come[0]]["time"] <= due:
+            self.present.append(self.rows[self.to_come.popleft()])
         while True:
+            self.present = [row for row in self.present if not self.seat_of.keys() >= set(row)]
             blocks = (
                 (self._run(row[at:], train, place), len(row), -order, row[at:], place)
-                for order, row in enumerate(self.rows[t] for t in self.incoming)
+                for order, row in enumerate(self.present)
                 for at, unit in enumerate(row)
                 if unit not in self.seat_of
                 for place in range(len(self.rows[train]))

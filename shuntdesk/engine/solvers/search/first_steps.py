@@ -142,7 +142,7 @@ def _follow_loosely(collector: StepCollector, action: Action) -> None:
 
 def _add_arrival(collector: StepCollector, train: int) -> None:
     """The train's first move becomes part of its arrival, unless it has business where it stops."""
-    data, units = collector.flat.trains[train], collector.row(train)
+    data, units = collector.flat.trains[train], collector.flat.row(train)
     arrive = SearchStep(StepKind.ARRIVE, units, data["time"], train=train)
     own = collector.steps_of(units)
     index, first = next(((i, s) for i, s in own if s.kind != StepKind.HOLD), (NONE, arrive))

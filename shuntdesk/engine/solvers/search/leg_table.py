@@ -8,6 +8,7 @@ from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.operations import Leg, Operations, RouteFinder
 from shuntdesk.engine.operations.station_yards import StationYards, YardEntry
 from shuntdesk.engine.solvers.search.calendars import Calendars
+from shuntdesk.engine.solvers.search.leg_locks import LegLocks
 from shuntdesk.engine.solvers.search.route_length import most_legs
 from shuntdesk.engine.solvers.search.spacings import SpacingTable
 from shuntdesk.engine.solvers.search.steps import LONGEST_TIME, NONE, lasting
@@ -38,25 +39,35 @@ class LegTable:
         self.first = [0, *accumulate(counts[end] for end in range(2 * len(tracks)))]
         self.most_legs = most_legs(operations, self.legs, budget)
 
-        headways = operations.headways
+        headways, self._leg_locks = (
+            operations.headways,
+            LegLocks(operations.driving, self.legs, budget),
+        )
         gap = {part: min(headways.least(part), LONGEST_TIME) for part in operations.yard.part}
         self.lock_index = {part: index for index, part in enumerate(self._lock_parts(gap, held))}
         self.headways = [gap[part] for part in self.lock_index]
-        self.spacings = SpacingTable(operations, self.legs, held, budget)
+        self.spacings = SpacingTable(operations, self._leg_locks, held, budget)
         self._yards = StationYards(operations.rules)
         self._entry_locks: dict[YardEntry, int] = {}
         self.locks: list[int] = []
         self.releases: list[int] = []
-        self.records = [self._add(leg, calendars) for leg in budget.checked(self.legs)]
+        locks = self._leg_locks.all
+        self._on_tracks = [[lock] * (lock.part in tracks) for lock in locks]
+        self._elsewhere = [
+            [lock] * (lock.part in self.lock_index and lock.part not in tracks) for lock in locks
+        ]
+        held_by = calendars.of_legs(self.legs, self._leg_locks, budget)
+        self.records = [self._add(*each) for each in enumerate(budget.checked(held_by))]
 
-    def _add(self, leg: Leg, calendars: Calendars) -> dict[str, int]:
-        tracks, first = self._tracks, len(self.locks)
-        early = {lock.part: lock.early for lock in self._operations.driving.locks(leg.path)}
-        passed = [part for part in dict.fromkeys(leg.path[1:-1]) if part in tracks]
-        others = (part for part in early if part in self.lock_index and part not in tracks)
-        parts = [*passed, leg.destination, *others]
-        self.locks += [self.lock_index[part] for part in parts]
-        self.releases += [min(early[part], LONGEST_TIME) for part in parts]
+    def _add(self, index: int, calendar: int) -> dict[str, int]:
+        leg, tracks, first = self.legs[index], self._tracks, len(self.locks)
+        on_tracks = {lock.part: lock for lock in self._leg_locks.gather(index, self._on_tracks)}
+        between = leg.path[1:-1]
+        passed = [lock for part, lock in on_tracks.items() if part in between]
+        others = self._leg_locks.gather(index, self._elsewhere)
+        locks = [*passed, on_tracks[leg.destination], *others]
+        self.locks += [self.lock_index[lock.part] for lock in locks]
+        self.releases += [min(lock.early, LONGEST_TIME) for lock in locks]
         entry = self._yards.entry(leg)
         if entry and entry not in self._entry_locks:
             self._entry_locks[entry] = len(self.headways)
@@ -68,7 +79,7 @@ class LegTable:
             "enter": SIDES.index(leg.enter),
             "seconds": lasting(leg.seconds),
             "electrified": leg.electrified,
-            "calendar": calendars.of_move(leg.path),
+            "calendar": calendar,
             "first": first,
             "last_track": first + len(passed),
             "end": len(self.locks),
@@ -82,9 +93,8 @@ class LegTable:
     def _lock_parts(self, gap: Mapping[int, int], held: Container[int]) -> list[int]:
         """Every track is a lock. Another part needs none if some lock is on all its legs too."""
         users = defaultdict[int, int](int)
-        for index, leg in enumerate(self.legs):
-            for part in leg.path[1:]:
-                users[part] |= 1 << index
+        for lock, legs in zip(self._leg_locks.all, self._leg_locks.users, strict=True):
+            users[lock.part] |= legs
         locks = list(self._tracks)
         for part in sorted(users.keys() - self._tracks, key=lambda p: (-users[p].bit_count(), p)):
             covers = (gap[lock] >= gap[part] and not users[part] & ~users[lock] for lock in locks)
