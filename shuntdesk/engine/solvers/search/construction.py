@@ -10,8 +10,8 @@ from shuntdesk.engine.solvers.search.steps import NONE, SearchStep, StepKind
 from shuntdesk.engine.solvers.search.tuning import PLACING, PlacementTuning
 from shuntdesk.model.base import SIDES
 
-# Searches for an itinerary between two looks at the clock, and in all for each portion.
-SLICE, SEARCHES = 20, 25
+# Searches for an itinerary between two looks at the clock.
+SLICE = 10
 
 
 class Construction:
@@ -38,11 +38,18 @@ class Construction:
     def attempt(self) -> Generator[None, None, list[SearchStep]]:
         """Yields between slices. Those that find no place in the end are left in conflict."""
         placement = Placement(self._route_cache, self._matching, self._tuning, next(self._seeds))
-        most = SEARCHES * placement.waiting_count
+        most, fewest = self._tuning.searches * placement.waiting_count, placement.waiting_count
         while placement.waiting_count and placement.searches < most:
             placement.run(SLICE, 0)
+            fewest = min(fewest, placement.waiting_count)
             yield
-        placement.force()
+        # The number that wait goes up and down, so it is worth a little to stop at a low.
+        while placement.waiting_count > fewest and placement.searches < most + most // 4:
+            placement.run(SLICE, fewest)
+            yield
+        while placement.waiting_count:
+            placement.force_next()
+            yield
         steps = placed_steps(self._flat, placement)
         return steps if len(steps) <= self._room else self._first
 

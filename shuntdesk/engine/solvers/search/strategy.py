@@ -13,6 +13,8 @@ SLICE = 500
 STEPS_A_SLICE = 50
 # Iterations for each step without a better solution, before the first restart; and for all steps.
 PATIENCE, MOST_PATIENCE = 20_000, 1_000_000
+# The same at a station, where a fresh start is nearly a plan.
+CONSTRUCTED_PATIENCE = 1000
 
 Slices = Iterator[None]
 
@@ -69,6 +71,8 @@ class SearchStrategy:
         time for a fresh start.
         """
         patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), not self.incumbent.steps
+        if self.construction:
+            patience = CONSTRUCTED_PATIENCE * self.size
         while self.incumbent.score.conflicts:
             self.begin(self.first if afresh else self.incumbent.steps, self.finding)
             if afresh and self.construction:

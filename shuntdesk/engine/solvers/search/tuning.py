@@ -77,24 +77,31 @@ class Tuning:
 class PlacementTuning:
     """The settings for placing a station's trains. Prices are in seconds of a route's effort."""
 
-    weight: int = 2000  # of taking a portion out, at first
-    growth: int = 500  # each time that it has to take out another
-    alternatives: int = 3
-    swap_share: int = 60
-    swap_limit: float = 3
-    patience: int = 40
-    order: int = 0
-    first: int = 0
-    wait_price: int = 10
-    margin: int = 2000
-    move_price: int = 200
-    move_estimate: int = 900
-    noise: int = 200
-    most_work: int = 400
-    service_track_price: int = 0
-    tight_price: float = 3
-    tight_scale: float = 3600
+    # The seating, whose costs are in portions.
     seating_rounds: int = 1000
+    tight_price: float = 3  # of a portion with no time to spare
+    tight_scale: float = 3600  # the seconds to spare that halve it
+    effort_price: float = 2  # of a thousand seconds of effort
+    # The search for an itinerary.
+    move_price: int = 200  # of a move between two stays, on top of its effort
+    move_estimate: int = 900  # what one that is still to come is taken to cost
+    wait_price: int = 10  # of a minute at a platform
+    way_rent: int = 2000  # of an hour on a track, if all routes needed it
+    service_rent: int = 0  # of an hour on a track with services
+    noise: int = 200  # at most, on each track
+    margin: int = 2000  # routes with this much more effort than the cheapest are not timed
+    most_work: int = 400  # in moves that are timed
+    # Taking others out.
+    weight: int = 2000  # of a portion, at first
+    growth: int = 500  # each time that it finds no free itinerary
+    daring: int = 150  # an itinerary may cost this percentage of its weight, and the next on top
+    allowance: int = 3000
+    tries: int = 3  # of changes around it, before it takes others out
+    swap_share: int = 60  # percent of them have it leave in another train
+    swap_limit: float = 3  # what that may add to the seating's cost
+    partner_share: int = 60  # percent of their weights, for taking out the rest of its train
+    patience: int = 24  # failures before its units are given to other trains
+    searches: int = 18  # in all, for each portion
 
 
 PLACING = PlacementTuning()
@@ -114,7 +121,7 @@ FINDING = Tuning(
     ),
 )
 # Between through trains a free window is hard to find again, so the yards give way first.
-FINDING_AT_A_STATION = replace(FINDING, scale=0.07, severity=Severity(held=2.5, late=2.5))
+FINDING_AT_A_STATION = replace(FINDING, scale=0.2, severity=Severity(held=2.5, late=2.5))
 POLISHING = Tuning(
     temperature=0.42,
     scale=0.83,

@@ -10,6 +10,8 @@ if not cython.compiled:
     from .core import NEVER, NONE
     from .leg_separation import UNRELATED, LegSeparation
     from .records import FORBIDDEN, Buffer, allocate, int_array
+    from .route_cache import RouteCache
+    from .stays import StayBooking, are_at_odds, side_of_other
     from .tables import KernelTables
 
 # What `Bookings.stand` and `Bookings.drive` do.
@@ -17,26 +19,17 @@ PRICING = cython.declare(cython.const[cython.int], 0)
 ADDING = cython.declare(cython.const[cython.int], 1)
 REMOVING = cython.declare(cython.const[cython.int], 2)
 
-# A stay on a track. With no `side_in` it needs all of it, like a pass or a service at a place.
-StayBooking = cython.struct(
-    owner=cython.int,
-    enters=cython.int,  # when its leg begins
-    stops=cython.int,  # when that ends
-    leaves=cython.int,
-    side_in=cython.int,
-    side_out=cython.int,  # NONE: it stays on
-    length=cython.int,
-    entering_length=cython.int,  # with the rest of the train that it comes in
-    type=cython.int,
-    rank=cython.int,  # from the A side, among those that come with it
-    outgoing=cython.int,  # the train in which it leaves, or NONE
-    exit_rank=cython.int,  # the rank that it must have among those that go with it, or NONE
-    load=cython.int,  # the lengths and gaps on the track once it is there
-    reach=cython.int,  # the last `leaves` of the bookings up to this one
-)
+# A stay pays its track's rent, which is by the hour, for so many seconds at most.
+LONGEST_RENT = cython.declare(cython.const[cython.int], 4 * 3600)
+
 LegBooking = cython.struct(owner=cython.int, leg=cython.int, start=cython.int, end=cython.int)
 StayBookings = cython.struct(
-    stays=cython.pointer[StayBooking], count=cython.int, room=cython.int, gap=cython.int
+    stays=cython.pointer[StayBooking],
+    count=cython.int,
+    room=cython.int,
+    gap=cython.int,
+    rent=cython.int,
+    one_type=cython.bint,
 )
 
 
@@ -58,8 +51,8 @@ class Bookings:
     leg_room: cython.int
     longest_leg: cython.int
     out_of_memory: cython.bint
-    keeps_types_apart: cython.p_int  # by track
     weights: cython.p_int  # by owner
+    surcharge: cython.int  # on every weight
     mode: cython.int
     # Since `begin`: the price, who is in the way, and the shifts that would get clear of them.
     price: cython.int
@@ -70,7 +63,8 @@ class Bookings:
     charged: cython.p_longlong  # by owner: the last query that paid for it
     query: cython.longlong
 
-    def __init__(self, tables: KernelTables, owners: int) -> None:
+    def __init__(self, tables: KernelTables, tuning: Any) -> None:
+        owners = tables.unit_count + tables.train_count
         self.memory, self.tables, self.separation = [], tables, LegSeparation(tables)
         resources = tables.track_count + tables.place_count
         self.on = cython.cast(
@@ -78,12 +72,13 @@ class Bookings:
             allocate(self.memory, resources, cython.sizeof(StayBookings)),
         )
         self.resource_count = resources
-        self.weights = int_array(self.memory, [0] * owners)
+        self.weights = int_array(
+            self.memory, [tuning.weight] * tables.unit_count + [0] * tables.train_count
+        )
         self.colliding = int_array(self.memory, [0] * owners)
         self.charged = cython.cast(
             cython.p_longlong, allocate(self.memory, owners, cython.sizeof(cython.longlong))
         )
-        self.keeps_types_apart = int_array(self.memory, [0] * tables.track_count)
         book = tables.book
         for track in range(tables.track_count):
             for at in range(book.room_rules[track], book.room_rules[track + 1]):
@@ -91,12 +86,34 @@ class Bookings:
                     self.on[track].gap = max(self.on[track].gap, book.rules[at].detail)
             if book.mixing_rules[track] < book.mixing_rules[track + 1]:
                 price = book.rules[book.mixing_rules[track]].price
-                self.keeps_types_apart[track] = price >= FORBIDDEN
+                self.on[track].one_type = price >= FORBIDDEN
 
     def __del__(self) -> None:
         for resource in range(self.resource_count):
             free(self.on[resource].stays)
         free(self.legs)
+
+    @cython.cfunc
+    def set_rents(
+        self, route_cache: RouteCache, way: cython.int, service: cython.int
+    ) -> cython.void:
+        """Standing costs more on a track that many best routes need, or that has services."""
+        tracks, on = self.tables.tracks, self.on
+        pairs: cython.int = 1
+        for origin in range(self.tables.track_count):
+            for goal in range(self.tables.track_count if tracks[origin].parking else 0):
+                if goal == origin or not tracks[goal].parking:
+                    continue
+                pair = route_cache.open(origin, goal)
+                pairs += 1
+                route = route_cache.routes[pair]
+                for i in range(route.count if route_cache.counts[pair] else 0):
+                    leg = self.tables.legs + route.legs[i]
+                    for at in range(leg.first, leg.last_track + (i < route.count - 1)):
+                        on[self.tables.lists[at]].rent += 1
+        for track in range(self.tables.track_count):
+            on[track].rent = cython.cast(cython.int, 1.0 * way * on[track].rent / pairs)
+            on[track].rent += service * (tracks[track].offers != 0)
 
     def booked_legs(self) -> list[Any]:
         """The owner, the leg and the start of each."""
@@ -119,10 +136,11 @@ class Bookings:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def collide(self, owner: cython.int) -> cython.void:
+    def collide(self, owner: cython.int, is_light: cython.bint) -> cython.void:
         if self.charged[owner] != self.query:
             self.charged[owner] = self.query
-            self.price = min(self.price + self.weights[owner], NEVER // 8)
+            weight = (self.weights[owner] >> is_light) + self.surcharge
+            self.price = min(self.price + weight, NEVER // 8)
             self.colliding[self.colliding_count] = owner
             self.colliding_count += 1
 
@@ -167,6 +185,9 @@ class Bookings:
             self.remove_stay(resource, stay)
         else:
             self.price_stay(resource, stay, may_shift)
+            if not may_shift:
+                seconds = min(stay.leaves - stay.stops, LONGEST_RENT)
+                self.price += self.on[resource].rent * seconds // 3600
 
     @cython.cfunc
     @cython.nogil
@@ -183,7 +204,7 @@ class Bookings:
             other = stays + at
             if other.leaves < stay.enters:
                 continue
-            if self.are_at_odds(resource, stay, other):
+            if are_at_odds(stay, other, self.on[resource].one_type):
                 self.give_way(stay, other, may_shift)
             elif other.enters > stay.enters:
                 if other.enters > 0 and other.load + stay.length > room:
@@ -214,45 +235,12 @@ class Bookings:
         other: cython.pointer[StayBooking],
         may_shift: cython.bint,
     ) -> cython.void:
-        self.collide(other.owner)
+        self.collide(other.owner, False)
         if may_shift:
             self.later = max(self.later, other.leaves + 1 - stay.enters)
             self.earlier = max(self.earlier, stay.leaves + 1 - other.enters)
         elif other.leaves > stay.leaves and side_of_other(stay, other) == stay.side_out:
             self.later = max(self.later, other.leaves + 1 - stay.leaves)
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def are_at_odds(
-        self,
-        track: cython.int,
-        stay: cython.pointer[StayBooking],
-        other: cython.pointer[StayBooking],
-    ) -> cython.bint:
-        """Whether two stays that overlap in time cannot both be, however long the track is."""
-        if stay.side_in == NONE or other.side_in == NONE:
-            return True
-        if stay.enters == other.enters:
-            if stay.rank == other.rank:
-                return True
-        elif 0 < stay.enters < other.stops and 0 < other.enters < stay.stops:
-            return True
-        if stay.enters == other.leaves or stay.leaves == other.enters:
-            return True
-        if self.keeps_types_apart[track] and stay.type != other.type:
-            return True
-        side = side_of_other(stay, other)
-        if other.leaves < stay.leaves:
-            return other.side_out == 1 - side
-        if other.leaves > stay.leaves:
-            return stay.side_out == side
-        if stay.outgoing != other.outgoing and stay.side_out != NONE and other.side_out != NONE:
-            return True
-        if stay.exit_rank == NONE or other.exit_rank == NONE or stay.exit_rank == other.exit_rank:
-            return False
-        return side != (other.exit_rank > stay.exit_rank)
 
     @cython.cfunc
     @cython.nogil
@@ -368,7 +356,8 @@ class Bookings:
             later = max(other.end + after, other.start + 1) - start
             earlier = max(end + before, start + 1) - other.start
             if later > 0 and earlier > 0:
-                self.collide(other.owner)
+                # A portion's own move is easily made at another time.
+                self.collide(other.owner, other.owner < self.tables.unit_count)
                 self.later, self.earlier = max(self.later, later), max(self.earlier, earlier)
 
     @cython.cfunc
@@ -388,16 +377,3 @@ class Bookings:
         self.legs[at] = booking
         self.leg_count += 1
         self.longest_leg = max(self.longest_leg, booking.end - booking.start)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def side_of_other(
-    stay: cython.pointer[StayBooking], other: cython.pointer[StayBooking]
-) -> cython.int:
-    """The side of `stay` on which the other train stands."""
-    if other.enters == stay.enters:
-        return other.rank > stay.rank
-    return other.side_in if other.enters > stay.enters else 1 - stay.side_in

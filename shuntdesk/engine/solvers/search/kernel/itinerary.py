@@ -3,10 +3,11 @@
 import cython
 
 if not cython.compiled:
-    from .bookings import ADDING, REMOVING, Bookings, StayBooking
+    from .bookings import ADDING, REMOVING, Bookings
     from .core import NONE
     from .move_booking import MoveBooking
     from .portions import Portion, Portions, Stage, TimedRoute
+    from .stays import StayBooking
     from .tables import KernelTables
 
 

@@ -218,5 +218,5 @@ class ItineraryEnds:
         stay = self.itineraries.stay_of(self.index, stage)
         self.itineraries.end_last_stay(self.portion, cython.address(stay), exit)
         self.bookings.begin(stage.paid_for if paid_for == NONE else paid_for)
-        self.bookings.price_stay(stage.track, cython.address(stay), False)
+        self.bookings.stand(stage.track, cython.address(stay), False)
         return self.bookings.price

@@ -1,9 +1,11 @@
 """The cheapest itinerary of one portion among the bookings of all others."""
 
+from typing import Any
+
 import cython
 
 if not cython.compiled:
-    from .bookings import Bookings, StayBooking
+    from .bookings import Bookings
     from .core import NEVER, NONE
     from .itinerary import ItineraryBooking
     from .itinerary_ends import ItineraryEnds
@@ -12,11 +14,14 @@ if not cython.compiled:
     from .records import Buffer, RandomSource, Route, bit, int_array
     from .route_cache import RouteCache
     from .stage_queue import OpenMove, StageQueue
+    from .stays import StayBooking
     from .tables import KernelTables
     from .train_moves import TrainMoveOptions
 
 # So many of the routes between two tracks are timed for one move.
 ROUTES_TRIED = cython.declare(cython.const[cython.int], 8)
+# Queuing the moves from a stage takes about as long as making so many of them.
+QUEUING_WORK = cython.declare(cython.const[cython.int], 10)
 # An itinerary has at most so many stops without a service, its last apart.
 SPARE_STOPS = cython.declare(cython.const[cython.int], 2)
 
@@ -41,11 +46,11 @@ class ItinerarySearch:
     route_cache: RouteCache
     random: RandomSource
     queue: StageQueue
+    count: cython.longlong  # of the searches so far
     # Settings.
     move_price: cython.int
     move_estimate: cython.int
     noise: cython.int
-    service_track_price: cython.int
     most_work: cython.int
     # Of the present search.
     index: cython.int
@@ -55,11 +60,13 @@ class ItinerarySearch:
     best_stage: cython.int
     best_exit: TimedRoute
 
-    def __init__(self, options: TrainMoveOptions, random: RandomSource) -> None:
+    def __init__(self, options: TrainMoveOptions, tuning: Any, random: RandomSource) -> None:
         self.memory, self.tables, self.options, self.random = [], options.tables, options, random
         self.portions, self.itineraries = options.portions, options.itineraries
         self.moves, self.bookings = options.moves, options.moves.bookings
         self.route_cache, self.ends = options.route_cache, ItineraryEnds(options)
+        self.move_price, self.move_estimate = tuning.move_price, tuning.move_estimate
+        self.noise, self.most_work = tuning.noise, tuning.most_work
         self.queue = StageQueue(self.tables)
         self.track_prices = int_array(self.memory, [0] * self.tables.track_count)
 
@@ -69,13 +76,34 @@ class ItinerarySearch:
     def find(self, index: cython.int, bound: cython.int) -> cython.int:
         """Gives the portion an itinerary that costs less than `bound`, or else gives IMPASSABLE."""
         self.index, self.portion = index, self.portions.all + index
+        self.count += 1
+        self.guard_trains(IMPASSABLE)
+        self.explore(bound)
+        self.guard_trains(-IMPASSABLE)
+        if self.best_stage == NONE:
+            return IMPASSABLE
+        self.keep_best()
+        return self.best_cost
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def guard_trains(self, weight: cython.int) -> cython.void:
+        """The moves that it shares with portions that are placed cannot give way to it."""
+        trains = self.bookings.weights + self.portions.count
+        trains[self.portion.incoming] += weight
+        if self.portion.outgoing != NONE:
+            trains[self.portion.outgoing] += weight
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def explore(self, bound: cython.int) -> cython.void:
         self.best_cost, self.best_stage = bound, NONE
         self.queue.clear()
         for track in range(self.tables.track_count):
             self.track_prices[track] = self.random.below(self.noise + 1)
-            if self.tables.tracks[track].offers:
-                self.track_prices[track] += self.service_track_price
-        self.ends.begin(index, bound)
+        self.ends.begin(self.index, bound)
         stage = cython.declare(Stage)
         for at in range(4 * self.tables.track_count + 1):
             if self.ends.first_stage(at, cython.address(stage)):
@@ -86,15 +114,14 @@ class ItinerarySearch:
             move = self.queue.pop()
             if move.track == NONE:
                 self.queue_moves(move.stage)
-                work += 10
+                work += QUEUING_WORK
             else:
                 work += self.make_move(cython.address(move))
-            if work > self.most_work * (1 if self.best_stage != NONE or bound < IMPASSABLE else 4):
+            is_last_resort: cython.bint = (
+                self.best_cost == IMPASSABLE and not self.bookings.surcharge
+            )
+            if work > self.most_work * (4 if is_last_resort else 1):
                 break
-        if self.best_stage == NONE:
-            return IMPASSABLE
-        self.keep_best()
-        return self.best_cost
 
     @cython.cfunc
     @cython.nogil
@@ -117,7 +144,7 @@ class ItinerarySearch:
         stay = self.itineraries.stay_of(self.index, stage)
         stay.leaves = until
         self.bookings.begin(stage.paid_for)
-        self.bookings.price_stay(stage.track, cython.address(stay), False)
+        self.bookings.stand(stage.track, cython.address(stay), False)
         return self.bookings.price
 
     @cython.cfunc

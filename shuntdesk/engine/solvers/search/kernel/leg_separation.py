@@ -56,9 +56,16 @@ class LegSeparation:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
+    def may_meet(self, first: cython.int, second: cython.int) -> cython.bint:
+        return self.locks[first] & self.locks[second] != 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
     def between(self, first: cython.int, second: cython.int) -> cython.int:
         """From the first's end to the second's start. It is negative if parts are freed early."""
-        if not self.locks[first] & self.locks[second]:
+        if not self.may_meet(first, second):
             return UNRELATED
         known = self.known + ((cython.cast(cython.uint, first) * 40503 + second) & (PAIRS_KEPT - 1))
         if known.first != first or known.second != second:

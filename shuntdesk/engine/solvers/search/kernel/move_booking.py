@@ -3,10 +3,11 @@
 import cython
 
 if not cython.compiled:
-    from .bookings import Bookings, LegBooking, StayBooking
+    from .bookings import Bookings, LegBooking
     from .core import NEVER, NONE, OPEN
     from .records import FORBIDDEN, Route
     from .routing import effort_of
+    from .stays import StayBooking
     from .tables import KernelTables
     from .timing import MoveTiming
     from .train import ReplayedTrain
@@ -159,7 +160,7 @@ class MoveBooking:
                 if self.bookings.colliding_count:
                     self.paid_for = self.bookings.colliding[0]
             shift = self.bookings.later if ahead else -self.bookings.earlier
-            if best == 0 or shift == 0:
+            if shift == 0:
                 break
             start += shift
         return best

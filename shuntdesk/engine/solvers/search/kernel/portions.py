@@ -227,3 +227,12 @@ class Portions:
     def due(self, train: cython.int) -> cython.int:
         """When an outgoing train must be ready; for those left over, the end."""
         return self.tables.horizon if train == NONE else self.tables.trains[train].ready
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def copy_itinerary(source: cython.pointer[Portion], target: cython.pointer[Portion]) -> cython.void:
+    target.stage_count, target.exit = source.stage_count, source.exit
+    for at in range(source.stage_count):
+        target.stages[at] = source.stages[at]

@@ -1,15 +1,20 @@
 """Which unit takes which slot, and how much shunting that is likely to need."""
 
+from typing import Any
+
 import cython
 from cython.cimports.libc.math import log
 
 if not cython.compiled:
     from .core import NEVER, NONE
     from .records import Buffer, RandomSource, bit, int_array
+    from .route_cache import RouteCache
     from .tables import KernelTables
 
 # A guess at the seconds of a move, with a reversal and some wait for a gap.
 MOVE_GUESS = cython.declare(cython.const[cython.int], 600)
+# What is reckoned for tracks that no two routes join.
+MOST_EFFORT = cython.declare(cython.const[cython.int], 4000)
 # Slots are exchanged between trains that are at most so many apart in the order of leaving.
 TRAINS_APART = cython.declare(cython.const[cython.int], 50)
 
@@ -24,6 +29,9 @@ class Seating:
 
     memory: list[Buffer]
     tables: KernelTables
+    route_cache: RouteCache
+    efforts: cython.p_int  # what `effort_by_way_of` has found
+    effort_price: cython.double
     random: RandomSource
     came_in: cython.p_int  # by unit: its incoming train
     came_at: cython.p_int  # and its place in that train's row
@@ -37,12 +45,20 @@ class Seating:
     tight_scale: cython.double
 
     def __init__(
-        self, tables: KernelTables, matching: dict[int, list[int]], random: RandomSource
+        self,
+        route_cache: RouteCache,
+        matching: dict[int, list[int]],
+        tuning: Any,
+        random: RandomSource,
     ) -> None:
-        """`matching` has the units of each outgoing train, slot by slot."""
+        """`matching` has the units of each outgoing train, slot by slot. It is improved at once."""
         train: cython.int
         unit: cython.int
-        self.memory, self.tables, self.random = [], tables, random
+        tables = self.tables = route_cache.tables
+        self.memory, self.route_cache, self.random = [], route_cache, random
+        self.efforts = int_array(
+            self.memory, [NONE] * (tables.track_count**2 * (tables.task_count + 1))
+        )
         self.came_in = int_array(self.memory, [0] * tables.unit_count)
         self.came_at = int_array(self.memory, [0] * tables.unit_count)
         self.leaves_in = int_array(self.memory, [NONE] * tables.unit_count)
@@ -62,6 +78,11 @@ class Seating:
         self.by_time = int_array(self.memory, [each[1] for each in sorted(timed)])
         for at in range(self.outgoing_count):
             self.turn[self.by_time[at]] = at
+        self.tight_price, self.tight_scale = tuning.tight_price, tuning.tight_scale
+        self.effort_price = tuning.effort_price
+        rounds: cython.int = tuning.seating_rounds
+        with cython.nogil:
+            self.anneal(rounds)
 
     @cython.cfunc
     @cython.nogil
@@ -185,6 +206,40 @@ class Seating:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def effort(self, unit: cython.int, tasks: cython.longlong, train: cython.int) -> cython.int:
+        """At least, of the routes from the unit's incoming train to that one."""
+        origin, goal = self.tables.trains[self.came_in[unit]].track, self.tables.trains[train].track
+        most: cython.int = 0
+        for task in range(self.tables.task_count + 1):
+            if task == self.tables.task_count or tasks & bit(task):
+                most = max(most, self.effort_by_way_of(origin, goal, task))
+        return most
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def effort_by_way_of(
+        self, origin: cython.int, goal: cython.int, task: cython.int
+    ) -> cython.int:
+        """A track that offers the task; for the number after the last task, any to park on."""
+        known = (
+            self.efforts
+            + (task * self.tables.track_count + origin) * self.tables.track_count
+            + goal
+        )
+        if known[0] == NONE:
+            known[0] = MOST_EFFORT
+            for track in range(self.tables.track_count):
+                data = self.tables.tracks + track
+                parks: cython.bint = data.parking and not data.busy
+                if parks if task == self.tables.task_count else data.offers & bit(task) != 0:
+                    there = self.route_cache.effort(origin, track)
+                    known[0] = min(known[0], there + self.route_cache.effort(track, goal))
+        return known[0]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def cost_of_train(self, train: cython.int) -> cython.double:
         row, size = self.seated + train * self.tables.longest_train, self.tables.trains[train].size
         cost: cython.double = 0
@@ -203,7 +258,9 @@ class Seating:
             if at + 1 - first < size:
                 spare -= 2 * MOVE_GUESS
             cost += 1 + self.tight_price * self.tight_scale / (self.tight_scale + max(spare, 0))
-            cost += max(-spare, 0) / 200.0
+            cost += (
+                max(-spare, 0) / 200.0 + self.effort_price * self.effort(unit, tasks, train) / 1000
+            )
             first, work, tasks = at + 1, 0, 0
         return cost
 

@@ -13,6 +13,8 @@ if not cython.compiled:
     from .yard_state import YardState
 
 GAP_WAIT = cython.declare(cython.const[cython.int], 8)
+# A move that has missed its gap would hold up all later steps, if it waited longer for the next.
+MISSED_GAP = cython.declare(cython.const[cython.int], 1800)
 
 
 @cython.final
@@ -78,6 +80,8 @@ class MoveTiming:
             self.find_departure(step, route, free, latest)
         else:
             self.start = self.next_gap(route, free)
+            if self.start - free > MISSED_GAP and self.is_meant_for_a_gap(step):
+                self.held, self.start = self.overrun(route, free, free), free
         must_go = self.train.reserved_from
         if not self.tables.tracks[self.train.track].waiting:
             must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))
@@ -88,6 +92,13 @@ class MoveTiming:
             self.held = self.overrun(route, free, must_go)
             if step.at == NONE and (step.kind == ARRIVE or must_go < self.train.reserved_from):
                 self.start = min(self.start, max(must_go, ready))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_meant_for_a_gap(self, step: cython.pointer[Step]) -> cython.bint:
+        """Whether the search itself has timed it. A planner's move may wait as long as it must."""
+        return step.want != NONE and not step.pinned and not self.train.costs.prices.change
 
     @cython.cfunc
     @cython.nogil

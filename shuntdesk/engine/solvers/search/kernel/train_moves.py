@@ -1,15 +1,17 @@
 """The moves of a portion's trains: from the arrival track, and to the departure track."""
 
+from typing import Any
+
 import cython
 
 if not cython.compiled:
-    from .bookings import StayBooking
     from .core import LEEWAY, NEVER, NONE
     from .itinerary import ItineraryBooking
     from .move_booking import IMPASSABLE, MoveBooking
     from .portions import Portion, Portions, TimedRoute
     from .records import Buffer, Route, allocate
     from .route_cache import RouteCache
+    from .stays import StayBooking
     from .tables import KernelTables
 
 MoveOption = cython.struct(move=TimedRoute, cost=cython.int, paid_for=cython.int)
@@ -35,10 +37,11 @@ class TrainMoveOptions:
     wait_price: cython.int  # of a minute at the platform
     margin: cython.int
 
-    def __init__(self, route_cache: RouteCache, itineraries: ItineraryBooking) -> None:
+    def __init__(self, route_cache: RouteCache, itineraries: ItineraryBooking, tuning: Any) -> None:
         self.memory, self.tables, self.route_cache = [], route_cache.tables, route_cache
         self.itineraries, self.portions = itineraries, itineraries.portions
         self.moves = itineraries.moves
+        self.wait_price, self.margin = tuning.wait_price, tuning.margin
         count = 4 * self.tables.track_count
         self.entries = cython.cast(
             cython.pointer[MoveOption], allocate(self.memory, 2 * count, cython.sizeof(MoveOption))
