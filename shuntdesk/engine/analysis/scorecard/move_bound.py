@@ -206,6 +206,7 @@ def _largest_matching(options: list[list[int]]) -> int:
         if free is not None:
             while free is not None:
                 left = partner[free] = reached_from[free]
-                free, chosen[left] = chosen.get(left), free
+                given_up = chosen.get(left)
+                chosen[left], free = free, given_up
             reached_from = {}
     return len(partner)

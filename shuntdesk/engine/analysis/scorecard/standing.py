@@ -153,8 +153,7 @@ def recouplings(history: History) -> Iterator[ScoreItem]:
             continue
         joints = set(map(frozenset, pairwise(whole.units)))
         joints -= {frozenset(pair) for each in whole.parents for pair in pairwise(each.units)}
-        known = [_neighbours_since_it_came(parent) for parent in whole.parents]
-        if any(joints & one & other for one, other in pairwise(known)):
+        if any(joints & _neighbours_since_it_came(parent) for parent in whole.parents):
             start = coupling.steps[0].action.start
             text = message(
                 "{train:capital} is coupled again on {track} at {time:clock}, where it was split.",

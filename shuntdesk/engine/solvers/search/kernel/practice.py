@@ -213,8 +213,6 @@ class PracticeCosts:
         behind = self.yard.tracks[leg.origin].ends[0]
         while behind != NONE:
             states[behind].shut_in |= 1 << leg.leave
-            if states[behind].parted_from in (row[0], row[size - 1]):
-                states[behind].parted_from = NONE
             behind = self.yard.units[behind].beside[1]
 
     @cython.cfunc
@@ -243,7 +241,7 @@ class PracticeCosts:
         for i in range(1, cut):
             again |= not self.yard.units[row[i - 1]].coupled
         self.charge(self.prices.recomposition * (not again), row[cut])
-        states[row[cut - 1]].parted_from = row[cut]
+        states[row[cut - 1]].parted_from, states[row[cut]].parted_from = row[cut], row[cut - 1]
         for i in range(size):
             states[row[i]].formed = end
 
@@ -254,7 +252,8 @@ class PracticeCosts:
         states = self.yard.practice
         recoupled: cython.bint = False
         for i in range(size):
-            if i + 1 < size and states[row[i]].parted_from == row[i + 1]:
+            other = states[row[i]].parted_from
+            if (i > 0 and other == row[i - 1]) or (i + 1 < size and other == row[i + 1]):
                 states[row[i]].parted_from, recoupled = NONE, True
             states[row[i]].formed = end
         self.charge(self.prices.recomposition + self.prices.recoupled * recoupled, row[0])
