@@ -16,13 +16,15 @@ from shuntdesk.text import listed, message
 
 def add_weights(parser: ArgumentParser) -> None:
     """What `with_weights` and `score_report` read."""
-    add = parser.add_argument_group("what a plan costs").add_argument
+    add = parser.add_argument_group(message("what a plan costs")).add_argument
     names = [preset.value for preset in Preset]
-    about = f"a named set of weights: {', '.join(names)} (default {names[0]})"
+    about = message(
+        "a named set of weights: {names} (default {name})", names=listed(names, "or"), name=names[0]
+    )
     add("--preset", choices=names, default=names[0], metavar="NAME", help=about)
-    about = "another weight for one term, as in stabled=10; repeat it for more"
+    about = message("another weight for one term, as in stabled=10; repeat it for more")
     add("--weight", type=_weight, action="append", default=[], metavar="TERM=N", help=about)
-    add("--scorecard", action="store_true", help="print the scorecard, which --json always has")
+    add("--scorecard", action="store_true", help=message("print the scorecard"))
 
 
 def _weight(text: str) -> tuple[str, float]:
@@ -49,8 +51,9 @@ def with_weights(problem: Problem, options: Namespace) -> Problem:
 def score_report(
     problem: Problem, plan: Plan, options: Namespace
 ) -> tuple[list[str], dict[str, Any]]:
-    """Lines to print and figures for --json. It is worked out only if either will be read."""
-    if not (options.scorecard or options.json):
+    """Lines to print and figures for --json. Who asks for speed has to ask for these too."""
+    hurried = getattr(options, "first_feasible", False)
+    if not (options.scorecard or (options.json and not hurried)):
         return [], {}
     from shuntdesk.engine.analysis.scorecard import scorecard
 

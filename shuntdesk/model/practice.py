@@ -52,9 +52,9 @@ class Preset(StrEnum):
 _PRESETS = {
     Preset.GOOD_PRACTICE: Weights(),
     Preset.FEWEST_MOVES: Weights().without_practice(),
-    Preset.SAFEST: Weights(risk=4, shut_in=1.5, late_service=4, late_forming=3),
+    Preset.SAFEST: Weights(risk=4, shut_in=1.5, late_service=6, late_forming=3),
     Preset.FEWEST_DRIVERS: Weights(driver=20, walking_minute=0.08, driver_change=0.6, risk=0.5),
-    Preset.CLEAR_SERVICE_TRACKS: Weights(stabled=5, service_track_hour=2.5),
+    Preset.CLEAR_SERVICE_TRACKS: Weights(stabled=8, service_track_hour=2.5),
 }
 
 

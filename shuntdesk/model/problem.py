@@ -31,13 +31,13 @@ class Weights(Value):
     driving_minute: Weight = 0.01
     skipped_task: Weight = 3.0  # an optional task left undone
     change: Weight = 3.0  # a move that differs from the starting plan
-    stabled: Weight = 3.0  # a unit parked on a service track where its train has no work
+    stabled: Weight = 5.0  # a unit parked on a service track where its train has no work
     service_track_hour: Weight = 0.4  # a unit's idle hour on a service track
     service_wait_hour: Weight = 0.15  # from a unit's arrival to each service of its train
-    late_service: Weight = 3.0  # a unit whose last service ends shortly before it leaves
+    late_service: Weight = 4.0  # a unit whose last service ends shortly before it leaves
     late_forming: Weight = 1.0  # a departure that is split or coupled shortly before it leaves
     recomposition: Weight = 0.5  # a split or a coupling
-    recoupled: Weight = 4.0  # units that are split and coupled again, with no move between
+    recoupled: Weight = 4.0  # units that are coupled again where they were split
     shut_in: Weight = 0.25  # a train that cannot leave its track until another has
     risk: Weight = 1.5  # each doubling of the expected number of late departures
     off_minute: Weight = 0.5  # a trip that does not begin on a whole minute

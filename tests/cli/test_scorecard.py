@@ -18,6 +18,11 @@ def test_solve_and_check_give_the_same_scorecard(run, tmp_path):
     assert card["score"] == pytest.approx(sum(t["cost"] for t in card["terms"].values()), abs=0.01)
 
 
+def test_a_first_plan_is_scored_only_on_request(run, tmp_path):
+    first = ("solve", *NIGHT, "-o", tmp_path / "plan.json", "--first-feasible")
+    assert ["scorecard" in run(*first, *more)[1] for more in ((), ["--scorecard"])] == [False, True]
+
+
 def test_a_weight_overrides_the_preset(run, plan):
     _, report = run("check", *NIGHT, plan, "--preset", "fewest-moves", "--weight", "move=10")
     terms = report["scorecard"]["terms"]
