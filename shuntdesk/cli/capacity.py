@@ -14,7 +14,12 @@ from shuntdesk.cli.shared import find_id, read_problem
 from shuntdesk.cli.solve import TIME_LIMIT
 from shuntdesk.engine.analysis.capacity import layouts
 from shuntdesk.engine.analysis.capacity.running import run_study
-from shuntdesk.engine.analysis.capacity.summary import RELIABLE, CapacityCurve, summarise
+from shuntdesk.engine.analysis.capacity.summary import (
+    RELIABLE,
+    CapacityCurve,
+    staff_lines,
+    summarise,
+)
 from shuntdesk.engine.analysis.capacity.trials import progress_of
 from shuntdesk.formats.files import check_writable
 from shuntdesk.formats.hip import read_location
@@ -44,11 +49,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
     about = "keep the outcomes here, and resume from those that it holds"
     add("-o", "--output", type=Path, metavar="FILE", help=about)
+    about = "count the drivers that each solved night could do without"
+    add("--spare-drivers", action="store_true", help=about)
     group = parser.add_argument_group("variants, each beside the yard as it is; repeat for more")
     for flag, name, about in (
         ("--extra-track", "TRACK", "one more track beside this one"),
         ("--extra-place", "FACILITY", "this facility takes one more train at a time"),
         ("--extra-worker", "ROLE", "one more driver, or worker of this role, on each shift"),
+        ("--roster", "TABLE", "a rival roster, in place of the scenario's workers"),
         ("--variant", "LOCATION", "another location file with the same ids"),
     ):
         group.add_argument(flag, action="append", default=[], metavar=name, help=about)
@@ -76,6 +84,7 @@ def run(options: Namespace, console: Console) -> int:
         seed=options.seed,
         seconds=options.time_limit or (TIME_LIMIT if options.iterations is None else None),
         iterations=options.iterations,
+        count_spare_drivers=options.spare_drivers,
     )
     trials = read_trials(path) if path and path.exists() else []
     if path:
@@ -121,7 +130,7 @@ def run(options: Namespace, console: Console) -> int:
             report, capacity_sheets(project, study, trials), project.settings.paper.size
         )
     curves = summarise(study, trials)
-    lines = [line for curve in curves for line in _lines(curve)]
+    lines = [line for curve in curves for line in _lines(curve, curves)]
     if done < total:
         advice = (
             message("Run it again to resume.")
@@ -156,18 +165,28 @@ def _layouts(options: Namespace, problem: Problem, console: Console) -> Iterator
             raise InputError(str(options.scenario), "--extra-worker", cause)
         trade = find_id(Names("role", trades), name, "--extra-worker")
         yield layouts.with_worker(base, trades[trade])
+    for name in options.roster:
+        from shuntdesk.formats.tables.roster import read_roster
+
+        like = problem.scenario
+        rivals, notices = read_roster(Path(name), yard, like, like.first_date, rules=problem.rules)
+        if not rivals:
+            raise InputError(name, "", message("there is nobody on this roster"))
+        console.notify([*notices, *layouts.roster_notices(name, rivals, like)])
+        yield layouts.with_roster(base, name, rivals)
     for name in options.variant:
         other, notices = read_location(Path(name))
         console.notify(notices)
         yield base.replace(name=name, yard=other)
 
 
-def _lines(curve: CapacityCurve) -> Iterator[str]:
+def _lines(curve: CapacityCurve, curves: list[CapacityCurve]) -> Iterator[str]:
     yield f"{curve.name}: {curve.verdict}, for {RELIABLE:.0%} of the nights solved"
     yield "  units    solved  share  95% interval  proved impossible"
     for point in curve.points:
         solved, interval = f"{point.solved}/{point.tried}", "{:.0%}–{:.0%}".format(*point.interval)
         yield f"{point.units:7}{solved:>10}{point.share:7.0%}{interval:>14}{point.impossible:19}"
+    yield from (f"  {line}" for line in staff_lines(curve, curves))
     for obstacle in curve.obstacles[:MOST_OBSTACLES]:
         yield plural(
             "  In {nights} of {n} unsolved night: {obstacle}.",
@@ -183,6 +202,8 @@ def _json(curve: CapacityCurve) -> dict[str, Any]:
     return {
         "name": curve.name,
         "capacity": curve.capacity,
+        "workers": curve.workers,
+        "duty_seconds": curve.duty_seconds,
         "sizes": [vars(point) | {"interval": point.interval} for point in curve.points],
         "obstacles": [vars(obstacle) for obstacle in curve.obstacles],
     }

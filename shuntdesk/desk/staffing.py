@@ -188,6 +188,10 @@ def adopt(desk: Desk, label: str, project: Project) -> None:
     )
 
 
+def usual_seconds(project: Project, *, fewest: bool) -> float:
+    return max(project.settings.time_limit, _LEAST_SECONDS_FOR_FEWEST * fewest)
+
+
 @dataclass(frozen=True)
 class StaffingJob:
     """Assigns people to the working plan."""
@@ -199,7 +203,7 @@ class StaffingJob:
     def __call__(self, report: Report, stop: threading.Event) -> "Staffing":
         from shuntdesk.engine.staffing import staff
 
-        usual = max(self.project.settings.time_limit, _LEAST_SECONDS_FOR_FEWEST * self.terms.fewest)
+        usual = usual_seconds(self.project, fewest=self.terms.fewest)
         limits = Limits(seconds=self.seconds or usual)
         problem = ReoptimiseJob(self.project).problem()
         return staff(problem, self.terms, limits, report, stop, own=self.project.scenario)

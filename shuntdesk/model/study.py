@@ -31,6 +31,7 @@ class Study(Value):
     seed: int = 0
     seconds: float | None = Field(default=10.0, gt=0)  # for each night
     iterations: int | None = Field(default=None, ge=0)
+    count_spare_drivers: bool = False  # in each solved night, which takes as long again at most
 
 
 class Blocker(Value):
@@ -48,3 +49,4 @@ class Trial(Value):
     seconds: float
     iterations: int = 0
     blockers: tuple[Blocker, ...] = ()
+    spare_drivers: int | None = None  # of the roster, if the night is solved and they are counted

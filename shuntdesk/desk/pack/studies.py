@@ -1,7 +1,7 @@
 """Capacity and risk studies as sheets."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from shuntdesk.desk.pack.assembly import paper_language
@@ -9,7 +9,12 @@ from shuntdesk.desk.pack.changes import TableLine
 from shuntdesk.desk.pack.clock import minute_after, minute_before
 from shuntdesk.desk.pack.night import NightPaper, sheet_table
 from shuntdesk.desk.pack.worked_plan import WorkedPlan
-from shuntdesk.engine.analysis.capacity.summary import RELIABLE, CapacityCurve, summarise
+from shuntdesk.engine.analysis.capacity.summary import (
+    RELIABLE,
+    CapacityCurve,
+    staff_lines,
+    summarise,
+)
 from shuntdesk.engine.analysis.capacity.trials import progress_of
 from shuntdesk.engine.analysis.robustness.assessment import Assessment, WhatIf, assess, percent
 from shuntdesk.engine.analysis.robustness.derive import partial_order
@@ -73,12 +78,14 @@ def capacity_sheets(project: Project, study: Study, trials: Sequence[Trial]) -> 
         return SheetSet(title, code, (sheet,))
 
 
-def _verdicts(curves: Iterable[CapacityCurve]) -> SheetTable:
+def _verdicts(curves: Sequence[CapacityCurve]) -> SheetTable:
     columns = [
         SheetColumn("name", message("Variant")),
         SheetColumn("capacity", message("Capacity")),
         SheetColumn("obstacles", message("What the unsolved nights were left with")),
     ]
+    if any(curve.workers for curve in curves):
+        columns.insert(2, SheetColumn("staff", message("Staff")))
     lines = []
     for curve in curves:
         obstacles = (
@@ -86,7 +93,7 @@ def _verdicts(curves: Iterable[CapacityCurve]) -> SheetTable:
             for each in curve.obstacles
         )
         cells = {"name": curve.name, "capacity": curve.verdict, "obstacles": "\n".join(obstacles)}
-        lines.append(TableLine(cells))
+        lines.append(TableLine(cells | {"staff": "\n".join(staff_lines(curve, curves))}))
     return sheet_table(_text, message("What each variant takes"), columns, lines)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDoubleSpinBox,
     QFileDialog,
     QFormLayout,
@@ -20,12 +21,13 @@ from shuntdesk.desk.document import Desk
 from shuntdesk.engine.analysis.capacity import layouts
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.formats.hip import read_location
+from shuntdesk.model.scenario import Worker
 from shuntdesk.model.study import MOST_NIGHTS, MOST_UNITS, Layout, Study
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import message
 from shuntdesk.views.capacity.plot import MOST_CURVES
 from shuntdesk.views.shell.filing import Filing
-from shuntdesk.views.widgets import button, column, label, row
+from shuntdesk.views.widgets import ask_text, button, column, label, row
 
 Change = Callable[[Layout], Layout]
 
@@ -39,24 +41,32 @@ class StudyForm(QWidget):
         self.first, self.last, self.step = (QSpinBox(minimum=1, maximum=MOST_UNITS) for _ in "123")
         self.nights = QSpinBox(minimum=1, maximum=MOST_NIGHTS, value=20)
         self.seconds = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=3600, value=5, suffix=" s")
-        self.scheduler = QLineEdit(placeholderText="None: this computer's cores")
+        self.scheduler = QLineEdit(placeholderText=message("None: this computer's cores"))
         self.variants, self._units = QListWidget(), -1
-        self.variants.setAccessibleName("Variants of the yard")
+        self.variants.setAccessibleName(message("Variants of the yard"))
         self._changes: list[Change] = []
         self._files: dict[str, Yard] = {}
+        self._rosters: dict[str, tuple[Worker, ...]] = {}
+        self.spare = QCheckBox(message("Count the spare drivers"))
+        self.spare.setToolTip(message("How many drivers each solved night could do without"))
         form = QFormLayout()
-        form.addRow("Units from", row(self.first, label("to"), self.last))
-        form.addRow("In steps of", self.step)
-        form.addRow("Nights of each size", self.nights)
-        form.addRow("Search each for", self.seconds)
-        form.addRow("Dask scheduler", self.scheduler)
-        heading = label(f"Compare with (up to {MOST_CURVES - 1})", role="heading")
-        other = button("Add a location file…", self._add_file)
-        self.setLayout(column(form, heading, self.variants, other, spacing=6))
+        form.addRow(message("Units from"), row(self.first, label(message("to")), self.last))
+        form.addRow(message("In steps of"), self.step)
+        form.addRow(message("Nights of each size"), self.nights)
+        form.addRow(message("Search each for"), self.seconds)
+        form.addRow(message("Dask scheduler"), self.scheduler)
+        form.addRow(self.spare)
+        heading = label(message("Compare with (up to {n})", n=MOST_CURVES - 1), role="heading")
+        other = button(message("Add a location file…"), self._add_file)
+        rival = button(message("Add a rival roster…"), self._add_roster)
+        self.setLayout(column(form, heading, self.variants, rival, other, spacing=6))
         for box in (self.first, self.last, self.step, self.nights, self.seconds):
             box.setKeyboardTracking(False)
             box.valueChanged.connect(lambda: self.changed.emit())
         self.variants.itemChanged.connect(self._tick)
+        self.variants.itemActivated.connect(lambda item: self._change_roster(item.text()))
+        self.spare.toggled.connect(lambda: self.changed.emit())
+        filing.replacing.connect(self._rosters.clear)  # their tracks and times are this project's
 
     def _items(self) -> list[QListWidgetItem]:
         return [self.variants.item(n) for n in range(self.variants.count())]
@@ -79,15 +89,23 @@ class StudyForm(QWidget):
 
     def _on_offer(self) -> Iterator[tuple[str, Change]]:
         yard = self.desk.yard
+        for name, workers in self._rosters.items():
+            yield name, partial(layouts.with_roster, name=name, workers=workers)
         for name, other in self._files.items():
             yield name, partial(Layout.replace, name=name, yard=other)
         for trade in layouts.trades(self.desk.scenario.workers):
-            yield f"One more {trade}", partial(layouts.with_worker, trade=trade)
+            yield (
+                message("One more {trade}", trade=trade),
+                partial(layouts.with_worker, trade=trade),
+            )
         for each in yard.facilities:
-            yield f"One more place at {each.name}", partial(layouts.with_place_at, facility=each.id)
+            text = message("One more place at {facility}", facility=each.name)
+            yield text, partial(layouts.with_place_at, facility=each.id)
         tracks = [part for part in yard.parts if part.parking_allowed and not part.platform]
         for part in sorted(tracks, key=lambda part: name_order(part.name)):
-            text = f"One more track like {part.name} ({part.length:g} m)"
+            text = message(
+                "One more track like {track} ({length:g} m)", track=part.name, length=part.length
+            )
             yield text, partial(layouts.with_track_like, track=part.id)
 
     def refresh(self, *tick: str) -> None:
@@ -112,9 +130,40 @@ class StudyForm(QWidget):
         self.blockSignals(False)
         self.changed.emit()
 
+    def _ask_roster(self, workers: tuple[Worker, ...]) -> tuple[Worker, ...]:
+        """Nobody, if the planner cancels."""
+        from shuntdesk.views.staff.roster import RosterDialog
+
+        project = self.desk.project.replace(scenario=self.desk.scenario.replace(workers=workers))
+        dialog = RosterDialog(project, self.filing.folder, self)
+        dialog.setWindowTitle(message("A rival roster"))
+        accepted = dialog.exec()
+        dialog.deleteLater()
+        if accepted and not dialog.workers:
+            self.desk.say(message("A rival roster needs at least one worker."))
+        return (dialog.workers or ()) if accepted else ()
+
+    def _add_roster(self) -> None:
+        """It starts as a copy of the project's, which stays as it is."""
+        if workers := self._ask_roster(self.desk.scenario.workers):
+            usual = message("Roster {n}", n=len(self._rosters) + 2)
+            if name := ask_text(self, message("A rival roster"), message("Name"), usual):
+                self._keep_roster(name, workers)
+
+    def _change_roster(self, name: str) -> None:
+        if name in self._rosters and (workers := self._ask_roster(self._rosters[name])):
+            self._keep_roster(name, workers)
+
+    def _keep_roster(self, name: str, workers: tuple[Worker, ...]) -> None:
+        self._rosters[name] = workers
+        self.filing.noticed.emit(layouts.roster_notices(name, workers, self.desk.scenario))
+        self.refresh(name)
+
     def _add_file(self) -> None:
         folder = str(self.filing.folder)
-        names, _ = QFileDialog.getOpenFileNames(self, "Variants of the yard", folder, "*.json")
+        names, _ = QFileDialog.getOpenFileNames(
+            self, message("Variants of the yard"), folder, "*.json"
+        )
         for path in map(Path, names):
             with self.filing.guarded(message("The location could not be read.")):
                 name = f"{path.parent.name}/{path.name}"
@@ -133,4 +182,5 @@ class StudyForm(QWidget):
             nights=self.nights.value(),
             rules=project.settings.rules,
             seconds=self.seconds.value(),
+            count_spare_drivers=self.spare.isChecked(),
         )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QSplitter, QWidget
 
 from shuntdesk.desk import jobs
 from shuntdesk.desk.document import Topic
-from shuntdesk.engine.analysis.capacity.summary import CapacityCurve, summarise
+from shuntdesk.engine.analysis.capacity.summary import CapacityCurve, staff_lines, summarise
 from shuntdesk.engine.analysis.capacity.trials import progress_of
 from shuntdesk.formats.files import make_folder
 from shuntdesk.formats.project.trials import read_trials, write_trials
@@ -34,9 +34,9 @@ class CapacityPage(QSplitter):
         self.trials: list[Trial] = []
         self._running: Study | None = None
         self.form, self.plot = StudyForm(self.desk, shell.filing), CapacityPlot()
-        self.results, self.state = CardList("What each variant takes"), label(role="muted")
-        self.start = button("Start", self._start, role="primary")
-        self.stop = button("Stop", self.solver.stop)
+        self.results, self.state = CardList(message("What each variant takes")), label(role="muted")
+        self.start = button(message("Start"), self._start, role="primary")
+        self.stop = button(message("Stop"), self.solver.stop)
         self.export = button(message("Export…"), self._export)
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedHeight(8)
@@ -51,25 +51,28 @@ class CapacityPage(QSplitter):
         self.setSizes([2500, 7500])
         self._soon = QTimer(self, singleShot=True, interval=700)  # however fast nights come in
         self._soon.timeout.connect(self._keep_and_draw)
+        self._unreadable = ""
         try:
             self.trials = read_trials(self._file) if self._file.exists() else []
         except InputError as error:
-            self._shell.show_notices(
-                [message("Earlier studies cannot be resumed: {error}.", error=str(error))]
-            )
+            warning = message("Earlier studies cannot be resumed: {error}.", error=str(error))
+            self._unreadable = warning
         self.form.changed.connect(self._draw)
         self.solver.changed.connect(self._follow_job)
         while_visible(self, self.desk, Topic.PROJECT, self.form.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        if self._unreadable:
+            self._shell.warn("study", self._unreadable)
+            self._unreadable = ""
         self._draw()
 
     def _start(self) -> None:
         study, address = self.form.study(), self.form.scheduler.text().strip()
         work = jobs.CapacityJob(study, tuple(self.trials), address or None)
         self._running = study
-        self.solver.run("Studying", work, self._finish, self._hear)
+        self.solver.run(message("Studying"), work, self._finish, self._hear)
 
     def _export(self) -> None:
         from shuntdesk.desk.pack.studies import capacity_sheets
@@ -102,9 +105,12 @@ class CapacityPage(QSplitter):
             make_folder(self._file.parent)
             write_trials(self._file, self.trials[-_MOST_KEPT:])
         except InputError as error:
-            self._shell.show_notices(
-                [message("The study will not be there after a restart: {error}.", error=str(error))]
+            warning = message(
+                "The study will not be there after a restart: {error}.", error=str(error)
             )
+            self._shell.warn("study", warning)
+        else:
+            self._shell.warn("study", "")
         self._draw()
 
     def _draw(self) -> None:
@@ -113,19 +119,21 @@ class CapacityPage(QSplitter):
         study = self._running or self.form.study()
         curves, (done, total) = summarise(study, self.trials), progress_of(study, self.trials)
         self.plot.show_curves(curves, study.sizes)
-        self.results.show_cards([_card(n, curve) for n, curve in enumerate(curves)])
+        self.results.show_cards([_card(n, curves) for n in range(len(curves))])
         self.progress.setRange(0, total)
         self.progress.setValue(done)
         self.state.setText(plural("{done} of {n} night", "{done} of {n} nights", total, done=done))
-        self.start.setText("Resume" if 0 < done < total else "Start")
+        self.start.setText(message("Resume") if 0 < done < total else message("Start"))
         self.start.setEnabled(done < total and not self.solver.job)
         self.export.setEnabled(done > 0)
         self.stop.setEnabled(self._running is not None)
         self.form.setEnabled(self._running is None)
 
 
-def _card(index: int, curve: CapacityCurve) -> Card:
-    lines = [
+def _card(index: int, curves: list[CapacityCurve]) -> Card:
+    curve = curves[index]
+    lines = staff_lines(curve, curves)
+    lines += [
         plural(
             "In {nights} of {n} unsolved night: {obstacle}.",
             "In {nights} of {n} unsolved nights: {obstacle}.",

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 
 from shuntdesk.engine.analysis.capacity.summary import RELIABLE, CapacityCurve
+from shuntdesk.text import message
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.theme import font
 
@@ -40,7 +41,7 @@ class CapacityPlot(pg.PlotWidget):
         self.curves: Sequence[CapacityCurve] = ()
         self.sizes: Sequence[int] = ()
         super().__init__(enableMenu=False)
-        self.setAccessibleName("Share of the nights solved")
+        self.setAccessibleName(message("Share of the nights solved"))
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
         self.plotItem.setContentsMargins(8, 14, 18, 6)
@@ -57,10 +58,10 @@ class CapacityPlot(pg.PlotWidget):
         for side, name, ticks in (
             (
                 "left",
-                "Nights solved, with 95% intervals",
+                message("Nights solved, with 95% intervals"),
                 [(n, f"{n}%") for n in range(0, 101, 10)],
             ),
-            ("bottom", "Units that arrive", [(n, str(n)) for n in shown]),
+            ("bottom", message("Units that arrive"), [(n, str(n)) for n in shown]),
         ):
             axis = plot.getAxis(side)
             axis.setPen(colours.grid)

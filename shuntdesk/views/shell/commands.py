@@ -62,6 +62,11 @@ class Commands(dict[str, QAction]):
         self.add(message("Find a &command"), window.search.list_commands, "Ctrl+Shift+F")
         self.add(message("&Manual"), lambda: show_manual(window), "F1")
         self.add(message("&Tutorial"), lambda: show_manual(window, "tutorial.md"))
+        self.add(
+            message("&Import the tutorial's stabling list…"),
+            window.filing.import_example_list,
+            when=lambda: self.desk.yard.parts,
+        )
         self.add(message("Mouse and &keys"), self._show_guide, "Shift+F1")
         self.add(message("Save a &fault report…"), self._save_fault_report)
         self.add(message("&About ShuntDesk"), lambda: show_about(window))

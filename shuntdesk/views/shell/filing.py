@@ -4,6 +4,7 @@ import datetime
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from importlib.resources import as_file, files
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
@@ -253,6 +254,10 @@ class Filing(QObject):
         if name:
             self.settings.setValue("folder", str(Path(name).parent))
             self.import_table(Path(name))
+
+    def import_example_list(self) -> None:
+        with as_file(files("shuntdesk.resources") / "example" / "stabling-list.csv") as path:
+            self.import_table(path)
 
     def paste_table(self) -> None:
         if text := QApplication.clipboard().text():

@@ -29,6 +29,7 @@ def needs() -> dict[str, str]:
     commands_by_need = {
         message("It needs a yard."): (
             "Import a rule book",
+            "Import the tutorial's stabling list",
             "Platforms and yards",
             "Roster",
             "Rows",
@@ -66,6 +67,7 @@ def needs() -> dict[str, str]:
         ),
         message("It needs a plan and a roster."): (
             "Staff the plan",
+            "Staff by a chosen method",
             "Export duty sheets",
         ),
         message("It needs a plan, and Set now in the Run menu."): (

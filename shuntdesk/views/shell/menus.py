@@ -66,7 +66,7 @@ MENUS: Mapping[str, Groups] = {
         ("Next conflict", "Previous conflict", "Suggest fixes", "Least harmful plan"),
         ("Show the scorecard", "Make the plan more robust"),
         ("Route the trains", "Plan the yards"),
-        ("Staff the plan",),
+        ("Staff the plan", "Staff by a chosen method"),
     ),
     "Issue": (("Variants", "Keep as a variant"), ("Issue", "Export duty sheets", "Print")),
     "Run": (
@@ -89,7 +89,8 @@ MENUS: Mapping[str, Groups] = {
     ),
     "Help": (
         ("Find a command",),
-        ("Manual", "Tutorial", "Mouse and keys"),
+        ("Manual", "Mouse and keys"),
+        ("Tutorial", "Import the tutorial's stabling list"),
         ("Save a fault report", "About ShuntDesk"),
     ),
 }

@@ -30,7 +30,7 @@ class StaffRow:
 
     @property
     def name(self) -> str:
-        return self.worker.label if self.worker else "Nobody"
+        return self.worker.label if self.worker else message("Nobody")
 
     def is_task(self, stint: DutyItem) -> bool:
         """Changing ends goes with a move, unless it still lacks its driver."""
@@ -116,6 +116,10 @@ class StaffChart:
             )
             return joined(lines, "\n")
         if row.worker is None:
-            return "Work that lacks someone. Drag it to a person, or choose Staff the plan."
+            return message(
+                "Work that lacks someone. Drag it to a person, or choose Staff the plan."
+            )
         shifts = [self.clock.span(shift.start, shift.end) for shift in row.worker.shifts]
-        return "\n".join(filter(None, (row.name, trade_of(row.worker), *(shifts or ["Off"]))))
+        return "\n".join(
+            filter(None, (row.name, trade_of(row.worker), *(shifts or [message("Off")])))
+        )

@@ -1,4 +1,4 @@
-"""The Staff menu, and what the rows of people offer on a right-click."""
+"""The commands for staff, and what the rows of people offer on a right-click."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QMenu
 
 from shuntdesk.desk import staffing
 from shuntdesk.desk.document import Topic
-from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.solvers.staff.duties import DutyItem
 from shuntdesk.engine.solvers.staff.options import StaffOptions
@@ -24,7 +23,7 @@ from shuntdesk.views.staff.rows import StaffRows
 from shuntdesk.views.widgets import literal
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.staffing import Staffing, StaffProgress
+    from shuntdesk.engine.staffing import StaffProgress
 
 
 def install(shell: Shell) -> None:
@@ -52,19 +51,28 @@ class StaffFeature(QObject):
         def idle() -> bool:
             return not self.solver.job and desk.has_working_plan()
 
-        commands.add("&Roster…", self.edit_roster, when=lambda: desk.yard.parts)
-        commands.add("&Staff the plan", self.staff, when=lambda: idle() and desk.scenario.workers)
-        commands.add("&Fewest drivers…", self.fewest, when=idle)
+        commands.add(message("&Roster…"), self.edit_roster, when=lambda: desk.yard.parts)
+        commands.add(
+            message("&Staff the plan"), self.staff, when=lambda: idle() and desk.scenario.workers
+        )
+        commands.add(
+            message("Staff by a chosen &method…"),
+            partial(self.staff_on_terms, fewest=False),
+            when=lambda: idle() and desk.scenario.workers,
+        )
+        commands.add(
+            message("&Fewest drivers…"), partial(self.staff_on_terms, fewest=True), when=idle
+        )
 
         def list_people(sick: QMenu) -> None:
             for worker in desk.scenario.workers:
                 self._add_sickness(sick.addMenu(literal(worker.label)), worker)
             if sick.isEmpty():
-                sick.addAction("Nobody is on the roster").setEnabled(False)
+                sick.addAction(message("Nobody is on the roster")).setEnabled(False)
 
         commands.add_submenu(message("&Off sick"), list_people)
         commands.add(
-            "Export &duty sheets…",
+            message("Export &duty sheets…"),
             self.export,
             when=lambda: desk.has_working_plan() and desk.scenario.workers,
         )
@@ -89,25 +97,28 @@ class StaffFeature(QObject):
         dialog = RosterDialog(self.desk.project, self.shell.filing.folder, self.shell.widget)
         if dialog.exec() and dialog.workers is not None:
             project = staffing.with_roster(self.desk.project, dialog.workers)
-            staffing.adopt(self.desk, "Edit the roster", project)
+            staffing.adopt(self.desk, message("Edit the roster"), project)
         dialog.deleteLater()
 
     def staff(self) -> None:
-        self._run("Staff the plan", self.desk.project, StaffOptions())
+        self._run(message("Staff the plan"), self.desk.project, StaffOptions())
 
-    def fewest(self) -> None:
-        from shuntdesk.views.staff.fewest import FewestDialog
+    def staff_on_terms(self, *, fewest: bool) -> None:
+        from shuntdesk.views.staff.options_dialog import StaffOptionsDialog
 
         project = self.desk.project
-        dialog = FewestDialog(project, self.shell.widget)
+        title = message("Fewest drivers") if fewest else message("Staff the plan")
+        dialog = StaffOptionsDialog(title, project, self.shell.widget, fewest=fewest)
         if dialog.exec():
             if dialog.new_shifts.isChecked():
                 others = (worker for worker in project.scenario.workers if not worker.drives)
                 project = staffing.with_roster(project, others)
-            self._run("Fewest drivers", project, dialog.terms())
+            self._run(title, project, dialog.terms(), dialog.seconds.value())
         dialog.deleteLater()
 
-    def _run(self, title: str, project: Project, terms: StaffOptions) -> None:
+    def _run(
+        self, title: str, project: Project, terms: StaffOptions, seconds: float | None = None
+    ) -> None:
         def watch(now: "StaffProgress") -> None:
             news = [plural("{n} driver so far.", "{n} drivers so far.", now.drivers)]
             if now.unstaffed:
@@ -120,12 +131,14 @@ class StaffFeature(QObject):
 
         self.shell.show_page("Plan")
         take = partial(self._take, title, project)
-        self.solver.run("Staffing", staffing.StaffingJob(project, terms), take, watch)
+        self.solver.run(
+            message("Staffing"), staffing.StaffingJob(project, terms, seconds), take, watch
+        )
 
-    def _take(self, title: str, project: Project, found: "Staffing") -> None:
+    def _take(self, title: str, project: Project, found: message("Staffing")) -> None:
         desk = self.desk
-        note = "" if found.gap is None else f"bound {found.bound}, gap {found.gap}"
-        self._proved = found.plan, found.scenario, note
+        note = message("bound {bound}, gap {gap}", bound=found.bound, gap=found.gap)
+        self._proved = found.plan, found.scenario, "" if found.gap is None else note
         if found.scenario == desk.scenario:
             status = Status.CONFLICTS if found.conflicts else Status.CONFLICT_FREE
             result = Result(status=status, plan=found.plan, conflicts=found.conflicts)
@@ -146,16 +159,15 @@ class StaffFeature(QObject):
             )
         self._refresh()
         self.rows.update()
-        if found.notices:
-            self.shell.show_notices([desk.render(sentence(each)) for each in found.notices])
+        self.shell.show_notices([sentence(each) for each in found.notices])
 
     def off_sick(self, worker: Worker, since: int | None) -> None:
-        desk, title = self.desk, f"{worker.label} is off sick"
+        desk, title = self.desk, message("{name} is off sick", name=worker.label)
         staffing.adopt(desk, title, staffing.with_worker_off_sick(desk.project, worker, since))
         if desk.verdict.conflicts:
             self.shell.show_page("Plan")
-            take = partial(self.solver.take_plan, f"Stand in for {worker.label}")
-            self.solver.run("Repairing", staffing.StandInJob(desk.project, since), take)
+            take = partial(self.solver.take_plan, message("Stand in for {name}", name=worker.label))
+            self.solver.run(message("Repairing"), staffing.StandInJob(desk.project, since), take)
         else:
             desk.say(message("{title}. Nothing else needs to change.", title=title))
 
@@ -171,23 +183,27 @@ class StaffFeature(QObject):
                 action = menu.addAction(literal(offer.label), partial(offer.toggle, desk))
                 action.setCheckable(True)
                 action.setChecked(bool(offer.present(desk)))
-            others = menu.addMenu("Give to")
+            others = menu.addMenu(message("Give to"))
             for worker in desk.scenario.workers:
                 if worker.id != row.id:
                     give = partial(staffing.hand_over, desk, trip, row.id, worker.id)
                     others.addAction(literal(worker.label), give)
             if row.worker:
-                others.addAction("Nobody", partial(staffing.hand_over, desk, trip, row.id, None))
+                others.addAction(
+                    message("Nobody"), partial(staffing.hand_over, desk, trip, row.id, None)
+                )
             menu.addSeparator()
         if row.worker:
-            self._add_sickness(menu.addMenu(literal(f"{row.name} is off sick")), row.worker)
+            self._add_sickness(
+                menu.addMenu(literal(message("{name} is off sick", name=row.name))), row.worker
+            )
         menu.addActions([self.shell.commands[name] for name in ("Staff the plan", "Roster")])
         menu.popup(at)
 
     def _add_sickness(self, menu: QMenu, worker: Worker) -> None:
         now = int(self.desk.clock // 60 * 60)
         menu.setEnabled(bool(worker.shifts) and not self.solver.job)
-        menu.addAction("All shifts", partial(self.off_sick, worker, None))
-        since = f"From {WallClock(self.desk.project).text(now)}, the clock's time"
+        menu.addAction(message("All shifts"), partial(self.off_sick, worker, None))
+        since = self.desk.render(message("From {time:clock}, the clock's time", time=now))
         action = menu.addAction(since, partial(self.off_sick, worker, now))
         action.setEnabled(any(now < shift.end for shift in worker.shifts))

@@ -22,13 +22,8 @@ from shuntdesk.formats.tables.timetable.grid import Grid, read_grids, text_grid
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Worker
-from shuntdesk.text import joined, plural, sentence
+from shuntdesk.text import joined, message, plural, render, sentence
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row, theme
-
-_HINT = (
-    "A row for each shift; the same name on several rows is one person. Write a shift as "
-    "22:00 – 06:00, or as “off”. An empty break is 30 minutes, in the middle four hours."
-)
 
 
 class RosterDialog(QDialog):
@@ -36,11 +31,11 @@ class RosterDialog(QDialog):
 
     def __init__(self, project: Project, folder: Path, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Roster")
+        self.setWindowTitle(message("Roster"))
         self.project, self.folder = project, folder
         self.workers: tuple[Worker, ...] | None = project.scenario.workers
         self.table = QTableWidget(0, len(HEADINGS))
-        self.table.setAccessibleName("Roster")
+        self.table.setAccessibleName(message("Roster"))
         self.table.setHorizontalHeaderLabels(HEADINGS)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.horizontalHeader().setMinimumSectionSize(70)
@@ -50,14 +45,18 @@ class RosterDialog(QDialog):
         self.message = label(wrap=True)
         self.answers = ok_cancel(self)
         tools = [
-            button("&Add a person", self.add_person),
-            button("&Remove", self.remove_rows),
-            button("&Import a table…", self.choose_file),
-            button("&Paste a table", self.paste),
+            button(message("&Add a person"), self.add_person),
+            button(message("&Remove"), self.remove_rows),
+            button(message("&Import a table…"), self.choose_file),
+            button(message("&Paste a table"), self.paste),
         ]
         for tool in tools:
             tool.setAutoDefault(False)
-        parts = (label(_HINT, wrap=True), self.table, self.message, row(*tools, None, self.answers))
+        hint = message(
+            "A row for each shift; the same name on several rows is one person. Write a shift as "
+            "22:00 – 06:00, or as “off”. An empty break is 30 minutes, in the middle four hours."
+        )
+        parts = (label(hint, wrap=True), self.table, self.message, row(*tools, None, self.answers))
         self.setLayout(column(*parts, margin=10, spacing=8))
         self.resize(980, 480)
         self.table.itemChanged.connect(self._read)
@@ -108,7 +107,8 @@ class RosterDialog(QDialog):
     def add_person(self) -> None:
         names = {cells[0].casefold() for cells in self._cells()}
         names |= {worker.label.casefold() for worker in self.project.scenario.workers}
-        name = next(f"Driver {n}" for n in range(1, len(names) + 2) if f"driver {n}" not in names)
+        usual = (render(message("Driver {n}", n=n)) for n in range(1, len(names) + 2))
+        name = next(each for each in usual if each.casefold() not in names)
         start = self.project.scenario.start // 1800 * 1800
         self._append(ShiftPattern().driver(-1, name, start).replace(break_windows=()))
         number = self.table.rowCount() - 1
@@ -122,8 +122,10 @@ class RosterDialog(QDialog):
         self._read()
 
     def choose_file(self) -> None:
-        kinds = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self, "Import a roster", str(self.folder), kinds)
+        kinds = message("Tables ({patterns});;All files (*)", patterns="*.csv *.tsv *.txt *.xlsx")
+        name, _ = QFileDialog.getOpenFileName(
+            self, message("Import a roster"), str(self.folder), kinds
+        )
         if name:
             self.load(Path(name))
 
@@ -132,7 +134,10 @@ class RosterDialog(QDialog):
 
     def load(self, source: Path | str) -> None:
         """In place of what the table holds. A source with a fault changes nothing."""
-        roster, name = self._roster(), source.name if isinstance(source, Path) else "The clipboard"
+        roster, name = (
+            self._roster(),
+            source.name if isinstance(source, Path) else message("The clipboard"),
+        )
         try:
             grids: list[Grid] = (
                 read_grids(source) if isinstance(source, Path) else [text_grid(source, name)]

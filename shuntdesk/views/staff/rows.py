@@ -62,7 +62,7 @@ class StaffRows(QWidget):
         self._scroll = QScrollBar(self)
         self._scroll.setSingleStep(LANE)
         self._scroll.valueChanged.connect(self.redraw)
-        self.setAccessibleName("People")
+        self.setAccessibleName(message("People"))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         on_event(self, QEvent.Type.ToolTip, self._show_tip)

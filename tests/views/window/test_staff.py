@@ -1,5 +1,8 @@
 """People in the window, with real clicks and keys."""
 
+import threading
+from typing import get_args
+
 import pytest
 from openpyxl import load_workbook
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -7,9 +10,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from shuntdesk.desk import staffing
+from shuntdesk.engine.solvers.staff.options import Method
 from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import StaffPin
 from shuntdesk.model.plan import ActionKind, Plan
+from shuntdesk.model.project import Settings
 from shuntdesk.model.scenario import Worker
 from shuntdesk.views.staff.painting import box_of
 from shuntdesk.views.staff.rows import StaffRows
@@ -163,3 +168,34 @@ def test_the_roster_is_pasted_typed_and_checked_before_it_is_taken(planner, dial
     planner.window.commands["Staff the plan"].trigger()
     planner.wait()
     assert not desk.proposal.verdict.conflicts
+
+
+@pytest.mark.parametrize("command", ["Staff by a chosen method", "Fewest drivers"])
+def test_every_staffing_method_can_be_chosen(planner, dialogs, monkeypatch, command):
+    jobs = []
+    monkeypatch.setattr(planner.window.solver, "run", lambda _, job, *__: jobs.append(job))
+    for steps in range(len(get_args(Method))):
+
+        def pick(dialog, steps=steps):
+            for _ in range(steps):
+                QTest.keyClick(dialog.method, Qt.Key.Key_Down)
+            press_button(dialog, "OK")
+
+        dialogs.expect(pick)
+        planner.window.commands[command].trigger()
+    assert tuple(job.terms.method for job in jobs) == get_args(Method)
+    assert {job.terms.fewest for job in jobs} == {command == "Fewest drivers"}
+    assert not jobs[3](lambda _: None, threading.Event()).conflicts
+
+
+def test_the_banner_about_too_few_people_goes_once_they_are_enough(sit_down):
+    night = small_night().replace(settings=Settings(time_limit=30))  # it ends at the proof
+    early = CREW[0].replace(shifts=(Interval(start=0, end=3000),))
+    planner = sit_down(night.replace(scenario=night.scenario.replace(workers=(early,))))
+    bar, desk = planner.window.notice_bar, planner.desk
+    planner.window.commands["Staff the plan"].trigger()
+    planner.wait()
+    desk.accept()
+    assert bar.isVisible() and any("cannot do all the work" in each for each in bar.notices)
+    desk.change("More people", scenario=crewed_night().scenario, plan=crewed_night().plan)
+    assert not desk.verdict.conflicts and not bar.isVisible()

@@ -1,13 +1,13 @@
-"""Variants of a yard for a study: one more track, facility place or worker."""
+"""Variants of a yard for a study: one more track, facility place or worker, or another roster."""
 
 from itertools import count
 
-from shuntdesk.engine.operations.work import DRIVER
+from shuntdesk.engine.operations.work import DRIVER, has_skill
 from shuntdesk.model.base import SIDES, Side
-from shuntdesk.model.scenario import Worker
+from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.study import Layout
 from shuntdesk.model.yard import Part, PartKind, Walk
-from shuntdesk.text import message
+from shuntdesk.text import listed, message
 
 AS_IT_IS = message("As it is")
 FIELD: dict[Side, str] = {"A": "a_side", "B": "b_side"}
@@ -79,3 +79,21 @@ def with_worker(layout: Layout, trade: str) -> Layout:
     if len(extra) > 1:
         name = message("One more {trade} on each shift", trade=trade)
     return layout.replace(name=name, workers=(*layout.workers, *extra))
+
+
+def with_roster(layout: Layout, name: str, workers: tuple[Worker, ...]) -> Layout:
+    return layout.replace(name=name, workers=workers)
+
+
+def roster_notices(name: str, workers: tuple[Worker, ...], like: Scenario) -> list[str]:
+    """Work that nobody can do is not planned for, which would flatter the roster that lacks it."""
+    needed = {skill for unit in like.unit.values() for task in unit.tasks for skill in task.skills}
+    needed.update(skill for worker in like.workers for skill in worker.skills)
+    lacking = sorted(s for s in needed if not any(has_skill(worker, s) for worker in workers))
+    notice = message(
+        "Nobody on {roster} has the skill {skills}. That work is planned without people, "
+        "which favours this roster.",
+        roster=name,
+        skills=listed(lacking, "or"),
+    )
+    return [notice] if lacking else []

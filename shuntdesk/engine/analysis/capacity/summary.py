@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import takewhile
 from math import sqrt
+from statistics import fmean
 
 from shuntdesk.engine.analysis.capacity.trials import key_of, settings
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.problem import Status
 from shuntdesk.model.study import Blocker, Study, Trial
-from shuntdesk.text import message, plural
+from shuntdesk.text import listed, message, plural
 
 Z = 1.959964  # for 95% confidence
 RELIABLE = 0.9  # the share of nights that a size must solve to count as within capacity
@@ -36,6 +37,7 @@ class SizeOutcome:
     tried: int
     solved: int
     impossible: int  # proved so; the other unsolved ones were only not solved in time
+    spare_drivers: float | None = None  # the mean over the solved nights, if they were counted
 
     @property
     def share(self) -> float:
@@ -73,6 +75,30 @@ class CapacityCurve:
     name: str
     points: tuple[SizeOutcome, ...]  # by size, without those that have had no night yet
     obstacles: tuple[CommonConflict, ...]  # the commonest first
+    workers: int = 0
+    duty_seconds: int = 0  # of all their shifts
+
+    @property
+    def roster(self) -> str:
+        if not self.workers:
+            return message("No roster, so staff is no limit.")
+        return plural(
+            "{n} worker, with {time:duration} on duty.",
+            "{n} workers, with {time:duration} on duty.",
+            self.workers,
+            time=self.duty_seconds,
+        )
+
+    @property
+    def spare_drivers(self) -> str:
+        """Empty where none were counted."""
+        figures = [
+            message("{spare:.1f} at {units} units", spare=point.spare_drivers, units=point.units)
+            for point in self.points
+            if point.spare_drivers is not None
+        ]
+        text = message("Spare drivers in a solved night: {figures}.", figures=listed(figures))
+        return text if figures else ""
 
     @property
     def unsolved(self) -> int:
@@ -105,10 +131,20 @@ def summarise(study: Study, trials: Iterable[Trial]) -> list[CapacityCurve]:
             if nights := [known[key] for key in keys if key in known]:
                 outcomes = Counter(trial.status for trial in nights)
                 solved, impossible = outcomes[Status.CONFLICT_FREE], outcomes[Status.IMPOSSIBLE]
-                points.append(SizeOutcome(units, len(nights), solved, impossible))
+                counted = [t.spare_drivers for t in nights if t.spare_drivers is not None]
+                spare = fmean(counted) if counted else None
+                points.append(SizeOutcome(units, len(nights), solved, impossible, spare))
                 own += nights
-        curves.append(CapacityCurve(layout.name, tuple(points), _obstacles(own)))
+        duty = sum(shift.end - shift.start for each in layout.workers for shift in each.shifts)
+        staff = len(layout.workers), duty
+        curves.append(CapacityCurve(layout.name, tuple(points), _obstacles(own), *staff))
     return curves
+
+
+def staff_lines(curve: CapacityCurve, curves: Iterable[CapacityCurve]) -> list[str]:
+    """What there is to say of a layout's roster; nothing in a study without people."""
+    has_people = any(each.workers for each in curves)
+    return [line for line in (curve.roster, curve.spare_drivers) if line and has_people]
 
 
 def _obstacles(trials: list[Trial]) -> tuple[CommonConflict, ...]:

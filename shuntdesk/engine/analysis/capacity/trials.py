@@ -18,6 +18,7 @@ from shuntdesk.model.study import Layout, Study, Trial
 
 BLAME_SHARE = 0.2  # of a night's time, kept for finding the rules that block it
 CUTOFF_SECONDS = 0.2
+STAFFING_SECONDS = 10.0  # for counting spare drivers, in a study that has no time limit
 
 Key = tuple[str, int, int]  # the setting, the units and the night
 
@@ -37,6 +38,8 @@ def settings(study: Study) -> list[str]:
     left_out: dict[str, Any] = {"layouts": True, "sizes": True, "nights": True}
     if not study.rules.book:  # the digests in saved studies are older than the book
         left_out["rules"] = {"book"}
+    if not study.count_spare_drivers:  # and than this option
+        left_out["count_spare_drivers"] = True
     common = study.model_dump_json(exclude=left_out)
     texts = [_text_of(layout, study.rules) for layout in study.layouts]
     joined = (__version__ + common + texts[0] + text for text in texts)
@@ -113,6 +116,14 @@ def try_night(study: Study, night: StudyNight, stop: threading.Event | None = No
                 break
     if result.status is Status.CONFLICTS and budget.stopped:
         return None
+    spare = None
+    if study.count_spare_drivers and result.plan and result.status is Status.CONFLICT_FREE:
+        from shuntdesk.engine.analysis.capacity.spare_drivers import spare_drivers
+
+        allowed = Limits(seconds=study.seconds or STAFFING_SECONDS, seed=study.seed, threads=1)
+        spare = spare_drivers(problem, result.plan, allowed, stop)
+        if budget.stopped:
+            return None
     searched = result.status is not Status.CONFLICTS or result.iterations
     setting, units, number = night.key
     return Trial(
@@ -122,6 +133,7 @@ def try_night(study: Study, night: StudyNight, stop: threading.Event | None = No
         status=result.status,
         seconds=round(budget.elapsed, 3),
         iterations=result.iterations,
+        spare_drivers=spare,
         blockers=blockers_of(
             problem, result.conflicts if searched else (), decisive, len(study.rules.book)
         ),
