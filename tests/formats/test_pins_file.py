@@ -1,7 +1,11 @@
+import json
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from shuntdesk import read_table
+from shuntdesk.desk.opening import example
 from shuntdesk.formats.project.pins import read_pins, write_pins
 from shuntdesk.formats.sniff import kind_of
 from shuntdesk.model.errors import InputError
@@ -101,3 +105,20 @@ def test_reads_back_unchanged(tmp_path_factory, time, track, end):
     assert read_pins(path, YARD, night) == pins
     assert kind_of(path) == "pins"
     assert load(path)["pins"][2]["path"] == ["12", "W21", "Gate"]
+
+
+def test_version_1_counts_a_repeated_train_and_version_2_its_night(tmp_path):
+    yard = example().yard
+    rows = ["Event,Train,Time,Track,Via,Types"]
+    for day, trains in enumerate(((1, 2), (2,), (1, 2))):
+        for n in trains:
+            rows += [f"arrival,{n},2{n}:00+{day},Gateway,Westhaven,SLT-4"]
+            rows += [f"departure,5{n},0{n}:00+{day + 1},Gateway,Westhaven,SLT-4"]
+    (tmp_path / "t.csv").write_text("\n".join(rows))
+    scenario = read_table(tmp_path / "t.csv", yard).scenario
+    [third_night] = (t for t in scenario.arrivals if (t.label, t.night) == ("1", 2))
+    for version, name in ((1, "1 (2)/1"), (2, "1 (3)/1")):
+        pin = {"kind": "track", "unit": name, "track": "1"}
+        (tmp_path / "p.json").write_text(json.dumps({"version": version, "pins": [pin]}))
+        [read] = read_pins(tmp_path / "p.json", yard, scenario)
+        assert read.unit == third_night.units[0].id

@@ -1,13 +1,15 @@
 """The pins file: JSON that a planner can write by hand, with names and clock times."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from shuntdesk.formats.files import write_atomically
 from shuntdesk.formats.jsonfile import JsonObject, dump_json, shown
 from shuntdesk.formats.names import Names, plain
+from shuntdesk.formats.numbering import on_night
 from shuntdesk.formats.sides import way_through
 from shuntdesk.formats.sniff import open_as
 from shuntdesk.formats.validation import within_ranges
@@ -23,11 +25,11 @@ from shuntdesk.model.pins import (
     TrackPin,
 )
 from shuntdesk.model.ranges import LONGEST_TIME, MOST_PARTS, MOST_PINS
-from shuntdesk.model.scenario import Arrival, Scenario
+from shuntdesk.model.scenario import Arrival, Departure, Scenario
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import DAY, clock_text, joined, message
 
-VERSION = 1
+VERSION = 2
 KINDS: dict[str, type[Pin]] = {
     "matching": MatchingPin,
     "track": TrackPin,
@@ -40,15 +42,42 @@ KINDS: dict[str, type[Pin]] = {
 TIMES = ("start", "end", "before")
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?\s*([+-]\d{1,5})?")
 
+Train = TypeVar("Train", Arrival, Departure)
+
 
 def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
     file = open_as(path, "pins")
-    if file.whole("version", VERSION) > VERSION:
+    if (version := file.whole("version", VERSION)) > VERSION:
         raise file.error(message("a newer ShuntDesk wrote this pins file"), "version")
     file.allow_only(["version", "pins"])
     with within_ranges(str(path)):
-        codec = _PinCodec(yard, scenario)
+        codec = _PinCodec(yard, _named_by_count(scenario) if version == 1 else scenario)
         return tuple(pin for raw in file.children("pins", MOST_PINS) for pin in codec.read(raw))
+
+
+def _named_by_count(scenario: Scenario) -> Scenario:
+    """In version 1, `2041 (3)` is the third train of that name, whatever its night."""
+    if any(train.date or train.night is None for train in scenario.arrivals):
+        return scenario
+
+    def renamed(trains: Sequence[Train]) -> Iterator[Train]:
+        seen = Counter[str]()
+        for train in trains:
+            name = on_night(train.label, seen[train.label])
+            seen[train.label] += 1
+            yield train.replace(name=name, night=None)
+
+    def with_units(old: Arrival, new: Arrival) -> Arrival:
+        names = {f"{old.label}/{n + 1}": f"{new.label}/{n + 1}" for n in range(len(old.units))}
+        units = (
+            u.replace(name=names[u.label], night=None) if u.label in names else u for u in old.units
+        )
+        return new.replace(units=tuple(units))
+
+    return scenario.replace(
+        arrivals=tuple(map(with_units, scenario.arrivals, renamed(scenario.arrivals))),
+        departures=tuple(renamed(scenario.departures)),
+    )
 
 
 def write_pins(path: Path, pins: Sequence[Pin], yard: Yard, scenario: Scenario) -> None:
