@@ -120,6 +120,16 @@ def test_a_block_that_no_unit_can_run_is_not_kept(tmp_path, second, words):
     assert words in notices and fleet_size(tmp_path) == 2
 
 
+@pytest.mark.parametrize(
+    ("leaves", "block", "transfers", "units"),
+    [("6:42", "b", [], 1), ("7:30", "b", [], 2), ("7:30", "", ["t1,t2,4"], 1)],
+)
+def test_a_train_may_run_on_as_another_operators(tmp_path, leaves, block, transfers, units):
+    second = f"t2 C@{leaves} D@8:00 route=q block={block}"
+    write_feed(tmp_path, f"{OUT} block=b", second, transfers=transfers, **FLEETS)
+    assert fleet_size(tmp_path) == units
+
+
 def test_a_linked_trip_overrules_a_block_and_may_be_tomorrows(tmp_path):
     lines = "t1 A@22:00 C@23:00 block=b", "t2 C@23:30 A@24:30 block=b", "t3 C@5:00 A@6:00"
     work, _ = read(write_feed(tmp_path, *lines, transfers=["t1,t3,5"]), days=2)

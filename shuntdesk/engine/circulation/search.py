@@ -73,8 +73,9 @@ class DiagramSearch:
 
     @property
     def finished(self) -> bool:
-        good = (self.bound or 0) * (1 if self._small else NEAR_ENOUGH)
-        return self.impossible or (self._one_type and self.best.units <= good)
+        """In a small network, choosing among types may still save distance at the bound."""
+        good = (self.bound or 0) * (NEAR_ENOUGH if self._one_type and not self._small else 1)
+        return self.impossible or (self.best.units <= good and (self._one_type or not self._small))
 
     def begin(self, budget: TimeBudget) -> None:
         """The proofs that need no search, and the diagrams that are quickest to find."""

@@ -15,6 +15,7 @@ from shuntdesk.text import message
 
 LINKED_TRIPS = ("4", "5")  # the transfer types that one vehicle makes
 LONGEST_PORTION_WAIT = 3 * 3600
+THROUGH_RUNNING = 900  # seconds at most from one fleet's trip to another's, in one block
 
 
 @dataclass(eq=False)
@@ -53,6 +54,7 @@ def legs_of(
     """`same` gives the journey that stands for each duplicate."""
     linker = _Linker(journeys, same, defects)
     linker.add_transfers(feed, ids)
+    linker.run_through()
     linker.add_portions()
     linker.add_blocks()
     return linker.legs()
@@ -90,6 +92,32 @@ class _Linker:
                         continue
                 if after and after is not before:
                     self._link(before, after, r, "to_trip_id", portions=True)
+
+    def run_through(self) -> None:
+        """A train that runs on as another operator's, or another mode's, keeps its first fleet.
+        Operators may use the same block ids, so a block shows this only by its short turns."""
+        blocks: dict[object, list[Journey]] = defaultdict(list)
+        for journey in sorted(self._timed, key=lambda journey: journey.departure):
+            if block := journey.pattern.record.id("block_id"):
+                blocks[journey.day, block].append(journey)
+        for members in blocks.values():
+            if all(_runs_on(one, other) for one, other in pairwise(members)):
+                for journey in members:
+                    self._take_over(members[0], journey, journey.pattern.record, "block_id")
+        fed: set[Journey] = set()
+        for link in sorted(self._links, key=lambda link: link.before.departure):
+            if link.after not in fed and link.leaves == link.after.first:
+                self._take_over(link.before, link.after, link.record, link.column)
+            fed.add(link.after)
+
+    def _take_over(self, before: Journey, after: Journey, record: FeedRecord, column: str) -> None:
+        if before.family != after.family:
+            cause = message(
+                "{trip} and {next} are of two fleets", trip=before.number, next=after.number
+            )
+            remedy = message("Both get a unit of {family}.", family=before.family)
+            self._defects.note(record.error(column, cause), remedy)
+            after.family = before.family
 
     def add_portions(self) -> None:
         """Two trips with the same first calls, or the same last, are one train that far."""
@@ -161,9 +189,6 @@ class _Linker:
             places += [(n, after.first) for n in range(before.last - 1, before.first, -1)]
             places += [(before.last, n) for n in range(after.first + 1, after.last)]
         trips = {"trip": before.number, "next": after.number}
-        if before.family != after.family:
-            self._drop(record, column, message("{trip} and {next} are of two fleets", **trips))
-            return
         for n, (arrives, leaves) in enumerate(places):
             came, goes = before.times(arrives), after.times(leaves)
             if came and goes and before.stop(arrives).station == after.stop(leaves).station:
@@ -178,8 +203,17 @@ class _Linker:
         self._defects.note(record.error(column, cause), message("The connection is not kept."))
 
     def legs(self) -> list[JourneyLeg]:
-        links = {(k.before, k.arrives, k.after, k.leaves): k for k in self._links}.values()
-        for link in links:
+        links = []
+        for link in {(k.before, k.arrives, k.after, k.leaves): k for k in self._links}.values():
+            if link.before.family != link.after.family:
+                trips = {"trip": link.before.number, "next": link.after.number}
+                self._drop(
+                    link.record,
+                    link.column,
+                    message("{trip} and {next} are of two fleets", **trips),
+                )
+                continue
+            links.append(link)
             if link.before.first < link.arrives < link.before.last:
                 link.before.divides.append(link.arrives)
             if link.after.first < link.leaves < link.after.last:
@@ -201,6 +235,12 @@ class _Linker:
                 )
                 self._drop(link.record, link.column, cause)
         return legs
+
+
+def _runs_on(one: Journey, other: Journey) -> bool:
+    wait = other.departure - one.arrival
+    meet = one.stop(one.last).station == other.stop(other.first).station
+    return wait >= 0 and (one.family == other.family or (meet and wait <= THROUGH_RUNNING))
 
 
 def _inwards(journey: Journey, from_last: bool) -> range:
