@@ -61,7 +61,7 @@ class UnitsPage(QWidget):
         self._find = button(message("Find diagrams"), self._optimise, role="primary")
         self._hand_over = button(message("Hand over…"), self._to_yard)
         self._dates = button(message("Dates…"), self._choose_dates)
-        self._source: Path | None = None  # a feed that was opened, to read other dates from
+        self._source: Path | None = None  # what was opened, to read other dates from
         self._export = button(message("Export…"), self._write)
         self._rules = button(message("Rules…"), self._set_rules)
         opening = (
@@ -150,17 +150,17 @@ class UnitsPage(QWidget):
         if name:
             self._read(Path(name))
 
-    def _read(self, path: Path) -> None:
+    def _read(self, path: Path, *, ask_dates: bool = False) -> None:
         with self.filing.guarded(message("This network cannot be opened.")):
             if is_gtfs(source := whole_source(path)):
                 self._read_feed(source)
                 return
             network, notices = read_tables(source)
-            if has_running_days(network):
+            if ask_dates or has_running_days(network):
                 self._put_on_dates(source.stem, network, list(notices), source)
             else:
                 work, more = tables_on_dates(network, TimetableChoice(), Circulation().rules)
-                self._begin(work.replace(name=source.stem), [*notices, *more], None)
+                self._begin(work.replace(name=source.stem), [*notices, *more], source)
 
     def _read_feed(self, source: Path) -> None:
         rules = circulation_of(self.desk).rules
@@ -180,13 +180,13 @@ class UnitsPage(QWidget):
             self._begin(work.replace(name=name), [*notices, *more], source)
 
     def _choose_dates(self) -> None:
-        """A day's tables are repeated. Other dates of a feed can only come from the feed."""
+        """A day's tables are repeated, with their edits. Other dates come from the source."""
         work = circulation_of(self.desk)
         if work.days == 1 and work.next_day is None:
             with self.filing.guarded(message("These dates cannot be planned.")):
-                self._put_on_dates(work.name, work.network, [], None)
+                self._put_on_dates(work.name, work.network, [], self._source)
         elif self._source:
-            self._read(self._source)
+            self._read(self._source, ask_dates=True)
         else:
             self._open()
 
