@@ -1,7 +1,9 @@
 """What a planner calls the terms of the score, their amounts, and the presets."""
 
+from collections.abc import Sequence
+
 from shuntdesk.model.practice import Preset
-from shuntdesk.model.scorecard import Scorecard, ScoreTerm
+from shuntdesk.model.scorecard import Scorecard, ScoreLine, ScoreTerm
 from shuntdesk.text import Message, joined, message, plural
 
 MOST_COMPARED = 4
@@ -68,15 +70,20 @@ def alternatives_text(count: int) -> Message:
 
 def comparison_text(card: Scorecard, was: Scorecard) -> Message:
     """The score beside an earlier plan's, with the terms that weigh most in the difference."""
+    total = message("Score {now:.1f}, was {was:.1f}.", now=card.score, was=was.score)
+    return joined([total, *changed_terms(card.lines, was.lines)], "\n")
+
+
+def changed_terms(lines: Sequence[ScoreLine], earlier: Sequence[ScoreLine]) -> list[Message]:
+    """A sentence for each of the few lines whose cost differs most from the earlier one's."""
+    was = {line.term: line for line in earlier}
     changed = [
         (abs(line.cost - old.cost), line, old)
-        for line in card.lines
-        if (old := was.line(line.term)) and old.text != line.text
+        for line in lines
+        if (old := was.get(line.term)) and old.text != line.text
     ]
     changed.sort(key=lambda each: -each[0])
-    terms = (
+    return [
         message("{term}: {now}, was {was}.", term=line.title, now=line.text, was=old.text)
         for _, line, old in changed[:MOST_COMPARED]
-    )
-    total = message("Score {now:.1f}, was {was:.1f}.", now=card.score, was=was.score)
-    return joined([total, *terms], "\n")
+    ]
