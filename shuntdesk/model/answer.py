@@ -24,6 +24,7 @@ class ReasonKind(StrEnum):
     REVERSAL = "reversal"
     PARKING = "parking"
     # What a train waits for.
+    READY = "ready"  # for nothing: it goes once it can
     DEPARTURE = "departure"
     PARTNER = "partner"  # to couple with
     PREPARATION = "preparation"
@@ -36,8 +37,11 @@ class ReasonKind(StrEnum):
     FREE = "free"  # the change adds no conflict
     CONFLICT = "conflict"
     REPAIR = "repair"
+    SCORE = "score"
     NOT_FOUND = "not-found"
+    # What follows from a late arrival.
     ROOM = "room"
+    HELD = "held"
 
 
 class Finding(StrEnum):

@@ -4,15 +4,15 @@ A solver keeps no record of its reasons. The answers are read from the plan's re
 order, or found by making the change and asking the checker, so they hold for a plan made by hand.
 """
 
+from shuntdesk.engine.diagnosis.why.matching import why_matching
+from shuntdesk.engine.diagnosis.why.purposes import why_move, why_stay
+from shuntdesk.engine.diagnosis.why.room import how_much_room
+from shuntdesk.engine.diagnosis.why.waits import why_wait
 from shuntdesk.engine.diagnosis.why.why_not import (
     why_not_departure,
     why_not_time,
     why_not_track,
 )
-from shuntdesk.engine.diagnosis.why.matching import why_matching
-from shuntdesk.engine.diagnosis.why.purposes import why_move, why_stay
-from shuntdesk.engine.diagnosis.why.room import how_much_room
-from shuntdesk.engine.diagnosis.why.waits import why_wait
 
 __all__ = [
     "how_much_room",

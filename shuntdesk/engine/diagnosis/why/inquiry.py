@@ -9,18 +9,19 @@ from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.repair.edits.trips import itineraries_of
 from shuntdesk.engine.timeline.derivation import derive_order
-from shuntdesk.engine.timeline.history import TrackVisit
-from shuntdesk.engine.timeline.order import PartialOrder
+from shuntdesk.engine.timeline.history import ReplayedMove, TrackVisit
+from shuntdesk.engine.timeline.order import Activity, ActivityKind, PartialOrder
 from shuntdesk.engine.wording.pin_words import pin_text
 from shuntdesk.model.answer import Reason, ReasonKind
 from shuntdesk.model.conflict import Conflict, ConflictKind
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.pin_index import PinIndex
 from shuntdesk.model.pins import Pin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.scenario import Arrival, Departure
-from shuntdesk.model.timeline import Stay, UnmetPreference, Verdict
+from shuntdesk.model.timeline import Run, Stay, UnmetPreference, Verdict
 from shuntdesk.text import Message, joined, listed, message
 
 MOST_NAMED = 5
@@ -85,9 +86,22 @@ class Inquiry:
     def stay(self, visit: TrackVisit) -> Stay:
         return Stay(visit.units, visit.track, visit.start, max(visit.start, visit.end), visit.rank)
 
+    def visit(self, stay: Stay) -> TrackVisit:
+        try:
+            return self.itineraries.visit(stay)
+        except EditRefused as refusal:
+            raise InputError("", "stay", message("the plan has no such stay")) from refusal
+
+    def drive(self, run: Run) -> ReplayedMove:
+        """The first, where an old plan's move stands for several."""
+        try:
+            return self.itineraries.drives(run)[0]
+        except EditRefused as refusal:
+            raise InputError("", "run", message("the plan has no such move")) from refusal
+
     def require_unit(self, unit: int) -> None:
         if unit not in self.came:
-            raise EditRefused(message("The scenario has no unit with id {id}.", id=unit))
+            raise InputError("", "unit", message("no unit has the id {id}", id=unit))
 
     def judge(self, plan: Plan, problem: Problem | None = None) -> TriedChange:
         after, before = check_plan(problem or self.problem, plan), self.verdict
@@ -118,25 +132,28 @@ class Inquiry:
         for unit in units:
             groups.setdefault((self.came[unit], self.leaves.get(unit)), []).append(unit)
         sentences = (
-            message(
-                "{train:capital} {came} and {leaves}.",
-                train=self.words.units(own), came=self.came_as(came), leaves=self.leaves_as(leaves),
-            )
+            joined([self.came_as(own, came), self.leaves_as(leaves)])
             for (came, leaves), own in groups.items()
-        )  # fmt: skip
+        )
         return Reason(ReasonKind.WORKING, joined(sentences))
 
-    def came_as(self, train: Arrival) -> Message:
+    def came_as(self, units: Sequence[int], train: Arrival) -> Message:
+        name = self.words.units(units)
         if train not in self.scenario.arrivals:
-            return message("stands here from the start")
-        return message("came in as {train} at {time:clock}", train=train.label, time=train.time)
+            return message("{train:capital} is here from the start.", train=name)
+        return message(
+            "{train:capital} came in as {number} at {time:clock}.",
+            train=name, number=train.label, time=train.time,
+        )  # fmt: skip
 
     def leaves_as(self, train: Departure | None) -> Message:
         if train is None:
-            return message("is in no outgoing train")
+            return message("It is in no outgoing train.")
         if train in self.scenario.standing_at_end:
-            return message("stays to the end")
-        return message("leaves as {train} at {time:clock}", train=train.label, time=train.time)
+            return message("It stays to the end.")
+        return message(
+            "It leaves as {number} at {time:clock}.", number=train.label, time=train.time
+        )
 
     def track_names(self, tracks: Iterable[int]) -> Message:
         """`52, 53 and 54`."""
@@ -147,6 +164,13 @@ def some_of(names: Sequence[str]) -> Message:
     if len(names) > MOST_NAMED + 1:
         names = [*names[:MOST_NAMED], message("{n} more", n=len(names) - MOST_NAMED)]
     return listed(names)
+
+
+def activity_name(activity: Activity) -> str:
+    """`the move of unit 2401 from track 52 to track 61`, or `departure 201`."""
+    if activity.kind in (ActivityKind.ARRIVAL, ActivityKind.DEPARTURE, ActivityKind.THROUGH_TRAIN):
+        return activity.name
+    return message("the {activity}", activity=activity.name)
 
 
 def conflict_reason(lead: str, conflict: Conflict) -> Reason:

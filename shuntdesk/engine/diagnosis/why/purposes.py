@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from shuntdesk.engine.diagnosis.why.costs import worsened
 from shuntdesk.engine.diagnosis.why.inquiry import (
     Inquiry,
     TriedChange,
@@ -30,13 +31,13 @@ LONG_WAIT = 900  # seconds; a shorter one is not what a planner asks about in a 
 def why_stay(problem: Problem, plan: Plan, stay: Stay) -> Answer:
     """What the train is on that track for, and what it waits for there."""
     inquiry = inquiry_of(problem, plan)
-    visit, words = inquiry.itineraries.visit(stay), inquiry.words
+    visit, words = inquiry.visit(stay), inquiry.words
     purposes = _Purposes(inquiry, visit)
     reasons = inquiry.pinned(inquiry.pins.on_stay(visit.units, visit.track, visit.start, visit.end))
     reasons += purposes.reasons()
     spell = max(idle_spells(inquiry, visit), key=lambda each: each.seconds, default=None)
     if spell and spell.step and spell.seconds >= LONG_WAIT:
-        reasons += wait_reasons(inquiry, spell)[:2]
+        reasons += _untold(reasons, wait_reasons(inquiry, spell))
     reasons += [*purposes.other_tracks(), inquiry.working(visit.units)]
     question = message(
         "Why is {train} on {track} ({times:span})?",
@@ -48,6 +49,7 @@ def why_stay(problem: Problem, plan: Plan, stay: Stay) -> Answer:
 def why_move(problem: Problem, plan: Plan, run: Run) -> Answer:
     """What the move's trip is for, and why it begins when it does."""
     inquiry = inquiry_of(problem, plan)
+    inquiry.drive(run)
     trip, words = inquiry.itineraries.trip_of(run), inquiry.words
     purposes = _Purposes(inquiry, trip.to)
     reasons = inquiry.pinned(inquiry.pins.on_move(run.units, run.path, run.start))
@@ -60,7 +62,13 @@ def why_move(problem: Problem, plan: Plan, run: Run) -> Answer:
     spell = spell_before(inquiry, trip)
     if spell.seconds >= SHORTEST_WAIT:
         timing = wait_reasons(inquiry, spell)
-        reasons += [each for each in timing if each.kind is not ReasonKind.DEPARTURE][:2]
+        timing = [each for each in timing if each.kind is not ReasonKind.DEPARTURE]
+        reasons += _untold(reasons, timing)
+    elif inquiry.itineraries.may_wait(trip.origin.track):
+        text = message(
+            "It sets off from {track} once it is ready.", track=words.part(trip.origin.track)
+        )
+        reasons.append(Reason(ReasonKind.READY, text, time=trip.start))
     reasons.append(inquiry.working(run.units))
     question = message(
         "Why does {train} move from {origin} to {destination} at {time:clock}?",
@@ -68,6 +76,12 @@ def why_move(problem: Problem, plan: Plan, run: Run) -> Answer:
         destination=words.part(run.path[-1]), time=run.start,
     )  # fmt: skip
     return Answer(question, tuple(reasons), run.units, proposal=purposes.without)
+
+
+def _untold(told: list[Reason], more: list[Reason]) -> list[Reason]:
+    """The first two of them. One conflict of a change that was tried is enough."""
+    has_conflict = any(each.conflict for each in told)
+    return [each for each in more if not (has_conflict and each.conflict)][:2]
 
 
 def _whole_trip(inquiry: Inquiry, trip: ShuntingTrip) -> Reason:
@@ -148,7 +162,7 @@ class _Purposes:
         history, action = self.inquiry.history, step.action
         served = [unit for job in history.jobs if job.step is step for unit, _ in job.tasks]
         text = message(
-            "{unit:capital} has {task} on {track} ({times:span}).",
+            "{unit:capital} gets its {task} service on {track} ({times:span}).",
             unit=self.words.units(served or action.units), task=action.task, track=self.track,
             times=(action.start, action.end),
         )  # fmt: skip
@@ -196,10 +210,8 @@ class _Purposes:
         if onward is None:
             text = message("It is parked on {track} to the end of the period.", **facts)
         else:
-            text = message(
-                "It is parked on {track} until {time:clock}, and then goes {where}.",
-                **facts, where=self.errand(onward.to),
-            )  # fmt: skip
+            text = message("It is parked on {track} until {time:clock}.", **facts)
+            text = joined([text, self.errand(onward.to)])
         yield Reason(ReasonKind.PARKING, text, time=visit.start, track=visit.track)
         inward = self.itineraries.trip_to(visit)
         if inward is None:
@@ -221,23 +233,24 @@ class _Purposes:
 
     def practice(self, without: Plan) -> Iterator[Reason]:
         """What the stay buys on the scorecard. The risk is left out: simulating it takes long."""
-        from shuntdesk.engine.diagnosis.why.costs import worsened
-
         if text := worsened(self.inquiry, without):
-            yield Reason(ReasonKind.CHOICE, text)
+            yield Reason(ReasonKind.SCORE, text)
 
     def errand(self, goal: TrackVisit) -> Message:
         track, going = self.words.part(goal.track), self.itineraries.going.get(goal)
         if services := self.itineraries.services([goal]):
-            return message("to {track} for {task}", track=track, task=services[0].action.task)
+            task = services[0].action.task
+            return message(
+                "It then goes to {track} for its {task} service.", track=track, task=task
+            )
         if going and going.departure:
-            departure = self.words.outgoing(going.departure.id)
-            return message("to {track} for {departure}", track=track, departure=departure)
+            train = self.words.outgoing(going.departure.id)
+            return message("It then goes to {track} for {train}.", track=track, train=train)
         if len(goal.children) > 1:
-            return message("to {track} to be split", track=track)
+            return message("It then goes to {track} to be split.", track=track)
         if goal.children:
-            return message("to {track} to be coupled", track=track)
-        return message("to {track}", track=track)
+            return message("It then goes to {track} to be coupled.", track=track)
+        return message("It then goes to {track}.", track=track)
 
     def other_tracks(self) -> Iterator[Reason]:
         visit, itineraries = self.visit, self.itineraries

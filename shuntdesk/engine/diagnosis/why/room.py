@@ -1,29 +1,32 @@
 """How late a train may come before the plan breaks, and what breaks first."""
 
 from bisect import bisect_left
-from functools import cache
+from functools import cache, cached_property
 from heapq import heappop, heappush
 
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.diagnosis.why.inquiry import (
     Inquiry,
+    activity_name,
     conflict_reason,
     inquiry_of,
     new_conflicts,
     some_of,
 )
-from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.repair.replanning.disruptions import delayed
-from shuntdesk.engine.timeline.order import WORK, ActivityKind
+from shuntdesk.engine.timeline.order import WORK, Activity, ActivityKind
 from shuntdesk.model.answer import Answer, Reason, ReasonKind
 from shuntdesk.model.conflict import Conflict
+from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import message, plural
 
 # Seconds past the end of the room at which the checker is asked what breaks.
-PROBES = (1, 30, 60, 120, 300)
+PROBES = (1, 60, 120, 180, 300)
+# The timetable's own traffic. No plan can keep it apart, and the checker does not judge that.
+ON_THE_LINE = (ActivityKind.OWN_LEG, ActivityKind.THROUGH_TRAIN, ActivityKind.CLOSURE)
 
 
 def how_much_room(problem: Problem, plan: Plan, arrival: int) -> Answer:
@@ -34,26 +37,50 @@ def how_much_room(problem: Problem, plan: Plan, arrival: int) -> Answer:
     inquiry = inquiry_of(problem, plan)
     coming = (each for each in inquiry.history.planned_arrivals if each.arrival.id == arrival)
     if (found := next(coming, None)) is None:
-        raise EditRefused(message("That arrival is not in the plan."))
+        raise InputError(
+            "", "arrival", message("no arrival in the plan has the id {id}", id=arrival)
+        )
     train, late = found.arrival, LateArrival(inquiry, found.arrival)
     room, conflicts = late.room_in_the_order(), cache(late.conflicts)
     if room and conflicts(room):
         room = max(bisect_left(range(room), True, key=lambda d: bool(conflicts(d))) - 1, 0)
     breaks = next((room + more for more in PROBES if conflicts(room + more)), None)
     facts = {"train": train.label, "room": room, "time": train.time + room}
-    if breaks != room + 1:
-        text = message("{train} may come at least {room:duration} late.", **facts)
+    if breaks == room + 1 and not room:
+        text = message("With the order of the work kept, arrival {train} may not be late.", **facts)
+    elif breaks == room + 1:
+        text = message(
+            "With the order of the work kept, arrival {train} may be {room:duration} late, "
+            "and come at {time:clock}.",
+            **facts,
+        )
     else:
-        text = message("{train} may come {room:duration} late, at {time:clock}.", **facts)
-    if not room:
-        text = message("{train} has no room to come late in the plan's order of work.", **facts)
+        text = message("Arrival {train} may be at least {room:duration} late.", **facts)
     reasons = [Reason(ReasonKind.ROOM, text, time=train.time + room, track=train.track)]
+    link = late.last_link() if room == late.room_in_the_order() else None
     if breaks is None:
-        text = message("Any later, and the order of the work changes. That need not be a conflict.")
+        text = message(
+            "Any later, and the order of the work changes. "
+            "A few tries up to {delay:duration} late gave no conflict.",
+            delay=room + PROBES[-1],
+        )
         reasons.append(Reason(ReasonKind.NOT_FOUND, text))
     else:
         lead = message("This breaks first, when it is {delay:duration} late.", delay=breaks)
         reasons.append(conflict_reason(lead, conflicts(breaks)[0]))
+    # Where the one that has to wait cannot, the conflict has said as much.
+    if link and (breaks is None or link[0].kind in WORK):
+        one, other = map(activity_name, link)
+        text = message("By then {one} has to wait for {other}.", one=one, other=other)
+        reasons.append(Reason(ReasonKind.HELD, text, link[0].units + link[1].units, link[0].start))
+    if late.on_the_line and late.on_the_line[0] < room:
+        delay, n = late.on_the_line
+        text = message(
+            "At over {delay:duration} late its approach holds up {other}, "
+            "which is for traffic control to settle.",
+            delay=delay, other=activity_name(late.order.activities[n]),
+        )  # fmt: skip
+        reasons.append(Reason(ReasonKind.HELD, text))
     own = tuple(unit.id for unit in train.units)
     if held := [unit for unit in late.units_held(room) if unit not in own]:
         text = plural(
@@ -62,9 +89,9 @@ def how_much_room(problem: Problem, plan: Plan, arrival: int) -> Answer:
             len(held),
             numbers=some_of([inquiry.words.numbers([unit]) for unit in held]),
         )
-        reasons.append(Reason(ReasonKind.TRACK, text, tuple(held)))
+        reasons.append(Reason(ReasonKind.HELD, text, tuple(held)))
     question = message(
-        "How late may {train}, due at {time:clock}, come?", train=train.label, time=train.time
+        "How late may arrival {train}, due at {time:clock}, be?", train=train.label, time=train.time
     )
     return Answer(question, tuple(reasons), own, room=room)
 
@@ -79,10 +106,17 @@ class LateArrival:
         self.own = [n for n, each in enumerate(activities) if each.comes_with == train.id]
         # By activity: each that follows from it, with the seconds by which it may slip for free.
         self.slack: list[list[tuple[int, int]]] = [[] for _ in activities]
+        met = []
         for n, each in enumerate(activities):
             for arc in each.arcs:
-                gap = each.start - activities[arc.before].start - self.order.planned_span(arc)
-                self.slack[arc.before].append((n, max(gap, 0)))
+                before = activities[arc.before]
+                gap = max(each.start - before.start - self.order.planned_span(arc), 0)
+                if before.kind in ON_THE_LINE and each.kind in ON_THE_LINE:
+                    met += [(gap, n)] if arc.before in self.own else []
+                else:
+                    self.slack[arc.before].append((n, gap))
+        # The delay at which its approach meets other fixed traffic, and that traffic.
+        self.on_the_line = min(met, default=None)
         self.slides = [each.kind in WORK or each.kind is ActivityKind.BREAK for each in activities]
         # Where a train may not wait, what it does before slips with what it does after.
         for lag in self.order.maximum_lags:
@@ -90,6 +124,7 @@ class LateArrival:
             self.slack[lag.after].append(
                 (lag.before, max(before.end + lag.seconds - after.start, 0))
             )
+        self.cause: dict[int, int] = {}  # by activity: the one that makes it slip
         self.margins = self._margins()
         is_same = not (inquiry.problem.pins or inquiry.problem.now is not None)
         verdict = inquiry.verdict if is_same else check_plan(self.problem, inquiry.plan)
@@ -98,25 +133,40 @@ class LateArrival:
     def _margins(self) -> dict[int, int]:
         """By activity: the delay of the arrival at which it begins to slip. A shortest path."""
         margins: dict[int, int] = {}
-        queue = [(0, n) for n in self.own]
+        queue = [(0, n, n) for n in self.own]
         while queue:
-            margin, n = heappop(queue)
+            margin, n, cause = heappop(queue)
             if n not in margins:
-                margins[n] = margin
+                margins[n], self.cause[n] = margin, cause
                 for other, slack in self.slack[n] if self.slides[n] or n in self.own else ():
-                    heappush(queue, (margin + slack, other))
+                    heappush(queue, (margin + slack, other, n))
         return margins
 
-    def room_in_the_order(self) -> int:
-        """The delay at which something that is fixed would have to slip, or a deadline passes."""
-        limits = [max(self.order.horizon - self.train.time, 0)]
+    @cached_property
+    def limits(self) -> dict[int, int]:
+        """By activity: the delay at which it would slip though it is fixed, or end too late."""
+        longest, limits = max(self.order.horizon - self.train.time, 0), {}
         for n, margin in self.margins.items():
             each = self.order.activities[n]
-            if self.slides[n]:
-                limits.append(margin + int(max(min(each.deadline - each.end, limits[0]), 0)))
-            elif n not in self.own:
-                limits.append(margin)
-        return min(limits)
+            if n in self.own:
+                limits[n] = longest
+            else:
+                spare = min(each.deadline - each.end, longest) if self.slides[n] else 0
+                limits[n] = margin + int(max(spare, 0))
+        return limits
+
+    def room_in_the_order(self) -> int:
+        return min(self.limits.values(), default=0)
+
+    def last_link(self) -> tuple[Activity, Activity] | None:
+        """Where the delay last passes to another train on its way to what breaks: to, and from."""
+        activities, n = self.order.activities, min(self.limits, key=self.limits.__getitem__)
+        while (cause := self.cause[n]) != n:
+            one, other = activities[n], activities[cause]
+            if cause < n and set(one.units).isdisjoint(other.units):
+                return one, other
+            n = cause
+        return None
 
     def slips(self, delay: int) -> dict[int, int]:
         """By activity. A departure slips too, so that the checker finds it late."""

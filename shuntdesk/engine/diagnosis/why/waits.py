@@ -1,11 +1,12 @@
 """What a standing train is waiting for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from shuntdesk.engine.diagnosis.why.inquiry import (
     Inquiry,
     TriedChange,
+    activity_name,
     conflict_reason,
     inquiry_of,
     unmet_reason,
@@ -66,7 +67,7 @@ def idle_spells(inquiry: Inquiry, visit: TrackVisit) -> list[IdleSpell]:
 def why_wait(problem: Problem, plan: Plan, stay: Stay, time: int | None = None) -> Answer:
     """What the train waits for at that time of its stay, or else in its longest wait there."""
     inquiry = inquiry_of(problem, plan)
-    visit = inquiry.itineraries.visit(stay)
+    visit = inquiry.visit(stay)
     spells = [each for each in idle_spells(inquiry, visit) if each.seconds >= SHORTEST_WAIT]
     then = [each for each in spells if time is not None and each.start <= time <= each.end]
     names = {"train": inquiry.words.units(visit.units), "track": inquiry.words.part(visit.track)}
@@ -77,7 +78,7 @@ def why_wait(problem: Problem, plan: Plan, stay: Stay, time: int | None = None) 
     else:
         question = message("Why does {train} wait on {track}?", **names)
         reasons = [
-            Reason(ReasonKind.FREE, message("It does not wait: it goes on once it is ready."))
+            Reason(ReasonKind.READY, message("It does not wait: it goes on once it is ready."))
         ]
     return Answer(question, (*reasons, inquiry.working(visit.units)), visit.units)
 
@@ -140,38 +141,41 @@ class _Wait:
                 yield Reason(ReasonKind.PREPARATION, self.inquiry.citing(text, rule), rule=rule)
 
     def before_work(self, step: ReplayedAction) -> Iterator[Reason]:
+        since, end = self.spell.ready, self.spell.end
         if partner := self.partner(step):
             yield partner
-            if partner.time is not None and self.spell.end - partner.time < TIGHT:
+            since = partner.time or since
+            if end - since < SHORTEST_WAIT:
                 return
-            since = max(self.spell.ready, partner.time or 0)
-        else:
-            since = self.spell.ready
         holds = sorted(self.holds(step, since), key=lambda each: -(each.time or 0))
         sooner = self.sooner(step, since)
         if sooner and not sooner.conflicts:
             # The order is only the plan's own: other work may as well go round this train.
-            yield from [each for each in holds if each.kind is ReasonKind.FACILITY][:1]
-            yield from self.unhindered(sooner, since)
+            full = [each for each in holds if each.kind is ReasonKind.FACILITY][:1]
+            yield from full
+            yield from self.unhindered(sooner, since, alone=not (full or partner))
             return
+        # A route is taken for minutes; a track, a facility or a person may be for hours.
         lasting = [each for each in holds if each.kind is not ReasonKind.ROUTE][:1]
-        last = [each for each in holds[:1] if self.spell.end - (each.time or 0) <= TIGHT]
-        if lasting and last and set(last[0].units) == set(lasting[0].units):
-            last = []
-        yield from dict.fromkeys(lasting + last)
-        if sooner and not (lasting and (last or self.spell.end - (lasting[0].time or 0) <= TIGHT)):
-            lead = message(
-                "Going on at {time:clock}, once it is ready, gives a conflict.", time=since
-            )
+        last = holds[0].time if holds else None
+        is_tight = last is not None and end - last <= TIGHT
+        yield from lasting
+        if is_tight and not (lasting and set(holds[0].units) == set(lasting[0].units)):
+            yield holds[0]
+        elif last and not is_tight and lasting:
+            if (then := self.sooner(step, last)) and not then.conflicts:
+                yield from self.unhindered(then, last, alone=False)
+        if sooner and not lasting:
+            lead = message("Going on at {time:clock} would give a conflict.", time=since)
             yield conflict_reason(lead, sooner.conflicts[0])
-        elif not (lasting or last):
-            text = message(
-                "Nothing was found that holds it until {time:clock}.", time=self.spell.end
-            )
+        elif not (lasting or is_tight or partner):
+            text = message("Nothing was found that holds it until {time:clock}.", time=end)
             yield Reason(ReasonKind.NOT_FOUND, text)
 
-    def unhindered(self, sooner: TriedChange, since: int) -> Iterator[Reason]:
+    def unhindered(self, sooner: TriedChange, since: int, alone: bool) -> Iterator[Reason]:
         text = message("It could go on at {time:clock} with no new conflict.", time=since)
+        if alone and not sooner.unmet:
+            text = joined([message("It waits for nothing."), text])
         yield Reason(ReasonKind.FREE, text, time=since)
         yield from map(unmet_reason, sooner.unmet[:1])
 
@@ -211,7 +215,8 @@ class _Wait:
         facts = {"other": self.words.units(last.units), "time": ready[last]}
         if services := self.itineraries.services([last]):
             text = message(
-                "It waits to be coupled with {other}, which has {task} and is ready at {time:clock}.",
+                "It waits to be coupled with {other}, which is ready at {time:clock}, "
+                "after its {task} service.",
                 **facts, task=services[-1].action.task,
             )  # fmt: skip
         else:
@@ -233,9 +238,10 @@ class _Wait:
                 until = order.activities[arc.before].start + order.planned_span(arc)
                 is_relevant = since + lead < until <= activity.start
                 if is_relevant and (reason := self.held_by(each, arc, until)):
-                    yield reason
+                    yield replace(reason, time=until - lead)
             if since + lead < activity.release <= activity.start:
-                yield from self.released(each, activity, since + lead)
+                for reason in self.released(each, activity, since + lead):
+                    yield replace(reason, time=int(activity.release) - lead)
 
     def held_by(self, step: ReplayedAction, arc: Precedence, until: int) -> Reason | None:
         before, rules = self.inquiry.order.activities[arc.before], self.inquiry.history.rules
@@ -244,23 +250,16 @@ class _Wait:
             return Reason(ReasonKind.RULE, text, time=until)
         if arc.reason is WaitReason.TRAIN or not set(before.units).isdisjoint(self.visit.units):
             return None
-        facts, kind = {"other": _named(before), "time": until}, ReasonKind.RULE
+        facts, kind = {"other": activity_name(before), "time": until}, ReasonKind.RULE
         rule: Rule | None = None
         match arc.reason:
             case WaitReason.TRACK:
                 return self.track_turn(step, before)
-            case WaitReason.ROUTE if arc.lag > 0:
-                kind, text = ReasonKind.ROUTE, message(
-                    "Its route is free at {time:clock}, a headway of {headway:duration} "
-                    "after {other}.",
-                    **facts, headway=arc.lag,
-                )  # fmt: skip
             case WaitReason.ROUTE:
-                kind = ReasonKind.ROUTE
-                text = message("Its route is taken until {time:clock} by {other}.", **facts)
+                kind, text = ReasonKind.ROUTE, self.route_taken(step, before, arc, until)
             case WaitReason.FACILITY:
                 kind, text = ReasonKind.FACILITY, message(
-                    "It waits its turn for {task}: the facility is full until {other} ends "
+                    "Its {task} service has to wait: the facility is full until {other} ends "
                     "at {time:clock}.",
                     **facts, task=step.action.task,
                 )  # fmt: skip
@@ -286,6 +285,21 @@ class _Wait:
             kind, self.inquiry.citing(text, rule), before.units, until, before.track, rule
         )
 
+    def route_taken(
+        self, step: ReplayedAction, before: Activity, arc: Precedence, until: int
+    ) -> Message:
+        facts = {"other": activity_name(before), "time": until}
+        facts["track"] = self.words.part(step.train.track)
+        if not arc.lag:
+            return message(
+                "Its route from {track} is taken until {time:clock} by {other}.", **facts
+            )
+        return message(
+            "Its route from {track} is free at {time:clock}, a headway of {headway:duration} "
+            "after {other}.",
+            **facts, headway=arc.lag,
+        )  # fmt: skip
+
     def staff(self, step: ReplayedAction, before: Activity | None = None) -> Message:
         actions, own = self.inquiry.plan.actions, step.action.staff
         busy = {id for n in before.actions for id in actions[n].staff} if before else set()
@@ -308,7 +322,7 @@ class _Wait:
                 "It is shut in: {other} stands in front of it until {time:clock}.",
                 **facts, time=other.end,
             )  # fmt: skip
-        elif other.track == own.to.track:
+        elif self.trip and other.track == self.trip.to.track:
             text = message(
                 "It goes to {track} once {other} has left there, at {time:clock}.",
                 **facts, time=other.end,
@@ -347,13 +361,6 @@ class _Wait:
                 staff=self.staff(step), time=time,
             )  # fmt: skip
             yield Reason(ReasonKind.STAFF, text, time=time)
-
-
-def _named(activity: Activity) -> str:
-    timetabled = (ActivityKind.ARRIVAL, ActivityKind.DEPARTURE, ActivityKind.THROUGH_TRAIN)
-    if activity.kind in timetabled:
-        return activity.name
-    return message("the {activity}", activity=activity.name)
 
 
 def spell_before(inquiry: Inquiry, trip: ShuntingTrip) -> IdleSpell:

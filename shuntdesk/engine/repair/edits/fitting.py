@@ -31,25 +31,23 @@ def fit(problem: Problem, plan: Plan, stay: Stay) -> dict[int, str]:
 
 
 class TrackObjection(NamedTuple):
-    """Why a stay does not fit on a track."""
+    """Why a stay cannot be on a track, and the rule that says so."""
 
     text: str
     rule: Rule | None
-    is_final: bool  # whatever the other trains do, and wherever this one comes from
 
 
-def track_objection(problem: Problem, plan: Plan, stay: Stay, track: int) -> TrackObjection | None:
-    """As `fit`, for one track and a stay that the timetable does not fix."""
+def final_objection(problem: Problem, plan: Plan, stay: Stay, track: int) -> TrackObjection | None:
+    """Of `fit`'s objections, those that hold whatever is done before, after and by other trains."""
     itineraries = itineraries_of(problem, plan)
-    stays = _LinkedStays(itineraries, itineraries.linked(itineraries.visit(stay)))
-    final = (
-        stays.lack_of_permission(track)
-        or stays.lack_of_facility(track)
-        or stays.lack_of_length(track)
-        or stays.reservation(track)
+    alone = _LinkedStays(itineraries, [itineraries.visit(stay)])
+    text = (
+        alone.lack_of_permission(track)
+        or alone.lack_of_length(track)
+        or alone.lack_of_facility(track)
+        or alone.reservation(track)
     )
-    text = final or stays.objection(track)
-    return TrackObjection(text, stays.cited, bool(final)) if text else None
+    return TrackObjection(text, alone.cited) if text else None
 
 
 class _LinkedStays:
