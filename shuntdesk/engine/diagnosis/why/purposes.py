@@ -196,6 +196,9 @@ class _Purposes:
                 "though they do not all leave in one train.",
                 **facts, trains=partners,
             )  # fmt: skip
+            if onward := self.itineraries.trip_from(whole):
+                goal = self.words.part(onward.to.track)
+                text = joined([text, message("They go to {track} as one train.", track=goal)])
         yield Reason(ReasonKind.COUPLING, text, whole.units, whole.start, visit.track)
 
     def parting(self, pieces: tuple[TrackVisit, ...]) -> Message:

@@ -21,7 +21,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival
-from shuntdesk.text import message, plural
+from shuntdesk.text import joined, message, plural
 
 # Seconds past the end of the room at which the checker is asked what breaks.
 PROBES = (1, 60, 120, 180, 300)
@@ -74,13 +74,7 @@ def how_much_room(problem: Problem, plan: Plan, arrival: int) -> Answer:
         text = message("By then {one} has to wait for {other}.", one=one, other=other)
         reasons.append(Reason(ReasonKind.HELD, text, link[0].units + link[1].units, link[0].start))
     if late.on_the_line and late.on_the_line[0] < room:
-        delay, n = late.on_the_line
-        text = message(
-            "At over {delay:duration} late its approach holds up {other}, "
-            "which is for traffic control to settle.",
-            delay=delay, other=activity_name(late.order.activities[n]),
-        )  # fmt: skip
-        reasons.append(Reason(ReasonKind.HELD, text))
+        reasons.append(_on_the_line(late, *late.on_the_line))
     own = tuple(unit.id for unit in train.units)
     if held := [unit for unit in late.units_held(room) if unit not in own]:
         text = plural(
@@ -94,6 +88,17 @@ def how_much_room(problem: Problem, plan: Plan, arrival: int) -> Answer:
         "How late may arrival {train}, due at {time:clock}, be?", train=train.label, time=train.time
     )
     return Answer(question, tuple(reasons), own, room=room)
+
+
+def _on_the_line(late: "LateArrival", delay: int, activity: int) -> Reason:
+    other = activity_name(late.order.activities[activity])
+    text = message("Any delay of its approach holds up {other} on the line.", other=other)
+    if delay:
+        text = message(
+            "Past {delay:duration} late, its approach holds up {other} on the line.",
+            delay=delay, other=other,
+        )  # fmt: skip
+    return Reason(ReasonKind.HELD, joined([text, message("That is not counted here.")]))
 
 
 class LateArrival:

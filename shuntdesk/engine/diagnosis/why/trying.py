@@ -1,7 +1,7 @@
 """Tries a change: as an edit, and if that gives conflicts, by a search under a pin."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,10 +18,11 @@ from shuntdesk.engine.diagnosis.why.inquiry import (
 from shuntdesk.engine.repair import edits
 from shuntdesk.engine.repair.difference import compare_histories
 from shuntdesk.engine.repair.edits import EditRefused
+from shuntdesk.engine.repair.edits.draft import coupled_with
 from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.model.answer import Answer, Finding, Reason, ReasonKind
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.model.pins import PlainPin
+from shuntdesk.model.pins import KeepPin, PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.scorecard import ScoreLine
@@ -31,7 +32,7 @@ from shuntdesk.text import joined, message, plural
 SECONDS = 2.0
 SEARCH_SHARE = 0.75  # of what is left; the search's plan is still to be written and judged
 LEAST_SEARCH_SHARE = 0.3  # of all the time, also where a large plan has used that up
-MOST_SEARCHES = 4
+KEEPING_SHARE = 0.25  # for the search in which most trains stay as they are
 WORTH_REPARKING = 1800  # seconds
 
 
@@ -55,6 +56,7 @@ class WhyNot:
         self.budget, self.seconds = TimeBudget(seconds, stop), seconds
         self.inquiry = inquiry_of(problem, plan)
         self.blank = Answer("", ())
+        self.repairs: list[_Repair] = []
 
     @cached_property
     def before(self) -> tuple[Sequence[ScoreLine], float]:
@@ -101,7 +103,7 @@ class WhyNot:
                 kind = ReasonKind.RULE if refusal.rule else ReasonKind.CONFLICT
                 obstacles = [Reason(kind, joined([how, str(refusal)]), rule=refusal.rule)]
         if not tried:
-            return self.searched([self.inquiry.plan], obstacles, pins)
+            return self.searched(None, obstacles, pins)
         how, best = min(tried, key=lambda each: (len(each[1].conflicts), each[1].plan.moves))
         if not best.conflicts:
             text = joined([message("It can, with no new conflict."), how])
@@ -114,39 +116,60 @@ class WhyNot:
         obstacles = [conflict_reason(joined([how, lead]), best.conflicts[0])]
         # The checker reports a change to what began before now as a pin conflict with no pin.
         is_past = any(each.kind is ConflictKind.PIN and not each.pin for each in best.conflicts)
-        starts = [self.inquiry.plan] if is_past else [best.plan, self.inquiry.plan]
-        return self.searched(starts, obstacles, pins)
+        return self.searched(None if is_past else best, obstacles, pins)
+
+    def searches(
+        self, pinned: Problem, edited: TriedChange | None
+    ) -> Iterator[tuple[Problem, float]]:
+        """Each with the share of the time that it may take. The smallest repairs come first.
+
+        Good practice would also tidy trains that the change does not concern, so it comes last.
+        """
+        start = edited.plan if edited else self.inquiry.plan
+        plain = pinned.replace(start=start, weights=pinned.weights.without_practice())
+        if edited and (kept := self.bystanders(edited)):
+            yield plain.replace(pins=(*plain.pins, KeepPin(units=kept))), KEEPING_SHARE
+        if not self.repairs:
+            yield plain, SEARCH_SHARE
+        yield pinned.replace(start=self.best().tried.plan if self.repairs else start), SEARCH_SHARE
+        yield pinned.replace(start=self.inquiry.plan), SEARCH_SHARE
+
+    def bystanders(self, edited: TriedChange) -> tuple[int, ...]:
+        """The units that are in none of the edit's conflicts, nor coupled to one that is."""
+        free = {unit for each in edited.conflicts for train in each.trains for unit in train}
+        free.update(self.blank.subject, self.others(edited))
+        return tuple(
+            sorted(self.inquiry.came.keys() - coupled_with(self.inquiry.itineraries, free))
+        )
 
     def searched(
-        self, starts: list[Plan], obstacles: list[Reason], pins: Sequence[PlainPin]
+        self, edited: TriedChange | None, obstacles: list[Reason], pins: Sequence[PlainPin]
     ) -> Answer:
         """A search ends soon after its first repair, so there is often time for another."""
         from shuntdesk.engine.solve import solve
 
-        problem, budget = self.inquiry.problem, self.budget
+        problem, budget, (_, scoring) = self.inquiry.problem, self.budget, self.before
         own = expand(problem.pins, problem.yard, problem.scenario, problem.start)
         pinned = problem.replace(pins=(*own, *pins), robust=None)
-        repairs, (_, scoring) = list[_Repair](), self.before
-        for seed in range(MOST_SEARCHES):
-            left = SEARCH_SHARE * (budget.left - scoring)
-            least = LEAST_SEARCH_SHARE * self.seconds
-            if seed and left < least:
+        least, has_searched_all = LEAST_SEARCH_SHARE * self.seconds, False
+        for seed, (search, share) in enumerate(self.searches(pinned, edited)):
+            left = budget.left - scoring
+            if (has_searched_all or self.repairs) and left < least:
                 break
-            limits = Limits(seconds=max(left, least), seed=seed)
-            start = starts[seed % len(starts)]
-            # Good practice would also tidy trains that the change does not concern.
-            weights = problem.weights if seed >= len(starts) else problem.weights.without_practice()
-            result = solve(pinned.replace(start=start, weights=weights), limits, stop=budget.stop)
-            if result.plan is None:
+            limits = Limits(seconds=share * max(left, least), seed=seed)
+            result = solve(search, limits, stop=budget.stop)
+            has_searched_all = search.pins == pinned.pins
+            if result.plan and not (found := self.inquiry.judge(result.plan, pinned)).conflicts:
+                lines = scored(self.inquiry, found.plan)
+                self.repairs.append(_Repair(found, lines, self.others(found)))
+            elif result.plan is None and has_searched_all and not self.repairs:
                 # Of a plan with conflicts, the refusal may have nothing to do with the question.
                 is_about_pins = all(each.kind is ConflictKind.PIN for each in result.conflicts)
                 if is_about_pins or not self.inquiry.verdict.conflicts:
                     return self.forbidden(*self.refusal(result.conflicts, obstacles, own))
                 break
-            if not (found := self.inquiry.judge(result.plan, pinned)).conflicts:
-                repairs.append(_Repair(found, scored(self.inquiry, found.plan), self.others(found)))
-        if repairs:
-            return self.repaired(repairs, obstacles)
+        if self.repairs:
+            return self.repaired(obstacles)
         text = message(
             "No repair was found in {seconds:.1f} s. There may still be one: "
             "pin the change and re-optimise.",
@@ -161,12 +184,15 @@ class WhyNot:
         units = dict.fromkeys(unit for change in changes for unit in change.units)
         return tuple(unit for unit in units if unit not in self.blank.subject)
 
-    def repaired(self, repairs: list[_Repair], obstacles: list[Reason]) -> Answer:
+    def best(self) -> _Repair:
         def price(repair: _Repair) -> float:
             changes = self.inquiry.problem.weights.change * len(repair.others)
             return sum(line.cost for line in repair.lines) + changes
 
-        best = min(repairs, key=price)
+        return min(self.repairs, key=price)
+
+    def repaired(self, obstacles: list[Reason]) -> Answer:
+        best = self.best()
         text = message("It can be repaired, with no change for other units.")
         if best.others:
             text = plural(

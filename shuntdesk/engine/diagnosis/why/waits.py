@@ -162,8 +162,9 @@ class _Wait:
         yield from lasting
         if is_tight and not (lasting and set(holds[0].units) == set(lasting[0].units)):
             yield holds[0]
-        elif last and not is_tight and lasting:
-            if (then := self.sooner(step, last)) and not then.conflicts:
+        elif last and lasting and not is_tight:
+            then = self.sooner(step, last)
+            if then and not then.conflicts:
                 yield from self.unhindered(then, last, alone=False)
         if sooner and not lasting:
             lead = message("Going on at {time:clock} would give a conflict.", time=since)
@@ -255,6 +256,9 @@ class _Wait:
         match arc.reason:
             case WaitReason.TRACK:
                 return self.track_turn(step, before)
+            case WaitReason.ROUTE if before.kind is ActivityKind.CLOSURE:
+                kind = ReasonKind.TRACK
+                text = message("Its route is not free until {time:clock}, after {other}.", **facts)
             case WaitReason.ROUTE:
                 kind, text = ReasonKind.ROUTE, self.route_taken(step, before, arc, until)
             case WaitReason.FACILITY:
@@ -312,7 +316,8 @@ class _Wait:
         other = next((v for v, going in itineraries.going.items() if going.index == index), None)
         if index in drives:
             other = drives[index].step.train
-        if own is None or other is None or itineraries.only_turns(other):
+        is_passing = other and other.end - other.start < TIGHT and not other.parents
+        if own is None or other is None or is_passing or itineraries.only_turns(other):
             return None
         facts = {"other": self.words.units(other.units), "track": self.words.part(other.track)}
         if other.track == step.train.track:
