@@ -34,7 +34,7 @@ class PlanDraft:
     def __init__(self, itineraries: Itineraries, units: Iterable[int]) -> None:
         self.itineraries, self.history = itineraries, itineraries.history
         history, actions = itineraries.history, itineraries.history.plan.actions
-        self.units = _coupled_with(itineraries, set(units))
+        self.units = coupled_with(itineraries, set(units))
         lost = self.units & history.off_plan
         lost.update(
             unit
@@ -212,7 +212,7 @@ class PlanDraft:
         return min(wish, deadline) if self.itineraries.may_wait(visit.track) else deadline
 
 
-def _coupled_with(itineraries: Itineraries, units: set[int]) -> set[int]:
+def coupled_with(itineraries: Itineraries, units: set[int]) -> set[int]:
     """The units, and all that are tied to them by a chain of shared trains."""
     trains = {visit.units for visit in itineraries.history.visits if len(visit.units) > 1}
     while joined := {train for train in trains if not units.isdisjoint(train)}:
