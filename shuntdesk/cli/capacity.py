@@ -13,6 +13,7 @@ from shuntdesk.cli.paper import add_report, check_sheet_files, project_for_paper
 from shuntdesk.cli.shared import find_id, read_problem
 from shuntdesk.cli.solve import TIME_LIMIT
 from shuntdesk.engine.analysis.capacity import layouts
+from shuntdesk.engine.analysis.capacity.busiest_night import busiest_night
 from shuntdesk.engine.analysis.capacity.running import run_study
 from shuntdesk.engine.analysis.capacity.summary import (
     RELIABLE,
@@ -75,6 +76,9 @@ def _sizes(text: str) -> tuple[int, ...]:
 
 def run(options: Namespace, console: Console) -> int:
     problem, path = read_problem(options, console), options.output
+    if (night := busiest_night(problem)) is not problem.scenario:
+        console.notify([message("Nights are drawn like the busiest of the period.")])
+        problem = problem.replace(scenario=night)
     study = Study(
         like=problem.scenario,
         layouts=tuple(_layouts(options, problem, console)),

@@ -31,7 +31,7 @@ def tried(desk: Desk, edit: Edit, *arguments: Any) -> Plan:
         raise EditRefused(
             message(
                 "That would change what began before now. To correct history, first choose "
-                "Clear now in the Replan menu."
+                "Clear now in the Run menu."
             )
         )
     return plan

@@ -9,7 +9,7 @@ Hit = tuple[str, Selection, int]  # the bare number, what to select, and when
 
 def index(desk: Desk) -> dict[str, Hit]:
     """All that can be found, by the line that the list shows for it."""
-    scenario, text = desk.scenario, WallClock(desk.project).text
+    scenario, text = desk.scenario, WallClock(desk.project).dated_text
     hits: dict[str, Hit] = {}
 
     def add(name: str, what: str, selection: Selection, time: int) -> None:

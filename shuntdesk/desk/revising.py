@@ -52,7 +52,13 @@ class RevisedTimetable:
 
     @property
     def is_revision(self) -> bool:
-        """Whether it has any of the project's trains. If not, it is another timetable."""
+        """Whether it has any of the project's trains. If not, it is another timetable.
+
+        So is the first list with dates, unless the project has a plan or pins to lose.
+        """
+        project = self._project
+        if self.fields.get("date") and not (project.date or project.plan or project.pins):
+            return False
         return any(old and new for old, new in self._pairs)
 
     @cached_property

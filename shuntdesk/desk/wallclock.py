@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from shuntdesk.model.project import Project
 from shuntdesk.text import DAY, clock_text, date_text, render
 
+_LONGEST_WITHOUT_DATES = 3 * DAY  # from the first midnight; up to `+2` is easily counted
 _STEPS = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
 
 
@@ -34,6 +35,16 @@ class WallClock:
 
     def text(self, seconds: float) -> str:
         return clock_text(self.wall(seconds))
+
+    @property
+    def _shows_dates(self) -> bool:
+        return bool(self._project.date) and self._project.scenario.end > _LONGEST_WITHOUT_DATES
+
+    def dated_text(self, seconds: float) -> str:
+        """To be read, not typed: in a long period `Thu 7 Jan 00:47` in the place of `00:47+3`."""
+        if not self._shows_dates:
+            return self.text(seconds)
+        return f"{self.day(seconds)} {clock_text(self.wall(seconds) % DAY)}"
 
     def span(self, start: float, end: float) -> str:
         return f"{self.text(start)} – {self.text(end)}"
@@ -65,4 +76,4 @@ class WallClock:
 
     def render(self, text: str) -> str:
         """A message with its times on this clock. The engine counts from the first midnight."""
-        return render(text, self.text) if self._midnight else text
+        return render(text, self.dated_text) if self._midnight or self._shows_dates else text

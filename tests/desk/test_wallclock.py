@@ -2,6 +2,7 @@ import datetime
 
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.model.project import Project
+from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import message
 
 HOUR = 3600
@@ -34,3 +35,11 @@ def test_wide_ticks_stay_on_round_hours_after_a_change():
 def test_an_unknown_zone_is_a_plain_clock():
     clock = WallClock(Project(date=datetime.date(2026, 3, 28), time_zone="Nowhere/Else"))
     assert clock.text(26 * HOUR) == "02:00+1"
+
+
+def test_a_long_period_names_the_date_where_a_night_counts_midnights():
+    late, week = message("At {t:clock}.", t=73 * HOUR), Scenario(end=176 * HOUR)
+    project = Project(scenario=week, date=datetime.date(2027, 1, 4))
+    assert WallClock(project).render(late) == "At Thu 7 Jan 01:00."
+    assert WallClock(project).text(73 * HOUR) == "01:00+3"  # as it is typed
+    assert WallClock(project.replace(date=None)).render(late) == "At 01:00+3."

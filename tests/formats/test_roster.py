@@ -158,3 +158,14 @@ def test_a_role_is_a_skill_that_a_rule_needs(tmp_path):
     assert [(w.skills, w.break_place) for w in workers] == [(("shunter",), 12), (("fitter",), None)]
     assert notices == ()
     assert [worker.skills for worker in read_roster(path, YARD, NIGHT)[0]] == [(), ()]
+
+
+def test_a_row_with_days_is_a_shift_on_each_of_them(read):
+    period, friday = NIGHT.replace(end=80 * HOUR), dt.date(2027, 1, 8)
+    table = "Name,Start,Days\nAnn,22:00,Fri Sun\nBob,02:00,daily\n"
+    (ann, bob), _ = read(table, period, date=friday)
+    assert ann.shifts == hours(22, 30) + hours(70, 78)
+    assert ann.break_windows == hours(24, 28) + hours(72, 76)
+    assert bob.shifts == hours(26, 34) + hours(50, 58) + hours(74, 82)
+    with pytest.raises(InputError, match=r"row 2, Days.*no date"):
+        read(table, period)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from shuntdesk.formats.names import Names, plain
 from shuntdesk.formats.tables.timetable.columns import key
+from shuntdesk.formats.tables.timetable.days import weekdays
 from shuntdesk.formats.tables.timetable.grid import Grid, read_grids, row_place
 from shuntdesk.formats.tables.timetable.rows import TOTALS
 from shuntdesk.formats.tables.timetable.spelling import TimeParser, duration, yes_or_no
@@ -39,6 +40,7 @@ SPELLINGS = (
     "Break until, break to, break end",
     "Break at, break place, break location, pauzeplaats",
     "Date, datum",
+    "Days, weekdays, dagen",
 )
 COLUMNS = {key(word): words.split(",")[0] for words in SPELLINGS for word in words.split(",")}
 HEADINGS = tuple(words.split(",")[0] for words in SPELLINGS[:9])
@@ -261,13 +263,14 @@ class RosterReader:
             drives = any(plain(word) in DRIVERS for word in (trade, *given))
             drives = yes_or_no(cells["Drives"]) if "Drives" in cells else drives
         start, end = (self._part(cells, column) for column in ("Starts at", "Ends at"))
-        shift = self._shift(cells)
-        least, windows = self._breaks(cells, shift) if shift else (0, [])
+        shifts = self._shifts(cells)
+        breaks = [self._breaks(cells, shift) for shift in shifts]
+        least, windows = breaks[0][0] if breaks else 0, [w for _, each in breaks for w in each]
         return old.replace(
             role=role,
             skills=tuple(dict.fromkeys(skills)),
             drives=drives,
-            shifts=tuple(map(self._in_seconds, [shift] if shift else [])),
+            shifts=tuple(map(self._in_seconds, shifts)),
             break_windows=tuple(map(self._in_seconds, windows)),
             break_duration=least,
             break_place=self._part(cells, "Break at") if "Break at" in cells else old.break_place,
@@ -309,12 +312,12 @@ class RosterReader:
                 text = re.sub(r"(?<=\d)[.,]0+$", "", text)
             return None if plain(text) == "anywhere" else self.parts.find(text)
 
-    def _shift(self, cells: Cells) -> Interval | None:
+    def _shifts(self, cells: Cells) -> list[Interval]:
         """On the wall clock."""
         column = "Start" if "Start" in cells else "Shift"
         text = cells.get(column, "")
         if plain(text) in NOTHING:
-            return None
+            return []
         with self._in(column):
             if not text:
                 raise ValueError(
@@ -325,6 +328,8 @@ class RosterReader:
         with self._in("End" if column == "Start" else column):
             end = self._clock.read(last) if last else None
             seconds = SHIFT if end is None else (end.seconds - stamp.seconds - 1) % DAY + 1
+        if "Days" in cells and not (stamp.dates or stamp.has_day):
+            return self._on_days(cells["Days"], stamp.seconds, seconds)
         with self._in(column):
             start = stamp.seconds + DAY * self._day(
                 stamp.dates, stamp.has_day, stamp.seconds, seconds
@@ -337,7 +342,22 @@ class RosterReader:
             self.notices.append(
                 message("the shift on {place} lies outside the scenario's time.", place=self._place)
             )
-        return Interval(start=start, end=start + seconds)
+        return [Interval(start=start, end=start + seconds)]
+
+    def _on_days(self, text: str, start: int, seconds: int) -> list[Interval]:
+        """The shifts that begin on these weekdays, and reach into the scenario's time."""
+        with self._in("Days"):
+            wanted = weekdays(text)
+            if not self.date and len(wanted) < 7:
+                raise ValueError(message('the project has no date, so only "daily" can be read'))
+        first, last = self.wall(self.scenario.start), self.wall(self.scenario.end)
+        weekday = self.date.weekday() if self.date else 0
+        begins = (start + d * DAY for d in self._all_days() if (weekday + d) % 7 in wanted)
+        return [Interval(start=t, end=t + seconds) for t in begins if first - seconds < t < last]
+
+    def _all_days(self) -> range:
+        first, last = self.wall(self.scenario.start), self.wall(self.scenario.end)
+        return range(max(int(first // DAY) - 1, 0), min(int(last // DAY), 400) + 1)
 
     def _day(
         self, dates: tuple[dt.date | None, ...] | None, has_day: bool, start: int, seconds: int
@@ -350,14 +370,18 @@ class RosterReader:
         if len(days) > 1:
             ways = listed((f"{clock_text(start)}+{day}" for day in days[:3]), "or")
             raise ValueError(
-                message("this shift comes more than once in the scenario: write {ways}", ways=ways)
+                message(
+                    "this shift comes more than once in the scenario: write {ways}, "
+                    "or import the table with a column Days",
+                    ways=ways,
+                )
             )
         return days[0]
 
     def _days_of(self, start: int, seconds: int) -> list[int]:
         """The days on which such a shift has the most of its time within the scenario."""
         first, last = self.wall(self.scenario.start), self.wall(self.scenario.end)
-        days = range(max(int(first // DAY) - 1, 0), min(int(last // DAY), 400) + 1)
+        days = self._all_days()
         inside = {
             d: min(start + d * DAY + seconds, last) - max(start + d * DAY, first) for d in days
         }

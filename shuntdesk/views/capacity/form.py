@@ -18,9 +18,12 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.analysis.capacity import layouts
+from shuntdesk.engine.analysis.capacity.busiest_night import busiest_night
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.formats.hip import read_location
+from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Worker
 from shuntdesk.model.study import MOST_NIGHTS, MOST_UNITS, Layout, Study
 from shuntdesk.model.yard import Yard
@@ -49,7 +52,9 @@ class StudyForm(QWidget):
         self._rosters: dict[str, tuple[Worker, ...]] = {}
         self.spare = QCheckBox(message("Count the spare drivers"))
         self.spare.setToolTip(message("How many drivers each solved night could do without"))
+        self._like, self._pattern = desk.scenario, label(role="muted", wrap=True)
         form = QFormLayout()
+        form.addRow(self._pattern)
         form.addRow(message("Units from"), row(self.first, label(message("to")), self.last))
         form.addRow(message("In steps of"), self.step)
         form.addRow(message("Nights of each size"), self.nights)
@@ -93,7 +98,7 @@ class StudyForm(QWidget):
             yield name, partial(layouts.with_roster, name=name, workers=workers)
         for name, other in self._files.items():
             yield name, partial(Layout.replace, name=name, yard=other)
-        for trade in layouts.trades(self.desk.scenario.workers):
+        for trade in layouts.trades(self._like.workers):
             yield (
                 message("One more {trade}", trade=trade),
                 partial(layouts.with_worker, trade=trade),
@@ -110,6 +115,11 @@ class StudyForm(QWidget):
 
     def refresh(self, *tick: str) -> None:
         """For the open project. The sizes start around that of its scenario."""
+        project = self.desk.project
+        self._like = like = busiest_night(Problem(yard=project.yard, scenario=project.scenario))
+        day = WallClock(project).day(min((t.time for t in like.arrivals), default=like.start))
+        self._pattern.setText(message("Nights are drawn like the busiest, {day}.", day=day))
+        self._pattern.setVisible(like is not project.scenario)
         ticked = {*tick, *(self.variants.item(n).text() for n in self._ticked())}
         self.blockSignals(True)
         self.variants.clear()
@@ -121,7 +131,7 @@ class StudyForm(QWidget):
             self._changes.append(change)
             if text in ticked:
                 item.setCheckState(Qt.CheckState.Checked)
-        units = sum(len(train.units) for train in self.desk.scenario.arrivals)
+        units = sum(len(train.units) for train in self._like.arrivals)
         if units != self._units:
             self._units, step = units, max(units // 4, 1)
             self.first.setValue(units - step)
@@ -134,7 +144,7 @@ class StudyForm(QWidget):
         """Nobody, if the planner cancels."""
         from shuntdesk.views.staff.roster import RosterDialog
 
-        project = self.desk.project.replace(scenario=self.desk.scenario.replace(workers=workers))
+        project = self.desk.project.replace(scenario=self._like.replace(workers=workers))
         dialog = RosterDialog(project, self.filing.folder, self)
         dialog.setWindowTitle(message("A rival roster"))
         accepted = dialog.exec()
@@ -145,7 +155,7 @@ class StudyForm(QWidget):
 
     def _add_roster(self) -> None:
         """It starts as a copy of the project's, which stays as it is."""
-        if workers := self._ask_roster(self.desk.scenario.workers):
+        if workers := self._ask_roster(self._like.workers):
             usual = message("Roster {n}", n=len(self._rosters) + 2)
             if name := ask_text(self, message("A rival roster"), message("Name"), usual):
                 self._keep_roster(name, workers)
@@ -156,7 +166,7 @@ class StudyForm(QWidget):
 
     def _keep_roster(self, name: str, workers: tuple[Worker, ...]) -> None:
         self._rosters[name] = workers
-        self.filing.noticed.emit(layouts.roster_notices(name, workers, self.desk.scenario))
+        self.filing.noticed.emit(layouts.roster_notices(name, workers, self._like))
         self.refresh(name)
 
     def _add_file(self) -> None:
@@ -173,10 +183,10 @@ class StudyForm(QWidget):
 
     def study(self) -> Study:
         project = self.desk.project
-        base = Layout(name=layouts.AS_IT_IS, yard=project.yard, workers=project.scenario.workers)
+        base = Layout(name=layouts.AS_IT_IS, yard=project.yard, workers=self._like.workers)
         first, last = sorted((self.first.value(), self.last.value()))
         return Study(
-            like=project.scenario,
+            like=self._like,
             layouts=(base, *(self._changes[n](base) for n in self._ticked())),
             sizes=(*range(first, last, self.step.value()), last),
             nights=self.nights.value(),

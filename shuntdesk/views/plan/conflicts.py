@@ -114,8 +114,8 @@ class ConflictPanel(QWidget):
         def card(each: Conflict, cost: float | None = None) -> Card:
             heading, text = _heading(desk.yard, each), clock.render(each.message)
             if cost is None:
-                return Card(each, heading, text, clock.text(each.time), icons[each.kind])
-            return Card(each, heading, text, f"{cost_text(cost)} · {clock.text(each.time)}")
+                return Card(each, heading, text, clock.dated_text(each.time), icons[each.kind])
+            return Card(each, heading, text, f"{cost_text(cost)} · {clock.dated_text(each.time)}")
 
         empty = message("No conflicts.\nThe plan keeps every rule.")
         cards = [card(each) for each in conflicts]

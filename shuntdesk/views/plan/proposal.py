@@ -29,7 +29,7 @@ def change_cards(project: Project, before: Plan, after: Plan) -> list[Card]:
             each,
             train_name(project.scenario, each.units),
             clock.render(each.message),
-            clock.text(each.time),
+            clock.dated_text(each.time),
         )
         for each in changes
     ]

@@ -119,7 +119,7 @@ class ScorePanel(QWidget):
                     if item.worker is None
                     else sentence(Words(self.desk.yard, scenario).worker(item.worker)),
                     clock.render(item.text),
-                    clock.text(item.time),
+                    clock.dated_text(item.time),
                 )
                 for item in items
             ]

@@ -295,7 +295,7 @@ class DrawingBoard(YardCanvas):
             painter.setFont(font(14))
             painter.setPen(colours.muted)
             text = message(
-                "An empty yard. Choose Track and drag along a row, or use File › Import yard."
+                "An empty yard. Choose Track and drag along a row, or use Set up › Import yard."
             )
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
 

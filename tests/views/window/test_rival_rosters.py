@@ -5,6 +5,7 @@ import json
 from PySide6.QtWidgets import QApplication
 
 from shuntdesk.cli import main
+from shuntdesk.desk.opening import example
 from shuntdesk.engine.analysis.capacity import layouts, trials
 from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.scenario import Worker
@@ -64,3 +65,14 @@ def test_a_roster_without_a_skill_is_said_to_be_favoured():
     like = LIKE.replace(workers=(cleaner, driver))
     assert "has the skill mop" in layouts.roster_notices("B", (driver,), like)[0]
     assert not layouts.roster_notices("B", like.workers, like)
+
+
+def test_a_week_is_studied_by_its_busiest_night(sit_down, dialogs):
+    planner = sit_down(example())
+    dialogs.expect("Import")  # and no list of changes: the example's trains are not revised
+    planner.window.commands["Import the tutorial's stabling list"].trigger()
+    planner.tool("Capacity")
+    study = planner.window.page("Capacity").form.study()
+    night = trials.problem_of(study, trials.nights_of(study)[0]).scenario
+    assert len(planner.desk.scenario.unit) >= 50 and len(study.like.unit) == 8
+    assert night.end - night.start <= 24 * 3600
