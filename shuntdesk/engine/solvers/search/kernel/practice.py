@@ -10,34 +10,10 @@ import cython
 
 if not cython.compiled:
     from .core import CAME, DROVE, JOINED, NEVER, NONE, PARTED, SERVED, TURNED, WENT, WORKED
+    from .practice_records import Flaw, PracticePrices, PracticeTimes
     from .records import Buffer, PracticeState, allocate, int_array
     from .tables import KernelTables
     from .yard_state import YardState
-
-PracticePrices = cython.struct(
-    stabled=cython.double,
-    service_track_hour=cython.double,
-    service_wait_hour=cython.double,
-    late_service=cython.double,
-    late_forming=cython.double,
-    recomposition=cython.double,
-    recoupled=cython.double,
-    shut_in=cython.double,
-    off_minute=cython.double,
-    driver=cython.double,
-    walking_minute=cython.double,
-    driver_change=cython.double,
-)
-# Seconds; `model.practice` says what they mean.
-PracticeTimes = cython.struct(
-    short_stay=cython.int,
-    long_visit=cython.int,
-    service_margin=cython.int,
-    forming_margin=cython.int,
-    driver_wait=cython.int,
-)
-# Something that had a price, for changes to aim at.
-Flaw = cython.struct(position=cython.int, unit=cython.int, price=cython.double)
 
 # A margin is missed or kept. To lead the search towards keeping it, this share of the price is
 # charged once more, falling to nothing at twice the margin.
