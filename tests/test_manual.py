@@ -10,6 +10,7 @@ import pytest
 import shuntdesk
 from shuntdesk.cli import COMMANDS
 from shuntdesk.views.shell.manual import INDEX, anchor, contents
+from shuntdesk.views.shell.menus import MENUS, SUBMENUS
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -45,16 +46,18 @@ def test_the_source_files_that_it_names_exist(page):
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
-def test_the_menu_items_that_it_names_exist():
-    source = " ".join(p.read_text("utf-8") for p in (ROOT / "shuntdesk/views").rglob("*.py"))
-    items = {text.replace("&", "").rstrip("…") for text in re.findall(r'"([A-Z&][^"]+)"', source)}
+def test_the_menu_items_that_it_names_are_in_those_menus():
+    menus = {**MENUS, **SUBMENUS}
     for page in PAGES:
         text = " ".join(prose(page).split())
         assert "▸" not in text, page
-        for rest in re.findall(
-            r"(?:File|Edit|Plan|Station|Staff|Replan|View|Help) › (?=(.{1,60}))", text
-        ):
-            assert any(re.match(rf"{re.escape(item)}\b", rest) for item in items), (page, rest)
+        for menu, rest in re.findall(r"(Set up|HIP format|\w+) › (?=(.{1,60}))", text):
+            items = (item for group in menus.get(menu, ()) for item in group)
+            assert menu == "Selection" or any(rest.startswith(item) for item in items), (
+                page,
+                menu,
+                rest,
+            )
 
 
 def test_the_index_lists_every_page_and_help_needs_nothing_outside_it():
