@@ -1,0 +1,1 @@
+"""The Why panel, which answers questions about the plan on show."""
