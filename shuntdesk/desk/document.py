@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from shuntdesk.desk.questions import PlanQuestion
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.checker import check_plan
@@ -34,6 +35,7 @@ class Topic(Flag):
     REVEAL = auto()  # scroll to the selection and the clock
     NOTICE = auto()  # a sentence for the planner, in `Desk.notice`
     RULES = auto()  # the planner asks for the rule book, at `Desk.wanted_rule`
+    QUESTION = auto()  # the planner asks `Desk.question` of the plan on show
     SHOWN = PROJECT | PROPOSAL  # anything that a view draws from
 
 
@@ -85,6 +87,7 @@ class Desk:
         self._listeners: list[tuple[Topic, Callable[[], object]]] = []
         self.notice = ""
         self.wanted_rule: int | RuleDraft | None = None
+        self.question: PlanQuestion | None = None
         self.edits_like_nights = False  # or only the night that an edit is made in
         self.open(project or Project())
 
@@ -288,6 +291,10 @@ class Desk:
         """Go to the rule book: to the rule at a place in it, or to the form for a new one."""
         self.wanted_rule = wanted
         self._tell(Topic.RULES)
+
+    def ask(self, question: PlanQuestion) -> None:
+        self.question = question
+        self._tell(Topic.QUESTION)
 
     def reveal(self, selection: Selection, time: float | None = None) -> None:
         """Select, move the clock, and have every view scroll there."""

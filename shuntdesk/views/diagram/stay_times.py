@@ -4,11 +4,10 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk import editing
 from shuntdesk.desk.document import Desk
-from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.desk.wording import edit_outcome, part_name, train_name
 from shuntdesk.engine.repair import edits
 from shuntdesk.model.timeline import Stay
-from shuntdesk.text import DAY, message
+from shuntdesk.text import message
 from shuntdesk.views.widgets import label
 from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 
@@ -39,16 +38,9 @@ class StayTimesDialog(EditDialog):
         first.setFocus()
         first.selectAll()
 
-    def _typed(self, field: TimeEdit, before: int) -> int:
-        """A time without a day is the one nearest to what stood there, in a plan of any length."""
-        time, clock = field.seconds(), WallClock(self.desk.project)
-        if "+" in field.text() or "-" in field.text():
-            return time
-        return before + round((clock.wall(time) - clock.wall(before) + DAY / 2) % DAY - DAY / 2)
-
     def apply(self) -> None:
         desk, stay = self.desk, self.stay
-        times = self._typed(self.start, stay.start), self._typed(self.end, stay.end)
+        times = self.start.nearest(), self.end.nearest()
         done = retime_label(desk, stay.units)
         desk.change(done, plan=editing.tried(desk, edits.shift_stay, stay, *times))
         desk.say(edit_outcome(done, desk.project.plan, desk.verdict))

@@ -64,7 +64,7 @@ MENUS: Mapping[str, Groups] = {
         ("Optimise", "Alternatives", "Re-optimise", "Re-optimise the selection", "Stop"),
         ("Accept the proposal", "Reject the proposal"),
         ("Next conflict", "Previous conflict", "Suggest fixes", "Least harmful plan"),
-        ("Show the scorecard", "Make the plan more robust"),
+        ("Why?", "Show the scorecard", "Make the plan more robust"),
         ("Route the trains", "Plan the yards"),
         ("Staff the plan", "Staff by a chosen method"),
     ),

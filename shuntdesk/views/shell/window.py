@@ -45,6 +45,7 @@ from shuntdesk.views.shell.style import style_sheet
 from shuntdesk.views.staff import feature as staff
 from shuntdesk.views.station import feature as station
 from shuntdesk.views.variants import page as variants
+from shuntdesk.views.why import panel as why
 from shuntdesk.views.widgets import column, label, on_event, tell, theme
 from shuntdesk.views.yard_import import feature as yard_import
 
@@ -56,6 +57,7 @@ FEATURES: tuple[Callable[[Shell], None], ...] = (
     variants.install,
     calendar.install,
     scorecard.install,
+    why.install,
     station.install,
     staff.install,
     robustness.install,

@@ -8,6 +8,7 @@ from shuntdesk.desk.document import Desk, Selection
 from shuntdesk.desk.pinning import PinOffer, is_stopping_track
 from shuntdesk.desk.wording import part_name, units_name
 from shuntdesk.model.pins import TrackPin
+from shuntdesk.model.timeline import Stay
 from shuntdesk.text import message
 from shuntdesk.views.rules.menus import add_track_rules
 from shuntdesk.views.trackplan.canvas import YardCanvas
@@ -50,6 +51,8 @@ def _add_track_pins(menu: QMenu, desk: Desk, track: int) -> None:
     if (stay := desk.selection.stay) and stay.track != track:
         label = literal(message("Move {train} to track {track}", train=who, track=name))
         menu.addAction(label, partial(move_stay, desk, stay, track))
+        label = literal(message("Why is {train} not on track {track}?", train=who, track=name))
+        menu.addAction(label, partial(_ask_why_not, desk, stay, track))
     for label, forbid in (
         (message("Pin {train} to track {track}", train=who, track=name), False),
         (message("Forbid {track} for {train}", train=who, track=name), True),
@@ -59,6 +62,12 @@ def _add_track_pins(menu: QMenu, desk: Desk, track: int) -> None:
         action.setCheckable(True)
         action.setChecked(bool(offer.present(desk)))
     menu.addSeparator()
+
+
+def _ask_why_not(desk: Desk, stay: Stay, track: int) -> None:
+    from shuntdesk.views.widgets.question_menu import track_question  # slow to import
+
+    desk.ask(track_question(stay, track))
 
 
 def _close(canvas: YardCanvas, part: int) -> None:

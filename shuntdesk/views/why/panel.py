@@ -130,9 +130,13 @@ class WhyPanel(QWidget):
     def _show(self, answer: Answer | None, instead: str = "") -> None:
         desk, self.answer = self.desk, answer
         hint = message("Right-click a stay, a move or a unit, and choose Why?")
-        self.reasons.show_cards([self._card(r) for r in answer.reasons] if answer else [], instead or hint)
+        self.reasons.show_cards(
+            [self._card(r) for r in answer.reasons] if answer else [], instead or hint
+        )
         self.question.setText(desk.render(answer.question) if answer else "")
-        self.finding.setText(desk.render(FINDINGS.get(answer.finding, "")) if answer and answer.finding else "")
+        self.finding.setText(
+            desk.render(FINDINGS.get(answer.finding, "")) if answer and answer.finding else ""
+        )
         for each in (self.question, self.finding):
             each.setVisible(bool(each.text()))
         self.rule_button.setVisible(self._rule() is not None)
@@ -145,7 +149,9 @@ class WhyPanel(QWidget):
         if reason.rule in desk.book:
             aside = message("Rule {number}", number=desk.book.index(reason.rule) + 1)
         icon = theme.conflict_icon(reason.conflict.kind) if reason.conflict else None
-        return Card(reason, desk.render(HEADINGS[reason.kind]), desk.render(reason.text), aside, icon)
+        return Card(
+            reason, desk.render(HEADINGS[reason.kind]), desk.render(reason.text), aside, icon
+        )
 
     def _highlight(self, units: tuple[int, ...]) -> None:
         """The stay or the move that was asked of keeps its outline."""

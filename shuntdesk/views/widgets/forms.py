@@ -21,7 +21,7 @@ from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.schematic.joints import name_order
 from shuntdesk.model.yard import Yard
-from shuntdesk.text import duration_text, message
+from shuntdesk.text import DAY, duration_text, message
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row, theme
 
 
@@ -90,6 +90,13 @@ class TimeEdit(QLineEdit):
         with suppress(EditRefused):
             self._seconds = self.seconds()
             self.setText(self._clock.text(self._seconds))
+
+    def nearest(self) -> int:
+        """A time without a day is the one nearest to what stood there, in a plan of any length."""
+        time, before, wall = self.seconds(), self._seconds, self._clock.wall
+        if "+" in self.text() or "-" in self.text():
+            return time
+        return before + round((wall(time) - wall(before) + DAY / 2) % DAY - DAY / 2)
 
     def seconds(self, after: int | None = None) -> int:
         text = self.text().strip()

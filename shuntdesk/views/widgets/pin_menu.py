@@ -1,6 +1,6 @@
 """The menu of what can be pinned and changed about a selection, the same in every view."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, Qt
@@ -17,7 +17,7 @@ from shuntdesk.model.pins import KeepPin, MatchingPin, TrackPin
 from shuntdesk.model.stabling.namesakes import for_every_day
 from shuntdesk.model.timeline import Stay
 from shuntdesk.text import message
-from shuntdesk.views.widgets import literal
+from shuntdesk.views.widgets.menu_entries import add_entry, add_submenu
 
 REOPTIMISE_SELECTION = "reoptimise-selection"  # the object name of the window's action
 
@@ -37,7 +37,10 @@ def pop_up(parent: QWidget, desk: Desk, at: QPoint, time: float) -> None:
 
 def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> None:
     """Pins that are there already are ticked, and a click takes them out again."""
+    from shuntdesk.views.widgets.question_menu import add_questions  # slow to import
+
     if desk.proposal:
+        add_questions(menu, desk, selection, time)
         menu.addAction("Accept or reject the proposal first").setEnabled(False)
         return
     minute = int(time // 60 * 60)
@@ -47,12 +50,13 @@ def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> Non
         _add_offers(menu, desk, [PinOffer(label, (KeepPin(before=minute),))])
     _add_every_day(menu, desk, selection)
     menu.addSeparator()
+    add_questions(menu, desk, selection, time)
     if selection.stay:
         _add_stay_edits(menu, desk, selection.stay, minute)
     units = sorted(selection.units.intersection(desk.scenario.unit))
     if len(units) <= 4:
         for unit in units:
-            _add_unit(_submenu(menu, f"Unit {train_name(desk.scenario, [unit])}"), desk, unit)
+            _add_unit(add_submenu(menu, f"Unit {train_name(desk.scenario, [unit])}"), desk, unit)
     if menu.isEmpty():
         menu.addAction("Select a train to pin it").setEnabled(False)
 
@@ -68,41 +72,19 @@ def _add_every_day(menu: QMenu, desk: Desk, selection: Selection) -> None:
         own = [p for p in project.pins if selection.units.intersection(units_of(p, desk.scenario))]
         if own:
             spread = partial(desk.add_pins, *for_every_day(project, own))
-            _add(submenu, message("All its pins, with their notes"), spread)
+            add_entry(submenu, message("All its pins, with their notes"), spread)
         daily = (
             PinOffer(o.label, tuple(for_every_day(project, o.pins)))
             for o in offers(desk, selection)
         )
         _add_offers(submenu, desk, daily)
 
-    _submenu(menu, message("Pin for every day"), fill)
-
-
-def _submenu(menu: QMenu, title: str, fill: Callable[[QMenu], None] | None = None) -> QMenu:
-    """With `fill` it is filled when first shown, since a hub has hundreds of entries."""
-    submenu = QMenu(literal(title), menu)
-    submenu.setStyleSheet("QMenu { menu-scrollable: 1; }")
-    menu.addMenu(submenu)
-
-    def fill_once() -> None:
-        if fill and submenu.isEmpty():
-            fill(submenu)
-            if submenu.isEmpty():
-                submenu.addAction("None").setEnabled(False)
-
-    submenu.aboutToShow.connect(fill_once)
-    return submenu
-
-
-def _add(menu: QMenu, text: str, command: Callable[[], None]) -> QAction:
-    action = menu.addAction(literal(text))
-    action.triggered.connect(lambda: command())
-    return action
+    add_submenu(menu, message("Pin for every day"), fill)
 
 
 def _add_offers(menu: QMenu, desk: Desk, offered: Iterable[PinOffer]) -> None:
     for offer in offered:
-        action = _add(menu, offer.label, partial(offer.toggle, desk))
+        action = add_entry(menu, offer.label, partial(offer.toggle, desk))
         if offer.present(desk):
             action.setCheckable(True)
             action.setChecked(True)
@@ -121,17 +103,19 @@ def _add_stay_edits(menu: QMenu, desk: Desk, stay: Stay, time: int) -> None:
                 place = part_name(desk.yard, track)
                 label = f"{verb} {name} to track {place}"
                 command = partial(editing.apply, desk, label, edit, stay, track, *more)
-                _add(submenu, f"{place}   ✕ {clock.render(reason)}" if reason else place, command)
+                add_entry(
+                    submenu, f"{place}   ✕ {clock.render(reason)}" if reason else place, command
+                )
 
-    _submenu(menu, "Move to track", lambda sub: tracks(sub, "Move", edits.move_stay))
-    _submenu(
+    add_submenu(menu, "Move to track", lambda sub: tracks(sub, "Move", edits.move_stay))
+    add_submenu(
         menu,
         f"Re-park at {clock.text(time)} to track",
         lambda sub: tracks(sub, "Re-park", edits.add_reparking, time),
     )
     label = f"Remove a re-parking of {name}"
     remove = partial(editing.apply, desk, label, edits.remove_reparking, stay)
-    _add(menu, "Remove this re-parking", remove).setEnabled(stay.move_in is not None)
+    add_entry(menu, "Remove this re-parking", remove).setEnabled(stay.move_in is not None)
 
 
 def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
@@ -148,7 +132,7 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
             for other in match.units if match.train in trains and unit not in match.units else ():
                 if other in scenario.unit and scenario.unit[other].type == own.type:
                     text = f"{scenario.unit[other].label} (in {trains[match.train]})"
-                    _add(submenu, text, partial(swap, desk, unit, other))
+                    add_entry(submenu, text, partial(swap, desk, unit, other))
 
     def matchings(submenu: QMenu, forbid: bool) -> None:
         pins = {
@@ -162,11 +146,11 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
         _add_offers(submenu, desk, (PinOffer(text, (pin,)) for pin, text in pins.items()))
 
     if desk.project.plan:
-        _submenu(menu, "Swap with", swaps)
-    _submenu(menu, "Must leave in", partial(matchings, forbid=False))
-    _submenu(menu, "Must not leave in", partial(matchings, forbid=True))
-    _submenu(menu, "Must stop on track", partial(places, forbid=False))
-    _submenu(menu, "Must not stop on track", partial(places, forbid=True))
+        add_submenu(menu, "Swap with", swaps)
+    add_submenu(menu, "Must leave in", partial(matchings, forbid=False))
+    add_submenu(menu, "Must not leave in", partial(matchings, forbid=True))
+    add_submenu(menu, "Must stop on track", partial(places, forbid=False))
+    add_submenu(menu, "Must not stop on track", partial(places, forbid=True))
 
 
 def swap(desk: Desk, unit: int, other: int) -> None:

@@ -80,7 +80,9 @@ def _add_choice(
     """One entry, or a submenu if there are several."""
     target = add_submenu(menu, title) if len(choices) > 1 else menu
     for text, answer in choices:
-        add_entry(target, title if target is menu else text, partial(desk.ask, PlanQuestion(answer)))
+        add_entry(
+            target, title if target is menu else text, partial(desk.ask, PlanQuestion(answer))
+        )
 
 
 def _add_why_not(menu: QMenu, desk: Desk, selection: Selection, units: list[int]) -> None:
