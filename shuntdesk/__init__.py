@@ -30,6 +30,16 @@ if TYPE_CHECKING:
     from shuntdesk.engine.alternatives import Alternative, Alternatives, alternatives
     from shuntdesk.engine.analysis.scorecard import scorecard
     from shuntdesk.engine.checker import check, check_plan
+    from shuntdesk.engine.diagnosis.why import (
+        how_much_room,
+        why_matching,
+        why_move,
+        why_not_departure,
+        why_not_time,
+        why_not_track,
+        why_stay,
+        why_wait,
+    )
     from shuntdesk.engine.pattern.cyclic import cyclic
     from shuntdesk.engine.solve import solve
     from shuntdesk.engine.timeline.explicit import make_explicit
@@ -37,6 +47,7 @@ if TYPE_CHECKING:
     from shuntdesk.formats.project import read_project, write_project
     from shuntdesk.formats.project.pins import read_pins, write_pins
     from shuntdesk.formats.project.rulebook import RulesFile, read_rules, write_rules
+    from shuntdesk.model.answer import Answer, Finding, Reason, ReasonKind
     from shuntdesk.model.base import Interval
     from shuntdesk.model.conflict import Conflict, ConflictKind
     from shuntdesk.model.errors import InputError
@@ -118,6 +129,7 @@ __all__ = [
     "ActionKind",
     "Alternative",
     "Alternatives",
+    "Answer",
     "Areas",
     "Arrival",
     "BanRule",
@@ -133,6 +145,7 @@ __all__ = [
     "DrivingRule",
     "DrivingTimes",
     "Facility",
+    "Finding",
     "FollowUpRule",
     "HeadwayRule",
     "HipFiles",
@@ -165,6 +178,8 @@ __all__ = [
     "Project",
     "QuietRule",
     "RankedRoutesRule",
+    "Reason",
+    "ReasonKind",
     "ReplanResult",
     "Result",
     "RosterTable",
@@ -211,6 +226,7 @@ __all__ = [
     "check",
     "check_plan",
     "cyclic",
+    "how_much_room",
     "import_yard",
     "make_explicit",
     "read_hip",
@@ -224,6 +240,13 @@ __all__ = [
     "simulate",
     "solve",
     "staff",
+    "why_matching",
+    "why_move",
+    "why_not_departure",
+    "why_not_time",
+    "why_not_track",
+    "why_stay",
+    "why_wait",
     "write_hip",
     "write_location",
     "write_pack",
@@ -243,6 +266,9 @@ _MODULES = {
     "shuntdesk.engine.alternatives": "Alternative Alternatives alternatives",
     "shuntdesk.engine.analysis.scorecard": "scorecard",
     "shuntdesk.engine.checker": "check check_plan",
+    "shuntdesk.engine.diagnosis.why": "how_much_room why_matching why_move why_not_departure "
+    "why_not_time why_not_track why_stay why_wait",
+    "shuntdesk.model.answer": "Answer Finding Reason ReasonKind",
     "shuntdesk.engine.pattern.cyclic": "cyclic",
     "shuntdesk.engine.solve": "solve",
     "shuntdesk.formats.hip": "HipFiles read_hip",

@@ -20,6 +20,7 @@ def purposes() -> dict[str, str]:
         "Issue": message("Make the pack of sheets for the crew, the signaller and the manager"),
         "Import trains from a table": message("Read a stabling list or a timetable"),
         "Project settings": message("The time limit, the weights and their presets, and the date"),
+        "Why?": message("Say what the selected stay, move or unit is there for"),
         "Roster": message("The staff and their shifts"),
     }
 
@@ -42,6 +43,7 @@ def needs() -> dict[str, str]:
         message("It needs trains."): ("Stabling list",),
         message("It needs a project that has been saved."): ("Reload", "Earlier versions"),
         message("It needs a plan, and a train selected in it."): (
+            "Why?",
             "Pin or unpin",
             "Times of the stay",
             "Only this train",
