@@ -2,10 +2,10 @@
 
     python -m benchmarks.why [--family night-20] [--only N] [--questions N]
 
-Each night gets a plan from a plain search. Why and How much room are asked of everything in it, each
-time of a fresh copy, so that nothing is left from the question before. Why not is asked of seeded
-random choices: a track that nothing forbids outright, a time within half an hour, or a departure
-that asks for the unit's type.
+Each night gets a plan from a plain search. Why and How much room are asked of everything in it,
+each time of a fresh copy, so that nothing is left from the question before. Why not is asked of
+seeded random choices: a track that nothing forbids outright, a time within half an hour, or a
+departure that asks for the unit's type.
 """
 
 import random
