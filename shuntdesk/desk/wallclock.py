@@ -76,4 +76,14 @@ class WallClock:
 
     def render(self, text: str) -> str:
         """A message with its times on this clock. The engine counts from the first midnight."""
-        return render(text, self.dated_text) if self._midnight or self._shows_dates else text
+        if not self._shows_dates:
+            return render(text, self.text) if self._midnight else text
+        last_day = None
+
+        def with_each_new_date(seconds: float) -> str:
+            nonlocal last_day
+            day, time = divmod(self.wall(seconds), DAY)
+            is_same, last_day = day == last_day, day
+            return clock_text(time) if is_same else self.dated_text(seconds)
+
+        return render(text, with_each_new_date)

@@ -41,5 +41,7 @@ def test_a_long_period_names_the_date_where_a_night_counts_midnights():
     late, week = message("At {t:clock}.", t=73 * HOUR), Scenario(end=176 * HOUR)
     project = Project(scenario=week, date=datetime.date(2027, 1, 4))
     assert WallClock(project).render(late) == "At Thu 7 Jan 01:00."
+    spans = message("{a:span}, {b:span}", a=(70 * HOUR, 71 * HOUR), b=(71 * HOUR, 73 * HOUR))
+    assert WallClock(project).render(spans) == "Wed 6 Jan 22:00–23:00, 23:00–Thu 7 Jan 01:00"
     assert WallClock(project).text(73 * HOUR) == "01:00+3"  # as it is typed
     assert WallClock(project.replace(date=None)).render(late) == "At 01:00+3."

@@ -26,6 +26,21 @@ from shuntdesk.text import joined, message, plural, render, sentence
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row, theme
 
 
+def _headings() -> list[str]:
+    """`HEADINGS` in the window's language."""
+    return [
+        message("Name"),
+        message("Role"),
+        message("Drives"),
+        message("Skills"),
+        message("Shift"),
+        message("Break"),
+        message("Break window"),
+        message("Starts at"),
+        message("Ends at"),
+    ]
+
+
 class RosterDialog(QDialog):
     """`workers` is the roster as typed, or None while the table has a fault."""
 
@@ -36,7 +51,7 @@ class RosterDialog(QDialog):
         self.workers: tuple[Worker, ...] | None = project.scenario.workers
         self.table = QTableWidget(0, len(HEADINGS))
         self.table.setAccessibleName(message("Roster"))
-        self.table.setHorizontalHeaderLabels(HEADINGS)
+        self.table.setHorizontalHeaderLabels(_headings())
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.horizontalHeader().setMinimumSectionSize(70)
         self.table.horizontalHeader().setStretchLastSection(True)
