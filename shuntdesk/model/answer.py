@@ -15,6 +15,7 @@ class ReasonKind(StrEnum):
 
     WORKING = "working"  # what the train came in as, and leaves as
     TIMETABLE = "timetable"
+    PAST = "past"  # it began before now
     PIN = "pin"
     RULE = "rule"
     # What a stay or a move is for.

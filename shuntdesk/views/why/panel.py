@@ -20,6 +20,7 @@ from shuntdesk.views.widgets.cards import Card, CardList
 HEADINGS = {
     ReasonKind.WORKING: message("In and out"),
     ReasonKind.TIMETABLE: message("Timetable"),
+    ReasonKind.PAST: message("In the past"),
     ReasonKind.PIN: message("Pin"),
     ReasonKind.RULE: message("Rule"),
     ReasonKind.SERVICE: message("Service"),

@@ -23,11 +23,11 @@ from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.model.answer import Answer, Finding, Reason, ReasonKind
 from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import KeepPin, PlainPin
-from shuntdesk.model.plan import Plan
+from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.scorecard import ScoreLine
 from shuntdesk.model.timeline import Stay
-from shuntdesk.text import joined, message, plural
+from shuntdesk.text import Message, joined, message, plural
 
 SECONDS = 2.0
 SEARCH_SHARE = 0.75  # of what is left; the search's plan is still to be written and judged
@@ -76,6 +76,17 @@ class WhyNot:
 
     def forbidden(self, *reasons: Reason) -> Answer:
         return self.ending(Finding.FORBIDDEN, *reasons)
+
+    def too_late(self, *times: int) -> Answer | None:
+        """A change at one of these times would change what began before now."""
+        now = self.inquiry.problem.now
+        if now is None or min(times) >= now:
+            return None
+        text = message(
+            "That would change the plan at {time:clock}, and it is {now:clock} now.",
+            time=min(times), now=now,
+        )  # fmt: skip
+        return self.forbidden(Reason(ReasonKind.PAST, text))
 
     def after_its_services(self, refusal: Answer, stay: Stay, track: int) -> Answer:
         """A track without the facility may still take the train for the rest of its stay."""
@@ -156,10 +167,16 @@ class WhyNot:
             left = budget.left - scoring
             if (has_searched_all or self.repairs) and left < least:
                 break
+            if share == KEEPING_SHARE and share * left < 2 * scoring:
+                continue  # a plan that takes so long to score would leave this search no time
             limits = Limits(seconds=share * max(left, least), seed=seed)
             result = solve(search, limits, stop=budget.stop)
             has_searched_all = search.pins == pinned.pins
             if result.plan and not (found := self.inquiry.judge(result.plan, pinned)).conflicts:
+                tidied = self.inquiry.judge(
+                    _with_unconcerned_as_before(found.plan, self.inquiry.plan), pinned
+                )
+                found = found if tidied.conflicts else tidied
                 lines = scored(self.inquiry, found.plan)
                 self.repairs.append(_Repair(found, lines, self.others(found)))
             elif result.plan is None and has_searched_all and not self.repairs:
@@ -210,6 +227,9 @@ class WhyNot:
         """A proof speaks of the question as a pin, so the planner's own pin is plainer."""
         if plain := [each for each in obstacles if each.pin in own]:
             return plain
+        if not own and (cause := _cause(proofs[0].message)):
+            text = message("No repair can bring that about, since {cause}.", cause=cause)
+            return [*obstacles, replace(conflict_reason("", proofs[0]), text=text, pin=None)]
         lead = message("No repair can bring that about: as a pin it is refused.")
         return [*obstacles, conflict_reason(lead, proofs[0])]
 
@@ -223,3 +243,31 @@ class WhyNot:
         cost, text = difference(self.before[0], lines or scored(self.inquiry, tried.plan))
         reasons = [*reasons, *map(unmet_reason, tried.unmet[:1]), Reason(ReasonKind.SCORE, text)]
         return replace(self.ending(finding, *reasons), proposal=tried.plan, cost=cost)
+
+
+def _cause(proof: object) -> str | None:
+    """The `why` in a message about pins in conflict, without its advice to unpin."""
+    if not isinstance(proof, Message):
+        return None
+    return proof.arguments.get("why") or _cause(proof.arguments.get("text"))
+
+
+def _with_unconcerned_as_before(repair: Plan, plan: Plan) -> Plan:
+    """A search times all splits, couplings and reversals anew, also of trains that it leaves be."""
+    decided = (ActionKind.MOVE, ActionKind.SERVICE, ActionKind.EXIT)
+    old, new = (
+        {
+            (a.kind, a.start, a.track, a.path, a.staff, frozenset(a.units))
+            for a in each.actions
+            if a.kind in decided
+        }
+        for each in (plan, repair)
+    )
+    changed = {unit for *_, units in old ^ new for unit in units}
+    trains = {frozenset(action.units) for action in (*plan.actions, *repair.actions)}
+    while joined := {train for train in trains if not changed.isdisjoint(train)}:
+        trains -= joined
+        changed.update(*joined)
+    actions = [action for action in plan.actions if changed.isdisjoint(action.units)]
+    actions += [action for action in repair.actions if not changed.isdisjoint(action.units)]
+    return Plan(actions=tuple(sorted(actions, key=lambda action: action.start)))

@@ -42,6 +42,9 @@ def why_not_track(
         return asking.already()
     if fixed := itineraries.fixed_by_timetable([visit]):
         return asking.forbidden(Reason(ReasonKind.TIMETABLE, message("{why}.", why=fixed)))
+    inward = itineraries.trip_to(visit)
+    if past := asking.too_late(inward.start if inward else visit.start):
+        return past
     if track not in itineraries.operations.route_finder().stops:
         text = message("No train can stop on {part}.", part=words.part(track))
         return asking.forbidden(Reason(ReasonKind.TRACK, text))
@@ -98,6 +101,8 @@ def why_not_time(
     asking.begin(question, run.units)
     if time == run.start:
         return asking.already()
+    if past := asking.too_late(time, run.start):
+        return past
     last = max(run.units, key=lambda unit: inquiry.came[unit].time)
     if time < max(inquiry.came[last].time, inquiry.scenario.start):
         text = message(
@@ -166,6 +171,10 @@ def why_not_departure(
         )  # fmt: skip
     if text:
         return asking.forbidden(Reason(ReasonKind.TIMETABLE, text))
+    present = inquiry.leaves.get(unit, wanted)
+    gone = [each.time for each in (wanted, present) if each in scenario.departures]
+    if gone and (past := asking.too_late(*gone)):
+        return past
     match = inquiry.matches.get(train)
     others = [id for id in (match.units if match else ()) if scenario.unit[id].type == type]
     swaps: list[Way] = [
