@@ -54,7 +54,7 @@ def stay_on(problem, plan, id, track):
 
 def shifted(plan, start, to):
     """What began at `start` begins at `to`."""
-    own = [a for a in plan.actions if a.start == start and a.kind is not ActionKind.ARRIVE]
+    own = [a for a in plan.actions if a.start == start and a.gate is None]
     assert own
     moved = [a.replace(start=to, end=to + a.end - start) for a in own]
     return Plan(actions=(*(a for a in plan.actions if a not in own), *moved))
@@ -134,11 +134,13 @@ def test_a_service_waits_exactly_as_long_as_the_checker_wants(fields, kind, unit
 
 
 def test_a_service_waits_for_its_facility_to_open():
-    problem, plan = two_cleanings(facility={"window": Interval(start=800, end=9000)})
+    problem, plan = two_cleanings()
+    later = problem.yard.facilities[0].replace(window=Interval(start=4000, end=9000))
     problem, plan = case(
-        problem.yard.replace(facilities=[problem.yard.facilities[0].replace(window=Interval(start=4000, end=9000))]),
-        problem.scenario, shifted(shifted(plan, 3000, 6000), 800, 4000),
-    )  # fmt: skip
+        problem.yard.replace(facilities=[later]),
+        problem.scenario,
+        shifted(shifted(plan, 3000, 6000), 800, 4000),
+    )
     held = reason(why.why_wait(problem, plan, stay_on(problem, plan, 1, 11), 900), Kind.FACILITY)
     assert held.time == 4000 and "opens" in held.text
     assert conflicts(problem, shifted(plan, 4000, 3999))

@@ -87,6 +87,7 @@ class WhyPanel(QWidget):
         self.setLayout(column(heading, self.reasons, buttons))
         self.desk.subscribe(Topic.QUESTION, self._ask)
         self.desk.subscribe(Topic.SHOWN, self._follow)
+        shell.solver.failed.connect(self._give_up)
         self._show(None)
 
     def _ask(self) -> None:
@@ -116,6 +117,10 @@ class WhyPanel(QWidget):
 
         self._show(None, message("Trying that change…"))
         self.shell.solver.run(message("Trying"), WhyNotJob(self.desk.project, question), take)
+
+    def _give_up(self) -> None:
+        if self.answer is None:
+            self._show(None)
 
     def _follow(self) -> None:
         """An answer holds for one plan, and stays while its own proposal is looked at."""

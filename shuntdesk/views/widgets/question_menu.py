@@ -91,9 +91,9 @@ def _add_why_not(menu: QMenu, desk: Desk, selection: Selection, units: list[int]
         add_submenu(menu, message("On track"), partial(_add_tracks, desk=desk, stay=stay))
         run = next((each for each in desk.verdict.runs if each.action == stay.move_out), None)
     if run:
-        parent = menu.parentWidget()
-        while isinstance(parent, QMenu):
-            parent = parent.parentWidget()
+        parent: QWidget = menu
+        while isinstance(parent, QMenu) and (above := parent.parentWidget()):
+            parent = above
         add_entry(menu, message("Leaving at another time…"), partial(_ask_time, desk, parent, run))
     for unit in units:
         title = message("Unit {number} in departure", number=train_name(desk.scenario, [unit]))

@@ -241,7 +241,7 @@ class WhyNot:
         lines: Sequence[ScoreLine] = (),
     ) -> Answer:
         cost, text = difference(self.before[0], lines or scored(self.inquiry, tried.plan))
-        reasons = [*reasons, *map(unmet_reason, tried.unmet[:1]), Reason(ReasonKind.SCORE, text)]
+        reasons = [*reasons, Reason(ReasonKind.SCORE, text), *map(unmet_reason, tried.unmet[:1])]
         return replace(self.ending(finding, *reasons), proposal=tried.plan, cost=cost)
 
 
