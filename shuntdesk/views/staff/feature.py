@@ -23,7 +23,7 @@ from shuntdesk.views.staff.rows import StaffRows
 from shuntdesk.views.widgets import literal
 
 if TYPE_CHECKING:
-    from shuntdesk.engine.staffing import StaffProgress
+    from shuntdesk.engine.staffing import Staffing, StaffProgress
 
 
 def install(shell: Shell) -> None:
@@ -135,7 +135,7 @@ class StaffFeature(QObject):
             message("Staffing"), staffing.StaffingJob(project, terms, seconds), take, watch
         )
 
-    def _take(self, title: str, project: Project, found: message("Staffing")) -> None:
+    def _take(self, title: str, project: Project, found: "Staffing") -> None:
         desk = self.desk
         note = message("bound {bound}, gap {gap}", bound=found.bound, gap=found.gap)
         self._proved = found.plan, found.scenario, "" if found.gap is None else note

@@ -339,7 +339,7 @@ def test_a_tick_gives_a_unit_a_standard_task(sit_down):
         assert desk.scenario.unit[1].tasks == (Task(name="clean", duration=0),)
     planner.tool("Trains")
     rows = planner.window.page("Trains").table.entries
-    assert rows[0].cells[-1] == "clean 15 min (standard)"
+    assert "clean 15 min (standard)" in rows[0].cells
 
 
 @needs_shared

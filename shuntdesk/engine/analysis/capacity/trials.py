@@ -6,12 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from pydantic_core import to_json
+
 from shuntdesk import __version__
 from shuntdesk.engine.analysis.capacity.blockers import blockers_of, decisive_rules, restrictions
 from shuntdesk.engine.analysis.capacity.nights import draw_night
 from shuntdesk.engine.analysis.capacity.study_rules import rules_for
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.checker import check_plan
+from shuntdesk.model.base import Value
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Status
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.study import Layout, Study, Trial
@@ -19,6 +22,12 @@ from shuntdesk.model.study import Layout, Study, Trial
 BLAME_SHARE = 0.2  # of a night's time, kept for finding the rules that block it
 CUTOFF_SECONDS = 0.2
 STAFFING_SECONDS = 10.0  # for counting spare drivers, in a study that has no time limit
+
+# The digests in saved studies are older than these fields, which count only where they are set.
+_LATER_FIELDS = {
+    *("book", "count_spare_drivers", "night", "date", "remarks"),
+    *("length_estimated", "main_line", "kmh", "geometry", "credit", "source"),
+}
 
 Key = tuple[str, int, int]  # the setting, the units and the night
 
@@ -35,20 +44,24 @@ def key_of(trial: Trial) -> Key:
 
 def settings(study: Study) -> list[str]:
     """For each layout. More sizes, nights or layouts leave it the same, so old trials count."""
-    left_out: dict[str, Any] = {"layouts": True, "sizes": True, "nights": True}
-    if not study.rules.book:  # the digests in saved studies are older than the book
-        left_out["rules"] = {"book"}
-    if not study.count_spare_drivers:  # and than this option
-        left_out["count_spare_drivers"] = True
-    common = study.model_dump_json(exclude=left_out)
+    common = _json(study, "layouts", "sizes", "nights")
     texts = [_text_of(layout, study.rules) for layout in study.layouts]
     joined = (__version__ + common + texts[0] + text for text in texts)
     return [hashlib.sha256(text.encode()).hexdigest()[:16] for text in joined]
 
 
+def _json(value: Value, *left_out: str) -> str:
+    def pruned(data: Any) -> Any:
+        if isinstance(data, dict):
+            return {k: pruned(v) for k, v in data.items() if v or k not in _LATER_FIELDS}
+        return [pruned(each) for each in data] if isinstance(data, list) else data
+
+    return to_json(pruned(value.model_dump(mode="json", exclude=set(left_out)))).decode()
+
+
 def _text_of(layout: Layout, rules: Rules) -> str:
     """Which tracks are twins counts only through the rules that they inherit."""
-    text, own = layout.model_dump_json(exclude={"name", "twins"}), rules_for(rules, layout)
+    text, own = _json(layout, "name", "twins"), rules_for(rules, layout)
     inherits = own != rules_for(rules, layout.replace(twins=()))
     return text + own.model_dump_json() if inherits else text
 
