@@ -1,6 +1,7 @@
 """Each kind of reason, held against the checker on a plan that the test changes by itself."""
 
 import random
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,7 @@ from shuntdesk.model.scenario import Closure, Slot, ThroughTrain, Worker
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
 from tests.desk.nights import parked
 from tests.engine.plans import clean, comes, couple, goes, move, plan_of, split, two_trains
+from tests.odd_yards.nights import odd_night
 
 EXAMPLE = Path(__file__).parents[2] / "resources" / "example"
 
@@ -387,6 +389,31 @@ def test_the_room_ends_where_the_checker_finds_the_first_conflict():
     late = reason(answer, Kind.CONFLICT).conflict
     assert (late.kind, late.trains) == ("departure-delay", ((2,),))
     assert 2 in reason(answer, Kind.HELD).units
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_another_conflict_free_plan_does_is_never_called_forbidden(seed):
+    night = odd_night(seed, fill=0.4)
+    problem, plan = night.problem, night.witness
+    other = solve(problem, Limits(seconds=60, first_feasible=True, threads=1)).plan
+    ours, theirs = check_plan(problem, plan), check_plan(problem, other)
+    assert not theirs.conflicts
+    asked = [(why.why_not_departure, id, m.train) for m in theirs.matches for id in m.units]
+    asked += [
+        (why.why_not_time, run, like.start)
+        for run, like in product(ours.runs, theirs.runs)
+        if (set(run.units), run.path[0]) == (set(like.units), like.path[0])
+    ]
+    asked += [
+        (why.why_not_track, stay, like.track)
+        for stay, like in product(ours.stays, theirs.stays)
+        if set(stay.units) == set(like.units) and like.start <= stay.start < stay.end <= like.end
+        if stay.move_in is not None and stay.move_out is not None
+    ]
+    for ask, *arguments in asked:
+        answer = ask(problem, plan, *arguments, seconds=0.05)
+        assert answer.finding is not Finding.FORBIDDEN, answer.text
+        assert not (answer.proposal and conflicts(problem, answer.proposal))
 
 
 def test_what_is_not_in_the_plan_is_refused():

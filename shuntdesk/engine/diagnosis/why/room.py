@@ -24,7 +24,7 @@ from shuntdesk.model.scenario import Arrival
 from shuntdesk.text import joined, message, plural
 
 # Seconds past the end of the room at which the checker is asked what breaks.
-PROBES = (1, 60, 120, 180, 300)
+PROBES = (0, 1, 60, 120, 180, 300)
 # The timetable's own traffic. No plan can keep it apart, and the checker does not judge that.
 ON_THE_LINE = (ActivityKind.OWN_LEG, ActivityKind.THROUGH_TRAIN, ActivityKind.CLOSURE)
 
@@ -41,23 +41,32 @@ def how_much_room(problem: Problem, plan: Plan, arrival: int) -> Answer:
             "", "arrival", message("no arrival in the plan has the id {id}", id=arrival)
         )
     train, late = found.arrival, LateArrival(inquiry, found.arrival)
-    room, conflicts = late.room_in_the_order(), cache(late.conflicts)
-    if room and conflicts(room):
-        room = max(bisect_left(range(room), True, key=lambda d: bool(conflicts(d))) - 1, 0)
-    breaks = next((room + more for more in PROBES if conflicts(room + more)), None)
+    in_order, conflicts = late.room_in_the_order(), cache(late.conflicts)
+    # The checker has the last word: the order may ask for more than the rules do, or for less.
+    room, breaks = 0, None
+    for delay in (in_order + more for more in PROBES):
+        if delay and conflicts(delay):
+            breaks = bisect_left(range(delay), True, room + 1, key=lambda d: bool(conflicts(d)))
+            break
+        room = delay
+    room = in_order if breaks is None else breaks - 1
     facts = {"train": train.label, "room": room, "time": train.time + room}
-    if breaks == room + 1 and not room:
+    if breaks is None and not room:
+        text = message("Arrival {train} has no room in the order of the work.", **facts)
+    elif breaks is None:
+        text = message("Arrival {train} may be at least {room:duration} late.", **facts)
+    elif not room:
         text = message("With the order of the work kept, arrival {train} may not be late.", **facts)
-    elif breaks == room + 1:
+    else:
         text = message(
             "With the order of the work kept, arrival {train} may be {room:duration} late, "
             "and come at {time:clock}.",
             **facts,
         )
-    else:
-        text = message("Arrival {train} may be at least {room:duration} late.", **facts)
+    if late.known:
+        text = joined([text, message("The conflicts that the plan has already do not count.")])
     reasons = [Reason(ReasonKind.ROOM, text, time=train.time + room, track=train.track)]
-    link = late.last_link() if room == late.room_in_the_order() else None
+    link = late.last_link() if room == in_order else None
     if breaks is None:
         text = message(
             "Any later, and the order of the work changes. "

@@ -230,6 +230,9 @@ class WhyNot:
         if not own and (cause := _cause(proofs[0].message)):
             text = message("No repair can bring that about, since {cause}.", cause=cause)
             return [*obstacles, replace(conflict_reason("", proofs[0]), text=text, pin=None)]
+        if not own and proofs[0].kind is ConflictKind.COMPOSITION:
+            text = message("No repair can bring that about, since a train would lack its units.")
+            return [*obstacles, Reason(ReasonKind.TIMETABLE, text)]
         lead = message("No repair can bring that about: as a pin it is refused.")
         return [*obstacles, conflict_reason(lead, proofs[0])]
 
