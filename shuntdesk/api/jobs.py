@@ -6,15 +6,18 @@ from collections.abc import Callable
 from shuntdesk.engine import staffing
 from shuntdesk.engine.analysis.robustness.assessment import assess
 from shuntdesk.engine.analysis.robustness.derive import partial_order
+from shuntdesk.engine.analysis.robustness.replan_risk import replan_risk
 from shuntdesk.engine.repair.replanning.changes import difference
+from shuntdesk.engine.repair.replanning.disruptions import with_arrival
 from shuntdesk.engine.solve import solve
 from shuntdesk.engine.solvers.staff.options import StaffOptions
 from shuntdesk.engine.timeline.explicit import make_explicit
+from shuntdesk.model.arrival_changes import ArrivalChanges
 from shuntdesk.model.base import Value
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress, Result, Uncertainty
-from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.scenario import Arrival, Scenario
 from shuntdesk.text import Text, message
 
 
@@ -33,11 +36,20 @@ class DepartureRisk(Value):
     mean_delay: float  # seconds, when it does
 
 
+class ArrivalChangeRisk(Value):
+    trains: tuple[int, ...]  # the arrivals that change
+    probability: float  # that it happens
+    message: Text
+    conflict: Conflict | None  # None if the plan holds
+
+
 class DelayRisk(Value):
     samples: int
     delay_probability: float  # that some departure is late
     through_train_probability: float  # that some through train is held
     departures: tuple[DepartureRisk, ...]  # by time
+    replan_probability: float = 0  # that arrivals change in a way that calls for a new plan
+    arrival_changes: tuple[ArrivalChangeRisk, ...] = ()  # those that were tried, by time
 
 
 class ReplanResult(Result):
@@ -76,6 +88,7 @@ def simulate(
     plan: Plan,
     uncertainty: Uncertainty | None = None,
     *,
+    arrival_changes: ArrivalChanges | None = None,
     samples: int = 10_000,
     seed: int = 0,
     stop: threading.Event | None = None,
@@ -85,6 +98,7 @@ def simulate(
         raise ValueError(message("samples must be at least 1, not {n}", n=samples))
     order = partial_order(problem.yard, problem.scenario, plan, problem.rules)
     found = assess(order, uncertainty or problem.robust or Uncertainty(), samples, seed, stop)
+    changed = replan_risk(problem, plan, arrival_changes or ArrivalChanges(), seed, stop)
     return DelayRisk(
         samples=found.simulation.samples,
         delay_probability=found.simulation.delay_probability,
@@ -94,7 +108,30 @@ def simulate(
             for risk in found.risks
             if (train := risk.departure.train) is not None
         ),
+        replan_probability=changed.probability if changed else 0,
+        arrival_changes=tuple(
+            ArrivalChangeRisk(
+                trains=tuple(train.id for train in each.change.trains),
+                probability=each.change.probability,
+                message=each.change.text,
+                conflict=each.conflict,
+            )
+            for each in (changed.tried if changed else ())
+        ),
     )
+
+
+def add_arrival(problem: Problem, train: Arrival) -> Problem:
+    """With an extra train. It gets an approach like the others', and its units stay on the yard."""
+    scenario = problem.scenario
+    if any(other.id == train.id for other in scenario.incoming):
+        raise ValueError(message("There is a train {name} already.", name=str(train.id)))
+    for unit in train.units:
+        if unit.id in scenario.unit:
+            raise ValueError(message("There is a unit {name} already.", name=str(unit.id)))
+        if unit.type not in scenario.unit_type:
+            raise ValueError(message("There is no type {name}.", name=unit.type))
+    return problem.replace(scenario=with_arrival(problem.yard, scenario, train)[0])
 
 
 def replan(

@@ -41,7 +41,9 @@ def run(options: Namespace, console: Console) -> int:
     people = [(worker.label, changes) for worker, changes in found.by_worker]
     lines = []
     if any(conflict.time < now for conflict in result.conflicts):
-        lines.append("A conflict that began before --now is history, which no repair changes.")
+        lines.append(
+            message("A conflict that began before --now is history, which no repair changes.")
+        )
     lines.append(
         plural(
             "Of the {n} move from {now:clock} on, {moves_kept} stay as they were.",
@@ -51,7 +53,7 @@ def run(options: Namespace, console: Console) -> int:
             moves_kept=found.moves_kept,
         )
     )
-    for heading, groups in (("By train", found.by_train), ("By worker", people)):
+    for heading, groups in ((message("By train"), found.by_train), (message("By worker"), people)):
         lines += ["", f"{heading}:"] * bool(groups)
         for name, changes in groups:
             lines += [f"  {name}", *(f"    {change.message}" for change in changes)]
@@ -60,7 +62,11 @@ def run(options: Namespace, console: Console) -> int:
         problem,
         result.plan,
         result.conflicts,
-        f"Wrote {options.output} after {result.seconds:.1f} s.",
+        message(
+            "Wrote {output} after {seconds:.1f} s.",
+            output=str(options.output),
+            seconds=result.seconds,
+        ),
         lines,
         now=now,
         moves_ahead=found.moves,

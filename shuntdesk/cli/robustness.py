@@ -23,9 +23,11 @@ from shuntdesk.engine.analysis.robustness.assessment import (
 )
 from shuntdesk.engine.analysis.robustness.derive import partial_order
 from shuntdesk.engine.analysis.robustness.measures import MEASURES, measure
+from shuntdesk.engine.analysis.robustness.replan_risk import ReplanRisk, replan_risk
 from shuntdesk.engine.analysis.robustness.simulation import SAMPLES
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.formats.names import Names
+from shuntdesk.model.arrival_changes import ArrivalChanges
 from shuntdesk.model.errors import InputError
 from shuntdesk.text import clock_text, duration_text, message
 
@@ -40,6 +42,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--samples", type=whole(1, 10**9), default=SAMPLES, metavar="N", help=about)
     add("--seed", type=whole(0, 2**63 - 1), default=0, metavar="N", help="(default 0)")
     add_uncertainty(parser)
+    about = "how often an arrival changes places with the next on its track (default 0)"
+    add("--other-order", type=whole(0, 100), default=0, metavar="PERCENT", help=about)
+    about = "how often an arrival has other units than announced (default 0)"
+    add("--other-units", type=whole(0, 100), default=0, metavar="PERCENT", help=about)
     about = "what if this arrival is that many minutes late? Repeat it to ask again"
     late = named_whole("an arrival's name and minutes, as in 105=10", 1440)
     add("--late", type=late, action="append", default=[], metavar="TRAIN=MINUTES", help=about)
@@ -61,15 +67,21 @@ def run(options: Namespace, console: Console) -> int:
     if verdict.conflicts:
         console.notify([message("the figures pass over the plan's conflicts: mend those first.")])
     found = assess(order, uncertainty, options.samples, options.seed)
+    changes = ArrivalChanges(order=options.other_order / 100, composition=options.other_units / 100)
+    changed = replan_risk(problem, plan, changes, options.seed)
     for report in options.report:
         from shuntdesk.desk.pack.studies import risk_sheets
         from shuntdesk.views.printing.pack import write_sheet_set
 
         project = project_for_paper(options, problem, plan)
         project = project.replace(settings=project.settings.replace(uncertainty=uncertainty))
-        write_sheet_set(report, risk_sheets(project, found, answers), project.settings.paper.size)
+        sheets = risk_sheets(project, found, answers, changed)
+        write_sheet_set(report, sheets, project.settings.paper.size)
     measures = measure(order, uncertainty)
     lines = [*_risk_lines(found), "", *_measure_lines(measures), *map(str, answers)]
+    if changed:
+        lines += ["", changed.summary, changed.assumption]
+        lines += [f"  {each}" for each in changed.failed[:MOST_LISTED]]
     return report_plan(
         console,
         problem,
@@ -93,7 +105,21 @@ def run(options: Namespace, console: Console) -> int:
             }
             for answer in answers
         ],
+        **(_changes_json(changed) if changed else {}),
     )
+
+
+def _changes_json(risk: ReplanRisk) -> dict[str, Any]:
+    tried = [
+        {
+            "trains": [train.id for train in each.change.trains],
+            "probability": each.change.probability,
+            "holds": each.conflict is None,
+            "message": str(each),
+        }
+        for each in risk.tried
+    ]
+    return {"replan_probability": risk.probability, "arrival_changes": tried}
 
 
 def _risk_lines(found: Assessment) -> list[str]:
@@ -103,7 +129,7 @@ def _risk_lines(found: Assessment) -> list[str]:
         when, delay = clock_text(risk.departure.release), duration_text(risk.mean_delay)
         lines.append(f"  {when:<11} {risk.departure.name}: {percent(risk.probability)}, by {delay}")
     if critical := found.critical:
-        lines += ["", f"The critical chain ({critical.margin_text}):"]
+        lines += ["", message("The critical chain ({margin}):", margin=critical.margin_text)]
         lines += [f"  {clock_text(link.activity.start):<11} {link}" for link in critical.chain]
     return lines
 

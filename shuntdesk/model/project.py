@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from shuntdesk.model.arrival_changes import ArrivalChanges
 from shuntdesk.model.base import Side, Value
 from shuntdesk.model.circulation import Circulation
 from shuntdesk.model.display import Display
@@ -67,6 +68,7 @@ class Settings(Value):
     weights: Weights = Weights()
     time_limit: TimeLimit = 10.0
     uncertainty: Uncertainty = Uncertainty()
+    arrival_changes: ArrivalChanges = ArrivalChanges()
     robust: bool = False  # Optimise also cuts the risk of late departures
     four_step: Controls = Controls()
     paper: PaperSettings = PaperSettings()

@@ -28,6 +28,16 @@ def test_robustness_in_json_and_in_words(run, plan, capsys):
     assert "The critical chain" in capsys.readouterr().out
 
 
+def test_robustness_tries_changed_arrivals_only_when_asked(run, plan):
+    _, usual = run("robustness", *NIGHT, plan, "--samples", 500)
+    flags = "--other-order", 20, "--other-units", 10
+    _, report = run("robustness", *NIGHT, plan, "--samples", 500, *flags)
+    assert report.keys() - usual.keys() == {"replan_probability", "arrival_changes"}
+    assert report["delay_probability"] == usual["delay_probability"]
+    failing = [each["probability"] for each in report["arrival_changes"] if not each["holds"]]
+    assert max(failing) <= report["replan_probability"] + 1e-9 <= sum(failing) + 2e-9
+
+
 def test_solve_robust_lowers_the_risk(run, tmp_path):
     risks, wide = [], ("--duration-spread", 40)
     for flags in (("--first-feasible",), ("--robust", *wide)):

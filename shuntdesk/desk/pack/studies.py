@@ -19,6 +19,7 @@ from shuntdesk.engine.analysis.capacity.trials import progress_of
 from shuntdesk.engine.analysis.robustness.assessment import Assessment, WhatIf, assess, percent
 from shuntdesk.engine.analysis.robustness.derive import partial_order
 from shuntdesk.engine.analysis.robustness.measures import MEASURES, measure
+from shuntdesk.engine.analysis.robustness.replan_risk import ReplanRisk, replan_risk
 from shuntdesk.formats.paper.sheets import (
     Sheet,
     SheetCell,
@@ -125,13 +126,17 @@ def _curve(curve: CapacityCurve) -> SheetTable:
 
 
 def risk_sheets(
-    project: Project, found: Assessment | None = None, answers: Sequence[WhatIf] = ()
+    project: Project,
+    found: Assessment | None = None,
+    answers: Sequence[WhatIf] = (),
+    changed: ReplanRisk | None = None,
 ) -> SheetSet:
     """Of the project's plan under its settings' uncertainty; `found`, if that is simulated."""
     code, assumed = paper_language(project.settings.paper), project.settings.uncertainty
     if found is None:
         problem, plan = project.problem, project.plan or Plan()
         found = assess(partial_order(problem.yard, problem.scenario, plan, problem.rules), assumed)
+        changed = replan_risk(problem, plan, project.settings.arrival_changes)
     with using_language(code):
         paper = NightPaper(WorkedPlan(project))
         values = measure(found.order, assumed)
@@ -148,6 +153,10 @@ def risk_sheets(
         if answers:
             lines = (TableLine({"text": str(answer)}) for answer in answers)
             tables.append(paper.table("", [SheetColumn("text", message("What if"))], lines))
+        if changed:
+            texts = changed.summary, changed.assumption, *map(str, changed.failed)
+            lines = (TableLine({"text": text}) for text in texts)
+            tables.append(paper.table("", [SheetColumn("text", message("Arrivals"))], lines))
         tables.append(paper.table(message("Measures"), columns, measures))
         note = message(
             "The risks assume arrivals up to {time:duration} early or late, and durations that "

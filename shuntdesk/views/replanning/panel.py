@@ -7,14 +7,14 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 from PySide6.QtWidgets import QComboBox, QDialog, QMenu, QPushButton, QTabWidget, QWidget
 
-from shuntdesk.desk import counts, variants
+from shuntdesk.desk import variants
 from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.engine.repair.difference import Change
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.repair.replanning.changes import Difference, difference
 from shuntdesk.model.project import Variant
-from shuntdesk.text import message
+from shuntdesk.text import message, plural
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.issue.feature import export_duty_sheets
@@ -26,19 +26,20 @@ from shuntdesk.views.widgets.forms import EditDialog, TimeEdit
 from shuntdesk.views.widgets.theme import font
 
 _DISRUPTIONS: dict[str, Callable[[Desk, QWidget], QDialog]] = {
-    "A train is &late…": dialogs.LateDialog,
-    "A train has &other units…": dialogs.CompositionDialog,
-    "A train is &cancelled…": dialogs.CancelDialog,
-    "A &track fails…": dialogs.TrackFailureDialog,
-    "A &facility fails…": dialogs.FacilityOutageDialog,
-    "A &unit may not leave…": dialogs.HoldDialog,
+    message("A train is &late…"): dialogs.LateDialog,
+    message("A train has &other units…"): dialogs.CompositionDialog,
+    message("A train is &cancelled…"): dialogs.CancelDialog,
+    message("An e&xtra train arrives…"): dialogs.ExtraTrainDialog,
+    message("A &track fails…"): dialogs.TrackFailureDialog,
+    message("A &facility fails…"): dialogs.FacilityOutageDialog,
+    message("A &unit may not leave…"): dialogs.HoldDialog,
 }
-_HINT = "Set now: what has begun by then stays.\nThen report what went wrong, and repair."
+_HINT = message("Set now: what has begun by then stays.\nThen report what went wrong, and repair.")
 
 
 def install(shell: Shell) -> None:
     desk, commands, panel = shell.desk, shell.commands, ReplanPanel(shell)
-    shell.add_panel("Replan", panel)
+    shell.add_panel(message("Replan"), panel)
     shell.plan_page.diagram.overlays.append(_paint_history)
 
     def ask(dialog: Callable[[Desk, QWidget], QDialog]) -> None:
@@ -55,11 +56,13 @@ def install(shell: Shell) -> None:
         panel.asked = False
 
     desk.subscribe(Topic.PROPOSAL, show_repair)
-    commands.add("Set &now…", partial(ask, NowDialog), "Ctrl+T", desk.has_working_plan)
-    commands.add("Cl&ear now", lambda: desk.change("Clear now", now=None), when=under_way)
+    commands.add(message("Set &now…"), partial(ask, NowDialog), "Ctrl+T", desk.has_working_plan)
+    commands.add(
+        message("Cl&ear now"), lambda: desk.change(message("Clear now"), now=None), when=under_way
+    )
     for text, dialog in _DISRUPTIONS.items():
         panel.reports.addAction(commands.add(text, partial(ask, dialog), when=under_way))
-    commands.add("Reprint the changed duty &sheets…", panel.reprint, when=under_way)
+    commands.add(message("Reprint the changed duty &sheets…"), panel.reprint, when=under_way)
 
 
 def _paint_history(painter: QPainter, chart: Chart, frame: Frame) -> None:
@@ -75,16 +78,16 @@ def _paint_history(painter: QPainter, chart: Chart, frame: Frame) -> None:
     tag = QRectF(x - 32, rect.bottom() - 16, 32, 15)
     painter.fillRect(tag, colours.text)
     painter.setPen(colours.paper)
-    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, "Now")
+    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, message("Now"))
 
 
 class NowDialog(EditDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
-        super().__init__(desk, parent, "Set now")
+        super().__init__(desk, parent, message("Set now"))
         self.time = TimeEdit(desk, max(int(desk.clock // 60 * 60), dialogs.now_of(desk)))
         self.time.selectAll()
-        note = "What the plan has begun by then is history. No search changes that."
-        self.add_rows(("Now", self.time), ("", label(note, role="muted", wrap=True)))
+        note = message("What the plan has begun by then is history. No search changes that.")
+        self.add_rows((message("Now"), self.time), ("", label(note, role="muted", wrap=True)))
 
     def apply(self) -> None:
         desk, now, clock = self.desk, self.time.seconds(), WallClock(self.desk.project)
@@ -96,9 +99,11 @@ class NowDialog(EditDialog):
             )
         kept = project.variants
         if project.plan and all(variant.plan != project.plan for variant in kept):
-            name = variants.free_name(project, f"As planned at {clock.text(now)}")
+            name = variants.free_name(
+                project, message("As planned at {time}", time=clock.text(now))
+            )
             kept += (Variant(name=name, plan=project.plan),)
-        desk.change("Set now", now=now, variants=kept)
+        desk.change(message("Set now"), now=now, variants=kept)
         desk.set_clock(now)
 
 
@@ -109,19 +114,22 @@ class ReplanPanel(QWidget):
         self._now = self.desk.project.now
         self.asked = False  # for a repair, whose proposal is then shown here
         self.now = button("", lambda: shell.commands["Set now"].trigger())
-        self.report, self.reports = QPushButton("Report"), QMenu(self)
+        self.report, self.reports = QPushButton(message("Report")), QMenu(self)
         self.report.setMenu(self.reports)
-        self.repair = button("Repair", self._repair, role="primary")
+        self.repair = button(message("Repair"), self._repair, role="primary")
         self.baseline, self.figures = QComboBox(), label(wrap=True)
         self.baseline.setMinimumWidth(100)
-        self.by_train, self.by_worker = CardList("By train"), CardList("By driver")
+        self.by_train, self.by_worker = (
+            CardList(message("By train")),
+            CardList(message("By driver")),
+        )
         self.tabs = QTabWidget(documentMode=True)
         for cards in (self.by_train, self.by_worker):
             self.tabs.addTab(cards, cards.accessibleName())
             cards.chosen.connect(self._reveal)
-        self.sheets = button("Reprint…", self.reprint)
-        self.sheets.setToolTip("Only the duty sheets that have changed")
-        against = row(label("Against"), self.baseline, self.sheets)
+        self.sheets = button(message("Reprint…"), self.reprint)
+        self.sheets.setToolTip(message("Only the duty sheets that have changed"))
+        against = row(label(message("Against")), self.baseline, self.sheets)
         against.setStretch(1, 1)
         steps = row(self.now, self.report, self.repair)
         self.setLayout(column(column(steps, against, self.figures, margin=7, spacing=5), self.tabs))
@@ -142,7 +150,11 @@ class ReplanPanel(QWidget):
     def _refresh(self) -> None:
         project, name = self.desk.project, self.baseline.currentData()
         now, names = project.now, [variant.name for variant in project.variants]
-        self.now.setText("Set now…" if now is None else f"Now {WallClock(project).text(now)}")
+        self.now.setText(
+            message("Set now…")
+            if now is None
+            else message("Now {time}", time=WallClock(project).text(now))
+        )
         if now != self._now or name not in names:
             same = [variant.name for variant in project.variants if variant.plan == project.plan]
             self._now, name = now, next(reversed(same or names), None)
@@ -177,13 +189,19 @@ class ReplanPanel(QWidget):
             )
 
         people = [(worker.label, own) for worker, own in found.by_worker] if found else []
-        show(self.by_train, found.by_train if found else (), "No train is affected.")
-        show(self.by_worker, people, "Nobody's duties change.")
+        show(self.by_train, found.by_train if found else (), message("No train is affected."))
+        show(self.by_worker, people, message("Nobody's duties change."))
         self.sheets.setEnabled(bool(people) and not self.desk.proposal)
         self.figures.setVisible(bool(found))
         if found:
-            ahead = counts.moves(found.moves)
-            self.figures.setText(f"Of {ahead} ahead, {found.moves_kept} stay as they were.")
+            self.figures.setText(
+                plural(
+                    "Of {n} move ahead, {kept} stay as they were.",
+                    "Of {n} moves ahead, {kept} stay as they were.",
+                    found.moves,
+                    kept=found.moves_kept,
+                )
+            )
 
     def _reveal(self, change: Change) -> None:
         self.desk.reveal(Selection.of_units(change.units), change.time)

@@ -11,7 +11,7 @@ from shuntdesk.desk.stabling import change_every_day, namesakes
 from shuntdesk.engine.operations.timetable import TimetabledTrain, gate_of
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.sides import any_neighbour, reachable
-from shuntdesk.model.scenario import Arrival, Departure
+from shuntdesk.model.scenario import Arrival, Departure, Scenario
 from shuntdesk.model.yard import PartKind
 from shuntdesk.text import DAY, message
 from shuntdesk.views.scenario_editor.formation import FormationEdit
@@ -145,13 +145,17 @@ class TrainDialog(EditDialog):
             scenario = with_period(scenario, max(hour - 3600, 0), hour + 12 * 3600)
         changed = with_train(scenario, self._role, old, new)
         if old is None:
-            commit(self.desk, message("Add train {train}", train=new.label), scenario=changed)
+            self.add(new, changed)
             return
         title = message("Change train {train}", train=new.label)
         if self.every_day.isChecked():
             change_every_day(self.desk, title, self._role, old, new, changed)
         else:
             commit(self.desk, title, scenario=changed)
+
+    def add(self, train: TimetabledTrain, scenario: Scenario) -> None:
+        """`scenario` has the new train."""
+        commit(self.desk, message("Add train {train}", train=train.label), scenario=scenario)
 
 
 def _title(role: Role) -> str:

@@ -75,6 +75,7 @@ MENUS: Mapping[str, Groups] = {
             "A train is late",
             "A train has other units",
             "A train is cancelled",
+            "An extra train arrives",
             "A track fails",
             "A facility fails",
             "A unit may not leave",

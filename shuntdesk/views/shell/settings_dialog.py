@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.model.arrival_changes import ArrivalChanges
 from shuntdesk.model.problem import Uncertainty
 from shuntdesk.text import message
 from shuntdesk.views.scorecard.weights import WeightsForm
@@ -56,6 +57,10 @@ class SettingsDialog(QDialog):
         self.robust.setChecked(settings.robust)
         self.arrival_spread = _number(settings.uncertainty.arrival / 60, 0, 1440, 1, " min")
         self.duration_spread = _number(100 * settings.uncertainty.spread, 0, 100, 0, " %")
+        self.other_order = _number(100 * settings.arrival_changes.order, 0, 100, 1, " %")
+        self.other_units = _number(100 * settings.arrival_changes.composition, 0, 100, 1, " %")
+        for box in (self.other_order, self.other_units):
+            box.setToolTip(message("For the Risk panel only. No search takes it into account."))
         self.costs = WeightsForm(settings.weights)
         self.release = QCheckBox(message("A move frees each part once it has passed it"))
         self.release.setChecked(settings.rules.release_by_part)
@@ -68,6 +73,8 @@ class SettingsDialog(QDialog):
                 ("", self.robust),
                 (message("Arrivals are off by up to"), self.arrival_spread),
                 (message("Durations spread by"), self.duration_spread),
+                (message("Arrivals out of order"), self.other_order),
+                (message("Arrivals with other units"), self.other_units),
             ),
             spacing=8,
         )
@@ -114,6 +121,9 @@ class SettingsDialog(QDialog):
             uncertainty=Uncertainty(
                 arrival=round(60 * self.arrival_spread.value()),
                 spread=self.duration_spread.value() / 100,
+            ),
+            arrival_changes=ArrivalChanges(
+                order=self.other_order.value() / 100, composition=self.other_units.value() / 100
             ),
         )
         date = self.date.date().toPython() if self.dated.isChecked() else None

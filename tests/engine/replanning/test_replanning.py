@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 
+from shuntdesk.api.jobs import add_arrival
 from shuntdesk.engine.checker import check
 from shuntdesk.engine.operations.timetable import own_legs
 from shuntdesk.engine.repair.edits import EditRefused
@@ -59,6 +60,29 @@ def test_a_late_arrival_changes_its_own_train_alone():
     assert history(plan, 1000) == history(PLAN, 1000)
     assert [name for name, _ in found.by_train] == ["2"]
     assert (found.moves, found.moves_kept) == (3, 2)
+
+
+@pytest.mark.parametrize("announced", [True, False])
+def test_an_extra_train_is_parked_and_moves_no_other(announced):
+    train = arrival(103, 3000, unit(3))
+    more = TRAINS.replace(arrivals=(*TRAINS.arrivals, train))
+    if announced:
+        more = add_arrival(Problem(yard=YARD, scenario=TRAINS), train).scenario
+        assert [slot.type for each in more.standing_at_end for slot in each.slots] == ["S-4"]
+    found = difference(YARD, more, PLAN, repaired(more, 2500), 2500)
+    assert [name for name, _ in found.by_train] == ["3"]
+    assert found.moves == found.moves_kept == 2
+
+
+def test_an_extra_train_gets_an_approach_and_new_ids():
+    leg = ThroughTrain(id=7, parts=(0,), start=540, end=600)
+    problem = Problem(yard=YARD, scenario=TRAINS.replace(through_trains=(leg,)))
+    train = arrival(103, 3000, unit(3))
+    own = own_legs(add_arrival(problem, train).scenario)[train]
+    assert (own.id, own.start, own.end) == (8, 2940, 3000)
+    for bad in (arrival(101, 9, unit(3)), arrival(5, 9, unit(1)), arrival(5, 9, unit(3, "X-1"))):
+        with pytest.raises(ValueError, match="There is"):
+            add_arrival(problem, bad)
 
 
 def test_what_was_planned_for_an_overdue_train_has_not_happened():

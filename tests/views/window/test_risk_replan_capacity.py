@@ -152,3 +152,40 @@ def test_a_capacity_study_runs_and_is_still_there_in_the_next_window(sit_down):
     assert page.results.cards[1].heading.startswith("One more track like")
     page = study(sit_down(small_night()), 2)
     assert (page.state.text(), page.start.text()) == ("4 of 8 nights", "Resume")
+
+
+def test_an_extra_train_needs_a_free_slot_and_is_repaired(planner, dialogs):
+    panel, desk = set_now(planner, dialogs, "00:01"), planner.desk
+    before, taken = desk.project, desk.scenario.arrivals[-1]
+
+    def fill(dialog):
+        QTest.keyClicks(dialog.number, "777")
+        QTest.keyClicks(dialog.formation.rows[0].number, "77")
+        dialog.time.setText(f"00:{taken.time // 60:02}")
+        press_button(dialog, "OK")
+        assert f"is taken by arrival {taken.label} then. Free: " in dialog.complaint.text()
+        assert dialog.anyway.isVisible() and desk.project is before
+        dialog.time.setText("01:00")
+
+    answer(planner, dialogs, "An extra train arrives", fill)
+    assert desk.verdict.conflicts and "to stay on the yard" in desk.notice
+    click(panel.repair)
+    planner.wait()
+    assert desk.proposal.verdict.conflicts == ()
+    assert [card.heading for card in panel.by_train.cards] == ["77"]
+    desk.undo()
+    assert desk.project is before
+
+
+def test_changed_arrivals_are_set_in_the_project_and_listed(planner, dialogs):
+    panel = risk_panel(planner)
+    assert not panel.changes.cards and not panel.replan_summary.isVisible()
+    answer(planner, dialogs, "Project settings", lambda dialog: dialog.other_units.setValue(10))
+    assert planner.desk.project.settings.arrival_changes.composition == 0.1
+    planner.qtbot.waitUntil(lambda: bool(panel.changes.cards), timeout=20_000)
+    assert "call for a new plan in" in panel.replan_summary.text()
+    bar = panel.tabs.tabBar()
+    click(bar, bar.tabRect(4).center())
+    click_row(panel.changes, 0)
+    train = panel.changes.cards[0].value.change.trains[0]
+    assert planner.desk.selection.units == {unit.id for unit in train.units}

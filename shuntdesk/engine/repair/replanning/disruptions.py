@@ -67,6 +67,24 @@ def cancelled(
     return balanced(yard, scenario, rescheduled(scenario, train, None), matches, now)
 
 
+def with_arrival(yard: Yard, scenario: Scenario, train: Arrival) -> Balanced:
+    """With an extra train, whose units stay on the yard unless a departure lacks them.
+
+    At a station it gets the approach of the nearest train that comes the same way.
+    """
+    legs = own_legs(scenario)
+    way = train.track, train.entry
+    alike = (t for t in scenario.arrivals if t in legs and (t.track, t.entry) == way)
+    through = list(scenario.through_trains)
+    if model := min(alike, key=lambda other: abs(other.time - train.time), default=None):
+        id = max(leg.id for leg in through) + 1
+        leg = shifted_leg(legs[model], train.time - model.time)
+        through.append(leg.replace(id=id, name=train.label))
+    after = scenario.replace(arrivals=(*scenario.arrivals, train), through_trains=through)
+    after = rescheduled(after, train, train)  # for the period's end
+    return balanced(yard, scenario, after, (), scenario.start)
+
+
 def with_unit_held(
     yard: Yard, scenario: Scenario, unit: int, matches: Sequence[Match], now: int
 ) -> Balanced:
