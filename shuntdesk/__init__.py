@@ -18,10 +18,12 @@ if TYPE_CHECKING:
         write_table,
     )
     from shuntdesk.api.jobs import (
+        ArrivalChangeRisk,
         DelayRisk,
         DepartureRisk,
         ReplanResult,
         StaffedPlan,
+        add_arrival,
         replan,
         simulate,
         staff,
@@ -48,6 +50,7 @@ if TYPE_CHECKING:
     from shuntdesk.formats.project.pins import read_pins, write_pins
     from shuntdesk.formats.project.rulebook import RulesFile, read_rules, write_rules
     from shuntdesk.model.answer import Answer, Finding, Reason, ReasonKind
+    from shuntdesk.model.arrival_changes import ArrivalChanges
     from shuntdesk.model.base import Interval
     from shuntdesk.model.conflict import Conflict, ConflictKind
     from shuntdesk.model.errors import InputError
@@ -132,6 +135,8 @@ __all__ = [
     "Answer",
     "Areas",
     "Arrival",
+    "ArrivalChangeRisk",
+    "ArrivalChanges",
     "BanRule",
     "BreaksRule",
     "ClearanceRule",
@@ -222,6 +227,7 @@ __all__ = [
     "Worker",
     "Yard",
     "YardArea",
+    "add_arrival",
     "alternatives",
     "check",
     "check_plan",
@@ -260,7 +266,8 @@ __all__ = [
 _MODULES = {
     "shuntdesk.api.files": "RosterTable ScenarioTable read_roster read_table write_hip write_plan "
     "write_table",
-    "shuntdesk.api.jobs": "DelayRisk DepartureRisk ReplanResult StaffedPlan replan simulate staff",
+    "shuntdesk.api.jobs": "ArrivalChangeRisk DelayRisk DepartureRisk ReplanResult StaffedPlan "
+    "add_arrival replan simulate staff",
     "shuntdesk.api.tracks": "import_yard write_location",
     "shuntdesk.engine.timeline.explicit": "make_explicit",
     "shuntdesk.engine.alternatives": "Alternative Alternatives alternatives",
@@ -277,6 +284,7 @@ _MODULES = {
     "shuntdesk.formats.project": "read_project write_project",
     "shuntdesk.views.printing.pack": "write_pack",
     "shuntdesk.model.paper": "PaperSettings SheetKind",
+    "shuntdesk.model.arrival_changes": "ArrivalChanges",
     "shuntdesk.model.base": "Interval",
     "shuntdesk.model.conflict": "Conflict ConflictKind",
     "shuntdesk.model.errors": "InputError",

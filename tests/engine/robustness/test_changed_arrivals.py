@@ -59,7 +59,7 @@ def test_a_late_comer_misses_its_service_only_if_that_cannot_wait():
 
 
 def test_a_longer_unit_fails_where_it_does_not_fit():
-    found = replan_risk(two_trains(unit(2), fan(400, 120, 50)), parked(12), UNITS)
+    found = replan_risk(two_trains(unit(2), fan(400, 80, 50)), parked(12), UNITS)
     assert [(each.change.trains[0].id, each.conflict.kind) for each in found.failed] == [
         (102, "track-length")
     ]
@@ -81,7 +81,7 @@ def test_a_missing_unit_takes_its_split_and_its_departure_with_it():
 def test_a_long_plan_is_sampled_and_says_so(monkeypatch):
     monkeypatch.setattr(module, "TRIED_ACTIONS", 0)
     monkeypatch.setattr(module, "LEAST_TRIED", 1)
-    found = replan_risk(two_trains(unit(2), fan(120, 120, 50)), parked(12), UNITS)
+    found = replan_risk(two_trains(unit(2), fan(80, 80, 50)), parked(12), UNITS)
     assert found.probability == 0.75
     assert "estimated from 1 of 2 possible changes" in found.summary
 
