@@ -37,6 +37,7 @@ class Run:
     seconds: float  # from the command's start to its exit
     megabytes: float  # at most
     report: dict[str, Any]
+    cpu_seconds: float = 0  # of all its threads
 
 
 def require_shared() -> None:
@@ -67,7 +68,8 @@ def shuntdesk(*arguments: object) -> Run:
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     seconds = time.perf_counter() - began
-    return Run(process.returncode, seconds, usage.ru_maxrss / 1024, json.loads(output or "{}"))
+    report, cpu_seconds = json.loads(output or "{}"), usage.ru_utime + usage.ru_stime
+    return Run(process.returncode, seconds, usage.ru_maxrss / 1024, report, cpu_seconds)
 
 
 def referee(location: Path, scenario: Path, plan: Path, headway: int = 0) -> tuple[int, int]:

@@ -1,16 +1,29 @@
-"""Whole stations: CP routing alone, the time to a first plan, and the search by how it starts.
+"""Whole stations: the time to a first plan, CP routing alone, and the search by how it starts.
 
-python -m benchmarks.stations [routing] [solving] [starts] [--family NAME] [--seeds N] [--limit S]
+python -m benchmarks.stations [drawn] [solving] [routing] [starts] [--family NAME] [--seeds N]
+
+`drawn` needs nothing but the checkout: it draws days and weeks at an invented station.
 """
 
 import argparse
 import itertools
 import statistics
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
+from benchmarks import station_days
+from benchmarks.common import (
+    SHARED,
+    Instance,
+    Run,
+    family,
+    print_table,
+    referee,
+    require_shared,
+    rule_judge,
+    shuntdesk,
+)
 from shuntdesk.engine.solve import solve
 from shuntdesk.engine.timeline.explicit import make_explicit
 from shuntdesk.formats.hip import write_plan
@@ -18,8 +31,17 @@ from shuntdesk.model.problem import Limits
 from shuntdesk.model.station import Objective, Station
 
 HEADWAY = 120
-TIME_LIMITS = {"heerlen-day": 15, "hub-day": 30, "hub-weekend": 180}
-PARTS = ("routing", "solving", "starts")
+TIME_LIMITS = {
+    "eindhoven-day": 30,
+    "zwolle-day": 30,
+    "heerlen-day": 15,
+    "hub-day": 30,
+    "eindhoven-weekend": 120,
+    "hub-weekend": 180,
+}
+DRAWN = {"a day": (1, 30), "a week": (7, 300)}  # the days, and the time limit
+PARTS = ("drawn", "solving", "routing", "starts")
+TIMING = ["Solved", "Median s", "Worst s", "Median CPU s", "MB, at most", "Median moves"]
 
 
 def routing(families: list[str], plan: Path) -> Iterator[list[object]]:
@@ -39,22 +61,47 @@ def routing(families: list[str], plan: Path) -> Iterator[list[object]]:
             ]
 
 
-def solving(families: list[str], seeds: int, plan: Path) -> Iterator[list[object]]:
+def first_plan(instance: Instance, seed: int, limit: float, plan: Path) -> tuple[bool, Run]:
+    """Under the book beside it, or else the headway; by the outside judges where they are."""
+    files, book = (instance.location, instance.scenario), instance.location.with_name("rules.json")
+    rules = ("--rules", book) if book.exists() else ("--headway", HEADWAY)
+    plan.unlink(missing_ok=True)
+    flags = "--first-feasible", "--time-limit", limit, "--seed", seed
+    run = shuntdesk("solve", *files, "-o", plan, *rules, *flags)
+    if run.exit_code or not SHARED.is_dir():
+        return run.exit_code == 0, run
+    conflicts, _ = (
+        rule_judge(*files, plan, book) if book.exists() else referee(*files, plan, HEADWAY)
+    )
+    return conflicts == 0, run
+
+
+def timing(outcomes: Iterable[tuple[bool, Run]]) -> list[object]:
+    """The columns of `TIMING`. A run that is not solved counts with the time that it took."""
+    solved, runs = zip(*outcomes, strict=True)
+    seconds = [run.seconds for run in runs]
+    return [
+        f"{sum(solved)} of {len(runs)}",
+        f"{statistics.median(seconds):.1f}",
+        f"{max(seconds):.1f}",
+        f"{statistics.median(run.cpu_seconds for run in runs):.1f}",
+        round(max(run.megabytes for run in runs)),
+        round(statistics.median(run.report.get("moves", 0) for run in runs)),
+    ]
+
+
+def solving(families: list[str], seeds: Sequence[int], plan: Path) -> Iterator[list[object]]:
     for name in families:
-        for instance, seed in itertools.product(family(name), range(seeds)):
-            files, limit = (instance.location, instance.scenario), TIME_LIMITS[name]
-            flags = "--first-feasible", "--headway", HEADWAY, "--time-limit", limit
-            plan.unlink(missing_ok=True)
-            run = shuntdesk("solve", *files, "-o", plan, "--seed", seed, *flags)
-            conflicts, moves = referee(*files, plan, HEADWAY) if plan.exists() else ("no plan", "")
-            yield [
-                instance.name,
-                seed,
-                conflicts,
-                moves,
-                f"{run.seconds:.1f}",
-                round(run.megabytes),
-            ]
+        runs = itertools.product(family(name), seeds)
+        yield [name, *timing(first_plan(*run, TIME_LIMITS[name], plan) for run in runs)]
+
+
+def drawn(seeds: Sequence[int], plan: Path) -> Iterator[list[object]]:
+    """Each seed draws a period of its own."""
+    yard = station_days.invented_station()
+    for name, (days, limit) in DRAWN.items():
+        runs = zip(station_days.write(yard, days, seeds, plan.parent), seeds, strict=True)
+        yield [name, *timing(first_plan(*run, limit, plan) for run in runs)]
 
 
 def one_start(
@@ -81,7 +128,7 @@ def starts(families: list[str], options: argparse.Namespace, plan: Path) -> Iter
             ]
             conflicts, moves, seconds = map(statistics.median, zip(*runs, strict=True))
             solved = f"{sum(run[0] == 0 for run in runs)} of {len(runs)}"
-            start = f"CP, {objective}" if objective else "no CP"
+            start = f"CP, {objective}" if objective else "placement"
             yield [name, start, solved, f"{seconds:.1f}", f"{conflicts:g}", f"{moves:g}"]
 
 
@@ -92,21 +139,23 @@ def main() -> None:
     about = "repeat it for more (default: all, and hub-day for starts)"
     add("--family", action="append", choices=list(TIME_LIMITS), help=about)
     add("--instances", type=int, default=1, help="of each family, for starts (default 1)")
-    add("--seeds", type=int, default=1, help="for solving and starts (default 1)")
+    add("--seeds", type=int, default=5, help="runs for each scenario (default 5)")
     add("--limit", type=float, default=15, help="seconds for each run of starts (default 15)")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)}")
-    require_shared()
     parts, families = options.parts or PARTS, options.family or list(TIME_LIMITS)
     with tempfile.TemporaryDirectory() as folder:
-        plan = Path(folder, "plan.json")
+        plan, seeds = Path(folder, "plan.json"), range(options.seeds)
+        if "drawn" in parts:
+            print_table(["Drawn", *TIMING], drawn(seeds, plan))
+        if set(parts) != {"drawn"}:
+            require_shared()
+        if "solving" in parts:
+            print_table(["Family", *TIMING], solving(families, seeds, plan))
         if "routing" in parts:
             header = ["Scenario", "Status", "Moves", "Units by yard", "Matchings", "Seconds"]
             print_table(header, routing(families, plan))
-        if "solving" in parts:
-            header = ["Scenario", "Seed", "Conflicts", "Moves", "Seconds", "MB"]
-            print_table(header, solving(families, options.seeds, plan))
         if "starts" in parts:
             header = [
                 "Family",
