@@ -50,6 +50,15 @@ def test_a_gateway_may_be_a_switch():
     assert names == [["s-61"], ["s-43"], ["s-55"]]
 
 
+@needs_shared
+def test_sidings_that_join_both_ends_of_a_station_are_two_yards():
+    problem = bench("zwolle", "zwolle-day-1.json")
+    yards = derive_areas(problem.yard, problem.scenario).yards
+    names = [{problem.yard.part[track].name for track in area.tracks} for area in yards]
+    assert {"90", "91", "93", "94", "95", "96", "101", "102"} in names
+    assert any({"403", "413", "431"} <= each for each in names)
+
+
 @pytest.mark.parametrize(
     ("busy", "kept"), [((), [31]), ((31,), [32]), ((32,), [31]), ((31, 32), [31, 32])]
 )

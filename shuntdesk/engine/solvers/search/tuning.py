@@ -81,27 +81,30 @@ class PlacementTuning:
     seating_rounds: int = 1000
     tight_price: float = 3  # of a portion with no time to spare
     tight_scale: float = 3600  # the seconds to spare that halve it
-    effort_price: float = 2  # of a thousand seconds of effort
+    effort_price: float = 5  # of a thousand seconds of effort
+    # A few long stays and many short ones nest on a track, where stays of one length would cross.
+    long_stay: int = 16 * 3600
+    long_reward: float = 0.08  # for each hour beyond that
     # The search for an itinerary.
-    move_price: int = 200  # of a move between two stays, on top of its effort
-    move_estimate: int = 900  # what one that is still to come is taken to cost
+    move_price: int = 500  # of a move between two stays, on top of its effort
+    move_estimate: int = 1400  # what one that is still to come is taken to cost
+    other_yard_price: int = 4000  # on top of that, of one to another yard
     wait_price: int = 10  # of a minute at a platform
-    way_rent: int = 2000  # of an hour on a track, if all routes needed it
-    service_rent: int = 0  # of an hour on a track with services
-    noise: int = 200  # at most, on each track
+    way_rent: int = 1000  # of an hour on a track, if all routes needed it
+    noise: int = 400  # at most, on each track
     margin: int = 2000  # routes with this much more effort than the cheapest are not timed
     most_work: int = 400  # in moves that are timed
     # Taking others out.
-    weight: int = 2000  # of a portion, at first
-    growth: int = 500  # each time that it finds no free itinerary
-    daring: int = 150  # an itinerary may cost this percentage of its weight, and the next on top
-    allowance: int = 3000
+    weight: int = 5000  # of a portion, at first
+    growth: int = 300  # each time that it finds no free itinerary
+    daring: int = 110  # an itinerary may cost this percentage of its weight, and the next on top
+    allowance: int = 6000
     tries: int = 3  # of changes around it, before it takes others out
     swap_share: int = 60  # percent of them have it leave in another train
     swap_limit: float = 3  # what that may add to the seating's cost
     partner_share: int = 60  # percent of their weights, for taking out the rest of its train
-    patience: int = 24  # failures before its units are given to other trains
-    searches: int = 18  # in all, for each portion
+    patience: int = 40  # failures before its units are given to other trains
+    searches: int = 30  # in all, for each portion
 
 
 PLACING = PlacementTuning()
@@ -121,7 +124,7 @@ FINDING = Tuning(
     ),
 )
 # Between through trains a free window is hard to find again, so the yards give way first.
-FINDING_AT_A_STATION = replace(FINDING, scale=0.2, severity=Severity(held=2.5, late=2.5))
+FINDING_AT_A_STATION = replace(FINDING, scale=0.12, severity=Severity(held=2.5, late=2.5))
 POLISHING = Tuning(
     temperature=0.42,
     scale=0.83,

@@ -9,6 +9,7 @@ from cython.cimports.libc.string import memmove
 if not cython.compiled:
     from .core import NEVER, NONE
     from .leg_separation import UNRELATED, LegSeparation
+    from .placement_records import LegBooking
     from .records import FORBIDDEN, Buffer, allocate, int_array
     from .route_cache import RouteCache
     from .stays import StayBooking, are_at_odds, side_of_other
@@ -22,7 +23,6 @@ REMOVING = cython.declare(cython.const[cython.int], 2)
 # A stay pays its track's rent, which is by the hour, for so many seconds at most.
 LONGEST_RENT = cython.declare(cython.const[cython.int], 4 * 3600)
 
-LegBooking = cython.struct(owner=cython.int, leg=cython.int, start=cython.int, end=cython.int)
 StayBookings = cython.struct(
     stays=cython.pointer[StayBooking],
     count=cython.int,
@@ -94,10 +94,8 @@ class Bookings:
         free(self.legs)
 
     @cython.cfunc
-    def set_rents(
-        self, route_cache: RouteCache, way: cython.int, service: cython.int
-    ) -> cython.void:
-        """Standing costs more on a track that many best routes need, or that has services."""
+    def set_rents(self, route_cache: RouteCache, way: cython.int) -> cython.void:
+        """Standing costs more on a track that many best routes need."""
         tracks, on = self.tables.tracks, self.on
         pairs: cython.int = 1
         for origin in range(self.tables.track_count):
@@ -113,7 +111,6 @@ class Bookings:
                         on[self.tables.lists[at]].rent += 1
         for track in range(self.tables.track_count):
             on[track].rent = cython.cast(cython.int, 1.0 * way * on[track].rent / pairs)
-            on[track].rent += service * (tracks[track].offers != 0)
 
     def booked_legs(self) -> list[Any]:
         """The owner, the leg and the start of each."""

@@ -10,10 +10,11 @@ if not cython.compiled:
     from .itinerary import ItineraryBooking
     from .itinerary_ends import ItineraryEnds
     from .move_booking import IMPASSABLE, STARTS_TRIED, MoveBooking
+    from .placement_records import OpenMove
     from .portions import Portion, Portions, Stage, TimedRoute
     from .records import Buffer, RandomSource, Route, bit, int_array
     from .route_cache import RouteCache
-    from .stage_queue import OpenMove, StageQueue
+    from .stage_queue import StageQueue
     from .stays import StayBooking
     from .tables import KernelTables
     from .train_moves import TrainMoveOptions
@@ -22,8 +23,8 @@ if not cython.compiled:
 ROUTES_TRIED = cython.declare(cython.const[cython.int], 8)
 # Queuing the moves from a stage takes about as long as making so many of them.
 QUEUING_WORK = cython.declare(cython.const[cython.int], 10)
-# An itinerary has at most so many stops without a service, its last apart.
-SPARE_STOPS = cython.declare(cython.const[cython.int], 2)
+# An itinerary has at most so many stops without a service.
+SPARE_STOPS = cython.declare(cython.const[cython.int], 3)
 
 
 @cython.final
@@ -50,6 +51,7 @@ class ItinerarySearch:
     # Settings.
     move_price: cython.int
     move_estimate: cython.int
+    other_yard_price: cython.int
     noise: cython.int
     most_work: cython.int
     # Of the present search.
@@ -67,6 +69,7 @@ class ItinerarySearch:
         self.route_cache, self.ends = options.route_cache, ItineraryEnds(options)
         self.move_price, self.move_estimate = tuning.move_price, tuning.move_estimate
         self.noise, self.most_work = tuning.noise, tuning.most_work
+        self.other_yard_price = tuning.other_yard_price
         self.queue = StageQueue(self.tables)
         self.track_prices = int_array(self.memory, [0] * self.tables.track_count)
 
@@ -135,6 +138,15 @@ class ItinerarySearch:
         while at != NONE:
             stage = self.queue.stages + at
             self.portion.stages[stage.depth], at = stage[0], stage.previous
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def price_of_going(self, origin: cython.int, track: cython.int) -> cython.int:
+        """Apart from its route. Between yards it takes gaps that the timetable's trains need."""
+        area = self.tables.tracks[origin].area
+        crosses: cython.bint = area != NONE and area != self.tables.tracks[track].area
+        return self.move_price + self.track_prices[track] + self.other_yard_price * crosses
 
     @cython.cfunc
     @cython.nogil
@@ -249,7 +261,7 @@ class ItinerarySearch:
             if self.route_cache.counts[pair] == 0:
                 continue
             quickest = self.route_cache.routes[pair]
-            cost = origin.cost + quickest.effort + self.move_price + self.track_prices[track]
+            cost = origin.cost + quickest.effort + self.price_of_going(origin.track, track)
             if (
                 not served
                 and origin.todo
@@ -318,7 +330,7 @@ class ItinerarySearch:
         found[0].cost = found[1].cost = self.best_cost - self.ends.cheapest
         stay = self.itineraries.stay_of(self.index, origin)
         pair = self.route_cache.open(origin.track, move.track)
-        cost = origin.cost + self.move_price + self.track_prices[move.track]
+        cost = origin.cost + self.price_of_going(origin.track, move.track)
         tried: cython.int = 0
         for i in range(self.route_cache.counts[pair]):
             route = self.route_cache.routes[pair] + i

@@ -37,6 +37,7 @@ class StepLoosening:
         for position in range(self.sequence.size):
             if self.sequence.steps[position].want != NONE and not self.free(position, True):
                 self.free(position, False)
+            self.allow_services(position)
 
     @cython.cfunc
     @cython.nogil
@@ -99,6 +100,15 @@ class StepLoosening:
         step.leave, step.enter, step.serve = moves.leave, moves.enter, first.serve | second.serve
         if first.destination != NONE and second.kind == MOVE and second.destination != NONE:
             step.destination, step.leg, step.enter = second.destination, NONE, second.enter
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def allow_services(self, position: cython.int) -> cython.void:
+        """Or a unit that takes this one's place would miss its tasks."""
+        self.sequence.open_draft()
+        self.sequence.edit(position).serve = -1
+        self.take_draft()
 
     @cython.cfunc
     @cython.nogil

@@ -3,8 +3,9 @@
 import cython
 
 if not cython.compiled:
-    from .bookings import Bookings, LegBooking
+    from .bookings import Bookings
     from .core import NEVER, NONE, OPEN
+    from .placement_records import LegBooking
     from .records import FORBIDDEN, Route
     from .routing import effort_of
     from .stays import StayBooking

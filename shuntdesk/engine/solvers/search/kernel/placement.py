@@ -62,7 +62,7 @@ class Placement:
         self.seating = Seating(route_cache, matching, tuning, random)
         self.portions = Portions(self.seating)
         self.bookings = Bookings(tables, tuning)
-        self.bookings.set_rents(route_cache, tuning.way_rent, tuning.service_rent)
+        self.bookings.set_rents(route_cache, tuning.way_rent)
         yard = YardState(tables)
         yard.clear()
         train = ReplayedTrain(tables, yard, CostAccumulator(tables, Prices(0, 0, 0, 0, 0), 0))
@@ -84,12 +84,12 @@ class Placement:
 
     @property
     def waiting_count(self) -> int:
-        return self.waiting.count
+        return int(self.waiting.count)
 
     @property
     def searches(self) -> int:
         """For an itinerary, so far."""
-        return self.search.count
+        return int(self.search.count)
 
     def run(self, searches: cython.int, left: cython.int) -> None:
         """About so many searches, or until only `left` portions wait."""

@@ -4,8 +4,9 @@ import cython
 
 if not cython.compiled:
     from .core import NEVER, NONE
+    from .placement_records import SlotExchange
     from .records import Buffer, Route, allocate, bit, int_array
-    from .seating import Seating, SlotExchange
+    from .seating import Seating
     from .tables import KernelTables
 
 # A timed route. With no route the train is on the timetable's track already.
@@ -70,7 +71,7 @@ class Portions:
     def __init__(self, seating: Seating) -> None:
         tables = self.tables = seating.tables
         self.memory, self.seating, self.count = [], seating, tables.unit_count
-        self.most_stages = 4 + 2 * min(tables.task_count, 6)
+        self.most_stages = 5 + 2 * min(tables.task_count, 6)
         self.all = cython.cast(
             cython.pointer[Portion], allocate(self.memory, self.count, cython.sizeof(Portion))
         )

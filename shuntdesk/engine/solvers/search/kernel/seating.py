@@ -7,6 +7,7 @@ from cython.cimports.libc.math import log
 
 if not cython.compiled:
     from .core import NEVER, NONE
+    from .placement_records import SlotExchange
     from .records import Buffer, RandomSource, bit, int_array
     from .route_cache import RouteCache
     from .tables import KernelTables
@@ -17,9 +18,6 @@ MOVE_GUESS = cython.declare(cython.const[cython.int], 600)
 MOST_EFFORT = cython.declare(cython.const[cython.int], 4000)
 # Slots are exchanged between trains that are at most so many apart in the order of leaving.
 TRAINS_APART = cython.declare(cython.const[cython.int], 50)
-
-# So many units of a row, from one on, exchange slots with those from another on, in either order.
-SlotExchange = cython.struct(unit=cython.int, other=cython.int, size=cython.int, way=cython.int)
 
 
 @cython.final
@@ -32,6 +30,8 @@ class Seating:
     route_cache: RouteCache
     efforts: cython.p_int  # what `effort_by_way_of` has found
     effort_price: cython.double
+    long_stay: cython.int
+    long_reward: cython.double
     random: RandomSource
     came_in: cython.p_int  # by unit: its incoming train
     came_at: cython.p_int  # and its place in that train's row
@@ -80,6 +80,7 @@ class Seating:
             self.turn[self.by_time[at]] = at
         self.tight_price, self.tight_scale = tuning.tight_price, tuning.tight_scale
         self.effort_price = tuning.effort_price
+        self.long_stay, self.long_reward = tuning.long_stay, tuning.long_reward
         rounds: cython.int = tuning.seating_rounds
         with cython.nogil:
             self.anneal(rounds)
@@ -261,6 +262,7 @@ class Seating:
             cost += (
                 max(-spare, 0) / 200.0 + self.effort_price * self.effort(unit, tasks, train) / 1000
             )
+            cost -= self.long_reward * max(spare - self.long_stay, 0) / 3600
             first, work, tasks = at + 1, 0, 0
         return cost
 

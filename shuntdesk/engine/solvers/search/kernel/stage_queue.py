@@ -4,6 +4,7 @@ import cython
 
 if not cython.compiled:
     from .core import NONE
+    from .placement_records import OpenMove
     from .portions import Stage
     from .records import Buffer, allocate, int_array
     from .tables import KernelTables
@@ -11,17 +12,6 @@ if not cython.compiled:
 # Whatever a search finds beyond these is dropped.
 MOST_STAGES = cython.declare(cython.const[cython.int], 2048)
 MOST_OPEN_MOVES = cython.declare(cython.const[cython.int], 16384)
-
-# From a stage to a track, entering it between `first` and `last`. With no track: all its moves.
-OpenMove = cython.struct(
-    estimate=cython.int,
-    cost=cython.int,
-    stage=cython.int,
-    track=cython.int,
-    side=cython.int,
-    first=cython.int,
-    last=cython.int,
-)
 
 
 @cython.final
