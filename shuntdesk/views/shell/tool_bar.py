@@ -31,6 +31,7 @@ def make_tool_bar(window: "MainWindow") -> QToolBar:
     gap = QWidget()
     gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
     bar.addWidget(gap)
+    window.status_badge.setMinimumWidth(80)  # a long text gives way, and never pushes Stop out
     bar.addWidget(window.status_badge)
     add("primary", "Optimise")
     add("plain", "Re-optimise", "Stop")

@@ -270,6 +270,7 @@ class MainWindow(QMainWindow):
 
     def _show_badge(self, text: str, mood: str) -> None:
         self.status_badge.setText({"good": "✓ ", "bad": "✕ "}.get(mood, "") + text)
+        self.status_badge.setToolTip(theme.plain(text))
         if mood != self.status_badge.property("mood"):
             self.status_badge.setProperty("mood", mood)
             self.status_badge.style().polish(self.status_badge)

@@ -58,3 +58,6 @@ def test_the_tool_bar_has_room_for_labels_a_third_longer(planner):
     badge.setText("Bezig met zoeken… 12 conflicten")
     QApplication.processEvents()
     assert commands.tool_bar.sizeHint().width() <= 1366
+    badge.setText(badge.text() * 5)
+    QTest.qWait(50)
+    assert commands.tool_bar.widgetForAction(commands["Stop"]).isVisible()
