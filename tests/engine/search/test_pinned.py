@@ -72,6 +72,17 @@ def test_random_pins_are_met_with_no_plan_to_start_from(seed):
     assert result.conflicts == ()
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_route_and_the_time_of_a_first_move_may_be_pinned_apart(seed):
+    problem, plan = solved(seed)
+    for train in problem.scenario.arrivals:
+        units = {unit.id for unit in train.units}
+        move = next(a for a in plan.actions if a.path and units & set(a.units))
+        route = RoutePin(units=move.units, path=(move.track, *move.path))
+        pins = route, TimePin(units=move.units, start=move.start)
+        assert solve(problem.replace(pins=pins), FIRST).conflicts == (), pins
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_conflict_free_plan_keeps_its_moves(seed):
     problem, plan = solved(seed)

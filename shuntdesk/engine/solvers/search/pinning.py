@@ -155,7 +155,9 @@ def _is_due_at(collector: StepCollector, route: SearchStep, at: int) -> bool:
     if route.start < NEVER:
         origin = flat.tracks[route.origin]
         may_wait = origin["parking"] and not origin["busy"]
-        return bool(may_wait) and 0 <= at - route.start <= 2 * MOVE_SECONDS
+        free = max(route.start, *(collector.came_in[unit]["ready"] for unit in route.units))
+        under_way = route.start <= at < free + flat.legs[route.leg]["seconds"]
+        return under_way or (bool(may_wait) and 0 <= at - route.start <= 2 * MOVE_SECONDS)
     there = at + flat.legs[route.leg]["seconds"]
     spare = collector.reversal(route.units) + LEEWAY
     leaving = flat.trains[len(flat.incoming) :]
