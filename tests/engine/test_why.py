@@ -26,7 +26,8 @@ from shuntdesk.model.rulebook import (
     QuietRule,
 )
 from shuntdesk.model.scenario import Closure, Slot, ThroughTrain, Worker
-from tests.builders import GATE, arrival, departure, fan, scenario, unit
+from shuntdesk.model.station import Areas, Station, YardArea
+from tests.builders import GATE, arrival, bumper, departure, fan, scenario, track, unit
 from tests.desk.nights import parked
 from tests.engine.plans import clean, comes, couple, goes, move, plan_of, split, two_trains
 from tests.odd_yards.nights import odd_night
@@ -78,16 +79,16 @@ def two_cleanings(second_at=3000, facility=None, staff=(), **fields):
     return case(yard, trains, plan, **fields)
 
 
-def reparking(at, *more, first_track=13, trains=(), **fields):
+def reparking(at, *more, first_track=13, leaves=15_000, trains=(), **fields):
     """Unit 1 stands on 11 from 750, and goes by the gateway to 12 at `at`. Unit 2 comes at 3000."""
     night = scenario(
         [arrival(101, 600, unit(1)), arrival(102, 3000, unit(2))],
-        [departure(201, 15_000, "S-4"), departure(202, 7000, "S-4")],
+        [departure(201, leaves, "S-4"), departure(202, 7000, "S-4")],
         **dict(trains),
     )
     plan = plan_of(
         comes(600, 1, 11), move(at, 150, 1, (11, 21, GATE)), act_reverse(at + 150),
-        move(at + 270, 180, 1, (GATE, 21, 22, 12)), goes(15_000, 1, 12),
+        move(at + 270, 180, 1, (GATE, 21, 22, 12)), goes(leaves, 1, 12),
         comes(3000, 2, first_track), goes(7000, 2, first_track), *more,
     )  # fmt: skip
     return case(fan(100, 100, 100), night, plan, **fields)
@@ -101,6 +102,11 @@ def sooner_trip(plan, at, by):
     for start in (at, at + 150, at + 270):
         plan = shifted(plan, start, start - by)
     return plan
+
+
+def at_a_station(**fields):
+    yard = YardArea(name="North", tracks=(11, 12, 13), **fields)
+    return Rules(station=Station(areas=Areas(platforms=(GATE,), yards=(yard,))))
 
 
 ONE_AT_A_TIME = OneAtATimeRule(tasks=("clean",))
@@ -166,6 +172,16 @@ def test_a_task_that_is_done_on_one_train_at_a_time_cites_its_rule():
     ("at", "fields", "kind", "rule"),
     [
         (5000, {"rules": Rules(book=(QUIET,))}, Kind.RULE, QUIET),
+        (
+            3910,
+            {
+                "rules": at_a_station(follow_up=1000),
+                "trains": {"closures": [Closure(part=12, start=0, end=3200)]},
+            },
+            Kind.RULE,
+            None,
+        ),
+        (4350, {"rules": at_a_station(minimum_time=3600), "leaves": 6000}, Kind.RULE, None),
         (5000, {"trains": {"closures": [Closure(part=12, start=0, end=5270)]}}, Kind.TRACK, None),
         (
             2000,
@@ -192,6 +208,27 @@ def test_a_trip_waits_exactly_as_long_as_the_checker_wants(at, fields, kind, rul
     assert (held.time, held.rule) == (at, rule)
     found = conflicts(problem, sooner_trip(plan, at, 1))
     assert found and (rule is None or found[0].rule == rule)
+
+
+def test_a_trip_waits_while_too_many_moves_are_under_way():
+    rule, (problem, plan) = MovesAtOnceRule(most=1), reparking(5000)
+    apart = bumper(60, b_side=(61,)), track(61, 200, (60,), (62,)), track(62, 200, (61,), (63,))
+    yard = problem.yard.replace(parts=(*problem.yard.parts, *apart, bumper(63, a_side=(62,))))
+    standing = arrival(103, 0, unit(3), track=61, entry=60)
+    trains = problem.scenario.replace(
+        standing_at_start=[standing],
+        standing_at_end=[departure(203, 20_000, "S-4", track=62, exit=63)],
+    )
+    plan = plan_of(plan.actions, move(4880, 120, 3, (61, 62)))
+    problem, plan = case(yard, trains, plan, rules=Rules(book=(rule,)))
+    stay = stay_on(problem, plan, 1, 11)
+    assert reason(why.why_wait(problem, plan, stay), Kind.FREE)  # it could have gone before
+
+    quiet = QUIET.replace(until=4900)
+    problem = problem.replace(rules=Rules(book=(rule, quiet)))
+    held = reason(why.why_wait(problem, plan, stay), Kind.RULE)
+    [conflict] = conflicts(problem, sooner_trip(plan, 5000, 1))
+    assert (held.time, held.units, held.rule) == (5000, (3,), conflict.rule)
 
 
 def test_a_train_that_is_shut_in_names_the_one_in_front():

@@ -20,9 +20,9 @@ def difference(before: Sequence[ScoreLine], after: Sequence[ScoreLine]) -> tuple
     """How much higher the score gets, and that in words with the terms that weigh most."""
     was, now = (sum(line.cost for line in lines) for lines in (before, after))
     total = message("The score stays at {was:.1f}.", was=was)
-    if now - was >= NEGLIGIBLE:
+    if round(now, 1) > round(was, 1):
         total = message("The score gets worse, from {was:.1f} to {now:.1f}.", was=was, now=now)
-    elif was - now >= NEGLIGIBLE:
+    elif round(now, 1) < round(was, 1):
         total = message("The score gets better, from {was:.1f} to {now:.1f}.", was=was, now=now)
     return now - was, joined([total, *changed_terms(after, before)], "\n")
 
