@@ -143,6 +143,31 @@ class Bounds:
             longest = None if track in self._dwelt_on else permissions.longest_wait(track, consist)
         return longest is None or longest >= needed or track in self._served
 
+    @cached_property
+    def blind_ends(self) -> frozenset[int]:
+        """The tracks that a train which is moved there can leave only as a departure.
+
+        They lead nowhere on one side, and no train can turn, wait or be served there. So one that
+        the timetable brings must also set off the moment that it is ready.
+        """
+        graph, permissions = self._operations.graph, self._operations.permissions
+
+        def leads_nowhere(track: int, side: Side) -> bool:
+            beyond = graph.neighbours(track, side)
+            return not any(part in graph.tracks or graph.onward(track, part) for part in beyond)
+
+        return frozenset(
+            track
+            for track in graph.tracks - self._served - permissions.parking
+            if permissions.longest_wait(track) == 0 and not self.can_turn(track)
+            if any(leads_nowhere(track, side) for side in SIDES)
+        )
+
+    def leads_back(self, track: int) -> bool:
+        """Whether one move can end where it began, as round a balloon loop."""
+        graph = self._operations.graph
+        return graph.side_towards(track, track) is not None
+
     def quiet_times(self, track: int, consist: Consist) -> Blocks:
         """When quiet hours bar every move of the train from or to the track."""
         if (track, consist) not in self._quiet:

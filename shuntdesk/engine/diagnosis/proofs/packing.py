@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from ortools.sat.python import cp_model
 
 from shuntdesk.engine.diagnosis.proofs.narrowing import has_no_solution
+from shuntdesk.engine.diagnosis.refusals.blind_ends import ForcedEntry, forced_entries, why_empty
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
 from shuntdesk.model.conflict import Conflict, ConflictKind
-from shuntdesk.text import joined, listed, message, plural
+from shuntdesk.text import Message, joined, listed, message, plural
 
 # The length of a type, how many there are, and their tracks.
 TypeLoad = tuple[int, int, Sequence[int]]
@@ -37,6 +38,20 @@ def trains_do_not_pack(problem: CompiledProblem) -> Conflict | None:
             _model(present_types, rooms), budget
         ):
             return _length_reason(problem, time, present_types, rooms, taken)
+    for entry in forced_entries(problem):
+        # The arrival is whole until it has reached a track, so it counts as one long unit.
+        whole = entry.arrival.consist
+        others = entry.present - Counter(unit.type for unit in entry.arrival.train.units)
+        in_reach = problem.bounds.reach([entry.arrival.position], whole).ends
+        loads = [(whole.length, 1, sorted(in_reach))]
+        loads += [(lengths[type], count, tracks[type]) for type, count in others.items()]
+        loads = [
+            (length, count, [track for track in open if track not in entry.empty])
+            for length, count, open in loads
+            if length
+        ]
+        if not _first_fit(loads, rooms) and has_no_solution(_model(loads, rooms), budget):
+            return _entry_reason(problem, entry, loads, rooms)
     return None
 
 
@@ -92,6 +107,36 @@ def _model(present_types: Sequence[TypeLoad], rooms: dict[int, int]) -> cp_model
     return model
 
 
+def _do_not_fit(
+    time: int, units: int, present_types: Sequence[TypeLoad], rooms: dict[int, int]
+) -> Message:
+    tracks = {track for _, _, open in present_types for track in open}
+    return message(
+        "track length is the bottleneck: at {time:clock} the yard has {units} of {length:metres} "
+        "in all. However they are split and shared out, they do not fit on the {tracks} open to "
+        "them, of {room:metres} in all.",
+        time=time,
+        units=plural("{n} unit", "{n} units", units),
+        length=sum(length * count for length, count, _ in present_types),
+        tracks=plural("{n} track", "{n} tracks", len(tracks)),
+        room=sum(rooms[track] for track in tracks),
+    )
+
+
+def _entry_reason(
+    problem: CompiledProblem, entry: ForcedEntry, loads: Sequence[TypeLoad], rooms: dict[int, int]
+) -> Conflict:
+    arrival = entry.arrival
+    texts = [
+        _do_not_fit(entry.time, entry.present.total(), loads, rooms),
+        why_empty(problem, entry),
+    ]
+    if arrival.consist.coupled:
+        texts.append(message("{arrival:capital} needs one track.", arrival=arrival.name))
+    kind, track = ConflictKind.TRACK_LENGTH, arrival.train.track
+    return problem.reason(kind, entry.time, track, joined(texts), arrival.units, about="room")
+
+
 def _length_reason(
     problem: CompiledProblem,
     time: int,
@@ -99,17 +144,7 @@ def _length_reason(
     rooms: dict[int, int],
     taken: set[int],
 ) -> Conflict:
-    tracks = {track for _, _, open in present_types for track in open}
-    text = message(
-        "track length is the bottleneck: at {time:clock} the yard has {units} of {length:metres} "
-        "in all. However they are split and shared out, they do not fit on the {tracks} open to "
-        "them, of {room:metres} in all.",
-        time=time,
-        units=plural("{n} unit", "{n} units", sum(count for _, count, _ in present_types)),
-        length=sum(length * count for length, count, _ in present_types),
-        tracks=plural("{n} track", "{n} tracks", len(tracks)),
-        room=sum(rooms[track] for track in tracks),
-    )
+    text = _do_not_fit(time, sum(count for _, count, _ in present_types), present_types, rooms)
     if taken:
         names = listed(map(problem.words.part, sorted(taken)))
         text = joined([text, message("Works or through trains take {tracks} then.", tracks=names)])

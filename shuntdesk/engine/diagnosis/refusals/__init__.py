@@ -9,6 +9,7 @@ from contextlib import suppress
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.diagnosis.refusals import (
+    blind_ends,
     counts,
     facility_time,
     gateways,
@@ -49,6 +50,7 @@ PLAIN_PROOFS: tuple[Proof, ...] = (
 # one of the above holds, they would only repeat it.
 TIMED_PROOFS: tuple[Proof, ...] = (
     room.too_little_room_in_reach,
+    blind_ends.no_room_for_an_arrival,
     stays.quiet_track_overflows,
     gateways.arrivals_outrun_the_gateway,
     gateways.departures_outrun_the_gateway,
