@@ -7,6 +7,7 @@ from itertools import cycle
 from typing import TYPE_CHECKING
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
+from shuntdesk.engine.checked_progress import CheckedProgress
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.diagnosis.proofs import prove_impossible
@@ -136,11 +137,11 @@ class _Solving:
             problem.yard, problem.scenario, problem.start, problem.rules
         )
         self.problem, self.limits, self.budget = problem.replace(start=start), limits, budget
-        self.progress = progress or (lambda _: None)
+        self.progress = CheckedProgress(progress) if progress else None
         self.pins: Sequence[PlainPin] = ()
         self.matches: Sequence[Match] = ()  # of the starting plan
         self.searches: list[LocalSearch] = []
-        self.best: Progress | None = None
+        self.given: list[CheckedPlan] = []  # the starting plan, if there is one
         self.remainder: Remainder | None = None
         self.grace = GRACE_WITH_A_START if start else GRACE_SECONDS
         self.proof_due = limits.seconds is not None and limits.seconds >= SHORTEST_FOR_PROOF
@@ -157,10 +158,10 @@ class _Solving:
         if reasons:
             return _impossible(reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
-        judged = []
         if start:
             verdict = check_plan(problem, start)
-            judged, self.matches = [CheckedPlan.of(start, verdict)], verdict.matches
+            self.given, self.matches = [CheckedPlan.of(start, verdict)], verdict.matches
+        judged = list(self.given)
         if not self.all_kept():
             with suppress(OutOfTimeError):
                 self.search()
@@ -172,18 +173,20 @@ class _Solving:
                 searched = []  # by its own count it is no better than the starting plan
         for search in searched:
             for plan in search.plans():
-                if self.remainder:
-                    plan = self.remainder.completed(plan, search.incumbent.score.conflicts)
-                judged.append(self.judge(plan))
+                judged.append(self.judge_found(search, plan))
                 if not judged[-1].conflicts or self.budget.stopped:
                     break
-        plan, conflicts, _ = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
+        best = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
+        plan, conflicts, _ = best
+        iterations = sum(search.iterations for search in self.searches)
+        if self.progress:
+            self.progress.finish(self.budget.elapsed, iterations, best)
         found = next(filter(None, (s.first_feasible_seconds for s in self.searches)), None)
         return Result(
             status=Status.CONFLICTS if conflicts else Status.CONFLICT_FREE,
             plan=plan,
             conflicts=conflicts,
-            iterations=sum(search.iterations for search in self.searches),
+            iterations=iterations,
             first_feasible_seconds=None if conflicts else found,
         )
 
@@ -194,6 +197,17 @@ class _Solving:
 
     def judge(self, plan: Plan) -> CheckedPlan:
         return checked(self.problem, plan)
+
+    def judge_found(self, search: LocalSearch, plan: Plan) -> CheckedPlan:
+        if self.remainder:
+            plan = self.remainder.completed(plan, search.incumbent.score.conflicts)
+        return self.judge(plan)
+
+    def judge_best_so_far(self) -> CheckedPlan:
+        """The plan that a stop would now give."""
+        search = min((each for each in self.searches if each.incumbent.steps), key=_rank)
+        found = self.judge_found(search, search.best_so_far())
+        return min([found, *self.given], key=lambda judged: len(judged.conflicts))
 
     def all_kept(self) -> bool:
         """Whether the starting plan has every unit, and a pin keeps each of them as it is there."""
@@ -277,10 +291,9 @@ class _Solving:
         self.limits = self.limits.replace(iterations=left, seed=limits.seed + 1)
 
     def watch(self, progress: Progress) -> None:
-        if self.best and self.best.conflicts < progress.conflicts:  # an earlier search leads
-            progress = progress.replace(conflicts=self.best.conflicts, moves=self.best.moves)
-        self.best = progress
-        self.progress(progress)
+        ends = self.budget.spent or (self.limits.first_feasible and not progress.conflicts)
+        if self.progress and not ends:  # else the result is judged next
+            self.progress.update(progress, self.judge_best_so_far)
         limit = self.limits.seconds or 0
         late = progress.seconds >= min(PROOF_SHARE * limit, PROOF_AFTER)
         if self.proof_due and late and progress.conflicts and not self.budget.spent:

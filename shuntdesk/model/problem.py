@@ -116,7 +116,7 @@ class Status(StrEnum):
 
 
 class Progress(Value):
-    """The search's own count for its best plan so far; only the checker's is final."""
+    """How far a search is. `solve` gives the checker's counts, for a recent best plan."""
 
     seconds: float
     iterations: int

@@ -67,6 +67,7 @@ class LocalSearch:
         self.annealers: list[Annealer] = []
         self._route_caches: list[RouteCache] = []  # one for each thread, as are the constructions
         self._constructions: list[Construction] = []
+        self._decoder: Annealer | None = None
         self._earlier = 0  # iterations of the runs before this one
         self.first_feasible_seconds: float | None = None
         weights = problem.weights
@@ -219,7 +220,12 @@ class LocalSearch:
         for steps in reversed(self.incumbent.conflict_free or [self.incumbent.steps]):
             yield self.plan_of(steps)
 
-    def plan_of(self, steps: list[SearchStep]) -> Plan:
-        annealer = self.annealers[0] if self.annealers else self.annealer(0)
+    def best_so_far(self) -> Plan:
+        """While the threads run, and so with an annealer of its own."""
+        self._decoder = self._decoder or self.annealer(0)
+        return self.plan_of(self.incumbent.steps, self._decoder)
+
+    def plan_of(self, steps: list[SearchStep], annealer: Annealer | None = None) -> Plan:
+        annealer = annealer or (self.annealers[0] if self.annealers else self.annealer(0))
         annealer.load(steps)
         return decode(self.flat, annealer.trace())
