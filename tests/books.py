@@ -193,6 +193,9 @@ class PlausibleRules(RuleDrawer):
     def one_type(self):
         yield self.where(self.parking) | {"by": self.rng.choice(("family", "type"))}
 
+    def same_facing(self):
+        yield self.where(self.parking)
+
     def longest_train(self):
         if self.maybe():
             yield {"metres": self.rng.randint(150, 350)}
@@ -360,6 +363,11 @@ class KeptRules(RuleDrawer):
     def no_turn(self):
         used = {track for track, _ in self.turns()}
         yield {"tracks": [track for track in self.turning if track not in used]}
+
+    def same_facing(self):
+        couplings = (coupling.steps for coupling in self.history.couplings)
+        used = {steps[0].train.track for steps in couplings if len({s.facing for s in steps}) > 1}
+        yield {"tracks": [track for track in self.parking if track not in used]}
 
     def no_getting_off(self):
         turns = [(v.track, v.units) for v in self.history.visits if v.reverses_implicitly]

@@ -1,6 +1,6 @@
 """Rules under which a plan also keeps the stricter reading of HIP's public evaluator."""
 
-from shuntdesk.model.rulebook import BanRule, MovesAtOnceRule, NoTurnRule, Rule
+from shuntdesk.model.rulebook import BanRule, MovesAtOnceRule, NoTurnRule, Rule, SameFacingRule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import message
@@ -18,4 +18,5 @@ def evaluator_rules(yard: Yard, scenario: Scenario) -> tuple[Rule, ...]:
     switches = tuple(p.id for p in yard.parts if p.kind not in others and not p.electrified)
     if electric and switches:
         rules.append(BanRule(types=electric, tracks=switches, passing=True, note=note))
+    rules.append(SameFacingRule(note=note))
     return tuple(rules)

@@ -14,6 +14,7 @@ RULES = (
     book.RankedRoutesRule(origin=1, destination=11, routes=((61,), (62, 63))),
     book.ClearanceRule(between=5, ends=2.5),
     book.OneTypeRule(by="type"),
+    book.SameFacingRule(tracks=(11,)),
     book.LongestTrainRule(metres=300, carriages=12),
     book.HeadwayRule(same=60, opposite=90, except_tracks=(1,), against="through", by_part=True),
     book.FollowUpRule(tracks=(1,), seconds=180, enter="A"),

@@ -162,6 +162,7 @@ def drafts_for(project: Project, part: Part, units: Sequence[int] = ()) -> list[
         "longest-stay": (stops, {}),
         "clearance": (part.parking_allowed, {}),
         "one-type": (part.parking_allowed, {}),
+        "same-facing": (open_ends and part.parking_allowed, {}),
         "one-way": (open_ends, {}),
         "side": (open_ends and part.parking_allowed, {}),
         "no-turn": (part.reversal_allowed, {}),

@@ -68,6 +68,10 @@ GROUPS: dict[str, dict[str, KindWords]] = {
             message("With no path beside the track, a driver cannot change ends of coupled units."),
             _PICK,
         ),
+        "same-facing": KindWords(
+            message("Couple facing one way"),
+            message("Trains are coupled only if they face the same way."),
+        ),
         "no-route": KindWords(
             message("Barred route"),
             message("Bars parts in a row, as for a clamped switch. Click the first and the last."),

@@ -29,6 +29,7 @@ from shuntdesk.model.rulebook import (
     NoTurnRule,
     OneTypeRule,
     ParkOnRule,
+    SameFacingRule,
 )
 from shuntdesk.model.rules import Rules
 
@@ -85,6 +86,7 @@ class Permissions:
         self._no_getting_off = defaultdict[int, list[Restriction]](list)
         self._stay_limits = defaultdict[int, list[StayLimit]](list)
         self._one_type = defaultdict[int, list[OneTypeRule]](list)
+        self._opposed_couplings = defaultdict[int, float](float)
         self._waiting = set(self.parking)
         for rule in rules.entries:
             tracks, restriction = parts_of(yard, getattr(rule, "tracks", ())), Restriction.of(rule)
@@ -102,6 +104,9 @@ class Permissions:
             elif isinstance(rule, OneTypeRule):
                 for track in self.parking & tracks:
                     self._one_type[track].append(rule)
+            elif isinstance(rule, SameFacingRule):
+                for track in tracks:
+                    self._opposed_couplings[track] += price_of(rule)
         self.bans: tuple[StopBan, ...] = ()
         self._bans_on: dict[int, list[StopBan]] = {}
         self._add(_stop_ban(rule, parts_of(yard, rule.tracks)) for rule in rules.of(BanRule))
@@ -164,6 +169,10 @@ class Permissions:
     def may_recompose(self, track: int) -> bool:
         """Whether trains may be split and coupled there."""
         return track in self.parking
+
+    def opposed_coupling_price(self, track: int) -> float:
+        """For coupling trains there that face opposite ways."""
+        return self._opposed_couplings.get(track, 0.0)
 
     def turn_price(self, track: int, consist: Consist | None = None) -> float:
         """For a Reverse. A train may still turn without one while it stands on a no-turn track."""

@@ -17,6 +17,7 @@ PRICED_KINDS = (
     rulebook.OneWayRule,
     rulebook.ParkOnRule,
     rulebook.RankedRoutesRule,
+    rulebook.SameFacingRule,
     rulebook.SideRule,
 )
 

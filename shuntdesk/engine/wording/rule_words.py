@@ -135,6 +135,11 @@ class _RuleWords:
                 if rule.by == "family":
                     return message("different families may not share {tracks}", tracks=tracks)
                 return message("different types may not share {tracks}", tracks=tracks)
+            case book.SameFacingRule():
+                return message(
+                    "trains that are coupled on {tracks} must face the same way",
+                    tracks=self.tracks(rule.tracks),
+                )
             case book.LongestTrainRule():
                 return self.longest_train(rule)
             case book.HeadwayRule():

@@ -18,6 +18,7 @@ from shuntdesk.model.rulebook.places import (
     OneWayRule,
     ParkOnRule,
     RankedRoutesRule,
+    SameFacingRule,
     SideRule,
 )
 from shuntdesk.model.rulebook.times import (
@@ -52,6 +53,7 @@ _AnyRule = (
     | RankedRoutesRule
     | ClearanceRule
     | OneTypeRule
+    | SameFacingRule
     | LongestTrainRule
     | HeadwayRule
     | FollowUpRule
@@ -114,6 +116,7 @@ __all__ = [
     "RankedRoutesRule",
     "Refers",
     "Rule",
+    "SameFacingRule",
     "SideRule",
     "SkillRule",
     "SpeedRule",

@@ -126,6 +126,13 @@ class OneTypeRule(BaseRule):
     by: Literal["family", "type"] = "family"
 
 
+class SameFacingRule(BaseRule):
+    """Trains that are coupled there face the same way."""
+
+    kind: Literal["same-facing"] = "same-facing"
+    tracks: Tracks = None
+
+
 class LongestTrainRule(WaivableRule):
     """No longer train makes a move."""
 

@@ -18,7 +18,7 @@ from tests.builders import (
     track,
     unit,
 )
-from tests.engine.plans import busy_night, clean, move, plan_of, two_trains
+from tests.engine.plans import act, busy_night, clean, move, plan_of, two_trains
 
 HOUR = 3600
 
@@ -56,6 +56,8 @@ CLOSED = with_trains(TWO, closures=[Closure(part=21, start=1000, end=1100)])
 ANN = worker(1, "Ann", drives=True)
 BOB = worker(2, "Bob", skills=("shunter",))
 STAFFED = with_staff(with_trains(BUSY, workers=[ANN, BOB]), {ActionKind.MOVE: (1,)})
+# Unit 3 changes ends before it is coupled to 2.
+OPPOSED = (*BUSY[:2], plan_of(BUSY[2].actions, act(ActionKind.REVERSE, 3300, 300, 3, 11)))
 TURNED = (*BUSY[:2], make_explicit(*BUSY))
 
 # Two ways from the gateway to track 13: over track 11 or over track 12.
@@ -153,6 +155,7 @@ LIMITS = {
         BUSY, book.ClearanceRule(tracks=(11,), between=20, ends=10), {"ends": 10.001}, [2400],
     ),
     "one-type": (BUSY, book.OneTypeRule(), {"by": "type"}, [2400]),
+    "same-facing": (OPPOSED, book.SameFacingRule(tracks=(12,)), {"tracks": (11,)}, [4000]),
     "longest-train": (BUSY, book.LongestTrainRule(metres=170), {"metres": 169.999}, [600, 7050]),
     "most carriages": (BUSY, book.LongestTrainRule(carriages=10), {"carriages": 9}, [600, 7050]),
     # Unit 2 follows 1 in after 450 s. Unit 1 comes out 3450 − 1380 = 2070 s later.

@@ -81,6 +81,7 @@ BOOKS = {
     ],
     "clearance": [book.ClearanceRule(between=100, ends=40)],
     "one-type": [book.OneTypeRule(by="type")],
+    "same-facing": [book.SameFacingRule()],
     "longest-train": [book.LongestTrainRule(carriages=6)],
     "headway": [book.HeadwayRule(same=30, opposite=400)],
     "headway by part": [book.HeadwayRule(same=400, by_part=True)],

@@ -142,7 +142,7 @@ def test_every_kind_s_form_gives_back_its_rule(qtbot, seed):
     first = first.replace(units=(first.units[0].replace(tasks=tasks),))
     trains = night.scenario.replace(workers=people, arrivals=(first, *rest))
     project = night.replace(yard=yard, scenario=trains)
-    rules = any_book(project.problem, seed, size=27, waivers=True, preferences=True)
+    rules = any_book(project.problem, seed, size=28, waivers=True, preferences=True)
     assert {rule.kind for rule in rules} == book.RULE_KINDS.keys()
     awkward = (
         book.BanRule(types=("ICE",), units=(77,), tracks=(41,), enabled=False, note=" a\nb "),

@@ -29,6 +29,7 @@ CHECKS: dict[type[book.BaseRule], Callable[[PlanFacts, Any], Iterator[Finding]]]
     book.ParkOnRule: stays.park_on,
     book.ClearanceRule: stays.clearance,
     book.OneTypeRule: stays.one_type,
+    book.SameFacingRule: stays.same_facing,
     book.NoTurnRule: stays.no_turn,
     book.NoGettingOffRule: stays.no_getting_off,
     book.TaskOrderRule: work.task_order,

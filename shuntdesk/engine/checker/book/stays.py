@@ -104,6 +104,21 @@ def one_type(facts: PlanFacts, rule: book.OneTypeRule) -> Iterator[Finding]:
             yield Finding(text, time, train.track, trains, min(each.end for each in row))
 
 
+def same_facing(facts: PlanFacts, rule: book.SameFacingRule) -> Iterator[Finding]:
+    """A train that has stood there from the start may face either way."""
+    for steps in (coupling.steps for coupling in facts.history.couplings):
+        track, trains = steps[0].train.track, tuple(step.train.units for step in steps)
+        if covers(rule.tracks, track) and {"A", "B"} <= {step.facing for step in steps}:
+            text = message(
+                "{trains:capital} face opposite ways when they are coupled on {track} at "
+                "{time:clock}.",
+                trains=listed(map(facts.words.units, trains)),
+                track=facts.words.part(track),
+                time=steps[0].action.start,
+            )
+            yield Finding.during(steps[0], text)._replace(trains=trains)
+
+
 def _turns(
     facts: PlanFacts,
     rule: book.NoTurnRule | book.NoGettingOffRule,

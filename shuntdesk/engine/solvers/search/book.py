@@ -39,8 +39,9 @@ class FlatBook:
     | room   | the usable length              | the gap between two trains           |
     | size   | the longest train              | its most carriages                   |
 
-    A track's mixing rules are none or two: for several types, and for several families. Hard bans
-    on stopping are in `FlatProblem.forbidden`.
+    A track's mixing rules are none or two: for several types, and for several families. Its facing
+    rule, if any, prices a coupling of trains that face opposite ways. Hard bans on stopping are in
+    `FlatProblem.forbidden`.
     """
 
     def __init__(self, flat: "FlatProblem", budget: TimeBudget) -> None:
@@ -63,6 +64,7 @@ class FlatBook:
         self.mixing_rules = self._add(self._on_mixing, tracks)
         self.size_rules = self._add(self._on_size, [None])
         self.has_place_rules = bool(self.rules)
+        self.facing_rules = self._add(self._on_coupling, tracks)
         self.has_prices = any(rule["price"] < FORBIDDEN for rule in self.rules)
         self.has_bans = any(ban.price == FORBIDDEN for ban in self._permissions.bans)
         self.has_task_order = any(task["earlier"] or task["later"] for task in flat.tasks)
@@ -164,6 +166,10 @@ class FlatBook:
             prices[families] = self._permissions.mixing_price(track, one, [other])
         if any(prices):
             yield from (FlatRule(NONE, price) for price in prices)
+
+    def _on_coupling(self, track: int) -> Iterator[FlatRule]:
+        if price := self._permissions.opposed_coupling_price(track):
+            yield FlatRule(NONE, price)
 
     def _on_size(self, _: None) -> Iterator[FlatRule]:
         for length, carriages, each in self._permissions.size_limits:

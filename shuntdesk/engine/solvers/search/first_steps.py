@@ -55,8 +55,13 @@ def first_steps(
     matching = first_matching(flat, known, budget)
     if matching is None:
         raise NoMatchingError
+    latest: dict[int, Action] = {}  # of each unit
     for action in _in_playing_order(start.actions if start else ()):
-        (_follow if closely else _follow_loosely)(collector, action)
+        if closely:
+            _follow(collector, action, _may_have_turned(collector, action, latest))
+        else:
+            _follow_loosely(collector, action)
+        latest.update(dict.fromkeys(action.units, action))
     add_pins(collector, pins)
     for train in range(flat.standing_count, len(flat.incoming)):
         _add_arrival(collector, train)
@@ -89,7 +94,15 @@ def _standing_as_planned(
     return found
 
 
-def _follow(collector: StepCollector, action: Action) -> None:
+def _may_have_turned(collector: StepCollector, move: Action, latest: Mapping[int, Action]) -> bool:
+    """Whether the move follows a service or a coupling too soon for a Reverse between them."""
+    before = latest.get(move.units[0]) if move.path and move.units else None
+    if before is None or before.kind not in (ActionKind.SERVICE, ActionKind.COMBINE):
+        return False
+    return move.start - before.end < collector.reversal(collector.indices(move.units))
+
+
+def _follow(collector: StepCollector, action: Action, turns_early: bool) -> None:
     flat, start = collector.flat, collector.flat.time(action.start)
     step = SearchStep(
         StepKind.MOVE, collector.indices(action.units), start, want=start, original=True
@@ -106,7 +119,8 @@ def _follow(collector: StepCollector, action: Action) -> None:
         needed = flat.operations.driving.seconds((action.track, *action.path), consist)
         over = action.end - action.start - lasting(needed) if leg != NONE else 0
         track, stretch = flat.track_index[action.path[-1]], over if 0 < over <= LEEWAY else 0
-        collector.add(step._replace(destination=track, leg=leg, serve=0, stretch=stretch))
+        step = step._replace(destination=track, leg=leg, serve=0, stretch=stretch)
+        collector.add(step._replace(turns_early=turns_early))
 
 
 def _follow_handling(collector: StepCollector, action: Action, step: SearchStep) -> None:

@@ -59,6 +59,8 @@ class SearchStep(NamedTuple):
     pinned_unit: int = NONE  # it stays in the step, while the others may change
     on_minute: bool = False  # it sets off on a whole minute, if there is room
     spared: int = 0  # a bit for each worker whom the replay does not pick for it
+    # Its driver may change ends during a service, a coupling or boarding, with no Reverse.
+    turns_early: bool = False
 
     def is_move_of(self, units: list[int]) -> bool:
         moves = self.kind == StepKind.MOVE and self.destination != NONE

@@ -15,6 +15,8 @@ STEPS_A_SLICE = 50
 PATIENCE, MOST_PATIENCE = 20_000, 1_000_000
 # The same at a station, where a fresh start is nearly a plan.
 CONSTRUCTED_PATIENCE = 1000
+# Iterations for each step, after which drivers may change ends during services and couplings.
+BEFORE_EARLY_TURNS = 200
 
 Slices = Iterator[None]
 
@@ -83,19 +85,29 @@ class SearchStrategy:
             self.publish()
             yield
             while self.incumbent.score.conflicts and self.annealer.idle < patience:
+                if self.needs_early_turns():
+                    self.annealer.allow_early_turns()
                 self.run(until_feasible=True)
                 yield
             self.publish()
             afresh = not afresh
             patience += patience // 2 * afresh
 
+    def needs_early_turns(self) -> bool:
+        """A plan is easier to work from if each reversal has its own time, so that comes first."""
+        return self.annealer.iterations >= BEFORE_EARLY_TURNS * self.size
+
     def repair(self) -> Slices:
         """Many short runs from the starting plan, since a long one drifts away from it."""
         # Where a first repair has been found, runs are as long as the one that found it.
         length, idle = max(4, self.annealer.iterations // SLICE // 4), 0
+        early = False
         while idle < 12 and not (self.incumbent.score.conflicts == 0 == self.incumbent.score.soft):
             before = self.incumbent.score
             self.begin(self.first, REPAIRING)
+            early = early or (self.incumbent.score.conflicts > 0 and self.needs_early_turns())
+            if early:
+                self.annealer.allow_early_turns()
             for _ in range(length):
                 self.run()
                 yield

@@ -151,6 +151,16 @@ class Annealer:
         with cython.nogil:
             loosening.loosen()
 
+    def allow_early_turns(self) -> None:
+        """In every step, and so in all that changes make from them."""
+        changed: cython.bint = False
+        for position in range(self.sequence.size):
+            changed |= not self.sequence.steps[position].turns_early
+            self.sequence.steps[position].turns_early = True
+        if changed:
+            self.evaluation.refresh()
+            self.keep_if_best()
+
     def reset_weights(self) -> None:
         """Make all weights 1 again."""
         for i in range(self.costs.weight_count):

@@ -44,6 +44,7 @@ class BookTables:
     stay_rules: cython.p_int
     room_rules: cython.p_int
     mixing_rules: cython.p_int
+    facing_rules: cython.p_int
     size_rules: cython.p_int
     leg_marks: cython.p_ulonglong
     track_marks: cython.p_ulonglong
@@ -86,6 +87,7 @@ class BookTables:
         self.stay_rules = int_array(memory, book.stay_rules)
         self.room_rules = int_array(memory, book.room_rules)
         self.mixing_rules = int_array(memory, book.mixing_rules)
+        self.facing_rules = int_array(memory, book.facing_rules)
         self.size_rules = int_array(memory, book.size_rules)
         marks = book.leg_marks + book.track_marks
         self.has_marks = any(marks)

@@ -88,12 +88,14 @@ class MoveReplay:
             self.staff(step, route, slower)
         if self.book.has_stay_limits:
             self.rules.end_stay(time, False)
+        reversing = self.train.reversing(route.leave, time + self.shown)
+        has_turned: cython.bint = reversing < self.train.reversal
         if self.book.longest_preparation:
-            self.preparation.idle_until(time - self.train.turning(route.leave))
+            self.preparation.idle_until(time - reversing)
         self.train.leave(route.leave, time)
         for i in range(route.count):
             leg = self.tables.legs + route.legs[i]
-            if self.train.facing == 1 - leg.leave:
+            if self.train.facing == 1 - leg.leave and (i or not has_turned):
                 self.turn(time + self.shown - self.train.reversal)
             end = time + (route.seconds if as_given else leg.seconds)
             delay = self.train.delay_on(route.legs[i])

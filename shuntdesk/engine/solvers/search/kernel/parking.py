@@ -6,7 +6,7 @@ if not cython.compiled:
     from .core import ARRIVE, DEPART, FIXED_LEG, MOVE, NEVER, NONE, SETTLE
     from .move_target import TargetedChanges
     from .records import Stay, Step, bit
-    from .sequence import carries, send_to, update_bloom
+    from .sequence import carries, overlap, send_to, update_bloom
     from .step_repair import is_free
 
 # A train that leaves again within so many seconds may do without parking.
@@ -38,11 +38,43 @@ class ParkingChanges(TargetedChanges):
             may_wait: cython.bint = track == NONE or self.tables.tracks[track].waiting
             if not (may_wait or self.turns_straight_back(position, following, track)):
                 return
+            if track == origin and self.split_on_arrival(position, following):
+                return
         if track != NONE and track != step.destination:
             self.repair.retarget(position, track, 0)
             self.vary_sides(self.sequence.edit(position))
             if self.tables.book.has_stay_limits:
                 self.go_on_if_limited(self.sequence.draft[position], position)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def split_on_arrival(self, position: cython.int, following: cython.int) -> cython.bint:
+        """The units of the following step stay where they arrive, and the others go on alone.
+
+        Made as two changes, the first would leave those others in the way of every later train.
+        """
+        step = self.sequence.draft[position]
+        if step.kind != ARRIVE or following >= self.sequence.size:
+            return False
+        origin, staying = self.tables.trains[step.train].track, self.sequence.draft[following]
+        if step.destination in (NONE, origin) or not self.tables.tracks[origin].parking:
+            return False
+        if overlap(step, staying) == step.size:
+            return False
+        move = self.sequence.new_move(step, step.destination)
+        move.size = 0
+        for i in range(step.size):
+            if not carries(staying, step.units[i]):
+                move.units[move.size] = step.units[i]
+                move.size += 1
+        update_bloom(move)
+        # They go at once, or when the units in their way have gone.
+        latest = self.sequence.train_after(move, position)
+        leave_first: cython.bint = latest < following or self.random.chance(60)
+        self.repair.place((position if leave_first else following) + 1, move)
+        self.repair.retarget(position, origin, 0)
+        return True
 
     @cython.cfunc
     @cython.nogil

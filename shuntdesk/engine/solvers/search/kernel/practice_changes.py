@@ -88,6 +88,8 @@ class PracticeChanges:
             step = self.sequence.fresh[i]
             step.on_minute = rounds and self.random.chance(ON_THE_MINUTE)
             step.spared = self.spared
+            # A Reverse of its own is easier to work from, so it comes back wherever it fits.
+            step.turns_early = step.turns_early and self.random.chance(50)
 
     @cython.cfunc
     @cython.nogil

@@ -159,6 +159,7 @@ class StepReplay:
         self.train.rest(data.ready)
         for i in range(data.size):
             self.yard.units[self.train.row[i]].shunted = False
+            self.yard.units[self.train.row[i]].turn_from = data.ready
         self.mark_timetabled()
         self.train.note(CAME, data.time, data.time, index, 0)
 
@@ -257,10 +258,13 @@ class StepReplay:
         """On a turn too short for a Reverse, the driver changes ends while passengers board."""
         data = self.tables.trains + index
         turned = self.train.ready + self.train.reversal
-        unmoved: cython.bint = not self.yard.units[self.train.row[0]].shunted
-        if self.book.turns_need_a_reverse:
+        if self.book.turns_need_a_reverse or turned <= data.ready:
             return False
-        return unmoved and data.ready < turned <= data.time and self.train.may_turn(data.track)
+        if self.train.turns_early:
+            turned = self.train.turn_from + self.train.reversal
+        elif self.yard.units[self.train.row[0]].shunted:
+            return False
+        return turned <= data.time and self.train.may_turn(data.track)
 
     @cython.cfunc
     @cython.nogil

@@ -109,6 +109,7 @@ class StepSequence:
             step.worker, step.stretch = given.worker, given.stretch
             step.flips, step.pinned_unit = given.flips, given.pinned_unit
             step.on_minute, step.spared = given.on_minute, given.spared
+            step.turns_early = given.turns_early
             if not 0 < step.size <= self.tables.longest_train:
                 self.reset(0)
                 raise ValueError("a step has no units, or more than the longest train")
@@ -125,8 +126,9 @@ class StepSequence:
             what = (step.kind, listed(step.units, step.size), step.start, step.train)
             where = (step.destination, step.origin, step.leg, step.leave, step.enter)
             how = (step.want, step.at, step.serve, step.pinned, step.original, step.worker)
-            more = (step.stretch, step.flips, step.pinned_unit, step.on_minute, step.spared)
-            rows.append(what + where + how + more)
+            more = (step.stretch, step.flips, step.pinned_unit)
+            habits = (step.on_minute, step.spared, step.turns_early)
+            rows.append(what + where + how + more + habits)
         return rows
 
     @cython.cfunc

@@ -30,6 +30,8 @@ class ReplayedTrain:
     size: cython.int
     track: cython.int
     ready: cython.int
+    turn_from: cython.int  # since when its driver can change ends
+    turns_early: cython.bint  # whether the step lets that begin before it is ready
     hold: cython.int
     reserved_from: cython.int
     facing: cython.int
@@ -68,6 +70,7 @@ class ReplayedTrain:
         """Split and combine until the step's units are one train. False: they share no track."""
         units = self.yard.units
         self.mark += 1
+        self.turns_early = step.turns_early and not self.book.turns_need_a_reverse
         self.size, self.track = step.size, units[step.units[0]].track
         for i in range(step.size):
             self.marks[step.units[i]] = self.mark
@@ -109,12 +112,14 @@ class ReplayedTrain:
     def measure(self) -> cython.void:
         ready: cython.int = self.yard.floor[0] if self.tables.tracks[self.track].parking else 0
         base: cython.int = 0
+        self.turn_from = ready
         self.hold = self.length = self.reversal = 0
         self.electric = self.has_banned_tracks = False
         self.reserved_from, self.facing = NEVER, self.yard.units[self.row[0]].facing
         for i in range(self.size):
             state, data = self.yard.units + self.row[i], self.tables.units + self.row[i]
             ready, self.hold = max(ready, state.ready), max(self.hold, state.hold)
+            self.turn_from = max(self.turn_from, min(state.turn_from, state.ready))
             self.reserved_from = min(self.reserved_from, state.reserved_from)
             if state.facing != self.facing:
                 self.facing = NONE
@@ -150,6 +155,7 @@ class ReplayedTrain:
             start = self.attend(self.book.split_skills, step, start, seconds, unit)
         for i in range(size):
             units[self.spare[i]].ready, units[self.spare[i]].prepared = start + seconds, 0
+            units[self.spare[i]].turn_from = start + seconds
             if i and self.has(self.spare[i]) != self.has(self.spare[i - 1]):
                 units[self.spare[i - 1]].coupled = False
                 self.costs.note(PARTED, start, start + seconds, self.track, i, self.spare, size)
@@ -162,6 +168,9 @@ class ReplayedTrain:
     def combine(self, step: cython.pointer[Step]) -> cython.void:
         seconds: cython.int = 0
         first = self.tables.units + self.row[0]
+        rule = self.book.facing_rules[self.track]
+        if rule < self.book.facing_rules[self.track + 1] and self.faces_both_ways():
+            self.costs.break_rule(self.book.rules[rule].price, self.row[0])
         for i in range(self.size):
             seconds = max(seconds, self.tables.units[self.row[i]].combine)
             if self.tables.units[self.row[i]].family != first.family:
@@ -178,6 +187,16 @@ class ReplayedTrain:
             apart[0] = max(apart[0], self.ready + 1)
         self.note(JOINED, self.ready, self.ready + seconds, self.track, 0)
         self.rest(self.ready + seconds)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def faces_both_ways(self) -> cython.bint:
+        sides: cython.int = 0
+        for i in range(self.size):
+            if self.yard.units[self.row[i]].facing != NONE:
+                sides |= 1 << self.yard.units[self.row[i]].facing
+        return sides == 3
 
     @cython.cfunc
     @cython.nogil
@@ -236,12 +255,12 @@ class ReplayedTrain:
         here = self.yard.tracks + track
         inner = here.ends[side]
         self.yard.put(self.row, self.size, track, side)
-        self.track, self.ready, self.facing = track, end, 1 - side
+        self.track, self.ready, self.turn_from, self.facing = track, end, end, 1 - side
         self.reserved_from, here.changed = self.tables.next_reservation(track, start), start
         counted_from = end if self.tables.tracks[track].limits_stays else 0
         for i in range(self.size):
             state = self.yard.units + self.row[i]
-            state.since = state.ready = end
+            state.since = state.ready = state.turn_from = end
             state.shunted, state.timetabled = True, False
             state.counted_from = counted_from
             state.facing, state.reserved_from, state.hold = self.facing, self.reserved_from, 0
@@ -321,7 +340,25 @@ class ReplayedTrain:
     @cython.exceptval(check=False)
     def turning(self, side: cython.int) -> cython.int:
         """The seconds that it needs before it can leave by this side."""
-        return self.reversal if self.facing == 1 - side else 0
+        if self.facing != 1 - side:
+            return 0
+        data = self.tables.tracks + self.track
+        if not (self.turns_early and data.reversal):
+            return self.reversal
+        if data.limits_turns and self.turn_price(self.track) > 0:
+            return self.reversal
+        left: cython.int = max(self.turn_from + self.reversal - self.ready, 0)
+        return left if left == 0 or data.waiting else self.reversal
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def reversing(self, side: cython.int, start: cython.int) -> cython.int:
+        """The seconds of its Reverse before it sets off. It gets one wherever there is time."""
+        if self.facing != 1 - side:
+            return 0
+        is_early: cython.bint = self.turning(side) < self.reversal > start - self.ready
+        return 0 if is_early else self.reversal
 
     @cython.cfunc
     @cython.nogil

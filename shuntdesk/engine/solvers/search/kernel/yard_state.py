@@ -318,6 +318,7 @@ class YardState:
                     or one.timetabled != other.timetabled
                     or one.prepared != other.prepared
                     or differ(one.ready, other.ready, ready_floor)
+                    or differ(one.turn_from, other.turn_from, ready_floor)
                     or differ(one.since, other.since, floor)
                     or differ(one.hold, other.hold, floor)
                 ):

@@ -1,0 +1,97 @@
+"""Plans that the checker allows only just: the search must be able to find each."""
+
+import pytest
+
+from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.solve import solve
+from shuntdesk.formats.hip import read_hip
+from shuntdesk.model.plan import ActionKind
+from shuntdesk.model.problem import Limits, Problem, Status
+from shuntdesk.model.rulebook import DriverRule
+from tests.books import with_book
+from tests.builders import GATE, arrival, departure, fan, scenario, unit
+from tests.engine.plans import with_part
+from tests.shared import SHARED, needs_shared
+
+YARD = fan(400, 400, cleaning=(11,))  # a move to or from track 11 takes 150 s
+LIMITS = Limits(seconds=None, iterations=20_000, threads=1, first_feasible=True)
+
+
+def turning_time(*types):
+    kinds = [scenario().unit_type[name] for name in types]
+    walk = sum(kind.carriages * kind.reversal_time_per_carriage for kind in kinds)
+    return walk + max(kind.reversal_time for kind in kinds)
+
+
+def during_a_service(spare):
+    leaving = departure(1, 150 + 600 + 150 + spare, "S-4")
+    return Problem(yard=YARD, scenario=scenario([arrival(1, 0, unit(1, clean=600))], [leaving]))
+
+
+def during_a_coupling(spare):
+    standing = max(turning_time("S-4", "S-4"), scenario().unit_type["S-4"].combine_time)
+    coming = [arrival(1, 0, unit(1)), arrival(2, 200, unit(2))]
+    leaving = departure(1, 200 + 150 + standing + 150 + spare, "S-4", "S-4")
+    return Problem(yard=YARD, scenario=scenario(coming, [leaving]))
+
+
+def reversals(plan):
+    return [action for action in plan.actions if action.kind is ActionKind.REVERSE]
+
+
+@pytest.mark.parametrize("night", [during_a_service, during_a_coupling])
+def test_a_driver_changes_ends_during_other_work_if_there_is_no_other_time(night):
+    result = solve(night(0), LIMITS)
+    assert result.status is Status.CONFLICT_FREE
+    assert not reversals(result.plan)
+    assert solve(night(-1), LIMITS).status is not Status.CONFLICT_FREE
+
+
+@pytest.mark.parametrize("night", [during_a_service, during_a_coupling])
+def test_with_time_to_spare_the_reversal_is_in_the_plan(night):
+    result = solve(night(600), LIMITS.replace(first_feasible=False))
+    assert result.status is Status.CONFLICT_FREE
+    assert len(reversals(result.plan)) == 1
+
+
+def test_a_rule_that_wants_every_reversal_is_kept():
+    problem = with_book(during_a_service(0), [DriverRule(actions=("reverse",))])
+    result = solve(problem, LIMITS)
+    assert result.status is not Status.CONFLICT_FREE
+    assert not any(conflict.rule for conflict in result.conflicts)
+
+
+@pytest.mark.parametrize("night", [during_a_service, during_a_coupling])
+def test_a_starting_plan_with_such_a_turn_is_kept(night):
+    problem = night(0)
+    plan = solve(problem, LIMITS).plan
+    assert solve(problem.replace(start=plan), LIMITS.replace(iterations=100)).plan == plan
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_train_is_split_where_it_arrives_if_part_of_it_leaves_again_at_once(seed):
+    """The unit that stays would be in the way of all the later trains."""
+    kind = scenario().unit_type["S-4"]
+    coming = [arrival(1, 0, unit(1), unit(2, "S-6"))]
+    going = [departure(1, kind.split_time + turning_time("S-6"), "S-6")]
+    coming += [arrival(n, 1000 * n, unit(n + 1, "V-4")) for n in range(2, 6)]
+    going += [departure(n, 9000 + 1000 * n, "V-4") for n in range(2, 6)]
+    going += [departure(6, 18_000, "S-4")]
+    yard = with_part(fan(400, 400, 400), GATE, parking_allowed=True)
+    problem = Problem(yard=yard, scenario=scenario(coming, going))
+    assert solve(problem, LIMITS.replace(seed=seed)).status is Status.CONFLICT_FREE
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("folder", "name"),
+    [
+        ("cases/platform-fan", "scenario.json"),
+        ("hip/kleine-binckhorst/legacy-solver", "scenarios/landmarks0.json"),
+    ],
+)
+def test_known_plans_are_found(folder, name):
+    files = read_hip(SHARED / folder / "location.json", SHARED / folder / name)
+    problem = Problem(yard=files.yard, scenario=files.scenario)
+    result = solve(problem, LIMITS.replace(iterations=200_000))
+    assert check_plan(problem, result.plan).conflicts == ()
