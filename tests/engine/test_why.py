@@ -109,6 +109,7 @@ def at_a_station(**fields):
     return Rules(station=Station(areas=Areas(platforms=(GATE,), yards=(yard,))))
 
 
+CLOSED = {"closures": [Closure(part=12, start=0, end=3200)]}  # or it could go long before
 ONE_AT_A_TIME = OneAtATimeRule(tasks=("clean",))
 QUIET = QuietRule(tracks=(11,), since=800, until=5000, note="neighbours")
 CLEANER = Worker(id=7, name="Ada", shifts=(Interval(start=0, end=20_000),))
@@ -174,14 +175,16 @@ def test_a_task_that_is_done_on_one_train_at_a_time_cites_its_rule():
         (5000, {"rules": Rules(book=(QUIET,))}, Kind.RULE, QUIET),
         (
             3910,
-            {
-                "rules": at_a_station(follow_up=1000),
-                "trains": {"closures": [Closure(part=12, start=0, end=3200)]},
-            },
+            {"rules": at_a_station(follow_up=1000), "trains": CLOSED},
             Kind.RULE,
             None,
         ),
-        (4350, {"rules": at_a_station(minimum_time=3600), "leaves": 6000}, Kind.RULE, None),
+        (
+            4350,
+            {"rules": at_a_station(minimum_time=3600), "leaves": 6000, "trains": CLOSED},
+            Kind.RULE,
+            None,
+        ),
         (5000, {"trains": {"closures": [Closure(part=12, start=0, end=5270)]}}, Kind.TRACK, None),
         (
             2000,
