@@ -16,7 +16,7 @@ from babel.messages.pofile import read_po, write_po
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "resources/languages"
-KEYWORDS = {"message": (1,), "plural": (1, 2), "translate": (1,)}
+KEYWORDS = {"message": (1,), "plural": (1, 2), "translate": (1,), "in_context": ((1, "c"), 2)}
 
 
 def has_words(template: str) -> bool:
@@ -27,9 +27,9 @@ def has_words(template: str) -> bool:
 def source_messages() -> Catalog:
     """Every template in the source, with the files that use it."""
     catalogue = Catalog()
-    for file, _, template, *_ in extract_from_dir(ROOT / "shuntdesk", keywords=KEYWORDS):
+    for file, _, template, _, context in extract_from_dir(ROOT / "shuntdesk", keywords=KEYWORDS):
         if not isinstance(template, str) or has_words(template):
-            catalogue.add(template, locations=[(Path(file).as_posix(), 0)])
+            catalogue.add(template, locations=[(Path(file).as_posix(), 0)], context=context)
     return catalogue
 
 

@@ -8,7 +8,7 @@ import keyword
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NoReturn
 
@@ -64,24 +64,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     redirect_as_utf8()
     console = Console(as_json="--json" in arguments)
+    language_scope = ExitStack()  # which lasts until an error is worded too
     try:
-        with _language_asked_for(arguments) as asked:
-            return _run(arguments, console, asked)
+        return _run(
+            arguments, console, language_scope.enter_context(_language_asked_for(arguments))
+        )
     except InputError as error:
         return _report_bad_input(error, console)
     except KeyboardInterrupt:
-        return console.fail(Outcome.INTERRUPTED, "interrupted")
+        return console.fail(Outcome.INTERRUPTED, message("interrupted"))
     except MemoryError:
-        return console.fail(Outcome.FAILED, "out of memory")
+        return console.fail(Outcome.FAILED, message("out of memory"))
     except Exception as error:
         if os.environ.get("SHUNTDESK_DEBUG"):
             raise
         return console.fail(
             Outcome.FAILED,
-            f"a fault in ShuntDesk itself ({type(error).__name__}: {error}). "
-            "Set SHUNTDESK_DEBUG=1 to see where",
+            message(
+                "a fault in ShuntDesk itself ({kind}: {error}). Set SHUNTDESK_DEBUG=1 to see where",
+                kind=type(error).__name__,
+                error=error,
+            ),
         )
     finally:
+        language_scope.close()
         console.flush()
 
 

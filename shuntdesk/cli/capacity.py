@@ -185,8 +185,13 @@ def _layouts(options: Namespace, problem: Problem, console: Console) -> Iterator
 
 
 def _lines(curve: CapacityCurve, curves: list[CapacityCurve]) -> Iterator[str]:
-    yield f"{curve.name}: {curve.verdict}, for {RELIABLE:.0%} of the nights solved"
-    yield "  units    solved  share  95% interval  proved impossible"
+    yield message(
+        "{name}: {verdict}, for {share:.0%} of the nights solved",
+        name=curve.name,
+        verdict=curve.verdict,
+        share=RELIABLE,
+    )
+    yield message("  units    solved  share  95% interval  proved impossible")
     for point in curve.points:
         solved, interval = f"{point.solved}/{point.tried}", "{:.0%}–{:.0%}".format(*point.interval)
         yield f"{point.units:7}{solved:>10}{point.share:7.0%}{interval:>14}{point.impossible:19}"

@@ -46,7 +46,7 @@ def least_harmful(
         seconds = min(limit, console.less_start_up(3 * limit) - limit)
     if stop.is_set():
         return None
-    console.progress(f"Seeking the least harmful plan, for up to {limit:g} s")
+    console.progress(message("Seeking the least harmful plan, for up to {limit:g} s", limit=limit))
     return concede(problem, result, seconds, stop, seed=limits.seed, threads=limits.threads)
 
 
@@ -56,8 +56,10 @@ def write_concession(
     """Writes the offer. Returns what to say, and the same for --json."""
     if offer is None:
         if any(isinstance(rule, WaivableRule) and rule.is_hard for rule in problem.rules.entries):
-            return "No plan was found by skipping services, delaying trains or waiving rules.", None
-        return "No plan was found by skipping services or delaying trains either.", None
+            return message(
+                "No plan was found by skipping services, delaying trains or waiving rules."
+            ), None
+        return message("No plan was found by skipping services or delaying trains either."), None
     folder = options.concede
     changed = problem.replace(scenario=offer.scenario, rules=offer.rules)
     left_out = rules_left_out(changed)  # which the book beside the files makes up for
@@ -68,15 +70,18 @@ def write_concession(
             if n not in left_out
         ]
     )
-    written = f"Wrote it, with the changed scenario, to {folder}."
+    written = message("Wrote it, with the changed scenario, to {folder}.", folder=folder)
     if offer.rules.entries or offer.rules.book:
         # The scenario's file knows its units by their ids alone.
         location, scenario, _ = (folder / name for name in FILE_NAMES)
         as_written = read_hip(location, scenario).scenario
         console.notify(write_rules(folder / RULES_FILE, offer.rules, changed.yard, as_written))
-        written = f"Wrote it, with the scenario and the rule book that it needs, to {folder}."
+        written = message(
+            "Wrote it, with the scenario and the rule book that it needs, to {folder}.",
+            folder=folder,
+        )
     lines = [
-        "There is a conflict-free plan if you:",
+        message("There is a conflict-free plan if you:"),
         *(f"  {sentence}" for sentence in offer.sentences),
         written,
     ]

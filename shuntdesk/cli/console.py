@@ -12,6 +12,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from typing import Any, TextIO
 
+from shuntdesk.text import message
+
 SECOND_SIGNAL_SECONDS = 2.0
 # Windows never sends SIGTERM; a script stops a command there with Ctrl-Break.
 _STOP_SIGNALS = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)
@@ -51,7 +53,7 @@ class Console:
         for notice in notices:
             if notice not in self._notices:
                 self._notices.append(notice)
-                self._aside(f"Note: {notice}")
+                self._aside(message("Note: {note}", note=notice))
 
     def progress(self, text: str) -> None:
         """A terminal shows one line that changes; a log gets a line each time."""
@@ -77,9 +79,9 @@ class Console:
         _write(sys.stdout, "".join(f"{line}\n" for line in lines))
         return int(code)
 
-    def fail(self, outcome: Outcome, message: str, **figures: Any) -> int:
-        self._aside(f"shuntdesk: {message}")
-        return self.finish(outcome, (), error=message, **figures)
+    def fail(self, outcome: Outcome, error: str, **figures: Any) -> int:
+        self._aside(f"shuntdesk: {error}")
+        return self.finish(outcome, (), error=error, **figures)
 
     def flush(self) -> None:
         """For what argparse printed."""

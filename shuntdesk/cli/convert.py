@@ -12,6 +12,7 @@ from shuntdesk.cli.shared import (
 )
 from shuntdesk.desk.hip_export import export_hip
 from shuntdesk.formats.hip.export import FILE_NAMES
+from shuntdesk.text import message
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,7 +28,7 @@ def run(options: Namespace, console: Console) -> int:
     names = FILE_NAMES if options.plan else FILE_NAMES[:2]
     inputs = (options.location, options.scenario, options.plan, options.station, options.rules)
     refuse_to_overwrite((folder / name for name in names), inputs)
-    written = f"Wrote {', '.join(names)} to {folder}."
+    written = message("Wrote {files} to {folder}.", files=", ".join(names), folder=folder)
     plan = read_plan(options.plan, problem, console) if options.plan else None
     plan, verdict, notices = export_hip(folder, problem, plan, hip_options(options))
     console.notify(notices)

@@ -13,7 +13,13 @@ from shuntdesk.engine.solvers.fourstep.planner import (
     plan_in_four_steps,
 )
 from shuntdesk.engine.solvers.fourstep.steps import FourSteps, PlanningStep
-from shuntdesk.engine.solvers.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, figures, summary
+from shuntdesk.engine.solvers.fourstep.summary import (
+    CUT_SHORT,
+    SEARCHED_FOR_PINS,
+    figures,
+    step_under_way,
+    summary,
+)
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.fourstep import Controls, TrackRule
 from shuntdesk.model.pins import KeepPin
@@ -55,7 +61,7 @@ class FourStepMethod:
         stop: threading.Event,
     ) -> Result:
         def begin(step: PlanningStep) -> None:
-            self.console.progress(f"Step {step.value} of 4: {step.name.lower()}")
+            self.console.progress(step_under_way(step))
 
         own = limits.replace(
             seconds=self.console.less_start_up(self.options.time_limit or TIME_LIMIT)
@@ -74,10 +80,16 @@ class FourStepMethod:
             self.console.notify([CUT_SHORT])
         if self.steps.searched_for_pins:
             self.console.notify([SEARCHED_FOR_PINS])
-        lines = [f"Wrote {self.options.output} after {result.seconds:.1f} s."]
+        lines: list[str] = [
+            message(
+                "Wrote {folder} after {seconds:.1f} s.",
+                folder=self.options.output,
+                seconds=result.seconds,
+            )
+        ]
         lines += [f"{step.value}. {summary(self.steps, step)}" for step in PlanningStep]
         if result.conflicts and not self.options.finish:
-            lines.append("--finish hands what is left open to the local search.")
+            lines.append(message("--finish hands what is left open to the local search."))
         words, steps = "\n".join(lines), figures(self.steps)
         return report_plan(self.console, problem, result.plan, result.conflicts, words, steps=steps)
 

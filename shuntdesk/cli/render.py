@@ -40,5 +40,10 @@ def run(options: Namespace, console: Console) -> int:
     verdict = check_plan(problem, plan)
     render(picture, project_for_paper(options, problem, plan), verdict)
     return report_plan(
-        console, problem, plan, verdict.conflicts, f"Wrote {picture}.", unmet=verdict.unmet
+        console,
+        problem,
+        plan,
+        verdict.conflicts,
+        message("Wrote {path}.", path=picture),
+        unmet=verdict.unmet,
     )

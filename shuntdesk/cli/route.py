@@ -34,7 +34,7 @@ from shuntdesk.formats.hip.export import numbering_notices
 from shuntdesk.formats.project.station import write_station
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.station import Objective
-from shuntdesk.text import message, plural
+from shuntdesk.text import decimal_text, message, plural
 
 TIME_LIMIT = 60.0
 OUTCOMES = {
@@ -127,7 +127,7 @@ def _route(
 
     def show(progress: RoutingProgress) -> None:
         if console.is_terminal or progress.stage != stages[-1]:
-            console.progress(f"{progress.seconds:5.1f} s  {progress.stage}")
+            console.progress(f"{decimal_text(progress.seconds, '5.1f')} s  {progress.stage}")
         stages.append(progress.stage)
 
     return route(problem, budget.left, options.seed, limit is not None, show, stop)

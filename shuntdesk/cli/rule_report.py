@@ -12,7 +12,7 @@ from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.timeline import UnmetPreference
-from shuntdesk.text import clock_text, plural
+from shuntdesk.text import clock_text, message, plural
 
 
 def conflict_json(conflict: Conflict, problem: Problem) -> dict[str, Any]:
@@ -48,7 +48,7 @@ class BookReport:
     def lines(self) -> list[str]:
         lines = [waiver.text for waiver in self._waivers]
         for each in self._unmet:
-            cost = f"costs {each.cost:.10g}"
+            cost = message("costs {cost:.10g}", cost=each.cost)
             lines.append(f"{clock_text(each.conflict.time):<11} {cost:<16} {each.conflict.message}")
         if self._unmet:
             lines.append(

@@ -130,7 +130,7 @@ def report_plan(
 ) -> int:
     """Without `unmet`, the checker is asked for the preferences that the plan leaves unmet."""
     book = BookReport(problem, plan, unmet)
-    verdict = counts.conflicts(len(conflicts)) if conflicts else "Conflict-free"
+    verdict = counts.conflicts(len(conflicts)) if conflicts else message("Conflict-free")
     size = joined([counts.moves(plan.moves), counts.reversals(plan.reversals)], ", ")
     lines = [f"{clock_text(c.time):<11} {_kind(c):<16} {c.message}" for c in conflicts]
     return console.finish(
@@ -155,6 +155,9 @@ def report_impossible(
     last_words: str = "",
     **figures: Any,
 ) -> int:
-    lines = ["No conflict-free plan exists:", *(f"  {reason.message}" for reason in reasons)]
+    lines = [
+        message("No conflict-free plan exists:"),
+        *(f"  {reason.message}" for reason in reasons),
+    ]
     listed = [conflict_json(reason, problem) for reason in reasons]
     return console.finish(Outcome.IMPOSSIBLE, lines + last_words.splitlines(), listed, **figures)

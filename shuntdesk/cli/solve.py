@@ -38,7 +38,7 @@ from shuntdesk.formats.hip.export import numbering_notices
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
-from shuntdesk.text import joined, message, number_text
+from shuntdesk.text import joined, message
 
 TIME_LIMIT, FIRST_FEASIBLE_TIME_LIMIT = 10.0, 300.0
 
@@ -140,9 +140,13 @@ def run(options: Namespace, console: Console) -> int:
     plan, conflicts = result.plan, result.conflicts
     if plan is None:
         return report_impossible(console, problem, conflicts, advice, **figures)
-    last_words = f"Wrote {output} after {result.seconds:.1f} s."
+    last_words: str = message(
+        "Wrote {folder} after {seconds:.1f} s.", folder=output, seconds=result.seconds
+    )
     if conflicts:
-        last_words += " This is the best plan found; a longer search may find a conflict-free one."
+        last_words += " " + message(
+            "This is the best plan found; a longer search may find a conflict-free one."
+        )
         last_words += f"\n{advice}"
     table, score = score_report(problem, plan, options)
     return report_plan(
@@ -262,7 +266,12 @@ def _search(
             state = joined([counts.conflicts(now.conflicts), counts.moves(now.moves)], ", ")
             if console.is_terminal or (state != shown and now.seconds >= shown_at + 1):
                 console.progress(
-                    f"{now.seconds:5.1f} s  {state}, {number_text(now.iterations)} steps"
+                    message(
+                        "{seconds:5.1f} s  {state}, {steps:number} steps",
+                        seconds=now.seconds,
+                        state=state,
+                        steps=now.iterations,
+                    )
                 )
                 shown, shown_at = state, now.seconds
     if isinstance(outcome[0], BaseException):

@@ -35,7 +35,7 @@ from shuntdesk.formats.names import Names
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.problem import Limits, Problem
 from shuntdesk.model.project import Variant
-from shuntdesk.text import DAY, joined, message, plural
+from shuntdesk.text import DAY, decimal_text, joined, message, plural
 
 TIME_LIMIT = 25.0
 NOBODY = message(
@@ -96,7 +96,7 @@ def run(options: Namespace, console: Console) -> int:
         state = joined(parts, ", ")
         if state != shown[-1]:
             shown.append(state)
-            console.progress(f"{now.seconds:5.1f} s  {state}")
+            console.progress(f"{decimal_text(now.seconds, '5.1f')} s  {state}")
 
     with stopped_by_signals(stop):
         limits = Limits(seconds=console.less_start_up(options.time_limit), seed=options.seed)
@@ -120,7 +120,7 @@ def run(options: Namespace, console: Console) -> int:
         problem,
         plan,
         verdict.conflicts,
-        f"{_outcome(result)} Wrote {written}.",
+        joined([_outcome(result), message("Wrote {files}.", files=written)]),
         unmet=verdict.unmet,
         drivers=result.drivers,
         bound=result.bound,

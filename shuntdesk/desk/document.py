@@ -20,6 +20,7 @@ from shuntdesk.model.rulebook import Rule
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Verdict
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 
 if TYPE_CHECKING:
     from shuntdesk.desk.rules.drafts import RuleDraft
@@ -211,10 +212,12 @@ class Desk:
         """Add those that are not there yet, whatever their notes."""
         present = {pin.replace(note="") for pin in self.project.pins}
         new = tuple(pin for pin in dict.fromkeys(pins) if pin.replace(note="") not in present)
-        self.change("Pin", pins=self.project.pins + new)
+        self.change(message("Pin"), pins=self.project.pins + new)
 
     def remove_pins(self, *pins: Pin) -> None:
-        self.change("Unpin", pins=tuple(pin for pin in self.project.pins if pin not in pins))
+        self.change(
+            message("Unpin"), pins=tuple(pin for pin in self.project.pins if pin not in pins)
+        )
 
     @property
     def undo_label(self) -> str | None:

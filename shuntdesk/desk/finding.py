@@ -17,16 +17,21 @@ def index(desk: Desk) -> dict[str, Hit]:
 
     for arrival in scenario.incoming:
         for unit in arrival.units:
-            add(unit.label, f"unit, {unit.type}", Selection.of_units([unit.id]), arrival.time)
+            add(
+                unit.label,
+                message("unit, {type}", type=unit.type),
+                Selection.of_units([unit.id]),
+                arrival.time,
+            )
         units = Selection.of_units(unit.id for unit in arrival.units)
-        add(arrival.label, f"in at {text(arrival.time)}", units, arrival.time)
+        add(arrival.label, message("in at {time}", time=text(arrival.time)), units, arrival.time)
     matched = {match.train: match.units for match in desk.shown_verdict.matches}
     for train in scenario.outgoing:
         selection = Selection(units=frozenset(matched.get(train.id, ())), track=train.track)
-        add(train.label, f"out at {text(train.time)}", selection, train.time)
+        add(train.label, message("out at {time}", time=text(train.time)), selection, train.time)
     for leg in scenario.through_trains:
         place = Selection(track=leg.parts[-1] if leg.parts else None)
-        add(leg.label, f"through at {text(leg.start)}", place, leg.start)
+        add(leg.label, message("through at {time}", time=text(leg.start)), place, leg.start)
     return hits
 
 

@@ -13,7 +13,7 @@ from shuntdesk.model.pins import KeepPin
 from shuntdesk.model.problem import Limits, Problem, Progress, Result
 from shuntdesk.model.project import Project
 from shuntdesk.model.study import Study, Trial
-from shuntdesk.text import message
+from shuntdesk.text import message, render
 
 if TYPE_CHECKING:
     from shuntdesk.engine.alternatives import Alternatives
@@ -55,7 +55,7 @@ class ReoptimiseJob:
         if self.units is not None:
             others = tuple(unit for unit in self.project.scenario.unit if unit not in self.units)
             if others:  # a KeepPin without units would keep them all
-                pins += (KeepPin(units=others, note="outside the selection"),)
+                pins += (KeepPin(units=others, note=render(message("outside the selection"))),)
         return self.project.problem.replace(pins=pins, robust=None)
 
     def __call__(self, report: Report, stop: threading.Event) -> Result:

@@ -25,6 +25,7 @@ from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import Run, Stay
 from shuntdesk.model.yard import Part
+from shuntdesk.text import message
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,13 @@ def offers(desk: Desk, selection: Selection) -> list[PinOffer]:
         found += _for_run(desk, selection.run)
     elif selection.track is not None and not units:
         stays = [stay for stay in desk.verdict.stays if stay.track == selection.track]
-        label = f"Pin everything on track {part_name(desk.yard, selection.track)}"
+        label = message(
+            "Pin everything on track {track}", track=part_name(desk.yard, selection.track)
+        )
         found.append(PinOffer(label, tuple(pin for stay in stays for pin in _whole_stay(stay))))
     if units and desk.project.plan:
         who = units_name(desk.scenario, units)
-        found.append(PinOffer(f"Pin all of {who}", (KeepPin(units=units),)))
+        found.append(PinOffer(message("Pin all of {units}", units=who), (KeepPin(units=units),)))
         found += _for_matching(desk, selection.units)
     return [offer for offer in found if offer.pins]
 
@@ -73,14 +76,20 @@ def _whole_stay(stay: Stay) -> tuple[Pin, ...]:
 
 def _for_stay(desk: Desk, stay: Stay) -> Iterator[PinOffer]:
     clock, track, name = WallClock(desk.project), stay.track, part_name(desk.yard, stay.track)
-    yield PinOffer(f"Pin to track {name}", tuple(TrackPin(unit=u, track=track) for u in stay.units))
-    yield PinOffer(f"Pin to track {name}, {clock.span(stay.start, stay.end)}", _whole_stay(stay))
+    stops = tuple(TrackPin(unit=unit, track=track) for unit in stay.units)
+    yield PinOffer(message("Pin to track {track}", track=name), stops)
+    times = clock.span(stay.start, stay.end)
+    yield PinOffer(
+        message("Pin to track {track}, {times}", track=name, times=times), _whole_stay(stay)
+    )
     bans = tuple(TrackPin(unit=unit, track=track, forbid=True) for unit in stay.units)
-    yield PinOffer(f"Forbid track {name}", bans)
+    yield PinOffer(message("Forbid track {track}", track=name), bans)
     for run in desk.verdict.runs:
         if run.action == stay.move_out:
             pin = TimePin(units=run.units, start=run.start)
-            yield PinOffer(f"Pin the time it moves on, {clock.text(run.start)}", (pin,))
+            yield PinOffer(
+                message("Pin the time it moves on, {time}", time=clock.text(run.start)), (pin,)
+            )
     for action in desk.project.plan.actions if desk.project.plan else ():
         if serves(action, stay):
             places = tuple(
@@ -88,10 +97,16 @@ def _for_stay(desk: Desk, stay: Stay) -> Iterator[PinOffer]:
                 for unit in stay.units
                 if _needs(desk.scenario, unit, action.task)
             )
-            label = f"Pin {action.task} to track {name}"
+            label = message("Pin {task} to track {track}", task=action.task, track=name)
             yield PinOffer(label, places)
             timed = tuple(pin.replace(start=action.start) for pin in places)
-            yield PinOffer(f"{label} at {clock.text(action.start)}", timed)
+            label = message(
+                "Pin {task} to track {track} at {time}",
+                task=action.task,
+                track=name,
+                time=clock.text(action.start),
+            )
+            yield PinOffer(label, timed)
 
 
 def serves(action: Action, stay: Stay) -> bool:
@@ -110,9 +125,11 @@ def _needs(scenario: Scenario, unit: int, task: str) -> bool:
 def _for_run(desk: Desk, run: Run) -> Iterator[PinOffer]:
     route = RoutePin(units=run.units, path=run.path)
     time = WallClock(desk.project).text(run.start)
-    yield PinOffer("Pin the route", (route,))
-    yield PinOffer(f"Pin the time, {time}", (TimePin(units=run.units, start=run.start),))
-    yield PinOffer("Pin the route and the time", (route.replace(start=run.start),))
+    yield PinOffer(message("Pin the route"), (route,))
+    yield PinOffer(
+        message("Pin the time, {time}", time=time), (TimePin(units=run.units, start=run.start),)
+    )
+    yield PinOffer(message("Pin the route and the time"), (route.replace(start=run.start),))
 
 
 def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[PinOffer]:
@@ -124,8 +141,11 @@ def _for_matching(desk: Desk, units: frozenset[int]) -> Iterator[PinOffer]:
     )
     trains = [t.label for t in desk.scenario.outgoing if any(pin.train == t.id for pin in pins)]
     names = ", ".join(trains) if len(trains) <= 3 else counts.trains(len(trains))
-    yield PinOffer(f"Pin the matching to {names}", pins)
-    yield PinOffer(f"Forbid the matching to {names}", tuple(p.replace(forbid=True) for p in pins))
+    yield PinOffer(message("Pin the matching to {trains}", trains=names), pins)
+    yield PinOffer(
+        message("Forbid the matching to {trains}", trains=names),
+        tuple(p.replace(forbid=True) for p in pins),
+    )
 
 
 def parking_tracks(project: Project, unit: int) -> list[Part]:

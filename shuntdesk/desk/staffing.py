@@ -112,12 +112,22 @@ def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[PinOf
     if not pins:
         return []
     if pins[0].task:
-        return [PinOffer(f"Pin {worker.label} to this {pins[0].task}", pins)]
+        return [
+            PinOffer(
+                message("Pin {worker} to this {task}", worker=worker.label, task=pins[0].task), pins
+            )
+        ]
     time, unit = WallClock(desk.project).text(actions[0].start), pins[0].unit
     return [
-        PinOffer(f"Pin {worker.label} to this move, at {time}", pins),
         PinOffer(
-            f"Pin {worker.label} to all moves of {train_name(desk.scenario, [unit])}",
+            message("Pin {worker} to this move, at {time}", worker=worker.label, time=time), pins
+        ),
+        PinOffer(
+            message(
+                "Pin {worker} to all moves of {unit}",
+                worker=worker.label,
+                unit=train_name(desk.scenario, [unit]),
+            ),
             (StaffPin(worker=worker.id, unit=unit),),
         ),
     ]

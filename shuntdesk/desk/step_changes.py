@@ -12,6 +12,7 @@ from shuntdesk.engine.solvers.fourstep.blocks import Block
 from shuntdesk.engine.solvers.fourstep.steps import BlockRoute, PlanningStep
 from shuntdesk.model.pins import Pin, TimePin, TrackPin
 from shuntdesk.model.project import Project
+from shuntdesk.text import message
 
 _SHIFTS = (-30, -15, -10, -5, -2, -1, 1, 2, 5, 10, 15, 30)  # minutes
 
@@ -40,18 +41,22 @@ def step_changes(
 ) -> Iterator[PinChange | PinChangeGroup]:
     """`pins` are those that the subject has; `holding` would fix it as it is."""
     if isinstance(subject, BlockRoute):
-        yield PinChangeGroup("Start at", list(_start_times(project, subject, pins)))
+        yield PinChangeGroup(message("Start at"), list(_start_times(project, subject, pins)))
         untimed = [pin.replace(start=None) for pin in holding]
-        yield PinChange("Keep the path, at any time", pins, untimed)
+        yield PinChange(message("Keep the path, at any time"), pins, untimed)
     elif step is PlanningStep.MATCHING:
-        yield PinChangeGroup("Leave in", list(_departures(project, subject, pins)))
+        yield PinChangeGroup(message("Leave in"), list(_departures(project, subject, pins)))
         if holding:
             required = [pin for pin in pins if not forbids(pin)]
             bans = [pin.replace(forbid=True) for pin in holding]
-            yield PinChange("Not in this train", required, bans)
+            yield PinChange(message("Not in this train"), required, bans)
     else:
-        yield PinChangeGroup("Park on", list(_tracks(project, subject, pins, forbid=False)))
-        yield PinChangeGroup("Keep off", list(_tracks(project, subject, pins, forbid=True)))
+        yield PinChangeGroup(
+            message("Park on"), list(_tracks(project, subject, pins, forbid=False))
+        )
+        yield PinChangeGroup(
+            message("Keep off"), list(_tracks(project, subject, pins, forbid=True))
+        )
 
 
 def _start_times(project: Project, route: BlockRoute, pins: list[Pin]) -> Iterator[PinChange]:
@@ -65,7 +70,7 @@ def _start_times(project: Project, route: BlockRoute, pins: list[Pin]) -> Iterat
 def _departures(project: Project, block: Block, pins: list[Pin]) -> Iterator[PinChange]:
     scenario, clock = project.scenario, WallClock(project)
     for train in trains_for(scenario, block):
-        when = "stays" if train in scenario.standing_at_end else clock.text(train.time)
+        when = message("stays") if train in scenario.standing_at_end else clock.text(train.time)
         yield PinChange(f"{train.label} ({when})", pins, matching_pins(block.units, train.id))
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from shuntdesk.model.project import Project
-from shuntdesk.text import DAY, clock_text, date_text, render
+from shuntdesk.text import DAY, clock_text, date_text, message, render
 
 _LONGEST_WITHOUT_DATES = 3 * DAY  # from the first midnight; up to `+2` is easily counted
 _STEPS = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
@@ -56,7 +56,7 @@ class WallClock:
             with suppress(OverflowError):
                 date = self._project.date + dt.timedelta(days=days)
                 return date_text(date, "EEE d MMM")
-        return f"day {days + 1}"
+        return message("day {n}", n=days + 1)
 
     def is_midnight(self, seconds: float) -> bool:
         return self.wall(seconds) % DAY == 0

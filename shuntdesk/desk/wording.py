@@ -9,7 +9,7 @@ from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.timeline import UnmetPreference, Verdict
 from shuntdesk.model.yard import Yard
-from shuntdesk.text import joined, message, plural
+from shuntdesk.text import in_context, joined, message, plural, render
 
 
 def train_name(scenario: Scenario, units: Iterable[int]) -> str:
@@ -24,12 +24,32 @@ def part_name(yard: Yard, part: int | None) -> str:
     return (yard.part[part].name if part in yard.part else "") or str(part)
 
 
+_KIND_NAMES = {
+    ConflictKind.CROSSING: in_context("conflict", "Crossing"),
+    ConflictKind.ARRIVAL_DELAY: message("Arrival delay"),
+    ConflictKind.DEPARTURE_DELAY: message("Departure delay"),
+    ConflictKind.TRACK_LENGTH: message("Track length"),
+    ConflictKind.COMPOSITION: message("Composition"),
+    ConflictKind.SERVICE: message("Service"),
+    ConflictKind.FACILITY: message("Facility"),
+    ConflictKind.THROUGH_TRAIN: message("Through train"),
+    ConflictKind.CLOSURE: message("Closure"),
+    ConflictKind.ELECTRIFICATION: message("Electrification"),
+    ConflictKind.GETTING_OFF: message("Getting off"),
+    ConflictKind.PARKING: message("Parking"),
+    ConflictKind.STAFF: message("Staff"),
+    ConflictKind.REVERSAL: message("Reversal"),
+    ConflictKind.TIMING: message("Timing"),
+    ConflictKind.STANDING: message("Standing"),
+    ConflictKind.BROKEN: message("Broken"),
+    ConflictKind.PIN: in_context("conflict", "Pin"),
+    ConflictKind.RULE: message("Rule broken"),
+    ConflictKind.STATION: message("Station rule"),
+}
+
+
 def kind_name(kind: ConflictKind) -> str:
-    if kind is ConflictKind.STATION:
-        return "Station rule"
-    if kind is ConflictKind.RULE:
-        return "Rule broken"
-    return kind.value.replace("-", " ").capitalize()
+    return render(_KIND_NAMES[kind])
 
 
 def plan_status(plan: Plan | None, verdict: Verdict) -> str:

@@ -11,6 +11,7 @@ from shuntdesk.text.field import Text
 from shuntdesk.text.messages import (
     Message,
     english,
+    in_context,
     joined,
     listed,
     message,
@@ -37,6 +38,7 @@ __all__ = [
     "decimal_text",
     "duration_text",
     "english",
+    "in_context",
     "joined",
     "language",
     "language_name",

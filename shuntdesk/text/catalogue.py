@@ -3,10 +3,10 @@
 A language is one gettext file in `resources/languages/`, named by its code. English needs none.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 # Babel is imported on first use throughout, which keeps the command line's start short.
@@ -57,24 +57,18 @@ def locale() -> "Locale":
     return _locale(language())
 
 
-def translate(english: str) -> str:
+def translate(english: str, context: str | None = None) -> str:
     """The template in the language in force; the English one where its catalogue has none."""
-    code = language()
-    if code == ENGLISH:
-        return english
-    entry = _catalogue(code).get(english)
-    return entry.string if entry and entry.string and isinstance(entry.string, str) else english
+    forms = _forms(language(), context, english)
+    return forms[0] if forms else english
 
 
 def translate_plural(one: str, other: str, n: float) -> str:
     """The template that fits the count, in the language in force."""
     code = language()
-    entry = None if code == ENGLISH else _catalogue(code).get((one, other))
-    if entry and isinstance(entry.string, tuple | list) and all(entry.string):
-        from gettext import c2py
-
+    if forms := _forms(code, None, one):
         # Gettext knows only whole counts; a fraction reads as several.
-        return entry.string[c2py(_catalogue(code).plural_expr)(int(n) if n == int(n) else 2)]
+        return forms[_plural_rule(code)(int(n) if n == int(n) else 2)]
     return one if n == 1 else other
 
 
@@ -98,6 +92,23 @@ def _catalogue(code: str) -> "Catalog":
 
     with _catalogue_files()[code].open("rb") as file:
         return read_po(file, code)
+
+
+@lru_cache(maxsize=8192)
+def _forms(code: str, context: str | None, english: str) -> tuple[str, ...]:
+    """The translation, or one for each plural form; none if it is missing or marked as doubtful."""
+    entry = None if code == ENGLISH else _catalogue(code).get(english, context)
+    if not (entry and entry.string) or entry.fuzzy:
+        return ()
+    forms = (entry.string,) if isinstance(entry.string, str) else tuple(entry.string)
+    return forms if all(forms) else ()
+
+
+@cache
+def _plural_rule(code: str) -> Callable[[int], int]:
+    from gettext import c2py
+
+    return c2py(_catalogue(code).plural_expr)
 
 
 @cache

@@ -73,6 +73,14 @@ class _Counted(Message):
         return _filled(form.replace("{n}", "{n:number}"), arguments, clock)
 
 
+class _InContext(Message):
+    """The arguments hold the gettext `context`."""
+
+    @classmethod
+    def _word(cls, template: str, arguments: Mapping[str, Any], clock: ClockFormat) -> str:
+        return _filled(translate(template, arguments["context"]), arguments, clock)
+
+
 class _Listed(Message):
     """The template is the name of a CLDR list style."""
 
@@ -113,6 +121,11 @@ def message(template: str, /, **arguments: Any) -> Message:
 def plural(one: str, other: str, n: float, /, **arguments: Any) -> Message:
     """The message that fits the count, which the templates show as `{n}`."""
     return _Counted(one, {"n": n, "plural": other, **arguments})
+
+
+def in_context(context: str, template: str, /, **arguments: Any) -> Message:
+    """A message whose English has another meaning elsewhere, and so its own translation."""
+    return _InContext(template, {"context": context, **arguments})
 
 
 def listed(items: Iterable[str], conjunction: Literal["and", "or"] = "and") -> Message:

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from shuntdesk.text import in_context
 from shuntdesk.views.shell.context import Shell
 
 
@@ -11,4 +12,4 @@ def install(shell: Shell) -> None:
 
         return UnitsPage(shell.desk, shell.solver, shell.filing, shell.show_page)
 
-    shell.add_page("Units", build)
+    shell.add_page(in_context("page", "Units"), build)

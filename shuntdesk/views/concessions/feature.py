@@ -18,7 +18,7 @@ from shuntdesk.views.widgets import button, column, label, row
 if TYPE_CHECKING:
     from shuntdesk.engine.repair.concessions import ConcessionOffer
 
-TITLE = "Least harmful plan"
+TITLE = message("Least harmful plan")
 MOST_REASONS = 5
 
 
@@ -31,9 +31,11 @@ def install(shell: Shell) -> None:
 
     def seek() -> None:
         shell.show_page("Plan")
-        solver.run("Seeking what to give up", ConcessionJob(desk.project), partial(_take, shell))
+        solver.run(
+            message("Seeking what to give up"), ConcessionJob(desk.project), partial(_take, shell)
+        )
 
-    shell.commands.add("Least &harmful plan…", seek, "Shift+F5", wanted)
+    shell.commands.add(message("Least &harmful plan…"), seek, "Shift+F5", wanted)
 
 
 def _take(shell: Shell, outcome: "tuple[Result, ConcessionOffer | None]") -> None:
@@ -49,7 +51,7 @@ def _take(shell: Shell, outcome: "tuple[Result, ConcessionOffer | None]") -> Non
         )
         solver.failed.emit(headline, _reasons(desk.project, result) or detail)
     elif not offer.concessions:
-        desk.propose("A plan that gives up nothing", offer.plan)
+        desk.propose(message("A plan that gives up nothing"), offer.plan)
     else:
         dialog = OfferDialog(desk.project, result, offer, shell.widget)
         if dialog.exec():
@@ -99,16 +101,22 @@ class OfferDialog(QDialog):
             why = message("No conflict-free plan exists.")
             if any(proof.rule for proof in result.conflicts):
                 why = message("No conflict-free plan exists under the rule book as it is.")
-        self.reasons = _text_box("Reasons", reasons)
+        self.reasons = _text_box(message("Reasons"), reasons)
         sentences = WallClock(project).render(joined(offer.sentences, "\n"))
-        self.concessions = _text_box("Concessions", sentences)
-        yes, no = button("Accept", self.accept, role="primary"), button("Reject", self.reject)
+        self.concessions = _text_box(message("Concessions"), sentences)
+        yes, no = (
+            button(message("Accept"), self.accept, role="primary"),
+            button(message("Reject"), self.reject),
+        )
         yes.setDefault(True)
         moves = counts.moves(offer.plan.moves)
         layout = column(
             label(why, wrap=True),
             self.reasons,
-            label(f"There is a conflict-free plan of {moves} if you:", role="heading"),
+            label(
+                message("There is a conflict-free plan of {moves} if you:", moves=moves),
+                role="heading",
+            ),
             self.concessions,
             label(_effects(offer), wrap=True),
             row(None, yes, no),

@@ -20,39 +20,39 @@ from shuntdesk.text import message
 from shuntdesk.views.widgets import column, label, ok_cancel, row
 from shuntdesk.views.widgets.forms import rules_link
 
-_POINTS, _SECONDS = " points", " s"
+_POINTS, _SECONDS = message(" points"), " s"
 _GROUPS = {
-    "Matching": {
-        "block": ("A block", _POINTS),
-        "short_turn": ("Too little time to park", _POINTS),
-        "first_in_first_out": ("First in, first out", _POINTS),
+    message("Matching"): {
+        "block": (message("A block"), _POINTS),
+        "short_turn": (message("Too little time to park"), _POINTS),
+        "first_in_first_out": (message("First in, first out"), _POINTS),
     },
-    "Parking": {
-        "unparked": ("A block left unparked", _POINTS),
-        "mixed_track": ("More than one type on a track", _POINTS),
-        "broken_train": ("A train that parks in pieces", _POINTS),
-        "in_the_way": ("A block on a track that others need", _POINTS),
+    message("Parking"): {
+        "unparked": (message("A block left unparked"), _POINTS),
+        "mixed_track": (message("More than one type on a track"), _POINTS),
+        "broken_train": (message("A train that parks in pieces"), _POINTS),
+        "in_the_way": (message("A block on a track that others need"), _POINTS),
     },
-    "What a route costs": {
-        "reversal": ("A reversal", _POINTS),
-        "passing": ("Running over a parking track", _POINTS),
-        "deviation": ("A minute off the preferred time", _POINTS),
-        "simultaneous": ("Two routes at once", _POINTS),
+    message("What a route costs"): {
+        "reversal": (message("A reversal"), _POINTS),
+        "passing": (message("Running over a parking track"), _POINTS),
+        "deviation": (message("A minute off the preferred time"), _POINTS),
+        "simultaneous": (message("Two routes at once"), _POINTS),
     },
-    "Times": {
-        "after_arrival": ("Preferred start after arrival", _SECONDS),
-        "before_departure": ("Preferred end before departure", _SECONDS),
+    message("Times"): {
+        "after_arrival": (message("Preferred start after arrival"), _SECONDS),
+        "before_departure": (message("Preferred end before departure"), _SECONDS),
         "window": ("Shift a route by at most", _SECONDS),
-        "time_step": ("In steps of", _SECONDS),
-        "walk": ("Driver's walk to a route", _SECONDS),
-        "margin": ("Added to the headway", _SECONDS),
-        "longer_reversal": ("Added to a reversal", _SECONDS),
+        "time_step": (message("In steps of"), _SECONDS),
+        "walk": (message("Driver's walk to a route"), _SECONDS),
+        "margin": (message("Added to the headway"), _SECONDS),
+        "longer_reversal": (message("Added to a reversal"), _SECONDS),
     },
-    "Limits of the route search": {
-        "most_reversals": ("Reversals in a route", ""),
-        "most_cost": ("Cost of a route", _POINTS),
-        "most_iterations": ("Iterations for a route", ""),
-        "two_opt_rounds": ("Rounds of 2-opt", ""),
+    message("Limits of the route search"): {
+        "most_reversals": (message("Reversals in a route"), ""),
+        "most_cost": (message("Cost of a route"), _POINTS),
+        "most_iterations": (message("Iterations for a route"), ""),
+        "two_opt_rounds": (message("Rounds of 2-opt"), ""),
     },
 }
 
@@ -68,7 +68,7 @@ class TrackTable(QTableWidget):
     def __init__(self, project: Project) -> None:
         tracks = [part.id for part in project.yard.parts if part.parking_allowed]
         super().__init__(len(tracks), 1)
-        self.setHorizontalHeaderLabels(["Penalty for a block"])
+        self.setHorizontalHeaderLabels([message("Penalty for a block")])
         self.setVerticalHeaderLabels([part_name(project.yard, track) for track in tracks])
         self.setTabKeyNavigation(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -90,7 +90,7 @@ class ControlsDialog(QDialog):
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         super().__init__(parent)
         self.desk, self.boxes = desk, dict[str, QSpinBox]()
-        self.setWindowTitle("Controls of the four steps")
+        self.setWindowTitle(message("Controls of the four steps"))
         groups = []
         for title, fields in _GROUPS.items():
             groups.append(QGroupBox(title))
@@ -100,13 +100,13 @@ class ControlsDialog(QDialog):
                 form.addRow(text, self.boxes[name])
         self.tracks, self.tabs = TrackTable(desk.project), QTabWidget()
         weights, tracks = QWidget(), QWidget()
-        note = label("One point is a second of driving.", role="muted")
+        note = label(message("One point is a second of driving."), role="muted")
         left, right = column(*groups[:3], spacing=8), column(*groups[3:], note, None, spacing=8)
         weights.setLayout(row(left, right, margin=8))
         hint = rules_link(self, desk, message("The rule book says which type parks where."))
         tracks.setLayout(column(self.tracks, hint, margin=8, spacing=6))
-        self.tabs.addTab(weights, "Weights and routing")
-        self.tabs.addTab(tracks, "Tracks")
+        self.tabs.addTab(weights, message("Weights and routing"))
+        self.tabs.addTab(tracks, message("Tracks"))
         buttons = ok_cancel(self)
         restore = buttons.addButton(QDialogButtonBox.StandardButton.RestoreDefaults)
         restore.clicked.connect(lambda: self._show(Controls()))
@@ -123,5 +123,5 @@ class ControlsDialog(QDialog):
         values = {name: box.value() for name, box in self.boxes.items()}
         controls = self.tracks.read(self._controls).replace(**values)
         settings = self.desk.project.settings.replace(four_step=controls)
-        self.desk.change("Four-step controls", settings=settings)
+        self.desk.change(message("Four-step controls"), settings=settings)
         super().accept()

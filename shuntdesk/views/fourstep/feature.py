@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from shuntdesk.text import message
 from shuntdesk.views.shell.context import Shell
 
 
@@ -11,4 +12,4 @@ def install(shell: Shell) -> None:
 
         return FourStepPage(shell.desk, shell.solver)
 
-    shell.add_page("Steps", build)
+    shell.add_page(message("Steps"), build)

@@ -10,9 +10,15 @@ from shuntdesk.desk.document import Desk, Selection, Topic
 from shuntdesk.desk.pinning import forbids
 from shuntdesk.desk.wording import edit_outcome
 from shuntdesk.engine.solvers.fourstep.steps import FourSteps, PlanningStep
-from shuntdesk.engine.solvers.fourstep.summary import CUT_SHORT, SEARCHED_FOR_PINS, summary
+from shuntdesk.engine.solvers.fourstep.summary import (
+    CUT_SHORT,
+    SEARCHED_FOR_PINS,
+    step_name,
+    step_under_way,
+    summary,
+)
 from shuntdesk.model.project import Project
-from shuntdesk.text import message
+from shuntdesk.text import joined, message
 from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.fourstep.changes import offer_changes
@@ -21,12 +27,14 @@ from shuntdesk.views.fourstep.tables import StepRows, StepTable
 from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.widgets import button, column, label, row, while_visible
 
-_NOT_RUN = (
+_NOT_RUN = message(
     "Match the units in blocks, estimate their routes, park them and route them. Each step shows "
     "how far it can be from the best, and you can correct it before the next."
 )
-_HAS_HISTORY = "The four steps plan a whole period, but part of this plan has already happened."
-_ESTIMATES = " · Points there and back; the chosen track is tinted."
+_HAS_HISTORY = message(
+    "The four steps plan a whole period, but part of this plan has already happened."
+)
+_ESTIMATES = message("Points there and back; the chosen track is tinted.")
 
 
 class FourStepPage(QSplitter):
@@ -38,16 +46,19 @@ class FourStepPage(QSplitter):
         self.sheets, self.tabs = {step: StepTable(step) for step in PlanningStep}, QTabWidget()
         self.tabs.setDocumentMode(True)
         for step, sheet in self.sheets.items():
-            self.tabs.addTab(sheet, f"{step.value}  {step.name.capitalize()}")
+            self.tabs.addTab(sheet, f"{step.value}  {step_name(step)}")
             sheet.itemSelectionChanged.connect(self._choose)
             sheet.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             sheet.customContextMenuRequested.connect(self._context_menu)
-        self.run_all = button("Run all four steps", self._run, role="primary")
-        self.run_on = button("Run from this step", lambda: self._run(self.step))
-        self.finish = button("Finish with the local search", self._finish)
-        controls = button("Controls…", self._edit_controls)
-        self.pin, self.unpin = button("Pin", self._pin), button("Unpin", self._unpin)
-        self.change = button("Change…", self._change)
+        self.run_all = button(message("Run all four steps"), self._run, role="primary")
+        self.run_on = button(message("Run from this step"), lambda: self._run(self.step))
+        self.finish = button(message("Finish with the local search"), self._finish)
+        controls = button(message("Controls…"), self._edit_controls)
+        self.pin, self.unpin = (
+            button(message("Pin"), self._pin),
+            button(message("Unpin"), self._unpin),
+        )
+        self.change = button(message("Change…"), self._change)
         self.news, self.summary = label(role="muted", wrap=True), label(role="heading", wrap=True)
         commands = row(self.run_all, self.run_on, self.finish, controls, self.news, margin=6)
         commands.setStretch(4, 1)
@@ -82,7 +93,7 @@ class FourStepPage(QSplitter):
         project = self.desk.project
 
         def take(steps: FourSteps) -> None:
-            title, result = "Four steps", steps.result
+            title, result = message("Four steps"), steps.result
             if result.plan is None or self.solver.outdated:
                 self.solver.take_plan(title, result)
             else:
@@ -97,7 +108,7 @@ class FourStepPage(QSplitter):
             self._refresh()
 
         job = fourstep.FourStepsJob(project, self.steps, first)
-        self.solver.run("Planning", job, take, self._watch)
+        self.solver.run(message("Planning"), job, take, self._watch)
 
     def _watch(self, step: PlanningStep) -> None:
         self._running = step
@@ -108,8 +119,10 @@ class FourStepPage(QSplitter):
         self._enable()
 
     def _finish(self) -> None:
-        take = partial(self.solver.take_plan, "Finish with the local search", propose=False)
-        self.solver.run("Searching", fourstep.FinishStepsJob(self.desk.project), take)
+        take = partial(
+            self.solver.take_plan, message("Finish with the local search"), propose=False
+        )
+        self.solver.run(message("Searching"), fourstep.FinishStepsJob(self.desk.project), take)
 
     def _edit_controls(self) -> None:
         dialog = ControlsDialog(self.desk, self)
@@ -121,7 +134,7 @@ class FourStepPage(QSplitter):
         new = [pin for entry in chosen for pin in entry.holding]
         old = [pin for entry in chosen for pin in entry.pins]
         old = [pin for pin in old if not forbids(pin) or pin.replace(forbid=False) in new]
-        fourstep.repin(self.desk, "Pin", old, new)
+        fourstep.repin(self.desk, message("Pin"), old, new)
 
     def _unpin(self) -> None:
         self.desk.remove_pins(*(p for entry in self.sheets[self.step].chosen for p in entry.pins))
@@ -166,22 +179,26 @@ class FourStepPage(QSplitter):
         self.unpin.setEnabled(any(entry.pins for entry in chosen))
         self.change.setEnabled(len(chosen) == 1)
         hint = _ESTIMATES if self.step is PlanningStep.ESTIMATES else ""
-        self.summary.setText(summary(steps, self.step) + hint if steps else "")
+        self.summary.setText(joined([summary(steps, self.step), hint], " · ") if steps else "")
         self.news.setText(self._news())
 
     def _news(self) -> str:
         project, steps = self.desk.project, self.steps
         if self._running:
-            return f"Step {self._running.value} of 4: {self._running.name.lower()}…"
+            return f"{step_under_way(self._running)}…"
         if project.now is not None:
             return _HAS_HISTORY
         if steps is None or self._last is None:
             return _NOT_RUN
         then = self._last[0]
         if (then.pins, then.settings.four_step) != (project.pins, project.settings.four_step):
-            return "Pins or controls have changed. Run again from the step that they concern."
+            return message(
+                "Pins or controls have changed. Run again from the step that they concern."
+            )
         if project.plan != steps.result.plan:
-            return "The working plan has changed since these steps made it."
+            return message("The working plan has changed since these steps made it.")
         if steps.searched_for_pins:
             return SEARCHED_FOR_PINS
-        return "The local search can take on what is left open." * bool(steps.result.conflicts)
+        return message("The local search can take on what is left open.") * bool(
+            steps.result.conflicts
+        )

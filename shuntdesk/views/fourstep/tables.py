@@ -17,8 +17,10 @@ from shuntdesk.engine.solvers.fourstep.steps import (
     PlanningStep,
     RouteEstimate,
 )
+from shuntdesk.engine.solvers.fourstep.summary import step_name
 from shuntdesk.model.pins import MatchingPin, Pin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.project import Project
+from shuntdesk.text import in_context, message, number_text
 from shuntdesk.views.widgets import theme
 
 
@@ -51,18 +53,42 @@ class StepRows:
 
     def table(self, step: PlanningStep) -> tuple[list[str], list[StepRow]]:
         headings, entries = {
-            PlanningStep.MATCHING: (["Types", "Comes in", "At", "Leaves in", "At"], self._matching),
+            PlanningStep.MATCHING: (
+                [
+                    message("Types"),
+                    message("Comes in"),
+                    message("At"),
+                    message("Leaves in"),
+                    message("At"),
+                ],
+                self._matching,
+            ),
             PlanningStep.ESTIMATES: (list(map(self.track, self.tracks)), self._estimates),
             PlanningStep.PARKING: (
-                ["Types", "Track", "From", "In by", "Until", "Out by", "State"],
+                [
+                    message("Types"),
+                    message("Track"),
+                    in_context("time", "From"),
+                    message("In by"),
+                    message("Until"),
+                    message("Out by"),
+                    message("State"),
+                ],
                 self._parking,
             ),
             PlanningStep.ROUTING: (
-                ["Start", "End", "Route", "Cost", "Bound", "State"],
+                [
+                    message("Start"),
+                    message("End"),
+                    message("Route"),
+                    message("Cost"),
+                    message("Bound"),
+                    message("State"),
+                ],
                 self._routing,
             ),
         }[step]
-        return ["Units", *headings, "Pins"], list(entries())
+        return [message("Units"), *headings, message("Pins")], list(entries())
 
     def _entry(
         self, subject: Block | BlockRoute, cells: Sequence[str], pins: list[Pin], holding: list[Pin]
@@ -74,11 +100,21 @@ class StepRows:
 
     def _pin(self, pin: Pin) -> str:
         if isinstance(pin, MatchingPin):
-            return f"{'not ' * pin.forbid}in {self.labels.get((OUT, pin.train), pin.train)}"
+            train = self.labels.get((OUT, pin.train), pin.train)
+            return (
+                message("not in {train}", train=train)
+                if pin.forbid
+                else message("in {train}", train=train)
+            )
         if isinstance(pin, TrackPin):
-            return f"{'not ' * pin.forbid}on {self.track(pin.track)}"
+            part = self.track(pin.track)
+            return (
+                message("not on {part}", part=part)
+                if pin.forbid
+                else message("on {part}", part=part)
+            )
         if isinstance(pin, RoutePin | TimePin) and pin.start is not None:
-            return f"moves at {self.clock.text(pin.start)}"
+            return message("moves at {time}", time=self.clock.text(pin.start))
         return self.clock.render(describe(pin, self.project.yard, self.project.scenario))
 
     def _types(self, block: Block) -> str:
@@ -87,13 +123,15 @@ class StepRows:
     def _when(self, end: OrientedTrain | None) -> str:
         if end and not end.standing:
             return self.clock.text(end.time)
-        return "the start" if end and end.sign == IN else "the end"
+        return message("the start") if end and end.sign == IN else message("the end")
 
     def _train(self, end: OrientedTrain | None, size: int) -> str:
         if end is None:
-            return "no train"
-        share = f" ({size} of {len(end.types)} units)" if size < len(end.types) else ""
-        return self.labels[end.sign, end.train] + share
+            return message("no train")
+        train, count = self.labels[end.sign, end.train], len(end.types)
+        if size < count:
+            return message("{train} ({size} of {count} units)", train=train, size=size, count=count)
+        return train
 
     def _matching(self) -> Iterator[StepRow]:
         for block in self.blocks:
@@ -120,7 +158,7 @@ class StepRows:
             cells = [self._types(block), self.track(berth.track)]
             for end, way in ((block.source, berth.way_in), (block.target, berth.way_out)):
                 cells += self._when(end), way.side if way and way.side else "–"
-            cells.append("Fits nowhere" if unparked else "Parked")
+            cells.append(message("Fits nowhere") if unparked else message("Parked"))
             pins = fourstep.pins_on(self.project, PlanningStep.PARKING, block.units)
             entry = self._entry(block, cells, pins, fourstep.track_pins(block.units, berth.track))
             yield replace(entry, open=unparked)
@@ -129,8 +167,11 @@ class StepRows:
         for route in self.routes:
             stops = [route.drives[0].leg.origin, *(d.leg.destination for d in route.drives)]
             cells = [self.clock.text(route.start), self.clock.text(route.end)]
-            cells += [" → ".join(map(self.track, stops)), f"{route.cost:,.0f}"]
-            cells += [f"{route.bound:,.0f}", "Found" if route.found else "No free route"]
+            cells += [" → ".join(map(self.track, stops)), number_text(round(route.cost))]
+            cells += [
+                number_text(round(route.bound)),
+                message("Found") if route.found else message("No free route"),
+            ]
             pins = fourstep.pins_on_route(self.project, route, self.routes)
             entry = self._entry(route, cells, pins, fourstep.route_pins(route))
             yield replace(entry, open=not route.found)
@@ -145,7 +186,7 @@ class StepTable(QTableWidget):
     def __init__(self, step: PlanningStep) -> None:
         super().__init__()
         self.entries: list[StepRow] = []
-        self.setAccessibleName(step.name.capitalize())
+        self.setAccessibleName(step_name(step))
         self.setFrameShape(QTableWidget.Shape.NoFrame)
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)

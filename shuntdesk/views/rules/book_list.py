@@ -54,7 +54,7 @@ class BookList(CardList):
     icon_width = 30
 
     def __init__(self) -> None:
-        super().__init__("Rules")
+        super().__init__(message("Rules"))
         self.setMouseTracking(True)
         self.setLayoutMode(CardList.LayoutMode.SinglePass)  # so that it can keep its place
 

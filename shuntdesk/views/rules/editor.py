@@ -34,8 +34,8 @@ class RuleEditor(QWidget):
         self._is_new = False
         self.title, self.explanation = label(role="heading"), label(role="muted", wrap=True)
         self.sentence = label(role="heading", wrap=True)
-        self.apply_button = button("Apply", self.applied.emit, role="primary")
-        self.cancel_button = button("Cancel", self.cancelled.emit)
+        self.apply_button = button(message("Apply"), self.applied.emit, role="primary")
+        self.cancel_button = button(message("Cancel"), self.cancelled.emit)
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -67,7 +67,7 @@ class RuleEditor(QWidget):
             else message("Rule {n}: {title}", n=at + 1, title=words.title)
         )
         self.explanation.setText(words.explanation)
-        self.apply_button.setText("Add rule" if at is None else "Apply")
+        self.apply_button.setText(message("Add rule") if at is None else message("Apply"))
         self.form = RuleForm(self.desk.project, typed or draft)
         self.form.edited.connect(self._show)
         self._scroll.setWidget(self.form)
@@ -105,5 +105,7 @@ class RuleEditor(QWidget):
         self.sentence.setText(text)
         self.sentence.setStyleSheet("font-weight: 400" if form.faults else "")
         self.apply_button.setEnabled(self._is_new or self.changed)
-        self.cancel_button.setText("Cancel" if self._is_new or self.changed else "Close")
+        self.cancel_button.setText(
+            message("Cancel") if self._is_new or self.changed else message("Close")
+        )
         self.edited.emit()

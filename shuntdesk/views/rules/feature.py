@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk.document import Topic
 from shuntdesk.model.rulebook import Rule
+from shuntdesk.text import message
 from shuntdesk.views.shell.context import Shell
 
 if TYPE_CHECKING:
@@ -38,5 +39,5 @@ def install(shell: Shell) -> None:
         shell.show_page("Rules")
         cast("RulesPage", shell.page("Rules")).go_to(shell.desk.wanted_rule)
 
-    shell.add_page("Rules", build)
+    shell.add_page(message("Rules"), build)
     shell.desk.subscribe(Topic.RULES, go)

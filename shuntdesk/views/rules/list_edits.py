@@ -108,12 +108,14 @@ class SeveralEdit(FieldEdit):
         self.grid = TickGrid(choices, value, rows)
         self.grid.edited.connect(self.edited)
         self.setFocusProxy(self.grid)
-        beside = [button("Other…", self._ask)] if free else []
+        beside = [button(message("Other…"), self._ask)] if free else []
         below = [label(hint, role="muted")] if hint else []
         self.setLayout(column(row(self.grid, *beside), *below, spacing=1))
 
     def _ask(self) -> None:
-        name = ask_text(self, "Another name", "As the timetable or the roster spells it", "")
+        name = ask_text(
+            self, message("Another name"), message("As the timetable or the roster spells it"), ""
+        )
         if name and name not in self.grid.ticked:
             self.grid.offer(name, name)
             self.grid.fit()
@@ -133,7 +135,7 @@ class TracksEdit(FieldEdit):
         self, field: FormField, value: Sequence[int] | None, choices: dict[int, str]
     ) -> None:
         super().__init__(field)
-        self.grid, self.every = TickGrid(choices, value or (), 3), QCheckBox("Every track")
+        self.grid, self.every = TickGrid(choices, value or (), 3), QCheckBox(message("Every track"))
         self.every.setChecked(value is None)
         self.every.clicked.connect(self._cover_all)
         self.grid.edited.connect(self._narrow)
@@ -166,7 +168,7 @@ class RowEdit(FieldEdit):
         self.grid = TickGrid(choices, value, 3)
         self.grid.edited.connect(self._follow)
         self.setFocusProxy(self.grid)
-        again = button("Start again", lambda: self._set(()))
+        again = button(message("Start again"), lambda: self._set(()))
         self.setLayout(column(self.grid, row(again, None), spacing=4))
 
     def _follow(self) -> None:
@@ -201,15 +203,18 @@ class RoutesEdit(FieldEdit):
         super().__init__(field)
         self._yard, self._routes = yard, list(value)
         self.list, self.grid = QListWidget(), TickGrid(choices, (), 2)
-        self.list.setAccessibleName("Routes")
+        self.list.setAccessibleName(message("Routes"))
         self.list.setSizePolicy(self.grid.sizePolicy())
         self.list.setFixedHeight(3 * self.fontMetrics().height() + 12)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._show)
         self.grid.edited.connect(self._follow)
         self.setFocusProxy(self.grid)
-        self._rise, self._drop = button("Rank higher", self._raise), button("Remove", self._remove)
-        buttons = row(button("Add a route", self._add), self._rise, self._drop, None)
+        self._rise, self._drop = (
+            button(message("Rank higher"), self._raise),
+            button(message("Remove"), self._remove),
+        )
+        buttons = row(button(message("Add a route"), self._add), self._rise, self._drop, None)
         self.setLayout(column(self.list, buttons, self.grid, spacing=4))
         self._show(0)
 

@@ -45,19 +45,19 @@ class RulesPage(QSplitter):
         self.overview, self._lower = KindOverview(self.go_to), QStackedWidget()
         self._lower.addWidget(self.overview)
         self._lower.addWidget(self.editor)
-        self.add_button, self._count = QPushButton("Add a rule"), label(role="muted")
+        self.add_button, self._count = QPushButton(message("Add a rule")), label(role="muted")
         self.add_button.setObjectName("primary")
         self.add_button.setMenu(kinds := QMenu(self))
         add_kinds(kinds, self.go_to)
         self._files = {
-            button("Import…", importing.trigger): importing,
-            button("Export…", exporting.trigger): exporting,
+            button(message("Import…"), importing.trigger): importing,
+            button(message("Export…"), exporting.trigger): exporting,
         }
         self._commands = {
-            self._command("Duplicate", "Ctrl+D", self._duplicate): 0,
-            self._command("Move up", "Ctrl+Up", partial(self._move, -1)): -1,
-            self._command("Move down", "Ctrl+Down", partial(self._move, 1)): 1,
-            self._command("Remove", "Del", self._remove): 0,
+            self._command(message("Duplicate"), "Ctrl+D", self._duplicate): 0,
+            self._command(message("Move up"), "Ctrl+Up", partial(self._move, -1)): -1,
+            self._command(message("Move down"), "Ctrl+Down", partial(self._move, 1)): 1,
+            self._command(message("Remove"), "Del", self._remove): 0,
         }
         self._buttons = {button(each.text(), each.trigger): each for each in self._commands}
         self._lay_out()
@@ -144,10 +144,11 @@ class RulesPage(QSplitter):
             return True
         keep = self.editor.apply_button.text()
         question = message("Keep what you have filled in?")
-        answer = tell(self, question, self.editor.title.text(), keep, "Discard", "Cancel")
-        if answer == "Discard":
+        discard = message("Discard")
+        answer = tell(self, question, self.editor.title.text(), keep, discard, message("Cancel"))
+        if answer == discard:
             self._show(self.at)
-        return answer == "Discard" or (answer == keep and self._apply())
+        return answer == discard or (answer == keep and self._apply())
 
     def _refresh(self) -> None:
         desk, before, form = self.desk, self._project, self.editor.form
@@ -251,7 +252,7 @@ class RulesPage(QSplitter):
         if part is not None:
             add_track_rules(menu, self.desk, part)
         menu.addSeparator()
-        menu.addAction("Show the whole yard", self.plan.fit)
+        menu.addAction(message("Show the whole yard"), self.plan.fit)
         menu.popup(self.plan.mapToGlobal(point))
 
     def _list_menu(self, point: QPoint) -> None:
@@ -260,8 +261,11 @@ class RulesPage(QSplitter):
         self.go_to(at)
         rule, menu = self.desk.book[at], self._menu()
         if rule in breaches_by_rule(self.desk.shown_verdict):
-            menu.addAction("Show its breaches", partial(self._show_breaches, at))
-        menu.addAction("Switch off" if rule.enabled else "Switch on", partial(self._switch, at))
+            menu.addAction(message("Show its breaches"), partial(self._show_breaches, at))
+        menu.addAction(
+            message("Switch off") if rule.enabled else message("Switch on"),
+            partial(self._switch, at),
+        )
         for unit in getattr(rule, "waived", ()):
             name = train_name(self.desk.scenario, [unit])
             text = message("Withdraw the waiver for {unit}", unit=name)

@@ -70,4 +70,4 @@ class RulePlan(TrackPicker):
         if drawing.placed:
             painter.drawText(room, Qt.AlignmentFlag.AlignBottom, self.hint)
         else:
-            painter.drawText(room, Qt.AlignmentFlag.AlignCenter, "No tracks yet")
+            painter.drawText(room, Qt.AlignmentFlag.AlignCenter, message("No tracks yet"))

@@ -142,7 +142,7 @@ class CostEdit(FieldEdit):
         self.box.setCurrentIndex(value is not None)
         self.amount = AmountEdit(field, 1 if value is None else value, message("moves"))
         self.amount.line.setFixedWidth(52)
-        self.amount.line.setAccessibleName("Cost in moves")
+        self.amount.line.setAccessibleName(message("Cost in moves"))
         self.amount.edited.connect(self.edited)
         self.box.currentIndexChanged.connect(self.amount.setVisible)
         self.box.currentIndexChanged.connect(self.edited)

@@ -23,7 +23,7 @@ class TaskEdit(QWidget):
         self.duration.setFixedWidth(84)
         self.standard: StandardTaskRule | None = None
         self.tick = QCheckBox()  # a task with a standard time needs no more than this
-        self.tick.setAccessibleName(f"{name}, in its standard time")
+        self.tick.setAccessibleName(message("{name}, in its standard time", name=name))
         self.tick.setChecked(old is not None)
         self.tick.toggled.connect(self._follow_tick)
         self.duration.textChanged.connect(self._follow_text)

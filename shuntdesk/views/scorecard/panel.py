@@ -24,7 +24,7 @@ from shuntdesk.views.widgets.cards import Card, CardList
 if TYPE_CHECKING:
     from shuntdesk.engine.alternatives import Alternatives
 
-PANEL = "Score"
+PANEL = message("Score")
 
 
 def install(shell: Shell) -> None:

@@ -100,5 +100,6 @@ def show_guide(parent: QWidget, commands: Iterable[SearchEntry]) -> None:
 
 def show_about(parent: QWidget) -> None:
     purpose = message("Conflict-free shunting plans for passenger yards.")
-    text = f"ShuntDesk {__version__}\n\n{purpose}"
+    translation = message("The Dutch translation is model-made. No Dutch planner has read it.")
+    text = f"ShuntDesk {__version__}\n\n{purpose}\n\n{translation}"
     QMessageBox.about(parent, message("About ShuntDesk"), text)

@@ -51,7 +51,9 @@ class StaffOptionsDialog(QDialog):
         self._fewest = fewest
         usual, rostered = ShiftPattern(), any(worker.drives for worker in project.scenario.workers)
         self.new_shifts = QCheckBox(message("Choose &new shifts, in place of the roster's drivers"))
-        self.hours = QDoubleSpinBox(minimum=3, maximum=24, singleStep=0.5, decimals=1, suffix=" h")
+        self.hours = QDoubleSpinBox(
+            minimum=3, maximum=24, singleStep=0.5, decimals=1, suffix=" " + message("h")
+        )
         self.hours.setValue(usual.seconds / 3600)
         self.rest = QSpinBox(maximum=120, singleStep=5, suffix=" min")
         self.rest.setValue(usual.break_seconds // 60)

@@ -21,16 +21,16 @@ from shuntdesk.engine.solvers.station.areas import area_errors, areas_of, derive
 from shuntdesk.model.project import Project
 from shuntdesk.model.station import USUAL_MINIMUM_TIME, Areas, Objective, Station, YardArea
 from shuntdesk.model.yard import PartKind
-from shuntdesk.text import message
+from shuntdesk.text import message, render
 from shuntdesk.views.diagram.rows import natural_order
 from shuntdesk.views.widgets import button, column, label, ok_cancel, row
 
 OBJECTIVES = {
-    Objective.BALANCE: "As many units to each yard",
-    Objective.HOURLY: "Yards equally full, hour by hour",
-    Objective.YARD_TIME: "Longest time in the yards",
-    Objective.SLACK: "Time to spare for every unit",
-    Objective.NONE: "Nothing but few moves",
+    Objective.BALANCE: message("As many units to each yard"),
+    Objective.HOURLY: message("Yards equally full, hour by hour"),
+    Objective.YARD_TIME: message("Longest time in the yards"),
+    Objective.SLACK: message("Time to spare for every unit"),
+    Objective.NONE: message("Nothing but few moves"),
 }
 _KEY = Qt.ItemDataRole.UserRole
 
@@ -75,7 +75,7 @@ class AreasDialog(QDialog):
 
     def __init__(self, project: Project, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Platforms and yards")
+        self.setWindowTitle(message("Platforms and yards"))
         self.yard, self.station = project.yard, project.settings.rules.station
         self.derived = derive_areas(project.yard, project.scenario)
         self.yards: list[YardArea] = []
@@ -83,15 +83,17 @@ class AreasDialog(QDialog):
         self._filling = False
         parts = sorted(project.yard.parts, key=lambda part: natural_order(part.name))
         tracks = [part for part in parts if part.kind is PartKind.TRACK]
-        self.platforms = CheckList("Platforms", ((p.id, p.name) for p in tracks))
-        self.tracks = CheckList("Tracks", ((p.id, p.name) for p in tracks if p.parking_allowed))
+        self.platforms = CheckList(message("Platforms"), ((p.id, p.name) for p in tracks))
+        self.tracks = CheckList(
+            message("Tracks"), ((p.id, p.name) for p in tracks if p.parking_allowed)
+        )
         joints = ((p.id, p.name) for p in parts if p.kind is not PartKind.BUMPER)
-        self.gateways = CheckList("Gateways", joints)
-        self.tie_button = button("Keep types out of this yard…", self._ban)
-        self.tie_button.setToolTip("Keep these settings, and add a ban on the Rules page")
+        self.gateways = CheckList(message("Gateways"), joints)
+        self.tie_button = button(message("Keep types out of this yard…"), self._ban)
+        self.tie_button.setToolTip(message("Keep these settings, and add a ban on the Rules page"))
         self.list, self.name = QListWidget(), QLineEdit()
-        self.list.setAccessibleName("Yards")
-        self.capacity = _spin(" m", 1_000_000, 50, "The length of its tracks")
+        self.list.setAccessibleName(message("Yards"))
+        self.capacity = _spin(" m", 1_000_000, 50, message("The length of its tracks"))
         self.minimum, self.follow_up = _spin(" s", 86_400, 60), _spin(" s", 86_400, 30)
         self.minimum.setToolTip(
             message(
@@ -103,13 +105,15 @@ class AreasDialog(QDialog):
         self.objective.addItems(list(OBJECTIVES.values()))
         self.objective.setCurrentIndex(list(OBJECTIVES).index(self.station.objective))
         self.slack.setValue(self.station.slack_cap)
-        self.via_platform = QCheckBox("Empty stock stops at a platform on its way")
+        self.via_platform = QCheckBox(message("Empty stock stops at a platform on its way"))
         self.via_platform.setChecked(self.station.empty_stock_via_platform)
         self.add_button, self.remove_button = (
-            button("Add", self._add),
-            button("Remove", self._remove),
+            button(message("Add"), self._add),
+            button(message("Remove"), self._remove),
         )
-        self.derive_button = button("Derive from the location", lambda: self._fill(self.derived))
+        self.derive_button = button(
+            message("Derive from the location"), lambda: self._fill(self.derived)
+        )
         self.faults = label(role="heading", wrap=True)
         self.buttons = ok_cancel(self)
         self.ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
@@ -121,22 +125,22 @@ class AreasDialog(QDialog):
 
     def _lay_out(self) -> None:
         own, rules = QFormLayout(), QFormLayout()
-        own.addRow("&Name", self.name)
-        own.addRow("&Capacity", self.capacity)
-        own.addRow("&Least time in the yard, without tasks", self.minimum)
-        own.addRow("&Follow-up time at a gateway", self.follow_up)
-        own.addRow("Types", self.tie_button)
-        rules.addRow("&Route for", self.objective)
-        rules.addRow("Time to &spare counts up to", self.slack)
+        own.addRow(message("&Name"), self.name)
+        own.addRow(message("&Capacity"), self.capacity)
+        own.addRow(message("&Least time in the yard, without tasks"), self.minimum)
+        own.addRow(message("&Follow-up time at a gateway"), self.follow_up)
+        own.addRow(message("Types"), self.tie_button)
+        rules.addRow(message("&Route for"), self.objective)
+        rules.addRow(message("Time to &spare counts up to"), self.slack)
         rules.addRow("", self.via_platform)
         lists = (self.tracks, self.gateways)
         ticks = row(*(column(label(each.accessibleName()), each, spacing=4) for each in lists))
         self._own = QWidget()
         self._own.setLayout(column(ticks, own, spacing=8))
         yards = column(
-            label("Yards"), self.list, row(self.add_button, self.remove_button), spacing=4
+            label(message("Yards")), self.list, row(self.add_button, self.remove_button), spacing=4
         )
-        top = row(column(label("Platforms"), self.platforms, spacing=4), yards, self._own)
+        top = row(column(label(message("Platforms")), self.platforms, spacing=4), yards, self._own)
         for n, share in enumerate((2, 3, 7)):
             top.setStretch(n, share)
         bottom = row(self.derive_button, None, self.buttons)
@@ -217,7 +221,9 @@ class AreasDialog(QDialog):
         self.accept()
 
     def _add(self) -> None:
-        self.yards.append(YardArea(name=f"Yard {len(self.yards) + 1}", tracks=()))
+        self.yards.append(
+            YardArea(name=render(message("Yard {name}", name=len(self.yards) + 1)), tracks=())
+        )
         self._fill(self._areas(), len(self.yards) - 1)
 
     def _remove(self) -> None:

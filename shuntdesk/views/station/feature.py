@@ -18,7 +18,7 @@ from shuntdesk.formats.hip import write_hip
 from shuntdesk.model.conflict import Conflict
 from shuntdesk.model.pins import RoutePin
 from shuntdesk.model.project import Project
-from shuntdesk.text import message
+from shuntdesk.text import joined, message
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.diagram.frame import Frame
 from shuntdesk.views.shell.context import Shell
@@ -53,7 +53,7 @@ class StationFeature(QObject):
         self._known: tuple[object, ...] = ()  # what `_outlook` is for
         self._outlook: FreeWindows | None = None
         self._seeking = IncrementalTask(self)
-        shell.add_panel("Station", self.panel)
+        shell.add_panel(message("Station"), self.panel)
         self.diagram.overlays.append(self._paint)
         self._add_commands()
         self._connect()
@@ -61,11 +61,15 @@ class StationFeature(QObject):
 
     def _add_commands(self) -> None:
         desk, commands = self.desk, self.shell.commands
-        commands.add("&Platforms and yards…", self.edit_areas, when=lambda: desk.yard.parts)
-        commands.add("&Route the trains", self.route, when=self._may_route)
-        commands.add("Plan the &yards", self.finish, when=self._may_finish)
-        commands.add("&Export the yards for HIP…", self.export, when=lambda: self.routed)
-        commands.add("&Fold or unfold all groups", self.diagram.fold_all, when=self._is_station)
+        commands.add(
+            message("&Platforms and yards…"), self.edit_areas, when=lambda: desk.yard.parts
+        )
+        commands.add(message("&Route the trains"), self.route, when=self._may_route)
+        commands.add(message("Plan the &yards"), self.finish, when=self._may_finish)
+        commands.add(message("&Export the yards for HIP…"), self.export, when=lambda: self.routed)
+        commands.add(
+            message("&Fold or unfold all groups"), self.diagram.fold_all, when=self._is_station
+        )
 
     def _connect(self) -> None:
         panel = self.panel
@@ -161,7 +165,7 @@ class StationFeature(QObject):
         )
         if dialog.exec():
             rules = settings.rules.replace(station=dialog.station)
-            self.desk.change("Platforms and yards", settings=settings.replace(rules=rules))
+            self.desk.change(message("Platforms and yards"), settings=settings.replace(rules=rules))
             if dialog.ban:
                 self.desk.open_rules(dialog.ban)
         dialog.deleteLater()
@@ -171,15 +175,16 @@ class StationFeature(QObject):
         self.shell.show_page("Plan")
         self.shell.plan_page.bring_up("Station")
         self.solver.run(
-            "Routing",
+            message("Routing"),
             RouteStationJob(project),
             lambda r: self._take(project, r),
             self._watch,
         )
 
     def _watch(self, progress: RoutingProgress) -> None:
-        tried = f" · matching {progress.matchings}" if progress.matchings > 1 else ""
-        self.panel.state.setText(f"{progress.seconds:.1f} s · {progress.stage}{tried}")
+        tried = message("matching {n}", n=progress.matchings) if progress.matchings > 1 else ""
+        seconds = message("{seconds:.1f} s", seconds=progress.seconds)
+        self.panel.state.setText(joined([seconds, progress.stage, tried], " · "))
         self.shell.show_status(self.panel.state.text(), 2000)
         self._enable()
 
@@ -191,7 +196,7 @@ class StationFeature(QObject):
                 message("The project changed while the trains were routed. Route them again.")
             )
         elif self.routed and routing.plan:
-            self.desk.propose("Routing", routing.plan)
+            self.desk.propose(message("Routing"), routing.plan)
         elif why := routing.explanation:
             first = min(member.time for member in why.members)
             last = max(member.end or member.time for member in why.members)
@@ -204,9 +209,11 @@ class StationFeature(QObject):
 
     def finish(self) -> None:
         if (routing := self.routed) and routing.plan:
-            job, title = PlanYardsJob(self.desk.project, routing.plan), "Plan the yards"
+            job, title = PlanYardsJob(self.desk.project, routing.plan), message("Plan the yards")
             self.solver.run(
-                "Searching", job, lambda result: self.solver.take_plan(title, result, propose=False)
+                message("Searching"),
+                job,
+                lambda result: self.solver.take_plan(title, result, propose=False),
             )
 
     def shift(self) -> None:
@@ -227,7 +234,7 @@ class StationFeature(QObject):
             return at_platform or getattr(pin, "note", "") == note
 
         kept = tuple(pin for pin in self.desk.project.pins if not replaced(pin))
-        self.desk.change("Pin a route", pins=kept + way.pins)
+        self.desk.change(message("Pin a route"), pins=kept + way.pins)
         if not way.in_use:
             self.desk.say(
                 message("The route is pinned. Re-optimise, or route again, to have it taken.")
@@ -236,7 +243,7 @@ class StationFeature(QObject):
     def export(self) -> None:
         desk, filing, routing = self.desk, self.shell.filing, self.routed
         name = routing and QFileDialog.getExistingDirectory(
-            self.shell.widget, "Export to", str(filing.folder)
+            self.shell.widget, message("Export to"), str(filing.folder)
         )
         if not routing or not name:
             return

@@ -10,11 +10,11 @@ from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.solvers.station.free_windows import RouteAlternative
 from shuntdesk.engine.solvers.station.outcome import RoutingStatus, StationRouting
 from shuntdesk.model.scenario import Arrival
-from shuntdesk.text import duration_text, joined, plural
+from shuntdesk.text import duration_text, in_context, joined, message, plural
 from shuntdesk.views.widgets import column, label, row, theme
 from shuntdesk.views.widgets.cards import Card, CardList
 
-_HINT = (
+_HINT = message(
     "Select a train to see its routes and free windows.\n"
     "Route finds every train a way between its platform and a yard."
 )
@@ -27,10 +27,16 @@ class StationPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
-        self.list = CardList("Station")
+        self.list = CardList(message("Station"))
         self.state = label(role="muted", wrap=True)
-        self.route_button, self.finish_button = QPushButton("Route"), QPushButton("Plan the yards")
-        self.shift_button, self.pin_button = QPushButton("Shift it"), QPushButton("Pin route")
+        self.route_button, self.finish_button = (
+            QPushButton(in_context("command", "Route")),
+            QPushButton(message("Plan the yards")),
+        )
+        self.shift_button, self.pin_button = (
+            QPushButton("Shift it"),
+            QPushButton(message("Pin route")),
+        )
         buttons = (self.route_button, self.finish_button, self.shift_button, self.pin_button)
         self.setLayout(column(self.list, row(self.state, margin=5), row(None, *buttons, margin=5)))
 
@@ -62,15 +68,23 @@ class StationPanel(QWidget):
         ]
         more = len(windows) - _MOST_WINDOWS
         shown = windows[:_MOST_WINDOWS] if comes else windows[-_MOST_WINDOWS:]
-        free = f"Free to start {', '.join(shown)}" + f" and {more} more" * (more > 0)
+        free = message("No free window as the other trains run now.")
+        if more > 0:
+            free = message("Free to start {times} and {n} more.", times=", ".join(shown), n=more)
+        elif windows:
+            free = message("Free to start {times}.", times=", ".join(shown))
+        takes = duration_text(way.seconds)
+        if switches:
+            takes = message("{time}, by {switches}", time=takes, switches=switches)
+        train, route = way.train.label, " → ".join(part_name(yard, stop) for stop in stops)
         pinned = set(way.pins) <= set(self.desk.project.pins)
         return Card(
             way,
-            f"{'In' if comes else 'Out'} {way.train.label}: "
-            + " → ".join(part_name(yard, stop) for stop in stops),
-            f"{free if windows else 'No free window as the other trains run now'}.\n"
-            f"{duration_text(way.seconds)}" + f", by {switches}" * bool(switches),
-            aside="in use" * way.in_use,
+            message("In {train}: {route}", train=train, route=route)
+            if comes
+            else message("Out {train}: {route}", train=train, route=route),
+            f"{free}\n{takes}",
+            aside=message("in use") * way.in_use,
             icon=theme.pin_icon() if pinned else None,
         )
 
@@ -97,25 +111,27 @@ class StationPanel(QWidget):
             ]
             yield Card(
                 "routed",
-                "Every train is routed",
+                message("Every train is routed"),
                 clock.render(joined([*lines, *routing.notices], "\n")),
             )
         elif why:
-            yield Card("explanation", "No routing", clock.render(why.message))
+            yield Card("explanation", message("No routing"), clock.render(why.message))
             if why.shift:
-                yield Card(why.shift, "Smallest shift", clock.render(why.shift.message))
+                yield Card(why.shift, message("Smallest shift"), clock.render(why.shift.message))
             for number, member in enumerate(why.members, start=1):
                 text = clock.render(member.message)
                 yield Card(member, f"{number}", text, icon=theme.conflict_icon(member.kind))
-            yield Card("scope", "What this shows", why.scope)
+            yield Card("scope", message("What this shows"), why.scope)
         else:
             headings = {
-                RoutingStatus.IMPOSSIBLE: "No conflict-free plan exists",
-                RoutingStatus.NO_ROUTING: "No routing",
+                RoutingStatus.IMPOSSIBLE: message("No conflict-free plan exists"),
+                RoutingStatus.NO_ROUTING: message("No routing"),
             }
-            heading = headings.get(routing.status, "No routing was found in time")
+            heading = headings.get(routing.status, message("No routing was found in time"))
             undecided = routing.status is RoutingStatus.UNDECIDED
-            yield Card("outcome", heading, "That does not mean that there is none." * undecided)
+            yield Card(
+                "outcome", heading, message("That does not mean that there is none.") * undecided
+            )
             for conflict in routing.conflicts:
                 text, icon = clock.render(conflict.message), theme.conflict_icon(conflict.kind)
                 yield Card(conflict, clock.text(conflict.time), text, icon=icon)

@@ -14,7 +14,7 @@ from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.model.project import Project, Variant
 from shuntdesk.model.scorecard import ScoreLine
 from shuntdesk.model.timeline import Verdict
-from shuntdesk.text import DAY, joined, message, plural
+from shuntdesk.text import DAY, english, joined, message, plural
 from shuntdesk.views.diagram.canvas import ChartCanvas
 from shuntdesk.views.diagram.chart import Chart
 from shuntdesk.views.scorecard.monitor import ScoreMonitor
@@ -27,20 +27,25 @@ from shuntdesk.views.widgets.cards import Card, CardList
 
 _MOST_SCORED = 3  # of the latest variants, beside the two plans that are compared
 _MOST_DAYS = 4
-_HINT = "No variants.\nKeep the working plan under a name, to compare it, return to it or issue it."
+_HINT = message(
+    "No variants.\nKeep the working plan under a name, to compare it, return to it or issue it."
+)
 
 
 def install(shell: Shell) -> None:
     desk, commands = shell.desk, shell.commands
-    shell.add_page("Variants", lambda: VariantsPage(desk, shell.filing))
+    shell.add_page(message("Variants"), lambda: VariantsPage(desk, shell.filing))
     commands.add(
-        "&Keep as a variant…", lambda: _keep(shell.widget, desk), "Ctrl+K", desk.has_working_plan
+        message("&Keep as a variant…"),
+        lambda: _keep(shell.widget, desk),
+        "Ctrl+K",
+        desk.has_working_plan,
     )
 
 
 def _keep(parent: QWidget, desk: Desk) -> None:
-    suggestion = f"Variant {len(desk.project.variants) + 1}"
-    if name := ask_text(parent, "Keep variant", "Name", suggestion):
+    suggestion = message("Variant {n}", n=len(desk.project.variants) + 1)
+    if name := ask_text(parent, message("Keep variant"), message("Name"), suggestion):
         variants.keep(desk, name)
         desk.say(message("Kept the working plan as {name}.", name=desk.project.variants[-1].name))
 
@@ -69,7 +74,7 @@ class _ComparedPlan(QWidget):
     def list_variants(self) -> None:
         name = self.choice.currentData()
         self.choice.clear()
-        self.choice.addItem("Working plan")
+        self.choice.addItem(message("Working plan"))
         for variant in self.desk.project.variants:
             self.choice.addItem(variants.title(variant), variant.name)
         self.choice.setCurrentIndex(max(self.choice.findData(name), 0) if name else 0)
@@ -85,21 +90,25 @@ class VariantsPage(QSplitter):
     def __init__(self, desk: Desk, filing: Filing) -> None:
         super().__init__()
         self.desk, self.filing = desk, filing
-        self.list = CardList("Variants")
+        self.list = CardList(message("Variants"))
         self.list.chosen.connect(self._compare_with)
         self.buttons = {
             "Keep working plan…": button(
-                "Keep working plan…", lambda: _keep(self, desk), role="primary"
+                message("Keep working plan…"), lambda: _keep(self, desk), role="primary"
             )
         }
         commands: dict[str, Callable[[Variant], object]] = {
-            "Work on it": lambda variant: desk.change(f"Use {variant.name}", plan=variant.plan),
-            "Rename…": self._rename,
-            "Issue": self._issue,
-            "Delete": lambda variant: variants.delete(desk, variant),
-            "Start next day": self._start_next_day,
+            message("Work on it"): lambda variant: desk.change(
+                message("Use {variant}", variant=variant.name), plan=variant.plan
+            ),
+            message("Rename…"): self._rename,
+            message("Issue"): self._issue,
+            message("Delete"): lambda variant: variants.delete(desk, variant),
+            message("Start next day"): self._start_next_day,
         }
-        self.buttons |= {text: button(text, self._on_chosen(do)) for text, do in commands.items()}
+        self.buttons |= {
+            english(text): button(text, self._on_chosen(do)) for text, do in commands.items()
+        }
         grid = QGridLayout()
         grid.setContentsMargins(6, 6, 6, 6)
         grid.setSpacing(6)
@@ -110,7 +119,7 @@ class VariantsPage(QSplitter):
 
         self._verdicts = variants.KnownVerdicts()
         self.left, self.right = (_ComparedPlan(desk, self._verdicts) for _ in range(2))
-        self.differences, self._heading = CardList("Differences"), label(role="heading")
+        self.differences, self._heading = CardList(message("Differences")), label(role="heading")
         self.differences.chosen.connect(self._reveal)
         pair, below = QSplitter(), QWidget()
         for side, other in ((self.left, self.right), (self.right, self.left)):
@@ -146,7 +155,7 @@ class VariantsPage(QSplitter):
         return lambda: self._chosen and command(self._chosen)
 
     def _rename(self, variant: Variant) -> None:
-        if name := ask_text(self, "Rename variant", "Name", variant.name):
+        if name := ask_text(self, message("Rename variant"), message("Name"), variant.name):
             variants.rename(self.desk, variant, name)
 
     def _verdict(self, variant: Variant) -> Verdict:
@@ -160,7 +169,8 @@ class VariantsPage(QSplitter):
             len(conflicts),
             variant=variant.name,
         )
-        return not conflicts or tell(self, headline, question, "Yes", "Cancel") == "Yes"
+        yes = message("Yes")
+        return not conflicts or tell(self, headline, question, yes, message("Cancel")) == yes
 
     def _issue(self, variant: Variant) -> None:
         if self._agreed(variant, message("Issue it anyway?")):
@@ -187,7 +197,7 @@ class VariantsPage(QSplitter):
                     (summary(variant.plan, self._verdict(variant)), variants.provenance(variant)),
                     " · ",
                 ),
-                f"Revision {variant.revision}" if variant.revision else "",
+                message("Revision {n}", n=variant.revision) if variant.revision else "",
             )
             for variant in project.variants
         ]

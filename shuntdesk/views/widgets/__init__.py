@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from shuntdesk.desk.document import Desk, Topic
-from shuntdesk.text import english
+from shuntdesk.text import english, message
 
 
 class _Watcher(QObject):
@@ -136,7 +136,7 @@ def tell(parent: QWidget, headline: str, detail: str, *answers: str) -> str:
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     box.setText(f"{headline}\n\n{detail}")
-    answers = answers or ("OK",)
+    answers = answers or (message("OK"),)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(buttons[-1])

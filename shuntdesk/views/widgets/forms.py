@@ -66,9 +66,9 @@ def rules_link(dialog: QDialog, desk: Desk, hint: str) -> QWidget:
         dialog.accept()
         desk.open_rules()
 
-    link, way = QWidget(), button("Go to the rules", go)
+    link, way = QWidget(), button(message("Go to the rules"), go)
     way.setAutoDefault(False)
-    way.setToolTip("Keep these settings, and open the Rules page")
+    way.setToolTip(message("Keep these settings, and open the Rules page"))
     layout = row(label(hint, role="muted", wrap=True), way)
     layout.setStretch(0, 1)
     link.setLayout(layout)
@@ -82,7 +82,7 @@ class TimeEdit(QLineEdit):
         super().__init__()
         self._project, self._clock, self._seconds = desk.project, WallClock(desk.project), seconds
         self.setText(self._clock.text(seconds))
-        self.setPlaceholderText("23:50, 00:10 or 25:30")
+        self.setPlaceholderText(message("23:50, 00:10 or 25:30"))
         if settle:
             self.editingFinished.connect(self._settle)
 
@@ -113,10 +113,13 @@ class TimeEdit(QLineEdit):
         return time
 
 
+_DURATION_HINT = message("15 min or 90 s")
+
+
 class DurationEdit(QLineEdit):
     """A bare number is minutes. Empty is None."""
 
-    def __init__(self, seconds: int | None, placeholder: str = "15 min or 90 s") -> None:
+    def __init__(self, seconds: int | None, placeholder: str = _DURATION_HINT) -> None:
         super().__init__("" if seconds is None else duration_text(seconds))
         self.setPlaceholderText(placeholder)
 

@@ -1,6 +1,6 @@
 """The menu of what can be pinned and changed about a selection, the same in every view."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, Qt
@@ -16,7 +16,7 @@ from shuntdesk.engine.repair import edits
 from shuntdesk.model.pins import KeepPin, MatchingPin, TrackPin
 from shuntdesk.model.stabling.namesakes import for_every_day
 from shuntdesk.model.timeline import Stay
-from shuntdesk.text import message
+from shuntdesk.text import listed, message
 from shuntdesk.views.widgets.menu_entries import add_entry, add_submenu
 
 REOPTIMISE_SELECTION = "reoptimise-selection"  # the object name of the window's action
@@ -41,12 +41,12 @@ def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> Non
 
     if desk.proposal:
         add_questions(menu, desk, selection, time)
-        menu.addAction("Accept or reject the proposal first").setEnabled(False)
+        menu.addAction(message("Accept or reject the proposal first")).setEnabled(False)
         return
     minute = int(time // 60 * 60)
     _add_offers(menu, desk, offers(desk, selection))
     if desk.project.plan:
-        label = f"Pin everything before {WallClock(desk.project).text(minute)}"
+        label = message("Pin everything before {time}", time=WallClock(desk.project).text(minute))
         _add_offers(menu, desk, [PinOffer(label, (KeepPin(before=minute),))])
     _add_every_day(menu, desk, selection)
     menu.addSeparator()
@@ -56,9 +56,10 @@ def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> Non
     units = sorted(selection.units.intersection(desk.scenario.unit))
     if len(units) <= 4:
         for unit in units:
-            _add_unit(add_submenu(menu, f"Unit {train_name(desk.scenario, [unit])}"), desk, unit)
+            title = message("Unit {number}", number=train_name(desk.scenario, [unit]))
+            _add_unit(add_submenu(menu, title), desk, unit)
     if menu.isEmpty():
-        menu.addAction("Select a train to pin it").setEnabled(False)
+        menu.addAction(message("Select a train to pin it")).setEnabled(False)
 
 
 def _add_every_day(menu: QMenu, desk: Desk, selection: Selection) -> None:
@@ -95,27 +96,35 @@ def _add_stay_edits(menu: QMenu, desk: Desk, stay: Stay, time: int) -> None:
     if not stay.start < time < stay.end:
         time = (stay.start + stay.end) // 2
 
-    def tracks(submenu: QMenu, verb: str, edit: editing.Edit, *more: int) -> None:
+    def tracks(
+        submenu: QMenu, titled: Callable[[str], str], edit: editing.Edit, *more: int
+    ) -> None:
         assert desk.project.plan is not None  # there is a stay
         fits = edits.fit(desk.project.problem, desk.project.plan, stay)
         for track, reason in sorted(fits.items(), key=lambda item: bool(item[1])):
             if track != stay.track:
                 place = part_name(desk.yard, track)
-                label = f"{verb} {name} to track {place}"
+                label = titled(place)
                 command = partial(editing.apply, desk, label, edit, stay, track, *more)
                 add_entry(
                     submenu, f"{place}   ✕ {clock.render(reason)}" if reason else place, command
                 )
 
-    add_submenu(menu, "Move to track", lambda sub: tracks(sub, "Move", edits.move_stay))
+    def moved(track: str) -> str:
+        return message("Move {train} to track {track}", train=name, track=track)
+
+    def reparked(track: str) -> str:
+        return message("Re-park {train} to track {track}", train=name, track=track)
+
+    add_submenu(menu, message("Move to track"), lambda sub: tracks(sub, moved, edits.move_stay))
     add_submenu(
         menu,
-        f"Re-park at {clock.text(time)} to track",
-        lambda sub: tracks(sub, "Re-park", edits.add_reparking, time),
+        message("Re-park at {time} to track", time=clock.text(time)),
+        lambda sub: tracks(sub, reparked, edits.add_reparking, time),
     )
-    label = f"Remove a re-parking of {name}"
+    label = message("Remove a re-parking of {train}", train=name)
     remove = partial(editing.apply, desk, label, edits.remove_reparking, stay)
-    add_entry(menu, "Remove this re-parking", remove).setEnabled(stay.move_in is not None)
+    add_entry(menu, message("Remove this re-parking"), remove).setEnabled(stay.move_in is not None)
 
 
 def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
@@ -131,7 +140,11 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
         for match in desk.verdict.matches:
             for other in match.units if match.train in trains and unit not in match.units else ():
                 if other in scenario.unit and scenario.unit[other].type == own.type:
-                    text = f"{scenario.unit[other].label} (in {trains[match.train]})"
+                    text = message(
+                        "{unit} (in {train})",
+                        unit=scenario.unit[other].label,
+                        train=trains[match.train],
+                    )
                     add_entry(submenu, text, partial(swap, desk, unit, other))
 
     def matchings(submenu: QMenu, forbid: bool) -> None:
@@ -146,13 +159,13 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
         _add_offers(submenu, desk, (PinOffer(text, (pin,)) for pin, text in pins.items()))
 
     if desk.project.plan:
-        add_submenu(menu, "Swap with", swaps)
-    add_submenu(menu, "Must leave in", partial(matchings, forbid=False))
-    add_submenu(menu, "Must not leave in", partial(matchings, forbid=True))
-    add_submenu(menu, "Must stop on track", partial(places, forbid=False))
-    add_submenu(menu, "Must not stop on track", partial(places, forbid=True))
+        add_submenu(menu, message("Swap with"), swaps)
+    add_submenu(menu, message("Must leave in"), partial(matchings, forbid=False))
+    add_submenu(menu, message("Must not leave in"), partial(matchings, forbid=True))
+    add_submenu(menu, message("Must stop on track"), partial(places, forbid=False))
+    add_submenu(menu, message("Must not stop on track"), partial(places, forbid=True))
 
 
 def swap(desk: Desk, unit: int, other: int) -> None:
     names = (train_name(desk.scenario, [each]) for each in (unit, other))
-    editing.apply(desk, f"Swap {' and '.join(names)}", edits.swap_units, unit, other)
+    editing.apply(desk, message("Swap {units}", units=listed(names)), edits.swap_units, unit, other)

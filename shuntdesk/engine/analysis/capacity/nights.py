@@ -52,7 +52,7 @@ def check_pattern(like: Sequence[Scenario]) -> None:
         cause = message(
             "nights can only be drawn like one with at least two arrivals and two departures"
         )
-        raise InputError("", "the scenario", cause)
+        raise InputError("", message("the scenario"), cause)
 
 
 def _members(train: TimetabledTrain) -> tuple[Unit, ...] | tuple[Slot, ...]:

@@ -73,7 +73,7 @@ def _cluster(study: Study, address: str, notify: Callable[[str], object]) -> Ite
         from distributed import Client
     except ImportError:
         cause = message('this needs Dask. Install it with: pip install "shuntdesk[dask]"')
-        raise InputError("", "the scheduler", cause) from None
+        raise InputError("", message("the scheduler"), cause) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

@@ -13,6 +13,19 @@ CUT_SHORT = message(
 )
 
 
+def step_name(step: PlanningStep) -> str:
+    return {
+        PlanningStep.MATCHING: message("Matching"),
+        PlanningStep.ESTIMATES: message("Estimates"),
+        PlanningStep.PARKING: message("Parking"),
+        PlanningStep.ROUTING: message("Routing"),
+    }[step]
+
+
+def step_under_way(step: PlanningStep) -> str:
+    return message("Step {n} of 4: {step}", n=step.value, step=step_name(step).lower())
+
+
 def summary(steps: FourSteps, step: PlanningStep) -> str:
     """Nothing if the problem is impossible."""
     if steps.result.plan is None:
@@ -51,7 +64,7 @@ def summary(steps: FourSteps, step: PlanningStep) -> str:
             pairs=routing.simultaneous,
             **_bounded(routing),
         )
-    return message("{step}: not finished in time", step=step.name.capitalize())
+    return message("{step}: not finished in time", step=step_name(step))
 
 
 def _bounded(step: BoundedResult) -> dict[str, float]:

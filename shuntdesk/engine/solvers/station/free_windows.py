@@ -18,6 +18,7 @@ from shuntdesk.model.pins import MatchingPin, PlainPin, RoutePin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.scenario import Arrival, Departure
 from shuntdesk.model.timeline import Verdict
+from shuntdesk.text import message, render
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,11 @@ class RouteAlternative:
     def pins(self) -> tuple[PlainPin, ...]:
         """A departure's route is pinned for the units that it has now, so they are pinned to it."""
         leaves = isinstance(self.train, Departure)
-        note = f"Route of {'departure' if leaves else 'arrival'} {self.train.label}"
+        note = render(
+            message("Route of departure {train}", train=self.train.label)
+            if leaves
+            else message("Route of arrival {train}", train=self.train.label)
+        )
         pins: list[PlainPin] = [RoutePin(units=self.units, path=p, note=note) for p in self.paths]
         if leaves:
             pins += [MatchingPin(unit=u, train=self.train.id, note=note) for u in self.units]
