@@ -159,7 +159,7 @@ def _layouts(options: Namespace, problem: Problem, console: Console) -> Iterator
     yield (base := Layout(name=layouts.AS_IT_IS, yard=yard, workers=workers))
     for name in options.extra_track:
         yield layouts.with_track_like(base, find_id(Names.of_tracks(yard), name, "--extra-track"))
-    facilities = Names("facility", {each.id: each.name for each in yard.facilities})
+    facilities = Names(message("facility"), {each.id: each.name for each in yard.facilities})
     for name in options.extra_place:
         yield layouts.with_place_at(base, find_id(facilities, name, "--extra-place"))
     trades = dict(enumerate(layouts.trades(workers)))
@@ -167,7 +167,7 @@ def _layouts(options: Namespace, problem: Problem, console: Console) -> Iterator
         if not workers:
             cause = message("the scenario has no workers, so staff is no limit in it")
             raise InputError(str(options.scenario), "--extra-worker", cause)
-        trade = find_id(Names("role", trades), name, "--extra-worker")
+        trade = find_id(Names(message("role"), trades), name, "--extra-worker")
         yield layouts.with_worker(base, trades[trade])
     for name in options.roster:
         from shuntdesk.formats.tables.roster import read_roster

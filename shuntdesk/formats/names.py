@@ -91,11 +91,11 @@ class Names:
 
     @classmethod
     def of_parts(cls, yard: Yard) -> "Names":
-        return cls("track part", {part.id: part.name for part in yard.parts})
+        return cls(message("track part"), {part.id: part.name for part in yard.parts})
 
     @classmethod
     def of_tracks(cls, yard: Yard) -> "Names":
-        return cls("track", {p.id: p.name for p in yard.parts if p.kind is PartKind.TRACK})
+        return cls(message("track"), {p.id: p.name for p in yard.parts if p.kind is PartKind.TRACK})
 
     def named(self, text: str) -> list[int]:
         ids = self._ids.get(plain(text), [])

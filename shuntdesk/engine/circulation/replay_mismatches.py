@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from shuntdesk.model.circulation import Circulation, EmptyRun, Schedule, Shunt
 from shuntdesk.model.network import hhmm
-from shuntdesk.text import Message, message
+from shuntdesk.text import Message, in_context, message
 
 
 def schedule_mismatches(work: Circulation, schedule: Schedule) -> Iterator[Message]:
@@ -14,7 +14,9 @@ def schedule_mismatches(work: Circulation, schedule: Schedule) -> Iterator[Messa
     for name in network.trip:
         if runs[name] != 1:
             yield message(
-                "{trip} has {count} formations.", trip=name, count=runs[name] or message("no")
+                "{trip} has {count} formations.",
+                trip=name,
+                count=runs[name] or in_context("count", "no"),
             )
     for name in sorted(schedule.units_of.keys() - network.trip.keys()):
         yield message("{trip} is not in the timetable.", trip=name)

@@ -8,7 +8,7 @@ from shuntdesk.model.ranges import LONGEST_TIME
 from shuntdesk.text import message
 
 VERSION = 3
-PART = "track part"
+PART = message("track part")
 
 
 def keys(names: str) -> frozenset[str]:

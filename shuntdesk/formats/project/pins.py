@@ -88,15 +88,15 @@ def write_pins(path: Path, pins: Sequence[Pin], yard: Yard, scenario: Scenario) 
 class _PinCodec:
     def __init__(self, yard: Yard, scenario: Scenario) -> None:
         self.yard, self.scenario = yard, scenario
-        units = Names.of("unit", scenario.unit.values())
-        self.incoming = Names.of("arriving or standing train", scenario.incoming)
+        units = Names.of(message("unit"), scenario.unit.values())
+        self.incoming = Names.of(message("arriving or standing train"), scenario.incoming)
         self.train_in = {unit.id: train for train in scenario.incoming for unit in train.units}
         self.visit: Arrival | None = None  # the train in of the day that is being read
         self.names = {
             "unit": units,
             "units": units,
-            "train": Names.of("departing train", scenario.outgoing),
-            "worker": Names.of("worker", scenario.workers),
+            "train": Names.of(message("departing train"), scenario.outgoing),
+            "worker": Names.of(message("worker"), scenario.workers),
             "track": Names.of_tracks(yard),
             "path": Names.of_parts(yard),
         }
@@ -243,7 +243,9 @@ class _PinCodec:
                 message("a route needs its origin and its destination at least"), "path"
             )
         if len(values) > 2 and all(type(value) is int for value in values):
-            stops = raw.references("path", self.yard.part, "track part")  # copied from a plan
+            stops = raw.references(
+                "path", self.yard.part, message("track part")
+            )  # copied from a plan
         else:
             stops = tuple(self._id(raw, "path", self.names["path"], value) for value in values)
         path = way_through(self.yard, stops)

@@ -9,6 +9,7 @@ from shuntdesk.formats.stock import STANDARD_NAMES, type_key
 from shuntdesk.model.rulebook import Refers
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import message
 
 _ID = re.compile(r"#?(-?[0-9]{1,18})")
 
@@ -16,7 +17,7 @@ _ID = re.compile(r"#?(-?[0-9]{1,18})")
 class RuleNames:
     def __init__(self, yard: Yard, scenario: Scenario, standard_tasks: Iterable[str] = ()) -> None:
         self.parts, self.tracks = Names.of_parts(yard), Names.of_tracks(yard)
-        self.units = Names.of("unit", scenario.unit.values())
+        self.units = Names.of(message("unit"), scenario.unit.values())
         tasks = [task for unit in scenario.unit.values() for task in unit.tasks]
         types = [name for t in scenario.unit_types for name in (t.family, t.name)]
         known = Spellings([*(task.name for task in tasks), *tasks_of(yard)])

@@ -83,7 +83,10 @@ class RosterReader:
         rules: Rules | None = None,
     ) -> None:
         self.scenario, self.date, self.wall = scenario, date, wall
-        self.parts, self.people = Names.of_parts(yard), Names.of("worker", scenario.workers)
+        self.parts, self.people = (
+            Names.of_parts(yard),
+            Names.of(message("worker"), scenario.workers),
+        )
         tasks = (task for unit in scenario.unit.values() for task in unit.tasks)
         needed = [
             *_skills_in(rules or Rules()),

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTableView, QTableWidget, QTableWidgetItem, QWidge
 from shuntdesk.desk import circulation
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.formats.tables.network.columns import NetworkTable, cell_of
-from shuntdesk.text import message, number_text
+from shuntdesk.text import decimal_text, message, number_text
 from shuntdesk.views.circulation.chart import UnitChart
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
 
@@ -91,7 +91,7 @@ class _Rows(QAbstractTableModel):
         if role == Role.ForegroundRole:
             return None
         cell = cell_of(row, field)
-        return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
+        return decimal_text(cell, ".10g") if isinstance(cell, float) else str(cell)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable

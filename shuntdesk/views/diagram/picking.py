@@ -8,7 +8,7 @@ from shuntdesk.desk.rule_marks import RuleMark
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
-from shuntdesk.text import duration_text, listed, message
+from shuntdesk.text import decimal_text, duration_text, listed, message
 from shuntdesk.views.diagram.chart import (
     Chart,
     ConflictMark,
@@ -161,7 +161,7 @@ def _description(chart: Chart, thing: ChartItem) -> list[str]:
                 else message("Click to fold its tracks"),
             ]
         case TrackRow() if thing.track in yard.part:
-            metres = f"{yard.part[thing.track].length:g}"
+            metres = decimal_text(yard.part[thing.track].length, "g")
             lines = [message("Track {track}, {metres} m", track=thing.name, metres=metres)]
             lines += [each.name for each in yard.facilities if thing.track in each.tracks]
             return lines + chart.rule_marks.tip(thing.track)

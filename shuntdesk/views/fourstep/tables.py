@@ -179,7 +179,7 @@ class StepRows:
 
 def _round_trip(halves: Sequence[Sequence[RouteEstimate]], track: int) -> str:
     costs = [[way.cost for way in ways if way.track == track] for ways in halves]
-    return f"{sum(map(min, costs)):,.0f}" if all(costs) else "–"
+    return number_text(round(sum(map(min, costs)))) if all(costs) else "–"
 
 
 class StepTable(QTableWidget):

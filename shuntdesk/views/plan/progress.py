@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk import counts
 from shuntdesk.model.problem import Progress
-from shuntdesk.text import message
+from shuntdesk.text import decimal_text, message
 from shuntdesk.views.shell.solving import Solver
 from shuntdesk.views.widgets import column, label, row, theme
 from shuntdesk.views.widgets.theme import font
@@ -75,7 +75,7 @@ class SearchPlot(QWidget):
             self._caption.setText(
                 message(
                     "{seconds} s · {figures} · {steps:number} steps",
-                    seconds=f"{last.seconds:.1f}",
+                    seconds=decimal_text(last.seconds, ".1f"),
                     figures=figures,
                     steps=last.iterations,
                 )

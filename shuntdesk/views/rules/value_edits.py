@@ -10,7 +10,7 @@ from shuntdesk.desk.rules.kinds import UNITS, WHEN_EMPTY
 from shuntdesk.desk.typed_times import read_duration, read_number, read_time_of_day
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.model.rulebook import Refers
-from shuntdesk.text import DAY, clock_text, duration_text, message
+from shuntdesk.text import DAY, clock_text, decimal_text, duration_text, message
 from shuntdesk.views.widgets import label, literal, row
 
 
@@ -69,7 +69,7 @@ class AmountEdit(FieldEdit):
             return duration_text(value)
         if self.field.refers is Refers.TIME_OF_DAY:
             return "24:00" if value == DAY else clock_text(value)
-        return f"{value:.10g}"
+        return decimal_text(value, ".10g")
 
     def _settle(self) -> None:
         """Shows what was understood: a bare 5 is five minutes."""

@@ -13,7 +13,7 @@ from shuntdesk.engine.wording.score_words import alternatives_text, bound_text
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.practice import Preset
 from shuntdesk.model.scorecard import ScoreItem, ScoreLine
-from shuntdesk.text import joined, message, sentence
+from shuntdesk.text import english, joined, message, sentence
 from shuntdesk.views.scorecard.monitor import ScoreMonitor, proposal_and_working_plan
 from shuntdesk.views.scorecard.table import ScoreTable
 from shuntdesk.views.scorecard.weights import PresetChoice
@@ -33,7 +33,7 @@ def install(shell: Shell) -> None:
 
     def show() -> None:
         shell.show_page("Plan")
-        shell.plan_page.bring_up(PANEL)
+        shell.plan_page.bring_up(english(PANEL))
 
     commands.add(message("Show the s&corecard"), show, when=lambda: shell.desk.shown_plan)
     commands.add(message("Alternati&ves"), panel.seek_alternatives, "Ctrl+F5", panel.can_search)

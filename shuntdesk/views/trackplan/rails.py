@@ -20,7 +20,7 @@ from shuntdesk.engine.schematic.drawing import Drawing
 from shuntdesk.engine.schematic.joints import Point
 from shuntdesk.model.base import Side
 from shuntdesk.model.yard import MAIN_LINE_NAME, Part, PartKind, Yard
-from shuntdesk.text import joined, message
+from shuntdesk.text import decimal_text, joined, message
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.labels import PlanLabels, facility_names
 from shuntdesk.views.widgets.theme import Theme, faded, font
@@ -102,7 +102,7 @@ def describe_part(yard: Yard, part: Part) -> list[str]:
     names = {"kind": KINDS[part.kind], "name": part_name(yard, part.id)}
     lines: list[str] = [message("{kind} {name}", **names)]
     if part.kind is PartKind.TRACK:
-        metres = f"{part.length:g}"
+        metres = decimal_text(part.length, "g")
         facts = {
             message("platform"): part.platform,
             message("parking"): part.parking_allowed,

@@ -18,7 +18,7 @@ from shuntdesk.model.conflict import Conflict, ConflictKind
 from shuntdesk.model.pins import Pin, ServicePin, TrackPin
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.timeline import Run, Stay
-from shuntdesk.text import message, plural
+from shuntdesk.text import decimal_text, message, plural
 from shuntdesk.views.trackplan.camera import Camera
 from shuntdesk.views.trackplan.people import StaffPositions
 from shuntdesk.views.trackplan.rails import describe_part, train_height
@@ -163,7 +163,10 @@ class TrackPlanScene:
     def _spell_lines(self, spell: Stay | Run) -> list[str]:
         yard, scenario = self.desk.yard, self.desk.scenario
         types = " + ".join(scenario.unit[u].type for u in spell.units if u in scenario.unit)
-        times, metres = (spell.start, spell.end), f"{self._positions.length(spell.units):g}"
+        times, metres = (
+            (spell.start, spell.end),
+            decimal_text(self._positions.length(spell.units), "g"),
+        )
         if isinstance(spell, Stay):
             track = part_name(yard, spell.track)
             where = message("On track {track}, {times:span}", track=track, times=times)
@@ -182,7 +185,7 @@ class TrackPlanScene:
         lines = describe_part(self.desk.yard, self.desk.yard.part[part])
         here = (t.spell for t in self.trains if isinstance(t.spell, Stay) and t.spell.track == part)
         if taken := sum(self._positions.length(stay.units) for stay in here):
-            lines.append(message("{metres} m taken", metres=f"{taken:g}"))
+            lines.append(message("{metres} m taken", metres=decimal_text(taken, "g")))
         closures = (each for each in self.desk.scenario.closures if each.part == part)
         lines += [message("Closed {times:span}", times=(each.start, each.end)) for each in closures]
         passing = (each for each in self.through_trains if part in each.parts)

@@ -26,7 +26,7 @@ from shuntdesk.formats.tables.timetable.grid import text_grid
 from shuntdesk.formats.tables.track_table import FLAG_COLUMNS, HEADINGS, TrackChanges, TrackColumn
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.yard import Part, PartKind
-from shuntdesk.text import message, plural
+from shuntdesk.text import decimal_text, message, plural
 from shuntdesk.views.shell.filing import Filing
 from shuntdesk.views.widgets import button, column, label, on_event, row, theme
 from shuntdesk.views.widgets.cards import ROOT, Index
@@ -59,7 +59,7 @@ class TrackRows(QAbstractTableModel):
 
     def text(self, part: Part, which: TrackColumn) -> str:
         cell = tables.track_cell(self._desk.yard, part, which)
-        return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
+        return decimal_text(cell, ".10g") if isinstance(cell, float) else str(cell)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.tracks)

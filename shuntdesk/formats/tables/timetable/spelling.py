@@ -142,6 +142,11 @@ def _date(year: str, month: int | str, day: str) -> dt.date | None:
         return None
 
 
+_TIME_UNITS = (
+    "(s)(?:ecs?|econd(?:s|en?)?)?|(m)(?:ins?|inutes?|inuut|inuten)?|([hu])(?:rs?|ours?|ur|ren)?"
+)
+
+
 def duration(text: str, short: bool = False) -> int:
     """Minutes, unless it says otherwise. In a `short` one, 1:30 could be 90 seconds."""
     if clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text):
@@ -150,7 +155,7 @@ def duration(text: str, short: bool = False) -> int:
         return _checked_duration(
             text, int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
         )
-    amount = rf"({NUMBER}) ?(?:(s)(?:ecs?|econds?)?|(m)(?:ins?|inutes?)?|(h)(?:rs?|ours?)?|$)\.? ?"
+    amount = rf"({NUMBER}) ?(?:{_TIME_UNITS}|$)\.? ?"
     if not re.fullmatch(f"(?:{amount})+", text.casefold()):
         raise ValueError(message('"{text}" is no duration: write 15 min or 90 s', text=text))
     parts = re.findall(amount, text.casefold())

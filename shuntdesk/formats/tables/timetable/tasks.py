@@ -34,7 +34,7 @@ class TableTasks:
     ) -> None:
         self._standards, self._report = standards, report
         offered = sorted({task for f in yard.facilities if f.tracks for task in f.tasks})
-        self._offered = Names("facility for the task", dict(enumerate(offered)))
+        self._offered = Names(message("facility for the task"), dict(enumerate(offered)))
         self._spellings = Spellings(offered)
         self._usual = {task.name: task for unit in base.unit.values() for task in unit.tasks}
         self._found: dict[tuple[str, UnitType], StandardTaskRule | None] = {}
