@@ -54,20 +54,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
     about = message("end the period with the standing trains where they began")
     add("--cyclic", action="store_true", help=about)
-    about = message("give more moves for a lower risk of late departures")
+    about = "give more moves for a lower risk of late departures"
     add("--robust", action="store_true", help=about)
-    about = message(
-        "also write three plans that really differ beside PLAN, each with the time limit"
-    )
+    about = "also write three plans that really differ beside PLAN, each with the time limit"
     add("--alternatives", action="store_true", help=about)
-    about = message(
-        "with no conflict-free plan, seek what to skip or delay and write that plan here"
-    )
+    about = "with no conflict-free plan, seek what to skip or delay and write that plan here"
     add("--concede", type=Path, metavar="DIR", help=about)
     add_uncertainty(parser)
-    about = message(
-        "four-step: matching, estimates, parking and routing, with bounds, in at most 25 s"
-    )
+    about = "four-step: matching, estimates, parking and routing, with bounds, in at most 25 s"
     add("--method", choices=("search", "four-step"), default="search", help=about)
     add("--finish", action="store_true", help="hand the four-step plan to the local search")
     add("--controls", type=Path, metavar="PROJECT", help="use this project's four-step controls")

@@ -42,7 +42,7 @@ _KIND_NAMES = {
     ConflictKind.TIMING: message("Timing"),
     ConflictKind.STANDING: message("Standing"),
     ConflictKind.BROKEN: message("Broken"),
-    ConflictKind.PIN: in_context("conflict", "Pin"),
+    ConflictKind.PIN: in_context("noun", "Pin"),
     ConflictKind.RULE: message("Rule broken"),
     ConflictKind.STATION: message("Station rule"),
 }

@@ -28,6 +28,10 @@ def action_noun(action: Action) -> Message:
             return message("coupling")
         case ActionKind.WAIT if action.staff:
             return message("preparation")
+        case ActionKind.WAIT:
+            return message("wait")
+        case ActionKind.BREAK:
+            return message("break")
     return message("{kind}", kind=action.kind.lower())
 
 

@@ -160,10 +160,10 @@ def _check_plan(path: Path, yard: Yard, scenario: Scenario, plan: Plan) -> None:
     workers = {worker.id for worker in scenario.workers}
     for action in plan.actions:
         uses: dict[str, tuple[Iterable[int | None], Container[int]]] = {
-            "unit": (action.units, scenario.unit),
-            "track part": ((action.track, action.gate, *action.path), yard.part),
-            "facility": ((action.facility,), yard.facility),
-            "worker": (action.staff, workers),
+            message("unit"): (action.units, scenario.unit),
+            message("track part"): ((action.track, action.gate, *action.path), yard.part),
+            message("facility"): ((action.facility,), yard.facility),
+            message("worker"): (action.staff, workers),
         }
         for what, (ids, known) in uses.items():
             if gone := [id for id in ids if id is not None and id not in known]:

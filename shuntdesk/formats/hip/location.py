@@ -124,8 +124,8 @@ def _part(id: int, raw: JsonObject, known: dict[int, JsonObject]) -> Part:
 def _facility_ids(rows: list[JsonObject], parts: dict[int, Part]) -> dict[int, JsonObject]:
     """Legacy files leave an id of 0 out, and the oldest give facilities no ids at all."""
     if sum(not raw.whole("id", 0) for raw in rows) < 2:
-        return _by_id(rows, "facility")
-    given = _by_id([raw for raw in rows if raw.has("id")], "facility")
+        return _by_id(rows, message("facility"))
+    given = _by_id([raw for raw in rows if raw.has("id")], message("facility"))
     if len(given) == len(rows):
         return given
     rows[0].source.notice(

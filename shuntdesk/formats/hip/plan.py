@@ -172,7 +172,7 @@ class _ActionReader:
         if kind == "trackPart":
             return kind, raw.reference(key, self.yard.part, PART, 0 if raw.has("name") else None)
         if kind == "facility":
-            return kind, raw.reference(key, self.yard.facility, "facility")
+            return kind, raw.reference(key, self.yard.facility, message("facility"))
         if kind != "staff":
             cause = message(
                 "unknown kind {value}; the kinds are {names}",
@@ -188,7 +188,7 @@ class _ActionReader:
                 message("the scenario no longer has worker {value}.", value=shown(raw.text(key)))
             )
             return "lost", 0
-        return kind, raw.reference(key, self.workers, "worker")
+        return kind, raw.reference(key, self.workers, message("worker"))
 
 
 def _is_plain_part(raw: Any) -> bool:

@@ -15,7 +15,8 @@ from shuntdesk.formats.tables.timetable.spelling import NUMBER, yes_or_no
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.ranges import LONGEST_LENGTH
 from shuntdesk.model.yard import Part, PartKind, Yard
-from shuntdesk.text import joined, listed, message
+from shuntdesk.text import joined, listed, message, using_language
+from shuntdesk.text.catalogue import ENGLISH
 
 _MOST_ERRORS = 10
 _FACILITY_SEPARATOR = " + "
@@ -86,8 +87,10 @@ def track_cell(yard: Yard, part: Part, column: TrackColumn) -> Cell:
 
 
 def track_sheet(yard: Yard, tracks: Iterable[Part]) -> Worksheet:
-    rows = [[track_cell(yard, part, column) for column in TrackColumn] for part in tracks]
-    return Worksheet(message("Tracks"), list(HEADINGS.values()), rows)
+    """In English, so that it reads back whatever the language."""
+    with using_language(ENGLISH):
+        rows = [[track_cell(yard, part, column) for column in TrackColumn] for part in tracks]
+    return Worksheet("Tracks", list(map(english, HEADINGS.values())), rows)
 
 
 def read_track_table(path: Path, yard: Yard) -> TrackTable:

@@ -14,7 +14,7 @@ from shuntdesk.formats.files import make_folder
 from shuntdesk.formats.project.trials import read_trials, write_trials
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.study import Study, Trial
-from shuntdesk.text import message, plural, sentence
+from shuntdesk.text import in_context, message, plural, sentence
 from shuntdesk.views.capacity.form import StudyForm
 from shuntdesk.views.capacity.plot import CapacityPlot, key
 from shuntdesk.views.issue.feature import export_sheets
@@ -35,7 +35,7 @@ class CapacityPage(QSplitter):
         self._running: Study | None = None
         self.form, self.plot = StudyForm(self.desk, shell.filing), CapacityPlot()
         self.results, self.state = CardList(message("What each variant takes")), label(role="muted")
-        self.start = button(message("Start"), self._start, role="primary")
+        self.start = button(in_context("command", "Start"), self._start, role="primary")
         self.stop = button(message("Stop"), self.solver.stop)
         self.export = button(message("Export…"), self._export)
         self.progress = QProgressBar(textVisible=False)
@@ -123,7 +123,9 @@ class CapacityPage(QSplitter):
         self.progress.setRange(0, total)
         self.progress.setValue(done)
         self.state.setText(plural("{done} of {n} night", "{done} of {n} nights", total, done=done))
-        self.start.setText(message("Resume") if 0 < done < total else message("Start"))
+        self.start.setText(
+            message("Resume") if 0 < done < total else in_context("command", "Start")
+        )
         self.start.setEnabled(done < total and not self.solver.job)
         self.export.setEnabled(done > 0)
         self.stop.setEnabled(self._running is not None)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QTableView, QTableWidget, QTableWidgetItem, QWidge
 from shuntdesk.desk import circulation
 from shuntdesk.desk.document import Desk, Topic
 from shuntdesk.formats.tables.network.columns import NetworkTable, cell_of
+from shuntdesk.formats.tables.timetable.days import shown_weekdays
 from shuntdesk.text import decimal_text, message, number_text
 from shuntdesk.views.circulation.chart import UnitChart
 from shuntdesk.views.widgets import button, column, label, row, theme, while_visible
@@ -90,7 +91,11 @@ class _Rows(QAbstractTableModel):
             return message("as needed") if role == Role.DisplayRole else theme.current().muted
         if role == Role.ForegroundRole:
             return None
+        if field == "days" and (days := getattr(row, field)):
+            return shown_weekdays(days)
         cell = cell_of(row, field)
+        if isinstance(getattr(row, field), bool):
+            return message("yes") if getattr(row, field) else message("no")
         return decimal_text(cell, ".10g") if isinstance(cell, float) else str(cell)
 
     def flags(self, index: Index) -> Qt.ItemFlag:

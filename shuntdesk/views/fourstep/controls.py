@@ -42,7 +42,7 @@ _GROUPS = {
     message("Times"): {
         "after_arrival": (message("Preferred start after arrival"), _SECONDS),
         "before_departure": (message("Preferred end before departure"), _SECONDS),
-        "window": ("Shift a route by at most", _SECONDS),
+        "window": (message("Shift a route by at most"), _SECONDS),
         "time_step": (message("In steps of"), _SECONDS),
         "walk": (message("Driver's walk to a route"), _SECONDS),
         "margin": (message("Added to the headway"), _SECONDS),

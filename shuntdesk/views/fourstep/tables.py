@@ -20,7 +20,7 @@ from shuntdesk.engine.solvers.fourstep.steps import (
 from shuntdesk.engine.solvers.fourstep.summary import step_name
 from shuntdesk.model.pins import MatchingPin, Pin, RoutePin, TimePin, TrackPin
 from shuntdesk.model.project import Project
-from shuntdesk.text import in_context, message, number_text
+from shuntdesk.text import message, number_text
 from shuntdesk.views.widgets import theme
 
 
@@ -68,7 +68,7 @@ class StepRows:
                 [
                     message("Types"),
                     message("Track"),
-                    in_context("time", "From"),
+                    message("From"),
                     message("In by"),
                     message("Until"),
                     message("Out by"),

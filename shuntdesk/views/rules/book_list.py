@@ -12,7 +12,7 @@ from shuntdesk.desk.wording import cost_text
 from shuntdesk.engine.wording.rule_words import rule_text, waiver_text
 from shuntdesk.engine.wording.words import Words
 from shuntdesk.model.rulebook import Rule, StandardTaskRule
-from shuntdesk.text import joined, message
+from shuntdesk.text import in_context, joined, message
 from shuntdesk.views.widgets import theme
 from shuntdesk.views.widgets.cards import Card, CardList
 
@@ -69,7 +69,7 @@ class BookList(CardList):
         for at, rule in enumerate(desk.book):
             found, aside, link = breaches[rule], "", None
             if not rule.enabled:
-                aside = message("Off")
+                aside = in_context("rule", "Off")
             elif found:
                 aside, link = found.text, colours.conflict if found.conflicts else colours.accent
             elif desk.shown_plan and not isinstance(rule, StandardTaskRule):

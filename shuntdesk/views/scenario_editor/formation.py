@@ -104,7 +104,7 @@ class FormationEdit(QWidget):
                 old = None
             rivals = [*others, *units, *(unit for unit in later if unit.label != text)]
             recurs = day["night"] is not None and all(unit.label != text for unit in units)
-            name = numbered(text, old, rivals, "unit", recurs)
+            name = numbered(text, old, rivals, message("unit"), recurs)
             fields = dict(name) | {"type": row.type.currentText(), "tasks": _tasks(row)}
             units.append(old.replace(**fields, **day) if old else Unit(**fields, **day))
         return units

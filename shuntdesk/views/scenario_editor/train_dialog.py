@@ -125,7 +125,7 @@ class TrainDialog(EditDialog):
         )
         rivals = (train for train in others if train.night == day["night"])
         recurs = day["night"] is not None and all(text != train.label for train in rivals)
-        name = numbered(text, old, others, "train", recurs)
+        name = numbered(text, old, others, message("train"), recurs)
         fields: dict[str, Any] = dict(name) | day | {"track": track, "remarks": remarks}
         fields |= {"time": time, "ready": ready}
         fields["standing_index"] = self.place.value() - 1 if self.place.value() else None

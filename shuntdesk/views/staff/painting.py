@@ -3,7 +3,7 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
-from shuntdesk.desk.duty_words import STANDING_JOBS
+from shuntdesk.desk.duty_words import STANDING_JOBS, duty_name
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import train_name
 from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind
@@ -150,11 +150,13 @@ def paint_heading(
     taken, right = painter.fontMetrics().horizontalAdvance(text) + 20, area.right() - 10
     painter.setFont(font(10))
     for doing in reversed((*_ALWAYS_IN_THE_KEY, *work, DutyItemKind.WALK, DutyItemKind.BREAK)):
-        left = right - painter.fontMetrics().horizontalAdvance(doing.value) - 18
+        left = right - painter.fontMetrics().horizontalAdvance(duty_name(doing)) - 18
         if left < taken:
             break
         sample = QRectF(left, area.top() + 4, 14, area.height() - 9)
         paint_stint(painter, doing, sample, theme.through, theme)
         painter.setPen(theme.muted)
-        painter.drawText(QRectF(left + 18, area.top(), 200, area.height()), _MIDDLE, doing.value)
+        painter.drawText(
+            QRectF(left + 18, area.top(), 200, area.height()), _MIDDLE, duty_name(doing)
+        )
         right = left - 12

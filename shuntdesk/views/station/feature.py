@@ -219,7 +219,9 @@ class StationFeature(QObject):
     def shift(self) -> None:
         why = self.routing and self.routing.explanation
         if why and why.shift:
-            self.desk.change("Shift a train", scenario=shifted(self.desk.scenario, why.shift))
+            self.desk.change(
+                message("Shift a train"), scenario=shifted(self.desk.scenario, why.shift)
+            )
             self.route()
 
     def pin(self) -> None:

@@ -34,7 +34,7 @@ class StationPanel(QWidget):
             QPushButton(message("Plan the yards")),
         )
         self.shift_button, self.pin_button = (
-            QPushButton("Shift it"),
+            QPushButton(message("Shift it")),
             QPushButton(message("Pin route")),
         )
         buttons = (self.route_button, self.finish_button, self.shift_button, self.pin_button)

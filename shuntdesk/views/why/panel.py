@@ -12,7 +12,7 @@ from shuntdesk.model.errors import InputError
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.rulebook import Rule
-from shuntdesk.text import message
+from shuntdesk.text import in_context, message
 from shuntdesk.views.shell.context import Shell
 from shuntdesk.views.widgets import button, column, label, row, theme, waiting
 from shuntdesk.views.widgets.cards import Card, CardList
@@ -21,7 +21,7 @@ HEADINGS = {
     ReasonKind.WORKING: message("In and out"),
     ReasonKind.TIMETABLE: message("Timetable"),
     ReasonKind.PAST: message("In the past"),
-    ReasonKind.PIN: message("Pin"),
+    ReasonKind.PIN: in_context("noun", "Pin"),
     ReasonKind.RULE: message("Rule"),
     ReasonKind.SERVICE: message("Service"),
     ReasonKind.SPLIT: message("Splitting"),

@@ -2,11 +2,13 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
 from shuntdesk.formats.tables.timetable.spelling import DateReadings, date_readings
 from shuntdesk.model.stabling import EVERY_DAY, FIRST_DATE, LAST_DATE, MOST_DAYS, RunningDays
 from shuntdesk.text import message
+from shuntdesk.text.catalogue import locale
 
 _NAMES = (
     "mon monday mondays mo ma maandag maandagen montag montags",
@@ -56,15 +58,28 @@ def names_days(title: str) -> bool:
         return False
 
 
+def shown_weekdays(days: Sequence[int]) -> str:
+    """For a field to type in: in the language in force, if `weekdays` can read that back."""
+    names = locale().days["format"]["abbreviated"]
+    with suppress(ValueError):
+        if weekdays(text := _weekdays_text(days, message("daily"), names)) == tuple(sorted(days)):
+            return text
+    return weekdays_text(days)
+
+
 def weekdays_text(days: Sequence[int]) -> str:
-    """As `weekdays` reads it: `daily`, `Mon-Fri`, `Sat Sun`."""
+    """For a file, as `weekdays` reads it: `daily`, `Mon-Fri`, `Sat Sun`."""
+    return _weekdays_text(days, "daily", {day: _NAMES[day][:3].title() for day in EVERY_DAY})
+
+
+def _weekdays_text(days: Sequence[int], daily: str, names: Mapping[int, str]) -> str:
     if len(days) == len(EVERY_DAY):
-        return "daily"
+        return daily
     runs: list[list[str]] = []
     for day in sorted(days):
         if day - 1 not in days:
             runs.append([])
-        runs[-1].append(_NAMES[day][:3].title())
+        runs[-1].append(names[day])
     return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else " ".join(run) for run in runs)
 
 

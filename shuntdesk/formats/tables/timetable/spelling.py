@@ -20,7 +20,7 @@ MONTHS = (
     "nov", "dec dez",
 )  # fmt: skip
 BLANKS = {"-", "–", "—", "n/a", "na", "none", "null", "nan", "\\n"}
-SECONDS = {"s": 1, "m": 60, "h": 3600}
+SECONDS = {"s": 1, "m": 60, "h": 3600, "u": 3600}
 YES = ("yes", "y", "true", "1", "x", "ja", "j", "waar", "wahr")
 NO = ("no", "n", "false", "0", "nee", "nein", "onwaar", "falsch")
 TICKS = {*YES, *"v+×✓✔☑✅√✗✘☒"}
