@@ -45,7 +45,7 @@ SPELLINGS = (
 COLUMNS = {key(word): words.split(",")[0] for words in SPELLINGS for word in words.split(",")}
 HEADINGS = tuple(words.split(",")[0] for words in SPELLINGS[:9])
 DRIVERS = {"driver", "train driver", "machinist", "rangeermachinist", "lokführer"}
-NOTHING = {"off", "none", "no", "-", "–", "n/a", "sick", "ziek", "vrij"}
+NOTHING = {"off", "none", "no", "-", "–", "n/a", "sick", "ziek", "vrij", "geen"}
 SHIFT, BREAK, BREAK_MARGIN = 8 * 3600, 1800, 2 * 3600
 RANGE = re.compile(
     r"(.*\d.*?) ?(?:[–—]|(?<=\s)-(?=\s)|\bto\b|\btot\b|-(?=\d{1,2}[:.]\d\d\b)) ?(.+)"
@@ -113,13 +113,13 @@ class RosterReader:
             [
                 self.people.written(worker.id) if worker.id in self.people.labels else worker.label,
                 worker.role,
-                "yes" if worker.drives else "no",
+                message("yes") if worker.drives else message("no"),
                 ", ".join(worker.skills),
-                self._range_text(shift) if shift else "off",
-                duration_text(worker.break_duration) if windows[shift] else "none",
+                self._range_text(shift) if shift else message("off"),
+                duration_text(worker.break_duration) if windows[shift] else message("none"),
                 ", ".join(windows[shift]),
                 start,
-                end or "anywhere" * bool(start),
+                end or message("anywhere") * bool(start),
             ]
             for shift in worker.shifts or (None,)
         ]

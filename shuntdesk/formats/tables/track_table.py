@@ -15,7 +15,7 @@ from shuntdesk.formats.tables.timetable.spelling import NUMBER, yes_or_no
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.ranges import LONGEST_LENGTH
 from shuntdesk.model.yard import Part, PartKind, Yard
-from shuntdesk.text import joined, listed, message, using_language
+from shuntdesk.text import english, joined, listed, message, using_language
 from shuntdesk.text.catalogue import ENGLISH
 
 _MOST_ERRORS = 10

@@ -144,7 +144,7 @@ HEADINGS = _spellings(
         Column.DWELL_OUT: "",
         Column.POSITION_OUT: "orderout positieuit",
         Column.FREE: "anyunit",
-        Column.STANDS_ON: "stablingtrack opstelspoor abstellgleis",
+        Column.STANDS_ON: "stablingtrack staatop opstelspoor abstellgleis",
     }
 )
 # What a stabling list may call the other columns. A plain table passes these over.
