@@ -73,6 +73,10 @@ def _skills_in(rules: Rules) -> Iterator[str]:
     yield from (skill for rule in rules.of(StandardTaskRule) for skill in rule.skills)
 
 
+def _says_nothing(text: str) -> bool:
+    return plain(text) in {*NOTHING, message("off"), message("none")}
+
+
 class RosterReader:
     def __init__(
         self,
@@ -313,13 +317,15 @@ class RosterReader:
             text = cells.get(column, "anywhere")
             if not self.parts.named(text):  # a spreadsheet takes track 61 for a number
                 text = re.sub(r"(?<=\d)[.,]0+$", "", text)
-            return None if plain(text) == "anywhere" else self.parts.find(text)
+            return (
+                None if plain(text) in ("anywhere", message("anywhere")) else self.parts.find(text)
+            )
 
     def _shifts(self, cells: Cells) -> list[Interval]:
         """On the wall clock."""
         column = "Start" if "Start" in cells else "Shift"
         text = cells.get(column, "")
-        if plain(text) in NOTHING:
+        if _says_nothing(text):
             return []
         with self._in(column):
             if not text:
@@ -398,7 +404,7 @@ class RosterReader:
         with self._in("Break"):
             text = cells.get("Break", "")
             usual = BREAK if ranges or length >= BREAK + 2 * BREAK_MARGIN else 0
-            least = 0 if plain(text) in NOTHING else duration(text) if text else usual
+            least = 0 if _says_nothing(text) else duration(text) if text else usual
             if least >= length:
                 raise ValueError(message("the break is no shorter than the shift"))
         if not least:

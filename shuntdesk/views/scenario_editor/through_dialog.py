@@ -71,7 +71,7 @@ class ThroughDialog(EditDialog):
         # The legs of one train may share its name.
         legs = scenario.through_trains
         name = next((leg for leg in legs if leg.label == text), None) or numbered(
-            text, old, [leg for leg in legs if leg != old], "train"
+            text, old, [leg for leg in legs if leg != old], message("train")
         )
         start = self.start.seconds()
         end = self.end.seconds(after=start)
