@@ -406,3 +406,20 @@ def test_the_dutch_list():
     assert "not read" not in " ".join(notices)
     night, notices = shuntdesk.read_table(path, yard)
     assert len(night.arrivals) == 10 and "Wassen=Wasmachine" in notices[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Event,Train,Time,Types,Train out\narrival,1,22:00,SLT-4,2\ndeparture,2,06:00,SLT-4,\n",
+        "Train in,Arr,Stock,Train out,Dep,Days\n1,22:00,SLT-4,2,06:00,when needed\n",
+        "Train in,Arr,Stock,Train out,Dep,Track out\n1,22:00,SLT-4,2,06:00,9z\n",
+    ],
+)
+def test_a_plain_table_stays_one_whatever_its_further_columns_are_called(folder, text):
+    found, notices = read(folder, text, days=None, first=None)
+    [came], [left] = found.scenario.arrivals, found.scenario.departures
+    assert (came.time, left.time, left.slots[0].unit) == (at(22), at(30), None)
+    assert "no valid stabling list: row 2" in notices[0]
+    with pytest.raises(InputError, match="row 2"):
+        read(folder, text)

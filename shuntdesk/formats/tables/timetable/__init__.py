@@ -53,19 +53,33 @@ def import_table(
     path: Path, target: ImportTarget, options: ListOptions, answers: Mapping[str, str] | None = None
 ) -> tuple[ImportedTrains, tuple[str, ...]]:
     """`answers` settle what the table leaves open, such as which task a heading means."""
+    grids, has_choices = read_grids(path), bool(answers) or options != ListOptions()
+
+    def read(report: ImportReport, plain: bool = False) -> ImportedTrains | None:
+        rows = _recognised_rows(grids, target, options, report, plain)
+        return import_rows(rows, target, options, report)
+
     report = ImportReport(answers or {})
-    grids = read_grids(path)
     rows = _recognised_rows(grids, target, options, report)
     found = import_rows(rows, target, options, report)
     unknown = [q for q, fault in report.unanswered.items() if fault.column is Column.TASK]
-    if unknown and not answers and options == ListOptions() and all(row.in_list for row in rows):
+    if unknown and not has_choices and all(row.in_list for row in rows):
         # With no choice made, unknown columns are passed over as in a plain table.
         report = ImportReport({question.subject: NO_TASK for question in unknown})
         flags = " ".join(map(_answer_flag, unknown))
         report.notice(message("some columns may be tasks. Say which, as in: {flags}", flags=flags))
-        found = import_rows(
-            _recognised_rows(grids, target, options, report), target, options, report
+        found = read(report)
+    if found is None and not has_choices:
+        # A good plain table stays one, whatever its further columns are called.
+        as_plain = ImportReport()
+        text = message(
+            "it is read as one night, without pairing or running days, since it is no valid "
+            "stabling list: {fault}",
+            fault=report.faults[0].text,
         )
+        as_plain.notice(text)
+        if found := read(as_plain, plain=True):
+            report = as_plain
     if found is None:
         first, *others = report.faults
         lines = [
@@ -87,9 +101,13 @@ def _answer_flag(question: Question) -> str:
 
 
 def _recognised_rows(
-    grids: list[Grid], target: ImportTarget, options: ListOptions, report: ImportReport
+    grids: list[Grid],
+    target: ImportTarget,
+    options: ListOptions,
+    report: ImportReport,
+    plain: bool = False,
 ) -> list[TableRow]:
-    layouts = [(grid, _layout(grid, target, options, report)) for grid in grids]
+    layouts = [(grid, _layout(grid, target, options, report, plain)) for grid in grids]
     tables = [(grid, layout) for grid, layout in layouts if layout.header is not None]
     if not tables:
         report.fault(
@@ -108,13 +126,13 @@ def _recognised_rows(
 
 
 def _layout(
-    grid: Grid, target: ImportTarget, options: ListOptions, report: ImportReport
+    grid: Grid, target: ImportTarget, options: ListOptions, report: ImportReport, plain: bool
 ) -> ColumnLayout:
     tasks = task_headings(target.yard, target.standards)
     layout = guess_layout(grid.rows, tasks, known_tasks(target.yard, target.standards))
-    if options.first or options.days or not PAIRING.isdisjoint(layout.columns):
+    if not plain and (options.first or options.days or not PAIRING.isdisjoint(layout.columns)):
         return layout
-    if not CALENDAR.isdisjoint(layout.columns):
+    if not plain and not CALENDAR.isdisjoint(layout.columns):
         report.notice(no_days_chosen())
     return guess_layout(grid.rows, tasks, None)
 
