@@ -24,10 +24,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--gateway", default="", metavar="TRACK", help="the track where trains come and go")
     add("--via", default="", metavar="PART", help="the part beyond it, or its end A or B")
     add("--rules", type=Path, metavar="FILE", help="the yard's rule book, with its standard tasks")
-    about = f"of diagrams, until the yard has a plan; 0 does not plan it (default {YARD_ROUNDS})"
-    add("--yard-rounds", type=whole(0, 100), default=YARD_ROUNDS, metavar="N", help=about)
+    about = (
+        "of diagrams, until the yard has a plan; 0 does not plan it "
+        f"(default 0; {YARD_ROUNDS} with --days, --rules or --yard-time-limit)"
+    )
+    add("--yard-rounds", type=whole(0, 100), metavar="N", help=about)
     about = f"for the yard in each round (default {YARD_SECONDS:g})"
-    add("--yard-time-limit", type=seconds, default=YARD_SECONDS, metavar="S", help=about)
+    add("--yard-time-limit", type=seconds, metavar="S", help=about)
     add_dialect(parser)
 
 
@@ -63,9 +66,16 @@ def read_link(options: Namespace, work: Circulation, console: Console) -> YardLi
         track=track,
         gate=gate,
         rules=rules,
-        rounds=options.yard_rounds,
-        seconds=options.yard_time_limit,
+        rounds=_rounds(options),
+        seconds=options.yard_time_limit or YARD_SECONDS,
     )
+
+
+def _rounds(options: Namespace) -> int:
+    """A plain hand-over leaves the yard to `solve`: scripts rely on its exit code and its time."""
+    if options.yard_rounds is not None:
+        return int(options.yard_rounds)
+    return YARD_ROUNDS if options.days > 1 or options.rules or options.yard_time_limit else 0
 
 
 def plan(
@@ -122,6 +132,10 @@ def write(
                 "The yard's plan is conflict-free: {n} moves.",
                 written.plan.moves,
             )
+        )
+    elif options.yard_rounds is None:
+        lines.append(
+            message("Add --yard-rounds {rounds} to plan the yard too.", rounds=YARD_ROUNDS)
         )
     return lines, {
         "status": result and result.status.value,

@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 from importlib import resources
+from pathlib import Path
 
 import pytest
 
@@ -14,7 +15,9 @@ from shuntdesk.engine.circulation.solve import schedule_units
 from shuntdesk.engine.circulation.yard_rounds import plan_with_yard, yard_problem
 from shuntdesk.formats import hip
 from shuntdesk.formats.gtfs.reader import TimetableChoice
+from shuntdesk.formats.hip.export import FILE_NAMES, write_location
 from shuntdesk.formats.network_source import read_circulation, tables_on_dates
+from shuntdesk.formats.project.rulebook import write_rules
 from shuntdesk.formats.tables.network.gateway import find_gateway
 from shuntdesk.model.circulation import UnitRules, UnitStatus
 from shuntdesk.model.errors import InputError
@@ -199,3 +202,34 @@ def test_caltrains_week_is_conflict_free_in_a_yard(tmp_path, capsys):
     )
     tables = read_circulation(tmp_path / "tables", TimetableChoice(), UnitRules(balance=True))[0]
     assert schedule_units(tables).status is UnitStatus.WORKABLE
+
+
+def hand_over_by_command(folder, capsys, yard, *flags):
+    (folder / "feed").mkdir(exist_ok=True)
+    six_units(folder / "feed")
+    write_location(folder / "location.json", yard)
+    flags += ("--date", str(MONDAY), "--station", "Alder", "--yard", folder / "location.json")
+    code = main(["units", *map(str, (folder / "feed", "-o", folder / "out", *flags)), "--json"])
+    return code, json.loads(capsys.readouterr().out)
+
+
+def test_a_plain_hand_over_leaves_the_yard_to_solve_as_the_release_did(tmp_path, capsys):
+    code, report = hand_over_by_command(tmp_path, capsys, small_yard())
+    assert (code, report["yard"]["status"]) == (0, None)
+    written = {path.name for path in (tmp_path / "out" / "yard").iterdir()}
+    assert {"location.json", "scenario.json"} <= written and "plan.json" not in written
+    flags = "--yard-rounds", 1, "--yard-time-limit", 1
+    assert hand_over_by_command(tmp_path, capsys, small_yard(), *flags)[0] == 1
+
+
+def test_the_command_plans_the_yard_under_its_rule_book(tmp_path, capsys):
+    tasks = [StandardTaskRule(task=task, seconds=900) for task in ("Cleaning", "Washing")]
+    rules = Rules(book=tasks, headway=120)
+    write_rules(book := tmp_path / "rules.json", rules, YARD)
+    code, report = hand_over_by_command(tmp_path, capsys, YARD, "--rules", book)
+    assert code == 0, report
+    assert report["yard"]["status"] == "conflict-free"
+    files = [str(tmp_path / "out" / "yard" / name) for name in FILE_NAMES]
+    plan = hip.read_hip(*map(Path, files)).plan
+    assert {action.task for action in plan.actions} >= {"Cleaning", "Washing"}
+    assert main(["check", *files, "--rules", str(book)]) == 0

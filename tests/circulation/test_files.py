@@ -146,6 +146,7 @@ def test_exit_codes(tables, tmp_path, flags, code):
 def test_caltrain_goes_from_its_feed_to_a_shunting_plan(tmp_path):
     source, yard = SHARED / "gtfs" / "caltrain-2017", RESOURCES / "example" / "location.json"
     flags = ["--date", "2017-07-25", "--station", "San Francisco Caltrain", "--yard", str(yard)]
+    flags += ["--yard-rounds", "1"]
     assert main(["units", str(source), "-o", str(tmp_path), *flags]) == 0
     assert read_network(tmp_path / "tables")[0] == read_network(source, dt.date(2017, 7, 25))[0]
     assert len(read_network(tmp_path / "tables")[0].trips) == 92
