@@ -4,6 +4,7 @@ import cmath
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from statistics import mean
 
 from shuntdesk.formats.tracks.chains import Chain, find_chains
@@ -11,6 +12,7 @@ from shuntdesk.formats.tracks.geometry import middle_of
 from shuntdesk.formats.tracks.junctions import Junction, find_junctions, guess_text
 from shuntdesk.formats.tracks.naming import PartDraft, give_names
 from shuntdesk.formats.tracks.network import SWITCH_FITTINGS, Fitting, TrackNetwork, TrackUse
+from shuntdesk.formats.tracks.unjoined import unjoined_crossings
 from shuntdesk.formats.tracks.usable_length import UsableLengths
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.ranges import LONGEST_LENGTH, MOST_PARTS
@@ -31,6 +33,7 @@ SHORTEST_PARKING = 60  # metres of usable length
 SHORTEST_REVERSING = 25
 SHORTEST_PLATFORM = 40
 _LONGEST_UNKNOWN_SIDING = 1000  # a longer track of unknown use is a running line
+_LONGEST_UNKNOWN_DEAD_END = 2000  # a longer one is a branch line to its terminus
 _SHUNTING_KMH = 15
 _LONGEST_CONNECTION = 200  # metres; a longer one is a running line, and says nothing of the yard
 _LONGEST_STUB = 30  # of rail behind a buffer stop
@@ -101,6 +104,7 @@ class _YardBuilder:
             Doubt(text=text, part=id, point=_rounded(middle_of(lines[id])) if lines else None)
             for id, text in found
         ]
+        doubts += self._crossing_doubts(parts) if network.surveyed else ()
         doubts += [d.replace(point=d.point and _rounded(d.point)) for d in network.doubts]
         keys = [(id, key) for key, id in self._junction_id.items()]
         return Yard(
@@ -171,7 +175,7 @@ class _YardBuilder:
             return self._uses[chain] is not TrackUse.SIDING
         ends = [end for end in (chain.nodes[0], chain.nodes[-1]) if end in self._junctions]
         if any(self._fitting(end) is Fitting.BUFFER_STOP for end in ends):
-            return False
+            return chain.length > _LONGEST_UNKNOWN_DEAD_END
         runs_out = any(self._kind_at(end) is PartKind.BUMPER for end in ends)
         return runs_out or chain.length > _LONGEST_UNKNOWN_SIDING
 
@@ -266,6 +270,17 @@ class _YardBuilder:
                     message("Track {name} includes track {other}.", name=name, other=names[1])
                 )
         return texts
+
+    def _crossing_doubts(self, parts: dict[int, Part]) -> Iterator[Doubt]:
+        for chains, point in unjoined_crossings(self._chains).items():
+            one, other = (parts[self._track_id[chain]] for chain in chains)
+            text = message(
+                "Tracks {name} and {other} cross, but the file has no crossing or bridge there. "
+                "They are taken to pass over each other: draw a crossing if trains can meet.",
+                name=one.name,
+                other=other.name,
+            )
+            yield Doubt(text=text, part=one.id, point=_rounded(point))
 
     # Switches and ends
 

@@ -1,9 +1,13 @@
 """Track data as JSON: Overpass's GeoJSON and its own JSON, and ProRail's track branches."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice, pairwise
 from typing import Any
 
+import numpy as np
+
+from shuntdesk.formats.tracks.geometry import crossings
 from shuntdesk.formats.tracks.network import between, ground_distance
 from shuntdesk.formats.tracks.osm import OsmData, OsmWay
 from shuntdesk.model.errors import InputError
@@ -36,6 +40,7 @@ def read_json_tracks(raw: Any, file: str) -> OsmData:
             cause = message("this entry lacks its coordinates, or is damaged")
             raise InputError(file, f"{key}[{number}]", cause) from None
     prorail.mark_slips()
+    prorail.join_crossings()
     return data
 
 
@@ -110,6 +115,7 @@ class _ProRailBranches:
     def __init__(self, data: OsmData) -> None:
         self._data = data
         self._curves: list[MapPoint] = []
+        self._over_crossing = defaultdict[str, list[list[str]]](list)  # branches' nodes, by name
 
     def add(self, feature: dict[str, Any]) -> None:
         data, facts = self._data, feature["properties"]
@@ -125,10 +131,26 @@ class _ProRailBranches:
         ]
         tags = {"railway": "rail", "railway:track_ref": names[0] if names else ""}
         data.add_way(OsmWay(str(facts[_PRORAIL_ID]), nodes, tags))
+        for each in facts.get("NAMEN", ()):
+            if each.get("OBJECT_TYPE") == "K":
+                self._over_crossing[str(each["OBJECT_NAAM"])].append(nodes)
         for node, key in ((nodes[0], "NR_BEGIN"), (nodes[-1], "NR_EIND")):
             ref = str(facts.get(key) or "")
             kind = "buffer_stop" if ref.startswith("SJ") else "switch"
             data.node_tags[node] = {"railway": kind, "ref": ref}
+
+    def join_crossings(self) -> None:
+        """A plain crossing ends no branch: the two that run over it only bear its name."""
+        data = self._data
+        for name, branches in self._over_crossing.items():
+            pieces = [(nodes, pair) for nodes in branches for pair in pairwise(nodes)]
+            ends = [(*data.degrees[start], *data.degrees[end]) for _, (start, end) in pieces]
+            for one, other, point in islice(crossings(np.array(ends)), 1):
+                node = _node_at(data, point)
+                data.node_tags[node] = {"railway": "railway_crossing", "ref": name}
+                for nodes, (start, _) in (pieces[one], pieces[other]):
+                    if node not in nodes:
+                        nodes.insert(nodes.index(start) + 1, node)
 
     def mark_slips(self) -> None:
         """Four branches meet at a crossing. With one curve beside it or two, it is a slip."""

@@ -64,6 +64,7 @@ class TrackSegment:
     platform: float = 0.0  # metres of it that lie along one
     light_rail: bool = False
     marks: tuple[StopMark, ...] = ()
+    level: str = ""  # the same for those that cannot pass over each other; empty on the ground
 
     def beyond(self, node: str) -> str:
         return self.end if node == self.start else self.start

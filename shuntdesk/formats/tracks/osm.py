@@ -131,7 +131,7 @@ def _add_way(
     """`taken` holds the pairs of nodes that are joined already."""
     tags = way.tags
     name, use, wired, kmh = _track_name(tags), _use(tags), _wired(tags), _speed(tags)
-    doubled = None
+    doubled, level = None, _level(tags)
     for start, end in pairwise(way.nodes):
         known = [node for node in (start, end) if node in points]
         for node in known:
@@ -146,7 +146,7 @@ def _add_way(
             continue
         taken.add(pair)
         length = ground_distance(data.degrees[start], data.degrees[end])
-        segment = TrackSegment(start, end, length, way.id, name, use, wired, kmh)
+        segment = TrackSegment(start, end, length, way.id, name, use, wired, kmh, level=level)
         segment.light_rail = tags["railway"] in LIGHT_RAILS
         for node in known:
             if node_tags := data.node_tags.get(node):
@@ -194,6 +194,11 @@ def _track_name(tags: Tags) -> str:
     """On a running line, `ref` is the line's number and not the track's."""
     own_ref = tags.get("ref", "") if "service" in tags and len(tags.get("ref", "")) < 4 else ""
     return tags.get("railway:track_ref") or own_ref
+
+
+def _level(tags: Tags) -> str:
+    given = (key for key in ("layer", "bridge", "tunnel") if tags.get(key, "no") not in ("no", "0"))
+    return next((f"{key}={tags[key]}" for key in given), "")
 
 
 def _use(tags: Tags) -> TrackUse:

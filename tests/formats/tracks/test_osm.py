@@ -5,12 +5,14 @@ import json
 import math
 import random
 
+import numpy as np
 import osmium
 import pytest
 
 from shuntdesk import import_yard
 from shuntdesk.engine.diagnosis.yard_defects import yard_defects
 from shuntdesk.formats.tracks import osm, reading
+from shuntdesk.formats.tracks.geometry import crossings
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.model.yard import PartKind
@@ -269,3 +271,47 @@ def test_any_tangle_of_lines_gives_a_well_joined_yard(tmp_path, seed):
     faults = [each.message for each in yard_defects(yard, Scenario())]
     assert [text for text in faults if "not joined to the rest" not in text] == []
     assert len(named(yard)) == len(yard.parts) == len(yard.map_points)
+
+
+@pytest.mark.parametrize(
+    ("tags", "doubted"), [({}, True), ({"layer": "0"}, True), ({"bridge": "yes"}, False)]
+)
+def test_tracks_that_cross_without_a_node_are_doubted(tmp_path, tags, doubted):
+    own = OwnMap().siding("a", (-200, 20), (200, -20)).siding("b", (-200, -20), (200, 20), **tags)
+    found = [d for d in own.yard(tmp_path).source.doubts if " cross, " in d.text]
+    assert len(found) == doubted
+    assert all(math.dist(doubt.point, (0, 0)) < 1 for doubt in found)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_sweep_finds_the_crossings_of_an_upright_and_a_level_line(seed):
+    draw = random.Random(seed)
+    level, upright = ([draw.sample(range(99), 3) for _ in range(20)] for _ in range(2))
+    segments = [(a, y, b, y) for y, a, b in level] + [(x, a, x, b) for x, a, b in upright]
+    assert {(min(i, j), max(i, j)) for i, j, _ in crossings(np.array(segments, float))} == {
+        (i, 20 + j)
+        for i, (y, *xs) in enumerate(level)
+        for j, (x, *ys) in enumerate(upright)
+        if min(xs) < x < max(xs) and min(ys) < y < max(ys)
+    }
+
+
+def test_prorails_branches_meet_at_the_crossing_that_both_name(tmp_path):
+    def branch(rise):
+        line = [ORIGIN.to_degrees(place) for place in ((-200, rise), (200, -rise))]
+        facts = {
+            "SPOORTAK_IDENTIFICATIE": rise,
+            "NAMEN": [{"OBJECT_NAAM": "KW_1", "OBJECT_TYPE": "K"}],
+        }
+        return {"properties": facts, "geometry": {"type": "LineString", "coordinates": line}}
+
+    (path := tmp_path / "own.geojson").write_text(json.dumps({"features": [*map(branch, (9, -9))]}))
+    yard = import_yard(path)
+    assert named(yard)["KW_1"].kind is PartKind.INTERSECTION and " cross, " not in doubts_of(yard)
+
+
+@pytest.mark.parametrize(("metres", "parks"), [(1500, True), (12_000, False)])
+def test_a_long_dead_end_of_unknown_use_is_a_branch_line(tmp_path, metres, parks):
+    own = OwnMap().way((0, 0), (metres, 0), railway_track__ref="1")
+    yard = own.node((metres, 0), railway="buffer_stop").yard(tmp_path)
+    assert named(yard)["1"].parking_allowed is parks
