@@ -1,5 +1,6 @@
 """Facility time: a period in which more work must be done than the facilities can do."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -84,28 +85,50 @@ def _pools(problem: CompiledProblem, facility_group: FacilityGroup) -> list[Unit
     for pool in pools.values():
         pool.deadlines += [problem.scenario.end] * (len(pool.units) - len(pool.deadlines))
         pool.deadlines.sort()
-        pool.units.sort()
     return list(pools.values())
 
 
-def _due_after(pools: Sequence[UnitPool], start: int) -> list[tuple[int, int]]:
-    """Deadlines for work that cannot begin before `start`.
+def _due_after(
+    pools: Sequence[UnitPool], facility_group: FacilityGroup
+) -> Iterator[tuple[int, list[tuple[int, int]]]]:
+    """For each time at which work can begin: the deadlines for what cannot begin before.
 
     The first deadlines go to units that came earlier, and the next to those with the least work.
+    They end where the facilities could have caught up, since a period that goes on beyond that
+    is no worse than the one that begins there. So each night costs only its own units.
     """
-    due: list[tuple[int, int]] = []
-    for pool in pools:
-        late = [work for work, release in pool.units if release >= start]
-        due += zip(pool.deadlines[len(pool.units) - len(late) :], late, strict=False)
-    return sorted(entry for entry in due if entry[1])
+    units = sorted((at, work, n) for n, pool in enumerate(pools) for work, at in pool.units)
+    if not units:
+        return
+    times = [at for at, _, _ in units]
+    came = accumulate((work for _, work, _ in units), initial=0)
+    backlog = [w - facility_group.offers(times[0], at) for at, w in zip(times, came, strict=False)]
+    late: list[list[int]] = [[] for _ in pools]  # the work from `start` on, the least first
+    for first in reversed(range(len(units))):
+        start, work, pool = units[first]
+        insort(late[pool], work)
+        if first and times[first - 1] == start:
+            continue
+        after = bisect_right(times, start)
+        if not any(work for _, work, _ in units[first:after]):
+            continue
+        working = (n for n in range(after, len(units)) if units[n][1])
+        firsts = (bisect_left(times, times[n]) for n in working)
+        rest = next((n for n in firsts if backlog[n] <= backlog[first]), None)
+        end = NEVER if rest is None else times[rest]
+        due: list[tuple[int, int]] = []
+        for pool in {pool for _, _, pool in units[first:rest]}:
+            deadlines = pools[pool].deadlines
+            taken = len(pools[pool].units) - len(late[pool])
+            due += zip(deadlines[taken : bisect_right(deadlines, end)], late[pool], strict=False)
+        yield start, sorted(entry for entry in due if entry[1])
 
 
 def facilities_run_out_of_time(problem: CompiledProblem) -> Iterator[Conflict]:
     for facility_group in facility_groups(problem):
-        pools, worst = _pools(problem, facility_group), (0, 0, 0, 0, 0)
-        for start in {release for pool in pools for work, release in pool.units if work}:
+        worst = 0, 0, 0, 0, 0
+        for start, due in _due_after(_pools(problem, facility_group), facility_group):
             problem.budget.check()
-            due = _due_after(pools, start)
             offered = 0
             totals = accumulate(work for _, work in due)
             for count, ((end, _), needed) in enumerate(zip(due, totals, strict=True), start=1):
