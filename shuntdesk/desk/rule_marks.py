@@ -1,7 +1,7 @@
 """Which entries of the rule book a drawing shows on which part, and the words that go with them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -11,7 +11,7 @@ from shuntdesk.model import rulebook as book
 from shuntdesk.model.project import Project
 from shuntdesk.model.rules import Rules
 from shuntdesk.model.yard import PartKind
-from shuntdesk.text import DAY, Message, joined, message, plural
+from shuntdesk.text import Message, joined, message, plural
 
 MOST_IN_A_TIP = 8
 
@@ -36,19 +36,13 @@ class RuleMark:
     parts: tuple[int, ...]
 
 
-def quiet_spans(rule: book.QuietRule, start: float, end: float) -> Iterator[tuple[int, int]]:
-    """Each day's quiet hours, as far as they touch that stretch of time."""
-    length = (rule.until - rule.since) % DAY
-    first = (int(start) - rule.since - length) // DAY + 1
-    for day in range(first, (int(end) - rule.since) // DAY + 1):
-        yield day * DAY + rule.since, day * DAY + rule.since + length
-
-
 class RuleMarks:
     """The marks of the rules that are switched on. `rules` are shown in place of the project's."""
 
     def __init__(self, project: Project, rules: Rules | None = None) -> None:
-        self._rules, self._yard = rules or project.settings.rules, project.yard
+        self._rules, self._yard = project.settings.rules, project.yard
+        if rules:
+            self._rules = rules.on_clock(project.date, project.time_zone, project.scenario.end)
         self._words = Words(project.yard, project.scenario)
         self.all = [mark for mark in map(self._mark, self._rules.entries) if mark and mark.parts]
         self._on = defaultdict[int, list[RuleMark]](list)
@@ -59,6 +53,9 @@ class RuleMarks:
     def on(self, part: int) -> list[RuleMark]:
         """Hard rules first."""
         return self._on.get(part, [])
+
+    def quiet_spans(self, rule: book.QuietRule, start: float, end: float) -> list[tuple[int, int]]:
+        return rule.spans(int(start), int(end), self._rules.clock_changes)
 
     def of(self, sign: RuleSign) -> list[RuleMark]:
         return [mark for mark in self.all if mark.sign is sign]

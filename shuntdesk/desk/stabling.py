@@ -13,11 +13,12 @@ from shuntdesk.engine.operations.timetable import TimetabledTrain
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.formats.tables.stabling_export import write_list
 from shuntdesk.formats.tables.timetable.days import weekdays
+from shuntdesk.model.clock import PeriodClock
 from shuntdesk.model.project import Project
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Arrival, Closure, Dated, Departure, Scenario, Slot, Unit
 from shuntdesk.model.stabling import EVERY_DAY, ListedClosure, RunningDays, StablingList
-from shuntdesk.model.stabling.expansion import PeriodClock, expand
+from shuntdesk.model.stabling.expansion import expand
 from shuntdesk.model.stabling.folding import fold, list_of
 from shuntdesk.model.stabling.namesakes import visit_before
 from shuntdesk.text import DAY, joined, message, sentence

@@ -127,6 +127,13 @@ class Project(Value):
     display: Display = Display()
 
     @model_validator(mode="after")
+    def _with_rules_on_its_clock(self) -> Self:
+        rules = self.settings.rules.on_clock(self.date, self.time_zone, self.scenario.end)
+        if rules is not self.settings.rules:
+            self.__dict__["settings"] = self.settings.replace(rules=rules)
+        return self
+
+    @model_validator(mode="after")
     def _with_records(self) -> Self:
         """A revision from before records were kept gets the earliest state that is known."""
         if any(v.revision is not None and v.issued_with is None for v in self.variants):

@@ -1,14 +1,24 @@
 """How a yard is worked: its rule book, and the settings beside it."""
 
+import datetime
 from collections.abc import Iterator
 from typing import Self, TypeVar
 
 from pydantic import Field
 
 from shuntdesk.model.base import Value
+from shuntdesk.model.clock import ClockChange, PeriodClock
 from shuntdesk.model.ranges import Duration, Id
-from shuntdesk.model.rulebook import BanRule, BaseRule, HeadwayRule, NoGettingOffRule, Rule
+from shuntdesk.model.rulebook import (
+    BanRule,
+    BaseRule,
+    HeadwayRule,
+    NoGettingOffRule,
+    QuietRule,
+    Rule,
+)
 from shuntdesk.model.station import Station
+from shuntdesk.text import DAY
 
 MOST_RULES = 1000
 
@@ -30,6 +40,8 @@ class Rules(Value):
     release_by_part: bool = False
     station: Station = Station()
     book: tuple[Rule, ...] = Field(default=(), max_length=MOST_RULES)
+    # Quiet hours go by the yard's clock. No file holds its jumps: they follow from date and zone.
+    clock_changes: tuple[ClockChange, ...] = Field(default=(), exclude=True)
 
     @property
     def entries(self) -> tuple[Rule, ...]:
@@ -42,6 +54,17 @@ class Rules(Value):
 
     def hard(self, kind: type[SomeRule]) -> tuple[SomeRule, ...]:
         return tuple(rule for rule in self.of(kind) if rule.is_hard)
+
+    def on_clock(self, date: datetime.date | None, time_zone: str, end: int) -> Self:
+        """The same rules for a period from the midnight of `date` until second `end`."""
+        changes: tuple[ClockChange, ...] = ()
+        if date and time_zone and any(isinstance(rule, QuietRule) for rule in self.book):
+            changes = tuple(PeriodClock(date, time_zone).changes(end + DAY))  # a plan may be late
+        return self if changes == self.clock_changes else self.replace(clock_changes=changes)
+
+    def clock_ahead(self, time: int) -> int:
+        """What the yard's clock reads then, less the scenario's seconds."""
+        return next((each.ahead for each in reversed(self.clock_changes) if each.time <= time), 0)
 
     def with_one_book(self) -> Self:
         """The same rules, all of them in `book`."""

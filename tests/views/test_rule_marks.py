@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from shuntdesk.desk.document import Desk, judge
 from shuntdesk.desk.pack.assembly import Pack, PackContents
-from shuntdesk.desk.rule_marks import RuleMarks, RuleSign, quiet_spans
+from shuntdesk.desk.rule_marks import RuleMarks, RuleSign
 from shuntdesk.engine.solvers.staff.duties import DutyItemKind
 from shuntdesk.engine.staffing import staff
 from shuntdesk.model import rulebook as book
@@ -113,8 +113,8 @@ def test_the_track_plan_shows_quiet_hours_while_the_clock_is_in_them(show):
 
 def test_quiet_hours_come_every_day_and_run_over_midnight():
     rule = book.QuietRule(since=23 * 3600, until=3600)
-    assert list(quiet_spans(rule, 0, DAY)) == [(-3600, 3600), (DAY - 3600, DAY + 3600)]
-    assert list(quiet_spans(rule, 3600, DAY - 3601)) == []
+    assert rule.spans(0, DAY) == [(-3600, 3600), (DAY - 3600, DAY + 3600)]
+    assert rule.spans(3600, DAY - 3601) == []
 
 
 def test_a_one_way_arrow_points_the_way_that_trains_go(show):

@@ -39,7 +39,8 @@ def plan_with_yard(
 
 
 def yard_problem(link: YardLink, scenario: Scenario) -> Problem:
-    return Problem(yard=link.yard, rules=link.rules, scenario=scenario, weights=link.weights)
+    rules = link.rules.on_clock(scenario.first_date, link.time_zone, scenario.end)
+    return Problem(yard=link.yard, rules=rules, scenario=scenario, weights=link.weights)
 
 
 class _YardRounds:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -60,7 +60,11 @@ class Reservations:
         self._holding: dict[Lock, list[tuple[Blocks, int]]] = {}
         self._shifted: dict[tuple[int, Side | None, int], Blocks] = {}
         self._quiet = [
-            (parts_of(graph.yard, r.tracks), self._merge(_every_day(r, scenario)), TrainScope.of(r))
+            (
+                parts_of(graph.yard, r.tracks),
+                self._merge(_every_day(r, rules, scenario)),
+                TrainScope.of(r),
+            )
             for r in rules.hard(QuietRule)
         ]
 
@@ -188,10 +192,9 @@ def _entry_sides(graph: TrackGraph, parts: Sequence[int]) -> list[Side | None]:
     return sides
 
 
-def _every_day(rule: QuietRule, scenario: Scenario) -> Iterator[tuple[int, int]]:
+def _every_day(rule: QuietRule, rules: Rules, scenario: Scenario) -> list[tuple[int, int]]:
     """Well past the period's ends, where a late plan may reach."""
     times = [scenario.start, scenario.end]
     times += [train.time for train in scenario.arrivals] + [t.time for t in scenario.departures]
-    length = (rule.until - rule.since) % DAY
-    for day in range(min(times) // DAY - 2, max(times) // DAY + 3):
-        yield day * DAY + rule.since, day * DAY + rule.since + length
+    first, last = min(times) // DAY - 2, max(times) // DAY + 3
+    return rule.spans(first * DAY, last * DAY - 1, rules.clock_changes)

@@ -79,6 +79,7 @@ class Night:
         stretch, problem = self.stretch, self.period.problem
         return (
             stretch.origin % DAY,
+            *map(problem.rules.clock_ahead, (stretch.start, stretch.end)),  # for the quiet hours
             self.stabling,
             tuple(self._unit(unit) for train in self.standing for unit in train.units),
             frozenset((self.places[u.id], self._role(u, stretch.origin)) for u in self.booked),

@@ -4,9 +4,9 @@ import datetime
 from typing import TypeVar
 
 from shuntdesk.model.base import Value
+from shuntdesk.model.clock import PeriodClock
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling.expansion import PeriodClock
 from shuntdesk.text import DAY
 
 SomeValue = TypeVar("SomeValue", bound=Value)

@@ -34,7 +34,8 @@ class CompiledRules(Hashable, Protocol):
 
 class _OneRule:
     def __init__(self, operations: Operations, rule: Rule) -> None:
-        self._operations, self._rules = operations, Rules(book=(rule,))
+        self._operations = operations
+        self._rules = Rules(book=(rule,), clock_changes=operations.rules.clock_changes)
 
     @cached_property
     def permissions(self) -> Permissions:

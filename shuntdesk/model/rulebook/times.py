@@ -1,10 +1,13 @@
 """Rules on how long moves take, and when they may be made."""
 
+import math
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
 from shuntdesk.model.base import Side
+from shuntdesk.model.clock import ClockChange
 from shuntdesk.model.rulebook.base import (
     BaseRule,
     LongSeconds,
@@ -57,6 +60,21 @@ class QuietRule(WaivableRule):
         if (self.until - self.since) % DAY == 0:
             raise ValueError("it begins and ends at the same time of day; for all day, use a ban")
         return self
+
+    def spans(
+        self, start: int, end: int, changes: Sequence[ClockChange] = ()
+    ) -> list[tuple[int, int]]:
+        """Each day's quiet hours that touch this stretch of time, in the scenario's seconds."""
+        length, found = (self.until - self.since) % DAY, list[tuple[int, int]]()
+        jumps = [-math.inf, *(change.time for change in changes), math.inf]
+        for n, ahead in enumerate([0, *(change.ahead for change in changes)]):
+            for day in range(start // DAY - 2, end // DAY + 2):
+                begins = day * DAY + self.since % DAY - ahead
+                since, until = max(begins, jumps[n]), min(begins + length, jumps[n + 1])
+                if since < until:
+                    goes_on = found and found[-1][1] == since
+                    found.append((found.pop()[0] if goes_on else int(since), int(until)))
+        return [(since, until) for since, until in found if since <= end and start < until]
 
 
 class MovesAtOnceRule(BaseRule):

@@ -3,10 +3,9 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from shuntdesk.model.clock import PeriodClock
 from shuntdesk.model.scenario import (
     Arrival,
     Closure,
@@ -53,24 +52,6 @@ def expand_with_origins(
 ) -> tuple[Scenario, list[Origin]]:
     expander = _Expander(stabling, yard, earlier, time_zone)
     return expander.scenario(), expander.origins
-
-
-class PeriodClock:
-    """Between readings of the yard's clock and a scenario's seconds, which never jump."""
-
-    def __init__(self, first: dt.date, time_zone: str) -> None:
-        zone: dt.tzinfo = dt.UTC
-        with suppress(ZoneInfoNotFoundError, ValueError, OSError):
-            zone = ZoneInfo(time_zone) if time_zone else zone
-        self._midnight = dt.datetime.combine(first, dt.time(), zone)
-        self._zero = self._midnight.timestamp()
-
-    def seconds(self, reading: int) -> int:
-        return round((self._midnight + dt.timedelta(seconds=reading)).timestamp() - self._zero)
-
-    def reading(self, seconds: int) -> int:
-        now = dt.datetime.fromtimestamp(self._zero + seconds, self._midnight.tzinfo)
-        return round((now - self._midnight).total_seconds())
 
 
 def unnumbered(arrives: bool, reading: int) -> str:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from shuntdesk.model.clock import PeriodClock
 from shuntdesk.model.scenario import Arrival, Departure, Scenario
 from shuntdesk.model.stabling import (
     EVERY_DAY,
@@ -16,7 +17,7 @@ from shuntdesk.model.stabling import (
     RunningDays,
     StablingList,
 )
-from shuntdesk.model.stabling.expansion import Origin, PeriodClock, expand_with_origins, unnumbered
+from shuntdesk.model.stabling.expansion import Origin, expand_with_origins, unnumbered
 from shuntdesk.model.stabling.nights import quietest_time
 from shuntdesk.model.stabling.visits import Call, running
 from shuntdesk.model.yard import Yard

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
+from shuntdesk.model.clock import PeriodClock
 from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, TimePin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Dated, Scenario
-from shuntdesk.model.stabling.expansion import PeriodClock
 from shuntdesk.text import DAY, message
 
 PIN_TIMES = ("start", "end", "before")

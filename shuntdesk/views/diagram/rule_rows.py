@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from shuntdesk.desk.rule_marks import RuleMark, quiet_spans
+from shuntdesk.desk.rule_marks import RuleMark
 from shuntdesk.model.rulebook import QuietRule
 from shuntdesk.text import DAY
 from shuntdesk.views.diagram.chart import Chart, TrackRow
@@ -34,7 +34,8 @@ def quiet_on(
 ) -> Iterator[tuple[RuleMark, tuple[int, int]]]:
     for mark in chart.rule_marks.on(row.track):
         if isinstance(mark.rule, QuietRule):
-            yield from ((mark, span) for span in quiet_spans(mark.rule, start, end))
+            spans = chart.rule_marks.quiet_spans(mark.rule, start, end)
+            yield from ((mark, span) for span in spans)
 
 
 class QuietBands:

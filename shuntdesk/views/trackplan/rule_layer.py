@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
-from shuntdesk.desk.rule_marks import RuleMark, RuleMarks, RuleSign, quiet_spans
+from shuntdesk.desk.rule_marks import RuleMark, RuleMarks, RuleSign
 from shuntdesk.desk.wording import part_name
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
 from shuntdesk.model.rulebook import OneWayRule, QuietRule
@@ -38,7 +38,7 @@ class RuleLayer:
         pinned: Collection[int] = (),
     ) -> None:
         self.drawing, self._pinned = drawing, pinned
-        self.shown = tuple(mark for mark in marks.all if _holds_at(mark, time))
+        self.shown = tuple(mark for mark in marks.all if _holds_at(marks, mark, time))
         self.painted: list[PlacedSigns] = []
         self._on: dict[int, list[RuleMark]] = {}
         for mark in sorted(self.shown, key=lambda mark: not mark.rule.is_hard):
@@ -133,10 +133,10 @@ class RuleLayer:
         return next((each.part for each in self.painted if each.box.contains(at)), None)
 
 
-def _holds_at(mark: RuleMark, time: float | None) -> bool:
+def _holds_at(marks: RuleMarks, mark: RuleMark, time: float | None) -> bool:
     if time is None or not isinstance(mark.rule, QuietRule):
         return True
-    return any(quiet_spans(mark.rule, time, time))
+    return any(marks.quiet_spans(mark.rule, time, time))
 
 
 def _along(line: QPolygonF, spacing: float) -> Iterator[tuple[QPointF, QPointF]]:

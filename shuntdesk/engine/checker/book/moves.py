@@ -114,11 +114,16 @@ def ranked_routes(facts: PlanFacts, rule: book.RankedRoutesRule) -> Iterator[Fin
 
 
 def quiet(facts: PlanFacts, rule: book.QuietRule) -> Iterator[Finding]:
-    length = (rule.until - rule.since) % DAY
+    length, rules = (rule.until - rule.since) % DAY, facts.history.rules
+
+    def is_quiet(start: int, end: int) -> bool:
+        into_the_day = (start + rules.clock_ahead(start) - rule.since) % DAY
+        return into_the_day < length or into_the_day + end - start > DAY
+
     for drive in facts.moves(rule, rule.tracks):
         action = drive.step.action
-        into_the_day = (action.start - rule.since) % DAY
-        if into_the_day < length or into_the_day + action.end - action.start > DAY:
+        jumps = (each.time for each in rules.clock_changes if action.start < each.time < action.end)
+        if any(is_quiet(*piece) for piece in pairwise([action.start, *jumps, action.end])):
             part = next(part for part in drive.course.path if covers(rule.tracks, part))
             text = message(
                 "The move of {train} ({times:span}) uses {part} in the quiet hours.",
