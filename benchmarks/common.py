@@ -14,6 +14,8 @@ from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.problem import Problem, Rules
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+# Kleine Binckhorst as Van den Broek's thesis has it. Whatever is compared with that runs here.
+THESIS_YARD = SHARED / "bench" / "kleine-binckhorst" / "location-thesis.json"
 
 
 @dataclass(frozen=True)

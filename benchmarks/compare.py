@@ -14,10 +14,11 @@ import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks import nights
-from benchmarks.common import Instance, family, print_table, public, require_shared
+from benchmarks.common import THESIS_YARD, Instance, family, print_table, public, require_shared
 from benchmarks.hip import HipRun, can_read, run_hip
 from benchmarks.plot import plot
 from benchmarks.trials import UNSOLVED, Trial, step_microseconds, trial
@@ -50,10 +51,12 @@ class Comparison:
         self.series = defaultdict(lambda: defaultdict(list))
 
     def instances(self, name: str) -> list[Instance]:
-        seeds = self.options.fresh
-        return (nights.fresh(name, seeds, self.folder) if seeds else family(name))[
-            : self.options.first
-        ]
+        seeds, on_thesis_yard = self.options.fresh, self.options.thesis_yard
+        if seeds:
+            location = THESIS_YARD if on_thesis_yard else nights.LOCATION
+            return nights.fresh(name, seeds, self.folder, location)[: self.options.first]
+        found = family(name)[: self.options.first]
+        return [replace(each, location=THESIS_YARD) for each in found] if on_thesis_yard else found
 
     def trial(self, instance: Instance, seconds: float, *flags: object, threads: int = 0) -> Trial:
         if threads := threads or self.options.threads:
@@ -205,6 +208,8 @@ def read_options() -> argparse.Namespace:
     add("--only", nargs="+", choices=PARTS, help=about)
     about = "draw fresh nights with these seeds, in place of the bench's files"
     add("--fresh", type=nights.seed_range, metavar="FIRST:END", help=about)
+    about = "Kleine Binckhorst as the thesis has it, to compare with its results"
+    add("--thesis-yard", action="store_true", help=about)
     add("--first", type=int, metavar="N", help="only the first N instances of each family")
     add("--time-limit", type=float, default=60, metavar="S", help="for each run (default 60)")
     add("--threads", type=int, metavar="N", help="(default: all cores; beside HIP, always 1)")
@@ -225,6 +230,8 @@ def read_options() -> argparse.Namespace:
     for name in options.families:
         if not (nights.can_draw(name) if options.fresh else family(name)):
             parser.error(f"there is no family {name}{' to draw' * bool(options.fresh)}")
+        if options.thesis_yard and not nights.can_draw(name):
+            parser.error(f"--thesis-yard is for night-N and parking-N, not for {name}")
     if options.hip:
         options.hip = options.hip.resolve()
         runner = "dotnet" if options.hip.suffix == ".dll" else options.hip
@@ -239,7 +246,8 @@ def main() -> int:
     options = read_options()
     parts = options.only or (("families", "hip") if options.families else PARTS)
     nights_used = "fresh nights" if options.fresh else "the bench's files"
-    print(f"{platform.machine()}, {cores()} cores, {nights_used}.\n")
+    yard = ", on the thesis's yard" * options.thesis_yard
+    print(f"{platform.machine()}, {cores()} cores, {nights_used}{yard}.\n")
     with tempfile.TemporaryDirectory() as folder:
         comparison = Comparison(options, Path(folder))
         for part in parts:

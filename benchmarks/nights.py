@@ -120,9 +120,11 @@ def _times(chance: random.Random, count: int, hours: dict[int, int]) -> list[int
     return spaced_times(min(hours) * HOUR, len(hours) * HOUR, 60 * GAP_MINUTES, offsets)
 
 
-def fresh(family: str, seeds: Iterable[int], folder: Path) -> list[Instance]:
+def fresh(
+    family: str, seeds: Iterable[int], folder: Path, location: Path = LOCATION
+) -> list[Instance]:
     """Writes each night to a folder of its own in `folder`."""
-    yard, _ = read_location(LOCATION)
+    yard, _ = read_location(location)
     instances = []
     for seed in seeds:
         home = folder / f"{family}-{seed}"

@@ -11,9 +11,18 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.common import Instance, family, print_table, referee, require_shared, shuntdesk
+from benchmarks.common import (
+    THESIS_YARD,
+    Instance,
+    family,
+    print_table,
+    referee,
+    require_shared,
+    shuntdesk,
+)
 from shuntdesk.engine.analysis.robustness.derive import partial_order
 from shuntdesk.engine.analysis.robustness.measures import MEASURES, measure
 from shuntdesk.engine.analysis.robustness.simulation import simulate
@@ -40,7 +49,7 @@ def ranks(values: Sequence[float]) -> list[float]:
 
 
 def measures(options: argparse.Namespace, _: Path) -> None:
-    instance, usual = family("night-20")[0], Uncertainty()
+    instance, usual = replace(family("night-20")[0], location=THESIS_YARD), Uncertainty()
     problem = instance.problem()
 
     def one(seed: int) -> tuple[float, dict[str, float]] | None:
