@@ -101,6 +101,7 @@ if TYPE_CHECKING:
         QuietRule,
         RankedRoutesRule,
         Rule,
+        SameFacingRule,
         SideRule,
         SkillRule,
         SpeedRule,
@@ -192,6 +193,7 @@ __all__ = [
     "Rule",
     "Rules",
     "RulesFile",
+    "SameFacingRule",
     "Scenario",
     "ScenarioTable",
     "ScoreItem",
@@ -298,7 +300,7 @@ _MODULES = {
         "KnowledgeRule LongestStayRule LongestTrainRule MovesAtOnceRule NoGettingOffRule "
         "NoRouteRule NoTurnRule OneAtATimeRule OneTypeRule OneWayRule ParkOnRule "
         "PreparationRule QuietRule RankedRoutesRule Rule SideRule SkillRule SpeedRule "
-        "StandardTaskRule TaskOrderRule TypeSpeedRule"
+        "SameFacingRule StandardTaskRule TaskOrderRule TypeSpeedRule"
     ),
     "shuntdesk.model.scenario": (
         "Arrival Closure Departure Scenario Slot Task ThroughTrain Unit UnitType Worker"
