@@ -5,6 +5,8 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from shuntdesk.engine.solvers.search.kernel import core
+from shuntdesk.model.problem import Problem
+from shuntdesk.model.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,29 @@ FINDING = Tuning(
         retarget=11, shift=19, insert=34, delete=7, rematch=6, trade=4, regroup=11, adjust=3
     ),
 )
+# Here one overfull track makes room everywhere else, and is then the hardest conflict to mend.
+FINDING_ON_A_FULL_YARD = replace(
+    FINDING,
+    scale=0.16,
+    driving_time_penalty=0.0017,
+    idle_step_penalty=0.6,
+    targeted=86,
+    period=170,
+    growth=0.22,
+    severity=Severity(crossing=1.05, held=0.6, late=1.2, length=3.5, missed=0.95),
+    mix=ChangeMix(
+        retarget=11,
+        shift=22,
+        insert=28,
+        delete=7,
+        rematch=7,
+        trade=4,
+        regroup=12,
+        merge=3,
+        adjust=3,
+    ),
+)
+FULL = 0.75  # of the length of the parking tracks, when most units are there
 # Between through trains a free window is hard to find again, so the yards give way first.
 FINDING_AT_A_STATION = replace(FINDING, scale=0.12, severity=Severity(held=2.5, late=2.5))
 POLISHING = Tuning(
@@ -135,3 +160,19 @@ POLISHING = Tuning(
     mix=ChangeMix(retarget=13, shift=28, delete=9, rematch=8, trade=4, merge=4, adjust=4),
 )
 REPAIRING = Tuning(scale=0.1, targeted=85, period=80, growth=0.2)
+
+
+def finding_for(problem: Problem) -> Tuning:
+    """The settings with which to seek a first plan."""
+    scenario = problem.scenario
+    if scenario.through_trains:
+        return FINDING_AT_A_STATION
+    room = sum(part.length for part in problem.yard.parts if part.parking_allowed)
+    return FINDING_ON_A_FULL_YARD if _peak_length(scenario) > FULL * room else FINDING
+
+
+def _peak_length(scenario: Scenario) -> float:
+    types = scenario.unit_type
+    changes = [(t.time, types[unit.type].length) for t in scenario.incoming for unit in t.units]
+    changes += [(t.time, -types[slot.type].length) for t in scenario.departures for slot in t.slots]
+    return max(accumulate(length for _, length in sorted(changes)), default=0)
