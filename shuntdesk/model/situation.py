@@ -29,6 +29,8 @@ class Situation:
 
     # By a standing train's id: until when it is busy, and the end that its cab faces.
     trains: dict[int, tuple[int, Side | None]] = field(default_factory=dict)
+    # By standing train: the seconds until it is free in which its driver can change ends.
+    rested: dict[int, int] = field(default_factory=dict)
     locks: dict[int, tuple[int, int]] = field(default_factory=dict)  # by part: until, by which unit
     services: list[tuple[int, int]] = field(default_factory=list)  # the facility, and until when
     workers: dict[int, tuple[int, int]] = field(default_factory=dict)  # busy until, and then where

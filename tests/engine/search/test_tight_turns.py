@@ -2,8 +2,11 @@
 
 import pytest
 
+from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.checker import check_plan
+from shuntdesk.engine.repair.replanning.remainder import Remainder
 from shuntdesk.engine.solve import solve
+from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Status
@@ -95,3 +98,20 @@ def test_known_plans_are_found(folder, name):
     problem = Problem(yard=files.yard, scenario=files.scenario)
     result = solve(problem, LIMITS.replace(iterations=200_000))
     assert check_plan(problem, result.plan).conflicts == ()
+
+
+@pytest.mark.parametrize("now", [200, 740])
+def test_a_replan_counts_the_service_under_way_as_time_to_change_ends(now):
+    problem = during_a_service(0)
+    plan = solve(problem, LIMITS).plan
+    result = solve(problem.replace(start=plan, now=now), LIMITS)
+    assert result.status is Status.CONFLICT_FREE
+    search = LocalSearch(*remainder_of(problem, plan, now))
+    search.anneal(LIMITS, TimeBudget())
+    assert search.incumbent.score.conflicts == 0
+
+
+def remainder_of(problem, plan, now):
+    problem = problem.replace(start=plan, now=now)
+    rest = Remainder(problem, now, (), check_plan(problem, plan).matches)
+    return rest.problem, rest.pins, rest.matches, rest.situation

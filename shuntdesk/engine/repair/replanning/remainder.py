@@ -106,6 +106,7 @@ class Remainder:
                 )
             )  # fmt: skip
             self.situation.trains[first_id + n] = self._free[visit], visit.facing
+            self.situation.rested[first_id + n] = visit.rested
         here = {unit.id for train in (*standing, *arrivals) for unit in train.units}
 
         def still_to_go(train: Departure) -> Departure:

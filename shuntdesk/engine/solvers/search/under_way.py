@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class UnderWay(IntEnum):
-    FACING = core.FACING  # of a unit: the side
+    FACING = core.FACING  # of a unit: the side, and the seconds had for changing ends
     LOCKED = core.LOCKED  # of a lock: until when, and its holder
     SERVING = core.SERVING  # of a place at a facility, or of the rule book: until when
     WORKING = core.WORKING  # of a worker: until when, and where that ends
@@ -40,8 +40,9 @@ def under_way(flat: "FlatProblem", situation: Situation, locks: Mapping[int, int
 def _facts(flat: "FlatProblem", situation: Situation, locks: Mapping[int, int]) -> Iterator[Fact]:
     for train in flat.incoming[: flat.standing_count]:
         _, facing = situation.trains.get(train.id, (0, None))
+        rested = min(situation.rested.get(train.id, 0), LONGEST_TIME)
         for unit in train.units if facing else ():
-            yield UnderWay.FACING, flat.unit_index[unit.id], facing == SIDES[1], 0
+            yield UnderWay.FACING, flat.unit_index[unit.id], facing == SIDES[1], rested
     for part, (until, holder) in situation.locks.items():
         if part in locks:
             yield UnderWay.LOCKED, locks[part], flat.time(until), flat.unit_index.get(holder, NONE)

@@ -128,7 +128,7 @@ class Neighbourhood:
         if self.sequence.draft[self.target.position].kind == HOLD:
             return
         step, roll = self.sequence.edit(self.target.position), self.random.below(100)
-        if roll < 60 and self.meet_pinned_time(step):
+        if roll < 60 and (self.meet_pinned_time(step) or self.wait_for_traffic(step)):
             return
         offers = self.tables.tracks[
             self.sequence.track_of(self.target.unit, self.target.position + 1)
@@ -171,6 +171,22 @@ class Neighbourhood:
             cab = max(cab, self.tables.units[step.units[i]].reversal)
             walk += self.tables.units[step.units[i]].walk
         step.want = max(0, step.start + self.sequence.draft[following].at - step.done - cab - walk)
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def wait_for_traffic(self, step: cython.pointer[Step]) -> cython.bint:
+        """Put off a move until the fixed traffic that it would stand in the way of has passed."""
+        if step.kind != MOVE or step.destination == NONE or step.at != NONE:
+            return False
+        following = self.sequence.train_after(step, self.target.position)
+        if following == self.sequence.draft_size:
+            return False
+        free = self.tables.free_since(step.destination, self.sequence.draft[following].start)
+        if free <= step.start:
+            return False
+        step.want = free
         return True
 
     @cython.cfunc

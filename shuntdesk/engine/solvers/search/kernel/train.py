@@ -112,7 +112,7 @@ class ReplayedTrain:
     def measure(self) -> cython.void:
         ready: cython.int = self.yard.floor[0] if self.tables.tracks[self.track].parking else 0
         base: cython.int = 0
-        self.turn_from = ready
+        self.turn_from = ready if ready else -NEVER  # in a replan it may be before the start
         self.hold = self.length = self.reversal = 0
         self.electric = self.has_banned_tracks = False
         self.reserved_from, self.facing = NEVER, self.yard.units[self.row[0]].facing

@@ -15,6 +15,7 @@ def take_over(yard: YardState) -> cython.void:
         fact = yard.tables.facts + 4 * i
         if fact[0] == FACING:
             yard.units[fact[1]].facing = fact[2]
+            yard.units[fact[1]].turn_from -= fact[3]
         elif fact[0] == LOCKED:
             yard.locks[fact[1]].until, yard.locks[fact[1]].holder = fact[2], fact[3]
         elif fact[0] == SERVING:
