@@ -9,10 +9,10 @@ from cython.cimports.libc.string import memmove
 if not cython.compiled:
     from .core import NEVER, NONE
     from .leg_separation import UNRELATED, LegSeparation
-    from .placement_records import LegBooking
+    from .placement_records import LegBooking, StayBooking
     from .records import FORBIDDEN, Buffer, allocate, int_array
     from .route_cache import RouteCache
-    from .stays import StayBooking, are_at_odds, side_of_other
+    from .stays import are_at_odds, side_of_other
     from .tables import KernelTables
 
 # What `Bookings.stand` and `Bookings.drive` do.

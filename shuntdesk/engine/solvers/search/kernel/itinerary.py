@@ -6,8 +6,8 @@ if not cython.compiled:
     from .bookings import ADDING, REMOVING, Bookings
     from .core import NONE
     from .move_booking import MoveBooking
-    from .portions import Portion, Portions, Stage, TimedRoute
-    from .stays import StayBooking
+    from .placement_records import Portion, Stage, StayBooking, TimedRoute
+    from .portions import Portions
     from .tables import KernelTables
 
 

@@ -7,7 +7,8 @@ if not cython.compiled:
     from .core import LEEWAY, NEVER, NONE
     from .itinerary import ItineraryBooking
     from .move_booking import IMPASSABLE, MoveBooking
-    from .portions import Portion, Portions, Stage, TimedRoute
+    from .placement_records import Portion, Stage, TimedRoute
+    from .portions import Portions
     from .tables import KernelTables
     from .train_moves import TrainMoveOptions
 

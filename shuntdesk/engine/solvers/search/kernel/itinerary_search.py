@@ -10,12 +10,11 @@ if not cython.compiled:
     from .itinerary import ItineraryBooking
     from .itinerary_ends import ItineraryEnds
     from .move_booking import IMPASSABLE, STARTS_TRIED, MoveBooking
-    from .placement_records import OpenMove
-    from .portions import Portion, Portions, Stage, TimedRoute
+    from .placement_records import OpenMove, Portion, Stage, StayBooking, TimedRoute
+    from .portions import Portions
     from .records import Buffer, RandomSource, Route, bit, int_array
     from .route_cache import RouteCache
     from .stage_queue import StageQueue
-    from .stays import StayBooking
     from .tables import KernelTables
     from .train_moves import TrainMoveOptions
 

@@ -5,10 +5,9 @@ import cython
 if not cython.compiled:
     from .bookings import Bookings
     from .core import NEVER, NONE, OPEN
-    from .placement_records import LegBooking
+    from .placement_records import LegBooking, StayBooking
     from .records import FORBIDDEN, Route
     from .routing import effort_of
-    from .stays import StayBooking
     from .tables import KernelTables
     from .timing import MoveTiming
     from .train import ReplayedTrain

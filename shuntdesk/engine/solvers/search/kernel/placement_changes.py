@@ -10,8 +10,8 @@ if not cython.compiled:
     from .itinerary import ItineraryBooking
     from .itinerary_search import ItinerarySearch
     from .move_booking import IMPASSABLE
-    from .placement_records import SlotExchange
-    from .portions import Portion, Portions, Stage, copy_itinerary
+    from .placement_records import Portion, SlotExchange, Stage
+    from .portions import Portions, copy_itinerary
     from .records import Buffer, RandomSource, allocate, int_array
     from .seating import Seating
     from .waiting_portions import WaitingPortions

@@ -4,54 +4,10 @@ import cython
 
 if not cython.compiled:
     from .core import NEVER, NONE
-    from .placement_records import SlotExchange
-    from .records import Buffer, Route, allocate, bit, int_array
+    from .placement_records import Portion, SlotExchange, Stage
+    from .records import Buffer, allocate, bit, int_array
     from .seating import Seating
     from .tables import KernelTables
-
-# A timed route. With no route the train is on the timetable's track already.
-TimedRoute = cython.struct(route=cython.pointer[Route], start=cython.int)
-# A portion's coming to a track or, with a task, a service there.
-Stage = cython.struct(
-    move=TimedRoute,
-    track=cython.int,
-    enters=cython.int,
-    stops=cython.int,
-    side_in=cython.int,
-    facing=cython.int,  # NONE: either way
-    rank=cython.int,
-    flipped=cython.int,  # against the order in which its units came
-    ready=cython.int,
-    deadline=cython.int,  # for leaving the track
-    todo=cython.longlong,
-    task=cython.int,
-    place=cython.int,  # at a facility
-    served_from=cython.int,
-    # For the search.
-    cost=cython.int,
-    previous=cython.int,
-    depth=cython.int,
-    spare_stops=cython.int,  # those so far that had no service
-    paid_for=cython.int,  # an owner that it collides with
-)
-Portion = cython.struct(
-    incoming=cython.int,
-    first=cython.int,  # of its units in that train's row
-    size=cython.int,
-    units=cython.p_int,
-    length=cython.int,
-    required=cython.longlong,
-    work=cython.int,  # the seconds of those tasks
-    outgoing=cython.int,  # NONE: it is left over
-    slot=cython.int,  # the first that it takes there
-    fits=cython.int,  # a bit for each value of `flipped` with which it matches those slots
-    is_placed=cython.bint,
-    failures=cython.int,  # times that it found no itinerary without a collision
-    # Its itinerary: the first stage's move and the exit are made by the whole trains.
-    stages=cython.pointer[Stage],
-    stage_count=cython.int,
-    exit=TimedRoute,
-)
 
 
 @cython.final

@@ -4,8 +4,7 @@ import cython
 
 if not cython.compiled:
     from .core import NONE
-    from .placement_records import OpenMove
-    from .portions import Stage
+    from .placement_records import OpenMove, Stage
     from .records import Buffer, allocate, int_array
     from .tables import KernelTables
 

@@ -4,24 +4,7 @@ import cython
 
 if not cython.compiled:
     from .core import NONE
-
-# A stay on a track. With no `side_in` it needs all of it, like a pass or a service at a place.
-StayBooking = cython.struct(
-    owner=cython.int,
-    enters=cython.int,  # when its leg begins
-    stops=cython.int,  # when that ends
-    leaves=cython.int,
-    side_in=cython.int,
-    side_out=cython.int,  # NONE: it stays on
-    length=cython.int,
-    entering_length=cython.int,  # with the rest of the train that it comes in
-    type=cython.int,
-    rank=cython.int,  # from the A side, among those that come with it
-    outgoing=cython.int,  # the train in which it leaves, or NONE
-    exit_rank=cython.int,  # the rank that it must have among those that go with it, or NONE
-    load=cython.int,  # the lengths and gaps on the track once it is there
-    reach=cython.int,  # the last `leaves` of the bookings up to this one
-)
+    from .placement_records import StayBooking
 
 
 @cython.cfunc

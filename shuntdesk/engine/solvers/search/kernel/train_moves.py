@@ -8,10 +8,10 @@ if not cython.compiled:
     from .core import LEEWAY, NEVER, NONE
     from .itinerary import ItineraryBooking
     from .move_booking import IMPASSABLE, MoveBooking
-    from .portions import Portion, Portions, TimedRoute
+    from .placement_records import Portion, StayBooking, TimedRoute
+    from .portions import Portions
     from .records import Buffer, Route, allocate
     from .route_cache import RouteCache
-    from .stays import StayBooking
     from .tables import KernelTables
 
 MoveOption = cython.struct(move=TimedRoute, cost=cython.int, paid_for=cython.int)
