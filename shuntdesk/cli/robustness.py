@@ -59,7 +59,7 @@ def run(options: Namespace, console: Console) -> int:
     yard, scenario, rules = problem.yard, problem.scenario, problem.rules
     order, answers = partial_order(yard, scenario, plan, rules), []
     for name, minutes in options.late:
-        id = find_id(Names.of("arrival", scenario.arrivals), name, "--late")
+        id = find_id(Names.of(message("arrival"), scenario.arrivals), name, "--late")
         if all(order.activities[n].train != id for n in order.arrivals):
             raise InputError("", "--late", message("arrival {name} is not in the plan", name=name))
         answers.append(what_if(order, uncertainty, id, 60 * minutes, options.samples, options.seed))

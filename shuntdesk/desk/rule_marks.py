@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import StrEnum, auto
 
 from shuntdesk.engine.wording.rule_words import rule_text, waiver_text
 from shuntdesk.engine.wording.words import Words
@@ -17,15 +17,26 @@ MOST_IN_A_TIP = 8
 
 
 class RuleSign(StrEnum):
-    """The values are the legend's words."""
+    NO_STANDING = auto()
+    NO_PASSING = auto()
+    ONE_WAY = auto()
+    BARRED_ROUTE = auto()
+    NO_TURN = auto()
+    LONGEST_STAY = auto()
+    QUIET = auto()
 
-    NO_STANDING = "No standing"
-    NO_PASSING = "No passing"
-    ONE_WAY = "One way"
-    BARRED_ROUTE = "Barred route"
-    NO_TURN = "No reversing"
-    LONGEST_STAY = "Longest stay"
-    QUIET = "Quiet hours"
+    @property
+    def text(self) -> str:
+        """The legend's words."""
+        return {
+            RuleSign.NO_STANDING: message("No standing"),
+            RuleSign.NO_PASSING: message("No passing"),
+            RuleSign.ONE_WAY: message("One way"),
+            RuleSign.BARRED_ROUTE: message("Barred route"),
+            RuleSign.NO_TURN: message("No reversing"),
+            RuleSign.LONGEST_STAY: message("Longest stay"),
+            RuleSign.QUIET: message("Quiet hours"),
+        }[self]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

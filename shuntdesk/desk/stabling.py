@@ -128,7 +128,7 @@ def _units_like(old: Arrival, new: Arrival, other: Arrival, taken: list[Unit]) -
     units = []
     for unit in new.units:
         if not (was := had.get(unit.id)):
-            name = numbered(unit.label, None, taken, "unit", recurs=True)
+            name = numbered(unit.label, None, taken, message("unit"), recurs=True)
             units.append(unit.replace(**dict(name), night=other.night, date=other.date))
             taken.append(units[-1])
         elif same := own.pop(was.label, None):

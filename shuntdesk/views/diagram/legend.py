@@ -87,7 +87,7 @@ def _paint_entries(
         caption(message("Closed"))
     for sign in (sign for sign in RuleSign if any(mark.sign is sign for mark in marks)):
         draw_sign(painter, sign, swatch.center(), theme)
-        caption(sign.value)
+        caption(sign.text)
     if soft := next((mark for mark in marks if not mark.rule.is_hard), None):
         draw_sign(painter, soft.sign, swatch.center(), theme, hard=False)
         caption(message("Preference"))

@@ -72,12 +72,12 @@ class QuietBands:
         frame, hard, middle = self.frame, mark.rule.is_hard, seen.center().y()
         bars = [bar for bar in self.chart.bars if bar.stay.track == row.track]
         label = QRectF(seen)
-        label.setWidth(SIGN + 4 + painter.fontMetrics().horizontalAdvance(mark.sign.value))
+        label.setWidth(SIGN + 4 + painter.fontMetrics().horizontalAdvance(mark.sign.text))
         if seen.contains(label) and not any(frame.bar(bar).intersects(label) for bar in bars):
             draw_sign(painter, mark.sign, QPointF(seen.left() + SIGN / 2, middle), theme, hard=hard)
             painter.setPen(theme.text)
             text = label.adjusted(SIGN + 3, -3, 6, 3)
-            painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, mark.sign.value)
+            painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, mark.sign.text)
             return
         spans = [(bar.stay.start, bar.stay.end) for bar in bars]
         spans += [(service.start, service.end) for bar in bars for service in bar.services]

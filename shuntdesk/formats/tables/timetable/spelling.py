@@ -198,8 +198,8 @@ def is_ticked(text: str) -> bool:
 
 
 def yes_or_no(text: str) -> bool:
-    if text.casefold() in YES:
+    if text.casefold() in (*YES, message("yes")):
         return True
-    if text.casefold() in NO:
+    if text.casefold() in (*NO, message("no")):
         return False
     raise ValueError(message('"{text}" is neither yes nor no', text=text))
