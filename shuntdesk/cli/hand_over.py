@@ -56,7 +56,8 @@ def read_link(options: Namespace, work: Circulation, console: Console) -> YardLi
     refuse_to_overwrite([options.output / "yard" / "location.json"], [options.yard])
     rules, types = Rules(), yard_types(work.network.fleet, ())
     if options.rules:
-        book = OpenRuleBook(options.rules, yard).read(Scenario(unit_types=tuple(types.values())))
+        fleet = Scenario(unit_types=tuple(types.values()))  # the yard may know more types
+        book = OpenRuleBook(options.rules, yard).read(fleet, other_types=True)
         console.notify(book.notices)
         rules = book.rules
     track, gate = find_gateway(yard, Scenario(), options.gateway, options.via)

@@ -222,6 +222,12 @@ def test_a_plain_hand_over_leaves_the_yard_to_solve_as_the_release_did(tmp_path,
     assert hand_over_by_command(tmp_path, capsys, small_yard(), *flags)[0] == 1
 
 
+def test_the_yards_book_may_name_types_that_the_network_lacks(tmp_path, capsys):
+    flags = "--rules", LOCATION.parent / "rules.json", "--yard-rounds", 0
+    code, report = hand_over_by_command(tmp_path, capsys, YARD, *flags)
+    assert code == 0 and any("types do not include Otter." in text for text in report["notices"])
+
+
 def test_the_command_plans_the_yard_under_its_rule_book(tmp_path, capsys):
     tasks = [StandardTaskRule(task=task, seconds=900) for task in ("Cleaning", "Washing")]
     rules = Rules(book=tasks, headway=120)

@@ -34,6 +34,9 @@ class RuleNotices:
             yield message("a speed has no effect until the book has a driving rule.")
         if self._scenario is None:
             return
+        types = self._names.spellings[book.Refers.TYPE]
+        if lacking := [name for name in getattr(rule, "types", ()) if not types.find(name)]:
+            yield message("this scenario's unit types do not include {names}.", names=few(lacking))
         workers, skills = (
             self._names.spellings[r] for r in (book.Refers.WORKER, book.Refers.SKILL)
         )

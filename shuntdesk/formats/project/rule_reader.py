@@ -50,8 +50,8 @@ def _kind(entry: JsonObject) -> str:
 
 
 class RuleReader:
-    def __init__(self, names: RuleNames, *, with_scenario: bool) -> None:
-        self._names, self._with_scenario = names, with_scenario
+    def __init__(self, names: RuleNames, *, with_scenario: bool, other_types: bool = False) -> None:
+        self._names, self._with_scenario, self._other_types = names, with_scenario, other_types
 
     def read(self, entry: JsonObject) -> Rule:
         name, raw, enabled = unwrapped(entry)
@@ -120,6 +120,8 @@ class RuleReader:
             return name
         if field.refers is None:
             unknown = message("{value} is not a choice", value=shown(text))
+        elif field.refers is Refers.TYPE and self._other_types:
+            return text
         elif field.refers in _UNKNOWN and self._with_scenario:
             what = _UNKNOWN[field.refers]
             unknown = message("there is no {what} {name}", what=what, name=shown(text))

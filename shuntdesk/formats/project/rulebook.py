@@ -68,7 +68,8 @@ class OpenRuleBook:
             raise file.error(message("this field is missing"), "rules")
         self._path, self._yard, self._entries = path, yard, file.values("rules", MOST_RULES)
 
-    def read(self, scenario: Scenario | None) -> RulesFile:
+    def read(self, scenario: Scenario | None, *, other_types: bool = False) -> RulesFile:
+        """With `other_types`, a type that the scenario lacks gets a notice and is not refused."""
         source = JsonSource(self._path)
         entries, standard_tasks = [], []
         for n, raw in enumerate(self._entries, 1):
@@ -78,7 +79,10 @@ class OpenRuleBook:
                 if kind == "standard-task":
                     standard_tasks.append(fields.text("task").strip())
         names = RuleNames(self._yard, scenario or Scenario(), filter(None, standard_tasks))
-        reader, book = RuleReader(names, with_scenario=scenario is not None), []
+        reader, book = (
+            RuleReader(names, with_scenario=scenario is not None, other_types=other_types),
+            [],
+        )
         for n, entry in enumerate(entries, 1):
             with _in_rule(n):
                 book.append(reader.read(entry))
