@@ -193,7 +193,10 @@ class Desk:
         if all(getattr(old.project, name) == value for name, value in parts.items()):
             return
         new = _Snapshot(old.project.replace(**parts), label, merge)
-        if parts.keys() <= {"name", "drawing", "date", "time_zone", "variants", "display", "hip"}:
+        unjudged = {"name", "drawing", "variants", "display", "hip"}
+        if new.project.settings is old.project.settings:  # else the quiet hours have shifted
+            unjudged |= {"date", "time_zone"}
+        if parts.keys() <= unjudged:
             new.verdict = old.verdict
         if merge is not None and merge == old.merge and not self._undone and self.modified:
             self._done.pop()

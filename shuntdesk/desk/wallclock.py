@@ -3,8 +3,8 @@
 import datetime as dt
 import math
 from contextlib import suppress
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from shuntdesk.model.clock import PeriodClock
 from shuntdesk.model.project import Project
 from shuntdesk.text import DAY, clock_text, date_text, message, render
 
@@ -15,23 +15,17 @@ _STEPS = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_2
 class WallClock:
     def __init__(self, project: Project) -> None:
         self._project = project
-        self._midnight: dt.datetime | None = None
-        if project.date and project.time_zone:
-            with suppress(ZoneInfoNotFoundError, ValueError, OSError):
-                zone = ZoneInfo(project.time_zone)
-                self._midnight = dt.datetime.combine(project.date, dt.time(), zone)
+        date, zone = project.date, project.time_zone
+        self._clock = PeriodClock(date, zone) if date and zone else None
 
     def wall(self, seconds: float) -> float:
         """What the clock on the wall reads, in seconds from the first midnight."""
-        if self._midnight is None:
+        if self._clock is None:
             return seconds
         try:
-            now = dt.datetime.fromtimestamp(
-                self._midnight.timestamp() + seconds, self._midnight.tzinfo
-            )
+            return seconds + self._clock.ahead(math.floor(seconds))
         except (OverflowError, ValueError, OSError):
             return seconds
-        return (now - self._midnight).total_seconds()  # within one zone, this ignores the jump
 
     def text(self, seconds: float) -> str:
         return clock_text(self.wall(seconds))
@@ -66,7 +60,7 @@ class WallClock:
         least = (end - start) / max(most, 1)
         step = next((step for step in _STEPS if step >= least), DAY * math.ceil(least / DAY))
         # Hour by hour where the clock may jump, since round times are then not evenly spaced.
-        stride = 3600 if self._midnight and 3600 < step <= DAY else step
+        stride = 3600 if self._clock and 3600 < step <= DAY else step
         ticks: list[tuple[float, str]] = []
         for time in range(math.ceil(start / stride) * stride, math.floor(end) + 1, stride):
             wall = self.wall(time)
@@ -77,7 +71,7 @@ class WallClock:
     def render(self, text: str) -> str:
         """A message with its times on this clock. The engine counts from the first midnight."""
         if not self._shows_dates:
-            return render(text, self.text) if self._midnight else text
+            return render(text, self.text) if self._clock else text
         last_day = None
 
         def with_each_new_date(seconds: float) -> str:

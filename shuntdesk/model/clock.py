@@ -34,6 +34,9 @@ class PeriodClock:
         now = dt.datetime.fromtimestamp(self._zero + seconds, self._midnight.tzinfo)
         return round((now - self._midnight).total_seconds())
 
+    def ahead(self, seconds: int) -> int:
+        return self.reading(seconds) - seconds
+
     def changes(self, end: int) -> Iterator[ClockChange]:
         """The jumps from second 0 until at least `end`, or until the calendar ends."""
         with suppress(OverflowError, ValueError, OSError):
@@ -42,11 +45,8 @@ class PeriodClock:
                     yield change
 
     def _change_within(self, times: range) -> ClockChange | None:
-        before, after = self._ahead(times[0]), self._ahead(times[-1])
+        before, after = self.ahead(times[0]), self.ahead(times[-1])
         if before == after:
             return None
-        first = bisect_left(times, True, key=lambda time: self._ahead(time) == after)
+        first = bisect_left(times, True, key=lambda time: self.ahead(time) == after)
         return ClockChange(times[first], after)
-
-    def _ahead(self, seconds: int) -> int:
-        return self.reading(seconds) - seconds

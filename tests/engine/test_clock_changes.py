@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from shuntdesk import check_plan, read_project, solve, write_project
+from shuntdesk.desk.document import Desk
 from shuntdesk.model.clock import PeriodClock
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.project import Project, Settings
@@ -66,4 +67,7 @@ def test_a_period_is_planned_across_the_change(tmp_path, date):
     write_project(tmp_path / "p", project.replace(plan=result.plan))
     again = read_project(tmp_path / "p")
     assert not check_plan(again.problem, again.plan).conflicts
-    assert check_plan(again.replace(time_zone="").problem, again.plan).conflicts
+    desk = Desk(again)
+    assert not desk.verdict.conflicts
+    desk.change("No clock changes", time_zone="")
+    assert desk.verdict.conflicts
