@@ -25,7 +25,7 @@ def index(desk: Desk) -> dict[str, Hit]:
             )
         units = Selection.of_units(unit.id for unit in arrival.units)
         add(arrival.label, message("in at {time}", time=text(arrival.time)), units, arrival.time)
-    matched = {match.train: match.units for match in desk.shown_verdict.matches}
+    matched = desk.shown_verdict.units_by_train()
     for train in scenario.outgoing:
         selection = Selection(units=frozenset(matched.get(train.id, ())), track=train.track)
         add(train.label, message("out at {time}", time=text(train.time)), selection, train.time)

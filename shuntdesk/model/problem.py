@@ -49,10 +49,6 @@ class Weights(Value):
         """The same price for moves, tasks and changes, and none for the rest."""
         return self.replace(**dict.fromkeys(PRACTICE_WEIGHTS, 0.0))
 
-    @property
-    def has_practice(self) -> bool:
-        return any(getattr(self, name) for name in PRACTICE_WEIGHTS)
-
 
 PRACTICE_WEIGHTS = (
     "stabled",

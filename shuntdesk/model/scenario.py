@@ -180,6 +180,11 @@ class Scenario(Value):
         return {unit.id: unit for train in self.incoming for unit in train.units}
 
     @cached_property
+    def train_in(self) -> dict[int, Arrival]:
+        """The train that each unit arrives in, or stands in at the start."""
+        return {unit.id: train for train in self.incoming for unit in train.units}
+
+    @cached_property
     def unit_type(self) -> dict[str, UnitType]:
         return {unit_type.name: unit_type for unit_type in self.unit_types}
 

@@ -61,3 +61,7 @@ class Verdict:
     runs: tuple[Run, ...] = ()
     matches: tuple[Match, ...] = ()
     unmet: tuple[UnmetPreference, ...] = ()  # by time
+
+    def units_by_train(self) -> dict[int, tuple[int, ...]]:
+        """What the plan gives each outgoing train."""
+        return {match.train: match.units for match in self.matches}

@@ -31,7 +31,7 @@ class TripPattern:
 
 
 @dataclass(eq=False)
-class Journey:
+class FeedJourney:
     """One running of a pattern: its calls from `first` to `last`, `shift` seconds later."""
 
     pattern: TripPattern
@@ -198,18 +198,20 @@ def _frequencies(
     return starts
 
 
-def runnings(pattern: TripPattern, number: str, family: str, day: int) -> Iterator[Journey]:
+def runnings(pattern: TripPattern, number: str, family: str, day: int) -> Iterator[FeedJourney]:
     last = len(pattern.calls) - 1
     if not pattern.starts:
-        yield Journey(pattern, number, family, day, day * DAY, 0, last)
+        yield FeedJourney(pattern, number, family, day, day * DAY, 0, last)
     for n, start in enumerate(sorted({s for each in pattern.starts for s in each}), start=1):
         shift = day * DAY + start - pattern.departure
-        yield Journey(pattern, f"{number}/{n}", family, day, shift, 0, last)
+        yield FeedJourney(pattern, f"{number}/{n}", family, day, shift, 0, last)
 
 
-def duplicates(journeys: Iterable[Journey], defects: FeedDefects) -> dict[Journey, Journey]:
+def duplicates(
+    journeys: Iterable[FeedJourney], defects: FeedDefects
+) -> dict[FeedJourney, FeedJourney]:
     """Each journey that repeats an earlier one's stations, platforms and times, with that one."""
-    seen: dict[object, list[Journey]] = defaultdict(list)
+    seen: dict[object, list[FeedJourney]] = defaultdict(list)
     found = {}
     for journey in journeys:
         alike = seen[journey.family, journey.stop(0).station, journey.departure, journey.arrival]
@@ -225,7 +227,7 @@ def duplicates(journeys: Iterable[Journey], defects: FeedDefects) -> dict[Journe
     return found
 
 
-def _is_same_train(one: Journey, other: Journey) -> bool:
+def _is_same_train(one: FeedJourney, other: FeedJourney) -> bool:
     return one.last == other.last and all(
         is_same_place(one.stop(n), other.stop(n))
         and (n in (0, one.last) or one.times(n) == other.times(n))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from shuntdesk.formats.gtfs.feed import Feed, FeedDefects, FeedIds, FeedRecord
-from shuntdesk.formats.gtfs.journeys import Journey
+from shuntdesk.formats.gtfs.journeys import FeedJourney
 from shuntdesk.model.network import MOST_COUPLED
 from shuntdesk.text import message
 
@@ -22,7 +22,7 @@ THROUGH_RUNNING = 900  # seconds at most from one fleet's trip to another's, in 
 class JourneyLeg:
     """A journey from one call to another, in one formation."""
 
-    journey: Journey
+    journey: FeedJourney
     first: int
     last: int
     departure: int  # seconds
@@ -36,9 +36,9 @@ class JourneyLeg:
 class _Link:
     """A unit comes with one journey to a call, and goes on with another from one of its own."""
 
-    before: Journey
+    before: FeedJourney
     arrives: int
-    after: Journey
+    after: FeedJourney
     leaves: int
     record: FeedRecord
     column: str
@@ -46,8 +46,8 @@ class _Link:
 
 def legs_of(
     feed: Feed,
-    journeys: Sequence[Journey],
-    same: Mapping[Journey, Journey],
+    journeys: Sequence[FeedJourney],
+    same: Mapping[FeedJourney, FeedJourney],
     ids: FeedIds,
     defects: FeedDefects,
 ) -> list[JourneyLeg]:
@@ -62,7 +62,10 @@ def legs_of(
 
 class _Linker:
     def __init__(
-        self, journeys: Sequence[Journey], same: Mapping[Journey, Journey], defects: FeedDefects
+        self,
+        journeys: Sequence[FeedJourney],
+        same: Mapping[FeedJourney, FeedJourney],
+        defects: FeedDefects,
     ) -> None:
         self._same, self._defects = same, defects
         self._journeys = [journey for journey in journeys if journey not in same]
@@ -72,7 +75,7 @@ class _Linker:
     def add_transfers(self, feed: Feed, ids: FeedIds) -> None:
         if not feed.has("transfers.txt"):
             return
-        by_id: dict[str | None, dict[int, Journey]] = defaultdict(dict)
+        by_id: dict[str | None, dict[int, FeedJourney]] = defaultdict(dict)
         for journey in self._timed:
             own = by_id[journey.pattern.record.id("trip_id")]
             own[journey.day] = self._same.get(journey, journey)
@@ -96,7 +99,7 @@ class _Linker:
     def run_through(self) -> None:
         """A train that runs on as another operator's, or another mode's, keeps its first fleet.
         Operators may use the same block ids, so a block shows this only by its short turns."""
-        blocks: dict[object, list[Journey]] = defaultdict(list)
+        blocks: dict[object, list[FeedJourney]] = defaultdict(list)
         for journey in sorted(self._timed, key=lambda journey: journey.departure):
             if block := journey.pattern.record.id("block_id"):
                 blocks[journey.day, block].append(journey)
@@ -104,13 +107,15 @@ class _Linker:
             if all(_runs_on(one, other) for one, other in pairwise(members)):
                 for journey in members:
                     self._take_over(members[0], journey, journey.pattern.record, "block_id")
-        fed: set[Journey] = set()
+        fed: set[FeedJourney] = set()
         for link in sorted(self._links, key=lambda link: link.before.departure):
             if link.after not in fed and link.leaves == link.after.first:
                 self._take_over(link.before, link.after, link.record, link.column)
             fed.add(link.after)
 
-    def _take_over(self, before: Journey, after: Journey, record: FeedRecord, column: str) -> None:
+    def _take_over(
+        self, before: FeedJourney, after: FeedJourney, record: FeedRecord, column: str
+    ) -> None:
         if before.family != after.family:
             cause = message(
                 "{trip} and {next} are of two fleets", trip=before.number, next=after.number
@@ -123,7 +128,7 @@ class _Linker:
         """Two trips with the same first calls, or the same last, are one train that far."""
         linked = {journey for link in self._links for journey in (link.before, link.after)}
         for joining in (False, True):
-            trains: dict[object, Journey] = {}
+            trains: dict[object, FeedJourney] = {}
             for journey in self._timed:
                 if journey in self._same or journey in linked or journey.last - journey.first < 2:
                     continue
@@ -131,7 +136,7 @@ class _Linker:
                 if main is not journey:
                     self._share(main, journey, joining)
 
-    def _share(self, main: Journey, portion: Journey, joining: bool) -> None:
+    def _share(self, main: FeedJourney, portion: FeedJourney, joining: bool) -> None:
         pairs = list(zip(_inwards(main, joining), _inwards(portion, joining), strict=False))
         for count, (own, its) in enumerate(pairs):
             if count and _reached(main, own, joining) != _reached(portion, its, joining):
@@ -161,7 +166,7 @@ class _Linker:
         """A linked trip overrules a block, as the reference says."""
         goes_on = {link.before for link in self._links if link.arrives == link.before.last}
         comes_from = {link.after for link in self._links if link.leaves == link.after.first}
-        blocks: dict[object, dict[Journey, FeedRecord]] = defaultdict(dict)
+        blocks: dict[object, dict[FeedJourney, FeedRecord]] = defaultdict(dict)
         for journey in sorted(self._timed, key=lambda journey: journey.departure):
             if block := journey.pattern.record.id("block_id"):
                 members = blocks[journey.day, journey.family, block]
@@ -182,7 +187,13 @@ class _Linker:
                     self._link(before, after, members[after], "block_id", portions=False)
 
     def _link(
-        self, before: Journey, after: Journey, record: FeedRecord, column: str, *, portions: bool
+        self,
+        before: FeedJourney,
+        after: FeedJourney,
+        record: FeedRecord,
+        column: str,
+        *,
+        portions: bool,
     ) -> None:
         places = [(before.last, after.first)]
         if portions:
@@ -237,24 +248,24 @@ class _Linker:
         return legs
 
 
-def _runs_on(one: Journey, other: Journey) -> bool:
+def _runs_on(one: FeedJourney, other: FeedJourney) -> bool:
     wait = other.departure - one.arrival
     meet = one.stop(one.last).station == other.stop(other.first).station
     return wait >= 0 and (one.family == other.family or (meet and wait <= THROUGH_RUNNING))
 
 
-def _inwards(journey: Journey, from_last: bool) -> range:
+def _inwards(journey: FeedJourney, from_last: bool) -> range:
     calls = range(journey.first, journey.last + 1)
     return calls[::-1] if from_last else calls
 
 
-def _reached(journey: Journey, call: int, from_last: bool) -> object:
+def _reached(journey: FeedJourney, call: int, from_last: bool) -> object:
     """The stop, and the time at which a train from that end is there."""
     times = journey.times(call)
     return journey.stop(call), times and times[from_last]
 
 
-def _shared_end(journey: Journey, last: bool) -> tuple[object, ...]:
+def _shared_end(journey: FeedJourney, last: bool) -> tuple[object, ...]:
     end, second = _inwards(journey, last)[:2]
     if not journey.times(second):
         return (journey,)
@@ -262,7 +273,7 @@ def _shared_end(journey: Journey, last: bool) -> tuple[object, ...]:
     return journey.stop(end), time, _reached(journey, second, last)
 
 
-def _cut(journey: Journey) -> Iterator[JourneyLeg]:
+def _cut(journey: FeedJourney) -> Iterator[JourneyLeg]:
     """At the calls that leave each leg some time."""
     first, departure = journey.first, journey.departure
     for last in sorted({*journey.divides, *journey.joins, journey.last}):

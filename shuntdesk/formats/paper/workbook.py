@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Any
 
 from shuntdesk.formats.paper.sheets import ClockTime, RowStyle, Sheet, SheetCell, SheetSet
-from shuntdesk.formats.tables.spreadsheet import put_text
+from shuntdesk.formats.tables.spreadsheet import empty_workbook, put_text
 from shuntdesk.text import DAY, message, using_language
 
 _WIDEST, _LEAST_IN_ALL = 42, 110  # characters
@@ -19,11 +19,8 @@ _LONGEST_TAB = 25  # of Excel's 31 characters; the rest is for a number
 
 def workbook_bytes(sheets: SheetSet, size: str = "A4") -> bytes:
     """Times are real times, and text is never a formula."""
-    from openpyxl import Workbook
-
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    book.properties.creator, book.properties.title = "ShuntDesk", sheets.title
+    book = empty_workbook()
+    book.properties.title = sheets.title
     with using_language(sheets.language):
         page_number = f"{message('Page {n} of {count}', n='&P', count='&N')}"
     styles = _CellStyles(book)

@@ -90,7 +90,7 @@ class _PinCodec:
         self.yard, self.scenario = yard, scenario
         units = Names.of(message("unit"), scenario.unit.values())
         self.incoming = Names.of(message("arriving or standing train"), scenario.incoming)
-        self.train_in = {unit.id: train for train in scenario.incoming for unit in train.units}
+        self.train_in = scenario.train_in
         self.visit: Arrival | None = None  # the train in of the day that is being read
         self.names = {
             "unit": units,

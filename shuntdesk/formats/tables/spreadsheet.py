@@ -70,14 +70,20 @@ def put_text(cell: Any, text: str) -> None:
         cell.quotePrefix = True
 
 
-def _xlsx(sheets: Sequence[Worksheet]) -> bytes:
+def empty_workbook() -> Any:
     from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font
-    from openpyxl.utils import get_column_letter
 
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator = "ShuntDesk"
+    return book
+
+
+def _xlsx(sheets: Sequence[Worksheet]) -> bytes:
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    book = empty_workbook()
     bold, wrapped = Font(bold=True), Alignment(wrap_text=True, vertical="top")
     for sheet in sheets:
         page = book.create_sheet(sheet.title)

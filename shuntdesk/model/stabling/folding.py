@@ -100,7 +100,7 @@ class _Folder:
         self.list, self.scenario, self.every_day = stabling, scenario, every_day
         self.clock = PeriodClock(stabling.first, zone)
         self.expected, self.origins = expand_with_origins(stabling, yard, scenario, zone)
-        self.train_in = {u.id: train for train in scenario.incoming for u in train.units}
+        self.train_in = scenario.train_in
         self.arriving = {train.id for train in scenario.arrivals}
         self.was_out = {train.id: train for train in self.expected.departures}
         self.leaving = {train.id: train for train in scenario.departures}

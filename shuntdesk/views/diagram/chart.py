@@ -307,7 +307,7 @@ class Chart:
             for t in scenario.arrivals
             if t.track in self.rows
         ]
-        matched = {match.train: match.units for match in self.verdict.matches}
+        matched = self.verdict.units_by_train()
         for train in (train for train in scenario.departures if train.track in self.rows):
             units = matched.get(train.id, ())
             pin = self._pins.on_matching(units or scenario.unit, train.id, train.time)

@@ -8,6 +8,7 @@ from shuntdesk.desk.rule_marks import RuleMark
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import kind_name, part_name, train_name
 from shuntdesk.engine.diagnosis.pins import describe
+from shuntdesk.engine.schematic.drawing import distance_to
 from shuntdesk.text import decimal_text, duration_text, listed, message
 from shuntdesk.views.diagram.chart import (
     Chart,
@@ -71,8 +72,7 @@ def pick(chart: Chart, frame: Frame, at: QPointF) -> ChartItem:
 
 
 def _distance(line: QLineF, at: QPointF) -> float:
-    along = QPointF.dotProduct(at - line.p1(), line.p2() - line.p1()) / max(line.length() ** 2, 1)
-    return QLineF(line.pointAt(min(max(along, 0), 1)), at).length()
+    return distance_to([(line.x1(), line.y1()), (line.x2(), line.y2())], (at.x(), at.y()))
 
 
 def selection_of(thing: ChartItem) -> Selection:

@@ -62,7 +62,7 @@ def _box(name: str, unit: str) -> QSpinBox:
     return QSpinBox(minimum=field["minimum"], maximum=field["maximum"], suffix=unit)
 
 
-class TrackTable(QTableWidget):
+class PenaltyTable(QTableWidget):
     """A row for each parking track, with its penalty."""
 
     def __init__(self, project: Project) -> None:
@@ -98,7 +98,7 @@ class ControlsDialog(QDialog):
             for name, (text, unit) in fields.items():
                 self.boxes[name] = _box(name, unit)
                 form.addRow(text, self.boxes[name])
-        self.tracks, self.tabs = TrackTable(desk.project), QTabWidget()
+        self.tracks, self.tabs = PenaltyTable(desk.project), QTabWidget()
         weights, tracks = QWidget(), QWidget()
         note = label(message("One point is a second of driving."), role="muted")
         left, right = column(*groups[:3], spacing=8), column(*groups[3:], note, None, spacing=8)

@@ -24,7 +24,7 @@ Role = Qt.ItemDataRole
 
 
 @dataclass(frozen=True, slots=True)
-class TableLine:
+class ListLine:
     cells: tuple[str, ...]
     selection: Selection
     time: int
@@ -35,7 +35,7 @@ class _LineModel(QAbstractTableModel):
     def __init__(self, desk: Desk, headings: Sequence[str], parent: QWidget) -> None:
         super().__init__(parent)
         self.desk, self.headings = desk, headings
-        self.lines: list[TableLine] = []
+        self.lines: list[ListLine] = []
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.lines)
@@ -64,7 +64,7 @@ class LineTable(QTableView):
     """Lines of the selected units are tinted; choosing lines selects their units."""
 
     def __init__(
-        self, desk: Desk, headings: Sequence[str], lines: Callable[[Desk], Iterator[TableLine]]
+        self, desk: Desk, headings: Sequence[str], lines: Callable[[Desk], Iterator[ListLine]]
     ) -> None:
         super().__init__()
         self.desk, self._lines, self._choosing = desk, lines, False
@@ -90,7 +90,7 @@ class LineTable(QTableView):
         while_visible(self, desk, Topic.SELECTION, self._follow)
 
     @property
-    def lines(self) -> list[TableLine]:
+    def lines(self) -> list[ListLine]:
         return self._model.lines
 
     def _refresh(self) -> None:
@@ -130,23 +130,23 @@ class LineTable(QTableView):
         pop_up(self, self.desk, self.viewport().mapToGlobal(at), self.desk.clock)
 
 
-def matching_lines(desk: Desk) -> Iterator[TableLine]:
+def matching_lines(desk: Desk) -> Iterator[ListLine]:
     scenario, clock = desk.scenario, WallClock(desk.project)
     pins = PinIndex(desk.project.pins, scenario)
-    matched = {match.train: match.units for match in desk.shown_verdict.matches}
-    came_in = {unit.id: train.label for train in scenario.incoming for unit in train.units}
+    matched = desk.shown_verdict.units_by_train()
     for train in sorted(scenario.outgoing, key=lambda train: train.time):
         given = matched.get(train.id, ())
         when = message("stays") if train in scenario.standing_at_end else clock.text(train.time)
         for n in range(max(len(train.slots), len(given))):
             units, wanted = given[n : n + 1], "".join(s.type for s in train.slots[n : n + 1])
-            origin = came_in.get(units[0], "") if units else ""
+            came_in = scenario.train_in.get(units[0]) if units else None
+            origin = came_in.label if came_in else ""
             cells = when, train.label, train_name(scenario, units) or "–", wanted, origin
             pin = pins.on_matching(units, train.id, train.time)
-            yield TableLine(cells, Selection.of_units(units), train.time, pin)
+            yield ListLine(cells, Selection.of_units(units), train.time, pin)
 
 
-def action_lines(desk: Desk) -> Iterator[TableLine]:
+def action_lines(desk: Desk) -> Iterator[ListLine]:
     if desk.shown_plan is None:
         return
     yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
@@ -174,7 +174,7 @@ def action_lines(desk: Desk) -> Iterator[TableLine]:
             pin = pins.on_stay(action.units, action.track, action.start, action.end)
         what = action.task or _ACTION_NAMES[action.kind]
         cells = clock.text(action.start), train_name(scenario, action.units), what, place
-        yield TableLine((*cells, clock.text(action.end)), selection, action.start, pin)
+        yield ListLine((*cells, clock.text(action.end)), selection, action.start, pin)
 
 
 _ACTION_NAMES = {

@@ -42,7 +42,7 @@ class _TrainDialog(EditDialog):
         super().__init__(desk, parent, title)
         self._trains = sorted(trains, key=lambda train: train.time)
         self.choice, clock, chosen = QComboBox(), WallClock(desk.project), desk.selection.units
-        leaving = {match.train: match.units for match in desk.verdict.matches}
+        leaving = desk.verdict.units_by_train()
         ranks = []
         for train in self._trains:
             comes = isinstance(train, Arrival)

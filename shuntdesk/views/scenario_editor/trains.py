@@ -98,7 +98,7 @@ def dated(clock: WallClock, scenario: Scenario, time: int) -> str:
 
 def _entries(desk: Desk) -> Iterator[ListingRow[TrainEntry]]:
     yard, scenario, clock = desk.yard, desk.scenario, WallClock(desk.project)
-    matched = {match.train: match.units for match in desk.shown_verdict.matches}
+    matched = desk.shown_verdict.units_by_train()
     completed = desk.project.problem.scenario.unit  # with the standard tasks
     of_unit: dict[int, list[Pin]] = defaultdict(list)
     of_train: dict[int, list[Pin]] = defaultdict(list)

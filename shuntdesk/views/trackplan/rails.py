@@ -22,7 +22,7 @@ from shuntdesk.model.base import Side
 from shuntdesk.model.yard import MAIN_LINE_NAME, Part, PartKind, Yard
 from shuntdesk.text import decimal_text, joined, message
 from shuntdesk.views.trackplan.camera import Camera
-from shuntdesk.views.trackplan.labels import PlanLabels, facility_names
+from shuntdesk.views.trackplan.labels import facility_names
 from shuntdesk.views.widgets.theme import Theme, faded, font
 
 MAIN_LINE = MAIN_LINE_NAME
@@ -118,24 +118,6 @@ def describe_part(yard: Yard, part: Part) -> list[str]:
         ]
     served = (each for each in yard.facilities if part.id in each.tracks)
     return lines + [f"{each.name}: {', '.join(each.tasks)}" for each in served]
-
-
-def paint_yard(
-    painter: QPainter,
-    drawing: Drawing,
-    camera: Camera,
-    theme: Theme,
-    gates: frozenset[int],
-    within: QRectF | None = None,
-) -> PlanLabels:
-    """The rails with their names, where nothing moves over them. Gives the room for more labels."""
-    within = within or QRectF(painter.window())
-    paint_rails(painter, drawing, camera, theme, gates, within)
-    labels = PlanLabels(painter, camera, theme, within)
-    labels.track_names(drawing, stops=True)
-    labels.details(drawing)
-    labels.track_names(drawing, stops=False)
-    return labels
 
 
 def paint_rails(

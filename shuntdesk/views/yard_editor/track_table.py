@@ -39,7 +39,7 @@ _UNITS = {
 _Role = Qt.ItemDataRole
 
 
-class TrackRows(QAbstractTableModel):
+class TrackTableModel(QAbstractTableModel):
     edited = Signal(object, object, str)  # the track, the column and the text
 
     def __init__(self, desk: Desk, parent: QWidget) -> None:
@@ -106,7 +106,7 @@ class TrackTablePanel(QWidget):
         self._desk, self._filing = desk, filing
         self._order = (TrackColumn.NAME, False)
         self._following = False
-        self.rows = TrackRows(desk, self)
+        self.rows = TrackTableModel(desk, self)
         self.rows.edited.connect(self._edit)
         view = self.view = QTableView()
         view.setAccessibleName(message("Table of tracks"))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from shuntdesk.engine.checker.book import moves, stays, work
-from shuntdesk.engine.checker.book.finding import Finding, PlanFacts
+from shuntdesk.engine.checker.book.finding import PlanFacts, RuleBreach
 from shuntdesk.engine.checker.separation import SeparationRule
 from shuntdesk.engine.checker.traffic import short_of_headways
 from shuntdesk.engine.timeline.history import History
@@ -13,7 +13,7 @@ from shuntdesk.model import rulebook as book
 from shuntdesk.model.conflict import Conflict, ConflictKind
 
 # Headways and follow-up times are judged together, in `traffic`. Standard tasks cannot be broken.
-CHECKS: dict[type[book.BaseRule], Callable[[PlanFacts, Any], Iterator[Finding]]] = {
+CHECKS: dict[type[book.BaseRule], Callable[[PlanFacts, Any], Iterator[RuleBreach]]] = {
     book.BanRule: moves.ban,
     book.OneWayRule: moves.one_way,
     book.SideRule: moves.side,

@@ -13,7 +13,7 @@ from shuntdesk.text import Message
 Item = TypeVar("Item")
 
 
-class Finding(NamedTuple):
+class RuleBreach(NamedTuple):
     """One place where a plan breaks a rule: a conflict, or an unmet preference."""
 
     text: str
@@ -25,7 +25,7 @@ class Finding(NamedTuple):
     times: int = 1  # how often a preference's cost counts
 
     @classmethod
-    def during(cls, step: ReplayedAction, text: Message, place: int | None = None) -> "Finding":
+    def during(cls, step: ReplayedAction, text: Message, place: int | None = None) -> "RuleBreach":
         """For one action: while it is done and, unless told otherwise, where it begins."""
         where = step.train.track if place is None else place
         return cls(text, step.action.start, where, (step.train.units,), step.action.end)

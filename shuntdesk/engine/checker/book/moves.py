@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from shuntdesk.engine.checker.book.finding import Finding, PlanFacts, covers
+from shuntdesk.engine.checker.book.finding import PlanFacts, RuleBreach, covers
 from shuntdesk.engine.checker.timing import short_of_time
 from shuntdesk.engine.timeline.history import ReplayedMove
 from shuntdesk.engine.timeline.move_times import MoveTimes
@@ -13,7 +13,7 @@ from shuntdesk.model.yard import PartKind
 from shuntdesk.text import DAY, listed, message, plural
 
 
-def ban(facts: PlanFacts, rule: book.BanRule) -> Iterator[Finding]:
+def ban(facts: PlanFacts, rule: book.BanRule) -> Iterator[RuleBreach]:
     """A move is one finding, which costs once for each barred part."""
     for drive in facts.moves(rule, rule.tracks):
         step, (*between, last) = drive.step, drive.course.path[1:]
@@ -24,14 +24,14 @@ def ban(facts: PlanFacts, rule: book.BanRule) -> Iterator[Finding]:
                 "{move:capital} ends on {track}.",
                 move=facts.history.named(step), track=facts.words.part(last),
             )  # fmt: skip
-            finding = Finding(text, step.action.start, last, (drive.units,), drive.to.end)
+            finding = RuleBreach(text, step.action.start, last, (drive.units,), drive.to.end)
             yield finding._replace(times=len(passed) + 1)
         elif passed:
             text = message(
                 "{move:capital} passes over {part}.",
                 move=facts.history.named(step), part=facts.words.part(passed[0]),
             )  # fmt: skip
-            yield Finding.during(step, text, passed[0])._replace(times=len(passed))
+            yield RuleBreach.during(step, text, passed[0])._replace(times=len(passed))
 
 
 def _is_spared(facts: PlanFacts, rule: book.BanRule, drive: ReplayedMove) -> bool:
@@ -43,7 +43,7 @@ def _is_spared(facts: PlanFacts, rule: book.BanRule, drive: ReplayedMove) -> boo
 
 def _wrong_sides(
     facts: PlanFacts, drive: ReplayedMove, left: Side | None, entered: list[tuple[int, Side | None]]
-) -> Iterator[Finding]:
+) -> Iterator[RuleBreach]:
     """One finding for a move that `left` its origin, or `entered` parts, by the wrong side."""
     part, origin, wrong = facts.words.part, drive.course.path[0], []
     if left:
@@ -53,11 +53,11 @@ def _wrong_sides(
     if wrong:
         move = facts.history.named(drive.step)
         text = message("{move:capital} {does}.", move=move, does=listed(wrong))
-        finding = Finding.during(drive.step, text, origin if left else entered[0][0])
+        finding = RuleBreach.during(drive.step, text, origin if left else entered[0][0])
         yield finding._replace(times=bool(left) + len(entered))
 
 
-def one_way(facts: PlanFacts, rule: book.OneWayRule) -> Iterator[Finding]:
+def one_way(facts: PlanFacts, rule: book.OneWayRule) -> Iterator[RuleBreach]:
     side_of, parts = facts.layout.side_of, set(rule.tracks or facts.history.yard.part)
     for drive in facts.moves(rule, rule.tracks):
         path, leave = drive.course.path, drive.course.leave
@@ -66,7 +66,7 @@ def one_way(facts: PlanFacts, rule: book.OneWayRule) -> Iterator[Finding]:
         yield from _wrong_sides(facts, drive, left, [e for e in entered if e[1] != rule.enter])
 
 
-def side(facts: PlanFacts, rule: book.SideRule) -> Iterator[Finding]:
+def side(facts: PlanFacts, rule: book.SideRule) -> Iterator[RuleBreach]:
     parts = facts.history.yard.part
 
     def leads_on(part: int) -> bool:
@@ -82,7 +82,7 @@ def side(facts: PlanFacts, rule: book.SideRule) -> Iterator[Finding]:
         yield from _wrong_sides(facts, drive, leave if is_wrong(path[0], leave) else None, entered)
 
 
-def no_route(facts: PlanFacts, rule: book.NoRouteRule) -> Iterator[Finding]:
+def no_route(facts: PlanFacts, rule: book.NoRouteRule) -> Iterator[RuleBreach]:
     size, barred = len(rule.parts), (rule.parts, rule.parts[::-1])
     middle = rule.parts[size // 2]
     for drive in facts.moves(rule, (middle,)):
@@ -92,10 +92,10 @@ def no_route(facts: PlanFacts, rule: book.NoRouteRule) -> Iterator[Finding]:
                 "{move:capital} takes a barred route over {part}.",
                 move=facts.history.named(drive.step), part=facts.words.part(middle),
             )  # fmt: skip
-            yield Finding.during(drive.step, text, middle)._replace(times=times)
+            yield RuleBreach.during(drive.step, text, middle)._replace(times=times)
 
 
-def ranked_routes(facts: PlanFacts, rule: book.RankedRoutesRule) -> Iterator[Finding]:
+def ranked_routes(facts: PlanFacts, rule: book.RankedRoutesRule) -> Iterator[RuleBreach]:
     for drive in facts.moves(rule, (rule.destination,)):
         path = drive.course.path
         if {path[0], path[-1]} != {rule.origin, rule.destination}:
@@ -104,16 +104,16 @@ def ranked_routes(facts: PlanFacts, rule: book.RankedRoutesRule) -> Iterator[Fin
         if not any(taken):
             move = facts.history.named(drive.step)
             text = message("{move:capital} takes none of the listed routes.", move=move)
-            yield Finding.during(drive.step, text)._replace(times=len(taken))
+            yield RuleBreach.during(drive.step, text)._replace(times=len(taken))
         elif (rank := taken.index(True)) and not rule.is_hard:
             text = message(
                 "{move:capital} takes listed route {rank}, not the first.",
                 move=facts.history.named(drive.step), rank=rank + 1,
             )  # fmt: skip
-            yield Finding.during(drive.step, text)._replace(times=rank)
+            yield RuleBreach.during(drive.step, text)._replace(times=rank)
 
 
-def quiet(facts: PlanFacts, rule: book.QuietRule) -> Iterator[Finding]:
+def quiet(facts: PlanFacts, rule: book.QuietRule) -> Iterator[RuleBreach]:
     length, rules = (rule.until - rule.since) % DAY, facts.history.rules
 
     def is_quiet(start: int, end: int) -> bool:
@@ -131,10 +131,10 @@ def quiet(facts: PlanFacts, rule: book.QuietRule) -> Iterator[Finding]:
                 times=(action.start, action.end),
                 part=facts.words.part(part),
             )
-            yield Finding.during(drive.step, text, part)
+            yield RuleBreach.during(drive.step, text, part)
 
 
-def moves_at_once(facts: PlanFacts, rule: book.MovesAtOnceRule) -> Iterator[Finding]:
+def moves_at_once(facts: PlanFacts, rule: book.MovesAtOnceRule) -> Iterator[RuleBreach]:
     under_way: list[ReplayedMove] = []
     for drive in facts.moves(rule):
         action = drive.step.action
@@ -148,11 +148,11 @@ def moves_at_once(facts: PlanFacts, rule: book.MovesAtOnceRule) -> Iterator[Find
                 move=facts.history.named(drive.step),
                 others=listed(map(facts.words.units, trains[1:])),
             )
-            yield Finding.during(drive.step, text)._replace(trains=trains)
+            yield RuleBreach.during(drive.step, text)._replace(trains=trains)
         under_way.append(drive)
 
 
-def longest_train(facts: PlanFacts, rule: book.LongestTrainRule) -> Iterator[Finding]:
+def longest_train(facts: PlanFacts, rule: book.LongestTrainRule) -> Iterator[RuleBreach]:
     fleet = facts.history.fleet
     for drive in facts.moves(rule):
         length = fleet.length(drive.units)
@@ -164,12 +164,12 @@ def longest_train(facts: PlanFacts, rule: book.LongestTrainRule) -> Iterator[Fin
                 "{move:capital} shunts {n} carriages, {length:metres} in all.",
                 carriages, move=facts.history.named(drive.step), length=length,
             )  # fmt: skip
-            yield Finding.during(drive.step, text)
+            yield RuleBreach.during(drive.step, text)
 
 
 def driving_time(
     facts: PlanFacts, rule: book.DrivingRule | book.SpeedRule | book.TypeSpeedRule
-) -> Iterator[Finding]:
+) -> Iterator[RuleBreach]:
     """Only as a preference: a hard one sets the norm time, which `timing` holds moves to."""
     if rule.is_hard:
         return
@@ -181,4 +181,4 @@ def driving_time(
         given = drive.step.action.end - drive.step.action.start
         needed = history.driving_time(drive, under)
         if given < needed and history.driving_time(drive, without) < needed:
-            yield Finding.during(drive.step, short_of_time(history, drive.step, needed))
+            yield RuleBreach.during(drive.step, short_of_time(history, drive.step, needed))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from shuntdesk.engine.checker.book.finding import Finding, PlanFacts, covers, on_tracks
+from shuntdesk.engine.checker.book.finding import PlanFacts, RuleBreach, covers, on_tracks
 from shuntdesk.engine.timeline.history import TrackVisit
 from shuntdesk.engine.timeline.unit_stays import UnitStay
 from shuntdesk.model import rulebook as book
@@ -15,7 +15,7 @@ def _long_stays(
     facts: PlanFacts,
     rule: book.LongestStayRule | book.ParkOnRule,
     stays: list[tuple[int, UnitStay]],
-) -> Iterator[Finding]:
+) -> Iterator[RuleBreach]:
     """Units that stand together for just as long are reported together."""
     together, bound = defaultdict(list), facts.bound_by(rule)
     for unit, stay in stays:
@@ -33,14 +33,14 @@ def _long_stays(
             text = message("{stay}, besides {time:duration} of service.", stay=stands, time=served)
         else:
             text = message("{stay}.", stay=stands)
-        yield Finding(text, start, track, (tuple(units),), end)
+        yield RuleBreach(text, start, track, (tuple(units),), end)
 
 
-def longest_stay(facts: PlanFacts, rule: book.LongestStayRule) -> Iterator[Finding]:
+def longest_stay(facts: PlanFacts, rule: book.LongestStayRule) -> Iterator[RuleBreach]:
     return _long_stays(facts, rule, on_tracks(facts.stays_on, rule.tracks))
 
 
-def park_on(facts: PlanFacts, rule: book.ParkOnRule) -> Iterator[Finding]:
+def park_on(facts: PlanFacts, rule: book.ParkOnRule) -> Iterator[RuleBreach]:
     barred = (t for t in sorted(facts.layout.parking) if covers(rule.tracks, t) == rule.avoid)
     stays = on_tracks(facts.stays_on, barred)
     chosen = [(u, stay) for u, stay in stays if stay.move_in is not None and not stay.timetabled]
@@ -59,7 +59,7 @@ def _parking(facts: PlanFacts, tracks: tuple[int, ...] | None) -> set[int]:
     return facts.layout.parking if tracks is None else facts.layout.parking.intersection(tracks)
 
 
-def clearance(facts: PlanFacts, rule: book.ClearanceRule) -> Iterator[Finding]:
+def clearance(facts: PlanFacts, rule: book.ClearanceRule) -> Iterator[RuleBreach]:
     history, words, parking = facts.history, facts.words, _parking(facts, rule.tracks)
     came = [(c.action.start, c.train) for c in history.planned_arrivals if c.train.track in parking]
     for time, train in (*came, *_entered(facts, rule.tracks)):
@@ -81,10 +81,10 @@ def clearance(facts: PlanFacts, rule: book.ClearanceRule) -> Iterator[Finding]:
             length=length,
         )
         trains = tuple(each.units for each in row)
-        yield Finding(text, time, train.track, trains, min(each.end for each in row))
+        yield RuleBreach(text, time, train.track, trains, min(each.end for each in row))
 
 
-def one_type(facts: PlanFacts, rule: book.OneTypeRule) -> Iterator[Finding]:
+def one_type(facts: PlanFacts, rule: book.OneTypeRule) -> Iterator[RuleBreach]:
     def names(*trains: TrackVisit) -> list[str]:
         types = facts.history.fleet.types(unit for train in trains for unit in train.units)
         return sorted({each.family if rule.by == "family" else each.name for each in types})
@@ -101,10 +101,10 @@ def one_type(facts: PlanFacts, rule: book.OneTypeRule) -> Iterator[Finding]:
                 time=time,
             )
             trains = tuple(each.units for each in row)
-            yield Finding(text, time, train.track, trains, min(each.end for each in row))
+            yield RuleBreach(text, time, train.track, trains, min(each.end for each in row))
 
 
-def same_facing(facts: PlanFacts, rule: book.SameFacingRule) -> Iterator[Finding]:
+def same_facing(facts: PlanFacts, rule: book.SameFacingRule) -> Iterator[RuleBreach]:
     """A train that has stood there from the start may face either way."""
     for steps in (coupling.steps for coupling in facts.history.couplings):
         track, trains = steps[0].train.track, tuple(step.train.units for step in steps)
@@ -116,14 +116,14 @@ def same_facing(facts: PlanFacts, rule: book.SameFacingRule) -> Iterator[Finding
                 track=facts.words.part(track),
                 time=steps[0].action.start,
             )
-            yield Finding.during(steps[0], text)._replace(trains=trains)
+            yield RuleBreach.during(steps[0], text)._replace(trains=trains)
 
 
 def _turns(
     facts: PlanFacts,
     rule: book.NoTurnRule | book.NoGettingOffRule,
     turns: list[tuple[int, TrackVisit]],
-) -> Iterator[Finding]:
+) -> Iterator[RuleBreach]:
     bound = facts.bound_by(rule)
     for time, train in turns:
         if covers(rule.tracks, train.track) and not bound.isdisjoint(train.units):
@@ -133,14 +133,14 @@ def _turns(
                 track=facts.words.part(train.track),
                 time=time,
             )
-            yield Finding(text, time, train.track, (train.units,))
+            yield RuleBreach(text, time, train.track, (train.units,))
 
 
-def no_turn(facts: PlanFacts, rule: book.NoTurnRule) -> Iterator[Finding]:
+def no_turn(facts: PlanFacts, rule: book.NoTurnRule) -> Iterator[RuleBreach]:
     return _turns(facts, rule, [(s.action.start, s.train) for s in facts.history.reversals])
 
 
-def no_getting_off(facts: PlanFacts, rule: book.NoGettingOffRule) -> Iterator[Finding]:
+def no_getting_off(facts: PlanFacts, rule: book.NoGettingOffRule) -> Iterator[RuleBreach]:
     turns = [(step.action.start, step.train) for step in facts.history.reversals]
     turns += [(train.end, train) for train in facts.history.visits if train.reverses_implicitly]
     why = message("Its driver must get off to reach the other cab, which is not allowed there.")

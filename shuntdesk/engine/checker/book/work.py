@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from shuntdesk.engine.checker.book.finding import Finding, PlanFacts, covers
+from shuntdesk.engine.checker.book.finding import PlanFacts, RuleBreach, covers
 from shuntdesk.engine.checker.staff import DRIVER, can, rosters, walk
 from shuntdesk.engine.timeline.fleet import is_of
 from shuntdesk.engine.timeline.history import ReplayedAction, ReplayedDeparture
@@ -14,7 +14,7 @@ from shuntdesk.model.plan import ActionKind
 from shuntdesk.text import Message, listed, message
 
 
-def task_order(facts: PlanFacts, rule: book.TaskOrderRule) -> Iterator[Finding]:
+def task_order(facts: PlanFacts, rule: book.TaskOrderRule) -> Iterator[RuleBreach]:
     furthest: dict[int, int] = {}  # by unit: the latest place in the order that it has begun
     bound = facts.bound_by(rule)
     for job in facts.history.jobs:
@@ -29,10 +29,10 @@ def task_order(facts: PlanFacts, rule: book.TaskOrderRule) -> Iterator[Finding]:
                     service=facts.words.action(job.step.action, [unit]),
                     later=rule.tasks[furthest[unit]],
                 )
-                yield Finding.during(job.step, text)
+                yield RuleBreach.during(job.step, text)
 
 
-def one_at_a_time(facts: PlanFacts, rule: book.OneAtATimeRule) -> Iterator[Finding]:
+def one_at_a_time(facts: PlanFacts, rule: book.OneAtATimeRule) -> Iterator[RuleBreach]:
     under_way = defaultdict[tuple[int, str], list[ReplayedAction]](list)
     for step in (job.step for job in facts.history.jobs):
         action, track = step.action, step.train.track
@@ -47,7 +47,7 @@ def one_at_a_time(facts: PlanFacts, rule: book.OneAtATimeRule) -> Iterator[Findi
                 track=facts.words.part(track),
                 others=listed(map(facts.words.units, trains)),
             )
-            yield Finding.during(step, text)._replace(trains=(step.train.units, *trains))
+            yield RuleBreach.during(step, text)._replace(trains=(step.train.units, *trains))
 
 
 def _to_prepare(
@@ -60,7 +60,7 @@ def _to_prepare(
             yield going, facts.idle_spells[going.index]
 
 
-def preparation(facts: PlanFacts, rule: book.PreparationRule) -> Iterator[Finding]:
+def preparation(facts: PlanFacts, rule: book.PreparationRule) -> Iterator[RuleBreach]:
     for going, spells in _to_prepare(facts, rule):
         longest = max((spell.end - spell.start for spell in spells), default=-1)
         if longest < rule.seconds:
@@ -77,7 +77,7 @@ def preparation(facts: PlanFacts, rule: book.PreparationRule) -> Iterator[Findin
                     "done, it never stands idle on a parking track.",
                     **names,
                 )
-            yield Finding(text, going.action.end, going.train.track, (going.train.units,))
+            yield RuleBreach(text, going.action.end, going.train.track, (going.train.units,))
 
 
 def _unattended(
@@ -96,7 +96,7 @@ def _unattended(
             yield steps
 
 
-def _lacking(facts: PlanFacts, steps: list[ReplayedAction], whom: Message) -> Finding:
+def _lacking(facts: PlanFacts, steps: list[ReplayedAction], whom: Message) -> RuleBreach:
     action, trains = steps[0].action, tuple(step.train.units for step in steps)
     text = message(
         "The {action} of {trains} at {start:clock} has {whom}.",
@@ -105,10 +105,10 @@ def _lacking(facts: PlanFacts, steps: list[ReplayedAction], whom: Message) -> Fi
         start=action.start,
         whom=whom,
     )
-    return Finding.during(steps[0], text)._replace(trains=trains)
+    return RuleBreach.during(steps[0], text)._replace(trains=trains)
 
 
-def driver(facts: PlanFacts, rule: book.DriverRule) -> Iterator[Finding]:
+def driver(facts: PlanFacts, rule: book.DriverRule) -> Iterator[RuleBreach]:
     for steps in _unattended(facts, rule.actions, DRIVER):
         yield _lacking(facts, steps, message("no driver"))
     for train in facts.history.visits if "reverse" in rule.actions else ():
@@ -120,17 +120,17 @@ def driver(facts: PlanFacts, rule: book.DriverRule) -> Iterator[Finding]:
                 track=facts.words.part(train.track),
                 time=train.end,
             )
-            yield Finding(text, train.end, train.track, (train.units,))
+            yield RuleBreach(text, train.end, train.track, (train.units,))
 
 
-def skill(facts: PlanFacts, rule: book.SkillRule) -> Iterator[Finding]:
+def skill(facts: PlanFacts, rule: book.SkillRule) -> Iterator[RuleBreach]:
     for steps in _unattended(facts, rule.actions, rule.skill):
         yield _lacking(facts, steps, message("nobody with the skill {skill}", skill=rule.skill))
     if "preparation" in rule.actions:
         yield from _unattended_preparations(facts, rule.skill)
 
 
-def _unattended_preparations(facts: PlanFacts, skill: str) -> Iterator[Finding]:
+def _unattended_preparations(facts: PlanFacts, skill: str) -> Iterator[RuleBreach]:
     history = facts.history
     able = {worker.id for worker in history.scenario.workers if can(worker, skill)}
     attended = defaultdict(list)
@@ -154,10 +154,10 @@ def _unattended_preparations(facts: PlanFacts, skill: str) -> Iterator[Finding]:
             "Nobody with the skill {skill} prepares {train}, which leaves at {time:clock}.",
             skill=skill, train=facts.words.units(going.train.units), time=going.action.end,
         )  # fmt: skip
-        yield Finding(text, going.action.end, going.train.track, (going.train.units,))
+        yield RuleBreach(text, going.action.end, going.train.track, (going.train.units,))
 
 
-def knowledge(facts: PlanFacts, rule: book.KnowledgeRule) -> Iterator[Finding]:
+def knowledge(facts: PlanFacts, rule: book.KnowledgeRule) -> Iterator[RuleBreach]:
     history = facts.history
     drivers = {worker.id: worker for worker in history.scenario.workers if worker.drives}
     for drive in history.drives:
@@ -172,10 +172,10 @@ def knowledge(facts: PlanFacts, rule: book.KnowledgeRule) -> Iterator[Finding]:
                 types=listed(sorted({each.name for each in history.fleet.types(drive.units)})),
                 time=drive.step.action.start,
             )
-            yield Finding.during(drive.step, text)._replace(worker=worker.id)
+            yield RuleBreach.during(drive.step, text)._replace(worker=worker.id)
 
 
-def breaks(facts: PlanFacts, rule: book.BreaksRule) -> Iterator[Finding]:
+def breaks(facts: PlanFacts, rule: book.BreaksRule) -> Iterator[RuleBreach]:
     history = facts.history
     for worker, duties in rosters(history):
         if (place := worker.break_place) is None or (
@@ -199,4 +199,4 @@ def breaks(facts: PlanFacts, rule: book.BreaksRule) -> Iterator[Finding]:
                     place=facts.words.part(place),
                     free=int(longest),
                 )
-                yield Finding(text, window.start, place, end=window.end, worker=worker.id)
+                yield RuleBreach(text, window.start, place, end=window.end, worker=worker.id)

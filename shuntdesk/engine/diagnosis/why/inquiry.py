@@ -65,7 +65,7 @@ class Inquiry:
         is_start = problem.start is None or problem.start == plan
         self.problem = problem.replace(start=self.plan) if is_start else problem
         self.pins = PinIndex(problem.pins, self.scenario)
-        self.came = {unit.id: train for train in self.scenario.incoming for unit in train.units}
+        self.came = self.scenario.train_in
         outgoing = {train.id: train for train in self.scenario.outgoing}
         self.matches = {match.train: match for match in self.history.matches()}
         self.leaves = {u: outgoing[m.train] for m in self.matches.values() for u in m.units}

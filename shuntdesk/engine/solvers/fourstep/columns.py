@@ -17,7 +17,7 @@ MOST_DIVES, CLOSE_ENOUGH = 12, 0.015  # a gap
 EFFORT = 1.5  # for the last MIP, which seldom improves on the dive after that
 
 
-class TrackColumn(NamedTuple):
+class ParkingColumn(NamedTuple):
     """Blocks that can share one track."""
 
     siding: int
@@ -28,7 +28,7 @@ class TrackColumn(NamedTuple):
 class TrackAssignment(NamedTuple):
     """At most one column for each track, and a lower bound on the cost of any such choice."""
 
-    chosen: list[TrackColumn]
+    chosen: list[ParkingColumn]
     cost: int
     bound: float
     converged: bool
@@ -83,10 +83,10 @@ class _Master:
         self.track_rows = [lp.Constraint(-lp.infinity(), 1) for _ in sidings]
         for row, penalty in zip(self.block_rows, penalties, strict=True):
             self._variable([row], penalty)
-        self.columns: dict[TrackColumn, Any] = {}
-        self.fixed: list[TrackColumn] = []
+        self.columns: dict[ParkingColumn, Any] = {}
+        self.fixed: list[ParkingColumn] = []
         self.duals: tuple[list[float], list[float]] = ([], [])
-        self.values: dict[TrackColumn, float] = {}
+        self.values: dict[ParkingColumn, float] = {}
         # Each block at its cheapest, with every bonus, is a first bound and a good first price.
         self.centre = [float(penalty) for penalty in penalties]
         for siding in sidings:
@@ -102,22 +102,22 @@ class _Master:
             row.SetCoefficient(variable, 1)
         return variable
 
-    def add(self, siding: int, options: tuple[ParkingOption, ...]) -> TrackColumn:
-        column = TrackColumn(siding, options, self.sidings[siding].cost(options))
+    def add(self, siding: int, options: tuple[ParkingOption, ...]) -> ParkingColumn:
+        column = ParkingColumn(siding, options, self.sidings[siding].cost(options))
         if column not in self.columns:
             rows = [self.track_rows[siding], *(self.block_rows[o.block] for o in options)]
             self.columns[column] = self._variable(rows, column.cost)
         return column
 
-    def total(self, chosen: Sequence[TrackColumn]) -> int:
+    def total(self, chosen: Sequence[ParkingColumn]) -> int:
         saved = sum(self.penalties[o.block] for column in chosen for o in column.options)
         return sum(column.cost for column in chosen) + sum(self.penalties) - saved
 
-    def _without(self, prices: Sequence[float], columns: Sequence[TrackColumn]) -> list[float]:
+    def _without(self, prices: Sequence[float], columns: Sequence[ParkingColumn]) -> list[float]:
         taken = {option.block for column in columns for option in column.options}
         return [-math.inf if block in taken else p for block, p in enumerate(prices)]
 
-    def greedy(self, cutoff: TimeBudget) -> list[TrackColumn]:
+    def greedy(self, cutoff: TimeBudget) -> list[ParkingColumn]:
         """Fills the tracks that are still open one by one, the cheapest first."""
         chosen = list(self.fixed)
 
@@ -178,8 +178,8 @@ class _Master:
         return False
 
     def dive(
-        self, kept: Sequence[TrackColumn], random: Random, pricing: TimeBudget, budget: TimeBudget
-    ) -> list[TrackColumn]:
+        self, kept: Sequence[ParkingColumn], random: Random, pricing: TimeBudget, budget: TimeBudget
+    ) -> list[ParkingColumn]:
         """Fixes a column that the LP wants much, prices again, and so on."""
         self._fix(kept)
         while not budget.spent and self._solve() is not None:
@@ -199,7 +199,7 @@ class _Master:
             self.columns[self.fixed.pop()].SetLb(0)
         return chosen
 
-    def _fix(self, columns: Sequence[TrackColumn]) -> None:
+    def _fix(self, columns: Sequence[ParkingColumn]) -> None:
         self.fixed += columns
         for column in columns:
             self.columns[column].SetLb(1)
@@ -221,7 +221,7 @@ class _Master:
                 self.add(n, options)
         return complete
 
-    def best_of_all(self, hint: Sequence[TrackColumn], budget: TimeBudget) -> list[TrackColumn]:
+    def best_of_all(self, hint: Sequence[ParkingColumn], budget: TimeBudget) -> list[ParkingColumn]:
         from ortools.sat.python import cp_model
 
         model = cp_model.CpModel()

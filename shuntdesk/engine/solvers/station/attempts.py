@@ -9,10 +9,10 @@ from random import Random
 from shuntdesk.engine.backend import OutOfTimeError, SatStatus, TimeBudget
 from shuntdesk.engine.solvers.station.bookings import Locking, PartBookings, clipped
 from shuntdesk.engine.solvers.station.instance import (
+    JourneyLink,
     RoutingInstance,
     RoutingSolution,
     UnitMatching,
-    YardLink,
 )
 from shuntdesk.engine.solvers.station.journeys import Journey, RoutedJourney, options
 from shuntdesk.engine.solvers.station.matching import Pair, match
@@ -237,7 +237,7 @@ def _widen_margins(
     return replace(solution, trips=model.solution.trips)
 
 
-def _ends(link: YardLink, links: Sequence[YardLink]) -> tuple[Journey, Journey | None]:
+def _ends(link: JourneyLink, links: Sequence[JourneyLink]) -> tuple[Journey, Journey | None]:
     """The timetabled journeys of its units, across any transfer between yards."""
     own = [other for other in links if other.units == link.units]
     return own[0].before, own[-1].after

@@ -12,7 +12,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
 
 from shuntdesk.engine.solvers.station.bookings import Span
 from shuntdesk.engine.solvers.station.headways import HeadwaySets
-from shuntdesk.engine.solvers.station.instance import RoutingInstance, YardLink
+from shuntdesk.engine.solvers.station.instance import JourneyLink, RoutingInstance
 from shuntdesk.engine.solvers.station.intervals import (
     IntervalUse,
     LegIntervals,
@@ -73,7 +73,7 @@ class RoutingConstraints:
         if relaxed and self.instance.matching:
             variables.broken = {link: model.new_bool_var("") for link in self.links}
 
-    def _kept(self, link: YardLink) -> list[LiteralT]:
+    def _kept(self, link: JourneyLink) -> list[LiteralT]:
         if link in self.variables.broken:
             return [~self.variables.broken[link]]
         ends = filter(None, (link.before, link.after))
@@ -191,7 +191,7 @@ class RoutingConstraints:
                     same = into.get(yard, 0) == out_of.get(yard, 0)
                     self.model.add(same).only_enforce_if(self._kept(link))
 
-    def spare_time(self, link: YardLink) -> Expression:
+    def spare_time(self, link: JourneyLink) -> Expression:
         """In the yard, beyond what the units need there."""
         before = self.travel[link.before]
         leaves = self.travel[link.after].leaves if link.after else self._horizon
@@ -226,7 +226,7 @@ class RoutingConstraints:
                 idle = travel.leaves - self.travel[link.before].arrives - link.work
                 self.model.add(idle >= seconds).only_enforce_if(*self._kept(link), *elsewhere)
 
-    def _may_lack(self, link: YardLink, seconds: int) -> bool:
+    def _may_lack(self, link: JourneyLink, seconds: int) -> bool:
         """A train that never moves is exempt."""
         ends = [self.travel[journey] for journey in (link.before, link.after) if journey]
         moves = any(way.starts for travel in ends for way in travel.ways)

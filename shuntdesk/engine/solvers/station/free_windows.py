@@ -70,7 +70,7 @@ class FreeWindows:
             own = tuple(unit.id for unit in arrival.units)
             if not set(own).isdisjoint(units) and arrival.track in self.book.yard.part:
                 yield from self._of(self.timetable.arrival(arrival), arrival, own, verdict)
-        matched = {match.train: match.units for match in verdict.matches}
+        matched = verdict.units_by_train()
         for departure in self.scenario.departures:
             own = matched.get(departure.id, ())
             if not set(own).isdisjoint(units) and departure.track in self.book.yard.part:

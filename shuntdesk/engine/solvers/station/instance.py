@@ -10,7 +10,7 @@ from shuntdesk.engine.solvers.station.turns import Seat, Turn
 
 
 @dataclass(frozen=True)
-class YardLink:
+class JourneyLink:
     """Units that one journey brings into a yard and another takes out of it."""
 
     before: Journey
@@ -28,7 +28,7 @@ class UnitMatching:
     seats: dict[Seat, int]
     turns: list[Turn]
     journeys: list[Journey]
-    links: list[YardLink]
+    links: list[JourneyLink]
 
     def units_of(self, journey: Journey) -> tuple[int, ...]:
         if journey.units or not journey.target:
@@ -55,14 +55,14 @@ class RoutingInstance:
         """As far as they are known."""
         return self.matching.units_of(journey) if self.matching else journey.units
 
-    def links(self) -> list[YardLink]:
+    def links(self) -> list[JourneyLink]:
         """Without a matching, those of the units that a pin or the timetable puts in a train."""
         if self.matching:
             return self.matching.links
         train_of, units = self.timetable.pinning.train_of, self.timetable.scenario.unit
         going = {j.target.id: j for j in self.timetable.going if j.target}
         return [
-            YardLink(
+            JourneyLink(
                 before,
                 after,
                 (unit,),
@@ -85,4 +85,4 @@ class RoutingSolution:
     trips: dict[Journey, RoutedJourney] = field(default_factory=dict)
     turns: list[Turn] = field(default_factory=list)
     skipped: list[Journey] = field(default_factory=list)
-    broken: list[YardLink] = field(default_factory=list)
+    broken: list[JourneyLink] = field(default_factory=list)

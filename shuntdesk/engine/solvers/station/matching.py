@@ -9,10 +9,10 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.solvers.station.instance import (
+    JourneyLink,
     RoutingInstance,
     RoutingSolution,
     UnitMatching,
-    YardLink,
 )
 from shuntdesk.engine.solvers.station.journeys import Journey, RoutedJourney, options, task_seconds
 from shuntdesk.engine.solvers.station.routes import LONGEST_WIDE_JOURNEY, JourneyRoute
@@ -188,7 +188,7 @@ class _FlowMatcher:
             return None
         return dict(seat for arc, seat in arcs.items() if flow.flow(arc))
 
-    def _links(self, matching: UnitMatching) -> Iterator[YardLink]:
+    def _links(self, matching: UnitMatching) -> Iterator[JourneyLink]:
         taken_by = {u: trip for trip in self.going for u in matching.units_of(trip.journey)}
         for coming in self.checked(self.coming):
             for going, run in groupby(coming.journey.units, key=taken_by.get):
@@ -203,11 +203,11 @@ class _FlowMatcher:
                 pinned = {yard for unit in units for yard in self.pinned_yards[unit]}
                 turnaround = bool(coming.starts and going and going.starts)
                 if origin is None or goal is None or pinned | {goal} == {origin}:
-                    yield YardLink(before, after, units, seconds, turnaround)
+                    yield JourneyLink(before, after, units, seconds, turnaround)
                     continue
                 transfer = self.timetable.transfer(units, origin, goal)
                 if pinned or not transfer.routes:
-                    yield YardLink(before, after, units, seconds, turnaround, loose=True)
+                    yield JourneyLink(before, after, units, seconds, turnaround, loose=True)
                     continue
                 tasks = {task.name for unit in units for task in self.scenario.unit[unit].tasks}
                 early = tasks <= self.timetable.offers[origin]
@@ -215,8 +215,8 @@ class _FlowMatcher:
                 last = self.best_time[going.journey] if going else first
                 transfer.period = (first, min(last, first + 2 * LONGEST_WIDE_JOURNEY))
                 matching.journeys.append(transfer)
-                yield YardLink(before, transfer, units, seconds * early, bool(coming.starts))
-                yield YardLink(
+                yield JourneyLink(before, transfer, units, seconds * early, bool(coming.starts))
+                yield JourneyLink(
                     transfer, after, units, seconds * (not early), bool(going and going.starts)
                 )
 

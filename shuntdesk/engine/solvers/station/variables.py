@@ -9,7 +9,7 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
 from shuntdesk.engine.backend import TimeBudget
 from shuntdesk.engine.solvers.station.bookings import FOREVER, Span, Spans, merged
-from shuntdesk.engine.solvers.station.instance import RoutingInstance, YardLink
+from shuntdesk.engine.solvers.station.instance import JourneyLink, RoutingInstance
 from shuntdesk.engine.solvers.station.journeys import Journey, RouteOption, horizon, options
 from shuntdesk.engine.solvers.station.routes import JourneyRoute
 
@@ -57,7 +57,7 @@ class RoutingVariables:
         self.model, self.instance, self.budget = model, instance, budget
         self.turn = {turn: model.new_bool_var("") for turn in instance.turns}
         self.skipped: dict[Journey, IntVar] = {}
-        self.broken: dict[YardLink, IntVar] = {}
+        self.broken: dict[JourneyLink, IntVar] = {}
         self._calls = defaultdict[int, list[Span]](list)
         for journey in instance.journeys:
             for call in filter(None, (journey.begins, journey.ends)):
