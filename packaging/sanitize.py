@@ -16,7 +16,13 @@ from compiled import ROOT, compiled_modules
 
 BUILD = ROOT / "build/sanitized"
 LIBRARY = BUILD / "lib"
-TESTS = ("search", "robustness")  # folders anywhere under `tests`
+# By Python's allocator, the tests. Its own pools are twice as fast but hide where a buffer ends:
+# the sampling keeps its numbers in Python's arrays, while the search calls `calloc` itself.
+TESTS = {
+    "pymalloc": ("tests/engine/search", "tests/engine/practice/test_improvement.py"),
+    "malloc": ("tests/engine/robustness",),
+}
+NONE_SELECTED = 5  # pytest's exit code when `-k` leaves one of the runs nothing
 
 
 def build() -> None:
@@ -37,7 +43,6 @@ def sanitizer_environment() -> dict[str, str]:
     return {
         "LD_PRELOAD": " ".join(libraries),
         "ASAN_OPTIONS": "detect_leaks=0",  # Python does not free everything at exit
-        "PYTHONMALLOC": "malloc",  # Python's own pools would hide where a buffer ends
         "PYTHONPATH": str(LIBRARY),
     }
 
@@ -48,13 +53,9 @@ def run_tests(arguments: list[str]) -> int:
     for name in compiled_modules():
         if b"__asan_init" not in Path(import_module(name).__file__ or "").read_bytes():
             sys.exit(f"{name} was loaded without AddressSanitizer.")
-    folders = []
-    for name in TESTS:
-        found = [str(path) for path in (ROOT / "tests").rglob(name) if path.is_dir()]
-        folders += found or sys.exit(f"There is no folder of tests called {name}.")
     os.chdir(ROOT)
     # Capturing by file descriptor would swallow the sanitizer's report.
-    return pytest.main(["--capture=sys", *folders, *arguments])
+    return pytest.main(["--capture=sys", "-p", "no:cacheprovider", *arguments])
 
 
 def main() -> None:
@@ -63,7 +64,12 @@ def main() -> None:
     os.environ["SHUNTDESK_SANITIZE"] = "1"  # `setup.py` reads it too
     build()
     # The sanitizer has to be loaded before Python is.
-    os.execve(sys.executable, [sys.executable, *sys.argv], os.environ | sanitizer_environment())
+    environment, failed = os.environ | sanitizer_environment(), False
+    for allocator, tests in TESTS.items():
+        command = sys.executable, __file__, *tests, *sys.argv[1:]
+        done = subprocess.run(command, env=environment | {"PYTHONMALLOC": allocator})
+        failed |= done.returncode not in (0, NONE_SELECTED)
+    sys.exit(failed)
 
 
 if __name__ == "__main__":
