@@ -51,8 +51,8 @@ def _unusable(problem: CompiledProblem) -> frozenset[int]:
     placed = sum(len(demand.train.slots) for demand in problem.demands if not demand.anywhere)
     if placed < len(problem.scenario.unit):
         return frozenset()  # a unit that stays may drive there just as the plan ends
-    trains = (*problem.scenario.incoming, *problem.scenario.outgoing)
-    return problem.bounds.blind_ends - {train.track for train in trains}
+    used = {train.track for train in problem.scenario.incoming}
+    return problem.bounds.blind_ends - used - {train.track for train in problem.scenario.outgoing}
 
 
 def why_empty(problem: CompiledProblem, entry: ForcedEntry) -> Message:

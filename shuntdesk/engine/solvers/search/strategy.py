@@ -17,6 +17,8 @@ PATIENCE, MOST_PATIENCE = 20_000, 1_000_000
 CONSTRUCTED_PATIENCE = 1000
 # Iterations for each step, after which drivers may change ends during services and couplings.
 BEFORE_EARLY_TURNS = 200
+# The same, after which the settings for a long run take over, if there are any.
+LONG_RUN = 10_000
 
 Slices = Iterator[None]
 
@@ -87,6 +89,9 @@ class SearchStrategy:
             while self.incumbent.score.conflicts and self.annealer.idle < patience:
                 if self.needs_early_turns():
                     self.annealer.allow_early_turns()
+                if self.finding.long_run and self.annealer.iterations >= LONG_RUN * self.size:
+                    self.finding = self.finding.long_run
+                    self.annealer.tune(self.finding)
                 self.run(until_feasible=True)
                 yield
             self.publish()
@@ -95,7 +100,7 @@ class SearchStrategy:
 
     def needs_early_turns(self) -> bool:
         """A plan is easier to work from if each reversal has its own time, so that comes first."""
-        return self.annealer.iterations >= BEFORE_EARLY_TURNS * self.size
+        return bool(self.annealer.iterations >= BEFORE_EARLY_TURNS * self.size)
 
     def repair(self) -> Slices:
         """Many short runs from the starting plan, since a long one drifts away from it."""

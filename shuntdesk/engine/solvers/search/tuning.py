@@ -73,6 +73,7 @@ class Tuning:
     decay: float = 0.01
     severity: Severity = Severity()  # noqa: RUF009 - a tuple cannot change
     mix: ChangeMix = ChangeMix()
+    long_run: "Tuning | None" = None  # for when these have found no plan in some seconds
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ FINDING = Tuning(
     ),
 )
 # Here one overfull track makes room everywhere else, and is then the hardest conflict to mend.
-FINDING_ON_A_FULL_YARD = replace(
+_ON_A_FULL_YARD = replace(
     FINDING,
     scale=0.16,
     driving_time_penalty=0.0017,
@@ -146,6 +147,10 @@ FINDING_ON_A_FULL_YARD = replace(
         merge=3,
         adjust=3,
     ),
+)
+# Quick weights find an easy plan sooner, but on a hard night they stir up more than they mend.
+FINDING_ON_A_FULL_YARD = replace(
+    _ON_A_FULL_YARD, long_run=replace(_ON_A_FULL_YARD, temperature=0.2, growth=0.06, decay=0.004)
 )
 FULL = 0.75  # of the length of the parking tracks, when most units are there
 # Between through trains a free window is hard to find again, so the yards give way first.
