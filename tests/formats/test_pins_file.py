@@ -122,3 +122,5 @@ def test_version_1_counts_a_repeated_train_and_version_2_its_night(tmp_path):
         (tmp_path / "p.json").write_text(json.dumps({"version": version, "pins": [pin]}))
         [read] = read_pins(tmp_path / "p.json", yard, scenario)
         assert read.unit == third_night.units[0].id
+    unstated = save(tmp_path / "p.json", {"pins": [pin | {"unit": "1 (2)/1"}]})
+    assert [read.unit for read in read_pins(unstated, yard, scenario)] == [third_night.units[0].id]

@@ -47,12 +47,18 @@ Train = TypeVar("Train", Arrival, Departure)
 
 def read_pins(path: Path, yard: Yard, scenario: Scenario) -> tuple[Pin, ...]:
     file = open_as(path, "pins")
-    if (version := file.whole("version", VERSION)) > VERSION:
+    if (version := file.whole("version", _unstated_version(file))) > VERSION:
         raise file.error(message("a newer ShuntDesk wrote this pins file"), "version")
     file.allow_only(["version", "pins"])
     with within_ranges(str(path)):
         codec = _PinCodec(yard, _named_by_count(scenario) if version == 1 else scenario)
         return tuple(pin for raw in file.children("pins", MOST_PINS) for pin in codec.read(raw))
+
+
+def _unstated_version(file: JsonObject) -> int:
+    """Files by hand seldom say theirs. They keep their meaning until they use a newer field."""
+    pins = file.children("pins", MOST_PINS)
+    return VERSION if any(pin.has("every_day") or pin.has("date") for pin in pins) else 1
 
 
 def _named_by_count(scenario: Scenario) -> Scenario:
