@@ -142,3 +142,13 @@ def test_a_pins_file_pins_the_same_night(version):
     ]
     assert isinstance(route, RoutePin) and route.units == (own,)
     assert (route.path[0], route.path[-1]) == (part["Gateway"], part["1"])
+
+
+@pytest.mark.parametrize("free", [False, True])
+def test_a_list_of_one_night_has_the_ids_that_the_release_gave_it(tmp_path, free):
+    text = "Train in,Arr,Stock,Train out,Dep\n2041,23:50,SLT-4,502,05:10\n"
+    (tmp_path / "night.csv").write_text(text)
+    night = read_table(tmp_path / "night.csv", fan(400), free_pairing=free).scenario
+    [came], [left] = night.arrivals, night.departures
+    assert (came.id, came.units[0].id, left.id) == (2350, 23501, 5101)
+    assert (came.label, left.label, left.slots[0].unit) == ("2041", "502", None if free else 23501)

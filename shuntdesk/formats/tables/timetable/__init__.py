@@ -24,6 +24,7 @@ from shuntdesk.formats.tables.timetable.importing import (
     no_days_chosen,
 )
 from shuntdesk.formats.tables.timetable.layout import guess_layout
+from shuntdesk.formats.tables.timetable.plain_ids import with_ids_of
 from shuntdesk.formats.tables.timetable.questions import NO_TASK, Asks, Question
 from shuntdesk.formats.tables.timetable.rows import ImportReport, TableRow, read_rows
 from shuntdesk.formats.tables.timetable.schedule import Wall
@@ -69,6 +70,9 @@ def import_table(
         flags = " ".join(map(_answer_flag, unknown))
         report.notice(message("some columns may be tasks. Say which, as in: {flags}", flags=flags))
         found = read(report)
+    is_undated_list = found and found.date is None and any(row.in_list for row in rows)
+    if found and is_undated_list and (plain := read(ImportReport(), plain=True)):
+        found = ImportedTrains(with_ids_of(plain.scenario, found.scenario))
     if found is None and not has_choices:
         # A good plain table stays one, whatever its further columns are called.
         as_plain = ImportReport()
