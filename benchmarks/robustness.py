@@ -112,10 +112,10 @@ def plan_in(instance: Instance, path: Path) -> Plan:
     return plan
 
 
-def late_arrivals(problem: Problem, count: int) -> Iterator[tuple[int, Problem]]:
+def late_arrivals(problem: Problem, count: int, seed: int = 0) -> Iterator[tuple[int, Problem]]:
     """Now, and the changed problem, for arrivals in a seeded order that find their slot free."""
     scenario = problem.scenario
-    for train in random.Random(0).sample(scenario.arrivals, len(scenario.arrivals)):
+    for train in random.Random(seed).sample(scenario.arrivals, len(scenario.arrivals)):
         dispatcher = SlotFinder(problem.yard, scenario, problem.rules, train)
         delay = next((delay for delay in DELAYS if not dispatcher.why_not(delay)), None)
         if delay and count:
