@@ -1,6 +1,7 @@
 """A warm process for long jobs, driven from a thread, so that neither a busy nor a crashing
 solver can touch the document."""
 
+import gc
 import multiprocessing
 import os
 import queue
@@ -145,6 +146,8 @@ def _serve(pipe: Connection, preload: str, language: str) -> None:
     set_language(language)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the window
     import_module(preload)  # before giving way, or on a busy machine this takes a minute
+    gc.freeze()
+    gc.set_threshold(50_000)  # as in the window: one check of a plan would set off hundreds
     _lower_priority()
     jobs: queue.SimpleQueue[tuple[Job, threading.Event]] = queue.SimpleQueue()
     sending = threading.Lock()

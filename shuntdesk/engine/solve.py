@@ -46,6 +46,8 @@ ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is t
 # With no conflict-free plan by this share of the time, or these seconds, a proof is tried once.
 PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 30.0, 5.0
 SHORTEST_FOR_PROOF = 2.0
+# A long plan with few conflicts is searched for these iterations before the refusals are tried.
+LONG_PLAN_MOVES, FEW_CONFLICTS, BEFORE_REFUSALS = 100, 30, 50_000
 # Refusals and the first tables may run this long past the limit: without them there is no answer.
 # A starting plan is an answer, so they then get less.
 GRACE_SECONDS, GRACE_WITH_A_START = 0.75, 0.25
@@ -144,27 +146,33 @@ class _Solving:
         self.given: list[CheckedPlan] = []  # the starting plan, if there is one
         self.remainder: Remainder | None = None
         self.grace = GRACE_WITH_A_START if start else GRACE_SECONDS
+        self.refusals_due = True
         self.proof_due = limits.seconds is not None and limits.seconds >= SHORTEST_FOR_PROOF
 
     def result(self) -> Result:
         problem, start = self.problem, self.problem.start
         yard, scenario, rules = problem.yard, problem.scenario, problem.rules
         budget = self.budget.extended(self.grace)
-        reasons = self.still_ahead(why_impossible(yard, scenario, rules, budget))
-        if problem.pins and not reasons:
-            from shuntdesk.engine.diagnosis.pins import pin_conflicts
-
-            reasons = pin_conflicts(problem.pins, yard, scenario, start, rules, budget)
-        if reasons:
-            return _impossible(reasons)
-        self.pins = expand(problem.pins, yard, scenario, start)
         if start:
             verdict = check_plan(problem, start)
             self.given, self.matches = [CheckedPlan.of(start, verdict)], verdict.matches
+        if not self.is_small_repair():
+            self.refuse(budget)
+        if problem.pins:
+            from shuntdesk.engine.diagnosis.pins import pin_conflicts
+
+            if reasons := pin_conflicts(problem.pins, yard, scenario, start, rules, budget):
+                self.refuse(budget)
+                return _impossible(reasons)
+        self.pins = expand(problem.pins, yard, scenario, start)
         judged = list(self.given)
         if not self.all_kept():
-            with suppress(OutOfTimeError):
-                self.search()
+            try:
+                with suppress(OutOfTimeError):
+                    self.search()
+            except NoMatchingError:
+                self.refuse(budget)
+                raise
         searched = [search for search in self.searches if search.annealers]
         if searched and self.budget.spent:  # judging a long plan takes a good part of a second
             searched = [min(searched, key=_rank)]
@@ -178,6 +186,8 @@ class _Solving:
                     break
         best = best_of(_safest(judged or [self.judge(Plan())], problem), problem)
         plan, conflicts, _ = best
+        if conflicts:
+            self.refuse(self.budget.extended(self.grace))
         iterations = sum(search.iterations for search in self.searches)
         if self.progress:
             self.progress.finish(self.budget.elapsed, iterations, best)
@@ -189,6 +199,26 @@ class _Solving:
             iterations=iterations,
             first_feasible_seconds=None if conflicts else found,
         )
+
+    def is_small_repair(self) -> bool:
+        """Of a long plan. Its search is quicker than the refusals, and then makes them needless."""
+        scenario = self.problem.scenario
+        once = len(scenario.unit) == sum(len(train.units) for train in scenario.incoming)
+        return once and any(
+            len(conflicts) <= FEW_CONFLICTS
+            and plan.moves >= LONG_PLAN_MOVES
+            and all(conflict.kind is not ConflictKind.BROKEN for conflict in conflicts)
+            for plan, conflicts, _ in self.given
+        )
+
+    def refuse(self, budget: TimeBudget) -> None:
+        """Raises if the scenario cannot work. It looks only once."""
+        problem, due, self.refusals_due = self.problem, self.refusals_due, False
+        reasons = (
+            why_impossible(problem.yard, problem.scenario, problem.rules, budget) if due else ()
+        )
+        if reasons := self.still_ahead(reasons):
+            raise _ProvedError(reasons)
 
     def still_ahead(self, reasons: Sequence[Conflict]) -> Sequence[Conflict]:
         """A rule that was broken before `now` is history, and the rest can still be repaired."""
@@ -294,6 +324,8 @@ class _Solving:
         ends = self.budget.spent or (self.limits.first_feasible and not progress.conflicts)
         if self.progress and not ends:  # else the result is judged next
             self.progress.update(progress, self.judge_best_so_far)
+        if progress.conflicts and progress.iterations >= BEFORE_REFUSALS and not ends:
+            self.refuse(self.budget)
         limit = self.limits.seconds or 0
         late = progress.seconds >= min(PROOF_SHARE * limit, PROOF_AFTER)
         if self.proof_due and late and progress.conflicts and not self.budget.spent:

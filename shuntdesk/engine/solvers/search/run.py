@@ -16,7 +16,7 @@ from shuntdesk.engine.solvers.search.incumbent import Incumbent, SolutionScore
 from shuntdesk.engine.solvers.search.kernel.core import Annealer, KernelTables, RouteCache
 from shuntdesk.engine.solvers.search.pinning import makes_steps
 from shuntdesk.engine.solvers.search.practice_table import PracticeTable
-from shuntdesk.engine.solvers.search.refinement import ReplanRefinement
+from shuntdesk.engine.solvers.search.refinement import RepairRefinement
 from shuntdesk.engine.solvers.search.steps import SearchStep
 from shuntdesk.engine.solvers.search.strategy import SearchStrategy
 from shuntdesk.engine.solvers.search.tuning import FINDING, FINDING_AT_A_STATION
@@ -134,7 +134,7 @@ class LocalSearch:
             self._reprice()
         strategy: type[SearchStrategy] = Improvement
         if self.prices["change"] and not robust:
-            strategy = ReplanRefinement if self.under_way else SearchStrategy
+            strategy = RepairRefinement if self.under_way or self._repairs() else SearchStrategy
         elif practice.risk or robust:
             share = budget.within(OPENING_SHARE * budget.left)
             most = limits.iterations
@@ -149,6 +149,14 @@ class LocalSearch:
         self._follow(strategy, self.first, limits, budget, progress)
         if practice.prices["off_minute"] and not budget.stopped:
             self._reprice()
+
+    def _repairs(self) -> bool:
+        """Whether the starting plan has conflicts."""
+        self.annealers[0].load(self.first)
+        conflicts = self.annealers[0].present_conflicts()
+        self.annealers[0].load(self.incumbent.steps, sum(step.original for step in self.first))
+        self.annealers[0].reset_best()
+        return bool(conflicts)
 
     def _reprice(self) -> None:
         """Weighs the best solution by the present prices, with its trips on the minute."""
