@@ -39,7 +39,7 @@ def run(options: Namespace, console: Console) -> int:
         return report_impossible(console, problem, result.conflicts)
     found = difference(yard, scenario, before, result.plan, now, problem.rules)
     people = [(worker.label, changes) for worker, changes in found.by_worker]
-    lines = []
+    lines: list[str] = []
     if any(conflict.time < now for conflict in result.conflicts):
         lines.append(
             message("A conflict that began before --now is history, which no repair changes.")

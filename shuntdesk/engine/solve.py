@@ -213,12 +213,11 @@ class _Solving:
 
     def refuse(self, budget: TimeBudget) -> None:
         """Raises if the scenario cannot work. It looks only once."""
-        problem, due, self.refusals_due = self.problem, self.refusals_due, False
-        reasons = (
-            why_impossible(problem.yard, problem.scenario, problem.rules, budget) if due else ()
-        )
-        if reasons := self.still_ahead(reasons):
-            raise _ProvedError(reasons)
+        if self.refusals_due:
+            problem, self.refusals_due = self.problem, False
+            found = why_impossible(problem.yard, problem.scenario, problem.rules, budget)
+            if reasons := self.still_ahead(found):
+                raise _ProvedError(reasons)
 
     def still_ahead(self, reasons: Sequence[Conflict]) -> Sequence[Conflict]:
         """A rule that was broken before `now` is history, and the rest can still be repaired."""

@@ -226,6 +226,8 @@ def _add_last_step(collector: StepCollector, train: int, units: list[int]) -> No
     start = max([start, *(step.start for _, step in own if step.start < NEVER)])
     kind = StepKind.DEPART if leaves else StepKind.SETTLE
     serve = 0 if went and went[-1].original else ALL_TASKS
+    if data["anywhere"] and went and flat.start.actions:
+        track = NONE  # it ends wherever a repair parks it
     collector.add(SearchStep(kind, units, start, train=train, destination=track, serve=serve))
 
 
