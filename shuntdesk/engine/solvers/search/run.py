@@ -19,7 +19,7 @@ from shuntdesk.engine.solvers.search.practice_table import PracticeTable
 from shuntdesk.engine.solvers.search.refinement import RepairRefinement
 from shuntdesk.engine.solvers.search.steps import SearchStep
 from shuntdesk.engine.solvers.search.strategy import SearchStrategy
-from shuntdesk.engine.solvers.search.tuning import FINDING, FINDING_AT_A_STATION
+from shuntdesk.engine.solvers.search.tuning import finding_for
 from shuntdesk.model.pins import PlainPin
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.problem import Limits, Problem, Progress
@@ -57,7 +57,7 @@ class LocalSearch:
         self.robust, self.under_way = problem.robust, situation is not None
         closely = problem.weights.change > 0
         self.first = first_steps(self.flat, pins, problem.start, matches, closely, budget)
-        self.finding = FINDING_AT_A_STATION if problem.scenario.through_trains else FINDING
+        self.finding = finding_for(problem)
         # Placing trains one by one knows neither a starting plan nor the steps that pins ask for.
         given = problem.start or situation or any(map(makes_steps, pins))
         self.constructs = bool(problem.scenario.through_trains) and not given
