@@ -219,6 +219,9 @@ class JsonObject:
         return self._text(self.raw.get(key), key) if self.has(key) else ""
 
     def texts(self, key: str) -> tuple[str, ...]:
+        """One text may stand without the brackets of its list."""
+        if isinstance(self.raw.get(key), str):
+            return (self.text(key),) if self.raw[key] else ()
         return tuple(self._text(raw, f"{key}[{n}]") for n, raw in enumerate(self.values(key)))
 
     def _text(self, raw: Any, key: str) -> str:

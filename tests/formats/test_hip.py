@@ -324,3 +324,17 @@ def test_any_wrong_value_is_read_or_refused_in_words(files, data):
         assert {
             u for action in read.plan.actions for u in action.units
         } <= read.scenario.unit.keys()
+
+
+@pytest.mark.parametrize("name", ["S", "S-4", "S 4", "S4"])
+def test_a_display_name_may_end_in_the_carriages_and_a_skill_lack_its_brackets(files, name):
+    task = {"type": {"other": "clean"}, "duration": 60, "requiredSkills": "cleaner"}
+    come, go = ({"type": {"displayName": n, "carriages": 4, "length": 70}} for n in ("S", name))
+    train = {"id": 1, "arrival": 100, "members": [{"trainUnit": come | {"id": 7}, "tasks": [task]}]}
+    train |= {"entryTrackPart": MAIN, "firstParkingTrackPart": GATE}
+    request = {"displayName": "2", "departure": 9000, "trainUnits": [go]}
+    request |= {"leaveTrackPart": MAIN, "lastParkingTrackPart": GATE}
+    save(files["scenario"], {"in": {"trains": [train]}, "out": {"trainRequests": [request]}})
+    night = read_hip(files["location"], files["scenario"]).scenario
+    assert [each.name for each in night.unit_types] == ["S-4"]
+    assert night.unit[7].tasks[0].skills == ("cleaner",)

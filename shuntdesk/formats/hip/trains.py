@@ -56,7 +56,7 @@ class TrainReader:
 
     def __init__(self, file: JsonObject, yard: Yard, dialect: Dialect) -> None:
         self.yard, self.dialect = yard, dialect
-        self.types = TypeTable(file, display_name_is_family=dialect.solver)
+        self.types = TypeTable(file)
         self._offered = {task for f in yard.facilities if f.tracks for task in f.tasks}
         self._units: dict[str, list[Unit]] = {}
 

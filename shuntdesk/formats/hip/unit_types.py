@@ -17,9 +17,8 @@ TYPE_KEYS = keys(
 
 
 class TypeTable:
-    def __init__(self, file: JsonObject, display_name_is_family: bool) -> None:
+    def __init__(self, file: JsonObject) -> None:
         self.types: dict[str, UnitType] = {}
-        self._display_name_is_family = display_name_is_family
         self._aliases: dict[str, str] = {}
         self._absent = "trainUnitTypes" not in file.raw
         for raw in file.children("trainUnitTypes", MOST_UNIT_TYPES):
@@ -77,10 +76,8 @@ class TypeTable:
         raw.expect(TYPE_KEYS)
         raw.number("carriages", most=MOST_CARRIAGES)
         carriages, family = raw.whole("carriages"), raw.text("typePrefix")
-        if not family:
-            family = raw.text("displayName")
-            if not self._display_name_is_family:
-                family = re.sub(rf"(?<=.)[- ]?{carriages}$", "", family)
+        if not family:  # a display name may end in the carriages, as `SLT-4` and `SLT4` do
+            family = re.sub(rf"((?<=.)[- ]|(?<=[^\d -])){carriages}$", "", raw.text("displayName"))
         if not family:
             raise raw.error(message("this field is missing"), "typePrefix")
         once, per_carriage = raw.duration("backNormTime"), raw.duration("backAdditionTime")
