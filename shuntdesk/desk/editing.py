@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from shuntdesk.desk.document import Desk, judge
+from shuntdesk.desk.roster_period import with_roster_of
 from shuntdesk.desk.rules.following import after_train_change
 from shuntdesk.desk.selection import Selection
 from shuntdesk.desk.wording import edit_outcome, pins_kept, train_name
@@ -73,7 +74,9 @@ def shift_move(desk: Desk, run: Run, delay: int) -> None:
 
 def import_trains(desk: Desk, scenario: Scenario, **fields: Any) -> str:
     """Put other trains under the plan, keep the pins that still apply, and say what became."""
-    before = desk.project.pins
+    before, roster_news = desk.project.pins, ""
+    if scenario.workers:
+        scenario, roster_news = with_roster_of(desk.project, scenario, fields.get("date"))
     pins = still_applying(before, desk.yard, scenario)
     # A plan for wholly other units would be nothing but conflicts.
     plan = desk.project.plan if scenario.unit.keys() & desk.scenario.unit.keys() else None
@@ -93,4 +96,5 @@ def import_trains(desk: Desk, scenario: Scenario, **fields: Any) -> str:
         len(scenario.incoming),
         outgoing=len(scenario.outgoing),
     )
-    return joined([outcome, pins_kept(len(pins), len(before)) if before else "", *news])
+    kept = pins_kept(len(pins), len(before)) if before else ""
+    return joined([outcome, kept, roster_news, *news])

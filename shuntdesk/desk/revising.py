@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.roster_period import with_roster_of
 from shuntdesk.desk.rules.following import after_train_change
 from shuntdesk.desk.wording import pins_kept
 from shuntdesk.desk.worker import Report
@@ -36,8 +37,8 @@ class RevisedTimetable:
         self.before = counted_from(project, fields.get("date"))
         old = self.before.scenario
         # A list of trains says nothing of the roster, nor need it of the traffic past the yard.
+        scenario, self._roster_news = with_roster_of(project, scenario, fields.get("date"))
         self.scenario = scenario.replace(
-            workers=scenario.workers or old.workers,
             through_trains=scenario.through_trains or old.through_trains,
         )
         if is_cyclic(old):
@@ -143,8 +144,8 @@ class RevisedTimetable:
                 len(taken),
                 nights=nights,
             )
-        lost = len(pins) < len(before.pins)
-        return joined([outcome, pins_kept(len(pins), len(before.pins)) if lost else "", *news])
+        lost = pins_kept(len(pins), len(before.pins)) if len(pins) < len(before.pins) else ""
+        return joined([outcome, lost, self._roster_news, *news])
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,6 @@ def choose_nights(desk: Desk, first: dt.date, days: int, paired: bool) -> None:
     )
     if not scenario.arrivals and not scenario.departures:
         raise EditRefused(message("No train of the list runs in those nights."))
-    scenario = scenario.replace(workers=())  # the project's own are kept, on the new clock
     outcome = RevisedTimetable(project, scenario, stabling=stabling, date=first).take(desk)
     desk.say(joined([outcome, *map(sentence, notices)]))
 

@@ -9,10 +9,13 @@ from shuntdesk.desk import variants
 from shuntdesk.desk.amendment import amendment
 from shuntdesk.desk.calendar import Calendar, end_as_begun
 from shuntdesk.desk.document import Desk
+from shuntdesk.desk.editing import import_trains
 from shuntdesk.desk.revising import RevisedTimetable
+from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.engine.pattern.timetable_changes import ChangeKind
 from shuntdesk.engine.repair.edits import EditRefused
 from shuntdesk.engine.solve import solve
+from shuntdesk.model.base import Interval
 from shuntdesk.model.pins import TrackPin
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Closure, Worker
@@ -136,6 +139,37 @@ def test_the_roster_and_works_entered_by_hand_outlast_a_new_list(fortnight):
     revision = revised(fortnight.replace(scenario=scenario), fortnight.stabling)
     rejected = [change for change in revision.changes if not revision.is_advised(change)]
     assert revision.without(rejected) == scenario
+
+
+@pytest.mark.parametrize("later", [-3, 3, 7, 30])
+def test_the_roster_keeps_its_weekdays_when_the_period_moves(later):
+    def evenings(days, since, until):
+        return [Interval(start=n * DAY + since * 3600, end=n * DAY + until * 3600) for n in days]
+
+    def kim(days):
+        shifts, breaks = evenings(days, 20, 28), evenings(days, 22, 26)
+        return Worker(id=1, shifts=shifts, break_windows=breaks)
+
+    week = stabling_list()
+    trains = expand(week, YARD).scenario.replace(workers=[kim(range(5))])
+    project = Project(yard=YARD, scenario=trains, stabling=week, date=MONDAY)
+    moved = week.replace(first=MONDAY + datetime.timedelta(later))
+    scenario = expand(moved, YARD, earlier=trains).scenario
+    for take in (
+        revised(project, moved).take,
+        lambda desk: import_trains(desk, scenario, stabling=moved, date=moved.first),
+    ):
+        desk = Desk(project)
+        assert "The roster is repeated" in take(desk)
+        assert desk.scenario.workers == (kim([n for n in range(7) if (n + later) % 7 < 5]),)
+
+
+def test_a_unit_that_stays_by_day_adds_no_night_before_the_list_s_first():
+    week = stabling_list().replace(
+        units=[listed("101", "S-4", 9, 15), listed("101", "S-4", 21, 30)], night_starts=8 * 3600
+    )
+    nights = Nights.of(expand(week, YARD).scenario)
+    assert (nights.day(0), nights.count) == (0, 7)
 
 
 def test_a_week_ends_as_it_began():

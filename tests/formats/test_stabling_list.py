@@ -15,7 +15,7 @@ from shuntdesk.formats.tables.timetable.days import weekdays, weekdays_text
 from shuntdesk.formats.tables.timetable.importing import ImportTarget, ListOptions
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.rulebook import StandardTaskRule
-from shuntdesk.model.scenario import Scenario
+from shuntdesk.model.scenario import Scenario, ThroughTrain
 from shuntdesk.model.stabling.expansion import expand
 from shuntdesk.model.stabling.folding import fold
 from shuntdesk.text import DAY
@@ -423,3 +423,13 @@ def test_a_plain_table_stays_one_whatever_its_further_columns_are_called(folder,
     assert "no valid stabling list: row 2" in notices[0]
     with pytest.raises(InputError, match="row 2"):
         read(folder, text)
+
+
+def test_the_through_trains_of_one_night_pass_on_every_night_of_a_list(folder):
+    leg = ThroughTrain(id=1, name="IC", parts=(11,), start=23 * 3600, end=23 * 3600 + 60)
+    night = trains(folder, DAILY, days=1).replace(through_trains=[leg])
+    found, notices = read(folder, DAILY, target=ImportTarget(YARD, night))
+    assert [(t.name, t.start) for t in found.scenario.through_trains] == [
+        ("IC", leg.start + night * DAY) for night in range(7)
+    ]
+    assert any("now run daily" in notice for notice in notices)

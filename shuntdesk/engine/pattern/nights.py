@@ -74,4 +74,12 @@ def _quietest_time(scenario: Scenario) -> int:
         middle = (since + until) // 2 % DAY
         time = NOON if has_noon else middle - middle % 60 * (until - since > 120)
         lulls.append((until - since < _SHORTEST_LULL, stock, not has_noon, since - until, time))
-    return min(lulls)[-1]
+    lulls.sort()
+    as_good = (lull[-1] for lull in lulls if lull[:2] == (False, lulls[0][1]))
+    return next((time for time in as_good if _parts_as_listed(scenario, time)), lulls[0][-1])
+
+
+def _parts_as_listed(scenario: Scenario, time_of_day: int) -> bool:
+    """Whether nights that begin then are those that a stabling list gave its trains, if any did."""
+    listed = ((train.time, train.night) for train in scenario.arrivals if train.date)
+    return len({(time - time_of_day) // DAY - n for time, n in listed if n is not None}) <= 1

@@ -172,8 +172,8 @@ def _validity(all_days: Sequence[RunningDays]) -> tuple[dt.date, int | None] | N
 def _with_what_is_kept(
     stabling: StablingList, target: ImportTarget, report: ImportReport
 ) -> StablingList:
-    before = target.stabling or empty_list(target.base, stabling.first)
-    before = fold(before, target.base, target.yard, time_zone=target.time_zone)
+    own = target.stabling or empty_list(target.base, stabling.first)
+    before = fold(own, target.base, target.yard, time_zone=target.time_zone)
     titles = {
         "units": message("the trains"),
         "closures": message("the closures"),
@@ -184,6 +184,10 @@ def _with_what_is_kept(
         report.notice(
             message("not in the table, and kept as before: {names}.", names=joined(names, ", "))
         )
+    if kept.get("through_trains") and not target.stabling and own.days == 1 < stabling.days:
+        # Works are of their date, but the other nights have traffic past the yard too.
+        kept["through_trains"] = [leg.replace(days=RunningDays()) for leg in before.through_trains]
+        report.notice(message("the through trains were those of one night, and now run daily."))
     return stabling.replace(**kept)
 
 
