@@ -146,6 +146,8 @@ def _write_duty_sheets(options: Namespace, problem: Problem, result: Staffing) -
 
 def _outcome(result: Staffing) -> str:
     drivers = counts.drivers(result.drivers)
+    if 0 < result.hired < result.drivers:
+        drivers = joined([counts.drivers(result.hired), counts.shifts(result.drivers)], ", ")
     if result.gap is not None:
         drivers = message(
             "{drivers} (bound {bound}, gap {gap})",

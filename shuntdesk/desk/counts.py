@@ -15,6 +15,10 @@ def conflicts(n: int) -> Message:
     return plural("{n} conflict", "{n} conflicts", n)
 
 
+def shifts(n: int) -> Message:
+    return plural("{n} shift", "{n} shifts", n)
+
+
 def drivers(n: int) -> Message:
     return plural("{n} driver", "{n} drivers", n)
 

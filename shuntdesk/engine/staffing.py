@@ -15,6 +15,7 @@ from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.operations import Operations, operations_for
 from shuntdesk.engine.operations.hardening import PEOPLE_KINDS, hardened, preferences_of
 from shuntdesk.engine.operations.work import WorkRules, has_skill
+from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.engine.solvers.staff.activities import ACTIVE, PlanActivity, activities_of
 from shuntdesk.engine.solvers.staff.duties import handling_left_over
 from shuntdesk.engine.solvers.staff.from_plan import new_driver, schedule_in, staff_problem
@@ -23,7 +24,7 @@ from shuntdesk.engine.solvers.staff.needs import skills_needed
 from shuntdesk.engine.solvers.staff.options import StaffOptions
 from shuntdesk.engine.solvers.staff.planning import Report, StaffPlanner
 from shuntdesk.engine.solvers.staff.problem import StaffProblem, StaffSchedule
-from shuntdesk.engine.solvers.staff.to_plan import hired, shifted_plan, staffed_plan
+from shuntdesk.engine.solvers.staff.to_plan import as_people, hired, shifted_plan, staffed_plan
 from shuntdesk.engine.solvers.staff.turning import starts_with_time_to_turn
 from shuntdesk.engine.timeline.derivation import derive_order
 from shuntdesk.engine.timeline.explicit import make_explicit
@@ -63,9 +64,9 @@ class Staffing(Value):
     scenario: Scenario  # with the shifts that were chosen
     plan: Plan
     verdict: InstanceOf[Verdict]  # the checker's
-    drivers: int  # those who have something to do
+    drivers: int  # those who have something to do; one who is hired counts for each shift
     bound: int | None = None  # with `fewest`: no roster on these terms has fewer
-    hired: int = 0
+    hired: int = 0  # people
     moved: int = 0  # activities that have another time
     walking: int = 0  # seconds in all
     slack: int | None = None  # seconds in all, where that was asked for
@@ -99,10 +100,11 @@ def staff(
     terms, limits = terms or StaffOptions(), limits or Limits()
     run = _StaffingRun(problem, terms, limits, TimeBudget(limits.seconds, stop), progress)
     best = run.with_handling_attended(run.with_preferences_kept(run.required()))
-    crewed, hires = (
-        best.problem.scenario,
-        best.problem.scenario.workers[len(problem.scenario.workers) :],
-    )
+    known = len(problem.scenario.workers)
+    if best.problem.scenario.workers[known:] and Nights.of(problem.scenario).count > 1:
+        best = _with_returning_drivers(best, known)
+    crewed = best.problem.scenario
+    hires = crewed.workers[known:]
     notices = [*run.notices, *walking_notices(problem.yard, crewed), *_unplanned(best)]
     return Staffing(
         scenario=crewed if own is None else own.replace(workers=(*own.workers, *hires)),
@@ -319,6 +321,15 @@ class _StaffingRun:
             self.progress(
                 StaffProgress(seconds=seconds, unstaffed=unstaffed, drivers=drivers, bound=bound)
             )
+
+
+def _with_returning_drivers(found: _JudgedStaffing, known: int) -> _JudgedStaffing:
+    """The workers after the first `known` were hired for a shift each."""
+    scenario = found.problem.scenario
+    people, plan = as_people(scenario.workers[known:], found.plan)
+    crewed = scenario.replace(workers=(*scenario.workers[:known], *people))
+    problem = found.problem.replace(scenario=crewed)
+    return replace(found, problem=problem, plan=plan, verdict=check_plan(problem, plan))
 
 
 def _with_preparations(

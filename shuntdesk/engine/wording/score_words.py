@@ -23,7 +23,7 @@ TERM_TITLES = {
     ScoreTerm.RISK: message("Risk of a late departure"),
     ScoreTerm.OFF_MINUTE: message("Trips off the whole minute"),
     ScoreTerm.DRIVER: message("Drivers"),
-    ScoreTerm.WALKING_MINUTE: message("Walking between jobs"),
+    ScoreTerm.WALKING_MINUTE: message("Walking"),
     ScoreTerm.DRIVER_CHANGE: message("Changes of driver"),
     ScoreTerm.PREFERENCE: message("Preferences not met"),
 }

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from shuntdesk.desk import staffing
+from shuntdesk.desk import counts, staffing
 from shuntdesk.desk.document import Topic
 from shuntdesk.desk.wording import plan_status
 from shuntdesk.engine.solvers.staff.duties import DutyItem
@@ -138,6 +138,8 @@ class StaffFeature(QObject):
     def _take(self, title: str, project: Project, found: "Staffing") -> None:
         desk = self.desk
         note = message("bound {bound}, gap {gap}", bound=found.bound, gap=found.gap)
+        if 0 < found.hired < found.drivers:  # the bound is on the shifts
+            note = joined([counts.shifts(found.drivers), note], ", ")
         self._proved = found.plan, found.scenario, "" if found.gap is None else note
         if found.scenario == desk.scenario:
             status = Status.CONFLICTS if found.conflicts else Status.CONFLICT_FREE

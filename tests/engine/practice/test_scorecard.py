@@ -10,6 +10,7 @@ from shuntdesk.engine.analysis.scorecard import scorecard
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import read_hip, write_plan
+from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import ActionKind, Plan
 from shuntdesk.model.practice import Preset, preset_of
 from shuntdesk.model.problem import Limits, Problem, Rules, Uncertainty, Weights
@@ -142,6 +143,12 @@ def test_walking_is_from_one_job_to_the_next():
     plan = plan_of(comes(600, 1, 11, **me), comes(1200, 2, 12, **me), goes(3600, 1, 11, **me))
     problem = Problem(yard=yard.replace(walks=walks), scenario=trains.replace(workers=[driver(7)]))
     assert scorecard(problem, plan).line("walking_minute").text == "3 min"
+
+    # Nobody walks from the last job of one shift to the first of the next.
+    shifts = [Interval(start=0, end=2000), Interval(start=3000, end=9000)]
+    twice = driver(7).replace(shifts=shifts, start_place=None, end_place=None)
+    problem = problem.replace(scenario=trains.replace(workers=[twice]))
+    assert scorecard(problem, plan).line("walking_minute").text == "2 min"
 
 
 def test_the_score_adds_up_weights_skipped_tasks_and_preferences():

@@ -1,12 +1,14 @@
 """From a plan to a staffed plan, judged by the checker and the referee."""
 
 import threading
+from itertools import pairwise
 
 import pytest
 
 from shuntdesk.engine.checker import check
 from shuntdesk.engine.diagnosis.pins import describe, pin_conflicts, still_applying
 from shuntdesk.engine.repair.difference import compare
+from shuntdesk.engine.solve import solve
 from shuntdesk.engine.solvers.staff.duties import DutyItemKind, duties_of
 from shuntdesk.engine.solvers.staff.options import ShiftPattern, StaffOptions
 from shuntdesk.engine.staffing import UNWORKABLE, staff
@@ -19,6 +21,7 @@ from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.problem import Limits, Problem, Rules
 from shuntdesk.model.scenario import Task, Worker
 from shuntdesk.model.yard import Part, PartKind, Walk
+from tests import weeks
 from tests.builders import GATE, arrival, fan, scenario, unit
 from tests.desk.nights import small_night
 from tests.shared import SHARED, needs_shared, referee
@@ -129,6 +132,17 @@ def test_a_team_is_different_people_but_one_person_may_bring_two_skills():
     assert any("skill driver" in notice for notice in found.notices)
     found = staff(sidings(mops[0].replace(skills=("mop", "soap")), skills=("mop", "soap")))
     assert (found.plan.actions[0].staff, found.conflicts) == ((5,), ())
+
+
+def test_drivers_hired_for_several_nights_come_back_each_night():
+    problem = weeks.problem_of(weeks.nights(3))
+    problem = problem.replace(start=solve(problem, weeks.QUICK).plan)
+    found = staff(problem, StaffOptions(fewest=True, method="list"), Limits(seconds=20))
+    people = found.scenario.workers
+    assert not found.conflicts and found.hired == len(people) < found.drivers
+    assert sum(len(each.shifts) for each in people) == found.drivers
+    assert [each.name for each in people] == [f"Driver {n + 1}" for n in range(len(people))]
+    assert all(b.start - a.end >= 12 * 3600 for w in people for a, b in pairwise(w.shifts))
 
 
 def test_a_cleaner_rides_along_where_walking_is_too_slow():

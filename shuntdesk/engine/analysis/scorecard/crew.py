@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from shuntdesk.engine.analysis.scorecard.driving import item_of
-from shuntdesk.engine.checker.staff import rosters, walk
+from shuntdesk.engine.checker.staff import rosters
+from shuntdesk.engine.solvers.staff.duties import DutyItemKind, duties_of
 from shuntdesk.engine.timeline.history import History, ReplayedMove
 from shuntdesk.model.practice import DRIVER_WAIT
 from shuntdesk.model.scorecard import ScoreItem
@@ -26,18 +27,21 @@ def drivers(history: History) -> Iterator[ScoreItem]:
 
 
 def walking_minutes(history: History) -> Iterator[ScoreItem]:
-    """From one job to the next."""
-    words = history.words
-    for worker, duties in rosters(history):
-        for before, after in pairwise(duties):
-            if seconds := walk(history, before.destination, after.origin):
-                text = message(
-                    "{worker:capital} walks {time:duration} from {origin} to {train}.",
-                    worker=words.worker(worker.id), time=seconds,
-                    origin=words.part(before.destination),
-                    train=words.placed(after.step.train.units, after.origin),
-                )  # fmt: skip
-                yield replace(item_of(after.step, text, seconds / 60), worker=worker.id)
+    """The walks on the duty sheets. Each is shown with the train that it leads to, if any."""
+    words, plan = history.words, history.plan
+    for id, day in duties_of(history.yard, history.scenario, plan, history.rules).items():
+        for walk, then in pairwise((*day, None)):
+            if walk is None or walk.doing is not DutyItemKind.WALK:
+                continue
+            assert walk.origin is not None and walk.destination is not None
+            seconds = walk.end - walk.start
+            text = message(
+                "{worker:capital} walks {time:duration} from {origin} to {destination}.",
+                worker=words.worker(id), time=seconds,
+                origin=words.part(walk.origin), destination=words.part(walk.destination),
+            )  # fmt: skip
+            units = plan.actions[then.action].units if then and then.action is not None else ()
+            yield ScoreItem(text, units, walk.start, walk.destination, seconds / 60, id)
 
 
 def driver_changes(history: History) -> Iterator[ScoreItem]:

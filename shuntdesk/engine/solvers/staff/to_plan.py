@@ -9,7 +9,9 @@ from shuntdesk.engine.solvers.staff.options import ShiftPattern
 from shuntdesk.engine.solvers.staff.problem import Duty, StaffProblem, StaffSchedule
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario, Worker
+from shuntdesk.text import DAY
 
+NEXT_SHIFT_AFTER = 20 * 3600  # at least, from the start of one to the start of the next
 FIRST_ID = 901
 
 
@@ -34,6 +36,32 @@ def hired(
         )
         for n, (start, post) in enumerate(starts)
     }
+
+
+def as_people(hires: Sequence[Worker], plan: Plan) -> tuple[list[Worker], Plan]:
+    """Drivers of one shift each, the earliest first, as few who come back day after day.
+
+    Each takes the shift nearest to the hour of their last. They keep the first ids and names.
+    """
+    people: list[Worker] = []
+    becomes: dict[int, int] = {}
+    for hire in hires:
+        since = [hire.shifts[0].start - each.shifts[-1].start for each in people]
+        rested = [n for n, seconds in enumerate(since) if seconds >= NEXT_SHIFT_AFTER]
+        at = min(rested, key=lambda n: min(since[n] % DAY, -since[n] % DAY), default=len(people))
+        if rested:
+            people[at] = people[at].replace(
+                shifts=people[at].shifts + hire.shifts,
+                break_windows=people[at].break_windows + hire.break_windows,
+            )
+        else:
+            people.append(hire.replace(id=hires[at].id, name=hires[at].name))
+        becomes[hire.id] = people[at].id
+    actions = (
+        action.replace(staff=[becomes.get(id, id) for id in action.staff])
+        for action in plan.actions
+    )
+    return people, plan.replace(actions=tuple(actions))
 
 
 def _centred(work: StaffProblem, duty: Duty, starts: Sequence[int], shift: ShiftPattern) -> int:
