@@ -88,7 +88,8 @@ def _for_stay(desk: Desk, stay: Stay) -> Iterator[PinOffer]:
         if run.action == stay.move_out:
             pin = TimePin(units=run.units, start=run.start)
             yield PinOffer(
-                message("Pin the time it moves on, {time}", time=clock.text(run.start)), (pin,)
+                message("Pin the time it moves on, {time}", time=clock.dated_text(run.start)),
+                (pin,),
             )
     for action in desk.project.plan.actions if desk.project.plan else ():
         if serves(action, stay):
@@ -104,7 +105,7 @@ def _for_stay(desk: Desk, stay: Stay) -> Iterator[PinOffer]:
                 "Pin {task} to track {track} at {time}",
                 task=action.task,
                 track=name,
-                time=clock.text(action.start),
+                time=clock.dated_text(action.start),
             )
             yield PinOffer(label, timed)
 
@@ -124,7 +125,7 @@ def _needs(scenario: Scenario, unit: int, task: str) -> bool:
 
 def _for_run(desk: Desk, run: Run) -> Iterator[PinOffer]:
     route = RoutePin(units=run.units, path=run.path)
-    time = WallClock(desk.project).text(run.start)
+    time = WallClock(desk.project).dated_text(run.start)
     yield PinOffer(message("Pin the route"), (route,))
     yield PinOffer(
         message("Pin the time, {time}", time=time), (TimePin(units=run.units, start=run.start),)

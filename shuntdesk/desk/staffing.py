@@ -117,7 +117,7 @@ def pin_offers(desk: Desk, indices: Sequence[int], worker: Worker) -> list[PinOf
                 message("Pin {worker} to this {task}", worker=worker.label, task=pins[0].task), pins
             )
         ]
-    time, unit = WallClock(desk.project).text(actions[0].start), pins[0].unit
+    time, unit = WallClock(desk.project).dated_text(actions[0].start), pins[0].unit
     return [
         PinOffer(
             message("Pin {worker} to this move, at {time}", worker=worker.label, time=time), pins

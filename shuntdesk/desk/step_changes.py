@@ -64,13 +64,15 @@ def _start_times(project: Project, route: BlockRoute, pins: list[Pin]) -> Iterat
     for minutes in _SHIFTS:
         start = route.start + 60 * minutes
         new = [TimePin(units=route.units, start=start)]
-        yield PinChange(f"{clock.text(start)} ({minutes:+} min)", pins, new)
+        yield PinChange(f"{clock.dated_text(start)} ({minutes:+} min)", pins, new)
 
 
 def _departures(project: Project, block: Block, pins: list[Pin]) -> Iterator[PinChange]:
     scenario, clock = project.scenario, WallClock(project)
     for train in trains_for(scenario, block):
-        when = message("stays") if train in scenario.standing_at_end else clock.text(train.time)
+        when = (
+            message("stays") if train in scenario.standing_at_end else clock.dated_text(train.time)
+        )
         yield PinChange(f"{train.label} ({when})", pins, matching_pins(block.units, train.id))
 
 

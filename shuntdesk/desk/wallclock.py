@@ -40,8 +40,14 @@ class WallClock:
             return self.text(seconds)
         return f"{self.day(seconds)} {clock_text(self.wall(seconds) % DAY)}"
 
+    def end_text(self, start: float, end: float) -> str:
+        """As `dated_text`, after that of `start`: it does not name the same date again."""
+        if self._shows_dates and self.wall(start) // DAY == self.wall(end) // DAY:
+            return clock_text(self.wall(end) % DAY)
+        return self.dated_text(end)
+
     def span(self, start: float, end: float) -> str:
-        return f"{self.text(start)} – {self.text(end)}"
+        return f"{self.dated_text(start)} – {self.end_text(start, end)}"
 
     def day(self, seconds: float) -> str:
         """`Sat 28 Mar`; without a date, `day 2`."""

@@ -43,5 +43,7 @@ def test_a_long_period_names_the_date_where_a_night_counts_midnights():
     assert WallClock(project).render(late) == "At Thu 7 Jan 01:00."
     spans = message("{a:span}, {b:span}", a=(70 * HOUR, 71 * HOUR), b=(71 * HOUR, 73 * HOUR))
     assert WallClock(project).render(spans) == "Wed 6 Jan 22:00–23:00, 23:00–Thu 7 Jan 01:00"
+    assert WallClock(project).span(70 * HOUR, 71 * HOUR) == "Wed 6 Jan 22:00 – 23:00"
+    assert WallClock(project).span(71 * HOUR, 73 * HOUR) == "Wed 6 Jan 23:00 – Thu 7 Jan 01:00"
     assert WallClock(project).text(73 * HOUR) == "01:00+3"  # as it is typed
     assert WallClock(project.replace(date=None)).render(late) == "At 01:00+3."

@@ -103,7 +103,8 @@ class LineTable(QTableView):
         for n, heading in enumerate(self._model.headings):
             longest = heapq.nlargest(8, {line.cells[n] for line in self.lines}, key=len)
             widest = max(map(self.fontMetrics().horizontalAdvance, (heading, *longest)))
-            width = min(widest, 120 if n == 3 else 76) + 10
+            # The first and the last may hold a time with its date, which is never cut.
+            width = min(widest, {1: 76, 2: 76, 3: 120}.get(n, widest)) + 10
             self.setColumnWidth(n, width + 22 * (pinned and n == 2))
 
     def _choose(self) -> None:
@@ -136,7 +137,9 @@ def matching_lines(desk: Desk) -> Iterator[ListLine]:
     matched = desk.shown_verdict.units_by_train()
     for train in sorted(scenario.outgoing, key=lambda train: train.time):
         given = matched.get(train.id, ())
-        when = message("stays") if train in scenario.standing_at_end else clock.text(train.time)
+        when = (
+            message("stays") if train in scenario.standing_at_end else clock.dated_text(train.time)
+        )
         for n in range(max(len(train.slots), len(given))):
             units, wanted = given[n : n + 1], "".join(s.type for s in train.slots[n : n + 1])
             came_in = scenario.train_in.get(units[0]) if units else None
@@ -173,8 +176,10 @@ def action_lines(desk: Desk) -> Iterator[ListLine]:
             selection = Selection.of_stay(stay) if stay else selection
             pin = pins.on_stay(action.units, action.track, action.start, action.end)
         what = action.task or _ACTION_NAMES[action.kind]
-        cells = clock.text(action.start), train_name(scenario, action.units), what, place
-        yield ListLine((*cells, clock.text(action.end)), selection, action.start, pin)
+        cells = clock.dated_text(action.start), train_name(scenario, action.units), what, place
+        yield ListLine(
+            (*cells, clock.end_text(action.start, action.end)), selection, action.start, pin
+        )
 
 
 _ACTION_NAMES = {

@@ -53,7 +53,7 @@ class _TrainDialog(EditDialog):
                 if comes
                 else message("Departure {name}", name=train.label)
             )
-            name = f"{clock.text(train.time)}  {title}"
+            name = f"{clock.dated_text(train.time)}  {title}"
             self.choice.addItem(name + f" ({train_name(desk.scenario, units)})" * bool(units))
             ranks.append((train.time < now_of(desk), chosen.isdisjoint(units)))
         self.choice.setCurrentIndex(ranks.index(min(ranks)) if ranks else -1)

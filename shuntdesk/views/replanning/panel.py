@@ -100,7 +100,7 @@ class NowDialog(EditDialog):
         kept = project.variants
         if project.plan and all(variant.plan != project.plan for variant in kept):
             name = variants.free_name(
-                project, message("As planned at {time}", time=clock.text(now))
+                project, message("As planned at {time}", time=clock.dated_text(now))
             )
             kept += (Variant(name=name, plan=project.plan),)
         desk.change(message("Set now"), now=now, variants=kept)
@@ -153,7 +153,7 @@ class ReplanPanel(QWidget):
         self.now.setText(
             message("Set now…")
             if now is None
-            else message("Now {time}", time=WallClock(project).text(now))
+            else message("Now {time}", time=WallClock(project).dated_text(now))
         )
         if now != self._now or name not in names:
             same = [variant.name for variant in project.variants if variant.plan == project.plan]

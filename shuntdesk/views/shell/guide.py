@@ -16,6 +16,9 @@ def _in_the_diagram() -> dict[str, str]:
         message("Click"): message("Select a stay, a move, a conflict or a track"),
         message("Ctrl-click, Shift-drag"): message("Select several trains"),
         message("Right-click"): message("Pin, forbid, re-park or swap"),
+        message("Right-click, Why?"): message(
+            "Have it explained, or ask Why not and How much room"
+        ),
         message("Drag a stay up or down"): message("Put it on another track"),
         message("Drag a stay or its end sideways"): message("Change its times"),
         message("Drag a person's task up or down"): message(

@@ -63,7 +63,7 @@ class StationPanel(QWidget):
             part_name(yard, part) for part in way.paths[0 if comes else -1][1:-1][:7]
         )
         windows = [
-            clock.text(first) if first == last else clock.span(first, last)
+            clock.dated_text(first) if first == last else clock.span(first, last)
             for first, last in way.windows
         ]
         more = len(windows) - _MOST_WINDOWS
@@ -134,4 +134,4 @@ class StationPanel(QWidget):
             )
             for conflict in routing.conflicts:
                 text, icon = clock.render(conflict.message), theme.conflict_icon(conflict.kind)
-                yield Card(conflict, clock.text(conflict.time), text, icon=icon)
+                yield Card(conflict, clock.dated_text(conflict.time), text, icon=icon)

@@ -46,7 +46,9 @@ def fill_menu(menu: QMenu, desk: Desk, selection: Selection, time: float) -> Non
     minute = int(time // 60 * 60)
     _add_offers(menu, desk, offers(desk, selection))
     if desk.project.plan:
-        label = message("Pin everything before {time}", time=WallClock(desk.project).text(minute))
+        label = message(
+            "Pin everything before {time}", time=WallClock(desk.project).dated_text(minute)
+        )
         _add_offers(menu, desk, [PinOffer(label, (KeepPin(before=minute),))])
     _add_every_day(menu, desk, selection)
     menu.addSeparator()
@@ -119,7 +121,7 @@ def _add_stay_edits(menu: QMenu, desk: Desk, stay: Stay, time: int) -> None:
     add_submenu(menu, message("Move to track"), lambda sub: tracks(sub, moved, edits.move_stay))
     add_submenu(
         menu,
-        message("Re-park at {time} to track", time=clock.text(time)),
+        message("Re-park at {time} to track", time=clock.dated_text(time)),
         lambda sub: tracks(sub, reparked, edits.add_reparking, time),
     )
     label = message("Remove a re-parking of {train}", train=name)
@@ -131,7 +133,7 @@ def _add_unit(menu: QMenu, desk: Desk, unit: int) -> None:
     scenario, clock = desk.scenario, WallClock(desk.project)
     own = scenario.unit[unit]
     trains = {
-        train.id: f"{train.label}, {clock.text(train.time)}"
+        train.id: f"{train.label}, {clock.dated_text(train.time)}"
         for train in sorted(scenario.outgoing, key=lambda train: train.time)
         if any(slot.type == own.type and slot.unit in (None, unit) for slot in train.slots)
     }

@@ -118,7 +118,7 @@ def _add_departures(menu: QMenu, desk: Desk, unit: int) -> None:
         is_near = came - DAY / 2 < train.time < (own.time if own else came) + DAY
         is_alike = any(families.get(slot.type) == family for slot in train.slots)
         if is_near and is_alike and not (own and own.train == train.id):
-            text = message("{train}, {time}", train=train.label, time=clock.text(train.time))
+            text = message("{train}, {time}", train=train.label, time=clock.dated_text(train.time))
             if train in scenario.standing_at_end:
                 text = message("{train}, which stays", train=train.label)
             answer = partial(why.why_not_departure, unit=unit, train=train.id)
