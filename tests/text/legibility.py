@@ -46,7 +46,7 @@ def clipped_texts(top):
     if top.width() > SCREEN.width() or top.minimumSizeHint().height() > SCREEN.height():
         yield f"{top.windowTitle()} is {top.width()}×{top.height()}"
     for widget in _visible(top):
-        if widget.visibleRegion().isEmpty():
+        if widget.visibleRegion().isEmpty() and not isinstance(widget, qt.QHeaderView):
             continue
         narrow = widget.sizeHint().width() > widget.width() + 1
         match widget:
@@ -75,8 +75,10 @@ def clipped_texts(top):
 def _margin(widget):
     """What the widget needs beside its text, of which a button can spare some padding."""
     text = widget.fontMetrics().size(0, widget.text().replace("&", "")).width()
-    return min(widget.sizeHint().width() - text, 8) if isinstance(widget, qt.QPushButton) else (
-        widget.sizeHint().width() - text
+    return (
+        min(widget.sizeHint().width() - text, 8)
+        if isinstance(widget, qt.QPushButton)
+        else (widget.sizeHint().width() - text)
     )
 
 

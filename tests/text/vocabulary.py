@@ -9,11 +9,14 @@ from babel.lists import format_list
 from babel.messages.pofile import read_po
 
 FOLDER = Path(__file__).parents[2] / "resources/languages"
+_NAMING = {"name", "family", "note", "remarks", "role", "skills", "task", "tasks", "type"}
 
 
 def words(text):
-    """Without markup, fields, a menu's `&`, and single letters such as a track's A end."""
-    bare = re.sub(r"<style.*?</style>|<[^>]*>|&#?\w+;|\{[^}]*\}", " ", text, flags=re.S)
+    """Without markup, fields, a menu's `&`, a draft's checksum and single letters."""
+    bare = re.sub(
+        r"<style.*?</style>|<[^>]*>|&#?\w+;|\{[^}]*\}|\b[0-9A-F]{6}\b", " ", text, flags=re.S
+    )
     return set(re.findall(r"[^\W\d_]{2,}", bare.replace("&", "").casefold()))
 
 
@@ -45,7 +48,7 @@ def names_in(project):
             return [text for name, each in value.items() for text in texts(each, name)]
         if isinstance(value, list):
             return [text for each in value for text in texts(each, key)]
-        return [value] if isinstance(value, str) and key != "kind" else []
+        return [value] if isinstance(value, str) and key in _NAMING else []
 
     return words(" ".join(texts(project.model_dump(mode="json"))))
 

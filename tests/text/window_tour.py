@@ -10,6 +10,7 @@ import json
 import os
 import re
 import sys
+from importlib.resources import files
 from pathlib import Path
 
 from PySide6 import QtWidgets as qt
@@ -22,15 +23,16 @@ from tests.text.vocabulary import foreign_words, names_in, words
 
 # Commands that leave the window, wait for a device, or replace the project.
 SPARED = ("Quit", "Print", "New project", "Open the example", "Manual", "Tutorial")
-# Keys, languages' own names, time zones, and the words of Qt's own catalogue.
-NEUTRAL = "English Nederlands Europe Amsterdam Shift Space Return Backspace Ins Pgup Pgdown"
-QT_WORDS = "Standaardwaarden"
+# Names of languages, zones and risk measures, and Qt's own words for keys and buttons.
+NEUTRAL = "English Nederlands Europe Amsterdam RM Standaardwaarden"
+KEYS = "Shift Space Left Right Tab Pijl PgUp PgDown Return"
+TUTORIAL_LIST = files("shuntdesk.resources") / "example/stabling-list.csv"
 
 
 class Tour:
     def __init__(self, language, window, pictures=None):
         self.language, self.window, self.pictures = language, window, pictures
-        self.names = words(f"{NEUTRAL} {QT_WORDS}")
+        self.names = words(f"{NEUTRAL} {KEYS}")
         self.places, self.faults, self.painted = [], {}, set()
         draw = QPainter.drawText
 
@@ -39,8 +41,7 @@ class Tour:
             return draw(painter, *arguments)
 
         QPainter.drawText = record
-        self.timer = QTimer(interval=1, timeout=self.answer)
-        self.timer.start()
+        self.timer, self.pressed = QTimer(interval=1, timeout=self.answer), set()
 
     def look(self, place, widget):
         for _ in range(3):  # layouts settle from the inside out
@@ -50,8 +51,13 @@ class Tour:
             widget.grab().save(str(self.pictures / f"{re.sub(r'[^A-Za-z0-9]+', '-', place)}.png"))
         for text in clipped_texts(widget):
             self.faults.setdefault(f"clipped: {text}", place)
-        self.read(place, [*shown_texts(widget), *self.painted])
+        # A drawing shortens the names of tracks and people where they have no room.
+        painted = [text for text in self.painted if not self.is_shortened_name(text)]
+        self.read(place, [*shown_texts(widget), *painted])
         self.painted.clear()
+
+    def is_shortened_name(self, text):
+        return any(name.startswith(text.rstrip("…").casefold()) for name in self.names)
 
     def read(self, place, texts):
         for text in texts if self.language != "en" else ():
@@ -65,6 +71,12 @@ class Tour:
             self.look_at_tabs(f"dialog {dialog.windowTitle()}", dialog)
             dialog.done(0)
             self.timer.start()
+
+    def ask(self, press):
+        self.timer.start()  # for a dialog that blocks
+        press()
+        self.answer()
+        self.timer.stop()
 
     def look_at_tabs(self, place, widget, then=lambda: None):
         self.look(place, widget.window())
@@ -80,7 +92,9 @@ class Tour:
         menu.aboutToShow.emit()
         if menu.sizeHint().width() > SCREEN.width():
             self.faults[f"clipped: the menu {menu.title()}"] = place
-        self.read(place, [text for each in menu.actions() for text in (each.text(), each.toolTip())])
+        self.read(
+            place, [text for each in menu.actions() for text in (each.text(), each.toolTip())]
+        )
         for action in menu.actions():
             if action.menu():
                 self.look_at_menu(place, action.menu())
@@ -92,16 +106,19 @@ class Tour:
                 if button.menu():
                     self.look_at_menu(button.text(), button.menu())
                 for each in button.menu().actions() if button.menu() else [button]:
-                    if each.text().endswith("…"):
-                        each.click() if each is button else each.trigger()
+                    if each.text().endswith("…") and each not in self.pressed:
+                        self.pressed.add(each)
+                        self.ask(each.click if each is button else each.trigger)
 
-    def pages(self, title):
-        window = self.window
-        self.names |= names_in(window.desk.project)
-        for name in window.page_names:
-            window.show_page(name)
-            page = window.page(name)
-            self.look_at_tabs(f"{title} {name}", page, lambda page=page: self.press_buttons(page))
+    def pages(self):
+        for name in self.window.page_names:
+            self.window.show_page(name)
+            page = self.window.page(name)
+            self.look_at_tabs(f"page {name}", page, lambda page=page: self.press_buttons(page))
+
+    def open(self, project):
+        self.names |= names_in(project)
+        self.window.filing.start(project, saved=True)
 
     def panels(self):
         self.window.show_page("Plan")
@@ -125,7 +142,13 @@ class Tour:
         for name, action in self.window.commands.items():
             asks = action.text().endswith("…") or name in ("About ShuntDesk", "Mouse and keys")
             if asks and action.isEnabled() and not name.startswith(SPARED):
-                action.trigger()
+                names = self.names
+                if "tutorial" in name:
+                    self.names = names | words(
+                        f"{TUTORIAL_LIST.name} {TUTORIAL_LIST.read_text('utf-8')}"
+                    )
+                self.ask(action.trigger)
+                self.names = names
 
     def rule_forms(self):
         self.window.show_page("Rules")
@@ -136,6 +159,7 @@ class Tour:
             if action.isEnabled() and not (action.menu() or action.isSeparator()):
                 action.trigger()
                 self.look(f"rule {action.text()}", self.window)
+        page.go_to(None)
 
 
 def main(language, home, pictures=None):
@@ -143,6 +167,7 @@ def main(language, home, pictures=None):
     from shuntdesk.desk.document import Desk
     from shuntdesk.desk.opening import example
     from shuntdesk.model.project import Variant
+    from shuntdesk.model.scenario import Closure
     from shuntdesk.views.shell.solving import Solver
     from shuntdesk.views.shell.window import MainWindow
     from tests.pack.projects import ANN, BOB, busy
@@ -156,28 +181,20 @@ def main(language, home, pictures=None):
     sys.excepthook = lambda *error: errors.append(sys.__excepthook__(*error))
 
     night = busy(ANN, BOB)
-    late = [a.replace(start=a.start + 600) if not a.path else a for a in night.plan.actions[-2:]]
-    night = night.replace(
-        date=dt.date(2027, 1, 4),
-        now=60,
-        plan=night.plan.replace(actions=[*night.plan.actions[:-2], *late]),
-        variants=(Variant(name="Ann", plan=night.plan),),
-    )
-    for title, project in (("example", example()), ("night", night)):
-        window = MainWindow(Desk(project), home)
-        window.resize(SCREEN)
-        window.show()
-        if title == "example":
-            tour = Tour(language, window, pictures)
-            tour.pages(title)
-            tour.rule_forms()
-            window.hide()
-        else:
-            tour.window = window
-            tour.pages(title)
-            tour.panels()
-            tour.menus()
-            tour.dialogs()
+    closed = night.scenario.replace(closures=[Closure(part=12, start=4000, end=5000)])
+    variants = (Variant(name="Ann", plan=night.plan),)
+    night = night.replace(scenario=closed, date=dt.date(2027, 1, 4), now=60, variants=variants)
+    window = MainWindow(Desk(None), home)
+    window.resize(SCREEN)
+    window.show()
+    tour = Tour(language, window, pictures)
+    tour.open(example())
+    tour.rule_forms()
+    tour.open(night)
+    tour.pages()
+    tour.panels()
+    tour.menus()
+    tour.dialogs()
     print(json.dumps({"places": tour.places, "faults": tour.faults}, indent=1), flush=True)
     os._exit(len(errors))  # without the questions that closing would ask
 

@@ -100,7 +100,7 @@ class StudyForm(QWidget):
             yield name, partial(Layout.replace, name=name, yard=other)
         for trade in layouts.trades(self._like.workers):
             yield (
-                message("One more {trade}", trade=trade),
+                message("One more {trade}", trade=layouts.trade_name(trade)),
                 partial(layouts.with_worker, trade=trade),
             )
         for each in yard.facilities:

@@ -74,6 +74,7 @@ class RiskPanel(QWidget):
         self.minutes.setKeyboardTracking(False)
         self._question = QWidget()
         asked = row(self.arrival, self.minutes)
+        asked.setStretch(0, 1)
         self._question.setLayout(column(asked, self.answer, None, margin=7, spacing=7))
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.departures, message("Departures"))

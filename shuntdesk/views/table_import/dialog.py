@@ -28,6 +28,7 @@ from PySide6.QtWidgets import (
 from shuntdesk.desk.import_memory import ImportMemory
 from shuntdesk.desk.wallclock import WallClock
 from shuntdesk.formats.tables.timetable import rows_of_sheets
+from shuntdesk.formats.tables.timetable.column_words import shown_meaning
 from shuntdesk.formats.tables.timetable.columns import (
     MAY_REPEAT,
     Column,
@@ -250,7 +251,7 @@ class ImportDialog(QDialog):
 
     def _chooser(self, position: int, column: Column | None) -> QComboBox:
         chooser = QComboBox(self.table.horizontalHeader().viewport())
-        chooser.addItems([meaning or message("(skip)") for meaning in MEANINGS])
+        chooser.addItems([shown_meaning(each) if each else message("(skip)") for each in MEANINGS])
         chooser.setCurrentIndex(MEANINGS.index(column))
         chooser.setMaxVisibleItems(24)
         chooser.view().setMinimumWidth(chooser.sizeHint().width())

@@ -70,14 +70,19 @@ def trades(workers: tuple[Worker, ...]) -> dict[str, list[Worker]]:
     return found
 
 
+def trade_name(trade: str) -> str:
+    """Any but the driver's is the roster's own word."""
+    return message("driver") if trade == DRIVER else trade
+
+
 def with_worker(layout: Layout, trade: str) -> Layout:
     """One more on each of that trade's shifts."""
     shifts = {worker.shifts: worker for worker in trades(layout.workers)[trade]}
     ids = count(max(worker.id for worker in layout.workers) + 1)
     extra = [worker.replace(id=next(ids), name="") for worker in shifts.values()]
-    name = message("One more {trade}", trade=trade)
+    name = message("One more {trade}", trade=trade_name(trade))
     if len(extra) > 1:
-        name = message("One more {trade} on each shift", trade=trade)
+        name = message("One more {trade} on each shift", trade=trade_name(trade))
     return layout.replace(name=name, workers=(*layout.workers, *extra))
 
 

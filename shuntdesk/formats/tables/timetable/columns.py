@@ -182,7 +182,7 @@ EVENTS = _spellings(
         RowKind.AT_END: "stays atend outstanding standingout",
         RowKind.THROUGH: "through throughtrains",
         RowKind.CLOSURE: "closures closed works buitendienststelling werkzaamheden sperrung",
-        RowKind.TYPE: "type types unittypes",
+        RowKind.TYPE: "type types unittypes materieeltype",
         RowKind.PERIOD: "periode",
     }
 )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from shuntdesk.formats.tables.timetable.column_words import shown_meaning
 from shuntdesk.formats.tables.timetable.columns import CALENDAR, Column, RowKind
 from shuntdesk.formats.tables.timetable.days import WEEKDAYS, DateParser
 from shuntdesk.formats.tables.timetable.rows import (
@@ -41,7 +42,9 @@ class ListTimes:
     def start(self, row: TableRow, column: Column, text: str = "") -> Start:
         text = text or row[column]
         if not text:
-            raise CellError(column, message("this {event} needs a time here", event=row.event))
+            raise CellError(
+                column, message("this {event} needs a time here", event=shown_meaning(row.event))
+            )
         with in_column(column):
             stamp = self._clock.read(text)
             date = stamp.dates and self._dates.choose(stamp.dates, text)
@@ -112,7 +115,9 @@ class ListTimes:
             first, last = "00:00", "24:00"
         start = self.start(row, begins, first)
         if not last:
-            raise CellError(ends, message("this {event} needs a time here", event=row.event))
+            raise CellError(
+                ends, message("this {event} needs a time here", event=shown_meaning(row.event))
+            )
         return start.days, start.time, self.end(row, ends, start, last)
 
     def _days(self, row: TableRow) -> RunningDays:

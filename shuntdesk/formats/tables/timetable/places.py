@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from shuntdesk.formats.names import Names
 from shuntdesk.formats.sides import any_neighbour, reachable, side_towards, way_through
+from shuntdesk.formats.tables.timetable.column_words import shown_meaning
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
 from shuntdesk.formats.tables.timetable.questions import Asks, Question
 from shuntdesk.formats.tables.timetable.rows import (
@@ -62,7 +63,10 @@ class TrackLookup:
     def parts(self, row: TableRow) -> list[int]:
         text = row[Column.TRACK]
         if not text:
-            raise CellError(Column.TRACK, message("this {event} needs its tracks", event=row.event))
+            raise CellError(
+                Column.TRACK,
+                message("this {event} needs its tracks", event=shown_meaning(row.event)),
+            )
         names = [text] if self._parts.named(text) else re.split(r"-?>|[→+,;&]", text)
         with in_column(Column.TRACK):
             return [_find(self._parts, name.strip()) for name in names]

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 
 from shuntdesk.formats.names import plain, with_hint
+from shuntdesk.formats.tables.timetable.column_words import shown_meaning
 from shuntdesk.formats.tables.timetable.columns import (
     EVENTS,
     MAY_REPEAT,
@@ -91,7 +92,8 @@ class RowError:
         parts = (
             self.sheet and message("sheet {sheet}", sheet=self.sheet),
             self.row and message("row {row}", row=self.row),
-            self.column is not Column.TASK and self.column,  # the cause has its heading
+            # For a task, the cause has the heading.
+            self.column and self.column is not Column.TASK and shown_meaning(self.column),
         )
         return joined((part for part in parts if part), ", ")
 
@@ -315,7 +317,9 @@ def _usable(
         if len(twins) > 1:
             causes.append(
                 message(
-                    "{names} both stand for {column}: keep one", names=listed(twins), column=column
+                    "{names} both stand for {column}: keep one",
+                    names=listed(twins),
+                    column=shown_meaning(column),
                 )
             )
     if not {Column.TYPES, Column.UNITS, Column.UNTIL} & set(columns):

@@ -8,6 +8,7 @@ import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from shuntdesk.formats.tables.timetable.column_words import shown_meaning
 from shuntdesk.formats.tables.timetable.columns import Column, RowKind
 from shuntdesk.formats.tables.timetable.rows import (
     TIMED,
@@ -106,7 +107,8 @@ def _stamps(rows: list[TableRow], report: ImportReport) -> Stamps:
             ):
                 if not row[column]:
                     raise CellError(
-                        column, message("this {event} needs a time here", event=row.event)
+                        column,
+                        message("this {event} needs a time here", event=shown_meaning(row.event)),
                     )
             own = {}
             for column in filter(row.__getitem__, TIMED):
@@ -333,7 +335,9 @@ def _place_span(row: TableRow, stamps: Stamps, found: RowTimes, report: ImportRe
     if end <= found.start or start >= found.end:
         report.notice(
             message(
-                "the {event} in row {row} is outside the period.", event=row.event, row=row.number
+                "the {event} in row {row} is outside the period.",
+                event=shown_meaning(row.event),
+                row=row.number,
             )
         )
     found.time[row], found.other[row] = start, end
@@ -353,7 +357,7 @@ def _place_dwell(row: TableRow, stamps: Stamps, found: RowTimes) -> None:
                 cause = message(
                     "{text} does not go with its {event} at {time}",
                     text=row[column],
-                    event=row.event,
+                    event=shown_meaning(row.event),
                     time=clock_text(time),
                 )
                 raise CellError(column, cause)
