@@ -66,6 +66,8 @@ class TypeDialog(EditDialog):
         )
         self.family = QLineEdit(shown.family)
         self.family.setPlaceholderText(message("Only units of one family couple"))
+        hint = self.family.fontMetrics().horizontalAdvance(self.family.placeholderText())
+        self.family.setMinimumWidth(hint + 16)
         self.carriages = QSpinBox(minimum=min(1, shown.carriages), maximum=max(99, shown.carriages))
         self.carriages.setValue(shown.carriages)
         self.length = QDoubleSpinBox(decimals=2, maximum=100_000, suffix=" m")

@@ -6,6 +6,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from shuntdesk.formats.tables.timetable.column_words import shown_meaning
 from shuntdesk.formats.tables.timetable.columns import (
     CALENDAR,
     PAIRING,
@@ -154,7 +155,7 @@ def rows_of_sheets(tables: list[tuple[Grid, ColumnLayout]], report: ImportReport
                     "sheets {first} and {second} both have {event} rows: only one can be read",
                     first=twin.sheet,
                     second=grid.sheet,
-                    event=twin.event,
+                    event=shown_meaning(twin.event),
                 )
             )
             return []
