@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import cycle
 from typing import TYPE_CHECKING
 
+from shuntdesk.engine.attending import ATTENDING_SECONDS, attended, seconds_for_attending
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.checked_progress import CheckedProgress
 from shuntdesk.engine.checker import check_plan
@@ -84,7 +85,22 @@ def solve_as_one(
     stop: threading.Event | None = None,
 ) -> Result:
     """As `solve`, in one search however many nights there are."""
-    budget = TimeBudget(limits.seconds, stop)
+    whole = TimeBudget(limits.seconds, stop)
+    if not (limits.seconds and (kept := seconds_for_attending(problem, limits))):
+        return _with_preferences(problem, limits, whole, progress)
+    search = limits.replace(seconds=limits.seconds - kept)
+    result = _with_preferences(problem, search, whole.within(limits.seconds - kept), progress)
+    # It keeps its share though the search has overrun, and seldom needs all of it.
+    rest = TimeBudget(max(kept, min(whole.left, ATTENDING_SECONDS)), whole.stop)
+    return attended(problem, result, rest).replace(seconds=whole.elapsed)
+
+
+def _with_preferences(
+    problem: Problem,
+    limits: Limits,
+    budget: TimeBudget,
+    progress: Callable[[Progress], None] | None,
+) -> Result:
     if limits.first_feasible or not unpriced_preferences(problem):
         return _solve(problem, limits, budget, progress)
     best: Progress | None = None
