@@ -16,7 +16,7 @@ from shuntdesk.desk.wording import pins_kept
 from shuntdesk.engine.diagnosis.pins import still_applying
 from shuntdesk.engine.walks import walking_notices
 from shuntdesk.formats.hip import read_hip, read_location, read_plan
-from shuntdesk.formats.hip.scenario import dialect_to_offer, scenario_in
+from shuntdesk.formats.hip.scenario import dialect_to_offer, named_scenario_in
 from shuntdesk.formats.project import read_project, versions
 from shuntdesk.formats.project.pins import read_pins
 from shuntdesk.formats.project.rulebook import RulesFile, read_rules
@@ -120,7 +120,7 @@ class Opener:
         try:
             if kind == "scenario":
                 file = open_as(path, "scenario")
-                scenario, notices = scenario_in(file, p.yard)
+                scenario, notices = named_scenario_in(file, p.yard)
                 notices += walking_notices(p.yard, scenario)
                 if p.scenario.unit and path.stem != p.name:
                     # Another night, whose numbers pins fit only by chance, or a new issue of
@@ -132,6 +132,7 @@ class Opener:
                         )
                     p = p.replace(pins=(), variants=(), date=None)
                     opened.fresh, opened.path = True, None
+                p = p.replace(date=scenario.first_date or p.date)
                 pins = still_applying(p.pins, p.yard, scenario)
                 settings, news = after_train_change(
                     p, p.settings, scenario, waivers=not opened.fresh

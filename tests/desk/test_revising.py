@@ -172,6 +172,15 @@ def test_a_unit_that_stays_by_day_adds_no_night_before_the_list_s_first():
     assert (nights.day(0), nights.count) == (0, 7)
 
 
+def test_an_amendment_names_the_unit_that_no_longer_comes(fortnight):
+    desk, other = Desk(fortnight), listed("104", "S-4", 19, 31)
+    first = fortnight.stabling.units[0]
+    other = other.replace(arrival=first.arrival, departure=first.departure)
+    revised(fortnight, on_one_date(fortnight.stabling, 2, other)).take(desk)
+    lines = [line.message for line in amendment(fortnight, desk.project)]
+    assert "Departure 6101 gets 104 instead of 101." in lines
+
+
 def test_a_week_ends_as_it_began():
     desk = Desk(planned(stabling_list(first=MONDAY + datetime.timedelta(days=5))))
     [resting] = desk.scenario.standing_at_start

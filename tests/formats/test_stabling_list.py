@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import shuntdesk
 from shuntdesk.formats.hip import read_location
+from shuntdesk.formats.hip.scenario import read_scenario
 from shuntdesk.formats.project.pins import read_pins, write_pins
 from shuntdesk.formats.project.rulebook import read_rules, write_rules
 from shuntdesk.formats.tables.stabling_export import write_list
@@ -280,6 +281,21 @@ def test_hip_gets_distinct_ids_and_a_table_of_names(folder):
     lines = (folder / "hip" / "names.csv").read_text().splitlines()
     assert f"unit,{list(week.unit)[1]},2401,2027-01-05,2,22:00+1," in lines
     assert max(week.unit) < 2**31
+
+
+def test_exported_trains_get_their_names_back_from_that_table_alone(folder, tmp_path):
+    week = trains(folder, DAILY.replace("Not on", "Remarks").replace("daily,", "daily,=1+1"))
+    shuntdesk.write_hip(tmp_path, shuntdesk.Problem(yard=YARD, scenario=week))
+    path, table = tmp_path / "scenario.json", tmp_path / "names.csv"
+    back = read_scenario(path, YARD)[0]
+    assert (back.arrivals, back.departures) == (week.arrivals, week.departures)
+    assert back.first_date == MONDAY
+
+    text = table.read_text()
+    for other, is_told in ((text.replace(":00", ":30"), False), (text.replace("-01-", "/"), True)):
+        table.write_text(other)
+        back, notices = read_scenario(path, YARD)
+        assert back.first_date is None and any("names.csv" in n for n in notices) == is_told
 
 
 def of_other_nights(scenario, night):

@@ -78,10 +78,14 @@ def _timetable(old: History, new: History) -> Iterator[Change]:
     for train, match in (had | has).items():
         if (before := had.get(train)) != (after := has.get(train)):
             words = new.words if after else old.words
-            yield Change(match.time, match.units, _rematched(words, train, before, after))
+            yield Change(
+                match.time, match.units, _rematched(words, old.words, train, before, after)
+            )
 
 
-def _rematched(words: Words, id: int, before: Match | None, after: Match | None) -> str:
+def _rematched(
+    words: Words, old_words: Words, id: int, before: Match | None, after: Match | None
+) -> str:
     train = words.outgoing(id)
     units = words.numbers(after.units) if after else message("no train")
     if before is None:
@@ -91,7 +95,7 @@ def _rematched(words: Words, id: int, before: Match | None, after: Match | None)
             "{train:capital} leaves at {time:clock} instead of {was:clock}.",
             train=train, time=after.time, was=before.time,
         )  # fmt: skip
-    was = words.numbers(before.units)
+    was = old_words.numbers(before.units)
     return message(
         "{train:capital} gets {units} instead of {was}.", train=train, units=units, was=was
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from shuntdesk.formats.hip.common import PART, VERSION, interval, keys, version_of
+from shuntdesk.formats.hip.name_table import with_names
 from shuntdesk.formats.hip.trains import LISTS, Dialect, TrainReader, train_lists
 from shuntdesk.formats.jsonfile import JsonObject
 from shuntdesk.formats.numbering import number
@@ -36,7 +37,14 @@ LAST_HOUR = 3600
 
 
 def read_scenario(path: Path, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
-    return scenario_in(open_as(path, "scenario"), yard)
+    return named_scenario_in(open_as(path, "scenario"), yard)
+
+
+def named_scenario_in(file: JsonObject, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
+    """With the names and dates from the table that was exported beside it."""
+    scenario, notices = scenario_in(file, yard)
+    scenario, more = with_names(Path(file.source.file), scenario)
+    return scenario, notices + more
 
 
 def scenario_in(file: JsonObject, yard: Yard) -> tuple[Scenario, tuple[str, ...]]:
