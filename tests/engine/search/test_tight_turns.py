@@ -7,6 +7,7 @@ from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.repair.replanning.remainder import Remainder
 from shuntdesk.engine.solve import solve
 from shuntdesk.engine.solvers.search.run import LocalSearch
+from shuntdesk.engine.solvers.search.steps import SearchStep
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Status
@@ -14,6 +15,7 @@ from shuntdesk.model.rulebook import DriverRule
 from tests.books import with_book
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
 from tests.engine.plans import with_part
+from tests.engine.search.nights import night as drawn_night
 from tests.shared import SHARED, needs_shared
 
 YARD = fan(400, 400, cleaning=(11,))  # a move to or from track 11 takes 150 s
@@ -115,3 +117,16 @@ def remainder_of(problem, plan, now):
     problem = problem.replace(start=plan, now=now)
     rest = Remainder(problem, now, (), check_plan(problem, plan).matches)
     return rest.problem, rest.pins, rest.matches, rest.situation
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_early_turns_the_replay_is_exact_and_agrees_with_the_checker(seed):
+    problem = drawn_night(seed)
+    search = LocalSearch(problem)
+    annealer = search.annealer(seed)
+    annealer.load(search.first)
+    annealer.tune(search.finding)
+    annealer.allow_early_turns()
+    annealer.run_checked(1500)
+    plan = search.plan_of([SearchStep(*row) for row in annealer.best_steps()])
+    assert bool(check_plan(problem, plan).conflicts) == bool(annealer.score[0])
