@@ -1,6 +1,7 @@
 """The difference between two states of a project, such as two issued revisions."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -13,6 +14,7 @@ from shuntdesk.engine.timeline.history import History
 from shuntdesk.engine.timeline.unfolding import plain_history
 from shuntdesk.engine.wording.rule_words import rule_text
 from shuntdesk.engine.wording.words import Words
+from shuntdesk.model.base import Interval
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.text import DAY, Message, clock_text, message, plural, render
@@ -94,6 +96,14 @@ def _days(project: Project) -> tuple[int, int]:
     return nights.day(0), nights.count
 
 
+def _common_time(before: Project, after: Project) -> tuple[float, float]:
+    """What goes with the days that a period gains or leaves behind is no change."""
+    if _days(before) == _days(after):
+        return -math.inf, math.inf
+    old, new = before.scenario, after.scenario
+    return max(old.start, new.start), min(old.end, new.end)
+
+
 def _period_changes(before: Project, after: Project) -> Iterator[Message]:
     old, new = before.scenario, after.scenario
     if len({_days(before), _days(after)}) > 1:
@@ -103,7 +113,9 @@ def _period_changes(before: Project, after: Project) -> Iterator[Message]:
             start=now.day(new.start), end=now.day(new.end),
             old_start=was.day(old.start), old_end=was.day(old.end),
         )  # fmt: skip
-    if legs := set(old.through_trains) ^ set(new.through_trains):
+    since, until = _common_time(before, after)
+    legs = set(old.through_trains) ^ set(new.through_trains)
+    if legs := {leg for leg in legs if since < leg.end and leg.start < until}:
         count = len({leg.label for leg in legs})
         yield plural("{n} through train differs.", "{n} through trains differ.", count)
     for name, kind in new.unit_type.items():
@@ -146,12 +158,19 @@ def _rule_changes(before: Project, after: Project) -> Iterator[Message]:
 def _roster_changes(before: Project, after: Project) -> Iterator[Message]:
     old, new = ({w.id: w for w in project.scenario.workers} for project in (before, after))
     was, now = (Words(project.yard, project.scenario) for project in (before, after))
+    since, until = _common_time(before, after)
+
+    def differ(had: Sequence[Interval], has: Sequence[Interval]) -> bool:
+        return any(since < s.end and s.start < until for s in set(had) ^ set(has))
+
     for id in old | new:
         if id not in old:
             yield message("{worker:capital} joins the roster.", worker=now.worker(id))
         elif id not in new:
             yield message("{worker:capital} is off the roster.", worker=was.worker(id))
-        elif old[id].shifts != new[id].shifts:
+        elif differ(old[id].shifts, new[id].shifts):
             yield message("{worker:capital} has other shifts.", worker=now.worker(id))
-        elif old[id] != new[id]:
+        elif differ(old[id].break_windows, new[id].break_windows) or old[id] != new[id].replace(
+            shifts=old[id].shifts, break_windows=old[id].break_windows
+        ):
             yield message("{worker:capital} has other skills or breaks.", worker=now.worker(id))

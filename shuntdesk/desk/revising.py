@@ -127,6 +127,7 @@ class RevisedTimetable:
             message("Revise the trains"),
             **self.fields,
             yard=before.yard,
+            variants=before.variants,
             scenario=scenario,
             plan=before.plan and _plan_for(before.plan, before.scenario, scenario, self.nights),
             pins=(*pins, *still_applying(for_new_days, before.yard, scenario)),

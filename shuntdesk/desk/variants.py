@@ -4,6 +4,7 @@ import datetime
 
 from shuntdesk.desk.document import Desk, judge_variant
 from shuntdesk.desk.rules.following import after_train_change
+from shuntdesk.engine.pattern.shifting import counted_from
 from shuntdesk.engine.repair.handover import next_day
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project, Variant
@@ -43,6 +44,12 @@ def keep(desk: Desk, name: str) -> None:
     if desk.project.plan is not None:
         variant = Variant(name=free_name(desk.project, name), plan=desk.project.plan)
         desk.change(message("Keep variant"), variants=(*desk.project.variants, variant))
+
+
+def work_on(desk: Desk, variant: Variant) -> None:
+    """A revision's plan keeps its dates, though the period has since begun on another."""
+    then = counted_from(as_issued(desk.project, variant), desk.project.date)
+    desk.change(message("Use {variant}", variant=variant.name), plan=then.plan)
 
 
 def _replace(desk: Desk, label: str, old: Variant, *new: Variant) -> None:

@@ -6,10 +6,12 @@ from hypothesis import strategies as st
 
 import shuntdesk
 from shuntdesk.desk import variants
-from shuntdesk.desk.amendment import amendment
+from shuntdesk.desk.amendment import Section, amendment
 from shuntdesk.desk.calendar import Calendar, end_as_begun
 from shuntdesk.desk.document import Desk
 from shuntdesk.desk.editing import import_trains
+from shuntdesk.desk.pack.assembly import Pack, PackContents
+from shuntdesk.desk.pack.notices import is_marked
 from shuntdesk.desk.revising import RevisedTimetable
 from shuntdesk.engine.pattern.nights import Nights
 from shuntdesk.engine.pattern.timetable_changes import ChangeKind
@@ -131,6 +133,26 @@ def test_the_period_moves_on_by_a_week(fortnight):
     assert Calendar(desk.project, plan, desk.verdict).issued >= set(range(6))
     lines = amendment(variants.as_issued(desk.project, desk.project.variants[0]), desk.project)
     assert {line.night for line in lines} <= {None, *range(6, 14)}
+
+
+def test_the_pack_of_a_period_that_has_moved_on_marks_only_the_new_nights(fortnight):
+    shifts = [Interval(start=n * DAY + 18 * 3600, end=n * DAY + 26 * 3600) for n in range(14)]
+    trains = fortnight.scenario.replace(workers=[Worker(id=1, shifts=shifts)])
+    desk = Desk(fortnight.replace(scenario=trains))
+    first = variants.issue(desk)
+    variants.keep(desk, "spare")
+    later = fortnight.stabling.replace(first=MONDAY + datetime.timedelta(days=7))
+    revised(desk.project, later).take(desk)
+    assert moves_in(desk.project.variants[1].plan, 0) == moves_in(fortnight.plan, 7)
+    assert desk.project.variants[1].plan.actions[0].start < 0
+    repaired(desk)
+    before = variants.as_issued(desk.project, first)
+    assert Section.ROSTER not in {line.section for line in amendment(before, desk.project)}
+    sheets = Pack(desk.project, before).sheets(contents=PackContents(nights=(0, 1, 8))).sheets
+    assert {sheet.night for sheet in sheets if is_marked(sheet)} == {8}
+    assert "in place of Revision 1" in sheets[0].stamp.revision
+    variants.work_on(desk, first)
+    assert desk.project.plan == desk.project.variants[1].plan
 
 
 def test_the_roster_and_works_entered_by_hand_outlast_a_new_list(fortnight):

@@ -44,7 +44,8 @@ class Pack:
     ) -> None:
         self.project, self.amends = project, amends
         self.worked = WorkedPlan(project, verdict)
-        self._changes = PlanChanges(WorkedPlan(amends), self.worked) if amends else None
+        before = amends and WorkedPlan(amends, date=project.date)
+        self._changes = PlanChanges(before, self.worked) if before else None
 
     @cached_property
     def _amendment(self) -> Sequence[AmendmentLine]:

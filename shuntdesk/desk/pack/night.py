@@ -49,7 +49,7 @@ class NightPaper:
         nights: Nights | None = None,  # where they are to be another plan's
     ) -> None:
         self.worked, self.changes, self.night = worked, changes, night or 0
-        self.nights = nights or worked.nights
+        self.nights, self._has_own_nights = nights or worked.nights, nights is None
         if night is None:
             self.nights = replace(self.nights, count=1)
         self.start, self.end = self.nights.span(self.night)
@@ -62,7 +62,9 @@ class NightPaper:
         self.clock = PaperClock(WallClock(worked.project), middle if is_one_night else None)
 
     def holds(self, time: float) -> bool:
-        return self.nights.at(time) == self.night
+        """Days of an amended plan that the period has left behind are in no night."""
+        is_in_period = self._has_own_nights or self.nights.covers(time)
+        return is_in_period and self.nights.at(time) == self.night
 
     @cached_property
     def conflicts(self) -> list[Conflict]:

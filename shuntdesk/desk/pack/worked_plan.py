@@ -1,5 +1,6 @@
 """A plan as the people in the yard work it: each step, who does it, and what stands where."""
 
+import datetime
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from shuntdesk.engine.analysis.scorecard import scorecard
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.operations import TrackRoom, operations_of
 from shuntdesk.engine.pattern.nights import Nights
+from shuntdesk.engine.pattern.shifting import counted_from
 from shuntdesk.engine.solvers.staff.duties import DutyItem, DutyItemKind, duties_of
 from shuntdesk.engine.solvers.station.areas import areas_of
 from shuntdesk.engine.timeline.explicit import make_explicit
@@ -68,7 +70,11 @@ class WorkStep:
 class WorkedPlan:
     """The project's plan with every reversal and brake test spelt out. It may have conflicts."""
 
-    def __init__(self, project: Project, verdict: Verdict | None = None) -> None:
+    def __init__(
+        self, project: Project, verdict: Verdict | None = None, date: datetime.date | None = None
+    ) -> None:
+        """With `date`, its seconds count from that day, as those of a later revision do."""
+        self._given, project = project, counted_from(project, date)
         self.project, self.problem = project, project.problem
         yard, scenario, rules = self.problem.yard, self.problem.scenario, self.problem.rules
         self.yard, self.scenario, self.rules = yard, scenario, rules
@@ -147,7 +153,7 @@ class WorkedPlan:
 
     @cached_property
     def issued(self) -> Variant | None:
-        return issued_revision(self.project)
+        return issued_revision(self._given)
 
     @cached_property
     def revision(self) -> str:

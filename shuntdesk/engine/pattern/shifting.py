@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.clock import PeriodClock
+from shuntdesk.model.plan import Plan
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Scenario
 from shuntdesk.text import DAY
@@ -35,6 +36,10 @@ def shifted_scenario(scenario: Scenario, seconds: int) -> Scenario:
     )
 
 
+def _shifted_plan(plan: Plan, seconds: int) -> Plan:
+    return plan.replace(actions=[shifted(each, seconds) for each in plan.actions])
+
+
 def counted_from(project: Project, date: datetime.date | None) -> Project:
     """The same project with another date for its second 0. Without both dates it stays as it is."""
     if project.date is None or date is None or date == project.date:
@@ -45,11 +50,17 @@ def counted_from(project: Project, date: datetime.date | None) -> Project:
         each.replace(window=each.window and shifted(each.window, seconds))
         for each in yard.facilities
     ]
+    # A revision has a record of its own, with its own date.
+    variants = [
+        each if each.issued_with else each.replace(plan=_shifted_plan(each.plan, seconds))
+        for each in project.variants
+    ]
     return project.replace(
         date=date,
+        variants=variants,
         yard=yard.replace(facilities=facilities),
         scenario=shifted_scenario(project.scenario, seconds),
-        plan=plan and plan.replace(actions=[shifted(each, seconds) for each in plan.actions]),
+        plan=plan and _shifted_plan(plan, seconds),
         pins=[shifted(pin, seconds) for pin in project.pins],
         now=None if project.now is None else project.now + seconds,
     )

@@ -98,9 +98,7 @@ class VariantsPage(QSplitter):
             )
         }
         commands: dict[str, Callable[[Variant], object]] = {
-            message("Work on it"): lambda variant: desk.change(
-                message("Use {variant}", variant=variant.name), plan=variant.plan
-            ),
+            message("Work on it"): lambda variant: variants.work_on(desk, variant),
             message("Rename…"): self._rename,
             message("Issue"): self._issue,
             message("Delete"): lambda variant: variants.delete(desk, variant),
