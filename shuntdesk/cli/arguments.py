@@ -12,7 +12,7 @@ from shuntdesk.model.problem import Uncertainty
 from shuntdesk.text import DAY
 
 
-class _OneBook(Action):
+class OneBook(Action):
     """Or a second book would take the place of the first unnoticed, and its rules be broken."""
 
     def __call__(
@@ -33,7 +33,7 @@ def add_problem(parser: ArgumentParser, *, or_project: bool = False) -> None:
     add_table_arguments(parser)
     rule = parser.add_argument_group("rules").add_argument
     about = "the yard's rule book, as JSON; it holds together with the flags below"
-    rule("--rules", type=Path, action=_OneBook, metavar="FILE", help=about)
+    rule("--rules", type=Path, action=OneBook, metavar="FILE", help=about)
     about = "the least gap in seconds between a move and other traffic on a part (default 0)"
     rule("--headway", type=whole(0, DAY), default=0, metavar="S", help=about)
     about = "another headway for one part; repeat it for more"

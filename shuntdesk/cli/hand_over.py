@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from shuntdesk.cli.arguments import add_dialect, hip_options, seconds, whole
+from shuntdesk.cli.arguments import OneBook, add_dialect, hip_options, seconds, whole
 from shuntdesk.cli.console import Console
 from shuntdesk.model.circulation import Circulation, Cuts, UnitResult
 from shuntdesk.model.errors import InputError
@@ -23,7 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--yard", type=Path, metavar="LOCATION", help="its yard, as HIP JSON")
     add("--gateway", default="", metavar="TRACK", help="the track where trains come and go")
     add("--via", default="", metavar="PART", help="the part beyond it, or its end A or B")
-    add("--rules", type=Path, metavar="FILE", help="the yard's rule book, with its standard tasks")
+    about = "the yard's rule book, with its standard tasks"
+    add("--rules", type=Path, action=OneBook, metavar="FILE", help=about)
     about = (
         "of diagrams, until the yard has a plan; 0 does not plan it "
         f"(default 0; {YARD_ROUNDS} with --days, --rules or --yard-time-limit)"

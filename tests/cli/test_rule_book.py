@@ -39,11 +39,13 @@ def test_it_is_wherever_the_headway_is(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     text = capsys.readouterr().out
-    assert ("--rules FILE" in text) == ("--headway S" in text)
+    # `units` takes a book for the yard that it hands over to, and no other rules.
+    assert ("--rules FILE" in text) == ("--headway S" in text or command == "units")
 
 
-def test_a_second_book_is_refused_and_not_put_in_the_place_of_the_first(book, capsys):
-    code = main(list(map(str, ("check", *NIGHT, "--rules", RULES, "--rules", book()))))
+@pytest.mark.parametrize("words", [("check", *NIGHT), ("units", "network", "-o", "diagrams")])
+def test_a_second_book_is_refused_and_not_put_in_the_place_of_the_first(book, capsys, words):
+    code = main(list(map(str, (*words, "--rules", RULES, "--rules", book()))))
     assert code == 2 and "give one rule book" in capsys.readouterr().err
 
 
