@@ -5,6 +5,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDockWidget,
     QGridLayout,
+    QHBoxLayout,
     QMainWindow,
     QSplitter,
     QTabBar,
@@ -46,6 +47,13 @@ class _Legend(QWidget):
             painter.fillRect(self.rect(), theme.current().paper)
             area = QRectF(self.rect()).adjusted(10, 0, 0, 0)
             paint_legend(painter, area, self.desk.scenario, theme.current(), self.desk.project)
+
+
+def _no_title(dock: QWidget) -> QWidget:
+    """Without a layout it would ask for a height of -1, of which Qt 6.8 warns."""
+    bar = QWidget(dock)
+    QHBoxLayout(bar).setContentsMargins(0, 0, 0, 0)
+    return bar
 
 
 class _Dock(QDockWidget):
@@ -173,7 +181,7 @@ class PlanPage(QMainWindow):
             tabbed = any(not other.isHidden() for other in self.tabifiedDockWidgets(dock))
             old = dock.titleBarWidget()
             if tabbed != (old is not None):
-                dock.setTitleBarWidget(QWidget(dock) if tabbed else None)  # type: ignore[arg-type]
+                dock.setTitleBarWidget(_no_title(dock) if tabbed else None)  # type: ignore[arg-type]
                 if old is not None:
                     old.deleteLater()
 
