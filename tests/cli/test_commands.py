@@ -195,7 +195,7 @@ def test_bad_input_is_found_before_any_search(run, asked, tmp_path, words, messa
 
 def test_the_window_gets_its_files(monkeypatch, capsys):
     opened = []
-    monkeypatch.setattr("shuntdesk.cli.window.run", lambda files: opened.append(files) or 0)
+    monkeypatch.setattr("shuntdesk.cli.window.run", lambda files, _: opened.append(files) or 0)
     assert (main([]), main(list(map(str, NIGHT))), main(["slove"])) == (0, 0, 2)
     assert opened == [[], list(NIGHT)]
     assert "did you mean `shuntdesk solve`" in capsys.readouterr().err

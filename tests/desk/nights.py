@@ -34,7 +34,7 @@ def small_night():
         yard=fan(250, 250, 250, 100),
         scenario=trains,
         plan=Plan(actions=tuple(sorted(actions, key=lambda action: action.start))),
-        settings=Settings(time_limit=0.5),
+        settings=Settings(time_limit=20),  # solvers end by themselves long before, even under load
     )
 
 

@@ -33,7 +33,7 @@ def test_the_process_stays_warm_and_stop_is_for_one_job(worker):
 
 def test_a_fault_and_a_crash_are_outcomes_and_the_next_job_runs(worker):
     assert run(worker, chores.fail) == JobFailure("ValueError: too large")
-    assert "ended unexpectedly" in run(worker, chores.crash).cause
+    assert "crashed" in run(worker, chores.crash).cause
     assert run(worker, chores.tell_state) == (worker.pid, False)
 
 

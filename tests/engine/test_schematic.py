@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from shuntdesk.engine.schematic import lay_out
 from shuntdesk.engine.schematic.drawing import Drawing, Polyline
-from shuntdesk.engine.schematic.joints import ROW, SLANT
+from shuntdesk.engine.schematic.joints import LONGEST_SIDING, ROW, SLANT
 from shuntdesk.engine.schematic.placing import place
 from shuntdesk.engine.schematic.spacing import SpacingProgramme
 from shuntdesk.formats.hip import read_hip
@@ -45,7 +45,7 @@ def assert_schematic(yard):
         points = drawing.placed[part.id].points
         if part.kind is PartKind.TRACK and part.parking_allowed and part.length >= 60:
             assert points[0][1] == points[1][1]
-            assert abs(points[0][0] - points[1][0]) == round(part.length)
+            assert abs(points[0][0] - points[1][0]) == min(round(part.length), LONGEST_SIDING)
     level = []
     for (x0, y0), (x1, y1) in segments(drawing):
         assert y0 == y1 or abs(x1 - x0) * ROW == abs(y1 - y0) * SLANT

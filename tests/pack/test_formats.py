@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from contextlib import closing
 from xml.etree import ElementTree
 
 import pypdfium2
@@ -35,7 +36,7 @@ NAMES = ("=1+1", "<b>x</b>", "Łódź", "a\x07b", "&P", "{n}", "#N/A")
 
 
 def pdf_pages(path):
-    with pypdfium2.PdfDocument(path) as pdf:
+    with closing(pypdfium2.PdfDocument(path)) as pdf:
         return [(page.get_size(), page.get_textpage().get_text_range()) for page in pdf]
 
 

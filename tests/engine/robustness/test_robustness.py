@@ -197,7 +197,7 @@ def test_a_robust_search_takes_the_nearer_track():
     tight = plan_of(comes(600, 1, 11), comes(1200, 2, 13), goes(5000, 1, 11), goes(5190, 2, 13))
     problem, limits = (
         Problem(yard=YARD, scenario=trains),
-        Limits(seconds=None, iterations=20_000, threads=1),
+        Limits(seconds=None, iterations=60_000, threads=1),  # the risk counts in the last third
     )
     kept = solve(problem.replace(start=tight), limits).plan
     assert simulate(order_of(trains, kept), USUAL).delay_probability > 0.25

@@ -9,7 +9,8 @@ from shuntdesk.formats.hip import read_hip, write_plan
 from shuntdesk.model.base import Interval
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.plan import ActionKind
-from shuntdesk.model.problem import Limits, Problem, Rules, Status
+from shuntdesk.model.practice import Preset
+from shuntdesk.model.problem import Limits, Problem, Rules, Status, Weights
 from shuntdesk.model.scenario import Closure, Task, ThroughTrain, Unit, UnitType, Worker
 from shuntdesk.model.yard import DrivingTimes, Facility, Walk, Yard
 from tests.builders import arrival, bumper, departure, fan, scenario, switch, track, unit
@@ -90,15 +91,17 @@ def test_the_example_of_the_thesis():
     assert [service.track for service in of_kind(plan, ActionKind.SERVICE)] == [3, 3]
 
 
-def test_one_train_goes_in_turns_and_comes_out_on_time():
-    # In 100–250; the way out is 150 s too, after 120 s to change ends.
-    plan = planned(fan(100, 100), one_train())
+@pytest.mark.parametrize(("preset", "out"), [(Preset.FEWEST_MOVES, 8850), (None, 8820)])
+def test_one_train_goes_in_turns_and_comes_out_on_time(preset, out):
+    # In 100–250; the way out is 150 s too, after 120 s to change ends. Good practice
+    # starts it on the minute before.
+    plan = planned(fan(100, 100), one_train(), weights=preset.weights if preset else Weights())
     timed = [(a.kind.value, a.start, a.end) for a in plan.actions if a.kind is not ActionKind.WAIT]
     assert timed == [
         ("Arrive", 100, 100),
         ("Move", 100, 250),
-        ("Reverse", 8730, 8850),
-        ("Move", 8850, 9000),
+        ("Reverse", out - 120, out),
+        ("Move", out, 9000),
         ("Exit", 9000, 9000),
     ]
 

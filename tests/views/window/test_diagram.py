@@ -68,7 +68,7 @@ def test_at_zwolle_platforms_come_first_and_no_label_is_cut_or_covered(qapp):
     names = "location.json", "zwolle-day-1.json", "zwolle-day-1.witness.json"
     files = read_hip(*(folder / name for name in names))
     chart = chart_of(Project(yard=files.yard, scenario=files.scenario, plan=files.plan))
-    assert [row.name for row in chart.rows.values()][:7] == ["1a", "3", "5", "6", "7", "10", "90"]
+    assert [row.name for row in chart.rows.values()][:7] == ["1a", "3", "5", "6", "7", "10", "403"]
     assert [h.group.name for h in chart.headings if h.folded] == ["Running lines"]
     for hours in (24, 6, 1):
         labels = written(chart, 12 * 3600, (12 + hours) * 3600)

@@ -25,6 +25,7 @@ from PySide6.QtWidgets import (
 from shuntdesk.desk.document import judge
 from shuntdesk.desk.rules.commands import import_book
 from shuntdesk.formats.project import read_project, write_project
+from shuntdesk.model.project import Settings
 from tests.books import any_book
 from tests.desk.nights import small_night
 from tests.formats.samples import LOCATION, SCENARIO, TIMETABLE
@@ -36,13 +37,18 @@ KEYS = "Delete Return Escape Left Right Up Down Tab Space 1 A F2".split()  # noq
 SPARED = ("Quit", "Print", "Manual", "Tutorial")
 
 
+def hurried_night():
+    """A monkey makes nights that have no plan, and a search spends all its time on those."""
+    return small_night().replace(settings=Settings(time_limit=0.5))
+
+
 class Monkey:
     def __init__(self, planner, seed, folder):
         self.planner, self.window, self.desk = planner, planner.window, planner.desk
         self.rng, self.folder = random.Random(seed), folder
         # Dialogs come when a job ends, so they must not draw from the steps' own numbers.
         self.whim, self.answering = random.Random(-seed), set()
-        write_project(folder / "small.shuntdesk", small_night())
+        write_project(folder / "small.shuntdesk", hurried_night())
         (folder / "cut.json").write_text('{"in": [')
         self.timer = QTimer(interval=5)
         self.timer.timeout.connect(lambda: QTimer.singleShot(0, self.answer))
@@ -170,7 +176,8 @@ class RuleMonkey(Monkey):
 
 @pytest.mark.parametrize("kind", [Monkey, RuleMonkey])
 @pytest.mark.parametrize("seed", range(1, int(os.environ.get("MONKEYS", 2)) + 1))
-def test_monkey(planner, dialogs, kind, seed, tmp_path):
+def test_monkey(sit_down, dialogs, kind, seed, tmp_path):
+    planner = sit_down(hurried_night())
     dialogs.timer.stop()
     monkey, desk = kind(planner, seed, tmp_path), planner.desk
     seen = set()

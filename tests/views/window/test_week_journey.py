@@ -1,5 +1,7 @@
 """From a stabling list to the amendment that follows its revision."""
 
+from contextlib import closing
+
 import pypdfium2
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -88,7 +90,7 @@ def test_a_week_is_planned_issued_revised_and_amended(sit_down, dialogs, tmp_pat
     assert all("Wed 6 Jan" in card.aside for card in cards)
 
     issue(tmp_path / "amendment.pdf")
-    with pypdfium2.PdfDocument(tmp_path / "amendment.pdf") as pdf:
+    with closing(pypdfium2.PdfDocument(tmp_path / "amendment.pdf")) as pdf:
         text = " ".join(" ".join(page.get_textpage().get_text_range().split()) for page in pdf)
     assert "Amendment" in text and "Arrival 5002 is at 21:40 instead of 21:00." in text
     assert "Tue 5 Jan" not in text
