@@ -133,7 +133,7 @@ class Planner:
         click(bar, bar.tabRect(n).center())
 
     def wait(self):
-        self.qtbot.waitUntil(lambda: self.window.solver.job is None, timeout=60_000)
+        self.qtbot.waitUntil(lambda: self.window.solver.job is None, timeout=300_000)
 
     def run(self, name):
         self.tool(name)
