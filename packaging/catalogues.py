@@ -6,17 +6,19 @@ New messages are added untranslated, and those no longer used are dropped. A cod
 catalogue yet, such as `de`, gets one.
 """
 
+import ast
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from string import Formatter
 
 from babel.messages import Catalog
-from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "resources/languages"
-KEYWORDS = {"message": (1,), "plural": (1, 2), "translate": (1,), "in_context": ((1, "c"), 2)}
+# The functions that take templates, with how many of their first arguments are literals.
+LITERALS = {"message": 1, "translate": 1, "plural": 2, "in_context": 2}
 
 
 def has_words(template: str) -> bool:
@@ -24,12 +26,27 @@ def has_words(template: str) -> bool:
     return any(map(str.isalpha, "".join(text for text, *_ in Formatter().parse(template))))
 
 
+def templates(source: str) -> Iterator[tuple[str | None, str | tuple[str, ...]]]:
+    """Each with its context. Babel's extractor misses some calls that are nested in others."""
+    for call in ast.walk(ast.parse(source)):
+        if isinstance(call, ast.Call) and (name := getattr(call.func, "id", "")) in LITERALS:
+            given = call.args[: LITERALS[name]]
+            texts = tuple(str(each.value) for each in given if isinstance(each, ast.Constant))
+            if len(texts) < LITERALS[name]:
+                continue
+            if name == "plural":
+                yield None, texts
+            elif has_words(texts[-1]):
+                yield texts[0] if name == "in_context" else None, texts[-1]
+
+
 def source_messages() -> Catalog:
     """Every template in the source, with the files that use it."""
-    catalogue = Catalog()
-    for file, _, template, _, context in extract_from_dir(ROOT / "shuntdesk", keywords=KEYWORDS):
-        if not isinstance(template, str) or has_words(template):
-            catalogue.add(template, locations=[(Path(file).as_posix(), 0)], context=context)
+    catalogue, package = Catalog(), ROOT / "shuntdesk"
+    for path in sorted(package.rglob("*.py")):
+        source, file = path.read_text("utf-8"), path.relative_to(package).as_posix()
+        for context, template in templates(source) if "shuntdesk.text" in source else ():
+            catalogue.add(template, locations=[(file, 0)], context=context)
     return catalogue
 
 

@@ -84,7 +84,7 @@ def _now(text: str, scenario: Scenario) -> int:
         else:
             stamp = TimeParser(["23.50"]).read(text)
             if stamp.dates:
-                raise ValueError("leave the date out, and write 02:00+1 for the next day")
+                raise ValueError(message("leave the date out, and write 02:00+1 for the next day"))
             first = scenario.start + (stamp.seconds - scenario.start) % DAY
             now = stamp.seconds if stamp.has_day else first
     except ValueError as error:

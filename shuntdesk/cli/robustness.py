@@ -127,7 +127,8 @@ def _risk_lines(found: Assessment) -> list[str]:
     risks = sorted(found.risks, key=lambda risk: -risk.probability)[:MOST_LISTED]
     for risk in (risk for risk in risks if risk.probability):
         when, delay = clock_text(risk.departure.release), duration_text(risk.mean_delay)
-        lines.append(f"  {when:<11} {risk.departure.name}: {percent(risk.probability)}, by {delay}")
+        late = message("{share}, by {delay}", share=percent(risk.probability), delay=delay)
+        lines.append(f"  {when:<11} {risk.departure.name}: {late}")
     if critical := found.critical:
         lines += ["", message("The critical chain ({margin}):", margin=critical.margin_text)]
         lines += [f"  {clock_text(link.activity.start):<11} {link}" for link in critical.chain]

@@ -52,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_weights(parser)
     add = parser.add_argument
     add("--start", type=Path, metavar="PLAN", help="begin from this plan and stay close to it")
-    about = message("end the period with the standing trains where they began")
+    about = "end the period with the standing trains where they began"
     add("--cyclic", action="store_true", help=about)
     about = "give more moves for a lower risk of late departures"
     add("--robust", action="store_true", help=about)

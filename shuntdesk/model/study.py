@@ -7,6 +7,7 @@ from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.problem import Rules, Status
 from shuntdesk.model.scenario import Scenario, Worker
 from shuntdesk.model.yard import Yard
+from shuntdesk.text import Text
 
 MOST_UNITS, MOST_NIGHTS = 1000, 1000
 
@@ -14,7 +15,7 @@ MOST_UNITS, MOST_NIGHTS = 1000, 1000
 class Layout(Value):
     """One variant of the yard, with its staff."""
 
-    name: str
+    name: Text
     yard: Yard
     workers: tuple[Worker, ...] = ()
     twins: tuple[tuple[int, int], ...] = ()  # each added track, and the one whose rules it has
@@ -38,7 +39,7 @@ class Blocker(Value):
     """A conflict that the best plan for a night still had."""
 
     kind: ConflictKind
-    place: str = ""  # `on 52`, the name of a service, or a rule of the book
+    place: Text = ""  # `on 52`, the name of a service, or a rule of the book
 
 
 class Trial(Value):

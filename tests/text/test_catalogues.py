@@ -60,3 +60,11 @@ def test_a_faulty_translation_is_found(english, dutch, fault):
     if dutch is not None:
         translated.add(english, dutch)
     assert [kind for kind, _ in faults(source, translated)] == ([fault] if fault else [])
+
+
+def test_templates_are_found_however_they_are_nested():
+    source = """message("A {b}", b=listed([*(f(x) for x in y), in_context("noun", "Pin")]))
+message("{only}: {fields}"), f"{plural('{n} move', '{n} moves', n)}!"
+"""
+    found = set(runpy.run_path(str(SCRIPT))["templates"](source))
+    assert found == {(None, "A {b}"), ("noun", "Pin"), (None, ("{n} move", "{n} moves"))}

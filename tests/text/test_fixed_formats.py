@@ -17,12 +17,12 @@ from tests.pack.projects import ANN, BOB, busy
 
 # The fields of --json, and the columns of the lists, that hold sentences for people.
 PROSE = {"message", "text", "error", "notices", "title", "Details", "Conflicts", "Waivers"}
+VARYING = PROSE | {"seconds", "first_feasible_seconds"}
 
 
 def without_prose(value):
     if isinstance(value, dict):
-        varies = PROSE | {"seconds"}
-        return {key: key in varies or without_prose(each) for key, each in value.items()}
+        return {key: key in VARYING or without_prose(each) for key, each in value.items()}
     return [without_prose(each) for each in value] if isinstance(value, list) else value
 
 

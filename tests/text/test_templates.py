@@ -7,7 +7,7 @@ from string import Formatter
 import shuntdesk
 
 ROOT = Path(shuntdesk.__file__).parent
-TEMPLATES = {"message": 1, "plural": 2}  # how many of its first arguments are templates
+TEMPLATES = {"message": 1, "plural": 2, "in_context": 2}  # how many arguments are literals
 
 
 def calls():

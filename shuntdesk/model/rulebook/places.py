@@ -16,6 +16,7 @@ from shuntdesk.model.rulebook.base import (
     Units,
     WaivableRule,
 )
+from shuntdesk.text import message
 
 
 class BanRule(WaivableRule):
@@ -143,5 +144,5 @@ class LongestTrainRule(WaivableRule):
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:
         if self.metres is None and self.carriages is None:
-            raise ValueError("give `metres` or `carriages`")
+            raise ValueError(message("give `metres` or `carriages`"))
         return self

@@ -19,7 +19,7 @@ from shuntdesk.model.rulebook.base import (
     Types,
     WaivableRule,
 )
-from shuntdesk.text import DAY
+from shuntdesk.text import DAY, message
 
 
 class HeadwayRule(BaseRule):
@@ -58,7 +58,9 @@ class QuietRule(WaivableRule):
     @model_validator(mode="after")
     def _lasts(self) -> Self:
         if (self.until - self.since) % DAY == 0:
-            raise ValueError("it begins and ends at the same time of day; for all day, use a ban")
+            raise ValueError(
+                message("it begins and ends at the same time of day; for all day, use a ban")
+            )
         return self
 
     def spans(

@@ -21,7 +21,7 @@ from shuntdesk.views.widgets import column, label, ok_cancel, row
 from shuntdesk.views.widgets.forms import rules_link
 
 _POINTS, _SECONDS = message(" points"), " s"
-_GROUPS = {
+_GROUPS: dict[str, dict[str, tuple[str, str]]] = {
     message("Matching"): {
         "block": (message("A block"), _POINTS),
         "short_turn": (message("Too little time to park"), _POINTS),

@@ -52,6 +52,7 @@ class StepRows:
         return part_name(self.project.yard, id)
 
     def table(self, step: PlanningStep) -> tuple[list[str], list[StepRow]]:
+        headings: Sequence[str]
         headings, entries = {
             PlanningStep.MATCHING: (
                 [

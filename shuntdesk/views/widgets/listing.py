@@ -59,7 +59,8 @@ class Listing(QTreeWidget, Generic[Thing]):
             item.setSelected((entry.key or entry.thing) in kept)
         self.blockSignals(False)
         for n in range(self.columnCount() - 1):
-            self.setColumnWidth(n, min(max(self.sizeHintForColumn(n), 44) + 14, 300))
+            width = min(max(self.sizeHintForColumn(n), 44) + 14, 300)
+            self.setColumnWidth(n, max(width, self.header().sectionSizeHint(n)))
         self.doItemsLayout()
         self.verticalScrollBar().setValue(position)
         self.enable_commands()

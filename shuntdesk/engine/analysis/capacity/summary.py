@@ -11,7 +11,7 @@ from shuntdesk.engine.analysis.capacity.trials import key_of, settings
 from shuntdesk.model.conflict import ConflictKind
 from shuntdesk.model.problem import Status
 from shuntdesk.model.study import Blocker, Study, Trial
-from shuntdesk.text import listed, message, plural
+from shuntdesk.text import listed, message, plural, render
 
 Z = 1.959964  # for 95% confidence
 RELIABLE = 0.9  # the share of nights that a size must solve to count as within capacity
@@ -26,6 +26,15 @@ OBSTACLES = {
     ConflictKind.THROUGH_TRAIN: message("through trains"),
     ConflictKind.PARKING: message("waiting where it is not allowed"),
     ConflictKind.STAFF: message("too few staff"),
+    ConflictKind.CLOSURE: message("closure"),
+    ConflictKind.ELECTRIFICATION: message("electrification"),
+    ConflictKind.GETTING_OFF: message("getting off"),
+    ConflictKind.REVERSAL: message("reversal"),
+    ConflictKind.TIMING: message("timing"),
+    ConflictKind.STANDING: message("standing"),
+    ConflictKind.BROKEN: message("broken"),
+    ConflictKind.PIN: message("pin"),
+    ConflictKind.STATION: message("station"),
 }
 
 
@@ -62,7 +71,7 @@ class CommonConflict:
     def __str__(self) -> str:
         if self.kind is ConflictKind.RULE:
             return self.place
-        what = OBSTACLES.get(self.kind, self.kind.value.replace("-", " "))
+        what = render(OBSTACLES[self.kind])
         if not self.place:
             return what
         return message("{what}, most often {place}", what=what, place=self.place)

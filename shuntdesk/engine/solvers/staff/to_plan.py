@@ -9,7 +9,7 @@ from shuntdesk.engine.solvers.staff.options import ShiftPattern
 from shuntdesk.engine.solvers.staff.problem import Duty, StaffProblem, StaffSchedule
 from shuntdesk.model.plan import Action, ActionKind, Plan
 from shuntdesk.model.scenario import Scenario, Worker
-from shuntdesk.text import DAY
+from shuntdesk.text import DAY, message, render
 
 NEXT_SHIFT_AFTER = 20 * 3600  # at least, from the start of one to the start of the next
 FIRST_ID = 901
@@ -29,7 +29,7 @@ def hired(
     duties = [duty for duty in roster.duties if duty.jobs and work.posts[duty.post].hire]
     starts = sorted((_centred(work, duty, roster.starts, shift), duty.post) for duty in duties)
     id = max([FIRST_ID, *(worker.id + 1 for worker in scenario.workers)])
-    names = (name for n in count(1) if (name := f"Driver {n}") not in taken)
+    names = (name for n in count(1) if (name := render(message("Driver {n}", n=n))) not in taken)
     return {
         post: shift.driver(id + n, next(names), start).replace(
             break_place=work.posts[post].break_place
