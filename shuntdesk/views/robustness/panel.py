@@ -250,7 +250,7 @@ class RiskPanel(QWidget):
 
 
 def _heading(activity: Activity, clock: WallClock) -> str:
-    return f"{clock.text(activity.start)}  {clock.render(sentence(activity.name))}"
+    return f"{clock.dated_text(activity.start)}  {clock.render(sentence(activity.name))}"
 
 
 def _change_card(tried: TriedChange, clock: WallClock) -> Card:
@@ -265,5 +265,7 @@ def _risk_summary(risk: Risk) -> str:
 
 def _link_card(link: ChainLink, clock: WallClock) -> Card:
     return Card(
-        link, clock.text(link.activity.start), clock.render(message("{link}.", link=str(link)))
+        link,
+        clock.dated_text(link.activity.start),
+        clock.render(message("{link}.", link=str(link))),
     )
