@@ -11,14 +11,14 @@ from shuntdesk.model.practice import Preset
 from shuntdesk.model.problem import Problem, Weights
 from shuntdesk.model.ranges import LARGEST_INTEGER
 from shuntdesk.model.scorecard import Scorecard
-from shuntdesk.text import english, listed, message
+from shuntdesk.text import listed, message
 
 
 def add_weights(parser: ArgumentParser) -> None:
     """What `with_weights` and `score_report` read."""
     add = parser.add_argument_group("what a plan costs").add_argument
     names = [preset.value for preset in Preset]
-    about = f"a named set of weights: {english(listed(names, 'or'))} (default {names[0]})"
+    about = f"a named set of weights: {', '.join(names)} (default {names[0]})"
     add("--preset", choices=names, default=names[0], metavar="NAME", help=about)
     about = "another weight for one term, as in stabled=10; repeat it for more"
     add("--weight", type=_weight, action="append", default=[], metavar="TERM=N", help=about)

@@ -100,3 +100,7 @@ class KeepPin(Noted):
 
 PlainPin = MatchingPin | TrackPin | RoutePin | TimePin | ServicePin | StaffPin
 Pin = Annotated[PlainPin | KeepPin, Field(discriminator="kind")]
+
+
+def named_units(pin: Pin) -> list[int]:
+    return list(pin.units) if isinstance(pin, RoutePin | TimePin | KeepPin) else [pin.unit]

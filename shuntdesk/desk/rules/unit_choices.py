@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from shuntdesk.engine.schematic.joints import name_order
+from shuntdesk.engine.wording.words import on_its_day
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling.namesakes import on_its_day, units_by_name
+from shuntdesk.model.stabling.namesakes import units_by_name
 
 Key = int | str
 

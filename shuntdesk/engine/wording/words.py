@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from shuntdesk.model.plan import Action, ActionKind
-from shuntdesk.model.scenario import Departure, Scenario, Slot
-from shuntdesk.model.stabling.namesakes import on_its_day
+from shuntdesk.model.scenario import Dated, Departure, Scenario, Slot
 from shuntdesk.model.yard import PartKind, Yard
 from shuntdesk.text import Message, joined, message
 
@@ -46,6 +45,12 @@ def _part_name(kind: PartKind, name: str) -> Message:
         case PartKind.BUILDING:
             return message("building {name}", name=name)
     return message("switch {name}", name=name)
+
+
+def on_its_day(unit: Dated) -> str:
+    if unit.date:
+        return message("{unit} on {date:date}", unit=unit.label, date=unit.date)
+    return message("{unit} in night {n}", unit=unit.label, n=(unit.night or 0) + 1)
 
 
 class Words:

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from shuntdesk.model.clock import PeriodClock
-from shuntdesk.model.pins import KeepPin, MatchingPin, Pin, RoutePin, TimePin
+from shuntdesk.model.pins import MatchingPin, Pin, named_units
 from shuntdesk.model.project import Project
 from shuntdesk.model.scenario import Dated, Scenario
-from shuntdesk.text import DAY, message
+from shuntdesk.text import DAY
 
 PIN_TIMES = ("start", "end", "before")
 
@@ -20,12 +20,6 @@ def units_by_name(scenario: Scenario) -> dict[str, list[int]]:
     for unit in scenario.unit.values():
         visits[unit.label].append(unit.id)
     return dict(visits)
-
-
-def on_its_day(unit: Dated) -> str:
-    if unit.date:
-        return message("{unit} on {date:date}", unit=unit.label, date=unit.date)
-    return message("{unit} in night {n}", unit=unit.label, n=(unit.night or 0) + 1)
 
 
 def visit_before(scenario: Scenario, label: str, time: int) -> int | None:
@@ -59,10 +53,6 @@ def pins_for_new_days(project: Project, scenario: Scenario, date: dt.date | None
                     if named_units(p)[0] not in project.scenario.unit
                 )
     return added
-
-
-def named_units(pin: Pin) -> list[int]:
-    return list(pin.units) if isinstance(pin, RoutePin | TimePin | KeepPin) else [pin.unit]
 
 
 class _Namesakes:

@@ -4,9 +4,8 @@ from shuntdesk.engine.diagnosis.pins.conflicts import pin_conflicts
 from shuntdesk.engine.diagnosis.pins.references import still_applying
 from shuntdesk.engine.wording.pin_words import pin_text
 from shuntdesk.engine.wording.words import Words
-from shuntdesk.model.pins import Pin
+from shuntdesk.model.pins import Pin, named_units
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling.namesakes import named_units
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import Message, message
 
