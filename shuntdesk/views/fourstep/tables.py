@@ -1,6 +1,6 @@
 """Each step's result as a table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from PySide6.QtCore import Qt
@@ -52,8 +52,7 @@ class StepRows:
         return part_name(self.project.yard, id)
 
     def table(self, step: PlanningStep) -> tuple[list[str], list[StepRow]]:
-        headings: Sequence[str]
-        headings, entries = {
+        tables: dict[PlanningStep, tuple[Sequence[str], Callable[[], Iterator[StepRow]]]] = {
             PlanningStep.MATCHING: (
                 [
                     message("Types"),
@@ -88,7 +87,8 @@ class StepRows:
                 ],
                 self._routing,
             ),
-        }[step]
+        }
+        headings, entries = tables[step]
         return [message("Units"), *headings, message("Pins")], list(entries())
 
     def _entry(
