@@ -24,10 +24,14 @@ UNUSED_MODULES = [
     *("Cython", "cython", "pyximport", "pkg_resources", "setuptools", "pydantic.mypy"),
     *("dask", "distributed", "matplotlib", "pandas", "PIL", "pytest", "scipy"),
     *("numpy.f2py", "pyqtgraph.examples", "pyqtgraph.opengl"),
+    *("pyqtgraph.console", "pyqtgraph.dockarea", "pyqtgraph.flowchart"),
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest"),
+    *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets", "pydoc_data"),
+    *("osmium.replication", "requests", "urllib3", "certifi", "charset_normalizer", "idna"),
 ]
 UNUSED_FILES = [
     "opengl32sw.dll",
+    *("pyqtgraph/icons/peegee/*", "pyqtgraph/colors/maps/*"),
     *(f"plugins/{kind}/*" for kind in ("egldeviceintegrations", "generic", "tls")),
     *(f"imageformats/*q{kind}.*" for kind in ("gif", "pdf", "tga", "wbmp", "webp")),
     *(f"platforms/libq{kind}*" for kind in ("eglfs", "linuxfb", "minimal", "vkkhr", "vnc")),
@@ -45,8 +49,10 @@ SYSTEM_LIBRARIES = [
 # These come with their symbols. Stripping everything is known to break libraries that a wheel's
 # repair tool has patched, such as NumPy's.
 STRIPPED = [
-    *("libpython*", "**/lib-dynload/*.so"),
+    *("libpython*", "**/lib-dynload/*.so", "chardet/_kernel*.so", "**/libpdfium.so"),
+    *("PySide6/Qt/lib/libicui18n.so*", "PySide6/Qt/lib/libicuuc.so*"),
     *(f"ortools/.libs/lib{name}.so*" for name in ("highs", "ortools", "protobuf", "scip")),
+    *("ortools/.libs/libC*.so*", "ortools/.libs/libOsi*.so*"),
 ]
 
 
