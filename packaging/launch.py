@@ -5,7 +5,6 @@ import os
 import sys
 import types
 
-
 # Modules that a library imports for what we never use, with the only names that it needs of each.
 LEFT_OUT = {
     "pandas": ("DataFrame", "Index", "Series"),  # 22 MB, for CP-SAT's table interface
