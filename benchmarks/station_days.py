@@ -157,8 +157,8 @@ def _ways_out(yard: Yard, platform: int) -> list[tuple[int, ...]]:
 class _Timetable:
     """Drawn pulse by pulse, so that a departure takes only units that have come."""
 
-    def __init__(self, yard: Yard, seed: int) -> None:
-        self.random, self.ids = random.Random(seed), count(1)
+    def __init__(self, yard: Yard, seed: int, end: int) -> None:
+        self.random, self.ids, self.end = random.Random(seed), count(1), end
         ways = {part.id: _ways_out(yard, part.id) for part in yard.parts if part.platform}
         self.ways = {platform: found for platform, found in ways.items() if found}
         self.tasks = {task for facility in yard.facilities for task in facility.tasks}
@@ -222,7 +222,7 @@ class _Timetable:
 
     def arrive(self, time: int) -> None:
         if place := self.platform(time, time + 20 * MINUTE):
-            units, (track, entry) = self.train(True), place
+            units, (track, entry) = self.train(time + SHORTEST_STAY <= self.end), place
             times = {"time": time, "ready": time + DWELL}
             self.arrivals.append(
                 Arrival(id=next(self.ids), units=units, track=track, entry=entry, **times)
@@ -253,7 +253,7 @@ def _may_couple(units: Sequence[Unit]) -> bool:
 
 
 def draw(yard: Yard, days: int, seed: int) -> Scenario:
-    timetable = _Timetable(yard, seed)
+    timetable = _Timetable(yard, seed, START + days * DAY)
     for since in range(PULSE, days * DAY, PULSE):
         timetable.pulse(START + since, (START + since % DAY) // HOUR)
     return Scenario(

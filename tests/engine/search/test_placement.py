@@ -8,9 +8,9 @@ from benchmarks import station_days
 from shuntdesk.engine import solve as solving
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.solvers.search.construction import Construction, placed_steps
-from shuntdesk.engine.solvers.search.kernel.core import Placement, RouteCache
+from shuntdesk.engine.solvers.search.kernel.core import RouteCache, TrainPlacement
 from shuntdesk.engine.solvers.search.run import LocalSearch
-from shuntdesk.engine.solvers.search.steps import SearchStep, StepKind
+from shuntdesk.engine.solvers.search.steps import NONE, SearchStep, StepKind
 from shuntdesk.engine.solvers.search.tuning import PLACING
 from shuntdesk.model.pins import MatchingPin, TimePin
 from shuntdesk.model.problem import Limits, Problem, Rules, Status
@@ -32,7 +32,7 @@ def placed(problem, seed=0, searches=3000):
     search = LocalSearch(problem)
     last = (step for step in search.first if step.kind in (StepKind.DEPART, StepKind.SETTLE))
     matching = {step.train: step.units for step in last}
-    placement = Placement(RouteCache(search.tables), matching, PLACING, seed)
+    placement = TrainPlacement(RouteCache(search.tables), matching, PLACING, seed)
     placement.run(searches, 0)
     return search, placement
 
@@ -126,3 +126,46 @@ def test_a_seed_gives_the_same_plan():
     problem = Problem(yard=YARD, scenario=evening(3), rules=BOOK)
     limits = Limits(seconds=None, iterations=500, first_feasible=True, threads=1, seed=4)
     assert solving.solve(problem, limits).plan == solving.solve(problem, limits).plan
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_unit_is_seated_in_a_train_that_its_yard_has_a_gap_to(seed):
+    """Unit 1 can only go to the near yard, and the first departure only come from the far one."""
+    arrivals = [comes(1, 0, unit(1)), comes(2, 6000, unit(2))]
+    departures = [goes(1, 20_000, "S-4"), goes(2, 26_000, "S-4")]
+    shut = [(0, 29), (6000, 27), (16_000, 27), (22_000, 29), (0, P2)]
+    traffic = [passing(n, start, start + 4000, part) for n, (start, part) in enumerate(shut)]
+    search, placement = placed(station(arrivals, departures, *traffic, end=30_000), seed, 0)
+    flat = search.flat
+    seated = {flat.trains[t]["time"]: units for t, units in placement.matching().items()}
+    assert seated == {20_000: [1], 26_000: [0]}
+
+
+def test_like_units_that_come_and_go_together_stay_one_portion():
+    trains = [comes(1, 0, unit(1), unit(2), unit(3))], [goes(1, 6000, *["S-4"] * 3)]
+    search = LocalSearch(station(*trains, passing(1, 200, 400, 24), end=9000))
+    shuffled = {1: [0, 2, 1]}
+    assert TrainPlacement(RouteCache(search.tables), shuffled, PLACING, 0).waiting_count == 1
+
+
+def test_those_that_were_forced_in_leave_nothing_behind():
+    problem = Problem(yard=YARD, scenario=evening(5), rules=BOOK)
+    search, placement = placed(problem, searches=8)
+    waiting, legs = placement.waiting_count, placement.legs()
+    while placement.waiting_count:
+        placement.force_next()
+    assert len(placement.legs()) > len(legs)
+    placement.take_back_forced()
+    assert (placement.waiting_count, placement.legs()) == (waiting, legs)
+    placement.run(3000, 0)
+    assert check_plan(problem, plan_of(search, placement)).conflicts == ()
+
+
+def test_a_placed_leg_that_is_too_early_makes_no_other_late():
+    problem = Problem(yard=YARD, scenario=evening(7), rules=BOOK)
+    search, placement = placed(problem)
+    steps, annealer = placed_steps(search.flat, placement), search.annealer(0)
+    at = next(at for at, step in enumerate(steps) if step.leg != NONE and step.want > 3600)
+    steps[at] = steps[at]._replace(want=steps[at].want - 1)
+    annealer.load(steps)
+    assert [position for _, position, _ in annealer.present_conflicts()] == [at]

@@ -5,7 +5,7 @@ from itertools import count
 
 from shuntdesk.engine.solvers.search.collector import MOVE_SECONDS, StepCollector
 from shuntdesk.engine.solvers.search.flatten import FlatProblem
-from shuntdesk.engine.solvers.search.kernel.core import Placement, RouteCache
+from shuntdesk.engine.solvers.search.kernel.core import RouteCache, TrainPlacement
 from shuntdesk.engine.solvers.search.steps import NONE, SearchStep, StepKind
 from shuntdesk.engine.solvers.search.tuning import PLACING, PlacementTuning
 from shuntdesk.model.base import SIDES
@@ -15,7 +15,7 @@ SLICE = 10
 
 
 class Construction:
-    """One thread's attempts, each from the first matching and with a seed of its own.
+    """One thread's attempts. Some go on with the last placement, and the others begin afresh.
 
     An annealer has `room` for so many steps.
     """
@@ -34,27 +34,43 @@ class Construction:
         last = (step for step in first if step.kind in (StepKind.DEPART, StepKind.SETTLE))
         self._matching = {step.train: step.units for step in last}
         self._seeds = count(seed << 16)
+        self._placement: TrainPlacement | None = None
+        self._portions = self._handovers = 0
 
     def attempt(self) -> Generator[None, None, list[SearchStep]]:
-        """Yields between slices. Those that find no place in the end are left in conflict."""
-        placement = Placement(self._route_cache, self._matching, self._tuning, next(self._seeds))
-        most, fewest = self._tuning.searches * placement.waiting_count, placement.waiting_count
-        while placement.waiting_count and placement.searches < most:
+        """Yields between slices. Those that find no place are left in conflict."""
+        tuning, placement = self._tuning, self._placement
+        searches = tuning.further_searches
+        if not (placement and placement.waiting_count and self._handovers < tuning.handovers):
+            seed, searches = next(self._seeds), tuning.searches
+            placement = TrainPlacement(self._route_cache, self._matching, tuning, seed)
+            self._placement, self._handovers = placement, 0
+            self._portions = placement.waiting_count
+        self._handovers += 1
+        half = searches * self._portions // 2
+        end = placement.searches + 2 * half
+        while placement.waiting_count and placement.searches < end - half:
             placement.run(SLICE, 0)
-            fewest = min(fewest, placement.waiting_count)
             yield
-        # The number that wait goes up and down, so it is worth a little to stop at a low.
-        while placement.waiting_count > fewest and placement.searches < most + most // 4:
-            placement.run(SLICE, fewest)
+        # The number that wait goes up and down, so the steps are taken at each new low.
+        fewest, steps = placement.waiting_count, (yield from self._steps_for_all(placement))
+        while fewest and placement.searches < end:
+            placement.run(SLICE, fewest - 1)
+            if placement.waiting_count < fewest:
+                fewest, steps = placement.waiting_count, (yield from self._steps_for_all(placement))
             yield
+        return steps if len(steps) <= self._room else self._first
+
+    def _steps_for_all(self, placement: TrainPlacement) -> Generator[None, None, list[SearchStep]]:
         while placement.waiting_count:
             placement.force_next()
             yield
         steps = placed_steps(self._flat, placement)
-        return steps if len(steps) <= self._room else self._first
+        placement.take_back_forced()
+        return steps
 
 
-def placed_steps(flat: FlatProblem, placement: Placement) -> list[SearchStep]:
+def placed_steps(flat: FlatProblem, placement: TrainPlacement) -> list[SearchStep]:
     """A step for each leg and service, at its time. The kernel adds what an unplaced one lacks."""
     collector, portions = StepCollector(flat), placement.outcomes()
     trains = {train: flat.row(train) for train in range(len(flat.incoming))}

@@ -14,7 +14,7 @@ STEPS_A_SLICE = 50
 # Iterations for each step without a better solution, before the first restart; and for all steps.
 PATIENCE, MOST_PATIENCE = 20_000, 1_000_000
 # The same at a station, where a fresh start is nearly a plan.
-CONSTRUCTED_PATIENCE = 1000
+CONSTRUCTED_PATIENCE, MOST_CONSTRUCTED_PATIENCE = 1000, 90_000
 # Iterations for each step, after which drivers may change ends during services and couplings.
 BEFORE_EARLY_TURNS = 200
 # The same, after which the settings for a long run take over, if there are any.
@@ -76,7 +76,7 @@ class SearchStrategy:
         """
         patience, afresh = min(PATIENCE * self.size, MOST_PATIENCE), not self.incumbent.steps
         if self.construction:
-            patience = CONSTRUCTED_PATIENCE * self.size
+            patience = min(CONSTRUCTED_PATIENCE * self.size, MOST_CONSTRUCTED_PATIENCE)
         while self.incumbent.score.conflicts:
             self.begin(self.first if afresh else self.incumbent.steps, self.finding)
             if afresh and self.construction:

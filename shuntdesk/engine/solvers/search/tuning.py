@@ -81,19 +81,23 @@ class PlacementTuning:
     """The settings for placing a station's trains. Prices are in seconds of a route's effort."""
 
     # The seating, whose costs are in portions.
-    seating_rounds: int = 1000
+    seating_rounds: int = 3000
+    seating_temperature: float = 1  # at first
     tight_price: float = 3  # of a portion with no time to spare
     tight_scale: float = 3600  # the seconds to spare that halve it
     effort_price: float = 5  # of a thousand seconds of effort
+    transfer_price: float = 16  # of a move from one yard to another
     # A few long stays and many short ones nest on a track, where stays of one length would cross.
     long_stay: int = 16 * 3600
     long_reward: float = 0.08  # for each hour beyond that
     # The search for an itinerary.
     move_price: int = 500  # of a move between two stays, on top of its effort
-    move_estimate: int = 1400  # what one that is still to come is taken to cost
     other_yard_price: int = 4000  # on top of that, of one to another yard
+    move_estimate: int = 1400  # what one that is still to come is taken to cost
+    task_estimate: int = 1900  # and a task that is still to do
     wait_price: int = 10  # of a minute at a platform
     way_rent: int = 1000  # of an hour on a track, if all routes needed it
+    service_rent: int = 300  # the same, if no other track did one of its tasks
     noise: int = 400  # at most, on each track
     margin: int = 2000  # routes with this much more effort than the cheapest are not timed
     most_work: int = 400  # in moves that are timed
@@ -101,13 +105,16 @@ class PlacementTuning:
     weight: int = 5000  # of a portion, at first
     growth: int = 300  # each time that it finds no free itinerary
     daring: int = 110  # an itinerary may cost this percentage of its weight, and the next on top
-    allowance: int = 6000
-    tries: int = 3  # of changes around it, before it takes others out
+    allowance: int = 20000
+    tries: int = 2  # of changes around it, before it takes others out
     swap_share: int = 60  # percent of them have it leave in another train
-    swap_limit: float = 3  # what that may add to the seating's cost
+    swap_limit: float = 6  # what that may add to the seating's cost
     partner_share: int = 60  # percent of their weights, for taking out the rest of its train
     patience: int = 40  # failures before its units are given to other trains
-    searches: int = 30  # in all, for each portion
+    # Handing over to the annealer.
+    searches: int = 30  # for each portion, before the first time
+    further_searches: int = 12  # and before each further time
+    handovers: int = 2  # before a fresh start
 
 
 PLACING = PlacementTuning()

@@ -10,7 +10,7 @@ if not cython.compiled:
     from .core import NEVER, NONE
     from .leg_separation import UNRELATED, LegSeparation
     from .placement_records import LegBooking, StayBooking
-    from .records import FORBIDDEN, Buffer, allocate, int_array
+    from .records import FORBIDDEN, Buffer, allocate, bit, int_array
     from .route_cache import RouteCache
     from .stays import are_at_odds, side_of_other
     from .tables import KernelTables
@@ -53,6 +53,7 @@ class Bookings:
     out_of_memory: cython.bint
     weights: cython.p_int  # by owner
     surcharge: cython.int  # on every weight
+    delay_surcharge: cython.int  # on a collision that a replay would settle by waiting
     mode: cython.int
     # Since `begin`: the price, who is in the way, and the shifts that would get clear of them.
     price: cython.int
@@ -94,8 +95,10 @@ class Bookings:
         free(self.legs)
 
     @cython.cfunc
-    def set_rents(self, route_cache: RouteCache, way: cython.int) -> cython.void:
-        """Standing costs more on a track that many best routes need."""
+    def set_rents(
+        self, route_cache: RouteCache, way: cython.int, service: cython.int
+    ) -> cython.void:
+        """Standing costs more on a track that many best routes need, or that few can replace."""
         tracks, on = self.tables.tracks, self.on
         pairs: cython.int = 1
         for origin in range(self.tables.track_count):
@@ -111,6 +114,13 @@ class Bookings:
                         on[self.tables.lists[at]].rent += 1
         for track in range(self.tables.track_count):
             on[track].rent = cython.cast(cython.int, 1.0 * way * on[track].rent / pairs)
+        for task in range(self.tables.task_count):
+            offering: cython.int = 0
+            for track in range(self.tables.track_count):
+                offering += tracks[track].offers & bit(task) != 0
+            for track in range(self.tables.track_count):
+                if tracks[track].offers & bit(task):
+                    on[track].rent += service // offering
 
     def booked_legs(self) -> list[Any]:
         """The owner, the leg and the start of each."""
@@ -140,6 +150,12 @@ class Bookings:
             self.price = min(self.price + weight, NEVER // 8)
             self.colliding[self.colliding_count] = owner
             self.colliding_count += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def charge_delay(self) -> cython.void:
+        self.price = min(self.price + self.delay_surcharge, NEVER // 8)
 
     @cython.cfunc
     @cython.nogil
@@ -181,7 +197,10 @@ class Bookings:
         elif self.mode == REMOVING:
             self.remove_stay(resource, stay)
         else:
+            later = self.later
             self.price_stay(resource, stay, may_shift)
+            if resource >= self.tables.track_count and self.later > later:
+                self.charge_delay()
             if not may_shift:
                 seconds = min(stay.leaves - stay.stops, LONGEST_RENT)
                 self.price += self.on[resource].rent * seconds // 3600
@@ -355,6 +374,7 @@ class Bookings:
             if later > 0 and earlier > 0:
                 # A portion's own move is easily made at another time.
                 self.collide(other.owner, other.owner < self.tables.unit_count)
+                self.charge_delay()
                 self.later, self.earlier = max(self.later, later), max(self.earlier, earlier)
 
     @cython.cfunc

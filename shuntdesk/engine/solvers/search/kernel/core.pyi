@@ -1,5 +1,5 @@
 from shuntdesk.engine.solvers.search.kernel.annealer import Annealer as Annealer
-from shuntdesk.engine.solvers.search.kernel.placement import Placement as Placement
+from shuntdesk.engine.solvers.search.kernel.placement import TrainPlacement as TrainPlacement
 from shuntdesk.engine.solvers.search.kernel.route_cache import RouteCache as RouteCache
 from shuntdesk.engine.solvers.search.kernel.tables import KernelTables as KernelTables
 

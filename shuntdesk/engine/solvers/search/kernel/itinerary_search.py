@@ -24,6 +24,9 @@ ROUTES_TRIED = cython.declare(cython.const[cython.int], 8)
 QUEUING_WORK = cython.declare(cython.const[cython.int], 10)
 # An itinerary has at most so many stops without a service.
 SPARE_STOPS = cython.declare(cython.const[cython.int], 3)
+# The work seldom suffices to try all that is cheap. So a portion that has failed looks less for a
+# cheap itinerary and more for any: its tasks' estimate is multiplied by up to this much more.
+MOST_GREED = cython.declare(cython.const[cython.int], 20)
 
 
 @cython.final
@@ -53,10 +56,12 @@ class ItinerarySearch:
     other_yard_price: cython.int
     noise: cython.int
     most_work: cython.int
+    task_estimate: cython.int
     # Of the present search.
     index: cython.int
     portion: cython.pointer[Portion]
     track_prices: cython.p_int
+    task_price: cython.int
     best_cost: cython.int
     best_stage: cython.int
     best_exit: TimedRoute
@@ -68,7 +73,7 @@ class ItinerarySearch:
         self.route_cache, self.ends = options.route_cache, ItineraryEnds(options)
         self.move_price, self.move_estimate = tuning.move_price, tuning.move_estimate
         self.noise, self.most_work = tuning.noise, tuning.most_work
-        self.other_yard_price = tuning.other_yard_price
+        self.other_yard_price, self.task_estimate = tuning.other_yard_price, tuning.task_estimate
         self.queue = StageQueue(self.tables)
         self.track_prices = int_array(self.memory, [0] * self.tables.track_count)
 
@@ -103,6 +108,9 @@ class ItinerarySearch:
     def explore(self, bound: cython.int) -> cython.void:
         self.best_cost, self.best_stage = bound, NONE
         self.queue.clear()
+        is_last_resort: cython.bint = bound == IMPASSABLE and not self.bookings.surcharge
+        greed = self.random.below(1 + min(self.portion.failures, MOST_GREED)) + 2 * is_last_resort
+        self.task_price = (1 + greed) * self.task_estimate
         for track in range(self.tables.track_count):
             self.track_prices[track] = self.random.below(self.noise + 1)
         self.ends.begin(self.index, bound)
@@ -119,10 +127,7 @@ class ItinerarySearch:
                 work += QUEUING_WORK
             else:
                 work += self.make_move(cython.address(move))
-            is_last_resort: cython.bint = (
-                self.best_cost == IMPASSABLE and not self.bookings.surcharge
-            )
-            if work > self.most_work * (4 if is_last_resort else 1):
+            if work > self.most_work * (4 if is_last_resort and self.best_stage == NONE else 1):
                 break
 
     @cython.cfunc
@@ -146,6 +151,17 @@ class ItinerarySearch:
         area = self.tables.tracks[origin].area
         crosses: cython.bint = area != NONE and area != self.tables.tracks[track].area
         return self.move_price + self.track_prices[track] + self.other_yard_price * crosses
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def price_of_tasks(self, todo: cython.longlong) -> cython.int:
+        """Only for the order of the queue: stages with less left to do go first."""
+        price: cython.int = 0
+        while todo:
+            todo &= todo - 1
+            price += self.task_price
+        return price
 
     @cython.cfunc
     @cython.nogil
@@ -181,6 +197,7 @@ class ItinerarySearch:
             return
         if stage.task != NONE or stage.spare_stops < SPARE_STOPS:
             estimate = cost + self.move_estimate + self.ends.cheapest
+            estimate += self.price_of_tasks(stage.todo & (stage.todo - 1))
             self.queue.push(OpenMove(estimate, cost, at, NONE, 0, 0, 0))
         wanted = stage.todo & self.tables.tracks[stage.track].offers
         for task in range(self.tables.task_count if wanted else 0):
@@ -313,9 +330,8 @@ class ItinerarySearch:
             if trial.todo == 0:
                 rest = min(rest, self.ends.price_of_ending(trial, True, rest))
             if cost + rest < self.best_cost:
-                self.queue.push(
-                    OpenMove(cost + rest, cost, at, trial.track, side, trial.enters, last)
-                )
+                estimate = cost + rest + self.price_of_tasks(trial.todo)
+                self.queue.push(OpenMove(estimate, cost, at, trial.track, side, trial.enters, last))
 
     @cython.cfunc
     @cython.nogil

@@ -28,7 +28,7 @@ HEAVIEST = cython.declare(cython.const[cython.int], 200_000)
 
 @cython.final
 @cython.cclass
-class Placement:
+class TrainPlacement:
     """An ejection search: the portions that are placed never collide, and the others wait.
 
     A portion may take out others of about its own weight, and grows heavier each time that it finds
@@ -46,6 +46,8 @@ class Placement:
     changes: PlacementChanges
     colliding: cython.p_int  # the portions that the present itinerary collides with
     colliding_count: cython.int
+    forced: cython.p_int  # those that `force_next` has taken
+    forced_count: cython.int
     growth: cython.int
     daring: cython.int
     allowance: cython.int
@@ -62,17 +64,24 @@ class Placement:
         self.seating = Seating(route_cache, matching, tuning, random)
         self.portions = Portions(self.seating)
         self.bookings = Bookings(tables, tuning)
-        self.bookings.set_rents(route_cache, tuning.way_rent)
+        self.bookings.set_rents(route_cache, tuning.way_rent, tuning.service_rent)
         yard = YardState(tables)
         yard.clear()
         train = ReplayedTrain(tables, yard, CostAccumulator(tables, Prices(0, 0, 0, 0, 0), 0))
         moves = MoveBooking(self.bookings, MoveTiming(train))
         self.itineraries = ItineraryBooking(self.portions, moves)
-        options = TrainMoveOptions(route_cache, self.itineraries, tuning)
+        options: TrainMoveOptions = TrainMoveOptions(route_cache, self.itineraries, tuning)
+        rounds: cython.int = tuning.seating_rounds
+        hottest: cython.double = tuning.seating_temperature
+        with cython.nogil:
+            options.survey_yards(self.seating.access)
+            self.seating.anneal(rounds, hottest)
+            self.portions.cut_all()
         self.search = ItinerarySearch(options, tuning, random)
         self.waiting = WaitingPortions(self.itineraries)
         self.changes = PlacementChanges(self.search, self.waiting, tuning)
         self.colliding = int_array(self.memory, [0] * self.portions.count)
+        self.forced = int_array(self.memory, [0] * self.portions.count)
         self.growth, self.daring, self.allowance = tuning.growth, tuning.daring, tuning.allowance
         self.tries, self.patience = tuning.tries, tuning.patience
         arrivals = []
@@ -101,14 +110,33 @@ class Placement:
             raise MemoryError
 
     def force_next(self) -> None:
-        """Place one that waits, whatever it collides with. If it has no itinerary, give it up."""
+        """Place one that waits, in conflict. If it has no itinerary at all, leave it out.
+
+        A late step would make later ones miss their gaps. So it collides only where it stands if it
+        can, and misses its tasks before it takes the time of another's move or service.
+        """
         with cython.nogil:
             if self.waiting.count:
-                index = self.waiting.take()
-                if self.search.find(index, IMPASSABLE) < IMPASSABLE:
+                index = self.forced[self.forced_count] = self.waiting.take()
+                self.forced_count += 1
+                is_found = self.has_itinerary(index, IMPASSABLE)
+                if not is_found and self.portions.all[index].required:
+                    self.portions.all[index].required = 0
+                    is_found = self.has_itinerary(index, IMPASSABLE)
+                if is_found or self.has_itinerary(index, 0):
                     self.itineraries.add(index)
         if self.bookings.out_of_memory:
             raise MemoryError
+
+    def take_back_forced(self) -> None:
+        """They wait again, so that the search can go on."""
+        for at in range(self.forced_count):
+            index = self.forced[at]
+            if self.portions.all[index].is_placed:
+                self.itineraries.remove(index)
+            self.portions.measure(self.portions.all + index)
+            self.waiting.add(index)
+        self.forced_count = 0
 
     def legs(self) -> list[Any]:
         """The owner, the leg and the start of each. Owners after the portions are the trains."""
@@ -138,6 +166,15 @@ class Placement:
             if portion.size:
                 found[index] = listed(portion.units, portion.size), track, services
         return found
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def has_itinerary(self, index: cython.int, delay_surcharge: cython.int) -> cython.bint:
+        self.bookings.delay_surcharge = delay_surcharge
+        cost = self.search.find(index, IMPASSABLE)
+        self.bookings.delay_surcharge = 0
+        return cost < IMPASSABLE
 
     @cython.cfunc
     @cython.nogil

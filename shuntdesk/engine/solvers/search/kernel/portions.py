@@ -39,7 +39,12 @@ class Portions:
             self.all[index].stages = stages + index * self.most_stages
         self.members = int_array(self.memory, [0] * (tables.train_count * tables.longest_train))
         self.member_count = int_array(self.memory, [0] * tables.train_count)
-        for train in range(tables.train_count - seating.outgoing_count):
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def cut_all(self) -> cython.void:
+        for train in range(self.tables.train_count - self.seating.outgoing_count):
             self.cut(train)
 
     @cython.cfunc

@@ -3,7 +3,7 @@
 from typing import Any
 
 import cython
-from cython.cimports.libc.math import log
+from cython.cimports.libc.math import log, pow
 
 if not cython.compiled:
     from .core import NEVER, NONE
@@ -11,6 +11,7 @@ if not cython.compiled:
     from .records import Buffer, RandomSource, bit, int_array
     from .route_cache import RouteCache
     from .tables import KernelTables
+    from .yard_access import YardAccess
 
 # A guess at the seconds of a move, with a reversal and some wait for a gap.
 MOVE_GUESS = cython.declare(cython.const[cython.int], 600)
@@ -30,6 +31,8 @@ class Seating:
     route_cache: RouteCache
     efforts: cython.p_int  # what `effort_by_way_of` has found
     effort_price: cython.double
+    access: YardAccess
+    transfer_price: cython.double
     long_stay: cython.int
     long_reward: cython.double
     random: RandomSource
@@ -51,7 +54,7 @@ class Seating:
         tuning: Any,
         random: RandomSource,
     ) -> None:
-        """`matching` has the units of each outgoing train, slot by slot. It is improved at once."""
+        """`matching` has the units of each outgoing train, slot by slot."""
         train: cython.int
         unit: cython.int
         tables = self.tables = route_cache.tables
@@ -81,9 +84,7 @@ class Seating:
         self.tight_price, self.tight_scale = tuning.tight_price, tuning.tight_scale
         self.effort_price = tuning.effort_price
         self.long_stay, self.long_reward = tuning.long_stay, tuning.long_reward
-        rounds: cython.int = tuning.seating_rounds
-        with cython.nogil:
-            self.anneal(rounds)
+        self.access, self.transfer_price = YardAccess(tables), tuning.transfer_price
 
     @cython.cfunc
     @cython.nogil
@@ -176,6 +177,16 @@ class Seating:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def draw_exchange_within_train(self, unit: cython.int) -> SlotExchange:
+        """Or like units that come and go together might be split only to change their order."""
+        size = self.tables.trains[self.came_in[unit]].size
+        other = self.beside(unit, self.random.between(1, size))
+        may: cython.bint = other != NONE and self.may_take(unit, other)
+        return SlotExchange(unit, other, may and self.may_take(other, unit), 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def spare_time(
         self, unit: cython.int, work: cython.int, tasks: cython.longlong, train: cython.int
     ) -> cython.int:
@@ -264,7 +275,31 @@ class Seating:
             )
             cost -= self.long_reward * max(spare - self.long_stay, 0) / 3600
             first, work, tasks = at + 1, 0, 0
-        return cost
+        return cost + self.cost_of_transfers(train, row)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def cost_of_transfers(self, train: cython.int, row: cython.p_int) -> cython.double:
+        """All portions of a train use one yard. Its other train pays the other half for each."""
+        size, open_to = self.tables.trains[train].size, self.access.open_to
+        fewest: cython.int = 2 * size if self.access.count > 1 else 0
+        for yard in range(self.access.count):
+            if not (fewest and open_to[train] & bit(yard)):
+                continue
+            transfers: cython.int = 0
+            tasks: cython.longlong = 0
+            for at in range(size):
+                unit = row[at]
+                tasks |= self.tables.units[unit].required
+                if at + 1 == size or not self.stay_together(unit, row[at + 1]):
+                    other = self.came_in[unit]
+                    other = self.leaves_in[unit] if other == train else other
+                    others: cython.int = -1 if other == NONE else open_to[other]
+                    transfers += self.access.transfers(1 << yard, tasks, others)
+                    tasks = 0
+            fewest = min(fewest, transfers)
+        return self.transfer_price * fewest / 2
 
     @cython.cfunc
     @cython.nogil
@@ -279,8 +314,11 @@ class Seating:
     @cython.nogil
     @cython.exceptval(check=False)
     def cost_around(self, change: SlotExchange) -> cython.double:
-        """Of the trains in which the exchange's units leave."""
+        """Of the trains in which the exchange's units come and leave."""
         cost: cython.double = 0
+        for side in range(2):
+            came = self.came_in[change.other if side else change.unit]
+            cost += self.cost_of_transfers(came, self.tables.lists + self.tables.trains[came].first)
         for number in range(2 * change.size):
             unit = self.unit_of(change, number)
             is_new: cython.bint = True
@@ -305,11 +343,13 @@ class Seating:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def anneal(self, rounds: cython.int) -> cython.void:
+    def anneal(self, rounds: cython.int, hottest: cython.double) -> cython.void:
         """Each round draws an exchange for every unit."""
         for done in range(rounds):
-            temperature = 0.03 + 0.3 * (rounds - 1 - done) / rounds
+            temperature = hottest * pow(0.03 / hottest, (done + 1.0) / rounds)
             for unit in range(self.tables.unit_count):
                 change = self.draw_exchange(unit)
+                if change.size == 0:
+                    change = self.draw_exchange_within_train(unit)
                 if change.size and self.price(change) < -temperature * log(self.random.fraction()):
                     self.exchange(change)

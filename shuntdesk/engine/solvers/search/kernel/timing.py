@@ -83,8 +83,11 @@ class MoveTiming:
             self.find_departure(step, route, free, latest)
         else:
             self.start = self.next_gap(route, free)
-            if self.start - free > MISSED_GAP and self.is_meant_for_a_gap(step):
-                self.held, self.start = self.overrun(route, free, free), free
+            if self.is_meant_for_a_gap(step):
+                if step.leg != NONE and self.start > step.want:  # or all later ones would be late
+                    self.held, self.start = self.overrun(route, free, step.want), step.want
+                elif self.start - free > MISSED_GAP:
+                    self.held, self.start = self.overrun(route, free, free), free
         must_go = self.train.reserved_from
         if not self.tables.tracks[self.train.track].waiting:
             must_go = min(must_go, ready + (LEEWAY if ready > self.train.ready else 0))

@@ -13,6 +13,7 @@ if not cython.compiled:
     from .records import Buffer, Route, allocate
     from .route_cache import RouteCache
     from .tables import KernelTables
+    from .yard_access import YardAccess
 
 MoveOption = cython.struct(move=TimedRoute, cost=cython.int, paid_for=cython.int)
 # A train waits no longer than this at a platform for its move, or after it.
@@ -95,6 +96,38 @@ class TrainMoveOptions:
                 pair = self.route_cache.open(track, platform)
                 cost = self.try_routes(portion.outgoing, pair, self.exits + 4 * track, False, bound)
                 self.cheapest_exit = min(self.cheapest_exit, cost)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def survey_yards(self, access: YardAccess) -> cython.void:
+        """Before any train is placed, so that only the fixed traffic is in the way."""
+        incoming = self.tables.train_count - self.portions.seating.outgoing_count
+        for train in range(self.tables.train_count):
+            data = self.tables.trains + train
+            if self.tables.standing_count <= train < self.tables.departures_end:
+                access.restrict(train, self.yards_in_reach(train, train < incoming, access))
+            elif train < incoming or not data.anywhere:
+                access.restrict(train, access.yard_bit(data.track))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def yards_in_reach(
+        self, train: cython.int, comes: cython.bint, access: YardAccess
+    ) -> cython.int:
+        self.itineraries.take_train(train, comes)
+        platform = self.tables.trains[train].track
+        yards: cython.int = 0
+        for track in range(self.tables.track_count):
+            if access.yard_bit(track) & ~yards and self.moves.may_park(track):
+                for at in range(4):
+                    self.entries[at].cost = IMPASSABLE
+                origin, goal = (platform, track) if comes else (track, platform)
+                pair = self.route_cache.open(origin, goal)
+                if self.try_routes(train, pair, self.entries, comes, IMPASSABLE) < IMPASSABLE:
+                    yards |= access.yard_bit(track)
+        return yards
 
     @cython.cfunc
     @cython.nogil
