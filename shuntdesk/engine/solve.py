@@ -45,7 +45,7 @@ TRIAL_ITERATIONS, TRIAL_CONFLICTS = 25_000, 25
 ROUTING_SHARE = 0.5  # of the time that is left, at most
 ROUTING_PATIENCE = 4000  # iterations for each step, before another routing is tried
 # With no conflict-free plan by this share of the time, or these seconds, a proof is tried once.
-PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 30.0, 5.0
+PROOF_SHARE, PROOF_AFTER, PROOF_SECONDS = 0.6, 10.0, 5.0
 SHORTEST_FOR_PROOF = 2.0
 # A long plan with few conflicts is searched for these iterations before the refusals are tried.
 LONG_PLAN_MOVES, FEW_CONFLICTS, BEFORE_REFUSALS = 100, 30, 50_000
