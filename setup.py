@@ -12,7 +12,8 @@ if "SHUNTDESK_SANITIZE" in os.environ:  # see packaging/sanitize.py
     compile_flags = [*link_flags, "-O1", "-g1", "-fno-omit-frame-pointer"]
 else:
     link_flags = []
-    compile_flags = ["-O3", "-g0"]
+    # The kernel is one large file of small functions, in which GCC would stop inlining early.
+    compile_flags = ["-O3", "-g0", "-finline-limit=600", "--param=inline-unit-growth=300"]
 
 
 class BuildExtensions(build_ext):
