@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from subprocess import DEVNULL
 
 import smoke
 from bootstrap import KNOWN_GOOD
@@ -87,7 +88,9 @@ def prepare_wine() -> None:
     run("wineboot", "--init")
     run("wine", "winecfg", "-v", "win10")
     run("wineserver", "--wait")
-    subprocess.run(["wineserver", "--persistent"], env=os.environ | WINE)  # else each command boots
+    # Else each command boots. The services that boot starts must not hold a command's pipes open.
+    for command in (["wineserver", "--persistent"], ["wineboot"]):
+        subprocess.run(command, env=os.environ | WINE, stdout=DEVNULL, stderr=DEVNULL, check=True)
     system = PREFIX / "drive_c" / "windows" / "system32"
     shutil.copy(PYTHON / "ucrtbase.dll", system)
     for name in ("bcryptprimitives.dll", "Windows.UI.ViewManagement.dll"):
