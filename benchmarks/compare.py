@@ -21,7 +21,7 @@ from benchmarks import nights
 from benchmarks.common import THESIS_YARD, Instance, family, print_table, public, require_shared
 from benchmarks.hip import HipRun, can_read, run_hip
 from benchmarks.plot import plot
-from benchmarks.trials import UNSOLVED, Trial, step_microseconds, trial
+from benchmarks.trials import UNSOLVED, Trial, trial
 from shuntdesk.engine.backend import cores
 
 FAMILIES = (
@@ -41,7 +41,7 @@ FEWEST_MOVES = ("--preset", "fewest-moves")  # which is all that these compariso
 POLISH_SECONDS = (10, 20)
 HIP_FAMILIES = ("night-16", "night-20")
 LONGEST_POLISH_BESIDE_HIP = 10
-PARTS = ("families", "public", "polish", "steps", "hip")
+PARTS = ("families", "public", "polish", "hip")
 
 
 class Comparison:
@@ -108,14 +108,6 @@ class Comparison:
             return f"{seconds} s", f"{len(solved)} of {len(trials)}", moves
 
         print_table(("night-16, polished for", "Solved", "Moves a unit"), map(row, POLISH_SECONDS))
-
-    def steps(self) -> None:
-        day, weekend = (
-            statistics.median(map(step_microseconds, family(name)[: self.options.first]))
-            for name in ("hub-day", "hub-weekend")
-        )
-        row = (f"{day:.1f} µs", f"{weekend:.1f} µs", f"{weekend / day:.2f}")
-        print_table(("A step on hub-day", "On hub-weekend", "Ratio"), [row])
 
     def hip(self) -> None:
         """Each gets one thread. For the moves, we then get as long as HIP took, or less."""

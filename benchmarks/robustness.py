@@ -185,7 +185,7 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, action="append", help="repeat it for more parts")
     parser.add_argument("--plans", type=int, default=100, help="to correlate over (default 100)")
     parser.add_argument("--seconds", type=float, default=4, help="for `solve` (default 4)")
-    parser.add_argument("--delays", type=int, default=2, help="for each night (default 2)")
+    parser.add_argument("--delays", type=int, default=4, help="for each night (default 4)")
     options = parser.parse_args()
     require_shared()
     with tempfile.TemporaryDirectory() as folder:

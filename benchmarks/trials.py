@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.common import Instance, referee, shuntdesk
-from shuntdesk.engine.solve import solve
 from shuntdesk.formats.hip import write_hip
-from shuntdesk.model.problem import Limits, Progress
 
 SOLVED, PROVED, UNSOLVED = "solved", "proved impossible", "unsolved"
-STEPS_A_UNIT = 1000
 
 
 @dataclass(frozen=True)
@@ -54,17 +51,3 @@ def trial(instance: Instance, folder: Path, *flags: object) -> Trial:
         verdict = "called impossible, but it has a witness"
     units = len(problem.scenario.unit)
     return Trial(instance.name, units, verdict, run.seconds, run.megabytes, search_seconds, moves)
-
-
-def step_microseconds(instance: Instance) -> float:
-    """On one thread, between the search's first report and its last, so without its start-up.
-
-    Steps get cheaper as conflicts go, so each instance gets as many for each of its units.
-    """
-    reports: list[Progress] = []
-    problem = instance.problem()
-    steps = STEPS_A_UNIT * len(problem.scenario.unit)
-    limits = Limits(seconds=None, iterations=steps, first_feasible=True, threads=1)
-    solve(problem, limits.replace(routing_first=False), reports.append)
-    first, last = reports[0], reports[-1]
-    return 1e6 * (last.seconds - first.seconds) / max(last.iterations - first.iterations, 1)

@@ -21,11 +21,11 @@ from shuntdesk.formats.tables.track_table import read_track_table
 from shuntdesk.model.project import Project
 from shuntdesk.text import clock_text
 
-# The switches and slips that each file declares. Cologne's 3,657 include its tramways'.
+# The switches and slips that each file declares. Cologne has 652 more, off its railways in use.
 SWITCHES = {
     "osm-koeln-deutzerfeld.osm": 199,
     "osm-koeln-hbf-betriebsbahnhof.osm.pbf": 214,
-    "osm-cologne-whole.osm.pbf": 3657,
+    "osm-cologne-whole.osm.pbf": 3005,
     "overpass-ventimiglia-albenga.geojson": 39,
     "railml2-arna.xml": 18,
     "railml24-weert.xml": 33,
