@@ -23,14 +23,15 @@ UNUSED_MODULES = [
     *("_hashlib", "_sqlite3", "_ssl", "curses", "readline", "sqlite3", "ssl", "tkinter"),
     *("Cython", "cython", "pyximport", "pkg_resources", "setuptools", "pydantic.mypy"),
     *("dask", "distributed", "matplotlib", "pandas", "PIL", "pytest", "scipy"),
-    *("numpy.f2py", "pyqtgraph.examples", "pyqtgraph.opengl"),
+    *("numpy.f2py", "numpy.fft", "numpy.testing", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("pyqtgraph.console", "pyqtgraph.dockarea", "pyqtgraph.flowchart"),
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest"),
     *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets", "pydoc_data"),
     *("osmium.replication", "requests", "urllib3", "certifi", "charset_normalizer", "idna"),
 ]
 UNUSED_FILES = [
-    "opengl32sw.dll",
+    # The window is painted without OpenGL.
+    *("opengl32sw.dll", "*Qt6OpenGL*", "xcbglintegrations/*", "wayland-graphics-integration-*/*"),
     *("pyqtgraph/icons/peegee/*", "pyqtgraph/colors/maps/*"),
     *(f"plugins/{kind}/*" for kind in ("egldeviceintegrations", "generic", "tls")),
     *(f"imageformats/*q{kind}.*" for kind in ("gif", "pdf", "tga", "wbmp", "webp")),
@@ -50,6 +51,7 @@ SYSTEM_LIBRARIES = [
 # repair tool has patched, such as NumPy's.
 STRIPPED = [
     *("libpython*", "**/lib-dynload/*.so", "chardet/_kernel*.so", "**/libpdfium.so"),
+    "shuntdesk/**/*.so",
     *("PySide6/Qt/lib/libicui18n.so*", "PySide6/Qt/lib/libicuuc.so*"),
     *(f"ortools/.libs/lib{name}.so*" for name in ("highs", "ortools", "protobuf", "scip")),
     *("ortools/.libs/libC*.so*", "ortools/.libs/libOsi*.so*"),
