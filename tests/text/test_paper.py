@@ -1,6 +1,7 @@
 """No text on paper is untranslated or cut off, whatever the language of the window."""
 
 import datetime as dt
+from contextlib import closing
 from dataclasses import replace
 
 import pypdfium2
@@ -43,7 +44,7 @@ def test_every_sheet_is_translated_and_fits(qapp, tmp_path, code):
     assert {sheet.kind for sheet in sheets.sheets} >= set(SheetKind)
     assert_nothing_is_cut_or_overprinted(pages_of(sheets, "A4"))
     shuntdesk.write_pack(tmp_path / "pack.pdf", night, amends=before, paper=paper)
-    with pypdfium2.PdfDocument(tmp_path / "pack.pdf") as pdf:
+    with closing(pypdfium2.PdfDocument(tmp_path / "pack.pdf")) as pdf:
         texts = [page.get_textpage().get_text_range() for page in pdf]
     texts += [text for sheet in sheets.sheets for text in texts_of(sheet)]
     found = english_words(texts, "nl" if code == "en" else code, night)
