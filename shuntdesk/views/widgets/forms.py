@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -38,8 +39,17 @@ class EditDialog(QDialog):
         self.complaint = label(wrap=True)
         self.complaint.setStyleSheet(f"color: {theme.current().conflict.name()}")
         self.complaint.hide()
-        buttons = ok_cancel(self)
-        self.setLayout(column(self.form, self.complaint, buttons, margin=12, spacing=10))
+        self._buttons = ok_cancel(self)
+        self.setLayout(column(self.form, self.complaint, self._buttons, margin=12, spacing=10))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Typing goes to the first field. The buttons were made first, and would get the keys."""
+        super().showEvent(event)
+        if self.focusWidget() is None:
+            for _ in range(len(self._buttons.buttons()) + 1):
+                self.focusNextChild()
+                if self.focusWidget() not in self._buttons.buttons():
+                    break
 
     def add_rows(self, *rows: tuple[str, QWidget | QLayout]) -> None:
         for text, field in rows:

@@ -66,6 +66,15 @@ def set_now(planner, dialogs, text):
     return planner.window.findChild(ReplanPanel)
 
 
+def test_a_dialog_opens_ready_to_be_typed_in(planner, dialogs):
+    def type_blindly(dialog):
+        QTest.qWait(30)  # for its activation, which drops the selection of a field without focus
+        QTest.keyClicks(dialog.focusWidget(), "00:15")
+
+    answer(planner, dialogs, "Set now", type_blindly)
+    assert planner.desk.project.now == 900
+
+
 def test_a_late_train_is_repaired_and_only_its_drivers_sheet_reprinted(sit_down, dialogs, tmp_path):
     project, day = small_night(), (Interval(start=0, end=20_000),)
     drivers = [Worker(id=id, drives=True, shifts=day) for id in project.scenario.unit]
