@@ -35,18 +35,18 @@ class Construction:
         self._matching = {step.train: step.units for step in last}
         self._seeds = count(seed << 16)
         self._placement: TrainPlacement | None = None
-        self._portions = self._handovers = 0
+        self._portions = self._attempts = 0
 
     def attempt(self) -> Generator[None, None, list[SearchStep]]:
         """Yields between slices. Those that find no place are left in conflict."""
         tuning, placement = self._tuning, self._placement
         searches = tuning.further_searches
-        if not (placement and placement.waiting_count and self._handovers < tuning.handovers):
+        if not (placement and placement.waiting_count and self._attempts < tuning.attempts):
             seed, searches = next(self._seeds), tuning.searches
             placement = TrainPlacement(self._route_cache, self._matching, tuning, seed)
-            self._placement, self._handovers = placement, 0
+            self._placement, self._attempts = placement, 0
             self._portions = placement.waiting_count
-        self._handovers += 1
+        self._attempts += 1
         half = searches * self._portions // 2
         end = placement.searches + 2 * half
         while placement.waiting_count and placement.searches < end - half:

@@ -114,7 +114,7 @@ class PlacementTuning:
     # Handing over to the annealer.
     searches: int = 30  # for each portion, before the first time
     further_searches: int = 12  # and before each further time
-    handovers: int = 2  # before a fresh start
+    attempts: int = 2  # with one placement, before a fresh start
 
 
 PLACING = PlacementTuning()

@@ -12,7 +12,7 @@ if not cython.compiled:
     from .move_booking import IMPASSABLE, STARTS_TRIED, MoveBooking
     from .placement_records import OpenMove, Portion, Stage, StayBooking, TimedRoute
     from .portions import Portions
-    from .records import Buffer, RandomSource, Route, bit, int_array
+    from .records import Buffer, RandomSource, Route, bit, count_bits, int_array
     from .route_cache import RouteCache
     from .stage_queue import StageQueue
     from .tables import KernelTables
@@ -157,11 +157,7 @@ class ItinerarySearch:
     @cython.exceptval(check=False)
     def price_of_tasks(self, todo: cython.longlong) -> cython.int:
         """Only for the order of the queue: stages with less left to do go first."""
-        price: cython.int = 0
-        while todo:
-            todo &= todo - 1
-            price += self.task_price
-        return price
+        return self.task_price * count_bits(todo)
 
     @cython.cfunc
     @cython.nogil

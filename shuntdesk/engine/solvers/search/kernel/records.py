@@ -328,3 +328,15 @@ class RandomSource:
     def distance(self, most: cython.int) -> cython.int:
         """From 1 to `most`, and mostly small."""
         return 1 + self.below(1 + self.below(1 + self.below(most)))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def count_bits(bits: cython.longlong) -> cython.int:
+    count: cython.int = 0
+    while bits:
+        bits &= bits - 1
+        count += 1
+    return count

@@ -8,7 +8,7 @@ from cython.cimports.libc.math import log, pow
 if not cython.compiled:
     from .core import NEVER, NONE
     from .placement_records import SlotExchange
-    from .records import Buffer, RandomSource, bit, int_array
+    from .records import Buffer, RandomSource, bit, count_bits, int_array
     from .route_cache import RouteCache
     from .tables import KernelTables
     from .yard_access import YardAccess
@@ -178,7 +178,7 @@ class Seating:
     @cython.nogil
     @cython.exceptval(check=False)
     def draw_exchange_within_train(self, unit: cython.int) -> SlotExchange:
-        """Or like units that come and go together might be split only to change their order."""
+        """With a unit that came in the same train, so that none is split only to be reordered."""
         size = self.tables.trains[self.came_in[unit]].size
         other = self.beside(unit, self.random.between(1, size))
         may: cython.bint = other != NONE and self.may_take(unit, other)
@@ -199,10 +199,7 @@ class Seating:
         spare -= MOVE_GUESS * (came >= self.tables.standing_count)
         if train != NONE and train < self.tables.departures_end:
             spare -= MOVE_GUESS + self.tables.units[unit].preparation
-        while tasks:
-            tasks &= tasks - 1
-            spare -= MOVE_GUESS
-        return spare
+        return spare - MOVE_GUESS * count_bits(tasks)
 
     @cython.cfunc
     @cython.nogil
@@ -281,7 +278,10 @@ class Seating:
     @cython.nogil
     @cython.exceptval(check=False)
     def cost_of_transfers(self, train: cython.int, row: cython.p_int) -> cython.double:
-        """All portions of a train use one yard. Its other train pays the other half for each."""
+        """Of the moves between yards that the train's portions need, since they share one yard.
+
+        A portion is counted with its incoming and with its outgoing train, so at half the price.
+        """
         size, open_to = self.tables.trains[train].size, self.access.open_to
         fewest: cython.int = 2 * size if self.access.count > 1 else 0
         for yard in range(self.access.count):
@@ -296,7 +296,7 @@ class Seating:
                     other = self.came_in[unit]
                     other = self.leaves_in[unit] if other == train else other
                     others: cython.int = -1 if other == NONE else open_to[other]
-                    transfers += self.access.transfers(1 << yard, tasks, others)
+                    transfers += self.access.transfers(yard, tasks, others)
                     tasks = 0
             fewest = min(fewest, transfers)
         return self.transfer_price * fewest / 2

@@ -14,7 +14,7 @@ MOST_YARDS = cython.declare(cython.const[cython.int], 16)
 @cython.final
 @cython.cclass
 class YardAccess:
-    """A set of yards is a bit for each."""
+    """Lets the seating count transfers: moves between yards. A set of yards has a bit for each."""
 
     memory: list[Buffer]
     count: cython.int
@@ -59,13 +59,10 @@ class YardAccess:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def transfers(
-        self, firsts: cython.int, tasks: cython.longlong, lasts: cython.int
-    ) -> cython.int:
-        """The fewest moves between yards, up to 2, that get the tasks done on the way."""
+    def transfers(self, yard: cython.int, tasks: cython.longlong, others: cython.int) -> cython.int:
+        """The fewest, up to 2, from this yard to one of `others`, with the tasks done."""
         fewest: cython.int = 2
-        for first in range(self.count):
-            for last in range(self.count if firsts & bit(first) else 0):
-                if lasts & bit(last) and not tasks & ~(self.offers[first] | self.offers[last]):
-                    fewest = min(fewest, cython.cast(cython.int, first != last))
+        for other in range(self.count):
+            if others & bit(other) and not tasks & ~(self.offers[yard] | self.offers[other]):
+                fewest = min(fewest, cython.cast(cython.int, yard != other))
         return fewest
