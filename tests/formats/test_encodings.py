@@ -31,6 +31,19 @@ def test_one_accent_in_the_last_row_of_a_long_file(encoding):
     assert decode(text.encode(encoding), "a.csv") == text
 
 
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("rows", [1, 300])
+def test_utf_16_without_a_mark_keeps_its_byte_order(encoding, rows):
+    text = "arrival,2041,23:00,SLT-4\n" * rows + "Café\r\n"
+    assert decode(text.encode(encoding), "a.csv") == text
+
+
+@pytest.mark.parametrize("first", ["BM", "MZ12"])
+def test_text_that_begins_like_a_binary_format(first):
+    text = f"{first};Train;Time\n1;2;3\n"
+    assert decode(text.encode(), "a.csv") == text
+
+
 def test_a_picture_is_refused():
     with pytest.raises(InputError, match=r"a\.csv: this is not text"):
         decode(b"\x89PNG\r\n\x1a\n" + bytes(20), "a.csv")
