@@ -3,15 +3,16 @@
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from shuntdesk.engine.wording.score_words import bound_text
 from shuntdesk.model.plan import Plan
 from shuntdesk.model.practice import Preset
 from shuntdesk.model.problem import Problem, Weights
 from shuntdesk.model.ranges import LARGEST_INTEGER
-from shuntdesk.model.scorecard import Scorecard
 from shuntdesk.text import listed, message
+
+if TYPE_CHECKING:
+    from shuntdesk.model.scorecard import Scorecard
 
 
 def add_weights(parser: ArgumentParser) -> None:
@@ -54,12 +55,13 @@ def score_report(
     if not (options.scorecard or (options.json and not hurried)):
         return [], {}
     from shuntdesk.engine.analysis.scorecard import scorecard
+    from shuntdesk.engine.wording.score_words import bound_text
 
     card = scorecard(problem, plan)
     return [*score_table([card]), bound_text(card)], {"scorecard": scorecard_json(card, problem)}
 
 
-def score_table(cards: Sequence[Scorecard], headings: Sequence[str] = ()) -> list[str]:
+def score_table(cards: Sequence["Scorecard"], headings: Sequence[str] = ()) -> list[str]:
     """A column for each scorecard."""
     rows: list[Sequence[str]] = [("", *headings)] if headings else []
     for lines in zip(*(card.lines for card in cards), strict=True):
@@ -69,7 +71,7 @@ def score_table(cards: Sequence[Scorecard], headings: Sequence[str] = ()) -> lis
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def scorecard_json(card: Scorecard, problem: Problem) -> dict[str, Any]:
+def scorecard_json(card: "Scorecard", problem: Problem) -> dict[str, Any]:
     parts = problem.yard.part
     return {
         "score": round(card.score, 3),

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 
 from shuntdesk.model.errors import InputError
+from shuntdesk.model.ranges import FIRST_DATE, LAST_DATE, MOST_DAYS
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling import FIRST_DATE, LAST_DATE, MOST_DAYS
 from shuntdesk.model.yard import Yard
 from shuntdesk.text import message
 

@@ -5,8 +5,8 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from shuntdesk.model.dated_ids import Identity, kept_ids
 from shuntdesk.model.scenario import Numbered
-from shuntdesk.model.stabling.ids import Identity, kept_ids
 
 LARGEST_HIP_ID = 2**31 - 1
 REPEAT = re.compile(r" \(\d+\)$")

@@ -3,6 +3,7 @@
 A range may widen but never narrow, since every saved project must keep opening.
 """
 
+import datetime as dt
 from typing import Annotated
 
 from pydantic import Field
@@ -14,6 +15,8 @@ LONGEST_TIME = 2**31 - 1  # seconds
 LONGEST_DURATION = 14 * DAY
 LONGEST_PERIOD = 366 * DAY
 LONGEST_LENGTH = 100_000  # metres
+FIRST_DATE, LAST_DATE = dt.date(1970, 1, 1), dt.date(2999, 12, 31)
+MOST_DAYS = LONGEST_PERIOD // DAY - 1  # of a stabling list
 
 MOST_PARTS = 10_000  # of a yard, and so of a path
 MOST_NEIGHBOURS = 100  # on one side of a part

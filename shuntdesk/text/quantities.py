@@ -41,6 +41,8 @@ def decimal_text(number: float, spec: str) -> str:
 
 def number_text(number: float) -> str:
     """`12,500`, with three decimals at most."""
+    if language() == ENGLISH and isinstance(number, int):
+        return f"{number:,}"  # a command that only counts need not load Babel's tables
     return _number_text(number, language())
 
 

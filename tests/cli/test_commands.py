@@ -246,3 +246,9 @@ def test_solve_loads_no_window_libraries():
     code = "import sys, shuntdesk.cli, shuntdesk.cli.solve; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"PySide6", "pyqtgraph", "openpyxl"} & set(loaded)
+
+
+def test_solving_hip_files_loads_neither_stabling_lists_nor_locale_data():
+    code = "import sys, shuntdesk.cli.solve; shuntdesk.desk.counts.moves(1200); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"babel", "shuntdesk.model.stabling"} & set(loaded)

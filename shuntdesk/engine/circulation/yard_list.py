@@ -9,17 +9,11 @@ from shuntdesk.engine.circulation.yard_visits import YardTrain, YardVisit, YardV
 from shuntdesk.model.circulation import Circulation, Schedule
 from shuntdesk.model.errors import InputError
 from shuntdesk.model.network import Network, Stock
+from shuntdesk.model.ranges import FIRST_DATE, LAST_DATE
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.rulebook.standard_tasks import standard_task
 from shuntdesk.model.scenario import TRAFFIC_DAY_STARTS, Task, UnitType
-from shuntdesk.model.stabling import (
-    FIRST_DATE,
-    LAST_DATE,
-    ListedTrain,
-    ListedUnit,
-    RunningDays,
-    StablingList,
-)
+from shuntdesk.model.stabling import ListedTrain, ListedUnit, RunningDays, StablingList
 from shuntdesk.model.yard_link import YardLink
 from shuntdesk.text import DAY, Message, joined, listed, message, plural
 

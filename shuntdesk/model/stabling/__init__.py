@@ -11,7 +11,10 @@ from pydantic import Field
 
 from shuntdesk.model.base import Value
 from shuntdesk.model.ranges import (
+    FIRST_DATE,
+    LAST_DATE,
     LONGEST_PERIOD,
+    MOST_DAYS,
     MOST_TASKS,
     MOST_TRAINS,
     MOST_UNIT_TYPES,
@@ -25,8 +28,6 @@ from shuntdesk.text import DAY
 
 EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)
 NOON = DAY // 2
-MOST_DAYS = LONGEST_PERIOD // DAY - 1
-FIRST_DATE, LAST_DATE = dt.date(1970, 1, 1), dt.date(2999, 12, 31)
 
 Date = Annotated[dt.date, Field(ge=FIRST_DATE, le=LAST_DATE)]
 Reading = Annotated[int, Field(ge=0, le=2 * LONGEST_PERIOD)]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from shuntdesk.model.clock import PeriodClock
+from shuntdesk.model.dated_ids import Identity, dated_ids
 from shuntdesk.model.scenario import (
     Arrival,
     Closure,
@@ -16,7 +17,6 @@ from shuntdesk.model.scenario import (
     Unit,
 )
 from shuntdesk.model.stabling import ListedClosure, StablingList
-from shuntdesk.model.stabling.ids import Identity, dated_ids
 from shuntdesk.model.stabling.visits import Call, Visit, running, visits
 from shuntdesk.model.yard import Part, PartKind, Yard
 from shuntdesk.text import DAY, clock_text, message

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from shuntdesk.model.clock import PeriodClock
+from shuntdesk.model.ranges import MOST_DAYS
 from shuntdesk.model.scenario import Arrival, Departure, Scenario
 from shuntdesk.model.stabling import (
     EVERY_DAY,
-    MOST_DAYS,
     ListedClosure,
     ListedThroughTrain,
     ListedTrain,

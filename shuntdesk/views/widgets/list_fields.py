@@ -5,7 +5,7 @@ import datetime as dt
 from PySide6.QtCore import QDate, QLocale
 from PySide6.QtWidgets import QCheckBox, QDateEdit, QSpinBox
 
-from shuntdesk.model.stabling import FIRST_DATE, LAST_DATE, MOST_DAYS
+from shuntdesk.model.ranges import FIRST_DATE, LAST_DATE, MOST_DAYS
 from shuntdesk.text import language, message
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from shuntdesk.formats.tables.timetable.spelling import DateReadings, date_readings
-from shuntdesk.model.stabling import EVERY_DAY, FIRST_DATE, LAST_DATE, MOST_DAYS, RunningDays
+from shuntdesk.model.ranges import FIRST_DATE, LAST_DATE, MOST_DAYS
+from shuntdesk.model.stabling import EVERY_DAY, RunningDays
 from shuntdesk.text import message
 from shuntdesk.text.catalogue import locale
 

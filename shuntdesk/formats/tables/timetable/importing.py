@@ -15,10 +15,10 @@ from shuntdesk.formats.tables.timetable.list_times import ListTimes, has_dates
 from shuntdesk.formats.tables.timetable.rows import ImportReport, TableRow
 from shuntdesk.formats.tables.timetable.schedule import Wall
 from shuntdesk.formats.validation import explain
-from shuntdesk.model.ranges import MOST_CLOSURES, MOST_THROUGH_LEGS, MOST_TRAINS
+from shuntdesk.model.ranges import MOST_CLOSURES, MOST_DAYS, MOST_THROUGH_LEGS, MOST_TRAINS
 from shuntdesk.model.rulebook import StandardTaskRule
 from shuntdesk.model.scenario import Scenario
-from shuntdesk.model.stabling import MOST_DAYS, RunningDays, StablingList
+from shuntdesk.model.stabling import RunningDays, StablingList
 from shuntdesk.model.stabling.expansion import expand
 from shuntdesk.model.stabling.folding import empty_list, fold
 from shuntdesk.model.stabling.nights import night_start

@@ -16,8 +16,9 @@ from shuntdesk.formats.tables.timetable.rows import (
     in_column,
 )
 from shuntdesk.formats.tables.timetable.spelling import CLOCK, TimeParser
+from shuntdesk.model.ranges import MOST_DAYS
 from shuntdesk.model.scenario import TRAFFIC_DAY_STARTS
-from shuntdesk.model.stabling import MOST_DAYS, RunningDays
+from shuntdesk.model.stabling import RunningDays
 from shuntdesk.text import DAY, clock_text, message
 
 SPAN = re.compile(r"(\d\d?[:.]\d\d) ?[-–—] ?(\d\d?[:.]\d\d)")

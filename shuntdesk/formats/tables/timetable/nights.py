@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from shuntdesk.formats.names import plain
 from shuntdesk.formats.numbering import number, number_by_night, without_night
+from shuntdesk.model.dated_ids import Identity
 from shuntdesk.model.scenario import Arrival, Dated, Departure, Numbered, Scenario
-from shuntdesk.model.stabling.ids import Identity
 from shuntdesk.model.stabling.nights import quietest_time
 from shuntdesk.text import DAY
 
