@@ -85,7 +85,28 @@ def _two_places():
     return _with_standing(problem, [unit(8), unit(9)], 61, 62)
 
 
+def _head_to_head():
+    """Two units come onto a lead from its two ends, and leave from there as one train."""
+    yard, lead, trains = (
+        with_part(NIGHT.yard, LEADS[1], parking_allowed=True),
+        LEADS[1],
+        NIGHT.scenario,
+    )
+    coming = (
+        arrival(105, 4000, unit(8), track=lead),
+        arrival(106, 4600, unit(9), track=lead, entry=45),
+    )
+    slots = [Slot(type="S-4", unit=id) for id in (8, 9)]
+    leaving = departure(205, 8000, track=lead).replace(slots=slots)
+    return with_trains(
+        NIGHT.replace(yard=yard),
+        arrivals=sorted((*trains.arrivals, *coming), key=lambda train: train.time),
+        departures=(*trains.departures, leaving),
+    )
+
+
 SERVED, CREWED, OPEN_LEAD, TWO_PLACES = _served(), _crewed(), _open_lead(), _two_places()
+HEAD_TO_HEAD = _head_to_head()
 
 
 def under(problem, *rules):
@@ -171,6 +192,11 @@ def ranked_routes(problem, verdict, plan):
 @row(Primitive.PERMISSION, "rule")
 def one_type(problem, verdict, plan):
     return under(problem, book.OneTypeRule(by="type"))
+
+
+@row(Primitive.PERMISSION, "rule", night=HEAD_TO_HEAD)
+def same_facing(problem, verdict, plan):
+    return under(problem, book.SameFacingRule())
 
 
 @row(Primitive.CALENDAR, "rule")
