@@ -235,6 +235,28 @@ class Bounds:
         passed = driving.start_time + driving.end_time(track) + driving.passing_time(neighbour)
         return min(whole, math.floor(passed))
 
+    def earliest_way_off(self, track: int, side: Side, length: int, start: int) -> float:
+        """The first time from `start` at which fixed traffic lets a move leave by that end.
+
+        For a train as above, to any track that holds it; infinite if there is none.
+        """
+        graph, reservations = self._operations.graph, self._operations.reservations
+        beside = graph.neighbours(track, side)
+        held = min((self.shortest_hold(track, part, length) for part in beside), default=0)
+        while True:
+            steps, waits = [(track, part) for part in beside], []
+            for before, part in steps:
+                entered = graph.side_of(part, before)
+                if block := reservations.lock_met(part, entered, start, start + held):
+                    waits.append(block[1])
+                elif part in graph.tracks and length <= self.most_on(part):
+                    return start
+                else:
+                    steps += {(part, after) for after in graph.onward(before, part)} - {*steps}
+            if not waits:
+                return math.inf
+            start = min(waits)
+
     def _times_from(self, track: int) -> Mapping[int, int]:
         if track not in self._driving_times:
             self._driving_times[track] = self._find_times(track)

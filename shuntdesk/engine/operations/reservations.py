@@ -145,6 +145,12 @@ class Reservations:
     def may_stand(self, track: int, start: int, end: int) -> bool:
         return _met(self.against_standing(track), start, end) is None
 
+    def lock_met(
+        self, part: int, side: Side | None, start: int, end: int
+    ) -> tuple[int, int] | None:
+        """The first block that such a hold on the part meets, whichever move makes it."""
+        return _met(self.against_lock(part, side, by_part=False), start, end)
+
     def may_move(
         self, path: tuple[int, ...], start: int, end: int, consist: Consist | None = None
     ) -> bool:

@@ -82,10 +82,10 @@ def works_leave_no_room(spare):
 
 
 def through_train_in_the_throat(spare):
-    # The first arrival can move off only at 1,000, and the second finds no room until then.
+    # Two trains fit. The first can move off only at 1,000, and the third finds no room until then.
     passing = [ThroughTrain(id=9, parts=(21,), start=100, end=1000)]
-    coming = [arrival(1, 0, unit(1)), arrival(2, 1000 + spare, unit(2))]
-    return night(coming, through_trains=passing)
+    coming = [arrival(1, 0, unit(1)), arrival(2, 500, unit(2)), arrival(3, 1000 + spare, unit(3))]
+    return night(coming, yard=fan(400, 400, gate=140), through_trains=passing)
 
 
 def arrival_between_departures(spare):

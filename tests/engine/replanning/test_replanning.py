@@ -189,6 +189,23 @@ def test_the_slowest_unit_decides_whether_a_train_gets_off_its_platform_in_time(
     assert why_not(401) == "the other traffic leaves it no way off track T12"
 
 
+def test_a_slot_is_not_free_while_the_train_before_it_must_still_change_ends():
+    # The first train is off the dead end at 2120, after 120 s of reversing.
+    first, late = arrival(101, 2000, unit(1), track=12), arrival(102, 600, unit(2), track=12)
+    dispatcher = SlotFinder(YARD, scenario([late, first]), Rules(), late)
+    assert dispatcher.why_not(1519) == "arrival 101 could not clear track T12 for it"
+    assert dispatcher.why_not(1520) == ""
+
+
+def test_a_slot_is_not_free_if_the_next_departure_cannot_be_brought_in():
+    # Behind it, the departure must come onto the dead end and reverse there, in 120 s.
+    late = departure(201, 3000, "S-4", track=12)
+    trains = scenario([], [late, departure(202, 9000, "S-4", track=12)])
+    dispatcher = SlotFinder(YARD, trains, Rules(), late)
+    assert dispatcher.why_not(5900) == "departure 202 could not be brought to track T12"
+    assert dispatcher.why_not(5600) == ""
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_with_nothing_wrong_the_plan_goes_on_as_it_was_from_any_moment(seed):
     problem = night(seed)

@@ -10,6 +10,7 @@ from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.diagnosis.refusals import (
     blind_ends,
+    clearing,
     counts,
     facility_time,
     gateways,
@@ -54,6 +55,7 @@ TIMED_PROOFS: tuple[Proof, ...] = (
     stays.quiet_track_overflows,
     gateways.arrivals_outrun_the_gateway,
     gateways.departures_outrun_the_gateway,
+    clearing.arrivals_cannot_clear_their_track,
     time_windows.units_are_not_ready,
     facility_time.facilities_run_out_of_time,
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from shuntdesk.engine.operations import Fleet, Leg, operations_for
+from shuntdesk.engine.operations import Consist, Fleet, Leg, operations_for
 from shuntdesk.engine.operations.timetable import (
     TimetabledTrain,
     dwell,
@@ -56,15 +56,17 @@ class SlotFinder:
             self.operations.route_finder(self.platforms),
             Words(yard, scenario),
         )
-        self.lookup, fleet = RuleLookup(self.operations, self.words), Fleet(scenario)
-        if isinstance(train, Arrival):
-            self.consist = fleet.consist(unit.id for unit in train.units)
-        else:
-            self.consist = fleet.of_types(slot.type for slot in train.slots)
+        self.lookup, self._fleet = RuleLookup(self.operations, self.words), Fleet(scenario)
+        self.consist = self._consist_of(train)
         self._legs_onto: dict[int, list[Leg]] = {}
-        for other in timetabled(scenario):
-            if other != train:
-                self._book_forced_move(other)
+        self._others = list(timetabled(self.operations.scenario))
+        for other in self._others:
+            self._book_forced_move(other)
+
+    def _consist_of(self, train: TimetabledTrain) -> Consist:
+        if isinstance(train, Arrival):
+            return self._fleet.consist(unit.id for unit in train.units)
+        return self._fleet.of_types(slot.type for slot in train.slots)
 
     def _book_forced_move(self, train: TimetabledTrain) -> None:
         """Where it may not park, a train moves at once, over the parts that all its ways share."""
@@ -86,9 +88,9 @@ class SlotFinder:
                 "{part} is taken by {holder}", part=self.words.part(taken[0]), holder=taken[1]
             )
         barred = None
-        for move in self._shunting_moves(train):
+        for move in self._shunting_moves(train, self.bookings):
             if not self._bars(self.operations, *move):
-                return ""
+                return self._hindered(train, leg)
             barred = barred or move
         place, comes = self.words.part(train.track), isinstance(train, Arrival)
         if barred and (rule := self.lookup.first(lambda one: self._bars(one, *barred))):
@@ -99,6 +101,22 @@ class SlotFinder:
         if comes:
             return message("the other traffic leaves it no way off {track}", track=place)
         return message("the other traffic leaves it no way onto {track}", track=place)
+
+    def _hindered(self, train: TimetabledTrain, leg: ThroughTrain | None) -> str:
+        """Which other train on its track it would leave no move, if any."""
+        for other in self._others:
+            if other.track != train.track or abs(other.time - train.time) > LONGEST_WAIT:
+                continue
+            bookings = self.bookings.without(other)
+            if not any(self._shunting_moves(other, bookings)):
+                continue  # it has none as it is, so it stays for a departure or from an arrival
+            bookings.book(train, leg)
+            if not any(self._shunting_moves(other, bookings)):
+                names = {"name": other.label, "track": self.words.part(train.track)}
+                if isinstance(other, Arrival):
+                    return message("arrival {name} could not clear {track} for it", **names)
+                return message("departure {name} could not be brought to {track}", **names)
+        return ""
 
     def offers(self, seconds: int) -> list[SlotOffer]:
         """Each track that is free at that time, its own first; then its own track's next slots."""
@@ -166,29 +184,32 @@ class SlotFinder:
             self._legs_onto[track] = [leg for leg in legs if leg and leg.destination == track]
         return self._legs_onto[track]
 
-    def _shunting_moves(self, train: TimetabledTrain) -> Iterator[tuple[Leg, int, int]]:
+    def _shunting_moves(
+        self, train: TimetabledTrain, bookings: TimetableBookings
+    ) -> Iterator[tuple[Leg, int, int]]:
         """Each first move off its track, or last one onto it, that fits between other trains."""
         comes, (start, end) = isinstance(train, Arrival), dwell(train)
+        consist = self._consist_of(train)
         line = self.operations.graph.side_towards(train.track, gate_of(train))
-        longest = self.permissions.longest_wait(train.track, self.consist)
+        longest = self.permissions.longest_wait(train.track, consist)
         if longest is None or longest > LONGEST_WAIT:
             longest = LONGEST_WAIT
         for leg in self._legs(train.track, comes):
             turns = (leg.leave if comes else leg.enter) == line
             if (
                 not self.platforms.isdisjoint(leg.path[1:] if comes else leg.path[:-1])
-                or not self.permissions.may_drive(leg, self.consist)
-                or (turns and not self.permissions.may_turn(train.track, self.consist))
+                or not self.permissions.may_drive(leg, consist)
+                or (turns and not self.permissions.may_turn(train.track, consist))
             ):
                 continue
-            seconds = self.operations.driving.seconds(leg.path, self.consist)
+            seconds = self.operations.driving.seconds(leg.path, consist)
             for wait in range(0, longest + 1, STEP // 4):
-                stands = wait + self.consist.reversal_time * turns
+                stands = wait + consist.reversal_time * turns
                 first = end + stands if comes else start - stands - seconds
                 held = (start, first) if comes else (first, end)
-                if not self.bookings.is_free([train.track], *held):
+                if not bookings.is_free([train.track], *held):
                     break
-                if self.bookings.is_free_to_drive(leg.path, first, first + seconds):
+                if bookings.is_free_to_drive(leg.path, first, first + seconds):
                     yield leg, first, first + seconds
 
     def _bars(self, rules: CompiledRules, leg: Leg, start: int, end: int) -> bool:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from copy import copy
+from typing import Self
 
 from shuntdesk.engine.operations import Operations
 from shuntdesk.engine.operations.timetable import (
@@ -34,6 +36,14 @@ class TimetableBookings:
         self.hold([train.track], *dwell(train), train)
         if leg:
             self.hold(leg.parts, leg.start, leg.end, train)
+
+    def without(self, train: TimetabledTrain) -> Self:
+        """A copy, in which that train holds nothing."""
+        others = copy(self)
+        others._held = defaultdict(list)
+        for part, holds in self._held.items():
+            others._held[part] = [hold for hold in holds if hold[2] is not train]
+        return others
 
     def obstacle(
         self, train: TimetabledTrain, leg: ThroughTrain | None, shunting: int = 0
