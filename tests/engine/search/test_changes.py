@@ -212,6 +212,36 @@ def test_relocate_takes_all_stays_of_a_unit_to_another_yard():
     assert stays_in_the_east == {0, 2}
 
 
+def test_exchange_swaps_all_trains_of_two_tracks_and_keeps_their_order():
+    three = problem([["S-4"], ["S-6"], ["V-4"]], [["V-4"], ["S-6"], ["S-4"]])
+    steps = [arrive(0, [0], NEAR), arrive(1, [1], NEAR), arrive(2, [2], MIDDLE)]
+    steps += [depart(3, [2]), depart(4, [1]), depart(5, [0])]
+    found = drafts(core.EXCHANGE, three, steps, 0)
+    parked = {tuple(itinerary(each, unit)[0] for unit in range(3)) for each in found}
+    assert {(MIDDLE, MIDDLE, NEAR), (FAR, FAR, MIDDLE)} <= parked
+    assert all([step.units for step in each] == [step.units for step in steps] for each in found)
+
+
+def test_exchange_keeps_a_train_on_a_track_that_does_the_same_tasks():
+    yard = fan(400, 400, 400, 80, cleaning=(11, 13))
+    trains = scenario([arrival(0, 100, unit(0, clean=60))], [departure(50, 9000, "S-4")])
+    steps = [arrive(0, [0], NEAR), depart(1, [0])]
+    found = drafts(core.EXCHANGE, Problem(yard=yard, scenario=trains), steps, 0)
+    assert {itinerary(each, 0) for each in found} == {(FAR, GATE)}
+
+
+@pytest.mark.parametrize(("far", "swaps"), [(110, True), (109, False)])
+def test_repack_swaps_two_trains_only_if_each_fits_in_the_place_of_the_other(far, swaps):
+    types = ["V-4"], ["S-4"], ["S-4"], ["S-4"], ["S-4"], ["S-4"]
+    night = problem(types, types, yard=fan(400, 400, far))
+    tracks = NEAR, FAR, MIDDLE, MIDDLE, MIDDLE, MIDDLE
+    steps = [arrive(n, [n], track) for n, track in enumerate(tracks)]
+    steps += [depart(6 + n, [n]) for n in range(6)]
+    found = drafts(core.REPACK, night, steps, 0)
+    parked = {(itinerary(each, 0)[0], itinerary(each, 1)[0]) for each in found}
+    assert parked == {(MIDDLE, FAR), *[(FAR, NEAR)] * swaps}
+
+
 def test_sort_puts_steps_in_the_order_of_their_times():
     late_first = [*APART[:2], depart(3, [1]), depart(2, [0])]
     yard = YARD.replace(parts=tuple(p.replace(parking_allowed=True) for p in YARD.parts))

@@ -9,7 +9,7 @@ from shuntdesk.engine.checker import check
 from shuntdesk.engine.solvers.search.kernel import core
 from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.engine.solvers.search.steps import SearchStep
-from shuntdesk.engine.solvers.search.tuning import FINDING, POLISHING
+from shuntdesk.engine.solvers.search.tuning import FINDING, FINDING_ON_A_FULL_YARD, POLISHING
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.problem import Problem, Rules
 from shuntdesk.model.station import Areas, Station, YardArea
@@ -52,6 +52,14 @@ def test_remedies_in_a_hot_search_leave_steps_that_fit_together(seed):
     annealer.tune(replace(POLISHING, temperature=3, remedy=60))
     annealer.run_checked(10_000)
     assert annealer.iterations == 10_000
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_changes_for_a_full_yard_leave_steps_that_fit_together(seed):
+    _, annealer = started(night(seed) if seed % 2 else odd_night(seed).problem, seed)
+    annealer.tune(replace(FINDING_ON_A_FULL_YARD, temperature=3))
+    annealer.run_checked(3000)
+    assert annealer.iterations == 3000
 
 
 @pytest.mark.parametrize("seed", range(11))

@@ -23,6 +23,8 @@ class ChangeMix:
     merge: int = 2  # two trains make a move as one
     adjust: int = 6  # sides, services, time, driver
     relocate: int = 2  # a train's whole stay goes to another yard
+    exchange: int = 0  # two tracks swap their trains
+    repack: int = 0  # two parked trains swap tracks, where both then fit
 
     def thresholds(self) -> list[int]:
         """The running totals, in the kernel's order of the changes."""
@@ -71,6 +73,7 @@ class Tuning:
     period: int = 200  # iterations between changes of the weights, times conflicts ** 0.75
     growth: float = 0.1  # of the weight of a conflict that is there
     decay: float = 0.01
+    overfill_lasts: bool = False  # an overfull track's weight holds at all times, and grows faster
     severity: Severity = Severity()  # noqa: RUF009 - a tuple cannot change
     mix: ChangeMix = ChangeMix()
     long_run: "Tuning | None" = None  # for when these have found no plan in some seconds
@@ -136,23 +139,27 @@ FINDING = Tuning(
 # Here one overfull track makes room everywhere else, and is then the hardest conflict to mend.
 _ON_A_FULL_YARD = replace(
     FINDING,
-    scale=0.16,
+    scale=0.21,
     driving_time_penalty=0.0017,
     idle_step_penalty=0.6,
-    targeted=86,
-    period=170,
-    growth=0.22,
-    severity=Severity(crossing=1.05, held=0.6, late=1.2, length=3.5, missed=0.95),
+    targeted=90,
+    remedy=10,
+    period=160,
+    growth=0.26,
+    overfill_lasts=True,
+    severity=Severity(crossing=1.05, held=0.55, late=1.2, length=3.5, missed=1, barred=1.4),
     mix=ChangeMix(
-        retarget=11,
-        shift=22,
-        insert=28,
-        delete=7,
-        rematch=7,
-        trade=4,
-        regroup=12,
-        merge=3,
+        retarget=9,
+        shift=18,
+        insert=22,
+        delete=6,
+        rematch=6,
+        trade=3,
+        regroup=9,
+        merge=2,
         adjust=3,
+        exchange=5,
+        repack=14,
     ),
 )
 # Quick weights find an easy plan sooner, but on a hard night they stir up more than they mend.

@@ -6,7 +6,7 @@ import cython
 from cython.cimports.libc.math import log, pow
 
 if not cython.compiled:
-    from .core import CONFLICT_KINDS, HELD, LATE, MISSED, NONE, OVERSTAY, SORT, UNPREPARED
+    from .core import CONFLICT_KINDS, HELD, LATE, LENGTH, MISSED, NONE, OVERSTAY, SORT, UNPREPARED
     from .costs import CostAccumulator
     from .evaluation import IncrementalEvaluation
     from .forecast import DelayForecast
@@ -90,6 +90,7 @@ class Annealer:
             tuning.idle_step_penalty,
         )
         self.costs.dearest_preference = tuning.dearest_preference
+        self.costs.overfill_lasts = tuning.overfill_lasts
         severity = tuning.severity.by_kind()
         for kind in range(CONFLICT_KINDS):
             self.costs.severity[kind] = severity[kind]
@@ -347,7 +348,8 @@ class Annealer:
             )
             weights[conflict.weights[0]] += pace * self.growth
             if conflict.track != NONE:
-                weights[conflict.weights[1]] += self.growth
+                lasts: cython.bint = conflict.kind == LENGTH and self.costs.overfill_lasts
+                weights[conflict.weights[1]] += self.growth * (2 if lasts else 1)
         self.evaluation.refresh()
         if self.risk_cost is not None and self.evaluation.conflict_count == 0:
             self.sequence.open_draft()

@@ -41,6 +41,8 @@ REGROUP: int
 MERGE: int
 ADJUST: int
 RELOCATE: int
+EXCHANGE: int
+REPACK: int
 SORT: int
 CAME: int
 WENT: int

@@ -52,6 +52,8 @@ cpdef enum:
     MERGE
     ADJUST
     RELOCATE
+    EXCHANGE
+    REPACK
     SORT
 
 # Events of a replay; `decode.ReplayEvent` says what they carry.
@@ -114,6 +116,7 @@ include "move_target.py"
 include "parking.py"
 include "ordering.py"
 include "coupling.py"
+include "packing.py"
 include "neighbourhood.py"
 include "book_remedies.py"
 include "remedies.py"

@@ -36,6 +36,7 @@ class CostAccumulator:
     weights: cython.p_double
     places: cython.int
     weight_count: cython.int
+    overfill_lasts: cython.bint  # an overfull track then has one weight for all periods
     # A departure's conflicts weigh on the train, or the search would dodge them by rematching.
     train_row: cython.int
     position: cython.int  # of the step that is replayed
@@ -95,6 +96,8 @@ class CostAccumulator:
         place: cython.int = own
         if track != NONE:
             period: cython.int = max(self.time, 0) // WEIGHT_PERIOD % WEIGHT_PERIODS
+            if kind == LENGTH and self.overfill_lasts:
+                period = 0
             place = self.places + 2 * (period * self.tables.track_count + track)
             place += kind == LENGTH
         cost = size * self.severity[kind] * (self.weights[own] + self.weights[place]) / 2

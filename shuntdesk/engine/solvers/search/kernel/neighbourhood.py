@@ -7,6 +7,7 @@ if not cython.compiled:
         ADJUST,
         DELETE,
         DEPART,
+        EXCHANGE,
         FIXED_LEG,
         FIXED_WORKER,
         HOLD,
@@ -17,6 +18,7 @@ if not cython.compiled:
         REGROUP,
         RELOCATE,
         REMATCH,
+        REPACK,
         RETARGET,
         SHIFT,
         SORT,
@@ -26,6 +28,7 @@ if not cython.compiled:
     from .matching import MatchingChanges
     from .move_target import MoveTarget
     from .ordering import OrderChanges
+    from .packing import PackingChanges
     from .parking import ParkingChanges
     from .records import DRIVING, RandomSource, Step, bit
     from .sequence import StepSequence
@@ -48,6 +51,7 @@ class Neighbourhood:
     parking: ParkingChanges
     ordering: OrderChanges
     coupling: CouplingChanges
+    packing: PackingChanges
     matching: MatchingChanges
     mix: cython.int[SORT]  # by change: it is made for a roll below this, of 100
 
@@ -60,6 +64,7 @@ class Neighbourhood:
         )
         self.parking, self.ordering = ParkingChanges(target, repair), OrderChanges(target, repair)
         self.coupling, self.matching = CouplingChanges(target, repair), MatchingChanges(repair)
+        self.packing = PackingChanges(target, repair)
 
     @cython.cfunc
     @cython.nogil
@@ -102,6 +107,10 @@ class Neighbourhood:
             self.adjust()
         elif change == RELOCATE:
             self.parking.relocate()
+        elif change == EXCHANGE:
+            self.packing.exchange()
+        elif change == REPACK:
+            self.packing.repack()
         else:
             self.ordering.sort()
 
