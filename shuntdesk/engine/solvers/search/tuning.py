@@ -164,7 +164,8 @@ _ON_A_FULL_YARD = replace(
 )
 # Quick weights find an easy plan sooner, but on a hard night they stir up more than they mend.
 FINDING_ON_A_FULL_YARD = replace(
-    _ON_A_FULL_YARD, long_run=replace(_ON_A_FULL_YARD, temperature=0.2, growth=0.06, decay=0.004)
+    _ON_A_FULL_YARD,
+    long_run=replace(_ON_A_FULL_YARD, temperature=0.2, scale=0.16, growth=0.06, decay=0.004),
 )
 FULL = 0.78  # of the length of the parking tracks, when most units are there
 # Between through trains a free window is hard to find again, so the yards give way first.
