@@ -131,7 +131,10 @@ def repair(old: Path, now: int, problem: Problem, folder: Path) -> tuple[float, 
     write_hip(folder, problem.yard, problem.scenario, None)
     changed, new = Instance("", folder / "location.json", folder / "scenario.json"), folder / "new"
     files = changed.location, changed.scenario
+    new.unlink(missing_ok=True)
     run = shuntdesk("replan", *files, old, "--now", now, "-o", new)
+    if not new.exists():  # it was proved impossible, and the old plan is as it was
+        return run.seconds, False, True, 1
     given, after = plan_in(changed, old), plan_in(changed, new)
     # History may stay as it was given, or get the reversals that it left out.
     before = make_explicit(problem.yard, problem.scenario, given)

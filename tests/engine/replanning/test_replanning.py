@@ -190,11 +190,11 @@ def test_the_slowest_unit_decides_whether_a_train_gets_off_its_platform_in_time(
 
 
 def test_a_slot_is_not_free_while_the_train_before_it_must_still_change_ends():
-    # The first train is off the dead end at 2120, after 120 s of reversing.
+    # The first train sets off at 2120, after its reversal. One that comes then is there first.
     first, late = arrival(101, 2000, unit(1), track=12), arrival(102, 600, unit(2), track=12)
     dispatcher = SlotFinder(YARD, scenario([late, first]), Rules(), late)
-    assert dispatcher.why_not(1519) == "arrival 101 could not clear track T12 for it"
-    assert dispatcher.why_not(1520) == ""
+    assert dispatcher.why_not(1520) == "arrival 101 could not clear track T12 for it"
+    assert dispatcher.why_not(1521) == ""
 
 
 def test_a_slot_is_not_free_if_the_next_departure_cannot_be_brought_in():
@@ -204,6 +204,16 @@ def test_a_slot_is_not_free_if_the_next_departure_cannot_be_brought_in():
     dispatcher = SlotFinder(YARD, trains, Rules(), late)
     assert dispatcher.why_not(5900) == "departure 202 could not be brought to track T12"
     assert dispatcher.why_not(5600) == ""
+
+
+def test_a_slot_is_not_free_if_the_train_and_the_next_cannot_both_change_ends():
+    # It needs the track for 120 s, and the departure for 150 s of driving and 120 s more.
+    late = arrival(101, 600, unit(1), track=11)
+    dispatcher = SlotFinder(
+        YARD, scenario([late], [departure(201, 3000, "S-4", track=11)]), Rules(), late
+    )
+    assert dispatcher.why_not(2011) == "departure 201 could not be brought to track T11"
+    assert dispatcher.why_not(2010) == ""
 
 
 @pytest.mark.parametrize("seed", range(16))

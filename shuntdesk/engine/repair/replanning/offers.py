@@ -1,5 +1,6 @@
 """Where and when a delayed train can be had: on its own track, another platform, or later."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -107,16 +108,26 @@ class SlotFinder:
         for other in self._others:
             if other.track != train.track or abs(other.time - train.time) > LONGEST_WAIT:
                 continue
-            bookings = self.bookings.without(other)
-            if not any(self._shunting_moves(other, bookings)):
+            if not any(self._shunting_moves(other, self.bookings.without(other))):
                 continue  # it has none as it is, so it stays for a departure or from an arrival
-            bookings.book(train, leg)
-            if not any(self._shunting_moves(other, bookings)):
+            if not any(
+                self._has_move_beside(other, train, leg, start)
+                for _, start, _ in self._shunting_moves(train, self.bookings, ever_quicker=True)
+            ):
                 names = {"name": other.label, "track": self.words.part(train.track)}
                 if isinstance(other, Arrival):
                     return message("arrival {name} could not clear {track} for it", **names)
                 return message("departure {name} could not be brought to {track}", **names)
         return ""
+
+    def _has_move_beside(
+        self, other: TimetabledTrain, train: TimetabledTrain, leg: ThroughTrain | None, start: int
+    ) -> bool:
+        """If the train's own move off the track, or onto it, begins at `start`."""
+        bookings, (came, went) = self.bookings.without(other), dwell(train)
+        bookings.book(train, leg)
+        bookings.hold([train.track], min(came, start), max(went, start), train)
+        return any(self._shunting_moves(other, bookings))
 
     def offers(self, seconds: int) -> list[SlotOffer]:
         """Each track that is free at that time, its own first; then its own track's next slots."""
@@ -185,9 +196,13 @@ class SlotFinder:
         return self._legs_onto[track]
 
     def _shunting_moves(
-        self, train: TimetabledTrain, bookings: TimetableBookings
+        self, train: TimetabledTrain, bookings: TimetableBookings, *, ever_quicker: bool = False
     ) -> Iterator[tuple[Leg, int, int]]:
-        """Each first move off its track, or last one onto it, that fits between other trains."""
+        """Each first move off its track, or last one onto it, that fits between other trains.
+
+        With `ever_quicker`, only those that need the track for less time than all before them.
+        """
+        quickest = math.inf
         comes, (start, end) = isinstance(train, Arrival), dwell(train)
         consist = self._consist_of(train)
         line = self.operations.graph.side_towards(train.track, gate_of(train))
@@ -207,9 +222,12 @@ class SlotFinder:
                 stands = wait + consist.reversal_time * turns
                 first = end + stands if comes else start - stands - seconds
                 held = (start, first) if comes else (first, end)
-                if not bookings.is_free([train.track], *held):
+                if held[1] - held[0] >= quickest or not bookings.is_free([train.track], *held):
+                    break
+                if comes and bookings.has_arrival(train.track, first):
                     break
                 if bookings.is_free_to_drive(leg.path, first, first + seconds):
+                    quickest = held[1] - held[0] if ever_quicker else quickest
                     yield leg, first, first + seconds
 
     def _bars(self, rules: CompiledRules, leg: Leg, start: int, end: int) -> bool:

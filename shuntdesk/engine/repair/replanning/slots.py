@@ -64,6 +64,11 @@ class TimetableBookings:
     def is_free(self, parts: Iterable[int], start: int, end: int) -> bool:
         return not any(any(self._holders(part, start, end)) for part in parts)
 
+    def has_arrival(self, track: int, time: int) -> bool:
+        """It comes before any move begins in that second."""
+        holds = self._held[track]
+        return any(isinstance(train, Arrival) and train.time == time for *_, train in holds)
+
     def is_free_to_drive(self, path: tuple[int, ...], start: int, end: int) -> bool:
         """For a move, whose direction decides its headway from the through trains."""
         locks = self._locks(path)
