@@ -62,7 +62,7 @@ def test_no_time_is_no_proof():
 )
 def test_no_long_stretch_of_work_goes_without_a_look_at_stop(monkeypatch, folder, name, calls):
     # The plain refusals always run whole, so that any limit gives their proofs.
-    monkeypatch.setattr(routing, "why_impossible", lambda *_: ())
+    monkeypatch.setattr(routing, "why_impossible", lambda *_, **__: ())
     problem = bench(folder, f"{name}.json")
     route(two_trains())  # for the imports
     with WorkMeter(stop_after=calls) as meter:

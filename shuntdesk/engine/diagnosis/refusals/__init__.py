@@ -4,6 +4,7 @@ Each holds for every plan that the rules allow, however odd: surplus units may s
 leave from its arrival track, and one that keeps busy may be on a track without parking.
 """
 
+from collections.abc import Collection
 from contextlib import suppress
 
 from shuntdesk.engine.backend import OutOfTimeError, TimeBudget
@@ -68,10 +69,12 @@ def why_impossible(
     budget: TimeBudget | None = None,
     *,
     name_rules: bool = True,
+    left_out: Collection[Proof] = (),
 ) -> tuple[Conflict, ...]:
     """The reasons that are found within the budget, by time. None does not mean a plan exists.
 
-    With `name_rules`, a reason that rests on rules cites the few that it needs.
+    With `name_rules`, a reason that rests on rules cites the few that it needs. Only timed
+    proofs can be `left_out`.
     """
     given = Problem(yard=yard, scenario=scenario, rules=rules)
     # The proofs assume that the timetable's tracks and types exist, and each unit once.
@@ -80,17 +83,17 @@ def why_impossible(
     problem = CompiledProblem(yard, given.scenario, rules, budget or TimeBudget())
     reasons = reasons or list(counts.unit_comes_twice(problem))
     if not reasons:
-        found = _refusals(problem)
+        found = _refusals(problem, [proof for proof in TIMED_PROOFS if proof not in left_out])
         reasons = [reason for _, reason in found]
         if name_rules:
             reasons = with_rules_named(problem, found, problem.budget)
     return tuple(sorted(reasons, key=lambda reason: reason.time))
 
 
-def _refusals(problem: CompiledProblem) -> list[tuple[Proof, Conflict]]:
+def _refusals(problem: CompiledProblem, timed: Collection[Proof]) -> list[tuple[Proof, Conflict]]:
     """Each reason with the proof that gives it, for a scenario that is not broken."""
     found = [(proof, reason) for proof in PLAIN_PROOFS for reason in proof(problem)]
     with suppress(OutOfTimeError):
-        for proof in problem.budget.checked(() if found else TIMED_PROOFS):
+        for proof in problem.budget.checked(() if found else timed):
             found.extend((proof, reason) for reason in proof(problem))
     return found

@@ -10,6 +10,7 @@ from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.checker.keeping import expand
 from shuntdesk.engine.diagnosis.pins import pin_conflicts
 from shuntdesk.engine.diagnosis.refusals import why_impossible
+from shuntdesk.engine.diagnosis.refusals.clearing import arrivals_cannot_clear_their_track
 from shuntdesk.engine.solvers.station.areas import areas_of, capacity
 from shuntdesk.engine.solvers.station.attempts import (
     MatchingLoop,
@@ -109,7 +110,9 @@ class _RoutingRun:
         if self.budget.stopped:
             return self.not_routed(None)
         start, rules, budget = problem.start, problem.rules, self.budget
-        reasons = why_impossible(yard, scenario, rules, budget)
+        # For such a train the routing's own explanation says more: it has the shift that frees it.
+        left_out = [arrivals_cannot_clear_their_track]
+        reasons = why_impossible(yard, scenario, rules, budget, left_out=left_out)
         if reasons := reasons or pin_conflicts(problem.pins, yard, scenario, start, rules, budget):
             return StationRouting(status=RoutingStatus.IMPOSSIBLE, conflicts=reasons)
         self.pins = expand(problem.pins, yard, scenario, start)
