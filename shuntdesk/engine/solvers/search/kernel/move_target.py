@@ -140,10 +140,9 @@ class MoveTarget:
         """Likelier are tracks that service the train, have room for it, and are on its way."""
         origin, onward = stay.origin, stay.onward if self.random.chance(50) else NONE
         full_to_skip: cython.int = 8 * self.random.chance(60)  # so many full tracks are passed over
-        length: cython.int = 0
+        length = self.length_of(step)
         tasks: cython.longlong = 0
         for i in range(step.size):
-            length += self.tables.units[step.units[i]].length
             tasks |= self.tables.units[step.units[i]].tasks
         needed = self.wanted if self.random.chance(85) else 0
         if needed == 0 and self.random.chance(20):
@@ -163,8 +162,7 @@ class MoveTarget:
             brief: cython.bint = data.busy or not data.parking or self.limits_stay(step, track)
             if not needed and brief and not self.random.chance(14):
                 continue
-            room = data.usable - length
-            if full_to_skip and self.evaluation.fullest(track, stay.first, stay.last) > room:
+            if full_to_skip and self.room_on(track, stay.first, stay.last) < length:
                 full_to_skip -= 1
                 continue
             effort = self.route_cache.effort(origin, track)
@@ -177,6 +175,22 @@ class MoveTarget:
             if rivals == 0:
                 break
         return best
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def room_on(self, track: cython.int, first: cython.int, last: cython.int) -> cython.int:
+        """Roughly the length left in this stretch of the solution; negative if it is overfull."""
+        return self.tables.tracks[track].usable - self.evaluation.fullest(track, first, last)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def length_of(self, step: cython.pointer[Step]) -> cython.int:
+        length: cython.int = 0
+        for i in range(step.size):
+            length += self.tables.units[step.units[i]].length
+        return length
 
     @cython.cfunc
     @cython.nogil

@@ -5,7 +5,6 @@ import cython
 if not cython.compiled:
     from .core import NONE
     from .move_target import TargetedChanges
-    from .records import Step
     from .sequence import send_to
     from .step_repair import is_free
 
@@ -42,13 +41,7 @@ class PackingChanges(TargetedChanges):
                 enter = step.enter
                 send_to(step, one + two - step.destination)
                 step.enter = enter
-        position = first
-        while position < self.sequence.draft_size and not self.sequence.invalid:
-            step = self.sequence.draft[position]
-            if step.stamp == self.sequence.stamp:
-                self.repair.follow_train(step, position, True, 1)
-                position = self.sequence.find(step, position)
-            position += 1
+        self.repair.follow_edits(NONE)
 
     @cython.cfunc
     @cython.nogil
@@ -71,7 +64,7 @@ class PackingChanges(TargetedChanges):
         if one == NONE or self.sequence.draft[one].destination == NONE:
             return
         step = self.sequence.draft[one]
-        until, length = self.sequence.train_after(step, one), self.length_of(step)
+        until, length = self.sequence.train_after(step, one), self.target.length_of(step)
         for _ in range(TRAIN_DRAWS):
             unit = self.random.below(self.tables.unit_count)
             two = self.sequence.parked_by(unit, self.random.between(one + 1, until))
@@ -80,27 +73,11 @@ class PackingChanges(TargetedChanges):
             other = self.sequence.draft[two]
             if not is_free(other) or other.destination in (NONE, step.destination):
                 continue
-            longer, since = length - self.length_of(other), max(one, two)
+            longer, since = length - self.target.length_of(other), max(one, two)
             if (
                 self.tables.tracks[other.destination].parking
-                and longer <= self.room_on(other.destination, since, until)
-                and -longer <= self.room_on(step.destination, since, until)
+                and longer <= self.target.room_on(other.destination, since, until)
+                and -longer <= self.target.room_on(step.destination, since, until)
             ):
                 self.repair.swap_tracks(min(one, two), since)
                 return
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def room_on(self, track: cython.int, first: cython.int, last: cython.int) -> cython.int:
-        """Roughly, in this stretch of the solution. It is negative on an overfull track."""
-        return self.tables.tracks[track].usable - self.target.evaluation.fullest(track, first, last)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def length_of(self, step: cython.pointer[Step]) -> cython.int:
-        length: cython.int = 0
-        for i in range(step.size):
-            length += self.tables.units[step.units[i]].length
-        return length

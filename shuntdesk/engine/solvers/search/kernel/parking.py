@@ -126,15 +126,7 @@ class ParkingChanges(TargetedChanges):
                         send_to(step, track)
                         step.want = NONE
             position = self.sequence.after(self.target.unit, position)
-        position = self.sequence.first_change
-        while (
-            position < self.sequence.draft_size - self.sequence.tail and not self.sequence.invalid
-        ):
-            step = self.sequence.draft[position]
-            if step.stamp == self.sequence.stamp and carries(step, self.target.unit):
-                self.repair.follow_train(step, position, True, 1)
-                position = self.sequence.find(step, position)
-            position += 1
+        self.repair.follow_edits(self.target.unit)
 
     @cython.cfunc
     @cython.nogil

@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from .core import ARRIVE, FIXED_DESTINATION, HOLD, MOVE, NONE
     from .records import RandomSource, Step
-    from .sequence import StepSequence, overlap, send_to, update_bloom
+    from .sequence import StepSequence, carries, overlap, send_to, update_bloom
     from .tables import KernelTables
 
 # A change may send other trains elsewhere, and they others, this many times over.
@@ -44,6 +44,21 @@ class StepRepair:
         two = self.sequence.find(second, two)
         if not self.sequence.invalid:
             self.follow_train(second, two, True, 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def follow_edits(self, unit: cython.int) -> cython.void:
+        """Repair after each edited step of the unit; with NONE, after every edited step."""
+        position = self.sequence.first_change
+        while (
+            position < self.sequence.draft_size - self.sequence.tail and not self.sequence.invalid
+        ):
+            step = self.sequence.draft[position]
+            if step.stamp == self.sequence.stamp and (unit == NONE or carries(step, unit)):
+                self.follow_train(step, position, True, 1)
+                position = self.sequence.find(step, position)
+            position += 1
 
     @cython.cfunc
     @cython.nogil
