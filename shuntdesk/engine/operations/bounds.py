@@ -238,7 +238,7 @@ class Bounds:
     def earliest_way_off(self, track: int, side: Side, length: int, start: int) -> float:
         """The first time from `start` at which fixed traffic lets a move leave by that end.
 
-        For a train as above, to any track that holds it; infinite if there is none.
+        For a train of at least that length, to any track that holds it; infinite if there is none.
         """
         graph, reservations = self._operations.graph, self._operations.reservations
         beside = graph.neighbours(track, side)

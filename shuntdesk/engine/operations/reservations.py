@@ -148,7 +148,7 @@ class Reservations:
     def lock_met(
         self, part: int, side: Side | None, start: int, end: int
     ) -> tuple[int, int] | None:
-        """The first block that such a hold on the part meets, whichever move makes it."""
+        """The first block that bars any move from holding the part so long, entered by `side`."""
         return _met(self.against_lock(part, side, by_part=False), start, end)
 
     def may_move(

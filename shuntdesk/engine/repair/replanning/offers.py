@@ -104,7 +104,7 @@ class SlotFinder:
         return message("the other traffic leaves it no way onto {track}", track=place)
 
     def _hindered(self, train: TimetabledTrain, leg: ThroughTrain | None) -> str:
-        """Which other train on its track it would leave no move, if any."""
+        """Why it would leave another train on its track no shunting move; empty if it would not."""
         for other in self._others:
             if other.track != train.track or abs(other.time - train.time) > LONGEST_WAIT:
                 continue
@@ -123,7 +123,7 @@ class SlotFinder:
     def _has_move_beside(
         self, other: TimetabledTrain, train: TimetabledTrain, leg: ThroughTrain | None, start: int
     ) -> bool:
-        """If the train's own move off the track, or onto it, begins at `start`."""
+        """Whether `other` still has a shunting move, if the train's own begins at `start`."""
         bookings, (came, went) = self.bookings.without(other), dwell(train)
         bookings.book(train, leg)
         bookings.hold([train.track], min(came, start), max(went, start), train)

@@ -65,7 +65,7 @@ class TimetableBookings:
         return not any(any(self._holders(part, start, end)) for part in parts)
 
     def has_arrival(self, track: int, time: int) -> bool:
-        """It comes before any move begins in that second."""
+        """Whether a train arrives there in that second, and so before any move begins in it."""
         holds = self._held[track]
         return any(isinstance(train, Arrival) and train.time == time for *_, train in holds)
 
