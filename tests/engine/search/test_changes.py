@@ -10,8 +10,8 @@ import pytest
 from shuntdesk.engine.solvers.search.kernel import core
 from shuntdesk.engine.solvers.search.run import LocalSearch
 from shuntdesk.engine.solvers.search.steps import NONE, Pinned, SearchStep, StepKind
-from shuntdesk.engine.solvers.search.tuning import FINDING
-from shuntdesk.model.pins import MatchingPin
+from shuntdesk.engine.solvers.search.tuning import FINDING, FINDING_ON_A_FULL_YARD
+from shuntdesk.model.pins import MatchingPin, TrackPin
 from shuntdesk.model.problem import Problem
 from shuntdesk.model.yard import Yard
 from tests.builders import arrival, departure, fan, scenario, switch, track, unit
@@ -284,6 +284,65 @@ def test_the_remedy_for_a_held_arrival_puts_it_before_the_move_that_it_waits_for
     found = remedies(TWO_SINGLES, steps, core.HELD)
     assert found
     assert all([step.train for step in each].index(1) < 3 for each in found)
+
+
+def with_room(problem, steps, position, track, pins=()):
+    """The drafts in which that step goes to the track, and which get as far as a replay."""
+    annealer = loaded(problem, steps, pins, FINDING_ON_A_FULL_YARD)
+    return as_steps(annealer.draft_with_room(position, track) for _ in range(DRAWS))
+
+
+def overfills(problem, steps):
+    return [kind for kind, _, _ in loaded(problem, steps).present_conflicts()].count(core.LENGTH)
+
+
+ONE_ON_SHORT = [arrive(0, [0], SHORT), *APART[1:]]
+
+
+@pytest.mark.parametrize(("length", "needs_room"), [(140, False), (139.999, True)])
+def test_a_draft_is_changed_further_only_if_it_overfills_a_track(length, needs_room):
+    both = problem([["S-4"], ["S-4"]], [["S-4"], ["S-4"]], yard=fan(400, 400, 400, length))
+    found = with_room(both, ONE_ON_SHORT, 1, SHORT)
+    assert {itinerary(steps, 0) != (SHORT, GATE) for steps in found} == {needs_room}
+
+
+def test_the_train_in_the_way_stands_elsewhere_or_goes_just_in_time():
+    found = with_room(TWO_SINGLES, ONE_ON_SHORT, 1, SHORT)
+    ways = [(*first, track, GATE) for first in ((), (SHORT,)) for track in (NEAR, MIDDLE, FAR)]
+    assert {itinerary(steps, 0) for steps in found} == set(ways)
+    assert {itinerary(steps, 1) for steps in found} == {(SHORT, GATE)}
+    assert not any(overfills(TWO_SINGLES, steps) for steps in found)
+
+
+def test_a_train_that_soon_leaves_the_track_does_so_first():
+    steps = [*ONE_ON_SHORT[:2], move([1], NEAR), move([0], FAR), *APART[2:]]
+    in_turn = [*steps[:2], steps[3], move([1], SHORT), *APART[2:]]
+    assert outline(in_turn) in outlines(with_room(TWO_SINGLES, steps, 2, SHORT))
+
+
+def test_a_later_train_that_has_lost_its_room_goes_elsewhere():
+    steps = [APART[0], arrive(1, [1], SHORT), *APART[2:]]
+    found = with_room(TWO_SINGLES, steps, 0, SHORT)
+    assert {itinerary(each, 1) for each in found} == {(t, GATE) for t in (NEAR, MIDDLE, FAR)}
+
+
+def test_room_is_not_made_on_a_forbidden_track_or_against_a_pin():
+    fixed = [arrive(0, [0], SHORT, pinned=Pinned.DESTINATION), *APART[1:]]
+    found = with_room(TWO_SINGLES, fixed, 1, SHORT, [TrackPin(unit=0, track=13, forbid=True)])
+    assert {itinerary(steps, 0) for steps in found} == {(SHORT, NEAR, GATE), (SHORT, MIDDLE, GATE)}
+
+
+def test_a_draft_for_which_there_is_no_room_is_dropped():
+    mixed = problem([["S-4"], ["V-4"]], [["S-4"], ["V-4"]])
+    assert with_room(mixed, APART, 1, SHORT) == []
+
+
+def test_a_track_may_stay_as_overfull_as_it_is():
+    """Or no other change could be made until that conflict is mended."""
+    three = problem([["S-4"], ["V-4"], ["S-4"]], [["S-4"], ["V-4"], ["S-4"]])
+    steps = [arrive(0, [0], NEAR), arrive(1, [1], SHORT), arrive(2, [2], MIDDLE)]
+    steps += [depart(3 + n, [n]) for n in range(3)]
+    assert outlines(with_room(three, steps, 0, FAR)) == {outline([arrive(0, [0], FAR), *steps[1:]])}
 
 
 @pytest.mark.parametrize("change", CHANGES)

@@ -74,6 +74,8 @@ class Tuning:
     growth: float = 0.1  # of the weight of a conflict that is there
     decay: float = 0.01
     overfill_lasts: bool = False  # an overfull track's weight holds at all times, and grows faster
+    # At most, that make room in a draft before it is replayed. With none, lengths are not checked.
+    overfill_changes: int = 0
     severity: Severity = Severity()  # noqa: RUF009 - a tuple cannot change
     mix: ChangeMix = ChangeMix()
     long_run: "Tuning | None" = None  # for when these have found no plan in some seconds
@@ -139,15 +141,17 @@ FINDING = Tuning(
 # Here one overfull track makes room everywhere else, and is then the hardest conflict to mend.
 _ON_A_FULL_YARD = replace(
     FINDING,
-    scale=0.21,
-    driving_time_penalty=0.0017,
+    temperature=0.1,
+    scale=0.18,
+    driving_time_penalty=0.0016,
     idle_step_penalty=0.6,
     targeted=90,
     remedy=10,
-    period=160,
+    period=112,
     growth=0.26,
     overfill_lasts=True,
-    severity=Severity(crossing=1.05, held=0.55, late=1.2, length=3.5, missed=1, barred=1.4),
+    overfill_changes=4,
+    severity=Severity(crossing=0.95, held=0.46, late=1.15, length=5, missed=1.1, barred=1.8),
     mix=ChangeMix(
         retarget=9,
         shift=18,

@@ -13,6 +13,7 @@ if not cython.compiled:
     from .loosening import StepLoosening
     from .move_target import MoveTarget
     from .neighbourhood import Neighbourhood
+    from .overfill_repair import OverfillRepair
     from .practice import PracticeCosts
     from .practice_changes import PracticeChanges
     from .records import REJECTED, RandomSource, Totals
@@ -41,6 +42,7 @@ class Annealer:
     repair: StepRepair
     changes: Neighbourhood
     remedies: ConflictRemedies
+    overfills: OverfillRepair
     improving: PracticeChanges
     route_cache: RouteCache
     risk_cost: DelayRiskCost  # None, unless the risk of delays has a price
@@ -72,6 +74,7 @@ class Annealer:
             MoveTarget(route_cache, self.evaluation, self.random), self.repair
         )
         self.remedies = ConflictRemedies(self.changes)
+        self.overfills = OverfillRepair(self.changes, self.repair)
         self.improving = PracticeChanges(self.changes)
         self.best_totals, self.period = Totals(REJECTED, 0, REJECTED, REJECTED, 1, 0), 1
 
@@ -91,6 +94,7 @@ class Annealer:
         )
         self.costs.dearest_preference = tuning.dearest_preference
         self.costs.overfill_lasts = tuning.overfill_lasts
+        self.overfills.most_changes = tuning.overfill_changes
         severity = tuning.severity.by_kind()
         for kind in range(CONFLICT_KINDS):
             self.costs.severity[kind] = severity[kind]
@@ -217,6 +221,14 @@ class Annealer:
         self.remedies.propose(self.evaluation.conflicts + index)
         return self.drafted()
 
+    def draft_with_room(self, position: int, track: int) -> list[Any] | None:
+        """The same for a step that is sent to the track; None if its overfills were not mended."""
+        if not (0 <= position < self.sequence.size and 0 <= track < self.tables.track_count):
+            raise ValueError("there is no such step or track")
+        self.sequence.open_draft()
+        self.repair.retarget(position, track, 0)
+        return self.drafted() if self.sequence.is_changed() and self.overfills.mend() else None
+
     def drafted(self) -> list[Any] | None:
         if not self.sequence.is_changed():
             return None
@@ -261,7 +273,7 @@ class Annealer:
             self.update_weights()
         self.sequence.open_draft()
         self.propose()
-        if self.sequence.is_changed():
+        if self.sequence.is_changed() and self.overfills.mend():
             if self.costs.practice is not None:
                 self.improving.set_habits()
             bound = self.evaluation.cost() - self.temperature * log(self.random.fraction())

@@ -93,14 +93,8 @@ class CostAccumulator:
             size *= PIN_WEIGHT
         row: cython.int = unit if self.train_row == NONE or kind == MISSED else self.train_row
         own: cython.int = row * CONFLICT_KINDS + kind
-        place: cython.int = own
-        if track != NONE:
-            period: cython.int = max(self.time, 0) // WEIGHT_PERIOD % WEIGHT_PERIODS
-            if kind == LENGTH and self.overfill_lasts:
-                period = 0
-            place = self.places + 2 * (period * self.tables.track_count + track)
-            place += kind == LENGTH
-        cost = size * self.severity[kind] * (self.weights[own] + self.weights[place]) / 2
+        place: cython.int = own if track == NONE else self.weight_of_track(track, kind)
+        cost = self.weighted(kind, size, own, place)
         self.totals.cost += cost
         self.totals.missed += cost * (kind == MISSED)
         self.totals.violation += size
@@ -120,6 +114,33 @@ class CostAccumulator:
                 cost,
             )
             self.conflict_count += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def weight_of_track(self, track: cython.int, kind: cython.int) -> cython.int:
+        """Its index in `weights`, at the replay's time."""
+        period: cython.int = max(self.time, 0) // WEIGHT_PERIOD % WEIGHT_PERIODS
+        if kind == LENGTH and self.overfill_lasts:
+            period = 0
+        return self.places + 2 * (period * self.tables.track_count + track) + (kind == LENGTH)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def weighted(
+        self, kind: cython.int, size: cython.double, own: cython.int, place: cython.int
+    ) -> cython.double:
+        return size * self.severity[kind] * (self.weights[own] + self.weights[place]) / 2
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def cost_of_overfill(
+        self, track: cython.int, excess: cython.int, unit: cython.int
+    ) -> cython.double:
+        own, place = unit * CONFLICT_KINDS + LENGTH, self.weight_of_track(track, LENGTH)
+        return self.weighted(LENGTH, size_of_overfill(excess), own, place)
 
     @cython.cfunc
     @cython.nogil
@@ -241,6 +262,13 @@ class CostAccumulator:
         self.spend(self.practice.price)
         self.penalise(self.practice.guide)
         self.practice.price = self.practice.guide = 0
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def size_of_overfill(excess: cython.int) -> cython.double:
+    return 0.6 + excess / 160_000.0
 
 
 @cython.cfunc

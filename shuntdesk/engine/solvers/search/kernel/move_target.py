@@ -140,7 +140,7 @@ class MoveTarget:
         """Likelier are tracks that service the train, have room for it, and are on its way."""
         origin, onward = stay.origin, stay.onward if self.random.chance(50) else NONE
         full_to_skip: cython.int = 8 * self.random.chance(60)  # so many full tracks are passed over
-        length = self.length_of(step)
+        length = self.tables.length_of(step)
         tasks: cython.longlong = 0
         for i in range(step.size):
             tasks |= self.tables.units[step.units[i]].tasks
@@ -182,15 +182,6 @@ class MoveTarget:
     def room_on(self, track: cython.int, first: cython.int, last: cython.int) -> cython.int:
         """Roughly the length left in this stretch of the solution; negative if it is overfull."""
         return self.tables.tracks[track].usable - self.evaluation.fullest(track, first, last)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def length_of(self, step: cython.pointer[Step]) -> cython.int:
-        length: cython.int = 0
-        for i in range(step.size):
-            length += self.tables.units[step.units[i]].length
-        return length
 
     @cython.cfunc
     @cython.nogil

@@ -8,6 +8,9 @@ if not cython.compiled:
     from .sequence import overlap
     from .step_repair import is_free
 
+# Two steps change places only if they are less than this far apart in the list.
+WITHIN_REACH = cython.declare(cython.const[cython.int], 12)
+
 
 @cython.final
 @cython.cclass
@@ -57,6 +60,23 @@ class OrderChanges(TargetedChanges):
         if target != position:
             self.sequence.shift(position, target)
         return target
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def overtake(self, first: cython.int, second: cython.int) -> cython.bint:
+        """Make the second step come before the first, by shifting one that has no timetable.
+
+        Gives whether it got there.
+        """
+        if first < 0 or second >= self.sequence.draft_size:
+            return False
+        one, two = self.sequence.draft[first], self.sequence.draft[second]
+        if overlap(one, two) or (one.kind != MOVE and two.kind != MOVE and one.start <= two.start):
+            return False
+        if one.kind == MOVE and (two.kind != MOVE or self.random.chance(50)):
+            return self.push(first, second, 2) >= second
+        return self.push(second, first, 2) <= first
 
     @cython.cfunc
     @cython.nogil

@@ -64,7 +64,7 @@ class PackingChanges(TargetedChanges):
         if one == NONE or self.sequence.draft[one].destination == NONE:
             return
         step = self.sequence.draft[one]
-        until, length = self.sequence.train_after(step, one), self.target.length_of(step)
+        until, length = self.sequence.train_after(step, one), self.tables.length_of(step)
         for _ in range(TRAIN_DRAWS):
             unit = self.random.below(self.tables.unit_count)
             two = self.sequence.parked_by(unit, self.random.between(one + 1, until))
@@ -73,7 +73,7 @@ class PackingChanges(TargetedChanges):
             other = self.sequence.draft[two]
             if not is_free(other) or other.destination in (NONE, step.destination):
                 continue
-            longer, since = length - self.target.length_of(other), max(one, two)
+            longer, since = length - self.tables.length_of(other), max(one, two)
             if (
                 self.tables.tracks[other.destination].parking
                 and longer <= self.target.room_on(other.destination, since, until)

@@ -225,9 +225,7 @@ class ParkingChanges(TargetedChanges):
             move, self.target.stay(origin, position, following)
         )
         if move.destination != NONE:
-            self.repair.place(position, move)
-            if not self.sequence.invalid:
-                self.repair.follow_train(move, position, self.random.chance(75), 0)
+            self.repair.add_move(position, move)
 
     @cython.cfunc
     @cython.nogil

@@ -19,12 +19,11 @@ if not cython.compiled:
     )
     from .move_target import MoveTarget
     from .neighbourhood import Neighbourhood
+    from .ordering import WITHIN_REACH
     from .records import ConflictRecord, RandomSource
-    from .sequence import StepSequence, overlap
+    from .sequence import StepSequence
     from .tables import KernelTables
 
-# Two steps change places only if they are less than this far apart in the list.
-WITHIN_REACH = cython.declare(cython.const[cython.int], 12)
 # An arrival may jump this many steps of its queue.
 LONGEST_QUEUE = cython.declare(cython.const[cython.int], 40)
 
@@ -90,7 +89,7 @@ class ConflictRemedies:
         if draft[position].kind == ARRIVE and self.random.chance(50) and self.jump_queue(position):
             return
         if conflict.other != NONE:
-            self.overtake(self.sequence.before(conflict.other, position), position)
+            self.changes.ordering.overtake(self.sequence.before(conflict.other, position), position)
         if not self.sequence.is_touched():
             previous = self.sequence.train_before(draft[position], position)
             if previous >= 0 and draft[previous].kind == MOVE:
@@ -125,11 +124,11 @@ class ConflictRemedies:
             return
         leaves = self.sequence.after(blocker, position)
         if leaves - position < WITHIN_REACH and self.random.chance(70):
-            self.overtake(position, leaves)
+            self.changes.ordering.overtake(position, leaves)
         if not self.sequence.is_touched():
             came = self.sequence.parked_by(blocker, position)
             if position - came < WITHIN_REACH and self.random.chance(50):
-                self.overtake(came, position)
+                self.changes.ordering.overtake(came, position)
         if not self.sequence.is_touched():
             self.divert(blocker if self.random.chance(70) else unit, position)
 
@@ -144,28 +143,13 @@ class ConflictRemedies:
             step = self.sequence.draft[later]
             leaves: cython.bint = step.kind in (MOVE, DEPART) and step.destination != NONE
             if leaves and self.sequence.track_of(step.units[0], position) == conflict.track:
-                self.overtake(position, later)
+                self.changes.ordering.overtake(position, later)
                 if self.sequence.is_touched():
                     return
         if self.random.chance(60):
             self.divert(conflict.unit, position + 1)
         else:
             self.divert(conflict.other, position)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def overtake(self, first: cython.int, second: cython.int) -> cython.void:
-        """Make the second step come before the first, by shifting one that has no timetable."""
-        if first < 0 or second >= self.sequence.size:
-            return
-        one, two = self.sequence.draft[first], self.sequence.draft[second]
-        if overlap(one, two) or (one.kind != MOVE and two.kind != MOVE and one.start <= two.start):
-            return
-        if one.kind == MOVE and (two.kind != MOVE or self.random.chance(50)):
-            self.changes.ordering.push(first, second, 2)
-        else:
-            self.changes.ordering.push(second, first, 2)
 
     @cython.cfunc
     @cython.nogil

@@ -204,7 +204,7 @@ class StepSequence:
     @cython.nogil
     @cython.exceptval(check=False)
     def is_changed(self) -> cython.bint:
-        """Asked once, when the draft is finished."""
+        """Asked when a change is finished."""
         self.tail = min(self.tail, min(self.size, self.draft_size) - self.first_change)
         return not self.invalid and self.is_touched()
 
@@ -412,7 +412,14 @@ def send_to(step: cython.pointer[Step], track: cython.int) -> cython.void:
 def update_bloom(step: cython.pointer[Step]) -> cython.void:
     step.bloom = 0
     for i in range(step.size):
-        step.bloom |= cython.cast(cython.ulonglong, 1) << (step.units[i] & 63)
+        step.bloom |= bloom_bit(step.units[i])
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def bloom_bit(unit: cython.int) -> cython.ulonglong:
+    return cython.cast(cython.ulonglong, 1) << (unit & 63)
 
 
 @cython.cfunc

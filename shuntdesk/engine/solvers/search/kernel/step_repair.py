@@ -176,6 +176,15 @@ class StepRepair:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def add_move(self, position: cython.int, move: cython.pointer[Step]) -> cython.void:
+        """Insert it, and get its units together again with those that they go on with."""
+        self.place(position, move)
+        if not self.sequence.invalid:
+            self.follow_train(move, position, self.random.chance(75), 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def slot(self, previous: cython.int, following: cython.int) -> cython.int:
         """A position between two steps of a train: when it is ready, just in time, or any."""
         ready, draft = previous + 1, self.sequence.draft

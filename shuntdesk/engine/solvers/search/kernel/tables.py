@@ -11,6 +11,7 @@ if not cython.compiled:
         Buffer,
         FacilityData,
         LegData,
+        Step,
         TaskData,
         TrackData,
         TrainData,
@@ -208,6 +209,15 @@ class KernelTables:
             time = min(time, self.block_starts[block] - seconds)
             block -= 1
         return time
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def length_of(self, step: cython.pointer[Step]) -> cython.int:
+        length: cython.int = 0
+        for i in range(step.size):
+            length += self.units[step.units[i]].length
+        return length
 
     @cython.cfunc
     @cython.nogil

@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from .book_tables import BookTables
     from .core import BARRED, CROSSING, JOINED, LENGTH, MOVE, NEVER, NONE, OPEN, ORDER, PARTED
-    from .costs import CostAccumulator
+    from .costs import CostAccumulator, size_of_overfill
     from .records import EXEMPT, FORBIDDEN, Buffer, Route, Step, allocate
     from .staff import StaffAssignment
     from .tables import KernelTables
@@ -271,7 +271,7 @@ class ReplayedTrain:
     @cython.exceptval(check=False)
     def overfill(self, excess: cython.int, other: cython.int) -> cython.void:
         if excess > 0:
-            self.costs.charge_on(self.track, LENGTH, 0.6 + excess / 160_000.0, self.row[0], other)
+            self.costs.charge_on(self.track, LENGTH, size_of_overfill(excess), self.row[0], other)
 
     @cython.cfunc
     @cython.nogil

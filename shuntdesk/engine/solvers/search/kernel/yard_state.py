@@ -176,6 +176,19 @@ class YardState:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def read_occupation(
+        self, saved: cython.p_char, used: cython.p_int, track_of: cython.p_int
+    ) -> cython.void:
+        """Fills in the length on each track of a saved copy, and the track of each unit."""
+        for track in range(self.tables.track_count):
+            used[track] = self.used_in(saved, track)
+        units = cython.cast(cython.pointer[UnitState], saved + self.yard_size)
+        for unit in range(self.tables.unit_count):
+            track_of[unit] = units[unit].track
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def copy(self, source: cython.p_char, target: cython.p_char) -> cython.void:
         if self.tables.unit_count <= FEW_UNITS:
             memcpy(target, source, self.size)
