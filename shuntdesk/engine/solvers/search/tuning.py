@@ -171,7 +171,7 @@ FINDING_ON_A_FULL_YARD = replace(
     _ON_A_FULL_YARD,
     long_run=replace(_ON_A_FULL_YARD, temperature=0.2, scale=0.16, growth=0.06, decay=0.004),
 )
-FULL = 0.78  # of the length of the parking tracks, when most units are there
+FULL = 0.7  # of the length of the parking tracks, when most units are there
 # Between through trains a free window is hard to find again, so the yards give way first.
 FINDING_AT_A_STATION = replace(FINDING, scale=0.12, severity=Severity(held=2.5, late=2.5))
 POLISHING = Tuning(
