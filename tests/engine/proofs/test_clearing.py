@@ -9,6 +9,7 @@ from shuntdesk.engine.diagnosis.refusals import why_impossible
 from shuntdesk.engine.diagnosis.refusals.clearing import arrivals_cannot_clear_their_track
 from shuntdesk.engine.diagnosis.refusals.compiled import CompiledProblem
 from shuntdesk.model.problem import Problem, Rules
+from shuntdesk.model.rulebook import LongestStayRule
 from shuntdesk.model.scenario import Closure, ThroughTrain
 from shuntdesk.model.yard import Yard
 from tests.builders import arrival, bumper, departure, scenario, switch, track, unit
@@ -61,6 +62,12 @@ def taken_at(time, by):
     return Problem(yard=station(), scenario=scenario([first], **fixed))
 
 
+def limited_to(seconds, east_free=5000, **rule):
+    trains = scenario([from_the_west(1, 1000, unit(1))], through_trains=[east_is_taken(east_free)])
+    limit = LongestStayRule(tracks=(PLATFORM,), seconds=seconds, **rule)
+    return Problem(yard=station(), scenario=trains, rules=Rules(book=(limit,)))
+
+
 def reasons(problem):
     found = why_impossible(problem.yard, problem.scenario, problem.rules)
     return " ".join(reason.message for reason in found)
@@ -95,6 +102,10 @@ TURNED = 1000 + reversal_time(followed_at(2000))
         ),
         (taken_at(1119, "closure"), taken_at(1120, "closure"), "it closes at 00:18:39"),
         (taken_at(1119, "train"), taken_at(1120, "train"), "through train 7 takes it at 00:18:39"),
+        (limited_to(119), limited_to(120), "it may stay only until 00:18:39"),
+        (limited_to(50, 1051), limited_to(50, 1050), "no way off by the B end until 00:17:31"),
+        (limited_to(50), limited_to(50, waived=(1,)), "Rule 1"),
+        (limited_to(50), limited_to(50, cost=1), "Rule 1"),
     ],
 )
 def test_the_proof_holds_up_to_its_edge(problem, solvable, words):

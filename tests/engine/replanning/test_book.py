@@ -167,6 +167,17 @@ def test_no_slot_is_offered_in_the_quiet_hours():
     assert [offer.train.time for offer in finder.offers(600)] == [3000]
 
 
+@pytest.mark.parametrize(("limit", "free"), [(420, True), (419, False)])
+def test_a_limit_on_its_stay_counts_the_dwell_and_the_reversal_of_a_late_train(limit, free):
+    # On the dead end it dwells for 300 s and reverses for 120 s.
+    comes = arrival(101, 600, unit(1), track=12).replace(ready=900)
+    goes = departure(201, 9000, "S-4", track=12).replace(ready=8700)
+    rules = Rules(book=(book.LongestStayRule(tracks=(12,), seconds=limit),))
+    for train in comes, goes:
+        finder = SlotFinder(YARD, scenario([comes], [goes]), rules, train)
+        assert (finder.why_not(60) == "") is free
+
+
 def test_a_slot_needs_a_way_that_no_ban_or_one_way_rule_bars():
     assert "no way off" in slots(book.BanRule(tracks=(11, 12, 13))).why_not(60)
     assert slots(book.BanRule(tracks=(11, 12, 13), waived=(1,))).why_not(60) == ""

@@ -1,4 +1,4 @@
-"""Arrivals that cannot clear their track before the timetable needs it again."""
+"""Arrivals that cannot clear their track before it is needed again, or their stay is too long."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -56,6 +56,9 @@ def _deadlines(
             )
             # A train comes before anything begins in that second.
             yield _Deadline(other.time - 1, cause, other.units)
+    last = problem.must_leave_by(supply, supply.consist)
+    if last is not None and supply.ready < last < problem.scenario.end:
+        yield _Deadline(last, message("it may stay only until {time:clock}", time=last))
     reservations = problem.operations.reservations
     blocks = reservations.against_standing(track)
     at = bisect_left(blocks, (supply.ready,))

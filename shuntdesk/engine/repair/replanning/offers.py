@@ -209,6 +209,9 @@ class SlotFinder:
         longest = self.permissions.longest_wait(train.track, consist)
         if longest is None or longest > LONGEST_WAIT:
             longest = LONGEST_WAIT
+        # A limit on its stay counts the dwell and the reversal too.
+        stay = self.permissions.longest_stay(train.track, consist, timetabled=True)
+        beyond_dwell = math.inf if stay is None else stay - (end - start)
         for leg in self._legs(train.track, comes):
             turns = (leg.leave if comes else leg.enter) == line
             if (
@@ -224,7 +227,7 @@ class SlotFinder:
                 held = (start, first) if comes else (first, end)
                 if held[1] - held[0] >= quickest or not bookings.is_free([train.track], *held):
                     break
-                if comes and bookings.has_arrival(train.track, first):
+                if stands > beyond_dwell or (comes and bookings.has_arrival(train.track, first)):
                     break
                 if bookings.is_free_to_drive(leg.path, first, first + seconds):
                     quickest = held[1] - held[0] if ever_quicker else quickest
