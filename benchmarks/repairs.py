@@ -1,16 +1,17 @@
-"""How quick and how small a repair is in the window, on a station's day under its rule book.
+"""How quick and how small a repair is in the window, on a station's days under its rule book.
 
-python -m benchmarks.repairs [--seeds 5] [--family eindhoven-day] [--plan FILE]
+python -m benchmarks.repairs [--seeds 5] [--family eindhoven-day]
 
-Each seed draws one edit and one late train. The time runs from the key press, through the warm
-worker, until the proposal is painted. Without a display, put `xvfb-run -a` in front.
+Each day is planned for 10 s, and each seed draws one edit and one late train. The time runs from
+the key press, through the warm worker, until the proposal is painted. Without a display, put
+`xvfb-run -a` in front.
 """
 
 import argparse
 import random
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
@@ -20,7 +21,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import Instance, family, print_table, require_shared
-from benchmarks.robustness import late_arrivals, plan_in
+from benchmarks.robustness import late_arrivals
 from shuntdesk.engine.checker import check_plan
 from shuntdesk.engine.repair import edits
 from shuntdesk.engine.repair.replanning.changes import move_key, moves_from
@@ -47,12 +48,12 @@ class Disturbed(NamedTuple):
         return mean([move_key(a) in kept for a in ahead if self.units.isdisjoint(a.units)] or [1])
 
 
-def planned(instance: Instance, plan: Path | None) -> Project:
+def planned(instance: Instance) -> Project:
     problem = instance.problem()
     book = read_rules(instance.location.with_name("rules.json"), problem.yard, problem.scenario)
     settings = Settings(rules=book.rules)
     project = Project(yard=problem.yard, scenario=problem.scenario, settings=settings)
-    found = plan_in(instance, plan) if plan else solve(project.problem, Limits(seconds=10)).plan
+    found = solve(project.problem, Limits(seconds=10)).plan
     assert found and not check_plan(project.problem, found).conflicts
     return project.replace(plan=found)
 
@@ -97,8 +98,13 @@ CASES: dict[str, Callable[[Project, int], Disturbed]] = {
 }
 
 
-def repair(window, case: Disturbed) -> tuple[float, bool, float]:
-    """The seconds, whether the proposal is conflict-free, and the share of moves kept."""
+class Repair(NamedTuple):
+    seconds: float
+    conflict_free: bool
+    share_kept: float
+
+
+def repair(window, case: Disturbed) -> Repair:
     desk, loop = window.desk, QEventLoop()
     desk.change("Disturb", **{name: getattr(case.project, name) for name in CHANGED})
     QApplication.processEvents()
@@ -110,7 +116,7 @@ def repair(window, case: Disturbed) -> tuple[float, bool, float]:
     for _ in range(2):  # a change of layout paints on the second round
         QApplication.processEvents()
     seconds = time.perf_counter() - began
-    found = seconds, not desk.shown_verdict.conflicts, case.share_kept(desk.shown_plan)
+    found = Repair(seconds, not desk.shown_verdict.conflicts, case.share_kept(desk.shown_plan))
     desk.reject()
     desk.undo()
     return found
@@ -119,35 +125,42 @@ def repair(window, case: Disturbed) -> tuple[float, bool, float]:
 CHANGED = "scenario", "plan", "pins", "now"
 
 
-def rows(window, project: Project, seeds: int) -> Iterator[tuple[object, ...]]:
-    for name, disturb in CASES.items():
-        cases = [disturb(project, seed) for seed in range(seeds)]
-        seconds, clean, kept = zip(*(repair(window, case) for case in cases), strict=True)
-        yield (
-            name, f"{sum(clean)} of {seeds}", f"{median(seconds):.2f}", f"{max(seconds):.2f}",
-            f"{median(kept):.1%}", f"{min(kept):.1%}",
-        )  # fmt: skip
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Measures repairs in the window.")
-    parser.add_argument("--seeds", type=int, default=5, help="for each kind (default 5)")
-    parser.add_argument("--family", default="eindhoven-day", help="its first day is taken")
-    parser.add_argument("--plan", type=Path, help="of that day (default: 10 s of search)")
-    options = parser.parse_args()
-    require_shared()
-    project = planned(family(options.family)[0], options.plan)
+def repairs_of(project: Project, seeds: int) -> dict[str, list[Repair]]:
+    """By case, in a window of their own."""
     with tempfile.TemporaryDirectory() as home:
         window = open_window(project, Path(home))
         window.resize(1366, 730)
         window.activateWindow()
         assert QTest.qWaitForWindowActive(window)
-        first, _, _ = repair(window, edited(project, options.seeds))
-        print(f"The first repair, which starts the worker and finds the routes: {first:.2f} s.\n")
-        header = "Case", "Repaired", "Seconds, median", "Most", "Other moves kept, median", "Least"
-        print_table(header, rows(window, project, options.seeds))
+        first = repair(window, edited(project, seeds)).seconds
+        print(f"The first repair, which starts the worker and finds the routes: {first:.2f} s.")
+        found = {}
+        for name, disturb in CASES.items():
+            cases = [disturb(project, seed) for seed in range(seeds)]
+            found[name] = [repair(window, case) for case in cases]
         window.desk.mark_saved(Path(home))
         window.close()
+    return found
+
+
+def row(name: str, repairs: list[Repair]) -> tuple[object, ...]:
+    seconds, clean, kept = zip(*repairs, strict=True)
+    return (
+        name, f"{sum(clean)} of {len(clean)}", f"{median(seconds):.2f}", f"{max(seconds):.2f}",
+        f"{median(kept):.1%}", f"{min(kept):.1%}",
+    )  # fmt: skip
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measures repairs in the window.")
+    parser.add_argument("--seeds", type=int, default=5, help="for each day and case (default 5)")
+    parser.add_argument("--family", default="eindhoven-day")
+    options = parser.parse_args()
+    require_shared()
+    days = [repairs_of(planned(day), options.seeds) for day in family(options.family)]
+    header = "Case", "Repaired", "Seconds, median", "Most", "Other moves kept, median", "Least"
+    print()
+    print_table(header, (row(name, [r for day in days for r in day[name]]) for name in CASES))
 
 
 if __name__ == "__main__":

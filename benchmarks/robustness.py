@@ -133,8 +133,8 @@ def repair(old: Path, now: int, problem: Problem, folder: Path) -> tuple[float, 
     files = changed.location, changed.scenario
     new.unlink(missing_ok=True)
     run = shuntdesk("replan", *files, old, "--now", now, "-o", new)
-    if not new.exists():  # it was proved impossible, and the old plan is as it was
-        return run.seconds, False, True, 1
+    if not new.exists():  # it was proved impossible, so no move has a plan to be kept in
+        return run.seconds, False, True, 0
     given, after = plan_in(changed, old), plan_in(changed, new)
     # History may stay as it was given, or get the reversals that it left out.
     before = make_explicit(problem.yard, problem.scenario, given)
