@@ -12,6 +12,7 @@ from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Status
 from shuntdesk.model.rulebook import DriverRule
+from shuntdesk.model.scenario import Closure
 from tests.books import with_book
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
 from tests.engine.plans import with_part
@@ -57,6 +58,15 @@ def test_with_time_to_spare_the_reversal_is_in_the_plan(night):
     result = solve(night(600), LIMITS.replace(first_feasible=False))
     assert result.status is Status.CONFLICT_FREE
     assert len(reversals(result.plan)) == 1
+
+
+@pytest.mark.parametrize(("opens", "solved"), [(9000 - 150, True), (9000 - 149, False)])
+def test_a_driver_changes_ends_during_boarding_if_the_platform_is_free_no_sooner(opens, solved):
+    leaving = departure(1, 9300, "S-4", track=12, exit=21, ready=9000)
+    closed = Closure(part=12, start=0, end=opens)
+    trains = scenario([arrival(1, 0, unit(1))], [leaving], closures=[closed])
+    result = solve(Problem(yard=YARD, scenario=trains), LIMITS.replace(first_feasible=False))
+    assert (result.status is Status.CONFLICT_FREE and result.plan.moves == 3) is solved
 
 
 def test_a_rule_that_wants_every_reversal_is_kept():

@@ -73,8 +73,9 @@ class MoveTiming:
             due = self.tables.trains + step.train
             turns: cython.int = route.count - 1 + (route.enter == due.side)
             latest = due.ready - self.train.driving_time(route) - turns * self.train.reversal
-            turns_late: cython.bint = free > latest and route.enter == due.side
-            if turns_late and self.train.turns_early and self.tables.tracks[due.track].waiting:
+            turns_there: cython.bint = route.enter == due.side and self.train.turns_early
+            waiting: cython.bint = self.tables.tracks[due.track].waiting
+            if turns_there and waiting and self.next_gap(route, free) > latest:
                 latest += min(self.train.reversal, due.time - due.ready)  # while passengers board
         if step.at != NONE:
             self.past_pin = self.next_gap(route, max(free, step.at)) - step.at
