@@ -11,7 +11,7 @@ from shuntdesk.engine.solvers.search.steps import SearchStep
 from shuntdesk.formats.hip import read_hip
 from shuntdesk.model.plan import ActionKind
 from shuntdesk.model.problem import Limits, Problem, Status
-from shuntdesk.model.rulebook import DriverRule
+from shuntdesk.model.rulebook import DriverRule, LongestStayRule
 from shuntdesk.model.scenario import Closure
 from tests.books import with_book
 from tests.builders import GATE, arrival, departure, fan, scenario, unit
@@ -60,13 +60,18 @@ def test_with_time_to_spare_the_reversal_is_in_the_plan(night):
     assert len(reversals(result.plan)) == 1
 
 
-@pytest.mark.parametrize(("opens", "solved"), [(9000 - 150, True), (9000 - 149, False)])
-def test_a_driver_changes_ends_during_boarding_if_the_platform_is_free_no_sooner(opens, solved):
+def test_a_driver_changes_ends_during_boarding_if_the_way_to_the_platform_opens_late():
+    """It takes 420 s by way of the gateway. The train is ready long before, but may not go then."""
     leaving = departure(1, 9300, "S-4", track=12, exit=21, ready=9000)
-    closed = Closure(part=12, start=0, end=opens)
+    closed = Closure(part=GATE, start=2000, end=9000 - 420)
     trains = scenario([arrival(1, 0, unit(1))], [leaving], closures=[closed])
-    result = solve(Problem(yard=YARD, scenario=trains), LIMITS.replace(first_feasible=False))
-    assert (result.status is Status.CONFLICT_FREE and result.plan.moves == 3) is solved
+    problem = Problem(yard=YARD, scenario=trains)
+    problem = with_book(problem, [LongestStayRule(tracks=(12,), seconds=600)])
+    search = LocalSearch(problem)
+    comes, goes = search.first
+    parked = comes._replace(destination=search.flat.track_index[11])
+    plan = search.plan_of([parked, goes._replace(turns_early=True)])
+    assert (check_plan(problem, plan).conflicts, plan.moves) == ((), 3)
 
 
 def test_a_rule_that_wants_every_reversal_is_kept():

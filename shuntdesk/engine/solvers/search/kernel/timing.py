@@ -74,8 +74,11 @@ class MoveTiming:
             turns: cython.int = route.count - 1 + (route.enter == due.side)
             latest = due.ready - self.train.driving_time(route) - turns * self.train.reversal
             turns_there: cython.bint = route.enter == due.side and self.train.turns_early
-            waiting: cython.bint = self.tables.tracks[due.track].waiting
-            if turns_there and waiting and self.next_gap(route, free) > latest:
+            if (
+                turns_there
+                and self.tables.tracks[due.track].waiting
+                and self.next_gap(route, max(free, self.soonest_departure(step, route))) > latest
+            ):
                 latest += min(self.train.reversal, due.time - due.ready)  # while passengers board
         if step.at != NONE:
             self.past_pin = self.next_gap(route, max(free, step.at)) - step.at
@@ -175,15 +178,24 @@ class MoveTiming:
             if origin.limits_stays:
                 want = min(want, self.rules.deadline())
             if goal.limits_stays:
-                row, size = self.train.row, self.train.size
-                stay = self.book.longest_stay(step.destination, row, size, True)
-                soonest = self.tables.trains[step.train].time - stay - self.span(route)
-                want = min(max(want, soonest), latest)
+                want = min(max(want, self.soonest_departure(step, route)), latest)
         self.start = self.fit(route, want, free, False)
         if self.start < free:
             self.start = self.next_gap(route, free)
         if self.start > latest:
             self.late, self.start = self.overrun(route, free, latest), latest
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def soonest_departure(
+        self, step: cython.pointer[Step], route: cython.pointer[Route]
+    ) -> cython.int:
+        """The first start that does not have the train stand too long on its departure track."""
+        if not self.tables.tracks[step.destination].limits_stays:
+            return -NEVER
+        stay = self.book.longest_stay(step.destination, self.train.row, self.train.size, True)
+        return self.tables.trains[step.train].time - stay - self.span(route)
 
     @cython.cfunc
     @cython.nogil
