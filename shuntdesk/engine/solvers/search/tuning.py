@@ -192,7 +192,8 @@ def finding_for(problem: Problem) -> Tuning:
     if scenario.through_trains:
         return FINDING_AT_A_STATION
     room = sum(part.length for part in problem.yard.parts if part.parking_allowed)
-    return FINDING_ON_A_FULL_YARD if _peak_length(scenario) > FULL * room else FINDING
+    # Where the trains cannot fit at all, the plan had better show that than hold them elsewhere.
+    return FINDING_ON_A_FULL_YARD if FULL * room < _peak_length(scenario) <= room else FINDING
 
 
 def _peak_length(scenario: Scenario) -> float:

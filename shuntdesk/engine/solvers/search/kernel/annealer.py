@@ -226,6 +226,7 @@ class Annealer:
         if not (0 <= position < self.sequence.size and 0 <= track < self.tables.track_count):
             raise ValueError("there is no such step or track")
         self.sequence.open_draft()
+        self.evaluation.estimate.aimed_at = NONE
         self.repair.retarget(position, track, 0)
         return self.drafted() if self.sequence.is_changed() and self.overfills.mend() else None
 

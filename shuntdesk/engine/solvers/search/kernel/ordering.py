@@ -64,19 +64,17 @@ class OrderChanges(TargetedChanges):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def overtake(self, first: cython.int, second: cython.int) -> cython.bint:
-        """Make the second step come before the first, by shifting one that has no timetable.
-
-        Gives whether it got there.
-        """
+    def overtake(self, first: cython.int, second: cython.int) -> cython.void:
+        """Make the second step come before the first, by shifting one that has no timetable."""
         if first < 0 or second >= self.sequence.draft_size:
-            return False
+            return
         one, two = self.sequence.draft[first], self.sequence.draft[second]
         if overlap(one, two) or (one.kind != MOVE and two.kind != MOVE and one.start <= two.start):
-            return False
+            return
         if one.kind == MOVE and (two.kind != MOVE or self.random.chance(50)):
-            return self.push(first, second, 2) >= second
-        return self.push(second, first, 2) <= first
+            self.push(first, second, 2)
+        else:
+            self.push(second, first, 2)
 
     @cython.cfunc
     @cython.nogil

@@ -10,6 +10,10 @@ if not cython.compiled:
     from .sequence import StepSequence, bloom_bit
     from .tables import KernelTables
 
+# A draft may trade this share of the conflict that it is aimed at for an overfill. A night without
+# a plan should end with the track that is too short, and not with trains that wait elsewhere.
+TRADED_SHARE = cython.declare(cython.const[cython.double], 0.6)
+
 
 @cython.final
 @cython.cclass
@@ -38,12 +42,12 @@ class OverfillCheck:
     @cython.nogil
     @cython.exceptval(check=False)
     def first_overfill(self) -> cython.int:
-        """The step at which its overfills come to cost more than those of the solution, or NONE."""
+        """The step at which its overfills come to cost more than is allowed, or NONE."""
         index = self.evaluation.checkpoint_before(self.sequence.first_change)
         checkpoint = self.evaluation.checkpoints + index
         self.evaluation.yard.read_occupation(checkpoint.state, self.used, self.track_of)
         self.sequence.list_involved()
-        allowance = self.overfills_from(checkpoint.position) + 1e-6
+        allowance = self.allowance_from(checkpoint.position)
         elsewhere: cython.ulonglong = 0  # the units that may not be where the solution has them
         for i in range(self.sequence.involved_count):
             elsewhere |= bloom_bit(self.sequence.involved[i])
@@ -75,11 +79,13 @@ class OverfillCheck:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def overfills_from(self, first: cython.int) -> cython.double:
-        """The cost of the solution's own, from this position on."""
-        cost: cython.double = 0
+    def allowance_from(self, first: cython.int) -> cython.double:
+        """For overfills from this position on: as much as the solution has, and a little more."""
+        allowance: cython.double = 1e-6
         for i in range(self.evaluation.conflict_count):
             conflict = self.evaluation.conflicts + i
-            if conflict.kind == LENGTH and conflict.position >= first:
-                cost += conflict.cost
-        return cost
+            if conflict.kind == LENGTH:
+                allowance += conflict.cost * (conflict.position >= first)
+            elif i == self.evaluation.estimate.aimed_at:
+                allowance += conflict.cost * TRADED_SHARE
+        return allowance

@@ -37,7 +37,7 @@ class OverfillRepair:
     @cython.nogil
     @cython.exceptval(check=False)
     def mend(self) -> cython.bint:
-        """Whether the draft then overfills no more than the solution does."""
+        """Whether the draft then passes the check."""
         if self.most_changes == 0:
             return True
         for _ in range(self.most_changes):
@@ -53,9 +53,11 @@ class OverfillRepair:
     @cython.exceptval(check=False)
     def make_room(self, position: cython.int) -> cython.bint:
         """For the step's train. False if it has found no way."""
-        if self.random.chance(85) and self.let_one_leave_first(position):
-            return True
         step = self.sequence.draft[position]
+        if self.random.chance(85):
+            self.let_one_leave_first(position)
+            if self.sequence.draft[position] != step:
+                return True
         if self.may_send_elsewhere(step) and self.random.chance(50):
             track = self.track_with_room(step, self.target.origin_of(position))
             if track != NONE:
@@ -66,7 +68,7 @@ class OverfillRepair:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def let_one_leave_first(self, position: cython.int) -> cython.bint:
+    def let_one_leave_first(self, position: cython.int) -> cython.void:
         draft = self.sequence.draft
         for later in range(position + 1, min(position + WITHIN_REACH, self.sequence.draft_size)):
             step = draft[later]
@@ -76,8 +78,8 @@ class OverfillRepair:
                 and self.check.track_of[step.units[0]] == draft[position].destination
                 and self.sequence.before(step.units[0], later) < position
             ):
-                return self.ordering.overtake(position, later)
-        return False
+                self.ordering.overtake(position, later)
+                return
 
     @cython.cfunc
     @cython.nogil
