@@ -133,7 +133,7 @@ def repair(old: Path, now: int, problem: Problem, folder: Path) -> tuple[float, 
     files = changed.location, changed.scenario
     new.unlink(missing_ok=True)
     run = shuntdesk("replan", *files, old, "--now", now, "-o", new)
-    if not new.exists():  # it was proved impossible, so no move has a plan to be kept in
+    if not new.exists():  # it was proved impossible, so there is no plan and no move is kept
         return run.seconds, False, True, 0
     given, after = plan_in(changed, old), plan_in(changed, new)
     # History may stay as it was given, or get the reversals that it left out.

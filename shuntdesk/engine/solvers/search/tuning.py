@@ -74,7 +74,7 @@ class Tuning:
     growth: float = 0.1  # of the weight of a conflict that is there
     decay: float = 0.01
     overfill_lasts: bool = False  # an overfull track's weight holds at all times, and grows faster
-    # At most, that make room in a draft before it is replayed. With none, lengths are not checked.
+    # How many further changes may make room in a draft that overfills a track; 0: no such check.
     overfill_changes: int = 0
     severity: Severity = Severity()  # noqa: RUF009 - a tuple cannot change
     mix: ChangeMix = ChangeMix()

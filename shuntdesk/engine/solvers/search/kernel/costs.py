@@ -93,7 +93,7 @@ class CostAccumulator:
             size *= PIN_WEIGHT
         row: cython.int = unit if self.train_row == NONE or kind == MISSED else self.train_row
         own: cython.int = row * CONFLICT_KINDS + kind
-        place: cython.int = own if track == NONE else self.weight_of_track(track, kind)
+        place: cython.int = own if track == NONE else self.track_weight_index(track, kind)
         cost = self.weighted(kind, size, own, place)
         self.totals.cost += cost
         self.totals.missed += cost * (kind == MISSED)
@@ -118,8 +118,8 @@ class CostAccumulator:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def weight_of_track(self, track: cython.int, kind: cython.int) -> cython.int:
-        """Its index in `weights`, at the replay's time."""
+    def track_weight_index(self, track: cython.int, kind: cython.int) -> cython.int:
+        """Where `weights` has the track's weight for such conflicts, at the replay's time."""
         period: cython.int = max(self.time, 0) // WEIGHT_PERIOD % WEIGHT_PERIODS
         if kind == LENGTH and self.overfill_lasts:
             period = 0
@@ -139,7 +139,7 @@ class CostAccumulator:
     def cost_of_overfill(
         self, track: cython.int, excess: cython.int, unit: cython.int
     ) -> cython.double:
-        own, place = unit * CONFLICT_KINDS + LENGTH, self.weight_of_track(track, LENGTH)
+        own, place = unit * CONFLICT_KINDS + LENGTH, self.track_weight_index(track, LENGTH)
         return self.weighted(LENGTH, size_of_overfill(excess), own, place)
 
     @cython.cfunc

@@ -4,40 +4,32 @@ import cython
 
 if not cython.compiled:
     from .core import DEPART, MOVE, NONE, SETTLE
-    from .move_target import MoveTarget
+    from .move_target import TargetedChanges
     from .neighbourhood import Neighbourhood
     from .ordering import WITHIN_REACH, OrderChanges
     from .overfill_check import OverfillCheck
-    from .records import RandomSource, Step
-    from .sequence import StepSequence
+    from .records import Step
     from .step_repair import StepRepair, is_free
-    from .tables import KernelTables
 
 
 @cython.final
 @cython.cclass
-class OverfillRepair:
+class OverfillRepair(TargetedChanges):
     """Makes room for a change, so that the annealer need not pass through an overfull track."""
 
-    tables: KernelTables
-    sequence: StepSequence
-    random: RandomSource
-    target: MoveTarget
-    repair: StepRepair
     ordering: OrderChanges
     check: OverfillCheck
     most_changes: cython.int  # for one draft; with none, every draft passes
 
     def __init__(self, changes: Neighbourhood, repair: StepRepair) -> None:
-        self.tables, self.sequence, self.random = changes.tables, changes.sequence, changes.random
-        self.target, self.ordering, self.repair = changes.target, changes.ordering, repair
-        self.check = OverfillCheck(changes.target.evaluation)
+        TargetedChanges.__init__(self, changes.target, repair)
+        self.ordering, self.check = changes.ordering, OverfillCheck(changes.target.evaluation)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def mend(self) -> cython.bint:
-        """Whether the draft then passes the check."""
+        """Changes the draft until its trains fit. False if they do not, and it is dropped."""
         if self.most_changes == 0:
             return True
         for _ in range(self.most_changes):
@@ -87,7 +79,7 @@ class OverfillRepair:
     def move_an_occupant(self, position: cython.int) -> cython.bint:
         """A train that is long enough to make room stands elsewhere, or leaves just in time."""
         track = self.sequence.draft[position].destination
-        unseen = self.check.used[track]
+        unseen = self.check.used[track]  # the length of the occupants that are still to be found
         excess = unseen + self.tables.length_of(self.sequence.draft[position])
         excess -= self.tables.tracks[track].length
         for came in range(position - 1, -1, -1):

@@ -77,7 +77,7 @@ class MoveTiming:
             if (
                 turns_there
                 and self.tables.tracks[due.track].waiting
-                and self.next_gap(route, max(free, self.soonest_departure(step, route))) > latest
+                and self.next_gap(route, max(free, self.soonest_last_move(step, route))) > latest
             ):
                 latest += min(self.train.reversal, due.time - due.ready)  # while passengers board
         if step.at != NONE:
@@ -177,8 +177,7 @@ class MoveTiming:
             want = min(want, latest, self.train.reserved_from)
             if origin.limits_stays:
                 want = min(want, self.rules.deadline())
-            if goal.limits_stays:
-                want = min(max(want, self.soonest_departure(step, route)), latest)
+            want = min(max(want, self.soonest_last_move(step, route)), latest)
         self.start = self.fit(route, want, free, False)
         if self.start < free:
             self.start = self.next_gap(route, free)
@@ -188,7 +187,7 @@ class MoveTiming:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def soonest_departure(
+    def soonest_last_move(
         self, step: cython.pointer[Step], route: cython.pointer[Route]
     ) -> cython.int:
         """The first start that does not have the train stand too long on its departure track."""
